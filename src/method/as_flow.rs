@@ -5,11 +5,8 @@
 
 use crate::case::Site;
 use crate::model::{Activity, Constraint, Operations};
-use crate::program::{Lp, Vertex};
+use crate::program::{Lp, ROW_TOLERANCE, Vertex};
 use crate::solver::min_cost_flow::{self, Arc, SOURCE};
-
-/// Unmet demand below this, in the LP's units, is rounding.
-const FEASIBLE: f64 = 1e-10;
 
 pub struct AsFlow {
     /// Each column's arc. A facility is two nodes, with its capacity and its expansion between them.
@@ -64,9 +61,9 @@ impl AsFlow {
         self.entry(site) + usize::from(matches!(site, Site::Facility(_)))
     }
 
-    /// As a solver would answer, or `None` if the method gives up. The columns' bounds must
-    /// already keep the lanes' limits.
-    pub fn solve(&self, operations: &Operations, economy: usize, lp: &Lp) -> Option<Option<Vertex>> {
+    /// As a solver would answer; `None` if demand goes unmet or the method gives up. The columns'
+    /// bounds must already keep the lanes' limits.
+    pub fn solve(&self, operations: &Operations, economy: usize, lp: &Lp) -> Option<Vertex> {
         let usage = |facility: usize| operations.case.facilities[facility].usage.at(0, economy);
         let free =
             |from: usize, to: usize, capacity: f64| Arc { from: from as u32, to: to as u32, cost: 0.0, capacity };
@@ -97,10 +94,8 @@ impl AsFlow {
                 Constraint::Balance { .. } | Constraint::Gate { .. } | Constraint::Lane { .. } => {}
             }
         }
-        let flow = min_cost_flow::solve(arcs, &demands)?;
-        if flow.unmet > FEASIBLE {
-            return Some(None);
-        }
+        let rounding = ROW_TOLERANCE * demands.iter().sum::<f64>();
+        let flow = min_cost_flow::solve(arcs, &demands).filter(|flow| flow.unmet <= rounding)?;
         let mut values = flow.amounts;
         values.truncate(lp.cost.len());
         for (facility, column) in self.expansions.iter().enumerate() {
@@ -121,6 +116,6 @@ impl AsFlow {
             Constraint::Demand { customer, .. } => price(self.entry(Site::Customer(customer))),
             Constraint::Gate { .. } | Constraint::Lane { .. } => 0.0,
         };
-        Some(Some(Vertex { values, duals: operations.constraints.iter().map(dual).collect() }))
+        Some(Vertex { values, duals: operations.constraints.iter().map(dual).collect() })
     }
 }

@@ -3,15 +3,26 @@
 
 use std::cell::OnceCell;
 
-use super::lifting::{Lifting, highest};
+use super::lifting::{Lifting, Release, highest};
 use super::subset_sum::SubsetSums;
 use crate::model::{MEAN, Odds, Point, RISK, Recourse, SPREAD, Spread, Target};
+use crate::program::COST_TOLERANCE;
 
-/// A cap that is passed by no more than this, in probability or as a share, is kept.
+/// A plan's figures are known no better than to this share of its cost.
+pub const NOISE: f64 = 1e-13;
+/// Risk moves in steps, so countless plans can tie on it. A search for a lower risk looks only for
+/// one that is lower by this much.
+pub const RISK_STEP: f64 = 1e-10;
+/// A cap on risk that is exceeded by no more than this is kept.
 const ROUNDING: f64 = 1e-12;
+/// The same for money, as a share of the plan's mean cost. Its costs are proven more finely than
+/// this, so a limit that was copied from an earlier table is met.
+const ON_LIMIT: f64 = 4.0 * COST_TOLERANCE;
 /// Scenarios whose ceiling lies between the budget and the highest level are not interchangeable.
 /// Every set of them is tried, up to this many.
 const MOST_ODD_SCENARIOS: usize = 10;
+/// A bound solves the subset sum exactly for this many scenarios within the budget.
+const FEW_SCENARIOS: usize = 16;
 
 /// The two neighbouring values between which `holds` turns true; it holds at `high` and not at `low`.
 fn turning_point(low: f64, high: f64, precision: f64, mut holds: impl FnMut(f64) -> bool) -> (f64, f64) {
@@ -26,12 +37,9 @@ fn turning_point(low: f64, high: f64, precision: f64, mut holds: impl FnMut(f64)
     (value(low), value(high))
 }
 
-fn within(value: f64, cap: f64) -> bool {
-    value <= cap + ROUNDING * cap.abs()
-}
-
-fn meets(point: Point, caps: Point) -> bool {
-    within(point[MEAN], caps[MEAN]) && within(point[SPREAD], caps[SPREAD]) && point[RISK] <= caps[RISK] + ROUNDING
+fn meets(target: &Target, point: Point, caps: Point) -> bool {
+    let within = |index: usize| point[index] <= caps[index] || target.overshoot(index, point, caps[index]) <= ON_LIMIT;
+    within(MEAN) && within(SPREAD) && point[RISK] <= caps[RISK] + ROUNDING
 }
 
 /// Costs may rise without limit from `floors`, and any share of a scenario may pass the budget.
@@ -41,6 +49,7 @@ pub struct Relaxation<'a> {
     floors: &'a [f64],
     base: Point,
     lifting: OnceCell<Lifting<'a>>,
+    sums: OnceCell<Option<SubsetSums>>,
 }
 
 impl<'a> Relaxation<'a> {
@@ -51,7 +60,7 @@ impl<'a> Relaxation<'a> {
             Spread::Cvar => odds.cvar(floors, target.alpha),
         };
         let base = [odds.mean(floors), spread, odds.risk(floors, target.budget)];
-        Self { odds, target, floors, base, lifting: OnceCell::new() }
+        Self { odds, target, floors, base, lifting: OnceCell::new(), sums: OnceCell::new() }
     }
 
     pub fn least_mean(&self) -> f64 {
@@ -69,10 +78,10 @@ impl<'a> Relaxation<'a> {
     }
 
     fn can_meet_releasing(&self, caps: Point, most_released: impl Fn(f64) -> f64) -> bool {
-        if meets(self.base, caps) {
+        if meets(self.target, self.base, caps) {
             return true;
         }
-        if !meets(self.ideal(), caps) {
+        if !meets(self.target, self.ideal(), caps) {
             return false;
         }
         let lifting = self.lifting.get_or_init(|| {
@@ -83,10 +92,26 @@ impl<'a> Relaxation<'a> {
             let releasable = self.floors.iter().map(|&floor| floor <= threshold).collect();
             Lifting::new(self.odds, self.floors, ceilings.collect(), releasable, budget)
         });
-        let room = caps[RISK] + ROUNDING - self.base[RISK];
-        let released =
-            if room < lifting.releasable_probability { most_released(room) } else { lifting.releasable_probability };
-        within(lifting.moments(lifting.level(released, caps[MEAN]), released).1, caps[SPREAD])
+        let room = (self.odds.highest_risk_within(caps[RISK] + ROUNDING) - self.base[RISK]).max(0.0);
+        let is_steady_enough = |released: f64| {
+            let release = lifting.releasing(released);
+            let (mean, variance) = lifting.moments(lifting.level(release, caps[MEAN]), release);
+            self.target.overshoot(SPREAD, [mean, variance, 0.0], caps[SPREAD]) <= ON_LIMIT
+        };
+        if room >= lifting.releasable_probability {
+            return is_steady_enough(room);
+        }
+        is_steady_enough(most_released(room))
+            && self.few_sums(lifting).is_none_or(|sums| is_steady_enough(sums.ceiling(room) + ROUNDING))
+    }
+
+    /// With few scenarios, releasing a share of one makes for a weak bound, and whole ones are quick to list.
+    fn few_sums(&self, lifting: &Lifting) -> Option<&SubsetSums> {
+        let list = || {
+            let sizes: Vec<f64> = lifting.releasable().map(|scenario| self.odds.probabilities[scenario]).collect();
+            (sizes.len() <= FEW_SCENARIOS).then(|| SubsetSums::new(sizes))
+        };
+        self.sums.get_or_init(list).as_ref()
     }
 
     /// A lower bound on `w`, or `None` if it lies above the cutoff.
@@ -160,7 +185,7 @@ impl<'a> FixedDesign<'a> {
     fn best_costs(&self) -> Option<Vec<f64>> {
         let target = self.target;
         if !(target.limits_variance() && target.recourse == Recourse::Free) {
-            return meets(self.base, target.caps(f64::INFINITY)).then(|| self.least.to_vec());
+            return meets(target, self.base, target.caps(f64::INFINITY)).then(|| self.least.to_vec());
         }
         let mut costs = self.witness(target.caps(f64::INFINITY))?;
         let [ideal, known] = [[self.base[MEAN], 0.0, self.base[RISK]], self.odds.point(&costs, target)];
@@ -168,6 +193,13 @@ impl<'a> FixedDesign<'a> {
         let point = self.odds.point(&costs, target);
         let caps = target.caps_around(point);
         self.improve(&mut costs, self.base[MEAN], point[MEAN], |mean| [mean, caps[SPREAD], caps[RISK]]);
+        // Risk is not worth taking for a gain in the last digits.
+        let point = self.odds.point(&costs, target);
+        let [mean, variance, _] = target.loosened(point, NOISE, point[MEAN]);
+        if let Some(safer) = self.witness([mean, variance, point[RISK] - RISK_STEP]) {
+            costs = safer;
+            self.improve(&mut costs, self.base[RISK], point[RISK] - RISK_STEP, |risk| [mean, variance, risk]);
+        }
         Some(costs)
     }
 
@@ -191,31 +223,33 @@ impl<'a> FixedDesign<'a> {
 
     /// Costs that keep the caps, if there are any.
     fn witness(&self, caps: Point) -> Option<Vec<f64>> {
-        if meets(self.base, caps) {
+        if meets(self.target, self.base, caps) {
             return Some(self.least.to_vec());
         }
-        if !meets([self.base[MEAN], 0.0, self.base[RISK]], caps) {
+        if !meets(self.target, [self.base[MEAN], 0.0, self.base[RISK]], caps) {
             return None;
         }
         let choices = self.choices.get_or_init(|| self.list_choices()).0.iter();
         choices.take_while(|choice| choice.risk <= caps[RISK] + ROUNDING).find_map(|Choice { lifting, risk }| {
-            let level_for = |released: f64| {
-                Some(lifting.level(released, caps[MEAN]))
-                    .filter(|&level| lifting.moments(level, released).1 <= caps[SPREAD])
+            let level_for = |release: Release| {
+                Some(lifting.level(release, caps[MEAN]))
+                    .filter(|&level| lifting.moments(level, release).1 <= caps[SPREAD])
             };
-            if let Some(level) = level_for(0.0) {
+            if let Some(level) = level_for(lifting.releasing(0.0)) {
                 return Some(lifting.costs(level, std::iter::empty()));
             }
             // Releasing more probability never hurts the mean or the variance.
             let room = caps[RISK] + ROUNDING - risk;
-            let level = level_for(room.min(lifting.releasable_probability))?;
+            let level = level_for(lifting.releasing(room))?;
             if room >= lifting.releasable_probability {
                 return Some(lifting.costs(level, lifting.releasable()));
             }
             let scenarios: Vec<usize> = lifting.releasable().collect();
             let sizes = || scenarios.iter().map(|&scenario| self.odds.probabilities[scenario]).collect();
             let subset = self.sums.get_or_init(|| SubsetSums::new(sizes())).largest_within(room);
-            Some(lifting.costs(level_for(subset.sum)?, subset.items.iter().map(|&item| scenarios[item])))
+            let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
+            released.sort_unstable();
+            Some(lifting.costs(level_for(lifting.releasing_only(&released))?, released.into_iter()))
         })
     }
 

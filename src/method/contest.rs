@@ -8,23 +8,16 @@ use std::time::Instant;
 use anyhow::Result;
 use indexmap::IndexSet;
 
-use super::closed_form::{Attained, Relaxation};
+use super::closed_form::Relaxation;
 use super::ledger::Ledger;
+use super::ranking::{Leader, Ranking, TIE};
 use super::settings::DEFAULT_GAP;
 use crate::case::Aim;
-use crate::model::{Design, MEAN, Point, Target};
+use crate::model::{Design, MEAN, Point, SPREAD, Target};
 
-/// Points whose excess over each other's caps is below this are tied.
-const TIE: f64 = 1e-9;
+/// A stage is set up afresh when the leader's mean has changed by this factor.
+const RESTAGING_FACTOR: f64 = 4.0;
 const WIDEST_GAP_WITH_TIES: f64 = 1e-3;
-/// `w`, mean, spread and risk.
-pub const RANKS: usize = 4;
-
-#[derive(Debug, Clone)]
-pub struct Leader {
-    pub design: Design,
-    pub attained: Attained,
-}
 
 /// What one rank minimises, over the designs that tie with the leader on the ranks before it.
 /// Its goals are loosened by a tie, so a bound above the leader's value rules out ties too.
@@ -33,6 +26,8 @@ pub struct Stage {
     pub target: Target,
     /// `None` while no design is known that keeps the hard limits.
     pub rank: Option<usize>,
+    /// The cost that a tie is a share of.
+    money: f64,
 }
 
 /// How a search ended.
@@ -42,13 +37,11 @@ pub struct Proof {
     pub bound: f64,
     /// Every rank was proven, or that there is no design at all.
     pub finished: bool,
-    /// A solver claimed a proof that a better design refutes.
-    pub refuted: bool,
 }
 
 impl Proof {
     pub fn new(bound: f64, finished: bool) -> Self {
-        Self { bound, finished, refuted: false }
+        Self { bound, finished }
     }
 }
 
@@ -56,10 +49,13 @@ pub struct Contest {
     pub target: Target,
     pub leader: Option<Leader>,
     pub scored: IndexSet<Design>,
-    /// The least `w` that a scored design might reach.
+    /// The least `w` that a scored design might reach, of those whose closed form is inexact.
     pub scored_bound: f64,
     pub gap: f64,
     pub deadline: Option<Instant>,
+    /// What the row's reader should know of how it was searched.
+    pub remarks: Vec<String>,
+    ranking: Ranking,
     most_cost: f64,
     /// The earliest rank at which the leader has been beaten since this was last taken.
     upset: Option<usize>,
@@ -75,6 +71,8 @@ impl Contest {
             scored_bound: f64::INFINITY,
             gap,
             deadline,
+            remarks: Vec::new(),
+            ranking: Ranking::new(target),
             most_cost,
             upset: None,
         }
@@ -103,7 +101,7 @@ impl Contest {
         self.upset.take()
     }
 
-    /// Scores a design exactly, and says whether it took the lead.
+    /// Scores a design exactly, and says whether the lead changed.
     pub fn offer(&mut self, ledger: &mut Ledger, design: &[bool]) -> Result<bool> {
         if ledger.case.broken_rule(design).is_some() || self.scored.contains(design) {
             return Ok(false);
@@ -118,11 +116,17 @@ impl Contest {
             }
         }
         let verdict = ledger.attain(design, &least, &self.target)?;
-        self.scored_bound = self.scored_bound.min(verdict.bound);
+        let reached = verdict.best.as_ref().map_or(f64::INFINITY, |best| self.target.attainment(best.point));
+        if verdict.bound < reached {
+            self.scored_bound = self.scored_bound.min(verdict.bound);
+        }
         let Some(attained) = verdict.best else { return Ok(false) };
-        let Some(rank) = self.wins_at(design, attained.point) else { return Ok(false) };
+        self.ranking.add(Leader { design: design.to_vec(), attained });
+        let leads = |winner: &&Leader| self.leader.as_ref().is_some_and(|leader| leader.design == winner.design);
+        let Some(winner) = self.ranking.winner().filter(|winner| !leads(winner)) else { return Ok(false) };
+        let rank = self.point().map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
         self.upset = Some(self.upset.map_or(rank, |earlier| earlier.min(rank)));
-        self.leader = Some(Leader { design: design.to_vec(), attained });
+        self.leader = Some(winner.clone());
         Ok(true)
     }
 
@@ -146,30 +150,19 @@ impl Contest {
             || (tied && self.searches_ties() && target.excess(old, new) > self.gap)
     }
 
-    /// The rank at which a point beats the leader's, if it does.
-    fn wins_at(&self, design: &[bool], point: Point) -> Option<usize> {
-        let Some(leader) = &self.leader else { return Some(0) };
-        let (target, held) = (&self.target, leader.attained.point);
-        let outside = |inner: Point, outer: Point| target.excess(inner, target.caps_around(outer)) > TIE;
-        let ranks = std::iter::once((outside(held, point), outside(point, held)));
-        let beyond = |index: usize, a: Point, b: Point| target.overshoot(index, a, b[index]) > TIE;
-        let mut ranks =
-            ranks.chain((0..3).map(|index| (beyond(index, held, point), beyond(index, point, held)))).enumerate();
-        match ranks.find(|(_, (better, worse))| *better || *worse) {
-            Some((rank, (better, _))) => better.then_some(rank),
-            // Of equal designs the smaller wins, and then the one that comes first in the input.
-            None => {
-                let built = |design: &[bool]| design.iter().filter(|&&built| built).count();
-                ((built(design), leader.design.as_slice()) < (built(&leader.design), design)).then_some(RANKS)
-            }
-        }
-    }
-
     /// The stage that proves a rank; with no leader, the one that looks for any design at all.
     pub fn stage(&self, rank: usize) -> Option<Stage> {
         let Some(point) = self.point() else {
-            let caps = self.target.loosened(self.target.caps(f64::INFINITY), TIE, self.most_cost);
-            return Some(Stage { target: self.target.least(MEAN, caps), rank: None });
+            // With no plan to go by, the limits themselves say what a plan that keeps them costs.
+            let limits = self.target.caps(f64::INFINITY);
+            let sizes = [limits[MEAN], self.target.in_money(SPREAD, limits[SPREAD]), self.target.budget.unwrap_or(0.0)];
+            let money =
+                sizes.into_iter().filter(|size| size.is_finite()).fold(0.0, f64::max).min(limits[MEAN]).max(0.0);
+            return Some(Stage {
+                target: self.target.least(MEAN, self.target.loosened(limits, TIE, money)),
+                rank: None,
+                money,
+            });
         };
         let mut target = self.target;
         if let Some(objective) = rank.checked_sub(1) {
@@ -184,7 +177,27 @@ impl Contest {
         target.aims = std::array::from_fn(|index| {
             target.aims[index].map(|aim| Aim { goal: aim.goal + (loose[index] - exact[index]), ..aim })
         });
-        Some(Stage { target, rank: Some(rank) })
+        Some(Stage { target, rank: Some(rank), money: point[MEAN] })
+    }
+
+    /// Whether the leader now costs so much more or less that a stage's ties are the wrong size.
+    pub fn has_outgrown(&self, stage: &Stage) -> bool {
+        let differs = |mean: f64| mean.max(stage.money) > RESTAGING_FACTOR * mean.min(stage.money);
+        stage.rank.is_some() && self.point().is_some_and(|point| differs(point[MEAN]))
+    }
+
+    /// The least `w` that a design with an unproven cost might reach, if it might beat or tie the leader.
+    pub fn doubt(&self, ledger: &Ledger) -> Option<f64> {
+        let caps = self.point().map(|point| self.target.loosened(self.target.caps_around(point), TIE, point[MEAN]));
+        let bound = |design: &Design| {
+            let region: Vec<Option<bool>> = design.iter().copied().map(Some).collect();
+            let floors = ledger.pool.floors_over(&region);
+            let relaxation = Relaxation::new(&ledger.odds, &self.target, &floors);
+            let might_win = ledger.case.broken_rule(design).is_none()
+                && relaxation.can_meet(caps.unwrap_or(self.target.caps(f64::INFINITY)));
+            might_win.then(|| relaxation.bound(f64::MAX).unwrap_or(f64::NEG_INFINITY))
+        };
+        ledger.unproven.iter().filter_map(bound).reduce(f64::min)
     }
 
     /// The value of a stage's objective that a rival must reach.

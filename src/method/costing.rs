@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::ledger::{Ledger, as_point};
-use super::scenario_lp::Answer;
+use super::subproblem::{Answer, Need};
 use crate::case::Case;
 use crate::model::{Breakdown, Checker, Odds, Plan, Sizes, Target, Tolerance};
 use crate::results::{Figures, Job, JobKind, Row, Solved, Status};
@@ -15,6 +15,9 @@ use crate::solver::HotStart;
 
 /// Differences in cost below this share of the mean are the rounding of sums.
 const DUST: f64 = 1e-12;
+/// Each quantity of our own plans keeps its limit to this share of itself. The LPs are held far
+/// more tightly; this leaves room for sums of a million flows.
+const CHECKED_TO: f64 = 1e-10;
 
 /// A plan that the checker has passed.
 pub struct Verified {
@@ -23,8 +26,8 @@ pub struct Verified {
 }
 
 impl Verified {
-    pub fn check(case: &Case, sizes: &Sizes, plan: Plan) -> Result<Self> {
-        let tolerance = Tolerance { share: 1e-7, quantity: 1e-8 * sizes.typical_demand };
+    pub fn check(case: &Case, plan: Plan) -> Result<Self> {
+        let tolerance = Tolerance { share: CHECKED_TO, quantity: 0.0 };
         Ok(Self { breakdowns: Checker { case, tolerance }.verify_operations(&plan)?, plan })
     }
 
@@ -33,15 +36,19 @@ impl Verified {
     }
 }
 
-/// A design's cheapest plan, or `None` if it can't meet the hard demands.
+/// A design's cheapest plan, or `None` if it has none. From here on the checker's costs of this
+/// plan are the design's costs, in every search.
 ///
 /// It uses no hot start from the search, so the plan doesn't depend on what was solved before.
-pub fn cheapest_plan(ledger: &Ledger, design: &[bool]) -> Result<Option<Verified>> {
-    let (lps, point) = (&ledger.lps, as_point(design));
+pub fn cheapest_plan(ledger: &mut Ledger, design: &[bool]) -> Result<Option<Verified>> {
+    let (subproblems, point) = (&ledger.subproblems, as_point(design));
     let operate = |scenario: usize, start: &mut HotStart| -> Result<_> {
-        Ok(match lps.solve(&lps.sheet(scenario), &point, start)? {
-            Answer::Cheapest { values, .. } => Some(lps.operations.operation(&values)),
-            Answer::Infeasible { .. } => None,
+        Ok(match subproblems.solve(&subproblems.lps.sheet(scenario), &point, Need::Plan, start)? {
+            Answer::Operated { values, is_least, .. } => {
+                (Some(subproblems.lps.operations.operation(&values)), is_least)
+            }
+            Answer::Infeasible { .. } => (None, true),
+            Answer::Unknown => (None, false),
         })
     };
     // Runs of a fixed length share a start, whatever the number of threads.
@@ -51,8 +58,14 @@ pub fn cheapest_plan(ledger: &Ledger, design: &[bool]) -> Result<Option<Verified
         run.iter().map(|&scenario| operate(scenario, &mut start)).collect::<Result<Vec<_>>>()
     };
     let runs: Vec<Vec<_>> = scenarios.par_chunks(16).map(run).collect::<Result<_>>()?;
-    let Some(operations) = runs.into_iter().flatten().collect() else { return Ok(None) };
-    Verified::check(ledger.case, &ledger.sizes, Plan { design: design.to_vec(), operations }).map(Some)
+    let answers = || runs.iter().flatten();
+    let is_proven = answers().all(|answer| answer.1) || answers().any(|answer| matches!(answer, (None, true)));
+    ledger.unproven.extend((!is_proven).then(|| design.to_vec()));
+    let operations: Option<_> = runs.into_iter().flatten().map(|answer| answer.0).collect();
+    let plan = operations.map(|operations| Plan { design: design.to_vec(), operations });
+    let verified = plan.map(|plan| Verified::check(ledger.case, plan)).transpose()?;
+    ledger.costed.insert(design.to_vec(), verified.as_ref().map(|verified| verified.costs().into()));
+    Ok(verified)
 }
 
 /// The best plan of a design for a target, given its cheapest; `None` if it can't keep the hard limits.
@@ -64,7 +77,7 @@ pub fn best_plan(ledger: &mut Ledger, cheapest: &Arc<Verified>, target: &Target)
     }
     let mut plan = cheapest.plan.clone();
     ledger.wasting.lift(&mut plan, &least, &attained.costs)?;
-    let verified = Verified::check(ledger.case, &ledger.sizes, plan)?;
+    let verified = Verified::check(ledger.case, plan)?;
     let point = ledger.odds.point(&verified.costs(), target);
     ensure!(
         target.excess(point, attained.point) <= 1e-8,
@@ -87,7 +100,7 @@ pub fn figures(odds: &Odds, costs: &[f64], least: &[f64], target: &Target) -> Fi
 }
 
 /// A job's row for a verified plan, as yet unproven.
-pub fn describe(case: &Case, job: &Job, verified: &Verified, least_costs: Vec<f64>) -> Solved {
+pub fn describe(case: &Case, sizes: &Sizes, job: &Job, verified: &Verified, least_costs: Vec<f64>) -> Solved {
     let (odds, target, costs) = (Odds::of(case), &job.target, verified.costs());
     let figures = figures(&odds, &costs, &least_costs, target);
     let mut flows = vec![0.0; case.arcs.len()];
@@ -99,6 +112,7 @@ pub fn describe(case: &Case, job: &Job, verified: &Verified, least_costs: Vec<f6
         figures: Some(figures),
         w: Some(target.attainment(figures.point(target.spread))).filter(|w| job.kind == JobKind::Goal && w.is_finite()),
         message: None,
+        warnings: sizes.big_numbers.warning(case, &verified.plan, &verified.breakdowns).into_iter().collect(),
         costs,
         least_costs,
         flows,

@@ -2,7 +2,7 @@
 
 use crate::case::Case;
 use crate::model::Odds;
-use crate::program::{add_scaled, dot};
+use crate::program::{add_scaled, dot, rounded_down};
 
 /// A barrier's value, scaled to a largest slope of 1, is positive only beyond this.
 pub const BARRIER_TOLERANCE: f64 = 1e-9;
@@ -40,8 +40,9 @@ impl Cut {
     /// Given that building never raises the function and that it stays at or above `floor`, no
     /// single facility can lower it by more than the distance to that floor.
     pub fn tighten(&mut self, floor: f64) {
-        let most_gain = (self.constant + self.slopes.iter().map(|slope| slope.max(0.0)).sum::<f64>() - floor).max(0.0);
-        self.slopes.iter_mut().for_each(|slope| *slope = slope.max(-most_gain));
+        let highest = self.constant + self.slopes.iter().map(|slope| slope.max(0.0)).sum::<f64>();
+        let steepest = rounded_down((floor - highest).min(0.0));
+        self.slopes.iter_mut().for_each(|slope| *slope = slope.max(steepest));
     }
 }
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::ledger::{Ledger, as_point};
-use super::scenario_lp::Answer;
+use super::subproblem::{Answer, Need};
 use crate::case::{Case, Scenario, Standing};
 use crate::model::{Activity, Constraint};
 use crate::solver::HotStart;
@@ -68,20 +68,22 @@ fn limit_in_words(case: &Case, design: &[bool], scenario: &Scenario, constraint:
 
 /// Which hard demand a design can't meet, by how much, and what limits it.
 pub fn unmet_demand(ledger: &Ledger, design: &[bool]) -> Result<String> {
-    let (case, lps, point) = (ledger.case, &ledger.lps, as_point(design));
+    let (case, lps, point) = (ledger.case, &ledger.subproblems.lps, as_point(design));
     let (mut start, mut infeasible) = (HotStart::default(), Vec::new());
     for scenario in 0..case.scenarios.len() {
-        if let Answer::Infeasible { cut } = lps.solve(&lps.sheet(scenario), &point, &mut start)? {
+        if let Answer::Infeasible { cut } =
+            ledger.subproblems.solve(&lps.sheet(scenario), &point, Need::Plan, &mut start)?
+        {
             infeasible.push((scenario, cut.at(&point)));
         }
     }
-    let Some(&(worst, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+    let worst = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |worst| worst.0);
+    let Some(vertex) = ledger.subproblems.explain_shortfall(worst, &point)?.filter(|_| !infeasible.is_empty()) else {
         return Ok("the demand that must be met can't be".to_owned());
     };
-    let (vertex, scenario) = (lps.least_shortfall(worst, &point)?, &case.scenarios[worst]);
+    let scenario = &case.scenarios[worst];
     let (mut short, mut total) = (Vec::new(), 0.0);
-    for (&activity, value) in lps.operations.activities.iter().zip(&vertex.values).filter(|(_, value)| **value > 1e-10)
-    {
+    for (&activity, value) in lps.operations.activities.iter().zip(&vertex.values).filter(|(_, value)| **value > 0.0) {
         let Activity::Short { customer, product } = activity else { continue };
         let (site, quantity) = (&case.customers[customer], value * lps.operations.scale.quantity);
         if site.shortage_cost.stated(product, scenario.economy).is_none() {

@@ -7,13 +7,14 @@
 
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::closed_form::Relaxation;
-use super::contest::{Contest, Proof, RANKS, Stage};
+use super::contest::{Contest, Proof, Stage};
 use super::ledger::Ledger;
+use super::ranking::RANKS;
 use super::settings::Settings;
-use crate::model::{Anchor, Design, Extensive, Framing, MEAN, Odds, VarianceForm};
+use crate::model::{Anchor, Conditioning, Design, Extensive, Framing, MEAN, Odds, VarianceForm};
 use crate::program::Ending;
 use crate::solver::Limits;
 
@@ -23,6 +24,8 @@ const MARGINS: [f64; 3] = [1e-7, 1e-5, 1e-3];
 const SOLVER_SLACK: f64 = 2e-6;
 /// Tangents are laid at this many of the latest proposals.
 const REMEMBERED_PROPOSALS: usize = 6;
+/// A model with lowered costs that is still proposing designs after this many would list them all.
+const MOST_CLIPPED_PROPOSALS: usize = 8;
 
 struct Search<'s, 'a> {
     ledger: &'s mut Ledger<'a>,
@@ -43,22 +46,29 @@ struct Round {
 }
 
 pub fn search(ledger: &mut Ledger, contest: &mut Contest, settings: &Settings, name: &str) -> Result<Proof> {
-    let mut search = Search { ledger, contest, settings, name, proposed: Vec::new(), margin: 0 };
-    if search.contest.leader.is_none() {
-        let (_, finished) = search.close(0)?;
-        if search.contest.leader.is_none() {
-            return Ok(Proof::new(f64::NEG_INFINITY, finished));
-        }
-        search.proposed.clear();
-    }
-    let (bound, mut finished) = search.close(0)?;
-    if finished && search.contest.searches_ties() {
-        finished = search.settle_ties(bound)?;
-    }
-    Ok(Proof::new(bound, finished))
+    Search { ledger, contest, settings, name, proposed: Vec::new(), margin: 0 }.prove()
 }
 
 impl Search<'_, '_> {
+    fn prove(&mut self) -> Result<Proof> {
+        if self.contest.leader.is_none() {
+            let (_, finished) = self.close(0)?;
+            if self.contest.leader.is_none() {
+                return Ok(Proof::new(f64::NEG_INFINITY, finished));
+            }
+            self.proposed.clear();
+        }
+        let (bound, mut finished) = self.close(0)?;
+        if finished && self.contest.searches_ties() {
+            let bounded = self.contest.stage(0);
+            finished = self.settle_ties(bound)?;
+            if finished && bounded.is_some_and(|stage| self.contest.has_outgrown(&stage)) {
+                return self.prove();
+            }
+        }
+        Ok(Proof::new(bound, finished))
+    }
+
     /// Solves until a rank's gap is closed. Returns its bound, and whether it did close.
     fn close(&mut self, rank: usize) -> Result<(f64, bool)> {
         let mut bound = f64::NEG_INFINITY;
@@ -134,10 +144,14 @@ impl Search<'_, '_> {
     fn solve(&mut self, stage: &Stage) -> Result<Round> {
         loop {
             let anchor = self.contest.point().map(|point| Anchor { point, margin: MARGINS[self.margin] });
-            let round = self.ask(stage, anchor)?;
+            let mut round = self.ask(stage, anchor)?;
             let fresh = round.design.as_ref().filter(|design| !self.proposed.contains(design));
             if let Some(design) = fresh {
                 self.contest.offer(self.ledger, design)?;
+            }
+            if self.contest.has_outgrown(stage) {
+                // The solver's tolerances were shares of another plan's cost.
+                round.bound = f64::NEG_INFINITY;
             }
             let doubt = match self.contradiction(stage, anchor, round.bound) {
                 None if fresh.is_none() && !round.stopped && round.bound < f64::INFINITY => {
@@ -181,8 +195,14 @@ impl Search<'_, '_> {
         let settled = leader.map(|leader| {
             (leader.design.clone(), leader.attained.costs.iter().map(|&cost| cost > threshold).collect())
         });
-        let framing = Framing { variance, anchor, excluded: self.proposed.clone(), settled };
+        let framing = Framing { variance, anchor, excluded: self.proposed.clone(), settled, is_relaxation: true };
         let extensive = Extensive::new(self.ledger.case, &self.ledger.sizes, &stage.target, &framing);
+        let is_solvable = match extensive.conditioning() {
+            Conditioning::Sound => true,
+            Conditioning::Clipped => self.proposed.len() <= MOST_CLIPPED_PROPOSALS,
+            Conditioning::TooWide => false,
+        };
+        ensure!(is_solvable, "the case's numbers span too wide a range for a solver's bound to be a proof");
         let time = self.contest.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let limits = Limits { time, gap: self.contest.gap.min(1.0), threads: *threads, options: options.clone() };
         let solution = solver.solve(&extensive.model(self.name), &limits)?;

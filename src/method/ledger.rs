@@ -4,17 +4,18 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use anyhow::Result;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
 use super::closed_form::{FixedDesign, Verdict};
-use super::cuts::{Cut, CutPool};
-use super::scenario_lp::{Answer, ScenarioLps, Sheet};
+use super::cuts::CutPool;
+use super::scenario_lp::Sheet;
+use super::subproblem::{Answer, Need, Subproblems};
 use super::waste::Wasting;
 use crate::case::Case;
 use crate::model::{Design, Odds, Sizes, Target};
-use crate::program::add_scaled;
-use crate::solver::{HotStart, Solver};
+use crate::program::{COST_TOLERANCE, add_scaled};
+use crate::solver::{HotStart, Prover};
 
 /// Scenarios beyond this much memory keep only a basis between solves.
 const RESIDENT_BYTES: usize = 1 << 30;
@@ -34,10 +35,13 @@ pub struct Ledger<'a> {
     pub odds: Odds,
     pub sizes: Sizes,
     pub pool: CutPool,
-    pub lps: ScenarioLps<'a>,
+    pub subproblems: Subproblems<'a>,
+    pub prover: Arc<Prover>,
     pub wasting: Wasting<'a>,
     /// Each scenario's least total cost, or `None` for a design that can't meet the hard demands.
     pub costed: IndexMap<Design, Option<Arc<[f64]>>>,
+    /// The designs with an LP that no method could prove. They may do better than `costed` says.
+    pub unproven: IndexSet<Design>,
     /// How many times every scenario has been solved.
     pub rounds: usize,
     probed: HashSet<Design>,
@@ -52,16 +56,18 @@ pub fn as_point(design: &[bool]) -> Vec<f64> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(case: &'a Case, solver: Solver) -> Self {
+    pub fn new(case: &'a Case, prover: Arc<Prover>) -> Self {
         let sizes = Sizes::of(case);
         Self {
             case,
             odds: Odds::of(case),
             pool: CutPool::new(case),
-            wasting: Wasting::new(case, sizes.clone(), solver.clone()),
-            lps: ScenarioLps::new(case, &sizes, solver),
+            wasting: Wasting::new(case, sizes.clone(), Arc::clone(&prover)),
+            subproblems: Subproblems::new(case, &sizes, Arc::clone(&prover)),
+            prover,
             sizes,
             costed: IndexMap::new(),
+            unproven: IndexSet::new(),
             rounds: 0,
             probed: HashSet::new(),
             ceilings: HashMap::new(),
@@ -70,20 +76,21 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    fn solve_all(&mut self, point: &[f64]) -> Result<Vec<(Option<f64>, Cut)>> {
-        let (lps, residents) = (&self.lps, RESIDENT_BYTES / self.lps.footprint() + 1);
+    fn solve_all(&mut self, point: &[f64], need: Need) -> Result<Vec<Answer>> {
+        let (subproblems, residents) = (&self.subproblems, RESIDENT_BYTES / self.subproblems.lps.footprint() + 1);
         let visit = |(scenario, station): (usize, &mut Station)| {
-            let sheet = station.sheet.take().unwrap_or_else(|| lps.sheet(scenario));
-            let answer = lps.solve(&sheet, point, &mut station.start)?;
+            let sheet = station.sheet.take().unwrap_or_else(|| subproblems.lps.sheet(scenario));
+            let mut answer = subproblems.solve(&sheet, point, need, &mut station.start)?;
             if scenario < residents {
                 station.sheet = Some(sheet)
             } else {
                 station.start = station.start.parked()
             }
-            Ok(match answer {
-                Answer::Cheapest { cost, cut, .. } => (Some(cost), cut),
-                Answer::Infeasible { cut } => (None, cut),
-            })
+            // Every scenario's values at once would take more memory than all else.
+            if let Answer::Operated { values, .. } = &mut answer {
+                *values = Vec::new();
+            }
+            Ok(answer)
         };
         if self.stations.is_empty() {
             let mut first = Station::default();
@@ -98,26 +105,35 @@ impl<'a> Ledger<'a> {
         self.stations.par_iter_mut().enumerate().with_max_len(4).map(visit).collect()
     }
 
-    /// Solves every scenario at a point, which may be fractional, and keeps the cuts.
-    /// Returns the operating costs, unless some scenario is infeasible.
-    pub fn refine(&mut self, point: &[f64]) -> Result<Option<Vec<f64>>> {
+    /// Solves every scenario at a point and keeps the cuts. Returns the operating costs, unless some
+    /// scenario has no plan, and whether that is all proven.
+    fn solve_and_cut(&mut self, point: &[f64], need: Need) -> Result<(Option<Vec<f64>>, bool)> {
         let fixed_costs: Vec<f64> = self.case.facilities.iter().map(|facility| facility.fixed_cost).collect();
         self.rounds += 1;
-        let (mut costs, mut barriers) = (Vec::new(), Vec::new());
-        for (scenario, (cost, mut cut)) in self.solve_all(point)?.into_iter().enumerate() {
-            costs.push(cost);
-            if cost.is_none() {
-                barriers.push(cut);
-                continue;
+        let (mut costs, mut barriers, mut proven) = (Vec::new(), Vec::new(), true);
+        for (scenario, answer) in self.solve_all(point, need)?.into_iter().enumerate() {
+            match answer {
+                Answer::Operated { cost, mut cut, is_least, .. } => {
+                    cut.tighten(self.least_operating[scenario]);
+                    add_scaled(&mut cut.slopes, 1.0, &fixed_costs);
+                    self.pool.add(scenario, &cut, point);
+                    costs.push(cost);
+                    proven &= is_least;
+                }
+                Answer::Infeasible { cut } => barriers.push(cut),
+                Answer::Unknown => proven = false,
             }
-            cut.tighten(self.least_operating[scenario]);
-            add_scaled(&mut cut.slopes, 1.0, &fixed_costs);
-            self.pool.add(scenario, &cut, point);
         }
         if let Some(deepest) = barriers.into_iter().max_by(|a, b| a.at(point).total_cmp(&b.at(point))) {
             self.pool.add_barrier(deepest);
+            proven = true;
         }
-        Ok(costs.into_iter().collect())
+        Ok(((costs.len() == self.case.scenarios.len()).then_some(costs), proven))
+    }
+
+    /// Makes cuts at a point, which may be fractional. Says whether every scenario is feasible there.
+    pub fn refine(&mut self, point: &[f64]) -> Result<bool> {
+        Ok(self.solve_and_cut(point, Need::Cut)?.0.is_some())
     }
 
     /// The point moved a share of the way to the fullest design.
@@ -143,9 +159,13 @@ impl<'a> Ledger<'a> {
         if let Some(known) = self.costed.get(design) {
             return Ok(known.clone());
         }
-        let (operating, investment) = (self.refine(&as_point(design))?, self.case.investment(design));
-        if let Some(operating) = operating.as_ref().filter(|_| design == self.case.fullest_design()) {
-            self.least_operating = operating.iter().map(|cost| cost * (1.0 - 1e-7)).collect();
+        let ((operating, proven), investment) =
+            (self.solve_and_cut(&as_point(design), Need::Plan)?, self.case.investment(design));
+        if !proven {
+            self.unproven.insert(design.to_vec());
+        } else if let Some(operating) = operating.as_ref().filter(|_| design == self.case.fullest_design()) {
+            self.least_operating =
+                operating.iter().map(|cost| cost - 10.0 * COST_TOLERANCE * (cost + investment)).collect();
         }
         let costs: Option<Arc<[f64]>> = operating.map(|costs| costs.iter().map(|cost| cost + investment).collect());
         self.costed.insert(design.to_vec(), costs.clone());
@@ -159,7 +179,9 @@ impl<'a> Ledger<'a> {
             return Ok(unlimited);
         }
         if !self.ceilings.contains_key(design) {
-            self.ceilings.insert(design.to_vec(), self.wasting.ceilings(design)?);
+            let (ceilings, proven) = self.wasting.ceilings(design, least)?;
+            self.ceilings.insert(design.to_vec(), ceilings);
+            self.unproven.extend((!proven).then(|| design.to_vec()));
         }
         Ok(FixedDesign::new(&self.odds, target, least, &self.ceilings[design]).attain())
     }

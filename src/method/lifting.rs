@@ -3,6 +3,8 @@
 //! Each cost is `clamp(level, least, ceiling)`. A scenario that must stay within the budget has
 //! the budget as its ceiling. Of those *released* from it, only the total probability matters.
 
+use twofloat::TwoFloat;
+
 use crate::model::Odds;
 
 /// Where scenarios start or stop following the level.
@@ -10,6 +12,14 @@ struct Breakpoint {
     at: f64,
     probability: f64,
     releases: bool,
+}
+
+/// How the releasable scenarios' probability is split. Each part is summed on its own, because a
+/// difference would lose a scenario whose probability is tiny and whose cost is vast.
+#[derive(Clone, Copy)]
+pub struct Release {
+    pub released: f64,
+    pub held: f64,
 }
 
 pub struct Lifting<'a> {
@@ -58,13 +68,28 @@ impl<'a> Lifting<'a> {
         }
     }
 
+    /// Releases this much probability, or all that there is.
+    pub fn releasing(&self, probability: f64) -> Release {
+        let released = probability.min(self.releasable_probability);
+        Release { released, held: self.releasable_probability - released }
+    }
+
+    /// Releases these scenarios, which are ascending.
+    pub fn releasing_only(&self, scenarios: &[usize]) -> Release {
+        let total = |released: bool| {
+            let own = self.releasable().filter(|scenario| scenarios.binary_search(scenario).is_ok() == released);
+            own.map(|scenario| self.odds.probabilities[scenario]).sum()
+        };
+        Release { released: total(true), held: total(false) }
+    }
+
     /// The highest level that keeps the mean within its cap and still lowers the variance.
-    pub fn level(&self, released: f64, mean_cap: f64) -> f64 {
-        let (mut level, mut mean, mut following) = (self.breakpoints[0].at, self.least_mean, 0.0_f64);
+    pub fn level(&self, Release { released, .. }: Release, mean_cap: f64) -> f64 {
+        let (mut level, mut mean, mut followers) = (self.breakpoints[0].at, self.least_mean, TwoFloat::from(0.0));
         for breakpoint in &self.breakpoints {
-            let span = breakpoint.at - level;
+            let (span, following) = (breakpoint.at - level, followers.hi());
             if span > 0.0 {
-                let to_cap = if following > 1e-15 { (mean_cap - mean) / following } else { f64::INFINITY };
+                let to_cap = if following > 1e-25 { (mean_cap - mean) / following } else { f64::INFINITY };
                 // Variance falls only while the level is below the mean.
                 let lag = mean - level;
                 let catches_up = lag < (1.0 - following) * span - 1e-14 * mean.abs();
@@ -74,19 +99,18 @@ impl<'a> Lifting<'a> {
                 }
                 (level, mean) = (breakpoint.at, mean + following * span);
             }
-            following += if breakpoint.releases { released } else { breakpoint.probability };
+            followers += if breakpoint.releases { released } else { breakpoint.probability };
         }
         level
     }
 
     /// The mean and variance at a level.
-    pub fn moments(&self, level: f64, released: f64) -> (f64, f64) {
+    pub fn moments(&self, level: f64, Release { released, held }: Release) -> (f64, f64) {
         let pooled = level > self.budget;
-        let held = if pooled { self.releasable_probability - released } else { 0.0 };
         let groups = || {
             let own = (0..self.least.len()).filter(move |&scenario| !(pooled && self.releasable[scenario]));
             let own = own.map(|scenario| (self.odds.probabilities[scenario], self.cost(scenario, level)));
-            own.chain((held > 1e-13).then_some((held, self.budget))).chain(pooled.then_some((released, level)))
+            own.chain([(held, self.budget), (released, level)].into_iter().filter(move |_| pooled))
         };
         let mean = level + groups().map(|(probability, cost)| probability * (cost - level)).sum::<f64>();
         let variance: f64 = groups().map(|(probability, cost)| probability * (cost - mean).powi(2)).sum();

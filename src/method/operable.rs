@@ -11,9 +11,9 @@ use anyhow::{Context, Result};
 use super::decomposition::Node;
 use super::dominance::covers;
 use super::ledger::Ledger;
-use super::planner::Planner;
+use super::planner::{Planner, UNPROVEN};
 use crate::model::{Design, MEAN, Objective, Point, Recourse, SPREAD, Spread, Target};
-use crate::results::{Job, Row, Solved, Status};
+use crate::results::{Job, Solved, Status};
 
 /// Without a time limit the search stops after LPs of this many columns in all: about a minute.
 const DEFAULT_EFFORT: usize = 200_000_000;
@@ -117,10 +117,10 @@ pub fn operable_front(planner: &mut Planner, job: &Job) -> Result<(Vec<Solved>, 
     let (cheapest, proof) =
         planner.search(&Target { recourse: Recourse::Free, ..target }.minimizing(Objective::Mean)?, "mean")?;
     if cheapest.leader.is_none() {
-        return Ok((vec![planner.without_design(job, proof.finished)?.into()], None));
+        return Ok((vec![planner.without_design(job, &cheapest, proof)?.into()], None));
     }
     let ledger = &mut planner.ledger;
-    let round = case.scenarios.len() * (ledger.lps.operations.activities.len() + SOLVE_OVERHEAD);
+    let round = case.scenarios.len() * (ledger.subproblems.lps.operations.activities.len() + SOLVE_OVERHEAD);
     let last_round = ledger.rounds + (DEFAULT_EFFORT / round).max(100);
     let mut front = Front { ledger, target, members: Vec::new(), deadline, last_round };
     for design in front.ledger.costed.keys().cloned().collect::<Vec<_>>() {
@@ -136,7 +136,9 @@ pub fn operable_front(planner: &mut Planner, job: &Job) -> Result<(Vec<Solved>, 
     members.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]));
 
     let all = if free < 50 { (1_u64 << free).to_string() } else { format!("2^{free}") };
+    let in_doubt = planner.ledger.unproven.iter().any(|design| case.broken_rule(design).is_none());
     let note = match left > 0.0 {
+        false if in_doubt => format!("This front may be incomplete: {UNPROVEN}."),
         false => format!("This is the whole operable front: each of the {all} designs was costed or ruled out."),
         true => format!(
             "This front is incomplete: the search stopped with {costed} of the {all} designs costed, and no other is better than these \
@@ -146,7 +148,11 @@ pub fn operable_front(planner: &mut Planner, job: &Job) -> Result<(Vec<Solved>, 
     let row = |(index, (design, _)): (usize, &(Design, Point))| {
         let job = Job { id: format!("p{}", index + 1), ..job.clone() };
         let solved = planner.realise(&job, design)?.context("a design has no plan when it is costed afresh")?;
-        let row = if left > 0.0 { solved.row } else { Row { status: Status::Optimal, gap: Some(0.0), ..solved.row } };
+        let mut row = solved.row;
+        if left == 0.0 && !in_doubt {
+            (row.status, row.gap) = (Status::Optimal, Some(0.0));
+        }
+        planner.remark_on(&mut row, &cheapest.remarks);
         Ok(Solved { row, ..solved })
     };
     Ok((members.iter().enumerate().map(row).collect::<Result<_>>()?, Some(note)))

@@ -1,11 +1,12 @@
 //! Does one job of any kind.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
 
 use super::costing::figures;
-use super::planner::{Planner, failure};
+use super::planner::{Planner, UNPROVEN, failure};
 use super::{analysis, diagnosis, operable};
 use crate::case::Sampler;
 use crate::model::Odds;
@@ -35,15 +36,20 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
     if let [only] = rows.as_mut_slice() {
         only.row.seconds = Some(started.elapsed().as_secs_f64());
     }
+    if let Some(first) = rows.first_mut() {
+        first.row.lps = planner.ledger.prover.take_tally();
+    }
     Ok((rows, finding))
 }
 
 fn evaluate(planner: &mut Planner, job: &Job, design: &[bool]) -> Result<Performed> {
     let case = planner.ledger.case;
-    let Some(solved) = planner.realise(job, design)? else {
+    let Some(mut solved) = planner.realise(job, design)? else {
         let row = Row::without_plan(job, Status::Infeasible, diagnosis::unmet_demand(&planner.ledger, design)?);
         return Ok((vec![Row { open: case.open_names(design), ..row }.into()], None));
     };
+    solved.row.message = planner.ledger.unproven.contains(design).then(|| UNPROVEN.to_owned());
+    planner.remark_on(&mut solved.row, &[]);
     let evaluation =
         solved.plan.as_ref().map(|(plan, breakdowns)| Finding::Evaluation(Evaluation::of(case, plan, breakdowns)));
     Ok((vec![solved], evaluation))
@@ -52,7 +58,7 @@ fn evaluate(planner: &mut Planner, job: &Job, design: &[bool]) -> Result<Perform
 fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidate: &[bool]) -> Result<Performed> {
     let (sampler, scenarios) = sampling.context("a replication needs a case to sample from")?;
     let case = sampler.draw(scenarios, seed)?;
-    let mut planner = Planner::new(&case, outer.settings);
+    let mut planner = Planner::with(&case, outer.settings, Arc::clone(&outer.ledger.prover));
     let row = Row { costs: Vec::new(), least_costs: Vec::new(), flows: Vec::new(), ..planner.solve(job)?.row };
     let costs = planner.cheapest_plan(candidate)?.map(|plan| plan.costs());
     let trial = Trial {

@@ -129,6 +129,9 @@ impl SubsetSums {
             }
         }
         items.extend(first.items(best.1).chain(second.items(best.2)));
+        // Merging equal sums loses the items that are too small to change one.
+        let specks = (0..self.sizes.len()).filter(|item| self.sizes[*item] <= 2.0 * SAME && !items.contains(item));
+        items.extend(specks.collect::<Vec<_>>());
         Subset { items, sum: taken + best.0 }
     }
 }

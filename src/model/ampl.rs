@@ -125,12 +125,7 @@ impl Data<'_> {
 
 /// The text of the .mod and of the .dat.
 pub fn write(case: &Case, sizes: &Sizes, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
-    let operations = Operations::new(
-        case,
-        sizes,
-        sizes.goal_scale(None),
-        Purpose { elastic: false, wasteful: target.limits_variance() },
-    );
+    let operations = Operations::new(case, sizes, sizes.goal_scale(None), Purpose::of(target, sizes));
     let economies = super::names::tokens(case.economies.iter().map(|economy| economy.name.as_str()));
     let data = Data { case, operations, economies: economies.iter().map(|token| format!("'{token}'")).collect() };
     let spread = if target.spread == Spread::Cvar { "cvar" } else { "variance" };

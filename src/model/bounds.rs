@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::big_numbers::BigNumbers;
 use crate::case::{Case, Lane, Site};
+use crate::program::precise_sum;
 
 /// How much of the case's money and quantity one unit in a program stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -21,6 +23,9 @@ pub struct Sizes {
     pub typical_demand: f64,
     pub typical_unit_cost: f64,
     pub typical_total: f64,
+    /// The largest demand over the smallest.
+    pub demand_range: f64,
+    pub big_numbers: BigNumbers,
 }
 
 /// What a unit pays to cross an arc: purchase at its start, freight, and processing at its end.
@@ -84,12 +89,17 @@ fn most_operating_cost(case: &Case, economy: usize) -> f64 {
 
 impl Sizes {
     pub fn of(case: &Case) -> Self {
+        Self::ignoring_costs_above(case, BigNumbers::of(case).highest_ordinary_cost())
+    }
+
+    /// Higher unit costs than `highest` have no say in what is typical.
+    pub fn ignoring_costs_above(case: &Case, highest: Option<f64>) -> Self {
         let (products, economies) = (0..case.products.len(), 0..case.economies.len());
         let demands =
             |economy: usize, product: usize| case.customers.iter().map(move |site| site.demand.at(product, economy));
         let demand: Vec<Vec<f64>> = economies
             .clone()
-            .map(|economy| products.clone().map(|product| demands(economy, product).sum()).collect())
+            .map(|economy| products.clone().map(|product| precise_sum(demands(economy, product))).collect())
             .collect();
         let positive =
             economies.clone().flat_map(|economy| products.clone().flat_map(move |product| demands(economy, product)));
@@ -104,14 +114,17 @@ impl Sizes {
         let arc_costs =
             case.arcs.iter().flat_map(|arc| products.clone().filter_map(|product| unit_cost(case, arc, product, 0)));
         let making = case.facilities.iter().filter(|site| site.makes).map(|site| site.unit_cost.at(0, 0));
-        let typical_unit_cost = median_positive(arc_costs.chain(making))
+        let costs = arc_costs.chain(making);
+        let typical_unit_cost = median_positive(costs.clone().filter(|&cost| highest.is_none_or(|most| cost <= most)))
+            .or_else(|| median_positive(costs))
             .or_else(|| Some(case.dearest_shortage(0)?.1))
             .or_else(|| Some(typical_fixed? / typical_demand))
             .unwrap_or(1.0);
         let typical_total = 2.0 * (typical_fixed.unwrap_or(0.0) + typical_unit_cost * total_demand.max(typical_demand));
         let most_cost = fixed_costs().sum::<f64>()
             + economies.map(|economy| most_operating_cost(case, economy)).fold(0.0, f64::max);
-        Self { demand, most_cost, typical_demand, typical_unit_cost, typical_total }
+        let (demand_range, big_numbers) = (most / least, BigNumbers::of(case));
+        Self { demand, most_cost, typical_demand, typical_unit_cost, typical_total, demand_range, big_numbers }
     }
 
     /// For one scenario's LP. Powers of two scale without rounding.

@@ -11,9 +11,19 @@ use super::target::{MEAN, Target};
 use crate::case::{Case, Standing};
 use crate::program::{Block, Column, ColumnId, Model, Priced, Program, Sense, Term, block_suffix};
 
-/// A unit cost, in a model's units, that no good plan pays much of. Analysts forbid a lane with
-/// far larger numbers, beside which solvers lose the others.
+/// A cost, where a plan's total is in the hundreds, that no good plan pays much of. Analysts forbid
+/// a lane with far larger numbers, beside which solvers lose the others.
 const PROHIBITIVE: f64 = 1e6;
+/// Solvers hold rows to 1e-7 or so. With a larger coefficient, or demands that span more than
+/// `WIDEST_DEMANDS`, that is more than whole terms, and their bounds prove nothing.
+const LARGEST_COEFFICIENT: f64 = 1e9;
+const WIDEST_DEMANDS: f64 = 1e8;
+/// A plan that costs this many times a typical total pays prohibitive prices, and they set the scale.
+const MOST_TIMES_TYPICAL: f64 = 1e4;
+/// Where the least-mean model's objective can lie without being scaled afresh.
+const SAFE_OBJECTIVE: std::ops::Range<f64> = 1.0..1e11;
+/// Values below this, in a model's units, are a solver's rounding of 0.
+const NEGLIGIBLE: f64 = 1e-11;
 
 /// What shapes a model besides its target.
 #[derive(Debug, Clone)]
@@ -25,13 +35,15 @@ pub struct Framing {
     /// A design, and the scenarios that its best plan lets pass the budget. Telling the solver
     /// spares it a subset sum whose symmetry would stall it.
     pub settled: Option<(Design, Vec<bool>)>,
+    /// The model only proposes designs and bounds, so prohibitive costs may be lowered.
+    pub is_relaxation: bool,
 }
 
 impl Framing {
     /// For a model that is written once, with nothing known of its solution.
     pub fn fresh(quadratic: bool) -> Self {
         let variance = if quadratic { VarianceForm::Quadratic } else { VarianceForm::Tangents(Vec::new()) };
-        Self { variance, anchor: None, excluded: Vec::new(), settled: None }
+        Self { variance, anchor: None, excluded: Vec::new(), settled: None, is_relaxation: false }
     }
 }
 
@@ -63,7 +75,21 @@ pub struct Extensive<'a> {
     operating_costs: Option<Vec<ColumnId>>,
     pub gauge: Gauge,
     stamp: ColumnId,
-    most_unit_cost: f64,
+    /// The prohibitive cost, in this model's units.
+    prohibitive: f64,
+    /// Costs above that are lowered to it.
+    clips_costs: bool,
+    /// Its small demands or ordinary costs would be lost in a solver's tolerances.
+    loses_small_numbers: bool,
+}
+
+/// How far a solver's word on a model can be taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Conditioning {
+    Sound,
+    /// Its bounds hold, but may never reach a plan that pays a prohibitive cost.
+    Clipped,
+    TooWide,
 }
 
 fn add_design(program: &mut Program, operations: &Operations, excluded: &[Design]) -> Vec<ColumnId> {
@@ -119,16 +145,21 @@ impl<'a> Extensive<'a> {
         let target = unweighted.as_ref().unwrap_or(target);
         let mean_alone = target.is_mean_alone() && mean_limit.is_none();
         let known_mean = framing.anchor.map(|anchor| anchor.point[MEAN]);
-        let scale = if mean_alone { sizes.mean_scale() } else { sizes.goal_scale(known_mean) };
-        let operations =
-            Operations::new(case, sizes, scale, Purpose { elastic: false, wasteful: target.limits_variance() });
+        let (own_units, by_total) = (sizes.mean_scale(), sizes.goal_scale(known_mean));
+        let own_units_do = known_mean.is_none_or(|mean| SAFE_OBJECTIVE.contains(&(mean / own_units.money)));
+        let scale = if mean_alone && own_units_do { own_units } else { by_total };
+        let operations = Operations::new(case, sizes, scale, Purpose::of(target, sizes));
+        // Lower costs only relax a model, unless they are what it wastes money on.
+        let wastes_on_flows = || (0..case.economies.len()).any(|economy| case.dearest_shortage(economy).is_none());
+        let clips_costs = framing.is_relaxation && !(target.limits_variance() && wastes_on_flows());
+        let most_outlay = if clips_costs { PROHIBITIVE * by_total.money } else { f64::INFINITY };
 
         let mut core = Program::default();
         let built = add_design(&mut core, &operations, &framing.excluded);
         let investment: Vec<Term> = built
             .iter()
             .zip(&case.facilities)
-            .map(|(&column, facility)| (column, facility.fixed_cost / scale.money))
+            .map(|(&column, facility)| (column, facility.fixed_cost.min(most_outlay) / scale.money))
             .collect();
         let (operating_costs, gauge) = if mean_alone {
             investment.iter().for_each(|&(column, cost)| core.columns[column.0].cost = cost);
@@ -151,11 +182,10 @@ impl<'a> Extensive<'a> {
         };
         let stamp = stamp_of(case, target, framing);
         let stamp = core.add_column(Column::within("stamp", stamp, stamp));
-        // Lower costs only relax a model, unless they are what it wastes money on.
-        let wastes_on_flows = || (0..case.economies.len()).any(|economy| case.dearest_shortage(economy).is_none());
-        let may_relax = framing.anchor.is_some() && !mean_alone && !(target.limits_variance() && wastes_on_flows());
-        let most_unit_cost = if may_relax { PROHIBITIVE } else { f64::INFINITY };
-        Self { operations, core, operating_costs, gauge, stamp, most_unit_cost }
+        let prohibitive = PROHIBITIVE * (by_total.money / by_total.quantity) / (scale.money / scale.quantity);
+        let loses_small_numbers = sizes.demand_range > WIDEST_DEMANDS
+            || known_mean.is_some_and(|mean| mean > MOST_TIMES_TYPICAL * sizes.typical_total);
+        Self { operations, core, operating_costs, gauge, stamp, prohibitive, clips_costs, loses_small_numbers }
     }
 
     pub fn model(&self, name: &str) -> Model<'_> {
@@ -178,10 +208,31 @@ impl<'a> Extensive<'a> {
 
     fn block(&self, scenario: usize) -> Block {
         let mut block = self.operations.block(scenario);
-        block.cost.iter_mut().for_each(|cost| *cost = cost.min(self.most_unit_cost));
+        if self.clips_costs {
+            block.cost.iter_mut().for_each(|cost| *cost = cost.min(self.prohibitive));
+        }
         match &self.operating_costs {
             Some(columns) => Block { priced: Priced::Row { total: columns[scenario] }, ..block },
             None => block,
+        }
+    }
+
+    pub fn conditioning(&self) -> Conditioning {
+        let case = self.operations.case;
+        // Supplier states share their economy's costs and links, and the first state's scenarios come first.
+        let blocks = (0..case.economies.len()).map(|scenario| self.operations.block(scenario));
+        let mut largest =
+            self.core.rows.iter().flat_map(|row| &row.terms).fold(0.0, |most, term| term.1.abs().max(most));
+        let mut has_prohibitive = false;
+        for block in blocks {
+            largest = block.links.iter().fold(largest, |most, link| link.coefficient.abs().max(most));
+            has_prohibitive |= block.cost.iter().any(|&cost| cost > self.prohibitive);
+        }
+        match () {
+            () if largest > LARGEST_COEFFICIENT || self.loses_small_numbers => Conditioning::TooWide,
+            () if has_prohibitive && !self.clips_costs => Conditioning::TooWide,
+            () if has_prohibitive => Conditioning::Clipped,
+            () => Conditioning::Sound,
         }
     }
 
@@ -219,7 +270,10 @@ impl<'a> Extensive<'a> {
 
     pub fn plan(&self, values: &[f64]) -> Plan {
         let (first, width) = (self.core.columns.len(), self.operations.activities.len());
-        let operation = |scenario: usize| self.operations.operation(&values[first + scenario * width..][..width]);
+        let operation = |scenario: usize| {
+            let own = values[first + scenario * width..][..width].iter();
+            self.operations.operation(&Vec::from_iter(own.map(|&value| if value > NEGLIGIBLE { value } else { 0.0 })))
+        };
         Plan {
             design: self.design(values),
             operations: (0..self.operations.case.scenarios.len()).map(operation).collect(),

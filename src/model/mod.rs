@@ -2,6 +2,7 @@
 
 pub mod ampl;
 mod averaged;
+mod big_numbers;
 mod bounds;
 mod checker;
 mod extensive;
@@ -14,9 +15,10 @@ mod statistics;
 mod target;
 
 pub use averaged::averaged;
+pub use big_numbers::BigNumbers;
 pub use bounds::{Scale, Sizes};
 pub use checker::{Breakdown, Checker, Tolerance};
-pub use extensive::{Extensive, Framing};
+pub use extensive::{Conditioning, Extensive, Framing};
 pub use layout::{Activity, Constraint};
 pub use objectives::{Anchor, TANGENT_ERROR, VarianceForm};
 pub use operations::{Operations, Purpose};

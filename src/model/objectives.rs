@@ -137,13 +137,8 @@ impl Objectives<'_> {
         caps
     }
 
-    /// By Cantelli's inequality, a mean far above the budget leaves too little within it.
     fn most_mean(&self) -> f64 {
-        let ([mean, variance, risk], budget) = (self.caps(), Odds::threshold(self.target.budget));
-        if self.target.spread == Spread::Variance && (0.0..1.0).contains(&risk) {
-            return mean.min(budget + (variance.max(0.0) * risk / (1.0 - risk)).sqrt());
-        }
-        mean
+        self.target.most_mean(self.caps())
     }
 
     /// The most that a scenario need cost, in the program's units.
@@ -216,7 +211,9 @@ impl Objectives<'_> {
     /// Columns that lie above tangents to each deviation's square.
     fn squares(&self, program: &mut Program, deviations: &[ColumnId], exact_at: &[Vec<f64>]) -> Vec<ColumnId> {
         let means: Vec<f64> = exact_at.iter().map(|costs| self.odds.mean(costs)).collect();
-        let (widest, least) = (self.caps()[SPREAD].max(0.0).sqrt(), LEAST_DEVIATION * self.sizes.typical_total);
+        let total = self.anchor.map(|anchor| anchor.point[MEAN]).filter(|&mean| mean > 0.0);
+        let (widest, least) =
+            (self.caps()[SPREAD].max(0.0).sqrt(), LEAST_DEVIATION * total.unwrap_or(self.sizes.typical_total));
         let (ratio, nearest) = match self.anchor {
             Some(anchor) => (COARSE_RATIO, least.max(anchor.point[SPREAD].sqrt().min(widest) / 20.0)),
             None => (FINE_RATIO, least),

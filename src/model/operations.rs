@@ -6,22 +6,28 @@ use super::bounds::{Scale, Sizes, least_positive_unit_cost, unit_cost};
 use super::layout::{Activity, Constraint, Layout};
 use super::names::Names;
 use super::plan::Operation;
+use super::target::Target;
 use crate::case::{Case, Scenario};
 use crate::program::{Block, ColumnId, Link, Priced, Program};
 
-/// Values below this, in a program's units, are a solver's rounding of 0.
-const NEGLIGIBLE: f64 = 1e-11;
 const MOST_REMEMBERED_PRICES: usize = 4_000_000;
 
 /// Each column's cost and upper bound.
 type Prices = (Vec<f64>, Vec<f64>);
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub struct Purpose {
     /// Hard demands get a shortfall column, fixed at 0.
     pub elastic: bool,
-    /// Bounds leave room for plans that waste money.
-    pub wasteful: bool,
+    /// Bounds leave room for plans that waste this much money in a scenario.
+    pub most_waste: f64,
+}
+
+impl Purpose {
+    /// For a model that holds every scenario.
+    pub fn of(target: &Target, sizes: &Sizes) -> Self {
+        Self { elastic: false, most_waste: if target.limits_variance() { sizes.most_cost } else { 0.0 } }
+    }
 }
 
 /// The second stage of a case. Links refer to facility `f` as core column `f`.
@@ -49,10 +55,11 @@ impl<'a> Operations<'a> {
         let mut reach = sizes.demand.clone();
         let mut spendable = vec![0.0; reach.len()];
         // Where a shortfall can be declared, that wastes any amount without moving anything.
-        for economy in (0..reach.len()).filter(|&economy| purpose.wasteful && case.dearest_shortage(economy).is_none())
+        for economy in
+            (0..reach.len()).filter(|&economy| purpose.most_waste > 0.0 && case.dearest_shortage(economy).is_none())
         {
-            spendable[economy] = sizes.most_cost;
-            let allowance = sizes.most_cost / least_positive_unit_cost(case, economy);
+            spendable[economy] = purpose.most_waste;
+            let allowance = purpose.most_waste / least_positive_unit_cost(case, economy);
             reach[economy].iter_mut().for_each(|reach| *reach += allowance);
         }
         let usage_varies = case.facilities.iter().any(|facility| facility.usage.varies_by_economy());
@@ -165,10 +172,22 @@ impl<'a> Operations<'a> {
         if cost > 0.0 { most_load.max(self.spendable[economy] / cost) } else { most_load }
     }
 
+    /// A finite bound on an activity, which leaves the room for waste that was asked for.
+    pub fn most_of(&self, activity: Activity, economy: usize) -> f64 {
+        match activity {
+            Activity::Ship { product, .. } | Activity::Make { product, .. } | Activity::Short { product, .. } => {
+                self.reach[economy][product]
+            }
+            Activity::Expand { facility } => {
+                self.room_when_built(Constraint::Expansion { facility }, economy).map_or(0.0, |room| room.1)
+            }
+        }
+    }
+
     /// Reads one scenario's values.
     pub fn operation(&self, values: &[f64]) -> Operation {
         let mut operation = Operation::default();
-        for (&activity, &value) in self.activities.iter().zip(values).filter(|(_, value)| **value > NEGLIGIBLE) {
+        for (&activity, &value) in self.activities.iter().zip(values).filter(|(_, value)| **value > 0.0) {
             let quantity = value * self.scale.quantity;
             match activity {
                 Activity::Ship { arc, product } => operation.flows.insert((arc, product), quantity),

@@ -1,10 +1,14 @@
 //! The objectives, as functions of each scenario's total cost.
 
+use std::sync::OnceLock;
+
 use super::target::{Point, Spread, Target};
 use crate::case::Case;
 
-/// A cost within this share of the budget is on it, and so not over it.
-const ON_BUDGET: f64 = 1e-9;
+/// Sums of the same probabilities in another order differ by less than this.
+const SAME_RISK: f64 = 1e-14;
+/// With more risks than this, they lie too close together to be worth listing.
+const MOST_RISKS: usize = 1 << 14;
 
 /// The scenarios' probabilities.
 #[derive(Debug, Clone)]
@@ -12,6 +16,8 @@ pub struct Odds {
     pub probabilities: Vec<f64>,
     pub variance_factor: f64,
     likeliest: usize,
+    /// Every total probability that a set of scenarios has, ascending; empty if there are too many.
+    risks: OnceLock<Vec<f64>>,
 }
 
 impl Odds {
@@ -22,12 +28,12 @@ impl Odds {
     pub fn new(probabilities: Vec<f64>, variance_factor: f64) -> Self {
         let by_probability = |&a: &usize, &b: &usize| probabilities[a].total_cmp(&probabilities[b]);
         let likeliest = (0..probabilities.len()).max_by(by_probability).unwrap_or(0);
-        Self { probabilities, variance_factor, likeliest }
+        Self { probabilities, variance_factor, likeliest, risks: OnceLock::new() }
     }
 
     /// The most that a scenario may cost without passing the budget.
     pub fn threshold(budget: Option<f64>) -> f64 {
-        budget.map_or(f64::INFINITY, |budget| budget + ON_BUDGET * budget.abs())
+        super::target::threshold(budget)
     }
 
     pub fn expect(&self, values: &[f64], function: impl Fn(f64) -> f64) -> f64 {
@@ -48,6 +54,30 @@ impl Odds {
     pub fn risk(&self, costs: &[f64], budget: Option<f64>) -> f64 {
         let threshold = Self::threshold(budget);
         self.expect(costs, |cost| f64::from(cost > threshold)).min(1.0)
+    }
+
+    /// Risk moves in steps, so a cap between two of them is as strict as the lower one.
+    pub fn highest_risk_within(&self, cap: f64) -> f64 {
+        let risks = self.risks.get_or_init(|| self.list_risks());
+        let within = risks.partition_point(|&risk| risk <= cap);
+        within
+            .checked_sub(1)
+            .map_or(cap, |highest| cap.min(risks[highest] + SAME_RISK * self.probabilities.len() as f64))
+    }
+
+    fn list_risks(&self) -> Vec<f64> {
+        let mut risks = vec![0.0];
+        for probability in &self.probabilities {
+            risks.extend_from_within(..);
+            let half = risks.len() / 2;
+            risks[half..].iter_mut().for_each(|risk| *risk += probability);
+            risks.sort_by(f64::total_cmp);
+            risks.dedup_by(|next, kept| *next - *kept < SAME_RISK);
+            if risks.len() > MOST_RISKS || self.probabilities.len() > MOST_RISKS / 4 {
+                return Vec::new();
+            }
+        }
+        risks
     }
 
     /// The least value that is passed with a probability of at most `risk`; `None` if that is 1.

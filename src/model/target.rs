@@ -16,6 +16,14 @@ const NOISE: f64 = 1e-7;
 /// Probabilities are sums of exact inputs, so they are held this much more tightly than money.
 const RISK_STRICTNESS: f64 = 100.0;
 
+/// A cost within this share of the budget is on it, and so not over it.
+const ON_BUDGET: f64 = 1e-9;
+
+/// The most that a scenario may cost without exceeding the budget.
+pub fn threshold(budget: Option<f64>) -> f64 {
+    budget.map_or(f64::INFINITY, |budget| budget + ON_BUDGET * budget.abs())
+}
+
 /// A single objective to minimise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -139,6 +147,15 @@ impl Target {
     pub fn caps_around(&self, point: Point) -> Point {
         let caps = self.caps(self.attainment(point));
         std::array::from_fn(|index| caps[index].max(point[index]))
+    }
+
+    /// The highest mean within these caps. By Cantelli's inequality, a mean far above the budget
+    /// leaves too little within it.
+    pub fn most_mean(&self, [mean, variance, risk]: Point) -> f64 {
+        if self.spread == Spread::Variance && (0.0..1.0).contains(&risk) {
+            return mean.min(threshold(self.budget) + (variance.max(0.0) * risk / (1.0 - risk)).sqrt());
+        }
+        mean
     }
 
     /// An objective in money: the standard deviation for a variance. It keeps the sign.

@@ -56,6 +56,20 @@ impl Sense {
             Self::Equal => (rhs, rhs),
         }
     }
+
+    /// The coefficient of the slack that makes an inequality an equation.
+    pub fn slack_sign(self) -> Option<f64> {
+        match self {
+            Self::AtMost => Some(1.0),
+            Self::AtLeast => Some(-1.0),
+            Self::Equal => None,
+        }
+    }
+
+    /// Weak duality needs each dual to have the sign that its row allows.
+    pub fn allows_dual(self, dual: f64) -> bool {
+        self.slack_sign().is_none_or(|sign| sign * dual <= 0.0)
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Program, Sense};
+use super::{INPUT_ROUNDING, Program, ROW_TOLERANCE, Sense};
 
 /// A sparse matrix by rows, with each row's sense.
 #[derive(Debug, Default)]
@@ -31,11 +31,13 @@ impl Matrix {
     }
 }
 
-/// Minimise `cost · x` over `0 ≤ x ≤ upper` and the rows.
+/// Minimise `cost · x` over `lower ≤ x ≤ upper` and the rows.
 #[derive(Debug, Clone)]
 pub struct Lp {
     pub matrix: Arc<Matrix>,
     pub cost: Vec<f64>,
+    /// `None` where all are 0.
+    pub lower: Option<Vec<f64>>,
     pub upper: Vec<f64>,
     pub rhs: Vec<f64>,
 }
@@ -48,22 +50,68 @@ pub struct Vertex {
 }
 
 impl Lp {
-    /// Gives each dual the sign that its row allows, and returns the reduced costs.
-    /// Weak duality then holds whatever the solver's tolerances were.
-    pub fn reduced_costs(&self, duals: &mut [f64]) -> Vec<f64> {
+    pub fn lower(&self, column: usize) -> f64 {
+        self.lower.as_ref().map_or(0.0, |lower| lower[column])
+    }
+
+    /// Lower bounds on the reduced costs, after setting to 0 each dual of the wrong sign. They
+    /// allow for their own rounding, and for a point that keeps the rows only to their tolerance.
+    pub fn least_reduced_costs(&self, duals: &mut [f64]) -> Vec<f64> {
         let mut reduced = self.cost.clone();
         for (row, dual) in duals.iter_mut().enumerate() {
-            match self.matrix.senses[row] {
-                Sense::AtMost => *dual = dual.min(0.0),
-                Sense::AtLeast => *dual = dual.max(0.0),
-                Sense::Equal => {}
+            if !self.matrix.senses[row].allows_dual(*dual) {
+                *dual = 0.0;
             }
             if *dual != 0.0 {
-                self.matrix.row(row).for_each(|(column, value)| reduced[column] -= *dual * value);
+                self.matrix.row(row).for_each(|(column, value)| reduced[column] += rounded_down(-*dual * value));
             }
         }
         reduced
     }
+
+    /// The same LP as equations: after its own columns comes a slack for each inequality.
+    /// A slack's bound is all that its row can reach.
+    pub fn with_slacks(&self) -> Self {
+        let (mut matrix, mut upper) = (Matrix { starts: vec![0], ..Matrix::default() }, self.upper.clone());
+        for (row, sense) in self.matrix.senses.iter().enumerate() {
+            let slack = sense.slack_sign().map(|sign| {
+                let reach: f64 = self.matrix.row(row).map(|(column, value)| value.abs() * self.upper[column]).sum();
+                upper.push(2.0 * (self.rhs[row].abs() + reach));
+                (upper.len() - 1, sign)
+            });
+            for (column, value) in self.matrix.row(row).chain(slack) {
+                matrix.columns.push(column as i32);
+                matrix.values.push(value);
+            }
+            matrix.starts.push(matrix.values.len() as i32);
+            matrix.senses.push(Sense::Equal);
+        }
+        let mut cost = self.cost.clone();
+        cost.resize(upper.len(), 0.0);
+        Self { matrix: Arc::new(matrix), cost, lower: None, upper, rhs: self.rhs.clone() }
+    }
+
+    /// The same LP with each upper limit, of a column or a row, raised by the rounding of its inputs.
+    pub fn widened(&self) -> Self {
+        let widen = |limit: f64| limit + INPUT_ROUNDING * limit.abs();
+        let rhs = self.rhs.iter().zip(&self.matrix.senses);
+        Self {
+            upper: self.upper.iter().copied().map(widen).collect(),
+            rhs: rhs.map(|(&rhs, &sense)| if sense == Sense::AtMost { widen(rhs) } else { rhs }).collect(),
+            ..self.clone()
+        }
+    }
+}
+
+/// A term of a lower bound, less the share of itself that rounding could have added. However large
+/// the terms that cancel in a sum of these, the sum errs low.
+pub fn rounded_down(term: f64) -> f64 {
+    term - ROW_TOLERANCE * term.abs()
+}
+
+/// Powers of two scale without rounding.
+pub fn power_of_two_below(value: f64) -> f64 {
+    value.log2().floor().exp2()
 }
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {

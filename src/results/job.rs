@@ -93,6 +93,8 @@ impl Row {
             gap: None,
             seconds: None,
             message: Some(message),
+            warnings: Vec::new(),
+            lps: Default::default(),
             costs: Vec::new(),
             least_costs: Vec::new(),
             flows: Vec::new(),

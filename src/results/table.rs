@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::case::Place;
+use crate::solver::Tally;
 
 /// How the work on one row ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,8 +73,14 @@ pub struct Row {
     pub gap: Option<f64>,
     /// The time that the row took.
     pub seconds: Option<f64>,
-    /// Why the row has no plan, or why its plan is not proven. May span lines.
+    /// Why the row has no plan, why its plan is not proven, or which solver failed on the way. May span lines.
     pub message: Option<String>,
+    /// What its reader should know before acting on the plan, each a sentence without its stop.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) warnings: Vec<String>,
+    /// How the LPs since the row before were solved.
+    #[serde(default)]
+    pub(crate) lps: Tally,
     /// The plan's total cost in each scenario.
     pub(crate) costs: Vec<f64>,
     /// The same design's cost in each scenario under cheapest operation.

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::Limits;
-use crate::program::{Lp, Program, Solution, Vertex};
+use crate::program::{Lp, Program, Sense, Solution, Vertex};
 
 const ABSENT: &str = "this build has no embedded solver; name an installed one with --solver (see `scdgen solvers`)";
 
@@ -15,7 +15,7 @@ pub fn check_options(_: &[(String, String)]) -> Result<()> {
     bail!(ABSENT)
 }
 
-pub fn solve(_: &Program, _: &Limits) -> Result<Solution> {
+pub fn solve(_: Program, _: &Limits) -> Result<Solution> {
     bail!(ABSENT)
 }
 
@@ -28,6 +28,10 @@ impl HotStart {
     }
 
     pub fn parked(&self) -> Self {
+        Self(())
+    }
+
+    pub fn with_slacks(&self, _: &[Sense]) -> Self {
         Self(())
     }
 }

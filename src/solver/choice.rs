@@ -81,7 +81,7 @@ impl Solver {
 
     pub fn solve(&self, model: &Model, limits: &Limits) -> Result<Solution> {
         match self {
-            Self::Embedded => embedded::solve(&model.flatten(), limits),
+            Self::Embedded => embedded::solve(model.flatten(), limits),
             Self::Command(command) => command.solve(model, limits, command.keep_in.as_deref()),
         }
     }

@@ -8,7 +8,7 @@ use crate::program::{Column, ColumnId, Lp, Program, Sense, Term, Vertex};
 pub fn with_dual(lp: &Lp) -> Program {
     let mut program = Program::default();
     for (index, (&cost, &upper)) in lp.cost.iter().zip(&lp.upper).enumerate() {
-        program.add_column(Column::within(format!("value_{index}"), 0.0, upper).costing(cost));
+        program.add_column(Column::within(format!("value_{index}"), lp.lower(index), upper).costing(cost));
     }
     let mut prices: Vec<Vec<Term>> = vec![Vec::new(); lp.cost.len()];
     for (row, (&sense, &rhs)) in lp.matrix.senses.iter().zip(&lp.rhs).enumerate() {
@@ -23,7 +23,17 @@ pub fn with_dual(lp: &Lp) -> Program {
             let rent = program.add_column(Column::nonnegative(format!("rent_{index}")).costing(lp.upper[index]));
             terms.push((rent, -1.0));
         }
-        program.add_row(format!("price_{index}"), terms, Sense::AtMost, lp.cost[index]);
+        if lp.lower(index) == 0.0 {
+            program.add_row(format!("price_{index}"), terms, Sense::AtMost, lp.cost[index]);
+        } else {
+            let loss = program.add_column(Column::nonnegative(format!("loss_{index}")).costing(-lp.lower(index)));
+            program.add_row(
+                format!("price_{index}"),
+                terms.into_iter().chain([(loss, 1.0)]),
+                Sense::Equal,
+                lp.cost[index],
+            );
+        }
     }
     program
 }

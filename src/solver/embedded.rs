@@ -6,13 +6,21 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use highs_sys as sys;
 
 use super::Limits;
 use crate::interrupt;
-use crate::program::{Ending, Lp, Matrix, Program, Solution, Vertex};
+use crate::program::{Ending, Lp, Matrix, Program, Sense, Solution, Vertex};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+/// HiGHS recurses, and expects as much stack as a main thread has.
+const STACK_BYTES: usize = 64 << 20;
+/// HiGHS starts as many threads as it is asked for, and aborts the process if one can't be had.
+const MOST_THREADS: usize = 256;
 
 pub fn version() -> String {
     // SAFETY: HiGHS returns a static C string.
@@ -67,8 +75,8 @@ impl Highs {
         Ok(())
     }
 
-    fn load(&self, lp: &Lp, lower: &[f64], integer: Option<&[sys::HighsInt]>) -> Result<()> {
-        let matrix = &lp.matrix;
+    fn load(&self, lp: &Lp, integer: Option<&[sys::HighsInt]>) -> Result<()> {
+        let (matrix, lower) = (&lp.matrix, Vec::from_iter((0..lp.cost.len()).map(|column| lp.lower(column))));
         let (row_lower, row_upper) = row_ranges(matrix, &lp.rhs);
         // SAFETY: the arrays have the lengths that the counts give, and HiGHS copies them.
         accepted(unsafe {
@@ -100,10 +108,12 @@ impl Highs {
             // SAFETY: one value for each column.
             accepted(unsafe { sys::Highs_changeColsCostByRange(self.0, 0, last_column, new.cost.as_ptr()) })?;
         }
-        let changed = (0..new.upper.len()).filter(|&column| old.upper[column] != new.upper[column]);
+        let bounds = |lp: &Lp, column: usize| (lp.lower(column), lp.upper[column]);
+        let changed = (0..new.upper.len()).filter(|&column| bounds(old, column) != bounds(new, column));
         let (columns, upper): (Vec<_>, Vec<_>) = changed.map(|at| (at as sys::HighsInt, new.upper[at])).unzip();
         if !columns.is_empty() {
-            let (count, lower) = (columns.len() as sys::HighsInt, vec![0.0; columns.len()]);
+            let count = columns.len() as sys::HighsInt;
+            let lower: Vec<f64> = columns.iter().map(|&column| new.lower(column as usize)).collect();
             // SAFETY: three arrays of `count` entries, with ascending indices.
             accepted(unsafe {
                 sys::Highs_changeColsBoundsBySet(self.0, count, columns.as_ptr(), lower.as_ptr(), upper.as_ptr())
@@ -150,12 +160,32 @@ unsafe extern "C" fn stop_on_interrupt(
 
 /// Refuses the options that HiGHS would.
 pub fn check_options(options: &[(String, String)]) -> Result<()> {
+    let too_many = |(name, value): &(String, String)| {
+        name == "threads" && value.parse().is_ok_and(|count: usize| count > MOST_THREADS)
+    };
+    ensure!(!options.iter().any(too_many), "the embedded solver takes at most {MOST_THREADS} threads");
     let highs = Highs::new()?;
     options.iter().try_for_each(|(name, value)| highs.set(name, value))
 }
 
 /// Solves a linear program that may have integer columns.
-pub fn solve(program: &Program, limits: &Limits) -> Result<Solution> {
+///
+/// It has a thread of its own, for two reasons. HiGHS fixes its thread count for each thread that
+/// calls it, and refuses another later. And it can go minutes without asking whether to stop, so
+/// on an interrupt we return at once, and leave it to end when it next asks.
+pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
+    let (limits, (sender, receiver)) = (limits.clone(), mpsc::channel());
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(solve_here(&program, &limits)))?;
+    loop {
+        match receiver.recv_timeout(POLL_INTERVAL) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) => interrupt::check()?,
+            Err(RecvTimeoutError::Disconnected) => bail!("HiGHS ended without an answer"),
+        }
+    }
+}
+
+fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
     ensure!(program.quadratic.is_none(), "HiGHS takes no quadratic row");
     let highs = Highs::new()?;
     highs.set("mip_rel_gap", &format!("{:e}", limits.gap))?;
@@ -170,12 +200,12 @@ pub fn solve(program: &Program, limits: &Limits) -> Result<Solution> {
     let lp = Lp {
         matrix: Arc::new(Matrix::of(program)),
         cost: columns.iter().map(|column| column.cost).collect(),
+        lower: Some(columns.iter().map(|column| column.lower).collect()),
         upper: columns.iter().map(|column| column.upper).collect(),
         rhs: program.rows.iter().map(|row| row.rhs).collect(),
     };
-    let lower: Vec<f64> = columns.iter().map(|column| column.lower).collect();
     let integer: Vec<sys::HighsInt> = columns.iter().map(|column| column.integer.into()).collect();
-    highs.load(&lp, &lower, Some(&integer))?;
+    highs.load(&lp, Some(&integer))?;
     let status = highs.run();
     interrupt::check()?;
     let ending = match status {
@@ -247,7 +277,7 @@ impl HotStart {
         // The programs come scaled, and exact edge weights are dear to set up for each new basis.
         let speed = [("presolve", "off"), ("simplex_scale_strategy", "0"), ("simplex_dual_edge_weight_strategy", "1")];
         tolerances.iter().chain(&speed).try_for_each(|(name, value)| highs.set(name, value))?;
-        highs.load(lp, &vec![0.0; lp.cost.len()], None)?;
+        highs.load(lp, None)?;
         if let Some(basis) = &self.basis {
             let widen = |statuses: &[u8]| statuses.iter().map(|&status| status.into()).collect::<Vec<_>>();
             assert_eq!((basis.columns.len(), basis.rows.len()), (lp.cost.len(), lp.rhs.len()));
@@ -271,5 +301,17 @@ impl HotStart {
         }
         let narrow = |statuses: Vec<sys::HighsInt>| statuses.into_iter().map(|status| status as u8).collect();
         Self { live: None, basis: (valid == 1).then(|| Basis { columns: narrow(columns), rows: narrow(rows) }) }
+    }
+
+    /// The same basis for [`Lp::with_slacks`], in which each inequality's slack stands in for its row.
+    pub fn with_slacks(&self, senses: &[Sense]) -> Self {
+        let (at_bound, basic) = (sys::kHighsBasisStatusLower as u8, sys::kHighsBasisStatusBasic as u8);
+        let mut start = self.parked();
+        if let Some(Basis { columns, rows }) = &mut start.basis {
+            for (row, _) in rows.iter_mut().zip(senses).filter(|(_, sense)| **sense != Sense::Equal) {
+                columns.push(if std::mem::replace(row, at_bound) == basic { basic } else { at_bound });
+            }
+        }
+        start
     }
 }

@@ -54,6 +54,7 @@ pub fn solve(arcs: Vec<Arc>, demands: &[f64]) -> Option<Flow> {
     let (block, mut cursor) = (real.isqrt().max(16), 0);
     for _ in 0..1000 + 50 * tree.arcs.len() {
         let Some(entering) = tree.price(real, block, &mut cursor) else {
+            tree.balance(demands);
             let unmet = tree.amounts.split_off(real).iter().sum();
             return Some(Flow { amounts: tree.amounts, prices: tree.prices, unmet });
         };
@@ -193,6 +194,24 @@ impl Tree {
             self.nodes[next].previous = node;
         }
         self.nodes[node] = Node { parent, arc, next, previous: NONE, ..self.nodes[node] };
+    }
+
+    /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
+    /// rounding of its own flows, whatever the pivots had added and taken away.
+    fn balance(&mut self, demands: &[f64]) {
+        let mut deepest_first: Vec<usize> = (1..self.nodes.len()).collect();
+        deepest_first.sort_by_key(|&node| std::cmp::Reverse(self.nodes[node].depth));
+        let mut lacks = demands.to_vec();
+        for ((arc, amount), &room) in self.arcs.iter().zip(&mut self.amounts).zip(&self.room) {
+            *amount = if room < 0.0 { arc.capacity } else { 0.0 };
+            lacks[arc.from as usize] += *amount;
+            lacks[arc.to as usize] -= *amount;
+        }
+        for node in deepest_first {
+            let Node { parent, arc, .. } = self.nodes[node];
+            self.amounts[arc] = if self.fills(node, false) { lacks[node] } else { -lacks[node] };
+            lacks[parent] += lacks[node];
+        }
     }
 
     /// Works out a subtree's depths and prices from its parent's, so that rounding doesn't build up.

@@ -7,7 +7,11 @@ mod embedded;
 pub mod external;
 mod limits;
 pub mod min_cost_flow;
+mod prover;
+mod refinement;
 
 pub use choice::{EMBEDDED, Solver, abilities};
 pub use embedded::HotStart;
 pub use limits::Limits;
+pub use prover::{Prover, Tally, rescaled};
+pub use refinement::Refined;

@@ -9,7 +9,7 @@ use super::manifest::{BuiltModel, MANIFEST, MANIFEST_FORMAT, Manifest, legend};
 use crate::case::{Case, Files};
 use crate::console::{self, Progress};
 use crate::formats::{self, Format};
-use crate::model::{Extensive, Framing, Recourse, Sizes, TANGENT_ERROR, ampl};
+use crate::model::{BigNumbers, Extensive, Framing, Recourse, Sizes, TANGENT_ERROR, ampl};
 use crate::results::Job;
 use crate::results::storage::{Access, Store, ensure_free};
 use crate::templates::Templates;
@@ -129,6 +129,7 @@ impl Build<'_> {
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             model_format: self.format,
             quadratic: self.quadratic,
+            highest_ordinary_cost: BigNumbers::of(self.case).highest_ordinary_cost(),
             case_name: self.case.name.clone(),
             case_path: self.case_path.map(|path| path.to_string_lossy().into_owned().into()),
             case_hash: self.case.fingerprint.clone(),

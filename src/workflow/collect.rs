@@ -57,7 +57,8 @@ impl Collection {
                 }
             }
         };
-        Ok(Self { folder: folder.to_owned(), format, sizes: Sizes::of(&source.case), manifest, source })
+        let sizes = Sizes::ignoring_costs_above(&source.case, manifest.highest_ordinary_cost);
+        Ok(Self { folder: folder.to_owned(), format, sizes, manifest, source })
     }
 
     pub fn agenda(&self) -> Agenda {
@@ -125,7 +126,7 @@ impl Collection {
             None => {
                 let verified = Verified { plan, breakdowns };
                 (
-                    describe(case, job, &verified, verified.costs()),
+                    describe(case, &self.sizes, job, &verified, verified.costs()),
                     "with no solver to cost its design, waste isn't measured",
                 )
             }

@@ -37,6 +37,9 @@ pub struct Manifest {
     pub model_format: ModelFormat,
     /// The variance is a quadratic row, and not tangents.
     pub quadratic: bool,
+    /// Unit costs above this had no say in the models' units. Without it, all did.
+    #[serde(default)]
+    pub highest_ordinary_cost: Option<f64>,
     pub case_name: String,
     pub case_path: Option<PathBuf>,
     pub case_hash: String,

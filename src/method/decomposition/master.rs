@@ -35,8 +35,8 @@ struct Support {
 fn variance_support(odds: &Odds, floors: &[f64], mean: Aim, variance: Aim, w: f64) -> Option<Support> {
     let count = floors.len();
     let lifting = Lifting::new(odds, floors, vec![f64::INFINITY; count], vec![false; count], f64::INFINITY);
-    let level = lifting.level(0.0, mean.goal + mean.weight * w);
-    let (lifted_mean, lifted_variance) = lifting.moments(level, 0.0);
+    let level = lifting.level(lifting.releasing(0.0), mean.goal + mean.weight * w);
+    let (lifted_mean, lifted_variance) = lifting.moments(level, lifting.releasing(0.0));
     let lag = lifted_mean - level;
     if lag <= 1e-9 * lifted_mean {
         return None;
@@ -49,13 +49,25 @@ fn variance_support(odds: &Odds, floors: &[f64], mean: Aim, variance: Aim, w: f6
     Some(Support { weights: weights.collect(), aim })
 }
 
-fn supports(odds: &Odds, target: &Target, floors: &[f64], w: f64) -> impl Iterator<Item = Support> + use<> {
+fn supports(
+    odds: &Odds,
+    target: &Target,
+    floors: &[f64],
+    w: f64,
+    cutoff: f64,
+) -> impl Iterator<Item = Support> + use<> {
     let mean = target.aims[MEAN].map(|aim| Support { weights: odds.probabilities.clone(), aim });
     let spread = target.aims[SPREAD].and_then(|aim| match target.spread {
         Spread::Cvar => Some(Support { weights: odds.tail_weights(floors, target.alpha), aim }),
         Spread::Variance => variance_support(odds, floors, target.aims[MEAN]?, aim, w),
     });
-    mean.into_iter().chain(spread)
+    // Limits on the variance and the risk together limit the mean.
+    let mut caps = target.caps(cutoff);
+    caps[RISK] = odds.highest_risk_within(caps[RISK]);
+    let implied = Some(Aim { goal: target.most_mean(caps), weight: 0.0 }).filter(|aim| aim.goal < caps[MEAN]);
+    let implied_mean = implied.map(|aim| Support { weights: odds.probabilities.clone(), aim });
+    let implied_spread = implied.and_then(|aim| variance_support(odds, floors, aim, target.aims[SPREAD]?, w));
+    [mean, spread, implied_mean, implied_spread].into_iter().flatten()
 }
 
 pub struct Relaxed {
@@ -114,7 +126,7 @@ impl Master {
             return true;
         }
         let (reading, mut added) = (ledger.pool.read(point), false);
-        for Support { weights, aim } in supports(&ledger.odds, &self.target, &reading.floors, w) {
+        for Support { weights, aim } in supports(&ledger.odds, &self.target, &reading.floors, w, cutoff) {
             let cut = ledger.pool.combine(&reading, &weights);
             let (value, allowed) = (cut.at(point), aim.goal + aim.weight * w);
             if value - allowed > (aim.weight * effort.worthwhile * (cutoff - w)).max(1e-8 * value.abs()) {

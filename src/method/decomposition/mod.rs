@@ -17,14 +17,13 @@ pub use node::Node;
 use scoring::Scoring;
 use tree::{Searched, Tree};
 
-use super::contest::{Contest, Proof, RANKS};
+use super::closed_form::RISK_STEP;
+use super::contest::{Contest, Proof};
 use super::ledger::Ledger;
+use super::ranking::RANKS;
 use crate::model::{MEAN, RISK};
 
 const WARM_UP_GAP: f64 = 0.002;
-/// Risk moves in steps, so countless designs can tie on it. A stage that minimises it looks only
-/// for a risk that is lower by this much.
-const RISK_STEP: f64 = 1e-10;
 
 fn search_rank(ledger: &mut Ledger, contest: &mut Contest, rank: usize, nodes: Vec<Node>) -> Result<Searched> {
     let Some(mut stage) = contest.stage(rank) else {
@@ -32,7 +31,9 @@ fn search_rank(ledger: &mut Ledger, contest: &mut Contest, rank: usize, nodes: V
     };
     let risk = stage.target.aims[RISK].as_mut().filter(|aim| aim.weight > 0.0);
     let steps_by_risk = risk.map(|aim| aim.goal -= RISK_STEP).is_some();
-    let searched = Tree::new(Scoring { ledger, contest, stage }, nodes.clone()).search()?;
+    let Some(searched) = Tree::new(Scoring { ledger, contest, stage }, nodes.clone()).search()? else {
+        return search_rank(ledger, contest, rank, nodes);
+    };
     let risk_binds = contest.point().is_some_and(|point| point[RISK] > stage.target.caps(contest.cutoff(&stage))[RISK]);
     Ok(if steps_by_risk && risk_binds { Searched { ties: nodes, ..searched } } else { searched })
 }
@@ -59,12 +60,17 @@ pub fn search(ledger: &mut Ledger, contest: &mut Contest) -> Result<Proof> {
     }
     let Searched { bound, closed: mut finished, ties } = search_rank(ledger, contest, 0, root)?;
     let (mut rank, mut nodes, mut last_bound) = (1, ties.clone(), bound);
+    let bounded = contest.stage(0);
     contest.take_upset();
     while finished && rank < RANKS {
         if contest.stage(rank - 1).is_some_and(|last| !contest.leaves_only_ties(&last, last_bound)) {
             break;
         }
         Searched { bound: last_bound, closed: finished, ties: nodes } = search_rank(ledger, contest, rank, nodes)?;
+        // The bound on `w` was only as close as a share of another plan's cost.
+        if finished && bounded.is_some_and(|stage| contest.has_outgrown(&stage)) {
+            return search(ledger, contest);
+        }
         // A leader that is better on an earlier rank has other ties.
         if contest.take_upset().is_some_and(|upset| upset < rank) {
             (rank, nodes, last_bound) = (1, ties.clone(), bound);

@@ -37,6 +37,10 @@ impl Scoring<'_, '_> {
         self.contest.closes(&self.stage, bound)
     }
 
+    pub fn is_stale(&self) -> bool {
+        self.contest.has_outgrown(&self.stage)
+    }
+
     /// The node with the bound that these floors give, unless they rule it out.
     pub fn bounded(&self, node: Node, floors: &[f64]) -> Option<Node> {
         let relaxation = Relaxation::new(&self.ledger.odds, &self.stage.target, floors);

@@ -64,13 +64,16 @@ impl<'s, 'a> Tree<'s, 'a> {
         self.open.peek().map_or(f64::INFINITY, |node| node.bound)
     }
 
-    /// Searches until the stage's gap is closed or time is up.
-    pub fn search(mut self) -> Result<Searched> {
+    /// Searches until the stage's gap is closed or time is up; `None` once the stage is stale.
+    pub fn search(mut self) -> Result<Option<Searched>> {
         let mut closed = true;
         while !self.open.is_empty() && !self.scoring.closes(self.bound()) {
             if self.scoring.contest.out_of_time()? {
                 closed = false;
                 break;
+            }
+            if self.scoring.is_stale() {
+                return Ok(None);
             }
             self.scoring.contest.show(&self.scoring.stage, self.bound(), self.scoring.ledger);
             let Some(node) = self.open.pop() else { break };
@@ -81,7 +84,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             }
         }
         let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
-        Ok(Searched { bound, closed, ties: self.open.into_iter().filter(|node| node.bound <= cutoff).collect() })
+        Ok(Some(Searched { bound, closed, ties: self.open.into_iter().filter(|node| node.bound <= cutoff).collect() }))
     }
 
     fn visit_leaf(&mut self, node: Node) -> Result<()> {
@@ -155,7 +158,7 @@ impl<'s, 'a> Tree<'s, 'a> {
         let between: Vec<f64> =
             point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share)).collect();
         let between = self.scoring.ledger.nudged(&between, NUDGE);
-        Ok(self.scoring.ledger.refine(&between)?.map(|_| between))
+        Ok(self.scoring.ledger.refine(&between)?.then_some(between))
     }
 
     /// In-out stabilisation (Ben-Ameur and Neto, 2007): cuts are made halfway between the master's
@@ -168,7 +171,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             self.scoring.contest.show(&self.scoring.stage, relaxed.bound, self.scoring.ledger);
             let left = self.scoring.cutoff() - relaxed.bound;
             let stalled = bounds.len() >= window && relaxed.bound - bounds[bounds.len() - window] < STALL * left;
-            if self.scoring.closes(relaxed.bound) || self.scoring.contest.out_of_time()? {
+            if self.scoring.closes(relaxed.bound) || self.scoring.is_stale() || self.scoring.contest.out_of_time()? {
                 return Ok(Some(relaxed));
             }
             bounds.push(relaxed.bound);

@@ -1,0 +1,92 @@
+//! Which of the designs scored so far is best: by `w`, then by mean, spread and risk.
+//!
+//! Ties are shares of a plan's own cost, so between plans of very different costs they aren't
+//! transitive, and a knockout could crown a dominated plan. So the winner is chosen afresh from all.
+
+use super::closed_form::{Attained, NOISE};
+use crate::model::{Design, MEAN, Point, Target};
+
+/// Points whose excess over each other's caps is below this are tied.
+pub const TIE: f64 = 1e-9;
+/// `w`, mean, spread and risk.
+pub const RANKS: usize = 4;
+
+#[derive(Debug, Clone)]
+pub struct Leader {
+    pub design: Design,
+    pub attained: Attained,
+}
+
+pub struct Ranking {
+    target: Target,
+    undominated: Vec<Leader>,
+}
+
+impl Ranking {
+    pub fn new(target: Target) -> Self {
+        Self { target, undominated: Vec::new() }
+    }
+
+    /// Whether a point is behind another on a rank by more than a tie. It needn't match the
+    /// other's noise, which matters where the other costs thousands of times as much.
+    fn trails(&self, rank: usize, point: Point, other: Point) -> bool {
+        let target = &self.target;
+        match rank.checked_sub(1) {
+            None => target.excess(point, target.loosened(target.caps_around(other), NOISE, other[MEAN])) > TIE,
+            Some(index) => target.overshoot(index, point, target.loosened(other, NOISE, other[MEAN])[index]) > TIE,
+        }
+    }
+
+    fn dominates(&self, point: Point, other: Point) -> bool {
+        self.target.excess(point, self.target.loosened(other, NOISE, other[MEAN])) == 0.0
+            && (1..RANKS).any(|rank| self.trails(rank, other, point))
+    }
+
+    /// The first rank on which two points don't tie; [`RANKS`] if there is none.
+    pub fn first_difference(&self, a: Point, b: Point) -> usize {
+        (0..RANKS).find(|&rank| self.trails(rank, a, b) || self.trails(rank, b, a)).unwrap_or(RANKS)
+    }
+
+    pub fn add(&mut self, new: Leader) {
+        let point = new.attained.point;
+        if !self.undominated.iter().any(|old| self.dominates(old.attained.point, point)) {
+            let others = std::mem::take(&mut self.undominated).into_iter();
+            self.undominated = others.filter(|old| !self.dominates(point, old.attained.point)).chain([new]).collect();
+        }
+    }
+
+    /// Of designs that tie on every rank the smallest wins, and then the one that comes first in the input.
+    pub fn winner(&self) -> Option<&Leader> {
+        let mut tied: Vec<&Leader> = self.undominated.iter().collect();
+        for rank in 0..RANKS {
+            let value =
+                |point: &Point| rank.checked_sub(1).map_or(self.target.attainment(*point), |index| point[index]);
+            let best = tied.iter().map(|it| it.attained.point).min_by(|a, b| value(a).total_cmp(&value(b)))?;
+            tied.retain(|it| !self.trails(rank, it.attained.point, best));
+        }
+        tied.into_iter()
+            .min_by_key(|it| (it.design.iter().filter(|&&built| built).count(), std::cmp::Reverse(&it.design)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Objective, Recourse, Spread};
+
+    #[test]
+    fn the_winner_is_undominated_in_whatever_order_designs_come() {
+        let target =
+            Target { aims: [None; 3], spread: Spread::Variance, alpha: 0.9, budget: None, recourse: Recourse::Optimal };
+        // The second ties with the first on the variance and is cheaper, but the third dominates it.
+        let designs = [(2e13, 7000.0), (1e13, 7954.0), (3e6, 7950.0)];
+        for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+            let mut ranking = Ranking::new(target.minimizing(Objective::Variance).unwrap());
+            for (mean, deviation) in order.map(|at| designs[at]) {
+                let attained = Attained { costs: Vec::new(), point: [mean, deviation * deviation, 0.0] };
+                ranking.add(Leader { design: Vec::new(), attained });
+            }
+            assert_eq!(ranking.winner().unwrap().attained.point[MEAN], 2e13, "{order:?}");
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Whether a point is an LP's optimum: it keeps every row, and its duals bound its cost from below.
+//!
+//! Each tolerance is a share of numbers that the point itself uses, so a price or a limit that it
+//! has no use for, however large, loosens nothing. Sums are in double-double arithmetic, because
+//! large duals cancel.
+
+use twofloat::TwoFloat;
+
+use super::{Lp, Sense};
+
+/// A row holds if it is off by no more than this share of its own terms. That leaves room for
+/// the rounding of a basis's factors, and is below the last digit that anyone types.
+pub const ROW_TOLERANCE: f64 = 1e-13;
+/// A cost is proven least when it meets its dual bound to this share of itself. It is well under
+/// what separates a tie from a win, so every solve of a design gives it the same standing.
+pub const COST_TOLERANCE: f64 = 1e-12;
+/// Numbers that differ by less than this share are the same number as typed: spreadsheets keep 15
+/// digits, and 0.1 + 0.2 is more than 0.3 in binary. So a limit that is missed by less is met.
+pub const INPUT_ROUNDING: f64 = 1e-14;
+
+pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    terms.into_iter().fold(TwoFloat::from(0.0), |sum, term| sum + term).into()
+}
+
+impl Lp {
+    pub fn cost_of(&self, values: &[f64]) -> f64 {
+        precise_sum(self.cost.iter().zip(values).filter(|(_, value)| **value != 0.0).map(|(cost, value)| cost * value))
+    }
+
+    pub fn is_feasible(&self, values: &[f64]) -> bool {
+        let holds = |(row, (sense, &rhs)): (usize, (&Sense, &f64))| {
+            let terms =
+                || self.matrix.row(row).map(|(column, value)| value * values[column]).filter(|&term| term != 0.0);
+            let (activity, size) = (precise_sum(terms()), rhs.abs() + terms().map(f64::abs).sum::<f64>());
+            let (least, most) = sense.range(rhs);
+            (least - activity).max(activity - most) <= ROW_TOLERANCE * size
+        };
+        let within_bounds = |(column, value): (usize, &f64)| (self.lower(column)..=self.upper[column]).contains(value);
+        values.iter().enumerate().all(within_bounds) && self.matrix.senses.iter().zip(&self.rhs).enumerate().all(holds)
+    }
+
+    pub fn precise_reduced_costs(&self, duals: &[TwoFloat]) -> Vec<TwoFloat> {
+        let mut reduced: Vec<TwoFloat> = self.cost.iter().map(|&cost| cost.into()).collect();
+        for (row, &dual) in duals.iter().enumerate().filter(|(_, dual)| dual.hi() != 0.0) {
+            self.matrix.row(row).for_each(|(column, value)| reduced[column] -= dual * value);
+        }
+        reduced
+    }
+
+    /// No feasible point costs less than this, by weak duality, whatever the duals are.
+    pub fn dual_bound(&self, duals: &[TwoFloat]) -> f64 {
+        let allowed =
+            |(&dual, sense): (&TwoFloat, &Sense)| if sense.allows_dual(dual.hi()) { dual } else { 0.0.into() };
+        let duals: Vec<TwoFloat> = duals.iter().zip(&self.matrix.senses).map(allowed).collect();
+        let mut bound = duals.iter().zip(&self.rhs).fold(TwoFloat::from(0.0), |sum, (&dual, &rhs)| sum + dual * rhs);
+        for (column, reduced) in self.precise_reduced_costs(&duals).into_iter().enumerate() {
+            let cheapest = if reduced.hi() < 0.0 { self.upper[column] } else { self.lower(column) };
+            if cheapest != 0.0 {
+                bound += reduced * cheapest;
+            }
+        }
+        bound.into()
+    }
+
+    /// Whether the duals show that these feasible values cost the least. `other_cost` is what
+    /// their plan pays outside this LP.
+    ///
+    /// A cost below the bound fails too: it has gained by bending a row whose dual is large.
+    pub fn is_least(&self, values: &[f64], duals: &[TwoFloat], other_cost: f64) -> bool {
+        let cost = self.cost_of(values);
+        let size: f64 = self.cost.iter().zip(values).map(|(cost, value)| (cost * value).abs()).sum();
+        let is_free = size == 0.0 && self.cost.iter().all(|&cost| cost >= 0.0);
+        is_free || (cost - self.dual_bound(duals)).abs() <= COST_TOLERANCE * (size + other_cost.abs())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::samples::two_customers;
+
+    fn proves(lp: &Lp, values: [f64; 4], duals: [f64; 3]) -> bool {
+        lp.is_feasible(&values) && lp.is_least(&values, &duals.map(TwoFloat::from), 0.0)
+    }
+
+    #[test]
+    fn an_unused_price_excuses_no_waste() {
+        let lp = two_customers(100.0, [10.0, 20.0], 1e15);
+        assert!(proves(&lp, [10.0, 20.0, 0.0, 0.0], [0.0, 0.01, 0.03]));
+        assert!(!proves(&lp, [10.000_001, 20.0, 0.0, 0.0], [0.0, 0.01, 0.03]));
+    }
+
+    #[test]
+    fn a_large_customer_excuses_no_shortfall_at_a_small_one() {
+        let lp = two_customers(1e13, [1e12, 1e-3], 1e9);
+        assert!(lp.is_feasible(&[1e12, 1e-3, 0.0, 0.0]));
+        assert!(!lp.is_feasible(&[1e12, 0.999e-3, 0.0, 0.0]));
+    }
+
+    #[test]
+    fn duals_that_cancel_in_doubles_still_bound_the_cost() {
+        let lp = two_customers(3e8, [1e8, 2e8], 1e15);
+        let rent = TwoFloat::from(1e14);
+        assert!((lp.dual_bound(&[-rent, rent + 0.01, rent + 0.03]) - 7e6).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_dual_of_the_wrong_sign_proves_nothing() {
+        let lp = two_customers(100.0, [10.0, 20.0], 5.0);
+        assert!(lp.dual_bound(&[1.0, 0.01, 0.03].map(TwoFloat::from)) <= 0.7 + 1e-15);
+    }
+}
