@@ -82,7 +82,7 @@ impl Options {
 }
 
 fn tabulate(case: &Case, options: &Options, plan: impl FnOnce(&mut Planner) -> Result<Agenda>) -> Result<Table> {
-    let settings = options.solving.settings(None)?;
+    let settings = options.solving.settings(None, None)?;
     let mut planner = Planner::new(case, &settings);
     let agenda = plan(&mut planner)?;
     let mut outcomes = Vec::new();

@@ -14,10 +14,13 @@ def main(arguments: list[str]) -> int:
         model = gurobi.read(model_file)
         for setting in settings:
             name, _, text = setting.partition("=")
-            kind = model.getParamInfo(name)[1]
-            model.setParam(name, kind(text))
+            try:
+                model.setParam(name, model.getParamInfo(name)[1](text))
+            except (gurobi.GurobiError, TypeError, ValueError):
+                # The command is reported to go on without it.
+                print(f"Warning: unknown parameter {name} or value {text} (ignored)", flush=True)
         model.optimize()
-    except (gurobi.GurobiError, TypeError, ValueError) as error:
+    except gurobi.GurobiError as error:
         print(f"Error: {error}")
         return 1
     return 0

@@ -31,12 +31,12 @@ pub struct Args {
     output: Output,
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &Args, threads: Option<usize>) -> Result<ExitCode> {
     let collection = Collection::open(&args.dir)?;
     let (source, agenda, solving) = (&collection.source, collection.agenda(), args.solve.solving(None)?);
     // A build without the embedded solver can still verify plans where no solver is installed.
     let optional = solving.solver.is_none() && !args.prove && !cfg!(feature = "embedded");
-    let settings = if optional { solving.settings(None).ok() } else { Some(solving.settings(None)?) };
+    let settings = if optional { solving.settings(None, threads).ok() } else { Some(solving.settings(None, threads)?) };
     let request = Request {
         command: "collect".to_owned(),
         case_hash: source.case.fingerprint.clone(),
@@ -56,7 +56,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
     // Solution files may have changed, so no earlier row is kept.
     let jobs: Vec<usize> = (0..study.agenda.jobs.len()).collect();
-    let mut run = Run { study: &study, folder: folder.as_ref(), outcomes: vec![None; jobs.len()] };
+    let mut run = Run::afresh(&study, folder.as_ref());
     let mut planner = settings.as_ref().map(|settings| Planner::new(&source.case, settings));
     run.work(&source.case, &jobs, |job| collection.collect(job, planner.as_mut(), args.prove))?;
     let code = args.output.printing.result(&run.merged())?;

@@ -1,6 +1,8 @@
 //! What the solving commands share: plan or resume a study, have its tasks done, and print it.
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -10,10 +12,11 @@ use crate::console::{self, Progress};
 use crate::method::Planner;
 use crate::results::folder::{self, RunFolder};
 use crate::results::storage::Access;
-use crate::results::{Agenda, Request, Study};
-use crate::workflow::runner::{Run, Source};
+use crate::results::{Agenda, Outcome, Request, Study};
+use crate::workflow::runner::{Run, Source, read_outcomes, split_into_tasks};
+use crate::workflow::slurm::{self, Submission};
 use crate::workflow::summary::Merged;
-use crate::workflow::{Solving, slurm};
+use crate::workflow::{Solving, scheduled};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Executor {
@@ -39,6 +42,12 @@ pub struct Cluster {
     /// An option for sbatch, such as --sbatch=--partition=long; repeat it for more
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true, alias = "sbatch-option")]
     sbatch: Vec<String>,
+    /// The most tasks that Slurm runs at once [default: no limit]
+    #[arg(long, value_name = "N", alias = "throttle")]
+    max_running: Option<NonZeroUsize>,
+    /// How long a finished task's files may take to show on this machine, as over NFS
+    #[arg(long, value_name = "SECONDS", default_value_t = scheduled::DEFAULT_LATENCY_SECONDS)]
+    latency_wait: u32,
     /// Return once the tasks are submitted; `scdgen report` prints the result later
     #[arg(long)]
     detach: bool,
@@ -68,8 +77,7 @@ impl Conduct<'_> {
     ) -> Result<ExitCode> {
         let (source, out, printing) = (self.source, self.output.out.as_deref(), &self.output.printing);
         printing.style()?;
-        let mut settings = self.solving.settings(out.map(|out| out.join(folder::SOLVES)).as_deref())?;
-        settings.threads = self.solving.threads.or(self.jobs).unwrap_or(0);
+        let settings = self.solving.settings(out.map(|out| out.join(folder::SOLVES)).as_deref(), self.jobs)?;
         let request = Request {
             command: self.command.to_owned(),
             case_hash: source.case.fingerprint.clone(),
@@ -84,7 +92,20 @@ impl Conduct<'_> {
         let (mut folder, earlier) = out.map(|out| RunFolder::claim(out, &request, access)).transpose()?.unzip();
         let mut planner = Planner::new(&source.case, &settings);
         let study = match earlier.flatten() {
-            Some(study) => study,
+            Some(mut study) => {
+                let tasks = split_into_tasks(&study.agenda, self.cluster.tasks);
+                if let Some(out) = out.filter(|_| self.cluster.tasks.is_some() && tasks != study.tasks) {
+                    // A running task would go on with the rows that it had.
+                    drop(folder.take());
+                    let sole =
+                        RunFolder::claim(out, &request, Access::Exclusive).context("--tasks can't be changed now")?.0;
+                    study.tasks = tasks;
+                    sole.save_study(&study)?;
+                    console::say(format_args!("note: the rows are now split into {} tasks", study.tasks.len()));
+                    folder = Some(sole);
+                }
+                study
+            }
             None => {
                 let progress = Progress::start(1);
                 progress.step(0, "planning");
@@ -124,8 +145,8 @@ impl Conduct<'_> {
     /// Leaves the missing tasks to others. Says whether there is now a result to print.
     fn hand_over(&self, folder: &RunFolder, study: &Study) -> Result<bool> {
         let path = &folder.store.path;
-        let missing = || folder::missing_tasks(study, &folder::read_outcomes(path, study));
-        let tasks = missing();
+        let before = read_outcomes(path, study).outcomes;
+        let tasks = folder::missing_tasks(study, &before);
         if self.cluster.executor == Executor::Manual {
             print(tasks.iter().map(|task| format!("{task}\n")).collect::<String>())?;
             console::say(format_args!(
@@ -140,13 +161,22 @@ impl Conduct<'_> {
             .store
             .try_lock("submit")?
             .with_context(|| format!("{}: another scdgen is submitting this folder", path.display()))?;
-        let ids = slurm::submit(folder, &tasks, &self.cluster.sbatch)?;
-        if self.cluster.detach && !ids.is_empty() {
-            print(ids.join("\n") + "\n")?;
+        let submission = Submission { options: &self.cluster.sbatch, max_running: self.cluster.max_running };
+        let arrays = submission.submit(folder, &tasks)?;
+        if self.cluster.detach && !arrays.is_empty() {
+            print(arrays.iter().map(|array| format!("{}\n", array.id)).collect::<String>())?;
             return Ok(false);
         }
-        slurm::wait(folder, study, ids)?;
-        if let count @ 1.. = missing().len() {
+        slurm::wait(folder, study, arrays)?;
+        let now = || folder::read_outcomes(path, study).outcomes;
+        // A job that was tried again has a new file, if only by its time.
+        let has_come = |(now, before): (&Option<Outcome>, &Option<Outcome>)| {
+            now.as_ref()
+                .is_some_and(|now| now.is_final() || before.as_ref().is_none_or(|before| before.rows != now.rows))
+        };
+        let latency = Duration::from_secs(self.cluster.latency_wait.into());
+        scheduled::await_files(&path.join(folder::ROWS), latency, || now().iter().zip(&before).all(has_come))?;
+        if let count @ 1.. = folder::missing_tasks(study, &now()).len() {
             console::complain(format_args!(
                 "{count} tasks didn't finish; their logs are in {}. The same command submits only those again.",
                 path.join(folder::SLURM).display()

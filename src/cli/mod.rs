@@ -76,6 +76,12 @@ fn exit_code(every_row_has_a_plan: bool) -> ExitCode {
     if every_row_has_a_plan { ExitCode::SUCCESS } else { ExitCode::from(SOME_ROW_HAS_NO_PLAN) }
 }
 
+/// HiGHS may still be at work on a thread, and an ordinary exit would destroy what it is using.
+fn exit_interrupted() -> ! {
+    // SAFETY: no preconditions. All output is flushed as it is written.
+    unsafe { libc::_exit(INTERRUPTED.into()) }
+}
+
 fn handle_signals() {
     // SAFETY: ignoring a signal has no preconditions.
     #[cfg(unix)]
@@ -83,7 +89,7 @@ fn handle_signals() {
     // Without a handler, Ctrl-C still ends the process; finished rows are on the disk either way.
     drop(ctrlc::set_handler(|| {
         if interrupt::request() {
-            std::process::exit(INTERRUPTED.into());
+            exit_interrupted();
         }
     }));
     // SAFETY: as above. A file size limit then fails the write, and doesn't kill us.
@@ -113,11 +119,11 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Command::Report(args) => report::run(&args),
         Command::Sample(args) => sample::run(&args),
         Command::Replicate(args) => replicate::run(&args, jobs),
-        Command::Weights(args) => weights::run(&args),
+        Command::Weights(args) => weights::run(&args, jobs),
         Command::Build(args) => build::run(&args),
-        Command::Collect(args) => collect::run(&args),
+        Command::Collect(args) => collect::run(&args, jobs),
         Command::Solvers(args) => solvers::run(&args),
-        Command::Task(args) => task::run(&args),
+        Command::Task(args) => task::run(&args, jobs),
         Command::Tasks(args) => task::list(&args),
         Command::Tidy(args) => tidy::run(&args),
         Command::Templates(args) => templates::run(&args),
@@ -131,7 +137,7 @@ pub fn main() -> ExitCode {
     dispatch(Cli::parse()).unwrap_or_else(|error| {
         if interrupt::requested() {
             console::complain("interrupted");
-            return ExitCode::from(INTERRUPTED);
+            exit_interrupted();
         }
         console::complain(format_args!("{error:#}"));
         ExitCode::from(BAD_INPUT)

@@ -57,8 +57,7 @@ impl Printing {
         print(render(merged, &self.style()?)?)?;
         let rows = &merged.table.rows;
         if self.format == ReportFormat::Csv {
-            let notes = merged.document.as_ref().map_or(&merged.table.notes, |document| &document.notes);
-            notes.iter().for_each(|note| console::say(format_args!("note: {note}")));
+            merged.plain_notes().iter().for_each(|note| console::say(format_args!("note: {note}")));
             if merged.document.is_none()
                 && rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
             {
@@ -67,8 +66,12 @@ impl Printing {
                 );
             }
         }
-        // Whoever sends the table to a file must still hear why the exit code isn't 0.
+        // Whoever sends the table to a file must still hear its warnings, and why the exit code isn't 0.
         if self.format != ReportFormat::Table || !std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+            merged
+                .warnings
+                .iter()
+                .for_each(|warning| console::say(format_args!("warning: {}", warning.replace(char::is_control, " "))));
             let mut reasons = indexmap::IndexMap::<_, Vec<&str>>::new();
             for row in rows.iter().filter(|row| row.figures.is_none()) {
                 reasons

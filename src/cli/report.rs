@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::output::Printing;
 use crate::results::folder;
-use crate::workflow::summary::merge;
+use crate::workflow::runner::merge_stored;
 
 /// Print a run folder's result again, without solving
 #[derive(clap::Args)]
@@ -21,5 +21,6 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let study = folder::read_study(&args.dir)?;
-    args.printing.result(&merge(&study.agenda, &study.outline, &folder::read_outcomes(&args.dir, &study)))
+    let stored = folder::read_outcomes(&args.dir, &study);
+    args.printing.result(&merge_stored(&study, stored.outcomes, &stored.damaged))
 }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 
 use super::output::print;
 use crate::results::folder;
-use crate::workflow::runner::run_task;
+use crate::workflow::runner::{read_outcomes, run_task};
+use crate::workflow::scheduled;
 
 /// Do one task of a planned run folder; repeating it is safe
 #[derive(clap::Args)]
@@ -22,14 +24,17 @@ pub struct Args {
     among: Vec<usize>,
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
-    let scheduled =
-        || ["HQ_TASK_ID", "SLURM_ARRAY_TASK_ID"].iter().find_map(|name| std::env::var(name).ok()?.parse().ok());
-    let mut index = args.index.or_else(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
+pub fn run(args: &Args, jobs: Option<usize>) -> Result<ExitCode> {
+    let scheduled = scheduled::task_index();
+    let mut index = args.index.or(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
+    if scheduled.is_some() {
+        let latency = Duration::from_secs(scheduled::DEFAULT_LATENCY_SECONDS.into());
+        scheduled::await_files(&args.dir, latency, || args.dir.join(folder::STUDY).exists())?;
+    }
     if !args.among.is_empty() {
         index = *args.among.get(index).with_context(|| format!("--among has no position {index}"))?;
     }
-    Ok(super::exit_code(run_task(&args.dir, index)?))
+    Ok(super::exit_code(run_task(&args.dir, index, jobs)?))
 }
 
 /// List the tasks of a run folder that are not yet done, one index a line
@@ -42,7 +47,7 @@ pub struct ListArgs {
 
 pub fn list(args: &ListArgs) -> Result<ExitCode> {
     let study = folder::read_study(&args.dir)?;
-    let missing = folder::missing_tasks(&study, &folder::read_outcomes(&args.dir, &study));
+    let missing = folder::missing_tasks(&study, &read_outcomes(&args.dir, &study).outcomes);
     print(missing.iter().map(|task| format!("{task}\n")).collect::<String>())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -42,10 +42,11 @@ pub struct Args {
 fn payoff_ranges(
     args: &Args,
     path: &std::path::Path,
+    jobs: Option<usize>,
     names: &[String],
     notes: &mut Vec<String>,
 ) -> Result<Vec<(Option<f64>, f64)>> {
-    let (source, settings) = (Source::load(path, None)?, args.solve.solving(None)?.settings(None)?);
+    let (source, settings) = (Source::load(path, None)?, args.solve.solving(None)?.settings(None, jobs)?);
     let mut planner = Planner::new(&source.case, &settings);
     let spread = if names.iter().any(|name| case::same_name(name, "cvar")) { Spread::Cvar } else { Spread::Variance };
     let (target, picked) = with_budget(
@@ -75,7 +76,7 @@ fn payoff_ranges(
     names.iter().map(range).collect()
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &Args, jobs: Option<usize>) -> Result<ExitCode> {
     let (names, matrix) = case::read_comparisons(&args.comparisons)?;
     let found = priorities(&names, &matrix).with_context(|| args.comparisons.display().to_string())?;
     let mut notes = vec![
@@ -83,7 +84,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             .to_owned(),
     ];
     let scales = match (&args.case, args.units.as_slice()) {
-        (Some(path), _) => payoff_ranges(args, path, &names, &mut notes)?,
+        (Some(path), _) => payoff_ranges(args, path, jobs, &names, &mut notes)?,
         (None, []) => {
             notes.push(
                 "These weights have no units. Give --case or --units before you put them in goals.csv.".to_owned(),

@@ -16,7 +16,7 @@ use crate::case::Aim;
 use crate::model::{Design, MEAN, Point, SPREAD, Target};
 
 /// A stage is set up afresh when the leader's mean has changed by this factor.
-const RESTAGING_FACTOR: f64 = 4.0;
+pub const RESTAGING_FACTOR: f64 = 4.0;
 const WIDEST_GAP_WITH_TIES: f64 = 1e-3;
 
 /// What one rank minimises, over the designs that tie with the leader on the ranks before it.

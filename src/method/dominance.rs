@@ -1,24 +1,25 @@
 //! Which points are worth showing: the undominated ones, spread out.
 
-use crate::model::{Point, Target};
-
-/// Points closer than this excess are the same point.
-const SAME: f64 = 1e-9;
+use super::closed_form::NOISE;
+use super::ranking::TIE;
+use crate::model::{MEAN, Point, Target};
 
 /// Whether `a` is at least as good as `b` in every objective.
 pub fn covers(target: &Target, a: Point, b: Point) -> bool {
-    target.excess(a, b) <= SAME
+    target.excess(a, target.loosened(b, NOISE, b[MEAN])) <= TIE
 }
 
 /// The indices of the undominated points, ascending; of equal points, the first.
 pub fn undominated(target: &Target, points: &[Point]) -> Vec<usize> {
     let mut kept: Vec<usize> = Vec::new();
-    for (index, &point) in points.iter().enumerate() {
+    // Covering isn't transitive, so a point may have been dropped for one that was dropped in turn.
+    for (index, &point) in points.iter().enumerate().cycle().take(2 * points.len()) {
         if !kept.iter().any(|&other| covers(target, points[other], point)) {
             kept.retain(|&other| !covers(target, point, points[other]));
             kept.push(index);
         }
     }
+    kept.sort_unstable();
     kept
 }
 

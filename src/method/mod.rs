@@ -21,6 +21,8 @@ mod scenario_lp;
 mod settings;
 mod subproblem;
 mod subset_sum;
+#[cfg(all(test, feature = "embedded"))]
+mod tests;
 mod waste;
 pub mod weights;
 

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 
+use super::contest::RESTAGING_FACTOR;
 use super::decomposition::Node;
 use super::dominance::covers;
 use super::ledger::Ledger;
@@ -26,6 +27,9 @@ struct Front<'s, 'a> {
     members: Vec<(Design, Point)>,
     deadline: Option<Instant>,
     last_round: usize,
+    /// A member has given way to a far cheaper one, whose ties are narrower. What the old one ruled
+    /// out must then be looked at again.
+    is_stale: bool,
 }
 
 impl Front<'_, '_> {
@@ -41,7 +45,9 @@ impl Front<'_, '_> {
         let Some(costs) = self.ledger.least_costs(design)? else { return Ok(()) };
         let (target, point) = (&self.target, self.ledger.odds.point(&costs, &self.target));
         if !self.members.iter().any(|member| covers(target, member.1, point)) {
-            self.members.retain(|member| !covers(target, point, member.1));
+            for (_, evicted) in self.members.extract_if(.., |member| covers(target, point, member.1)) {
+                self.is_stale |= evicted[MEAN] > RESTAGING_FACTOR * point[MEAN];
+            }
             self.members.push((design.to_vec(), point));
         }
         let (costed, found) = (self.ledger.costed.len(), self.members.len());
@@ -122,7 +128,7 @@ pub fn operable_front(planner: &mut Planner, job: &Job) -> Result<(Vec<Solved>, 
     let ledger = &mut planner.ledger;
     let round = case.scenarios.len() * (ledger.subproblems.lps.operations.activities.len() + SOLVE_OVERHEAD);
     let last_round = ledger.rounds + (DEFAULT_EFFORT / round).max(100);
-    let mut front = Front { ledger, target, members: Vec::new(), deadline, last_round };
+    let mut front = Front { ledger, target, members: Vec::new(), deadline, last_round, is_stale: false };
     for design in front.ledger.costed.keys().cloned().collect::<Vec<_>>() {
         front.consider(&design)?;
     }
@@ -130,7 +136,10 @@ pub fn operable_front(planner: &mut Planner, job: &Job) -> Result<(Vec<Solved>, 
     // With one scenario, the least mean is also the least of the other objectives.
     if case.scenarios.len() > 1 || !proof.finished {
         front.explore_neighbours()?;
-        left = front.exhaust()?;
+        front.is_stale = true;
+        while left == 0.0 && std::mem::take(&mut front.is_stale) {
+            left = front.exhaust()?;
+        }
     }
     let (costed, free, mut members) = (front.ledger.costed.len(), Node::root(case).free().len(), front.members);
     members.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]));

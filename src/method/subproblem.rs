@@ -9,7 +9,7 @@ use super::cuts::Cut;
 use super::scenario_lp::{ScenarioLps, Sheet};
 use crate::case::Case;
 use crate::model::Sizes;
-use crate::program::{COST_TOLERANCE, INPUT_ROUNDING, Lp, Vertex, dot};
+use crate::program::{COST_TOLERANCE, INPUT_ROUNDING, Lp, ROW_TOLERANCE, Vertex, dot};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
 
 /// A cut that comes this near to the cost at its own point is as good as any.
@@ -62,6 +62,7 @@ impl<'a> Subproblems<'a> {
 
     pub fn solve(&self, sheet: &Sheet, point: &[f64], need: Need, start: &mut HotStart) -> Result<Answer> {
         crate::interrupt::check()?;
+        self.prover.tally().solves += 1;
         let investment = dot(&self.fixed_costs, point) / self.lps.operations.scale.money;
         let instance = Instance { of: self, sheet, point, lp: self.lps.cheapest(sheet, point), investment };
         if let Some(answer) = instance.by_network_simplex(need)? {
@@ -100,13 +101,17 @@ impl Instance<'_, '_> {
         values.iter().zip(&self.lp.cost).any(|(value, cost)| *value <= rounding && cost * value > noticeable)
     }
 
+    /// Whether no other method would give a better cut. Each gives away a share of its own terms.
+    fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
+        let total = cost.abs() + self.of.lps.operations.scale.money * self.investment;
+        (cost - cut.at(self.point)).abs() <= TIGHT_CUT * total + 10.0 * ROW_TOLERANCE * cut.constant.abs()
+    }
+
     /// A method's answer, if it passes its check as it stands.
     fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
         if need == Need::Cut {
-            let (answer, money) = (self.operated(guess.clone(), false), self.of.lps.operations.scale.money);
-            if let Answer::Operated { cost, cut, .. } = &answer
-                && (cost - cut.at(self.point)).abs() <= TIGHT_CUT * (cost.abs() + money * self.investment)
-            {
+            let answer = self.operated(guess.clone(), false);
+            if matches!(&answer, Answer::Operated { cost, cut, .. } if self.is_tight(cut, *cost)) {
                 return Some(answer);
             }
         }
@@ -121,7 +126,9 @@ impl Instance<'_, '_> {
             Some(guess) => self.accept(&guess, need),
             None => self.refute(solve)?,
         };
-        self.of.prover.count_network_solve(answer.is_some());
+        let mut tally = self.of.prover.tally();
+        tally.network_solves += 1;
+        tally.network_failures += u64::from(answer.is_none());
         Ok(answer)
     }
 

@@ -1,19 +1,21 @@
 //! The run folder: `run.json`, a file for each finished job, and each row's plan.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::storage::{Access, Store, ensure_free, read_versioned, safe_file_name};
-use super::{Outcome, Request, STUDY_FORMAT, Study};
+use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
 
-const STUDY: &str = "run.json";
+pub const STUDY: &str = "run.json";
 pub const TABLE: &str = "table.csv";
+pub const ROWS: &str = "rows";
 pub const SOLVES: &str = "solves";
 pub const SLURM: &str = "slurm";
 
 fn outcome_name(job: usize) -> String {
-    format!("rows/{job:04}.json")
+    format!("{ROWS}/{job:04}.json")
 }
 
 pub fn read_study(folder: &Path) -> Result<Study> {
@@ -31,10 +33,38 @@ pub fn read_study(folder: &Path) -> Result<Study> {
     Ok(study)
 }
 
-/// Each job's outcome. One that is missing or damaged is `None`, and so is done again.
-pub fn read_outcomes(folder: &Path, study: &Study) -> Vec<Option<Outcome>> {
-    let read = |job: usize| serde_json::from_slice(&std::fs::read(folder.join(outcome_name(job))).ok()?).ok();
-    (0..study.agenda.jobs.len()).map(read).collect()
+/// What a folder holds of its jobs.
+pub struct Stored {
+    /// `None` for a job whose file is missing or damaged, and so is done again.
+    pub outcomes: Vec<Option<Outcome>>,
+    /// Each job with a damaged file, and a message that names the file and the cause.
+    pub damaged: Vec<(usize, String)>,
+}
+
+fn read_outcome(path: &Path, study: &Study) -> Result<Option<Outcome>> {
+    let bytes = match std::fs::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        bytes => bytes?,
+    };
+    let outcome: Outcome = serde_json::from_slice(&bytes)?;
+    let (scenarios, arcs) = (study.outline.scenarios.len(), study.outline.arcs.len());
+    let fits = |row: &Row| {
+        [[0; 3], [scenarios, scenarios, arcs]].contains(&[row.costs.len(), row.least_costs.len(), row.flows.len()])
+    };
+    ensure!(outcome.rows.iter().all(fits), "it is of another case");
+    Ok(Some(outcome))
+}
+
+pub fn read_outcomes(folder: &Path, study: &Study) -> Stored {
+    let mut stored = Stored { outcomes: Vec::new(), damaged: Vec::new() };
+    for job in 0..study.agenda.jobs.len() {
+        let path = folder.join(outcome_name(job));
+        stored.outcomes.push(read_outcome(&path, study).unwrap_or_else(|error| {
+            stored.damaged.push((job, format!("{}: this file is damaged or can't be read ({error})", path.display())));
+            None
+        }));
+    }
+    stored
 }
 
 /// The tasks with a job still to do.
@@ -52,7 +82,7 @@ impl RunFolder {
     pub fn claim(path: &Path, request: &Request, access: Access) -> Result<(Self, Option<Study>)> {
         let earlier = || -> Result<Option<Study>> {
             if !path.join(STUDY).exists() {
-                return ensure_free(path, [STUDY, TABLE, "rows", "plans"]).map(|()| None);
+                return ensure_free(path, [STUDY, TABLE, ROWS, "plans"]).map(|()| None);
             }
             let study = read_study(path)?;
             match request.changes_from(&study.request).join("; ") {
@@ -75,6 +105,13 @@ impl RunFolder {
 
     pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str) -> Result<()> {
         self.store.write(format!("plans/{}/{name}.csv", safe_file_name(row_id)), csv.as_bytes())
+    }
+
+    /// Keeps a job's damaged file under another name, for whoever wants to see what happened to it.
+    pub fn set_aside_outcome(&self, job: usize) -> Result<()> {
+        let path = self.store.path.join(outcome_name(job));
+        std::fs::rename(&path, path.with_extension("json.damaged"))
+            .with_context(|| format!("{}: can't be moved", path.display()))
     }
 
     /// Marks the job as finished, so it comes after the job's plans.

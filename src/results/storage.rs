@@ -87,14 +87,22 @@ pub struct Store {
     _lock: File,
 }
 
-/// `None` if another process holds the lock.
-fn lock(path: &Path, access: Access) -> Result<Option<File>> {
+/// What file systems without locks answer: NFS with no lock daemon, Lustre without `flock`, and
+/// Cray's DVS, whose 524 is a code of the kernel's own for "not supported".
+const NO_LOCKS: [i32; 4] = [libc::ENOLCK, libc::ENOSYS, libc::EOPNOTSUPP, 524];
+
+/// A lock's file, and whether the file system really locked it. `None` if another process holds it.
+fn lock(path: &Path, access: Access) -> Result<Option<(File, bool)>> {
     let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    let has_no_locks = |error: &std::io::Error| {
+        error.kind() == ErrorKind::Unsupported || error.raw_os_error().is_some_and(|code| NO_LOCKS.contains(&code))
+    };
     match if access == Access::Shared { file.try_lock_shared() } else { file.try_lock() } {
+        Ok(()) => Ok(Some((file, true))),
         Err(TryLockError::WouldBlock) => Ok(None),
-        // Some cluster file systems have no locks. Atomic renames still keep each file whole.
-        Err(TryLockError::Error(error)) if error.kind() != ErrorKind::Unsupported => Err(error.into()),
-        _ => Ok(Some(file)),
+        // Atomic renames still keep each file whole.
+        Err(TryLockError::Error(error)) if has_no_locks(&error) => Ok(Some((file, false))),
+        Err(TryLockError::Error(error)) => Err(error.into()),
     }
 }
 
@@ -104,10 +112,17 @@ impl Store {
         let locked = fs::create_dir_all(private.join("written"))
             .map_err(Into::into)
             .and_then(|()| lock(&private.join("lock"), access));
-        let Some(file) = locked.with_context(|| format!("{}: can't write in this folder", path.display()))? else {
+        let Some((file, is_locked)) =
+            locked.with_context(|| format!("{}: can't write in this folder", path.display()))?
+        else {
             bail!("{}: another scdgen is using this folder", path.display());
         };
-        if access == Access::Exclusive {
+        if !is_locked {
+            crate::console::say(format_args!(
+                "warning: {}: this file system has no locks, so nothing keeps a second run out of the folder",
+                path.display()
+            ));
+        } else if access == Access::Exclusive {
             for entry in fs::read_dir(&private)?
                 .flatten()
                 .filter(|entry| entry.file_name().to_string_lossy().starts_with(PARTIAL_PREFIX))
@@ -121,7 +136,7 @@ impl Store {
 
     /// A further lock inside the folder, or `None` if another process has it.
     pub fn try_lock(&self, name: &str) -> Result<Option<File>> {
-        lock(&self.path.join(PRIVATE).join(format!("{name}.lock")), Access::Exclusive)
+        Ok(lock(&self.path.join(PRIVATE).join(format!("{name}.lock")), Access::Exclusive)?.map(|lock| lock.0))
     }
 
     /// A place to make files in before they are moved into the folder.

@@ -175,7 +175,10 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
 /// on an interrupt we return at once, and leave it to end when it next asks.
 pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
     let (limits, (sender, receiver)) = (limits.clone(), mpsc::channel());
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(solve_here(&program, &limits)))?;
+    std::thread::Builder::new()
+        .name("highs".to_owned())
+        .stack_size(STACK_BYTES)
+        .spawn(move || sender.send(solve_here(&program, &limits)))?;
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(result) => return result,

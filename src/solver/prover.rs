@@ -1,7 +1,6 @@
 //! Takes a quick answer to an LP and makes a proven one of it, and counts how often that took more work.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -12,30 +11,34 @@ use super::{HotStart, Solver};
 use crate::interrupt;
 use crate::program::{Lp, Vertex, power_of_two_below};
 
-/// The highest cost that a solver is shown, where a typical one is 16 to 32. With duals of this
-/// size, rounding is still below its tolerance on reduced costs.
+/// The highest cost that a solver is shown at first, where a typical one is 16 to 32. A column
+/// that is basic at 0 passes its cost on to the duals, and large duals make weak cuts.
+const FIRST_CEILING: f64 = (1 << 17) as f64;
+/// The highest that it is ever shown. With duals of this size, rounding is still below its
+/// tolerance on reduced costs.
 const HIGHEST_COST: f64 = (1 << 24) as f64;
 /// A value below this share of a point's largest may be a solver's rounding of 0.
 const DUST: f64 = 1e-13;
 
 /// Solves with costs that a solver can tell apart. Those far above the rest are lowered, which
-/// changes nothing unless the answer pays one. Then that sets the unit, and it is solved again.
+/// changes nothing unless the answer pays one. Then that sets the scale, and it is solved again.
 pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Vertex>> {
-    if lp.cost.iter().all(|&cost| cost <= HIGHEST_COST) {
+    let mut ceiling = FIRST_CEILING;
+    if lp.cost.iter().all(|&cost| cost <= ceiling) {
         return solve(lp);
     }
-    let mut unit = 1.0;
     loop {
-        let cost = lp.cost.iter().map(|cost| (cost / unit).min(HIGHEST_COST)).collect();
+        let unit = (ceiling / HIGHEST_COST).max(1.0);
+        let cost = lp.cost.iter().map(|cost| cost.min(ceiling) / unit).collect();
         let Some(mut vertex) = solve(&Lp { cost, ..lp.clone() })? else { return Ok(None) };
         let dust = dust_of(&vertex.values);
         let paid = lp.cost.iter().zip(&vertex.values).filter(|(_, value)| **value > dust);
         let highest_paid = paid.map(|(&cost, _)| cost).fold(0.0, f64::max);
-        if highest_paid / unit <= HIGHEST_COST {
+        if highest_paid <= ceiling {
             vertex.duals.iter_mut().for_each(|dual| *dual *= unit);
             return Ok(Some(vertex));
         }
-        unit = 16.0 * power_of_two_below(highest_paid / HIGHEST_COST);
+        ceiling = 16.0 * power_of_two_below(highest_paid);
     }
 }
 
@@ -48,7 +51,9 @@ fn dust_of(values: &[f64]) -> f64 {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Tally {
-    /// Answers that the network simplex was asked for.
+    /// Scenarios that were solved at some point.
+    pub solves: u64,
+    /// Those that the network simplex was asked for.
     pub network_solves: u64,
     /// Those that it didn't give, or that failed their check.
     pub network_failures: u64,
@@ -63,15 +68,12 @@ pub struct Prover {
     given_up: OnceLock<String>,
     /// Refinement stops after this many rounds.
     pub rounds: usize,
-    network_solves: AtomicU64,
-    network_failures: AtomicU64,
-    refinements: AtomicU64,
+    tally: Mutex<Tally>,
 }
 
 impl Prover {
     pub fn new(solver: Solver) -> Self {
-        let [network_solves, network_failures, refinements] = Default::default();
-        Self { solver, given_up: OnceLock::new(), rounds: MOST_ROUNDS, network_solves, network_failures, refinements }
+        Self { solver, given_up: OnceLock::new(), rounds: MOST_ROUNDS, tally: Mutex::default() }
     }
 
     pub fn is_embedded(&self) -> bool {
@@ -87,19 +89,13 @@ impl Prover {
         cfg!(feature = "embedded") && !self.is_embedded() && self.given_up.get().is_none()
     }
 
-    /// The counts since this was last called.
-    pub fn take_tally(&self) -> Tally {
-        let take = |count: &AtomicU64| count.swap(0, Ordering::Relaxed);
-        Tally {
-            network_solves: take(&self.network_solves),
-            network_failures: take(&self.network_failures),
-            refinements: take(&self.refinements),
-        }
+    pub fn tally(&self) -> MutexGuard<'_, Tally> {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn count_network_solve(&self, passed: bool) {
-        self.network_solves.fetch_add(1, Ordering::Relaxed);
-        self.network_failures.fetch_add((!passed).into(), Ordering::Relaxed);
+    /// The counts since this was last called.
+    pub fn take_tally(&self) -> Tally {
+        std::mem::take(&mut self.tally())
     }
 
     /// The solver's own answer, unchecked. `None` means that it calls the LP infeasible, or that
@@ -136,7 +132,7 @@ impl Prover {
         if let Some(vertex) = guess.and_then(|guess| Self::check(lp, other_cost, guess)) {
             return Ok(Refined::Optimal(vertex));
         }
-        self.refinements.fetch_add(1, Ordering::Relaxed);
+        self.tally().refinements += 1;
         let attempt =
             |guess, mut start: HotStart| refine(lp, other_cost, guess, self.rounds, |lp| self.guess(lp, &mut start));
         let first = attempt(guess, start.with_slacks(&lp.matrix.senses))?;

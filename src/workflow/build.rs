@@ -9,7 +9,7 @@ use super::manifest::{BuiltModel, MANIFEST, MANIFEST_FORMAT, Manifest, legend};
 use crate::case::{Case, Files};
 use crate::console::{self, Progress};
 use crate::formats::{self, Format};
-use crate::model::{BigNumbers, Extensive, Framing, Recourse, Sizes, TANGENT_ERROR, ampl};
+use crate::model::{BigNumbers, Conditioning, Extensive, Framing, Recourse, Sizes, TANGENT_ERROR, ampl};
 use crate::results::Job;
 use crate::results::storage::{Access, Store, ensure_free};
 use crate::templates::Templates;
@@ -64,6 +64,9 @@ pub struct Build<'a> {
 impl Build<'_> {
     fn check(&self) -> Result<()> {
         ensure!(!(self.gzip && self.format == ModelFormat::Ampl), "AMPL files can't be gzipped");
+        if self.gzip && !self.compresses() {
+            console::say("warning: no solver reads a gzipped NL file, so these are written without --gzip");
+        }
         for Job { target, id, .. } in &self.jobs {
             ensure!(
                 self.format != ModelFormat::Smps || target.is_mean_alone(),
@@ -84,6 +87,11 @@ impl Build<'_> {
         Ok(())
     }
 
+    /// SCIP and Bonmin can't read a gzipped NL file, nor the .row and .col beside one.
+    fn compresses(&self) -> bool {
+        self.gzip && self.format != ModelFormat::Nl
+    }
+
     /// The main file's name before any `.gz`.
     fn main_name(&self, job: &Job) -> String {
         format!("{}.{}", job.file_stem(), self.format.matrix_format().map_or("mod", Format::extension))
@@ -92,7 +100,7 @@ impl Build<'_> {
     fn file_names(&self, job: &Job) -> Vec<String> {
         let main = self.main_name(job);
         match self.format.matrix_format() {
-            Some(format) => formats::files_of(format, Path::new(&main), self.gzip)
+            Some(format) => formats::files_of(format, Path::new(&main), self.compresses())
                 .iter()
                 .map(|path| path.to_string_lossy().into_owned())
                 .collect(),
@@ -153,6 +161,13 @@ impl Build<'_> {
             progress.step(done, &job.id);
             let (extensive, names) =
                 (Extensive::new(self.case, &sizes, &job.target, &Framing::fresh(self.quadratic)), self.file_names(job));
+            if extensive.conditioning() == Conditioning::TooWide {
+                console::say(format_args!(
+                    "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
+                     and shortage costs that are meant to be forbidden, or finish with `collect --prove`",
+                    names[0]
+                ));
+            }
             if let Some(format) = self.format.matrix_format() {
                 let model = extensive.model(&job.model_name());
                 if formats::faintest_coefficient(&model) <= FAINT {
@@ -161,7 +176,13 @@ impl Build<'_> {
                         names[0]
                     ));
                 }
-                formats::write_model(&model, format, &folder.join(self.main_name(job)), &self.templates, self.gzip)?;
+                formats::write_model(
+                    &model,
+                    format,
+                    &folder.join(self.main_name(job)),
+                    &self.templates,
+                    self.compresses(),
+                )?;
             } else {
                 let texts = ampl::write(self.case, &sizes, &job.target, &job.model_name(), &self.templates)?;
                 names.iter().zip(texts).try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;

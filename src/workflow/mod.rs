@@ -6,6 +6,7 @@ pub mod goals_file;
 mod manifest;
 mod options;
 pub mod runner;
+pub mod scheduled;
 pub mod slurm;
 pub mod summary;
 

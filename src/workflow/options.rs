@@ -86,8 +86,8 @@ pub struct Solving {
 }
 
 impl Solving {
-    /// `keep_in` is where an external solver's files are kept.
-    pub fn settings(&self, keep_in: Option<&Path>) -> Result<Settings> {
+    /// `keep_in` is where an external solver's files are kept, and `jobs` is its threads unless those are set.
+    pub fn settings(&self, keep_in: Option<&Path>, jobs: Option<usize>) -> Result<Settings> {
         let mut solver = Solver::find(self.solver.as_deref(), self.solvers_file.as_deref())?;
         solver.check_options(&self.solver_option)?;
         if let Solver::Command(command) = &mut solver {
@@ -106,7 +106,7 @@ impl Solving {
         ensure!(self.time_limit.is_none_or(|seconds| seconds > 0.0), "the time limit must be more than 0 seconds");
         // Solvers refuse limits of centuries.
         let time_limit = self.time_limit.filter(|&seconds| seconds < 1e9).map(Duration::from_secs_f64);
-        let (threads, options) = (self.threads.unwrap_or(0), self.solver_option.clone());
+        let (threads, options) = (self.threads.or(jobs).unwrap_or(0), self.solver_option.clone());
         let settings = Settings { solver, method: self.method, time_limit, gap, threads, options };
         if settings.decomposes() && !settings.options.is_empty() {
             crate::console::say("warning: --solver-option has an effect only with --method extensive");

@@ -10,12 +10,23 @@ use crate::case::{Case, Sampler};
 use crate::console::{self, Progress};
 use crate::method::{Performed, Planner, perform};
 use crate::report::{self, ReportFormat, Style};
-use crate::results::folder::{self, RunFolder};
+use crate::results::folder::{self, RunFolder, Stored};
 use crate::results::storage::{Access, Store};
-use crate::results::{Agenda, Draw, Job, Outcome, Outline, Request, STUDY_FORMAT, Study, Summary, plan_sheets};
+use crate::results::{
+    Agenda, Draw, Job, Outcome, Outline, Request, Row, STUDY_FORMAT, Status, Study, Summary, plan_sheets,
+};
 
 /// Rows in one task share their cuts, so the first costs the most and the rest come cheaply.
 const ROWS_PER_TASK: usize = 8;
+
+/// Each task's jobs: in `tasks` tasks, or as many as pay.
+pub fn split_into_tasks(agenda: &Agenda, tasks: Option<usize>) -> Vec<Vec<usize>> {
+    let count = agenda.jobs.len();
+    let share_nothing = matches!(agenda.summary, Summary::Replications { .. });
+    let tasks =
+        tasks.unwrap_or(if share_nothing { count } else { count.div_ceil(ROWS_PER_TASK) }).clamp(1, count.max(1));
+    (0..tasks).map(|task| (task * count / tasks..(task + 1) * count / tasks).collect()).collect()
+}
 
 /// The case that a study works on, and where it came from.
 pub struct Source {
@@ -36,19 +47,14 @@ impl Source {
         Ok(Self { path: std::path::absolute(path)?, case, sampling })
     }
 
-    /// Splits an agenda into tasks: `tasks` of them, or as many as pay.
     pub fn study(&self, request: Request, agenda: Agenda, tasks: Option<usize>) -> Study {
-        let count = agenda.jobs.len();
-        let share_nothing = matches!(agenda.summary, Summary::Replications { .. });
-        let tasks =
-            tasks.unwrap_or(if share_nothing { count } else { count.div_ceil(ROWS_PER_TASK) }).clamp(1, count.max(1));
         Study {
             format: STUDY_FORMAT,
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             case_path: self.path.to_string_lossy().into_owned().into(),
             draw: self.sampling.as_ref().map(|sampling| sampling.1),
             request,
-            tasks: (0..tasks).map(|task| (task * count / tasks..(task + 1) * count / tasks).collect()).collect(),
+            tasks: split_into_tasks(&agenda, tasks),
             agenda,
             outline: Outline::of(&self.case),
         }
@@ -64,15 +70,28 @@ pub struct Run<'a> {
     pub study: &'a Study,
     pub folder: Option<&'a RunFolder>,
     pub outcomes: Vec<Option<Outcome>>,
+    /// The jobs whose stored file is damaged, each with a message.
+    damaged: Vec<(usize, String)>,
+}
+
+/// What a folder holds, with a warning of each file that is damaged.
+pub fn read_outcomes(path: &Path, study: &Study) -> Stored {
+    let stored = folder::read_outcomes(path, study);
+    for (job, damage) in &stored.damaged {
+        console::complain(format_args!("warning: {damage}, so {} counts as not solved", study.agenda.jobs[*job].id));
+    }
+    stored
 }
 
 impl<'a> Run<'a> {
     pub fn resume(study: &'a Study, folder: Option<&'a RunFolder>) -> Self {
-        let outcomes = folder.map_or_else(
-            || vec![None; study.agenda.jobs.len()],
-            |folder| folder::read_outcomes(&folder.store.path, study),
-        );
-        Self { study, folder, outcomes }
+        let Some(path) = folder.map(|folder| &folder.store.path) else { return Self::afresh(study, None) };
+        let Stored { outcomes, damaged } = read_outcomes(path, study);
+        Self { study, folder, outcomes, damaged }
+    }
+
+    pub fn afresh(study: &'a Study, folder: Option<&'a RunFolder>) -> Self {
+        Self { study, folder, outcomes: vec![None; study.agenda.jobs.len()], damaged: Vec::new() }
     }
 
     /// Does those of these jobs that aren't finished.
@@ -102,6 +121,9 @@ impl<'a> Run<'a> {
                         folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?)?;
                     }
                 }
+                if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == index) {
+                    folder.set_aside_outcome(self.damaged.remove(at).0)?;
+                }
                 folder.save_outcome(index, &outcome)?;
             }
             self.outcomes[index] = Some(outcome);
@@ -110,7 +132,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn merged(&self) -> Merged {
-        merge(&self.study.agenda, &self.study.outline, &self.outcomes)
+        merge_stored(self.study, self.outcomes.clone(), &self.damaged)
     }
 
     /// Writes the folder's table, once every job has an outcome.
@@ -126,6 +148,15 @@ impl<'a> Run<'a> {
     }
 }
 
+/// The result of a folder, in which a damaged file's row says so.
+pub fn merge_stored(study: &Study, mut outcomes: Vec<Option<Outcome>>, damaged: &[(usize, String)]) -> Merged {
+    for (job, damage) in damaged {
+        let row = Row::without_plan(&study.agenda.jobs[*job], Status::NoSolution, damage.clone());
+        outcomes[*job] = Some(Outcome { rows: vec![row], finding: None });
+    }
+    merge(&study.agenda, &study.outline, &outcomes)
+}
+
 pub fn render(merged: &Merged, style: &Style) -> Result<String> {
     match &merged.document {
         Some(document) => report::render_document(document, style),
@@ -134,7 +165,7 @@ pub fn render(merged: &Merged, style: &Style) -> Result<String> {
 }
 
 /// Does one task of a planned folder. Says whether each of its rows has a plan.
-pub fn run_task(path: &Path, task: usize) -> Result<bool> {
+pub fn run_task(path: &Path, task: usize, threads: Option<usize>) -> Result<bool> {
     let study = folder::read_study(path)?;
     let jobs = study.tasks.get(task).with_context(|| {
         format!("{}: has tasks 0 to {}, and no task {task}", path.display(), study.tasks.len().saturating_sub(1))
@@ -156,7 +187,7 @@ pub fn run_task(path: &Path, task: usize) -> Result<bool> {
     if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
         let source = Source::load(&study.case_path, study.draw)?;
         let settings = serde_json::from_value::<Solving>(study.request.solving.clone())?
-            .settings(Some(&path.join(folder::SOLVES)))?;
+            .settings(Some(&path.join(folder::SOLVES)), threads)?;
         let now = Request {
             case_hash: source.case.fingerprint.clone(),
             solver_version: settings.solver.version(),
@@ -168,12 +199,12 @@ pub fn run_task(path: &Path, task: usize) -> Result<bool> {
         run.work(&source.case, jobs, |job| source.perform(&mut planner, job))?;
     }
     // Whichever task ends last writes the table.
-    let run = Run::resume(&study, Some(&folder));
+    run.outcomes = folder::read_outcomes(path, &study).outcomes;
     run.save_table()?;
     let rows = || jobs.iter().flat_map(|&job| &run.outcomes[job]).flat_map(|outcome| &outcome.rows);
     rows()
         .filter(|row| row.figures.is_none())
         .for_each(|row| console::complain(format_args!("{}: {}", row.id, row.message.as_deref().unwrap_or_default())));
     let sweeping = matches!(study.agenda.summary, Summary::Frontier { .. });
-    Ok(rows().all(|row| row.figures.is_some() || (sweeping && row.status == crate::results::Status::Infeasible)))
+    Ok(rows().all(|row| row.figures.is_some() || (sweeping && row.status == Status::Infeasible)))
 }

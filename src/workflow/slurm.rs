@@ -1,6 +1,7 @@
 //! Hands a run folder's tasks to Slurm as job arrays.
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,92 +13,172 @@ use crate::results::folder::{self, RunFolder};
 
 /// Slurm's own default, for when it won't say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
-/// The command arrives as the script's arguments, so nothing in it is read by a shell.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
+/// The command arrives as the script's arguments, so nothing in it is read by a shell. The index is
+/// passed outright, as a job inherits the environment, and perhaps another scheduler's index with it.
+const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
 /// A controller that is restarting fails a few queries in a row.
 const MOST_FAILED_QUERIES: usize = 20;
 
+/// What the user asked of the submission.
+pub struct Submission<'a> {
+    /// For sbatch.
+    pub options: &'a [String],
+    pub max_running: Option<NonZeroUsize>,
+}
+
+/// A submitted job array.
+pub struct Array {
+    pub id: String,
+    /// Where it went, if not to the cluster that Slurm's commands ask by default.
+    cluster: Option<String>,
+}
+
 fn call(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Result<String> {
-    let output = (duct::cmd(program, arguments).stdin_null().stdout_capture().stderr_capture().unchecked().run())
+    // People set these as filters for their own use of the commands, and they would hide our jobs.
+    let is_filter =
+        |name: &OsString| ["SQUEUE_", "SCANCEL_"].iter().any(|start| name.to_string_lossy().starts_with(start));
+    let command = duct::cmd(program, arguments).full_env(std::env::vars_os().filter(|(name, _)| !is_filter(name)));
+    let output = (command.stdin_null().stdout_capture().stderr_capture().unchecked().run())
         .with_context(|| format!("can't run {program}; --executor slurm needs Slurm's commands on the PATH"))?;
     ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-fn largest_array() -> Result<usize> {
-    let configuration = call("scontrol", ["show", "config"]).unwrap_or_default();
-    let number_after = |key: &str| {
-        let digits = configuration.split_once(key)?.1.trim_start_matches([' ', '=']);
-        digits.split(|letter: char| !letter.is_ascii_digit()).next()?.parse::<usize>().ok()
-    };
-    let size = number_after("MaxArraySize")
-        .unwrap_or(DEFAULT_ARRAY_SIZE)
-        .min(number_after("max_array_tasks").unwrap_or(usize::MAX));
-    ensure!(size > 0, "this Slurm has job arrays turned off");
-    // The list of tasks is one argument, and those have a limit too.
-    Ok(size.min(10_000))
+fn call_on(cluster: Option<&str>, program: &str, arguments: &[&str]) -> Result<String> {
+    let chosen = cluster.map(|cluster| format!("--clusters={cluster}"));
+    call(program, chosen.as_deref().iter().chain(arguments))
 }
 
-/// Submits these tasks, and returns the arrays' job ids.
-pub fn submit(folder: &RunFolder, tasks: &[usize], options: &[String]) -> Result<Vec<String>> {
-    if let Some(option) =
-        options.iter().find(|option| ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours)))
-    {
-        bail!("--sbatch {option}: scdgen sets the array and the command itself");
+impl Submission<'_> {
+    /// The clusters that sbatch is told to choose from, joined by commas.
+    fn clusters(&self) -> Option<String> {
+        let named = |(index, option): (usize, &String)| {
+            let value = ["--clusters", "--cluster", "-M"].iter().find_map(|flag| option.strip_prefix(flag))?;
+            match value {
+                "" => self.options.get(index + 1).cloned(),
+                _ if value.starts_with('-') => None,
+                _ => Some(value.trim_start_matches(['=', ' ']).to_owned()),
+            }
+        };
+        self.options.iter().enumerate().rev().find_map(named).or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
     }
-    let path = std::path::absolute(&folder.store.path)?;
-    let (logs, script) = (path.join(folder::SLURM), format!("{}/task.sh", folder::SLURM));
-    folder.store.write(&script, SCRIPT.as_bytes())?;
-    let submit_array = |tasks: &[usize]| {
-        let list = tasks.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+
+    /// An array must fit whichever of the clusters it goes to.
+    fn largest_array(&self) -> Result<usize> {
+        let size_on = |cluster: Option<&str>| {
+            let configuration = call_on(cluster, "scontrol", &["show", "config"]).unwrap_or_default();
+            let number_after = |key: &str| {
+                let digits = configuration.split_once(key)?.1.trim_start_matches([' ', '=']);
+                digits.split(|letter: char| !letter.is_ascii_digit()).next()?.parse::<usize>().ok()
+            };
+            number_after("MaxArraySize")
+                .unwrap_or(DEFAULT_ARRAY_SIZE)
+                .min(number_after("max_array_tasks").unwrap_or(usize::MAX))
+        };
+        let named = self.clusters().and_then(|clusters| clusters.split(',').map(Some).map(size_on).min());
+        let size = named.unwrap_or_else(|| size_on(None));
+        ensure!(size > 0, "this Slurm has job arrays turned off");
+        // The list of tasks is one argument, and those have a limit too.
+        Ok(size.min(10_000))
+    }
+
+    /// Submits all of these tasks or none.
+    pub fn submit(&self, folder: &RunFolder, tasks: &[usize]) -> Result<Vec<Array>> {
+        let is_ours = |option: &&String| ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours));
+        if let Some(option) = self.options.iter().find(is_ours) {
+            bail!("--sbatch {option}: scdgen sets the array and the command itself; --max-running throttles the array");
+        }
+        let mut arrays = Vec::new();
+        for tasks in tasks.chunks(self.largest_array()?) {
+            match self.submit_array(folder, tasks, arrays.last()) {
+                Ok(array) => arrays.push(array),
+                Err(error) => {
+                    cancel(&arrays);
+                    let withdrawn = if arrays.is_empty() { "" } else { "; the arrays before it are cancelled" };
+                    let is_too_many =
+                        ["MaxSubmit", "job submit limit"].iter().any(|words| error.to_string().contains(words));
+                    let advice = if is_too_many { ". Give the same command with a smaller --tasks" } else { "" };
+                    bail!("{error:#}{withdrawn}{advice}");
+                }
+            }
+        }
+        Ok(arrays)
+    }
+
+    fn submit_array(&self, folder: &RunFolder, tasks: &[usize], previous: Option<&Array>) -> Result<Array> {
+        let path = std::path::absolute(&folder.store.path)?;
+        let script = format!("{}/task.sh", folder::SLURM);
+        folder.store.write(&script, SCRIPT.as_bytes())?;
         // In a pattern for a file name, Slurm reads `%%` as `%`.
-        let output = format!("--output={}/%A_%a.log", logs.to_string_lossy().replace('%', "%%"));
-        let ours =
-            ["--parsable".to_owned(), "--job-name=scdgen".to_owned(), output, format!("--array=0-{}", tasks.len() - 1)];
-        let mut arguments: Vec<OsString> = ours.iter().chain(options).map(Into::into).collect();
-        arguments.extend([
+        let output = format!("--output={}/%A_%a.log", path.join(folder::SLURM).to_string_lossy().replace('%', "%%"));
+        let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
+        let array = format!("--array=0-{}{throttle}", tasks.len() - 1);
+        let mut options = vec!["--parsable".to_owned(), "--job-name=scdgen".to_owned(), output, array];
+        options.extend_from_slice(self.options);
+        // Slurm throttles each array alone, so they take turns, on the one cluster that knows their ids.
+        if let Some(previous) = previous.filter(|_| self.max_running.is_some()) {
+            options.push(format!("--dependency=afterany:{}", previous.id));
+            options.extend(previous.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
+        }
+        let list = tasks.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+        let command: [OsString; 6] = [
             path.join(&script).into(),
             std::env::current_exe()?.into(),
             "task".into(),
-            path.clone().into(),
+            path.into(),
             "--among".into(),
             list.into(),
-        ]);
-        // The reply is the id, and on a federation `;cluster` after it.
-        let id = call("sbatch", arguments)?.trim().split(';').next().unwrap_or_default().to_owned();
-        console::say(format_args!("Submitted {} tasks as Slurm job {id}.", tasks.len()));
-        Ok(id)
-    };
-    tasks.chunks(largest_array()?).map(submit_array).collect()
-}
-
-fn is_queued(id: &str) -> Result<bool> {
-    match call("squeue", ["--noheader", "--format=%i", "--jobs", id]) {
-        // Slurm forgets a job some minutes after it ends.
-        Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
-        reply => Ok(!reply?.trim().is_empty()),
+        ];
+        let reply = call("sbatch", options.into_iter().map(OsString::from).chain(command))?;
+        // The last line is the id, with `;cluster` after it if one was chosen.
+        let mut parts = reply.trim().lines().next_back().unwrap_or_default().split(';').map(str::to_owned);
+        let array = Array { id: parts.next().unwrap_or_default(), cluster: parts.next() };
+        let place = array.cluster.as_ref().map(|cluster| format!(" on {cluster}")).unwrap_or_default();
+        console::say(format_args!("Submitted {} tasks as Slurm job {}{place}.", tasks.len(), array.id));
+        Ok(array)
     }
 }
 
-/// Waits until the jobs have left the queue, and cancels them on an interrupt.
+impl Array {
+    fn is_queued(&self) -> Result<bool> {
+        // Without --all, a job in a hidden partition isn't listed.
+        match call_on(self.cluster.as_deref(), "squeue", &["--noheader", "--all", "--format=%i", "--jobs", &self.id]) {
+            // Slurm forgets a job some minutes after it ends.
+            Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
+            // A named cluster gets a heading of its own, whatever --noheader says.
+            reply => Ok(reply?.lines().any(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER:"))),
+        }
+    }
+}
+
+/// The last first, or cancelling one would start the one that waits for it.
+fn cancel(arrays: &[Array]) {
+    for array in arrays.iter().rev() {
+        call_on(array.cluster.as_deref(), "scancel", &[&array.id]).map(drop).unwrap_or_else(console::complain);
+    }
+}
+
+/// Waits until the arrays have left the queue, and cancels them on an interrupt.
 /// That they have says nothing of their success, which only the result files show.
-pub fn wait(folder: &RunFolder, study: &Study, mut ids: Vec<String>) -> Result<()> {
+pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>) -> Result<()> {
     let progress = Progress::start(study.tasks.len());
     let (mut pause, mut failures) = (Duration::from_millis(500), 0);
-    while let Some(id) = ids.last() {
-        match is_queued(id) {
+    while let Some(array) = arrays.last() {
+        match array.is_queued() {
             Ok(false) => {
-                ids.pop();
+                arrays.pop();
                 continue;
             }
             Ok(true) => failures = 0,
-            Err(error) if failures == MOST_FAILED_QUERIES => return Err(error.context("the jobs may still be running")),
+            Err(error) if failures == MOST_FAILED_QUERIES && !interrupt::requested() => {
+                return Err(error.context("the jobs may still be running"));
+            }
             Err(_) => failures += 1,
         }
-        let missing = folder::missing_tasks(study, &folder::read_outcomes(&folder.store.path, study));
+        let missing = folder::missing_tasks(study, &folder::read_outcomes(&folder.store.path, study).outcomes);
         progress.step(study.tasks.len() - missing.len(), "tasks on Slurm");
         if let Err(interrupted) = interrupt::pause(pause) {
-            call("scancel", &ids).map(drop).unwrap_or_else(console::complain);
+            cancel(&arrays);
             return Err(interrupted.into());
         }
         pause = pause.mul_f64(1.2).min(Duration::from_secs(30));

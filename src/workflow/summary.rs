@@ -1,5 +1,7 @@
 //! Merges the outcomes of a study's jobs into one result.
 
+use indexmap::IndexMap;
+
 use crate::method::dominance::{spread_out, undominated};
 use crate::model::{Point, Spread, Target};
 use crate::results::{
@@ -11,9 +13,17 @@ pub struct Merged {
     pub table: Table,
     /// What is shown in place of the table, for the commands that aren't about Pareto points.
     pub document: Option<Document>,
+    /// Of the rows' plans. They are also the last of the notes.
+    pub warnings: Vec<String>,
 }
 
 impl Merged {
+    /// The notes that aren't warnings.
+    pub fn plain_notes(&self) -> &[String] {
+        let notes = self.document.as_ref().map_or(&self.table.notes, |document| &document.notes);
+        &notes[..notes.len() - self.warnings.len()]
+    }
+
     pub fn every_row_has_a_plan(&self) -> bool {
         self.table.rows.iter().all(|row| row.figures.is_some())
     }
@@ -57,7 +67,7 @@ pub fn merge(agenda: &Agenda, outline: &Outline, outcomes: &[Option<Outcome>]) -
             Finding::Trial(_) => {}
         }
     }
-    let document = match agenda.summary {
+    let mut document = match agenda.summary {
         Summary::Rows => None,
         Summary::Frontier { points } => {
             rows = frontier_rows(rows, &agenda.jobs[0].target, points);
@@ -68,7 +78,23 @@ pub fn merge(agenda: &Agenda, outline: &Outline, outcomes: &[Option<Outcome>]) -
         Summary::Replications { confidence } => Some(replications(agenda, outline, &outcomes, confidence)),
     };
     let spread_is_cvar = agenda.jobs.iter().all(|job| job.target.spread == Spread::Cvar);
-    Merged { table: Table { outline: outline.clone(), rows, spread_is_cvar, notes }, document }
+    let warnings = warnings_of(&rows);
+    notes.extend(warnings.iter().map(|warning| as_note(warning)));
+    document.iter_mut().for_each(|document| document.notes.extend(warnings.iter().map(|warning| as_note(warning))));
+    Merged { table: Table { outline: outline.clone(), rows, spread_is_cvar, notes }, document, warnings }
+}
+
+/// Each warning once, after the ids of the rows that have it.
+fn warnings_of(rows: &[Row]) -> Vec<String> {
+    let mut ids = IndexMap::<&str, Vec<&str>>::new();
+    for row in rows {
+        row.warnings.iter().for_each(|warning| ids.entry(warning).or_default().push(&row.id));
+    }
+    ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
+}
+
+fn as_note(warning: &str) -> String {
+    format!("Warning for {warning}.")
 }
 
 fn replications(agenda: &Agenda, outline: &Outline, outcomes: &[Outcome], confidence: f64) -> Document {

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use scdgen::{Case, Method, Objective, Options, Recourse, Row, Status};
 
-use crate::oracle::{Oracle, Point, Tables, shifted, shipped};
+use crate::company_case::{Kind, company_case};
+use crate::oracle::{Network, Oracle, Point, Tables, shifted, shipped};
 use crate::random_case::{Dice, disguised, random_case};
 use crate::support::assert_near;
 
@@ -15,17 +16,22 @@ struct Trial {
     tables: Tables,
     oracle: Oracle,
     goals: Vec<(Aims, f64)>,
+    /// Its numbers may be too much for the extensive form.
+    may_change_method: bool,
 }
 
-fn seeds(first: u64, count: u64) -> std::ops::Range<u64> {
+pub fn seeds(first: u64, count: u64) -> std::ops::Range<u64> {
     first..first + count * std::env::var("SCDGEN_PROPERTY_RUNS").map_or(1, |runs| runs.parse().unwrap())
 }
 
-/// `None` where statuses and a rule contradict each other outright, which the reader refuses.
-fn load(tables: &Tables) -> Option<Case> {
+pub fn try_load(tables: &Tables) -> anyhow::Result<Case> {
     let files: Vec<(String, &str)> = tables.iter().map(|(name, text)| (format!("{name}.csv"), text.as_str())).collect();
-    let case = Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), *text)));
-    case.inspect_err(|error| assert!(error.to_string().starts_with("rules.csv"), "{error}")).ok()
+    Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), *text)))
+}
+
+/// `None` where statuses and a rule contradict each other outright, which the reader refuses.
+pub fn load(tables: &Tables) -> Option<Case> {
+    try_load(tables).inspect_err(|error| assert!(error.to_string().starts_with("rules.csv"), "{error}")).ok()
 }
 
 fn point(row: &Row) -> Point {
@@ -37,8 +43,32 @@ impl Trial {
     fn new(seed: u64, facilities: std::ops::RangeInclusive<u32>) -> Self {
         let mut dice = Dice::new(seed);
         let count = dice.between(*facilities.start(), *facilities.end());
-        let mut tables = random_case(&mut dice, count);
-        let oracle = Oracle::of(&tables);
+        Self::of(random_case(&mut dice, count), Oracle::of, &mut dice)
+    }
+
+    fn company(seed: u64, kind: Kind) -> Self {
+        let mut dice = Dice::new(seed);
+        let count = dice.between(3, 5);
+        Self { may_change_method: true, ..Self::of(company_case(&mut dice, kind, count), Oracle::exact, &mut dice) }
+    }
+
+    /// 11 to 22 facilities, of which a rule allows so few that every design can be costed.
+    fn ruled(seed: u64, kind: Option<Kind>) -> Self {
+        let mut dice = Dice::new(seed);
+        let count = 11 + (seed % 12) as u32;
+        let mut tables = match kind {
+            Some(kind) => company_case(&mut dice, kind, count),
+            None => random_case(&mut dice, count),
+        };
+        // Sites that are already open or closed would leave too few for the master problem.
+        let facilities = tables["facilities"].replace(",open,", ",,").replace(",closed,", ",,");
+        let rules = format!("facilities,min,max\n*,0,{}\n", if count <= 14 { 3 } else { 2 });
+        tables.extend([("facilities".to_owned(), facilities), ("rules".to_owned(), rules)]);
+        Self::of(tables, if kind.is_some() { Oracle::exact } else { Oracle::of }, &mut dice)
+    }
+
+    fn of(mut tables: Tables, oracle: fn(&Tables) -> Oracle, dice: &mut Dice) -> Self {
+        let oracle = oracle(&tables);
         let points = oracle.designs.iter().map(|design| oracle.point(&design.least, 0.0));
         let [mean, variance, _] = points.min_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or([1.0; 3]);
         let sizes = [variance.sqrt() + mean / 100.0 + 1.0, variance + 1.0, 1.0];
@@ -59,7 +89,7 @@ impl Trial {
             goals.push((aims, budget.abs()));
         }
         tables.insert("goals".to_owned(), csv);
-        Self { tables, oracle, goals }
+        Self { tables, oracle, goals, may_change_method: false }
     }
 
     fn judge(&self, row: &Row, (aims, budget): (Aims, f64), wasteful: bool, context: &str) {
@@ -71,7 +101,9 @@ impl Trial {
         if row.status == Status::Infeasible {
             return assert!(!self.oracle.reaches(caps(f64::INFINITY), budget, wasteful), "it has a plan: {context}");
         }
-        assert_eq!((row.status, &row.message), (Status::Optimal, &None), "{context}");
+        let excused = |message: &&String| self.may_change_method && message.contains("decomposition");
+        let message = row.message.as_ref().filter(|message| !excused(message));
+        assert_eq!((row.status, message), (Status::Optimal, None), "{context}");
         let (found, at_w) = (point(row), caps(row.w.unwrap_or(0.0)));
         let loose = shifted(at_w, found[0], [1e-7, 1e-7, 1e-9]);
         assert!((0..3).all(|index| found[index] <= loose[index]), "{found:?} breaks its caps: {context}");
@@ -122,6 +154,57 @@ fn decomposition_agrees_where_it_needs_its_master_problem() {
 }
 
 #[test]
+fn decomposition_agrees_on_11_to_22_facilities() {
+    for seed in seeds(7_000_000, 48) {
+        let kind = [None, Some(Kind::Wide), Some(Kind::Harsh), Some(Kind::Matrix)][seed as usize / 12 % 4];
+        Trial::ruled(seed, kind).check(seed, Method::Decomposition);
+    }
+}
+
+#[test]
+fn the_least_mean_agrees_with_another_solver_where_any_number_may_be_built() {
+    for seed in seeds(8_000_000, 24) {
+        let tables = random_case(&mut Dice::new(seed), 11 + (seed % 12) as u32);
+        let Some(case) = load(&tables) else { continue };
+        let table = scdgen::solve(&case, &Options::default()).unwrap();
+        // At most four customers want at most 35 of each of two products.
+        let least = Network::of(&tables).least_mean(280.0);
+        assert_eq!(
+            table.rows()[0].status,
+            if least.is_some() { Status::Optimal } else { Status::Infeasible },
+            "seed {seed}"
+        );
+        least.inspect(|&least| assert_near(point(&table.rows()[0])[0], least, 2e-6));
+    }
+}
+
+fn assert_agrees_on_companies(first: u64, kind: Kind) {
+    for seed in seeds(first, 60) {
+        let trial = Trial::company(seed, kind);
+        trial.check(seed, Method::Decomposition);
+        assert_whole_operable_front(&trial.tables, &trial.oracle, trial.goals[0].1);
+        if seed % 10 == 0 {
+            trial.check(seed, Method::Extensive);
+        }
+    }
+}
+
+#[test]
+fn both_methods_agree_with_wide_ranges_of_numbers() {
+    assert_agrees_on_companies(9_000_000, Kind::Wide);
+}
+
+#[test]
+fn both_methods_agree_with_round_numbers_that_tie() {
+    assert_agrees_on_companies(10_000_000, Kind::Harsh);
+}
+
+#[test]
+fn both_methods_agree_where_most_lanes_are_forbidden() {
+    assert_agrees_on_companies(11_000_000, Kind::Matrix);
+}
+
+#[test]
 fn the_extensive_form_agrees() {
     seeds(0, 25).for_each(|seed| Trial::new(seed, 2..=5).check(seed, Method::Extensive));
 }
@@ -159,12 +242,14 @@ fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
     let Some(case) = load(tables).filter(|_| !oracle.designs.is_empty()) else { return };
     let table = scdgen::frontier(&case, &Options::default().recourse(Recourse::Optimal).budget(budget), 1).unwrap();
     let found: Vec<Point> = table.rows().iter().map(point).collect();
-    let covers = |a: Point, b: Point| a.iter().zip(shifted(b, b[0], [1e-8; 3])).all(|(a, b)| *a <= b);
+    let within = |share: f64, a: Point, b: Point| a.iter().zip(shifted(b, b[0], [share; 3])).all(|(a, b)| *a <= b);
+    // Where a forbidding price is paid, real differences between designs are as small as a tie.
+    let (covers, matches) = (|a, b| within(1e-8, a, b), |a, b| within(1e-14, a, b));
     for design in &oracle.designs {
         let own = oracle.point(&design.least, budget);
         assert!(found.iter().any(|&point| covers(point, own)), "{} is missing", design.open);
         assert!(
-            found.iter().all(|&point| !covers(own, point) || covers(point, own)),
+            found.iter().all(|&point| !matches(own, point) || covers(point, own)),
             "{} dominates a row",
             design.open
         );
@@ -176,7 +261,11 @@ fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
             "{} costs more than its row says",
             design.open
         );
-        assert!(found[..index].iter().all(|&earlier| !covers(earlier, found[index])), "{} is a duplicate", design.open);
+        assert!(
+            found[..index].iter().all(|&earlier| !within(1e-10, earlier, found[index])),
+            "{} is a duplicate",
+            design.open
+        );
         assert_eq!((row.status, row.figures.unwrap().waste), (Status::Optimal, 0.0));
     }
 }

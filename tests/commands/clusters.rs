@@ -55,12 +55,12 @@ fn slurm_gives_the_local_table_though_a_task_is_killed() {
     // The first task to reach goal 4 is cancelled there, with goal 3 done.
     desk.script(
         "cancelling",
-        "here=$(dirname \"$0\")\nif grep -qs 'goal_4' model.mps && mkdir \"$here/cancelled\"; then scancel \"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID\"; sleep 60; fi\nexec glpsol \"$@\"",
+        "here=$(dirname \"$0\")\nif grep -qs 'goal_4' model.mps && mkdir \"$here/cancelled\"; then trap '' TERM; scancel \"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID\"; sleep 60; fi\nexec glpsol \"$@\"",
     );
     desk.write("solvers.toml", "version = 1\n[solver.cancelling]\nlike = 'glpk'\ncommand = './cancelling'\n");
     let goals = "cases/wine --goal 1 --goal 2 --goal 3 --goal 4 --goal 5 --goal 6 --goal 7 --goal 8 --goal 9 --goal 10";
     let submit = format!(
-        "\"$SCDGEN\" run {goals} --solver cancelling --executor slurm --tasks 5 --sbatch=--time=10 --out rows --format csv"
+        "\"$SCDGEN\" run {goals} --solver cancelling --executor slurm --tasks 5 --max-running 2 --latency-wait 2 --sbatch=--time=10 --out rows --format csv"
     );
     desk.script(
         "session",

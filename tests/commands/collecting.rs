@@ -23,6 +23,7 @@ fn every_format_and_dialect_comes_back_with_goal_2() {
         ("--solver glpk", "glpsol --freemps goal-2.mps -w goal-2.sol"),
     ];
     routes.extend(others.map(|(options, command)| (options.to_owned(), command.to_owned())));
+    routes.push(("--format nl --gzip".to_owned(), "scip goal-2 -AMPL".to_owned()));
     routes.push(("--format mps --gzip".to_owned(), scip("goal-2.mps.gz", "goal-2.sol")));
     for (options, command) in routes.iter().filter(|(_, command)| installed(&[command.split(' ').next().unwrap()])) {
         let desk = Desk::new();

@@ -1,7 +1,9 @@
 //! The three-objective model through each real solver.
 
+use std::process::Stdio;
+
 use crate::known_answers::assert_exact;
-use crate::support::{Desk, assert_near, installed, number};
+use crate::support::{Desk, assert_near, column, eventually, installed, number};
 
 const HARD_GOALS: &str = "--goal 2 --goal 17 --goal 26 --goal 29 --goal 55";
 
@@ -91,4 +93,74 @@ fn the_other_commands_work_through_a_solver() {
         assert_eq!(desk.table("frontier cases/wine --solver glpk --recourse optimal --budget 2200000").len(), 3);
         assert_near(desk.json("analyze cases/wine --solver glpk")["evpi"].as_f64().unwrap(), 130_127.81, 1e-7);
     }
+}
+
+#[test]
+fn a_solver_that_overruns_its_time_limit_leaves_a_feasible_row() {
+    for (command, solver) in [("bonmin", "bonmin"), ("cbc-2.10", "old-cbc")].into_iter().filter(|it| installed(&[it.0]))
+    {
+        let desk = Desk::new();
+        desk.write("solvers.toml", "version = 1\n[solver.old-cbc]\nlike = 'cbc'\ncommand = 'cbc-2.10'\n");
+        let row = &desk.table(&format!("run cases/regional --minimize mean --solver {solver} --time-limit 2"))[0];
+        assert!(row["status"] == "feasible" && number(row, "mean") >= 39_060_102.0, "{command}: {row:?}");
+    }
+}
+
+#[test]
+fn scip_gets_no_more_threads_than_it_takes() {
+    assert_solves("scip", "--solver scip --goal 2 --threads 128");
+}
+
+#[test]
+fn a_tasks_jobs_limit_its_solver() {
+    if installed(&["highs"]) {
+        let desk = Desk::new();
+        desk.scdgen("run cases/wine --goal 2 --solver highs --executor manual --out planned").exits(0);
+        desk.scdgen("task planned 0 --jobs 1").exits(0);
+        desk.shell("cat planned/solves/*/highs.opt").says("threads = 1");
+    }
+}
+
+#[test]
+fn the_embedded_solver_takes_a_thread_count() {
+    let desk = Desk::new();
+    for jobs in [1, 2] {
+        let run =
+            format!("run cases/wine --goal 2 --goal 29 --method extensive --solver-option threads=2 --jobs {jobs}");
+        assert_exact("wine", &desk.table(&run));
+    }
+    desk.scdgen("run cases/wine --method extensive --solver-option threads=100000").exits(2).says("at most 256");
+}
+
+#[test]
+fn a_parameter_that_gurobi_ignores_is_not_passed_over() {
+    if installed(&["gurobi_cl"]) {
+        let row = &Desk::new().table("run cases/wine --solver gurobi --minimize mean --solver-option MipGapp=0.1")[0];
+        assert!(row["message"].contains("refused an option") && row["message"].contains("MipGapp"), "{row:?}");
+    }
+}
+
+#[test]
+fn one_interrupt_ends_a_large_embedded_mip() {
+    let desk = Desk::new();
+    let mut run = desk.start("run cases/regional --minimize cvar --method extensive --jobs 1 --out kept");
+    let mut child = run.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let threads = format!("/proc/{}/task", child.id());
+    let is_highs = |thread: std::fs::DirEntry| {
+        std::fs::read_to_string(thread.path().join("comm")).is_ok_and(|name| name == "highs\n")
+    };
+    eventually("HiGHS starts", || std::fs::read_dir(&threads).unwrap().flatten().any(is_highs));
+    // By now it is in presolve or its first LP, where it asks nobody whether to stop.
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    // SAFETY: the process is our own child.
+    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    // Stopping takes a few polls, where waiting for HiGHS takes several thousand.
+    let mut polls = 0;
+    eventually("the run ends", || {
+        polls += 1;
+        child.try_wait().unwrap().is_some()
+    });
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(polls < 1000, "the interrupt was ignored");
+    assert_eq!(column(&desk.scdgen("report kept --format csv").exits(1).rows(), "status"), ["no_solution"]);
 }

@@ -1,13 +1,17 @@
 //! The solving commands, run as users run them. One test binary keeps linking quick.
 
+mod big_numbers;
 mod brute_force;
 mod clusters;
 mod collecting;
+mod company_case;
 mod decisions;
+mod exact_lp;
 mod external_solvers;
 mod faulty_solvers;
 mod interface;
 mod known_answers;
+mod mock_slurm;
 mod oracle;
 mod random_case;
 mod run_folders;

@@ -1,10 +1,11 @@
-//! Right answers by brute force: every design, every set of scenarios over the budget, and an LP
-//! solver that the product doesn't use. It reads only clean cases whose site names are unique.
+//! Right answers by brute force: every design, every set of scenarios over the budget, and LP
+//! solvers that the product doesn't use. It reads only clean cases whose site names are unique.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
+use crate::exact_lp::{Fraction, Inequality, Tableau, typed};
 use crate::support::{ROOT, Record, records};
 
 /// A case's tables by name, without `.csv`.
@@ -50,8 +51,8 @@ impl Table {
     }
 }
 
-/// A column: its cost, the facilities that it needs built, its upper bound, and its entries.
-struct Column(f64, Vec<usize>, f64, Vec<(String, f64)>);
+/// A column: the parts of its cost, the facilities that it needs built, and its entries.
+struct Column(Vec<f64>, Vec<usize>, Vec<(String, f64)>);
 
 /// One scenario's LP, with every facility built.
 struct Scenario {
@@ -59,28 +60,58 @@ struct Scenario {
     rows: BTreeMap<String, (ComparisonOp, f64)>,
 }
 
+fn optimum(problem: &Problem) -> Option<f64> {
+    match problem.solve() {
+        Ok(outcome) => Some(outcome.into_solution().ok().unwrap().objective()),
+        Err(microlp::Error::Unbounded) => Some(f64::INFINITY),
+        Err(microlp::Error::Infeasible) => None,
+        Err(error) => panic!("{error}"),
+    }
+}
+
 impl Scenario {
-    fn solve(&self, built: &[bool], direction: OptimizationDirection) -> Option<f64> {
-        let mut problem = Problem::new(direction);
-        let mut terms: HashMap<&str, Vec<(Variable, f64)>> = HashMap::new();
-        for Column(cost, _, upper, entries) in self.columns.iter().filter(|column| column.1.iter().all(|&at| built[at]))
-        {
-            let variable = problem.add_var(*cost, (0.0, *upper));
-            entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((variable, *value)));
-        }
-        for (name, &(sense, rhs)) in self.rows.iter().filter(|(_, row)| row.1.is_finite()) {
-            match terms.get(name.as_str()) {
-                Some(terms) => problem.add_constraint(terms.as_slice(), sense, rhs),
-                None if matches!(sense, ComparisonOp::Ge) && rhs > 0.0 => return None,
-                None => {}
+    fn open_columns(&self, built: &[bool]) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.1.iter().all(|&at| built[at]))
+    }
+
+    /// The least and the most that operating can cost.
+    fn cost_range(&self, built: &[bool]) -> Option<(f64, f64)> {
+        let solve = |direction| {
+            let (mut problem, mut terms) = (Problem::new(direction), HashMap::<&str, Vec<_>>::new());
+            for Column(parts, _, entries) in self.open_columns(built) {
+                let variable = problem.add_var(parts.iter().sum(), (0.0, f64::INFINITY));
+                entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((variable, *value)));
             }
+            for (name, &(sense, rhs)) in self.rows.iter().filter(|(_, row)| row.1.is_finite()) {
+                match terms.remove(name.as_str()) {
+                    Some(terms) => problem.add_constraint(terms, sense, rhs),
+                    None if matches!(sense, ComparisonOp::Ge) && rhs > 0.0 => return None,
+                    None => {}
+                }
+            }
+            optimum(&problem)
+        };
+        Some((solve(OptimizationDirection::Minimize)?, solve(OptimizationDirection::Maximize)?))
+    }
+
+    fn exact_cost_range(&self, built: &[bool]) -> Option<(f64, f64)> {
+        let (mut costs, mut terms) = (Vec::new(), HashMap::<&str, BTreeMap<usize, Fraction>>::new());
+        for Column(parts, _, entries) in self.open_columns(built) {
+            for (row, value) in entries.iter().filter(|entry| entry.1 != 0.0) {
+                terms.entry(row).or_default().insert(costs.len(), typed(*value).unwrap());
+            }
+            costs.push(parts.iter().fold(Fraction::ZERO, |sum, &part| sum + typed(part).unwrap()));
         }
-        match problem.solve() {
-            Ok(outcome) => Some(outcome.into_solution().ok().unwrap().objective()),
-            Err(microlp::Error::Unbounded) => Some(f64::INFINITY),
-            Err(microlp::Error::Infeasible) => None,
-            Err(error) => panic!("{error}"),
+        let mut rows = Vec::new();
+        for (name, &(sense, rhs)) in &self.rows {
+            let Some(limit) = typed(rhs) else { continue };
+            let row = Inequality { terms: terms.remove(name.as_str()).unwrap_or_default(), limit };
+            rows.extend((!matches!(sense, ComparisonOp::Le)).then(|| row.negated()));
+            rows.extend((!matches!(sense, ComparisonOp::Ge)).then_some(row));
         }
+        rows.retain(|row| !row.terms.is_empty() || row.limit < Fraction::ZERO);
+        let cheapest = Tableau::cheapest(costs, rows)?;
+        Some((cheapest.cost(), cheapest.highest_cost()))
     }
 }
 
@@ -95,12 +126,9 @@ fn scenario(
     for (at, site) in facilities.sites.iter().enumerate() {
         let get = |column| facilities.get(column, site, "", economy).unwrap_or(0.0);
         rows.insert(format!("capacity {site}"), (ComparisonOp::Le, get("capacity")));
-        columns.push(Column(
-            get("expansion_cost"),
-            vec![at],
-            get("expansion_limit"),
-            vec![(format!("capacity {site}"), -1.0)],
-        ));
+        rows.insert(format!("expansion {site}"), (ComparisonOp::Le, get("expansion_limit")));
+        let entries = vec![(format!("capacity {site}"), -1.0), (format!("expansion {site}"), 1.0)];
+        columns.push(Column(vec![get("expansion_cost")], vec![at], entries));
     }
     for product in products {
         let (row, get) = (
@@ -116,20 +144,29 @@ fn scenario(
             rows.insert(row(site), (ComparisonOp::Ge, get(customers, "demand", site).unwrap_or(0.0)));
             columns.extend(
                 get(customers, "shortage_cost", site)
-                    .map(|cost| Column(cost, Vec::new(), f64::INFINITY, vec![(row(site), 1.0)])),
+                    .map(|cost| Column(vec![cost], Vec::new(), vec![(row(site), 1.0)])),
             );
         }
         for arc in &arcs.sites {
-            let (Some(mut cost), Some((from, to))) = (get(arcs, "cost", arc), arc.split_once('>')) else { continue };
+            let (Some(cost), Some((from, to))) = (get(arcs, "cost", arc), arc.split_once('>')) else { continue };
             rows.insert(
                 arc.clone(),
                 (ComparisonOp::Le, arcs.get("capacity", arc, "", economy).unwrap_or(f64::INFINITY)),
             );
             let mut entries =
                 vec![(arc.clone(), 1.0), (row(to), 1.0), (row(from), if index(from).is_some() { -1.0 } else { 1.0 })];
-            cost += get(suppliers, "unit_cost", from).unwrap_or(0.0) + get(facilities, "unit_cost", to).unwrap_or(0.0);
+            let costs = [Some(cost), get(suppliers, "unit_cost", from), get(facilities, "unit_cost", to)];
             entries.extend(index(to).map(|_| (format!("capacity {to}"), get(facilities, "usage", to).unwrap_or(1.0))));
-            columns.push(Column(cost, [from, to].into_iter().filter_map(index).collect(), f64::INFINITY, entries));
+            let needs = [from, to].into_iter().filter_map(index).collect();
+            columns.push(Column(costs.into_iter().flatten().collect(), needs, entries));
+        }
+        // With no suppliers, a facility that no lane enters makes what it ships.
+        let makes =
+            |site: &str| suppliers.sites.is_empty() && !arcs.sites.iter().any(|arc| arc.ends_with(&format!(">{site}")));
+        for (at, site) in facilities.sites.iter().enumerate().filter(|(_, site)| makes(site)) {
+            let entries =
+                vec![(row(site), 1.0), (format!("capacity {site}"), get(facilities, "usage", site).unwrap_or(1.0))];
+            columns.push(Column(Vec::from_iter(get(facilities, "unit_cost", site)), vec![at], entries));
         }
     }
     Scenario { columns, rows }
@@ -144,12 +181,26 @@ pub struct Costed {
 pub struct Oracle {
     pub odds: Vec<f64>,
     pub designs: Vec<Costed>,
+    /// Each scenario's least cost over all designs.
+    pub foreseen: Vec<f64>,
+    /// The share of a cost by which this oracle's own arithmetic may be off.
+    rounding: f64,
 }
 
 /// The mean, the variance and the risk.
 pub type Point = [f64; 3];
 
-impl Oracle {
+/// A case as its scenarios' LPs, and the choice of facilities above them.
+pub struct Network {
+    odds: Vec<f64>,
+    scenarios: Vec<Scenario>,
+    names: Vec<String>,
+    fixed_costs: Vec<f64>,
+    /// Some facilities, and the least and the most of them to build. A status is a rule for one.
+    rules: Vec<(Vec<usize>, usize, usize)>,
+}
+
+impl Network {
     pub fn of(tables: &Tables) -> Self {
         let rows = |name: &str| tables.get(name).map_or_else(Vec::new, |text| records(text));
         let keyed = [
@@ -180,42 +231,96 @@ impl Oracle {
                 scenarios.push(scenario(&sites, &products, &economy["scenario"], &down));
             }
         }
-        let (names, rules) = (&facilities.sites, rows("rules"));
-        let cost = |set: usize| {
-            let built: Vec<bool> = (0..names.len()).map(|bit| set >> bit & 1 == 1).collect();
-            let open: Vec<&str> =
-                names.iter().zip(&built).filter(|(_, built)| **built).map(|(name, _)| name.as_str()).collect();
-            let forbids = |(name, built): (&String, &bool)| {
-                facilities
-                    .text("status", name, "", "")
-                    .is_some_and(|status| status == if *built { "closed" } else { "open" })
-            };
-            let broken = |rule: &Record| {
-                let count = open
-                    .iter()
-                    .filter(|name| {
-                        rule["facilities"] == "*" || rule["facilities"].split('|').any(|member| member == **name)
-                    })
-                    .count();
-                count < rule["min"].parse().unwrap() || count > rule["max"].parse().unwrap()
-            };
-            if names.iter().zip(&built).any(forbids) || rules.iter().any(broken) {
-                return None;
-            }
-            let fixed: f64 = open.iter().map(|name| facilities.get("fixed_cost", name, "", "").unwrap()).sum();
-            let costs = |direction| {
-                scenarios
-                    .iter()
-                    .map(|scenario| Some(fixed + scenario.solve(&built, direction)?))
-                    .collect::<Option<Vec<f64>>>()
-            };
-            Some(Costed {
-                open: open.join("|"),
-                least: costs(OptimizationDirection::Minimize)?,
-                most: costs(OptimizationDirection::Maximize)?,
-            })
+        let names = facilities.sites.clone();
+        let rule = |rule: Record| {
+            let named =
+                |at: &usize| rule["facilities"] == "*" || rule["facilities"].split('|').any(|it| it == names[*at]);
+            ((0..names.len()).filter(named).collect(), rule["min"].parse().unwrap(), rule["max"].parse().unwrap())
         };
-        Self { designs: (0..1 << names.len()).filter_map(cost).collect(), odds }
+        let status = |at: usize| {
+            let count = ["closed", "open"]
+                .iter()
+                .position(|it| facilities.text("status", &names[at], "", "").is_some_and(|own| own == it))?;
+            Some((vec![at], count, count))
+        };
+        let rules = rows("rules").into_iter().map(rule).chain((0..names.len()).filter_map(status)).collect();
+        let fixed_costs = names.iter().map(|name| facilities.get("fixed_cost", name, "", "").unwrap()).collect();
+        Self { odds, scenarios, names, fixed_costs, rules }
+    }
+
+    /// Every design that keeps the rules and starts with these choices.
+    fn designs(&self, built: Vec<bool>) -> Vec<Vec<bool>> {
+        let count = |members: &[usize]| members.iter().filter(|&&at| built.get(at) == Some(&true)).count();
+        if self.rules.iter().any(|(members, _, most)| count(members) > *most) {
+            return Vec::new();
+        }
+        if built.len() < self.names.len() {
+            return [false, true].iter().flat_map(|next| self.designs([&built[..], &[*next]].concat())).collect();
+        }
+        Vec::from_iter(self.rules.iter().all(|(members, least, _)| count(members) >= *least).then(|| built.clone()))
+    }
+
+    /// For cases with too many designs to list: by microlp's branch and bound, on a model of the
+    /// tests' own. It needs numbers of ordinary size, none of whose flows passes `most_flow`.
+    pub fn least_mean(&self, most_flow: f64) -> Option<f64> {
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let built: Vec<_> = self.fixed_costs.iter().map(|&cost| problem.add_binary_var(cost)).collect();
+        for (members, least, most) in &self.rules {
+            let count: Vec<_> = members.iter().map(|&at| (built[at], 1.0)).collect();
+            problem.add_constraint(&count, ComparisonOp::Ge, *least as f64);
+            problem.add_constraint(&count, ComparisonOp::Le, *most as f64);
+        }
+        for (scenario, odds) in self.scenarios.iter().zip(&self.odds) {
+            let (mut terms, mut through) = (HashMap::<&str, Vec<_>>::new(), vec![Vec::new(); built.len()]);
+            for Column(parts, needs, entries) in &scenario.columns {
+                let flow = problem.add_var(odds * parts.iter().sum::<f64>(), (0.0, f64::INFINITY));
+                entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((flow, *value)));
+                needs.iter().for_each(|&at| through[at].push((flow, 1.0)));
+            }
+            for (flows, &built) in through.into_iter().zip(&built) {
+                problem.add_constraint([flows, vec![(built, -4.0 * most_flow)]].concat(), ComparisonOp::Le, 0.0);
+            }
+            for (name, &(sense, rhs)) in scenario.rows.iter().filter(|(_, row)| row.1.is_finite()) {
+                let mut terms = terms.remove(name.as_str()).unwrap_or_default();
+                // Capacity comes with the facility, which makes for a far smaller search.
+                let site = name.strip_prefix("capacity ").and_then(|site| self.names.iter().position(|it| it == site));
+                terms.extend(site.map(|at| (built[at], -rhs)));
+                problem.add_constraint(terms, sense, if site.is_some() { 0.0 } else { rhs });
+            }
+        }
+        optimum(&problem)
+    }
+}
+
+impl Oracle {
+    /// For numbers of ordinary size, in doubles.
+    pub fn of(tables: &Tables) -> Self {
+        Self::costing_by(Scenario::cost_range, tables)
+    }
+
+    /// For numbers of any size, and ten times as slow.
+    pub fn exact(tables: &Tables) -> Self {
+        Self { rounding: 1e-14, ..Self::costing_by(Scenario::exact_cost_range, tables) }
+    }
+
+    fn costing_by(cost_range: impl Fn(&Scenario, &[bool]) -> Option<(f64, f64)>, tables: &Tables) -> Self {
+        let network = Network::of(tables);
+        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; network.odds.len()]);
+        for built in network.designs(Vec::new()) {
+            let open: Vec<usize> = (0..built.len()).filter(|&at| built[at]).collect();
+            let fixed: f64 = open.iter().map(|&at| network.fixed_costs[at]).sum();
+            let total =
+                |scenario: &Scenario| cost_range(scenario, &built).map(|(least, most)| (fixed + least, fixed + most));
+            let ranges: Vec<_> = network.scenarios.iter().map(total).collect();
+            for (best, range) in foreseen.iter_mut().zip(&ranges) {
+                *best = range.map_or(*best, |range| best.min(range.0));
+            }
+            if let Some((least, most)) = ranges.into_iter().collect() {
+                let open = open.iter().map(|&at| network.names[at].as_str()).collect::<Vec<_>>().join("|");
+                designs.push(Costed { open, least, most });
+            }
+        }
+        Self { odds: network.odds, designs, foreseen, rounding: 1e-12 }
     }
 
     pub fn point(&self, costs: &[f64], budget: f64) -> Point {
@@ -270,7 +375,8 @@ impl Oracle {
     pub fn assert_pareto_optimal(&self, point: Point, budget: f64, wasteful: bool, context: &str) {
         let reaches = |steps: Point| self.reaches(shifted(point, point[0], steps), budget, wasteful);
         assert!(reaches([1e-7, 1e-7, 1e-9]), "{point:?} is better than any plan: {context}");
-        for steps in [[-2e-5, 1e-12, 1e-12], [1e-12, -2e-5, 1e-12], [1e-12, 1e-12, -1e-6]] {
+        let held = self.rounding;
+        for steps in [[-2e-5, held, 1e-12], [held, -2e-5, 1e-12], [held, held, -1e-6]] {
             assert!(!reaches(steps), "{point:?} is dominated by {steps:?}: {context}");
         }
     }

@@ -27,6 +27,10 @@ impl Dice {
         self.0.random_range(least..most)
     }
 
+    pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+        options[self.0.random_range(0..options.len())]
+    }
+
     /// A number as text, or else `other`.
     fn maybe(&mut self, chance: f64, least: u32, most: u32, other: &str) -> String {
         if self.chance(chance) { self.between(least, most).to_string() } else { other.to_owned() }

@@ -113,3 +113,18 @@ fn folders_of_format_1_open_whole() {
     desk.scdgen("report run").exits(2).says("later scdgen");
     desk.scdgen("collect build").exits(2).says("later scdgen");
 }
+
+#[test]
+fn a_damaged_row_file_is_named_and_kept_and_its_row_solved_again() {
+    let desk = Desk::new();
+    let run = "run cases/wine --goal 2 --goal 29 --out kept";
+    let (whole, sound) = (without_times(desk.table(run)), desk.read("kept/rows/0001.json"));
+    for damaged in [sound[..sound.len() / 2].to_owned(), String::new(), sound.replace("\"flows\":[", "\"flows\":[1,")] {
+        desk.write("kept/rows/0001.json", &damaged);
+        desk.scdgen("report kept --format html").exits(1).says("kept/rows/0001.json: this file is damaged");
+        assert_eq!(desk.scdgen("tasks kept").exits(0).says("0001.json: this file is damaged").out, "0\n");
+        let resumed = desk.scdgen(&format!("{run} --format csv")).exits(0).says("so 29 counts as not solved");
+        assert_eq!(without_times(resumed.rows()), whole);
+        assert_eq!(desk.read("kept/rows/0001.json.damaged"), damaged);
+    }
+}

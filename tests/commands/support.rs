@@ -137,6 +137,12 @@ impl Desk {
         self.scdgen(&format!("{arguments} --format csv")).exits(0).rows()
     }
 
+    /// How the LPs of a run folder's first row were solved.
+    pub fn lp_counts(&self, folder: &str) -> serde_json::Value {
+        let outcome: serde_json::Value = serde_json::from_str(&self.read(&format!("{folder}/rows/0000.json"))).unwrap();
+        outcome["rows"][0]["lps"].clone()
+    }
+
     #[track_caller]
     pub fn json(&self, arguments: &str) -> serde_json::Value {
         serde_json::from_str(&self.scdgen(&format!("{arguments} --format json")).exits(0).out).unwrap()

@@ -10,6 +10,8 @@ use super::{
 use crate::program::Ending;
 
 const OBJECTIVE: &str = "# Objective value =";
+const UNTAGGED: &str = "names no variables, as Gurobi 9.0 and 9.1 list only tagged ones in JSON; \
+    use Gurobi 9.5 or later, or have it write a .sol file";
 
 pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
     let (mut objective, mut entries) = (None, Vec::new());
@@ -62,7 +64,7 @@ struct Summary {
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Variable {
-    var_name: String,
+    var_name: Option<String>,
     x: Number,
 }
 
@@ -81,8 +83,12 @@ pub fn parse_json(text: &str) -> Parsed<Claim<'static>> {
     };
     let objective = summary.obj_val.map(|number| number.value());
     let has_point = objective.is_some() && summary.sol_count != Some(0);
-    let entry = |variable: Variable| Entry { line: None, name: variable.var_name.into(), value: variable.x.value() };
-    let point = has_point.then(|| Point::Sparse(vars.into_iter().flatten().map(entry).collect()));
+    let entry =
+        |variable: Variable| Some(Entry { line: None, name: variable.var_name?.into(), value: variable.x.value() });
+    let entries: Option<Vec<Entry>> = vars.unwrap_or_default().into_iter().map(entry).collect();
+    // Only a point of zeros has no variables to list, and its objective is 0.
+    let entries = entries.filter(|entries| !entries.is_empty() || objective == Some(0.0));
+    let point = has_point.then(|| entries.map(Point::Sparse).ok_or_else(|| Fault::of_file(UNTAGGED))).transpose()?;
     // Infinity is written as 1e100.
     let bound = summary.obj_bound.map(|number| number.value()).filter(|bound| bound.abs() < 1e20);
     Ok(Claim { ending, point, objective, bound })

@@ -106,6 +106,8 @@ fn plan(outline: &Outline, id: &str, open: Vec<String>, least_costs: Vec<f64>, f
 
 pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
     Row {
+        warnings: Vec::new(),
+        lps: Default::default(),
         id: id.to_owned(),
         status,
         open: Vec::new(),

@@ -76,7 +76,7 @@ impl Catalogue {
                 if entry.install.is_empty() { String::new() } else { format!("; to get it: {}", entry.install) };
             bail!("{name} is not installed: `{}` is not {places}{advice}", entry.command.display());
         };
-        Ok(External { name: name.clone(), path, entry: entry.clone() })
+        Ok(External { name: name.clone(), path, entry: entry.clone(), lacks_threads: Default::default() })
     }
 
     pub fn survey(&self) -> Vec<Found> {

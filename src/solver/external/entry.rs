@@ -50,6 +50,8 @@ pub struct Entry {
     pub other_gaps: Vec<String>,
     #[serde(default)]
     pub threads: Vec<String>,
+    /// A larger count is lowered to this.
+    pub most_threads: Option<usize>,
     #[serde(default)]
     pub log: LogPhrases,
 }

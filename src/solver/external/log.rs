@@ -41,6 +41,11 @@ impl Log {
         self.text.lines().find(|line| phrases.iter().any(|phrase| line.contains(phrase))).map(printable)
     }
 
+    /// The first line that says that an option was refused, or ignored.
+    pub fn refusal(&self, phrases: &LogPhrases) -> Option<String> {
+        self.line_with(&phrases.refused)
+    }
+
     pub fn ending_of(&self, phrases: &LogPhrases, has_values: bool) -> Option<Ending> {
         let candidates = [
             (has_values, &phrases.solved, Ending::Solved),

@@ -11,6 +11,10 @@ mod tests;
 use std::{
     fs,
     path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
     time::Duration,
 };
 
@@ -46,6 +50,8 @@ pub struct External {
     name: String,
     path: PathBuf,
     entry: Entry,
+    /// This build of it has refused the option for threads, as a CBC without them does.
+    lacks_threads: Arc<AtomicBool>,
 }
 
 impl External {
@@ -83,7 +89,8 @@ impl External {
         ensure!(entry.quadratic || model.core.quadratic.is_none(), "{name} can't solve a model with a quadratic row");
         // A solver that fails may leave an older solution where it was.
         ensure!(!folder.join(&entry.solution).exists(), "{}: already holds a solution", folder.display());
-        let options = Options::new(entry, limits, model.core.quadratic.is_some())?;
+        let threads = if self.lacks_threads.load(Ordering::Relaxed) { 0 } else { limits.threads };
+        let options = Options::new(entry, &Limits { threads, ..limits.clone() }, model.core.quadratic.is_some())?;
         if formats::is_plainly_infeasible(model) {
             return Ok(Solution { ending: Ending::Infeasible, values: None, bound: None });
         }
@@ -98,6 +105,13 @@ impl External {
         let exit =
             process::run(&self.path, &options.arguments(&model_file, format), folder, &folder.join(LOG), patience);
         let log = Log::read(&folder.join(LOG));
+        let names_threads = |line: String| entry.threads.iter().any(|option| line.contains(option));
+        if threads > 0 && exit.is_ok() && log.refusal(&entry.log).is_some_and(names_threads) {
+            self.lacks_threads.store(true, Ordering::Relaxed);
+            // It may have gone on to solve, but it took the count for another command.
+            [entry.solution.as_str(), BINARY_SOLUTION].iter().for_each(|file| drop(fs::remove_file(folder.join(file))));
+            return self.solve(model, Some(format), limits, templates, folder);
+        }
         let run = exit.map(|exit| Run { entry, options, limits, folder, exit, log: &log });
         run.and_then(|run| run.solution(model, format)).map_err(|error| {
             if error.is::<Interrupted>() { error } else { anyhow!("{name} failed: {error:#}\n{}", log.ending()) }
@@ -125,7 +139,7 @@ struct Run<'a> {
 impl Run<'_> {
     fn solution(&self, model: &Model, format: Format) -> Result<Solution> {
         let Self { entry, log, exit, .. } = self;
-        if let Some(line) = log.line_with(&entry.log.refused) {
+        if let Some(line) = log.refusal(&entry.log) {
             bail!("it refused an option: {line}");
         }
         ensure!(exit.status.success() || self.only_warned(), "it ended with {}", exit.status);

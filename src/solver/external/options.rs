@@ -37,7 +37,8 @@ impl<'a> Options<'a> {
         let gap = if is_quadratic { limits.gap.max(entry.least_quadratic_gap) } else { limits.gap };
         entry.gap.iter().for_each(|name| options.set(name, format!("{gap:?}")));
         if limits.threads > 0 {
-            entry.threads.iter().for_each(|name| options.set(name, limits.threads.to_string()));
+            let threads = limits.threads.min(entry.most_threads.unwrap_or(usize::MAX));
+            entry.threads.iter().for_each(|name| options.set(name, threads.to_string()));
         }
         for (name, value) in &limits.options {
             let is_plain = !name.trim().is_empty() && !name.chars().chain(value.chars()).any(char::is_control);
