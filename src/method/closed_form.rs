@@ -9,7 +9,7 @@ use crate::model::{MEAN, Odds, Point, RISK, Recourse, SPREAD, Spread, Target};
 use crate::program::COST_TOLERANCE;
 
 /// A plan's figures are known no better than to this share of its cost.
-pub const NOISE: f64 = 1e-13;
+pub const NOISE: f64 = 1e-14;
 /// Risk moves in steps, so countless plans can tie on it. A search for a lower risk looks only for
 /// one that is lower by this much.
 pub const RISK_STEP: f64 = 1e-10;
@@ -17,7 +17,10 @@ pub const RISK_STEP: f64 = 1e-10;
 const ROUNDING: f64 = 1e-12;
 /// The same for money, as a share of the plan's mean cost. Its costs are proven more finely than
 /// this, so a limit that was copied from an earlier table is met.
-const ON_LIMIT: f64 = 4.0 * COST_TOLERANCE;
+pub const ON_LIMIT: f64 = 4.0 * COST_TOLERANCE;
+/// But a standard deviation can be far smaller than that share of the mean. It exceeds its limit by
+/// no more than noise, and this share of itself.
+const ON_DEVIATION_LIMIT: f64 = 1e-7;
 /// Scenarios whose ceiling lies between the budget and the highest level are not interchangeable.
 /// Every set of them is tried, up to this many.
 const MOST_ODD_SCENARIOS: usize = 10;
@@ -37,9 +40,14 @@ fn turning_point(low: f64, high: f64, precision: f64, mut holds: impl FnMut(f64)
     (value(low), value(high))
 }
 
+/// Whether the mean or the spread keeps its cap.
+fn keeps(target: &Target, index: usize, point: Point, cap: f64) -> bool {
+    let own_share = || target.in_money(index, point[index]) / point[MEAN];
+    point[index] <= cap || target.overshoot(index, point, cap) <= ON_LIMIT.min(NOISE + ON_DEVIATION_LIMIT * own_share())
+}
+
 fn meets(target: &Target, point: Point, caps: Point) -> bool {
-    let within = |index: usize| point[index] <= caps[index] || target.overshoot(index, point, caps[index]) <= ON_LIMIT;
-    within(MEAN) && within(SPREAD) && point[RISK] <= caps[RISK] + ROUNDING
+    [MEAN, SPREAD].iter().all(|&index| keeps(target, index, point, caps[index])) && point[RISK] <= caps[RISK] + ROUNDING
 }
 
 /// Costs may rise without limit from `floors`, and any share of a scenario may pass the budget.
@@ -96,7 +104,7 @@ impl<'a> Relaxation<'a> {
         let is_steady_enough = |released: f64| {
             let release = lifting.releasing(released);
             let (mean, variance) = lifting.moments(lifting.level(release, caps[MEAN]), release);
-            self.target.overshoot(SPREAD, [mean, variance, 0.0], caps[SPREAD]) <= ON_LIMIT
+            keeps(self.target, SPREAD, [mean, variance, 0.0], caps[SPREAD])
         };
         if room >= lifting.releasable_probability {
             return is_steady_enough(room);
@@ -195,7 +203,7 @@ impl<'a> FixedDesign<'a> {
         self.improve(&mut costs, self.base[MEAN], point[MEAN], |mean| [mean, caps[SPREAD], caps[RISK]]);
         // Risk is not worth taking for a gain in the last digits.
         let point = self.odds.point(&costs, target);
-        let [mean, variance, _] = target.loosened(point, NOISE, point[MEAN]);
+        let [mean, variance, _] = target.loosened(point, 2.0 * NOISE, point[MEAN]);
         if let Some(safer) = self.witness([mean, variance, point[RISK] - RISK_STEP]) {
             costs = safer;
             self.improve(&mut costs, self.base[RISK], point[RISK] - RISK_STEP, |risk| [mean, variance, risk]);

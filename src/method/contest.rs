@@ -56,6 +56,8 @@ pub struct Contest {
     /// What the row's reader should know of how it was searched.
     pub remarks: Vec<String>,
     ranking: Ranking,
+    /// The least mean of the leader's design, of its plans that tie with the leader on `w`.
+    mean_within_tie: f64,
     most_cost: f64,
     /// The earliest rank at which the leader has been beaten since this was last taken.
     upset: Option<usize>,
@@ -73,6 +75,7 @@ impl Contest {
             deadline,
             remarks: Vec::new(),
             ranking: Ranking::new(target),
+            mean_within_tie: f64::INFINITY,
             most_cost,
             upset: None,
         }
@@ -127,7 +130,20 @@ impl Contest {
         let rank = self.point().map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
         self.upset = Some(self.upset.map_or(rank, |earlier| earlier.min(rank)));
         self.leader = Some(winner.clone());
+        self.mean_within_tie = self.least_mean_within_tie(ledger)?;
         Ok(true)
+    }
+
+    /// Near its least, a variance hardly changes with the mean, so a tie in the one is worth far more
+    /// than a tie in the other. The bounds on rivals allow them that, so the leader is allowed it too.
+    fn least_mean_within_tie(&self, ledger: &mut Ledger) -> Result<f64> {
+        let (Some(Leader { design, attained }), Some(stage)) = (&self.leader, self.stage(1)) else {
+            return Ok(f64::INFINITY);
+        };
+        let Some(least) = ledger.least_costs(design)?.filter(|least| **least != *attained.costs) else {
+            return Ok(f64::INFINITY);
+        };
+        Ok(ledger.attain(design, &least, &stage.target)?.best.map_or(f64::INFINITY, |best| best.point[MEAN]))
     }
 
     /// Offers every design that has been costed for other rows, cheapest first.
@@ -186,6 +202,12 @@ impl Contest {
         stage.rank.is_some() && self.point().is_some_and(|point| differs(point[MEAN]))
     }
 
+    /// After tie-breaking: whether the bound on `w` was only as close as a share of another plan's cost.
+    pub fn needs_new_bound(&self, stage: &Stage, bound: f64) -> bool {
+        let has_changed = self.point().is_some_and(|point| point[MEAN] != stage.money);
+        self.has_outgrown(stage) || (has_changed && !self.closes(stage, bound))
+    }
+
     /// The least `w` that a design with an unproven cost might reach, if it might beat or tie the leader.
     pub fn doubt(&self, ledger: &Ledger) -> Option<f64> {
         let caps = self.point().map(|point| self.target.loosened(self.target.caps_around(point), TIE, point[MEAN]));
@@ -223,7 +245,9 @@ impl Contest {
         match (stage.rank, self.point()) {
             (None, point) => point.is_some() || bound > self.cutoff(stage),
             (Some(0), Some(point)) => self.target.gap(point, bound) <= gap,
-            (Some(rank), Some(point)) => self.target.overshoot(rank - 1, point, bound.max(0.0)) <= gap,
+            (Some(rank), Some([mean, spread, risk])) => {
+                self.target.overshoot(rank - 1, [mean.min(self.mean_within_tie), spread, risk], bound.max(0.0)) <= gap
+            }
             (Some(_), None) => false,
         }
     }

@@ -62,7 +62,7 @@ impl Search<'_, '_> {
         if finished && self.contest.searches_ties() {
             let bounded = self.contest.stage(0);
             finished = self.settle_ties(bound)?;
-            if finished && bounded.is_some_and(|stage| self.contest.has_outgrown(&stage)) {
+            if finished && bounded.is_some_and(|stage| self.contest.needs_new_bound(&stage, bound)) {
                 return self.prove();
             }
         }

@@ -21,6 +21,8 @@ use crate::solver::Prover;
 /// No gap below this is asked of a search, as ties are settled to about that.
 const LEAST_GAP: f64 = 1e-8;
 const LEAST_EXAMINATION: Duration = Duration::from_secs(5);
+/// At the least variance, the last digit of a cost can move the mean by this share.
+const SAME_PLAN: f64 = 1e-7;
 const REMEMBERED_PLANS: usize = 8;
 pub const UNPROVEN: &str = "the case's numbers span too wide a range to prove some design's least cost";
 
@@ -93,8 +95,11 @@ impl<'a> Planner<'a> {
             let Some(Leader { design, attained }) = &contest.leader else { return Ok((contest, proof)) };
             let Some(plan) = self.recost(design)? else { continue };
             let verified = self.ledger.attain(design, &plan.costs(), target)?.best.map(|best| best.point);
-            let agrees =
-                |point: Point| target.excess(point, attained.point).max(target.excess(attained.point, point)) <= TIE;
+            let agrees = |point: Point| {
+                let difference = target.excess(point, attained.point).max(target.excess(attained.point, point));
+                let keeps_proof = !proof.finished || target.gap(point, proof.bound) <= contest.gap;
+                difference <= TIE || (difference <= SAME_PLAN && keeps_proof)
+            };
             if verified.is_some_and(agrees) {
                 return Ok((contest, proof));
             }

@@ -3,7 +3,7 @@
 //! Ties are shares of a plan's own cost, so between plans of very different costs they aren't
 //! transitive, and a knockout could crown a dominated plan. So the winner is chosen afresh from all.
 
-use super::closed_form::{Attained, NOISE};
+use super::closed_form::{Attained, NOISE, ON_LIMIT};
 use crate::model::{Design, MEAN, Point, Target};
 
 /// Points whose excess over each other's caps is below this are tied.
@@ -30,10 +30,14 @@ impl Ranking {
     /// Whether a point is behind another on a rank by more than a tie. It needn't match the
     /// other's noise, which matters where the other costs thousands of times as much.
     fn trails(&self, rank: usize, point: Point, other: Point) -> bool {
+        self.lag(rank, point, other) > TIE
+    }
+
+    fn lag(&self, rank: usize, point: Point, other: Point) -> f64 {
         let target = &self.target;
         match rank.checked_sub(1) {
-            None => target.excess(point, target.loosened(target.caps_around(other), NOISE, other[MEAN])) > TIE,
-            Some(index) => target.overshoot(index, point, target.loosened(other, NOISE, other[MEAN])[index]) > TIE,
+            None => target.excess(point, target.loosened(target.caps_around(other), NOISE, other[MEAN])),
+            Some(index) => target.overshoot(index, point, target.loosened(other, NOISE, other[MEAN])[index]),
         }
     }
 
@@ -58,11 +62,12 @@ impl Ranking {
     /// Of designs that tie on every rank the smallest wins, and then the one that comes first in the input.
     pub fn winner(&self) -> Option<&Leader> {
         let mut tied: Vec<&Leader> = self.undominated.iter().collect();
-        for rank in 0..RANKS {
+        // A tie is wider than a proof's error, so what is left after it is worth a closer look.
+        for (tie, rank) in [TIE, ON_LIMIT].into_iter().flat_map(|tie| (0..RANKS).map(move |rank| (tie, rank))) {
             let value =
                 |point: &Point| rank.checked_sub(1).map_or(self.target.attainment(*point), |index| point[index]);
             let best = tied.iter().map(|it| it.attained.point).min_by(|a, b| value(a).total_cmp(&value(b)))?;
-            tied.retain(|it| !self.trails(rank, it.attained.point, best));
+            tied.retain(|it| self.lag(rank, it.attained.point, best) <= tie);
         }
         tied.into_iter()
             .min_by_key(|it| (it.design.iter().filter(|&&built| built).count(), std::cmp::Reverse(&it.design)))

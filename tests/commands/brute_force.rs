@@ -39,6 +39,15 @@ fn point(row: &Row) -> Point {
     [figures.mean, figures.variance, figures.risk.unwrap_or(0.0)]
 }
 
+/// A test that fails shows its case.
+impl Drop for Trial {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.tables.iter().for_each(|(name, text)| eprintln!("==> {name}.csv\n{text}"));
+        }
+    }
+}
+
 impl Trial {
     fn new(seed: u64, facilities: std::ops::RangeInclusive<u32>) -> Self {
         let mut dice = Dice::new(seed);
@@ -49,7 +58,9 @@ impl Trial {
     fn company(seed: u64, kind: Kind) -> Self {
         let mut dice = Dice::new(seed);
         let count = dice.between(3, 5);
-        Self { may_change_method: true, ..Self::of(company_case(&mut dice, kind, count), Oracle::exact, &mut dice) }
+        let mut trial = Self::of(company_case(&mut dice, kind, count), Oracle::exact, &mut dice);
+        trial.may_change_method = true;
+        trial
     }
 
     /// 11 to 22 facilities, of which a rule allows so few that every design can be costed.

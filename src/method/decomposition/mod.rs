@@ -67,8 +67,7 @@ pub fn search(ledger: &mut Ledger, contest: &mut Contest) -> Result<Proof> {
             break;
         }
         Searched { bound: last_bound, closed: finished, ties: nodes } = search_rank(ledger, contest, rank, nodes)?;
-        // The bound on `w` was only as close as a share of another plan's cost.
-        if finished && bounded.is_some_and(|stage| contest.has_outgrown(&stage)) {
+        if finished && bounded.is_some_and(|stage| contest.needs_new_bound(&stage, bound)) {
             return search(ledger, contest);
         }
         // A leader that is better on an earlier rank has other ties.
