@@ -221,7 +221,7 @@ impl<'a> FixedDesign<'a> {
 
     fn proven_bound(&self, w: f64) -> f64 {
         let (sums, every_choice) = (self.sums.get(), self.choices.get().is_none_or(|choices| choices.1));
-        if every_choice && sums.is_none_or(SubsetSums::is_exact) {
+        if every_choice && sums.is_none_or(SubsetSums::was_exact) {
             return w;
         }
         let sums = sums.filter(|_| self.most.is_empty());

@@ -41,6 +41,16 @@ fn the_extensive_form_is_exact_too() {
     }
 }
 
+/// The right value is from a subset sum on whole numbers, over every design costed in exact fractions.
+#[test]
+fn a_low_limit_on_risk_is_proven_among_many_different_probabilities() {
+    let desk = Desk::new();
+    desk.shell("cp -r \"$ROOT\"/tests/fixtures/answers/many-probabilities-low-risk .").exits(0);
+    let row = &desk.table("run many-probabilities-low-risk")[0];
+    assert_eq!([&row["status"], &row["open"]], ["optimal", "F2"]);
+    assert_near(number(row, "w"), -9.884_736_603_218, 1e-9);
+}
+
 fn assert_least_mean(desk: &Desk, case: &str, mean: f64, open: &str) {
     let row = &desk.table(&format!("run {case} --minimize mean"))[0];
     assert_eq!((row["id"].as_str(), row["status"].as_str()), ("mean", "optimal"), "{case}");
