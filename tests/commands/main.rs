@@ -14,5 +14,6 @@ mod known_answers;
 mod mock_slurm;
 mod oracle;
 mod random_case;
+mod released;
 mod run_folders;
 mod support;

@@ -1,0 +1,104 @@
+//! What release 92f0505 stored opens whole. Its binary wrote these fixtures, which are never written again;
+//! only the paths in them were made relative.
+
+use crate::support::{Desk, Record, assert_near, installed, number, records};
+
+const RUNS: [(&str, &str); 6] = [
+    ("goals", "run case"),
+    ("frontier", "frontier case --points 4"),
+    ("operable", "frontier case --recourse optimal"),
+    ("evaluate", "evaluate case --open North,East"),
+    ("analyze", "analyze case"),
+    ("replicate", "replicate case --scenarios 3 --replications 2"),
+];
+const BUILDS: [&str; 7] = ["mps-highs", "lp-glpk", "lp-glpk-mean", "nl-scip", "nl-bonmin", "osil-scip", "smps-scip"];
+const LEAST_MEAN: f64 = 801.18;
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.shell("cp -r \"$ROOT\"/tests/fixtures/release-92f0505/* .").exits(0);
+    desk
+}
+
+/// Every column of the release is still there with its value. Times, gaps and wording may differ.
+#[track_caller]
+fn assert_same_results(now: &[Record], then: &[Record]) {
+    assert_eq!(now.len(), then.len());
+    for (now, then) in now.iter().zip(then) {
+        let is_compared = |key: &str| !["seconds", "message"].contains(&key) && !key.contains("gap");
+        for (key, old) in then.iter().filter(|(key, _)| is_compared(key)) {
+            match (now[key].parse::<f64>(), old.parse::<f64>()) {
+                (Ok(new), Ok(old)) => assert!((new - old).abs() <= 1e-7 * (1.0 + old.abs()), "{key}: {new}, {old}"),
+                _ => assert_eq!(&now[key], old, "{key}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn run_folders_report_and_resume() {
+    let desk = desk();
+    for (name, command) in RUNS {
+        let stored = records(&desk.read(&format!("runs/{name}/table.csv")));
+        assert_same_results(&desk.table(&format!("report runs/{name}")), &stored);
+        assert_same_results(&desk.table(&format!("{command} --out runs/{name}")), &stored);
+        desk.shell(&format!("rm runs/{name}/rows/0000.json")).exits(0);
+        assert_same_results(&desk.table(&format!("{command} --out runs/{name}")), &stored);
+    }
+}
+
+#[test]
+fn a_planned_folder_takes_its_last_task() {
+    let desk = desk();
+    assert_eq!(desk.scdgen("tasks runs/planned").exits(0).out, "1\n");
+    desk.scdgen("task runs/planned 1").exits(0);
+    assert_same_results(&records(&desk.read("runs/planned/table.csv")), &records(&desk.read("runs/goals/table.csv")));
+}
+
+#[test]
+fn build_folders_collect_with_or_without_their_models_and_case() {
+    let desk = desk();
+    for removal in ["true", "rm -r case builds/*/*.{mps,lp,nl,col,row,osil,smps,cor,sto,tim}"] {
+        desk.shell(removal).exits(0);
+        for name in BUILDS {
+            let stored = records(&desk.read(&format!("builds/{name}/table.csv")));
+            assert_same_results(&desk.table(&format!("collect builds/{name}")), &stored);
+        }
+    }
+}
+
+#[test]
+fn written_out_templates_render_every_report() {
+    let desk = desk();
+    for format in ["markdown", "latex", "latex --standalone", "html", "svg", "pgfplots"] {
+        let report = desk.scdgen(&format!("report runs/goals --templates templates --format {format}")).exits(0);
+        report.says("steady");
+    }
+    for format in ["markdown", "latex", "html"] {
+        desk.scdgen(&format!("report runs/evaluate --templates templates --format {format}")).exits(0).says("873.14");
+    }
+}
+
+#[test]
+fn written_out_templates_and_solvers_make_models_that_solve() {
+    if !installed(&["scip", "glpsol"]) {
+        return;
+    }
+    let desk = desk();
+    let given = "case --minimize mean --templates templates";
+    for format in ["mps", "lp", "nl"] {
+        let run = format!("run {given} --solver scip --solvers-file templates/solvers.toml --model-format {format}");
+        let row = &desk.table(&run)[0];
+        assert_eq!(row["message"], "");
+        assert_near(number(row, "mean"), LEAST_MEAN, 1e-9);
+    }
+    let scripts = [
+        ("smps", "scip -c 'read mean.smps' -c optimize -c 'write solution x' -c quit >&2 && grep '^objective' x"),
+        ("ampl", "glpsol --math mean.mod --data mean.dat -w x >&2 && grep '^s mip' x"),
+    ];
+    for (format, script) in scripts {
+        desk.scdgen(&format!("build {given} --format {format} --out {format}")).exits(0);
+        let solved = desk.shell(&format!("cd {format} && {script}")).exits(0);
+        assert_near(solved.out.split_whitespace().last().unwrap().parse().unwrap(), LEAST_MEAN, 1e-7);
+    }
+}
