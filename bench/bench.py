@@ -56,7 +56,7 @@ class Bench:
             (self.work / "table.csv").write_text(ours.output)
             self.tool("reference.py", "check", case, self.work / "table.csv")
             peer = self.tool("peer_pyomo.py", "solve", case, "--scaled")
-            # The peer has no second stage, so it may be dominated, and may never dominate.
+            # The peer breaks no ties, so it may be dominated, and may never dominate.
             for own, other in zip(ours.rows(), peer.rows()):
                 better = [
                     other[key] and float(other[key]) < float(own[key]) * (1 - 1e-4) for key in ("mean", "variance")

@@ -5,6 +5,11 @@ cd "$(dirname "$0")/.."
 
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT
-cargo test --release --locked --no-fail-fast "$@" -- --show-output 2>&1 | tee "$log" |
+# The public benchmarks are other people's files. Without them, the runner lists their test as ignored.
+selection=()
+if [ -f ../shared/expected/least-mean.csv ]; then
+    selection=(--include-ignored --skip record_solution_files)
+fi
+cargo test --release --locked --no-fail-fast "$@" -- --show-output "${selection[@]}" 2>&1 | tee "$log" |
     sed -n -e '/^successes:/,/^\(failures:\|test result:\)/{/^\(failures:\|test result:\)/!d}' -e p
 grep -i 'skipp' "$log" | grep -v '^test \|^    ' | sort -u || true

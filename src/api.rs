@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
-use crate::method::frontier::{Scalarization, plan_frontier};
-use crate::method::{Planner, perform};
-use crate::report::{Style, render_table};
-use crate::results::{Agenda, Outcome, Outline, Summary};
+use crate::case::Case;
+use crate::method::Method;
+use crate::monitor::Monitor;
+use crate::objectives::{Objective, Recourse, Spread};
+use crate::report::{ReportFormat, Style, render_table};
+use crate::results::{Row, Table};
 use crate::templates::Templates;
 use crate::workflow::build::Build;
-use crate::workflow::summary::merge;
-use crate::workflow::{Selection, Solving};
-use crate::{Case, Method, ModelFormat, Objective, Recourse, ReportFormat, Row, Table};
+use crate::workflow::{FrontierOptions, ModelFormat, RunEnd, Runner, Selection, Solving, Source, Work};
 
 /// What to solve, and how. Each method sets the command's option of the same name.
 ///
@@ -81,16 +81,12 @@ impl Options {
     }
 }
 
-fn tabulate(case: &Case, options: &Options, plan: impl FnOnce(&mut Planner) -> Result<Agenda>) -> Result<Table> {
-    let settings = options.solving.settings(None, None)?;
-    let mut planner = Planner::new(case, &settings);
-    let agenda = plan(&mut planner)?;
-    let mut outcomes = Vec::new();
-    for job in &agenda.jobs {
-        let (solved, finding) = perform(&mut planner, job, None)?;
-        outcomes.push(Some(Outcome { rows: solved.into_iter().map(|solved| solved.row).collect(), finding }));
+fn tabulate(case: &Case, options: &Options, work: Work) -> Result<Table> {
+    let (source, solving, monitor) = (&Source::in_memory(case), options.solving.clone(), &Monitor::default());
+    match (Runner { source, solving, threads: None, out: None, scheduling: Default::default(), monitor }).run(work)? {
+        RunEnd::Result { merged, error } => error.map_or(Ok(merged.table), Err),
+        RunEnd::LeftToOthers(_) => bail!("the work was left to a cluster"),
     }
-    Ok(merge(&agenda, &Outline::of(case), &outcomes).table)
 }
 
 /// Solves the chosen goals or objective.
@@ -99,8 +95,7 @@ fn tabulate(case: &Case, options: &Options, plan: impl FnOnce(&mut Planner) -> R
 /// For options that are invalid or don't fit the case. A row without a plan is no error: see its
 /// [`Status`](crate::Status).
 pub fn solve(case: &Case, options: &Options) -> Result<Table> {
-    let jobs = options.selection.jobs(case)?;
-    tabulate(case, options, |_| Ok(Agenda { summary: Summary::Rows, jobs, notes: Vec::new() }))
+    tabulate(case, options, Work::run(case, &options.selection)?)
 }
 
 /// Finds up to `points` undominated points over mean, variance and risk; with
@@ -119,8 +114,7 @@ pub fn solve(case: &Case, options: &Options) -> Result<Table> {
 /// # Errors
 /// For invalid options, or a solver that fails on the payoff table.
 pub fn frontier(case: &Case, options: &Options, points: usize) -> Result<Table> {
-    let target = options.selection.base(case, None)?;
-    tabulate(case, options, |planner| plan_frontier(planner, target, points, Scalarization::default()))
+    tabulate(case, options, Work::frontier(&FrontierOptions::new(case, &options.selection, Spread::Variance, points)?))
 }
 
 /// Writes a model for each chosen goal into a folder that `scdgen collect` can read solutions
@@ -143,7 +137,8 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
         None => true,
     };
     let (jobs, templates) = (options.selection.jobs(case)?, Templates::default());
-    Build { case, case_path: None, jobs, format, quadratic, gzip: false, templates }.write(folder.as_ref())
+    let (source, monitor) = (&Source::in_memory(case), &Monitor::default());
+    Build { source, jobs, format, quadratic, gzip: false, templates, monitor }.write(folder.as_ref())
 }
 
 impl Table {

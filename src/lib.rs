@@ -27,16 +27,22 @@
 mod api;
 mod case;
 mod cli;
-mod console;
 mod formats;
-mod interrupt;
+mod ids;
 mod method;
 mod model;
+mod monitor;
+mod new_file;
+mod objectives;
+mod planning;
 mod program;
 mod report;
 mod results;
 mod solver;
 mod templates;
+mod text;
+mod tolerances;
+mod two_stage;
 mod workflow;
 
 pub use api::{Options, build, frontier, solve};
@@ -44,7 +50,7 @@ pub use case::Case;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use method::Method;
-pub use model::{Objective, Recourse};
+pub use objectives::{Objective, Recourse};
 pub use report::ReportFormat;
 pub use results::{Figures, Row, Status, Table};
-pub use workflow::build::ModelFormat;
+pub use workflow::ModelFormat;

@@ -1,4 +1,4 @@
-// The picked plan's cost: a histogram against the budget, and its dearest scenarios.
+// The picked plan's cost: a histogram against the budget, and its most expensive scenarios.
 
 const BINS = 44;
 const DEAREST_SHOWN = 7;

@@ -23,8 +23,8 @@ function figureTiles({ plan, budget }) {
   return [
     tile("Mean cost", mean, "over all scenarios"),
     tile("Standard deviation", stdDev, "how much it varies"),
-    ...(risk === null || budget === null ? [] : [tile("Risk", risk, `of passing ${money(budget)}`)]),
-    tile("CVaR", cvar, `mean of dearest ${tail}`),
+    ...(risk === null || budget === null ? [] : [tile("Risk", risk, `of exceeding ${money(budget)}`)]),
+    tile("CVaR", cvar, `mean of the costliest ${tail}`),
     plan.waste > 0 ? tile("Waste", waste, "included in the mean", "wasteful") : tile("Waste", waste, "no needless spending"),
   ];
 }

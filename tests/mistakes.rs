@@ -2,7 +2,7 @@
 
 mod case_files;
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 
 use case_files::{CLEAN, Scratch, assert_says};
 
@@ -253,12 +253,20 @@ fn an_oversized_file_is_refused_unread() {
 
 #[test]
 fn a_workbook_that_unpacks_to_too_much_is_refused() {
-    let mut entry = b"PK\x03\x04\x14\0\0\0\x08\0".to_vec();
-    entry.resize(30, 0);
-    let mut packer = flate2::write::DeflateEncoder::new(entry, flate2::Compression::fast());
-    packer.write_all(&vec![0; 1 << 20]).unwrap();
-    let book = packer.finish().unwrap().repeat(520);
-    assert_says(&refusal(Scratch::empty().with("case.xlsx", book)), "unpacks to over the limit of 512 MB");
+    const SIZE: u32 = 1 << 20;
+    let mut one = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    one.start_file("zeros", zip::write::SimpleFileOptions::default()).unwrap();
+    one.write_all(&vec![0; SIZE as usize]).unwrap();
+    let (mut one, mut many) = (one.finish_into_readable().unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
+    (0..520).for_each(|copy| many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), format!("{copy}.xml")).unwrap());
+    let honest = many.finish().unwrap().into_inner();
+    assert_says(&refusal(Scratch::empty().with("case.xlsx", &honest)), "unpacks to over the limit of 512 MB");
+
+    let mut lying = honest.clone();
+    for (at, _) in honest.windows(4).enumerate().filter(|(_, field)| **field == SIZE.to_le_bytes()) {
+        lying[at..at + 4].copy_from_slice(&(SIZE / 4).to_le_bytes());
+    }
+    assert_says(&refusal(Scratch::empty().with("case.xlsx", lying)), "unpacks to over the limit of 512 MB");
 }
 
 #[test]

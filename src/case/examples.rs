@@ -1,6 +1,6 @@
 //! The example cases that are compiled into the binary.
 
-use super::Files;
+use super::CaseFiles;
 
 macro_rules! bundled {
     ($case:literal: $($file:literal),*) => {
@@ -21,7 +21,7 @@ pub enum Example {
 }
 
 impl Example {
-    pub fn files(self) -> Files {
+    pub fn files(self) -> CaseFiles {
         let files: &[(&str, &str)] = match self {
             Self::Starter => bundled!("starter":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv",
@@ -33,6 +33,6 @@ impl Example {
             Self::Small => bundled!("small":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv"),
         };
-        Files(files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect())
+        CaseFiles(files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect())
     }
 }

@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Case, Example, Files, Sampler, read_comparisons};
+use super::{Case, CaseFiles, Example, Sampler, Varying, read_comparisons};
 
 const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
@@ -31,10 +31,10 @@ const WIDE: [(&str, &str); 7] = [
 type Folder = Vec<(String, Vec<u8>)>;
 
 fn seeds(scratch: &Path) -> Vec<Folder> {
-    let of = |files: Files| files.0.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
+    let of = |files: CaseFiles| files.0.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
     let book = scratch.join("book.xlsx");
     Example::Starter.files().save(&book).unwrap();
-    let wide = || of(Files(WIDE.map(|(name, text)| (name.to_owned(), text.to_owned())).into()));
+    let wide = || of(CaseFiles(WIDE.map(|(name, text)| (name.to_owned(), text.to_owned())).into()));
     let workbook = vec![("book.xlsx".to_owned(), fs::read(book).unwrap())];
     vec![of(Example::Starter.files()), of(Example::WineSampled.files()), wide(), wide(), workbook]
 }
@@ -57,10 +57,38 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     bytes.splice(range, replacement);
 }
 
+/// Every field of a case, with each parameter spelled out by product and economy. It owes nothing to the
+/// writer, so it shows a column that the writer drops.
+fn meaning(case: &Case) -> String {
+    let (products, economies) = (case.products.len(), case.economies.len());
+    let spelled_out = case.over(case.economies.clone(), |_, _, values| {
+        Varying::tabulate(products, economies, |product, economy| Some(values.stated(product, economy)? + 0.0))
+    });
+    format!("{:#?}", Case { fingerprint: String::new(), scenarios: case.scenarios.clone(), ..spelled_out })
+}
+
 fn assert_round_trip(case: &Case) {
-    let written = Files::of(case).unwrap().0;
-    let read = Case::from_tables(written.iter().map(|(name, text)| (name.as_str(), text.as_str())));
-    assert_eq!(Files::of(&read.unwrap()).unwrap().0, written);
+    let written = CaseFiles::of(case).unwrap().0;
+    let read = Case::from_tables(written.iter().map(|(name, text)| (name.as_str(), text.as_str()))).unwrap();
+    let (before, after) = (meaning(case), meaning(&read));
+    assert_eq!(before.lines().zip(after.lines()).find(|(before, after)| before != after), None, "{written:#?}");
+    assert_eq!(CaseFiles::of(&read).unwrap().0, written);
+}
+
+/// So that the fuzzer's seeds needn't hold each new column for it to be seen.
+#[test]
+fn every_parameter_survives_being_written() {
+    let files = Example::Small.files().0;
+    let case = Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), text.as_str()))).unwrap();
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut filled = case.over(case.economies.clone(), |_, column, _| {
+        let count = |varies: bool, count: usize| if varies { count } else { 1 };
+        let (products, economies) =
+            (count(column.by_product, case.products.len()), count(column.by_scenario, case.economies.len()));
+        Varying::tabulate(products, economies, |_, _| Some(random.random_range(0.1..0.9)))
+    });
+    filled.list_scenarios().unwrap();
+    assert_round_trip(&filled);
 }
 
 #[test]

@@ -80,7 +80,7 @@ pub fn undefused(cell: &str) -> &str {
 
 /// Names in order of first appearance, found by any spelling.
 #[derive(Default)]
-pub struct Names {
+pub struct NameIndex {
     list: Vec<String>,
     /// Spares nearly every look-up the cost of folding.
     by_spelling: HashMap<String, usize>,
@@ -89,7 +89,7 @@ pub struct Names {
     suggested: RefCell<HashMap<String, Option<usize>>>,
 }
 
-impl Names {
+impl NameIndex {
     pub fn of<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
         let mut all = Self::default();
         for name in names {

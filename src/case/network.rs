@@ -1,23 +1,28 @@
-//! The validated case: sites, arcs, scenarios and goals, all in input order.
+//! The validated case: sites, lanes, scenarios and goals, all in input order.
 
-use serde::{Deserialize, Serialize};
+use typed_index_collections::TiVec;
 
+use super::column::InputColumn;
+use super::ids::{CustomerId, EconomyId, FacilityId, LaneId, ProductId, Site, Subject, SupplierId};
+use super::parameters::{Customer, Facility, Lane, Supplier};
 use super::varying::Varying;
+use crate::ids::ScenarioId;
+use crate::objectives::{Aim, Probabilities, Spread, Target};
 
 /// A supply chain design problem, read and validated.
 #[derive(Debug, Clone)]
 pub struct Case {
     pub(crate) name: String,
     /// Never empty: a case that names no product has one, named "".
-    pub(crate) products: Vec<String>,
+    pub(crate) products: TiVec<ProductId, String>,
     /// The rows of scenarios.csv. Never empty: without the file there is one, named "base".
-    pub(crate) economies: Vec<Economy>,
+    pub(crate) economies: TiVec<EconomyId, Economy>,
     /// Every supplier state that can occur, times every economy; economies vary fastest.
-    pub(crate) scenarios: Vec<Scenario>,
-    pub(crate) suppliers: Vec<Supplier>,
-    pub(crate) facilities: Vec<Facility>,
-    pub(crate) customers: Vec<Customer>,
-    pub(crate) arcs: Vec<Lane>,
+    pub(crate) scenarios: TiVec<ScenarioId, Scenario>,
+    pub(crate) suppliers: TiVec<SupplierId, Supplier>,
+    pub(crate) facilities: TiVec<FacilityId, Facility>,
+    pub(crate) customers: TiVec<CustomerId, Customer>,
+    pub(crate) lanes: TiVec<LaneId, Lane>,
     pub(crate) rules: Vec<Rule>,
     pub(crate) goals: Vec<Goal>,
     pub(crate) budget: Option<f64>,
@@ -38,80 +43,10 @@ pub struct Economy {
 pub struct Scenario {
     /// Unique: "boom", or "boom, D down" when suppliers have failed.
     pub name: String,
-    pub economy: usize,
+    pub economy: EconomyId,
     pub probability: f64,
     /// The suppliers that ship nothing, ascending.
-    pub failed: Vec<usize>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Place {
-    pub latitude: f64,
-    pub longitude: f64,
-}
-
-#[derive(Debug, Clone)]
-pub struct Supplier {
-    pub name: String,
-    pub place: Option<Place>,
-    /// May be infinite.
-    pub supply: Varying,
-    pub unit_cost: Varying,
-    pub reliability: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
-    Candidate,
-    Open,
-    Closed,
-}
-
-#[derive(Debug, Clone)]
-pub struct Facility {
-    pub name: String,
-    pub place: Option<Place>,
-    pub kind: Option<String>,
-    pub standing: Standing,
-    /// It makes what it ships: the case has no suppliers, and no arc enters it.
-    pub makes: bool,
-    pub fixed_cost: f64,
-    /// By economy only. May be infinite.
-    pub capacity: Varying,
-    pub unit_cost: Varying,
-    pub usage: Varying,
-    /// By economy only. May be infinite.
-    pub expansion_limit: Varying,
-    /// By economy only.
-    pub expansion_cost: Varying,
-}
-
-#[derive(Debug, Clone)]
-pub struct Customer {
-    pub name: String,
-    pub place: Option<Place>,
-    pub demand: Varying,
-    /// Unstated where the demand must be met.
-    pub shortage_cost: Varying,
-}
-
-/// One end of an arc, as an index into the list of its role.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Site {
-    Supplier(usize),
-    Facility(usize),
-    Customer(usize),
-}
-
-/// A row of arcs.csv. No two share both ends, and none joins a site to itself.
-#[derive(Debug, Clone)]
-pub struct Lane {
-    pub from: Site,
-    pub to: Site,
-    /// Unstated where the arc is closed.
-    pub cost: Varying,
-    /// By economy only, over all products. May be infinite.
-    pub capacity: Varying,
+    pub failed: Vec<SupplierId>,
 }
 
 /// Between `min` and `max` of these facilities are built.
@@ -119,16 +54,9 @@ pub struct Lane {
 pub struct Rule {
     /// The rule as its author wrote it, such as `plant` or `E|F`.
     pub label: String,
-    pub facilities: Vec<usize>,
+    pub facilities: Vec<FacilityId>,
     pub min: usize,
     pub max: usize,
-}
-
-/// `objective − weight × w ≤ goal`. A weight of 0 makes the goal a hard limit.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Aim {
-    pub goal: f64,
-    pub weight: f64,
 }
 
 /// A row of goals.csv. It has at least one aim, and at most one of `variance` and `cvar`.
@@ -145,6 +73,14 @@ pub struct Goal {
     pub alpha: Option<f64>,
 }
 
+impl Goal {
+    /// These settings with this row's aims.
+    pub fn target(&self, settings: Target) -> Target {
+        let spread = if self.cvar.is_some() { Spread::Cvar } else { Spread::Variance };
+        Target { aims: [self.mean, self.cvar.or(self.variance), self.risk], spread, ..settings }
+    }
+}
+
 impl Case {
     pub(crate) fn site_name(&self, site: Site) -> &str {
         match site {
@@ -154,13 +90,87 @@ impl Case {
         }
     }
 
-    pub(crate) fn probabilities(&self) -> Vec<f64> {
-        self.scenarios.iter().map(|scenario| scenario.probability).collect()
+    /// "from A to B".
+    pub(crate) fn lane_name(&self, lane: LaneId) -> String {
+        let Lane { from, to, .. } = self.lanes[lane];
+        format!("from {} to {}", self.site_name(from), self.site_name(to))
     }
 
-    /// What the population variance is multiplied by: L/(L−1) for `variance = "sample"`.
-    pub(crate) fn variance_factor(&self) -> f64 {
+    /// " of P1", or nothing where the case has one unnamed product.
+    pub(crate) fn of_product(&self, product: ProductId) -> String {
+        let name = &self.products[product];
+        if name.is_empty() { String::new() } else { format!(" of {name}") }
+    }
+
+    /// Suppliers, facilities and then customers.
+    pub(crate) fn sites(&self) -> impl Iterator<Item = Site> + use<> {
+        let (suppliers, facilities) = (self.suppliers.keys().map(Site::from), self.facilities.keys().map(Site::from));
+        suppliers.chain(facilities).chain(self.customers.keys().map(Site::from))
+    }
+
+    pub(crate) fn site_count(&self) -> usize {
+        self.suppliers.len() + self.facilities.len() + self.customers.len()
+    }
+
+    /// A site's place among [`Self::sites`].
+    pub(crate) fn position(&self, site: Site) -> usize {
+        match site {
+            Site::Supplier(id) => id.0,
+            Site::Facility(id) => self.suppliers.len() + id.0,
+            Site::Customer(id) => self.suppliers.len() + self.facilities.len() + id.0,
+        }
+    }
+
+    pub(crate) fn probabilities(&self) -> Probabilities {
         let count = self.scenarios.len() as f64;
-        if self.sample_variance && count > 1.0 { count / (count - 1.0) } else { 1.0 }
+        let variance_factor = if self.sample_variance && count > 1.0 { count / (count - 1.0) } else { 1.0 };
+        Probabilities::new(self.scenarios.iter().map(|scenario| scenario.probability).collect(), variance_factor)
+    }
+
+    pub(crate) fn parameter_columns() -> impl Iterator<Item = &'static InputColumn> {
+        [Supplier::PARAMETERS, Facility::PARAMETERS, Customer::PARAMETERS, Lane::PARAMETERS].into_iter().flatten()
+    }
+
+    /// Every parameter of every site and lane.
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = (Subject, &'static InputColumn, &Varying)> {
+        macro_rules! of_each {
+            ($list:ident) => {
+                self.$list.iter_enumerated().flat_map(|(id, subject)| {
+                    subject.parameters().map(move |(column, value)| (Subject::from(id), column, value))
+                })
+            };
+        }
+        of_each!(suppliers).chain(of_each!(facilities)).chain(of_each!(customers)).chain(of_each!(lanes))
+    }
+
+    /// The same network over other economies, with each parameter replaced. Its scenarios are yet to be listed.
+    pub(super) fn over(
+        &self,
+        economies: TiVec<EconomyId, Economy>,
+        mut replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying,
+    ) -> Self {
+        macro_rules! replaced {
+            ($list:ident) => {
+                (self.$list.iter_enumerated())
+                    .map(|(id, subject)| subject.map(|column, value| replace(id.into(), column, value)))
+                    .collect()
+            };
+        }
+        Self {
+            name: self.name.clone(),
+            products: self.products.clone(),
+            economies,
+            scenarios: TiVec::new(),
+            suppliers: replaced!(suppliers),
+            facilities: replaced!(facilities),
+            customers: replaced!(customers),
+            lanes: replaced!(lanes),
+            rules: self.rules.clone(),
+            goals: self.goals.clone(),
+            budget: self.budget,
+            sample_variance: self.sample_variance,
+            fingerprint: self.fingerprint.clone(),
+            remarks: Vec::new(),
+        }
     }
 }

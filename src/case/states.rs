@@ -2,33 +2,32 @@
 
 use std::collections::HashSet;
 
-use super::{Case, Scenario, limits};
+use super::{Case, Scenario, SupplierId, limits};
 
 /// Past this many bytes, failed suppliers are numbered rather than named.
 const LONGEST_LIST: usize = 200;
 
 impl Case {
     /// The suppliers that may be up or down.
-    pub(super) fn unreliable(&self) -> Vec<usize> {
-        let is_unreliable =
-            |&index: &usize| self.suppliers[index].reliability > 0.0 && self.suppliers[index].reliability < 1.0;
-        (0..self.suppliers.len()).filter(is_unreliable).collect()
+    pub(super) fn unreliable(&self) -> Vec<SupplierId> {
+        let is_uncertain = |reliability: f64| reliability > 0.0 && reliability < 1.0;
+        self.suppliers.keys().filter(|&id| is_uncertain(self.suppliers[id].reliability.value())).collect()
     }
 
-    fn never_up(&self) -> Vec<usize> {
-        (0..self.suppliers.len()).filter(|&index| self.suppliers[index].reliability == 0.0).collect()
+    fn never_up(&self) -> Vec<SupplierId> {
+        self.suppliers.keys().filter(|&id| self.suppliers[id].reliability.value() == 0.0).collect()
     }
 
-    /// Refuses this network over so many scenarios if the model would pass its limit.
+    /// Refuses this network over so many scenarios if the model would exceed its limit.
     pub(super) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
-        let per_product = self.arcs.len() + self.customers.len();
+        let per_product = self.lanes.len() + self.customers.len();
         let sites = self.facilities.len() + self.never_up().len();
         let columns = (per_product as f64 * self.products.len() as f64 + sites as f64) * scenarios as f64;
         if columns > limits::MODEL_COLUMNS as f64 || self.never_up().len() * scenarios > limits::VALUES {
             return Err(format!(
                 "{} arcs, {} products and {scenarios} scenarios make a model of {columns:.0} columns, over the limit \
                  of {}; use fewer, or draw fewer scenarios with `scdgen sample`",
-                self.arcs.len(),
+                self.lanes.len(),
                 self.products.len(),
                 limits::MODEL_COLUMNS
             ));
@@ -58,7 +57,7 @@ impl Case {
         for state in 0..states {
             let (mut down, mut chance) = (Vec::new(), 1.0);
             for (place, &supplier) in unreliable.iter().enumerate() {
-                let reliability = self.suppliers[supplier].reliability;
+                let reliability = self.suppliers[supplier].reliability.value();
                 if state >> (unreliable.len() - 1 - place) & 1 == 1 {
                     down.push(supplier);
                     chance *= 1.0 - reliability;
@@ -69,7 +68,7 @@ impl Case {
             let suffix = self.describe_failures(&down);
             down.extend(&never_up);
             down.sort_unstable();
-            for (index, economy) in self.economies.iter().enumerate() {
+            for (index, economy) in self.economies.iter_enumerated() {
                 let mut name = format!("{}{suffix}", economy.name);
                 while !taken.insert(name.clone()) {
                     name = format!("{name} ({})", scenarios.len() + 1);
@@ -78,18 +77,18 @@ impl Case {
                 scenarios.push(Scenario { name, economy: index, probability, failed: down.clone() });
             }
         }
-        self.scenarios = scenarios;
+        self.scenarios = scenarios.into();
         Ok(())
     }
 
-    fn describe_failures(&self, down: &[usize]) -> String {
+    fn describe_failures(&self, down: &[SupplierId]) -> String {
         let names: Vec<&str> = down.iter().map(|&index| self.suppliers[index].name.as_str()).collect();
         if names.is_empty() {
             String::new()
         } else if names.iter().map(|name| name.len()).sum::<usize>() <= LONGEST_LIST {
             format!(", {} down", names.join(" and "))
         } else {
-            let numbers: Vec<String> = down.iter().map(|index| (index + 1).to_string()).collect();
+            let numbers: Vec<String> = down.iter().map(|index| (index.0 + 1).to_string()).collect();
             format!(", suppliers {} down", numbers.join(" and "))
         }
     }

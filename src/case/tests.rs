@@ -18,9 +18,12 @@ fn scenarios_are_supplier_states_times_economies() {
     let case = with_suppliers("supplier,supply,reliability\nA,1,0.5\nB,1,0\nD,1,0.75\n").unwrap();
     assert_eq!(case.scenarios.len(), 8);
     assert_eq!(case.probabilities().iter().sum::<f64>(), 1.0);
-    let (first, last) = (&case.scenarios[0], &case.scenarios[7]);
-    assert_eq!((&*first.name, &*first.failed, first.probability), ("low", &[1][..], 0.25 * 0.5 * 0.75));
-    assert_eq!((&*last.name, &*last.failed, last.economy), ("high, A and D down", &[0, 1, 2][..], 1));
+    let (first, last) = (&case.scenarios.raw[0], &case.scenarios.raw[7]);
+    assert_eq!((&*first.name, &*first.failed, first.probability), ("low", &[SupplierId(1)][..], 0.25 * 0.5 * 0.75));
+    assert_eq!(
+        (&*last.name, &*last.failed, last.economy),
+        ("high, A and D down", &[0, 1, 2].map(SupplierId)[..], EconomyId(1))
+    );
 }
 
 #[test]
@@ -34,7 +37,10 @@ fn without_suppliers_a_facility_that_no_arc_enters_makes() {
 #[test]
 fn rules_name_all_a_kind_or_a_list() {
     let rules = with_suppliers("").unwrap().rules;
-    let read: Vec<_> = rules.into_iter().map(|rule| (rule.facilities, rule.min, rule.max)).collect();
+    let read: Vec<_> = rules
+        .into_iter()
+        .map(|rule| (Vec::from_iter(rule.facilities.iter().map(|id| id.0)), rule.min, rule.max))
+        .collect();
     assert_eq!(read, [(vec![0, 1, 2], 1, 3), (vec![1, 2], 0, 1), (vec![0, 2], 1, 2)]);
 }
 
@@ -68,16 +74,17 @@ fn a_sample_in_memory_is_the_one_on_disk() {
         let (source, out) = (folder.path().join(name), folder.path().join(name).join("drawn"));
         example.files().save(&source).unwrap();
         let drawn = Sampler::load(&source).unwrap().draw(9, 4).unwrap();
-        Files::of(&drawn).unwrap().save(&out).unwrap();
+        CaseFiles::of(&drawn).unwrap().save(&out).unwrap();
         let read = Case::load(&out).unwrap();
         assert!(is_case(&out) && !is_case(folder.path()));
         assert_eq!(
             format!("{:?}", (&read.products, &read.scenarios)),
             format!("{:?}", (&drawn.products, &drawn.scenarios))
         );
-        let last = drawn.products.len() - 1;
-        let demands =
-            |case: &Case| (0..9).map(|economy| case.customers[1].demand.at(last, economy)).collect::<Vec<_>>();
+        let last = drawn.products.last_key().unwrap();
+        let demands = |case: &Case| {
+            (0..9).map(|economy| case.customers.raw[1].demand.at(last, EconomyId(economy))).collect::<Vec<_>>()
+        };
         assert_eq!(demands(&read), demands(&drawn));
     }
 }
@@ -97,4 +104,36 @@ fn comparisons_are_read_by_name_or_bare() {
     assert_eq!(cells[1], [Some(1.0 / 3.0), Some(1.0), Some(2.0)]);
     assert!(read(",a,b\na,1,0\nb,1,1\n").unwrap_err().to_string().contains(":2: \"0\" isn't a positive number"));
     assert!(read(",a,b\na,1,2\n").unwrap_err().to_string().contains("must be square"));
+}
+
+#[test]
+fn the_manual_lists_every_parameter_as_it_is_read() {
+    let manual = include_str!("../../docs/case-format.md");
+    let tables = [
+        ("suppliers", Supplier::PARAMETERS),
+        ("facilities", Facility::PARAMETERS),
+        ("customers", Customer::PARAMETERS),
+        ("arcs", Lane::PARAMETERS),
+    ];
+    for (table, columns) in tables {
+        let mut lines = manual.lines().skip_while(|line| !line.starts_with(&format!("| **{table}.csv**"))).skip(1);
+        let rows: Vec<Vec<&str>> = lines
+            .by_ref()
+            .take_while(|line| line.starts_with("| |"))
+            .map(|line| line.split('|').map(str::trim).collect())
+            .collect();
+        for column in columns {
+            let row = rows.iter().find(|row| row[2].contains(&format!("`{}`", column.name)));
+            let row = row.unwrap_or_else(|| panic!("{table}.csv lacks {}", column.name));
+            let unstated = match column.unstated {
+                Unstated::Default(f64::INFINITY) => "no limit".to_owned(),
+                Unstated::Default(value) => value.to_string(),
+                Unstated::Zero => "0".to_owned(),
+                Unstated::Refused => "required".to_owned(),
+                Unstated::Absent => row[4].to_owned(),
+            };
+            let listed = (row[3].contains("product"), row[3].contains("scenario"), row[4]);
+            assert_eq!(listed, (column.by_product, column.by_scenario, unstated.as_str()), "{}", column.name);
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! A number that may differ by product and by economy.
 
+use super::ids::{EconomyId, ProductId};
+
 /// Stored only along the keys that it varies by. NaN marks "not stated".
 #[derive(Debug, Clone)]
 pub struct Varying {
@@ -9,32 +11,55 @@ pub struct Varying {
 }
 
 impl Varying {
-    /// Tabulates `value(product, economy)`. Pass a count of 1 for a key that it doesn't vary by.
-    pub fn tabulate(products: usize, economies: usize, mut value: impl FnMut(usize, usize) -> Option<f64>) -> Self {
-        let values =
-            (0..products * economies).map(|cell| value(cell % products, cell / products).unwrap_or(f64::NAN)).collect();
+    /// Tabulates `value`. Pass a count of 1 for a key that it doesn't vary by.
+    pub fn tabulate(
+        products: usize,
+        economies: usize,
+        mut value: impl FnMut(ProductId, EconomyId) -> Option<f64>,
+    ) -> Self {
+        let cell = |cell: usize| value(ProductId(cell % products), EconomyId(cell / products)).unwrap_or(f64::NAN);
         Self {
-            values,
+            values: (0..products * economies).map(cell).collect(),
             product_stride: usize::from(products > 1),
             economy_stride: if economies > 1 { products } else { 0 },
         }
     }
 
+    pub fn constant(value: f64) -> Self {
+        Self::tabulate(1, 1, |_, _| Some(value))
+    }
+
     /// The value of a column that has a default, and so is always stated.
     #[inline]
-    pub fn at(&self, product: usize, economy: usize) -> f64 {
-        self.values[product * self.product_stride + economy * self.economy_stride]
+    pub fn at(&self, product: ProductId, economy: EconomyId) -> f64 {
+        self.values[product.0 * self.product_stride + economy.0 * self.economy_stride]
     }
 
     /// The value of a column that doesn't vary by product.
     #[inline]
-    pub fn during(&self, economy: usize) -> f64 {
-        self.at(0, economy)
+    pub fn during(&self, economy: EconomyId) -> f64 {
+        self.values[economy.0 * self.economy_stride]
+    }
+
+    /// The value of a column that varies by nothing.
+    pub fn value(&self) -> f64 {
+        self.values[0]
     }
 
     #[inline]
-    pub fn stated(&self, product: usize, economy: usize) -> Option<f64> {
+    pub fn stated(&self, product: ProductId, economy: EconomyId) -> Option<f64> {
         Some(self.at(product, economy)).filter(|value| !value.is_nan())
+    }
+
+    /// A product's value in each economy, or just once if it is the same in all. NaN where unstated.
+    pub fn across_economies(&self, product: ProductId) -> impl Iterator<Item = f64> {
+        let step = if self.varies_by_economy() { self.economy_stride } else { self.values.len() };
+        self.values.iter().copied().skip(product.0 * self.product_stride).step_by(step)
+    }
+
+    /// Whether any of its values passes a test.
+    pub fn any(&self, test: impl Fn(f64) -> bool) -> bool {
+        self.values.iter().copied().any(test)
     }
 
     pub fn varies_by_product(&self) -> bool {
@@ -50,10 +75,8 @@ impl Varying {
     }
 
     /// The largest value stated for a product in any economy.
-    pub(super) fn peak(&self, product: usize) -> Option<f64> {
-        let step = if self.varies_by_economy() { self.economy_stride } else { self.values.len() };
-        let values = self.values.iter().skip(product * self.product_stride).step_by(step);
-        values.copied().filter(|value| !value.is_nan()).reduce(f64::max)
+    pub fn peak(&self, product: ProductId) -> Option<f64> {
+        self.across_economies(product).filter(|value| !value.is_nan()).reduce(f64::max)
     }
 
     /// The largest value stated anywhere.

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
+use anyhow::{Context, Result};
 
 use super::flags::{Select, SolverChoice};
-use super::output::print;
-use crate::console;
+use super::invocation::Invocation;
+use super::output::print_lines;
+use crate::monitor::Monitor;
 use crate::templates::Templates;
-use crate::workflow::build::{Build, ModelFormat};
-use crate::workflow::runner::Source;
+use crate::workflow::ModelFormat;
+use crate::workflow::build::{Build, format_for};
 
 /// In the current folder: the case that `run` takes when it is given none.
 const LAST_BUILD: &str = ".scdgen-last-build";
@@ -20,7 +20,7 @@ const LAST_BUILD_HEADER: &str = "# scdgen run takes this case when it is given n
 /// Write a model file for each goal, for any solver on any machine
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen build cases/wine --format nl --goal 2 --out models")]
-pub struct Args {
+pub struct BuildArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
     /// The kind of file [default: the solver's preferred one, or mps]
@@ -45,42 +45,24 @@ fn remembered() -> Option<String> {
     Some(std::fs::read_to_string(LAST_BUILD).ok()?.strip_prefix(LAST_BUILD_HEADER)?.to_owned())
 }
 
-pub fn last_built_case() -> Result<PathBuf> {
+pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
     let path = remembered().context("name a case: this folder isn't one, and none has been built from it")?;
-    console::say(format_args!("note: taking {path}, the case last built from this folder"));
+    monitor.remark(format_args!("note: taking {path}, the case last built from this folder"));
     Ok(path.into())
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitCode> {
     let (mut format, mut quadratic) = (args.format.unwrap_or(ModelFormat::Mps), true);
     if let Some(name) = &args.solver.solver {
         let abilities = crate::solver::abilities(name, args.solver.solvers_file.as_deref())?;
-        let preferred = ModelFormat::value_variants()
-            .iter()
-            .find(|format| format.matrix_format().as_ref() == abilities.formats.first());
-        (format, quadratic) = (args.format.or(preferred.copied()).unwrap_or(format), abilities.quadratic);
-        let readable = abilities.formats.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-        ensure!(
-            format.matrix_format().is_none_or(|format| abilities.formats.contains(&format)),
-            "{name} reads only {readable}"
-        );
+        (format, quadratic) = (format_for(name, &abilities, args.format)?, abilities.quadratic);
     }
-    let (source, templates) = (Source::load(&args.case, None)?, Templates::from_option(args.templates.as_deref())?);
-    let jobs = args.select.selection().jobs(&source.case)?;
-    let files = Build {
-        case: &source.case,
-        case_path: Some(&source.path),
-        jobs,
-        format,
-        quadratic,
-        gzip: args.gzip,
-        templates,
-    }
-    .write(&args.out)?;
-    if remembered().is_some() || !Path::new(LAST_BUILD).exists() {
+    let (source, templates) = (&invocation.load(&args.case)?, Templates::from_option(args.templates.as_deref())?);
+    let (jobs, monitor) = (args.select.selection().jobs(&source.case)?, &invocation.monitor);
+    let files = Build { source, jobs, format, quadratic, gzip: args.gzip, templates, monitor }.write(&args.out)?;
+    if let Some(path) = source.path.as_ref().filter(|_| remembered().is_some() || !Path::new(LAST_BUILD).exists()) {
         // A read-only current folder is no reason to fail a build.
-        drop(std::fs::write(LAST_BUILD, format!("{LAST_BUILD_HEADER}{}", source.path.display())));
+        drop(std::fs::write(LAST_BUILD, format!("{LAST_BUILD_HEADER}{}", path.display())));
     }
-    print(files.iter().map(|file| format!("{}\n", file.display())).collect::<String>())?;
-    Ok(ExitCode::SUCCESS)
+    print_lines(files.iter().map(|file| file.display()))
 }

@@ -2,14 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use crate::case::{self, Case, Standing};
-use crate::console;
 use crate::method::Method;
-use crate::model::{Design, Objective, Recourse};
-use crate::workflow::build::ModelFormat;
-use crate::workflow::{Selection, Solving};
+use crate::objectives::{Objective, Recourse};
+use crate::workflow::{ModelFormat, Selection, Solving};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to solve")]
@@ -121,37 +118,5 @@ impl Solve {
             threads: self.threads,
             ..self.choice.solving()?
         })
-    }
-}
-
-/// The design that `--open` names. Facilities with the status `open` are always in it.
-pub fn named_design(case: &Case, lists: &[String]) -> Result<Design> {
-    let find = |name: &str| case.facilities.iter().position(|facility| case::same_name(&facility.name, name));
-    let mut design = vec![false; case.facilities.len()];
-    for list in lists {
-        // A name may itself hold a comma.
-        let separators = [None, Some('|'), Some(','), Some('+')];
-        let split = |separator: Option<char>| {
-            list.split(move |letter| Some(letter) == separator).filter(|name| !name.trim().is_empty())
-        };
-        let fitting = separators.into_iter().find(|&separator| split(separator).all(|name| find(name).is_some()));
-        for name in split(fitting.unwrap_or(Some(if list.contains('|') { '|' } else { ',' }))) {
-            let hint = || case::did_you_mean(name, case.facilities.iter().map(|facility| facility.name.as_str()));
-            design
-                [find(name).with_context(|| format!("--open: no facility is named {:?}{}", name.trim(), hint()))?] =
-                true;
-        }
-    }
-    for (built, facility) in design
-        .iter_mut()
-        .zip(&case.facilities)
-        .filter(|(built, facility)| !**built && facility.standing == Standing::Open)
-    {
-        console::say(format_args!("note: {} has the status open, so it is built too", facility.name));
-        *built = true;
-    }
-    match case.broken_rule(&design) {
-        Some(rule) => bail!("--open: this design isn't allowed: {rule}"),
-        None => Ok(design),
     }
 }

@@ -4,23 +4,23 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use serde_json::json;
 
-use super::conduct::{Cluster, Conduct};
+use super::cluster::Cluster;
 use super::flags::{Measures, Solve};
+use super::invocation::Invocation;
 use super::output::Output;
-use crate::method::frontier::{Scalarization, plan_frontier};
-use crate::model::{Recourse, Spread, Target};
-use crate::results::storage::write_new;
+use crate::method::pareto::frontier::Scalarization;
+use crate::new_file;
+use crate::objectives::{Recourse, Spread};
 use crate::workflow::goals_file::goals_csv;
-use crate::workflow::runner::Source;
+use crate::workflow::{FrontierOptions, RunEnd, Work};
 
 /// Find the trade-offs between mean, variance and risk, with no goals.csv
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  scdgen frontier cases/wine --recourse optimal --budget 2200000 --format html > wine.html"
 )]
-pub struct Args {
+pub struct FrontierArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
     /// The most points to give; with optimal recourse, the whole front is given
@@ -48,25 +48,16 @@ pub struct Args {
     cluster: Cluster,
 }
 
-pub fn run(args: &Args, jobs: Option<usize>) -> Result<ExitCode> {
-    let source = Source::load(&args.case, None)?;
-    let target = Target { spread: args.spread, ..args.measures.selection(args.recourse).base(&source.case, None)? };
-    let options = json!({
-        "points": args.points, "recourse": args.recourse, "spread": args.spread, "scalarization": args.scalarization,
-        "budget": target.budget, "alpha": target.alpha,
-    });
+pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitCode> {
+    let (source, selection) = (invocation.load(&args.case)?, args.measures.selection(args.recourse));
+    let options = FrontierOptions::new(&source.case, &selection, args.spread, args.points.into())?;
+    let options = FrontierOptions { scalarization: args.scalarization, ..options };
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
-    Conduct {
-        command: "frontier",
-        source: &source,
-        options,
-        solving,
-        jobs,
-        output: &args.output,
-        cluster: &args.cluster,
+    let mut end =
+        invocation.solve(&source, Work::frontier(&options), solving, args.cluster.scheduling(), &args.output)?;
+    if let (RunEnd::Result { merged, error: error @ None }, Some(path)) = (&mut end, &args.save_goals) {
+        *error =
+            goals_csv(&merged.table, &options.target).and_then(|goals| new_file::create_all(&[(path, goals)])).err();
     }
-    .run_then(
-        |planner| plan_frontier(planner, target, args.points.into(), args.scalarization),
-        |merged| args.save_goals.iter().try_for_each(|path| write_new(path, &goals_csv(&merged.table, &target)?)),
-    )
+    invocation.show(end, &args.output.printing)
 }

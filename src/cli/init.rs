@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::case::{Example, Files};
-use crate::console;
+use super::invocation::Invocation;
+use crate::case::{CaseFiles, Example};
 
 /// Write a starter case
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  scdgen init my-case\n  scdgen init wine.xlsx --example wine")]
-pub struct Args {
+pub struct InitArgs {
     /// The folder to write, or a workbook if it ends in .xlsx
     #[arg(value_name = "DIR")]
     target: PathBuf,
@@ -21,13 +21,13 @@ pub struct Args {
     xlsx: bool,
 }
 
-pub fn run(args: &Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
     let files = args.example.files();
-    if args.xlsx && !Files::names_workbook(&args.target) {
+    if args.xlsx && !CaseFiles::names_workbook(&args.target) {
         files.save_as_workbook_in(&args.target)?;
     } else {
         files.save(&args.target)?;
     }
-    console::say(format_args!("Wrote {0}. Solve it with: scdgen run {0}", args.target.display()));
+    invocation.monitor.remark(format_args!("Wrote {0}. Solve it with: scdgen run {0}", args.target.display()));
     Ok(ExitCode::SUCCESS)
 }

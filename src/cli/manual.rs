@@ -3,9 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::CommandFactory;
 
-use super::Cli;
 use super::output::print;
 
 /// Print a completion script for a shell
@@ -15,9 +13,9 @@ pub struct CompletionsArgs {
     shell: clap_complete::Shell,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<ExitCode> {
+pub fn completions(args: &CompletionsArgs, mut root: clap::Command) -> Result<ExitCode> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "scdgen", &mut script);
+    clap_complete::generate(args.shell, &mut root, "scdgen", &mut script);
     print(script).map(|()| ExitCode::SUCCESS)
 }
 
@@ -26,8 +24,8 @@ pub fn completions(args: &CompletionsArgs) -> Result<ExitCode> {
 #[command(after_help = "Example:\n  scdgen man > scdgen.1 && man ./scdgen.1")]
 pub struct ManArgs {}
 
-pub fn man(_: &ManArgs) -> Result<ExitCode> {
-    let mut root = Cli::command().disable_help_subcommand(true);
+pub fn man(root: clap::Command) -> Result<ExitCode> {
+    let mut root = root.disable_help_subcommand(true);
     root.build();
     let mut page = Vec::new();
     let overview = clap_mangen::Man::new(root.clone());

@@ -3,12 +3,14 @@
 mod analyze;
 mod build;
 mod check;
+mod cluster;
 mod collect;
-mod conduct;
+mod console;
 mod evaluate;
 mod flags;
 mod frontier;
 mod init;
+mod invocation;
 mod manual;
 mod output;
 mod replicate;
@@ -23,13 +25,15 @@ mod weights;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{console, interrupt};
+use crate::monitor::{Cancellation, Monitor};
+use console::Console;
+use invocation::Invocation;
 
-const SOME_ROW_HAS_NO_PLAN: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const INTERRUPTED: u8 = 130;
 
@@ -51,29 +55,25 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Init(init::Args),
-    Check(check::Args),
-    Run(run::Args),
-    Frontier(frontier::Args),
-    Evaluate(evaluate::Args),
-    Analyze(analyze::Args),
-    Report(report::Args),
-    Sample(sample::Args),
-    Replicate(replicate::Args),
-    Weights(weights::Args),
-    Build(build::Args),
-    Collect(collect::Args),
-    Solvers(solvers::Args),
-    Task(task::Args),
+    Init(init::InitArgs),
+    Check(check::CheckArgs),
+    Run(run::RunArgs),
+    Frontier(frontier::FrontierArgs),
+    Evaluate(evaluate::EvaluateArgs),
+    Analyze(analyze::AnalyzeArgs),
+    Report(report::ReportArgs),
+    Sample(sample::SampleArgs),
+    Replicate(replicate::ReplicateArgs),
+    Weights(weights::WeightsArgs),
+    Build(build::BuildArgs),
+    Collect(collect::CollectArgs),
+    Solvers(solvers::SolversArgs),
+    Task(task::TaskArgs),
     Tasks(task::ListArgs),
-    Tidy(tidy::Args),
-    Templates(templates::Args),
+    Tidy(tidy::TidyArgs),
+    Templates(templates::TemplatesArgs),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
-}
-
-fn exit_code(every_row_has_a_plan: bool) -> ExitCode {
-    if every_row_has_a_plan { ExitCode::SUCCESS } else { ExitCode::from(SOME_ROW_HAS_NO_PLAN) }
 }
 
 /// HiGHS may still be at work on a thread, and an ordinary exit would destroy what it is using.
@@ -82,13 +82,13 @@ fn exit_interrupted() -> ! {
     unsafe { libc::_exit(INTERRUPTED.into()) }
 }
 
-fn handle_signals() {
+fn handle_signals(cancellation: Cancellation) {
     // SAFETY: ignoring a signal has no preconditions.
     #[cfg(unix)]
     let under_nohup = unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
     // Without a handler, Ctrl-C still ends the process; finished rows are on the disk either way.
-    drop(ctrlc::set_handler(|| {
-        if interrupt::request() {
+    drop(ctrlc::set_handler(move || {
+        if cancellation.request() {
             exit_interrupted();
         }
     }));
@@ -102,44 +102,45 @@ fn handle_signals() {
     }
 }
 
-fn dispatch(cli: Cli) -> Result<ExitCode> {
-    console::set_talking(!cli.quiet);
-    handle_signals();
-    if let Some(jobs) = cli.jobs {
-        rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(1024)).build_global()?;
+fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
+    if let Some(threads) = invocation.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.min(1024)).build_global()?;
     }
-    let jobs = cli.jobs.map(NonZeroUsize::get);
-    match cli.command {
-        Command::Init(args) => init::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::Run(args) => run::run(&args, jobs),
-        Command::Frontier(args) => frontier::run(&args, jobs),
-        Command::Evaluate(args) => evaluate::run(&args),
-        Command::Analyze(args) => analyze::run(&args, jobs),
-        Command::Report(args) => report::run(&args),
-        Command::Sample(args) => sample::run(&args),
-        Command::Replicate(args) => replicate::run(&args, jobs),
-        Command::Weights(args) => weights::run(&args, jobs),
-        Command::Build(args) => build::run(&args),
-        Command::Collect(args) => collect::run(&args, jobs),
-        Command::Solvers(args) => solvers::run(&args),
-        Command::Task(args) => task::run(&args, jobs),
-        Command::Tasks(args) => task::list(&args),
-        Command::Tidy(args) => tidy::run(&args),
-        Command::Templates(args) => templates::run(&args),
-        Command::Completions(args) => manual::completions(&args),
-        Command::Man(args) => manual::man(&args),
+    match command {
+        Command::Init(args) => init::run(&args, invocation),
+        Command::Check(args) => check::run(&args, invocation),
+        Command::Run(args) => run::run(&args, invocation),
+        Command::Frontier(args) => frontier::run(&args, invocation),
+        Command::Evaluate(args) => evaluate::run(&args, invocation),
+        Command::Analyze(args) => analyze::run(&args, invocation),
+        Command::Report(args) => report::run(&args, invocation),
+        Command::Sample(args) => sample::run(&args, invocation),
+        Command::Replicate(args) => replicate::run(&args, invocation),
+        Command::Weights(args) => weights::run(&args, invocation),
+        Command::Build(args) => build::run(&args, invocation),
+        Command::Collect(args) => collect::run(&args, invocation),
+        Command::Solvers(args) => solvers::run(&args, invocation),
+        Command::Task(args) => task::run(&args, invocation),
+        Command::Tasks(args) => task::list(&args, invocation),
+        Command::Tidy(args) => tidy::run(&args, invocation),
+        Command::Templates(args) => templates::run(&args, invocation),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Man(_) => manual::man(Cli::command()),
     }
 }
 
 /// Runs the command that the process's arguments name. It is the binary's, and no part of the API.
 pub fn main() -> ExitCode {
-    dispatch(Cli::parse()).unwrap_or_else(|error| {
-        if interrupt::requested() {
-            console::complain("interrupted");
+    let Cli { command, quiet, jobs } = Cli::parse();
+    let monitor = Monitor { observer: Some(Arc::new(Console::new(quiet))), cancellation: Cancellation::default() };
+    handle_signals(monitor.cancellation.clone());
+    let invocation = Invocation { monitor, threads: jobs.map(NonZeroUsize::get) };
+    dispatch(command, &invocation).unwrap_or_else(|error| {
+        if invocation.monitor.cancellation.is_requested() {
+            invocation.monitor.complain("interrupted");
             exit_interrupted();
         }
-        console::complain(format_args!("{error:#}"));
+        invocation.monitor.complain(format_args!("{error:#}"));
         ExitCode::from(BAD_INPUT)
     })
 }

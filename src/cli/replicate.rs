@@ -3,21 +3,19 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
-use rand::{RngExt, SeedableRng};
-use serde_json::json;
+use anyhow::Result;
 
-use super::conduct::{Cluster, Conduct};
-use super::flags::{Select, Solve, named_design};
+use super::cluster::Cluster;
+use super::flags::{Select, Solve};
+use super::invocation::Invocation;
 use super::output::Output;
-use crate::model::Objective;
-use crate::results::{Agenda, Draw, Job, JobKind, Summary};
-use crate::workflow::runner::Source;
+use crate::results::Draw;
+use crate::workflow::{ReplicationOptions, Source, Work};
 
 /// Choose a design on one sample and check it on fresh ones, with confidence intervals
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen replicate cases/wine-sampled --scenarios 50 --replications 20 --seed 1")]
-pub struct Args {
+pub struct ReplicateArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
     /// How many scenarios each sample has
@@ -45,47 +43,18 @@ pub struct Args {
     cluster: Cluster,
 }
 
-pub fn run(args: &Args, jobs: Option<usize>) -> Result<ExitCode> {
-    ensure!((0.5..1.0).contains(&args.confidence), "--confidence must be at least 0.5 and below 1");
-    let source = Source::load(&args.case, Some(Draw { scenarios: args.scenarios, seed: args.seed }))?;
-    let mut selection = args.select.selection();
-    ensure!(selection.goal.len() <= 1, "a design is chosen for one goal, so give --goal once");
-    selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
-    let choosing = selection.jobs(&source.case)?.remove(0);
-    let given = (!args.open.is_empty()).then(|| named_design(&source.case, &args.open)).transpose()?;
-    let options = json!({
-        "scenarios": args.scenarios, "replications": args.replications, "seed": args.seed, "confidence": args.confidence,
-        "open": args.open, "selection": selection,
-    });
+pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
+    let draw = Draw { scenarios: args.scenarios, seed: args.seed };
+    let source = Source::load(&args.case, Some(draw), &invocation.monitor)?;
+    let options = ReplicationOptions {
+        draw,
+        replications: args.replications.into(),
+        confidence: args.confidence,
+        open: args.open.clone(),
+        selection: args.select.selection(),
+    };
+    let work = Work::replicate(&source.case, options, &invocation.monitor)?;
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
-    Conduct {
-        command: "replicate",
-        source: &source,
-        options,
-        solving,
-        jobs,
-        output: &args.output,
-        cluster: &args.cluster,
-    }
-    .run(|planner| {
-        let candidate = match given {
-            Some(design) => design,
-            None => match planner.solve(&choosing)? {
-                crate::results::Solved { plan: Some((plan, _)), .. } => plan.design,
-                solved => bail!("the first sample has no plan: {}", solved.row.message.unwrap_or_default()),
-            },
-        };
-        let (target, mut seeds) =
-            (choosing.target.minimizing(Objective::Mean)?, rand_chacha::ChaCha8Rng::seed_from_u64(args.seed));
-        let job = |number| Job {
-            id: format!("r{number}"),
-            kind: JobKind::Replication { seed: seeds.random(), candidate: candidate.clone() },
-            target,
-        };
-        Ok(Agenda {
-            summary: Summary::Replications { confidence: args.confidence },
-            jobs: (1..=args.replications).map(job).collect(),
-            notes: Vec::new(),
-        })
-    })
+    let end = invocation.solve(&source, work, solving, args.cluster.scheduling(), &args.output)?;
+    invocation.show(end, &args.output.printing)
 }

@@ -5,16 +5,16 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use super::conduct::{Cluster, Conduct};
+use super::cluster::Cluster;
 use super::flags::{Select, Solve};
+use super::invocation::Invocation;
 use super::output::Output;
-use crate::results::{Agenda, Summary};
-use crate::workflow::runner::Source;
+use crate::workflow::Work;
 
 /// Solve a case's goals, or minimise one objective, and print the Pareto table
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen run cases/wine --goal 2 --goal 29 --format csv --out results")]
-pub struct Args {
+pub struct RunArgs {
     /// A folder of tables, or an .xlsx workbook [default: this folder, or the case last built from it]
     case: Option<PathBuf>,
     #[command(flatten)]
@@ -27,24 +27,15 @@ pub struct Args {
     cluster: Cluster,
 }
 
-pub fn run(args: &Args, threads: Option<usize>) -> Result<ExitCode> {
+pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitCode> {
     let path = match &args.case {
         Some(path) => path.clone(),
         None if crate::case::is_case(Path::new(".")) => PathBuf::from("."),
-        None => super::build::last_built_case()?,
+        None => super::build::last_built_case(&invocation.monitor)?,
     };
-    let (source, selection) = (Source::load(&path, None)?, args.select.selection());
-    let jobs = selection.jobs(&source.case)?;
-    let (options, solving) =
-        (serde_json::to_value(&selection)?, args.solve.solving(args.output.printing.templates.as_deref())?);
-    Conduct {
-        command: "run",
-        source: &source,
-        options,
-        solving,
-        jobs: threads,
-        output: &args.output,
-        cluster: &args.cluster,
-    }
-    .run(|_| Ok(Agenda { summary: Summary::Rows, jobs, notes: Vec::new() }))
+    let source = invocation.load(&path)?;
+    let work = Work::run(&source.case, &args.select.selection())?;
+    let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
+    let end = invocation.solve(&source, work, solving, args.cluster.scheduling(), &args.output)?;
+    invocation.show(end, &args.output.printing)
 }

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::case::{Files, Sampler};
-use crate::console;
+use super::invocation::Invocation;
+use crate::case::{CaseFiles, Sampler};
 
 /// Draw equally likely scenarios from a case's distributions, and write them as a new case
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen sample cases/wine-sampled --scenarios 100 --seed 1 --out drawn")]
-pub struct Args {
+pub struct SampleArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
     /// How many scenarios to draw
@@ -23,15 +23,15 @@ pub struct Args {
     out: PathBuf,
 }
 
-pub fn run(args: &Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
     let sampler = Sampler::load(&args.case)?;
-    sampler.remarks.iter().for_each(console::say);
+    sampler.remarks.iter().for_each(|remark| invocation.monitor.remark(remark));
     let case = sampler.draw(args.scenarios, args.seed)?;
-    Files::of(&case)?.save(&args.out)?;
+    CaseFiles::of(&case)?.save(&args.out)?;
     let states = match case.scenarios.len() / args.scenarios {
         1 => String::new(),
         states => format!(", each in {states} supplier states"),
     };
-    console::say(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
+    invocation.monitor.remark(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
     Ok(ExitCode::SUCCESS)
 }

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::invocation::Invocation;
 use super::output::Printing;
 use crate::results::{Cell, Document, Sheet};
 use crate::solver::external::Catalogue;
@@ -13,7 +14,7 @@ use crate::solver::{EMBEDDED, Solver};
 /// Show which solvers are installed, their versions, and how to get the rest
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen solvers --format json")]
-pub struct Args {
+pub struct SolversArgs {
     /// A solvers.toml that adds solvers or changes the built-in ones
     #[arg(long, value_name = "FILE", alias = "solvers")]
     solvers_file: Option<PathBuf>,
@@ -21,7 +22,7 @@ pub struct Args {
     printing: Printing,
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<ExitCode> {
     let line = |name: &str,
                 found: bool,
                 version: Option<String>,
@@ -51,5 +52,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         rows.push(line(&solver.name, path.is_some(), solver.version, formats, solver.abilities.quadratic, path));
     }
     let sheet = Sheet::new("solvers", "", "name status version formats variance path", rows);
-    args.printing.document(&Document { title: "Solvers".to_owned(), facts: Vec::new(), sheets: vec![sheet], notes })
+    args.printing.document(
+        &Document { title: "Solvers".to_owned(), facts: Vec::new(), sheets: vec![sheet], notes },
+        &invocation.monitor,
+    )
 }

@@ -6,15 +6,16 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::output::print;
+use super::invocation::Invocation;
+use super::output::{exit_code, print_lines};
 use crate::results::folder;
-use crate::workflow::runner::{read_outcomes, run_task};
-use crate::workflow::scheduled;
+use crate::workflow::task::run_task;
+use crate::workflow::{missing_tasks, scheduled};
 
 /// Do one task of a planned run folder; repeating it is safe
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen run cases/wine --executor manual --out results\n  scdgen task results 0")]
-pub struct Args {
+pub struct TaskArgs {
     /// A folder that --out made
     dir: PathBuf,
     /// Counted from 0 [default: $HQ_TASK_ID or $SLURM_ARRAY_TASK_ID]
@@ -24,17 +25,19 @@ pub struct Args {
     among: Vec<usize>,
 }
 
-pub fn run(args: &Args, jobs: Option<usize>) -> Result<ExitCode> {
+pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitCode> {
     let scheduled = scheduled::task_index();
     let mut index = args.index.or(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
     if scheduled.is_some() {
         let latency = Duration::from_secs(scheduled::DEFAULT_LATENCY_SECONDS.into());
-        scheduled::await_files(&args.dir, latency, || args.dir.join(folder::STUDY).exists())?;
+        scheduled::await_files(&args.dir, latency, &invocation.monitor.cancellation, || {
+            args.dir.join(folder::STUDY).exists()
+        })?;
     }
     if !args.among.is_empty() {
         index = *args.among.get(index).with_context(|| format!("--among has no position {index}"))?;
     }
-    Ok(super::exit_code(run_task(&args.dir, index, jobs)?))
+    Ok(exit_code(run_task(&args.dir, index, invocation.threads, &invocation.monitor)?))
 }
 
 /// List the tasks of a run folder that are not yet done, one index a line
@@ -45,9 +48,6 @@ pub struct ListArgs {
     dir: PathBuf,
 }
 
-pub fn list(args: &ListArgs) -> Result<ExitCode> {
-    let study = folder::read_study(&args.dir)?;
-    let missing = folder::missing_tasks(&study, &read_outcomes(&args.dir, &study).outcomes);
-    print(missing.iter().map(|task| format!("{task}\n")).collect::<String>())?;
-    Ok(ExitCode::SUCCESS)
+pub fn list(args: &ListArgs, invocation: &Invocation) -> Result<ExitCode> {
+    print_lines(missing_tasks(&args.dir, &invocation.monitor)?)
 }

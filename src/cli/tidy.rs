@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::case::Files;
-use crate::console;
+use super::invocation::Invocation;
+use crate::case::CaseFiles;
 
 /// Write a case again as clean tables, to see exactly how it is read
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen tidy from-erp.xlsx --out clean")]
-pub struct Args {
+pub struct TidyArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
     /// The folder to write, or a workbook if it ends in .xlsx
@@ -17,10 +17,10 @@ pub struct Args {
     out: PathBuf,
 }
 
-pub fn run(args: &Args) -> anyhow::Result<ExitCode> {
-    let (files, remarks) = Files::tidied(&args.case)?;
-    remarks.iter().for_each(console::say);
+pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
+    let (files, remarks) = CaseFiles::tidied(&args.case)?;
+    remarks.iter().for_each(|remark| invocation.monitor.remark(remark));
     files.save(&args.out)?;
-    console::say(format_args!("Wrote {}.", args.out.display()));
+    invocation.monitor.remark(format_args!("Wrote {}.", args.out.display()));
     Ok(ExitCode::SUCCESS)
 }

@@ -4,14 +4,17 @@ mod names;
 mod read;
 #[cfg(test)]
 pub mod samples;
-mod shape;
+mod view;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub use read::{Dialect, objective_of, read_solution, read_solution_as};
-pub use shape::{faintest_coefficient, is_plainly_infeasible};
-pub use write::{files_of, write_model};
+pub use names::ColumnNames;
+pub use read::{
+    Dialect, Listing, StatedSolution, column_order_in_lp, objective_of, read_solution, read_stated_solution,
+};
+pub use view::{ModelView, faintest_coefficient, is_plainly_infeasible};
+pub use write::{CoreOrder, files_of, lp_column_order, nl_order, write_model};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -1,10 +1,11 @@
 //! Which names are safe in a model file, and which column a name in a solution file means.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use anyhow::{Result, ensure};
+use indexmap::IndexSet;
 
-use super::{Format, shape::Shape};
+use super::{Format, view::ModelView};
 use crate::program::{Column, TOTAL_ROW, block_suffix};
 
 pub const OBJECTIVE: &str = "obj";
@@ -40,8 +41,8 @@ fn is_safe(name: &str, format: Format) -> bool {
 }
 
 /// Refuses names that some reader of the format would refuse, misread or confuse.
-pub fn check(shape: &Shape, format: Format) -> Result<()> {
-    let blocks = shape.model.block_count;
+pub fn check(view: &ModelView, format: Format) -> Result<()> {
+    let blocks = view.model.block_count;
     let check_kind = |kind: &str, core: Vec<&str>, own: Vec<&str>| {
         let longest_suffix = block_suffix(blocks.saturating_sub(1));
         let mut seen = HashSet::new();
@@ -58,10 +59,10 @@ pub fn check(shape: &Shape, format: Format) -> Result<()> {
         }
         Ok(())
     };
-    let own_columns = shape.layout.columns.iter().map(|column| column.name.as_str());
-    check_kind("column", shape.core_columns().map(|column| column.name).collect(), own_columns.collect())?;
-    let own_rows = shape.layout.rows.iter().map(|row| row.name.as_str()).chain([TOTAL_ROW]);
-    check_kind("row", shape.core_rows().map(|row| row.name).collect(), own_rows.take(shape.rows_per_block).collect())
+    let own_columns = view.layout.columns.iter().map(|column| column.name.as_str());
+    check_kind("column", view.core_columns().map(|column| column.name).collect(), own_columns.collect())?;
+    let own_rows = view.layout.rows.iter().map(|row| row.name.as_str()).chain([TOTAL_ROW]);
+    check_kind("row", view.core_rows().map(|row| row.name).collect(), own_rows.take(view.rows_per_block).collect())
 }
 
 /// A block's name as its stem and the block's index. SCIP makes its own suffixes for SMPS.
@@ -75,37 +76,50 @@ fn split_block(name: &str, format: Format) -> Option<(&str, usize)> {
     }
 }
 
-/// Finds columns by name without spelling out every block's names.
-pub struct ColumnIndex<'a> {
-    shape: &'a Shape<'a>,
+/// The names of a model's columns, without spelling out every block's.
+pub struct ColumnNames<'a> {
+    core: IndexSet<&'a str>,
+    own: IndexSet<&'a str>,
+    blocks: usize,
     format: Format,
-    core: HashMap<&'a str, usize>,
-    own: HashMap<&'a str, usize>,
 }
 
-impl<'a> ColumnIndex<'a> {
-    pub fn new(shape: &'a Shape<'a>, format: Format) -> Self {
-        let index = |columns: &'a [Column]| columns.iter().map(|column| column.name.as_str()).zip(0..).collect();
-        Self { shape, format, core: index(&shape.core().columns), own: index(&shape.layout.columns) }
+impl<'a> ColumnNames<'a> {
+    /// `own` are each block's, before their suffix.
+    pub fn new(
+        core: impl IntoIterator<Item = &'a str>,
+        own: impl IntoIterator<Item = &'a str>,
+        blocks: usize,
+        format: Format,
+    ) -> Self {
+        Self { core: core.into_iter().collect(), own: own.into_iter().collect(), blocks, format }
+    }
+
+    pub(super) fn of(view: &'a ModelView, format: Format) -> Self {
+        let names = |columns: &'a [Column]| columns.iter().map(|column| column.name.as_str());
+        Self::new(names(&view.core().columns), names(&view.layout.columns), view.model.block_count, format)
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    pub fn count(&self) -> usize {
+        self.core.len() + self.blocks * self.own.len()
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
         let in_block = || {
-            let (stem, block) =
-                split_block(name, self.format).filter(|split| split.1 < self.shape.model.block_count)?;
-            Some(self.shape.first_column_of(block) + self.own.get(stem)?)
+            let (stem, block) = split_block(name, self.format).filter(|split| split.1 < self.blocks)?;
+            Some(self.core.len() + block * self.own.len() + self.own.get_index_of(stem)?)
         };
-        self.core.get(name).copied().or_else(in_block)
+        self.core.get_index_of(name).or_else(in_block)
     }
-}
 
-/// The name of the model's column `index`.
-pub fn column_name(shape: &Shape, index: usize) -> String {
-    match index.checked_sub(shape.core().columns.len()) {
-        None => shape.core().columns[index].name.clone(),
-        Some(own) => {
-            let columns = &shape.layout.columns;
-            format!("{}{}", columns[own % columns.len()].name, block_suffix(own / columns.len()))
+    pub fn name(&self, column: usize) -> String {
+        match column.checked_sub(self.core.len()) {
+            None => self.core[column].to_owned(),
+            Some(own) => format!("{}{}", self.own[own % self.own.len()], block_suffix(own / self.own.len())),
         }
     }
 }

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::program::{
-    Block, Column, ColumnId, Link, Model, Priced, Program, QuadraticRow, Row,
+    Block, Column, ColumnId, Constraint, Link, Model, Priced, Program, QuadraticRow,
     Sense::{AtLeast, AtMost, Equal},
 };
 
@@ -97,7 +97,7 @@ pub fn quadratic(squares: usize) -> (Model<'static>, f64) {
     let spread = core.add_column(Column::nonnegative("spread").costing(1.0));
     let squared: Vec<_> =
         (0..squares).map(|index| core.add_column(Column::free(format!("u{index}")).costing(-4.0))).collect();
-    let linear = Row::new("variance", [(spread, -1.0), (squared[0], 1.0)], AtMost, 0.0);
+    let linear = Constraint::new("variance", [(spread, -1.0), (squared[0], 1.0)], AtMost, 0.0);
     core.quadratic =
         Some(QuadraticRow { squares: squared.iter().rev().map(|&column| (column, 2.0)).collect(), linear });
     core.add_row("loose", [(spread, 1.0)], AtMost, 1000.0);

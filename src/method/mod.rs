@@ -1,31 +1,21 @@
-//! Finds and proves the best plans: for one goal, a frontier, or an analysis.
+//! Finds and proves the best plans of a two-stage program: for one target, a Pareto front, or an analysis.
+//!
+//! It knows no supply chain, and prints nothing.
 
-mod analysis;
-mod as_flow;
-mod closed_form;
-mod contest;
-pub mod costing;
+pub mod analysis;
+mod attainment;
+mod benders;
 mod cuts;
-mod decomposition;
-mod diagnosis;
-pub mod dominance;
 mod extensive;
-pub mod frontier;
-mod ledger;
-mod lifting;
-mod operable;
-mod perform;
-mod planner;
-mod ranking;
-mod scenario_lp;
+mod optimizer;
+pub mod pareto;
+mod region;
+mod search_state;
 mod settings;
-mod subproblem;
-mod subset_sum;
+mod subproblems;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
-mod waste;
-pub mod weights;
 
-pub use perform::{Performed, perform};
-pub use planner::{Planner, failure};
-pub use settings::{DEFAULT_ALPHA, DEFAULT_GAP, Method, Settings};
+pub use optimizer::{Caveat, NoPlan, Optimizer, Realised};
+pub use settings::{Method, Settings};
+pub use subproblems::Violation;

@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::monitor::Monitor;
 use crate::solver::Solver;
+use crate::tolerances::DEFAULT_GAP;
 
-pub const DEFAULT_GAP: f64 = 1e-6;
-pub const DEFAULT_ALPHA: f64 = 0.9;
+/// Up to this many decisions, dense cuts and a dense master are the quicker. They take memory by the square.
+const DENSE_DECISIONS: usize = 600;
 
 /// How the best design is searched for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -32,6 +34,24 @@ pub struct Settings {
     pub gap: f64,
     pub threads: usize,
     pub options: Vec<(String, String)>,
+    /// With more decisions than this, the cuts and the master are sparse.
+    pub dense_decisions: usize,
+    pub monitor: Monitor,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            solver: Solver::Embedded,
+            method: Method::Auto,
+            time_limit: None,
+            gap: DEFAULT_GAP,
+            threads: 0,
+            options: Vec::new(),
+            dense_decisions: DENSE_DECISIONS,
+            monitor: Monitor::default(),
+        }
+    }
 }
 
 impl Settings {

@@ -1,159 +1,152 @@
 //! The model in AMPL: a .mod for people to read, and the case as its .dat.
 
-use anyhow::{Context, Result};
-use minijinja::{Environment, UndefinedBehavior, syntax::SyntaxConfig, value::Serde};
+use anyhow::Result;
+use indexmap::IndexMap;
+use minijinja::value::Serde;
 use serde_json::{Value, json};
+use typed_index_collections::TiVec;
 
-use super::bounds::Sizes;
-use super::layout::Constraint;
-use super::operations::{Operations, Purpose};
-use super::statistics::Odds;
-use super::target::{Spread, Target};
-use crate::case::{Case, Site, Standing, Varying};
-use crate::templates::Templates;
+use super::features::expansion::most_expansion;
+use super::names::{Tokens, tokens};
+use super::program::NetworkProgram;
+use super::situation::Situation;
+use crate::case::{
+    Case, EconomyId, Facility, InputColumn, ProductId, Rule, Scenario, Site, Standing, Subject, Unstated,
+};
+use crate::ids::ScenarioId;
+use crate::objectives::{Spread, Target};
+use crate::templates::{TemplateFamily, Templates};
+use crate::text::exact;
+use crate::two_stage::TwoStage;
+use crate::two_stage::extensive::room_for_waste;
 
-fn number(value: f64) -> String {
-    ryu::Buffer::new().format(value).trim_end_matches(".0").to_owned()
-}
-
-struct Data<'a> {
+struct AmplData<'a> {
     case: &'a Case,
-    operations: Operations<'a>,
-    economies: Vec<String>,
+    tokens: Tokens,
+    economies: TiVec<EconomyId, String>,
+    situations: TiVec<EconomyId, Situation<'a>>,
 }
 
-impl Data<'_> {
-    fn site(&self, site: Site) -> String {
-        format!("'{}'", self.operations.names.site(site))
+impl AmplData<'_> {
+    fn key(&self, subject: impl Into<Subject>) -> String {
+        match subject.into() {
+            Subject::Site(site) => format!("'{}'", self.tokens.site(site)),
+            Subject::Lane(lane) => {
+                let [from, to] =
+                    [self.case.lanes[lane].from, self.case.lanes[lane].to].map(|end| self.tokens.site(end));
+                format!("'{from}' '{to}'")
+            }
+        }
     }
 
-    fn product(&self, product: usize) -> String {
-        format!("'{}'", self.operations.names.product(product).strip_prefix('_').unwrap_or("goods"))
+    fn keys(&self, subjects: impl IntoIterator<Item = impl Into<Subject>>) -> Vec<String> {
+        subjects.into_iter().map(|subject| self.key(subject)).collect()
     }
 
-    fn sites(&self, role: fn(usize) -> Site, count: usize) -> Vec<String> {
-        (0..count).map(|index| self.site(role(index))).collect()
+    fn product(&self, product: ProductId) -> String {
+        format!("'{}'", Some(self.tokens.product(product)).filter(|token| !token.is_empty()).unwrap_or("goods"))
     }
 
-    /// A line for each key and economy that has a value.
-    fn by_economy(&self, keys: &[String], value: impl Fn(usize, usize) -> Option<f64>) -> Vec<String> {
-        let cells = (0..keys.len()).flat_map(|key| (0..self.economies.len()).map(move |economy| (key, economy)));
-        cells
-            .filter_map(|(key, economy)| {
-                Some(format!("{} {} {}", keys[key], self.economies[economy], number(value(key, economy)?)))
-            })
-            .collect()
+    /// A number that does for an unlimited value, which the .mod can't multiply by a binary.
+    fn stand_in(&self, subject: Subject, column: &InputColumn, product: ProductId, at: &Situation) -> f64 {
+        match (subject, column.name) {
+            (Subject::Site(Site::Facility(id)), "capacity") => at.most_load(&self.case.facilities[id]),
+            (Subject::Site(Site::Facility(id)), "expansion_limit") => most_expansion(&self.case.facilities[id], at),
+            _ if column.by_product => at.reach[product],
+            _ => at.total_reach(),
+        }
     }
 
-    /// The same for each product too, leaving out values that equal the model's default.
-    fn by_product(&self, keys: &[String], default: f64, value: impl Fn(usize, usize, usize) -> f64) -> Vec<String> {
-        let count = self.case.products.len();
-        let keys: Vec<String> = keys
-            .iter()
-            .flat_map(|key| (0..count).map(move |product| format!("{key} {}", self.product(product))))
-            .collect();
-        self.by_economy(&keys, |key, economy| {
-            Some(value(key / count, key % count, economy)).filter(|value| !value.is_nan() && *value != default)
-        })
-    }
-
-    fn parameters(&self, sets: [&[String]; 4]) -> Value {
-        let ([suppliers, facilities, customers, arcs], case, operations) = (sets, self.case, &self.operations);
-        let room = |limit: &Varying, row: Constraint, economy: usize| {
-            Some(limit.during(economy))
-                .filter(|limit| limit.is_finite())
-                .or_else(|| Some(operations.room_when_built(row, economy)?.1))
-        };
-        let plant = |index: usize| &case.facilities[index];
-        let finite_or_reach = |supply: f64, product: usize, economy: usize| {
-            if supply.is_finite() { supply } else { operations.reach[economy][product] }
-        };
-        json!({
-            "supply": self.by_product(suppliers, 0.0, |at, product, economy| finite_or_reach(case.suppliers[at].supply.at(product, economy), product, economy)),
-            "price": self.by_product(suppliers, 0.0, |at, product, economy| case.suppliers[at].unit_cost.at(product, economy)),
-            "capacity": self.by_economy(facilities, |facility, economy| room(&plant(facility).capacity, Constraint::Capacity { facility }, economy)),
-            "expansion_limit": self.by_economy(facilities, |facility, economy| {
-                room(&plant(facility).expansion_limit, Constraint::Expansion { facility }, economy).filter(|&limit| limit > 0.0)
-            }),
-            "expansion_cost": self.by_economy(facilities, |at, economy| Some(plant(at).expansion_cost.during(economy)).filter(|&cost| cost > 0.0)),
-            "processing_cost": self.by_product(facilities, 0.0, |at, product, economy| plant(at).unit_cost.at(product, economy)),
-            "usage": self.by_product(facilities, 1.0, |at, product, economy| plant(at).usage.at(product, economy)),
-            "demand": self.by_product(customers, 0.0, |at, product, economy| case.customers[at].demand.at(product, economy)),
-            "shortage_cost": self.by_product(customers, f64::NAN, |at, product, economy| case.customers[at].shortage_cost.at(product, economy)),
-            "freight": self.by_product(arcs, f64::NAN, |at, product, economy| case.arcs[at].cost.at(product, economy)),
-            "lane_limit": self.by_economy(arcs, |at, economy| Some(case.arcs[at].capacity.during(economy)).filter(|limit| limit.is_finite())),
-            "most_flow": self.economies.iter().zip(&operations.reach).map(|(name, reach)| format!("{name} {}", number(reach.iter().sum()))).collect::<Vec<_>>(),
-        })
+    /// Each parameter's lines, leaving out the values that are its default.
+    fn parameters(&self) -> IndexMap<&'static str, Vec<String>> {
+        let mut parameters: IndexMap<_, Vec<_>> = IndexMap::new();
+        for (subject, column, values) in self.case.parameters() {
+            let Some(name) = column.ampl_name else { continue };
+            let (lines, key) = (parameters.entry(name).or_default(), self.key(subject));
+            let default = column.default_value().or((column.unstated == Unstated::Zero).then_some(0.0));
+            for product in self.case.products.keys().take(if column.by_product { usize::MAX } else { 1 }) {
+                let key = if column.by_product { format!("{key} {}", self.product(product)) } else { key.clone() };
+                for (economy, at) in self.economies.iter().zip(&self.situations) {
+                    let Some(value) = values.stated(product, at.economy).filter(|&value| Some(value) != default) else {
+                        continue;
+                    };
+                    let value = if value.is_finite() { value } else { self.stand_in(subject, column, product, at) };
+                    lines.push(format!("{key} {economy} {}", exact(value)));
+                }
+            }
+        }
+        let reaches = self.economies.iter().zip(&self.situations);
+        parameters
+            .insert("most_flow", reaches.map(|(name, at)| format!("{name} {}", exact(at.total_reach()))).collect());
+        // Overridden templates may name a parameter that this case has no site for.
+        Case::parameter_columns()
+            .filter_map(|column| column.ampl_name)
+            .for_each(|name| _ = parameters.entry(name).or_default());
+        parameters
     }
 
     fn network(&self) -> Value {
         let case = self.case;
-        let suppliers = self.sites(Site::Supplier, case.suppliers.len());
-        let facilities = self.sites(Site::Facility, case.facilities.len());
-        let customers = self.sites(Site::Customer, case.customers.len());
-        let arcs: Vec<String> =
-            case.arcs.iter().map(|arc| format!("{} {}", self.site(arc.from), self.site(arc.to))).collect();
-        let those = |test: fn(&crate::case::Facility) -> bool| {
-            facilities
-                .iter()
-                .zip(&case.facilities)
-                .filter(|(_, site)| test(site))
-                .map(|(name, _)| name)
-                .collect::<Vec<_>>()
+        let those =
+            |test: fn(&Facility) -> bool| self.keys(case.facilities.keys().filter(|&id| test(&case.facilities[id])));
+        let scenario = |scenario: &Scenario| {
+            let (economy, failed) = (&self.economies[scenario.economy], self.keys(scenario.failed.iter().copied()));
+            json!({"economy": economy, "probability": exact(scenario.probability), "failed": failed})
         };
-        let scenario = |it: &crate::case::Scenario| {
-            let failed: Vec<_> = it.failed.iter().map(|&at| &suppliers[at]).collect();
-            json!({"economy": self.economies[it.economy], "probability": number(it.probability), "failed": failed})
+        let rule = |rule: &Rule| {
+            let members = self.keys(rule.facilities.iter().copied());
+            json!({"members": members, "min": rule.min, "max": rule.max.min(case.facilities.len())})
         };
-        let rule = |it: &crate::case::Rule| json!({"members": it.facilities.iter().map(|&at| &facilities[at]).collect::<Vec<_>>(), "min": it.min, "max": it.max.min(facilities.len())});
+        let fixed_costs = (case.facilities.iter_enumerated())
+            .map(|(id, facility)| format!("{} {}", self.key(id), exact(facility.fixed_cost.value())));
         json!({
             "sets": {
-                "PRODUCTS": (0..case.products.len()).map(|product| self.product(product)).collect::<Vec<_>>(),
-                "ECONOMIES": self.economies, "SUPPLIERS": suppliers, "FACILITIES": facilities, "CUSTOMERS": customers,
+                "PRODUCTS": Value::from_iter(case.products.keys().map(|product| self.product(product))),
+                "ECONOMIES": self.economies.raw,
+                "SUPPLIERS": self.keys(case.suppliers.keys()),
+                "FACILITIES": self.keys(case.facilities.keys()),
+                "CUSTOMERS": self.keys(case.customers.keys()),
                 "MAKERS": those(|site| site.makes),
                 "ALREADY_OPEN": those(|site| site.standing == Standing::Open),
                 "CLOSED": those(|site| site.standing == Standing::Closed),
             },
-            "arcs": arcs,
-            "fixed_costs": facilities.iter().zip(&case.facilities).map(|(name, site)| format!("{name} {}", number(site.fixed_cost))).collect::<Vec<_>>(),
-            "scenarios": case.scenarios.iter().map(scenario).collect::<Vec<_>>(),
-            "rules": case.rules.iter().map(rule).collect::<Vec<_>>(),
-            "parameters": self.parameters([&suppliers, &facilities, &customers, &arcs]),
+            "arcs": self.keys(case.lanes.keys()),
+            "fixed_costs": Value::from_iter(fixed_costs),
+            "scenarios": Value::from_iter(case.scenarios.iter().map(scenario)),
+            "rules": Value::from_iter(case.rules.iter().map(rule)),
+            "parameters": Value::from_iter(self.parameters()),
         })
     }
 }
 
 /// The text of the .mod and of the .dat.
-pub fn write(case: &Case, sizes: &Sizes, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
-    let operations = Operations::new(case, sizes, sizes.goal_scale(None), Purpose::of(target, sizes));
-    let economies = super::names::tokens(case.economies.iter().map(|economy| economy.name.as_str()));
-    let data = Data { case, operations, economies: economies.iter().map(|token| format!("'{token}'")).collect() };
+pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
+    let (case, magnitudes) = (program.case, program.magnitudes());
+    let economies = tokens(case.economies.iter().map(|economy| economy.name.as_str()));
+    // The first scenarios are the economies, in order.
+    let situation = |economy: EconomyId| program.situation(ScenarioId(economy.0), room_for_waste(target, magnitudes));
+    let data = AmplData {
+        case,
+        tokens: Tokens::of(case),
+        economies: economies.iter().map(|token| format!("'{token}'")).collect(),
+        situations: case.economies.keys().map(situation).collect(),
+    };
     let spread = if target.spread == Spread::Cvar { "cvar" } else { "variance" };
     let aims = ["mean", spread, "risk"].into_iter().zip(target.aims);
-    let aims = aims.filter_map(|(name, aim)| {
-        Some((name.to_owned(), json!({"goal": number(aim?.goal), "weight": number(aim?.weight)})))
-    });
+    let aims =
+        aims.filter_map(|(name, aim)| Some((name, json!({"goal": exact(aim?.goal), "weight": exact(aim?.weight)}))));
     let context = json!({
         "name": name,
         "network": data.network(),
-        "aims": aims.collect::<serde_json::Map<_, _>>(),
+        "aims": Value::from_iter(aims),
         "has_w": target.weighted().next().is_some() && !target.is_mean_alone(),
         "mean_alone": target.is_mean_alone(),
-        "budget": target.budget.map(number),
-        "alpha": number(target.alpha),
-        "money": number(data.operations.scale.money),
-        "most_cost": number(sizes.most_cost),
-        "variance_factor": number(Odds::of(case).variance_factor),
+        "budget": target.budget.map(exact),
+        "alpha": exact(target.alpha),
+        "money": exact(magnitudes.goal_scale(None).money),
+        "most_cost": exact(magnitudes.most_cost),
+        "variance_factor": exact(program.probabilities().variance_factor),
     });
-    let mut environment = Environment::new();
-    environment
-        .set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?);
-    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-    let fill = |template: &str| {
-        let source = templates.source(template)?;
-        environment
-            .render_named_str(template, &source, Serde(&context))
-            .with_context(|| format!("the template {template} can't be filled in"))
-    };
+    let fill = |template: &str| templates.fill(template, TemplateFamily::Ampl, Serde(&context));
     Ok([fill("model.mod.j2")?, fill("model.dat.j2")?])
 }

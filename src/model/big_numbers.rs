@@ -4,9 +4,8 @@
 
 use indexmap::IndexMap;
 
-use super::checker::Breakdown;
-use super::plan::Plan;
-use crate::case::{Case, Site};
+use super::checker::VerifiedPlan;
+use crate::case::{Case, EconomyId};
 
 /// How many times a low lane cost an ordinary unit cost can be.
 const ORDINARY_RANGE: f64 = 1e4;
@@ -32,14 +31,10 @@ pub struct BigNumbers {
 
 impl BigNumbers {
     pub fn of(case: &Case) -> Self {
-        let mut cheapest = vec![f64::INFINITY; case.facilities.len() + case.customers.len()];
-        for arc in &case.arcs {
-            let site = match arc.to {
-                Site::Facility(index) => index,
-                Site::Customer(index) => case.facilities.len() + index,
-                Site::Supplier(_) => continue,
-            };
-            let costs = (0..case.products.len()).filter_map(|product| arc.cost.stated(product, 0));
+        let mut cheapest = vec![f64::INFINITY; case.site_count()];
+        for lane in &case.lanes {
+            let site = case.position(lane.to);
+            let costs = case.products.keys().filter_map(|product| lane.cost.stated(product, EconomyId(0)));
             let real = costs.filter(|&cost| cost > 0.0 && !is_all_nines(cost) && !is_large_and_round(cost));
             cheapest[site] = real.fold(cheapest[site], f64::min);
         }
@@ -48,9 +43,9 @@ impl BigNumbers {
         Self { low_cost: cheapest.get(cheapest.len() / 4).copied() }
     }
 
-    /// Unit costs above this say nothing of what a good plan costs.
-    pub fn highest_ordinary_cost(self) -> Option<f64> {
-        self.low_cost.map(|cost| ORDINARY_RANGE * cost)
+    /// Other unit costs say nothing of what a good plan costs.
+    pub fn is_ordinary(self, cost: f64) -> bool {
+        self.low_cost.is_none_or(|low| cost <= ORDINARY_RANGE * low)
     }
 
     /// Whether a price seems to mean "never". The more it looks made up, the less far above the
@@ -66,7 +61,7 @@ impl BigNumbers {
     }
 
     /// A sentence that names the forbidding prices which a plan pays, if there are any.
-    pub fn warning(self, case: &Case, plan: &Plan, breakdowns: &[Breakdown]) -> Option<String> {
+    pub fn warning(self, case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Option<String> {
         let mut paid: IndexMap<String, (f64, &str)> = IndexMap::new();
         for ((scenario, operation), breakdown) in case.scenarios.iter().zip(&plan.operations).zip(breakdowns) {
             let mut pay = |price: Option<f64>, quantity: f64, what: &dyn Fn() -> String| {
@@ -75,10 +70,9 @@ impl BigNumbers {
                     *most = if quantity > most.0 { (quantity, &scenario.name) } else { *most };
                 }
             };
-            for (&(arc, product), &quantity) in &operation.flows {
-                let (arc, name) = (&case.arcs[arc], |site| case.site_name(site));
-                let lane = || format!("the lane from {} to {}", name(arc.from), name(arc.to));
-                pay(arc.cost.stated(product, scenario.economy), quantity, &lane);
+            for (&(lane, product), &quantity) in &operation.flows {
+                let name = || format!("the lane {}", case.lane_name(lane));
+                pay(case.lanes[lane].cost.stated(product, scenario.economy), quantity, &name);
             }
             for &((customer, product), quantity) in &breakdown.unmet {
                 let customer = &case.customers[customer];

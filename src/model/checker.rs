@@ -4,29 +4,47 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
+use typed_index_collections::{TiVec, ti_vec};
 
 use super::plan::{Operation, Plan};
-use crate::case::{Case, Scenario, Site};
+use crate::case::{Case, CustomerId, EconomyId, FacilityId, LaneId, ProductId, Scenario, Site, SupplierId};
+use crate::ids::ScenarioId;
+use crate::tolerances::CHECKED_TO;
+
+/// Run folders store costs in this order, so a new kind goes last.
+#[derive(Debug, Clone, Copy)]
+pub enum CostKind {
+    Investment,
+    Purchase,
+    Freight,
+    Processing,
+    Shortage,
+    Expansion,
+}
+
+impl CostKind {
+    /// Their columns' names in tables.
+    pub const NAMES: [&str; 6] = ["investment", "purchase", "freight", "processing", "shortage", "expansion"];
+}
 
 /// One scenario's cost by kind, and the totals that were checked.
 #[derive(Debug, Clone, Default)]
 pub struct Breakdown {
-    pub investment: f64,
-    pub purchase: f64,
-    pub freight: f64,
-    pub processing: f64,
-    pub shortage: f64,
-    pub expansion: f64,
+    pub costs: [f64; CostKind::NAMES.len()],
     pub demand: f64,
-    /// Demand that is not delivered, by customer and product.
-    pub unmet: Vec<((usize, usize), f64)>,
+    /// Demand that is not delivered, ascending by customer and product.
+    pub unmet: Vec<((CustomerId, ProductId), f64)>,
     /// The capacity that each facility uses.
-    pub loads: Vec<f64>,
+    pub loads: TiVec<FacilityId, f64>,
 }
 
 impl Breakdown {
+    fn add(&mut self, kind: CostKind, cost: f64) {
+        self.costs[kind as usize] += cost;
+    }
+
     pub fn total(&self) -> f64 {
-        self.investment + self.purchase + self.freight + self.processing + self.shortage + self.expansion
+        self.costs.iter().sum()
     }
 
     pub fn fill_rate(&self) -> f64 {
@@ -35,11 +53,27 @@ impl Breakdown {
     }
 }
 
-/// How far a quantity may pass its limit: a share of its own size, plus a fixed quantity.
+/// How far a quantity may exceed its limit: a share of its own size, plus a fixed quantity.
 #[derive(Debug, Clone, Copy)]
 pub struct Tolerance {
     pub share: f64,
     pub quantity: f64,
+}
+
+impl Tolerance {
+    pub const OWN_PLANS: Self = Self { share: CHECKED_TO, quantity: 0.0 };
+}
+
+/// A plan that the checker has passed.
+pub struct VerifiedPlan {
+    pub plan: Plan,
+    pub breakdowns: TiVec<ScenarioId, Breakdown>,
+}
+
+impl VerifiedPlan {
+    pub fn costs(&self) -> Vec<f64> {
+        self.breakdowns.iter().map(Breakdown::total).collect()
+    }
 }
 
 pub struct Checker<'a> {
@@ -47,18 +81,20 @@ pub struct Checker<'a> {
     pub tolerance: Tolerance,
 }
 
-/// What passes each site, by product, and each arc.
+type ByProduct<Id> = TiVec<Id, TiVec<ProductId, f64>>;
+
+/// What passes each site, by product, and each lane.
 struct Traffic {
-    supplied: Vec<Vec<f64>>,
-    entering: Vec<Vec<f64>>,
-    leaving: Vec<Vec<f64>>,
-    delivered: Vec<Vec<f64>>,
-    carried: Vec<f64>,
+    supplied: ByProduct<SupplierId>,
+    entering: ByProduct<FacilityId>,
+    leaving: ByProduct<FacilityId>,
+    delivered: ByProduct<CustomerId>,
+    carried: TiVec<LaneId, f64>,
 }
 
 impl Checker<'_> {
-    /// Each scenario's breakdown, or the first thing that is wrong with the plan.
-    pub fn verify(&self, plan: &Plan) -> Result<Vec<Breakdown>> {
+    /// The plan with each scenario's breakdown, or the first thing that is wrong with it.
+    pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
         if let Some(rule) = self.case.broken_rule(&plan.design) {
             bail!("the design isn't allowed: {rule}");
         }
@@ -66,13 +102,14 @@ impl Checker<'_> {
     }
 
     /// As `verify`, for a design that need not keep the rules.
-    pub fn verify_operations(&self, plan: &Plan) -> Result<Vec<Breakdown>> {
+    pub fn verify_operations(&self, plan: Plan) -> Result<VerifiedPlan> {
         ensure!(plan.operations.len() == self.case.scenarios.len(), "the plan doesn't cover every scenario");
         let check = |(scenario, operation): (&Scenario, &Operation)| {
             self.scenario(&plan.design, scenario, operation).with_context(|| format!("in scenario {}", scenario.name))
         };
-        let results: Vec<_> = self.case.scenarios.par_iter().zip(&plan.operations).map(check).collect();
-        results.into_iter().collect()
+        // Collected in order first, so that the mistake reported is the same on any number of threads.
+        let results: Vec<_> = self.case.scenarios.raw.par_iter().zip(&plan.operations.raw).map(check).collect();
+        Ok(VerifiedPlan { breakdowns: results.into_iter().collect::<Result<_>>()?, plan })
     }
 
     fn at_most(&self, value: f64, limit: f64) -> bool {
@@ -85,40 +122,41 @@ impl Checker<'_> {
         for quantity in quantities {
             ensure!(quantity.is_finite() && *quantity >= 0.0, "a quantity is {quantity}");
         }
-        let mut costs = Breakdown { investment: self.case.investment(design), ..Breakdown::default() };
-        let traffic = self.arcs(scenario.economy, operation, &mut costs)?;
+        let mut costs = Breakdown::default();
+        self.case.built(design).for_each(|(_, facility)| costs.add(CostKind::Investment, facility.fixed_cost.value()));
+        let traffic = self.lanes(scenario.economy, operation, &mut costs)?;
         self.suppliers(scenario, &traffic, &mut costs)?;
         self.facilities(design, scenario.economy, operation, &traffic, &mut costs)?;
         self.customers(scenario.economy, operation, &traffic, &mut costs)?;
         Ok(costs)
     }
 
-    fn arcs(&self, economy: usize, operation: &Operation, costs: &mut Breakdown) -> Result<Traffic> {
+    fn lanes(&self, economy: EconomyId, operation: &Operation, costs: &mut Breakdown) -> Result<Traffic> {
         let case = self.case;
-        let zeros = |sites: usize| vec![vec![0.0; case.products.len()]; sites];
+        let zeros = |sites: usize| vec![ti_vec![0.0; case.products.len()]; sites];
         let mut traffic = Traffic {
-            supplied: zeros(case.suppliers.len()),
-            entering: zeros(case.facilities.len()),
-            leaving: zeros(case.facilities.len()),
-            delivered: zeros(case.customers.len()),
-            carried: vec![0.0; case.arcs.len()],
+            supplied: zeros(case.suppliers.len()).into(),
+            entering: zeros(case.facilities.len()).into(),
+            leaving: zeros(case.facilities.len()).into(),
+            delivered: zeros(case.customers.len()).into(),
+            carried: ti_vec![0.0; case.lanes.len()],
         };
         for (&(index, product), &quantity) in &operation.flows {
-            let arc = &case.arcs[index];
-            let name = || format!("the arc from {} to {}", case.site_name(arc.from), case.site_name(arc.to));
-            match arc.cost.stated(product, economy) {
-                Some(cost) => costs.freight += cost * quantity,
+            let lane = &case.lanes[index];
+            let name = || format!("the lane {}", case.lane_name(index));
+            match lane.cost.stated(product, economy) {
+                Some(cost) => costs.add(CostKind::Freight, cost * quantity),
                 None => ensure!(self.at_most(quantity, 0.0), "{} is closed, and carries {quantity}", name()),
             }
             traffic.carried[index] += quantity;
-            let (carried, capacity) = (traffic.carried[index], arc.capacity.during(economy));
+            let (carried, capacity) = (traffic.carried[index], lane.capacity.during(economy));
             ensure!(self.at_most(carried, capacity), "{} carries {carried}, over its limit of {capacity}", name());
-            match arc.from {
+            match lane.from {
                 Site::Supplier(supplier) => traffic.supplied[supplier][product] += quantity,
                 Site::Facility(facility) => traffic.leaving[facility][product] += quantity,
                 Site::Customer(_) => bail!("{} leaves a customer", name()),
             }
-            match arc.to {
+            match lane.to {
                 Site::Facility(facility) => traffic.entering[facility][product] += quantity,
                 Site::Customer(customer) => traffic.delivered[customer][product] += quantity,
                 Site::Supplier(_) => bail!("{} enters a supplier", name()),
@@ -128,13 +166,13 @@ impl Checker<'_> {
     }
 
     fn suppliers(&self, scenario: &Scenario, traffic: &Traffic, costs: &mut Breakdown) -> Result<()> {
-        for (index, supplier) in self.case.suppliers.iter().enumerate() {
-            for (product, &shipped) in traffic.supplied[index].iter().enumerate() {
+        for (index, supplier) in self.case.suppliers.iter_enumerated() {
+            for (product, &shipped) in traffic.supplied[index].iter_enumerated() {
                 let supply =
                     if scenario.failed.contains(&index) { 0.0 } else { supplier.supply.at(product, scenario.economy) };
                 let of = || self.case.of_product(product);
                 ensure!(self.at_most(shipped, supply), "{} ships {shipped}{}, and has {supply}", supplier.name, of());
-                costs.purchase += supplier.unit_cost.at(product, scenario.economy) * shipped;
+                costs.add(CostKind::Purchase, supplier.unit_cost.at(product, scenario.economy) * shipped);
             }
         }
         Ok(())
@@ -143,41 +181,47 @@ impl Checker<'_> {
     fn facilities(
         &self,
         design: &[bool],
-        economy: usize,
+        economy: EconomyId,
         operation: &Operation,
         traffic: &Traffic,
         costs: &mut Breakdown,
     ) -> Result<()> {
-        for (index, facility) in self.case.facilities.iter().enumerate() {
+        for (index, facility) in self.case.facilities.iter_enumerated() {
             let name = &facility.name;
-            let mut load = 0.0;
-            for (product, &leaving) in traffic.leaving[index].iter().enumerate() {
+            let (is_built, mut load) = (self.case.is_built(design, index), 0.0);
+            for (product, &leaving) in traffic.leaving[index].iter_enumerated() {
                 let entering = if facility.makes { leaving } else { traffic.entering[index][product] };
                 let balanced = self.at_most(entering, leaving) && self.at_most(leaving, entering);
                 ensure!(balanced, "{name} receives {entering}{} and ships {leaving}", self.case.of_product(product));
-                ensure!(design[index] || self.at_most(entering, 0.0), "{name} isn't built, and handles {entering}");
+                ensure!(is_built || self.at_most(entering, 0.0), "{name} isn't built, and handles {entering}");
                 load += facility.usage.at(product, economy) * entering;
-                costs.processing += facility.unit_cost.at(product, economy) * entering;
+                costs.add(CostKind::Processing, facility.unit_cost.at(product, economy) * entering);
             }
             let added = operation.expansions.get(&index).copied().unwrap_or(0.0);
-            let limit = if design[index] { facility.expansion_limit.during(economy) } else { 0.0 };
+            let limit = if is_built { facility.expansion_limit.during(economy) } else { 0.0 };
             ensure!(self.at_most(added, limit), "{name} expands by {added}, over its limit of {limit}");
             let capacity = facility.capacity.during(economy) + added;
             ensure!(self.at_most(load, capacity), "{name} uses {load} of a capacity of {capacity}");
-            costs.expansion += facility.expansion_cost.during(economy) * added;
+            costs.add(CostKind::Expansion, facility.expansion_cost.during(economy) * added);
             costs.loads.push(load);
         }
         Ok(())
     }
 
-    fn customers(&self, economy: usize, operation: &Operation, traffic: &Traffic, costs: &mut Breakdown) -> Result<()> {
-        for (index, customer) in self.case.customers.iter().enumerate() {
-            for (product, &delivered) in traffic.delivered[index].iter().enumerate() {
+    fn customers(
+        &self,
+        economy: EconomyId,
+        operation: &Operation,
+        traffic: &Traffic,
+        costs: &mut Breakdown,
+    ) -> Result<()> {
+        for (index, customer) in self.case.customers.iter_enumerated() {
+            for (product, &delivered) in traffic.delivered[index].iter_enumerated() {
                 let demand = customer.demand.at(product, economy);
                 let mut covered = delivered;
                 if let Some(penalty) = customer.shortage_cost.stated(product, economy) {
                     let shortfall = operation.shortfalls.get(&(index, product)).copied().unwrap_or(0.0);
-                    costs.shortage += penalty * shortfall;
+                    costs.add(CostKind::Shortage, penalty * shortfall);
                     covered += shortfall;
                 }
                 let of = || self.case.of_product(product);

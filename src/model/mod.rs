@@ -1,27 +1,26 @@
-//! A case → programs (one scenario, the extensive form); values → a verified plan.
+//! A case → a two-stage program; its values → a plan; and the checker of plans.
+//!
+//! `features` has the mathematics, a file for each feature of the network.
 
+mod activity;
 pub mod ampl;
-mod averaged;
+mod as_flow;
 mod big_numbers;
-mod bounds;
+mod builder;
 mod checker;
-mod extensive;
-mod layout;
+mod design;
+mod expression;
+mod features;
+mod magnitudes;
 mod names;
-mod objectives;
-mod operations;
 mod plan;
-mod statistics;
-mod target;
+mod program;
+mod row_label;
+mod situation;
 
-pub use averaged::averaged;
+pub use activity::{Activity, LegendReader};
 pub use big_numbers::BigNumbers;
-pub use bounds::{Scale, Sizes};
-pub use checker::{Breakdown, Checker, Tolerance};
-pub use extensive::{Conditioning, Extensive, Framing};
-pub use layout::{Activity, Constraint};
-pub use objectives::{Anchor, TANGENT_ERROR, VarianceForm};
-pub use operations::{Operations, Purpose};
-pub use plan::{Design, Operation, Plan};
-pub use statistics::Odds;
-pub use target::{MEAN, Objective, Point, RISK, Recourse, SPREAD, Spread, Target};
+pub use checker::{Breakdown, Checker, CostKind, Tolerance, VerifiedPlan};
+pub use magnitudes::magnitudes_of;
+pub use plan::{Operation, Plan};
+pub use program::NetworkProgram;

@@ -1,10 +1,11 @@
 //! Names that a person can read and that every solver and file system takes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use typed_index_collections::TiVec;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::case::{Case, Site};
+use crate::case::{Case, LaneId, ProductId, Site, Subject};
 
 /// Three of these, a prefix and a scenario's suffix stay under the 100 characters that CBC reads.
 const LONGEST: usize = 22;
@@ -27,44 +28,59 @@ pub fn tokens<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     names.enumerate().map(token).collect()
 }
 
-pub struct Names {
-    sites: Vec<String>,
-    first_facility: usize,
-    first_customer: usize,
-    /// Each begins with `_`, but for a single unnamed product.
-    products: Vec<String>,
+/// A token for each site, lane and product of a case.
+pub struct Tokens {
+    sites: HashMap<Site, String>,
+    lanes: TiVec<LaneId, String>,
+    /// Empty for a single unnamed product.
+    products: TiVec<ProductId, String>,
 }
 
-impl Names {
+impl Tokens {
     pub fn of(case: &Case) -> Self {
-        let suppliers = case.suppliers.iter().map(|site| site.name.as_str());
-        let facilities = case.facilities.iter().map(|site| site.name.as_str());
-        let customers = case.customers.iter().map(|site| site.name.as_str());
-        let products = match case.products.as_slice() {
+        let sites: HashMap<_, _> = case.sites().zip(tokens(case.sites().map(|site| case.site_name(site)))).collect();
+        let products = match case.products.raw.as_slice() {
             [only] if only.is_empty() => vec![String::new()],
-            names => tokens(names.iter().map(String::as_str)).iter().map(|token| format!("_{token}")).collect(),
+            names => tokens(names.iter().map(String::as_str)),
         };
-        Self {
-            sites: tokens(suppliers.chain(facilities).chain(customers)),
-            first_facility: case.suppliers.len(),
-            first_customer: case.suppliers.len() + case.facilities.len(),
-            products,
-        }
+        let lanes = case.lanes.iter().map(|lane| [&sites[&lane.from], "_", &sites[&lane.to]].concat()).collect();
+        Self { sites, lanes, products: products.into() }
     }
 
     pub fn site(&self, site: Site) -> &str {
-        &self.sites[match site {
-            Site::Supplier(index) => index,
-            Site::Facility(index) => self.first_facility + index,
-            Site::Customer(index) => self.first_customer + index,
-        }]
+        &self.sites[&site]
     }
 
-    pub fn facility(&self, index: usize) -> &str {
-        self.site(Site::Facility(index))
+    pub fn product(&self, product: ProductId) -> &str {
+        &self.products[product]
     }
 
-    pub fn product(&self, index: usize) -> &str {
-        &self.products[index]
+    /// A column's or a row's name, such as `ship_A_B_wine`.
+    pub fn name(&self, prefix: &str, subject: Subject, product: Option<ProductId>) -> String {
+        let subject = match subject {
+            Subject::Site(site) => self.site(site),
+            Subject::Lane(lane) => &self.lanes[lane],
+        };
+        match product.map(|product| self.product(product)).filter(|token| !token.is_empty()) {
+            Some(product) => [prefix, subject, product].join("_"),
+            None => [prefix, subject].join("_"),
+        }
+    }
+}
+
+impl Case {
+    /// A site's name, or those of a lane's ends.
+    pub(super) fn names_of(&self, subject: Subject) -> impl Iterator<Item = &str> {
+        let sites = match subject {
+            Subject::Site(site) => [Some(site), None],
+            Subject::Lane(lane) => [Some(self.lanes[lane].from), Some(self.lanes[lane].to)],
+        };
+        sites.into_iter().flatten().map(|site| self.site_name(site))
+    }
+
+    /// What a manifest says of a column or a row, in the case's own names.
+    pub(super) fn legend(&self, word: &'static str, subject: Subject, product: Option<ProductId>) -> Vec<&str> {
+        let product = product.map(|product| self.products[product].as_str());
+        [word].into_iter().chain(self.names_of(subject)).chain(product).collect()
     }
 }

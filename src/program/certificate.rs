@@ -6,17 +6,9 @@
 
 use twofloat::TwoFloat;
 
-use super::{Lp, Sense};
-
-/// A row holds if it is off by no more than this share of its own terms. That leaves room for
-/// the rounding of a basis's factors, and is below the last digit that anyone types.
-pub const ROW_TOLERANCE: f64 = 1e-13;
-/// A cost is proven least when it meets its dual bound to this share of itself. It is well under
-/// what separates a tie from a win, so every solve of a design gives it the same standing.
-pub const COST_TOLERANCE: f64 = 1e-12;
-/// Numbers that differ by less than this share are the same number as typed: spreadsheets keep 15
-/// digits, and 0.1 + 0.2 is more than 0.3 in binary. So a limit that is missed by less is met.
-pub const INPUT_ROUNDING: f64 = 1e-14;
+use super::linear::Sense;
+use super::numeric::Lp;
+use crate::tolerances::{COST_TOLERANCE, ROW_TOLERANCE};
 
 pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     terms.into_iter().fold(TwoFloat::from(0.0), |sum, term| sum + term).into()

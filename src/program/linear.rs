@@ -72,8 +72,9 @@ impl Sense {
     }
 }
 
+/// A row of a program.
 #[derive(Debug, Clone)]
-pub struct Row {
+pub struct Constraint {
     pub name: String,
     /// Ascending by column, each column once, and no zeros. May be empty.
     pub terms: Vec<Term>,
@@ -81,7 +82,7 @@ pub struct Row {
     pub rhs: f64,
 }
 
-impl Row {
+impl Constraint {
     pub fn new(name: impl Into<String>, terms: impl IntoIterator<Item = Term>, sense: Sense, rhs: f64) -> Self {
         let mut terms: Vec<Term> = terms.into_iter().collect();
         terms.sort_by_key(|&(column, _)| column);
@@ -96,19 +97,23 @@ impl Row {
         terms.retain(|&(_, coefficient)| coefficient != 0.0);
         Self { name: name.into(), terms, sense, rhs }
     }
+
+    pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.terms.iter().map(|&(column, value)| (column.0, value))
+    }
 }
 
 /// `Σ coefficient × column² + linear ≤ linear.rhs`, with positive coefficients on continuous columns.
 #[derive(Debug, Clone)]
 pub struct QuadraticRow {
     pub squares: Vec<Term>,
-    pub linear: Row,
+    pub linear: Constraint,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Program {
     pub columns: Vec<Column>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<Constraint>,
     pub quadratic: Option<QuadraticRow>,
 }
 
@@ -125,7 +130,7 @@ impl Program {
         sense: Sense,
         rhs: f64,
     ) -> usize {
-        self.rows.push(Row::new(name, terms, sense, rhs));
+        self.rows.push(Constraint::new(name, terms, sense, rhs));
         self.rows.len() - 1
     }
 }

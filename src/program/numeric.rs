@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{INPUT_ROUNDING, Program, ROW_TOLERANCE, Sense};
+use super::{Program, Sense};
+use crate::tolerances::{INPUT_ROUNDING, ROW_TOLERANCE};
 
 /// A sparse matrix by rows, with each row's sense.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Matrix {
     pub starts: Vec<i32>,
     pub columns: Vec<i32>,
@@ -13,16 +14,26 @@ pub struct Matrix {
     pub senses: Vec<Sense>,
 }
 
+impl Default for Matrix {
+    fn default() -> Self {
+        Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), senses: Vec::new() }
+    }
+}
+
 impl Matrix {
     pub fn of(program: &Program) -> Self {
-        let mut matrix = Self { starts: vec![0], ..Self::default() };
-        for row in &program.rows {
-            matrix.columns.extend(row.terms.iter().map(|term| term.0.0 as i32));
-            matrix.values.extend(row.terms.iter().map(|term| term.1));
-            matrix.starts.push(matrix.values.len() as i32);
-            matrix.senses.push(row.sense);
-        }
+        let mut matrix = Self::default();
+        program.rows.iter().for_each(|row| matrix.push_row(row.entries(), row.sense));
         matrix
+    }
+
+    pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, sense: Sense) {
+        for (column, value) in entries {
+            self.columns.push(column as i32);
+            self.values.push(value);
+        }
+        self.starts.push(self.values.len() as i32);
+        self.senses.push(sense);
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
@@ -72,19 +83,14 @@ impl Lp {
     /// The same LP as equations: after its own columns comes a slack for each inequality.
     /// A slack's bound is all that its row can reach.
     pub fn with_slacks(&self) -> Self {
-        let (mut matrix, mut upper) = (Matrix { starts: vec![0], ..Matrix::default() }, self.upper.clone());
+        let (mut matrix, mut upper) = (Matrix::default(), self.upper.clone());
         for (row, sense) in self.matrix.senses.iter().enumerate() {
             let slack = sense.slack_sign().map(|sign| {
                 let reach: f64 = self.matrix.row(row).map(|(column, value)| value.abs() * self.upper[column]).sum();
                 upper.push(2.0 * (self.rhs[row].abs() + reach));
                 (upper.len() - 1, sign)
             });
-            for (column, value) in self.matrix.row(row).chain(slack) {
-                matrix.columns.push(column as i32);
-                matrix.values.push(value);
-            }
-            matrix.starts.push(matrix.values.len() as i32);
-            matrix.senses.push(Sense::Equal);
+            matrix.push_row(self.matrix.row(row).chain(slack), Sense::Equal);
         }
         let mut cost = self.cost.clone();
         cost.resize(upper.len(), 0.0);

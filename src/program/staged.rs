@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Column, ColumnId, Program, Row, Sense};
+use super::{Column, ColumnId, Constraint, Program, Sense};
 
 /// A core column's entry in a block's row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -90,7 +90,7 @@ impl Block {
                 .map(|link| (link.column, link.coefficient));
             let own = row.terms.iter().map(|&(column, value)| (ColumnId(first + column.0), value));
             let name = format!("{}{suffix}", row.name);
-            program.rows.push(Row::new(name, linked.chain(own), row.sense, self.rhs[index]));
+            program.rows.push(Constraint::new(name, linked.chain(own), row.sense, self.rhs[index]));
         }
         if let Priced::Row { total } = self.priced {
             let costs = self.cost.iter().enumerate().map(|(index, &cost)| (ColumnId(first + index), cost));

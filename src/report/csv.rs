@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
-use super::{exact, record, text};
+use super::{record, text};
 use crate::case::defused;
 use crate::results::{Cell, Document, Sheet, Table};
+use crate::text::exact;
 
 pub fn table(table: &Table) -> Result<String> {
     let rows = table.rows.iter().map(|row| {

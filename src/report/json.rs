@@ -11,7 +11,7 @@ const FORMAT: u32 = 1;
 
 pub fn table(table: &Table) -> Result<String> {
     let rows: Vec<Value> = table.rows.iter().map(|row| object(&record::COLUMNS, &record::cells(row))).collect();
-    printed(&json!({ "format": FORMAT, "case": table.outline.name, "notes": table.notes, "rows": rows }))
+    printed(&json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "rows": rows }))
 }
 
 pub fn document(document: &Document) -> Result<String> {

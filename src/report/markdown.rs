@@ -4,9 +4,9 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::page::{Column, Grid, Kind, Page, transposed};
+use super::Style;
+use super::page::{Kind, Page, PageColumn, PageTable, transposed};
 use super::text::{one_line, padded};
-use super::{Style, template};
 
 /// One long cell doesn't widen the rest of its column beyond this.
 const WIDEST_PADDING: usize = 40;
@@ -19,15 +19,15 @@ pub fn render(page: &Page, style: &Style) -> Result<String> {
         "grids": page.grids.iter().map(grid).collect::<Value>(),
         "notes": page.notes.iter().map(|note| paragraph(note)).collect::<Value>(),
     });
-    Ok(template::fill("table.md.j2", &context, style)?.trim().to_owned() + "\n")
+    Ok(style.fill("table.md.j2", &context)?.trim().to_owned() + "\n")
 }
 
-fn grid(grid: &Grid) -> Value {
+fn grid(grid: &PageTable) -> Value {
     json!({ "title": escaped(&grid.title), "lines": transposed(grid.columns.iter().map(lines)) })
 }
 
 /// The heading, the rule and the cells.
-fn lines(column: &Column) -> Vec<String> {
+fn lines(column: &PageColumn) -> Vec<String> {
     let to_the_right = column.kind != Kind::Text;
     let mut texts: Vec<String> = [&column.heading].into_iter().chain(&column.cells).map(|text| escaped(text)).collect();
     let width = texts.iter().map(|text| text.width()).max().unwrap_or(0).clamp(3, WIDEST_PADDING);

@@ -13,7 +13,7 @@ mod page;
 mod pareto;
 mod plot;
 mod record;
-mod template;
+mod style;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -22,43 +22,9 @@ mod text;
 use anyhow::{Result, bail};
 
 pub use self::csv::sheet_csv;
-pub use self::number::exact;
 use self::page::Page;
+pub use self::style::{ReportFormat, Style};
 use crate::results::{Document, Table};
-use crate::templates::Templates;
-
-/// How results are printed.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum ReportFormat {
-    /// Aligned text for a terminal
-    #[default]
-    Table,
-    /// Comma-separated values at full precision
-    Csv,
-    /// One JSON object at full precision
-    Json,
-    /// A Markdown table
-    #[value(alias = "md")]
-    Markdown,
-    /// A LaTeX table, set with booktabs
-    #[value(alias = "tex")]
-    Latex,
-    /// An interactive report in one file that works offline
-    Html,
-    /// The frontier as an SVG picture
-    Svg,
-    /// The frontier as a pgfplots picture for LaTeX
-    Pgfplots,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Style {
-    pub format: ReportFormat,
-    /// LaTeX and pgfplots come as a whole document, and not as a piece to `\input`.
-    pub standalone: bool,
-    pub templates: Templates,
-}
 
 pub fn render_table(table: &Table, style: &Style) -> Result<String> {
     match style.format {

@@ -1,20 +1,13 @@
 //! Numbers as text: exact for programs, rounded for people.
 
+use crate::text::exact;
+use crate::tolerances::{INVISIBLE_SHARE, SMALLEST_PLAIN_FRACTION};
+
 /// Enough to tell plans apart that differ by a hundredth of a percent, whatever the unit of money.
 const AMOUNT_DIGITS: i32 = 6;
 /// Beyond these, rows of zeros are harder to read than an exponent.
 const MOST_DECIMALS: usize = 10;
 const LARGEST_PLAIN: f64 = 1e15;
-
-/// The shortest text that reads back as the same number.
-pub fn exact(value: f64) -> String {
-    if value == 0.0 {
-        return "0".to_owned();
-    }
-    let mut buffer = ryu::Buffer::new();
-    let text = buffer.format(value);
-    text.strip_suffix(".0").unwrap_or(text).to_owned()
-}
 
 /// How the numbers of one column are rounded.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,7 +25,7 @@ impl Digits {
     /// For values that may span many orders of magnitude, such as variances.
     pub fn for_wide_range(values: &[f64]) -> Self {
         let largest = values.iter().fold(0.0, |most, value| value.abs().max(most));
-        if largest == 0.0 || (1e-2..1e6).contains(&largest) {
+        if largest == 0.0 || (0.01..1e6).contains(&largest) {
             Self::significant(5, largest, values)
         } else {
             Self::Scientific
@@ -42,7 +35,11 @@ impl Digits {
     /// For probabilities and weights, where a small one must not read as zero.
     pub fn for_fractions(values: &[f64]) -> Self {
         let smallest = values.iter().filter(|value| **value != 0.0).fold(1.0, |least, value| value.abs().min(least));
-        if smallest < 1e-6 { Self::Scientific } else { Self::at_most(decimals_for(2, smallest).max(4), values) }
+        if smallest < SMALLEST_PLAIN_FRACTION {
+            Self::Scientific
+        } else {
+            Self::at_most(decimals_for(2, smallest).max(4), values)
+        }
     }
 
     fn significant(digits: i32, typical: f64, values: &[f64]) -> Self {
@@ -111,7 +108,8 @@ pub fn grouped(value: f64, decimals: usize) -> String {
 pub fn percent(share: f64) -> String {
     let value = 100.0 * share;
     let from_the_ends = value.abs().min((100.0 - value).abs());
-    let decimals = if from_the_ends < 1e-9 { 0 } else { decimals_for(3, from_the_ends).clamp(1, MOST_DECIMALS) };
+    let decimals =
+        if from_the_ends < INVISIBLE_SHARE { 0 } else { decimals_for(3, from_the_ends).clamp(1, MOST_DECIMALS) };
     Digits::at_most(decimals, &[value]).show(value) + "%"
 }
 

@@ -10,7 +10,7 @@ use crate::results::{Cell, Document, Sheet};
 pub struct Page {
     pub title: String,
     pub facts: Vec<Fact>,
-    pub grids: Vec<Grid>,
+    pub grids: Vec<PageTable>,
     /// A note may span lines.
     pub notes: Vec<String>,
 }
@@ -23,14 +23,14 @@ pub struct Fact {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Grid {
+pub struct PageTable {
     /// Empty when the page's title says it all.
     pub title: String,
-    pub columns: Vec<Column>,
+    pub columns: Vec<PageColumn>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Column {
+pub struct PageColumn {
     /// Its name in CSV and JSON.
     pub key: &'static str,
     pub heading: String,
@@ -47,7 +47,7 @@ pub enum Kind {
     Flag,
 }
 
-impl Column {
+impl PageColumn {
     pub fn new(key: &'static str, kind: Kind, cells: impl IntoIterator<Item = String>) -> Self {
         Self { key, heading: heading(key), kind, cells: cells.into_iter().map(|cell| printable(&cell)).collect() }
     }
@@ -85,10 +85,13 @@ pub fn listed(names: &[String]) -> String {
     if names.is_empty() { "(none)".to_owned() } else { names.join(", ") }
 }
 
-impl Grid {
+impl PageTable {
     fn of(sheet: &Sheet) -> Self {
         let column = |(place, key): (usize, &&'static str)| {
-            Column::of(key, &sheet.rows.iter().map(|row| row.get(place).unwrap_or(&Cell::Blank)).collect::<Vec<_>>())
+            PageColumn::of(
+                key,
+                &sheet.rows.iter().map(|row| row.get(place).unwrap_or(&Cell::Blank)).collect::<Vec<_>>(),
+            )
         };
         let columns = sheet.columns.iter().enumerate().map(column).filter(|column| !column.is_blank());
         Self { title: printable(&sheet.title), columns: columns.collect() }
@@ -108,8 +111,9 @@ pub fn transposed<T>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
 impl Page {
     /// Blank facts and empty sheets are left out.
     pub fn of(document: &Document) -> Self {
-        let facts = document.facts.iter().map(|(key, cell)| Column::of(key, &[cell])).filter(|fact| !fact.is_blank());
-        let fact = |column: Column| Fact {
+        let facts =
+            document.facts.iter().map(|(key, cell)| PageColumn::of(key, &[cell])).filter(|fact| !fact.is_blank());
+        let fact = |column: PageColumn| Fact {
             label: column.heading,
             text: column.cells.concat(),
             numeric: column.kind == Kind::Number,
@@ -117,7 +121,7 @@ impl Page {
         Self {
             title: printable(&document.title),
             facts: facts.map(fact).collect(),
-            grids: document.sheets.iter().map(Grid::of).filter(|grid| !grid.columns.is_empty()).collect(),
+            grids: document.sheets.iter().map(PageTable::of).filter(|grid| !grid.columns.is_empty()).collect(),
             notes: document.notes.iter().map(|note| printable_lines(note)).collect(),
         }
     }

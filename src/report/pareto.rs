@@ -3,16 +3,16 @@
 use indexmap::{IndexMap, IndexSet};
 use unicode_width::UnicodeWidthStr;
 
-use super::number::{Digits, exact, grouped, percent, typical};
-use super::page::{Column, Grid, Kind, Page, listed, printable_lines};
+use super::number::{Digits, grouped, percent, typical};
+use super::page::{Kind, Page, PageColumn, PageTable, listed, printable_lines};
 use super::record::std_dev;
 use super::text::printable;
 use crate::results::{Figures, Role, Row, Status, Table};
+use crate::text::exact;
+use crate::tolerances::INVISIBLE_SHARE;
 
 pub const WASTE_NOTE: &str =
     "Waste is money spent needlessly in cheap scenarios to lower the variance; it is in the mean and buys no safety.";
-/// Waste below this share of the mean is rounding error.
-const WASTE_NOISE: f64 = 1e-9;
 /// Up to this many facilities get a 0/1 column each on paper, if their names can stand as headings.
 const FEW_FACILITIES: usize = 10;
 const LONGEST_HEADING: usize = 24;
@@ -25,9 +25,10 @@ pub fn for_terminal(table: &Table) -> Page {
 
 pub fn for_markdown(table: &Table) -> Page {
     let mut columns = columns(table);
-    let too_wide = |column: &Column| column.key == "open" && column.cells.iter().any(|cell| cell.width() > WIDEST_LIST);
+    let too_wide =
+        |column: &PageColumn| column.key == "open" && column.cells.iter().any(|cell| cell.width() > WIDEST_LIST);
     columns.sort_by_key(too_wide);
-    page(table, vec![Grid { title: String::new(), columns }])
+    page(table, vec![PageTable { title: String::new(), columns }])
 }
 
 /// Paper can't scroll, so facilities become 0/1 columns or move to a table of designs, and times are left out.
@@ -36,7 +37,7 @@ pub fn for_paper(table: &Table) -> Page {
     columns.retain(|column| column.key != "seconds");
     let mut appendix = None;
     if let Some(place) = columns.iter().position(|column| column.key == "open") {
-        let sites = table.outline.sites.iter().filter(|site| site.role == Role::Facility);
+        let sites = table.summary.sites.iter().filter(|site| site.role == Role::Facility);
         let facilities: Vec<&String> = sites.map(|site| &site.name).collect();
         let few = (1..=FEW_FACILITIES).contains(&facilities.len());
         if few && facilities.iter().all(|name| super::latex::printed_width(name) <= LONGEST_HEADING) {
@@ -48,11 +49,11 @@ pub fn for_paper(table: &Table) -> Page {
             appendix = Some(design_grid(&designs));
         }
     }
-    page(table, [Grid { title: String::new(), columns }].into_iter().chain(appendix).collect())
+    page(table, [PageTable { title: String::new(), columns }].into_iter().chain(appendix).collect())
 }
 
-fn page(table: &Table, grids: Vec<Grid>) -> Page {
-    let title = format!("Pareto table: {}", printable(&table.outline.name));
+fn page(table: &Table, grids: Vec<PageTable>) -> Page {
+    let title = format!("Pareto table: {}", printable(&table.summary.name));
     Page { title, facts: Vec::new(), grids, notes: notes(table) }
 }
 
@@ -61,23 +62,23 @@ pub fn designs(table: &Table) -> IndexSet<&Vec<String>> {
     table.rows.iter().filter(|row| row.figures.is_some()).map(|row| &row.open).collect()
 }
 
-fn design_grid(designs: &IndexSet<&Vec<String>>) -> Grid {
+fn design_grid(designs: &IndexSet<&Vec<String>>) -> PageTable {
     let columns = vec![
-        Column::new("design", Kind::Number, (1..=designs.len()).map(|number| number.to_string())),
-        Column::new("built", Kind::Number, designs.iter().map(|open| open.len().to_string())),
-        Column::new("facilities", Kind::Text, designs.iter().map(|open| listed(open))),
+        PageColumn::new("design", Kind::Number, (1..=designs.len()).map(|number| number.to_string())),
+        PageColumn::new("built", Kind::Number, designs.iter().map(|open| open.len().to_string())),
+        PageColumn::new("facilities", Kind::Text, designs.iter().map(|open| listed(open))),
     ];
-    Grid { title: "The facilities of each design".to_owned(), columns }
+    PageTable { title: "The facilities of each design".to_owned(), columns }
 }
 
-fn built_column(table: &Table, facility: &String) -> Column {
+fn built_column(table: &Table, facility: &String) -> PageColumn {
     let built = |row: &Row| row.figures.map(|_| f64::from(row.open.contains(facility)));
-    Column { heading: printable(facility), kind: Kind::Flag, ..numbers("open", table, built, exact) }
+    PageColumn { heading: printable(facility), kind: Kind::Flag, ..numbers("open", table, built, exact) }
 }
 
 /// A plan's waste, without rounding error.
 pub fn waste(figures: &Figures) -> f64 {
-    if figures.waste > WASTE_NOISE * figures.mean.abs() { figures.waste } else { 0.0 }
+    if figures.waste > INVISIBLE_SHARE * figures.mean.abs() { figures.waste } else { 0.0 }
 }
 
 /// One choice for every column of money, so that they can be compared digit by digit.
@@ -104,15 +105,15 @@ fn numbers(
     table: &Table,
     pick: impl Fn(&Row) -> Option<f64>,
     show: impl Fn(f64) -> String,
-) -> Column {
+) -> PageColumn {
     let cell = |row| pick(row).filter(|value| value.is_finite()).map(&show).unwrap_or_default();
-    Column::new(key, Kind::Number, table.rows.iter().map(cell))
+    PageColumn::new(key, Kind::Number, table.rows.iter().map(cell))
 }
 
-pub fn columns(table: &Table) -> Vec<Column> {
+pub fn columns(table: &Table) -> Vec<PageColumn> {
     type Pick = fn(&Row) -> Option<f64>;
     let money_digits = money_digits(table);
-    let text = |key, pick: fn(&Row) -> String| Column::new(key, Kind::Text, table.rows.iter().map(pick));
+    let text = |key, pick: fn(&Row) -> String| PageColumn::new(key, Kind::Text, table.rows.iter().map(pick));
     let money = |key, pick: Pick| numbers(key, table, pick, |value| money_digits.show(value));
     let fitted = |key, pick: Pick, choose: fn(&[f64]) -> Digits| {
         let digits = choose(&values(table, pick));
@@ -152,10 +153,10 @@ pub fn notes(table: &Table) -> Vec<String> {
     }
     if let Some(budget) = shared(table, |row| row.budget) {
         let budget = money_digits(table).show(budget);
-        notes.push(format!("Risk is the probability that the cost passes the budget of {budget}."));
+        notes.push(format!("Risk is the probability that the cost exceeds the budget of {budget}."));
     }
     if let Some(alpha) = shared(table, |row| Some(row.alpha)).filter(|_| any_plan) {
-        notes.push(format!("CVaR is the mean cost of the dearest {} of outcomes.", percent(1.0 - alpha)));
+        notes.push(format!("CVaR is the mean cost of the most expensive {} of outcomes.", percent(1.0 - alpha)));
     }
     notes.extend(table.notes.iter().cloned());
     notes.extend(messages(table));

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::page::{Column, Fact, Grid, Kind, Page, transposed};
+use super::page::{Fact, Kind, Page, PageColumn, PageTable, transposed};
 use super::text::padded;
 
 const GUTTER: &str = "  ";
@@ -27,7 +27,7 @@ fn facts(facts: &[Fact]) -> String {
     facts.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
-fn grid(grid: &Grid) -> String {
+fn grid(grid: &PageTable) -> String {
     let columns = grid.columns.iter().enumerate().map(|(place, column)| lines(column, place + 1 == grid.columns.len()));
     let rows = transposed(columns).into_iter().map(|row| row.join(GUTTER).trim_end().to_owned());
     let title = Some(grid.title.clone()).filter(|title| !title.is_empty());
@@ -35,7 +35,7 @@ fn grid(grid: &Grid) -> String {
 }
 
 /// Headed by its key, which is what a user types in options and scripts.
-fn lines(column: &Column, last: bool) -> Vec<String> {
+fn lines(column: &PageColumn, last: bool) -> Vec<String> {
     let width = column.cells.iter().map(|cell| cell.width()).fold(column.key.width(), usize::max);
     let rule = "-".repeat(if last { width.min(LONGEST_LAST_RULE) } else { width });
     let texts = [column.key, &rule].into_iter().chain(column.cells.iter().map(String::as_str));

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Document, Outline, Row, Sheet};
+use super::{CaseSummary, Cell, Document, Row, Sheet};
+use crate::tolerances::SAME_COST;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Analysis {
@@ -18,9 +19,14 @@ pub struct Analysis {
     pub notes: Vec<String>,
 }
 
-pub fn analysis_document(outline: &Outline, rows: &[Row], analysis: Option<&Analysis>, notes: &[String]) -> Document {
-    // Two solves of the same cost differ in their last digits.
-    let difference = |more: f64, less: f64| if (more - less).abs() > 1e-10 * more.abs() { more - less } else { 0.0 };
+pub fn analysis_document(
+    summary: &CaseSummary,
+    rows: &[Row],
+    analysis: Option<&Analysis>,
+    notes: &[String],
+) -> Document {
+    let difference =
+        |more: f64, less: f64| if (more - less).abs() > SAME_COST * more.abs() { more - less } else { 0.0 };
     let amount = |value: fn(&Analysis) -> Option<f64>| Cell::amount(analysis.and_then(value));
     let status = analysis.map_or("no_solution", |analysis| if analysis.proven { "optimal" } else { "feasible" });
     let facts = vec![
@@ -44,5 +50,5 @@ pub fn analysis_document(outline: &Outline, rows: &[Row], analysis: Option<&Anal
     }
     notes.extend(rows.iter().filter_map(|row| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
     notes.extend(analysis.into_iter().flat_map(|analysis| analysis.notes.clone()));
-    Document { title: format!("{}: what the uncertainty costs", outline.name), facts, sheets: vec![payoff], notes }
+    Document { title: format!("{}: what the uncertainty costs", summary.name), facts, sheets: vec![payoff], notes }
 }

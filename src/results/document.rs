@@ -1,5 +1,7 @@
 //! Results other than a Pareto table: a few named facts, and titled sheets of cells.
 
+use super::table::Row;
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell {
     Blank,
@@ -54,9 +56,15 @@ impl Sheet {
     ) -> Self {
         Self { key, title: title.to_owned(), columns: columns.split(' ').collect(), rows: rows.into_iter().collect() }
     }
+
+    /// Names further columns, which the rows already have.
+    pub fn and_columns(mut self, columns: impl IntoIterator<Item = &'static str>) -> Self {
+        self.columns.extend(columns);
+        self
+    }
 }
 
-impl super::Row {
+impl Row {
     /// The row under the Pareto table's column names.
     pub(crate) fn cells(&self) -> Vec<(&'static str, Cell)> {
         let figures = self.figures;

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Document, Outline, Row, Sheet};
-use crate::case::Case;
-use crate::model::{Breakdown, Plan};
+use super::{CaseSummary, Cell, Document, Row, Sheet};
+use crate::case::{Case, Facility, FacilityId};
+use crate::ids::ScenarioId;
+use crate::model::{Breakdown, CostKind, VerifiedPlan};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct ScenarioAccount {
-    /// Investment, purchase, freight, processing, shortage and expansion.
-    costs: [f64; 6],
+    costs: [f64; CostKind::NAMES.len()],
     fill_rate: f64,
 }
 
@@ -33,19 +33,19 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    pub fn of(case: &Case, plan: &Plan, breakdowns: &[Breakdown]) -> Self {
-        let scenarios = || 0..case.scenarios.len();
-        let expect = |value: &dyn Fn(usize) -> f64| {
+    pub fn of(case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Self {
+        let scenarios = || case.scenarios.keys();
+        let expect = |value: &dyn Fn(ScenarioId) -> f64| {
             scenarios().map(|at| case.scenarios[at].probability * value(at)).sum::<f64>()
         };
-        let peak = |value: &dyn Fn(usize) -> f64| scenarios().map(value).fold(0.0, f64::max);
-        let facility = |index: usize| {
-            let load = |at: usize| breakdowns[at].loads[index];
-            let added = |at: usize| plan.operations[at].expansions.get(&index).copied().unwrap_or(0.0);
-            let capacity = |at: usize| case.facilities[index].capacity.during(case.scenarios[at].economy);
-            let share = |at: usize| if capacity(at) > 0.0 { load(at) / capacity(at) } else { 0.0 };
+        let peak = |value: &dyn Fn(ScenarioId) -> f64| scenarios().map(value).fold(0.0, f64::max);
+        let facility = |(index, site): (FacilityId, &Facility)| {
+            let load = |at: ScenarioId| breakdowns[at].loads[index];
+            let added = |at: ScenarioId| plan.operations[at].expansions.get(&index).copied().unwrap_or(0.0);
+            let capacity = |at: ScenarioId| site.capacity.during(case.scenarios[at].economy);
+            let share = |at: ScenarioId| if capacity(at) > 0.0 { load(at) / capacity(at) } else { 0.0 };
             FacilityAccount {
-                name: case.facilities[index].name.clone(),
+                name: site.name.clone(),
                 mean_load: expect(&load),
                 utilisation: scenarios().any(|at| capacity(at).is_normal()).then(|| (expect(&share), peak(&share))),
                 mean_expansion: expect(&added),
@@ -53,14 +53,11 @@ impl Evaluation {
                 expansion_probability: expect(&|at| f64::from(added(at) > 0.0)),
             }
         };
-        let scenario = |it: &Breakdown| ScenarioAccount {
-            costs: [it.investment, it.purchase, it.freight, it.processing, it.shortage, it.expansion],
-            fill_rate: it.fill_rate(),
-        };
+        let scenario = |it: &Breakdown| ScenarioAccount { costs: it.costs, fill_rate: it.fill_rate() };
         let demand = expect(&|at| breakdowns[at].demand);
         Self {
             scenarios: breakdowns.iter().map(scenario).collect(),
-            facilities: (0..plan.design.len()).filter(|&index| plan.design[index]).map(facility).collect(),
+            facilities: case.built(&plan.design).map(facility).collect(),
             fill_rate: if demand > 0.0 {
                 expect(&|at| breakdowns[at].demand * breakdowns[at].fill_rate()) / demand
             } else {
@@ -69,7 +66,7 @@ impl Evaluation {
         }
     }
 
-    fn sheets(&self, outline: &Outline) -> Vec<Sheet> {
+    fn sheets(&self, summary: &CaseSummary) -> Vec<Sheet> {
         let scenario = |((name, probability), account): (&(String, f64), &ScenarioAccount)| {
             let head =
                 [Cell::Text(name.clone()), Cell::Fraction(*probability), Cell::Amount(account.costs.iter().sum())];
@@ -90,9 +87,11 @@ impl Evaluation {
             Sheet::new(
                 "scenarios",
                 "Scenarios",
-                "scenario probability cost investment purchase freight processing shortage expansion fill_rate",
-                outline.scenarios.iter().zip(&self.scenarios).map(scenario),
-            ),
+                "scenario probability cost",
+                summary.scenarios.iter().zip(&self.scenarios).map(scenario),
+            )
+            .and_columns(CostKind::NAMES)
+            .and_columns(["fill_rate"]),
             Sheet::new(
                 "facilities",
                 "Facilities",
@@ -103,13 +102,13 @@ impl Evaluation {
     }
 }
 
-pub fn evaluation_document(outline: &Outline, row: &Row, evaluation: Option<&Evaluation>) -> Document {
+pub fn evaluation_document(summary: &CaseSummary, row: &Row, evaluation: Option<&Evaluation>) -> Document {
     let mut facts = row.cells();
     facts.push(("fill_rate", Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate))));
     Document {
-        title: format!("{}: one design, operated at least cost", outline.name),
+        title: format!("{}: one design, operated at least cost", summary.name),
         facts,
-        sheets: evaluation.map_or_else(Vec::new, |evaluation| evaluation.sheets(outline)),
+        sheets: evaluation.map_or_else(Vec::new, |evaluation| evaluation.sheets(summary)),
         notes: row.message.iter().cloned().collect(),
     }
 }

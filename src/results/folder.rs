@@ -4,15 +4,32 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
 
-use super::storage::{Access, Store, ensure_free, read_versioned, safe_file_name};
+use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned, safe_file_name};
 use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
+use crate::monitor::Monitor;
 
 pub const STUDY: &str = "run.json";
 pub const TABLE: &str = "table.csv";
 pub const ROWS: &str = "rows";
 pub const SOLVES: &str = "solves";
 pub const SLURM: &str = "slurm";
+
+const ROW_FORMAT: u64 = 1;
+
+#[derive(Serialize)]
+struct RowFile<'a> {
+    format: u64,
+    #[serde(flatten)]
+    outcome: &'a Outcome,
+}
+
+#[derive(Deserialize)]
+struct RowFileVersion {
+    /// The first release's files are of format 1, and don't say so.
+    format: Option<u64>,
+}
 
 fn outcome_name(job: usize) -> String {
     format!("{ROWS}/{job:04}.json")
@@ -25,10 +42,10 @@ pub fn read_study(folder: &Path) -> Result<Study> {
         folder.display()
     );
     let study: Study = read_versioned(&folder.join(STUDY), STUDY_FORMAT)?;
-    let (jobs, sites) = (study.agenda.jobs.len(), study.outline.sites.len());
+    let (jobs, sites) = (study.job_list.jobs.len(), study.summary.sites.len());
     let sound = jobs > 0
         && study.tasks.iter().flatten().all(|&job| job < jobs)
-        && study.outline.arcs.iter().all(|arc| arc.0.max(arc.1) < sites);
+        && study.summary.arcs.iter().all(|arc| arc.0.max(arc.1) < sites);
     ensure!(sound, "{}: this file is damaged", folder.join(STUDY).display());
     Ok(study)
 }
@@ -41,30 +58,36 @@ pub struct Stored {
     pub damaged: Vec<(usize, String)>,
 }
 
-fn read_outcome(path: &Path, study: &Study) -> Result<Option<Outcome>> {
-    let bytes = match std::fs::read(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        bytes => bytes?,
-    };
-    let outcome: Outcome = serde_json::from_slice(&bytes)?;
-    let (scenarios, arcs) = (study.outline.scenarios.len(), study.outline.arcs.len());
+fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {
+    let outcome: Outcome = serde_json::from_slice(bytes)?;
+    let (scenarios, arcs) = (study.summary.scenarios.len(), study.summary.arcs.len());
     let fits = |row: &Row| {
         [[0; 3], [scenarios, scenarios, arcs]].contains(&[row.costs.len(), row.least_costs.len(), row.flows.len()])
     };
     ensure!(outcome.rows.iter().all(fits), "it is of another case");
-    Ok(Some(outcome))
+    Ok(outcome)
 }
 
-pub fn read_outcomes(folder: &Path, study: &Study) -> Stored {
+/// A file of a later format is an error: taking it for damaged would solve its job again and replace it.
+pub fn read_outcomes(folder: &Path, study: &Study) -> Result<Stored> {
     let mut stored = Stored { outcomes: Vec::new(), damaged: Vec::new() };
-    for job in 0..study.agenda.jobs.len() {
+    for job in 0..study.job_list.jobs.len() {
         let path = folder.join(outcome_name(job));
-        stored.outcomes.push(read_outcome(&path, study).unwrap_or_else(|error| {
+        let outcome = match std::fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(error.into()),
+            Ok(bytes) => {
+                let format = serde_json::from_slice(&bytes).ok().and_then(|version: RowFileVersion| version.format);
+                ensure_readable(&path, format.unwrap_or(1), ROW_FORMAT)?;
+                parse_outcome(&bytes, study).map(Some)
+            }
+        };
+        stored.outcomes.push(outcome.unwrap_or_else(|error| {
             stored.damaged.push((job, format!("{}: this file is damaged or can't be read ({error})", path.display())));
             None
         }));
     }
-    stored
+    Ok(stored)
 }
 
 /// The tasks with a job still to do.
@@ -79,7 +102,7 @@ pub struct RunFolder {
 
 impl RunFolder {
     /// Takes a folder for a request, with the study that an earlier run of it left there.
-    pub fn claim(path: &Path, request: &Request, access: Access) -> Result<(Self, Option<Study>)> {
+    pub fn claim(path: &Path, request: &Request, access: Access, monitor: &Monitor) -> Result<(Self, Option<Study>)> {
         let earlier = || -> Result<Option<Study>> {
             if !path.join(STUDY).exists() {
                 return ensure_free(path, [STUDY, TABLE, ROWS, "plans"]).map(|()| None);
@@ -95,7 +118,7 @@ impl RunFolder {
         };
         // Looking first leaves a refused folder untouched; looking again under the lock settles a race.
         let access = if earlier()?.is_some() { access } else { Access::Exclusive };
-        let store = Store::open(path, access)?;
+        let store = Store::open(path, access, monitor)?;
         Ok((Self { store }, earlier()?))
     }
 
@@ -116,6 +139,6 @@ impl RunFolder {
 
     /// Marks the job as finished, so it comes after the job's plans.
     pub fn save_outcome(&self, job: usize, outcome: &Outcome) -> Result<()> {
-        self.store.replace(outcome_name(job), &serde_json::to_vec(outcome)?)
+        self.store.replace(outcome_name(job), &serde_json::to_vec(&RowFile { format: ROW_FORMAT, outcome })?)
     }
 }

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Analysis, Evaluation, Figures, Outline, OutlineSite, Role, Row, Status, Trial};
-use crate::case::{Case, Site};
-use crate::model::{Breakdown, Design, Plan, Point, Spread, Target};
+use super::{Analysis, CaseSummary, Evaluation, Figures, Role, Row, SiteSummary, Status, Trial};
+use crate::case::Case;
+use crate::model::VerifiedPlan;
+use crate::objectives::{Objective, Point, Spread, Target};
+use crate::two_stage::Design;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,6 +35,11 @@ pub struct Job {
 }
 
 impl Job {
+    /// The job for one objective alone, with these settings.
+    pub fn minimizing(settings: Target, objective: Objective) -> anyhow::Result<Self> {
+        Ok(Self { id: objective.name().to_owned(), kind: JobKind::Objective, target: settings.minimizing(objective)? })
+    }
+
     /// The name of its model and solution files, without an extension.
     pub fn file_stem(&self) -> String {
         let prefix = if self.kind == JobKind::Goal { "goal-" } else { "" };
@@ -45,15 +52,17 @@ impl Job {
     }
 }
 
-/// A row, with the plan behind it and the checker's account of that plan.
+/// A row, with the plan behind it.
 pub struct Solved {
     pub row: Row,
-    pub plan: Option<(Plan, Vec<Breakdown>)>,
+    pub plan: Option<VerifiedPlan>,
+    /// No plan has a lower `w`, where a search has shown that.
+    pub bound: Option<f64>,
 }
 
 impl From<Row> for Solved {
     fn from(row: Row) -> Self {
-        Self { row, plan: None }
+        Self { row, plan: None, bound: None }
     }
 }
 
@@ -104,25 +113,20 @@ impl Row {
 
 impl Figures {
     pub(crate) fn point(&self, spread: Spread) -> Point {
-        [self.mean, if spread == Spread::Cvar { self.cvar } else { self.variance }, self.risk.unwrap_or(0.0)]
+        Point::of([self.mean, if spread == Spread::Cvar { self.cvar } else { self.variance }, self.risk.unwrap_or(0.0)])
     }
 }
 
-impl Outline {
+impl CaseSummary {
     pub fn of(case: &Case) -> Self {
-        let site = |name: &String, role, place| OutlineSite { name: name.clone(), role, place };
+        let site = |name: &String, role, place| SiteSummary { name: name.clone(), role, place };
         let suppliers = case.suppliers.iter().map(|it| site(&it.name, Role::Supplier, it.place));
         let facilities = case.facilities.iter().map(|it| site(&it.name, Role::Facility, it.place));
         let customers = case.customers.iter().map(|it| site(&it.name, Role::Customer, it.place));
-        let position = |site: Site| match site {
-            Site::Supplier(index) => index,
-            Site::Facility(index) => case.suppliers.len() + index,
-            Site::Customer(index) => case.suppliers.len() + case.facilities.len() + index,
-        };
         Self {
             name: case.name.clone(),
             sites: suppliers.chain(facilities).chain(customers).collect(),
-            arcs: case.arcs.iter().map(|arc| (position(arc.from), position(arc.to))).collect(),
+            arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
             scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
         }
     }

@@ -1,18 +1,10 @@
 //! A plan as tidy tables.
 
 use super::{Cell, Row, Sheet};
-use crate::case::{Case, Site};
-use crate::model::{Breakdown, Plan};
+use crate::case::Case;
+use crate::model::{CostKind, VerifiedPlan};
 
-fn role(site: Site) -> &'static str {
-    match site {
-        Site::Supplier(_) => "supplier",
-        Site::Facility(_) => "facility",
-        Site::Customer(_) => "customer",
-    }
-}
-
-pub fn plan_sheets(case: &Case, row: &Row, plan: &Plan, breakdowns: &[Breakdown]) -> [Sheet; 4] {
+pub fn plan_sheets(case: &Case, row: &Row, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> [Sheet; 4] {
     let text = |text: &str| Cell::Text(text.to_owned());
     let (mut flows, mut shortfalls, mut expansions, mut costs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (index, ((scenario, operation), breakdown)) in
@@ -22,10 +14,10 @@ pub fn plan_sheets(case: &Case, row: &Row, plan: &Plan, breakdowns: &[Breakdown]
             let names = std::iter::once(scenario.name.as_str()).chain(names.iter().copied());
             names.map(text).chain(amounts.iter().copied().map(Cell::Amount)).collect()
         };
-        for (&(arc, product), &quantity) in &operation.flows {
-            let (from, to) = (case.arcs[arc].from, case.arcs[arc].to);
+        for (&(lane, product), &quantity) in &operation.flows {
+            let (from, to) = (case.lanes[lane].from, case.lanes[lane].to);
             flows.push(line(
-                &[case.site_name(from), role(from), case.site_name(to), role(to), &case.products[product]],
+                &[case.site_name(from), from.role(), case.site_name(to), to.role(), &case.products[product]],
                 &[quantity],
             ));
         }
@@ -37,22 +29,14 @@ pub fn plan_sheets(case: &Case, row: &Row, plan: &Plan, breakdowns: &[Breakdown]
         for (&facility, &quantity) in &operation.expansions {
             expansions.push(line(&[&case.facilities[facility].name], &[quantity]));
         }
-        let Breakdown { investment, purchase, freight, processing, shortage, expansion, .. } = *breakdown;
-        let (total, least) = (breakdown.total(), row.least_costs[index]);
-        costs.push(line(
-            &[],
-            &[scenario.probability, total, least, investment, purchase, freight, processing, shortage, expansion],
-        ));
+        let totals = [scenario.probability, breakdown.total(), row.least_costs[index]];
+        costs.push(line(&[], &[totals.as_slice(), &breakdown.costs].concat()));
     }
     let sheet = |key, columns, rows| Sheet::new(key, key, columns, rows);
     [
         sheet("flows", "scenario from from_type to to_type product quantity", flows),
         sheet("shortfalls", "scenario customer product quantity unmet", shortfalls),
         sheet("expansions", "scenario facility quantity", expansions),
-        sheet(
-            "scenario_costs",
-            "scenario probability cost least_cost investment purchase freight processing shortage expansion",
-            costs,
-        ),
+        sheet("scenario_costs", "scenario probability cost least_cost", costs).and_columns(CostKind::NAMES),
     ]
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::{Cell, Document, Figures, Outline, Row, Sheet};
+use super::{CaseSummary, Cell, Document, Figures, Row, Sheet};
 
 /// One fresh sample.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -34,7 +34,8 @@ fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
     let variances = of(&|it| Some(it.variance + (it.mean - average(&means)).powi(2) * count / (count - 1.0)));
     let two_sided = |values: &[f64], most: f64| {
         let interval = estimate(values, 0.5 + confidence / 2.0);
-        [0.0, -1.0, 1.0].map(|side| interval.map(|(mean, width)| (mean + side * width).clamp(0.0, most)))
+        let least = if values.iter().all(|&value| value >= 0.0) { 0.0 } else { f64::NEG_INFINITY };
+        [0.0, -1.0, 1.0].map(|side| interval.map(|(mean, width)| (mean + side * width).clamp(least, most)))
     };
     let variance = two_sided(&variances, f64::INFINITY);
     let gaps: Option<Vec<f64>> =
@@ -54,7 +55,7 @@ fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
 }
 
 pub fn replications_document(
-    outline: &Outline,
+    summary: &CaseSummary,
     open: Vec<String>,
     runs: &[(&Row, Option<&Trial>)],
     confidence: f64,
@@ -92,5 +93,5 @@ pub fn replications_document(
         )),
     }
     notes.extend(runs.iter().filter_map(|(row, _)| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
-    Document { title: format!("{}: a design checked out of sample", outline.name), facts, sheets: vec![sheet], notes }
+    Document { title: format!("{}: a design checked out of sample", summary.name), facts, sheets: vec![sheet], notes }
 }

@@ -1,20 +1,18 @@
 //! Writing files so that a crash loses nothing, and nobody else's file is touched.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
-use sha2::{Digest, Sha256};
+
+use crate::monitor::Monitor;
+use crate::new_file::{PARTIAL_PREFIX, staged};
+use crate::text::sha256;
 
 /// Holds locks, files that are not yet whole, and the hashes of what was written.
 const PRIVATE: &str = ".scdgen";
-const PARTIAL_PREFIX: &str = "partial-";
-
-pub fn hash(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-}
 
 /// The name itself if every file system takes it, and else what is left of it with a hash.
 pub fn safe_file_name(name: &str) -> String {
@@ -28,11 +26,20 @@ pub fn safe_file_name(name: &str) -> String {
     }
     let kept: String =
         name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).take(40).collect();
-    format!("{kept}_{}", &hash(name.as_bytes())[..8])
+    format!("{kept}_{}", &sha256(name)[..8])
 }
 
 fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
+}
+
+pub fn ensure_readable(path: &Path, format: u64, newest: u64) -> Result<()> {
+    ensure!(
+        format <= newest,
+        "{}: format {format} is from a later scdgen; this one reads up to {newest}",
+        path.display()
+    );
+    Ok(())
 }
 
 /// Reads a JSON file of ours whose `format` is at most the one that this release writes.
@@ -41,37 +48,8 @@ pub fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T
     let bytes = fs::read(path).with_context(|| format!("{}: can't be read", path.display()))?;
     let value: serde_json::Value = serde_json::from_slice(&bytes).with_context(not_ours)?;
     let format = value.get("format").and_then(serde_json::Value::as_u64).with_context(not_ours)?;
-    ensure!(
-        format <= newest,
-        "{}: format {format} is from a later scdgen; this one reads up to {newest}",
-        path.display()
-    );
+    ensure_readable(path, format, newest)?;
     serde_json::from_value(value).with_context(not_ours)
-}
-
-/// Writes a file that the user named, unless a different one is there.
-pub fn write_new(path: &Path, text: &str) -> Result<()> {
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
-        return Ok(());
-    }
-    ensure!(
-        !exists(path),
-        "{}: exists, and scdgen overwrites no file; remove it or choose another name",
-        path.display()
-    );
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    staged(folder, text.as_bytes())
-        .and_then(|file| Ok(file.persist_noclobber(path).map(drop)?))
-        .with_context(|| format!("{}: can't be written", path.display()))
-}
-
-/// A whole file on the disk under a temporary name.
-fn staged(folder: &Path, bytes: &[u8]) -> Result<tempfile::NamedTempFile> {
-    let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let mut file = tempfile::Builder::new().prefix(PARTIAL_PREFIX).make_in(folder, open)?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    Ok(file)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,7 +85,7 @@ fn lock(path: &Path, access: Access) -> Result<Option<(File, bool)>> {
 }
 
 impl Store {
-    pub fn open(path: &Path, access: Access) -> Result<Self> {
+    pub fn open(path: &Path, access: Access, monitor: &Monitor) -> Result<Self> {
         let private = path.join(PRIVATE);
         let locked = fs::create_dir_all(private.join("written"))
             .map_err(Into::into)
@@ -118,7 +96,7 @@ impl Store {
             bail!("{}: another scdgen is using this folder", path.display());
         };
         if !is_locked {
-            crate::console::say(format_args!(
+            monitor.remark(format_args!(
                 "warning: {}: this file system has no locks, so nothing keeps a second run out of the folder",
                 path.display()
             ));
@@ -147,7 +125,7 @@ impl Store {
     /// Writes atomically, replacing only contents that this method wrote.
     pub fn write(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
         let path = self.path.join(&name);
-        let receipt = |bytes: &[u8]| self.path.join(PRIVATE).join("written").join(&hash(bytes)[..32]);
+        let receipt = |bytes: &[u8]| self.path.join(PRIVATE).join("written").join(&sha256(bytes)[..32]);
         if exists(&path) {
             let old = fs::read(&path).with_context(|| format!("{}: can't be read", path.display()))?;
             if old == bytes {

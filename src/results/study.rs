@@ -5,12 +5,16 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Job, Outline};
+use super::job::Job;
+use super::table::CaseSummary;
+
+/// Rows in one task share their cuts, so the first costs the most and the rest come cheaply.
+const ROWS_PER_TASK: usize = 8;
 
 /// How the jobs' outcomes become one result.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Summary {
+pub enum ResultKind {
     /// Every row, in order.
     Rows,
     /// At most this many undominated rows, well spread.
@@ -25,10 +29,21 @@ pub enum Summary {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Agenda {
-    pub summary: Summary,
+pub struct JobList {
+    #[serde(rename = "summary")]
+    pub result: ResultKind,
     pub jobs: Vec<Job>,
     pub notes: Vec<String>,
+}
+
+impl JobList {
+    /// Each task's jobs: in `tasks` tasks, or as many as pay.
+    pub fn split_into_tasks(&self, tasks: Option<usize>) -> Vec<Vec<usize>> {
+        let (count, share_nothing) = (self.jobs.len(), matches!(self.result, ResultKind::Replications { .. }));
+        let tasks =
+            tasks.unwrap_or(if share_nothing { count } else { count.div_ceil(ROWS_PER_TASK) }).clamp(1, count.max(1));
+        (0..tasks).map(|task| (task * count / tasks..(task + 1) * count / tasks).collect()).collect()
+    }
 }
 
 /// Everything that a run's rows depend on. Rows of different requests are never mixed.
@@ -58,10 +73,12 @@ pub struct Study {
     pub case_path: PathBuf,
     pub draw: Option<Draw>,
     pub request: Request,
-    pub agenda: Agenda,
+    #[serde(rename = "agenda")]
+    pub job_list: JobList,
     /// The jobs of each task, as indices.
     pub tasks: Vec<Vec<usize>>,
-    pub outline: Outline,
+    #[serde(rename = "outline")]
+    pub summary: CaseSummary,
 }
 
 pub const STUDY_FORMAT: u64 = 1;

@@ -43,9 +43,9 @@ pub struct Figures {
     pub mean: f64,
     /// The variance of the cost.
     pub variance: f64,
-    /// The probability that the cost passes the budget, if there is one.
+    /// The probability that the cost exceeds the budget, if there is one.
     pub risk: Option<f64>,
-    /// The expected cost of the dearest `1 − alpha` of outcomes.
+    /// The expected cost of the most expensive `1 − alpha` of outcomes.
     pub cvar: f64,
     /// The mean, less the same design's mean under cheapest operation.
     pub waste: f64,
@@ -85,7 +85,7 @@ pub struct Row {
     pub(crate) costs: Vec<f64>,
     /// The same design's cost in each scenario under cheapest operation.
     pub(crate) least_costs: Vec<f64>,
-    /// The expected flow on each arc of the outline, over all products.
+    /// The expected flow on each lane of the case, over all products.
     pub(crate) flows: Vec<f64>,
 }
 
@@ -98,7 +98,7 @@ pub enum Role {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct OutlineSite {
+pub struct SiteSummary {
     pub name: String,
     pub role: Role,
     pub place: Option<Place>,
@@ -106,10 +106,10 @@ pub struct OutlineSite {
 
 /// As much of a case as a report needs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Outline {
+pub struct CaseSummary {
     pub name: String,
     /// Suppliers, facilities and then customers, each in input order.
-    pub sites: Vec<OutlineSite>,
+    pub sites: Vec<SiteSummary>,
     /// Each arc's ends, as indices into `sites`.
     pub arcs: Vec<(usize, usize)>,
     /// Each scenario's name and probability.
@@ -119,7 +119,7 @@ pub struct Outline {
 /// A Pareto table.
 #[derive(Debug, Clone)]
 pub struct Table {
-    pub(crate) outline: Outline,
+    pub(crate) summary: CaseSummary,
     pub(crate) rows: Vec<Row>,
     /// The frontier trades the mean against CVaR, in place of variance.
     pub(crate) spread_is_cvar: bool,

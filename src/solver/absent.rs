@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::Limits;
+use crate::monitor::Cancellation;
 use crate::program::{Lp, Program, Sense, Solution, Vertex};
 
 const ABSENT: &str = "this build has no embedded solver; name an installed one with --solver (see `scdgen solvers`)";
@@ -23,11 +24,15 @@ pub fn solve(_: Program, _: &Limits) -> Result<Solution> {
 pub struct HotStart(());
 
 impl HotStart {
-    pub fn solve(&mut self, _: Lp) -> Result<Option<Vertex>> {
+    pub fn solve(&mut self, _: Lp, _: &Cancellation) -> Result<Option<Vertex>> {
         bail!(ABSENT)
     }
 
     pub fn parked(&self) -> Self {
+        Self(())
+    }
+
+    pub fn with_rows(&self, _: &[Option<usize>]) -> Self {
         Self(())
     }
 

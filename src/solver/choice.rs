@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail};
 use super::external::{Abilities, Catalogue, External};
 use super::{HotStart, Limits, duality, embedded};
 use crate::formats::Format;
+use crate::monitor::Cancellation;
 use crate::program::{Ending, Lp, Model, Sense, Solution, Vertex};
 use crate::templates::Templates;
 
@@ -19,11 +20,11 @@ const LP_TIME_LIMIT: Duration = Duration::from_secs(300);
 #[derive(Clone)]
 pub enum Solver {
     Embedded,
-    Command(Box<Command>),
+    Command(Box<CommandSolver>),
 }
 
 #[derive(Clone)]
-pub struct Command {
+pub struct CommandSolver {
     pub external: External,
     pub format: Option<Format>,
     pub templates: Templates,
@@ -46,7 +47,12 @@ impl Solver {
                 .find_map(|name| catalogue.find(name).ok())
                 .context("this build has no embedded solver, and none is installed; see `scdgen solvers`")?,
         };
-        Ok(Self::Command(Box::new(Command { external, format: None, templates: Templates::default(), keep_in: None })))
+        Ok(Self::Command(Box::new(CommandSolver {
+            external,
+            format: None,
+            templates: Templates::default(),
+            keep_in: None,
+        })))
     }
 
     pub fn name(&self) -> &str {
@@ -87,14 +93,15 @@ impl Solver {
     }
 
     /// Solves a bounded LP. `None` means infeasible.
-    pub fn solve_lp(&self, lp: Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
+    pub fn solve_lp(&self, lp: Lp, start: &mut HotStart, cancellation: &Cancellation) -> Result<Option<Vertex>> {
         if lp.cost.is_empty() {
             let holds = |(sense, &rhs): (&Sense, &f64)| sense.range(rhs).0 <= 0.0 && sense.range(rhs).1 >= 0.0;
             let vertex = Vertex { values: Vec::new(), duals: vec![0.0; lp.rhs.len()] };
             return Ok(lp.matrix.senses.iter().zip(&lp.rhs).all(holds).then_some(vertex));
         }
-        let Self::Command(command) = self else { return start.solve(lp) };
-        let limits = Limits { time: Some(LP_TIME_LIMIT), threads: 1, ..Limits::default() };
+        let Self::Command(command) = self else { return start.solve(lp, cancellation) };
+        let limits =
+            Limits { time: Some(LP_TIME_LIMIT), threads: 1, cancellation: cancellation.clone(), ..Limits::default() };
         let solution = command.solve(&Model::plain("scenario", duality::with_dual(&lp)), &limits, None)?;
         match (solution.ending, solution.values) {
             // The dual of an infeasible LP is unbounded, so solvers say either.
@@ -110,7 +117,7 @@ pub fn abilities(name: &str, solvers_file: Option<&Path>) -> Result<Abilities> {
     Catalogue::load(solvers_file)?.describe(if name == EMBEDDED { "highs" } else { name })
 }
 
-impl Command {
+impl CommandSolver {
     fn solve(&self, model: &Model, limits: &Limits, keep_in: Option<&Path>) -> Result<Solution> {
         let parent = keep_in.map_or_else(std::env::temp_dir, Path::to_owned);
         let prefix = format!("scdgen-{}-", model.name);
@@ -118,7 +125,7 @@ impl Command {
             .and_then(|()| tempfile::Builder::new().prefix(&prefix).tempdir_in(&parent))
             .with_context(|| format!("{}: can't make a folder for the solver", parent.display()))?;
         let result = self.external.solve(model, self.format, limits, &self.templates, folder.path());
-        let failed = result.is_err() && !crate::interrupt::requested();
+        let failed = result.is_err() && !limits.cancellation.is_requested();
         folder.disable_cleanup(failed || keep_in.is_some());
         result.with_context(|| format!("in {}", folder.path().display()))
     }

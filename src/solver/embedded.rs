@@ -6,6 +6,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -13,8 +14,9 @@ use anyhow::{Result, bail, ensure};
 use highs_sys as sys;
 
 use super::Limits;
-use crate::interrupt;
+use crate::monitor::Cancellation;
 use crate::program::{Ending, Lp, Matrix, Program, Sense, Solution, Vertex};
+use crate::tolerances::{HIGHS_LP_TOLERANCES, HIGHS_MIP_TOLERANCES, HIGHS_SMALLEST_COEFFICIENT};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// HiGHS recurses, and expects as much stack as a main thread has.
@@ -27,9 +29,9 @@ pub fn version() -> String {
     unsafe { CStr::from_ptr(sys::Highs_version()) }.to_string_lossy().into_owned()
 }
 
-/// Owns one live HiGHS instance. Every array passed to it has the length of the loaded model's
-/// columns or rows, which the callers in this file maintain.
-struct Highs(*mut c_void);
+/// Owns one live HiGHS instance, and keeps alive the flag that its callback reads. HiGHS trusts the
+/// length of every array, so each is asserted before the call.
+struct Highs(*mut c_void, Cancellation);
 
 // SAFETY: an instance is tied to no thread, and is used through one owner at a time.
 unsafe impl Send for Highs {}
@@ -50,17 +52,26 @@ fn row_ranges(matrix: &Matrix, rhs: &[f64]) -> (Vec<f64>, Vec<f64>) {
     matrix.senses.iter().zip(rhs).map(|(sense, &rhs)| sense.range(rhs)).unzip()
 }
 
+/// Panics unless each of an LP's arrays has the length that the others imply.
+fn assert_consistent(Lp { matrix, cost, lower, upper, rhs }: &Lp) {
+    assert_eq!([upper.len(), lower.as_ref().unwrap_or(upper).len()], [cost.len(); 2], "bounds for each column");
+    assert_eq!([matrix.senses.len() + 1, matrix.starts.len()], [rhs.len() + 1; 2], "a sense and a start for each row");
+    let entries = matrix.starts[rhs.len()] as usize;
+    assert_eq!([matrix.columns.len(), matrix.values.len()], [entries; 2], "a column and a value for each entry");
+}
+
 impl Highs {
-    fn new() -> Result<Self> {
+    fn new(cancellation: &Cancellation) -> Result<Self> {
         // SAFETY: no preconditions.
-        let highs = Self(unsafe { sys::Highs_create() });
+        let highs = Self(unsafe { sys::Highs_create() }, cancellation.clone());
         // Our own threads work on separate instances.
-        for (name, value) in [("output_flag", "false"), ("threads", "1"), ("small_matrix_value", "1e-12")] {
+        for (name, value) in [("output_flag", "false"), ("threads", "1"), HIGHS_SMALLEST_COEFFICIENT] {
             highs.set(name, value)?;
         }
-        // SAFETY: the callback is a plain function that uses no context.
+        let flag: *const AtomicBool = highs.1.flag();
+        // SAFETY: the flag outlives the instance, and the callback only reads it.
         unsafe {
-            sys::Highs_setCallback(highs.0, Some(stop_on_interrupt), null_mut());
+            sys::Highs_setCallback(highs.0, Some(stop_when_cancelled), flag.cast_mut().cast());
             sys::Highs_startCallback(highs.0, sys::kHighsCallbackMipInterrupt);
             sys::Highs_startCallback(highs.0, sys::kHighsCallbackSimplexInterrupt);
         }
@@ -75,7 +86,17 @@ impl Highs {
         Ok(())
     }
 
+    /// Panics unless the loaded program has as many columns and rows as this one.
+    fn assert_holds(&self, lp: &Lp) {
+        assert_consistent(lp);
+        // SAFETY: the instance is live.
+        let loaded = unsafe { [sys::Highs_getNumCol(self.0), sys::Highs_getNumRow(self.0)] };
+        assert_eq!(loaded.map(|count| count as usize), [lp.cost.len(), lp.rhs.len()], "another program is loaded");
+    }
+
     fn load(&self, lp: &Lp, integer: Option<&[sys::HighsInt]>) -> Result<()> {
+        assert_consistent(lp);
+        assert!(integer.is_none_or(|integer| integer.len() == lp.cost.len()), "a kind for each column");
         let (matrix, lower) = (&lp.matrix, Vec::from_iter((0..lp.cost.len()).map(|column| lp.lower(column))));
         let (row_lower, row_upper) = row_ranges(matrix, &lp.rhs);
         // SAFETY: the arrays have the lengths that the counts give, and HiGHS copies them.
@@ -103,6 +124,7 @@ impl Highs {
 
     /// Sends only what differs between two programs with the same matrix.
     fn update(&self, old: &Lp, new: &Lp) -> Result<()> {
+        self.assert_holds(new);
         let (last_column, last_row) = (new.cost.len() as sys::HighsInt - 1, new.rhs.len() as sys::HighsInt - 1);
         if old.cost != new.cost {
             // SAFETY: one value for each column.
@@ -138,6 +160,7 @@ impl Highs {
     }
 
     fn vertex(&self, lp: &Lp) -> Vertex {
+        self.assert_holds(lp);
         let (mut values, mut duals) = (vec![0.0; lp.cost.len()], vec![0.0; lp.rhs.len()]);
         // SAFETY: `lp` is the loaded program, and HiGHS skips null arrays.
         unsafe { sys::Highs_getSolution(self.0, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
@@ -145,16 +168,16 @@ impl Highs {
     }
 }
 
-unsafe extern "C" fn stop_on_interrupt(
+unsafe extern "C" fn stop_when_cancelled(
     _kind: c_int,
     _message: *const c_char,
     _progress: *const sys::HighsCallbackDataOut,
     reply: *mut sys::HighsCallbackDataIn,
-    _context: *mut c_void,
+    flag: *mut c_void,
 ) {
-    // SAFETY: HiGHS passes null or a pointer that is valid during the call.
-    if let Some(reply) = unsafe { reply.as_mut() } {
-        reply.user_interrupt = c_int::from(interrupt::requested());
+    // SAFETY: HiGHS passes null or a reply that is valid during the call, and the flag that `Highs::new` gave it.
+    if let Some((reply, flag)) = unsafe { reply.as_mut().zip(flag.cast::<AtomicBool>().as_ref()) } {
+        reply.user_interrupt = c_int::from(flag.load(Ordering::Relaxed));
     }
 }
 
@@ -164,7 +187,7 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
         name == "threads" && value.parse().is_ok_and(|count: usize| count > MOST_THREADS)
     };
     ensure!(!options.iter().any(too_many), "the embedded solver takes at most {MOST_THREADS} threads");
-    let highs = Highs::new()?;
+    let highs = Highs::new(&Cancellation::default())?;
     options.iter().try_for_each(|(name, value)| highs.set(name, value))
 }
 
@@ -172,17 +195,17 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
 ///
 /// It has a thread of its own, for two reasons. HiGHS fixes its thread count for each thread that
 /// calls it, and refuses another later. And it can go minutes without asking whether to stop, so
-/// on an interrupt we return at once, and leave it to end when it next asks.
+/// when cancelled we return at once, and leave it to end when it next asks.
 pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
-    let (limits, (sender, receiver)) = (limits.clone(), mpsc::channel());
+    let (own_limits, (sender, receiver)) = (limits.clone(), mpsc::channel());
     std::thread::Builder::new()
         .name("highs".to_owned())
         .stack_size(STACK_BYTES)
-        .spawn(move || sender.send(solve_here(&program, &limits)))?;
+        .spawn(move || sender.send(solve_here(&program, &own_limits)))?;
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(result) => return result,
-            Err(RecvTimeoutError::Timeout) => interrupt::check()?,
+            Err(RecvTimeoutError::Timeout) => limits.cancellation.check()?,
             Err(RecvTimeoutError::Disconnected) => bail!("HiGHS ended without an answer"),
         }
     }
@@ -190,10 +213,9 @@ pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
 
 fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
     ensure!(program.quadratic.is_none(), "HiGHS takes no quadratic row");
-    let highs = Highs::new()?;
+    let highs = Highs::new(&limits.cancellation)?;
     highs.set("mip_rel_gap", &format!("{:e}", limits.gap))?;
-    highs.set("mip_abs_gap", "1e-9")?;
-    highs.set("mip_feasibility_tolerance", "1e-7")?;
+    HIGHS_MIP_TOLERANCES.iter().try_for_each(|(name, value)| highs.set(name, value))?;
     if let Some(time) = limits.time {
         highs.set("time_limit", &format!("{:e}", time.as_secs_f64()))?;
     }
@@ -210,7 +232,7 @@ fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
     let integer: Vec<sys::HighsInt> = columns.iter().map(|column| column.integer.into()).collect();
     highs.load(&lp, Some(&integer))?;
     let status = highs.run();
-    interrupt::check()?;
+    limits.cancellation.check()?;
     let ending = match status {
         sys::MODEL_STATUS_OPTIMAL => Ending::Solved,
         // Our objectives are bounded below.
@@ -249,13 +271,13 @@ pub struct HotStart {
 
 impl HotStart {
     /// Solves by the dual simplex method. `None` means infeasible.
-    pub fn solve(&mut self, lp: Lp) -> Result<Option<Vertex>> {
+    pub fn solve(&mut self, lp: Lp, cancellation: &Cancellation) -> Result<Option<Vertex>> {
         let highs = match self.live.take() {
             Some((highs, old)) if Arc::ptr_eq(&old.matrix, &lp.matrix) => {
                 highs.update(&old, &lp)?;
                 highs
             }
-            _ => self.open(&lp)?,
+            _ => self.open(&lp, cancellation)?,
         };
         let mut status = highs.run();
         if ![sys::MODEL_STATUS_OPTIMAL, sys::MODEL_STATUS_INFEASIBLE].contains(&status) {
@@ -274,12 +296,11 @@ impl HotStart {
         Ok(vertex)
     }
 
-    fn open(&self, lp: &Lp) -> Result<Highs> {
-        let highs = Highs::new()?;
-        let tolerances = [("primal_feasibility_tolerance", "1e-9"), ("dual_feasibility_tolerance", "1e-8")];
-        // The programs come scaled, and exact edge weights are dear to set up for each new basis.
+    fn open(&self, lp: &Lp, cancellation: &Cancellation) -> Result<Highs> {
+        let highs = Highs::new(cancellation)?;
+        // The programs come scaled, and exact edge weights are slow to set up for each new basis.
         let speed = [("presolve", "off"), ("simplex_scale_strategy", "0"), ("simplex_dual_edge_weight_strategy", "1")];
-        tolerances.iter().chain(&speed).try_for_each(|(name, value)| highs.set(name, value))?;
+        HIGHS_LP_TOLERANCES.iter().chain(&speed).try_for_each(|(name, value)| highs.set(name, value))?;
         highs.load(lp, None)?;
         if let Some(basis) = &self.basis {
             let widen = |statuses: &[u8]| statuses.iter().map(|&status| status.into()).collect::<Vec<_>>();
@@ -293,6 +314,7 @@ impl HotStart {
     /// A start from the same basis that holds no solver instance, and so little memory.
     pub fn parked(&self) -> Self {
         let Some((highs, lp)) = &self.live else { return Self { live: None, basis: self.basis.clone() } };
+        highs.assert_holds(lp);
         let (mut columns, mut rows) = (vec![0; lp.cost.len()], vec![0; lp.rhs.len()]);
         let mut valid = 0;
         // SAFETY: `lp` is the loaded program, and a valid basis has a status for each column and row.
@@ -306,6 +328,15 @@ impl HotStart {
         Self { live: None, basis: (valid == 1).then(|| Basis { columns: narrow(columns), rows: narrow(rows) }) }
     }
 
+    /// The same basis for an LP with other rows: each is the old one at this place, or else a new one.
+    pub fn with_rows(&self, places: &[Option<usize>]) -> Self {
+        let mut start = self.parked();
+        if let Some(Basis { rows, .. }) = &mut start.basis {
+            *rows = places.iter().map(|place| place.map_or(sys::kHighsBasisStatusBasic as u8, |at| rows[at])).collect();
+        }
+        start
+    }
+
     /// The same basis for [`Lp::with_slacks`], in which each inequality's slack stands in for its row.
     pub fn with_slacks(&self, senses: &[Sense]) -> Self {
         let (at_bound, basic) = (sys::kHighsBasisStatusLower as u8, sys::kHighsBasisStatusBasic as u8);
@@ -316,5 +347,32 @@ impl HotStart {
             }
         }
         start
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::samples::two_customers;
+
+    fn solve_changed(is_loaded: bool, change: fn(&mut Lp)) {
+        let (mut start, mut lp) = (HotStart::default(), two_customers(100.0, [10.0, 20.0], 5.0));
+        if is_loaded {
+            start.solve(lp.clone(), &Cancellation::default()).unwrap();
+        }
+        change(&mut lp);
+        drop(start.solve(lp, &Cancellation::default()));
+    }
+
+    #[test]
+    #[should_panic(expected = "bounds for each column")]
+    fn a_short_array_never_reaches_highs() {
+        solve_changed(false, |lp| lp.upper.truncate(2));
+    }
+
+    #[test]
+    #[should_panic(expected = "another program is loaded")]
+    fn nor_does_a_change_to_a_program_of_another_size() {
+        solve_changed(true, |lp| [&mut lp.cost, &mut lp.upper].into_iter().for_each(|array| array.push(1.0)));
     }
 }

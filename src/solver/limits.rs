@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::monitor::Cancellation;
+
 #[derive(Debug, Clone, Default)]
 pub struct Limits {
     pub time: Option<Duration>,
@@ -11,4 +13,5 @@ pub struct Limits {
     pub threads: usize,
     /// The user's own options, in the solver's spelling. They win over ours.
     pub options: Vec<(String, String)>,
+    pub cancellation: Cancellation,
 }

@@ -4,13 +4,14 @@
 //! With tight capacities a general simplex method touches every arc in every pivot. This touches
 //! a block of them, and is some thirty times as fast on 100,000 arcs.
 
+use crate::tolerances::{PRICE_ROUNDING, PRICING_TOLERANCE};
+
 /// The node that supplies whatever is demanded.
 pub const SOURCE: usize = 0;
 const NONE: usize = usize::MAX;
-const PRICING_TOLERANCE: f64 = 1e-9;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Arc {
+pub struct FlowArc {
     pub from: u32,
     pub to: u32,
     pub cost: f64,
@@ -27,7 +28,7 @@ pub struct Flow {
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct TreeNode {
     parent: usize,
     /// The tree arc that joins it to its parent.
     arc: usize,
@@ -37,20 +38,21 @@ struct Node {
     previous: usize,
 }
 
-struct Tree {
-    arcs: Vec<Arc>,
+struct SpanningTree {
+    arcs: Vec<FlowArc>,
     amounts: Vec<f64>,
     /// 1 for an empty arc, −1 for a full one, and 0 for one that is in the tree or has no capacity.
     room: Vec<f64>,
-    nodes: Vec<Node>,
+    nodes: Vec<TreeNode>,
     prices: Vec<f64>,
     pending: Vec<usize>,
 }
 
-/// The cheapest way to meet each node's demand. Costs are at least 0. `None` if it doesn't converge.
-pub fn solve(arcs: Vec<Arc>, demands: &[f64]) -> Option<Flow> {
+/// The cheapest way to meet each node's demand. Arcs of negative cost have a finite capacity.
+/// `None` if it doesn't converge.
+pub fn solve(arcs: Vec<FlowArc>, demands: &[f64]) -> Option<Flow> {
     let real = arcs.len();
-    let mut tree = Tree::star(arcs, demands);
+    let mut tree = SpanningTree::star(arcs, demands);
     let (block, mut cursor) = (real.isqrt().max(16), 0);
     for _ in 0..1000 + 50 * tree.arcs.len() {
         let Some(entering) = tree.price(real, block, &mut cursor) else {
@@ -63,20 +65,22 @@ pub fn solve(arcs: Vec<Arc>, demands: &[f64]) -> Option<Flow> {
     None
 }
 
-impl Tree {
-    /// Joins every node to the source by an artificial arc: a dear one that carries its demand,
+impl SpanningTree {
+    /// Joins every node to the source by an artificial arc: an expensive one that carries its demand,
     /// or an empty one back.
-    fn star(mut arcs: Vec<Arc>, demands: &[f64]) -> Self {
-        let dearest_route = demands.len() as f64 * arcs.iter().fold(1.0, |most: f64, arc| most.max(arc.cost));
+    fn star(mut arcs: Vec<FlowArc>, demands: &[f64]) -> Self {
+        let above_any_route = demands.len() as f64 * arcs.iter().fold(1.0, |most: f64, arc| most.max(arc.cost.abs()));
+        // A free way back would let flow go round for what it earns.
+        let way_back = if arcs.iter().any(|arc| arc.cost < 0.0) { above_any_route } else { 0.0 };
         let (mut amounts, real) = (vec![0.0; arcs.len()], arcs.len());
         let room =
             arcs.iter().map(|arc| f64::from(arc.capacity > 0.0)).chain(demands[1..].iter().map(|_| 0.0)).collect();
         for (node, &demand) in (1..).zip(&demands[1..]) {
-            let (from, to, cost) = if demand > 0.0 { (0, node, dearest_route) } else { (node, 0, 0.0) };
-            arcs.push(Arc { from, to, cost, capacity: f64::INFINITY });
+            let (from, to, cost) = if demand > 0.0 { (0, node, above_any_route) } else { (node, 0, way_back) };
+            arcs.push(FlowArc { from, to, cost, capacity: f64::INFINITY });
             amounts.push(demand);
         }
-        let lone = Node { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
+        let lone = TreeNode { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
         let mut tree = Self {
             arcs,
             amounts,
@@ -101,7 +105,7 @@ impl Tree {
             for (offset, (arc, room)) in self.arcs[start..end].iter().zip(&self.room[start..end]).enumerate() {
                 let price = self.prices[arc.to as usize];
                 let gain = room * (price - self.prices[arc.from as usize] - arc.cost);
-                if gain > most_gain && gain > 1e-14 * price {
+                if gain > most_gain && gain > PRICE_ROUNDING * price.abs() {
                     (best, most_gain) = (Some(start + offset), gain);
                 }
             }
@@ -122,7 +126,7 @@ impl Tree {
     }
 
     fn pivot(&mut self, entering: usize) {
-        let (Arc { from, to, capacity, .. }, direction) = (self.arcs[entering], self.room[entering]);
+        let (FlowArc { from, to, capacity, .. }, direction) = (self.arcs[entering], self.room[entering]);
         // Flow runs down from the apex to `tail`, across to `head`, and back up.
         let (tail, head) = if direction > 0.0 { (from as usize, to as usize) } else { (to as usize, from as usize) };
         let (mut apex, mut other) = (tail, head);
@@ -193,7 +197,7 @@ impl Tree {
         if next != NONE {
             self.nodes[next].previous = node;
         }
-        self.nodes[node] = Node { parent, arc, next, previous: NONE, ..self.nodes[node] };
+        self.nodes[node] = TreeNode { parent, arc, next, previous: NONE, ..self.nodes[node] };
     }
 
     /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
@@ -208,7 +212,7 @@ impl Tree {
             lacks[arc.to as usize] -= *amount;
         }
         for node in deepest_first {
-            let Node { parent, arc, .. } = self.nodes[node];
+            let TreeNode { parent, arc, .. } = self.nodes[node];
             self.amounts[arc] = if self.fills(node, false) { lacks[node] } else { -lacks[node] };
             lacks[parent] += lacks[node];
         }
@@ -218,7 +222,7 @@ impl Tree {
     fn refresh(&mut self, top: usize) {
         self.pending.push(top);
         while let Some(node) = self.pending.pop() {
-            let Node { parent, arc, first_child: mut child, .. } = self.nodes[node];
+            let TreeNode { parent, arc, first_child: mut child, .. } = self.nodes[node];
             let cost = if self.arcs[arc].to as usize == node { self.arcs[arc].cost } else { -self.arcs[arc].cost };
             (self.prices[node], self.nodes[node].depth) = (self.prices[parent] + cost, self.nodes[parent].depth + 1);
             while child != NONE {
@@ -234,11 +238,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn spills_to_the_dearer_route_and_reports_what_is_unmet() {
-        let arc = |from, to, cost, capacity| Arc { from, to, cost, capacity };
+    fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
+        let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
         let arcs = vec![arc(0, 1, 1.0, 4.0), arc(1, 2, 1.0, 9.0), arc(0, 2, 5.0, 3.0)];
         let flow = solve(arcs.clone(), &[0.0, 0.0, 6.0]).unwrap();
         assert_eq!((flow.amounts, flow.prices, flow.unmet), (vec![4.0, 4.0, 2.0], vec![0.0, 4.0, 5.0], 0.0));
         assert_eq!(solve(arcs, &[0.0, 0.0, 9.0]).unwrap().unmet, 2.0);
+    }
+
+    #[test]
+    fn an_arc_that_earns_carries_only_what_is_demanded_beyond_it() {
+        let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
+        let flow =
+            solve(vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)], &[0.0, 0.0, 4.0]).unwrap();
+        assert_eq!((flow.amounts, flow.unmet), (vec![4.0, 4.0, 0.0], 0.0));
     }
 }

@@ -8,42 +8,41 @@ use twofloat::TwoFloat;
 
 use super::refinement::{MOST_ROUNDS, Refined, refine};
 use super::{HotStart, Solver};
-use crate::interrupt;
+use crate::monitor::Cancellation;
 use crate::program::{Lp, Vertex, power_of_two_below};
+use crate::tolerances::SOLVER_ROUNDING;
 
 /// The highest cost that a solver is shown at first, where a typical one is 16 to 32. A column
 /// that is basic at 0 passes its cost on to the duals, and large duals make weak cuts.
-const FIRST_CEILING: f64 = (1 << 17) as f64;
+const FIRST_COST_CAP: f64 = (1 << 17) as f64;
 /// The highest that it is ever shown. With duals of this size, rounding is still below its
 /// tolerance on reduced costs.
 const HIGHEST_COST: f64 = (1 << 24) as f64;
-/// A value below this share of a point's largest may be a solver's rounding of 0.
-const DUST: f64 = 1e-13;
 
 /// Solves with costs that a solver can tell apart. Those far above the rest are lowered, which
 /// changes nothing unless the answer pays one. Then that sets the scale, and it is solved again.
 pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Vertex>> {
-    let mut ceiling = FIRST_CEILING;
-    if lp.cost.iter().all(|&cost| cost <= ceiling) {
+    let mut cost_cap = FIRST_COST_CAP;
+    if lp.cost.iter().all(|&cost| cost <= cost_cap) {
         return solve(lp);
     }
     loop {
-        let unit = (ceiling / HIGHEST_COST).max(1.0);
-        let cost = lp.cost.iter().map(|cost| cost.min(ceiling) / unit).collect();
+        let unit = (cost_cap / HIGHEST_COST).max(1.0);
+        let cost = lp.cost.iter().map(|cost| cost.min(cost_cap) / unit).collect();
         let Some(mut vertex) = solve(&Lp { cost, ..lp.clone() })? else { return Ok(None) };
-        let dust = dust_of(&vertex.values);
-        let paid = lp.cost.iter().zip(&vertex.values).filter(|(_, value)| **value > dust);
+        let rounding = rounding_of(&vertex.values);
+        let paid = lp.cost.iter().zip(&vertex.values).filter(|(_, value)| **value > rounding);
         let highest_paid = paid.map(|(&cost, _)| cost).fold(0.0, f64::max);
-        if highest_paid <= ceiling {
+        if highest_paid <= cost_cap {
             vertex.duals.iter_mut().for_each(|dual| *dual *= unit);
             return Ok(Some(vertex));
         }
-        ceiling = 16.0 * power_of_two_below(highest_paid);
+        cost_cap = 16.0 * power_of_two_below(highest_paid);
     }
 }
 
-fn dust_of(values: &[f64]) -> f64 {
-    DUST * values.iter().copied().fold(0.0, f64::max)
+fn rounding_of(values: &[f64]) -> f64 {
+    SOLVER_ROUNDING * values.iter().copied().fold(0.0, f64::max)
 }
 
 /// How the LPs were solved. A fast path that is broken still gives right answers, by way of the
@@ -69,11 +68,12 @@ pub struct Prover {
     /// Refinement stops after this many rounds.
     pub rounds: usize,
     tally: Mutex<Tally>,
+    pub cancellation: Cancellation,
 }
 
 impl Prover {
-    pub fn new(solver: Solver) -> Self {
-        Self { solver, given_up: OnceLock::new(), rounds: MOST_ROUNDS, tally: Mutex::default() }
+    pub fn new(solver: Solver, cancellation: Cancellation) -> Self {
+        Self { solver, given_up: OnceLock::new(), rounds: MOST_ROUNDS, tally: Mutex::default(), cancellation }
     }
 
     pub fn is_embedded(&self) -> bool {
@@ -102,27 +102,35 @@ impl Prover {
     /// the embedded solver gave up on its numbers.
     pub fn guess(&self, lp: Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
         if !self.is_embedded() && self.given_up.get().is_none() {
-            match self.solver.solve_lp(lp.clone(), start) {
+            match self.solver.solve_lp(lp.clone(), start, &self.cancellation) {
                 Err(error) if cfg!(feature = "embedded") => {
-                    interrupt::check()?;
+                    self.cancellation.check()?;
                     self.given_up.get_or_init(|| format!("{error:#}"));
                 }
                 answer => return answer,
             }
         }
-        let answer = Solver::Embedded.solve_lp(lp, start);
-        interrupt::check()?;
+        let answer = Solver::Embedded.solve_lp(lp, start, &self.cancellation);
+        self.cancellation.check()?;
+        Ok(answer.ok().flatten())
+    }
+
+    /// A guess at one of our own LPs, which is no business of an external solver's where there is another.
+    pub fn guess_in_memory(&self, lp: Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
+        let answer = self.solver.for_costing().solve_lp(lp, start, &self.cancellation);
+        self.cancellation.check()?;
         Ok(answer.ok().flatten())
     }
 
     /// A guess with its rounding errors cleared away, if that is the proven optimum.
     pub fn check(lp: &Lp, other_cost: f64, guess: &Vertex) -> Option<Vertex> {
         let duals: Vec<TwoFloat> = guess.duals.iter().map(|&dual| dual.into()).collect();
-        let without = |dust: f64| -> Vec<f64> {
-            let cleared = |(&value, &upper): (&f64, &f64)| if value > dust { value.min(upper) } else { 0.0 };
+        let without = |rounding: f64| -> Vec<f64> {
+            let cleared = |(&value, &upper): (&f64, &f64)| if value > rounding { value.min(upper) } else { 0.0 };
             guess.values.iter().zip(&lp.upper).map(cleared).collect()
         };
-        let values = [dust_of(&guess.values), 0.0].into_iter().map(without).find(|values| lp.is_feasible(values))?;
+        let values =
+            [rounding_of(&guess.values), 0.0].into_iter().map(without).find(|values| lp.is_feasible(values))?;
         lp.is_least(&values, &duals, other_cost).then(|| Vertex { values, duals: guess.duals.clone() })
     }
 
@@ -150,7 +158,7 @@ impl Prover {
     }
 
     /// The same for an LP that stands alone.
-    pub fn solve(&self, lp: &Lp) -> Result<Refined> {
+    pub fn solve_alone(&self, lp: &Lp) -> Result<Refined> {
         let mut start = HotStart::default();
         let guess = self.guess(lp.clone(), &mut start)?;
         self.prove(lp, 0.0, guess.as_ref(), &start)
@@ -158,8 +166,8 @@ impl Prover {
 
     /// The same for one that may be feasible only as its numbers were typed.
     pub fn solve_as_typed(&self, lp: &Lp) -> Result<Refined> {
-        match self.solve(lp)? {
-            Refined::Unknown => self.solve(&lp.widened()),
+        match self.solve_alone(lp)? {
+            Refined::Unknown => self.solve_alone(&lp.widened()),
             found => Ok(found),
         }
     }

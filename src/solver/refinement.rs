@@ -8,16 +8,14 @@ use std::sync::Arc;
 use anyhow::Result;
 use twofloat::TwoFloat;
 
-use crate::interrupt;
-use crate::program::{COST_TOLERANCE, Lp, Vertex, power_of_two_below};
+use crate::program::{Lp, Vertex, power_of_two_below};
+use crate::tolerances::{COST_TOLERANCE, SOLVER_ROUNDING};
 
 /// A round gains six digits or more, and primal and dual errors take turns.
 pub const MOST_ROUNDS: usize = 24;
 /// A correction's costs and bounds are cut off at this many of its units. A solver's tolerances
 /// of about 1e-9 then stay above the rounding of its largest numbers.
 const WIDEST: f64 = 1e6;
-/// A value nearer to a bound than this share of a correction's largest is on that bound.
-const SOLVER_ROUNDING: f64 = 1e-13;
 
 /// What is known of an LP in the end.
 pub enum Refined {
@@ -73,7 +71,6 @@ pub fn refine(
             }
             best = best.filter(|best| lp.cost_of(&best.values) <= lp.cost_of(&vertex.values)).or(Some(vertex));
         }
-        interrupt::check()?;
         let Some((correction, zoom)) = refinement.correction().filter(|_| round < rounds) else { break };
         let Some(step) = solve(correction)? else { break };
         refinement.take(&step, zoom);
@@ -183,7 +180,11 @@ mod tests {
     fn refined(lp: &Lp, digits: usize) -> Refined {
         let mut start = HotStart::default();
         let printed = |numbers: Vec<f64>| numbers.iter().map(|it| format!("{it:.digits$e}").parse().unwrap()).collect();
-        let solve = |lp| Ok(start.solve(lp)?.map(|it| Vertex { values: printed(it.values), duals: printed(it.duals) }));
+        let solve = |lp| {
+            Ok(start
+                .solve(lp, &Default::default())?
+                .map(|it| Vertex { values: printed(it.values), duals: printed(it.duals) }))
+        };
         refine(lp, 0.0, None, MOST_ROUNDS, solve).unwrap()
     }
 

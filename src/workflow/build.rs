@@ -3,69 +3,51 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use serde::{Deserialize, Serialize};
+use clap::ValueEnum;
 
-use super::manifest::{BuiltModel, MANIFEST, MANIFEST_FORMAT, Manifest, legend};
-use crate::case::{Case, Files};
-use crate::console::{self, Progress};
+use super::manifest::{BuiltModel, Legend, MANIFEST, MANIFEST_FORMAT, Manifest, ModelFormat};
+use super::source::Source;
+use crate::case::CaseFiles;
 use crate::formats::{self, Format};
-use crate::model::{BigNumbers, Conditioning, Extensive, Framing, Recourse, Sizes, TANGENT_ERROR, ampl};
+use crate::model::{NetworkProgram, ampl};
+use crate::monitor::Monitor;
+use crate::objectives::Recourse;
 use crate::results::Job;
 use crate::results::storage::{Access, Store, ensure_free};
+use crate::solver::external::Abilities;
 use crate::templates::Templates;
+use crate::tolerances::FAINT_COEFFICIENT;
+use crate::two_stage::extensive::{Conditioning, ExtensiveForm, Framing, TANGENT_ERROR};
 
-/// Solvers read a coefficient of this size or less as 0.
-const FAINT: f64 = 1e-9;
-
-/// A kind of model file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ModelFormat {
-    /// Free MPS
-    Mps,
-    /// CPLEX LP
-    Lp,
-    /// AMPL's NL, with .row and .col
-    Nl,
-    /// OSiL, an XML format
-    Osil,
-    /// An AMPL .mod with its .dat
-    Ampl,
-    /// SMPS, for the least mean alone
-    Smps,
-}
-
-impl ModelFormat {
-    /// `None` for AMPL, which is written from the case and not from a program.
-    pub(crate) fn matrix_format(self) -> Option<Format> {
-        match self {
-            Self::Mps => Some(Format::Mps),
-            Self::Lp => Some(Format::Lp),
-            Self::Nl => Some(Format::Nl),
-            Self::Osil => Some(Format::Osil),
-            Self::Smps => Some(Format::Smps),
-            Self::Ampl => None,
-        }
-    }
+/// The format to write for a solver: the one that is asked for if it reads that, or else its preferred one.
+pub fn format_for(solver: &str, abilities: &Abilities, asked: Option<ModelFormat>) -> Result<ModelFormat> {
+    let mut formats = ModelFormat::value_variants().iter().copied();
+    let preferred = formats.find(|format| format.matrix_format().as_ref() == abilities.formats.first());
+    let format = asked.or(preferred).unwrap_or(ModelFormat::Mps);
+    let readable = abilities.formats.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    ensure!(
+        format.matrix_format().is_none_or(|format| abilities.formats.contains(&format)),
+        "{solver} reads only {readable}"
+    );
+    Ok(format)
 }
 
 pub struct Build<'a> {
-    pub case: &'a Case,
-    pub case_path: Option<&'a Path>,
+    pub source: &'a Source<'a>,
     pub jobs: Vec<Job>,
     pub format: ModelFormat,
     /// The variance is a quadratic row, and not tangents.
     pub quadratic: bool,
     pub gzip: bool,
     pub templates: Templates,
+    pub monitor: &'a Monitor,
 }
 
 impl Build<'_> {
     fn check(&self) -> Result<()> {
         ensure!(!(self.gzip && self.format == ModelFormat::Ampl), "AMPL files can't be gzipped");
         if self.gzip && !self.compresses() {
-            console::say("warning: no solver reads a gzipped NL file, so these are written without --gzip");
+            self.monitor.remark("warning: no solver reads a gzipped NL file, so these are written without --gzip");
         }
         for Job { target, id, .. } in &self.jobs {
             ensure!(
@@ -79,7 +61,7 @@ impl Build<'_> {
         }
         if !self.quadratic && self.jobs.iter().any(|job| job.target.limits_variance()) {
             ensure!(self.format != ModelFormat::Ampl, "the AMPL model has the variance as a quadratic row only");
-            console::say(format_args!(
+            self.monitor.remark(format_args!(
                 "note: the variance in these models is only an outer approximation by tangents, which can understate it by {:.2}%",
                 100.0 * TANGENT_ERROR
             ));
@@ -111,7 +93,7 @@ impl Build<'_> {
     /// Returns each model's main file.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         self.check()?;
-        let store = Store::open(folder, Access::Exclusive)?;
+        let (store, case) = (Store::open(folder, Access::Exclusive, self.monitor)?, &*self.source.case);
         let mut files = if folder.join(MANIFEST).exists() { Manifest::read(folder)?.files } else { Default::default() };
         let names: Vec<String> = self.jobs.iter().flat_map(|job| self.file_names(job)).collect();
         ensure_free(folder, names.iter().filter(|name| !files.contains(*name)).map(String::as_str))?;
@@ -119,10 +101,10 @@ impl Build<'_> {
 
         // Nothing is moved into the folder until all of it is whole.
         let staging = store.staging()?;
-        let case_copy = format!("case-{}", &self.case.fingerprint[..12]);
+        let case_copy = format!("case-{}", &case.fingerprint[..12]);
         let copy_case = || -> Result<()> {
             if !folder.join(&case_copy).exists() {
-                Files::of(self.case)?.save(&staging.path().join(&case_copy))?;
+                CaseFiles::of(case)?.save(&staging.path().join(&case_copy))?;
                 std::fs::rename(staging.path().join(&case_copy), folder.join(&case_copy))?;
             }
             Ok(())
@@ -137,10 +119,9 @@ impl Build<'_> {
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             model_format: self.format,
             quadratic: self.quadratic,
-            highest_ordinary_cost: BigNumbers::of(self.case).highest_ordinary_cost(),
-            case_name: self.case.name.clone(),
-            case_path: self.case_path.map(|path| path.to_string_lossy().into_owned().into()),
-            case_hash: self.case.fingerprint.clone(),
+            case_name: case.name.clone(),
+            case_path: self.source.stored_path(),
+            case_hash: case.fingerprint.clone(),
             case_copy,
             models,
             files,
@@ -154,43 +135,40 @@ impl Build<'_> {
         Ok(manifest.models.iter().map(|model| folder.join(&model.file)).collect())
     }
 
-    fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, serde_json::Value)> {
-        let (sizes, progress) = (Sizes::of(self.case), Progress::start(self.jobs.len()));
-        let (mut models, mut shared_legend) = (Vec::new(), None);
+    fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, Legend)> {
+        let (program, steps) = (NetworkProgram::new(&self.source.case), self.monitor.start(self.jobs.len()));
+        let mut models = Vec::new();
         for (done, job) in self.jobs.iter().enumerate() {
-            progress.step(done, &job.id);
-            let (extensive, names) =
-                (Extensive::new(self.case, &sizes, &job.target, &Framing::fresh(self.quadratic)), self.file_names(job));
-            if extensive.conditioning() == Conditioning::TooWide {
-                console::say(format_args!(
-                    "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
-                     and shortage costs that are meant to be forbidden, or finish with `collect --prove`",
+            steps.begin(done, &job.id);
+            models.push(self.write_model(&program, job, folder)?);
+            self.monitor.cancellation.check()?;
+        }
+        Ok((models, Legend::of(&program)))
+    }
+
+    fn write_model(&self, program: &NetworkProgram, job: &Job, folder: &Path) -> Result<BuiltModel> {
+        let extensive = ExtensiveForm::new(program, &job.target, &Framing::fresh(self.quadratic));
+        let (model, names) = (extensive.model(&job.model_name()), self.file_names(job));
+        if extensive.conditioning() == Conditioning::TooWide {
+            self.monitor.remark(format_args!(
+                "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
+                 and shortage costs that are meant to be forbidden, or finish with `collect --prove`",
+                names[0]
+            ));
+        }
+        if let Some(format) = self.format.matrix_format() {
+            if formats::faintest_coefficient(&model) <= FAINT_COEFFICIENT {
+                self.monitor.remark(format_args!(
+                    "warning: {} has a coefficient of {FAINT_COEFFICIENT:e} or less, which solvers may read as 0",
                     names[0]
                 ));
             }
-            if let Some(format) = self.format.matrix_format() {
-                let model = extensive.model(&job.model_name());
-                if formats::faintest_coefficient(&model) <= FAINT {
-                    console::say(format_args!(
-                        "warning: {} has a coefficient of {FAINT:e} or less, which solvers may read as 0",
-                        names[0]
-                    ));
-                }
-                formats::write_model(
-                    &model,
-                    format,
-                    &folder.join(self.main_name(job)),
-                    &self.templates,
-                    self.compresses(),
-                )?;
-            } else {
-                let texts = ampl::write(self.case, &sizes, &job.target, &job.model_name(), &self.templates)?;
-                names.iter().zip(texts).try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
-            }
-            crate::interrupt::check()?;
-            shared_legend.get_or_insert_with(|| legend(&extensive));
-            models.push(BuiltModel::of(job, names[0].clone(), &extensive));
+            let (path, cancellation) = (folder.join(self.main_name(job)), &self.monitor.cancellation);
+            formats::write_model(&model, format, &path, &self.templates, self.compresses(), cancellation)?;
+        } else {
+            let texts = ampl::write(program, &job.target, &job.model_name(), &self.templates)?;
+            names.iter().zip(texts).try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
         }
-        Ok((models, shared_legend.unwrap_or_default()))
+        Ok(BuiltModel::of(job, names[0].clone(), &extensive, &model))
     }
 }

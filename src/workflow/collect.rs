@@ -1,143 +1,176 @@
 //! Reads solutions that were made elsewhere for a build folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
 
 use super::manifest::Manifest;
-use super::runner::Source;
-use crate::case::Case;
-use crate::formats::{Format, read_solution};
-use crate::method::costing::{Verified, describe};
-use crate::method::{Performed, Planner, failure};
-use crate::model::{Checker, Extensive, Framing, Sizes, Tolerance};
+use super::options::Solving;
+use super::runner::{RunEnd, Runner};
+use super::source::Source;
+use super::stored_model::{Decoder, StoredModel};
+use super::study_run::StudyRun;
+use crate::case::{self, Case};
+use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, magnitudes_of};
+use crate::monitor::Monitor;
+use crate::objectives::MEAN;
+use crate::planning::{Planner, describe, failure};
 use crate::program::Ending;
-use crate::results::{Agenda, Job, Row, Solved, Status, Summary};
+use crate::results::folder::RunFolder;
+use crate::results::storage::Access;
+use crate::results::{Job, JobList, Request, ResultKind, Row, Solved, Status};
+use crate::text::sha256;
+use crate::tolerances::{COLLECTED_QUANTITY, COLLECTED_SHARE, FILE_FEASIBILITY};
+use crate::two_stage::extensive::TANGENT_ERROR;
 
-pub struct Collection {
-    folder: PathBuf,
-    manifest: Manifest,
-    format: Format,
-    pub source: Source,
-    sizes: Sizes,
+pub struct Collect<'a> {
+    pub folder: &'a Path,
+    /// Search on from each solution until its row is proven.
+    pub prove: bool,
+    pub solving: Solving,
+    pub threads: Option<usize>,
+    pub out: Option<&'a Path>,
+    pub monitor: &'a Monitor,
 }
 
-impl Collection {
-    pub fn open(folder: &Path) -> Result<Self> {
-        let manifest = Manifest::read(folder)?;
+impl Collect<'_> {
+    pub fn run(&self) -> Result<RunEnd> {
+        let (folder, monitor, manifest) = (self.folder, self.monitor, &Manifest::read(self.folder)?);
         ensure!(!manifest.models.is_empty(), "{}: its manifest lists no model", folder.display());
-        let format = manifest
-            .model_format
-            .matrix_format()
+        let format = (manifest.model_format.matrix_format())
             .context("an AMPL build has no solution files to collect; build with --format nl for that")?;
+        let source = self.source(manifest)?;
+        let case: &Case = &source.case;
+        let decoder = &Decoder::new(&manifest.legend, case).with_context(|| folder.display().to_string())?;
+        // A build without the embedded solver can still verify plans where no solver is installed.
+        let is_optional = self.solving.solver.is_none() && !self.prove && !cfg!(feature = "embedded");
+        let settings = self.solving.settings(None, self.threads, monitor);
+        let settings = if is_optional { settings.ok() } else { Some(settings?) };
+
+        let jobs: Vec<Job> = manifest.models.iter().map(|model| model.job.clone()).collect();
+        let request = Request {
+            command: "collect".to_owned(),
+            case_hash: case.fingerprint.clone(),
+            options: json!({"goals": sha256(serde_json::to_vec(&jobs)?)[..12]}),
+            solving: json!({}),
+            solver_version: None,
+        };
+        let out = self.out.map(|out| RunFolder::claim(out, &request, Access::Exclusive, monitor)).transpose()?;
+        let out = out.map(|claim| claim.0);
+        let study = source.study(request, JobList { result: ResultKind::Rows, jobs, notes: Vec::new() }, None);
+        out.iter().try_for_each(|out| out.save_study(&study))?;
+
+        let big_numbers = BigNumbers::of(case);
+        let quantity = COLLECTED_QUANTITY * magnitudes_of(case, big_numbers).typical_quantity;
+        let mut collector = Collector {
+            checker: Checker { case, tolerance: Tolerance { share: COLLECTED_SHARE, quantity } },
+            big_numbers,
+            planner: settings.as_ref().map(|settings| Planner::new(case, settings)),
+            prove: self.prove,
+        };
+        // Solution files may have changed, so no earlier row is kept.
+        let (mut run, mut models) = (StudyRun::afresh(&study, out.as_ref(), monitor), manifest.models.iter());
+        let worked = run.work_on_all(case, |job| {
+            let built = models.next().context("each job has a model")?;
+            let solved = collector.collect(&StoredModel { folder, manifest, built, format, case, decoder });
+            Ok((vec![solved.or_else(|error| failure(job, &error, &monitor.cancellation))?], None))
+        });
+        Runner::end(&run, worked)
+    }
+
+    /// The case itself if it is still there, so that a change to it is noticed; or else its copy.
+    fn source(&self, manifest: &Manifest) -> Result<Source<'static>> {
         let original =
-            manifest.case_path.as_ref().map(|path| folder.join(path)).filter(|path| crate::case::is_case(path));
-        let source = match original {
-            Some(path) => {
-                let source = Source::load(&path, None)?;
-                let stale = || {
-                    format!(
-                        "{}: its solutions are stale, as the case {} has changed since; build again",
-                        folder.display(),
-                        path.display()
-                    )
-                };
-                ensure!(source.case.fingerprint == manifest.case_hash, stale());
-                source
-            }
-            None => {
-                let copy = Source::load(&folder.join(&manifest.case_copy), None)?;
-                Source {
-                    case: Case {
-                        name: manifest.case_name.clone(),
-                        fingerprint: manifest.case_hash.clone(),
-                        ..copy.case
-                    },
-                    ..copy
-                }
-            }
+            manifest.case_path.as_ref().map(|path| self.folder.join(path)).filter(|path| case::is_case(path));
+        let Some(path) = original else {
+            let mut copy = Source::load(&self.folder.join(&manifest.case_copy), None, self.monitor)?;
+            let case = copy.case.to_mut();
+            (case.name, case.fingerprint) = (manifest.case_name.clone(), manifest.case_hash.clone());
+            return Ok(copy);
         };
-        let sizes = Sizes::ignoring_costs_above(&source.case, manifest.highest_ordinary_cost);
-        Ok(Self { folder: folder.to_owned(), format, sizes, manifest, source })
+        let source = Source::load(&path, None, self.monitor)?;
+        ensure!(
+            source.case.fingerprint == manifest.case_hash,
+            "{}: its solutions are stale, as the case {} has changed since; build again",
+            self.folder.display(),
+            path.display()
+        );
+        Ok(source)
     }
+}
 
-    pub fn agenda(&self) -> Agenda {
-        Agenda {
-            summary: Summary::Rows,
-            jobs: self.manifest.models.iter().map(|model| model.job.clone()).collect(),
-            notes: Vec::new(),
+struct Collector<'a> {
+    checker: Checker<'a>,
+    big_numbers: BigNumbers,
+    /// With one, a solution's design gets its exact best plan.
+    planner: Option<Planner<'a>>,
+    prove: bool,
+}
+
+impl Collector<'_> {
+    fn collect(&mut self, model: &StoredModel) -> Result<Solved> {
+        let (job, name) = (&model.built.job, format!("{}.sol", model.built.job.file_stem()));
+        let path = model.folder.join(&name);
+        if !path.exists() {
+            return Ok(Row::without_plan(job, Status::NoSolution, format!("there is no {name}")).into());
         }
+        let solved = self.read(model, &path).with_context(|| format!("{name} is refused"))?;
+        Ok(solved.unwrap_or_else(|| Row::without_plan(job, Status::NoSolution, format!("{name} holds no plan")).into()))
     }
 
-    /// The job's row. With a planner, the solution's design gets its exact best plan.
-    pub fn collect(&self, job: &Job, planner: Option<&mut Planner>, prove: bool) -> Result<Performed> {
-        let name = format!("{}.sol", job.file_stem());
-        let solved = match self.folder.join(&name) {
-            path if path.exists() => {
-                self.read(job, &path, planner, prove).with_context(|| format!("{name} is refused"))
-            }
-            _ => Ok(Row::without_plan(job, Status::NoSolution, format!("there is no {name}")).into()),
-        };
-        Ok((vec![solved.or_else(|error| failure(job, &error))?], None))
-    }
-
-    fn read(&self, job: &Job, path: &Path, planner: Option<&mut Planner>, prove: bool) -> Result<Solved> {
-        let case = &self.source.case;
-        let extensive = Extensive::new(case, &self.sizes, &job.target, &Framing::fresh(self.manifest.quadratic));
-        let model = extensive.model(&job.model_name());
-        let solution = read_solution(path, &model, self.format)?;
-        let values = match (solution.ending, solution.values) {
-            (Ending::Infeasible | Ending::Unbounded, _) => return self.infeasible(job, planner),
-            (_, None) => {
-                return Ok(Row::without_plan(
-                    job,
-                    Status::NoSolution,
-                    format!("{}.sol holds no plan", job.file_stem()),
-                )
-                .into());
-            }
+    fn read(&mut self, model: &StoredModel, path: &Path) -> Result<Option<Solved>> {
+        let (job, solution) = (&model.built.job, model.read(path)?);
+        let values = match (solution.ending, &solution.values) {
+            (Ending::Infeasible | Ending::Unbounded, _) => return self.infeasible(job).map(Some),
+            (_, None) => return Ok(None),
             (_, Some(values)) => values,
         };
-        ensure!(
-            extensive.bears_stamp(&values),
-            "it is stale, cut short or from another model: its stamp isn't {}",
-            extensive.stamp()
-        );
-        // Solvers hold rows to 1e-6 in the model's units, and a binary may be as far from whole.
-        let tolerance = Tolerance { share: 1e-5, quantity: 1e-4 * self.sizes.typical_demand };
-        let plan = extensive.plan(&values);
-        let breakdowns = Checker { case, tolerance }.verify(&plan).context("its plan is infeasible")?;
-        let approximate = !self.manifest.quadratic && job.target.limits_variance();
-        let unproven = if approximate {
-            "its model only approximates the variance, and it has had no second stage"
-        } else {
-            "a solution file holds no bound, and it has had no second stage"
-        };
-        let (mut solved, caveat) = match planner {
+        let verified = model.plan(values).and_then(|plan| self.checker.verify(plan));
+        if verified.is_err() && solution.may_be_unfinished() {
+            return Ok(None);
+        }
+        model.check_stamp(values)?;
+        let causes = solution.likely_causes();
+        let verified =
+            verified.map_err(|error| anyhow::anyhow!("its plan is infeasible, as {error:#}; is it {causes}?"))?;
+        let point = self.checker.case.probabilities().point(&verified.costs(), &job.target);
+        if let Some(stated) = solution.objective {
+            let checked = model.check_objective(stated, values, point[MEAN], point.size());
+            checked.map_err(|error| anyhow::anyhow!("{error}; is it {causes}?"))?;
+        }
+        let is_approximate = !model.manifest.quadratic && job.target.limits_variance();
+        let excess = job.target.excess(point, job.target.caps(f64::INFINITY));
+        let keeps_limits = excess <= FILE_FEASIBILITY + if is_approximate { TANGENT_ERROR } else { 0.0 };
+        ensure!(keeps_limits || self.planner.is_some(), "its plan doesn't keep the hard limits");
+        self.finish(job, verified, is_approximate).map(Some)
+    }
+
+    fn finish(&mut self, job: &Job, verified: VerifiedPlan, is_approximate: bool) -> Result<Solved> {
+        let (mut solved, caveat) = match &mut self.planner {
             Some(planner) => {
-                let solved =
-                    planner.realise(job, &plan.design)?.context("its design can't keep the hard limits exactly")?;
-                if prove {
-                    planner.ledger.least_costs(&plan.design)?;
+                let solved = planner.realise(job, &verified.plan.design)?;
+                let solved = solved.context("its design can't keep the hard limits exactly")?;
+                if self.prove {
                     return planner.solve(job);
                 }
                 (solved, "--prove finishes it")
             }
             None => {
-                let verified = Verified { plan, breakdowns };
-                (
-                    describe(case, &self.sizes, job, &verified, verified.costs()),
-                    "with no solver to cost its design, waste isn't measured",
-                )
+                let costs = verified.costs();
+                let solved = describe(self.checker.case, self.big_numbers, job, verified, costs);
+                (solved, "with no solver to cost its design, waste isn't measured")
             }
         };
-        solved.row.message = Some(format!("not proven: {unproven}; {caveat}"));
+        let cause =
+            if is_approximate { "its model only approximates the variance" } else { "a solution file holds no bound" };
+        solved.row.message = Some(format!("not proven: {cause}, and it has had no tie-breaking; {caveat}"));
         Ok(solved)
     }
 
     /// A solver's word that there is no plan counts only if our own search agrees.
-    fn infeasible(&self, job: &Job, planner: Option<&mut Planner>) -> Result<Solved> {
-        let Some(planner) = planner else {
+    fn infeasible(&mut self, job: &Job) -> Result<Solved> {
+        let Some(planner) = &mut self.planner else {
             bail!("it says that the model is infeasible, and there is no solver here to confirm that")
         };
         let row = planner.confirm_infeasible(job)?;

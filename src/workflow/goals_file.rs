@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use crate::method::dominance::ranges;
-use crate::method::frontier::aims_through;
-use crate::model::{Point, Spread, Target};
+use crate::method::pareto::dominance::ranges;
+use crate::method::pareto::frontier::aims_through;
+use crate::objectives::{Point, Spread, Target};
 use crate::report::sheet_csv;
 use crate::results::{Cell, Sheet, Table};
 
@@ -21,7 +21,12 @@ pub fn goals_csv(table: &Table, target: &Target) -> Result<String> {
         let weights =
             aims_through(target, point, ranges(target, &points)).map(|aim| Cell::amount(aim.map(|aim| aim.weight)));
         let rest = [Cell::amount(row.budget)].into_iter().chain(by_cvar.then_some(Cell::Fraction(row.alpha)));
-        [Cell::Text(row.id.clone())].into_iter().chain(weights).chain(point.map(Cell::Amount)).chain(rest).collect()
+        [Cell::Text(row.id.clone())]
+            .into_iter()
+            .chain(weights)
+            .chain(point.values.map(Cell::Amount))
+            .chain(rest)
+            .collect()
     });
     sheet_csv(&Sheet::new("goals", "Goals", columns, lines))
 }

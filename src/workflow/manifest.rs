@@ -1,20 +1,64 @@
-//! What a build folder holds, and how its models map back to the case.
+//! What a build folder holds, and how its models map back to the case. `collect` reads solutions by this
+//! alone, so a later release may build other models and still collect these.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 
-use super::build::ModelFormat;
-use crate::model::{Activity, Constraint, Extensive, Operations, Scale};
-use crate::program::block_suffix;
+use crate::formats::{CoreOrder, Format, ModelView, nl_order};
+use crate::model::NetworkProgram;
+use crate::program::{Model, block_suffix};
 use crate::results::Job;
 use crate::results::storage::read_versioned;
+use crate::two_stage::extensive::ExtensiveForm;
+use crate::two_stage::{Scale, TwoStage};
 
 pub const MANIFEST: &str = "manifest.json";
 pub const MANIFEST_FORMAT: u64 = 1;
+
+/// A kind of model file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// Free MPS
+    Mps,
+    /// CPLEX LP
+    Lp,
+    /// AMPL's NL, with .row and .col
+    Nl,
+    /// OSiL, an XML format
+    Osil,
+    /// An AMPL .mod with its .dat
+    Ampl,
+    /// SMPS, for the least mean alone
+    Smps,
+}
+
+impl ModelFormat {
+    /// `None` for AMPL, which is written from the case and not from a program.
+    pub(crate) fn matrix_format(self) -> Option<Format> {
+        match self {
+            Self::Mps => Some(Format::Mps),
+            Self::Lp => Some(Format::Lp),
+            Self::Nl => Some(Format::Nl),
+            Self::Osil => Some(Format::Osil),
+            Self::Smps => Some(Format::Smps),
+            Self::Ampl => None,
+        }
+    }
+}
+
+/// What it takes to read a solution that has no names.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Positions {
+    pub rows: usize,
+    /// Of `first_columns`, in an NL file.
+    pub nl_order: CoreOrder,
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct BuiltModel {
@@ -28,6 +72,20 @@ pub struct BuiltModel {
     /// The columns and rows that come before the scenarios' own.
     pub first_columns: Vec<String>,
     pub first_rows: Vec<String>,
+    /// The first release didn't store this.
+    pub positions: Option<Positions>,
+}
+
+/// What the names in the models stand for.
+#[derive(Serialize, Deserialize)]
+pub struct Legend {
+    /// The facility that each binary column builds.
+    pub facilities: IndexMap<String, String>,
+    /// Each suffix's scenario and probability.
+    pub scenarios: IndexMap<String, (String, f64)>,
+    /// A word for its kind, and then the names of what it is about.
+    pub scenario_columns: IndexMap<String, Vec<String>>,
+    pub scenario_rows: IndexMap<String, Vec<String>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,9 +95,6 @@ pub struct Manifest {
     pub model_format: ModelFormat,
     /// The variance is a quadratic row, and not tangents.
     pub quadratic: bool,
-    /// Unit costs above this had no say in the models' units. Without it, all did.
-    #[serde(default)]
-    pub highest_ordinary_cost: Option<f64>,
     pub case_name: String,
     pub case_path: Option<PathBuf>,
     pub case_hash: String,
@@ -48,8 +103,7 @@ pub struct Manifest {
     pub models: Vec<BuiltModel>,
     /// Every file that a build has written here, and that a later one may replace.
     pub files: BTreeSet<String>,
-    /// For other programs: what the names in the models stand for.
-    pub legend: Value,
+    pub legend: Legend,
 }
 
 impl Manifest {
@@ -64,46 +118,37 @@ impl Manifest {
 }
 
 impl BuiltModel {
-    pub fn of(job: &Job, file: String, extensive: &Extensive) -> Self {
-        let (core, gauge) = (extensive.core(), extensive.gauge);
+    pub fn of(job: &Job, file: String, extensive: &ExtensiveForm, model: &Model) -> Self {
+        let view = ModelView::of(model);
         Self {
             job: job.clone(),
             file,
-            scale: extensive.operations.scale,
-            w_origin: gauge.origin,
-            w_step: gauge.step,
-            stamp: extensive.stamp(),
-            first_columns: core.columns.iter().map(|column| column.name.clone()).collect(),
-            first_rows: core.rows.iter().map(|row| row.name.clone()).collect(),
+            scale: extensive.scale,
+            w_origin: extensive.gauge.origin,
+            w_step: extensive.gauge.step,
+            stamp: extensive.stamp,
+            first_columns: model.core.columns.iter().map(|column| column.name.clone()).collect(),
+            first_rows: model.core.rows.iter().map(|row| row.name.clone()).collect(),
+            positions: Some(Positions { rows: view.row_count(), nl_order: nl_order(&view) }),
         }
     }
 }
 
-pub fn legend(extensive: &Extensive) -> Value {
-    let Operations { case, activities, constraints, .. } = &extensive.operations;
-    let (layout, products) = (extensive.operations.layout(), &case.products);
-    let ends = |arc: usize| [case.arcs[arc].from, case.arcs[arc].to].map(|site| case.site_name(site));
-    let facility = |index: usize| &case.facilities[index].name;
-    let column = |activity: &Activity| match *activity {
-        Activity::Ship { arc, product } => json!(["flow", ends(arc)[0], ends(arc)[1], products[product]]),
-        Activity::Make { facility: at, product } => json!(["production", facility(at), products[product]]),
-        Activity::Short { customer, product } => json!(["shortfall", case.customers[customer].name, products[product]]),
-        Activity::Expand { facility: at } => json!(["expansion", facility(at)]),
-    };
-    let row = |constraint: &Constraint| match *constraint {
-        Constraint::Supply { supplier, product } => json!(["supply", case.suppliers[supplier].name, products[product]]),
-        Constraint::Balance { facility: at, product } => json!(["balance", facility(at), products[product]]),
-        Constraint::Capacity { facility: at } => json!(["capacity", facility(at)]),
-        Constraint::Expansion { facility: at } => json!(["expansion_limit", facility(at)]),
-        Constraint::Gate { facility: at } => json!(["only_if_built", facility(at)]),
-        Constraint::Demand { customer, product } => json!(["demand", case.customers[customer].name, products[product]]),
-        Constraint::Lane { arc } => json!(["lane", ends(arc)[0], ends(arc)[1]]),
-    };
-    let built = extensive.core().columns.iter().zip(&case.facilities).map(|(column, site)| (&column.name, &site.name));
-    json!({
-        "facilities": Value::from_iter(built.map(|(column, name)| (column.clone(), json!(name)))),
-        "scenarios": Value::from_iter(case.scenarios.iter().enumerate().map(|(index, it)| (block_suffix(index), json!([it.name, it.probability])))),
-        "scenario_columns": Value::from_iter(layout.columns.iter().zip(activities).map(|(it, activity)| (it.name.clone(), column(activity)))),
-        "scenario_rows": Value::from_iter(layout.rows.iter().zip(constraints).map(|(it, constraint)| (it.name.clone(), row(constraint)))),
-    })
+impl Legend {
+    pub fn of(program: &NetworkProgram) -> Self {
+        let owned =
+            |(name, words): (&str, Vec<&str>)| (name.to_owned(), words.into_iter().map(str::to_owned).collect());
+        let (case, decisions) = (program.case, &program.first_stage().decisions);
+        let scenarios = case.scenarios.iter().enumerate();
+        Self {
+            facilities: decisions
+                .iter()
+                .zip(&case.facilities)
+                .map(|(it, site)| (it.name.clone(), site.name.clone()))
+                .collect(),
+            scenarios: scenarios.map(|(index, it)| (block_suffix(index), (it.name.clone(), it.probability))).collect(),
+            scenario_columns: program.column_legend().map(owned).collect(),
+            scenario_rows: program.row_legend().map(owned).collect(),
+        }
+    }
 }

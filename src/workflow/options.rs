@@ -8,11 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{self, Case, Goal};
 use crate::formats::Format;
-use crate::method::{DEFAULT_ALPHA, DEFAULT_GAP, Method, Settings};
-use crate::model::{Objective, Recourse, Sizes, Spread, Target};
+use crate::method::{Method, Settings};
+use crate::monitor::Monitor;
+use crate::objectives::{DEFAULT_ALPHA, Objective, Recourse, Spread, Target};
 use crate::results::{Job, JobKind};
 use crate::solver::Solver;
 use crate::templates::Templates;
+use crate::tolerances::DEFAULT_GAP;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Selection {
@@ -37,12 +39,9 @@ impl Selection {
     }
 
     pub fn jobs(&self, case: &Case) -> Result<Vec<Job>> {
-        ensure!(Sizes::of(case).most_cost < 1e100, "the case's costs and demands are too large to compute with");
         ensure!(self.goal.is_empty() || self.minimize.is_none(), "choose goals or an objective to minimise, not both");
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
-            let objective = self.minimize.unwrap_or(Objective::Mean);
-            let target = self.base(case, None)?.minimizing(objective)?;
-            return Ok(vec![Job { id: objective.name().to_owned(), kind: JobKind::Objective, target }]);
+            return Ok(vec![Job::minimizing(self.base(case, None)?, self.minimize.unwrap_or(Objective::Mean))?]);
         }
         let mut goals: Vec<&Goal> = if self.goal.is_empty() { case.goals.iter().collect() } else { Vec::new() };
         for id in &self.goal {
@@ -52,7 +51,7 @@ impl Selection {
             }
         }
         let job = |goal: &Goal| {
-            Ok(Job { id: goal.id.clone(), kind: JobKind::Goal, target: self.base(case, Some(goal))?.attaining(goal) })
+            Ok(Job { id: goal.id.clone(), kind: JobKind::Goal, target: goal.target(self.base(case, Some(goal))?) })
         };
         goals.into_iter().map(job).collect()
     }
@@ -87,7 +86,7 @@ pub struct Solving {
 
 impl Solving {
     /// `keep_in` is where an external solver's files are kept, and `jobs` is its threads unless those are set.
-    pub fn settings(&self, keep_in: Option<&Path>, jobs: Option<usize>) -> Result<Settings> {
+    pub fn settings(&self, keep_in: Option<&Path>, jobs: Option<usize>, monitor: &Monitor) -> Result<Settings> {
         let mut solver = Solver::find(self.solver.as_deref(), self.solvers_file.as_deref())?;
         solver.check_options(&self.solver_option)?;
         if let Solver::Command(command) = &mut solver {
@@ -107,9 +106,18 @@ impl Solving {
         // Solvers refuse limits of centuries.
         let time_limit = self.time_limit.filter(|&seconds| seconds < 1e9).map(Duration::from_secs_f64);
         let (threads, options) = (self.threads.or(jobs).unwrap_or(0), self.solver_option.clone());
-        let settings = Settings { solver, method: self.method, time_limit, gap, threads, options };
+        let settings = Settings {
+            solver,
+            method: self.method,
+            time_limit,
+            gap,
+            threads,
+            options,
+            monitor: monitor.clone(),
+            ..Settings::default()
+        };
         if settings.decomposes() && !settings.options.is_empty() {
-            crate::console::say("warning: --solver-option has an effect only with --method extensive");
+            monitor.remark("warning: --solver-option has an effect only with --method extensive");
         }
         Ok(settings)
     }

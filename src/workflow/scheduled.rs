@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use crate::interrupt;
+use crate::monitor::Cancellation;
 
 const HYPERQUEUE: &str = "HQ_TASK_ID";
 const SLURM: &str = "SLURM_ARRAY_TASK_ID";
@@ -40,10 +40,15 @@ fn runs_under_hyperqueue_worker() -> bool {
 }
 
 /// Waits up to `latency` for what another machine has written in `folder` to show on this one.
-pub fn await_files(folder: &Path, latency: Duration, mut have_come: impl FnMut() -> bool) -> Result<()> {
+pub fn await_files(
+    folder: &Path,
+    latency: Duration,
+    cancellation: &Cancellation,
+    mut have_come: impl FnMut() -> bool,
+) -> Result<()> {
     let started = Instant::now();
     while !have_come() && started.elapsed() < latency {
-        interrupt::pause(Duration::from_millis(250))?;
+        cancellation.pause(Duration::from_millis(250))?;
         // Opening a folder makes NFS ask the server about it again.
         folder.ancestors().take(3).for_each(|folder| drop(std::fs::read_dir(folder)));
     }

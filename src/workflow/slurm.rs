@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::console::{self, Progress};
-use crate::interrupt;
+use crate::monitor::Monitor;
 use crate::results::Study;
 use crate::results::folder::{self, RunFolder};
 
@@ -24,6 +23,7 @@ pub struct Submission<'a> {
     /// For sbatch.
     pub options: &'a [String],
     pub max_running: Option<NonZeroUsize>,
+    pub monitor: &'a Monitor,
 }
 
 /// A submitted job array.
@@ -93,7 +93,7 @@ impl Submission<'_> {
             match self.submit_array(folder, tasks, arrays.last()) {
                 Ok(array) => arrays.push(array),
                 Err(error) => {
-                    cancel(&arrays);
+                    cancel(&arrays, self.monitor);
                     let withdrawn = if arrays.is_empty() { "" } else { "; the arrays before it are cancelled" };
                     let is_too_many =
                         ["MaxSubmit", "job submit limit"].iter().any(|words| error.to_string().contains(words));
@@ -134,7 +134,7 @@ impl Submission<'_> {
         let mut parts = reply.trim().lines().next_back().unwrap_or_default().split(';').map(str::to_owned);
         let array = Array { id: parts.next().unwrap_or_default(), cluster: parts.next() };
         let place = array.cluster.as_ref().map(|cluster| format!(" on {cluster}")).unwrap_or_default();
-        console::say(format_args!("Submitted {} tasks as Slurm job {}{place}.", tasks.len(), array.id));
+        self.monitor.remark(format_args!("Submitted {} tasks as Slurm job {}{place}.", tasks.len(), array.id));
         Ok(array)
     }
 }
@@ -152,16 +152,18 @@ impl Array {
 }
 
 /// The last first, or cancelling one would start the one that waits for it.
-fn cancel(arrays: &[Array]) {
+fn cancel(arrays: &[Array], monitor: &Monitor) {
     for array in arrays.iter().rev() {
-        call_on(array.cluster.as_deref(), "scancel", &[&array.id]).map(drop).unwrap_or_else(console::complain);
+        call_on(array.cluster.as_deref(), "scancel", &[&array.id])
+            .map(drop)
+            .unwrap_or_else(|error| monitor.complain(error));
     }
 }
 
 /// Waits until the arrays have left the queue, and cancels them on an interrupt.
 /// That they have says nothing of their success, which only the result files show.
-pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>) -> Result<()> {
-    let progress = Progress::start(study.tasks.len());
+pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: &Monitor) -> Result<()> {
+    let steps = monitor.start(study.tasks.len());
     let (mut pause, mut failures) = (Duration::from_millis(500), 0);
     while let Some(array) = arrays.last() {
         match array.is_queued() {
@@ -170,15 +172,15 @@ pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>) -> Result
                 continue;
             }
             Ok(true) => failures = 0,
-            Err(error) if failures == MOST_FAILED_QUERIES && !interrupt::requested() => {
+            Err(error) if failures == MOST_FAILED_QUERIES && !monitor.cancellation.is_requested() => {
                 return Err(error.context("the jobs may still be running"));
             }
             Err(_) => failures += 1,
         }
-        let missing = folder::missing_tasks(study, &folder::read_outcomes(&folder.store.path, study).outcomes);
-        progress.step(study.tasks.len() - missing.len(), "tasks on Slurm");
-        if let Err(interrupted) = interrupt::pause(pause) {
-            cancel(&arrays);
+        let missing = folder::missing_tasks(study, &folder::read_outcomes(&folder.store.path, study)?.outcomes);
+        steps.begin(study.tasks.len() - missing.len(), "tasks on Slurm");
+        if let Err(interrupted) = monitor.cancellation.pause(pause) {
+            cancel(&arrays, monitor);
             return Err(interrupted.into());
         }
         pause = pause.mul_f64(1.2).min(Duration::from_secs(30));

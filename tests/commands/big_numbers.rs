@@ -9,12 +9,6 @@ use crate::oracle::{Oracle, Tables};
 use crate::random_case::{Dice, random_case};
 use crate::support::{Desk, Record, assert_near, column, installed, number};
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.shell("cp -r \"$ROOT\"/tests/fixtures/answers/* .").exits(0);
-    desk
-}
-
 #[track_caller]
 fn proven(desk: &Desk, command: &str, mean: f64) -> Record {
     let [row] = <[Record; 1]>::try_from(desk.table(command)).unwrap();
@@ -33,7 +27,7 @@ const LEAST_MEANS: [(&str, f64, &str); 5] = [
 
 #[test]
 fn forbidding_prices_leave_the_least_mean_alone() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("answers");
     let mut ways = vec!["", "--method extensive"];
     if installed(&["highs", "scip", "cbc", "glpsol"]) {
         ways.extend(["--solver highs", "--solver scip", "--solver cbc", "--solver glpk --method decomposition"]);
@@ -47,7 +41,7 @@ fn forbidding_prices_leave_the_least_mean_alone() {
 #[test]
 fn a_built_model_is_scaled_by_the_real_costs() {
     if installed(&["glpsol"]) {
-        let desk = desk();
+        let desk = Desk::with_fixtures("answers");
         desk.scdgen("build big-number-wrong-optimal --out models").exits(0).says("span too wide a range");
         let manifest: serde_json::Value = serde_json::from_str(&desk.read("models/manifest.json")).unwrap();
         assert_eq!(manifest["models"][0]["scale"]["money"], 1.0);
@@ -58,14 +52,14 @@ fn a_built_model_is_scaled_by_the_real_costs() {
 
 #[test]
 fn rounding_at_a_high_shortage_cost_dominates_nothing() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("answers");
     proven(&desk, "run dominated-by-noise --minimize variance --recourse optimal", 791_653.44);
     proven(&desk, "frontier dominated-by-noise --recourse optimal", 791_653.44);
 }
 
 #[test]
 fn a_variance_of_0_is_proven() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("answers");
     let row = &desk.table("run variance-unproven --minimize variance --recourse optimal")[0];
     assert_eq!(["status", "open", "variance"].map(|key| row[key].as_str()), ["optimal", "F5", "0"]);
     assert_eq!(proven(&desk, "run waste-lp-unbounded --minimize variance", 2_326_415.0)["variance"], "0");
@@ -75,19 +69,19 @@ fn a_variance_of_0_is_proven() {
 
 #[test]
 fn evpi_is_0_where_foresight_changes_nothing() {
-    let analysis = desk().json("analyze negative-evpi");
+    let analysis = Desk::with_fixtures("answers").json("analyze negative-evpi");
     assert_eq!((analysis["evpi"].as_f64(), analysis["status"].as_str()), (Some(0.0), Some("optimal")));
 }
 
 #[test]
 fn a_model_that_the_solver_calls_infeasible_is_still_answered() {
-    proven(&desk(), "run extensive-false-infeasible --method extensive", 8_038.93);
+    proven(&Desk::with_fixtures("answers"), "run extensive-false-infeasible --method extensive", 8_038.93);
 }
 
 /// Counts of LPs stand in for time, which a test can't rely on.
 #[test]
 fn neither_an_expensive_first_design_nor_a_limit_on_variance_stalls_the_search() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("answers");
     proven(&desk, "run slow-after-dear-first-design --out first", 1_668_100.0);
     let row = &desk.table("run slow-variance-limit-with-risk --goal g1 --out second")[0];
     assert_eq!(row["status"], "optimal");
@@ -118,7 +112,13 @@ fn a_plan_that_pays_a_forbidding_price_is_warned_of_by_name() {
     for quiet in ["run cases/wine", "run cases/small"] {
         assert_eq!(desk.scdgen(&format!("{quiet} --format json")).exits(0).err, "");
     }
-    assert_eq!(self::desk().scdgen("run waste-lp-unbounded --minimize variance --format json").exits(0).err, "");
+    assert_eq!(
+        self::Desk::with_fixtures("answers")
+            .scdgen("run waste-lp-unbounded --minimize variance --format json")
+            .exits(0)
+            .err,
+        ""
+    );
 }
 
 #[test]
@@ -249,7 +249,7 @@ fn evpi_and_vss_are_never_negative_at_any_gap() {
 
 #[test]
 fn the_network_simplex_passes_its_check_on_its_own() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("answers");
     for case in ["cases/wine", "big-number-wrong-optimal", "big-number-lane-fails", "slow-after-dear-first-design"] {
         let folder = case.replace('/', "-") + "-run";
         desk.table(&format!("run {case} --minimize mean --out {folder}"));

@@ -33,7 +33,7 @@ fn every_format_and_dialect_comes_back_with_goal_2() {
         desk.shell(&format!("cd models && {command}")).exits(0);
         let row = &desk.table("collect models")[0];
         assert_eq!((number(row, "mean").round(), row["status"].as_str()), (2_086_941.0, "feasible"), "{command}");
-        assert!(row["message"].contains(if linear { "approximates" } else { "second stage" }), "{row:?}");
+        assert!(row["message"].contains(if linear { "approximates" } else { "tie-breaking" }), "{row:?}");
     }
 }
 
@@ -62,6 +62,53 @@ fn bad_solutions_are_refused_by_name() {
     desk.scdgen("collect models").exits(2).says("stale");
     desk.shell("rm -r mine && mv models moved").exits(0);
     assert_eq!(number(&desk.scdgen("collect moved --format csv").rows()[1], "mean").round(), 2_086_941.0);
+}
+
+/// A build of another release may have other names, units and order than this one would give it.
+#[test]
+fn a_solution_is_decoded_by_the_manifest_alone() {
+    let desk = Desk::with_fixtures("release-92f0505");
+    let (folder, edit) = ("builds/smps-scip", |name: &str| name.replace("ship_", "carry_").replace("build_", "site_"));
+    let mut manifest: serde_json::Value =
+        serde_json::from_str(&edit(&desk.read(&format!("{folder}/manifest.json")))).unwrap();
+    manifest["models"][0]["first_columns"].as_array_mut().unwrap().reverse();
+    manifest["models"][0]["scale"]["quantity"] = 0.25.into();
+    let in_quarters = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [name, value, ..] if name.contains("_1_") => format!("{name} {}\n", 4.0 * value.parse::<f64>().unwrap()),
+        _ => format!("{line}\n"),
+    };
+    let solution: String = edit(&desk.read(&format!("{folder}/mean.sol"))).lines().map(in_quarters).collect();
+    desk.write(&format!("{folder}/mean.sol"), &solution);
+    desk.write(&format!("{folder}/manifest.json"), &manifest.to_string());
+    assert_near(number(&desk.table(&format!("collect {folder}"))[0], "mean"), 801.18, 1e-9);
+
+    desk.write(&format!("{folder}/mean.sol"), &solution.replacen("801.", "701.", 1));
+    desk.scdgen(&format!("collect {folder}")).exits(1).says("states an objective of 701.");
+    desk.write(&format!("{folder}/manifest.json"), &manifest.to_string().replace("\"Mine\"", "\"Moon\""));
+    desk.scdgen(&format!("collect {folder}")).exits(2).says("manifest.json is damaged");
+}
+
+#[test]
+fn lanes_between_sites_that_share_their_names_are_told_apart() {
+    let desk = Desk::new();
+    desk.case(
+        "twins",
+        &[
+            ("suppliers", "supplier,supply\nA,50\n"),
+            ("facilities", "facility,fixed_cost,capacity\nB,10,30\n"),
+            ("customers", "customer,demand\nB,20\n"),
+            (
+                "arcs",
+                "from,from_type,to,to_type,cost,capacity\nA,supplier,B,customer,1,5\nA,supplier,B,facility,2,\n\
+                 B,facility,B,customer,3,\n",
+            ),
+        ],
+    );
+    if installed(&["glpsol"]) {
+        desk.scdgen("build twins --format lp --gzip --out models").exits(0);
+        desk.shell("cd models && glpsol --lp mean.lp.gz -w mean.sol").exits(0);
+        assert_eq!(column(&desk.table("collect models"), "mean"), ["90"]);
+    }
 }
 
 #[test]

@@ -44,9 +44,7 @@ fn the_extensive_form_is_exact_too() {
 /// The right value is from a subset sum on whole numbers, over every design costed in exact fractions.
 #[test]
 fn a_low_limit_on_risk_is_proven_among_many_different_probabilities() {
-    let desk = Desk::new();
-    desk.shell("cp -r \"$ROOT\"/tests/fixtures/answers/many-probabilities-low-risk .").exits(0);
-    let row = &desk.table("run many-probabilities-low-risk")[0];
+    let row = &Desk::with_fixtures("answers").table("run many-probabilities-low-risk")[0];
     assert_eq!([&row["status"], &row["open"]], ["optimal", "F2"]);
     assert_near(number(row, "w"), -9.884_736_603_218, 1e-9);
 }
@@ -84,11 +82,11 @@ fn write_or_library_case(desk: &Desk, text: &str) {
 }
 
 #[test]
+#[ignore = "needs other people's cases in ../shared; scripts/test.sh runs it where they are"]
 fn least_means_of_public_cases() {
     let shared = Path::new(ROOT).join("../shared");
-    let Ok(expected) = std::fs::read_to_string(shared.join("expected/least-mean.csv")) else {
-        return eprintln!("skipped: the public cases are other people's, and aren't beside this checkout");
-    };
+    let expected = std::fs::read_to_string(shared.join("expected/least-mean.csv")).unwrap();
+    let (mut benchmarks, mut cases) = (0, 0);
     let desk = Desk::new();
     std::os::unix::fs::symlink(&shared, desk.path("shared")).unwrap();
     for known in records(&expected) {
@@ -96,11 +94,14 @@ fn least_means_of_public_cases() {
         if name.ends_with(".txt") {
             write_or_library_case(&desk, &desk.read(&format!("shared/{name}")));
             assert_least_mean(&desk, "converted", mean, "");
+            benchmarks += 1;
         } else if name.starts_with("cases/") && !desk.path(name).exists() {
             assert_least_mean(&desk, &format!("shared/{name}"), mean, &known["open"]);
             assert_least_mean(&desk, &format!("shared/{name} --method extensive"), mean, &known["open"]);
+            cases += 1;
         }
     }
+    assert!(benchmarks > 0 && cases > 0);
 }
 
 #[test]
@@ -118,8 +119,8 @@ fn results_do_not_depend_on_the_number_of_threads() {
 fn an_early_stop_gives_a_plan_and_an_honest_gap() {
     let row = &Desk::new().table("run cases/regional --minimize mean --time-limit 0.001")[0];
     assert_eq!(row["status"], "feasible");
-    let bound = row["gap"].parse::<f64>().map_or(0.0, |gap| number(row, "mean") * (1.0 - gap));
-    assert!(bound <= 39_060_103.0 && number(row, "mean") > 39_060_103.0, "{row:?}");
+    let bound = number(row, "mean") * (1.0 - number(row, "gap"));
+    assert!(0.0 < bound && bound <= 39_060_103.0 && number(row, "mean") > 39_060_103.0, "{row:?}");
 }
 
 #[test]

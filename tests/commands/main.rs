@@ -11,6 +11,7 @@ mod external_solvers;
 mod faulty_solvers;
 mod interface;
 mod known_answers;
+mod many_facilities;
 mod mock_slurm;
 mod oracle;
 mod random_case;

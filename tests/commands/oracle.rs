@@ -179,7 +179,7 @@ pub struct Costed {
 }
 
 pub struct Oracle {
-    pub odds: Vec<f64>,
+    pub probabilities: Vec<f64>,
     pub designs: Vec<Costed>,
     /// Each scenario's least cost over all designs.
     pub foreseen: Vec<f64>,
@@ -192,7 +192,7 @@ pub type Point = [f64; 3];
 
 /// A case as its scenarios' LPs, and the choice of facilities above them.
 pub struct Network {
-    odds: Vec<f64>,
+    probabilities: Vec<f64>,
     scenarios: Vec<Scenario>,
     names: Vec<String>,
     fixed_costs: Vec<f64>,
@@ -218,7 +218,7 @@ impl Network {
         let [suppliers, facilities, ..] = &sites;
         let reliability = |site: &String| suppliers.get("reliability", site, "", "").unwrap_or(1.0);
         let shaky: Vec<&String> = suppliers.sites.iter().filter(|site| reliability(site) < 1.0).collect();
-        let (mut odds, mut scenarios) = (Vec::new(), Vec::new());
+        let (mut probabilities, mut scenarios) = (Vec::new(), Vec::new());
         for state in 0..1 << shaky.len() {
             let down: Vec<&String> =
                 (0..shaky.len()).filter(|bit| state >> bit & 1 == 1).map(|bit| shaky[bit]).collect();
@@ -227,7 +227,7 @@ impl Network {
                 .map(|site| if down.contains(site) { 1.0 - reliability(site) } else { reliability(site) })
                 .product();
             for economy in rows("scenarios") {
-                odds.push(chance * economy["probability"].parse::<f64>().unwrap());
+                probabilities.push(chance * economy["probability"].parse::<f64>().unwrap());
                 scenarios.push(scenario(&sites, &products, &economy["scenario"], &down));
             }
         }
@@ -245,7 +245,7 @@ impl Network {
         };
         let rules = rows("rules").into_iter().map(rule).chain((0..names.len()).filter_map(status)).collect();
         let fixed_costs = names.iter().map(|name| facilities.get("fixed_cost", name, "", "").unwrap()).collect();
-        Self { odds, scenarios, names, fixed_costs, rules }
+        Self { probabilities, scenarios, names, fixed_costs, rules }
     }
 
     /// Every design that keeps the rules and starts with these choices.
@@ -270,10 +270,10 @@ impl Network {
             problem.add_constraint(&count, ComparisonOp::Ge, *least as f64);
             problem.add_constraint(&count, ComparisonOp::Le, *most as f64);
         }
-        for (scenario, odds) in self.scenarios.iter().zip(&self.odds) {
+        for (scenario, probability) in self.scenarios.iter().zip(&self.probabilities) {
             let (mut terms, mut through) = (HashMap::<&str, Vec<_>>::new(), vec![Vec::new(); built.len()]);
             for Column(parts, needs, entries) in &scenario.columns {
-                let flow = problem.add_var(odds * parts.iter().sum::<f64>(), (0.0, f64::INFINITY));
+                let flow = problem.add_var(probability * parts.iter().sum::<f64>(), (0.0, f64::INFINITY));
                 entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((flow, *value)));
                 needs.iter().for_each(|&at| through[at].push((flow, 1.0)));
             }
@@ -305,7 +305,7 @@ impl Oracle {
 
     fn costing_by(cost_range: impl Fn(&Scenario, &[bool]) -> Option<(f64, f64)>, tables: &Tables) -> Self {
         let network = Network::of(tables);
-        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; network.odds.len()]);
+        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; network.probabilities.len()]);
         for built in network.designs(Vec::new()) {
             let open: Vec<usize> = (0..built.len()).filter(|&at| built[at]).collect();
             let fixed: f64 = open.iter().map(|&at| network.fixed_costs[at]).sum();
@@ -320,12 +320,12 @@ impl Oracle {
                 designs.push(Costed { open, least, most });
             }
         }
-        Self { odds: network.odds, designs, foreseen, rounding: 1e-12 }
+        Self { probabilities: network.probabilities, designs, foreseen, rounding: 1e-12 }
     }
 
     pub fn point(&self, costs: &[f64], budget: f64) -> Point {
         let expect = |value: &dyn Fn(f64) -> f64| {
-            self.odds.iter().zip(costs).map(|(odds, &cost)| odds * value(cost)).sum::<f64>()
+            self.probabilities.iter().zip(costs).map(|(probability, &cost)| probability * value(cost)).sum::<f64>()
         };
         let mean = expect(&|cost| cost);
         [mean, expect(&|cost| (cost - mean).powi(2)), expect(&|cost| f64::from(cost > budget * (1.0 + 1e-9)))]
@@ -334,7 +334,11 @@ impl Oracle {
     /// The least, over thresholds at the costs, of Rockafellar and Uryasev's function.
     pub fn cvar(&self, costs: &[f64], alpha: f64) -> f64 {
         let excess = |threshold: f64| {
-            self.odds.iter().zip(costs).map(|(odds, cost)| odds * (cost - threshold).max(0.0)).sum::<f64>()
+            self.probabilities
+                .iter()
+                .zip(costs)
+                .map(|(probability, cost)| probability * (cost - threshold).max(0.0))
+                .sum::<f64>()
         };
         costs.iter().map(|&threshold| threshold + excess(threshold) / (1.0 - alpha)).fold(f64::INFINITY, f64::min)
     }
@@ -344,17 +348,18 @@ impl Oracle {
         let keeps = |point: Point| (0..3).all(|index| point[index] <= caps[index]);
         self.designs.iter().any(|design| {
             let [mean, variance, risk] = self.point(&design.least, budget);
-            let lifted = |over: usize| {
+            let filled = |over: usize| {
                 let allowed = |at: usize| over >> at & 1 == 1;
-                let chance: f64 = (0..self.odds.len()).filter(|&at| allowed(at)).map(|at| self.odds[at]).sum();
+                let chance: f64 =
+                    (0..self.probabilities.len()).filter(|&at| allowed(at)).map(|at| self.probabilities[at]).sum();
                 let cost = |at: usize, level: f64| {
                     level.min(design.most[at]).min(if allowed(at) { level } else { budget }).max(design.least[at])
                 };
                 let at_level = |level: f64| {
-                    self.point(&(0..self.odds.len()).map(|at| cost(at, level)).collect::<Vec<_>>(), budget)
+                    self.point(&(0..self.probabilities.len()).map(|at| cost(at, level)).collect::<Vec<_>>(), budget)
                 };
                 chance <= caps[2]
-                    && (0..self.odds.len()).all(|at| allowed(at) || design.least[at] <= budget * (1.0 + 1e-9))
+                    && (0..self.probabilities.len()).all(|at| allowed(at) || design.least[at] <= budget * (1.0 + 1e-9))
                     && {
                         let (mut low, mut high) = (0.0, design.least.iter().copied().fold(0.0, f64::max));
                         for _ in 0..60 {
@@ -366,7 +371,7 @@ impl Oracle {
                     }
             };
             keeps([mean, variance, risk])
-                || (wasteful && keeps([mean, 0.0, risk]) && (0..1 << self.odds.len()).any(lifted))
+                || (wasteful && keeps([mean, 0.0, risk]) && (0..1 << self.probabilities.len()).any(filled))
         })
     }
 

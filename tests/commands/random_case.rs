@@ -44,19 +44,22 @@ impl Dice {
 pub fn random_case(dice: &mut Dice, facilities: u32) -> Tables {
     let names = |prefix: &str, count: u32| (1..=count).map(|at| format!("{prefix}{at}")).collect::<Vec<_>>();
     let (suppliers, plants, customers) =
-        (names("S", dice.between(1, 3)), names("F", facilities), names("C", dice.between(2, 4)));
+        (names("S", dice.between(0, 3)), names("F", facilities), names("C", dice.between(2, 4)));
     let (products, economies) = (names("P", dice.between(1, 2)), names("t", dice.between(1, 3)));
     let soft = [0.0, 0.7, 1.0][dice.between(0, 2) as usize];
     let mut tables = Tables::new();
     let mut line = |table: &str, text: String| writeln!(tables.entry(table.to_owned()).or_default(), "{text}").unwrap();
 
     line("scenarios", "scenario,probability".into());
-    let odds: Vec<u32> = economies.iter().map(|_| dice.between(1, 9)).collect();
-    economies.iter().zip(&odds).for_each(|(name, &own)| {
-        line("scenarios", format!("{name},{}", f64::from(own) / f64::from(odds.iter().sum::<u32>())))
+    let weights: Vec<u32> = economies.iter().map(|_| dice.between(1, 9)).collect();
+    economies.iter().zip(&weights).for_each(|(name, &own)| {
+        line("scenarios", format!("{name},{}", f64::from(own) / f64::from(weights.iter().sum::<u32>())))
     });
 
-    line("suppliers", "supplier,product,supply,unit_cost,reliability".into());
+    // Without suppliers, a facility that no lane enters makes what it ships.
+    if !suppliers.is_empty() {
+        line("suppliers", "supplier,product,supply,unit_cost,reliability".into());
+    }
     for (index, name) in suppliers.iter().enumerate() {
         line("suppliers", format!("{name},,,,{}", if index == 1 && dice.chance(0.7) { 0.8 } else { 1.0 }));
         products.iter().for_each(|product| {

@@ -14,12 +14,6 @@ const RUNS: [(&str, &str); 6] = [
 const BUILDS: [&str; 7] = ["mps-highs", "lp-glpk", "lp-glpk-mean", "nl-scip", "nl-bonmin", "osil-scip", "smps-scip"];
 const LEAST_MEAN: f64 = 801.18;
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.shell("cp -r \"$ROOT\"/tests/fixtures/release-92f0505/* .").exits(0);
-    desk
-}
-
 /// Every column of the release is still there with its value. Times, gaps and wording may differ.
 #[track_caller]
 fn assert_same_results(now: &[Record], then: &[Record]) {
@@ -37,7 +31,7 @@ fn assert_same_results(now: &[Record], then: &[Record]) {
 
 #[test]
 fn run_folders_report_and_resume() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("release-92f0505");
     for (name, command) in RUNS {
         let stored = records(&desk.read(&format!("runs/{name}/table.csv")));
         assert_same_results(&desk.table(&format!("report runs/{name}")), &stored);
@@ -49,7 +43,7 @@ fn run_folders_report_and_resume() {
 
 #[test]
 fn a_planned_folder_takes_its_last_task() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("release-92f0505");
     assert_eq!(desk.scdgen("tasks runs/planned").exits(0).out, "1\n");
     desk.scdgen("task runs/planned 1").exits(0);
     assert_same_results(&records(&desk.read("runs/planned/table.csv")), &records(&desk.read("runs/goals/table.csv")));
@@ -57,7 +51,7 @@ fn a_planned_folder_takes_its_last_task() {
 
 #[test]
 fn build_folders_collect_with_or_without_their_models_and_case() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("release-92f0505");
     for removal in ["true", "rm -r case builds/*/*.{mps,lp,nl,col,row,osil,smps,cor,sto,tim}"] {
         desk.shell(removal).exits(0);
         for name in BUILDS {
@@ -69,7 +63,7 @@ fn build_folders_collect_with_or_without_their_models_and_case() {
 
 #[test]
 fn written_out_templates_render_every_report() {
-    let desk = desk();
+    let desk = Desk::with_fixtures("release-92f0505");
     for format in ["markdown", "latex", "latex --standalone", "html", "svg", "pgfplots"] {
         let report = desk.scdgen(&format!("report runs/goals --templates templates --format {format}")).exits(0);
         report.says("steady");
@@ -84,7 +78,7 @@ fn written_out_templates_and_solvers_make_models_that_solve() {
     if !installed(&["scip", "glpsol"]) {
         return;
     }
-    let desk = desk();
+    let desk = Desk::with_fixtures("release-92f0505");
     let given = "case --minimize mean --templates templates";
     for format in ["mps", "lp", "nl"] {
         let run = format!("run {given} --solver scip --solvers-file templates/solvers.toml --model-format {format}");

@@ -104,14 +104,25 @@ fn a_second_run_is_kept_out_and_an_interrupt_exits_130() {
 /// These folders were written at format 1, and are never written again.
 #[test]
 fn folders_of_format_1_open_whole() {
-    let desk = Desk::new();
-    desk.shell("cp -r \"$ROOT\"/tests/fixtures/format-1/* .").exits(0);
+    let desk = Desk::with_fixtures("format-1");
     assert_eq!(desk.scdgen("report run --format csv").exits(0).out, desk.read("run/table.csv"));
     assert_eq!(desk.scdgen("tasks run").exits(0).out, "");
     assert_eq!(column(&desk.table("collect build"), "open"), ["E|F|G"]);
     desk.shell("sed -i 's/\"format\": 1/\"format\": 999/' run/run.json build/manifest.json").exits(0);
     desk.scdgen("report run").exits(2).says("later scdgen");
     desk.scdgen("collect build").exits(2).says("later scdgen");
+}
+
+#[test]
+fn a_row_file_of_a_later_format_is_refused_and_left_alone() {
+    let (desk, run) = (Desk::new(), "run cases/wine --goal 2 --out kept");
+    desk.table(run);
+    let later = desk.read("kept/rows/0000.json").replacen("{\"format\":1,\"rows\"", "{\"format\":2,\"lines\"", 1);
+    desk.write("kept/rows/0000.json", &later);
+    for command in [run, "report kept", "tasks kept", "task kept 0"] {
+        desk.scdgen(command).exits(2).says("0000.json: format 2 is from a later scdgen");
+    }
+    assert_eq!(desk.read("kept/rows/0000.json"), later);
 }
 
 #[test]

@@ -81,6 +81,13 @@ impl Desk {
         desk
     }
 
+    /// With a copy of all that is in this folder of fixtures.
+    pub fn with_fixtures(folder: &str) -> Self {
+        let desk = Self::new();
+        desk.shell(&format!("cp -r \"$ROOT\"/tests/fixtures/{folder}/* .")).exits(0);
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::COMPARED;
-use crate::case::names::Names;
+use crate::case::names::NameIndex;
 use crate::case::sheet::number::{self, Locale, Mark};
 use crate::case::sheet::{self, Grid, header};
 
@@ -26,14 +26,14 @@ fn is_number(cell: &str) -> bool {
 }
 
 /// Where the cells stand: the names, and the row and the column of each.
-type Frame = (Names, Vec<usize>, Vec<usize>);
+type Frame = (NameIndex, Vec<usize>, Vec<usize>);
 
 fn bare_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
     if grid.len() != 3 || (0..3).any(|row| grid.filled(row).any(|(at, _)| at > 2)) {
         let message = "a matrix without names must be 3 × 3, for mean, variance and risk; name its rows and columns";
         return findings.refuse(&grid.file, 0, message);
     }
-    Some((Names::of(["mean", "variance", "risk"]), vec![0, 1, 2], vec![0, 1, 2]))
+    Some((NameIndex::of(["mean", "variance", "risk"]), vec![0, 1, 2], vec![0, 1, 2]))
 }
 
 fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
@@ -59,7 +59,7 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
         );
         return findings.refuse(file, grid.line(top), message);
     }
-    let mut names = Names::default();
+    let mut names = NameIndex::default();
     for (index, &row) in rows.iter().enumerate() {
         let name = grid.name(row, side);
         if name.is_empty() || names.add(name) != index {

@@ -2,26 +2,37 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::settings::Block;
+use super::settings::TomlBlock;
+use crate::case::distribution::{Distribution, Law, Randomness, normal_cdf};
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::Names;
-use crate::case::sample::{Distribution, Quantity, Randomness, Shape, normal_cdf};
-use crate::case::{Case, Varying, limits};
+use crate::case::names::NameIndex;
+use crate::case::schema::{ARCS, Schema, TABLES};
+use crate::case::{Case, InputColumn, Lane, ProductId, Site, Subject, Varying, limits};
 
-const QUANTITIES: [(&str, Quantity); 7] = [
-    ("demand", Quantity::Demand),
-    ("supply", Quantity::Supply),
-    ("purchase_cost", Quantity::PurchaseCost),
-    ("freight_cost", Quantity::FreightCost),
-    ("processing_cost", Quantity::ProcessingCost),
-    ("shortage_cost", Quantity::ShortageCost),
-    ("expansion_cost", Quantity::ExpansionCost),
-];
+/// The parameters that can be sampled, each under its name in case.toml.
+fn quantities() -> Vec<(&'static str, Quantity)> {
+    let of_table = |table: &'static Schema| {
+        table.parameters.iter().filter_map(move |column| Some((column.sampled_as?, Quantity { table, column })))
+    };
+    TABLES.into_iter().flat_map(of_table).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Quantity {
+    table: &'static Schema,
+    column: &'static InputColumn,
+}
+
+impl Quantity {
+    fn is_of_lanes(self) -> bool {
+        self.table.name == ARCS.name
+    }
+}
 
 /// A shape's parameters, and what builds it from the block.
-type Family = (&'static [&'static str], fn(&Block, &mut Findings) -> Option<Shape>);
+type DistributionFamily = (&'static [&'static str], fn(&TomlBlock, &mut Findings) -> Option<Law>);
 
-const FAMILIES: [(&str, Family); 4] = [
+const FAMILIES: [(&str, DistributionFamily); 4] = [
     ("normal", (&["mean", "sd"], normal)),
     ("lognormal", (&["mean", "sd"], lognormal)),
     ("uniform", (&["min", "max"], uniform)),
@@ -31,13 +42,13 @@ const FAMILIES: [(&str, Family); 4] = [
 /// Cutting a normal off at zero is worth a warning once it moves this share of the draws.
 const NOTABLE_TAIL: f64 = 0.01;
 
-fn require(block: &Block, key: &str, example: &str, findings: &mut Findings) {
+fn require(block: &TomlBlock, key: &str, example: &str, findings: &mut Findings) {
     if !block.has(key) {
         block.complain(key, format_args!("the block has no \"{key}\"; add a line such as {key} = {example}"), findings);
     }
 }
 
-fn parameter(block: &Block, key: &str, findings: &mut Findings) -> Option<f64> {
+fn parameter(block: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f64> {
     require(block, key, "1", findings);
     match block.number(key, findings)? {
         value if (0.0..limits::MAGNITUDE).contains(&value) => Some(value),
@@ -49,27 +60,27 @@ fn parameter(block: &Block, key: &str, findings: &mut Findings) -> Option<f64> {
     }
 }
 
-fn moments(block: &Block, findings: &mut Findings) -> Option<(Option<f64>, f64)> {
+fn moments(block: &TomlBlock, findings: &mut Findings) -> Option<(Option<f64>, f64)> {
     let mean = if block.has("mean") { parameter(block, "mean", findings) } else { None };
     Some((mean, parameter(block, "sd", findings)?))
 }
 
-fn normal(block: &Block, findings: &mut Findings) -> Option<Shape> {
-    moments(block, findings).map(|(mean, deviation)| Shape::Normal { mean, deviation })
+fn normal(block: &TomlBlock, findings: &mut Findings) -> Option<Law> {
+    moments(block, findings).map(|(mean, deviation)| Law::Normal { mean, deviation })
 }
 
-fn lognormal(block: &Block, findings: &mut Findings) -> Option<Shape> {
+fn lognormal(block: &TomlBlock, findings: &mut Findings) -> Option<Law> {
     match moments(block, findings)? {
         (Some(0.0), _) => block.refuse(
             "mean",
             "mean is 0, but it is that of the value, not of its logarithm, so it must be positive",
             findings,
         ),
-        (mean, deviation) => Some(Shape::Lognormal { mean, deviation }),
+        (mean, deviation) => Some(Law::Lognormal { mean, deviation }),
     }
 }
 
-fn ascending<const N: usize>(block: &Block, keys: [&str; N], findings: &mut Findings) -> Option<[f64; N]> {
+fn ascending<const N: usize>(block: &TomlBlock, keys: [&str; N], findings: &mut Findings) -> Option<[f64; N]> {
     let values = keys.map(|key| parameter(block, key, findings));
     let values: [f64; N] = values.into_iter().collect::<Option<Vec<_>>>()?.try_into().ok()?;
     if values.is_sorted() {
@@ -79,15 +90,15 @@ fn ascending<const N: usize>(block: &Block, keys: [&str; N], findings: &mut Find
     }
 }
 
-fn uniform(block: &Block, findings: &mut Findings) -> Option<Shape> {
-    ascending(block, ["min", "max"], findings).map(|[min, max]| Shape::Uniform { min, max })
+fn uniform(block: &TomlBlock, findings: &mut Findings) -> Option<Law> {
+    ascending(block, ["min", "max"], findings).map(|[min, max]| Law::Uniform { min, max })
 }
 
-fn triangular(block: &Block, findings: &mut Findings) -> Option<Shape> {
-    ascending(block, ["min", "mode", "max"], findings).map(|[min, mode, max]| Shape::Triangular { min, mode, max })
+fn triangular(block: &TomlBlock, findings: &mut Findings) -> Option<Law> {
+    ascending(block, ["min", "mode", "max"], findings).map(|[min, mode, max]| Law::Triangular { min, mode, max })
 }
 
-fn correlation(block: &Block, key: &str, findings: &mut Findings) -> Option<f64> {
+fn correlation(block: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f64> {
     match block.number(key, findings)? {
         value if value.abs() <= 1.0 => Some(value),
         value => block.refuse(key, format_args!("{key} is {value}, but a correlation is from -1 to 1"), findings),
@@ -95,11 +106,11 @@ fn correlation(block: &Block, key: &str, findings: &mut Findings) -> Option<f64>
 }
 
 /// For each of `names`, whether the block's list under `key` has it. Without the key, all are chosen.
-fn chosen(block: &Block, key: &str, what: &str, names: &[&str], findings: &mut Findings) -> Option<Vec<bool>> {
+fn chosen(block: &TomlBlock, key: &str, what: &str, names: &[&str], findings: &mut Findings) -> Option<Vec<bool>> {
     if !block.has(key) {
         return Some(vec![true; names.len()]);
     }
-    let (known, wanted) = (Names::of(names.iter().copied()), Names::of(block.names(key, findings)?));
+    let (known, wanted) = (NameIndex::of(names.iter().copied()), NameIndex::of(block.names(key, findings)?));
     let mut are_known = true;
     for name in wanted.iter().filter(|name| known.find(name).is_none()) {
         block.complain(key, format_args!("no {what} is named {}{}", quoted(name), known.hint(name)), findings);
@@ -110,69 +121,66 @@ fn chosen(block: &Block, key: &str, what: &str, names: &[&str], findings: &mut F
 
 /// The table's values of a quantity, for each site or arc that the block chooses.
 fn subjects<'a>(
-    block: &Block,
+    block: &TomlBlock,
     quantity: Quantity,
     case: &'a Case,
     findings: &mut Findings,
-) -> Option<Vec<(usize, &'a Varying)>> {
-    let (suppliers, facilities, customers) = (case.suppliers.iter(), case.facilities.iter(), case.customers.iter());
-    let (what, (names, values)): (_, (Vec<&str>, Vec<&Varying>)) = match quantity {
-        Quantity::Demand => ("customer", customers.map(|site| (&*site.name, &site.demand)).unzip()),
-        Quantity::ShortageCost => ("customer", customers.map(|site| (&*site.name, &site.shortage_cost)).unzip()),
-        Quantity::Supply => ("supplier", suppliers.map(|site| (&*site.name, &site.supply)).unzip()),
-        Quantity::PurchaseCost => ("supplier", suppliers.map(|site| (&*site.name, &site.unit_cost)).unzip()),
-        Quantity::ProcessingCost => ("facility", facilities.map(|site| (&*site.name, &site.unit_cost)).unzip()),
-        Quantity::ExpansionCost => ("facility", facilities.map(|site| (&*site.name, &site.expansion_cost)).unzip()),
-        Quantity::FreightCost => {
-            ("arc's origin", case.arcs.iter().map(|lane| (case.site_name(lane.from), &lane.cost)).unzip())
-        }
+) -> Option<Vec<(Subject, &'a Varying)>> {
+    let own = case.parameters().filter(|(_, column, _)| column.sampled_as == quantity.column.sampled_as);
+    let values: Vec<(Subject, &Varying)> = own.map(|(subject, _, value)| (subject, value)).collect();
+    let mut select = |key: &str, what: &str, end: fn(&Lane) -> Site| {
+        let name = |(subject, _): &(Subject, _)| match *subject {
+            Subject::Site(site) => case.site_name(site),
+            Subject::Lane(lane) => case.site_name(end(&case.lanes[lane])),
+        };
+        chosen(block, key, what, &Vec::from_iter(values.iter().map(name)), findings)
     };
-    let is_freight = quantity == Quantity::FreightCost;
-    let mut keep = chosen(block, if is_freight { "from" } else { "sites" }, what, &names, findings)?;
-    if is_freight {
-        let ends: Vec<_> = case.arcs.iter().map(|lane| case.site_name(lane.to)).collect();
-        keep.iter_mut()
-            .zip(chosen(block, "to", "arc's destination", &ends, findings)?)
-            .for_each(|(keep, also)| *keep &= also);
-    }
-    Some(values.into_iter().enumerate().filter(|(index, _)| keep[*index]).collect())
+    let keep = if quantity.is_of_lanes() {
+        let origins = select("from", "arc's origin", |lane| lane.from)?;
+        origins
+            .into_iter()
+            .zip(select("to", "arc's destination", |lane| lane.to)?)
+            .map(|(from, to)| from && to)
+            .collect()
+    } else {
+        select("sites", quantity.table.keys[0].name, |lane| lane.from)?
+    };
+    Some(values.into_iter().zip(keep).filter_map(|(value, keep)| keep.then_some(value)).collect())
 }
 
 /// The values that later blocks have claimed, and how many all blocks have looked at.
 #[derive(Default)]
 struct Claims {
-    taken: HashSet<(Quantity, usize, usize)>,
+    taken: HashSet<(Subject, &'static str, ProductId)>,
     examined: usize,
 }
 
-fn check_keys(block: &Block, quantity: Quantity, parameters: &[&str], findings: &mut Findings) {
-    let narrowing: &[&str] = match quantity {
-        Quantity::FreightCost => &["from", "to", "products"],
-        Quantity::ExpansionCost => &["sites"],
-        _ => &["sites", "products"],
-    };
-    block.check_keys(&[&["name", "of", "shape", "relative", "correlation"], parameters, narrowing].concat(), findings);
+fn check_keys(block: &TomlBlock, quantity: Quantity, parameters: &[&str], findings: &mut Findings) {
+    let subjects: &[&str] = if quantity.is_of_lanes() { &["from", "to"] } else { &["sites"] };
+    let products: &[&str] = if quantity.column.by_product { &["products"] } else { &[] };
+    let common = ["name", "of", "shape", "relative", "correlation"];
+    block.check_keys(&[&common, parameters, subjects, products].concat(), findings);
 }
 
-fn distribution(block: &Block, case: &Case, claims: &mut Claims, findings: &mut Findings) -> Option<Distribution> {
+fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &mut Findings) -> Option<Distribution> {
     require(block, "of", "\"demand\"", findings);
     require(block, "shape", "\"normal\"", findings);
     require(block, "relative", "true, to multiply the table's values, or false, to replace them", findings);
-    let (quantity, family) = (block.choice("of", &QUANTITIES, findings), block.choice("shape", &FAMILIES, findings));
+    let (quantity, family) = (block.choice("of", &quantities(), findings), block.choice("shape", &FAMILIES, findings));
     let (relative, correlation) =
         (block.flag("relative", findings), correlation(block, "correlation", findings).unwrap_or(0.0));
     let (quantity, (parameters, build)) = (quantity?, family?);
     check_keys(block, quantity, parameters, findings);
     let products: Vec<&str> = case.products.iter().map(String::as_str).collect();
-    let products = if quantity == Quantity::ExpansionCost {
-        Some(vec![true])
-    } else {
+    let products = if quantity.column.by_product {
         chosen(block, "products", "product", &products, findings)
+    } else {
+        Some(vec![true])
     };
     let (shape, subjects) = (build(block, findings), subjects(block, quantity, case, findings));
     let (shape, subjects, products, relative) = (shape?, subjects?, products?, relative?);
 
-    let products: Vec<usize> = (0..products.len()).filter(|&product| products[product]).collect();
+    let products: Vec<ProductId> = (0..products.len()).filter(|&product| products[product]).map(ProductId).collect();
     claims.examined += subjects.len() * products.len();
     if claims.examined > limits::RANDOM_VALUES {
         return block.refuse(
@@ -186,7 +194,7 @@ fn distribution(block: &Block, case: &Case, claims: &mut Claims, findings: &mut 
     for (subject, values) in subjects {
         for &product in &products {
             let peak = values.peak(product).filter(|&peak| peak > 0.0 || !needs_table);
-            if let Some(peak) = peak.filter(|_| claims.taken.insert((quantity, subject, product))) {
+            if let Some(peak) = peak.filter(|_| claims.taken.insert((subject, quantity.column.name, product))) {
                 cells.push((subject, product));
                 least = least.min(peak);
             }
@@ -196,7 +204,7 @@ fn distribution(block: &Block, case: &Case, claims: &mut Claims, findings: &mut 
         let message = "the distribution covers no value: the table leaves them blank or 0, or later blocks cover them";
         return block.refuse("of", message, findings);
     }
-    if let Shape::Normal { mean, deviation } = shape {
+    if let Law::Normal { mean, deviation } = shape {
         let tail = normal_cdf(-mean.unwrap_or(if relative { 1.0 } else { least }) / deviation);
         if tail > NOTABLE_TAIL {
             let message =
@@ -204,7 +212,7 @@ fn distribution(block: &Block, case: &Case, claims: &mut Claims, findings: &mut 
             findings.warn(&block.file, block.line, message);
         }
     }
-    let distribution = Distribution { quantity, shape, relative, correlation, cells };
+    let distribution = Distribution { column: quantity.column.name, shape, relative, correlation, cells };
     if distribution.variance_of_average() < -f64::EPSILON {
         let count = distribution.cells.len();
         let message =
@@ -215,9 +223,9 @@ fn distribution(block: &Block, case: &Case, claims: &mut Claims, findings: &mut 
 }
 
 /// The correlation of each pair of distributions that has one, the earlier first.
-fn pairs(blocks: &[&Block], names: &[&str], findings: &mut Findings) -> HashMap<(usize, usize), f64> {
+fn pairs(blocks: &[&TomlBlock], names: &[&str], findings: &mut Findings) -> HashMap<(usize, usize), f64> {
     let mut pairs = HashMap::new();
-    let known = Names::of(names.iter().copied());
+    let known = NameIndex::of(names.iter().copied());
     let mut bearers = vec![Vec::new(); known.len()];
     names
         .iter()
@@ -256,7 +264,7 @@ fn pairs(blocks: &[&Block], names: &[&str], findings: &mut Findings) -> HashMap<
     pairs
 }
 
-pub fn read(root: &Block, case: &Case, findings: &mut Findings) -> Randomness {
+pub fn read(root: &TomlBlock, case: &Case, findings: &mut Findings) -> Randomness {
     let (blocks, correlations) = (root.blocks("distribution", findings), root.blocks("correlation", findings));
     if blocks.len() > limits::DISTRIBUTIONS {
         root.complain(

@@ -1,11 +1,12 @@
 //! The rows of goals.csv: one Pareto point each.
 
+use crate::case::Goal;
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::Names;
-use crate::case::sheet::Table;
-use crate::case::{Aim, Goal};
+use crate::case::names::NameIndex;
+use crate::case::sheet::InputTable;
+use crate::objectives::Aim;
 
-fn aim(table: &Table, row: usize, objective: &str, findings: &mut Findings) -> Option<Aim> {
+fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings) -> Option<Aim> {
     let [goal, weight] =
         ["goal", "weight"].map(|part| table.number(row, table.slot(&format!("{objective}_{part}")), findings));
     let goal = goal?;
@@ -39,8 +40,8 @@ fn check(goal: &Goal, has_default_budget: bool, file: &str, line: u32, findings:
     }
 }
 
-pub fn read(table: &Table, has_default_budget: bool, findings: &mut Findings) -> Vec<Goal> {
-    let (mut goals, mut ids, mut lines) = (Vec::new(), Names::default(), Vec::new());
+pub fn read(table: &InputTable, has_default_budget: bool, findings: &mut Findings) -> Vec<Goal> {
+    let (mut goals, mut ids, mut lines) = (Vec::new(), NameIndex::default(), Vec::new());
     for (index, row) in table.rows().filter(|&row| !table.is_blank(row)).enumerate() {
         let (file, line) = (table.file(), table.line(row));
         let id = table.name(row, table.slot("id"), findings).map_or_else(|| (index + 1).to_string(), str::to_owned);

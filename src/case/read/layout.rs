@@ -1,15 +1,15 @@
 //! Which shape each table has: long, wide or a matrix.
 
-use super::arcs::Directory;
-use super::source::Source;
+use super::directory::Directory;
+use super::source::CaseSource;
 use crate::case::findings::Findings;
 use crate::case::schema::{ARCS, CUSTOMERS, Schema};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::reshape::{self, Keys};
-use crate::case::sheet::{Grid, Table, header};
+use crate::case::sheet::{Grid, InputTable, header};
 
 /// A table in long form, or why there is none.
-pub enum Layout<'a> {
+pub enum LongForm<'a> {
     /// It isn't there, or is optional and has no rows.
     Absent,
     /// A mistake was reported.
@@ -19,13 +19,13 @@ pub enum Layout<'a> {
     Reshaped(&'a Schema, Grid),
 }
 
-impl<'a> Layout<'a> {
-    pub fn plain(source: &'a Source, schema: &'a Schema, findings: &mut Findings) -> Self {
+impl<'a> LongForm<'a> {
+    pub fn plain(source: &'a CaseSource, schema: &'a Schema, findings: &mut Findings) -> Self {
         let grid = source.grid(schema);
         Self::headed_at(source, schema, grid.and_then(|grid| header::find(grid, schema)).map(|(row, _)| row), findings)
     }
 
-    fn headed_at(source: &'a Source, schema: &'a Schema, header: Option<usize>, findings: &mut Findings) -> Self {
+    fn headed_at(source: &'a CaseSource, schema: &'a Schema, header: Option<usize>, findings: &mut Findings) -> Self {
         let Some(grid) = source.grid(schema) else {
             return if source.has(schema) { Self::Unreadable } else { Self::Absent };
         };
@@ -38,7 +38,7 @@ impl<'a> Layout<'a> {
             return Self::Absent;
         }
         let Some(header) = header else {
-            let names: Vec<_> = schema.columns.iter().map(|column| column.name).collect();
+            let names: Vec<_> = schema.columns().map(|column| column.name).collect();
             findings.error(
                 &grid.file,
                 grid.line(0),
@@ -55,7 +55,7 @@ impl<'a> Layout<'a> {
     }
 
     /// A table that may have a column for each scenario or product.
-    pub fn wide(source: &'a Source, schema: &'a Schema, keys: Keys, findings: &mut Findings) -> Self {
+    pub fn wide(source: &'a CaseSource, schema: &'a Schema, keys: Keys, findings: &mut Findings) -> Self {
         let header = source.grid(schema).and_then(|grid| {
             let of_scenarios = || reshape::find_row_of(grid, |name| keys.scenarios.find(name).is_some());
             match header::find(grid, schema) {
@@ -74,7 +74,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Customers may also have a column each.
-    pub fn customers(source: &'a Source, keys: Keys, findings: &mut Findings) -> Self {
+    pub fn customers(source: &'a CaseSource, keys: Keys, findings: &mut Findings) -> Self {
         let is_long = |grid: &Grid| {
             let names_customer =
                 |cell: &str| header::recognise(&CUSTOMERS, cell).is_some_and(|(column, _)| column.name == "customer");
@@ -96,7 +96,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Arcs may also be a matrix.
-    pub fn arcs(source: &'a Source, keys: Keys, sites: &Directory, findings: &mut Findings) -> Self {
+    pub fn arcs(source: &'a CaseSource, keys: Keys, sites: &Directory, findings: &mut Findings) -> Self {
         let schema = &ARCS;
         let Some(grid) = source.grid(schema) else { return Self::wide(source, schema, keys, findings) };
         let long = header::find(grid, schema);
@@ -121,11 +121,11 @@ impl<'a> Layout<'a> {
         matches!(self, Self::Absent)
     }
 
-    pub fn table(&self, locale: Locale, findings: &mut Findings) -> Option<Table<'_>> {
+    pub fn table(&self, locale: Locale, findings: &mut Findings) -> Option<InputTable<'_>> {
         let (schema, table) = match self {
             Self::Absent | Self::Unreadable => return None,
-            Self::AsSaved(schema, grid, header) => (schema, Table::bind(grid, *header, schema, locale, findings)?),
-            Self::Reshaped(schema, grid) => (schema, Table::bind(grid, 0, schema, locale, findings)?),
+            Self::AsSaved(schema, grid, header) => (schema, InputTable::bind(grid, *header, schema, locale, findings)?),
+            Self::Reshaped(schema, grid) => (schema, InputTable::bind(grid, 0, schema, locale, findings)?),
         };
         if table.rows().all(|row| table.is_blank(row)) && !findings.has_errors() {
             return findings.refuse(table.file(), 0, format_args!("states no {}; fill it in", schema.name));

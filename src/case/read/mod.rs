@@ -2,6 +2,7 @@
 
 mod arcs;
 mod comparisons;
+mod directory;
 mod distributions;
 mod goals;
 mod layout;
@@ -18,17 +19,18 @@ use std::path::Path;
 use anyhow::Result;
 
 pub use comparisons::read_comparisons;
-pub use source::{hex, is_case, is_case_file};
+pub use source::{is_case, is_case_file};
 pub use statements::STANDINGS;
 
-use self::arcs::{Directory, Pairs};
-use self::layout::Layout;
-use self::settings::Settings;
-use self::source::Source;
+use self::arcs::Pairs;
+use self::directory::Directory;
+use self::layout::LongForm;
+use self::settings::CaseSettings;
+use self::source::CaseSource;
 use self::statements::{Context, Statements};
+use super::distribution::Randomness;
 use super::findings::Findings;
-use super::names::Names;
-use super::sample::Randomness;
+use super::names::NameIndex;
 use super::schema::{FACILITIES, GOALS, RULES, SCENARIOS, SUPPLIERS};
 use super::sheet::number::Locale;
 use super::{Case, Economy, limits};
@@ -40,7 +42,7 @@ impl Case {
     /// Lists every mistake found, a line each, as `arcs.csv:14: what is wrong`.
     pub fn load(path: impl AsRef<Path>) -> Result<Case> {
         let mut findings = Findings::default();
-        let source = Source::open(path.as_ref(), &mut findings);
+        let source = CaseSource::open(path.as_ref(), &mut findings);
         complete(source, findings)
     }
 
@@ -50,7 +52,7 @@ impl Case {
     /// As [`Case::load`].
     pub fn from_tables<'a>(tables: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Case> {
         let mut findings = Findings::default();
-        let source = Source::from_texts(tables, &mut findings);
+        let source = CaseSource::from_texts(tables, &mut findings);
         complete(source, findings)
     }
 }
@@ -60,20 +62,20 @@ pub struct Draft {
     /// Its `scenarios` are empty.
     pub case: Case,
     pub randomness: Randomness,
-    pub settings: Settings,
+    pub settings: CaseSettings,
 }
 
 impl Draft {
     pub fn load(path: &Path) -> Result<Self> {
         let mut findings = Findings::default();
-        let draft = Source::open(path, &mut findings).and_then(|source| assemble(&source, &mut findings));
+        let draft = CaseSource::open(path, &mut findings).and_then(|source| assemble(&source, &mut findings));
         let (mut draft, remarks) = findings.conclude(draft)?;
         draft.case.remarks = remarks;
         Ok(draft)
     }
 }
 
-fn complete(source: Option<Source>, mut findings: Findings) -> Result<Case> {
+fn complete(source: Option<CaseSource>, mut findings: Findings) -> Result<Case> {
     let case = source.and_then(|source| {
         let Draft { mut case, randomness, settings } = assemble(&source, &mut findings)?;
         if let Err(message) = case.list_scenarios() {
@@ -91,9 +93,9 @@ fn complete(source: Option<Source>, mut findings: Findings) -> Result<Case> {
 
 /// The four tables of the network. Each is None where it is absent or unreadable.
 struct Network<'a> {
-    suppliers: Option<&'a (Statements<'a>, Names)>,
-    facilities: Option<&'a (Statements<'a>, Names)>,
-    customers: Option<&'a (Statements<'a>, Names)>,
+    suppliers: Option<&'a (Statements<'a>, NameIndex)>,
+    facilities: Option<&'a (Statements<'a>, NameIndex)>,
+    customers: Option<&'a (Statements<'a>, NameIndex)>,
     arcs: Option<&'a (Statements<'a>, Pairs)>,
     directory: &'a Directory<'a>,
     context: &'a Context,
@@ -106,7 +108,13 @@ impl Network<'_> {
         sites.chain(self.arcs.map(|(table, _)| table)).map(|table| table.size(self.context)).sum()
     }
 
-    fn case(&self, source: &Source, settings: &Settings, economies: Vec<Economy>, findings: &mut Findings) -> Case {
+    fn case(
+        &self,
+        source: &CaseSource,
+        settings: &CaseSettings,
+        economies: Vec<Economy>,
+        findings: &mut Findings,
+    ) -> Case {
         let context = self.context;
         let suppliers = self.suppliers.map(|(table, names)| sites::suppliers(table, names, context, findings));
         let facilities = self.facilities.map(|(table, names)| sites::facilities(table, names, context, findings));
@@ -116,12 +124,12 @@ impl Network<'_> {
         Case {
             name: settings.name.clone().unwrap_or_else(|| source.name.clone()),
             products: context.products.iter().chain(unnamed).map(str::to_owned).collect(),
-            economies,
-            scenarios: Vec::new(),
-            suppliers: suppliers.unwrap_or_default(),
-            facilities: facilities.unwrap_or_default(),
-            customers: customers.unwrap_or_default(),
-            arcs: arcs.unwrap_or_default(),
+            economies: economies.into(),
+            scenarios: Default::default(),
+            suppliers: suppliers.unwrap_or_default().into(),
+            facilities: facilities.unwrap_or_default().into(),
+            customers: customers.unwrap_or_default().into(),
+            lanes: arcs.unwrap_or_default().into(),
             rules: Vec::new(),
             goals: Vec::new(),
             budget: settings.budget,
@@ -133,37 +141,37 @@ impl Network<'_> {
 }
 
 /// Reads on past a mistake wherever that yields no false ones.
-fn assemble(source: &Source, findings: &mut Findings) -> Option<Draft> {
+fn assemble(source: &CaseSource, findings: &mut Findings) -> Option<Draft> {
     let settings = match &source.settings {
         Some((file, text)) => settings::read(file, text, findings)?,
-        None => Settings::default(),
+        None => CaseSettings::default(),
     };
     let siblings = source.grids();
     let locale = Locale { stated: settings.decimal, siblings: &siblings };
     let mut context = Context::default();
 
-    let layout = Layout::plain(source, &SCENARIOS, findings);
+    let layout = LongForm::plain(source, &SCENARIOS, findings);
     let economies = match layout.table(locale, findings) {
         Some(table) => scenarios::read(&table, &mut context.scenarios, findings),
         None => scenarios::single(),
     };
     context.scenarios_unreadable = context.scenarios.is_empty() && !layout.is_absent();
 
-    let supplier_layout = Layout::wide(source, &SUPPLIERS, context.keys(), findings);
+    let supplier_layout = LongForm::wide(source, &SUPPLIERS, context.keys(), findings);
     let suppliers = Statements::of_sites(&supplier_layout, locale, &mut context, findings);
-    let layout = Layout::wide(source, &FACILITIES, context.keys(), findings);
+    let layout = LongForm::wide(source, &FACILITIES, context.keys(), findings);
     let facilities = Statements::of_sites(&layout, locale, &mut context, findings);
-    let layout = Layout::customers(source, context.keys(), findings);
+    let layout = LongForm::customers(source, context.keys(), findings);
     let customers = Statements::of_sites(&layout, locale, &mut context, findings);
     let (suppliers, facilities, customers) = (suppliers.as_ref(), facilities.as_ref(), customers.as_ref());
 
-    let nobody = Names::default();
+    let nobody = NameIndex::default();
     let directory = Directory::new(
         suppliers.map(|(_, names)| names).or(supplier_layout.is_absent().then_some(&nobody)),
         facilities.map(|(_, names)| names),
         customers.map(|(_, names)| names),
     );
-    let layout = Layout::arcs(source, context.keys(), &directory, findings);
+    let layout = LongForm::arcs(source, context.keys(), &directory, findings);
     let arcs = layout.table(locale, findings).map(|table| arcs::collect(table, &directory, &mut context, findings));
 
     let network =
@@ -173,10 +181,11 @@ fn assemble(source: &Source, findings: &mut Findings) -> Option<Draft> {
         return findings.refuse(&source.label, 0, format_args!("{message}, over the limit of {}", limits::VALUES));
     }
     let mut case = network.case(source, &settings, economies, findings);
-    if let Some((table, (_, names))) = Layout::plain(source, &RULES, findings).table(locale, findings).zip(facilities) {
-        case.rules = rules::read(&table, &case.facilities, names, findings);
+    if let Some((table, (_, names))) = LongForm::plain(source, &RULES, findings).table(locale, findings).zip(facilities)
+    {
+        case.rules = rules::read(&table, &case.facilities.raw, names, findings);
     }
-    if let Some(table) = Layout::plain(source, &GOALS, findings).table(locale, findings) {
+    if let Some(table) = LongForm::plain(source, &GOALS, findings).table(locale, findings) {
         case.goals = goals::read(&table, case.budget.is_some(), findings);
     }
     if !directory.is_complete() || arcs.is_none() {

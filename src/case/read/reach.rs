@@ -2,9 +2,9 @@
 
 use super::statements::Statements;
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::Names;
+use crate::case::names::NameIndex;
 use crate::case::sheet::reshape::is_total;
-use crate::case::{Case, Facility, Lane, Site, Standing, Varying};
+use crate::case::{Case, CustomerId, Facility, Lane, ProductId, Site, Standing, SupplierId, Varying};
 
 /// Products are traced one by one only while arcs and sites times products stay below this.
 const TRACING_BUDGET: usize = 20_000_000;
@@ -12,7 +12,7 @@ const TRACING_BUDGET: usize = 20_000_000;
 pub fn mark_makers(case: &mut Case) {
     let has_no_suppliers = case.suppliers.is_empty();
     case.facilities.iter_mut().for_each(|facility| facility.makes = has_no_suppliers);
-    for lane in &case.arcs {
+    for lane in &case.lanes {
         if let Site::Facility(index) = lane.to {
             case.facilities[index].makes = false;
         }
@@ -32,9 +32,9 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     fn new(case: &'a Case) -> Self {
-        let count = case.suppliers.len() + case.facilities.len() + case.customers.len();
+        let count = case.site_count();
         let mut graph = Self { case, leaving: vec![Vec::new(); count], entering: vec![Vec::new(); count] };
-        for lane in &case.arcs {
+        for lane in &case.lanes {
             let (from, to) = (graph.node(lane.from), graph.node(lane.to));
             graph.leaving[from].push(lane);
             graph.entering[to].push(lane);
@@ -43,15 +43,11 @@ impl<'a> Graph<'a> {
     }
 
     fn node(&self, site: Site) -> usize {
-        match site {
-            Site::Supplier(index) => index,
-            Site::Facility(index) => self.case.suppliers.len() + index,
-            Site::Customer(index) => self.case.suppliers.len() + self.case.facilities.len() + index,
-        }
+        self.case.position(site)
     }
 
     /// The sites met by following open arcs from `starts`, with or against their direction.
-    fn spread(&self, mut starts: Vec<Site>, forward: bool, product: Option<usize>) -> Vec<bool> {
+    fn spread(&self, mut starts: Vec<Site>, forward: bool, product: Option<ProductId>) -> Vec<bool> {
         let mut met = vec![false; self.leaving.len()];
         starts.iter().for_each(|&site| met[self.node(site)] = true);
         while let Some(site) = starts.pop() {
@@ -72,16 +68,17 @@ impl<'a> Graph<'a> {
     }
 
     /// The sites that a product, or any product, can get to.
-    fn supplied(&self, product: Option<usize>) -> Vec<bool> {
+    fn supplied(&self, product: Option<ProductId>) -> Vec<bool> {
         let (suppliers, facilities) = (&self.case.suppliers, &self.case.facilities);
-        let ships =
-            |&index: &usize| suppliers[index].reliability > 0.0 && most(&suppliers[index].supply, product) > Some(0.0);
-        let makers = (0..facilities.len()).filter(|&index| facilities[index].makes).map(Site::Facility);
-        self.spread((0..suppliers.len()).filter(ships).map(Site::Supplier).chain(makers).collect(), true, product)
+        let ships = |&index: &SupplierId| {
+            suppliers[index].reliability.value() > 0.0 && most(&suppliers[index].supply, product) > Some(0.0)
+        };
+        let makers = facilities.keys().filter(|&index| facilities[index].makes).map(Site::Facility);
+        self.spread(suppliers.keys().filter(ships).map(Site::Supplier).chain(makers).collect(), true, product)
     }
 }
 
-fn most(value: &Varying, product: Option<usize>) -> Option<f64> {
+fn most(value: &Varying, product: Option<ProductId>) -> Option<f64> {
     product.map_or_else(|| value.greatest(), |product| value.peak(product))
 }
 
@@ -94,16 +91,16 @@ pub fn warn(
 ) {
     let graph = Graph::new(case);
     let supplied = graph.supplied(None);
-    let useful = graph.spread((0..case.customers.len()).map(Site::Customer).collect(), false, None);
-    for (index, supplier) in case.suppliers.iter().enumerate().filter(|(index, _)| !useful[*index]) {
+    let useful = graph.spread(case.customers.keys().map(Site::Customer).collect(), false, None);
+    for (index, supplier) in case.suppliers.iter_enumerated().filter(|(index, _)| !useful[index.0]) {
         if let Some(table) = suppliers {
             let message =
                 format!("supplier {} can't be used: no open arcs lead from it to a customer", quoted(&supplier.name));
-            findings.warn(table.file(), table.line(index), message);
+            findings.warn(table.file(), table.line(index.0), message);
         }
     }
     for (index, facility) in
-        case.facilities.iter().enumerate().filter(|(_, facility)| facility.standing != Standing::Closed)
+        case.facilities.iter_enumerated().filter(|(_, facility)| facility.standing != Standing::Closed)
     {
         let node = graph.node(Site::Facility(index));
         let reason = match () {
@@ -114,16 +111,16 @@ pub fn warn(
         };
         findings.warn(
             facilities.file(),
-            facilities.line(index),
+            facilities.line(index.0),
             format_args!("facility {} can't be used: {reason}", quoted(&facility.name)),
         );
     }
-    let is_reached = |index: usize| supplied[graph.node(Site::Customer(index))];
-    let reached = Names::of(
-        (0..case.customers.len()).filter(|&index| is_reached(index)).map(|index| case.customers[index].name.as_str()),
+    let is_reached = |index: CustomerId| supplied[graph.node(Site::Customer(index))];
+    let reached = NameIndex::of(
+        case.customers.keys().filter(|&index| is_reached(index)).map(|index| case.customers[index].name.as_str()),
     );
-    for (index, customer) in case.customers.iter().enumerate().filter(|(index, _)| !is_reached(*index)) {
-        let (file, line, name) = (customers.file(), customers.line(index), quoted(&customer.name));
+    for (index, customer) in case.customers.iter_enumerated().filter(|(index, _)| !is_reached(*index)) {
+        let (file, line, name) = (customers.file(), customers.line(index.0), quoted(&customer.name));
         let has_arcs = !graph.entering[graph.node(Site::Customer(index))].is_empty();
         if is_total(&customer.name) && !has_arcs {
             findings.error(file, line, format_args!("{name} looks like a row of totals, not a customer; remove it"));
@@ -132,7 +129,7 @@ pub fn warn(
             findings.warn(file, line, format_args!("nothing reaches customer {name}{hint}"));
         }
     }
-    if case.products.len() > 1 && case.products.len() * (case.arcs.len() + supplied.len()) <= TRACING_BUDGET {
+    if case.products.len() > 1 && case.products.len() * (case.lanes.len() + supplied.len()) <= TRACING_BUDGET {
         warn_of_products(&graph, &supplied, customers, findings);
     }
 }
@@ -140,12 +137,12 @@ pub fn warn(
 /// Any name in a product column is a product, so a misspelt one shows only as a gap in the flow.
 fn warn_of_products(graph: &Graph, supplied: &[bool], customers: &Statements, findings: &mut Findings) {
     let case = graph.case;
-    let (mut traded, mut stranded, mut unwanted) = (Names::default(), Vec::new(), Vec::new());
-    for (product, name) in case.products.iter().enumerate() {
+    let (mut traded, mut stranded, mut unwanted) = (NameIndex::default(), Vec::new(), Vec::new());
+    for (product, name) in case.products.iter_enumerated() {
         let reached = graph.supplied(Some(product));
         let wanting: Vec<_> =
-            (0..case.customers.len()).filter(|&index| case.customers[index].demand.peak(product) > Some(0.0)).collect();
-        let node = |index: usize| graph.node(Site::Customer(index));
+            case.customers.keys().filter(|&index| case.customers[index].demand.peak(product) > Some(0.0)).collect();
+        let node = |index: CustomerId| graph.node(Site::Customer(index));
         if wanting.iter().any(|&index| reached[node(index)]) {
             traded.add(name);
         } else if wanting.is_empty() {
@@ -163,7 +160,7 @@ fn warn_of_products(graph: &Graph, supplied: &[bool], customers: &Statements, fi
     for (index, product) in stranded {
         let message =
             format!("product {} can't reach customer {}", quoted(product), quoted(&case.customers[index].name));
-        findings.warn(customers.file(), customers.line(index), format_args!("{message}{}", hint(product)));
+        findings.warn(customers.file(), customers.line(index.0), format_args!("{message}{}", hint(product)));
     }
     for product in unwanted {
         findings.warn(

@@ -1,19 +1,19 @@
 //! The rows of rules.csv: how many of some facilities may be built.
 
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::{Names, did_you_mean, tidied};
-use crate::case::sheet::Table;
-use crate::case::{Facility, Rule, Standing, limits};
+use crate::case::names::{NameIndex, did_you_mean, tidied};
+use crate::case::sheet::InputTable;
+use crate::case::{Facility, FacilityId, Rule, Standing, limits};
 
 struct Members<'a> {
-    names: &'a Names,
-    kinds: Names,
+    names: &'a NameIndex,
+    kinds: NameIndex,
     of_kind: Vec<Vec<usize>>,
 }
 
 impl<'a> Members<'a> {
-    fn new(facilities: &[Facility], names: &'a Names) -> Self {
-        let (mut kinds, mut of_kind) = (Names::default(), Vec::new());
+    fn new(facilities: &[Facility], names: &'a NameIndex) -> Self {
+        let (mut kinds, mut of_kind) = (NameIndex::default(), Vec::new());
         for (index, kind) in
             facilities.iter().enumerate().filter_map(|(index, facility)| Some((index, facility.kind.as_ref()?)))
         {
@@ -50,7 +50,7 @@ impl<'a> Members<'a> {
             return Ok(members);
         }
         let (mut members, mut mistakes) = (Vec::new(), Vec::new());
-        for word in Names::of(label.split('|').map(str::trim)).iter() {
+        for word in NameIndex::of(label.split('|').map(str::trim)).iter() {
             match self.of_word(word) {
                 Ok(found) => members.extend(found),
                 Err(mistake) => mistakes.push(mistake),
@@ -64,7 +64,7 @@ impl<'a> Members<'a> {
 
 /// Why no design can keep a rule, if that is plain from the rule alone.
 fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
-    let count = |standing| rule.facilities.iter().filter(|&&index| facilities[index].standing == standing).count();
+    let count = |standing| rule.facilities.iter().filter(|&&index| facilities[index.0].standing == standing).count();
     let (open, available) = (count(Standing::Open), rule.facilities.len() - count(Standing::Closed));
     let label = quoted(&rule.label);
     if rule.min > available {
@@ -76,7 +76,7 @@ fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
     }
 }
 
-pub fn read(table: &Table, facilities: &[Facility], names: &Names, findings: &mut Findings) -> Vec<Rule> {
+pub fn read(table: &InputTable, facilities: &[Facility], names: &NameIndex, findings: &mut Findings) -> Vec<Rule> {
     let (file, members) = (table.file(), Members::new(facilities, names));
     let (mut rules, mut size) = (Vec::new(), 0);
     for row in table.rows() {
@@ -100,7 +100,12 @@ pub fn read(table: &Table, facilities: &[Facility], names: &Names, findings: &mu
                 size += members.len();
                 // `min` passes over the NaN of a cell that was a mistake.
                 let max = max.unwrap_or(f64::INFINITY).min(members.len() as f64) as usize;
-                let rule = Rule { label: tidied(label), facilities: members, min: min.unwrap_or(0.0) as usize, max };
+                let rule = Rule {
+                    label: tidied(label),
+                    facilities: members.into_iter().map(FacilityId).collect(),
+                    min: min.unwrap_or(0.0) as usize,
+                    max,
+                };
                 if let Some(message) = impossibility(&rule, facilities) {
                     findings.error(file, line, message);
                 }

@@ -1,14 +1,10 @@
 //! The rows of scenarios.csv, with probabilities that sum to 1.
 
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::Names;
-use crate::case::sheet::Table;
+use crate::case::names::NameIndex;
+use crate::case::sheet::InputTable;
 use crate::case::{Economy, limits};
-
-/// A sum this close to 1 is left as it is.
-const EXACT: f64 = 1e-12;
-/// One this close is rescaled without a word.
-const NEGLIGIBLE: f64 = 1e-9;
+use crate::tolerances::{PROBABILITY_ROUNDING, UNREMARKED_RESCALING, WHOLE_NUMBER};
 
 pub fn single() -> Vec<Economy> {
     vec![Economy { name: "base".to_owned(), probability: 1.0 }]
@@ -18,16 +14,16 @@ pub fn single() -> Vec<Economy> {
 fn is_rounding(economies: &[Economy], off: f64) -> bool {
     let is_whole_at = |digits: &i32| {
         let mut scaled = economies.iter().map(|economy| economy.probability * 10f64.powi(*digits));
-        scaled.all(|value| (value - value.round()).abs() < 1e-6)
+        scaled.all(|value| (value - value.round()).abs() < WHOLE_NUMBER)
     };
     let digits = (0..6).find(is_whole_at).unwrap_or(6);
     let rounding = economies.len() as f64 * 0.5 * 10f64.powi(-digits);
     // Three times 0.33 is rounding. Among unequal figures, a whole hundredth is more likely a slip.
     let all_equal = economies.iter().all(|economy| economy.probability == economies[0].probability);
-    off <= rounding.min(if all_equal { 0.02 } else { 0.005 }).max(0.001) + NEGLIGIBLE
+    off <= rounding.min(if all_equal { 0.02 } else { 0.005 }).max(0.001) + UNREMARKED_RESCALING
 }
 
-pub fn read(table: &Table, names: &mut Names, findings: &mut Findings) -> Vec<Economy> {
+pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) -> Vec<Economy> {
     let file = table.file();
     if table.rows().len() > limits::SCENARIOS {
         findings.error(
@@ -73,14 +69,14 @@ pub fn read(table: &Table, names: &mut Names, findings: &mut Findings) -> Vec<Ec
     }
     let sum: f64 = economies.iter().map(|economy| economy.probability).sum();
     let (off, shown) = ((sum - 1.0).abs(), (sum * 1e10).round() / 1e10);
-    if off > EXACT + economies.len() as f64 * f64::EPSILON {
+    if off > PROBABILITY_ROUNDING + economies.len() as f64 * f64::EPSILON {
         if !is_rounding(&economies, off) {
             findings.error(
                 file,
                 lines[lines.len() - 1],
                 format_args!("the probabilities sum to {shown}; make them sum to 1"),
             );
-        } else if off > NEGLIGIBLE {
+        } else if off > UNREMARKED_RESCALING {
             findings.note(file, 0, format_args!("the probabilities sum to {shown}, so they are rescaled to sum to 1"));
         }
         economies.iter_mut().for_each(|economy| economy.probability /= sum);

@@ -16,32 +16,32 @@ enum Value {
     Text(String),
     Flag(bool),
     List(Vec<Value>),
-    Block(Block),
+    Block(TomlBlock),
     Other,
 }
 
 /// A table of TOML whose keys know their lines. Its getters report a value of the wrong type.
-pub struct Block {
+pub struct TomlBlock {
     pub file: String,
     pub line: u32,
     entries: Vec<(String, u32, Value)>,
 }
 
-struct Lines<'a> {
+struct LineIndex<'a> {
     file: &'a str,
     ends: Vec<usize>,
 }
 
-impl Lines<'_> {
+impl LineIndex<'_> {
     fn of(&self, span: Range<usize>) -> u32 {
         1 + self.ends.partition_point(|&end| end < span.start) as u32
     }
 
-    fn block(&self, table: &DeTable, line: u32) -> Block {
+    fn block(&self, table: &DeTable, line: u32) -> TomlBlock {
         let entry = |(key, value): (&toml::Spanned<toml::de::DeString>, _)| {
             (key.get_ref().to_string(), self.of(key.span()), self.value(value))
         };
-        Block { file: self.file.to_owned(), line, entries: table.iter().map(entry).collect() }
+        TomlBlock { file: self.file.to_owned(), line, entries: table.iter().map(entry).collect() }
     }
 
     fn value(&self, value: &toml::Spanned<DeValue>) -> Value {
@@ -58,7 +58,7 @@ impl Lines<'_> {
     }
 }
 
-impl Block {
+impl TomlBlock {
     fn entry(&self, key: &str) -> Option<&(String, u32, Value)> {
         self.entries.iter().find(|(name, ..)| name == key)
     }
@@ -124,8 +124,8 @@ impl Block {
         self.get(key, "a name in quotes, or a list of them", |value| items(value).iter().map(name).collect(), findings)
     }
 
-    pub fn blocks(&self, key: &str, findings: &mut Findings) -> Vec<&Block> {
-        fn block(value: &Value) -> Option<&Block> {
+    pub fn blocks(&self, key: &str, findings: &mut Findings) -> Vec<&TomlBlock> {
+        fn block(value: &Value) -> Option<&TomlBlock> {
             if let Value::Block(block) = value { Some(block) } else { None }
         }
         self.get(
@@ -158,31 +158,31 @@ fn items(value: &Value) -> &[Value] {
 }
 
 #[derive(Default)]
-pub struct Settings {
+pub struct CaseSettings {
     pub name: Option<String>,
     pub budget: Option<f64>,
     pub sample_variance: Option<bool>,
     pub decimal: Option<Mark>,
     /// The whole file, for the distributions in it.
-    pub root: Option<Block>,
+    pub root: Option<TomlBlock>,
     /// With line feeds for line ends.
     pub text: String,
 }
 
 /// None where the case is in a format that it is no use reading on.
-pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<Settings> {
+pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSettings> {
     if text.len() > SETTINGS_BYTES {
         return findings.refuse(file, 0, format_args!("is over the limit of {} MB", SETTINGS_BYTES / MEGABYTE));
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let lines = Lines { file, ends: text.match_indices('\n').map(|(at, _)| at).collect() };
+    let lines = LineIndex { file, ends: text.match_indices('\n').map(|(at, _)| at).collect() };
     let root = match DeTable::parse(&text) {
         Ok(table) => lines.block(table.get_ref(), 0),
         Err(error) => {
             let line = error.span().map_or(0, |span| lines.of(span));
             findings.error(file, line, format_args!("isn't valid TOML: {}", tidied(error.message())));
             // The budget may be in there, so the goals aren't blamed for lacking one.
-            return Some(Settings { budget: Some(0.0), ..Settings::default() });
+            return Some(CaseSettings { budget: Some(0.0), ..CaseSettings::default() });
         }
     };
     match root.number("format", findings) {
@@ -205,7 +205,7 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<Settings>
             findings,
         );
     }
-    Some(Settings {
+    Some(CaseSettings {
         name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
         budget,
         sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),

@@ -165,7 +165,7 @@ fn settings_text(grid: &Grid) -> String {
 }
 
 /// Everything that a case is read from.
-pub struct Source {
+pub struct CaseSource {
     /// What the case is called unless its settings say otherwise.
     pub name: String,
     /// What messages call the case as a whole.
@@ -179,7 +179,7 @@ pub struct Source {
 
 type Fetch<'a, 'b> = &'a dyn Fn(&str, &mut Findings) -> Option<Cow<'b, [u8]>>;
 
-impl Source {
+impl CaseSource {
     pub fn open(path: &Path, findings: &mut Findings) -> Option<Self> {
         let label = path.display().to_string();
         let own_name =
@@ -305,7 +305,7 @@ impl Source {
     }
 
     pub fn fingerprint(&self) -> String {
-        hex(self.hash.clone())
+        crate::text::hex(self.hash.clone())
     }
 
     pub fn has(&self, schema: &Schema) -> bool {
@@ -319,8 +319,4 @@ impl Source {
     pub fn grids(&self) -> Vec<&Grid> {
         self.tables.iter().filter_map(|(_, grid)| grid.as_ref()).collect()
     }
-}
-
-pub fn hex(hash: Sha256) -> String {
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

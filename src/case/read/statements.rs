@@ -1,13 +1,14 @@
 //! The one rule of all tables: rows narrow themselves by product and scenario, and the most specific wins.
 
-use super::layout::Layout;
+use super::layout::LongForm;
+use crate::case::column::{Holds, InputColumn, Unstated};
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::{Names, did_you_mean};
-use crate::case::schema::{Holds, is_among, squashed};
+use crate::case::names::{NameIndex, did_you_mean};
+use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::reshape::Keys;
-use crate::case::sheet::{Slot, Table};
-use crate::case::{Standing, Varying, limits};
+use crate::case::sheet::{InputTable, Slot};
+use crate::case::{EconomyId, ProductId, Standing, Varying, limits};
 
 /// Stands for a blank key.
 const EACH: u32 = u32::MAX;
@@ -18,10 +19,10 @@ pub const STANDINGS: [(Standing, &str); 3] =
 #[derive(Default)]
 pub struct Context {
     /// Empty without scenarios.csv.
-    pub scenarios: Names,
+    pub scenarios: NameIndex,
     pub scenarios_unreadable: bool,
-    pub products: Names,
-    pub kinds: Names,
+    pub products: NameIndex,
+    pub kinds: NameIndex,
 }
 
 impl Context {
@@ -29,7 +30,7 @@ impl Context {
         Keys { scenarios: &self.scenarios, products: &self.products }
     }
 
-    fn scenario(&self, name: &str, table: &Table, row: usize, findings: &mut Findings) -> Option<u32> {
+    fn scenario(&self, name: &str, table: &InputTable, row: usize, findings: &mut Findings) -> Option<u32> {
         let found = self.scenarios.find(name);
         if found.is_none() && !self.scenarios_unreadable {
             let mut hint = self.scenarios.hint(name);
@@ -42,7 +43,7 @@ impl Context {
     }
 
     /// A label's place in its list, so that it can be treated as any other value.
-    fn label(&mut self, table: &Table, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
+    fn label(&mut self, table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
         let text = table.name(row, Some(slot), findings)?;
         if slot.column.name == "kind" {
             return Some(self.kinds.add(text) as f64);
@@ -73,8 +74,8 @@ impl Statement {
     }
 }
 
-/// A site or an arc.
-struct Subject {
+/// The lines that are about one site or lane.
+struct Mentions {
     first_line: u32,
     last_line: u32,
     lines: usize,
@@ -82,38 +83,39 @@ struct Subject {
 
 /// Everything that one table says, column by column and sorted by subject.
 pub struct Statements<'a> {
-    table: Table<'a>,
+    table: InputTable<'a>,
     columns: Vec<(Slot, Vec<Statement>)>,
-    subjects: Vec<Subject>,
+    subjects: Vec<Mentions>,
 }
 
 impl<'a> Statements<'a> {
     /// A table of sites, with their names.
     pub fn of_sites(
-        layout: &'a Layout,
+        layout: &'a LongForm,
         locale: Locale,
         context: &mut Context,
         findings: &mut Findings,
-    ) -> Option<(Self, Names)> {
+    ) -> Option<(Self, NameIndex)> {
         let table = layout.table(locale, findings)?;
         let key = *table.slots().iter().find(|slot| slot.column.required && slot.column.holds == Holds::Key)?;
-        let mut names = Names::default();
-        let site =
-            |table: &Table, row, findings: &mut Findings| Some(names.add(table.required_name(row, key, findings)?));
+        let mut names = NameIndex::default();
+        let site = |table: &InputTable, row, findings: &mut Findings| {
+            Some(names.add(table.required_name(row, key, findings)?))
+        };
         Some((Self::collect(table, limits::NAMES, site, context, findings), names))
     }
 
     /// `subject` numbers what a row is about, in order of first appearance; there may be `most` of them.
     pub fn collect(
-        table: Table<'a>,
+        table: InputTable<'a>,
         most: usize,
-        mut subject: impl FnMut(&Table, usize, &mut Findings) -> Option<usize>,
+        mut subject: impl FnMut(&InputTable, usize, &mut Findings) -> Option<usize>,
         context: &mut Context,
         findings: &mut Findings,
     ) -> Self {
         let values = table.slots().iter().filter(|slot| slot.column.holds != Holds::Key);
         let mut columns: Vec<_> = values.map(|&slot| (slot, Vec::new())).collect();
-        let mut subjects: Vec<Subject> = Vec::new();
+        let mut subjects: Vec<Mentions> = Vec::new();
         let (product_slot, scenario_slot) = (table.slot("product"), table.slot("scenario"));
         for row in table.rows() {
             let line = table.line(row);
@@ -124,7 +126,7 @@ impl<'a> Statements<'a> {
                 .name(row, scenario_slot, findings)
                 .map_or(Some(EACH), |name| context.scenario(name, &table, row, findings));
             if let Some(subject) = subject {
-                subjects.resize_with(subjects.len().max(subject + 1), || Subject {
+                subjects.resize_with(subjects.len().max(subject + 1), || Mentions {
                     first_line: line,
                     last_line: 0,
                     lines: 0,
@@ -166,7 +168,7 @@ impl<'a> Statements<'a> {
         self.subjects[subject].first_line
     }
 
-    pub fn has_column(&self, name: &str) -> bool {
+    fn has_column(&self, name: &str) -> bool {
         self.table.slot(name).is_some()
     }
 
@@ -254,25 +256,74 @@ impl About<'_> {
         }
     }
 
-    /// The value for each product and scenario; unstated where no row gives one.
-    pub fn stated(&self, column: &str, findings: &mut Findings) -> Varying {
-        self.resolve(column, |_, _| None, findings)
+    /// Warns on the subject's first line, after its name.
+    pub fn warn(&self, predicate: impl std::fmt::Display, findings: &mut Findings) {
+        let (file, line) = (self.statements.file(), self.statements.line(self.subject));
+        findings.warn(file, line, format_args!("{} {predicate}", (self.name)()));
     }
 
-    pub fn or(&self, column: &str, default: f64, findings: &mut Findings) -> Varying {
-        self.resolve(column, |_, _| Some(default), findings)
+    /// A parameter's value for each product and scenario.
+    pub fn parameter(&self, column: &InputColumn, findings: &mut Findings) -> Varying {
+        match column.unstated {
+            Unstated::Default(value) => self.resolve(column.name, |_, _| Some(value), findings),
+            Unstated::Absent => self.resolve(column.name, |_, _| None, findings),
+            Unstated::Zero => self.or_zero(column.name, findings),
+            Unstated::Refused => self.required(column, findings),
+        }
     }
 
     /// A value that varies by nothing.
     pub fn single(&self, column: &str, findings: &mut Findings) -> Option<f64> {
-        self.stated(column, findings).stated(0, 0)
+        self.resolve(column, |_, _| None, findings).greatest()
+    }
+
+    /// 0 where unstated, with a warning where it is never stated, or only in other scenarios.
+    fn or_zero(&self, column: &str, findings: &mut Findings) -> Varying {
+        let (stated, context) = (self.resolve(column, |_, _| None, findings), self.context);
+        let products = if stated.varies_by_product() { context.products.len() } else { 1 };
+        let scenarios = if stated.varies_by_economy() { context.scenarios.len() } else { 1 };
+        let mut partly_stated = (0..products).map(ProductId).filter(|&product| stated.peak(product).is_some());
+        let gap =
+            partly_stated.find_map(|product| Some((product, stated.across_economies(product).position(f64::is_nan)?)));
+        if let Some((product, scenario)) = gap {
+            let of =
+                if products > 1 { format!(" for {}", quoted(context.products.get(product.0))) } else { String::new() };
+            let scenario = quoted(context.scenarios.get(scenario));
+            self.warn(
+                format_args!("has no {column}{of} in scenario {scenario}, though it has in others; 0 is used"),
+                findings,
+            );
+        } else if stated.greatest().is_none() {
+            self.warn(format_args!("has no {column}; 0 is used"), findings);
+        }
+        Varying::tabulate(products, scenarios, |product, scenario| stated.stated(product, scenario).or(Some(0.0)))
+    }
+
+    fn required(&self, column: &InputColumn, findings: &mut Findings) -> Varying {
+        let mut missing = None;
+        let note_missing = |_, scenario: EconomyId| {
+            missing.get_or_insert(scenario);
+            Some(0.0)
+        };
+        let value = self.resolve(column.name, note_missing, findings);
+        // A missing column has been reported once already.
+        if let Some(scenario) = missing.filter(|_| self.statements.has_column(column.name)) {
+            let when = match value.varies_by_economy() {
+                true => format!(" in scenario {}", quoted(self.context.scenarios.get(scenario.0))),
+                false => String::new(),
+            };
+            let example = if column.holds == Holds::Limit { "inf for no limit" } else { "0 if it is free" };
+            let message = format!("{} has no {}{when}; state one, or {example}", (self.name)(), column.name);
+            findings.error(self.statements.file(), self.statements.line(self.subject), message);
+        }
+        value
     }
 
     /// `default` is asked for each product and scenario that no row covers.
-    pub fn resolve(
+    fn resolve(
         &self,
         column: &str,
-        mut default: impl FnMut(usize, usize) -> Option<f64>,
+        mut default: impl FnMut(ProductId, EconomyId) -> Option<f64>,
         findings: &mut Findings,
     ) -> Varying {
         let Some((slot, group)) = self.group(column) else { return Varying::tabulate(1, 1, default) };
@@ -302,7 +353,7 @@ impl About<'_> {
             }
         }
         let mut clashes = 0;
-        Varying::tabulate(products, scenarios, |product, scenario| {
+        Varying::tabulate(products, scenarios, |ProductId(product), EconomyId(scenario)| {
             let exact = places[place(product, scenario)];
             let (of_product, of_scenario) = (places[place(product, scenarios)], places[place(products, scenario)]);
             if let (None, Some(a), Some(b)) = (exact, of_product, of_scenario)
@@ -322,7 +373,7 @@ impl About<'_> {
             }
             match exact.or(of_product).or(of_scenario).or(places[place(products, scenarios)]) {
                 Some(statement) => Some(if statement.value.is_nan() { 0.0 } else { statement.value }),
-                None => default(product, scenario),
+                None => default(ProductId(product), EconomyId(scenario)),
             }
         })
     }

@@ -8,7 +8,7 @@ use crate::case::names::{trimmed, undefused};
 const STORED_NUMBER: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
-struct Row {
+struct GridRow {
     start: u32,
     end: u32,
     line: u32,
@@ -22,7 +22,7 @@ pub struct Grid {
     text: String,
     /// Where each cell ends in `text`, after a leading 0.
     ends: Vec<u32>,
-    rows: Vec<Row>,
+    rows: Vec<GridRow>,
     overflowed: bool,
 }
 
@@ -65,7 +65,7 @@ impl Grid {
         if (self.ends[start] & !STORED_NUMBER) as usize == self.text.len() {
             self.ends.truncate(start + 1);
         } else {
-            self.rows.push(Row { start: start as u32, end: self.ends.len() as u32 - 1, line });
+            self.rows.push(GridRow { start: start as u32, end: self.ends.len() as u32 - 1, line });
         }
     }
 

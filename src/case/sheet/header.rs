@@ -2,8 +2,9 @@
 
 use super::grid::Grid;
 use super::number::{CURRENCY_CODES, is_currency, looks_numeric};
+use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::{Column, Holds, Schema, TABLES, is_among, is_near_miss, squashed};
+use crate::case::schema::{Schema, TABLES, is_among, is_near_miss, squashed};
 
 /// How far down a header is looked for.
 pub const TITLE_ROWS: usize = 30;
@@ -17,7 +18,7 @@ pub fn split_unit(header: &str) -> (&str, &str) {
 }
 
 /// The column that a header names, and whether by its own name rather than a synonym.
-pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static Column, bool)> {
+pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn, bool)> {
     if header.len() > 200 {
         return None;
     }
@@ -25,10 +26,10 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static Column, bool
     let suffixes = ["s", "perunit"].into_iter().chain(CURRENCY_CODES.split(' '));
     let mut stems = [word.as_str()].into_iter().chain(suffixes.filter_map(|suffix| word.strip_suffix(suffix)));
     let named = |stem: &str| {
-        let is_own = |column: &&Column| column.name.bytes().filter(|&byte| byte != b'_').eq(stem.bytes());
-        let is_synonym = |column: &&Column| is_among(stem, column.synonyms);
-        let own = schema.columns.iter().find(is_own).map(|column| (column, true));
-        own.or_else(|| schema.columns.iter().find(is_synonym).map(|column| (column, false)))
+        let is_own = |column: &&InputColumn| column.name.bytes().filter(|&byte| byte != b'_').eq(stem.bytes());
+        let is_synonym = |column: &&InputColumn| is_among(stem, column.synonyms);
+        let own = schema.columns().find(is_own).map(|column| (column, true));
+        own.or_else(|| schema.columns().find(is_synonym).map(|column| (column, false)))
     };
     stems.find_map(named).or_else(|| {
         let (column, _) = named(["id", "name", "code"].iter().find_map(|suffix| word.strip_suffix(suffix))?)?;
@@ -48,7 +49,7 @@ pub fn find(grid: &Grid, schema: &Schema) -> Option<(usize, usize)> {
         if score.0 > 0 && best.is_none_or(|(_, best)| score > best) {
             best = Some((row, score));
         }
-        if score.0 > 1 && schema.columns.iter().all(|column| !column.required || named.contains(&column.name)) {
+        if score.0 > 1 && schema.columns().all(|column| !column.required || named.contains(&column.name)) {
             break;
         }
     }
@@ -97,14 +98,14 @@ pub fn check_shape(grid: &Grid, header: usize, findings: &mut Findings) {
 }
 
 /// For each cell of the header, the column that it names.
-pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Vec<Option<&'static Column>> {
+pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Vec<Option<&'static InputColumn>> {
     let named: Vec<_> = (0..grid.width(header)).map(|at| recognise(schema, grid.cell(header, at))).collect();
     let owned: Vec<_> = named.iter().flatten().filter(|(_, own)| *own).map(|(column, _)| column.name).collect();
     // A synonym gives way to the column's own name: `name` beside `facility` is only a description.
-    let stands = |&(column, own): &(&Column, bool)| own || !owned.contains(&column.name);
+    let stands = |&(column, own): &(&InputColumn, bool)| own || !owned.contains(&column.name);
     let mut columns: Vec<_> = named.into_iter().map(|named| named.filter(stands).map(|(column, _)| column)).collect();
 
-    let key = &schema.columns[0];
+    let key = &schema.keys[0];
     // Exports give a site both an id and a name. Arcs that use the other one are reported as unknown.
     let keys: Vec<usize> =
         (0..columns.len()).filter(|&at| columns[at].is_some_and(|column| column.name == key.name)).collect();
@@ -120,7 +121,7 @@ pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Vec<Option<&'stati
         // A data frame indexed by name is saved with a blank corner.
         let holds_names = |&at: &usize| is_unnamed(grid.cell(header, at)) && !is_index(grid, header, at);
         if let Some(at) = (0..columns.len().min(2)).find(holds_names) {
-            columns[at] = schema.columns.first();
+            columns[at] = schema.keys.first();
         }
     }
     columns
@@ -148,11 +149,11 @@ pub fn check_unit(grid: &Grid, header: usize, at: usize, findings: &mut Findings
 }
 
 /// The column that an unknown header is a slip for.
-fn near_miss(word: &str, schema: &Schema, is_absent: impl Fn(&Column) -> bool) -> Option<&'static Column> {
+fn near_miss(word: &str, schema: &Schema, is_absent: impl Fn(&InputColumn) -> bool) -> Option<&'static InputColumn> {
     if is_among(word, "altitude post host lost costcenter") {
         return None;
     }
-    schema.columns.iter().find(|column| {
+    schema.columns().find(|column| {
         let mut synonyms = column.synonyms.split(' ').filter(|synonym| synonym.len() > 5);
         is_near_miss(word, &squashed(column.name))
             || is_absent(column) && synonyms.any(|synonym| is_near_miss(word, synonym))
@@ -164,12 +165,12 @@ pub fn report_unread(
     grid: &Grid,
     header: usize,
     schema: &Schema,
-    columns: &[Option<&'static Column>],
+    columns: &[Option<&'static InputColumn>],
     findings: &mut Findings,
 ) -> Vec<&'static str> {
     let (file, line) = (&grid.file, grid.line(header));
     let present: Vec<_> = columns.iter().flatten().map(|column| column.name).collect();
-    let is_absent = |column: &Column| !present.contains(&column.name);
+    let is_absent = |column: &InputColumn| !present.contains(&column.name);
     let mut meant = Vec::new();
     for (at, entry) in grid.first_entries(header).into_iter().enumerate() {
         let text = grid.cell(header, at);
@@ -184,7 +185,7 @@ pub fn report_unread(
         }
         let (word, shown) = (squashed(split_unit(text).0), quoted(text));
         let is_numeric = entry.is_some_and(|row| looks_numeric(grid.cell(row, at)));
-        let resembles = |column: &&Column| {
+        let resembles = |column: &&InputColumn| {
             let name = squashed(column.name);
             column.is_numeric() && is_absent(column) && word.len() > 3 && (word.contains(&name) || name.contains(&word))
         };
@@ -194,7 +195,7 @@ pub fn report_unread(
         } else if let Some(column) = near_miss(&word, schema, is_absent) {
             findings.error(file, line, format_args!("no column is named {shown}; did you mean \"{}\"?", column.name));
             meant.push(column.name);
-        } else if let Some(column) = schema.columns.iter().find(resembles).filter(|_| is_numeric) {
+        } else if let Some(column) = schema.columns().find(resembles).filter(|_| is_numeric) {
             findings.warn(file, line, format_args!("column {shown} is ignored; did you mean \"{}\"?", column.name));
         } else if let Some(other) = TABLES
             .iter()

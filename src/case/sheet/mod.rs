@@ -11,7 +11,7 @@ mod workbook;
 
 pub use decode::{decode, read_bytes};
 pub use grid::Grid;
-pub use table::{Slot, Table};
+pub use table::{InputTable, Slot};
 pub use workbook::{Workbook, is_workbook};
 
 use super::findings::Findings;

@@ -3,19 +3,20 @@
 use super::grid::Grid;
 use super::header::{self, TITLE_ROWS};
 use super::number::looks_numeric;
+use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::{Names, same_name};
-use crate::case::schema::{CUSTOMERS, Column, Holds, Schema, is_among, squashed};
+use crate::case::names::{NameIndex, same_name};
+use crate::case::schema::{CUSTOMERS, Schema, is_among, squashed};
 
 /// The names that a header may use in place of a column's.
 #[derive(Clone, Copy)]
 pub struct Keys<'a> {
-    pub scenarios: &'a Names,
-    pub products: &'a Names,
+    pub scenarios: &'a NameIndex,
+    pub products: &'a NameIndex,
 }
 
 /// A column that holds one value for one scenario or product.
-struct Spread<'a> {
+struct WideColumn<'a> {
     at: usize,
     key: &'static str,
     name: &'a str,
@@ -28,16 +29,21 @@ pub fn is_total(name: &str) -> bool {
 }
 
 /// Reads a header such as `boom`, `demand_boom`, `Demand (boom)` or `boom demand`.
-fn spread_of<'a>(text: &'a str, at: usize, schema: &Schema, keys: &[(&'static str, &Names)]) -> Option<Spread<'a>> {
+fn spread_of<'a>(
+    text: &'a str,
+    at: usize,
+    schema: &Schema,
+    keys: &[(&'static str, &NameIndex)],
+) -> Option<WideColumn<'a>> {
     let key_of = |name: &str| keys.iter().find(|(_, names)| names.find(name).is_some()).map(|(key, _)| *key);
     let is_joint = |character: char| " _-.:()[]".contains(character);
     let cuts = text.char_indices().take(200).filter(|(_, character)| is_joint(*character));
     let halves = cuts.map(|(cut, _)| (text[..cut].trim_matches(is_joint), text[cut..].trim_matches(is_joint)));
     let prefixed = halves.flat_map(|(start, end)| [(start, end), (end, start)]).find_map(|(value, name)| {
         let (column, _) = header::recognise(schema, value).filter(|(column, _)| column.is_numeric())?;
-        Some(Spread { at, key: key_of(name)?, name, value: Some(column.name) })
+        Some(WideColumn { at, key: key_of(name)?, name, value: Some(column.name) })
     });
-    let bare = |name: &'a str| Some(Spread { at, key: key_of(name)?, name, value: None });
+    let bare = |name: &'a str| Some(WideColumn { at, key: key_of(name)?, name, value: None });
     let is_column = header::recognise(schema, text).is_some_and(|(_, own)| own);
     let whole = if is_column { None } else { bare(text) };
     whole.or(prefixed).or_else(|| bare(header::split_unit(text).0).filter(|_| !is_column))
@@ -49,7 +55,7 @@ fn find_spreads<'a>(
     schema: &Schema,
     keys: Keys,
     findings: &mut Findings,
-) -> Vec<Spread<'a>> {
+) -> Vec<WideColumn<'a>> {
     let columns = header::assign(grid, header, schema);
     let has = |name: &str| columns.iter().flatten().any(|column| column.name == name);
     let keys = [("scenario", keys.scenarios), ("product", keys.products)];
@@ -72,7 +78,7 @@ fn find_spreads<'a>(
         spread.value = spread.value.or(main_value);
         if spread.value.is_none() {
             let message = format!("column {} names a {}, but not what it holds", quoted(spread.name), spread.key);
-            let example = schema.columns.iter().find(|column| column.by_scenario).map_or("", |column| column.name);
+            let example = schema.columns().find(|column| column.by_scenario).map_or("", |column| column.name);
             findings.error(
                 file,
                 line,
@@ -108,10 +114,10 @@ pub fn gather_spreads(
     let columns = header::assign(grid, header, schema);
     let is_kept = |at: &usize| spreads.binary_search_by_key(at, |spread| spread.at).is_err();
     // Each column of the long form: where it comes from, and what it is.
-    let mut layout: Vec<(Option<usize>, Option<&Column>)> =
+    let mut layout: Vec<(Option<usize>, Option<&InputColumn>)> =
         (0..columns.len()).filter(is_kept).map(|at| (Some(at), columns[at])).collect();
     let is_spread = |name: &&str| spreads.iter().any(|spread| spread.key == *name || spread.value == Some(name));
-    for name in schema.columns.iter().map(|column| column.name).filter(is_spread) {
+    for name in schema.columns().map(|column| column.name).filter(is_spread) {
         if !layout.iter().any(|(_, column)| column.is_some_and(|column| column.name == name)) {
             layout.push((None, schema.column(name)));
         }
@@ -201,7 +207,7 @@ pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Opt
         }
     }
     let mut long = Grid::new(&grid.file, grid.delimiter);
-    CUSTOMERS.columns.iter().for_each(|column| long.push(column.name, false));
+    CUSTOMERS.columns().for_each(|column| long.push(column.name, false));
     long.end_row(grid.line(header));
     for row in header + 1..grid.len() {
         let value_at = |at: usize| {
@@ -209,7 +215,7 @@ pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Opt
         };
         let label = [scenario, product].into_iter().flatten().find_map(|at| Some((at, value_at(at)?.0.name)));
         for &at in customers.iter().take_while(|&&at| row == header + 1 || at < grid.width(row)) {
-            for column in CUSTOMERS.columns {
+            for column in CUSTOMERS.columns() {
                 let source = match column.name {
                     "customer" => Some((header, at)),
                     "scenario" => scenario.map(|at| (row, at)),

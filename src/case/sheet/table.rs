@@ -6,10 +6,11 @@ use super::grid::Grid;
 use super::header;
 use super::number::{self, Locale, Mark, Written};
 use super::workbook::UNCALCULATED;
+use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
 use crate::case::names::narrowed;
-use crate::case::schema::{Column, Holds, Schema};
+use crate::case::schema::Schema;
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;
@@ -17,13 +18,13 @@ const LARGEST_TARGET: f64 = 1e60;
 /// Where a column stands in a table.
 #[derive(Clone, Copy)]
 pub struct Slot {
-    pub column: &'static Column,
+    pub column: &'static InputColumn,
     at: usize,
     /// The header says that its numbers are percentages.
     in_percent: bool,
 }
 
-pub struct Table<'a> {
+pub struct InputTable<'a> {
     grid: &'a Grid,
     header: usize,
     slots: Vec<Slot>,
@@ -31,7 +32,7 @@ pub struct Table<'a> {
     mark: Option<Mark>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> InputTable<'a> {
     /// None if the column that says what a row is about is missing.
     pub fn bind(
         grid: &'a Grid,
@@ -55,7 +56,7 @@ impl<'a> Table<'a> {
             table.slots.push(Slot { column, at, in_percent: false });
         }
         let mut has_keys = true;
-        for column in schema.columns.iter().filter(|column| column.required && table.slot(column.name).is_none()) {
+        for column in schema.columns().filter(|column| column.required && table.slot(column.name).is_none()) {
             has_keys &= column.holds != Holds::Key;
             if !meant.contains(&column.name) {
                 let found: Vec<_> = grid.filled(header).take(12).map(|(_, cell)| quoted(cell)).collect();

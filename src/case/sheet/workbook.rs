@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
-use flate2::bufread::DeflateDecoder;
+use zip::ZipArchive;
 
 use super::grid::Grid;
 use crate::case::findings::Findings;
@@ -20,24 +20,20 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 /// Unpacks every entry into nothing, because the sizes that an archive declares may be false.
-fn unpacks_within_limit(bytes: &[u8]) -> bool {
-    const HEADER: usize = 30;
-    const DEFLATED: usize = 8;
-    let mut left = UNPACKED_BYTES as u64;
-    for (at, header) in bytes.windows(HEADER).enumerate().filter(|(_, header)| header.starts_with(ENTRY_MARK)) {
-        let field = |offset: usize| usize::from(u16::from_le_bytes([header[offset], header[offset + 1]]));
-        let Some(packed) = bytes.get(at + HEADER + field(26) + field(28)..) else { continue };
-        if field(8) == DEFLATED {
-            let mut decoder = DeflateDecoder::new(packed);
-            // A damaged entry is reported when the workbook is opened.
-            drop(io::copy(&mut decoder.by_ref().take(left), &mut io::sink()));
-            left = left.saturating_sub(decoder.total_out().max(decoder.total_in()).max(4096));
-        }
+fn unpacks_within_limit(bytes: &[u8]) -> Result<bool, XlsxError> {
+    let (mut archive, mut left) = (ZipArchive::new(Cursor::new(bytes))?, UNPACKED_BYTES as u64);
+    for index in 0..archive.len() {
+        // A damaged entry is reported if the workbook needs it.
+        let Ok(entry) = archive.by_index(index) else { continue };
+        let (packed, mut limited) = (entry.compressed_size(), entry.take(left));
+        drop(io::copy(&mut limited, &mut io::sink()));
+        // Entries may overlap, so the packed bytes count too, or empty ones could take any time.
+        left = limited.limit().min(left.saturating_sub(packed));
         if left == 0 {
-            return false;
+            return Ok(false);
         }
     }
-    true
+    Ok(true)
 }
 
 /// Reports a failure of the workbook library, whether it returns one or panics.
@@ -120,7 +116,7 @@ pub struct Workbook<'a>(Xlsx<Cursor<&'a [u8]>>);
 
 impl<'a> Workbook<'a> {
     pub fn open(file: &str, bytes: &'a [u8], findings: &mut Findings) -> Option<Self> {
-        if !unpacks_within_limit(bytes) {
+        if !guarded(file, findings, || unpacks_within_limit(bytes))? {
             let limit = UNPACKED_BYTES / MEGABYTE;
             return findings.refuse(file, 0, format_args!("unpacks to over the limit of {limit} MB; save it as CSV"));
         }

@@ -2,26 +2,34 @@
 
 use std::borrow::Cow;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use indexmap::IndexSet;
 
-use super::check_size;
-use crate::case::names::{Names, defused};
+use crate::case::limits;
+use crate::case::names::{NameIndex, defused};
 use crate::case::read::STANDINGS;
 use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, GOALS, RULES, SCENARIOS, SUPPLIERS, Schema};
-use crate::case::{Aim, Case, Lane, Place, Site, Standing, Varying};
-
-/// The shortest text that reads back as the same number.
-fn number(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
-}
+use crate::case::{Case, EconomyId, InputColumn, Place, ProductId, Site, Standing, Varying};
+use crate::objectives::Aim;
+use crate::text::exact as number;
 
 fn optional(value: Option<f64>) -> String {
     value.map(number).unwrap_or_default()
 }
 
-/// A site, an arc or another row, with what is said of it.
+fn is_default(column: &InputColumn, value: &Varying) -> bool {
+    value.differences() == (false, false) && value.greatest() == column.default_value()
+}
+
+/// The parameters that vary by nothing and that some subject states. They read best with no blanks.
+fn stated_in_full<'a>(all: impl Iterator<Item = (&'static InputColumn, &'a Varying)>) -> Vec<&'static str> {
+    let stated = all.filter(|(column, value)| !column.by_product && !column.by_scenario && !is_default(column, value));
+    IndexSet::<_>::from_iter(stated.map(|(column, _)| column.name)).into_iter().collect()
+}
+
+/// A site, a lane or another row, with what is said of it.
 #[derive(Default)]
-struct Subject<'a> {
+struct Record<'a> {
     /// Repeated on each of its rows.
     keys: Vec<(&'static str, Cow<'a, str>)>,
     /// Stated once.
@@ -30,7 +38,7 @@ struct Subject<'a> {
     varying: Vec<(&'static str, &'a Varying, (bool, bool))>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Record<'a> {
     fn key(mut self, column: &'static str, name: &'a str) -> Self {
         self.keys.push((column, defused(name)));
         self
@@ -41,11 +49,15 @@ impl<'a> Subject<'a> {
         self
     }
 
-    /// Left out where it is `default` throughout.
-    fn varying(mut self, column: &'static str, value: &'a Varying, default: Option<f64>) -> Self {
-        let differences = value.differences();
-        if differences != (false, false) || value.stated(0, 0) != default {
-            self.varying.push((column, value, differences));
+    /// A parameter is left out where it has its default throughout, unless it is among `in_full`.
+    fn parameters(mut self, all: impl Iterator<Item = (&'static InputColumn, &'a Varying)>, in_full: &[&str]) -> Self {
+        for (column, value) in
+            all.filter(|(column, value)| !is_default(column, value) || in_full.contains(&column.name))
+        {
+            match column.by_product || column.by_scenario {
+                true => self.varying.push((column.name, value, value.differences())),
+                false => self.fixed.push((column.name, optional(value.greatest()))),
+            }
         }
         self
     }
@@ -74,7 +86,7 @@ impl<'a> Subject<'a> {
         if let Some((_, value, _)) =
             self.varying.iter().find(|(name, _, differences)| *name == column && *differences == level)
         {
-            return value.stated(product.unwrap_or(0), scenario.unwrap_or(0)).map(number);
+            return value.stated(ProductId(product.unwrap_or(0)), EconomyId(scenario.unwrap_or(0))).map(number);
         }
         self.fixed.iter().find(|(name, _)| *name == column && level == (false, false)).map(|(_, text)| text.clone())
     }
@@ -97,32 +109,28 @@ impl<'a> Subject<'a> {
     }
 }
 
-/// With `lists_products`, the first subject has a row for each product, which fixes their order.
-fn table(case: &Case, schema: &Schema, subjects: &[Subject], lists_products: bool) -> Result<(String, String)> {
-    let is_used = |name: &str| name == "product" && lists_products || subjects.iter().any(|subject| subject.uses(name));
-    let columns: Vec<_> = schema
-        .columns
-        .iter()
-        .filter(|column| column.required || is_used(column.name))
-        .map(|column| column.name)
-        .collect();
+/// With `lists_products`, the first record has a row for each product, which fixes their order.
+fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool) -> Result<(String, String)> {
+    let is_used = |name: &str| name == "product" && lists_products || records.iter().any(|record| record.uses(name));
+    let columns: Vec<_> =
+        schema.columns().filter(|column| column.required || is_used(column.name)).map(|column| column.name).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(&columns)?;
-    for (index, subject) in subjects.iter().enumerate() {
+    for (index, record) in records.iter().enumerate() {
         let lists_products = lists_products && index == 0;
-        let is_narrowed = subject.varying.iter().any(|(.., differences)| *differences != (false, false));
-        for (product, scenario) in subject.rows(case, lists_products) {
+        let is_narrowed = record.varying.iter().any(|(.., differences)| *differences != (false, false));
+        for (product, scenario) in record.rows(case, lists_products) {
             let values: Vec<_> =
-                columns.iter().map(|column| subject.cell(column, product, scenario).unwrap_or_default()).collect();
+                columns.iter().map(|column| record.cell(column, product, scenario).unwrap_or_default()).collect();
             let is_needed = scenario.is_none() && if product.is_some() { lists_products } else { !is_narrowed };
             if !is_needed && values.iter().all(String::is_empty) {
                 continue;
             }
             for (&column, value) in columns.iter().zip(values) {
                 let text = match (column, product, scenario) {
-                    ("product", Some(product), _) => defused(&case.products[product]),
-                    ("scenario", _, Some(scenario)) => defused(&case.economies[scenario].name),
-                    _ => subject
+                    ("product", Some(product), _) => defused(&case.products[ProductId(product)]),
+                    ("scenario", _, Some(scenario)) => defused(&case.economies[EconomyId(scenario)].name),
+                    _ => record
                         .keys
                         .iter()
                         .find(|(name, _)| *name == column)
@@ -137,95 +145,78 @@ fn table(case: &Case, schema: &Schema, subjects: &[Subject], lists_products: boo
     Ok((schema.file_name(), String::from_utf8(writer.into_inner()?)?))
 }
 
-fn suppliers(case: &Case) -> Vec<Subject<'_>> {
-    let any_unreliable = case.suppliers.iter().any(|supplier| supplier.reliability < 1.0);
-    let subjects = case.suppliers.iter().map(|supplier| {
-        Subject::default()
+fn suppliers(case: &Case) -> Vec<Record<'_>> {
+    let in_full = stated_in_full(case.suppliers.iter().flat_map(|supplier| supplier.parameters()));
+    let records = case.suppliers.iter().map(|supplier| {
+        Record::default()
             .key("supplier", &supplier.name)
-            .varying("supply", &supplier.supply, None)
-            .varying("unit_cost", &supplier.unit_cost, Some(0.0))
-            .fixed("reliability", optional(any_unreliable.then_some(supplier.reliability)))
+            .parameters(supplier.parameters(), &in_full)
             .place(supplier.place)
     });
-    subjects.collect()
+    records.collect()
 }
 
-fn facilities(case: &Case) -> Vec<Subject<'_>> {
-    let subjects = case.facilities.iter().map(|facility| {
+fn facilities(case: &Case) -> Vec<Record<'_>> {
+    let records = case.facilities.iter().map(|facility| {
         let status =
             STANDINGS.iter().find(|(standing, _)| *standing == facility.standing && *standing != Standing::Candidate);
-        Subject::default()
+        Record::default()
             .key("facility", &facility.name)
-            .fixed("fixed_cost", number(facility.fixed_cost))
-            .varying("capacity", &facility.capacity, None)
-            .varying("unit_cost", &facility.unit_cost, Some(0.0))
-            .varying("usage", &facility.usage, Some(1.0))
-            .varying("expansion_limit", &facility.expansion_limit, Some(0.0))
-            .varying("expansion_cost", &facility.expansion_cost, Some(0.0))
+            .parameters(facility.parameters(), &[])
             .fixed("status", status.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
             .fixed("kind", defused(facility.kind.as_deref().unwrap_or_default()).into_owned())
             .place(facility.place)
     });
-    subjects.collect()
+    records.collect()
 }
 
-fn customers(case: &Case) -> Vec<Subject<'_>> {
-    let subjects = case.customers.iter().map(|customer| {
-        Subject::default()
-            .key("customer", &customer.name)
-            .varying("demand", &customer.demand, None)
-            .varying("shortage_cost", &customer.shortage_cost, None)
-            .place(customer.place)
+fn customers(case: &Case) -> Vec<Record<'_>> {
+    let records = case.customers.iter().map(|customer| {
+        Record::default().key("customer", &customer.name).parameters(customer.parameters(), &[]).place(customer.place)
     });
-    subjects.collect()
+    records.collect()
 }
 
-fn arcs(case: &Case) -> Vec<Subject<'_>> {
-    let facilities = Names::of(case.facilities.iter().map(|facility| facility.name.as_str()));
+fn arcs(case: &Case) -> Vec<Record<'_>> {
+    let facilities = NameIndex::of(case.facilities.iter().map(|facility| facility.name.as_str()));
     let is_shared = |name: &String| facilities.find(name).is_some();
     let shares_origins = case.suppliers.iter().any(|supplier| is_shared(&supplier.name));
     let shares_destinations = case.customers.iter().any(|customer| is_shared(&customer.name));
-    let role = |site: Site, is_needed: bool| match site {
-        _ if !is_needed => "",
-        Site::Supplier(_) => "supplier",
-        Site::Facility(_) => "facility",
-        Site::Customer(_) => "customer",
-    };
-    let subjects = case.arcs.iter().map(|Lane { from, to, cost, capacity }| {
-        Subject::default()
-            .key("from", case.site_name(*from))
-            .key("to", case.site_name(*to))
-            .key("from_type", role(*from, shares_origins))
-            .key("to_type", role(*to, shares_destinations))
-            .varying("cost", cost, None)
-            .varying("capacity", capacity, Some(f64::INFINITY))
+    let role = |site: Site, is_needed: bool| if is_needed { site.role() } else { "" };
+    let records = case.lanes.iter().map(|lane| {
+        Record::default()
+            .key("from", case.site_name(lane.from))
+            .key("to", case.site_name(lane.to))
+            .key("from_type", role(lane.from, shares_origins))
+            .key("to_type", role(lane.to, shares_destinations))
+            .parameters(lane.parameters(), &[])
     });
-    subjects.collect()
+    records.collect()
 }
 
-fn scenarios(case: &Case) -> Vec<Subject<'_>> {
-    let is_implied = case.economies.len() == 1 && case.economies[0].name == "base";
+fn scenarios(case: &Case) -> Vec<Record<'_>> {
+    let is_implied = case.economies.len() == 1 && case.economies[EconomyId(0)].name == "base";
     let economies = case.economies.iter().filter(|_| !is_implied);
     economies
         .map(|economy| {
-            Subject::default().key("scenario", &economy.name).fixed("probability", number(economy.probability))
+            Record::default().key("scenario", &economy.name).fixed("probability", number(economy.probability))
         })
         .collect()
 }
 
-fn rules(case: &Case) -> Vec<Subject<'_>> {
-    let subjects = case.rules.iter().map(|rule| {
-        Subject::default()
+fn rules(case: &Case) -> Vec<Record<'_>> {
+    let records = case.rules.iter().map(|rule| {
+        Record::default()
             .key("facilities", &rule.label)
             .fixed("min", rule.min.to_string())
             .fixed("max", rule.max.to_string())
     });
-    subjects.collect()
+    records.collect()
 }
 
-fn goals(case: &Case) -> Vec<Subject<'_>> {
-    let subjects = case.goals.iter().map(|goal| {
-        Subject::default()
+fn goals(case: &Case) -> Vec<Record<'_>> {
+    let records = case.goals.iter().map(|goal| {
+        Record::default()
             .key("id", &goal.id)
             .aim("mean_weight", "mean_goal", goal.mean)
             .aim("variance_weight", "variance_goal", goal.variance)
@@ -234,7 +225,7 @@ fn goals(case: &Case) -> Vec<Subject<'_>> {
             .fixed("budget", optional(goal.budget))
             .fixed("alpha", optional(goal.alpha))
     });
-    subjects.collect()
+    records.collect()
 }
 
 fn settings(case: &Case) -> String {
@@ -255,9 +246,18 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         (&GOALS, goals(case)),
     ];
     let mut files = Vec::new();
-    for (schema, subjects) in tables.iter().filter(|(schema, subjects)| schema.required || !subjects.is_empty()) {
-        files.push(table(case, schema, subjects, files.is_empty() && !case.products[0].is_empty())?);
+    for (schema, records) in tables.iter().filter(|(schema, records)| schema.required || !records.is_empty()) {
+        files.push(table(case, schema, records, files.is_empty() && !case.products[ProductId(0)].is_empty())?);
     }
     files.push(("case.toml".to_owned(), settings(case) + more_settings));
     Ok(files)
+}
+
+fn check_size(file: &str, bytes: usize) -> Result<()> {
+    let limit = limits::FILE_BYTES / limits::MEGABYTE;
+    ensure!(
+        bytes <= limits::FILE_BYTES,
+        "{file} would be over the limit of {limit} MB for a file; use fewer scenarios"
+    );
+    Ok(())
 }

@@ -3,15 +3,16 @@
 use anyhow::Result;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
+use crate::case::column::InputColumn;
 use crate::case::names::undefused;
-use crate::case::schema::{Column, Schema, TABLES};
+use crate::case::schema::{Schema, TABLES};
 
 fn fill_table(sheet: &mut Worksheet, schema: &Schema, text: &str) -> Result<()> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let mut is_numeric = Vec::new();
     for (at, name) in (0..).zip(reader.headers()?) {
         sheet.write_string_with_format(0, at, name, &Format::new().set_bold())?;
-        is_numeric.push(schema.column(name).is_some_and(Column::is_numeric));
+        is_numeric.push(schema.column(name).is_some_and(InputColumn::is_numeric));
     }
     for (row, record) in (1..).zip(reader.records()) {
         for ((at, cell), &is_numeric) in (0..).zip(&record?).zip(&is_numeric) {

@@ -3,12 +3,12 @@
 use nom::{bytes::complete::tag, sequence::preceded};
 
 use super::{
-    claim::{Claim, Point},
     lines::{Lines, Parsed, count, number},
+    parsed::{ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     let mut reached_gap = false;
     loop {
         match lines.line("the word Options")? {
@@ -40,11 +40,11 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
         200..300 => Ending::Infeasible,
         300..400 => Ending::Unbounded,
         400..500 if reached_gap => Ending::Solved,
-        470..500 => return Ok(Claim::without_point(Ending::Stopped)),
+        470..500 => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         // The hundreds mean "solved, but an error is likely".
         100..200 | 400..470 => Ending::Stopped,
         failure => return Err(lines.unknown_status(&failure.to_string())),
     };
-    let point = (listed > 0).then_some(Point::Positional { values, rows, counts_line });
-    Ok(Claim { point, ..Claim::without_point(ending) })
+    let point = (listed > 0).then_some(ParsedValues::Positional { values, rows, counts_line });
+    Ok(ParsedSolution { point, ..ParsedSolution::without_point(ending) })
 }

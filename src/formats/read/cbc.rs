@@ -6,23 +6,24 @@ use nom::{
 };
 
 use super::{
-    claim::{Claim, Entry, Point},
     lines::{Fault, Lines, Parsed, count, number, word},
+    parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
+use crate::tolerances::PRINTED_DIGITS;
 
 pub const AFTER_STATUS: &str = " - objective value";
 
-pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<Claim<'t>> {
+pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSolution<'t>> {
     let (status, _, objective) =
         lines.parse("a status and the objective", (take_until(AFTER_STATUS), tag(AFTER_STATUS), number))?;
     // CBC lists values whatever the status is.
     let ending = match status {
         "Optimal" | "Optimal (within gap tolerance)" => Ending::Solved,
-        "Infeasible" | "Integer infeasible" => return Ok(Claim::without_point(Ending::Infeasible)),
-        "Unbounded" => return Ok(Claim::without_point(Ending::Unbounded)),
+        "Infeasible" | "Integer infeasible" => return Ok(ParsedSolution::without_point(Ending::Infeasible)),
+        "Unbounded" => return Ok(ParsedSolution::without_point(Ending::Unbounded)),
         _ if !status.starts_with("Stopped on") => return Err(lines.unknown_status(status)),
-        _ if status.contains("no integer solution") => return Ok(Claim::without_point(Ending::Stopped)),
+        _ if status.contains("no integer solution") => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         _ => Ending::Stopped,
     };
     let (mut indices, mut entries) = (Vec::new(), Vec::new());
@@ -39,22 +40,22 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<Claim<'t
             entries.clear();
         }
         indices.push(index);
-        entries.push(Entry::new(lines.number, name, value));
+        entries.push(NamedValue::new(lines.number, name, value));
     }
     if let Some(binary) = binary {
         refine(&mut entries, &indices, binary)?;
     }
-    let point = if has_passed_rows { Point::Complete(entries) } else { Point::Sparse(entries) };
-    Ok(Claim::with_point(ending, point, Some(objective)))
+    let point = if has_passed_rows { ParsedValues::Complete(entries) } else { ParsedValues::Sparse(entries) };
+    Ok(ParsedSolution::with_point(ending, point, Some(objective)))
 }
 
 /// Replaces values, which old CBC prints with eight digits, by those of the binary file.
-fn refine(entries: &mut [Entry], indices: &[usize], binary: &[u8]) -> Parsed<()> {
+fn refine(entries: &mut [NamedValue], indices: &[usize], binary: &[u8]) -> Parsed<()> {
     let values = binary_values(binary).ok_or_else(|| Fault::of_file("its binary companion is cut short"))?;
     for (entry, &index) in entries.iter_mut().zip(indices) {
         let exact = values.get(index).map(|&bytes| f64::from_ne_bytes(bytes));
         entry.value = exact
-            .filter(|exact| (exact - entry.value).abs() <= 1e-6 * (1.0 + exact.abs()))
+            .filter(|exact| (exact - entry.value).abs() <= PRINTED_DIGITS * (1.0 + exact.abs()))
             .ok_or_else(|| Fault { line: entry.line, cause: "its binary companion holds another value".to_owned() })?;
     }
     Ok(())

@@ -8,14 +8,14 @@ use quick_xml::{
 };
 
 use super::{
-    claim::{Claim, Entry, Point},
     lines::{Fault, Parsed, excerpt},
+    parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(text: &str) -> Parsed<Claim<'static>> {
+pub fn parse(text: &str) -> Parsed<ParsedSolution<'static>> {
     let mut reader = Reader::from_str(text);
-    let (mut claim, mut entries) = (None, Vec::new());
+    let (mut parsed, mut entries) = (None, Vec::new());
     let (mut line, mut counted) = (1, 0);
     loop {
         let event = reader.read_event();
@@ -27,11 +27,11 @@ pub fn parse(text: &str) -> Parsed<Claim<'static>> {
             .map_err(|error| fault(format!("the XML is cut short or broken: {}", excerpt(&error.to_string()))))?
         {
             Event::Start(element) | Event::Empty(element) => match element.name().0 {
-                "header" => claim = Some(header(&element).map_err(fault)?),
+                "header" => parsed = Some(header(&element).map_err(fault)?),
                 "variable" => {
                     let name: String = attribute(&element, "name").map_err(fault)?;
                     let value = attribute(&element, "value").map_err(fault)?;
-                    entries.push(Entry { line: Some(line), name: name.into(), value });
+                    entries.push(NamedValue { line: Some(line), name: name.into(), value });
                 }
                 _ => {}
             },
@@ -40,12 +40,12 @@ pub fn parse(text: &str) -> Parsed<Claim<'static>> {
             _ => {}
         }
     }
-    let claim = claim.ok_or_else(|| Fault::of_file("has no header, and so no status"))?;
-    Ok(Claim { point: claim.point.map(|_| Point::Complete(entries)), ..claim })
+    let parsed = parsed.ok_or_else(|| Fault::of_file("has no header, and so no status"))?;
+    Ok(ParsedSolution { point: parsed.point.map(|_| ParsedValues::Complete(entries)), ..parsed })
 }
 
-/// The claim, with an empty point if the header says that it has one.
-fn header(element: &BytesStart) -> Result<Claim<'static>, String> {
+/// The solution, with an empty point if the header says that it has one.
+fn header(element: &BytesStart) -> Result<ParsedSolution<'static>, String> {
     let ending = match attribute::<u32>(element, "solutionStatusValue")? {
         1 | 101 | 102 => Ending::Solved,
         3 | 103 => Ending::Infeasible,
@@ -55,9 +55,13 @@ fn header(element: &BytesStart) -> Result<Claim<'static>, String> {
         status => return Err(format!("the solver did not finish: its status is {status}")),
     };
     if attribute::<u32>(element, "primalFeasible") == Ok(0) {
-        return Ok(Claim::without_point(ending));
+        return Ok(ParsedSolution::without_point(ending));
     }
-    Ok(Claim::with_point(ending, Point::Complete(Vec::new()), Some(attribute(element, "objectiveValue")?)))
+    Ok(ParsedSolution::with_point(
+        ending,
+        ParsedValues::Complete(Vec::new()),
+        Some(attribute(element, "objectiveValue")?),
+    ))
 }
 
 fn attribute<T: FromStr>(element: &BytesStart, name: &str) -> Result<T, String> {

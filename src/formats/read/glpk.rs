@@ -7,12 +7,12 @@ use nom::{
 };
 
 use super::{
-    claim::{Claim, Point},
     lines::{Lines, Parsed, count, number, word},
+    parsed::{ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     while lines.peek().is_some_and(|line| line.starts_with('c')) {
         lines.line("a comment")?;
     }
@@ -22,11 +22,11 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
     let counts_line = lines.number;
     let ending = match (primal, dual) {
         ("o", None) | ("f", Some("f")) => Ending::Solved,
-        ("n", _) => return Ok(Claim::without_point(Ending::Infeasible)),
-        ("f", Some("n")) => return Ok(Claim::without_point(Ending::Unbounded)),
+        ("n", _) => return Ok(ParsedSolution::without_point(Ending::Infeasible)),
+        ("f", Some("n")) => return Ok(ParsedSolution::without_point(Ending::Unbounded)),
         // Only the log tells a gap that was reached from a limit.
         ("f", _) => Ending::Stopped,
-        ("u" | "i", _) => return Ok(Claim::without_point(Ending::Stopped)),
+        ("u" | "i", _) => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         _ => return Err(lines.unknown_status(primal)),
     };
     let numbered = |index: usize| verify(count, move |&number| number == index + 1);
@@ -42,5 +42,5 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
     if lines.peek() != Some("e o f") {
         return Err(lines.fault("the file is cut short: `e o f` should follow"));
     }
-    Ok(Claim::with_point(ending, Point::Positional { values, rows, counts_line }, Some(objective)))
+    Ok(ParsedSolution::with_point(ending, ParsedValues::Positional { values, rows, counts_line }, Some(objective)))
 }

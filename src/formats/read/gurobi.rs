@@ -4,8 +4,8 @@ use nom::{bytes::complete::tag, sequence::preceded};
 use serde::Deserialize;
 
 use super::{
-    claim::{Claim, Entry, Point},
     lines::{Fault, Lines, Parsed, number, word},
+    parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
@@ -13,7 +13,7 @@ const OBJECTIVE: &str = "# Objective value =";
 const UNTAGGED: &str = "names no variables, as Gurobi 9.0 and 9.1 list only tagged ones in JSON; \
     use Gurobi 9.5 or later, or have it write a .sol file";
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     let (mut objective, mut entries) = (None, Vec::new());
     while let Some(line) = lines.peek() {
         if line.starts_with(OBJECTIVE) {
@@ -22,21 +22,21 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<Claim<'_>> {
             lines.line("a comment")?;
         } else {
             let (name, value) = lines.parse("a column and its value", (word, number))?;
-            entries.push(Entry::new(lines.number, name, value));
+            entries.push(NamedValue::new(lines.number, name, value));
         }
     }
-    Ok(Claim::with_point(Ending::Unstated, Point::Complete(entries), objective))
+    Ok(ParsedSolution::with_point(Ending::Unstated, ParsedValues::Complete(entries), objective))
 }
 
 /// Older versions put their numbers in strings.
 #[derive(Deserialize)]
 #[serde(untagged)]
-enum Number {
+enum JsonNumber {
     Plain(f64),
     Quoted(String),
 }
 
-impl Number {
+impl JsonNumber {
     fn value(&self) -> f64 {
         match self {
             Self::Plain(value) => *value,
@@ -47,17 +47,17 @@ impl Number {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
-struct Document {
-    solution_info: Summary,
+struct GurobiJson {
+    solution_info: GurobiSummary,
     vars: Option<Vec<Variable>>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
-struct Summary {
+struct GurobiSummary {
     status: u32,
-    obj_val: Option<Number>,
-    obj_bound: Option<Number>,
+    obj_val: Option<JsonNumber>,
+    obj_bound: Option<JsonNumber>,
     sol_count: Option<u64>,
 }
 
@@ -65,11 +65,11 @@ struct Summary {
 #[serde(rename_all = "PascalCase")]
 struct Variable {
     var_name: Option<String>,
-    x: Number,
+    x: JsonNumber,
 }
 
-pub fn parse_json(text: &str) -> Parsed<Claim<'static>> {
-    let Document { solution_info: summary, vars } = serde_json::from_str(text).map_err(|error| {
+pub fn parse_json(text: &str) -> Parsed<ParsedSolution<'static>> {
+    let GurobiJson { solution_info: summary, vars } = serde_json::from_str(text).map_err(|error| {
         let cause = if error.is_eof() { "the file is cut short".to_owned() } else { error.to_string() };
         Fault { line: Some(error.line()), cause }
     })?;
@@ -83,13 +83,15 @@ pub fn parse_json(text: &str) -> Parsed<Claim<'static>> {
     };
     let objective = summary.obj_val.map(|number| number.value());
     let has_point = objective.is_some() && summary.sol_count != Some(0);
-    let entry =
-        |variable: Variable| Some(Entry { line: None, name: variable.var_name?.into(), value: variable.x.value() });
-    let entries: Option<Vec<Entry>> = vars.unwrap_or_default().into_iter().map(entry).collect();
+    let entry = |variable: Variable| {
+        Some(NamedValue { line: None, name: variable.var_name?.into(), value: variable.x.value() })
+    };
+    let entries: Option<Vec<NamedValue>> = vars.unwrap_or_default().into_iter().map(entry).collect();
     // Only a point of zeros has no variables to list, and its objective is 0.
     let entries = entries.filter(|entries| !entries.is_empty() || objective == Some(0.0));
-    let point = has_point.then(|| entries.map(Point::Sparse).ok_or_else(|| Fault::of_file(UNTAGGED))).transpose()?;
+    let point =
+        has_point.then(|| entries.map(ParsedValues::Sparse).ok_or_else(|| Fault::of_file(UNTAGGED))).transpose()?;
     // Infinity is written as 1e100.
     let bound = summary.obj_bound.map(|number| number.value()).filter(|bound| bound.abs() < 1e20);
-    Ok(Claim { ending, point, objective, bound })
+    Ok(ParsedSolution { ending, point, objective, bound })
 }

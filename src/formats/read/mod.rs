@@ -1,13 +1,14 @@
-//! Reads solution files. Each dialect's parser makes a `Claim`, which is then held against the model.
+//! Reads solution files. Each dialect's parser makes a `ParsedSolution`, which is then held against the model.
 
 mod ampl;
 mod cbc;
-mod claim;
 mod cplex;
 mod glpk;
 mod gurobi;
 mod highs;
 mod lines;
+mod lp_order;
+mod parsed;
 mod scip;
 #[cfg(test)]
 mod tests;
@@ -18,9 +19,12 @@ use std::{fs, path::Path};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 
+pub use lp_order::column_order_in_lp;
+pub use parsed::{Listing, StatedSolution};
 pub use verify::objective_of;
 
-use super::{Format, shape::Shape};
+use super::write::{lp_column_order, nl_order};
+use super::{Format, names::ColumnNames, view::ModelView};
 use crate::program::{Model, Solution};
 use lines::{Fault, Lines, Parsed};
 
@@ -58,36 +62,43 @@ impl Dialect {
     }
 }
 
-/// Reads a solution of `model`, which was written in `format`, in whichever dialect the file has.
+/// Reads a solution of `model`, which was written in `format`. The dialect is detected unless it is given,
+/// and the file of CBC's `-saveSolution` adds full precision.
 ///
 /// Values, if any, satisfy the model to a loose tolerance. A solver that stopped at its gap has
 /// `Solved`, whatever that gap was.
-pub fn read_solution(path: &Path, model: &Model, format: Format) -> Result<Solution> {
-    read_solution_as(path, None, None, model, format)
-}
-
-/// The same where the dialect may be known, with the file of CBC's `-saveSolution` for full precision.
-pub fn read_solution_as(
+pub fn read_solution(
     path: &Path,
     dialect: Option<Dialect>,
     cbc_binary: Option<&Path>,
     model: &Model,
     format: Format,
 ) -> Result<Solution> {
-    let shape = Shape::of(model);
-    let bytes = read_bounded(path, &shape)?;
-    let binary = cbc_binary.map(|path| read_bounded(path, &shape)).transpose()?;
-    interpret(&bytes, dialect, binary.as_deref(), &shape, format).map_err(|Fault { line, cause }| match line {
-        Some(line) => anyhow!("{}:{line}: {cause}", path.display()),
-        None => anyhow!("{}: {cause}", path.display()),
-    })
+    let view = ModelView::of(model);
+    let read = |path: &Path| read_bounded(path, view.column_count() + view.row_count());
+    let (bytes, binary) = (read(path)?, cbc_binary.map(read).transpose()?);
+    interpret(&bytes, dialect, binary.as_deref(), &view, format).map_err(|fault| located(fault, path))
 }
 
-fn read_bounded(path: &Path, shape: &Shape) -> Result<Vec<u8>> {
+/// Reads a solution of a model that isn't at hand, so that nothing is checked but its form.
+pub fn read_stated_solution(path: &Path, listing: &Listing) -> Result<StatedSolution> {
+    let bytes = read_bounded(path, listing.names.count().saturating_add(listing.rows))?;
+    parse(&bytes, None, None, listing).map_err(|fault| located(fault, path))
+}
+
+fn located(Fault { line, cause }: Fault, path: &Path) -> anyhow::Error {
+    match line {
+        Some(line) => anyhow!("{}:{line}: {cause}", path.display()),
+        None => anyhow!("{}: {cause}", path.display()),
+    }
+}
+
+/// `items` counts the model's columns and rows.
+fn read_bounded(path: &Path, items: usize) -> Result<Vec<u8>> {
     let unreadable = || format!("{}: can't be read", path.display());
     let metadata = fs::metadata(path).with_context(unreadable)?;
     ensure!(metadata.is_file(), "{}: is not a file", path.display());
-    let most = MOST_OTHER_BYTES + MOST_BYTES_PER_ITEM * (shape.column_count() + shape.row_count()) as u64;
+    let most = MOST_BYTES_PER_ITEM.saturating_mul(items as u64).saturating_add(MOST_OTHER_BYTES);
     ensure!(metadata.len() <= most, "{}: is too large to be a solution of this model", path.display());
     fs::read(path).with_context(unreadable)
 }
@@ -96,9 +107,21 @@ fn interpret(
     bytes: &[u8],
     dialect: Option<Dialect>,
     cbc_binary: Option<&[u8]>,
-    shape: &Shape,
+    view: &ModelView,
     format: Format,
 ) -> Parsed<Solution> {
+    let file_order =
+        || Ok(if format == Format::Lp { lp_column_order(view) } else { nl_order(view).columns(view.column_count()) });
+    let listing = Listing { names: ColumnNames::of(view, format), rows: view.row_count(), file_order: &file_order };
+    verify::solution(parse(bytes, dialect, cbc_binary, &listing)?, view)
+}
+
+fn parse(
+    bytes: &[u8],
+    dialect: Option<Dialect>,
+    cbc_binary: Option<&[u8]>,
+    listing: &Listing,
+) -> Parsed<StatedSolution> {
     // A file that came through a Windows shell may have a byte-order mark, and be UTF-16.
     let text = encoding_rs::UTF_8.decode(bytes).0;
     if text.trim().is_empty() {
@@ -106,7 +129,7 @@ fn interpret(
     }
     let unknown = "is not a solution file of HiGHS, SCIP, CBC, GLPK (-w), Gurobi, CPLEX or an AMPL solver";
     let lines = Lines::new(&text);
-    let claim = match dialect.or_else(|| Dialect::detect(&text)).ok_or_else(|| Fault::of_file(unknown))? {
+    let parsed = match dialect.or_else(|| Dialect::detect(&text)).ok_or_else(|| Fault::of_file(unknown))? {
         Dialect::Ampl => ampl::parse(lines),
         Dialect::Cbc => cbc::parse(lines, cbc_binary),
         Dialect::Cplex => cplex::parse(&text),
@@ -116,5 +139,5 @@ fn interpret(
         Dialect::Highs => highs::parse(lines),
         Dialect::Scip => scip::parse(lines),
     }?;
-    verify::solution(claim, shape, format)
+    parsed.place(listing)
 }

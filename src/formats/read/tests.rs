@@ -12,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{interpret, objective_of, read_solution};
 use crate::{
-    formats::{Format, samples, shape::Shape},
+    formats::{Format, samples, view::ModelView},
     program::{Ending, Model},
 };
 
@@ -56,7 +56,7 @@ fn fixtures() -> Vec<Fixture> {
 
 impl Fixture {
     fn values_in(&self, bytes: &[u8]) -> Option<Vec<f64>> {
-        interpret(bytes, None, None, &Shape::of(&self.model), self.format).ok()?.values
+        interpret(bytes, None, None, &ModelView::of(&self.model), self.format).ok()?.values
     }
 
     fn refusal(&self, from: &str, to: &str) -> String {
@@ -64,7 +64,7 @@ impl Fixture {
         assert!(text.contains(from), "{from:?} is not in {text}");
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, text.replacen(from, to, 1)).unwrap();
-        let error = read_solution(file.path(), &self.model, self.format).unwrap_err().to_string();
+        let error = read_solution(file.path(), None, None, &self.model, self.format).unwrap_err().to_string();
         error.strip_prefix(file.path().to_str().unwrap()).unwrap().to_owned()
     }
 }
@@ -72,7 +72,7 @@ impl Fixture {
 #[test]
 fn each_outcome_of_each_solver_is_understood() {
     for Fixture { path, solver, case, model, format, .. } in fixtures() {
-        let solution = read_solution(&path, &model, format).unwrap();
+        let solution = read_solution(&path, None, None, &model, format).unwrap();
         let ending = match (solver.as_str(), case.as_str()) {
             ("gurobi-sol", _) => Ending::Unstated,
             ("glpk", "gap") | (_, "time-plan" | "time-none") => Ending::Stopped,
@@ -101,10 +101,14 @@ fn a_file_that_is_cut_short_anywhere_never_gives_other_values() {
 #[test]
 fn another_models_solution_is_refused() {
     for fixture in fixtures().iter().filter(|fixture| fixture.case == "optimal") {
-        assert!(read_solution(&fixture.path, &samples::totals(), fixture.format).is_err(), "{:?}", fixture.path);
+        assert!(
+            read_solution(&fixture.path, None, None, &samples::totals(), fixture.format).is_err(),
+            "{:?}",
+            fixture.path
+        );
         let mut stricter = samples::least_mean();
         stricter.core.columns[0].upper = 0.0;
-        let error = read_solution(&fixture.path, &stricter, fixture.format).unwrap_err().to_string();
+        let error = read_solution(&fixture.path, None, None, &stricter, fixture.format).unwrap_err().to_string();
         assert!(error.contains("open = 1.0 is out of bounds"), "{error}");
     }
 }
@@ -144,8 +148,8 @@ fn files_survive_a_trip_through_windows() {
 #[test]
 fn cbc_may_leave_out_zeros_and_mark_values() {
     let (model, text) = (samples::small_lp(7.0), "Optimal - objective value 2.00000000\n**       1 y   1   0\n");
-    let shape = Shape::of(&model);
-    let read = |binary: Option<&[u8]>| interpret(text.as_bytes(), None, binary, &shape, Format::Mps).ok()?.values;
+    let view = ModelView::of(&model);
+    let read = |binary: Option<&[u8]>| interpret(text.as_bytes(), None, binary, &view, Format::Mps).ok()?.values;
     assert_eq!(read(None), Some(vec![0.0, 1.0]));
     let binary = |y: f64| {
         let counts = [1, 2].into_iter().flat_map(u32::to_ne_bytes);
@@ -185,13 +189,12 @@ fn mutated_files_never_panic_or_give_unusable_values() {
         let (fixture, donor) = (fixtures.choose(&mut random).unwrap(), fixtures.choose(&mut random).unwrap());
         let mut bytes = fixture.bytes.clone();
         (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &donor.bytes, &mut random));
-        let shape = Shape::of(&fixture.model);
+        let view = ModelView::of(&fixture.model);
         let format =
             *[fixture.format, fixture.format, Format::Lp, Format::Nl, Format::Smps].choose(&mut random).unwrap();
         let binary = (fixture.solver == "cbc-old" && random.random()).then_some(donor.bytes.as_slice());
-        if let Some(values) = interpret(&bytes, None, binary, &shape, format).ok().and_then(|solution| solution.values)
-        {
-            assert!(values.len() == shape.column_count() && values.iter().all(|value| value.is_finite()));
+        if let Some(values) = interpret(&bytes, None, binary, &view, format).ok().and_then(|solution| solution.values) {
+            assert!(values.len() == view.column_count() && values.iter().all(|value| value.is_finite()));
             accepted += 1;
         }
     }

@@ -1,48 +1,30 @@
-//! Holds a solution file's claim against the model.
+//! Holds what a solution file states against the model.
 
-use super::{
-    claim::{Claim, Point},
-    lines::{Fault, Parsed},
-};
-use crate::{
-    formats::{Format, shape::Shape},
-    program::{Ending, Model, Solution},
-};
+use super::lines::{Fault, Parsed};
+use super::parsed::StatedSolution;
+use crate::formats::view::ModelView;
+use crate::program::{Model, Solution};
+use crate::tolerances::{FILE_FEASIBILITY, INTEGER_ROUNDING, PRINTED_DIGITS};
 
-/// Relative to the terms' sizes. Far looser than any solver, since it only tells a solution from something else.
-const FEASIBILITY_TOLERANCE: f64 = 1e-4;
-/// Likewise relative, and wide enough for values that were printed with eight digits.
-const OBJECTIVE_TOLERANCE: f64 = 1e-6;
-/// An integer column this near to a whole number is that number.
-const ROUNDING_NOISE: f64 = 1e-9;
-
-pub fn solution(claim: Claim, shape: &Shape, format: Format) -> Parsed<Solution> {
-    let Claim { ending, point, objective, bound } = claim;
+pub fn solution(stated: StatedSolution, view: &ModelView) -> Parsed<Solution> {
+    let (causes, may_be_unfinished) = (stated.likely_causes(), stated.may_be_unfinished());
+    let StatedSolution { ending, values, objective, bound, .. } = stated;
     let without_values = Solution { ending, values: None, bound };
-    let point = match (ending, point) {
-        (Ending::Infeasible | Ending::Unbounded, _) => return Ok(Solution { bound: None, ..without_values }),
-        (Ending::Stopped, None) => return Ok(without_values),
-        (Ending::Solved | Ending::Unstated, None) => return Err(Fault::of_file("holds no feasible point")),
-        (_, Some(point)) => point,
-    };
-    let is_sparse = matches!(&point, Point::Sparse(entries) if entries.len() < shape.column_count());
-    let mut values = point.values(shape, format)?;
-    let causes = if is_sparse { "cut short, edited or another model's" } else { "edited or another model's" };
-    if let Some(violation) = first_violation(shape, &values) {
-        // A solver that is stopped in its first LP writes where it had got to.
-        if ending == Ending::Stopped && !is_sparse {
+    let Some(mut values) = values else { return Ok(without_values) };
+    if let Some(violation) = first_violation(view, &values) {
+        if may_be_unfinished {
             return Ok(without_values);
         }
         return Err(Fault::of_file(format!("the solution is infeasible, as {violation}; is it {causes}?")));
     }
-    let (actual, size) = objective_and_size(shape, &values);
-    let agrees = |stated: f64| (stated - actual).abs() <= OBJECTIVE_TOLERANCE * (1.0 + size);
+    let (actual, size) = objective_and_size(view, &values);
+    let agrees = |stated: f64| (stated - actual).abs() <= PRINTED_DIGITS * (1.0 + size);
     if let Some(stated) = objective.filter(|&stated| !agrees(stated)) {
         let cause = format!("states an objective of {stated:?}, but its values give {actual:?}; is it {causes}?");
         return Err(Fault::of_file(cause));
     }
-    for (value, column) in values.iter_mut().zip(&shape.core().columns) {
-        if column.integer && (*value - value.round()).abs() <= ROUNDING_NOISE {
+    for (value, column) in values.iter_mut().zip(&view.core().columns) {
+        if column.integer && (*value - value.round()).abs() <= INTEGER_ROUNDING {
             *value = value.round() + 0.0;
         }
     }
@@ -51,12 +33,12 @@ pub fn solution(claim: Claim, shape: &Shape, format: Format) -> Parsed<Solution>
 
 /// The objective at these values, one for each column of the model.
 pub fn objective_of(model: &Model, values: &[f64]) -> f64 {
-    objective_and_size(&Shape::of(model), values).0
+    objective_and_size(&ModelView::of(model), values).0
 }
 
-fn objective_and_size(shape: &Shape, values: &[f64]) -> (f64, f64) {
+fn objective_and_size(view: &ModelView, values: &[f64]) -> (f64, f64) {
     let (mut objective, mut size) = (0.0, 0.0);
-    shape.each_column(|column| {
+    view.each_column(|column| {
         let term = column.cost * values[column.index];
         objective += term;
         size += term.abs();
@@ -64,20 +46,20 @@ fn objective_and_size(shape: &Shape, values: &[f64]) -> (f64, f64) {
     (objective, size)
 }
 
-fn first_violation(shape: &Shape, values: &[f64]) -> Option<String> {
+fn first_violation(view: &ModelView, values: &[f64]) -> Option<String> {
     let is_outside = |value: f64, (least, most): (f64, f64), size: f64| {
-        (least - value).max(value - most) > FEASIBILITY_TOLERANCE * (1.0 + size)
+        (least - value).max(value - most) > FILE_FEASIBILITY * (1.0 + size)
     };
     let mut violation = None;
-    shape.each_column(|column| {
+    view.each_column(|column| {
         let (name, suffix, value) = (column.name, column.suffix, values[column.index]);
         if is_outside(value, (column.lower, column.upper), value.abs()) {
             violation.get_or_insert_with(|| format!("{name}{suffix} = {value:?} is out of bounds"));
-        } else if column.integer && (value - value.round()).abs() > FEASIBILITY_TOLERANCE {
+        } else if column.integer && (value - value.round()).abs() > FILE_FEASIBILITY {
             violation.get_or_insert_with(|| format!("{name}{suffix} = {value:?} is not whole"));
         }
     });
-    shape.each_row(|row| {
+    view.each_row(|row| {
         let squares = row.squares.iter().map(|&(column, value)| value * values[column.0].powi(2));
         let terms = row.terms().map(|(column, value)| value * values[column]).chain(squares);
         let (activity, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));

@@ -4,40 +4,40 @@ use anyhow::Result;
 use minijinja::context;
 
 use super::{
-    census::ByColumn,
-    outline,
-    sink::{Files, Sink},
+    sink::{ModelFiles, Sink},
+    skeleton,
+    statistics::ByColumn,
     text::Text,
 };
 use crate::{
-    formats::shape::{ColumnView, Part, RowView, Shape},
+    formats::view::{ColumnView, ModelView, Part, RowView},
     program::Sense,
     templates::Templates,
 };
 
-/// A line is broken after the term that passes this. CPLEX allows 560 characters, and some readers 255.
+/// A line is broken after the term that reaches this. CPLEX allows 560 characters, and some readers 255.
 const LINE_WIDTH: usize = 110;
 
-pub fn write(shape: &Shape, templates: &Templates, files: &mut Files) -> Result<()> {
-    let sections: [outline::Section; 4] = [
-        ("objective", &|sink| objective(sink, shape)),
-        ("rows", &|sink| sink.rows(shape, |text, row| constraint(text, shape, row))),
-        ("bounds", &|sink| sink.columns(shape, bounds)),
-        ("integers", &|sink| sink.text(|text| integers(text, shape))),
+pub fn write(view: &ModelView, templates: &Templates, files: &mut ModelFiles) -> Result<()> {
+    let sections: [skeleton::Section; 4] = [
+        ("objective", &|sink| objective(sink, view)),
+        ("rows", &|sink| sink.rows(view, |text, row| constraint(text, view, row))),
+        ("bounds", &|sink| sink.columns(view, bounds)),
+        ("integers", &|sink| sink.text(|text| integers(text, view))),
     ];
-    files.write_next(|sink| outline::fill(sink, templates, "model.lp.j2", shape, context!(), &sections))
+    files.write_next(|sink| skeleton::fill(sink, templates, "model.lp.j2", view, context!(), &sections))
 }
 
 /// The model's columns in the order that the file first names them, which is how its readers number them.
-pub fn lp_column_order(shape: &Shape) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..shape.core().columns.len()).collect();
-    let shared = ByColumn::of(&shape.layout);
-    for index in 0..shape.model.block_count {
-        each_in_objective(&shape.part(index), &shared, |column| order.push(column.index));
+pub fn lp_column_order(view: &ModelView) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..view.core().columns.len()).collect();
+    let shared = ByColumn::of(&view.layout);
+    for index in 0..view.model.block_count {
+        each_in_objective(&view.part(index), &shared, |column| order.push(column.index));
     }
-    let mut is_named = vec![false; shape.column_count()];
+    let mut is_named = vec![false; view.column_count()];
     order.iter().for_each(|&column| is_named[column] = true);
-    shape.each_row(|row| {
+    view.each_row(|row| {
         order.extend(row.terms().map(|term| term.0).filter(|&column| !std::mem::replace(&mut is_named[column], true)));
     });
     order
@@ -54,12 +54,12 @@ fn each_in_objective(part: &Part, shared: &ByColumn, mut visit: impl FnMut(Colum
 }
 
 /// Writes terms over as many lines as they need.
-struct Sum<'a> {
+struct SumWriter<'a> {
     text: &'a mut Text,
     line_start: usize,
 }
 
-impl<'a> Sum<'a> {
+impl<'a> SumWriter<'a> {
     fn new(text: &'a mut Text) -> Self {
         Self { line_start: text.bytes.len(), text }
     }
@@ -83,24 +83,24 @@ impl<'a> Sum<'a> {
     }
 }
 
-fn objective(sink: &mut Sink, shape: &Shape) -> Result<()> {
+fn objective(sink: &mut Sink, view: &ModelView) -> Result<()> {
     sink.text(|text| {
-        let mut sum = Sum::new(text);
+        let mut sum = SumWriter::new(text);
         sum.text.put(" obj:");
-        shape.core_columns().for_each(|column| sum.add(column.cost, column.name, ""));
+        view.core_columns().for_each(|column| sum.add(column.cost, column.name, ""));
         sum.end_line();
     })?;
-    let shared = ByColumn::of(&shape.layout);
-    sink.parts(shape, |text, _, part| {
-        let mut sum = Sum::new(text);
+    let shared = ByColumn::of(&view.layout);
+    sink.parts(view, |text, _, part| {
+        let mut sum = SumWriter::new(text);
         each_in_objective(part, &shared, |column| sum.add(column.cost, column.name, column.suffix));
         sum.end_line();
     })
 }
 
-fn constraint(text: &mut Text, shape: &Shape, row: RowView) {
-    let core = &shape.core().columns;
-    let mut sum = Sum::new(text);
+fn constraint(text: &mut Text, view: &ModelView, row: RowView) {
+    let core = &view.core().columns;
+    let mut sum = SumWriter::new(text);
     sum.text.put(" ").put(row.name).put(row.suffix).put(":");
     // GLPK refuses a row without terms.
     if row.core_terms.is_empty() && row.own_terms.is_empty() {
@@ -143,8 +143,8 @@ fn bounds(text: &mut Text, column: ColumnView) {
 }
 
 /// Never under `Binary`, which would undo the bounds of a fixed column.
-fn integers(text: &mut Text, shape: &Shape) {
-    for column in shape.core_columns().filter(|column| column.integer) {
+fn integers(text: &mut Text, view: &ModelView) {
+    for column in view.core_columns().filter(|column| column.integer) {
         text.put(" ").put(column.name).put("\n");
     }
 }

@@ -1,13 +1,13 @@
 //! Writes a model in each format, a few blocks at a time.
 
-mod census;
 mod lp;
 mod mps;
 mod nl;
 mod osil;
-mod outline;
 mod sink;
+mod skeleton;
 mod smps;
+mod statistics;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -17,12 +17,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 pub use lp::lp_column_order;
-pub use nl::NlOrder;
+pub use nl::{CoreOrder, nl_order};
 
-use super::{Format, names, shape::Shape};
-use crate::{program::Model, templates::Templates};
-use census::Census;
-use sink::Files;
+use super::{Format, names, view::ModelView};
+use crate::{monitor::Cancellation, program::Model, templates::Templates};
+use sink::ModelFiles;
+use statistics::ModelStatistics;
 
 /// The files that [`write_model`] makes, the main one first.
 pub fn files_of(format: Format, path: &Path, gzip: bool) -> Vec<PathBuf> {
@@ -46,18 +46,19 @@ pub fn write_model(
     path: &Path,
     templates: &Templates,
     gzip: bool,
+    cancellation: &Cancellation,
 ) -> Result<Vec<PathBuf>> {
-    let shape = Shape::of(model);
-    let census = names::check(&shape, format)
-        .and_then(|()| Census::take(&shape))
+    let view = ModelView::of(model);
+    let statistics = names::check(&view, format)
+        .and_then(|()| ModelStatistics::take(&view))
         .with_context(|| format!("{}: the model can't be written", path.display()))?;
-    let mut files = Files::new(files_of(format, path, gzip), gzip);
+    let mut files = ModelFiles::new(files_of(format, path, gzip), gzip, cancellation.clone());
     match format {
-        Format::Mps => mps::write(&shape, &census, templates, &mut files),
-        Format::Lp => lp::write(&shape, templates, &mut files),
-        Format::Nl => nl::write(&shape, &census, templates, &mut files),
-        Format::Osil => osil::write(&shape, &census, &mut files),
-        Format::Smps => smps::write(&shape, templates, &mut files),
+        Format::Mps => mps::write(&view, &statistics, templates, &mut files),
+        Format::Lp => lp::write(&view, templates, &mut files),
+        Format::Nl => nl::write(&view, &statistics, templates, &mut files),
+        Format::Osil => osil::write(&view, &statistics, &mut files),
+        Format::Smps => smps::write(&view, templates, &mut files),
     }?;
     Ok(files.keep())
 }

@@ -4,15 +4,15 @@ use anyhow::Result;
 use minijinja::context;
 
 use super::{
-    census::{ByColumn, Census},
-    outline,
-    sink::{Files, Sink},
+    sink::{ModelFiles, Sink},
+    skeleton,
+    statistics::{ByColumn, ModelStatistics},
     text::Text,
 };
 use crate::{
     formats::{
         names::OBJECTIVE,
-        shape::{ColumnView, RowView, Shape},
+        view::{ColumnView, ModelView, RowView},
     },
     program::{Sense, TOTAL_ROW, block_suffix},
     templates::Templates,
@@ -21,16 +21,21 @@ use crate::{
 /// Not `RHS`, which mpi-sppy takes for the section's header. SCIP's SMPS reader needs it to start so.
 pub const RHS_SET: &str = "RHS1";
 
-pub fn write(shape: &Shape, census: &Census, templates: &Templates, files: &mut Files) -> Result<()> {
-    let quadratic_row = shape.core_rows().find(|row| !row.squares.is_empty()).map_or("", |row| row.name);
-    let sections: [outline::Section; 5] = [
-        ("rows", &|sink| sink.rows(shape, declaration)),
-        ("columns", &|sink| core_columns(sink, shape, census).and_then(|()| block_columns(sink, shape))),
-        ("rhs", &|sink| sink.rows(shape, right_hand_side)),
-        ("bounds", &|sink| sink.columns(shape, bounds)),
-        ("squares", &|sink| sink.text(|text| squares(text, shape))),
+pub fn write(
+    view: &ModelView,
+    statistics: &ModelStatistics,
+    templates: &Templates,
+    files: &mut ModelFiles,
+) -> Result<()> {
+    let quadratic_row = view.core_rows().find(|row| !row.squares.is_empty()).map_or("", |row| row.name);
+    let sections: [skeleton::Section; 5] = [
+        ("rows", &|sink| sink.rows(view, declaration)),
+        ("columns", &|sink| core_columns(sink, view, statistics).and_then(|()| block_columns(sink, view))),
+        ("rhs", &|sink| sink.rows(view, right_hand_side)),
+        ("bounds", &|sink| sink.columns(view, bounds)),
+        ("squares", &|sink| sink.text(|text| squares(text, view))),
     ];
-    files.write_next(|sink| outline::fill(sink, templates, "model.mps.j2", shape, context!(quadratic_row), &sections))
+    files.write_next(|sink| skeleton::fill(sink, templates, "model.mps.j2", view, context!(quadratic_row), &sections))
 }
 
 fn declaration(text: &mut Text, row: RowView) {
@@ -84,24 +89,24 @@ impl<'a> Entries<'a> {
     }
 }
 
-fn core_columns(sink: &mut Sink, shape: &Shape, census: &Census) -> Result<()> {
-    let core_rows: Vec<&str> = shape.core_rows().map(|row| row.name).collect();
-    let suffixes: Vec<String> = (0..shape.model.block_count).map(block_suffix).collect();
+fn core_columns(sink: &mut Sink, view: &ModelView, statistics: &ModelStatistics) -> Result<()> {
+    let core_rows: Vec<&str> = view.core_rows().map(|row| row.name).collect();
+    let suffixes: Vec<String> = (0..view.model.block_count).map(block_suffix).collect();
     let name_of = |row: usize| match row.checked_sub(core_rows.len()) {
         None => (core_rows[row], ""),
         Some(own) => {
-            let in_layout = shape.layout.rows.get(own % shape.rows_per_block);
-            (in_layout.map_or(TOTAL_ROW, |row| &row.name), suffixes[own / shape.rows_per_block].as_str())
+            let in_layout = view.layout.rows.get(own % view.rows_per_block);
+            (in_layout.map_or(TOTAL_ROW, |row| &row.name), suffixes[own / view.rows_per_block].as_str())
         }
     };
     let mut among_integers = false;
-    for column in shape.core_columns() {
+    for column in view.core_columns() {
         sink.text(|text| {
             if std::mem::replace(&mut among_integers, column.integer) != column.integer {
                 text.put(marker(column.integer));
             }
             let mut entries = Entries::start(text, column);
-            for entry in census.entries_of(column.index) {
+            for entry in statistics.entries_of(column.index) {
                 let (row, suffix) = name_of(entry.row);
                 entries.add(row, suffix, entry.value);
             }
@@ -115,10 +120,10 @@ fn marker(starts_integers: bool) -> &'static str {
     if starts_integers { " MARKER 'MARKER' 'INTORG'\n" } else { " MARKER 'MARKER' 'INTEND'\n" }
 }
 
-fn block_columns(sink: &mut Sink, shape: &Shape) -> Result<()> {
-    let shared = ByColumn::of(&shape.layout);
-    let row_names: Vec<&str> = shape.layout.rows.iter().map(|row| row.name.as_str()).collect();
-    sink.parts(shape, |text, _, part| {
+fn block_columns(sink: &mut Sink, view: &ModelView) -> Result<()> {
+    let shared = ByColumn::of(&view.layout);
+    let row_names: Vec<&str> = view.layout.rows.iter().map(|row| row.name.as_str()).collect();
+    sink.parts(view, |text, _, part| {
         let matrix = shared.for_part(part);
         for (index, column) in part.columns().enumerate() {
             let mut entries = Entries::start(text, column);
@@ -165,9 +170,9 @@ fn bounds(text: &mut Text, column: ColumnView) {
 }
 
 /// QCMATRIX has no factor of one half, and a diagonal has no second triangle.
-fn squares(text: &mut Text, shape: &Shape) {
-    for &(column, value) in shape.squares() {
-        let name = shape.core_column(column.0).name;
+fn squares(text: &mut Text, view: &ModelView) {
+    for &(column, value) in view.squares() {
+        let name = view.core_column(column.0).name;
         text.put(" ").put(name).put(" ").put(name).put(" ").number(value).put("\n");
     }
 }

@@ -2,55 +2,70 @@
 
 use anyhow::Result;
 use minijinja::context;
+use serde::{Deserialize, Serialize};
 
 use super::{
-    census::{ByColumn, Census},
-    outline,
-    sink::{Files, Sink},
+    sink::{ModelFiles, Sink},
+    skeleton,
+    statistics::{ByColumn, ModelStatistics},
     text::Text,
 };
 use crate::{
     formats::{
         names::OBJECTIVE,
-        shape::{ColumnView, RowView, Shape},
+        view::{ColumnView, ModelView, RowView},
     },
     program::{TOTAL_ROW, block_suffix},
     templates::Templates,
 };
 
-/// NL gives a column's kind by its place: squared, other continuous, binary, then other integer.
-/// So the blocks' columns lie between the core's continuous and discrete ones.
-pub struct NlOrder {
+/// The order of the core's columns in an NL file. That gives a column's kind by its place: squared, other
+/// continuous, binary, then other integer. So the blocks' columns lie between these two lists.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CoreOrder {
+    pub continuous: Vec<usize>,
+    pub discrete: Vec<usize>,
+}
+
+impl CoreOrder {
+    /// All of a model's columns, in the file's order.
+    pub fn columns(&self, count: usize) -> Vec<usize> {
+        let blocks = self.continuous.len() + self.discrete.len()..count;
+        self.continuous.iter().copied().chain(blocks).chain(self.discrete.iter().copied()).collect()
+    }
+}
+
+fn is_binary(column: ColumnView) -> bool {
+    column.integer && (column.lower, column.upper) == (0.0, 1.0)
+}
+
+pub fn nl_order(view: &ModelView) -> CoreOrder {
+    let mut is_squared = vec![false; view.core().columns.len()];
+    view.squares().iter().for_each(|square| is_squared[square.0.0] = true);
+    let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
+        (0..is_squared.len()).partition(|&column| view.core_column(column).integer);
+    continuous.sort_by_key(|&column| !is_squared[column]);
+    discrete.sort_by_key(|&column| !is_binary(view.core_column(column)));
+    CoreOrder { continuous, discrete }
+}
+
+/// Where each column stands in the file.
+struct NlOrder {
     continuous: Vec<usize>,
     discrete: Vec<usize>,
     binaries: usize,
-    /// Where each core column is.
+    /// Of the core's columns.
     places: Vec<usize>,
-    column_count: usize,
 }
 
 impl NlOrder {
-    pub fn of(shape: &Shape) -> Self {
-        let is_binary = |column: &ColumnView| column.integer && (column.lower, column.upper) == (0.0, 1.0);
-        let mut is_squared = vec![false; shape.core().columns.len()];
-        shape.squares().iter().for_each(|square| is_squared[square.0.0] = true);
-        let (mut discrete, mut continuous): (Vec<_>, Vec<_>) = shape.core_columns().partition(|column| column.integer);
-        continuous.sort_by_key(|column| !is_squared[column.index]);
-        discrete.sort_by_key(|column| !is_binary(column));
-        let column_count = shape.column_count();
-        let mut places = vec![0; is_squared.len()];
-        for (column, place) in continuous.iter().zip(0..).chain(discrete.iter().zip(column_count - discrete.len()..)) {
-            places[column.index] = place;
-        }
-        let binaries = discrete.iter().filter(|column| is_binary(column)).count();
-        let indices = |columns: Vec<ColumnView>| columns.iter().map(|column| column.index).collect();
-        Self { continuous: indices(continuous), discrete: indices(discrete), binaries, places, column_count }
-    }
-
-    /// The model's columns, in the file's order.
-    pub fn columns(&self) -> Vec<usize> {
-        let blocks = self.places.len()..self.column_count;
-        self.continuous.iter().copied().chain(blocks).chain(self.discrete.iter().copied()).collect()
+    fn of(view: &ModelView) -> Self {
+        let CoreOrder { continuous, discrete } = nl_order(view);
+        let mut places = vec![0; view.core().columns.len()];
+        let last = discrete.iter().zip(view.column_count() - discrete.len()..);
+        continuous.iter().zip(0..).chain(last).for_each(|(&column, place)| places[column] = place);
+        let binaries = view.core_columns().filter(|&column| is_binary(column)).count();
+        Self { continuous, discrete, binaries, places }
     }
 
     #[inline]
@@ -60,23 +75,28 @@ impl NlOrder {
 }
 
 struct Writer<'a> {
-    shape: &'a Shape<'a>,
-    census: &'a Census,
+    view: &'a ModelView<'a>,
+    statistics: &'a ModelStatistics,
     order: NlOrder,
     /// Squared columns with no linear term in the quadratic row, ascending. Unless they are listed
     /// there with a 0, Bonmin calls the model infeasible.
     only_squared: Vec<usize>,
 }
 
-pub fn write(shape: &Shape, census: &Census, templates: &Templates, files: &mut Files) -> Result<()> {
-    let is_linear_too = |&column: &usize| census.entries_of(column).first().is_some_and(|entry| entry.row == 0);
-    let squared = shape.squares().iter().map(|square| square.0.0);
+pub fn write(
+    view: &ModelView,
+    statistics: &ModelStatistics,
+    templates: &Templates,
+    files: &mut ModelFiles,
+) -> Result<()> {
+    let is_linear_too = |&column: &usize| statistics.entries_of(column).first().is_some_and(|entry| entry.row == 0);
+    let squared = view.squares().iter().map(|square| square.0.0);
     let mut only_squared: Vec<usize> = squared.filter(|column| !is_linear_too(column)).collect();
     only_squared.sort_unstable();
-    let writer = Writer { shape, census, order: NlOrder::of(shape), only_squared };
+    let writer = Writer { view, statistics, order: NlOrder::of(view), only_squared };
     files.write_next(|sink| writer.model(sink, templates))?;
     files.write_next(|sink| {
-        sink.rows(shape, |text, row| _ = text.put(row.name).put(row.suffix).put("\n"))?;
+        sink.rows(view, |text, row| _ = text.put(row.name).put(row.suffix).put("\n"))?;
         sink.text(|text| _ = text.put(OBJECTIVE).put("\n"))
     })?;
     files.write_next(|sink| writer.columns(sink, |text, column| _ = text.put(column.name).put(column.suffix).put("\n")))
@@ -84,46 +104,46 @@ pub fn write(shape: &Shape, census: &Census, templates: &Templates, files: &mut 
 
 impl Writer<'_> {
     fn model(&self, sink: &mut Sink, templates: &Templates) -> Result<()> {
-        let Self { shape, census, order, .. } = self;
-        let suffix = block_suffix(shape.model.block_count).len();
-        let own_rows = shape.layout.rows.iter().map(|row| row.name.len()).chain([TOTAL_ROW.len()]);
-        let own_columns = shape.layout.columns.iter().map(|column| column.name.len() + suffix);
+        let Self { view, statistics, order, .. } = self;
+        let suffix = block_suffix(view.model.block_count).len();
+        let own_rows = view.layout.rows.iter().map(|row| row.name.len()).chain([TOTAL_ROW.len()]);
+        let own_columns = view.layout.columns.iter().map(|column| column.name.len() + suffix);
         let facts = context! {
-            equalities => census.equalities,
-            quadratic_rows => usize::from(!shape.squares().is_empty()),
-            squared_columns => shape.squares().len(),
+            equalities => statistics.equalities,
+            quadratic_rows => usize::from(!view.squares().is_empty()),
+            squared_columns => view.squares().len(),
             binaries => order.binaries,
             other_integers => order.discrete.len() - order.binaries,
-            entries => census.entries() + self.only_squared.len(),
-            costs => census.costs,
-            longest_row_name => shape.core_rows().map(|row| row.name.len()).chain(own_rows.map(|own| own + suffix)).max(),
-            longest_column_name => shape.core_columns().map(|column| column.name.len()).chain(own_columns).max(),
+            entries => statistics.entries() + self.only_squared.len(),
+            costs => statistics.costs,
+            longest_row_name => view.core_rows().map(|row| row.name.len()).chain(own_rows.map(|own| own + suffix)).max(),
+            longest_column_name => view.core_columns().map(|column| column.name.len()).chain(own_columns).max(),
         };
-        let sections: [outline::Section; 7] = [
+        let sections: [skeleton::Section; 7] = [
             ("priorities", &|sink| self.priorities(sink)),
-            ("expressions", &|sink| sink.rows(shape, |text, row| self.expression(text, row))),
-            ("ranges", &|sink| sink.rows(shape, range)),
+            ("expressions", &|sink| sink.rows(view, |text, row| self.expression(text, row))),
+            ("ranges", &|sink| sink.rows(view, range)),
             ("bounds", &|sink| self.columns(sink, bounds)),
             ("column_counts", &|sink| self.column_counts(sink)),
-            ("jacobian", &|sink| sink.rows(shape, |text, row| self.jacobian(text, row))),
+            ("jacobian", &|sink| sink.rows(view, |text, row| self.jacobian(text, row))),
             ("gradient", &|sink| self.columns(sink, |text, column| self.gradient(text, column))),
         ];
-        outline::fill(sink, templates, "model.nl.j2", shape, facts, &sections)
+        skeleton::fill(sink, templates, "model.nl.j2", view, facts, &sections)
     }
 
     fn columns(&self, sink: &mut Sink, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
         let core = |text: &mut Text, columns: &[usize]| {
-            columns.iter().for_each(|&index| render(text, self.shape.core_column(index)));
+            columns.iter().for_each(|&index| render(text, self.view.core_column(index)));
         };
         sink.text(|text| core(text, &self.order.continuous))?;
-        sink.parts(self.shape, |text, _, part| part.columns().for_each(|column| render(text, column)))?;
+        sink.parts(self.view, |text, _, part| part.columns().for_each(|column| render(text, column)))?;
         sink.text(|text| core(text, &self.order.discrete))
     }
 
     /// A row's nonlinear part in prefix notation: o0 is a sum of two, o54 of more, o2 a product and o5 a power.
     /// Bonmin branches by this suffix, and without it can take thirty times as long. SCIP ignores it.
     fn priorities(&self, sink: &mut Sink) -> Result<()> {
-        let columns = &self.shape.core().columns;
+        let columns = &self.view.core().columns;
         let first: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].branch_first).collect();
         if first.is_empty() {
             return Ok(());
@@ -148,29 +168,29 @@ impl Writer<'_> {
     /// The running count of entries after each column but the last.
     fn column_counts(&self, sink: &mut Sink) -> Result<()> {
         let line = |text: &mut Text, column: usize, count: usize| {
-            if self.order.place(column) + 1 < self.order.column_count {
+            if self.order.place(column) + 1 < self.view.column_count() {
                 text.count(count).put("\n");
             }
         };
         let core = |text: &mut Text, columns: &[usize], count: &mut usize| {
             for &column in columns {
-                *count += self.census.entries_of(column).len();
+                *count += self.statistics.entries_of(column).len();
                 *count += usize::from(self.only_squared.binary_search(&column).is_ok());
                 line(text, column, *count);
             }
         };
         let mut in_core = 0;
         sink.text(|text| core(text, &self.order.continuous, &mut in_core))?;
-        let shared = ByColumn::of(&self.shape.layout);
-        sink.parts(self.shape, |text, block, part| {
+        let shared = ByColumn::of(&self.view.layout);
+        sink.parts(self.view, |text, block, part| {
             let matrix = shared.for_part(part);
-            let mut count = in_core + self.census.own_entries_before[block];
+            let mut count = in_core + self.statistics.own_entries_before[block];
             for index in 0..part.block.cost.len() {
                 count += matrix.entries(index).len() + usize::from(part.total_entry(index) != 0.0);
                 line(text, part.first_column + index, count);
             }
         })?;
-        let mut count = in_core + self.census.own_entries_before[self.shape.model.block_count];
+        let mut count = in_core + self.statistics.own_entries_before[self.view.model.block_count];
         sink.text(|text| core(text, &self.order.discrete, &mut count))
     }
 

@@ -12,8 +12,8 @@ use rayon::prelude::*;
 
 use super::text::Text;
 use crate::{
-    formats::shape::{ColumnView, Part, RowView, Shape},
-    interrupt,
+    formats::view::{ColumnView, ModelView, Part, RowView},
+    monitor::Cancellation,
 };
 
 /// Small blocks are rendered together, about this many columns and rows at a time.
@@ -22,15 +22,16 @@ const CHUNK_SIZE: usize = 8_000;
 const MOST_CHUNKS_AT_ONCE: usize = 32;
 
 /// Hands out a model's files in order, and removes them again unless all were finished.
-pub struct Files {
+pub struct ModelFiles {
     paths: Vec<PathBuf>,
     created: usize,
     gzip: bool,
+    cancellation: Cancellation,
 }
 
-impl Files {
-    pub fn new(paths: Vec<PathBuf>, gzip: bool) -> Self {
-        Self { paths, created: 0, gzip }
+impl ModelFiles {
+    pub fn new(paths: Vec<PathBuf>, gzip: bool, cancellation: Cancellation) -> Self {
+        Self { paths, created: 0, gzip, cancellation }
     }
 
     pub fn paths(&self) -> &[PathBuf] {
@@ -47,7 +48,7 @@ impl Files {
         } else {
             Stream::Plain(file)
         };
-        let mut sink = Sink { stream };
+        let mut sink = Sink { stream, cancellation: self.cancellation.clone() };
         fill(&mut sink).with_context(failure)?;
         sink.finish().with_context(failure)
     }
@@ -57,7 +58,7 @@ impl Files {
     }
 }
 
-impl Drop for Files {
+impl Drop for ModelFiles {
     fn drop(&mut self) {
         for path in self.paths.iter().take(self.created).filter(|path| path.is_file()) {
             // The error that brought us here is the one to report.
@@ -73,6 +74,7 @@ enum Stream {
 
 pub struct Sink {
     stream: Stream,
+    pub cancellation: Cancellation,
 }
 
 impl Write for Sink {
@@ -109,24 +111,24 @@ impl Sink {
         Ok(self.write_all(&text.bytes)?)
     }
 
-    pub fn rows(&mut self, shape: &Shape, render: impl Fn(&mut Text, RowView) + Sync) -> Result<()> {
-        self.text(|text| shape.core_rows().for_each(|row| render(text, row)))?;
-        self.parts(shape, |text, _, part| part.each_row(|row| render(text, row)))
+    pub fn rows(&mut self, view: &ModelView, render: impl Fn(&mut Text, RowView) + Sync) -> Result<()> {
+        self.text(|text| view.core_rows().for_each(|row| render(text, row)))?;
+        self.parts(view, |text, _, part| part.each_row(|row| render(text, row)))
     }
 
-    pub fn columns(&mut self, shape: &Shape, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
-        self.text(|text| shape.core_columns().for_each(|column| render(text, column)))?;
-        self.parts(shape, |text, _, part| part.columns().for_each(|column| render(text, column)))
+    pub fn columns(&mut self, view: &ModelView, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
+        self.text(|text| view.core_columns().for_each(|column| render(text, column)))?;
+        self.parts(view, |text, _, part| part.columns().for_each(|column| render(text, column)))
     }
 
     /// Renders each block, given with its index. One batch is written while the next is rendered.
-    pub fn parts(&mut self, shape: &Shape, render: impl Fn(&mut Text, usize, &Part) + Sync) -> Result<()> {
-        let blocks = shape.model.block_count;
+    pub fn parts(&mut self, view: &ModelView, render: impl Fn(&mut Text, usize, &Part) + Sync) -> Result<()> {
+        let blocks = view.model.block_count;
         // Chunks don't depend on the thread count, so neither does a compressed file.
-        let chunk_length = (CHUNK_SIZE / (shape.layout.columns.len() + shape.rows_per_block + 1)).max(1);
+        let chunk_length = (CHUNK_SIZE / (view.layout.columns.len() + view.rows_per_block + 1)).max(1);
         let render_chunk = |text: &mut Text, chunk: usize| {
             for index in (chunk * chunk_length..blocks).take(chunk_length) {
-                render(text, index, &shape.part(index));
+                render(text, index, &view.part(index));
             }
         };
         if blocks <= chunk_length {
@@ -136,7 +138,7 @@ impl Sink {
         let batch = || (0..batch_length).map(|_| Text::default()).collect::<Vec<_>>();
         let (mut rendered, mut rendering) = (batch(), batch());
         for first in (0..blocks.div_ceil(chunk_length)).step_by(batch_length) {
-            interrupt::check()?;
+            self.cancellation.check()?;
             let render_batch = || {
                 rendering.par_iter_mut().enumerate().with_max_len(1).for_each(|(offset, slot)| {
                     // Neighbouring slots share a cache line, so each is filled away from the others.

@@ -17,7 +17,7 @@ const FORMATS: [Format; 5] = [Format::Mps, Format::Lp, Format::Nl, Format::Osil,
 fn write_with(model: &Model, format: Format, templates: &Templates, gzip: bool) -> Result<Vec<Vec<u8>>> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join(format!("goal-1.5.{format}"));
-    let outcome = write_model(model, format, &path, templates, gzip);
+    let outcome = write_model(model, format, &path, templates, gzip, &Default::default());
     assert_eq!(fs::read_dir(&folder)?.count(), outcome.as_ref().map_or(0, Vec::len));
     let paths = outcome?;
     assert_eq!(paths, files_of(format, &path, gzip));
@@ -119,7 +119,7 @@ fn comments_cannot_become_data() {
 #[test]
 fn a_users_template_lays_out_the_file_but_cannot_lose_a_section() {
     let folder = tempfile::tempdir().unwrap();
-    let built_in = Templates::default().source("model.lp.j2").unwrap();
+    let built_in = include_str!("../../../templates/model.lp.j2").to_owned();
     let write = |template: String| {
         fs::write(folder.path().join("model.lp.j2"), template).unwrap();
         write_with(&samples::least_mean(), Format::Lp, &Templates::overridden_by(folder.path()).unwrap(), false)

@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-use crate::results::{Outline, Role};
+use crate::results::{CaseSummary, Role};
 
 /// Suppliers come first and customers last. A facility stands at its fewest steps from a supplier, which cycles
 /// can't lengthen.
-pub fn echelons(outline: &Outline) -> Vec<usize> {
-    let role = |site: usize| outline.sites.get(site).map(|site| site.role);
-    let sites = 0..outline.sites.len();
+pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
+    let role = |site: usize| summary.sites.get(site).map(|site| site.role);
+    let sites = 0..summary.sites.len();
     let mut onward = vec![Vec::new(); sites.len()];
-    for &(from, to) in outline.arcs.iter().filter(|(_, to)| role(*to) == Some(Role::Facility)) {
+    for &(from, to) in summary.arcs.iter().filter(|(_, to)| role(*to) == Some(Role::Facility)) {
         if let Some(next) = onward.get_mut(from) {
             next.push(to);
         }

@@ -10,21 +10,21 @@ use super::page::{Page, printable_lines};
 use super::plot::Plot;
 use super::record::{self, std_dev};
 use super::text::printable;
-use super::{Style, exact, pareto, template};
-use crate::results::{Cell, Outline, Role, Row, Table};
+use super::{Style, pareto};
+use crate::results::{CaseSummary, Cell, Role, Row, Table};
+use crate::text::exact;
+use crate::tolerances::INVISIBLE_SHARE;
 
-/// A flow below this share of the largest is a solver's rounding error.
-const FLOW_NOISE: f64 = 1e-9;
 /// The table cuts off a longer list of facilities, so it starts with their number.
 const SHORT_LIST: usize = 5;
 
 pub fn document(page: &Page, style: &Style) -> Result<String> {
-    template::fill("document.html.j2", page, style)
+    style.fill("document.html.j2", page)
 }
 
 pub fn report(table: &Table, style: &Style) -> Result<String> {
-    let outline = &table.outline;
-    let count = |role| grouped(outline.sites.iter().filter(|site| site.role == role).count() as f64, 0);
+    let summary = &table.summary;
+    let count = |role| grouped(summary.sites.iter().filter(|site| site.role == role).count() as f64, 0);
     let mut columns = pareto::columns(table);
     columns.retain(|column| column.key != "seconds");
     for column in columns.iter_mut().filter(|column| column.key == "open") {
@@ -34,17 +34,17 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
     }
     let money = pareto::money_digits(table);
     let data = json!({
-        "sites": sites(outline),
-        "scenarios": outline.scenarios.iter().map(|(name, chance)| json!([printable(name), chance])).collect::<Value>(),
-        "rows": table.rows.iter().map(|row| details(row, outline, money)).collect::<Value>(),
+        "sites": sites(summary),
+        "scenarios": summary.scenarios.iter().map(|(name, chance)| json!([printable(name), chance])).collect::<Value>(),
+        "rows": table.rows.iter().map(|row| details(row, summary, money)).collect::<Value>(),
         "decimals": if let Digits::Decimals(decimals) = money { Some(decimals) } else { None },
     });
     let context = json!({
-        "name": printable(&outline.name),
+        "name": printable(&summary.name),
         "suppliers": count(Role::Supplier),
         "facilities": count(Role::Facility),
         "customers": count(Role::Customer),
-        "scenarios": grouped(outline.scenarios.len() as f64, 0),
+        "scenarios": grouped(summary.scenarios.len() as f64, 0),
         "designs": pareto::designs(table).len(),
         "plot": Plot::of(table),
         "columns": columns,
@@ -53,7 +53,7 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         // Without a `<`, no name can end the script element that holds the data.
         "data": data.to_string().replace('<', "\\u003c"),
     });
-    template::fill("report.html.j2", &context, style)
+    style.fill("report.html.j2", &context)
 }
 
 /// The unrounded number of each column, or empty text where there is none.
@@ -62,18 +62,18 @@ fn sort_keys(row: &Row) -> Value {
     record::COLUMNS.into_iter().zip(record::cells(row).map(key)).collect()
 }
 
-fn sites(outline: &Outline) -> Value {
-    let sites = outline.sites.iter().zip(echelons::echelons(outline)).map(|(site, echelon)| {
+fn sites(summary: &CaseSummary) -> Value {
+    let sites = summary.sites.iter().zip(echelons::echelons(summary)).map(|(site, echelon)| {
         json!({ "name": printable(&site.name), "role": site.role, "place": site.place, "echelon": echelon })
     });
     sites.collect()
 }
 
-fn details(row: &Row, outline: &Outline, money: Digits) -> Value {
+fn details(row: &Row, summary: &CaseSummary, money: Digits) -> Value {
     let plan = row.figures.map(|figures| {
         let largest = row.flows.iter().copied().fold(0.0, f64::max);
-        let flows = outline.arcs.iter().zip(&row.flows).filter(|(_, flow)| **flow > FLOW_NOISE * largest);
-        let sites = outline.sites.iter().enumerate();
+        let flows = summary.arcs.iter().zip(&row.flows).filter(|(_, flow)| **flow > INVISIBLE_SHARE * largest);
+        let sites = summary.sites.iter().enumerate();
         let built = sites.filter(|(_, site)| site.role == Role::Facility && row.open.contains(&site.name));
         let waste = pareto::waste(&figures);
         json!({

@@ -6,9 +6,9 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 pub use self::escape::{escaped, number, printed_width};
-use super::page::{Column, Grid, Kind, Page, transposed};
+use super::Style;
+use super::page::{Kind, Page, PageColumn, PageTable, transposed};
 use super::text::one_line;
-use super::{Style, template};
 
 /// A table of more lines may break across pages.
 const MOST_LINES_UNBROKEN: usize = 30;
@@ -25,20 +25,20 @@ pub fn render(page: &Page, style: &Style) -> Result<String> {
         grids.push(laid_out(grid, if grid.title.is_empty() { &page.title } else { &grid.title }));
     }
     let notes: Value = page.notes.iter().map(|note| escaped(&one_line(note))).collect();
-    template::fill("table.tex.j2", &json!({ "standalone": style.standalone, "grids": grids, "notes": notes }), style)
+    style.fill("table.tex.j2", &json!({ "standalone": style.standalone, "grids": grids, "notes": notes }))
 }
 
 fn facts(page: &Page) -> Option<Value> {
     let all_numbers = page.facts.iter().all(|fact| fact.numeric);
     let values = page.facts.iter().map(|fact| fact.text.clone());
     let columns = vec![
-        Column::new("item", Kind::Text, page.facts.iter().map(|fact| fact.label.clone())),
-        Column::new("value", if all_numbers { Kind::Number } else { Kind::Text }, values),
+        PageColumn::new("item", Kind::Text, page.facts.iter().map(|fact| fact.label.clone())),
+        PageColumn::new("value", if all_numbers { Kind::Number } else { Kind::Text }, values),
     ];
-    (!page.facts.is_empty()).then(|| laid_out(&Grid { title: String::new(), columns }, &page.title))
+    (!page.facts.is_empty()).then(|| laid_out(&PageTable { title: String::new(), columns }, &page.title))
 }
 
-fn laid_out(grid: &Grid, caption: &str) -> Value {
+fn laid_out(grid: &PageTable, caption: &str) -> Value {
     let heights = grid
         .columns
         .iter()
@@ -51,7 +51,7 @@ fn laid_out(grid: &Grid, caption: &str) -> Value {
     })
 }
 
-fn column(column: &Column) -> Value {
+fn column(column: &PageColumn) -> Value {
     let widest = column.cells.iter().max_by_key(|text| printed_width(text)).map_or("", String::as_str);
     json!({
         "heading": if column.key == "w" { "$w$".to_owned() } else { escaped(&column.heading) },
@@ -62,6 +62,6 @@ fn column(column: &Column) -> Value {
     })
 }
 
-fn cell(column: &Column, text: &str) -> String {
+fn cell(column: &PageColumn, text: &str) -> String {
     if column.kind == Kind::Text { escaped(text) } else { number(text) }
 }

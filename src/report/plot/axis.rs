@@ -2,11 +2,10 @@
 
 use serde::Serialize;
 
-use crate::report::exact;
 use crate::report::number::Digits;
+use crate::text::exact;
+use crate::tolerances::NARROWEST_AXIS;
 
-/// Values closer than this share of their size are drawn as equal. TeX's arithmetic can't tell them apart.
-const NARROWEST_RANGE: f64 = 1e-4;
 /// The share of the range that is left clear at each end.
 const MARGIN: f64 = 0.07;
 const MOST_TICKS: f64 = 7.0;
@@ -36,7 +35,7 @@ impl Axis {
         let (least, most) = ends.filter(|ends| *ends != (0.0, 0.0)).unwrap_or((0.0, 1.0));
         let size = least.abs().max(most.abs());
         let range = most - least;
-        let margin = MARGIN * if range > NARROWEST_RANGE * size { range } else { size };
+        let margin = MARGIN * if range > NARROWEST_AXIS * size { range } else { size };
         let mut axis = Self { title, low: least - margin, high: most + margin, ticks: Vec::new() };
         let step = round_step((axis.high - axis.low) / MOST_TICKS);
         let first = (axis.low / step).ceil();

@@ -11,7 +11,7 @@ use super::number::percent;
 use super::page::listed;
 use super::record::std_dev;
 use super::text::{printable, shortened};
-use super::{Style, latex, pareto, template};
+use super::{Style, latex, pareto};
 use crate::results::{Figures, Table};
 
 /// The size of the area inside the axes, in pixels.
@@ -37,7 +37,7 @@ pub struct Plot {
     height: f64,
     x: Axis,
     y: Axis,
-    points: Vec<Point>,
+    points: Vec<PlotPoint>,
     any_waste: bool,
     waste_note: &'static str,
     /// `None` without a budget.
@@ -53,7 +53,7 @@ struct RiskScale {
 }
 
 #[derive(Debug, Serialize)]
-struct Point {
+struct PlotPoint {
     /// Its place in the table.
     row: usize,
     spread: f64,
@@ -77,7 +77,7 @@ struct Label {
 }
 
 pub fn svg(table: &Table, style: &Style) -> Result<String> {
-    template::fill("frontier.svg.j2", &serde_json::json!({ "plot": Plot::of(table) }), style)
+    style.fill("frontier.svg.j2", &serde_json::json!({ "plot": Plot::of(table) }))
 }
 
 pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
@@ -96,7 +96,7 @@ pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
             label.text = latex::escaped(&label.text);
         }
     }
-    template::fill("frontier.tex.j2", &serde_json::json!({ "plot": plot, "standalone": style.standalone }), style)
+    style.fill("frontier.tex.j2", &serde_json::json!({ "plot": plot, "standalone": style.standalone }))
 }
 
 impl Plot {
@@ -120,7 +120,7 @@ impl Plot {
             let built = shortened(&printable(&listed(&row.open)), LONGEST_LIST);
             let risk_text = figures.risk.map(|risk| format!(", risk {}", percent(risk))).unwrap_or_default();
             let (mean_text, waste_text) = (money.show(figures.mean), money.show_nonzero(waste));
-            points.push(Point {
+            points.push(PlotPoint {
                 row: *place,
                 spread: spread(figures),
                 mean: figures.mean,
@@ -138,7 +138,7 @@ impl Plot {
         // Plans without waste are drawn last, so that a crowd of others never hides them.
         points.sort_by_key(|point| point.waste == 0.0);
         let any_waste = points.iter().any(|point| point.waste > 0.0);
-        let title = format!("Frontier: {}", printable(&table.outline.name));
+        let title = format!("Frontier: {}", printable(&table.summary.name));
         Self { title, width: WIDTH, height: HEIGHT, x, y, points, any_waste, waste_note: pareto::WASTE_NOTE, risk }
     }
 }
@@ -166,7 +166,7 @@ fn colour(share: Option<f64>) -> String {
 }
 
 /// Puts each label beside its point where it covers nothing, and drops the rest.
-fn place_labels(points: &mut [Point], (letter_width, letter_height): (f64, f64)) {
+fn place_labels(points: &mut [PlotPoint], (letter_width, letter_height): (f64, f64)) {
     // Each is the left edge, the right edge and the middle height of something already drawn.
     let mut taken: Vec<_> =
         points.iter().map(|point| (point.x - MARK_RADIUS, point.x + MARK_RADIUS, point.y)).collect();

@@ -1,7 +1,7 @@
 //! Made-up results with consistent figures.
 
 use crate::case::Place;
-use crate::results::{Cell, Document, Figures, Outline, OutlineSite, Role, Row, Sheet, Status, Table};
+use crate::results::{CaseSummary, Cell, Document, Figures, Role, Row, Sheet, SiteSummary, Status, Table};
 
 pub const HOSTILE_NAMES: [&str; 12] = [
     "[first]",
@@ -32,19 +32,23 @@ fn names(names: &[&str]) -> Vec<String> {
 }
 
 /// Every supplier reaches every facility, and every facility every customer. The first two facilities form a cycle.
-fn outline(name: &str, [suppliers, facilities, customers]: [Vec<String>; 3], scenarios: Vec<(String, f64)>) -> Outline {
+fn summary(
+    name: &str,
+    [suppliers, facilities, customers]: [Vec<String>; 3],
+    scenarios: Vec<(String, f64)>,
+) -> CaseSummary {
     let (first, end) = (suppliers.len(), suppliers.len() + facilities.len());
     let roles = [(Role::Supplier, suppliers), (Role::Facility, facilities), (Role::Customer, customers)];
     let sites: Vec<_> = roles
         .into_iter()
-        .flat_map(|(role, names)| names.into_iter().map(move |name| OutlineSite { name, role, place: None }))
+        .flat_map(|(role, names)| names.into_iter().map(move |name| SiteSummary { name, role, place: None }))
         .collect();
     let mut arcs = vec![(first, first + 1), (first + 1, first)];
     for facility in first..end {
         arcs.extend((0..first).map(|supplier| (supplier, facility)));
         arcs.extend((end..sites.len()).map(|customer| (facility, customer)));
     }
-    Outline { name: name.to_owned(), sites, arcs, scenarios }
+    CaseSummary { name: name.to_owned(), sites, arcs, scenarios }
 }
 
 fn place(site: usize) -> Place {
@@ -52,34 +56,34 @@ fn place(site: usize) -> Place {
 }
 
 /// Each customer is served by its nearest open facility, and that by its nearest supplier.
-fn flows(outline: &Outline, open: &[String]) -> Vec<f64> {
+fn flows(summary: &CaseSummary, open: &[String]) -> Vec<f64> {
     let nearest = |to: usize, role: Role| {
         let distance = |from: &usize| {
             (place(*from).latitude - place(to).latitude).hypot(place(*from).longitude - place(to).longitude)
         };
-        let usable = |site: &OutlineSite| site.role == role && (role == Role::Supplier || open.contains(&site.name));
-        let sources = (0..outline.sites.len()).filter(|site| usable(&outline.sites[*site]));
+        let usable = |site: &SiteSummary| site.role == role && (role == Role::Supplier || open.contains(&site.name));
+        let sources = (0..summary.sites.len()).filter(|site| usable(&summary.sites[*site]));
         sources.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
     let mut flows = std::collections::HashMap::new();
-    for customer in (0..outline.sites.len()).filter(|site| outline.sites[*site].role == Role::Customer) {
+    for customer in (0..summary.sites.len()).filter(|site| summary.sites[*site].role == Role::Customer) {
         let Some(facility) = nearest(customer, Role::Facility) else { continue };
         for arc in [(facility, customer), (nearest(facility, Role::Supplier).unwrap(), facility)] {
             *flows.entry(arc).or_insert(0.0) += 50.0 + 200.0 * noise(customer);
         }
     }
-    let (one, other) = outline.arcs[0];
-    if [one, other].iter().all(|site| open.contains(&outline.sites[*site].name)) {
+    let (one, other) = summary.arcs[0];
+    if [one, other].iter().all(|site| open.contains(&summary.sites[*site].name)) {
         flows.extend([((one, other), 40.0), ((other, one), 25.0)]);
     }
-    outline.arcs.iter().map(|arc| flows.get(arc).copied().unwrap_or(0.0)).collect()
+    summary.arcs.iter().map(|arc| flows.get(arc).copied().unwrap_or(0.0)).collect()
 }
 
-/// A plan that lifts its cheap scenarios to `floor`.
-fn plan(outline: &Outline, id: &str, open: Vec<String>, least_costs: Vec<f64>, floor: f64, budget: f64) -> Row {
-    let costs: Vec<f64> = least_costs.iter().map(|cost| cost.max(floor)).collect();
+/// A plan that raises its cheap scenarios to `level`.
+fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64>, level: f64, budget: f64) -> Row {
+    let costs: Vec<f64> = least_costs.iter().map(|cost| cost.max(level)).collect();
     let expected = |costs: &[f64], of: &dyn Fn(f64) -> f64| -> f64 {
-        costs.iter().zip(&outline.scenarios).map(|(cost, (_, chance))| of(*cost) * chance).sum()
+        costs.iter().zip(&summary.scenarios).map(|(cost, (_, chance))| of(*cost) * chance).sum()
     };
     let mean = expected(&costs, &|cost| cost);
     let tail = |level: &f64| level + expected(&costs, &|cost| (cost - level).max(0.0)) / 0.1;
@@ -95,7 +99,7 @@ fn plan(outline: &Outline, id: &str, open: Vec<String>, least_costs: Vec<f64>, f
         budget: Some(budget),
         w: Some((mean - 1.85e6) * 1e4),
         gap: Some(0.0),
-        flows: flows(outline, &open),
+        flows: flows(summary, &open),
         open,
         costs,
         least_costs,
@@ -124,25 +128,25 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
     }
 }
 
-fn table(outline: Outline, rows: Vec<Row>) -> Table {
-    Table { outline, rows, spread_is_cvar: false, notes: Vec::new() }
+fn table(summary: CaseSummary, rows: Vec<Row>) -> Table {
+    Table { summary, rows, spread_is_cvar: false, notes: Vec::new() }
 }
 
 /// Four facilities. The first two rows waste nothing, and the rest more and more.
 pub fn wine(rows: usize) -> Table {
     let scenarios = [("boom", 0.13), ("good", 0.25), ("fair", 0.45), ("poor", 0.17)];
     let sites = [names(&["A", "B", "C", "D"]), names(&["E", "F", "G", "H"]), names(&["L", "M", "N"])];
-    let outline = outline("wine", sites, scenarios.map(|(name, chance)| (name.to_owned(), chance)).to_vec());
+    let summary = summary("wine", sites, scenarios.map(|(name, chance)| (name.to_owned(), chance)).to_vec());
     let row = |index: usize| {
         let (open, costs) = match index {
             1 => (names(&["F", "G"]), vec![3_105_000.0, 1_900_000.0, 1_600_000.0, 1_500_000.0]),
             _ => (names(&["E", "F", "G"]), vec![2_215_000.0, 2_080_000.0, 1_950_000.0, 1_890_000.0]),
         };
-        let floor = if index < 2 { 0.0 } else { 1_900_000.0 + 6_000.0 * index as f64 };
-        plan(&outline, &(index + 1).to_string(), open, costs, floor, if index < 30 { 2_180_000.0 } else { 2_210_000.0 })
+        let level = if index < 2 { 0.0 } else { 1_900_000.0 + 6_000.0 * index as f64 };
+        plan(&summary, &(index + 1).to_string(), open, costs, level, if index < 30 { 2_180_000.0 } else { 2_210_000.0 })
     };
     let rows = (0..rows).map(row).collect();
-    table(outline, rows)
+    table(summary, rows)
 }
 
 /// A plan, a plan that is not proven, and a failure.
@@ -160,8 +164,8 @@ pub fn mixed() -> Table {
 pub fn national(facilities: usize, with_places: bool) -> Table {
     let candidates = numbered("Depot ", facilities);
     let scenarios = numbered("t", 1000).into_iter().map(|name| (name, 0.001)).collect();
-    let mut outline = outline("national", [numbered("S", 12), candidates.clone(), numbered("C", 200)], scenarios);
-    for (index, site) in outline.sites.iter_mut().enumerate() {
+    let mut summary = summary("national", [numbered("S", 12), candidates.clone(), numbered("C", 200)], scenarios);
+    for (index, site) in summary.sites.iter_mut().enumerate() {
         site.place = with_places.then(|| place(index));
     }
     let row = |index: usize| {
@@ -169,18 +173,18 @@ pub fn national(facilities: usize, with_places: bool) -> Table {
         let open = candidates.iter().enumerate().filter(|(site, _)| noise(site + 900) < 0.3 + 0.04 * step);
         let shock = |scenario: usize| noise(scenario) + noise(scenario + 1000) + noise(scenario + 2000).powi(6) - 1.15;
         let costs = (0..1000).map(|scenario| 4.1e8 + 4e5 * step * step + (6e7 - 6e6 * step) * shock(scenario));
-        let floor = if index > 6 { 3.8e8 + 5e6 * index as f64 } else { 0.0 };
+        let level = if index > 6 { 3.8e8 + 5e6 * index as f64 } else { 0.0 };
         plan(
-            &outline,
+            &summary,
             &format!("p{index}"),
             open.map(|(_, name)| name.clone()).collect(),
             costs.collect(),
-            floor,
+            level,
             4.5e8,
         )
     };
     let rows = (0..10).map(row).collect();
-    table(outline, rows)
+    table(summary, rows)
 }
 
 /// With the first `facilities` of the hostile names as facilities, and all of them everywhere else.
@@ -188,25 +192,25 @@ pub fn hostile(facilities: usize) -> Table {
     let all = names(&HOSTILE_NAMES);
     let open = all[..facilities].to_vec();
     let scenarios = all.iter().map(|name| (name.clone(), 1.0 / all.len() as f64)).collect();
-    let outline = outline(&all[3..9].join(" "), [all.clone(), open.clone(), all.clone()], scenarios);
+    let summary = summary(&all[3..9].join(" "), [all.clone(), open.clone(), all.clone()], scenarios);
     let row = |(index, id): (usize, &String)| {
         let costs = (0..all.len()).map(|scenario| 900.0 - (40 * index) as f64 + (20 * index * scenario) as f64);
-        plan(&outline, id, open.clone(), costs.collect(), 800.0, 1000.0)
+        plan(&summary, id, open.clone(), costs.collect(), 800.0, 1000.0)
     };
     let mut rows: Vec<_> = all.iter().enumerate().map(row).collect();
     rows.push(without_plan(&all[0], Status::Failed, &all.join("\n")));
-    Table { notes: all, ..table(outline, rows) }
+    Table { notes: all, ..table(summary, rows) }
 }
 
 /// No rows; no plans; one point that costs nothing and has no budget; and equal points in tiny units.
 pub fn degenerate() -> [Table; 4] {
-    let outline = wine(0).outline;
-    let mut free = plan(&outline, "mean", Vec::new(), vec![0.0; 4], 0.0, 0.0);
+    let summary = wine(0).summary;
+    let mut free = plan(&summary, "mean", Vec::new(), vec![0.0; 4], 0.0, 0.0);
     (free.budget, free.w) = (None, None);
     free.figures = free.figures.map(|figures| Figures { risk: None, ..figures });
-    let tiny = plan(&outline, "tiny", names(&["E"]), vec![2e-9; 4], 0.0, 1e12);
+    let tiny = plan(&summary, "tiny", names(&["E"]), vec![2e-9; 4], 0.0, 1e12);
     let no_plan = without_plan("1", Status::Infeasible, "Demand can't be met.");
-    [vec![], vec![no_plan], vec![free], vec![tiny.clone(), tiny]].map(|rows| table(outline.clone(), rows))
+    [vec![], vec![no_plan], vec![free], vec![tiny.clone(), tiny]].map(|rows| table(summary.clone(), rows))
 }
 
 pub fn analysis() -> Document {

@@ -53,7 +53,7 @@ fn large_networks_are_mapped_or_abridged() {
     let Some(mut browser) = Browser::start() else { return };
     let customers = |browser: &mut Browser| browser.texts("#network .node .customer").len();
     let mut table = examples::national(100, true);
-    table.outline.sites[0].place = None;
+    table.summary.sites[0].place = None;
     browser.open("national-map", &table_as(Html, &table));
     assert_eq!(browser.texts("#network-views button"), ["Map", "Echelons", "Every site"]);
     assert_eq!(browser.texts("#network .echelon"), ["No coordinates"]);

@@ -25,7 +25,7 @@ id  status    open          mean  variance  std_dev  risk       cvar     budget 
 4   failed                                                                                                 0.25
 
 Waste is money spent needlessly in cheap scenarios to lower the variance; it is in the mean and buys no safety.
-CVaR is the mean cost of the dearest 10% of outcomes.
+CVaR is the mean cost of the most expensive 10% of outcomes.
 Row 3 (feasible): Stopped by the time limit.
 Row 4 (failed): The solver crashed:
     out of memory

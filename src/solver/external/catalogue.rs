@@ -10,7 +10,8 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use toml::{Table, Value};
 
-use super::{Abilities, External, entry::Entry};
+use super::entry::{Abilities, SolverEntry};
+use super::run::External;
 
 const BUILT_IN: &str = include_str!("../../../solvers.toml");
 const FILE_NAME: &str = "solvers.toml";
@@ -20,11 +21,11 @@ const LOCAL_COMMANDS: &str = ".solvers/bin";
 
 #[derive(Debug, Clone)]
 pub struct Catalogue {
-    entries: IndexMap<String, Entry>,
+    entries: IndexMap<String, SolverEntry>,
 }
 
 #[derive(Debug, Clone)]
-pub struct Found {
+pub struct Installation {
     pub name: String,
     pub path: Option<PathBuf>,
     pub version: Option<String>,
@@ -45,14 +46,16 @@ impl Catalogue {
     fn of(tables: Table) -> Result<Self> {
         let mut entries = IndexMap::new();
         for (name, table) in tables {
-            let entry =
-                table.try_into().map_err(anyhow::Error::from).and_then(|entry: Entry| entry.check().map(|()| entry));
+            let entry = table
+                .try_into()
+                .map_err(anyhow::Error::from)
+                .and_then(|entry: SolverEntry| entry.check().map(|()| entry));
             entries.insert(name.clone(), entry.with_context(|| format!("[solver.{name}]"))?);
         }
         Ok(Self { entries })
     }
 
-    fn entry(&self, name: &str) -> Result<(&String, &Entry)> {
+    fn entry(&self, name: &str) -> Result<(&String, &SolverEntry)> {
         let loosely = || self.entries.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         self.entries.get_key_value(name).or_else(loosely).with_context(|| {
             let known: Vec<&str> = self.entries.keys().map(String::as_str).collect();
@@ -76,14 +79,14 @@ impl Catalogue {
                 if entry.install.is_empty() { String::new() } else { format!("; to get it: {}", entry.install) };
             bail!("{name} is not installed: `{}` is not {places}{advice}", entry.command.display());
         };
-        Ok(External { name: name.clone(), path, entry: entry.clone(), lacks_threads: Default::default() })
+        Ok(External::new(name.clone(), path, entry.clone()))
     }
 
-    pub fn survey(&self) -> Vec<Found> {
+    pub fn survey(&self) -> Vec<Installation> {
         let entries: Vec<_> = self.entries.iter().collect();
-        let look_for = |(name, entry): (&String, &Entry)| {
+        let look_for = |(name, entry): (&String, &SolverEntry)| {
             let solver = self.find(name).ok();
-            Found {
+            Installation {
                 name: name.clone(),
                 version: solver.as_ref().and_then(External::version),
                 path: solver.map(|solver| solver.path),

@@ -8,12 +8,20 @@ use std::{
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
-use super::{Abilities, options::PLACEHOLDERS};
 use crate::formats::{Dialect, Format};
+
+pub const PLACEHOLDERS: [&str; 6] = ["model", "solution", "binary_solution", "options_file", "format", "format_flag"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Abilities {
+    /// The preferred one first.
+    pub formats: Vec<Format>,
+    pub quadratic: bool,
+}
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Entry {
+pub struct SolverEntry {
     pub command: PathBuf,
     #[serde(default)]
     pub install: String,
@@ -96,7 +104,7 @@ fn default_option() -> Vec<String> {
     vec!["{name}={value}".to_owned()]
 }
 
-impl Entry {
+impl SolverEntry {
     pub fn abilities(&self) -> Abilities {
         Abilities { formats: self.formats.clone(), quadratic: self.quadratic }
     }

@@ -4,34 +4,33 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::entry::Entry;
+use super::entry::{PLACEHOLDERS, SolverEntry};
+use crate::tolerances::NEGLIGIBLE_GAP;
 use crate::{formats::Format, solver::Limits};
 
-pub const PLACEHOLDERS: [&str; 6] = ["model", "solution", "binary_solution", "options_file", "format", "format_flag"];
 pub const BINARY_SOLUTION: &str = "solution.bin";
 
 /// About three years. Longer limits are outside some solvers' ranges.
 const LONGEST_TIME: f64 = 1e8;
-/// What an option under `other_gaps` may be set to without mattering.
-const NEGLIGIBLE_GAP: f64 = 1e-9;
+/// Some solvers take 0 for no limit, or refuse it.
+const SHORTEST_TIME: f64 = 0.001;
 
-pub struct Options<'a> {
-    entry: &'a Entry,
+pub struct SolverOptions<'a> {
+    entry: &'a SolverEntry,
     /// Each name once, since solvers disagree on whether the first or the last wins.
     settings: Vec<(String, String)>,
 }
 
-impl<'a> Options<'a> {
+impl<'a> SolverOptions<'a> {
     /// The entry's own options, under the limits, under the user's options.
-    pub fn new(entry: &'a Entry, limits: &Limits, is_quadratic: bool) -> Result<Self> {
+    pub fn new(entry: &'a SolverEntry, limits: &Limits, is_quadratic: bool) -> Result<Self> {
         ensure!(limits.gap.is_finite() && limits.gap >= 0.0, "the gap must be at least 0, not {}", limits.gap);
         ensure!(entry.takes_options() || limits.options.is_empty(), "this solver's entry has no place for options");
         let mut options = Self { entry, settings: Vec::new() };
         let own = entry.options.iter().chain(entry.quadratic_options.iter().filter(|_| is_quadratic));
         own.for_each(|(name, value)| options.set(name, value.to_string()));
         if let Some(seconds) = limits.time.map(|time| time.as_secs_f64()).filter(|&seconds| seconds < LONGEST_TIME) {
-            // Some solvers take 0 for no limit, or refuse it.
-            let seconds = if entry.whole_seconds { seconds.ceil().max(1.0) } else { seconds.max(1e-3) };
+            let seconds = if entry.whole_seconds { seconds.ceil().max(1.0) } else { seconds.max(SHORTEST_TIME) };
             entry.time.iter().for_each(|name| options.set(name, seconds.to_string()));
         }
         let gap = if is_quadratic { limits.gap.max(entry.least_quadratic_gap) } else { limits.gap };
@@ -64,7 +63,7 @@ impl<'a> Options<'a> {
 
     /// The bound that follows from finishing at this objective, if we know what gap was in force.
     pub fn bound_at_gap(&self, objective: f64) -> Option<f64> {
-        let Entry { gap, absolute_gap, other_gaps, .. } = self.entry;
+        let SolverEntry { gap, absolute_gap, other_gaps, .. } = self.entry;
         let is_another_gap = |(name, value): &(String, String)| {
             let name = name.to_lowercase();
             !gap.iter().chain(absolute_gap).any(|known| known.eq_ignore_ascii_case(&name))
@@ -95,7 +94,7 @@ impl<'a> Options<'a> {
 
     /// Files have short relative names, so no solver's own quoting rules matter.
     pub fn arguments(&self, model_file: &str, format: Format) -> Vec<String> {
-        let Entry { solution, options_file, format_flags, .. } = self.entry;
+        let SolverEntry { solution, options_file, format_flags, .. } = self.entry;
         let options_file = options_file.as_deref().unwrap_or_default();
         let flag = format_flags.get(&format).map_or("", String::as_str);
         let values = [model_file, solution, BINARY_SOLUTION, options_file, format.extension(), flag];

@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 
-use crate::interrupt;
+use crate::monitor::Cancellation;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
@@ -25,16 +25,18 @@ pub fn run(
     folder: &Path,
     log: &Path,
     patience: Option<Duration>,
+    cancellation: &Cancellation,
 ) -> Result<Exit> {
-    interrupt::check()?;
+    cancellation.check()?;
     let log = File::create(log).with_context(|| format!("{}: can't be written", log.display()))?;
     let expression =
         duct::cmd(command, arguments).dir(folder).stdin_null().stderr_to_stdout().stdout_file(log).unchecked();
     let start = Instant::now();
-    let family = Family::start(expression).with_context(|| format!("{} can't be started", command.display()))?;
+    let processes =
+        ProcessGroup::start(expression).with_context(|| format!("{} can't be started", command.display()))?;
     loop {
-        let status = family.leader.wait_timeout(POLL_INTERVAL)?.map(|output| output.status);
-        interrupt::check()?;
+        let status = processes.leader.wait_timeout(POLL_INTERVAL)?.map(|output| output.status);
+        cancellation.check()?;
         let elapsed = start.elapsed();
         if let Some(status) = status {
             return Ok(Exit { status, elapsed });
@@ -45,13 +47,13 @@ pub fn run(
 }
 
 /// A command and all that it starts, which are killed when this is dropped.
-struct Family {
+struct ProcessGroup {
     leader: duct::Handle,
     #[cfg(target_os = "linux")]
     _lifeline: std::io::PipeWriter,
 }
 
-impl Family {
+impl ProcessGroup {
     fn start(expression: duct::Expression) -> std::io::Result<Self> {
         #[cfg(unix)]
         let expression = expression.before_spawn(|command| {
@@ -68,7 +70,7 @@ impl Family {
     }
 }
 
-impl Drop for Family {
+impl Drop for ProcessGroup {
     fn drop(&mut self) {
         #[cfg(unix)]
         for group in self.leader.pids().into_iter().filter_map(|id| libc::pid_t::try_from(id).ok()) {

@@ -7,12 +7,12 @@ use crate::{
     formats::Format,
     solver::{
         Limits,
-        external::{entry::Entry, options::Options},
+        external::{entry::SolverEntry, options::SolverOptions},
     },
 };
 
 /// A built-in entry, whether or not its solver is installed.
-fn entry(name: &str) -> Entry {
+fn entry(name: &str) -> SolverEntry {
     let command = std::env::current_exe().unwrap();
     catalogue_with(&format!("[solver.{name}]\ncommand = '{}'", command.display())).unwrap().find(name).unwrap().entry
 }
@@ -57,18 +57,19 @@ fn mistakes_in_the_file_are_named() {
 fn limits_reach_the_solver_and_the_users_options_win() {
     let limits =
         Limits { time: Some(Duration::from_millis(1500)), gap: 0.01, threads: 2, ..with_option("mipgap", "0.5") };
-    let arguments = Options::new(&entry("glpk"), &limits, false).unwrap().arguments("model.lp", Format::Lp);
+    let arguments = SolverOptions::new(&entry("glpk"), &limits, false).unwrap().arguments("model.lp", Format::Lp);
     assert_eq!(arguments.join(" "), "--lp model.lp --nopresol --tmlim 2 --mipgap 0.5 -w solution.sol");
-    let file = Options::new(&entry("highs"), &limits, false).unwrap().file();
+    let file = SolverOptions::new(&entry("highs"), &limits, false).unwrap().file();
     assert!(file.contains("time_limit = 1.5\nmip_rel_gap = 0.01\nthreads = 2\n"), "{file}");
-    assert!(Options::new(&entry("highs"), &with_option("presolve", "on\nmip_rel_gap = 1"), false).is_err());
+    assert!(SolverOptions::new(&entry("highs"), &with_option("presolve", "on\nmip_rel_gap = 1"), false).is_err());
 }
 
 #[test]
 fn no_bound_is_derived_under_a_gap_that_we_cannot_read() {
     let cbc = entry("cbc");
-    let bound =
-        |name, value, objective| Options::new(&cbc, &with_option(name, value), false).unwrap().bound_at_gap(objective);
+    let bound = |name, value, objective| {
+        SolverOptions::new(&cbc, &with_option(name, value), false).unwrap().bound_at_gap(objective)
+    };
     assert_eq!(bound("cuts", "off", 100.0), Some(100.0 - 1e-9));
     assert_eq!(bound("ratiogap", "0.5", 100.0), Some(50.0));
     assert_eq!(bound("ratioGap", "0.5", -100.0), Some(-200.0));

@@ -93,10 +93,12 @@ fn children_end_when_we_are_killed_or_interrupted() {
     const FOLDER: &str = "SCDGEN_TEST_FOLDER";
     if let Some(folder) = env::var_os(FOLDER).map(std::path::PathBuf::from) {
         let signal = folder.join("interrupt");
-        thread::spawn(move || eventually(|| signal.exists()) && crate::interrupt::request());
+        let limits = Limits::default();
+        let cancellation = limits.cancellation.clone();
+        thread::spawn(move || eventually(|| signal.exists()) && cancellation.request());
         let solver = fake(&format!("{START_A_CHILD}; wait"));
-        let outcome = solver.solve(&samples::least_mean(), None, &Limits::default(), &Templates::default(), &folder);
-        return assert!(outcome.unwrap_err().is::<crate::interrupt::Interrupted>());
+        let outcome = solver.solve(&samples::least_mean(), None, &limits, &Templates::default(), &folder);
+        return assert!(outcome.unwrap_err().is::<crate::monitor::Cancelled>());
     }
     for is_killed in [true, false] {
         let folder = tempfile::tempdir().unwrap();

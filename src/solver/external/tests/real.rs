@@ -121,7 +121,7 @@ fn infeasible_and_unbounded_models_have_no_values() {
 }
 
 fn within(seconds: f64, gap: f64) -> Limits {
-    Limits { time: Some(Duration::from_secs_f64(seconds)), gap, threads: 1, options: Vec::new() }
+    Limits { time: Some(Duration::from_secs_f64(seconds)), gap, threads: 1, ..Limits::default() }
 }
 
 /// The relaxation's optimum is 1000, and no solver gets its bound above that in the time.
@@ -177,13 +177,14 @@ fn scip_by_hand_reads_gzip_and_nl_without_names() {
         for (format, gzip) in cases.into_iter().filter(|_| solver.name() == "scip") {
             let (model, folder) = (samples::least_mean(), tempfile::tempdir().unwrap());
             let path = folder.path().join(format!("goal-1.5.{format}"));
-            let files = formats::write_model(&model, format, &path, &Templates::default(), gzip).unwrap();
+            let files =
+                formats::write_model(&model, format, &path, &Templates::default(), gzip, &Default::default()).unwrap();
             if format == Format::Nl {
                 files[1..].iter().for_each(|names| fs::remove_file(names).unwrap());
             }
             let commands = format!("read {} optimize write solution out.sol quit", files[0].display());
             duct::cmd!(&solver.path, "-c", commands).dir(folder.path()).stdin_null().stdout_null().run().unwrap();
-            let solution = formats::read_solution(&folder.path().join("out.sol"), &model, format).unwrap();
+            let solution = formats::read_solution(&folder.path().join("out.sol"), None, None, &model, format).unwrap();
             assert!((objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-9, "{format}");
         }
     });

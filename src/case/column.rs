@@ -1,0 +1,110 @@
+//! What there is to know of an input column.
+
+/// What a column's cells hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Holds {
+    /// A name that says what the row is about.
+    Key,
+    Label,
+    /// Finite, and at least 0.
+    Amount,
+    /// At least 0, or `inf`.
+    Limit,
+    /// At least 0, and may be written `125%` or `1/3`.
+    Ratio,
+    /// From 0 to 1, and may be written `90%` or `1/3`.
+    Chance,
+    /// Of either sign, and may be written `10%`.
+    Target,
+    /// Degrees, up to this many either way.
+    Angle(u16),
+}
+
+/// What a parameter is where no row states it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Unstated {
+    Default(f64),
+    /// 0, with a warning where that looks like an oversight.
+    Zero,
+    /// A mistake.
+    Refused,
+    /// It has no value, which the model gives a meaning.
+    Absent,
+}
+
+#[derive(Debug)]
+pub struct InputColumn {
+    pub name: &'static str,
+    pub holds: Holds,
+    /// Separated by spaces, in lower case and without punctuation.
+    pub synonyms: &'static str,
+    pub by_product: bool,
+    pub by_scenario: bool,
+    /// The table must have the column, though not each row a value.
+    pub required: bool,
+    pub unstated: Unstated,
+    /// What a distribution in case.toml calls it, if it can be sampled.
+    pub sampled_as: Option<&'static str>,
+    /// It counts as 0 where its site has failed.
+    pub is_lost_on_failure: bool,
+    /// Its name in the AMPL model, if it is a parameter there that varies by economy.
+    pub ampl_name: Option<&'static str>,
+}
+
+pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) -> InputColumn {
+    InputColumn {
+        name,
+        holds,
+        synonyms,
+        by_product: false,
+        by_scenario: false,
+        required: false,
+        unstated: Unstated::Absent,
+        sampled_as: None,
+        is_lost_on_failure: false,
+        ampl_name: None,
+    }
+}
+
+impl InputColumn {
+    pub const fn required(self) -> Self {
+        Self { required: true, ..self }
+    }
+
+    pub const fn by_scenario(self) -> Self {
+        Self { by_scenario: true, ..self }
+    }
+
+    pub const fn by_both(self) -> Self {
+        Self { by_product: true, by_scenario: true, ..self }
+    }
+
+    pub const fn unstated(self, unstated: Unstated) -> Self {
+        Self { unstated, ..self }
+    }
+
+    pub const fn default(self, value: f64) -> Self {
+        self.unstated(Unstated::Default(value))
+    }
+
+    pub const fn sampled_as(self, name: &'static str) -> Self {
+        Self { sampled_as: Some(name), ..self }
+    }
+
+    pub const fn lost_on_failure(self) -> Self {
+        Self { is_lost_on_failure: true, ..self }
+    }
+
+    pub const fn in_ampl(self, name: &'static str) -> Self {
+        Self { ampl_name: Some(name), ..self }
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        !matches!(self.holds, Holds::Key | Holds::Label)
+    }
+
+    /// The value that goes without saying.
+    pub fn default_value(&self) -> Option<f64> {
+        if let Unstated::Default(value) = self.unstated { Some(value) } else { None }
+    }
+}

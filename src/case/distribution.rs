@@ -1,0 +1,131 @@
+//! What is random in a case, and how standard normal draws become its values.
+
+use std::f64::consts::SQRT_2;
+
+use rand::{Rng, RngExt};
+use rand_distr::StandardNormal;
+use statrs::function::erf::erfc;
+
+use crate::case::{ProductId, Subject};
+use crate::tolerances::CORRELATION_ROUNDING;
+
+/// Means and deviations are those of the value itself. Without a mean, the table's value is the mean.
+#[derive(Debug, Clone, Copy)]
+pub enum Law {
+    Normal { mean: Option<f64>, deviation: f64 },
+    Lognormal { mean: Option<f64>, deviation: f64 },
+    Uniform { min: f64, max: f64 },
+    Triangular { min: f64, mode: f64, max: f64 },
+}
+
+pub fn normal_cdf(score: f64) -> f64 {
+    0.5 * erfc(-score / SQRT_2)
+}
+
+impl Law {
+    /// The value at the same quantile as a standard normal `score`.
+    fn at(self, score: f64, default_mean: f64) -> f64 {
+        match self {
+            Self::Normal { mean, deviation } => (mean.unwrap_or(default_mean) + deviation * score).max(0.0),
+            Self::Lognormal { mean, deviation } => {
+                let mean = mean.unwrap_or(default_mean);
+                let log_variance = (deviation / mean).powi(2).ln_1p();
+                if log_variance.is_finite() {
+                    mean * (log_variance.sqrt() * score - log_variance / 2.0).exp()
+                } else {
+                    0.0
+                }
+            }
+            Self::Uniform { min, max } => min + (max - min) * normal_cdf(score),
+            Self::Triangular { min, mode, max } => match normal_cdf(score) * (max - min) {
+                below if below < mode - min => min + (below * (mode - min)).sqrt(),
+                below => (max - ((max - min - below) * (max - mode)).sqrt()).max(min),
+            },
+        }
+    }
+
+    pub fn centres_on_table(self) -> bool {
+        matches!(self, Self::Normal { mean: None, .. } | Self::Lognormal { mean: None, .. })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Distribution {
+    /// The parameter that it draws, among those of its cells' subjects.
+    pub column: &'static str,
+    pub shape: Law,
+    /// The draw multiplies the table's value rather than replacing it.
+    pub relative: bool,
+    /// Between any two of its values.
+    pub correlation: f64,
+    /// The site or lane, and the product, of each value. Never empty.
+    pub cells: Vec<(Subject, ProductId)>,
+}
+
+impl Distribution {
+    pub fn value(&self, score: f64, in_table: f64) -> f64 {
+        if in_table.is_infinite() && (self.relative || self.shape.centres_on_table()) {
+            in_table
+        } else if self.relative {
+            in_table * self.shape.at(score, 1.0)
+        } else {
+            self.shape.at(score, in_table)
+        }
+    }
+
+    /// The variance of the average of its scores. Negative where the correlation is impossible.
+    pub fn variance_of_average(&self) -> f64 {
+        let count = self.cells.len() as f64;
+        (1.0 + (count - 1.0) * self.correlation) / count
+    }
+}
+
+/// A Gaussian copula. Each distribution's scores are their average plus deviations that sum to zero, so
+/// only the averages need a joint draw, however many values there are.
+#[derive(Debug, Clone, Default)]
+pub struct Randomness {
+    pub distributions: Vec<Distribution>,
+    /// The lower Cholesky factor of the averages' covariance.
+    factor: Vec<Vec<f64>>,
+}
+
+impl Randomness {
+    /// `between` correlates each value of one distribution with each of another.
+    /// None if no random variables can be correlated in that way.
+    pub fn new(distributions: Vec<Distribution>, between: impl Fn(usize, usize) -> f64) -> Option<Self> {
+        let mut factor: Vec<Vec<f64>> = Vec::new();
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        for (index, distribution) in distributions.iter().enumerate() {
+            let mut row = Vec::new();
+            for (other, above) in factor.iter().enumerate() {
+                let rest = between(other, index) - dot(&row, above);
+                if above[other] == 0.0 && rest.abs() > CORRELATION_ROUNDING {
+                    return None;
+                }
+                row.push(if above[other] == 0.0 { 0.0 } else { rest / above[other] });
+            }
+            let rest = distribution.variance_of_average() - dot(&row, &row);
+            if rest < -CORRELATION_ROUNDING {
+                return None;
+            }
+            row.push(if rest > CORRELATION_ROUNDING { rest.sqrt() } else { 0.0 });
+            factor.push(row);
+        }
+        Some(Self { distributions, factor })
+    }
+
+    /// Appends one scenario's standard normal scores: one for each cell of each distribution, in order.
+    pub fn draw_scores(&self, random: &mut impl Rng, scores: &mut Vec<f64>) {
+        let mut normal = || -> f64 { random.sample(StandardNormal) };
+        let shared: Vec<f64> = self.factor.iter().map(|_| normal()).collect();
+        for (distribution, weights) in self.distributions.iter().zip(&self.factor) {
+            let average: f64 = weights.iter().zip(&shared).map(|(weight, shared)| weight * shared).sum();
+            let start = scores.len();
+            scores.extend(distribution.cells.iter().map(|_| normal()));
+            let own = &mut scores[start..];
+            let centre = own.iter().sum::<f64>() / own.len() as f64;
+            let spread = (1.0 - distribution.correlation).sqrt();
+            own.iter_mut().for_each(|score| *score = average + spread * (*score - centre));
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Drawing equally likely scenarios from a case: the sampled model (8) of Azaron et al.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Error, Result, ensure};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::distribution::{Distribution, Randomness};
+use super::read::Draft;
+use super::{Case, Economy, EconomyId, InputColumn, ProductId, Site, Subject, SupplierId, Varying, limits};
+use crate::text::sha256;
+
+/// Up to this many unreliable suppliers, every state is kept with its true probability.
+const MOST_ENUMERATED: usize = 6;
+
+/// A case that samples are drawn from. It may have too many supplier states to be solved itself.
+#[derive(Debug, Clone)]
+pub struct Sampler {
+    base: Case,
+    randomness: Randomness,
+    /// Notes and warnings from reading, each a whole line for standard error.
+    pub remarks: Vec<String>,
+}
+
+/// The random numbers of one sample.
+struct Draws {
+    /// The row of scenarios.csv that each scenario starts from.
+    economies: Vec<EconomyId>,
+    /// Scenario by scenario, one for each cell of each distribution.
+    scores: Vec<f64>,
+    /// For each supplier whose state is drawn, whether it is down in each scenario.
+    down: HashMap<SupplierId, Vec<bool>>,
+}
+
+/// A value that a distribution covers: its product, the distribution, and its place among a scenario's scores.
+type Covered<'a> = (ProductId, &'a Distribution, usize);
+
+/// How one parameter of one site or lane differs between the scenarios of a sample.
+struct Variation<'a> {
+    /// 1 if it is the same for all products.
+    products: usize,
+    covered: &'a [Covered<'a>],
+    /// The supplier whose drawn failure makes it 0.
+    lost_with: Option<SupplierId>,
+}
+
+impl Sampler {
+    /// Reads a case as [`Case::load`] does, but for any number of unreliable suppliers.
+    ///
+    /// # Errors
+    /// Lists every mistake found, a line each.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let Draft { case: mut base, randomness, settings } = Draft::load(path.as_ref())?;
+        base.sample_variance = settings.sample_variance.unwrap_or(true);
+        let mut remarks = std::mem::take(&mut base.remarks);
+        if randomness.distributions.is_empty() {
+            remarks.push("note: the case has no distributions, so samples are drawn from its own scenarios".to_owned());
+        }
+        let unreliable = base.unreliable().len();
+        if unreliable > MOST_ENUMERATED {
+            remarks.push(format!(
+                "note: {unreliable} unreliable suppliers have too many states to list, so their failures are drawn too"
+            ));
+        }
+        Ok(Self { base, randomness, remarks })
+    }
+
+    /// An ordinary case with this many equally likely rows in scenarios.csv. A seed always gives the same one.
+    ///
+    /// # Errors
+    /// If the case would be over a limit on size.
+    pub fn draw(&self, scenarios: usize, seed: u64) -> Result<Case> {
+        let most = limits::SCENARIOS;
+        ensure!(
+            (1..=most).contains(&scenarios),
+            "a sample needs at least 1 scenario, and the limit is {most}; {scenarios} were asked for"
+        );
+        let unreliable = self.base.unreliable();
+        let enumerates = unreliable.len() <= MOST_ENUMERATED && scenarios << unreliable.len() <= most;
+        let (states, drawn_suppliers) = if enumerates { (1 << unreliable.len(), Vec::new()) } else { (1, unreliable) };
+        self.base.check_model_size(scenarios * states).map_err(Error::msg)?;
+
+        let covered = self.covered();
+        let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
+            let covered = covered.get(&(subject, column.name)).map_or(&[][..], Vec::as_slice);
+            let lost_with = match subject {
+                Subject::Site(Site::Supplier(id)) if column.is_lost_on_failure => Some(id),
+                _ => None,
+            };
+            let lost_with = lost_with.filter(|id| drawn_suppliers.binary_search(id).is_ok());
+            let by_product = value.varies_by_product() || !covered.is_empty() && column.by_product;
+            let products = if by_product { self.base.products.len() } else { 1 };
+            (value.varies_by_economy() || !covered.is_empty() || lost_with.is_some()).then_some(Variation {
+                products,
+                covered,
+                lost_with,
+            })
+        };
+        let variations =
+            self.base.parameters().filter_map(|(subject, column, value)| variation(subject, column, value));
+        let values = variations.map(|variation| variation.products).sum::<usize>().saturating_mul(scenarios);
+        ensure!(
+            values <= limits::VALUES,
+            "{scenarios} scenarios would hold {values} numbers, over the limit of {}; draw fewer",
+            limits::VALUES
+        );
+
+        let draws = self.roll(scenarios, seed, &drawn_suppliers);
+        let width = draws.scores.len() / scenarios;
+        let mut is_finite = true;
+        let probability = 1.0 / scenarios as f64;
+        let economies = (1..=scenarios).map(|number| Economy { name: format!("s{number}"), probability }).collect();
+        let mut case = self.base.over(economies, |subject, column, value| {
+            let Some(Variation { products, covered, lost_with }) = variation(subject, column, value) else {
+                return value.clone();
+            };
+            let down = lost_with.and_then(|supplier| draws.down.get(&supplier));
+            Varying::tabulate(products, scenarios, |product, EconomyId(scenario)| {
+                let in_table = value.stated(product, draws.economies[scenario])?;
+                if down.is_some_and(|down| down[scenario]) {
+                    return Some(0.0);
+                }
+                let Ok(found) = covered.binary_search_by_key(&product, |(product, ..)| *product) else {
+                    return Some(in_table);
+                };
+                let (_, distribution, place) = covered[found];
+                let drawn = distribution.value(draws.scores[scenario * width + place], in_table);
+                is_finite &= drawn < limits::MAGNITUDE || in_table.is_infinite();
+                Some(drawn)
+            })
+        });
+        ensure!(is_finite, "a drawn value is over the limit of {:e}; check the distributions", limits::MAGNITUDE);
+
+        drawn_suppliers.iter().for_each(|&id| case.suppliers[id].reliability = Varying::constant(1.0));
+        case.fingerprint = sha256(format!("{} sampled {scenarios} {seed}", case.fingerprint));
+        case.list_scenarios().map_err(Error::msg)?;
+        Ok(case)
+    }
+
+    /// For each parameter of each site or lane, its covered values in order of product.
+    fn covered(&self) -> HashMap<(Subject, &'static str), Vec<Covered<'_>>> {
+        let mut covered: HashMap<_, Vec<Covered>> = HashMap::new();
+        let distributions = self.randomness.distributions.iter();
+        let cells =
+            distributions.flat_map(|distribution| distribution.cells.iter().map(move |cell| (distribution, cell)));
+        for (place, (distribution, &(subject, product))) in cells.enumerate() {
+            covered.entry((subject, distribution.column)).or_default().push((product, distribution, place));
+        }
+        covered.values_mut().for_each(|cells| cells.sort_by_key(|(product, ..)| *product));
+        covered
+    }
+
+    fn roll(&self, scenarios: usize, seed: u64, drawn_suppliers: &[SupplierId]) -> Draws {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut total = 0.0;
+        let running_total = |economy: &Economy| {
+            total += economy.probability;
+            total
+        };
+        let cumulative: Vec<f64> = self.base.economies.iter().map(running_total).collect();
+        let mut draws = Draws { economies: Vec::new(), scores: Vec::new(), down: HashMap::new() };
+        for _ in 0..scenarios {
+            let point = random.random::<f64>() * total;
+            draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
+            self.randomness.draw_scores(&mut random, &mut draws.scores);
+            for &index in drawn_suppliers {
+                draws
+                    .down
+                    .entry(index)
+                    .or_default()
+                    .push(random.random::<f64>() >= self.base.suppliers[index].reliability.value());
+            }
+        }
+        draws
+    }
+}

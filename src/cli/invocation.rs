@@ -1,0 +1,47 @@
+//! What every command is given besides its own arguments.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use super::output::{Output, Printing};
+use crate::monitor::Monitor;
+use crate::workflow::cluster::Scheduling;
+use crate::workflow::{RunEnd, Runner, Solving, Source, Work};
+
+pub struct Invocation {
+    pub monitor: Monitor,
+    /// `--jobs`
+    pub threads: Option<usize>,
+}
+
+impl Invocation {
+    pub fn load(&self, case: &Path) -> Result<Source<'static>> {
+        Source::load(case, None, &self.monitor)
+    }
+
+    pub fn solve(
+        &self,
+        source: &Source,
+        work: Work,
+        solving: Solving,
+        scheduling: Scheduling,
+        output: &Output,
+    ) -> Result<RunEnd> {
+        // A mistake in these is better found before the work than after.
+        output.printing.style()?;
+        let (threads, out) = (self.threads, output.out.as_deref());
+        Runner { source, solving, threads, out, scheduling, monitor: &self.monitor }.run(work)
+    }
+
+    pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitCode> {
+        match end {
+            RunEnd::Result { merged, error } => {
+                let code = printing.result(&merged, &self.monitor)?;
+                error.map_or(Ok(code), Err)
+            }
+            RunEnd::LeftToOthers(lines) => super::output::print_lines(lines),
+        }
+    }
+}

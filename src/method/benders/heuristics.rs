@@ -1,0 +1,165 @@
+//! Single designs: bounding them by the cuts, costing those that might win, and local search.
+
+use std::collections::BinaryHeap;
+
+use anyhow::Result;
+
+use super::node::Node;
+use crate::method::attainment::Relaxation;
+use crate::method::cuts::largest;
+use crate::method::region::{Region, free_decisions, sole_design};
+use crate::method::search_state::{Phase, SearchState};
+use crate::method::subproblems::RecourseEvaluator;
+use crate::program::add_scaled;
+use crate::two_stage::as_point;
+
+/// Local search ends after this many designs in a row that don't become the incumbent.
+const PATIENCE: usize = 8;
+/// With more swaps than this, only those among the most promising decisions of each side are tried.
+const MOST_SWAPS: usize = 100_000;
+const SHORTLIST: usize = 100;
+
+pub struct Scoring<'s, 'a> {
+    pub evaluator: &'s mut RecourseEvaluator<'a>,
+    pub state: &'s mut SearchState,
+    pub phase: Phase,
+}
+
+pub enum Visit {
+    /// The design is scored, or ruled out.
+    Settled,
+    Won,
+    /// Its bound has risen, and other nodes may deserve a turn first.
+    Deferred(Node),
+}
+
+impl Scoring<'_, '_> {
+    pub fn cutoff(&self) -> f64 {
+        self.state.cutoff(&self.phase)
+    }
+
+    pub fn closes(&self, bound: f64) -> bool {
+        self.state.closes(&self.phase, bound)
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.state.has_outgrown(&self.phase)
+    }
+
+    /// The node with the bound that these lower bounds give, unless they rule it out.
+    pub fn bounded(&self, node: Node, lower_bounds: &[f64]) -> Option<Node> {
+        let relaxation = Relaxation::new(&self.evaluator.probabilities, &self.phase.target, lower_bounds);
+        let bound = relaxation.bound(self.cutoff())?.max(node.bound);
+        Some(Node { bound, least_mean: relaxation.least_mean(), ..node })
+    }
+
+    pub fn rebounded(&self, node: Node) -> Option<Node> {
+        let (pool, states) = (&self.evaluator.pool, node.region.states());
+        let lower_bounds = (!pool.rules_out(&states)).then(|| pool.lower_bounds_over(&states))?;
+        self.bounded(node, &lower_bounds)
+    }
+
+    /// Spends on a design only as much as it takes to put it behind `rival`, the next best bound.
+    pub fn visit(&mut self, mut node: Node, rival: f64) -> Result<Visit> {
+        let Some(design) = sole_design(&node.region.states()).filter(|design| !self.state.scored.contains(design))
+        else {
+            return Ok(Visit::Settled);
+        };
+        while !self.evaluator.costed.contains_key(&design) {
+            let Some(bounded) = self.rebounded(node) else { return Ok(Visit::Settled) };
+            if bounded.bound > rival || self.closes(bounded.bound) {
+                return Ok(Visit::Deferred(bounded));
+            }
+            node = bounded;
+            if !self.evaluator.probe(&design)? {
+                break;
+            }
+        }
+        Ok(if self.state.offer(self.evaluator, &design)? { Visit::Won } else { Visit::Settled })
+    }
+
+    /// Takes the decisions with the largest shares, as many as the cuts favour. Says whether
+    /// that design became the incumbent.
+    pub fn try_rounding(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
+        let mut design: Vec<bool> = region.iter().map(|&fixed| fixed == Some(true)).collect();
+        let mut free = free_decisions(region);
+        free.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+        let total: f64 = free.iter().map(|&decision| shares[decision]).sum();
+        let mut candidates = Vec::new();
+        for count in 0..=free.len().min(total.ceil() as usize + 1) {
+            free[..count].last().inspect(|&&decision| design[decision] = true);
+            if count as f64 > total - 1.0 && !self.state.scored.contains(&design) {
+                candidates.extend(self.rebounded(Node::unbounded(Region::of_design(&design))));
+            }
+        }
+        match candidates.into_iter().max() {
+            Some(node) if !self.state.out_of_time()? => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
+            _ => Ok(false),
+        }
+    }
+
+    /// Moves to better neighbours of the incumbent while there are any.
+    pub fn search_locally(&mut self) -> Result<()> {
+        let (mut neighbours, mut failures) = (self.neighbours(), 0);
+        while let Some(node) = neighbours.pop().filter(|node| failures < PATIENCE && !self.closes(node.bound)) {
+            if self.state.out_of_time()? {
+                break;
+            }
+            let rounds = self.evaluator.rounds;
+            match self.visit(node, neighbours.peek().map_or(f64::INFINITY, |next| next.bound))? {
+                Visit::Won => (neighbours, failures) = (self.neighbours(), 0),
+                Visit::Deferred(node) => neighbours.push(node),
+                Visit::Settled => {}
+            }
+            failures += usize::from(self.evaluator.rounds > rounds);
+        }
+        Ok(())
+    }
+
+    /// The free decisions that a design takes and those that it doesn't; or of very many, those that the
+    /// cuts most want changed.
+    fn movable(&self, design: &[bool]) -> [Vec<usize>; 2] {
+        let (evaluator, free) = (&*self.evaluator, free_decisions(&self.evaluator.first_stage().domain()));
+        let (mut taken, mut untaken): (Vec<usize>, Vec<usize>) =
+            free.into_iter().partition(|&decision| design[decision]);
+        if taken.len() * untaken.len() > MOST_SWAPS {
+            let mean =
+                evaluator.pool.aggregate(&evaluator.pool.highest_at(&as_point(design)), &evaluator.probabilities);
+            let slopes: Vec<f64> = mean.total_slopes(&evaluator.pool.costs).collect();
+            taken.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
+            untaken.sort_by(|&a, &b| slopes[a].total_cmp(&slopes[b]));
+            [&mut taken, &mut untaken].into_iter().for_each(|side| side.truncate(SHORTLIST));
+        }
+        [taken, untaken]
+    }
+
+    /// The designs that might beat the incumbent by dropping a decision, adding one, or both.
+    fn neighbours(&self) -> BinaryHeap<Node> {
+        let Some(incumbent) = &self.state.incumbent else { return BinaryHeap::new() };
+        let design = &incumbent.design;
+        let [drops, adds] =
+            self.movable(design).map(|side| side.into_iter().map(Some).chain([None]).collect::<Vec<_>>());
+        let mut lower_bounds = vec![Vec::new(); drops.len() * adds.len()];
+        let (point, mut base, mut dropped, mut moved) = (as_point(design), Vec::new(), Vec::new(), Vec::new());
+        for bundle in &self.evaluator.pool.bundles {
+            bundle.values_at(&point, &mut base);
+            let added: Vec<_> = adds.iter().map(|add| add.map(|decision| bundle.slopes_in(decision))).collect();
+            for (drop, lower_bounds) in drops.iter().zip(lower_bounds.chunks_mut(adds.len())) {
+                dropped.clone_from(&base);
+                drop.inspect(|&decision| add_scaled(&mut dropped, -1.0, &bundle.slopes_in(decision)));
+                for (slopes, lower_bounds) in added.iter().zip(lower_bounds) {
+                    moved.clone_from(&dropped);
+                    slopes.iter().for_each(|slopes| add_scaled(&mut moved, 1.0, slopes));
+                    lower_bounds.push(largest(&moved));
+                }
+            }
+        }
+        let (own, moves) =
+            (Region::of_design(design), drops.iter().flat_map(|&drop| adds.iter().map(move |&add| [drop, add])));
+        let neighbour = |(flips, lower_bounds): ([Option<usize>; 2], &Vec<f64>)| {
+            let region = own.with(flips.into_iter().flatten().map(|decision| (decision, !design[decision])));
+            self.bounded(Node::unbounded(region), lower_bounds)
+        };
+        moves.zip(&lower_bounds).filter_map(neighbour).collect()
+    }
+}

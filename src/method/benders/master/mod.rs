@@ -1,0 +1,36 @@
+//! The master problem: the least `w` over fractional designs, as far as the cuts show.
+
+mod dense;
+mod lp;
+mod problem;
+mod sparse;
+mod supports;
+
+pub use problem::{Effort, Master, Relaxed};
+
+#[cfg(all(test, feature = "embedded"))]
+mod tests {
+    use std::sync::Arc;
+
+    use super::lp::MasterLp;
+    use super::{dense::DenseMaster, sparse::SparseMaster};
+    use crate::method::cuts::AggregatedCut;
+    use crate::solver::{Prover, Solver};
+
+    #[test]
+    fn each_finds_the_vertex_and_then_infeasibility() {
+        let (costs, prover): (Arc<[f64]>, _) = ([2.0].into(), Prover::new(Solver::Embedded, Default::default()));
+        let masters: [Box<dyn MasterLp>; 2] =
+            [Box::new(DenseMaster::new(costs.clone())), Box::new(SparseMaster::new(costs, Arc::new(prover)))];
+        for mut master in masters {
+            // v ≥ 4 + 2y − 5y and v ≥ 1 + 2y + y cross at y = 0.5.
+            for (constant, slope) in [(4.0, -5.0), (1.0, 1.0)] {
+                master.add_row(&AggregatedCut { constant, outlay: 1.0, slopes: vec![slope] }, 1.0, constant);
+            }
+            let optimum = master.solve(&[None], 10.0).unwrap().unwrap();
+            assert!((optimum.bound - 2.5).abs() < 1e-7 && (optimum.point[0] - 0.5).abs() < 1e-9);
+            assert!((master.solve(&[Some(false)], 10.0).unwrap().unwrap().bound - 4.0).abs() < 1e-7);
+            assert!(master.solve(&[Some(false)], 3.9).unwrap().is_none());
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Draws the master's rows from the pool.
+//!
+//! Its columns are the decisions and `w`. Each row is a weighted sum of scenario cuts that supports
+//! the mean, variance or CVaR goal. Risk isn't convex: its rows only keep out designs that are too
+//! risky to reach the cutoff.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::dense::DenseMaster;
+use super::lp::MasterLp;
+use super::sparse::SparseMaster;
+use super::supports::{Support, supports};
+use crate::method::cuts::AggregatedCut;
+use crate::method::search_state::SearchState;
+use crate::method::subproblems::RecourseEvaluator;
+use crate::objectives::{Aim, RISK, Target};
+use crate::tolerances::{FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION, RISK_ROW_VIOLATION};
+
+/// The range of the column for `w`.
+const STEPS: f64 = 100.0;
+
+/// How hard one solve draws rows from the pool.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub rounds: usize,
+    /// A row is added only if it raises `w` by this share of what is left to the cutoff.
+    pub worthwhile: f64,
+}
+
+pub struct Relaxed {
+    pub point: Vec<f64>,
+    pub bound: f64,
+    /// How far the bound rises if a decision moves off its end: positive at 0, negative at 1.
+    pub penalties: Vec<f64>,
+}
+
+pub struct Master {
+    lp: Box<dyn MasterLp>,
+    target: Target,
+    /// `w = least + step × column`.
+    least: f64,
+    step: f64,
+}
+
+impl Master {
+    /// No design has a `w` below `least`, and none above `cutoff` is of interest.
+    pub fn new(evaluator: &RecourseEvaluator, target: Target, least: f64, cutoff: f64) -> Self {
+        let costs = Arc::clone(&evaluator.pool.costs);
+        let lp: Box<dyn MasterLp> = match evaluator.pool.is_dense {
+            true => Box::new(DenseMaster::new(costs)),
+            false => Box::new(SparseMaster::new(costs, Arc::clone(evaluator.prover()))),
+        };
+        Self { lp, target, least, step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE) }
+    }
+
+    /// Solves over a region, drawing rows from the pool. `None` if the cutoff can't be reached there.
+    pub fn solve(
+        &mut self,
+        evaluator: &RecourseEvaluator,
+        state: &SearchState,
+        region: &[Option<bool>],
+        cutoff: f64,
+        effort: Effort,
+    ) -> Result<Option<Relaxed>> {
+        // A much better incumbent has left the column's steps too coarse.
+        if cutoff > self.least && cutoff - self.least < self.step / 10.0 {
+            *self = Self::new(evaluator, self.target, self.least, cutoff);
+        }
+        let mut rounds = 0;
+        while let Some(mut optimum) = self.lp.solve(region, (cutoff - self.least).max(0.0) / self.step)? {
+            let w = self.least + self.step * optimum.point.pop().unwrap_or(0.0);
+            if rounds == effort.rounds
+                || state.out_of_time()?
+                || !self.separate(evaluator, &optimum.point, w, cutoff, effort)
+            {
+                let penalties = optimum.reduced_costs[..region.len()].iter().map(|cost| cost * self.step).collect();
+                return Ok(Some(Relaxed {
+                    point: optimum.point,
+                    bound: self.least + self.step * optimum.bound,
+                    penalties,
+                }));
+            }
+            rounds += 1;
+        }
+        Ok(None)
+    }
+
+    /// Adds rows that the point breaks, and says whether there were any.
+    fn separate(&mut self, evaluator: &RecourseEvaluator, point: &[f64], w: f64, cutoff: f64, effort: Effort) -> bool {
+        let (pool, probabilities) = (&evaluator.pool, &evaluator.probabilities);
+        let deepest = pool.feasibility_cuts.iter().map(|cut| (cut.at(point), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, cut)) = deepest.filter(|&(value, _)| value > FEASIBILITY_CUT_VIOLATION) {
+            self.add_row(&AggregatedCut::of(cut, point.len()), Aim { goal: FEASIBILITY_CUT_TOLERANCE, weight: 0.0 });
+            return true;
+        }
+        let (highest, mut added) = (pool.highest_at(point), false);
+        for Support { weights, aim } in supports(probabilities, &self.target, &highest.lower_bounds, w, cutoff) {
+            let cut = pool.aggregate(&highest, &weights);
+            let (value, allowed) = (cut.at(point, &pool.costs), aim.goal + aim.weight * w);
+            if value - allowed > (aim.weight * effort.worthwhile * (cutoff - w)).max(GOAL_ROW_VIOLATION * value.abs()) {
+                self.add_row(&cut, aim);
+                added = true;
+            }
+        }
+        let (budget, risk) = (self.target.threshold(), self.target.caps(cutoff)[RISK]);
+        if probabilities.risk(&highest.lower_bounds, &self.target) > risk {
+            let cut = pool.quantile_cut(&highest, point, probabilities, risk);
+            if let Some(cut) = cut.filter(|cut| cut.at(point, &pool.costs) > budget + RISK_ROW_VIOLATION * budget.abs())
+            {
+                self.add_row(&cut, Aim { goal: budget, weight: 0.0 });
+                added = true;
+            }
+        }
+        added
+    }
+
+    /// `cut ≤ aim.goal + aim.weight × w`.
+    fn add_row(&mut self, cut: &AggregatedCut, aim: Aim) {
+        self.lp.add_row(cut, aim.weight * self.step, cut.constant - aim.goal - aim.weight * self.least);
+    }
+}

@@ -1,0 +1,122 @@
+//! Linear functions of the decisions.
+
+use crate::program::{dot, rounded_down};
+use crate::tolerances::FEASIBILITY_CUT_TOLERANCE;
+
+/// `constant + slopes · y`, where `y` says how much of each decision is taken.
+#[derive(Debug, Clone)]
+pub struct Cut {
+    pub constant: f64,
+    /// Ascending by decision, and none is 0.
+    pub slopes: Vec<(usize, f64)>,
+}
+
+impl Cut {
+    pub fn from_dense(constant: f64, slopes: &[f64]) -> Self {
+        Self { constant, slopes: slopes.iter().copied().enumerate().filter(|&(_, slope)| slope != 0.0).collect() }
+    }
+
+    pub fn at(&self, point: &[f64]) -> f64 {
+        self.constant + self.slopes.iter().map(|&(decision, slope)| slope * point[decision]).sum::<f64>()
+    }
+
+    pub fn least_over(&self, region: &[Option<bool>]) -> f64 {
+        self.constant + self.slopes.iter().map(|&(decision, slope)| least_term(slope, region[decision])).sum::<f64>()
+    }
+
+    /// The same with a largest number of 1; `None` if all are 0.
+    pub fn normalised(mut self) -> Option<Self> {
+        let size = self.slopes.iter().fold(self.constant.abs(), |size, (_, slope)| size.max(slope.abs()));
+        self.slopes.iter_mut().for_each(|(_, slope)| *slope /= size);
+        (size > 0.0).then_some(Self { constant: self.constant / size, ..self })
+    }
+
+    /// The cardinality cut of a feasibility cut: of the decisions that help, at least as many are taken
+    /// as it would need of those that help most.
+    pub fn cardinality_cut(&self) -> Option<Self> {
+        let helping = || self.slopes.iter().filter(|(_, slope)| *slope < 0.0);
+        let mut gains: Vec<f64> = helping().map(|(_, slope)| -slope).collect();
+        gains.sort_by(|a, b| b.total_cmp(a));
+        let remaining = gains.iter().scan(self.constant, |left, gain| Some(std::mem::replace(left, *left - gain)));
+        let needed = remaining.take_while(|&left| left > FEASIBILITY_CUT_TOLERANCE).count();
+        let slopes = helping().map(|&(decision, _)| (decision, -1.0));
+        (needed > 0).then(|| Self { constant: needed as f64, slopes: slopes.collect() })
+    }
+
+    /// Coefficient tightening, given that the function bounded is at least `least` for every design. A
+    /// decision that alone takes the cut's highest value below that need take it only that far.
+    pub fn tighten(&mut self, least: f64) {
+        let highest = self.constant + self.slopes.iter().map(|(_, slope)| slope.max(0.0)).sum::<f64>();
+        let steepest = rounded_down((least - highest).min(0.0));
+        self.slopes.retain_mut(|(_, slope)| {
+            *slope = slope.max(steepest);
+            *slope != 0.0
+        });
+    }
+}
+
+/// The least of `slope × y` for a decision that is fixed or free.
+#[inline]
+pub fn least_term(slope: f64, fixed: Option<bool>) -> f64 {
+    fixed.map_or(slope.min(0.0), |taken| slope * f64::from(taken))
+}
+
+/// `constant + outlay × (the first stage's cost) + slopes · y`. With that cost kept apart, most slopes can be 0.
+pub struct AggregatedCut {
+    pub constant: f64,
+    pub outlay: f64,
+    pub slopes: Vec<f64>,
+}
+
+impl AggregatedCut {
+    pub fn zero(decisions: usize) -> Self {
+        Self { constant: 0.0, outlay: 0.0, slopes: vec![0.0; decisions] }
+    }
+
+    pub fn of(cut: &Cut, decisions: usize) -> Self {
+        let mut sum = Self::zero(decisions);
+        sum.add(1.0, cut);
+        sum
+    }
+
+    pub fn add(&mut self, weight: f64, cut: &Cut) {
+        self.constant += weight * cut.constant;
+        cut.slopes.iter().for_each(|&(decision, slope)| self.slopes[decision] += weight * slope);
+    }
+
+    pub fn at(&self, point: &[f64], costs: &[f64]) -> f64 {
+        self.constant
+            + dot(&self.slopes, point)
+            + if self.outlay == 0.0 { 0.0 } else { self.outlay * dot(costs, point) }
+    }
+
+    /// The slopes with the first stage's costs in them.
+    pub fn total_slopes(&self, costs: &[f64]) -> impl Iterator<Item = f64> {
+        self.slopes.iter().zip(costs).map(|(slope, cost)| slope + self.outlay * cost)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn tightening_keeps_a_cut_valid_whichever_way_its_slopes_go(
+            constant in -20.0..20.0,
+            slopes in prop::array::uniform4(-30.0..30.0_f64),
+            least in -25.0..10.0_f64,
+        ) {
+            let cut = Cut::from_dense(constant, &slopes);
+            let mut tightened = cut.clone();
+            tightened.tighten(least);
+            for design in 0..16 {
+                let point = [1, 2, 4, 8].map(|bit| f64::from(design & bit > 0));
+                let (before, after) = (cut.at(&point), tightened.at(&point));
+                prop_assert!(before - 1e-12 <= after && after <= before.max(least) + 1e-12);
+            }
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! Solves one target after another, sharing what each search learns of the program.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indexmap::IndexMap;
+
+use super::attainment::ScoredDesign;
+use super::search_state::{Proof, SearchState};
+use super::settings::Settings;
+use super::subproblems::{CheckedPlan, RecourseEvaluator};
+use super::{benders, extensive};
+use crate::objectives::{Point, Target};
+use crate::solver::Prover;
+use crate::tolerances::{GAP_ROUNDING, LEAST_GAP, SAME_PLAN, TIE};
+use crate::two_stage::{Design, TwoStage};
+
+/// Our own search gets at least this long to refute a solver's proof.
+const LEAST_CROSS_CHECK: Duration = Duration::from_secs(5);
+const REMEMBERED_PLANS: usize = 8;
+
+/// Why a plan isn't proven best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Caveat {
+    UnprovenCost,
+    TieBreakingStopped,
+    SearchStopped,
+    TooManySubsets,
+    Rounding,
+}
+
+impl Caveat {
+    pub fn message(self) -> &'static str {
+        match self {
+            Self::UnprovenCost => "the case's numbers span too wide a range to prove some design's least cost",
+            Self::TieBreakingStopped => "a limit stopped tie-breaking, so another design may tie and be better",
+            Self::SearchStopped => "a limit stopped the search before the gap closed",
+            Self::TooManySubsets => "too many sets of scenarios could exceed the budget to try them all",
+            Self::Rounding => "rounding keeps the bound from reaching this plan",
+        }
+    }
+}
+
+/// Why a search ended without a plan.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NoPlan {
+    /// It is proven that there is none.
+    Infeasible,
+    SearchStopped,
+    UnprovenCost,
+}
+
+/// A design's best plan for a target, and its cheapest.
+pub struct Realised {
+    pub best: Arc<CheckedPlan>,
+    pub cheapest: Arc<CheckedPlan>,
+}
+
+/// The best plan that a search found.
+pub struct Optimum {
+    pub plans: Realised,
+    /// No plan has a lower `w`.
+    pub bound: f64,
+    pub gap: Option<f64>,
+    /// `None` if it is proven best.
+    pub caveat: Option<Caveat>,
+}
+
+pub struct Conclusion {
+    pub found: Result<Optimum, NoPlan>,
+    /// What went wrong with a solver on the way.
+    pub remarks: Vec<String>,
+}
+
+pub struct Optimizer<'a> {
+    pub evaluator: RecourseEvaluator<'a>,
+    pub settings: &'a Settings,
+    cheapest: IndexMap<Design, Option<Arc<CheckedPlan>>>,
+}
+
+impl<'a> Optimizer<'a> {
+    pub fn new(program: Arc<dyn TwoStage + 'a>, settings: &'a Settings) -> Self {
+        let solver = if settings.decomposes() { settings.solver.clone() } else { settings.solver.for_costing() };
+        Self::with_prover(program, settings, Arc::new(Prover::new(solver, settings.monitor.cancellation.clone())))
+    }
+
+    /// With the prover of another optimizer, whose program this one's is derived from.
+    pub fn with_prover(program: Arc<dyn TwoStage + 'a>, settings: &'a Settings, prover: Arc<Prover>) -> Self {
+        Self { evaluator: RecourseEvaluator::new(program, settings, prover), settings, cheapest: IndexMap::new() }
+    }
+
+    /// The target's best plan, and how far it is proven. `name` is that of any model files.
+    pub fn solve(&mut self, target: &Target, name: &str) -> Result<Conclusion> {
+        let (state, proof) = self.search_and_verify(target, name)?;
+        let found = match &state.incumbent {
+            Some(incumbent) => {
+                let plans = self.realise(target, &incumbent.design)?.context("the best design has no plan")?;
+                Ok(self.judge(plans, &state, proof))
+            }
+            None => Err(self.why_no_plan(&state, proof)),
+        };
+        Ok(Conclusion { found, remarks: state.remarks })
+    }
+
+    fn judge(&self, plans: Realised, state: &SearchState, proof: Proof) -> Optimum {
+        let (target, doubt) = (&state.target, state.doubt(&self.evaluator));
+        let point = target.without_rounding(self.evaluator.probabilities.point(&plans.best.costs, target));
+        let has_w = target.weighted().next().is_some();
+        // A search that was stopped at once has no bound of its own, but the first cuts give one.
+        let obvious = || SearchState::obvious_bound(&self.evaluator, target, target.attainment(point.values));
+        let searched = (has_w && proof.bound == f64::NEG_INFINITY).then(obvious).flatten().unwrap_or(proof.bound);
+        let bound = searched.min(state.scored_bound).min(doubt.unwrap_or(f64::INFINITY));
+        let gap = match has_w {
+            true => (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound)),
+            false => (proof.finished && doubt.is_none()).then_some(0.0),
+        };
+        let is_within_gap = gap.is_some_and(|gap| gap <= state.gap * (1.0 + GAP_ROUNDING));
+        let caveat = match (is_within_gap, proof.finished) {
+            (_, true) if doubt.is_some() => Some(Caveat::UnprovenCost),
+            (true, true) => None,
+            (true, false) => Some(Caveat::TieBreakingStopped),
+            (false, false) => Some(Caveat::SearchStopped),
+            (false, true) if state.scored_bound < proof.bound => Some(Caveat::TooManySubsets),
+            (false, true) => Some(Caveat::Rounding),
+        };
+        Optimum { plans, bound: bound.min(target.attainment(point.values)), gap, caveat }
+    }
+
+    pub(super) fn why_no_plan(&self, state: &SearchState, proof: Proof) -> NoPlan {
+        match state.doubt(&self.evaluator) {
+            Some(_) => NoPlan::UnprovenCost,
+            None if state.proves_none(proof) => NoPlan::Infeasible,
+            None => NoPlan::SearchStopped,
+        }
+    }
+
+    /// Why the target has no plan, and any remarks; `None` as soon as a plan is found.
+    pub fn confirm_infeasible(&mut self, target: &Target, name: &str) -> Result<Option<(NoPlan, Vec<String>)>> {
+        let (state, proof) = self.search_to(f64::INFINITY, self.deadline(), target, name)?;
+        Ok(state.incumbent.is_none().then(|| (self.why_no_plan(&state, proof), state.remarks)))
+    }
+
+    /// As `search`, with a winner that stands on the checked costs of its plan. Should those
+    /// differ from what the search went by, it is done again with them.
+    pub(super) fn search_and_verify(&mut self, target: &Target, name: &str) -> Result<(SearchState, Proof)> {
+        let deadline = self.deadline();
+        loop {
+            let (state, proof) = self.search_to(self.settings.gap.max(LEAST_GAP), deadline, target, name)?;
+            let Some(ScoredDesign { design, attained }) = &state.incumbent else { return Ok((state, proof)) };
+            let Some(plan) = self.recost(design)? else { continue };
+            let checked = self.evaluator.attain(design, &plan.costs, target)?.best.map(|best| best.point);
+            let agrees = |point: Point| {
+                let difference =
+                    target.excess(point, attained.point.values).max(target.excess(attained.point, point.values));
+                let keeps_proof = !proof.finished || target.gap(point, proof.bound) <= state.gap;
+                difference <= TIE || (difference <= SAME_PLAN && keeps_proof)
+            };
+            if checked.is_some_and(agrees) {
+                return Ok((state, proof));
+            }
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.settings.time_limit.and_then(|limit| Instant::now().checked_add(limit))
+    }
+
+    /// Finds and proves the best design, without making its plan.
+    pub(super) fn search(&mut self, target: &Target, name: &str) -> Result<(SearchState, Proof)> {
+        self.search_to(self.settings.gap.max(LEAST_GAP), self.deadline(), target, name)
+    }
+
+    fn search_to(
+        &mut self,
+        gap: f64,
+        deadline: Option<Instant>,
+        target: &Target,
+        name: &str,
+    ) -> Result<(SearchState, Proof)> {
+        let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
+        evaluator.survey();
+        let mut state = SearchState::new(*target, evaluator, gap, deadline);
+        let fullest_has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
+        if fullest_has_no_plan && evaluator.fullest_is_best() {
+            return Ok((state, Proof::new(f64::INFINITY, true)));
+        }
+        state.offer_known(evaluator)?;
+        let proof = match self.settings.decomposes() {
+            true => benders::search(evaluator, &mut state)?,
+            false => through_solver(evaluator, &mut state, self.settings, name)?,
+        };
+        Ok((state, proof))
+    }
+
+    fn recost(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+        if !self.cheapest.contains_key(design) {
+            if self.cheapest.len() == REMEMBERED_PLANS {
+                self.cheapest.shift_remove_index(0);
+            }
+            self.cheapest.insert(design.to_vec(), self.evaluator.cheapest_plan(design)?);
+        }
+        Ok(self.cheapest[design].clone())
+    }
+
+    /// `None` only if the design is proven to have no plan.
+    pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+        let plan = self.recost(design)?;
+        ensure!(plan.is_some() || !self.evaluator.unproven.contains(design), Caveat::UnprovenCost.message());
+        Ok(plan)
+    }
+
+    /// A given design's plans; `None` if it has none for this target.
+    pub fn realise(&mut self, target: &Target, design: &[bool]) -> Result<Option<Realised>> {
+        let Some(cheapest) = self.cheapest_plan(design)? else { return Ok(None) };
+        Ok(self.evaluator.best_plan(&cheapest, target)?.map(|best| Realised { best, cheapest }))
+    }
+}
+
+/// The extensive form, with decomposition to check its proof or to take over where it fails.
+fn through_solver(
+    evaluator: &mut RecourseEvaluator,
+    state: &mut SearchState,
+    settings: &Settings,
+    name: &str,
+) -> Result<Proof> {
+    let started = Instant::now();
+    match extensive::search(evaluator, state, settings, name) {
+        Ok(proof) if proof.finished && cfg!(feature = "embedded") => {
+            cross_check(evaluator, state, proof, started.elapsed(), settings.solver.name())
+        }
+        Ok(proof) => Ok(proof),
+        Err(error) => {
+            let sequel =
+                if state.out_of_time()? { "left no time for decomposition" } else { "decomposition took over" };
+            state.remarks.push(format!("the extensive form failed, and {sequel}: {error:#}"));
+            let is_cancelled = || settings.monitor.cancellation.is_requested();
+            benders::search(evaluator, state).map_err(|second| if is_cancelled() { second } else { error })
+        }
+    }
+}
+
+/// Solvers do call wrong answers optimal, and feasible models infeasible. So our own search, whose
+/// bounds are checked, gets as long as the solver had to find a design that its proof rules out.
+fn cross_check(
+    evaluator: &mut RecourseEvaluator,
+    state: &mut SearchState,
+    claimed: Proof,
+    time: Duration,
+    solver: &str,
+) -> Result<Proof> {
+    let (deadline, before) = (state.deadline, state.point());
+    state.deadline = deadline.into_iter().chain([Instant::now() + time.max(LEAST_CROSS_CHECK)]).min();
+    let own = benders::search(evaluator, state)?;
+    let refuted = match (before, state.point()) {
+        (Some(before), Some(after)) => state.beats_beyond_gap(after, before),
+        (before, after) => before.is_none() && after.is_some(),
+    };
+    state.remarks.extend(refuted.then(|| format!("{solver}'s proof was false; decomposition found this plan")));
+    Ok(if refuted { own } else { claimed })
+}

@@ -1,0 +1,170 @@
+//! Chooses the targets whose optima make a well-spread frontier.
+//!
+//! The designs of the payoff table, and a few between them, sketch the front by the closed form alone.
+//! Well-spread points of the sketch become targets, which are then solved over all designs.
+
+use anyhow::{Context, Result};
+use indexmap::IndexSet;
+use serde::Serialize;
+
+use super::dominance::{ranges, spread_out, undominated};
+use crate::method::optimizer::Optimizer;
+use crate::objectives::{Aim, MEAN, Objective, Point, RISK, SPREAD, Spread, Target};
+use crate::tolerances::{EPSILON_MARGIN, LEAST_RANGE};
+use crate::two_stage::Design;
+
+/// As shares of the payoff table's range.
+const SCOUTED_SPREADS: [f64; 4] = [0.85, 0.6, 0.35, 0.1];
+const RISK_STEPS: usize = 4;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Scalarization {
+    /// Goal attainment
+    #[default]
+    #[value(alias = "goal-attainment", alias = "goal")]
+    Attainment,
+    /// The least mean under limits on the other two objectives
+    #[value(alias = "epsilon-constraint")]
+    Epsilon,
+}
+
+/// A budget that some plans exceed: the least-mean design's mean plus half its standard deviation, rounded
+/// up to three digits. `None` if there is no plan.
+pub fn typical_budget(optimizer: &mut Optimizer, target: Target) -> Result<Option<f64>> {
+    let (state, _) = optimizer.search(&target.minimizing(Objective::Mean)?, "mean")?;
+    let Some(incumbent) = state.incumbent else { return Ok(None) };
+    let (probabilities, costs) = (&optimizer.evaluator.probabilities, &incumbent.attained.costs);
+    let wanted = probabilities.mean(costs) + probabilities.variance(costs).sqrt() / 2.0;
+    // Half a unit of the third digit makes rounding to nearest round up.
+    let padded = wanted + 0.5 * 10_f64.powf(wanted.abs().log10().floor() - 2.0);
+    Ok(Some(format!("{padded:.2e}").parse()?))
+}
+
+/// The objectives of a target's payoff table.
+pub fn payoff_objectives(target: &Target) -> [Objective; 3] {
+    [
+        Objective::Mean,
+        if target.spread == Spread::Cvar { Objective::Cvar } else { Objective::Variance },
+        Objective::Risk,
+    ]
+}
+
+/// The best design and point for each objective alone, where it has one.
+pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Vec<(Design, Point)>> {
+    let mut table = Vec::new();
+    for objective in payoff_objectives(target) {
+        let alone = target.minimizing(objective)?;
+        let (state, _) = optimizer.search(&alone, objective.name()).context("while finding the payoff table")?;
+        table.extend(state.incumbent.map(|incumbent| (incumbent.design, incumbent.attained.point)));
+    }
+    Ok(table)
+}
+
+/// Goals that a point attains with `w = 1`, each weighted by its objective's range.
+pub fn aims_through(target: &Target, point: Point, ranges: [(f64, f64); 3]) -> [Option<Aim>; 3] {
+    std::array::from_fn(|index| {
+        let least = if index == RISK { 0.01 } else { LEAST_RANGE * point.size().max(f64::MIN_POSITIVE.powf(0.25)) };
+        let range = (ranges[index].1 - ranges[index].0).max(least);
+        let is_variance = index == SPREAD && target.spread == Spread::Variance;
+        let weight = if is_variance { range * (range + 2.0 * point[index].sqrt()) } else { range };
+        Some(Aim { goal: point[index] - weight, weight })
+    })
+}
+
+/// Searches at a few levels of spread, to cost the designs that lie between the extremes.
+fn scout(optimizer: &mut Optimizer, target: &Target, corners: &[Point]) -> Result<Vec<Design>> {
+    let (narrowest, widest) = ranges(target, corners)[SPREAD];
+    let mut designs = Vec::new();
+    for share in SCOUTED_SPREADS {
+        let cap = from_money(target, SPREAD, narrowest + share * (widest - narrowest));
+        let (state, _) = optimizer.search(&target.least(MEAN, [f64::INFINITY, cap, f64::INFINITY]), "scout")?;
+        designs.extend(state.incumbent.map(|incumbent| incumbent.design));
+    }
+    Ok(designs)
+}
+
+fn from_money(target: &Target, index: usize, value: f64) -> f64 {
+    if index == SPREAD && target.spread == Spread::Variance { value * value } else { value }
+}
+
+/// The undominated points that these designs reach, at many levels of mean and risk.
+fn sketch(
+    optimizer: &mut Optimizer,
+    target: &Target,
+    designs: &IndexSet<Design>,
+    corners: &[Point],
+    count: usize,
+) -> Result<Vec<Point>> {
+    let evaluator = &mut optimizer.evaluator;
+    let allowed = evaluator.costed.iter().filter(|(design, _)| evaluator.first_stage().allows(design));
+    let unraised = allowed.filter_map(|(_, costs)| Some(evaluator.probabilities.point(costs.as_ref()?, target)));
+    let mut points: Vec<Point> = corners.iter().copied().chain(unraised).collect();
+    let ((cheapest, costliest), steps) = (ranges(target, corners)[MEAN], (4 * count).clamp(40, 4000));
+    for design in designs.iter().filter(|_| target.spread == Spread::Variance) {
+        let Some(costs) = evaluator.least_costs(design)? else { continue };
+        let least_risk = evaluator.probabilities.risk(&costs, target);
+        for step in 1..steps {
+            evaluator.monitor.cancellation.check()?;
+            let mean = cheapest + (costliest - cheapest) * step as f64 / steps as f64;
+            let mut steadiest = |risk: f64| -> Result<Option<Point>> {
+                Ok(evaluator
+                    .attain(design, &costs, &target.least(SPREAD, [mean, f64::INFINITY, risk]))?
+                    .best
+                    .map(|attained| attained.point))
+            };
+            let Some(riskiest) = steadiest(f64::INFINITY)? else { continue };
+            points.push(riskiest);
+            for risk_step in (0..RISK_STEPS).filter(|_| riskiest[RISK] > least_risk) {
+                points.extend(steadiest(
+                    least_risk + (riskiest[RISK] - least_risk) * risk_step as f64 / RISK_STEPS as f64,
+                )?);
+            }
+        }
+    }
+    Ok(undominated(target, &points).into_iter().map(|at| points[at]).collect())
+}
+
+/// Points between the payoff table's, by a low-discrepancy sequence (Roberts, 2018).
+fn between(target: &Target, corners: &[Point]) -> impl Iterator<Item = Point> {
+    (1..).map(move |step: u32| {
+        let [a, b] = [0.754_877_666, 0.569_840_291].map(|rate| (0.5 + rate * f64::from(step)).fract());
+        let shares = [a.min(b), (a - b).abs(), 1.0 - a.max(b)];
+        Point::of(std::array::from_fn(|index| {
+            let mixed: f64 = corners
+                .iter()
+                .cycle()
+                .zip(shares)
+                .map(|(corner, share)| share * target.in_money(index, corner[index]))
+                .sum();
+            from_money(target, index, mixed)
+        }))
+    })
+}
+
+/// The targets of up to `count` points of the front, less those of the payoff table.
+pub fn inner_targets(
+    optimizer: &mut Optimizer,
+    target: Target,
+    count: usize,
+    scalarization: Scalarization,
+) -> Result<Vec<Target>> {
+    let (designs, corners): (Vec<Design>, Vec<Point>) = payoff_table(optimizer, &target)?.into_iter().unzip();
+    let distinct = undominated(&target, &corners).len();
+    if distinct <= 1 || count <= distinct {
+        return Ok(Vec::new());
+    }
+    let designs = designs.into_iter().chain(scout(optimizer, &target, &corners)?).collect();
+    let sketch = sketch(optimizer, &target, &designs, &corners, count)?;
+    let chosen = spread_out(&target, &sketch, count).into_iter().map(|at| sketch[at]);
+    let mut wanted: Vec<Point> = chosen.filter(|point| !corners.contains(point)).collect();
+    wanted.sort_by(|a, b| a[MEAN].total_cmp(&b[MEAN]));
+    // A sparse sketch leaves room to look for designs that it lacks.
+    let spare = 2 * count.saturating_sub(wanted.len() + distinct);
+    wanted.extend(between(&target, &corners).take(spare));
+    let through = |point: Point| match scalarization {
+        Scalarization::Attainment => Target { aims: aims_through(&target, point, ranges(&target, &corners)), ..target },
+        Scalarization::Epsilon => target.least(MEAN, target.near(point, EPSILON_MARGIN)),
+    };
+    Ok(wanted.into_iter().map(through).collect())
+}

@@ -1,0 +1,7 @@
+//! Trade-offs between the objectives: which points are undominated, how to find a spread of them, and how
+//! to weigh the objectives.
+
+pub mod dominance;
+pub mod frontier;
+pub mod operable;
+pub mod weights;

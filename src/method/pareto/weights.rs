@@ -1,0 +1,64 @@
+//! Priorities from pairwise comparisons, by Saaty's eigenvector method (1980).
+
+use anyhow::{Result, bail, ensure};
+
+use crate::tolerances::SUM_ROUNDING;
+
+/// Saaty's mean consistency index of random matrices, by size.
+const RANDOM_INDEX: [f64; 11] = [0.0, 0.0, 0.0, 0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49];
+/// A pair's two entries may multiply to this far from 1, as 3 and 0.33 do.
+const RECIPROCAL_SLACK: f64 = 0.03;
+/// No objective is more times as important as another.
+const WIDEST_RATIO: f64 = 1e6;
+
+pub struct Priorities {
+    /// They sum to 1.
+    pub shares: Vec<f64>,
+    pub eigenvalue: f64,
+    pub consistency_ratio: f64,
+}
+
+/// The whole reciprocal matrix. One entry of each pair is enough.
+fn completed(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Vec<Vec<f64>>> {
+    let size = names.len();
+    ensure!((2..RANDOM_INDEX.len()).contains(&size), "the matrix must compare 2 to 10 objectives, not {size}");
+    let mut matrix = vec![vec![1.0; size]; size];
+    for (row, column) in (0..size).flat_map(|row| (row..size).map(move |column| (row, column))) {
+        let (first, second, pair) = (&names[row], &names[column], [given[row][column], given[column][row]]);
+        ensure!(
+            pair.iter().flatten().all(|value| (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(value)),
+            "{first} against {second} must be a positive number"
+        );
+        let ratio = match pair {
+            [Some(own), _] if row == column && own != 1.0 => bail!("{first} against itself must be 1, not {own}"),
+            _ if row == column => 1.0,
+            [Some(there), Some(back)] if (there * back - 1.0).abs() > RECIPROCAL_SLACK => {
+                bail!("{first} against {second} is {there}, so {second} against {first} must be 1/{there}, not {back}")
+            }
+            [Some(there), Some(back)] if there < back => 1.0 / back,
+            [Some(there), _] => there,
+            [None, Some(back)] => 1.0 / back,
+            [None, None] => bail!("{first} isn't compared with {second}"),
+        };
+        (matrix[row][column], matrix[column][row]) = (ratio, 1.0 / ratio);
+    }
+    Ok(matrix)
+}
+
+pub fn priorities(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Priorities> {
+    let matrix = completed(names, given)?;
+    let size = matrix.len() as f64;
+    let (mut shares, mut eigenvalue) = (vec![1.0 / size; matrix.len()], size);
+    // Power iteration converges on any positive matrix.
+    for _ in 0..10_000 {
+        let next: Vec<f64> = matrix.iter().map(|row| crate::program::dot(row, &shares)).collect();
+        eigenvalue = next.iter().sum();
+        shares = next.iter().map(|value| value / eigenvalue).collect();
+    }
+    let (index, random) = ((eigenvalue - size) / (size - 1.0), RANDOM_INDEX[matrix.len()]);
+    Ok(Priorities {
+        shares,
+        eigenvalue,
+        consistency_ratio: if random > 0.0 && index > SUM_ROUNDING { index / random } else { 0.0 },
+    })
+}

@@ -1,0 +1,284 @@
+//! One row's best design so far, the incumbent, and what a rival would have to do to beat it.
+//!
+//! Designs are ranked by `w`, then by mean, spread and risk. The winner is therefore
+//! Pareto-optimal, and not only weakly so. A search has a phase for each rank; those after the first
+//! break ties.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use indexmap::IndexSet;
+
+use super::attainment::{Ranking, Relaxation, ScoredDesign};
+use super::region::states_of;
+use super::subproblems::RecourseEvaluator;
+use crate::monitor::{Cancellation, Progress, SearchPhase};
+use crate::objectives::{Aim, MEAN, Point, SPREAD, Target};
+use crate::tolerances::{DEFAULT_GAP, TIE, WIDEST_GAP_WITH_TIES};
+use crate::two_stage::Design;
+
+/// Ties are shares of the incumbent's size, so a phase is set up afresh when that has changed by this factor.
+pub const RESCALING_FACTOR: f64 = 4.0;
+/// Until there is an incumbent, the cutoff is this many times the most that a plan can cost.
+const ABOVE_ANY_COST: f64 = 1.001;
+
+/// What one rank minimises, over the designs that tie with the incumbent on the ranks before it.
+/// Its goals are loosened by a tie, so a bound above the incumbent's value rules out ties too.
+#[derive(Debug, Clone, Copy)]
+pub struct Phase {
+    pub target: Target,
+    /// `None` while no design is known that keeps the hard limits.
+    pub rank: Option<usize>,
+    /// The cost that a tie is a share of.
+    money: f64,
+}
+
+/// How a search ended.
+#[derive(Debug, Clone, Copy)]
+pub struct Proof {
+    /// No design that wasn't scored has a lower `w`.
+    pub bound: f64,
+    /// Every rank was proven, or that there is no design at all.
+    pub finished: bool,
+}
+
+impl Proof {
+    pub fn new(bound: f64, finished: bool) -> Self {
+        Self { bound, finished }
+    }
+}
+
+pub struct SearchState {
+    pub target: Target,
+    pub incumbent: Option<ScoredDesign>,
+    pub scored: IndexSet<Design>,
+    /// The least `w` that a scored design might reach, of those whose closed form is inexact.
+    pub scored_bound: f64,
+    pub gap: f64,
+    pub deadline: Option<Instant>,
+    /// What the row's reader should know of how it was searched.
+    pub remarks: Vec<String>,
+    ranking: Ranking,
+    /// The least mean of the incumbent's design, of its plans that tie with the incumbent on `w`.
+    mean_within_tie: f64,
+    most_cost: f64,
+    /// The earliest rank at which the incumbent has been beaten since this was last taken.
+    beaten_at: Option<usize>,
+    cancellation: Cancellation,
+}
+
+impl SearchState {
+    pub fn new(target: Target, evaluator: &RecourseEvaluator, gap: f64, deadline: Option<Instant>) -> Self {
+        let most_cost = evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST;
+        Self {
+            target,
+            incumbent: None,
+            scored: IndexSet::new(),
+            scored_bound: f64::INFINITY,
+            gap,
+            deadline,
+            remarks: Vec::new(),
+            ranking: Ranking::new(target),
+            mean_within_tie: f64::INFINITY,
+            most_cost,
+            beaten_at: None,
+            cancellation: evaluator.monitor.cancellation.clone(),
+        }
+    }
+
+    pub fn out_of_time(&self) -> Result<bool> {
+        self.cancellation.check()?;
+        Ok(self.deadline.is_some_and(|deadline| Instant::now() >= deadline))
+    }
+
+    pub fn point(&self) -> Option<Point> {
+        self.incumbent.as_ref().map(|incumbent| incumbent.attained.point)
+    }
+
+    pub fn searches_ties(&self) -> bool {
+        self.gap <= WIDEST_GAP_WITH_TIES
+    }
+
+    /// For a search that ended without an incumbent: whether that shows that there is no plan.
+    pub fn proves_none(&self, proof: Proof) -> bool {
+        proof.finished && self.scored_bound == f64::INFINITY
+    }
+
+    pub fn take_beaten_rank(&mut self) -> Option<usize> {
+        self.beaten_at.take()
+    }
+
+    /// Scores a design exactly, and says whether the incumbent changed.
+    pub fn offer(&mut self, evaluator: &mut RecourseEvaluator, design: &[bool]) -> Result<bool> {
+        if !evaluator.first_stage().allows(design) || self.scored.contains(design) {
+            return Ok(false);
+        }
+        let least = evaluator.least_costs(design)?;
+        self.scored.insert(design.to_vec());
+        let Some(least) = least else { return Ok(false) };
+        if let Some(point) = self.point() {
+            let caps = self.target.near_on_w(point, TIE);
+            if !Relaxation::new(&evaluator.probabilities, &self.target, &least).can_meet(caps) {
+                return Ok(false);
+            }
+        }
+        let verdict = evaluator.attain(design, &least, &self.target)?;
+        let reached = verdict.best.as_ref().map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
+        if verdict.bound < reached {
+            self.scored_bound = self.scored_bound.min(verdict.bound);
+        }
+        let Some(attained) = verdict.best else { return Ok(false) };
+        self.ranking.add(ScoredDesign { design: design.to_vec(), attained });
+        let is_incumbent =
+            |winner: &&ScoredDesign| self.incumbent.as_ref().is_some_and(|incumbent| incumbent.design == winner.design);
+        let Some(winner) = self.ranking.winner().filter(|winner| !is_incumbent(winner)) else { return Ok(false) };
+        let rank = self.point().map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
+        self.beaten_at = Some(self.beaten_at.map_or(rank, |earlier| earlier.min(rank)));
+        self.incumbent = Some(winner.clone());
+        self.mean_within_tie = self.least_mean_within_tie(evaluator)?;
+        Ok(true)
+    }
+
+    /// Near its least, a variance hardly changes with the mean, so a tie in the one is worth far more
+    /// than a tie in the other. The bounds on rivals allow them that, so the incumbent is allowed it too.
+    fn least_mean_within_tie(&self, evaluator: &mut RecourseEvaluator) -> Result<f64> {
+        let (Some(ScoredDesign { design, attained }), Some(phase)) = (&self.incumbent, self.phase(1)) else {
+            return Ok(f64::INFINITY);
+        };
+        let Some(least) = evaluator.least_costs(design)?.filter(|least| **least != *attained.costs) else {
+            return Ok(f64::INFINITY);
+        };
+        Ok(evaluator.attain(design, &least, &phase.target)?.best.map_or(f64::INFINITY, |best| best.point[MEAN]))
+    }
+
+    /// Offers every design that has been costed for other rows, cheapest first.
+    pub fn offer_known(&mut self, evaluator: &mut RecourseEvaluator) -> Result<()> {
+        let known = evaluator
+            .costed
+            .iter()
+            .filter_map(|(design, costs)| Some((evaluator.probabilities.point(costs.as_ref()?, &self.target), design)));
+        let mut known: Vec<(f64, Design)> =
+            known.map(|(point, design)| (self.target.attainment(point.values), design.clone())).collect();
+        known.sort_by(|a, b| a.0.total_cmp(&b.0));
+        known.iter().try_for_each(|(_, design)| self.offer(evaluator, design).map(drop))
+    }
+
+    /// Whether a new incumbent shows that an old one wasn't within the gap, on `w` or in tie-breaking.
+    pub fn beats_beyond_gap(&self, new: Point, old: Point) -> bool {
+        let target = &self.target;
+        let tied = target.excess(old, target.caps_around(new)) <= TIE;
+        target.gap(old, target.attainment(new.values)) > self.gap
+            || (tied && self.searches_ties() && target.excess(old, new.values) > self.gap)
+    }
+
+    /// The phase that proves a rank; with no incumbent, the one that looks for any design at all.
+    pub fn phase(&self, rank: usize) -> Option<Phase> {
+        let Some(point) = self.point() else {
+            // With no plan to go by, the limits themselves say what a plan that keeps them costs.
+            let limits = self.target.caps(f64::INFINITY);
+            let sizes = [limits[MEAN], self.target.in_money(SPREAD, limits[SPREAD]), self.target.budget.unwrap_or(0.0)];
+            let money = sizes
+                .into_iter()
+                .map(f64::abs)
+                .filter(|size| size.is_finite())
+                .fold(0.0, f64::max)
+                .min(limits[MEAN].abs());
+            return Some(Phase {
+                target: self.target.least(MEAN, self.target.loosened(limits, TIE, money)),
+                rank: None,
+                money,
+            });
+        };
+        let mut target = self.target;
+        if let Some(objective) = rank.checked_sub(1) {
+            let mut caps = target.caps_around(point);
+            caps[..objective].copy_from_slice(&point.values[..objective]);
+            target = target.least(objective, caps);
+        }
+        target.weighted().next()?;
+        let loose = target.near_on_w(point, TIE);
+        let exact = target.caps(target.attainment(point.values));
+        target.aims = std::array::from_fn(|index| {
+            target.aims[index].map(|aim| Aim { goal: aim.goal + (loose[index] - exact[index]), ..aim })
+        });
+        Some(Phase { target, rank: Some(rank), money: point.size() })
+    }
+
+    /// Whether the incumbent now costs so much more or less that a phase's ties are the wrong size.
+    pub fn has_outgrown(&self, phase: &Phase) -> bool {
+        let differs = |size: f64| size.max(phase.money) > RESCALING_FACTOR * size.min(phase.money);
+        phase.rank.is_some() && self.point().is_some_and(|point| differs(point.size()))
+    }
+
+    /// After tie-breaking: whether the bound on `w` was only as close as a share of another plan's cost.
+    pub fn needs_new_bound(&self, phase: &Phase, bound: f64) -> bool {
+        let has_changed = self.point().is_some_and(|point| point.size() != phase.money);
+        self.has_outgrown(phase) || (has_changed && !self.closes(phase, bound))
+    }
+
+    /// The least `w` that a design with an unproven cost might reach, if it might beat or tie the incumbent.
+    pub fn doubt(&self, evaluator: &RecourseEvaluator) -> Option<f64> {
+        let caps = self.point().map(|point| self.target.near_on_w(point, TIE));
+        let bound = |design: &Design| {
+            let lower_bounds = evaluator.pool.lower_bounds_over(&states_of(design));
+            let relaxation = Relaxation::new(&evaluator.probabilities, &self.target, &lower_bounds);
+            let might_win = evaluator.first_stage().allows(design)
+                && relaxation.can_meet(caps.unwrap_or(self.target.caps(f64::INFINITY)));
+            might_win.then(|| relaxation.bound(f64::MAX).unwrap_or(f64::NEG_INFINITY))
+        };
+        evaluator.unproven.iter().filter_map(bound).reduce(f64::min)
+    }
+
+    /// The value of a phase's objective that a rival must reach.
+    pub fn cutoff(&self, phase: &Phase) -> f64 {
+        match (phase.rank, self.point()) {
+            (Some(0), Some(point)) => self.target.attainment(point.values),
+            (Some(rank), Some(point)) => point[rank - 1],
+            _ => {
+                let most = self.target.caps(f64::INFINITY)[MEAN].min(self.most_cost);
+                most + TIE * most.abs()
+            }
+        }
+    }
+
+    /// Whether a bound on a phase's objective leaves nothing worth finding in that phase.
+    pub fn closes(&self, phase: &Phase, bound: f64) -> bool {
+        self.closes_to(self.gap, phase, bound)
+    }
+
+    /// Whether what is left of a phase are true ties, which are worth searching at any gap.
+    pub fn leaves_only_ties(&self, phase: &Phase, bound: f64) -> bool {
+        self.searches_ties() || self.closes_to(DEFAULT_GAP, phase, bound)
+    }
+
+    fn closes_to(&self, gap: f64, phase: &Phase, bound: f64) -> bool {
+        match (phase.rank, self.point()) {
+            (None, point) => point.is_some() || bound > self.cutoff(phase),
+            (Some(0), Some(point)) => self.target.gap(point, bound) <= gap,
+            (Some(rank), Some(point)) => {
+                let ([mean, spread, risk], objective) = (point.values, rank - 1);
+                let point = point.with([mean.min(self.mean_within_tie), spread, risk]);
+                self.target.overshoot(objective, point, bound.max(self.target.least_possible(objective))) <= gap
+            }
+            (Some(_), None) => false,
+        }
+    }
+
+    /// What the cuts show of a target over all designs without any search, such as that a variance is at least 0.
+    pub fn obvious_bound(evaluator: &RecourseEvaluator, target: &Target, cutoff: f64) -> Option<f64> {
+        let lower_bounds = evaluator.pool.lower_bounds_over(&evaluator.first_stage().domain());
+        Relaxation::new(&evaluator.probabilities, target, &lower_bounds).bound(cutoff)
+    }
+
+    pub fn report_progress(&self, phase: &Phase, bound: f64, evaluator: &RecourseEvaluator) {
+        let phase = match (phase.rank, self.point()) {
+            (Some(0), Some(point)) => SearchPhase::ClosingGap {
+                best: self.cutoff(phase),
+                bound_and_gap: bound.is_finite().then(|| (bound, self.target.gap(point, bound))),
+            },
+            (Some(1..), _) => SearchPhase::BreakingTies,
+            _ => SearchPhase::FindingFirstDesign,
+        };
+        evaluator.monitor.report(Progress::Search { phase, designs_costed: evaluator.costed.len() });
+    }
+}

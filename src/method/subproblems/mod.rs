@@ -1,0 +1,11 @@
+//! The scenarios' LPs for a given first stage: their least costs, their cuts, their plans, and the most
+//! that they can waste.
+
+mod evaluator;
+mod plans;
+mod recourse_lp;
+mod solving;
+mod waste;
+
+pub use evaluator::RecourseEvaluator;
+pub use plans::{CheckedPlan, Violation};

@@ -1,0 +1,113 @@
+//! From a design to a plan that the program's own check has passed, or to the reason that it has none.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::evaluator::RecourseEvaluator;
+use super::solving::{Answer, Need};
+use super::waste::quantities;
+use crate::ids::ScenarioId;
+use crate::objectives::Target;
+use crate::solver::HotStart;
+use crate::tolerances::{BINDING_DUAL, WASTE_PRECISION};
+use crate::two_stage::{StagedPlan, as_point};
+
+/// Scenarios share a hot start in runs of this length, whatever the number of threads.
+const RUN_LENGTH: usize = 16;
+
+pub struct CheckedPlan {
+    pub plan: StagedPlan,
+    /// Each scenario's total, by the check.
+    pub costs: Vec<f64>,
+}
+
+/// How a design falls short in the scenario where it does so most.
+pub struct Violation {
+    pub scenario: ScenarioId,
+    /// How many more scenarios are infeasible.
+    pub others: usize,
+    /// The elastic rows that are broken, and by how much.
+    pub broken: Vec<(usize, f64)>,
+    /// The rows that keep them from holding.
+    pub binding: Vec<usize>,
+}
+
+impl RecourseEvaluator<'_> {
+    fn checked(&self, plan: StagedPlan) -> Result<Arc<CheckedPlan>> {
+        Ok(Arc::new(CheckedPlan { costs: self.program.check(&plan)?, plan }))
+    }
+
+    /// A design's cheapest plan, or `None` if it has none. From here on the checked costs of this
+    /// plan are the design's costs, in every search.
+    ///
+    /// It uses no hot start from the search, so the plan doesn't depend on what was solved before.
+    pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+        let (solver, point) = (&self.solver, as_point(design));
+        let solve = |scenario: usize, start: &mut HotStart| -> Result<_> {
+            Ok(match solver.solve(&solver.lps.of(ScenarioId(scenario)), &point, Need::Plan, start)? {
+                Answer::Feasible { values, is_least, .. } => {
+                    (Some(quantities(&values[..solver.lps.columns()], solver.lps.scale)), is_least)
+                }
+                Answer::Infeasible { .. } => (None, true),
+                Answer::Unknown => (None, false),
+            })
+        };
+        let scenarios: Vec<usize> = (0..self.probabilities.len()).collect();
+        let run = |run: &[usize]| {
+            let mut start = HotStart::default();
+            run.iter().map(|&scenario| solve(scenario, &mut start)).collect::<Result<Vec<_>>>()
+        };
+        let runs: Vec<Vec<_>> = scenarios.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
+        let answers = || runs.iter().flatten();
+        let is_proven = answers().all(|answer| answer.1) || answers().any(|answer| matches!(answer, (None, true)));
+        self.unproven.extend((!is_proven).then(|| design.to_vec()));
+        let recourse: Option<_> = runs.into_iter().flatten().map(|answer| answer.0).collect();
+        let plan =
+            recourse.map(|recourse| self.checked(StagedPlan { design: design.to_vec(), recourse })).transpose()?;
+        self.costed.insert(design.to_vec(), plan.as_ref().map(|plan| plan.costs.as_slice().into()));
+        Ok(plan)
+    }
+
+    /// The best plan of a design for a target, given its cheapest; `None` if it can't keep the hard limits.
+    pub fn best_plan(&mut self, cheapest: &Arc<CheckedPlan>, target: &Target) -> Result<Option<Arc<CheckedPlan>>> {
+        let least = &cheapest.costs;
+        let Some(attained) = self.attain(&cheapest.plan.design, least, target)?.best else { return Ok(None) };
+        if attained.costs == *least {
+            return Ok(Some(Arc::clone(cheapest)));
+        }
+        let mut plan = cheapest.plan.clone();
+        self.wasting.raise(&mut plan, least, &attained.costs)?;
+        let plan = self.checked(plan)?;
+        let excess = target.excess(self.probabilities.point(&plan.costs, target), attained.point.values);
+        ensure!(excess <= WASTE_PRECISION, "the plan doesn't reach the costs that were worked out for it");
+        Ok(Some(plan))
+    }
+
+    /// `None` if no scenario can be shown to be infeasible.
+    pub fn worst_violation(&self, design: &[bool]) -> Result<Option<Violation>> {
+        let (lps, point) = (&self.solver.lps, as_point(design));
+        let (mut start, mut infeasible) = (HotStart::default(), Vec::new());
+        for scenario in (0..self.probabilities.len()).map(ScenarioId) {
+            if let Answer::Infeasible { cut } = self.solver.solve(&lps.of(scenario), &point, Need::Plan, &mut start)? {
+                infeasible.push((scenario, cut.at(&point)));
+            }
+        }
+        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+
+        // The duals must rest on the program's own rows, and not on the bounds that we give the columns.
+        let mut lp = lps.least_violation(&lps.of(scenario), &point);
+        let out_of_reach = 2.0 * lp.upper.iter().sum::<f64>();
+        let allowed = lps.scale.apply(self.program.block(scenario, 0.0)).upper;
+        lp.upper.iter_mut().zip(allowed).for_each(|(upper, allowed)| *upper = allowed.min(out_of_reach));
+        let Some(vertex) = self.prover().solve_alone(&lp)?.point() else { return Ok(None) };
+        let broken = lps.artificials.iter().zip(&vertex.values[lps.columns()..]).filter(|(_, value)| **value > 0.0);
+        Ok(Some(Violation {
+            scenario,
+            others: infeasible.len() - 1,
+            broken: broken.map(|(&(row, _), value)| (row, value * lps.scale.quantity)).collect(),
+            binding: (0..vertex.duals.len()).filter(|&row| vertex.duals[row].abs() > BINDING_DUAL).collect(),
+        }))
+    }
+}

@@ -1,0 +1,146 @@
+//! One scenario's LP for a given first stage, and the cut that its duals prove.
+
+use std::sync::Arc;
+
+use crate::ids::ScenarioId;
+use crate::method::cuts::Cut;
+use crate::program::{Block, Link, Lp, Matrix, Program, Sense, rounded_down};
+use crate::two_stage::{Scale, TwoStage};
+
+/// A scenario's numbers, scaled. Its columns are the block's and then the artificial ones, which are
+/// held at 0 except to measure infeasibility.
+pub struct RecourseLp {
+    pub scenario: ScenarioId,
+    matrix: Arc<Matrix>,
+    cost: Vec<f64>,
+    /// Of the block's columns, with their gates open.
+    most: Vec<f64>,
+    rhs: Vec<f64>,
+    links: Vec<Link>,
+}
+
+/// The right-hand sides with the decisions fixed at `point`.
+pub fn rhs_at(rhs: &[f64], links: &[Link], point: &[f64]) -> Vec<f64> {
+    let mut rhs = rhs.to_vec();
+    links.iter().for_each(|link| rhs[link.row] -= link.coefficient * point[link.column.0]);
+    rhs
+}
+
+impl RecourseLp {
+    /// No design's recourse costs less, in the LP's units: every column that earns is at its bound.
+    pub fn least_cost(&self) -> f64 {
+        let earning = self.cost.iter().zip(&self.most).filter(|(cost, _)| **cost < 0.0);
+        earning.map(|(cost, most)| rounded_down(cost * most)).fold(0.0, |sum, term| sum + term)
+    }
+
+    /// The decisions that tighten some row when they are taken.
+    pub fn restricting_decisions(&self) -> impl Iterator<Item = usize> {
+        let relaxes =
+            |link: &Link| self.matrix.senses[link.row].slack_sign().is_some_and(|sign| sign * link.coefficient < 0.0);
+        self.links.iter().filter(move |link| !relaxes(link)).map(|link| link.column.0)
+    }
+}
+
+pub struct RecourseLps<'a> {
+    pub program: Arc<dyn TwoStage + 'a>,
+    pub scale: Scale,
+    /// The first scenario's, which the others mostly share.
+    layout: Arc<Program>,
+    matrix: Arc<Matrix>,
+    /// Each artificial column's row and coefficient, ascending by row.
+    pub artificials: Vec<(usize, f64)>,
+}
+
+fn with_artificials(layout: &Program, artificials: &[(usize, f64)]) -> Arc<Matrix> {
+    let (mut matrix, mut artificials) = (Matrix::default(), (layout.columns.len()..).zip(artificials).peekable());
+    for (index, row) in layout.rows.iter().enumerate() {
+        let own = std::iter::from_fn(|| artificials.next_if(|(_, entry)| entry.0 == index));
+        matrix.push_row(row.entries().chain(own.map(|(column, entry)| (column, entry.1))), row.sense);
+    }
+    Arc::new(matrix)
+}
+
+impl<'a> RecourseLps<'a> {
+    pub fn new(program: Arc<dyn TwoStage + 'a>) -> Self {
+        let layout = program.block(ScenarioId(0), 0.0).layout;
+        let sides = |&row: &usize| {
+            let signs: &[f64] = match layout.rows[row].sense {
+                Sense::AtLeast => &[1.0],
+                Sense::AtMost => &[-1.0],
+                Sense::Equal => &[1.0, -1.0],
+            };
+            signs.iter().map(move |&sign| (row, sign))
+        };
+        let mut artificials: Vec<_> = program.elastic_rows().iter().flat_map(sides).collect();
+        artificials.sort_by_key(|artificial| artificial.0);
+        let (scale, matrix) = (program.magnitudes().scenario_scale(), with_artificials(&layout, &artificials));
+        Self { program, scale, layout, matrix, artificials }
+    }
+
+    /// Without the artificial ones.
+    pub fn columns(&self) -> usize {
+        self.layout.columns.len()
+    }
+
+    /// Roughly the bytes that a solver holds for one scenario.
+    pub fn footprint(&self) -> usize {
+        200_000
+            + 60 * self.matrix.values.len()
+            + 300 * (self.columns() + self.artificials.len() + self.matrix.senses.len())
+    }
+
+    pub fn of(&self, scenario: ScenarioId) -> RecourseLp {
+        let Block { layout, mut cost, upper, rhs, links, .. } = self.scale.apply(self.program.block(scenario, 0.0));
+        let is_shared = Arc::ptr_eq(&layout, &self.layout);
+        let matrix = if is_shared { Arc::clone(&self.matrix) } else { with_artificials(&layout, &self.artificials) };
+        let mut most = self.program.bounds(scenario, 0.0);
+        most.iter_mut().zip(upper).for_each(|(most, upper)| *most = upper.min(*most / self.scale.quantity));
+        assert!(most.iter().all(|most| most.is_finite()), "a recourse column has no bound");
+        cost.resize(most.len() + self.artificials.len(), 0.0);
+        RecourseLp { scenario, matrix, cost, most, rhs, links }
+    }
+
+    /// The least recourse cost.
+    pub fn cheapest(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
+        let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.program.gates());
+        let gated =
+            |(column, most): (usize, &f64)| most * gates.narrowest(column, point).map_or(1.0, |gate| point[gate]);
+        let upper = most.iter().enumerate().map(gated).chain(self.artificials.iter().map(|_| 0.0)).collect();
+        Lp { matrix: Arc::clone(matrix), cost: cost.clone(), lower: None, upper, rhs: rhs_at(rhs, links, point) }
+    }
+
+    /// The least by which the elastic rows are broken in all.
+    pub fn least_violation(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
+        let mut lp = self.cheapest(recourse, point);
+        lp.cost.fill(0.0);
+        for (column, &(row, sign)) in (self.columns()..).zip(&self.artificials) {
+            // Twice what makes up for the right-hand side and for every column that pulls the other way. It is
+            // then never at its bound, where its row's dual would be arbitrary.
+            let against = lp.matrix.row(row).filter(|&(other, value)| other < self.columns() && sign * value < 0.0);
+            let most = against.fold(sign * lp.rhs[row], |most, (other, value)| most + value.abs() * lp.upper[other]);
+            (lp.cost[column], lp.upper[column]) = (1.0, 2.0 * most.max(0.0));
+        }
+        lp
+    }
+
+    /// The Lagrangian bound of these duals, which is valid for every design however inexact they are.
+    /// `unit` is what one unit of the LP's objective stands for.
+    ///
+    /// The artificial columns count as 0, which is all that a design with a plan needs of them.
+    pub fn cut(&self, recourse: &RecourseLp, lp: &Lp, duals: &[f64], point: &[f64], unit: f64) -> Cut {
+        let (mut duals, gates) = (duals.to_vec(), self.program.gates());
+        let reduced = lp.least_reduced_costs(&mut duals);
+        let term = |price: f64, quantity: f64| rounded_down(unit * price * quantity);
+        let mut constant = duals.iter().zip(&recourse.rhs).map(|(&dual, &rhs)| term(dual, rhs)).sum();
+        let mut slopes = vec![0.0; point.len()];
+        for link in &recourse.links {
+            slopes[link.column.0] += term(duals[link.row], -link.coefficient);
+        }
+        for (column, (&reduced, &most)) in reduced.iter().zip(&recourse.most).enumerate() {
+            if reduced < 0.0 {
+                *gates.narrowest(column, point).map_or(&mut constant, |gate| &mut slopes[gate]) += term(reduced, most);
+            }
+        }
+        Cut::from_dense(constant, &slopes)
+    }
+}

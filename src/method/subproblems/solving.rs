@@ -1,0 +1,179 @@
+//! Solves one scenario at a point: by the quickest method first, and by surer ones until the answer is proven.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::recourse_lp::{RecourseLp, RecourseLps};
+use crate::method::cuts::Cut;
+use crate::program::{Lp, Vertex, dot};
+use crate::solver::{HotStart, Prover, Refined, rescaled};
+use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_TOLERANCE, TIGHT_CUT};
+use crate::two_stage::{SubproblemSolver, TwoStage};
+
+/// How many times the highest unit cost a unit of violation counts, when that is measured.
+const VIOLATION_PENALTY: f64 = 1e4;
+/// The highest of those unit costs, in an LP's units. They only break ties.
+const HIGHEST_GUIDING_COST: f64 = 65_536.0;
+
+/// What the caller will rely on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    /// Any duals give a valid cut, so this needs no proof.
+    Cut,
+    Plan,
+}
+
+pub enum Answer {
+    /// A recourse cost, an optimality cut, and the values that reach the cost.
+    Feasible { cost: f64, cut: Cut, values: Vec<f64>, is_least: bool },
+    /// With a feasibility cut that is positive at the point.
+    Infeasible { cut: Cut },
+    /// Neither a plan nor a proof that there is none could be had.
+    Unknown,
+}
+
+pub struct Subproblems<'a> {
+    pub lps: RecourseLps<'a>,
+    pub prover: Arc<Prover>,
+    /// Of the first stage, without their signs.
+    absolute_costs: Vec<f64>,
+}
+
+/// One scenario at one point.
+struct Instance<'s, 'a> {
+    of: &'s Subproblems<'a>,
+    recourse: &'s RecourseLp,
+    point: &'s [f64],
+    lp: Lp,
+    /// The size of the first stage's cost, in the LP's units.
+    outlay: f64,
+}
+
+impl<'a> Subproblems<'a> {
+    pub fn new(program: Arc<dyn TwoStage + 'a>, prover: Arc<Prover>) -> Self {
+        let absolute_costs = program.first_stage().costs().into_iter().map(f64::abs).collect();
+        Self { lps: RecourseLps::new(program), prover, absolute_costs }
+    }
+
+    pub fn solve(&self, recourse: &RecourseLp, point: &[f64], need: Need, start: &mut HotStart) -> Result<Answer> {
+        self.prover.cancellation.check()?;
+        self.prover.tally().solves += 1;
+        let outlay = dot(&self.absolute_costs, point) / self.lps.scale.money;
+        let instance = Instance { of: self, recourse, point, lp: self.lps.cheapest(recourse, point), outlay };
+        // A solver that the user named gets every LP.
+        if let Some(special) = self.prover.is_embedded().then(|| self.lps.program.special_solver()).flatten() {
+            let answer = instance.attempt(special, need, start)?.0;
+            let mut tally = self.prover.tally();
+            tally.network_solves += 1;
+            tally.network_failures += u64::from(answer.is_none());
+            if let Some(answer) = answer {
+                return Ok(answer);
+            }
+        }
+        match instance.by_general_solver(need, start)? {
+            Answer::Unknown if self.prover.give_up() => instance.by_general_solver(need, start),
+            answer => Ok(answer),
+        }
+    }
+}
+
+impl Instance<'_, '_> {
+    fn feasible(&self, vertex: Vertex, is_least: bool) -> Answer {
+        let (lps, money) = (&self.of.lps, self.of.lps.scale.money);
+        let cut = lps.cut(self.recourse, &self.lp, &vertex.duals, self.point, money);
+        Answer::Feasible { cost: money * self.lp.cost_of(&vertex.values), cut, values: vertex.values, is_least }
+    }
+
+    /// Whether the cost rests on a quantity that is only the rounding of the inputs.
+    fn pays_for_rounding(&self, values: &[f64]) -> bool {
+        let rounding = INPUT_ROUNDING * values.iter().sum::<f64>();
+        let payments = || values.iter().zip(&self.lp.cost).map(|(value, cost)| (*value, cost * value));
+        let noticeable = COST_TOLERANCE * (self.outlay + payments().map(|(_, paid)| paid.abs()).sum::<f64>());
+        payments().any(|(value, paid)| value <= rounding && paid > noticeable)
+    }
+
+    /// Whether no other method would give a better cut. Each gives away a share of its own terms.
+    fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
+        let total = cost.abs() + self.of.lps.scale.money * self.outlay;
+        (cost - cut.at(self.point)).abs() <= TIGHT_CUT * total + 10.0 * ROW_TOLERANCE * cut.constant.abs()
+    }
+
+    /// A solver's optimum, if it passes its check as it stands.
+    fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
+        if need == Need::Cut {
+            let answer = self.feasible(guess.clone(), false);
+            if matches!(&answer, Answer::Feasible { cost, cut, .. } if self.is_tight(cut, *cost)) {
+                return Some(answer);
+            }
+        }
+        let proven = Prover::check(&self.lp, self.outlay, guess)?;
+        (!self.pays_for_rounding(&proven.values)).then(|| self.feasible(proven, true))
+    }
+
+    /// A solver's answer if that holds, and its guess at the optimum either way.
+    fn attempt(
+        &self,
+        solver: &dyn SubproblemSolver,
+        need: Need,
+        start: &mut HotStart,
+    ) -> Result<(Option<Answer>, Option<Vertex>)> {
+        let mut solve = |lp: &Lp| solver.solve(self.recourse.scenario, lp, start);
+        Ok(match rescaled(&self.lp, &mut solve)? {
+            Some(guess) => (self.accept(&guess, need), Some(guess)),
+            None => (self.refute(solve)?, None),
+        })
+    }
+
+    fn by_general_solver(&self, need: Need, start: &mut HotStart) -> Result<Answer> {
+        let (answer, guess) = self.attempt(&*self.of.prover, need, start)?;
+        answer.map_or_else(|| self.by_refinement(guess, start), Ok)
+    }
+
+    fn by_refinement(&self, guess: Option<Vertex>, start: &HotStart) -> Result<Answer> {
+        let (lps, prover) = (&self.of.lps, &self.of.prover);
+        let exact = match prover.prove(&self.lp, self.outlay, guess.as_ref(), start)? {
+            Refined::Optimal(vertex) if !self.pays_for_rounding(&vertex.values) => {
+                return Ok(self.feasible(vertex, true));
+            }
+            other => other.point(),
+        };
+        if exact.is_none() {
+            let violation = lps.least_violation(self.recourse, self.point);
+            if let Refined::Optimal(least) = prover.solve_alone(&violation.widened())?
+                && violation.cost_of(&least.values) > 0.0
+            {
+                let cut = lps.cut(self.recourse, &violation, &least.duals, self.point, 1.0);
+                return Ok(Answer::Infeasible { cut });
+            }
+        }
+        let as_typed = self.lp.widened();
+        Ok(match prover.prove(&as_typed, self.outlay, exact.as_ref().or(guess.as_ref()), start)? {
+            Refined::Optimal(vertex) => self.feasible(vertex, true),
+            other => other.point().or(exact).map_or(Answer::Unknown, |vertex| self.feasible(vertex, false)),
+        })
+    }
+
+    /// Proves infeasibility by a feasibility cut that is positive at this point.
+    fn refute(&self, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Answer>> {
+        let (lps, point) = (&self.of.lps, self.point);
+        let lp = lps.least_violation(self.recourse, point);
+        // With no other costs every route ties, and the simplex method stalls. So they stay in, faintly.
+        let faint = || self.lp.cost.iter().map(|cost| cost.clamp(-HIGHEST_GUIDING_COST, HIGHEST_GUIDING_COST));
+        let penalty = VIOLATION_PENALTY * faint().map(f64::abs).fold(1.0, f64::max);
+        let guided = lp.cost.iter().zip(faint()).map(|(violation, cost)| penalty * violation + cost).collect();
+        for (cost, unit) in [(guided, penalty), (lp.cost.clone(), 1.0)] {
+            let Some(vertex) = solve(&Lp { cost, ..lp.clone() })? else { continue };
+            // Rounding the duals sheds the faint costs again, and mostly gives the exact cut.
+            let cuts = [|dual: f64| dual, |dual: f64| (dual * 1e3).round() / 1e3].map(|clean| {
+                let duals: Vec<f64> = vertex.duals.iter().map(|dual| clean(dual / unit)).collect();
+                lps.cut(self.recourse, &lp, &duals, point, 1.0)
+            });
+            let deepest = cuts.into_iter().max_by(|a, b| a.at(point).total_cmp(&b.at(point)));
+            if let Some(cut) = deepest.filter(|cut| cut.at(point) > 0.0) {
+                return Ok(Some(Answer::Infeasible { cut }));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,119 @@
+//! Takes the features' declarations: decisions, columns with their costs, bounds and gates, and rows.
+
+use super::activity::Activity;
+use super::expression::{Limit, Number, Relation, Sum};
+use super::names::Tokens;
+use super::row_label::RowLabel;
+use super::situation::Situation;
+use crate::case::Case;
+use crate::ids::DecisionId;
+use crate::program::{ColumnId, Sense};
+use crate::two_stage::{FirstStage, Gates};
+
+/// A number for each column, to which any feature can contribute.
+#[derive(Default)]
+pub struct PerColumn<'a> {
+    /// What is the same in every scenario, already combined.
+    constant: Vec<f64>,
+    /// The rest: a number, and how many of `columns` it goes to.
+    varying: Vec<(Number<'a>, usize)>,
+    columns: Vec<u32>,
+}
+
+impl<'a> PerColumn<'a> {
+    fn include(&mut self, columns: &[ColumnId], number: Number<'a>, combine: fn(f64, f64) -> f64) {
+        if let Number::Constant(value) = number {
+            columns.iter().for_each(|column| self.constant[column.0] = combine(self.constant[column.0], value));
+        } else if !columns.is_empty() {
+            self.columns.extend(columns.iter().map(|column| column.0 as u32));
+            self.varying.push((number, columns.len()));
+        }
+    }
+
+    pub fn at(&self, situation: &Situation, combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        let (mut values, mut columns) = (self.constant.clone(), self.columns.iter());
+        for (number, count) in &self.varying {
+            let value = number.at(situation);
+            for &column in columns.by_ref().take(*count) {
+                values[column as usize] = combine(values[column as usize], value);
+            }
+        }
+        values
+    }
+}
+
+pub struct RecourseRow<'a> {
+    pub label: RowLabel<'a>,
+    pub sum: Sum<'a>,
+    pub sense: Sense,
+    pub limit: Limit<'a>,
+}
+
+pub struct ModelBuilder<'a> {
+    pub case: &'a Case,
+    pub tokens: Tokens,
+    pub first_stage: FirstStage,
+    pub(super) activities: Vec<Activity>,
+    pub(super) gates: Gates,
+    pub(super) costs: PerColumn<'a>,
+    pub(super) bounds: PerColumn<'a>,
+    pub(super) bounds_without_waste: PerColumn<'a>,
+    pub(super) waste_columns: Vec<(ColumnId, Number<'a>)>,
+    pub(super) rows: Vec<RecourseRow<'a>>,
+}
+
+impl<'a> ModelBuilder<'a> {
+    pub fn new(case: &'a Case) -> Self {
+        Self {
+            case,
+            tokens: Tokens::of(case),
+            first_stage: FirstStage::default(),
+            activities: Vec::new(),
+            gates: Gates::default(),
+            costs: PerColumn::default(),
+            bounds: PerColumn::default(),
+            bounds_without_waste: PerColumn::default(),
+            waste_columns: Vec::new(),
+            rows: Vec::new(),
+        }
+    }
+
+    /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
+    /// which the rows hold it at 0.
+    pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = DecisionId>) -> ColumnId {
+        self.activities.push(activity);
+        self.gates.push(gates);
+        self.costs.constant.push(0.0);
+        self.bounds.constant.push(f64::INFINITY);
+        self.bounds_without_waste.constant.push(f64::INFINITY);
+        ColumnId(self.activities.len() - 1)
+    }
+
+    /// Adds to the columns' cost for each unit. Where that isn't stated, they can't be used.
+    pub fn charge(&mut self, columns: &[ColumnId], unit_cost: Number<'a>) {
+        self.costs.include(columns, unit_cost, |sum, cost| sum + cost);
+    }
+
+    /// No plan needs more of any of these columns. That is a promise to the search, and no constraint.
+    pub fn bound(&mut self, columns: &[ColumnId], most: Number<'a>) {
+        self.bounds.include(columns, most, f64::min);
+    }
+
+    /// The same for plans that waste no money.
+    pub fn bound_without_waste(&mut self, columns: &[ColumnId], most: Number<'a>) {
+        self.bounds_without_waste.include(columns, most, f64::min);
+    }
+
+    /// Any plan can raise this column without limit, at this cost.
+    pub fn allow_waste(&mut self, column: ColumnId, unit_cost: Number<'a>) {
+        self.waste_columns.push((column, unit_cost));
+    }
+
+    pub fn add_row(&mut self, label: RowLabel<'a>, sum: Sum<'a>, relation: Relation<impl Into<Limit<'a>>>) {
+        let (sense, limit) = relation.split();
+        // With nothing in it, only an elastic row can fail to hold.
+        if !sum.0.is_empty() || label.lacking.is_some() {
+            self.rows.push(RecourseRow { label, sum, sense, limit: limit.into() });
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The algebra that features are written in: numbers that differ by scenario, sums of columns, and limits.
+
+use std::ops::{Add, Mul, Sub};
+use std::sync::Arc;
+
+use super::situation::Situation;
+use crate::case::{ProductId, Varying};
+use crate::ids::DecisionId;
+use crate::program::{ColumnId, Sense};
+
+/// A number that may differ by scenario. NaN stands for one that the case doesn't state.
+#[derive(Clone)]
+pub enum Number<'a> {
+    Constant(f64),
+    Parameter(&'a Varying, ProductId),
+    Formula(Arc<dyn Fn(&Situation) -> f64 + Send + Sync + 'a>),
+}
+
+/// A parameter's value for one product.
+pub fn of_product(parameter: &Varying, product: ProductId) -> Number<'_> {
+    match parameter.varies_by_economy() {
+        true => Number::Parameter(parameter, product),
+        false => Number::Constant(parameter.at(product, Default::default())),
+    }
+}
+
+/// The value of a parameter that doesn't vary by product.
+pub fn value_of(parameter: &Varying) -> Number<'_> {
+    of_product(parameter, ProductId::default())
+}
+
+pub fn formula<'a>(value: impl Fn(&Situation) -> f64 + Send + Sync + 'a) -> Number<'a> {
+    Number::Formula(Arc::new(value))
+}
+
+impl Number<'_> {
+    #[inline]
+    pub fn at(&self, situation: &Situation) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Parameter(parameter, product) => parameter.at(*product, situation.economy),
+            Self::Formula(value) => value(situation),
+        }
+    }
+
+    /// Whether it passes a test in any scenario. A formula is taken to.
+    pub fn ever(&self, test: impl Fn(f64) -> bool) -> bool {
+        match self {
+            Self::Constant(value) => test(*value),
+            Self::Parameter(parameter, product) => parameter.across_economies(*product).any(test),
+            Self::Formula(_) => true,
+        }
+    }
+
+    fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(-value),
+            varying => formula(move |at| -varying.at(at)),
+        }
+    }
+}
+
+/// The left side of a row: recourse columns, each times a number.
+#[derive(Default)]
+pub struct Sum<'a>(pub Vec<(ColumnId, Number<'a>)>);
+
+pub fn sum<'a, 'c>(columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
+    Number::Constant(1.0).times(columns)
+}
+
+impl<'a> Number<'a> {
+    /// The sum of these columns, times this number.
+    pub fn times<'c>(self, columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
+        Sum(columns.into_iter().map(|&column| (column, self.clone())).collect())
+    }
+}
+
+impl Add for Sum<'_> {
+    type Output = Self;
+
+    fn add(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+}
+
+impl Sub for Sum<'_> {
+    type Output = Self;
+
+    fn sub(mut self, other: Self) -> Self {
+        self.0.extend(other.0.into_iter().map(|(column, number)| (column, number.negated())));
+        self
+    }
+}
+
+impl std::iter::Sum for Sum<'_> {
+    fn sum<Sums: Iterator<Item = Self>>(sums: Sums) -> Self {
+        sums.fold(Self::default(), Add::add)
+    }
+}
+
+/// The right side of a row: a number, plus decisions that are each times a number.
+pub struct Limit<'a> {
+    pub constant: Number<'a>,
+    pub decisions: Vec<(DecisionId, Number<'a>)>,
+}
+
+impl<'a> From<Number<'a>> for Limit<'a> {
+    fn from(constant: Number<'a>) -> Self {
+        Self { constant, decisions: Vec::new() }
+    }
+}
+
+impl From<f64> for Limit<'_> {
+    fn from(constant: f64) -> Self {
+        Number::Constant(constant).into()
+    }
+}
+
+impl<'a> Mul<DecisionId> for Number<'a> {
+    type Output = Limit<'a>;
+
+    fn mul(self, decision: DecisionId) -> Limit<'a> {
+        Limit { constant: Number::Constant(0.0), decisions: vec![(decision, self)] }
+    }
+}
+
+pub enum Relation<Right> {
+    AtMost(Right),
+    AtLeast(Right),
+    Equals(Right),
+}
+
+impl<Right> Relation<Right> {
+    pub fn split(self) -> (Sense, Right) {
+        match self {
+            Self::AtMost(limit) => (Sense::AtMost, limit),
+            Self::AtLeast(limit) => (Sense::AtLeast, limit),
+            Self::Equals(limit) => (Sense::Equal, limit),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What a row of the recourse LP stands for, and how it is told to a planner whose case is infeasible.
+
+use super::names::Tokens;
+use super::situation::Situation;
+use crate::case::{Case, ProductId, Subject};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct RowKind {
+    /// Starts the row's name in a model file.
+    pub prefix: &'static str,
+    /// What a manifest's legend calls it.
+    pub legend: &'static str,
+}
+
+type Limiting<'a> = Box<dyn Fn(&Situation, &[bool]) -> Option<String> + Send + Sync + 'a>;
+type Lacking<'a> = Box<dyn Fn(&Situation, f64) -> String + Send + Sync + 'a>;
+
+pub struct RowLabel<'a> {
+    pub kind: &'static RowKind,
+    pub subject: Subject,
+    pub product: Option<ProductId>,
+    pub limiting: Option<Limiting<'a>>,
+    pub lacking: Option<Lacking<'a>>,
+}
+
+impl RowKind {
+    pub fn of<'a>(&'static self, subject: impl Into<Subject>) -> RowLabel<'a> {
+        RowLabel { kind: self, subject: subject.into(), product: None, limiting: None, lacking: None }
+    }
+
+    pub fn of_product<'a>(&'static self, subject: impl Into<Subject>, product: ProductId) -> RowLabel<'a> {
+        RowLabel { product: Some(product), ..self.of(subject) }
+    }
+}
+
+impl<'a> RowLabel<'a> {
+    /// Names the row for a design that it holds back, to follow "It is limited by".
+    pub fn limiting(self, words: impl Fn(&Situation, &[bool]) -> Option<String> + Send + Sync + 'a) -> Self {
+        Self { limiting: Some(Box::new(words)), ..self }
+    }
+
+    /// Marks a row that some design may be unable to keep, with a clause that says by how much.
+    pub fn elastic(self, words: impl Fn(&Situation, f64) -> String + Send + Sync + 'a) -> Self {
+        Self { lacking: Some(Box::new(words)), ..self }
+    }
+
+    pub fn name(&self, tokens: &Tokens) -> String {
+        tokens.name(self.kind.prefix, self.subject, self.product)
+    }
+
+    pub fn legend<'c>(&self, case: &'c Case) -> Vec<&'c str> {
+        case.legend(self.kind.legend, self.subject, self.product)
+    }
+}

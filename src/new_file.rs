@@ -1,0 +1,49 @@
+//! Writes a file whole or not at all, and never over another.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+/// Starts the name of whatever isn't whole yet.
+pub const PARTIAL_PREFIX: &str = "partial-";
+
+/// A whole file on the disk, under a temporary name.
+pub fn staged(folder: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
+    // Made as an ordinary file, so that it gets the usual permissions.
+    let mut file = tempfile::Builder::new().prefix(PARTIAL_PREFIX).make_in(folder, |path| File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+/// Whether the file has yet to be written. It is an error if a different one is there.
+fn is_missing(path: &Path, bytes: &[u8]) -> Result<bool> {
+    if path.symlink_metadata().is_err() {
+        return Ok(true);
+    }
+    let has_same_size = path.metadata().is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
+    ensure!(
+        has_same_size && fs::read(path).is_ok_and(|old| old == bytes),
+        "{}: already exists, and is never overwritten; choose a new name, or remove it",
+        path.display()
+    );
+    Ok(false)
+}
+
+/// Creates, in order, the files that aren't there yet, provided that the others already hold the same bytes.
+pub fn create_all(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> {
+    let mut missing = Vec::new();
+    for (path, bytes) in files.iter().map(|(path, bytes)| (path.as_ref(), bytes.as_ref())) {
+        missing.extend(is_missing(path, bytes)?.then_some((path, bytes)));
+    }
+    for (path, bytes) in missing {
+        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        fs::create_dir_all(folder).with_context(|| format!("{}: can't be created", folder.display()))?;
+        staged(folder, bytes)
+            .and_then(|file| file.persist_noclobber(path).map_err(|error| error.error))
+            .with_context(|| format!("{}: can't be written", path.display()))?;
+    }
+    Ok(())
+}

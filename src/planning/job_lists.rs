@@ -1,0 +1,52 @@
+//! The jobs of the commands that must solve something before they know what to ask.
+
+use anyhow::Result;
+
+use super::planner::Planner;
+use crate::method::pareto::frontier::{Scalarization, inner_targets, payoff_objectives, typical_budget};
+use crate::objectives::{Recourse, Target};
+use crate::results::{Job, JobKind, JobList, ResultKind};
+
+/// The target with a budget, and a note if one had to be picked.
+pub fn with_budget(planner: &mut Planner, target: Target) -> Result<(Target, Vec<String>)> {
+    if target.budget.is_some() {
+        return Ok((target, Vec::new()));
+    }
+    let budget = typical_budget(&mut planner.optimizer, target)?;
+    let note = budget.map(|budget| {
+        format!(
+            "No budget was given, so risk is measured against {budget}: the least-mean design's mean plus half its \
+             standard deviation, rounded up."
+        )
+    });
+    Ok((Target { budget: budget.or(Some(0.0)), ..target }, note.into_iter().collect()))
+}
+
+fn payoff_jobs(target: Target) -> Result<Vec<Job>> {
+    payoff_objectives(&target).into_iter().map(|objective| Job::minimizing(target, objective)).collect()
+}
+
+pub fn frontier_jobs(
+    planner: &mut Planner,
+    target: Target,
+    points: usize,
+    scalarization: Scalarization,
+) -> Result<JobList> {
+    let (target, notes) = with_budget(planner, target)?;
+    if target.recourse == Recourse::Optimal {
+        let jobs = vec![Job { id: "front".to_owned(), kind: JobKind::OperableFront, target }];
+        return Ok(JobList { result: ResultKind::Rows, jobs, notes });
+    }
+    let kind = if scalarization == Scalarization::Attainment { JobKind::Goal } else { JobKind::Objective };
+    let mut jobs = payoff_jobs(target)?;
+    let inner = (1..).zip(inner_targets(&mut planner.optimizer, target, points, scalarization)?);
+    jobs.extend(inner.map(|(number, target)| Job { id: format!("p{number}"), kind: kind.clone(), target }));
+    Ok(JobList { result: ResultKind::Frontier { points }, jobs, notes })
+}
+
+pub fn analysis_jobs(planner: &mut Planner, target: Target) -> Result<JobList> {
+    let (target, notes) = with_budget(planner, target)?;
+    let mut jobs = payoff_jobs(target)?;
+    jobs.push(Job { id: "evpi".to_owned(), kind: JobKind::Analysis, target: jobs[0].target });
+    Ok(JobList { result: ResultKind::Analysis, jobs, notes })
+}

@@ -1,0 +1,141 @@
+//! Does one job of any kind.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+
+use super::diagnosis::unmet_demand;
+use super::planner::Planner;
+use super::rows::figures;
+use crate::case::Sampler;
+use crate::method::analysis::{cheapest, information_values};
+use crate::method::pareto::operable::{OperableFront, operable_front};
+use crate::method::{Caveat, Optimizer};
+use crate::model::NetworkProgram;
+use crate::monitor::Cancellation;
+use crate::objectives::{Probabilities, Target};
+use crate::results::{Analysis, Evaluation, Finding, Job, JobKind, Row, Solved, Status, Trial};
+
+/// A job's rows with their plans, and whatever else it found.
+pub type Performed = (Vec<Solved>, Option<Finding>);
+
+/// Where replications draw their samples, and how many scenarios each has.
+pub type Sampling<'a> = Option<(&'a Sampler, usize)>;
+
+/// A failure becomes a failed row. Only a cancellation is an error.
+pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<Performed> {
+    let started = Instant::now();
+    let result = match &job.kind {
+        JobKind::Goal | JobKind::Objective => planner.solve(job).map(|solved| (vec![solved], None)),
+        JobKind::OperableFront => list_front(planner, job),
+        JobKind::Evaluation(design) => evaluate(planner, job, design),
+        JobKind::Analysis => analyze(planner, &job.target).map(|found| (Vec::new(), found.map(Finding::Analysis))),
+        JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
+    };
+    let prover = planner.optimizer.evaluator.prover();
+    let (mut rows, finding) =
+        result.or_else(|error| failure(job, &error, &prover.cancellation).map(|row| (vec![row], None)))?;
+    if let [only] = rows.as_mut_slice() {
+        only.row.seconds = Some(started.elapsed().as_secs_f64());
+    }
+    if let Some(first) = rows.first_mut() {
+        first.row.lps = prover.take_tally();
+    }
+    Ok((rows, finding))
+}
+
+/// The row of a job that an error ended, unless that was a cancellation.
+pub fn failure(job: &Job, error: &anyhow::Error, cancellation: &Cancellation) -> Result<Solved> {
+    cancellation.check()?;
+    Ok(Row::without_plan(job, Status::Failed, format!("{error:#}")).into())
+}
+
+fn evaluate(planner: &mut Planner, job: &Job, design: &[bool]) -> Result<Performed> {
+    let case = planner.program.case;
+    let Some(mut solved) = planner.realise(job, design)? else {
+        let row =
+            Row::without_plan(job, Status::Infeasible, unmet_demand(&planner.program, &planner.optimizer, design)?);
+        return Ok((vec![Row { open: case.open_names(design), ..row }.into()], None));
+    };
+    let is_unproven = planner.optimizer.evaluator.unproven.contains(design);
+    solved.row.message = is_unproven.then(|| Caveat::UnprovenCost.message().to_owned());
+    planner.remark_on(&mut solved.row, &[]);
+    let evaluation = solved.plan.as_ref().map(|plan| Finding::Evaluation(Evaluation::of(case, plan)));
+    Ok((vec![solved], evaluation))
+}
+
+fn completeness(front: &OperableFront) -> String {
+    let (costed, free) = (front.designs_costed, front.free_decisions);
+    let all = if free < 50 { (1_u64 << free).to_string() } else { format!("2^{free}") };
+    match front.is_exhausted {
+        true if front.is_in_doubt => format!("This front may be incomplete: {}.", Caveat::UnprovenCost.message()),
+        true => format!("This is the whole operable front: each of the {all} designs was costed or ruled out."),
+        false => format!(
+            "This front is incomplete: the search stopped with {costed} of the {all} designs costed, and no other is \
+             better than these among them. Raise --time-limit to go further."
+        ),
+    }
+}
+
+fn list_front(planner: &mut Planner, job: &Job) -> Result<Performed> {
+    let (front, remarks) = match operable_front(&mut planner.optimizer, job.target)? {
+        (Ok(front), remarks) => (front, remarks),
+        (Err(no_plan), remarks) => return Ok((vec![planner.without_plan(job, no_plan, &remarks)?.into()], None)),
+    };
+    let mut rows = Vec::new();
+    for (number, design) in (1..).zip(&front.designs) {
+        let job = Job { id: format!("p{number}"), ..job.clone() };
+        let mut solved = planner.realise(&job, design)?.context("a design has no plan when it is costed afresh")?;
+        if front.is_exhausted && !front.is_in_doubt {
+            (solved.row.status, solved.row.gap) = (Status::Optimal, Some(0.0));
+        }
+        planner.remark_on(&mut solved.row, &remarks);
+        rows.push(solved);
+    }
+    Ok((rows, Some(Finding::Note(completeness(&front)))))
+}
+
+fn analyze(Planner { program, optimizer }: &mut Planner, target: &Target) -> Result<Option<Analysis>> {
+    let (case, target) = (program.case, &Target { budget: None, ..*target });
+    let (settings, prover) = (optimizer.settings, Arc::clone(optimizer.evaluator.prover()));
+    let values = information_values(optimizer, target, |weights| {
+        let averaged = case.averaged(weights);
+        let program = Arc::new(NetworkProgram::new(&averaged));
+        cheapest(&mut Optimizer::with_prover(program, settings, Arc::clone(&prover)), target)
+    })?;
+    let Some(values) = values else { return Ok(None) };
+    let mut notes = Vec::new();
+    match &values.mean_value_design {
+        None => notes.push("The mean-value problem is infeasible, so there is no VSS.".to_owned()),
+        Some(design) if values.mean_value_mean.is_none() => {
+            let cause = unmet_demand(program, optimizer, design)?;
+            notes.push(format!("The mean-value design is infeasible, so the VSS is unbounded: {cause}"));
+        }
+        Some(_) => {}
+    }
+    notes.extend(
+        (!values.proven).then(|| "Some search ended without a proof, so EVPI and VSS are estimates.".to_owned()),
+    );
+    Ok(Some(Analysis {
+        least_mean: values.least_mean,
+        wait_and_see: values.wait_and_see,
+        mean_value_open: values.mean_value_design.map(|design| case.open_names(&design)),
+        mean_value_mean: values.mean_value_mean,
+        proven: values.proven,
+        notes,
+    }))
+}
+
+fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidate: &[bool]) -> Result<Performed> {
+    let (sampler, scenarios) = sampling.context("a replication needs a case to sample from")?;
+    let case = sampler.draw(scenarios, seed)?;
+    let mut planner = outer.for_derived(&case);
+    let Solved { row, bound, .. } = planner.solve(job)?;
+    let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
+    let plan = planner.optimizer.cheapest_plan(candidate)?;
+    let trial =
+        Trial { bound, candidate: plan.map(|plan| figures(&population, &plan.costs, &plan.costs, &job.target)) };
+    let row = Row { costs: Vec::new(), least_costs: Vec::new(), flows: Vec::new(), ..row };
+    Ok((vec![row.into()], Some(Finding::Trial(trial))))
+}

@@ -1,0 +1,47 @@
+//! From a verified plan to its row. Every reported figure is computed here, from the checker's costs.
+
+use crate::case::Case;
+use crate::model::{BigNumbers, VerifiedPlan};
+use crate::objectives::{MEAN, Probabilities, RISK, Target};
+use crate::results::{Figures, Job, JobKind, Row, Solved, Status};
+
+pub fn figures(probabilities: &Probabilities, costs: &[f64], least: &[f64], target: &Target) -> Figures {
+    let (point, variance) = (probabilities.point(costs, target), probabilities.variance(costs));
+    let waste = point[MEAN] - probabilities.mean(least);
+    Figures {
+        mean: point[MEAN],
+        variance: if point.is_rounding(variance.sqrt()) { 0.0 } else { variance },
+        risk: target.budget.map(|_| point[RISK]),
+        cvar: probabilities.cvar(costs, target.alpha),
+        waste: if point.is_rounding(waste) { 0.0 } else { waste },
+    }
+}
+
+/// A job's row for a verified plan, as yet unproven.
+pub fn describe(
+    case: &Case,
+    big_numbers: BigNumbers,
+    job: &Job,
+    verified: VerifiedPlan,
+    least_costs: Vec<f64>,
+) -> Solved {
+    let (probabilities, target, costs) = (case.probabilities(), &job.target, verified.costs());
+    let figures = figures(&probabilities, &costs, &least_costs, target);
+    let mut flows = vec![0.0; case.lanes.len()];
+    for (operation, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
+        operation.flows.iter().for_each(|(&(lane, _), quantity)| flows[lane.0] += probability * quantity);
+    }
+    let w = target.attainment(figures.point(target.spread).values);
+    let row = Row {
+        open: case.open_names(&verified.plan.design),
+        figures: Some(figures),
+        w: (job.kind == JobKind::Goal && w.is_finite()).then_some(w),
+        message: None,
+        warnings: big_numbers.warning(case, &verified).into_iter().collect(),
+        costs,
+        least_costs,
+        flows,
+        ..Row::without_plan(job, Status::Feasible, String::new())
+    };
+    Solved { row, plan: Some(verified), bound: None }
+}

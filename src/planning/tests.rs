@@ -1,0 +1,48 @@
+//! Faults inside the methods, which no input brings about on cue.
+
+use std::sync::Arc;
+
+use super::Planner;
+use crate::case::Case;
+use crate::method::{Caveat, Optimizer, Settings};
+use crate::objectives::{Objective, Recourse, Spread, Target};
+use crate::results::{Job, Row, Status};
+use crate::solver::{Prover, Solver};
+
+fn case(customers: &str, arcs: &str) -> Case {
+    let facilities = "facility,fixed_cost,capacity\nF,100,1e13\nG,300,1e13\n";
+    Case::from_tables([("facilities.csv", facilities), ("customers.csv", customers), ("arcs.csv", arcs)]).unwrap()
+}
+
+fn least_mean(planner: &mut Planner) -> Row {
+    let target =
+        Target { aims: [None; 3], spread: Spread::Variance, alpha: 0.9, budget: None, recourse: Recourse::Free };
+    let job = Job::minimizing(target, Objective::Mean).unwrap();
+    planner.solve(&job).unwrap().row
+}
+
+#[test]
+fn a_cost_that_cannot_be_proven_is_neither_optimal_nor_infeasible() {
+    // The solver can't see a demand this far below the other, so only refinement serves it.
+    let case = case("customer,product,demand\nA,p,1e12\nB,q,1e-9\n", "from,to,cost\nF,A,1\nF,B,1\nG,B,1\n");
+    let settings = Settings::default();
+    assert_eq!(least_mean(&mut Planner::new(&case, &settings)).status, Status::Optimal);
+
+    let mut prover = Prover::new(Solver::Embedded, Default::default());
+    prover.rounds = 0;
+    let mut planner = Planner::new(&case, &settings);
+    planner.optimizer = Optimizer::with_prover(planner.program.clone(), &settings, Arc::new(prover));
+    let row = least_mean(&mut planner);
+    assert!(matches!(row.status, Status::Feasible | Status::NoSolution), "{row:?}");
+    assert_eq!(row.message.as_deref(), Some(Caveat::UnprovenCost.message()));
+}
+
+#[test]
+fn a_search_that_went_by_a_wrong_cost_is_done_again() {
+    let case = case("customer,demand\nA,10\n", "from,to,cost\nF,A,1\nG,A,1\n");
+    let settings = Settings::default();
+    let mut planner = Planner::new(&case, &settings);
+    planner.optimizer.evaluator.costed.insert(vec![false, true], Some([1.0].into()));
+    let row = least_mean(&mut planner);
+    assert_eq!((row.status, row.figures.unwrap().mean), (Status::Optimal, 110.0));
+}

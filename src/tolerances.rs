@@ -1,0 +1,198 @@
+//! Every tolerance, with its reason. A *share* is relative to the numbers that are being compared, and
+//! "a plan's size" is its expected absolute cost.
+//!
+//! Those that decide a result are ordered, each well below the next:
+//! `INPUT_ROUNDING` < `ROW_TOLERANCE` < `COST_TOLERANCE` < `ON_LIMIT` < `TIE` < `LEAST_GAP` < `DEFAULT_GAP`.
+
+// Reading a case.
+
+/// Numbers that differ by less than this share are the same number as typed: spreadsheets keep 15
+/// digits, and 0.1 + 0.2 is more than 0.3 in binary. So a limit that is missed by less is met.
+pub const INPUT_ROUNDING: f64 = 1e-14;
+/// Probabilities whose sum is this near to 1 are left as they are.
+pub const PROBABILITY_ROUNDING: f64 = 1e-12;
+/// Nearer to 1 than this, they are rescaled without a remark.
+pub const UNREMARKED_RESCALING: f64 = 1e-9;
+/// A decimal times a power of ten is whole if it is this near to a whole number.
+pub const WHOLE_NUMBER: f64 = 1e-6;
+/// A correlation matrix may miss being semidefinite by this much, as its factors are rounded.
+pub const CORRELATION_ROUNDING: f64 = 1e-9;
+
+// Proving one LP.
+
+/// A row holds if it is off by no more than this share of its own terms. That leaves room for
+/// the rounding of a basis's factors, and is below the last digit that anyone types.
+pub const ROW_TOLERANCE: f64 = 1e-13;
+/// A cost is proven least when it meets its dual bound to this share of itself. It is well under
+/// what separates a tie from a win, so every solve of a design ranks it alike.
+pub const COST_TOLERANCE: f64 = 1e-12;
+/// A value within this share of a solution's largest may be a solver's rounding of 0, or of a bound.
+pub const SOLVER_ROUNDING: f64 = 1e-13;
+/// Each quantity of our own plans keeps its limit to this share of itself. The LPs are held far
+/// more tightly; this leaves room for sums of a million flows.
+pub const CHECKED_TO: f64 = 1e-10;
+/// The network simplex ignores a gain below this, where a typical cost is 16 to 32.
+pub const PRICING_TOLERANCE: f64 = 1e-9;
+/// It also ignores one below this share of the node's price, which is that price's rounding.
+pub const PRICE_ROUNDING: f64 = 1e-14;
+/// What HiGHS is asked for on an LP: near the least that it accepts, so that refinement is rare.
+pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] =
+    [("primal_feasibility_tolerance", "1e-9"), ("dual_feasibility_tolerance", "1e-8")];
+/// And on a MIP. Its own defaults would stop before our gap closes, on a model scaled as ours are.
+pub const HIGHS_MIP_TOLERANCES: [(&str, &str); 2] = [("mip_abs_gap", "1e-9"), ("mip_feasibility_tolerance", "1e-7")];
+/// The least that HiGHS allows for the coefficients that it drops.
+pub const HIGHS_SMALLEST_COEFFICIENT: (&str, &str) = ("small_matrix_value", "1e-12");
+/// A dual of the least-violation LP above this, where a violation costs 1, marks a binding row.
+pub const BINDING_DUAL: f64 = 1e-9;
+
+// Comparing plans.
+
+/// The relative gap at which a row counts as optimal, unless the user sets another.
+pub const DEFAULT_GAP: f64 = 1e-6;
+/// No gap below this is asked of a search, as ties are settled to about that.
+pub const LEAST_GAP: f64 = 1e-8;
+/// Within a wider gap than this nearly every design ties, so tie-breaking keeps to those costed.
+pub const WIDEST_GAP_WITH_TIES: f64 = 1e-3;
+/// A gap is worked out again from the final plan, which can add this share to it.
+pub const GAP_ROUNDING: f64 = 1e-6;
+/// Plans tie when each is within this share of its size of the other.
+pub const TIE: f64 = 1e-9;
+/// A plan's figures are known no better than to this share of its size.
+pub const FIGURE_ROUNDING: f64 = 1e-14;
+/// Money exceeds a hard limit by up to this share of the plan's size and still keeps it. Costs are
+/// proven more finely than this, so a limit that was copied from an earlier table is met.
+pub const ON_LIMIT: f64 = 4.0 * COST_TOLERANCE;
+/// A standard deviation can be far smaller than that, so it exceeds its limit by no more than
+/// rounding and this share of itself.
+pub const ON_DEVIATION_LIMIT: f64 = 1e-7;
+/// A cost within this share of the budget is on it, and so doesn't exceed it.
+pub const ON_BUDGET: f64 = 1e-9;
+/// A tiny weight or a `w` near 0 magnifies rounding without limit. So a plan that is within this
+/// share of its size of a bound has that for its gap.
+pub const NEGLIGIBLE_EXCESS: f64 = 1e-7;
+/// At the least variance, the last digit of a cost can move the mean by this share.
+pub const SAME_PLAN: f64 = 1e-7;
+/// A plan that wastes money reaches the costs worked out for it to this share of its size.
+pub const WASTE_PRECISION: f64 = 1e-8;
+/// A deviation or a waste below this share of a plan's size is the rounding of sums, and is given as 0.
+pub const SUM_ROUNDING: f64 = 1e-12;
+/// Two solves of the same cost can differ by this share, so a smaller EVPI or VSS is given as 0.
+pub const SAME_COST: f64 = 1e-10;
+/// A frontier's limits are loosened by this share, so that the point they came from keeps them.
+pub const EPSILON_MARGIN: f64 = 1e-10;
+/// A frontier's weight is at least this share of the plan's size, where an objective has no range.
+pub const LEAST_RANGE: f64 = 1e-4;
+/// A range below this share of its values is no unit to weigh an objective by.
+pub const NEGLIGIBLE_RANGE: f64 = 1e-9;
+
+// Probabilities.
+
+/// Sums of the same probabilities in another order differ by less than this.
+pub const SAME_RISK: f64 = 1e-14;
+/// A cap on risk that is exceeded by no more than this is kept.
+pub const RISK_ROUNDING: f64 = 1e-12;
+/// Risk moves in steps, so countless plans can tie on it. A search for a lower risk looks only for
+/// one that is lower by this much, which no gap could show.
+pub const RISK_STEP: f64 = 1e-10;
+/// What is left when a running sum of probabilities has cancelled, in double-double arithmetic.
+pub const CANCELLED_PROBABILITY: f64 = 1e-25;
+/// A ratio of probabilities within this share of a whole number is that number.
+pub const WHOLE_RATIO: f64 = 1e-12;
+/// A common divisor of probabilities below this is an accident of their digits.
+pub const FINEST_GRAIN: f64 = 1e-8;
+/// A limit within this many grains of a multiple of the grain reaches it.
+pub const GRAIN_ROUNDING: f64 = 1e-6;
+
+// Benders cuts and the master problem. None can make a bound false, as bounds are recomputed from multipliers.
+
+/// Bisection for a node's bound stops at this share; for a single design's, at the second.
+pub const NODE_BOUND_PRECISION: f64 = 1e-9;
+pub const DESIGN_BOUND_PRECISION: f64 = 1e-12;
+/// A cut that comes within this share of the cost at its own point is as good as any.
+pub const TIGHT_CUT: f64 = 1e-8;
+/// A cut is kept only if it raises the bound at its point by this share.
+pub const CUT_IMPROVEMENT: f64 = 1e-12;
+/// A feasibility cut, scaled to a largest slope of 1, rules out a design only beyond this.
+pub const FEASIBILITY_CUT_TOLERANCE: f64 = 1e-9;
+/// It goes into the master only if broken by this much, which the master's own tolerance can't hide.
+pub const FEASIBILITY_CUT_VIOLATION: f64 = 1e-7;
+/// The same for a row that supports a goal, as a share of its value.
+pub const GOAL_ROW_VIOLATION: f64 = 1e-8;
+/// The same for a row on risk, as a share of the budget. These are weak, and many of them slow the master.
+pub const RISK_ROW_VIOLATION: f64 = 1e-5;
+/// A quantile is taken at least this far from 0, where there is none.
+pub const LEAST_QUANTILE: f64 = 1e-9;
+/// With the mean less than this share above the water level, the variance has no tangent worth having.
+pub const LEAST_LAG: f64 = 1e-9;
+/// A decision that isn't taken has many optimal duals, most of which promise too much for taking it.
+/// Taking this much of it picks the least (Magnanti and Wong, 1981).
+pub const CORE_POINT_STEP: f64 = 1e-4;
+/// The master's points lie on the edge of feasibility, and this step toward the core point moves them inside.
+pub const INWARD_STEP: f64 = 1e-6;
+/// A decision this near to 0 or 1 isn't worth branching on.
+pub const INTEGRALITY: f64 = 1e-4;
+/// A row is drawn into the root's master only if it raises `w` by this share of what is left to the cutoff.
+pub const WORTHWHILE_AT_ROOT: f64 = 1e-4;
+/// A master's row, scaled to length 1, holds to this.
+pub const MASTER_FEASIBILITY: f64 = 1e-9;
+/// A row's length counts as at least this share of its right-hand side, so that scaling can't overflow.
+pub const SHORTEST_ROW: f64 = 1e-6;
+/// The dense simplex pivots on nothing smaller.
+pub const LEAST_PIVOT: f64 = 1e-9;
+/// It takes a basis for singular at this pivot.
+pub const SINGULAR_PIVOT: f64 = 1e-12;
+/// How far Harris's ratio test lets a multiplier go negative, to find a larger pivot.
+pub const HARRIS_SLACK: f64 = 1e-10;
+/// A multiplier this negative after an inversion means that the basis has drifted, and is dropped.
+pub const DUAL_DRIFT: f64 = 1e-6;
+/// Tiny unequal costs of this size keep it from cycling.
+pub const PERTURBATION: f64 = 1e-8;
+
+// The extensive form. Solvers hold its rows to 1e-7 or so.
+
+/// The shares by which the incumbent's caps are loosened. A solver that fails with one is tried with the next.
+pub const ANCHOR_MARGINS: [f64; 3] = [1e-7, 1e-5, 1e-3];
+/// A solver's bound may exceed a verified plan by this share of its size before it counts as false.
+pub const SOLVER_SLACK: f64 = 2e-6;
+/// A big-M is raised by this share, so that rounding can't make it cut off a plan.
+pub const BIG_M_MARGIN: f64 = 1e-6;
+/// Deviations below this share of the total cost count as none: solvers can't find the inside of a smaller ball.
+pub const LEAST_DEVIATION: f64 = 1e-5;
+/// A smaller coefficient of `w` in a goal's row is left out, which only relaxes it.
+pub const LEAST_SLOPE: f64 = 1e-6;
+/// Demands below this share of the largest have no say in the unit of quantity.
+pub const SMALLEST_TYPICAL_DEMAND: f64 = 1e-10;
+/// Added to a logarithm before it is rounded down, so that an exact power stays that power.
+pub const LOGARITHM_ROUNDING: f64 = 1e-9;
+/// Solvers read a coefficient of this size or less as 0.
+pub const FAINT_COEFFICIENT: f64 = 1e-9;
+/// How far a row without terms may miss its right-hand side and still hold.
+pub const EMPTY_ROW_TOLERANCE: f64 = 1e-9;
+/// What a solver's other gap options may be set to without mattering.
+pub const NEGLIGIBLE_GAP: f64 = 1e-9;
+
+// Solution files.
+
+/// Relative to the terms' sizes. Far looser than any solver, since it only tells a solution from something else.
+pub const FILE_FEASIBILITY: f64 = 1e-4;
+/// Likewise relative, and wide enough for values that were printed with eight digits.
+pub const PRINTED_DIGITS: f64 = 1e-6;
+/// An integer column this near to a whole number is that number.
+pub const INTEGER_ROUNDING: f64 = 1e-9;
+/// Values below this, in a model's units, are a solver's rounding of 0.
+pub const NEGLIGIBLE_VALUE: f64 = 1e-11;
+/// A stamp has three decimals, so it is told from its neighbours within this.
+pub const STAMP_ROUNDING: f64 = 4e-4;
+/// Solvers hold rows to 1e-6 in the model's units, and a binary may be as far from whole. So a collected
+/// plan keeps each limit to the first share of itself, plus the second of a typical quantity.
+pub const COLLECTED_SHARE: f64 = 1e-5;
+pub const COLLECTED_QUANTITY: f64 = 1e-4;
+
+// Reports.
+
+/// A flow below this share of the largest, or a waste below this share of the mean, isn't shown.
+pub const INVISIBLE_SHARE: f64 = 1e-9;
+/// Values closer than this share of their size are drawn as equal. TeX's arithmetic can't tell them apart.
+pub const NARROWEST_AXIS: f64 = 1e-4;
+/// A smaller probability or weight is printed with an exponent.
+pub const SMALLEST_PLAIN_FRACTION: f64 = 1e-6;

@@ -1,0 +1,7 @@
+//! The extensive form: the first stage, every scenario and the objectives in one model.
+
+mod form;
+mod goal_rows;
+
+pub use form::{Conditioning, ExtensiveForm, Framing, room_for_waste};
+pub use goal_rows::{Anchor, TANGENT_ERROR, VarianceForm};

@@ -1,0 +1,75 @@
+//! The decisions that are taken before the scenario is known.
+
+use crate::ids::DecisionId;
+use crate::program::{ColumnId, Constraint, Sense};
+use crate::tolerances::INPUT_ROUNDING;
+
+/// Whether each decision is taken.
+pub type Design = Vec<bool>;
+
+/// A design among the fractional ones.
+pub fn as_point(design: &[bool]) -> Vec<f64> {
+    design.iter().map(|&taken| taken.into()).collect()
+}
+
+#[derive(Debug, Clone)]
+pub struct Decision {
+    /// Its column's name in a model file.
+    pub name: String,
+    pub cost: f64,
+    /// `None` where it is ours to choose.
+    pub fixed: Option<bool>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct FirstStage {
+    pub decisions: Vec<Decision>,
+    /// Their columns are the decisions.
+    pub rows: Vec<Constraint>,
+}
+
+impl FirstStage {
+    pub fn add_decision(&mut self, decision: Decision) -> DecisionId {
+        self.decisions.push(decision);
+        DecisionId(self.decisions.len() - 1)
+    }
+
+    pub fn add_row(
+        &mut self,
+        name: String,
+        terms: impl IntoIterator<Item = (DecisionId, f64)>,
+        sense: Sense,
+        rhs: f64,
+    ) {
+        let terms = terms.into_iter().map(|(decision, coefficient)| (ColumnId(decision.0), coefficient));
+        self.rows.push(Constraint::new(name, terms, sense, rhs));
+    }
+
+    pub fn costs(&self) -> Vec<f64> {
+        self.decisions.iter().map(|decision| decision.cost).collect()
+    }
+
+    pub fn cost_of(&self, design: &[bool]) -> f64 {
+        self.decisions.iter().zip(design).map(|(decision, &taken)| decision.cost * f64::from(taken)).sum()
+    }
+
+    /// Each decision's value, where that is fixed.
+    pub fn domain(&self) -> Vec<Option<bool>> {
+        self.decisions.iter().map(|decision| decision.fixed).collect()
+    }
+
+    /// Takes every decision that may be taken, whatever the rows say.
+    pub fn fullest_design(&self) -> Design {
+        self.decisions.iter().map(|decision| decision.fixed != Some(false)).collect()
+    }
+
+    pub fn allows(&self, design: &[bool]) -> bool {
+        let holds = |row: &Constraint| {
+            let terms = || row.entries().filter(|&(decision, _)| design[decision]).map(|(_, value)| value);
+            let (activity, (least, most)) = (crate::program::precise_sum(terms()), row.sense.range(row.rhs));
+            (least - activity).max(activity - most) <= INPUT_ROUNDING * terms().map(f64::abs).sum::<f64>()
+        };
+        let keeps_fixed = |(decision, &taken): (&Decision, &bool)| decision.fixed.is_none_or(|fixed| fixed == taken);
+        self.decisions.iter().zip(design).all(keeps_fixed) && self.rows.iter().all(holds)
+    }
+}

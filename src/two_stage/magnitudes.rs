@@ -1,0 +1,79 @@
+//! The sizes of a program's numbers: the units that scale it, and bounds that are valid big-Ms.
+
+use serde::{Deserialize, Serialize};
+
+use crate::program::Block;
+use crate::tolerances::LOGARITHM_ROUNDING;
+
+/// How much of the program's money and quantity one unit in a model stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Scale {
+    pub money: f64,
+    pub quantity: f64,
+}
+
+impl Scale {
+    /// The block in these units.
+    pub fn apply(self, mut block: Block) -> Block {
+        if (self.money, self.quantity) != (1.0, 1.0) {
+            block.cost.iter_mut().for_each(|cost| *cost = *cost * self.quantity / self.money);
+            let links = block.links.iter_mut().map(|link| &mut link.coefficient);
+            block.upper.iter_mut().chain(&mut block.rhs).chain(links).for_each(|quantity| *quantity /= self.quantity);
+        }
+        block
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Magnitudes {
+    /// At least 0. No design's cheapest plan costs more in any scenario, the first stage included.
+    /// Waste is never worth raising a scenario above that, either.
+    pub most_cost: f64,
+    /// At least 0. In no plan and no scenario do the negative costs of both stages come to more.
+    pub most_earned: f64,
+    /// The rest only choose units, so no answer depends on them.
+    pub typical_quantity: f64,
+    pub typical_unit_cost: f64,
+    pub typical_total: f64,
+    /// The largest quantity that is asked for, over the smallest.
+    pub quantity_range: f64,
+}
+
+fn power_below(base: f64, value: f64) -> f64 {
+    base.powi((value.log(base) + LOGARITHM_ROUNDING).floor() as i32)
+}
+
+impl Magnitudes {
+    /// No plan costs less in any scenario.
+    pub fn least_cost(&self) -> f64 {
+        // A plain minus sign would make −0 of 0.
+        0.0 - self.most_earned
+    }
+
+    /// No plan that costs at most `total` spends more than this on any one column.
+    pub fn most_spent(&self, total: f64) -> f64 {
+        total.max(0.0) + self.most_earned
+    }
+
+    /// For one scenario's LP. Powers of two scale without rounding.
+    pub fn scenario_scale(&self) -> Scale {
+        let quantity = power_below(2.0, self.typical_quantity);
+        Scale { money: power_below(2.0, self.typical_unit_cost / 16.0) * quantity, quantity }
+    }
+
+    /// For a model with a column for each scenario's cost, which then lies in the hundreds.
+    /// The size of a known plan is a better guide than the inputs.
+    pub fn goal_scale(&self, known_size: Option<f64>) -> Scale {
+        let total = known_size.filter(|&size| size > 0.0).unwrap_or(self.typical_total);
+        Scale { money: power_below(10.0, total / 100.0), quantity: power_below(10.0, self.typical_quantity) }
+    }
+
+    /// For the least-mean model: the program's own units wherever solvers can take them.
+    pub fn mean_scale(&self) -> Scale {
+        let unless_safe = |value: f64, safe: std::ops::Range<f64>, wanted: f64| {
+            if safe.contains(&value) { 1.0 } else { power_below(10.0, value / wanted) }
+        };
+        let quantity = unless_safe(self.typical_quantity, 1.0..1e4, 100.0);
+        Scale { money: unless_safe(self.typical_unit_cost * quantity, 0.1..1e6, 100.0), quantity }
+    }
+}

@@ -1,0 +1,14 @@
+//! A two-stage stochastic program: binary decisions, and then a recourse LP in each scenario.
+//!
+//! This is all that `method` sees. Costs may have either sign, and a decision may help or hinder.
+
+pub mod extensive;
+mod first_stage;
+mod gates;
+mod magnitudes;
+mod program;
+
+pub use first_stage::{Decision, Design, FirstStage, as_point};
+pub use gates::Gates;
+pub use magnitudes::{Magnitudes, Scale};
+pub use program::{Quantities, StagedPlan, SubproblemSolver, TwoStage};

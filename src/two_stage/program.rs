@@ -1,0 +1,92 @@
+//! What a two-stage program must tell the methods.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::first_stage::{Design, FirstStage};
+use super::gates::Gates;
+use super::magnitudes::Magnitudes;
+use crate::ids::ScenarioId;
+use crate::objectives::Probabilities;
+use crate::program::{Block, Lp, Vertex};
+use crate::solver::{HotStart, Prover};
+
+/// The recourse columns that aren't 0 in one scenario.
+pub type Quantities = BTreeMap<usize, f64>;
+
+/// A design, and the recourse in each scenario.
+#[derive(Debug, Clone)]
+pub struct StagedPlan {
+    pub design: Design,
+    pub recourse: Vec<Quantities>,
+}
+
+/// All numbers are in the program's own units; the methods scale them.
+///
+/// Where a method takes `waste`, that is the most that a plan may have to spend on one column in order
+/// to raise a scenario's cost. At 0, only cheapest plans are wanted.
+pub trait TwoStage: Send + Sync {
+    fn first_stage(&self) -> &FirstStage;
+
+    fn probabilities(&self) -> &Probabilities;
+
+    fn magnitudes(&self) -> &Magnitudes;
+
+    /// A scenario's recourse LP. Its links name decisions by their place in the first stage.
+    fn block(&self, scenario: ScenarioId, waste: f64) -> Block;
+
+    /// A finite upper bound on each recourse column. Every design that has a plan must have one within
+    /// these bounds at its least cost, and at each higher cost that `waste` allows. **A bound that is too
+    /// low makes proofs false.**
+    fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64>;
+
+    /// The decisions without which the rows already hold each column at 0. They make cuts strong.
+    fn gates(&self) -> &Gates;
+
+    /// The rows that a design may be unable to keep. The others must all hold when these are dropped;
+    /// if they don't, an infeasible design is reported as unproven.
+    fn elastic_rows(&self) -> &[usize];
+
+    /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with
+    /// [`Self::block`]. The design need not keep the first stage's rows.
+    fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>>;
+
+    /// A column of positive cost that any plan can raise without limit, and that cost.
+    fn waste_column(&self, _scenario: ScenarioId) -> Option<(usize, f64)> {
+        None
+    }
+
+    /// The columns that money is wasted on only if no others will do.
+    fn avoided_columns(&self, _scenario: ScenarioId) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// A quicker way to solve the recourse LPs than a general solver.
+    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
+        None
+    }
+
+    /// Text that tells this program from any other.
+    fn fingerprint(&self) -> &str {
+        ""
+    }
+
+    /// What the columns' names mean, for the head of a model file.
+    fn comments(&self) -> &[&str] {
+        &[]
+    }
+}
+
+/// Solves a scenario's recourse LP for a fixed first stage. No answer is trusted: each is checked by duality.
+pub trait SubproblemSolver: Send + Sync {
+    /// After the block's own columns, the LP has an artificial one for each side of each elastic row.
+    /// `None` if it seems infeasible, or the method gives up.
+    fn solve(&self, scenario: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>>;
+}
+
+impl SubproblemSolver for Prover {
+    fn solve(&self, _: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
+        self.guess(lp.clone(), start)
+    }
+}

@@ -1,0 +1,94 @@
+//! Leaves a planned folder's tasks to Slurm, or to whoever calls `scdgen task`.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::slurm::{self, Submission};
+use super::{scheduled, study_run};
+use crate::monitor::Monitor;
+use crate::results::folder::{self, RunFolder};
+use crate::results::{Outcome, Study};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Executor {
+    /// Solve here and now
+    #[default]
+    Local,
+    /// Submit the tasks as a job array
+    Slurm,
+    /// Only plan the tasks, and print the indices that `scdgen task` has yet to do
+    #[value(alias = "none")]
+    Manual,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Scheduling {
+    pub executor: Executor,
+    pub tasks: Option<usize>,
+    pub sbatch: Vec<String>,
+    pub max_running: Option<NonZeroUsize>,
+    /// How long a finished task's files may take to show on this machine.
+    pub latency: Duration,
+    /// Return once the tasks are submitted.
+    pub detach: bool,
+}
+
+pub enum Handover {
+    /// With the indices of the tasks, or the scheduler's ids.
+    Pending(Vec<String>),
+    /// The tasks have ended, well or not.
+    Ended,
+}
+
+impl Scheduling {
+    pub fn hand_over(&self, folder: &RunFolder, study: &Study, monitor: &Monitor) -> Result<Handover> {
+        let path = &folder.store.path;
+        let before = study_run::read_outcomes(path, study, monitor)?.outcomes;
+        let tasks = folder::missing_tasks(study, &before);
+        if self.executor == Executor::Manual {
+            let (left, all) = (tasks.len(), study.tasks.len());
+            monitor.remark(format_args!(
+                "{left} of {all} tasks are left: `scdgen task {} INDEX` does one.",
+                path.display()
+            ));
+            return Ok(Handover::Pending(tasks.iter().map(usize::to_string).collect()));
+        }
+        let lock = folder.store.try_lock("submit")?;
+        let _lock = lock.with_context(|| format!("{}: another scdgen is submitting this folder", path.display()))?;
+        let arrays =
+            Submission { options: &self.sbatch, max_running: self.max_running, monitor }.submit(folder, &tasks)?;
+        if self.detach && !arrays.is_empty() {
+            return Ok(Handover::Pending(arrays.into_iter().map(|array| array.id).collect()));
+        }
+        slurm::wait(folder, study, arrays, monitor)?;
+        self.await_outcomes(folder, study, &before, monitor)?;
+        Ok(Handover::Ended)
+    }
+
+    fn await_outcomes(
+        &self,
+        folder: &RunFolder,
+        study: &Study,
+        before: &[Option<Outcome>],
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let path = &folder.store.path;
+        let now = || folder::read_outcomes(path, study).map(|stored| stored.outcomes);
+        // A job that was tried again has a new file, if only by its time.
+        let has_come = |(now, before): (&Option<Outcome>, &Option<Outcome>)| {
+            now.as_ref()
+                .is_some_and(|now| now.is_final() || before.as_ref().is_none_or(|before| before.rows != now.rows))
+        };
+        let have_come = || now().is_ok_and(|now| now.iter().zip(before).all(has_come));
+        scheduled::await_files(&path.join(folder::ROWS), self.latency, &monitor.cancellation, have_come)?;
+        if let count @ 1.. = folder::missing_tasks(study, &now()?).len() {
+            monitor.complain(format_args!(
+                "{count} tasks didn't finish; their logs are in {}. The same command submits only those again.",
+                path.join(folder::SLURM).display()
+            ));
+        }
+        Ok(())
+    }
+}

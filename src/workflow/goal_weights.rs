@@ -1,0 +1,99 @@
+//! From pairwise comparisons of the objectives to weights for goals.csv.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::options::{Selection, Solving};
+use super::source::Source;
+use crate::case::{self, Case};
+use crate::method::Settings;
+use crate::method::pareto::frontier::payoff_table;
+use crate::method::pareto::weights::priorities;
+use crate::monitor::Monitor;
+use crate::objectives::{MEAN, RISK, SPREAD, Spread, Target};
+use crate::planning::{Planner, with_budget};
+use crate::results::{Cell, Document, Sheet};
+use crate::tolerances::NEGLIGIBLE_RANGE;
+
+/// Saaty's limit on the consistency ratio.
+const CONSISTENT: f64 = 0.1;
+const OBJECTIVE_NAMES: [(&str, usize); 6] =
+    [("mean", MEAN), ("cost", MEAN), ("expected cost", MEAN), ("variance", SPREAD), ("cvar", SPREAD), ("risk", RISK)];
+
+/// Where a comparable amount of each objective comes from.
+pub enum Units<'a> {
+    /// Its range over this case's payoff table.
+    OfCase { path: &'a Path, selection: Selection, solving: Solving, threads: Option<usize> },
+    /// In the matrix's order; empty for none.
+    Given(&'a [f64]),
+}
+
+/// An objective's least value if that is known, and its unit.
+type GoalAndUnit = (Option<f64>, f64);
+
+fn payoff_ranges(
+    case: &Case,
+    selection: &Selection,
+    settings: &Settings,
+    names: &[String],
+    notes: &mut Vec<String>,
+) -> Result<Vec<GoalAndUnit>> {
+    let mut planner = Planner::new(case, settings);
+    let spread = if names.iter().any(|name| case::same_name(name, "cvar")) { Spread::Cvar } else { Spread::Variance };
+    let (target, picked) = with_budget(&mut planner, Target { spread, ..selection.base(case, None)? })?;
+    notes.extend(picked);
+    let table = payoff_table(&mut planner.optimizer, &target)?;
+    ensure!(!table.is_empty(), "the case has no plan, and so no payoff table");
+    let range = |name: &String| {
+        let known = OBJECTIVE_NAMES.into_iter().find(|(known, _)| case::same_name(name, known));
+        let (_, index) = known.with_context(|| format!("{name:?} isn't mean, variance, cvar or risk"))?;
+        let values = || table.iter().map(|entry| entry.1[index]);
+        let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+        let unit = [most - least, most.abs()].into_iter().find(|&unit| unit > NEGLIGIBLE_RANGE * most.abs());
+        Ok((Some(least), unit.unwrap_or(1.0)))
+    };
+    names.iter().map(range).collect()
+}
+
+pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Result<Document> {
+    let (names, matrix) = case::read_comparisons(comparisons)?;
+    let found = priorities(&names, &matrix).with_context(|| comparisons.display().to_string())?;
+    let mut notes = vec![
+        "A weight is how far its objective may exceed its goal, so a more important objective gets a smaller one."
+            .to_owned(),
+    ];
+    let scales = match units {
+        Units::OfCase { path, selection, solving, threads } => {
+            let (source, settings) = (Source::load(path, None, monitor)?, solving.settings(None, *threads, monitor)?);
+            payoff_ranges(&source.case, selection, &settings, &names, &mut notes)?
+        }
+        Units::Given([]) => {
+            notes.push(
+                "These weights have no units. Give --case or --units before you put them in goals.csv.".to_owned(),
+            );
+            vec![(None, 1.0); names.len()]
+        }
+        Units::Given(units) => {
+            let are_valid = units.len() == names.len() && units.iter().all(|unit| unit.is_finite() && *unit > 0.0);
+            ensure!(are_valid, "--units needs {} positive numbers", names.len());
+            units.iter().map(|&unit| (None, unit)).collect()
+        }
+    };
+    if found.consistency_ratio > CONSISTENT {
+        monitor.remark(format_args!(
+            "warning: a consistency ratio above {CONSISTENT} means that the comparisons are inconsistent; revise them"
+        ));
+    }
+    let total: f64 = found.shares.iter().map(|share| 1.0 / share).sum();
+    let rows = names.iter().zip(&found.shares).zip(scales).map(|((name, &share), (goal, unit))| {
+        let numbers = [Some(share), Some(unit), Some(unit / share / total), goal].map(Cell::fraction);
+        [Cell::Text(name.clone())].into_iter().chain(numbers).collect()
+    });
+    let facts = vec![
+        ("consistency_ratio", Cell::Fraction(found.consistency_ratio)),
+        ("eigenvalue", Cell::Fraction(found.eigenvalue)),
+    ];
+    let sheets = vec![Sheet::new("weights", "Weights", "objective priority unit weight goal", rows)];
+    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes })
+}

@@ -1,0 +1,159 @@
+//! Turns a solution file into a plan, by what the manifest says of its model.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::manifest::{BuiltModel, Legend, MANIFEST, Manifest, Positions};
+use crate::case::{Case, FacilityId, Standing};
+use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
+use crate::model::{Activity, LegendReader, NetworkProgram, Operation, Plan};
+use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
+use crate::two_stage::extensive::{ExtensiveForm, Framing};
+
+/// A legend in the case's ids.
+pub struct Decoder {
+    facilities: Vec<(String, FacilityId)>,
+    activities: Vec<Activity>,
+}
+
+impl Decoder {
+    pub fn new(legend: &Legend, case: &Case) -> Result<Self> {
+        let unknown = |name: &str| format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for");
+        let ids: HashMap<&str, FacilityId> =
+            case.facilities.iter_enumerated().map(|(id, it)| (&*it.name, id)).collect();
+        let facility = |(column, name): (&String, &String)| {
+            Ok((column.clone(), *ids.get(name.as_str()).with_context(|| unknown(column))?))
+        };
+        let mut reader = LegendReader::new(case);
+        let activity = |(column, words): (&String, &Vec<String>)| {
+            reader.read(&Vec::from_iter(words.iter().map(String::as_str))).with_context(|| unknown(column))
+        };
+        let names = legend.scenarios.values().map(|scenario| &scenario.0);
+        ensure!(
+            names.eq(case.scenarios.iter().map(|it| &it.name)),
+            "{MANIFEST} is damaged: its scenarios aren't the case's"
+        );
+        Ok(Self {
+            facilities: legend.facilities.iter().map(facility).collect::<Result<_>>()?,
+            activities: legend.scenario_columns.iter().map(activity).collect::<Result<_>>()?,
+        })
+    }
+}
+
+pub struct StoredModel<'a> {
+    pub folder: &'a Path,
+    pub manifest: &'a Manifest,
+    pub built: &'a BuiltModel,
+    pub format: Format,
+    pub case: &'a Case,
+    pub decoder: &'a Decoder,
+}
+
+impl StoredModel<'_> {
+    fn names(&self) -> ColumnNames<'_> {
+        let (core, legend) = (self.built.first_columns.iter(), &self.manifest.legend);
+        let own = legend.scenario_columns.keys().map(String::as_str);
+        ColumnNames::new(core.map(String::as_str), own, legend.scenarios.len(), self.format)
+    }
+
+    /// What the first release left unsaid, from the names that it gave its columns.
+    fn first_release_positions(&self) -> Positions {
+        let (columns, legend) = (&self.built.first_columns, &self.manifest.legend);
+        let has = |name: &str| columns.iter().any(|column| column == name);
+        let is_quadratic = has("dev_s1") && !has("square_s1");
+        let built: HashMap<&String, FacilityId> =
+            self.decoder.facilities.iter().map(|(name, id)| (name, *id)).collect();
+        let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
+            (0..columns.len()).partition(|&at| built.contains_key(&columns[at]) || columns[at].starts_with("over_s"));
+        let is_squared = |name: &str| {
+            let scenario = name.strip_prefix("dev").and_then(|suffix| legend.scenarios.get(suffix));
+            is_quadratic && scenario.is_some_and(|(_, probability)| *probability > 0.0)
+        };
+        continuous.sort_by_key(|&at| !is_squared(&columns[at]));
+        let is_fixed = |id: &FacilityId| self.case.facilities[*id].standing != Standing::Candidate;
+        discrete.sort_by_key(|&at| built.get(&columns[at]).is_some_and(is_fixed));
+        let block_rows = legend.scenarios.len() * (legend.scenario_rows.len() + usize::from(has("w")));
+        let rows = (usize::from(is_quadratic) + self.built.first_rows.len() + block_rows).max(1);
+        Positions { rows, nl_order: CoreOrder { continuous, discrete } }
+    }
+
+    /// The order depends on which costs are 0, so only the file has it. Where that is gone, the model as
+    /// it would be built now stands in, provided that it has the same columns.
+    fn lp_order(&self, names: &ColumnNames) -> Result<Vec<usize>> {
+        let path = self.folder.join(&self.built.file);
+        if let Some(path) = [path.with_extension(""), path.clone()].iter().rfind(|path| path.is_file()) {
+            return formats::column_order_in_lp(path, names);
+        }
+        let program = NetworkProgram::new(self.case);
+        let extensive = ExtensiveForm::new(&program, &self.built.job.target, &Framing::fresh(self.manifest.quadratic));
+        let model = extensive.model("");
+        let view = ModelView::of(&model);
+        let own = self.built.first_columns.iter().chain(self.manifest.legend.scenario_columns.keys());
+        let is_same = own.eq(model.core.columns.iter().chain(&view.layout.columns).map(|column| &column.name));
+        ensure!(is_same, "has no names, so it can't be read without {}", path.display());
+        Ok(formats::lp_column_order(&view))
+    }
+
+    pub fn read(&self, path: &Path) -> Result<StatedSolution> {
+        let Positions { rows, nl_order } =
+            self.built.positions.clone().unwrap_or_else(|| self.first_release_positions());
+        let (names, core) = (self.names(), self.built.first_columns.len());
+        let mut listed = [nl_order.continuous.as_slice(), &nl_order.discrete].concat();
+        listed.sort_unstable();
+        let own = self.manifest.legend.scenarios.len() * self.decoder.activities.len();
+        ensure!(listed.into_iter().eq(0..core) && names.count() == core + own, "{MANIFEST} is damaged");
+        let file_order =
+            || if self.format == Format::Lp { self.lp_order(&names) } else { Ok(nl_order.columns(names.count())) };
+        formats::read_stated_solution(path, &Listing { names: self.names(), rows, file_order: &file_order })
+    }
+
+    fn value_of(&self, names: &ColumnNames, values: &[f64], name: &str) -> Result<f64> {
+        Ok(values[names.find(name).with_context(|| format!("{MANIFEST} is damaged: the model has no {name}"))?])
+    }
+
+    pub fn check_stamp(&self, values: &[f64]) -> Result<()> {
+        let is_ours = (self.value_of(&self.names(), values, "stamp")? - self.built.stamp).abs() < STAMP_ROUNDING;
+        ensure!(is_ours, "it is stale, cut short or from another model: its stamp isn't {}", self.built.stamp);
+        Ok(())
+    }
+
+    pub fn plan(&self, values: &[f64]) -> Result<Plan> {
+        let (names, mut built) = (self.names(), Vec::new());
+        for (name, facility) in &self.decoder.facilities {
+            let value = self.value_of(&names, values, name)?;
+            ensure!(value.abs().min((value - 1.0).abs()) <= FILE_FEASIBILITY, "{name} = {value:?} is neither 0 nor 1");
+            built.extend((value > 0.5).then_some(*facility));
+        }
+        let (first, activities) = (self.built.first_columns.len(), &self.decoder.activities);
+        if let Some(column) = (first..values.len()).find(|&column| values[column] < -FILE_FEASIBILITY) {
+            anyhow::bail!("{} = {:?} is negative", names.name(column), values[column]);
+        }
+        let operation = |scenario: usize| -> Operation {
+            let own = activities.iter().zip(&values[first + scenario * activities.len()..]);
+            own.filter(|(_, value)| **value > NEGLIGIBLE_VALUE)
+                .map(|(&activity, value)| (activity, value * self.built.scale.quantity))
+                .collect()
+        };
+        Ok(Plan {
+            design: self.case.design_of(built),
+            operations: (0..self.case.scenarios.len()).map(operation).collect(),
+        })
+    }
+
+    /// Refuses a stated objective that the values don't give. `mean` and `size` are the checked plan's.
+    pub fn check_objective(&self, stated: f64, values: &[f64], mean: f64, size: f64) -> Result<()> {
+        let money = self.built.scale.money;
+        // A binary that is a little off its value changes the solver's mean more than printing does.
+        let (actual, slack) = match self.names().find("w") {
+            Some(w) => (values[w], PRINTED_DIGITS * (1.0 + values[w].abs())),
+            None => (mean / money, FILE_FEASIBILITY * (1.0 + size / money)),
+        };
+        ensure!(
+            (stated - actual).abs() <= slack,
+            "it states an objective of {stated:?}, but its values give {actual:?}"
+        );
+        Ok(())
+    }
+}

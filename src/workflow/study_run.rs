@@ -1,0 +1,118 @@
+//! Does a study's jobs, saving each as it finishes.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::merging::{Merged, merge};
+use crate::case::Case;
+use crate::monitor::Monitor;
+use crate::planning::Performed;
+use crate::report::{self, ReportFormat, Style};
+use crate::results::folder::{self, RunFolder, Stored};
+use crate::results::{Job, Outcome, Study, plan_sheets};
+
+/// What a folder holds, with a warning of each file that is damaged.
+pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<Stored> {
+    let stored = folder::read_outcomes(path, study)?;
+    for (job, damage) in &stored.damaged {
+        monitor.complain(format_args!("warning: {damage}, so {} counts as not solved", study.job_list.jobs[*job].id));
+    }
+    Ok(stored)
+}
+
+/// The tasks of a run folder that have a job still to do.
+pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
+    let study = folder::read_study(path)?;
+    Ok(folder::missing_tasks(&study, &read_outcomes(path, &study, monitor)?.outcomes))
+}
+
+/// A run folder's result as it stands.
+pub fn stored_result(path: &Path) -> Result<Merged> {
+    let study = folder::read_study(path)?;
+    let Stored { outcomes, damaged } = folder::read_outcomes(path, &study)?;
+    Ok(merge(&study, &outcomes, &damaged))
+}
+
+/// A study under way, in memory and perhaps in a folder.
+pub struct StudyRun<'a> {
+    study: &'a Study,
+    folder: Option<&'a RunFolder>,
+    monitor: &'a Monitor,
+    pub outcomes: Vec<Option<Outcome>>,
+    /// The jobs whose stored file is damaged, each with a message.
+    damaged: Vec<(usize, String)>,
+}
+
+impl<'a> StudyRun<'a> {
+    pub fn resume(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Result<Self> {
+        let Some(path) = folder.map(|folder| &folder.store.path) else { return Ok(Self::afresh(study, None, monitor)) };
+        let Stored { outcomes, damaged } = read_outcomes(path, study, monitor)?;
+        Ok(Self { study, folder, monitor, outcomes, damaged })
+    }
+
+    pub fn afresh(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Self {
+        Self { study, folder, monitor, outcomes: vec![None; study.job_list.jobs.len()], damaged: Vec::new() }
+    }
+
+    pub fn work_on_all(&mut self, case: &Case, perform: impl FnMut(&Job) -> Result<Performed>) -> Result<()> {
+        self.work(case, &Vec::from_iter(0..self.outcomes.len()), perform)
+    }
+
+    /// Does those of these jobs that aren't finished.
+    pub fn work(
+        &mut self,
+        case: &Case,
+        jobs: &[usize],
+        mut perform: impl FnMut(&Job) -> Result<Performed>,
+    ) -> Result<()> {
+        let is_left = |&job: &usize| !self.outcomes[job].as_ref().is_some_and(Outcome::is_final);
+        let (left, monitor): (Vec<usize>, _) = (jobs.iter().copied().filter(is_left).collect(), self.monitor);
+        if left.len() < jobs.len() {
+            monitor.remark(format_args!(
+                "note: resuming, with {} of {} rows kept",
+                jobs.len() - left.len(),
+                jobs.len()
+            ));
+        }
+        let steps = monitor.start(left.len());
+        for (done, index) in left.into_iter().enumerate() {
+            let job = &self.study.job_list.jobs[index];
+            monitor.cancellation.check()?;
+            steps.begin(done, &job.id);
+            self.keep(case, index, perform(job)?)?;
+        }
+        Ok(())
+    }
+
+    fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed) -> Result<()> {
+        let outcome = Outcome { rows: solved.iter().map(|solved| solved.row.clone()).collect(), finding };
+        if let Some(folder) = self.folder {
+            for (row, plan) in solved.iter().filter_map(|solved| Some((&solved.row, solved.plan.as_ref()?))) {
+                for sheet in plan_sheets(case, row, plan) {
+                    folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?)?;
+                }
+            }
+            if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
+                folder.set_aside_outcome(self.damaged.remove(at).0)?;
+            }
+            folder.save_outcome(job, &outcome)?;
+        }
+        self.outcomes[job] = Some(outcome);
+        Ok(())
+    }
+
+    pub fn merged(&self) -> Merged {
+        merge(self.study, &self.outcomes, &self.damaged)
+    }
+
+    /// Writes the folder's table, once every job has an outcome.
+    pub fn save_table(&self, merged: &Merged) -> Result<()> {
+        let Some(folder) = self.folder.filter(|_| self.outcomes.iter().all(Option::is_some)) else { return Ok(()) };
+        for sheet in merged.document.iter().flat_map(|document| &document.sheets) {
+            folder.store.write(format!("table-{}.csv", sheet.key), report::sheet_csv(sheet)?.as_bytes())?;
+        }
+        let csv = merged.render(&Style { format: ReportFormat::Csv, ..Style::default() })?;
+        folder.store.write(folder::TABLE, csv.as_bytes())
+    }
+}

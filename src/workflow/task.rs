@@ -1,0 +1,53 @@
+//! Does one task of a planned folder, perhaps on another machine.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+
+use super::options::Solving;
+use super::source::Source;
+use super::study_run::StudyRun;
+use crate::monitor::Monitor;
+use crate::planning::Planner;
+use crate::results::folder::{self, RunFolder};
+use crate::results::storage::{Access, Store};
+use crate::results::{Request, ResultKind, Status};
+
+/// Says whether each of the task's rows has a plan.
+pub fn run_task(path: &Path, task: usize, threads: Option<usize>, monitor: &Monitor) -> Result<bool> {
+    let (study, shown) = (folder::read_study(path)?, path.display());
+    let last = study.tasks.len().saturating_sub(1);
+    let jobs = study.tasks.get(task).with_context(|| format!("{shown}: has tasks 0 to {last}, and no task {task}"))?;
+    ensure!(study.request.command != "collect", "{shown}: was made by `scdgen collect`, and has no tasks to run");
+    let folder = RunFolder { store: Store::open(path, Access::Shared, monitor)? };
+    // A second copy of a task waits for the first, and then finds its work done.
+    let _lock = loop {
+        match folder.store.try_lock(&format!("task-{task}"))? {
+            Some(lock) => break lock,
+            None => monitor.cancellation.pause(Duration::from_millis(200))?,
+        }
+    };
+    let mut run = StudyRun::resume(&study, Some(&folder), monitor)?;
+    if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
+        let source = Source::load(&study.case_path, study.draw, monitor)?;
+        let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
+        let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
+        let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());
+        let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
+        ensure!(changes.is_empty(), "{shown}: since it was planned, {}", changes.join("; "));
+        let mut planner = Planner::new(&source.case, &settings);
+        run.work(&source.case, jobs, |job| source.perform(&mut planner, job))?;
+    }
+    // Whichever task ends last writes the table.
+    run.outcomes = folder::read_outcomes(path, &study)?.outcomes;
+    run.save_table(&run.merged())?;
+    let rows = jobs.iter().flat_map(|&job| &run.outcomes[job]).flat_map(|outcome| &outcome.rows);
+    let without_plans: Vec<_> = rows.filter(|row| row.figures.is_none()).collect();
+    for row in &without_plans {
+        monitor.complain(format_args!("{}: {}", row.id, row.message.as_deref().unwrap_or_default()));
+    }
+    // Limits that nothing meets are a normal part of a sweep.
+    let is_sweep = matches!(study.job_list.result, ResultKind::Frontier { .. });
+    Ok(without_plans.iter().all(|row| is_sweep && row.status == Status::Infeasible))
+}
