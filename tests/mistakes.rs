@@ -259,14 +259,16 @@ fn a_workbook_that_unpacks_to_too_much_is_refused() {
     one.write_all(&vec![0; SIZE as usize]).unwrap();
     let (mut one, mut many) = (one.finish_into_readable().unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
     (0..520).for_each(|copy| many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), format!("{copy}.xml")).unwrap());
+    many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), "_rels/.rels").unwrap();
     let honest = many.finish().unwrap().into_inner();
     assert_says(&refusal(Scratch::empty().with("case.xlsx", &honest)), "unpacks to over the limit of 512 MB");
 
+    // An entry that understates its size is unpacked no further than that.
     let mut lying = honest.clone();
     for (at, _) in honest.windows(4).enumerate().filter(|(_, field)| **field == SIZE.to_le_bytes()) {
         lying[at..at + 4].copy_from_slice(&(SIZE / 4).to_le_bytes());
     }
-    assert_says(&refusal(Scratch::empty().with("case.xlsx", lying)), "unpacks to over the limit of 512 MB");
+    assert_says(&refusal(Scratch::empty().with("case.xlsx", lying)), "larger than its declared");
 }
 
 #[test]

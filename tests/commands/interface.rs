@@ -83,7 +83,8 @@ fn templates_can_be_written_out_and_overridden() {
     desk.scdgen("build cases/wine --goal 2 --format lp --templates mine --out models").exits(0);
     assert!(desk.read("models/goal-2.lp").contains("my header"));
     desk.scdgen("run cases/wine --goal 2 --format markdown --templates mine").exits(0).says("my table");
-    desk.scdgen("templates mine").exits(2).says("won't overwrite");
+    desk.scdgen("templates mine").exits(2).says("mine/model.lp.j2: already exists, and is never overwritten");
+    assert!(desk.read("mine/model.lp.j2").contains("my header"));
 }
 
 #[test]

@@ -32,7 +32,7 @@ const VERSION_PATIENCE: Duration = Duration::from_secs(10);
 pub struct External {
     name: String,
     pub(super) path: PathBuf,
-    entry: SolverEntry,
+    pub(super) entry: SolverEntry,
     /// This build of it has refused the option for threads, as a CBC without them does.
     lacks_threads: Arc<AtomicBool>,
 }
