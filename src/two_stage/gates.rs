@@ -17,12 +17,17 @@ impl Gates {
         self.ends.push(self.decisions.len() as u32);
     }
 
-    /// The gate that is least open at this point. A column beyond the last has none.
+    /// A column beyond the last has none.
+    #[inline]
+    pub fn of(&self, column: usize) -> impl Iterator<Item = usize> {
+        let start = || column.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
+        let range = self.ends.get(column).map_or(0..0, |&end| start()..end as usize);
+        self.decisions[range].iter().map(|&decision| decision as usize)
+    }
+
+    /// The gate that is least open at this point.
     #[inline]
     pub fn narrowest(&self, column: usize, point: &[f64]) -> Option<usize> {
-        let end = *self.ends.get(column)? as usize;
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
-        let gates = self.decisions[start..end].iter().map(|&decision| decision as usize);
-        gates.reduce(|narrowest, gate| if point[gate] < point[narrowest] { gate } else { narrowest })
+        self.of(column).reduce(|narrowest, gate| if point[gate] < point[narrowest] { gate } else { narrowest })
     }
 }

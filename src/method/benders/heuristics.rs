@@ -11,13 +11,15 @@ use crate::method::region::{Region, free_decisions, sole_design};
 use crate::method::search_state::{Phase, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::program::add_scaled;
-use crate::two_stage::as_point;
+use crate::two_stage::{Design, as_point};
 
 /// Local search ends after this many designs in a row that don't become the incumbent.
 const PATIENCE: usize = 8;
 /// With more swaps than this, only those among the most promising decisions of each side are tried.
 const MOST_SWAPS: usize = 100_000;
 const SHORTLIST: usize = 100;
+/// Rounding up takes the decisions above this share. The root's centre has a trace of every one.
+const FAIR_SHARE: f64 = 0.01;
 
 pub struct Scoring<'s, 'a> {
     pub evaluator: &'s mut RecourseEvaluator<'a>,
@@ -96,6 +98,28 @@ impl Scoring<'_, '_> {
             Some(node) if !self.state.out_of_time()? => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
             _ => Ok(false),
         }
+    }
+
+    /// Offers a design without the decisions that cost money and that its cheapest plan makes no use of.
+    /// Local search would take a step for each of them.
+    pub fn try_trimming(&mut self, design: &[bool]) -> Result<()> {
+        let Some(cheapest) = self.evaluator.cheapest_plan(design)? else { return Ok(()) };
+        let (decisions, gates) = (&self.evaluator.first_stage().decisions, self.evaluator.program.gates());
+        let mut trimmed: Design = decisions
+            .iter()
+            .zip(design)
+            .map(|(own, &taken)| taken && (own.fixed.is_some() || own.cost <= 0.0))
+            .collect();
+        for values in &cheapest.plan.recourse {
+            values.keys().flat_map(|&column| gates.of(column)).for_each(|decision| trimmed[decision] = true);
+        }
+        self.state.offer(self.evaluator, &trimmed).map(drop)
+    }
+
+    /// Takes every decision of which a fractional design has a fair share, and trims that.
+    pub fn try_rounding_up(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<()> {
+        let taken = |(fixed, &share): (&Option<bool>, &f64)| fixed.unwrap_or(share > FAIR_SHARE);
+        self.try_trimming(&region.iter().zip(shares).map(taken).collect::<Design>())
     }
 
     /// Moves to better neighbours of the incumbent while there are any.

@@ -178,6 +178,10 @@ impl<'s, 'a> Tree<'s, 'a> {
             if self.scoring.closes(relaxed.bound) || self.scoring.is_stale() || self.scoring.state.out_of_time()? {
                 return Ok(Some(relaxed));
             }
+            // Among thousands of decisions, the nearest design is seldom feasible, and the root takes long.
+            if !self.scoring.evaluator.pool.is_dense && bounds.len().is_multiple_of(ROUNDING_INTERVAL) {
+                self.scoring.try_rounding_up(states, &self.centre)?;
+            }
             bounds.push(relaxed.bound);
             if stalled || bounds.len().is_multiple_of(2 * window) {
                 self.scoring.try_rounding(states, &self.centre)?;
