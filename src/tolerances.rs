@@ -36,11 +36,14 @@ pub const PRICING_TOLERANCE: f64 = 1e-9;
 /// It also ignores one below this share of the node's price, which is that price's rounding.
 pub const PRICE_ROUNDING: f64 = 1e-14;
 /// What HiGHS is asked for on an LP: near the least that it accepts, so that refinement is rare.
+#[cfg(feature = "embedded")]
 pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] =
     [("primal_feasibility_tolerance", "1e-9"), ("dual_feasibility_tolerance", "1e-8")];
 /// And on a MIP. Its own defaults would stop before our gap closes, on a model scaled as ours are.
+#[cfg(feature = "embedded")]
 pub const HIGHS_MIP_TOLERANCES: [(&str, &str); 2] = [("mip_abs_gap", "1e-9"), ("mip_feasibility_tolerance", "1e-7")];
 /// The least that HiGHS allows for the coefficients that it drops.
+#[cfg(feature = "embedded")]
 pub const HIGHS_SMALLEST_COEFFICIENT: (&str, &str) = ("small_matrix_value", "1e-12");
 /// A dual of the least-violation LP above this, where a violation costs 1, marks a binding row.
 pub const BINDING_DUAL: f64 = 1e-9;

@@ -37,7 +37,7 @@ pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitCode> {
         Some(path) => Units::OfCase {
             path,
             selection: args.measures.selection(Recourse::Free),
-            solving: args.solve.solving(None)?,
+            solving: &args.solve.solving(None)?,
             threads: invocation.threads,
         },
         None => Units::Given(&args.units),

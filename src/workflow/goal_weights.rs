@@ -24,7 +24,7 @@ const OBJECTIVE_NAMES: [(&str, usize); 6] =
 /// Where a comparable amount of each objective comes from.
 pub enum Units<'a> {
     /// Its range over this case's payoff table.
-    OfCase { path: &'a Path, selection: Selection, solving: Solving, threads: Option<usize> },
+    OfCase { path: &'a Path, selection: Selection, solving: &'a Solving, threads: Option<usize> },
     /// In the matrix's order; empty for none.
     Given(&'a [f64]),
 }
