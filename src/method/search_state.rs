@@ -14,7 +14,7 @@ use super::region::states_of;
 use super::subproblems::RecourseEvaluator;
 use crate::monitor::{Cancellation, Progress, SearchPhase};
 use crate::objectives::{Aim, MEAN, Point, SPREAD, Target};
-use crate::tolerances::{DEFAULT_GAP, TIE, WIDEST_GAP_WITH_TIES};
+use crate::tolerances::{DEFAULT_GAP, MEAN_FOR_A_TIE, TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
 
 /// Ties are shares of the incumbent's size, so a phase is set up afresh when that has changed by this factor.
@@ -141,6 +141,9 @@ impl SearchState {
 
     /// Near its least, a variance hardly changes with the mean, so a tie in the one is worth far more
     /// than a tie in the other. The bounds on rivals allow them that, so the incumbent is allowed it too.
+    ///
+    /// That is fair only while rivals gain about as much. Where the gain comes from leaving out a very
+    /// unlikely scenario, as it does at a variance of 0, it is the incumbent's own, and would hide better designs.
     fn least_mean_within_tie(&self, evaluator: &mut RecourseEvaluator) -> Result<f64> {
         let (Some(ScoredDesign { design, attained }), Some(phase)) = (&self.incumbent, self.phase(1)) else {
             return Ok(f64::INFINITY);
@@ -148,7 +151,12 @@ impl SearchState {
         let Some(least) = evaluator.least_costs(design)?.filter(|least| **least != *attained.costs) else {
             return Ok(f64::INFINITY);
         };
-        Ok(evaluator.attain(design, &least, &phase.target)?.best.map_or(f64::INFINITY, |best| best.point[MEAN]))
+        let own = attained.point;
+        if own.is_rounding(own[SPREAD].sqrt()) {
+            return Ok(f64::INFINITY);
+        }
+        let within_tie = evaluator.attain(design, &least, &phase.target)?.best.map(|best| best.point[MEAN]);
+        Ok(within_tie.filter(|mean| own[MEAN] - mean <= MEAN_FOR_A_TIE * own.size()).unwrap_or(f64::INFINITY))
     }
 
     /// Offers every design that has been costed for other rows, cheapest first.

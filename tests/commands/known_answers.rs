@@ -169,3 +169,25 @@ fn prohibitive_costs_mislead_neither_method() {
         }
     }
 }
+
+#[test]
+fn a_very_unlikely_scenario_hides_no_design_from_tie_breaking() {
+    let desk = Desk::new();
+    desk.case(
+        "remote",
+        &[
+            ("facilities", "facility,fixed_cost,capacity\nSteady,5500,10\nCheap,5000,10\n"),
+            ("customers", "customer,demand,shortage_cost\nCity,1,9000\n"),
+            ("scenarios", "scenario,probability\nusual,0.9999999999999\nrare,1e-13\nrarest,1e-16\n"),
+            (
+                "arcs",
+                "from,to,scenario,cost\nSteady,City,,0\nSteady,City,rare,700\nCheap,City,,0\nCheap,City,rarest,1300\n",
+            ),
+        ],
+    );
+    // For a variance of 0, every scenario costs as much as the most expensive: 5,500 + 700, or 5,000 + 1,300.
+    for method in ["decomposition", "extensive"] {
+        let row = &desk.table(&format!("run remote --minimize variance --method {method}"))[0];
+        assert_eq!([&row["status"], &row["open"], &row["mean"], &row["variance"]], ["optimal", "Steady", "6200", "0"]);
+    }
+}
