@@ -62,6 +62,8 @@ pub const GAP_ROUNDING: f64 = 1e-6;
 pub const TIE: f64 = 1e-9;
 /// A variance is a parabola in the mean near its least, so a tie in it buys up to √(2 × `TIE`) of the size in the mean.
 pub const MEAN_FOR_A_TIE: f64 = 5e-5;
+/// A cutoff or a cap at this many times the most that a plan can cost rules out none, whatever the rounding.
+pub const ABOVE_ANY_COST: f64 = 1.001;
 /// A plan's figures are known no better than to this share of its size.
 pub const FIGURE_ROUNDING: f64 = 1e-14;
 /// Money exceeds a hard limit by up to this share of the plan's size and still keeps it. Costs are

@@ -14,13 +14,11 @@ use super::region::states_of;
 use super::subproblems::RecourseEvaluator;
 use crate::monitor::{Cancellation, Progress, SearchPhase};
 use crate::objectives::{Aim, MEAN, Point, SPREAD, Target};
-use crate::tolerances::{DEFAULT_GAP, MEAN_FOR_A_TIE, TIE, WIDEST_GAP_WITH_TIES};
+use crate::tolerances::{ABOVE_ANY_COST, DEFAULT_GAP, MEAN_FOR_A_TIE, TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
 
 /// Ties are shares of the incumbent's size, so a phase is set up afresh when that has changed by this factor.
 pub const RESCALING_FACTOR: f64 = 4.0;
-/// Until there is an incumbent, the cutoff is this many times the most that a plan can cost.
-const ABOVE_ANY_COST: f64 = 1.001;
 
 /// What one rank minimises, over the designs that tie with the incumbent on the ranks before it.
 /// Its goals are loosened by a tie, so a bound above the incumbent's value rules out ties too.

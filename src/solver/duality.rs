@@ -1,4 +1,4 @@
-//! Constraint duals from any solver: an LP and its dual, solved side by side as one program.
+//! Row duals from any solver: an LP and its dual, solved side by side as one program.
 //!
 //! Solvers differ in whether and how they report duals, while all of them report values.
 

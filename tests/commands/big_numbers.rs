@@ -113,10 +113,7 @@ fn a_plan_that_pays_a_forbidding_price_is_warned_of_by_name() {
         assert_eq!(desk.scdgen(&format!("{quiet} --format json")).exits(0).err, "");
     }
     assert_eq!(
-        self::Desk::with_fixtures("answers")
-            .scdgen("run waste-lp-unbounded --minimize variance --format json")
-            .exits(0)
-            .err,
+        Desk::with_fixtures("answers").scdgen("run waste-lp-unbounded --minimize variance --format json").exits(0).err,
         ""
     );
 }

@@ -43,13 +43,13 @@ struct SecondStage {
 pub fn write(view: &ModelView, templates: &Templates, files: &mut ModelFiles) -> Result<()> {
     let stages = Stages::of(view)?;
     let core = Model { comments: view.model.comments.clone(), ..Model::plain(&view.model.name, stages.core()) };
-    let core_shape = ModelView::of(&core);
-    names::check(&core_shape, Format::Smps)?;
+    let core_view = ModelView::of(&core);
+    names::check(&core_view, Format::Smps)?;
 
     let companions = files.paths()[1..].iter().filter_map(|path| path.file_name());
     let listing: String = companions.map(|name| format!("{}\n", name.to_string_lossy())).collect();
     files.write_next(|sink| sink.put(&listing))?;
-    mps::write(&core_shape, &ModelStatistics::take(&core_shape)?, templates, files)?;
+    mps::write(&core_view, &ModelStatistics::take(&core_view)?, templates, files)?;
     let periods = context! {
         first_column => core.core.columns[0].name.as_str(),
         first_row => core.core.rows[0].name.as_str(),

@@ -102,7 +102,7 @@ impl Scoring<'_, '_> {
 
     /// Offers a design without the decisions that cost money and that its cheapest plan makes no use of.
     /// Local search would take a step for each of them.
-    pub fn try_trimming(&mut self, design: &[bool]) -> Result<()> {
+    fn try_trimming(&mut self, design: &[bool]) -> Result<()> {
         let Some(cheapest) = self.evaluator.cheapest_plan(design)? else { return Ok(()) };
         let (decisions, gates) = (&self.evaluator.first_stage().decisions, self.evaluator.program.gates());
         let mut trimmed: Design = decisions

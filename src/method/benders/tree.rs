@@ -17,7 +17,7 @@ use crate::tolerances::{INWARD_STEP, WORTHWHILE_AT_ROOT};
 
 /// A region with this many free decisions or fewer is enumerated.
 const ENUMERATED: usize = 10;
-/// A node's point is rounded to a design once in this many nodes.
+/// A node's point is rounded to a design once in this many nodes, and a sparse root's once in this many rounds.
 const ROUNDING_INTERVAL: usize = 10;
 /// Nodes get new cuts while those have lately closed this share of their gap, on average.
 const WORTHWHILE_YIELD: f64 = 0.15;

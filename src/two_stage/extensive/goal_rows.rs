@@ -2,7 +2,7 @@
 
 use crate::objectives::{Caps, MEAN, Point, Probabilities, RISK, SPREAD, Spread, Target};
 use crate::program::{Column, ColumnId, Constraint, Program, QuadraticRow, Sense, Term, block_suffix};
-use crate::tolerances::{BIG_M_MARGIN, LEAST_DEVIATION, LEAST_SLOPE};
+use crate::tolerances::{ABOVE_ANY_COST, BIG_M_MARGIN, LEAST_DEVIATION, LEAST_SLOPE};
 use crate::two_stage::magnitudes::Magnitudes;
 
 /// Neighbouring tangents to a square in a model that is solved once.
@@ -186,7 +186,7 @@ impl Objectives<'_> {
         // A solver's relative gap on the column is then about our gap on `w`.
         let top = (known.abs() / step).clamp(1.0, 1e3);
         let caps = in_units(self.caps());
-        let (most, widest) = (self.magnitudes.most_cost * 1.001, self.widest_difference() * 1.001);
+        let (most, widest) = (self.magnitudes.most_cost * ABOVE_ANY_COST, self.widest_difference() * ABOVE_ANY_COST);
         let highest = in_units([most, if target.spread == Spread::Variance { widest * widest } else { most }, 1.0]);
         // A row that can't bind at the anchor is left out, which also only relaxes the model.
         let kept = |index: usize| caps[index] < highest[index] || binding.is_some_and(|(binding, _)| binding == index);

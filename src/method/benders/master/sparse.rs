@@ -57,10 +57,11 @@ impl MasterLp for SparseMaster {
     fn solve(&mut self, region: &[Option<bool>], top: f64) -> Result<Option<MasterOptimum>> {
         self.solves += 1;
         let bounds = ColumnBounds::of(region, top);
-        let (mut lp, v) = (self.lp(&bounds), region.len());
-        let mut found = self.prover.guess_in_memory(lp.clone(), &mut self.start)?;
+        let lp = self.lp(&bounds);
+        let mut found = self.prover.guess_in_memory(lp, &mut self.start)?;
         let is_feasible = found.is_some();
         if !is_feasible {
+            let (mut lp, v) = (self.lp(&bounds), region.len());
             (lp.cost[v], lp.cost[v + 2], lp.upper[v + 2]) = (0.0, 1.0, f64::INFINITY);
             found = self.prover.guess_in_memory(lp, &mut self.start)?;
         }
