@@ -132,7 +132,8 @@ mod tests {
 
     #[test]
     fn an_infinite_or_absent_bound_is_none() {
-        for text in ["bound -inf", "bound -1.0e+20", "bound 3\nbound tree is empty", "nothing", "bound 1e"] {
+        let infinite = ["bound -inf", "bound -1.0e+20", "(bound -1.7976931e+308)"];
+        for text in infinite.into_iter().chain(["bound 3\nbound tree is empty", "nothing", "bound 1e"]) {
             assert_eq!(least(text, Some(6), None), None, "{text}");
         }
     }

@@ -129,14 +129,21 @@ fn assert_honest_bound(solution: &Solution) {
     assert!(solution.bound.is_none_or(|bound| bound <= 1000.0 + 1e-6), "{:?}", solution.bound);
 }
 
+/// Bonmin ends with this until the node after its first plan, so a time limit can leave it with a plan and no bound.
+const BONMIN_WITHOUT_A_BOUND: &str = "(best possible -1.7976931e+308)";
+
 #[test]
 fn a_time_limit_stops_the_search() {
     for_each_solver(|solver| {
         for slack in [true, false] {
-            let solution = solve(solver, &samples::market_split(slack), None, &within(0.5, 0.0)).unwrap();
+            let (model, folder) = (samples::market_split(slack), tempfile::tempdir().unwrap());
+            let solution = solver.solve(&model, None, &within(0.5, 0.0), &Templates::default(), folder.path()).unwrap();
             assert_eq!(solution.ending, Ending::Stopped, "{}", solver.name());
             assert!(slack || solution.values.is_none());
-            assert!(solution.values.is_none() || solution.bound.is_some(), "{}", solver.name());
+            if solution.values.is_some() {
+                let log = fs::read_to_string(folder.path().join("solver.log")).unwrap();
+                assert_eq!(solution.bound.is_none(), log.contains(BONMIN_WITHOUT_A_BOUND), "{}", solver.name());
+            }
             assert_honest_bound(&solution);
         }
     });
