@@ -22,6 +22,7 @@ pub struct Attained {
     pub point: Point,
 }
 
+#[derive(Clone)]
 pub struct Verdict {
     /// `None` if no plan was found that keeps the hard limits.
     pub best: Option<Attained>,

@@ -33,6 +33,14 @@ struct Subproblem {
     least_cost: f64,
 }
 
+/// A verdict and all that it depends on.
+struct Judged {
+    design: Design,
+    least: Vec<f64>,
+    target: Target,
+    verdict: Verdict,
+}
+
 pub struct RecourseEvaluator<'a> {
     pub program: Arc<dyn TwoStage + 'a>,
     pub probabilities: Probabilities,
@@ -51,6 +59,8 @@ pub struct RecourseEvaluator<'a> {
     subproblems: Vec<Subproblem>,
     probed: HashSet<Design>,
     upper_bounds: HashMap<Design, Vec<f64>>,
+    /// A winner is judged in the search, once checked, and for its plan. In a small case that is most of the work.
+    last_judged: Option<Judged>,
 }
 
 impl<'a> RecourseEvaluator<'a> {
@@ -69,6 +79,7 @@ impl<'a> RecourseEvaluator<'a> {
             subproblems: Vec::new(),
             probed: HashSet::new(),
             upper_bounds: HashMap::new(),
+            last_judged: None,
             program,
         }
     }
@@ -236,6 +247,17 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// The best that a design with these least costs does for a target.
     pub fn attain(&mut self, design: &[bool], least: &[f64], target: &Target) -> Result<Verdict> {
+        let is_same = |last: &&Judged| last.design == design && last.least == least && last.target == *target;
+        if let Some(last) = self.last_judged.as_ref().filter(is_same) {
+            return Ok(last.verdict.clone());
+        }
+        let verdict = self.judge(design, least, target)?;
+        self.last_judged =
+            Some(Judged { design: design.to_vec(), least: least.to_vec(), target: *target, verdict: verdict.clone() });
+        Ok(verdict)
+    }
+
+    fn judge(&mut self, design: &[bool], least: &[f64], target: &Target) -> Result<Verdict> {
         let unlimited = FixedDesign::new(&self.probabilities, target, least, &[]).attain();
         if unlimited.best.as_ref().is_none_or(|attained| attained.costs == least) || self.wasting.is_unlimited() {
             return Ok(unlimited);
