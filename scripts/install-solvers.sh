@@ -3,7 +3,7 @@
 # Written for Debian and Ubuntu. A solver that can't be installed is a warning, or a failure when CI is set.
 set -uo pipefail
 
-readonly HIGHS=highsbox==1.15.1 CBC=cbcbox==2.937 SCIP=pyscipopt==6.2.1
+readonly HIGHS_VERSION=1.15.1 CBC=cbcbox==2.937 SCIP=pyscipopt==6.2.1
 readonly GUROBI=gurobipy==14.0.0 CPLEX=cplex==22.2.0.1
 
 scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd) || exit 1
@@ -39,12 +39,22 @@ wrap() {
     chmod +x "$bin/$name"
 }
 
-install_highs() {
-    pip_install "$HIGHS"
+highs_from_conda_forge() {
+    micromamba create --yes --prefix "$root/highs" --override-channels --channel conda-forge "highs==$HIGHS_VERSION" &&
+        wrap highs "" "$root/highs/bin/highs"
+}
+
+highs_from_pypi() {
+    pip_install "highsbox==$HIGHS_VERSION"
     local home
     home=$(site_packages)/highsbox/highs_dist
     chmod +x "$home/bin/highs"
     wrap highs "$home/lib:$home/lib64" "$home/bin/highs"
+}
+
+# HiGHS's own wheel has no command, and highsbox is a third party's build, so it is the second choice.
+install_highs() {
+    highs_from_conda_forge || highs_from_pypi
     "$bin/highs" --version
 }
 
