@@ -8,9 +8,9 @@ use anyhow::{Result, bail};
 use crate::case::Case;
 use crate::method::Method;
 use crate::monitor::Monitor;
-use crate::objectives::{Objective, Recourse, Spread};
+use crate::objectives::{Objective, Recourse};
 use crate::report::{ReportFormat, Style, render_table};
-use crate::results::{Row, Table};
+use crate::results::{Row, Table, TradeOff};
 use crate::templates::Templates;
 use crate::workflow::build::Build;
 use crate::workflow::{FrontierOptions, ModelFormat, RunEnd, Runner, Selection, Solving, Source, Work};
@@ -114,7 +114,11 @@ pub fn solve(case: &Case, options: &Options) -> Result<Table> {
 /// # Errors
 /// For invalid options, or a solver that fails on the payoff table.
 pub fn frontier(case: &Case, options: &Options, points: usize) -> Result<Table> {
-    tabulate(case, options, Work::frontier(&FrontierOptions::new(case, &options.selection, Spread::Variance, points)?))
+    tabulate(
+        case,
+        options,
+        Work::frontier(&FrontierOptions::new(case, &options.selection, TradeOff::Variance, points)?),
+    )
 }
 
 /// Writes a model for each chosen goal into a folder that `scdgen collect` can read solutions

@@ -91,6 +91,12 @@ pub const EPSILON_MARGIN: f64 = 1e-10;
 pub const LEAST_RANGE: f64 = 1e-4;
 /// A range below this share of its values is no unit to weigh an objective by.
 pub const NEGLIGIBLE_RANGE: f64 = 1e-9;
+/// To find the cleanest of plans that tie on the mean, their emissions are charged at this share of the plan's
+/// size in all. It is lowered while it buys a more expensive plan, down to the second share.
+pub const FIRST_SURCHARGE: f64 = 1e-3;
+pub const LEAST_SURCHARGE: f64 = 1e-7;
+/// That search has this share of the gap, or else the surcharge would be lost in it.
+pub const SURCHARGED_GAP: f64 = 0.01;
 
 // Probabilities.
 

@@ -1,7 +1,12 @@
 // The picked plan's cost: a histogram against the budget, and its most expensive scenarios.
+// Where the case has prices, the same costs are labelled as profits, and the axis runs the other way.
 
 const BINS = 44;
 const DEAREST_SHOWN = 7;
+
+const SIGN = data.profit ? -1 : 1;
+const [BUDGET, WITHIN, OVER] = data.profit ? ["Target", "Meets the target", "Below the target"] : ["Budget", "Within budget", "Over budget"];
+const signed = (cost) => money(SIGN * cost + 0);
 
 // A cost on the budget is within it, rounding error included.
 const isOver = (cost, budget) => budget !== null && cost - budget > 1e-9 * Math.abs(budget);
@@ -34,9 +39,9 @@ function distribution({ plan, budget }) {
   const [edge, step] = [showsBudget ? budget : low, (high - low) / BINS];
   const [actual, cheapest] = [binned(plan.costs, edge, step), binned(plan.leastCosts, edge, step)];
   const tallest = Math.min(1, 1.1 * most([...actual.values(), ...cheapest.values(), 1e-9]));
-  const x = (cost) => left + ((right - left) * (cost - low)) / (high - low);
+  const x = (cost) => left + ((right - left) * (data.profit ? high - cost : cost - low)) / (high - low);
   const y = (chance) => bottom - ((bottom - top) * chance) / tallest;
-  const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Distribution of cost" });
+  const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Distribution of ${data.profit ? "profit" : "cost"}` });
 
   for (const chance of ticks(0, tallest, 5)) {
     chart.append(
@@ -47,15 +52,15 @@ function distribution({ plan, budget }) {
   for (const cost of ticks(low, high, 6)) {
     chart.append(
       svg("path", { class: "baseline", d: `M${x(cost)} ${bottom}v5` }),
-      svg("text", { x: x(cost), y: bottom + 20, "text-anchor": x(cost) > width - 45 ? "end" : "middle" }, rounded(cost + 0, 12)),
+      svg("text", { x: x(cost), y: bottom + 20, "text-anchor": x(cost) > width - 45 ? "end" : "middle" }, rounded(SIGN * cost + 0, 12)),
     );
   }
 
   const bar = (bin, chance, kind, prefix) => {
-    const [from, to] = [edge + (bin - 1) * step, edge + bin * step];
+    const [from, to] = [edge + (bin - 1) * step, edge + bin * step].sort((a, b) => x(a) - x(b));
     const tall = Math.max(bottom - y(chance), chance > 0 ? 1.5 : 0);
     const box = { class: kind, x: x(from) + 1, width: x(to) - x(from) - 2, y: bottom - tall, height: tall };
-    return svg("rect", box, tooltip(`${prefix}${money(from)} to ${money(to)}: ${percent(chance)}`));
+    return svg("rect", box, tooltip(`${prefix}${signed(from)} to ${signed(to)}: ${percent(chance)}`));
   };
   for (const [bin, chance] of actual) {
     const over = showsBudget ? bin > 0 : isOver(plan.mean, budget);
@@ -72,17 +77,17 @@ function distribution({ plan, budget }) {
     chart.append(svg("path", { class: kind, d: `M${x(cost)} ${level}V${bottom}` }), svg("text", { class: kind, ...place }, label));
   };
   // The higher label is the one that would otherwise be crossed by the other's line.
-  const budgetFirst = showsBudget && x(budget) > right - 170 ? budget >= plan.mean : budget < plan.mean;
-  marker("mean", plan.mean, `Mean ${plan.shown.mean}`, budgetFirst || !showsBudget ? 22 : 4);
+  const budgetFirst = showsBudget && x(budget) > right - 170 ? x(budget) >= x(plan.mean) : x(budget) < x(plan.mean);
+  marker("mean", plan.mean, `Mean ${data.profit ? plan.shown.profit : plan.shown.mean}`, budgetFirst || !showsBudget ? 22 : 4);
   if (showsBudget) {
-    marker("budget", budget, `Budget ${money(budget)}`, budgetFirst ? 4 : 22);
+    marker("budget", budget, `${BUDGET} ${signed(budget)}`, budgetFirst ? 4 : 22);
   } else if (budget !== null) {
-    const where = `Budget ${money(budget)}, ${budget > high ? "above" : "below"} every cost`;
+    const where = `${BUDGET} ${signed(budget)}, ${x(budget) > right ? "above" : "below"} every ${data.profit ? "profit" : "cost"}`;
     chart.append(svg("text", { class: "budget", x: right, y: 14, "text-anchor": "end" }, where));
   }
 
   const key = (kind, meaning) => [svg("rect", { class: kind, x: -6, y: -6, width: 12, height: 12 }), meaning];
-  const keys = budget === null ? [key("within", "This plan")] : [key("within", "Within budget"), key("over", "Over budget")];
+  const keys = budget === null ? [key("within", "This plan")] : [key("within", WITHIN), key("over", OVER)];
   if (cheapest.size) keys.push(key("cheapest", "The same facilities, run without waste"));
   chart.append(legend(left + 6, height - 12, keys));
   return chart;
@@ -98,7 +103,7 @@ function dearestRows({ plan, budget }) {
       {},
       html("td", { class: "text", title: name }, shortened(name, 40)),
       html("td", { class: "number" }, percent(chance)),
-      html("td", { class: isOver(cost, budget) ? "number over" : "number" }, money(cost)),
+      html("td", { class: isOver(cost, budget) ? "number over" : "number" }, signed(cost)),
     );
   });
 }

@@ -11,6 +11,17 @@ const views = networkViews();
 const state = { row: 0, view: views[0] };
 const plansBody = byId("plans").tBodies[0];
 
+// A total cost as this report shows it.
+function total(cost) {
+  return money(data.profit ? 0 - cost : cost);
+}
+
+// A long list is folded away.
+function decisionList([title, items]) {
+  const chips = html("div", { class: "chips" }, ...(items.length > 12 ? [] : [title]), ...items.map((item) => html("span", {}, item)));
+  return items.length > 12 ? html("details", {}, html("summary", {}, `${title} (${items.length})`), chips) : chips;
+}
+
 function say(id, text) {
   byId(id).textContent = text ?? "";
   byId(id).hidden = !text;
@@ -19,12 +30,14 @@ function say(id, text) {
 function figureTiles({ plan, budget }) {
   const tile = (label, value, remark, kind = "") =>
     html("div", { class: kind }, html("dt", {}, label), html("dd", {}, value, html("small", {}, remark)));
-  const { mean, stdDev, risk, cvar, tail, waste } = plan.shown;
+  const { mean, profit, stdDev, risk, cvar, profitCvar, tail, waste, emissions } = plan.shown;
+  const event = data.profit ? `of a profit below ${total(budget)}` : `of exceeding ${total(budget)}`;
   return [
-    tile("Mean cost", mean, "over all scenarios"),
+    data.profit ? tile("Mean profit", profit, "over all scenarios") : tile("Mean cost", mean, "over all scenarios"),
     tile("Standard deviation", stdDev, "how much it varies"),
-    ...(risk === null || budget === null ? [] : [tile("Risk", risk, `of exceeding ${money(budget)}`)]),
-    tile("CVaR", cvar, `mean of the costliest ${tail}`),
+    ...(risk === null || budget === null ? [] : [tile("Risk", risk, event)]),
+    data.profit ? tile("CVaR", profitCvar, `mean profit of the worst ${tail}`) : tile("CVaR", cvar, `mean of the costliest ${tail}`),
+    ...(emissions ? [tile("Emissions", emissions, "mean over all scenarios")] : []),
     plan.waste > 0 ? tile("Waste", waste, "included in the mean", "wasteful") : tile("Waste", waste, "no needless spending"),
   ];
 }
@@ -32,7 +45,7 @@ function figureTiles({ plan, budget }) {
 function wasteWarning({ waste, mean, shown }) {
   if (waste <= 0) return null;
   return `This plan looks steadier only because it spends ${shown.waste} needlessly, on average, in scenarios that ` +
-    `could be cheaper. That buys no safety. Without it, the same facilities have a mean of ${money(mean - waste)}.`;
+    `could be cheaper. That buys no safety. Without it, the same facilities have a mean ${data.profit ? "profit " : ""}of ${total(mean - waste)}.`;
 }
 
 function showNetwork() {
@@ -62,8 +75,9 @@ function pick(index) {
   byId("plan-details").hidden = !row.plan;
   if (!row.plan) return;
 
-  const chips = row.plan.built.map((site) => html("span", {}, data.sites[site].name));
+  const chips = row.plan.open.map((name) => html("span", {}, name));
   byId("plan-built").replaceChildren(chips.length ? "Build" : "Build nothing", ...chips);
+  byId("plan-decisions")?.replaceChildren(...row.plan.decisions.map(decisionList));
   byId("plan-figures").replaceChildren(...figureTiles(row));
   say("plan-waste", wasteWarning(row.plan));
   byId("distribution").replaceChildren(distribution(row));

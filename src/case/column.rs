@@ -6,8 +6,12 @@ pub enum Holds {
     /// A name that says what the row is about.
     Key,
     Label,
+    /// Yes or no.
+    Flag,
     /// Finite, and at least 0.
     Amount,
+    /// Finite, and of either sign.
+    SignedAmount,
     /// At least 0, or `inf`.
     Limit,
     /// At least 0, and may be written `125%` or `1/3`.
@@ -40,14 +44,23 @@ pub struct InputColumn {
     pub synonyms: &'static str,
     pub by_product: bool,
     pub by_scenario: bool,
-    /// The table must have the column, though not each row a value.
+    pub by_size: bool,
+    /// It is about the whole site, whichever of the site's rows it stands on.
+    pub describes_site: bool,
+    /// The table must have the column or its `alternative`, though not each row a value.
     pub required: bool,
     pub unstated: Unstated,
+    /// Another column, and this one's value for a site or lane that states only that.
+    pub alternative: Option<(&'static str, Option<f64>)>,
+    /// Format 1 doesn't have it.
+    pub is_of_format_2: bool,
+    /// It is a cost or a price.
+    pub is_money: bool,
     /// What a distribution in case.toml calls it, if it can be sampled.
     pub sampled_as: Option<&'static str>,
     /// It counts as 0 where its site has failed.
     pub is_lost_on_failure: bool,
-    /// Its name in the AMPL model, if it is a parameter there that varies by economy.
+    /// Its name in the AMPL models.
     pub ampl_name: Option<&'static str>,
 }
 
@@ -58,8 +71,13 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         synonyms,
         by_product: false,
         by_scenario: false,
+        by_size: false,
+        describes_site: false,
         required: false,
         unstated: Unstated::Absent,
+        alternative: None,
+        is_of_format_2: false,
+        is_money: false,
         sampled_as: None,
         is_lost_on_failure: false,
         ampl_name: None,
@@ -77,6 +95,26 @@ impl InputColumn {
 
     pub const fn by_both(self) -> Self {
         Self { by_product: true, by_scenario: true, ..self }
+    }
+
+    pub const fn by_size(self) -> Self {
+        Self { by_size: true, ..self }
+    }
+
+    pub const fn describes_site(self) -> Self {
+        Self { describes_site: true, ..self }
+    }
+
+    pub const fn or(self, alternative: &'static str, value: Option<f64>) -> Self {
+        Self { alternative: Some((alternative, value)), ..self }
+    }
+
+    pub const fn format_2(self) -> Self {
+        Self { is_of_format_2: true, ..self }
+    }
+
+    pub const fn money(self) -> Self {
+        Self { is_money: true, ..self }
     }
 
     pub const fn unstated(self, unstated: Unstated) -> Self {
@@ -100,7 +138,12 @@ impl InputColumn {
     }
 
     pub fn is_numeric(&self) -> bool {
-        !matches!(self.holds, Holds::Key | Holds::Label)
+        !matches!(self.holds, Holds::Key | Holds::Label | Holds::Flag)
+    }
+
+    /// Whether a table with these columns lacks this one, and may not.
+    pub fn is_missing(&self, has: impl Fn(&str) -> bool) -> bool {
+        self.required && !has(self.name) && !self.alternative.is_some_and(|(other, _)| has(other))
     }
 
     /// The value that goes without saying.

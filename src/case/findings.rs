@@ -26,6 +26,10 @@ impl Piles {
         let pile = self.0.entry(file.to_owned()).or_default();
         if pile.shown.len() < cap {
             let message = message.to_string();
+            // A row about a group, or about all of a site's sizes, is read for each of them.
+            if pile.shown.iter().any(|shown| shown.0 == line && shown.2 == message) {
+                return;
+            }
             let repeats = pile.repeats.entry(message.clone()).or_default();
             *repeats += 1;
             if *repeats <= REPEATS {

@@ -5,10 +5,18 @@ use crate::ids::id;
 id!(SupplierId);
 id!(FacilityId);
 id!(CustomerId);
+id!(
+    /// One size of one facility. A facility without sizes has one.
+    SizeId
+);
+id!(
+    /// One way in which one facility makes one product.
+    ProcessId
+);
 id!(LaneId);
 id!(ProductId);
 id!(
-    /// A row of scenarios.csv. A scenario is an economy and a state of the suppliers.
+    /// A row of scenarios.csv. A scenario is an economy and the sites that have failed.
     EconomyId
 );
 
@@ -21,6 +29,14 @@ pub enum Site {
 }
 
 impl Site {
+    pub fn facility(self) -> Option<FacilityId> {
+        if let Self::Facility(id) = self { Some(id) } else { None }
+    }
+
+    pub fn customer(self) -> Option<CustomerId> {
+        if let Self::Customer(id) = self { Some(id) } else { None }
+    }
+
     pub fn role(self) -> &'static str {
         match self {
             Self::Supplier(_) => "supplier",
@@ -34,7 +50,14 @@ impl Site {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Subject {
     Site(Site),
+    Size(SizeId),
+    Process(ProcessId),
     Lane(LaneId),
+    /// The lanes from one site to a customer, by all modes.
+    Route(Site, CustomerId),
+    /// A row of service.csv.
+    Service(usize),
+    Network,
 }
 
 macro_rules! site_from {
@@ -54,8 +77,13 @@ macro_rules! site_from {
 }
 site_from!(Supplier(SupplierId), Facility(FacilityId), Customer(CustomerId));
 
-impl From<LaneId> for Subject {
-    fn from(id: LaneId) -> Self {
-        Self::Lane(id)
-    }
+macro_rules! subject_from {
+    ($($kind:ident($id:ty)),*) => {$(
+        impl From<$id> for Subject {
+            fn from(id: $id) -> Self {
+                Self::$kind(id)
+            }
+        }
+    )*};
 }
+subject_from!(Site(Site), Size(SizeId), Process(ProcessId), Lane(LaneId));

@@ -11,9 +11,13 @@ pub const CELLS: usize = 50_000_000;
 pub const TABLE_COLUMNS: usize = 100_000;
 /// The sites of one role, or the products.
 pub const NAMES: usize = 1_000_000;
-/// Rows of scenarios.csv times supplier states.
+/// Of one facility.
+pub const SIZES: usize = 1_000;
+/// The lanes that rows about groups stand for, before any is dropped for its length; and likewise processes.
+pub const IMPLIED: usize = 5_000_000;
+/// Rows of scenarios.csv times failure states.
 pub const SCENARIOS: usize = 250_000;
-/// A scenario's name is copied for every supplier state.
+/// A scenario's name is copied for every failure state.
 pub const SCENARIO_NAME_BYTES: usize = 2_000;
 /// Numbers held once every table is spelled out by product and scenario.
 pub const VALUES: usize = 50_000_000;

@@ -5,9 +5,12 @@
 
 mod averaged;
 mod column;
+mod design;
 mod distribution;
 mod examples;
+mod features;
 mod findings;
+mod geography;
 mod ids;
 mod limits;
 mod names;
@@ -18,17 +21,21 @@ mod sampler;
 mod schema;
 mod sheet;
 mod states;
+mod variants;
 mod varying;
 mod write;
 
 pub use column::{InputColumn, Unstated};
+pub use design::{Choice, ChoiceRecord, NetworkDesign};
 pub use examples::Example;
 pub use ids::*;
-pub use names::{defused, did_you_mean, same_name};
+pub use names::{defused, did_you_mean, folded, same_name};
 pub use network::*;
 pub use parameters::*;
-pub use read::{is_case, read_comparisons};
+pub use read::{is_case, read_comparisons, read_design};
 pub use sampler::Sampler;
+pub use schema::CaseFormat;
+pub use variants::Requirement;
 pub use varying::Varying;
 pub use write::CaseFiles;
 

@@ -37,7 +37,7 @@ pub fn narrowed(text: &str) -> String {
 }
 
 /// Equal for all spellings of one name. Going through capitals makes "ß" meet "SS".
-fn folded(name: &str) -> String {
+pub fn folded(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {
         return name.to_ascii_lowercase();
     }

@@ -3,8 +3,9 @@
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
-use super::ids::{CustomerId, EconomyId, FacilityId, LaneId, ProductId, Site, Subject, SupplierId};
-use super::parameters::{Customer, Facility, Lane, Supplier};
+use super::geography::Geography;
+use super::ids::{CustomerId, EconomyId, FacilityId, LaneId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId};
+use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
 use super::varying::Varying;
 use crate::ids::ScenarioId;
 use crate::objectives::{Aim, Probabilities, Spread, Target};
@@ -17,12 +18,24 @@ pub struct Case {
     pub(crate) products: TiVec<ProductId, String>,
     /// The rows of scenarios.csv. Never empty: without the file there is one, named "base".
     pub(crate) economies: TiVec<EconomyId, Economy>,
-    /// Every supplier state that can occur, times every economy; economies vary fastest.
+    /// Every state of the unreliable sites that can occur, times every economy; economies vary fastest.
     pub(crate) scenarios: TiVec<ScenarioId, Scenario>,
     pub(crate) suppliers: TiVec<SupplierId, Supplier>,
     pub(crate) facilities: TiVec<FacilityId, Facility>,
+    /// In order of facility.
+    pub(crate) sizes: TiVec<SizeId, Size>,
+    pub(crate) processes: TiVec<ProcessId, Process>,
+    /// The processes are those of production.csv, and not the ones that a case without it implies.
+    pub(crate) lists_production: bool,
+    /// A product's bills stand together, and before those of its components.
+    pub(crate) bills: Vec<Bill>,
     pub(crate) customers: TiVec<CustomerId, Customer>,
     pub(crate) lanes: TiVec<LaneId, Lane>,
+    pub(crate) service_levels: Vec<ServiceLevel>,
+    pub(crate) geography: Geography,
+    pub(crate) carbon_price: f64,
+    /// In each scenario.
+    pub(crate) emissions_limit: Option<f64>,
     pub(crate) rules: Vec<Rule>,
     pub(crate) goals: Vec<Goal>,
     pub(crate) budget: Option<f64>,
@@ -41,12 +54,49 @@ pub struct Economy {
 
 #[derive(Debug, Clone)]
 pub struct Scenario {
-    /// Unique: "boom", or "boom, D down" when suppliers have failed.
+    /// Unique: "boom", or "boom, D down" when sites have failed.
     pub name: String,
     pub economy: EconomyId,
     pub probability: f64,
-    /// The suppliers that ship nothing, ascending.
-    pub failed: Vec<SupplierId>,
+    /// The suppliers and facilities that do nothing, ascending.
+    pub failed: Vec<Site>,
+}
+
+impl Scenario {
+    pub fn has_failed(&self, site: impl Into<Site>) -> bool {
+        self.failed.binary_search(&site.into()).is_ok()
+    }
+}
+
+/// What one unit of a product takes, by one recipe.
+#[derive(Debug, Clone)]
+pub struct Bill {
+    pub product: ProductId,
+    pub recipe: String,
+    /// Each component once, with its quantity.
+    pub parts: Vec<(ProductId, f64)>,
+}
+
+/// In every scenario, at least `share` of these customers' demand arrives over lanes no longer than `distance`.
+#[derive(Debug, Clone)]
+pub struct ServiceLevel {
+    /// The group as its author wrote it.
+    pub label: String,
+    /// Ascending.
+    pub customers: Vec<CustomerId>,
+    pub distance: f64,
+    pub share: f64,
+}
+
+impl ServiceLevel {
+    pub fn includes(&self, site: Site) -> bool {
+        site.customer().is_some_and(|customer| self.customers.binary_search(&customer).is_ok())
+    }
+
+    /// Whether what a lane delivers counts toward the share.
+    pub fn counts(&self, lane: &Lane) -> bool {
+        self.includes(lane.to) && lane.length.is_none_or(|length| length <= self.distance)
+    }
 }
 
 /// Between `min` and `max` of these facilities are built.
@@ -81,25 +131,64 @@ impl Goal {
     }
 }
 
+pub fn name_with_size(facility: &str, size: &str) -> String {
+    format!("{facility} ({size})")
+}
+
 impl Case {
-    pub(crate) fn site_name(&self, site: Site) -> &str {
+    pub(crate) fn identity(&self, site: Site) -> &Identity {
         match site {
-            Site::Supplier(index) => &self.suppliers[index].name,
-            Site::Facility(index) => &self.facilities[index].name,
-            Site::Customer(index) => &self.customers[index].name,
+            Site::Supplier(index) => &self.suppliers[index],
+            Site::Facility(index) => &self.facilities[index],
+            Site::Customer(index) => &self.customers[index],
         }
     }
 
-    /// "from A to B".
+    pub(crate) fn site_name(&self, site: Site) -> &str {
+        &self.identity(site).name
+    }
+
+    /// "Lyon", or "Lyon (large)" where the facility has several sizes.
+    pub(crate) fn size_name(&self, size: SizeId) -> String {
+        let (size, facility) = (&self.sizes[size], &self.facilities[self.sizes[size].facility]);
+        if facility.sizes().len() > 1 { name_with_size(&facility.name, &size.name) } else { facility.name.clone() }
+    }
+
+    /// "from A to B", and " by rail" if it has a mode.
     pub(crate) fn lane_name(&self, lane: LaneId) -> String {
-        let Lane { from, to, .. } = self.lanes[lane];
-        format!("from {} to {}", self.site_name(from), self.site_name(to))
+        let Lane { from, to, ref mode, .. } = self.lanes[lane];
+        let by = if mode.is_empty() { "" } else { " by " };
+        format!("from {} to {}{by}{mode}", self.site_name(from), self.site_name(to))
+    }
+
+    /// " of P1 at F", and " by R" if it has a recipe.
+    pub(crate) fn process_name(&self, process: ProcessId) -> String {
+        let Process { facility, product, ref recipe, .. } = self.processes[process];
+        let by = if recipe.is_empty() { "" } else { " by " };
+        format!("{} at {}{by}{recipe}", self.of_product(product), self.facilities[facility].name)
+    }
+
+    /// What one unit from a process takes.
+    pub(crate) fn parts(&self, process: &Process) -> &[(ProductId, f64)] {
+        process.bill.map_or(&[], |bill| &self.bills[bill].parts)
+    }
+
+    /// The site that a size is of, or else the subject itself.
+    pub(super) fn owner(&self, subject: Subject) -> Subject {
+        match subject {
+            Subject::Size(size) => self.sizes[size].facility.into(),
+            other => other,
+        }
     }
 
     /// " of P1", or nothing where the case has one unnamed product.
     pub(crate) fn of_product(&self, product: ProductId) -> String {
         let name = &self.products[product];
         if name.is_empty() { String::new() } else { format!(" of {name}") }
+    }
+
+    pub(crate) fn product_name(&self, product: ProductId) -> &str {
+        Some(self.products[product].as_str()).filter(|name| !name.is_empty()).unwrap_or("goods")
     }
 
     /// Suppliers, facilities and then customers.
@@ -128,10 +217,11 @@ impl Case {
     }
 
     pub(crate) fn parameter_columns() -> impl Iterator<Item = &'static InputColumn> {
-        [Supplier::PARAMETERS, Facility::PARAMETERS, Customer::PARAMETERS, Lane::PARAMETERS].into_iter().flatten()
+        let of_sites = [Supplier::PARAMETERS, Size::PARAMETERS, Facility::PARAMETERS, Customer::PARAMETERS];
+        of_sites.into_iter().chain([Process::PARAMETERS, Lane::PARAMETERS]).flatten()
     }
 
-    /// Every parameter of every site and lane.
+    /// Every parameter of every site, size, process and lane.
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (Subject, &'static InputColumn, &Varying)> {
         macro_rules! of_each {
             ($list:ident) => {
@@ -140,7 +230,9 @@ impl Case {
                 })
             };
         }
-        of_each!(suppliers).chain(of_each!(facilities)).chain(of_each!(customers)).chain(of_each!(lanes))
+        let of_sites =
+            of_each!(suppliers).chain(of_each!(sizes)).chain(of_each!(facilities)).chain(of_each!(customers));
+        of_sites.chain(of_each!(processes)).chain(of_each!(lanes))
     }
 
     /// The same network over other economies, with each parameter replaced. Its scenarios are yet to be listed.
@@ -163,8 +255,16 @@ impl Case {
             scenarios: TiVec::new(),
             suppliers: replaced!(suppliers),
             facilities: replaced!(facilities),
+            sizes: replaced!(sizes),
+            processes: replaced!(processes),
+            lists_production: self.lists_production,
+            bills: self.bills.clone(),
             customers: replaced!(customers),
             lanes: replaced!(lanes),
+            service_levels: self.service_levels.clone(),
+            geography: self.geography,
+            carbon_price: self.carbon_price,
+            emissions_limit: self.emissions_limit,
             rules: self.rules.clone(),
             goals: self.goals.clone(),
             budget: self.budget,

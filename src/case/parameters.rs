@@ -1,12 +1,14 @@
-//! The table of parameters: every number that a case states of a site or a lane.
+//! The table of parameters: every number that a case states of a site, a size, a process or a lane.
 //!
 //! An entry here is all that an input column needs. Reading, `tidy`, sampling, averaging and the AMPL
 //! data follow from it, and a test holds the manual's table to it.
 
-use super::column::Holds::{Amount, Chance, Limit, Ratio};
+use std::ops::Range;
+
+use super::column::Holds::{Amount, Chance, Limit, Ratio, SignedAmount};
 use super::column::Unstated::{Refused, Zero};
 use super::column::{InputColumn, column};
-use super::ids::Site;
+use super::ids::{EconomyId, FacilityId, ProductId, Site, SizeId};
 use super::varying::Varying;
 
 /// Declares a struct with some plain fields and a [`Varying`] for each parameter. A parameter's
@@ -15,7 +17,7 @@ macro_rules! with_parameters {
     (
         $(#[$doc:meta])*
         $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }
-        $($(#[$meaning:meta])* $parameter:ident: $holds:ident($synonyms:literal) $(.$option:ident($($value:expr)?))*,)*
+        $($(#[$meaning:meta])* $parameter:ident: $holds:ident($synonyms:literal) $(.$option:ident($($value:expr),*))*,)*
     ) => {
         $(#[$doc])*
         #[derive(Debug, Clone)]
@@ -26,7 +28,7 @@ macro_rules! with_parameters {
 
         impl $name {
             pub const PARAMETERS: &[InputColumn] =
-                &[$(column(stringify!($parameter), $holds, $synonyms)$(.$option($($value)?))*,)*];
+                &[$(column(stringify!($parameter), $holds, $synonyms)$(.$option($($value),*))*,)*];
 
             /// `value` is asked for each parameter in turn.
             pub fn new($($field: $type,)* mut value: impl FnMut(&'static InputColumn) -> Varying) -> Self {
@@ -62,61 +64,195 @@ pub enum Standing {
     Closed,
 }
 
+/// What every site has.
+#[derive(Debug, Clone)]
+pub struct Identity {
+    pub name: String,
+    pub place: Option<Place>,
+    /// A label that makes a group of sites.
+    pub kind: Option<String>,
+}
+
 with_parameters! {
     Supplier {
-        name: String,
-        place: Option<Place>,
+        identity: Identity,
     }
+    /// Of each product.
     supply: Limit("supplies capacity maxsupply supplylimit available quantity qty")
-        .by_both().unstated(Zero).lost_on_failure().sampled_as("supply").in_ampl("supply"),
+        .by_both().unstated(Zero).or("total_supply", Some(f64::INFINITY))
+        .lost_on_failure().sampled_as("supply").in_ampl("supply"),
     unit_cost: Amount("cost price unitprice purchasecost purchaseprice variablecost")
-        .by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
+        .money().by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
     /// The chance that it delivers.
     reliability: Chance("").default(1.0),
+    /// Absent where it needs no contract.
+    fixed_cost: Amount("contractcost").format_2().money().in_ampl("contract_cost"),
+    total_supply: Limit("")
+        .format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
+    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("purchase_emissions"),
 }
 
 with_parameters! {
     Facility {
-        name: String,
-        place: Option<Place>,
-        kind: Option<String>,
+        identity: Identity,
         standing: Standing,
-        /// It makes what it ships: the case has no suppliers, and no lane enters it.
-        makes: bool,
+        /// It is there already, so that not keeping it is closing it.
+        is_existing: bool,
+        /// Never empty.
+        size_range: Range<usize>,
+        /// The products that its processes use up, ascending. They are no part of its throughput.
+        components: Vec<ProductId>,
     }
-    fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost").required().unstated(Refused),
-    capacity: Limit("capacities cap maxcapacity").by_scenario().required().unstated(Refused).in_ampl("capacity"),
-    /// For each unit that enters.
-    unit_cost: Amount("variablecost processingcost productioncost handlingcost")
-        .by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
     /// The capacity that a unit takes.
     usage: Ratio("capacityusage capacityuse").by_both().default(1.0).in_ampl("usage"),
-    expansion_limit: Limit("maxexpansion expansioncapacity").by_scenario().default(0.0).in_ampl("expansion_limit"),
+    expansion_limit: Limit("maxexpansion expansioncapacity")
+        .by_scenario().default(0.0).lost_on_failure().in_ampl("expansion_limit"),
     expansion_cost: Amount("unitexpansioncost")
-        .by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
+        .money().by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
+    /// 0 unless it is existing.
+    closing_cost: SignedAmount("").format_2().money().describes_site().default(0.0).in_ampl("closing_cost"),
+    product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
+    /// The chance that it works.
+    reliability: Chance("").format_2().default(1.0),
+    /// For each unit of throughput.
+    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),
+}
+
+with_parameters! {
+    /// One of a facility's alternatives.
+    Size {
+        facility: FacilityId,
+        /// Empty for a facility without sizes.
+        name: String,
+        /// False only in a case that is narrowed to a given design.
+        is_available: bool,
+    }
+    fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost")
+        .money().by_size().required().unstated(Refused).or("opening_cost", Some(0.0)),
+    opening_cost: Amount("").format_2().money().by_size().default(0.0),
+    capacity: Limit("capacities cap maxcapacity")
+        .by_size().by_scenario().required().unstated(Refused).lost_on_failure().in_ampl("capacity"),
+    /// For each unit of throughput.
+    unit_cost: Amount("variablecost processingcost productioncost handlingcost")
+        .money().by_size().by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
+    min_throughput: Amount("minimumthroughput")
+        .format_2().by_size().by_scenario().default(0.0).lost_on_failure().in_ampl("min_throughput"),
+    fixed_emissions: Amount("").format_2().by_size().default(0.0).in_ampl("fixed_emissions"),
+}
+
+with_parameters! {
+    /// A facility's way of making a product. No two have the same facility, product and recipe.
+    Process {
+        facility: FacilityId,
+        product: ProductId,
+        recipe: String,
+        /// Its place among the case's bills; `None` if it makes from nothing.
+        bill: Option<usize>,
+    }
+    unit_cost: Amount("cost variablecost productioncost")
+        .format_2().money().by_scenario().default(0.0).sampled_as("production_cost").in_ampl("production_cost"),
+    capacity: Limit("capacities cap maxcapacity")
+        .format_2().by_scenario().default(f64::INFINITY).sampled_as("production_capacity").in_ampl("production_limit"),
+    emissions: Amount("").format_2().by_scenario().default(0.0).in_ampl("production_emissions"),
 }
 
 with_parameters! {
     Customer {
-        name: String,
-        place: Option<Place>,
+        identity: Identity,
+        /// All that it gets comes from one site.
+        is_single_sourced: bool,
     }
     demand: Amount("quantity qty").by_both().required().unstated(Zero).sampled_as("demand").in_ampl("demand"),
     /// Absent where the demand must be met.
     shortage_cost: Amount("penalty penaltycost shortagepenalty shortfallcost stockoutcost lostsalescost")
-        .by_both().sampled_as("shortage_cost").in_ampl("shortage_cost"),
+        .money().by_both().sampled_as("shortage_cost").in_ampl("shortage_cost"),
+    /// Earned on each unit that is delivered.
+    price: Amount("sellingprice").format_2().money().by_both().default(0.0).sampled_as("price").in_ampl("sales_price"),
 }
 
 with_parameters! {
-    /// A row of arcs.csv. No two share both ends, and none joins a site to itself.
+    /// No two share both ends and their mode, and none joins a site to itself.
     Lane {
         from: Site,
         to: Site,
+        mode: String,
+        /// Its `distance`, or else that between its ends' coordinates. It is known wherever anything depends on it.
+        length: Option<f64>,
     }
-    /// Absent where the lane is closed.
+    /// Where this and `cost_per_distance` are both absent, the lane is closed.
     cost: Amount("unitcost freight freightcost rate transportcost transportationcost shippingcost")
-        .by_both().required().sampled_as("freight_cost").in_ampl("freight"),
+        .money().by_both().required().or("cost_per_distance", None).sampled_as("freight_cost").in_ampl("freight"),
     /// Over all products.
     capacity: Limit("cap limit lanecapacity lanelimit maxcapacity maxflow")
         .by_scenario().default(f64::INFINITY).in_ampl("lane_limit"),
+    distance: Amount("").format_2(),
+    cost_per_distance: Amount("")
+        .format_2().money().by_both().sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
+    max_distance: Limit("maximumdistance").format_2().default(f64::INFINITY),
+    /// Absent where it needs no contract.
+    fixed_cost: Amount("contractcost").format_2().money().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
+    /// Over all products, while it is contracted.
+    min_flow: Amount("minimumflow").format_2().by_scenario().default(0.0).lost_on_failure().in_ampl("min_flow"),
+    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("freight_emissions"),
+    emissions_per_distance: Amount("").format_2().by_both().default(0.0).in_ampl("emissions_per_distance"),
+}
+
+macro_rules! has_identity {
+    ($($site:ty),*) => {$(
+        impl std::ops::Deref for $site {
+            type Target = Identity;
+
+            fn deref(&self) -> &Identity {
+                &self.identity
+            }
+        }
+    )*};
+}
+has_identity!(Supplier, Facility, Customer);
+
+impl Supplier {
+    pub fn needs_contract(&self) -> bool {
+        self.fixed_cost.is_ever_stated()
+    }
+}
+
+impl Facility {
+    pub fn sizes(&self) -> impl ExactSizeIterator<Item = SizeId> + Clone + use<> {
+        self.size_range.clone().map(SizeId)
+    }
+
+    pub fn uses_up(&self, product: ProductId) -> bool {
+        self.components.binary_search(&product).is_ok()
+    }
+}
+
+impl Customer {
+    /// The demand where it has no shortage cost, and else 0.
+    pub fn hard_demand(&self, product: ProductId, economy: EconomyId) -> f64 {
+        if self.shortage_cost.stated(product, economy).is_some() { 0.0 } else { self.demand.at(product, economy) }
+    }
+}
+
+impl Lane {
+    pub fn needs_contract(&self) -> bool {
+        self.fixed_cost.is_ever_stated()
+    }
+
+    /// Whether it is open to a product in any economy.
+    pub fn carries(&self, product: ProductId) -> bool {
+        self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some()
+    }
+
+    /// What carrying a unit costs; `None` where the lane is closed to it.
+    pub fn freight(&self, product: ProductId, economy: EconomyId) -> Option<f64> {
+        let flat = self.cost.stated(product, economy);
+        let Some(rate) = self.cost_per_distance.stated(product, economy) else { return flat };
+        Some(flat.unwrap_or(0.0) + rate * self.length.unwrap_or(0.0))
+    }
+
+    /// What carrying a unit emits.
+    pub fn emitted(&self, product: ProductId, economy: EconomyId) -> f64 {
+        let rate = self.emissions_per_distance.at(product, economy);
+        self.emissions.at(product, economy) + rate * self.length.unwrap_or(0.0)
+    }
 }

@@ -9,13 +9,13 @@ use rand_chacha::ChaCha8Rng;
 
 use super::distribution::{Distribution, Randomness};
 use super::read::Draft;
-use super::{Case, Economy, EconomyId, InputColumn, ProductId, Site, Subject, SupplierId, Varying, limits};
+use super::{Case, CaseFormat, Economy, EconomyId, InputColumn, ProductId, Site, Subject, Varying, limits};
 use crate::text::sha256;
 
-/// Up to this many unreliable suppliers, every state is kept with its true probability.
+/// Up to this many unreliable sites, every state is kept with its true probability.
 const MOST_ENUMERATED: usize = 6;
 
-/// A case that samples are drawn from. It may have too many supplier states to be solved itself.
+/// A case that samples are drawn from. It may have too many failure states to be solved itself.
 #[derive(Debug, Clone)]
 pub struct Sampler {
     base: Case,
@@ -30,8 +30,8 @@ struct Draws {
     economies: Vec<EconomyId>,
     /// Scenario by scenario, one for each cell of each distribution.
     scores: Vec<f64>,
-    /// For each supplier whose state is drawn, whether it is down in each scenario.
-    down: HashMap<SupplierId, Vec<bool>>,
+    /// For each site whose state is drawn, whether it is down in each scenario.
+    down: HashMap<Site, Vec<bool>>,
 }
 
 /// A value that a distribution covers: its product, the distribution, and its place among a scenario's scores.
@@ -42,26 +42,32 @@ struct Variation<'a> {
     /// 1 if it is the same for all products.
     products: usize,
     covered: &'a [Covered<'a>],
-    /// The supplier whose drawn failure makes it 0.
-    lost_with: Option<SupplierId>,
+    /// The sites whose drawn failure makes it 0.
+    lost_with: Vec<Site>,
 }
 
 impl Sampler {
-    /// Reads a case as [`Case::load`] does, but for any number of unreliable suppliers.
+    /// Reads a case as [`Case::load`] does, but for any number of unreliable sites.
     ///
     /// # Errors
     /// Lists every mistake found, a line each.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let Draft { case: mut base, randomness, settings } = Draft::load(path.as_ref())?;
+        Self::load_as(path.as_ref(), None)
+    }
+
+    /// `format` is taken for the case's own.
+    pub(crate) fn load_as(path: &Path, format: Option<CaseFormat>) -> Result<Self> {
+        let Draft { case: mut base, randomness, settings } = Draft::load(path, format)?;
         base.sample_variance = settings.sample_variance.unwrap_or(true);
         let mut remarks = std::mem::take(&mut base.remarks);
         if randomness.distributions.is_empty() {
             remarks.push("note: the case has no distributions, so samples are drawn from its own scenarios".to_owned());
         }
-        let unreliable = base.unreliable().len();
-        if unreliable > MOST_ENUMERATED {
+        let unreliable = base.unreliable();
+        if unreliable.len() > MOST_ENUMERATED {
+            let (count, sites) = (unreliable.len(), Case::plural_of(&unreliable));
             remarks.push(format!(
-                "note: {unreliable} unreliable suppliers have too many states to list, so their failures are drawn too"
+                "note: {count} unreliable {sites} have too many states to list, so their failures are drawn too"
             ));
         }
         Ok(Self { base, randomness, remarks })
@@ -79,20 +85,17 @@ impl Sampler {
         );
         let unreliable = self.base.unreliable();
         let enumerates = unreliable.len() <= MOST_ENUMERATED && scenarios << unreliable.len() <= most;
-        let (states, drawn_suppliers) = if enumerates { (1 << unreliable.len(), Vec::new()) } else { (1, unreliable) };
+        let (states, drawn_sites) = if enumerates { (1 << unreliable.len(), Vec::new()) } else { (1, unreliable) };
         self.base.check_model_size(scenarios * states).map_err(Error::msg)?;
 
         let covered = self.covered();
         let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
-            let covered = covered.get(&(subject, column.name)).map_or(&[][..], Vec::as_slice);
-            let lost_with = match subject {
-                Subject::Site(Site::Supplier(id)) if column.is_lost_on_failure => Some(id),
-                _ => None,
-            };
-            let lost_with = lost_with.filter(|id| drawn_suppliers.binary_search(id).is_ok());
+            let covered = covered.get(&(self.base.owner(subject), column.name)).map_or(&[][..], Vec::as_slice);
+            let mut lost_with = self.base.lost_with(subject, column);
+            lost_with.retain(|site| drawn_sites.binary_search(site).is_ok() && value.is_ever_positive());
             let by_product = value.varies_by_product() || !covered.is_empty() && column.by_product;
             let products = if by_product { self.base.products.len() } else { 1 };
-            (value.varies_by_economy() || !covered.is_empty() || lost_with.is_some()).then_some(Variation {
+            (value.varies_by_economy() || !covered.is_empty() || !lost_with.is_empty()).then_some(Variation {
                 products,
                 covered,
                 lost_with,
@@ -107,7 +110,7 @@ impl Sampler {
             limits::VALUES
         );
 
-        let draws = self.roll(scenarios, seed, &drawn_suppliers);
+        let draws = self.roll(scenarios, seed, &drawn_sites);
         let width = draws.scores.len() / scenarios;
         let mut is_finite = true;
         let probability = 1.0 / scenarios as f64;
@@ -116,10 +119,10 @@ impl Sampler {
             let Some(Variation { products, covered, lost_with }) = variation(subject, column, value) else {
                 return value.clone();
             };
-            let down = lost_with.and_then(|supplier| draws.down.get(&supplier));
+            let down: Vec<_> = lost_with.iter().filter_map(|site| draws.down.get(site)).collect();
             Varying::tabulate(products, scenarios, |product, EconomyId(scenario)| {
                 let in_table = value.stated(product, draws.economies[scenario])?;
-                if down.is_some_and(|down| down[scenario]) {
+                if down.iter().any(|down| down[scenario]) {
                     return Some(0.0);
                 }
                 let Ok(found) = covered.binary_search_by_key(&product, |(product, ..)| *product) else {
@@ -133,7 +136,7 @@ impl Sampler {
         });
         ensure!(is_finite, "a drawn value is over the limit of {:e}; check the distributions", limits::MAGNITUDE);
 
-        drawn_suppliers.iter().for_each(|&id| case.suppliers[id].reliability = Varying::constant(1.0));
+        drawn_sites.iter().for_each(|&site| case.make_reliable(site));
         case.fingerprint = sha256(format!("{} sampled {scenarios} {seed}", case.fingerprint));
         case.list_scenarios().map_err(Error::msg)?;
         Ok(case)
@@ -152,7 +155,7 @@ impl Sampler {
         covered
     }
 
-    fn roll(&self, scenarios: usize, seed: u64, drawn_suppliers: &[SupplierId]) -> Draws {
+    fn roll(&self, scenarios: usize, seed: u64, drawn_sites: &[Site]) -> Draws {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut total = 0.0;
         let running_total = |economy: &Economy| {
@@ -165,12 +168,8 @@ impl Sampler {
             let point = random.random::<f64>() * total;
             draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
             self.randomness.draw_scores(&mut random, &mut draws.scores);
-            for &index in drawn_suppliers {
-                draws
-                    .down
-                    .entry(index)
-                    .or_default()
-                    .push(random.random::<f64>() >= self.base.suppliers[index].reliability.value());
+            for &site in drawn_sites {
+                draws.down.entry(site).or_default().push(random.random::<f64>() >= self.base.reliability(site));
             }
         }
         draws

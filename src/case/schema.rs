@@ -1,25 +1,44 @@
 //! The tables of a case, their columns, and what else people call them.
 
-use super::column::Holds::{Amount, Angle, Chance, Key, Label, Limit, Ratio, Target};
+use super::column::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Target};
 use super::column::{InputColumn, column};
-use super::parameters::{Customer, Facility, Lane, Supplier};
+use super::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
 
-#[derive(Debug)]
+/// What case.toml says of the format.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CaseFormat {
+    One,
+    /// It is read as format 2. But it may have been written for format 1, so a name that only resembles
+    /// one of format 2 is no mistake.
+    #[default]
+    Unstated,
+    Two,
+}
+
+#[derive(Debug, Clone, Copy)]
 pub struct Schema {
     pub name: &'static str,
     pub synonyms: &'static str,
     pub required: bool,
     /// The first names what a row is about.
     pub keys: &'static [InputColumn],
-    pub parameters: &'static [InputColumn],
+    pub parameters: &'static [&'static [InputColumn]],
     pub others: &'static [InputColumn],
     /// The column meant by a header that is only a scenario's or a product's name.
     pub main_value: Option<&'static str>,
+    pub is_of_format_2: bool,
+    /// That of the case which is being read.
+    pub format: CaseFormat,
 }
 
 impl Schema {
+    pub fn parameters(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
+        self.parameters.iter().copied().flatten()
+    }
+
     pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
-        self.keys.iter().chain(self.parameters).chain(self.others)
+        let (all, format) = (self.keys.iter().chain(self.parameters()).chain(self.others), self.format);
+        all.filter(move |column| format != CaseFormat::One || !column.is_of_format_2)
     }
 
     pub fn column(&self, name: &str) -> Option<&'static InputColumn> {
@@ -29,35 +48,91 @@ impl Schema {
     pub fn file_name(&self) -> String {
         format!("{}.csv", self.name)
     }
+
+    pub fn in_format(&self, format: CaseFormat) -> Self {
+        Self { format, ..*self }
+    }
+
+    /// Whether a case that was written for format 1 may have this column's name for something else.
+    pub fn may_predate(&self, column: &InputColumn) -> bool {
+        self.format == CaseFormat::Unstated && column.is_of_format_2 && !self.is_of_format_2
+    }
 }
+
+const OPTIONAL: Schema = Schema {
+    name: "",
+    synonyms: "",
+    required: false,
+    keys: &[],
+    parameters: &[],
+    others: &[],
+    main_value: None,
+    is_of_format_2: false,
+    format: CaseFormat::Two,
+};
 
 const PRODUCT: InputColumn = column("product", Key, "sku item commodity material");
 const SCENARIO: InputColumn = column("scenario", Key, "economy");
-const LATITUDE: InputColumn = column("latitude", Angle(90), "lat");
-const LONGITUDE: InputColumn = column("longitude", Angle(360), "lon lng long");
+const RECIPE: InputColumn = column("recipe", Key, "process");
+const KIND: InputColumn = column("kind", Label, "").describes_site().format_2();
+const LATITUDE: InputColumn = column("latitude", Angle(90), "lat").describes_site();
+const LONGITUDE: InputColumn = column("longitude", Angle(360), "lon lng long").describes_site();
+const FROM: InputColumn = column("from", Key, "origin source src fromsite");
+const TO: InputColumn = column("to", Key, "destination dest dst target sink tosite");
+const FROM_TYPE: InputColumn = column("from_type", Key, "origintype sourcetype");
+const TO_TYPE: InputColumn = column("to_type", Key, "destinationtype desttype targettype");
+const MODE: InputColumn = column("mode", Key, "transportmode").format_2();
+const SIZE: InputColumn = column("size", Key, "").format_2();
 
 pub static SUPPLIERS: Schema = Schema {
     name: "suppliers",
     synonyms: "supplier vendors supply sources",
-    required: false,
     main_value: Some("supply"),
     keys: &[column("supplier", Key, "vendor source name id site location").required(), PRODUCT, SCENARIO],
-    parameters: Supplier::PARAMETERS,
-    others: &[LATITUDE, LONGITUDE],
+    parameters: &[Supplier::PARAMETERS],
+    others: &[KIND, LATITUDE, LONGITUDE],
+    ..OPTIONAL
 };
 
 pub static FACILITIES: Schema = Schema {
     name: "facilities",
     synonyms: "facility plants warehouses",
-    required: true,
-    main_value: None,
     keys: &[
         column("facility", Key, "facilities plant warehouse depot dc name id site location").required(),
+        SIZE,
         PRODUCT,
         SCENARIO,
     ],
-    parameters: Facility::PARAMETERS,
-    others: &[column("status", Label, ""), column("kind", Label, "type facilitytype"), LATITUDE, LONGITUDE],
+    parameters: &[Size::PARAMETERS, Facility::PARAMETERS],
+    others: &[
+        column("status", Label, ""),
+        column("existing", Flag, "").describes_site().format_2(),
+        column("kind", Label, "type facilitytype").describes_site(),
+        LATITUDE,
+        LONGITUDE,
+    ],
+    ..OPTIONAL
+};
+
+pub static PRODUCTION: Schema = Schema {
+    name: "production",
+    keys: &[column("facility", Key, "plant factory site location").required(), PRODUCT, RECIPE, SCENARIO],
+    parameters: &[Process::PARAMETERS],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+pub static BOM: Schema = Schema {
+    name: "bom",
+    synonyms: "boms billofmaterials billsofmaterial billofmaterial billsofmaterials",
+    keys: &[
+        column("product", Key, "sku item parent").required(),
+        RECIPE,
+        column("component", Key, "material ingredient part child").required(),
+    ],
+    others: &[column("quantity", Ratio, "qty amount").required()],
+    is_of_format_2: true,
+    ..OPTIONAL
 };
 
 pub static CUSTOMERS: Schema = Schema {
@@ -66,8 +141,9 @@ pub static CUSTOMERS: Schema = Schema {
     required: true,
     main_value: Some("demand"),
     keys: &[column("customer", Key, "client market name id site location").required(), PRODUCT, SCENARIO],
-    parameters: Customer::PARAMETERS,
-    others: &[LATITUDE, LONGITUDE],
+    parameters: &[Customer::PARAMETERS],
+    others: &[column("single_source", Flag, "singlesourced singlesourcing").format_2(), KIND, LATITUDE, LONGITUDE],
+    ..OPTIONAL
 };
 
 pub static ARCS: Schema = Schema {
@@ -75,45 +151,47 @@ pub static ARCS: Schema = Schema {
     synonyms: "arc lanes routes links edges freight",
     required: true,
     main_value: Some("cost"),
-    keys: &[
-        column("from", Key, "origin source src fromsite").required(),
-        column("to", Key, "destination dest dst target sink tosite").required(),
-        column("from_type", Key, "origintype sourcetype"),
-        column("to_type", Key, "destinationtype desttype targettype"),
-        PRODUCT,
-        SCENARIO,
-    ],
-    parameters: Lane::PARAMETERS,
-    others: &[],
+    keys: &[FROM.required(), TO.required(), FROM_TYPE, TO_TYPE, MODE, PRODUCT, SCENARIO],
+    parameters: &[Lane::PARAMETERS],
+    ..OPTIONAL
+};
+
+pub static SERVICE: Schema = Schema {
+    name: "service",
+    synonyms: "servicelevels servicelevel",
+    keys: &[column("customers", Key, "customer among").required()],
+    others: &[column("distance", Limit, "within maxdistance"), column("share", Chance, "minshare").required()],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+/// A plan's design.csv, which is no part of a case.
+pub static DESIGN: Schema = Schema {
+    name: "design",
+    keys: &[column("decision", Key, "").required(), column("site", Key, ""), SIZE, FROM, FROM_TYPE, TO, TO_TYPE, MODE],
+    ..OPTIONAL
 };
 
 pub static SCENARIOS: Schema = Schema {
     name: "scenarios",
     synonyms: "scenario",
-    required: false,
-    main_value: None,
     keys: &[column("scenario", Key, "economy name id").required()],
-    parameters: &[],
     others: &[column("probability", Chance, "probabilities prob p likelihood chance weight").required()],
+    ..OPTIONAL
 };
 
 pub static RULES: Schema = Schema {
     name: "rules",
     synonyms: "rule",
-    required: false,
-    main_value: None,
     keys: &[column("facilities", Key, "facility sites among").required()],
-    parameters: &[],
     others: &[column("min", Amount, "minimum atleast"), column("max", Limit, "maximum atmost")],
+    ..OPTIONAL
 };
 
 pub static GOALS: Schema = Schema {
     name: "goals",
     synonyms: "goal",
-    required: false,
-    main_value: None,
     keys: &[column("id", Key, "goalid name no")],
-    parameters: &[],
     others: &[
         column("mean_weight", Ratio, "g1 weightmean"),
         column("variance_weight", Ratio, "g2 weightvariance varweight"),
@@ -123,12 +201,14 @@ pub static GOALS: Schema = Schema {
         column("variance_goal", Target, "b2 goalvariance vargoal variancetarget"),
         column("risk_goal", Target, "b3 goalrisk risktarget"),
         column("cvar_goal", Target, "goalcvar cvartarget"),
-        column("budget", Amount, "omega ω"),
+        column("budget", SignedAmount, "omega ω"),
         column("alpha", Chance, "α"),
     ],
+    ..OPTIONAL
 };
 
-pub static TABLES: [&Schema; 7] = [&SCENARIOS, &SUPPLIERS, &FACILITIES, &CUSTOMERS, &ARCS, &RULES, &GOALS];
+pub static TABLES: [&Schema; 10] =
+    [&SCENARIOS, &SUPPLIERS, &FACILITIES, &PRODUCTION, &BOM, &CUSTOMERS, &ARCS, &SERVICE, &RULES, &GOALS];
 
 /// A header or a file name in lower case, with only its letters and digits.
 pub fn squashed(text: &str) -> String {

@@ -19,19 +19,22 @@ fn scenarios_are_supplier_states_times_economies() {
     assert_eq!(case.scenarios.len(), 8);
     assert_eq!(case.probabilities().iter().sum::<f64>(), 1.0);
     let (first, last) = (&case.scenarios.raw[0], &case.scenarios.raw[7]);
-    assert_eq!((&*first.name, &*first.failed, first.probability), ("low", &[SupplierId(1)][..], 0.25 * 0.5 * 0.75));
+    assert_eq!(
+        (&*first.name, &*first.failed, first.probability),
+        ("low", &[Site::from(SupplierId(1))][..], 0.25 * 0.5 * 0.75)
+    );
     assert_eq!(
         (&*last.name, &*last.failed, last.economy),
-        ("high, A and D down", &[0, 1, 2].map(SupplierId)[..], EconomyId(1))
+        ("high, A and D down", &[0, 1, 2].map(|at| Site::from(SupplierId(at)))[..], EconomyId(1))
     );
 }
 
 #[test]
 fn without_suppliers_a_facility_that_no_arc_enters_makes() {
     let makers =
-        |suppliers| with_suppliers(suppliers).unwrap().facilities.iter().map(|site| site.makes).collect::<Vec<_>>();
-    assert_eq!(makers("supplier,supply\n"), [true, false, true]);
-    assert_eq!(makers("supplier,supply\nA,1\n"), [false; 3]);
+        |suppliers| with_suppliers(suppliers).unwrap().processes.iter().map(|it| it.facility.0).collect::<Vec<_>>();
+    assert_eq!(makers("supplier,supply\n"), [0]);
+    assert_eq!(makers("supplier,supply\nA,1\n"), [0; 0]);
 }
 
 #[test]

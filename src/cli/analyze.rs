@@ -29,7 +29,7 @@ pub struct AnalyzeArgs {
 }
 
 pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let source = invocation.load(&args.case)?;
+    let source = invocation.load_for(&args.case, &args.output)?;
     let work = Work::analyze(&source.case, &args.measures.selection(args.recourse))?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
     invocation.show(end, &args.output.printing)

@@ -9,7 +9,7 @@ use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
 use crate::objectives::Recourse;
-use crate::workflow::Work;
+use crate::workflow::{NamedDesign, Work};
 
 /// Cost a given design: each scenario's breakdown, fill rate, utilisation and expansions
 #[derive(clap::Args)]
@@ -17,9 +17,12 @@ use crate::workflow::Work;
 pub struct EvaluateArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
-    /// The facilities that are built, joined by commas or `|`
-    #[arg(long, value_name = "NAMES", required = true)]
+    /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; any other decisions are chosen for the least mean
+    #[arg(long, value_name = "NAMES", required_unless_present = "design")]
     open: Vec<String>,
+    /// A plan's design.csv, which lists every decision
+    #[arg(long, value_name = "FILE", conflicts_with = "open")]
+    design: Option<PathBuf>,
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
@@ -29,8 +32,10 @@ pub struct EvaluateArgs {
 }
 
 pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let (source, selection) = (invocation.load(&args.case)?, args.measures.selection(Recourse::Optimal));
-    let work = Work::evaluate(&source.case, &selection, &args.open, &invocation.monitor)?;
+    let (source, selection) =
+        (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Recourse::Optimal));
+    let design = NamedDesign { open: args.open.clone(), file: args.design.clone() };
+    let work = Work::evaluate(&source.case, &selection, &design, &invocation.monitor)?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
     invocation.show(end, &args.output.printing)
 }

@@ -12,7 +12,7 @@ use crate::workflow::{ModelFormat, Selection, Solving};
 #[command(next_help_heading = "What to solve")]
 pub struct Measures {
     /// The cost that risk is measured against, in place of the case's own
-    #[arg(long, value_name = "X")]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
     budget: Option<f64>,
     /// The level of the CVaR [default: 0.9]
     #[arg(long, value_name = "A")]

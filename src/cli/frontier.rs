@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::cluster::Cluster;
 use super::flags::{Measures, Solve};
@@ -11,11 +11,12 @@ use super::invocation::Invocation;
 use super::output::Output;
 use crate::method::pareto::frontier::Scalarization;
 use crate::new_file;
-use crate::objectives::{Recourse, Spread};
+use crate::objectives::Recourse;
+use crate::results::TradeOff;
 use crate::workflow::goals_file::goals_csv;
 use crate::workflow::{FrontierOptions, RunEnd, Work};
 
-/// Find the trade-offs between mean, variance and risk, with no goals.csv
+/// Find the trade-offs between mean, variance and risk, or cost and emissions, with no goals.csv
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  scdgen frontier cases/wine --recourse optimal --budget 2200000 --format html > wine.html"
@@ -29,9 +30,9 @@ pub struct FrontierArgs {
     /// Whether plans may waste money
     #[arg(long, default_value = "free")]
     recourse: Recourse,
-    /// The objective that stands beside mean and risk
+    /// What the mean is traded against
     #[arg(long, default_value = "variance")]
-    spread: Spread,
+    spread: TradeOff,
     /// How each point is asked for
     #[arg(long, default_value = "attainment", alias = "scalarisation")]
     scalarization: Scalarization,
@@ -49,7 +50,11 @@ pub struct FrontierArgs {
 }
 
 pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let (source, selection) = (invocation.load(&args.case)?, args.measures.selection(args.recourse));
+    ensure!(
+        args.spread != TradeOff::Emissions || args.save_goals.is_none(),
+        "goals.csv can't hold an emissions limit; set `emissions_limit` in case.toml to reproduce a point"
+    );
+    let (source, selection) = (invocation.load_for(&args.case, &args.output)?, args.measures.selection(args.recourse));
     let options = FrontierOptions::new(&source.case, &selection, args.spread, args.points.into())?;
     let options = FrontierOptions { scalarization: args.scalarization, ..options };
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;

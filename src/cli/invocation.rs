@@ -18,7 +18,12 @@ pub struct Invocation {
 
 impl Invocation {
     pub fn load(&self, case: &Path) -> Result<Source<'static>> {
-        Source::load(case, None, &self.monitor)
+        Source::load(case, None, None, &self.monitor)
+    }
+
+    /// For work that may be resumed.
+    pub fn load_for(&self, case: &Path, output: &Output) -> Result<Source<'static>> {
+        Source::load(case, None, output.out.as_deref(), &self.monitor)
     }
 
     pub fn solve(

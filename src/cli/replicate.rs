@@ -10,7 +10,7 @@ use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
 use crate::results::Draw;
-use crate::workflow::{ReplicationOptions, Source, Work};
+use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
 
 /// Choose a design on one sample and check it on fresh ones, with confidence intervals
 #[derive(clap::Args)]
@@ -33,6 +33,9 @@ pub struct ReplicateArgs {
     /// Check these facilities, in place of choosing a design
     #[arg(long, value_name = "NAMES", conflicts_with_all = ["goal", "minimize"])]
     open: Vec<String>,
+    /// Check the design in a plan's design.csv, in place of choosing one
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["goal", "minimize", "open"])]
+    design: Option<PathBuf>,
     #[command(flatten)]
     select: Select,
     #[command(flatten)]
@@ -45,12 +48,12 @@ pub struct ReplicateArgs {
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
     let draw = Draw { scenarios: args.scenarios, seed: args.seed };
-    let source = Source::load(&args.case, Some(draw), &invocation.monitor)?;
+    let source = Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.monitor)?;
     let options = ReplicationOptions {
         draw,
         replications: args.replications.into(),
         confidence: args.confidence,
-        open: args.open.clone(),
+        design: NamedDesign { open: args.open.clone(), file: args.design.clone() },
         selection: args.select.selection(),
     };
     let work = Work::replicate(&source.case, options, &invocation.monitor)?;

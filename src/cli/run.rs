@@ -33,7 +33,7 @@ pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitCode> {
         None if crate::case::is_case(Path::new(".")) => PathBuf::from("."),
         None => super::build::last_built_case(&invocation.monitor)?,
     };
-    let source = invocation.load(&path)?;
+    let source = invocation.load_for(&path, &args.output)?;
     let work = Work::run(&source.case, &args.select.selection())?;
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
     let end = invocation.solve(&source, work, solving, args.cluster.scheduling(), &args.output)?;

@@ -30,7 +30,7 @@ pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitCod
     CaseFiles::of(&case)?.save(&args.out)?;
     let states = match case.scenarios.len() / args.scenarios {
         1 => String::new(),
-        states => format!(", each in {states} supplier states"),
+        states => format!(", each in {states} failure states"),
     };
     invocation.monitor.remark(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
     Ok(ExitCode::SUCCESS)

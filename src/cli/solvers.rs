@@ -53,7 +53,7 @@ pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<ExitCode> {
     }
     let sheet = Sheet::new("solvers", "", "name status version formats variance path", rows);
     args.printing.document(
-        &Document { title: "Solvers".to_owned(), facts: Vec::new(), sheets: vec![sheet], notes },
+        &Document { title: "Solvers".to_owned(), sheets: vec![sheet], notes, ..Document::default() },
         &invocation.monitor,
     )
 }

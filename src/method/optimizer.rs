@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::attainment::ScoredDesign;
 use super::search_state::{Proof, SearchState};
-use super::settings::Settings;
+use super::settings::{Method, Settings, suits_extensive_form};
 use super::subproblems::{CheckedPlan, RecourseEvaluator};
 use super::{benders, extensive};
 use crate::objectives::{Point, Target};
@@ -16,8 +16,10 @@ use crate::solver::Prover;
 use crate::tolerances::{GAP_ROUNDING, LEAST_GAP, SAME_PLAN, TIE};
 use crate::two_stage::{Design, TwoStage};
 
-/// Our own search gets at least this long to refute a solver's proof.
+/// Our own search gets as long as a solver had to refute its proof, and at least this long.
 const LEAST_CROSS_CHECK: Duration = Duration::from_secs(5);
+/// Where it stood aside because the program doesn't suit it, it gets only this part of the solver's time.
+const SHARE_FOR_CROSS_CHECK: u32 = 20;
 const REMEMBERED_PLANS: usize = 8;
 
 /// Why a plan isn't proven best.
@@ -90,6 +92,14 @@ impl<'a> Optimizer<'a> {
         Self { evaluator: RecourseEvaluator::new(program, settings, prover), settings, cheapest: IndexMap::new() }
     }
 
+    /// For a program that is derived from this one's. It shares the solver, and the count of its LPs.
+    pub fn for_derived<'b>(&self, program: Arc<dyn TwoStage + 'b>) -> Optimizer<'b>
+    where
+        'a: 'b,
+    {
+        Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()))
+    }
+
     /// The target's best plan, and how far it is proven. `name` is that of any model files.
     pub fn solve(&mut self, target: &Target, name: &str) -> Result<Conclusion> {
         let (state, proof) = self.search_and_verify(target, name)?;
@@ -135,10 +145,11 @@ impl<'a> Optimizer<'a> {
         }
     }
 
-    /// Why the target has no plan, and any remarks; `None` as soon as a plan is found.
-    pub fn confirm_infeasible(&mut self, target: &Target, name: &str) -> Result<Option<(NoPlan, Vec<String>)>> {
+    /// The first design that is found to have a plan for the target, or why there is none; and any remarks.
+    pub fn any_design(&mut self, target: &Target, name: &str) -> Result<(Result<Design, NoPlan>, Vec<String>)> {
         let (state, proof) = self.search_to(f64::INFINITY, self.deadline(), target, name)?;
-        Ok(state.incumbent.is_none().then(|| (self.why_no_plan(&state, proof), state.remarks)))
+        let found = state.incumbent.as_ref().map(|incumbent| incumbent.design.clone());
+        Ok((found.ok_or_else(|| self.why_no_plan(&state, proof)), state.remarks))
     }
 
     /// As `search`, with a winner that stands on the checked costs of its plan. Should those
@@ -186,7 +197,8 @@ impl<'a> Optimizer<'a> {
             return Ok((state, Proof::new(f64::INFINITY, true)));
         }
         state.offer_known(evaluator)?;
-        let proof = match self.settings.decomposes() {
+        let prefers_extensive_form = self.settings.method == Method::Auto && suits_extensive_form(&*evaluator.program);
+        let proof = match self.settings.decomposes() && !prefers_extensive_form {
             true => benders::search(evaluator, &mut state)?,
             false => through_solver(evaluator, &mut state, self.settings, name)?,
         };
@@ -227,7 +239,11 @@ fn through_solver(
     let started = Instant::now();
     match extensive::search(evaluator, state, settings, name) {
         Ok(proof) if proof.finished && cfg!(feature = "embedded") => {
-            cross_check(evaluator, state, proof, started.elapsed(), settings.solver.name())
+            let time = match settings.decomposes() {
+                true => started.elapsed() / SHARE_FOR_CROSS_CHECK,
+                false => started.elapsed().max(LEAST_CROSS_CHECK),
+            };
+            cross_check(evaluator, state, proof, time, settings.solver.name())
         }
         Ok(proof) => Ok(proof),
         Err(error) => {
@@ -241,7 +257,7 @@ fn through_solver(
 }
 
 /// Solvers do call wrong answers optimal, and feasible models infeasible. So our own search, whose
-/// bounds are checked, gets as long as the solver had to find a design that its proof rules out.
+/// bounds are checked, gets some time to find a design that its proof rules out.
 fn cross_check(
     evaluator: &mut RecourseEvaluator,
     state: &mut SearchState,
@@ -250,7 +266,7 @@ fn cross_check(
     solver: &str,
 ) -> Result<Proof> {
     let (deadline, before) = (state.deadline, state.point());
-    state.deadline = deadline.into_iter().chain([Instant::now() + time.max(LEAST_CROSS_CHECK)]).min();
+    state.deadline = deadline.into_iter().chain([Instant::now() + time]).min();
     let own = benders::search(evaluator, state)?;
     let refuted = match (before, state.point()) {
         (Some(before), Some(after)) => state.beats_beyond_gap(after, before),

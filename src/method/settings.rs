@@ -7,16 +7,34 @@ use serde::{Deserialize, Serialize};
 use crate::monitor::Monitor;
 use crate::solver::Solver;
 use crate::tolerances::DEFAULT_GAP;
+use crate::two_stage::TwoStage;
 
 /// Up to this many decisions, dense cuts and a dense master are the quicker. They take memory by the square.
 const DENSE_DECISIONS: usize = 600;
+
+/// Decomposition goes through fewer free decisions than this in moments, whatever the program's shape.
+const MANY_DECISIONS: usize = 40;
+/// A cut sums up a scenario's columns in a slope for each decision. With fewer columns than this to a decision
+/// it saves little, and a solver's own cuts and heuristics count for more.
+const COLUMNS_PER_DECISION: usize = 8;
+/// A solver's tree is too slow with more columns than this in all scenarios together.
+const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
+
+/// Whether a program has many binaries and few scenarios.
+pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
+    let decisions = program.first_stage().decisions.iter().filter(|decision| decision.fixed.is_none()).count();
+    let columns = program.gates().columns();
+    decisions >= MANY_DECISIONS
+        && columns <= COLUMNS_PER_DECISION * decisions
+        && columns * program.probabilities().len() <= MOST_EXTENSIVE_COLUMNS
+}
 
 /// How the best design is searched for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Decomposition with the embedded solver, and the extensive form with any other
+    /// Decomposition, unless a solver is named or the case has many binaries and few scenarios
     #[default]
     Auto,
     /// One model that holds every scenario
@@ -55,6 +73,7 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// `Auto` may still choose the extensive form for some programs.
     pub fn decomposes(&self) -> bool {
         match self.method {
             Method::Auto => matches!(self.solver, Solver::Embedded),

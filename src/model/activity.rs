@@ -3,13 +3,17 @@
 use std::collections::HashMap;
 
 use super::names::Tokens;
-use crate::case::{Case, CustomerId, FacilityId, LaneId, ProductId, Site, Subject};
+use crate::case::{Case, CustomerId, FacilityId, Lane, LaneId, ProcessId, ProductId, Site, SizeId, Subject};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Activity {
     Ship(LaneId, ProductId),
-    Make(FacilityId, ProductId),
+    Make(ProcessId),
+    /// The throughput at one of several sizes whose unit costs differ.
+    Handle(SizeId, ProductId),
     Short(CustomerId, ProductId),
+    /// A shortfall that is paid for and doesn't exist.
+    Overpay(CustomerId, ProductId),
     Expand(FacilityId),
 }
 
@@ -19,16 +23,22 @@ impl Activity {
     fn parts(self) -> (&'static str, &'static str, Subject, Option<ProductId>) {
         match self {
             Self::Ship(lane, product) => ("ship", "flow", lane.into(), Some(product)),
-            Self::Make(facility, product) => ("make", "production", facility.into(), Some(product)),
+            Self::Make(process) => ("make", "production", process.into(), None),
+            Self::Handle(size, product) => ("handle", "throughput", size.into(), Some(product)),
+            Self::Overpay(customer, product) => ("overpay", "overpayment", customer.into(), Some(product)),
             Self::Short(customer, product) => ("short", "shortfall", customer.into(), Some(product)),
             Self::Expand(facility) => ("add", "expansion", facility.into(), None),
         }
     }
 
-    fn from_legend(word: &str, subject: Subject, product: Option<ProductId>) -> Option<Self> {
+    fn from_legend(case: &Case, word: &str, subject: Subject, product: Option<ProductId>) -> Option<Self> {
         Some(match (word, subject, product) {
             ("flow", Subject::Lane(lane), Some(product)) => Self::Ship(lane, product),
-            ("production", Subject::Site(Site::Facility(facility)), Some(product)) => Self::Make(facility, product),
+            ("production", Subject::Process(id), Some(product)) if case.processes[id].product == product => {
+                Self::Make(id)
+            }
+            ("throughput", Subject::Size(size), Some(product)) => Self::Handle(size, product),
+            ("overpayment", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Overpay(customer, product),
             ("shortfall", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Short(customer, product),
             ("expansion", Subject::Site(Site::Facility(facility)), None) => Self::Expand(facility),
             _ => return None,
@@ -46,12 +56,20 @@ impl Activity {
     }
 }
 
+/// Whether a model has a column for a product on a lane. Where deliveries are capped, a customer gets
+/// nothing that it never wants.
+pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, caps_deliveries: bool) -> bool {
+    let is_refused = |customer: CustomerId| case.customers[customer].demand.peak(product) == Some(0.0);
+    lane.carries(product) && !(caps_deliveries && lane.to.customer().is_some_and(is_refused))
+}
+
 /// Finds the activities that a stored legend lists.
 pub struct LegendReader<'a> {
     /// Sites of different roles may share a name, and so may the lanes between them.
     subjects: HashMap<Vec<&'a str>, Vec<Subject>>,
     products: HashMap<&'a str, ProductId>,
     case: &'a Case,
+    caps_deliveries: bool,
     /// A legend lists flows by lane and then by product, which tells such lanes apart.
     last_flow: Option<(LaneId, ProductId)>,
 }
@@ -59,24 +77,27 @@ pub struct LegendReader<'a> {
 impl<'a> LegendReader<'a> {
     pub fn new(case: &'a Case) -> Self {
         let mut subjects: HashMap<_, Vec<_>> = HashMap::new();
-        for subject in case.sites().map(Subject::Site).chain(case.lanes.keys().map(Subject::Lane)) {
+        let of_facilities = case.sizes.keys().map(Subject::Size).chain(case.processes.keys().map(Subject::Process));
+        for subject in case.sites().map(Subject::Site).chain(case.lanes.keys().map(Subject::Lane)).chain(of_facilities)
+        {
             subjects.entry(case.names_of(subject).collect()).or_default().push(subject);
         }
         let products = case.products.iter_enumerated().map(|(product, name)| (name.as_str(), product)).collect();
-        Self { subjects, products, case, last_flow: None }
+        Self { subjects, products, case, caps_deliveries: case.caps_deliveries(), last_flow: None }
     }
 
     /// The next entry's activity; `None` if the case has no such thing.
     pub fn read(&mut self, entry: &[&str]) -> Option<Activity> {
-        let (word, names) = entry.split_first()?;
+        let (case, (word, names)) = (self.case, entry.split_first()?);
         let with_product = names.split_last().and_then(|(last, rest)| Some((rest, Some(*self.products.get(last)?))));
         let mut candidates = with_product.into_iter().chain([(names, None)]).flat_map(|(names, product)| {
             let subjects = self.subjects.get(names).into_iter().flatten();
-            subjects.filter_map(move |&subject| Activity::from_legend(word, subject, product))
+            subjects.filter_map(move |&subject| Activity::from_legend(case, word, subject, product))
         });
         let could_be_next = |activity: &Activity| match *activity {
             Activity::Ship(lane, product) => {
-                Some((lane, product)) > self.last_flow && self.case.lanes[lane].cost.peak(product).is_some()
+                Some((lane, product)) > self.last_flow
+                    && has_flow(case, &case.lanes[lane], product, self.caps_deliveries)
             }
             _ => true,
         };

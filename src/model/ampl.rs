@@ -1,7 +1,9 @@
 //! The model in AMPL: a .mod for people to read, and the case as its .dat.
+//!
+//! A case that the paper's model holds gets that model, and any other the full network's.
 
 use anyhow::Result;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use minijinja::value::Serde;
 use serde_json::{Value, json};
 use typed_index_collections::TiVec;
@@ -22,6 +24,7 @@ use crate::two_stage::extensive::room_for_waste;
 
 struct AmplData<'a> {
     case: &'a Case,
+    is_of_the_paper: bool,
     tokens: Tokens,
     economies: TiVec<EconomyId, String>,
     situations: TiVec<EconomyId, Situation<'a>>,
@@ -29,13 +32,27 @@ struct AmplData<'a> {
 
 impl AmplData<'_> {
     fn key(&self, subject: impl Into<Subject>) -> String {
+        let (case, site) = (self.case, |site: Site| format!("'{}'", self.tokens.site(site)));
+        let qualified = |names: String, qualifier: &str| match self.tokens.qualifier(qualifier) {
+            _ if self.is_of_the_paper => names,
+            "" => format!("{names} '-'"),
+            token => format!("{names} '{token}'"),
+        };
         match subject.into() {
-            Subject::Site(site) => format!("'{}'", self.tokens.site(site)),
-            Subject::Lane(lane) => {
-                let [from, to] =
-                    [self.case.lanes[lane].from, self.case.lanes[lane].to].map(|end| self.tokens.site(end));
-                format!("'{from}' '{to}'")
+            Subject::Site(own) => site(own),
+            Subject::Size(id) => qualified(site(case.sizes[id].facility.into()), &case.sizes[id].name),
+            Subject::Process(id) => {
+                let process = &case.processes[id];
+                qualified(
+                    format!("{} {}", site(process.facility.into()), self.product(process.product)),
+                    &process.recipe,
+                )
             }
+            Subject::Lane(id) => {
+                qualified(format!("{} {}", site(case.lanes[id].from), site(case.lanes[id].to)), &case.lanes[id].mode)
+            }
+            Subject::Service(index) => (index + 1).to_string(),
+            Subject::Route(..) | Subject::Network => String::new(),
         }
     }
 
@@ -50,7 +67,7 @@ impl AmplData<'_> {
     /// A number that does for an unlimited value, which the .mod can't multiply by a binary.
     fn stand_in(&self, subject: Subject, column: &InputColumn, product: ProductId, at: &Situation) -> f64 {
         match (subject, column.name) {
-            (Subject::Site(Site::Facility(id)), "capacity") => at.most_load(&self.case.facilities[id]),
+            (Subject::Size(id), "capacity") => at.most_load(&self.case.facilities[self.case.sizes[id].facility]),
             (Subject::Site(Site::Facility(id)), "expansion_limit") => most_expansion(&self.case.facilities[id], at),
             _ if column.by_product => at.reach[product],
             _ => at.total_reach(),
@@ -60,18 +77,25 @@ impl AmplData<'_> {
     /// Each parameter's lines, leaving out the values that are its default.
     fn parameters(&self) -> IndexMap<&'static str, Vec<String>> {
         let mut parameters: IndexMap<_, Vec<_>> = IndexMap::new();
+        let name_of =
+            |column: &InputColumn| column.ampl_name.filter(|_| !(self.is_of_the_paper && column.is_of_format_2));
         for (subject, column, values) in self.case.parameters() {
-            let Some(name) = column.ampl_name else { continue };
+            let Some(name) = name_of(column) else { continue };
             let (lines, key) = (parameters.entry(name).or_default(), self.key(subject));
             let default = column.default_value().or((column.unstated == Unstated::Zero).then_some(0.0));
             for product in self.case.products.keys().take(if column.by_product { usize::MAX } else { 1 }) {
                 let key = if column.by_product { format!("{key} {}", self.product(product)) } else { key.clone() };
-                for (economy, at) in self.economies.iter().zip(&self.situations) {
+                for (economy, at) in
+                    self.economies.iter().zip(&self.situations).take(if column.by_scenario { usize::MAX } else { 1 })
+                {
                     let Some(value) = values.stated(product, at.economy).filter(|&value| Some(value) != default) else {
                         continue;
                     };
                     let value = if value.is_finite() { value } else { self.stand_in(subject, column, product, at) };
-                    lines.push(format!("{key} {economy} {}", exact(value)));
+                    lines.push(match column.by_scenario {
+                        true => format!("{key} {economy} {}", exact(value)),
+                        false => format!("{key} {}", exact(value)),
+                    });
                 }
             }
         }
@@ -79,9 +103,7 @@ impl AmplData<'_> {
         parameters
             .insert("most_flow", reaches.map(|(name, at)| format!("{name} {}", exact(at.total_reach()))).collect());
         // Overridden templates may name a parameter that this case has no site for.
-        Case::parameter_columns()
-            .filter_map(|column| column.ampl_name)
-            .for_each(|name| _ = parameters.entry(name).or_default());
+        Case::parameter_columns().filter_map(name_of).for_each(|name| _ = parameters.entry(name).or_default());
         parameters
     }
 
@@ -97,25 +119,65 @@ impl AmplData<'_> {
             let members = self.keys(rule.facilities.iter().copied());
             json!({"members": members, "min": rule.min, "max": rule.max.min(case.facilities.len())})
         };
-        let fixed_costs = (case.facilities.iter_enumerated())
-            .map(|(id, facility)| format!("{} {}", self.key(id), exact(facility.fixed_cost.value())));
-        json!({
+        let fixed_costs = (case.sizes.iter_enumerated()).map(|(id, size)| {
+            format!("{} {}", self.key(id), exact(size.fixed_cost.value() + size.opening_cost.value()))
+        });
+        let mut network = json!({
             "sets": {
                 "PRODUCTS": Value::from_iter(case.products.keys().map(|product| self.product(product))),
                 "ECONOMIES": self.economies.raw,
                 "SUPPLIERS": self.keys(case.suppliers.keys()),
                 "FACILITIES": self.keys(case.facilities.keys()),
                 "CUSTOMERS": self.keys(case.customers.keys()),
-                "MAKERS": those(|site| site.makes),
                 "ALREADY_OPEN": those(|site| site.standing == Standing::Open),
                 "CLOSED": those(|site| site.standing == Standing::Closed),
             },
-            "arcs": self.keys(case.lanes.keys()),
             "fixed_costs": Value::from_iter(fixed_costs),
             "scenarios": Value::from_iter(case.scenarios.iter().map(scenario)),
             "rules": Value::from_iter(case.rules.iter().map(rule)),
             "parameters": Value::from_iter(self.parameters()),
-        })
+        });
+        if self.is_of_the_paper {
+            network["sets"]["MAKERS"] =
+                json!(self.keys(IndexSet::<_>::from_iter(case.processes.iter().map(|it| it.facility))));
+            network["arcs"] = json!(self.keys(case.lanes.keys()));
+        } else {
+            self.add_full_network(&mut network);
+        }
+        network
+    }
+
+    fn add_full_network(&self, network: &mut Value) {
+        let case = self.case;
+        let parts = case.processes.iter_enumerated().flat_map(|(id, process)| {
+            case.parts(process)
+                .iter()
+                .map(move |&(part, quantity)| (format!("{} {}", self.key(id), self.product(part)), quantity))
+        });
+        let levels = || (0..).map(|index| self.key(Subject::Service(index))).zip(&case.service_levels);
+        let served =
+            levels().flat_map(|(key, level)| level.customers.iter().map(move |&id| format!("{key} {}", self.key(id))));
+        network["sets"]["SINGLE_SOURCED"] =
+            json!(self.keys(case.customers.keys().filter(|&id| case.customers[id].is_single_sourced)));
+        network["sets"]["LEVELS"] = levels().map(|(key, _)| key).collect();
+        network["tuples"] = json!({
+            "SIZES": self.keys(case.sizes.keys()),
+            "LANES": self.keys(case.lanes.keys()),
+            "PROCESSES": self.keys(case.processes.keys()),
+            "PARTS": Value::from_iter(parts.clone().map(|(key, _)| key)),
+            "SERVED": Value::from_iter(served),
+        });
+        let mut add = |name: &str, values: &mut dyn Iterator<Item = (String, f64)>| {
+            let finite = values.filter(|(_, value)| value.is_finite());
+            network["parameters"][name] = finite.map(|(key, value)| format!("{key} {}", exact(value))).collect();
+        };
+        add("quantity", &mut parts.clone());
+        add("distance", &mut case.lanes.iter_enumerated().filter_map(|(id, lane)| Some((self.key(id), lane.length?))));
+        add("share", &mut levels().map(|(key, level)| (key, level.share)));
+        add("service_distance", &mut levels().map(|(key, level)| (key, level.distance)));
+        network["capped"] = json!(u8::from(case.caps_deliveries()));
+        network["carbon_price"] = json!(exact(case.carbon_price));
+        network["emissions_limit"] = json!(case.emissions_limit.map(exact));
     }
 }
 
@@ -127,6 +189,7 @@ pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &
     let situation = |economy: EconomyId| program.situation(ScenarioId(economy.0), room_for_waste(target, magnitudes));
     let data = AmplData {
         case,
+        is_of_the_paper: case.fits_the_paper(),
         tokens: Tokens::of(case),
         economies: economies.iter().map(|token| format!("'{token}'")).collect(),
         situations: case.economies.keys().map(situation).collect(),
@@ -148,5 +211,6 @@ pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &
         "variance_factor": exact(program.probabilities().variance_factor),
     });
     let fill = |template: &str| templates.fill(template, TemplateFamily::Ampl, Serde(&context));
-    Ok([fill("model.mod.j2")?, fill("model.dat.j2")?])
+    let stem = if data.is_of_the_paper { "model" } else { "network" };
+    Ok([fill(&format!("{stem}.mod.j2"))?, fill(&format!("{stem}.dat.j2"))?])
 }

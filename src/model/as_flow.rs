@@ -7,11 +7,12 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::activity::Activity;
 use super::builder::ModelBuilder;
-use super::features::{balance, capacity, demand, expansion, lanes, supply};
+use super::features::{balance, capacity, contracts, demand, expansion, lanes, production, sourcing, supply};
+use super::recourse_rows::RecourseRows;
 use super::row_label::RowLabel;
 use crate::case::{Case, CustomerId, FacilityId, ProductId, Site, Subject, SupplierId};
 use crate::ids::ScenarioId;
-use crate::program::{Lp, Vertex};
+use crate::program::{Lp, Sense, Vertex};
 use crate::solver::HotStart;
 use crate::solver::min_cost_flow::{self, FlowArc, SOURCE};
 use crate::tolerances::ROW_TOLERANCE;
@@ -25,19 +26,25 @@ enum FlowRow {
     Capacity(FacilityId),
     Expansion(FacilityId),
     Demand(CustomerId),
-    /// The columns' bounds already keep it.
-    LaneLimit,
+    /// It has one column, whose bound already keeps it.
+    Bound,
 }
 
 impl FlowRow {
-    fn of(label: &RowLabel) -> Option<Self> {
+    fn of(label: &RowLabel, columns: usize) -> Option<Self> {
         Some(match (label.kind, label.subject) {
             (&supply::SUPPLY, Subject::Site(Site::Supplier(supplier))) => Self::Supply(supplier),
             (&balance::BALANCE, Subject::Site(Site::Facility(facility))) => Self::Balance(facility),
             (&capacity::CAPACITY, Subject::Site(Site::Facility(facility))) => Self::Capacity(facility),
             (&expansion::EXPANSION_LIMIT, Subject::Site(Site::Facility(facility))) => Self::Expansion(facility),
             (&demand::DEMAND, Subject::Site(Site::Customer(customer))) => Self::Demand(customer),
-            (&lanes::LANE_LIMIT, _) => Self::LaneLimit,
+            (
+                &lanes::LANE_LIMIT
+                | &contracts::ONLY_IF_CONTRACTED
+                | &sourcing::ONLY_FROM_SOURCE
+                | &production::PRODUCTION_LIMIT,
+                _,
+            ) if columns == 1 => Self::Bound,
             _ => return None,
         })
     }
@@ -56,9 +63,14 @@ pub struct AsFlow<'a> {
 
 impl<'a> AsFlow<'a> {
     /// `None` unless there is one product, and no row of another kind.
-    pub fn of(model: &ModelBuilder<'a>) -> Option<Self> {
+    pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows) -> Option<Self> {
         let case = Some(model.case).filter(|case| case.products.len() == 1)?;
-        let rows: Vec<FlowRow> = model.rows.iter().map(|row| FlowRow::of(&row.label)).collect::<Option<_>>()?;
+        let rows = recourse
+            .rows
+            .iter()
+            .zip(&recourse.layout.rows)
+            .map(|(row, laid)| FlowRow::of(&row.label, laid.terms.len()));
+        let rows: Vec<FlowRow> = rows.collect::<Option<_>>()?;
         let mut is_limited: TiVec<SupplierId, bool> = ti_vec![false; case.suppliers.len()];
         for row in &rows {
             if let FlowRow::Supply(supplier) = *row {
@@ -71,7 +83,9 @@ impl<'a> AsFlow<'a> {
         for (column, &activity) in model.activities.iter().enumerate() {
             let (from, to) = match activity {
                 Activity::Ship(lane, _) => (flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to)),
-                Activity::Make(facility, _) => (SOURCE, flow.entry(facility)),
+                Activity::Make(process) => (SOURCE, flow.entry(case.processes[process].facility)),
+                Activity::Handle(..) => return None,
+                Activity::Overpay(..) => (SOURCE, SOURCE),
                 Activity::Short(customer, _) => (SOURCE, flow.entry(customer)),
                 Activity::Expand(facility) => {
                     flow.expansions[facility] = Some(column);
@@ -80,9 +94,11 @@ impl<'a> AsFlow<'a> {
             };
             flow.ends.push((from as u32, to as u32));
         }
-        for (index, _) in model.rows.iter().enumerate().filter(|(_, row)| row.label.lacking.is_some()) {
+        for (index, row) in recourse.rows.iter().enumerate().filter(|(_, row)| row.label.lacking.is_some()) {
             let FlowRow::Demand(customer) = flow.rows[index] else { return None };
             flow.ends.push((SOURCE as u32, flow.entry(customer) as u32));
+            // An equation has a second artificial column, for a surplus, which no flow needs.
+            flow.ends.extend((row.sense == Sense::Equal).then_some((SOURCE as u32, SOURCE as u32)));
         }
         Some(flow)
     }
@@ -121,7 +137,7 @@ impl<'a> AsFlow<'a> {
                     (arc.cost, arc.capacity) = (arc.cost * usage(site), arc.capacity.min(rhs) / usage(site));
                 }
                 FlowRow::Demand(customer) => demands[self.entry(customer)] = rhs,
-                FlowRow::Balance(_) | FlowRow::LaneLimit => {}
+                FlowRow::Balance(_) | FlowRow::Bound => {}
             }
         }
         let rounding = ROW_TOLERANCE * demands.iter().sum::<f64>();
@@ -139,7 +155,7 @@ impl<'a> AsFlow<'a> {
             FlowRow::Capacity(site) => rent(site),
             FlowRow::Expansion(site) => self.expansions[site].map_or(0.0, |column| lp.cost[column] + rent(site)),
             FlowRow::Demand(customer) => price(self.entry(customer)),
-            FlowRow::LaneLimit => 0.0,
+            FlowRow::Bound => 0.0,
         };
         Some(Vertex { values, duals: self.rows.iter().map(dual).collect() })
     }

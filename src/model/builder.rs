@@ -5,10 +5,10 @@ use super::expression::{Limit, Number, Relation, Sum};
 use super::names::Tokens;
 use super::row_label::RowLabel;
 use super::situation::Situation;
-use crate::case::Case;
+use crate::case::{Case, Choice};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense};
-use crate::two_stage::{FirstStage, Gates};
+use crate::two_stage::{Decision, FirstStage, Gate, Gates};
 
 /// A number for each column, to which any feature can contribute.
 #[derive(Default)]
@@ -53,39 +53,54 @@ pub struct ModelBuilder<'a> {
     pub case: &'a Case,
     pub tokens: Tokens,
     pub first_stage: FirstStage,
+    /// What each decision stands for, ascending.
+    pub(super) choices: Vec<Choice>,
     pub(super) activities: Vec<Activity>,
     pub(super) gates: Gates,
     pub(super) costs: PerColumn<'a>,
     pub(super) bounds: PerColumn<'a>,
-    pub(super) bounds_without_waste: PerColumn<'a>,
     pub(super) waste_columns: Vec<(ColumnId, Number<'a>)>,
     pub(super) rows: Vec<RecourseRow<'a>>,
 }
 
 impl<'a> ModelBuilder<'a> {
     pub fn new(case: &'a Case) -> Self {
+        let (tokens, choices) = (Tokens::of(case), case.choices());
+        let mut first_stage = FirstStage::default();
+        for &choice in &choices {
+            first_stage.add_decision(Decision { name: tokens.of_choice(choice), cost: 0.0, fixed: None });
+        }
         Self {
             case,
-            tokens: Tokens::of(case),
-            first_stage: FirstStage::default(),
+            first_stage,
+            tokens,
+            choices,
             activities: Vec::new(),
             gates: Gates::default(),
             costs: PerColumn::default(),
             bounds: PerColumn::default(),
-            bounds_without_waste: PerColumn::default(),
             waste_columns: Vec::new(),
             rows: Vec::new(),
         }
     }
 
+    /// `None` where the case leaves no such choice.
+    pub fn decision(&self, choice: Choice) -> Option<DecisionId> {
+        self.choices.binary_search(&choice).ok().map(DecisionId)
+    }
+
+    /// Adds to what taking a decision costs.
+    pub fn charge_decision(&mut self, decision: DecisionId, cost: f64) {
+        self.first_stage.decisions[decision.0].cost += cost;
+    }
+
     /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
     /// which the rows hold it at 0.
-    pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = DecisionId>) -> ColumnId {
+    pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = Gate>) -> ColumnId {
         self.activities.push(activity);
         self.gates.push(gates);
         self.costs.constant.push(0.0);
         self.bounds.constant.push(f64::INFINITY);
-        self.bounds_without_waste.constant.push(f64::INFINITY);
         ColumnId(self.activities.len() - 1)
     }
 
@@ -99,20 +114,15 @@ impl<'a> ModelBuilder<'a> {
         self.bounds.include(columns, most, f64::min);
     }
 
-    /// The same for plans that waste no money.
-    pub fn bound_without_waste(&mut self, columns: &[ColumnId], most: Number<'a>) {
-        self.bounds_without_waste.include(columns, most, f64::min);
-    }
-
     /// Any plan can raise this column without limit, at this cost.
     pub fn allow_waste(&mut self, column: ColumnId, unit_cost: Number<'a>) {
         self.waste_columns.push((column, unit_cost));
     }
 
+    /// A row without columns is left out, unless it can fail to hold.
     pub fn add_row(&mut self, label: RowLabel<'a>, sum: Sum<'a>, relation: Relation<impl Into<Limit<'a>>>) {
         let (sense, limit) = relation.split();
-        // With nothing in it, only an elastic row can fail to hold.
-        if !sum.0.is_empty() || label.lacking.is_some() {
+        if !sum.0.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
             self.rows.push(RecourseRow { label, sum, sense, limit: limit.into() });
         }
     }

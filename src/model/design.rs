@@ -1,53 +1,69 @@
-//! A design in the case's terms. Its decisions are the facilities, in input order.
+//! Whether a design keeps the case's statuses and rules. Like the checker, this restates the model.
 
-use crate::case::{self, Case, Facility, FacilityId, Standing};
-use crate::two_stage::Design;
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, Site, SizeId, Standing};
 
 impl Case {
-    pub(crate) fn is_built(&self, design: &[bool], facility: FacilityId) -> bool {
-        design[facility.0]
+    fn broken_standing(&self, design: &NetworkDesign, id: FacilityId) -> Option<String> {
+        let facility = &self.facilities[id];
+        let (sizes, is_closed) =
+            (facility.sizes().filter(|&size| design.has(Choice::Open(size))).count(), design.has(Choice::Close(id)));
+        let fault = match (facility.standing, sizes) {
+            (_, 2..) => "is open at more than one size",
+            (Standing::Open, 0) => "has the status open",
+            (Standing::Closed, 1) => "has the status closed",
+            (_, 1) if is_closed => "is both open and closed",
+            (_, 0) if facility.is_existing && !is_closed => "is neither kept nor closed",
+            _ => return None,
+        };
+        Some(format!("{} {fault}", facility.name))
     }
 
-    pub(crate) fn built<'a>(&'a self, design: &'a [bool]) -> impl Iterator<Item = (FacilityId, &'a Facility)> {
-        self.facilities.iter_enumerated().filter(move |&(facility, _)| self.is_built(design, facility))
-    }
-
-    pub(crate) fn open_names(&self, design: &[bool]) -> Vec<String> {
-        self.built(design).map(|(_, facility)| facility.name.clone()).collect()
-    }
-
-    /// The design that builds just these facilities.
-    pub(crate) fn design_of(&self, built: impl IntoIterator<Item = FacilityId>) -> Design {
-        let mut design = vec![false; self.facilities.len()];
-        built.into_iter().for_each(|facility| design[facility.0] = true);
-        design
-    }
-
-    pub(crate) fn find_facility(&self, name: &str) -> Option<FacilityId> {
-        self.facilities.position(|facility| case::same_name(&facility.name, name))
-    }
-
-    /// The first status or rule that a design breaks, in words. Like the checker, it restates the model.
-    pub(crate) fn broken_rule(&self, design: &[bool]) -> Option<String> {
-        for (id, facility) in self.facilities.iter_enumerated() {
-            match (facility.standing, self.is_built(design, id)) {
-                (Standing::Open, false) => return Some(format!("{} has the status open", facility.name)),
-                (Standing::Closed, true) => return Some(format!("{} has the status closed", facility.name)),
-                _ => {}
+    fn broken_sourcing(&self, design: &NetworkDesign, choice: Choice) -> Option<String> {
+        let Choice::Source(customer, site) = choice else { return None };
+        let (name, source) = (&self.customers[customer].name, self.site_name(site));
+        match site {
+            _ if design.sources(customer).count() > 1 => Some(format!("{name} has more than one source")),
+            Site::Facility(id) if design.size_of(self, id).is_none() => {
+                Some(format!("{name}'s source {source} isn't open"))
             }
+            Site::Supplier(id) if self.suppliers[id].needs_contract() && !design.has(Choice::ContractSupplier(id)) => {
+                Some(format!("{name}'s source {source} isn't contracted"))
+            }
+            _ => None,
         }
-        self.rules.iter().find_map(|rule| {
-            let built = rule.facilities.iter().filter(|&&facility| self.is_built(design, facility)).count();
+    }
+
+    /// The first thing that is wrong with a design, in words.
+    pub(crate) fn broken_rule(&self, design: &NetworkDesign) -> Option<String> {
+        let of_rules = self.rules.iter().filter_map(|rule| {
+            let built = rule.facilities.iter().filter(|&&facility| design.size_of(self, facility).is_some()).count();
             let (side, limit) = if built < rule.min { ("least", rule.min) } else { ("most", rule.max) };
             (!(rule.min..=rule.max).contains(&built))
                 .then(|| format!("rules.csv asks for at {side} {limit} of {}, not {built}", rule.label))
-        })
+        });
+        let of_sources = design.0.iter().filter_map(|&choice| self.broken_sourcing(design, choice));
+        self.facilities
+            .keys()
+            .filter_map(|id| self.broken_standing(design, id))
+            .chain(of_sources)
+            .chain(of_rules)
+            .next()
     }
 
-    /// A design within the rules to explain their effect with: the largest facilities first.
-    pub(crate) fn roomiest_allowed_design(&self) -> Option<Design> {
+    pub(crate) fn largest_size(&self, facility: FacilityId) -> SizeId {
+        let capacity = |size: &SizeId| self.sizes[*size].capacity.value();
+        self.facilities[facility]
+            .sizes()
+            .filter(|&size| self.sizes[size].is_available)
+            .max_by(|a, b| capacity(a).total_cmp(&capacity(b)))
+            .unwrap_or_default()
+    }
+
+    /// A design within the rules to explain their effect with: the largest facilities first, and every
+    /// contract. It chooses no sources.
+    pub(crate) fn roomiest_allowed_design(&self) -> Option<NetworkDesign> {
         let with = |standing| self.facilities.keys().filter(move |&id| self.facilities[id].standing == standing);
-        let capacity = |facility: FacilityId| self.facilities[facility].capacity.value();
+        let capacity = |facility: FacilityId| self.sizes[self.largest_size(facility)].capacity.value();
         let mut candidates: Vec<FacilityId> = with(Standing::Candidate).collect();
         candidates.sort_by(|&a, &b| capacity(b).total_cmp(&capacity(a)));
         let mut rules_of = vec![Vec::new(); self.facilities.len()];
@@ -60,7 +76,10 @@ impl Case {
             rules_of[facility.0].iter().for_each(|&rule| room[rule] -= usize::from(fits));
             fits
         };
-        let design = self.design_of(with(Standing::Open).chain(candidates).filter(fits));
+        let open = with(Standing::Open).chain(candidates).filter(fits).map(|id| Choice::Open(self.largest_size(id)));
+        let contracts =
+            self.choices().into_iter().filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
+        let design = NetworkDesign(open.chain(contracts).collect()).with_closings(self);
         self.broken_rule(&design).is_none().then_some(design)
     }
 }

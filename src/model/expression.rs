@@ -4,9 +4,10 @@ use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
 use super::situation::Situation;
-use crate::case::{ProductId, Varying};
+use crate::case::{EconomyId, ProductId, Varying};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense};
+use crate::two_stage::Gate;
 
 /// A number that may differ by scenario. NaN stands for one that the case doesn't state.
 #[derive(Clone)]
@@ -33,6 +34,25 @@ pub fn formula<'a>(value: impl Fn(&Situation) -> f64 + Send + Sync + 'a) -> Numb
     Number::Formula(Arc::new(value))
 }
 
+/// A number that follows from these parameters alone.
+pub fn derived<'a>(from: [&Varying; 2], value: impl Fn(EconomyId) -> f64 + Send + Sync + 'a) -> Number<'a> {
+    match from.iter().any(|parameter| parameter.varies_by_economy()) {
+        true => formula(move |at| value(at.economy)),
+        false => Number::Constant(value(EconomyId::default())),
+    }
+}
+
+impl Mul<f64> for Number<'_> {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(factor * value),
+            varying => formula(move |at| factor * varying.at(at)),
+        }
+    }
+}
+
 impl Number<'_> {
     #[inline]
     pub fn at(&self, situation: &Situation) -> f64 {
@@ -49,13 +69,6 @@ impl Number<'_> {
             Self::Constant(value) => test(*value),
             Self::Parameter(parameter, product) => parameter.across_economies(*product).any(test),
             Self::Formula(_) => true,
-        }
-    }
-
-    fn negated(self) -> Self {
-        match self {
-            Self::Constant(value) => Self::Constant(-value),
-            varying => formula(move |at| -varying.at(at)),
         }
     }
 }
@@ -88,7 +101,7 @@ impl Sub for Sum<'_> {
     type Output = Self;
 
     fn sub(mut self, other: Self) -> Self {
-        self.0.extend(other.0.into_iter().map(|(column, number)| (column, number.negated())));
+        self.0.extend(other.0.into_iter().map(|(column, number)| (column, number * -1.0)));
         self
     }
 }
@@ -121,7 +134,31 @@ impl<'a> Mul<DecisionId> for Number<'a> {
     type Output = Limit<'a>;
 
     fn mul(self, decision: DecisionId) -> Limit<'a> {
-        Limit { constant: Number::Constant(0.0), decisions: vec![(decision, self)] }
+        self * Gate::from(decision)
+    }
+}
+
+impl<'a> Mul<Gate> for Number<'a> {
+    type Output = Limit<'a>;
+
+    fn mul(self, gate: Gate) -> Limit<'a> {
+        let decisions = gate.decisions().map(|decision| (DecisionId(decision), self.clone())).collect();
+        Limit { constant: Number::Constant(0.0), decisions }
+    }
+}
+
+/// Without a decision to wait for, it is the number itself.
+impl<'a> Mul<Option<DecisionId>> for Number<'a> {
+    type Output = Limit<'a>;
+
+    fn mul(self, decision: Option<DecisionId>) -> Limit<'a> {
+        decision.map_or_else(|| self.clone().into(), |decision| self.clone() * decision)
+    }
+}
+
+impl<'a> FromIterator<(DecisionId, Number<'a>)> for Limit<'a> {
+    fn from_iter<Terms: IntoIterator<Item = (DecisionId, Number<'a>)>>(terms: Terms) -> Self {
+        Self { constant: Number::Constant(0.0), decisions: terms.into_iter().collect() }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The features' declarations as a two-stage program, with each scenario's numbers worked out on demand.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use anyhow::Result;
 use typed_index_collections::TiVec;
@@ -8,22 +8,28 @@ use typed_index_collections::TiVec;
 use super::activity::Activity;
 use super::as_flow::AsFlow;
 use super::big_numbers::BigNumbers;
-use super::builder::{ModelBuilder, RecourseRow};
+use super::builder::ModelBuilder;
 use super::checker::{Checker, Tolerance};
-use super::expression::Number;
-use super::features;
+use super::features::{self, demand};
 use super::magnitudes::magnitudes_of;
 use super::plan::Plan;
-use super::situation::{Situation, cheapest_reach};
-use crate::case::{Case, EconomyId, ProductId};
+use super::reach::{PerProduct, Reach, most_per_ingredient};
+use super::recourse_rows::RecourseRows;
+use super::situation::Situation;
+use crate::case::{Case, Choice, EconomyId, NetworkDesign};
 use crate::ids::ScenarioId;
 use crate::objectives::Probabilities;
-use crate::program::{Block, Column, ColumnId, Constraint, Link, Priced, Program};
-use crate::two_stage::{FirstStage, Gates, Magnitudes, Quantities, StagedPlan, SubproblemSolver, TwoStage};
+use crate::program::Block;
+use crate::two_stage::{Design, FirstStage, Gates, Magnitudes, Quantities, StagedPlan, SubproblemSolver, TwoStage};
+
+/// With fewer decisions than this, a solver branches on them all sooner than it solves a tighter relaxation.
+const FEWEST_FOR_TIGHT_ROWS: usize = 13;
+/// So it does with more columns than this in all scenarios together, as there is a tight row for most.
+const MOST_COLUMNS_FOR_TIGHT_ROWS: usize = 60_000;
 
 /// What is worked out once for all the scenarios of an economy.
 struct EconomyFacts {
-    reach: TiVec<ProductId, f64>,
+    reach: PerProduct,
     waste_column: OnceLock<Option<(usize, f64)>>,
     /// The least that moving a unit costs, where it costs anything.
     cheapest_move: OnceLock<f64>,
@@ -33,78 +39,65 @@ pub struct NetworkProgram<'a> {
     pub case: &'a Case,
     pub big_numbers: BigNumbers,
     model: ModelBuilder<'a>,
+    rows: RecourseRows<'a>,
+    /// `None` where they wouldn't pay.
+    tight_rows: OnceLock<Option<RecourseRows<'a>>>,
     probabilities: Probabilities,
     magnitudes: Magnitudes,
+    reach: Reach<'a>,
+    caps_deliveries: bool,
     economies: TiVec<EconomyId, EconomyFacts>,
-    /// The names and matrix of the first scenario.
-    layout: Arc<Program>,
-    /// The rows whose coefficients differ by scenario. Only these keep their sums.
-    varying_rows: Vec<usize>,
     elastic_rows: Vec<usize>,
     as_flow: OnceLock<Option<AsFlow<'a>>>,
 }
 
-fn constraint(name: String, row: &RecourseRow, at: &Situation) -> Constraint {
-    Constraint::new(name, row.sum.0.iter().map(|(column, number)| (*column, number.at(at))), row.sense, 0.0)
+fn without_waste<'a>(case: &'a Case, id: ScenarioId, economies: &TiVec<EconomyId, EconomyFacts>) -> Situation<'a> {
+    let (scenario, economy) = (&case.scenarios[id], case.scenarios[id].economy);
+    Situation { scenario, economy, reach: economies[economy].reach.clone(), spendable: 0.0, overdelivers: false }
 }
 
 impl<'a> NetworkProgram<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let mut model = ModelBuilder::new(case);
-        features::declare(&mut model);
-        // A site's rows then stand together in a model file.
-        model.rows.sort_by_key(|row| row.label.subject);
-        let those =
-            |test: fn(&RecourseRow) -> bool| (0..model.rows.len()).filter(|&row| test(&model.rows[row])).collect();
+        let (mut model, reach, big_numbers) = (ModelBuilder::new(case), Reach::new(case), BigNumbers::of(case));
+        features::declare(&mut model, false);
         let facts = |economy| EconomyFacts {
-            reach: cheapest_reach(case, economy),
+            reach: reach.of_cheapest_plans(economy),
             waste_column: OnceLock::new(),
             cheapest_move: OnceLock::new(),
         };
-        let big_numbers = BigNumbers::of(case);
-        let mut program = Self {
+        let economies = case.economies.keys().map(facts).collect();
+        let rows = RecourseRows::of(&mut model, &without_waste(case, ScenarioId(0), &economies));
+        Self {
             case,
             big_numbers,
             probabilities: case.probabilities(),
-            magnitudes: magnitudes_of(case, big_numbers),
-            economies: case.economies.keys().map(facts).collect(),
-            layout: Arc::default(),
-            varying_rows: those(|row| row.sum.0.iter().any(|term| !matches!(term.1, Number::Constant(_)))),
-            elastic_rows: those(|row| row.label.lacking.is_some()),
+            magnitudes: magnitudes_of(case, &model.first_stage, big_numbers),
+            reach,
+            caps_deliveries: case.caps_deliveries(),
+            economies,
+            elastic_rows: (0..rows.rows.len()).filter(|&row| rows.rows[row].label.lacking.is_some()).collect(),
             as_flow: OnceLock::new(),
+            tight_rows: OnceLock::new(),
+            rows,
             model,
-        };
-        program.lay_out();
-        program
-    }
-
-    fn lay_out(&mut self) {
-        let (ModelBuilder { activities, rows, tokens, .. }, first) = (&self.model, self.situation(ScenarioId(0), 0.0));
-        self.layout = Arc::new(Program {
-            columns: activities.iter().map(|activity| Column::nonnegative(activity.name(tokens))).collect(),
-            rows: rows.iter().map(|row| constraint(row.label.name(tokens), row, &first)).collect(),
-            quadratic: None,
-        });
-        for (index, row) in self.model.rows.iter_mut().enumerate() {
-            if self.varying_rows.binary_search(&index).is_err() {
-                row.sum = Default::default();
-            }
         }
     }
 
     pub(super) fn situation(&self, id: ScenarioId, waste: f64) -> Situation<'a> {
-        let scenario = &self.case.scenarios[id];
-        let (economy, facts) = (scenario.economy, &self.economies[scenario.economy]);
-        let mut at = Situation { scenario, economy, reach: facts.reach.clone(), spendable: 0.0 };
+        let mut at = without_waste(self.case, id, &self.economies);
         // A waste column takes any amount without anything moving.
         if waste > 0.0 && self.waste_column(id).is_none() {
-            let cheapest_move = facts.cheapest_move.get_or_init(|| {
+            let cheapest_move = self.economies[at.economy].cheapest_move.get_or_init(|| {
                 let costs = self.model.activities.iter().zip(self.costs(&at));
                 let moves = costs.filter(|(activity, cost)| !matches!(activity, Activity::Expand(_)) && *cost > 0.0);
                 moves.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
             });
-            at.reach.iter_mut().for_each(|reach| *reach += waste / cheapest_move);
-            at.spendable = waste;
+            // What is moved only to waste money pays for some move, of itself or of what it is made of.
+            let wanted = self.reach.demand(at.economy).into_iter().zip(most_per_ingredient(self.case));
+            at.reach = self
+                .reach
+                .delivering(wanted.map(|(wanted, per)| wanted + per * waste / cheapest_move).collect(), at.economy);
+            (at.spendable, at.overdelivers) = (waste, !self.caps_deliveries);
         }
         at
     }
@@ -114,32 +107,59 @@ impl<'a> NetworkProgram<'a> {
         self.model.costs.at(at, |sum, cost| sum + cost)
     }
 
+    /// The rows of the extensive form.
+    fn tightest_rows(&self) -> &RecourseRows<'a> {
+        let tight = self.tight_rows.get_or_init(|| {
+            let columns = self.model.activities.len() * self.case.scenarios.len();
+            (self.model.choices.len() >= FEWEST_FOR_TIGHT_ROWS && columns <= MOST_COLUMNS_FOR_TIGHT_ROWS).then(|| {
+                let mut model = ModelBuilder::new(self.case);
+                features::declare(&mut model, true);
+                RecourseRows::of(&mut model, &self.situation(ScenarioId(0), 0.0))
+            })
+        });
+        tight.as_ref().unwrap_or(&self.rows)
+    }
+
+    /// What each decision stands for.
+    pub fn choices(&self) -> &[Choice] {
+        &self.model.choices
+    }
+
     pub fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
         let operation = |quantities: &Quantities| {
             quantities.iter().map(|(&column, &quantity)| (self.model.activities[column], quantity)).collect()
         };
-        Plan { design: design.clone(), operations: recourse.iter().map(operation).collect() }
+        Plan { design: NetworkDesign::of(self.choices(), design), operations: recourse.iter().map(operation).collect() }
+    }
+
+    pub fn decisions_of(&self, design: &NetworkDesign) -> Design {
+        design.among(self.choices())
     }
 
     /// Each recourse column's name, and what it stands for.
     pub fn column_legend(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
-        let columns = self.layout.columns.iter().zip(&self.model.activities);
+        let columns = self.rows.layout.columns.iter().zip(&self.model.activities);
         columns.map(|(column, activity)| (column.name.as_str(), activity.legend(self.case)))
     }
 
+    /// The same for the extensive form's rows.
     pub fn row_legend(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
-        self.layout.rows.iter().zip(&self.model.rows).map(|(row, own)| (row.name.as_str(), own.label.legend(self.case)))
+        self.tightest_rows().legend(self.case)
     }
 
     /// Those of these rows that are limits of the case's own, in words.
-    pub fn explain_limits(&self, scenario: ScenarioId, design: &[bool], rows: &[usize]) -> Vec<String> {
+    pub fn explain_limits(&self, scenario: ScenarioId, design: &NetworkDesign, rows: &[usize]) -> Vec<String> {
         let at = self.situation(scenario, 0.0);
-        rows.iter().filter_map(|&row| self.model.rows[row].label.limiting.as_ref()?(&at, design)).collect()
+        rows.iter().filter_map(|&row| self.rows.rows[row].label.limiting.as_ref()?(&at, design)).collect()
     }
 
-    /// An elastic row that is off by this much, in words.
+    /// An elastic row whose left side lacks this much, in words.
     pub fn explain_violation(&self, scenario: ScenarioId, row: usize, amount: f64) -> Option<String> {
-        Some(self.model.rows[row].label.lacking.as_ref()?(&self.situation(scenario, 0.0), amount))
+        Some(self.rows.rows[row].label.lacking.as_ref()?(&self.situation(scenario, 0.0), amount))
+    }
+
+    pub fn is_demand_row(&self, row: usize) -> bool {
+        *self.rows.rows[row].label.kind == demand::DEMAND
     }
 }
 
@@ -157,34 +177,17 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        let (at, rows, mut layout) = (self.situation(scenario, waste), &self.model.rows, Arc::clone(&self.layout));
-        for &row in &self.varying_rows {
-            Arc::make_mut(&mut layout).rows[row] = constraint(self.layout.rows[row].name.clone(), &rows[row], &at);
-        }
-        let mut cost = self.costs(&at);
-        let upper = cost.iter().map(|cost| if cost.is_nan() { 0.0 } else { f64::INFINITY }).collect();
-        cost.iter_mut().for_each(|cost| *cost = if cost.is_nan() { 0.0 } else { *cost });
-        let mut links = Vec::new();
-        for (row, RecourseRow { limit, .. }) in rows.iter().enumerate() {
-            let terms = limit.decisions.iter().map(|(decision, number)| (ColumnId(decision.0), -number.at(&at)));
-            links.extend(terms.filter(|term| term.1 != 0.0).map(|(column, coefficient)| Link {
-                row,
-                column,
-                coefficient,
-            }));
-        }
-        let rhs = rows.iter().map(|row| row.limit.constant.at(&at)).collect();
-        Block { layout, cost, upper, rhs, links, priced: Priced::Objective { probability: at.scenario.probability } }
+        let at = self.situation(scenario, waste);
+        self.rows.block(&at, self.costs(&at))
+    }
+
+    fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
+        let at = self.situation(scenario, waste);
+        self.tightest_rows().block(&at, self.costs(&at))
     }
 
     fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64> {
-        let at = self.situation(scenario, waste);
-        let mut bounds = self.model.bounds.at(&at, f64::min);
-        if waste == 0.0 {
-            let lower = self.model.bounds_without_waste.at(&at, f64::min);
-            bounds.iter_mut().zip(lower).for_each(|(bound, lower)| *bound = bound.min(lower));
-        }
-        bounds
+        self.model.bounds.at(&self.situation(scenario, waste), f64::min)
     }
 
     fn gates(&self) -> &Gates {
@@ -196,7 +199,7 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
-        Ok(Checker { case: self.case, tolerance: Tolerance::OWN_PLANS }.verify_operations(self.plan(plan))?.costs())
+        Ok(Checker { case: self.case, tolerance: Tolerance::OWN_PLANS }.verify(self.plan(plan))?.costs())
     }
 
     /// The most expensive one, of which the least is needed.
@@ -219,7 +222,7 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
-        self.as_flow.get_or_init(|| AsFlow::of(&self.model)).as_ref().map(|flow| flow as _)
+        self.as_flow.get_or_init(|| AsFlow::of(&self.model, &self.rows)).as_ref().map(|flow| flow as _)
     }
 
     fn fingerprint(&self) -> &str {
@@ -227,9 +230,12 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn comments(&self) -> &[&str] {
-        &[
+        let lines = &[
             "build_F: facility F is built. ship_A_B_P: flow of product P from A to B.",
             "short_C_P: shortfall at customer C. add_F: expansion. _sN: in scenario N.",
-        ]
+            "build_F_Z: at size Z. close_F: F is closed. contract_S, contract_A_B: a contract.",
+            "source_A_C: A is C's single source. make_F_P: production. A mode or a recipe follows its lane or product.",
+        ];
+        &lines[..if self.case.fits_the_paper() { 2 } else { lines.len() }]
     }
 }

@@ -2,7 +2,7 @@
 
 use super::names::Tokens;
 use super::situation::Situation;
-use crate::case::{Case, ProductId, Subject};
+use crate::case::{Case, NetworkDesign, ProductId, Subject};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct RowKind {
@@ -10,9 +10,15 @@ pub struct RowKind {
     pub prefix: &'static str,
     /// What a manifest's legend calls it.
     pub legend: &'static str,
+    /// It holds back the decisions alone.
+    pub is_on_decisions: bool,
 }
 
-type Limiting<'a> = Box<dyn Fn(&Situation, &[bool]) -> Option<String> + Send + Sync + 'a>;
+pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
+    RowKind { prefix, legend, is_on_decisions: false }
+}
+
+type Limiting<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;
 type Lacking<'a> = Box<dyn Fn(&Situation, f64) -> String + Send + Sync + 'a>;
 
 pub struct RowLabel<'a> {
@@ -35,11 +41,11 @@ impl RowKind {
 
 impl<'a> RowLabel<'a> {
     /// Names the row for a design that it holds back, to follow "It is limited by".
-    pub fn limiting(self, words: impl Fn(&Situation, &[bool]) -> Option<String> + Send + Sync + 'a) -> Self {
+    pub fn limiting(self, words: impl Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a) -> Self {
         Self { limiting: Some(Box::new(words)), ..self }
     }
 
-    /// Marks a row that some design may be unable to keep, with a clause that says by how much.
+    /// Marks a row that some design may be unable to keep, with a clause for what its left side lacks.
     pub fn elastic(self, words: impl Fn(&Situation, f64) -> String + Send + Sync + 'a) -> Self {
         Self { lacking: Some(Box::new(words)), ..self }
     }

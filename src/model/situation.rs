@@ -1,25 +1,19 @@
 //! One scenario, as the model's numbers see it.
 
-use typed_index_collections::TiVec;
-
-use crate::case::{Case, EconomyId, Facility, ProductId, Scenario};
+use super::reach::PerProduct;
+use crate::case::{Case, Customer, EconomyId, Facility, ProductId, Scenario, Site};
 use crate::program::precise_sum;
+use crate::tolerances::BIG_M_MARGIN;
 
 pub struct Situation<'a> {
     pub scenario: &'a Scenario,
     pub economy: EconomyId,
-    /// The most of each product that need pass any point. It stands in for "unlimited".
-    pub reach: TiVec<ProductId, f64>,
+    /// The most of each product that need pass any point.
+    pub reach: PerProduct,
     /// The most money that may have to be wasted on flows and expansions.
     pub spendable: f64,
-}
-
-/// The reach of a cheapest plan. All that such a plan moves ends at a customer who wants it, since
-/// nothing else uses a product up, forces it to move, or pays for moving it. **A feature that does any
-/// of those must add to this.**
-pub fn cheapest_reach(case: &Case, economy: EconomyId) -> TiVec<ProductId, f64> {
-    let total = |product| precise_sum(case.customers.iter().map(|customer| customer.demand.at(product, economy)));
-    case.products.keys().map(total).collect()
+    /// Some of that may go on delivering more than is wanted.
+    pub overdelivers: bool,
 }
 
 impl Situation<'_> {
@@ -30,8 +24,35 @@ impl Situation<'_> {
 
     /// The most of a facility's capacity that a plan need use.
     pub fn most_load(&self, facility: &Facility) -> f64 {
-        let loads =
-            self.reach.iter_enumerated().map(|(product, reach)| facility.usage.at(product, self.economy) * reach);
-        precise_sum(loads)
+        let counted = self.reach.iter_enumerated().filter(|(product, _)| !facility.uses_up(*product));
+        precise_sum(counted.map(|(product, reach)| facility.usage.at(product, self.economy) * reach))
+    }
+
+    /// The most of one product that a facility's limits let through, at any size.
+    pub fn most_throughput(&self, case: &Case, facility: &Facility, product: ProductId) -> f64 {
+        if facility.uses_up(product) {
+            return f64::INFINITY;
+        }
+        let largest = facility.sizes().map(|size| case.sizes[size].capacity.during(self.economy)).fold(0.0, f64::max);
+        let (room, usage) =
+            (largest + facility.expansion_limit.during(self.economy), facility.usage.at(product, self.economy));
+        let fitting = if usage == 1.0 {
+            room
+        } else if usage > 0.0 {
+            room / usage * (1.0 + BIG_M_MARGIN)
+        } else {
+            f64::INFINITY
+        };
+        fitting.min(facility.product_capacity.at(product, self.economy))
+    }
+
+    /// The most that a plan need deliver.
+    pub fn most_delivery(&self, customer: &Customer, product: ProductId) -> f64 {
+        if self.overdelivers { self.reach[product] } else { customer.demand.at(product, self.economy) }
+    }
+
+    /// A value, or 0 if the site has failed.
+    pub fn unless_failed(&self, site: impl Into<Site>, value: f64) -> f64 {
+        if self.scenario.has_failed(site) { 0.0 } else { value }
     }
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use super::diagnosis::unmet_demand;
+use super::diagnosis::shortcoming;
+use super::emissions_sweep::within_limit;
 use super::planner::Planner;
 use super::rows::figures;
-use crate::case::Sampler;
+use crate::case::{NetworkDesign, Sampler};
 use crate::method::analysis::{cheapest, information_values};
 use crate::method::pareto::operable::{OperableFront, operable_front};
 use crate::method::{Caveat, Optimizer};
@@ -29,7 +30,9 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
     let result = match &job.kind {
         JobKind::Goal | JobKind::Objective => planner.solve(job).map(|solved| (vec![solved], None)),
         JobKind::OperableFront => list_front(planner, job),
+        JobKind::WithinEmissions(limit) => within_limit(planner, job, *limit).map(|solved| (vec![solved], None)),
         JobKind::Evaluation(design) => evaluate(planner, job, design),
+        JobKind::Completion(sizes) => complete(planner, job, sizes),
         JobKind::Analysis => analyze(planner, &job.target).map(|found| (Vec::new(), found.map(Finding::Analysis))),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
@@ -53,16 +56,36 @@ pub fn failure(job: &Job, error: &anyhow::Error, cancellation: &Cancellation) ->
 
 fn evaluate(planner: &mut Planner, job: &Job, design: &[bool]) -> Result<Performed> {
     let case = planner.program.case;
+    ensure!(design.len() == planner.program.choices().len(), "the design is of another case");
     let Some(mut solved) = planner.realise(job, design)? else {
         let row =
-            Row::without_plan(job, Status::Infeasible, unmet_demand(&planner.program, &planner.optimizer, design)?);
-        return Ok((vec![Row { open: case.open_names(design), ..row }.into()], None));
+            Row::without_plan(job, Status::Infeasible, shortcoming(&planner.program, &planner.optimizer, design)?);
+        return Ok((
+            vec![Row { open: case.open_names(&NetworkDesign::of(planner.program.choices(), design)), ..row }.into()],
+            None,
+        ));
     };
     let is_unproven = planner.optimizer.evaluator.unproven.contains(design);
     solved.row.message = is_unproven.then(|| Caveat::UnprovenCost.message().to_owned());
     planner.remark_on(&mut solved.row, &[]);
     let evaluation = solved.plan.as_ref().map(|plan| Finding::Evaluation(Evaluation::of(case, plan)));
     Ok((vec![solved], evaluation))
+}
+
+fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Performed> {
+    ensure!(sizes.len() == outer.program.case.sizes.len(), "the design is of another case");
+    let case = outer.program.case.opening_only(sizes);
+    let Solved { row, plan, .. } = outer.for_derived(&case).solve(job)?;
+    let Some(verified) = plan else { return Ok((vec![row.into()], None)) };
+    let (mut rows, finding) = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.design))?;
+    let chosen = match row.message.filter(|_| row.status != Status::Optimal) {
+        None => "The decisions that --open leaves were chosen for the least mean.".to_owned(),
+        Some(cause) => format!("The decisions that --open leaves may not be the cheapest: {cause}."),
+    };
+    for Solved { row, .. } in &mut rows {
+        row.message = Some(row.message.take().map_or(chosen.clone(), |message| format!("{chosen} {message}")));
+    }
+    Ok((rows, finding))
 }
 
 fn completeness(front: &OperableFront) -> String {
@@ -109,7 +132,7 @@ fn analyze(Planner { program, optimizer }: &mut Planner, target: &Target) -> Res
     match &values.mean_value_design {
         None => notes.push("The mean-value problem is infeasible, so there is no VSS.".to_owned()),
         Some(design) if values.mean_value_mean.is_none() => {
-            let cause = unmet_demand(program, optimizer, design)?;
+            let cause = shortcoming(program, optimizer, design)?;
             notes.push(format!("The mean-value design is infeasible, so the VSS is unbounded: {cause}"));
         }
         Some(_) => {}
@@ -120,7 +143,9 @@ fn analyze(Planner { program, optimizer }: &mut Planner, target: &Target) -> Res
     Ok(Some(Analysis {
         least_mean: values.least_mean,
         wait_and_see: values.wait_and_see,
-        mean_value_open: values.mean_value_design.map(|design| case.open_names(&design)),
+        mean_value_open: values
+            .mean_value_design
+            .map(|design| case.open_names(&NetworkDesign::of(program.choices(), &design))),
         mean_value_mean: values.mean_value_mean,
         proven: values.proven,
         notes,
@@ -134,8 +159,8 @@ fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidat
     let Solved { row, bound, .. } = planner.solve(job)?;
     let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
     let plan = planner.optimizer.cheapest_plan(candidate)?;
-    let trial =
-        Trial { bound, candidate: plan.map(|plan| figures(&population, &plan.costs, &plan.costs, &job.target)) };
-    let row = Row { costs: Vec::new(), least_costs: Vec::new(), flows: Vec::new(), ..row };
+    let plan = plan.map(|it| planner.verify(planner.program.plan(&it.plan))).transpose()?;
+    let trial = Trial { bound, candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)) };
+    let row = Row { costs: Vec::new(), least_costs: Vec::new(), flows: Vec::new(), design: Vec::new(), ..row };
     Ok((vec![row.into()], Some(Finding::Trial(trial))))
 }

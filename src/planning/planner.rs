@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::diagnosis::why_infeasible;
+use super::conflict::why_infeasible;
 use super::rows::describe;
 use crate::case::Case;
 use crate::method::{Caveat, NoPlan, Optimizer, Realised, Settings};
-use crate::model::{Checker, NetworkProgram, Tolerance};
+use crate::model::{Checker, NetworkProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
 
 pub struct Planner<'a> {
@@ -27,8 +27,16 @@ impl<'a> Planner<'a> {
     where
         'a: 'b,
     {
+        self.for_derived_with(case, self.optimizer.settings)
+    }
+
+    pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
         let (program, prover) = (Arc::new(NetworkProgram::new(case)), Arc::clone(self.optimizer.evaluator.prover()));
-        Planner { optimizer: Optimizer::with_prover(program.clone(), self.optimizer.settings, prover), program }
+        Planner { optimizer: Optimizer::with_prover(program.clone(), settings, prover), program }
+    }
+
+    pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
+        Checker { case: self.program.case, tolerance: Tolerance::OWN_PLANS }.verify(plan)
     }
 
     /// The job's best plan, and how far it is proven.
@@ -46,8 +54,7 @@ impl<'a> Planner<'a> {
     }
 
     fn row_of(&self, job: &Job, Realised { best, cheapest }: &Realised) -> Result<Solved> {
-        let checker = Checker { case: self.program.case, tolerance: Tolerance::OWN_PLANS };
-        let verified = checker.verify(self.program.plan(&best.plan))?;
+        let verified = self.verify(self.program.plan(&best.plan))?;
         Ok(describe(self.program.case, self.program.big_numbers, job, verified, cheapest.costs.clone()))
     }
 
@@ -58,8 +65,8 @@ impl<'a> Planner<'a> {
 
     /// The job's row if it has no plan; `None` as soon as any plan is found.
     pub fn confirm_infeasible(&mut self, job: &Job) -> Result<Option<Row>> {
-        let found = self.optimizer.confirm_infeasible(&job.target, &job.model_name())?;
-        found.map(|(no_plan, remarks)| self.without_plan(job, no_plan, &remarks)).transpose()
+        let (found, remarks) = self.optimizer.any_design(&job.target, &job.model_name())?;
+        found.err().map(|no_plan| self.without_plan(job, no_plan, &remarks)).transpose()
     }
 
     pub fn without_plan(&mut self, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {

@@ -5,7 +5,8 @@ use crate::model::{BigNumbers, VerifiedPlan};
 use crate::objectives::{MEAN, Probabilities, RISK, Target};
 use crate::results::{Figures, Job, JobKind, Row, Solved, Status};
 
-pub fn figures(probabilities: &Probabilities, costs: &[f64], least: &[f64], target: &Target) -> Figures {
+pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least: &[f64], target: &Target) -> Figures {
+    let (costs, emissions) = (&plan.costs(), Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions)));
     let (point, variance) = (probabilities.point(costs, target), probabilities.variance(costs));
     let waste = point[MEAN] - probabilities.mean(least);
     Figures {
@@ -14,6 +15,7 @@ pub fn figures(probabilities: &Probabilities, costs: &[f64], least: &[f64], targ
         risk: target.budget.map(|_| point[RISK]),
         cvar: probabilities.cvar(costs, target.alpha),
         waste: if point.is_rounding(waste) { 0.0 } else { waste },
+        emissions: probabilities.mean(&emissions),
     }
 }
 
@@ -26,7 +28,7 @@ pub fn describe(
     least_costs: Vec<f64>,
 ) -> Solved {
     let (probabilities, target, costs) = (case.probabilities(), &job.target, verified.costs());
-    let figures = figures(&probabilities, &costs, &least_costs, target);
+    let figures = figures(&probabilities, &verified, &least_costs, target);
     let mut flows = vec![0.0; case.lanes.len()];
     for (operation, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
         operation.flows.iter().for_each(|(&(lane, _), quantity)| flows[lane.0] += probability * quantity);
@@ -34,7 +36,9 @@ pub fn describe(
     let w = target.attainment(figures.point(target.spread).values);
     let row = Row {
         open: case.open_names(&verified.plan.design),
+        design: case.records_of(&verified.plan.design),
         figures: Some(figures),
+        emissions_limit: case.emissions_limit,
         w: (job.kind == JobKind::Goal && w.is_finite()).then_some(w),
         message: None,
         warnings: big_numbers.warning(case, &verified).into_iter().collect(),

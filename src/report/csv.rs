@@ -9,11 +9,9 @@ use crate::text::exact;
 
 pub fn table(table: &Table) -> Result<String> {
     let rows = table.rows.iter().map(|row| {
-        let mut cells = record::cells(row);
-        if let [.., Cell::Text(message)] = &mut cells {
-            *message = text::one_line(message);
-        }
-        cells
+        let message = row.message.as_deref().map(text::one_line);
+        let cell = |(key, cell)| if key == "message" { message.clone().map_or(Cell::Blank, Cell::Text) } else { cell };
+        Vec::from_iter(record::COLUMNS.into_iter().zip(record::cells(row, &table.summary)).map(cell))
     });
     write(&record::COLUMNS, rows)
 }

@@ -4,13 +4,18 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::record;
-use crate::results::{Cell, Document, Table};
+use crate::results::{Cell, Document, Row, Sheet, Table};
 
 /// Rises when a key is removed or changes its meaning, but not when one is added.
 const FORMAT: u32 = 1;
 
 pub fn table(table: &Table) -> Result<String> {
-    let rows: Vec<Value> = table.rows.iter().map(|row| object(&record::COLUMNS, &record::cells(row))).collect();
+    let line = |row: &Row| {
+        let mut line = object(&record::COLUMNS, &record::cells(row, &table.summary));
+        line["design"] = objects(&row.design_sheet());
+        line
+    };
+    let rows: Vec<Value> = table.rows.iter().map(line).collect();
     printed(&json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "rows": rows }))
 }
 
@@ -19,10 +24,14 @@ pub fn document(document: &Document) -> Result<String> {
     top.insert("format".to_owned(), json!(FORMAT));
     top.extend(document.facts.iter().map(|(key, cell)| (key.to_string(), value(cell))));
     for sheet in &document.sheets {
-        top.insert(sheet.key.to_owned(), sheet.rows.iter().map(|row| object(&sheet.columns, row)).collect());
+        top.insert(sheet.key.to_owned(), objects(sheet));
     }
     top.insert("notes".to_owned(), json!(document.notes));
     printed(&Value::Object(top))
+}
+
+fn objects(sheet: &Sheet) -> Value {
+    sheet.rows.iter().map(|row| object(&sheet.columns, row)).collect()
 }
 
 fn object(keys: &[&str], cells: &[Cell]) -> Value {

@@ -12,6 +12,7 @@ mod number;
 mod page;
 mod pareto;
 mod plot;
+mod profit;
 mod record;
 mod style;
 mod terminal;

@@ -3,8 +3,15 @@
 use serde::Serialize;
 
 use super::number::{Digits, grouped, typical};
+use super::profit::{Money, PROFIT_NOTE};
 use super::text::{heading, printable};
 use crate::results::{Cell, Document, Sheet};
+
+/// The columns of features that a case may not use. People aren't shown one that is 0 throughout.
+const OPTIONAL: &str = "production contracts closing carbon revenue emissions emissions_low emissions_high sizes processes \
+                        bills service_levels";
+/// These only serve scripts. People get the profit in place of the mean.
+const FOR_SCRIPTS: [&str; 3] = ["from_type", "to_type", "profit"];
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {
@@ -52,7 +59,15 @@ impl PageColumn {
         Self { key, heading: heading(key), kind, cells: cells.into_iter().map(|cell| printable(&cell)).collect() }
     }
 
-    fn of(key: &'static str, cells: &[&Cell]) -> Self {
+    /// `None` if it would tell people nothing.
+    fn shown(key: &'static str, cells: &[&Cell], money: Money) -> Option<Self> {
+        let is_nothing = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
+        let is_unused = OPTIONAL.split(' ').any(|optional| optional == key) && cells.iter().all(is_nothing);
+        let column = Self::of(money.key(key).0, &Vec::from_iter(cells.iter().map(|cell| money.cell(key, cell))));
+        (!is_unused && !FOR_SCRIPTS.contains(&key) && !column.is_blank()).then_some(column)
+    }
+
+    fn of(key: &'static str, cells: &[Cell]) -> Self {
         let (mut amounts, mut fractions) = (Vec::new(), Vec::new());
         for cell in cells {
             match cell {
@@ -86,15 +101,15 @@ pub fn listed(names: &[String]) -> String {
 }
 
 impl PageTable {
-    fn of(sheet: &Sheet) -> Self {
+    fn of(sheet: &Sheet, money: Money) -> Self {
         let column = |(place, key): (usize, &&'static str)| {
-            PageColumn::of(
+            PageColumn::shown(
                 key,
-                &sheet.rows.iter().map(|row| row.get(place).unwrap_or(&Cell::Blank)).collect::<Vec<_>>(),
+                &Vec::from_iter(sheet.rows.iter().map(|row| row.get(place).unwrap_or(&Cell::Blank))),
+                money,
             )
         };
-        let columns = sheet.columns.iter().enumerate().map(column).filter(|column| !column.is_blank());
-        Self { title: printable(&sheet.title), columns: columns.collect() }
+        Self { title: printable(&sheet.title), columns: sheet.columns.iter().enumerate().filter_map(column).collect() }
     }
 }
 
@@ -111,8 +126,14 @@ pub fn transposed<T>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
 impl Page {
     /// Blank facts and empty sheets are left out.
     pub fn of(document: &Document) -> Self {
-        let facts =
-            document.facts.iter().map(|(key, cell)| PageColumn::of(key, &[cell])).filter(|fact| !fact.is_blank());
+        let money = Money { is_profit: document.has_prices };
+        let facts = document.facts.iter().filter_map(|(key, cell)| PageColumn::shown(key, &[cell], money));
+        // A design that only opens facilities is among the facts already.
+        let says_more = |sheet: &&Sheet| {
+            sheet.key != "design" || sheet.rows.iter().any(|row| row[0] != Cell::Text("open".to_owned()))
+        };
+        let grids = document.sheets.iter().filter(says_more).map(|sheet| PageTable::of(sheet, money));
+        let notes = document.notes.iter().map(String::as_str).chain(money.is_profit.then_some(PROFIT_NOTE));
         let fact = |column: PageColumn| Fact {
             label: column.heading,
             text: column.cells.concat(),
@@ -121,8 +142,8 @@ impl Page {
         Self {
             title: printable(&document.title),
             facts: facts.map(fact).collect(),
-            grids: document.sheets.iter().map(PageTable::of).filter(|grid| !grid.columns.is_empty()).collect(),
-            notes: document.notes.iter().map(|note| printable_lines(note)).collect(),
+            grids: grids.filter(|grid| !grid.columns.is_empty()).collect(),
+            notes: notes.map(printable_lines).collect(),
         }
     }
 }

@@ -5,9 +5,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::number::{Digits, grouped, percent, typical};
 use super::page::{Kind, Page, PageColumn, PageTable, listed, printable_lines};
+use super::profit::{Money, PROFIT_NOTE};
 use super::record::std_dev;
 use super::text::printable;
-use crate::results::{Figures, Role, Row, Status, Table};
+use crate::results::{Figures, Row, SiteSummary, Status, Table};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
@@ -25,8 +26,9 @@ pub fn for_terminal(table: &Table) -> Page {
 
 pub fn for_markdown(table: &Table) -> Page {
     let mut columns = columns(table);
-    let too_wide =
-        |column: &PageColumn| column.key == "open" && column.cells.iter().any(|cell| cell.width() > WIDEST_LIST);
+    let too_wide = |column: &PageColumn| {
+        column.kind == Kind::Text && column.key != "id" && column.cells.iter().any(|cell| cell.width() > WIDEST_LIST)
+    };
     columns.sort_by_key(too_wide);
     page(table, vec![PageTable { title: String::new(), columns }])
 }
@@ -37,11 +39,10 @@ pub fn for_paper(table: &Table) -> Page {
     columns.retain(|column| column.key != "seconds");
     let mut appendix = None;
     if let Some(place) = columns.iter().position(|column| column.key == "open") {
-        let sites = table.summary.sites.iter().filter(|site| site.role == Role::Facility);
-        let facilities: Vec<&String> = sites.map(|site| &site.name).collect();
+        let facilities: Vec<String> = table.summary.sites.iter().flat_map(SiteSummary::open_names).collect();
         let few = (1..=FEW_FACILITIES).contains(&facilities.len());
         if few && facilities.iter().all(|name| super::latex::printed_width(name) <= LONGEST_HEADING) {
-            columns.splice(place..=place, facilities.into_iter().map(|name| built_column(table, name)));
+            columns.splice(place..=place, facilities.iter().map(|name| built_column(table, name)));
         } else {
             let designs = designs(table);
             let number = |row: &Row| row.figures.and(designs.get_index_of(&row.open)).map(|index| (index + 1) as f64);
@@ -110,11 +111,33 @@ fn numbers(
     PageColumn::new(key, Kind::Number, table.rows.iter().map(cell))
 }
 
+pub fn money_of(table: &Table) -> Money {
+    Money { is_profit: table.summary.has_prices }
+}
+
+pub fn has_emissions(table: &Table) -> bool {
+    table.rows.iter().any(|row| row.figures.is_some_and(|figures| figures.emissions > 0.0))
+}
+
+pub fn count_of(row: &Row, decision: &str) -> usize {
+    row.design.iter().filter(|choice| choice.decision == decision).count()
+}
+
+/// The sites that a row's design takes a decision for.
+fn sites_of(row: &Row, decision: &str) -> String {
+    Vec::from_iter(row.design.iter().filter(|choice| choice.decision == decision).map(|choice| &*choice.site))
+        .join(", ")
+}
+
 pub fn columns(table: &Table) -> Vec<PageColumn> {
     type Pick = fn(&Row) -> Option<f64>;
     let money_digits = money_digits(table);
     let text = |key, pick: fn(&Row) -> String| PageColumn::new(key, Kind::Text, table.rows.iter().map(pick));
-    let money = |key, pick: Pick| numbers(key, table, pick, |value| money_digits.show(value));
+    let money = |key, pick: Pick| {
+        let (key, is_turned) = money_of(table).key(key);
+        numbers(key, table, pick, |value| money_digits.show(if is_turned { 0.0 - value } else { value }))
+    };
+    let quantities = |values: &[f64]| Digits::for_amounts(typical(values), values);
     let fitted = |key, pick: Pick, choose: fn(&[f64]) -> Digits| {
         let digits = choose(&values(table, pick));
         numbers(key, table, pick, |value| digits.show(value))
@@ -123,7 +146,12 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         text("id", |row| row.id.clone()),
         text("status", |row| row.status.name().to_owned()),
         text("open", |row| row.figures.map(|_| listed(&row.open)).unwrap_or_default()),
+        text("closed", |row| sites_of(row, "close")),
+        text("suppliers", |row| sites_of(row, "supplier")),
+        numbers("lanes", table, |row| row.figures.map(|_| count_of(row, "lane") as f64), exact),
         money("mean", |row| Some(row.figures?.mean)),
+        fitted("emissions", |row| Some(row.figures?.emissions), quantities),
+        fitted("emissions_limit", |row| row.emissions_limit, quantities),
         fitted("variance", |row| Some(row.figures?.variance), Digits::for_wide_range),
         money("std_dev", |row| row.figures.as_ref().map(std_dev)),
         fitted("risk", |row| row.figures?.risk, Digits::for_fractions),
@@ -138,7 +166,11 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
     columns.retain(|column| match column.key {
         "id" | "status" | "waste" => true,
         "alpha" if shared(table, |row| Some(row.alpha)).is_some() => false,
-        "budget" if shared(table, |row| row.budget).is_some() => false,
+        "open" if table.summary.sites.iter().all(|site| site.open_names().is_empty()) => false,
+        "lanes" => table.rows.iter().any(|row| count_of(row, "lane") > 0),
+        "emissions" => has_emissions(table),
+        "emissions_limit" if shared(table, |row| row.emissions_limit).is_some() => false,
+        "budget" | "profit_target" if shared(table, |row| row.budget).is_some() => false,
         _ => !column.is_blank(),
     });
     columns
@@ -151,12 +183,23 @@ pub fn notes(table: &Table) -> Vec<String> {
     if plans.any(|figures| waste(&figures) > 0.0) {
         notes.push(WASTE_NOTE.to_owned());
     }
+    let money = money_of(table);
+    notes.extend((money.is_profit && any_plan).then(|| PROFIT_NOTE.to_owned()));
     if let Some(budget) = shared(table, |row| row.budget) {
-        let budget = money_digits(table).show(budget);
-        notes.push(format!("Risk is the probability that the cost exceeds the budget of {budget}."));
+        let event = if money.is_profit { "the profit falls below" } else { "the cost exceeds the budget of" };
+        notes.push(format!("Risk is the probability that {event} {}.", money_digits(table).show(money.total(budget))));
     }
     if let Some(alpha) = shared(table, |row| Some(row.alpha)).filter(|_| any_plan) {
-        notes.push(format!("CVaR is the mean cost of the most expensive {} of outcomes.", percent(1.0 - alpha)));
+        let tail = if money.is_profit { "profit of the least profitable" } else { "cost of the most expensive" };
+        notes.push(format!("CVaR is the mean {tail} {} of outcomes.", percent(1.0 - alpha)));
+    }
+    if let Some(limit) = shared(table, |row| row.emissions_limit) {
+        notes.push(format!("Emissions are their mean. No scenario may emit more than {}.", exact(limit)));
+    }
+    if table.rows.iter().any(|row| count_of(row, "lane") + count_of(row, "source") > 0) {
+        notes.push(
+            "JSON, and each plan's design.csv in a run folder, list the contracted lanes and the sources.".to_owned(),
+        );
     }
     notes.extend(table.notes.iter().cloned());
     notes.extend(messages(table));

@@ -1,17 +1,34 @@
 //! The columns that CSV and JSON give a row of the Pareto table. Scripts rely on their names and order.
 
-use crate::results::{Cell, Figures, Row};
+use crate::results::{CaseSummary, Cell, Figures, Row};
 
-pub const COLUMNS: [&str; 15] = [
-    "id", "status", "open", "mean", "variance", "std_dev", "risk", "cvar", "budget", "w", "waste", "gap", "seconds",
-    "alpha", "message",
+pub const COLUMNS: [&str; 18] = [
+    "id",
+    "status",
+    "open",
+    "mean",
+    "variance",
+    "std_dev",
+    "risk",
+    "cvar",
+    "budget",
+    "w",
+    "waste",
+    "gap",
+    "seconds",
+    "alpha",
+    "message",
+    "emissions",
+    "profit",
+    "emissions_limit",
 ];
 
 pub fn std_dev(figures: &Figures) -> f64 {
     figures.variance.max(0.0).sqrt()
 }
 
-pub fn cells(row: &Row) -> [Cell; COLUMNS.len()] {
+pub fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
+    let [(_, emissions), (_, profit)] = row.later_cells(summary);
     let number = |value: Option<f64>| value.filter(|value| value.is_finite()).map_or(Cell::Blank, Cell::Amount);
     let figure = |pick: fn(&Figures) -> f64| number(row.figures.as_ref().map(pick));
     [
@@ -30,5 +47,8 @@ pub fn cells(row: &Row) -> [Cell; COLUMNS.len()] {
         number(row.seconds),
         number(Some(row.alpha)),
         row.message.clone().map_or(Cell::Blank, Cell::Text),
+        emissions,
+        profit,
+        number(row.emissions_limit),
     ]
 }

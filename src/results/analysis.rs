@@ -38,8 +38,9 @@ pub fn analysis_document(
         ("mean_value_mean", amount(|it| it.mean_value_mean)),
         ("status", Cell::Text(status.to_owned())),
     ];
-    let columns = rows.first().map_or_else(Vec::new, |row| row.cells().iter().map(|cell| cell.0).collect());
-    let cells = rows.iter().map(|row| row.cells().into_iter().map(|cell| cell.1).collect()).collect();
+    let line = |row: &Row| row.cells().into_iter().chain(row.later_cells(summary));
+    let columns = rows.first().map_or_else(Vec::new, |row| line(row).map(|cell| cell.0).collect());
+    let cells = rows.iter().map(|row| line(row).map(|cell| cell.1).collect()).collect();
     let payoff =
         Sheet { key: "payoff", title: "Payoff table: each objective at its least".to_owned(), columns, rows: cells };
 
@@ -50,5 +51,6 @@ pub fn analysis_document(
     }
     notes.extend(rows.iter().filter_map(|row| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
     notes.extend(analysis.into_iter().flat_map(|analysis| analysis.notes.clone()));
-    Document { title: format!("{}: what the uncertainty costs", summary.name), facts, sheets: vec![payoff], notes }
+    let title = format!("{}: what the uncertainty costs", summary.name);
+    Document { title, facts, sheets: vec![payoff], notes, has_prices: summary.has_prices }
 }

@@ -1,6 +1,7 @@
 //! Results other than a Pareto table: a few named facts, and titled sheets of cells.
 
-use super::table::Row;
+use super::table::{CaseSummary, Row};
+use crate::case::ChoiceRecord;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell {
@@ -34,6 +35,8 @@ pub struct Document {
     pub sheets: Vec<Sheet>,
     /// Whole sentences that a reader needs.
     pub notes: Vec<String>,
+    /// People are then shown profits, in place of costs.
+    pub has_prices: bool,
 }
 
 impl Cell {
@@ -65,6 +68,24 @@ impl Sheet {
 }
 
 impl Row {
+    /// Its design, as design.csv lists it.
+    pub(crate) fn design_sheet(&self) -> Sheet {
+        let cell = |text: &str| if text.is_empty() { Cell::Blank } else { Cell::Text(text.to_owned()) };
+        let choices = self.choices();
+        Sheet::new(
+            "design",
+            "Decisions",
+            ChoiceRecord::COLUMNS,
+            choices.iter().map(|it| it.fields().map(cell).to_vec()),
+        )
+    }
+
+    /// The columns that come after all others, which scripts may know by their places.
+    pub(crate) fn later_cells(&self, summary: &CaseSummary) -> [(&'static str, Cell); 2] {
+        let profit = self.figures.filter(|_| summary.has_prices).map(|it| 0.0 - it.mean);
+        [("emissions", Cell::amount(self.figures.map(|it| it.emissions))), ("profit", Cell::amount(profit))]
+    }
+
     /// The row under the Pareto table's column names.
     pub(crate) fn cells(&self) -> Vec<(&'static str, Cell)> {
         let figures = self.figures;

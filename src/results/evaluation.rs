@@ -3,14 +3,26 @@
 use serde::{Deserialize, Serialize};
 
 use super::{CaseSummary, Cell, Document, Row, Sheet};
-use crate::case::{Case, Facility, FacilityId};
+use crate::case::{Case, ServiceLevel, SizeId};
 use crate::ids::ScenarioId;
 use crate::model::{Breakdown, CostKind, VerifiedPlan};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct ScenarioAccount {
-    costs: [f64; CostKind::NAMES.len()],
+    /// By kind. The first release stored only the paper's kinds.
+    costs: Vec<f64>,
     fill_rate: f64,
+    #[serde(default)]
+    emissions: f64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct ServiceAccount {
+    customers: String,
+    distance: Option<f64>,
+    required: f64,
+    mean: f64,
+    least: f64,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -28,6 +40,8 @@ struct FacilityAccount {
 pub struct Evaluation {
     scenarios: Vec<ScenarioAccount>,
     facilities: Vec<FacilityAccount>,
+    #[serde(default)]
+    service: Vec<ServiceAccount>,
     /// The expected deliveries over the expected demand.
     fill_rate: f64,
 }
@@ -39,13 +53,14 @@ impl Evaluation {
             scenarios().map(|at| case.scenarios[at].probability * value(at)).sum::<f64>()
         };
         let peak = |value: &dyn Fn(ScenarioId) -> f64| scenarios().map(value).fold(0.0, f64::max);
-        let facility = |(index, site): (FacilityId, &Facility)| {
+        let facility = |size: SizeId| {
+            let (site, index) = (&case.sizes[size], case.sizes[size].facility);
             let load = |at: ScenarioId| breakdowns[at].loads[index];
             let added = |at: ScenarioId| plan.operations[at].expansions.get(&index).copied().unwrap_or(0.0);
             let capacity = |at: ScenarioId| site.capacity.during(case.scenarios[at].economy);
             let share = |at: ScenarioId| if capacity(at) > 0.0 { load(at) / capacity(at) } else { 0.0 };
             FacilityAccount {
-                name: site.name.clone(),
+                name: case.size_name(size),
                 mean_load: expect(&load),
                 utilisation: scenarios().any(|at| capacity(at).is_normal()).then(|| (expect(&share), peak(&share))),
                 mean_expansion: expect(&added),
@@ -53,11 +68,23 @@ impl Evaluation {
                 expansion_probability: expect(&|at| f64::from(added(at) > 0.0)),
             }
         };
-        let scenario = |it: &Breakdown| ScenarioAccount { costs: it.costs, fill_rate: it.fill_rate() };
+        let scenario = |it: &Breakdown| ScenarioAccount {
+            costs: it.costs.to_vec(),
+            fill_rate: it.fill_rate(),
+            emissions: it.emissions,
+        };
+        let service = |(index, level): (usize, &ServiceLevel)| ServiceAccount {
+            customers: level.label.clone(),
+            distance: Some(level.distance).filter(|distance| distance.is_finite()),
+            required: level.share,
+            mean: expect(&|at| breakdowns[at].served[index]),
+            least: breakdowns.iter().map(|it| it.served[index]).fold(1.0, f64::min),
+        };
         let demand = expect(&|at| breakdowns[at].demand);
         Self {
             scenarios: breakdowns.iter().map(scenario).collect(),
-            facilities: case.built(&plan.design).map(facility).collect(),
+            facilities: plan.design.open_sizes().map(facility).collect(),
+            service: case.service_levels.iter().enumerate().map(service).collect(),
             fill_rate: if demand > 0.0 {
                 expect(&|at| breakdowns[at].demand * breakdowns[at].fill_rate()) / demand
             } else {
@@ -70,7 +97,11 @@ impl Evaluation {
         let scenario = |((name, probability), account): (&(String, f64), &ScenarioAccount)| {
             let head =
                 [Cell::Text(name.clone()), Cell::Fraction(*probability), Cell::Amount(account.costs.iter().sum())];
-            head.into_iter().chain(account.costs.map(Cell::Amount)).chain([Cell::Fraction(account.fill_rate)]).collect()
+            let cost = |kind: usize| Cell::Amount(account.costs.get(kind).map_or(0.0, |cost| cost + 0.0));
+            let (first, later) =
+                ((0..CostKind::OF_THE_PAPER).map(cost), (CostKind::OF_THE_PAPER..CostKind::NAMES.len()).map(cost));
+            let first = head.into_iter().chain(first).chain([Cell::Fraction(account.fill_rate)]);
+            first.chain(later).chain([Cell::Amount(account.emissions)]).collect()
         };
         let facility = |account: &FacilityAccount| {
             vec![
@@ -83,6 +114,11 @@ impl Evaluation {
                 Cell::Fraction(account.expansion_probability),
             ]
         };
+        let service = |it: &ServiceAccount| {
+            let shares = [it.required, it.mean, it.least].map(Cell::Fraction);
+            [Cell::Text(it.customers.clone()), Cell::amount(it.distance)].into_iter().chain(shares).collect()
+        };
+        let (first_kinds, later_kinds) = CostKind::NAMES.split_at(CostKind::OF_THE_PAPER);
         vec![
             Sheet::new(
                 "scenarios",
@@ -90,13 +126,18 @@ impl Evaluation {
                 "scenario probability cost",
                 summary.scenarios.iter().zip(&self.scenarios).map(scenario),
             )
-            .and_columns(CostKind::NAMES)
-            .and_columns(["fill_rate"]),
+            .and_columns([first_kinds, &["fill_rate"], later_kinds, &["emissions"]].concat()),
             Sheet::new(
                 "facilities",
                 "Facilities",
                 "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion expansion_probability",
                 self.facilities.iter().map(facility),
+            ),
+            Sheet::new(
+                "service",
+                "Service levels",
+                "customers distance required_share mean_share least_share",
+                self.service.iter().map(service),
             ),
         ]
     }
@@ -105,10 +146,12 @@ impl Evaluation {
 pub fn evaluation_document(summary: &CaseSummary, row: &Row, evaluation: Option<&Evaluation>) -> Document {
     let mut facts = row.cells();
     facts.push(("fill_rate", Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate))));
+    facts.extend(row.later_cells(summary));
     Document {
         title: format!("{}: one design, operated at least cost", summary.name),
         facts,
-        sheets: evaluation.map_or_else(Vec::new, |evaluation| evaluation.sheets(summary)),
+        sheets: evaluation.map_or_else(Vec::new, |it| [it.sheets(summary), vec![row.design_sheet()]].concat()),
+        has_prices: summary.has_prices,
         notes: row.message.iter().cloned().collect(),
     }
 }

@@ -1,9 +1,11 @@
 //! The pieces of work in a run, and what each leaves behind.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Analysis, CaseSummary, Evaluation, Figures, Role, Row, SiteSummary, Status, Trial};
-use crate::case::Case;
+use crate::case::{Case, ChoiceRecord, Facility, Identity};
 use crate::model::VerifiedPlan;
 use crate::objectives::{Objective, Point, Spread, Target};
 use crate::two_stage::Design;
@@ -17,14 +19,16 @@ pub enum JobKind {
     Objective,
     /// Every undominated design under cheapest operation.
     OperableFront,
+    /// The least mean under this limit on emissions, and then the least emissions.
+    WithinEmissions(Option<f64>),
+    /// Whether each of the case's choices is taken.
     Evaluation(Design),
+    /// An evaluation of the cheapest design that opens each facility with a size marked here at one of those.
+    Completion(Vec<bool>),
     /// The value of perfect information and of the stochastic solution.
     Analysis,
     /// The least mean of a fresh sample, and a candidate design's cost on it.
-    Replication {
-        seed: u64,
-        candidate: Design,
-    },
+    Replication { seed: u64, candidate: Design },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -97,17 +101,25 @@ impl Row {
             open: Vec::new(),
             figures: None,
             budget: job.target.budget,
+            emissions_limit: if let JobKind::WithinEmissions(limit) = job.kind { limit } else { None },
             alpha: job.target.alpha,
             w: None,
             gap: None,
             seconds: None,
             message: Some(message),
             warnings: Vec::new(),
+            design: Vec::new(),
             lps: Default::default(),
             costs: Vec::new(),
             least_costs: Vec::new(),
             flows: Vec::new(),
         }
+    }
+
+    /// Every choice that the design takes.
+    pub(crate) fn choices(&self) -> Cow<'_, [ChoiceRecord]> {
+        let opening = |name: &String| ChoiceRecord::opening(name);
+        if self.design.is_empty() { self.open.iter().map(opening).collect() } else { Cow::Borrowed(&self.design) }
     }
 }
 
@@ -119,15 +131,20 @@ impl Figures {
 
 impl CaseSummary {
     pub fn of(case: &Case) -> Self {
-        let site = |name: &String, role, place| SiteSummary { name: name.clone(), role, place };
-        let suppliers = case.suppliers.iter().map(|it| site(&it.name, Role::Supplier, it.place));
-        let facilities = case.facilities.iter().map(|it| site(&it.name, Role::Facility, it.place));
-        let customers = case.customers.iter().map(|it| site(&it.name, Role::Customer, it.place));
+        let site =
+            |it: &Identity, role| SiteSummary { name: it.name.clone(), role, place: it.place, sizes: Vec::new() };
+        let sizes = |it: &Facility| {
+            it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
+        };
+        let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
+        let facilities = case.facilities.iter().map(|it| SiteSummary { sizes: sizes(it), ..site(it, Role::Facility) });
+        let customers = case.customers.iter().map(|it| site(it, Role::Customer));
         Self {
             name: case.name.clone(),
             sites: suppliers.chain(facilities).chain(customers).collect(),
             arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
             scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
+            has_prices: case.has_prices(),
         }
     }
 }

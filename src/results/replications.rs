@@ -49,21 +49,23 @@ fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
         two_sided(&of(&|it| Some(it.cvar)), f64::INFINITY).map(Cell::amount),
     ];
     let keys = "mean mean_low mean_high variance variance_low variance_high std_dev std_dev_low std_dev_high \
-                risk risk_low risk_high cvar cvar_low cvar_high mean_gap mean_gap_high";
+                risk risk_low risk_high cvar cvar_low cvar_high mean_gap mean_gap_high \
+                emissions emissions_low emissions_high";
     let gap = [gap.map(|gap| gap.0), gap.map(|gap| gap.0 + gap.1)].map(Cell::amount);
-    keys.split(' ').zip(cells.into_iter().flatten().chain(gap)).collect()
+    let emissions = two_sided(&of(&|it| Some(it.emissions)), f64::INFINITY).map(Cell::amount);
+    keys.split(' ').zip(cells.into_iter().flatten().chain(gap).chain(emissions)).collect()
 }
 
 pub fn replications_document(
     summary: &CaseSummary,
-    open: Vec<String>,
+    candidate: &Row,
     runs: &[(&Row, Option<&Trial>)],
     confidence: f64,
     notes: &[String],
 ) -> Document {
     let trials: Vec<&Trial> = runs.iter().filter_map(|run| run.1).collect();
     let mut facts = vec![
-        ("open", Cell::Names(open)),
+        ("open", Cell::Names(candidate.open.clone())),
         ("confidence", Cell::Fraction(confidence)),
         ("samples", Cell::Count(trials.len() as u64)),
     ];
@@ -89,9 +91,10 @@ pub fn replications_document(
                 .to_owned(),
         ),
         count => notes.push(format!(
-            "The design is infeasible out of sample: it can't meet the hard demand in {count} of the samples."
+            "The design is infeasible out of sample: it can't meet the hard demand, or another requirement, in {count} of the samples."
         )),
     }
     notes.extend(runs.iter().filter_map(|(row, _)| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
-    Document { title: format!("{}: a design checked out of sample", summary.name), facts, sheets: vec![sheet], notes }
+    let title = format!("{}: a design checked out of sample", summary.name);
+    Document { title, facts, sheets: vec![sheet, candidate.design_sheet()], notes, has_prices: summary.has_prices }
 }

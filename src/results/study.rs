@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::job::Job;
 use super::table::CaseSummary;
+use crate::case::ChoiceRecord;
 
 /// Rows in one task share their cuts, so the first costs the most and the rest come cheaply.
 const ROWS_PER_TASK: usize = 8;
@@ -21,10 +22,15 @@ pub enum ResultKind {
     Frontier {
         points: usize,
     },
+    /// The rows that are undominated in mean and emissions.
+    EmissionsFrontier,
     Evaluation,
     Analysis,
     Replications {
         confidence: f64,
+        /// Those of the candidate design. The first release stored only whether each facility is built.
+        #[serde(default)]
+        choices: Vec<ChoiceRecord>,
     },
 }
 

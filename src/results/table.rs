@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::Place;
+use crate::case::{ChoiceRecord, Place, name_with_size};
 use crate::solver::Tally;
 
 /// How the work on one row ended.
@@ -49,6 +49,9 @@ pub struct Figures {
     pub cvar: f64,
     /// The mean, less the same design's mean under cheapest operation.
     pub waste: f64,
+    /// The expected emissions.
+    #[serde(default)]
+    pub emissions: f64,
 }
 
 /// One Pareto point.
@@ -59,12 +62,15 @@ pub struct Row {
     pub id: String,
     /// How the work ended.
     pub status: Status,
-    /// The facilities built, in input order.
+    /// The facilities that are open, in input order. One that has several sizes reads like `Lyon (large)`.
     pub open: Vec<String>,
     /// Recomputed from the verified plan; `None` when the row has no plan.
     pub figures: Option<Figures>,
     /// The cost that risk is measured against.
     pub budget: Option<f64>,
+    /// The most that any scenario may emit.
+    #[serde(default)]
+    pub emissions_limit: Option<f64>,
     /// The level of the CVaR.
     pub alpha: f64,
     /// The attainment level, for a goal.
@@ -78,6 +84,9 @@ pub struct Row {
     /// What its reader should know before acting on the plan, each a sentence without its stop.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) warnings: Vec<String>,
+    /// Every choice that the design takes. The first release stored only `open`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) design: Vec<ChoiceRecord>,
     /// How the LPs since the row before were solved.
     #[serde(default)]
     pub(crate) lps: Tally,
@@ -102,6 +111,19 @@ pub struct SiteSummary {
     pub name: String,
     pub role: Role,
     pub place: Option<Place>,
+    /// Empty unless it has several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sizes: Vec<String>,
+}
+
+impl SiteSummary {
+    /// What a row's `open` can call it: nothing, unless it is a facility.
+    pub fn open_names(&self) -> Vec<String> {
+        match self.role {
+            Role::Facility if self.sizes.is_empty() => vec![self.name.clone()],
+            _ => self.sizes.iter().map(|size| name_with_size(&self.name, size)).collect(),
+        }
+    }
 }
 
 /// As much of a case as a report needs.
@@ -114,6 +136,22 @@ pub struct CaseSummary {
     pub arcs: Vec<(usize, usize)>,
     /// Each scenario's name and probability.
     pub scenarios: Vec<(String, f64)>,
+    /// Reports then speak of profit.
+    #[serde(default)]
+    pub has_prices: bool,
+}
+
+/// What a frontier trades the mean against.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum TradeOff {
+    /// The variance, and risk
+    #[default]
+    Variance,
+    /// CVaR, and risk
+    Cvar,
+    /// Emissions, by sweeping their limit
+    Emissions,
 }
 
 /// A Pareto table.
@@ -121,8 +159,7 @@ pub struct CaseSummary {
 pub struct Table {
     pub(crate) summary: CaseSummary,
     pub(crate) rows: Vec<Row>,
-    /// The frontier trades the mean against CVaR, in place of variance.
-    pub(crate) spread_is_cvar: bool,
+    pub(crate) trade_off: TradeOff,
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
 }

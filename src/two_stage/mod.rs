@@ -9,6 +9,6 @@ mod magnitudes;
 mod program;
 
 pub use first_stage::{Decision, Design, FirstStage, as_point};
-pub use gates::Gates;
+pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};
 pub use program::{Quantities, StagedPlan, SubproblemSolver, TwoStage};

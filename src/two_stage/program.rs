@@ -36,7 +36,13 @@ pub trait TwoStage: Send + Sync {
     /// A scenario's recourse LP. Its links name decisions by their place in the first stage.
     fn block(&self, scenario: ScenarioId, waste: f64) -> Block;
 
-    /// A finite upper bound on each recourse column. Every design that has a plan must have one within
+    /// The same with further rows, which leave every design that the first stage allows its plans within
+    /// [`Self::bounds`], and bring a solver's relaxation closer to them.
+    fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
+        self.block(scenario, waste)
+    }
+
+    /// A finite upper bound on each recourse column. Every allowed design that has a plan must have one within
     /// these bounds at its least cost, and at each higher cost that `waste` allows. **A bound that is too
     /// low makes proofs false.**
     fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64>;
@@ -49,7 +55,7 @@ pub trait TwoStage: Send + Sync {
     fn elastic_rows(&self) -> &[usize];
 
     /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with
-    /// [`Self::block`]. The design need not keep the first stage's rows.
+    /// [`Self::block`].
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>>;
 
     /// A column of positive cost that any plan can raise without limit, and that cost.

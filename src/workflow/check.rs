@@ -26,11 +26,16 @@ pub fn check(case: &Case) -> Result<Document> {
         ("columns", view.column_count()),
         ("binaries", model.core.columns.iter().filter(|column| column.integer).count()),
         ("rows", view.row_count()),
+        ("sizes", case.sizes.iter().filter(|size| !size.name.is_empty()).count()),
+        ("processes", if case.lists_production { case.processes.len() } else { 0 }),
+        ("bills", case.bills.len()),
+        ("service_levels", case.service_levels.len()),
     ];
     Ok(Document {
         title: format!("{}: no mistakes found", case.name),
         facts: counts.into_iter().map(|(key, count)| (key, Cell::Count(count as u64))).collect(),
         sheets: Vec::new(),
         notes: vec![format!("Columns, binaries and rows are those of the extensive form {}.", job.file_stem())],
+        has_prices: false,
     })
 }

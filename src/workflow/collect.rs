@@ -12,7 +12,7 @@ use super::source::Source;
 use super::stored_model::{Decoder, StoredModel};
 use super::study_run::StudyRun;
 use crate::case::{self, Case};
-use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, magnitudes_of};
+use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
 use crate::objectives::MEAN;
 use crate::planning::{Planner, describe, failure};
@@ -62,7 +62,7 @@ impl Collect<'_> {
         out.iter().try_for_each(|out| out.save_study(&study))?;
 
         let big_numbers = BigNumbers::of(case);
-        let quantity = COLLECTED_QUANTITY * magnitudes_of(case, big_numbers).typical_quantity;
+        let quantity = COLLECTED_QUANTITY * typical_quantity(case);
         let mut collector = Collector {
             checker: Checker { case, tolerance: Tolerance { share: COLLECTED_SHARE, quantity } },
             big_numbers,
@@ -84,12 +84,12 @@ impl Collect<'_> {
         let original =
             manifest.case_path.as_ref().map(|path| self.folder.join(path)).filter(|path| case::is_case(path));
         let Some(path) = original else {
-            let mut copy = Source::load(&self.folder.join(&manifest.case_copy), None, self.monitor)?;
+            let mut copy = Source::load(&self.folder.join(&manifest.case_copy), None, None, self.monitor)?;
             let case = copy.case.to_mut();
             (case.name, case.fingerprint) = (manifest.case_name.clone(), manifest.case_hash.clone());
             return Ok(copy);
         };
-        let source = Source::load(&path, None, self.monitor)?;
+        let source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.monitor)?;
         ensure!(
             source.case.fingerprint == manifest.case_hash,
             "{}: its solutions are stale, as the case {} has changed since; build again",
@@ -149,7 +149,7 @@ impl Collector<'_> {
     fn finish(&mut self, job: &Job, verified: VerifiedPlan, is_approximate: bool) -> Result<Solved> {
         let (mut solved, caveat) = match &mut self.planner {
             Some(planner) => {
-                let solved = planner.realise(job, &verified.plan.design)?;
+                let solved = planner.realise(job, &planner.program.decisions_of(&verified.plan.design))?;
                 let solved = solved.context("its design can't keep the hard limits exactly")?;
                 if self.prove {
                     return planner.solve(job);

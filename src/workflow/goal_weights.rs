@@ -65,7 +65,8 @@ pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Res
     ];
     let scales = match units {
         Units::OfCase { path, selection, solving, threads } => {
-            let (source, settings) = (Source::load(path, None, monitor)?, solving.settings(None, *threads, monitor)?);
+            let (source, settings) =
+                (Source::load(path, None, None, monitor)?, solving.settings(None, *threads, monitor)?);
             payoff_ranges(&source.case, selection, &settings, &names, &mut notes)?
         }
         Units::Given([]) => {
@@ -95,5 +96,5 @@ pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Res
         ("eigenvalue", Cell::Fraction(found.eigenvalue)),
     ];
     let sheets = vec![Sheet::new("weights", "Weights", "objective priority unit weight goal", rows)];
-    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes })
+    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes, has_prices: false })
 }

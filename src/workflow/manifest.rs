@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::case::ChoiceRecord;
 use crate::formats::{CoreOrder, Format, ModelView, nl_order};
 use crate::model::NetworkProgram;
 use crate::program::{Model, block_suffix};
@@ -79,8 +80,11 @@ pub struct BuiltModel {
 /// What the names in the models stand for.
 #[derive(Serialize, Deserialize)]
 pub struct Legend {
-    /// The facility that each binary column builds.
+    /// The facility that each of these binary columns builds.
     pub facilities: IndexMap<String, String>,
+    /// What each binary column stands for, where `facilities` doesn't say it all.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub decisions: IndexMap<String, ChoiceRecord>,
     /// Each suffix's scenario and probability.
     pub scenarios: IndexMap<String, (String, f64)>,
     /// A word for its kind, and then the names of what it is about.
@@ -139,13 +143,14 @@ impl Legend {
         let owned =
             |(name, words): (&str, Vec<&str>)| (name.to_owned(), words.into_iter().map(str::to_owned).collect());
         let (case, decisions) = (program.case, &program.first_stage().decisions);
+        let records =
+            decisions.iter().zip(program.choices()).map(|(it, &choice)| (it.name.clone(), case.record_of(choice)));
         let scenarios = case.scenarios.iter().enumerate();
         Self {
-            facilities: decisions
-                .iter()
-                .zip(&case.facilities)
-                .map(|(it, site)| (it.name.clone(), site.name.clone()))
+            facilities: (decisions.iter().zip(&case.sizes))
+                .map(|(it, size)| (it.name.clone(), case.facilities[size.facility].name.clone()))
                 .collect(),
+            decisions: records.filter(|(_, record)| record.decision != "open" || !record.size.is_empty()).collect(),
             scenarios: scenarios.map(|(index, it)| (block_suffix(index), (it.name.clone(), it.probability))).collect(),
             scenario_columns: program.column_legend().map(owned).collect(),
             scenario_rows: program.row_legend().map(owned).collect(),

@@ -2,13 +2,15 @@
 
 use indexmap::IndexMap;
 
+use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::objectives::{Point, Spread, Target};
 use crate::report::{self, Style};
 use crate::results::{
-    CaseSummary, Document, Finding, JobKind, JobList, Outcome, ResultKind, Role, Row, Status, Study, Table,
+    Document, Finding, JobKind, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, TradeOff,
     analysis_document, evaluation_document, replications_document,
 };
+use crate::tolerances::TIE;
 
 pub struct Merged {
     pub table: Table,
@@ -54,6 +56,21 @@ fn frontier_rows(rows: Vec<Row>, target: &Target, count: usize) -> Vec<Row> {
     planned.into_iter().chain(others).collect()
 }
 
+/// The rows that no other beats or ties in both mean and emissions, in order of mean; and then any that failed.
+fn cleanest_rows(rows: Vec<Row>) -> Vec<Row> {
+    let points: Vec<_> = rows.iter().map(|row| row.figures.map(|it| [it.mean, it.emissions])).collect();
+    let covers = |a: [f64; 2], b: [f64; 2]| (0..2).all(|at| a[at] <= b[at] + TIE * b[at].abs());
+    let is_kept = |(index, row): &(usize, Row)| match points[*index] {
+        Some(own) => !(points.iter().enumerate())
+            .any(|(other, it)| it.is_some_and(|it| covers(it, own) && (other < *index || !covers(own, it)))),
+        None => row.status != Status::Infeasible || points.iter().all(Option::is_none),
+    };
+    let mut kept: Vec<Row> = rows.into_iter().enumerate().filter(is_kept).map(|(_, row)| row).collect();
+    let mean = |row: &Row| row.figures.map_or(f64::INFINITY, |it| it.mean);
+    kept.sort_by(|a, b| mean(a).total_cmp(&mean(b)));
+    kept
+}
+
 /// `damaged` are the jobs whose stored file is, each with a message for its row.
 pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Merged {
     let Study { job_list, summary, .. } = study;
@@ -82,15 +99,25 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
             rows = frontier_rows(rows, &job_list.jobs[0].target, points);
             None
         }
+        ResultKind::EmissionsFrontier => {
+            rows = cleanest_rows(rows);
+            None
+        }
         ResultKind::Evaluation => rows.first().map(|row| evaluation_document(summary, row, evaluation)),
         ResultKind::Analysis => Some(analysis_document(summary, &rows, analysis, &notes)),
-        ResultKind::Replications { confidence } => Some(replications(job_list, summary, &outcomes, confidence)),
+        ResultKind::Replications { confidence, ref choices } => {
+            Some(replications(study, &outcomes, confidence, choices))
+        }
     };
-    let spread_is_cvar = job_list.jobs.iter().all(|job| job.target.spread == Spread::Cvar);
+    let trade_off = match job_list.result {
+        ResultKind::EmissionsFrontier => TradeOff::Emissions,
+        _ if job_list.jobs.iter().all(|job| job.target.spread == Spread::Cvar) => TradeOff::Cvar,
+        _ => TradeOff::Variance,
+    };
     let warnings = warnings_of(&rows);
     notes.extend(warnings.iter().map(|warning| as_note(warning)));
     document.iter_mut().for_each(|document| document.notes.extend(warnings.iter().map(|warning| as_note(warning))));
-    Merged { table: Table { summary: summary.clone(), rows, spread_is_cvar, notes }, document, warnings }
+    Merged { table: Table { summary: summary.clone(), rows, trade_off, notes }, document, warnings }
 }
 
 /// Each warning once, after the ids of the rows that have it.
@@ -106,13 +133,16 @@ fn as_note(warning: &str) -> String {
     format!("Warning for {warning}.")
 }
 
-fn replications(job_list: &JobList, summary: &CaseSummary, outcomes: &[Outcome], confidence: f64) -> Document {
+fn replications(study: &Study, outcomes: &[Outcome], confidence: f64, choices: &[ChoiceRecord]) -> Document {
+    let Study { job_list, summary, .. } = study;
     let candidate = match &job_list.jobs[0].kind {
         JobKind::Replication { candidate, .. } => candidate.as_slice(),
         _ => &[],
     };
-    let facilities = summary.sites.iter().filter(|site| site.role == Role::Facility);
-    let open = facilities.zip(candidate).filter(|(_, built)| **built).map(|(site, _)| site.name.clone()).collect();
+    let sizes = summary.sites.iter().flat_map(SiteSummary::open_names);
+    let open = sizes.zip(candidate).filter(|(_, built)| **built).map(|(name, _)| name).collect();
+    let design =
+        Row { open, design: choices.to_vec(), ..Row::without_plan(&job_list.jobs[0], Status::Feasible, String::new()) };
     let runs: Vec<_> = (outcomes.iter())
         .filter_map(|outcome| {
             Some((
@@ -121,5 +151,5 @@ fn replications(job_list: &JobList, summary: &CaseSummary, outcomes: &[Outcome],
             ))
         })
         .collect();
-    replications_document(summary, open, &runs, confidence, &job_list.notes)
+    replications_document(summary, &design, &runs, confidence, &job_list.notes)
 }

@@ -20,6 +20,7 @@ pub mod task;
 mod work;
 
 pub use manifest::ModelFormat;
+pub use named_design::NamedDesign;
 pub use options::{Selection, Solving};
 pub use runner::{RunEnd, Runner};
 pub use source::Source;

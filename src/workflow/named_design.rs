@@ -1,39 +1,95 @@
-//! The design that `--open` names.
+//! The design that `--open` names, or that `--design` lists.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use crate::case::{self, Case, FacilityId, Standing};
+use crate::case::{self, Case, Choice, NetworkDesign, SizeId, Standing, name_with_size, read_design};
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
 
-fn named_in(case: &Case, list: &str) -> Result<Vec<FacilityId>> {
-    // A name may itself hold a separator, so the first way to split the list that finds every name is taken.
-    let split = |separator: Option<char>| {
-        list.split(move |letter| Some(letter) == separator).filter(|name| !name.trim().is_empty())
-    };
-    let separators = [None, Some('|'), Some(','), Some('+')];
-    let fitting =
-        separators.into_iter().find(|&separator| split(separator).all(|name| case.find_facility(name).is_some()));
-    let find = |name: &str| {
-        let hint = || case::did_you_mean(name, case.facilities.iter().map(|facility| facility.name.as_str()));
-        case.find_facility(name).with_context(|| format!("--open: no facility is named {:?}{}", name.trim(), hint()))
-    };
-    split(fitting.unwrap_or(Some(if list.contains('|') { '|' } else { ',' }))).map(find).collect()
+/// How the user gave a design.
+#[derive(Debug, Clone, Default)]
+pub struct NamedDesign {
+    /// Lists of facilities.
+    pub open: Vec<String>,
+    /// A design.csv, in place of those.
+    pub file: Option<PathBuf>,
 }
 
-/// Facilities with the status `open` are always in it.
-pub fn named_design(case: &Case, lists: &[String], monitor: &Monitor) -> Result<Design> {
-    let mut built = lists.iter().map(|list| named_in(case, list)).collect::<Result<Vec<_>>>()?.concat();
-    let named = case.design_of(built.iter().copied());
-    for (id, facility) in case.facilities.iter_enumerated() {
-        if facility.standing == Standing::Open && !case.is_built(&named, id) {
-            monitor.remark(format_args!("note: {} has the status open, so it is built too", facility.name));
-            built.push(id);
-        }
+pub enum GivenDesign {
+    Whole(Design),
+    /// The sizes that may be open. A search must choose the rest.
+    Sizes(Vec<bool>),
+}
+
+/// The sizes that each name stands for: `Lyon (large)` for one, and `Lyon` for any.
+struct SizeNames {
+    shown: Vec<String>,
+    sizes: HashMap<String, Vec<SizeId>>,
+}
+
+impl SizeNames {
+    fn of(case: &Case) -> Self {
+        let named = case.sizes.iter_enumerated().filter(|(_, size)| !size.name.is_empty());
+        let one = named.map(|(id, size)| (name_with_size(&case.facilities[size.facility].name, &size.name), vec![id]));
+        // A facility's own name comes last, and so wins.
+        let all: Vec<_> = one.chain(case.facilities.iter().map(|it| (it.name.clone(), it.sizes().collect()))).collect();
+        let shown = all.iter().map(|(name, _)| name.clone()).collect();
+        Self { shown, sizes: all.into_iter().map(|(name, sizes)| (case::folded(name.trim()), sizes)).collect() }
     }
-    let design = case.design_of(built);
-    match case.broken_rule(&design) {
-        Some(rule) => bail!("--open: this design isn't allowed: {rule}"),
-        None => Ok(design),
+
+    fn find(&self, name: &str) -> Option<&Vec<SizeId>> {
+        self.sizes.get(&case::folded(name.trim()))
+    }
+
+    fn named_in(&self, list: &str) -> Result<Vec<&Vec<SizeId>>> {
+        // A name may itself hold a separator, so the first way to split the list that finds every name is taken.
+        let split = |separator: Option<char>| {
+            list.split(move |letter| Some(letter) == separator).filter(|name| !name.trim().is_empty())
+        };
+        let separators = [None, Some('|'), Some(','), Some('+')];
+        let fitting = separators.into_iter().find(|&separator| split(separator).all(|name| self.find(name).is_some()));
+        let find = |name: &str| {
+            let hint = || case::did_you_mean(name, self.shown.iter().map(String::as_str));
+            self.find(name).with_context(|| format!("--open: no facility is named {:?}{}", name.trim(), hint()))
+        };
+        split(fitting.unwrap_or(Some(if list.contains('|') { '|' } else { ',' }))).map(find).collect()
+    }
+}
+
+impl NamedDesign {
+    pub fn is_given(&self) -> bool {
+        !self.open.is_empty() || self.file.is_some()
+    }
+
+    /// Facilities with the status `open` are always in a design that `--open` names.
+    pub fn resolve(&self, case: &Case, monitor: &Monitor) -> Result<GivenDesign> {
+        let choices = case.choices();
+        if let Some(path) = &self.file {
+            let (design, remarks) = read_design(path, case)?;
+            remarks.iter().for_each(|remark| monitor.remark(remark));
+            case.broken_rule(&design)
+                .map_or(Ok(()), |rule| bail!("{}: this design isn't allowed: {rule}", path.display()))?;
+            return Ok(GivenDesign::Whole(design.among(&choices)));
+        }
+        let (names, mut sizes, mut first) =
+            (SizeNames::of(case), vec![false; case.sizes.len()], NetworkDesign::default());
+        for named in self.open.iter().map(|list| names.named_in(list)).collect::<Result<Vec<_>>>()?.concat() {
+            named.iter().for_each(|size| sizes[size.0] = true);
+            first.0.insert(Choice::Open(named[0]));
+        }
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if facility.standing == Standing::Open && first.size_of(case, id).is_none() {
+                monitor.remark(format_args!("note: {} has the status open, so it is built too", facility.name));
+                facility.sizes().for_each(|size| sizes[size.0] = true);
+                first.0.extend(facility.sizes().take(1).map(Choice::Open));
+            }
+        }
+        let (is_one_each, first) = (first.0.len() == sizes.iter().filter(|&&it| it).count(), first.with_closings(case));
+        case.broken_rule(&first).map_or(Ok(()), |rule| bail!("--open: this design isn't allowed: {rule}"))?;
+        let is_whole = is_one_each && choices.iter().all(|choice| matches!(choice, Choice::Open(_) | Choice::Close(_)));
+        Ok(if is_whole { GivenDesign::Whole(first.among(&choices)) } else { GivenDesign::Sizes(sizes) })
     }
 }

@@ -32,8 +32,8 @@ impl Selection {
         ensure!((0.0..1.0).contains(&alpha), "alpha must be at least 0 and below 1, not {alpha}");
         let budget = self.budget.or(goal.and_then(|goal| goal.budget)).or(case.budget);
         ensure!(
-            budget.is_none_or(|budget| budget.is_finite() && budget >= 0.0),
-            "the budget must be a finite number, at least 0"
+            budget.is_none_or(|budget| budget.is_finite() && (budget >= 0.0 || case.can_earn())),
+            "the budget must be a finite number, at least 0 unless the case has prices or savings"
         );
         Ok(Target { aims: [None; 3], spread: Spread::Variance, alpha, budget, recourse: self.recourse })
     }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::{Case, Sampler};
+use crate::case::{Case, CaseFormat, Sampler};
 use crate::monitor::Monitor;
 use crate::planning::{Performed, Planner, perform};
+use crate::results::folder::read_study;
 use crate::results::{CaseSummary, Draw, Job, JobList, Request, STUDY_FORMAT, Study};
 
 pub struct Source<'a> {
@@ -22,16 +23,40 @@ impl<'a> Source<'a> {
         Self { path: None, case: Cow::Borrowed(case), sampling: None }
     }
 
-    /// Reads a case, or draws a sample of one, and passes on the reader's remarks.
-    pub fn load(path: &Path, draw: Option<Draw>, monitor: &Monitor) -> Result<Self> {
-        let sampling = draw.map(|draw| Sampler::load(path).map(|sampler| (sampler, draw))).transpose()?;
+    fn read(path: &Path, draw: Option<Draw>, format: Option<CaseFormat>) -> Result<Self> {
+        let sampling = draw.map(|draw| Sampler::load_as(path, format).map(|sampler| (sampler, draw))).transpose()?;
         let case = match &sampling {
             Some((sampler, draw)) => sampler.draw(draw.scenarios, draw.seed)?,
-            None => Case::load(path)?,
+            None => Case::load_as(path, format)?,
         };
-        let remarks = sampling.as_ref().map_or(&case.remarks, |(sampler, _)| &sampler.remarks);
-        remarks.iter().for_each(|remark| monitor.remark(remark));
         Ok(Self { path: Some(std::path::absolute(path)?), case: Cow::Owned(case), sampling })
+    }
+
+    /// Reads a case, or draws a sample of one, and passes on the reader's remarks.
+    ///
+    /// `fingerprint` is the one that a folder has stored for it. A folder that was made when the case was read
+    /// in format 1 goes on with that reading.
+    pub fn load_as_stored(
+        path: &Path,
+        draw: Option<Draw>,
+        fingerprint: Option<&str>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let is_stored = |source: &Self| fingerprint.is_none_or(|stored| stored == source.case.fingerprint);
+        let source = match Self::read(path, draw, None) {
+            Ok(source) if is_stored(&source) => source,
+            now if fingerprint.is_none() => now?,
+            now => Self::read(path, draw, Some(CaseFormat::One)).ok().filter(is_stored).map_or(now, Ok)?,
+        };
+        let remarks = source.sampling.as_ref().map_or(&source.case.remarks, |(sampler, _)| &sampler.remarks);
+        remarks.iter().for_each(|remark| monitor.remark(remark));
+        Ok(source)
+    }
+
+    /// The same for work that `out` may hold part of.
+    pub fn load(path: &Path, draw: Option<Draw>, out: Option<&Path>, monitor: &Monitor) -> Result<Self> {
+        let stored = out.and_then(|out| read_study(out).ok()).map(|study| study.request.case_hash);
+        Self::load_as_stored(path, draw, stored.as_deref(), monitor)
     }
 
     /// The path as JSON can hold it.

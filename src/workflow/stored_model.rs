@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::manifest::{BuiltModel, Legend, MANIFEST, Manifest, Positions};
-use crate::case::{Case, FacilityId, Standing};
+use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, Standing};
 use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
 use crate::model::{Activity, LegendReader, NetworkProgram, Operation, Plan};
 use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
@@ -14,17 +14,20 @@ use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
 /// A legend in the case's ids.
 pub struct Decoder {
-    facilities: Vec<(String, FacilityId)>,
+    choices: Vec<(String, Choice)>,
     activities: Vec<Activity>,
 }
 
 impl Decoder {
     pub fn new(legend: &Legend, case: &Case) -> Result<Self> {
         let unknown = |name: &str| format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for");
-        let ids: HashMap<&str, FacilityId> =
-            case.facilities.iter_enumerated().map(|(id, it)| (&*it.name, id)).collect();
-        let facility = |(column, name): (&String, &String)| {
-            Ok((column.clone(), *ids.get(name.as_str()).with_context(|| unknown(column))?))
+        let known: HashMap<_, _> = case.choices().into_iter().map(|choice| (case.record_of(choice), choice)).collect();
+        let plain = legend.facilities.iter().filter(|(column, _)| !legend.decisions.contains_key(*column));
+        let records = plain
+            .map(|(column, name)| (column, ChoiceRecord::opening(name)))
+            .chain(legend.decisions.iter().map(|(column, it)| (column, it.clone())));
+        let choice = |(column, record): (&String, ChoiceRecord)| {
+            Ok((column.clone(), *known.get(&record).with_context(|| unknown(column))?))
         };
         let mut reader = LegendReader::new(case);
         let activity = |(column, words): (&String, &Vec<String>)| {
@@ -36,7 +39,7 @@ impl Decoder {
             "{MANIFEST} is damaged: its scenarios aren't the case's"
         );
         Ok(Self {
-            facilities: legend.facilities.iter().map(facility).collect::<Result<_>>()?,
+            choices: records.map(choice).collect::<Result<_>>()?,
             activities: legend.scenario_columns.iter().map(activity).collect::<Result<_>>()?,
         })
     }
@@ -63,8 +66,7 @@ impl StoredModel<'_> {
         let (columns, legend) = (&self.built.first_columns, &self.manifest.legend);
         let has = |name: &str| columns.iter().any(|column| column == name);
         let is_quadratic = has("dev_s1") && !has("square_s1");
-        let built: HashMap<&String, FacilityId> =
-            self.decoder.facilities.iter().map(|(name, id)| (name, *id)).collect();
+        let built: HashMap<&String, Choice> = self.decoder.choices.iter().map(|(name, id)| (name, *id)).collect();
         let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
             (0..columns.len()).partition(|&at| built.contains_key(&columns[at]) || columns[at].starts_with("over_s"));
         let is_squared = |name: &str| {
@@ -72,7 +74,7 @@ impl StoredModel<'_> {
             is_quadratic && scenario.is_some_and(|(_, probability)| *probability > 0.0)
         };
         continuous.sort_by_key(|&at| !is_squared(&columns[at]));
-        let is_fixed = |id: &FacilityId| self.case.facilities[*id].standing != Standing::Candidate;
+        let is_fixed = |choice: &Choice| matches!(*choice, Choice::Open(size) if self.case.facilities[self.case.sizes[size].facility].standing != Standing::Candidate);
         discrete.sort_by_key(|&at| built.get(&columns[at]).is_some_and(is_fixed));
         let block_rows = legend.scenarios.len() * (legend.scenario_rows.len() + usize::from(has("w")));
         let rows = (usize::from(is_quadratic) + self.built.first_rows.len() + block_rows).max(1);
@@ -120,11 +122,11 @@ impl StoredModel<'_> {
     }
 
     pub fn plan(&self, values: &[f64]) -> Result<Plan> {
-        let (names, mut built) = (self.names(), Vec::new());
-        for (name, facility) in &self.decoder.facilities {
+        let (names, mut design) = (self.names(), NetworkDesign::default());
+        for (name, choice) in &self.decoder.choices {
             let value = self.value_of(&names, values, name)?;
             ensure!(value.abs().min((value - 1.0).abs()) <= FILE_FEASIBILITY, "{name} = {value:?} is neither 0 nor 1");
-            built.extend((value > 0.5).then_some(*facility));
+            design.0.extend((value > 0.5).then_some(*choice));
         }
         let (first, activities) = (self.built.first_columns.len(), &self.decoder.activities);
         if let Some(column) = (first..values.len()).find(|&column| values[column] < -FILE_FEASIBILITY) {
@@ -136,10 +138,7 @@ impl StoredModel<'_> {
                 .map(|(&activity, value)| (activity, value * self.built.scale.quantity))
                 .collect()
         };
-        Ok(Plan {
-            design: self.case.design_of(built),
-            operations: (0..self.case.scenarios.len()).map(operation).collect(),
-        })
+        Ok(Plan { design, operations: (0..self.case.scenarios.len()).map(operation).collect() })
     }
 
     /// Refuses a stated objective that the values don't give. `mean` and `size` are the checked plan's.

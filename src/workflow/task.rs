@@ -30,7 +30,7 @@ pub fn run_task(path: &Path, task: usize, threads: Option<usize>, monitor: &Moni
     };
     let mut run = StudyRun::resume(&study, Some(&folder), monitor)?;
     if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
-        let source = Source::load(&study.case_path, study.draw, monitor)?;
+        let source = Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), monitor)?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
         let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());
@@ -48,6 +48,6 @@ pub fn run_task(path: &Path, task: usize, threads: Option<usize>, monitor: &Moni
         monitor.complain(format_args!("{}: {}", row.id, row.message.as_deref().unwrap_or_default()));
     }
     // Limits that nothing meets are a normal part of a sweep.
-    let is_sweep = matches!(study.job_list.result, ResultKind::Frontier { .. });
+    let is_sweep = matches!(study.job_list.result, ResultKind::Frontier { .. } | ResultKind::EmissionsFrontier);
     Ok(without_plans.iter().all(|row| is_sweep && row.status == Status::Infeasible))
 }

@@ -4,14 +4,16 @@ use anyhow::{Result, bail, ensure};
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-use super::named_design::named_design;
+use super::named_design::{GivenDesign, NamedDesign};
 use super::options::Selection;
-use crate::case::Case;
+use crate::case::{Case, NetworkDesign};
 use crate::method::pareto::frontier::Scalarization;
 use crate::monitor::Monitor;
 use crate::objectives::{Objective, Spread, Target};
-use crate::planning::{Planner, analysis_jobs, frontier_jobs};
-use crate::results::{Draw, Job, JobKind, JobList, ResultKind};
+use crate::planning::{Planner, analysis_jobs, emissions_jobs, frontier_jobs};
+use crate::results::{Draw, Job, JobKind, JobList, ResultKind, TradeOff};
+use crate::text::sha256;
+use crate::two_stage::Design;
 
 type ListJobs = Box<dyn FnOnce(&mut Planner) -> Result<JobList>>;
 
@@ -25,13 +27,16 @@ pub struct Work {
 
 pub struct FrontierOptions {
     pub target: Target,
+    pub trade_off: TradeOff,
     pub points: usize,
     pub scalarization: Scalarization,
 }
 
 impl FrontierOptions {
-    pub fn new(case: &Case, selection: &Selection, spread: Spread, points: usize) -> Result<Self> {
-        Ok(Self { target: Target { spread, ..selection.base(case, None)? }, points, scalarization: Default::default() })
+    pub fn new(case: &Case, selection: &Selection, trade_off: TradeOff, points: usize) -> Result<Self> {
+        let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
+        let target = Target { spread, ..selection.base(case, None)? };
+        Ok(Self { target, trade_off, points, scalarization: Default::default() })
     }
 }
 
@@ -40,8 +45,8 @@ pub struct ReplicationOptions {
     pub draw: Draw,
     pub replications: usize,
     pub confidence: f64,
-    /// The facilities to check, in place of choosing a design.
-    pub open: Vec<String>,
+    /// The design to check, in place of choosing one.
+    pub design: NamedDesign,
     pub selection: Selection,
 }
 
@@ -55,20 +60,30 @@ impl Work {
         Ok(Self { command: "run", options: serde_json::to_value(selection)?, list_jobs })
     }
 
-    pub fn frontier(&FrontierOptions { target, points, scalarization }: &FrontierOptions) -> Self {
+    pub fn frontier(&FrontierOptions { target, trade_off, points, scalarization }: &FrontierOptions) -> Self {
         let options = json!({
-            "points": points, "recourse": target.recourse, "spread": target.spread, "scalarization": scalarization,
+            "points": points, "recourse": target.recourse, "spread": trade_off, "scalarization": scalarization,
             "budget": target.budget, "alpha": target.alpha,
         });
-        let list_jobs = Box::new(move |planner: &mut Planner| frontier_jobs(planner, target, points, scalarization));
+        let list_jobs = Box::new(move |planner: &mut Planner| match trade_off {
+            TradeOff::Emissions => emissions_jobs(planner, target, points),
+            _ => frontier_jobs(planner, target, points, scalarization),
+        });
         Self { command: "frontier", options, list_jobs }
     }
 
-    pub fn evaluate(case: &Case, selection: &Selection, open: &[String], monitor: &Monitor) -> Result<Self> {
-        let design = named_design(case, open, monitor)?;
-        let target = selection.base(case, None)?.minimizing(Objective::Mean)?;
-        let options = json!({"open": case.open_names(&design), "budget": target.budget, "alpha": target.alpha});
-        let job = Job { id: "design".to_owned(), kind: JobKind::Evaluation(design), target };
+    pub fn evaluate(case: &Case, selection: &Selection, design: &NamedDesign, monitor: &Monitor) -> Result<Self> {
+        let (given, target) =
+            (design.resolve(case, monitor)?, selection.base(case, None)?.minimizing(Objective::Mean)?);
+        let (GivenDesign::Whole(taken) | GivenDesign::Sizes(taken)) = &given;
+        let open: Vec<_> = case.sizes.keys().filter(|size| taken[size.0]).map(|size| case.size_name(size)).collect();
+        let listed_design = design.file.as_ref().map(|_| digest(taken));
+        let options = json!({"open": open, "design": listed_design, "budget": target.budget, "alpha": target.alpha});
+        let kind = match given {
+            GivenDesign::Whole(design) => JobKind::Evaluation(design),
+            GivenDesign::Sizes(sizes) => JobKind::Completion(sizes),
+        };
+        let job = Job { id: "design".to_owned(), kind, target };
         Ok(Self { command: "evaluate", options, list_jobs: listed(ResultKind::Evaluation, vec![job]) })
     }
 
@@ -80,18 +95,30 @@ impl Work {
 
     /// `case` is the first sample.
     pub fn replicate(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Result<Self> {
-        let ReplicationOptions { draw, replications, confidence, open, mut selection } = options;
+        let ReplicationOptions { draw, replications, confidence, design, mut selection } = options;
         ensure!((0.5..1.0).contains(&confidence), "--confidence must be at least 0.5 and below 1");
         ensure!(selection.goal.len() <= 1, "a design is chosen for one goal, so give --goal once");
         selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
         let choosing = selection.jobs(case)?.remove(0);
-        let given = (!open.is_empty()).then(|| named_design(case, &open, monitor)).transpose()?;
+        let given = design.is_given().then(|| design.resolve(case, monitor)).transpose()?;
+        let listed_design = if let (Some(GivenDesign::Whole(taken)), Some(_)) = (&given, &design.file) {
+            Some(digest(taken))
+        } else {
+            None
+        };
         let options = json!({
             "scenarios": draw.scenarios, "replications": replications, "seed": draw.seed, "confidence": confidence,
-            "open": open, "selection": selection,
+            "open": design.open, "design": listed_design, "selection": selection,
         });
         let list_jobs = move |planner: &mut Planner| {
-            let candidate = given.map_or_else(|| chosen_design(planner, &choosing), Ok)?;
+            let candidate = match given {
+                Some(GivenDesign::Whole(design)) => design,
+                Some(GivenDesign::Sizes(sizes)) => {
+                    chosen_design(&mut planner.for_derived(&planner.program.case.opening_only(&sizes)), &choosing)?
+                }
+                None => chosen_design(planner, &choosing)?,
+            };
+            let choices = planner.program.case.records_of(&NetworkDesign::of(planner.program.choices(), &candidate));
             let target = choosing.target.minimizing(Objective::Mean)?;
             let mut seeds = rand_chacha::ChaCha8Rng::seed_from_u64(draw.seed);
             let job = |number| {
@@ -99,16 +126,21 @@ impl Work {
                 Job { id: format!("r{number}"), kind, target }
             };
             let jobs = (1..=replications).map(job).collect();
-            Ok(JobList { result: ResultKind::Replications { confidence }, jobs, notes: Vec::new() })
+            Ok(JobList { result: ResultKind::Replications { confidence, choices }, jobs, notes: Vec::new() })
         };
         Ok(Self { command: "replicate", options, list_jobs: Box::new(list_jobs) })
     }
 }
 
-fn chosen_design(planner: &mut Planner, job: &Job) -> Result<Vec<bool>> {
+/// Tells one design from another among a run's options.
+fn digest(design: &[bool]) -> String {
+    sha256(Vec::from_iter(design.iter().map(|&taken| u8::from(taken))))[..12].to_owned()
+}
+
+fn chosen_design(planner: &mut Planner, job: &Job) -> Result<Design> {
     let solved = planner.solve(job)?;
     match solved.plan {
-        Some(verified) => Ok(verified.plan.design),
+        Some(verified) => Ok(planner.program.decisions_of(&verified.plan.design)),
         None => bail!("the first sample has no plan: {}", solved.row.message.unwrap_or_default()),
     }
 }

@@ -1,50 +1,194 @@
-//! The rows of arcs.csv → lanes.
+//! The rows of arcs.csv → lanes. A row whose end is a group stands for a lane to or from each of its sites.
 
-use indexmap::IndexSet;
+use std::collections::HashMap;
 
-use super::directory::{Directory, End};
-use super::statements::{Context, Statements};
+use indexmap::{IndexMap, IndexSet};
+
+use super::about::{About, KEY_RANK, Layer};
+use super::directory::{Candidates, Directory, End};
+use super::groups::{Groups, is_whole_role};
+use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
+use crate::case::names::{NameIndex, tidied};
 use crate::case::sheet::InputTable;
-use crate::case::{Lane, Site};
+use crate::case::{Case, CaseFormat, Lane, Site, limits};
 
-pub type Pairs = IndexSet<(Site, Site)>;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Terminal {
+    Site(Site),
+    /// Its place among the groups.
+    Group(usize),
+}
+
+/// What the rows of arcs.csv are about.
+#[derive(Default)]
+pub struct Routes {
+    /// Two ends and a mode, for each subject of the table.
+    patterns: IndexSet<(Terminal, Terminal, usize)>,
+    /// Each label, with the roles that it ranges over.
+    groups: IndexSet<(String, &'static [&'static str])>,
+    modes: NameIndex,
+}
+
+impl Routes {
+    fn terminal(&mut self, end: Candidates, is_origin: bool, sites: &Directory) -> Result<Terminal, String> {
+        match end {
+            Candidates::Group(label, roles) => Ok(Terminal::Group(self.groups.insert_full((tidied(label), roles)).0)),
+            Candidates::Sites([Some(site), None] | [None, Some(site)]) => Ok(Terminal::Site(site)),
+            Candidates::Sites([site, _]) => Err(sites.ambiguity(site, is_origin)),
+        }
+    }
+
+    fn ends(&mut self, from: Candidates, to: Candidates, sites: &Directory) -> Result<[Terminal; 2], String> {
+        match (from, to) {
+            (Candidates::Sites(from), Candidates::Sites(to)) => {
+                sites.settle(from, to).map(|ends| ends.map(Terminal::Site))
+            }
+            _ => Ok([self.terminal(from, true, sites)?, self.terminal(to, false, sites)?]),
+        }
+    }
+
+    pub fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    fn rank(&self, end: Terminal) -> u8 {
+        match end {
+            Terminal::Site(_) => KEY_RANK,
+            Terminal::Group(group) => u8::from(!is_whole_role(&self.groups[group].0)),
+        }
+    }
+}
 
 pub fn collect<'a>(
     table: InputTable<'a>,
     sites: &Directory,
+    format: CaseFormat,
     context: &mut Context,
     findings: &mut Findings,
-) -> (Statements<'a>, Pairs) {
+) -> (Statements<'a>, Routes) {
     let origin = End { name: table.slot("from"), role: table.slot("from_type"), is_origin: true };
     let destination = End { name: table.slot("to"), role: table.slot("to_type"), is_origin: false };
-    let mut pairs = Pairs::default();
+    let (mut routes, mode) = (Routes::default(), table.slot("mode"));
+    let kinds = (format != CaseFormat::One).then(|| NameIndex::of(context.kinds.iter()));
     let arc = |table: &InputTable, row, findings: &mut Findings| {
-        let [from, to] = [origin, destination].map(|end| sites.candidates(table, row, end, findings));
-        match sites.settle(from?, to?) {
-            Ok(pair) => Some(pairs.insert_full(pair).0),
+        let [from, to] = [origin, destination].map(|end| sites.candidates(table, row, end, kinds.as_ref(), findings));
+        let mode = routes.modes.add(table.name(row, mode, findings).unwrap_or_default());
+        match routes.ends(from?, to?, sites) {
+            Ok([from, to]) => Some(routes.patterns.insert_full((from, to, mode)).0),
             Err(_) if !sites.is_complete() => None,
             Err(message) => findings.refuse(table.file(), table.line(row), message),
         }
     };
-    (Statements::collect(table, usize::MAX, arc, context, findings), pairs)
+    (Statements::collect(table, usize::MAX, true, arc, context, findings), routes)
 }
 
+/// Each lane, and the rows that are about it. Lanes with the same rows share one list of them.
+#[derive(Default)]
+struct Expansion {
+    lanes: IndexMap<(Site, Site, usize), usize>,
+    layers: Vec<Vec<Layer>>,
+}
+
+fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findings) -> Expansion {
+    let mut by_roles = HashMap::new();
+    let members: Vec<_> = (routes.groups.iter())
+        .map(|(label, roles)| by_roles.entry(roles).or_insert_with(|| Groups::new(case, roles)).of_label(label))
+        .collect();
+    let (mut expansion, mut implied) = (Expansion::default(), 0);
+    for (subject, pattern) in routes.patterns.iter().enumerate() {
+        let (file, line, (from, to, mode)) = (table.file(), table.line(subject), pattern);
+        let [origins, destinations] = [from, to].map(|end| match end {
+            Terminal::Site(site) => std::slice::from_ref(site),
+            Terminal::Group(group) => members[*group].as_deref().unwrap_or_else(|mistakes| {
+                mistakes.iter().for_each(|mistake| findings.error(file, line, mistake));
+                &[]
+            }),
+        });
+        implied += (origins.len() * destinations.len()).saturating_sub(1);
+        if implied > limits::IMPLIED {
+            findings.error(file, line, format_args!("the groups stand for arcs over the limit of {}", limits::IMPLIED));
+            break;
+        }
+        let layer = Layer { subject, rank: routes.rank(*from) + routes.rank(*to) };
+        let mut extended: HashMap<usize, usize> = HashMap::new();
+        let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
+        for (from, to) in pairs.filter(|(from, to)| from != to) {
+            let list = expansion.lanes.entry((from, to, *mode)).or_insert(usize::MAX);
+            *list = *extended.entry(*list).or_insert_with(|| {
+                let before = expansion.layers.get(*list).map_or(&[][..], Vec::as_slice);
+                expansion.layers.push([before, &[layer]].concat());
+                expansion.layers.len() - 1
+            });
+        }
+    }
+    expansion
+}
+
+/// Reports what can't apply to a lane. Of lanes that share their rows, it speaks of the first.
+fn check(lane: &Lane, says: &About, findings: &mut Findings) {
+    if !lane.cost.is_ever_stated() && !lane.cost_per_distance.is_ever_stated() {
+        says.warn("", "has no cost, so it is closed", findings);
+    }
+    if lane.min_flow.any(|least| Some(least) > lane.capacity.greatest()) {
+        says.warn("min_flow", "has a min_flow above its capacity, so it can't be contracted", findings);
+    }
+}
+
+/// The first column that needs a lane's length.
+fn needing_length(lane: &Lane) -> Option<&'static str> {
+    let needs = [
+        ("cost_per_distance", lane.cost_per_distance.is_ever_positive()),
+        ("emissions_per_distance", lane.emissions_per_distance.is_ever_positive()),
+        ("max_distance", lane.max_distance.value().is_finite()),
+    ];
+    needs.into_iter().find_map(|(column, needs)| needs.then_some(column))
+}
+
+/// The lanes, and the facilities that have lost a lane into them to `max_distance`.
 pub fn lanes(
-    table: &Statements,
-    pairs: &Pairs,
-    sites: &Directory,
+    (statements, routes): &(Statements, Routes),
+    case: &Case,
     context: &Context,
     findings: &mut Findings,
-) -> Vec<Lane> {
-    let lane = |(index, &(from, to))| {
-        let name = || format!("the arc from {} to {}", quoted(sites.name(from)), quoted(sites.name(to)));
-        let says = table.about(index, &name, context);
-        let lane = Lane::new(from, to, |column| says.parameter(column, findings));
-        if lane.cost.greatest().is_none() {
-            says.warn("has no cost, so it is closed", findings);
+) -> (Vec<Lane>, IndexSet<Site>) {
+    let expansion = expand(statements, routes, case, findings);
+    let mut shared: HashMap<usize, (Lane, bool)> = HashMap::new();
+    let (mut lanes, mut cut_off) = (Vec::with_capacity(expansion.lanes.len()), IndexSet::new());
+    for (&(from, to, mode), &list) in &expansion.lanes {
+        let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
+        let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
+        let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
+        let says = About { statements, layers: &expansion.layers[list], size: EACH, name: &name, context };
+        let mut read = || {
+            let lane = Lane::new(from, to, mode.to_owned(), None, |column| says.parameter(column, findings));
+            check(&lane, &says, findings);
+            (lane, false)
+        };
+        let mut alone;
+        let (first, was_refused) = match says.layers.iter().any(|layer| layer.rank == 2 * KEY_RANK) {
+            true => {
+                alone = read();
+                &mut alone
+            }
+            false => shared.entry(list).or_insert_with(read),
+        };
+        let places = case.identity(from).place.zip(case.identity(to).place);
+        let length = first.distance.greatest().or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
+        if let Some(column) = needing_length(first).filter(|_| length.is_none() && !*was_refused) {
+            let unplaced = quoted(names[usize::from(case.identity(from).place.is_some())]);
+            let remedy = format!("state its distance, or the latitude and longitude of {unplaced}");
+            says.refuse(column, format_args!("has a {column}, but no length; {remedy}"), findings);
+            *was_refused = true;
         }
-        lane
-    };
-    pairs.iter().enumerate().map(lane).collect()
+        if length.is_some_and(|length| length > first.max_distance.value()) {
+            cut_off.extend(to.facility().map(Site::Facility));
+        } else {
+            lanes.push(Lane { from, to, length, ..first.clone() });
+        }
+    }
+    if lanes.is_empty() && !findings.has_errors() {
+        findings.error(statements.file(), 0, "leaves no arc: each is over its max_distance, or joins a site to itself");
+    }
+    (lanes, cut_off)
 }

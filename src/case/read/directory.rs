@@ -1,5 +1,6 @@
 //! Which sites the names at an arc's ends stand for.
 
+use super::groups::is_whole_role;
 use crate::case::Site;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, did_you_mean};
@@ -10,7 +11,7 @@ use crate::case::sheet::{InputTable, Slot};
 const SUPPLIER: usize = 0;
 const FACILITY: usize = 1;
 const CUSTOMER: usize = 2;
-const ROLES: [&str; 3] = ["supplier", "facility", "customer"];
+static ROLES: [&str; 3] = ["supplier", "facility", "customer"];
 const ROLE_WORDS: [&str; 3] =
     ["supplier suppliers vendor", "facility facilities plant warehouse dc", "customer customers client market"];
 
@@ -66,10 +67,17 @@ impl<'a> Directory<'a> {
             let end = if is_origin { "origin" } else { "destination" };
             return findings.error(file, line, format_args!("there are costs whose {end} is blank; name it"));
         }
-        self.report_missing(name, &roles(is_origin), file, line, findings);
+        self.report_missing(name, &roles(is_origin), [], (file, line), findings);
     }
 
-    fn report_missing(&self, name: &str, roles: &[usize], file: &str, line: u32, findings: &mut Findings) {
+    fn report_missing<'g>(
+        &'g self,
+        name: &str,
+        roles: &[usize],
+        groups: impl IntoIterator<Item = &'g str>,
+        (file, line): (&str, u32),
+        findings: &mut Findings,
+    ) {
         // The name may well be in a table that couldn't be read.
         let Some(lists) = roles.iter().map(|&role| self.0[role]).collect::<Option<Vec<_>>>() else { return };
         let hint = match (0..ROLES.len()).find(|&role| self.find(role, name).is_some()) {
@@ -79,7 +87,7 @@ impl<'a> Directory<'a> {
                 ROLES[role]
             ),
             None => {
-                let closest: Vec<_> = lists.iter().filter_map(|names| names.closest(name)).collect();
+                let closest: Vec<_> = lists.iter().filter_map(|names| names.closest(name)).chain(groups).collect();
                 did_you_mean(name, closest)
             }
         };
@@ -87,14 +95,15 @@ impl<'a> Directory<'a> {
         findings.error(file, line, format_args!("no {} is named {}{hint}", roles.join(" or "), quoted(name)));
     }
 
-    /// The sites that one end of a row may be. None after a mistake.
-    pub fn candidates(
+    /// What one end of a row may be. `kinds` is `None` where the format has no groups. None after a mistake.
+    pub fn candidates<'t>(
         &self,
-        table: &InputTable,
+        table: &InputTable<'t>,
         row: usize,
         end: End,
+        kinds: Option<&NameIndex>,
         findings: &mut Findings,
-    ) -> Option<[Option<Site>; 2]> {
+    ) -> Option<Candidates<'t>> {
         let name = table.required_name(row, end.name?, findings)?;
         let both = roles(end.is_origin);
         let mut allowed = &both[..];
@@ -108,27 +117,38 @@ impl<'a> Directory<'a> {
             allowed = &both[at..=at];
         }
         let found = both.map(|role| self.find(role, name).filter(|_| allowed.contains(&role)));
-        if found == [None, None] {
-            self.report_missing(name, allowed, table.file(), table.line(row), findings);
-            return None;
+        if found != [None, None] {
+            return Some(Candidates::Sites(found));
         }
-        Some(found)
+        if kinds.is_some_and(|kinds| is_whole_role(name) || name.contains('|') || kinds.find(name).is_some()) {
+            return Some(Candidates::Group(name, &ROLES[allowed[0]..=allowed[allowed.len() - 1]]));
+        }
+        let groups = kinds
+            .into_iter()
+            .flat_map(|kinds| kinds.closest(name).into_iter().chain(["suppliers", "facilities", "customers"]));
+        self.report_missing(name, allowed, groups, (table.file(), table.line(row)), findings);
+        None
+    }
+
+    /// The mistake of an end whose name is that of two sites.
+    pub fn ambiguity(&self, site: Option<Site>, is_origin: bool) -> String {
+        let ([one, other], column) = (roles(is_origin).map(|role| ROLES[role]), if is_origin { "from" } else { "to" });
+        let name = quoted(site.map_or("", |site| self.name(site)));
+        format!("{name} is both a {one} and a {other}; say which in a column \"{column}_type\"")
     }
 
     /// The one way to join two different sites among the candidates.
-    pub fn settle(&self, from: [Option<Site>; 2], to: [Option<Site>; 2]) -> Result<(Site, Site), String> {
-        let pairs = from.into_iter().flatten().flat_map(|from| to.into_iter().flatten().map(move |to| (from, to)));
-        let mut pairs = pairs.filter(|(from, to)| from != to);
-        let name = |site: Site| quoted(self.name(site));
+    pub fn settle(&self, from: [Option<Site>; 2], to: [Option<Site>; 2]) -> Result<[Site; 2], String> {
+        let pairs = from.into_iter().flatten().flat_map(|from| to.into_iter().flatten().map(move |to| [from, to]));
+        let mut pairs = pairs.filter(|[from, to]| from != to);
         match (pairs.next(), pairs.next()) {
             (Some(pair), None) => Ok(pair),
-            (Some((from, _)), Some((other, _))) if from != other => {
-                Err(format!("{} is both a supplier and a facility; say which in a column \"from_type\"", name(from)))
-            }
-            (Some((_, to)), _) => {
-                Err(format!("{} is both a facility and a customer; say which in a column \"to_type\"", name(to)))
-            }
-            (None, _) => Err(format!("the arc joins {} to itself; remove it", from[1].map(name).unwrap_or_default())),
+            (Some([from, _]), Some([other, _])) if from != other => Err(self.ambiguity(Some(from), true)),
+            (Some([_, to]), _) => Err(self.ambiguity(Some(to), false)),
+            (None, _) => Err(format!(
+                "the arc joins {} to itself; remove it",
+                quoted(from[1].map_or("", |site| self.name(site)))
+            )),
         }
     }
 }
@@ -138,4 +158,12 @@ pub struct End {
     pub name: Option<Slot>,
     pub role: Option<Slot>,
     pub is_origin: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Candidates<'t> {
+    /// The site of that name in each of the end's two roles.
+    Sites([Option<Site>; 2]),
+    /// A group's label, and the roles that its sites may have.
+    Group(&'t str, &'static [&'static str]),
 }

@@ -6,13 +6,13 @@ use super::settings::TomlBlock;
 use crate::case::distribution::{Distribution, Law, Randomness, normal_cdf};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
-use crate::case::schema::{ARCS, Schema, TABLES};
+use crate::case::schema::{ARCS, PRODUCTION, Schema, TABLES};
 use crate::case::{Case, InputColumn, Lane, ProductId, Site, Subject, Varying, limits};
 
 /// The parameters that can be sampled, each under its name in case.toml.
 fn quantities() -> Vec<(&'static str, Quantity)> {
     let of_table = |table: &'static Schema| {
-        table.parameters.iter().filter_map(move |column| Some((column.sampled_as?, Quantity { table, column })))
+        table.parameters().filter_map(move |column| Some((column.sampled_as?, Quantity { table, column })))
     };
     TABLES.into_iter().flat_map(of_table).collect()
 }
@@ -26,6 +26,11 @@ struct Quantity {
 impl Quantity {
     fn is_of_lanes(self) -> bool {
         self.table.name == ARCS.name
+    }
+
+    /// Each process is of one product.
+    fn is_of_processes(self) -> bool {
+        self.table.name == PRODUCTION.name
     }
 }
 
@@ -50,14 +55,7 @@ fn require(block: &TomlBlock, key: &str, example: &str, findings: &mut Findings)
 
 fn parameter(block: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f64> {
     require(block, key, "1", findings);
-    match block.number(key, findings)? {
-        value if (0.0..limits::MAGNITUDE).contains(&value) => Some(value),
-        value => block.refuse(
-            key,
-            format_args!("{key} is {value}, but it can't be negative or as large as {:e}", limits::MAGNITUDE),
-            findings,
-        ),
-    }
+    block.amount(key, findings)
 }
 
 fn moments(block: &TomlBlock, findings: &mut Findings) -> Option<(Option<f64>, f64)> {
@@ -127,21 +125,25 @@ fn subjects<'a>(
     findings: &mut Findings,
 ) -> Option<Vec<(Subject, &'a Varying)>> {
     let own = case.parameters().filter(|(_, column, _)| column.sampled_as == quantity.column.sampled_as);
-    let values: Vec<(Subject, &Varying)> = own.map(|(subject, _, value)| (subject, value)).collect();
+    let values: Vec<(Subject, &Varying)> = own.map(|(subject, _, value)| (case.owner(subject), value)).collect();
     let mut select = |key: &str, what: &str, end: fn(&Lane) -> Site| {
         let name = |(subject, _): &(Subject, _)| match *subject {
             Subject::Site(site) => case.site_name(site),
             Subject::Lane(lane) => case.site_name(end(&case.lanes[lane])),
+            Subject::Process(process) if key == "products" => &case.products[case.processes[process].product],
+            Subject::Process(process) => case.site_name(case.processes[process].facility.into()),
+            _ => "",
         };
         chosen(block, key, what, &Vec::from_iter(values.iter().map(name)), findings)
     };
+    let both = |one: Vec<bool>, other: Vec<bool>| one.into_iter().zip(other).map(|(one, other)| one && other).collect();
     let keep = if quantity.is_of_lanes() {
-        let origins = select("from", "arc's origin", |lane| lane.from)?;
-        origins
-            .into_iter()
-            .zip(select("to", "arc's destination", |lane| lane.to)?)
-            .map(|(from, to)| from && to)
-            .collect()
+        both(select("from", "arc's origin", |lane| lane.from)?, select("to", "arc's destination", |lane| lane.to)?)
+    } else if quantity.is_of_processes() {
+        both(
+            select("sites", "facility that makes anything", |lane| lane.from)?,
+            select("products", "product that is made", |lane| lane.from)?,
+        )
     } else {
         select("sites", quantity.table.keys[0].name, |lane| lane.from)?
     };
@@ -157,7 +159,7 @@ struct Claims {
 
 fn check_keys(block: &TomlBlock, quantity: Quantity, parameters: &[&str], findings: &mut Findings) {
     let subjects: &[&str] = if quantity.is_of_lanes() { &["from", "to"] } else { &["sites"] };
-    let products: &[&str] = if quantity.column.by_product { &["products"] } else { &[] };
+    let products: &[&str] = if quantity.column.by_product || quantity.is_of_processes() { &["products"] } else { &[] };
     let common = ["name", "of", "shape", "relative", "correlation"];
     block.check_keys(&[&common, parameters, subjects, products].concat(), findings);
 }

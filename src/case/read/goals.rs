@@ -1,9 +1,10 @@
 //! The rows of goals.csv: one Pareto point each.
 
-use crate::case::Goal;
+use super::unused::negative_budget;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
 use crate::case::sheet::InputTable;
+use crate::case::{Case, Goal};
 use crate::objectives::Aim;
 
 fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings) -> Option<Aim> {
@@ -18,14 +19,14 @@ fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings)
     Some(Aim { goal, weight: weight.unwrap_or(0.0) })
 }
 
-fn check(goal: &Goal, has_default_budget: bool, file: &str, line: u32, findings: &mut Findings) {
+fn check(goal: &Goal, case: &Case, file: &str, line: u32, findings: &mut Findings) {
     if [goal.mean, goal.variance, goal.cvar, goal.risk].iter().all(Option::is_none) {
         findings.error(file, line, "the row has no goal; state a mean_goal, variance_goal, cvar_goal or risk_goal");
     }
     if goal.variance.is_some() && goal.cvar.is_some() {
         findings.error(file, line, "the row has both a variance_goal and a cvar_goal; keep one");
     }
-    if goal.risk.is_some() && goal.budget.is_none() && !has_default_budget {
+    if goal.risk.is_some() && goal.budget.is_none() && case.budget.is_none() {
         findings.error(file, line, "a risk_goal needs a budget; state one in this row or in case.toml");
     }
     if let Some(risk) = goal.risk.filter(|risk| risk.goal > 1.0) {
@@ -35,12 +36,13 @@ fn check(goal: &Goal, has_default_budget: bool, file: &str, line: u32, findings:
             format_args!("risk_goal is {0}, but risk is a probability; did you mean {0}%?", risk.goal),
         );
     }
+    negative_budget(goal.budget, case).inspect(|message| findings.error(file, line, message));
     if goal.alpha == Some(1.0) {
         findings.error(file, line, "alpha is 1, but it must be less than 1, such as 0.95");
     }
 }
 
-pub fn read(table: &InputTable, has_default_budget: bool, findings: &mut Findings) -> Vec<Goal> {
+pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Goal> {
     let (mut goals, mut ids, mut lines) = (Vec::new(), NameIndex::default(), Vec::new());
     for (index, row) in table.rows().filter(|&row| !table.is_blank(row)).enumerate() {
         let (file, line) = (table.file(), table.line(row));
@@ -58,7 +60,7 @@ pub fn read(table: &InputTable, has_default_budget: bool, findings: &mut Finding
             ["mean", "variance", "cvar", "risk"].map(|objective| aim(table, row, objective, findings));
         let [budget, alpha] = ["budget", "alpha"].map(|column| table.number(row, table.slot(column), findings));
         let goal = Goal { id: ids.get(place).to_owned(), mean, variance, cvar, risk, budget, alpha };
-        check(&goal, has_default_budget, file, line, findings);
+        check(&goal, case, file, line, findings);
         goals.push(goal);
     }
     goals

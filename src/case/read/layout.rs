@@ -3,7 +3,7 @@
 use super::directory::Directory;
 use super::source::CaseSource;
 use crate::case::findings::Findings;
-use crate::case::schema::{ARCS, CUSTOMERS, Schema};
+use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::reshape::{self, Keys};
 use crate::case::sheet::{Grid, InputTable, header};
@@ -15,22 +15,22 @@ pub enum LongForm<'a> {
     /// A mistake was reported.
     Unreadable,
     /// With the row of its header.
-    AsSaved(&'a Schema, &'a Grid, usize),
-    Reshaped(&'a Schema, Grid),
+    AsSaved(Schema, &'a Grid, usize),
+    Reshaped(Schema, Grid),
 }
 
 impl<'a> LongForm<'a> {
-    pub fn plain(source: &'a CaseSource, schema: &'a Schema, findings: &mut Findings) -> Self {
-        let grid = source.grid(schema);
+    pub fn plain(source: &'a CaseSource, schema: &Schema, findings: &mut Findings) -> Self {
+        let (grid, schema) = (source.grid(schema), &schema.in_format(source.format));
         Self::headed_at(source, schema, grid.and_then(|grid| header::find(grid, schema)).map(|(row, _)| row), findings)
     }
 
-    fn headed_at(source: &'a CaseSource, schema: &'a Schema, header: Option<usize>, findings: &mut Findings) -> Self {
+    fn headed_at(source: &'a CaseSource, schema: &Schema, header: Option<usize>, findings: &mut Findings) -> Self {
         let Some(grid) = source.grid(schema) else {
             return if source.has(schema) { Self::Unreadable } else { Self::Absent };
         };
         if grid.len() == header.map_or(0, |row| row + 1) {
-            if schema.required {
+            if schema.required || schema.name == FACILITIES.name && !source.has(&SUPPLIERS) {
                 findings.error(&grid.file, 0, "has no rows; every case needs some");
                 return Self::Unreadable;
             }
@@ -47,15 +47,16 @@ impl<'a> LongForm<'a> {
             return Self::Unreadable;
         };
         header::check_shape(grid, header, findings);
-        Self::AsSaved(schema, grid, header)
+        Self::AsSaved(*schema, grid, header)
     }
 
-    fn reshaped(schema: &'a Schema, long: Grid, findings: &mut Findings) -> Self {
-        long.finish(findings).map_or(Self::Unreadable, |long| Self::Reshaped(schema, long))
+    fn reshaped(schema: &Schema, long: Grid, findings: &mut Findings) -> Self {
+        long.finish(findings).map_or(Self::Unreadable, |long| Self::Reshaped(*schema, long))
     }
 
     /// A table that may have a column for each scenario or product.
-    pub fn wide(source: &'a CaseSource, schema: &'a Schema, keys: Keys, findings: &mut Findings) -> Self {
+    pub fn wide(source: &'a CaseSource, schema: &Schema, keys: Keys, findings: &mut Findings) -> Self {
+        let schema = &schema.in_format(source.format);
         let header = source.grid(schema).and_then(|grid| {
             let of_scenarios = || reshape::find_row_of(grid, |name| keys.scenarios.find(name).is_some());
             match header::find(grid, schema) {
@@ -67,7 +68,7 @@ impl<'a> LongForm<'a> {
         match Self::headed_at(source, schema, header, findings) {
             Self::AsSaved(_, grid, header) => match reshape::gather_spreads(grid, header, schema, keys, findings) {
                 Some(long) => Self::reshaped(schema, long, findings),
-                None => Self::AsSaved(schema, grid, header),
+                None => Self::AsSaved(*schema, grid, header),
             },
             other => other,
         }
@@ -75,29 +76,30 @@ impl<'a> LongForm<'a> {
 
     /// Customers may also have a column each.
     pub fn customers(source: &'a CaseSource, keys: Keys, findings: &mut Findings) -> Self {
+        let schema = &CUSTOMERS.in_format(source.format);
         let is_long = |grid: &Grid| {
             let names_customer =
-                |cell: &str| header::recognise(&CUSTOMERS, cell).is_some_and(|(column, _)| column.name == "customer");
-            header::find(grid, &CUSTOMERS).is_some_and(|(row, _)| {
+                |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == "customer");
+            header::find(grid, schema).is_some_and(|(row, _)| {
                 grid.filled(row).count() > 1 && grid.filled(row).any(|(_, cell)| names_customer(cell))
             })
         };
-        if let Some(grid) = source.grid(&CUSTOMERS).filter(|grid| !is_long(grid))
-            && let Some((header, long)) = reshape::gather_customers(grid, keys, findings)
+        if let Some(grid) = source.grid(schema).filter(|grid| !is_long(grid))
+            && let Some((header, long)) = reshape::gather_customers(grid, schema, keys, findings)
         {
             header::check_shape(grid, header, findings);
             if long.len() < 2 {
                 findings.error(&grid.file, grid.line(header), "names no customer; add a column \"customer\"");
                 return Self::Unreadable;
             }
-            return Self::reshaped(&CUSTOMERS, long, findings);
+            return Self::reshaped(schema, long, findings);
         }
-        Self::wide(source, &CUSTOMERS, keys, findings)
+        Self::wide(source, schema, keys, findings)
     }
 
     /// Arcs may also be a matrix.
     pub fn arcs(source: &'a CaseSource, keys: Keys, sites: &Directory, findings: &mut Findings) -> Self {
-        let schema = &ARCS;
+        let schema = &ARCS.in_format(source.format);
         let Some(grid) = source.grid(schema) else { return Self::wide(source, schema, keys, findings) };
         let long = header::find(grid, schema);
         let is_matrix = |&row: &usize| long.is_none_or(|(header, named)| named < 2 || named == 2 && row <= header);

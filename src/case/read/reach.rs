@@ -1,5 +1,6 @@
 //! Where goods can flow, and warnings about the sites that they can't reach or leave.
 
+use super::bills::BillTable;
 use super::statements::Statements;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
@@ -9,18 +10,9 @@ use crate::case::{Case, CustomerId, Facility, Lane, ProductId, Site, Standing, S
 /// Products are traced one by one only while arcs and sites times products stay below this.
 const TRACING_BUDGET: usize = 20_000_000;
 
-pub fn mark_makers(case: &mut Case) {
-    let has_no_suppliers = case.suppliers.is_empty();
-    case.facilities.iter_mut().for_each(|facility| facility.makes = has_no_suppliers);
-    for lane in &case.lanes {
-        if let Site::Facility(index) = lane.to {
-            case.facilities[index].makes = false;
-        }
-    }
-}
-
-fn has_room(facility: &Facility) -> bool {
-    facility.capacity.greatest() > Some(0.0) || facility.expansion_limit.greatest() > Some(0.0)
+fn has_room(case: &Case, facility: &Facility) -> bool {
+    facility.sizes().any(|size| case.sizes[size].capacity.is_ever_positive())
+        || facility.expansion_limit.is_ever_positive()
 }
 
 /// The network with all sites numbered in one sequence.
@@ -55,9 +47,9 @@ impl<'a> Graph<'a> {
                 continue;
             }
             let lanes = &(if forward { &self.leaving } else { &self.entering })[self.node(site)];
-            for lane in
-                lanes.iter().filter(|lane| most(&lane.cost, product).is_some() && lane.capacity.greatest() > Some(0.0))
-            {
+            let is_priced =
+                |lane: &Lane| most(&lane.cost, product).or(most(&lane.cost_per_distance, product)).is_some();
+            for lane in lanes.iter().filter(|lane| is_priced(lane) && lane.capacity.is_ever_positive()) {
                 let next = if forward { lane.to } else { lane.from };
                 if !std::mem::replace(&mut met[self.node(next)], true) {
                     starts.push(next);
@@ -69,11 +61,13 @@ impl<'a> Graph<'a> {
 
     /// The sites that a product, or any product, can get to.
     fn supplied(&self, product: Option<ProductId>) -> Vec<bool> {
-        let (suppliers, facilities) = (&self.case.suppliers, &self.case.facilities);
+        let suppliers = &self.case.suppliers;
         let ships = |&index: &SupplierId| {
             suppliers[index].reliability.value() > 0.0 && most(&suppliers[index].supply, product) > Some(0.0)
         };
-        let makers = facilities.keys().filter(|&index| facilities[index].makes).map(Site::Facility);
+        let making =
+            self.case.processes.iter().filter(|process| product.is_none_or(|product| product == process.product));
+        let makers = making.map(|process| Site::Facility(process.facility));
         self.spread(suppliers.keys().filter(ships).map(Site::Supplier).chain(makers).collect(), true, product)
     }
 }
@@ -84,9 +78,9 @@ fn most(value: &Varying, product: Option<ProductId>) -> Option<f64> {
 
 pub fn warn(
     case: &Case,
-    suppliers: Option<&Statements>,
-    facilities: &Statements,
+    [suppliers, facilities]: [Option<&Statements>; 2],
     customers: &Statements,
+    bills: &BillTable,
     findings: &mut Findings,
 ) {
     let graph = Graph::new(case);
@@ -102,11 +96,12 @@ pub fn warn(
     for (index, facility) in
         case.facilities.iter_enumerated().filter(|(_, facility)| facility.standing != Standing::Closed)
     {
-        let node = graph.node(Site::Facility(index));
+        let (node, Some(facilities)) = (graph.node(Site::Facility(index)), facilities) else { break };
         let reason = match () {
             () if !supplied[node] => "nothing reaches it",
             () if !useful[node] => "no open arcs lead from it to a customer",
-            () if !has_room(facility) => "its capacity is 0",
+            () if !has_room(case, facility) => "its capacity is 0",
+            () if facility.reliability.value() == 0.0 => "its reliability is 0",
             () => continue,
         };
         findings.warn(
@@ -129,23 +124,46 @@ pub fn warn(
             findings.warn(file, line, format_args!("nothing reaches customer {name}{hint}"));
         }
     }
-    if case.products.len() > 1 && case.products.len() * (case.lanes.len() + supplied.len()) <= TRACING_BUDGET {
-        warn_of_products(&graph, &supplied, customers, findings);
+    if case.products.len() > 1
+        && case.products.len() * (case.lanes.len() + case.processes.len() + supplied.len()) <= TRACING_BUDGET
+    {
+        warn_of_products(&graph, &supplied, customers, bills, findings);
     }
 }
 
+/// For each product, the facilities that use it up, each with the line of the bill that says so.
+fn uses_of_components(case: &Case, table: &BillTable) -> Vec<Vec<(Site, u32)>> {
+    let mut uses = vec![Vec::new(); case.products.len()];
+    for process in case.processes.iter().filter(|it| case.facilities[it.facility].standing != Standing::Closed) {
+        let lines = process.bill.map_or(&[][..], |bill| &table.lines[bill]);
+        for (&(component, _), &line) in case.parts(process).iter().zip(lines) {
+            uses[component.0].push((process.facility.into(), line));
+        }
+    }
+    uses
+}
+
 /// Any name in a product column is a product, so a misspelt one shows only as a gap in the flow.
-fn warn_of_products(graph: &Graph, supplied: &[bool], customers: &Statements, findings: &mut Findings) {
-    let case = graph.case;
+fn warn_of_products(
+    graph: &Graph,
+    supplied: &[bool],
+    customers: &Statements,
+    bills: &BillTable,
+    findings: &mut Findings,
+) {
+    let (case, uses) = (graph.case, uses_of_components(graph.case, bills));
     let (mut traded, mut stranded, mut unwanted) = (NameIndex::default(), Vec::new(), Vec::new());
+    let mut lacking = Vec::new();
     for (product, name) in case.products.iter_enumerated() {
         let reached = graph.supplied(Some(product));
         let wanting: Vec<_> =
             case.customers.keys().filter(|&index| case.customers[index].demand.peak(product) > Some(0.0)).collect();
         let node = |index: CustomerId| graph.node(Site::Customer(index));
-        if wanting.iter().any(|&index| reached[node(index)]) {
+        let (uses, gets_it) = (&uses[product.0], |(site, _): &&(Site, u32)| reached[graph.node(*site)]);
+        lacking.extend(uses.iter().find(|used| !gets_it(used)).map(|&used| (name, used, reached.contains(&true))));
+        if wanting.iter().any(|&index| reached[node(index)]) || uses.iter().any(|used| gets_it(&used)) {
             traded.add(name);
-        } else if wanting.is_empty() {
+        } else if wanting.is_empty() && uses.is_empty() {
             unwanted.push(name);
         }
         stranded.extend(
@@ -161,6 +179,14 @@ fn warn_of_products(graph: &Graph, supplied: &[bool], customers: &Statements, fi
         let message =
             format!("product {} can't reach customer {}", quoted(product), quoted(&case.customers[index].name));
         findings.warn(customers.file(), customers.line(index.0), format_args!("{message}{}", hint(product)));
+    }
+    for (component, (site, line), is_supplied) in lacking {
+        let (name, site) = (quoted(component), quoted(case.site_name(site)));
+        let message = match is_supplied {
+            true => format!("component {name} can't reach facility {site}, which needs it"),
+            false => format!("nothing supplies or makes component {name}{}", hint(component)),
+        };
+        findings.warn(&bills.file, line, message);
     }
     for product in unwanted {
         findings.warn(

@@ -5,11 +5,15 @@ use std::ops::Range;
 use toml::de::{DeTable, DeValue};
 
 use crate::case::findings::{Findings, quoted};
+use crate::case::geography::Geography;
 use crate::case::limits::{MAGNITUDE, MEGABYTE, SETTINGS_BYTES};
 use crate::case::names::{did_you_mean, tidied};
+use crate::case::schema::CaseFormat;
 use crate::case::sheet::number::Mark;
 
-const FORMAT: f64 = 1.0;
+const NEWEST_FORMAT: f64 = 2.0;
+const KEYS: [&str; 7] = ["format", "name", "budget", "variance", "decimal", "distribution", "correlation"];
+const KEYS_OF_FORMAT_2: [&str; 4] = ["distance_unit", "circuity", "carbon_price", "emissions_limit"];
 
 enum Value {
     Number(f64),
@@ -69,7 +73,23 @@ impl TomlBlock {
 
     /// Reports a mistake on the line of `key`, or of the block if it has no such key.
     pub fn refuse<T>(&self, key: &str, message: impl std::fmt::Display, findings: &mut Findings) -> Option<T> {
-        findings.refuse(&self.file, self.entry(key).map_or(self.line, |(_, line, _)| *line), message)
+        findings.refuse(&self.file, self.line_of(key), message)
+    }
+
+    pub fn line_of(&self, key: &str) -> u32 {
+        self.entry(key).map_or(self.line, |(_, line, _)| *line)
+    }
+
+    /// A number that is at least 0, and that solvers can take.
+    pub fn amount(&self, key: &str, findings: &mut Findings) -> Option<f64> {
+        match self.number(key, findings)? {
+            value if (0.0..MAGNITUDE).contains(&value) => Some(value),
+            value => self.refuse(
+                key,
+                format_args!("{key} is {value}, but it can't be negative or as large as {MAGNITUDE:e}"),
+                findings,
+            ),
+        }
     }
 
     pub fn complain(&self, key: &str, message: impl std::fmt::Display, findings: &mut Findings) {
@@ -163,10 +183,33 @@ pub struct CaseSettings {
     pub budget: Option<f64>,
     pub sample_variance: Option<bool>,
     pub decimal: Option<Mark>,
+    pub geography: Geography,
+    pub carbon_price: f64,
+    pub emissions_limit: Option<f64>,
     /// The whole file, for the distributions in it.
     pub root: Option<TomlBlock>,
     /// With line feeds for line ends.
     pub text: String,
+}
+
+/// It must be known before any table is chosen. [`read`] reports what is wrong with it.
+pub fn format_of(text: &str) -> CaseFormat {
+    let settings = read("", text, &mut Findings::default());
+    match settings.and_then(|settings| settings.root?.number("format", &mut Findings::default())) {
+        Some(1.0) => CaseFormat::One,
+        Some(_) => CaseFormat::Two,
+        None => CaseFormat::Unstated,
+    }
+}
+
+fn geography(root: &TomlBlock, findings: &mut Findings) -> Geography {
+    let circuity = root.amount("circuity", findings).unwrap_or(1.0);
+    if circuity < 1.0 {
+        let message = format!("circuity is {circuity}, but no road is shorter than the great circle; 1.2 is usual");
+        findings.warn(&root.file, root.line_of("circuity"), message);
+    }
+    let is_in_miles = root.choice("distance_unit", &[("km", false), ("mi", true)], findings).unwrap_or(false);
+    Geography { is_in_miles, circuity }
 }
 
 /// None where the case is in a format that it is no use reading on.
@@ -186,22 +229,25 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSetti
         }
     };
     match root.number("format", findings) {
-        Some(format) if format > FORMAT => {
+        Some(format) if format > NEWEST_FORMAT => {
             let message =
-                format!("the case is in format {format}, but this scdgen reads format {FORMAT}; upgrade scdgen");
+                format!("the case is in format {format}, but this scdgen reads format {NEWEST_FORMAT}; upgrade scdgen");
             return root.refuse("format", message, findings);
         }
-        Some(format) if format != FORMAT => {
-            root.complain("format", format_args!("format is {format}; write format = {FORMAT}"), findings)
+        Some(1.0) => KEYS_OF_FORMAT_2.iter().filter(|key| root.has(key)).for_each(|key| {
+            root.complain(key, format_args!("{key} is a setting of format 2; write format = 2"), findings);
+        }),
+        Some(format) if format != NEWEST_FORMAT => {
+            root.complain("format", format_args!("format is {format}; write format = {NEWEST_FORMAT}"), findings)
         }
         _ => {}
     }
-    root.check_keys(&["format", "name", "budget", "variance", "decimal", "distribution", "correlation"], findings);
+    root.check_keys(&[&KEYS[..], &KEYS_OF_FORMAT_2].concat(), findings);
     let budget = root.number("budget", findings);
-    if let Some(budget) = budget.filter(|budget| !(0.0..MAGNITUDE).contains(budget)) {
+    if let Some(budget) = budget.filter(|budget| budget.abs() >= MAGNITUDE) {
         root.complain(
             "budget",
-            format_args!("budget is {budget}, but it can't be negative or as large as {MAGNITUDE:e}"),
+            format_args!("budget is {budget}, but it can't be as large as {MAGNITUDE:e}"),
             findings,
         );
     }
@@ -210,6 +256,9 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSetti
         budget,
         sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),
         decimal: root.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)], findings),
+        geography: geography(&root, findings),
+        carbon_price: root.amount("carbon_price", findings).unwrap_or(0.0),
+        emissions_limit: root.amount("emissions_limit", findings),
         root: Some(root),
         text,
     })

@@ -1,45 +1,80 @@
 //! Suppliers, facilities and customers from what their tables state.
 
-use super::statements::{About, Context, STANDINGS, Statements};
+use super::about::{About, Layer};
+use super::statements::{Context, EACH, STANDINGS, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
-use crate::case::{Customer, Facility, Place, Standing, Supplier};
+use crate::case::{Customer, Facility, FacilityId, Identity, Place, Size, Standing, Supplier, Varying};
+
+pub type SiteTable<'a> = (Statements<'a>, NameIndex);
 
 fn each<T>(
-    table: &Statements,
-    names: &NameIndex,
+    (statements, names): &SiteTable,
     context: &Context,
-    mut build: impl FnMut(&str, &About) -> T,
+    findings: &mut Findings,
+    mut build: impl FnMut(Identity, About, &mut Findings) -> T,
 ) -> Vec<T> {
-    let build = |(index, name)| build(name, &table.about(index, &|| quoted(name), context));
+    let build = |(index, name)| {
+        let says = About { statements, layers: &Layer::only(index), size: EACH, name: &|| quoted(name), context };
+        let (latitude, longitude) = (says.single("latitude", findings), says.single("longitude", findings));
+        if latitude.is_some() != longitude.is_some() {
+            says.warn("", "has only one of latitude and longitude, so it has no place", findings);
+        }
+        let place = latitude.zip(longitude).map(|(latitude, longitude)| Place { latitude, longitude });
+        let kind = says.single("kind", findings).map(|index| context.kinds.get(index as usize).to_owned());
+        build(Identity { name: name.to_owned(), place, kind }, says, findings)
+    };
     names.iter().enumerate().map(build).collect()
 }
 
-fn place(says: &About, findings: &mut Findings) -> Option<Place> {
-    let (latitude, longitude) = (says.single("latitude", findings), says.single("longitude", findings));
-    if latitude.is_some() != longitude.is_some() {
-        says.warn("has only one of latitude and longitude, so it has no place", findings);
-    }
-    Some(Place { latitude: latitude?, longitude: longitude? })
-}
-
-pub fn suppliers(table: &Statements, names: &NameIndex, context: &Context, findings: &mut Findings) -> Vec<Supplier> {
-    each(table, names, context, |name, says| {
-        Supplier::new(name.to_owned(), place(says, findings), |column| says.parameter(column, findings))
+pub fn suppliers(table: &SiteTable, context: &Context, findings: &mut Findings) -> Vec<Supplier> {
+    each(table, context, findings, |identity, says, findings| {
+        Supplier::new(identity, |column| says.parameter(column, findings))
     })
 }
 
-pub fn facilities(table: &Statements, names: &NameIndex, context: &Context, findings: &mut Findings) -> Vec<Facility> {
-    each(table, names, context, |name, says| {
-        let place = place(says, findings);
-        let kind = says.single("kind", findings).map(|index| context.kinds.get(index as usize).to_owned());
+fn sizes_of(facility: FacilityId, says: About, findings: &mut Findings) -> Vec<Size> {
+    let named = &says.statements.subjects[facility.0].sizes;
+    let size = |&size: &u32| {
+        let name = if size == EACH { "" } else { says.context.sizes.get(size as usize) };
+        let says = About { size, ..says };
+        let size = Size::new(facility, name.to_owned(), true, |column| says.parameter(column, findings));
+        let room = says.single("expansion_limit", &mut Findings::default()).unwrap_or(0.0);
+        let most = size.capacity.greatest().unwrap_or(0.0) + room;
+        if size.min_throughput.any(|least| least > most) {
+            says.warn("min_throughput", "has a min_throughput above its capacity, which it can never meet", findings);
+        }
+        size
+    };
+    (if named.is_empty() { &[EACH][..] } else { named }).iter().map(size).collect()
+}
+
+pub fn facilities(table: &SiteTable, context: &Context, findings: &mut Findings) -> (Vec<Facility>, Vec<Size>) {
+    let mut sizes = Vec::new();
+    let facilities = each(table, context, findings, |identity, says, findings| {
         let standing = says.single("status", findings).map_or(Standing::Candidate, |index| STANDINGS[index as usize].0);
-        Facility::new(name.to_owned(), place, kind, standing, false, |column| says.parameter(column, findings))
-    })
+        let (is_existing, first) = (says.single("existing", findings) == Some(1.0), sizes.len());
+        sizes.extend(sizes_of(FacilityId(says.layers[0].subject), says, findings));
+        let mut facility = Facility::new(identity, standing, is_existing, first..sizes.len(), Vec::new(), |column| {
+            says.parameter(column, findings)
+        });
+        if !is_existing && facility.closing_cost.value() != 0.0 {
+            let message =
+                "has a closing_cost, but isn't existing, so it is never paid; add a column \"existing\" with yes";
+            says.warn("closing_cost", message, findings);
+            facility.closing_cost = Varying::constant(0.0);
+        }
+        if is_existing && sizes[first..].iter().all(|size| size.opening_cost.value() > 0.0) {
+            says.warn("opening_cost", "is existing, and still pays its opening_cost if it is kept", findings);
+        }
+        facility
+    });
+    (facilities, sizes)
 }
 
-pub fn customers(table: &Statements, names: &NameIndex, context: &Context, findings: &mut Findings) -> Vec<Customer> {
-    each(table, names, context, |name, says| {
-        Customer::new(name.to_owned(), place(says, findings), |column| says.parameter(column, findings))
+pub fn customers(table: &SiteTable, context: &Context, findings: &mut Findings) -> Vec<Customer> {
+    each(table, context, findings, |identity, says, findings| {
+        let is_single_sourced = says.single("single_source", findings) == Some(1.0);
+        Customer::new(identity, is_single_sourced, |column| says.parameter(column, findings))
     })
 }

@@ -6,10 +6,13 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use super::settings;
 use crate::case::findings::Findings;
 use crate::case::limits::{FILE_BYTES, MEGABYTE};
 use crate::case::names::tidied;
-use crate::case::schema::{Schema, TABLES, is_among, is_near_miss, squashed};
+use crate::case::schema::{
+    ARCS, CUSTOMERS, CaseFormat, FACILITIES, SUPPLIERS, Schema, TABLES, is_among, is_near_miss, squashed,
+};
 use crate::case::sheet::{self, Grid, Workbook, header, number};
 
 const TEXT_EXTENSIONS: &str = "csv tsv tab txt";
@@ -57,16 +60,16 @@ fn list(folder: &Path) -> std::io::Result<Vec<String>> {
     Ok(names)
 }
 
-fn has_required_table(files: &[String]) -> bool {
+fn has_main_table(files: &[String]) -> bool {
     let mut stems = files.iter().filter_map(|file| stem(file));
-    stems.any(|stem| TABLES.iter().any(|schema| schema.required && names_table(&stem, schema)))
+    stems.any(|stem| [&FACILITIES, &CUSTOMERS, &ARCS].iter().any(|schema| names_table(&stem, schema)))
 }
 
 /// The workbook that holds the whole case, in a folder that has one and no tables to speak of.
 fn lone_workbook(files: &[String]) -> Option<&String> {
     let mut workbooks =
         files.iter().filter(|file| is_among(&extension(file), WORKBOOK_EXTENSIONS) && !is_table_file(file));
-    workbooks.next().filter(|_| workbooks.next().is_none() && !has_required_table(files))
+    workbooks.next().filter(|_| workbooks.next().is_none() && !has_main_table(files))
 }
 
 /// Whether a path looks like a case, valid or not.
@@ -75,12 +78,10 @@ pub fn is_case(path: &Path) -> bool {
         let findings = &mut Findings::default();
         let bytes = sheet::read_bytes(path, "", findings).unwrap_or_default();
         let sheets = Workbook::open("", &bytes, findings).map(|workbook| workbook.sheets()).unwrap_or_default();
-        has_required_table(&sheets.iter().map(|sheet| format!("{sheet}.csv")).collect::<Vec<_>>())
+        has_main_table(&sheets.iter().map(|sheet| format!("{sheet}.csv")).collect::<Vec<_>>())
     };
     match list(path) {
-        Ok(files) => {
-            has_required_table(&files) || lone_workbook(&files).is_some_and(|file| holds_case(&path.join(file)))
-        }
+        Ok(files) => has_main_table(&files) || lone_workbook(&files).is_some_and(|file| holds_case(&path.join(file))),
         Err(_) => path.is_file() && is_among(&extension(&path.to_string_lossy()), WORKBOOK_EXTENSIONS),
     }
 }
@@ -95,10 +96,17 @@ struct Candidate {
 }
 
 /// The candidate for each table that has one. Reports the rest.
-fn choose<'a>(candidates: &'a [Candidate], findings: &mut Findings) -> Vec<(&'static Schema, Option<&'a Candidate>)> {
+fn choose<'a>(
+    candidates: &'a [Candidate],
+    format: CaseFormat,
+    findings: &mut Findings,
+) -> Vec<(&'static Schema, Option<&'a Candidate>)> {
     let mut chosen = Vec::new();
     for schema in TABLES {
         let mut named: Vec<_> = candidates.iter().filter(|candidate| names_table(&candidate.stem, schema)).collect();
+        if schema.is_of_format_2 && format == CaseFormat::One {
+            named.drain(..).for_each(|candidate| findings.warn(&candidate.label, 0, header::IGNORED_IN_FORMAT_1));
+        }
         let rank = |candidate: &Candidate| {
             (candidate.stem != schema.name, is_among(&extension(&candidate.name), UNREADABLE_EXTENSIONS))
         };
@@ -124,10 +132,14 @@ fn choose<'a>(candidates: &'a [Candidate], findings: &mut Findings) -> Vec<(&'st
     for candidate in
         candidates.iter().filter(|candidate| !TABLES.iter().any(|schema| names_table(&candidate.stem, schema)))
     {
-        let mut missing = TABLES.into_iter().filter(|schema| chosen.iter().all(|(other, _)| other.name != schema.name));
-        let resembled = missing.clone().find(|schema| candidate.stem.contains(schema.name));
+        let missing = TABLES.into_iter().filter(|schema| chosen.iter().all(|(other, _)| other.name != schema.name));
+        let mut missing = missing.filter(|schema| !schema.is_of_format_2 || format != CaseFormat::One);
+        let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
+        let resembled = missing.clone().find(|schema| candidate.stem.contains(schema.name) || is_near(schema));
         let proper = |schema: &Schema| if candidate.is_sheet { schema.name.to_owned() } else { schema.file_name() };
-        if let Some(schema) = missing.find(|schema| is_near_miss(&candidate.stem, schema.name)) {
+        if let Some(schema) =
+            missing.find(|schema| is_near(schema) && (!schema.is_of_format_2 || format == CaseFormat::Two))
+        {
             findings.error(
                 &candidate.label,
                 0,
@@ -172,6 +184,7 @@ pub struct CaseSource {
     pub label: String,
     /// The file's label and its text.
     pub settings: Option<(String, String)>,
+    pub format: CaseFormat,
     /// No grid where the table is there but can't be read.
     tables: Vec<(&'static Schema, Option<Grid>)>,
     hash: Sha256,
@@ -180,7 +193,8 @@ pub struct CaseSource {
 type Fetch<'a, 'b> = &'a dyn Fn(&str, &mut Findings) -> Option<Cow<'b, [u8]>>;
 
 impl CaseSource {
-    pub fn open(path: &Path, findings: &mut Findings) -> Option<Self> {
+    /// `format` is taken in place of the case's own.
+    pub fn open(path: &Path, format: Option<CaseFormat>, findings: &mut Findings) -> Option<Self> {
         let label = path.display().to_string();
         let own_name =
             |name: Option<&std::ffi::OsStr>| name.map_or("case".to_owned(), |name| name.to_string_lossy().into_owned());
@@ -209,7 +223,7 @@ impl CaseSource {
         }
         let fetch =
             |file: &str, findings: &mut Findings| sheet::read_bytes(&folder.join(file), file, findings).map(Cow::Owned);
-        Self::gather(tidied(&name), label, &files, workbook, &fetch, findings)
+        Self::gather(tidied(&name), label, &files, workbook, format, &fetch, findings)
     }
 
     pub fn from_texts<'a>(
@@ -225,7 +239,7 @@ impl CaseSource {
             }
             text => Some(Cow::Borrowed(text.as_bytes())),
         };
-        Self::gather("case".to_owned(), "case".to_owned(), &files, None, &fetch, findings)
+        Self::gather("case".to_owned(), "case".to_owned(), &files, None, None, &fetch, findings)
     }
 
     fn gather(
@@ -233,10 +247,12 @@ impl CaseSource {
         label: String,
         files: &[String],
         workbook_file: Option<&String>,
+        format: Option<CaseFormat>,
         fetch: Fetch,
         findings: &mut Findings,
     ) -> Option<Self> {
-        let mut source = Self { name, label, settings: None, tables: Vec::new(), hash: Sha256::new() };
+        let mut source =
+            Self { name, label, settings: None, format: CaseFormat::Unstated, tables: Vec::new(), hash: Sha256::new() };
         let loose = files.iter().filter(|file| Some(*file) != workbook_file);
         let candidate = |file: &String| {
             Some(Candidate { label: file.clone(), stem: stem(file)?, name: file.clone(), is_sheet: false })
@@ -263,14 +279,18 @@ impl CaseSource {
             source.absorb("settings", &bytes);
             source.set_settings(file, sheet::decode(file, &bytes, findings)?.into_owned(), findings);
         }
-        for (schema, candidate) in choose(&candidates, findings) {
+        let stated = source.settings.as_ref().map(|(_, text)| settings::format_of(text));
+        source.format = format.or(stated).unwrap_or_default();
+        for (schema, candidate) in choose(&candidates, source.format, findings) {
             let grid = candidate.and_then(|candidate| match &mut workbook {
                 Some(workbook) if candidate.is_sheet => workbook.grid(&candidate.name, &candidate.label, findings),
                 _ => source.read_file(schema, &candidate.name, fetch, findings),
             });
             source.tables.push((schema, grid));
         }
-        for schema in TABLES.into_iter().filter(|schema| schema.required && !source.has(schema)) {
+        let is_needed =
+            |schema: &Schema| schema.required || source.lacks_facilities() && schema.name == FACILITIES.name;
+        for schema in TABLES.into_iter().filter(|schema| is_needed(schema) && !source.has(schema)) {
             match workbook_file {
                 Some(file) => findings.error(
                     file,
@@ -304,8 +324,14 @@ impl CaseSource {
         self.hash.update(bytes);
     }
 
-    pub fn fingerprint(&self) -> String {
-        crate::text::hex(self.hash.clone())
+    /// The same files are another case in format 2, if they hold something that only it reads.
+    pub fn fingerprint(&self, needs_format_2: bool) -> String {
+        crate::text::hex(self.hash.clone().chain_update(if needs_format_2 { "format 2" } else { "" }))
+    }
+
+    /// Whether it has no table of facilities, and needs one: goods must come from somewhere.
+    pub fn lacks_facilities(&self) -> bool {
+        !self.has(&FACILITIES) && (self.format == CaseFormat::One || !self.has(&SUPPLIERS))
     }
 
     pub fn has(&self, schema: &Schema) -> bool {

@@ -4,10 +4,13 @@ use super::grid::Grid;
 use super::number::{CURRENCY_CODES, is_currency, looks_numeric};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::{Schema, TABLES, is_among, is_near_miss, squashed};
+use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
 
 /// How far down a header is looked for.
 pub const TITLE_ROWS: usize = 30;
+/// Follows the name of a column or a table.
+pub const IGNORED_IN_FORMAT_1: &str =
+    "is ignored, as the case is read in format 1; `format = 2` in case.toml would use it";
 
 /// A header's name, and the unit in brackets after it.
 pub fn split_unit(header: &str) -> (&str, &str) {
@@ -49,7 +52,7 @@ pub fn find(grid: &Grid, schema: &Schema) -> Option<(usize, usize)> {
         if score.0 > 0 && best.is_none_or(|(_, best)| score > best) {
             best = Some((row, score));
         }
-        if score.0 > 1 && schema.columns().all(|column| !column.required || named.contains(&column.name)) {
+        if score.0 > 1 && !schema.columns().any(|column| column.is_missing(|name| named.contains(&name))) {
             break;
         }
     }
@@ -150,7 +153,7 @@ pub fn check_unit(grid: &Grid, header: usize, at: usize, findings: &mut Findings
 
 /// The column that an unknown header is a slip for.
 fn near_miss(word: &str, schema: &Schema, is_absent: impl Fn(&InputColumn) -> bool) -> Option<&'static InputColumn> {
-    if is_among(word, "altitude post host lost costcenter") {
+    if is_among(word, "altitude post host lost costcenter code model node mile side find") {
         return None;
     }
     schema.columns().find(|column| {
@@ -189,16 +192,25 @@ pub fn report_unread(
             let name = squashed(column.name);
             column.is_numeric() && is_absent(column) && word.len() > 3 && (word.contains(&name) || name.contains(&word))
         };
-        if let Some((column, _)) = recognise(schema, text) {
+        let in_format_2 = recognise(&schema.in_format(CaseFormat::Two), text);
+        if in_format_2.is_some_and(|(column, _)| schema.column(column.name).is_none()) {
+            findings.warn(file, line, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"));
+        } else if let Some((column, _)) = recognise(schema, text) {
             let message = format!("column {shown} is ignored, as another column gives \"{}\"", column.name);
             if column.is_numeric() { findings.warn(file, line, message) } else { findings.note(file, line, message) }
         } else if let Some(column) = near_miss(&word, schema, is_absent) {
+            if schema.may_predate(column) {
+                findings.warn(file, line, format_args!("column {shown} is ignored; did you mean \"{}\"?", column.name));
+                continue;
+            }
             findings.error(file, line, format_args!("no column is named {shown}; did you mean \"{}\"?", column.name));
             meant.push(column.name);
         } else if let Some(column) = schema.columns().find(resembles).filter(|_| is_numeric) {
             findings.warn(file, line, format_args!("column {shown} is ignored; did you mean \"{}\"?", column.name));
         } else if let Some(other) = TABLES
             .iter()
+            .map(|other| other.in_format(schema.format))
+            .filter(|other| schema.format != CaseFormat::One || !other.is_of_format_2)
             .find(|other| is_numeric && recognise(other, text).is_some_and(|(column, own)| own && column.is_numeric()))
         {
             findings.warn(file, line, format_args!("column {shown} is ignored; it belongs in {}", other.file_name()));

@@ -6,7 +6,7 @@ use super::number::looks_numeric;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, same_name};
-use crate::case::schema::{CUSTOMERS, Schema, is_among, squashed};
+use crate::case::schema::{Schema, is_among, squashed};
 
 /// The names that a header may use in place of a column's.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ fn spread_of<'a>(
         Some(WideColumn { at, key: key_of(name)?, name, value: Some(column.name) })
     });
     let bare = |name: &'a str| Some(WideColumn { at, key: key_of(name)?, name, value: None });
-    let is_column = header::recognise(schema, text).is_some_and(|(_, own)| own);
+    let is_column = header::recognise(schema, text).is_some_and(|(column, own)| own && !schema.may_predate(column));
     let whole = if is_column { None } else { bare(text) };
     whole.or(prefixed).or_else(|| bare(header::split_unit(text).0).filter(|_| !is_column))
 }
@@ -75,6 +75,10 @@ fn find_spreads<'a>(
     let mut is_spread = vec![false; columns.len()];
     for spread in &mut spreads {
         is_spread[spread.at] = true;
+        if columns[spread.at].is_some_and(|column| schema.may_predate(column)) && spread.value.is_none() {
+            let message = format!("column {} is read as the {} of that name", quoted(spread.name), spread.key);
+            findings.warn(file, line, format_args!("{message}; `format = 2` in case.toml would make it a value"));
+        }
         spread.value = spread.value.or(main_value);
         if spread.value.is_none() {
             let message = format!("column {} names a {}, but not what it holds", quoted(spread.name), spread.key);
@@ -162,7 +166,7 @@ pub fn find_row_of(grid: &Grid, is_name: impl Fn(&str) -> bool) -> Option<usize>
 
 /// Demand with a column for each customer and a row for each scenario or product, in long form.
 /// A row labelled `shortage_cost` gives that in place of demand. None if the table isn't of this shape.
-pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Option<(usize, Grid)> {
+pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut Findings) -> Option<(usize, Grid)> {
     let labels_row = |row: usize| {
         let first = grid.filled(row).take(2).map(|(at, _)| (at, grid.name(row, at)));
         first.into_iter().find_map(|(at, name)| {
@@ -175,7 +179,7 @@ pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Opt
         })
     };
     let key_in = |row: usize, key: &str| {
-        let is_key = |cell: &str| header::recognise(&CUSTOMERS, cell).is_some_and(|(column, _)| column.name == key);
+        let is_key = |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == key);
         grid.filled(row).find(|(_, cell)| is_key(cell)).map(|(at, _)| at)
     };
     let top = 0..grid.len().min(TITLE_ROWS);
@@ -197,7 +201,7 @@ pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Opt
     for (at, cell) in
         grid.filled(header).filter(|(at, cell)| ![scenario, product].contains(&Some(*at)) && !header::is_unnamed(cell))
     {
-        if header::recognise(&CUSTOMERS, cell).is_some_and(|(_, own)| own) {
+        if header::recognise(schema, cell).is_some_and(|(column, own)| own && !schema.may_predate(column)) {
             return None;
         }
         if is_total(cell) || is_among(&squashed(cell), "probability note notes comment comments description index") {
@@ -207,15 +211,15 @@ pub fn gather_customers(grid: &Grid, keys: Keys, findings: &mut Findings) -> Opt
         }
     }
     let mut long = Grid::new(&grid.file, grid.delimiter);
-    CUSTOMERS.columns().for_each(|column| long.push(column.name, false));
+    schema.columns().for_each(|column| long.push(column.name, false));
     long.end_row(grid.line(header));
     for row in header + 1..grid.len() {
         let value_at = |at: usize| {
-            header::recognise(&CUSTOMERS, grid.cell(row, at)).filter(|(column, own)| *own && column.is_numeric())
+            header::recognise(schema, grid.cell(row, at)).filter(|(column, own)| *own && column.holds != Holds::Key)
         };
         let label = [scenario, product].into_iter().flatten().find_map(|at| Some((at, value_at(at)?.0.name)));
         for &at in customers.iter().take_while(|&&at| row == header + 1 || at < grid.width(row)) {
-            for column in CUSTOMERS.columns() {
+            for column in schema.columns() {
                 let source = match column.name {
                     "customer" => Some((header, at)),
                     "scenario" => scenario.map(|at| (row, at)),

@@ -56,7 +56,7 @@ impl<'a> InputTable<'a> {
             table.slots.push(Slot { column, at, in_percent: false });
         }
         let mut has_keys = true;
-        for column in schema.columns().filter(|column| column.required && table.slot(column.name).is_none()) {
+        for column in schema.columns().filter(|column| column.is_missing(|name| table.slot(name).is_some())) {
             has_keys &= column.holds != Holds::Key;
             if !meant.contains(&column.name) {
                 let found: Vec<_> = grid.filled(header).take(12).map(|(_, cell)| quoted(cell)).collect();
@@ -105,6 +105,11 @@ impl<'a> InputTable<'a> {
 
     pub fn line(&self, row: usize) -> u32 {
         self.grid.line(row)
+    }
+
+    /// A column's header as it was written.
+    pub fn heading(&self, slot: Slot) -> &'a str {
+        self.grid.cell(self.header, slot.at)
     }
 
     pub fn header_line(&self) -> u32 {
@@ -194,7 +199,7 @@ fn parse(text: &str, slot: Slot, mark: Mark) -> Result<f64, &'static str> {
         return match (holds, slot.column.name) {
             (Holds::Limit, _) => Ok(f64::INFINITY),
             (_, "shortage_cost") => Err("but it must be finite; leave it blank where demand must be met"),
-            (_, "cost") => Err("but it must be finite; leave it blank to close the arc"),
+            (_, "cost" | "cost_per_distance") => Err("but it must be finite; leave it blank to close the arc"),
             _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
         };
     }
@@ -213,7 +218,8 @@ fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
     match holds {
         Holds::Angle(most) if value.abs() > f64::from(most) => Err("which is off the globe; give it in degrees"),
         Holds::Target | Holds::Ratio if value.abs() > LARGEST_TARGET => Err("which is too large; use larger units"),
-        Holds::Angle(_) | Holds::Target => Ok(value),
+        Holds::SignedAmount if value.abs() >= MAGNITUDE => Err("which is too large; use larger units"),
+        Holds::Angle(_) | Holds::Target | Holds::SignedAmount => Ok(value),
         _ if value < 0.0 => Err("but it can't be negative; write 0 or more"),
         Holds::Chance if value > 1.0 => Err("but it must be from 0 to 1; write 0.9 or 90%"),
         Holds::Limit if value >= MAGNITUDE => Ok(f64::INFINITY),

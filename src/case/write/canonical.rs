@@ -8,8 +8,10 @@ use indexmap::IndexSet;
 use crate::case::limits;
 use crate::case::names::{NameIndex, defused};
 use crate::case::read::STANDINGS;
-use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, GOALS, RULES, SCENARIOS, SUPPLIERS, Schema};
-use crate::case::{Case, EconomyId, InputColumn, Place, ProductId, Site, Standing, Varying};
+use crate::case::schema::{
+    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
+};
+use crate::case::{Case, EconomyId, Facility, Identity, InputColumn, ProductId, Site, Size, Standing, Varying};
 use crate::objectives::Aim;
 use crate::text::exact as number;
 
@@ -62,9 +64,16 @@ impl<'a> Record<'a> {
         self
     }
 
-    fn place(self, place: Option<Place>) -> Self {
-        self.fixed("latitude", optional(place.map(|place| place.latitude)))
+    /// A site's first record.
+    fn site(column: &'static str, Identity { name, place, kind }: &'a Identity) -> Self {
+        (Self::default().key(column, name))
+            .fixed("kind", defused(kind.as_deref().unwrap_or_default()).into_owned())
+            .fixed("latitude", optional(place.map(|place| place.latitude)))
             .fixed("longitude", optional(place.map(|place| place.longitude)))
+    }
+
+    fn flag(self, column: &'static str, is_set: bool) -> Self {
+        self.fixed(column, if is_set { "yes" } else { "" }.to_owned())
     }
 
     fn aim(self, weight: &'static str, goal: &'static str, aim: Option<Aim>) -> Self {
@@ -112,8 +121,8 @@ impl<'a> Record<'a> {
 /// With `lists_products`, the first record has a row for each product, which fixes their order.
 fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool) -> Result<(String, String)> {
     let is_used = |name: &str| name == "product" && lists_products || records.iter().any(|record| record.uses(name));
-    let columns: Vec<_> =
-        schema.columns().filter(|column| column.required || is_used(column.name)).map(|column| column.name).collect();
+    let is_written = |column: &&InputColumn| is_used(column.name) || column.is_missing(is_used);
+    let columns: Vec<_> = schema.columns().filter(is_written).map(|column| column.name).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(&columns)?;
     for (index, record) in records.iter().enumerate() {
@@ -147,32 +156,70 @@ fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool)
 
 fn suppliers(case: &Case) -> Vec<Record<'_>> {
     let in_full = stated_in_full(case.suppliers.iter().flat_map(|supplier| supplier.parameters()));
-    let records = case.suppliers.iter().map(|supplier| {
+    let records = case.suppliers.iter().map(|it| Record::site("supplier", it).parameters(it.parameters(), &in_full));
+    records.collect()
+}
+
+/// A record for the site, and one for each size that has a name.
+fn facility<'a>(case: &'a Case, facility: &'a Facility) -> Vec<Record<'a>> {
+    let status =
+        STANDINGS.iter().find(|(standing, _)| *standing == facility.standing && *standing != Standing::Candidate);
+    let site = Record::site("facility", facility)
+        .parameters(facility.parameters(), &[])
+        .fixed("status", status.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
+        .flag("existing", facility.is_existing);
+    match &case.sizes.raw[facility.size_range.clone()] {
+        [only] if only.name.is_empty() => vec![site.parameters(only.parameters(), &[])],
+        sizes => {
+            let named = |size: &'a Size| {
+                Record::default()
+                    .key("facility", &facility.name)
+                    .key("size", &size.name)
+                    .parameters(size.parameters(), &[])
+            };
+            [site].into_iter().chain(sizes.iter().map(named)).collect()
+        }
+    }
+}
+
+fn production(case: &Case) -> Vec<Record<'_>> {
+    let records = case.processes.iter().filter(|_| case.lists_production).map(|process| {
         Record::default()
-            .key("supplier", &supplier.name)
-            .parameters(supplier.parameters(), &in_full)
-            .place(supplier.place)
+            .key("facility", &case.facilities[process.facility].name)
+            .key("product", &case.products[process.product])
+            .key("recipe", &process.recipe)
+            .parameters(process.parameters(), &[])
     });
     records.collect()
 }
 
-fn facilities(case: &Case) -> Vec<Record<'_>> {
-    let records = case.facilities.iter().map(|facility| {
-        let status =
-            STANDINGS.iter().find(|(standing, _)| *standing == facility.standing && *standing != Standing::Candidate);
+fn bills(case: &Case) -> Vec<Record<'_>> {
+    let parts = case.bills.iter().flat_map(|bill| bill.parts.iter().map(move |&part| (bill, part)));
+    let records = parts.map(|(bill, (component, quantity))| {
         Record::default()
-            .key("facility", &facility.name)
-            .parameters(facility.parameters(), &[])
-            .fixed("status", status.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
-            .fixed("kind", defused(facility.kind.as_deref().unwrap_or_default()).into_owned())
-            .place(facility.place)
+            .key("product", &case.products[bill.product])
+            .key("recipe", &bill.recipe)
+            .key("component", &case.products[component])
+            .fixed("quantity", number(quantity))
     });
     records.collect()
 }
 
 fn customers(case: &Case) -> Vec<Record<'_>> {
     let records = case.customers.iter().map(|customer| {
-        Record::default().key("customer", &customer.name).parameters(customer.parameters(), &[]).place(customer.place)
+        Record::site("customer", customer)
+            .parameters(customer.parameters(), &[])
+            .flag("single_source", customer.is_single_sourced)
+    });
+    records.collect()
+}
+
+fn service(case: &Case) -> Vec<Record<'_>> {
+    let records = case.service_levels.iter().map(|level| {
+        Record::default()
+            .key("customers", &level.label)
+            .fixed("distance", optional(Some(level.distance).filter(|distance| distance.is_finite())))
+            .fixed("share", number(level.share))
     });
     records.collect()
 }
@@ -189,6 +236,7 @@ fn arcs(case: &Case) -> Vec<Record<'_>> {
             .key("to", case.site_name(lane.to))
             .key("from_type", role(lane.from, shares_origins))
             .key("to_type", role(lane.to, shares_destinations))
+            .key("mode", &lane.mode)
             .parameters(lane.parameters(), &[])
     });
     records.collect()
@@ -229,19 +277,30 @@ fn goals(case: &Case) -> Vec<Record<'_>> {
 }
 
 fn settings(case: &Case) -> String {
-    let budget = case.budget.map(|budget| format!("budget = {}\n", number(budget))).unwrap_or_default();
-    let variance = if case.sample_variance { "variance = \"sample\"\n" } else { "" };
-    format!("format = 1\nname = {}\n{budget}{variance}", toml::Value::from(case.name.as_str()))
+    let (geography, name) = (case.geography, toml::Value::from(case.name.as_str()));
+    let lines = [
+        ("budget", case.budget.map(number)),
+        ("variance", case.sample_variance.then(|| "\"sample\"".to_owned())),
+        ("distance_unit", geography.is_in_miles.then(|| format!("\"{}\"", geography.unit()))),
+        ("circuity", (geography.circuity != 1.0).then(|| number(geography.circuity))),
+        ("carbon_price", (case.carbon_price > 0.0).then(|| number(case.carbon_price))),
+        ("emissions_limit", case.emissions_limit.map(number)),
+    ];
+    let lines = lines.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
+    format!("format = 2\nname = {name}\n{}", String::from_iter(lines))
 }
 
 /// `more_settings` is added to case.toml.
 pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> {
     let tables = [
         (&SUPPLIERS, suppliers(case)),
-        (&FACILITIES, facilities(case)),
+        (&FACILITIES, case.facilities.iter().flat_map(|site| facility(case, site)).collect()),
+        (&PRODUCTION, production(case)),
+        (&BOM, bills(case)),
         (&CUSTOMERS, customers(case)),
         (&ARCS, arcs(case)),
         (&SCENARIOS, scenarios(case)),
+        (&SERVICE, service(case)),
         (&RULES, rules(case)),
         (&GOALS, goals(case)),
     ];

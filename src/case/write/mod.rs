@@ -23,7 +23,7 @@ impl CaseFiles {
 
     /// The case at `path` as canonical tables, distributions included, and the remarks from reading it.
     pub fn tidied(path: &Path) -> Result<(Self, Vec<String>)> {
-        let Draft { case, settings, .. } = Draft::load(path)?;
+        let Draft { case, settings, .. } = Draft::load(path, None)?;
         let mut blocks: toml::Table = settings.text.parse()?;
         blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
         // A sample's variance is the sample variance unless the case insists.

@@ -103,15 +103,15 @@ impl Scoring<'_, '_> {
     /// Offers a design without the decisions that cost money and that its cheapest plan makes no use of.
     /// Local search would take a step for each of them.
     fn try_trimming(&mut self, design: &[bool]) -> Result<()> {
-        let Some(cheapest) = self.evaluator.cheapest_plan(design)? else { return Ok(()) };
+        let (Some(recourse), _) = self.evaluator.cheapest_recourse(design)? else { return Ok(()) };
         let (decisions, gates) = (&self.evaluator.first_stage().decisions, self.evaluator.program.gates());
         let mut trimmed: Design = decisions
             .iter()
             .zip(design)
             .map(|(own, &taken)| taken && (own.fixed.is_some() || own.cost <= 0.0))
             .collect();
-        for values in &cheapest.plan.recourse {
-            values.keys().flat_map(|&column| gates.of(column)).for_each(|decision| trimmed[decision] = true);
+        for gate in recourse.iter().flat_map(|values| values.keys()).flat_map(|&column| gates.of(column)) {
+            trimmed[gate.decisions()].copy_from_slice(&design[gate.decisions()]);
         }
         self.state.offer(self.evaluator, &trimmed).map(drop)
     }

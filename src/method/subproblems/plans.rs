@@ -12,7 +12,7 @@ use crate::ids::ScenarioId;
 use crate::objectives::Target;
 use crate::solver::HotStart;
 use crate::tolerances::{BINDING_DUAL, WASTE_PRECISION};
-use crate::two_stage::{StagedPlan, as_point};
+use crate::two_stage::{Quantities, StagedPlan, as_point};
 
 /// Scenarios share a hot start in runs of this length, whatever the number of threads.
 const RUN_LENGTH: usize = 16;
@@ -28,7 +28,7 @@ pub struct Violation {
     pub scenario: ScenarioId,
     /// How many more scenarios are infeasible.
     pub others: usize,
-    /// The elastic rows that are broken, and by how much.
+    /// The elastic rows that are broken, and what each would need added to its left side.
     pub broken: Vec<(usize, f64)>,
     /// The rows that keep them from holding.
     pub binding: Vec<usize>,
@@ -39,11 +39,11 @@ impl RecourseEvaluator<'_> {
         Ok(Arc::new(CheckedPlan { costs: self.program.check(&plan)?, plan }))
     }
 
-    /// A design's cheapest plan, or `None` if it has none. From here on the checked costs of this
-    /// plan are the design's costs, in every search.
+    /// A design's cheapest recourse, unchecked, or `None` if it has none; and whether that is proven.
+    /// The design need not be allowed.
     ///
-    /// It uses no hot start from the search, so the plan doesn't depend on what was solved before.
-    pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+    /// It uses no hot start from the search, so it doesn't depend on what was solved before.
+    pub fn cheapest_recourse(&self, design: &[bool]) -> Result<(Option<Vec<Quantities>>, bool)> {
         let (solver, point) = (&self.solver, as_point(design));
         let solve = |scenario: usize, start: &mut HotStart| -> Result<_> {
             Ok(match solver.solve(&solver.lps.of(ScenarioId(scenario)), &point, Need::Plan, start)? {
@@ -62,8 +62,14 @@ impl RecourseEvaluator<'_> {
         let runs: Vec<Vec<_>> = scenarios.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
         let answers = || runs.iter().flatten();
         let is_proven = answers().all(|answer| answer.1) || answers().any(|answer| matches!(answer, (None, true)));
+        Ok((runs.into_iter().flatten().map(|answer| answer.0).collect(), is_proven))
+    }
+
+    /// An allowed design's cheapest plan, or `None` if it has none. From here on the checked costs of this
+    /// plan are the design's costs, in every search.
+    pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+        let (recourse, is_proven) = self.cheapest_recourse(design)?;
         self.unproven.extend((!is_proven).then(|| design.to_vec()));
-        let recourse: Option<_> = runs.into_iter().flatten().map(|answer| answer.0).collect();
         let plan =
             recourse.map(|recourse| self.checked(StagedPlan { design: design.to_vec(), recourse })).transpose()?;
         self.costed.insert(design.to_vec(), plan.as_ref().map(|plan| plan.costs.as_slice().into()));
@@ -106,7 +112,7 @@ impl RecourseEvaluator<'_> {
         Ok(Some(Violation {
             scenario,
             others: infeasible.len() - 1,
-            broken: broken.map(|(&(row, _), value)| (row, value * lps.scale.quantity)).collect(),
+            broken: broken.map(|(&(row, sign), value)| (row, sign * value * lps.scale.quantity)).collect(),
             binding: (0..vertex.duals.len()).filter(|&row| vertex.duals[row].abs() > BINDING_DUAL).collect(),
         }))
     }

@@ -104,7 +104,7 @@ impl<'a> RecourseLps<'a> {
     pub fn cheapest(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
         let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.program.gates());
         let gated =
-            |(column, most): (usize, &f64)| most * gates.narrowest(column, point).map_or(1.0, |gate| point[gate]);
+            |(column, most): (usize, &f64)| most * gates.narrowest(column, point).map_or(1.0, |(_, width)| width);
         let upper = most.iter().enumerate().map(gated).chain(self.artificials.iter().map(|_| 0.0)).collect();
         Lp { matrix: Arc::clone(matrix), cost: cost.clone(), lower: None, upper, rhs: rhs_at(rhs, links, point) }
     }
@@ -138,7 +138,12 @@ impl<'a> RecourseLps<'a> {
         }
         for (column, (&reduced, &most)) in reduced.iter().zip(&recourse.most).enumerate() {
             if reduced < 0.0 {
-                *gates.narrowest(column, point).map_or(&mut constant, |gate| &mut slopes[gate]) += term(reduced, most);
+                match gates.narrowest(column, point) {
+                    Some((gate, _)) => {
+                        slopes[gate.decisions()].iter_mut().for_each(|slope| *slope += term(reduced, most))
+                    }
+                    None => constant += term(reduced, most),
+                }
             }
         }
         Cut::from_dense(constant, &slopes)

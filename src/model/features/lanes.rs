@@ -2,24 +2,32 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::opening::Open;
-use crate::case::{Case, LaneId, ProductId, Site};
-use crate::model::activity::Activity;
+use super::opening::gate_of;
+use crate::case::{Case, Choice, Lane, LaneId, ProcessId, ProductId, Site};
+use crate::model::activity::{Activity, has_flow};
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
-use crate::model::expression::{formula, of_product, sum, value_of};
-use crate::model::row_label::RowKind;
+use crate::model::expression::{Number, derived, formula, of_product, sum, value_of};
+use crate::model::row_label::{RowKind, row_kind};
+use crate::model::situation::Situation;
 use crate::program::ColumnId;
+use crate::two_stage::Gate;
 
-pub const LANE_LIMIT: RowKind = RowKind { prefix: "lane", legend: "lane" };
+pub const LANE_LIMIT: RowKind = row_kind("lane", "lane");
 
 type ColumnsByProduct = TiVec<ProductId, Vec<ColumnId>>;
 
-/// The columns that enter and leave each site.
+/// The columns that enter and leave each site, and that cross each lane.
 pub struct Flows<'a> {
     case: &'a Case,
+    /// What is made counts as entering.
     entering: Vec<ColumnsByProduct>,
     leaving: Vec<ColumnsByProduct>,
+    /// In order of lane, and where each lane's end.
+    on_lanes: Vec<(ProductId, ColumnId)>,
+    lane_ends: TiVec<LaneId, usize>,
+    /// Each process that has a column.
+    pub made: Vec<(ProcessId, ColumnId)>,
 }
 
 impl Flows<'_> {
@@ -34,28 +42,54 @@ impl Flows<'_> {
     pub fn add_entering(&mut self, site: impl Into<Site>, product: ProductId, column: ColumnId) {
         self.entering[self.case.position(site.into())][product].push(column);
     }
+
+    pub fn by_product_on(&self, lane: LaneId) -> &[(ProductId, ColumnId)] {
+        let start = lane.0.checked_sub(1).map_or(0, |before| self.lane_ends[LaneId(before)]);
+        &self.on_lanes[start..self.lane_ends[lane]]
+    }
+
+    pub fn on(&self, lane: LaneId) -> impl Iterator<Item = &ColumnId> {
+        self.by_product_on(lane).iter().map(|(_, column)| column)
+    }
 }
 
-pub fn declare<'a>(model: &mut ModelBuilder<'a>, open: &Open) -> Flows<'a> {
-    let case = model.case;
+/// Not stated where the lane is closed.
+fn freight(lane: &Lane, product: ProductId) -> Number<'_> {
+    if !lane.cost_per_distance.is_ever_stated() {
+        return of_product(&lane.cost, product);
+    }
+    derived([&lane.cost, &lane.cost_per_distance], move |economy| lane.freight(product, economy).unwrap_or(f64::NAN))
+}
+
+/// The most specific first, as a cut credits the first of equally narrow gates.
+fn gates(model: &ModelBuilder, id: LaneId, lane: &Lane) -> [Option<Gate>; 4] {
+    let source = lane.to.customer().filter(|&to| model.case.customers[to].is_single_sourced);
+    let [contract, source] =
+        [lane.needs_contract().then_some(Choice::ContractLane(id)), source.map(|to| Choice::Source(to, lane.from))]
+            .map(|choice| model.decision(choice?).map(Gate::from));
+    [contract, source, gate_of(model, lane.to), gate_of(model, lane.from)]
+}
+
+pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
+    let (case, caps_deliveries) = (model.case, model.case.caps_deliveries());
     let mut by_product: ColumnsByProduct = ti_vec![Vec::new(); case.products.len()];
     let by_site = vec![by_product.clone(); case.site_count()];
-    let mut flows = Flows { case, entering: by_site.clone(), leaving: by_site };
+    let (on_lanes, lane_ends, made) = Default::default();
+    let mut flows = Flows { case, entering: by_site.clone(), leaving: by_site, on_lanes, lane_ends, made };
     for (id, lane) in case.lanes.iter_enumerated() {
-        let gates = [lane.to, lane.from].map(|end| if let Site::Facility(end) = end { Some(open[end]) } else { None });
-        let mut carried = Vec::new();
-        for product in case.products.keys() {
-            let freight = of_product(&lane.cost, product);
-            if freight.ever(f64::is_finite) {
-                let flow = model.add_column(Activity::Ship(id, product), gates.into_iter().flatten());
-                model.charge(&[flow], freight);
-                flows.add_entering(lane.to, product, flow);
-                flows.leaving[case.position(lane.from)][product].push(flow);
-                by_product[product].push(flow);
-                carried.push(flow);
-            }
+        let gates = gates(model, id, lane);
+        for product in case.products.keys().filter(|&product| has_flow(case, lane, product, caps_deliveries)) {
+            let flow = model.add_column(Activity::Ship(id, product), gates.into_iter().flatten());
+            model.charge(&[flow], freight(lane, product));
+            flows.add_entering(lane.to, product, flow);
+            flows.leaving[case.position(lane.from)][product].push(flow);
+            flows.on_lanes.push((product, flow));
+            by_product[product].push(flow);
         }
-        add_limit(model, id, &carried);
+        flows.lane_ends.push(flows.on_lanes.len());
+        if lane.capacity.any(f64::is_finite) {
+            add_limit(model, id, &Vec::from_iter(flows.on(id).copied()));
+        }
     }
     for (product, columns) in by_product.iter_enumerated() {
         model.bound(columns, formula(move |at| at.reach[product]));
@@ -63,16 +97,19 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>, open: &Open) -> Flows<'a> {
     flows
 }
 
+/// Names a lane's capacity where it holds a plan back.
+pub fn full(case: &Case, id: LaneId, at: &Situation) -> Option<String> {
+    let limit = case.lanes[id].capacity.during(at.economy);
+    limit.is_finite().then(|| format!("the lane {} ({limit})", case.lane_name(id)))
+}
+
 fn add_limit(model: &mut ModelBuilder, id: LaneId, carried: &[ColumnId]) {
-    let (case, capacity) = (model.case, &model.case.lanes[id].capacity);
-    if !capacity.any(f64::is_finite) {
-        return;
+    let (case, lane) = (model.case, &model.case.lanes[id]);
+    model.bound(carried, value_of(&lane.capacity));
+    // A contract's row keeps the limit too.
+    if !lane.needs_contract() {
+        let (label, most) = (LANE_LIMIT.of(id), formula(|at| lane.capacity.during(at.economy).min(at.total_reach())));
+        // A lane carries at most its capacity, over all products.
+        model.add_row(label.limiting(move |at, _| full(case, id, at)), sum(carried), AtMost(most));
     }
-    let label = LANE_LIMIT.of(id).limiting(move |at, _| {
-        let limit = capacity.during(at.economy);
-        limit.is_finite().then(|| format!("the lane {} ({limit})", case.lane_name(id)))
-    });
-    // A lane carries at most its capacity, over all products.
-    model.add_row(label, sum(carried), AtMost(formula(|at| capacity.during(at.economy).min(at.total_reach()))));
-    model.bound(carried, value_of(capacity));
 }

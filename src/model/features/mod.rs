@@ -1,27 +1,47 @@
-//! The model of a network. Each file declares one feature: its decisions, its columns with their costs,
-//! bounds and gates, and its rows.
+//! The model of a network. Each file declares one feature: its decisions' costs and rows, its columns with
+//! their costs, bounds and gates, and its rows.
 
 pub mod balance;
 pub mod capacity;
+pub mod contracts;
 pub mod demand;
+mod emissions;
 pub mod expansion;
+mod failures;
 pub mod lanes;
-mod opening;
-mod production;
+mod minimums;
+pub mod opening;
+pub mod production;
 mod rules;
+mod service;
+mod sizes;
+pub mod sourcing;
 pub mod supply;
+mod tight_rows;
 
 use super::builder::ModelBuilder;
 
-pub fn declare(model: &mut ModelBuilder) {
-    let open = opening::declare(model);
-    rules::declare(model, &open);
+/// With `is_tight`, also the rows that only help a solver of the extensive form.
+pub fn declare(model: &mut ModelBuilder, is_tight: bool) {
+    opening::declare(model);
+    rules::declare(model);
 
-    let mut flows = lanes::declare(model, &open);
+    let mut flows = lanes::declare(model);
     supply::declare(model, &flows);
-    production::declare(model, &open, &mut flows);
+    production::declare(model, &mut flows);
     balance::declare(model, &flows);
-    let expansion = expansion::declare(model, &open);
-    capacity::declare(model, &open, &flows, &expansion);
+    let expansion = expansion::declare(model);
+    capacity::declare(model, &flows, &expansion);
+    sizes::declare(model, &flows);
     demand::declare(model, &flows);
+
+    contracts::declare(model, &flows);
+    sourcing::declare(model, &flows);
+    minimums::declare(model, &flows);
+    service::declare(model, &flows);
+    emissions::declare(model, &flows);
+    failures::declare(model, &flows);
+    if is_tight {
+        tight_rows::declare(model, &flows);
+    }
 }

@@ -2,6 +2,8 @@
 
 mod echelons;
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 use serde_json::{Value, json};
 
@@ -11,6 +13,7 @@ use super::plot::Plot;
 use super::record::{self, std_dev};
 use super::text::printable;
 use super::{Style, pareto};
+use crate::case::ChoiceRecord;
 use crate::results::{CaseSummary, Cell, Role, Row, Table};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
@@ -36,7 +39,8 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
     let data = json!({
         "sites": sites(summary),
         "scenarios": summary.scenarios.iter().map(|(name, chance)| json!([printable(name), chance])).collect::<Value>(),
-        "rows": table.rows.iter().map(|row| details(row, summary, money)).collect::<Value>(),
+        "rows": table.rows.iter().map(|row| details(row, table, money)).collect::<Value>(),
+        "profit": summary.has_prices,
         "decimals": if let Digits::Decimals(decimals) = money { Some(decimals) } else { None },
     });
     let context = json!({
@@ -48,7 +52,7 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         "designs": pareto::designs(table).len(),
         "plot": Plot::of(table),
         "columns": columns,
-        "sort_keys": table.rows.iter().map(sort_keys).collect::<Value>(),
+        "sort_keys": table.rows.iter().map(|row| sort_keys(row, table)).collect::<Value>(),
         "notes": pareto::notes(table),
         // Without a `<`, no name can end the script element that holds the data.
         "data": data.to_string().replace('<', "\\u003c"),
@@ -57,9 +61,27 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
 }
 
 /// The unrounded number of each column, or empty text where there is none.
-fn sort_keys(row: &Row) -> Value {
-    let key = |cell| if let Cell::Amount(value) = cell { exact(value) } else { String::new() };
-    record::COLUMNS.into_iter().zip(record::cells(row).map(key)).collect()
+fn sort_keys(row: &Row, table: &Table) -> Value {
+    let (money, lanes) = (pareto::money_of(table), Cell::Amount(pareto::count_of(row, "lane") as f64));
+    let cells = record::COLUMNS.into_iter().zip(record::cells(row, &table.summary)).chain([("lanes", lanes)]);
+    let key = |(key, cell)| {
+        (money.key(key).0, if let Cell::Amount(value) = money.cell(key, &cell) { exact(value) } else { String::new() })
+    };
+    cells.map(key).collect()
+}
+
+/// Each kind of decision besides opening that a design takes: its title, and a phrase for each.
+fn decisions(row: &Row) -> Value {
+    let phrase = |it: &ChoiceRecord| match it.mode.as_str() {
+        _ if !it.site.is_empty() => printable(&it.site),
+        "" => printable(&format!("{} → {}", it.from, it.to)),
+        mode => printable(&format!("{} → {} by {mode}", it.from, it.to)),
+    };
+    let kinds =
+        [("close", "Close"), ("supplier", "Suppliers"), ("lane", "Contracted lanes"), ("source", "Single sources")];
+    let taken = kinds.into_iter().filter(|(decision, _)| pareto::count_of(row, decision) > 0);
+    let of = |decision: &str| Value::from_iter(row.design.iter().filter(|it| it.decision == decision).map(phrase));
+    taken.map(|(decision, title)| json!([title, of(decision)])).collect()
 }
 
 fn sites(summary: &CaseSummary) -> Value {
@@ -69,12 +91,13 @@ fn sites(summary: &CaseSummary) -> Value {
     sites.collect()
 }
 
-fn details(row: &Row, summary: &CaseSummary, money: Digits) -> Value {
+fn details(row: &Row, table: &Table, money: Digits) -> Value {
+    let (summary, open) = (&table.summary, HashSet::<&String>::from_iter(&row.open));
     let plan = row.figures.map(|figures| {
         let largest = row.flows.iter().copied().fold(0.0, f64::max);
         let flows = summary.arcs.iter().zip(&row.flows).filter(|(_, flow)| **flow > INVISIBLE_SHARE * largest);
         let sites = summary.sites.iter().enumerate();
-        let built = sites.filter(|(_, site)| site.role == Role::Facility && row.open.contains(&site.name));
+        let built = sites.filter(|(_, site)| site.open_names().iter().any(|name| open.contains(name)));
         let waste = pareto::waste(&figures);
         json!({
             "mean": figures.mean,
@@ -82,6 +105,9 @@ fn details(row: &Row, summary: &CaseSummary, money: Digits) -> Value {
             "risk": figures.risk,
             "shown": {
                 "mean": money.show(figures.mean),
+                "profit": money.show(0.0 - figures.mean),
+                "profitCvar": money.show(0.0 - figures.cvar),
+                "emissions": pareto::has_emissions(table).then(|| Digits::for_amounts(figures.emissions, &[figures.emissions]).show(figures.emissions)),
                 "stdDev": money.show(std_dev(&figures)),
                 "risk": figures.risk.map(percent),
                 "cvar": money.show(figures.cvar),
@@ -89,6 +115,8 @@ fn details(row: &Row, summary: &CaseSummary, money: Digits) -> Value {
                 "waste": money.show_nonzero(waste),
             },
             "built": built.map(|(site, _)| site).collect::<Value>(),
+            "open": Value::from_iter(row.open.iter().map(|name| printable(name))),
+            "decisions": decisions(row),
             "costs": row.costs,
             "leastCosts": if waste > 0.0 { row.least_costs.as_slice() } else { &[] },
             "flows": flows.map(|((from, to), flow)| json!([from, to, flow])).collect::<Value>(),

@@ -1,4 +1,4 @@
-//! The frontier plot: mean against spread, with risk as colour and waste as a line down to the cost without it.
+//! The frontier plot: mean against spread or emissions, with risk as colour and waste as a line down to the cost without it.
 
 mod axis;
 
@@ -12,7 +12,7 @@ use super::page::listed;
 use super::record::std_dev;
 use super::text::{printable, shortened};
 use super::{Style, latex, pareto};
-use crate::results::{Figures, Table};
+use crate::results::{Figures, Table, TradeOff};
 
 /// The size of the area inside the axes, in pixels.
 const WIDTH: f64 = 760.0;
@@ -40,6 +40,10 @@ pub struct Plot {
     points: Vec<PlotPoint>,
     any_waste: bool,
     waste_note: &'static str,
+    /// Its y axis is profit, and not cost.
+    is_profit: bool,
+    /// Which way is better on each axis, as a sentence.
+    reading: String,
     /// `None` without a budget.
     risk: Option<RiskScale>,
 }
@@ -58,6 +62,7 @@ struct PlotPoint {
     row: usize,
     spread: f64,
     mean: f64,
+    mean_without_waste: f64,
     waste: f64,
     risk: Option<f64>,
     /// Pixels from the top left corner of the area; `y_without_waste` ends the line of waste.
@@ -101,15 +106,29 @@ pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
 
 impl Plot {
     pub fn of(table: &Table) -> Self {
-        let spread = |figures: &Figures| if table.spread_is_cvar { figures.cvar } else { std_dev(figures) };
-        let spread_title = if table.spread_is_cvar { "CVaR of cost" } else { "Standard deviation of cost" };
+        let shown = pareto::money_of(table);
+        let spread = |figures: &Figures| match table.trade_off {
+            TradeOff::Variance => std_dev(figures),
+            TradeOff::Cvar => shown.total(figures.cvar),
+            TradeOff::Emissions => figures.emissions,
+        };
+        let (spread_title, better) = match (table.trade_off, shown.is_profit) {
+            (TradeOff::Variance, false) => ("Standard deviation of cost", "left is steadier"),
+            (TradeOff::Variance, true) => ("Standard deviation of profit", "left is steadier"),
+            (TradeOff::Cvar, false) => ("CVaR of cost", "left is steadier"),
+            (TradeOff::Cvar, true) => ("CVaR of profit", "right is safer"),
+            (TradeOff::Emissions, _) => ("Mean emissions", "left is cleaner"),
+        };
         let plans = table.rows.iter().enumerate().filter_map(|(place, row)| Some((place, row, row.figures?)));
         let plans: Vec<_> = plans.filter(|(.., figures)| (figures.mean + spread(figures)).is_finite()).collect();
         let all_figures = || plans.iter().map(|(.., figures)| figures);
 
         let x = Axis::covering(spread_title, all_figures().map(spread));
         let costs = all_figures().flat_map(|figures| [figures.mean, figures.mean - pareto::waste(figures)]);
-        let y = Axis::covering("Mean cost", costs);
+        let y = Axis::covering(
+            if shown.is_profit { "Mean profit" } else { "Mean cost" },
+            costs.map(|cost| shown.total(cost)),
+        );
         let risk = all_figures().filter_map(|figures| figures.risk).reduce(f64::max).map(RiskScale::up_to);
         let money = pareto::money_digits(table);
 
@@ -119,18 +138,21 @@ impl Plot {
             let id = printable(&row.id);
             let built = shortened(&printable(&listed(&row.open)), LONGEST_LIST);
             let risk_text = figures.risk.map(|risk| format!(", risk {}", percent(risk))).unwrap_or_default();
-            let (mean_text, waste_text) = (money.show(figures.mean), money.show_nonzero(waste));
+            let [mean, mean_without_waste] = [figures.mean, figures.mean - waste].map(|cost| shown.total(cost));
+            let (mean_text, waste_text) =
+                (format!("{} {}", shown.key("mean").0, money.show(mean)), money.show_nonzero(waste));
             points.push(PlotPoint {
                 row: *place,
                 spread: spread(figures),
-                mean: figures.mean,
+                mean,
+                mean_without_waste,
                 waste,
                 risk: figures.risk,
                 x: pixel(WIDTH * x.share(spread(figures))),
-                y: pixel(HEIGHT * (1.0 - y.share(figures.mean))),
-                y_without_waste: pixel(HEIGHT * (1.0 - y.share(figures.mean - waste))),
+                y: pixel(HEIGHT * (1.0 - y.share(mean))),
+                y_without_waste: pixel(HEIGHT * (1.0 - y.share(mean_without_waste))),
                 colour: colour(figures.risk.zip(risk.as_ref()).map(|(risk, scale)| risk / scale.most)),
-                description: format!("{id}: mean {mean_text}{risk_text}, waste {waste_text}; builds {built}"),
+                description: format!("{id}: {mean_text}{risk_text}, waste {waste_text}; builds {built}"),
                 label: Some(Label { text: shortened(&id, LONGEST_LABEL), on_the_right: true }),
             });
         }
@@ -139,7 +161,23 @@ impl Plot {
         points.sort_by_key(|point| point.waste == 0.0);
         let any_waste = points.iter().any(|point| point.waste > 0.0);
         let title = format!("Frontier: {}", printable(&table.summary.name));
-        Self { title, width: WIDTH, height: HEIGHT, x, y, points, any_waste, waste_note: pareto::WASTE_NOTE, risk }
+        let reading = format!(
+            "{}, and further {better}.",
+            if shown.is_profit { "Higher is more profitable" } else { "Lower is cheaper" }
+        );
+        Self {
+            is_profit: shown.is_profit,
+            reading,
+            title,
+            width: WIDTH,
+            height: HEIGHT,
+            x,
+            y,
+            points,
+            any_waste,
+            waste_note: pareto::WASTE_NOTE,
+            risk,
+        }
     }
 }
 

@@ -41,14 +41,16 @@ fn summary(
     let roles = [(Role::Supplier, suppliers), (Role::Facility, facilities), (Role::Customer, customers)];
     let sites: Vec<_> = roles
         .into_iter()
-        .flat_map(|(role, names)| names.into_iter().map(move |name| SiteSummary { name, role, place: None }))
+        .flat_map(|(role, names)| {
+            names.into_iter().map(move |name| SiteSummary { name, role, place: None, sizes: Vec::new() })
+        })
         .collect();
     let mut arcs = vec![(first, first + 1), (first + 1, first)];
     for facility in first..end {
         arcs.extend((0..first).map(|supplier| (supplier, facility)));
         arcs.extend((end..sites.len()).map(|customer| (facility, customer)));
     }
-    CaseSummary { name: name.to_owned(), sites, arcs, scenarios }
+    CaseSummary { name: name.to_owned(), sites, arcs, scenarios, has_prices: false }
 }
 
 fn place(site: usize) -> Place {
@@ -88,6 +90,7 @@ fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64
     let mean = expected(&costs, &|cost| cost);
     let tail = |level: &f64| level + expected(&costs, &|cost| (cost - level).max(0.0)) / 0.1;
     let figures = Figures {
+        emissions: 0.0,
         mean,
         variance: expected(&costs, &|cost| (cost - mean).powi(2)),
         risk: Some(expected(&costs, &|cost| f64::from(cost > budget)).min(1.0)),
@@ -95,6 +98,8 @@ fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64
         waste: mean - expected(&least_costs, &|cost| cost),
     };
     Row {
+        design: Vec::new(),
+        emissions_limit: None,
         figures: Some(figures),
         budget: Some(budget),
         w: Some((mean - 1.85e6) * 1e4),
@@ -129,7 +134,7 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
 }
 
 fn table(summary: CaseSummary, rows: Vec<Row>) -> Table {
-    Table { summary, rows, spread_is_cvar: false, notes: Vec::new() }
+    Table { summary, rows, trade_off: Default::default(), notes: Vec::new() }
 }
 
 /// Four facilities. The first two rows waste nothing, and the rest more and more.
@@ -224,6 +229,7 @@ pub fn analysis() -> Document {
         rows: vec![row("mean", 1853384.549, Cell::Fraction(0.13)), row("=北京<b>", -2007033.6, Cell::Blank)],
     };
     Document {
+        has_prices: false,
         title: "Analysis of wine".to_owned(),
         facts: vec![("evpi", Cell::Amount(130127.81)), ("vss", Cell::Amount(-0.0)), ("scenarios", Cell::Count(1000))],
         sheets: vec![payoff],

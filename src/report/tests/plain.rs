@@ -128,7 +128,7 @@ fn svg_is_well_formed_with_a_mark_for_each_plan() {
 fn plots_show_cvar_when_it_is_the_spread() {
     let mut table = examples::wine(3);
     assert!(table_as(Svg, &table).contains("Standard deviation of cost"));
-    table.spread_is_cvar = true;
+    table.trade_off = crate::results::TradeOff::Cvar;
     assert!(table_as(Svg, &table).contains("CVaR of cost"));
     assert!(table_as(Pgfplots, &table).contains("(3105000.0, "));
 }

@@ -185,7 +185,7 @@ impl<'a> ExtensiveForm<'a> {
     }
 
     fn unclipped_block(&self, scenario: usize) -> Block {
-        self.scale.apply(self.program.block(ScenarioId(scenario), self.waste))
+        self.scale.apply(self.program.tight_block(ScenarioId(scenario), self.waste))
     }
 
     fn block(&self, scenario: usize) -> Block {

@@ -1,0 +1,110 @@
+//! The rows of bom.csv: what one unit of a product takes.
+
+use indexmap::IndexMap;
+
+use crate::case::findings::{Findings, quoted};
+use crate::case::limits::MAGNITUDE;
+use crate::case::names::NameIndex;
+use crate::case::sheet::InputTable;
+use crate::case::{Bill, ProductId};
+
+/// A cycle's message names this many of its products.
+const MOST_NAMED: usize = 8;
+
+/// The bills of a case, a product's before those of its components.
+#[derive(Default)]
+pub struct BillTable {
+    pub file: String,
+    pub bills: Vec<Bill>,
+    /// For each bill, the line of each of its parts.
+    pub lines: Vec<Vec<u32>>,
+}
+
+/// By product and recipe, each component with its quantity and its line.
+type Rows = IndexMap<(usize, usize), IndexMap<usize, (f64, u32)>>;
+
+/// Each product's place in an order that has it before its components (Kahn, 1962); `None` for a product
+/// that is in a cycle or below one.
+fn depths(rows: &Rows, products: usize) -> Vec<Option<usize>> {
+    let (mut parts, mut users) = (vec![Vec::new(); products], vec![0; products]);
+    for (&(product, _), bill) in rows {
+        parts[product].extend(bill.keys());
+        bill.keys().for_each(|&part| users[part] += 1);
+    }
+    let mut depths: Vec<_> = users.iter().map(|&users| (users == 0).then_some(0)).collect();
+    let mut ready: std::collections::VecDeque<usize> = (0..products).filter(|&product| users[product] == 0).collect();
+    while let Some(product) = ready.pop_front() {
+        for &part in &parts[product] {
+            users[part] -= 1;
+            if users[part] == 0 {
+                depths[part] = depths[product].map(|depth| depth + 1);
+                ready.push_back(part);
+            }
+        }
+    }
+    depths
+}
+
+/// Names one cycle, on the last of its lines.
+fn report_cycle(rows: &Rows, depths: &[Option<usize>], products: &NameIndex, file: &str, findings: &mut Findings) {
+    let mut user_of = IndexMap::new();
+    for (&(product, _), bill) in rows.iter().filter(|((product, _), _)| depths[*product].is_none()) {
+        user_of.extend(bill.iter().map(|(&part, &(_, line))| (part, (product, line))));
+    }
+    let (mut path, mut product) = (IndexMap::new(), *user_of.keys().next().unwrap_or(&0));
+    while let Some(&(user, line)) = user_of.get(&product).filter(|_| !path.contains_key(&product)) {
+        path.insert(product, line);
+        product = user;
+    }
+    let cycle = &path[path.get_index_of(&product).unwrap_or(0)..];
+    let names = [&product].into_iter().chain(cycle.keys().rev()).map(|&product| quoted(products.get(product)));
+    let names: Vec<String> =
+        names.take(MOST_NAMED).chain((cycle.len() >= MOST_NAMED).then(|| "…".to_owned())).collect();
+    let message = format!("the bills go round in a cycle: {} takes {}", names[0], names[1..].join(", which takes "));
+    findings.error(
+        file,
+        cycle.values().copied().max().unwrap_or(0),
+        format_args!("{message}; remove one of these rows"),
+    );
+}
+
+pub fn read(
+    table: &InputTable,
+    products: &mut NameIndex,
+    recipes: &mut NameIndex,
+    findings: &mut Findings,
+) -> BillTable {
+    let (file, mut rows) = (table.file(), Rows::new());
+    for row in table.rows() {
+        let line = table.line(row);
+        let quantity = table.number(row, table.slot("quantity"), findings);
+        let [product, component] = ["product", "component"].map(|key| {
+            table.slot(key).and_then(|slot| table.required_name(row, slot, findings)).map(|name| products.add(name))
+        });
+        let Some((product, component)) = product.zip(component) else { continue };
+        if quantity.is_none() && table.slot("quantity").is_some() {
+            findings.error(file, line, "the row has no quantity; state how much one unit takes");
+        } else if quantity.is_some_and(|quantity| quantity >= MAGNITUDE) {
+            findings.error(file, line, "the quantity is too large; use larger units");
+        }
+        let recipe = recipes.add(table.name(row, table.slot("recipe"), findings).unwrap_or_default());
+        let bill = rows.entry((product, recipe)).or_default();
+        if let Some((_, first)) = bill.insert(component, (quantity.unwrap_or(0.0), line)) {
+            let [product, component] = [product, component].map(|index| quoted(products.get(index)));
+            let remedy = "put the total on one row, or give each a recipe if they are alternatives";
+            findings.error(file, line, format_args!("{product} takes {component} on line {first} too; {remedy}"));
+        }
+    }
+    let depths = depths(&rows, products.len());
+    if depths.contains(&None) {
+        report_cycle(&rows, &depths, products, file, findings);
+    }
+    rows.sort_by_cached_key(|&(product, _), _| (depths[product], product));
+    let bill = |(&(product, recipe), parts): (&(usize, usize), &IndexMap<usize, (f64, u32)>)| {
+        let lines = parts.values().map(|part| part.1).collect();
+        let parts = parts.iter().map(|(&part, &(quantity, _))| (ProductId(part), quantity)).collect();
+        (Bill { product: ProductId(product), recipe: recipes.get(recipe).to_owned(), parts }, lines)
+    };
+    let (bills, lines) = rows.iter().map(bill).unzip();
+    BillTable { file: file.to_owned(), bills, lines }
+}

@@ -1,0 +1,80 @@
+//! Columns and settings that the rest of the case leaves with nothing to apply to.
+
+use indexmap::IndexSet;
+
+use super::settings::TomlBlock;
+use super::statements::{EACH, Statements};
+use crate::case::findings::{Findings, quoted};
+use crate::case::schema::is_among;
+use crate::case::sheet::{InputTable, header};
+use crate::case::{Case, ProductId, Site};
+
+/// What to say of a budget below 0 in a case that can earn nothing.
+pub fn negative_budget(budget: Option<f64>, case: &Case) -> Option<String> {
+    let budget = budget.filter(|&budget| budget < 0.0 && !case.can_earn())?;
+    Some(format!("budget is {budget}, but it can't be negative in a case without prices or savings"))
+}
+
+fn measures_from_coordinates(case: &Case) -> bool {
+    case.lanes.iter().any(|lane| lane.length.is_some() && !lane.distance.is_ever_stated())
+}
+
+/// Warns of a header such as `max_distance (mi)` where coordinates give kilometres.
+pub fn check_distance_units(case: &Case, table: &InputTable, findings: &mut Findings) {
+    let (own, other, words) = match case.geography.is_in_miles {
+        true => ("mi", "km", "km kms kilometre kilometres kilometer kilometers"),
+        false => ("km", "mi", "mi mile miles"),
+    };
+    for &slot in table.slots().iter().filter(|slot| slot.column.name.contains("distance")) {
+        let unit = header::split_unit(table.heading(slot)).1.to_lowercase();
+        if unit.split(|it: char| !it.is_alphabetic()).any(|word| is_among(word, words))
+            && measures_from_coordinates(case)
+        {
+            let message = format!("{} isn't in {own}, as distances from coordinates are", quoted(table.heading(slot)));
+            findings.warn(
+                table.file(),
+                table.header_line(),
+                format_args!("{message}; write distance_unit = \"{other}\" in case.toml"),
+            );
+        }
+    }
+}
+
+pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
+    negative_budget(case.budget, case).inspect(|message| root.complain("budget", message, findings));
+    let mut warn = |key: &str, reason: &str| {
+        findings.warn(&root.file, root.line_of(key), format_args!("{key} has no effect, as {reason}"));
+    };
+    for key in ["carbon_price", "emissions_limit"].into_iter().filter(|key| root.has(key) && !case.has_emissions()) {
+        warn(key, "no table states any emissions");
+    }
+    if root.has("circuity") && !measures_from_coordinates(case) {
+        warn("circuity", "no distance comes from coordinates");
+    }
+}
+
+/// `cut_off` are the facilities that have lost a lane into them to `max_distance`.
+pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Site>, findings: &mut Findings) {
+    let makers: IndexSet<_> = case.processes.iter().filter(|_| !case.lists_production).map(|it| it.facility).collect();
+    for (id, facility) in case.facilities.iter_enumerated() {
+        let name = || quoted(&facility.name);
+        if makers.contains(&id) && cut_off.contains(&Site::Facility(id)) {
+            let message = format!("every arc into {} is over its max_distance, so it makes what it ships", name());
+            findings.warn(
+                table.file(),
+                table.line(id.0),
+                format_args!("{message}; production.csv can say who makes what"),
+            );
+        }
+        for column in ["usage", "unit_cost", "product_capacity", "emissions"] {
+            let statements = table.of(id.0, column).map_or(&[][..], |(_, statements)| statements);
+            for it in
+                statements.iter().filter(|it| it.product != EACH && facility.uses_up(ProductId(it.product as usize)))
+            {
+                let component = quoted(&case.products[ProductId(it.product as usize)]);
+                let message = format!("{column} of {component} doesn't apply, as {} uses that as a component", name());
+                findings.warn(table.file(), table.table.line(it.row as usize), message);
+            }
+        }
+    }
+}

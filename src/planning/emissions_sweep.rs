@@ -1,0 +1,65 @@
+//! Mean cost against emissions, by the ε-constraint method on their limit.
+
+use anyhow::{Result, ensure};
+
+use super::least_emissions::least_emissions_limit;
+use super::planner::Planner;
+use super::rows::describe;
+use crate::case::Case;
+use crate::method::{Caveat, Settings};
+use crate::objectives::{Objective, Target};
+use crate::results::{Job, JobKind, JobList, ResultKind, Row, Solved, Status};
+use crate::tolerances::{EPSILON_MARGIN, FIRST_SURCHARGE, LEAST_SURCHARGE, SURCHARGED_GAP, TIE, WIDEST_GAP_WITH_TIES};
+
+/// The least mean under a limit, and of the plans that tie on it the one that emits least.
+///
+/// A small surcharge on emissions finds that one. If it finds a more expensive plan, the two plans' ratio
+/// of cost to emissions shows how much smaller it must be.
+pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) -> Result<Solved> {
+    let (case, settings) = (&Case { emissions_limit, ..outer.program.case.clone() }, outer.optimizer.settings);
+    let mut planner = outer.for_derived(case);
+    let mut best = planner.solve(job)?;
+    let Some(first) = best.row.figures.filter(|it| it.emissions > 0.0 && settings.gap <= WIDEST_GAP_WITH_TIES) else {
+        return Ok(best);
+    };
+    let size =
+        Some(case.probabilities().point(&best.row.costs, &job.target).size()).filter(|size| *size > 0.0).unwrap_or(1.0);
+    let (mut surcharge, finer) = (FIRST_SURCHARGE, Settings { gap: settings.gap * SURCHARGED_GAP, ..settings.clone() });
+    while surcharge >= LEAST_SURCHARGE && best.row.status == Status::Optimal {
+        let taxed = Case { carbon_price: case.carbon_price + surcharge * size / first.emissions, ..case.clone() };
+        let Solved { row, plan, .. } = outer.for_derived_with(&taxed, &finer).solve(job)?;
+        if row.status != Status::Optimal {
+            (best.row.status, best.row.message) =
+                (Status::Feasible, Some(Caveat::TieBreakingStopped.message().to_owned()));
+        }
+        let Some(verified) = plan.map(|it| planner.verify(it.plan)).transpose()? else { break };
+        let costs = verified.costs();
+        let cleaner = describe(case, planner.program.big_numbers, job, verified, costs);
+        let Some(figures) = cleaner.row.figures.filter(|it| it.emissions < first.emissions) else { break };
+        let (extra, saved) = ((figures.mean - first.mean) / size, 1.0 - figures.emissions / first.emissions);
+        if extra <= TIE {
+            let Row { status, gap, message, .. } = best.row;
+            return Ok(Solved { row: Row { status, gap, message, ..cleaner.row }, bound: best.bound, ..cleaner });
+        }
+        surcharge = surcharge.min(extra / saved) / 4.0;
+    }
+    Ok(best)
+}
+
+/// Limits in equal steps, from what the cheapest plan emits in its worst scenario to the least that any can.
+pub fn emissions_jobs(planner: &Planner, target: Target, points: usize) -> Result<JobList> {
+    let (case, target) = (planner.program.case, target.minimizing(Objective::Mean)?);
+    ensure!(case.has_emissions(), "--spread emissions needs emissions, and no table of this case states any");
+    let job = |number: usize, limit| Job { id: format!("p{number}"), kind: JobKind::WithinEmissions(limit), target };
+    let mut jobs = vec![job(1, case.emissions_limit)];
+    let cheapest = if points > 1 { within_limit(planner, &jobs[0], case.emissions_limit)?.plan } else { None };
+    if let Some(most) = cheapest.map(|plan| plan.breakdowns.iter().map(|it| it.emissions).fold(0.0, f64::max))
+        && let Some((least, _)) = least_emissions_limit(case, &planner.optimizer, &target)?
+        && least < most * (1.0 - TIE)
+    {
+        let limit = |step: usize| least * (1.0 + EPSILON_MARGIN) + (most - least) * step as f64 / (points - 1) as f64;
+        jobs.extend((2..=points).map(|number| job(number, Some(limit(points - number)))));
+    }
+    let note = "Each point has the least mean under its emissions limit, which holds in every scenario; emissions are their mean.";
+    Ok(JobList { result: ResultKind::EmissionsFrontier, jobs, notes: vec![note.to_owned()] })
+}
