@@ -31,11 +31,11 @@ function figureTiles({ plan, budget }) {
   const tile = (label, value, remark, kind = "") =>
     html("div", { class: kind }, html("dt", {}, label), html("dd", {}, value, html("small", {}, remark)));
   const { mean, profit, stdDev, risk, cvar, profitCvar, tail, waste, emissions } = plan.shown;
-  const event = data.profit ? `of a profit below ${total(budget)}` : `of exceeding ${total(budget)}`;
+  const event = data.profit ? "of a profit below" : "of exceeding";
   return [
     data.profit ? tile("Mean profit", profit, "over all scenarios") : tile("Mean cost", mean, "over all scenarios"),
     tile("Standard deviation", stdDev, "how much it varies"),
-    ...(risk === null || budget === null ? [] : [tile("Risk", risk, event)]),
+    ...(risk === null || budget === null ? [] : [tile("Risk", risk, `${event} ${total(budget)}`)]),
     data.profit ? tile("CVaR", profitCvar, `mean profit of the worst ${tail}`) : tile("CVaR", cvar, `mean of the costliest ${tail}`),
     ...(emissions ? [tile("Emissions", emissions, "mean over all scenarios")] : []),
     plan.waste > 0 ? tile("Waste", waste, "included in the mean", "wasteful") : tile("Waste", waste, "no needless spending"),

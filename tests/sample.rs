@@ -140,7 +140,7 @@ fn a_seed_gives_one_ordinary_case() {
     let drawn = sampled(&scratch, 20, 7);
     assert_eq!(sampled(&scratch, 20, 7), drawn);
     assert_ne!(sampled(&scratch, 20, 8), drawn);
-    assert_eq!(drawn["case.toml"], "format = 1\nname = \"case\"\nbudget = 2200000\nvariance = \"sample\"\n");
+    assert_eq!(drawn["case.toml"], "format = 2\nname = \"case\"\nbudget = 2200000\nvariance = \"sample\"\n");
     assert_eq!(drawn["goals.csv"], scratch.tidied().0["goals.csv"]);
     scratch.succeeds("tidy drawn-20-7 --out again");
     assert_eq!(tables(&scratch.path("again")), drawn);

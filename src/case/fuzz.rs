@@ -12,7 +12,7 @@ use super::{Case, CaseFiles, Example, Sampler, Varying, read_comparisons};
 
 const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
-                      boom~Lille~total~[[distribution]]\n~true";
+                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore";
 
 const WIDE: [(&str, &str); 7] = [
     ("scenarios.csv", "Outlook\nscenario;probability (%)\nlow;25\nboom;75\n"),
@@ -28,15 +28,50 @@ const WIDE: [(&str, &str); 7] = [
     ("comparisons.csv", ",mean,risk\nmean,1,1/3\nrisk,3,1\n"),
 ];
 
+/// Every table and every key of the full network.
+const FULL: [(&str, &str); 9] = [
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    (
+        "suppliers.csv",
+        "supplier,product,total_supply,fixed_cost,kind,latitude,longitude\nS,,90,5,mill,50,3\nS,ore,,,,,\n",
+    ),
+    (
+        "facilities.csv",
+        "facility,size,opening_cost,capacity,min_throughput,existing,closing_cost,kind,reliability,lat,lon\n\
+         F,,,,,yes,-4,plant,0.9,48,2\nF,small,0,9,1,,,,,,\nF,large,7,30,,,,,,,\nG,,3,inf,,yes,2,depot,,45,5\n",
+    ),
+    ("production.csv", "facility,product,recipe,capacity\nF,bar,,40\nF,nail,cut,\nF,nail,cast,5\n"),
+    ("bom.csv", "product,recipe,component,quantity\nbar,,ore,2\nnail,cut,bar,1/3\nnail,cast,ore,1\n"),
+    (
+        "customers.csv",
+        "customer,product,demand,price,single_source,kind,latitude,longitude\nC,nail,4,9,yes,city,44,1\nD,bar,2,,no,,47,7\n",
+    ),
+    (
+        "arcs.csv",
+        "from,to,mode,product,cost_per_distance,max_distance,min_flow,emissions\nmill,plant,,ore,0.1,,,\n\
+         facilities,facilities,,,0.2,,,1\nF,G,rail,,0.05,,2,\ndepot,customers,,,0.3,900,,\nG,C,,nail,0.4,,,\n",
+    ),
+    ("service.csv", "customers,distance,share\ncity|D,400,50%\n*,,0.2\n"),
+    ("case.toml", "distance_unit = \"mi\"\ncircuity = 1.2\ncarbon_price = 2\nemissions_limit = 500\nbudget = -5\n"),
+];
+
 type Folder = Vec<(String, Vec<u8>)>;
 
 fn seeds(scratch: &Path) -> Vec<Folder> {
     let of = |files: CaseFiles| files.0.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
     let book = scratch.join("book.xlsx");
     Example::Starter.files().save(&book).unwrap();
-    let wide = || of(CaseFiles(WIDE.map(|(name, text)| (name.to_owned(), text.to_owned())).into()));
+    let texts = |files: &[(&str, &str)]| files.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect();
     let workbook = vec![("book.xlsx".to_owned(), fs::read(book).unwrap())];
-    vec![of(Example::Starter.files()), of(Example::WineSampled.files()), wide(), wide(), workbook]
+    vec![
+        of(Example::Starter.files()),
+        of(Example::WineSampled.files()),
+        texts(&WIDE),
+        texts(&WIDE),
+        texts(&FULL),
+        texts(&FULL),
+        workbook,
+    ]
 }
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
@@ -78,8 +113,7 @@ fn assert_round_trip(case: &Case) {
 /// So that the fuzzer's seeds needn't hold each new column for it to be seen.
 #[test]
 fn every_parameter_survives_being_written() {
-    let files = Example::Small.files().0;
-    let case = Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), text.as_str()))).unwrap();
+    let case = Case::from_tables(FULL).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut filled = case.over(case.economies.clone(), |_, column, _| {
         let count = |varies: bool, count: usize| if varies { count } else { 1 };
@@ -87,6 +121,9 @@ fn every_parameter_survives_being_written() {
             (count(column.by_product, case.products.len()), count(column.by_scenario, case.economies.len()));
         Varying::tabulate(products, economies, |_, _| Some(random.random_range(0.1..0.9)))
     });
+    for lane in &mut filled.lanes {
+        (lane.length, lane.max_distance) = (lane.distance.greatest(), Varying::constant(1.0));
+    }
     filled.list_scenarios().unwrap();
     assert_round_trip(&filled);
 }

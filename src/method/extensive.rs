@@ -13,6 +13,7 @@ use super::attainment::RANKS;
 use super::search_state::{Phase, Proof, SearchState};
 use super::settings::Settings;
 use super::subproblems::RecourseEvaluator;
+use crate::objectives::Target;
 use crate::program::Ending;
 use crate::solver::Limits;
 use crate::tolerances::{ANCHOR_MARGINS, SOLVER_SLACK};
@@ -53,14 +54,20 @@ pub fn search(
 
 impl SolverSearch<'_, '_> {
     fn prove(&mut self) -> Result<Proof> {
+        let mut known = f64::NEG_INFINITY;
         if self.state.incumbent.is_none() {
-            let (_, finished) = self.close(0)?;
+            let (least_mean, finished) = self.close(0, known)?;
             if self.state.incumbent.is_none() {
                 return Ok(Proof::new(f64::NEG_INFINITY, finished));
             }
+            // The search for a first design minimises the mean, so it may have proven the target already.
+            if let Some(phase) = self.state.phase(0).filter(|phase| self.keeps_its_scale(&phase.target, None)) {
+                let bound = phase.target.attainment([least_mean, 0.0, 0.0]);
+                known = if self.rules_out_ties(&phase, bound) { known } else { bound };
+            }
             self.proposed.clear();
         }
-        let (bound, mut finished) = self.close(0)?;
+        let (bound, mut finished) = self.close(0, known)?;
         if finished && self.state.searches_ties() {
             let bounded = self.state.phase(0);
             finished = self.break_ties(bound)?;
@@ -71,9 +78,22 @@ impl SolverSearch<'_, '_> {
         Ok(Proof::new(bound, finished))
     }
 
-    /// Solves until a rank's gap is closed. Returns its bound, and whether it did close.
-    fn close(&mut self, rank: usize) -> Result<(f64, bool)> {
-        let mut bound = f64::NEG_INFINITY;
+    /// Whether the least-mean model that was scaled for one plan, or for none, is also the model for the
+    /// incumbent. Its bound then stands, however far the two plans' costs are apart.
+    fn keeps_its_scale(&self, target: &Target, anchor: Option<Anchor>) -> bool {
+        let Some(point) = self.state.point().filter(|_| target.is_mean_alone()) else { return false };
+        let [then, now] = [anchor, Some(Anchor { point, margin: 0.0 })].map(|anchor| {
+            ExtensiveForm::new(
+                &*self.evaluator.program,
+                target,
+                &Framing { anchor, is_relaxation: true, ..Framing::fresh(false) },
+            )
+        });
+        then.scale == now.scale && now.conditioning() == Conditioning::Sound
+    }
+
+    /// Solves from a known bound until a rank's gap is closed. Returns its bound, and whether it did close.
+    fn close(&mut self, rank: usize, mut bound: f64) -> Result<(f64, bool)> {
         let Some(first) = self.state.phase(rank) else { return Ok((bound, true)) };
         if rank > 0 {
             bound = self.obvious_bound(&first);
@@ -122,7 +142,7 @@ impl SolverSearch<'_, '_> {
         }
         self.state.take_beaten_rank();
         while rank < RANKS {
-            let (bound, closed) = self.close(rank)?;
+            let (bound, closed) = self.close(rank, f64::NEG_INFINITY)?;
             let was_beaten = self.state.take_beaten_rank().is_some_and(|was_beaten| was_beaten < rank);
             if !closed
                 || (!was_beaten && self.state.phase(rank).is_some_and(|phase| self.rules_out_ties(&phase, bound)))
@@ -150,7 +170,7 @@ impl SolverSearch<'_, '_> {
             if let Some(design) = fresh {
                 self.state.offer(self.evaluator, design)?;
             }
-            if self.state.has_outgrown(phase) {
+            if self.state.has_outgrown(phase) && !self.keeps_its_scale(&phase.target, anchor) {
                 // The solver's tolerances were shares of another plan's cost.
                 round.bound = f64::NEG_INFINITY;
             }

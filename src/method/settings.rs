@@ -20,13 +20,15 @@ const COLUMNS_PER_DECISION: usize = 8;
 /// A solver's tree is too slow with more columns than this in all scenarios together.
 const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
 
-/// Whether a program has many binaries and few scenarios.
-pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
+/// Whether a program has about as many decisions as a scenario has columns.
+pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
     let decisions = program.first_stage().decisions.iter().filter(|decision| decision.fixed.is_none()).count();
-    let columns = program.gates().columns();
-    decisions >= MANY_DECISIONS
-        && columns <= COLUMNS_PER_DECISION * decisions
-        && columns * program.probabilities().len() <= MOST_EXTENSIVE_COLUMNS
+    decisions >= MANY_DECISIONS && program.gates().columns() <= COLUMNS_PER_DECISION * decisions
+}
+
+/// Whether it has many binaries and few scenarios.
+pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
+    has_many_binaries(program) && program.gates().columns() * program.probabilities().len() <= MOST_EXTENSIVE_COLUMNS
 }
 
 /// How the best design is searched for.

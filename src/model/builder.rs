@@ -68,7 +68,7 @@ impl<'a> ModelBuilder<'a> {
         let (tokens, choices) = (Tokens::of(case), case.choices());
         let mut first_stage = FirstStage::default();
         for &choice in &choices {
-            first_stage.add_decision(Decision { name: tokens.of_choice(choice), cost: 0.0, fixed: None });
+            first_stage.add_decision(Decision::free(tokens.of_choice(choice), 0.0));
         }
         Self {
             case,

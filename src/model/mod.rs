@@ -9,6 +9,7 @@ mod big_numbers;
 mod breakdown;
 mod builder;
 mod checker;
+mod cut_sets;
 mod design;
 mod expression;
 mod features;

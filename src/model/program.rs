@@ -10,6 +10,7 @@ use super::as_flow::AsFlow;
 use super::big_numbers::BigNumbers;
 use super::builder::ModelBuilder;
 use super::checker::{Checker, Tolerance};
+use super::cut_sets::CutSets;
 use super::features::{self, demand};
 use super::magnitudes::magnitudes_of;
 use super::plan::Plan;
@@ -17,7 +18,7 @@ use super::reach::{PerProduct, Reach, most_per_ingredient};
 use super::recourse_rows::RecourseRows;
 use super::situation::Situation;
 use crate::case::{Case, Choice, EconomyId, NetworkDesign};
-use crate::ids::ScenarioId;
+use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
 use crate::program::Block;
 use crate::two_stage::{Design, FirstStage, Gates, Magnitudes, Quantities, StagedPlan, SubproblemSolver, TwoStage};
@@ -49,6 +50,7 @@ pub struct NetworkProgram<'a> {
     economies: TiVec<EconomyId, EconomyFacts>,
     elastic_rows: Vec<usize>,
     as_flow: OnceLock<Option<AsFlow<'a>>>,
+    cut_sets: OnceLock<Option<CutSets>>,
 }
 
 fn without_waste<'a>(case: &'a Case, id: ScenarioId, economies: &TiVec<EconomyId, EconomyFacts>) -> Situation<'a> {
@@ -77,6 +79,7 @@ impl<'a> NetworkProgram<'a> {
             economies,
             elastic_rows: (0..rows.rows.len()).filter(|&row| rows.rows[row].label.lacking.is_some()).collect(),
             as_flow: OnceLock::new(),
+            cut_sets: OnceLock::new(),
             tight_rows: OnceLock::new(),
             rows,
             model,
@@ -219,6 +222,11 @@ impl TwoStage for NetworkProgram<'_> {
                 if self.big_numbers.forbids(case.lanes[lane].cost.at(product, case.scenarios[scenario].economy)))
         };
         (0..activities.len()).filter(is_forbidden).collect()
+    }
+
+    fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
+        let cut_sets = self.cut_sets.get_or_init(|| CutSets::of(&self.model, |scenario| self.situation(scenario, 0.0)));
+        cut_sets.as_ref().map_or_else(Vec::new, |cut_sets| cut_sets.violated_at(point))
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {

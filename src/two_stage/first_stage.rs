@@ -19,6 +19,15 @@ pub struct Decision {
     pub cost: f64,
     /// `None` where it is ours to choose.
     pub fixed: Option<bool>,
+    /// How much of it a point well inside the designs takes, if it can only help. Cuts that are made toward
+    /// that point are strong for all designs.
+    pub core_share: f64,
+}
+
+impl Decision {
+    pub fn free(name: String, cost: f64) -> Self {
+        Self { name, cost, fixed: None, core_share: 1.0 }
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::first_stage::{Design, FirstStage};
 use super::gates::Gates;
 use super::magnitudes::Magnitudes;
-use crate::ids::ScenarioId;
+use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
 use crate::program::{Block, Lp, Vertex};
 use crate::solver::{HotStart, Prover};
@@ -65,6 +65,11 @@ pub trait TwoStage: Send + Sync {
 
     /// The columns that money is wasted on only if no others will do.
     fn avoided_columns(&self, _scenario: ScenarioId) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// Rows `Σ coefficient × decision ≥ 1` that every design with a plan keeps, and that this fractional one doesn't.
+    fn violated_inequalities(&self, _point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
         Vec::new()
     }
 

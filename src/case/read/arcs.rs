@@ -85,17 +85,17 @@ pub fn collect<'a>(
 
 /// Each lane, and the rows that are about it. Lanes with the same rows share one list of them.
 #[derive(Default)]
-struct Expansion {
+struct Coverage {
     lanes: IndexMap<(Site, Site, usize), usize>,
     layers: Vec<Vec<Layer>>,
 }
 
-fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findings) -> Expansion {
+fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findings) -> Coverage {
     let mut by_roles = HashMap::new();
     let members: Vec<_> = (routes.groups.iter())
         .map(|(label, roles)| by_roles.entry(roles).or_insert_with(|| Groups::new(case, roles)).of_label(label))
         .collect();
-    let (mut expansion, mut implied) = (Expansion::default(), 0);
+    let (mut coverage, mut implied) = (Coverage::default(), 0);
     for (subject, pattern) in routes.patterns.iter().enumerate() {
         let (file, line, (from, to, mode)) = (table.file(), table.line(subject), pattern);
         let [origins, destinations] = [from, to].map(|end| match end {
@@ -114,15 +114,15 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         let mut extended: HashMap<usize, usize> = HashMap::new();
         let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
         for (from, to) in pairs.filter(|(from, to)| from != to) {
-            let list = expansion.lanes.entry((from, to, *mode)).or_insert(usize::MAX);
+            let list = coverage.lanes.entry((from, to, *mode)).or_insert(usize::MAX);
             *list = *extended.entry(*list).or_insert_with(|| {
-                let before = expansion.layers.get(*list).map_or(&[][..], Vec::as_slice);
-                expansion.layers.push([before, &[layer]].concat());
-                expansion.layers.len() - 1
+                let before = coverage.layers.get(*list).map_or(&[][..], Vec::as_slice);
+                coverage.layers.push([before, &[layer]].concat());
+                coverage.layers.len() - 1
             });
         }
     }
-    expansion
+    coverage
 }
 
 /// Reports what can't apply to a lane. Of lanes that share their rows, it speaks of the first.
@@ -152,14 +152,14 @@ pub fn lanes(
     context: &Context,
     findings: &mut Findings,
 ) -> (Vec<Lane>, IndexSet<Site>) {
-    let expansion = expand(statements, routes, case, findings);
+    let coverage = expand(statements, routes, case, findings);
     let mut shared: HashMap<usize, (Lane, bool)> = HashMap::new();
-    let (mut lanes, mut cut_off) = (Vec::with_capacity(expansion.lanes.len()), IndexSet::new());
-    for (&(from, to, mode), &list) in &expansion.lanes {
+    let (mut lanes, mut cut_off) = (Vec::with_capacity(coverage.lanes.len()), IndexSet::new());
+    for (&(from, to, mode), &list) in &coverage.lanes {
         let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
         let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
         let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
-        let says = About { statements, layers: &expansion.layers[list], size: EACH, name: &name, context };
+        let says = About { statements, layers: &coverage.layers[list], size: EACH, name: &name, context };
         let mut read = || {
             let lane = Lane::new(from, to, mode.to_owned(), None, |column| says.parameter(column, findings));
             check(&lane, &says, findings);

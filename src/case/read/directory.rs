@@ -11,7 +11,7 @@ use crate::case::sheet::{InputTable, Slot};
 const SUPPLIER: usize = 0;
 const FACILITY: usize = 1;
 const CUSTOMER: usize = 2;
-static ROLES: [&str; 3] = ["supplier", "facility", "customer"];
+const ROLES: &[&str] = &["supplier", "facility", "customer"];
 const ROLE_WORDS: [&str; 3] =
     ["supplier suppliers vendor", "facility facilities plant warehouse dc", "customer customers client market"];
 

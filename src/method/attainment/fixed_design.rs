@@ -32,7 +32,7 @@ pub struct Verdict {
 }
 
 /// One choice of the capped scenarios that exceed the budget, and the risk that it commits to.
-struct Choice<'a> {
+struct Exceeding<'a> {
     filling: WaterFilling<'a>,
     risk: f64,
 }
@@ -45,7 +45,7 @@ pub struct FixedDesign<'a> {
     most: &'a [f64],
     base: Point,
     /// In order of risk, and whether they are all the choices that there are.
-    choices: OnceCell<(Vec<Choice<'a>>, bool)>,
+    choices: OnceCell<(Vec<Exceeding<'a>>, bool)>,
     sums: OnceCell<SubsetSums>,
 }
 
@@ -120,30 +120,32 @@ impl<'a> FixedDesign<'a> {
             return None;
         }
         let choices = self.choices.get_or_init(|| self.list_choices()).0.iter();
-        choices.take_while(|choice| choice.risk <= caps[RISK] + RISK_ROUNDING).find_map(|Choice { filling, risk }| {
-            let level_for = |release: Release| {
-                Some(filling.level(release, caps[MEAN]))
-                    .filter(|&level| filling.moments(level, release).1 <= caps[SPREAD])
-            };
-            if let Some(level) = level_for(filling.releasing(0.0)) {
-                return Some(filling.costs(level, std::iter::empty()));
-            }
-            // Releasing more probability never hurts the mean or the variance.
-            let room = caps[RISK] + RISK_ROUNDING - risk;
-            let level = level_for(filling.releasing(room))?;
-            if room >= filling.releasable_probability {
-                return Some(filling.costs(level, filling.releasable()));
-            }
-            let scenarios: Vec<usize> = filling.releasable().collect();
-            let sizes = || scenarios.iter().map(|&scenario| self.probabilities[scenario]).collect();
-            let subset = self.sums.get_or_init(|| SubsetSums::new(sizes())).largest_within(room);
-            let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
-            released.sort_unstable();
-            Some(filling.costs(level_for(filling.releasing_only(&released))?, released.into_iter()))
-        })
+        choices.take_while(|choice| choice.risk <= caps[RISK] + RISK_ROUNDING).find_map(
+            |Exceeding { filling, risk }| {
+                let level_for = |release: Release| {
+                    Some(filling.level(release, caps[MEAN]))
+                        .filter(|&level| filling.moments(level, release).1 <= caps[SPREAD])
+                };
+                if let Some(level) = level_for(filling.releasing(0.0)) {
+                    return Some(filling.costs(level, std::iter::empty()));
+                }
+                // Releasing more probability never hurts the mean or the variance.
+                let room = caps[RISK] + RISK_ROUNDING - risk;
+                let level = level_for(filling.releasing(room))?;
+                if room >= filling.releasable_probability {
+                    return Some(filling.costs(level, filling.releasable()));
+                }
+                let scenarios: Vec<usize> = filling.releasable().collect();
+                let sizes = || scenarios.iter().map(|&scenario| self.probabilities[scenario]).collect();
+                let subset = self.sums.get_or_init(|| SubsetSums::new(sizes())).largest_within(room);
+                let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
+                released.sort_unstable();
+                Some(filling.costs(level_for(filling.releasing_only(&released))?, released.into_iter()))
+            },
+        )
     }
 
-    fn list_choices(&self) -> (Vec<Choice<'a>>, bool) {
+    fn list_choices(&self) -> (Vec<Exceeding<'a>>, bool) {
         let (budget, threshold) = (self.target.budget.unwrap_or(f64::INFINITY), self.target.threshold());
         let (top, scenarios) = (highest(self.probabilities, self.least), 0..self.least.len());
         let most =
@@ -169,12 +171,12 @@ impl<'a> FixedDesign<'a> {
             over.iter().for_each(|&scenario| upper_bounds[scenario] = most(scenario));
             let releasable = scenarios.clone().map(|scenario| counts(scenario) && most(scenario) >= top).collect();
             let risk = self.base[RISK] + over.iter().map(|&scenario| self.probabilities[scenario]).sum::<f64>();
-            Choice {
+            Exceeding {
                 filling: WaterFilling::new(self.probabilities, self.least, upper_bounds, releasable, budget),
                 risk,
             }
         };
-        let mut choices: Vec<Choice> = sets.into_iter().map(choice).collect();
+        let mut choices: Vec<Exceeding> = sets.into_iter().map(choice).collect();
         choices.sort_by(|a, b| a.risk.total_cmp(&b.risk));
         (choices, complete)
     }

@@ -5,10 +5,12 @@ use std::collections::BinaryHeap;
 use anyhow::Result;
 
 use super::node::Node;
+use super::rounding::rounded;
 use crate::method::attainment::Relaxation;
 use crate::method::cuts::largest;
 use crate::method::region::{Region, free_decisions, sole_design};
 use crate::method::search_state::{Phase, SearchState};
+use crate::method::settings::has_many_binaries;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::program::add_scaled;
 use crate::two_stage::{Design, as_point};
@@ -42,6 +44,11 @@ impl Scoring<'_, '_> {
 
     pub fn closes(&self, bound: f64) -> bool {
         self.state.closes(&self.phase, bound)
+    }
+
+    /// There are thousands, or about as many as the recourse has columns.
+    pub fn has_many_decisions(&self) -> bool {
+        !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program)
     }
 
     pub fn is_stale(&self) -> bool {
@@ -94,6 +101,10 @@ impl Scoring<'_, '_> {
                 candidates.extend(self.rebounded(Node::unbounded(Region::of_design(&design))));
             }
         }
+        if candidates.is_empty() && !self.evaluator.first_stage().rows.is_empty() {
+            candidates
+                .extend(self.rebounded(Node::unbounded(Region::of_design(&self.keeping_rows(region, shares, 0.5)))));
+        }
         match candidates.into_iter().max() {
             Some(node) if !self.state.out_of_time()? => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
             _ => Ok(false),
@@ -102,8 +113,11 @@ impl Scoring<'_, '_> {
 
     /// Offers a design without the decisions that cost money and that its cheapest plan makes no use of.
     /// Local search would take a step for each of them.
-    fn try_trimming(&mut self, design: &[bool]) -> Result<()> {
-        let (Some(recourse), _) = self.evaluator.cheapest_recourse(design)? else { return Ok(()) };
+    fn try_trimming(&mut self, design: &[bool]) -> Result<bool> {
+        let (Some(recourse), _) = self.evaluator.cheapest_recourse(design)? else {
+            // Its feasibility cut steers the next rounding.
+            return self.state.offer(self.evaluator, design);
+        };
         let (decisions, gates) = (&self.evaluator.first_stage().decisions, self.evaluator.program.gates());
         let mut trimmed: Design = decisions
             .iter()
@@ -113,13 +127,19 @@ impl Scoring<'_, '_> {
         for gate in recourse.iter().flat_map(|values| values.keys()).flat_map(|&column| gates.of(column)) {
             trimmed[gate.decisions()].copy_from_slice(&design[gate.decisions()]);
         }
-        self.state.offer(self.evaluator, &trimmed).map(drop)
+        let trimmed = self.keeping_rows(&self.evaluator.first_stage().domain(), &as_point(&trimmed), FAIR_SHARE);
+        Ok(self.state.offer(self.evaluator, &trimmed)? || self.state.offer(self.evaluator, design)?)
     }
 
-    /// Takes every decision of which a fractional design has a fair share, and trims that.
-    pub fn try_rounding_up(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<()> {
-        let taken = |(fixed, &share): (&Option<bool>, &f64)| fixed.unwrap_or(share > FAIR_SHARE);
-        self.try_trimming(&region.iter().zip(shares).map(taken).collect::<Design>())
+    fn keeping_rows(&self, region: &[Option<bool>], shares: &[f64], threshold: f64) -> Design {
+        rounded(&self.evaluator.pool.feasibility_cuts, region, shares, threshold)
+    }
+
+    /// Takes every decision of which a fractional design has a fair share, as far as the rows allow, and trims
+    /// that. Says whether the incumbent changed.
+    pub fn try_rounding_up(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
+        let design = self.keeping_rows(region, shares, FAIR_SHARE);
+        Ok(!self.state.scored.contains(&design) && self.try_trimming(&design)?)
     }
 
     /// Moves to better neighbours of the incumbent while there are any.

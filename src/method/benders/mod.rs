@@ -8,6 +8,7 @@ mod enumeration;
 mod heuristics;
 mod master;
 mod node;
+mod rounding;
 mod search;
 mod tree;
 

@@ -135,7 +135,8 @@ impl<'s, 'a> Tree<'s, 'a> {
     /// The master's solution over a node, after as many new cuts as repay their cost.
     fn relax(&mut self, node: &Node, states: &[Option<bool>]) -> Result<Option<Relaxed>> {
         self.relaxed_nodes += 1;
-        if self.relaxed_nodes == 1 && self.scoring.phase.rank == Some(0) {
+        let seeks_first_of_many = self.scoring.phase.rank.is_none() && self.scoring.has_many_decisions();
+        if self.relaxed_nodes == 1 && (self.scoring.phase.rank == Some(0) || seeks_first_of_many) {
             return self.relax_root(states);
         }
         let mut relaxed = self.solve_master(states, AT_NODE)?;
@@ -157,19 +158,20 @@ impl<'s, 'a> Tree<'s, 'a> {
         Ok(relaxed)
     }
 
-    /// Makes cuts on the way from a point to the centre. Returns where, if that is feasible.
-    fn cut_near(&mut self, point: &[f64], pull: f64) -> Result<Option<Vec<f64>>> {
+    /// Makes cuts on the way from a point to the centre. Returns where, and whether that is feasible.
+    fn cut_near(&mut self, point: &[f64], pull: f64) -> Result<(Vec<f64>, bool)> {
         let between: Vec<f64> =
             point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share)).collect();
         let between = self.scoring.evaluator.toward_core(&between, INWARD_STEP);
-        Ok(self.scoring.evaluator.cut_at(&between)?.then_some(between))
+        let is_feasible = self.scoring.evaluator.cut_at(&between)?;
+        Ok((between, is_feasible))
     }
 
     /// In-out stabilisation (Ben-Ameur and Neto, 2007): cuts are made halfway between the master's
     /// point and a centre that trails it, until the bound stalls.
     fn relax_root(&mut self, states: &[Option<bool>]) -> Result<Option<Relaxed>> {
         let window = 3 + (free_decisions(states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
-        let mut bounds: Vec<f64> = Vec::new();
+        let (mut bounds, mut has_plan): (Vec<f64>, _) = (Vec::new(), self.scoring.evaluator.core_is_fullest());
         loop {
             let Some(relaxed) = self.solve_master(states, AT_ROOT)? else { return Ok(None) };
             self.scoring.state.report_progress(&self.scoring.phase, relaxed.bound, self.scoring.evaluator);
@@ -178,8 +180,8 @@ impl<'s, 'a> Tree<'s, 'a> {
             if self.scoring.closes(relaxed.bound) || self.scoring.is_stale() || self.scoring.state.out_of_time()? {
                 return Ok(Some(relaxed));
             }
-            // Among thousands of decisions, the nearest design is seldom feasible, and the root takes long.
-            if !self.scoring.evaluator.pool.is_dense && bounds.len().is_multiple_of(ROUNDING_INTERVAL) {
+            // Among so many decisions, the nearest design is seldom feasible, and the root takes long.
+            if self.scoring.has_many_decisions() && bounds.len().is_multiple_of(ROUNDING_INTERVAL) {
                 self.scoring.try_rounding_up(states, &self.centre)?;
             }
             bounds.push(relaxed.bound);
@@ -193,8 +195,11 @@ impl<'s, 'a> Tree<'s, 'a> {
                     return self.solve_master(states, AT_ROOT);
                 }
             }
-            if let Some(feasible) = self.cut_near(&relaxed.point, ROOT_PULL)? {
-                self.centre = feasible;
+            let (between, is_feasible) = self.cut_near(&relaxed.point, ROOT_PULL)?;
+            has_plan |= is_feasible;
+            // A centre without a plan would keep every cut away from the designs that have one.
+            if is_feasible || !has_plan {
+                self.centre = between;
             }
         }
     }
@@ -203,8 +208,13 @@ impl<'s, 'a> Tree<'s, 'a> {
         let Relaxed { point, bound, penalties } = relaxed;
         let integral = !point.iter().any(|&share| Branching::is_fractional(share));
         let rounds_now = integral || self.relaxed_nodes.is_multiple_of(ROUNDING_INTERVAL);
-        if rounds_now && self.scoring.try_rounding(&states, point)? {
-            self.scoring.search_locally()?;
+        if rounds_now {
+            let rounds_up = !integral && self.scoring.has_many_decisions();
+            if self.scoring.try_rounding(&states, point)?
+                | (rounds_up && self.scoring.try_rounding_up(&states, point)?)
+            {
+                self.scoring.search_locally()?;
+            }
         }
         let cutoff = self.scoring.cutoff();
         (node.bound, node.origin) = (node.bound.max(*bound), None);

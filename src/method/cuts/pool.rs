@@ -79,6 +79,10 @@ impl CutPool {
         self.feasibility_cuts.push(cut);
     }
 
+    pub fn is_first_stage_row(&self, feasibility_cut: usize) -> bool {
+        feasibility_cut < self.first_stage_cuts
+    }
+
     /// Whether no design in the region is feasible, as far as a single cut shows.
     pub fn rules_out(&self, region: &[Option<bool>]) -> bool {
         self.feasibility_cuts.iter().any(|cut| cut.least_over(region) > FEASIBILITY_CUT_TOLERANCE)

@@ -22,7 +22,7 @@ use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
 /// Scenarios beyond this much memory keep only a basis between solves.
 const RESIDENT_BYTES: usize = 1 << 30;
-/// The core point takes this much of a decision that can hinder, and all of any other.
+/// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
 
 /// Each scenario has a start of its own, so its answers don't depend on which thread runs it.
@@ -57,6 +57,8 @@ pub struct RecourseEvaluator<'a> {
     pub(super) solver: Subproblems<'a>,
     pub(super) wasting: Wasting<'a>,
     subproblems: Vec<Subproblem>,
+    /// Some free decision tightens a row.
+    can_hinder: bool,
     probed: HashSet<Design>,
     upper_bounds: HashMap<Design, Vec<f64>>,
     /// A winner is judged in the search, once checked, and for its plan. In a small case that is most of the work.
@@ -73,7 +75,8 @@ impl<'a> RecourseEvaluator<'a> {
             costed: IndexMap::new(),
             unproven: IndexSet::new(),
             rounds: 0,
-            core_point: as_point(&first_stage.fullest_design()),
+            core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
+            can_hinder: false,
             solver: Subproblems::new(Arc::clone(&program), Arc::clone(&prover)),
             wasting: Wasting::new(Arc::clone(&program), prover),
             subproblems: Vec::new(),
@@ -126,7 +129,7 @@ impl<'a> RecourseEvaluator<'a> {
         (self.subproblems, restricting) = (0..self.probabilities.len()).into_par_iter().map(look).unzip();
         for decision in restricting.into_iter().flatten() {
             if self.program.first_stage().decisions[decision].fixed.is_none() {
-                self.core_point[decision] = HALF_TAKEN;
+                (self.core_point[decision], self.can_hinder) = (HALF_TAKEN, true);
             }
         }
         self.subproblems.iter().for_each(|subproblem| self.pool.add_scenario(subproblem.least_cost));
@@ -136,7 +139,12 @@ impl<'a> RecourseEvaluator<'a> {
     /// That is so when no decision tightens a row.
     pub fn fullest_is_best(&mut self) -> bool {
         self.survey();
-        !self.core_point.contains(&HALF_TAKEN)
+        !self.can_hinder
+    }
+
+    /// Whether the core point is a design that has a plan if any has.
+    pub fn core_is_fullest(&self) -> bool {
+        self.core_point.iter().all(|share| share.fract() == 0.0)
     }
 
     fn solve_all(&mut self, point: &[f64], need: Need) -> Result<Vec<Answer>> {
@@ -224,8 +232,8 @@ impl<'a> RecourseEvaluator<'a> {
         } else {
             self.unproven.insert(design.to_vec());
         }
-        // The core point is a design only where that is the fullest, and no decision can hinder.
-        if let Some(recourse) = recourse.filter(|_| proven && point == self.core_point) {
+        let is_best = proven && !self.can_hinder && design == self.first_stage().fullest_design();
+        if let Some(recourse) = recourse.filter(|_| is_best) {
             // Each is proven only to a share of the money that changes hands.
             let margin = 10.0 * COST_TOLERANCE * (outlay.abs() + 2.0 * self.program.magnitudes().most_earned);
             for (subproblem, cost) in self.subproblems.iter_mut().zip(recourse) {

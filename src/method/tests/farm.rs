@@ -70,7 +70,7 @@ fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
     let mut first_stage = FirstStage::default();
     for scheme in 0..count {
         let fixed = [Some(true), Some(false)].get(dice.roll(0, 60) as usize).copied().flatten();
-        first_stage.add_decision(Decision { name: format!("scheme{scheme}"), cost: dice.roll(-60, 90), fixed });
+        first_stage.add_decision(Decision { fixed, ..Decision::free(format!("scheme{scheme}"), dice.roll(-60, 90)) });
     }
     let paperwork = (0..count).map(|scheme| (DecisionId(scheme), dice.roll(1, 9) / 8.0)).collect::<Vec<_>>();
     first_stage.add_row("paperwork".to_owned(), paperwork, Sense::AtMost, 3.1);

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::contracts::most_flow;
 use super::lanes::Flows;
 use super::opening::{chosen, gate_of};
-use super::sourcing::{Source, sources};
+use super::sourcing::{Sourcing, sources};
 use crate::case::{Choice, FacilityId, Subject};
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::{AtLeast, AtMost};
@@ -46,7 +46,7 @@ fn bound_each_flow(model: &mut ModelBuilder, flows: &Flows) {
 }
 
 /// Where all of a demand must be met, `flow = demand × source`, and a solver can do without the flow.
-fn tie_to_source(model: &mut ModelBuilder, Source { customer, site, decision, flows }: &Source) {
+fn tie_to_source(model: &mut ModelBuilder, Sourcing { customer, site, decision, flows }: &Sourcing) {
     let (route, customer) = (Subject::Route(*site, *customer), &model.case.customers[*customer]);
     for by_mode in flows.chunk_by(|a, b| a.0 == b.0) {
         let (product, delivered) = (by_mode[0].0, || sum(by_mode.iter().map(|(_, column)| column)));

@@ -98,8 +98,6 @@ fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64
         waste: mean - expected(&least_costs, &|cost| cost),
     };
     Row {
-        design: Vec::new(),
-        emissions_limit: None,
         figures: Some(figures),
         budget: Some(budget),
         w: Some((mean - 1.85e6) * 1e4),
@@ -115,6 +113,8 @@ fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64
 
 pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
     Row {
+        design: Vec::new(),
+        emissions_limit: None,
         warnings: Vec::new(),
         lps: Default::default(),
         id: id.to_owned(),

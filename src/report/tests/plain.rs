@@ -71,8 +71,11 @@ fn csv_is_exact_and_has_a_line_for_each_row() {
     let table = examples::mixed();
     let text = table_as(Csv, &table);
     let lines: Vec<_> = text.lines().collect();
-    assert_eq!(lines[0], "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message");
-    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory"]);
+    assert_eq!(
+        lines[0],
+        "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit"
+    );
+    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,"]);
     let first = &records(&text)[0];
     assert_eq!((&first[2], &first[8]), ("E|F|G", "2180000"));
     assert_eq!(first[5].parse(), Ok(table.rows[0].figures.unwrap().variance.sqrt()));
@@ -91,7 +94,7 @@ fn json_meets_its_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../docs/table.schema.json")).unwrap();
     let validator = jsonschema::validator_for(&schema).unwrap();
     let described: Vec<_> = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().collect();
-    assert_eq!(described, record::COLUMNS);
+    assert_eq!(described, [&record::COLUMNS[..], &["design"]].concat());
     for table in examples::degenerate().into_iter().chain([examples::wine(55), examples::hostile(12)]) {
         validator.validate(&serde_json::from_str(&table_as(Json, &table)).unwrap()).unwrap();
     }

@@ -1,7 +1,7 @@
 //! A dense dual simplex method for the master problem: up to some hundreds of bounded columns, many rows.
 //!
 //! A search solves it tens of thousands of times, each in a few pivots and often in less time
-//! than a general solver takes to start.
+//! than a general solver takes to start. Most columns lie at a bound, so a pivot works only on the others.
 
 use std::sync::Arc;
 
@@ -13,12 +13,25 @@ use crate::program::{add_scaled, dot};
 use crate::tolerances::{DUAL_DRIFT, HARRIS_SLACK, LEAST_PIVOT, MASTER_FEASIBILITY, PERTURBATION, SINGULAR_PIVOT};
 
 const PIVOTS_BETWEEN_INVERSIONS: usize = 400;
+/// A point with fewer than one column in this many above 0 is multiplied by those alone.
+const SPARSE_POINT: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Face {
     Lower(usize),
     Upper(usize),
     Row(usize),
+}
+
+impl Face {
+    /// The column of a bound, and the way into the region.
+    fn bound(self) -> Option<(usize, f64)> {
+        match self {
+            Self::Lower(column) => Some((column, 1.0)),
+            Self::Upper(column) => Some((column, -1.0)),
+            Self::Row(_) => None,
+        }
+    }
 }
 
 /// `normal · x ≥ rhs`, scaled to a normal of length 1.
@@ -34,8 +47,9 @@ pub struct DenseMaster {
     rows: Vec<HalfSpace>,
     /// The faces that meet in the current vertex.
     active: Vec<Face>,
-    /// For each, the direction that leaves it by one unit and stays on the others.
-    edges: Vec<Vec<f64>>,
+    /// An edge leaves one active face by one unit, and stays on the others. It moves the column of that face,
+    /// if that is a bound, and these columns, which lie at none: each by so much along each edge.
+    basic: Vec<(usize, Vec<f64>)>,
     objective: Vec<f64>,
     pivots: usize,
     solves: usize,
@@ -66,7 +80,7 @@ impl DenseMaster {
             first_stage_costs,
             rows: Vec::new(),
             active: Vec::new(),
-            edges: Vec::new(),
+            basic: Vec::new(),
             pivots: 0,
             solves: 0,
         };
@@ -75,18 +89,8 @@ impl DenseMaster {
     }
 
     fn restart(&mut self) {
-        let size = self.bounds.lower.len();
-        self.active = (0..size).map(Face::Lower).collect();
-        self.edges = (0..size).map(|edge| (0..size).map(|column| f64::from(edge == column)).collect()).collect();
-        self.pivots = 0;
-    }
-
-    fn along(&self, face: Face, vector: &[f64]) -> f64 {
-        match face {
-            Face::Lower(column) => vector[column],
-            Face::Upper(column) => -vector[column],
-            Face::Row(row) => dot(&self.rows[row].normal, vector),
-        }
+        (self.active, self.pivots) = ((0..self.bounds.lower.len()).map(Face::Lower).collect(), 0);
+        self.basic.clear();
     }
 
     fn rhs(&self, face: Face) -> f64 {
@@ -97,25 +101,49 @@ impl DenseMaster {
         }
     }
 
+    /// How fast `normal · x` changes along each edge.
+    fn slopes(&self, normal: &[f64]) -> Vec<f64> {
+        let own = |face: &Face| face.bound().map_or(0.0, |(column, way)| way * normal[column]);
+        let mut slopes: Vec<f64> = self.active.iter().map(own).collect();
+        for (column, moves) in self.basic.iter().filter(|(column, _)| normal[*column] != 0.0) {
+            add_scaled(&mut slopes, normal[*column], moves);
+        }
+        slopes
+    }
+
     fn rates(&self, face: Face) -> Vec<f64> {
-        self.edges.iter().map(|edge| self.along(face, edge)).collect()
+        if let Face::Row(row) = face {
+            return self.slopes(&self.rows[row].normal);
+        }
+        let mut normal = vec![0.0; self.active.len()];
+        face.bound().inspect(|&(column, way)| normal[column] = way);
+        self.slopes(&normal)
     }
 
     fn pivot(&mut self, leaving: usize, entering: Face, rates: &[f64]) {
-        let pivot_edge: Vec<f64> = self.edges[leaving].iter().map(|value| value / rates[leaving]).collect();
-        for (edge, &rate) in self.edges.iter_mut().zip(rates).filter(|(_, rate)| **rate != 0.0) {
-            add_scaled(edge, -rate, &pivot_edge);
+        if let Some((column, way)) = std::mem::replace(&mut self.active[leaving], entering).bound() {
+            let mut moves = vec![0.0; rates.len()];
+            moves[leaving] = way;
+            self.basic.push((column, moves));
         }
-        (self.edges[leaving], self.active[leaving]) = (pivot_edge, entering);
+        self.basic.retain(|(column, _)| entering.bound().is_none_or(|(bounded, _)| bounded != *column));
+        for (_, moves) in self.basic.iter_mut().filter(|(_, moves)| moves[leaving] != 0.0) {
+            let step = moves[leaving] / rates[leaving];
+            add_scaled(moves, -step, rates);
+            moves[leaving] = step;
+        }
         self.pivots += 1;
     }
 
     /// Rebuilds the edges from the active faces, which sheds accumulated rounding.
     fn invert(&mut self) {
         let mut faces = std::mem::take(&mut self.active);
-        faces.sort_by_key(|face| matches!(face, Face::Row(_)));
         self.restart();
         let mut open = vec![true; faces.len()];
+        for (face, (column, _)) in faces.iter().filter_map(|face| Some((*face, face.bound()?))) {
+            (self.active[column], open[column]) = (face, false);
+        }
+        faces.retain(|face| face.bound().is_none());
         for face in faces {
             let rates = self.rates(face);
             let best =
@@ -125,7 +153,7 @@ impl DenseMaster {
             open[best] = false;
         }
         self.pivots = 0;
-        if self.edges.iter().any(|edge| dot(&self.objective, edge) < -DUAL_DRIFT) {
+        if self.slopes(&self.objective).iter().any(|&slope| slope < -DUAL_DRIFT) {
             self.restart();
         }
     }
@@ -151,18 +179,33 @@ impl DenseMaster {
     }
 
     fn vertex(&self) -> Vec<f64> {
-        let mut point = vec![0.0; self.bounds.lower.len()];
-        self.active.iter().zip(&self.edges).for_each(|(&face, edge)| add_scaled(&mut point, self.rhs(face), edge));
+        let levels: Vec<f64> = self.active.iter().map(|&face| self.rhs(face)).collect();
+        let mut point = vec![0.0; levels.len()];
+        for (bound, level) in self.active.iter().zip(&levels) {
+            bound.bound().inspect(|&(column, way)| point[column] = way * level);
+        }
+        self.basic.iter().for_each(|(column, moves)| point[*column] = dot(moves, &levels));
         point
     }
 
     fn most_violated(&self, point: &[f64]) -> Option<(Face, f64)> {
-        let bounds = (0..point.len()).flat_map(|column| [Face::Lower(column), Face::Upper(column)]);
-        let faces = bounds.chain((0..self.rows.len()).map(Face::Row));
-        let violations = faces.map(|face| (face, self.rhs(face) - self.along(face, point)));
-        violations
-            .filter(|(face, violation)| *violation > MASTER_FEASIBILITY && !self.active.contains(face))
-            .max_by(|a, b| a.1.total_cmp(&b.1))
+        let support: Vec<(usize, f64)> = point.iter().copied().enumerate().filter(|&(_, value)| value != 0.0).collect();
+        let activity = |normal: &[f64]| match SPARSE_POINT * support.len() < point.len() {
+            true => support.iter().map(|&(column, value)| normal[column] * value).sum(),
+            false => dot(normal, point),
+        };
+        let bounds = self.basic.iter().flat_map(|&(column, _)| {
+            let (lower, upper) = (self.bounds.lower[column], self.bounds.upper[column]);
+            [(Face::Lower(column), lower - point[column]), (Face::Upper(column), point[column] - upper)]
+        });
+        let rows = self.rows.iter().enumerate().map(|(index, row)| (Face::Row(index), row.rhs - activity(&row.normal)));
+        let mut worst = None::<(Face, f64)>;
+        for (face, violation) in bounds.chain(rows) {
+            if violation > worst.map_or(MASTER_FEASIBILITY, |worst| worst.1) && !self.active.contains(&face) {
+                worst = Some((face, violation));
+            }
+        }
+        worst
     }
 
     /// The least of `objective × last column − Σ multiplier × (row − rhs)` within the bounds.
@@ -185,7 +228,7 @@ impl DenseMaster {
             self.invert();
         }
         let mut point = self.vertex();
-        let mut multipliers: Vec<f64> = self.edges.iter().map(|edge| dot(&self.objective, edge).max(0.0)).collect();
+        let mut multipliers: Vec<f64> = self.slopes(&self.objective).into_iter().map(|slope| slope.max(0.0)).collect();
         for _ in 0..200 + 20 * point.len() {
             let Some((entering, violation)) = self.most_violated(&point) else { break };
             let rates = self.rates(entering);
@@ -212,7 +255,8 @@ impl DenseMaster {
                 .for_each(|(multiplier, rate)| *multiplier = (*multiplier - step * rate).max(0.0));
             multipliers[leaving] = step;
             self.pivot(leaving, entering, &rates);
-            add_scaled(&mut point, violation, &self.edges[leaving]);
+            self.basic.iter().for_each(|(column, moves)| point[*column] += violation * moves[leaving]);
+            entering.bound().inspect(|&(column, way)| point[column] = way * self.rhs(entering));
         }
         for face in &self.active {
             if let Face::Row(row) = *face {

@@ -12,7 +12,7 @@ use super::dense::DenseMaster;
 use super::lp::MasterLp;
 use super::sparse::SparseMaster;
 use super::supports::{Support, supports};
-use crate::method::cuts::AggregatedCut;
+use crate::method::cuts::{AggregatedCut, Cut};
 use crate::method::search_state::SearchState;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{Aim, RISK, Target};
@@ -90,9 +90,24 @@ impl Master {
     /// Adds rows that the point breaks, and says whether there were any.
     fn separate(&mut self, evaluator: &RecourseEvaluator, point: &[f64], w: f64, cutoff: f64, effort: Effort) -> bool {
         let (pool, probabilities) = (&evaluator.pool, &evaluator.probabilities);
-        let deepest = pool.feasibility_cuts.iter().map(|cut| (cut.at(point), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((_, cut)) = deepest.filter(|&(value, _)| value > FEASIBILITY_CUT_VIOLATION) {
+        let values = pool.feasibility_cuts.iter().enumerate().map(|(index, cut)| (index, cut.at(point)));
+        let mut broken: Vec<_> = values.filter(|&(_, value)| value > FEASIBILITY_CUT_VIOLATION).collect();
+        broken.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // The first stage's rows are short and each about other decisions, where cuts are long and much alike.
+        let deepest =
+            broken.pop().into_iter().chain(broken.into_iter().filter(|&(index, _)| pool.is_first_stage_row(index)));
+        let mut cuts: Vec<Cut> = deepest.map(|(index, _)| pool.feasibility_cuts[index].clone()).collect();
+        if cuts.is_empty() {
+            let rows = evaluator.program.violated_inequalities(point).into_iter();
+            cuts.extend(rows.map(|slopes| Cut {
+                constant: 1.0,
+                slopes: slopes.into_iter().map(|(it, slope)| (it.0, -slope)).collect(),
+            }));
+        }
+        for cut in &cuts {
             self.add_row(&AggregatedCut::of(cut, point.len()), Aim { goal: FEASIBILITY_CUT_TOLERANCE, weight: 0.0 });
+        }
+        if !cuts.is_empty() {
             return true;
         }
         let (highest, mut added) = (pool.highest_at(point), false);
