@@ -163,6 +163,17 @@ pub const DUAL_DRIFT: f64 = 1e-6;
 /// Tiny unequal costs of this size keep it from cycling.
 pub const PERTURBATION: f64 = 1e-8;
 
+// Lagrangian branch and bound.
+
+/// A bound is lowered by this share of each of its terms, and a bin's room raised by it, against the rounding of sums.
+pub const LAGRANGIAN_ROUNDING: f64 = 1e-12;
+/// The root's bound is raised until it can't gain this share of itself.
+pub const ROOT_PRECISION: f64 = 1e-3;
+/// The first trial cutoff lies this share above that bound.
+pub const FIRST_TRIAL: f64 = 2e-4;
+/// A move of an item must gain this share of a typical cost, so that rounding can't make moves cycle.
+pub const LEAST_GAIN: f64 = 1e-6;
+
 // The extensive form. Solvers hold its rows to 1e-7 or so.
 
 /// The shares by which the incumbent's caps are loosened. A solver that fails with one is tried with the next.

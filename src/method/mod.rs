@@ -7,6 +7,7 @@ mod attainment;
 mod benders;
 mod cuts;
 mod extensive;
+mod lagrangian;
 mod optimizer;
 pub mod pareto;
 mod region;

@@ -10,7 +10,7 @@ use super::attainment::ScoredDesign;
 use super::search_state::{Proof, SearchState};
 use super::settings::{Method, Settings, suits_extensive_form};
 use super::subproblems::{CheckedPlan, RecourseEvaluator};
-use super::{benders, extensive};
+use super::{benders, extensive, lagrangian};
 use crate::objectives::{Point, Target};
 use crate::solver::Prover;
 use crate::tolerances::{GAP_ROUNDING, LEAST_GAP, SAME_PLAN, TIE};
@@ -197,6 +197,11 @@ impl<'a> Optimizer<'a> {
             return Ok((state, Proof::new(f64::INFINITY, true)));
         }
         state.offer_known(evaluator)?;
+        if self.settings.decomposes()
+            && let Some(proof) = lagrangian::search(evaluator, &mut state)?
+        {
+            return Ok((state, proof));
+        }
         let prefers_extensive_form = self.settings.method == Method::Auto && suits_extensive_form(&*evaluator.program);
         let proof = match self.settings.decomposes() && !prefers_extensive_form {
             true => benders::search(evaluator, &mut state)?,

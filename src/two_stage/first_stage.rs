@@ -1,5 +1,6 @@
 //! The decisions that are taken before the scenario is known.
 
+use super::assignment::Assignment;
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Constraint, Sense};
 use crate::tolerances::INPUT_ROUNDING;
@@ -35,6 +36,8 @@ pub struct FirstStage {
     pub decisions: Vec<Decision>,
     /// Their columns are the decisions.
     pub rows: Vec<Constraint>,
+    /// What some of those rows amount to, for a method that can make use of it.
+    pub assignment: Option<Assignment>,
 }
 
 impl FirstStage {
@@ -70,6 +73,16 @@ impl FirstStage {
     /// Takes every decision that may be taken, whatever the rows say.
     pub fn fullest_design(&self) -> Design {
         self.decisions.iter().map(|decision| decision.fixed != Some(false)).collect()
+    }
+
+    /// The assignment, if it leaves no other decision to take.
+    pub fn whole_assignment(&self) -> Option<&Assignment> {
+        let (assignment, mut domain) = (self.assignment.as_ref()?, self.domain());
+        for bin in &assignment.bins {
+            let decisions = bin.states.iter().map(|state| state.0).chain(bin.items.iter().map(|item| item.1));
+            decisions.flatten().for_each(|decision| domain[decision.0] = Some(true));
+        }
+        (!domain.contains(&None)).then_some(assignment)
     }
 
     pub fn allows(&self, design: &[bool]) -> bool {

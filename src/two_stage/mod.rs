@@ -2,12 +2,14 @@
 //!
 //! This is all that `method` sees. Costs may have either sign, and a decision may help or hinder.
 
+mod assignment;
 pub mod extensive;
 mod first_stage;
 mod gates;
 mod magnitudes;
 mod program;
 
+pub use assignment::{Assignment, Bin};
 pub use first_stage::{Decision, Design, FirstStage, as_point};
 pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use super::capacity::counted;
 use super::lanes::Flows;
 use super::opening::{chosen, gate_of};
-use crate::case::{Choice, CustomerId, FacilityId, ProductId, Site, SizeId, Subject};
+use crate::case::{Case, Choice, Customer, CustomerId, EconomyId, ProductId, Site, SizeId, Subject};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, sum};
 use crate::model::row_label::{RowKind, row_kind};
 use crate::program::{ColumnId, Sense, power_of_two_below, precise_sum};
+use crate::two_stage::{Assignment, Bin};
 
 pub const ONLY_FROM_SOURCE: RowKind = row_kind("served", "only_from_source");
 
@@ -43,15 +44,20 @@ pub fn sources(model: &ModelBuilder, flows: &Flows) -> Vec<Sourcing> {
     routes.into_iter().filter_map(source).collect()
 }
 
+fn must_be_served(case: &Case, customer: &Customer) -> bool {
+    case.economies.keys().any(|at| case.products.keys().any(|product| customer.hard_demand(product, at) > 0.0))
+}
+
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let (case, sources) = (model.case, sources(model, flows));
     for own in sources.chunk_by(|a, b| a.customer == b.customer) {
         let (customer, name) =
             (&case.customers[own[0].customer], model.tokens.name("single", own[0].customer.into(), None));
-        let must_be_served =
-            case.economies.keys().any(|at| case.products.keys().any(|it| customer.hard_demand(it, at) > 0.0));
-        let (sense, total) =
-            if must_be_served { (Sense::Equal, 1.0 + CORE_SLACK) } else { (Sense::AtMost, 1.0 - CORE_SLACK) };
+        let (sense, total) = if must_be_served(case, customer) {
+            (Sense::Equal, 1.0 + CORE_SLACK)
+        } else {
+            (Sense::AtMost, 1.0 - CORE_SLACK)
+        };
         // A customer has at most one source.
         model.first_stage.add_row(name, own.iter().map(|source| (source.decision, 1.0)), sense, 1.0);
         for source in own {
@@ -80,31 +86,61 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
 }
 
-/// The hard demand of the customers that a facility is the source of fits it. The recourse says that in
-/// every scenario. Said of the busiest in the first stage, it keeps a search to designs that have a chance.
-fn fit_sources(model: &mut ModelBuilder, sources: &[Sourcing]) {
-    let case = model.case;
+/// The economy in which single-sourced customers must get the most.
+fn busiest_economy(case: &Case) -> EconomyId {
     let sourced = || case.customers.iter().filter(|customer| customer.is_single_sourced);
     let total = |economy| {
         sourced().flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, economy))).sum()
     };
     let totals = case.economies.keys().map(|economy| (economy, total(economy)));
-    let Some((economy, _)) = totals.max_by(|a: &(_, f64), b| a.1.total_cmp(&b.1)) else { return };
-    let mut loads: BTreeMap<FacilityId, Vec<(DecisionId, f64)>> = BTreeMap::new();
-    for (source, id) in sources.iter().filter_map(|source| Some((source, source.site.facility()?))) {
-        let (facility, customer) = (&case.facilities[id], &case.customers[source.customer]);
-        let load = counted(case, facility).map(|it| facility.usage.at(it, economy) * customer.hard_demand(it, economy));
-        loads.entry(id).or_default().push((source.decision, precise_sum(load)));
-    }
-    for (id, loads) in loads {
-        let (facility, all) = (&case.facilities[id], precise_sum(loads.iter().map(|load| load.1)));
-        let room = |size: SizeId| case.sizes[size].capacity.during(economy) + facility.expansion_limit.during(economy);
-        if facility.sizes().any(|size| room(size) < all) {
-            let rooms = facility.sizes().map(|size| (chosen(size), -room(size).min(all)));
-            // In typical quantities, as the first stage's rows aren't scaled with the others.
-            let unit = power_of_two_below(all / loads.len() as f64);
-            let terms = loads.into_iter().chain(rooms).map(|(decision, quantity)| (decision, quantity / unit));
-            model.first_stage.add_row(model.tokens.name("holds", id.into(), None), terms, Sense::AtMost, 0.0);
+    totals.max_by(|a: &(_, f64), b| a.1.total_cmp(&b.1)).map_or_else(EconomyId::default, |(economy, _)| economy)
+}
+
+/// A site's states, each with its room for hard demand.
+fn states_of(model: &ModelBuilder, site: Site, economy: EconomyId) -> Vec<(Option<DecisionId>, Option<f64>)> {
+    let (case, Some(id)) = (model.case, site.facility()) else {
+        let contract = gate_of(model, site).map(|gate| DecisionId(gate.decisions().start));
+        return [(contract, Some(f64::INFINITY))].into_iter().chain(contract.map(|_| (None, None))).collect();
+    };
+    let facility = &case.facilities[id];
+    let room = |size: SizeId| case.sizes[size].capacity.during(economy) + facility.expansion_limit.during(economy);
+    let sizes = facility.sizes().map(|size| (Some(chosen(size)), Some(room(size))));
+    sizes.chain([(model.decision(Choice::Close(id)), None)]).collect()
+}
+
+/// The hard demand of the customers that a facility is the source of fits it. The recourse says that in
+/// every scenario. Said of the busiest in the first stage, it keeps a search to designs that have a chance.
+fn fit_sources(model: &mut ModelBuilder, sources: &[Sourcing]) {
+    let (case, economy) = (model.case, busiest_economy(model.case));
+    let (mut bins, mut unserved, mut items) = (BTreeMap::<Site, Bin>::new(), Vec::new(), 0);
+    for own in sources.chunk_by(|a, b| a.customer == b.customer) {
+        let customer = &case.customers[own[0].customer];
+        for &Sourcing { site, decision, .. } in own {
+            let load = site.facility().map(|id| &case.facilities[id]).map_or(0.0, |facility| {
+                let load = |product| facility.usage.at(product, economy) * customer.hard_demand(product, economy);
+                precise_sum(counted(case, facility).map(load))
+            });
+            let empty = || Bin { states: states_of(model, site, economy), items: Vec::new() };
+            bins.entry(site).or_insert_with(empty).items.push((items, Some(decision), load));
         }
+        unserved.extend((!must_be_served(case, customer)).then_some((items, None, 0.0)));
+        items += 1;
+    }
+    for (&site, Bin { states, items }) in &bins {
+        let (all, rooms) =
+            (precise_sum(items.iter().map(|item| item.2)), states.iter().filter_map(|it| it.0.zip(it.1)));
+        if rooms.clone().any(|(_, room)| room < all) {
+            let loads = items.iter().filter_map(|&(_, decision, load)| Some((decision?, load)));
+            // In typical quantities, as the first stage's rows aren't scaled with the others.
+            let unit = power_of_two_below(all / items.len() as f64);
+            let terms = loads.chain(rooms.map(|(size, room)| (size, -room.min(all)))).map(|it| (it.0, it.1 / unit));
+            model.first_stage.add_row(model.tokens.name("holds", site.into(), None), terms, Sense::AtMost, 0.0);
+        }
+    }
+    // What another customer costs depends on all the sites that are open, and so isn't linear in the decisions.
+    if items > 0 && case.customers.iter().all(|it| it.is_single_sourced || !it.demand.is_ever_positive()) {
+        let no_source = Bin { states: vec![(None, Some(f64::INFINITY))], items: unserved };
+        model.first_stage.assignment =
+            Some(Assignment { items, bins: bins.into_values().chain([no_source]).collect() });
     }
 }

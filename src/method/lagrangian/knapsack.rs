@@ -1,0 +1,91 @@
+//! The multiple-choice knapsack problem, by dynamic programming: one option of each group, at least cost.
+
+use std::ops::Range;
+
+/// An option's weight and cost.
+pub type Pick = (usize, f64);
+
+#[derive(Default)]
+pub struct Knapsack {
+    options: Vec<Pick>,
+    groups: Vec<Range<usize>>,
+    width: usize,
+    /// A row for each number of groups: their least cost within each capacity.
+    table: Vec<f64>,
+}
+
+fn extend(before: &[f64], options: &[Pick], after: &mut [f64]) {
+    after.fill(f64::INFINITY);
+    for &(weight, cost) in options.iter().filter(|option| option.0 < before.len()) {
+        for (least, rest) in after[weight..].iter_mut().zip(before) {
+            // Not `min`, whose care for NaN keeps the loop from being vectorised.
+            *least = if rest + cost < *least { rest + cost } else { *least };
+        }
+    }
+}
+
+impl Knapsack {
+    pub fn clear(&mut self) {
+        self.options.clear();
+        self.groups.clear();
+    }
+
+    pub fn add_group(&mut self, options: impl IntoIterator<Item = Pick>) {
+        let start = self.options.len();
+        self.options.extend(options);
+        self.groups.push(start..self.options.len());
+    }
+
+    fn options(&self, group: usize) -> &[Pick] {
+        &self.options[self.groups[group].clone()]
+    }
+
+    fn row(&self, groups: usize) -> &[f64] {
+        &self.table[groups * self.width..][..self.width]
+    }
+
+    /// Solves for every capacity up to this one.
+    pub fn solve(&mut self, capacity: usize) {
+        let heaviest = |group| self.options(group).iter().map(|option| option.0).max().unwrap_or(0);
+        self.width = 1 + capacity.min((0..self.groups.len()).map(heaviest).sum());
+        self.table.resize(self.table.len().max((self.groups.len() + 1) * self.width), 0.0);
+        self.table[..self.width].fill(0.0);
+        for (group, options) in self.groups.iter().enumerate() {
+            let (before, after) = self.table[group * self.width..].split_at_mut(self.width);
+            extend(before, &self.options[options.clone()], &mut after[..self.width]);
+        }
+    }
+
+    /// Infinite if nothing fits.
+    pub fn least(&self, capacity: usize) -> f64 {
+        self.row(self.groups.len())[capacity.min(self.width - 1)]
+    }
+
+    /// Each group and its option at the least cost, from the last group back.
+    pub fn best_options(&self, capacity: usize) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.groups.len()).rev().scan(capacity.min(self.width - 1), |left, group| {
+            let (before, least) = (self.row(group), self.row(group + 1)[*left]);
+            let reaches = |&(weight, cost): &Pick| weight <= *left && before[*left - weight] + cost == least;
+            let option = self.options(group).iter().position(reaches)?;
+            *left -= self.options(group)[option].0;
+            Some((group, option))
+        })
+    }
+
+    /// For each group and each of its options, the least cost if that option must be taken.
+    pub fn least_with_each(&self, capacity: usize) -> Vec<Vec<f64>> {
+        let (mut later, mut next) = (vec![0.0; self.width], vec![0.0; self.width]);
+        let mut leasts = vec![Vec::new(); self.groups.len()];
+        for group in (0..self.groups.len()).rev() {
+            let least_with = |&(weight, cost): &Pick| {
+                let Some(left) = capacity.min(self.width - 1).checked_sub(weight) else { return f64::INFINITY };
+                let splits = self.row(group)[..=left].iter().zip(later[..=left].iter().rev());
+                cost + splits.map(|(before, after)| before + after).fold(f64::INFINITY, f64::min)
+            };
+            leasts[group] = self.options(group).iter().map(least_with).collect();
+            extend(&later, self.options(group), &mut next);
+            std::mem::swap(&mut later, &mut next);
+        }
+        leasts
+    }
+}

@@ -1,0 +1,121 @@
+//! Offers the packing's layouts as designs, for as long as they cost what the cut says.
+
+use anyhow::Result;
+
+use super::pricing::PricedPacking;
+use super::problem::Layout;
+use super::tree::{Deepening, Referee};
+use crate::method::search_state::{Proof, SearchState};
+use crate::method::subproblems::RecourseEvaluator;
+use crate::objectives::MEAN;
+use crate::program::dot;
+use crate::tolerances::{TIE, WHOLE_NUMBER};
+use crate::two_stage::Assignment;
+
+/// The cut is made with each bin this many times as large, so that it puts no price on their room.
+const ROOMINESS: f64 = 1024.0;
+/// With more designs than this that tie on the mean, listing them is no way to rank them.
+const MOST_TIES: usize = 64;
+/// Halvings that find the mean at which the gap closes.
+const BISECTIONS: usize = 50;
+
+struct Umpire<'s, 'a> {
+    evaluator: &'s mut RecourseEvaluator<'a>,
+    state: &'s mut SearchState,
+    priced: &'s PricedPacking,
+    /// In the packing's costs.
+    cutoff: f64,
+    ties: usize,
+    gives_up: bool,
+}
+
+impl Umpire<'_, '_> {
+    fn attainment(&self, cost: f64) -> f64 {
+        self.state.target.attainment([self.priced.offset + cost, 0.0, 0.0])
+    }
+
+    /// With one scenario, a lower mean is the only way to be better.
+    fn lists_ties(&self) -> bool {
+        self.state.searches_ties() && self.evaluator.probabilities.len() > 1
+    }
+
+    /// The highest cost of a layout that must still be offered.
+    fn highest_wanted(&self) -> f64 {
+        let (Some(point), Some(phase)) = (self.state.point(), self.state.phase(0)) else { return f64::INFINITY };
+        let (mut open, mut closed) = (-1.0, point[MEAN] - self.priced.offset);
+        if self.lists_ties() {
+            return closed + 2.0 * TIE * point.size();
+        }
+        for _ in 0..BISECTIONS {
+            let middle = (open + closed) / 2.0;
+            *(if self.state.closes(&phase, self.attainment(middle)) { &mut closed } else { &mut open }) = middle;
+        }
+        closed
+    }
+
+    fn update_cutoff(&mut self) {
+        let wanted = self.highest_wanted();
+        self.cutoff = if self.priced.is_whole { wanted.floor() + WHOLE_NUMBER } else { wanted };
+    }
+
+    /// No layout that costs more than the cutoff costs less than this.
+    fn beyond_cutoff(&self) -> f64 {
+        if self.priced.is_whole { self.cutoff.floor() + 1.0 } else { self.cutoff }
+    }
+}
+
+impl Referee for Umpire<'_, '_> {
+    fn cutoff(&self) -> f64 {
+        self.cutoff
+    }
+
+    fn offer(&mut self, layout: &Layout) -> Result<()> {
+        let (design, before) = (self.priced.design(layout), self.cutoff);
+        if self.state.scored.contains(&design) {
+            return Ok(());
+        }
+        self.state.offer(self.evaluator, &design)?;
+        self.update_cutoff();
+        let costs = self.evaluator.costed.get(&design).cloned().flatten();
+        let promised = self.priced.offset + self.priced.packing.cost_of(layout);
+        let keeps_promise = costs.zip(self.state.point()).is_some_and(|(costs, point)| {
+            dot(&costs, &self.evaluator.probabilities) <= promised + self.state.gap.min(1.0) / 2.0 * point.size()
+        });
+        self.ties = if self.cutoff < before { 0 } else { self.ties + 1 };
+        self.gives_up |= !keeps_promise || self.ties > MOST_TIES;
+        Ok(())
+    }
+
+    fn should_stop(&mut self, bound: f64) -> Result<bool> {
+        if let Some(phase) = self.state.phase(0) {
+            self.state.report_progress(&phase, self.attainment(bound), self.evaluator);
+        }
+        Ok(self.gives_up || self.state.out_of_time()?)
+    }
+}
+
+fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<Option<PricedPacking>> {
+    let mut point = evaluator.core_point.clone();
+    let open_states = assignment.bins.iter().flat_map(|bin| &bin.states).filter(|(_, room)| room.is_some());
+    for decision in open_states.filter_map(|(decision, _)| *decision) {
+        point[decision.0] *= if point[decision.0] == 1.0 { ROOMINESS } else { 1.0 };
+    }
+    Ok(evaluator.cut_at(&point)?.then(|| {
+        let pool = &evaluator.pool;
+        let cut = pool.aggregate(&pool.highest_at(&point), &evaluator.probabilities);
+        let slopes: Vec<f64> = cut.total_slopes(&pool.costs).collect();
+        PricedPacking::new(evaluator.first_stage(), assignment, cut.constant, &slopes)
+    }))
+}
+
+/// `None` if the program or the target doesn't suit it. Any designs that it found are then still of use.
+pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Option<Proof>> {
+    let assignment = evaluator.first_stage().whole_assignment().filter(|_| state.target.is_mean_alone()).cloned();
+    let Some(assignment) = assignment else { return Ok(None) };
+    let Some(priced) = priced(evaluator, &assignment)? else { return Ok(None) };
+    let mut umpire = Umpire { evaluator, state, priced: &priced, cutoff: 0.0, ties: 0, gives_up: false };
+    umpire.update_cutoff();
+    let stopped_at = Deepening::new(&priced.packing, &mut umpire).search()?;
+    let bound = umpire.attainment(stopped_at.unwrap_or(f64::INFINITY).min(umpire.beyond_cutoff()));
+    Ok((!umpire.gives_up).then(|| Proof::new(bound, stopped_at.is_none())))
+}
