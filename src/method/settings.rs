@@ -19,6 +19,8 @@ const MANY_DECISIONS: usize = 40;
 const COLUMNS_PER_DECISION: usize = 8;
 /// A solver's tree is too slow with more columns than this in all scenarios together.
 const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
+/// With more scenarios than this, a program's own inequalities do more than the cuts that a solver finds in each.
+const FEW_SCENARIOS: usize = 4;
 
 /// Whether a program has about as many decisions as a scenario has columns.
 pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
@@ -28,7 +30,10 @@ pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
 
 /// Whether it has many binaries and few scenarios.
 pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
-    has_many_binaries(program) && program.gates().columns() * program.probabilities().len() <= MOST_EXTENSIVE_COLUMNS
+    let scenarios = program.probabilities().len();
+    has_many_binaries(program)
+        && program.gates().columns() * scenarios <= MOST_EXTENSIVE_COLUMNS
+        && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities())
 }
 
 /// How the best design is searched for.

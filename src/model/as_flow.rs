@@ -1,8 +1,9 @@
-//! With one product, a scenario's LP is a minimum cost flow. This solves it as one.
+//! Where products share no limit, a scenario's LP is a minimum cost flow for each. This solves it so.
 //!
 //! The answer is in the LP's own columns and rows, and is held to the same duality check as any solver's.
 
 use anyhow::Result;
+use rayon::prelude::*;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::activity::Activity;
@@ -24,19 +25,25 @@ enum FlowRow {
     Supply(SupplierId),
     Balance(FacilityId),
     Capacity(FacilityId),
+    ProductCapacity(FacilityId),
     Expansion(FacilityId),
     Demand(CustomerId),
-    /// It has one column, whose bound already keeps it.
-    Bound,
+    /// For a whole design, its columns' bounds and gates already keep it.
+    Implied,
 }
 
 impl FlowRow {
-    fn of(label: &RowLabel, columns: usize) -> Option<Self> {
+    fn of(case: &Case, label: &RowLabel, columns: usize) -> Option<Self> {
+        let is_alone = case.products.len() == 1;
+        let is_unlimited =
+            |id: FacilityId| !case.facilities[id].sizes().any(|size| case.sizes[size].capacity.any(f64::is_finite));
         Some(match (label.kind, label.subject) {
             (&supply::SUPPLY, Subject::Site(Site::Supplier(supplier))) => Self::Supply(supplier),
-            (&balance::BALANCE, Subject::Site(Site::Facility(facility))) => Self::Balance(facility),
-            (&capacity::CAPACITY, Subject::Site(Site::Facility(facility))) => Self::Capacity(facility),
-            (&expansion::EXPANSION_LIMIT, Subject::Site(Site::Facility(facility))) => Self::Expansion(facility),
+            (&balance::BALANCE, Subject::Site(Site::Facility(id))) => Self::Balance(id),
+            (&capacity::CAPACITY, Subject::Site(Site::Facility(id))) if is_alone => Self::Capacity(id),
+            (&capacity::CAPACITY, Subject::Site(Site::Facility(id))) if is_unlimited(id) => Self::Implied,
+            (&capacity::PRODUCT_CAPACITY, Subject::Site(Site::Facility(id))) if !is_alone => Self::ProductCapacity(id),
+            (&expansion::EXPANSION_LIMIT, Subject::Site(Site::Facility(id))) if is_alone => Self::Expansion(id),
             (&demand::DEMAND, Subject::Site(Site::Customer(customer))) => Self::Demand(customer),
             (
                 &lanes::LANE_LIMIT
@@ -44,63 +51,86 @@ impl FlowRow {
                 | &sourcing::ONLY_FROM_SOURCE
                 | &production::PRODUCTION_LIMIT,
                 _,
-            ) if columns == 1 => Self::Bound,
+            ) if columns == 1 => Self::Implied,
             _ => return None,
         })
     }
 }
 
+/// One product's network. A facility is two nodes, with its capacity and its expansion between them.
+#[derive(Clone, Default)]
+struct Layer {
+    /// Each with its place in the LP.
+    rows: Vec<(usize, FlowRow)>,
+    /// Each arc's column, and its ends.
+    arcs: Vec<(u32, u32, u32)>,
+    /// The ends of the arcs that have no limit, and so no row.
+    unlimited: Vec<(usize, usize)>,
+}
+
 pub struct AsFlow<'a> {
     case: &'a Case,
-    rows: Vec<FlowRow>,
-    /// Each column's arc. A facility is two nodes, with its capacity and its expansion between them.
-    ends: Vec<(u32, u32)>,
-    /// The column of each facility's expansion.
+    layers: TiVec<ProductId, Layer>,
+    /// The column of each facility's expansion. Only one product may have any, so that is also its arc.
     expansions: TiVec<FacilityId, Option<usize>>,
-    /// The suppliers that have no limit, and so no row.
-    unlimited: Vec<SupplierId>,
 }
 
 impl<'a> AsFlow<'a> {
-    /// `None` unless there is one product, and no row of another kind.
+    /// `None` if a row ties products together, or is of another kind.
     pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows) -> Option<Self> {
-        let case = Some(model.case).filter(|case| case.products.len() == 1)?;
-        let rows = recourse
-            .rows
-            .iter()
-            .zip(&recourse.layout.rows)
-            .map(|(row, laid)| FlowRow::of(&row.label, laid.terms.len()));
-        let rows: Vec<FlowRow> = rows.collect::<Option<_>>()?;
-        let mut is_limited: TiVec<SupplierId, bool> = ti_vec![false; case.suppliers.len()];
-        for row in &rows {
-            if let FlowRow::Supply(supplier) = *row {
-                is_limited[supplier] = true;
-            }
-        }
-        let unlimited = case.suppliers.keys().filter(|&supplier| !is_limited[supplier]).collect();
-        let mut flow =
-            Self { case, rows, ends: Vec::new(), expansions: ti_vec![None; case.facilities.len()], unlimited };
+        let case = Some(model.case).filter(|case| case.bills.is_empty())?;
+        let (layers, expansions) =
+            (ti_vec![Layer::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
+        let mut flow = Self { case, layers, expansions };
         for (column, &activity) in model.activities.iter().enumerate() {
-            let (from, to) = match activity {
-                Activity::Ship(lane, _) => (flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to)),
-                Activity::Make(process) => (SOURCE, flow.entry(case.processes[process].facility)),
+            let (product, from, to) = match activity {
+                Activity::Ship(lane, product) => {
+                    (product, flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to))
+                }
+                Activity::Make(id) => (case.processes[id].product, SOURCE, flow.entry(case.processes[id].facility)),
                 Activity::Handle(..) => return None,
-                Activity::Overpay(..) => (SOURCE, SOURCE),
-                Activity::Short(customer, _) => (SOURCE, flow.entry(customer)),
+                Activity::Overpay(_, product) => (product, SOURCE, SOURCE),
+                Activity::Short(customer, product) => (product, SOURCE, flow.entry(customer)),
                 Activity::Expand(facility) => {
                     flow.expansions[facility] = Some(column);
-                    (flow.entry(facility), flow.exit(facility))
+                    (ProductId(0), flow.entry(facility), flow.exit(facility))
                 }
             };
-            flow.ends.push((from as u32, to as u32));
+            flow.layers[product].arcs.push((column as u32, from as u32, to as u32));
         }
-        for (index, row) in recourse.rows.iter().enumerate().filter(|(_, row)| row.label.lacking.is_some()) {
-            let FlowRow::Demand(customer) = flow.rows[index] else { return None };
-            flow.ends.push((SOURCE as u32, flow.entry(customer) as u32));
-            // An equation has a second artificial column, for a surplus, which no flow needs.
-            flow.ends.extend((row.sense == Sense::Equal).then_some((SOURCE as u32, SOURCE as u32)));
+        let mut artificial = model.activities.len() as u32;
+        for (index, (row, laid)) in recourse.rows.iter().zip(&recourse.layout.rows).enumerate() {
+            let (kind, product) =
+                (FlowRow::of(case, &row.label, laid.terms.len())?, row.label.product.unwrap_or_default());
+            flow.layers[product].rows.push((index, kind));
+            if row.label.lacking.is_some() {
+                let FlowRow::Demand(customer) = kind else { return None };
+                let arc = (artificial, SOURCE as u32, flow.entry(customer) as u32);
+                flow.layers[product].arcs.push(arc);
+                // An equation has a second artificial column, for a surplus, which no flow needs.
+                artificial += if row.sense == Sense::Equal { 2 } else { 1 };
+            }
+        }
+        for product in case.products.keys() {
+            flow.layers[product].unlimited = flow.unlimited(&flow.layers[product]);
         }
         Some(flow)
+    }
+
+    fn unlimited(&self, layer: &Layer) -> Vec<(usize, usize)> {
+        let mut is_limited = vec![false; self.case.site_count()];
+        for (_, row) in &layer.rows {
+            match *row {
+                FlowRow::Supply(id) => is_limited[self.case.position(id.into())] = true,
+                FlowRow::Capacity(id) | FlowRow::ProductCapacity(id) => {
+                    is_limited[self.case.position(id.into())] = true
+                }
+                _ => {}
+            }
+        }
+        let suppliers = self.case.suppliers.keys().map(|id| (Site::from(id), SOURCE, self.entry(id)));
+        let sites = suppliers.chain(self.case.facilities.keys().map(|id| (id.into(), self.entry(id), self.exit(id))));
+        sites.filter(|&(site, ..)| !is_limited[self.case.position(site)]).map(|(_, from, to)| (from, to)).collect()
     }
 
     fn entry(&self, site: impl Into<Site>) -> usize {
@@ -118,51 +148,66 @@ impl<'a> AsFlow<'a> {
         self.entry(site) + usize::from(matches!(site, Site::Facility(_)))
     }
 
-    fn vertex(&self, scenario: ScenarioId, lp: &Lp) -> Option<Vertex> {
+    /// The amounts on a layer's arcs, and the duals of its rows.
+    fn solve_layer(&self, layer: &Layer, scenario: ScenarioId, lp: &Lp) -> Option<Vertex> {
         let (case, economy) = (self.case, self.case.scenarios[scenario].economy);
         let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), economy);
         let free =
             |from: usize, to: usize, capacity: f64| FlowArc { from: from as u32, to: to as u32, cost: 0.0, capacity };
-        let columns = self.ends.iter().zip(&lp.cost).zip(&lp.upper);
-        let mut arcs: Vec<FlowArc> =
-            columns.map(|((&(from, to), &cost), &capacity)| FlowArc { from, to, cost, capacity }).collect();
-        arcs.extend(self.unlimited.iter().map(|&supplier| free(SOURCE, self.entry(supplier), f64::INFINITY)));
+        let arc = |&(column, from, to): &(u32, u32, u32)| FlowArc {
+            from,
+            to,
+            cost: lp.cost[column as usize],
+            capacity: lp.upper[column as usize],
+        };
+        let mut arcs: Vec<FlowArc> = layer.arcs.iter().map(arc).collect();
+        arcs.extend(layer.unlimited.iter().map(|&(from, to)| free(from, to, f64::INFINITY)));
         let mut demands = vec![0.0; 1 + case.site_count() + case.facilities.len()];
-        for (&row, &rhs) in self.rows.iter().zip(&lp.rhs) {
+        for (row, rhs) in layer.rows.iter().map(|&(index, row)| (row, lp.rhs[index])) {
             match row {
                 FlowRow::Supply(supplier) => arcs.push(free(SOURCE, self.entry(supplier), rhs)),
                 FlowRow::Capacity(site) => arcs.push(free(self.entry(site), self.exit(site), rhs / usage(site))),
+                FlowRow::ProductCapacity(site) => arcs.push(free(self.entry(site), self.exit(site), rhs)),
                 FlowRow::Expansion(site) => {
                     let arc = &mut arcs[self.expansions[site]?];
                     (arc.cost, arc.capacity) = (arc.cost * usage(site), arc.capacity.min(rhs) / usage(site));
                 }
                 FlowRow::Demand(customer) => demands[self.entry(customer)] = rhs,
-                FlowRow::Balance(_) | FlowRow::Bound => {}
+                FlowRow::Balance(_) | FlowRow::Implied => {}
             }
         }
         let rounding = ROW_TOLERANCE * demands.iter().sum::<f64>();
         let flow = min_cost_flow::solve(arcs, &demands).filter(|flow| flow.unmet <= rounding)?;
         let mut values = flow.amounts;
-        values.truncate(lp.cost.len());
         for (facility, column) in self.expansions.iter_enumerated() {
             column.inspect(|&column| values[column] *= usage(facility));
         }
         let price = |node: usize| flow.prices[node];
-        let rent = |site: FacilityId| (price(self.entry(site)) - price(self.exit(site))).min(0.0) / usage(site);
-        let dual = |&row: &FlowRow| match row {
+        let rent = |site: FacilityId| (price(self.entry(site)) - price(self.exit(site))).min(0.0);
+        let dual = |&(_, row): &(usize, FlowRow)| match row {
             FlowRow::Supply(supplier) => -price(self.entry(supplier)),
             FlowRow::Balance(site) => price(self.exit(site)),
-            FlowRow::Capacity(site) => rent(site),
-            FlowRow::Expansion(site) => self.expansions[site].map_or(0.0, |column| lp.cost[column] + rent(site)),
+            FlowRow::Capacity(site) => rent(site) / usage(site),
+            FlowRow::ProductCapacity(site) => rent(site),
+            FlowRow::Expansion(site) => {
+                self.expansions[site].map_or(0.0, |column| lp.cost[column] + rent(site) / usage(site))
+            }
             FlowRow::Demand(customer) => price(self.entry(customer)),
-            FlowRow::Bound => 0.0,
+            FlowRow::Implied => 0.0,
         };
-        Some(Vertex { values, duals: self.rows.iter().map(dual).collect() })
+        Some(Vertex { values, duals: layer.rows.iter().map(dual).collect() })
     }
 }
 
 impl SubproblemSolver for AsFlow<'_> {
     fn solve(&self, scenario: ScenarioId, lp: &Lp, _: &mut HotStart) -> Result<Option<Vertex>> {
-        Ok(self.vertex(scenario, lp))
+        let solved = self.layers.raw.par_iter().map(|layer| self.solve_layer(layer, scenario, lp));
+        let Some(solved) = solved.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let mut whole = Vertex { values: vec![0.0; lp.cost.len()], duals: vec![0.0; lp.rhs.len()] };
+        for (layer, Vertex { values, duals }) in self.layers.iter().zip(solved) {
+            layer.arcs.iter().zip(values).for_each(|(arc, value)| whole.values[arc.0 as usize] = value);
+            layer.rows.iter().zip(duals).for_each(|(row, dual)| whole.duals[row.0] = dual);
+        }
+        Ok(Some(whole))
     }
 }

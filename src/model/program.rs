@@ -123,6 +123,10 @@ impl<'a> NetworkProgram<'a> {
         tight.as_ref().unwrap_or(&self.rows)
     }
 
+    fn cut_sets(&self) -> Option<&CutSets> {
+        self.cut_sets.get_or_init(|| CutSets::of(&self.model, |scenario| self.situation(scenario, 0.0))).as_ref()
+    }
+
     /// What each decision stands for.
     pub fn choices(&self) -> &[Choice] {
         &self.model.choices
@@ -225,8 +229,12 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
-        let cut_sets = self.cut_sets.get_or_init(|| CutSets::of(&self.model, |scenario| self.situation(scenario, 0.0)));
-        cut_sets.as_ref().map_or_else(Vec::new, |cut_sets| cut_sets.violated_at(point))
+        self.cut_sets().map_or_else(Vec::new, |cut_sets| cut_sets.violated_at(point))
+    }
+
+    fn is_rich_in_inequalities(&self) -> bool {
+        let contracts = self.choices().iter().filter(|choice| matches!(choice, Choice::ContractLane(_))).count();
+        2 * contracts > self.choices().len() && self.cut_sets().is_some()
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {

@@ -73,6 +73,11 @@ pub trait TwoStage: Send + Sync {
         Vec::new()
     }
 
+    /// Whether there are such rows on most of the decisions.
+    fn is_rich_in_inequalities(&self) -> bool {
+        false
+    }
+
     /// A quicker way to solve the recourse LPs than a general solver.
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
         None

@@ -13,6 +13,8 @@ use crate::two_stage::FirstStage;
 const OPTIMALITY_CUT_BYTES: usize = 512 << 20;
 /// The same for the slopes of the feasibility cuts that were found.
 const FEASIBILITY_CUT_SLOPES: usize = 4 << 20;
+/// Every node looks through them, so more of them than this cost more time than they save.
+const MOST_FEASIBILITY_CUTS: usize = 1000;
 
 /// The highest cut of each scenario at a point, and its value there.
 pub struct HighestCuts {
@@ -72,7 +74,8 @@ impl CutPool {
         cut.tighten(0.0);
         let Some(cut) = cut.normalised() else { return };
         let found = &self.feasibility_cuts[self.first_stage_cuts..];
-        if found.iter().map(|cut| cut.slopes.len()).sum::<usize>() > FEASIBILITY_CUT_SLOPES {
+        let slopes: usize = found.iter().map(|cut| cut.slopes.len()).sum();
+        if slopes > FEASIBILITY_CUT_SLOPES || found.len() > MOST_FEASIBILITY_CUTS {
             self.feasibility_cuts.drain(self.first_stage_cuts..self.first_stage_cuts + found.len() / 2);
         }
         self.feasibility_cuts.extend(cut.cardinality_cut());

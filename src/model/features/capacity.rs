@@ -11,7 +11,7 @@ use crate::model::row_label::{RowKind, row_kind};
 use crate::model::situation::Situation;
 
 pub const CAPACITY: RowKind = row_kind("capacity", "capacity");
-const PRODUCT_CAPACITY: RowKind = row_kind("fits", "product_capacity");
+pub const PRODUCT_CAPACITY: RowKind = row_kind("fits", "product_capacity");
 const ONLY_IF_BUILT: RowKind = row_kind("gate", "only_if_built");
 
 /// The products that count as a facility's throughput.

@@ -13,8 +13,6 @@ use crate::program::{add_scaled, dot};
 use crate::tolerances::{DUAL_DRIFT, HARRIS_SLACK, LEAST_PIVOT, MASTER_FEASIBILITY, PERTURBATION, SINGULAR_PIVOT};
 
 const PIVOTS_BETWEEN_INVERSIONS: usize = 400;
-/// A point with fewer than one column in this many above 0 is multiplied by those alone.
-const SPARSE_POINT: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Face {
@@ -45,6 +43,8 @@ pub struct DenseMaster {
     first_stage_costs: Arc<[f64]>,
     bounds: ColumnBounds,
     rows: Vec<HalfSpace>,
+    /// The same normals by column. A point has few columns above 0, and only those are then read.
+    columns: Vec<Vec<f64>>,
     /// The faces that meet in the current vertex.
     active: Vec<Face>,
     /// An edge leaves one active face by one unit, and stays on the others. It moves the column of that face,
@@ -61,6 +61,7 @@ impl MasterLp for DenseMaster {
             cut.total_slopes(&self.first_stage_costs).map(|slope| -slope).chain([rate]).collect();
         let length = row_length(dot(&normal, &normal), rhs);
         normal.iter_mut().for_each(|value| *value /= length);
+        self.columns.iter_mut().zip(&normal).for_each(|(column, &value)| column.push(value));
         self.rows.push(HalfSpace { normal, rhs: rhs / length, last_active: self.solves });
     }
 
@@ -77,6 +78,7 @@ impl DenseMaster {
         let mut master = Self {
             objective: (0..first_stage_costs.len()).map(perturbation).chain([1.0]).collect(),
             bounds: ColumnBounds::of(&vec![None; first_stage_costs.len()], 1.0),
+            columns: vec![Vec::new(); first_stage_costs.len() + 1],
             first_stage_costs,
             rows: Vec::new(),
             active: Vec::new(),
@@ -160,7 +162,7 @@ impl DenseMaster {
 
     /// Drops the rows that have been idle longest, once there are many.
     fn forget_idle_rows(&mut self) {
-        let kept = 4 * self.bounds.lower.len() + 100;
+        let kept = self.bounds.lower.len() + 150;
         if self.rows.len() < 2 * kept {
             return;
         }
@@ -176,6 +178,7 @@ impl DenseMaster {
         }
         let mut old: Vec<Option<HalfSpace>> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
         self.rows = order.iter().filter_map(|&row| old[row].take()).collect();
+        self.columns.iter_mut().for_each(|column| *column = order.iter().map(|&row| column[row]).collect());
     }
 
     fn vertex(&self) -> Vec<f64> {
@@ -189,16 +192,15 @@ impl DenseMaster {
     }
 
     fn most_violated(&self, point: &[f64]) -> Option<(Face, f64)> {
-        let support: Vec<(usize, f64)> = point.iter().copied().enumerate().filter(|&(_, value)| value != 0.0).collect();
-        let activity = |normal: &[f64]| match SPARSE_POINT * support.len() < point.len() {
-            true => support.iter().map(|&(column, value)| normal[column] * value).sum(),
-            false => dot(normal, point),
-        };
+        let mut violations: Vec<f64> = self.rows.iter().map(|row| row.rhs).collect();
+        for (column, &value) in self.columns.iter().zip(point).filter(|(_, value)| **value != 0.0) {
+            add_scaled(&mut violations, -value, column);
+        }
         let bounds = self.basic.iter().flat_map(|&(column, _)| {
             let (lower, upper) = (self.bounds.lower[column], self.bounds.upper[column]);
             [(Face::Lower(column), lower - point[column]), (Face::Upper(column), point[column] - upper)]
         });
-        let rows = self.rows.iter().enumerate().map(|(index, row)| (Face::Row(index), row.rhs - activity(&row.normal)));
+        let rows = violations.into_iter().enumerate().map(|(row, violation)| (Face::Row(row), violation));
         let mut worst = None::<(Face, f64)>;
         for (face, violation) in bounds.chain(rows) {
             if violation > worst.map_or(MASTER_FEASIBILITY, |worst| worst.1) && !self.active.contains(&face) {
