@@ -7,15 +7,15 @@ use scdgen::{Case, Method, Objective, Options, Recourse, Row, Status};
 use crate::company_case::{Kind, company_case};
 use crate::oracle::{Network, Oracle, Point, Tables, shifted, shipped};
 use crate::random_case::{Dice, disguised, random_case};
-use crate::support::assert_near;
+use crate::support::{assert_near, file_name};
 
 /// A goal and a weight for each objective that counts.
 type Aims = [Option<(f64, f64)>; 3];
 
-struct Trial {
-    tables: Tables,
-    oracle: Oracle,
-    goals: Vec<(Aims, f64)>,
+pub struct Trial {
+    pub tables: Tables,
+    pub oracle: Oracle,
+    pub goals: Vec<(Aims, f64)>,
     /// Its numbers may be too much for the extensive form.
     may_change_method: bool,
 }
@@ -25,7 +25,7 @@ pub fn seeds(first: u64, count: u64) -> std::ops::Range<u64> {
 }
 
 pub fn try_load(tables: &Tables) -> anyhow::Result<Case> {
-    let files: Vec<(String, &str)> = tables.iter().map(|(name, text)| (format!("{name}.csv"), text.as_str())).collect();
+    let files: Vec<(String, &str)> = tables.iter().map(|(name, text)| (file_name(name), text.as_str())).collect();
     Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), *text)))
 }
 
@@ -43,7 +43,7 @@ fn point(row: &Row) -> Point {
 impl Drop for Trial {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.tables.iter().for_each(|(name, text)| eprintln!("==> {name}.csv\n{text}"));
+            self.tables.iter().for_each(|(name, text)| eprintln!("==> {}\n{text}", file_name(name)));
         }
     }
 }
@@ -78,11 +78,15 @@ impl Trial {
         Self::of(tables, if kind.is_some() { Oracle::exact } else { Oracle::of }, &mut dice)
     }
 
-    fn of(mut tables: Tables, oracle: fn(&Tables) -> Oracle, dice: &mut Dice) -> Self {
+    fn of(tables: Tables, oracle: fn(&Tables) -> Oracle, dice: &mut Dice) -> Self {
         let oracle = oracle(&tables);
+        Self::with_goals(tables, oracle, dice)
+    }
+
+    pub fn with_goals(mut tables: Tables, oracle: Oracle, dice: &mut Dice) -> Self {
         let points = oracle.designs.iter().map(|design| oracle.point(&design.least, 0.0));
         let [mean, variance, _] = points.min_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or([1.0; 3]);
-        let sizes = [variance.sqrt() + mean / 100.0 + 1.0, variance + 1.0, 1.0];
+        let sizes = [variance.sqrt() + mean.abs() / 100.0 + 1.0, variance + 1.0, 1.0];
         let mut csv =
             "id,mean_goal,mean_weight,variance_goal,variance_weight,risk_goal,risk_weight,budget\n".to_owned();
         let mut goals = Vec::new();
@@ -95,9 +99,11 @@ impl Trial {
             });
             aims[0] = aims[0].or(aims.iter().all(Option::is_none).then_some((0.0, 1.0)));
             let budget = mean + sizes[0] * dice.real(-0.3, 1.5);
+            // Only a case that can earn may have a budget below 0.
+            let budget = if mean < 0.0 { budget } else { budget.abs() };
             let cells = aims.map(|aim| aim.map_or(",".to_owned(), |(goal, weight)| format!("{goal:e},{weight:e}")));
-            writeln!(csv, "{id},{},{:e}", cells.join(","), budget.abs()).unwrap();
-            goals.push((aims, budget.abs()));
+            writeln!(csv, "{id},{},{budget:e}", cells.join(",")).unwrap();
+            goals.push((aims, budget));
         }
         tables.insert("goals".to_owned(), csv);
         Self { tables, oracle, goals, may_change_method: false }
@@ -128,7 +134,7 @@ impl Trial {
         self.oracle.assert_pareto_optimal(found, budget, wasteful, context);
     }
 
-    fn check(&self, seed: u64, method: Method) {
+    pub fn check(&self, seed: u64, method: Method) {
         let Some(case) = load(&self.tables) else { return assert!(self.oracle.designs.is_empty()) };
         for recourse in [Recourse::Free, Recourse::Optimal] {
             let (options, wasteful) =
@@ -249,7 +255,7 @@ fn names_order_and_the_money_unit_change_nothing() {
     }
 }
 
-fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
+pub fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
     let Some(case) = load(tables).filter(|_| !oracle.designs.is_empty()) else { return };
     let table = scdgen::frontier(&case, &Options::default().recourse(Recourse::Optimal).budget(budget), 1).unwrap();
     let found: Vec<Point> = table.rows().iter().map(point).collect();
@@ -266,17 +272,13 @@ fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
         );
     }
     for (index, row) in table.rows().iter().enumerate() {
-        let design = oracle.designs.iter().find(|design| design.open == row.open.join("|")).unwrap();
+        let open = row.open.join("|");
+        let mut designs = oracle.designs.iter().filter(|design| design.open == open);
         assert!(
-            covers(oracle.point(&design.least, budget), found[index]),
-            "{} costs more than its row says",
-            design.open
+            designs.any(|design| covers(oracle.point(&design.least, budget), found[index])),
+            "{open} costs more than its row says"
         );
-        assert!(
-            found[..index].iter().all(|&earlier| !within(1e-10, earlier, found[index])),
-            "{} is a duplicate",
-            design.open
-        );
+        assert!(found[..index].iter().all(|&earlier| !within(1e-10, earlier, found[index])), "{open} is a duplicate");
         assert_eq!((row.status, row.figures.unwrap().waste), (Status::Optimal, 0.0));
     }
 }

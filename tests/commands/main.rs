@@ -13,6 +13,7 @@ mod interface;
 mod known_answers;
 mod many_facilities;
 mod mock_slurm;
+mod network;
 mod oracle;
 mod random_case;
 mod released;

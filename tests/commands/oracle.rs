@@ -60,7 +60,7 @@ struct Scenario {
     rows: BTreeMap<String, (ComparisonOp, f64)>,
 }
 
-fn optimum(problem: &Problem) -> Option<f64> {
+pub fn optimum(problem: &Problem) -> Option<f64> {
     match problem.solve() {
         Ok(outcome) => Some(outcome.into_solution().ok().unwrap().objective()),
         Err(microlp::Error::Unbounded) => Some(f64::INFINITY),
@@ -305,22 +305,29 @@ impl Oracle {
 
     fn costing_by(cost_range: impl Fn(&Scenario, &[bool]) -> Option<(f64, f64)>, tables: &Tables) -> Self {
         let network = Network::of(tables);
-        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; network.probabilities.len()]);
-        for built in network.designs(Vec::new()) {
+        let cost_ranges = |built: Vec<bool>| {
             let open: Vec<usize> = (0..built.len()).filter(|&at| built[at]).collect();
             let fixed: f64 = open.iter().map(|&at| network.fixed_costs[at]).sum();
             let total =
                 |scenario: &Scenario| cost_range(scenario, &built).map(|(least, most)| (fixed + least, fixed + most));
-            let ranges: Vec<_> = network.scenarios.iter().map(total).collect();
+            let names: Vec<_> = open.iter().map(|&at| network.names[at].as_str()).collect();
+            (names.join("|"), network.scenarios.iter().map(total).collect())
+        };
+        Self::from_ranges(network.probabilities.clone(), network.designs(Vec::new()).into_iter().map(cost_ranges))
+    }
+
+    /// From each design's open facilities, and its least and most cost in each scenario that it has a plan for.
+    pub fn from_ranges(probabilities: Vec<f64>, all: impl Iterator<Item = (String, Vec<Option<(f64, f64)>>)>) -> Self {
+        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; probabilities.len()]);
+        for (open, ranges) in all {
             for (best, range) in foreseen.iter_mut().zip(&ranges) {
                 *best = range.map_or(*best, |range| best.min(range.0));
             }
             if let Some((least, most)) = ranges.into_iter().collect() {
-                let open = open.iter().map(|&at| network.names[at].as_str()).collect::<Vec<_>>().join("|");
                 designs.push(Costed { open, least, most });
             }
         }
-        Self { probabilities: network.probabilities, designs, foreseen, rounding: 1e-12 }
+        Self { probabilities, designs, foreseen, rounding: 1e-12 }
     }
 
     pub fn point(&self, costs: &[f64], budget: f64) -> Point {
@@ -328,7 +335,7 @@ impl Oracle {
             self.probabilities.iter().zip(costs).map(|(probability, &cost)| probability * value(cost)).sum::<f64>()
         };
         let mean = expect(&|cost| cost);
-        [mean, expect(&|cost| (cost - mean).powi(2)), expect(&|cost| f64::from(cost > budget * (1.0 + 1e-9)))]
+        [mean, expect(&|cost| (cost - mean).powi(2)), expect(&|cost| f64::from(cost > budget + 1e-9 * budget.abs()))]
     }
 
     /// The least, over thresholds at the costs, of Rockafellar and Uryasev's function.
@@ -359,9 +366,11 @@ impl Oracle {
                     self.point(&(0..self.probabilities.len()).map(|at| cost(at, level)).collect::<Vec<_>>(), budget)
                 };
                 chance <= caps[2]
-                    && (0..self.probabilities.len()).all(|at| allowed(at) || design.least[at] <= budget * (1.0 + 1e-9))
+                    && (0..self.probabilities.len())
+                        .all(|at| allowed(at) || design.least[at] <= budget + 1e-9 * budget.abs())
                     && {
-                        let (mut low, mut high) = (0.0, design.least.iter().copied().fold(0.0, f64::max));
+                        let ends = |pick: fn(f64, f64) -> f64| design.least.iter().copied().fold(0.0, pick);
+                        let (mut low, mut high) = (ends(f64::min) - 1.0, ends(f64::max));
                         for _ in 0..60 {
                             let level = f64::midpoint(low, high);
                             let mean = at_level(level)[0];
@@ -389,8 +398,8 @@ impl Oracle {
 
 /// A point moved by shares of `money` in mean and standard deviation, and by an amount of risk.
 pub fn shifted(point: Point, money: f64, steps: Point) -> Point {
-    // A plan may cost nothing.
-    let money = money.max(1.0);
+    // A plan may cost nothing, or earn.
+    let money = money.abs().max(1.0);
     let deviation = point[1].abs().sqrt().copysign(point[1]) + steps[1] * money;
     [point[0] + steps[0] * money, deviation * deviation.abs(), point[2] + steps[2]]
 }

@@ -105,7 +105,12 @@ fn a_second_run_is_kept_out_and_an_interrupt_exits_130() {
 #[test]
 fn folders_of_format_1_open_whole() {
     let desk = Desk::with_fixtures("format-1");
-    assert_eq!(desk.scdgen("report run --format csv").exits(0).out, desk.read("run/table.csv"));
+    let (now, then) = (desk.scdgen("report run --format csv").exits(0).out, desk.read("run/table.csv"));
+    // Columns that have been added since come last.
+    assert!(
+        now.lines().count() == 2
+            && now.lines().zip(then.lines()).all(|(now, then)| now.starts_with(&format!("{then},")))
+    );
     assert_eq!(desk.scdgen("tasks run").exits(0).out, "");
     assert_eq!(column(&desk.table("collect build"), "open"), ["E|F|G"]);
     desk.shell("sed -i 's/\"format\": 1/\"format\": 999/' run/run.json build/manifest.json").exits(0);

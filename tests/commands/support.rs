@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -27,6 +27,11 @@ pub fn without_times(mut records: Vec<Record>) -> Vec<Record> {
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, share: f64) {
     assert!((actual - expected).abs() <= share * expected.abs(), "{actual} is not {expected}");
+}
+
+/// A table's name is that of a CSV file, unless it has an extension.
+pub fn file_name(table: &str) -> String {
+    if table.contains('.') { table.to_owned() } else { format!("{table}.csv") }
 }
 
 /// Says that a test is skipped, which in CI is a failure.
@@ -102,7 +107,11 @@ impl Desk {
     }
 
     pub fn case(&self, name: &str, tables: &[(&str, &str)]) {
-        tables.iter().for_each(|(table, text)| self.write(&format!("{name}/{table}.csv"), text));
+        tables.iter().for_each(|(table, text)| self.write(&format!("{name}/{}", file_name(table)), text));
+    }
+
+    pub fn tables(&self, name: &str, tables: &BTreeMap<String, String>) {
+        self.case(name, &Vec::from_iter(tables.iter().map(|(table, text)| (&**table, &**text))));
     }
 
     pub fn script(&self, name: &str, body: &str) {

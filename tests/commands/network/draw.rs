@@ -1,0 +1,220 @@
+//! Random networks with a choice of features, small enough to try every design.
+
+use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Sketch, Spot, Vendor, Works};
+use crate::random_case::Dice;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Feature {
+    Sizes,
+    Existing,
+    MinThroughput,
+    ProductCapacity,
+    Failures,
+    Production,
+    Modes,
+    Groups,
+    LaneContracts,
+    MinFlow,
+    SupplierContracts,
+    Prices,
+    SingleSourcing,
+    Service,
+    CarbonPrice,
+    EmissionsLimit,
+    NoFacilities,
+}
+use Feature::*;
+
+pub const FEATURES: [Feature; 17] = [
+    Sizes,
+    Existing,
+    MinThroughput,
+    ProductCapacity,
+    Failures,
+    Production,
+    Modes,
+    Groups,
+    LaneContracts,
+    MinFlow,
+    SupplierContracts,
+    Prices,
+    SingleSourcing,
+    Service,
+    CarbonPrice,
+    EmissionsLimit,
+    NoFacilities,
+];
+
+struct Drawing<'a> {
+    dice: &'a mut Dice,
+    features: &'a [Feature],
+}
+
+impl Drawing<'_> {
+    fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
+    fn whole(&mut self, least: u32, most: u32) -> f64 {
+        self.dice.between(least, most).into()
+    }
+
+    /// Mostly a number, if the feature is among those drawn.
+    fn with(&mut self, feature: Feature, least: u32, most: u32) -> Option<f64> {
+        (self.has(feature) && self.dice.chance(0.7)).then(|| self.whole(least, most))
+    }
+
+    fn emissions(&mut self, most: u32) -> f64 {
+        if self.has(CarbonPrice) || self.has(EmissionsLimit) { self.whole(0, most) } else { 0.0 }
+    }
+
+    fn spot(&mut self, name: &str, may_fail: bool) -> Spot {
+        Spot {
+            name: name.to_owned(),
+            latitude: self.whole(4500, 5000) / 100.0,
+            longitude: self.whole(0, 800) / 100.0 - 3.0,
+            reliability: if may_fail && self.has(Failures) { 0.75 } else { 1.0 },
+            emissions: self.emissions(3),
+        }
+    }
+
+    fn vendor(&mut self, name: &str) -> Vendor {
+        let (sold, most) = if self.has(Production) { (&["wood"][..], 500) } else { (&GOODS[..], 160) };
+        Vendor {
+            offers: sold.iter().map(|&product| (product, self.whole(most / 3, most), self.whole(1, 8))).collect(),
+            total_supply: self.with(SupplierContracts, most / 2, most).unwrap_or(INF),
+            contract: self.with(SupplierContracts, 0, 500),
+            spot: self.spot(name, name == "S2"),
+        }
+    }
+
+    fn works(&mut self, name: &str, kind: &'static str) -> Works {
+        let closing_cost = self.with(Existing, 0, 900).map(|cost| cost - 450.0);
+        let scales: &[u32] = if name != "D2" && self.has(Sizes) { &[1, 2] } else { &[2] };
+        let build = |&scale: &u32| Build {
+            fixed_cost: self.whole(100 * scale, 300 * scale),
+            opening_cost: self.with(Existing, 0, 200).filter(|_| closing_cost.is_none()).unwrap_or(0.0),
+            capacity: if self.dice.chance(0.1) { INF } else { self.whole(50 * scale, 100 * scale) },
+            unit_cost: self.whole(0, 4),
+            min_throughput: self.with(MinThroughput, 10 * scale, 50 * scale).unwrap_or(0.0),
+            fixed_emissions: self.emissions(90 * scale),
+        };
+        Works {
+            builds: scales.iter().map(build).collect(),
+            spot: self.spot(name, name == "D1"),
+            kind,
+            closing_cost,
+            expansion: if self.dice.chance(0.3) { (self.whole(5, 40), self.whole(1, 12)) } else { (0.0, 0.0) },
+            usage: self.dice.pick(&[1.0, 1.0, 1.5, 0.0]),
+            product_capacity: self.with(ProductCapacity, 15, 60).unwrap_or(INF),
+        }
+    }
+
+    fn buyer(&mut self, name: &str, economies: usize, softness: f64) -> Buyer {
+        let price = self.with(Prices, 30, 120).unwrap_or(0.0);
+        Buyer {
+            spot: self.spot(name, false),
+            demand: (0..economies).map(|_| [self.whole(0, 30), self.whole(5, 25)]).collect(),
+            shortage_cost: self.dice.chance(softness).then(|| if price > 0.0 { 0.0 } else { self.whole(50, 140) }),
+            price,
+            is_single_sourced: self.has(SingleSourcing) && name != "C3",
+        }
+    }
+
+    fn leg(&mut self, from: &str, to: &str) -> Leg {
+        let is_by_distance = self.has(Groups) || self.has(Modes);
+        Leg {
+            from: from.to_owned(),
+            to: to.to_owned(),
+            mode: "",
+            cost: self.whole(0, 9),
+            rate: if is_by_distance { self.whole(1, 20) / 1000.0 } else { 0.0 },
+            distance: None,
+            max_distance: INF,
+            capacity: INF,
+            contract: None,
+            min_flow: 0.0,
+            emissions: self.emissions(2),
+            emissions_rate: self.emissions(8) / 1000.0,
+        }
+    }
+
+    fn legs(&mut self) -> Vec<Leg> {
+        let pairs = |from: &[&'static str], to: &[&'static str]| {
+            Vec::from_iter(from.iter().flat_map(|&from| to.iter().map(move |&to| (from, to))))
+        };
+        let (buyers, depots) = (["C1", "C2", "C3"], ["D1", "D2"]);
+        let ends = match (self.has(NoFacilities), self.has(Groups)) {
+            (true, _) => pairs(&["S1", "S2"], &buyers),
+            (_, true) => vec![("suppliers", "plant"), ("plant", "depot"), ("depot", "depot"), ("depot", "customers")],
+            _ => [pairs(&["S1", "S2"], &["P"]), pairs(&["P"], &depots), pairs(&depots, &buyers), vec![("D1", "D2")]]
+                .concat(),
+        };
+        let mut legs = Vec::from_iter(ends.iter().map(|(from, to)| self.leg(from, to)));
+        for leg in legs.iter_mut().filter(|leg| leg.to == "customers") {
+            leg.max_distance = self.whole(400, 900);
+        }
+        // Between two facilities, a contracted lane has three gates; to a single-sourced customer, too.
+        let extras = if self.has(NoFacilities) { [("S1", "C1"), ("S2", "C3")] } else { [("D2", "D1"), ("D2", "C1")] };
+        for (from, to) in
+            extras.into_iter().filter(|_| [Modes, LaneContracts, MinFlow].iter().any(|it| self.features.contains(it)))
+        {
+            let min_flow = self.with(MinFlow, 5, if to == "D1" { 150 } else { 25 }).unwrap_or(0.0);
+            legs.push(Leg {
+                mode: "rail",
+                cost: self.whole(0, 2),
+                distance: self.with(Modes, 10, 300),
+                capacity: if self.dice.chance(0.5) { min_flow + self.whole(5, 40) } else { INF },
+                contract: self.with(LaneContracts, 0, 60),
+                min_flow,
+                ..self.leg(from, to)
+            });
+        }
+        legs
+    }
+
+    fn lines(&mut self) -> Vec<Line> {
+        let made = [("P", "hours", ""), ("P", "leg", ""), ("P", "chair", ""), ("P", "table", "turned")];
+        let line = |(facility, product, recipe): (&str, _, _)| Line {
+            facility: facility.to_owned(),
+            product,
+            recipe,
+            unit_cost: self.whole(0, 5),
+            capacity: if product == "hours" { self.whole(40, 120) } else { INF },
+            emissions: self.emissions(2),
+        };
+        made.into_iter().chain([("P", "table", "solid"), ("D2", "chair", "")]).map(line).collect()
+    }
+}
+
+pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
+    let mut drawing = Drawing { dice, features };
+    let economies = drawing.dice.pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]]);
+    // Two sites may fail, which makes four scenarios of each.
+    let economies = if drawing.has(Failures) { vec![1.0] } else { economies.to_vec() };
+    let softness = if drawing.has(Failures) { 1.0 } else { drawing.dice.pick(&[0.0, 0.7, 1.0]) };
+    let works = [("P", "plant"), ("D1", "depot"), ("D2", "depot")].map(|(name, kind)| drawing.works(name, kind));
+    let has_works = !drawing.has(NoFacilities);
+    Sketch {
+        vendors: ["S1", "S2"].map(|name| drawing.vendor(name)).into(),
+        works: if has_works { works.into() } else { Vec::new() },
+        buyers: ["C1", "C2", "C3"].map(|name| drawing.buyer(name, economies.len(), softness)).into(),
+        legs: drawing.legs(),
+        lines: if drawing.has(Production) { drawing.lines() } else { Vec::new() },
+        service: drawing.has(Service).then(|| (drawing.whole(2, 7) / 10.0, drawing.whole(300, 600))),
+        most_depots: (has_works && drawing.dice.chance(0.2)).then_some(1),
+        in_miles: drawing.dice.chance(0.3),
+        circuity: drawing.dice.pick(&[1.0, 1.25]),
+        carbon_price: if drawing.has(CarbonPrice) { drawing.whole(1, 20) / 10.0 } else { 0.0 },
+        emissions_limit: drawing.has(EmissionsLimit).then(|| drawing.whole(700, 2200)),
+        economies,
+    }
+}
+
+/// A network that has this feature, and some others.
+pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
+    let others = FEATURES.into_iter().filter(|&other| other != NoFacilities && dice.chance(0.25));
+    let mut features = Vec::from_iter(others.chain([feature]));
+    features.retain(|&other| other != Production || feature != NoFacilities);
+    draw(dice, &features)
+}

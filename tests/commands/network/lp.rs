@@ -1,0 +1,278 @@
+//! Costs every design of a sketch, by LPs that are written from the manual's algebra and solved by microlp.
+
+use std::collections::BTreeMap;
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+
+use super::sketch::{BILLS, Build, GOODS, INF, Leg, Sketch, Spot};
+use crate::oracle::{Oracle, optimum};
+
+/// For each decision, which of its options is taken. 0 is closed, no contract, or no source.
+type Picks = BTreeMap<String, usize>;
+
+struct Column {
+    cost: f64,
+    emissions: f64,
+    entries: Vec<(String, f64)>,
+}
+
+/// One scenario of one design. A row has a least and a most.
+#[derive(Default)]
+struct Operation {
+    columns: Vec<Column>,
+    rows: BTreeMap<String, (f64, f64)>,
+}
+
+impl Operation {
+    fn row(&mut self, name: String, least: f64, most: f64) {
+        self.rows.insert(name, (least, most));
+    }
+
+    fn solve(&self, direction: OptimizationDirection, price: impl Fn(&Column) -> f64) -> Option<f64> {
+        let (mut problem, mut terms) = (Problem::new(direction), BTreeMap::<&str, BTreeMap<_, f64>>::new());
+        for column in &self.columns {
+            let variable = problem.add_var(price(column), (0.0, INF));
+            let entries = column.entries.iter().map(|(row, value)| (row.as_str(), *value));
+            for (row, value) in entries.chain([("emissions", column.emissions)]).filter(|entry| entry.1 != 0.0) {
+                *terms.entry(row).or_default().entry(variable).or_default() += value;
+            }
+        }
+        for (name, &(least, most)) in &self.rows {
+            let terms = Vec::from_iter(terms.remove(name.as_str()).unwrap_or_default());
+            if terms.is_empty() && (least > 0.0 || most < 0.0) {
+                return None;
+            }
+            for (sense, limit) in [(ComparisonOp::Ge, least), (ComparisonOp::Le, most)] {
+                if limit.is_finite() && !terms.is_empty() {
+                    problem.add_constraint(&terms, sense, limit);
+                }
+            }
+        }
+        optimum(&problem)
+    }
+}
+
+fn lane_key(lane: &Leg) -> String {
+    format!("{} {} {}", lane.from, lane.to, lane.mode)
+}
+
+pub struct Costing<'a> {
+    sketch: &'a Sketch,
+    /// Between sites, each with its distance.
+    lanes: Vec<Leg>,
+    caps_deliveries: bool,
+}
+
+impl<'a> Costing<'a> {
+    pub fn new(sketch: &'a Sketch) -> Self {
+        let vendors = sketch.vendors.iter().map(|it| (&it.spot, "suppliers"));
+        let works = sketch.works.iter().map(|it| (&it.spot, it.kind));
+        let spots = Vec::from_iter(vendors.chain(works).chain(sketch.buyers.iter().map(|it| (&it.spot, "customers"))));
+        let members =
+            |end: &str| Vec::from_iter(spots.iter().filter(|it| it.0.name == end || it.1 == end).map(|it| it.0));
+        // The angle between two points of a sphere, from their chord.
+        let distance = |from: &Spot, to: &Spot| {
+            let [a, b] = [from, to].map(|it| (it.latitude.to_radians().sin_cos(), it.longitude.to_radians().sin_cos()));
+            let [a, b] = [a, b].map(|((up, out), (east, front))| [up, out * east, out * front]);
+            let chord = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            2.0 * (chord / 2.0).asin() * 6371.0088 * sketch.circuity / if sketch.in_miles { 1.609_344 } else { 1.0 }
+        };
+        let mut lanes = Vec::new();
+        for leg in &sketch.legs {
+            for (from, to) in
+                members(&leg.from).into_iter().flat_map(|from| members(&leg.to).into_iter().map(move |to| (from, to)))
+            {
+                let length = leg.distance.unwrap_or(distance(from, to));
+                if from.name != to.name && length <= leg.max_distance {
+                    lanes.push(Leg {
+                        from: from.name.clone(),
+                        to: to.name.clone(),
+                        distance: Some(length),
+                        ..leg.clone()
+                    });
+                }
+            }
+        }
+        let caps_deliveries = sketch.service.is_some()
+            || sketch.buyers.iter().any(|buyer| buyer.price > 0.0)
+            || lanes.iter().any(|lane| lane.min_flow > 0.0)
+            || sketch.works.iter().flat_map(|works| &works.builds).any(|build| build.min_throughput > 0.0);
+        Self { sketch, lanes, caps_deliveries }
+    }
+
+    fn sources(&self, customer: &str) -> Vec<&str> {
+        let all = self.lanes.iter().filter(|lane| lane.to == customer).map(|lane| lane.from.as_str());
+        indexmap::IndexSet::<_>::from_iter(all).into_iter().collect()
+    }
+
+    fn designs(&self) -> Vec<Picks> {
+        let Sketch { vendors, works, buyers, most_depots, .. } = self.sketch;
+        let mut decisions = Vec::from_iter(works.iter().map(|it| (it.spot.name.clone(), it.builds.len())));
+        decisions.extend(vendors.iter().filter(|it| it.contract.is_some()).map(|it| (it.spot.name.clone(), 1)));
+        decisions.extend(
+            self.lanes.iter().filter(|it| it.contract.is_some() || it.min_flow > 0.0).map(|it| (lane_key(it), 1)),
+        );
+        let sourced = buyers.iter().filter(|it| it.is_single_sourced).map(|it| &it.spot.name);
+        decisions.extend(sourced.map(|name| (name.clone(), self.sources(name).len())));
+        let mut designs = vec![Picks::new()];
+        for (name, options) in decisions {
+            let with = |picks: &Picks, option| picks.clone().into_iter().chain([(name.clone(), option)]).collect();
+            designs = designs.iter().flat_map(|picks| (0..=options).map(|option| with(picks, option))).collect();
+        }
+        let depots = |picks: &Picks| works.iter().filter(|it| it.kind == "depot" && picks[&it.spot.name] > 0).count();
+        designs.retain(|picks| most_depots.is_none_or(|most| depots(picks) <= most));
+        designs
+    }
+
+    fn build(&self, picks: &Picks, facility: usize) -> Option<&Build> {
+        let works = &self.sketch.works[facility];
+        picks[&works.spot.name].checked_sub(1).map(|size| &works.builds[size])
+    }
+
+    /// The first stage's cost without that of carbon, and its emissions.
+    fn outlay(&self, picks: &Picks) -> (f64, f64) {
+        let (mut cost, mut emissions) = (0.0, 0.0);
+        for (index, works) in self.sketch.works.iter().enumerate() {
+            let build = self.build(picks, index);
+            cost += build.map_or(works.closing_cost.unwrap_or(0.0), |build| build.fixed_cost + build.opening_cost);
+            emissions += build.map_or(0.0, |build| build.fixed_emissions);
+        }
+        let vendors = self.sketch.vendors.iter().map(|it| (it.spot.name.clone(), it.contract));
+        let contracts = vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.contract)));
+        cost += contracts.filter(|(key, _)| picks.get(key) == Some(&1)).filter_map(|(_, cost)| cost).sum::<f64>();
+        (cost, emissions)
+    }
+
+    /// Adds what it takes for a unit to enter a site, or to be made there.
+    fn enter(&self, column: &mut Column, picks: &Picks, site: &str, product: &str) {
+        column.entries.push((format!("{site} {product}"), 1.0));
+        let Sketch { works, lines, buyers, .. } = self.sketch;
+        column.cost -= buyers
+            .iter()
+            .find(|it| it.spot.name == site)
+            .filter(|_| GOODS.contains(&product))
+            .map_or(0.0, |it| it.price);
+        let Some(index) = works.iter().position(|it| it.spot.name == site) else { return };
+        let takes_it = |made: (&str, &str)| BILLS.iter().any(|bill| (bill.0, bill.1) == made && bill.2 == product);
+        if !lines.iter().any(|line| line.facility == site && takes_it((line.product, line.recipe))) {
+            column.cost += self.build(picks, index).unwrap().unit_cost;
+            column.emissions += works[index].spot.emissions;
+            let usage = if product == "table" { works[index].usage } else { 1.0 };
+            column.entries.extend(["capacity", "minimum"].map(|row| (format!("{site} {row}"), usage)));
+            column.entries.push((format!("{site} only {product}"), 1.0));
+        }
+    }
+
+    fn add_sites(&self, lp: &mut Operation, picks: &Picks, economy: usize, works_now: &impl Fn(&str) -> bool) {
+        let Sketch { vendors, works, buyers, .. } = self.sketch;
+        for (vendor, name) in vendors.iter().map(|it| (it, &it.spot.name)) {
+            lp.row(format!("{name} total"), -INF, vendor.total_supply);
+            self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, INF));
+            vendor.offers.iter().for_each(|(product, supply, _)| lp.row(format!("{name} {product}"), -supply, INF));
+        }
+        for (index, works) in works.iter().enumerate().filter(|(_, it)| works_now(&it.spot.name)) {
+            let (name, build) = (&works.spot.name, self.build(picks, index).unwrap());
+            self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, 0.0));
+            lp.row(format!("{name} capacity"), -INF, build.capacity);
+            lp.row(format!("{name} minimum"), build.min_throughput, INF);
+            lp.row(format!("{name} only table"), -INF, works.product_capacity);
+            lp.row(format!("{name} added"), -INF, works.expansion.0);
+            let entries = vec![(format!("{name} capacity"), -1.0), (format!("{name} added"), 1.0)];
+            lp.columns.push(Column { cost: works.expansion.1, emissions: 0.0, entries });
+        }
+        for (buyer, product) in buyers.iter().flat_map(|buyer| self.products().map(move |product| (buyer, product))) {
+            let row = format!("{} {product}", buyer.spot.name);
+            let demand = GOODS.iter().position(|&it| it == product).map_or(0.0, |good| buyer.demand[economy][good]);
+            lp.row(row.clone(), demand, if self.caps_deliveries { demand } else { INF });
+            let Some(cost) = buyer.shortage_cost else { continue };
+            // A shortfall may be paid for that doesn't exist.
+            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column { cost, emissions: 0.0, entries }));
+        }
+    }
+
+    fn products(&self) -> impl Iterator<Item = &'static str> + use<> {
+        GOODS.into_iter().chain(["wood", "leg", "hours"].into_iter().take(3 * self.sketch.lines.len().min(1)))
+    }
+
+    fn add_lane(&self, lp: &mut Operation, picks: &Picks, lane: &Leg) {
+        let (key, length) = (lane_key(lane), lane.distance.unwrap());
+        let vendor = self.sketch.vendors.iter().find(|it| it.spot.name == lane.from);
+        let is_near = lane.to.starts_with('C') && self.sketch.service.is_some_and(|(_, reach)| length <= reach);
+        for product in self.products() {
+            let offer = vendor.and_then(|it| it.offers.iter().find(|offer| offer.0 == product));
+            let mut column = Column {
+                cost: lane.cost + lane.rate * length + offer.map_or(0.0, |offer| offer.2),
+                emissions: lane.emissions + lane.emissions_rate * length + vendor.map_or(0.0, |it| it.spot.emissions),
+                entries: vec![(key.clone(), 1.0), (format!("{} {product}", lane.from), -1.0)],
+            };
+            column.entries.extend([(format!("{} total", lane.from), 1.0), ("service".to_owned(), is_near.into())]);
+            self.enter(&mut column, picks, &lane.to, product);
+            lp.columns.push(column);
+        }
+    }
+
+    fn operation(&self, picks: &Picks, economy: usize, down: &[&str]) -> Operation {
+        let (sketch, mut lp) = (self.sketch, Operation::default());
+        let works_now = |site: &str| !down.contains(&site) && (site.starts_with('C') || picks.get(site) != Some(&0));
+        self.add_sites(&mut lp, picks, economy, &works_now);
+        for lane in self.lanes.iter().filter(|lane| picks.get(&lane_key(lane)) != Some(&0)) {
+            let has_lapsed = down.contains(&&*lane.from) || down.contains(&&*lane.to);
+            lp.row(lane_key(lane), if has_lapsed { 0.0 } else { lane.min_flow }, lane.capacity);
+            let pick = picks.get(&lane.to).filter(|_| lane.to.starts_with('C'));
+            let is_source = pick.is_none_or(|&pick| pick > 0 && self.sources(&lane.to)[pick - 1] == lane.from);
+            if is_source && works_now(&lane.from) && works_now(&lane.to) {
+                self.add_lane(&mut lp, picks, lane);
+            }
+        }
+        for (index, line) in sketch.lines.iter().enumerate().filter(|(_, line)| works_now(&line.facility)) {
+            let parts = BILLS.iter().filter(|bill| (bill.0, bill.1) == (line.product, line.recipe));
+            let entries = parts.map(|bill| (format!("{} {}", line.facility, bill.2), -bill.3));
+            let entries = entries.chain([(format!("line {index}"), 1.0)]).collect();
+            let mut column = Column { cost: line.unit_cost, emissions: line.emissions, entries };
+            self.enter(&mut column, picks, &line.facility, line.product);
+            lp.row(format!("line {index}"), -INF, line.capacity);
+            lp.columns.push(column);
+        }
+        let demand: f64 = sketch.buyers.iter().flat_map(|buyer| buyer.demand[economy]).sum();
+        lp.row("service".to_owned(), sketch.service.map_or(0.0, |(share, _)| share * demand), INF);
+        lp.row("emissions".to_owned(), -INF, sketch.emissions_limit.unwrap_or(INF) - self.outlay(picks).1);
+        lp
+    }
+
+    /// Each one's probability, economy, and sites that are down.
+    fn scenarios(&self) -> Vec<(f64, usize, Vec<&str>)> {
+        let mut all =
+            Vec::from_iter(self.sketch.economies.iter().enumerate().map(|(at, &chance)| (chance, at, Vec::new())));
+        let spots = self.sketch.vendors.iter().map(|it| &it.spot).chain(self.sketch.works.iter().map(|it| &it.spot));
+        for spot in spots.filter(|spot| spot.reliability < 1.0) {
+            for (chance, economy, down) in std::mem::take(&mut all) {
+                all.push((chance * (1.0 - spot.reliability), economy, [&down[..], &[&*spot.name]].concat()));
+                all.push((chance * spot.reliability, economy, down));
+            }
+        }
+        all
+    }
+
+    fn open(&self, picks: &Picks) -> String {
+        let named = self.sketch.works.iter().filter_map(|works| {
+            let (name, size) = (&works.spot.name, ["small", "large"][picks[&works.spot.name].checked_sub(1)?]);
+            Some(if works.builds.len() > 1 { format!("{name} ({size})") } else { name.clone() })
+        });
+        Vec::from_iter(named).join("|")
+    }
+
+    pub fn oracle(&self) -> Oracle {
+        let (scenarios, carbon_price) = (self.scenarios(), self.sketch.carbon_price);
+        let cost_ranges = |picks: &Picks| {
+            let (cost, emissions) = self.outlay(picks);
+            let range = |(_, economy, down): &(f64, usize, Vec<&str>)| {
+                let lp = self.operation(picks, *economy, down);
+                let solve = |direction| lp.solve(direction, |column| column.cost + carbon_price * column.emissions);
+                let total = |direction| Some(cost + carbon_price * emissions + solve(direction)?);
+                Some((total(OptimizationDirection::Minimize)?, total(OptimizationDirection::Maximize)?))
+            };
+            (self.open(picks), scenarios.iter().map(range).collect())
+        };
+        Oracle::from_ranges(scenarios.iter().map(|it| it.0).collect(), self.designs().iter().map(cost_ranges))
+    }
+}

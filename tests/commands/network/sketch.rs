@@ -1,0 +1,236 @@
+//! A small network as plain numbers, and the tables that state it. The oracle reads the numbers alone.
+
+use std::fmt::Write;
+
+use crate::oracle::Tables;
+
+pub const GOODS: [&str; 2] = ["chair", "table"];
+pub const INF: f64 = f64::INFINITY;
+
+#[derive(Clone, Default)]
+pub struct Spot {
+    pub name: String,
+    pub latitude: f64,
+    pub longitude: f64,
+    pub reliability: f64,
+    pub emissions: f64,
+}
+
+pub struct Vendor {
+    pub spot: Spot,
+    /// What it sells, with its supply and price.
+    pub offers: Vec<(&'static str, f64, f64)>,
+    pub total_supply: f64,
+    pub contract: Option<f64>,
+}
+
+pub struct Build {
+    pub fixed_cost: f64,
+    pub opening_cost: f64,
+    pub capacity: f64,
+    pub unit_cost: f64,
+    pub min_throughput: f64,
+    pub fixed_emissions: f64,
+}
+
+pub struct Works {
+    pub spot: Spot,
+    pub kind: &'static str,
+    pub builds: Vec<Build>,
+    /// Only for one that exists.
+    pub closing_cost: Option<f64>,
+    /// The limit and the unit cost.
+    pub expansion: (f64, f64),
+    /// Of tables. A chair takes 1, and has no limit of its own.
+    pub usage: f64,
+    pub product_capacity: f64,
+}
+
+pub struct Buyer {
+    pub spot: Spot,
+    /// By economy and good.
+    pub demand: Vec<[f64; 2]>,
+    pub shortage_cost: Option<f64>,
+    pub price: f64,
+    pub is_single_sourced: bool,
+}
+
+#[derive(Clone)]
+pub struct Leg {
+    pub from: String,
+    pub to: String,
+    pub mode: &'static str,
+    pub cost: f64,
+    pub rate: f64,
+    pub distance: Option<f64>,
+    pub max_distance: f64,
+    pub capacity: f64,
+    pub contract: Option<f64>,
+    pub min_flow: f64,
+    pub emissions: f64,
+    pub emissions_rate: f64,
+}
+
+pub struct Line {
+    pub facility: String,
+    pub product: &'static str,
+    pub recipe: &'static str,
+    pub unit_cost: f64,
+    pub capacity: f64,
+    pub emissions: f64,
+}
+
+/// Product, recipe, component and quantity.
+pub const BILLS: [(&str, &str, &str, f64); 7] = [
+    ("leg", "", "wood", 0.25),
+    ("chair", "", "leg", 4.0),
+    ("chair", "", "hours", 0.5),
+    ("table", "turned", "leg", 4.0),
+    ("table", "turned", "wood", 1.0),
+    ("table", "solid", "wood", 3.0),
+    ("table", "solid", "hours", 1.0),
+];
+
+#[derive(Default)]
+pub struct Sketch {
+    pub economies: Vec<f64>,
+    pub vendors: Vec<Vendor>,
+    pub works: Vec<Works>,
+    pub buyers: Vec<Buyer>,
+    /// An end may be a kind, or `customers`.
+    pub legs: Vec<Leg>,
+    pub lines: Vec<Line>,
+    /// A share of all demand, and a distance.
+    pub service: Option<(f64, f64)>,
+    pub most_depots: Option<usize>,
+    pub in_miles: bool,
+    pub circuity: f64,
+    pub carbon_price: f64,
+    pub emissions_limit: Option<f64>,
+}
+
+fn cell(value: impl Into<Option<f64>>) -> String {
+    value.into().map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// Blank where it is the default.
+fn unless(default: f64, value: f64) -> String {
+    cell((value != default).then_some(value))
+}
+
+fn yes(holds: bool) -> &'static str {
+    if holds { "yes" } else { "" }
+}
+
+/// Rows by their columns' names. A column that is blank throughout is left out.
+#[derive(Default)]
+struct Rows(Vec<Vec<(&'static str, String)>>);
+
+impl Rows {
+    fn text(&self) -> String {
+        let mut columns = indexmap::IndexSet::new();
+        columns.extend(self.0.iter().flatten().filter(|(_, text)| !text.is_empty()).map(|(column, _)| *column));
+        let line = |row: &Vec<(&str, String)>| {
+            let find = |column: &&str| row.iter().find(|own| own.0 == *column).map_or("", |own| &own.1);
+            Vec::from_iter(columns.iter().map(find)).join(",") + "\n"
+        };
+        Vec::from_iter(columns.iter().copied()).join(",") + "\n" + &String::from_iter(self.0.iter().map(line))
+    }
+}
+
+macro_rules! row {
+    ($rows:expr; $($column:ident = $value:expr),* $(,)?) => {
+        $rows.0.push(vec![$((stringify!($column), $value.to_string())),*])
+    };
+}
+
+impl Sketch {
+    fn suppliers(&self) -> Rows {
+        let mut rows = Rows::default();
+        for Vendor { spot, offers, total_supply, contract } in &self.vendors {
+            row!(rows; supplier = spot.name, latitude = spot.latitude, longitude = spot.longitude,
+                reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
+                total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract));
+            for (product, supply, price) in offers {
+                row!(rows; supplier = spot.name, product = product, supply = supply, unit_cost = price);
+            }
+        }
+        rows
+    }
+
+    fn facilities(&self) -> Rows {
+        let mut rows = Rows::default();
+        for Works { spot, kind, builds, closing_cost, expansion, usage, product_capacity } in &self.works {
+            row!(rows; facility = spot.name, kind = kind, latitude = spot.latitude, longitude = spot.longitude,
+                reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
+                existing = yes(closing_cost.is_some()), closing_cost = cell(*closing_cost),
+                expansion_limit = unless(0.0, expansion.0), expansion_cost = unless(0.0, expansion.1));
+            row!(rows; facility = spot.name, product = "table", usage = usage,
+                product_capacity = unless(INF, *product_capacity));
+            for (build, size) in builds.iter().zip(if builds.len() > 1 { ["small", "large"] } else { [""; 2] }) {
+                row!(rows; facility = spot.name, size = size, fixed_cost = build.fixed_cost, capacity = build.capacity,
+                    opening_cost = unless(0.0, build.opening_cost), unit_cost = build.unit_cost,
+                    min_throughput = unless(0.0, build.min_throughput),
+                    fixed_emissions = unless(0.0, build.fixed_emissions));
+            }
+        }
+        rows
+    }
+
+    fn customers(&self) -> Rows {
+        let mut rows = Rows::default();
+        for Buyer { spot, demand, shortage_cost, price, is_single_sourced } in &self.buyers {
+            row!(rows; customer = spot.name, latitude = spot.latitude, longitude = spot.longitude,
+                shortage_cost = cell(*shortage_cost), price = unless(0.0, *price),
+                single_source = yes(*is_single_sourced));
+            for (economy, demands) in demand.iter().enumerate() {
+                for (product, demand) in GOODS.iter().zip(demands) {
+                    row!(rows; customer = spot.name, product = product, scenario = format!("e{economy}"), demand = demand);
+                }
+            }
+        }
+        rows
+    }
+
+    pub fn tables(&self) -> Tables {
+        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules]: [Rows; 6] = Default::default();
+        for (economy, probability) in self.economies.iter().enumerate() {
+            row!(scenarios; scenario = format!("e{economy}"), probability = probability);
+        }
+        for leg in &self.legs {
+            row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, cost = leg.cost,
+                cost_per_distance = unless(0.0, leg.rate), distance = cell(leg.distance),
+                max_distance = unless(INF, leg.max_distance), capacity = unless(INF, leg.capacity),
+                fixed_cost = cell(leg.contract), min_flow = unless(0.0, leg.min_flow),
+                emissions = unless(0.0, leg.emissions), emissions_per_distance = unless(0.0, leg.emissions_rate));
+        }
+        for line in &self.lines {
+            row!(production; facility = line.facility, product = line.product, recipe = line.recipe,
+                unit_cost = line.unit_cost, capacity = unless(INF, line.capacity), emissions = unless(0.0, line.emissions));
+        }
+        for (product, recipe, component, quantity) in BILLS.iter().filter(|_| !self.lines.is_empty()) {
+            row!(bom; product = product, recipe = recipe, component = component, quantity = quantity);
+        }
+        self.service.inspect(|(share, distance)| row!(service; customers = "*", distance = distance, share = share));
+        self.most_depots.inspect(|most| row!(rules; facilities = "depot", max = most));
+        let all = [
+            ("suppliers", self.suppliers()),
+            ("facilities", self.facilities()),
+            ("customers", self.customers()),
+            ("scenarios", scenarios),
+            ("arcs", arcs),
+            ("production", production),
+            ("bom", bom),
+            ("service", service),
+            ("rules", rules),
+        ];
+        let stated = all.iter().filter(|(_, rows)| !rows.0.is_empty());
+        let mut tables: Tables = stated.map(|(name, rows)| (name.to_string(), rows.text())).collect();
+        let unit = if self.in_miles { "mi" } else { "km" };
+        let mut settings = format!("format = 2\ndistance_unit = \"{unit}\"\ncircuity = {}\n", self.circuity);
+        writeln!(settings, "carbon_price = {}", self.carbon_price).unwrap();
+        self.emissions_limit.inspect(|limit| writeln!(settings, "emissions_limit = {limit}").unwrap());
+        tables.insert("case.toml".to_owned(), settings);
+        tables
+    }
+}
