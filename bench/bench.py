@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from measure import Timing, once, timed
+from textbook import lane_design, single_source
 
 ROOT = Path(__file__).resolve().parent.parent
 SCDGEN = ROOT / "target/release/scdgen"
@@ -93,6 +94,27 @@ class Bench:
             self.tool("convert_public.py", file, self.work / file.stem, *(["8000"] if file.stem == "capa" else []))
             self.least_mean(self.work / file.stem, 20 if file.suffix == ".json" else 1, self.peer_limit)
 
+    def textbook(self) -> None:
+        with open(self.baselines / "expected/network.csv") as file:
+            known = [row for row in csv.DictReader(file) if row["case"].startswith("benchmarks/")]
+        options, model = self.work / "highs.opt", self.work / "textbook.lp"
+        options.write_text(f"mip_rel_gap = 1e-6\nthreads = 1\ntime_limit = {self.peer_limit}\n")
+        for row in (row for row in known if row["needs"].startswith(("single source", "lane"))):
+            case, least = self.work / Path(row["case"]).stem, float(row["mean"])
+            self.tool("convert_public.py", self.baselines / row["case"], case)
+            model.write_text((single_source if row["needs"] == "single source" else lane_design)(case))
+            ours = timed(SCDGEN, "run", case, "--time-limit", self.peer_limit, "--format", "csv")
+            peer, own = timed("highs", model, "--options_file", options, allowed=(0, 1)), ours.rows()[0]
+            upper, lower = (float(re.findall(rf"{side} bound\s+(\S+)", peer.output)[-1]) for side in ("Primal", "Dual"))
+            for low, high in ((lower, upper), (float(own["mean"]) * (1 - float(own["gap"])), float(own["mean"]))):
+                require(low * (1 - 1e-6) <= least <= high * (1 + 1e-6), f"{case.name} isn't from {low} to {high}")
+            stopped = "Time limit reached" in peer.output
+            name = f"HiGHS, textbook, gap {1 - lower / upper:.2%}" if stopped else "HiGHS, textbook"
+            if own["status"] == "optimal":
+                compare(f"{case.name}, least mean", ours, name, peer.seconds, 1, at_least=stopped)
+            else:
+                show(f"{case.name}, least mean", f"gap {float(own['gap']):.2%}", name, "", "1×", stopped)
+
     def scale(self) -> None:
         allowed = 3 * self.highs_on_regional()
         ours = once(SCDGEN, "run", self.national(250), "--minimize", "mean", "--gap", "0.01", "--format", "csv")
@@ -151,7 +173,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["writing", "growth", "goals", "regional", "scale", "public"]
+    parts = ["writing", "growth", "goals", "regional", "scale", "public", "textbook"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=f"any of {', '.join(parts)}")
     parser.add_argument("--baselines", type=Path, default=ROOT.parent / "shared", help="holds tools, data and expected")

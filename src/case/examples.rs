@@ -18,6 +18,12 @@ pub enum Example {
     WineSampled,
     /// Two echelons and two products
     Small,
+    /// Distribution centres from coordinates, with sizes, existing sites and service levels
+    Distribution,
+    /// An e-bike maker with recipes, prices and a second source for its battery cells
+    Manufacturer,
+    /// Cost against CO2 for a cement maker, with cleaner kilns and rail contracts
+    Carbon,
 }
 
 impl Example {
@@ -32,6 +38,14 @@ impl Example {
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "goals.csv", "case.toml"),
             Self::Small => bundled!("small":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv"),
+            Self::Distribution => bundled!("distribution":
+                "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "service.csv",
+                "case.toml"),
+            Self::Manufacturer => bundled!("manufacturer":
+                "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv", "arcs.csv",
+                "scenarios.csv", "case.toml"),
+            Self::Carbon => bundled!("carbon":
+                "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "case.toml"),
         };
         CaseFiles(files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect())
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Error, Result, ensure};
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -164,13 +165,24 @@ impl Sampler {
         };
         let cumulative: Vec<f64> = self.base.economies.iter().map(running_total).collect();
         let mut draws = Draws { economies: Vec::new(), scores: Vec::new(), down: HashMap::new() };
+        // A case of format 1, in which only suppliers fail, must keep the sample that each seed gives it.
+        let only_suppliers = drawn_sites.iter().all(|site| site.facility().is_none());
+        let (independent, stratified) = drawn_sites.split_at(if only_suppliers { drawn_sites.len() } else { 0 });
         for _ in 0..scenarios {
             let point = random.random::<f64>() * total;
             draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
             self.randomness.draw_scores(&mut random, &mut draws.scores);
-            for &site in drawn_sites {
+            for &site in independent {
                 draws.down.entry(site).or_default().push(random.random::<f64>() >= self.base.reliability(site));
             }
+        }
+        // Each site is down in its true share of the scenarios, so that no design is chosen for its sites' luck.
+        for &site in stratified {
+            let (start, reliability) = (random.random::<f64>(), self.base.reliability(site));
+            let mut down =
+                Vec::from_iter((0..scenarios).map(|at| (at as f64 + start) / scenarios as f64 >= reliability));
+            down.shuffle(&mut random);
+            draws.down.insert(site, down);
         }
         draws
     }

@@ -115,6 +115,8 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
     let tables = [
         ("suppliers", Supplier::PARAMETERS),
         ("facilities", Facility::PARAMETERS),
+        ("facilities", Size::PARAMETERS),
+        ("production", Process::PARAMETERS),
         ("customers", Customer::PARAMETERS),
         ("arcs", Lane::PARAMETERS),
     ];
@@ -135,8 +137,13 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
                 Unstated::Refused => "required".to_owned(),
                 Unstated::Absent => row[4].to_owned(),
             };
-            let listed = (row[3].contains("product"), row[3].contains("scenario"), row[4]);
-            assert_eq!(listed, (column.by_product, column.by_scenario, unstated.as_str()), "{}", column.name);
+            let listed = (row[3].contains("product"), row[3].contains("scenario"), row[3].contains("size"), row[4]);
+            assert_eq!(
+                listed,
+                (column.by_product, column.by_scenario, column.by_size, unstated.as_str()),
+                "{}",
+                column.name
+            );
         }
     }
 }

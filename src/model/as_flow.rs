@@ -15,7 +15,7 @@ use crate::case::{Case, CustomerId, FacilityId, ProductId, Site, Subject, Suppli
 use crate::ids::ScenarioId;
 use crate::program::{Lp, Sense, Vertex};
 use crate::solver::HotStart;
-use crate::solver::min_cost_flow::{self, FlowArc, SOURCE};
+use crate::solver::min_cost_flow::{self, FlowArc, FlowBasis, SOURCE};
 use crate::tolerances::ROW_TOLERANCE;
 use crate::two_stage::SubproblemSolver;
 
@@ -149,7 +149,7 @@ impl<'a> AsFlow<'a> {
     }
 
     /// The amounts on a layer's arcs, and the duals of its rows.
-    fn solve_layer(&self, layer: &Layer, scenario: ScenarioId, lp: &Lp) -> Option<Vertex> {
+    fn solve_layer(&self, layer: &Layer, scenario: ScenarioId, lp: &Lp, basis: &mut FlowBasis) -> Option<Vertex> {
         let (case, economy) = (self.case, self.case.scenarios[scenario].economy);
         let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), economy);
         let free =
@@ -177,7 +177,7 @@ impl<'a> AsFlow<'a> {
             }
         }
         let rounding = ROW_TOLERANCE * demands.iter().sum::<f64>();
-        let flow = min_cost_flow::solve(arcs, &demands).filter(|flow| flow.unmet <= rounding)?;
+        let flow = min_cost_flow::solve(arcs, &demands, basis).filter(|flow| flow.unmet <= rounding)?;
         let mut values = flow.amounts;
         for (facility, column) in self.expansions.iter_enumerated() {
             column.inspect(|&column| values[column] *= usage(facility));
@@ -200,9 +200,12 @@ impl<'a> AsFlow<'a> {
 }
 
 impl SubproblemSolver for AsFlow<'_> {
-    fn solve(&self, scenario: ScenarioId, lp: &Lp, _: &mut HotStart) -> Result<Option<Vertex>> {
-        let solved = self.layers.raw.par_iter().map(|layer| self.solve_layer(layer, scenario, lp));
-        let Some(solved) = solved.collect::<Option<Vec<_>>>() else { return Ok(None) };
+    fn solve(&self, scenario: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
+        start.flows.resize(self.layers.len(), FlowBasis::default());
+        let layers = self.layers.raw.par_iter().zip(&mut start.flows);
+        // All are solved even if one fails, so that their bases don't depend on the threads' timing.
+        let solved: Vec<_> = layers.map(|(layer, basis)| self.solve_layer(layer, scenario, lp, basis)).collect();
+        let Some(solved) = solved.into_iter().collect::<Option<Vec<_>>>() else { return Ok(None) };
         let mut whole = Vertex { values: vec![0.0; lp.cost.len()], duals: vec![0.0; lp.rhs.len()] };
         for (layer, Vertex { values, duals }) in self.layers.iter().zip(solved) {
             layer.arcs.iter().zip(values).for_each(|(arc, value)| whole.values[arc.0 as usize] = value);

@@ -76,7 +76,10 @@ fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Performed>
     ensure!(sizes.len() == outer.program.case.sizes.len(), "the design is of another case");
     let case = outer.program.case.opening_only(sizes);
     let Solved { row, plan, .. } = outer.for_derived(&case).solve(job)?;
-    let Some(verified) = plan else { return Ok((vec![row.into()], None)) };
+    let Some(verified) = plan else {
+        let named = case.facilities.iter().filter(|facility| facility.sizes().any(|size| sizes[size.0]));
+        return Ok((vec![Row { open: named.map(|facility| facility.name.clone()).collect(), ..row }.into()], None));
+    };
     let (mut rows, finding) = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.design))?;
     let chosen = match row.message.filter(|_| row.status != Status::Optimal) {
         None => "The decisions that --open leaves were chosen for the least mean.".to_owned(),

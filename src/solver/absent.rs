@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::Limits;
+use super::min_cost_flow::FlowBasis;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Program, Sense, Solution, Vertex};
 
@@ -21,7 +22,9 @@ pub fn solve(_: Program, _: &Limits) -> Result<Solution> {
 }
 
 #[derive(Default)]
-pub struct HotStart(());
+pub struct HotStart {
+    pub flows: Vec<FlowBasis>,
+}
 
 impl HotStart {
     pub fn solve(&mut self, _: Lp, _: &Cancellation) -> Result<Option<Vertex>> {
@@ -29,14 +32,14 @@ impl HotStart {
     }
 
     pub fn parked(&self) -> Self {
-        Self(())
+        Self::default()
     }
 
     pub fn with_rows(&self, _: &[Option<usize>]) -> Self {
-        Self(())
+        Self::default()
     }
 
     pub fn with_slacks(&self, _: &[Sense]) -> Self {
-        Self(())
+        Self::default()
     }
 }

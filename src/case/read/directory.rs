@@ -88,7 +88,12 @@ impl<'a> Directory<'a> {
             ),
             None => {
                 let closest: Vec<_> = lists.iter().filter_map(|names| names.closest(name)).chain(groups).collect();
-                did_you_mean(name, closest)
+                match did_you_mean(name, closest) {
+                    hint if hint.is_empty() && self.0[FACILITY].is_some_and(NameIndex::is_empty) => {
+                        "; the case has no facilities.csv".to_owned()
+                    }
+                    hint => hint,
+                }
             }
         };
         let roles: Vec<_> = roles.iter().map(|&role| ROLES[role]).collect();

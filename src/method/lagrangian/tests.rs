@@ -55,7 +55,7 @@ fn every_layout(packing: &Packing) -> Vec<Layout> {
 fn packings() -> impl Strategy<Value = Packing> {
     let bin =
         (vec((0.0..90.0, 0.0..60.0), 2), any::<bool>(), vec(prop::option::weighted(0.85, (0.0..40.0, 0.0..25.0)), 6));
-    (vec(bin, 3), any::<bool>(), 1..4, prop::sample::select(vec![1.0, 1e-3, 977.0])).prop_map(
+    (vec(bin, 3), any::<bool>(), 1..4_u8, prop::sample::select(vec![1.0, 1e-3, 977.0])).prop_map(
         |(bins, is_whole, most_open, unit)| {
             let number = |value: f64| unit * if is_whole { value.floor() } else { value };
             let mut packing = Packing { items: 6, bins: 3, ..Packing::default() };

@@ -1,8 +1,4 @@
-//! The primal network simplex method, with block pricing and strongly feasible trees
-//! (Ahuja, Magnanti and Orlin, 1993, chapter 11).
-//!
-//! With tight capacities a general simplex method touches every arc in every pivot. This touches
-//! a block of them, and is some thirty times as fast on 100,000 arcs.
+//! A spanning tree of a flow network, and its pivots.
 
 use crate::tolerances::{PRICE_ROUNDING, PRICING_TOLERANCE};
 
@@ -18,15 +14,6 @@ pub struct FlowArc {
     pub capacity: f64,
 }
 
-pub struct Flow {
-    /// On each arc.
-    pub amounts: Vec<f64>,
-    /// What one more unit costs at each node.
-    pub prices: Vec<f64>,
-    /// The demand that no route could meet.
-    pub unmet: f64,
-}
-
 #[derive(Clone, Copy)]
 struct TreeNode {
     parent: usize,
@@ -38,62 +25,56 @@ struct TreeNode {
     previous: usize,
 }
 
-struct SpanningTree {
-    arcs: Vec<FlowArc>,
-    amounts: Vec<f64>,
+pub struct SpanningTree {
+    pub arcs: Vec<FlowArc>,
+    pub amounts: Vec<f64>,
     /// 1 for an empty arc, −1 for a full one, and 0 for one that is in the tree or has no capacity.
-    room: Vec<f64>,
+    pub room: Vec<f64>,
     nodes: Vec<TreeNode>,
-    prices: Vec<f64>,
+    pub prices: Vec<f64>,
     pending: Vec<usize>,
 }
 
-/// The cheapest way to meet each node's demand. Arcs of negative cost have a finite capacity.
-/// `None` if it doesn't converge.
-pub fn solve(arcs: Vec<FlowArc>, demands: &[f64]) -> Option<Flow> {
-    let real = arcs.len();
-    let mut tree = SpanningTree::star(arcs, demands);
-    let (block, mut cursor) = (real.isqrt().max(16), 0);
-    for _ in 0..1000 + 50 * tree.arcs.len() {
-        let Some(entering) = tree.price(real, block, &mut cursor) else {
-            tree.balance(demands);
-            let unmet = tree.amounts.split_off(real).iter().sum();
-            return Some(Flow { amounts: tree.amounts, prices: tree.prices, unmet });
-        };
-        tree.pivot(entering);
-    }
-    None
-}
-
 impl SpanningTree {
-    /// Joins every node to the source by an artificial arc: an expensive one that carries its demand,
-    /// or an empty one back.
-    fn star(mut arcs: Vec<FlowArc>, demands: &[f64]) -> Self {
-        let above_any_route = demands.len() as f64 * arcs.iter().fold(1.0, |most: f64, arc| most.max(arc.cost.abs()));
-        // A free way back would let flow go round for what it earns.
-        let way_back = if arcs.iter().any(|arc| arc.cost < 0.0) { above_any_route } else { 0.0 };
-        let (mut amounts, real) = (vec![0.0; arcs.len()], arcs.len());
-        let room =
-            arcs.iter().map(|arc| f64::from(arc.capacity > 0.0)).chain(demands[1..].iter().map(|_| 0.0)).collect();
-        for (node, &demand) in (1..).zip(&demands[1..]) {
-            let (from, to, cost) = if demand > 0.0 { (0, node, above_any_route) } else { (node, 0, way_back) };
-            arcs.push(FlowArc { from, to, cost, capacity: f64::INFINITY });
-            amounts.push(demand);
-        }
+    /// With no node attached yet.
+    pub fn new(arcs: Vec<FlowArc>, nodes: usize) -> Self {
         let lone = TreeNode { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
-        let mut tree = Self {
+        Self {
+            amounts: vec![0.0; arcs.len()],
+            room: arcs.iter().map(|arc| f64::from(arc.capacity > 0.0)).collect(),
             arcs,
-            amounts,
-            room,
-            nodes: vec![lone; demands.len()],
-            prices: vec![0.0; demands.len()],
+            nodes: vec![lone; nodes],
+            prices: vec![0.0; nodes],
             pending: Vec::new(),
-        };
-        for node in 1..demands.len() {
-            tree.attach(node, SOURCE, real + node - 1);
-            tree.refresh(node);
         }
-        tree
+    }
+
+    /// Pivots until none of the first `real` arcs gains. `None` if it doesn't converge.
+    pub fn optimise(&mut self, real: usize) -> Option<()> {
+        let (block, mut cursor) = (real.isqrt().max(16), 0);
+        for _ in 0..1000 + 50 * self.arcs.len() {
+            let Some(entering) = self.price(real, block, &mut cursor) else { return Some(()) };
+            self.pivot(entering);
+        }
+        None
+    }
+
+    /// Each node but the source, with its tree arc.
+    pub fn deepest_first(&self) -> Vec<(usize, usize)> {
+        let mut nodes = Vec::from_iter((1..self.nodes.len()).map(|node| (node, self.nodes[node].arc)));
+        nodes.sort_by_key(|&(node, _)| std::cmp::Reverse(self.nodes[node].depth));
+        nodes
+    }
+
+    /// Puts the arcs that aren't in the tree at their bounds, and returns what each node then lacks.
+    pub fn lacks(&mut self, demands: &[f64]) -> Vec<f64> {
+        let mut lacks = demands.to_vec();
+        for ((arc, amount), &room) in self.arcs.iter().zip(&mut self.amounts).zip(&self.room) {
+            *amount = if room < 0.0 { arc.capacity } else { 0.0 };
+            lacks[arc.from as usize] += *amount;
+            lacks[arc.to as usize] -= *amount;
+        }
+        lacks
     }
 
     /// The most profitable arc of the next block that has one.
@@ -192,7 +173,7 @@ impl SpanningTree {
         }
     }
 
-    fn attach(&mut self, node: usize, parent: usize, arc: usize) {
+    pub fn attach(&mut self, node: usize, parent: usize, arc: usize) {
         let next = std::mem::replace(&mut self.nodes[parent].first_child, node);
         if next != NONE {
             self.nodes[next].previous = node;
@@ -202,16 +183,9 @@ impl SpanningTree {
 
     /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
     /// rounding of its own flows, whatever the pivots had added and taken away.
-    fn balance(&mut self, demands: &[f64]) {
-        let mut deepest_first: Vec<usize> = (1..self.nodes.len()).collect();
-        deepest_first.sort_by_key(|&node| std::cmp::Reverse(self.nodes[node].depth));
-        let mut lacks = demands.to_vec();
-        for ((arc, amount), &room) in self.arcs.iter().zip(&mut self.amounts).zip(&self.room) {
-            *amount = if room < 0.0 { arc.capacity } else { 0.0 };
-            lacks[arc.from as usize] += *amount;
-            lacks[arc.to as usize] -= *amount;
-        }
-        for node in deepest_first {
+    pub fn balance(&mut self, demands: &[f64]) {
+        let mut lacks = self.lacks(demands);
+        for (node, _) in self.deepest_first() {
             let TreeNode { parent, arc, .. } = self.nodes[node];
             self.amounts[arc] = if self.fills(node, false) { lacks[node] } else { -lacks[node] };
             lacks[parent] += lacks[node];
@@ -219,7 +193,7 @@ impl SpanningTree {
     }
 
     /// Works out a subtree's depths and prices from its parent's, so that rounding doesn't build up.
-    fn refresh(&mut self, top: usize) {
+    pub fn refresh(&mut self, top: usize) {
         self.pending.push(top);
         while let Some(node) = self.pending.pop() {
             let TreeNode { parent, arc, first_child: mut child, .. } = self.nodes[node];
@@ -230,27 +204,5 @@ impl SpanningTree {
                 child = self.nodes[child].next;
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
-        let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
-        let arcs = vec![arc(0, 1, 1.0, 4.0), arc(1, 2, 1.0, 9.0), arc(0, 2, 5.0, 3.0)];
-        let flow = solve(arcs.clone(), &[0.0, 0.0, 6.0]).unwrap();
-        assert_eq!((flow.amounts, flow.prices, flow.unmet), (vec![4.0, 4.0, 2.0], vec![0.0, 4.0, 5.0], 0.0));
-        assert_eq!(solve(arcs, &[0.0, 0.0, 9.0]).unwrap().unmet, 2.0);
-    }
-
-    #[test]
-    fn an_arc_that_earns_carries_only_what_is_demanded_beyond_it() {
-        let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
-        let flow =
-            solve(vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)], &[0.0, 0.0, 4.0]).unwrap();
-        assert_eq!((flow.amounts, flow.unmet), (vec![4.0, 4.0, 0.0], 0.0));
     }
 }
