@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use super::builder::ModelBuilder;
 use super::features::contracts::most_flow;
-use super::situation::Situation;
+use super::situation::{Situation, by_hard_demand};
 use crate::case::{Case, Choice, Lane, Site};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::tolerances::{CUT_SET_ROUNDING, INTEGRALITY};
@@ -80,13 +80,6 @@ impl CutSets {
         let nodes = nodes_of(case);
         let (node, products) = (|site: Site| nodes[case.position(site)], || case.products.keys());
         let lanes = Vec::from_iter(case.lanes.iter_enumerated().filter(|(_, lane)| node(lane.from) != node(lane.to)));
-        let hard = |economy| {
-            case.customers.iter().flat_map(|it| products().map(move |product| it.hard_demand(product, economy))).sum()
-        };
-        let totals: Vec<f64> = case.economies.keys().map(hard).collect();
-        let total = |id: &ScenarioId| totals[case.scenarios[*id].economy.0];
-        let mut chosen: Vec<ScenarioId> = case.scenarios.keys().filter(|id| total(id) > 0.0).collect();
-        chosen.sort_by(|a, b| total(b).total_cmp(&total(a)));
         let needs = |at: Situation| {
             let mut lacks = vec![0.0; nodes.len()];
             for product in products() {
@@ -109,7 +102,8 @@ impl CutSets {
             };
             Needs { lacks, capacities: lanes.iter().map(|(_, lane)| capacity(lane)).collect() }
         };
-        let scenarios: Vec<Needs> = chosen.into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
+        let scenarios: Vec<Needs> =
+            by_hard_demand(case).into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
         let link = |&(id, lane): &(_, &Lane)| Connection {
             from: node(lane.from),
             to: node(lane.to),

@@ -9,6 +9,7 @@ mod big_numbers;
 mod breakdown;
 mod builder;
 mod checker;
+mod covers;
 mod cut_sets;
 mod design;
 mod expression;

@@ -10,13 +10,14 @@ use super::as_flow::AsFlow;
 use super::big_numbers::BigNumbers;
 use super::builder::ModelBuilder;
 use super::checker::{Checker, Tolerance};
+use super::covers::Covers;
 use super::cut_sets::CutSets;
 use super::features::{self, demand};
 use super::magnitudes::magnitudes_of;
 use super::plan::Plan;
 use super::reach::{PerProduct, Reach, most_per_ingredient};
 use super::recourse_rows::RecourseRows;
-use super::situation::Situation;
+use super::situation::{Situation, by_hard_demand};
 use crate::case::{Case, Choice, EconomyId, NetworkDesign};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
@@ -51,6 +52,7 @@ pub struct NetworkProgram<'a> {
     elastic_rows: Vec<usize>,
     as_flow: OnceLock<Option<AsFlow<'a>>>,
     cut_sets: OnceLock<Option<CutSets>>,
+    covers: OnceLock<Option<Covers>>,
 }
 
 fn without_waste<'a>(case: &'a Case, id: ScenarioId, economies: &TiVec<EconomyId, EconomyFacts>) -> Situation<'a> {
@@ -80,6 +82,7 @@ impl<'a> NetworkProgram<'a> {
             elastic_rows: (0..rows.rows.len()).filter(|&row| rows.rows[row].label.lacking.is_some()).collect(),
             as_flow: OnceLock::new(),
             cut_sets: OnceLock::new(),
+            covers: OnceLock::new(),
             tight_rows: OnceLock::new(),
             rows,
             model,
@@ -229,7 +232,11 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
-        self.cut_sets().map_or_else(Vec::new, |cut_sets| cut_sets.violated_at(point))
+        let covers = self
+            .covers
+            .get_or_init(|| Some(Covers::of(self.case, &self.situation(*by_hard_demand(self.case).first()?, 0.0))));
+        let cut_sets = self.cut_sets().into_iter().flat_map(|cut_sets| cut_sets.violated_at(point));
+        cut_sets.chain(covers.iter().flat_map(|covers| covers.violated_at(point))).collect()
     }
 
     fn is_rich_in_inequalities(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::reach::PerProduct;
 use crate::case::{Case, Customer, EconomyId, Facility, ProductId, Scenario, Site};
+use crate::ids::ScenarioId;
 use crate::program::precise_sum;
 use crate::tolerances::BIG_M_MARGIN;
 
@@ -55,4 +56,19 @@ impl Situation<'_> {
     pub fn unless_failed(&self, site: impl Into<Site>, value: f64) -> f64 {
         if self.scenario.has_failed(site) { 0.0 } else { value }
     }
+}
+
+/// The scenarios in which some demand must be met, from the one with the most down.
+pub fn by_hard_demand(case: &Case) -> Vec<ScenarioId> {
+    let hard = |economy| {
+        case.customers
+            .iter()
+            .flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, economy)))
+            .sum()
+    };
+    let totals: Vec<f64> = case.economies.keys().map(hard).collect();
+    let total = |id: &ScenarioId| totals[case.scenarios[*id].economy.0];
+    let mut scenarios: Vec<ScenarioId> = case.scenarios.keys().filter(|id| total(id) > 0.0).collect();
+    scenarios.sort_by(|a, b| total(b).total_cmp(&total(a)));
+    scenarios
 }
