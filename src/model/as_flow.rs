@@ -59,7 +59,7 @@ impl FlowRow {
 
 /// One product's network. A facility is two nodes, with its capacity and its expansion between them.
 #[derive(Clone, Default)]
-struct Layer {
+struct ProductFlow {
     /// Each with its place in the LP.
     rows: Vec<(usize, FlowRow)>,
     /// Each arc's column, and its ends.
@@ -70,7 +70,7 @@ struct Layer {
 
 pub struct AsFlow<'a> {
     case: &'a Case,
-    layers: TiVec<ProductId, Layer>,
+    layers: TiVec<ProductId, ProductFlow>,
     /// The column of each facility's expansion. Only one product may have any, so that is also its arc.
     expansions: TiVec<FacilityId, Option<usize>>,
 }
@@ -80,7 +80,7 @@ impl<'a> AsFlow<'a> {
     pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows) -> Option<Self> {
         let case = Some(model.case).filter(|case| case.bills.is_empty())?;
         let (layers, expansions) =
-            (ti_vec![Layer::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
+            (ti_vec![ProductFlow::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
         let mut flow = Self { case, layers, expansions };
         for (column, &activity) in model.activities.iter().enumerate() {
             let (product, from, to) = match activity {
@@ -117,7 +117,7 @@ impl<'a> AsFlow<'a> {
         Some(flow)
     }
 
-    fn unlimited(&self, layer: &Layer) -> Vec<(usize, usize)> {
+    fn unlimited(&self, layer: &ProductFlow) -> Vec<(usize, usize)> {
         let mut is_limited = vec![false; self.case.site_count()];
         for (_, row) in &layer.rows {
             match *row {
@@ -149,7 +149,7 @@ impl<'a> AsFlow<'a> {
     }
 
     /// The amounts on a layer's arcs, and the duals of its rows.
-    fn solve_layer(&self, layer: &Layer, scenario: ScenarioId, lp: &Lp, basis: &mut FlowBasis) -> Option<Vertex> {
+    fn solve_layer(&self, layer: &ProductFlow, scenario: ScenarioId, lp: &Lp, basis: &mut FlowBasis) -> Option<Vertex> {
         let (case, economy) = (self.case, self.case.scenarios[scenario].economy);
         let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), economy);
         let free =

@@ -20,8 +20,10 @@ pub struct BillTable {
     pub lines: Vec<Vec<u32>>,
 }
 
-/// By product and recipe, each component with its quantity and its line.
-type Rows = IndexMap<(usize, usize), IndexMap<usize, (f64, u32)>>;
+/// Each component, with its quantity and its line.
+type Parts = IndexMap<usize, (f64, u32)>;
+/// By product and recipe.
+type Rows = IndexMap<(usize, usize), Parts>;
 
 /// Each product's place in an order that has it before its components (Kahn, 1962); `None` for a product
 /// that is in a cycle or below one.
@@ -100,7 +102,7 @@ pub fn read(
         report_cycle(&rows, &depths, products, file, findings);
     }
     rows.sort_by_cached_key(|&(product, _), _| (depths[product], product));
-    let bill = |(&(product, recipe), parts): (&(usize, usize), &IndexMap<usize, (f64, u32)>)| {
+    let bill = |(&(product, recipe), parts): (&(usize, usize), &Parts)| {
         let lines = parts.values().map(|part| part.1).collect();
         let parts = parts.iter().map(|(&part, &(quantity, _))| (ProductId(part), quantity)).collect();
         (Bill { product: ProductId(product), recipe: recipes.get(recipe).to_owned(), parts }, lines)

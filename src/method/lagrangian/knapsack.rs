@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 /// An option's weight and cost.
-pub type Pick = (usize, f64);
+pub type KnapsackOption = (usize, f64);
 
 #[derive(Default)]
 pub struct Knapsack {
-    options: Vec<Pick>,
+    options: Vec<KnapsackOption>,
     groups: Vec<Range<usize>>,
     width: usize,
     /// A row for each number of groups: their least cost within each capacity.
     table: Vec<f64>,
 }
 
-fn extend(before: &[f64], options: &[Pick], after: &mut [f64]) {
+fn extend(before: &[f64], options: &[KnapsackOption], after: &mut [f64]) {
     after.fill(f64::INFINITY);
     for &(weight, cost) in options.iter().filter(|option| option.0 < before.len()) {
         for (least, rest) in after[weight..].iter_mut().zip(before) {
@@ -30,13 +30,13 @@ impl Knapsack {
         self.groups.clear();
     }
 
-    pub fn add_group(&mut self, options: impl IntoIterator<Item = Pick>) {
+    pub fn add_group(&mut self, options: impl IntoIterator<Item = KnapsackOption>) {
         let start = self.options.len();
         self.options.extend(options);
         self.groups.push(start..self.options.len());
     }
 
-    fn options(&self, group: usize) -> &[Pick] {
+    fn options(&self, group: usize) -> &[KnapsackOption] {
         &self.options[self.groups[group].clone()]
     }
 
@@ -65,7 +65,7 @@ impl Knapsack {
     pub fn best_options(&self, capacity: usize) -> impl Iterator<Item = (usize, usize)> {
         (0..self.groups.len()).rev().scan(capacity.min(self.width - 1), |left, group| {
             let (before, least) = (self.row(group), self.row(group + 1)[*left]);
-            let reaches = |&(weight, cost): &Pick| weight <= *left && before[*left - weight] + cost == least;
+            let reaches = |&(weight, cost): &KnapsackOption| weight <= *left && before[*left - weight] + cost == least;
             let option = self.options(group).iter().position(reaches)?;
             *left -= self.options(group)[option].0;
             Some((group, option))
@@ -77,7 +77,7 @@ impl Knapsack {
         let (mut later, mut next) = (vec![0.0; self.width], vec![0.0; self.width]);
         let mut leasts = vec![Vec::new(); self.groups.len()];
         for group in (0..self.groups.len()).rev() {
-            let least_with = |&(weight, cost): &Pick| {
+            let least_with = |&(weight, cost): &KnapsackOption| {
                 let Some(left) = capacity.min(self.width - 1).checked_sub(weight) else { return f64::INFINITY };
                 let splits = self.row(group)[..=left].iter().zip(later[..=left].iter().rev());
                 cost + splits.map(|(before, after)| before + after).fold(f64::INFINITY, f64::min)

@@ -9,6 +9,7 @@ pub const SHUT: f64 = -1.0;
 pub struct BinState {
     pub bin: usize,
     pub cost: f64,
+    /// With a little to spare, so that loads which fill it exactly fit in whatever order they are summed.
     pub room: f64,
 }
 

@@ -21,7 +21,7 @@ pub struct Repair<'a> {
 }
 
 /// A layout that may overload its bins, at a penalty for each unit.
-struct Draft<'a> {
+struct Overloaded<'a> {
     packing: &'a Packing,
     placements: Vec<usize>,
     /// For each bin, its room less its load, and its items.
@@ -30,7 +30,7 @@ struct Draft<'a> {
     penalty: f64,
 }
 
-impl Draft<'_> {
+impl Overloaded<'_> {
     fn placed(&self, item: usize) -> Placement {
         self.packing.placements[self.placements[item]]
     }
@@ -71,9 +71,9 @@ impl<'a> Repair<'a> {
     }
 
     /// Makes the first move or swap of an item that pays. Says whether there was one.
-    fn improve(&self, draft: &mut Draft, item: usize, is_open: &impl Fn(usize) -> bool) -> bool {
-        let (now, least_gain) = (draft.placed(item), LEAST_GAIN * self.typical_cost);
-        let relief = draft.penalty_for(now.bin, -now.load);
+    fn improve(&self, filled: &mut Overloaded, item: usize, is_open: &impl Fn(usize) -> bool) -> bool {
+        let (now, least_gain) = (filled.placed(item), LEAST_GAIN * self.typical_cost);
+        let relief = filled.penalty_for(now.bin, -now.load);
         for &option in &self.options[item] {
             let then = self.packing.placements[option];
             // One of a swap's two items gains by its own move, and the swap is found from that one.
@@ -81,20 +81,20 @@ impl<'a> Repair<'a> {
                 break;
             } else if then.bin == now.bin || !is_open(then.bin) {
                 continue;
-            } else if then.cost - now.cost + relief + draft.penalty_for(then.bin, then.load) < -least_gain {
-                draft.shift(option);
+            } else if then.cost - now.cost + relief + filled.penalty_for(then.bin, then.load) < -least_gain {
+                filled.shift(option);
                 return true;
             }
             let pays = |&back: &usize| {
-                let (there, here) = (draft.placed(self.packing.placements[back].item), self.packing.placements[back]);
-                let overload = draft.penalty_for(now.bin, here.load - now.load)
-                    + draft.penalty_for(then.bin, then.load - there.load);
+                let (there, here) = (filled.placed(self.packing.placements[back].item), self.packing.placements[back]);
+                let overload = filled.penalty_for(now.bin, here.load - now.load)
+                    + filled.penalty_for(then.bin, then.load - there.load);
                 then.cost - now.cost + here.cost - there.cost + overload < -least_gain
             };
             if let Some(back) =
-                draft.contents[then.bin].iter().filter_map(|&other| self.placement_in(other, now.bin)).find(pays)
+                filled.contents[then.bin].iter().filter_map(|&other| self.placement_in(other, now.bin)).find(pays)
             {
-                [option, back].into_iter().for_each(|placement| draft.shift(placement));
+                [option, back].into_iter().for_each(|placement| filled.shift(placement));
                 return true;
             }
         }
@@ -106,7 +106,7 @@ impl<'a> Repair<'a> {
         let packing = self.packing;
         let states = Vec::from_iter(ascent.best.states.iter().map(|&place| domain.states[place]));
         let is_open = |bin: usize| packing.states[states[bin]].room >= 0.0;
-        let mut draft = Draft {
+        let mut filled = Overloaded {
             packing,
             placements: vec![usize::MAX; packing.items],
             left: states.iter().map(|&state| packing.states[state].room.max(0.0)).collect(),
@@ -119,20 +119,20 @@ impl<'a> Repair<'a> {
             domain.settled.iter().chain(favoured.into_iter().map(|it| it.0)).chain(self.options.iter().flatten());
         for &placement in ranked {
             let Placement { item, bin, .. } = packing.placements[placement];
-            if draft.placements[item] == usize::MAX && is_open(bin) {
-                draft.put(placement);
+            if filled.placements[item] == usize::MAX && is_open(bin) {
+                filled.put(placement);
             }
         }
-        if draft.placements.contains(&usize::MAX) {
+        if filled.placements.contains(&usize::MAX) {
             return None;
         }
         for _ in 0..RAISES {
-            let mut pass = || (0..packing.items).filter(|&item| self.improve(&mut draft, item, &is_open)).count();
+            let mut pass = || (0..packing.items).filter(|&item| self.improve(&mut filled, item, &is_open)).count();
             (0..MOST_PASSES).find(|_| pass() == 0);
-            if draft.left.iter().all(|&left| left >= 0.0) {
-                return Some(Layout { states, placements: draft.placements }).filter(|layout| packing.allows(layout));
+            if filled.left.iter().all(|&left| left >= 0.0) {
+                return Some(Layout { states, placements: filled.placements }).filter(|layout| packing.allows(layout));
             }
-            draft.penalty *= RAISE;
+            filled.penalty *= RAISE;
         }
         None
     }

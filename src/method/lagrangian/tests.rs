@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::problem::{BinState, Layout, Packing, Placement, SHUT, SideRow};
 use super::tree::{Deepening, Referee};
+use crate::tolerances::LAGRANGIAN_ROUNDING;
 
 /// Wants every layout within a margin of the best so far.
 struct Collector<'a> {
@@ -64,7 +65,7 @@ fn packings() -> impl Strategy<Value = Packing> {
                 packing.states.extend(sizes.iter().map(|&(cost, room)| BinState {
                     bin,
                     cost: number(cost),
-                    room: number(room),
+                    room: number(room) * (1.0 + LAGRANGIAN_ROUNDING),
                 }));
                 for (item, (cost, load)) in items.into_iter().enumerate().filter_map(|(item, it)| Some((item, it?))) {
                     packing.placements.push(Placement { item, bin, cost: number(cost), load: number(load) });
@@ -80,7 +81,7 @@ fn packings() -> impl Strategy<Value = Packing> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(400) })]
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(2000) })]
 
     #[test]
     fn every_layout_near_the_best_is_offered(packing in packings(), share in prop::sample::select(vec![1e-9, 0.02])) {
