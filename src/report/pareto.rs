@@ -59,7 +59,7 @@ fn page(table: &Table, grids: Vec<PageTable>) -> Page {
 }
 
 /// The distinct sets of facilities, in order of first use.
-pub fn designs(table: &Table) -> IndexSet<&Vec<String>> {
+fn designs(table: &Table) -> IndexSet<&Vec<String>> {
     table.rows.iter().filter(|row| row.figures.is_some()).map(|row| &row.open).collect()
 }
 

@@ -49,7 +49,7 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         "facilities": count(Role::Facility),
         "customers": count(Role::Customer),
         "scenarios": grouped(summary.scenarios.len() as f64, 0),
-        "designs": pareto::designs(table).len(),
+        "designs": HashSet::<_>::from_iter(table.rows.iter().filter(|row| row.figures.is_some()).map(|row| (&row.open, &row.design))).len(),
         "plot": Plot::of(table),
         "columns": columns,
         "sort_keys": table.rows.iter().map(|row| sort_keys(row, table)).collect::<Value>(),
