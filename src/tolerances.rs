@@ -133,7 +133,7 @@ pub const FEASIBILITY_CUT_VIOLATION: f64 = 1e-7;
 pub const GOAL_ROW_VIOLATION: f64 = 1e-8;
 /// The same for a row on risk, as a share of the budget. These are weak, and many of them slow the master.
 pub const RISK_ROW_VIOLATION: f64 = 1e-5;
-/// What a set of sites needs is lowered by this share of each of its terms, before that is rounded up to whole lanes.
+/// What a cut-set or a cover needs is lowered by this share, before that is rounded up to whole lanes or facilities.
 pub const CUT_SET_ROUNDING: f64 = 1e-9;
 /// A quantile is taken at least this far from 0, where there is none.
 pub const LEAST_QUANTILE: f64 = 1e-9;

@@ -197,6 +197,12 @@ impl Case {
         suppliers.chain(facilities).chain(self.customers.keys().map(Site::from))
     }
 
+    /// A size's capacity, with all that its facility can expand by.
+    pub(crate) fn room(&self, size: SizeId, economy: EconomyId) -> f64 {
+        let size = &self.sizes[size];
+        size.capacity.during(economy) + self.facilities[size.facility].expansion_limit.during(economy)
+    }
+
     pub(crate) fn site_count(&self) -> usize {
         self.suppliers.len() + self.facilities.len() + self.customers.len()
     }

@@ -224,6 +224,11 @@ impl Facility {
     pub fn uses_up(&self, product: ProductId) -> bool {
         self.components.binary_search(&product).is_ok()
     }
+
+    /// The capacity that a unit takes. A component takes none.
+    pub fn counted_usage(&self, product: ProductId, economy: EconomyId) -> f64 {
+        if self.uses_up(product) { 0.0 } else { self.usage.at(product, economy) }
+    }
 }
 
 impl Customer {

@@ -7,8 +7,9 @@ use super::features::opening::chosen;
 use super::situation::Situation;
 use crate::case::{Case, FacilityId, ProductId, Site, SizeId};
 use crate::ids::DecisionId;
-use crate::program::precise_sum;
-use crate::tolerances::{CUT_SET_ROUNDING, INTEGRALITY};
+use crate::program::{mixed_integer_rounding, precise_sum};
+use crate::tolerances::CUT_SET_ROUNDING;
+use crate::two_stage::is_fractional;
 
 /// A row is worth its place in the master if the point is this far from it.
 const WORTHWHILE: f64 = 0.01;
@@ -51,12 +52,11 @@ impl Cover {
         let hard = |&product: &ProductId| case.customers.iter().map(move |it| it.hard_demand(product, at.economy));
         let need = precise_sum(products.iter().flat_map(hard)) * (1.0 - CUT_SET_ROUNDING);
         let room = |size: SizeId| {
-            let (id, capacity) = (case.sizes[size].facility, case.sizes[size].capacity.during(at.economy));
+            let id = case.sizes[size].facility;
             let facility = &case.facilities[id];
-            let usage = |&product| if facility.uses_up(product) { 0.0 } else { facility.usage.at(product, at.economy) };
-            let usage = products.iter().map(usage).fold(f64::INFINITY, f64::min);
-            let shared =
-                if usage > 0.0 { (capacity + facility.expansion_limit.during(at.economy)) / usage } else { need };
+            let usages = products.iter().map(|&product| facility.counted_usage(product, at.economy));
+            let usage = usages.fold(f64::INFINITY, f64::min);
+            let shared = if usage > 0.0 { case.room(size, at.economy) / usage } else { need };
             let own: f64 = products.iter().map(|&product| at.most_throughput(case, facility, product)).sum();
             (chosen(size), at.unless_failed(id, shared.min(own).min(need)))
         };
@@ -68,7 +68,7 @@ impl Cover {
         let taken: f64 = self.rooms.iter().filter(|it| is_taken(it.0)).map(|it| it.1).sum();
         let need = (self.need - taken) / divisor;
         let remainder = Some(need - need.floor()).filter(|&remainder| remainder > LEAST_REMAINDER)?;
-        let round = |share: f64| share.floor() + ((share - share.floor()) / remainder).min(1.0);
+        let round = |share: f64| mixed_integer_rounding(share, remainder);
         let term = |&(id, room): &(DecisionId, f64)| {
             (id, if is_taken(id) { -round(-room / divisor) } else { round(room / divisor) })
         };
@@ -79,7 +79,6 @@ impl Cover {
     }
 
     fn most_violated(&self, point: &[f64]) -> Option<Vec<(DecisionId, f64)>> {
-        let is_fractional = |share: f64| share.min(1.0 - share) > INTEGRALITY;
         let fractional = self.rooms.iter().filter(|it| is_fractional(point[it.0.0])).map(|it| it.1);
         let divisors = fractional.take(MOST_DIVISORS).chain(self.rooms.iter().map(|it| it.1).reduce(f64::max));
         let rows = divisors.filter(|&divisor| divisor > LEAST_REMAINDER * self.need).flat_map(|divisor| {

@@ -11,6 +11,7 @@ use super::features::contracts::most_flow;
 use super::situation::{Situation, by_hard_demand};
 use crate::case::{Case, Choice, Lane, Site};
 use crate::ids::{DecisionId, ScenarioId};
+use crate::program::mixed_integer_rounding;
 use crate::tolerances::{CUT_SET_ROUNDING, INTEGRALITY};
 
 /// The scenarios that are looked at, from those with the most hard demand down.
@@ -55,7 +56,7 @@ struct Rounding {
 fn coefficient(capacity: f64, need: f64, divisor: f64) -> f64 {
     let (lanes, share) = ((need / divisor).ceil(), capacity.min(need) / divisor);
     let remainder = need / divisor - (lanes - 1.0);
-    (share.floor() + (share.fract() / remainder).min(1.0)) / lanes
+    mixed_integer_rounding(share, remainder) / lanes
 }
 
 /// Each site's node. A supplier or a customer with a single lane that needs no contract joins the site at its other end.

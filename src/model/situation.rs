@@ -34,9 +34,8 @@ impl Situation<'_> {
         if facility.uses_up(product) {
             return f64::INFINITY;
         }
-        let largest = facility.sizes().map(|size| case.sizes[size].capacity.during(self.economy)).fold(0.0, f64::max);
-        let (room, usage) =
-            (largest + facility.expansion_limit.during(self.economy), facility.usage.at(product, self.economy));
+        let room = facility.sizes().map(|size| case.room(size, self.economy)).fold(0.0, f64::max);
+        let usage = facility.usage.at(product, self.economy);
         let fitting = if usage == 1.0 {
             room
         } else if usage > 0.0 {
@@ -58,15 +57,14 @@ impl Situation<'_> {
     }
 }
 
+/// What some customers must get, over all products.
+pub fn total_hard_demand<'a>(case: &Case, customers: impl Iterator<Item = &'a Customer>, economy: EconomyId) -> f64 {
+    customers.flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, economy))).sum()
+}
+
 /// The scenarios in which some demand must be met, from the one with the most down.
 pub fn by_hard_demand(case: &Case) -> Vec<ScenarioId> {
-    let hard = |economy| {
-        case.customers
-            .iter()
-            .flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, economy)))
-            .sum()
-    };
-    let totals: Vec<f64> = case.economies.keys().map(hard).collect();
+    let totals = Vec::from_iter(case.economies.keys().map(|at| total_hard_demand(case, case.customers.iter(), at)));
     let total = |id: &ScenarioId| totals[case.scenarios[*id].economy.0];
     let mut scenarios: Vec<ScenarioId> = case.scenarios.keys().filter(|id| total(id) > 0.0).collect();
     scenarios.sort_by(|a, b| total(b).total_cmp(&total(a)));

@@ -39,10 +39,9 @@ fn too_large_for_one_source(case: &Case) -> Vec<String> {
                 demands.all(|(product, demand)| demand <= case.suppliers[id].supply.at(product, economy))
             }
             Site::Facility(id) => {
-                let (facility, size) = (&case.facilities[id], &case.sizes[case.largest_size(id)]);
-                let counted = demands.filter(|(product, _)| !facility.uses_up(*product));
-                let load: f64 = counted.map(|(product, demand)| facility.usage.at(product, economy) * demand).sum();
-                load <= size.capacity.during(economy) + facility.expansion_limit.during(economy)
+                let loads =
+                    demands.map(|(product, demand)| case.facilities[id].counted_usage(product, economy) * demand);
+                loads.sum::<f64>() <= case.room(case.largest_size(id), economy)
             }
             Site::Customer(_) => false,
         }

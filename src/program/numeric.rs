@@ -115,6 +115,12 @@ pub fn rounded_down(term: f64) -> f64 {
     term - ROW_TOLERANCE * term.abs()
 }
 
+/// What a whole variable's coefficient becomes when the right side of its `≥` row, which is `remainder` above a
+/// whole number, is rounded up.
+pub fn mixed_integer_rounding(coefficient: f64, remainder: f64) -> f64 {
+    coefficient.floor() + ((coefficient - coefficient.floor()) / remainder).min(1.0)
+}
+
 /// Powers of two scale without rounding.
 pub fn power_of_two_below(value: f64) -> f64 {
     value.log2().floor().exp2()

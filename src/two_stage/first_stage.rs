@@ -3,7 +3,7 @@
 use super::assignment::Assignment;
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Constraint, Sense};
-use crate::tolerances::INPUT_ROUNDING;
+use crate::tolerances::{INPUT_ROUNDING, INTEGRALITY};
 
 /// Whether each decision is taken.
 pub type Design = Vec<bool>;
@@ -11,6 +11,10 @@ pub type Design = Vec<bool>;
 /// A design among the fractional ones.
 pub fn as_point(design: &[bool]) -> Vec<f64> {
     design.iter().map(|&taken| taken.into()).collect()
+}
+
+pub fn is_fractional(share: f64) -> bool {
+    share.min(1.0 - share) > INTEGRALITY
 }
 
 #[derive(Debug, Clone)]

@@ -10,7 +10,7 @@ mod magnitudes;
 mod program;
 
 pub use assignment::{Assignment, Bin};
-pub use first_stage::{Decision, Design, FirstStage, as_point};
+pub use first_stage::{Decision, Design, FirstStage, as_point, is_fractional};
 pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};
 pub use program::{Quantities, StagedPlan, SubproblemSolver, TwoStage};

@@ -3,6 +3,7 @@
 use super::node::{Node, Origin};
 use crate::method::region::free_decisions;
 use crate::tolerances::INTEGRALITY;
+use crate::two_stage::is_fractional;
 
 pub struct Branching {
     /// For each decision and side: the total rise of the bound for a unit move, and how many moves.
@@ -32,10 +33,6 @@ impl Branching {
         free
     }
 
-    pub fn is_fractional(share: f64) -> bool {
-        share.min(1.0 - share) > INTEGRALITY
-    }
-
     pub fn choose(&self, region: &[Option<bool>], point: &[f64]) -> Option<usize> {
         // The rise for each unit of size, over all decisions, stands in where a decision has no history.
         let rate = |side: usize| {
@@ -52,7 +49,7 @@ impl Branching {
         let score =
             |decision: usize| expected(decision, 0) * point[decision] * expected(decision, 1) * (1.0 - point[decision]);
         let free = self.by_size(region);
-        let fractional = free.iter().copied().filter(|&decision| Self::is_fractional(point[decision]));
+        let fractional = free.iter().copied().filter(|&decision| is_fractional(point[decision]));
         fractional.max_by(|&a, &b| score(a).total_cmp(&score(b))).or(free.first().copied())
     }
 }

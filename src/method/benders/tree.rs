@@ -14,6 +14,7 @@ use crate::method::attainment::Relaxation;
 use crate::method::region::{Region, free_decisions};
 use crate::method::search_state::SearchState;
 use crate::tolerances::{INWARD_STEP, WORTHWHILE_AT_ROOT};
+use crate::two_stage::is_fractional;
 
 /// A region with this many free decisions or fewer is enumerated.
 const ENUMERATED: usize = 10;
@@ -206,7 +207,7 @@ impl<'s, 'a> Tree<'s, 'a> {
 
     fn split(&mut self, mut node: Node, mut states: Vec<Option<bool>>, relaxed: &Relaxed) -> Result<()> {
         let Relaxed { point, bound, penalties } = relaxed;
-        let integral = !point.iter().any(|&share| Branching::is_fractional(share));
+        let integral = !point.iter().any(|&share| is_fractional(share));
         let rounds_now = integral || self.relaxed_nodes.is_multiple_of(ROUNDING_INTERVAL);
         if rounds_now {
             let rounds_up = !integral && self.scoring.has_many_decisions();

@@ -98,7 +98,9 @@ fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<
     let mut point = evaluator.core_point.clone();
     let open_states = assignment.bins.iter().flat_map(|bin| &bin.states).filter(|(_, room)| room.is_some());
     for decision in open_states.filter_map(|(decision, _)| *decision) {
-        point[decision.0] *= if point[decision.0] == 1.0 { ROOMINESS } else { 1.0 };
+        if point[decision.0] == 1.0 {
+            point[decision.0] = ROOMINESS;
+        }
     }
     Ok(evaluator.cut_at(&point)?.then(|| {
         let pool = &evaluator.pool;

@@ -84,8 +84,7 @@ pub fn idle(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign)
 pub fn limit_of(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign) -> Option<String> {
     idle(case, id, at, design).or_else(|| {
         let size = design.size_of(case, id)?;
-        let most =
-            case.sizes[size].capacity.during(at.economy) + case.facilities[id].expansion_limit.during(at.economy);
+        let most = case.room(size, at.economy);
         most.is_finite().then(|| format!("the capacity of {} ({most})", case.size_name(size)))
     })
 }

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use super::capacity::counted;
 use super::lanes::Flows;
 use super::opening::{chosen, gate_of};
-use crate::case::{Case, Choice, Customer, CustomerId, EconomyId, ProductId, Site, SizeId, Subject};
+use crate::case::{Case, Choice, Customer, CustomerId, EconomyId, ProductId, Site, Subject};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, sum};
 use crate::model::row_label::{RowKind, row_kind};
+use crate::model::situation::total_hard_demand;
 use crate::program::{ColumnId, Sense, power_of_two_below, precise_sum};
 use crate::two_stage::{Assignment, Bin};
 
@@ -89,11 +90,8 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
 /// The economy in which single-sourced customers must get the most.
 fn busiest_economy(case: &Case) -> EconomyId {
     let sourced = || case.customers.iter().filter(|customer| customer.is_single_sourced);
-    let total = |economy| {
-        sourced().flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, economy))).sum()
-    };
-    let totals = case.economies.keys().map(|economy| (economy, total(economy)));
-    totals.max_by(|a: &(_, f64), b| a.1.total_cmp(&b.1)).map_or_else(EconomyId::default, |(economy, _)| economy)
+    let totals = case.economies.keys().map(|economy| (economy, total_hard_demand(case, sourced(), economy)));
+    totals.max_by(|a, b| a.1.total_cmp(&b.1)).map_or_else(EconomyId::default, |(economy, _)| economy)
 }
 
 /// A site's states, each with its room for hard demand.
@@ -102,9 +100,7 @@ fn states_of(model: &ModelBuilder, site: Site, economy: EconomyId) -> Vec<(Optio
         let contract = gate_of(model, site).map(|gate| DecisionId(gate.decisions().start));
         return [(contract, Some(f64::INFINITY))].into_iter().chain(contract.map(|_| (None, None))).collect();
     };
-    let facility = &case.facilities[id];
-    let room = |size: SizeId| case.sizes[size].capacity.during(economy) + facility.expansion_limit.during(economy);
-    let sizes = facility.sizes().map(|size| (Some(chosen(size)), Some(room(size))));
+    let sizes = case.facilities[id].sizes().map(|size| (Some(chosen(size)), Some(case.room(size, economy))));
     sizes.chain([(model.decision(Choice::Close(id)), None)]).collect()
 }
 

@@ -73,9 +73,8 @@ fn cover_demand(model: &mut ModelBuilder) {
     let sizes = delivering.iter().flat_map(|&id| case.facilities[id].sizes().map(move |size| (id, size)));
     let room: Limit = sizes
         .map(|(id, size)| {
-            let (facility, capacity) = (&case.facilities[id], &case.sizes[size].capacity);
-            let most = move |at: &Situation| capacity.during(at.economy) + facility.expansion_limit.during(at.economy);
-            (chosen(size), formula(move |at| at.unless_failed(id, most(at).min(at.most_load(facility)))))
+            let most = move |at: &Situation| case.room(size, at.economy).min(at.most_load(&case.facilities[id]));
+            (chosen(size), formula(move |at| at.unless_failed(id, most(at))))
         })
         .collect();
     if room.decisions.is_empty() || case.customers.iter().all(|it| !it.shortage_cost.any(f64::is_nan)) {
@@ -83,10 +82,7 @@ fn cover_demand(model: &mut ModelBuilder) {
     }
     let needed = formula(move |at| {
         let load = case.products.keys().map(|product| {
-            let usages = delivering
-                .iter()
-                .map(|&id| &case.facilities[id])
-                .map(|it| if it.uses_up(product) { 0.0 } else { it.usage.at(product, at.economy) });
+            let usages = delivering.iter().map(|&id| case.facilities[id].counted_usage(product, at.economy));
             let customers = case.customers.iter_enumerated().filter(|(id, _)| !supplied_directly.contains(id));
             usages.fold(f64::INFINITY, f64::min)
                 * precise_sum(customers.map(|(_, it)| it.hard_demand(product, at.economy)))

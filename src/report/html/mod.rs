@@ -43,13 +43,15 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         "profit": summary.has_prices,
         "decimals": if let Digits::Decimals(decimals) = money { Some(decimals) } else { None },
     });
+    let plans = table.rows.iter().filter(|row| row.figures.is_some());
+    let designs: HashSet<_> = plans.map(|row| (&row.open, &row.design)).collect();
     let context = json!({
         "name": printable(&summary.name),
         "suppliers": count(Role::Supplier),
         "facilities": count(Role::Facility),
         "customers": count(Role::Customer),
         "scenarios": grouped(summary.scenarios.len() as f64, 0),
-        "designs": HashSet::<_>::from_iter(table.rows.iter().filter(|row| row.figures.is_some()).map(|row| (&row.open, &row.design))).len(),
+        "designs": designs.len(),
         "plot": Plot::of(table),
         "columns": columns,
         "sort_keys": table.rows.iter().map(|row| sort_keys(row, table)).collect::<Value>(),
