@@ -50,6 +50,14 @@ class Bench:
             self.tool("make_case.py", "national", folder, "--scenarios", economies)
         return folder
 
+    def highs(self, model: Path, limit: float) -> tuple[Timing, float, float, bool]:
+        """Its run, its lower and upper bounds, and whether the limit stopped it."""
+        options = self.work / "highs.opt"
+        options.write_text(f"mip_rel_gap = 1e-6\nthreads = 1\ntime_limit = {limit}\n")
+        run = timed("highs", model, "--options_file", options, allowed=(0, 1))
+        lower, upper = (float(re.findall(rf"{side} bound\s+(\S+)", run.output)[-1]) for side in ("Dual", "Primal"))
+        return run, lower, upper, "Time limit reached" in run.output
+
     def goals(self) -> None:
         for name, target in (("wine", 500), ("medium", 100)):
             case = ROOT / "cases" / name
@@ -69,12 +77,9 @@ class Bench:
         ours, known = timed(SCDGEN, "run", case, "--minimize", "mean", "--format", "csv"), self.least_means[case.name]
         row = ours.rows()[0]
         require(row["status"] == "optimal" and abs(float(row["mean"]) / known - 1) < 1e-6, f"{case.name}: {row}")
-        models, options = self.work / "models" / case.name, self.work / "highs.opt"
+        models = self.work / "models" / case.name
         once(SCDGEN, "build", case, "--minimize", "mean", "--format", "mps", "--out", models)
-        options.write_text(f"mip_rel_gap = 1e-6\nthreads = 1\ntime_limit = {limit}\n")
-        peer = timed("highs", models / "mean.mps", "--options_file", options, allowed=(0, 1))
-        stopped = "Time limit reached" in peer.output
-        found = float(re.findall(r"Primal bound\s+(\S+)", peer.output)[-1])
+        peer, _, found, stopped = self.highs(models / "mean.mps", limit)
         require(found / known > 1 - 1e-6 and (stopped or found / known < 1 + 2e-6), f"{case.name}: HiGHS has {found}")
         compare(f"{case.name}, least mean", ours, "HiGHS", peer.seconds, target, at_least=stopped)
         return peer.seconds
@@ -97,18 +102,16 @@ class Bench:
     def textbook(self) -> None:
         with open(self.baselines / "expected/network.csv") as file:
             known = [row for row in csv.DictReader(file) if row["case"].startswith("benchmarks/")]
-        options, model = self.work / "highs.opt", self.work / "textbook.lp"
-        options.write_text(f"mip_rel_gap = 1e-6\nthreads = 1\ntime_limit = {self.peer_limit}\n")
+        model = self.work / "textbook.lp"
         for row in (row for row in known if row["needs"].startswith(("single source", "lane"))):
             case, least = self.work / Path(row["case"]).stem, float(row["mean"])
             self.tool("convert_public.py", self.baselines / row["case"], case)
             model.write_text((single_source if row["needs"] == "single source" else lane_design)(case))
             ours = timed(SCDGEN, "run", case, "--time-limit", self.peer_limit, "--format", "csv")
-            peer, own = timed("highs", model, "--options_file", options, allowed=(0, 1)), ours.rows()[0]
-            upper, lower = (float(re.findall(rf"{side} bound\s+(\S+)", peer.output)[-1]) for side in ("Primal", "Dual"))
+            own = ours.rows()[0]
+            peer, lower, upper, stopped = self.highs(model, self.peer_limit)
             for low, high in ((lower, upper), (float(own["mean"]) * (1 - float(own["gap"])), float(own["mean"]))):
                 require(low * (1 - 1e-6) <= least <= high * (1 + 1e-6), f"{case.name} isn't from {low} to {high}")
-            stopped = "Time limit reached" in peer.output
             name = f"HiGHS, textbook, gap {1 - lower / upper:.2%}" if stopped else "HiGHS, textbook"
             if own["status"] == "optimal":
                 compare(f"{case.name}, least mean", ours, name, peer.seconds, 1, at_least=stopped)
