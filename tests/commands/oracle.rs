@@ -316,6 +316,11 @@ impl Oracle {
         Self::from_ranges(network.probabilities.clone(), network.designs(Vec::new()).into_iter().map(cost_ranges))
     }
 
+    /// `None` if no design has a plan.
+    pub fn least_mean(&self) -> Option<f64> {
+        self.designs.iter().map(|design| self.point(&design.least, 0.0)[0]).reduce(f64::min)
+    }
+
     /// From each design's open facilities, and its least and most cost in each scenario that it has a plan for.
     pub fn from_ranges(probabilities: Vec<f64>, all: impl Iterator<Item = (String, Vec<Option<(f64, f64)>>)>) -> Self {
         let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; probabilities.len()]);

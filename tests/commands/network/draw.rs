@@ -1,9 +1,11 @@
 //! Random networks with a choice of features, small enough to try every design.
 
+use clap::ValueEnum;
+
 use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Sketch, Spot, Vendor, Works};
 use crate::random_case::Dice;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Feature {
     Sizes,
     Existing,
@@ -25,25 +27,11 @@ pub enum Feature {
 }
 use Feature::*;
 
-pub const FEATURES: [Feature; 17] = [
-    Sizes,
-    Existing,
-    MinThroughput,
-    ProductCapacity,
-    Failures,
-    Production,
-    Modes,
-    Groups,
-    LaneContracts,
-    MinFlow,
-    SupplierContracts,
-    Prices,
-    SingleSourcing,
-    Service,
-    CarbonPrice,
-    EmissionsLimit,
-    NoFacilities,
-];
+impl Feature {
+    pub fn all() -> &'static [Self] {
+        Self::value_variants()
+    }
+}
 
 struct Drawing<'a> {
     dice: &'a mut Dice,
@@ -213,7 +201,7 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
 
 /// A network that has this feature, and some others.
 pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
-    let others = FEATURES.into_iter().filter(|&other| other != NoFacilities && dice.chance(0.25));
+    let others = Feature::all().iter().copied().filter(|&other| other != NoFacilities && dice.chance(0.25));
     let mut features = Vec::from_iter(others.chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);
     draw(dice, &features)

@@ -2,7 +2,7 @@
 
 use scdgen::{Method, Objective, Options, Status};
 
-use super::draw::{FEATURES, Feature, draw, featuring};
+use super::draw::{Feature, draw, featuring};
 use super::lp::Costing;
 use super::sketch::{INF, Sketch};
 use crate::brute_force::{Trial, assert_whole_operable_front, seeds, try_load};
@@ -11,7 +11,7 @@ use crate::support::{Desk, assert_near, number};
 
 /// The seeds go through the features in turn.
 pub fn sketch_of(seed: u64) -> Sketch {
-    featuring(FEATURES[seed as usize % FEATURES.len()], &mut Dice::new(seed))
+    featuring(Feature::all()[seed as usize % Feature::all().len()], &mut Dice::new(seed))
 }
 
 /// `per_feature` seeds of each. Most of a feature's cases must have a plan, or they would show little.
@@ -23,7 +23,8 @@ fn check_each_feature(first: u64, per_feature: u64, check: impl Fn(u64, &Trial) 
         check(seed, &trial);
         !trial.oracle.designs.is_empty()
     };
-    let plans: Vec<bool> = seeds(first, per_feature * FEATURES.len() as u64).into_par_iter().map(has_plan).collect();
+    let plans: Vec<bool> =
+        seeds(first, per_feature * Feature::all().len() as u64).into_par_iter().map(has_plan).collect();
     assert!(3 * plans.iter().filter(|&&has_plan| has_plan).count() > 2 * plans.len());
 }
 
@@ -43,8 +44,7 @@ fn the_extensive_form_agrees_on_every_objective() {
 #[test]
 fn perfect_information_is_worth_what_brute_force_says() {
     check_each_feature(22_000_000, 2, |seed, Trial { tables, oracle, .. }| {
-        let means = oracle.designs.iter().map(|design| oracle.point(&design.least, 0.0)[0]);
-        let Some(least) = means.reduce(f64::min) else { return };
+        let Some(least) = oracle.least_mean() else { return };
         let desk = Desk::new();
         desk.tables("case", tables);
         let row = &desk.table("analyze case")[0];
@@ -72,8 +72,7 @@ fn the_least_mean_agrees_where_every_customer_has_one_source() {
         if dice.chance(0.7) {
             sketch.vendors.iter_mut().flat_map(|vendor| &mut vendor.offers).for_each(|offer| offer.1 = INF);
         }
-        let (oracle, case) = (Costing::new(&sketch).oracle(), try_load(&sketch.tables()).unwrap());
-        let least = oracle.designs.iter().map(|design| oracle.point(&design.least, 0.0)[0]).reduce(f64::min);
+        let (least, case) = (Costing::new(&sketch).oracle().least_mean(), try_load(&sketch.tables()).unwrap());
         let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
         let row = &table.rows()[0];
         assert_eq!(row.status, if least.is_some() { Status::Optimal } else { Status::Infeasible }, "seed {seed}");
@@ -91,10 +90,9 @@ fn each_point_of_the_emissions_frontier_is_the_least_mean_under_its_limit() {
         for row in rows.iter().filter(|row| !row["emissions_limit"].is_empty() && row["status"] != "infeasible") {
             // The last limit leaves no room at all, which microlp's own tolerances don't allow for.
             sketch.emissions_limit = Some(number(row, "emissions_limit") * (1.0 + 1e-9));
-            let oracle = Costing::new(&sketch).oracle();
-            let means = oracle.designs.iter().map(|design| oracle.point(&design.least, 0.0)[0]);
+            let least = Costing::new(&sketch).oracle().least_mean().unwrap();
             assert_eq!(row["status"], "optimal", "seed {seed}");
-            assert_near(number(row, "mean"), means.fold(INF, f64::min), 2e-6);
+            assert_near(number(row, "mean"), least, 2e-6);
             assert!(number(row, "emissions") <= sketch.emissions_limit.unwrap());
             points += 1;
         }

@@ -1,19 +1,19 @@
 //! Each feature through each solver, each model format and each way of saving a case.
 
-use super::draw::FEATURES;
+use super::draw::Feature;
 use super::lp::Costing;
 use super::properties::sketch_of;
 use crate::support::{Desk, installed, number};
 
 /// One case of each feature that has a plan, in the folder `case`, with its least mean and least CVaR.
 fn each_feature(first: u64, mut check: impl FnMut(&Desk, [f64; 2])) {
-    for feature in 0..FEATURES.len() as u64 {
-        let sketches = (first + feature..).step_by(FEATURES.len()).map(sketch_of);
+    for feature in 0..Feature::all().len() as u64 {
+        let sketches = (first + feature..).step_by(Feature::all().len()).map(sketch_of);
         let mut costed = sketches.map(|sketch| (sketch.tables(), Costing::new(&sketch).oracle()));
         let ((tables, oracle), desk) = (costed.find(|(_, oracle)| !oracle.designs.is_empty()).unwrap(), Desk::new());
         desk.tables("case", &tables);
-        let figures = oracle.designs.iter().map(|it| [oracle.point(&it.least, 0.0)[0], oracle.cvar(&it.least, 0.9)]);
-        check(&desk, figures.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])]).unwrap());
+        let cvars = oracle.designs.iter().map(|design| oracle.cvar(&design.least, 0.9));
+        check(&desk, [oracle.least_mean().unwrap(), cvars.reduce(f64::min).unwrap()]);
     }
 }
 
