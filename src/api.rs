@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use crate::case::Case;
 use crate::method::Method;
 use crate::monitor::Monitor;
-use crate::objectives::{Objective, Recourse};
+use crate::objectives::{Foresight, Objective, Recourse};
 use crate::report::{ReportFormat, Style, render_table};
 use crate::results::{Row, Table, TradeOff};
 use crate::templates::Templates;
@@ -53,6 +53,12 @@ impl Options {
     /// Whether plans may waste money.
     pub fn recourse(mut self, recourse: Recourse) -> Self {
         self.selection.recourse = recourse;
+        self
+    }
+
+    /// What operation knows of later periods. [`Foresight::None`] is for the least mean and the least CVaR.
+    pub fn foresight(mut self, foresight: Foresight) -> Self {
+        self.selection.foresight = foresight;
         self
     }
 

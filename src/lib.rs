@@ -50,7 +50,7 @@ pub use case::Case;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use method::Method;
-pub use objectives::{Objective, Recourse};
+pub use objectives::{Foresight, Objective, Recourse};
 pub use report::ReportFormat;
 pub use results::{Figures, Row, Status, Table};
 pub use workflow::ModelFormat;

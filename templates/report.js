@@ -83,6 +83,7 @@ function pick(index) {
   byId("distribution").replaceChildren(distribution(row));
   byId("dearest").tBodies[0].replaceChildren(...dearestRows(row));
   showNetwork();
+  document.dispatchEvent(new CustomEvent("plan", { detail: row.plan }));
 }
 
 // Blank cells go last in either direction, and ids sort as people count: 2 before 10.

@@ -43,6 +43,7 @@ pub struct InputColumn {
     /// Separated by spaces, in lower case and without punctuation.
     pub synonyms: &'static str,
     pub by_product: bool,
+    pub by_period: bool,
     pub by_scenario: bool,
     pub by_size: bool,
     /// It is about the whole site, whichever of the site's rows it stands on.
@@ -70,6 +71,7 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         holds,
         synonyms,
         by_product: false,
+        by_period: false,
         by_scenario: false,
         by_size: false,
         describes_site: false,
@@ -89,12 +91,21 @@ impl InputColumn {
         Self { required: true, ..self }
     }
 
+    pub const fn by_product(self) -> Self {
+        Self { by_product: true, ..self }
+    }
+
+    pub const fn by_period(self) -> Self {
+        Self { by_period: true, ..self }
+    }
+
+    /// Whatever varies by scenario may vary by period too.
     pub const fn by_scenario(self) -> Self {
-        Self { by_scenario: true, ..self }
+        Self { by_scenario: true, ..self.by_period() }
     }
 
     pub const fn by_both(self) -> Self {
-        Self { by_product: true, by_scenario: true, ..self }
+        self.by_product().by_scenario()
     }
 
     pub const fn by_size(self) -> Self {
@@ -135,6 +146,11 @@ impl InputColumn {
 
     pub const fn in_ampl(self, name: &'static str) -> Self {
         Self { ampl_name: Some(name), ..self }
+    }
+
+    /// By product, by period and by scenario.
+    pub fn varies_by(&self) -> [bool; 3] {
+        [self.by_product, self.by_period, self.by_scenario]
     }
 
     pub fn is_numeric(&self) -> bool {

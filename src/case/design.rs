@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use typed_index_collections::TiVec;
 
-use super::ids::{CustomerId, FacilityId, LaneId, Site, SizeId, SupplierId};
+use super::ids::{CustomerId, FacilityId, LaneId, PeriodId, Site, SizeId, SupplierId};
 use super::network::Case;
 
-/// One yes-or-no decision.
+/// One yes-or-no decision, which is taken for each period.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Choice {
     Open(SizeId),
-    /// Only for an existing facility.
+    /// An existing facility is closed, in this period or before.
     Close(FacilityId),
     ContractSupplier(SupplierId),
     ContractLane(LaneId),
@@ -19,21 +20,11 @@ pub enum Choice {
     Source(CustomerId, Site),
 }
 
-/// The choices that are taken.
+/// The choices that are taken in one period.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct NetworkDesign(pub BTreeSet<Choice>);
 
 impl NetworkDesign {
-    /// Those of the choices that are marked as taken.
-    pub fn of(choices: &[Choice], taken: &[bool]) -> Self {
-        Self(choices.iter().zip(taken).filter_map(|(&choice, taken)| taken.then_some(choice)).collect())
-    }
-
-    /// Whether it takes each of the choices.
-    pub fn among(&self, choices: &[Choice]) -> Vec<bool> {
-        choices.iter().map(|&choice| self.has(choice)).collect()
-    }
-
     pub fn has(&self, choice: Choice) -> bool {
         self.0.contains(&choice)
     }
@@ -66,6 +57,41 @@ impl NetworkDesign {
     }
 }
 
+/// The design of each period.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RoadMap(pub TiVec<PeriodId, NetworkDesign>);
+
+impl RoadMap {
+    /// The same design in every period.
+    pub fn unchanging(case: &Case, design: &NetworkDesign) -> Self {
+        Self(case.periods.iter().map(|_| design.clone()).collect())
+    }
+
+    /// `taken` marks the choices of the first period, then those of the second, and so on.
+    pub fn of(case: &Case, choices: &[Choice], taken: &[bool]) -> Self {
+        let design = |period: PeriodId| {
+            let own = choices.iter().zip(&taken[period.0 * choices.len()..]);
+            NetworkDesign(own.filter_map(|(&choice, taken)| taken.then_some(choice)).collect())
+        };
+        Self(case.periods.keys().map(design).collect())
+    }
+
+    /// Whether it takes each of the choices, period by period.
+    pub fn among(&self, choices: &[Choice]) -> Vec<bool> {
+        self.0.iter().flat_map(|design| choices.iter().map(|&choice| design.has(choice))).collect()
+    }
+
+    /// Whether a choice is taken in a period, and wasn't in the one before.
+    pub fn starts(&self, choice: Choice, period: PeriodId) -> bool {
+        self.0[period].has(choice) && period.previous().is_none_or(|before| !self.0[before].has(choice))
+    }
+
+    /// Those that are open in any period, in order of facility.
+    pub fn open_sizes(&self) -> BTreeSet<SizeId> {
+        self.0.iter().flat_map(NetworkDesign::open_sizes).collect()
+    }
+}
+
 /// A choice by its names: a row of design.csv. What doesn't apply is empty.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ChoiceRecord {
@@ -85,10 +111,13 @@ pub struct ChoiceRecord {
     pub to_type: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub mode: String,
+    /// Empty in a case without periods.csv.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub period: String,
 }
 
 impl ChoiceRecord {
-    pub const COLUMNS: &str = "decision site size from from_type to to_type mode";
+    pub const COLUMNS: &str = "decision site size from from_type to to_type mode period";
 
     /// Of a facility without sizes.
     pub fn opening(facility: &str) -> Self {
@@ -96,13 +125,14 @@ impl ChoiceRecord {
     }
 
     /// In the order of [`Self::COLUMNS`].
-    pub fn fields(&self) -> [&str; 8] {
-        [&self.decision, &self.site, &self.size, &self.from, &self.from_type, &self.to, &self.to_type, &self.mode]
+    pub fn fields(&self) -> [&str; 9] {
+        let Self { decision, site, size, from, from_type, to, to_type, mode, period } = self;
+        [decision, site, size, from, from_type, to, to_type, mode, period]
     }
 }
 
 impl Case {
-    /// Every choice that the case leaves room for, ascending.
+    /// Every choice that the case leaves room for in a period, ascending.
     pub(crate) fn choices(&self) -> Vec<Choice> {
         let closings = self.facilities.keys().filter(|&id| self.facilities[id].is_existing).map(Choice::Close);
         let suppliers =
@@ -117,11 +147,12 @@ impl Case {
         self.sizes.keys().map(Choice::Open).chain(closings).chain(suppliers).chain(lanes).chain(sources).collect()
     }
 
-    pub(crate) fn record_of(&self, choice: Choice) -> ChoiceRecord {
+    pub(crate) fn record_of(&self, choice: Choice, period: PeriodId) -> ChoiceRecord {
+        let timed = || ChoiceRecord { period: self.periods[period].name.clone(), ..ChoiceRecord::default() };
         let of_site = |decision: &str, site: Site| ChoiceRecord {
             decision: decision.to_owned(),
             site: self.site_name(site).to_owned(),
-            ..ChoiceRecord::default()
+            ..timed()
         };
         let between = |decision: &str, from: Site, to: Site| ChoiceRecord {
             decision: decision.to_owned(),
@@ -129,7 +160,7 @@ impl Case {
             from_type: from.role().to_owned(),
             to: self.site_name(to).to_owned(),
             to_type: to.role().to_owned(),
-            ..ChoiceRecord::default()
+            ..timed()
         };
         match choice {
             Choice::Open(id) => {
@@ -146,11 +177,16 @@ impl Case {
         }
     }
 
-    pub(crate) fn records_of(&self, design: &NetworkDesign) -> Vec<ChoiceRecord> {
-        design.0.iter().map(|&choice| self.record_of(choice)).collect()
+    /// Each choice in each period that it is taken in, but a closing only when it happens.
+    pub(crate) fn records_of(&self, road_map: &RoadMap) -> Vec<ChoiceRecord> {
+        let all =
+            road_map.0.iter_enumerated().flat_map(|(period, design)| design.0.iter().map(move |&it| (it, period)));
+        all.filter(|&(choice, period)| !matches!(choice, Choice::Close(_)) || road_map.starts(choice, period))
+            .map(|(choice, period)| self.record_of(choice, period))
+            .collect()
     }
 
-    pub(crate) fn open_names(&self, design: &NetworkDesign) -> Vec<String> {
-        design.open_sizes().map(|size| self.size_name(size)).collect()
+    pub(crate) fn open_names(&self, road_map: &RoadMap) -> Vec<String> {
+        road_map.open_sizes().into_iter().map(|size| self.size_name(size)).collect()
     }
 }

@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use statrs::function::erf::erfc;
 
-use crate::case::{ProductId, Subject};
+use crate::case::{PeriodId, ProductId, Subject};
 use crate::tolerances::CORRELATION_ROUNDING;
 
 /// Means and deviations are those of the value itself. Without a mean, the table's value is the mean.
@@ -56,21 +56,25 @@ pub struct Distribution {
     pub shape: Law,
     /// The draw multiplies the table's value rather than replacing it.
     pub relative: bool,
-    /// Between any two of its values.
+    /// Between any two of its values in one period.
     pub correlation: f64,
+    /// Between a value and itself in the next period.
+    pub period_correlation: f64,
+    /// The share by which its values rise with each period after the first.
+    pub growth: f64,
+    /// Whether it applies in each period.
+    pub periods: Vec<bool>,
     /// The site or lane, and the product, of each value. Never empty.
     pub cells: Vec<(Subject, ProductId)>,
 }
 
 impl Distribution {
-    pub fn value(&self, score: f64, in_table: f64) -> f64 {
+    pub fn value(&self, score: f64, in_table: f64, period: PeriodId) -> f64 {
         if in_table.is_infinite() && (self.relative || self.shape.centres_on_table()) {
-            in_table
-        } else if self.relative {
-            in_table * self.shape.at(score, 1.0)
-        } else {
-            self.shape.at(score, in_table)
+            return in_table;
         }
+        let drawn = if self.relative { in_table * self.shape.at(score, 1.0) } else { self.shape.at(score, in_table) };
+        drawn * (1.0 + self.growth).powi(period.0 as i32)
     }
 
     /// The variance of the average of its scores. Negative where the correlation is impossible.
@@ -80,52 +84,76 @@ impl Distribution {
     }
 }
 
+/// The lower Cholesky factor of a covariance matrix; `None` if no random variables have that covariance.
+fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Option<Vec<Vec<f64>>> {
+    let mut factor: Vec<Vec<f64>> = Vec::new();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    for index in 0..size {
+        let mut row = Vec::new();
+        for (other, above) in factor.iter().enumerate() {
+            let rest = covariance(other, index) - dot(&row, above);
+            if above[other] == 0.0 && rest.abs() > CORRELATION_ROUNDING {
+                return None;
+            }
+            row.push(if above[other] == 0.0 { 0.0 } else { rest / above[other] });
+        }
+        let rest = covariance(index, index) - dot(&row, &row);
+        if rest < -CORRELATION_ROUNDING {
+            return None;
+        }
+        row.push(if rest > CORRELATION_ROUNDING { rest.sqrt() } else { 0.0 });
+        factor.push(row);
+    }
+    Some(factor)
+}
+
 /// A Gaussian copula. Each distribution's scores are their average plus deviations that sum to zero, so
 /// only the averages need a joint draw, however many values there are.
+///
+/// Over periods each score is autoregressive: a share of the one before, plus a shock that is just large
+/// enough to keep every variance and correlation what it was.
 #[derive(Debug, Clone, Default)]
 pub struct Randomness {
     pub distributions: Vec<Distribution>,
-    /// The lower Cholesky factor of the averages' covariance.
-    factor: Vec<Vec<f64>>,
+    /// Cholesky factors: of the averages in the first period, and of the shocks to them in each later one.
+    first: Vec<Vec<f64>>,
+    shocks: Vec<Vec<f64>>,
 }
 
 impl Randomness {
     /// `between` correlates each value of one distribution with each of another.
     /// None if no random variables can be correlated in that way.
     pub fn new(distributions: Vec<Distribution>, between: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let mut factor: Vec<Vec<f64>> = Vec::new();
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        for (index, distribution) in distributions.iter().enumerate() {
-            let mut row = Vec::new();
-            for (other, above) in factor.iter().enumerate() {
-                let rest = between(other, index) - dot(&row, above);
-                if above[other] == 0.0 && rest.abs() > CORRELATION_ROUNDING {
-                    return None;
-                }
-                row.push(if above[other] == 0.0 { 0.0 } else { rest / above[other] });
-            }
-            let rest = distribution.variance_of_average() - dot(&row, &row);
-            if rest < -CORRELATION_ROUNDING {
-                return None;
-            }
-            row.push(if rest > CORRELATION_ROUNDING { rest.sqrt() } else { 0.0 });
-            factor.push(row);
-        }
-        Some(Self { distributions, factor })
+        let covariance =
+            |a: usize, b: usize| if a == b { distributions[a].variance_of_average() } else { between(a, b) };
+        let kept = |a: usize, b: usize| distributions[a].period_correlation * distributions[b].period_correlation;
+        let first = cholesky(distributions.len(), covariance)?;
+        let shocks = cholesky(distributions.len(), |a, b| covariance(a, b) * (1.0 - kept(a, b)))?;
+        Some(Self { distributions, first, shocks })
     }
 
-    /// Appends one scenario's standard normal scores: one for each cell of each distribution, in order.
-    pub fn draw_scores(&self, random: &mut impl Rng, scores: &mut Vec<f64>) {
+    /// How many scores one period of a scenario has.
+    pub fn width(&self) -> usize {
+        self.distributions.iter().map(|distribution| distribution.cells.len()).sum()
+    }
+
+    /// Appends one period's standard normal scores: one for each cell of each distribution, in order.
+    /// Unless it is the first, `scores` must end with those of the period before.
+    pub fn draw_scores(&self, period: PeriodId, random: &mut impl Rng, scores: &mut Vec<f64>) {
+        let (is_first, width) = (period == PeriodId::FIRST, self.width());
         let mut normal = || -> f64 { random.sample(StandardNormal) };
-        let shared: Vec<f64> = self.factor.iter().map(|_| normal()).collect();
-        for (distribution, weights) in self.distributions.iter().zip(&self.factor) {
+        let factor = if is_first { &self.first } else { &self.shocks };
+        let shared: Vec<f64> = factor.iter().map(|_| normal()).collect();
+        for (distribution, weights) in self.distributions.iter().zip(factor) {
             let average: f64 = weights.iter().zip(&shared).map(|(weight, shared)| weight * shared).sum();
-            let start = scores.len();
+            let (start, kept) = (scores.len(), if is_first { 0.0 } else { distribution.period_correlation });
             scores.extend(distribution.cells.iter().map(|_| normal()));
-            let own = &mut scores[start..];
-            let centre = own.iter().sum::<f64>() / own.len() as f64;
-            let spread = (1.0 - distribution.correlation).sqrt();
-            own.iter_mut().for_each(|score| *score = average + spread * (*score - centre));
+            let centre = scores[start..].iter().sum::<f64>() / distribution.cells.len() as f64;
+            let spread = ((1.0 - distribution.correlation) * (1.0 - kept * kept)).sqrt();
+            for at in start..scores.len() {
+                let before = if is_first { 0.0 } else { scores[at - width] };
+                scores[at] = kept * before + average + spread * (scores[at] - centre);
+            }
         }
     }
 }

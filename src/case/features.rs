@@ -1,7 +1,8 @@
 //! Which features a case makes use of.
 
-use super::ids::Site;
+use super::ids::{FacilityId, PeriodId, Site};
 use super::network::Case;
+use super::parameters::{Facility, Standing};
 use super::varying::Varying;
 
 impl Case {
@@ -11,35 +12,59 @@ impl Case {
 
     /// Whether a plan's cost can be below 0.
     pub(crate) fn can_earn(&self) -> bool {
-        self.has_prices() || self.facilities.iter().any(|facility| facility.closing_cost.value() < 0.0)
+        self.has_prices() || self.facilities.iter().any(|facility| facility.closing_cost.any(|cost| cost < 0.0))
     }
 
     pub(crate) fn has_emissions(&self) -> bool {
         self.parameters().any(|(_, column, value)| column.name.contains("emissions") && value.is_ever_positive())
     }
 
-    /// Whether a minimum throughput, a minimum flow or a service level can force goods to move.
+    pub(crate) fn has_stock(&self) -> bool {
+        self.facilities.iter().any(Facility::holds_stock)
+    }
+
+    /// Whether what is done in one period limits what can be done in another.
+    pub(crate) fn ties_periods(&self) -> bool {
+        self.periods.len() > 1 && (self.has_stock() || self.emissions_limit.is_some())
+    }
+
+    /// Whether a minimum, a service level or stock can force goods to move.
     pub(crate) fn has_minimums(&self) -> bool {
         self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())
             || self.lanes.iter().any(|lane| lane.min_flow.is_ever_positive())
             || !self.service_levels.is_empty()
+            || self.has_stock()
     }
 
-    /// Whether no plan may deliver more than is wanted, since that could meet a minimum or earn a price.
+    /// Whether no plan may deliver more than is wanted, since that could meet a minimum, clear stock or earn a price.
     pub(crate) fn caps_deliveries(&self) -> bool {
         self.has_minimums() || self.has_prices()
     }
 
-    /// Whether a site is down in some scenario.
-    pub(crate) fn can_fail(&self, site: impl Into<Site>) -> bool {
-        self.reliability(site.into()) < 1.0
+    /// Whether a facility is open in a period, where its status settles that.
+    pub(crate) fn forced_state(&self, id: FacilityId, period: PeriodId) -> Option<bool> {
+        // If it is ever open, it is open then.
+        let surest = if self.facilities[id].is_existing { 0 } else { self.periods.len() - 1 };
+        match self.facilities[id].standing {
+            Standing::Candidate => None,
+            Standing::Open => Some(true),
+            Standing::Closed => Some(false),
+            Standing::Used => (period.0 == surest).then_some(true),
+        }
     }
 
-    pub(super) fn reliability(&self, site: Site) -> f64 {
+    /// Whether a site is down in some scenario.
+    pub(crate) fn can_fail(&self, site: impl Into<Site>) -> bool {
+        let site = site.into();
+        self.reliability(site).is_some_and(|reliability| reliability.any(|chance| chance < 1.0))
+            || site.facility().is_some_and(|id| self.facilities[id].down.is_ever_positive())
+    }
+
+    pub(super) fn reliability(&self, site: Site) -> Option<&Varying> {
         match site {
-            Site::Supplier(id) => self.suppliers[id].reliability.value(),
-            Site::Facility(id) => self.facilities[id].reliability.value(),
-            Site::Customer(_) => 1.0,
+            Site::Supplier(id) => Some(&self.suppliers[id].reliability),
+            Site::Facility(id) => Some(&self.facilities[id].reliability),
+            Site::Customer(_) => None,
         }
     }
 
@@ -53,6 +78,7 @@ impl Case {
                 && is_stated(column.default_value(), value)
         };
         !self.facilities.is_empty()
+            && !self.names_periods()
             && self.sizes.len() == self.facilities.len()
             && !self.lists_production
             && self.bills.is_empty()

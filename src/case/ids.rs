@@ -20,6 +20,26 @@ id!(
     EconomyId
 );
 
+id!(
+    /// A row of periods.csv.
+    PeriodId
+);
+
+/// One period of one economy: all that a number depends on, besides its product.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct When {
+    pub economy: EconomyId,
+    pub period: PeriodId,
+}
+
+impl PeriodId {
+    pub const FIRST: Self = Self(0);
+
+    pub fn previous(self) -> Option<Self> {
+        self.0.checked_sub(1).map(Self)
+    }
+}
+
 /// One end of a lane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Site {

@@ -15,11 +15,14 @@ pub const NAMES: usize = 1_000_000;
 pub const SIZES: usize = 1_000;
 /// The lanes that rows about groups stand for, before any is dropped for its length; and likewise processes.
 pub const IMPLIED: usize = 5_000_000;
+pub const PERIODS: usize = 5_000;
 /// Rows of scenarios.csv times failure states.
 pub const SCENARIOS: usize = 250_000;
+/// Scenarios times periods.
+pub const SCENARIO_PERIODS: usize = 5_000_000;
 /// A scenario's name is copied for every failure state.
 pub const SCENARIO_NAME_BYTES: usize = 2_000;
-/// Numbers held once every table is spelled out by product and scenario.
+/// Numbers held once every table is spelled out by product, period and scenario.
 pub const VALUES: usize = 50_000_000;
 /// Columns of the extensive form.
 pub const MODEL_COLUMNS: usize = 1_000_000_000;

@@ -21,12 +21,13 @@ mod sampler;
 mod schema;
 mod sheet;
 mod states;
+mod tree;
 mod variants;
 mod varying;
 mod write;
 
 pub use column::{InputColumn, Unstated};
-pub use design::{Choice, ChoiceRecord, NetworkDesign};
+pub use design::{Choice, ChoiceRecord, NetworkDesign, RoadMap};
 pub use examples::Example;
 pub use ids::*;
 pub use names::{defused, did_you_mean, folded, same_name};
@@ -35,8 +36,9 @@ pub use parameters::*;
 pub use read::{is_case, read_comparisons, read_design};
 pub use sampler::Sampler;
 pub use schema::CaseFormat;
+pub use tree::{ScenarioTree, TreeNode};
 pub use variants::Requirement;
-pub use varying::Varying;
+pub use varying::{Extent, Varying};
 pub use write::CaseFiles;
 
 #[cfg(test)]

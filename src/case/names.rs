@@ -109,6 +109,12 @@ impl NameIndex {
         self.as_spelled(name).or_else(|| self.by_fold.get(&folded(name)).copied())
     }
 
+    /// The same for names that may be years, which a data frame writes as 2027.0 in a column that has blanks.
+    pub fn find_period(&self, name: &str) -> Option<usize> {
+        let whole = || name.strip_suffix(".0").or(name.strip_suffix(",0")).filter(|it| it.parse::<u64>().is_ok());
+        self.find(name).or_else(|| self.find(whole()?))
+    }
+
     /// The name's index, which is new unless the name is known.
     pub fn add(&mut self, name: &str) -> usize {
         if let Some(index) = self.as_spelled(name) {

@@ -4,9 +4,11 @@ use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
 use super::geography::Geography;
-use super::ids::{CustomerId, EconomyId, FacilityId, LaneId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId};
+use super::ids::{
+    CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
+};
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
-use super::varying::Varying;
+use super::varying::{Extent, Varying};
 use crate::ids::ScenarioId;
 use crate::objectives::{Aim, Probabilities, Spread, Target};
 
@@ -16,9 +18,11 @@ pub struct Case {
     pub(crate) name: String,
     /// Never empty: a case that names no product has one, named "".
     pub(crate) products: TiVec<ProductId, String>,
+    /// Never empty: without periods.csv there is one, named "".
+    pub(crate) periods: TiVec<PeriodId, Period>,
     /// The rows of scenarios.csv. Never empty: without the file there is one, named "base".
     pub(crate) economies: TiVec<EconomyId, Economy>,
-    /// Every state of the unreliable sites that can occur, times every economy; economies vary fastest.
+    /// Every way in which the unreliable sites can fail, times every economy; economies vary fastest.
     pub(crate) scenarios: TiVec<ScenarioId, Scenario>,
     pub(crate) suppliers: TiVec<SupplierId, Supplier>,
     pub(crate) facilities: TiVec<FacilityId, Facility>,
@@ -34,7 +38,7 @@ pub struct Case {
     pub(crate) service_levels: Vec<ServiceLevel>,
     pub(crate) geography: Geography,
     pub(crate) carbon_price: f64,
-    /// In each scenario.
+    /// In each scenario, over all periods.
     pub(crate) emissions_limit: Option<f64>,
     pub(crate) rules: Vec<Rule>,
     pub(crate) goals: Vec<Goal>,
@@ -44,6 +48,13 @@ pub struct Case {
     pub(crate) fingerprint: String,
     /// Notes and warnings from reading, each a whole line for standard error.
     pub(crate) remarks: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Period {
+    pub name: String,
+    /// What each of its costs is multiplied by.
+    pub discount_factor: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -58,13 +69,23 @@ pub struct Scenario {
     pub name: String,
     pub economy: EconomyId,
     pub probability: f64,
-    /// The suppliers and facilities that do nothing, ascending.
-    pub failed: Vec<Site>,
+    /// The suppliers and facilities that fail, ascending, each with the first period in which it does nothing.
+    pub failures: Vec<(Site, PeriodId)>,
 }
 
 impl Scenario {
-    pub fn has_failed(&self, site: impl Into<Site>) -> bool {
-        self.failed.binary_search(&site.into()).is_ok()
+    pub fn has_failed(&self, site: impl Into<Site>, period: PeriodId) -> bool {
+        let found = self.failures.binary_search_by_key(&site.into(), |failure| failure.0);
+        found.is_ok_and(|at| self.failures[at].1 <= period)
+    }
+
+    /// The sites that do nothing in a period, ascending.
+    pub fn failed(&self, period: PeriodId) -> impl Iterator<Item = Site> {
+        self.failures.iter().filter(move |failure| failure.1 <= period).map(|failure| failure.0)
+    }
+
+    pub fn when(&self, period: PeriodId) -> When {
+        When { economy: self.economy, period }
     }
 }
 
@@ -85,7 +106,8 @@ pub struct ServiceLevel {
     /// Ascending.
     pub customers: Vec<CustomerId>,
     pub distance: f64,
-    pub share: f64,
+    /// By period. It isn't stated where the level doesn't hold.
+    pub share: Varying,
 }
 
 impl ServiceLevel {
@@ -107,6 +129,14 @@ pub struct Rule {
     pub facilities: Vec<FacilityId>,
     pub min: usize,
     pub max: usize,
+    /// `None` where it holds in each.
+    pub period: Option<PeriodId>,
+}
+
+impl Rule {
+    pub fn holds_in(&self, period: PeriodId) -> bool {
+        self.period.is_none_or(|own| own == period)
+    }
 }
 
 /// A row of goals.csv. It has at least one aim, and at most one of `variance` and `cvar`.
@@ -191,6 +221,22 @@ impl Case {
         Some(self.products[product].as_str()).filter(|name| !name.is_empty()).unwrap_or("goods")
     }
 
+    /// Whether it has a periods.csv.
+    pub(crate) fn names_periods(&self) -> bool {
+        !self.periods[PeriodId::FIRST].name.is_empty()
+    }
+
+    /// " in 2028", or nothing where the case has one period.
+    pub(crate) fn in_period(&self, period: PeriodId) -> String {
+        if self.periods.len() > 1 { format!(" in {}", self.periods[period].name) } else { String::new() }
+    }
+
+    /// Each period of each economy.
+    pub(crate) fn whens(&self) -> impl Iterator<Item = When> + Clone + use<> {
+        let extent = Extent { products: 1, periods: self.periods.len(), economies: self.economies.len() };
+        extent.cells().map(|(_, when)| when)
+    }
+
     /// Suppliers, facilities and then customers.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Site> + use<> {
         let (suppliers, facilities) = (self.suppliers.keys().map(Site::from), self.facilities.keys().map(Site::from));
@@ -198,9 +244,9 @@ impl Case {
     }
 
     /// A size's capacity, with all that its facility can expand by.
-    pub(crate) fn room(&self, size: SizeId, economy: EconomyId) -> f64 {
+    pub(crate) fn room(&self, size: SizeId, when: When) -> f64 {
         let size = &self.sizes[size];
-        size.capacity.during(economy) + self.facilities[size.facility].expansion_limit.during(economy)
+        size.capacity.during(when) + self.facilities[size.facility].expansion_limit.during(when)
     }
 
     pub(crate) fn site_count(&self) -> usize {
@@ -257,6 +303,7 @@ impl Case {
         Self {
             name: self.name.clone(),
             products: self.products.clone(),
+            periods: self.periods.clone(),
             economies,
             scenarios: TiVec::new(),
             suppliers: replaced!(suppliers),

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::column::Holds::{Amount, Chance, Limit, Ratio, SignedAmount};
+use super::column::Holds::{Amount, Chance, Flag, Limit, Ratio, SignedAmount};
 use super::column::Unstated::{Refused, Zero};
 use super::column::{InputColumn, column};
-use super::ids::{EconomyId, FacilityId, ProductId, Site, SizeId};
+use super::ids::{FacilityId, ProductId, Site, SizeId, When};
 use super::varying::Varying;
 
 /// Declares a struct with some plain fields and a [`Varying`] for each parameter. A parameter's
@@ -62,6 +62,8 @@ pub enum Standing {
     Candidate,
     Open,
     Closed,
+    /// Open in at least one period. Only a case that is narrowed to given facilities has it.
+    Used,
 }
 
 /// What every site has.
@@ -83,10 +85,10 @@ with_parameters! {
         .lost_on_failure().sampled_as("supply").in_ampl("supply"),
     unit_cost: Amount("cost price unitprice purchasecost purchaseprice variablecost")
         .money().by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
-    /// The chance that it delivers.
-    reliability: Chance("").default(1.0),
+    /// The chance that it lasts through a period, having lasted so far.
+    reliability: Chance("").by_period().default(1.0),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money().in_ampl("contract_cost"),
+    fixed_cost: Amount("contractcost").format_2().money().by_period().in_ampl("contract_cost"),
     total_supply: Limit("")
         .format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("purchase_emissions"),
@@ -110,12 +112,22 @@ with_parameters! {
     expansion_cost: Amount("unitexpansioncost")
         .money().by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
     /// 0 unless it is existing.
-    closing_cost: SignedAmount("").format_2().money().describes_site().default(0.0).in_ampl("closing_cost"),
+    closing_cost: SignedAmount("")
+        .format_2().money().by_period().describes_site().default(0.0).in_ampl("closing_cost"),
     product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
-    /// The chance that it works.
-    reliability: Chance("").format_2().default(1.0),
+    /// As for a supplier.
+    reliability: Chance("").format_2().by_period().default(1.0),
+    /// 1 where it fails for certain, which is how a sample keeps a failure that it has drawn.
+    down: Flag("").format_2().by_scenario().default(0.0),
     /// For each unit of throughput.
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),
+    /// Absent for a product that it can't hold.
+    holding_cost: Amount("").format_2().money().by_both().sampled_as("holding_cost").in_ampl("holding_cost"),
+    max_stock: Limit("maximumstock").format_2().by_both().default(f64::INFINITY).in_ampl("max_stock"),
+    min_stock: Amount("minimumstock").format_2().by_both().default(0.0).lost_on_failure().in_ampl("min_stock"),
+    initial_stock: Amount("").format_2().by_product().default(0.0).in_ampl("initial_stock"),
+    /// Over all products.
+    storage_capacity: Limit("").format_2().by_scenario().default(f64::INFINITY).in_ampl("storage_capacity"),
 }
 
 with_parameters! {
@@ -128,8 +140,8 @@ with_parameters! {
         is_available: bool,
     }
     fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost")
-        .money().by_size().required().unstated(Refused).or("opening_cost", Some(0.0)),
-    opening_cost: Amount("").format_2().money().by_size().default(0.0),
+        .money().by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0)),
+    opening_cost: Amount("").format_2().money().by_size().by_period().default(0.0).in_ampl("opening_cost"),
     capacity: Limit("capacities cap maxcapacity")
         .by_size().by_scenario().required().unstated(Refused).lost_on_failure().in_ampl("capacity"),
     /// For each unit of throughput.
@@ -137,7 +149,7 @@ with_parameters! {
         .money().by_size().by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
     min_throughput: Amount("minimumthroughput")
         .format_2().by_size().by_scenario().default(0.0).lost_on_failure().in_ampl("min_throughput"),
-    fixed_emissions: Amount("").format_2().by_size().default(0.0).in_ampl("fixed_emissions"),
+    fixed_emissions: Amount("").format_2().by_size().by_period().default(0.0).in_ampl("fixed_emissions"),
 }
 
 with_parameters! {
@@ -190,7 +202,7 @@ with_parameters! {
         .format_2().money().by_both().sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
     max_distance: Limit("maximumdistance").format_2().default(f64::INFINITY),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
+    fixed_cost: Amount("contractcost").format_2().money().by_period().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
     /// Over all products, while it is contracted.
     min_flow: Amount("minimumflow").format_2().by_scenario().default(0.0).lost_on_failure().in_ampl("min_flow"),
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("freight_emissions"),
@@ -225,16 +237,32 @@ impl Facility {
         self.components.binary_search(&product).is_ok()
     }
 
+    /// Whether it can have a product in stock.
+    pub fn holds(&self, product: ProductId) -> bool {
+        let amounts = [&self.max_stock, &self.min_stock, &self.initial_stock];
+        self.holding_cost.peak(product).is_some() && amounts.iter().any(|amount| amount.peak(product) > Some(0.0))
+    }
+
+    pub fn holds_stock(&self) -> bool {
+        self.holding_cost.is_ever_stated()
+    }
+
+    /// The most of a product that its limits let it keep.
+    pub fn stock_room(&self, product: ProductId, when: When) -> f64 {
+        let limit = || self.max_stock.at(product, when).min(self.storage_capacity.during(when));
+        self.holding_cost.stated(product, when).map_or(0.0, |_| limit())
+    }
+
     /// The capacity that a unit takes. A component takes none.
-    pub fn counted_usage(&self, product: ProductId, economy: EconomyId) -> f64 {
-        if self.uses_up(product) { 0.0 } else { self.usage.at(product, economy) }
+    pub fn counted_usage(&self, product: ProductId, when: When) -> f64 {
+        if self.uses_up(product) { 0.0 } else { self.usage.at(product, when) }
     }
 }
 
 impl Customer {
     /// The demand where it has no shortage cost, and else 0.
-    pub fn hard_demand(&self, product: ProductId, economy: EconomyId) -> f64 {
-        if self.shortage_cost.stated(product, economy).is_some() { 0.0 } else { self.demand.at(product, economy) }
+    pub fn hard_demand(&self, product: ProductId, when: When) -> f64 {
+        if self.shortage_cost.stated(product, when).is_some() { 0.0 } else { self.demand.at(product, when) }
     }
 }
 
@@ -243,21 +271,21 @@ impl Lane {
         self.fixed_cost.is_ever_stated()
     }
 
-    /// Whether it is open to a product in any economy.
+    /// Whether it is open to a product at any time.
     pub fn carries(&self, product: ProductId) -> bool {
         self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some()
     }
 
     /// What carrying a unit costs; `None` where the lane is closed to it.
-    pub fn freight(&self, product: ProductId, economy: EconomyId) -> Option<f64> {
-        let flat = self.cost.stated(product, economy);
-        let Some(rate) = self.cost_per_distance.stated(product, economy) else { return flat };
+    pub fn freight(&self, product: ProductId, when: When) -> Option<f64> {
+        let flat = self.cost.stated(product, when);
+        let Some(rate) = self.cost_per_distance.stated(product, when) else { return flat };
         Some(flat.unwrap_or(0.0) + rate * self.length.unwrap_or(0.0))
     }
 
     /// What carrying a unit emits.
-    pub fn emitted(&self, product: ProductId, economy: EconomyId) -> f64 {
-        let rate = self.emissions_per_distance.at(product, economy);
-        self.emissions.at(product, economy) + rate * self.length.unwrap_or(0.0)
+    pub fn emitted(&self, product: ProductId, when: When) -> f64 {
+        let rate = self.emissions_per_distance.at(product, when);
+        self.emissions.at(product, when) + rate * self.length.unwrap_or(0.0)
     }
 }

@@ -10,11 +10,15 @@ use rand_chacha::ChaCha8Rng;
 
 use super::distribution::{Distribution, Randomness};
 use super::read::Draft;
-use super::{Case, CaseFormat, Economy, EconomyId, InputColumn, ProductId, Site, Subject, Varying, limits};
+use super::states::Fate;
+use super::{
+    Case, CaseFormat, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Site, Subject, Varying, When,
+    limits,
+};
 use crate::text::sha256;
 
-/// Up to this many unreliable sites, every state is kept with its true probability.
-const MOST_ENUMERATED: usize = 6;
+/// Up to this many ways in which the unreliable sites can fail or last, each is kept with its true probability.
+const MOST_LISTED_STATES: usize = 64;
 
 /// A case that samples are drawn from. It may have too many failure states to be solved itself.
 #[derive(Debug, Clone)]
@@ -29,22 +33,31 @@ pub struct Sampler {
 struct Draws {
     /// The row of scenarios.csv that each scenario starts from.
     economies: Vec<EconomyId>,
-    /// Scenario by scenario, one for each cell of each distribution.
+    /// Scenario by scenario and period by period, one for each cell of each distribution.
     scores: Vec<f64>,
-    /// For each site whose state is drawn, whether it is down in each scenario.
-    down: HashMap<Site, Vec<bool>>,
+    /// For each site whose lifetime is drawn, its first period down in each scenario.
+    down: HashMap<Site, Vec<Option<PeriodId>>>,
 }
 
-/// A value that a distribution covers: its product, the distribution, and its place among a scenario's scores.
+/// A value that a distribution covers: its product, the distribution, and its place among a period's scores.
 type Covered<'a> = (ProductId, &'a Distribution, usize);
 
 /// How one parameter of one site or lane differs between the scenarios of a sample.
 struct Variation<'a> {
-    /// 1 if it is the same for all products.
-    products: usize,
+    extent: Extent,
     covered: &'a [Covered<'a>],
-    /// The sites whose drawn failure makes it 0.
+    /// The sites whose drawn failure changes it.
     lost_with: Vec<Site>,
+}
+
+/// The fate at a point between 0 and 1, where each has a stretch as long as its chance.
+fn fate_at(fates: &[Fate], point: f64) -> Option<PeriodId> {
+    let mut end = 0.0;
+    let reaches = |fate: &&Fate| {
+        end += fate.1;
+        point < end
+    };
+    fates.iter().find(reaches).or(fates.last())?.0
 }
 
 impl Sampler {
@@ -65,7 +78,7 @@ impl Sampler {
             remarks.push("note: the case has no distributions, so samples are drawn from its own scenarios".to_owned());
         }
         let unreliable = base.unreliable();
-        if unreliable.len() > MOST_ENUMERATED {
+        if base.count_states(&unreliable) > MOST_LISTED_STATES {
             let (count, sites) = (unreliable.len(), Case::plural_of(&unreliable));
             remarks.push(format!(
                 "note: {count} unreliable {sites} have too many states to list, so their failures are drawn too"
@@ -85,26 +98,28 @@ impl Sampler {
             "a sample needs at least 1 scenario, and the limit is {most}; {scenarios} were asked for"
         );
         let unreliable = self.base.unreliable();
-        let enumerates = unreliable.len() <= MOST_ENUMERATED && scenarios << unreliable.len() <= most;
-        let (states, drawn_sites) = if enumerates { (1 << unreliable.len(), Vec::new()) } else { (1, unreliable) };
+        let states = self.base.count_states(&unreliable);
+        let enumerates = states <= MOST_LISTED_STATES && scenarios * states <= most;
+        let (states, drawn_sites) = if enumerates { (states, Vec::new()) } else { (1, unreliable) };
         self.base.check_model_size(scenarios * states).map_err(Error::msg)?;
 
-        let covered = self.covered();
+        let (covered, periods, width) = (self.covered(), self.base.periods.len(), self.randomness.width());
         let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
             let covered = covered.get(&(self.base.owner(subject), column.name)).map_or(&[][..], Vec::as_slice);
             let mut lost_with = self.base.lost_with(subject, column);
-            lost_with.retain(|site| drawn_sites.binary_search(site).is_ok() && value.is_ever_positive());
-            let by_product = value.varies_by_product() || !covered.is_empty() && column.by_product;
-            let products = if by_product { self.base.products.len() } else { 1 };
-            (value.varies_by_economy() || !covered.is_empty() || !lost_with.is_empty()).then_some(Variation {
-                products,
-                covered,
-                lost_with,
-            })
+            let changes = value.any(|value| !value.is_nan() && value != Case::value_on_failure(column));
+            lost_with.retain(|site| drawn_sites.binary_search(site).is_ok() && changes);
+            let (mut extent, is_drawn) =
+                (Extent { economies: scenarios, ..value.extent() }, !covered.is_empty() || !lost_with.is_empty());
+            if is_drawn {
+                let products = if !covered.is_empty() && column.by_product { self.base.products.len() } else { 1 };
+                extent = extent.union(Extent { products, periods, economies: 1 });
+            }
+            (value.varies_by_economy() || is_drawn).then_some(Variation { extent, covered, lost_with })
         };
         let variations =
             self.base.parameters().filter_map(|(subject, column, value)| variation(subject, column, value));
-        let values = variations.map(|variation| variation.products).sum::<usize>().saturating_mul(scenarios);
+        let values = variations.map(|variation| variation.extent.size()).fold(0, usize::saturating_add);
         ensure!(
             values <= limits::VALUES,
             "{scenarios} scenarios would hold {values} numbers, over the limit of {}; draw fewer",
@@ -112,25 +127,25 @@ impl Sampler {
         );
 
         let draws = self.roll(scenarios, seed, &drawn_sites);
-        let width = draws.scores.len() / scenarios;
         let mut is_finite = true;
         let probability = 1.0 / scenarios as f64;
         let economies = (1..=scenarios).map(|number| Economy { name: format!("s{number}"), probability }).collect();
         let mut case = self.base.over(economies, |subject, column, value| {
-            let Some(Variation { products, covered, lost_with }) = variation(subject, column, value) else {
+            let Some(Variation { extent, covered, lost_with }) = variation(subject, column, value) else {
                 return value.clone();
             };
             let down: Vec<_> = lost_with.iter().filter_map(|site| draws.down.get(site)).collect();
-            Varying::tabulate(products, scenarios, |product, EconomyId(scenario)| {
-                let in_table = value.stated(product, draws.economies[scenario])?;
-                if down.iter().any(|down| down[scenario]) {
-                    return Some(0.0);
+            Varying::tabulate(extent, |product, When { economy: EconomyId(scenario), period }| {
+                let in_table = value.stated(product, When { economy: draws.economies[scenario], period })?;
+                if down.iter().any(|down| down[scenario].is_some_and(|first| first <= period)) {
+                    return Some(Case::value_on_failure(column));
                 }
-                let Ok(found) = covered.binary_search_by_key(&product, |(product, ..)| *product) else {
-                    return Some(in_table);
-                };
-                let (_, distribution, place) = covered[found];
-                let drawn = distribution.value(draws.scores[scenario * width + place], in_table);
+                // Of those that cover it, the last wins.
+                let up_to = covered[..covered.partition_point(|it| it.0 <= product)].iter().rev();
+                let found = up_to.take_while(|it| it.0 == product).find(|it| it.1.periods[period.0]);
+                let Some(&(_, distribution, place)) = found else { return Some(in_table) };
+                let score = draws.scores[(scenario * periods + period.0) * width + place];
+                let drawn = distribution.value(score, in_table, period);
                 is_finite &= drawn < limits::MAGNITUDE || in_table.is_infinite();
                 Some(drawn)
             })
@@ -143,7 +158,7 @@ impl Sampler {
         Ok(case)
     }
 
-    /// For each parameter of each site or lane, its covered values in order of product.
+    /// For each parameter of each site or lane, its covered values in order of product and then of distribution.
     fn covered(&self) -> HashMap<(Subject, &'static str), Vec<Covered<'_>>> {
         let mut covered: HashMap<_, Vec<Covered>> = HashMap::new();
         let distributions = self.randomness.distributions.iter();
@@ -167,20 +182,24 @@ impl Sampler {
         let mut draws = Draws { economies: Vec::new(), scores: Vec::new(), down: HashMap::new() };
         // A case of format 1, in which only suppliers fail, must keep the sample that each seed gives it.
         let only_suppliers = drawn_sites.iter().all(|site| site.facility().is_none());
-        let (independent, stratified) = drawn_sites.split_at(if only_suppliers { drawn_sites.len() } else { 0 });
+        let may_be_of_format_1 = only_suppliers && self.base.periods.len() == 1;
+        let (independent, stratified) = drawn_sites.split_at(if may_be_of_format_1 { drawn_sites.len() } else { 0 });
+        let fates: HashMap<_, _> = drawn_sites.iter().map(|&site| (site, self.base.fates(site))).collect();
         for _ in 0..scenarios {
             let point = random.random::<f64>() * total;
             draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
-            self.randomness.draw_scores(&mut random, &mut draws.scores);
-            for &site in independent {
-                draws.down.entry(site).or_default().push(random.random::<f64>() >= self.base.reliability(site));
+            for period in self.base.periods.keys() {
+                self.randomness.draw_scores(period, &mut random, &mut draws.scores);
+            }
+            for site in independent {
+                draws.down.entry(*site).or_default().push(fate_at(&fates[site], random.random()));
             }
         }
-        // Each site is down in its true share of the scenarios, so that no design is chosen for its sites' luck.
+        // Each lifetime has its true share of the scenarios, so that no design is chosen for its sites' luck.
         for &site in stratified {
-            let (start, reliability) = (random.random::<f64>(), self.base.reliability(site));
+            let start = random.random::<f64>();
             let mut down =
-                Vec::from_iter((0..scenarios).map(|at| (at as f64 + start) / scenarios as f64 >= reliability));
+                Vec::from_iter((0..scenarios).map(|at| fate_at(&fates[&site], (at as f64 + start) / scenarios as f64)));
             down.shuffle(&mut random);
             draws.down.insert(site, down);
         }

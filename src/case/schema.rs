@@ -27,8 +27,12 @@ pub struct Schema {
     /// The column meant by a header that is only a scenario's or a product's name.
     pub main_value: Option<&'static str>,
     pub is_of_format_2: bool,
+    /// Each row is a requirement of its own, and not one of several about the same thing.
+    pub rows_stand_alone: bool,
     /// That of the case which is being read.
     pub format: CaseFormat,
+    /// Whether that case has a table of periods. Without one, a column such as `year` is no key.
+    pub has_periods: bool,
 }
 
 impl Schema {
@@ -38,7 +42,10 @@ impl Schema {
 
     pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
         let (all, format) = (self.keys.iter().chain(self.parameters()).chain(self.others), self.format);
-        all.filter(move |column| format != CaseFormat::One || !column.is_of_format_2)
+        let has_periods = self.has_periods;
+        all.filter(move |column| {
+            (format != CaseFormat::One || !column.is_of_format_2) && (has_periods || column.name != PERIOD.name)
+        })
     }
 
     pub fn column(&self, name: &str) -> Option<&'static InputColumn> {
@@ -55,7 +62,7 @@ impl Schema {
 
     /// Whether a case that was written for format 1 may have this column's name for something else.
     pub fn may_predate(&self, column: &InputColumn) -> bool {
-        self.format == CaseFormat::Unstated && column.is_of_format_2 && !self.is_of_format_2
+        self.format == CaseFormat::Unstated && column.is_of_format_2 && !self.is_of_format_2 && !self.has_periods
     }
 }
 
@@ -68,10 +75,13 @@ const OPTIONAL: Schema = Schema {
     others: &[],
     main_value: None,
     is_of_format_2: false,
+    rows_stand_alone: false,
     format: CaseFormat::Two,
+    has_periods: true,
 };
 
 const PRODUCT: InputColumn = column("product", Key, "sku item commodity material");
+const PERIOD: InputColumn = column("period", Key, "year quarter month week day").format_2();
 const SCENARIO: InputColumn = column("scenario", Key, "economy");
 const RECIPE: InputColumn = column("recipe", Key, "process");
 const KIND: InputColumn = column("kind", Label, "").describes_site().format_2();
@@ -88,7 +98,7 @@ pub static SUPPLIERS: Schema = Schema {
     name: "suppliers",
     synonyms: "supplier vendors supply sources",
     main_value: Some("supply"),
-    keys: &[column("supplier", Key, "vendor source name id site location").required(), PRODUCT, SCENARIO],
+    keys: &[column("supplier", Key, "vendor source name id site location").required(), PRODUCT, PERIOD, SCENARIO],
     parameters: &[Supplier::PARAMETERS],
     others: &[KIND, LATITUDE, LONGITUDE],
     ..OPTIONAL
@@ -101,6 +111,7 @@ pub static FACILITIES: Schema = Schema {
         column("facility", Key, "facilities plant warehouse depot dc name id site location").required(),
         SIZE,
         PRODUCT,
+        PERIOD,
         SCENARIO,
     ],
     parameters: &[Size::PARAMETERS, Facility::PARAMETERS],
@@ -116,7 +127,7 @@ pub static FACILITIES: Schema = Schema {
 
 pub static PRODUCTION: Schema = Schema {
     name: "production",
-    keys: &[column("facility", Key, "plant factory site location").required(), PRODUCT, RECIPE, SCENARIO],
+    keys: &[column("facility", Key, "plant factory site location").required(), PRODUCT, RECIPE, PERIOD, SCENARIO],
     parameters: &[Process::PARAMETERS],
     is_of_format_2: true,
     ..OPTIONAL
@@ -140,7 +151,7 @@ pub static CUSTOMERS: Schema = Schema {
     synonyms: "customer demand demands markets clients",
     required: true,
     main_value: Some("demand"),
-    keys: &[column("customer", Key, "client market name id site location").required(), PRODUCT, SCENARIO],
+    keys: &[column("customer", Key, "client market name id site location").required(), PRODUCT, PERIOD, SCENARIO],
     parameters: &[Customer::PARAMETERS],
     others: &[column("single_source", Flag, "singlesourced singlesourcing").format_2(), KIND, LATITUDE, LONGITUDE],
     ..OPTIONAL
@@ -151,7 +162,7 @@ pub static ARCS: Schema = Schema {
     synonyms: "arc lanes routes links edges freight",
     required: true,
     main_value: Some("cost"),
-    keys: &[FROM.required(), TO.required(), FROM_TYPE, TO_TYPE, MODE, PRODUCT, SCENARIO],
+    keys: &[FROM.required(), TO.required(), FROM_TYPE, TO_TYPE, MODE, PRODUCT, PERIOD, SCENARIO],
     parameters: &[Lane::PARAMETERS],
     ..OPTIONAL
 };
@@ -159,8 +170,13 @@ pub static ARCS: Schema = Schema {
 pub static SERVICE: Schema = Schema {
     name: "service",
     synonyms: "servicelevels servicelevel",
-    keys: &[column("customers", Key, "customer among").required()],
-    others: &[column("distance", Limit, "within maxdistance"), column("share", Chance, "minshare").required()],
+    keys: &[column("customers", Key, "customer among").required(), PERIOD],
+    main_value: Some("share"),
+    rows_stand_alone: true,
+    others: &[
+        column("distance", Limit, "within maxdistance"),
+        column("share", Chance, "minshare").by_period().required(),
+    ],
     is_of_format_2: true,
     ..OPTIONAL
 };
@@ -168,7 +184,17 @@ pub static SERVICE: Schema = Schema {
 /// A plan's design.csv, which is no part of a case.
 pub static DESIGN: Schema = Schema {
     name: "design",
-    keys: &[column("decision", Key, "").required(), column("site", Key, ""), SIZE, FROM, FROM_TYPE, TO, TO_TYPE, MODE],
+    keys: &[
+        column("decision", Key, "").required(),
+        column("site", Key, ""),
+        SIZE,
+        FROM,
+        FROM_TYPE,
+        TO,
+        TO_TYPE,
+        MODE,
+        PERIOD,
+    ],
     ..OPTIONAL
 };
 
@@ -180,11 +206,25 @@ pub static SCENARIOS: Schema = Schema {
     ..OPTIONAL
 };
 
+pub static PERIODS: Schema = Schema {
+    name: "periods",
+    synonyms: "period",
+    keys: &[column("period", Key, "year quarter month week day name id").required()],
+    others: &[
+        column("discount_factor", Ratio, "presentvaluefactor pvfactor"),
+        // It is read only to be refused: leaving it unread would leave every cost undiscounted.
+        column("discount_rate", Ratio, "discount rate interest interestrate wacc"),
+    ],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
 pub static RULES: Schema = Schema {
     name: "rules",
     synonyms: "rule",
-    keys: &[column("facilities", Key, "facility sites among").required()],
-    others: &[column("min", Amount, "minimum atleast"), column("max", Limit, "maximum atmost")],
+    keys: &[column("facilities", Key, "facility sites among").required(), PERIOD],
+    others: &[column("min", Amount, "minimum atleast").by_period(), column("max", Limit, "maximum atmost").by_period()],
+    rows_stand_alone: true,
     ..OPTIONAL
 };
 
@@ -207,8 +247,8 @@ pub static GOALS: Schema = Schema {
     ..OPTIONAL
 };
 
-pub static TABLES: [&Schema; 10] =
-    [&SCENARIOS, &SUPPLIERS, &FACILITIES, &PRODUCTION, &BOM, &CUSTOMERS, &ARCS, &SERVICE, &RULES, &GOALS];
+pub static TABLES: [&Schema; 11] =
+    [&PERIODS, &SCENARIOS, &SUPPLIERS, &FACILITIES, &PRODUCTION, &BOM, &CUSTOMERS, &ARCS, &SERVICE, &RULES, &GOALS];
 
 /// A header or a file name in lower case, with only its letters and digits.
 pub fn squashed(text: &str) -> String {

@@ -1,20 +1,53 @@
-//! Economies × the up and down states of unreliable suppliers and facilities → scenarios.
+//! Economies × the lifetimes of unreliable suppliers and facilities → scenarios.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use super::{Case, InputColumn, Scenario, Site, Subject, Varying, limits};
+use super::{Case, EconomyId, InputColumn, PeriodId, Scenario, Site, Subject, Varying, When, limits};
 
 /// Past this many bytes, failed sites are numbered rather than named.
 const LONGEST_LIST: usize = 200;
 
+/// A site's first period down, or `None` if it lasts; and the chance of that.
+pub(super) type Fate = (Option<PeriodId>, f64);
+
 impl Case {
-    /// The sites that may be up or down.
-    pub(super) fn unreliable(&self) -> Vec<Site> {
-        self.sites().filter(|&site| self.can_fail(site) && self.reliability(site) > 0.0).collect()
+    /// Those that can occur: lasting comes first, and then failing in each period.
+    pub(super) fn fates(&self, site: Site) -> Vec<Fate> {
+        let Some(reliability) = self.reliability(site).filter(|it| it.any(|chance| chance < 1.0)) else {
+            return vec![(None, 1.0)];
+        };
+        let (mut fates, mut alive) = (Vec::new(), 1.0);
+        for (period, lasts) in self.periods.keys().map(|period| (period, reliability.in_period(period))) {
+            fates.extend((lasts < 1.0).then_some((Some(period), alive * (1.0 - lasts))));
+            if lasts == 0.0 {
+                return fates;
+            }
+            alive *= lasts;
+        }
+        fates.insert(0, (None, alive));
+        fates
     }
 
-    fn never_up(&self) -> Vec<Site> {
-        self.sites().filter(|&site| self.reliability(site) == 0.0).collect()
+    /// The sites whose lifetime is uncertain.
+    pub(super) fn unreliable(&self) -> Vec<Site> {
+        self.sites().filter(|&site| self.fates(site).len() > 1).collect()
+    }
+
+    /// In how many ways these sites can fail or last.
+    pub(super) fn count_states(&self, sites: &[Site]) -> usize {
+        sites.iter().fold(1, |count, &site| count.saturating_mul(self.fates(site).len()))
+    }
+
+    /// The failures that are the same in every scenario.
+    fn certain_failures(&self) -> Vec<(Site, PeriodId)> {
+        let certain = |site| if let [(first, _)] = self.fates(site)[..] { Some((site, first?)) } else { None };
+        self.sites().filter_map(certain).collect()
+    }
+
+    /// The failures that the column `down` states.
+    fn stated_failures(&self, economy: EconomyId) -> Vec<(Site, PeriodId)> {
+        let first = |down: &Varying| self.periods.keys().find(|&period| down.during(When { economy, period }) > 0.0);
+        self.facilities.iter_enumerated().filter_map(|(id, it)| Some((id.into(), first(&it.down)?))).collect()
     }
 
     /// "suppliers", "facilities" or "sites", whichever these are.
@@ -34,11 +67,20 @@ impl Case {
         }
     }
 
-    /// The sites whose failure makes a parameter 0. A case with those zeros needs no failures.
+    /// What a parameter counts as where a site of [`Self::lost_with`] has failed.
+    pub(super) fn value_on_failure(column: &InputColumn) -> f64 {
+        f64::from(column.name == "down")
+    }
+
+    /// The sites whose failure changes a parameter. A case with those changes needs no reliabilities.
     pub(super) fn lost_with(&self, subject: Subject, column: &InputColumn) -> Vec<Site> {
         let sites = match self.owner(subject) {
             Subject::Site(site) if column.is_lost_on_failure => vec![site],
             Subject::Lane(lane) if column.is_lost_on_failure => vec![self.lanes[lane].from, self.lanes[lane].to],
+            // No zero says that stock is lost.
+            Subject::Site(Site::Facility(id)) if column.name == "down" && self.facilities[id].holds_stock() => {
+                vec![id.into()]
+            }
             // What takes no capacity would still pass, unless it can't leave.
             Subject::Lane(lane) if column.name == "capacity" => match self.lanes[lane].from {
                 Site::Facility(id) => {
@@ -55,78 +97,99 @@ impl Case {
 
     /// Refuses this network over so many scenarios if the model would exceed its limit.
     pub(super) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
-        let per_product = self.lanes.len() + self.customers.len();
-        let sites = self.facilities.len() + self.processes.len() + self.never_up().len();
-        let columns = (per_product as f64 * self.products.len() as f64 + sites as f64) * scenarios as f64;
-        if columns > limits::MODEL_COLUMNS as f64 || self.never_up().len() * scenarios > limits::VALUES {
+        let (per_product, periods) = (self.lanes.len() + self.customers.len(), self.periods.len());
+        let failing =
+            self.certain_failures().len() + self.facilities.iter().filter(|it| it.down.is_ever_positive()).count();
+        let sites = self.facilities.len() + self.processes.len() + failing;
+        let columns = (per_product as f64 * self.products.len() as f64 + sites as f64) * (scenarios * periods) as f64;
+        let is_too_long = periods > 1 && scenarios * periods > limits::SCENARIO_PERIODS;
+        if columns > limits::MODEL_COLUMNS as f64 || failing * scenarios > limits::VALUES {
+            let periods = if periods > 1 { format!(", {periods} periods") } else { String::new() };
             return Err(format!(
-                "{} arcs, {} products and {scenarios} scenarios make a model of {columns:.0} columns, over the limit \
-                 of {}; use fewer, or draw fewer scenarios with `scdgen sample`",
+                "{} arcs, {} products{periods} and {scenarios} scenarios make a model of {columns:.0} columns, over the \
+                 limit of {}; use fewer, or draw fewer scenarios with `scdgen sample`",
                 self.lanes.len(),
                 self.products.len(),
                 limits::MODEL_COLUMNS
+            ));
+        } else if is_too_long {
+            return Err(format!(
+                "{periods} periods times {scenarios} scenarios are over the limit of {}; use fewer, or draw fewer \
+                 scenarios with `scdgen sample`",
+                limits::SCENARIO_PERIODS
             ));
         }
         Ok(())
     }
 
+    fn too_many_states(&self, unreliable: &[Site]) -> String {
+        let (sites, economies, plural) = (unreliable.len(), self.economies.len(), Self::plural_of(unreliable));
+        let count = match self.periods.len() {
+            1 => format!("make {economies} × 2^{sites} scenarios,"),
+            periods => format!("can fail in so many ways in {periods} periods that the scenarios are"),
+        };
+        format!(
+            "{sites} unreliable {plural} {count} over the limit of {}; draw some of them with \
+             `scdgen sample CASE --scenarios 200 --seed 1 --out NEW_CASE`",
+            limits::SCENARIOS
+        )
+    }
+
     /// Fills in `scenarios`, unless they or the model would be too large.
     pub(super) fn list_scenarios(&mut self) -> Result<(), String> {
         let unreliable = self.unreliable();
-        let states = 1usize << unreliable.len().min(31);
+        let states = self.count_states(&unreliable);
         let count = states.saturating_mul(self.economies.len());
         if count > limits::SCENARIOS {
-            return Err(format!(
-                "{0} unreliable {3} make {1} × 2^{0} scenarios, over the limit of {2}; draw some of them with \
-                 `scdgen sample CASE --scenarios 200 --seed 1 --out NEW_CASE`",
-                unreliable.len(),
-                self.economies.len(),
-                limits::SCENARIOS,
-                Self::plural_of(&unreliable)
-            ));
+            return Err(self.too_many_states(&unreliable));
         }
         self.check_model_size(count)?;
 
-        let never_up = self.never_up();
-        let mut taken = HashSet::new();
-        let mut scenarios = Vec::with_capacity(count);
+        let (fates, certain) = (Vec::from_iter(unreliable.iter().map(|&it| self.fates(it))), self.certain_failures());
+        let stated = Vec::from_iter(self.economies.keys().map(|economy| self.stated_failures(economy)));
+        let (mut taken, mut scenarios) = (HashSet::new(), Vec::with_capacity(count));
         for state in 0..states {
-            let (mut down, mut chance) = (Vec::new(), 1.0);
-            for (place, &site) in unreliable.iter().enumerate() {
-                let reliability = self.reliability(site);
-                if state >> (unreliable.len() - 1 - place) & 1 == 1 {
-                    down.push(site);
-                    chance *= 1.0 - reliability;
-                } else {
-                    chance *= reliability;
-                }
+            // A state has a digit for each site, of which the first is the highest.
+            let (mut down, mut chance, mut place) = (Vec::new(), 1.0, states);
+            for (&site, fates) in unreliable.iter().zip(&fates) {
+                place /= fates.len();
+                let (first, probability) = fates[state / place % fates.len()];
+                down.extend(first.map(|first| (site, first)));
+                chance *= probability;
             }
             let suffix = self.describe_failures(&down);
-            down.extend(&never_up);
-            down.sort_unstable();
-            for (index, economy) in self.economies.iter_enumerated() {
+            for ((index, economy), stated) in self.economies.iter_enumerated().zip(&stated) {
                 let mut name = format!("{}{suffix}", economy.name);
                 while !taken.insert(name.clone()) {
                     name = format!("{name} ({})", scenarios.len() + 1);
                 }
-                let probability = economy.probability * chance;
-                scenarios.push(Scenario { name, economy: index, probability, failed: down.clone() });
+                let mut failures = [&down[..], &certain, stated].concat();
+                failures.sort_unstable();
+                failures.dedup_by_key(|failure| failure.0);
+                scenarios.push(Scenario { name, economy: index, probability: economy.probability * chance, failures });
             }
         }
         self.scenarios = scenarios.into();
         Ok(())
     }
 
-    fn describe_failures(&self, down: &[Site]) -> String {
-        let names: Vec<&str> = down.iter().map(|&site| self.site_name(site)).collect();
-        if names.is_empty() {
-            String::new()
-        } else if names.iter().map(|name| name.len()).sum::<usize>() <= LONGEST_LIST {
-            format!(", {} down", names.join(" and "))
-        } else {
-            let numbers: Vec<String> = down.iter().map(|&site| (self.position(site) + 1).to_string()).collect();
-            let are_suppliers = matches!(down.last(), Some(Site::Supplier(_)));
-            format!(", {} {} down", if are_suppliers { "suppliers" } else { "sites" }, numbers.join(" and "))
+    /// ", A and B down", or over several periods ", A down from 2028, B down from 2030".
+    fn describe_failures(&self, down: &[(Site, PeriodId)]) -> String {
+        let are_named = down.iter().map(|it| self.site_name(it.0).len()).sum::<usize>() <= LONGEST_LIST;
+        let mut by_period: BTreeMap<PeriodId, Vec<String>> = BTreeMap::new();
+        for &(site, first) in down {
+            let name = if are_named { self.site_name(site).to_owned() } else { (self.position(site) + 1).to_string() };
+            by_period.entry(first).or_default().push(name);
         }
+        let noun = match down.last() {
+            _ if are_named => "",
+            Some((Site::Supplier(_), _)) => "suppliers ",
+            _ => "sites ",
+        };
+        let clause = |(period, names): (PeriodId, Vec<String>)| match self.periods.len() {
+            1 => format!(", {noun}{} down", names.join(" and ")),
+            _ => format!(", {noun}{} down from {}", names.join(" and "), self.periods[period].name),
+        };
+        by_period.into_iter().map(clause).collect()
     }
 }

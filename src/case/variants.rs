@@ -1,7 +1,7 @@
 //! Cases that differ from one in a single respect.
 
 use super::network::Case;
-use super::parameters::Standing;
+use super::parameters::{Facility, Standing};
 use super::varying::Varying;
 
 /// Something that a case asks of every plan, besides meeting the demand.
@@ -11,6 +11,9 @@ pub enum Requirement {
     ServiceLevels,
     MinThroughput,
     MinFlow,
+    MinStock,
+    /// `max_stock` and `storage_capacity`.
+    StockLimits,
     SingleSourcing,
     Rules,
 }
@@ -23,11 +26,15 @@ impl Case {
 
     /// Those that it has.
     pub(crate) fn requirements(&self) -> Vec<Requirement> {
+        let has_stock_limit =
+            |it: &Facility| it.max_stock.any(f64::is_finite) || it.storage_capacity.any(f64::is_finite);
         let all = [
             (Requirement::EmissionsLimit, self.emissions_limit.is_some()),
             (Requirement::ServiceLevels, !self.service_levels.is_empty()),
             (Requirement::MinThroughput, self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())),
             (Requirement::MinFlow, self.lanes.iter().any(|lane| lane.min_flow.is_ever_positive())),
+            (Requirement::MinStock, self.facilities.iter().any(|it| it.min_stock.is_ever_positive())),
+            (Requirement::StockLimits, self.facilities.iter().any(has_stock_limit)),
             (Requirement::SingleSourcing, self.customers.iter().any(|customer| customer.is_single_sourced)),
             (Requirement::Rules, !self.rules.is_empty()),
         ];
@@ -35,30 +42,37 @@ impl Case {
     }
 
     pub(crate) fn without(&self, requirement: Requirement) -> Self {
-        let zeroing = |name: &str| {
-            self.with_each(|column, value| if column.name == name { Varying::constant(0.0) } else { value.clone() })
-        };
-        let mut case = match requirement {
-            Requirement::MinThroughput => zeroing("min_throughput"),
-            Requirement::MinFlow => zeroing("min_flow"),
-            _ => self.clone(),
+        let setting = |names: &[&str], to: f64| {
+            self.with_each(
+                |column, value| if names.contains(&column.name) { Varying::constant(to) } else { value.clone() },
+            )
         };
         match requirement {
-            Requirement::EmissionsLimit => case.emissions_limit = None,
-            Requirement::ServiceLevels => case.service_levels.clear(),
-            Requirement::SingleSourcing => case.customers.iter_mut().for_each(|it| it.is_single_sourced = false),
-            Requirement::Rules => case.rules.clear(),
-            Requirement::MinThroughput | Requirement::MinFlow => {}
+            Requirement::MinThroughput => setting(&["min_throughput"], 0.0),
+            Requirement::MinFlow => setting(&["min_flow"], 0.0),
+            Requirement::MinStock => setting(&["min_stock"], 0.0),
+            Requirement::StockLimits => setting(&["max_stock", "storage_capacity"], f64::INFINITY),
+            Requirement::EmissionsLimit => Self { emissions_limit: None, ..self.clone() },
+            Requirement::ServiceLevels => Self { service_levels: Vec::new(), ..self.clone() },
+            Requirement::Rules => Self { rules: Vec::new(), ..self.clone() },
+            Requirement::SingleSourcing => {
+                let mut case = self.clone();
+                case.customers.iter_mut().for_each(|customer| customer.is_single_sourced = false);
+                case
+            }
         }
-        case
     }
 
-    /// The case in which just those facilities are open that have a size marked here, each at one of those.
+    /// The case in which just those facilities are ever open that have a size marked here, each at one of those.
     pub(crate) fn opening_only(&self, sizes: &[bool]) -> Self {
         let mut case = self.clone();
         for facility in &mut case.facilities {
             let is_open = facility.sizes().any(|size| sizes[size.0]);
-            facility.standing = if is_open { Standing::Open } else { Standing::Closed };
+            facility.standing = match facility.standing {
+                _ if !is_open => Standing::Closed,
+                Standing::Candidate if self.periods.len() > 1 => Standing::Used,
+                _ => Standing::Open,
+            };
             facility.sizes().for_each(|size| case.sizes[size].is_available = sizes[size.0] || !is_open);
         }
         case
@@ -70,6 +84,7 @@ impl Case {
         let mut case = self.with_each(|column, value| if column.is_money { value.zeroed() } else { value.clone() });
         let probability = 1.0 / case.scenarios.len() as f64;
         case.scenarios.iter_mut().for_each(|scenario| scenario.probability = probability);
+        case.periods.iter_mut().for_each(|period| period.discount_factor = 1.0);
         Self { carbon_price: 1.0, emissions_limit: None, budget: None, ..case }
     }
 }

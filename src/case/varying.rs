@@ -1,8 +1,8 @@
-//! A number that may differ by product and by economy.
+//! A number that may differ by product, period and economy.
 
 use std::sync::Arc;
 
-use super::ids::{EconomyId, ProductId};
+use super::ids::{EconomyId, PeriodId, ProductId, When};
 
 /// Most parameters are one number, and the lanes of a group share their tables.
 #[derive(Debug, Clone)]
@@ -23,71 +23,115 @@ impl std::ops::Deref for Values {
     }
 }
 
+/// How many of each key a number is stored for: 1 for a key that it doesn't vary by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Extent {
+    pub products: usize,
+    pub periods: usize,
+    pub economies: usize,
+}
+
+impl Extent {
+    pub const ONE: Self = Self { products: 1, periods: 1, economies: 1 };
+
+    /// Of products, periods and economies.
+    pub fn counts(self) -> [usize; 3] {
+        [self.products, self.periods, self.economies]
+    }
+
+    pub fn size(self) -> usize {
+        self.products.saturating_mul(self.periods).saturating_mul(self.economies)
+    }
+
+    /// Wide enough for both.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            products: self.products.max(other.products),
+            periods: self.periods.max(other.periods),
+            economies: self.economies.max(other.economies),
+        }
+    }
+
+    /// In the order of storage.
+    pub fn cells(self) -> impl Iterator<Item = (ProductId, When)> + Clone {
+        (0..self.size()).map(move |cell| {
+            let (product, when) = (cell % self.products, cell / self.products);
+            let (period, economy) = (PeriodId(when % self.periods), EconomyId(when / self.periods));
+            (ProductId(product), When { economy, period })
+        })
+    }
+}
+
 /// Stored only along the keys that it varies by. NaN marks "not stated".
 #[derive(Debug, Clone)]
 pub struct Varying {
     values: Values,
     product_stride: u32,
+    period_stride: u32,
     economy_stride: u32,
 }
 
 impl Varying {
-    /// Tabulates `value`. Pass a count of 1 for a key that it doesn't vary by.
-    pub fn tabulate(
-        products: usize,
-        economies: usize,
-        mut value: impl FnMut(ProductId, EconomyId) -> Option<f64>,
-    ) -> Self {
-        let mut cell = |cell: usize| value(ProductId(cell % products), EconomyId(cell / products)).unwrap_or(f64::NAN);
+    pub fn tabulate(extent: Extent, mut value: impl FnMut(ProductId, When) -> Option<f64>) -> Self {
+        let mut values = extent.cells().map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
+        let stride = |count: usize, stride: usize| if count > 1 { stride as u32 } else { 0 };
         Self {
-            values: match products * economies {
-                1 => Values::One(cell(0)),
-                cells => Values::Many((0..cells).map(cell).collect()),
+            values: match extent.size() {
+                1 => Values::One(values.next().unwrap_or(f64::NAN)),
+                _ => Values::Many(values.collect()),
             },
-            product_stride: u32::from(products > 1),
-            economy_stride: if economies > 1 { products as u32 } else { 0 },
+            product_stride: stride(extent.products, 1),
+            period_stride: stride(extent.periods, extent.products),
+            economy_stride: stride(extent.economies, extent.products * extent.periods),
         }
     }
 
     pub fn constant(value: f64) -> Self {
-        Self::tabulate(1, 1, |_, _| Some(value))
+        Self::tabulate(Extent::ONE, |_, _| Some(value))
+    }
+
+    pub fn extent(&self) -> Extent {
+        let or = |stride: u32, wider: usize| if stride > 0 { stride as usize } else { wider };
+        let per_economy = or(self.economy_stride, self.values.len());
+        let products = or(self.period_stride, per_economy);
+        Extent { products, periods: per_economy / products, economies: self.values.len() / per_economy }
     }
 
     /// The value of a column that has a default, and so is always stated.
     #[inline]
-    pub fn at(&self, product: ProductId, economy: EconomyId) -> f64 {
-        self.values[product.0 * self.product_stride as usize + economy.0 * self.economy_stride as usize]
+    pub fn at(&self, product: ProductId, When { economy, period }: When) -> f64 {
+        let start = period.0 * self.period_stride as usize + economy.0 * self.economy_stride as usize;
+        self.values[start + product.0 * self.product_stride as usize]
     }
 
     /// The value of a column that doesn't vary by product.
     #[inline]
-    pub fn during(&self, economy: EconomyId) -> f64 {
-        self.values[economy.0 * self.economy_stride as usize]
+    pub fn during(&self, when: When) -> f64 {
+        self.at(ProductId(0), when)
     }
 
-    /// The value of a column that varies by nothing.
-    pub fn value(&self) -> f64 {
-        self.values[0]
+    /// The value of a column that varies by period alone, and 0 where it isn't stated.
+    pub fn in_period(&self, period: PeriodId) -> f64 {
+        self.stated(ProductId(0), When { period, ..When::default() }).unwrap_or(0.0)
     }
 
     #[inline]
-    pub fn stated(&self, product: ProductId, economy: EconomyId) -> Option<f64> {
-        Some(self.at(product, economy)).filter(|value| !value.is_nan())
+    pub fn stated(&self, product: ProductId, when: When) -> Option<f64> {
+        Some(self.at(product, when)).filter(|value| !value.is_nan())
     }
 
-    /// A product's value in each economy, or just once if it is the same in all. NaN where unstated.
-    pub fn across_economies(&self, product: ProductId) -> impl Iterator<Item = f64> {
-        self.values.iter().copied().skip(product.0 * self.product_stride as usize).step_by(self.products())
-    }
-
-    /// How many products it is stored for.
-    fn products(&self) -> usize {
-        if self.varies_by_economy() { self.economy_stride as usize } else { self.values.len() }
+    /// Each value that is stored for a product, over periods and economies. NaN where unstated.
+    pub fn of_product(&self, product: ProductId) -> impl Iterator<Item = f64> {
+        self.values.iter().copied().skip(product.0 * self.product_stride as usize).step_by(self.extent().products)
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {
-        (self.product_stride, self.economy_stride, &*self.values)
-            == (other.product_stride, other.economy_stride, &*other.values)
+        (self.extent(), &*self.values) == (other.extent(), &*other.values)
+    }
+
+    /// Where its table lies, which is the same for the lanes of a group.
+    pub(super) fn address(&self) -> usize {
+        self.values.as_ptr() as usize
     }
 
     /// 0 wherever it is stated.
@@ -112,21 +156,26 @@ impl Varying {
         self.values.iter().copied().any(test)
     }
 
-    pub fn varies_by_product(&self) -> bool {
-        self.product_stride > 0
+    /// Its extent along the keys that its values really differ by.
+    pub(super) fn differences(&self) -> Extent {
+        let extent = self.extent();
+        let kept = |count: usize, at_first: fn(ProductId, When) -> (ProductId, When)| {
+            let differs = |(product, when)| {
+                let (first_product, first) = at_first(product, when);
+                self.at(product, when).to_bits() != self.at(first_product, first).to_bits()
+            };
+            if count > 1 && extent.cells().any(differs) { count } else { 1 }
+        };
+        Extent {
+            products: kept(extent.products, |_, when| (ProductId(0), when)),
+            periods: kept(extent.periods, |product, when| (product, When { period: PeriodId::FIRST, ..when })),
+            economies: kept(extent.economies, |product, when| (product, When { economy: EconomyId(0), ..when })),
+        }
     }
 
-    /// Whether its values really differ by product, and by economy.
-    pub(super) fn differences(&self) -> (bool, bool) {
-        let products = self.products();
-        let differ = |a: &[f64], b: &[f64]| a.iter().zip(b).any(|(a, b)| a.to_bits() != b.to_bits());
-        let by_product = self.values.chunks(products).any(|row| differ(row, &row[1..]));
-        (by_product, differ(&self.values, &self.values[products..]))
-    }
-
-    /// The largest value stated for a product in any economy.
+    /// The largest value stated for a product in any period and economy.
     pub fn peak(&self, product: ProductId) -> Option<f64> {
-        self.across_economies(product).filter(|value| !value.is_nan()).reduce(f64::max)
+        self.of_product(product).filter(|value| !value.is_nan()).reduce(f64::max)
     }
 
     /// The largest value stated anywhere.
@@ -136,5 +185,9 @@ impl Varying {
 
     pub fn varies_by_economy(&self) -> bool {
         self.economy_stride > 0
+    }
+
+    pub fn varies_by_period_or_economy(&self) -> bool {
+        self.period_stride > 0 || self.economy_stride > 0
     }
 }

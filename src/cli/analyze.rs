@@ -11,7 +11,7 @@ use super::output::Output;
 use crate::objectives::Recourse;
 use crate::workflow::Work;
 
-/// Print the payoff table, the value of perfect information (EVPI) and of the stochastic solution (VSS)
+/// Print the payoff table, and the value of perfect information (EVPI), of the stochastic solution (VSS) and of foresight
 #[derive(clap::Args)]
 #[command(alias = "analyse", after_help = "Example:\n  scdgen analyze cases/wine --format json")]
 pub struct AnalyzeArgs {

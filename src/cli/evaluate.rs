@@ -17,7 +17,7 @@ use crate::workflow::{NamedDesign, Work};
 pub struct EvaluateArgs {
     /// A folder of tables, or an .xlsx workbook
     case: PathBuf,
-    /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; any other decisions are chosen for the least mean
+    /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; their timing and any other decisions are chosen for the least mean
     #[arg(long, value_name = "NAMES", required_unless_present = "design")]
     open: Vec<String>,
     /// A plan's design.csv, which lists every decision

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::method::Method;
-use crate::objectives::{Objective, Recourse};
+use crate::objectives::{Foresight, Objective, Recourse};
 use crate::workflow::{ModelFormat, Selection, Solving};
 
 #[derive(clap::Args)]
@@ -17,11 +17,20 @@ pub struct Measures {
     /// The level of the CVaR [default: 0.9]
     #[arg(long, value_name = "A")]
     alpha: Option<f64>,
+    /// What operation knows of later periods
+    #[arg(long, default_value = "full")]
+    foresight: Foresight,
 }
 
 impl Measures {
     pub fn selection(&self, recourse: Recourse) -> Selection {
-        Selection { budget: self.budget, alpha: self.alpha, recourse, ..Selection::default() }
+        Selection {
+            budget: self.budget,
+            alpha: self.alpha,
+            foresight: self.foresight,
+            recourse,
+            ..Selection::default()
+        }
     }
 }
 

@@ -17,6 +17,6 @@ mod subproblems;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 
-pub use optimizer::{Caveat, NoPlan, Optimizer, Realised};
+pub use optimizer::{Caveat, NoPlan, Optimizer, Optimum, Realised};
 pub use settings::{Method, Settings};
 pub use subproblems::Violation;

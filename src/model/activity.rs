@@ -15,6 +15,12 @@ pub enum Activity {
     /// A shortfall that is paid for and doesn't exist.
     Overpay(CustomerId, ProductId),
     Expand(FacilityId),
+    /// The stock at the end of a period.
+    Keep(FacilityId, ProductId),
+    /// The initial stock, as it enters the first period.
+    Inherit(FacilityId, ProductId),
+    /// The stock that a failure destroys.
+    Lose(FacilityId, ProductId),
 }
 
 impl Activity {
@@ -28,6 +34,9 @@ impl Activity {
             Self::Overpay(customer, product) => ("overpay", "overpayment", customer.into(), Some(product)),
             Self::Short(customer, product) => ("short", "shortfall", customer.into(), Some(product)),
             Self::Expand(facility) => ("add", "expansion", facility.into(), None),
+            Self::Keep(facility, product) => ("stock", "stock", facility.into(), Some(product)),
+            Self::Inherit(facility, product) => ("initial", "initial_stock", facility.into(), Some(product)),
+            Self::Lose(facility, product) => ("lose", "lost_stock", facility.into(), Some(product)),
         }
     }
 
@@ -41,6 +50,9 @@ impl Activity {
             ("overpayment", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Overpay(customer, product),
             ("shortfall", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Short(customer, product),
             ("expansion", Subject::Site(Site::Facility(facility)), None) => Self::Expand(facility),
+            ("stock", Subject::Site(Site::Facility(id)), Some(product)) => Self::Keep(id, product),
+            ("initial_stock", Subject::Site(Site::Facility(id)), Some(product)) => Self::Inherit(id, product),
+            ("lost_stock", Subject::Site(Site::Facility(id)), Some(product)) => Self::Lose(id, product),
             _ => return None,
         })
     }
@@ -84,6 +96,11 @@ impl<'a> LegendReader<'a> {
         }
         let products = case.products.iter_enumerated().map(|(product, name)| (name.as_str(), product)).collect();
         Self { subjects, products, case, caps_deliveries: case.caps_deliveries(), last_flow: None }
+    }
+
+    /// The entries from here on are of another period.
+    pub fn start_again(&mut self) {
+        self.last_flow = None;
     }
 
     /// The next entry's activity; `None` if the case has no such thing.

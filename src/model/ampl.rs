@@ -10,16 +10,16 @@ use typed_index_collections::TiVec;
 
 use super::features::expansion::most_expansion;
 use super::names::{Tokens, tokens};
-use super::program::NetworkProgram;
+use super::period::PeriodProgram;
 use super::situation::Situation;
+use super::tree_program::TreeProgram;
 use crate::case::{
-    Case, EconomyId, Facility, InputColumn, ProductId, Rule, Scenario, Site, Standing, Subject, Unstated,
+    Case, EconomyId, Facility, InputColumn, PeriodId, ProductId, Rule, Scenario, Site, Standing, Subject, Unstated,
 };
 use crate::ids::ScenarioId;
 use crate::objectives::{Spread, Target};
 use crate::templates::{TemplateFamily, Templates};
 use crate::text::exact;
-use crate::two_stage::TwoStage;
 use crate::two_stage::extensive::room_for_waste;
 
 struct AmplData<'a> {
@@ -27,7 +27,8 @@ struct AmplData<'a> {
     is_of_the_paper: bool,
     tokens: Tokens,
     economies: TiVec<EconomyId, String>,
-    situations: TiVec<EconomyId, Situation<'a>>,
+    /// For each period.
+    situations: TiVec<EconomyId, Vec<Situation<'a>>>,
 }
 
 impl AmplData<'_> {
@@ -64,6 +65,11 @@ impl AmplData<'_> {
         format!("'{}'", Some(self.tokens.product(product)).filter(|token| !token.is_empty()).unwrap_or("goods"))
     }
 
+    /// A key with its period, which the paper's model hasn't.
+    fn timed(&self, key: &str, period: PeriodId) -> String {
+        if self.is_of_the_paper { key.to_owned() } else { format!("{key} {}", period.0 + 1).trim_start().to_owned() }
+    }
+
     /// A number that does for an unlimited value, which the .mod can't multiply by a binary.
     fn stand_in(&self, subject: Subject, column: &InputColumn, product: ProductId, at: &Situation) -> f64 {
         match (subject, column.name) {
@@ -85,23 +91,29 @@ impl AmplData<'_> {
             let default = column.default_value().or((column.unstated == Unstated::Zero).then_some(0.0));
             for product in self.case.products.keys().take(if column.by_product { usize::MAX } else { 1 }) {
                 let key = if column.by_product { format!("{key} {}", self.product(product)) } else { key.clone() };
-                for (economy, at) in
-                    self.economies.iter().zip(&self.situations).take(if column.by_scenario { usize::MAX } else { 1 })
-                {
-                    let Some(value) = values.stated(product, at.economy).filter(|&value| Some(value) != default) else {
-                        continue;
-                    };
-                    let value = if value.is_finite() { value } else { self.stand_in(subject, column, product, at) };
-                    lines.push(match column.by_scenario {
-                        true => format!("{key} {economy} {}", exact(value)),
-                        false => format!("{key} {}", exact(value)),
-                    });
+                let count = |varies: bool| if varies { usize::MAX } else { 1 };
+                for (economy, periods) in self.economies.iter().zip(&self.situations).take(count(column.by_scenario)) {
+                    for at in periods.iter().take(count(column.by_period)) {
+                        // A contract that is needed in one period is needed in all.
+                        let is_free = column.name == "fixed_cost" && values.is_ever_stated();
+                        let stated = values.stated(product, at.when).or(is_free.then_some(0.0));
+                        let Some(value) = stated.filter(|&value| Some(value) != default) else { continue };
+                        let value = if value.is_finite() { value } else { self.stand_in(subject, column, product, at) };
+                        let key = if column.by_period { self.timed(&key, at.when.period) } else { key.clone() };
+                        lines.push(match column.by_scenario {
+                            true => format!("{key} {economy} {}", exact(value)),
+                            false => format!("{key} {}", exact(value)),
+                        });
+                    }
                 }
             }
         }
-        let reaches = self.economies.iter().zip(&self.situations);
-        parameters
-            .insert("most_flow", reaches.map(|(name, at)| format!("{name} {}", exact(at.total_reach()))).collect());
+        let reaches = self.economies.iter().zip(&self.situations).flat_map(|(name, periods)| {
+            periods
+                .iter()
+                .map(move |at| format!("{} {name} {}", self.timed("", at.when.period), exact(at.total_reach())))
+        });
+        parameters.insert("most_flow", reaches.map(|line| line.trim_start().to_owned()).collect());
         // Overridden templates may name a parameter that this case has no site for.
         Case::parameter_columns().filter_map(name_of).for_each(|name| _ = parameters.entry(name).or_default());
         parameters
@@ -112,15 +124,24 @@ impl AmplData<'_> {
         let those =
             |test: fn(&Facility) -> bool| self.keys(case.facilities.keys().filter(|&id| test(&case.facilities[id])));
         let scenario = |scenario: &Scenario| {
-            let (economy, failed) = (&self.economies[scenario.economy], self.keys(scenario.failed.iter().copied()));
-            json!({"economy": economy, "probability": exact(scenario.probability), "failed": failed})
+            let failed =
+                Value::from_iter(scenario.failures.iter().map(|&(site, first)| self.timed(&self.key(site), first)));
+            json!({"economy": self.economies[scenario.economy], "probability": exact(scenario.probability), "failed": failed})
         };
         let rule = |rule: &Rule| {
             let members = self.keys(rule.facilities.iter().copied());
             json!({"members": members, "min": rule.min, "max": rule.max.min(case.facilities.len())})
         };
-        let fixed_costs = (case.sizes.iter_enumerated()).map(|(id, size)| {
-            format!("{} {}", self.key(id), exact(size.fixed_cost.value() + size.opening_cost.value()))
+        // The paper's model has one cost for building.
+        let fixed_costs = case.sizes.iter_enumerated().flat_map(|(id, size)| {
+            case.periods.keys().map(move |period| {
+                let opening_cost = if self.is_of_the_paper { size.opening_cost.in_period(period) } else { 0.0 };
+                format!(
+                    "{} {}",
+                    self.timed(&self.key(id), period),
+                    exact(size.fixed_cost.in_period(period) + opening_cost)
+                )
+            })
         });
         let mut network = json!({
             "sets": {
@@ -159,6 +180,8 @@ impl AmplData<'_> {
             levels().flat_map(|(key, level)| level.customers.iter().map(move |&id| format!("{key} {}", self.key(id))));
         network["sets"]["SINGLE_SOURCED"] =
             json!(self.keys(case.customers.keys().filter(|&id| case.customers[id].is_single_sourced)));
+        network["sets"]["EXISTING"] =
+            json!(self.keys(case.facilities.keys().filter(|&id| case.facilities[id].is_existing)));
         network["sets"]["LEVELS"] = levels().map(|(key, _)| key).collect();
         network["tuples"] = json!({
             "SIZES": self.keys(case.sizes.keys()),
@@ -173,20 +196,43 @@ impl AmplData<'_> {
         };
         add("quantity", &mut parts.clone());
         add("distance", &mut case.lanes.iter_enumerated().filter_map(|(id, lane)| Some((self.key(id), lane.length?))));
-        add("share", &mut levels().map(|(key, level)| (key, level.share)));
+        let periods = || case.periods.keys();
+        add(
+            "share",
+            &mut levels()
+                .flat_map(|(key, level)| periods().map(move |it| (self.timed(&key, it), level.share.in_period(it)))),
+        );
+        let timed_rules = (1..).zip(&case.rules).filter_map(|(number, rule)| Some((number, rule.period?)));
+        add(
+            "rule_period",
+            &mut timed_rules.map(|(number, period): (usize, _)| (number.to_string(), (period.0 + 1) as f64)),
+        );
+        add("discount", &mut periods().map(|it| (self.timed("", it), case.periods[it].discount_factor)));
         add("service_distance", &mut levels().map(|(key, level)| (key, level.distance)));
+        network["periods"] = json!(case.periods.len());
         network["capped"] = json!(u8::from(case.caps_deliveries()));
         network["carbon_price"] = json!(exact(case.carbon_price));
         network["emissions_limit"] = json!(case.emissions_limit.map(exact));
     }
 }
 
+/// Lines of a scenario, a period, and an earlier scenario that must be operated alike then.
+fn look_alikes(case: &Case, target: &Target) -> Vec<String> {
+    let Some(tree) = TreeProgram::tree_for(case, target) else { return Vec::new() };
+    let nodes =
+        tree.paths.iter_enumerated().flat_map(|(scenario, path)| path.iter().map(move |&node| (scenario, node)));
+    let shared = nodes
+        .map(|(scenario, node)| (scenario, &tree.nodes[node]))
+        .filter(|(scenario, node)| node.scenario != *scenario);
+    shared.map(|(scenario, node)| format!("{} {} {}", scenario.0 + 1, node.period.0 + 1, node.scenario.0 + 1)).collect()
+}
+
 /// The text of the .mod and of the .dat.
-pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
-    let (case, magnitudes) = (program.case, program.magnitudes());
+pub fn write(program: &dyn PeriodProgram, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
+    let (case, magnitudes) = (program.period_model().case, program.magnitudes());
     let economies = tokens(case.economies.iter().map(|economy| economy.name.as_str()));
     // The first scenarios are the economies, in order.
-    let situation = |economy: EconomyId| program.situation(ScenarioId(economy.0), room_for_waste(target, magnitudes));
+    let situation = |economy: EconomyId| program.situations(ScenarioId(economy.0), room_for_waste(target, magnitudes));
     let data = AmplData {
         case,
         is_of_the_paper: case.fits_the_paper(),
@@ -201,6 +247,7 @@ pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &
     let context = json!({
         "name": name,
         "network": data.network(),
+        "look_alikes": look_alikes(case, target),
         "aims": Value::from_iter(aims),
         "has_w": target.weighted().next().is_some() && !target.is_mean_alone(),
         "mean_alone": target.is_mean_alone(),
@@ -208,7 +255,7 @@ pub fn write(program: &NetworkProgram, target: &Target, name: &str, templates: &
         "alpha": exact(target.alpha),
         "money": exact(magnitudes.goal_scale(None).money),
         "most_cost": exact(magnitudes.most_cost),
-        "variance_factor": exact(program.probabilities().variance_factor),
+        "variance_factor": exact(case.probabilities().variance_factor),
     });
     let fill = |template: &str| templates.fill(template, TemplateFamily::Ampl, Serde(&context));
     let stem = if data.is_of_the_paper { "model" } else { "network" };

@@ -1,4 +1,4 @@
-//! Where products share no limit, a scenario's LP is a minimum cost flow for each. This solves it so.
+//! Where products share no limit, a period's LP is a minimum cost flow for each. This solves it so.
 //!
 //! The answer is in the LP's own columns and rows, and is held to the same duality check as any solver's.
 
@@ -11,7 +11,7 @@ use super::builder::ModelBuilder;
 use super::features::{balance, capacity, contracts, demand, expansion, lanes, production, sourcing, supply};
 use super::recourse_rows::RecourseRows;
 use super::row_label::RowLabel;
-use crate::case::{Case, CustomerId, FacilityId, ProductId, Site, Subject, SupplierId};
+use crate::case::{Case, CustomerId, FacilityId, ProductId, Site, Subject, SupplierId, When};
 use crate::ids::ScenarioId;
 use crate::program::{Lp, Sense, Vertex};
 use crate::solver::HotStart;
@@ -70,6 +70,8 @@ struct ProductFlow {
 
 pub struct AsFlow<'a> {
     case: &'a Case,
+    /// Whose numbers each LP has.
+    whens: TiVec<ScenarioId, When>,
     layers: TiVec<ProductId, ProductFlow>,
     /// The column of each facility's expansion. Only one product may have any, so that is also its arc.
     expansions: TiVec<FacilityId, Option<usize>>,
@@ -77,18 +79,18 @@ pub struct AsFlow<'a> {
 
 impl<'a> AsFlow<'a> {
     /// `None` if a row ties products together, or is of another kind.
-    pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows) -> Option<Self> {
+    pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows, whens: TiVec<ScenarioId, When>) -> Option<Self> {
         let case = Some(model.case).filter(|case| case.bills.is_empty())?;
         let (layers, expansions) =
             (ti_vec![ProductFlow::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
-        let mut flow = Self { case, layers, expansions };
+        let mut flow = Self { case, whens, layers, expansions };
         for (column, &activity) in model.activities.iter().enumerate() {
             let (product, from, to) = match activity {
                 Activity::Ship(lane, product) => {
                     (product, flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to))
                 }
                 Activity::Make(id) => (case.processes[id].product, SOURCE, flow.entry(case.processes[id].facility)),
-                Activity::Handle(..) => return None,
+                Activity::Handle(..) | Activity::Keep(..) | Activity::Inherit(..) | Activity::Lose(..) => return None,
                 Activity::Overpay(_, product) => (product, SOURCE, SOURCE),
                 Activity::Short(customer, product) => (product, SOURCE, flow.entry(customer)),
                 Activity::Expand(facility) => {
@@ -150,8 +152,8 @@ impl<'a> AsFlow<'a> {
 
     /// The amounts on a layer's arcs, and the duals of its rows.
     fn solve_layer(&self, layer: &ProductFlow, scenario: ScenarioId, lp: &Lp, basis: &mut FlowBasis) -> Option<Vertex> {
-        let (case, economy) = (self.case, self.case.scenarios[scenario].economy);
-        let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), economy);
+        let (case, when) = (self.case, self.whens[scenario]);
+        let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), when);
         let free =
             |from: usize, to: usize, capacity: f64| FlowArc { from: from as u32, to: to as u32, cost: 0.0, capacity };
         let arc = |&(column, from, to): &(u32, u32, u32)| FlowArc {

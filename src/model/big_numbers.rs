@@ -5,7 +5,7 @@
 use indexmap::IndexMap;
 
 use super::checker::VerifiedPlan;
-use crate::case::{Case, EconomyId};
+use crate::case::{Case, When};
 
 /// How many times a low lane cost an ordinary unit cost can be.
 const ORDINARY_RANGE: f64 = 1e4;
@@ -34,7 +34,7 @@ impl BigNumbers {
         let mut cheapest = vec![f64::INFINITY; case.site_count()];
         for lane in &case.lanes {
             let site = case.position(lane.to);
-            let costs = case.products.keys().filter_map(|product| lane.cost.stated(product, EconomyId(0)));
+            let costs = case.products.keys().filter_map(|product| lane.cost.stated(product, When::default()));
             let real = costs.filter(|&cost| cost > 0.0 && !is_all_nines(cost) && !is_large_and_round(cost));
             cheapest[site] = real.fold(cheapest[site], f64::min);
         }
@@ -62,26 +62,31 @@ impl BigNumbers {
 
     /// A sentence that names the forbidding prices which a plan pays, if there are any.
     pub fn warning(self, case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Option<String> {
-        let mut paid: IndexMap<String, (f64, &str)> = IndexMap::new();
-        for ((scenario, operation), breakdown) in case.scenarios.iter().zip(&plan.operations).zip(breakdowns) {
-            let mut pay = |price: Option<f64>, quantity: f64, what: &dyn Fn() -> String| {
-                if let Some(price) = price.filter(|&price| quantity > 0.0 && self.forbids(price)) {
-                    let most = paid.entry(format!("{} at {price} a unit", what())).or_insert((0.0, ""));
-                    *most = if quantity > most.0 { (quantity, &scenario.name) } else { *most };
+        let mut paid: IndexMap<String, (f64, String)> = IndexMap::new();
+        for (id, scenario) in case.scenarios.iter_enumerated() {
+            for (period, operation) in plan.operations[id].iter_enumerated() {
+                let when = scenario.when(period);
+                let mut pay = |price: Option<f64>, quantity: f64, what: &dyn Fn() -> String| {
+                    if let Some(price) = price.filter(|&price| quantity > 0.0 && self.forbids(price)) {
+                        let most = paid.entry(format!("{} at {price} a unit", what())).or_default();
+                        if quantity > most.0 {
+                            let named = (case.scenarios.len() > 1).then(|| format!(" in scenario {}", scenario.name));
+                            *most = (quantity, case.in_period(period) + &named.unwrap_or_default());
+                        }
+                    }
+                };
+                for (&(lane, product), &quantity) in &operation.flows {
+                    let name = || format!("the lane {}", case.lane_name(lane));
+                    pay(case.lanes[lane].cost.stated(product, when), quantity, &name);
                 }
-            };
-            for (&(lane, product), &quantity) in &operation.flows {
-                let name = || format!("the lane {}", case.lane_name(lane));
-                pay(case.lanes[lane].cost.stated(product, scenario.economy), quantity, &name);
-            }
-            for &((customer, product), quantity) in &breakdown.unmet {
-                let customer = &case.customers[customer];
-                let shortage = || format!("a shortage{} at {}", case.of_product(product), customer.name);
-                pay(customer.shortage_cost.stated(product, scenario.economy), quantity, &shortage);
+                for &((customer, product), quantity) in &breakdowns[id].0[period].unmet {
+                    let customer = &case.customers[customer];
+                    let shortage = || format!("a shortage{} at {}", case.of_product(product), customer.name);
+                    pay(customer.shortage_cost.stated(product, when), quantity, &shortage);
+                }
             }
         }
-        let described = |(what, (quantity, scenario)): (&String, &(f64, &str))| {
-            let when = if case.scenarios.len() > 1 { format!(" in scenario {scenario}") } else { String::new() };
+        let described = |(what, (quantity, when)): (&String, &(f64, String))| {
             format!("{what} (quantity {}{when})", *quantity as f32)
         };
         let mut named: Vec<String> = paid.iter().take(MOST_NAMED).map(described).collect();

@@ -1,8 +1,8 @@
-//! What one scenario of a plan comes to.
+//! What one period of a plan comes to, and one scenario.
 
 use typed_index_collections::TiVec;
 
-use crate::case::{CustomerId, FacilityId, ProductId};
+use crate::case::{CustomerId, FacilityId, PeriodId, ProductId};
 
 /// Run folders store costs in this order, so a new kind goes last.
 #[derive(Debug, Clone, Copy)]
@@ -19,11 +19,12 @@ pub enum CostKind {
     Carbon,
     /// At most 0.
     Revenue,
+    Holding,
 }
 
 impl CostKind {
     /// Their columns' names in tables.
-    pub const NAMES: [&str; 11] = [
+    pub const NAMES: [&str; 12] = [
         "investment",
         "purchase",
         "freight",
@@ -35,15 +36,20 @@ impl CostKind {
         "closing",
         "carbon",
         "revenue",
+        "holding",
     ];
     /// So many of them, from the first, are the paper's.
     pub const OF_THE_PAPER: usize = 6;
 }
 
-/// One scenario's cost by kind, and the totals that were checked.
+pub type CostsByKind = [f64; CostKind::NAMES.len()];
+
+/// One period's cost by kind, and the totals that were checked.
 #[derive(Debug, Clone, Default)]
 pub struct Breakdown {
-    pub costs: [f64; CostKind::NAMES.len()],
+    /// Before discounting.
+    pub costs: CostsByKind,
+    pub discount_factor: f64,
     pub emissions: f64,
     pub demand: f64,
     /// Demand that is not delivered, ascending by customer and product.
@@ -52,6 +58,8 @@ pub struct Breakdown {
     pub loads: TiVec<FacilityId, f64>,
     /// For each service level, the share of its demand that arrives from near enough.
     pub served: Vec<f64>,
+    /// At the end, over all facilities and products.
+    pub stock: f64,
 }
 
 impl Breakdown {
@@ -63,8 +71,42 @@ impl Breakdown {
         self.costs.iter().sum()
     }
 
+    pub fn total_unmet(&self) -> f64 {
+        self.unmet.iter().map(|(_, quantity)| quantity).sum()
+    }
+}
+
+pub fn fill_rate(unmet: f64, demand: f64) -> f64 {
+    if demand > 0.0 { 1.0 - unmet / demand } else { 1.0 }
+}
+
+/// The periods of one scenario.
+#[derive(Debug, Clone)]
+pub struct ScenarioBreakdown(pub TiVec<PeriodId, Breakdown>);
+
+impl ScenarioBreakdown {
+    pub fn sum(&self, of: impl Fn(&Breakdown) -> f64) -> f64 {
+        self.0.iter().map(of).sum()
+    }
+
+    /// Discounted.
+    pub fn costs(&self) -> CostsByKind {
+        std::array::from_fn(|kind| self.sum(|period| period.discount_factor * period.costs[kind]))
+    }
+
+    pub fn total(&self) -> f64 {
+        self.costs().iter().sum()
+    }
+
+    pub fn emissions(&self) -> f64 {
+        self.sum(|period| period.emissions)
+    }
+
+    pub fn demand(&self) -> f64 {
+        self.sum(|period| period.demand)
+    }
+
     pub fn fill_rate(&self) -> f64 {
-        let unmet: f64 = self.unmet.iter().map(|(_, quantity)| quantity).sum();
-        if self.demand > 0.0 { 1.0 - unmet / self.demand } else { 1.0 }
+        fill_rate(self.sum(Breakdown::total_unmet), self.demand())
     }
 }

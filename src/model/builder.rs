@@ -1,11 +1,13 @@
 //! Takes the features' declarations: decisions, columns with their costs, bounds and gates, and rows.
+//!
+//! Decisions, columns and rows are declared once, and stand for those of every period.
 
 use super::activity::Activity;
 use super::expression::{Limit, Number, Relation, Sum};
-use super::names::Tokens;
+use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
 use super::situation::Situation;
-use crate::case::{Case, Choice};
+use crate::case::{Case, Choice, PeriodId};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense};
 use crate::two_stage::{Decision, FirstStage, Gate, Gates};
@@ -45,6 +47,8 @@ impl<'a> PerColumn<'a> {
 pub struct RecourseRow<'a> {
     pub label: RowLabel<'a>,
     pub sum: Sum<'a>,
+    /// The columns of the period before that are added to the sum.
+    pub carried: Vec<ColumnId>,
     pub sense: Sense,
     pub limit: Limit<'a>,
 }
@@ -52,8 +56,9 @@ pub struct RecourseRow<'a> {
 pub struct ModelBuilder<'a> {
     pub case: &'a Case,
     pub tokens: Tokens,
+    /// The decisions of the first period, then those of the second, and so on.
     pub first_stage: FirstStage,
-    /// What each decision stands for, ascending.
+    /// What each decision of a period stands for, ascending.
     pub(super) choices: Vec<Choice>,
     pub(super) activities: Vec<Activity>,
     pub(super) gates: Gates,
@@ -67,8 +72,10 @@ impl<'a> ModelBuilder<'a> {
     pub fn new(case: &'a Case) -> Self {
         let (tokens, choices) = (Tokens::of(case), case.choices());
         let mut first_stage = FirstStage::default();
-        for &choice in &choices {
-            first_stage.add_decision(Decision::free(tokens.of_choice(choice), 0.0));
+        for suffix in case.periods.keys().map(|period| period_suffix(case, period)) {
+            for &choice in &choices {
+                first_stage.add_decision(Decision::free(tokens.of_choice(choice) + &suffix, 0.0));
+            }
         }
         Self {
             case,
@@ -89,9 +96,44 @@ impl<'a> ModelBuilder<'a> {
         self.choices.binary_search(&choice).ok().map(DecisionId)
     }
 
-    /// Adds to what taking a decision costs.
-    pub fn charge_decision(&mut self, decision: DecisionId, cost: f64) {
-        self.first_stage.decisions[decision.0].cost += cost;
+    /// A decision's place in the first stage.
+    pub fn in_period(&self, decision: DecisionId, period: PeriodId) -> DecisionId {
+        DecisionId(period.0 * self.choices.len() + decision.0)
+    }
+
+    pub fn decision_mut(&mut self, decision: DecisionId, period: PeriodId) -> &mut Decision {
+        let place = self.in_period(decision, period);
+        &mut self.first_stage.decisions[place.0]
+    }
+
+    /// Adds a cost for each period in which a decision is taken.
+    pub fn charge_decision(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
+        for (period, own) in self.case.periods.iter_enumerated() {
+            self.decision_mut(decision, period).cost += own.discount_factor * cost(period);
+        }
+    }
+
+    /// Adds a cost for the first period in which a decision is taken. Rows must keep it taken from then on.
+    pub fn charge_start(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
+        let periods = &self.case.periods;
+        let discounted = |period: PeriodId| periods.get(period).map_or(0.0, |own| own.discount_factor * cost(period));
+        // Taking it in a period costs that period's start, and saves the next one's.
+        for period in periods.keys() {
+            self.decision_mut(decision, period).cost += discounted(period) - discounted(PeriodId(period.0 + 1));
+        }
+    }
+
+    /// A row on the decisions of one period.
+    pub fn add_design_row(
+        &mut self,
+        (name, period): (&str, PeriodId),
+        terms: impl IntoIterator<Item = (DecisionId, f64)>,
+        sense: Sense,
+        rhs: f64,
+    ) {
+        let terms =
+            Vec::from_iter(terms.into_iter().map(|(decision, value)| (self.in_period(decision, period), value)));
+        self.first_stage.add_row(format!("{name}{}", period_suffix(self.case, period)), terms, sense, rhs);
     }
 
     /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
@@ -121,9 +163,20 @@ impl<'a> ModelBuilder<'a> {
 
     /// A row without columns is left out, unless it can fail to hold.
     pub fn add_row(&mut self, label: RowLabel<'a>, sum: Sum<'a>, relation: Relation<impl Into<Limit<'a>>>) {
+        self.add_row_after(label, &[], sum, relation);
+    }
+
+    /// A row whose left side starts with some columns of the period before, if there is one.
+    pub fn add_row_after(
+        &mut self,
+        label: RowLabel<'a>,
+        before: &[ColumnId],
+        sum: Sum<'a>,
+        relation: Relation<impl Into<Limit<'a>>>,
+    ) {
         let (sense, limit) = relation.split();
-        if !sum.0.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
-            self.rows.push(RecourseRow { label, sum, sense, limit: limit.into() });
+        if !sum.0.is_empty() || !before.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
+            self.rows.push(RecourseRow { label, sum, carried: before.to_vec(), sense, limit: limit.into() });
         }
     }
 }

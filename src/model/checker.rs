@@ -6,9 +6,12 @@ use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::breakdown::{Breakdown, CostKind};
+use super::breakdown::{Breakdown, CostKind, ScenarioBreakdown};
 use super::plan::{Operation, Plan};
-use crate::case::{Case, Choice, CustomerId, FacilityId, LaneId, NetworkDesign, ProductId, Scenario, Site, SupplierId};
+use crate::case::{
+    Case, Choice, CustomerId, FacilityId, LaneId, NetworkDesign, PeriodId, ProductId, RoadMap, Scenario, Site,
+    SupplierId, Varying, When,
+};
 use crate::ids::ScenarioId;
 use crate::tolerances::CHECKED_TO;
 
@@ -26,12 +29,12 @@ impl Tolerance {
 /// A plan that the checker has passed.
 pub struct VerifiedPlan {
     pub plan: Plan,
-    pub breakdowns: TiVec<ScenarioId, Breakdown>,
+    pub breakdowns: TiVec<ScenarioId, ScenarioBreakdown>,
 }
 
 impl VerifiedPlan {
     pub fn costs(&self) -> Vec<f64> {
-        self.breakdowns.iter().map(Breakdown::total).collect()
+        self.breakdowns.iter().map(ScenarioBreakdown::total).collect()
     }
 }
 
@@ -42,13 +45,16 @@ pub struct Checker<'a> {
 
 type ByProduct<Id> = TiVec<Id, TiVec<ProductId, f64>>;
 
-/// One scenario of a plan, as far as it has been checked.
+/// One period of one scenario of a plan, as far as it has been checked.
 struct Audit<'a> {
     case: &'a Case,
     tolerance: Tolerance,
     design: &'a NetworkDesign,
     scenario: &'a Scenario,
+    when: When,
     operation: &'a Operation,
+    /// That of the period before.
+    previous: Option<&'a Operation>,
     supplied: ByProduct<SupplierId>,
     /// By a lane, or made there.
     entering: ByProduct<FacilityId>,
@@ -63,49 +69,92 @@ impl Checker<'_> {
     /// The plan with each scenario's breakdown, or the first thing that is wrong with it.
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
         let case = self.case;
-        if let Some(rule) = case.broken_rule(&plan.design) {
+        if let Some(rule) = case.broken_rule(&plan.road_map) {
             bail!("the design isn't allowed: {rule}");
         }
-        ensure!(plan.operations.len() == case.scenarios.len(), "the plan doesn't cover every scenario");
-        let (fixed, caps_deliveries) = (self.fixed_costs(&plan.design), case.caps_deliveries());
-        let check = |(scenario, operation): (&Scenario, &Operation)| {
+        let is_whole = plan.operations.len() == case.scenarios.len()
+            && plan.operations.iter().all(|operations| operations.len() == case.periods.len());
+        ensure!(is_whole, "the plan doesn't cover every scenario");
+        let fixed: TiVec<PeriodId, _> = case.periods.keys().map(|it| self.fixed_costs(&plan.road_map, it)).collect();
+        let caps_deliveries = case.caps_deliveries();
+        let check = |(scenario, operations): (&Scenario, &TiVec<PeriodId, Operation>)| {
             let zeros = |sites: usize| vec![ti_vec![0.0; case.products.len()]; sites];
-            let audit = Audit {
+            let audit = |period: PeriodId| Audit {
                 case,
                 tolerance: self.tolerance,
-                design: &plan.design,
+                design: &plan.road_map.0[period],
                 scenario,
-                operation,
+                when: scenario.when(period),
+                operation: &operations[period],
+                previous: period.previous().map(|before| &operations[before]),
                 supplied: zeros(case.suppliers.len()).into(),
                 entering: zeros(case.facilities.len()).into(),
                 leaving: zeros(case.facilities.len()).into(),
                 delivered: zeros(case.customers.len()).into(),
                 carried: ti_vec![0.0; case.lanes.len()],
-                found: fixed.clone(),
+                found: fixed[period].clone(),
             };
-            audit.run(caps_deliveries).with_context(|| format!("in scenario {}", scenario.name))
+            let place = |period: Option<PeriodId>| {
+                format!("in scenario {}{}", scenario.name, period.map(|it| case.in_period(it)).unwrap_or_default())
+            };
+            let periods = case.periods.keys().map(|it| audit(it).run(caps_deliveries).with_context(|| place(Some(it))));
+            let breakdown = ScenarioBreakdown(periods.collect::<Result<_>>()?);
+            self.emissions(&breakdown).with_context(|| place(None))?;
+            Ok(breakdown)
         };
         // Collected in order first, so that the mistake reported is the same on any number of threads.
         let results: Vec<_> = case.scenarios.raw.par_iter().zip(&plan.operations.raw).map(check).collect();
         Ok(VerifiedPlan { breakdowns: results.into_iter().collect::<Result<_>>()?, plan })
     }
 
-    fn fixed_costs(&self, design: &NetworkDesign) -> Breakdown {
-        let (case, mut fixed) = (self.case, Breakdown::default());
-        for &choice in &design.0 {
+    /// As [`Self::verify`], for a plan that must not depend on what is yet to happen.
+    pub fn verify_without_foresight(&self, plan: Plan) -> Result<VerifiedPlan> {
+        let (case, tree, verified) = (self.case, self.case.scenario_tree(), self.verify(plan)?);
+        let operations = &verified.plan.operations;
+        for (scenario, path) in tree.paths.iter_enumerated() {
+            for node in path.iter().map(|&node| &tree.nodes[node]) {
+                let [one, other] = [node.scenario, scenario].map(|it| &case.scenarios[it].name);
+                let is_alike = operations[scenario][node.period] == operations[node.scenario][node.period];
+                ensure!(
+                    is_alike,
+                    "scenarios {one} and {other} look alike{}, and are operated differently",
+                    case.in_period(node.period)
+                );
+            }
+        }
+        Ok(verified)
+    }
+
+    fn fixed_costs(&self, road_map: &RoadMap, period: PeriodId) -> Breakdown {
+        let (case, discount_factor) = (self.case, self.case.periods[period].discount_factor);
+        let mut fixed = Breakdown { discount_factor, ..Breakdown::default() };
+        for &choice in &road_map.0[period].0 {
+            let once = |cost: &Varying| if road_map.starts(choice, period) { cost.in_period(period) } else { 0.0 };
             match choice {
                 Choice::Open(size) => {
                     let size = &case.sizes[size];
-                    fixed.add(CostKind::Investment, size.fixed_cost.value() + size.opening_cost.value());
-                    fixed.emissions += size.fixed_emissions.value();
+                    fixed.add(CostKind::Investment, size.fixed_cost.in_period(period) + once(&size.opening_cost));
+                    fixed.emissions += size.fixed_emissions.in_period(period);
                 }
-                Choice::Close(id) => fixed.add(CostKind::Closing, case.facilities[id].closing_cost.value()),
-                Choice::ContractSupplier(id) => fixed.add(CostKind::Contracts, case.suppliers[id].fixed_cost.value()),
-                Choice::ContractLane(id) => fixed.add(CostKind::Contracts, case.lanes[id].fixed_cost.value()),
+                Choice::Close(id) => fixed.add(CostKind::Closing, once(&case.facilities[id].closing_cost)),
+                Choice::ContractSupplier(id) => {
+                    fixed.add(CostKind::Contracts, case.suppliers[id].fixed_cost.in_period(period))
+                }
+                Choice::ContractLane(id) => fixed.add(CostKind::Contracts, case.lanes[id].fixed_cost.in_period(period)),
                 Choice::Source(..) => {}
             }
         }
         fixed
+    }
+
+    fn emissions(&self, scenario: &ScenarioBreakdown) -> Result<()> {
+        let (emissions, limit) = (scenario.emissions(), self.case.emissions_limit.unwrap_or(f64::INFINITY));
+        let Tolerance { share, quantity } = self.tolerance;
+        // They are in units of their own, so the tolerance is for as much as a quantity's worth of them in each period.
+        let slack =
+            quantity * emissions / (scenario.demand() / scenario.0.len() as f64).max(f64::MIN_POSITIVE).max(quantity);
+        ensure!(emissions * (1.0 - share) <= limit + slack, "it emits {emissions}, over the limit of {limit}");
+        Ok(())
     }
 }
 
@@ -114,10 +163,14 @@ impl Audit<'_> {
         value <= limit + self.tolerance.share * value.abs() + self.tolerance.quantity
     }
 
+    fn has_failed(&self, site: impl Into<Site>) -> bool {
+        self.scenario.has_failed(site, self.when.period)
+    }
+
     fn run(mut self, caps_deliveries: bool) -> Result<Breakdown> {
-        let Operation { flows, production, shortfalls, expansions } = self.operation;
-        for quantity in flows.values().chain(production.values()).chain(shortfalls.values()).chain(expansions.values())
-        {
+        let Operation { flows, production, shortfalls, expansions, stock } = self.operation;
+        let moved = flows.values().chain(production.values()).chain(shortfalls.values());
+        for quantity in moved.chain(expansions.values()).chain(stock.values()) {
             ensure!(quantity.is_finite() && *quantity >= 0.0, "a quantity is {quantity}");
         }
         self.flows()?;
@@ -127,16 +180,16 @@ impl Audit<'_> {
         self.case.facilities.keys().try_for_each(|facility| self.facility(facility))?;
         self.customers(caps_deliveries)?;
         self.service_levels()?;
-        self.emissions()?;
+        self.found.add(CostKind::Carbon, self.case.carbon_price * self.found.emissions);
         Ok(self.found)
     }
 
     fn flows(&mut self) -> Result<()> {
-        let (case, economy) = (self.case, self.scenario.economy);
+        let (case, when) = (self.case, self.when);
         for (&(index, product), &quantity) in &self.operation.flows {
             let lane = &case.lanes[index];
             let name = || format!("the lane {}", case.lane_name(index));
-            let (flat, rate) = (lane.cost.stated(product, economy), lane.cost_per_distance.stated(product, economy));
+            let (flat, rate) = (lane.cost.stated(product, when), lane.cost_per_distance.stated(product, when));
             ensure!(
                 flat.or(rate).is_some() || self.at_most(quantity, 0.0),
                 "{} is closed, and carries {quantity}",
@@ -145,8 +198,7 @@ impl Audit<'_> {
             let per_unit = |flat: f64, rate: f64| flat + rate * lane.length.unwrap_or(0.0);
             self.found.add(CostKind::Freight, per_unit(flat.unwrap_or(0.0), rate.unwrap_or(0.0)) * quantity);
             self.found.emissions +=
-                per_unit(lane.emissions.at(product, economy), lane.emissions_per_distance.at(product, economy))
-                    * quantity;
+                per_unit(lane.emissions.at(product, when), lane.emissions_per_distance.at(product, when)) * quantity;
             self.carried[index] += quantity;
             match lane.from {
                 Site::Supplier(supplier) => self.supplied[supplier][product] += quantity,
@@ -163,10 +215,10 @@ impl Audit<'_> {
     }
 
     fn lanes(&self) -> Result<()> {
-        let (case, economy) = (self.case, self.scenario.economy);
+        let (case, when) = (self.case, self.when);
         for (index, &carried) in self.carried.iter_enumerated().filter(|(_, carried)| **carried > 0.0) {
             let (lane, name) = (&case.lanes[index], || format!("the lane {}", case.lane_name(index)));
-            let (capacity, is_idle) = (lane.capacity.during(economy), self.at_most(carried, 0.0));
+            let (capacity, is_idle) = (lane.capacity.during(when), self.at_most(carried, 0.0));
             ensure!(self.at_most(carried, capacity), "{} carries {carried}, over its limit of {capacity}", name());
             let is_allowed = !lane.needs_contract() || self.design.has(Choice::ContractLane(index));
             ensure!(is_allowed || is_idle, "{} isn't contracted, and carries {carried}", name());
@@ -177,8 +229,7 @@ impl Audit<'_> {
         for &choice in &self.design.0 {
             let Choice::ContractLane(index) = choice else { continue };
             let (lane, carried) = (&case.lanes[index], self.carried[index]);
-            let (least, lapses) =
-                (lane.min_flow.during(economy), [lane.from, lane.to].map(|end| self.scenario.has_failed(end)));
+            let (least, lapses) = (lane.min_flow.during(when), [lane.from, lane.to].map(|end| self.has_failed(end)));
             let holds = lapses.contains(&true) || self.at_most(least, carried);
             ensure!(holds, "the lane {} carries {carried}, under its minimum of {least}", case.lane_name(index));
         }
@@ -186,21 +237,21 @@ impl Audit<'_> {
     }
 
     fn suppliers(&mut self) -> Result<()> {
-        let economy = self.scenario.economy;
+        let when = self.when;
         for (index, supplier) in self.case.suppliers.iter_enumerated() {
             let (name, is_hired) =
                 (&supplier.name, !supplier.needs_contract() || self.design.has(Choice::ContractSupplier(index)));
             for (product, &shipped) in self.supplied[index].iter_enumerated() {
-                let supply = if self.scenario.has_failed(index) { 0.0 } else { supplier.supply.at(product, economy) };
+                let supply = if self.has_failed(index) { 0.0 } else { supplier.supply.at(product, when) };
                 ensure!(
                     self.at_most(shipped, supply),
                     "{name} ships {shipped}{}, and has {supply}",
                     self.case.of_product(product)
                 );
-                self.found.add(CostKind::Purchase, supplier.unit_cost.at(product, economy) * shipped);
-                self.found.emissions += supplier.emissions.at(product, economy) * shipped;
+                self.found.add(CostKind::Purchase, supplier.unit_cost.at(product, when) * shipped);
+                self.found.emissions += supplier.emissions.at(product, when) * shipped;
             }
-            let (shipped, total) = (self.supplied[index].iter().sum(), supplier.total_supply.during(economy));
+            let (shipped, total) = (self.supplied[index].iter().sum(), supplier.total_supply.during(when));
             ensure!(self.at_most(shipped, total), "{name} ships {shipped} in all, and has {total}");
             ensure!(is_hired || self.at_most(shipped, 0.0), "{name} isn't contracted, and ships {shipped}");
         }
@@ -208,57 +259,101 @@ impl Audit<'_> {
     }
 
     fn production(&mut self) -> Result<()> {
-        let (case, economy) = (self.case, self.scenario.economy);
+        let (case, when) = (self.case, self.when);
         for (&index, &made) in &self.operation.production {
-            let (process, limit) = (&case.processes[index], case.processes[index].capacity.during(economy));
+            let (process, limit) = (&case.processes[index], case.processes[index].capacity.during(when));
             ensure!(self.at_most(made, limit), "{made}{} is made, over its limit of {limit}", case.process_name(index));
             self.entering[process.facility][process.product] += made;
             for &(component, quantity) in case.parts(process) {
                 self.leaving[process.facility][component] += quantity * made;
             }
-            self.found.add(CostKind::Production, process.unit_cost.during(economy) * made);
-            self.found.emissions += process.emissions.during(economy) * made;
+            self.found.add(CostKind::Production, process.unit_cost.during(when) * made);
+            self.found.emissions += process.emissions.during(when) * made;
         }
         Ok(())
     }
 
+    /// A facility's stock of each product before the period and after it. Empty if it has none to speak of.
+    fn stock(&mut self, index: FacilityId, works: bool) -> Result<TiVec<ProductId, (f64, f64)>> {
+        let (case, when, facility) = (self.case, self.when, &self.case.facilities[index]);
+        let (name, mut stock) = (&facility.name, TiVec::new());
+        let listed = self.operation.stock.range((index, ProductId(0))..).next().is_some_and(|(key, _)| key.0 == index);
+        for product in case.products.keys().filter(|_| listed || facility.holds_stock()) {
+            let held = |operation: &Operation| operation.stock.get(&(index, product)).copied().unwrap_or(0.0);
+            let before = match self.previous {
+                _ if self.has_failed(index) => 0.0,
+                Some(previous) => held(previous),
+                None if works => facility.initial_stock.at(product, when),
+                None => 0.0,
+            };
+            let (after, of, cost) =
+                (held(self.operation), || case.of_product(product), facility.holding_cost.stated(product, when));
+            let (least, most) = match cost.filter(|_| works) {
+                Some(_) => (facility.min_stock.at(product, when), facility.max_stock.at(product, when)),
+                None => (0.0, 0.0),
+            };
+            ensure!(self.at_most(after, most), "{name} holds {after}{}, over its limit of {most}", of());
+            ensure!(self.at_most(least, after), "{name} holds {after}{}, under its minimum of {least}", of());
+            self.found.add(CostKind::Holding, cost.unwrap_or(0.0) * after);
+            stock.push((before, after));
+        }
+        let (total, room) = (stock.iter().map(|it| it.1).sum(), facility.storage_capacity.during(when));
+        ensure!(self.at_most(total, room), "{name} holds {total} in all, over its storage capacity of {room}");
+        self.found.stock += total;
+        Ok(stock)
+    }
+
     fn facility(&mut self, index: FacilityId) -> Result<()> {
-        let (case, economy, facility) = (self.case, self.scenario.economy, &self.case.facilities[index]);
-        let (name, has_failed, mut load) = (&facility.name, self.scenario.has_failed(index), 0.0);
+        let (case, when, facility) = (self.case, self.when, &self.case.facilities[index]);
+        let (name, has_failed, mut load) = (&facility.name, self.has_failed(index), 0.0);
         let size = self.design.size_of(case, index).filter(|_| !has_failed).map(|size| &case.sizes[size]);
+        let stock = self.stock(index, size.is_some())?;
         for (product, &leaving) in self.leaving[index].iter_enumerated() {
             let (entering, of) = (self.entering[index][product], || case.of_product(product));
-            let balanced = self.at_most(entering, leaving) && self.at_most(leaving, entering);
-            ensure!(balanced, "{name} receives {entering}{} and ships {leaving}", of());
+            let (before, after) = stock.get(product).copied().unwrap_or_default();
+            let (had, gave) = (before + entering, leaving + after);
+            let stocks = || {
+                if stock.is_empty() {
+                    String::new()
+                } else {
+                    format!(", with {before} in stock before and {after} after")
+                }
+            };
+            ensure!(
+                self.at_most(had, gave) && self.at_most(gave, had),
+                "{name} receives {entering}{} and ships {leaving}{}",
+                of(),
+                stocks()
+            );
             let state = if has_failed { "has failed" } else { "isn't built" };
-            ensure!(size.is_some() || self.at_most(entering, 0.0), "{name} {state}, and handles {entering}");
+            ensure!(size.is_some() || self.at_most(had, 0.0), "{name} {state}, and handles {had}");
             if let Some(size) = size.filter(|_| !facility.uses_up(product)) {
-                let limit = facility.product_capacity.at(product, economy);
+                let limit = facility.product_capacity.at(product, when);
                 ensure!(self.at_most(entering, limit), "{name} handles {entering}{}, over its limit of {limit}", of());
-                load += facility.usage.at(product, economy) * entering;
-                self.found.add(CostKind::Processing, size.unit_cost.at(product, economy) * entering);
-                self.found.emissions += facility.emissions.at(product, economy) * entering;
+                load += facility.usage.at(product, when) * entering;
+                self.found.add(CostKind::Processing, size.unit_cost.at(product, when) * entering);
+                self.found.emissions += facility.emissions.at(product, when) * entering;
             }
         }
         let added = self.operation.expansions.get(&index).copied().unwrap_or(0.0);
-        let limit = size.map_or(0.0, |_| facility.expansion_limit.during(economy));
+        let limit = size.map_or(0.0, |_| facility.expansion_limit.during(when));
         ensure!(self.at_most(added, limit), "{name} expands by {added}, over its limit of {limit}");
         if let Some(size) = size {
-            let (least, capacity) = (size.min_throughput.during(economy), size.capacity.during(economy) + added);
+            let (least, capacity) = (size.min_throughput.during(when), size.capacity.during(when) + added);
             ensure!(self.at_most(load, capacity), "{name} uses {load} of a capacity of {capacity}");
             ensure!(self.at_most(least, load), "{name} handles {load}, under its minimum of {least}");
         }
-        self.found.add(CostKind::Expansion, facility.expansion_cost.during(economy) * added);
+        self.found.add(CostKind::Expansion, facility.expansion_cost.during(when) * added);
         self.found.loads.push(load);
         Ok(())
     }
 
     fn customers(&mut self, caps_deliveries: bool) -> Result<()> {
-        let economy = self.scenario.economy;
+        let when = self.when;
         for (index, customer) in self.case.customers.iter_enumerated() {
             for (product, &delivered) in self.delivered[index].iter_enumerated() {
-                let (name, demand, mut covered) = (&customer.name, customer.demand.at(product, economy), delivered);
-                if let Some(penalty) = customer.shortage_cost.stated(product, economy) {
+                let (name, demand, mut covered) = (&customer.name, customer.demand.at(product, when), delivered);
+                if let Some(penalty) = customer.shortage_cost.stated(product, when) {
                     let shortfall = self.operation.shortfalls.get(&(index, product)).copied().unwrap_or(0.0);
                     self.found.add(CostKind::Shortage, penalty * shortfall);
                     covered += shortfall;
@@ -270,7 +365,7 @@ impl Audit<'_> {
                     "{name} wants {demand}{}, and gets {delivered}",
                     of()
                 );
-                self.found.add(CostKind::Revenue, -customer.price.at(product, economy) * delivered);
+                self.found.add(CostKind::Revenue, -customer.price.at(product, when) * delivered);
                 self.found.demand += demand;
                 if !self.at_most(demand, delivered) {
                     self.found.unmet.push(((index, product), demand - delivered));
@@ -281,29 +376,16 @@ impl Audit<'_> {
     }
 
     fn service_levels(&mut self) -> Result<()> {
-        let (case, economy) = (self.case, self.scenario.economy);
+        let (case, when) = (self.case, self.when);
         for level in &case.service_levels {
             let demands = level.customers.iter().map(|&customer| &case.customers[customer].demand);
-            let demand: f64 = demands.flat_map(|it| case.products.keys().map(|product| it.at(product, economy))).sum();
+            let demand: f64 = demands.flat_map(|it| case.products.keys().map(|product| it.at(product, when))).sum();
             let near: f64 =
                 case.lanes.iter().zip(&self.carried).filter(|(lane, _)| level.counts(lane)).map(|it| it.1).sum();
-            let required = level.share * demand;
+            let required = level.share.in_period(when.period) * demand;
             ensure!(self.at_most(required, near), "{} get {near} from near enough, and need {required}", level.label);
             self.found.served.push(if demand > 0.0 { (near / demand).min(1.0) } else { 1.0 });
         }
-        Ok(())
-    }
-
-    fn emissions(&mut self) -> Result<()> {
-        let (emissions, limit) = (self.found.emissions, self.case.emissions_limit.unwrap_or(f64::INFINITY));
-        // They are in units of their own, so the tolerance is for as much as a quantity's worth of them.
-        let slack =
-            self.tolerance.quantity * emissions / self.found.demand.max(f64::MIN_POSITIVE).max(self.tolerance.quantity);
-        ensure!(
-            emissions * (1.0 - self.tolerance.share) <= limit + slack,
-            "it emits {emissions}, over the limit of {limit}"
-        );
-        self.found.add(CostKind::Carbon, self.case.carbon_price * emissions);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Cover inequalities on the facilities of an echelon.
 //!
-//! All hard demand passes through each echelon, so its open facilities have room for that. A fraction of a
+//! All hard demand that stock can't meet passes through each echelon, so its open facilities have room for that. A fraction of a
 //! facility would satisfy this; mixed-integer rounding (Marchand and Wolsey, 2001) asks for whole ones.
 
 use super::features::opening::chosen;
@@ -49,14 +49,15 @@ fn echelons(case: &Case) -> Vec<Vec<FacilityId>> {
 impl Cover {
     /// Of some products together, in the units of the one that takes least room.
     fn of(case: &Case, echelon: &[FacilityId], products: &[ProductId], at: &Situation) -> Self {
-        let hard = |&product: &ProductId| case.customers.iter().map(move |it| it.hard_demand(product, at.economy));
-        let need = precise_sum(products.iter().flat_map(hard)) * (1.0 - CUT_SET_ROUNDING);
+        let hard = |&product: &ProductId| case.customers.iter().map(move |it| it.hard_demand(product, at.when));
+        let in_stock: f64 = products.iter().map(|&product| at.stock.before(product)).sum();
+        let need = precise_sum(products.iter().flat_map(hard)) * (1.0 - CUT_SET_ROUNDING) - in_stock;
         let room = |size: SizeId| {
             let id = case.sizes[size].facility;
             let facility = &case.facilities[id];
-            let usages = products.iter().map(|&product| facility.counted_usage(product, at.economy));
+            let usages = products.iter().map(|&product| facility.counted_usage(product, at.when));
             let usage = usages.fold(f64::INFINITY, f64::min);
-            let shared = if usage > 0.0 { case.room(size, at.economy) / usage } else { need };
+            let shared = if usage > 0.0 { case.room(size, at.when) / usage } else { need };
             let own: f64 = products.iter().map(|&product| at.most_throughput(case, facility, product)).sum();
             (chosen(size), at.unless_failed(id, shared.min(own).min(need)))
         };

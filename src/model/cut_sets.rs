@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use super::builder::ModelBuilder;
 use super::features::contracts::most_flow;
 use super::situation::{Situation, by_hard_demand};
-use crate::case::{Case, Choice, Lane, Site};
+use crate::case::{Case, Choice, Lane, PeriodId, Site};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::program::mixed_integer_rounding;
 use crate::tolerances::{CUT_SET_ROUNDING, INTEGRALITY};
@@ -31,7 +31,7 @@ struct Connection {
 
 /// One scenario, over all products.
 struct Needs {
-    /// For each node, its hard demand less all that it can supply or make.
+    /// For each node, its hard demand less all that it can supply, make or take from stock.
     lacks: Vec<f64>,
     /// For each link.
     capacities: Vec<f64>,
@@ -75,7 +75,11 @@ fn nodes_of(case: &Case) -> Vec<usize> {
 
 impl CutSets {
     /// `None` without lane contracts or hard demand, or where bills turn one quantity into another.
-    pub fn of<'a>(model: &ModelBuilder<'a>, situation: impl Fn(ScenarioId) -> Situation<'a>) -> Option<Self> {
+    pub fn of<'a>(
+        model: &ModelBuilder<'a>,
+        period: PeriodId,
+        situation: impl Fn(ScenarioId) -> Situation<'a>,
+    ) -> Option<Self> {
         let case =
             Some(model.case).filter(|case| case.bills.is_empty() && case.lanes.iter().any(Lane::needs_contract))?;
         let nodes = nodes_of(case);
@@ -86,25 +90,28 @@ impl CutSets {
             for product in products() {
                 for (id, supplier) in case.suppliers.iter_enumerated() {
                     lacks[node(id.into())] -=
-                        at.unless_failed(id, supplier.supply.at(product, at.economy).min(at.reach[product]));
+                        at.unless_failed(id, supplier.supply.at(product, at.when).min(at.reach[product]));
+                }
+                for (id, _) in case.facilities.iter_enumerated().filter(|(_, it)| it.holds_stock()) {
+                    lacks[node(id.into())] -= at.stock.before(product);
                 }
                 case.customers
                     .iter_enumerated()
-                    .for_each(|(id, it)| lacks[node(id.into())] += it.hard_demand(product, at.economy));
+                    .for_each(|(id, it)| lacks[node(id.into())] += it.hard_demand(product, at.when));
             }
             case.processes.iter().for_each(|process| lacks[node(process.facility.into())] -= at.reach[process.product]);
             let capacity = |lane: &Lane| {
-                let carried = products().filter(|&product| lane.freight(product, at.economy).is_some());
+                let carried = products().filter(|&product| lane.freight(product, at.when).is_some());
                 let most = carried
                     .map(|product| most_flow(case, lane, product, &at))
                     .sum::<f64>()
-                    .min(lane.capacity.during(at.economy));
+                    .min(lane.capacity.during(at.when));
                 at.unless_failed(lane.from, at.unless_failed(lane.to, most))
             };
             Needs { lacks, capacities: lanes.iter().map(|(_, lane)| capacity(lane)).collect() }
         };
         let scenarios: Vec<Needs> =
-            by_hard_demand(case).into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
+            by_hard_demand(case, period).into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
         let link = |&(id, lane): &(_, &Lane)| Connection {
             from: node(lane.from),
             to: node(lane.to),

@@ -1,6 +1,6 @@
 //! Whether a design keeps the case's statuses and rules. Like the checker, this restates the model.
 
-use crate::case::{Case, Choice, FacilityId, NetworkDesign, Site, SizeId, Standing};
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, PeriodId, RoadMap, Site, SizeId, Standing};
 
 impl Case {
     fn broken_standing(&self, design: &NetworkDesign, id: FacilityId) -> Option<String> {
@@ -33,9 +33,30 @@ impl Case {
         }
     }
 
-    /// The first thing that is wrong with a design, in words.
-    pub(crate) fn broken_rule(&self, design: &NetworkDesign) -> Option<String> {
-        let of_rules = self.rules.iter().filter_map(|rule| {
+    /// How a period's design fails to follow from the one before.
+    fn broken_sequence(&self, before: &NetworkDesign, design: &NetworkDesign, id: FacilityId) -> Option<String> {
+        let facility = &self.facilities[id];
+        let fault = match (before.size_of(self, id), design.size_of(self, id)) {
+            (Some(old), Some(new)) if old != new => "changes its size",
+            (Some(_), None) if !facility.is_existing => "closes, which only an existing site may",
+            (None, Some(_)) if facility.is_existing => "opens again after it has closed",
+            _ => return None,
+        };
+        Some(format!("{} {fault}", facility.name))
+    }
+
+    /// The first thing that is wrong with a road map, in words.
+    pub(crate) fn broken_rule(&self, RoadMap(designs): &RoadMap) -> Option<String> {
+        designs.iter_enumerated().find_map(|(period, design)| {
+            let before = period.previous().map(|before| &designs[before]);
+            let in_sequence = || self.facilities.keys().find_map(|id| self.broken_sequence(before?, design, id));
+            let fault = self.broken_in(design, period).or_else(in_sequence)?;
+            Some(if designs.len() > 1 { format!("in {}, {fault}", self.periods[period].name) } else { fault })
+        })
+    }
+
+    fn broken_in(&self, design: &NetworkDesign, period: PeriodId) -> Option<String> {
+        let of_rules = self.rules.iter().filter(|rule| rule.holds_in(period)).filter_map(|rule| {
             let built = rule.facilities.iter().filter(|&&facility| design.size_of(self, facility).is_some()).count();
             let (side, limit) = if built < rule.min { ("least", rule.min) } else { ("most", rule.max) };
             (!(rule.min..=rule.max).contains(&built))
@@ -51,7 +72,7 @@ impl Case {
     }
 
     pub(crate) fn largest_size(&self, facility: FacilityId) -> SizeId {
-        let capacity = |size: &SizeId| self.sizes[*size].capacity.value();
+        let capacity = |size: &SizeId| self.sizes[*size].capacity.during(Default::default());
         self.facilities[facility]
             .sizes()
             .filter(|&size| self.sizes[size].is_available)
@@ -60,10 +81,11 @@ impl Case {
     }
 
     /// A design within the rules to explain their effect with: the largest facilities first, and every
-    /// contract. It chooses no sources.
-    pub(crate) fn roomiest_allowed_design(&self) -> Option<NetworkDesign> {
+    /// contract, in every period. It chooses no sources.
+    pub(crate) fn roomiest_allowed_design(&self) -> Option<RoadMap> {
         let with = |standing| self.facilities.keys().filter(move |&id| self.facilities[id].standing == standing);
-        let capacity = |facility: FacilityId| self.sizes[self.largest_size(facility)].capacity.value();
+        let capacity =
+            |facility: FacilityId| self.sizes[self.largest_size(facility)].capacity.during(Default::default());
         let mut candidates: Vec<FacilityId> = with(Standing::Candidate).collect();
         candidates.sort_by(|&a, &b| capacity(b).total_cmp(&capacity(a)));
         let mut rules_of = vec![Vec::new(); self.facilities.len()];
@@ -76,10 +98,14 @@ impl Case {
             rules_of[facility.0].iter().for_each(|&rule| room[rule] -= usize::from(fits));
             fits
         };
-        let open = with(Standing::Open).chain(candidates).filter(fits).map(|id| Choice::Open(self.largest_size(id)));
+        let open = with(Standing::Open)
+            .chain(with(Standing::Used))
+            .chain(candidates)
+            .filter(fits)
+            .map(|id| Choice::Open(self.largest_size(id)));
         let contracts =
             self.choices().into_iter().filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
-        let design = NetworkDesign(open.chain(contracts).collect()).with_closings(self);
+        let design = RoadMap::unchanging(self, &NetworkDesign(open.chain(contracts).collect()).with_closings(self));
         self.broken_rule(&design).is_none().then_some(design)
     }
 }

@@ -1,15 +1,15 @@
-//! The algebra that features are written in: numbers that differ by scenario, sums of columns, and limits.
+//! The algebra that features are written in: numbers that differ by scenario and period, sums of columns, and limits.
 
 use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
 use super::situation::Situation;
-use crate::case::{EconomyId, ProductId, Varying};
+use crate::case::{ProductId, Varying, When};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense};
 use crate::two_stage::Gate;
 
-/// A number that may differ by scenario. NaN stands for one that the case doesn't state.
+/// A number that may differ by scenario and period. NaN stands for one that the case doesn't state.
 #[derive(Clone)]
 pub enum Number<'a> {
     Constant(f64),
@@ -19,7 +19,7 @@ pub enum Number<'a> {
 
 /// A parameter's value for one product.
 pub fn of_product(parameter: &Varying, product: ProductId) -> Number<'_> {
-    match parameter.varies_by_economy() {
+    match parameter.varies_by_period_or_economy() {
         true => Number::Parameter(parameter, product),
         false => Number::Constant(parameter.at(product, Default::default())),
     }
@@ -35,10 +35,10 @@ pub fn formula<'a>(value: impl Fn(&Situation) -> f64 + Send + Sync + 'a) -> Numb
 }
 
 /// A number that follows from these parameters alone.
-pub fn derived<'a>(from: [&Varying; 2], value: impl Fn(EconomyId) -> f64 + Send + Sync + 'a) -> Number<'a> {
-    match from.iter().any(|parameter| parameter.varies_by_economy()) {
-        true => formula(move |at| value(at.economy)),
-        false => Number::Constant(value(EconomyId::default())),
+pub fn derived<'a>(from: [&Varying; 2], value: impl Fn(When) -> f64 + Send + Sync + 'a) -> Number<'a> {
+    match from.iter().any(|parameter| parameter.varies_by_period_or_economy()) {
+        true => formula(move |at| value(at.when)),
+        false => Number::Constant(value(When::default())),
     }
 }
 
@@ -58,16 +58,16 @@ impl Number<'_> {
     pub fn at(&self, situation: &Situation) -> f64 {
         match self {
             Self::Constant(value) => *value,
-            Self::Parameter(parameter, product) => parameter.at(*product, situation.economy),
+            Self::Parameter(parameter, product) => parameter.at(*product, situation.when),
             Self::Formula(value) => value(situation),
         }
     }
 
-    /// Whether it passes a test in any scenario. A formula is taken to.
+    /// Whether it passes a test in any scenario and period. A formula is taken to.
     pub fn ever(&self, test: impl Fn(f64) -> bool) -> bool {
         match self {
             Self::Constant(value) => test(*value),
-            Self::Parameter(parameter, product) => parameter.across_economies(*product).any(test),
+            Self::Parameter(parameter, product) => parameter.of_product(*product).any(test),
             Self::Formula(_) => true,
         }
     }

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use typed_index_collections::TiVec;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::case::{Case, Choice, LaneId, ProcessId, ProductId, Site, SizeId, Subject};
+use crate::case::{Case, Choice, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject};
 
 /// Three of these, a qualifier, a prefix and a scenario's suffix stay under the 100 characters that CBC reads.
 const LONGEST: usize = 22;
@@ -43,6 +43,11 @@ fn qualifiers(case: &Case) -> HashMap<String, String> {
         .chain(case.processes.iter().map(|it| it.recipe.as_str()));
     let names: IndexSet<&str> = all.filter(|name| !name.is_empty()).collect();
     names.iter().map(|&name| name.to_owned()).zip(tokens_within(names.iter().copied(), LONGEST_QUALIFIER)).collect()
+}
+
+/// Ends the names of a period's decisions, columns and rows. Empty where the case has one period.
+pub fn period_suffix(case: &Case, period: PeriodId) -> String {
+    if case.periods.len() > 1 { format!("_t{}", period.0 + 1) } else { String::new() }
 }
 
 fn joined<const N: usize>(parts: [&str; N]) -> String {

@@ -5,17 +5,19 @@ use std::collections::BTreeMap;
 use typed_index_collections::TiVec;
 
 use super::activity::Activity;
-use crate::case::{CustomerId, FacilityId, LaneId, NetworkDesign, ProcessId, ProductId};
+use crate::case::{CustomerId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, RoadMap};
 use crate::ids::ScenarioId;
 
-/// What is done in one scenario. Quantities that are absent are 0.
-#[derive(Debug, Clone, Default)]
+/// What is done in one period of one scenario. Quantities that are absent are 0.
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Operation {
     pub flows: BTreeMap<(LaneId, ProductId), f64>,
     pub production: BTreeMap<ProcessId, f64>,
     /// It exceeds the unmet demand where money is wasted on it.
     pub shortfalls: BTreeMap<(CustomerId, ProductId), f64>,
     pub expansions: BTreeMap<FacilityId, f64>,
+    /// At the end of the period.
+    pub stock: BTreeMap<(FacilityId, ProductId), f64>,
 }
 
 impl FromIterator<(Activity, f64)> for Operation {
@@ -29,8 +31,9 @@ impl FromIterator<(Activity, f64)> for Operation {
                     operation.shortfalls.entry((customer, product)).or_default()
                 }
                 Activity::Expand(facility) => operation.expansions.entry(facility).or_default(),
-                // The flows and the design say it already.
-                Activity::Handle(..) => continue,
+                Activity::Keep(facility, product) => operation.stock.entry((facility, product)).or_default(),
+                // The rest of the plan and the case say these already.
+                Activity::Handle(..) | Activity::Inherit(..) | Activity::Lose(..) => continue,
             } += quantity;
         }
         operation
@@ -39,6 +42,6 @@ impl FromIterator<(Activity, f64)> for Operation {
 
 #[derive(Debug, Clone)]
 pub struct Plan {
-    pub design: NetworkDesign,
-    pub operations: TiVec<ScenarioId, Operation>,
+    pub road_map: RoadMap,
+    pub operations: TiVec<ScenarioId, TiVec<PeriodId, Operation>>,
 }

@@ -1,37 +1,31 @@
-//! The features' declarations as a two-stage program, with each scenario's numbers worked out on demand.
+//! A case as a two-stage program: each scenario's block is a chain of its periods.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use typed_index_collections::TiVec;
 
 use super::activity::Activity;
 use super::as_flow::AsFlow;
-use super::big_numbers::BigNumbers;
-use super::builder::ModelBuilder;
 use super::checker::{Checker, Tolerance};
-use super::covers::Covers;
-use super::cut_sets::CutSets;
-use super::features::{self, demand};
-use super::magnitudes::magnitudes_of;
+use super::names::period_suffix;
+use super::parts::PeriodParts;
+use super::period::{LegendEntry, PeriodModel, PeriodProgram, RowPlace, situation};
 use super::plan::Plan;
-use super::reach::{PerProduct, Reach, most_per_ingredient};
 use super::recourse_rows::RecourseRows;
-use super::situation::{Situation, by_hard_demand};
-use crate::case::{Case, Choice, EconomyId, NetworkDesign};
+use super::situation::Situation;
+use crate::case::{Case, Choice, EconomyId, PeriodId, RoadMap};
 use crate::ids::{DecisionId, ScenarioId};
-use crate::objectives::Probabilities;
+use crate::objectives::{Foresight, Probabilities};
 use crate::program::Block;
-use crate::two_stage::{Design, FirstStage, Gates, Magnitudes, Quantities, StagedPlan, SubproblemSolver, TwoStage};
-
-/// With fewer decisions than this, a solver branches on them all sooner than it solves a tighter relaxation.
-const FEWEST_FOR_TIGHT_ROWS: usize = 13;
-/// So it does with more columns than this in all scenarios together, as there is a tight row for most.
-const MOST_COLUMNS_FOR_TIGHT_ROWS: usize = 60_000;
+use crate::two_stage::{
+    Design, FirstStage, Gates, JoinedStages, Magnitudes, Quantities, RecourseProgram, Separation, Stage, StagedPlan,
+    SubproblemSolver, TwoStage,
+};
 
 /// What is worked out once for all the scenarios of an economy.
+#[derive(Default)]
 struct EconomyFacts {
-    reach: PerProduct,
     waste_column: OnceLock<Option<(usize, f64)>>,
     /// The least that moving a unit costs, where it costs anything.
     cheapest_move: OnceLock<f64>,
@@ -39,143 +33,170 @@ struct EconomyFacts {
 
 pub struct NetworkProgram<'a> {
     pub case: &'a Case,
-    pub big_numbers: BigNumbers,
-    model: ModelBuilder<'a>,
-    rows: RecourseRows<'a>,
-    /// `None` where they wouldn't pay.
-    tight_rows: OnceLock<Option<RecourseRows<'a>>>,
+    pub period: Arc<PeriodModel<'a>>,
     probabilities: Probabilities,
-    magnitudes: Magnitudes,
-    reach: Reach<'a>,
     caps_deliveries: bool,
     economies: TiVec<EconomyId, EconomyFacts>,
-    elastic_rows: Vec<usize>,
+    chain: OnceLock<JoinedStages>,
+    tight_chain: OnceLock<JoinedStages>,
+    gates: OnceLock<Gates>,
+    elastic_rows: OnceLock<Vec<usize>>,
     as_flow: OnceLock<Option<AsFlow<'a>>>,
-    cut_sets: OnceLock<Option<CutSets>>,
-    covers: OnceLock<Option<Covers>>,
-}
-
-fn without_waste<'a>(case: &'a Case, id: ScenarioId, economies: &TiVec<EconomyId, EconomyFacts>) -> Situation<'a> {
-    let (scenario, economy) = (&case.scenarios[id], case.scenarios[id].economy);
-    Situation { scenario, economy, reach: economies[economy].reach.clone(), spendable: 0.0, overdelivers: false }
+    parts: OnceLock<Option<PeriodParts<'a>>>,
 }
 
 impl<'a> NetworkProgram<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let (mut model, reach, big_numbers) = (ModelBuilder::new(case), Reach::new(case), BigNumbers::of(case));
-        features::declare(&mut model, false);
-        let facts = |economy| EconomyFacts {
-            reach: reach.of_cheapest_plans(economy),
-            waste_column: OnceLock::new(),
-            cheapest_move: OnceLock::new(),
-        };
-        let economies = case.economies.keys().map(facts).collect();
-        let rows = RecourseRows::of(&mut model, &without_waste(case, ScenarioId(0), &economies));
         Self {
             case,
-            big_numbers,
+            period: Arc::new(PeriodModel::new(case, Foresight::Full)),
             probabilities: case.probabilities(),
-            magnitudes: magnitudes_of(case, &model.first_stage, big_numbers),
-            reach,
             caps_deliveries: case.caps_deliveries(),
-            economies,
-            elastic_rows: (0..rows.rows.len()).filter(|&row| rows.rows[row].label.lacking.is_some()).collect(),
+            economies: case.economies.iter().map(|_| EconomyFacts::default()).collect(),
+            chain: OnceLock::new(),
+            tight_chain: OnceLock::new(),
+            gates: OnceLock::new(),
+            elastic_rows: OnceLock::new(),
             as_flow: OnceLock::new(),
-            cut_sets: OnceLock::new(),
-            covers: OnceLock::new(),
-            tight_rows: OnceLock::new(),
-            rows,
-            model,
+            parts: OnceLock::new(),
         }
     }
 
-    pub(super) fn situation(&self, id: ScenarioId, waste: f64) -> Situation<'a> {
-        let mut at = without_waste(self.case, id, &self.economies);
-        // A waste column takes any amount without anything moving.
-        if waste > 0.0 && self.waste_column(id).is_none() {
-            let cheapest_move = self.economies[at.economy].cheapest_move.get_or_init(|| {
-                let costs = self.model.activities.iter().zip(self.costs(&at));
-                let moves = costs.filter(|(activity, cost)| !matches!(activity, Activity::Expand(_)) && *cost > 0.0);
-                moves.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
-            });
-            // What is moved only to waste money pays for some move, of itself or of what it is made of.
-            let wanted = self.reach.demand(at.economy).into_iter().zip(most_per_ingredient(self.case));
-            at.reach = self
-                .reach
-                .delivering(wanted.map(|(wanted, per)| wanted + per * waste / cheapest_move).collect(), at.economy);
-            (at.spendable, at.overdelivers) = (waste, !self.caps_deliveries);
-        }
-        at
-    }
-
-    /// NaN for a column that can't be used.
-    fn costs(&self, at: &Situation) -> Vec<f64> {
-        self.model.costs.at(at, |sum, cost| sum + cost)
-    }
-
-    /// The rows of the extensive form.
-    fn tightest_rows(&self) -> &RecourseRows<'a> {
-        let tight = self.tight_rows.get_or_init(|| {
-            let columns = self.model.activities.len() * self.case.scenarios.len();
-            (self.model.choices.len() >= FEWEST_FOR_TIGHT_ROWS && columns <= MOST_COLUMNS_FOR_TIGHT_ROWS).then(|| {
-                let mut model = ModelBuilder::new(self.case);
-                features::declare(&mut model, true);
-                RecourseRows::of(&mut model, &self.situation(ScenarioId(0), 0.0))
-            })
-        });
-        tight.as_ref().unwrap_or(&self.rows)
-    }
-
-    fn cut_sets(&self) -> Option<&CutSets> {
-        self.cut_sets.get_or_init(|| CutSets::of(&self.model, |scenario| self.situation(scenario, 0.0))).as_ref()
-    }
-
-    /// What each decision stands for.
+    /// What each decision of a period stands for.
     pub fn choices(&self) -> &[Choice] {
-        &self.model.choices
+        self.period.choices()
     }
 
-    pub fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
-        let operation = |quantities: &Quantities| {
-            quantities.iter().map(|(&column, &quantity)| (self.model.activities[column], quantity)).collect()
+    pub fn decisions_of(&self, road_map: &RoadMap) -> Design {
+        road_map.among(self.choices())
+    }
+
+    fn discount_factor(&self, at: &Situation) -> f64 {
+        self.case.periods[at.when.period].discount_factor
+    }
+
+    fn blocks(&self, rows: &RecourseRows, scenario: ScenarioId, waste: f64) -> Vec<Block> {
+        self.situations(scenario, waste)
+            .iter()
+            .map(|at| self.period.block(rows, at, self.discount_factor(at)))
+            .collect()
+    }
+
+    fn chain_of(&self, rows: &RecourseRows) -> JoinedStages {
+        let stage = |period: PeriodId| Stage {
+            parent: period.previous().map(usize::from),
+            first_decision: self.period.first_decision(period),
+            suffix: period_suffix(self.case, period),
         };
-        Plan { design: NetworkDesign::of(self.choices(), design), operations: recourse.iter().map(operation).collect() }
+        let layouts = self.situations(ScenarioId(0), 0.0).iter().map(|at| rows.layout_at(at)).collect();
+        JoinedStages::new(self.case.periods.keys().map(stage).collect(), rows.ties(), layouts)
     }
 
-    pub fn decisions_of(&self, design: &NetworkDesign) -> Design {
-        design.among(self.choices())
+    fn chain(&self) -> &JoinedStages {
+        self.chain.get_or_init(|| self.chain_of(&self.period.rows))
     }
 
-    /// Each recourse column's name, and what it stands for.
-    pub fn column_legend(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
-        let columns = self.rows.layout.columns.iter().zip(&self.model.activities);
-        columns.map(|(column, activity)| (column.name.as_str(), activity.legend(self.case)))
+    fn tight_chain(&self) -> &JoinedStages {
+        self.tight_chain.get_or_init(|| self.chain_of(self.period.tightest_rows()))
     }
 
-    /// The same for the extensive form's rows.
-    pub fn row_legend(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
-        self.tightest_rows().legend(self.case)
+    /// The word for each period in a legend, unless there is only one.
+    fn period_words(&self) -> Vec<Vec<&'a str>> {
+        let periods = &self.case.periods;
+        periods.iter().map(|period| if periods.len() > 1 { vec![period.name.as_str()] } else { Vec::new() }).collect()
+    }
+}
+
+impl<'a> PeriodProgram<'a> for NetworkProgram<'a> {
+    fn period_model(&self) -> &PeriodModel<'a> {
+        &self.period
     }
 
-    /// Those of these rows that are limits of the case's own, in words.
-    pub fn explain_limits(&self, scenario: ScenarioId, design: &NetworkDesign, rows: &[usize]) -> Vec<String> {
-        let at = self.situation(scenario, 0.0);
-        rows.iter().filter_map(|&row| self.rows.rows[row].label.limiting.as_ref()?(&at, design)).collect()
+    fn situations(&self, id: ScenarioId, waste: f64) -> Vec<Situation<'a>> {
+        let (economy, reach) = (self.case.scenarios[id].economy, &self.period.reach);
+        let cheapest = self.period.situations(id);
+        // A waste column takes any amount without anything moving.
+        if waste == 0.0 || self.waste_column(id).is_some() {
+            return cheapest;
+        }
+        let cheapest_move = self.economies[economy].cheapest_move.get_or_init(|| {
+            let costs = cheapest
+                .iter()
+                .flat_map(|at| self.period.activities().iter().zip(self.period.costs(at, self.discount_factor(at))));
+            let moves = costs.filter(|(activity, cost)| !matches!(activity, Activity::Expand(_)) && *cost > 0.0);
+            moves.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
+        });
+        // What is moved only to waste money pays for some move, of itself or of what it is made of.
+        let volumes = reach.volumes(economy, |when| reach.demand(when), waste / cheapest_move);
+        let wasteful = |(period, volumes): (PeriodId, _)| {
+            let factor = self.case.periods[period].discount_factor;
+            let spendable = if factor > 0.0 { waste / factor } else { 0.0 };
+            Situation { spendable, overdelivers: !self.caps_deliveries, ..situation(self.case, (id, period), volumes) }
+        };
+        volumes.into_iter_enumerated().map(wasteful).collect()
     }
 
-    /// An elastic row whose left side lacks this much, in words.
-    pub fn explain_violation(&self, scenario: ScenarioId, row: usize, amount: f64) -> Option<String> {
-        Some(self.rows.rows[row].label.lacking.as_ref()?(&self.situation(scenario, 0.0), amount))
+    fn place_of(&self, scenario: ScenarioId, row: usize) -> Option<RowPlace> {
+        let (period, row) = self.chain().rows[row];
+        Some(RowPlace { scenario, period: PeriodId(period), row })
     }
 
-    pub fn is_demand_row(&self, row: usize) -> bool {
-        *self.rows.rows[row].label.kind == demand::DEMAND
+    fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
+        let operations = |quantities: &Quantities| {
+            self.case.periods.keys().map(|period| self.period.operation(quantities, period.0)).collect()
+        };
+        Plan { road_map: self.period.road_map(design), operations: recourse.iter().map(operations).collect() }
+    }
+
+    fn column_legend(&self) -> Vec<LegendEntry<'_>> {
+        self.period.column_legend(self.tight_chain(), &self.period_words())
+    }
+
+    fn row_legend(&self) -> Vec<LegendEntry<'_>> {
+        self.period.row_legend(self.tight_chain(), &self.period_words())
+    }
+}
+
+impl RecourseProgram for NetworkProgram<'_> {
+    fn block(&self, scenario: ScenarioId, waste: f64) -> Block {
+        self.chain().join(self.blocks(&self.period.rows, scenario, waste))
+    }
+
+    fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64> {
+        let bounds = self.situations(scenario, waste).into_iter().map(|at| self.period.bounds(&at));
+        bounds
+            .reduce(|mut all, next| {
+                all.extend(next);
+                all
+            })
+            .unwrap_or_default()
+    }
+
+    fn gates(&self) -> &Gates {
+        let (own, periods) = (&self.period.model.gates, self.case.periods.keys());
+        match self.case.periods.len() {
+            1 => own,
+            _ => self.gates.get_or_init(|| own.repeated(periods.map(|period| self.period.first_decision(period)))),
+        }
+    }
+
+    fn elastic_rows(&self) -> &[usize] {
+        self.elastic_rows.get_or_init(|| self.chain().places_of(&self.period.elastic_rows))
+    }
+
+    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
+        let of_one_period = || {
+            let whens = self.case.scenarios.iter().map(|scenario| scenario.when(PeriodId::FIRST));
+            (self.case.periods.len() == 1)
+                .then(|| AsFlow::of(&self.period.model, &self.period.rows, whens.collect()))?
+        };
+        self.as_flow.get_or_init(of_one_period).as_ref().map(|flow| flow as _)
     }
 }
 
 impl TwoStage for NetworkProgram<'_> {
     fn first_stage(&self) -> &FirstStage {
-        &self.model.first_stage
+        &self.period.model.first_stage
     }
 
     fn probabilities(&self) -> &Probabilities {
@@ -183,29 +204,15 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn magnitudes(&self) -> &Magnitudes {
-        &self.magnitudes
-    }
-
-    fn block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        let at = self.situation(scenario, waste);
-        self.rows.block(&at, self.costs(&at))
+        &self.period.magnitudes
     }
 
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        let at = self.situation(scenario, waste);
-        self.tightest_rows().block(&at, self.costs(&at))
+        self.tight_chain().join(self.blocks(self.period.tightest_rows(), scenario, waste))
     }
 
-    fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64> {
-        self.model.bounds.at(&self.situation(scenario, waste), f64::min)
-    }
-
-    fn gates(&self) -> &Gates {
-        &self.model.gates
-    }
-
-    fn elastic_rows(&self) -> &[usize] {
-        &self.elastic_rows
+    fn separation(&self) -> Option<Separation<'_>> {
+        self.parts.get_or_init(|| PeriodParts::of(&self.period)).as_ref().map(PeriodParts::separation)
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
@@ -215,50 +222,42 @@ impl TwoStage for NetworkProgram<'_> {
     /// The most expensive one, of which the least is needed.
     fn waste_column(&self, scenario: ScenarioId) -> Option<(usize, f64)> {
         *self.economies[self.case.scenarios[scenario].economy].waste_column.get_or_init(|| {
-            let at = self.situation(scenario, 0.0);
-            let costs = self.model.waste_columns.iter().map(|(column, cost)| (column.0, cost.at(&at)));
+            let costs = self.situations(scenario, 0.0).into_iter().flat_map(|at| {
+                let (first, factor) = (at.when.period.0 * self.period.activities().len(), self.discount_factor(&at));
+                self.period
+                    .model
+                    .waste_columns
+                    .iter()
+                    .map(move |(column, cost)| (first + column.0, factor * cost.at(&at)))
+            });
             costs.filter(|&(_, cost)| cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
         })
     }
 
     /// The lanes that the planner meant to forbid.
     fn avoided_columns(&self, scenario: ScenarioId) -> Vec<usize> {
-        let (case, activities) = (self.case, &self.model.activities);
+        let (case, activities) = (self.case, self.period.activities());
         let is_forbidden = |&column: &usize| {
-            matches!(activities[column], Activity::Ship(lane, product)
-                if self.big_numbers.forbids(case.lanes[lane].cost.at(product, case.scenarios[scenario].economy)))
+            let when = case.scenarios[scenario].when(PeriodId(column / activities.len()));
+            matches!(activities[column % activities.len()], Activity::Ship(lane, product)
+                if self.period.big_numbers.forbids(case.lanes[lane].cost.at(product, when)))
         };
-        (0..activities.len()).filter(is_forbidden).collect()
+        (0..activities.len() * case.periods.len()).filter(is_forbidden).collect()
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
-        let covers = self
-            .covers
-            .get_or_init(|| Some(Covers::of(self.case, &self.situation(*by_hard_demand(self.case).first()?, 0.0))));
-        let cut_sets = self.cut_sets().into_iter().flat_map(|cut_sets| cut_sets.violated_at(point));
-        cut_sets.chain(covers.iter().flat_map(|covers| covers.violated_at(point))).collect()
+        self.period.violated_inequalities(point)
     }
 
     fn is_rich_in_inequalities(&self) -> bool {
-        let contracts = self.choices().iter().filter(|choice| matches!(choice, Choice::ContractLane(_))).count();
-        2 * contracts > self.choices().len() && self.cut_sets().is_some()
-    }
-
-    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
-        self.as_flow.get_or_init(|| AsFlow::of(&self.model, &self.rows)).as_ref().map(|flow| flow as _)
+        self.period.is_rich_in_inequalities()
     }
 
     fn fingerprint(&self) -> &str {
         &self.case.fingerprint
     }
 
-    fn comments(&self) -> &[&str] {
-        let lines = &[
-            "build_F: facility F is built. ship_A_B_P: flow of product P from A to B.",
-            "short_C_P: shortfall at customer C. add_F: expansion. _sN: in scenario N.",
-            "build_F_Z: at size Z. close_F: F is closed. contract_S, contract_A_B: a contract.",
-            "source_A_C: A is C's single source. make_F_P: production. A mode or a recipe follows its lane or product.",
-        ];
-        &lines[..if self.case.fits_the_paper() { 2 } else { lines.len() }]
+    fn comments(&self) -> Vec<&str> {
+        self.period.comments()
     }
 }

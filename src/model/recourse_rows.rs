@@ -1,18 +1,18 @@
-//! The rows of the recourse, laid out once and filled in for each scenario.
+//! The rows of one period's recourse, laid out once and filled in for each scenario and period.
 
 use std::sync::Arc;
 
 use super::builder::{ModelBuilder, RecourseRow};
 use super::expression::Number;
 use super::situation::Situation;
-use crate::case::Case;
 use crate::program::{Block, Column, ColumnId, Constraint, Link, Priced, Program};
+use crate::two_stage::Ties;
 
 pub struct RecourseRows<'a> {
     pub rows: Vec<RecourseRow<'a>>,
-    /// The names and matrix of the first scenario.
+    /// The names and matrix of the first scenario's first period.
     pub layout: Arc<Program>,
-    /// The rows whose coefficients differ by scenario. Only these keep their sums.
+    /// The rows whose coefficients may differ by scenario or period. Only these keep their sums.
     varying: Vec<usize>,
 }
 
@@ -41,12 +41,20 @@ impl<'a> RecourseRows<'a> {
         Self { rows, layout, varying }
     }
 
-    /// `cost` is NaN for a column that can't be used.
-    pub fn block(&self, at: &Situation, mut cost: Vec<f64>) -> Block {
+    pub fn layout_at(&self, at: &Situation) -> Arc<Program> {
         let mut layout = Arc::clone(&self.layout);
         for &row in &self.varying {
-            Arc::make_mut(&mut layout).rows[row] = constraint(self.layout.rows[row].name.clone(), &self.rows[row], at);
+            let own = constraint(self.layout.rows[row].name.clone(), &self.rows[row], at);
+            if own.terms != layout.rows[row].terms {
+                Arc::make_mut(&mut layout).rows[row] = own;
+            }
         }
+        layout
+    }
+
+    /// `cost` is NaN for a column that can't be used.
+    pub fn block(&self, at: &Situation, mut cost: Vec<f64>) -> Block {
+        let layout = self.layout_at(at);
         let upper = cost.iter().map(|cost| if cost.is_nan() { 0.0 } else { f64::INFINITY }).collect();
         cost.iter_mut().for_each(|cost| *cost = if cost.is_nan() { 0.0 } else { *cost });
         let mut links = Vec::new();
@@ -62,8 +70,11 @@ impl<'a> RecourseRows<'a> {
         Block { layout, cost, upper, rhs, links, priced: Priced::Objective { probability: at.scenario.probability } }
     }
 
-    /// Each row's name, and what it stands for.
-    pub fn legend<'s>(&'s self, case: &'s Case) -> impl Iterator<Item = (&'s str, Vec<&'s str>)> {
-        self.layout.rows.iter().zip(&self.rows).map(move |(row, own)| (row.name.as_str(), own.label.legend(case)))
+    pub fn ties(&self) -> Ties {
+        let rows = || self.rows.iter().enumerate();
+        Ties {
+            carried: rows().flat_map(|(index, row)| row.carried.iter().map(move |&column| (index, column))).collect(),
+            totals: rows().filter(|(_, row)| row.label.kind.spans_periods).map(|(index, _)| index).collect(),
+        }
     }
 }

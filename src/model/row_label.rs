@@ -12,10 +12,12 @@ pub struct RowKind {
     pub legend: &'static str,
     /// It holds back the decisions alone.
     pub is_on_decisions: bool,
+    /// Its left side is summed over all periods.
+    pub spans_periods: bool,
 }
 
 pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
-    RowKind { prefix, legend, is_on_decisions: false }
+    RowKind { prefix, legend, is_on_decisions: false, spans_periods: false }
 }
 
 type Limiting<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;

@@ -6,4 +6,4 @@ mod target;
 
 pub use point::{Caps, MEAN, Point, RISK, SPREAD};
 pub use probabilities::Probabilities;
-pub use target::{Aim, DEFAULT_ALPHA, Objective, Recourse, Spread, Target};
+pub use target::{Aim, DEFAULT_ALPHA, Foresight, Objective, Recourse, Spread, Target};

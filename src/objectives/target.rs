@@ -55,6 +55,25 @@ pub enum Recourse {
     Optimal,
 }
 
+/// What operation knows of the periods to come.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Foresight {
+    /// Two stages: operation knows its whole scenario from the start
+    #[default]
+    Full,
+    /// Each period is operated on what has happened so far. For the least mean and the least CVaR
+    None,
+}
+
+impl Foresight {
+    /// It is then left out of stored files, so that those of earlier releases still match.
+    pub(crate) fn is_full(&self) -> bool {
+        *self == Self::Full
+    }
+}
+
 /// The second of the three objectives.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -72,6 +91,8 @@ pub struct Target {
     pub alpha: f64,
     pub budget: Option<f64>,
     pub recourse: Recourse,
+    #[serde(default, skip_serializing_if = "Foresight::is_full")]
+    pub foresight: Foresight,
 }
 
 impl Target {

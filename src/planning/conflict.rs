@@ -9,46 +9,49 @@ use anyhow::Result;
 
 use super::diagnosis::{listed, rounded, shortcoming};
 use super::least_emissions::least_emissions_limit;
-use crate::case::{Case, Customer, CustomerId, EconomyId, Lane, NetworkDesign, Requirement, Site};
+use crate::case::{Case, Customer, CustomerId, Lane, PeriodId, Requirement, RoadMap, Site, When};
 use crate::method::{NoPlan, Optimizer};
 use crate::model::NetworkProgram;
 use crate::objectives::{MEAN, Target};
 
-fn any_design(case: &Case, outer: &Optimizer, target: &Target) -> Result<Result<NetworkDesign, NoPlan>> {
+fn any_design(case: &Case, outer: &Optimizer, target: &Target) -> Result<Result<RoadMap, NoPlan>> {
     let program = Arc::new(NetworkProgram::new(case));
     let found = outer.for_derived(program.clone()).any_design(target, "conflict")?.0;
-    Ok(found.map(|design| NetworkDesign::of(program.choices(), &design)))
+    Ok(found.map(|design| program.period.road_map(&design)))
 }
 
 /// What a design lacks in a case, if it has no plan there.
-fn lack_of(design: &NetworkDesign, case: &Case, outer: &Optimizer) -> Result<Option<String>> {
+fn lack_of(design: &RoadMap, case: &Case, outer: &Optimizer) -> Result<Option<String>> {
     let program = Arc::new(NetworkProgram::new(case));
     let (mut optimizer, design) = (outer.for_derived(program.clone()), program.decisions_of(design));
     let has_no_plan = optimizer.evaluator.least_costs(&design)?.is_none();
-    has_no_plan.then(|| shortcoming(&program, &optimizer, &design)).transpose()
+    has_no_plan.then(|| shortcoming(&*program, &optimizer, &design)).transpose()
 }
 
 /// The single-sourced customers that must get more than any one of their sites can send.
 fn too_large_for_one_source(case: &Case) -> Vec<String> {
     let mut lanes_to = vec![Vec::new(); case.customers.len()];
     case.lanes.iter().for_each(|lane| lane.to.customer().into_iter().for_each(|to| lanes_to[to.0].push(lane)));
-    let can_serve = |lane: &Lane, customer: &Customer, economy: EconomyId| {
-        let mut demands = case.products.keys().map(|product| (product, customer.hard_demand(product, economy)));
+    let can_serve = |lane: &Lane, customer: &Customer, when: When| {
+        let mut demands = case.products.keys().map(|product| (product, customer.hard_demand(product, when)));
         match lane.from {
             Site::Supplier(id) => {
-                demands.all(|(product, demand)| demand <= case.suppliers[id].supply.at(product, economy))
+                demands.all(|(product, demand)| demand <= case.suppliers[id].supply.at(product, when))
             }
+            Site::Facility(id) if case.facilities[id].holds_stock() => true,
             Site::Facility(id) => {
-                let loads =
-                    demands.map(|(product, demand)| case.facilities[id].counted_usage(product, economy) * demand);
-                loads.sum::<f64>() <= case.room(case.largest_size(id), economy)
+                let loads = demands.map(|(product, demand)| case.facilities[id].counted_usage(product, when) * demand);
+                loads.sum::<f64>() <= case.room(case.largest_size(id), when)
             }
             Site::Customer(_) => false,
         }
     };
     let is_too_large = |(id, customer): &(CustomerId, &Customer)| {
-        let serves_always = |lane: &&Lane| case.economies.keys().all(|economy| can_serve(lane, customer, economy));
-        customer.is_single_sourced && !lanes_to[id.0].iter().any(serves_always)
+        let has_source = |period: PeriodId| {
+            let whens = || case.economies.keys().map(|economy| When { economy, period });
+            lanes_to[id.0].iter().any(|lane| whens().all(|when| can_serve(lane, customer, when)))
+        };
+        customer.is_single_sourced && !case.periods.keys().all(has_source)
     };
     case.customers.iter_enumerated().filter(is_too_large).map(|(_, customer)| customer.name.clone()).collect()
 }
@@ -59,13 +62,15 @@ fn name_of(requirement: Requirement) -> &'static str {
         Requirement::ServiceLevels => "service.csv",
         Requirement::MinThroughput => "the minimum throughputs",
         Requirement::MinFlow => "the minimum flows",
+        Requirement::MinStock => "the minimum stocks",
+        Requirement::StockLimits => "the limits on stock",
         Requirement::SingleSourcing => "single sourcing",
         Requirement::Rules => "rules.csv",
     }
 }
 
 /// Each requirement of a conflict, with a design that has a plan without it if one was found.
-type Conflict = Vec<(Requirement, Option<NetworkDesign>)>;
+type Conflict = Vec<(Requirement, Option<RoadMap>)>;
 
 /// A figure or an example that shows the conflict. `case` has no other requirements.
 fn evidence(conflict: &Conflict, case: &Case, optimizer: &Optimizer) -> Result<Option<String>> {
@@ -76,7 +81,7 @@ fn evidence(conflict: &Conflict, case: &Case, optimizer: &Optimizer) -> Result<O
             return Ok(Some(format!("no one site can send all that must go to {}", listed(customers))));
         }
     }
-    let design = match part(&[Requirement::MinThroughput, Requirement::MinFlow]) {
+    let design = match part(&[Requirement::MinThroughput, Requirement::MinFlow, Requirement::MinStock]) {
         Some((_, design)) => design.clone(),
         None => case.roomiest_allowed_design().filter(|_| part(&[Requirement::SingleSourcing]).is_none()),
     };

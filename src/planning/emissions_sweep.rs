@@ -34,7 +34,7 @@ pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) ->
         }
         let Some(verified) = plan.map(|it| planner.verify(it.plan)).transpose()? else { break };
         let costs = verified.costs();
-        let cleaner = describe(case, planner.program.big_numbers, job, verified, costs);
+        let cleaner = describe(case, planner.program.period.big_numbers, job, verified, costs);
         let Some(figures) = cleaner.row.figures.filter(|it| it.emissions < first.emissions) else { break };
         let (extra, saved) = ((figures.mean - first.mean) / size, 1.0 - figures.emissions / first.emissions);
         if extra <= TIE {
@@ -53,7 +53,7 @@ pub fn emissions_jobs(planner: &Planner, target: Target, points: usize) -> Resul
     let job = |number: usize, limit| Job { id: format!("p{number}"), kind: JobKind::WithinEmissions(limit), target };
     let mut jobs = vec![job(1, case.emissions_limit)];
     let cheapest = if points > 1 { within_limit(planner, &jobs[0], case.emissions_limit)?.plan } else { None };
-    if let Some(most) = cheapest.map(|plan| plan.breakdowns.iter().map(|it| it.emissions).fold(0.0, f64::max))
+    if let Some(most) = cheapest.map(|plan| plan.breakdowns.iter().map(|it| it.emissions()).fold(0.0, f64::max))
         && let Some((least, _)) = least_emissions_limit(case, &planner.optimizer, &target)?
         && least < most * (1.0 - TIE)
     {

@@ -3,6 +3,7 @@
 mod conflict;
 mod diagnosis;
 mod emissions_sweep;
+mod foresight;
 mod job_lists;
 mod least_emissions;
 mod perform;
@@ -10,6 +11,7 @@ mod planner;
 mod rows;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
+mod worth;
 
 pub use emissions_sweep::emissions_jobs;
 pub use job_lists::{analysis_jobs, frontier_jobs, with_budget};

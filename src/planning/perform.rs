@@ -1,22 +1,20 @@
 //! Does one job of any kind.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use super::diagnosis::shortcoming;
 use super::emissions_sweep::within_limit;
 use super::planner::Planner;
 use super::rows::figures;
-use crate::case::{NetworkDesign, Sampler};
-use crate::method::analysis::{cheapest, information_values};
+use super::worth::analyze;
+use crate::case::Sampler;
+use crate::method::Caveat;
 use crate::method::pareto::operable::{OperableFront, operable_front};
-use crate::method::{Caveat, Optimizer};
-use crate::model::NetworkProgram;
 use crate::monitor::Cancellation;
-use crate::objectives::{Probabilities, Target};
-use crate::results::{Analysis, Evaluation, Finding, Job, JobKind, Row, Solved, Status, Trial};
+use crate::objectives::Probabilities;
+use crate::results::{Evaluation, Finding, Job, JobKind, Row, Solved, Status, Trial};
+use crate::two_stage::{Design, TwoStage};
 
 /// A job's rows with their plans, and whatever else it found.
 pub type Performed = (Vec<Solved>, Option<Finding>);
@@ -33,7 +31,7 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
         JobKind::WithinEmissions(limit) => within_limit(planner, job, *limit).map(|solved| (vec![solved], None)),
         JobKind::Evaluation(design) => evaluate(planner, job, design),
         JobKind::Completion(sizes) => complete(planner, job, sizes),
-        JobKind::Analysis => analyze(planner, &job.target).map(|found| (Vec::new(), found.map(Finding::Analysis))),
+        JobKind::Analysis => analyze(planner, job).map(|found| (Vec::new(), found.map(Finding::Analysis))),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
     let prover = planner.optimizer.evaluator.prover();
@@ -54,19 +52,16 @@ pub fn failure(job: &Job, error: &anyhow::Error, cancellation: &Cancellation) ->
     Ok(Row::without_plan(job, Status::Failed, format!("{error:#}")).into())
 }
 
-fn evaluate(planner: &mut Planner, job: &Job, design: &[bool]) -> Result<Performed> {
+fn evaluate(planner: &mut Planner, job: &Job, design: &Design) -> Result<Performed> {
     let case = planner.program.case;
-    ensure!(design.len() == planner.program.choices().len(), "the design is of another case");
-    let Some(mut solved) = planner.realise(job, design)? else {
-        let row =
-            Row::without_plan(job, Status::Infeasible, shortcoming(&planner.program, &planner.optimizer, design)?);
-        return Ok((
-            vec![Row { open: case.open_names(&NetworkDesign::of(planner.program.choices(), design)), ..row }.into()],
-            None,
-        ));
+    ensure!(design.len() == planner.program.first_stage().decisions.len(), "the design is of another case");
+    let mut solved = match planner.evaluate(job, design)? {
+        Ok(solved) => solved,
+        Err(lack) => {
+            let open = case.open_names(&planner.program.period.road_map(design));
+            return Ok((vec![Row { open, ..Row::without_plan(job, Status::Infeasible, lack) }.into()], None));
+        }
     };
-    let is_unproven = planner.optimizer.evaluator.unproven.contains(design);
-    solved.row.message = is_unproven.then(|| Caveat::UnprovenCost.message().to_owned());
     planner.remark_on(&mut solved.row, &[]);
     let evaluation = solved.plan.as_ref().map(|plan| Finding::Evaluation(Evaluation::of(case, plan)));
     Ok((vec![solved], evaluation))
@@ -80,7 +75,7 @@ fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Performed>
         let named = case.facilities.iter().filter(|facility| facility.sizes().any(|size| sizes[size.0]));
         return Ok((vec![Row { open: named.map(|facility| facility.name.clone()).collect(), ..row }.into()], None));
     };
-    let (mut rows, finding) = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.design))?;
+    let (mut rows, finding) = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.road_map))?;
     let chosen = match row.message.filter(|_| row.status != Status::Optimal) {
         None => "The decisions that --open leaves were chosen for the least mean.".to_owned(),
         Some(cause) => format!("The decisions that --open leaves may not be the cheapest: {cause}."),
@@ -122,48 +117,21 @@ fn list_front(planner: &mut Planner, job: &Job) -> Result<Performed> {
     Ok((rows, Some(Finding::Note(completeness(&front)))))
 }
 
-fn analyze(Planner { program, optimizer }: &mut Planner, target: &Target) -> Result<Option<Analysis>> {
-    let (case, target) = (program.case, &Target { budget: None, ..*target });
-    let (settings, prover) = (optimizer.settings, Arc::clone(optimizer.evaluator.prover()));
-    let values = information_values(optimizer, target, |weights| {
-        let averaged = case.averaged(weights);
-        let program = Arc::new(NetworkProgram::new(&averaged));
-        cheapest(&mut Optimizer::with_prover(program, settings, Arc::clone(&prover)), target)
-    })?;
-    let Some(values) = values else { return Ok(None) };
-    let mut notes = Vec::new();
-    match &values.mean_value_design {
-        None => notes.push("The mean-value problem is infeasible, so there is no VSS.".to_owned()),
-        Some(design) if values.mean_value_mean.is_none() => {
-            let cause = shortcoming(program, optimizer, design)?;
-            notes.push(format!("The mean-value design is infeasible, so the VSS is unbounded: {cause}"));
-        }
-        Some(_) => {}
-    }
-    notes.extend(
-        (!values.proven).then(|| "Some search ended without a proof, so EVPI and VSS are estimates.".to_owned()),
-    );
-    Ok(Some(Analysis {
-        least_mean: values.least_mean,
-        wait_and_see: values.wait_and_see,
-        mean_value_open: values
-            .mean_value_design
-            .map(|design| case.open_names(&NetworkDesign::of(program.choices(), &design))),
-        mean_value_mean: values.mean_value_mean,
-        proven: values.proven,
-        notes,
-    }))
-}
-
-fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidate: &[bool]) -> Result<Performed> {
+fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidate: &Design) -> Result<Performed> {
     let (sampler, scenarios) = sampling.context("a replication needs a case to sample from")?;
     let case = sampler.draw(scenarios, seed)?;
     let mut planner = outer.for_derived(&case);
     let Solved { row, bound, .. } = planner.solve(job)?;
     let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
-    let plan = planner.optimizer.cheapest_plan(candidate)?;
-    let plan = plan.map(|it| planner.verify(planner.program.plan(&it.plan))).transpose()?;
+    let plan = planner.realise(job, candidate)?.and_then(|solved| solved.plan);
     let trial = Trial { bound, candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)) };
-    let row = Row { costs: Vec::new(), least_costs: Vec::new(), flows: Vec::new(), design: Vec::new(), ..row };
+    let row = Row {
+        costs: Vec::new(),
+        least_costs: Vec::new(),
+        flows: Vec::new(),
+        design: Vec::new(),
+        periods: Vec::new(),
+        ..row
+    };
     Ok((vec![row.into()], Some(Finding::Trial(trial))))
 }

@@ -1,4 +1,4 @@
-//! Solves a case's rows one after another.
+//! Solves a case's rows one after another, with full foresight.
 
 use std::sync::Arc;
 
@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::conflict::why_infeasible;
 use super::rows::describe;
 use crate::case::Case;
-use crate::method::{Caveat, NoPlan, Optimizer, Realised, Settings};
-use crate::model::{Checker, NetworkProgram, Plan, Tolerance, VerifiedPlan};
+use crate::method::{Caveat, NoPlan, Optimizer, Optimum, Realised, Settings};
+use crate::model::{Checker, NetworkProgram, PeriodProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
 
 pub struct Planner<'a> {
@@ -40,31 +40,36 @@ impl<'a> Planner<'a> {
     }
 
     /// The job's best plan, and how far it is proven.
-    pub fn solve(&mut self, job: &Job) -> Result<Solved> {
+    pub fn solve_foreseeing(&mut self, job: &Job) -> Result<Solved> {
         let conclusion = self.optimizer.solve(&job.target, &job.model_name())?;
         let optimum = match conclusion.found {
             Ok(optimum) => optimum,
             Err(no_plan) => return Ok(self.without_plan(job, no_plan, &conclusion.remarks)?.into()),
         };
-        let mut solved = self.row_of(job, &optimum.plans)?;
+        let solved = self.row_of(job, &optimum.plans)?;
+        Ok(self.with_proof(solved, &optimum, &conclusion.remarks))
+    }
+
+    /// A row with what its search has proven.
+    pub fn with_proof(&self, mut solved: Solved, optimum: &Optimum, remarks: &[String]) -> Solved {
         solved.row.status = if optimum.caveat.is_none() { Status::Optimal } else { Status::Feasible };
         (solved.row.gap, solved.row.message) = (optimum.gap, optimum.caveat.map(|caveat| caveat.message().to_owned()));
-        self.remark_on(&mut solved.row, &conclusion.remarks);
-        Ok(Solved { bound: Some(optimum.bound).filter(|bound| bound.is_finite()), ..solved })
+        self.remark_on(&mut solved.row, remarks);
+        Solved { bound: Some(optimum.bound).filter(|bound| bound.is_finite()), ..solved }
     }
 
     fn row_of(&self, job: &Job, Realised { best, cheapest }: &Realised) -> Result<Solved> {
         let verified = self.verify(self.program.plan(&best.plan))?;
-        Ok(describe(self.program.case, self.program.big_numbers, job, verified, cheapest.costs.clone()))
+        Ok(describe(self.program.case, self.program.period.big_numbers, job, verified, cheapest.costs.clone()))
     }
 
     /// The job's row for a given design, unproven; `None` if the design has no plan for it.
-    pub fn realise(&mut self, job: &Job, design: &[bool]) -> Result<Option<Solved>> {
+    pub fn realise_foreseeing(&mut self, job: &Job, design: &[bool]) -> Result<Option<Solved>> {
         self.optimizer.realise(&job.target, design)?.map(|plans| self.row_of(job, &plans)).transpose()
     }
 
     /// The job's row if it has no plan; `None` as soon as any plan is found.
-    pub fn confirm_infeasible(&mut self, job: &Job) -> Result<Option<Row>> {
+    pub fn confirm_infeasible_foreseeing(&mut self, job: &Job) -> Result<Option<Row>> {
         let (found, remarks) = self.optimizer.any_design(&job.target, &job.model_name())?;
         found.err().map(|no_plan| self.without_plan(job, no_plan, &remarks)).transpose()
     }

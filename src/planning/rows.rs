@@ -3,10 +3,10 @@
 use crate::case::Case;
 use crate::model::{BigNumbers, VerifiedPlan};
 use crate::objectives::{MEAN, Probabilities, RISK, Target};
-use crate::results::{Figures, Job, JobKind, Row, Solved, Status};
+use crate::results::{Figures, Job, JobKind, PeriodFigures, Row, Solved, Status};
 
 pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least: &[f64], target: &Target) -> Figures {
-    let (costs, emissions) = (&plan.costs(), Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions)));
+    let (costs, emissions) = (&plan.costs(), Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions())));
     let (point, variance) = (probabilities.point(costs, target), probabilities.variance(costs));
     let waste = point[MEAN] - probabilities.mean(least);
     Figures {
@@ -30,13 +30,15 @@ pub fn describe(
     let (probabilities, target, costs) = (case.probabilities(), &job.target, verified.costs());
     let figures = figures(&probabilities, &verified, &least_costs, target);
     let mut flows = vec![0.0; case.lanes.len()];
-    for (operation, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
-        operation.flows.iter().for_each(|(&(lane, _), quantity)| flows[lane.0] += probability * quantity);
+    for (operations, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
+        let all = operations.iter().flat_map(|operation| &operation.flows);
+        all.for_each(|(&(lane, _), quantity)| flows[lane.0] += probability * quantity);
     }
     let w = target.attainment(figures.point(target.spread).values);
     let row = Row {
-        open: case.open_names(&verified.plan.design),
-        design: case.records_of(&verified.plan.design),
+        open: case.open_names(&verified.plan.road_map),
+        design: case.records_of(&verified.plan.road_map),
+        periods: PeriodFigures::of(case, &verified),
         figures: Some(figures),
         emissions_limit: case.emissions_limit,
         w: (job.kind == JobKind::Goal && w.is_finite()).then_some(w),

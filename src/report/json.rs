@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::record;
-use crate::results::{Cell, Document, Row, Sheet, Table};
+use crate::results::{Cell, Document, PeriodFigures, Row, Sheet, Table};
 
 /// Rises when a key is removed or changes its meaning, but not when one is added.
 const FORMAT: u32 = 1;
@@ -13,6 +13,9 @@ pub fn table(table: &Table) -> Result<String> {
     let line = |row: &Row| {
         let mut line = object(&record::COLUMNS, &record::cells(row, &table.summary));
         line["design"] = objects(&row.design_sheet());
+        if !table.summary.periods.is_empty() {
+            line["road_map"] = objects(&PeriodFigures::sheet(&row.periods));
+        }
         line
     };
     let rows: Vec<Value> = table.rows.iter().map(line).collect();

@@ -14,6 +14,7 @@ mod pareto;
 mod plot;
 mod profit;
 mod record;
+mod road_map;
 mod style;
 mod terminal;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use crate::results::{Cell, Document, Sheet};
 
 /// The columns of features that a case may not use. People aren't shown one that is 0 throughout.
 const OPTIONAL: &str = "production contracts closing carbon revenue emissions emissions_low emissions_high sizes processes \
-                        bills service_levels";
+                        bills service_levels periods holding stock";
 /// These only serve scripts. People get the profit in place of the mean.
 const FOR_SCRIPTS: [&str; 3] = ["from_type", "to_type", "profit"];
 
@@ -81,6 +81,8 @@ impl PageColumn {
         let shown = cells.iter().map(|cell| match cell {
             Cell::Blank => String::new(),
             Cell::Text(text) => text.clone(),
+            // Most periods see no change.
+            Cell::Names(names) if ["opens", "closes"].contains(&key) => names.join(", "),
             Cell::Names(names) => listed(names),
             Cell::Count(count) => grouped(*count as f64, 0),
             Cell::Amount(value) => amount_digits.show(*value),
@@ -101,7 +103,7 @@ pub fn listed(names: &[String]) -> String {
 }
 
 impl PageTable {
-    fn of(sheet: &Sheet, money: Money) -> Self {
+    pub fn of(sheet: &Sheet, money: Money) -> Self {
         let column = |(place, key): (usize, &&'static str)| {
             PageColumn::shown(
                 key,
@@ -109,7 +111,12 @@ impl PageTable {
                 money,
             )
         };
-        Self { title: printable(&sheet.title), columns: sheet.columns.iter().enumerate().filter_map(column).collect() }
+        let mut columns = Vec::from_iter(sheet.columns.iter().enumerate().filter_map(column));
+        // For scripts, it comes after the columns that every case has.
+        if columns.last().is_some_and(|column| column.key == "period") {
+            columns.rotate_right(1);
+        }
+        Self { title: printable(&sheet.title), columns }
     }
 }
 

@@ -7,7 +7,9 @@ use super::number::{Digits, grouped, percent, typical};
 use super::page::{Kind, Page, PageColumn, PageTable, listed, printable_lines};
 use super::profit::{Money, PROFIT_NOTE};
 use super::record::std_dev;
+use super::road_map;
 use super::text::printable;
+use crate::case::ChoiceRecord;
 use crate::results::{Figures, Row, SiteSummary, Status, Table};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
@@ -53,9 +55,10 @@ pub fn for_paper(table: &Table) -> Page {
     page(table, [PageTable { title: String::new(), columns }].into_iter().chain(appendix).collect())
 }
 
-fn page(table: &Table, grids: Vec<PageTable>) -> Page {
+fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
+    grids.extend(road_map::grid(table));
     let title = format!("Pareto table: {}", printable(&table.summary.name));
-    Page { title, facts: Vec::new(), grids, notes: notes(table) }
+    Page { title, facts: Vec::new(), grids, notes: notes(table).into_iter().chain(road_map::note(table)).collect() }
 }
 
 /// The distinct sets of facilities, in order of first use.
@@ -119,14 +122,22 @@ pub fn has_emissions(table: &Table) -> bool {
     table.rows.iter().any(|row| row.figures.is_some_and(|figures| figures.emissions > 0.0))
 }
 
-pub fn count_of(row: &Row, decision: &str) -> usize {
-    row.design.iter().filter(|choice| choice.decision == decision).count()
+/// A row's choices of one kind, each with the periods that it is taken in.
+pub fn choices_of<'r>(row: &'r Row, decision: &str) -> IndexMap<ChoiceRecord, Vec<&'r str>> {
+    let mut choices: IndexMap<_, Vec<_>> = IndexMap::new();
+    for choice in row.design.iter().filter(|choice| choice.decision == decision) {
+        choices.entry(ChoiceRecord { period: String::new(), ..choice.clone() }).or_default().push(&*choice.period);
+    }
+    choices
 }
 
-/// The sites that a row's design takes a decision for.
+pub fn count_of(row: &Row, decision: &str) -> usize {
+    choices_of(row, decision).len()
+}
+
+/// The sites that a row's design takes a decision for, in any period.
 fn sites_of(row: &Row, decision: &str) -> String {
-    Vec::from_iter(row.design.iter().filter(|choice| choice.decision == decision).map(|choice| &*choice.site))
-        .join(", ")
+    Vec::from_iter(choices_of(row, decision).into_keys().map(|choice| choice.site)).join(", ")
 }
 
 pub fn columns(table: &Table) -> Vec<PageColumn> {

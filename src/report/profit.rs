@@ -6,7 +6,7 @@ pub const PROFIT_NOTE: &str =
     "Profit is revenue less cost. In CSV, JSON, goals.csv and --budget it is a cost, with the opposite sign.";
 
 /// Each figure that is a total cost, and its name with the opposite sign.
-const AS_PROFIT: [(&str, &str); 13] = [
+const AS_PROFIT: [(&str, &str); 15] = [
     ("mean", "profit"),
     ("mean_low", "profit_high"),
     ("mean_high", "profit_low"),
@@ -19,6 +19,8 @@ const AS_PROFIT: [(&str, &str); 13] = [
     ("wait_and_see", "wait_and_see_profit"),
     ("mean_value_mean", "mean_value_profit"),
     ("candidate_mean", "candidate_profit"),
+    ("no_foresight_mean", "no_foresight_profit"),
+    ("discounted_cost", "discounted_profit"),
     ("revenue", "revenue"),
 ];
 

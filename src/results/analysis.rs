@@ -1,4 +1,4 @@
-//! What the uncertainty costs: the payoff table, EVPI and VSS.
+//! What the uncertainty costs: the payoff table, EVPI, VSS and the value of foresight.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,12 @@ pub struct Analysis {
     pub mean_value_open: Option<Vec<String>>,
     /// That design's expected cost over the true scenarios, if it can serve them all.
     pub mean_value_mean: Option<f64>,
+    /// The least mean when each period is operated on what has happened so far, if there is such a plan.
+    #[serde(default)]
+    pub no_foresight_mean: Option<f64>,
+    /// That plan's facilities, where foresight can matter.
+    #[serde(default)]
+    pub no_foresight_open: Option<Vec<String>>,
     /// Every optimum behind these figures is proven.
     pub proven: bool,
     pub notes: Vec<String>,
@@ -29,7 +35,7 @@ pub fn analysis_document(
         |more: f64, less: f64| if (more - less).abs() > SAME_COST * more.abs() { more - less } else { 0.0 };
     let amount = |value: fn(&Analysis) -> Option<f64>| Cell::amount(analysis.and_then(value));
     let status = analysis.map_or("no_solution", |analysis| if analysis.proven { "optimal" } else { "feasible" });
-    let facts = vec![
+    let mut facts = vec![
         ("evpi", Cell::amount(analysis.map(|it| difference(it.least_mean, it.wait_and_see)))),
         ("vss", Cell::amount(analysis.and_then(|it| Some(difference(it.mean_value_mean?, it.least_mean))))),
         ("least_mean", amount(|it| Some(it.least_mean))),
@@ -38,6 +44,19 @@ pub fn analysis_document(
         ("mean_value_mean", amount(|it| it.mean_value_mean)),
         ("status", Cell::Text(status.to_owned())),
     ];
+    if !summary.periods.is_empty() {
+        facts.extend([
+            (
+                "foresight_value",
+                Cell::amount(analysis.and_then(|it| Some(difference(it.no_foresight_mean?, it.least_mean)))),
+            ),
+            ("no_foresight_mean", amount(|it| it.no_foresight_mean)),
+            (
+                "no_foresight_open",
+                analysis.and_then(|it| it.no_foresight_open.clone()).map_or(Cell::Blank, Cell::Names),
+            ),
+        ]);
+    }
     let line = |row: &Row| row.cells().into_iter().chain(row.later_cells(summary));
     let columns = rows.first().map_or_else(Vec::new, |row| line(row).map(|cell| cell.0).collect());
     let cells = rows.iter().map(|row| line(row).map(|cell| cell.1).collect()).collect();
@@ -46,6 +65,16 @@ pub fn analysis_document(
 
     let mut notes = notes.to_vec();
     notes.push("EVPI is what knowing the scenario before building would save. VSS is what planning for the average scenario would lose.".to_owned());
+    if summary.ties_periods {
+        notes.push(
+            "The foresight value is what seeing the later periods from the start saves; no real operation can."
+                .to_owned(),
+        );
+    } else if summary.periods.len() > 1 {
+        notes.push(
+            "Foresight is worth nothing here, as no stock or emissions limit ties the periods together.".to_owned(),
+        );
+    }
     if rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0)) {
         notes.push("Waste is money burnt in cheap scenarios to lower the variance; it buys no safety.".to_owned());
     }

@@ -1,30 +1,8 @@
 //! Results other than a Pareto table: a few named facts, and titled sheets of cells.
 
+use super::sheet::{Cell, Sheet};
 use super::table::{CaseSummary, Row};
 use crate::case::ChoiceRecord;
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Cell {
-    Blank,
-    Text(String),
-    /// Facility names: an array in JSON, and joined by `|` in CSV.
-    Names(Vec<String>),
-    Count(u64),
-    /// Money or a quantity.
-    Amount(f64),
-    /// A probability, a ratio or a weight.
-    Fraction(f64),
-}
-
-#[derive(Debug, Clone)]
-pub struct Sheet {
-    /// Its key in JSON, in snake case.
-    pub key: &'static str,
-    pub title: String,
-    /// In snake case.
-    pub columns: Vec<&'static str>,
-    pub rows: Vec<Vec<Cell>>,
-}
 
 /// In JSON, facts and sheets are top-level keys. CSV holds the facts as one row under their keys,
 /// or else, where there are none, the first sheet.
@@ -39,34 +17,6 @@ pub struct Document {
     pub has_prices: bool,
 }
 
-impl Cell {
-    pub fn amount(value: Option<f64>) -> Self {
-        value.map_or(Self::Blank, Self::Amount)
-    }
-
-    pub fn fraction(value: Option<f64>) -> Self {
-        value.map_or(Self::Blank, Self::Fraction)
-    }
-}
-
-impl Sheet {
-    /// `columns` are separated by spaces.
-    pub fn new(
-        key: &'static str,
-        title: &str,
-        columns: &'static str,
-        rows: impl IntoIterator<Item = Vec<Cell>>,
-    ) -> Self {
-        Self { key, title: title.to_owned(), columns: columns.split(' ').collect(), rows: rows.into_iter().collect() }
-    }
-
-    /// Names further columns, which the rows already have.
-    pub fn and_columns(mut self, columns: impl IntoIterator<Item = &'static str>) -> Self {
-        self.columns.extend(columns);
-        self
-    }
-}
-
 impl Row {
     /// Its design, as design.csv lists it.
     pub(crate) fn design_sheet(&self) -> Sheet {
@@ -78,6 +28,7 @@ impl Row {
             ChoiceRecord::COLUMNS,
             choices.iter().map(|it| it.fields().map(cell).to_vec()),
         )
+        .timed(!self.periods.is_empty() || choices.iter().any(|it| !it.period.is_empty()))
     }
 
     /// The columns that come after all others, which scripts may know by their places.

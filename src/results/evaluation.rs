@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseSummary, Cell, Document, Row, Sheet};
-use crate::case::{Case, ServiceLevel, SizeId};
+use super::{CaseSummary, Cell, Document, PeriodFigures, Row, Sheet};
+use crate::case::{Case, Choice, PeriodId, ServiceLevel, SizeId, When};
 use crate::ids::ScenarioId;
-use crate::model::{Breakdown, CostKind, VerifiedPlan};
+use crate::model::{CostKind, ScenarioBreakdown, VerifiedPlan};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct ScenarioAccount {
@@ -23,6 +23,8 @@ struct ServiceAccount {
     required: f64,
     mean: f64,
     least: f64,
+    #[serde(default)]
+    period: String,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -34,6 +36,8 @@ struct FacilityAccount {
     mean_expansion: f64,
     peak_expansion: f64,
     expansion_probability: f64,
+    #[serde(default)]
+    period: String,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -53,11 +57,11 @@ impl Evaluation {
             scenarios().map(|at| case.scenarios[at].probability * value(at)).sum::<f64>()
         };
         let peak = |value: &dyn Fn(ScenarioId) -> f64| scenarios().map(value).fold(0.0, f64::max);
-        let facility = |size: SizeId| {
+        let facility = |(size, period): (SizeId, PeriodId)| {
             let (site, index) = (&case.sizes[size], case.sizes[size].facility);
-            let load = |at: ScenarioId| breakdowns[at].loads[index];
-            let added = |at: ScenarioId| plan.operations[at].expansions.get(&index).copied().unwrap_or(0.0);
-            let capacity = |at: ScenarioId| site.capacity.during(case.scenarios[at].economy);
+            let load = |at: ScenarioId| breakdowns[at].0[period].loads[index];
+            let added = |at: ScenarioId| plan.operations[at][period].expansions.get(&index).copied().unwrap_or(0.0);
+            let capacity = |at: ScenarioId| site.capacity.during(case.scenarios[at].when(period));
             let share = |at: ScenarioId| if capacity(at) > 0.0 { load(at) / capacity(at) } else { 0.0 };
             FacilityAccount {
                 name: case.size_name(size),
@@ -66,27 +70,36 @@ impl Evaluation {
                 mean_expansion: expect(&added),
                 peak_expansion: peak(&added),
                 expansion_probability: expect(&|at| f64::from(added(at) > 0.0)),
+                period: case.periods[period].name.clone(),
             }
         };
-        let scenario = |it: &Breakdown| ScenarioAccount {
-            costs: it.costs.to_vec(),
+        let scenario = |it: &ScenarioBreakdown| ScenarioAccount {
+            costs: it.costs().to_vec(),
             fill_rate: it.fill_rate(),
-            emissions: it.emissions,
+            emissions: it.emissions(),
         };
-        let service = |(index, level): (usize, &ServiceLevel)| ServiceAccount {
+        let service = |((index, level), period): ((usize, &ServiceLevel), PeriodId)| ServiceAccount {
             customers: level.label.clone(),
             distance: Some(level.distance).filter(|distance| distance.is_finite()),
-            required: level.share,
-            mean: expect(&|at| breakdowns[at].served[index]),
-            least: breakdowns.iter().map(|it| it.served[index]).fold(1.0, f64::min),
+            required: level.share.in_period(period),
+            mean: expect(&|at| breakdowns[at].0[period].served[index]),
+            least: breakdowns.iter().map(|it| it.0[period].served[index]).fold(1.0, f64::min),
+            period: case.periods[period].name.clone(),
         };
-        let demand = expect(&|at| breakdowns[at].demand);
+        let demand = expect(&|at| breakdowns[at].demand());
+        let (periods, designs) = (|| case.periods.keys(), &plan.road_map.0);
+        let sizes = plan.road_map.open_sizes().into_iter().flat_map(|size| periods().map(move |period| (size, period)));
+        let levels =
+            case.service_levels.iter().enumerate().flat_map(|level| periods().map(move |period| (level, period)));
+        let holds = |((_, level), period): &((usize, &ServiceLevel), PeriodId)| {
+            !level.share.during(When { period: *period, ..When::default() }).is_nan()
+        };
         Self {
             scenarios: breakdowns.iter().map(scenario).collect(),
-            facilities: plan.design.open_sizes().map(facility).collect(),
-            service: case.service_levels.iter().enumerate().map(service).collect(),
+            facilities: sizes.filter(|&(size, period)| designs[period].has(Choice::Open(size))).map(facility).collect(),
+            service: levels.filter(holds).map(service).collect(),
             fill_rate: if demand > 0.0 {
-                expect(&|at| breakdowns[at].demand * breakdowns[at].fill_rate()) / demand
+                expect(&|at| breakdowns[at].demand() * breakdowns[at].fill_rate()) / demand
             } else {
                 1.0
             },
@@ -112,11 +125,16 @@ impl Evaluation {
                 Cell::Amount(account.mean_expansion),
                 Cell::Amount(account.peak_expansion),
                 Cell::Fraction(account.expansion_probability),
+                Cell::Text(account.period.clone()),
             ]
         };
         let service = |it: &ServiceAccount| {
             let shares = [it.required, it.mean, it.least].map(Cell::Fraction);
-            [Cell::Text(it.customers.clone()), Cell::amount(it.distance)].into_iter().chain(shares).collect()
+            [Cell::Text(it.customers.clone()), Cell::amount(it.distance)]
+                .into_iter()
+                .chain(shares)
+                .chain([Cell::Text(it.period.clone())])
+                .collect()
         };
         let (first_kinds, later_kinds) = CostKind::NAMES.split_at(CostKind::OF_THE_PAPER);
         vec![
@@ -130,15 +148,15 @@ impl Evaluation {
             Sheet::new(
                 "facilities",
                 "Facilities",
-                "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion expansion_probability",
+                "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion expansion_probability period",
                 self.facilities.iter().map(facility),
-            ),
+            ).timed(!summary.periods.is_empty()),
             Sheet::new(
                 "service",
                 "Service levels",
-                "customers distance required_share mean_share least_share",
+                "customers distance required_share mean_share least_share period",
                 self.service.iter().map(service),
-            ),
+            ).timed(!summary.periods.is_empty()),
         ]
     }
 }
@@ -147,10 +165,12 @@ pub fn evaluation_document(summary: &CaseSummary, row: &Row, evaluation: Option<
     let mut facts = row.cells();
     facts.push(("fill_rate", Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate))));
     facts.extend(row.later_cells(summary));
+    let road_map = Vec::from_iter((!row.periods.is_empty()).then(|| PeriodFigures::sheet(&row.periods)));
     Document {
         title: format!("{}: one design, operated at least cost", summary.name),
         facts,
-        sheets: evaluation.map_or_else(Vec::new, |it| [it.sheets(summary), vec![row.design_sheet()]].concat()),
+        sheets: evaluation
+            .map_or_else(Vec::new, |it| [road_map, it.sheets(summary), vec![row.design_sheet()]].concat()),
         has_prices: summary.has_prices,
         notes: row.message.iter().cloned().collect(),
     }

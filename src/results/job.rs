@@ -21,7 +21,7 @@ pub enum JobKind {
     OperableFront,
     /// The least mean under this limit on emissions, and then the least emissions.
     WithinEmissions(Option<f64>),
-    /// Whether each of the case's choices is taken.
+    /// Whether each of the case's choices is taken, period by period.
     Evaluation(Design),
     /// An evaluation of the cheapest design that opens each facility with a size marked here at one of those.
     Completion(Vec<bool>),
@@ -109,6 +109,7 @@ impl Row {
             message: Some(message),
             warnings: Vec::new(),
             design: Vec::new(),
+            periods: Vec::new(),
             lps: Default::default(),
             costs: Vec::new(),
             least_costs: Vec::new(),
@@ -145,6 +146,8 @@ impl CaseSummary {
             arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
             scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
             has_prices: case.has_prices(),
+            periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
+            ties_periods: case.ties_periods(),
         }
     }
 }

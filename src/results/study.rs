@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -101,8 +102,10 @@ impl Request {
         }
         for (now, then) in [(&self.options, &earlier.options), (&self.solving, &earlier.solving)] {
             // An option that the earlier release didn't have counts as unset.
+            let keys: IndexSet<&String> =
+                [now, then].into_iter().filter_map(Value::as_object).flat_map(|it| it.keys()).collect();
             for (key, value) in
-                now.as_object().into_iter().flatten().filter(|(key, value)| then[key.as_str()] != **value)
+                keys.into_iter().map(|key| (key, &now[key])).filter(|(key, value)| then[*key] != **value)
             {
                 let shown = |value: &Value| if value.is_null() { "unset".to_owned() } else { value.to_string() };
                 changes.push(format!(

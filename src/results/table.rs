@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::road_map::PeriodFigures;
 use crate::case::{ChoiceRecord, Place, name_with_size};
 use crate::solver::Tally;
 
@@ -62,7 +63,7 @@ pub struct Row {
     pub id: String,
     /// How the work ended.
     pub status: Status,
-    /// The facilities that are open, in input order. One that has several sizes reads like `Lyon (large)`.
+    /// The facilities that are open in any period, in input order. One that has several sizes reads like `Lyon (large)`.
     pub open: Vec<String>,
     /// Recomputed from the verified plan; `None` when the row has no plan.
     pub figures: Option<Figures>,
@@ -87,6 +88,9 @@ pub struct Row {
     /// Every choice that the design takes. The first release stored only `open`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) design: Vec<ChoiceRecord>,
+    /// Empty unless the case has periods.csv.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) periods: Vec<PeriodFigures>,
     /// How the LPs since the row before were solved.
     #[serde(default)]
     pub(crate) lps: Tally,
@@ -94,7 +98,7 @@ pub struct Row {
     pub(crate) costs: Vec<f64>,
     /// The same design's cost in each scenario under cheapest operation.
     pub(crate) least_costs: Vec<f64>,
-    /// The expected flow on each lane of the case, over all products.
+    /// The expected flow on each lane of the case, over all products and periods.
     pub(crate) flows: Vec<f64>,
 }
 
@@ -139,6 +143,12 @@ pub struct CaseSummary {
     /// Reports then speak of profit.
     #[serde(default)]
     pub has_prices: bool,
+    /// The names in periods.csv.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub periods: Vec<String>,
+    /// Stock or an emissions limit ties the periods together, so that foresight can matter.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ties_periods: bool,
 }
 
 /// What a frontier trades the mean against.

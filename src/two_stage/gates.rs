@@ -23,6 +23,11 @@ impl Gate {
         Self { start: decisions.start as u32, end: decisions.end as u32 }
     }
 
+    /// The same decisions of a later stage.
+    fn shifted(self, by: usize) -> Self {
+        Self::any_of(self.start as usize + by..self.end as usize + by)
+    }
+
     #[inline]
     pub fn decisions(self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -41,6 +46,15 @@ impl Gates {
     pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>>) {
         self.gates.extend(gates.into_iter().map(Into::into));
         self.ends.push(self.gates.len() as u32);
+    }
+
+    /// These for each of several stages, whose decisions count from the given ones.
+    pub fn repeated(&self, first_decisions: impl IntoIterator<Item = usize>) -> Self {
+        let mut all = Self::default();
+        for first in first_decisions {
+            (0..self.columns()).for_each(|column| all.push(self.of(column).iter().map(|gate| gate.shifted(first))));
+        }
+        all
     }
 
     pub fn columns(&self) -> usize {

@@ -22,25 +22,14 @@ pub struct StagedPlan {
     pub recourse: Vec<Quantities>,
 }
 
-/// All numbers are in the program's own units; the methods scale them.
+/// LPs of one shape, with right-hand sides that depend on the decisions.
 ///
-/// Where a method takes `waste`, that is the most that a plan may have to spend on one column in order
-/// to raise a scenario's cost. At 0, only cheapest plans are wanted.
-pub trait TwoStage: Send + Sync {
-    fn first_stage(&self) -> &FirstStage;
-
-    fn probabilities(&self) -> &Probabilities;
-
-    fn magnitudes(&self) -> &Magnitudes;
-
+/// All numbers are in the program's own units; the methods scale them. Where a method takes `waste`, that is the
+/// most that a plan may have to spend on one column in order to raise a scenario's cost. At 0, only cheapest plans
+/// are wanted.
+pub trait RecourseProgram: Send + Sync {
     /// A scenario's recourse LP. Its links name decisions by their place in the first stage.
     fn block(&self, scenario: ScenarioId, waste: f64) -> Block;
-
-    /// The same with further rows, which leave every design that the first stage allows its plans within
-    /// [`Self::bounds`], and bring a solver's relaxation closer to them.
-    fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        self.block(scenario, waste)
-    }
 
     /// A finite upper bound on each recourse column. Every allowed design that has a plan must have one within
     /// these bounds at its least cost, and at each higher cost that `waste` allows. **A bound that is too
@@ -54,8 +43,43 @@ pub trait TwoStage: Send + Sync {
     /// if they don't, an infeasible design is reported as unproven.
     fn elastic_rows(&self) -> &[usize];
 
-    /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with
-    /// [`Self::block`].
+    /// A quicker way to solve the LPs than a general solver.
+    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
+        None
+    }
+}
+
+/// Each scenario's LP as stages that share no row. The decisions and the columns fall into equal runs, one for
+/// each stage, and a stage's LP knows only its own run of each.
+#[derive(Clone, Copy)]
+pub struct Separation<'p> {
+    /// Its scenarios are the different LPs that a stage can be.
+    pub parts: &'p dyn RecourseProgram,
+    /// For each scenario, and within it each stage.
+    pub part_of: &'p [usize],
+    /// What each stage's cost is multiplied by.
+    pub weights: &'p [f64],
+}
+
+pub trait TwoStage: RecourseProgram {
+    fn first_stage(&self) -> &FirstStage;
+
+    fn probabilities(&self) -> &Probabilities;
+
+    fn magnitudes(&self) -> &Magnitudes;
+
+    /// A block with further rows, which leave every design that the first stage allows its plans within
+    /// their bounds, and bring a solver's relaxation closer to them.
+    fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
+        self.block(scenario, waste)
+    }
+
+    /// `None` unless the blocks fall apart.
+    fn separation(&self) -> Option<Separation<'_>> {
+        None
+    }
+
+    /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with the blocks.
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>>;
 
     /// A column of positive cost that any plan can raise without limit, and that cost.
@@ -78,19 +102,14 @@ pub trait TwoStage: Send + Sync {
         false
     }
 
-    /// A quicker way to solve the recourse LPs than a general solver.
-    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
-        None
-    }
-
     /// Text that tells this program from any other.
     fn fingerprint(&self) -> &str {
         ""
     }
 
     /// What the columns' names mean, for the head of a model file.
-    fn comments(&self) -> &[&str] {
-        &[]
+    fn comments(&self) -> Vec<&str> {
+        Vec::new()
     }
 }
 

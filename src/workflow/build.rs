@@ -9,7 +9,7 @@ use super::manifest::{BuiltModel, Legend, MANIFEST, MANIFEST_FORMAT, Manifest, M
 use super::source::Source;
 use crate::case::CaseFiles;
 use crate::formats::{self, Format};
-use crate::model::{NetworkProgram, ampl};
+use crate::model::{PeriodProgram, TreeAim, ampl, program_for};
 use crate::monitor::Monitor;
 use crate::objectives::Recourse;
 use crate::results::Job;
@@ -136,18 +136,22 @@ impl Build<'_> {
     }
 
     fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, Legend)> {
-        let (program, steps) = (NetworkProgram::new(&self.source.case), self.monitor.start(self.jobs.len()));
+        // Without foresight there is only one job.
+        let (program, is_tree) =
+            program_for(&self.source.case, &self.jobs.first().context("there is no model to build")?.target);
+        let steps = self.monitor.start(self.jobs.len());
         let mut models = Vec::new();
         for (done, job) in self.jobs.iter().enumerate() {
             steps.begin(done, &job.id);
-            models.push(self.write_model(&program, job, folder)?);
+            models.push(self.write_model(&*program, is_tree, job, folder)?);
             self.monitor.cancellation.check()?;
         }
-        Ok((models, Legend::of(&program)))
+        Ok((models, Legend::of(&*program, is_tree)))
     }
 
-    fn write_model(&self, program: &NetworkProgram, job: &Job, folder: &Path) -> Result<BuiltModel> {
-        let extensive = ExtensiveForm::new(program, &job.target, &Framing::fresh(self.quadratic));
+    fn write_model(&self, program: &dyn PeriodProgram, is_tree: bool, job: &Job, folder: &Path) -> Result<BuiltModel> {
+        let target = if is_tree { TreeAim::least_cost(&job.target) } else { job.target };
+        let extensive = ExtensiveForm::new(program, &target, &Framing::fresh(self.quadratic));
         let (model, names) = (extensive.model(&job.model_name()), self.file_names(job));
         if extensive.conditioning() == Conditioning::TooWide {
             self.monitor.remark(format_args!(

@@ -30,6 +30,7 @@ pub fn check(case: &Case) -> Result<Document> {
         ("processes", if case.lists_production { case.processes.len() } else { 0 }),
         ("bills", case.bills.len()),
         ("service_levels", case.service_levels.len()),
+        ("periods", if case.names_periods() { case.periods.len() } else { 0 }),
     ];
     Ok(Document {
         title: format!("{}: no mistakes found", case.name),

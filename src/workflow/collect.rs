@@ -5,16 +5,16 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 
+use super::decoder::Decoder;
 use super::manifest::Manifest;
 use super::options::Solving;
 use super::runner::{RunEnd, Runner};
 use super::source::Source;
-use super::stored_model::{Decoder, StoredModel};
+use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
 use crate::case::{self, Case};
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
-use crate::objectives::MEAN;
 use crate::planning::{Planner, describe, failure};
 use crate::program::Ending;
 use crate::results::folder::RunFolder;
@@ -136,7 +136,7 @@ impl Collector<'_> {
             verified.map_err(|error| anyhow::anyhow!("its plan is infeasible, as {error:#}; is it {causes}?"))?;
         let point = self.checker.case.probabilities().point(&verified.costs(), &job.target);
         if let Some(stated) = solution.objective {
-            let checked = model.check_objective(stated, values, point[MEAN], point.size());
+            let checked = model.check_objective(stated, values, &verified.costs(), point.size());
             checked.map_err(|error| anyhow::anyhow!("{error}; is it {causes}?"))?;
         }
         let is_approximate = !model.manifest.quadratic && job.target.limits_variance();
@@ -149,7 +149,7 @@ impl Collector<'_> {
     fn finish(&mut self, job: &Job, verified: VerifiedPlan, is_approximate: bool) -> Result<Solved> {
         let (mut solved, caveat) = match &mut self.planner {
             Some(planner) => {
-                let solved = planner.realise(job, &planner.program.decisions_of(&verified.plan.design))?;
+                let solved = planner.realise(job, &planner.program.decisions_of(&verified.plan.road_map))?;
                 let solved = solved.context("its design can't keep the hard limits exactly")?;
                 if self.prove {
                     return planner.solve(job);

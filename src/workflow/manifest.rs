@@ -8,14 +8,14 @@ use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::case::ChoiceRecord;
+use crate::case::{Choice, ChoiceRecord};
 use crate::formats::{CoreOrder, Format, ModelView, nl_order};
-use crate::model::NetworkProgram;
+use crate::model::{LegendEntry, PeriodProgram};
 use crate::program::{Model, block_suffix};
 use crate::results::Job;
 use crate::results::storage::read_versioned;
+use crate::two_stage::Scale;
 use crate::two_stage::extensive::ExtensiveForm;
-use crate::two_stage::{Scale, TwoStage};
 
 pub const MANIFEST: &str = "manifest.json";
 pub const MANIFEST_FORMAT: u64 = 1;
@@ -87,7 +87,11 @@ pub struct Legend {
     pub decisions: IndexMap<String, ChoiceRecord>,
     /// Each suffix's scenario and probability.
     pub scenarios: IndexMap<String, (String, f64)>,
-    /// A word for its kind, and then the names of what it is about.
+    /// The one block is the whole scenario tree.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_tree: bool,
+    /// A word for its kind, and then the names of what it is about. Where the case has several periods, its period
+    /// follows; and in a tree, the first scenario of its node.
     pub scenario_columns: IndexMap<String, Vec<String>>,
     pub scenario_rows: IndexMap<String, Vec<String>>,
 }
@@ -139,21 +143,27 @@ impl BuiltModel {
 }
 
 impl Legend {
-    pub fn of(program: &NetworkProgram) -> Self {
-        let owned =
-            |(name, words): (&str, Vec<&str>)| (name.to_owned(), words.into_iter().map(str::to_owned).collect());
-        let (case, decisions) = (program.case, &program.first_stage().decisions);
-        let records =
-            decisions.iter().zip(program.choices()).map(|(it, &choice)| (it.name.clone(), case.record_of(choice)));
-        let scenarios = case.scenarios.iter().enumerate();
+    pub fn of(program: &dyn PeriodProgram, is_tree: bool) -> Self {
+        let owned = |(name, words): LegendEntry| (name, words.into_iter().map(str::to_owned).collect());
+        let (case, choices) = (program.period_model().case, program.period_model().choices());
+        let choices = case.periods.keys().flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
+        let decisions = program.first_stage().decisions.iter().map(|it| it.name.clone()).zip(choices);
+        let records = decisions.clone().map(|(name, (choice, period))| (name, case.record_of(choice, period)));
+        let built = |(name, (choice, _))| match choice {
+            Choice::Open(size) => Some((name, case.facilities[case.sizes[size].facility].name.clone())),
+            _ => None,
+        };
+        let scenarios = match is_tree {
+            true => vec![("scenario tree".to_owned(), 1.0)],
+            false => case.scenarios.iter().map(|it| (it.name.clone(), it.probability)).collect(),
+        };
         Self {
-            facilities: (decisions.iter().zip(&case.sizes))
-                .map(|(it, size)| (it.name.clone(), case.facilities[size.facility].name.clone()))
-                .collect(),
-            decisions: records.filter(|(_, record)| record.decision != "open" || !record.size.is_empty()).collect(),
-            scenarios: scenarios.map(|(index, it)| (block_suffix(index), (it.name.clone(), it.probability))).collect(),
-            scenario_columns: program.column_legend().map(owned).collect(),
-            scenario_rows: program.row_legend().map(owned).collect(),
+            facilities: decisions.filter_map(built).collect(),
+            decisions: records.filter(|(_, record)| *record != ChoiceRecord::opening(&record.site)).collect(),
+            scenarios: (0..).map(block_suffix).zip(scenarios).collect(),
+            is_tree,
+            scenario_columns: program.column_legend().into_iter().map(owned).collect(),
+            scenario_rows: program.row_legend().into_iter().map(owned).collect(),
         }
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
-use crate::objectives::{Point, Spread, Target};
+use crate::objectives::{Foresight, Point, Spread, Target};
 use crate::report::{self, Style};
 use crate::results::{
     Document, Finding, JobKind, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, TradeOff,
@@ -71,6 +71,18 @@ fn cleanest_rows(rows: Vec<Row>) -> Vec<Row> {
     kept
 }
 
+fn foresight_note(foresight: Foresight) -> &'static str {
+    match foresight {
+        Foresight::Full => {
+            "This assumes foresight: each scenario is operated knowing all of its periods from the start, so it can \
+             stock up just before a shortage. That can flatter the cost; --foresight none rules it out."
+        }
+        Foresight::None => {
+            "Each period is operated on what has happened up to then, with no knowledge of later periods."
+        }
+    }
+}
+
 /// `damaged` are the jobs whose stored file is, each with a message for its row.
 pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Merged {
     let Study { job_list, summary, .. } = study;
@@ -85,6 +97,7 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
         outcomes.iter().enumerate().map(|(job, outcome)| outcome.clone().unwrap_or_else(|| unfinished(job))).collect();
     let mut rows: Vec<Row> = outcomes.iter().flat_map(|outcome| outcome.rows.clone()).collect();
     let (mut notes, mut evaluation, mut analysis) = (job_list.notes.clone(), None, None);
+    let on_foresight = summary.ties_periods.then(|| foresight_note(job_list.jobs[0].target.foresight).to_owned());
     for finding in outcomes.iter().filter_map(|outcome| outcome.finding.as_ref()) {
         match finding {
             Finding::Note(note) => notes.push(note.clone()),
@@ -109,6 +122,8 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
             Some(replications(study, &outcomes, confidence, choices))
         }
     };
+    notes.extend(on_foresight.clone());
+    document.iter_mut().for_each(|document| document.notes.extend(on_foresight.clone()));
     let trade_off = match job_list.result {
         ResultKind::EmissionsFrontier => TradeOff::Emissions,
         _ if job_list.jobs.iter().all(|job| job.target.spread == Spread::Cvar) => TradeOff::Cvar,
@@ -140,7 +155,9 @@ fn replications(study: &Study, outcomes: &[Outcome], confidence: f64, choices: &
         _ => &[],
     };
     let sizes = summary.sites.iter().flat_map(SiteSummary::open_names);
-    let open = sizes.zip(candidate).filter(|(_, built)| **built).map(|(name, _)| name).collect();
+    let by_period = candidate.chunks((candidate.len() / summary.periods.len().max(1)).max(1));
+    let is_built = |size: usize| by_period.clone().any(|design| design.get(size) == Some(&true));
+    let open = sizes.enumerate().filter(|(size, _)| is_built(*size)).map(|(_, name)| name).collect();
     let design =
         Row { open, design: choices.to_vec(), ..Row::without_plan(&job_list.jobs[0], Status::Feasible, String::new()) };
     let runs: Vec<_> = (outcomes.iter())

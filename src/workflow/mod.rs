@@ -4,6 +4,7 @@ pub mod build;
 pub mod check;
 pub mod cluster;
 pub mod collect;
+mod decoder;
 pub mod goal_weights;
 pub mod goals_file;
 mod manifest;

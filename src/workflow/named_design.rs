@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use crate::case::{self, Case, Choice, NetworkDesign, SizeId, Standing, name_with_size, read_design};
+use crate::case::{
+    self, Case, Choice, NetworkDesign, Requirement, RoadMap, SizeId, Standing, name_with_size, read_design,
+};
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
 
@@ -20,7 +22,7 @@ pub struct NamedDesign {
 
 pub enum GivenDesign {
     Whole(Design),
-    /// The sizes that may be open. A search must choose the rest.
+    /// The sizes that may be open. A search must choose the rest, such as when each opens.
     Sizes(Vec<bool>),
 }
 
@@ -87,9 +89,17 @@ impl NamedDesign {
                 first.0.extend(facility.sizes().take(1).map(Choice::Open));
             }
         }
-        let (is_one_each, first) = (first.0.len() == sizes.iter().filter(|&&it| it).count(), first.with_closings(case));
-        case.broken_rule(&first).map_or(Ok(()), |rule| bail!("--open: this design isn't allowed: {rule}"))?;
-        let is_whole = is_one_each && choices.iter().all(|choice| matches!(choice, Choice::Open(_) | Choice::Close(_)));
+        let is_one_each = first.0.len() == sizes.iter().filter(|&&it| it).count();
+        let is_forced = |size: SizeId| case.facilities[case.sizes[size].facility].standing == Standing::Open;
+        let is_timed = case.periods.len() == 1 || first.open_sizes().all(is_forced);
+        let first = RoadMap::unchanging(case, &first.with_closings(case));
+        // With the timing left open, the rules may well be kept by another.
+        let broken =
+            if is_timed { case.broken_rule(&first) } else { case.without(Requirement::Rules).broken_rule(&first) };
+        broken.map_or(Ok(()), |rule| bail!("--open: this design isn't allowed: {rule}"))?;
+        let is_whole = is_one_each
+            && is_timed
+            && choices.iter().all(|choice| matches!(choice, Choice::Open(_) | Choice::Close(_)));
         Ok(if is_whole { GivenDesign::Whole(first.among(&choices)) } else { GivenDesign::Sizes(sizes) })
     }
 }

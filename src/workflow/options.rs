@@ -10,7 +10,7 @@ use crate::case::{self, Case, Goal};
 use crate::formats::Format;
 use crate::method::{Method, Settings};
 use crate::monitor::Monitor;
-use crate::objectives::{DEFAULT_ALPHA, Objective, Recourse, Spread, Target};
+use crate::objectives::{DEFAULT_ALPHA, Foresight, Objective, Recourse, Spread, Target};
 use crate::results::{Job, JobKind};
 use crate::solver::Solver;
 use crate::templates::Templates;
@@ -23,6 +23,9 @@ pub struct Selection {
     pub alpha: Option<f64>,
     pub budget: Option<f64>,
     pub recourse: Recourse,
+    /// A run folder from before there was such an option resumes without it.
+    #[serde(skip_serializing_if = "Foresight::is_full")]
+    pub foresight: Foresight,
 }
 
 impl Selection {
@@ -35,14 +38,35 @@ impl Selection {
             budget.is_none_or(|budget| budget.is_finite() && (budget >= 0.0 || case.can_earn())),
             "the budget must be a finite number, at least 0 unless the case has prices or savings"
         );
-        Ok(Target { aims: [None; 3], spread: Spread::Variance, alpha, budget, recourse: self.recourse })
+        Ok(Target {
+            aims: [None; 3],
+            spread: Spread::Variance,
+            alpha,
+            budget,
+            recourse: self.recourse,
+            foresight: self.foresight,
+        })
+    }
+
+    /// For work that has the variance, the risk or several objectives in it.
+    pub fn refuse_without_foresight(&self, what: &str, remedy: &str) -> Result<()> {
+        ensure!(
+            self.foresight.is_full(),
+            "--foresight none finds the least mean or the least CVaR, and not {what}; {remedy}"
+        );
+        Ok(())
     }
 
     pub fn jobs(&self, case: &Case) -> Result<Vec<Job>> {
         ensure!(self.goal.is_empty() || self.minimize.is_none(), "choose goals or an objective to minimise, not both");
+        let remedy = "give --minimize mean or --minimize cvar";
+        if let Some(objective @ (Objective::Variance | Objective::Risk)) = self.minimize {
+            self.refuse_without_foresight(&format!("the least {}", objective.name()), remedy)?;
+        }
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
             return Ok(vec![Job::minimizing(self.base(case, None)?, self.minimize.unwrap_or(Objective::Mean))?]);
         }
+        self.refuse_without_foresight("the goals of goals.csv", remedy)?;
         let mut goals: Vec<&Goal> = if self.goal.is_empty() { case.goals.iter().collect() } else { Vec::new() };
         for id in &self.goal {
             let goal = find_goal(case, id)?;

@@ -5,45 +5,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::manifest::{BuiltModel, Legend, MANIFEST, Manifest, Positions};
-use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, Standing};
+use super::decoder::Decoder;
+use super::manifest::{BuiltModel, MANIFEST, Manifest, Positions};
+use crate::case::{Case, Choice, NetworkDesign, RoadMap, Standing};
 use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
-use crate::model::{Activity, LegendReader, NetworkProgram, Operation, Plan};
+use crate::model::{Plan, TreeAim, program_for};
 use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
-
-/// A legend in the case's ids.
-pub struct Decoder {
-    choices: Vec<(String, Choice)>,
-    activities: Vec<Activity>,
-}
-
-impl Decoder {
-    pub fn new(legend: &Legend, case: &Case) -> Result<Self> {
-        let unknown = |name: &str| format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for");
-        let known: HashMap<_, _> = case.choices().into_iter().map(|choice| (case.record_of(choice), choice)).collect();
-        let plain = legend.facilities.iter().filter(|(column, _)| !legend.decisions.contains_key(*column));
-        let records = plain
-            .map(|(column, name)| (column, ChoiceRecord::opening(name)))
-            .chain(legend.decisions.iter().map(|(column, it)| (column, it.clone())));
-        let choice = |(column, record): (&String, ChoiceRecord)| {
-            Ok((column.clone(), *known.get(&record).with_context(|| unknown(column))?))
-        };
-        let mut reader = LegendReader::new(case);
-        let activity = |(column, words): (&String, &Vec<String>)| {
-            reader.read(&Vec::from_iter(words.iter().map(String::as_str))).with_context(|| unknown(column))
-        };
-        let names = legend.scenarios.values().map(|scenario| &scenario.0);
-        ensure!(
-            names.eq(case.scenarios.iter().map(|it| &it.name)),
-            "{MANIFEST} is damaged: its scenarios aren't the case's"
-        );
-        Ok(Self {
-            choices: records.map(choice).collect::<Result<_>>()?,
-            activities: legend.scenario_columns.iter().map(activity).collect::<Result<_>>()?,
-        })
-    }
-}
 
 pub struct StoredModel<'a> {
     pub folder: &'a Path,
@@ -66,7 +34,7 @@ impl StoredModel<'_> {
         let (columns, legend) = (&self.built.first_columns, &self.manifest.legend);
         let has = |name: &str| columns.iter().any(|column| column == name);
         let is_quadratic = has("dev_s1") && !has("square_s1");
-        let built: HashMap<&String, Choice> = self.decoder.choices.iter().map(|(name, id)| (name, *id)).collect();
+        let built: HashMap<&String, Choice> = self.decoder.choices.iter().map(|(name, id, _)| (name, *id)).collect();
         let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
             (0..columns.len()).partition(|&at| built.contains_key(&columns[at]) || columns[at].starts_with("over_s"));
         let is_squared = |name: &str| {
@@ -88,8 +56,9 @@ impl StoredModel<'_> {
         if let Some(path) = [path.with_extension(""), path.clone()].iter().rfind(|path| path.is_file()) {
             return formats::column_order_in_lp(path, names);
         }
-        let program = NetworkProgram::new(self.case);
-        let extensive = ExtensiveForm::new(&program, &self.built.job.target, &Framing::fresh(self.manifest.quadratic));
+        let (program, is_tree) = program_for(self.case, &self.built.job.target);
+        let target = if is_tree { TreeAim::least_cost(&self.built.job.target) } else { self.built.job.target };
+        let extensive = ExtensiveForm::new(&*program, &target, &Framing::fresh(self.manifest.quadratic));
         let model = extensive.model("");
         let view = ModelView::of(&model);
         let own = self.built.first_columns.iter().chain(self.manifest.legend.scenario_columns.keys());
@@ -104,7 +73,7 @@ impl StoredModel<'_> {
         let (names, core) = (self.names(), self.built.first_columns.len());
         let mut listed = [nl_order.continuous.as_slice(), &nl_order.discrete].concat();
         listed.sort_unstable();
-        let own = self.manifest.legend.scenarios.len() * self.decoder.activities.len();
+        let own = self.manifest.legend.scenarios.len() * self.decoder.columns.len();
         ensure!(listed.into_iter().eq(0..core) && names.count() == core + own, "{MANIFEST} is damaged");
         let file_order =
             || if self.format == Format::Lp { self.lp_order(&names) } else { Ok(nl_order.columns(names.count())) };
@@ -122,32 +91,34 @@ impl StoredModel<'_> {
     }
 
     pub fn plan(&self, values: &[f64]) -> Result<Plan> {
-        let (names, mut design) = (self.names(), NetworkDesign::default());
-        for (name, choice) in &self.decoder.choices {
+        let (names, mut road_map) = (self.names(), RoadMap::unchanging(self.case, &NetworkDesign::default()));
+        for (name, choice, period) in &self.decoder.choices {
             let value = self.value_of(&names, values, name)?;
             ensure!(value.abs().min((value - 1.0).abs()) <= FILE_FEASIBILITY, "{name} = {value:?} is neither 0 nor 1");
-            design.0.extend((value > 0.5).then_some(*choice));
+            road_map.0[*period].0.extend((value > 0.5).then_some(*choice));
         }
-        let (first, activities) = (self.built.first_columns.len(), &self.decoder.activities);
+        let first = self.built.first_columns.len();
         if let Some(column) = (first..values.len()).find(|&column| values[column] < -FILE_FEASIBILITY) {
             anyhow::bail!("{} = {:?} is negative", names.name(column), values[column]);
         }
-        let operation = |scenario: usize| -> Operation {
-            let own = activities.iter().zip(&values[first + scenario * activities.len()..]);
-            own.filter(|(_, value)| **value > NEGLIGIBLE_VALUE)
-                .map(|(&activity, value)| (activity, value * self.built.scale.quantity))
-                .collect()
-        };
-        Ok(Plan { design, operations: (0..self.case.scenarios.len()).map(operation).collect() })
+        let quantity = |&value: &f64| if value > NEGLIGIBLE_VALUE { value * self.built.scale.quantity } else { 0.0 };
+        let quantities = Vec::from_iter(values[first..].iter().map(quantity));
+        Ok(Plan { road_map, operations: self.decoder.operations(&quantities, self.case.scenarios.len()) })
     }
 
-    /// Refuses a stated objective that the values don't give. `mean` and `size` are the checked plan's.
-    pub fn check_objective(&self, stated: f64, values: &[f64], mean: f64, size: f64) -> Result<()> {
+    /// Refuses a stated objective that the values don't give. `costs` and `size` are the checked plan's.
+    pub fn check_objective(&self, stated: f64, values: &[f64], costs: &[f64], size: f64) -> Result<()> {
         let money = self.built.scale.money;
         // A binary that is a little off its value changes the solver's mean more than printing does.
         let (actual, slack) = match self.names().find("w") {
             Some(w) => (values[w], PRINTED_DIGITS * (1.0 + values[w].abs())),
-            None => (mean / money, FILE_FEASIBILITY * (1.0 + size / money)),
+            None => {
+                let aim =
+                    if self.manifest.legend.is_tree { TreeAim::of(&self.built.job.target) } else { TreeAim::Mean };
+                // A solution that isn't optimal may have any threshold, and then states more than its CVaR.
+                let least = aim.value(self.case, costs) / money;
+                (if aim == TreeAim::Mean { least } else { least.max(stated) }, FILE_FEASIBILITY * (1.0 + size / money))
+            }
         };
         ensure!(
             (stated - actual).abs() <= slack,

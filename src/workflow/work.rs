@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::named_design::{GivenDesign, NamedDesign};
 use super::options::Selection;
-use crate::case::{Case, NetworkDesign};
+use crate::case::{Case, RoadMap};
 use crate::method::pareto::frontier::Scalarization;
 use crate::monitor::Monitor;
 use crate::objectives::{Objective, Spread, Target};
@@ -34,6 +34,7 @@ pub struct FrontierOptions {
 
 impl FrontierOptions {
     pub fn new(case: &Case, selection: &Selection, trade_off: TradeOff, points: usize) -> Result<Self> {
+        selection.refuse_without_foresight("a frontier", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
         let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
         let target = Target { spread, ..selection.base(case, None)? };
         Ok(Self { target, trade_off, points, scalarization: Default::default() })
@@ -51,7 +52,20 @@ pub struct ReplicationOptions {
 }
 
 fn listed(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
-    Box::new(|_| Ok(JobList { result, jobs, notes: Vec::new() }))
+    Box::new(|planner| {
+        let notes = jobs.first().and_then(|job| no_branching(planner.program.case, &job.target));
+        Ok(JobList { result, jobs, notes: notes.into_iter().collect() })
+    })
+}
+
+/// Says why doing without foresight changes nothing, where the user may have expected it to.
+fn no_branching(case: &Case, target: &Target) -> Option<String> {
+    let is_moot = !target.foresight.is_full() && case.ties_periods() && case.scenarios.len() > 1;
+    (is_moot && !case.scenario_tree().branches()).then(|| {
+        "No two scenarios start alike and then part, so the first period shows all that is to come, and this is the \
+         same as with foresight."
+            .to_owned()
+    })
 }
 
 impl Work {
@@ -76,9 +90,17 @@ impl Work {
         let (given, target) =
             (design.resolve(case, monitor)?, selection.base(case, None)?.minimizing(Objective::Mean)?);
         let (GivenDesign::Whole(taken) | GivenDesign::Sizes(taken)) = &given;
-        let open: Vec<_> = case.sizes.keys().filter(|size| taken[size.0]).map(|size| case.size_name(size)).collect();
+        let open = match &given {
+            GivenDesign::Whole(design) => case.open_names(&RoadMap::of(case, &case.choices(), design)),
+            GivenDesign::Sizes(sizes) => {
+                case.sizes.keys().filter(|size| sizes[size.0]).map(|size| case.size_name(size)).collect()
+            }
+        };
         let listed_design = design.file.as_ref().map(|_| digest(taken));
-        let options = json!({"open": open, "design": listed_design, "budget": target.budget, "alpha": target.alpha});
+        let foresight = Some(target.foresight).filter(|foresight| !foresight.is_full());
+        let options = json!({
+            "open": open, "design": listed_design, "budget": target.budget, "alpha": target.alpha, "foresight": foresight,
+        });
         let kind = match given {
             GivenDesign::Whole(design) => JobKind::Evaluation(design),
             GivenDesign::Sizes(sizes) => JobKind::Completion(sizes),
@@ -88,6 +110,8 @@ impl Work {
     }
 
     pub fn analyze(case: &Case, selection: &Selection) -> Result<Self> {
+        selection
+            .refuse_without_foresight("a payoff table", "leave it out, and `analyze` gives the least mean both ways")?;
         let target = selection.base(case, None)?;
         let list_jobs = Box::new(move |planner: &mut Planner| analysis_jobs(planner, target));
         Ok(Self { command: "analyze", options: serde_json::to_value(selection)?, list_jobs })
@@ -118,7 +142,7 @@ impl Work {
                 }
                 None => chosen_design(planner, &choosing)?,
             };
-            let choices = planner.program.case.records_of(&NetworkDesign::of(planner.program.choices(), &candidate));
+            let choices = planner.program.case.records_of(&planner.program.period.road_map(&candidate));
             let target = choosing.target.minimizing(Objective::Mean)?;
             let mut seeds = rand_chacha::ChaCha8Rng::seed_from_u64(draw.seed);
             let job = |number| {
@@ -126,7 +150,8 @@ impl Work {
                 Job { id: format!("r{number}"), kind, target }
             };
             let jobs = (1..=replications).map(job).collect();
-            Ok(JobList { result: ResultKind::Replications { confidence, choices }, jobs, notes: Vec::new() })
+            let notes = no_branching(planner.program.case, &target).into_iter().collect();
+            Ok(JobList { result: ResultKind::Replications { confidence, choices }, jobs, notes })
         };
         Ok(Self { command: "replicate", options, list_jobs: Box::new(list_jobs) })
     }
@@ -140,7 +165,7 @@ fn digest(design: &[bool]) -> String {
 fn chosen_design(planner: &mut Planner, job: &Job) -> Result<Design> {
     let solved = planner.solve(job)?;
     match solved.plan {
-        Some(verified) => Ok(planner.program.decisions_of(&verified.plan.design)),
+        Some(verified) => Ok(planner.program.decisions_of(&verified.plan.road_map)),
         None => bail!("the first sample has no plan: {}", solved.row.message.unwrap_or_default()),
     }
 }

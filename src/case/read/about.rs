@@ -1,10 +1,10 @@
 //! The one rule of all tables: rows narrow themselves by their keys, and the most specific wins.
 
-use super::statements::{Context, EACH, Statement, Statements, shape};
+use super::statements::{Context, EACH, Statement, Statements, extent};
 use crate::case::column::{Holds, InputColumn, Unstated};
 use crate::case::findings::{Findings, quoted};
-use crate::case::sheet::Slot;
-use crate::case::{EconomyId, ProductId, Varying, limits};
+use crate::case::sheet::{Slot, header};
+use crate::case::{Extent, ProductId, Varying, When, limits};
 
 /// What each key that a row states adds to its rank. A kind adds 1 to an end, so that it beats a whole
 /// role, and two of them still count for less than a key.
@@ -36,25 +36,32 @@ pub struct About<'s> {
     pub context: &'s Context,
 }
 
-/// Equally specific statements, by product and scenario. The last place along each side is for a blank key.
+/// In the order of [`Statement::keys`].
+const KEYS: [&str; 3] = ["product", "period", "scenario"];
+
+/// Statements whose rank differs only by how many keys they state.
 struct Tier<'s> {
     rank: u8,
-    products: usize,
-    scenarios: usize,
+    extent: Extent,
+    /// Each set of keys that some statement states.
+    kinds: Vec<[bool; 3]>,
+    /// By product, period and scenario. The last place along each side is for a blank key.
     places: Vec<Option<&'s Statement>>,
 }
 
 impl<'s> Tier<'s> {
-    fn place(&self, product: Option<usize>, scenario: Option<usize>) -> usize {
-        scenario.unwrap_or(self.scenarios) * (self.products + 1) + product.unwrap_or(self.products)
+    fn place(&self, keys: [usize; 3], stated: [bool; 3]) -> usize {
+        let sides = self.extent.counts().into_iter().zip(keys).zip(stated);
+        sides.fold(0, |place, ((count, key), is_stated)| {
+            place * (count + 1) + if is_stated { key.min(count - 1) } else { count }
+        })
     }
 
-    /// The statements that cover a product and a scenario, each with its rank.
-    fn covering(&self, product: usize, scenario: usize) -> impl Iterator<Item = (u8, &'s Statement)> {
-        let (product, scenario) = (Some(product.min(self.products - 1)), Some(scenario.min(self.scenarios - 1)));
-        let keys = [(product, scenario, 2), (product, None, 1), (None, scenario, 1), (None, None, 0)];
-        keys.into_iter().filter_map(|(product, scenario, count)| {
-            Some((self.rank + KEY_RANK * count, self.places[self.place(product, scenario)]?))
+    /// The statements that cover a product at a time, each with its rank.
+    fn covering(&self, product: ProductId, when: When) -> impl Iterator<Item = (u8, &'s Statement)> {
+        self.kinds.iter().filter_map(move |&stated| {
+            let statement = self.places[self.place([product.0, when.period.0, when.economy.0], stated)]?;
+            Some((self.rank + KEY_RANK * stated.map(u8::from).iter().sum::<u8>(), statement))
         })
     }
 }
@@ -117,30 +124,35 @@ impl<'s> About<'s> {
         if !column.by_size && !is_on(EACH) && !mentions.sizes.iter().all(|&size| is_on(size)) {
             return self.refuse_narrowing(column.name, "size", &group[0], findings);
         }
-        let by_product = |statement: &Statement| !column.by_product && statement.product != EACH;
-        let by_scenario = |statement: &Statement| !column.by_scenario && statement.scenario != EACH;
-        let is_narrowed = |statement: &Statement| by_product(statement) || by_scenario(statement);
+        let wrong_key = |statement: &Statement| {
+            (0..KEYS.len()).rfind(|&key| !column.varies_by()[key] && statement.keys()[key] != EACH)
+        };
         let own = || group.iter().filter(|statement| self.covers(slot, statement));
-        let Some(narrowed) = own().find(|statement| is_narrowed(statement)) else { return };
-        if own().any(|statement| !is_narrowed(statement) && !statement.contradicts(narrowed)) {
+        let Some((narrowed, key)) = own().find_map(|statement| Some((statement, wrong_key(statement)?))) else {
+            return;
+        };
+        if own().any(|statement| wrong_key(statement).is_none() && !statement.contradicts(narrowed)) {
             return;
         }
-        let mut scenarios: Vec<u32> = own().map(|statement| statement.scenario).collect();
-        scenarios.sort_unstable();
-        scenarios.dedup();
-        let in_each_scenario =
-            column.by_scenario || scenarios.contains(&EACH) || scenarios.len() == self.context.scenarios.len();
+        let is_in_each = |(key, count): (usize, usize)| {
+            let mut stated: Vec<u32> = own().map(|statement| statement.keys()[key]).collect();
+            stated.sort_unstable();
+            stated.dedup();
+            column.varies_by()[key] || stated.contains(&EACH) || stated.len() == count
+        };
+        let is_always =
+            [(1, self.context.periods.len()), (2, self.context.scenarios.len())].into_iter().all(is_in_each);
         let on_each_line = group.chunk_by(|a, b| self.line(a) == self.line(b)).count() == mentions.lines;
-        if !(in_each_scenario && on_each_line) {
-            let key = if by_scenario(narrowed) { "scenario" } else { "product" };
-            self.refuse_narrowing(column.name, key, narrowed, findings);
-        } else if by_product(narrowed) && column.holds == Holds::Limit && self.context.products.len() > 1 {
+        let is_by_product = !column.by_product && narrowed.product != EACH;
+        if !(is_always && on_each_line) {
+            self.refuse_narrowing(column.name, KEYS[key], narrowed, findings);
+        } else if is_by_product && column.holds == Holds::Limit && self.context.products.len() > 1 {
             let message = format!("{} is shared by all products, though it is repeated for each", column.name);
             findings.note(self.statements.file(), self.line(narrowed), message);
         }
     }
 
-    /// A parameter's value for each product and scenario.
+    /// A parameter's value for each product, period and scenario.
     pub fn parameter(&self, column: &InputColumn, findings: &mut Findings) -> Varying {
         if let Some((other, Some(value))) = column.alternative
             && self.line_of(other).is_some()
@@ -152,6 +164,10 @@ impl<'s> About<'s> {
             Unstated::Default(value) => self.resolve(column.name, |_, _| Some(value), findings),
             Unstated::Absent => self.resolve(column.name, |_, _| None, findings),
             Unstated::Zero => self.or_zero(column.name, findings),
+            // A cost may well be stated only from the year in which a site can open.
+            Unstated::Refused if column.is_money && self.line_of(column.name).is_some() => {
+                self.or_zero(column.name, findings)
+            }
             Unstated::Refused => self.required(column, findings),
         }
     }
@@ -161,70 +177,82 @@ impl<'s> About<'s> {
         self.resolve(column, |_, _| None, findings).greatest()
     }
 
-    /// 0 where unstated, with a warning where it is never stated, or only in other scenarios.
+    /// " for P in period T in scenario S", with those keys that an extent has several of.
+    fn keys_of(&self, extent: Extent, product: ProductId, when: When) -> String {
+        let Context { products, periods, scenarios, .. } = self.context;
+        let keys = [
+            (" for", products, product.0),
+            (" in period", periods, when.period.0),
+            (" in scenario", scenarios, when.economy.0),
+        ];
+        let several = keys.into_iter().zip(extent.counts()).filter(|(_, count)| *count > 1);
+        several.map(|((words, names, index), _)| format!("{words} {}", quoted(names.get(index)))).collect()
+    }
+
+    /// 0 where unstated, with a warning where it is never stated, or only in other periods or scenarios.
     fn or_zero(&self, column: &str, findings: &mut Findings) -> Varying {
-        let (stated, context) = (self.resolve(column, |_, _| None, findings), self.context);
-        let products = if stated.varies_by_product() { context.products.len() } else { 1 };
-        let scenarios = if stated.varies_by_economy() { context.scenarios.len() } else { 1 };
-        let mut partly_stated = (0..products).map(ProductId).filter(|&product| stated.peak(product).is_some());
-        let gap =
-            partly_stated.find_map(|product| Some((product, stated.across_economies(product).position(f64::is_nan)?)));
-        if let Some((product, scenario)) = gap {
-            let of =
-                if products > 1 { format!(" for {}", quoted(context.products.get(product.0))) } else { String::new() };
-            let scenario = quoted(context.scenarios.get(scenario));
-            let message = format!("has no {column}{of} in scenario {scenario}, though it has in others; 0 is used");
-            self.warn("", message, findings);
+        let stated = self.resolve(column, |_, _| None, findings);
+        let extent = stated.extent();
+        let is_partly_stated = Vec::from_iter((0..extent.products).map(|at| stated.peak(ProductId(at)).is_some()));
+        let gaps =
+            extent.cells().filter(|&(product, when)| is_partly_stated[product.0] && stated.at(product, when).is_nan());
+        if let Some((product, when)) = gaps.min_by_key(|(product, _)| *product) {
+            let keys = self.keys_of(extent, product, when);
+            self.warn("", format_args!("has no {column}{keys}, though it has in others; 0 is used"), findings);
         } else if stated.greatest().is_none() {
             self.warn("", format_args!("has no {column}; 0 is used"), findings);
         }
-        Varying::tabulate(products, scenarios, |product, scenario| stated.stated(product, scenario).or(Some(0.0)))
+        Varying::tabulate(extent, |product, when| stated.stated(product, when).or(Some(0.0)))
     }
 
     fn required(&self, column: &InputColumn, findings: &mut Findings) -> Varying {
         let mut missing = None;
-        let note_missing = |_, scenario: EconomyId| {
-            missing.get_or_insert(scenario);
+        let note_missing = |product, when| {
+            missing.get_or_insert((product, when));
             Some(0.0)
         };
         let value = self.resolve(column.name, note_missing, findings);
         // A missing column has been reported once already.
-        if let Some(scenario) = missing.filter(|_| !column.is_missing(|name| self.statements.has_column(name))) {
+        if let Some((product, when)) = missing.filter(|_| !column.is_missing(|name| self.statements.has_column(name))) {
             let size = (self.size != EACH).then(|| quoted(self.context.sizes.get(self.size as usize)));
             let size = size.map(|size| format!(" at size {size}")).unwrap_or_default();
-            let when = match value.varies_by_economy() {
-                true => format!(" in scenario {}", quoted(self.context.scenarios.get(scenario.0))),
-                false => String::new(),
-            };
+            let keys = self.keys_of(value.extent(), product, when);
             let example = if column.holds == Holds::Limit { "inf for no limit" } else { "0 if it is free" };
-            self.refuse("", format_args!("has no {}{size}{when}; state one, or {example}", column.name), findings);
+            self.refuse("", format_args!("has no {}{size}{keys}; state one, or {example}", column.name), findings);
         }
         value
+    }
+
+    /// What to do about two statements in one place that differ.
+    fn remedy(&self, column: &InputColumn, a: &Statement, b: &Statement) -> String {
+        let differing = (0..KEYS.len()).rfind(|&key| !column.varies_by()[key] && a.keys()[key] != b.keys()[key]);
+        match differing {
+            _ if self.statements.size_of(a) != self.statements.size_of(b) => "it can't vary by size".to_owned(),
+            Some(key) => format!("it can't vary by {}", KEYS[key]),
+            None if self.statements.table.differs_in_unread_period(a.row as usize, b.row as usize) => {
+                format!("their periods differ, but that {}", header::NEEDS_PERIODS)
+            }
+            None => "keep one".to_owned(),
+        }
     }
 
     fn tier(
         &self,
         rank: u8,
         slot: Slot,
-        (products, scenarios): (usize, usize),
+        extent: Extent,
         group: impl Iterator<Item = &'s Statement>,
         findings: &mut Findings,
     ) -> Tier<'s> {
-        let (column, size_of) = (slot.column, |statement: &Statement| self.statements.size_of(statement));
-        let mut tier = Tier { rank, products, scenarios, places: vec![None; (products + 1) * (scenarios + 1)] };
+        let (column, places) = (slot.column, vec![None; extent.counts().map(|count| count + 1).iter().product()]);
+        let mut tier = Tier { rank, extent, kinds: Vec::new(), places };
         for statement in group {
-            let key = |key: u32, varies: bool| (varies && key != EACH).then_some(key as usize);
-            let place =
-                tier.place(key(statement.product, column.by_product), key(statement.scenario, column.by_scenario));
+            let stated = std::array::from_fn(|key| column.varies_by()[key] && statement.keys()[key] != EACH);
+            tier.kinds.extend((!tier.kinds.contains(&stated)).then_some(stated));
+            let place = tier.place(statement.keys().map(|key| key as usize), stated);
             match &mut tier.places[place] {
                 Some(first) if first.contradicts(statement) => {
-                    let remedy = match (first.product == statement.product, first.scenario == statement.scenario) {
-                        _ if size_of(first) != size_of(statement) => "it can't vary by size",
-                        (true, true) => "keep one",
-                        (_, false) if !column.by_scenario => "it can't vary by scenario",
-                        _ => "it can't vary by product",
-                    };
-                    self.conflict(slot, first, statement, remedy, findings);
+                    self.conflict(slot, first, statement, &self.remedy(column, first, statement), findings);
                 }
                 Some(first) if column.name == "demand" && !statement.value.is_nan() && !first.value.is_nan() => {
                     let message = format!("repeats the demand of line {}; it counts once", self.line(first));
@@ -243,9 +271,9 @@ impl<'s> About<'s> {
         for &Layer { subject, rank } in self.layers {
             let Some((own, group)) = self.statements.of(subject, column) else { continue };
             self.check_narrowing(subject, own, group, findings);
-            let shape = shape(own, group, self.context);
+            let extent = extent(own, group, self.context);
             if self.layers.len() > 1 || self.size != EACH {
-                self.context.copied.set(self.context.copied.get() + shape.0 * shape.1);
+                self.context.copied.set(self.context.copied.get().saturating_add(extent.size()));
                 if self.context.copied.get() > limits::VALUES {
                     let message = format!("spelled out, its numbers are over the limit of {}", limits::VALUES);
                     return findings.refuse(self.statements.file(), 0, message);
@@ -254,9 +282,9 @@ impl<'s> About<'s> {
             let of_size = |size: u32| {
                 group.iter().filter(move |statement| !own.column.by_size || self.statements.size_of(statement) == size)
             };
-            tiers.push(self.tier(rank, own, shape, of_size(EACH), findings));
+            tiers.push(self.tier(rank, own, extent, of_size(EACH), findings));
             if own.column.by_size && self.size != EACH {
-                tiers.push(self.tier(rank + KEY_RANK, own, shape, of_size(self.size), findings));
+                tiers.push(self.tier(rank + KEY_RANK, own, extent, of_size(self.size), findings));
             }
             slot = Some(own);
         }
@@ -264,31 +292,31 @@ impl<'s> About<'s> {
     }
 
     /// How to settle a value that two rows disagree on.
-    fn row_to_add(&self, (products, scenarios): (usize, usize), product: usize, scenario: usize) -> String {
+    fn row_to_add(&self, extent: Extent, product: ProductId, when: When) -> String {
         let size =
             (self.size != EACH).then(|| format!(" at size {}", quoted(self.context.sizes.get(self.size as usize))));
-        let product = (products > 1).then(|| format!(" for {}", quoted(self.context.products.get(product))));
-        let scenario = (scenarios > 1).then(|| format!(" in {}", quoted(self.context.scenarios.get(scenario))));
-        let own = (self.layers.len() > 1).then(|| " of its own".to_owned());
-        format!(
-            "neither is more specific, so add a row{}",
-            String::from_iter([own, product, scenario, size].into_iter().flatten())
-        )
+        let own = if self.layers.len() > 1 { " of its own" } else { "" };
+        let keys = self.keys_of(extent, product, when);
+        format!("neither is more specific, so add a row{own}{keys}{}", size.unwrap_or_default())
     }
 
-    /// `default` is asked for each product and scenario that no row covers.
+    /// `default` is asked for each product and time that no row covers.
     fn resolve(
         &self,
         column: &str,
-        mut default: impl FnMut(ProductId, EconomyId) -> Option<f64>,
+        mut default: impl FnMut(ProductId, When) -> Option<f64>,
         findings: &mut Findings,
     ) -> Varying {
-        let Some((slot, tiers)) = self.tiers(column, findings) else { return Varying::tabulate(1, 1, default) };
-        let shape = tiers.iter().fold((1, 1), |most, tier| (tier.products.max(most.0), tier.scenarios.max(most.1)));
+        let Some((slot, tiers)) = self.tiers(column, findings) else { return Varying::tabulate(Extent::ONE, default) };
+        let extent = tiers.iter().fold(Extent::ONE, |widest, tier| widest.union(tier.extent));
+        if extent.size() > limits::VALUES {
+            self.refuse(column, format_args!("has values of {column} over the limit of {}", limits::VALUES), findings);
+            return Varying::constant(0.0);
+        }
         let mut clashes = 0;
-        Varying::tabulate(shape.0, shape.1, |ProductId(product), EconomyId(scenario)| {
+        Varying::tabulate(extent, |product, when| {
             let (mut best, mut rival): (Option<(u8, &Statement)>, _) = (None, None);
-            for (rank, statement) in tiers.iter().flat_map(|tier| tier.covering(product, scenario)) {
+            for (rank, statement) in tiers.iter().flat_map(|tier| tier.covering(product, when)) {
                 match best {
                     Some((highest, first)) if rank == highest && first.contradicts(statement) => {
                         rival = Some(statement)
@@ -297,10 +325,10 @@ impl<'s> About<'s> {
                     _ => (best, rival) = (Some((rank, statement)), None),
                 }
             }
-            let Some((_, statement)) = best else { return default(ProductId(product), EconomyId(scenario)) };
+            let Some((_, statement)) = best else { return default(product, when) };
             if let Some(rival) = rival.filter(|_| clashes < 3) {
                 clashes += 1;
-                self.conflict(slot, statement, rival, &self.row_to_add(shape, product, scenario), findings);
+                self.conflict(slot, statement, rival, &self.row_to_add(extent, product, when), findings);
             }
             Some(if statement.value.is_nan() { 0.0 } else { statement.value })
         })

@@ -140,7 +140,7 @@ fn needing_length(lane: &Lane) -> Option<&'static str> {
     let needs = [
         ("cost_per_distance", lane.cost_per_distance.is_ever_positive()),
         ("emissions_per_distance", lane.emissions_per_distance.is_ever_positive()),
-        ("max_distance", lane.max_distance.value().is_finite()),
+        ("max_distance", lane.max_distance.any(f64::is_finite)),
     ];
     needs.into_iter().find_map(|(column, needs)| needs.then_some(column))
 }
@@ -181,7 +181,7 @@ pub fn lanes(
             says.refuse(column, format_args!("has a {column}, but no length; {remedy}"), findings);
             *was_refused = true;
         }
-        if length.is_some_and(|length| length > first.max_distance.value()) {
+        if length.is_some_and(|length| first.max_distance.any(|most| length > most)) {
             cut_off.extend(to.facility().map(Site::Facility));
         } else {
             lanes.push(Lane { from, to, length, ..first.clone() });

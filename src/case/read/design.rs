@@ -3,17 +3,19 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::statements::Context;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, did_you_mean, folded};
 use crate::case::schema::DESIGN;
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::{self, Grid, InputTable, header};
-use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign};
+use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, PeriodId, RoadMap};
 
 const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 
-/// The design that a file lists, and the remarks on reading it. A choice that isn't listed isn't taken.
-pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(NetworkDesign, Vec<String>)> {
+/// The design that a file lists, and the remarks on reading it. A choice that isn't listed isn't taken,
+/// and one without a period is taken in each.
+pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(RoadMap, Vec<String>)> {
     let (file, mut findings) = (path.display().to_string(), Findings::default());
     let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
     let design = sheet::read_bytes(path, &file, &mut findings)
@@ -22,7 +24,7 @@ pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(NetworkDesign, V
     findings.conclude(design)
 }
 
-/// A row's cells, in the order of [`ChoiceRecord::COLUMNS`].
+/// A row's cells, in the order of [`ChoiceRecord::COLUMNS`] and without the period.
 type Fields<'a> = [&'a str; 8];
 
 /// What every row must state. A size and a site's type are needed only where there are several.
@@ -66,7 +68,29 @@ fn mistake(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameInd
     }
 }
 
-fn read(grid: &Grid, case: &Case, findings: &mut Findings) -> Option<NetworkDesign> {
+/// Adds what goes without saying. A new site stays open once it has opened. An existing one is open up to the last
+/// period that it is listed in, or until the period that it closes in, and closed from then on.
+fn complete(RoadMap(mut designs): RoadMap, case: &Case) -> RoadMap {
+    for (id, facility) in case.facilities.iter_enumerated() {
+        let first_with = |choice: Choice, designs: &[NetworkDesign]| designs.iter().position(|it| it.has(choice));
+        let closing = first_with(Choice::Close(id), &designs.raw);
+        for choice in facility.sizes().map(Choice::Open) {
+            let last = designs.raw.iter().rposition(|design| design.has(choice));
+            let is_meant = last.is_some() || facility.sizes().len() == 1;
+            let open = match facility.is_existing {
+                true => 0..closing.filter(|_| is_meant).max(last.map(|last| last + 1)).unwrap_or(0),
+                false => first_with(choice, &designs.raw).unwrap_or(designs.len())..designs.len(),
+            };
+            designs.raw[open].iter_mut().for_each(|design| _ = design.0.insert(choice));
+        }
+        if let Some(closing) = closing {
+            designs.raw[closing..].iter_mut().for_each(|design| _ = design.0.insert(Choice::Close(id)));
+        }
+    }
+    RoadMap(designs.into_iter().map(|design| design.with_closings(case)).collect())
+}
+
+fn read(grid: &Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
     let Some((top, _)) = header::find(grid, &DESIGN) else {
         let message =
             format!("has no header that names its columns, which are {}", ChoiceRecord::COLUMNS.replace(' ', ", "));
@@ -75,18 +99,25 @@ fn read(grid: &Grid, case: &Case, findings: &mut Findings) -> Option<NetworkDesi
     header::check_shape(grid, top, findings);
     let table = InputTable::bind(grid, top, &DESIGN, Locale::default(), findings)?;
     let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
-    for (choice, record) in case.choices().into_iter().map(|choice| (choice, case.record_of(choice))) {
-        by_key.entry(key(record.fields())).or_default().push((choice, record));
+    for (choice, record) in case.choices().into_iter().map(|choice| (choice, case.record_of(choice, PeriodId::FIRST))) {
+        by_key.entry(key(std::array::from_fn(|at| record.fields()[at]))).or_default().push((choice, record));
     }
     let slots: Vec<_> = ChoiceRecord::COLUMNS.split(' ').map(|column| table.slot(column)).collect();
-    let (sites, mut design) = (NameIndex::of(case.sites().map(|site| case.site_name(site))), NetworkDesign::default());
+    let sites = NameIndex::of(case.sites().map(|site| case.site_name(site)));
+    let context =
+        Context { periods: NameIndex::of(case.periods.iter().map(|it| it.name.as_str())), ..Context::default() };
+    let mut road_map = RoadMap::unchanging(case, &NetworkDesign::default());
     for row in table.rows().filter(|&row| !table.is_blank(row)) {
         let stated: Fields = std::array::from_fn(|at| table.name(row, slots[at], findings).unwrap_or_default());
         let namesakes = by_key.get(&key(stated)).map_or(&[][..], Vec::as_slice);
         match namesakes.iter().filter(|(_, record)| fits(stated, record)).collect::<Vec<_>>()[..] {
-            [(choice, _)] => _ = design.0.insert(*choice),
+            [(choice, _)] => {
+                let Some(period) = context.period(&table, row, findings) else { continue };
+                let designs = road_map.0.iter_mut_enumerated().filter(|(own, _)| period.is_none_or(|it| it == *own));
+                designs.for_each(|(_, design)| _ = design.0.insert(*choice));
+            }
             _ => findings.error(table.file(), table.line(row), mistake(stated, namesakes, &sites)),
         }
     }
-    Some(design.with_closings(case))
+    Some(complete(road_map, case))
 }

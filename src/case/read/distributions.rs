@@ -7,7 +7,8 @@ use crate::case::distribution::{Distribution, Law, Randomness, normal_cdf};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
 use crate::case::schema::{ARCS, PRODUCTION, Schema, TABLES};
-use crate::case::{Case, InputColumn, Lane, ProductId, Site, Subject, Varying, limits};
+use crate::case::sheet::header::NEEDS_PERIODS;
+use crate::case::{Case, InputColumn, Lane, PeriodId, ProductId, Site, Subject, Varying, limits};
 
 /// The parameters that can be sampled, each under its name in case.toml.
 fn quantities() -> Vec<(&'static str, Quantity)> {
@@ -108,7 +109,8 @@ fn chosen(block: &TomlBlock, key: &str, what: &str, names: &[&str], findings: &m
     if !block.has(key) {
         return Some(vec![true; names.len()]);
     }
-    let (known, wanted) = (NameIndex::of(names.iter().copied()), NameIndex::of(block.names(key, findings)?));
+    let (known, wanted) =
+        (NameIndex::of(names.iter().copied()), NameIndex::of(block.names(key, findings)?.iter().map(String::as_str)));
     let mut are_known = true;
     for name in wanted.iter().filter(|name| known.find(name).is_none()) {
         block.complain(key, format_args!("no {what} is named {}{}", quoted(name), known.hint(name)), findings);
@@ -153,15 +155,37 @@ fn subjects<'a>(
 /// The values that later blocks have claimed, and how many all blocks have looked at.
 #[derive(Default)]
 struct Claims {
-    taken: HashSet<(Subject, &'static str, ProductId)>,
+    taken: HashSet<(Subject, &'static str, ProductId, PeriodId)>,
     examined: usize,
 }
 
 fn check_keys(block: &TomlBlock, quantity: Quantity, parameters: &[&str], findings: &mut Findings) {
     let subjects: &[&str] = if quantity.is_of_lanes() { &["from", "to"] } else { &["sites"] };
     let products: &[&str] = if quantity.column.by_product || quantity.is_of_processes() { &["products"] } else { &[] };
-    let common = ["name", "of", "shape", "relative", "correlation"];
+    let common = ["name", "of", "shape", "relative", "correlation", "periods", "growth", "period_correlation"];
     block.check_keys(&[&common, parameters, subjects, products].concat(), findings);
+}
+
+/// The periods that a block applies in, its growth, and its correlation from one period to the next.
+fn over_periods(block: &TomlBlock, case: &Case, findings: &mut Findings) -> Option<(Vec<bool>, f64, f64)> {
+    let mut keys = ["periods", "growth", "period_correlation"].into_iter();
+    if let Some(key) = keys.find(|key| block.has(key) && !case.names_periods()) {
+        return block.refuse(key, format_args!("{key} {NEEDS_PERIODS}"), findings);
+    }
+    let growth = block.number("growth", findings).unwrap_or(0.0);
+    if growth <= -1.0 {
+        return block.refuse(
+            "growth",
+            format_args!("growth is {growth}, but it must be above -1; -0.05 is a fall of 5%"),
+            findings,
+        );
+    } else if growth >= 1.0 {
+        let message = format!("growth is {growth}, so values rise by {}% a period; 0.05 would be 5%", 100.0 * growth);
+        findings.warn(&block.file, block.line_of("growth"), message);
+    }
+    let names = Vec::from_iter(case.periods.iter().map(|period| period.name.as_str()));
+    let kept = correlation(block, "period_correlation", findings).unwrap_or(0.0);
+    Some((chosen(block, "periods", "period", &names, findings)?, growth, kept))
 }
 
 fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &mut Findings) -> Option<Distribution> {
@@ -180,10 +204,11 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
         Some(vec![true])
     };
     let (shape, subjects) = (build(block, findings), subjects(block, quantity, case, findings));
+    let (periods, growth, period_correlation) = over_periods(block, case, findings)?;
     let (shape, subjects, products, relative) = (shape?, subjects?, products?, relative?);
 
     let products: Vec<ProductId> = (0..products.len()).filter(|&product| products[product]).map(ProductId).collect();
-    claims.examined += subjects.len() * products.len();
+    claims.examined += subjects.len() * products.len() * periods.len();
     if claims.examined > limits::RANDOM_VALUES {
         return block.refuse(
             "of",
@@ -196,7 +221,10 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
     for (subject, values) in subjects {
         for &product in &products {
             let peak = values.peak(product).filter(|&peak| peak > 0.0 || !needs_table);
-            if let Some(peak) = peak.filter(|_| claims.taken.insert((subject, quantity.column.name, product))) {
+            let own = case.periods.keys().filter(|period| periods[period.0] && peak.is_some());
+            let claimed =
+                own.filter(|&period| claims.taken.insert((subject, quantity.column.name, product, period))).count();
+            if let Some(peak) = peak.filter(|_| claimed > 0) {
                 cells.push((subject, product));
                 least = least.min(peak);
             }
@@ -214,7 +242,16 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
             findings.warn(&block.file, block.line, message);
         }
     }
-    let distribution = Distribution { column: quantity.column.name, shape, relative, correlation, cells };
+    let distribution = Distribution {
+        column: quantity.column.name,
+        shape,
+        relative,
+        correlation,
+        period_correlation,
+        growth,
+        periods,
+        cells,
+    };
     if distribution.variance_of_average() < -f64::EPSILON {
         let count = distribution.cells.len();
         let message =
@@ -240,7 +277,7 @@ fn pairs(blocks: &[&TomlBlock], names: &[&str], findings: &mut Findings) -> Hash
         require(block, "value", "0.5", findings);
         let (between, value) = (block.names("between", findings), correlation(block, "value", findings));
         let Some(between) = between else { continue };
-        let find = |name: &&str| match known.find(name).map(|name| &bearers[name][..]) {
+        let find = |name: &String| match known.find(name).map(|name| &bearers[name][..]) {
             Some(&[index]) => Some(index),
             Some(_) => block.refuse(
                 "between",
@@ -290,7 +327,9 @@ pub fn read(root: &TomlBlock, case: &Case, findings: &mut Findings) -> Randomnes
     Randomness::new(distributions, |a, b| pairs.get(&(a, b)).copied().unwrap_or(0.0)).unwrap_or_else(|| {
         let message =
             "these correlations can't all hold; weaken them, or raise the correlation within each distribution";
-        root.complain("correlation", message, findings);
+        let over_time = blocks.iter().any(|block| block.has("period_correlation"));
+        let over_time = if over_time { ", or give them a more similar period_correlation" } else { "" };
+        root.complain("correlation", format_args!("{message}{over_time}"), findings);
         Randomness::default()
     })
 }

@@ -21,7 +21,7 @@ pub enum LongForm<'a> {
 
 impl<'a> LongForm<'a> {
     pub fn plain(source: &'a CaseSource, schema: &Schema, findings: &mut Findings) -> Self {
-        let (grid, schema) = (source.grid(schema), &schema.in_format(source.format));
+        let (grid, schema) = (source.grid(schema), &source.schema(schema));
         Self::headed_at(source, schema, grid.and_then(|grid| header::find(grid, schema)).map(|(row, _)| row), findings)
     }
 
@@ -54,11 +54,12 @@ impl<'a> LongForm<'a> {
         long.finish(findings).map_or(Self::Unreadable, |long| Self::Reshaped(*schema, long))
     }
 
-    /// A table that may have a column for each scenario or product.
+    /// A table that may have a column for each scenario, period or product.
     pub fn wide(source: &'a CaseSource, schema: &Schema, keys: Keys, findings: &mut Findings) -> Self {
-        let schema = &schema.in_format(source.format);
+        let schema = &source.schema(schema);
         let header = source.grid(schema).and_then(|grid| {
-            let of_scenarios = || reshape::find_row_of(grid, |name| keys.scenarios.find(name).is_some());
+            let is_key = |name: &str| keys.scenarios.find(name).or(keys.periods.find(name)).is_some();
+            let of_scenarios = || reshape::find_row_of(grid, is_key);
             match header::find(grid, schema) {
                 // A lone word such as "Demand" may be the title of a table with a blank corner.
                 Some((row, _)) if grid.filled(row).count() == 1 => of_scenarios().or(Some(row)),
@@ -76,7 +77,7 @@ impl<'a> LongForm<'a> {
 
     /// Customers may also have a column each.
     pub fn customers(source: &'a CaseSource, keys: Keys, findings: &mut Findings) -> Self {
-        let schema = &CUSTOMERS.in_format(source.format);
+        let schema = &source.schema(&CUSTOMERS);
         let is_long = |grid: &Grid| {
             let names_customer =
                 |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == "customer");
@@ -99,7 +100,7 @@ impl<'a> LongForm<'a> {
 
     /// Arcs may also be a matrix.
     pub fn arcs(source: &'a CaseSource, keys: Keys, sites: &Directory, findings: &mut Findings) -> Self {
-        let schema = &ARCS.in_format(source.format);
+        let schema = &source.schema(&ARCS);
         let Some(grid) = source.grid(schema) else { return Self::wide(source, schema, keys, findings) };
         let long = header::find(grid, schema);
         let is_matrix = |&row: &usize| long.is_none_or(|(header, named)| named < 2 || named == 2 && row <= header);

@@ -11,6 +11,7 @@ mod goals;
 mod groups;
 mod layout;
 mod network;
+mod periods;
 mod production;
 mod reach;
 mod rules;
@@ -20,6 +21,7 @@ mod settings;
 mod sites;
 mod source;
 mod statements;
+mod stock;
 mod unused;
 
 use std::path::Path;

@@ -10,13 +10,13 @@ use super::settings::CaseSettings;
 use super::sites::{self, SiteTable};
 use super::source::CaseSource;
 use super::statements::{Context, Statements};
-use super::{goals, reach, rules, scenarios, service, unused};
+use super::{goals, periods, reach, rules, scenarios, service, unused};
 use crate::case::findings::Findings;
 use crate::case::names::NameIndex;
-use crate::case::schema::{BOM, FACILITIES, GOALS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS};
+use crate::case::schema::{BOM, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::reshape::Keys;
-use crate::case::{Case, Economy, limits};
+use crate::case::{Case, Economy, Period, limits};
 
 /// The tables of the network. Each is None where it is absent or unreadable.
 struct Tables<'a> {
@@ -41,7 +41,7 @@ impl Tables<'_> {
         &self,
         source: &CaseSource,
         settings: &CaseSettings,
-        economies: Vec<Economy>,
+        (periods, economies): (Vec<Period>, Vec<Economy>),
         findings: &mut Findings,
     ) -> Case {
         let context = &self.context;
@@ -53,6 +53,7 @@ impl Tables<'_> {
         Case {
             name: settings.name.clone().unwrap_or_else(|| source.name.clone()),
             products: context.products.iter().chain(unnamed).map(str::to_owned).collect(),
+            periods: periods.into(),
             economies: economies.into(),
             scenarios: Default::default(),
             suppliers: suppliers.unwrap_or_default().into(),
@@ -104,6 +105,13 @@ pub fn read(source: &CaseSource, settings: &CaseSettings, findings: &mut Finding
     };
     context.scenarios_unreadable = context.scenarios.is_empty() && !layout.is_absent();
 
+    let layout = LongForm::plain(source, &PERIODS, findings);
+    let periods = match layout.table(locale, findings) {
+        Some(table) => periods::read(&table, &mut context.periods, findings),
+        None => periods::single(),
+    };
+    context.periods_unreadable = context.periods.is_empty() && !layout.is_absent();
+
     let supplier_layout = LongForm::wide(source, &SUPPLIERS, context.keys(), findings);
     let suppliers = Statements::of_sites(&supplier_layout, locale, &mut context, findings);
     let facility_layout = LongForm::wide(source, &FACILITIES, context.keys(), findings);
@@ -141,24 +149,26 @@ pub fn read(source: &CaseSource, settings: &CaseSettings, findings: &mut Finding
         recipes,
         context,
     };
-    let size: usize = tables.statements().map(|table| table.size(&tables.context)).sum();
+    let size: usize = tables.statements().map(|table| table.size(&tables.context)).fold(0, usize::saturating_add);
     if size > limits::VALUES {
         let message = format!("spelled out by product and scenario, the tables hold {size} numbers");
         return findings.refuse(&source.label, 0, format_args!("{message}, over the limit of {}", limits::VALUES));
     }
-    let mut case = tables.sites(source, settings, economies, findings);
+    let mut case = tables.sites(source, settings, (periods, economies), findings);
     tables.add_lanes_and_processes(&mut case, findings);
 
+    let (context, by_period) =
+        (&tables.context, Keys { scenarios: &nobody, products: &nobody, ..tables.context.keys() });
     if let Some(table) =
-        LongForm::plain(source, &SERVICE, findings).table(locale, findings).filter(|_| customers.is_some())
+        LongForm::wide(source, &SERVICE, by_period, findings).table(locale, findings).filter(|_| customers.is_some())
     {
         unused::check_distance_units(&case, &table, findings);
-        case.service_levels = service::read(&table, &case, findings);
+        case.service_levels = service::read(&table, &case, context, findings);
     }
     if let Some(table) =
-        LongForm::plain(source, &RULES, findings).table(locale, findings).filter(|_| facility_names.is_some())
+        LongForm::wide(source, &RULES, by_period, findings).table(locale, findings).filter(|_| facility_names.is_some())
     {
-        case.rules = rules::read(&table, &case, findings);
+        case.rules = rules::read(&table, &case, context, findings);
     }
     if let Some(table) = LongForm::plain(source, &GOALS, findings).table(locale, findings) {
         case.goals = goals::read(&table, &case, findings);

@@ -10,7 +10,7 @@ use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::sheet::InputTable;
-use crate::case::{Case, FacilityId, Process, ProductId, Varying, limits};
+use crate::case::{Case, Extent, FacilityId, Process, ProductId, Varying, limits};
 
 /// For each subject of the table: a facility, a product or else every product, and a recipe.
 pub type Makings = IndexSet<(FacilityId, Option<ProductId>, usize)>;
@@ -104,7 +104,7 @@ pub fn implied(case: &Case) -> Vec<Process> {
     pairs.sort_unstable();
     let process = |(facility, product): (usize, ProductId)| {
         Process::new(facility.into(), product, String::new(), bills[product.0].get("").copied(), |column| {
-            Varying::tabulate(1, 1, |_, _| column.default_value())
+            Varying::tabulate(Extent::ONE, |_, _| column.default_value())
         })
     };
     pairs.into_iter().map(process).collect()

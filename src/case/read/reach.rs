@@ -5,7 +5,7 @@ use super::statements::Statements;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
 use crate::case::sheet::reshape::is_total;
-use crate::case::{Case, CustomerId, Facility, Lane, ProductId, Site, Standing, SupplierId, Varying};
+use crate::case::{Case, CustomerId, Facility, Lane, PeriodId, ProductId, Site, Standing, SupplierId, Varying};
 
 /// Products are traced one by one only while arcs and sites times products stay below this.
 const TRACING_BUDGET: usize = 20_000_000;
@@ -13,6 +13,7 @@ const TRACING_BUDGET: usize = 20_000_000;
 fn has_room(case: &Case, facility: &Facility) -> bool {
     facility.sizes().any(|size| case.sizes[size].capacity.is_ever_positive())
         || facility.expansion_limit.is_ever_positive()
+        || facility.initial_stock.is_ever_positive()
 }
 
 /// The network with all sites numbered in one sequence.
@@ -63,12 +64,17 @@ impl<'a> Graph<'a> {
     fn supplied(&self, product: Option<ProductId>) -> Vec<bool> {
         let suppliers = &self.case.suppliers;
         let ships = |&index: &SupplierId| {
-            suppliers[index].reliability.value() > 0.0 && most(&suppliers[index].supply, product) > Some(0.0)
+            suppliers[index].reliability.in_period(PeriodId::FIRST) > 0.0
+                && most(&suppliers[index].supply, product) > Some(0.0)
         };
         let making =
             self.case.processes.iter().filter(|process| product.is_none_or(|product| product == process.product));
         let makers = making.map(|process| Site::Facility(process.facility));
-        self.spread(suppliers.keys().filter(ships).map(Site::Supplier).chain(makers).collect(), true, product)
+        let facilities = self.case.facilities.iter_enumerated();
+        let stocked =
+            facilities.filter(|(_, it)| most(&it.initial_stock, product) > Some(0.0)).map(|(id, _)| id.into());
+        let starts = suppliers.keys().filter(ships).map(Site::Supplier).chain(makers).chain(stocked);
+        self.spread(starts.collect(), true, product)
     }
 }
 
@@ -101,7 +107,7 @@ pub fn warn(
             () if !supplied[node] => "nothing reaches it",
             () if !useful[node] => "no open arcs lead from it to a customer",
             () if !has_room(case, facility) => "its capacity is 0",
-            () if facility.reliability.value() == 0.0 => "its reliability is 0",
+            () if facility.reliability.in_period(PeriodId::FIRST) == 0.0 => "its reliability is 0",
             () => continue,
         };
         findings.warn(

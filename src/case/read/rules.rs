@@ -1,6 +1,7 @@
 //! The rows of rules.csv: how many of some facilities may be built.
 
 use super::groups::Groups;
+use super::statements::Context;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::tidied;
 use crate::case::sheet::InputTable;
@@ -20,7 +21,7 @@ fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
     }
 }
 
-pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Rule> {
+pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut Findings) -> Vec<Rule> {
     let (file, members, facilities) = (table.file(), Groups::new(case, &["facility"]), &case.facilities.raw);
     let (mut rules, mut size) = (Vec::new(), 0);
     for row in table.rows() {
@@ -35,7 +36,11 @@ pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Rul
         let Some(label) = table.slot("facilities").and_then(|slot| table.required_name(row, slot, findings)) else {
             continue;
         };
+        let period = context.period(table, row, findings).flatten();
         if min.is_none() && max.is_none() {
+            if table.is_continued(row) {
+                continue;
+            }
             findings.error(file, line, "the rule has neither a min nor a max; state one");
         }
         match members.of_label(label) {
@@ -49,6 +54,7 @@ pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Rul
                     facilities: members.into_iter().filter_map(Site::facility).collect(),
                     min: min.unwrap_or(0.0) as usize,
                     max,
+                    period,
                 };
                 if let Some(message) = impossibility(&rule, facilities) {
                     findings.error(file, line, message);

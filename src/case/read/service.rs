@@ -1,10 +1,13 @@
 //! The rows of service.csv: how much of a group's demand must be delivered, and from how near.
 
+use indexmap::IndexMap;
+
 use super::groups::Groups;
+use super::statements::Context;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::tidied;
 use crate::case::sheet::InputTable;
-use crate::case::{Case, ServiceLevel, Site, limits};
+use crate::case::{Case, CustomerId, Extent, PeriodId, ServiceLevel, Site, Varying, limits};
 
 /// Why a level can't be judged or met, if that is plain from the lanes' lengths.
 fn check(level: &ServiceLevel, case: &Case, (file, line): (&str, u32), findings: &mut Findings) {
@@ -12,24 +15,46 @@ fn check(level: &ServiceLevel, case: &Case, (file, line): (&str, u32), findings:
     if let Some((lane, _)) = serving().find(|(_, lane)| level.distance.is_finite() && lane.length.is_none()) {
         let remedy = "state its distance, or the coordinates of both its ends";
         findings.error(file, line, format_args!("the arc {} has no length to compare; {remedy}", case.lane_name(lane)));
-    } else if level.share > 0.0 && !serving().any(|(_, lane)| level.counts(lane)) {
+    } else if level.share.is_ever_positive() && !serving().any(|(_, lane)| level.counts(lane)) {
         let message = format!("no arc to {} is that short, so the share can't be met", quoted(&level.label));
         findings.warn(file, line, message);
     }
 }
 
-pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<ServiceLevel> {
-    let (file, groups, mut levels) = (table.file(), Groups::new(case, &["customer"]), Vec::new());
+/// The rows about one group and one distance.
+struct Shares {
+    label: String,
+    line: u32,
+    /// Of two rows for the same period, or for none, the higher share is the one that binds.
+    by_period: IndexMap<Option<PeriodId>, f64>,
+}
+
+impl Shares {
+    /// A row for one period wins over a row for all.
+    fn over(&self, case: &Case) -> Varying {
+        let periods = if self.by_period.keys().any(Option::is_some) { case.periods.len() } else { 1 };
+        Varying::tabulate(Extent { periods, ..Extent::ONE }, |_, when| {
+            self.by_period.get(&Some(when.period)).or(self.by_period.get(&None)).copied()
+        })
+    }
+}
+
+pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut Findings) -> Vec<ServiceLevel> {
+    let (file, groups) = (table.file(), Groups::new(case, &["customer"]));
+    let mut levels: IndexMap<(Vec<CustomerId>, u64), Shares> = IndexMap::new();
     for row in table.rows() {
         let line = table.line(row);
         let [distance, share] = ["distance", "share"].map(|column| table.number(row, table.slot(column), findings));
         let Some(label) = table.slot("customers").and_then(|slot| table.required_name(row, slot, findings)) else {
             continue;
         };
-        if share.is_none() && table.slot("share").is_some() {
+        let period = context.period(table, row, findings).flatten();
+        if share.is_none() && table.is_continued(row) {
+            continue;
+        } else if share.is_none() && table.slot("share").is_some() {
             findings.error(file, line, "the row has no share; state one, such as 0.95 or 95%");
         }
-        if (levels.len() + 1) * (case.lanes.len() + case.customers.len()) > limits::VALUES {
+        if (levels.len() + 1) * (case.lanes.len() + case.customers.len() + case.periods.len()) > limits::VALUES {
             findings.error(
                 file,
                 line,
@@ -40,18 +65,21 @@ pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Ser
         match groups.of_label(label) {
             Err(mistakes) => mistakes.iter().for_each(|mistake| findings.error(file, line, mistake)),
             Ok(members) => {
-                let level = ServiceLevel {
-                    label: tidied(label),
-                    customers: members.into_iter().filter_map(Site::customer).collect(),
-                    distance: distance.unwrap_or(f64::INFINITY),
-                    share: share.unwrap_or(0.0),
-                };
-                if !level.distance.is_nan() {
-                    check(&level, case, (file, line), findings);
-                }
-                levels.push(level);
+                let customers = members.into_iter().filter_map(Site::customer).collect();
+                let new = || Shares { label: tidied(label), line, by_period: IndexMap::new() };
+                let shares = levels.entry((customers, distance.unwrap_or(f64::INFINITY).to_bits())).or_insert_with(new);
+                let highest = shares.by_period.entry(period).or_default();
+                *highest = highest.max(share.unwrap_or(0.0));
             }
         }
     }
-    levels
+    let level = |((customers, distance), shares): (_, Shares)| {
+        let share = shares.over(case);
+        let level = ServiceLevel { label: shares.label, customers, distance: f64::from_bits(distance), share };
+        if !level.distance.is_nan() {
+            check(&level, case, (file, shares.line), findings);
+        }
+        level
+    };
+    levels.into_iter().map(level).collect()
 }

@@ -136,11 +136,13 @@ impl TomlBlock {
         self.get(key, "true or false", |value| if let Value::Flag(flag) = *value { Some(flag) } else { None }, findings)
     }
 
-    /// One name, or a list of them.
-    pub fn names(&self, key: &str, findings: &mut Findings) -> Option<Vec<&str>> {
-        fn name(value: &Value) -> Option<&str> {
-            if let Value::Text(text) = value { Some(text) } else { None }
-        }
+    /// One name, or a list of them. A year needs no quotes.
+    pub fn names(&self, key: &str, findings: &mut Findings) -> Option<Vec<String>> {
+        let name = |value: &Value| match value {
+            Value::Text(text) => Some(text.clone()),
+            Value::Number(year) if key == "periods" => Some(year.to_string()),
+            _ => None,
+        };
         self.get(key, "a name in quotes, or a list of them", |value| items(value).iter().map(name).collect(), findings)
     }
 

@@ -2,9 +2,10 @@
 
 use super::about::{About, Layer};
 use super::statements::{Context, EACH, STANDINGS, Statements};
+use super::stock;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
-use crate::case::{Customer, Facility, FacilityId, Identity, Place, Size, Standing, Supplier, Varying};
+use crate::case::{Customer, Facility, FacilityId, Identity, PeriodId, Place, Size, Standing, Supplier, Varying};
 
 pub type SiteTable<'a> = (Statements<'a>, NameIndex);
 
@@ -58,15 +59,16 @@ pub fn facilities(table: &SiteTable, context: &Context, findings: &mut Findings)
         let mut facility = Facility::new(identity, standing, is_existing, first..sizes.len(), Vec::new(), |column| {
             says.parameter(column, findings)
         });
-        if !is_existing && facility.closing_cost.value() != 0.0 {
+        if !is_existing && facility.closing_cost.any(|cost| cost != 0.0) {
             let message =
                 "has a closing_cost, but isn't existing, so it is never paid; add a column \"existing\" with yes";
             says.warn("closing_cost", message, findings);
             facility.closing_cost = Varying::constant(0.0);
         }
-        if is_existing && sizes[first..].iter().all(|size| size.opening_cost.value() > 0.0) {
+        if is_existing && sizes[first..].iter().all(|size| size.opening_cost.in_period(PeriodId::FIRST) > 0.0) {
             says.warn("opening_cost", "is existing, and still pays its opening_cost if it is kept", findings);
         }
+        stock::settle(&mut facility, &says, findings);
         facility
     });
     (facilities, sizes)

@@ -11,7 +11,7 @@ use crate::case::findings::Findings;
 use crate::case::limits::{FILE_BYTES, MEGABYTE};
 use crate::case::names::tidied;
 use crate::case::schema::{
-    ARCS, CUSTOMERS, CaseFormat, FACILITIES, SUPPLIERS, Schema, TABLES, is_among, is_near_miss, squashed,
+    ARCS, CUSTOMERS, CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, is_near_miss, squashed,
 };
 use crate::case::sheet::{self, Grid, Workbook, header, number};
 
@@ -336,6 +336,11 @@ impl CaseSource {
 
     pub fn has(&self, schema: &Schema) -> bool {
         self.tables.iter().any(|(other, _)| other.name == schema.name)
+    }
+
+    /// A table's schema as this case has it.
+    pub fn schema(&self, schema: &Schema) -> Schema {
+        Schema { has_periods: self.has(&PERIODS), ..schema.in_format(self.format) }
     }
 
     pub fn grid(&self, schema: &Schema) -> Option<&Grid> {

@@ -1,4 +1,4 @@
-//! What a table states, cell by cell: of which site or lane, and for which product, scenario and size.
+//! What a table states, cell by cell: of which site or lane, and for which product, period, scenario and size.
 
 use super::layout::LongForm;
 use crate::case::column::Holds;
@@ -8,7 +8,7 @@ use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::reshape::Keys;
 use crate::case::sheet::{InputTable, Slot};
-use crate::case::{Standing, limits};
+use crate::case::{Extent, PeriodId, Standing, limits};
 
 /// Stands for a blank key.
 pub const EACH: u32 = u32::MAX;
@@ -21,6 +21,9 @@ pub struct Context {
     /// Empty without scenarios.csv.
     pub scenarios: NameIndex,
     pub scenarios_unreadable: bool,
+    /// Empty without periods.csv.
+    pub periods: NameIndex,
+    pub periods_unreadable: bool,
     pub products: NameIndex,
     pub kinds: NameIndex,
     pub sizes: NameIndex,
@@ -42,7 +45,7 @@ fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> 
 
 impl Context {
     pub fn keys(&self) -> Keys<'_> {
-        Keys { scenarios: &self.scenarios, products: &self.products }
+        Keys { scenarios: &self.scenarios, periods: &self.periods, products: &self.products }
     }
 
     fn scenario(&self, name: &str, table: &InputTable, row: usize, findings: &mut Findings) -> Option<u32> {
@@ -55,6 +58,19 @@ impl Context {
             findings.error(table.file(), table.line(row), format_args!("no scenario is named {}{hint}", quoted(name)));
         }
         found.map(|index| index as u32)
+    }
+
+    /// The period that a row names, or `Some(None)` where it names none. `None` after a mistake.
+    pub fn period(&self, table: &InputTable, row: usize, findings: &mut Findings) -> Option<Option<PeriodId>> {
+        let Some(name) = table.name(row, table.slot("period"), findings) else { return Some(None) };
+        let found = self.periods.find_period(name);
+        if found.is_none() && !self.periods_unreadable {
+            // One year is a slip away from the next, so it is no hint.
+            let hint = Some(self.periods.hint(name)).filter(|hint| !hint.is_empty() && name.parse::<f64>().is_err());
+            let hint = hint.as_deref().unwrap_or("; list it in periods.csv, or leave the cell blank for every period");
+            findings.error(table.file(), table.line(row), format_args!("no period is named {}{hint}", quoted(name)));
+        }
+        found.map(|index| Some(PeriodId(index)))
     }
 
     /// A label's place in its list, so that it can be treated as any other value.
@@ -78,12 +94,17 @@ impl Context {
 pub struct Statement {
     subject: u32,
     pub product: u32,
+    pub period: u32,
     pub scenario: u32,
     pub row: u32,
     pub value: f64,
 }
 
 impl Statement {
+    pub fn keys(&self) -> [u32; 3] {
+        [self.product, self.period, self.scenario]
+    }
+
     pub fn contradicts(&self, other: &Self) -> bool {
         (self.value - other.value).abs() > 0.0
     }
@@ -150,6 +171,7 @@ impl<'a> Statements<'a> {
             let scenario = table
                 .name(row, scenario_slot, findings)
                 .map_or(Some(EACH), |name| context.scenario(name, &table, row, findings));
+            let period = context.period(&table, row, findings).map(|period| period.map_or(EACH, |it| it.0 as u32));
             if let Some(subject) = subject {
                 subjects.resize_with(subjects.len().max(subject + 1), || Mentions {
                     first_line: line,
@@ -174,9 +196,13 @@ impl<'a> Statements<'a> {
                     _ => table.number(row, Some(*slot), findings),
                 };
                 if let (Some(subject), Some(value)) = (subject, value) {
-                    // With an unknown scenario the value still counts as given, to spare a second complaint.
-                    let (scenario, value) = scenario.map_or((EACH, f64::NAN), |scenario| (scenario, value));
-                    statements.push(Statement { subject: subject as u32, product, scenario, row: row as u32, value });
+                    // With an unknown key the value still counts as given, to spare a second complaint.
+                    let ((period, scenario), value) =
+                        period.zip(scenario).map_or(((EACH, EACH), f64::NAN), |it| (it, value));
+                    // Its natural place is on the first period's row.
+                    let period = if slot.column.name == "initial_stock" && period == 0 { EACH } else { period };
+                    let (subject, row) = (subject as u32, row as u32);
+                    statements.push(Statement { subject, product, period, scenario, row, value });
                 }
             }
             if subjects.len() > most || context.products.len() > limits::NAMES {
@@ -227,16 +253,22 @@ impl<'a> Statements<'a> {
     /// How many numbers the table comes to.
     pub fn size(&self, context: &Context) -> usize {
         let size = |(slot, statements): &(Slot, Vec<Statement>)| {
-            let shapes = statements.chunk_by(|a, b| a.subject == b.subject).map(|group| shape(*slot, group, context));
-            shapes.map(|(products, scenarios)| products * scenarios).sum::<usize>()
+            let groups = statements.chunk_by(|a, b| a.subject == b.subject);
+            groups.map(|group| extent(*slot, group, context).size()).fold(0, usize::saturating_add)
         };
-        self.columns.iter().map(size).sum()
+        self.columns.iter().map(size).fold(0, usize::saturating_add)
     }
 }
 
-/// How many products and scenarios a subject's values are stored for.
-pub fn shape(slot: Slot, group: &[Statement], context: &Context) -> (usize, usize) {
-    let by_product = slot.column.by_product && group.iter().any(|statement| statement.product != EACH);
-    let by_scenario = slot.column.by_scenario && group.iter().any(|statement| statement.scenario != EACH);
-    (if by_product { context.products.len() } else { 1 }, if by_scenario { context.scenarios.len() } else { 1 })
+/// How many products, periods and scenarios a subject's values are stored for.
+pub fn extent(Slot { column, .. }: Slot, group: &[Statement], context: &Context) -> Extent {
+    let count = |key: usize, names: &NameIndex| {
+        let varies = column.varies_by()[key] && group.iter().any(|statement| statement.keys()[key] != EACH);
+        if varies { names.len() } else { 1 }
+    };
+    Extent {
+        products: count(0, &context.products),
+        periods: count(1, &context.periods),
+        economies: count(2, &context.scenarios),
+    }
 }

@@ -4,10 +4,11 @@ use indexmap::IndexSet;
 
 use super::settings::TomlBlock;
 use super::statements::{EACH, Statements};
+use super::stock::STOCK_COLUMNS;
 use crate::case::findings::{Findings, quoted};
 use crate::case::schema::is_among;
 use crate::case::sheet::{InputTable, header};
-use crate::case::{Case, ProductId, Site};
+use crate::case::{Case, FacilityId, Process, ProductId, Site};
 
 /// What to say of a budget below 0 in a case that can earn nothing.
 pub fn negative_budget(budget: Option<f64>, case: &Case) -> Option<String> {
@@ -53,6 +54,29 @@ pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
     }
 }
 
+/// A machine is a component that is made from nothing, and a row about the stock of every product covers it too.
+fn warn_of_stored_hours(case: &Case, id: FacilityId, table: &Statements, findings: &mut Findings) {
+    let facility = &case.facilities[id];
+    if !facility.holds_stock() || case.periods.len() == 1 {
+        return;
+    }
+    let statements = || STOCK_COLUMNS.iter().filter_map(|column| table.of(id.0, column)).flat_map(|(_, group)| group);
+    let is_machine = |it: &&Process| it.facility == id && it.bill.is_none() && it.capacity.any(f64::is_finite);
+    for product in case.processes.iter().filter(is_machine).map(|process| process.product) {
+        let is_named = statements().any(|statement| statement.product as usize == product.0);
+        if let Some(general) = statements().find(|it| it.product == EACH && !is_named && facility.uses_up(product)) {
+            let [name, product] = [&facility.name, &case.products[product]].map(|name| quoted(name));
+            let message = format!("this row is for every product, so {name} can keep {product} for a later period");
+            let line = table.table.line(general.row as usize);
+            findings.warn(
+                table.file(),
+                line,
+                format_args!("{message}; if that is a machine's time, give it a max_stock of 0"),
+            );
+        }
+    }
+}
+
 /// `cut_off` are the facilities that have lost a lane into them to `max_distance`.
 pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Site>, findings: &mut Findings) {
     let makers: IndexSet<_> = case.processes.iter().filter(|_| !case.lists_production).map(|it| it.facility).collect();
@@ -66,6 +90,7 @@ pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Si
                 format_args!("{message}; production.csv can say who makes what"),
             );
         }
+        warn_of_stored_hours(case, id, table, findings);
         for column in ["usage", "unit_cost", "product_capacity", "emissions"] {
             let statements = table.of(id.0, column).map_or(&[][..], |(_, statements)| statements);
             for it in

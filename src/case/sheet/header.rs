@@ -11,6 +11,7 @@ pub const TITLE_ROWS: usize = 30;
 /// Follows the name of a column or a table.
 pub const IGNORED_IN_FORMAT_1: &str =
     "is ignored, as the case is read in format 1; `format = 2` in case.toml would use it";
+pub const NEEDS_PERIODS: &str = "needs a periods.csv that lists the periods in order";
 
 /// A header's name, and the unit in brackets after it.
 pub fn split_unit(header: &str) -> (&str, &str) {
@@ -193,7 +194,18 @@ pub fn report_unread(
             column.is_numeric() && is_absent(column) && word.len() > 3 && (word.contains(&name) || name.contains(&word))
         };
         let in_format_2 = recognise(&schema.in_format(CaseFormat::Two), text);
-        if in_format_2.is_some_and(|(column, _)| schema.column(column.name).is_none()) {
+        let with_periods = recognise(&Schema { has_periods: true, ..schema.in_format(CaseFormat::Two) }, text);
+        if let Some((_, own)) = with_periods.filter(|(column, _)| column.name == "period" && !schema.has_periods) {
+            // A case that doesn't state its format may be older than periods.
+            match (schema.format, own) {
+                (CaseFormat::Two, true) => findings.error(file, line, format_args!("column {shown} {NEEDS_PERIODS}")),
+                (CaseFormat::One, true) => {
+                    findings.warn(file, line, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"))
+                }
+                (CaseFormat::One, false) => findings.note(file, line, format_args!("column {shown} is ignored")),
+                _ => findings.warn(file, line, format_args!("column {shown} is ignored, as it {NEEDS_PERIODS}")),
+            }
+        } else if in_format_2.is_some_and(|(column, _)| schema.column(column.name).is_none()) {
             findings.warn(file, line, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"));
         } else if let Some((column, _)) = recognise(schema, text) {
             let message = format!("column {shown} is ignored, as another column gives \"{}\"", column.name);
@@ -210,6 +222,7 @@ pub fn report_unread(
         } else if let Some(other) = TABLES
             .iter()
             .map(|other| other.in_format(schema.format))
+            .filter(|other| other.name != "periods" || schema.has_periods)
             .filter(|other| schema.format != CaseFormat::One || !other.is_of_format_2)
             .find(|other| is_numeric && recognise(other, text).is_some_and(|(column, own)| own && column.is_numeric()))
         {

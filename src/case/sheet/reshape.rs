@@ -8,14 +8,24 @@ use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, same_name};
 use crate::case::schema::{Schema, is_among, squashed};
 
+/// What may stand between a column's name and a key's in one header.
+const JOINTS: &str = " _-.:()[]";
+
 /// The names that a header may use in place of a column's.
 #[derive(Clone, Copy)]
 pub struct Keys<'a> {
     pub scenarios: &'a NameIndex,
+    pub periods: &'a NameIndex,
     pub products: &'a NameIndex,
 }
 
-/// A column that holds one value for one scenario or product.
+impl<'a> Keys<'a> {
+    fn named(self) -> [(&'static str, &'a NameIndex); 3] {
+        [("scenario", self.scenarios), ("period", self.periods), ("product", self.products)]
+    }
+}
+
+/// A column that holds one value for one scenario, period or product.
 struct WideColumn<'a> {
     at: usize,
     key: &'static str,
@@ -36,7 +46,7 @@ fn spread_of<'a>(
     keys: &[(&'static str, &NameIndex)],
 ) -> Option<WideColumn<'a>> {
     let key_of = |name: &str| keys.iter().find(|(_, names)| names.find(name).is_some()).map(|(key, _)| *key);
-    let is_joint = |character: char| " _-.:()[]".contains(character);
+    let is_joint = |character: char| JOINTS.contains(character);
     let cuts = text.char_indices().take(200).filter(|(_, character)| is_joint(*character));
     let halves = cuts.map(|(cut, _)| (text[..cut].trim_matches(is_joint), text[cut..].trim_matches(is_joint)));
     let prefixed = halves.flat_map(|(start, end)| [(start, end), (end, start)]).find_map(|(value, name)| {
@@ -49,6 +59,13 @@ fn spread_of<'a>(
     whole.or(prefixed).or_else(|| bare(header::split_unit(text).0).filter(|_| !is_column))
 }
 
+/// Whether a header is a number, alone or beside a column's name.
+fn names_a_year(text: &str, schema: &Schema) -> bool {
+    let rest = text.trim_matches(|character: char| character.is_ascii_digit() || JOINTS.contains(character));
+    text.contains(|character: char| character.is_ascii_digit())
+        && (rest.is_empty() || header::recognise(schema, rest).is_some())
+}
+
 fn find_spreads<'a>(
     grid: &'a Grid,
     header: usize,
@@ -58,8 +75,8 @@ fn find_spreads<'a>(
 ) -> Vec<WideColumn<'a>> {
     let columns = header::assign(grid, header, schema);
     let has = |name: &str| columns.iter().flatten().any(|column| column.name == name);
-    let keys = [("scenario", keys.scenarios), ("product", keys.products)];
     let keys: Vec<_> = keys
+        .named()
         .into_iter()
         .filter(|(key, names)| !names.is_empty() && schema.column(key).is_some() && !has(key))
         .collect();
@@ -79,10 +96,18 @@ fn find_spreads<'a>(
             let message = format!("column {} is read as the {} of that name", quoted(spread.name), spread.key);
             findings.warn(file, line, format_args!("{message}; `format = 2` in case.toml would make it a value"));
         }
+        let mut bearers = keys.iter().filter(|(_, names)| names.find(spread.name).is_some()).map(|(key, _)| *key);
+        if let (Some(one), Some(other)) = (bearers.next(), bearers.next())
+            && [one, other].contains(&"period")
+        {
+            let message = format!("column {} could be the {one} or the {other} of that name", quoted(spread.name));
+            findings.error(file, line, format_args!("{message}; rename one, or give the table a column for the other"));
+        }
         spread.value = spread.value.or(main_value);
         if spread.value.is_none() {
             let message = format!("column {} names a {}, but not what it holds", quoted(spread.name), spread.key);
-            let example = schema.columns().find(|column| column.by_scenario).map_or("", |column| column.name);
+            let example = schema.columns().find(|column| column.by_scenario).or(schema.columns().last());
+            let example = example.map_or("", |column| column.name);
             findings.error(
                 file,
                 line,
@@ -94,7 +119,13 @@ fn find_spreads<'a>(
     if let Some((key, names)) = spreads.first().and_then(|spread| keys.iter().find(|(key, _)| *key == spread.key)) {
         let entries = grid.first_entries(header);
         for (at, text) in grid.filled(header).filter(|(at, _)| columns[*at].is_none() && !is_spread[*at]) {
-            let hint = names.hint(text);
+            // A year is one slip from the next, and a year that isn't listed is no slip.
+            let is_unlisted = *key == "period" && names_a_year(text, schema);
+            let hint = if is_unlisted {
+                "; list it in periods.csv, or remove the column".to_owned()
+            } else {
+                names.hint(text)
+            };
             if !hint.is_empty() && entries[at].is_some_and(|row| looks_numeric(grid.cell(row, at))) {
                 findings.error(file, line, format_args!("no {key} is named {}{hint}", quoted(text)));
             }
@@ -103,7 +134,7 @@ fn find_spreads<'a>(
     spreads
 }
 
-/// A table with a column for each scenario or product, in long form. None if it has no such column.
+/// A table with a column for each scenario, period or product, in long form. None if it has no such column.
 pub fn gather_spreads(
     grid: &Grid,
     header: usize,
@@ -145,7 +176,9 @@ pub fn gather_spreads(
                 match *entry {
                     (_, Some(column)) if column.name == spread.key => long.push(spread.name, false),
                     (_, Some(column)) if Some(column.name) == spread.value => long.push_from(grid, row, spread.at),
-                    (Some(at), Some(column)) if column.holds == Holds::Key => long.push_from(grid, row, at),
+                    (Some(at), Some(column)) if column.holds == Holds::Key || schema.rows_stand_alone => {
+                        long.push_from(grid, row, at)
+                    }
                     _ => long.push("", false),
                 }
             }
@@ -164,18 +197,13 @@ pub fn find_row_of(grid: &Grid, is_name: impl Fn(&str) -> bool) -> Option<usize>
     })
 }
 
-/// Demand with a column for each customer and a row for each scenario or product, in long form.
+/// Demand with a column for each customer and a row for each scenario, period or product, in long form.
 /// A row labelled `shortage_cost` gives that in place of demand. None if the table isn't of this shape.
 pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut Findings) -> Option<(usize, Grid)> {
     let labels_row = |row: usize| {
         let first = grid.filled(row).take(2).map(|(at, _)| (at, grid.name(row, at)));
         first.into_iter().find_map(|(at, name)| {
-            let key = if keys.scenarios.find(name).is_some() {
-                "scenario"
-            } else {
-                keys.products.find(name).map(|_| "product")?
-            };
-            Some((at, key))
+            keys.named().into_iter().find_map(|(key, names)| names.find(name).map(|_| (at, key)))
         })
     };
     let key_in = |row: usize, key: &str| {
@@ -184,7 +212,7 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
     };
     let top = 0..grid.len().min(TITLE_ROWS);
     let is_header =
-        |&row: &usize| grid.filled(row).count() > 1 && key_in(row, "scenario").or(key_in(row, "product")).is_some();
+        |&row: &usize| grid.filled(row).count() > 1 && keys.named().iter().any(|(key, _)| key_in(row, key).is_some());
     let (header, corner) = match top.clone().find(is_header) {
         Some(header) => (header, None),
         None => top.skip(1).find_map(|row| {
@@ -193,13 +221,12 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
         })?,
     };
     let place = |key: &str| corner.filter(|(_, found)| *found == key).map(|(at, _)| at).or_else(|| key_in(header, key));
-    let (scenario, product) = (place("scenario"), place("product"));
+    let places @ [scenario, period, product] = keys.named().map(|(key, _)| place(key));
     if corner.is_none() && key_in(header, "customer").or(key_in(header, "demand")).is_some() {
         return None;
     }
     let mut customers = Vec::new();
-    for (at, cell) in
-        grid.filled(header).filter(|(at, cell)| ![scenario, product].contains(&Some(*at)) && !header::is_unnamed(cell))
+    for (at, cell) in grid.filled(header).filter(|(at, cell)| !places.contains(&Some(*at)) && !header::is_unnamed(cell))
     {
         if header::recognise(schema, cell).is_some_and(|(column, own)| own && !schema.may_predate(column)) {
             return None;
@@ -217,12 +244,13 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
         let value_at = |at: usize| {
             header::recognise(schema, grid.cell(row, at)).filter(|(column, own)| *own && column.holds != Holds::Key)
         };
-        let label = [scenario, product].into_iter().flatten().find_map(|at| Some((at, value_at(at)?.0.name)));
+        let label = places.into_iter().flatten().find_map(|at| Some((at, value_at(at)?.0.name)));
         for &at in customers.iter().take_while(|&&at| row == header + 1 || at < grid.width(row)) {
             for column in schema.columns() {
                 let source = match column.name {
                     "customer" => Some((header, at)),
                     "scenario" => scenario.map(|at| (row, at)),
+                    "period" => period.map(|at| (row, at)),
                     "product" => product.map(|at| (row, at)),
                     name => (name == label.map_or("demand", |(_, value)| value)).then_some((row, at)),
                 };

@@ -28,6 +28,8 @@ pub struct InputTable<'a> {
     grid: &'a Grid,
     header: usize,
     slots: Vec<Slot>,
+    /// A column that would be the period, if the case had any.
+    unread_period: Option<usize>,
     /// None where the file's numbers were found to be ambiguous.
     mark: Option<Mark>,
 }
@@ -44,7 +46,10 @@ impl<'a> InputTable<'a> {
         let (file, line) = (&grid.file, grid.line(header));
         let columns = header::assign(grid, header, schema);
         let meant = header::report_unread(grid, header, schema, &columns, findings);
-        let mut table = Self { grid, header, slots: Vec::new(), mark: None };
+        let with_periods = header::assign(grid, header, &Schema { has_periods: true, ..*schema });
+        let unread_period =
+            with_periods.iter().position(|it| !schema.has_periods && it.is_some_and(|it| it.name == "period"));
+        let mut table = Self { grid, header, slots: Vec::new(), unread_period, mark: None };
         for (at, column) in columns.into_iter().enumerate().filter_map(|(at, column)| Some((at, column?))) {
             if let Some(first) = table.slot(column.name) {
                 let (one, other) = (quoted(grid.cell(header, first.at)), quoted(grid.cell(header, at)));
@@ -131,6 +136,15 @@ impl<'a> InputTable<'a> {
     /// Whether every column that is read is blank, as beside a margin note.
     pub fn is_blank(&self, row: usize) -> bool {
         self.slots.iter().all(|slot| self.grid.cell(row, slot.at).is_empty())
+    }
+
+    pub fn differs_in_unread_period(&self, row: usize, other: usize) -> bool {
+        self.unread_period.is_some_and(|at| self.grid.cell(row, at) != self.grid.cell(other, at))
+    }
+
+    /// Whether a row came from a line of a wide table, and holds only what the next rows repeat.
+    pub fn is_continued(&self, row: usize) -> bool {
+        row + 1 < self.grid.len() && self.line(row + 1) == self.line(row)
     }
 
     /// None where the cell is blank or the column absent.

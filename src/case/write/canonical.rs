@@ -5,13 +5,16 @@ use std::borrow::Cow;
 use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 
+use crate::case::column::Holds;
 use crate::case::limits;
 use crate::case::names::{NameIndex, defused};
 use crate::case::read::STANDINGS;
 use crate::case::schema::{
-    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
+    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
 };
-use crate::case::{Case, EconomyId, Facility, Identity, InputColumn, ProductId, Site, Size, Standing, Varying};
+use crate::case::{
+    Case, EconomyId, Extent, Facility, Identity, InputColumn, PeriodId, ProductId, Site, Size, Standing, Varying, When,
+};
 use crate::objectives::Aim;
 use crate::text::exact as number;
 
@@ -20,7 +23,7 @@ fn optional(value: Option<f64>) -> String {
 }
 
 fn is_default(column: &InputColumn, value: &Varying) -> bool {
-    value.differences() == (false, false) && value.greatest() == column.default_value()
+    value.differences() == Extent::ONE && value.greatest() == column.default_value()
 }
 
 /// The parameters that vary by nothing and that some subject states. They read best with no blanks.
@@ -29,6 +32,13 @@ fn stated_in_full<'a>(all: impl Iterator<Item = (&'static InputColumn, &'a Varyi
     IndexSet::<_>::from_iter(stated.map(|(column, _)| column.name)).into_iter().collect()
 }
 
+/// The keys that narrow a row.
+const KEYS: [&str; 3] = ["product", "period", "scenario"];
+
+/// Whether a row states each of [`KEYS`].
+type Level = [bool; 3];
+const WHOLE: Level = [false; 3];
+
 /// A site, a lane or another row, with what is said of it.
 #[derive(Default)]
 struct Record<'a> {
@@ -36,8 +46,8 @@ struct Record<'a> {
     keys: Vec<(&'static str, Cow<'a, str>)>,
     /// Stated once.
     fixed: Vec<(&'static str, String)>,
-    /// With whether each differs by product and by scenario.
-    varying: Vec<(&'static str, &'a Varying, (bool, bool))>,
+    /// Each with the keys that it differs by.
+    varying: Vec<(&'static InputColumn, &'a Varying, Level)>,
 }
 
 impl<'a> Record<'a> {
@@ -56,8 +66,9 @@ impl<'a> Record<'a> {
         for (column, value) in
             all.filter(|(column, value)| !is_default(column, value) || in_full.contains(&column.name))
         {
-            match column.by_product || column.by_scenario {
-                true => self.varying.push((column.name, value, value.differences())),
+            let level = value.differences().counts().map(|count| count > 1);
+            match column.by_product || column.by_scenario || level != WHOLE {
+                true => self.varying.push((column, value, level)),
                 false => self.fixed.push((column.name, optional(value.greatest()))),
             }
         }
@@ -81,39 +92,40 @@ impl<'a> Record<'a> {
     }
 
     fn uses(&self, column: &str) -> bool {
-        let differs = |&(name, _, (by_product, by_scenario)): &(&str, _, _)| {
-            name == column || by_product && column == "product" || by_scenario && column == "scenario"
+        let differs = |(own, _, level): &(&InputColumn, _, Level)| {
+            own.name == column || KEYS.iter().zip(level).any(|(key, &differs)| differs && *key == column)
         };
         self.keys.iter().any(|(name, text)| *name == column && !text.is_empty())
             || self.fixed.iter().any(|(name, text)| *name == column && !text.is_empty())
             || self.varying.iter().any(differs)
     }
 
-    /// A cell of the row for this product and scenario, where None is each.
-    fn cell(&self, column: &str, product: Option<usize>, scenario: Option<usize>) -> Option<String> {
-        let level = (product.is_some(), scenario.is_some());
-        if let Some((_, value, _)) =
-            self.varying.iter().find(|(name, _, differences)| *name == column && *differences == level)
-        {
-            return value.stated(ProductId(product.unwrap_or(0)), EconomyId(scenario.unwrap_or(0))).map(number);
+    /// A cell of the row that states the keys of this level.
+    fn cell(&self, column: &str, level: Level, product: ProductId, when: When) -> Option<String> {
+        if let Some((own, value, _)) = self.varying.iter().find(|(own, _, at)| own.name == column && *at == level) {
+            let value = value.stated(product, when)?;
+            return if own.holds == Holds::Flag {
+                (value > 0.0).then(|| "yes".to_owned())
+            } else {
+                Some(number(value))
+            };
         }
-        self.fixed.iter().find(|(name, _)| *name == column && level == (false, false)).map(|(_, text)| text.clone())
+        self.fixed.iter().find(|(name, _)| *name == column && level == WHOLE).map(|(_, text)| text.clone())
     }
 
-    /// The product and scenario of each row that it may need.
-    fn rows(&self, case: &Case, lists_products: bool) -> impl Iterator<Item = (Option<usize>, Option<usize>)> {
-        let keys =
-            |varies: bool, count: usize| (0..if varies { count } else { 1 }).map(move |index| varies.then_some(index));
-        let is_needed = move |level: &(bool, bool)| {
-            *level == (false, false)
-                || *level == (true, false) && lists_products
+    /// The keys of each row that it may need.
+    fn rows(&self, case: &Case, lists_products: bool) -> impl Iterator<Item = (Level, ProductId, When)> {
+        let is_needed = move |level: &Level| {
+            *level == WHOLE
+                || *level == [true, false, false] && lists_products
                 || self.varying.iter().any(|(.., differences)| differences == level)
         };
-        let (products, scenarios) = (case.products.len(), case.economies.len());
-        let levels = [(false, false), (true, false), (false, true), (true, true)].into_iter().filter(is_needed);
-        levels.flat_map(move |(by_product, by_scenario)| {
-            keys(by_product, products)
-                .flat_map(move |product| keys(by_scenario, scenarios).map(move |scenario| (product, scenario)))
+        let counts = [case.products.len(), case.periods.len(), case.economies.len()];
+        let levels = (0..8).map(|bits| [bits & 1 > 0, bits & 2 > 0, bits & 4 > 0]).filter(is_needed);
+        levels.flat_map(move |level: Level| {
+            let [products, periods, economies] = std::array::from_fn(|key| if level[key] { counts[key] } else { 1 });
+            let whens = Extent { products: 1, periods, economies }.cells();
+            (0..products).flat_map(move |product| whens.clone().map(move |(_, when)| (level, ProductId(product), when)))
         })
     }
 }
@@ -127,18 +139,19 @@ fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool)
     writer.write_record(&columns)?;
     for (index, record) in records.iter().enumerate() {
         let lists_products = lists_products && index == 0;
-        let is_narrowed = record.varying.iter().any(|(.., differences)| *differences != (false, false));
-        for (product, scenario) in record.rows(case, lists_products) {
+        let is_narrowed = record.varying.iter().any(|(.., differences)| *differences != WHOLE);
+        for (level, product, when) in record.rows(case, lists_products) {
             let values: Vec<_> =
-                columns.iter().map(|column| record.cell(column, product, scenario).unwrap_or_default()).collect();
-            let is_needed = scenario.is_none() && if product.is_some() { lists_products } else { !is_narrowed };
+                columns.iter().map(|column| record.cell(column, level, product, when).unwrap_or_default()).collect();
+            let is_needed = level == WHOLE && !is_narrowed || level == [true, false, false] && lists_products;
             if !is_needed && values.iter().all(String::is_empty) {
                 continue;
             }
             for (&column, value) in columns.iter().zip(values) {
-                let text = match (column, product, scenario) {
-                    ("product", Some(product), _) => defused(&case.products[ProductId(product)]),
-                    ("scenario", _, Some(scenario)) => defused(&case.economies[EconomyId(scenario)].name),
+                let text = match (column, level) {
+                    ("product", [true, ..]) => defused(&case.products[product]),
+                    ("period", [_, true, _]) => defused(&case.periods[when.period].name),
+                    ("scenario", [.., true]) => defused(&case.economies[when.economy].name),
                     _ => record
                         .keys
                         .iter()
@@ -215,13 +228,25 @@ fn customers(case: &Case) -> Vec<Record<'_>> {
 }
 
 fn service(case: &Case) -> Vec<Record<'_>> {
-    let records = case.service_levels.iter().map(|level| {
-        Record::default()
-            .key("customers", &level.label)
-            .fixed("distance", optional(Some(level.distance).filter(|distance| distance.is_finite())))
-            .fixed("share", number(level.share))
+    let records = case.service_levels.iter().flat_map(|level| {
+        let count = level.share.differences().periods;
+        case.periods.iter_enumerated().take(count).filter_map(move |(period, own)| {
+            let share = level.share.stated(ProductId(0), When { period, ..When::default() })?;
+            let record = Record::default()
+                .key("customers", &level.label)
+                .key("period", if count > 1 { &own.name } else { "" })
+                .fixed("distance", optional(Some(level.distance).filter(|distance| distance.is_finite())));
+            Some(record.fixed("share", number(share)))
+        })
     });
     records.collect()
+}
+
+fn periods(case: &Case) -> Vec<Record<'_>> {
+    let periods = case.periods.iter().filter(|_| case.names_periods());
+    periods
+        .map(|it| Record::default().key("period", &it.name).fixed("discount_factor", number(it.discount_factor)))
+        .collect()
 }
 
 fn arcs(case: &Case) -> Vec<Record<'_>> {
@@ -256,6 +281,7 @@ fn rules(case: &Case) -> Vec<Record<'_>> {
     let records = case.rules.iter().map(|rule| {
         Record::default()
             .key("facilities", &rule.label)
+            .key("period", rule.period.map_or("", |period: PeriodId| &case.periods[period].name))
             .fixed("min", rule.min.to_string())
             .fixed("max", rule.max.to_string())
     });
@@ -299,6 +325,7 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         (&BOM, bills(case)),
         (&CUSTOMERS, customers(case)),
         (&ARCS, arcs(case)),
+        (&PERIODS, periods(case)),
         (&SCENARIOS, scenarios(case)),
         (&SERVICE, service(case)),
         (&RULES, rules(case)),

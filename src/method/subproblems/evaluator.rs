@@ -7,12 +7,12 @@ use anyhow::{Result, ensure};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
-use super::recourse_lp::RecourseLp;
+use super::partition::{Partition, Piece};
+use super::recourse_lp::{RecourseLp, RecourseLps};
 use super::solving::{Answer, Need, Subproblems};
 use super::waste::Wasting;
-use crate::ids::ScenarioId;
 use crate::method::attainment::{FixedDesign, Verdict};
-use crate::method::cuts::CutPool;
+use crate::method::cuts::{Cut, CutPool};
 use crate::method::settings::Settings;
 use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
@@ -20,17 +20,19 @@ use crate::solver::{HotStart, Prover};
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_TOLERANCE};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
-/// Scenarios beyond this much memory keep only a basis between solves.
+/// LPs beyond this much memory keep only a basis between solves.
 const RESIDENT_BYTES: usize = 1 << 30;
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
 
-/// Each scenario has a start of its own, so its answers don't depend on which thread runs it.
+/// Each piece has a start of its own, so its answers don't depend on which thread runs it.
 struct Subproblem {
     start: HotStart,
     lp: Option<RecourseLp>,
     /// No design's recourse costs less here.
     least_cost: f64,
+    /// Where there are several stages, a change of design mostly leaves some of them as they were.
+    last: Option<(Vec<f64>, Need, Answer)>,
 }
 
 /// A verdict and all that it depends on.
@@ -55,6 +57,7 @@ pub struct RecourseEvaluator<'a> {
     /// A point well inside the designs that have plans, as far as the rows' signs show.
     pub core_point: Vec<f64>,
     pub(super) solver: Subproblems<'a>,
+    pub(super) partition: Partition,
     pub(super) wasting: Wasting<'a>,
     subproblems: Vec<Subproblem>,
     /// Some free decision tightens a row.
@@ -77,7 +80,8 @@ impl<'a> RecourseEvaluator<'a> {
             rounds: 0,
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
             can_hinder: false,
-            solver: Subproblems::new(Arc::clone(&program), Arc::clone(&prover)),
+            solver: Subproblems { lps: RecourseLps::new(Arc::clone(&program), true), prover: Arc::clone(&prover) },
+            partition: Partition::of(&*program),
             wasting: Wasting::new(Arc::clone(&program), prover),
             subproblems: Vec::new(),
             probed: HashSet::new(),
@@ -102,7 +106,7 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// The columns of all the scenarios' LPs, each with an overhead.
     pub fn work_per_round(&self, overhead: usize) -> usize {
-        self.probabilities.len() * (self.solver.lps.columns() + overhead)
+        self.partition.pieces.len() * (self.solver.lps.columns() + overhead)
     }
 
     fn residents(&self) -> usize {
@@ -115,24 +119,24 @@ impl<'a> RecourseEvaluator<'a> {
         if !self.subproblems.is_empty() {
             return;
         }
-        let (lps, residents) = (&self.solver.lps, self.residents());
-        let look = |scenario: usize| {
-            let lp = lps.of(ScenarioId(scenario));
-            let (least_cost, restricting) =
-                (lps.scale.money * lp.least_cost(), Vec::from_iter(lp.restricting_decisions()));
-            (
-                Subproblem { start: HotStart::default(), lp: (scenario < residents).then_some(lp), least_cost },
-                restricting,
-            )
+        let (lps, partition, residents) = (&self.solver.lps, &self.partition, self.residents());
+        let look = |(place, piece): (usize, &Piece)| {
+            let (lp, first) = (lps.of(piece.lp), partition.decisions(piece.stage).start);
+            let least_cost = lps.scale.money * lp.least_cost();
+            let restricting = Vec::from_iter(lp.restricting_decisions().map(|decision| first + decision));
+            let lp = (place < residents).then_some(lp);
+            (Subproblem { start: HotStart::default(), lp, least_cost, last: None }, restricting)
         };
         let restricting: Vec<Vec<usize>>;
-        (self.subproblems, restricting) = (0..self.probabilities.len()).into_par_iter().map(look).unzip();
+        (self.subproblems, restricting) = partition.pieces.par_iter().enumerate().map(look).unzip();
         for decision in restricting.into_iter().flatten() {
             if self.program.first_stage().decisions[decision].fixed.is_none() {
                 (self.core_point[decision], self.can_hinder) = (HALF_TAKEN, true);
             }
         }
-        self.subproblems.iter().for_each(|subproblem| self.pool.add_scenario(subproblem.least_cost));
+        for places in partition.scenarios() {
+            self.pool.add_scenario(partition.total(places.iter().map(|&place| self.subproblems[place].least_cost)));
+        }
     }
 
     /// Whether the fullest design has a plan if any has, and the cheapest recourse in every scenario.
@@ -147,12 +151,21 @@ impl<'a> RecourseEvaluator<'a> {
         self.core_point.iter().all(|share| share.fract() == 0.0)
     }
 
+    /// An answer for each piece.
     fn solve_all(&mut self, point: &[f64], need: Need) -> Result<Vec<Answer>> {
-        let (solver, residents) = (&self.solver, self.residents());
-        let visit = |(scenario, subproblem): (usize, &mut Subproblem)| -> Result<Answer> {
-            let lp = subproblem.lp.take().unwrap_or_else(|| solver.lps.of(ScenarioId(scenario)));
-            let mut answer = solver.solve(&lp, point, need, &mut subproblem.start)?;
-            if scenario < residents {
+        let (solver, partition, residents) = (&self.solver, &self.partition, self.residents());
+        let (stand_ins, outlay) = (partition.stand_ins(point), partition.outlay(point));
+        let visit = |(place, subproblem): (usize, &mut Subproblem)| -> Result<Answer> {
+            let (piece, last) = (partition.pieces[place], &subproblem.last);
+            let point = &point[partition.decisions(piece.stage)];
+            if stand_ins[place] != place {
+                return Ok(Answer::Unknown);
+            } else if let Some((.., answer)) = last.as_ref().filter(|last| last.0 == point && last.1 == need) {
+                return Ok(answer.clone());
+            }
+            let lp = subproblem.lp.take().unwrap_or_else(|| solver.lps.of(piece.lp));
+            let mut answer = solver.solve(&lp, point, outlay, need, &mut subproblem.start)?;
+            if place < residents {
                 subproblem.lp = Some(lp)
             } else {
                 subproblem.start = subproblem.start.parked()
@@ -161,39 +174,59 @@ impl<'a> RecourseEvaluator<'a> {
             if let Answer::Feasible { values, .. } = &mut answer {
                 *values = Vec::new();
             }
+            subproblem.last = (partition.stages() > 1).then(|| (point.to_vec(), need, answer.clone()));
             Ok(answer)
         };
-        if let ([first, others @ ..], 0) = (self.subproblems.as_mut_slice(), self.rounds) {
+        let mut answers: Vec<Answer> = if let ([first, others @ ..], 0) = (self.subproblems.as_mut_slice(), self.rounds)
+        {
             // The first scenario's basis spares the others a cold start.
             let answer = visit((0, first))?;
             others.iter_mut().for_each(|other| other.start = first.start.parked());
             let rest = self.subproblems.par_iter_mut().enumerate().skip(1).map(visit);
-            return rayon::iter::once(Ok(answer)).chain(rest).collect();
+            rayon::iter::once(Ok(answer)).chain(rest).collect::<Result<_>>()?
+        } else {
+            self.subproblems.par_iter_mut().enumerate().with_max_len(4).map(visit).collect::<Result<_>>()?
+        };
+        for (place, stand_in) in stand_ins.into_iter().enumerate().filter(|(place, stand_in)| place != stand_in) {
+            answers[place] = answers[stand_in].clone();
         }
-        self.subproblems.par_iter_mut().enumerate().with_max_len(4).map(visit).collect()
+        Ok(answers)
     }
 
-    /// Solves every scenario at a point and keeps the cuts. Returns the recourse costs, unless some
+    /// Solves every scenario at a point and keeps the cuts. Returns the pieces' costs, unless some
     /// scenario has no plan, and whether that is all proven.
     fn solve_and_cut(&mut self, point: &[f64], need: Need) -> Result<(Option<Vec<f64>>, bool)> {
         self.survey();
-        let answers = self.solve_all(point, need)?;
+        let (answers, partition) = (self.solve_all(point, need)?, &self.partition);
         self.rounds += 1;
-        let (mut costs, mut feasibility_cuts, mut proven) = (Vec::new(), Vec::new(), true);
-        for (scenario, answer) in answers.into_iter().enumerate() {
+        let (mut costs, mut cuts, mut proven) = (Vec::new(), vec![None; answers.len()], true);
+        let mut deepest: Vec<Option<(f64, Cut)>> = vec![None; partition.stages()];
+        for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
                 Answer::Feasible { cost, mut cut, is_least, .. } => {
-                    cut.tighten(self.subproblems[scenario].least_cost);
-                    self.pool.add_optimality_cut(scenario, &cut, point);
+                    cut.tighten(self.subproblems[place].least_cost);
+                    cuts[place] = Some(cut);
                     costs.push(cost);
                     proven &= is_least;
                 }
-                Answer::Infeasible { cut } => feasibility_cuts.push((cut.at(point), cut)),
+                Answer::Infeasible { cut } => {
+                    let cut = partition.shifted(cut, piece.stage);
+                    let depth = cut.at(point);
+                    if deepest[piece.stage].as_ref().is_none_or(|known| depth >= known.0) {
+                        deepest[piece.stage] = Some((depth, cut));
+                    }
+                }
                 Answer::Unknown => proven = false,
             }
         }
-        if let Some((_, deepest)) = feasibility_cuts.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-            self.pool.add_feasibility_cut(deepest);
+        for (scenario, places) in partition.scenarios().enumerate() {
+            if places.iter().all(|&place| cuts[place].is_some()) {
+                let cut = partition.total_cut(places.iter().flat_map(|&place| &cuts[place]));
+                self.pool.add_optimality_cut(scenario, &cut, point);
+            }
+        }
+        for (_, cut) in deepest.into_iter().flatten() {
+            self.pool.add_feasibility_cut(cut);
             proven = true;
         }
         Ok(((costs.len() == self.subproblems.len()).then_some(costs), proven))
@@ -226,7 +259,10 @@ impl<'a> RecourseEvaluator<'a> {
         }
         let (point, outlay) = (as_point(design), self.first_stage().cost_of(design));
         let (recourse, proven) = self.solve_and_cut(&point, Need::Plan)?;
-        let costs: Option<Arc<[f64]>> = recourse.as_ref().map(|costs| costs.iter().map(|cost| cost + outlay).collect());
+        let costs: Option<Arc<[f64]>> = recourse.as_ref().map(|costs| {
+            let total = |places: &[usize]| self.partition.total(places.iter().map(|&place| costs[place])) + outlay;
+            self.partition.scenarios().map(total).collect()
+        });
         if proven {
             costs.iter().try_for_each(|costs| self.check_range(costs))?;
         } else {

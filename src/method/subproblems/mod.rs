@@ -2,6 +2,7 @@
 //! that they can waste.
 
 mod evaluator;
+mod partition;
 mod plans;
 mod recourse_lp;
 mod solving;

@@ -6,7 +6,9 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::evaluator::RecourseEvaluator;
-use super::solving::{Answer, Need};
+use super::partition::Piece;
+use super::recourse_lp::RecourseLps;
+use super::solving::{Answer, Need, Subproblems};
 use super::waste::quantities;
 use crate::ids::ScenarioId;
 use crate::objectives::Target;
@@ -44,25 +46,42 @@ impl RecourseEvaluator<'_> {
     ///
     /// It uses no hot start from the search, so it doesn't depend on what was solved before.
     pub fn cheapest_recourse(&self, design: &[bool]) -> Result<(Option<Vec<Quantities>>, bool)> {
-        let (solver, point) = (&self.solver, as_point(design));
-        let solve = |scenario: usize, start: &mut HotStart| -> Result<_> {
-            Ok(match solver.solve(&solver.lps.of(ScenarioId(scenario)), &point, Need::Plan, start)? {
-                Answer::Feasible { values, is_least, .. } => {
-                    (Some(quantities(&values[..solver.lps.columns()], solver.lps.scale)), is_least)
-                }
-                Answer::Infeasible { .. } => (None, true),
-                Answer::Unknown => (None, false),
-            })
+        let (solver, partition, point) = (&self.solver, &self.partition, as_point(design));
+        let (stand_ins, outlay, columns) =
+            (partition.stand_ins(&point), partition.outlay(&point), solver.lps.columns());
+        let solve = |place: usize, start: &mut HotStart| -> Result<_> {
+            let Piece { lp, stage } = partition.pieces[place];
+            Ok(
+                match solver.solve(&solver.lps.of(lp), &point[partition.decisions(stage)], outlay, Need::Plan, start)? {
+                    Answer::Feasible { values, is_least, .. } => {
+                        (Some(quantities(&values[..columns], solver.lps.scale)), is_least)
+                    }
+                    Answer::Infeasible { .. } => (None, true),
+                    Answer::Unknown => (None, false),
+                },
+            )
         };
-        let scenarios: Vec<usize> = (0..self.probabilities.len()).collect();
+        let solved = Vec::from_iter((0..stand_ins.len()).filter(|&place| stand_ins[place] == place));
         let run = |run: &[usize]| {
             let mut start = HotStart::default();
-            run.iter().map(|&scenario| solve(scenario, &mut start)).collect::<Result<Vec<_>>>()
+            run.iter().map(|&place| solve(place, &mut start)).collect::<Result<Vec<_>>>()
         };
-        let runs: Vec<Vec<_>> = scenarios.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
+        let runs: Vec<Vec<_>> = solved.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
         let answers = || runs.iter().flatten();
         let is_proven = answers().all(|answer| answer.1) || answers().any(|answer| matches!(answer, (None, true)));
-        Ok((runs.into_iter().flatten().map(|answer| answer.0).collect(), is_proven))
+        let found: Option<Vec<Quantities>> = runs.into_iter().flatten().map(|answer| answer.0).collect();
+        let Some(found) = found else { return Ok((None, is_proven)) };
+        if partition.stages() == 1 {
+            return Ok((Some(found), is_proven));
+        }
+        let of_stage = |(stage, &place): (usize, &usize)| {
+            let own = &found[solved.partition_point(|&it| it < stand_ins[place])];
+            own.iter().map(move |(column, &quantity)| (stage * columns + column, quantity))
+        };
+        Ok((
+            Some(partition.scenarios().map(|places| places.iter().enumerate().flat_map(of_stage).collect()).collect()),
+            is_proven,
+        ))
     }
 
     /// An allowed design's cheapest plan, or `None` if it has none. From here on the checked costs of this
@@ -93,10 +112,15 @@ impl RecourseEvaluator<'_> {
 
     /// `None` if no scenario can be shown to be infeasible.
     pub fn worst_violation(&self, design: &[bool]) -> Result<Option<Violation>> {
-        let (lps, point) = (&self.solver.lps, as_point(design));
+        let whole =
+            Subproblems { lps: RecourseLps::new(Arc::clone(&self.program), false), prover: Arc::clone(self.prover()) };
+        let (lps, point) = (&whole.lps, as_point(design));
+        let outlay = self.partition.whole_outlay(&point);
         let (mut start, mut infeasible) = (HotStart::default(), Vec::new());
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
-            if let Answer::Infeasible { cut } = self.solver.solve(&lps.of(scenario), &point, Need::Plan, &mut start)? {
+            if let Answer::Infeasible { cut } =
+                whole.solve(&lps.of(scenario), &point, outlay, Need::Plan, &mut start)?
+            {
                 infeasible.push((scenario, cut.at(&point)));
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
 use crate::program::{Block, Link, Lp, Matrix, Program, Sense, rounded_down};
-use crate::two_stage::{Scale, TwoStage};
+use crate::two_stage::{RecourseProgram, Scale, TwoStage};
 
 /// A scenario's numbers, scaled. Its columns are the block's and then the artificial ones, which are
 /// held at 0 except to measure infeasibility.
@@ -42,7 +42,9 @@ impl RecourseLp {
 }
 
 pub struct RecourseLps<'a> {
-    pub program: Arc<dyn TwoStage + 'a>,
+    program: Arc<dyn TwoStage + 'a>,
+    /// These are the LPs of the program's parts, if it has any.
+    are_apart: bool,
     pub scale: Scale,
     /// The first scenario's, which the others mostly share.
     layout: Arc<Program>,
@@ -60,9 +62,13 @@ fn with_artificials(layout: &Program, artificials: &[(usize, f64)]) -> Arc<Matri
     Arc::new(matrix)
 }
 
+fn source<'p>(program: &'p dyn TwoStage, are_apart: bool) -> &'p dyn RecourseProgram {
+    are_apart.then(|| program.separation()).flatten().map_or(program, |separation| separation.parts)
+}
+
 impl<'a> RecourseLps<'a> {
-    pub fn new(program: Arc<dyn TwoStage + 'a>) -> Self {
-        let layout = program.block(ScenarioId(0), 0.0).layout;
+    pub fn new(program: Arc<dyn TwoStage + 'a>, are_apart: bool) -> Self {
+        let layout = source(&*program, are_apart).block(ScenarioId(0), 0.0).layout;
         let sides = |&row: &usize| {
             let signs: &[f64] = match layout.rows[row].sense {
                 Sense::AtLeast => &[1.0],
@@ -71,10 +77,14 @@ impl<'a> RecourseLps<'a> {
             };
             signs.iter().map(move |&sign| (row, sign))
         };
-        let mut artificials: Vec<_> = program.elastic_rows().iter().flat_map(sides).collect();
+        let mut artificials: Vec<_> = source(&*program, are_apart).elastic_rows().iter().flat_map(sides).collect();
         artificials.sort_by_key(|artificial| artificial.0);
         let (scale, matrix) = (program.magnitudes().scenario_scale(), with_artificials(&layout, &artificials));
-        Self { program, scale, layout, matrix, artificials }
+        Self { program, are_apart, scale, layout, matrix, artificials }
+    }
+
+    pub fn source(&self) -> &dyn RecourseProgram {
+        source(&*self.program, self.are_apart)
     }
 
     /// Without the artificial ones.
@@ -90,10 +100,10 @@ impl<'a> RecourseLps<'a> {
     }
 
     pub fn of(&self, scenario: ScenarioId) -> RecourseLp {
-        let Block { layout, mut cost, upper, rhs, links, .. } = self.scale.apply(self.program.block(scenario, 0.0));
+        let Block { layout, mut cost, upper, rhs, links, .. } = self.scale.apply(self.source().block(scenario, 0.0));
         let is_shared = Arc::ptr_eq(&layout, &self.layout);
         let matrix = if is_shared { Arc::clone(&self.matrix) } else { with_artificials(&layout, &self.artificials) };
-        let mut most = self.program.bounds(scenario, 0.0);
+        let mut most = self.source().bounds(scenario, 0.0);
         most.iter_mut().zip(upper).for_each(|(most, upper)| *most = upper.min(*most / self.scale.quantity));
         assert!(most.iter().all(|most| most.is_finite()), "a recourse column has no bound");
         cost.resize(most.len() + self.artificials.len(), 0.0);
@@ -102,7 +112,7 @@ impl<'a> RecourseLps<'a> {
 
     /// The least recourse cost.
     pub fn cheapest(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
-        let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.program.gates());
+        let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.source().gates());
         let gated =
             |(column, most): (usize, &f64)| most * gates.narrowest(column, point).map_or(1.0, |(_, width)| width);
         let upper = most.iter().enumerate().map(gated).chain(self.artificials.iter().map(|_| 0.0)).collect();
@@ -128,7 +138,7 @@ impl<'a> RecourseLps<'a> {
     ///
     /// The artificial columns count as 0, which is all that a design with a plan needs of them.
     pub fn cut(&self, recourse: &RecourseLp, lp: &Lp, duals: &[f64], point: &[f64], unit: f64) -> Cut {
-        let (mut duals, gates) = (duals.to_vec(), self.program.gates());
+        let (mut duals, gates) = (duals.to_vec(), self.source().gates());
         let reduced = lp.least_reduced_costs(&mut duals);
         let term = |price: f64, quantity: f64| rounded_down(unit * price * quantity);
         let mut constant = duals.iter().zip(&recourse.rhs).map(|(&dual, &rhs)| term(dual, rhs)).sum();

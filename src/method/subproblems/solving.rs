@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::recourse_lp::{RecourseLp, RecourseLps};
 use crate::method::cuts::Cut;
-use crate::program::{Lp, Vertex, dot};
+use crate::program::{Lp, Vertex};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
 use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_TOLERANCE, TIGHT_CUT};
-use crate::two_stage::{SubproblemSolver, TwoStage};
+use crate::two_stage::SubproblemSolver;
 
 /// How many times the highest unit cost a unit of violation counts, when that is measured.
 const VIOLATION_PENALTY: f64 = 1e4;
@@ -24,6 +24,7 @@ pub enum Need {
     Plan,
 }
 
+#[derive(Clone)]
 pub enum Answer {
     /// A recourse cost, an optimality cut, and the values that reach the cost.
     Feasible { cost: f64, cut: Cut, values: Vec<f64>, is_least: bool },
@@ -36,8 +37,6 @@ pub enum Answer {
 pub struct Subproblems<'a> {
     pub lps: RecourseLps<'a>,
     pub prover: Arc<Prover>,
-    /// Of the first stage, without their signs.
-    absolute_costs: Vec<f64>,
 }
 
 /// One scenario at one point.
@@ -50,19 +49,22 @@ struct Instance<'s, 'a> {
     outlay: f64,
 }
 
-impl<'a> Subproblems<'a> {
-    pub fn new(program: Arc<dyn TwoStage + 'a>, prover: Arc<Prover>) -> Self {
-        let absolute_costs = program.first_stage().costs().into_iter().map(f64::abs).collect();
-        Self { lps: RecourseLps::new(program), prover, absolute_costs }
-    }
-
-    pub fn solve(&self, recourse: &RecourseLp, point: &[f64], need: Need, start: &mut HotStart) -> Result<Answer> {
+impl Subproblems<'_> {
+    /// `outlay` is the size of what the first stage costs beside this LP.
+    pub fn solve(
+        &self,
+        recourse: &RecourseLp,
+        point: &[f64],
+        outlay: f64,
+        need: Need,
+        start: &mut HotStart,
+    ) -> Result<Answer> {
         self.prover.cancellation.check()?;
         self.prover.tally().solves += 1;
-        let outlay = dot(&self.absolute_costs, point) / self.lps.scale.money;
+        let outlay = outlay / self.lps.scale.money;
         let instance = Instance { of: self, recourse, point, lp: self.lps.cheapest(recourse, point), outlay };
         // A solver that the user named gets every LP.
-        if let Some(special) = self.prover.is_embedded().then(|| self.lps.program.special_solver()).flatten() {
+        if let Some(special) = self.prover.is_embedded().then(|| self.lps.source().special_solver()).flatten() {
             let answer = instance.attempt(special, need, start)?.0;
             let mut tally = self.prover.tally();
             tally.network_solves += 1;

@@ -1,8 +1,9 @@
-//! Goods are neither lost nor kept at a facility.
+//! All that is at a facility is accounted for.
 
 use std::collections::HashMap;
 
 use super::lanes::Flows;
+use super::stock::Stock;
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::Equals;
 use crate::model::expression::{Number, Sum, sum};
@@ -10,7 +11,7 @@ use crate::model::row_label::{RowKind, row_kind};
 
 pub const BALANCE: RowKind = row_kind("balance", "balance");
 
-pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
+pub fn declare(model: &mut ModelBuilder, flows: &Flows, stock: &Stock) {
     let (case, mut uses) = (model.case, HashMap::<_, Sum>::new());
     for &(process, made) in &flows.made {
         let process = &case.processes[process];
@@ -22,8 +23,10 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         for product in case.products.keys() {
             let (entering, leaving) = (sum(flows.entering(facility, product)), sum(flows.leaving(facility, product)));
             let used = uses.remove(&(facility, product)).unwrap_or_default();
-            // What is received or made is shipped, or used as a component.
-            model.add_row(BALANCE.of_product(facility, product), entering - leaving - used, Equals(0.0));
+            let held = stock.get(&(facility, product)).copied().unwrap_or_default();
+            let left = sum(&held.inherited) + entering - leaving - used - sum(&held.kept) - sum(&held.lost);
+            // What was in stock, or is received or made, is shipped, used as a component, or kept.
+            model.add_row_after(BALANCE.of_product(facility, product), held.kept.as_slice(), left, Equals(0.0));
         }
     }
 }

@@ -37,7 +37,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
             let capacity = &case.sizes[size].capacity;
             (
                 chosen(size),
-                formula(move |at| at.unless_failed(id, capacity.during(at.economy).min(at.most_load(facility)))),
+                formula(move |at| at.unless_failed(id, capacity.during(at.when).min(at.most_load(facility)))),
             )
         });
         let label = CAPACITY.of(id).limiting(move |at, design| limit_of(case, id, at, design));
@@ -57,7 +57,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
         for product in
             counted(case, facility).filter(|&it| of_product(&facility.product_capacity, it).ever(f64::is_finite))
         {
-            let limit = move |at: &Situation| facility.product_capacity.at(product, at.economy);
+            let limit = move |at: &Situation| facility.product_capacity.at(product, at.when);
             let label = PRODUCT_CAPACITY.of_product(id, product).limiting(move |at, design| {
                 let full =
                     || format!("the capacity for {} at {} ({})", case.product_name(product), facility.name, limit(at));
@@ -76,7 +76,7 @@ pub fn idle(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign)
     let state = if facility.standing == Standing::Closed || facility.is_existing { "closed" } else { "not built" };
     match design.size_of(case, id) {
         None => Some(format!("{}, which is {state}", facility.name)),
-        Some(_) => at.scenario.has_failed(id).then(|| format!("the failure of {}", facility.name)),
+        Some(_) => at.has_failed(id).then(|| format!("the failure of {}", facility.name)),
     }
 }
 
@@ -84,7 +84,7 @@ pub fn idle(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign)
 pub fn limit_of(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign) -> Option<String> {
     idle(case, id, at, design).or_else(|| {
         let size = design.size_of(case, id)?;
-        let most = case.room(size, at.economy);
+        let most = case.room(size, at.when);
         most.is_finite().then(|| format!("the capacity of {} ({most})", case.size_name(size)))
     })
 }

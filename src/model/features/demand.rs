@@ -38,7 +38,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             let mut label = DEMAND.of_product(id, product);
             if penalty.ever(f64::is_nan) {
                 label = label.elastic(move |at, lacking| {
-                    let (of, demand) = (case.of_product(product), customer.demand.at(product, at.economy));
+                    let (of, demand) = (case.of_product(product), customer.demand.at(product, at.when));
                     match lacking > 0.0 {
                         true => format!("{} lacks {lacking}{of} out of {demand}", customer.name),
                         false => {
@@ -59,14 +59,14 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
 }
 
-/// The highest shortage cost above 0 in each economy.
+/// The highest shortage cost above 0 in each period of each economy.
 fn highest_penalties(case: &Case) -> BTreeSet<(CustomerId, ProductId)> {
-    let highest = |economy| {
+    let highest = |when| {
         let all = case.customers.keys().flat_map(|id| case.products.keys().map(move |product| (id, product)));
-        let stated = all.filter_map(|key| Some((key, case.customers[key.0].shortage_cost.stated(key.1, economy)?)));
+        let stated = all.filter_map(|key| Some((key, case.customers[key.0].shortage_cost.stated(key.1, when)?)));
         stated.filter(|(_, cost)| *cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(key, _)| key)
     };
-    case.economies.keys().filter_map(highest).collect()
+    case.whens().filter_map(highest).collect()
 }
 
 /// The paper's model may pay for a shortfall that doesn't exist. Beside an equation, that takes a column of its own.

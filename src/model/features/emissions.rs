@@ -1,4 +1,4 @@
-//! Emissions: their price, and their limit in each scenario.
+//! Emissions: their price, and their limit on each scenario's total over all periods.
 
 use super::capacity::counted;
 use super::lanes::Flows;
@@ -11,7 +11,7 @@ use crate::model::magnitudes::{median_positive, typical_quantity};
 use crate::model::row_label::{RowKind, row_kind};
 use crate::program::power_of_two_below;
 
-const EMISSIONS_LIMIT: RowKind = row_kind("carbon", "emissions_limit");
+const EMISSIONS_LIMIT: RowKind = RowKind { spans_periods: true, ..row_kind("carbon", "emissions_limit") };
 
 /// What is bought, carried, made and handled, each times what a unit of it emits.
 fn emitted<'a>(case: &'a Case, flows: &Flows) -> Sum<'a> {
@@ -42,7 +42,7 @@ fn unit(case: &Case) -> f64 {
         .filter(|(subject, column, _)| column.name == "emissions" && !matches!(subject, Subject::Lane(_)));
     let rates = lanes.chain(sites.filter_map(|(.., value)| value.greatest()));
     let rate = median_positive(rates);
-    let fixed = || median_positive(case.sizes.iter().map(|it| it.fixed_emissions.value()));
+    let fixed = || median_positive(case.sizes.iter().filter_map(|it| it.fixed_emissions.greatest()));
     power_of_two_below(rate.or_else(|| Some(fixed()? / typical_quantity(case))).unwrap_or(1.0))
 }
 
@@ -52,15 +52,17 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         return;
     }
     let emitted = emitted(case, flows);
-    let fixed = || case.sizes.iter_enumerated().map(|(id, size)| (chosen(id), size.fixed_emissions.value()));
+    let fixed = || case.sizes.iter_enumerated().map(|(id, size)| (chosen(id), &size.fixed_emissions));
     if case.carbon_price > 0.0 {
         emitted.0.iter().for_each(|(column, rate)| model.charge(&[*column], rate.clone() * case.carbon_price));
-        fixed().for_each(|(decision, emissions)| model.charge_decision(decision, emissions * case.carbon_price));
+        for (decision, emissions) in fixed() {
+            model.charge_decision(decision, |period| emissions.in_period(period) * case.carbon_price);
+        }
     }
     if let Some(limit) = case.emissions_limit {
         let unit = unit(case);
         let emitted = Sum(emitted.0.into_iter().map(|(column, rate)| (column, rate * unit.recip())).collect());
-        let spent = fixed().map(|(decision, emissions)| (decision, Number::Constant(-emissions / unit)));
+        let spent = fixed().map(|(decision, emissions)| (decision, value_of(emissions) * -unit.recip()));
         let label = (EMISSIONS_LIMIT.of(Subject::Network))
             .elastic(move |_, lacking| {
                 format!("emissions exceed their limit of {limit} by {}", (-lacking * unit) as f32)

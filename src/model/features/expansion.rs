@@ -19,7 +19,7 @@ pub type Expansion = TiVec<FacilityId, Option<ColumnId>>;
 
 /// Expansion beyond the most load serves only to waste money, and never more than all that is worth spending.
 pub fn most_expansion(facility: &Facility, at: &Situation) -> f64 {
-    let cost = facility.expansion_cost.during(at.economy);
+    let cost = facility.expansion_cost.during(at.when);
     at.most_load(facility).max(if cost > 0.0 { at.spendable / cost } else { 0.0 })
 }
 
@@ -32,7 +32,7 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Expansion {
             model.bound(&[added], formula(|at| most_expansion(facility, at)));
 
             let limit = formula(move |at| {
-                at.unless_failed(id, facility.expansion_limit.during(at.economy).min(most_expansion(facility, at)))
+                at.unless_failed(id, facility.expansion_limit.during(at.when).min(most_expansion(facility, at)))
             });
             // Only what is built expands, and up to its limit.
             model.add_row(EXPANSION_LIMIT.of(id), sum(&[added]), AtMost(limit * open(case, id)));

@@ -15,7 +15,9 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         for product in case.products.keys() {
             // A sample writes a failure as a capacity of 0.
             let most = formula(move |at| at.unless_failed(id, at.most_throughput(case, facility, product)));
-            model.bound(&[flows.entering(id, product), flows.leaving(id, product)].concat(), most);
+            model.bound(flows.entering(id, product), most);
+            let most = formula(move |at| at.unless_failed(id, at.most_dispatch(case, facility, product)));
+            model.bound(flows.leaving(id, product), most);
         }
     }
 }

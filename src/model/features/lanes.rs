@@ -58,7 +58,7 @@ fn freight(lane: &Lane, product: ProductId) -> Number<'_> {
     if !lane.cost_per_distance.is_ever_stated() {
         return of_product(&lane.cost, product);
     }
-    derived([&lane.cost, &lane.cost_per_distance], move |economy| lane.freight(product, economy).unwrap_or(f64::NAN))
+    derived([&lane.cost, &lane.cost_per_distance], move |when| lane.freight(product, when).unwrap_or(f64::NAN))
 }
 
 /// The most specific first, as a cut credits the first of equally narrow gates.
@@ -99,7 +99,7 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
 
 /// Names a lane's capacity where it holds a plan back.
 pub fn full(case: &Case, id: LaneId, at: &Situation) -> Option<String> {
-    let limit = case.lanes[id].capacity.during(at.economy);
+    let limit = case.lanes[id].capacity.during(at.when);
     limit.is_finite().then(|| format!("the lane {} ({limit})", case.lane_name(id)))
 }
 
@@ -108,7 +108,7 @@ fn add_limit(model: &mut ModelBuilder, id: LaneId, carried: &[ColumnId]) {
     model.bound(carried, value_of(&lane.capacity));
     // A contract's row keeps the limit too.
     if !lane.needs_contract() {
-        let (label, most) = (LANE_LIMIT.of(id), formula(|at| lane.capacity.during(at.economy).min(at.total_reach())));
+        let (label, most) = (LANE_LIMIT.of(id), formula(|at| lane.capacity.during(at.when).min(at.total_reach())));
         // A lane carries at most its capacity, over all products.
         model.add_row(label.limiting(move |at, _| full(case, id, at)), sum(carried), AtMost(most));
     }

@@ -18,10 +18,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         let with_minimum = facility.sizes().filter(|&size| case.sizes[size].min_throughput.is_ever_positive());
         let least: Limit = with_minimum
             .map(|size| {
-                (
-                    chosen(size),
-                    formula(move |at| at.unless_failed(id, case.sizes[size].min_throughput.during(at.economy))),
-                )
+                (chosen(size), formula(move |at| at.unless_failed(id, case.sizes[size].min_throughput.during(at.when))))
             })
             .collect();
         if !least.decisions.is_empty() {
@@ -33,7 +30,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
     for (id, lane) in case.lanes.iter_enumerated().filter(|(_, lane)| lane.min_flow.is_ever_positive()) {
         let least =
-            formula(move |at| at.unless_failed(lane.from, at.unless_failed(lane.to, lane.min_flow.during(at.economy))));
+            formula(move |at| at.unless_failed(lane.from, at.unless_failed(lane.to, lane.min_flow.during(at.when))));
         let label = (MIN_FLOW.of(id))
             .elastic(move |_, lacking| format!("the lane {} lacks {lacking} of its minimum flow", case.lane_name(id)))
             .limiting(move |_, _| Some(format!("the minimum flow {}", case.lane_name(id))));

@@ -16,6 +16,7 @@ mod rules;
 mod service;
 mod sizes;
 pub mod sourcing;
+mod stock;
 pub mod supply;
 mod tight_rows;
 
@@ -29,7 +30,8 @@ pub fn declare(model: &mut ModelBuilder, is_tight: bool) {
     let mut flows = lanes::declare(model);
     supply::declare(model, &flows);
     production::declare(model, &mut flows);
-    balance::declare(model, &flows);
+    let stock = stock::declare(model);
+    balance::declare(model, &flows, &stock);
     let expansion = expansion::declare(model);
     capacity::declare(model, &flows, &expansion);
     sizes::declare(model, &flows);

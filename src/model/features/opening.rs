@@ -1,8 +1,10 @@
-//! Which facilities are open, and at what size. An existing one that isn't open is closed.
+//! Which facilities are open, at what size, and when. A new one stays open once it has opened, and an existing
+//! one stays closed once it has closed.
 
-use crate::case::{Case, Choice, FacilityId, Site, SizeId, Standing};
+use crate::case::{Case, Choice, FacilityId, PeriodId, Site, SizeId};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
+use crate::model::names::period_suffix;
 use crate::program::Sense;
 use crate::two_stage::Gate;
 
@@ -28,37 +30,49 @@ pub fn gate_of(model: &ModelBuilder, site: Site) -> Option<Gate> {
 pub fn declare(model: &mut ModelBuilder) {
     let case = model.case;
     for (id, facility) in case.facilities.iter_enumerated() {
-        let (is_forced, has_sizes) = (facility.standing == Standing::Open, facility.sizes().len() > 1);
-        for size in facility.sizes() {
-            model.charge_decision(
-                chosen(size),
-                case.sizes[size].fixed_cost.value() + case.sizes[size].opening_cost.value(),
-            );
-            model.first_stage.decisions[chosen(size).0].fixed = match facility.standing {
-                _ if !case.sizes[size].is_available => Some(false),
-                Standing::Open if !has_sizes => Some(true),
-                Standing::Closed => Some(false),
-                _ => None,
+        for (size, own) in facility.sizes().map(|size| (size, &case.sizes[size])) {
+            model.charge_decision(chosen(size), |period| own.fixed_cost.in_period(period));
+            // An existing site can start only in the first period.
+            let opening_cost = |period| {
+                if facility.is_existing && period != PeriodId::FIRST { 0.0 } else { own.opening_cost.in_period(period) }
             };
+            model.charge_start(chosen(size), opening_cost);
+            keep_for_good(model, size);
         }
-        let closing = model.decision(Choice::Close(id));
-        if let Some(closing) = closing {
-            model.charge_decision(closing, facility.closing_cost.value());
-            model.first_stage.decisions[closing.0].fixed =
-                (facility.standing != Standing::Candidate).then_some(!is_forced);
+        if let Some(closing) = model.decision(Choice::Close(id)) {
+            model.charge_start(closing, |period| facility.closing_cost.in_period(period));
         }
-        if has_sizes || closing.is_some() {
-            let (name, sense) = (
-                model.tokens.name("one", id.into(), None),
-                if is_forced || closing.is_some() { Sense::Equal } else { Sense::AtMost },
-            );
-            // At most one size is used, and an existing site has one or is closed.
-            model.first_stage.add_row(
-                name,
-                facility.sizes().map(chosen).chain(closing).map(|it| (it, 1.0)),
-                sense,
-                1.0,
-            );
-        }
+        case.periods.keys().for_each(|period| choose_one(model, id, period));
+    }
+}
+
+fn keep_for_good(model: &mut ModelBuilder, size: SizeId) {
+    let (case, name) = (model.case, model.tokens.name("stays", size.into(), None));
+    let sense = if case.facilities[case.sizes[size].facility].is_existing { Sense::AtMost } else { Sense::AtLeast };
+    for (before, period) in case.periods.keys().zip(case.periods.keys().skip(1)) {
+        let change =
+            [(period, 1.0), (before, -1.0)].map(|(period, sign)| (model.in_period(chosen(size), period), sign));
+        model.first_stage.add_row(format!("{name}{}", period_suffix(case, period)), change, sense, 0.0);
+    }
+}
+
+fn choose_one(model: &mut ModelBuilder, id: FacilityId, period: PeriodId) {
+    let (case, facility) = (model.case, &model.case.facilities[id]);
+    let is_open = case.forced_state(id, period);
+    let (has_sizes, closing) = (facility.sizes().len() > 1, model.decision(Choice::Close(id)));
+    for size in facility.sizes() {
+        let fixed = if case.sizes[size].is_available {
+            is_open.filter(|&is_open| !(is_open && has_sizes))
+        } else {
+            Some(false)
+        };
+        model.decision_mut(chosen(size), period).fixed = fixed;
+    }
+    closing.inspect(|&closing| model.decision_mut(closing, period).fixed = is_open.map(|is_open| !is_open));
+    if has_sizes || closing.is_some() {
+        let sense = if is_open == Some(true) || closing.is_some() { Sense::Equal } else { Sense::AtMost };
+        let states = facility.sizes().map(chosen).chain(closing).map(|it| (it, 1.0));
+        // At most one size is used, and an existing site has one or is closed.
+        model.add_design_row((&model.tokens.name("one", id.into(), None), period), states, sense, 1.0);
     }
 }

@@ -20,11 +20,11 @@ pub fn declare(model: &mut ModelBuilder, flows: &mut Flows) {
         flows.add_entering(facility, product, made);
         flows.made.push((id, made));
 
-        let most = formula(move |at| process.capacity.during(at.economy).min(at.reach[product]));
+        let most = formula(move |at| process.capacity.during(at.when).min(at.reach[product]));
         model.bound(&[made], most.clone());
         if process.capacity.any(f64::is_finite) {
             let label = PRODUCTION_LIMIT.of(id).limiting(move |at, design| {
-                let limit = process.capacity.during(at.economy);
+                let limit = process.capacity.during(at.when);
                 let full = || format!("the production{} ({limit})", case.process_name(id));
                 idle(case, facility, at, design).or_else(|| limit.is_finite().then(full))
             });

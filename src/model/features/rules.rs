@@ -1,4 +1,4 @@
-//! rules.csv: how many of some facilities may be built.
+//! rules.csv: how many of some facilities may be open.
 
 use super::opening::chosen;
 use crate::model::builder::ModelBuilder;
@@ -9,11 +9,13 @@ pub fn declare(model: &mut ModelBuilder) {
     for (number, rule) in (1..).zip(&case.rules) {
         let built =
             || rule.facilities.iter().flat_map(|&id| case.facilities[id].sizes()).map(|size| (chosen(size), 1.0));
-        if rule.min > 0 {
-            model.first_stage.add_row(format!("rule{number}_min"), built(), AtLeast, rule.min as f64);
-        }
-        if rule.max < rule.facilities.len() {
-            model.first_stage.add_row(format!("rule{number}_max"), built(), AtMost, rule.max as f64);
+        for period in case.periods.keys().filter(|&period| rule.holds_in(period)) {
+            if rule.min > 0 {
+                model.add_design_row((&format!("rule{number}_min"), period), built(), AtLeast, rule.min as f64);
+            }
+            if rule.max < rule.facilities.len() {
+                model.add_design_row((&format!("rule{number}_max"), period), built(), AtMost, rule.max as f64);
+            }
         }
     }
 }

@@ -42,7 +42,7 @@ fn share_out(model: &mut ModelBuilder, id: FacilityId, flows: &Flows) {
             weightless.extend(is_weightless(facility, product).then_some(handled));
             shares.push(handled);
         }
-        let room = formula(move |at| case.room(size, at.economy).min(at.most_load(facility)));
+        let room = formula(move |at| case.room(size, at.when).min(at.most_load(facility)));
         // Only the size that is chosen handles anything.
         model.add_row(
             SIZE_CAPACITY.of(size).limiting(move |at, design| limit_of(case, id, at, design)),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::capacity::counted;
 use super::lanes::Flows;
 use super::opening::{chosen, gate_of};
-use crate::case::{Case, Choice, Customer, CustomerId, EconomyId, ProductId, Site, Subject};
+use crate::case::{Case, Choice, Customer, CustomerId, PeriodId, ProductId, Site, Subject, When};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
@@ -45,35 +45,43 @@ pub fn sources(model: &ModelBuilder, flows: &Flows) -> Vec<Sourcing> {
     routes.into_iter().filter_map(source).collect()
 }
 
-fn must_be_served(case: &Case, customer: &Customer) -> bool {
-    case.economies.keys().any(|at| case.products.keys().any(|product| customer.hard_demand(product, at) > 0.0))
+fn must_be_served(case: &Case, customer: &Customer, period: PeriodId) -> bool {
+    let mut whens = case.economies.keys().map(|economy| When { economy, period });
+    whens.any(|at| case.products.keys().any(|product| customer.hard_demand(product, at) > 0.0))
 }
 
-pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
-    let (case, sources) = (model.case, sources(model, flows));
+/// The rows on the sources of one period.
+fn choose_sources(model: &mut ModelBuilder, sources: &[Sourcing], period: PeriodId) {
+    let case = model.case;
     for own in sources.chunk_by(|a, b| a.customer == b.customer) {
         let (customer, name) =
             (&case.customers[own[0].customer], model.tokens.name("single", own[0].customer.into(), None));
-        let (sense, total) = if must_be_served(case, customer) {
+        let (sense, total) = if must_be_served(case, customer, period) {
             (Sense::Equal, 1.0 + CORE_SLACK)
         } else {
             (Sense::AtMost, 1.0 - CORE_SLACK)
         };
         // A customer has at most one source.
-        model.first_stage.add_row(name, own.iter().map(|source| (source.decision, 1.0)), sense, 1.0);
+        model.add_design_row((&name, period), own.iter().map(|source| (source.decision, 1.0)), sense, 1.0);
         for source in own {
-            model.first_stage.decisions[source.decision.0].core_share = (total / own.len() as f64).min(1.0);
+            model.decision_mut(source.decision, period).core_share = (total / own.len() as f64).min(1.0);
         }
     }
-    fit_sources(model, &sources);
+    fit_sources(model, sources, period);
+    for &Sourcing { customer, site, decision, .. } in sources {
+        let Some(gate) = gate_of(model, site) else { continue };
+        let terms = gate.decisions().map(|open| (DecisionId(open), -1.0)).chain([(decision, 1.0)]);
+        // A site that does nothing is no one's source.
+        let name = model.tokens.name("usable", Subject::Route(site, customer), None);
+        model.add_design_row((&name, period), terms, Sense::AtMost, 0.0);
+    }
+}
+
+pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
+    let (case, sources) = (model.case, sources(model, flows));
+    case.periods.keys().for_each(|period| choose_sources(model, &sources, period));
     for Sourcing { customer: id, site, decision, flows } in sources {
         let (route, customer) = (Subject::Route(site, id), &case.customers[id]);
-        if let Some(gate) = gate_of(model, site) {
-            let terms = gate.decisions().map(|open| (DecisionId(open), -1.0)).chain([(decision, 1.0)]);
-            // A site that does nothing is no one's source.
-            model.first_stage.add_row(model.tokens.name("usable", route, None), terms, Sense::AtMost, 0.0);
-        }
-
         let mut products: Vec<ProductId> = flows.iter().map(|flow| flow.0).collect();
         products.dedup();
         let most = formula(move |at| products.iter().map(|&product| at.most_delivery(customer, product)).sum());
@@ -87,39 +95,42 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
 }
 
-/// The economy in which single-sourced customers must get the most.
-fn busiest_economy(case: &Case) -> EconomyId {
+/// The economy in which single-sourced customers must get the most in a period.
+fn busiest(case: &Case, period: PeriodId) -> When {
     let sourced = || case.customers.iter().filter(|customer| customer.is_single_sourced);
-    let totals = case.economies.keys().map(|economy| (economy, total_hard_demand(case, sourced(), economy)));
-    totals.max_by(|a, b| a.1.total_cmp(&b.1)).map_or_else(EconomyId::default, |(economy, _)| economy)
+    let whens = case.economies.keys().map(|economy| When { economy, period });
+    let totals = whens.map(|when| (when, total_hard_demand(case, sourced(), when)));
+    totals.max_by(|a, b| a.1.total_cmp(&b.1)).map_or_else(When::default, |(when, _)| when)
 }
 
 /// A site's states, each with its room for hard demand.
-fn states_of(model: &ModelBuilder, site: Site, economy: EconomyId) -> Vec<(Option<DecisionId>, Option<f64>)> {
+fn states_of(model: &ModelBuilder, site: Site, when: When) -> Vec<(Option<DecisionId>, Option<f64>)> {
     let (case, Some(id)) = (model.case, site.facility()) else {
         let contract = gate_of(model, site).map(|gate| DecisionId(gate.decisions().start));
         return [(contract, Some(f64::INFINITY))].into_iter().chain(contract.map(|_| (None, None))).collect();
     };
-    let sizes = case.facilities[id].sizes().map(|size| (Some(chosen(size)), Some(case.room(size, economy))));
+    // What it ships from stock takes no capacity.
+    let room = |size| if case.facilities[id].holds_stock() { f64::INFINITY } else { case.room(size, when) };
+    let sizes = case.facilities[id].sizes().map(|size| (Some(chosen(size)), Some(room(size))));
     sizes.chain([(model.decision(Choice::Close(id)), None)]).collect()
 }
 
 /// The hard demand of the customers that a facility is the source of fits it. The recourse says that in
 /// every scenario. Said of the busiest in the first stage, it keeps a search to designs that have a chance.
-fn fit_sources(model: &mut ModelBuilder, sources: &[Sourcing]) {
-    let (case, economy) = (model.case, busiest_economy(model.case));
+fn fit_sources(model: &mut ModelBuilder, sources: &[Sourcing], period: PeriodId) {
+    let (case, when) = (model.case, busiest(model.case, period));
     let (mut bins, mut unserved, mut items) = (BTreeMap::<Site, Bin>::new(), Vec::new(), 0);
     for own in sources.chunk_by(|a, b| a.customer == b.customer) {
         let customer = &case.customers[own[0].customer];
         for &Sourcing { site, decision, .. } in own {
             let load = site.facility().map(|id| &case.facilities[id]).map_or(0.0, |facility| {
-                let load = |product| facility.usage.at(product, economy) * customer.hard_demand(product, economy);
+                let load = |product| facility.usage.at(product, when) * customer.hard_demand(product, when);
                 precise_sum(counted(case, facility).map(load))
             });
-            let empty = || Bin { states: states_of(model, site, economy), items: Vec::new() };
+            let empty = || Bin { states: states_of(model, site, when), items: Vec::new() };
             bins.entry(site).or_insert_with(empty).items.push((items, Some(decision), load));
         }
-        unserved.extend((!must_be_served(case, customer)).then_some((items, None, 0.0)));
+        unserved.extend((!must_be_served(case, customer, period)).then_some((items, None, 0.0)));
         items += 1;
     }
     for (&site, Bin { states, items }) in &bins {
@@ -130,11 +141,12 @@ fn fit_sources(model: &mut ModelBuilder, sources: &[Sourcing]) {
             // In typical quantities, as the first stage's rows aren't scaled with the others.
             let unit = power_of_two_below(all / items.len() as f64);
             let terms = loads.chain(rooms.map(|(size, room)| (size, -room.min(all)))).map(|it| (it.0, it.1 / unit));
-            model.first_stage.add_row(model.tokens.name("holds", site.into(), None), terms, Sense::AtMost, 0.0);
+            model.add_design_row((&model.tokens.name("holds", site.into(), None), period), terms, Sense::AtMost, 0.0);
         }
     }
     // What another customer costs depends on all the sites that are open, and so isn't linear in the decisions.
-    if items > 0 && case.customers.iter().all(|it| it.is_single_sourced || !it.demand.is_ever_positive()) {
+    let is_linear = case.customers.iter().all(|it| it.is_single_sourced || !it.demand.is_ever_positive());
+    if items > 0 && is_linear && case.periods.len() == 1 {
         let no_source = Bin { states: vec![(None, Some(f64::INFINITY))], items: unserved };
         model.first_stage.assignment =
             Some(Assignment { items, bins: bins.into_values().chain([no_source]).collect() });

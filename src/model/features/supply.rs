@@ -14,7 +14,7 @@ const TOTAL_SUPPLY: RowKind = row_kind("totalsupply", "total_supply");
 /// Why a supplier ships nothing, if that is so.
 fn idle(case: &Case, id: SupplierId, at: &Situation, design: &NetworkDesign) -> Option<String> {
     let supplier = &case.suppliers[id];
-    if at.scenario.has_failed(id) {
+    if at.has_failed(id) {
         return Some(format!("the failure of {}", supplier.name));
     }
     (supplier.needs_contract() && !design.has(Choice::ContractSupplier(id)))
@@ -25,7 +25,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (id, supplier) in case.suppliers.iter_enumerated() {
         let contract = model.decision(Choice::ContractSupplier(id));
-        contract.inspect(|&contract| model.charge_decision(contract, supplier.fixed_cost.value()));
+        contract.inspect(|&contract| model.charge_decision(contract, |period| supplier.fixed_cost.in_period(period)));
         for product in case.products.keys() {
             let (shipped, supply) = (flows.leaving(id, product), of_product(&supplier.supply, product));
             model.charge(shipped, of_product(&supplier.unit_cost, product));
@@ -34,7 +34,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             }
             model.bound(shipped, supply);
 
-            let supply = move |at: &Situation| supplier.supply.at(product, at.economy);
+            let supply = move |at: &Situation| supplier.supply.at(product, at.when);
             let label = SUPPLY.of_product(id, product).limiting(move |at, design| {
                 let spent = || format!("the supply{} at {} ({})", case.of_product(product), supplier.name, supply(at));
                 // That a supplier doesn't sell what is made elsewhere explains nothing.
@@ -46,7 +46,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             model.add_row(label, sum(shipped), AtMost(available * contract));
         }
         if supplier.total_supply.any(f64::is_finite) {
-            let total = move |at: &Situation| supplier.total_supply.during(at.economy);
+            let total = move |at: &Situation| supplier.total_supply.during(at.when);
             let label = TOTAL_SUPPLY.of(id).limiting(move |at, design| {
                 let spent = || format!("the total supply at {} ({})", supplier.name, total(at));
                 idle(case, id, at, design).or_else(|| total(at).is_finite().then(spent))

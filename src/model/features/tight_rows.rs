@@ -55,14 +55,14 @@ fn tie_to_source(model: &mut ModelBuilder, Sourcing { customer, site, decision, 
             model.add_row(FLOW_IF_SOURCE.of_product(route, product), delivered(), AtMost(most * *decision));
         }
         if of_product(&customer.shortage_cost, product).ever(f64::is_nan) {
-            let least = formula(move |at| customer.hard_demand(product, at.economy));
+            let least = formula(move |at| customer.hard_demand(product, at.when));
             model.add_row(ALL_FROM_SOURCE.of_product(route, product), delivered(), AtLeast(least * *decision));
         }
     }
 }
 
-/// The facilities that deliver have room for all the demand that must be met through them. Solvers make
-/// knapsack cuts of this.
+/// The facilities that deliver have room for all the demand that must be met through them and not from
+/// stock. Solvers make knapsack cuts of this.
 fn cover_demand(model: &mut ModelBuilder) {
     let case = model.case;
     let deliveries = || case.lanes.iter().filter_map(|lane| Some((lane.from.facility(), lane.to.customer()?)));
@@ -73,7 +73,7 @@ fn cover_demand(model: &mut ModelBuilder) {
     let sizes = delivering.iter().flat_map(|&id| case.facilities[id].sizes().map(move |size| (id, size)));
     let room: Limit = sizes
         .map(|(id, size)| {
-            let most = move |at: &Situation| case.room(size, at.economy).min(at.most_load(&case.facilities[id]));
+            let most = move |at: &Situation| case.room(size, at.when).min(at.most_load(&case.facilities[id]));
             (chosen(size), formula(move |at| at.unless_failed(id, most(at))))
         })
         .collect();
@@ -82,10 +82,10 @@ fn cover_demand(model: &mut ModelBuilder) {
     }
     let needed = formula(move |at| {
         let load = case.products.keys().map(|product| {
-            let usages = delivering.iter().map(|&id| case.facilities[id].counted_usage(product, at.economy));
+            let usages = delivering.iter().map(|&id| case.facilities[id].counted_usage(product, at.when));
             let customers = case.customers.iter_enumerated().filter(|(id, _)| !supplied_directly.contains(id));
-            usages.fold(f64::INFINITY, f64::min)
-                * precise_sum(customers.map(|(_, it)| it.hard_demand(product, at.economy)))
+            let hard = precise_sum(customers.map(|(_, it)| it.hard_demand(product, at.when)));
+            usages.fold(f64::INFINITY, f64::min) * (hard - at.stock.before(product)).max(0.0)
         });
         load.sum::<f64>()
     });

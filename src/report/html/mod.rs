@@ -1,6 +1,7 @@
 //! Self-contained HTML. The table and the frontier are in the markup; a script draws the plan that is picked.
 
 mod echelons;
+mod timeline;
 
 use std::collections::HashSet;
 
@@ -51,6 +52,7 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         "facilities": count(Role::Facility),
         "customers": count(Role::Customer),
         "scenarios": grouped(summary.scenarios.len() as f64, 0),
+        "periods": summary.periods.len(),
         "designs": designs.len(),
         "plot": Plot::of(table),
         "columns": columns,
@@ -73,7 +75,7 @@ fn sort_keys(row: &Row, table: &Table) -> Value {
 }
 
 /// Each kind of decision besides opening that a design takes: its title, and a phrase for each.
-fn decisions(row: &Row) -> Value {
+fn decisions(row: &Row, periods: &[String]) -> Value {
     let phrase = |it: &ChoiceRecord| match it.mode.as_str() {
         _ if !it.site.is_empty() => printable(&it.site),
         "" => printable(&format!("{} → {}", it.from, it.to)),
@@ -82,7 +84,9 @@ fn decisions(row: &Row) -> Value {
     let kinds =
         [("close", "Close"), ("supplier", "Suppliers"), ("lane", "Contracted lanes"), ("source", "Single sources")];
     let taken = kinds.into_iter().filter(|(decision, _)| pareto::count_of(row, decision) > 0);
-    let of = |decision: &str| Value::from_iter(row.design.iter().filter(|it| it.decision == decision).map(phrase));
+    let timed =
+        |(choice, own): (ChoiceRecord, Vec<&str>)| phrase(&choice) + &printable(&timeline::spans(&own, periods));
+    let of = |decision: &str| Value::from_iter(pareto::choices_of(row, decision).into_iter().map(timed));
     taken.map(|(decision, title)| json!([title, of(decision)])).collect()
 }
 
@@ -118,7 +122,8 @@ fn details(row: &Row, table: &Table, money: Digits) -> Value {
             },
             "built": built.map(|(site, _)| site).collect::<Value>(),
             "open": Value::from_iter(row.open.iter().map(|name| printable(name))),
-            "decisions": decisions(row),
+            "decisions": decisions(row, &summary.periods),
+            "roadMap": timeline::road_map(row, table),
             "costs": row.costs,
             "leastCosts": if waste > 0.0 { row.least_costs.as_slice() } else { &[] },
             "flows": flows.map(|((from, to), flow)| json!([from, to, flow])).collect::<Value>(),

@@ -178,7 +178,7 @@ impl<'a> ExtensiveForm<'a> {
                 Some(_) => format!("The attainment level is {:e} + {:e} * w.", self.gauge.origin, self.gauge.step),
             },
         ];
-        comments.extend(self.program.comments().iter().map(|&line| line.to_owned()));
+        comments.extend(self.program.comments().into_iter().map(str::to_owned));
         comments.push("stamp: a fixed number that ties a solution to this model.".to_owned());
         let (block, block_count) = (Box::new(|scenario| self.block(scenario)), self.program.probabilities().len());
         Model { name: name.to_owned(), comments, core: self.core.clone(), block_count, block }

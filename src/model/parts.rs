@@ -1,0 +1,75 @@
+//! Where nothing ties the periods together, each is an LP of its own, and many of those are the same.
+
+use std::sync::Arc;
+
+use typed_index_collections::TiVec;
+
+use super::as_flow::AsFlow;
+use super::magnitudes::highest_discount_factor;
+use super::period::PeriodModel;
+use super::situation::Situation;
+use crate::case::PeriodId;
+use crate::ids::ScenarioId;
+use crate::program::Block;
+use crate::two_stage::{Gates, RecourseProgram, Separation, SubproblemSolver};
+
+pub struct PeriodParts<'a> {
+    period: Arc<PeriodModel<'a>>,
+    /// For each different LP, the first scenario and period that have it.
+    examples: TiVec<ScenarioId, (ScenarioId, PeriodId)>,
+    part_of: Vec<usize>,
+    /// The LPs' costs are discounted by this, as the program's units are; `weights` do the rest.
+    discount_factor: f64,
+    weights: Vec<f64>,
+    as_flow: Option<AsFlow<'a>>,
+}
+
+impl<'a> PeriodParts<'a> {
+    /// `None` if there is one period, or they are tied.
+    pub fn of(period: &Arc<PeriodModel<'a>>) -> Option<Self> {
+        let case = Some(period.case).filter(|case| case.periods.len() > 1 && !case.ties_periods())?;
+        let (part_of, mut examples) = (case.like_periods(), TiVec::new());
+        for (place, &part) in part_of.iter().enumerate() {
+            if part == examples.len() {
+                examples.push((ScenarioId(place / case.periods.len()), PeriodId(place % case.periods.len())));
+            }
+        }
+        let whens = examples.iter().map(|&(scenario, period)| case.scenarios[scenario].when(period)).collect();
+        let discount_factor = highest_discount_factor(case);
+        let weights = case.periods.iter().map(|period| period.discount_factor / discount_factor).collect();
+        let as_flow = AsFlow::of(&period.model, &period.rows, whens);
+        Some(Self { period: Arc::clone(period), examples, part_of, discount_factor, weights, as_flow })
+    }
+
+    pub fn separation(&self) -> Separation<'_> {
+        Separation { parts: self, part_of: &self.part_of, weights: &self.weights }
+    }
+
+    fn situation(&self, part: ScenarioId) -> Situation<'a> {
+        let (scenario, period) = self.examples[part];
+        self.period.situation(scenario, period)
+    }
+}
+
+/// Waste is worked out for whole scenarios, so these are only ever asked for their cheapest plans.
+impl RecourseProgram for PeriodParts<'_> {
+    fn block(&self, part: ScenarioId, _: f64) -> Block {
+        self.period.block(&self.period.rows, &self.situation(part), self.discount_factor)
+    }
+
+    fn bounds(&self, part: ScenarioId, _: f64) -> Vec<f64> {
+        self.period.bounds(&self.situation(part))
+    }
+
+    fn gates(&self) -> &Gates {
+        &self.period.model.gates
+    }
+
+    fn elastic_rows(&self) -> &[usize] {
+        &self.period.elastic_rows
+    }
+
+    fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
+        self.as_flow.as_ref().map(|flow| flow as _)
+    }
+}
