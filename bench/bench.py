@@ -50,10 +50,10 @@ class Bench:
             self.tool("make_case.py", "national", folder, "--scenarios", economies)
         return folder
 
-    def highs(self, model: Path, limit: float) -> tuple[Timing, float, float, bool]:
+    def highs(self, model: Path, limit: float, gap: float = 1e-6) -> tuple[Timing, float, float, bool]:
         """Its run, its lower and upper bounds, and whether the limit stopped it."""
         options = self.work / "highs.opt"
-        options.write_text(f"mip_rel_gap = 1e-6\nthreads = 1\ntime_limit = {limit}\n")
+        options.write_text(f"mip_rel_gap = {gap}\nthreads = 1\ntime_limit = {limit}\n")
         run = timed("highs", model, "--options_file", options, allowed=(0, 1))
         lower, upper = (float(re.findall(rf"{side} bound\s+(\S+)", run.output)[-1]) for side in ("Dual", "Primal"))
         return run, lower, upper, "Time limit reached" in run.output
@@ -127,6 +127,29 @@ class Bench:
         peer = f"3 × HiGHS on regional: {seconds(allowed)}"
         show("national, least mean, gap 1%", own, peer, f"{allowed / ours.seconds:.1f}×", "1×, under 4 GB", met)
 
+    def horizon(self, periods: int) -> Path:
+        folder, features = self.work / f"periods-{periods}", "distance,sizes,existing,production"
+        self.tool("make_network.py", folder, "--scale", 3, "--periods", periods, "--scenarios", 20, "--features", features)
+        return folder
+
+    def periods(self) -> None:
+        case, models = self.horizon(5), self.work / "models" / "periods"
+        ours = timed(SCDGEN, "run", case, "--minimize", "mean", "--gap", "0.01", "--format", "csv")
+        row = ours.rows()[0]
+        once(SCDGEN, "build", case, "--minimize", "mean", "--format", "mps", "--out", models)
+        peer, lower, upper, stopped = self.highs(models / "mean.mps", 3600, gap=0.01)
+        mean = float(row["mean"])
+        require(row["status"] == "optimal" and lower <= mean * (1 + 1e-6) and mean * 0.99 <= upper, f"periods: {row}")
+        compare("five periods, least mean, gap 1%", ours, "HiGHS", peer.seconds, 10, at_least=stopped)
+
+        design = self.work / "design.csv"
+        sizes = (re.fullmatch(r"(.*?)(?: \((.*)\))?", name) for name in row["open"].split("|"))
+        design.write_text("decision,site,size\n" + "".join(f"open,{it[1]},{it[2] or ''}\n" for it in sizes if it))
+        few, many = (timed(SCDGEN, "evaluate", it, "--design", design) for it in (case, self.horizon(10)))
+        slower = many.seconds / few.seconds
+        peer_time = f"5: {seconds(few.seconds)}"
+        show("evaluate, 10 periods", seconds(many.seconds), peer_time, f"{slower:.1f}× the time", "2.5× at most", slower <= 2.5)
+
     def build(self, case: Path, file_format: str, *options: object) -> Timing:
         out = self.work / "written"
         return timed(SCDGEN, "build", case, "--format", file_format, "--out", out, *options, clear=out)
@@ -176,7 +199,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["writing", "growth", "goals", "regional", "scale", "public", "textbook"]
+    parts = ["writing", "growth", "goals", "regional", "scale", "periods", "public", "textbook"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=f"any of {', '.join(parts)}")
     parser.add_argument("--baselines", type=Path, default=ROOT.parent / "shared", help="holds tools, data and expected")

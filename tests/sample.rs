@@ -182,3 +182,27 @@ fn the_number_of_scenarios_is_limited() {
         );
     }
 }
+
+#[test]
+fn values_grow_and_follow_those_of_the_period_before() {
+    let block = "[[distribution]]; of = 'demand'; shape = 'normal'; relative = true; sd = 0.1; correlation = 0.5";
+    let demands = |more: &str, start: &str| {
+        let scratch = with_settings(&format!("{block}; {more}")).with("periods.csv", "period\n2027\n2028\n2029\n");
+        let customers = &sampled(&scratch, DRAWS, 1)["customers.csv"];
+        ["2027", "2028", "2029"].map(|period| {
+            let lines = customers.lines().enumerate().filter(|(at, line)| *at == 0 || line.contains(&format!(",{period},")));
+            column(&Vec::from_iter(lines.map(|(_, line)| line)).join("\n"), start, "demand")
+        })
+    };
+    let growing = "growth = 0.1; period_correlation = 0.8";
+    let (london, other) = (demands(growing, "London"), demands(growing, "007"));
+    for (period, expected) in [100.0, 110.0, 121.0].into_iter().enumerate() {
+        assert_near(mean(&london[period]), expected, 0.8);
+        assert_near(covariance(&london[period], &london[period]).sqrt(), 0.1 * expected, 0.6);
+        assert_near(correlation(&london[0], &london[period]), 0.8_f64.powi(period as i32), 0.04);
+        assert_near(correlation(&london[period], &other[period]), 0.5, 0.05);
+    }
+    let [first, second, third] = demands("periods = [2028, 2029]", "London");
+    assert!(first.iter().all(|&demand| demand == 100.0));
+    assert_near(correlation(&second, &third), 0.0, 0.06);
+}

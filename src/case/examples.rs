@@ -24,6 +24,8 @@ pub enum Example {
     Manufacturer,
     /// Cost against CO2 for a cement maker, with cleaner kilns and rail contracts
     Carbon,
+    /// What to open in which of five years, with stock and a supplier that may not last
+    Expansion,
 }
 
 impl Example {
@@ -46,6 +48,9 @@ impl Example {
                 "scenarios.csv", "case.toml"),
             Self::Carbon => bundled!("carbon":
                 "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "case.toml"),
+            Self::Expansion => bundled!("expansion":
+                "periods.csv", "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv",
+                "arcs.csv", "scenarios.csv", "case.toml"),
         };
         CaseFiles(files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect())
     }

@@ -8,11 +8,11 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Case, CaseFiles, Example, Sampler, Varying, read_comparisons};
+use super::{Case, CaseFiles, Example, Extent, Sampler, Varying, read_comparisons};
 
 const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
-                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore";
+                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down";
 
 const WIDE: [(&str, &str); 7] = [
     ("scenarios.csv", "Outlook\nscenario;probability (%)\nlow;25\nboom;75\n"),
@@ -55,6 +55,27 @@ const FULL: [(&str, &str); 9] = [
     ("case.toml", "distance_unit = \"mi\"\ncircuity = 1.2\ncarbon_price = 2\nemissions_limit = 500\nbudget = -5\n"),
 ];
 
+/// Periods as rows and as columns, stock, lifetimes and growth.
+const TIMED: [(&str, &str); 9] = [
+    ("periods.csv", "period,discount_factor\n2027,1\n2028,90%\n2029,0.8\n"),
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    ("suppliers.csv", "supplier,period,supply,reliability,fixed_cost\nS,,50,0.9,\nS,2029,20,0.5,3\n"),
+    (
+        "facilities.csv",
+        "facility,product,period,fixed_cost 2027,fixed_cost,capacity,reliability,holding_cost,min_stock,initial_stock,\
+         storage_capacity\nF,,,4,5,30,0.9,,,,25\nF,nail,,,,,,1,2,6,\nG,,,,7,inf,,,,,\nG,ore,2028,,,,,2,,,\n",
+    ),
+    ("customers.csv", "customer,product,scenario,2027,2028,2029,shortage_cost\nC,nail,,1,2,3,9\nC,ore,boom,,5,7,\n"),
+    ("arcs.csv", "from,to,period,cost,min_flow\nS,facilities,,1,\nF,C,,2,\nG,C,2028,3,1\nG,C,2029,4,\n"),
+    ("rules.csv", "facilities,period,min,max\n*,2027,,1\nF,,1,\n"),
+    ("service.csv", "customers,period,share\n*,,0.1\n*,2029,0.3\n"),
+    (
+        "case.toml",
+        "[[distribution]]\nof = \"demand\"\nshape = \"normal\"\nrelative = true\nsd = 0.1\ngrowth = 0.05\n\
+         period_correlation = 0.7\nperiods = [2028, 2029]\n",
+    ),
+];
+
 type Folder = Vec<(String, Vec<u8>)>;
 
 fn seeds(scratch: &Path) -> Vec<Folder> {
@@ -70,6 +91,8 @@ fn seeds(scratch: &Path) -> Vec<Folder> {
         texts(&WIDE),
         texts(&FULL),
         texts(&FULL),
+        texts(&TIMED),
+        texts(&TIMED),
         workbook,
     ]
 }
@@ -92,12 +115,12 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     bytes.splice(range, replacement);
 }
 
-/// Every field of a case, with each parameter spelled out by product and economy. It owes nothing to the
+/// Every field of a case, with each parameter spelled out by product, period and economy. It owes nothing to the
 /// writer, so it shows a column that the writer drops.
 fn meaning(case: &Case) -> String {
-    let (products, economies) = (case.products.len(), case.economies.len());
+    let extent = Extent { products: case.products.len(), periods: case.periods.len(), economies: case.economies.len() };
     let spelled_out = case.over(case.economies.clone(), |_, _, values| {
-        Varying::tabulate(products, economies, |product, economy| Some(values.stated(product, economy)? + 0.0))
+        Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0))
     });
     format!("{:#?}", Case { fingerprint: String::new(), scenarios: case.scenarios.clone(), ..spelled_out })
 }
@@ -113,13 +136,18 @@ fn assert_round_trip(case: &Case) {
 /// So that the fuzzer's seeds needn't hold each new column for it to be seen.
 #[test]
 fn every_parameter_survives_being_written() {
-    let case = Case::from_tables(FULL).unwrap();
+    assert_round_trip(&Case::from_tables(TIMED).unwrap());
+    let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut filled = case.over(case.economies.clone(), |_, column, _| {
         let count = |varies: bool, count: usize| if varies { count } else { 1 };
-        let (products, economies) =
-            (count(column.by_product, case.products.len()), count(column.by_scenario, case.economies.len()));
-        Varying::tabulate(products, economies, |_, _| Some(random.random_range(0.1..0.9)))
+        let extent = Extent {
+            products: count(column.by_product, case.products.len()),
+            periods: count(column.by_period, case.periods.len()),
+            economies: count(column.by_scenario, case.economies.len()),
+        };
+        let is_flag = column.name == "down";
+        Varying::tabulate(extent, |_, _| Some(random.random_range(0.1..0.9)).map(|it: f64| if is_flag { it.round() } else { it }))
     });
     for lane in &mut filled.lanes {
         (lane.length, lane.max_distance) = (lane.distance.greatest(), Varying::constant(1.0));

@@ -19,12 +19,13 @@ fn scenarios_are_supplier_states_times_economies() {
     assert_eq!(case.scenarios.len(), 8);
     assert_eq!(case.probabilities().iter().sum::<f64>(), 1.0);
     let (first, last) = (&case.scenarios.raw[0], &case.scenarios.raw[7]);
+    let failed = |scenario: &Scenario| Vec::from_iter(scenario.failed(PeriodId::FIRST));
     assert_eq!(
-        (&*first.name, &*first.failed, first.probability),
+        (&*first.name, &*failed(first), first.probability),
         ("low", &[Site::from(SupplierId(1))][..], 0.25 * 0.5 * 0.75)
     );
     assert_eq!(
-        (&*last.name, &*last.failed, last.economy),
+        (&*last.name, &*failed(last), last.economy),
         ("high, A and D down", &[0, 1, 2].map(|at| Site::from(SupplierId(at)))[..], EconomyId(1))
     );
 }
@@ -86,7 +87,7 @@ fn a_sample_in_memory_is_the_one_on_disk() {
         );
         let last = drawn.products.last_key().unwrap();
         let demands = |case: &Case| {
-            (0..9).map(|economy| case.customers.raw[1].demand.at(last, EconomyId(economy))).collect::<Vec<_>>()
+            case.whens().map(|when| case.customers.raw[1].demand.at(last, when)).collect::<Vec<_>>()
         };
         assert_eq!(demands(&read), demands(&drawn));
     }
@@ -137,13 +138,10 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
                 Unstated::Refused => "required".to_owned(),
                 Unstated::Absent => row[4].to_owned(),
             };
-            let listed = (row[3].contains("product"), row[3].contains("scenario"), row[3].contains("size"), row[4]);
-            assert_eq!(
-                listed,
-                (column.by_product, column.by_scenario, column.by_size, unstated.as_str()),
-                "{}",
-                column.name
-            );
+            // Whatever varies by scenario varies by period too, which the manual says once.
+            let keys = ["product", "period", "scenario", "size"].map(|key| row[3].contains(key));
+            let read = [column.by_product, column.by_period && !column.by_scenario, column.by_scenario, column.by_size];
+            assert_eq!((keys, row[4]), (read, unstated.as_str()), "{}", column.name);
         }
     }
 }

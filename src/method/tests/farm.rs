@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
 use crate::program::{Block, Column, ColumnId, Link, Priced, Program, Sense};
-use crate::two_stage::{Decision, Design, FirstStage, Gates, Magnitudes, StagedPlan, SubproblemSolver, TwoStage};
+use crate::two_stage::{Decision, Design, FirstStage, Gates, Magnitudes, RecourseProgram, StagedPlan, SubproblemSolver, TwoStage};
 
 const CROPS: usize = 6;
 const MOST_ACRES: f64 = 40.0;
@@ -203,6 +203,20 @@ impl TwoStage for Farm {
         &self.magnitudes
     }
 
+    fn check(&self, StagedPlan { design, recourse }: &StagedPlan) -> Result<Vec<f64>> {
+        let check = |(season, acres): (usize, &crate::two_stage::Quantities)| {
+            let total = |per_acre: &[f64]| acres.iter().map(|(&crop, acres)| per_acre[crop] * acres).sum::<f64>();
+            for rule in &self.rules {
+                let (least, most) = rule.sense.range(rule.limit(season, design));
+                ensure!((least - 1e-9..=most + 1e-9).contains(&total(&rule.per_acre)), "a rule is broken");
+            }
+            Ok(self.signing_cost(design) + total(&self.costs[season]))
+        };
+        recourse.iter().enumerate().map(check).collect()
+    }
+}
+
+impl RecourseProgram for Farm {
     fn block(&self, ScenarioId(season): ScenarioId, _: f64) -> Block {
         let links = self.rules.iter().enumerate().flat_map(|(row, rule)| {
             let terms = (0..).map(ColumnId).zip(&rule.per_scheme).filter(|(_, more)| **more != 0.0);
@@ -228,18 +242,6 @@ impl TwoStage for Farm {
 
     fn elastic_rows(&self) -> &[usize] {
         &self.every_row
-    }
-
-    fn check(&self, StagedPlan { design, recourse }: &StagedPlan) -> Result<Vec<f64>> {
-        let check = |(season, acres): (usize, &crate::two_stage::Quantities)| {
-            let total = |per_acre: &[f64]| acres.iter().map(|(&crop, acres)| per_acre[crop] * acres).sum::<f64>();
-            for rule in &self.rules {
-                let (least, most) = rule.sense.range(rule.limit(season, design));
-                ensure!((least - 1e-9..=most + 1e-9).contains(&total(&rule.per_acre)), "a rule is broken");
-            }
-            Ok(self.signing_cost(design) + total(&self.costs[season]))
-        };
-        recourse.iter().enumerate().map(check).collect()
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {

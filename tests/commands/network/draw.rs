@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Sketch, Spot, Vendor, Works};
+use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Season, Sketch, Spot, Store, Vendor, Works};
 use crate::random_case::Dice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -24,8 +24,17 @@ pub enum Feature {
     CarbonPrice,
     EmissionsLimit,
     NoFacilities,
+    Periods,
+    Stock,
+    ForcedStock,
+    Lifetimes,
 }
 use Feature::*;
+
+/// Each gives a case periods.
+pub const TIMED: [Feature; 4] = [Periods, Stock, ForcedStock, Lifetimes];
+/// Each multiplies the number of road maps in every period.
+const WITH_DECISIONS: [Feature; 5] = [Sizes, LaneContracts, MinFlow, SupplierContracts, SingleSourcing];
 
 impl Feature {
     pub fn all() -> &'static [Self] {
@@ -36,11 +45,17 @@ impl Feature {
 struct Drawing<'a> {
     dice: &'a mut Dice,
     features: &'a [Feature],
+    /// The sites that may fail.
+    shaky: &'a [&'a str],
 }
 
 impl Drawing<'_> {
     fn has(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
+    }
+
+    fn has_any(&self, features: &[Feature]) -> bool {
+        features.iter().any(|&feature| self.has(feature))
     }
 
     fn whole(&mut self, least: u32, most: u32) -> f64 {
@@ -56,12 +71,12 @@ impl Drawing<'_> {
         if self.has(CarbonPrice) || self.has(EmissionsLimit) { self.whole(0, most) } else { 0.0 }
     }
 
-    fn spot(&mut self, name: &str, may_fail: bool) -> Spot {
+    fn spot(&mut self, name: &str) -> Spot {
         Spot {
             name: name.to_owned(),
             latitude: self.whole(4500, 5000) / 100.0,
             longitude: self.whole(0, 800) / 100.0 - 3.0,
-            reliability: if may_fail && self.has(Failures) { 0.75 } else { 1.0 },
+            reliability: if self.shaky.contains(&name) { 0.75 } else { 1.0 },
             emissions: self.emissions(3),
         }
     }
@@ -71,8 +86,8 @@ impl Drawing<'_> {
         Vendor {
             offers: sold.iter().map(|&product| (product, self.whole(most / 3, most), self.whole(1, 8))).collect(),
             total_supply: self.with(SupplierContracts, most / 2, most).unwrap_or(INF),
-            contract: self.with(SupplierContracts, 0, 500),
-            spot: self.spot(name, name == "S2"),
+            contract: self.with(SupplierContracts, 0, 500).filter(|_| name == "S1" || !self.has_any(&TIMED)),
+            spot: self.spot(name),
         }
     }
 
@@ -89,23 +104,55 @@ impl Drawing<'_> {
         };
         Works {
             builds: scales.iter().map(build).collect(),
-            spot: self.spot(name, name == "D1"),
+            spot: self.spot(name),
             kind,
             closing_cost,
             expansion: if self.dice.chance(0.3) { (self.whole(5, 40), self.whole(1, 12)) } else { (0.0, 0.0) },
             usage: self.dice.pick(&[1.0, 1.0, 1.5, 0.0]),
             product_capacity: self.with(ProductCapacity, 15, 60).unwrap_or(INF),
+            store: (self.has_any(&TIMED[1..]) && self.dice.chance(0.7)).then(|| self.store()),
         }
+    }
+
+    fn store(&mut self) -> Store {
+        let holds_all = self.dice.chance(0.7);
+        Store {
+            holds_all,
+            holding_cost: self.whole(0, 12) / 4.0,
+            max_stock: if self.dice.chance(0.4) { self.whole(20, 60) } else { INF },
+            storage_capacity: if holds_all && self.dice.chance(0.4) { self.whole(20, 90) } else { INF },
+            min_stock: self.with(ForcedStock, 0, 20).unwrap_or(0.0),
+            initial_stock: self.with(ForcedStock, 0, 70).unwrap_or(0.0),
+        }
+    }
+
+    fn seasons(&mut self, economies: usize) -> Vec<Season> {
+        let count = match self.has_any(&TIMED) {
+            false => 0,
+            true if self.has(ForcedStock) && self.dice.chance(0.2) => self.dice.between(0, 1),
+            true if self.has_any(&WITH_DECISIONS) || economies > 1 && !self.shaky.is_empty() => 2,
+            true => self.dice.between(2, 3),
+        };
+        let season = |at: u32| Season {
+            discount: if at == 0 { 1.0 } else { self.dice.pick(&[1.0, 0.9, 0.5, 1.25]) },
+            inflation: self.dice.pick(&[1.0, 1.0, 0.5, 2.0]),
+            growth: self.dice.pick(&[1.0, 1.0, 0.0, 0.25, 1.5]),
+            harvest: if at == 0 { 1.0 } else { self.dice.pick(&[1.0, 0.5, 0.125]) },
+            wear: self.dice.pick(&[0.0, 0.0, 0.25]),
+            last_alike: if at + 1 < count { economies.saturating_sub(1 + at as usize) } else { 0 },
+            has_rule: self.dice.chance(0.6),
+        };
+        (0..count).map(season).collect()
     }
 
     fn buyer(&mut self, name: &str, economies: usize, softness: f64) -> Buyer {
         let price = self.with(Prices, 30, 120).unwrap_or(0.0);
         Buyer {
-            spot: self.spot(name, false),
+            spot: self.spot(name),
             demand: (0..economies).map(|_| [self.whole(0, 30), self.whole(5, 25)]).collect(),
             shortage_cost: self.dice.chance(softness).then(|| if price > 0.0 { 0.0 } else { self.whole(50, 140) }),
             price,
-            is_single_sourced: self.has(SingleSourcing) && name != "C3",
+            is_single_sourced: self.has(SingleSourcing) && (name == "C1" || name == "C2" && !self.has_any(&TIMED)),
         }
     }
 
@@ -144,9 +191,14 @@ impl Drawing<'_> {
         }
         // Between two facilities, a contracted lane has three gates; to a single-sourced customer, too.
         let extras = if self.has(NoFacilities) { [("S1", "C1"), ("S2", "C3")] } else { [("D2", "D1"), ("D2", "C1")] };
-        for (from, to) in
-            extras.into_iter().filter(|_| [Modes, LaneContracts, MinFlow].iter().any(|it| self.features.contains(it)))
-        {
+        let first = if !self.has_any(&[Modes, LaneContracts, MinFlow]) {
+            2
+        } else if self.has_any(&TIMED) {
+            self.dice.between(0, 1) as usize
+        } else {
+            0
+        };
+        for &(from, to) in extras[first..].iter().take(if self.has_any(&TIMED) { 1 } else { 2 }) {
             let min_flow = self.with(MinFlow, 5, if to == "D1" { 150 } else { 25 }).unwrap_or(0.0);
             legs.push(Leg {
                 mode: "rail",
@@ -176,11 +228,16 @@ impl Drawing<'_> {
 }
 
 pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
-    let mut drawing = Drawing { dice, features };
-    let economies = drawing.dice.pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]]);
-    // Two sites may fail, which makes four scenarios of each.
-    let economies = if drawing.has(Failures) { vec![1.0] } else { economies.to_vec() };
-    let softness = if drawing.has(Failures) { 1.0 } else { drawing.dice.pick(&[0.0, 0.7, 1.0]) };
+    let shaky: &[&str] = match (features.contains(&Lifetimes), features.contains(&Failures)) {
+        (true, _) => dice.pick(&[&["S1"], &["S2"], &["P"], &["D1"]]),
+        (_, true) => &["S2", "D1"],
+        _ => &[],
+    };
+    let mut drawing = Drawing { dice, features, shaky };
+    // Each site that may fail multiplies the scenarios.
+    let economies = drawing.dice.pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]][..3 - shaky.len()]).to_vec();
+    let softness = if shaky.is_empty() { drawing.dice.pick(&[0.0, 0.7, 1.0]) } else { 1.0 };
+    let seasons = drawing.seasons(economies.len());
     let works = [("P", "plant"), ("D1", "depot"), ("D2", "depot")].map(|(name, kind)| drawing.works(name, kind));
     let has_works = !drawing.has(NoFacilities);
     Sketch {
@@ -194,14 +251,25 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
         in_miles: drawing.dice.chance(0.3),
         circuity: drawing.dice.pick(&[1.0, 1.25]),
         carbon_price: if drawing.has(CarbonPrice) { drawing.whole(1, 20) / 10.0 } else { 0.0 },
-        emissions_limit: drawing.has(EmissionsLimit).then(|| drawing.whole(700, 2200)),
+        emissions_limit: drawing.has(EmissionsLimit).then(|| drawing.whole(700, 2200) * seasons.len().max(1) as f64),
+        seasons,
         economies,
     }
 }
 
 /// A network that has this feature, and some others.
 pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
-    let others = Feature::all().iter().copied().filter(|&other| other != NoFacilities && dice.chance(0.25));
+    let is_timed = TIMED.contains(&feature);
+    // With periods, one feature with decisions of its own is as much as brute force can take.
+    let deciding = is_timed.then(|| dice.pick(&WITH_DECISIONS));
+    let suits = |other: Feature| match other {
+        NoFacilities => false,
+        Failures => !is_timed,
+        _ if WITH_DECISIONS.contains(&other) => deciding.is_none_or(|it| it == other),
+        _ => is_timed || !TIMED.contains(&other),
+    };
+    let chance = |other| if deciding == Some(other) { 0.7 } else { 0.25 };
+    let others = Feature::all().iter().copied().filter(|&other| suits(other) && dice.chance(chance(other)));
     let mut features = Vec::from_iter(others.chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);
     draw(dice, &features)

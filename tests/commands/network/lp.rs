@@ -1,39 +1,51 @@
-//! Costs every design of a sketch, by LPs that are written from the manual's algebra and solved by microlp.
+//! One period of a sketch, as an LP that is written from the manual's algebra and solved by microlp.
 
 use std::collections::BTreeMap;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::sketch::{BILLS, Build, GOODS, INF, Leg, Sketch, Spot};
-use crate::oracle::{Oracle, optimum};
+use super::sketch::{BILLS, Build, GOODS, INF, Leg, Season, Sketch, Spot};
+use crate::oracle::optimum;
 
 /// For each decision, which of its options is taken. 0 is closed, no contract, or no source.
-type Picks = BTreeMap<String, usize>;
+pub type Picks = BTreeMap<String, usize>;
 
-struct Column {
-    cost: f64,
-    emissions: f64,
-    entries: Vec<(String, f64)>,
+#[derive(Default)]
+pub struct Column {
+    pub cost: f64,
+    pub emissions: f64,
+    /// An entry in a row that doesn't exist counts for nothing.
+    pub entries: Vec<(String, f64)>,
+    /// For stock, the row that it enters in the next period.
+    pub carried_to: Option<String>,
 }
 
-/// One scenario of one design. A row has a least and a most.
+/// A row has a least and a most.
 #[derive(Default)]
-struct Operation {
-    columns: Vec<Column>,
-    rows: BTreeMap<String, (f64, f64)>,
+pub struct Operation {
+    pub columns: Vec<Column>,
+    pub rows: BTreeMap<String, (f64, f64)>,
+}
+
+/// What is known in a period.
+#[derive(Clone)]
+pub struct Moment<'a> {
+    pub is_first: bool,
+    pub season: &'a Season,
+    pub economy: usize,
+    pub down: Vec<&'a str>,
 }
 
 impl Operation {
-    fn row(&mut self, name: String, least: f64, most: f64) {
+    pub fn row(&mut self, name: String, least: f64, most: f64) {
         self.rows.insert(name, (least, most));
     }
 
-    fn solve(&self, direction: OptimizationDirection, price: impl Fn(&Column) -> f64) -> Option<f64> {
+    pub fn solve(&self, direction: OptimizationDirection) -> Option<f64> {
         let (mut problem, mut terms) = (Problem::new(direction), BTreeMap::<&str, BTreeMap<_, f64>>::new());
         for column in &self.columns {
-            let variable = problem.add_var(price(column), (0.0, INF));
-            let entries = column.entries.iter().map(|(row, value)| (row.as_str(), *value));
-            for (row, value) in entries.chain([("emissions", column.emissions)]).filter(|entry| entry.1 != 0.0) {
+            let variable = problem.add_var(column.cost, (0.0, INF));
+            for (row, value) in column.entries.iter().filter(|entry| entry.1 != 0.0) {
                 *terms.entry(row).or_default().entry(variable).or_default() += value;
             }
         }
@@ -57,7 +69,7 @@ fn lane_key(lane: &Leg) -> String {
 }
 
 pub struct Costing<'a> {
-    sketch: &'a Sketch,
+    pub sketch: &'a Sketch,
     /// Between sites, each with its distance.
     lanes: Vec<Leg>,
     caps_deliveries: bool,
@@ -95,6 +107,7 @@ impl<'a> Costing<'a> {
         }
         let caps_deliveries = sketch.service.is_some()
             || sketch.buyers.iter().any(|buyer| buyer.price > 0.0)
+            || sketch.works.iter().any(|works| works.store.is_some())
             || lanes.iter().any(|lane| lane.min_flow > 0.0)
             || sketch.works.iter().flat_map(|works| &works.builds).any(|build| build.min_throughput > 0.0);
         Self { sketch, lanes, caps_deliveries }
@@ -105,7 +118,7 @@ impl<'a> Costing<'a> {
         indexmap::IndexSet::<_>::from_iter(all).into_iter().collect()
     }
 
-    fn designs(&self) -> Vec<Picks> {
+    pub fn designs(&self, season: &Season) -> Vec<Picks> {
         let Sketch { vendors, works, buyers, most_depots, .. } = self.sketch;
         let mut decisions = Vec::from_iter(works.iter().map(|it| (it.spot.name.clone(), it.builds.len())));
         decisions.extend(vendors.iter().filter(|it| it.contract.is_some()).map(|it| (it.spot.name.clone(), 1)));
@@ -120,7 +133,12 @@ impl<'a> Costing<'a> {
             designs = designs.iter().flat_map(|picks| (0..=options).map(|option| with(picks, option))).collect();
         }
         let depots = |picks: &Picks| works.iter().filter(|it| it.kind == "depot" && picks[&it.spot.name] > 0).count();
-        designs.retain(|picks| most_depots.is_none_or(|most| depots(picks) <= most));
+        designs.retain(|picks| most_depots.is_none_or(|most| !season.has_rule || depots(picks) <= most));
+        // A source that is closed is the same as none.
+        let has_closed_source = |picks: &Picks, name: &String| {
+            picks.get(name).and_then(|pick| pick.checked_sub(1)).is_some_and(|at| picks.get(self.sources(name)[at]) == Some(&0))
+        };
+        designs.retain(|picks| !buyers.iter().any(|buyer| has_closed_source(picks, &buyer.spot.name)));
         designs
     }
 
@@ -129,18 +147,22 @@ impl<'a> Costing<'a> {
         picks[&works.spot.name].checked_sub(1).map(|size| &works.builds[size])
     }
 
-    /// The first stage's cost without that of carbon, and its emissions.
-    fn outlay(&self, picks: &Picks) -> (f64, f64) {
+    /// The cost of a period's decisions without that of carbon, and their emissions.
+    pub fn outlay(&self, before: Option<&Picks>, picks: &Picks, season: &Season) -> (f64, f64) {
         let (mut cost, mut emissions) = (0.0, 0.0);
         for (index, works) in self.sketch.works.iter().enumerate() {
             let build = self.build(picks, index);
-            cost += build.map_or(works.closing_cost.unwrap_or(0.0), |build| build.fixed_cost + build.opening_cost);
+            let has_changed = before.is_none_or(|before| before[&works.spot.name] != picks[&works.spot.name]);
+            if has_changed {
+                cost += build.map_or(works.closing_cost.unwrap_or(0.0), |build| build.opening_cost);
+            }
+            cost += build.map_or(0.0, |build| build.fixed_cost);
             emissions += build.map_or(0.0, |build| build.fixed_emissions);
         }
         let vendors = self.sketch.vendors.iter().map(|it| (it.spot.name.clone(), it.contract));
         let contracts = vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.contract)));
         cost += contracts.filter(|(key, _)| picks.get(key) == Some(&1)).filter_map(|(_, cost)| cost).sum::<f64>();
-        (cost, emissions)
+        (cost * season.inflation, emissions)
     }
 
     /// Adds what it takes for a unit to enter a site, or to be made there.
@@ -163,12 +185,12 @@ impl<'a> Costing<'a> {
         }
     }
 
-    fn add_sites(&self, lp: &mut Operation, picks: &Picks, economy: usize, works_now: &impl Fn(&str) -> bool) {
+    fn add_sites(&self, lp: &mut Operation, picks: &Picks, now: &Moment, works_now: &impl Fn(&str) -> bool) {
         let Sketch { vendors, works, buyers, .. } = self.sketch;
         for (vendor, name) in vendors.iter().map(|it| (it, &it.spot.name)) {
             lp.row(format!("{name} total"), -INF, vendor.total_supply);
             self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, INF));
-            vendor.offers.iter().for_each(|(product, supply, _)| lp.row(format!("{name} {product}"), -supply, INF));
+            vendor.offers.iter().for_each(|(product, supply, _)| lp.row(format!("{name} {product}"), -supply * now.season.harvest, INF));
         }
         for (index, works) in works.iter().enumerate().filter(|(_, it)| works_now(&it.spot.name)) {
             let (name, build) = (&works.spot.name, self.build(picks, index).unwrap());
@@ -178,15 +200,37 @@ impl<'a> Costing<'a> {
             lp.row(format!("{name} only table"), -INF, works.product_capacity);
             lp.row(format!("{name} added"), -INF, works.expansion.0);
             let entries = vec![(format!("{name} capacity"), -1.0), (format!("{name} added"), 1.0)];
-            lp.columns.push(Column { cost: works.expansion.1, emissions: 0.0, entries });
+            lp.columns.push(Column { cost: works.expansion.1, entries, ..Column::default() });
         }
         for (buyer, product) in buyers.iter().flat_map(|buyer| self.products().map(move |product| (buyer, product))) {
             let row = format!("{} {product}", buyer.spot.name);
-            let demand = GOODS.iter().position(|&it| it == product).map_or(0.0, |good| buyer.demand[economy][good]);
+            let demand = GOODS.iter().position(|&it| it == product).map_or(0.0, |good| now.season.demand(buyer, now.economy)[good]);
             lp.row(row.clone(), demand, if self.caps_deliveries { demand } else { INF });
             let Some(cost) = buyer.shortage_cost else { continue };
             // A shortfall may be paid for that doesn't exist.
-            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column { cost, emissions: 0.0, entries }));
+            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column { cost, entries, ..Column::default() }));
+        }
+    }
+
+    fn add_stock(&self, lp: &mut Operation, picks: &Picks, now: &Moment) {
+        for works in self.sketch.works.iter().filter(|works| !now.down.contains(&&*works.spot.name)) {
+            let (Some(store), name) = (&works.store, &works.spot.name) else { continue };
+            for product in self.products().filter(|&product| store.holds_all || product == "chair") {
+                let (balance, held) = (format!("{name} {product}"), format!("{name} holds {product}"));
+                if picks[name] == 0 {
+                    // No stock may be left for it from the period before.
+                    lp.row(balance, 0.0, 0.0);
+                    continue;
+                }
+                let [least, initial] = if product == "chair" { [store.min_stock, store.initial_stock] } else { [0.0; 2] };
+                if now.is_first {
+                    lp.row(balance.clone(), -initial, -initial);
+                }
+                lp.row(held.clone(), least, store.max_stock);
+                let entries = vec![(balance.clone(), -1.0), (held, 1.0), (format!("{name} storage"), 1.0)];
+                lp.columns.push(Column { cost: store.holding_cost, emissions: 0.0, entries, carried_to: Some(balance) });
+            }
+            lp.row(format!("{name} storage"), -INF, store.storage_capacity);
         }
     }
 
@@ -204,6 +248,7 @@ impl<'a> Costing<'a> {
                 cost: lane.cost + lane.rate * length + offer.map_or(0.0, |offer| offer.2),
                 emissions: lane.emissions + lane.emissions_rate * length + vendor.map_or(0.0, |it| it.spot.emissions),
                 entries: vec![(key.clone(), 1.0), (format!("{} {product}", lane.from), -1.0)],
+                carried_to: None,
             };
             column.entries.extend([(format!("{} total", lane.from), 1.0), ("service".to_owned(), is_near.into())]);
             self.enter(&mut column, picks, &lane.to, product);
@@ -211,10 +256,11 @@ impl<'a> Costing<'a> {
         }
     }
 
-    fn operation(&self, picks: &Picks, economy: usize, down: &[&str]) -> Operation {
-        let (sketch, mut lp) = (self.sketch, Operation::default());
+    pub fn operation(&self, picks: &Picks, now: &Moment) -> Operation {
+        let (sketch, down, mut lp) = (self.sketch, &now.down, Operation::default());
         let works_now = |site: &str| !down.contains(&site) && (site.starts_with('C') || picks.get(site) != Some(&0));
-        self.add_sites(&mut lp, picks, economy, &works_now);
+        self.add_sites(&mut lp, picks, now, &works_now);
+        self.add_stock(&mut lp, picks, now);
         for lane in self.lanes.iter().filter(|lane| picks.get(&lane_key(lane)) != Some(&0)) {
             let has_lapsed = down.contains(&&*lane.from) || down.contains(&&*lane.to);
             lp.row(lane_key(lane), if has_lapsed { 0.0 } else { lane.min_flow }, lane.capacity);
@@ -228,51 +274,13 @@ impl<'a> Costing<'a> {
             let parts = BILLS.iter().filter(|bill| (bill.0, bill.1) == (line.product, line.recipe));
             let entries = parts.map(|bill| (format!("{} {}", line.facility, bill.2), -bill.3));
             let entries = entries.chain([(format!("line {index}"), 1.0)]).collect();
-            let mut column = Column { cost: line.unit_cost, emissions: line.emissions, entries };
+            let mut column = Column { cost: line.unit_cost, emissions: line.emissions, entries, carried_to: None };
             self.enter(&mut column, picks, &line.facility, line.product);
             lp.row(format!("line {index}"), -INF, line.capacity);
             lp.columns.push(column);
         }
-        let demand: f64 = sketch.buyers.iter().flat_map(|buyer| buyer.demand[economy]).sum();
-        lp.row("service".to_owned(), sketch.service.map_or(0.0, |(share, _)| share * demand), INF);
-        lp.row("emissions".to_owned(), -INF, sketch.emissions_limit.unwrap_or(INF) - self.outlay(picks).1);
+        let demand: f64 = sketch.buyers.iter().flat_map(|buyer| now.season.demand(buyer, now.economy)).sum();
+        lp.row("service".to_owned(), sketch.service.map_or(0.0, |(share, _)| share * now.season.harvest * demand), INF);
         lp
-    }
-
-    /// Each one's probability, economy, and sites that are down.
-    fn scenarios(&self) -> Vec<(f64, usize, Vec<&str>)> {
-        let mut all =
-            Vec::from_iter(self.sketch.economies.iter().enumerate().map(|(at, &chance)| (chance, at, Vec::new())));
-        let spots = self.sketch.vendors.iter().map(|it| &it.spot).chain(self.sketch.works.iter().map(|it| &it.spot));
-        for spot in spots.filter(|spot| spot.reliability < 1.0) {
-            for (chance, economy, down) in std::mem::take(&mut all) {
-                all.push((chance * (1.0 - spot.reliability), economy, [&down[..], &[&*spot.name]].concat()));
-                all.push((chance * spot.reliability, economy, down));
-            }
-        }
-        all
-    }
-
-    fn open(&self, picks: &Picks) -> String {
-        let named = self.sketch.works.iter().filter_map(|works| {
-            let (name, size) = (&works.spot.name, ["small", "large"][picks[&works.spot.name].checked_sub(1)?]);
-            Some(if works.builds.len() > 1 { format!("{name} ({size})") } else { name.clone() })
-        });
-        Vec::from_iter(named).join("|")
-    }
-
-    pub fn oracle(&self) -> Oracle {
-        let (scenarios, carbon_price) = (self.scenarios(), self.sketch.carbon_price);
-        let cost_ranges = |picks: &Picks| {
-            let (cost, emissions) = self.outlay(picks);
-            let range = |(_, economy, down): &(f64, usize, Vec<&str>)| {
-                let lp = self.operation(picks, *economy, down);
-                let solve = |direction| lp.solve(direction, |column| column.cost + carbon_price * column.emissions);
-                let total = |direction| Some(cost + carbon_price * emissions + solve(direction)?);
-                Some((total(OptimizationDirection::Minimize)?, total(OptimizationDirection::Maximize)?))
-            };
-            (self.open(picks), scenarios.iter().map(range).collect())
-        };
-        Oracle::from_ranges(scenarios.iter().map(|it| it.0).collect(), self.designs().iter().map(cost_ranges))
     }
 }

@@ -1,9 +1,12 @@
-//! The full network: sizes, distances, recipes, contracts, service, profit and emissions.
+//! The full network: sizes, distances, recipes, contracts, service, profit, emissions, periods and stock.
 
 mod answers;
 mod commands;
 mod draw;
+mod foresight;
+mod horizon;
 mod lp;
+mod periods;
 mod properties;
 mod routes;
 mod sketch;

@@ -3,7 +3,7 @@
 use scdgen::{Method, Objective, Options, Status};
 
 use super::draw::{Feature, draw, featuring};
-use super::lp::Costing;
+use super::horizon::Horizon;
 use super::sketch::{INF, Sketch};
 use crate::brute_force::{Trial, assert_whole_operable_front, seeds, try_load};
 use crate::random_case::Dice;
@@ -19,7 +19,7 @@ fn check_each_feature(first: u64, per_feature: u64, check: impl Fn(u64, &Trial) 
     use rayon::prelude::*;
     let has_plan = |seed: u64| {
         let sketch = sketch_of(seed);
-        let trial = Trial::with_goals(sketch.tables(), Costing::new(&sketch).oracle(), &mut Dice::new(seed));
+        let trial = Trial::with_goals(sketch.tables(), Horizon::new(&sketch).oracle(), &mut Dice::new(seed));
         check(seed, &trial);
         !trial.oracle.designs.is_empty()
     };
@@ -72,7 +72,7 @@ fn the_least_mean_agrees_where_every_customer_has_one_source() {
         if dice.chance(0.7) {
             sketch.vendors.iter_mut().flat_map(|vendor| &mut vendor.offers).for_each(|offer| offer.1 = INF);
         }
-        let (least, case) = (Costing::new(&sketch).oracle().least_mean(), try_load(&sketch.tables()).unwrap());
+        let (least, case) = (Horizon::new(&sketch).oracle().least_mean(), try_load(&sketch.tables()).unwrap());
         let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
         let row = &table.rows()[0];
         assert_eq!(row.status, if least.is_some() { Status::Optimal } else { Status::Infeasible }, "seed {seed}");
@@ -90,7 +90,7 @@ fn each_point_of_the_emissions_frontier_is_the_least_mean_under_its_limit() {
         for row in rows.iter().filter(|row| !row["emissions_limit"].is_empty() && row["status"] != "infeasible") {
             // The last limit leaves no room at all, which microlp's own tolerances don't allow for.
             sketch.emissions_limit = Some(number(row, "emissions_limit") * (1.0 + 1e-9));
-            let least = Costing::new(&sketch).oracle().least_mean().unwrap();
+            let least = Horizon::new(&sketch).oracle().least_mean().unwrap();
             assert_eq!(row["status"], "optimal", "seed {seed}");
             assert_near(number(row, "mean"), least, 2e-6);
             assert!(number(row, "emissions") <= sketch.emissions_limit.unwrap());

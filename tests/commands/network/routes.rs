@@ -1,7 +1,7 @@
 //! Each feature through each solver, each model format and each way of saving a case.
 
 use super::draw::Feature;
-use super::lp::Costing;
+use super::horizon::Horizon;
 use super::properties::sketch_of;
 use crate::support::{Desk, installed, number};
 
@@ -9,7 +9,7 @@ use crate::support::{Desk, installed, number};
 fn each_feature(first: u64, mut check: impl FnMut(&Desk, [f64; 2])) {
     for feature in 0..Feature::all().len() as u64 {
         let sketches = (first + feature..).step_by(Feature::all().len()).map(sketch_of);
-        let mut costed = sketches.map(|sketch| (sketch.tables(), Costing::new(&sketch).oracle()));
+        let mut costed = sketches.map(|sketch| (sketch.tables(), Horizon::new(&sketch).oracle()));
         let ((tables, oracle), desk) = (costed.find(|(_, oracle)| !oracle.designs.is_empty()).unwrap(), Desk::new());
         desk.tables("case", &tables);
         let cvars = oracle.designs.iter().map(|design| oracle.cvar(&design.least, 0.9));
@@ -42,6 +42,24 @@ fn every_solver_proves_the_least_mean_and_cvar() {
     });
 }
 
+/// The objective's value once the model that `options` build has been solved by SCIP and collected.
+pub fn through_scip(desk: &Desk, options: &str, objective: &str, format: &str) -> f64 {
+    let out = format!("{objective}-{format}");
+    desk.scdgen(&format!("build {options} --format {format} --out {out}")).exits(0);
+    let steps = format!("-c 'read {objective}.{format}' -c optimize -c 'write solution {objective}.sol' -c quit");
+    desk.shell(&format!("cd {out} && scip {steps}")).exits(0);
+    number(&desk.table(&format!("collect {out}"))[0], objective)
+}
+
+/// The optimum that GLPK finds for the AMPL model.
+pub fn through_ampl(desk: &Desk, options: &str, objective: &str) -> f64 {
+    desk.scdgen(&format!("build {options} --format ampl --out {objective}")).exits(0);
+    desk.shell(&format!("cd {objective} && glpsol -m {objective}.mod -d {objective}.dat -w solution")).exits(0);
+    let solution = desk.read(&format!("{objective}/solution"));
+    let summary = solution.lines().find(|line| line.starts_with("s ")).unwrap();
+    summary.rsplit(' ').next().unwrap().parse().unwrap()
+}
+
 #[test]
 fn every_format_comes_back_through_collect() {
     if !installed(&["scip"]) {
@@ -50,12 +68,8 @@ fn every_format_comes_back_through_collect() {
     each_feature(31_000_000, |desk, [mean, cvar]| {
         let routes = ["mps", "lp", "nl", "osil", "smps"].map(|format| (format, "mean", mean));
         for (format, objective, least) in routes.into_iter().chain([("lp", "cvar", cvar)]) {
-            let out = format!("{objective}-{format}");
-            desk.scdgen(&format!("build case --minimize {objective} --format {format} --out {out}")).exits(0);
-            let steps =
-                format!("-c 'read {objective}.{format}' -c optimize -c 'write solution {objective}.sol' -c quit");
-            desk.shell(&format!("cd {out} && scip {steps}")).exits(0);
-            assert_close(number(&desk.table(&format!("collect {out}"))[0], objective), least, desk, format);
+            let found = through_scip(desk, &format!("case --minimize {objective}"), objective, format);
+            assert_close(found, least, desk, format);
         }
     });
 }
@@ -67,11 +81,7 @@ fn the_ampl_model_has_the_same_optimum() {
     }
     each_feature(32_000_000, |desk, leasts| {
         for (objective, least) in ["mean", "cvar"].into_iter().zip(leasts) {
-            desk.scdgen(&format!("build case --minimize {objective} --format ampl --out {objective}")).exits(0);
-            desk.shell(&format!("cd {objective} && glpsol -m {objective}.mod -d {objective}.dat -w solution")).exits(0);
-            let solution = desk.read(&format!("{objective}/solution"));
-            let summary = solution.lines().find(|line| line.starts_with("s ")).unwrap();
-            assert_close(summary.rsplit(' ').next().unwrap().parse().unwrap(), least, desk, objective);
+            assert_close(through_ampl(desk, &format!("case --minimize {objective}"), objective), least, desk, objective);
         }
     });
 }

@@ -44,6 +44,48 @@ pub struct Works {
     /// Of tables. A chair takes 1, and has no limit of its own.
     pub usage: f64,
     pub product_capacity: f64,
+    pub store: Option<Store>,
+}
+
+pub struct Store {
+    /// Else it holds only chairs.
+    pub holds_all: bool,
+    pub holding_cost: f64,
+    pub max_stock: f64,
+    pub storage_capacity: f64,
+    /// These two are of chairs.
+    pub min_stock: f64,
+    pub initial_stock: f64,
+}
+
+/// How a period differs from the numbers in the rest of a sketch.
+#[derive(Clone)]
+pub struct Season {
+    pub discount: f64,
+    /// Multiplies every cost of a decision.
+    pub inflation: f64,
+    /// Multiplies demand.
+    pub growth: f64,
+    /// Multiplies supply, and the share of a service level.
+    pub harvest: f64,
+    /// Is taken off the reliability of a site that can fail.
+    pub wear: f64,
+    /// The economies up to this one all have its demand, so that nobody can tell them apart.
+    pub last_alike: usize,
+    pub has_rule: bool,
+}
+
+impl Season {
+    pub const PLAIN: Self =
+        Self { discount: 1.0, inflation: 1.0, growth: 1.0, harvest: 1.0, wear: 0.0, last_alike: 0, has_rule: true };
+
+    pub fn demand(&self, buyer: &Buyer, economy: usize) -> [f64; 2] {
+        buyer.demand[economy.max(self.last_alike)].map(|demand| demand * self.growth)
+    }
+
+    pub fn reliability(&self, spot: &Spot) -> f64 {
+        if spot.reliability < 1.0 { spot.reliability - self.wear } else { 1.0 }
+    }
 }
 
 pub struct Buyer {
@@ -94,6 +136,8 @@ pub const BILLS: [(&str, &str, &str, f64); 7] = [
 #[derive(Default)]
 pub struct Sketch {
     pub economies: Vec<f64>,
+    /// Empty for a case without periods.csv.
+    pub seasons: Vec<Season>,
     pub vendors: Vec<Vendor>,
     pub works: Vec<Works>,
     pub buyers: Vec<Buyer>,
@@ -145,6 +189,17 @@ macro_rules! row {
 }
 
 impl Sketch {
+    /// The rows of periods.csv.
+    fn years(&self) -> impl Iterator<Item = (usize, &Season)> {
+        (2030..).zip(&self.seasons)
+    }
+
+    /// The same, or else one period without a name.
+    pub fn periods(&self) -> Vec<(String, &Season)> {
+        let plain = self.seasons.is_empty().then(|| (String::new(), &Season::PLAIN));
+        self.years().map(|(year, season)| (year.to_string(), season)).chain(plain).collect()
+    }
+
     fn suppliers(&self) -> Rows {
         let mut rows = Rows::default();
         for Vendor { spot, offers, total_supply, contract } in &self.vendors {
@@ -154,13 +209,20 @@ impl Sketch {
             for (product, supply, price) in offers {
                 row!(rows; supplier = spot.name, product = product, supply = supply, unit_cost = price);
             }
+            for (year, season) in self.years() {
+                row!(rows; supplier = spot.name, period = year, reliability = unless(1.0, season.reliability(spot)),
+                    fixed_cost = cell(contract.map(|cost| cost * season.inflation)));
+                for (product, supply, _) in offers {
+                    row!(rows; supplier = spot.name, period = year, product = product, supply = supply * season.harvest);
+                }
+            }
         }
         rows
     }
 
     fn facilities(&self) -> Rows {
         let mut rows = Rows::default();
-        for Works { spot, kind, builds, closing_cost, expansion, usage, product_capacity } in &self.works {
+        for Works { spot, kind, builds, closing_cost, expansion, usage, product_capacity, store } in &self.works {
             row!(rows; facility = spot.name, kind = kind, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
                 existing = yes(closing_cost.is_some()), closing_cost = cell(*closing_cost),
@@ -172,6 +234,21 @@ impl Sketch {
                     opening_cost = unless(0.0, build.opening_cost), unit_cost = build.unit_cost,
                     min_throughput = unless(0.0, build.min_throughput),
                     fixed_emissions = unless(0.0, build.fixed_emissions));
+                for (year, Season { inflation, .. }) in self.years() {
+                    row!(rows; facility = spot.name, size = size, period = year, fixed_cost = build.fixed_cost * inflation,
+                        opening_cost = unless(0.0, build.opening_cost * inflation));
+                }
+            }
+            for (year, season) in self.years() {
+                row!(rows; facility = spot.name, period = year, reliability = unless(1.0, season.reliability(spot)),
+                    closing_cost = cell(closing_cost.map(|cost| cost * season.inflation)));
+            }
+            if let Some(store) = store {
+                row!(rows; facility = spot.name, product = if store.holds_all { "" } else { "chair" },
+                    holding_cost = store.holding_cost, max_stock = unless(INF, store.max_stock),
+                    storage_capacity = unless(INF, store.storage_capacity));
+                row!(rows; facility = spot.name, product = "chair", min_stock = unless(0.0, store.min_stock),
+                    initial_stock = unless(0.0, store.initial_stock));
             }
         }
         rows
@@ -179,13 +256,16 @@ impl Sketch {
 
     fn customers(&self) -> Rows {
         let mut rows = Rows::default();
-        for Buyer { spot, demand, shortage_cost, price, is_single_sourced } in &self.buyers {
+        for buyer @ Buyer { spot, shortage_cost, price, is_single_sourced, .. } in &self.buyers {
             row!(rows; customer = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 shortage_cost = cell(*shortage_cost), price = unless(0.0, *price),
                 single_source = yes(*is_single_sourced));
-            for (economy, demands) in demand.iter().enumerate() {
-                for (product, demand) in GOODS.iter().zip(demands) {
-                    row!(rows; customer = spot.name, product = product, scenario = format!("e{economy}"), demand = demand);
+            for (period, season) in self.periods() {
+                for economy in 0..self.economies.len() {
+                    for (product, demand) in GOODS.iter().zip(season.demand(buyer, economy)) {
+                        row!(rows; customer = spot.name, product = product, period = period,
+                            scenario = format!("e{economy}"), demand = demand);
+                    }
                 }
             }
         }
@@ -193,7 +273,8 @@ impl Sketch {
     }
 
     pub fn tables(&self) -> Tables {
-        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules]: [Rows; 6] = Default::default();
+        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules, mut periods]: [Rows; 7] = Default::default();
+        self.years().for_each(|(year, season)| row!(periods; period = year, discount_factor = season.discount));
         for (economy, probability) in self.economies.iter().enumerate() {
             row!(scenarios; scenario = format!("e{economy}"), probability = probability);
         }
@@ -203,6 +284,9 @@ impl Sketch {
                 max_distance = unless(INF, leg.max_distance), capacity = unless(INF, leg.capacity),
                 fixed_cost = cell(leg.contract), min_flow = unless(0.0, leg.min_flow),
                 emissions = unless(0.0, leg.emissions), emissions_per_distance = unless(0.0, leg.emissions_rate));
+            for ((year, season), cost) in self.years().filter_map(|year| Some(year).zip(leg.contract)) {
+                row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, period = year, fixed_cost = cost * season.inflation);
+            }
         }
         for line in &self.lines {
             row!(production; facility = line.facility, product = line.product, recipe = line.recipe,
@@ -211,13 +295,20 @@ impl Sketch {
         for (product, recipe, component, quantity) in BILLS.iter().filter(|_| !self.lines.is_empty()) {
             row!(bom; product = product, recipe = recipe, component = component, quantity = quantity);
         }
-        self.service.inspect(|(share, distance)| row!(service; customers = "*", distance = distance, share = share));
-        self.most_depots.inspect(|most| row!(rules; facilities = "depot", max = most));
+        for (period, season) in self.periods() {
+            if let Some((share, distance)) = self.service {
+                row!(service; customers = "*", period = period, distance = distance, share = share * season.harvest);
+            }
+            if let Some(most) = self.most_depots.filter(|_| season.has_rule) {
+                row!(rules; facilities = "depot", period = period, max = most);
+            }
+        }
         let all = [
             ("suppliers", self.suppliers()),
             ("facilities", self.facilities()),
             ("customers", self.customers()),
             ("scenarios", scenarios),
+            ("periods", periods),
             ("arcs", arcs),
             ("production", production),
             ("bom", bom),
