@@ -129,7 +129,9 @@ class Bench:
 
     def horizon(self, periods: int) -> Path:
         folder, features = self.work / f"periods-{periods}", "distance,sizes,existing,production"
-        self.tool("make_network.py", folder, "--scale", 3, "--periods", periods, "--scenarios", 20, "--features", features)
+        self.tool(
+            "make_network.py", folder, "--scale", 3, "--periods", periods, "--scenarios", 20, "--features", features
+        )
         return folder
 
     def periods(self) -> None:
@@ -148,7 +150,14 @@ class Bench:
         few, many = (timed(SCDGEN, "evaluate", it, "--design", design) for it in (case, self.horizon(10)))
         slower = many.seconds / few.seconds
         peer_time = f"5: {seconds(few.seconds)}"
-        show("evaluate, 10 periods", seconds(many.seconds), peer_time, f"{slower:.1f}× the time", "2.5× at most", slower <= 2.5)
+        show(
+            "evaluate, 10 periods",
+            seconds(many.seconds),
+            peer_time,
+            f"{slower:.1f}× the time",
+            "2.5× at most",
+            slower <= 2.5,
+        )
 
     def build(self, case: Path, file_format: str, *options: object) -> Timing:
         out = self.work / "written"

@@ -10,15 +10,21 @@ fn with(file: &str, text: &str) -> Scratch {
 
 #[test]
 fn mistakes() {
-    let facilities = |columns: &str, rows: &str| format!("facility,period,fixed_cost,capacity,{columns}\nNA,,1,9,\n{rows}");
-    let growth = |line: &str| format!("[[distribution]]\nof = 'demand'\nshape = 'normal'\nrelative = true\nsd = 0.1\n{line}");
+    let facilities =
+        |columns: &str, rows: &str| format!("facility,period,fixed_cost,capacity,{columns}\nNA,,1,9,\n{rows}");
+    let growth =
+        |line: &str| format!("[[distribution]]\nof = 'demand'\nshape = 'normal'\nrelative = true\nsd = 0.1\n{line}");
     let mistakes = [
         ("periods.csv", "period\n2027\n2027\n".to_owned(), "periods.csv:3: period \"2027\" is also on line 2"),
         ("periods.csv", "period,discount_factor\n2027,-1\n".to_owned(), "periods.csv:2: discount_factor"),
         ("periods.csv", "period,discount_rate\n2027,0.08\n".to_owned(), "give each period its discount_factor"),
         ("customers.csv", "customer,period,demand\nLondon,,1\n007,2029,1\n".to_owned(), "customers.csv:3:"),
         ("customers.csv", "customer,2027,2028,2029\nLondon,1,2,3\n007,1,2,3\n".to_owned(), "2029"),
-        ("facilities.csv", facilities("initial_stock", "Zürich,,1,9,\nZürich,2028,,,5\n"), "facilities.csv:4: initial_stock"),
+        (
+            "facilities.csv",
+            facilities("initial_stock", "Zürich,,1,9,\nZürich,2028,,,5\n"),
+            "facilities.csv:4: initial_stock",
+        ),
         ("facilities.csv", facilities("holding_cost", "Zürich,,1,9,-2\n"), "facilities.csv:3: holding_cost"),
         ("facilities.csv", facilities("kind", "Zürich,2027,1,9,\nZürich,2028,1,,\n"), "2028"),
         ("rules.csv", "facilities,period,max\n*,2030,1\n".to_owned(), "rules.csv:2:"),
@@ -38,7 +44,11 @@ fn warnings() {
     let warnings = [
         ("periods.csv", "period\n2028\n2027\n", "periods.csv:3: \"2027\" comes after \"2028\""),
         ("periods.csv", "period,discount_factor\n2027,0.9\n2028,0.9\n", "factors aren't compounded"),
-        ("periods.csv", "period,discount_factor\n2027,0\n2028,1\n", "periods.csv:2: the discount_factor of \"2027\" is 0"),
+        (
+            "periods.csv",
+            "period,discount_factor\n2027,0\n2028,1\n",
+            "periods.csv:2: the discount_factor of \"2027\" is 0",
+        ),
         ("customers.csv", "customer,period,demand\nLondon,2027,1\n007,,1\n", "2028"),
         (
             "facilities.csv",
@@ -55,7 +65,7 @@ fn warnings() {
 
 #[test]
 fn a_period_column_needs_its_table() {
-    let scratch = Scratch::clean().with("customers.csv", "customer,period,demand\nLondon,2027,1\n007,2028,1\n");
+    let scratch = with("customers.csv", "customer,period,demand\nLondon,2027,1\n007,2028,1\n").without("periods.csv");
     assert_says(&scratch.tidied().1, "periods.csv");
     assert_says(&scratch.with("case.toml", "format = 2").refuses("check case"), "periods.csv");
 }

@@ -190,7 +190,8 @@ fn values_grow_and_follow_those_of_the_period_before() {
         let scratch = with_settings(&format!("{block}; {more}")).with("periods.csv", "period\n2027\n2028\n2029\n");
         let customers = &sampled(&scratch, DRAWS, 1)["customers.csv"];
         ["2027", "2028", "2029"].map(|period| {
-            let lines = customers.lines().enumerate().filter(|(at, line)| *at == 0 || line.contains(&format!(",{period},")));
+            let lines =
+                customers.lines().enumerate().filter(|(at, line)| *at == 0 || line.contains(&format!(",{period},")));
             column(&Vec::from_iter(lines.map(|(_, line)| line)).join("\n"), start, "demand")
         })
     };

@@ -147,7 +147,9 @@ fn every_parameter_survives_being_written() {
             economies: count(column.by_scenario, case.economies.len()),
         };
         let is_flag = column.name == "down";
-        Varying::tabulate(extent, |_, _| Some(random.random_range(0.1..0.9)).map(|it: f64| if is_flag { it.round() } else { it }))
+        Varying::tabulate(extent, |_, _| {
+            Some(random.random_range(0.1..0.9)).map(|it: f64| if is_flag { it.round() } else { it })
+        })
     });
     for lane in &mut filled.lanes {
         (lane.length, lane.max_distance) = (lane.distance.greatest(), Varying::constant(1.0));

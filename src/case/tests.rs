@@ -86,9 +86,8 @@ fn a_sample_in_memory_is_the_one_on_disk() {
             format!("{:?}", (&drawn.products, &drawn.scenarios))
         );
         let last = drawn.products.last_key().unwrap();
-        let demands = |case: &Case| {
-            case.whens().map(|when| case.customers.raw[1].demand.at(last, when)).collect::<Vec<_>>()
-        };
+        let demands =
+            |case: &Case| case.whens().map(|when| case.customers.raw[1].demand.at(last, when)).collect::<Vec<_>>();
         assert_eq!(demands(&read), demands(&drawn));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Planner;
 use crate::case::Case;
 use crate::method::{Caveat, Optimizer, Settings};
-use crate::objectives::{Objective, Recourse, Spread, Target};
+use crate::objectives::{Foresight, Objective, Recourse, Spread, Target};
 use crate::results::{Job, Row, Status};
 use crate::solver::{Prover, Solver};
 
@@ -15,8 +15,14 @@ fn case(customers: &str, arcs: &str) -> Case {
 }
 
 fn least_mean(planner: &mut Planner) -> Row {
-    let target =
-        Target { aims: [None; 3], spread: Spread::Variance, alpha: 0.9, budget: None, recourse: Recourse::Free };
+    let target = Target {
+        aims: [None; 3],
+        spread: Spread::Variance,
+        alpha: 0.9,
+        budget: None,
+        recourse: Recourse::Free,
+        foresight: Foresight::Full,
+    };
     let job = Job::minimizing(target, Objective::Mean).unwrap();
     planner.solve(&job).unwrap().row
 }

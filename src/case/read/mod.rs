@@ -32,6 +32,7 @@ pub use comparisons::read_comparisons;
 pub use design::read_design;
 pub use source::{is_case, is_case_file};
 pub use statements::STANDINGS;
+pub use stock::STOCK_COLUMNS;
 
 use self::settings::CaseSettings;
 use self::source::CaseSource;

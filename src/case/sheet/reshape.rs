@@ -25,6 +25,11 @@ impl<'a> Keys<'a> {
     }
 }
 
+/// Whether a scenario, period or product has this name.
+fn is_named((key, names): &(&str, &NameIndex), name: &str) -> bool {
+    if *key == "period" { names.find_period(name) } else { names.find(name) }.is_some()
+}
+
 /// A column that holds one value for one scenario, period or product.
 struct WideColumn<'a> {
     at: usize,
@@ -45,7 +50,7 @@ fn spread_of<'a>(
     schema: &Schema,
     keys: &[(&'static str, &NameIndex)],
 ) -> Option<WideColumn<'a>> {
-    let key_of = |name: &str| keys.iter().find(|(_, names)| names.find(name).is_some()).map(|(key, _)| *key);
+    let key_of = |name: &str| keys.iter().find(|key| is_named(key, name)).map(|(key, _)| *key);
     let is_joint = |character: char| JOINTS.contains(character);
     let cuts = text.char_indices().take(200).filter(|(_, character)| is_joint(*character));
     let halves = cuts.map(|(cut, _)| (text[..cut].trim_matches(is_joint), text[cut..].trim_matches(is_joint)));
@@ -96,7 +101,7 @@ fn find_spreads<'a>(
             let message = format!("column {} is read as the {} of that name", quoted(spread.name), spread.key);
             findings.warn(file, line, format_args!("{message}; `format = 2` in case.toml would make it a value"));
         }
-        let mut bearers = keys.iter().filter(|(_, names)| names.find(spread.name).is_some()).map(|(key, _)| *key);
+        let mut bearers = keys.iter().filter(|key| is_named(key, spread.name)).map(|(key, _)| *key);
         if let (Some(one), Some(other)) = (bearers.next(), bearers.next())
             && [one, other].contains(&"period")
         {
@@ -202,9 +207,9 @@ pub fn find_row_of(grid: &Grid, is_name: impl Fn(&str) -> bool) -> Option<usize>
 pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut Findings) -> Option<(usize, Grid)> {
     let labels_row = |row: usize| {
         let first = grid.filled(row).take(2).map(|(at, _)| (at, grid.name(row, at)));
-        first.into_iter().find_map(|(at, name)| {
-            keys.named().into_iter().find_map(|(key, names)| names.find(name).map(|_| (at, key)))
-        })
+        first
+            .into_iter()
+            .find_map(|(at, name)| keys.named().into_iter().find(|key| is_named(key, name)).map(|(key, _)| (at, key)))
     };
     let key_in = |row: usize, key: &str| {
         let is_key = |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == key);

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use crate::case::column::Holds;
 use crate::case::limits;
 use crate::case::names::{NameIndex, defused};
-use crate::case::read::STANDINGS;
+use crate::case::read::{STANDINGS, STOCK_COLUMNS};
 use crate::case::schema::{
     ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
 };
@@ -103,7 +103,9 @@ impl<'a> Record<'a> {
     /// A cell of the row that states the keys of this level.
     fn cell(&self, column: &str, level: Level, product: ProductId, when: When) -> Option<String> {
         if let Some((own, value, _)) = self.varying.iter().find(|(own, _, at)| own.name == column && *at == level) {
-            let value = value.stated(product, when)?;
+            // Even a default, once stated, would let the facility hold the product.
+            let opens_a_store = |value: &f64| Some(*value) == own.default_value() && STOCK_COLUMNS.contains(&own.name);
+            let value = value.stated(product, when).filter(|value| !opens_a_store(value))?;
             return if own.holds == Holds::Flag {
                 (value > 0.0).then(|| "yes".to_owned())
             } else {

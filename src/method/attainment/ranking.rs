@@ -77,12 +77,18 @@ impl Ranking {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::objectives::{MEAN, Objective, Recourse, Spread};
+    use crate::objectives::{Foresight, MEAN, Objective, Recourse, Spread};
 
     #[test]
     fn the_winner_is_undominated_in_whatever_order_designs_come() {
-        let target =
-            Target { aims: [None; 3], spread: Spread::Variance, alpha: 0.9, budget: None, recourse: Recourse::Optimal };
+        let target = Target {
+            aims: [None; 3],
+            spread: Spread::Variance,
+            alpha: 0.9,
+            budget: None,
+            recourse: Recourse::Optimal,
+            foresight: Foresight::Full,
+        };
         // The second ties with the first on the variance and is cheaper, but the third dominates it.
         let designs = [(2e13, 7000.0), (1e13, 7954.0), (3e6, 7950.0)];
         for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {

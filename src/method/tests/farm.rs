@@ -13,7 +13,9 @@ use rand_chacha::ChaCha8Rng;
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
 use crate::program::{Block, Column, ColumnId, Link, Priced, Program, Sense};
-use crate::two_stage::{Decision, Design, FirstStage, Gates, Magnitudes, RecourseProgram, StagedPlan, SubproblemSolver, TwoStage};
+use crate::two_stage::{
+    Decision, Design, FirstStage, Gates, Magnitudes, RecourseProgram, StagedPlan, SubproblemSolver, TwoStage,
+};
 
 const CROPS: usize = 6;
 const MOST_ACRES: f64 = 40.0;

@@ -11,15 +11,21 @@ use super::pareto::operable::operable_front;
 use super::{Method, NoPlan, Optimizer, Settings};
 use crate::ids::ScenarioId;
 use crate::monitor::{Cancellation, Cancelled, Monitor, Observer, Progress, Urgency};
-use crate::objectives::{Aim, Objective, Recourse, Spread, Target};
+use crate::objectives::{Aim, Foresight, Objective, Recourse, Spread, Target};
 use crate::program::{Lp, Vertex};
 use crate::solver::HotStart;
 use crate::two_stage::{SubproblemSolver, TwoStage};
 use farm::{Costed, Farm};
 
 const ALPHA: f64 = 0.7;
-const NO_AIMS: Target =
-    Target { aims: [None; 3], spread: Spread::Variance, alpha: ALPHA, budget: None, recourse: Recourse::Optimal };
+const NO_AIMS: Target = Target {
+    aims: [None; 3],
+    spread: Spread::Variance,
+    alpha: ALPHA,
+    budget: None,
+    recourse: Recourse::Optimal,
+    foresight: Foresight::Full,
+};
 
 /// The objectives, written out again so that the test doesn't lean on `objectives`.
 struct Judge<'a>(&'a [f64]);

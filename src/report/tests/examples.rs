@@ -1,7 +1,9 @@
 //! Made-up results with consistent figures.
 
-use crate::case::Place;
-use crate::results::{CaseSummary, Cell, Document, Figures, Role, Row, Sheet, SiteSummary, Status, Table};
+use crate::case::{ChoiceRecord, Place};
+use crate::results::{
+    CaseSummary, Cell, Document, Figures, PeriodFigures, Role, Row, Sheet, SiteSummary, Status, Table,
+};
 
 pub const HOSTILE_NAMES: [&str; 12] = [
     "[first]",
@@ -50,7 +52,15 @@ fn summary(
         arcs.extend((0..first).map(|supplier| (supplier, facility)));
         arcs.extend((end..sites.len()).map(|customer| (facility, customer)));
     }
-    CaseSummary { name: name.to_owned(), sites, arcs, scenarios, has_prices: false }
+    CaseSummary {
+        name: name.to_owned(),
+        sites,
+        arcs,
+        scenarios,
+        has_prices: false,
+        periods: vec![],
+        ties_periods: false,
+    }
 }
 
 fn place(site: usize) -> Place {
@@ -114,6 +124,7 @@ fn plan(summary: &CaseSummary, id: &str, open: Vec<String>, least_costs: Vec<f64
 pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
     Row {
         design: Vec::new(),
+        periods: Vec::new(),
         emissions_limit: None,
         warnings: Vec::new(),
         lps: Default::default(),
@@ -205,6 +216,45 @@ pub fn hostile(facilities: usize) -> Table {
     let mut rows: Vec<_> = all.iter().enumerate().map(row).collect();
     rows.push(without_plan(&all[0], Status::Failed, &all.join("\n")));
     Table { notes: all, ..table(summary, rows) }
+}
+
+/// Two plans over these periods. In the first, E stands until the last period and F opens in the second.
+/// In the other, G opens at once.
+pub fn timed(periods: &[&str]) -> Table {
+    let mut table = wine(2);
+    table.summary.periods = names(periods);
+    let last = periods.len() - 1;
+    let spans = [
+        vec![("open", "E", 0..last), ("close", "E", last..last + 1), ("open", "F", 1..last + 1)],
+        vec![("open", "G", 0..last + 1)],
+    ];
+    for (row, spans) in table.rows.iter_mut().zip(spans) {
+        for (decision, site, span) in &spans {
+            row.design.extend(periods[span.clone()].iter().map(|period| ChoiceRecord {
+                decision: decision.to_string(),
+                site: site.to_string(),
+                period: period.to_string(),
+                ..Default::default()
+            }));
+        }
+        let starting = |wanted: &str, period: usize| {
+            let spans = spans.iter().filter(|(decision, _, span)| *decision == wanted && span.start == period);
+            spans.map(|(_, site, _)| site.to_string()).filter(|site| wanted == "close" || site != "E").collect()
+        };
+        let cost = row.figures.unwrap().mean / periods.len() as f64;
+        let figures = |(period, name): (usize, &&str)| PeriodFigures {
+            period: name.to_string(),
+            opens: starting("open", period),
+            closes: starting("close", period),
+            cost,
+            discounted_cost: cost,
+            stock: 100.0 * (last - period) as f64,
+            fill_rate: 0.95,
+            emissions: 0.0,
+        };
+        row.periods = periods.iter().enumerate().map(figures).collect();
+    }
+    table
 }
 
 /// No rows; no plans; one point that costs nothing and has no budget; and equal points in tiny units.

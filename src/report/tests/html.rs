@@ -49,6 +49,23 @@ fn picking_a_point_shows_its_plan_and_headings_sort() {
 }
 
 #[test]
+fn the_road_map_follows_the_plan_that_is_picked() {
+    let Some(mut browser) = Browser::start() else { return };
+    browser.open("road-map", &table_as(Html, &examples::timed(&["2027", "2028", "2029"])));
+    browser.click("#plans tr[data-row='0']");
+    assert_eq!(browser.texts("#road-map thead th"), ["2027", "2028", "2029"]);
+    assert_eq!(browser.texts("#road-map .state"), ["open", "open", "closes", "", "opens", "open"]);
+    assert!(browser.texts("#road-map .figures tr").contains(&"Stock2001000".to_owned()));
+    browser.click("#plans tr[data-row='1']");
+    assert_eq!(browser.texts("#road-map .state"), ["opens", "open", "open"]);
+    assert_drawn_with_numbers(&mut browser);
+
+    browser.open("hostile-periods", &table_as(Html, &examples::timed(&HOSTILE_NAMES)));
+    assert_eq!(browser.texts("#road-map thead th")[..8], HOSTILE_NAMES[..8]);
+    assert_eq!(browser.evaluate("[window.injected, document.images.length].join()"), ",0");
+}
+
+#[test]
 fn large_networks_are_mapped_or_abridged() {
     let Some(mut browser) = Browser::start() else { return };
     let customers = |browser: &mut Browser| browser.texts("#network .node .customer").len();

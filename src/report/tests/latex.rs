@@ -49,6 +49,8 @@ fn tables_compile_and_fit_the_page() {
         ("wine", examples::wine(55)),
         ("twenty-facilities", examples::national(20, false)),
         ("hundred-facilities", examples::national(100, false)),
+        ("road-map", examples::timed(&["2027", "2028", "2029"])),
+        ("hostile-periods", examples::timed(&examples::HOSTILE_NAMES)),
         ("hostile-few", examples::hostile(4)),
         ("hostile-many", examples::hostile(12)),
     ];
@@ -56,7 +58,7 @@ fn tables_compile_and_fit_the_page() {
         assert_compiles(&pdflatex, name, &table_as(Latex, table));
     }
     assert_compiles(&pdflatex, "analysis", &document_as(Latex, &examples::analysis()));
-    let ordinary = tables.into_iter().take(3).map(|(_, table)| table).chain([examples::mixed()]);
+    let ordinary = tables.into_iter().take(4).map(|(_, table)| table).chain([examples::mixed()]);
     let fragments = ordinary.chain(examples::degenerate()).map(|table| fragment(Latex, &table));
     assert_compiles(&pdflatex, "tables-in-a-paper", &paper(fragments));
 }

@@ -61,7 +61,7 @@ fn columns_align_by_display_width() {
 #[test]
 fn no_control_character_reaches_a_reader() {
     for format in [Table, Markdown, Latex, Html, Svg, Pgfplots] {
-        let text = table_as(format, &examples::hostile(12));
+        let text = table_as(format, &examples::hostile(12)) + &table_as(format, &examples::timed(&HOSTILE_NAMES));
         assert!(!text.contains(|c: char| c == '\u{202e}' || (c.is_control() && c != '\n')), "{format:?}");
     }
 }
@@ -94,8 +94,12 @@ fn json_meets_its_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../docs/table.schema.json")).unwrap();
     let validator = jsonschema::validator_for(&schema).unwrap();
     let described: Vec<_> = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().collect();
-    assert_eq!(described, [&record::COLUMNS[..], &["design"]].concat());
-    for table in examples::degenerate().into_iter().chain([examples::wine(55), examples::hostile(12)]) {
+    assert_eq!(described, [&record::COLUMNS[..], &["design", "road_map"]].concat());
+    for table in examples::degenerate().into_iter().chain([
+        examples::wine(55),
+        examples::timed(&HOSTILE_NAMES),
+        examples::hostile(12),
+    ]) {
         validator.validate(&serde_json::from_str(&table_as(Json, &table)).unwrap()).unwrap();
     }
     let mut mixed: Value = serde_json::from_str(&table_as(Json, &examples::mixed())).unwrap();

@@ -15,7 +15,7 @@ pub struct FlowArc {
 }
 
 #[derive(Clone, Copy)]
-struct TreeNode {
+struct BasisNode {
     parent: usize,
     /// The tree arc that joins it to its parent.
     arc: usize,
@@ -30,7 +30,7 @@ pub struct SpanningTree {
     pub amounts: Vec<f64>,
     /// 1 for an empty arc, −1 for a full one, and 0 for one that is in the tree or has no capacity.
     pub room: Vec<f64>,
-    nodes: Vec<TreeNode>,
+    nodes: Vec<BasisNode>,
     pub prices: Vec<f64>,
     pending: Vec<usize>,
 }
@@ -38,7 +38,7 @@ pub struct SpanningTree {
 impl SpanningTree {
     /// With no node attached yet.
     pub fn new(arcs: Vec<FlowArc>, nodes: usize) -> Self {
-        let lone = TreeNode { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
+        let lone = BasisNode { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
         Self {
             amounts: vec![0.0; arcs.len()],
             room: arcs.iter().map(|arc| f64::from(arc.capacity > 0.0)).collect(),
@@ -178,7 +178,7 @@ impl SpanningTree {
         if next != NONE {
             self.nodes[next].previous = node;
         }
-        self.nodes[node] = TreeNode { parent, arc, next, previous: NONE, ..self.nodes[node] };
+        self.nodes[node] = BasisNode { parent, arc, next, previous: NONE, ..self.nodes[node] };
     }
 
     /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
@@ -186,7 +186,7 @@ impl SpanningTree {
     pub fn balance(&mut self, demands: &[f64]) {
         let mut lacks = self.lacks(demands);
         for (node, _) in self.deepest_first() {
-            let TreeNode { parent, arc, .. } = self.nodes[node];
+            let BasisNode { parent, arc, .. } = self.nodes[node];
             self.amounts[arc] = if self.fills(node, false) { lacks[node] } else { -lacks[node] };
             lacks[parent] += lacks[node];
         }
@@ -196,7 +196,7 @@ impl SpanningTree {
     pub fn refresh(&mut self, top: usize) {
         self.pending.push(top);
         while let Some(node) = self.pending.pop() {
-            let TreeNode { parent, arc, first_child: mut child, .. } = self.nodes[node];
+            let BasisNode { parent, arc, first_child: mut child, .. } = self.nodes[node];
             let cost = if self.arcs[arc].to as usize == node { self.arcs[arc].cost } else { -self.arcs[arc].cost };
             (self.prices[node], self.nodes[node].depth) = (self.prices[parent] + cost, self.nodes[parent].depth + 1);
             while child != NONE {

@@ -182,7 +182,8 @@ fn least_means_of_public_networks() {
     let (desk, shared) = (Desk::new(), Path::new(ROOT).join("../shared"));
     std::os::unix::fs::symlink(&shared, desk.path("shared")).unwrap();
     let known = records(&desk.read("shared/expected/network.csv"));
-    let cases = ["fixed-lanes", "depots", "steel", "factories", "us49", "factory", "lot-sizes"].map(|name| format!("cases/{name}"));
+    let cases = ["fixed-lanes", "depots", "steel", "factories", "us49", "factory", "lot-sizes"]
+        .map(|name| format!("cases/{name}"));
     let files = ["holmberg-p1.txt", "holmberg-p25.txt", "holmberg-p56.txt", "diaz-p7.txt", "network-30-10-L-01.dat"];
     for name in cases.into_iter().chain(files.map(|name| format!("benchmarks/{name}"))) {
         let convert = format!("python3 shared/tools/convert_public.py shared/{name} case");

@@ -93,14 +93,20 @@ impl<'a> Horizon<'a> {
         }
         for (node, (period, through)) in nodes.into_values().enumerate() {
             let now = &paths[through[0]].1[period];
-            let children = indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + 1)));
+            let children =
+                indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + 1)));
             let own = self.costing.operation(&road_map[period], now);
             lp.rows.extend(own.rows.into_iter().map(|(name, limits)| (format!("{node} {name}"), limits)));
             for Column { cost, emissions, entries, carried_to } in own.columns {
                 let cost = now.season.discount * (cost + sketch.carbon_price * emissions);
-                let mut entries = Vec::from_iter(entries.into_iter().map(|(row, value)| (format!("{node} {row}"), value)));
-                entries.extend(carried_to.iter().flat_map(|row| children.iter().map(move |it| (format!("{it} {row}"), 1.0))));
-                entries.extend(through.iter().flat_map(|it| [(format!("cost {it}"), cost), (format!("emitted {it}"), emissions)]));
+                let mut entries =
+                    Vec::from_iter(entries.into_iter().map(|(row, value)| (format!("{node} {row}"), value)));
+                entries.extend(
+                    carried_to.iter().flat_map(|row| children.iter().map(move |it| (format!("{it} {row}"), 1.0))),
+                );
+                entries.extend(
+                    through.iter().flat_map(|it| [(format!("cost {it}"), cost), (format!("emitted {it}"), emissions)]),
+                );
                 let probability: f64 = through.iter().map(|&it| paths[it].0).sum();
                 lp.columns.push(Column { cost: probability * cost, entries, ..Column::default() });
             }

@@ -136,7 +136,10 @@ impl<'a> Costing<'a> {
         designs.retain(|picks| most_depots.is_none_or(|most| !season.has_rule || depots(picks) <= most));
         // A source that is closed is the same as none.
         let has_closed_source = |picks: &Picks, name: &String| {
-            picks.get(name).and_then(|pick| pick.checked_sub(1)).is_some_and(|at| picks.get(self.sources(name)[at]) == Some(&0))
+            picks
+                .get(name)
+                .and_then(|pick| pick.checked_sub(1))
+                .is_some_and(|at| picks.get(self.sources(name)[at]) == Some(&0))
         };
         designs.retain(|picks| !buyers.iter().any(|buyer| has_closed_source(picks, &buyer.spot.name)));
         designs
@@ -190,7 +193,9 @@ impl<'a> Costing<'a> {
         for (vendor, name) in vendors.iter().map(|it| (it, &it.spot.name)) {
             lp.row(format!("{name} total"), -INF, vendor.total_supply);
             self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, INF));
-            vendor.offers.iter().for_each(|(product, supply, _)| lp.row(format!("{name} {product}"), -supply * now.season.harvest, INF));
+            vendor.offers.iter().for_each(|(product, supply, _)| {
+                lp.row(format!("{name} {product}"), -supply * now.season.harvest, INF)
+            });
         }
         for (index, works) in works.iter().enumerate().filter(|(_, it)| works_now(&it.spot.name)) {
             let (name, build) = (&works.spot.name, self.build(picks, index).unwrap());
@@ -204,11 +209,18 @@ impl<'a> Costing<'a> {
         }
         for (buyer, product) in buyers.iter().flat_map(|buyer| self.products().map(move |product| (buyer, product))) {
             let row = format!("{} {product}", buyer.spot.name);
-            let demand = GOODS.iter().position(|&it| it == product).map_or(0.0, |good| now.season.demand(buyer, now.economy)[good]);
+            let demand = GOODS
+                .iter()
+                .position(|&it| it == product)
+                .map_or(0.0, |good| now.season.demand(buyer, now.economy)[good]);
             lp.row(row.clone(), demand, if self.caps_deliveries { demand } else { INF });
             let Some(cost) = buyer.shortage_cost else { continue };
             // A shortfall may be paid for that doesn't exist.
-            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column { cost, entries, ..Column::default() }));
+            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column {
+                cost,
+                entries,
+                ..Column::default()
+            }));
         }
     }
 
@@ -222,13 +234,19 @@ impl<'a> Costing<'a> {
                     lp.row(balance, 0.0, 0.0);
                     continue;
                 }
-                let [least, initial] = if product == "chair" { [store.min_stock, store.initial_stock] } else { [0.0; 2] };
+                let [least, initial] =
+                    if product == "chair" { [store.min_stock, store.initial_stock] } else { [0.0; 2] };
                 if now.is_first {
                     lp.row(balance.clone(), -initial, -initial);
                 }
                 lp.row(held.clone(), least, store.max_stock);
                 let entries = vec![(balance.clone(), -1.0), (held, 1.0), (format!("{name} storage"), 1.0)];
-                lp.columns.push(Column { cost: store.holding_cost, emissions: 0.0, entries, carried_to: Some(balance) });
+                lp.columns.push(Column {
+                    cost: store.holding_cost,
+                    emissions: 0.0,
+                    entries,
+                    carried_to: Some(balance),
+                });
             }
             lp.row(format!("{name} storage"), -INF, store.storage_capacity);
         }

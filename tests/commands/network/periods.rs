@@ -111,7 +111,11 @@ fn where_nothing_varies_or_carries_over_the_mean_is_the_discounted_sum() {
         sketch.seasons = [1.0, 0.9, 0.8, 0.7, 0.6].map(|discount| Season { discount, ..Season::PLAIN }).into();
         desk.tables("case", &sketch.tables());
         for foresight in ["full", "none"] {
-            assert_near(number(&desk.table(&format!("run case --foresight {foresight}"))[0], "mean"), 4.0 * least, 2e-6);
+            assert_near(
+                number(&desk.table(&format!("run case --foresight {foresight}"))[0], "mean"),
+                4.0 * least,
+                2e-6,
+            );
         }
         compared += 1;
     }
@@ -126,9 +130,12 @@ fn periods_that_nothing_ties_are_solved_apart_and_like_ones_once() {
         let periods = format!("period,discount_factor\n{}", lines(&|at| format!("{at},{}\n", 1.0 / at as f64)));
         let customers = format!("customer,period,demand\n{}", lines(&|at| format!("C,{at},{}\n", demands(at))));
         let facilities = ("facilities", "facility,fixed_cost,capacity,status\nA,1,99,open\n");
-        desk.case("case", &[("periods", &periods), ("customers", &customers), facilities, ("arcs", "from,to,cost\nA,C,1")]);
+        desk.case(
+            "case",
+            &[("periods", &periods), ("customers", &customers), facilities, ("arcs", "from,to,cost\nA,C,1")],
+        );
         desk.scdgen("run case --out kept").exits(0);
-        desk.lp_counts("kept")["solved"].as_u64().unwrap()
+        desk.lp_counts("kept")["solves"].as_u64().unwrap()
     };
     let alike = lps(&|_| 7);
     assert_eq!([lps(&|at| at % 4 + 1), lps(&|at| at)], [4 * alike, 40 * alike]);
@@ -147,7 +154,8 @@ fn lifetimes_are_listed_while_few_and_else_drawn() {
     };
     desk.write("two.csv", "decision,site\nopen,F0\nopen,F1\n");
     desk.write("one.csv", "decision,site\nopen,F1\n");
-    let exact = |open: i32| f64::from(3 * open) + (1..=3).map(|t| 1000.0 * (1.0 - 0.8_f64.powi(t)).powi(open)).sum::<f64>();
+    let exact =
+        |open: i32| f64::from(3 * open) + (1..=3).map(|t| 1000.0 * (1.0 - 0.8_f64.powi(t)).powi(open)).sum::<f64>();
     case("few", 3);
     assert_eq!(desk.json("check few")["scenarios"], 64);
     assert_near(number(&desk.table("evaluate few --design two.csv")[0], "mean"), exact(2), 1e-9);
@@ -163,4 +171,25 @@ fn infeasibility_names_the_period() {
     let desk = growing();
     desk.write("case/customers.csv", "customer,2027,2028,2029,2030\nC,5,90,20,35\n");
     desk.scdgen("run case").exits(1).says("infeasible").says("in 2028");
+}
+
+/// Were B held too, the 10 that can be bought only in the first period would spare the shortage in the second.
+#[test]
+fn written_tables_hold_only_the_products_that_the_case_holds() {
+    for column in ["holding_cost", "max_stock", "min_stock", "initial_stock"] {
+        let desk = Desk::new();
+        let tables = [
+            ("periods", "period\n1\n2\n"),
+            ("suppliers", "supplier,product,1,2\nS,A,10,10\nS,B,10,0\n"),
+            ("facilities", &format!("facility,product,fixed_cost,capacity,{column}\nW,,0,inf,\nW,A,,,1\n")),
+            ("customers", "customer,product,period,demand,shortage_cost\nC,B,1,0,7\nC,B,2,10,7\n"),
+            ("arcs", "from,to,cost\nS,W,0\nW,C,0\n"),
+        ];
+        desk.case("case", &tables);
+        desk.scdgen("tidy case --out tidied").exits(0);
+        desk.scdgen("sample case --scenarios 2 --out drawn").exits(0);
+        for case in ["case", "tidied", "drawn"] {
+            assert_eq!(desk.table(&format!("run {case}"))[0]["mean"], "70", "{column} {case}");
+        }
+    }
 }

@@ -81,7 +81,12 @@ fn the_ampl_model_has_the_same_optimum() {
     }
     each_feature(32_000_000, |desk, leasts| {
         for (objective, least) in ["mean", "cvar"].into_iter().zip(leasts) {
-            assert_close(through_ampl(desk, &format!("case --minimize {objective}"), objective), least, desk, objective);
+            assert_close(
+                through_ampl(desk, &format!("case --minimize {objective}"), objective),
+                least,
+                desk,
+                objective,
+            );
         }
     });
 }

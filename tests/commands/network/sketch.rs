@@ -273,7 +273,8 @@ impl Sketch {
     }
 
     pub fn tables(&self) -> Tables {
-        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules, mut periods]: [Rows; 7] = Default::default();
+        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules, mut periods]: [Rows; 7] =
+            Default::default();
         self.years().for_each(|(year, season)| row!(periods; period = year, discount_factor = season.discount));
         for (economy, probability) in self.economies.iter().enumerate() {
             row!(scenarios; scenario = format!("e{economy}"), probability = probability);
