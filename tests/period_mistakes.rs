@@ -40,10 +40,21 @@ fn mistakes() {
 }
 
 #[test]
+fn years_across_a_table_need_their_list() {
+    let case = Scratch::clean().with("customers.csv", "customer,2027,2028\nLondon,1,2\n007,1,2\n");
+    assert_says(&case.refuses("check case"), "if the numbers are periods, list them in periods.csv");
+}
+
+#[test]
 fn warnings() {
     let warnings = [
         ("periods.csv", "period\n2028\n2027\n", "periods.csv:3: \"2027\" comes after \"2028\""),
         ("periods.csv", "period,discount_factor\n2027,0.9\n2028,0.9\n", "factors aren't compounded"),
+        (
+            "periods.csv",
+            "period,discount_factor\n2027,1\n2028,8%\n",
+            "periods.csv:3: the discount_factor falls from 1 to 0.08",
+        ),
         (
             "periods.csv",
             "period,discount_factor\n2027,0\n2028,1\n",

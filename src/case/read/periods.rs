@@ -7,6 +7,8 @@ use crate::case::{Period, limits};
 
 /// A period counts for no more than this many of its kind.
 const HIGHEST_FACTOR: f64 = 1e6;
+/// A factor below this share of the one before is more likely a rate.
+const STEEPEST_DISCOUNT: f64 = 0.25;
 
 pub fn single() -> Vec<Period> {
     vec![Period { name: String::new(), discount_factor: 1.0 }]
@@ -23,8 +25,17 @@ fn warn(periods: &[Period], lines: &[u32], file: &str, findings: &mut Findings) 
             format_args!("{later} comes after {earlier}, as periods are taken in the order of their rows"),
         );
     }
-    let factor = periods[0].discount_factor;
-    if periods.len() > 1 && factor != 1.0 && periods.iter().all(|period| period.discount_factor == factor) {
+    let factors = Vec::from_iter(periods.iter().map(|period| period.discount_factor));
+    if let Some(at) = factors.windows(2).position(|pair| pair[1] > 0.0 && pair[1] < STEEPEST_DISCOUNT * pair[0]) {
+        let message = format!("the discount_factor falls from {} to {}", factors[at], factors[at + 1]);
+        findings.warn(
+            file,
+            lines[at + 1],
+            format_args!("{message}; it isn't a rate, so for 8% write 1, 0.926, 0.857, …"),
+        );
+    }
+    let factor = factors[0];
+    if factors.len() > 1 && factor != 1.0 && factors.iter().all(|&other| other == factor) {
         let message = format!("every period has the discount_factor {factor}, so none counts for less than the first");
         findings.warn(file, lines[0], format_args!("{message}; factors aren't compounded, so write 1, 0.9, 0.81, …"));
     }

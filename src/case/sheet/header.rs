@@ -12,6 +12,8 @@ pub const TITLE_ROWS: usize = 30;
 pub const IGNORED_IN_FORMAT_1: &str =
     "is ignored, as the case is read in format 1; `format = 2` in case.toml would use it";
 pub const NEEDS_PERIODS: &str = "needs a periods.csv that lists the periods in order";
+/// What may stand between a column's name and a key's in one header.
+pub const JOINTS: &str = " _-.:()[]";
 
 /// A header's name, and the unit in brackets after it.
 pub fn split_unit(header: &str) -> (&str, &str) {
@@ -58,6 +60,13 @@ pub fn find(grid: &Grid, schema: &Schema) -> Option<(usize, usize)> {
         }
     }
     best.map(|(row, (named, _))| (row, named))
+}
+
+/// Whether a header is a number, alone or beside a column's name.
+pub fn names_a_year(text: &str, schema: &Schema) -> bool {
+    let rest = text.trim_matches(|character: char| character.is_ascii_digit() || JOINTS.contains(character));
+    text.contains(|character: char| character.is_ascii_digit())
+        && (rest.is_empty() || recognise(schema, rest).is_some())
 }
 
 pub fn is_unnamed(header: &str) -> bool {

@@ -1,15 +1,12 @@
 //! Wide tables and matrices → the long form, with one value a row and the lines kept.
 
 use super::grid::Grid;
-use super::header::{self, TITLE_ROWS};
+use super::header::{self, JOINTS, TITLE_ROWS};
 use super::number::looks_numeric;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, same_name};
 use crate::case::schema::{Schema, is_among, squashed};
-
-/// What may stand between a column's name and a key's in one header.
-const JOINTS: &str = " _-.:()[]";
 
 /// The names that a header may use in place of a column's.
 #[derive(Clone, Copy)]
@@ -62,13 +59,6 @@ fn spread_of<'a>(
     let is_column = header::recognise(schema, text).is_some_and(|(column, own)| own && !schema.may_predate(column));
     let whole = if is_column { None } else { bare(text) };
     whole.or(prefixed).or_else(|| bare(header::split_unit(text).0).filter(|_| !is_column))
-}
-
-/// Whether a header is a number, alone or beside a column's name.
-fn names_a_year(text: &str, schema: &Schema) -> bool {
-    let rest = text.trim_matches(|character: char| character.is_ascii_digit() || JOINTS.contains(character));
-    text.contains(|character: char| character.is_ascii_digit())
-        && (rest.is_empty() || header::recognise(schema, rest).is_some())
 }
 
 fn find_spreads<'a>(
@@ -125,7 +115,7 @@ fn find_spreads<'a>(
         let entries = grid.first_entries(header);
         for (at, text) in grid.filled(header).filter(|(at, _)| columns[*at].is_none() && !is_spread[*at]) {
             // A year is one slip from the next, and a year that isn't listed is no slip.
-            let is_unlisted = *key == "period" && names_a_year(text, schema);
+            let is_unlisted = *key == "period" && header::names_a_year(text, schema);
             let hint = if is_unlisted {
                 "; list it in periods.csv, or remove the column".to_owned()
             } else {

@@ -10,7 +10,7 @@ use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
 use crate::case::names::narrowed;
-use crate::case::schema::Schema;
+use crate::case::schema::{CaseFormat, Schema};
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;
@@ -66,7 +66,12 @@ impl<'a> InputTable<'a> {
             if !meant.contains(&column.name) {
                 let found: Vec<_> = grid.filled(header).take(12).map(|(_, cell)| quoted(cell)).collect();
                 let message = format!("there is no column \"{}\"; the header has {}", column.name, found.join(", "));
-                findings.error(file, line, message);
+                let has_years = grid.filled(header).any(|(_, cell)| header::names_a_year(cell, schema));
+                let hint = match has_years && column.by_scenario && schema.format != CaseFormat::One {
+                    true => "; if the numbers are periods, list them in periods.csv just as they are written here",
+                    false => "",
+                };
+                findings.error(file, line, format_args!("{message}{hint}"));
             }
         }
         let numeric: Vec<_> = table.slots.iter().filter(|slot| slot.column.is_numeric()).map(|slot| slot.at).collect();
