@@ -139,7 +139,7 @@ class Bench:
         ours = timed(SCDGEN, "run", case, "--minimize", "mean", "--gap", "0.01", "--format", "csv")
         row = ours.rows()[0]
         once(SCDGEN, "build", case, "--minimize", "mean", "--format", "mps", "--out", models)
-        peer, lower, upper, stopped = self.highs(models / "mean.mps", 3600, gap=0.01)
+        peer, lower, upper, stopped = self.highs(models / "mean.mps", self.peer_limit, gap=0.01)
         mean = float(row["mean"])
         require(row["status"] == "optimal" and lower <= mean * (1 + 1e-6) and mean * 0.99 <= upper, f"periods: {row}")
         compare("five periods, least mean, gap 1%", ours, "HiGHS", peer.seconds, 10, at_least=stopped)
@@ -212,7 +212,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=f"any of {', '.join(parts)}")
     parser.add_argument("--baselines", type=Path, default=ROOT.parent / "shared", help="holds tools, data and expected")
-    parser.add_argument("--peer-limit", type=float, default=300, help="seconds for HiGHS on each public file")
+    parser.add_argument("--peer-limit", type=float, default=300, help="seconds for HiGHS on periods and public files")
     arguments = parser.parse_args()
     if not (arguments.baselines / "tools").is_dir():
         raise SystemExit(f"{arguments.baselines} doesn't hold the baselines; name their folder with --baselines")

@@ -125,6 +125,8 @@ pub const DESIGN_BOUND_PRECISION: f64 = 1e-12;
 pub const TIGHT_CUT: f64 = 1e-8;
 /// A cut is kept only if it raises the bound at its point by this share.
 pub const CUT_IMPROVEMENT: f64 = 1e-12;
+/// A relaxation's cut stands in for an LP if it raises the bound by this share.
+pub const WORTHWHILE_RISE: f64 = 1e-3;
 /// A feasibility cut, scaled to a largest slope of 1, rules out a design only beyond this.
 pub const FEASIBILITY_CUT_TOLERANCE: f64 = 1e-9;
 /// It goes into the master only if broken by this much, which the master's own tolerance can't hide.

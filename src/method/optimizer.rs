@@ -20,6 +20,8 @@ use crate::two_stage::{Design, TwoStage};
 const LEAST_CROSS_CHECK: Duration = Duration::from_secs(5);
 /// Where it stood aside because the program doesn't suit it, it gets only this part of the solver's time.
 const SHARE_FOR_CROSS_CHECK: u32 = 20;
+/// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
+const RELAXATION_GAP: f64 = 0.001;
 const REMEMBERED_PLANS: usize = 8;
 
 /// Why a plan isn't proven best.
@@ -189,9 +191,15 @@ impl<'a> Optimizer<'a> {
         target: &Target,
         name: &str,
     ) -> Result<(SearchState, Proof)> {
+        let prefers_extensive_form =
+            self.settings.method == Method::Auto && suits_extensive_form(&*self.evaluator.program);
+        let decomposes = self.settings.decomposes() && !prefers_extensive_form;
+        self.evaluator.survey();
+        let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
+        if decomposes && self.evaluator.is_cold() && !self.start_from_relaxation(&state, name)? {
+            return Ok((state, Proof::new(f64::INFINITY, true)));
+        }
         let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
-        evaluator.survey();
-        let mut state = SearchState::new(*target, evaluator, gap, deadline);
         let fullest_has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
         if fullest_has_no_plan && evaluator.fullest_is_best() {
             return Ok((state, Proof::new(f64::INFINITY, true)));
@@ -202,12 +210,26 @@ impl<'a> Optimizer<'a> {
         {
             return Ok((state, proof));
         }
-        let prefers_extensive_form = self.settings.method == Method::Auto && suits_extensive_form(&*evaluator.program);
-        let proof = match self.settings.decomposes() && !prefers_extensive_form {
+        let proof = match decomposes {
             true => benders::search(evaluator, &mut state)?,
             false => through_solver(evaluator, &mut state, self.settings, name)?,
         };
         Ok((state, proof))
+    }
+
+    /// Searches the program's relaxation, if it has one, for its cuts and its best design. That gets half of the time.
+    /// Says whether the program may have a plan.
+    fn start_from_relaxation(&mut self, state: &SearchState, name: &str) -> Result<bool> {
+        let program = Arc::clone(&self.evaluator.program);
+        let Some(relaxation) = program.relaxation() else { return Ok(true) };
+        let (mut relaxed, now) = (self.for_derived(relaxation), Instant::now());
+        let deadline = state.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 2);
+        let (found, proof) = relaxed.search_to((state.gap / 2.0).max(RELAXATION_GAP), deadline, &state.target, name)?;
+        let may_have_plan = found.incumbent.is_some() || relaxed.why_no_plan(&found, proof) != NoPlan::Infeasible;
+        let RecourseEvaluator { pool, probabilities, .. } = relaxed.evaluator;
+        self.evaluator.pool.inherit(pool, probabilities);
+        found.incumbent.map(|best| self.evaluator.least_costs(&best.design)).transpose()?;
+        Ok(may_have_plan)
     }
 
     fn recost(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {

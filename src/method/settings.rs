@@ -21,10 +21,16 @@ const COLUMNS_PER_DECISION: usize = 8;
 const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
 /// With more scenarios than this, a program's own inequalities do more than the cuts that a solver finds in each.
 const FEW_SCENARIOS: usize = 4;
+/// Each scenario slows a solver's tree, so it takes this many decisions to one for that to beat decomposition.
+const DECISIONS_PER_SCENARIO: usize = 10;
+
+fn free_decisions(program: &dyn TwoStage) -> usize {
+    program.first_stage().decisions.iter().filter(|decision| decision.fixed.is_none()).count()
+}
 
 /// Whether a program has about as many decisions as a scenario has columns.
 pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
-    let decisions = program.first_stage().decisions.iter().filter(|decision| decision.fixed.is_none()).count();
+    let decisions = free_decisions(program);
     decisions >= MANY_DECISIONS && program.gates().columns() <= COLUMNS_PER_DECISION * decisions
 }
 
@@ -33,6 +39,7 @@ pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
     let scenarios = program.probabilities().len();
     has_many_binaries(program)
         && program.gates().columns() * scenarios <= MOST_EXTENSIVE_COLUMNS
+        && scenarios * DECISIONS_PER_SCENARIO <= free_decisions(program)
         && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities())
 }
 

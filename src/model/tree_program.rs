@@ -11,6 +11,7 @@ use super::checker::{Checker, Tolerance, VerifiedPlan};
 use super::names::period_suffix;
 use super::period::{LegendEntry, PeriodModel, PeriodProgram, RowPlace};
 use super::plan::Plan;
+use super::program::NetworkProgram;
 use super::recourse_rows::RecourseRows;
 use super::situation::Situation;
 use crate::case::{Case, ScenarioTree, TreeNode};
@@ -284,6 +285,11 @@ impl TwoStage for TreeProgram<'_> {
 
     fn tight_block(&self, _: ScenarioId, _: f64) -> Block {
         self.whole_block(self.period.tightest_rows(), self.tight())
+    }
+
+    /// Foresight never costs more, and no CVaR is below the mean.
+    fn relaxation(&self) -> Option<Arc<dyn TwoStage + '_>> {
+        Some(Arc::new(NetworkProgram::new(self.period.case)))
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {

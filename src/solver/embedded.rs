@@ -289,6 +289,8 @@ impl HotStart {
             // SAFETY: the instance is live.
             unsafe { sys::Highs_clearSolver(highs.0) };
             status = highs.run();
+            // The next solve changes bounds, which only the dual method mends quickly.
+            highs.set("simplex_strategy", "1")?;
         }
         let vertex = match status {
             sys::MODEL_STATUS_OPTIMAL => Some(highs.vertex(&lp)),

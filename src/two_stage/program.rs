@@ -1,6 +1,7 @@
 //! What a two-stage program must tell the methods.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use anyhow::Result;
 
@@ -76,6 +77,12 @@ pub trait TwoStage: RecourseProgram {
 
     /// `None` unless the blocks fall apart.
     fn separation(&self) -> Option<Separation<'_>> {
+        None
+    }
+
+    /// For a program of one scenario: another with the same first stage, whose LPs are quicker. It has a plan for
+    /// each design that this one has, and at a mean cost that is no higher. **Its cuts are used as this one's.**
+    fn relaxation(&self) -> Option<Arc<dyn TwoStage + '_>> {
         None
     }
 

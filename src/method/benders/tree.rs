@@ -159,12 +159,13 @@ impl<'s, 'a> Tree<'s, 'a> {
         Ok(relaxed)
     }
 
-    /// Makes cuts on the way from a point to the centre. Returns where, and whether that is feasible.
+    /// Makes cuts on the way from a point to the centre. Returns where, and whether that is shown to be feasible.
     fn cut_near(&mut self, point: &[f64], pull: f64) -> Result<(Vec<f64>, bool)> {
         let between: Vec<f64> =
             point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share)).collect();
         let between = self.scoring.evaluator.toward_core(&between, INWARD_STEP);
-        let is_feasible = self.scoring.evaluator.cut_at(&between)?;
+        let evaluator = &mut self.scoring.evaluator;
+        let is_feasible = !evaluator.pool.draw_inherited(&between) && evaluator.cut_at(&between)?;
         Ok((between, is_feasible))
     }
 

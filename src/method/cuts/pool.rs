@@ -6,7 +6,7 @@ use super::bundle::{Bundle, DenseBundle, SparseBundle, largest};
 use super::cut::{AggregatedCut, Cut};
 use crate::objectives::Probabilities;
 use crate::program::dot;
-use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE};
+use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE, WORTHWHILE_RISE};
 use crate::two_stage::FirstStage;
 
 /// Optimality cuts take about this much memory at most. Dropping one only weakens bounds.
@@ -30,6 +30,8 @@ pub struct CutPool {
     /// Each is at most 0 for every design that keeps the first stage's rows and has a plan. Those rows come first.
     pub feasibility_cuts: Vec<Cut>,
     first_stage_cuts: usize,
+    /// The cuts of the program's relaxation, and the probabilities of its scenarios.
+    inherited: Option<(Box<CutPool>, Probabilities)>,
 }
 
 impl CutPool {
@@ -44,7 +46,7 @@ impl CutPool {
             }
         }
         let (costs, first_stage_cuts) = (first_stage.costs().into(), feasibility_cuts.len());
-        Self { costs, is_dense, bundles: Vec::new(), feasibility_cuts, first_stage_cuts }
+        Self { costs, is_dense, bundles: Vec::new(), feasibility_cuts, first_stage_cuts, inherited: None }
     }
 
     /// Adds the next scenario, whose recourse never costs less than this.
@@ -80,6 +82,24 @@ impl CutPool {
         }
         self.feasibility_cuts.extend(cut.cardinality_cut());
         self.feasibility_cuts.push(cut);
+    }
+
+    /// Takes over the cuts of the program's relaxation.
+    pub fn inherit(&mut self, mut relaxed: CutPool, probabilities: Probabilities) {
+        self.feasibility_cuts.extend(relaxed.feasibility_cuts.drain(relaxed.first_stage_cuts..));
+        self.inherited = Some((Box::new(relaxed), probabilities));
+    }
+
+    /// Adds the mean of the relaxation's highest cuts at a point. Says whether that told enough to spare an LP.
+    pub fn draw_inherited(&mut self, point: &[f64]) -> bool {
+        let Some((relaxed, probabilities)) = &self.inherited else { return false };
+        let mean = relaxed.aggregate(&relaxed.highest_at(point), probabilities);
+        let known = self.highest_at(point).lower_bounds[0];
+        let rise = mean.at(point, &self.costs) - known;
+        let slopes = mean.total_slopes(&self.costs).zip(&*self.costs).map(|(slope, cost)| slope - cost);
+        self.add_optimality_cut(0, &Cut::from_dense(mean.constant, &Vec::from_iter(slopes)), point);
+        // With a rise that is mere rounding, the same point would be asked for again without end.
+        rise > WORTHWHILE_RISE * known.abs() && self.highest_at(point).lower_bounds[0] > known
     }
 
     pub fn is_first_stage_row(&self, feasibility_cut: usize) -> bool {

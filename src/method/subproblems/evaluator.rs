@@ -9,14 +9,14 @@ use rayon::prelude::*;
 
 use super::partition::{Partition, Piece};
 use super::recourse_lp::{RecourseLp, RecourseLps};
-use super::solving::{Answer, Need, Subproblems};
+use super::solving::{Answer, Need, Starts, Subproblems};
 use super::waste::Wasting;
 use crate::method::attainment::{FixedDesign, Verdict};
 use crate::method::cuts::{Cut, CutPool};
 use crate::method::settings::Settings;
 use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
-use crate::solver::{HotStart, Prover};
+use crate::solver::Prover;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_TOLERANCE};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
@@ -24,10 +24,12 @@ use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 const RESIDENT_BYTES: usize = 1 << 30;
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
+/// This many of the LPs that gave the latest feasibility cuts are solved before the others.
+const SUSPECTS: usize = 4;
 
 /// Each piece has a start of its own, so its answers don't depend on which thread runs it.
 struct Subproblem {
-    start: HotStart,
+    start: Starts,
     lp: Option<RecourseLp>,
     /// No design's recourse costs less here.
     least_cost: f64,
@@ -60,6 +62,8 @@ pub struct RecourseEvaluator<'a> {
     pub(super) partition: Partition,
     pub(super) wasting: Wasting<'a>,
     subproblems: Vec<Subproblem>,
+    /// The pieces that gave the latest feasibility cuts, the newest first.
+    suspects: Vec<usize>,
     /// Some free decision tightens a row.
     can_hinder: bool,
     probed: HashSet<Design>,
@@ -84,6 +88,7 @@ impl<'a> RecourseEvaluator<'a> {
             partition: Partition::of(&*program),
             wasting: Wasting::new(Arc::clone(&program), prover),
             subproblems: Vec::new(),
+            suspects: Vec::new(),
             probed: HashSet::new(),
             upper_bounds: HashMap::new(),
             last_judged: None,
@@ -125,7 +130,7 @@ impl<'a> RecourseEvaluator<'a> {
             let least_cost = lps.scale.money * lp.least_cost();
             let restricting = Vec::from_iter(lp.restricting_decisions().map(|decision| first + decision));
             let lp = (place < residents).then_some(lp);
-            (Subproblem { start: HotStart::default(), lp, least_cost, last: None }, restricting)
+            (Subproblem { start: Starts::default(), lp, least_cost, last: None }, restricting)
         };
         let restricting: Vec<Vec<usize>>;
         (self.subproblems, restricting) = partition.pieces.par_iter().enumerate().map(look).unzip();
@@ -151,14 +156,26 @@ impl<'a> RecourseEvaluator<'a> {
         self.core_point.iter().all(|share| share.fract() == 0.0)
     }
 
-    /// An answer for each piece.
+    /// An answer for each piece. One that has no plan settles the point, and it is mostly the same few that have
+    /// none. So those go first, and may leave the others unknown.
     fn solve_all(&mut self, point: &[f64], need: Need) -> Result<Vec<Answer>> {
+        if !self.suspects.is_empty() && self.subproblems.len() > 2 * SUSPECTS {
+            let answers = self.solve_pieces(point, need, true)?;
+            if answers.iter().any(|answer| matches!(answer, Answer::Infeasible { .. })) {
+                return Ok(answers);
+            }
+        }
+        self.solve_pieces(point, need, false)
+    }
+
+    fn solve_pieces(&mut self, point: &[f64], need: Need, only_suspects: bool) -> Result<Vec<Answer>> {
         let (solver, partition, residents) = (&self.solver, &self.partition, self.residents());
         let (stand_ins, outlay) = (partition.stand_ins(point), partition.outlay(point));
+        let is_suspect = |place: usize| self.suspects.iter().any(|&suspect| stand_ins[suspect] == place);
         let visit = |(place, subproblem): (usize, &mut Subproblem)| -> Result<Answer> {
             let (piece, last) = (partition.pieces[place], &subproblem.last);
             let point = &point[partition.decisions(piece.stage)];
-            if stand_ins[place] != place {
+            if stand_ins[place] != place || (only_suspects && !is_suspect(place)) {
                 return Ok(Answer::Unknown);
             } else if let Some((.., answer)) = last.as_ref().filter(|last| last.0 == point && last.1 == need) {
                 return Ok(answer.clone());
@@ -200,7 +217,7 @@ impl<'a> RecourseEvaluator<'a> {
         let (answers, partition) = (self.solve_all(point, need)?, &self.partition);
         self.rounds += 1;
         let (mut costs, mut cuts, mut proven) = (Vec::new(), vec![None; answers.len()], true);
-        let mut deepest: Vec<Option<(f64, Cut)>> = vec![None; partition.stages()];
+        let mut deepest: Vec<Option<(f64, Cut, usize)>> = vec![None; partition.stages()];
         for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
                 Answer::Feasible { cost, mut cut, is_least, .. } => {
@@ -213,7 +230,7 @@ impl<'a> RecourseEvaluator<'a> {
                     let cut = partition.shifted(cut, piece.stage);
                     let depth = cut.at(point);
                     if deepest[piece.stage].as_ref().is_none_or(|known| depth >= known.0) {
-                        deepest[piece.stage] = Some((depth, cut));
+                        deepest[piece.stage] = Some((depth, cut, place));
                     }
                 }
                 Answer::Unknown => proven = false,
@@ -225,7 +242,9 @@ impl<'a> RecourseEvaluator<'a> {
                 self.pool.add_optimality_cut(scenario, &cut, point);
             }
         }
-        for (_, cut) in deepest.into_iter().flatten() {
+        for (_, cut, place) in deepest.into_iter().flatten() {
+            let others = self.suspects.iter().copied().filter(|&other| other != place);
+            self.suspects = [place].into_iter().chain(others).take(SUSPECTS).collect();
             self.pool.add_feasibility_cut(cut);
             proven = true;
         }
@@ -245,6 +264,9 @@ impl<'a> RecourseEvaluator<'a> {
     /// Makes strong cuts at a design, unless that has been done. Says whether it made any.
     pub fn probe(&mut self, design: &[bool]) -> Result<bool> {
         let point = as_point(design);
+        if self.pool.draw_inherited(&point) {
+            return Ok(true);
+        }
         if point == self.core_point || !self.probed.insert(design.to_vec()) {
             return Ok(false);
         }

@@ -8,11 +8,10 @@ use rayon::prelude::*;
 use super::evaluator::RecourseEvaluator;
 use super::partition::Piece;
 use super::recourse_lp::RecourseLps;
-use super::solving::{Answer, Need, Subproblems};
+use super::solving::{Answer, Need, Starts, Subproblems};
 use super::waste::quantities;
 use crate::ids::ScenarioId;
 use crate::objectives::Target;
-use crate::solver::HotStart;
 use crate::tolerances::{BINDING_DUAL, WASTE_PRECISION};
 use crate::two_stage::{Quantities, StagedPlan, as_point};
 
@@ -49,7 +48,7 @@ impl RecourseEvaluator<'_> {
         let (solver, partition, point) = (&self.solver, &self.partition, as_point(design));
         let (stand_ins, outlay, columns) =
             (partition.stand_ins(&point), partition.outlay(&point), solver.lps.columns());
-        let solve = |place: usize, start: &mut HotStart| -> Result<_> {
+        let solve = |place: usize, start: &mut Starts| -> Result<_> {
             let Piece { lp, stage } = partition.pieces[place];
             Ok(
                 match solver.solve(&solver.lps.of(lp), &point[partition.decisions(stage)], outlay, Need::Plan, start)? {
@@ -63,7 +62,7 @@ impl RecourseEvaluator<'_> {
         };
         let solved = Vec::from_iter((0..stand_ins.len()).filter(|&place| stand_ins[place] == place));
         let run = |run: &[usize]| {
-            let mut start = HotStart::default();
+            let mut start = Starts::default();
             run.iter().map(|&place| solve(place, &mut start)).collect::<Result<Vec<_>>>()
         };
         let runs: Vec<Vec<_>> = solved.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
@@ -116,7 +115,7 @@ impl RecourseEvaluator<'_> {
             Subproblems { lps: RecourseLps::new(Arc::clone(&self.program), false), prover: Arc::clone(self.prover()) };
         let (lps, point) = (&whole.lps, as_point(design));
         let outlay = self.partition.whole_outlay(&point);
-        let (mut start, mut infeasible) = (HotStart::default(), Vec::new());
+        let (mut start, mut infeasible) = (Starts::default(), Vec::new());
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
             if let Answer::Infeasible { cut } =
                 whole.solve(&lps.of(scenario), &point, outlay, Need::Plan, &mut start)?

@@ -34,6 +34,21 @@ pub enum Answer {
     Unknown,
 }
 
+/// What one solve of a scenario leaves for the next.
+#[derive(Default)]
+pub struct Starts {
+    cheapest: HotStart,
+    /// The least violation has other costs, so each LP's basis would be a poor start for the other.
+    violation: Option<HotStart>,
+}
+
+impl Starts {
+    /// The same, in little memory.
+    pub fn parked(&self) -> Self {
+        Self { cheapest: self.cheapest.parked(), violation: self.violation.as_ref().map(HotStart::parked) }
+    }
+}
+
 pub struct Subproblems<'a> {
     pub lps: RecourseLps<'a>,
     pub prover: Arc<Prover>,
@@ -57,7 +72,7 @@ impl Subproblems<'_> {
         point: &[f64],
         outlay: f64,
         need: Need,
-        start: &mut HotStart,
+        start: &mut Starts,
     ) -> Result<Answer> {
         self.prover.cancellation.check()?;
         self.prover.tally().solves += 1;
@@ -118,18 +133,22 @@ impl Instance<'_, '_> {
         &self,
         solver: &dyn SubproblemSolver,
         need: Need,
-        start: &mut HotStart,
+        start: &mut Starts,
     ) -> Result<(Option<Answer>, Option<Vertex>)> {
-        let mut solve = |lp: &Lp| solver.solve(self.recourse.scenario, lp, start);
-        Ok(match rescaled(&self.lp, &mut solve)? {
-            Some(guess) => (self.accept(&guess, need), Some(guess)),
-            None => (self.refute(solve)?, None),
-        })
+        let scenario = self.recourse.scenario;
+        if let Some(guess) = rescaled(&self.lp, |lp| solver.solve(scenario, lp, &mut start.cheapest))? {
+            return Ok((self.accept(&guess, need), Some(guess)));
+        }
+        let start = start.violation.get_or_insert_with(|| start.cheapest.parked());
+        let answer = self.refute(|lp| solver.solve(scenario, lp, start))?;
+        // The memory for solvers allows each scenario one.
+        *start = start.parked();
+        Ok((answer, None))
     }
 
-    fn by_general_solver(&self, need: Need, start: &mut HotStart) -> Result<Answer> {
+    fn by_general_solver(&self, need: Need, start: &mut Starts) -> Result<Answer> {
         let (answer, guess) = self.attempt(&*self.of.prover, need, start)?;
-        answer.map_or_else(|| self.by_refinement(guess, start), Ok)
+        answer.map_or_else(|| self.by_refinement(guess, &start.cheapest), Ok)
     }
 
     fn by_refinement(&self, guess: Option<Vertex>, start: &HotStart) -> Result<Answer> {

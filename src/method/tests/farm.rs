@@ -84,8 +84,12 @@ fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
 
 impl Farm {
     pub fn random(seed: u64, count: usize) -> Self {
+        Self::with_more_seasons(seed, count, 0)
+    }
+
+    pub fn with_more_seasons(seed: u64, count: usize, more: usize) -> Self {
         let dice = &mut Dice(ChaCha8Rng::seed_from_u64(seed));
-        let (first_stage, seasons) = (schemes(dice, count), dice.roll(2, 4) as usize);
+        let (first_stage, seasons) = (schemes(dice, count), dice.roll(2, 4) as usize + more);
         let mut rule = |sense, limits: (i32, i32), per_scheme: (i32, i32)| Rule {
             per_acre: dice.some(CROPS, 0.7, 1, 4).try_into().unwrap(),
             sense,

@@ -87,11 +87,11 @@ fn targets(judge: &Judge, designs: &[Costed]) -> Vec<Target> {
 }
 
 /// Returns how many of the farms have a plan though signing everything has none, and how many a negative mean.
-fn agree_with_brute_force(seeds: std::ops::Range<u64>, schemes: usize, settings: &Settings) -> (usize, usize) {
+fn agree_with_brute_force(seeds: std::ops::Range<u64>, farm: fn(u64) -> Farm, settings: &Settings) -> (usize, usize) {
     let (mut hindered, mut profitable) = (0, 0);
     let runs: u64 = std::env::var("SCDGEN_PROPERTY_RUNS").map_or(1, |runs| runs.parse().unwrap());
     for seed in seeds.start..seeds.start + runs * (seeds.end - seeds.start) {
-        let farm = Arc::new(Farm::random(seed, schemes));
+        let farm = Arc::new(farm(seed));
         let (designs, judge) = (farm.brute_force(), Judge(farm.probabilities()));
         let mut optimizer = Optimizer::new(farm.clone(), settings);
         for (index, target) in targets(&judge, &designs).iter().enumerate() {
@@ -118,24 +118,53 @@ fn agree_with_brute_force(seeds: std::ops::Range<u64>, schemes: usize, settings:
 
 #[test]
 fn few_decisions_are_enumerated_to_the_optimum() {
-    let (hindered, profitable) = agree_with_brute_force(0..60, 7, &Settings::default());
+    let (hindered, profitable) = agree_with_brute_force(0..60, |seed| Farm::random(seed, 7), &Settings::default());
     assert!(hindered >= 5 && profitable >= 5, "{hindered} hindered, {profitable} profitable");
 }
 
 #[test]
 fn the_dense_master_reaches_the_optimum() {
-    let (hindered, profitable) = agree_with_brute_force(100..112, 14, &Settings::default());
+    let (hindered, profitable) = agree_with_brute_force(100..112, |seed| Farm::random(seed, 14), &Settings::default());
     assert!(hindered >= 2 && profitable >= 2, "{hindered} hindered, {profitable} profitable");
 }
 
 #[test]
 fn the_sparse_master_reaches_the_optimum() {
-    agree_with_brute_force(100..112, 14, &Settings { dense_decisions: 0, ..Settings::default() });
+    agree_with_brute_force(
+        100..112,
+        |seed| Farm::random(seed, 14),
+        &Settings { dense_decisions: 0, ..Settings::default() },
+    );
 }
 
 #[test]
 fn the_extensive_form_reaches_the_optimum_with_no_help() {
-    agree_with_brute_force(200..215, 6, &Settings { method: Method::Extensive, ..Settings::default() });
+    agree_with_brute_force(
+        200..215,
+        |seed| Farm::random(seed, 6),
+        &Settings { method: Method::Extensive, ..Settings::default() },
+    );
+}
+
+#[test]
+fn many_seasons_reach_the_optimum_though_few_are_solved_where_there_is_no_plan() {
+    let settings = Settings::default();
+    let (hindered, _) = agree_with_brute_force(400..412, |seed| Farm::with_more_seasons(seed, 7, 10), &settings);
+    assert!(hindered >= 2, "{hindered} hindered");
+
+    let farm = Arc::new(Farm::with_more_seasons(400, 7, 40));
+    let evaluator = &mut Optimizer::new(farm.clone(), &settings).evaluator;
+    let mut solves_without_plan = Vec::new();
+    for bits in 0..128 {
+        let design = Vec::from_iter((0..7).map(|scheme| bits >> scheme & 1 == 1));
+        let has_plan = evaluator.least_costs(&design).unwrap().is_some();
+        let mut seasons = 0..farm.probabilities().len();
+        assert_eq!(has_plan, seasons.all(|season| farm.extreme_cost(&design, season, Minimize).is_some()));
+        let solves = evaluator.prover().take_tally().solves;
+        solves_without_plan.extend((!has_plan).then_some(solves));
+    }
+    let (designs, solves) = (solves_without_plan.len() as u64, solves_without_plan.iter().sum::<u64>());
+    assert!(designs >= 20 && solves < 10 * designs, "{solves} LPs for {designs} designs");
 }
 
 #[test]
