@@ -62,7 +62,7 @@ fn with_artificials(layout: &Program, artificials: &[(usize, f64)]) -> Arc<Matri
     Arc::new(matrix)
 }
 
-fn source<'p>(program: &'p dyn TwoStage, are_apart: bool) -> &'p dyn RecourseProgram {
+fn source(program: &dyn TwoStage, are_apart: bool) -> &dyn RecourseProgram {
     are_apart.then(|| program.separation()).flatten().map_or(program, |separation| separation.parts)
 }
 
