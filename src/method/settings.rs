@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::method::region::free_decisions;
 use crate::monitor::Monitor;
 use crate::solver::Solver;
 use crate::tolerances::DEFAULT_GAP;
@@ -24,13 +25,13 @@ const FEW_SCENARIOS: usize = 4;
 /// Each scenario slows a solver's tree, so it takes this many decisions to one for that to beat decomposition.
 const DECISIONS_PER_SCENARIO: usize = 10;
 
-fn free_decisions(program: &dyn TwoStage) -> usize {
-    program.first_stage().decisions.iter().filter(|decision| decision.fixed.is_none()).count()
+fn free_count(program: &dyn TwoStage) -> usize {
+    free_decisions(&program.first_stage().domain()).len()
 }
 
 /// Whether a program has about as many decisions as a scenario has columns.
 pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
-    let decisions = free_decisions(program);
+    let decisions = free_count(program);
     decisions >= MANY_DECISIONS && program.gates().columns() <= COLUMNS_PER_DECISION * decisions
 }
 
@@ -39,7 +40,7 @@ pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
     let scenarios = program.probabilities().len();
     has_many_binaries(program)
         && program.gates().columns() * scenarios <= MOST_EXTENSIVE_COLUMNS
-        && scenarios * DECISIONS_PER_SCENARIO <= free_decisions(program)
+        && scenarios * DECISIONS_PER_SCENARIO <= free_count(program)
         && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities())
 }
 
