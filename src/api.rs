@@ -23,6 +23,7 @@ use crate::workflow::{FrontierOptions, ModelFormat, RunEnd, Runner, Selection, S
 pub struct Options {
     selection: Selection,
     solving: Solving,
+    is_strict: bool,
 }
 
 impl Options {
@@ -85,10 +86,17 @@ impl Options {
         self.solving.gap = Some(gap);
         self
     }
+
+    /// Whether a case that has [warnings](Case::warnings) is refused.
+    pub fn strict(mut self, is_strict: bool) -> Self {
+        self.is_strict = is_strict;
+        self
+    }
 }
 
 fn tabulate(case: &Case, options: &Options, work: Work) -> Result<Table> {
     let (source, solving, monitor) = (&Source::in_memory(case), options.solving.clone(), &Monitor::default());
+    case.remarks.pass_on(options.is_strict, monitor)?;
     match (Runner { source, solving, threads: None, out: None, scheduling: Default::default(), monitor }).run(work)? {
         RunEnd::Result { merged, error } => error.map_or(Ok(merged.table), Err),
         RunEnd::LeftToOthers(_) => bail!("the work was left to a cluster"),
@@ -148,6 +156,7 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
     };
     let (jobs, templates) = (options.selection.jobs(case)?, Templates::default());
     let (source, monitor) = (&Source::in_memory(case), &Monitor::default());
+    case.remarks.pass_on(options.is_strict, monitor)?;
     Build { source, jobs, format, quadratic, gzip: false, templates, monitor }.write(folder.as_ref())
 }
 

@@ -224,3 +224,6 @@ pub const INVISIBLE_SHARE: f64 = 1e-9;
 pub const NARROWEST_AXIS: f64 = 1e-4;
 /// A smaller probability or weight is printed with an exponent.
 pub const SMALLEST_PLAIN_FRACTION: f64 = 1e-6;
+
+/// A row of totals may differ from the sum of its rows by this share, as each was rounded by itself.
+pub const ROUNDED_TOTAL: f64 = 1e-4;

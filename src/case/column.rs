@@ -57,6 +57,10 @@ pub struct InputColumn {
     pub is_of_format_2: bool,
     /// It is a cost or a price.
     pub is_money: bool,
+    /// What that money is for, as `check` says it.
+    pub charged: &'static str,
+    /// It is an amount of goods, so that two rows of it might be meant to add up.
+    pub is_quantity: bool,
     /// What a distribution in case.toml calls it, if it can be sampled.
     pub sampled_as: Option<&'static str>,
     /// It counts as 0 where its site has failed.
@@ -80,6 +84,8 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         alternative: None,
         is_of_format_2: false,
         is_money: false,
+        charged: "",
+        is_quantity: false,
         sampled_as: None,
         is_lost_on_failure: false,
         ampl_name: None,
@@ -124,8 +130,12 @@ impl InputColumn {
         Self { is_of_format_2: true, ..self }
     }
 
-    pub const fn money(self) -> Self {
-        Self { is_money: true, ..self }
+    pub const fn money(self, charged: &'static str) -> Self {
+        Self { is_money: true, charged, ..self }
+    }
+
+    pub const fn quantity(self) -> Self {
+        Self { is_quantity: true, ..self }
     }
 
     pub const fn unstated(self, unstated: Unstated) -> Self {

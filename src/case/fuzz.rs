@@ -122,7 +122,15 @@ fn meaning(case: &Case) -> String {
     let spelled_out = case.over(case.economies.clone(), |_, _, values| {
         Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0))
     });
-    format!("{:#?}", Case { fingerprint: String::new(), scenarios: case.scenarios.clone(), ..spelled_out })
+    format!(
+        "{:#?}",
+        Case {
+            fingerprint: String::new(),
+            remarks: Default::default(),
+            scenarios: case.scenarios.clone(),
+            ..spelled_out
+        }
+    )
 }
 
 fn assert_round_trip(case: &Case) {
@@ -178,7 +186,7 @@ fn mutated_cases_are_read_or_refused() {
             drop(read_comparisons(folder.join("comparisons.csv")));
             let case = Case::load(&folder).inspect_err(|error| assert!(!error.to_string().is_empty())).ok()?;
             assert_round_trip(&case);
-            Sampler::load(&folder).unwrap().draw(2, run).iter().for_each(assert_round_trip);
+            Sampler::load(&folder, &Default::default()).unwrap().draw(2, run).iter().for_each(assert_round_trip);
             Some(())
         });
         let texts = || {

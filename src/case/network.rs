@@ -3,6 +3,7 @@
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
+use super::findings::Remarks;
 use super::geography::Geography;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
@@ -46,8 +47,19 @@ pub struct Case {
     pub(crate) sample_variance: bool,
     /// SHA-256, in hex, of everything that was read. It doesn't depend on the folder's path.
     pub(crate) fingerprint: String,
-    /// Notes and warnings from reading, each a whole line for standard error.
-    pub(crate) remarks: Vec<String>,
+    pub(crate) remarks: Remarks,
+    /// Of the costs and prices in its files.
+    pub(crate) headings: Vec<StatedHeading>,
+}
+
+/// A column's header as its file has it.
+#[derive(Debug, Clone)]
+pub struct StatedHeading {
+    pub table: &'static str,
+    pub column: &'static str,
+    pub text: String,
+    /// What a source block multiplies it by.
+    pub scale: Option<f64>,
 }
 
 #[derive(Debug, Clone)]
@@ -323,7 +335,8 @@ impl Case {
             budget: self.budget,
             sample_variance: self.sample_variance,
             fingerprint: self.fingerprint.clone(),
-            remarks: Vec::new(),
+            remarks: self.remarks.clone(),
+            headings: Vec::new(),
         }
     }
 }

@@ -81,16 +81,18 @@ with_parameters! {
     }
     /// Of each product.
     supply: Limit("supplies capacity maxsupply supplylimit available quantity qty")
-        .by_both().unstated(Zero).or("total_supply", Some(f64::INFINITY))
+        .quantity().by_both().unstated(Zero).or("total_supply", Some(f64::INFINITY))
         .lost_on_failure().sampled_as("supply").in_ampl("supply"),
     unit_cost: Amount("cost price unitprice purchasecost purchaseprice variablecost")
-        .money().by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
+        .money("per unit bought")
+        .by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
     /// The chance that it lasts through a period, having lasted so far.
     reliability: Chance("").by_period().default(1.0),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money().by_period().in_ampl("contract_cost"),
+    fixed_cost: Amount("contractcost").format_2().money("per period under contract")
+        .by_period().in_ampl("contract_cost"),
     total_supply: Limit("")
-        .format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
+        .quantity().format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("purchase_emissions"),
 }
 
@@ -108,12 +110,14 @@ with_parameters! {
     /// The capacity that a unit takes.
     usage: Ratio("capacityusage capacityuse").by_both().default(1.0).in_ampl("usage"),
     expansion_limit: Limit("maxexpansion expansioncapacity")
-        .by_scenario().default(0.0).lost_on_failure().in_ampl("expansion_limit"),
+        .quantity().by_scenario().default(0.0).lost_on_failure().in_ampl("expansion_limit"),
     expansion_cost: Amount("unitexpansioncost")
-        .money().by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
+        .money("per unit of extra capacity; a lump sum needs a size")
+        .by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
     /// 0 unless it is existing.
     closing_cost: SignedAmount("")
-        .format_2().money().by_period().describes_site().default(0.0).in_ampl("closing_cost"),
+        .format_2().money("once, if the site is closed")
+        .by_period().describes_site().default(0.0).in_ampl("closing_cost"),
     product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
     /// As for a supplier.
     reliability: Chance("").format_2().by_period().default(1.0),
@@ -122,12 +126,13 @@ with_parameters! {
     /// For each unit of throughput.
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),
     /// Absent for a product that it can't hold.
-    holding_cost: Amount("").format_2().money().by_both().sampled_as("holding_cost").in_ampl("holding_cost"),
-    max_stock: Limit("maximumstock").format_2().by_both().default(f64::INFINITY).in_ampl("max_stock"),
+    holding_cost: Amount("").format_2().money("per unit in stock at the end of a period")
+        .by_both().sampled_as("holding_cost").in_ampl("holding_cost"),
+    max_stock: Limit("maximumstock").quantity().format_2().by_both().default(f64::INFINITY).in_ampl("max_stock"),
     min_stock: Amount("minimumstock").format_2().by_both().default(0.0).lost_on_failure().in_ampl("min_stock"),
-    initial_stock: Amount("").format_2().by_product().default(0.0).in_ampl("initial_stock"),
+    initial_stock: Amount("").quantity().format_2().by_product().default(0.0).in_ampl("initial_stock"),
     /// Over all products.
-    storage_capacity: Limit("").format_2().by_scenario().default(f64::INFINITY).in_ampl("storage_capacity"),
+    storage_capacity: Limit("").quantity().format_2().by_scenario().default(f64::INFINITY).in_ampl("storage_capacity"),
 }
 
 with_parameters! {
@@ -140,13 +145,16 @@ with_parameters! {
         is_available: bool,
     }
     fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost")
-        .money().by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0)),
-    opening_cost: Amount("").format_2().money().by_size().by_period().default(0.0).in_ampl("opening_cost"),
+        .money("per period that the site is open")
+        .by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0)),
+    opening_cost: Amount("").format_2().money("once, when the site opens")
+        .by_size().by_period().default(0.0).in_ampl("opening_cost"),
     capacity: Limit("capacities cap maxcapacity")
-        .by_size().by_scenario().required().unstated(Refused).lost_on_failure().in_ampl("capacity"),
+        .quantity().by_size().by_scenario().required().unstated(Refused).lost_on_failure().in_ampl("capacity"),
     /// For each unit of throughput.
     unit_cost: Amount("variablecost processingcost productioncost handlingcost")
-        .money().by_size().by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
+        .money("per unit of throughput")
+        .by_size().by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
     min_throughput: Amount("minimumthroughput")
         .format_2().by_size().by_scenario().default(0.0).lost_on_failure().in_ampl("min_throughput"),
     fixed_emissions: Amount("").format_2().by_size().by_period().default(0.0).in_ampl("fixed_emissions"),
@@ -162,9 +170,10 @@ with_parameters! {
         bill: Option<usize>,
     }
     unit_cost: Amount("cost variablecost productioncost")
-        .format_2().money().by_scenario().default(0.0).sampled_as("production_cost").in_ampl("production_cost"),
+        .format_2().money("per unit made")
+        .by_scenario().default(0.0).sampled_as("production_cost").in_ampl("production_cost"),
     capacity: Limit("capacities cap maxcapacity")
-        .format_2().by_scenario().default(f64::INFINITY).sampled_as("production_capacity").in_ampl("production_limit"),
+        .quantity().format_2().by_scenario().default(f64::INFINITY).sampled_as("production_capacity").in_ampl("production_limit"),
     emissions: Amount("").format_2().by_scenario().default(0.0).in_ampl("production_emissions"),
 }
 
@@ -174,12 +183,14 @@ with_parameters! {
         /// All that it gets comes from one site.
         is_single_sourced: bool,
     }
-    demand: Amount("quantity qty").by_both().required().unstated(Zero).sampled_as("demand").in_ampl("demand"),
+    demand: Amount("quantity qty").quantity().by_both().required().unstated(Zero).sampled_as("demand").in_ampl("demand"),
     /// Absent where the demand must be met.
     shortage_cost: Amount("penalty penaltycost shortagepenalty shortfallcost stockoutcost lostsalescost")
-        .money().by_both().sampled_as("shortage_cost").in_ampl("shortage_cost"),
+        .money("per unit of demand that isn't met")
+        .by_both().sampled_as("shortage_cost").in_ampl("shortage_cost"),
     /// Earned on each unit that is delivered.
-    price: Amount("sellingprice").format_2().money().by_both().default(0.0).sampled_as("price").in_ampl("sales_price"),
+    price: Amount("sellingprice").format_2().money("earned per unit delivered")
+        .by_both().default(0.0).sampled_as("price").in_ampl("sales_price"),
 }
 
 with_parameters! {
@@ -193,16 +204,19 @@ with_parameters! {
     }
     /// Where this and `cost_per_distance` are both absent, the lane is closed.
     cost: Amount("unitcost freight freightcost rate transportcost transportationcost shippingcost")
-        .money().by_both().required().or("cost_per_distance", None).sampled_as("freight_cost").in_ampl("freight"),
+        .money("per unit carried, over the whole lane")
+        .by_both().required().or("cost_per_distance", None).sampled_as("freight_cost").in_ampl("freight"),
     /// Over all products.
     capacity: Limit("cap limit lanecapacity lanelimit maxcapacity maxflow")
-        .by_scenario().default(f64::INFINITY).in_ampl("lane_limit"),
-    distance: Amount("").format_2(),
+        .quantity().by_scenario().default(f64::INFINITY).in_ampl("lane_limit"),
+    distance: Amount("dist km miles mileage distancekm distanceinkm distancemi distancemiles distanceinmiles").format_2(),
     cost_per_distance: Amount("")
-        .format_2().money().by_both().sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
+        .format_2().money("per unit carried and per unit of distance")
+        .by_both().sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
     max_distance: Limit("maximumdistance").format_2().default(f64::INFINITY),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money().by_period().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
+    fixed_cost: Amount("contractcost").format_2().money("per period under contract")
+        .by_period().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
     /// Over all products, while it is contracted.
     min_flow: Amount("minimumflow").format_2().by_scenario().default(0.0).lost_on_failure().in_ampl("min_flow"),
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("freight_emissions"),

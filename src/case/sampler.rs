@@ -12,7 +12,7 @@ use super::distribution::{Distribution, Randomness};
 use super::read::Draft;
 use super::states::Fate;
 use super::{
-    Case, CaseFormat, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Site, Subject, Varying, When,
+    Case, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Reading, Remarks, Site, Subject, Varying, When,
     limits,
 };
 use crate::text::sha256;
@@ -25,8 +25,6 @@ const MOST_LISTED_STATES: usize = 64;
 pub struct Sampler {
     base: Case,
     randomness: Randomness,
-    /// Notes and warnings from reading, each a whole line for standard error.
-    pub remarks: Vec<String>,
 }
 
 /// The random numbers of one sample.
@@ -65,26 +63,26 @@ impl Sampler {
     ///
     /// # Errors
     /// Lists every mistake found, a line each.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load_as(path.as_ref(), None)
-    }
-
-    /// `format` is taken for the case's own.
-    pub(crate) fn load_as(path: &Path, format: Option<CaseFormat>) -> Result<Self> {
-        let Draft { case: mut base, randomness, settings } = Draft::load(path, format)?;
+    pub fn load(path: &Path, reading: &Reading) -> Result<Self> {
+        let Draft { case: mut base, randomness, settings } = Draft::load(path, reading)?;
         base.sample_variance = settings.sample_variance.unwrap_or(true);
-        let mut remarks = std::mem::take(&mut base.remarks);
         if randomness.distributions.is_empty() {
-            remarks.push("note: the case has no distributions, so samples are drawn from its own scenarios".to_owned());
+            base.remarks
+                .notes
+                .push("the case has no distributions, so samples are drawn from its own scenarios".to_owned());
         }
         let unreliable = base.unreliable();
         if base.count_states(&unreliable) > MOST_LISTED_STATES {
             let (count, sites) = (unreliable.len(), Case::plural_of(&unreliable));
-            remarks.push(format!(
-                "note: {count} unreliable {sites} have too many states to list, so their failures are drawn too"
+            base.remarks.notes.push(format!(
+                "{count} unreliable {sites} have too many states to list, so their failures are drawn too"
             ));
         }
-        Ok(Self { base, randomness, remarks })
+        Ok(Self { base, randomness })
+    }
+
+    pub fn remarks(&self) -> &Remarks {
+        &self.base.remarks
     }
 
     /// An ordinary case with this many equally likely rows in scenarios.csv. A seed always gives the same one.

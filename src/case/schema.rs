@@ -52,6 +52,19 @@ impl Schema {
         self.columns().find(|column| column.name == name)
     }
 
+    pub fn is_of_lanes(&self) -> bool {
+        self.keys[0].name == FROM.name
+    }
+
+    pub fn is_of_sites(&self) -> bool {
+        ["suppliers", "facilities", "customers"].contains(&self.name)
+    }
+
+    /// The keys that every row must state.
+    pub fn required_keys(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
+        self.keys.iter().filter(|key| key.required)
+    }
+
     pub fn file_name(&self) -> String {
         format!("{}.csv", self.name)
     }

@@ -77,7 +77,7 @@ fn a_sample_in_memory_is_the_one_on_disk() {
     for (name, example) in [("a", Example::Small), ("b", Example::WineSampled)] {
         let (source, out) = (folder.path().join(name), folder.path().join(name).join("drawn"));
         example.files().save(&source).unwrap();
-        let drawn = Sampler::load(&source).unwrap().draw(9, 4).unwrap();
+        let drawn = Sampler::load(&source, &Default::default()).unwrap().draw(9, 4).unwrap();
         CaseFiles::of(&drawn).unwrap().save(&out).unwrap();
         let read = Case::load(&out).unwrap();
         assert!(is_case(&out) && !is_case(folder.path()));

@@ -183,6 +183,10 @@ impl Varying {
         self.values.iter().copied().filter(|value| !value.is_nan()).reduce(f64::max)
     }
 
+    pub fn least(&self) -> Option<f64> {
+        self.values.iter().copied().filter(|value| !value.is_nan()).reduce(f64::min)
+    }
+
     pub fn varies_by_economy(&self) -> bool {
         self.economy_stride > 0
     }

@@ -15,7 +15,7 @@ use crate::workflow::Work;
 #[derive(clap::Args)]
 #[command(alias = "analyse", after_help = "Example:\n  scdgen analyze cases/wine --format json")]
 pub struct AnalyzeArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// Whether the payoff table's plans may waste money
     #[arg(long, default_value = "free")]

@@ -21,7 +21,7 @@ const LAST_BUILD_HEADER: &str = "# scdgen run takes this case when it is given n
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen build cases/wine --format nl --goal 2 --out models")]
 pub struct BuildArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// The kind of file [default: the solver's preferred one, or mps]
     #[arg(long)]

@@ -13,7 +13,7 @@ use crate::workflow::check::check;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen check cases/wine")]
 pub struct CheckArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     #[arg(default_value = ".")]
     case: PathBuf,
     #[command(flatten)]

@@ -33,6 +33,7 @@ pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitCode> {
         solving: args.solve.solving(None)?,
         threads: invocation.threads,
         out: args.output.out.as_deref(),
+        reading: &invocation.reading,
         monitor: &invocation.monitor,
     };
     invocation.show(collect.run()?, &args.output.printing)

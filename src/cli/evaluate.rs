@@ -15,7 +15,7 @@ use crate::workflow::{NamedDesign, Work};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen evaluate cases/wine --open F,G --budget 2200000")]
 pub struct EvaluateArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; their timing and any other decisions are chosen for the least mean
     #[arg(long, value_name = "NAMES", required_unless_present = "design")]
@@ -34,7 +34,8 @@ pub struct EvaluateArgs {
 pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitCode> {
     let (source, selection) =
         (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Recourse::Optimal));
-    let design = NamedDesign { open: args.open.clone(), file: args.design.clone() };
+    let design =
+        NamedDesign { open: args.open.clone(), file: args.design.clone(), is_strict: invocation.reading.is_strict };
     let work = Work::evaluate(&source.case, &selection, &design, &invocation.monitor)?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
     invocation.show(end, &args.output.printing)

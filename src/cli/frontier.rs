@@ -22,7 +22,7 @@ use crate::workflow::{FrontierOptions, RunEnd, Work};
     after_help = "Example:\n  scdgen frontier cases/wine --recourse optimal --budget 2200000 --format html > wine.html"
 )]
 pub struct FrontierArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// The most points to give; with optimal recourse, the whole front is given
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=2000))]

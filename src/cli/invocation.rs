@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::output::{Output, Printing};
+use crate::case::Reading;
 use crate::monitor::Monitor;
 use crate::workflow::cluster::Scheduling;
 use crate::workflow::{RunEnd, Runner, Solving, Source, Work};
@@ -14,16 +15,18 @@ pub struct Invocation {
     pub monitor: Monitor,
     /// `--jobs`
     pub threads: Option<usize>,
+    /// `--strict` and `--allow-dir`
+    pub reading: Reading,
 }
 
 impl Invocation {
     pub fn load(&self, case: &Path) -> Result<Source<'static>> {
-        Source::load(case, None, None, &self.monitor)
+        Source::load(case, None, None, &self.reading, &self.monitor)
     }
 
     /// For work that may be resumed.
     pub fn load_for(&self, case: &Path, output: &Output) -> Result<Source<'static>> {
-        Source::load(case, None, output.out.as_deref(), &self.monitor)
+        Source::load(case, None, output.out.as_deref(), &self.reading, &self.monitor)
     }
 
     pub fn solve(
@@ -37,6 +40,7 @@ impl Invocation {
         // A mistake in these is better found before the work than after.
         output.printing.style()?;
         let (threads, out) = (self.threads, output.out.as_deref());
+        let scheduling = Scheduling { allowed: self.reading.allowed.clone(), ..scheduling };
         Runner { source, solving, threads, out, scheduling, monitor: &self.monitor }.run(work)
     }
 

@@ -24,12 +24,14 @@ mod tidy;
 mod weights;
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::case::Reading;
 use crate::monitor::{Cancellation, Monitor};
 use console::Console;
 use invocation::Invocation;
@@ -51,6 +53,12 @@ struct Cli {
     /// How many threads to use; results don't depend on it [default: every core]
     #[arg(long, short, global = true, value_name = "N", help_heading = "General")]
     jobs: Option<NonZeroUsize>,
+    /// Treat each warning about the case as a mistake: nothing is solved or written, and the exit code is 2
+    #[arg(long, global = true, help_heading = "General")]
+    strict: bool,
+    /// Let the case's source blocks read files in this folder too; may be repeated
+    #[arg(long, global = true, value_name = "DIR", help_heading = "General")]
+    allow_dir: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -131,10 +139,11 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
 
 /// Runs the command that the process's arguments name. It is the binary's, and no part of the API.
 pub fn main() -> ExitCode {
-    let Cli { command, quiet, jobs } = Cli::parse();
+    let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse();
     let monitor = Monitor { observer: Some(Arc::new(Console::new(quiet))), cancellation: Cancellation::default() };
     handle_signals(monitor.cancellation.clone());
-    let invocation = Invocation { monitor, threads: jobs.map(NonZeroUsize::get) };
+    let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };
+    let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get) };
     dispatch(command, &invocation).unwrap_or_else(|error| {
         if invocation.monitor.cancellation.is_requested() {
             invocation.monitor.complain("interrupted");

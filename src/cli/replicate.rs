@@ -16,7 +16,7 @@ use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen replicate cases/wine-sampled --scenarios 50 --replications 20 --seed 1")]
 pub struct ReplicateArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// How many scenarios each sample has
     #[arg(long, value_name = "Q")]
@@ -48,12 +48,17 @@ pub struct ReplicateArgs {
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
     let draw = Draw { scenarios: args.scenarios, seed: args.seed };
-    let source = Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.monitor)?;
+    let source =
+        Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.reading, &invocation.monitor)?;
     let options = ReplicationOptions {
         draw,
         replications: args.replications.into(),
         confidence: args.confidence,
-        design: NamedDesign { open: args.open.clone(), file: args.design.clone() },
+        design: NamedDesign {
+            open: args.open.clone(),
+            file: args.design.clone(),
+            is_strict: invocation.reading.is_strict,
+        },
         selection: args.select.selection(),
     };
     let work = Work::replicate(&source.case, options, &invocation.monitor)?;

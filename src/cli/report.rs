@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::invocation::Invocation;
 use super::output::Printing;
+use crate::case::Remarks;
 use crate::workflow::stored_result;
 
 /// Print a run folder's result again, without solving
@@ -20,5 +21,8 @@ pub struct ReportArgs {
 }
 
 pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitCode> {
-    args.printing.result(&stored_result(&args.dir)?, &invocation.monitor)
+    let merged = stored_result(&args.dir)?;
+    let remarks = Remarks { warnings: merged.table.summary.warnings.clone(), ..Remarks::default() };
+    remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
+    args.printing.result(&merged, &invocation.monitor)
 }

@@ -15,7 +15,7 @@ use crate::workflow::Work;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen run cases/wine --goal 2 --goal 29 --format csv --out results")]
 pub struct RunArgs {
-    /// A folder of tables, or an .xlsx workbook [default: this folder, or the case last built from it]
+    /// A folder of tables, or a workbook [default: this folder, or the case last built from it]
     case: Option<PathBuf>,
     #[command(flatten)]
     select: Select,

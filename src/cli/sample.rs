@@ -10,7 +10,7 @@ use crate::case::{CaseFiles, Sampler};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen sample cases/wine-sampled --scenarios 100 --seed 1 --out drawn")]
 pub struct SampleArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// How many scenarios to draw
     #[arg(long, value_name = "Q")]
@@ -24,8 +24,8 @@ pub struct SampleArgs {
 }
 
 pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
-    let sampler = Sampler::load(&args.case)?;
-    sampler.remarks.iter().for_each(|remark| invocation.monitor.remark(remark));
+    let sampler = Sampler::load(&args.case, &invocation.reading)?;
+    sampler.remarks().pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     let case = sampler.draw(args.scenarios, args.seed)?;
     CaseFiles::of(&case)?.save(&args.out)?;
     let states = match case.scenarios.len() / args.scenarios {

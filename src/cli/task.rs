@@ -37,7 +37,7 @@ pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitCode> {
     if !args.among.is_empty() {
         index = *args.among.get(index).with_context(|| format!("--among has no position {index}"))?;
     }
-    Ok(exit_code(run_task(&args.dir, index, invocation.threads, &invocation.monitor)?))
+    Ok(exit_code(run_task(&args.dir, index, invocation.threads, &invocation.reading, &invocation.monitor)?))
 }
 
 /// List the tasks of a run folder that are not yet done, one index a line

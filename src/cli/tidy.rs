@@ -10,7 +10,7 @@ use crate::case::CaseFiles;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen tidy from-erp.xlsx --out clean")]
 pub struct TidyArgs {
-    /// A folder of tables, or an .xlsx workbook
+    /// A folder of tables, or a workbook
     case: PathBuf,
     /// The folder to write, or a workbook if it ends in .xlsx
     #[arg(long, value_name = "NEW_CASE")]
@@ -18,8 +18,8 @@ pub struct TidyArgs {
 }
 
 pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
-    let (files, remarks) = CaseFiles::tidied(&args.case)?;
-    remarks.iter().for_each(|remark| invocation.monitor.remark(remark));
+    let (files, remarks) = CaseFiles::tidied(&args.case, &invocation.reading)?;
+    remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     files.save(&args.out)?;
     invocation.monitor.remark(format_args!("Wrote {}.", args.out.display()));
     Ok(ExitCode::SUCCESS)

@@ -35,6 +35,7 @@ pub struct WeightsArgs {
 pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitCode> {
     let units = match &args.case {
         Some(path) => Units::OfCase {
+            reading: &invocation.reading,
             path,
             selection: args.measures.selection(Recourse::Free),
             solving: &args.solve.solving(None)?,

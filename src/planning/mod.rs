@@ -4,6 +4,7 @@ mod conflict;
 mod diagnosis;
 mod emissions_sweep;
 mod foresight;
+mod idle;
 mod job_lists;
 mod least_emissions;
 mod perform;

@@ -34,6 +34,12 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
         JobKind::Analysis => analyze(planner, job).map(|found| (Vec::new(), found.map(Finding::Analysis))),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
+    let is_chosen =
+        matches!(job.kind, JobKind::Goal | JobKind::Objective | JobKind::OperableFront | JobKind::WithinEmissions(_));
+    let result = result.and_then(|(rows, finding)| {
+        let pruned = |solved| if is_chosen { planner.without_idle_choices(job, solved) } else { Ok(solved) };
+        Ok((rows.into_iter().map(pruned).collect::<Result<_>>()?, finding))
+    });
     let prover = planner.optimizer.evaluator.prover();
     let (mut rows, finding) =
         result.or_else(|error| failure(job, &error, &prover.cancellation).map(|row| (vec![row], None)))?;

@@ -19,7 +19,9 @@ pub fn table(table: &Table) -> Result<String> {
         line
     };
     let rows: Vec<Value> = table.rows.iter().map(line).collect();
-    printed(&json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "rows": rows }))
+    printed(
+        &json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "warnings": table.warnings(), "rows": rows }),
+    )
 }
 
 pub fn document(document: &Document) -> Result<String> {
@@ -30,6 +32,7 @@ pub fn document(document: &Document) -> Result<String> {
         top.insert(sheet.key.to_owned(), objects(sheet));
     }
     top.insert("notes".to_owned(), json!(document.notes));
+    top.insert("warnings".to_owned(), json!(document.warnings));
     printed(&Value::Object(top))
 }
 

@@ -33,8 +33,8 @@ pub fn render_table(table: &Table, style: &Style) -> Result<String> {
         ReportFormat::Table => Ok(terminal::render(&pareto::for_terminal(table))),
         ReportFormat::Csv => csv::table(table),
         ReportFormat::Json => json::table(table),
-        ReportFormat::Markdown => markdown::render(&pareto::for_markdown(table), style),
-        ReportFormat::Latex => latex::render(&pareto::for_paper(table), style),
+        ReportFormat::Markdown => markdown::render(&pareto::for_markdown(table).with_warnings_as_notes(), style),
+        ReportFormat::Latex => latex::render(&pareto::for_paper(table).with_warnings_as_notes(), style),
         ReportFormat::Html => html::report(table, style),
         ReportFormat::Svg => plot::svg(table, style),
         ReportFormat::Pgfplots => plot::pgfplots(table, style),
@@ -46,8 +46,8 @@ pub fn render_document(document: &Document, style: &Style) -> Result<String> {
         ReportFormat::Table => Ok(terminal::render(&Page::of(document))),
         ReportFormat::Csv => csv::document(document),
         ReportFormat::Json => json::document(document),
-        ReportFormat::Markdown => markdown::render(&Page::of(document), style),
-        ReportFormat::Latex => latex::render(&Page::of(document), style),
+        ReportFormat::Markdown => markdown::render(&Page::of(document).with_warnings_as_notes(), style),
+        ReportFormat::Latex => latex::render(&Page::of(document).with_warnings_as_notes(), style),
         ReportFormat::Html => html::document(&Page::of(document), style),
         ReportFormat::Svg | ReportFormat::Pgfplots => bail!(
             "svg and pgfplots draw a frontier, and this command has none; use table, csv, json, markdown, latex or html"

@@ -9,7 +9,7 @@ use crate::results::{Cell, Document, Sheet};
 
 /// The columns of features that a case may not use. People aren't shown one that is 0 throughout.
 const OPTIONAL: &str = "production contracts closing carbon revenue emissions emissions_low emissions_high sizes processes \
-                        bills service_levels periods holding stock";
+                        bills service_levels periods holding stock supply";
 /// These only serve scripts. People get the profit in place of the mean.
 const FOR_SCRIPTS: [&str; 3] = ["from_type", "to_type", "profit"];
 
@@ -20,6 +20,8 @@ pub struct Page {
     pub grids: Vec<PageTable>,
     /// A note may span lines.
     pub notes: Vec<String>,
+    /// About the case. A terminal has had them on standard error.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -71,7 +73,7 @@ impl PageColumn {
         let (mut amounts, mut fractions) = (Vec::new(), Vec::new());
         for cell in cells {
             match cell {
-                Cell::Amount(value) => amounts.push(*value),
+                Cell::Amount(value) if value.is_finite() => amounts.push(*value),
                 Cell::Fraction(value) => fractions.push(*value),
                 _ => {}
             }
@@ -85,6 +87,7 @@ impl PageColumn {
             Cell::Names(names) if ["opens", "closes"].contains(&key) => names.join(", "),
             Cell::Names(names) => listed(names),
             Cell::Count(count) => grouped(*count as f64, 0),
+            Cell::Amount(f64::INFINITY) => "unlimited".to_owned(),
             Cell::Amount(value) => amount_digits.show(*value),
             Cell::Fraction(value) => fraction_digits.show(*value),
         });
@@ -141,6 +144,7 @@ impl Page {
         };
         let grids = document.sheets.iter().filter(says_more).map(|sheet| PageTable::of(sheet, money));
         let notes = document.notes.iter().map(String::as_str).chain(money.is_profit.then_some(PROFIT_NOTE));
+        let is_noted = |warning: &str| document.notes.iter().any(|note| note.contains(warning));
         let fact = |column: PageColumn| Fact {
             label: column.heading,
             text: column.cells.concat(),
@@ -151,7 +155,15 @@ impl Page {
             facts: facts.map(fact).collect(),
             grids: grids.filter(|grid| !grid.columns.is_empty()).collect(),
             notes: notes.map(printable_lines).collect(),
+            // Those about a plan are notes already.
+            warnings: Vec::from_iter(document.warnings.iter().filter(|it| !is_noted(it)).map(|it| printable(it))),
         }
+    }
+
+    /// For a format that has no place of its own for them.
+    pub fn with_warnings_as_notes(mut self) -> Self {
+        self.notes.extend(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
+        self
     }
 }
 

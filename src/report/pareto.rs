@@ -58,7 +58,13 @@ pub fn for_paper(table: &Table) -> Page {
 fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
     grids.extend(road_map::grid(table));
     let title = format!("Pareto table: {}", printable(&table.summary.name));
-    Page { title, facts: Vec::new(), grids, notes: notes(table).into_iter().chain(road_map::note(table)).collect() }
+    Page {
+        title,
+        facts: Vec::new(),
+        grids,
+        notes: notes(table),
+        warnings: warnings(table).into_iter().chain(road_map::note(table)).collect(),
+    }
 }
 
 /// The distinct sets of facilities, in order of first use.
@@ -185,6 +191,10 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         _ => !column.is_blank(),
     });
     columns
+}
+
+pub fn warnings(table: &Table) -> Vec<String> {
+    table.summary.warnings.iter().map(|warning| printable(warning)).collect()
 }
 
 pub fn notes(table: &Table) -> Vec<String> {

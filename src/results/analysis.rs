@@ -81,5 +81,5 @@ pub fn analysis_document(
     notes.extend(rows.iter().filter_map(|row| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
     notes.extend(analysis.into_iter().flat_map(|analysis| analysis.notes.clone()));
     let title = format!("{}: what the uncertainty costs", summary.name);
-    Document { title, facts, sheets: vec![payoff], notes, has_prices: summary.has_prices }
+    Document { title, facts, sheets: vec![payoff], notes, has_prices: summary.has_prices, ..Document::default() }
 }

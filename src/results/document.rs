@@ -13,6 +13,8 @@ pub struct Document {
     pub sheets: Vec<Sheet>,
     /// Whole sentences that a reader needs.
     pub notes: Vec<String>,
+    /// As [`Table::warnings`](super::Table::warnings).
+    pub warnings: Vec<String>,
     /// People are then shown profits, in place of costs.
     pub has_prices: bool,
 }

@@ -172,6 +172,7 @@ pub fn evaluation_document(summary: &CaseSummary, row: &Row, evaluation: Option<
         sheets: evaluation
             .map_or_else(Vec::new, |it| [road_map, it.sheets(summary), vec![row.design_sheet()]].concat()),
         has_prices: summary.has_prices,
+        warnings: Vec::new(),
         notes: row.message.iter().cloned().collect(),
     }
 }

@@ -12,6 +12,7 @@ use crate::monitor::Monitor;
 
 pub const STUDY: &str = "run.json";
 pub const TABLE: &str = "table.csv";
+const WARNINGS: &str = "warnings.txt";
 pub const ROWS: &str = "rows";
 pub const SOLVES: &str = "solves";
 pub const SLURM: &str = "slurm";
@@ -105,7 +106,7 @@ impl RunFolder {
     pub fn claim(path: &Path, request: &Request, access: Access, monitor: &Monitor) -> Result<(Self, Option<Study>)> {
         let earlier = || -> Result<Option<Study>> {
             if !path.join(STUDY).exists() {
-                return ensure_free(path, [STUDY, TABLE, ROWS, "plans"]).map(|()| None);
+                return ensure_free(path, [STUDY, TABLE, WARNINGS, ROWS, "plans"]).map(|()| None);
             }
             let study = read_study(path)?;
             match request.changes_from(&study.request).join("; ") {
@@ -123,7 +124,11 @@ impl RunFolder {
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
-        self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?)
+        self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?)?;
+        match &study.summary.warnings[..] {
+            [] => Ok(()),
+            warnings => self.store.write(WARNINGS, (warnings.join("\n") + "\n").as_bytes()),
+        }
     }
 
     pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str) -> Result<()> {

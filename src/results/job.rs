@@ -148,6 +148,7 @@ impl CaseSummary {
             has_prices: case.has_prices(),
             periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
             ties_periods: case.ties_periods(),
+            warnings: case.warnings().to_vec(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod document;
+mod echelons;
 mod evaluation;
 pub mod folder;
 mod job;
@@ -15,6 +16,7 @@ mod table;
 
 pub use analysis::{Analysis, analysis_document};
 pub use document::*;
+pub use echelons::echelons;
 pub use evaluation::{Evaluation, evaluation_document};
 pub use job::*;
 pub use plan_sheets::plan_sheets;

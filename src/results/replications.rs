@@ -96,5 +96,12 @@ pub fn replications_document(
     }
     notes.extend(runs.iter().filter_map(|(row, _)| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
     let title = format!("{}: a design checked out of sample", summary.name);
-    Document { title, facts, sheets: vec![sheet, candidate.design_sheet()], notes, has_prices: summary.has_prices }
+    Document {
+        title,
+        facts,
+        sheets: vec![sheet, candidate.design_sheet()],
+        notes,
+        has_prices: summary.has_prices,
+        ..Document::default()
+    }
 }

@@ -1,5 +1,6 @@
 //! The Pareto table, as it is stored and reported.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::road_map::PeriodFigures;
@@ -149,6 +150,9 @@ pub struct CaseSummary {
     /// Stock or an emissions limit ties the periods together, so that foresight can matter.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub ties_periods: bool,
+    /// From reading the case.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// What a frontier trades the mean against.
@@ -172,4 +176,20 @@ pub struct Table {
     pub(crate) trade_off: TradeOff,
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
+}
+
+impl Table {
+    /// Each warning about a plan once, after the ids of the rows that have it.
+    pub(crate) fn plan_warnings(&self) -> Vec<String> {
+        let mut ids = IndexMap::<&str, Vec<&str>>::new();
+        for row in &self.rows {
+            row.warnings.iter().for_each(|warning| ids.entry(warning).or_default().push(&row.id));
+        }
+        ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
+    }
+
+    /// What to know before acting on it: the [case's warnings](crate::Case::warnings), and then any about a plan.
+    pub fn warnings(&self) -> Vec<String> {
+        self.summary.warnings.iter().cloned().chain(self.plan_warnings()).collect()
+    }
 }

@@ -123,6 +123,7 @@ impl Build<'_> {
             case_path: self.source.stored_path(),
             case_hash: case.fingerprint.clone(),
             case_copy,
+            warnings: case.warnings().to_vec(),
             models,
             files,
             legend,

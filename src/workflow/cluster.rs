@@ -1,6 +1,7 @@
 //! Leaves a planned folder's tasks to Slurm, or to whoever calls `scdgen task`.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -33,6 +34,8 @@ pub struct Scheduling {
     pub latency: Duration,
     /// Return once the tasks are submitted.
     pub detach: bool,
+    /// `--allow-dir`, which each task needs to read the case.
+    pub allowed: Vec<PathBuf>,
 }
 
 pub enum Handover {
@@ -58,7 +61,8 @@ impl Scheduling {
         let lock = folder.store.try_lock("submit")?;
         let _lock = lock.with_context(|| format!("{}: another scdgen is submitting this folder", path.display()))?;
         let arrays =
-            Submission { options: &self.sbatch, max_running: self.max_running, monitor }.submit(folder, &tasks)?;
+            Submission { options: &self.sbatch, max_running: self.max_running, allowed: &self.allowed, monitor }
+                .submit(folder, &tasks)?;
         if self.detach && !arrays.is_empty() {
             return Ok(Handover::Pending(arrays.into_iter().map(|array| array.id).collect()));
         }

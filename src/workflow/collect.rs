@@ -12,7 +12,7 @@ use super::runner::{RunEnd, Runner};
 use super::source::Source;
 use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
-use crate::case::{self, Case};
+use crate::case::{self, Case, Reading, Remarks};
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, describe, failure};
@@ -31,6 +31,7 @@ pub struct Collect<'a> {
     pub solving: Solving,
     pub threads: Option<usize>,
     pub out: Option<&'a Path>,
+    pub reading: &'a Reading,
     pub monitor: &'a Monitor,
 }
 
@@ -84,12 +85,19 @@ impl Collect<'_> {
         let original =
             manifest.case_path.as_ref().map(|path| self.folder.join(path)).filter(|path| case::is_case(path));
         let Some(path) = original else {
-            let mut copy = Source::load(&self.folder.join(&manifest.case_copy), None, None, self.monitor)?;
+            // The copy is as the case was read, so the warnings that count are those of the original.
+            let (path, remarks) = (
+                self.folder.join(&manifest.case_copy),
+                Remarks { warnings: manifest.warnings.clone(), ..Remarks::default() },
+            );
+            let mut copy = Source::load(&path, None, None, &Reading::default(), &Monitor::default())?;
+            remarks.pass_on(self.reading.is_strict, self.monitor)?;
             let case = copy.case.to_mut();
-            (case.name, case.fingerprint) = (manifest.case_name.clone(), manifest.case_hash.clone());
+            (case.name, case.fingerprint, case.remarks) =
+                (manifest.case_name.clone(), manifest.case_hash.clone(), remarks);
             return Ok(copy);
         };
-        let source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.monitor)?;
+        let source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.reading, self.monitor)?;
         ensure!(
             source.case.fingerprint == manifest.case_hash,
             "{}: its solutions are stale, as the case {} has changed since; build again",
@@ -152,7 +160,7 @@ impl Collector<'_> {
                 let solved = planner.realise(job, &planner.program.decisions_of(&verified.plan.road_map))?;
                 let solved = solved.context("its design can't keep the hard limits exactly")?;
                 if self.prove {
-                    return planner.solve(job);
+                    return planner.solve(job).and_then(|proven| planner.without_idle_choices(job, proven));
                 }
                 (solved, "--prove finishes it")
             }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::options::{Selection, Solving};
 use super::source::Source;
-use crate::case::{self, Case};
+use crate::case::{self, Case, Reading};
 use crate::method::Settings;
 use crate::method::pareto::frontier::payoff_table;
 use crate::method::pareto::weights::priorities;
@@ -24,7 +24,7 @@ const OBJECTIVE_NAMES: [(&str, usize); 6] =
 /// Where a comparable amount of each objective comes from.
 pub enum Units<'a> {
     /// Its range over this case's payoff table.
-    OfCase { path: &'a Path, selection: Selection, solving: &'a Solving, threads: Option<usize> },
+    OfCase { path: &'a Path, reading: &'a Reading, selection: Selection, solving: &'a Solving, threads: Option<usize> },
     /// In the matrix's order; empty for none.
     Given(&'a [f64]),
 }
@@ -64,9 +64,9 @@ pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Res
             .to_owned(),
     ];
     let scales = match units {
-        Units::OfCase { path, selection, solving, threads } => {
+        Units::OfCase { path, reading, selection, solving, threads } => {
             let (source, settings) =
-                (Source::load(path, None, None, monitor)?, solving.settings(None, *threads, monitor)?);
+                (Source::load(path, None, None, reading, monitor)?, solving.settings(None, *threads, monitor)?);
             payoff_ranges(&source.case, selection, &settings, &names, &mut notes)?
         }
         Units::Given([]) => {
@@ -96,5 +96,5 @@ pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Res
         ("eigenvalue", Cell::Fraction(found.eigenvalue)),
     ];
     let sheets = vec![Sheet::new("weights", "Weights", "objective priority unit weight goal", rows)];
-    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes, has_prices: false })
+    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes, ..Document::default() })
 }

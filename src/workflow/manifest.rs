@@ -108,6 +108,9 @@ pub struct Manifest {
     pub case_hash: String,
     /// The subfolder with a copy of the case.
     pub case_copy: String,
+    /// From reading the case.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     pub models: Vec<BuiltModel>,
     /// Every file that a build has written here, and that a later one may replace.
     pub files: BTreeSet<String>,

@@ -1,7 +1,5 @@
 //! Merges the outcomes of a study's jobs into one result.
 
-use indexmap::IndexMap;
-
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::objectives::{Foresight, Point, Spread, Target};
@@ -129,19 +127,14 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
         _ if job_list.jobs.iter().all(|job| job.target.spread == Spread::Cvar) => TradeOff::Cvar,
         _ => TradeOff::Variance,
     };
-    let warnings = warnings_of(&rows);
-    notes.extend(warnings.iter().map(|warning| as_note(warning)));
-    document.iter_mut().for_each(|document| document.notes.extend(warnings.iter().map(|warning| as_note(warning))));
-    Merged { table: Table { summary: summary.clone(), rows, trade_off, notes }, document, warnings }
-}
-
-/// Each warning once, after the ids of the rows that have it.
-fn warnings_of(rows: &[Row]) -> Vec<String> {
-    let mut ids = IndexMap::<&str, Vec<&str>>::new();
-    for row in rows {
-        row.warnings.iter().for_each(|warning| ids.entry(warning).or_default().push(&row.id));
+    let mut table = Table { summary: summary.clone(), rows, trade_off, notes };
+    let warnings = table.plan_warnings();
+    table.notes.extend(warnings.iter().map(|warning| as_note(warning)));
+    if let Some(document) = &mut document {
+        document.notes.extend(warnings.iter().map(|warning| as_note(warning)));
+        document.warnings = table.warnings();
     }
-    ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
+    Merged { table, document, warnings }
 }
 
 fn as_note(warning: &str) -> String {

@@ -18,6 +18,8 @@ pub struct NamedDesign {
     pub open: Vec<String>,
     /// A design.csv, in place of those.
     pub file: Option<PathBuf>,
+    /// A warning about the file is a mistake.
+    pub is_strict: bool,
 }
 
 pub enum GivenDesign {
@@ -71,7 +73,7 @@ impl NamedDesign {
         let choices = case.choices();
         if let Some(path) = &self.file {
             let (design, remarks) = read_design(path, case)?;
-            remarks.iter().for_each(|remark| monitor.remark(remark));
+            remarks.pass_on(self.is_strict, monitor)?;
             case.broken_rule(&design)
                 .map_or(Ok(()), |rule| bail!("{}: this design isn't allowed: {rule}", path.display()))?;
             return Ok(GivenDesign::Whole(design.among(&choices)));

@@ -89,7 +89,11 @@ impl Runner<'_> {
         let access = if self.scheduling.executor == Executor::Local { Access::Exclusive } else { Access::Shared };
         let claimed = self.out.map(|out| RunFolder::claim(out, &request, access, self.monitor)).transpose()?;
         let folder = match claimed {
-            Some((folder, Some(study))) => return self.split_again(study, folder),
+            Some((folder, Some(mut study))) => {
+                // A file that isn't read, and so doesn't change the case, can still add a warning.
+                study.summary.warnings = self.source.case.warnings().to_vec();
+                return self.split_again(study, folder);
+            }
             fresh => fresh.map(|claim| claim.0),
         };
         let steps = self.monitor.start(1);

@@ -23,6 +23,7 @@ pub struct Submission<'a> {
     /// For sbatch.
     pub options: &'a [String],
     pub max_running: Option<NonZeroUsize>,
+    pub allowed: &'a [std::path::PathBuf],
     pub monitor: &'a Monitor,
 }
 
@@ -129,6 +130,10 @@ impl Submission<'_> {
             "--among".into(),
             list.into(),
         ];
+        let mut command = Vec::from(command);
+        for folder in self.allowed {
+            command.extend(["--allow-dir".into(), std::path::absolute(folder)?.into()]);
+        }
         let reply = call("sbatch", options.into_iter().map(OsString::from).chain(command))?;
         // The last line is the id, with `;cluster` after it if one was chosen.
         let mut parts = reply.trim().lines().next_back().unwrap_or_default().split(';').map(str::to_owned);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::{Case, CaseFormat, Sampler};
+use crate::case::{Case, CaseFormat, Reading, Sampler};
 use crate::monitor::Monitor;
 use crate::planning::{Performed, Planner, perform};
 use crate::results::folder::read_study;
@@ -23,11 +23,11 @@ impl<'a> Source<'a> {
         Self { path: None, case: Cow::Borrowed(case), sampling: None }
     }
 
-    fn read(path: &Path, draw: Option<Draw>, format: Option<CaseFormat>) -> Result<Self> {
-        let sampling = draw.map(|draw| Sampler::load_as(path, format).map(|sampler| (sampler, draw))).transpose()?;
+    fn read(path: &Path, draw: Option<Draw>, reading: &Reading) -> Result<Self> {
+        let sampling = draw.map(|draw| Sampler::load(path, reading).map(|sampler| (sampler, draw))).transpose()?;
         let case = match &sampling {
             Some((sampler, draw)) => sampler.draw(draw.scenarios, draw.seed)?,
-            None => Case::load_as(path, format)?,
+            None => Case::load_as(path, reading)?,
         };
         Ok(Self { path: Some(std::path::absolute(path)?), case: Cow::Owned(case), sampling })
     }
@@ -40,23 +40,32 @@ impl<'a> Source<'a> {
         path: &Path,
         draw: Option<Draw>,
         fingerprint: Option<&str>,
+        reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
         let is_stored = |source: &Self| fingerprint.is_none_or(|stored| stored == source.case.fingerprint);
-        let source = match Self::read(path, draw, None) {
+        let source = match Self::read(path, draw, reading) {
             Ok(source) if is_stored(&source) => source,
             now if fingerprint.is_none() => now?,
-            now => Self::read(path, draw, Some(CaseFormat::One)).ok().filter(is_stored).map_or(now, Ok)?,
+            now => Self::read(path, draw, &Reading { format: Some(CaseFormat::One), ..reading.clone() })
+                .ok()
+                .filter(is_stored)
+                .map_or(now, Ok)?,
         };
-        let remarks = source.sampling.as_ref().map_or(&source.case.remarks, |(sampler, _)| &sampler.remarks);
-        remarks.iter().for_each(|remark| monitor.remark(remark));
+        source.case.remarks.pass_on(reading.is_strict, monitor)?;
         Ok(source)
     }
 
     /// The same for work that `out` may hold part of.
-    pub fn load(path: &Path, draw: Option<Draw>, out: Option<&Path>, monitor: &Monitor) -> Result<Self> {
+    pub fn load(
+        path: &Path,
+        draw: Option<Draw>,
+        out: Option<&Path>,
+        reading: &Reading,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let stored = out.and_then(|out| read_study(out).ok()).map(|study| study.request.case_hash);
-        Self::load_as_stored(path, draw, stored.as_deref(), monitor)
+        Self::load_as_stored(path, draw, stored.as_deref(), reading, monitor)
     }
 
     /// The path as JSON can hold it.

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use super::options::Solving;
 use super::source::Source;
 use super::study_run::StudyRun;
+use crate::case::Reading;
 use crate::monitor::Monitor;
 use crate::planning::Planner;
 use crate::results::folder::{self, RunFolder};
@@ -15,7 +16,13 @@ use crate::results::storage::{Access, Store};
 use crate::results::{Request, ResultKind, Status};
 
 /// Says whether each of the task's rows has a plan.
-pub fn run_task(path: &Path, task: usize, threads: Option<usize>, monitor: &Monitor) -> Result<bool> {
+pub fn run_task(
+    path: &Path,
+    task: usize,
+    threads: Option<usize>,
+    reading: &Reading,
+    monitor: &Monitor,
+) -> Result<bool> {
     let (study, shown) = (folder::read_study(path)?, path.display());
     let last = study.tasks.len().saturating_sub(1);
     let jobs = study.tasks.get(task).with_context(|| format!("{shown}: has tasks 0 to {last}, and no task {task}"))?;
@@ -30,7 +37,8 @@ pub fn run_task(path: &Path, task: usize, threads: Option<usize>, monitor: &Moni
     };
     let mut run = StudyRun::resume(&study, Some(&folder), monitor)?;
     if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
-        let source = Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), monitor)?;
+        let source =
+            Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), reading, monitor)?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
         let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());

@@ -1,9 +1,12 @@
 //! The one rule of all tables: rows narrow themselves by their keys, and the most specific wins.
 
-use super::statements::{Context, EACH, Statement, Statements, extent};
+use super::conflicts;
+use super::statements::{Context, EACH, KEYS, Statement, Statements, extent};
 use crate::case::column::{Holds, InputColumn, Unstated};
 use crate::case::findings::{Findings, quoted};
-use crate::case::sheet::{Slot, header};
+use crate::case::location::Location;
+use crate::case::sheet::Slot;
+use crate::case::sheet::value::as_decimal;
 use crate::case::{Extent, ProductId, Varying, When, limits};
 
 /// What each key that a row states adds to its rank. A kind adds 1 to an end, so that it beats a whole
@@ -36,9 +39,6 @@ pub struct About<'s> {
     pub context: &'s Context,
 }
 
-/// In the order of [`Statement::keys`].
-const KEYS: [&str; 3] = ["product", "period", "scenario"];
-
 /// Statements whose rank differs only by how many keys they state.
 struct Tier<'s> {
     rank: u8,
@@ -67,20 +67,26 @@ impl<'s> Tier<'s> {
 }
 
 impl<'s> About<'s> {
-    fn line(&self, statement: &Statement) -> u32 {
-        self.statements.table.line(statement.row as usize)
+    fn at(&self, statement: &Statement) -> Location<'s> {
+        self.statements.table.at(statement.row as usize)
     }
 
-    /// Where its most specific rows start.
-    pub fn first_line(&self) -> u32 {
-        self.layers.iter().max_by_key(|layer| layer.rank).map_or(0, |layer| self.statements.line(layer.subject))
+    /// All that it says in a column.
+    pub fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
+        let groups = self.layers.iter().filter_map(move |layer| self.statements.of(layer.subject, column));
+        groups.flat_map(move |(slot, group)| group.iter().filter(move |statement| self.covers(slot, statement)))
     }
 
-    /// The first line that states a column of it.
-    pub fn line_of(&self, column: &str) -> Option<u32> {
-        let groups = self.layers.iter().filter_map(|layer| self.statements.of(layer.subject, column));
-        let own = groups.flat_map(|(slot, group)| group.iter().filter(move |statement| self.covers(slot, statement)));
-        own.map(|statement| self.line(statement)).min()
+    /// Whether a column has a value of its own for it, and not only one that adds to that.
+    fn states(&self, column: &str) -> bool {
+        self.stated(column).any(|statement| statement.addend == 0)
+    }
+
+    /// The first row that states a column of it, or else where its most specific rows start.
+    fn place_of(&self, column: &str) -> Location<'s> {
+        let most_specific = self.layers.iter().max_by_key(|layer| layer.rank).map_or(0, |layer| layer.subject);
+        let row = self.stated(column).map(|statement| statement.row as usize).min();
+        self.statements.table.at(row.unwrap_or_else(|| self.statements.first_row(most_specific)))
     }
 
     fn covers(&self, slot: Slot, statement: &Statement) -> bool {
@@ -89,29 +95,18 @@ impl<'s> About<'s> {
 
     /// Warns after its name, on the line that states a column or else on its first.
     pub fn warn(&self, column: &str, predicate: impl std::fmt::Display, findings: &mut Findings) {
-        let line = self.line_of(column).unwrap_or_else(|| self.first_line());
-        findings.warn(self.statements.file(), line, format_args!("{} {predicate}", (self.name)()));
+        findings.warn(self.place_of(column), format_args!("{} {predicate}", (self.name)()));
     }
 
     /// Reports a mistake likewise.
     pub fn refuse(&self, column: &str, predicate: impl std::fmt::Display, findings: &mut Findings) {
-        let line = self.line_of(column).unwrap_or_else(|| self.first_line());
-        findings.error(self.statements.file(), line, format_args!("{} {predicate}", (self.name)()));
-    }
-
-    fn conflict(&self, slot: Slot, a: &Statement, b: &Statement, remedy: &str, findings: &mut Findings) {
-        let (earlier, later) = if a.row <= b.row { (a, b) } else { (b, a) };
-        let (table, column) = (&self.statements.table, slot.column.name);
-        let text = |statement: &Statement| quoted(table.text(statement.row as usize, slot));
-        let here = format!("{column} of {} is {} here", (self.name)(), text(later));
-        let there = format!("{} on line {}", text(earlier), self.line(earlier));
-        findings.error(table.file(), self.line(later), format_args!("{here}, but {there}; {remedy}"));
+        findings.error(self.place_of(column), format_args!("{} {predicate}", (self.name)()));
     }
 
     fn refuse_narrowing(&self, column: &str, key: &str, narrowed: &Statement, findings: &mut Findings) {
         let message =
             format!("{column} of {} can't vary by {key}; state it on a row whose {key} is blank", (self.name)());
-        findings.error(self.statements.file(), self.line(narrowed), message);
+        findings.error_once(self.at(narrowed), message);
     }
 
     /// A value may stand beside a key that it doesn't vary by only as a repeat, the way exports flatten tables.
@@ -131,7 +126,9 @@ impl<'s> About<'s> {
         let Some((narrowed, key)) = own().find_map(|statement| Some((statement, wrong_key(statement)?))) else {
             return;
         };
-        if own().any(|statement| wrong_key(statement).is_none() && !statement.contradicts(narrowed)) {
+        let is_set = |statement: &Statement| self.statements.table.is_constant(statement.row as usize, slot);
+        if is_set(narrowed) || own().any(|statement| wrong_key(statement).is_none() && !statement.contradicts(narrowed))
+        {
             return;
         }
         let is_in_each = |(key, count): (usize, usize)| {
@@ -142,21 +139,33 @@ impl<'s> About<'s> {
         };
         let is_always =
             [(1, self.context.periods.len()), (2, self.context.scenarios.len())].into_iter().all(is_in_each);
-        let on_each_line = group.chunk_by(|a, b| self.line(a) == self.line(b)).count() == mentions.lines;
+        let narrowable =
+            group.iter().filter(|it| KEYS.iter().any(|key| self.statements.table.part(it.row as usize).has(key)));
+        let on_each_line =
+            Vec::from_iter(narrowable).chunk_by(|a, b| self.at(a) == self.at(b)).count() == mentions.lines;
         let is_by_product = !column.by_product && narrowed.product != EACH;
         if !(is_always && on_each_line) {
             self.refuse_narrowing(column.name, KEYS[key], narrowed, findings);
-        } else if is_by_product && column.holds == Holds::Limit && self.context.products.len() > 1 {
+        } else if is_by_product
+            && column.holds == Holds::Limit
+            && self.context.products.len() > 1
+            && narrowed.value.is_finite()
+        {
             let message = format!("{} is shared by all products, though it is repeated for each", column.name);
-            findings.note(self.statements.file(), self.line(narrowed), message);
+            let own = if self.statements.table.part(narrowed.row as usize).schema.name == "facilities" {
+                ", or use product_capacity or max_stock for a product's own limit"
+            } else {
+                ""
+            };
+            findings.warn(self.at(narrowed), format_args!("{message}; state it on a row whose product is blank{own}"));
         }
     }
 
     /// A parameter's value for each product, period and scenario.
     pub fn parameter(&self, column: &InputColumn, findings: &mut Findings) -> Varying {
         if let Some((other, Some(value))) = column.alternative
-            && self.line_of(other).is_some()
-            && self.line_of(column.name).is_none()
+            && self.states(other)
+            && self.stated(column.name).next().is_none()
         {
             return Varying::constant(value);
         }
@@ -165,9 +174,7 @@ impl<'s> About<'s> {
             Unstated::Absent => self.resolve(column.name, |_, _| None, findings),
             Unstated::Zero => self.or_zero(column.name, findings),
             // A cost may well be stated only from the year in which a site can open.
-            Unstated::Refused if column.is_money && self.line_of(column.name).is_some() => {
-                self.or_zero(column.name, findings)
-            }
+            Unstated::Refused if column.is_money && self.states(column.name) => self.or_zero(column.name, findings),
             Unstated::Refused => self.required(column, findings),
         }
     }
@@ -223,19 +230,6 @@ impl<'s> About<'s> {
         value
     }
 
-    /// What to do about two statements in one place that differ.
-    fn remedy(&self, column: &InputColumn, a: &Statement, b: &Statement) -> String {
-        let differing = (0..KEYS.len()).rfind(|&key| !column.varies_by()[key] && a.keys()[key] != b.keys()[key]);
-        match differing {
-            _ if self.statements.size_of(a) != self.statements.size_of(b) => "it can't vary by size".to_owned(),
-            Some(key) => format!("it can't vary by {}", KEYS[key]),
-            None if self.statements.table.differs_in_unread_period(a.row as usize, b.row as usize) => {
-                format!("their periods differ, but that {}", header::NEEDS_PERIODS)
-            }
-            None => "keep one".to_owned(),
-        }
-    }
-
     fn tier(
         &self,
         rank: u8,
@@ -252,35 +246,35 @@ impl<'s> About<'s> {
             let place = tier.place(statement.keys().map(|key| key as usize), stated);
             match &mut tier.places[place] {
                 Some(first) if first.contradicts(statement) => {
-                    self.conflict(slot, first, statement, &self.remedy(column, first, statement), findings);
+                    let remedy = conflicts::remedy(self.statements, column, first, statement);
+                    conflicts::report(self.statements, slot, &(self.name)(), [first, statement], &remedy, findings);
                 }
-                Some(first) if column.name == "demand" && !statement.value.is_nan() && !first.value.is_nan() => {
-                    let message = format!("repeats the demand of line {}; it counts once", self.line(first));
-                    findings.warn(self.statements.file(), self.line(statement), message);
-                }
-                Some(_) => {}
+                Some(first) => conflicts::warn_of_repeat(self.statements, slot, first, statement, findings),
                 vacant => *vacant = Some(statement),
             }
         }
         tier
     }
 
-    /// A column's statements, and the slot that they are in.
-    fn tiers(&self, column: &str, findings: &mut Findings) -> Option<(Slot, Vec<Tier<'s>>)> {
+    /// A column's statements of one addend, and the slot that they are in.
+    fn tiers(&self, column: &str, addend: u32, findings: &mut Findings) -> Option<(Slot, Vec<Tier<'s>>)> {
         let (mut slot, mut tiers) = (None, Vec::new());
         for &Layer { subject, rank } in self.layers {
             let Some((own, group)) = self.statements.of(subject, column) else { continue };
-            self.check_narrowing(subject, own, group, findings);
+            if addend == 0 {
+                self.check_narrowing(subject, own, group, findings);
+            }
             let extent = extent(own, group, self.context);
             if self.layers.len() > 1 || self.size != EACH {
                 self.context.copied.set(self.context.copied.get().saturating_add(extent.size()));
                 if self.context.copied.get() > limits::VALUES {
                     let message = format!("spelled out, its numbers are over the limit of {}", limits::VALUES);
-                    return findings.refuse(self.statements.file(), 0, message);
+                    return findings.refuse(self.statements.table.whole(), message);
                 }
             }
             let of_size = |size: u32| {
-                group.iter().filter(move |statement| !own.column.by_size || self.statements.size_of(statement) == size)
+                let is_of_size = move |statement| !own.column.by_size || self.statements.size_of(statement) == size;
+                group.iter().filter(move |statement| statement.addend == addend && is_of_size(statement))
             };
             tiers.push(self.tier(rank, own, extent, of_size(EACH), findings));
             if own.column.by_size && self.size != EACH {
@@ -300,14 +294,53 @@ impl<'s> About<'s> {
         format!("neither is more specific, so add a row{own}{keys}{}", size.unwrap_or_default())
     }
 
-    /// `default` is asked for each product and time that no row covers.
+    /// A column's value with all that adds to it. `default` is asked for each product and time that no row covers.
     fn resolve(
         &self,
         column: &str,
+        default: impl FnMut(ProductId, When) -> Option<f64>,
+        findings: &mut Findings,
+    ) -> Varying {
+        let mut addends =
+            Vec::from_iter(self.stated(column).map(|statement| statement.addend).filter(|&addend| addend > 0));
+        addends.sort_unstable();
+        addends.dedup();
+        let starts_at_zero =
+            || self.statements.table.slot(column).is_some_and(|it| it.column.unstated == Unstated::Zero);
+        addends.into_iter().fold(self.resolve_addend(column, 0, default, findings), |sum, addend| {
+            let (more, start) =
+                (self.resolve_addend(column, addend, |_, _| None, findings), starts_at_zero().then_some(0.0));
+            let extent = sum.extent().union(more.extent());
+            if extent.size() > limits::VALUES
+                || sum
+                    .greatest()
+                    .zip(more.greatest())
+                    .is_some_and(|(a, b)| (a + b).is_finite() && a + b >= limits::MAGNITUDE)
+            {
+                self.refuse(
+                    column,
+                    format_args!("has a {column} that adds up to too much, or to too many values"),
+                    findings,
+                );
+                return sum;
+            }
+            Varying::tabulate(extent, |product, when| match (sum.stated(product, when), more.stated(product, when)) {
+                (own, Some(more)) => own.or(start).map(|own| as_decimal(own + more)),
+                (own, None) => own,
+            })
+        })
+    }
+
+    fn resolve_addend(
+        &self,
+        column: &str,
+        addend: u32,
         mut default: impl FnMut(ProductId, When) -> Option<f64>,
         findings: &mut Findings,
     ) -> Varying {
-        let Some((slot, tiers)) = self.tiers(column, findings) else { return Varying::tabulate(Extent::ONE, default) };
+        let Some((slot, tiers)) = self.tiers(column, addend, findings) else {
+            return Varying::tabulate(Extent::ONE, default);
+        };
         let extent = tiers.iter().fold(Extent::ONE, |widest, tier| widest.union(tier.extent));
         if extent.size() > limits::VALUES {
             self.refuse(column, format_args!("has values of {column} over the limit of {}", limits::VALUES), findings);
@@ -328,7 +361,8 @@ impl<'s> About<'s> {
             let Some((_, statement)) = best else { return default(product, when) };
             if let Some(rival) = rival.filter(|_| clashes < 3) {
                 clashes += 1;
-                self.conflict(slot, statement, rival, &self.row_to_add(extent, product, when), findings);
+                let remedy = self.row_to_add(extent, product, when);
+                conflicts::report(self.statements, slot, &(self.name)(), [statement, rival], &remedy, findings);
             }
             Some(if statement.value.is_nan() { 0.0 } else { statement.value })
         })

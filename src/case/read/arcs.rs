@@ -1,17 +1,17 @@
 //! The rows of arcs.csv → lanes. A row whose end is a group stands for a lane to or from each of its sites.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::about::{About, KEY_RANK, Layer};
-use super::directory::{Candidates, Directory, End};
+use super::directory::{Candidates, Directory, End, EndsDoubt, settle};
 use super::groups::{Groups, is_whole_role};
 use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, tidied};
-use crate::case::sheet::InputTable;
-use crate::case::{Case, CaseFormat, Lane, Site, limits};
+use crate::case::sheet::{InputTable, Part};
+use crate::case::{Case, CaseFormat, Lane, Site, Varying, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Terminal {
@@ -31,21 +31,28 @@ pub struct Routes {
 }
 
 impl Routes {
-    fn terminal(&mut self, end: Candidates, is_origin: bool, sites: &Directory) -> Result<Terminal, String> {
+    fn terminal(&mut self, end: Candidates, is_origin: bool) -> Result<Terminal, Option<EndsDoubt>> {
         match end {
             Candidates::Group(label, roles) => Ok(Terminal::Group(self.groups.insert_full((tidied(label), roles)).0)),
             Candidates::Sites([Some(site), None] | [None, Some(site)]) => Ok(Terminal::Site(site)),
-            Candidates::Sites([site, _]) => Err(sites.ambiguity(site, is_origin)),
+            Candidates::Sites([site, _]) => Err(site.map(|site| EndsDoubt::TwoSites(site, is_origin))),
         }
     }
 
-    fn ends(&mut self, from: Candidates, to: Candidates, sites: &Directory) -> Result<[Terminal; 2], String> {
+    /// An error without a doubt is a row that means nothing.
+    fn ends(&mut self, from: Candidates, to: Candidates, is_matrix: bool) -> Result<[Terminal; 2], Option<EndsDoubt>> {
         match (from, to) {
             (Candidates::Sites(from), Candidates::Sites(to)) => {
-                sites.settle(from, to).map(|ends| ends.map(Terminal::Site))
+                settle(from, to, is_matrix).map(|ends| ends.map(Terminal::Site))
             }
-            _ => Ok([self.terminal(from, true, sites)?, self.terminal(to, false, sites)?]),
+            _ => Ok([self.terminal(from, true)?, self.terminal(to, false)?]),
         }
+    }
+
+    /// The sites that some row names, and doesn't only cover by a group.
+    pub fn named_sites(&self) -> HashSet<Site> {
+        let ends = self.patterns.iter().flat_map(|&(from, to, _)| [from, to]);
+        ends.filter_map(|end| if let Terminal::Site(site) = end { Some(site) } else { None }).collect()
     }
 
     pub fn has_groups(&self) -> bool {
@@ -60,6 +67,11 @@ impl Routes {
     }
 }
 
+/// Whether a part says only how far apart sites are. Such a table may well cover more than the network's lanes.
+fn is_of_distances(part: &Part) -> bool {
+    part.figures().map(|column| column.name).eq(["distance"])
+}
+
 pub fn collect<'a>(
     table: InputTable<'a>,
     sites: &Directory,
@@ -71,13 +83,35 @@ pub fn collect<'a>(
     let destination = End { name: table.slot("to"), role: table.slot("to_type"), is_origin: false };
     let (mut routes, mode) = (Routes::default(), table.slot("mode"));
     let kinds = (format != CaseFormat::One).then(|| NameIndex::of(context.kinds.iter()));
-    let arc = |table: &InputTable, row, findings: &mut Findings| {
-        let [from, to] = [origin, destination].map(|end| sites.candidates(table, row, end, kinds.as_ref(), findings));
+    let are_spare =
+        Vec::from_iter(table.parts().flat_map(|(part, rows)| std::iter::repeat_n(is_of_distances(part), rows.len())));
+    let arc = |table: &InputTable, row: usize, findings: &mut Findings| {
+        let (part, ends) = (table.part(row), [origin, destination]);
+        let [from, to] = match are_spare[row] {
+            true => ends.map(|end| {
+                let (found, slot) =
+                    (sites.candidates(table, row, end, kinds.as_ref(), &mut Findings::default()), end.name?);
+                let name = table.text(row, slot);
+                if found.is_none() && !sites.has(name) && sites.is_complete() && !table.is_blank(row) {
+                    let remedy = "correct the name, or leave it out with a source block";
+                    findings.warn_once(
+                        table.cell_at(row, slot),
+                        format_args!("no site is named {}, so its distances are ignored; {remedy}", quoted(name)),
+                    );
+                }
+                found
+            }),
+            false => ends.map(|end| sites.candidates(table, row, end, kinds.as_ref(), findings)),
+        };
         let mode = routes.modes.add(table.name(row, mode, findings).unwrap_or_default());
-        match routes.ends(from?, to?, sites) {
+        match routes.ends(from?, to?, part.provenance.is_matrix) {
             Ok([from, to]) => Some(routes.patterns.insert_full((from, to, mode)).0),
-            Err(_) if !sites.is_complete() => None,
-            Err(message) => findings.refuse(table.file(), table.line(row), message),
+            Err(Some(EndsDoubt::Loop(_))) if are_spare[row] => None,
+            Err(doubt) => {
+                let (message, remedy) = sites.explain(doubt.filter(|_| sites.is_complete())?, part);
+                findings.error_with_remedy(table.at(row), message, &remedy);
+                None
+            }
         }
     };
     (Statements::collect(table, usize::MAX, true, arc, context, findings), routes)
@@ -97,17 +131,17 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         .collect();
     let (mut coverage, mut implied) = (Coverage::default(), 0);
     for (subject, pattern) in routes.patterns.iter().enumerate() {
-        let (file, line, (from, to, mode)) = (table.file(), table.line(subject), pattern);
+        let (at, (from, to, mode)) = (table.at(subject), pattern);
         let [origins, destinations] = [from, to].map(|end| match end {
             Terminal::Site(site) => std::slice::from_ref(site),
             Terminal::Group(group) => members[*group].as_deref().unwrap_or_else(|mistakes| {
-                mistakes.iter().for_each(|mistake| findings.error(file, line, mistake));
+                mistakes.iter().for_each(|mistake| findings.error(at, mistake));
                 &[]
             }),
         });
         implied += (origins.len() * destinations.len()).saturating_sub(1);
         if implied > limits::IMPLIED {
-            findings.error(file, line, format_args!("the groups stand for arcs over the limit of {}", limits::IMPLIED));
+            findings.error(at, format_args!("the groups stand for arcs over the limit of {}", limits::IMPLIED));
             break;
         }
         let layer = Layer { subject, rank: routes.rank(*from) + routes.rank(*to) };
@@ -125,10 +159,28 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
     coverage
 }
 
+/// Whether the rows about a lane only qualify it: they add to its cost, or give its distance, and none makes it a lane.
+fn only_qualify(statements: &Statements, layers: &[Layer]) -> bool {
+    let qualifies = |layer: &Layer| {
+        let groups = statements.table.slots().iter().filter_map(|slot| statements.of(layer.subject, slot.column.name));
+        let mut stated = groups.flat_map(|(_, group)| group).peekable();
+        stated.peek().is_some()
+            && stated.all(|it| {
+                it.addend > 0 && layer.rank < 2 * KEY_RANK || is_of_distances(statements.table.part(it.row as usize))
+            })
+    };
+    layers.iter().all(qualifies)
+}
+
 /// Reports what can't apply to a lane. Of lanes that share their rows, it speaks of the first.
 fn check(lane: &Lane, says: &About, findings: &mut Findings) {
     if !lane.cost.is_ever_stated() && !lane.cost_per_distance.is_ever_stated() {
-        says.warn("", "has no cost, so it is closed", findings);
+        let adds = says.stated("cost").chain(says.stated("cost_per_distance")).next().is_some();
+        says.warn(
+            "",
+            if adds { "has no cost to add this to, so it is closed" } else { "has no cost, so it is closed" },
+            findings,
+        );
     }
     if lane.min_flow.any(|least| Some(least) > lane.capacity.greatest()) {
         says.warn("min_flow", "has a min_flow above its capacity, so it can't be contracted", findings);
@@ -155,7 +207,20 @@ pub fn lanes(
     let coverage = expand(statements, routes, case, findings);
     let mut shared: HashMap<usize, (Lane, bool)> = HashMap::new();
     let (mut lanes, mut cut_off) = (Vec::with_capacity(coverage.lanes.len()), IndexSet::new());
-    for (&(from, to, mode), &list) in &coverage.lanes {
+    // A table of distances that has no modes holds for every mode.
+    let mut distances = HashMap::new();
+    let is_split = statements.table.parts().any(|(part, _)| is_of_distances(part) || !part.provenance.added.is_empty());
+    let is_lane = |list: usize| !is_split || !only_qualify(statements, &coverage.layers[list]);
+    for (&(from, to, _), &list) in
+        coverage.lanes.iter().filter(|((.., mode), _)| is_split && routes.modes.get(*mode).is_empty())
+    {
+        let name = || format!("the arc from {} to {}", quoted(case.site_name(from)), quoted(case.site_name(to)));
+        let says = About { statements, layers: &coverage.layers[list], size: EACH, name: &name, context };
+        if says.stated("distance").any(|it| is_of_distances(statements.table.part(it.row as usize))) {
+            distances.insert((from, to), says.single("distance", findings));
+        }
+    }
+    for (&(from, to, mode), &list) in coverage.lanes.iter().filter(|(_, list)| is_lane(**list)) {
         let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
         let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
         let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
@@ -174,7 +239,8 @@ pub fn lanes(
             false => shared.entry(list).or_insert_with(read),
         };
         let places = case.identity(from).place.zip(case.identity(to).place);
-        let length = first.distance.greatest().or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
+        let distance = first.distance.greatest().or_else(|| *distances.get(&(from, to))?);
+        let length = distance.or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
         if let Some(column) = needing_length(first).filter(|_| length.is_none() && !*was_refused) {
             let unplaced = quoted(names[usize::from(case.identity(from).place.is_some())]);
             let remedy = format!("state its distance, or the latitude and longitude of {unplaced}");
@@ -184,11 +250,13 @@ pub fn lanes(
         if length.is_some_and(|length| first.max_distance.any(|most| length > most)) {
             cut_off.extend(to.facility().map(Site::Facility));
         } else {
-            lanes.push(Lane { from, to, length, ..first.clone() });
+            let distance = distance.map_or_else(|| first.distance.clone(), Varying::constant);
+            lanes.push(Lane { from, to, length, distance, ..first.clone() });
         }
     }
     if lanes.is_empty() && !findings.has_errors() {
-        findings.error(statements.file(), 0, "leaves no arc: each is over its max_distance, or joins a site to itself");
+        findings
+            .error(statements.table.whole(), "leaves no arc: each is over its max_distance, or joins a site to itself");
     }
     (lanes, cut_off)
 }

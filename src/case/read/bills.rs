@@ -2,10 +2,13 @@
 
 use indexmap::IndexMap;
 
+use super::statements::EVERY_PRODUCT;
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
+use crate::case::location::Location;
 use crate::case::names::NameIndex;
-use crate::case::sheet::InputTable;
+use crate::case::sheet::{InputTable, toml_text};
+use crate::case::vocabulary::is_total;
 use crate::case::{Bill, ProductId};
 
 /// A cycle's message names this many of its products.
@@ -13,15 +16,14 @@ const MOST_NAMED: usize = 8;
 
 /// The bills of a case, a product's before those of its components.
 #[derive(Default)]
-pub struct BillTable {
-    pub file: String,
+pub struct BillTable<'a> {
     pub bills: Vec<Bill>,
-    /// For each bill, the line of each of its parts.
-    pub lines: Vec<Vec<u32>>,
+    /// For each bill, where each of its parts is stated.
+    pub places: Vec<Vec<Location<'a>>>,
 }
 
-/// Each component, with its quantity and its line.
-type Parts = IndexMap<usize, (f64, u32)>;
+/// Each component, with its quantity and its row.
+type Parts = IndexMap<usize, (f64, usize)>;
 /// By product and recipe.
 type Rows = IndexMap<(usize, usize), Parts>;
 
@@ -48,14 +50,20 @@ fn depths(rows: &Rows, products: usize) -> Vec<Option<usize>> {
 }
 
 /// Names one cycle, on the last of its lines.
-fn report_cycle(rows: &Rows, depths: &[Option<usize>], products: &NameIndex, file: &str, findings: &mut Findings) {
+fn report_cycle(
+    rows: &Rows,
+    depths: &[Option<usize>],
+    products: &NameIndex,
+    table: &InputTable,
+    findings: &mut Findings,
+) {
     let mut user_of = IndexMap::new();
     for (&(product, _), bill) in rows.iter().filter(|((product, _), _)| depths[*product].is_none()) {
-        user_of.extend(bill.iter().map(|(&part, &(_, line))| (part, (product, line))));
+        user_of.extend(bill.iter().map(|(&part, &(_, row))| (part, (product, row))));
     }
     let (mut path, mut product) = (IndexMap::new(), *user_of.keys().next().unwrap_or(&0));
-    while let Some(&(user, line)) = user_of.get(&product).filter(|_| !path.contains_key(&product)) {
-        path.insert(product, line);
+    while let Some(&(user, row)) = user_of.get(&product).filter(|_| !path.contains_key(&product)) {
+        path.insert(product, row);
         product = user;
     }
     let cycle = &path[path.get_index_of(&product).unwrap_or(0)..];
@@ -64,49 +72,54 @@ fn report_cycle(rows: &Rows, depths: &[Option<usize>], products: &NameIndex, fil
         names.take(MOST_NAMED).chain((cycle.len() >= MOST_NAMED).then(|| "…".to_owned())).collect();
     let message = format!("the bills go round in a cycle: {} takes {}", names[0], names[1..].join(", which takes "));
     findings.error(
-        file,
-        cycle.values().copied().max().unwrap_or(0),
+        table.at(cycle.values().copied().max().unwrap_or(0)),
         format_args!("{message}; remove one of these rows"),
     );
 }
 
-pub fn read(
-    table: &InputTable,
+pub fn read<'a>(
+    table: &InputTable<'a>,
     products: &mut NameIndex,
     recipes: &mut NameIndex,
     findings: &mut Findings,
-) -> BillTable {
-    let (file, mut rows) = (table.file(), Rows::new());
+) -> BillTable<'a> {
+    let mut rows = Rows::new();
     for row in table.rows() {
-        let line = table.line(row);
+        let at = table.at(row);
         let quantity = table.number(row, table.slot("quantity"), findings);
         let [product, component] = ["product", "component"].map(|key| {
-            table.slot(key).and_then(|slot| table.required_name(row, slot, findings)).map(|name| products.add(name))
+            let name = table.slot(key).and_then(|slot| table.required_name(row, slot, findings))?;
+            if name == EVERY_PRODUCT || is_total(name) && key == "component" {
+                let skip = table.part(row).advice(format_args!("skip = {{ {key} = {} }}", toml_text(name)));
+                return findings.refuse(at, format_args!("{} is no {key}; remove the row, or {skip}", quoted(name)));
+            }
+            Some(products.add(name))
         });
         let Some((product, component)) = product.zip(component) else { continue };
         if quantity.is_none() && table.slot("quantity").is_some() {
-            findings.error(file, line, "the row has no quantity; state how much one unit takes");
+            findings.error(at, "the row has no quantity; state how much one unit takes");
         } else if quantity.is_some_and(|quantity| quantity >= MAGNITUDE) {
-            findings.error(file, line, "the quantity is too large; use larger units");
+            findings.error(at, "the quantity is too large; use larger units");
         }
         let recipe = recipes.add(table.name(row, table.slot("recipe"), findings).unwrap_or_default());
         let bill = rows.entry((product, recipe)).or_default();
-        if let Some((_, first)) = bill.insert(component, (quantity.unwrap_or(0.0), line)) {
+        if let Some((_, first)) = bill.insert(component, (quantity.unwrap_or(0.0), row)) {
             let [product, component] = [product, component].map(|index| quoted(products.get(index)));
             let remedy = "put the total on one row, or give each a recipe if they are alternatives";
-            findings.error(file, line, format_args!("{product} takes {component} on line {first} too; {remedy}"));
+            findings
+                .error(at, format_args!("{product} takes {component} {} too; {remedy}", table.at(first).seen_from(at)));
         }
     }
     let depths = depths(&rows, products.len());
     if depths.contains(&None) {
-        report_cycle(&rows, &depths, products, file, findings);
+        report_cycle(&rows, &depths, products, table, findings);
     }
     rows.sort_by_cached_key(|&(product, _), _| (depths[product], product));
     let bill = |(&(product, recipe), parts): (&(usize, usize), &Parts)| {
-        let lines = parts.values().map(|part| part.1).collect();
+        let places = parts.values().map(|part| table.at(part.1)).collect();
         let parts = parts.iter().map(|(&part, &(quantity, _))| (ProductId(part), quantity)).collect();
-        (Bill { product: ProductId(product), recipe: recipes.get(recipe).to_owned(), parts }, lines)
+        (Bill { product: ProductId(product), recipe: recipes.get(recipe).to_owned(), parts }, places)
     };
-    let (bills, lines) = rows.iter().map(bill).unzip();
-    BillTable { file: file.to_owned(), bills, lines }
+    let (bills, places) = rows.iter().map(bill).unzip();
+    BillTable { bills, places }
 }

@@ -31,7 +31,7 @@ type Frame = (NameIndex, Vec<usize>, Vec<usize>);
 fn bare_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
     if grid.len() != 3 || (0..3).any(|row| grid.filled(row).any(|(at, _)| at > 2)) {
         let message = "a matrix without names must be 3 × 3, for mean, variance and risk; name its rows and columns";
-        return findings.refuse(&grid.file, 0, message);
+        return findings.refuse((&grid.file, 0), message);
     }
     Some((NameIndex::of(["mean", "variance", "risk"]), vec![0, 1, 2], vec![0, 1, 2]))
 }
@@ -41,13 +41,11 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
     let has_numbers = |&row: &usize| grid.filled(row).skip(1).any(|(_, cell)| is_number(cell));
     let heads_columns = |&row: &usize| grid.filled(row).count() > 1;
     let Some(top) = (0..(1..grid.len()).find(has_numbers).unwrap_or(0)).rfind(heads_columns) else {
-        return findings.refuse(
-            file,
-            0,
-            "needs names across the header and down the first column, and numbers between",
-        );
+        return findings
+            .refuse((file, 0), "needs names across the header and down the first column, and numbers between");
     };
-    header::check_shape(grid, top, findings);
+    header::check_titles(grid, top, findings);
+    header::check_widths(grid, top, findings);
     let side = grid.first_entries(top).iter().position(Option::is_some)?;
     let rows: Vec<usize> = (top + 1..grid.len()).collect();
     let across: Vec<usize> = grid.filled(top).map(|(at, _)| at).filter(|&at| at > side).collect();
@@ -57,17 +55,14 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
             rows.len(),
             across.len()
         );
-        return findings.refuse(file, grid.line(top), message);
+        return findings.refuse(grid.at(top), message);
     }
     let mut names = NameIndex::default();
     for (index, &row) in rows.iter().enumerate() {
         let name = grid.name(row, side);
         if name.is_empty() || names.add(name) != index {
-            return findings.refuse(
-                file,
-                grid.line(row),
-                format_args!("the row's name is {}; give each row its own", quoted(name)),
-            );
+            return findings
+                .refuse(grid.at(row), format_args!("the row's name is {}; give each row its own", quoted(name)));
         }
     }
     let mut columns = vec![None; rows.len()];
@@ -75,14 +70,8 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
         let name = grid.name(top, at);
         match names.find(name).map(|index| columns[index].replace(at)) {
             Some(None) => {}
-            Some(Some(_)) => {
-                findings.error(file, grid.line(top), format_args!("two columns are named {}", quoted(name)))
-            }
-            None => findings.error(
-                file,
-                grid.line(top),
-                format_args!("no row is named {}{}", quoted(name), names.hint(name)),
-            ),
+            Some(Some(_)) => findings.error(grid.at(top), format_args!("two columns are named {}", quoted(name))),
+            None => findings.error(grid.at(top), format_args!("no row is named {}{}", quoted(name), names.hint(name))),
         }
     }
     Some((names, rows, columns.into_iter().collect::<Option<_>>()?))
@@ -97,11 +86,7 @@ fn read(grid: &Grid, findings: &mut Findings) -> Option<Comparisons> {
         let text = Some(grid.cell(row, at)).filter(|text| !text.is_empty())?;
         let value = number::ratio(text, if grid.is_stored_number(row, at) { Mark::Point } else { mark });
         value.filter(|value| value.is_finite() && *value > 0.0).or_else(|| {
-            findings.refuse(
-                &grid.file,
-                grid.line(row),
-                format_args!("{} isn't a positive number such as 3 or 1/3", quoted(text)),
-            )
+            findings.refuse(grid.at(row), format_args!("{} isn't a positive number such as 3 or 1/3", quoted(text)))
         })
     };
     let matrix = rows.iter().map(|&row| columns.iter().map(|&at| cell(row, at)).collect()).collect();

@@ -2,25 +2,26 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::statements::Context;
-use crate::case::findings::{Findings, quoted};
+use crate::case::findings::{Findings, Remarks, quoted};
 use crate::case::names::{NameIndex, did_you_mean, folded};
 use crate::case::schema::DESIGN;
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::{self, Grid, InputTable, header};
+use crate::case::sheet::{self, Blocks, Grid, InputTable, Part, Provenance, header};
 use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, PeriodId, RoadMap};
 
 const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 
 /// The design that a file lists, and the remarks on reading it. A choice that isn't listed isn't taken,
 /// and one without a period is taken in each.
-pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(RoadMap, Vec<String>)> {
+pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
     let (file, mut findings) = (path.display().to_string(), Findings::default());
     let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
     let design = sheet::read_bytes(path, &file, &mut findings)
         .and_then(|bytes| sheet::read_grid(&file, &bytes, &is_header, &|sheet| sheet == DESIGN.name, &mut findings))
-        .and_then(|grid| read(&grid, case, &mut findings));
+        .and_then(|grid| read(Rc::new(grid), case, &mut findings));
     findings.conclude(design)
 }
 
@@ -90,14 +91,16 @@ fn complete(RoadMap(mut designs): RoadMap, case: &Case) -> RoadMap {
     RoadMap(designs.into_iter().map(|design| design.with_closings(case)).collect())
 }
 
-fn read(grid: &Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
-    let Some((top, _)) = header::find(grid, &DESIGN) else {
+fn read(grid: Rc<Grid>, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
+    let Some((top, _)) = header::find(&grid, &DESIGN) else {
         let message =
             format!("has no header that names its columns, which are {}", ChoiceRecord::COLUMNS.replace(' ', ", "));
-        return findings.refuse(&grid.file, 0, message);
+        return findings.refuse((&grid.file, 0), message);
     };
-    header::check_shape(grid, top, findings);
-    let table = InputTable::bind(grid, top, &DESIGN, Locale::default(), findings)?;
+    header::check_titles(&grid, top, findings);
+    header::check_widths(&grid, top, findings);
+    let parts = [Part::new(&DESIGN, grid, top, Provenance { blocks: Blocks::NoneCanBe, ..Provenance::default() })];
+    let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
     let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
     for (choice, record) in case.choices().into_iter().map(|choice| (choice, case.record_of(choice, PeriodId::FIRST))) {
         by_key.entry(key(std::array::from_fn(|at| record.fields()[at]))).or_default().push((choice, record));
@@ -116,7 +119,7 @@ fn read(grid: &Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
                 let designs = road_map.0.iter_mut_enumerated().filter(|(own, _)| period.is_none_or(|it| it == *own));
                 designs.for_each(|(_, design)| _ = design.0.insert(*choice));
             }
-            _ => findings.error(table.file(), table.line(row), mistake(stated, namesakes, &sites)),
+            _ => findings.error(table.at(row), mistake(stated, namesakes, &sites)),
         }
     }
     Some(complete(road_map, case))

@@ -3,40 +3,39 @@
 use super::groups::is_whole_role;
 use crate::case::Site;
 use crate::case::findings::{Findings, quoted};
+use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
-use crate::case::schema::{is_among, squashed};
-use crate::case::sheet::reshape::Ends;
-use crate::case::sheet::{InputTable, Slot};
+use crate::case::schema::squashed;
+use crate::case::sheet::matrix::Ends;
+use crate::case::sheet::{InputTable, Part, Slot};
+use crate::case::vocabulary::SiteWord;
 
 const SUPPLIER: usize = 0;
 const FACILITY: usize = 1;
 const CUSTOMER: usize = 2;
 const ROLES: &[&str] = &["supplier", "facility", "customer"];
-const ROLE_WORDS: [&str; 3] =
-    ["supplier suppliers vendor", "facility facilities plant warehouse dc", "customer customers client market"];
+
+const NO_FACILITIES: &str = "; the case has no facilities.csv";
 
 fn roles(is_origin: bool) -> [usize; 2] {
     if is_origin { [SUPPLIER, FACILITY] } else { [FACILITY, CUSTOMER] }
 }
 
 /// The names of each role; None where its table couldn't be read.
-pub struct Directory<'a>([Option<&'a NameIndex>; 3]);
+pub struct Directory<'a> {
+    /// Of suppliers, facilities and customers.
+    pub names: [Option<&'a NameIndex>; 3],
+    /// Ends the message about a name that is none of them.
+    pub unread_hint: &'a str,
+}
 
-impl<'a> Directory<'a> {
-    pub fn new(
-        suppliers: Option<&'a NameIndex>,
-        facilities: Option<&'a NameIndex>,
-        customers: Option<&'a NameIndex>,
-    ) -> Self {
-        Self([suppliers, facilities, customers])
-    }
-
+impl Directory<'_> {
     pub fn is_complete(&self) -> bool {
-        self.0.iter().all(Option::is_some)
+        self.names.iter().all(Option::is_some)
     }
 
     fn find(&self, role: usize, name: &str) -> Option<Site> {
-        let index = self.0[role].filter(|names| !names.is_empty())?.find(name)?;
+        let index = self.names[role].filter(|names| !names.is_empty())?.find(name)?;
         Some([Site::Supplier(index.into()), Site::Facility(index.into()), Site::Customer(index.into())][role])
     }
 
@@ -46,7 +45,7 @@ impl<'a> Directory<'a> {
             Site::Facility(index) => (FACILITY, index.0),
             Site::Customer(index) => (CUSTOMER, index.0),
         };
-        self.0[role].map_or("", |names| names.get(index))
+        self.names[role].map_or("", |names| names.get(index))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -55,19 +54,7 @@ impl<'a> Directory<'a> {
 
     pub fn ends(&self, name: &str) -> Ends {
         let [supplier, facility, customer] = [SUPPLIER, FACILITY, CUSTOMER].map(|role| self.find(role, name).is_some());
-        Ends {
-            origin: supplier || facility,
-            destination: facility || customer,
-            facility_only: facility && !supplier && !customer,
-        }
-    }
-
-    pub fn report_unknown(&self, name: &str, is_origin: bool, file: &str, line: u32, findings: &mut Findings) {
-        if name.is_empty() {
-            let end = if is_origin { "origin" } else { "destination" };
-            return findings.error(file, line, format_args!("there are costs whose {end} is blank; name it"));
-        }
-        self.report_missing(name, &roles(is_origin), [], (file, line), findings);
+        Ends { origin: supplier || facility, destination: facility || customer }
     }
 
     fn report_missing<'g>(
@@ -75,11 +62,11 @@ impl<'a> Directory<'a> {
         name: &str,
         roles: &[usize],
         groups: impl IntoIterator<Item = &'g str>,
-        (file, line): (&str, u32),
+        at: Location,
         findings: &mut Findings,
     ) {
         // The name may well be in a table that couldn't be read.
-        let Some(lists) = roles.iter().map(|&role| self.0[role]).collect::<Option<Vec<_>>>() else { return };
+        let Some(lists) = roles.iter().map(|&role| self.names[role]).collect::<Option<Vec<_>>>() else { return };
         let hint = match (0..ROLES.len()).find(|&role| self.find(role, name).is_some()) {
             Some(role) if roles.len() == 1 => format!("; it is a {}", ROLES[role]),
             Some(role) => format!(
@@ -89,15 +76,20 @@ impl<'a> Directory<'a> {
             None => {
                 let closest: Vec<_> = lists.iter().filter_map(|names| names.closest(name)).chain(groups).collect();
                 match did_you_mean(name, closest) {
-                    hint if hint.is_empty() && self.0[FACILITY].is_some_and(NameIndex::is_empty) => {
-                        "; the case has no facilities.csv".to_owned()
-                    }
+                    hint if !hint.is_empty() => hint,
+                    _ if !self.unread_hint.is_empty() => self.unread_hint.to_owned(),
+                    _ if self.names[FACILITY].is_some_and(NameIndex::is_empty) => NO_FACILITIES.to_owned(),
                     hint => hint,
                 }
             }
         };
         let roles: Vec<_> = roles.iter().map(|&role| ROLES[role]).collect();
-        findings.error(file, line, format_args!("no {} is named {}{hint}", roles.join(" or "), quoted(name)));
+        let is_one_cause = !hint.is_empty() && [self.unread_hint, NO_FACILITIES].contains(&hint.as_str());
+        let message = format!("no {} is named {}", roles.join(" or "), quoted(name));
+        match hint.strip_prefix("; ").filter(|_| is_one_cause) {
+            Some(cause) => findings.error_with_remedy(at, message, cause),
+            None => findings.error(at, message + &hint),
+        }
     }
 
     /// What one end of a row may be. `kinds` is `None` where the format has no groups. None after a mistake.
@@ -113,15 +105,21 @@ impl<'a> Directory<'a> {
         let both = roles(end.is_origin);
         let mut allowed = &both[..];
         if let Some((text, slot)) = table.name(row, end.role, findings).zip(end.role) {
-            let word = squashed(text);
-            let Some(at) = both.iter().position(|&role| is_among(&word, ROLE_WORDS[role])) else {
+            let word = SiteWord::of(&squashed(text)).map(SiteWord::role);
+            let Some(at) = both.iter().position(|&role| word == Some(ROLES[role])) else {
                 let [one, other] = both.map(|role| ROLES[role]);
                 let message = format!("{} is {}, but it must be {one} or {other}", slot.column.name, quoted(text));
-                return findings.refuse(table.file(), table.line(row), message);
+                return findings.refuse(table.cell_at(row, slot), message);
             };
             allowed = &both[at..=at];
         }
-        let found = both.map(|role| self.find(role, name).filter(|_| allowed.contains(&role)));
+        let mut found = both.map(|role| self.find(role, name).filter(|_| allowed.contains(&role)));
+        if let (Some(role), [Some(_), Some(_)]) =
+            (table.part(row).provenance.end_roles[usize::from(!end.is_origin)], found)
+            && found.iter().flatten().any(|site| site.role() == role)
+        {
+            found = found.map(|site| site.filter(|site| site.role() == role));
+        }
         if found != [None, None] {
             return Some(Candidates::Sites(found));
         }
@@ -131,30 +129,52 @@ impl<'a> Directory<'a> {
         let groups = kinds
             .into_iter()
             .flat_map(|kinds| kinds.closest(name).into_iter().chain(["suppliers", "facilities", "customers"]));
-        self.report_missing(name, allowed, groups, (table.file(), table.line(row)), findings);
+        self.report_missing(name, allowed, groups, table.cell_at(row, end.name?), findings);
         None
     }
 
-    /// The mistake of an end whose name is that of two sites.
-    pub fn ambiguity(&self, site: Option<Site>, is_origin: bool) -> String {
-        let ([one, other], column) = (roles(is_origin).map(|role| ROLES[role]), if is_origin { "from" } else { "to" });
-        let name = quoted(site.map_or("", |site| self.name(site)));
-        format!("{name} is both a {one} and a {other}; say which in a column \"{column}_type\"")
-    }
-
-    /// The one way to join two different sites among the candidates.
-    pub fn settle(&self, from: [Option<Site>; 2], to: [Option<Site>; 2]) -> Result<[Site; 2], String> {
-        let pairs = from.into_iter().flatten().flat_map(|from| to.into_iter().flatten().map(move |to| [from, to]));
-        let mut pairs = pairs.filter(|[from, to]| from != to);
-        match (pairs.next(), pairs.next()) {
-            (Some(pair), None) => Ok(pair),
-            (Some([from, _]), Some([other, _])) if from != other => Err(self.ambiguity(Some(from), true)),
-            (Some([_, to]), _) => Err(self.ambiguity(Some(to), false)),
-            (None, _) => Err(format!(
-                "the arc joins {} to itself; remove it",
-                quoted(from[1].map_or("", |site| self.name(site)))
-            )),
+    /// The message and the remedy for ends that can't be told, on a row of this part.
+    pub fn explain(&self, doubt: EndsDoubt, part: &Part) -> (String, String) {
+        let name = |site| quoted(self.name(site));
+        match doubt {
+            EndsDoubt::Loop(site) => (format!("the arc joins {} to itself", name(site)), "remove it".to_owned()),
+            EndsDoubt::TwoSites(site, is_origin) => {
+                let ([one, other], column) =
+                    (roles(is_origin).map(|role| ROLES[role]), if is_origin { "from" } else { "to" });
+                let for_all = part.advice(format_args!("set = {{ {column}_type = \"{other}\" }}"));
+                let remedy = format!("say which in a column \"{column}_type\", or for every row, {for_all}");
+                (format!("{} is both a {one} and a {other}", name(site)), remedy)
+            }
         }
+    }
+}
+
+/// Why a row's ends are no lane.
+#[derive(Clone, Copy)]
+pub enum EndsDoubt {
+    Loop(Site),
+    /// One of the two sites that have the name, and whether it is at the origin.
+    TwoSites(Site, bool),
+}
+
+/// The one way to join two different sites among the candidates, of which each end has some.
+pub fn settle(
+    from: [Option<Site>; 2],
+    mut to: [Option<Site>; 2],
+    is_matrix: bool,
+) -> Result<[Site; 2], Option<EndsDoubt>> {
+    // Where plants and markets share names, a matrix has the plants down its side and the markets across its top.
+    if is_matrix && from[0].is_none() && to[1].is_some() {
+        to[0] = None;
+    }
+    let pairs = from.into_iter().flatten().flat_map(|from| to.into_iter().flatten().map(move |to| [from, to]));
+    let mut pairs = pairs.filter(|[from, to]| from != to);
+    match (pairs.next(), pairs.next()) {
+        (Some(pair), None) => Ok(pair),
+        (Some([from, _]), Some([other, _])) if from != other => Err(Some(EndsDoubt::TwoSites(from, true))),
+        (Some([_, to]), _) => Err(Some(EndsDoubt::TwoSites(to, false))),
+        // A matrix's diagonal means nothing.
+        (None, _) => Err(from[1].filter(|_| !is_matrix).map(EndsDoubt::Loop)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::settings::TomlBlock;
+use super::toml_block::TomlBlock;
 use crate::case::distribution::{Distribution, Law, Randomness, normal_cdf};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
@@ -181,7 +181,7 @@ fn over_periods(block: &TomlBlock, case: &Case, findings: &mut Findings) -> Opti
         );
     } else if growth >= 1.0 {
         let message = format!("growth is {growth}, so values rise by {}% a period; 0.05 would be 5%", 100.0 * growth);
-        findings.warn(&block.file, block.line_of("growth"), message);
+        findings.warn((&block.file, block.line_of("growth")), message);
     }
     let names = Vec::from_iter(case.periods.iter().map(|period| period.name.as_str()));
     let kept = correlation(block, "period_correlation", findings).unwrap_or(0.0);
@@ -239,7 +239,7 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
         if tail > NOTABLE_TAIL {
             let message =
                 format!("{:.0}% of this normal lies below 0 and is drawn as 0; a lognormal avoids that", tail * 100.0);
-            findings.warn(&block.file, block.line, message);
+            findings.warn((&block.file, block.line), message);
         }
     }
     let distribution = Distribution {
@@ -293,7 +293,11 @@ fn pairs(blocks: &[&TomlBlock], names: &[&str], findings: &mut Findings) -> Hash
         match between.iter().map(find).collect::<Vec<_>>()[..] {
             [Some(a), Some(b)] if a != b => {
                 if pairs.insert((a.min(b), a.max(b)), value.unwrap_or(0.0)).is_some() {
-                    block.complain("between", "an earlier block correlates this pair too; keep one", findings);
+                    block.complain(
+                        "between",
+                        "an earlier block correlates this pair too; a pair has one correlation",
+                        findings,
+                    );
                 }
             }
             [None, _] | [_, None] => {}

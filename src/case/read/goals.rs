@@ -2,6 +2,7 @@
 
 use super::unused::negative_budget;
 use crate::case::findings::{Findings, quoted};
+use crate::case::location::Location;
 use crate::case::names::NameIndex;
 use crate::case::sheet::InputTable;
 use crate::case::{Case, Goal};
@@ -14,53 +15,48 @@ fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings)
     if weight.is_none() {
         let message =
             format!("{objective}_goal is stated but {objective}_weight is blank; state one, or 0 for a hard limit");
-        findings.error(table.file(), table.line(row), message);
+        findings.error(table.at(row), message);
     }
     Some(Aim { goal, weight: weight.unwrap_or(0.0) })
 }
 
-fn check(goal: &Goal, case: &Case, file: &str, line: u32, findings: &mut Findings) {
+fn check(goal: &Goal, case: &Case, at: Location, findings: &mut Findings) {
     if [goal.mean, goal.variance, goal.cvar, goal.risk].iter().all(Option::is_none) {
-        findings.error(file, line, "the row has no goal; state a mean_goal, variance_goal, cvar_goal or risk_goal");
+        findings.error(at, "the row has no goal; state a mean_goal, variance_goal, cvar_goal or risk_goal");
     }
     if goal.variance.is_some() && goal.cvar.is_some() {
-        findings.error(file, line, "the row has both a variance_goal and a cvar_goal; keep one");
+        findings.error(at, "the row has both a variance_goal and a cvar_goal; give each a row of its own");
     }
     if goal.risk.is_some() && goal.budget.is_none() && case.budget.is_none() {
-        findings.error(file, line, "a risk_goal needs a budget; state one in this row or in case.toml");
+        findings.error(at, "a risk_goal needs a budget; state one in this row or in case.toml");
     }
     if let Some(risk) = goal.risk.filter(|risk| risk.goal > 1.0) {
-        findings.warn(
-            file,
-            line,
-            format_args!("risk_goal is {0}, but risk is a probability; did you mean {0}%?", risk.goal),
-        );
+        findings.warn(at, format_args!("risk_goal is {0}, but risk is a probability; did you mean {0}%?", risk.goal));
     }
-    negative_budget(goal.budget, case).inspect(|message| findings.error(file, line, message));
+    negative_budget(goal.budget, case).inspect(|message| findings.error(at, message));
     if goal.alpha == Some(1.0) {
-        findings.error(file, line, "alpha is 1, but it must be less than 1, such as 0.95");
+        findings.error(at, "alpha is 1, but it must be less than 1, such as 0.95");
     }
 }
 
 pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Goal> {
-    let (mut goals, mut ids, mut lines) = (Vec::new(), NameIndex::default(), Vec::new());
+    let (mut goals, mut ids, mut places) = (Vec::new(), NameIndex::default(), Vec::<Location>::new());
     for (index, row) in table.rows().filter(|&row| !table.is_blank(row)).enumerate() {
-        let (file, line) = (table.file(), table.line(row));
+        let at = table.at(row);
         let id = table.name(row, table.slot("id"), findings).map_or_else(|| (index + 1).to_string(), str::to_owned);
         let place = ids.add(&id);
-        match lines.get(place) {
+        match places.get(place) {
             Some(first) => findings.error(
-                file,
-                line,
-                format_args!("the id {} is also on line {first}; give each row its own", quoted(&id)),
+                at,
+                format_args!("the id {} is also {}; give each row its own", quoted(&id), first.seen_from(at)),
             ),
-            None => lines.push(line),
+            None => places.push(at),
         }
         let [mean, variance, cvar, risk] =
             ["mean", "variance", "cvar", "risk"].map(|objective| aim(table, row, objective, findings));
         let [budget, alpha] = ["budget", "alpha"].map(|column| table.number(row, table.slot(column), findings));
         let goal = Goal { id: ids.get(place).to_owned(), mean, variance, cvar, risk, budget, alpha };
-        check(&goal, case, file, line, findings);
+        check(&goal, case, at, findings);
         goals.push(goal);
     }
     goals

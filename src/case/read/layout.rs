@@ -1,138 +1,295 @@
-//! Which shape each table has: long, wide or a matrix.
+//! Which shape each part of a table has: long, wide or a matrix.
+
+use std::rc::Rc;
 
 use super::directory::Directory;
-use super::source::CaseSource;
-use crate::case::findings::Findings;
-use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema};
+use super::mapping;
+use super::naming::{self, Certainty, TableName};
+use super::source::{CaseSource, TableSource};
+use crate::case::InputColumn;
+use crate::case::findings::{Findings, listed, quoted};
+use crate::case::location::column_letters;
+use crate::case::schema::{CUSTOMERS, Schema};
+use crate::case::sheet::matrix::{self, Ends, LaneMatrix};
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::reshape::{self, Keys};
-use crate::case::sheet::{Grid, InputTable, header};
+use crate::case::sheet::wide::{self, Keys};
+use crate::case::sheet::{Constant, Grid, Part, Provenance, header, units};
+use crate::case::vocabulary::SiteWord;
 
-/// A table in long form, or why there is none.
-pub enum LongForm<'a> {
-    /// It isn't there, or is optional and has no rows.
-    Absent,
-    /// A mistake was reported.
-    Unreadable,
-    /// With the row of its header.
-    AsSaved(Schema, &'a Grid, usize),
-    Reshaped(Schema, Grid),
+/// What is known by the time that a table is read, and tells its layouts apart.
+#[derive(Clone, Copy)]
+pub struct Layouts<'a> {
+    pub source: &'a CaseSource,
+    pub locale: Locale<'a>,
+    /// None for a table that is always long.
+    pub keys: Option<Keys<'a>>,
+    /// For the lanes.
+    pub sites: Option<&'a Directory<'a>>,
 }
 
-impl<'a> LongForm<'a> {
-    pub fn plain(source: &'a CaseSource, schema: &Schema, findings: &mut Findings) -> Self {
-        let (grid, schema) = (source.grid(schema), &source.schema(schema));
-        Self::headed_at(source, schema, grid.and_then(|grid| header::find(grid, schema)).map(|(row, _)| row), findings)
+/// Warns of what is read though its owner can't see it.
+fn warn_of_hidden(table: &TableSource, grid: &Grid, findings: &mut Findings) {
+    let (hidden, advice) = (&grid.hidden, |setting| table.provenance.advice(table.schema.name, setting));
+    if table.block.as_ref().is_some_and(|block| block.skips_hidden.is_some()) {
+        return;
     }
-
-    fn headed_at(source: &'a CaseSource, schema: &Schema, header: Option<usize>, findings: &mut Findings) -> Self {
-        let Some(grid) = source.grid(schema) else {
-            return if source.has(schema) { Self::Unreadable } else { Self::Absent };
-        };
-        if grid.len() == header.map_or(0, |row| row + 1) {
-            if schema.required || schema.name == FACILITIES.name && !source.has(&SUPPLIERS) {
-                findings.error(&grid.file, 0, "has no rows; every case needs some");
-                return Self::Unreadable;
-            }
-            findings.warn(&grid.file, 0, "has no rows, so the case is read without it");
-            return Self::Absent;
-        }
-        let Some(header) = header else {
-            let names: Vec<_> = schema.columns().map(|column| column.name).collect();
-            findings.error(
-                &grid.file,
-                grid.line(0),
-                format_args!("has no header that names its columns, which may be {}", names.join(", ")),
+    if hidden.is_sheet && table.block.is_none() {
+        let remedy = format!("unhide or delete it, or {}", advice("hidden = \"read\""));
+        findings.warn((&grid.file, 0), format_args!("is a hidden sheet, and is read all the same; {remedy}"));
+    }
+    let lines = Vec::from_iter((0..grid.len()).map(|row| grid.line(row)).filter(|&line| hidden.has_line(line)));
+    let used = if hidden.columns.is_empty() || grid.is_empty() { Vec::new() } else { grid.first_entries(0) };
+    let columns = Vec::from_iter(
+        (0..)
+            .zip(used)
+            .filter(|(at, entry)| entry.is_some() && hidden.has_column(*at))
+            .map(|(at, _)| column_letters(at)),
+    );
+    for (what, places) in [("rows", Vec::from_iter(lines.iter().map(u32::to_string))), ("columns", columns)] {
+        if !places.is_empty() {
+            let message = format!("has hidden {what} ({}), which are read all the same", listed(&places, places.len()));
+            findings.warn(
+                (&grid.file, 0),
+                format_args!("{message}; unhide them, or {}, or \"skip\"", advice("hidden = \"read\"")),
             );
-            return Self::Unreadable;
+        }
+    }
+}
+
+/// Finds a lane's ends by the names in them, where the header doesn't say.
+fn find_ends_by_names(part: &mut Part, sites: &Directory, findings: &mut Findings) {
+    const SAMPLE: usize = 1_000;
+    let ends_in =
+        |at: usize| Vec::from_iter(part.grid.entries(part.header, at).take(SAMPLE).map(|name| sites.ends(name)));
+    let holds_sites = |at: &usize| {
+        let ends = ends_in(*at);
+        part.columns[*at].is_none_or(|it| ["from", "to"].contains(&it.name))
+            && 2 * ends.iter().filter(|it| it.is_site()).count() > ends.len()
+    };
+    let [one, other] = Vec::from_iter((0..part.columns.len()).filter(holds_sites))[..] else { return };
+    let is_upright = match (part.position("from"), part.position("to")) {
+        (None, None) => Ends::are_upright(&ends_in(one), &ends_in(other)),
+        (from, to) => from == Some(one) || to == Some(other),
+    };
+    let [from, to] = if is_upright { [one, other] } else { [other, one] };
+    let message = format!("goods are taken to go from {} to {}", quoted(part.heading(from)), quoted(part.heading(to)));
+    if Ends::are_upright(&ends_in(to), &ends_in(from)) {
+        let setting = format!(
+            "columns = {{ from = \"{}\", to = \"{}\" }}",
+            column_letters(from as u32),
+            column_letters(to as u32)
+        );
+        findings.warn(part.header_at(), format_args!("{message}; to confirm it, {}", part.advice(setting)));
+    } else {
+        findings.note(part.header_at(), message);
+    }
+    (part.columns[from], part.columns[to]) = (part.schema.column("from"), part.schema.column("to"));
+}
+
+/// The column that a matrix holds, by its corner and its file's name.
+fn figure_of(corner: &str, name: Option<&TableName>, schema: &Schema) -> &'static str {
+    let named = name.and_then(|name| name.figure).filter(|figure| schema.column(figure).is_some());
+    let per_distance = units::per_distance_column(corner).filter(|figure| schema.column(figure).is_some());
+    // The one matrix of a case holds its costs, whatever its corner says.
+    let is_only = name.is_some_and(|name| name.certainty <= Certainty::Synonym);
+    let cornered = header::recognise(schema, corner).filter(|(column, _)| column.is_numeric() && !is_only);
+    per_distance.or(cornered.map(|(column, _)| column.name)).or(named).unwrap_or("cost")
+}
+
+/// One part on its way to the long form.
+struct Shaping<'a> {
+    layouts: Layouts<'a>,
+    table: &'a TableSource,
+    schema: Schema,
+    grid: Rc<Grid>,
+    provenance: Provenance,
+    /// What a source block has made of it.
+    mapped: Option<Part>,
+}
+
+impl Shaping<'_> {
+    /// The part whose header is in this row.
+    fn headed_at(&self, header: usize, findings: &mut Findings) -> Part {
+        let mut provenance = self.provenance.clone();
+        if self.mapped.is_none() {
+            provenance.scaled_title = header::check_titles(&self.grid, header, findings);
+            header::check_widths(&self.grid, header, findings);
+        }
+        Part::new(&self.schema, Rc::clone(&self.grid), header, provenance)
+    }
+
+    fn list_header(&self) -> Option<usize> {
+        let grid = &*self.grid;
+        let is_key = |name: &str| {
+            self.layouts.keys.is_some_and(|it| it.scenarios.find(name).or(it.periods.find(name)).is_some())
         };
-        header::check_shape(grid, header, findings);
-        Self::AsSaved(*schema, grid, header)
-    }
-
-    fn reshaped(schema: &Schema, long: Grid, findings: &mut Findings) -> Self {
-        long.finish(findings).map_or(Self::Unreadable, |long| Self::Reshaped(*schema, long))
-    }
-
-    /// A table that may have a column for each scenario, period or product.
-    pub fn wide(source: &'a CaseSource, schema: &Schema, keys: Keys, findings: &mut Findings) -> Self {
-        let schema = &source.schema(schema);
-        let header = source.grid(schema).and_then(|grid| {
-            let is_key = |name: &str| keys.scenarios.find(name).or(keys.periods.find(name)).is_some();
-            let of_scenarios = || reshape::find_row_of(grid, is_key);
-            match header::find(grid, schema) {
-                // A lone word such as "Demand" may be the title of a table with a blank corner.
-                Some((row, _)) if grid.filled(row).count() == 1 => of_scenarios().or(Some(row)),
-                found => found.map(|(row, _)| row).or_else(of_scenarios),
-            }
-        });
-        match Self::headed_at(source, schema, header, findings) {
-            Self::AsSaved(_, grid, header) => match reshape::gather_spreads(grid, header, schema, keys, findings) {
-                Some(long) => Self::reshaped(schema, long, findings),
-                None => Self::AsSaved(*schema, grid, header),
-            },
-            other => other,
+        let of_scenarios = || matrix::find_row_of(grid, is_key);
+        let of_lanes = || {
+            let (sites, row) = (self.layouts.sites?, header::first_full_row(grid)?);
+            grid.filled(row).all(|(_, cell)| !sites.has(cell)).then_some(row)
+        };
+        match header::find(grid, &self.schema) {
+            // A lone word such as "Demand" may be the title of a table with a blank corner.
+            Some((row, _)) if grid.filled(row).count() == 1 => of_scenarios().or(Some(row)),
+            found => found.map(|(row, _)| row).or_else(of_scenarios).or_else(of_lanes),
         }
     }
 
-    /// Customers may also have a column each.
-    pub fn customers(source: &'a CaseSource, keys: Keys, findings: &mut Findings) -> Self {
-        let schema = &source.schema(&CUSTOMERS);
-        let is_long = |grid: &Grid| {
-            let names_customer =
-                |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == "customer");
-            header::find(grid, schema).is_some_and(|(row, _)| {
-                grid.filled(row).count() > 1 && grid.filled(row).any(|(_, cell)| names_customer(cell))
-            })
+    /// One row for each site or lane, perhaps with a column for each scenario, period or product.
+    fn as_list(&self, findings: &mut Findings) -> Option<Part> {
+        let mut part = match (&self.mapped, self.list_header()) {
+            (Some(part), _) => part.clone(),
+            (None, Some(header)) => self.headed_at(header, findings),
+            (None, None) => {
+                let names = Vec::from_iter(self.schema.columns().map(|column| column.name)).join(", ");
+                let remedy = self
+                    .provenance
+                    .advice(self.schema.name, format_args!("columns = {{ {} = \"A\" }}", self.schema.keys[0].name));
+                let message = format!("has no header that names its columns, which may be {names}");
+                return findings
+                    .refuse(self.grid.at(0), format_args!("{message}; for other names, {remedy}, and so on"));
+            }
         };
-        if let Some(grid) = source.grid(schema).filter(|grid| !is_long(grid))
-            && let Some((header, long)) = reshape::gather_customers(grid, schema, keys, findings)
+        for column in part.columns.iter_mut() {
+            column
+                .take_if(|column| self.provenance.constants.iter().any(|constant| constant.column.name == column.name));
+        }
+        self.layouts.sites.filter(|_| !part.has_keys()).inspect(|sites| find_ends_by_names(&mut part, sites, findings));
+        for (end, at) in ["from", "to"]
+            .into_iter()
+            .enumerate()
+            .filter_map(|(end, name)| Some((end, part.position(name)?)))
+            .collect::<Vec<_>>()
         {
-            header::check_shape(grid, header, findings);
-            if long.len() < 2 {
-                findings.error(&grid.file, grid.line(header), "names no customer; add a column \"customer\"");
-                return Self::Unreadable;
+            let role = SiteWord::only_in(part.heading(at)).map(|word| word.role());
+            part.provenance.end_roles[end] = role.or(part.provenance.end_roles[end]);
+        }
+        match self.layouts.keys {
+            Some(keys) => wide::lengthened(part, keys, findings),
+            None => Some(part),
+        }
+    }
+
+    /// The row of the header, if the lanes are a matrix.
+    fn matrix_header(&self, sites: &Directory) -> Option<usize> {
+        let (grid, list) = (&*self.grid, header::find(&self.grid, &self.schema));
+        let row = matrix::find_row_of(grid, |name| sites.has(name))?;
+        let has_ends =
+            |header: usize| Part::new(&self.schema, Rc::clone(&self.grid), header, Provenance::default()).has_keys();
+        let may_be = list.is_none_or(|(header, named)| {
+            named < 2 && !(header < row && has_ends(header)) || named == 2 && row <= header
+        });
+        // In a list that has no header we know, what stands below a site is a site, and no figure.
+        let last_site = grid.filled(row).filter(|(_, name)| sites.has(name)).last()?.0;
+        let heads_names =
+            !header::holds_numbers(grid, row, last_site) && grid.entries(row, last_site).any(|name| sites.has(name));
+        (may_be && !heads_names).then_some(row)
+    }
+
+    fn as_matrix(&self, header: usize, sites: &Directory, findings: &mut Findings) -> Option<Part> {
+        let (mut part, matrix) =
+            (self.headed_at(header, findings), LaneMatrix::new(&self.grid, header, |name| sites.ends(name)));
+        let (corner, at) = (matrix.corner(), self.grid.at(header));
+        let figure = figure_of(corner, self.table.name.as_ref(), &self.schema);
+        if !matrix.is_upright {
+            findings.note(at, "is read with origins across the top and destinations down the side");
+        }
+        if figure == "cost" && naming::figure_in(corner).is_some_and(|other| other != figure) {
+            let remedy = part.advice("unfold = { by = \"to\", value = \"cost\" }");
+            findings.warn(
+                at,
+                format_args!(
+                    "is read as costs, though its corner says {}; to say what it holds, {remedy}",
+                    quoted(corner)
+                ),
+            );
+        }
+        let long = matrix.lengthened(if corner.is_empty() { figure } else { corner }).finish(findings)?;
+        if long.len() < 2 {
+            return findings.refuse((&long.file, 0), "has no costs; every case needs some arcs");
+        }
+        part.provenance.is_matrix = true;
+        Some(part.laid_out(long, ["from", "to", figure].map(|name| self.schema.column(name)).into()))
+    }
+
+    /// Demand with a column for each customer. The outer None is for a table of another shape.
+    fn by_customer(&self, findings: &mut Findings) -> Option<Option<Part>> {
+        let (grid, schema) = (&*self.grid, &self.schema);
+        let is_named = |cell: &str| {
+            header::recognise(schema, cell).is_some_and(|(column, _)| column.name == "customer")
+                || header::site_word(cell).is_some_and(|word| word.role() == "customer")
+        };
+        let is_list =
+            |(row, _): (usize, usize)| grid.filled(row).count() > 1 && grid.filled(row).any(|(_, cell)| is_named(cell));
+        let is_stated = self.table.block.as_ref().is_some_and(|block| block.gives("customer"));
+        if schema.name != CUSTOMERS.name || is_stated || header::find(grid, schema).is_some_and(is_list) {
+            return None;
+        }
+        let (header, long) = matrix::gather_customers(grid, schema, self.layouts.keys?, findings)?;
+        let part = self.headed_at(header, findings);
+        if long.len() < 2 {
+            return Some(findings.refuse(grid.at(header), "names no customer; add a column \"customer\""));
+        }
+        let is_own = |column: &&InputColumn| part.constant(column.name).is_none();
+        let columns = schema.columns().map(|column| Some(column).filter(is_own)).collect();
+        Some(long.finish(findings).map(|long| part.laid_out(long, columns)))
+    }
+
+    fn finish(&self, findings: &mut Findings) -> Option<Part> {
+        if let Some(sites) = self.layouts.sites.filter(|_| !self.mapped.as_ref().is_some_and(Part::has_keys)) {
+            if let Some(header) = self.matrix_header(sites) {
+                return self.as_matrix(header, sites, findings);
             }
-            return Self::reshaped(schema, long, findings);
-        }
-        Self::wide(source, schema, keys, findings)
-    }
-
-    /// Arcs may also be a matrix.
-    pub fn arcs(source: &'a CaseSource, keys: Keys, sites: &Directory, findings: &mut Findings) -> Self {
-        let schema = &source.schema(&ARCS);
-        let Some(grid) = source.grid(schema) else { return Self::wide(source, schema, keys, findings) };
-        let long = header::find(grid, schema);
-        let is_matrix = |&row: &usize| long.is_none_or(|(header, named)| named < 2 || named == 2 && row <= header);
-        let Some(header) = reshape::find_row_of(grid, |name| sites.has(name)).filter(is_matrix) else {
             // A matrix can't be told from its names while a table of sites is unreadable.
-            let may_be_matrix = !sites.is_complete() && long.is_none_or(|(_, named)| named < 2);
-            return if may_be_matrix { Self::Unreadable } else { Self::wide(source, schema, keys, findings) };
-        };
-        header::check_shape(grid, header, findings);
-        let report = |name: &str, line, is_origin, findings: &mut Findings| {
-            sites.report_unknown(name, is_origin, &grid.file, line, findings)
-        };
-        let long = reshape::gather_matrix(grid, header, |name| sites.ends(name), report, findings);
-        if long.len() < 2 && !findings.has_errors() {
-            findings.error(&grid.file, 0, "has no costs; every case needs some arcs");
+            if !sites.is_complete() && header::find(&self.grid, &self.schema).is_none_or(|(_, named)| named < 2) {
+                return None;
+            }
         }
-        Self::reshaped(schema, long, findings)
+        self.by_customer(findings).unwrap_or_else(|| self.as_list(findings))
+    }
+}
+
+impl<'a> Layouts<'a> {
+    /// For a table that may have a column for each of these keys.
+    pub fn or_wide(self, keys: Keys<'a>) -> Self {
+        Self { keys: Some(keys), ..self }
     }
 
-    pub fn is_absent(&self) -> bool {
-        matches!(self, Self::Absent)
-    }
-
-    pub fn table(&self, locale: Locale, findings: &mut Findings) -> Option<InputTable<'_>> {
-        let (schema, table) = match self {
-            Self::Absent | Self::Unreadable => return None,
-            Self::AsSaved(schema, grid, header) => (schema, InputTable::bind(grid, *header, schema, locale, findings)?),
-            Self::Reshaped(schema, grid) => (schema, InputTable::bind(grid, 0, schema, locale, findings)?),
-        };
-        if table.rows().all(|row| table.is_blank(row)) && !findings.has_errors() {
-            return findings.refuse(table.file(), 0, format_args!("states no {}; fill it in", schema.name));
+    /// A part in long form, which may have no rows. None after a mistake.
+    pub fn lengthen(self, table: &TableSource, findings: &mut Findings) -> Option<Part> {
+        let (schema, mut provenance) = (self.source.schema(table.schema), table.provenance.clone());
+        provenance.end_roles = table.name.as_ref().map_or([None; 2], |name| name.end_roles);
+        let block = table.block.as_ref();
+        block.map_or(Some(()), |block| block.check_periods(&schema, findings))?;
+        if let Some(block) = block.filter(|block| block.is_one_row()) {
+            return Some(block.one_row(&schema, provenance));
         }
-        Some(table)
+        let grid = table.grid.as_ref()?;
+        warn_of_hidden(table, grid, findings);
+        let grid = block.map_or(Some(Rc::clone(grid)), |block| mapping::cropped(block, grid, findings))?;
+        let mapped = match block.filter(|block| block.shapes()) {
+            Some(block) => Some(block.map(&grid, &schema, provenance.clone(), self.locale, findings)?),
+            None if grid.is_empty() => return Some(Part { schema, grid, header: 0, columns: Vec::new(), provenance }),
+            None => None,
+        };
+        let part = match mapped {
+            Some(part) if block.is_some_and(|block| block.gives_long_form()) => part,
+            Some(part) => {
+                let (grid, provenance) = (Rc::clone(&part.grid), part.provenance.clone());
+                Shaping { layouts: self, table, schema, grid, provenance, mapped: Some(part) }.finish(findings)?
+            }
+            None => Shaping { layouts: self, table, schema, grid, provenance, mapped: None }.finish(findings)?,
+        };
+        block.inspect(|block| block.check_columns(&part, findings));
+        Some(with_mode(part, table.name.as_ref()))
     }
+}
+
+/// The lanes in `rail_lanes.csv` go by rail.
+fn with_mode(mut part: Part, name: Option<&TableName>) -> Part {
+    let column = part.schema.column("mode").filter(|_| !part.has("mode"));
+    if let Some((column, text)) = column.zip(name.and_then(|name| name.mode.clone())) {
+        part.provenance.constants.push(Constant { column, text, stated_at: (part.grid.file.clone(), 0) });
+    }
+    part
 }

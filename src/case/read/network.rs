@@ -1,22 +1,28 @@
 //! Reads each table in turn, and puts the case together. It reads on past a mistake wherever that yields
 //! no false ones.
 
+use std::cell::LazyCell;
+
 use super::arcs::{self, Routes};
+use super::assumptions::products::{self, SiteProducts};
+use super::assumptions::{makers, totals, units};
 use super::bills::{self, BillTable};
 use super::directory::Directory;
-use super::layout::LongForm;
+use super::joining::LongForm;
+use super::layout::Layouts;
 use super::production::{self, Makings};
-use super::settings::CaseSettings;
 use super::sites::{self, SiteTable};
 use super::source::CaseSource;
 use super::statements::{Context, Statements};
 use super::{goals, periods, reach, rules, scenarios, service, unused};
 use crate::case::findings::Findings;
 use crate::case::names::NameIndex;
-use crate::case::schema::{BOM, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS};
+use crate::case::schema::{
+    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS,
+};
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::reshape::Keys;
-use crate::case::{Case, Economy, Period, limits};
+use crate::case::sheet::wide::Keys;
+use crate::case::{Case, Economy, Period, StatedHeading, limits};
 
 /// The tables of the network. Each is None where it is absent or unreadable.
 struct Tables<'a> {
@@ -25,7 +31,7 @@ struct Tables<'a> {
     customers: Option<&'a SiteTable<'a>>,
     production: Option<(Statements<'a>, Makings)>,
     arcs: Option<(Statements<'a>, Routes)>,
-    bills: BillTable,
+    bills: BillTable<'a>,
     recipes: NameIndex,
     context: Context,
 }
@@ -40,11 +46,10 @@ impl Tables<'_> {
     fn sites(
         &self,
         source: &CaseSource,
-        settings: &CaseSettings,
         (periods, economies): (Vec<Period>, Vec<Economy>),
         findings: &mut Findings,
     ) -> Case {
-        let context = &self.context;
+        let (context, settings) = (&self.context, &source.settings);
         let suppliers = self.suppliers.map(|table| sites::suppliers(table, context, findings));
         let (facilities, sizes) =
             self.facilities.map(|table| sites::facilities(table, context, findings)).unwrap_or_default();
@@ -73,7 +78,18 @@ impl Tables<'_> {
             budget: settings.budget,
             sample_variance: settings.sample_variance.unwrap_or(false),
             fingerprint: source.fingerprint(self.statements().any(Statements::needs_format_2)),
-            remarks: Vec::new(),
+            remarks: Default::default(),
+            headings: self
+                .statements()
+                .flat_map(|table| table.table.headings())
+                .filter(|it| it.column.is_money)
+                .map(|it| StatedHeading {
+                    table: it.part.schema.name,
+                    column: it.column.name,
+                    text: it.text.to_owned(),
+                    scale: it.part.provenance.scale(it.column.name),
+                })
+                .collect(),
         }
     }
 
@@ -91,50 +107,102 @@ impl Tables<'_> {
             self.facilities.inspect(|(table, _)| unused::warn_of_facilities(case, table, &cut_off, findings));
         }
     }
+
+    fn site_tables(&self) -> impl Iterator<Item = (&'static str, &Statements<'_>)> {
+        let tables = [("supplier", self.suppliers), ("facility", self.facilities), ("customer", self.customers)];
+        tables.into_iter().filter_map(|(role, table)| Some((role, &table?.0)))
+    }
+
+    fn refuse_totals(&self, case: &Case, source: &CaseSource, findings: &mut Findings) {
+        for table in self.statements() {
+            totals::check_key(table, "product", &self.context.products, source.format, findings);
+            totals::check_key(table, "size", &self.context.sizes, source.format, findings);
+        }
+        let named = LazyCell::new(|| self.arcs.as_ref().map(|(_, routes)| routes.named_sites()).unwrap_or_default());
+        for (role, table) in self.site_tables().filter(|_| !case.lanes.is_empty()) {
+            totals::check_sites(case, table, role, &|site| named.contains(&site), findings);
+        }
+    }
+
+    /// For a case without mistakes.
+    fn warn(&self, case: &Case, findings: &mut Findings) {
+        self.facilities.inspect(|(table, _)| makers::warn(case, table, findings));
+        self.site_tables().for_each(|(role, table)| SiteProducts::new(case, table, role).warn(findings));
+        self.production.iter().for_each(|(table, _)| products::warn_of_production(case, table, findings));
+        units::warn(case, self.statements().flat_map(|table| table.table.headings()), findings);
+        let origins = [self.suppliers, self.facilities].map(|table| table.map(|(table, _)| table));
+        self.customers.inspect(|(customers, _)| reach::warn(case, origins, customers, &self.bills, findings));
+    }
 }
 
-pub fn read(source: &CaseSource, settings: &CaseSettings, findings: &mut Findings) -> Option<Case> {
+/// The tables that are about the case's sites, and so come last.
+fn read_requirements(case: &mut Case, tables: &Tables, plain: Layouts, has_facilities: bool, findings: &mut Findings) {
+    let (context, nobody) = (&tables.context, NameIndex::default());
+    let by_period = Layouts { keys: Some(Keys { scenarios: &nobody, products: &nobody, ..context.keys() }), ..plain };
+    if let Some(table) =
+        LongForm::read(&SERVICE, by_period, findings).table(plain, findings).filter(|_| tables.customers.is_some())
+    {
+        unused::check_distance_units(case, &table, findings);
+        case.service_levels = service::read(&table, case, context, findings);
+    }
+    if let Some(table) = LongForm::read(&RULES, by_period, findings).table(plain, findings).filter(|_| has_facilities) {
+        case.rules = rules::read(&table, case, context, findings);
+    }
+    if let Some(table) = LongForm::read(&GOALS, plain, findings).table(plain, findings) {
+        case.goals = goals::read(&table, case, findings);
+    }
+}
+
+pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     let siblings = source.grids();
-    let locale = Locale { stated: settings.decimal, siblings: &siblings };
+    let plain = Layouts {
+        source,
+        locale: Locale { stated: source.settings.decimal, siblings: &siblings },
+        keys: None,
+        sites: None,
+    };
     let (mut context, mut recipes, nobody) = (Context::default(), NameIndex::default(), NameIndex::default());
 
-    let layout = LongForm::plain(source, &SCENARIOS, findings);
-    let economies = match layout.table(locale, findings) {
+    let layout = LongForm::read(&SCENARIOS, plain, findings);
+    let economies = match layout.table(plain, findings) {
         Some(table) => scenarios::read(&table, &mut context.scenarios, findings),
         None => scenarios::single(),
     };
-    context.scenarios_unreadable = context.scenarios.is_empty() && !layout.is_absent();
+    context.scenarios_unreadable = context.scenarios.is_empty() && !layout.is_absent;
 
-    let layout = LongForm::plain(source, &PERIODS, findings);
-    let periods = match layout.table(locale, findings) {
+    let layout = LongForm::read(&PERIODS, plain, findings);
+    let periods = match layout.table(plain, findings) {
         Some(table) => periods::read(&table, &mut context.periods, findings),
         None => periods::single(),
     };
-    context.periods_unreadable = context.periods.is_empty() && !layout.is_absent();
+    context.periods_unreadable = context.periods.is_empty() && !layout.is_absent;
 
-    let supplier_layout = LongForm::wide(source, &SUPPLIERS, context.keys(), findings);
-    let suppliers = Statements::of_sites(&supplier_layout, locale, &mut context, findings);
-    let facility_layout = LongForm::wide(source, &FACILITIES, context.keys(), findings);
-    let facilities = Statements::of_sites(&facility_layout, locale, &mut context, findings);
-    let supplier_names = suppliers.as_ref().map(|it| &it.1).or(supplier_layout.is_absent().then_some(&nobody));
+    let supplier_layout = LongForm::read(&SUPPLIERS, plain.or_wide(context.keys()), findings);
+    let suppliers =
+        supplier_layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let facility_layout = LongForm::read(&FACILITIES, plain.or_wide(context.keys()), findings);
+    let facilities =
+        facility_layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let supplier_names = suppliers.as_ref().map(|it| &it.1).or(supplier_layout.is_absent.then_some(&nobody));
     // Where the missing table has been reported, the arcs aren't blamed for it too.
-    let may_be_absent = facility_layout.is_absent() && !source.lacks_facilities();
+    let may_be_absent = facility_layout.is_absent && !source.needs(&FACILITIES);
     let facility_names = facilities.as_ref().map(|it| &it.1).or(may_be_absent.then_some(&nobody));
 
     // A column for each product would leave a row without one, and that makes them all.
-    let layout = LongForm::wide(source, &PRODUCTION, Keys { products: &nobody, ..context.keys() }, findings);
-    let production = (layout.table(locale, findings).zip(facility_names))
+    let layout = LongForm::read(&PRODUCTION, plain.or_wide(Keys { products: &nobody, ..context.keys() }), findings);
+    let production = (layout.table(plain, findings).zip(facility_names))
         .map(|(table, names)| production::collect(table, names, &mut recipes, &mut context, findings));
-    let layout = LongForm::plain(source, &BOM, findings);
+    let layout = LongForm::read(&BOM, plain, findings);
     let bills =
-        layout.table(locale, findings).map(|table| bills::read(&table, &mut context.products, &mut recipes, findings));
+        layout.table(plain, findings).map(|table| bills::read(&table, &mut context.products, &mut recipes, findings));
 
-    let layout = LongForm::customers(source, context.keys(), findings);
-    let customers = Statements::of_sites(&layout, locale, &mut context, findings);
-    let directory = Directory::new(supplier_names, facility_names, customers.as_ref().map(|it| &it.1));
-    let layout = LongForm::arcs(source, context.keys(), &directory, findings);
+    let layout = LongForm::read(&CUSTOMERS, plain.or_wide(context.keys()), findings);
+    let customers = layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let names = [supplier_names, facility_names, customers.as_ref().map(|it| &it.1)];
+    let directory = Directory { names, unread_hint: &source.unread_hint };
+    let layout = LongForm::read(&ARCS, Layouts { sites: Some(&directory), ..plain.or_wide(context.keys()) }, findings);
     let arcs = layout
-        .table(locale, findings)
+        .table(plain, findings)
         .map(|table| arcs::collect(table, &directory, source.format, &mut context, findings));
 
     let (suppliers, facilities, customers) = (suppliers.as_ref(), facilities.as_ref(), customers.as_ref());
@@ -152,34 +220,18 @@ pub fn read(source: &CaseSource, settings: &CaseSettings, findings: &mut Finding
     let size: usize = tables.statements().map(|table| table.size(&tables.context)).fold(0, usize::saturating_add);
     if size > limits::VALUES {
         let message = format!("spelled out by product and scenario, the tables hold {size} numbers");
-        return findings.refuse(&source.label, 0, format_args!("{message}, over the limit of {}", limits::VALUES));
+        return findings.refuse((&source.label, 0), format_args!("{message}, over the limit of {}", limits::VALUES));
     }
-    let mut case = tables.sites(source, settings, (periods, economies), findings);
+    let mut case = tables.sites(source, (periods, economies), findings);
     tables.add_lanes_and_processes(&mut case, findings);
-
-    let (context, by_period) =
-        (&tables.context, Keys { scenarios: &nobody, products: &nobody, ..tables.context.keys() });
-    if let Some(table) =
-        LongForm::wide(source, &SERVICE, by_period, findings).table(locale, findings).filter(|_| customers.is_some())
-    {
-        unused::check_distance_units(&case, &table, findings);
-        case.service_levels = service::read(&table, &case, context, findings);
-    }
-    if let Some(table) =
-        LongForm::wide(source, &RULES, by_period, findings).table(locale, findings).filter(|_| facility_names.is_some())
-    {
-        case.rules = rules::read(&table, &case, context, findings);
-    }
-    if let Some(table) = LongForm::plain(source, &GOALS, findings).table(locale, findings) {
-        case.goals = goals::read(&table, &case, findings);
-    }
+    tables.refuse_totals(&case, source, findings);
+    read_requirements(&mut case, &tables, plain, facility_names.is_some(), findings);
     if !directory.is_complete() || tables.arcs.is_none() {
         return None;
     }
-    settings.root.iter().for_each(|root| unused::check_settings(&case, root, findings));
+    source.settings.root.iter().for_each(|root| unused::check_settings(&case, root, findings));
     if !findings.has_errors() {
-        let origins = [suppliers, facilities].map(|table| table.map(|(table, _)| table));
-        reach::warn(&case, origins, &customers?.0, &tables.bills, findings);
+        tables.warn(&case, findings);
     }
     Some(case)
 }

@@ -22,16 +22,15 @@ pub fn collect<'a>(
     context: &mut Context,
     findings: &mut Findings,
 ) -> (Statements<'a>, Makings) {
-    let [facility, product, recipe] = ["facility", "product", "recipe"].map(|key| table.slot(key));
-    let mut product_of =
-        |row| table.name(row, product, &mut Findings::default()).map(|name| context.products.add(name));
+    let [facility, recipe] = ["facility", "recipe"].map(|key| table.slot(key));
+    let mut product_of = |row| context.product(&table, row, &mut Findings::default());
     let products: HashMap<usize, usize> = table.rows().filter_map(|row| Some((row, product_of(row)?))).collect();
     let mut makings = Makings::new();
     let making = |table: &InputTable, row, findings: &mut Findings| {
         let name = table.required_name(row, facility?, findings)?;
         let facility = facilities.find(name).or_else(|| {
             let message = format!("no facility is named {}{}", quoted(name), facilities.hint(name));
-            findings.refuse(table.file(), table.line(row), message)
+            findings.refuse(table.cell_at(row, facility?), message)
         })?;
         let recipe = recipes.add(table.name(row, recipe, findings).unwrap_or_default());
         Some(makings.insert_full((facility.into(), products.get(&row).map(|&index| index.into()), recipe)).0)
@@ -59,7 +58,7 @@ pub fn listed(
     for (subject, &(facility, named, recipe)) in makings.iter().enumerate() {
         if layers.len() > limits::IMPLIED + makings.len() {
             let message = format!("the rows stand for processes over the limit of {}", limits::IMPLIED);
-            findings.error(statements.file(), statements.line(subject), message);
+            findings.error(statements.at(subject), message);
             break;
         }
         let layer = Layer { subject, rank: if named.is_some() { KEY_RANK } else { 0 } };
@@ -124,18 +123,17 @@ pub fn connect(case: &mut Case, table: &BillTable, findings: &mut Findings) {
     }
     if case.processes.is_empty() && !case.bills.is_empty() {
         return findings.warn(
-            &table.file,
-            0,
+            (table.places[0][0].file, 0),
             "has no effect, as nothing is made; say who makes what in production.csv",
         );
     }
-    for ((bill, lines), _) in case.bills.iter().zip(&table.lines).zip(is_used).filter(|(_, is_used)| !is_used) {
+    for ((bill, places), _) in case.bills.iter().zip(&table.places).zip(is_used).filter(|(_, is_used)| !is_used) {
         let by = if bill.recipe.is_empty() {
             " without a recipe".to_owned()
         } else {
             format!(" by {}", quoted(&bill.recipe))
         };
         let message = format!("no facility makes {}{by}, so this bill is unused", quoted(&case.products[bill.product]));
-        findings.warn(&table.file, lines[0], message);
+        findings.warn(places[0], message);
     }
 }

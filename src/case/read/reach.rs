@@ -3,8 +3,8 @@
 use super::bills::BillTable;
 use super::statements::Statements;
 use crate::case::findings::{Findings, quoted};
+use crate::case::location::Location;
 use crate::case::names::NameIndex;
-use crate::case::sheet::reshape::is_total;
 use crate::case::{Case, CustomerId, Facility, Lane, PeriodId, ProductId, Site, Standing, SupplierId, Varying};
 
 /// Products are traced one by one only while arcs and sites times products stay below this.
@@ -96,7 +96,7 @@ pub fn warn(
         if let Some(table) = suppliers {
             let message =
                 format!("supplier {} can't be used: no open arcs lead from it to a customer", quoted(&supplier.name));
-            findings.warn(table.file(), table.line(index.0), message);
+            findings.warn(table.at(index.0), message);
         }
     }
     for (index, facility) in
@@ -110,25 +110,17 @@ pub fn warn(
             () if facility.reliability.in_period(PeriodId::FIRST) == 0.0 => "its reliability is 0",
             () => continue,
         };
-        findings.warn(
-            facilities.file(),
-            facilities.line(index.0),
-            format_args!("facility {} can't be used: {reason}", quoted(&facility.name)),
-        );
+        findings
+            .warn(facilities.at(index.0), format_args!("facility {} can't be used: {reason}", quoted(&facility.name)));
     }
     let is_reached = |index: CustomerId| supplied[graph.node(Site::Customer(index))];
     let reached = NameIndex::of(
         case.customers.keys().filter(|&index| is_reached(index)).map(|index| case.customers[index].name.as_str()),
     );
     for (index, customer) in case.customers.iter_enumerated().filter(|(index, _)| !is_reached(*index)) {
-        let (file, line, name) = (customers.file(), customers.line(index.0), quoted(&customer.name));
         let has_arcs = !graph.entering[graph.node(Site::Customer(index))].is_empty();
-        if is_total(&customer.name) && !has_arcs {
-            findings.error(file, line, format_args!("{name} looks like a row of totals, not a customer; remove it"));
-        } else {
-            let hint = if has_arcs { String::new() } else { reached.hint(&customer.name) };
-            findings.warn(file, line, format_args!("nothing reaches customer {name}{hint}"));
-        }
+        let hint = if has_arcs { String::new() } else { reached.hint(&customer.name) };
+        findings.warn(customers.at(index.0), format_args!("nothing reaches customer {}{hint}", quoted(&customer.name)));
     }
     if case.products.len() > 1
         && case.products.len() * (case.lanes.len() + case.processes.len() + supplied.len()) <= TRACING_BUDGET
@@ -138,12 +130,12 @@ pub fn warn(
 }
 
 /// For each product, the facilities that use it up, each with the line of the bill that says so.
-fn uses_of_components(case: &Case, table: &BillTable) -> Vec<Vec<(Site, u32)>> {
+fn uses_of_components<'a>(case: &Case, table: &BillTable<'a>) -> Vec<Vec<(Site, Location<'a>)>> {
     let mut uses = vec![Vec::new(); case.products.len()];
     for process in case.processes.iter().filter(|it| case.facilities[it.facility].standing != Standing::Closed) {
-        let lines = process.bill.map_or(&[][..], |bill| &table.lines[bill]);
-        for (&(component, _), &line) in case.parts(process).iter().zip(lines) {
-            uses[component.0].push((process.facility.into(), line));
+        let places = process.bill.map_or(&[][..], |bill| &table.places[bill]);
+        for (&(component, _), &at) in case.parts(process).iter().zip(places) {
+            uses[component.0].push((process.facility.into(), at));
         }
     }
     uses
@@ -165,7 +157,7 @@ fn warn_of_products(
         let wanting: Vec<_> =
             case.customers.keys().filter(|&index| case.customers[index].demand.peak(product) > Some(0.0)).collect();
         let node = |index: CustomerId| graph.node(Site::Customer(index));
-        let (uses, gets_it) = (&uses[product.0], |(site, _): &&(Site, u32)| reached[graph.node(*site)]);
+        let (uses, gets_it) = (&uses[product.0], |(site, _): &&(Site, Location)| reached[graph.node(*site)]);
         lacking.extend(uses.iter().find(|used| !gets_it(used)).map(|&used| (name, used, reached.contains(&true))));
         if wanting.iter().any(|&index| reached[node(index)]) || uses.iter().any(|used| gets_it(&used)) {
             traded.add(name);
@@ -184,20 +176,19 @@ fn warn_of_products(
     for (index, product) in stranded {
         let message =
             format!("product {} can't reach customer {}", quoted(product), quoted(&case.customers[index].name));
-        findings.warn(customers.file(), customers.line(index.0), format_args!("{message}{}", hint(product)));
+        findings.warn(customers.at(index.0), format_args!("{message}{}", hint(product)));
     }
-    for (component, (site, line), is_supplied) in lacking {
+    for (component, (site, at), is_supplied) in lacking {
         let (name, site) = (quoted(component), quoted(case.site_name(site)));
         let message = match is_supplied {
             true => format!("component {name} can't reach facility {site}, which needs it"),
             false => format!("nothing supplies or makes component {name}{}", hint(component)),
         };
-        findings.warn(&bills.file, line, message);
+        findings.warn(at, message);
     }
     for product in unwanted {
         findings.warn(
-            customers.file(),
-            0,
+            customers.table.whole(),
             format_args!("no customer wants product {}{}", quoted(product), hint(product)),
         );
     }

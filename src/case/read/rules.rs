@@ -22,14 +22,14 @@ fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
 }
 
 pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut Findings) -> Vec<Rule> {
-    let (file, members, facilities) = (table.file(), Groups::new(case, &["facility"]), &case.facilities.raw);
+    let (members, facilities) = (Groups::new(case, &["facility"]), &case.facilities.raw);
     let (mut rules, mut size) = (Vec::new(), 0);
     for row in table.rows() {
-        let line = table.line(row);
+        let at = table.at(row);
         let [min, max] = ["min", "max"].map(|column| {
             let count = table.number(row, table.slot(column), findings)?;
             if count.fract() > 0.0 {
-                findings.error(file, line, format_args!("{column} is {count}, but it must be a whole number"));
+                findings.error(at, format_args!("{column} is {count}, but it must be a whole number"));
             }
             Some(count)
         });
@@ -41,10 +41,10 @@ pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut F
             if table.is_continued(row) {
                 continue;
             }
-            findings.error(file, line, "the rule has neither a min nor a max; state one");
+            findings.error(at, "the rule has neither a min nor a max; state one");
         }
         match members.of_label(label) {
-            Err(mistakes) => mistakes.iter().for_each(|mistake| findings.error(file, line, mistake)),
+            Err(mistakes) => mistakes.iter().for_each(|mistake| findings.error(at, mistake)),
             Ok(members) => {
                 size += members.len();
                 // `min` passes over the NaN of a cell that was a mistake.
@@ -57,17 +57,13 @@ pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut F
                     period,
                 };
                 if let Some(message) = impossibility(&rule, facilities) {
-                    findings.error(file, line, message);
+                    findings.error(at, message);
                 }
                 rules.push(rule);
             }
         }
         if size > limits::VALUES {
-            findings.error(
-                file,
-                line,
-                format_args!("the rules name facilities over the limit of {} times", limits::VALUES),
-            );
+            findings.error(at, format_args!("the rules name facilities over the limit of {} times", limits::VALUES));
             break;
         }
     }

@@ -1,6 +1,7 @@
 //! The rows of scenarios.csv, with probabilities that sum to 1.
 
 use crate::case::findings::{Findings, quoted};
+use crate::case::location::Location;
 use crate::case::names::NameIndex;
 use crate::case::sheet::InputTable;
 use crate::case::{Economy, limits};
@@ -24,60 +25,56 @@ fn is_rounding(economies: &[Economy], off: f64) -> bool {
 }
 
 pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) -> Vec<Economy> {
-    let file = table.file();
+    let whole = table.whole();
     if table.rows().len() > limits::SCENARIOS {
         findings.error(
-            file,
-            0,
+            whole,
             format_args!("has {} scenarios, over the limit of {}", table.rows().len(), limits::SCENARIOS),
         );
         return single();
     }
     let (name_slot, probability_slot) = (table.slot("scenario"), table.slot("probability"));
-    let (mut economies, mut lines) = (Vec::new(), Vec::new());
+    let (mut economies, mut places) = (Vec::new(), Vec::new());
     for row in table.rows() {
-        let line = table.line(row);
+        let at = table.at(row);
         let probability = table.number(row, probability_slot, findings);
         let Some(name) = name_slot.and_then(|slot| table.required_name(row, slot, findings)) else { continue };
         if name.len() > limits::SCENARIO_NAME_BYTES {
-            findings.error(
-                file,
-                line,
-                format_args!("the name is over the limit of {} bytes", limits::SCENARIO_NAME_BYTES),
-            );
+            findings.error(at, format_args!("the name is over the limit of {} bytes", limits::SCENARIO_NAME_BYTES));
             return single();
         }
         let index = names.add(name);
-        if let Some(first) = lines.get(index) {
-            findings.error(file, line, format_args!("scenario {} is also on line {first}; keep one", quoted(name)));
+        if let Some(&first) = places.get(index) {
+            let message = format!("scenario {} is also {}", quoted(name), Location::seen_from(first, at));
+            findings
+                .error(at, format_args!("{message}; give each its own name, or one row with their total probability"));
             continue;
         }
         if probability.is_none() && probability_slot.is_some() {
-            findings.error(file, line, format_args!("scenario {} has no probability; state one", quoted(name)));
+            findings.error(at, format_args!("scenario {} has no probability; state one", quoted(name)));
         } else if probability == Some(0.0) {
             let message = format!(
                 "scenario {} has probability 0; it costs nothing, but its hard demand must be met",
                 quoted(name)
             );
-            findings.warn(file, line, message);
+            findings.warn(at, message);
         }
-        lines.push(line);
+        places.push(at);
         economies.push(Economy { name: names.get(index).to_owned(), probability: probability.unwrap_or(f64::NAN) });
     }
     if economies.is_empty() {
         return single();
     }
+    let is_complete = economies.len() == table.rows().filter(|&row| !table.is_blank(row)).count();
     let sum: f64 = economies.iter().map(|economy| economy.probability).sum();
     let (off, shown) = ((sum - 1.0).abs(), (sum * 1e10).round() / 1e10);
-    if off > PROBABILITY_ROUNDING + economies.len() as f64 * f64::EPSILON {
+    // After a row has been refused, the sum says nothing new.
+    if is_complete && off > PROBABILITY_ROUNDING + economies.len() as f64 * f64::EPSILON {
         if !is_rounding(&economies, off) {
-            findings.error(
-                file,
-                lines[lines.len() - 1],
-                format_args!("the probabilities sum to {shown}; make them sum to 1"),
-            );
+            findings
+                .error(places[places.len() - 1], format_args!("the probabilities sum to {shown}; make them sum to 1"));
         } else if off > UNREMARKED_RESCALING {
-            findings.note(file, 0, format_args!("the probabilities sum to {shown}, so they are rescaled to sum to 1"));
+            findings.note(whole, format_args!("the probabilities sum to {shown}, so they are rescaled to sum to 1"));
         }
         economies.iter_mut().for_each(|economy| economy.probability /= sum);
     }

@@ -1,162 +1,42 @@
-//! Which file or sheet holds which table.
+//! Everything that a case is read from: its settings, and the files and sheets that hold each table.
 
-use std::borrow::Cow;
-use std::fs;
 use std::path::Path;
+use std::rc::Rc;
 
 use sha2::{Digest, Sha256};
 
-use super::settings;
-use crate::case::findings::Findings;
-use crate::case::limits::{FILE_BYTES, MEGABYTE};
-use crate::case::names::tidied;
-use crate::case::schema::{
-    ARCS, CUSTOMERS, CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, is_near_miss, squashed,
-};
-use crate::case::sheet::{self, Grid, Workbook, header, number};
-
-const TEXT_EXTENSIONS: &str = "csv tsv tab txt";
-const WORKBOOK_EXTENSIONS: &str = "xlsx xlsm";
-const UNREADABLE_EXTENSIONS: &str = "xls xlsb ods numbers";
-
-fn extension(file: &str) -> String {
-    file.rsplit_once('.').map(|(_, extension)| extension.trim().to_lowercase()).unwrap_or_default()
-}
-
-/// A table's file name, squashed and without extensions: Windows hides them, and `arcs.csv.txt` results.
-fn stem(file: &str) -> Option<String> {
-    let is_known = |file: &str| {
-        [TEXT_EXTENSIONS, WORKBOOK_EXTENSIONS, UNREADABLE_EXTENSIONS]
-            .iter()
-            .any(|list| is_among(&extension(file), list))
-    };
-    let (rest, _) = file.rsplit_once('.').filter(|_| is_known(file))?;
-    Some(stem(rest).unwrap_or_else(|| squashed(rest)))
-}
-
-fn names_table(stem: &str, schema: &Schema) -> bool {
-    stem == schema.name || is_among(stem, schema.synonyms)
-}
-
-fn is_table_file(file: &str) -> bool {
-    stem(file).is_some_and(|stem| TABLES.iter().any(|schema| names_table(&stem, schema)))
-}
-
-fn is_settings_file(file: &str) -> bool {
-    matches!(file.trim().to_lowercase().as_str(), "case.toml" | "case.toml.txt")
-}
+use super::discovery::{Candidate, Discovery, Found};
+use super::folder::{CaseFolder, sheet_label};
+use super::mapping::{self, SourceBlock};
+use super::naming::{self, TableName};
+use super::settings::{self, CaseSettings};
+use crate::case::findings::{Findings, quoted, quoted_list};
+use crate::case::names::{did_you_mean, same_name};
+use crate::case::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, squashed};
+use crate::case::sheet::{self, Blocks, Grid, Provenance, number};
 
 /// Whether a file of this name is read as part of the case in its folder.
 pub fn is_case_file(file: &str) -> bool {
-    !file.starts_with(['.', '~']) && (is_table_file(file) || is_settings_file(file))
-}
-
-/// A folder's entries in order, without hidden files and Excel's lock files.
-fn list(folder: &Path) -> std::io::Result<Vec<String>> {
-    let names = fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    let mut names = names.collect::<std::io::Result<Vec<_>>>()?;
-    names.retain(|name| !name.starts_with(['.', '~']));
-    names.sort();
-    Ok(names)
-}
-
-fn has_main_table(files: &[String]) -> bool {
-    let mut stems = files.iter().filter_map(|file| stem(file));
-    stems.any(|stem| [&FACILITIES, &CUSTOMERS, &ARCS].iter().any(|schema| names_table(&stem, schema)))
-}
-
-/// The workbook that holds the whole case, in a folder that has one and no tables to speak of.
-fn lone_workbook(files: &[String]) -> Option<&String> {
-    let mut workbooks =
-        files.iter().filter(|file| is_among(&extension(file), WORKBOOK_EXTENSIONS) && !is_table_file(file));
-    workbooks.next().filter(|_| workbooks.next().is_none() && !has_main_table(files))
+    !file.starts_with(['.', '~'])
+        && (naming::stem(file).and_then(TableName::of).is_some() || naming::is_settings_file(file))
 }
 
 /// Whether a path looks like a case, valid or not.
 pub fn is_case(path: &Path) -> bool {
-    let holds_case = |path: &Path| {
-        let findings = &mut Findings::default();
-        let bytes = sheet::read_bytes(path, "", findings).unwrap_or_default();
-        let sheets = Workbook::open("", &bytes, findings).map(|workbook| workbook.sheets()).unwrap_or_default();
-        has_main_table(&sheets.iter().map(|sheet| format!("{sheet}.csv")).collect::<Vec<_>>())
-    };
-    match list(path) {
-        Ok(files) => has_main_table(&files) || lone_workbook(&files).is_some_and(|file| holds_case(&path.join(file))),
-        Err(_) => path.is_file() && is_among(&extension(&path.to_string_lossy()), WORKBOOK_EXTENSIONS),
-    }
-}
-
-/// A file or a sheet that may be a table.
-struct Candidate {
-    label: String,
-    stem: String,
-    /// The file's or the sheet's own name.
-    name: String,
-    is_sheet: bool,
-}
-
-/// The candidate for each table that has one. Reports the rest.
-fn choose<'a>(
-    candidates: &'a [Candidate],
-    format: CaseFormat,
-    findings: &mut Findings,
-) -> Vec<(&'static Schema, Option<&'a Candidate>)> {
-    let mut chosen = Vec::new();
-    for schema in TABLES {
-        let mut named: Vec<_> = candidates.iter().filter(|candidate| names_table(&candidate.stem, schema)).collect();
-        if schema.is_of_format_2 && format == CaseFormat::One {
-            named.drain(..).for_each(|candidate| findings.warn(&candidate.label, 0, header::IGNORED_IN_FORMAT_1));
-        }
-        let rank = |candidate: &Candidate| {
-            (candidate.stem != schema.name, is_among(&extension(&candidate.name), UNREADABLE_EXTENSIONS))
-        };
-        named.sort_by_key(|candidate| rank(candidate));
-        let Some((&first, others)) = named.split_first() else { continue };
-        for other in others {
-            if rank(other) == rank(first) {
-                findings.error(
-                    &other.label,
-                    0,
-                    format_args!("{} also holds the {}; keep one", first.label, schema.name),
-                );
-            } else {
-                findings.warn(
-                    &other.label,
-                    0,
-                    format_args!("is ignored, as {} holds the {}", first.label, schema.name),
-                );
-            }
-        }
-        chosen.push((schema, Some(first)));
-    }
-    for candidate in
-        candidates.iter().filter(|candidate| !TABLES.iter().any(|schema| names_table(&candidate.stem, schema)))
-    {
-        let missing = TABLES.into_iter().filter(|schema| chosen.iter().all(|(other, _)| other.name != schema.name));
-        let mut missing = missing.filter(|schema| !schema.is_of_format_2 || format != CaseFormat::One);
-        let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
-        let resembled = missing.clone().find(|schema| candidate.stem.contains(schema.name) || is_near(schema));
-        let proper = |schema: &Schema| if candidate.is_sheet { schema.name.to_owned() } else { schema.file_name() };
-        if let Some(schema) =
-            missing.find(|schema| is_near(schema) && (!schema.is_of_format_2 || format == CaseFormat::Two))
-        {
-            findings.error(
-                &candidate.label,
-                0,
-                format_args!("no table has this name; did you mean \"{}\"?", proper(schema)),
-            );
-            chosen.push((schema, None));
-        } else if let Some(schema) = resembled {
-            findings.warn(
-                &candidate.label,
-                0,
-                format_args!("is ignored; to have it read, name it \"{}\"", proper(schema)),
-            );
-        } else if candidate.is_sheet || extension(&candidate.name) != "txt" {
-            findings.note(&candidate.label, 0, "is ignored, as no table has this name");
-        }
-    }
-    chosen
+    let findings = &mut Findings::default();
+    let Some(mut folder) = CaseFolder::open(path, &[], findings) else { return false };
+    let is_main = |name: &str| TableName::of(name).is_some_and(|name| name.is_main() && name.is_sure());
+    let sheets = folder.workbook.clone().and_then(|file| folder.load(&file, None, findings)?).unwrap_or_default();
+    let guessed = folder.files.iter().filter_map(|file| TableName::of(naming::stem(file)?));
+    path.is_file()
+        || sheets
+            .iter()
+            .map(String::as_str)
+            .chain(folder.files.iter().filter_map(|file| naming::stem(file)))
+            .any(is_main)
+        || guessed.filter(TableName::is_main).count() > 2
+        || read_settings(&mut folder, &sheets, findings)
+            .is_some_and(|it| it.root.is_some_and(|root| root.has("source")))
 }
 
 /// A sheet of settings as TOML. A row is a line of TOML, or a key and its value.
@@ -176,166 +56,215 @@ fn settings_text(grid: &Grid) -> String {
     text
 }
 
-/// Everything that a case is read from.
+/// From case.toml, or from a sheet of the case's workbook.
+fn read_settings(folder: &mut CaseFolder, sheets: &[String], findings: &mut Findings) -> Option<CaseSettings> {
+    let mut texts = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| naming::is_settings_sheet(sheet)) {
+        let file = folder.workbook.clone()?;
+        let grid = folder.grid(&file, Some(sheet), &sheet_label(&file, sheet), findings)?;
+        if grid.hidden.is_sheet {
+            findings.warn((&grid.file, 0), "is hidden, and is read all the same; unhide it, or delete it");
+        }
+        texts.push((grid.file.clone(), settings_text(&grid)));
+    }
+    for file in Vec::from_iter(folder.files.iter().filter(|file| naming::is_settings_file(file)).cloned()) {
+        let bytes = folder.bytes(&file, "settings", findings)?;
+        let text = sheet::decode(&file, &bytes, findings)?.into_owned();
+        texts.push((file, text));
+    }
+    for (file, _) in texts.iter().skip(1) {
+        findings.error((file, 0), format_args!("{} also holds the settings; move them all to one", texts[0].0));
+    }
+    texts.last().map_or(Some(CaseSettings::default()), |(file, text)| settings::read(file, text, findings))
+}
+
+/// One file's or sheet's share of a table, as it lies.
+pub struct TableSource {
+    pub schema: &'static Schema,
+    /// None where it can't be read, and for a block that has no file.
+    pub grid: Option<Rc<Grid>>,
+    pub block: Option<SourceBlock>,
+    /// What its name says, if that is of the same table.
+    pub name: Option<TableName>,
+    /// It is read only if it fits the table, and doesn't restate what a surer one says.
+    pub is_guess: bool,
+    pub provenance: Provenance,
+}
+
+/// The file and the sheet that a block is about.
+fn locate(block: &SourceBlock, folder: &mut CaseFolder, findings: &mut Findings) -> Option<(String, Option<String>)> {
+    let (toml, nameless) = (&block.toml, "the source block names no file; add one, such as file = \"orders.csv\"");
+    let file = block.file.clone().or(folder.workbook.clone()).or_else(|| toml.refuse("file", nameless, findings))?;
+    if let Some(objection) = block.file.as_ref().and_then(|file| folder.objection_to(file)) {
+        return toml.refuse("file", objection, findings);
+    }
+    let sheet = match (folder.load(&file, Some(block.schema), findings)?, &block.sheet) {
+        (None, None) => None,
+        (None, Some(_)) => return toml.refuse("sheet", format_args!("{file} is text, and has no sheets"), findings),
+        (Some(sheets), Some(name)) => {
+            Some(sheets.iter().find(|sheet| same_name(sheet, name)).cloned().or_else(|| {
+                let hint = match did_you_mean(name, sheets.iter().map(String::as_str)) {
+                    hint if hint.is_empty() => format!("; it has {}", quoted_list(&sheets)),
+                    hint => hint,
+                };
+                toml.refuse("sheet", format_args!("{file} has no sheet {}{hint}", quoted(name)), findings)
+            })?)
+        }
+        (Some(sheets), None) => match &folder.filled_sheets(&file, sheets)[..] {
+            [only] => Some(only.clone()),
+            [] => return toml.refuse("file", format_args!("{file} is empty"), findings),
+            several => {
+                let message = format!("{file} has the sheets {}; say which, with sheet = \"…\"", quoted_list(several));
+                return toml.refuse("file", message, findings);
+            }
+        },
+    };
+    Some((file, sheet))
+}
+
+impl TableSource {
+    fn mapped(block: SourceBlock, folder: &mut CaseFolder, findings: &mut Findings) -> Self {
+        let (file, sheet) =
+            (!block.is_one_row()).then(|| locate(&block, folder, findings)).flatten().unwrap_or_default();
+        let label = sheet.as_ref().filter(|_| block.sheet.is_some()).map_or(file.clone(), |it| sheet_label(&file, it));
+        let names = block.sheet.iter().map(String::as_str).chain(naming::stem(&file));
+        let (constants, scales, added) = (block.constants.clone(), block.scales.clone(), block.added.clone());
+        Self {
+            schema: block.schema,
+            grid: folder.grid(&file, sheet.as_deref(), &label, findings),
+            name: names.filter_map(TableName::of).find(|name| name.schema.name == block.schema.name),
+            block: Some(block),
+            is_guess: false,
+            provenance: Provenance {
+                file,
+                sheet,
+                blocks: Blocks::Own,
+                constants,
+                scales,
+                added,
+                ..Provenance::default()
+            },
+        }
+    }
+
+    fn discovered(Found { candidate, schema, grid, is_guess }: Found, blocks: Blocks) -> Self {
+        let Candidate { label, file, sheet, name, .. } = candidate;
+        let provenance = Provenance { sheet: sheet.filter(|_| label != file), file, blocks, ..Provenance::default() };
+        Self { schema, grid, block: None, name, is_guess, provenance }
+    }
+
+    /// Whether it is a candidate, or a sheet of that.
+    fn covers(&self, Candidate { file, sheet, .. }: &Candidate) -> bool {
+        self.provenance.file == *file && (sheet.is_none() || self.provenance.sheet == *sheet)
+    }
+}
+
 pub struct CaseSource {
     /// What the case is called unless its settings say otherwise.
     pub name: String,
     /// What messages call the case as a whole.
     pub label: String,
-    /// The file's label and its text.
-    pub settings: Option<(String, String)>,
+    pub settings: CaseSettings,
     pub format: CaseFormat,
-    /// No grid where the table is there but can't be read.
-    tables: Vec<(&'static Schema, Option<Grid>)>,
+    tables: Vec<TableSource>,
+    /// Ends a message whose cause may be a table that isn't read.
+    pub unread_hint: String,
     hash: Sha256,
 }
 
-type Fetch<'a, 'b> = &'a dyn Fn(&str, &mut Findings) -> Option<Cow<'b, [u8]>>;
-
 impl CaseSource {
     /// `format` is taken in place of the case's own.
-    pub fn open(path: &Path, format: Option<CaseFormat>, findings: &mut Findings) -> Option<Self> {
-        let label = path.display().to_string();
-        let own_name =
-            |name: Option<&std::ffi::OsStr>| name.map_or("case".to_owned(), |name| name.to_string_lossy().into_owned());
-        let (folder, files, name) = if path.is_file() {
-            let file = own_name(path.file_name());
-            if !is_among(&extension(&file), WORKBOOK_EXTENSIONS) {
-                return findings.refuse(
-                    &label,
-                    0,
-                    "isn't a case; name the folder that holds the tables, or an .xlsx workbook",
-                );
-            }
-            (path.parent().unwrap_or(path), vec![file], own_name(path.file_stem()))
-        } else {
-            let files = list(path)
-                .map_err(|error| findings.error(&label, 0, format_args!("can't be opened as a case: {error}")))
-                .ok()?;
-            let named =
-                path.file_name().map(Into::into).or_else(|| Some(path.canonicalize().ok()?.file_name()?.to_owned()));
-            (path, files, own_name(named.as_deref()))
+    pub fn gather(mut folder: CaseFolder, format: Option<CaseFormat>, findings: &mut Findings) -> Option<Self> {
+        let sheets = match folder.workbook.clone() {
+            Some(file) => folder.load(&file, None, findings)?.unwrap_or_default(),
+            None => Vec::new(),
         };
-        let workbook = if path.is_file() { files.first() } else { lone_workbook(&files) };
-        if workbook.is_none() && !files.iter().any(|file| is_table_file(file)) {
-            let message = "holds no case: that takes facilities.csv, customers.csv and arcs.csv, or one workbook";
-            return findings.refuse(&label, 0, format_args!("{message}; `scdgen init DIR` writes one to start from"));
+        let settings = read_settings(&mut folder, &sheets, findings)?;
+        let (format, root) = (format.unwrap_or(settings.format), settings.root.as_ref());
+        let blocks = root.map_or(Some(Vec::new()), |root| SourceBlock::all_in(root, findings))?;
+        let ignored = root.map(|root| mapping::patterns(root, "ignore", findings)).unwrap_or_default();
+        let before = findings.error_count();
+        let mapped = Vec::from_iter(blocks.into_iter().map(|block| TableSource::mapped(block, &mut folder, findings)));
+        if findings.error_count() > before {
+            return None;
         }
-        let fetch =
-            |file: &str, findings: &mut Findings| sheet::read_bytes(&folder.join(file), file, findings).map(Cow::Owned);
-        Self::gather(tidied(&name), label, &files, workbook, format, &fetch, findings)
+
+        let is_spoken_for = |it: &Candidate| {
+            let names = [Some(&it.label), Some(&it.file), it.sheet.as_ref()];
+            mapped.iter().any(|table| table.covers(it))
+                || ignored.iter().any(|own| names.iter().flatten().any(|name| own.matches(name)))
+        };
+        let (candidates, spare) = candidates(&mut folder, &sheets, &mapped);
+        let mut discovery = Discovery {
+            folder: &mut folder,
+            format,
+            mapped: mapped.iter().map(|table| table.schema.name).collect(),
+            is_spoken_for: &is_spoken_for,
+            found: Vec::new(),
+            unread: Vec::new(),
+        };
+        discovery.run(candidates, findings);
+        spare.iter().filter(|sheet| !is_spoken_for(sheet)).for_each(|sheet| discovery.report_spare(sheet, findings));
+        let Discovery { found, unread, .. } = discovery;
+        let blocks = if mapped.is_empty() { Blocks::NoneInCase } else { Blocks::NoneForPart };
+        let mut tables = Vec::from_iter(found.into_iter().map(|found| TableSource::discovered(found, blocks)));
+        tables.extend(mapped);
+        tables.sort_by_key(|table| table.is_guess);
+        let unread_hint = match unread.is_empty() {
+            true => String::new(),
+            false => format!("; it may be in {}, which `scdgen import` can map", quoted_list(&unread)),
+        };
+        let CaseFolder { name, label, hash, workbook, .. } = folder;
+        let source = Self { name, label, settings, format, tables, unread_hint, hash };
+        source.report_missing(workbook.as_deref().filter(|_| !sheets.is_empty()), findings).then_some(source)
     }
 
-    pub fn from_texts<'a>(
-        tables: impl IntoIterator<Item = (&'a str, &'a str)>,
-        findings: &mut Findings,
-    ) -> Option<Self> {
-        let with_extension = |file: &str| if file.contains('.') { file.to_owned() } else { format!("{file}.csv") };
-        let (files, texts): (Vec<_>, Vec<_>) =
-            tables.into_iter().map(|(file, text)| (with_extension(file), text)).unzip();
-        let fetch = |file: &str, findings: &mut Findings| match texts[files.iter().position(|other| other == file)?] {
-            text if text.len() > FILE_BYTES => {
-                findings.refuse(file, 0, format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE))
-            }
-            text => Some(Cow::Borrowed(text.as_bytes())),
-        };
-        Self::gather("case".to_owned(), "case".to_owned(), &files, None, None, &fetch, findings)
-    }
-
-    fn gather(
-        name: String,
-        label: String,
-        files: &[String],
-        workbook_file: Option<&String>,
-        format: Option<CaseFormat>,
-        fetch: Fetch,
-        findings: &mut Findings,
-    ) -> Option<Self> {
-        let mut source =
-            Self { name, label, settings: None, format: CaseFormat::Unstated, tables: Vec::new(), hash: Sha256::new() };
-        let loose = files.iter().filter(|file| Some(*file) != workbook_file);
-        let candidate = |file: &String| {
-            Some(Candidate { label: file.clone(), stem: stem(file)?, name: file.clone(), is_sheet: false })
-        };
-        let mut candidates: Vec<_> = loose.filter_map(candidate).collect();
-
-        let bytes;
-        let mut workbook = None;
-        if let Some(file) = workbook_file {
-            bytes = fetch(file, findings)?;
-            source.absorb("workbook", &bytes);
-            let workbook = workbook.insert(Workbook::open(file, &bytes, findings)?);
-            for name in workbook.sheets() {
-                let (label, stem) = (format!("{file}[{name}]"), stem(&name).unwrap_or_else(|| squashed(&name)));
-                if is_among(&stem, "case casetoml settings") {
-                    source.set_settings(&label, settings_text(&workbook.grid(&name, &label, findings)?), findings);
-                } else {
-                    candidates.push(Candidate { label, stem, name, is_sheet: true });
-                }
-            }
+    /// Says whether there is anything to read.
+    fn report_missing(&self, workbook: Option<&str>, findings: &mut Findings) -> bool {
+        let missing = Vec::from_iter(TABLES.into_iter().filter(|schema| self.needs(schema) && !self.has(schema)));
+        if self.tables.iter().all(|table| table.is_guess) && missing.len() > 1 {
+            let message =
+                "holds no case: that takes facilities.csv, customers.csv and arcs.csv, or a workbook with those sheets";
+            let remedy = match self.tables.is_empty() && self.unread_hint.is_empty() {
+                true => "`scdgen init DIR` writes one to start from",
+                false => "`scdgen import DIR` drafts a case.toml that maps your files onto them",
+            };
+            findings.error((&self.label, 0), format_args!("{message}; {remedy}"));
+            return false;
         }
-        for file in files.iter().filter(|file| is_settings_file(file)) {
-            let bytes = fetch(file, findings)?;
-            source.absorb("settings", &bytes);
-            source.set_settings(file, sheet::decode(file, &bytes, findings)?.into_owned(), findings);
-        }
-        let stated = source.settings.as_ref().map(|(_, text)| settings::format_of(text));
-        source.format = format.or(stated).unwrap_or_default();
-        for (schema, candidate) in choose(&candidates, source.format, findings) {
-            let grid = candidate.and_then(|candidate| match &mut workbook {
-                Some(workbook) if candidate.is_sheet => workbook.grid(&candidate.name, &candidate.label, findings),
-                _ => source.read_file(schema, &candidate.name, fetch, findings),
-            });
-            source.tables.push((schema, grid));
-        }
-        let is_needed =
-            |schema: &Schema| schema.required || source.lacks_facilities() && schema.name == FACILITIES.name;
-        for schema in TABLES.into_iter().filter(|schema| is_needed(schema) && !source.has(schema)) {
-            match workbook_file {
+        for schema in missing {
+            let hint = &self.unread_hint;
+            match workbook {
                 Some(file) => findings.error(
-                    file,
-                    0,
-                    format_args!("has no sheet named \"{}\"; every case needs one", schema.name),
+                    (file, 0),
+                    format_args!("has no sheet named \"{}\"; every case needs one{hint}", schema.name),
                 ),
-                None => findings.error(&schema.file_name(), 0, "is missing; every case needs this table"),
+                None => findings
+                    .error((&schema.file_name(), 0), format_args!("is missing; every case needs this table{hint}")),
             }
         }
-        Some(source)
-    }
-
-    fn read_file(&mut self, schema: &Schema, file: &str, fetch: Fetch, findings: &mut Findings) -> Option<Grid> {
-        if is_among(&extension(file), UNREADABLE_EXTENSIONS) {
-            return findings.refuse(file, 0, "is in a format that can't be read; save it as .xlsx or as CSV");
-        }
-        let bytes = fetch(file, findings)?;
-        self.absorb(schema.name, &bytes);
-        let is_header = |cell: &str| header::recognise(schema, cell).is_some();
-        sheet::read_grid(file, &bytes, &is_header, &|sheet| names_table(&squashed(sheet), schema), findings)
-    }
-
-    fn set_settings(&mut self, file: &str, text: String, findings: &mut Findings) {
-        if let Some((other, _)) = self.settings.replace((file.to_owned(), text)) {
-            findings.error(file, 0, format_args!("{other} also holds the settings; keep one"));
-        }
-    }
-
-    fn absorb(&mut self, role: &str, bytes: &[u8]) {
-        self.hash.update(format!("{role} {}\n", bytes.len()));
-        self.hash.update(bytes);
+        true
     }
 
     /// The same files are another case in format 2, if they hold something that only it reads.
     pub fn fingerprint(&self, needs_format_2: bool) -> String {
-        crate::text::hex(self.hash.clone().chain_update(if needs_format_2 { "format 2" } else { "" }))
+        let is_split = self.tables.iter().any(|table| table.is_guess);
+        crate::text::hex(self.hash.clone().chain_update(if needs_format_2 || is_split { "format 2" } else { "" }))
     }
 
-    /// Whether it has no table of facilities, and needs one: goods must come from somewhere.
-    pub fn lacks_facilities(&self) -> bool {
-        !self.has(&FACILITIES) && (self.format == CaseFormat::One || !self.has(&SUPPLIERS))
+    /// Whether the case can't do without a table. Goods must come from somewhere, so it needs suppliers or facilities.
+    pub fn needs(&self, schema: &Schema) -> bool {
+        schema.required || schema.name == FACILITIES.name && (self.format == CaseFormat::One || !self.has(&SUPPLIERS))
     }
 
     pub fn has(&self, schema: &Schema) -> bool {
-        self.tables.iter().any(|(other, _)| other.name == schema.name)
+        self.of(schema).next().is_some()
+    }
+
+    /// The surest come first.
+    pub fn of(&self, schema: &Schema) -> impl Iterator<Item = &TableSource> {
+        let name = schema.name;
+        self.tables.iter().filter(move |table| table.schema.name == name)
     }
 
     /// A table's schema as this case has it.
@@ -343,11 +272,33 @@ impl CaseSource {
         Schema { has_periods: self.has(&PERIODS), ..schema.in_format(self.format) }
     }
 
-    pub fn grid(&self, schema: &Schema) -> Option<&Grid> {
-        self.tables.iter().find(|(other, _)| other.name == schema.name)?.1.as_ref()
-    }
-
     pub fn grids(&self) -> Vec<&Grid> {
-        self.tables.iter().filter_map(|(_, grid)| grid.as_ref()).collect()
+        self.tables.iter().filter_map(|table| table.grid.as_deref()).collect()
     }
+}
+
+/// The files and sheets that may be tables by their names; and the sheets of the other workbooks that blocks read from.
+fn candidates(folder: &mut CaseFolder, sheets: &[String], mapped: &[TableSource]) -> (Vec<Candidate>, Vec<Candidate>) {
+    let (mut candidates, mut spare) = (Vec::new(), Vec::new());
+    for file in folder.files.clone() {
+        let Some(whole) = Candidate::of_file(&file) else { continue };
+        let of_sheets = |sheets: &[String]| {
+            Vec::from_iter(
+                sheets.iter().filter(|it| !naming::is_settings_sheet(it)).map(|it| Candidate::of_sheet(&file, it)),
+            )
+        };
+        let is_mapped = mapped.iter().any(|table| table.covers(&whole));
+        let has_tables = || of_sheets(sheets).iter().filter_map(|it| it.name.as_ref()).any(TableName::is_sure);
+        if folder.workbook.as_ref() == Some(&file)
+            && !sheets.is_empty()
+            && (whole.name.is_none() || is_mapped || has_tables())
+        {
+            candidates.extend(of_sheets(sheets));
+        } else if is_mapped {
+            spare.extend(of_sheets(&folder.load(&file, None, &mut Findings::default()).flatten().unwrap_or_default()));
+        } else {
+            candidates.push(whole);
+        }
+    }
+    (candidates, spare)
 }

@@ -1,17 +1,22 @@
 //! What a table states, cell by cell: of which site or lane, and for which product, period, scenario and size.
 
-use super::layout::LongForm;
+use std::ops::Range;
+
 use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
+use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::schema::{is_among, squashed};
-use crate::case::sheet::number::Locale;
-use crate::case::sheet::reshape::Keys;
-use crate::case::sheet::{InputTable, Slot};
-use crate::case::{Extent, PeriodId, Standing, limits};
+use crate::case::sheet::wide::Keys;
+use crate::case::sheet::{InputTable, Part, Slot};
+use crate::case::{CaseFormat, Extent, PeriodId, Standing, limits};
 
 /// Stands for a blank key.
 pub const EACH: u32 = u32::MAX;
+/// In the order of [`Statement::keys`].
+pub const KEYS: [&str; 3] = ["product", "period", "scenario"];
+/// As a product, it says that a row is meant for each, which a blank only implies.
+pub const EVERY_PRODUCT: &str = "*";
 pub const STANDINGS: [(Standing, &str); 3] =
     [(Standing::Candidate, "candidate"), (Standing::Open, "open"), (Standing::Closed, "closed")];
 
@@ -38,7 +43,7 @@ fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> 
     let found = ["no n false 0 0.0", "yes y true 1 1.0"].iter().position(|words| is_among(&word, words));
     if found.is_none() {
         let message = format!("{} is {}, but it must be yes or no", slot.column.name, quoted(text));
-        findings.error(table.file(), table.line(row), message);
+        findings.error(table.cell_at(row, slot), message);
     }
     Some(found.map_or(f64::NAN, |index| index as f64))
 }
@@ -48,14 +53,20 @@ impl Context {
         Keys { scenarios: &self.scenarios, periods: &self.periods, products: &self.products }
     }
 
-    fn scenario(&self, name: &str, table: &InputTable, row: usize, findings: &mut Findings) -> Option<u32> {
+    /// The product that a row names, which is added to the case's.
+    pub fn product(&mut self, table: &InputTable, row: usize, findings: &mut Findings) -> Option<usize> {
+        let name = table.name(row, table.slot("product"), findings)?;
+        (name != EVERY_PRODUCT || table.part(row).schema.format == CaseFormat::One).then(|| self.products.add(name))
+    }
+
+    fn scenario(&self, name: &str, at: Location, findings: &mut Findings) -> Option<u32> {
         let found = self.scenarios.find(name);
         if found.is_none() && !self.scenarios_unreadable {
             let mut hint = self.scenarios.hint(name);
             if hint.is_empty() {
                 hint = "; list it in scenarios.csv, or leave the cell blank for every scenario".to_owned();
             }
-            findings.error(table.file(), table.line(row), format_args!("no scenario is named {}{hint}", quoted(name)));
+            findings.error(at, format_args!("no scenario is named {}{hint}", quoted(name)));
         }
         found.map(|index| index as u32)
     }
@@ -68,7 +79,10 @@ impl Context {
             // One year is a slip away from the next, so it is no hint.
             let hint = Some(self.periods.hint(name)).filter(|hint| !hint.is_empty() && name.parse::<f64>().is_err());
             let hint = hint.as_deref().unwrap_or("; list it in periods.csv, or leave the cell blank for every period");
-            findings.error(table.file(), table.line(row), format_args!("no period is named {}{hint}", quoted(name)));
+            findings.error(
+                table.cell_at(row, table.slot("period")?),
+                format_args!("no period is named {}{hint}", quoted(name)),
+            );
         }
         found.map(|index| Some(PeriodId(index)))
     }
@@ -83,7 +97,7 @@ impl Context {
         if found.is_none() {
             let message = format!("status is {}, but it must be candidate, open or closed", quoted(text));
             let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
-            findings.error(table.file(), table.line(row), format_args!("{message}{hint}"));
+            findings.error(table.cell_at(row, slot), format_args!("{message}{hint}"));
         }
         Some(found.map_or(f64::NAN, |index| index as f64))
     }
@@ -92,11 +106,13 @@ impl Context {
 /// One cell's value. NaN where the cell was a mistake, which conflicts with nothing.
 #[derive(Clone, Copy)]
 pub struct Statement {
-    subject: u32,
+    pub subject: u32,
     pub product: u32,
     pub period: u32,
     pub scenario: u32,
     pub row: u32,
+    /// As [`InputTable::addend`].
+    pub addend: u32,
     pub value: f64,
 }
 
@@ -112,8 +128,9 @@ impl Statement {
 
 /// The lines that are about one site or lane.
 pub struct Mentions {
-    first_line: u32,
-    last_line: u32,
+    first_row: usize,
+    last_row: Option<usize>,
+    /// Of the parts whose rows can be narrowed.
     pub lines: usize,
     /// In order of first appearance.
     pub sizes: Vec<u32>,
@@ -131,12 +148,10 @@ pub struct Statements<'a> {
 impl<'a> Statements<'a> {
     /// A table of sites, with their names.
     pub fn of_sites(
-        layout: &'a LongForm,
-        locale: Locale,
+        table: InputTable<'a>,
         context: &mut Context,
         findings: &mut Findings,
     ) -> Option<(Self, NameIndex)> {
-        let table = layout.table(locale, findings)?;
         let key = *table.slots().iter().find(|slot| slot.column.required && slot.column.holds == Holds::Key)?;
         let mut names = NameIndex::default();
         let site = |table: &InputTable, row, findings: &mut Findings| {
@@ -158,34 +173,35 @@ impl<'a> Statements<'a> {
         let values = table.slots().iter().filter(|slot| slot.column.holds != Holds::Key);
         let mut columns: Vec<_> = values.map(|&slot| (slot, Vec::new())).collect();
         let mut subjects: Vec<Mentions> = Vec::new();
-        let [product_slot, scenario_slot, size_slot] = ["product", "scenario", "size"].map(|key| table.slot(key));
+        let [scenario_slot, size_slot] = ["scenario", "size"].map(|key| table.slot(key));
         let mut sizes = vec![EACH; size_slot.map_or(0, |_| table.rows().end)];
-        for row in table.rows() {
-            let line = table.line(row);
+        let can_be_narrowed = |(part, rows): (&Part, _)| {
+            std::iter::repeat_n(KEYS.iter().any(|key| part.has(key)), Range::<usize>::count(rows))
+        };
+        for (row, can_be_narrowed) in table.parts().flat_map(can_be_narrowed).enumerate() {
+            let at = table.at(row);
             let subject = subject(&table, row, findings);
-            let product =
-                table.name(row, product_slot, findings).map_or(EACH, |name| context.products.add(name) as u32);
+            let product = context.product(&table, row, findings).map_or(EACH, |index| index as u32);
             let product = if product_narrows { product } else { EACH };
             let size = table.name(row, size_slot, findings).map(|name| context.sizes.add(name) as u32);
             size.inspect(|&size| sizes[row] = size);
-            let scenario = table
-                .name(row, scenario_slot, findings)
-                .map_or(Some(EACH), |name| context.scenario(name, &table, row, findings));
+            let scenario = (table.name(row, scenario_slot, findings).zip(scenario_slot))
+                .map_or(Some(EACH), |(name, slot)| context.scenario(name, table.cell_at(row, slot), findings));
             let period = context.period(&table, row, findings).map(|period| period.map_or(EACH, |it| it.0 as u32));
             if let Some(subject) = subject {
                 subjects.resize_with(subjects.len().max(subject + 1), || Mentions {
-                    first_line: line,
-                    last_line: 0,
+                    first_row: row,
+                    last_row: None,
                     lines: 0,
                     sizes: Vec::new(),
                 });
                 let subject = &mut subjects[subject];
-                subject.lines += usize::from(subject.last_line != line);
-                subject.last_line = line;
+                let is_new_line = subject.last_row.replace(row).is_none_or(|last| table.at(last) != at);
+                subject.lines += usize::from(is_new_line && can_be_narrowed);
                 subject.sizes.extend(size.filter(|size| !subject.sizes.contains(size)));
                 if subject.sizes.len() > limits::SIZES {
                     let message = format!("the facility is over the limit of {} sizes", limits::SIZES);
-                    findings.error(table.file(), line, message);
+                    findings.error(at, message);
                     break;
                 }
             }
@@ -201,16 +217,12 @@ impl<'a> Statements<'a> {
                         period.zip(scenario).map_or(((EACH, EACH), f64::NAN), |it| (it, value));
                     // Its natural place is on the first period's row.
                     let period = if slot.column.name == "initial_stock" && period == 0 { EACH } else { period };
-                    let (subject, row) = (subject as u32, row as u32);
-                    statements.push(Statement { subject, product, period, scenario, row, value });
+                    let (subject, addend, row) = (subject as u32, table.addend(row, *slot), row as u32);
+                    statements.push(Statement { subject, product, period, scenario, row, addend, value });
                 }
             }
             if subjects.len() > most || context.products.len() > limits::NAMES {
-                findings.error(
-                    table.file(),
-                    line,
-                    format_args!("is over the limit of {} different names", limits::NAMES),
-                );
+                findings.error(at, format_args!("is over the limit of {} different names", limits::NAMES));
                 break;
             }
         }
@@ -218,13 +230,18 @@ impl<'a> Statements<'a> {
         Self { table, columns, subjects, sizes }
     }
 
-    pub fn file(&self) -> &'a str {
-        self.table.file()
+    /// Where a subject first appears.
+    pub fn at(&self, subject: usize) -> Location<'a> {
+        self.table.at(self.first_row(subject))
     }
 
-    /// Where a subject first appears.
-    pub fn line(&self, subject: usize) -> u32 {
-        self.subjects[subject].first_line
+    pub fn first_row(&self, subject: usize) -> usize {
+        self.subjects[subject].first_row
+    }
+
+    /// Each column with all that it states, by subject.
+    pub fn columns(&self) -> impl Iterator<Item = (Slot, &[Statement])> {
+        self.columns.iter().map(|(slot, statements)| (*slot, statements.as_slice()))
     }
 
     pub fn has_column(&self, name: &str) -> bool {

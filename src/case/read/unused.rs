@@ -2,12 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::settings::TomlBlock;
 use super::statements::{EACH, Statements};
 use super::stock::STOCK_COLUMNS;
+use super::toml_block::TomlBlock;
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::is_among;
-use crate::case::sheet::{InputTable, header};
+use crate::case::sheet::{Heading, InputTable, units};
 use crate::case::{Case, FacilityId, Process, ProductId, Site};
 
 /// What to say of a budget below 0 in a case that can earn nothing.
@@ -22,21 +21,14 @@ fn measures_from_coordinates(case: &Case) -> bool {
 
 /// Warns of a header such as `max_distance (mi)` where coordinates give kilometres.
 pub fn check_distance_units(case: &Case, table: &InputTable, findings: &mut Findings) {
-    let (own, other, words) = match case.geography.is_in_miles {
-        true => ("mi", "km", "km kms kilometre kilometres kilometer kilometers"),
-        false => ("km", "mi", "mi mile miles"),
-    };
-    for &slot in table.slots().iter().filter(|slot| slot.column.name.contains("distance")) {
-        let unit = header::split_unit(table.heading(slot)).1.to_lowercase();
-        if unit.split(|it: char| !it.is_alphabetic()).any(|word| is_among(word, words))
-            && measures_from_coordinates(case)
-        {
-            let message = format!("{} isn't in {own}, as distances from coordinates are", quoted(table.heading(slot)));
-            findings.warn(
-                table.file(),
-                table.header_line(),
-                format_args!("{message}; write distance_unit = \"{other}\" in case.toml"),
-            );
+    let own = case.geography.unit();
+    let is_as_written = |it: &Heading| it.part.provenance.scale(it.column.name).is_none();
+    for Heading { text, part, .. } in
+        table.headings().filter(|it| it.column.name.contains("distance") && is_as_written(it))
+    {
+        if let Some(other) = units::length(text).filter(|unit| *unit != own && measures_from_coordinates(case)) {
+            let message = format!("{} isn't in {own}, as distances from coordinates are", quoted(text));
+            findings.warn(part.header_at(), format_args!("{message}; write distance_unit = \"{other}\" in case.toml"));
         }
     }
 }
@@ -44,7 +36,7 @@ pub fn check_distance_units(case: &Case, table: &InputTable, findings: &mut Find
 pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
     negative_budget(case.budget, case).inspect(|message| root.complain("budget", message, findings));
     let mut warn = |key: &str, reason: &str| {
-        findings.warn(&root.file, root.line_of(key), format_args!("{key} has no effect, as {reason}"));
+        findings.warn((&root.file, root.line_of(key)), format_args!("{key} has no effect, as {reason}"));
     };
     for key in ["carbon_price", "emissions_limit"].into_iter().filter(|key| root.has(key) && !case.has_emissions()) {
         warn(key, "no table states any emissions");
@@ -67,12 +59,8 @@ fn warn_of_stored_hours(case: &Case, id: FacilityId, table: &Statements, finding
         if let Some(general) = statements().find(|it| it.product == EACH && !is_named && facility.uses_up(product)) {
             let [name, product] = [&facility.name, &case.products[product]].map(|name| quoted(name));
             let message = format!("this row is for every product, so {name} can keep {product} for a later period");
-            let line = table.table.line(general.row as usize);
-            findings.warn(
-                table.file(),
-                line,
-                format_args!("{message}; if that is a machine's time, give it a max_stock of 0"),
-            );
+            let at = table.table.at(general.row as usize);
+            findings.warn(at, format_args!("{message}; if that is a machine's time, give it a max_stock of 0"));
         }
     }
 }
@@ -84,11 +72,7 @@ pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Si
         let name = || quoted(&facility.name);
         if makers.contains(&id) && cut_off.contains(&Site::Facility(id)) {
             let message = format!("every arc into {} is over its max_distance, so it makes what it ships", name());
-            findings.warn(
-                table.file(),
-                table.line(id.0),
-                format_args!("{message}; production.csv can say who makes what"),
-            );
+            findings.warn(table.at(id.0), format_args!("{message}; production.csv can say who makes what"));
         }
         warn_of_stored_hours(case, id, table, findings);
         for column in ["usage", "unit_cost", "product_capacity", "emissions"] {
@@ -98,7 +82,7 @@ pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Si
             {
                 let component = quoted(&case.products[ProductId(it.product as usize)]);
                 let message = format!("{column} of {component} doesn't apply, as {} uses that as a component", name());
-                findings.warn(table.file(), table.table.line(it.row as usize), message);
+                findings.warn(table.table.at(it.row as usize), message);
             }
         }
     }

@@ -25,7 +25,7 @@ pub fn read_bytes(path: &Path, file: &str, findings: &mut Findings) -> Option<Ve
         File::open(path)?.take(FILE_BYTES as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     };
-    read().map_err(|error| findings.error(file, 0, format_args!("can't be read: {error}"))).ok()
+    read().map_err(|error| findings.error((file, 0), format_args!("can't be read: {error}"))).ok()
 }
 
 /// UTF-16 without a mark gives itself away by the zero half of every ASCII character.
@@ -39,23 +39,20 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 pub fn decode<'a>(file: &str, bytes: &'a [u8], findings: &mut Findings) -> Option<Cow<'a, str>> {
-    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return findings.refuse(file, 0, "is an old or password-protected workbook; save it as plain .xlsx or as CSV");
-    }
     let marked = Encoding::for_bom(bytes);
     let (encoding, mark) = marked.unwrap_or_else(|| (unmarked_utf16(bytes).unwrap_or(UTF_8), 0));
     let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if text.trim_end_matches('\0').contains('\0') {
-        return findings.refuse(file, 0, "isn't text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8");
+        return findings.refuse((file, 0), "isn't text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8");
     }
     if malformed {
         let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
         let line = 1 + line_ends(before.as_bytes());
         if marked.is_some() || encoding != UTF_8 {
             let message = format!("has bytes that aren't valid {}; save it again as CSV UTF-8", encoding.name());
-            return findings.refuse(file, line, message);
+            return findings.refuse((file, line), message);
         }
-        findings.note(file, line, "isn't UTF-8, so it is read as Windows-1252");
+        findings.note((file, line), "isn't UTF-8, so it is read as Windows-1252");
         text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
     }
     Some(text)

@@ -80,7 +80,7 @@ pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool, findings:
     let text = text.trim_start_matches('\u{feff}');
     let (delimiter, text) = declared(text).unwrap_or_else(|| (sniff(text, is_header), text));
     if let Some(line) = overwide_line(text, delimiter) {
-        return findings.refuse(file, line, format_args!("is over the limit of {TABLE_COLUMNS} columns"));
+        return findings.refuse((file, line), format_args!("is over the limit of {TABLE_COLUMNS} columns"));
     }
     let bytes = text.as_bytes();
     let mut grid = Grid::new(file, Some(delimiter));
@@ -92,7 +92,7 @@ pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool, findings:
         match reader.read_record(&mut record) {
             Ok(true) => {}
             Ok(false) => break,
-            Err(error) => return findings.refuse(file, line, format_args!("can't be read as CSV: {error}")),
+            Err(error) => return findings.refuse((file, line), format_args!("can't be read as CSV: {error}")),
         }
         let end = reader.position().byte() as usize;
         start += bytes[start..end].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
@@ -100,11 +100,11 @@ pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool, findings:
         counted = start;
         let raw = &bytes[start..end];
         if raw.contains(&b'"') && record.as_slice().contains(['\r', '\n']) && !quotes_close(raw, delimiter) {
-            return findings.refuse(file, line, "a quote (\") opens here and is never closed; close it or remove it");
+            return findings.refuse((file, line), "a quote (\") opens here and is never closed; close it or remove it");
         }
         let is_comment = record.len() == 1 && (raw.starts_with(b"# ") || raw.starts_with(b"```"));
         if !is_comment {
-            record.iter().for_each(|cell| grid.push(unwrapped(cell), false));
+            record.iter().for_each(|cell| grid.push(unwrapped(cell)));
             grid.end_row(line);
         }
     }

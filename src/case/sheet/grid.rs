@@ -1,11 +1,50 @@
 //! The cells of one table, as trimmed text in a single buffer.
 
+use std::num::NonZeroU32;
+use std::ops::Range;
+
 use crate::case::findings::Findings;
 use crate::case::limits::{CELLS, FILE_BYTES, MEGABYTE, TABLE_COLUMNS};
+use crate::case::location::Location;
 use crate::case::names::{trimmed, undefused};
 
-/// Marks a cell that a workbook stored as a number, so that no local spelling applies to it.
-const STORED_NUMBER: u32 = 1 << 31;
+/// A cell's [`CellKind`] is kept above this many bits of its end, which the limit on text leaves free.
+const END_BITS: u32 = 30;
+const END_MASK: u32 = (1 << END_BITS) - 1;
+
+/// How a cell was stored.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CellKind {
+    #[default]
+    Text,
+    /// No local spelling applies to it.
+    Number,
+    /// A number that is shown with a per cent sign: 0.9 for 90%.
+    Percentage,
+}
+
+/// What a spreadsheet program doesn't show of a sheet.
+#[derive(Clone, Default)]
+pub struct Hidden {
+    pub is_sheet: bool,
+    /// Each list ascends.
+    pub lines: Vec<Range<u32>>,
+    pub columns: Vec<Range<u32>>,
+}
+
+impl Hidden {
+    fn holds(spans: &[Range<u32>], place: u32) -> bool {
+        spans.get(spans.partition_point(|span| span.end <= place)).is_some_and(|span| span.contains(&place))
+    }
+
+    pub fn has_line(&self, line: u32) -> bool {
+        Self::holds(&self.lines, line)
+    }
+
+    pub fn has_column(&self, column: u32) -> bool {
+        Self::holds(&self.columns, column)
+    }
+}
 
 #[derive(Clone, Copy)]
 struct GridRow {
@@ -23,6 +62,9 @@ pub struct Grid {
     /// Where each cell ends in `text`, after a leading 0.
     ends: Vec<u32>,
     rows: Vec<GridRow>,
+    /// In a grid that is made from another: the line and the column that each cell has in the user's file.
+    origins: Option<Vec<Option<(NonZeroU32, u32)>>>,
+    pub hidden: Hidden,
     overflowed: bool,
 }
 
@@ -34,8 +76,15 @@ impl Grid {
             text: String::new(),
             ends: vec![0],
             rows: Vec::new(),
+            origins: None,
+            hidden: Hidden::default(),
             overflowed: false,
         }
+    }
+
+    /// An empty grid for this one's cells in another layout. They remember where they came from.
+    pub fn derived(&self) -> Self {
+        Self { origins: Some(Vec::new()), ..Self::new(&self.file, self.delimiter) }
     }
 
     fn open_row(&self) -> usize {
@@ -47,23 +96,38 @@ impl Grid {
         self.ends.len() - 1 - self.open_row()
     }
 
-    pub fn push(&mut self, cell: &str, stored_number: bool) {
+    fn push_cell(&mut self, cell: &str, kind: CellKind, origin: Option<(NonZeroU32, u32)>) {
         self.overflowed |=
             self.ends.len() > CELLS || self.pushed() >= TABLE_COLUMNS || self.text.len() + cell.len() > FILE_BYTES;
         if !self.overflowed {
             self.text.push_str(trimmed(cell));
-            self.ends.push(self.text.len() as u32 | if stored_number { STORED_NUMBER } else { 0 });
+            self.ends.push(self.text.len() as u32 | (kind as u32) << END_BITS);
+            self.origins.iter_mut().for_each(|origins| origins.push(origin));
         }
     }
 
+    pub fn push(&mut self, text: &str) {
+        self.push_cell(text, CellKind::Text, None);
+    }
+
+    pub fn push_stored(&mut self, cell: &str, kind: CellKind) {
+        self.push_cell(cell, kind, None);
+    }
+
     pub fn push_from(&mut self, other: &Grid, row: usize, column: usize) {
-        self.push(other.cell(row, column), other.is_stored_number(row, column));
+        self.push_in_place_of(other.cell(row, column), other.kind(row, column), other, (row, column));
+    }
+
+    /// Adds a cell that is worked out from one of another grid, which messages then point to.
+    pub fn push_in_place_of(&mut self, cell: &str, kind: CellKind, other: &Grid, (row, column): (usize, usize)) {
+        self.push_cell(cell, kind, other.origin(row, column));
     }
 
     pub fn end_row(&mut self, line: u32) {
         let start = self.open_row();
-        if (self.ends[start] & !STORED_NUMBER) as usize == self.text.len() {
+        if (self.ends[start] & END_MASK) as usize == self.text.len() {
             self.ends.truncate(start + 1);
+            self.origins.iter_mut().for_each(|origins| origins.truncate(start));
         } else {
             self.rows.push(GridRow { start: start as u32, end: self.ends.len() as u32 - 1, line });
         }
@@ -78,7 +142,7 @@ impl Grid {
         if self.overflowed {
             let size = FILE_BYTES / MEGABYTE;
             let message = format!("is over the limit of {CELLS} cells, {TABLE_COLUMNS} columns or {size} MB of text");
-            return findings.refuse(&self.file, 0, message);
+            return findings.refuse((&self.file, 0), message);
         }
         Some(self)
     }
@@ -105,7 +169,7 @@ impl Grid {
             return "";
         }
         let at = self.rows[row].start as usize + column;
-        &self.text[(self.ends[at] & !STORED_NUMBER) as usize..(self.ends[at + 1] & !STORED_NUMBER) as usize]
+        &self.text[(self.ends[at] & END_MASK) as usize..(self.ends[at + 1] & END_MASK) as usize]
     }
 
     /// A cell that holds a name.
@@ -113,8 +177,41 @@ impl Grid {
         undefused(self.cell(row, column))
     }
 
+    pub fn kind(&self, row: usize, column: usize) -> CellKind {
+        if column >= self.width(row) {
+            return CellKind::Text;
+        }
+        let bits = self.ends[self.rows[row].start as usize + column + 1] >> END_BITS;
+        [CellKind::Text, CellKind::Number, CellKind::Percentage][bits as usize]
+    }
+
     pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
-        column < self.width(row) && self.ends[self.rows[row].start as usize + column + 1] & STORED_NUMBER != 0
+        self.kind(row, column) != CellKind::Text
+    }
+
+    fn origin(&self, row: usize, column: usize) -> Option<(NonZeroU32, u32)> {
+        match &self.origins {
+            Some(origins) if column < self.width(row) => origins[self.rows[row].start as usize + column],
+            Some(_) => None,
+            None => Some((NonZeroU32::new(self.line(row))?, column as u32)),
+        }
+    }
+
+    pub fn at(&self, row: usize) -> Location<'_> {
+        (&self.file, self.line(row)).into()
+    }
+
+    /// Where a cell is in the user's file. In a text file that is read as it lies, its column's name says enough.
+    pub fn cell_at(&self, row: usize, column: usize) -> Location<'_> {
+        match self.origin(row, column).filter(|_| self.origins.is_some() || self.delimiter.is_none()) {
+            Some((line, column)) => Location { file: &self.file, line: line.get(), column: Some(column) },
+            None => self.at(row),
+        }
+    }
+
+    /// The cells of a column below `header` that aren't blank.
+    pub fn entries(&self, header: usize, column: usize) -> impl Iterator<Item = &str> {
+        (header + 1..self.len()).map(move |row| self.name(row, column)).filter(|cell| !cell.is_empty())
     }
 
     /// The cells of a row that aren't blank, with their columns.

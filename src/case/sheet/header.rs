@@ -1,10 +1,15 @@
 //! Which row is the header, and which column each of its cells names.
 
 use super::grid::Grid;
-use super::number::{CURRENCY_CODES, is_currency, looks_numeric};
+use super::number::{CURRENCY_CODES, looks_numeric};
+use super::units::{self, split_unit};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
+use crate::case::schema::{Schema, is_among, squashed};
+use crate::case::vocabulary::{SiteWord, has_word, words};
+
+/// For each cell of a header, the column that it stands for.
+pub type Assigned = Vec<Option<&'static InputColumn>>;
 
 /// How far down a header is looked for.
 pub const TITLE_ROWS: usize = 30;
@@ -15,18 +20,14 @@ pub const NEEDS_PERIODS: &str = "needs a periods.csv that lists the periods in o
 /// What may stand between a column's name and a key's in one header.
 pub const JOINTS: &str = " _-.:()[]";
 
-/// A header's name, and the unit in brackets after it.
-pub fn split_unit(header: &str) -> (&str, &str) {
-    match header.find(['(', '[']) {
-        Some(at) if at > 0 => (header[..at].trim(), header[at + 1..].trim_end_matches([')', ']']).trim()),
-        _ => (header, ""),
-    }
-}
-
 /// The column that a header names, and whether by its own name rather than a synonym.
 pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn, bool)> {
     if header.len() > 200 {
         return None;
+    }
+    let per_distance = schema.column("cost_per_distance").and_then(|_| units::per_distance_column(header));
+    if let Some(column) = per_distance.and_then(|name| schema.column(name)) {
+        return Some((column, squashed(split_unit(header).0) == squashed(column.name)));
     }
     let word = squashed(split_unit(header).0);
     let suffixes = ["s", "perunit"].into_iter().chain(CURRENCY_CODES.split(' '));
@@ -80,16 +81,41 @@ pub fn is_index(grid: &Grid, header: usize, column: usize) -> bool {
         && (header + 1..grid.len()).all(|row| grid.cell(row, column).bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// Reports what is skipped above the header, and rows whose cells don't line up with it.
-pub fn check_shape(grid: &Grid, header: usize, findings: &mut Findings) {
+/// Whether most of a column's first entries are numbers.
+pub fn holds_numbers(grid: &Grid, header: usize, column: usize) -> bool {
+    const SAMPLE: usize = 200;
+    let entries = || grid.entries(header, column).take(SAMPLE);
+    let numbers = entries().filter(|cell| looks_numeric(cell)).count();
+    numbers > 0 && 2 * numbers >= entries().filter(|cell| cell.chars().count() > 1 || looks_numeric(cell)).count()
+}
+
+/// The first row that is too full to be a title.
+pub fn first_full_row(grid: &Grid) -> Option<usize> {
+    let (top, count) = (0..grid.len().min(TITLE_ROWS), |row: usize| grid.filled(row).count());
+    let (most, left) = (top.clone().map(count).max()?, top.clone().filter_map(|row| grid.filled(row).next()).min()?.0);
+    // A matrix's corner may be blank.
+    let has_blank_corner = |row: usize| grid.cell(row, left).is_empty() && count(row) + 1 == most;
+    top.into_iter().find(|&row| 2 * count(row) > most || has_blank_corner(row))
+}
+
+/// Reports what is skipped above the header. Returns a title that says that the numbers are scaled.
+pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Option<(u32, String)> {
+    let mut scaled = None;
     for row in 0..header {
-        let text = quoted(&grid.filled(row).map(|(_, cell)| cell).take(5).collect::<Vec<_>>().join(", "));
+        let title = grid.filled(row).map(|(_, cell)| cell).take(5).collect::<Vec<_>>().join(", ");
+        let text = quoted(&title);
         if grid.filled(row).skip(1).any(|(_, cell)| looks_numeric(cell)) {
-            findings.warn(&grid.file, grid.line(row), format_args!("{text} is above the header, so it is ignored"));
+            findings.warn(grid.at(row), format_args!("{text} is above the header, so it is ignored"));
         } else {
-            findings.note(&grid.file, grid.line(row), format_args!("{text} is taken for a title"));
+            findings.note(grid.at(row), format_args!("{text} is taken for a title"));
+            scaled = scaled.or(units::is_scaled(&title).then_some((grid.line(row), title)));
         }
     }
+    scaled
+}
+
+/// Reports rows whose cells don't line up with the header.
+pub fn check_widths(grid: &Grid, header: usize, findings: &mut Findings) {
     let Some(delimiter) = grid.delimiter else { return };
     let (width, body) = (grid.width(header), header + 1..grid.len());
     let all_alike = body.clone().all(|row| grid.width(row) == grid.width(header + 1));
@@ -100,23 +126,86 @@ pub fn check_shape(grid: &Grid, header: usize, findings: &mut Findings) {
         if may_be_split || grid.filled(row).any(|(column, _)| column >= width) {
             let message = format!("has {} cells, but the header has {width}", grid.width(row));
             let remedy = format!("put quotes round a name or number that holds {:?}", delimiter as char);
-            findings.error(&grid.file, grid.line(row), format_args!("{message}; {remedy}"));
+            findings.error_once(grid.at(row), format_args!("{message}; {remedy}"));
         }
     }
     let named = grid.filled(header).last().map_or(0, |(column, _)| column + 1);
     if let Some(row) = body.into_iter().find(|&row| grid.width(row) < named) {
         let message = format!("has {} cells, but the header has {named}; the rest count as blank", grid.width(row));
-        findings.warn(&grid.file, grid.line(row), message);
+        findings.warn(grid.at(row), message);
     }
 }
 
-/// For each cell of the header, the column that it names.
-pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Vec<Option<&'static InputColumn>> {
-    let named: Vec<_> = (0..grid.width(header)).map(|at| recognise(schema, grid.cell(header, at))).collect();
+/// The end of a lane that a header such as `from_node` or `Ship To` names.
+fn lane_end(header: &str) -> Option<&'static str> {
+    let (origins, destinations) = ("from origin source start", "to destination dest target end");
+    let is_place = |word: &String| {
+        let places = "node site location loc city place point name id code ship";
+        SiteWord::of(word).is_some() || [places, origins, destinations].iter().any(|among| is_among(word, among))
+    };
+    match (has_word(header, origins), has_word(header, destinations)) {
+        (is_origin, is_destination) if is_origin == is_destination || !words(header).iter().all(is_place) => None,
+        (is_origin, _) => Some(if is_origin { "from" } else { "to" }),
+    }
+}
+
+/// The sites that a header such as `Warehouse` or `Plant ID` is about.
+pub fn site_word(header: &str) -> Option<SiteWord> {
+    let word = squashed(split_unit(header).0);
+    SiteWord::of(&word).or_else(|| SiteWord::of(["id", "name", "code"].iter().find_map(|it| word.strip_suffix(it))?))
+}
+
+/// Finds a lane's ends under other words, or under the words for their sites: goods go from `Plant` to `Customer`.
+fn assign_ends(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
+    let lacks = |columns: &Assigned, end: &str| !columns.iter().flatten().any(|column| column.name == end);
+    for (at, end) in cells.iter().enumerate().filter_map(|(at, cell)| Some((at, lane_end(cell)?))) {
+        if columns[at].is_none() && lacks(columns, end) {
+            columns[at] = schema.column(end);
+        }
+    }
+    let missing = Vec::from_iter(["from", "to"].into_iter().filter(|end| lacks(columns, end)));
+    let spare = (0..cells.len()).filter(|&at| columns[at].is_none());
+    let mut sites = Vec::from_iter(spare.filter_map(|at| Some((site_word(cells[at])?, at))));
+    sites.sort_unstable();
+    // A site may have both an id and a name.
+    sites.dedup_by_key(|(word, _)| *word);
+    if sites.len() == missing.len() {
+        sites.iter().zip(missing).for_each(|(&(_, at), end)| columns[at] = schema.column(end));
+    }
+}
+
+/// Finds a column that the table can't do without behind a unit that has no brackets, as in `Annual demand kt`.
+fn assign_with_units(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
+    let without_unit = |cell: &str| {
+        let kept = words(split_unit(cell).0).into_iter().filter(|word| !units::is_unit_word(word));
+        recognise(schema, &Vec::from_iter(kept).concat()).map(|(column, _)| column.name)
+    };
+    for column in schema.columns().filter(|column| column.is_numeric()) {
+        let has = |name: &str| columns.iter().flatten().any(|column| column.name == name);
+        let is_needed =
+            column.is_missing(has) || schema.name == "suppliers" && column.name == "supply" && !has("supply");
+        let is_it = |&at: &usize| is_needed && columns[at].is_none() && without_unit(cells[at]) == Some(column.name);
+        if let [only] = Vec::from_iter((0..cells.len()).filter(is_it))[..] {
+            columns[only] = Some(column);
+        }
+    }
+}
+
+pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Assigned {
+    let cells = Vec::from_iter((0..grid.width(header)).map(|at| grid.cell(header, at)));
+    assign_cells(&cells, |at| is_index(grid, header, at), schema)
+}
+
+pub fn assign_cells(cells: &[&str], is_index: impl Fn(usize) -> bool, schema: &Schema) -> Assigned {
+    let named: Vec<_> = cells.iter().map(|cell| recognise(schema, cell)).collect();
     let owned: Vec<_> = named.iter().flatten().filter(|(_, own)| *own).map(|(column, _)| column.name).collect();
     // A synonym gives way to the column's own name: `name` beside `facility` is only a description.
     let stands = |&(column, own): &(&InputColumn, bool)| own || !owned.contains(&column.name);
     let mut columns: Vec<_> = named.into_iter().map(|named| named.filter(stands).map(|(column, _)| column)).collect();
+    assign_with_units(cells, schema, &mut columns);
+    if schema.is_of_lanes() {
+        assign_ends(cells, schema, &mut columns);
+    }
 
     let key = &schema.keys[0];
     // Exports give a site both an id and a name. Arcs that use the other one are reported as unknown.
@@ -124,121 +213,19 @@ pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Vec<Option<&'stati
         (0..columns.len()).filter(|&at| columns[at].is_some_and(|column| column.name == key.name)).collect();
     if !owned.contains(&key.name) {
         let rank = |&at: &usize| {
-            let word = squashed(grid.cell(header, at));
+            let word = squashed(cells[at]);
             [key.name].into_iter().chain(key.synonyms.split(' ')).position(|synonym| word.starts_with(synonym))
         };
         let best = keys.iter().copied().min_by_key(rank);
         keys.iter().filter(|&&at| Some(at) != best).for_each(|&at| columns[at] = None);
     }
     if keys.is_empty() {
+        let is_own_word = |&at: &usize| site_word(cells[at]).is_some_and(|word| word.role() == key.name);
         // A data frame indexed by name is saved with a blank corner.
-        let holds_names = |&at: &usize| is_unnamed(grid.cell(header, at)) && !is_index(grid, header, at);
-        if let Some(at) = (0..columns.len().min(2)).find(holds_names) {
+        let holds_names = |&at: &usize| is_unnamed(cells[at]) && !is_index(at);
+        if let Some(at) = (0..columns.len().min(2)).find(holds_names).or_else(|| (0..columns.len()).find(is_own_word)) {
             columns[at] = schema.keys.first();
         }
     }
     columns
-}
-
-/// Whether a unit such as `k€`, `$000` or `millions` says that the numbers are scaled.
-fn is_scaled(unit: &str) -> bool {
-    let unit = unit.to_lowercase();
-    let is_scale = |word: &str| is_among(word, "k m mm mn mio bn tsd");
-    let scales_money = |at: usize| {
-        let (start, end) = unit.split_at(at);
-        is_scale(start.trim()) && is_currency(end.trim()) || is_currency(start.trim()) && is_scale(end.trim())
-    };
-    ["000", "thousand", "million", "billion", "cent"].iter().any(|word| unit.contains(word) && unit != "percent")
-        || unit == "k"
-        || unit.char_indices().any(|(at, _)| scales_money(at))
-}
-
-pub fn check_unit(grid: &Grid, header: usize, at: usize, findings: &mut Findings) {
-    let text = grid.cell(header, at);
-    if is_scaled(split_unit(text).1) {
-        let message = format!("the unit of {} isn't converted; its numbers are used as written", quoted(text));
-        findings.warn(&grid.file, grid.line(header), message);
-    }
-}
-
-/// The column that an unknown header is a slip for.
-fn near_miss(word: &str, schema: &Schema, is_absent: impl Fn(&InputColumn) -> bool) -> Option<&'static InputColumn> {
-    if is_among(word, "altitude post host lost costcenter code model node mile side find") {
-        return None;
-    }
-    schema.columns().find(|column| {
-        let mut synonyms = column.synonyms.split(' ').filter(|synonym| synonym.len() > 5);
-        is_near_miss(word, &squashed(column.name))
-            || is_absent(column) && synonyms.any(|synonym| is_near_miss(word, synonym))
-    })
-}
-
-/// Reports the columns that aren't read, and returns those that were probably meant.
-pub fn report_unread(
-    grid: &Grid,
-    header: usize,
-    schema: &Schema,
-    columns: &[Option<&'static InputColumn>],
-    findings: &mut Findings,
-) -> Vec<&'static str> {
-    let (file, line) = (&grid.file, grid.line(header));
-    let present: Vec<_> = columns.iter().flatten().map(|column| column.name).collect();
-    let is_absent = |column: &InputColumn| !present.contains(&column.name);
-    let mut meant = Vec::new();
-    for (at, entry) in grid.first_entries(header).into_iter().enumerate() {
-        let text = grid.cell(header, at);
-        if columns.get(at).is_some_and(Option::is_some) {
-            continue;
-        }
-        if is_unnamed(text) {
-            if let Some(row) = entry.filter(|_| at > 2 || !is_index(grid, header, at)) {
-                findings.warn(file, grid.line(row), format_args!("column {} has no header, so it is ignored", at + 1));
-            }
-            continue;
-        }
-        let (word, shown) = (squashed(split_unit(text).0), quoted(text));
-        let is_numeric = entry.is_some_and(|row| looks_numeric(grid.cell(row, at)));
-        let resembles = |column: &&InputColumn| {
-            let name = squashed(column.name);
-            column.is_numeric() && is_absent(column) && word.len() > 3 && (word.contains(&name) || name.contains(&word))
-        };
-        let in_format_2 = recognise(&schema.in_format(CaseFormat::Two), text);
-        let with_periods = recognise(&Schema { has_periods: true, ..schema.in_format(CaseFormat::Two) }, text);
-        if let Some((_, own)) = with_periods.filter(|(column, _)| column.name == "period" && !schema.has_periods) {
-            // A case that doesn't state its format may be older than periods.
-            match (schema.format, own) {
-                (CaseFormat::Two, true) => findings.error(file, line, format_args!("column {shown} {NEEDS_PERIODS}")),
-                (CaseFormat::One, true) => {
-                    findings.warn(file, line, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"))
-                }
-                (CaseFormat::One, false) => findings.note(file, line, format_args!("column {shown} is ignored")),
-                _ => findings.warn(file, line, format_args!("column {shown} is ignored, as it {NEEDS_PERIODS}")),
-            }
-        } else if in_format_2.is_some_and(|(column, _)| schema.column(column.name).is_none()) {
-            findings.warn(file, line, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"));
-        } else if let Some((column, _)) = recognise(schema, text) {
-            let message = format!("column {shown} is ignored, as another column gives \"{}\"", column.name);
-            if column.is_numeric() { findings.warn(file, line, message) } else { findings.note(file, line, message) }
-        } else if let Some(column) = near_miss(&word, schema, is_absent) {
-            if schema.may_predate(column) {
-                findings.warn(file, line, format_args!("column {shown} is ignored; did you mean \"{}\"?", column.name));
-                continue;
-            }
-            findings.error(file, line, format_args!("no column is named {shown}; did you mean \"{}\"?", column.name));
-            meant.push(column.name);
-        } else if let Some(column) = schema.columns().find(resembles).filter(|_| is_numeric) {
-            findings.warn(file, line, format_args!("column {shown} is ignored; did you mean \"{}\"?", column.name));
-        } else if let Some(other) = TABLES
-            .iter()
-            .map(|other| other.in_format(schema.format))
-            .filter(|other| other.name != "periods" || schema.has_periods)
-            .filter(|other| schema.format != CaseFormat::One || !other.is_of_format_2)
-            .find(|other| is_numeric && recognise(other, text).is_some_and(|(column, own)| own && column.is_numeric()))
-        {
-            findings.warn(file, line, format_args!("column {shown} is ignored; it belongs in {}", other.file_name()));
-        } else {
-            findings.note(file, line, format_args!("column {shown} is ignored"));
-        }
-    }
-    meant
 }

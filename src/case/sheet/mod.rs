@@ -4,17 +4,28 @@ mod decode;
 mod delimited;
 mod grid;
 pub mod header;
+pub mod matrix;
 pub mod number;
-pub mod reshape;
+mod part;
 mod table;
+pub mod units;
+mod unread;
+pub mod value;
+pub mod wide;
 mod workbook;
 
 pub use decode::{decode, read_bytes};
-pub use grid::Grid;
-pub use table::{InputTable, Slot};
+pub use grid::{CellKind, Grid};
+pub use part::{Blocks, Constant, Part, Provenance, toml_text};
+pub use table::{Heading, InputTable, Slot};
 pub use workbook::{Workbook, is_workbook};
 
 use super::findings::Findings;
+
+/// The cells of a text file. `is_header` recognises a column's name.
+pub fn text_grid(file: &str, bytes: &[u8], is_header: &dyn Fn(&str) -> bool, findings: &mut Findings) -> Option<Grid> {
+    delimited::parse(file, &decode(file, bytes, findings)?, is_header, findings)
+}
 
 /// The one table in a file of any supported kind. `is_header` recognises a column's name, and
 /// `is_sheet` the sheet to take from a workbook that has several.
@@ -26,9 +37,9 @@ pub fn read_grid(
     findings: &mut Findings,
 ) -> Option<Grid> {
     if !is_workbook(bytes) {
-        return delimited::parse(file, &decode(file, bytes, findings)?, is_header, findings);
+        return text_grid(file, bytes, is_header, findings);
     }
-    let mut workbook = Workbook::open(file, bytes, findings)?;
+    let mut workbook = Workbook::open(file, bytes.to_vec(), findings)?;
     let sheets = workbook.sheets();
     if let Some(sheet) = sheets.iter().find(|sheet| is_sheet(sheet)) {
         return workbook.grid(sheet, file, findings);
@@ -37,7 +48,7 @@ pub fn read_grid(
     for sheet in &sheets {
         let grid = workbook.grid(sheet, file, findings)?;
         if !grid.is_empty() && filled.replace(grid).is_some() {
-            return findings.refuse(file, 0, "has several sheets; keep one, or name the right one after the table");
+            return findings.refuse((file, 0), "has several sheets; name the right one after the table");
         }
     }
     filled.or_else(|| Some(Grid::new(file, None)))

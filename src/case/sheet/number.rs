@@ -1,7 +1,6 @@
 //! Numbers as people write them: decimal commas, thousands separators, currency and per cent signs.
 
 use super::grid::Grid;
-use super::workbook::UNCALCULATED;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::narrowed;
 use crate::case::schema::is_among;
@@ -37,8 +36,14 @@ pub fn is_unlimited(text: &str) -> bool {
 }
 
 pub fn is_spreadsheet_error(text: &str) -> bool {
-    const ERRORS: &str = "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #NV #BEZUG! #WERT!";
-    text.starts_with('#') && (text == UNCALCULATED || is_among(text, ERRORS))
+    // Excel adds errors with its features, and translates them, but nearly all are capitals before a ! or a ?.
+    const OTHERS: &str = "N/A NV N/D N/B N/V Н/Д GETTING_DATA ERROR";
+    let is_shouted = |rest: &str| {
+        rest.ends_with(['!', '?']) && rest.chars().any(char::is_uppercase) && !rest.chars().any(char::is_lowercase)
+    };
+    let is_too_narrow = |rest: &str| rest.len() > 2 && rest.bytes().all(|byte| byte == b'#');
+    text.strip_prefix('#').is_some_and(|rest| is_shouted(rest) || is_too_narrow(rest) || is_among(rest, OTHERS))
+        || text.strip_prefix("Err:").is_some_and(|code| code.len() == 3 && all_digits(code))
 }
 
 fn all_digits(text: &str) -> bool {
@@ -200,7 +205,7 @@ impl Locale<'_> {
         let file = &grid.file;
         let evidence = Evidence::gather(grid, cells);
         if let (Some((first, one)), Some((line, other))) = (&evidence.currency, &evidence.other_currency) {
-            findings.error(file, *line, format_args!("{other} here, but {one} on line {first}; use one currency"));
+            findings.error((file, *line), format_args!("{other} here, but {one} on line {first}; use one currency"));
         }
         let doubtful = evidence.doubtful_comma.or(evidence.doubtful_point);
         let (line, cell) = match (evidence.point, evidence.comma, doubtful) {
@@ -208,7 +213,7 @@ impl Locale<'_> {
                 let (comma, point) = (quoted(comma), quoted(point));
                 let message =
                     format!("{comma} has a decimal comma, but {point} on line {point_line} has a decimal point");
-                return findings.refuse(file, line, format_args!("{message}; use one throughout the file"));
+                return findings.refuse((file, line), format_args!("{message}; use one throughout the file"));
             }
             (Some(_), None, _) | (None, None, None) => return Some(Mark::Point),
             (None, Some(_), _) => return Some(Mark::Comma),
@@ -230,11 +235,12 @@ impl Locale<'_> {
         let remedy = "write it without a thousands separator, or put decimal = \".\" or decimal = \",\" in case.toml";
         match mark {
             Some(mark) => {
-                findings.note(file, line, format_args!("{cell} is read as {}; if not, {remedy}", reading(mark)))
+                findings.note((file, line), format_args!("{cell} is read as {}; if not, {remedy}", reading(mark)))
             }
             None => {
                 let (one, other) = (reading(Mark::Point), reading(Mark::Comma));
-                findings.error(file, line, format_args!("{cell} is ambiguous: it could be {one} or {other}; {remedy}"));
+                findings
+                    .error((file, line), format_args!("{cell} is ambiguous: it could be {one} or {other}; {remedy}"));
             }
         }
         mark

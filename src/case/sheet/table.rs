@@ -1,129 +1,196 @@
-//! A grid whose columns and decimal mark are known: rows of names and checked numbers.
+//! The parts of one table, with their columns and decimal marks known: rows of names and checked numbers.
 
 use std::ops::Range;
 
-use super::grid::Grid;
-use super::header;
-use super::number::{self, Locale, Mark, Written};
-use super::workbook::UNCALCULATED;
+use super::grid::CellKind;
+use super::number::{self, Locale, Mark};
+use super::part::{Constant, Part, toml_text};
+use super::{units, unread, value};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::limits::MAGNITUDE;
-use crate::case::names::narrowed;
-use crate::case::schema::{CaseFormat, Schema};
+use crate::case::location::{Location, column_letters};
+use crate::case::names::same_name;
 
-/// Goals and weights may be in squared money.
-const LARGEST_TARGET: f64 = 1e60;
-
-/// Where a column stands in a table.
+/// A column that some part of a table has.
 #[derive(Clone, Copy)]
 pub struct Slot {
     pub column: &'static InputColumn,
-    at: usize,
-    /// The header says that its numbers are percentages.
-    in_percent: bool,
+    index: usize,
 }
 
-pub struct InputTable<'a> {
-    grid: &'a Grid,
-    header: usize,
-    slots: Vec<Slot>,
-    /// A column that would be the period, if the case had any.
-    unread_period: Option<usize>,
+/// Where one part keeps a column.
+#[derive(Clone, Copy)]
+enum Keeping<'a> {
+    Absent,
+    Constant(&'a Constant),
+    Cells {
+        at: usize,
+        /// The header says that its numbers are percentages.
+        in_percent: bool,
+        scale: Option<f64>,
+    },
+}
+
+struct BoundPart<'a> {
+    part: &'a Part,
+    /// Its first row's number in the whole table.
+    start: usize,
+    /// By slot.
+    keeping: Vec<Keeping<'a>>,
     /// None where the file's numbers were found to be ambiguous.
     mark: Option<Mark>,
 }
 
-impl<'a> InputTable<'a> {
-    /// None if the column that says what a row is about is missing.
-    pub fn bind(
-        grid: &'a Grid,
-        header: usize,
-        schema: &Schema,
-        locale: Locale,
-        findings: &mut Findings,
-    ) -> Option<Self> {
-        let (file, line) = (&grid.file, grid.line(header));
-        let columns = header::assign(grid, header, schema);
-        let meant = header::report_unread(grid, header, schema, &columns, findings);
-        let with_periods = header::assign(grid, header, &Schema { has_periods: true, ..*schema });
-        let unread_period =
-            with_periods.iter().position(|it| !schema.has_periods && it.is_some_and(|it| it.name == "period"));
-        let mut table = Self { grid, header, slots: Vec::new(), unread_period, mark: None };
-        for (at, column) in columns.into_iter().enumerate().filter_map(|(at, column)| Some((at, column?))) {
-            if let Some(first) = table.slot(column.name) {
-                let (one, other) = (quoted(grid.cell(header, first.at)), quoted(grid.cell(header, at)));
-                let message = format!("columns {one} and {other} both stand for \"{}\"; keep one", column.name);
-                findings.error(file, line, message);
-                continue;
-            }
-            header::check_unit(grid, header, at, findings);
-            table.slots.push(Slot { column, at, in_percent: false });
-        }
-        let mut has_keys = true;
-        for column in schema.columns().filter(|column| column.is_missing(|name| table.slot(name).is_some())) {
-            has_keys &= column.holds != Holds::Key;
-            if !meant.contains(&column.name) {
-                let found: Vec<_> = grid.filled(header).take(12).map(|(_, cell)| quoted(cell)).collect();
-                let message = format!("there is no column \"{}\"; the header has {}", column.name, found.join(", "));
-                let has_years = grid.filled(header).any(|(_, cell)| header::names_a_year(cell, schema));
-                let hint = match has_years && column.by_scenario && schema.format != CaseFormat::One {
-                    true => "; if the numbers are periods, list them in periods.csv just as they are written here",
-                    false => "",
-                };
-                findings.error(file, line, format_args!("{message}{hint}"));
-            }
-        }
-        let numeric: Vec<_> = table.slots.iter().filter(|slot| slot.column.is_numeric()).map(|slot| slot.at).collect();
-        let cells = table.rows().flat_map(|row| numeric.iter().map(move |&at| (row, at)));
-        table.mark = locale.mark(grid, cells, findings);
-        table.slots =
-            table.slots.iter().map(|&slot| Slot { in_percent: table.is_in_percent(slot, findings), ..slot }).collect();
-        has_keys.then_some(table)
-    }
+/// A column's header in one part, as it was written.
+#[derive(Clone, Copy)]
+pub struct Heading<'a> {
+    pub column: &'static InputColumn,
+    pub text: &'a str,
+    pub part: &'a Part,
+}
 
-    /// Under `reliability (%)`, 90 is 0.9. But 0.9 there could be either.
-    fn is_in_percent(&self, slot: Slot, findings: &mut Findings) -> bool {
-        let header = self.grid.cell(self.header, slot.at);
-        let says_percent = header.contains('%') || header::split_unit(header).1.eq_ignore_ascii_case("percent");
-        let Some(mark) = self.mark.filter(|_| says_percent && slot.column.is_numeric()) else { return false };
-        let bare = self.rows().filter(|&row| !self.text(row, slot).contains('%'));
-        let values: Vec<f64> =
-            bare.filter_map(|row| number::ratio(self.text(row, slot), self.mark_at(row, slot, mark))).collect();
-        if slot.column.name == "probability" {
-            return values.iter().sum::<f64>() > 10.0;
-        }
-        if values.iter().any(|&value| value > 0.0) && values.iter().all(|&value| value <= 1.0) {
-            let message = format!("{} says per cent, but its numbers look like fractions", quoted(header));
+pub struct InputTable<'a> {
+    /// Never empty.
+    parts: Vec<BoundPart<'a>>,
+    slots: Vec<Slot>,
+    len: usize,
+}
+
+fn report_twins(part: &Part, findings: &mut Findings) {
+    for (at, column) in part.columns.iter().enumerate().filter_map(|(at, column)| Some((at, (*column)?))) {
+        let Some(first) = part.position(column.name).filter(|&first| first < at) else { continue };
+        let (one, other, name) = (part.heading(first), part.heading(at), column.name);
+        let choice = if same_name(one, other) { column_letters(first as u32) } else { one.to_owned() };
+        let remedy = part.advice(format_args!("columns = {{ {name} = {} }}", toml_text(&choice)));
+        let message = format!("columns {} and {} both stand for \"{name}\"", quoted(one), quoted(other));
+        findings
+            .error_once(part.header_at(), format_args!("{message}; rename one, or to read only the first, {remedy}"));
+    }
+}
+
+/// Under `reliability (%)`, 90 is 0.9. But 0.9 there could be either, unless its cell shows it as 90%.
+fn is_in_percent(part: &Part, at: usize, column: &InputColumn, mark: Mark, findings: &mut Findings) -> bool {
+    let (grid, header) = (&part.grid, part.heading(at));
+    let unit = units::split_unit(header).1.to_lowercase();
+    if !(header.contains('%') || unit == "percent" || unit == "per cent") || !column.is_numeric() {
+        return false;
+    }
+    let bare =
+        part.body().filter(|&row| !grid.cell(row, at).contains('%') && grid.kind(row, at) != CellKind::Percentage);
+    let value =
+        |row| number::ratio(grid.name(row, at), if grid.is_stored_number(row, at) { Mark::Point } else { mark });
+    let values = Vec::from_iter(bare.filter_map(|row| Some((row, value(row)?))));
+    if column.name == "probability" {
+        return values.iter().map(|(_, value)| value).sum::<f64>()
+            > if values.len() < part.body().len() { 1.0 } else { 10.0 };
+    }
+    let is_fraction = |(_, value): &&(usize, f64)| *value > 0.0 && *value <= 1.0;
+    let message = format!("{} says per cent, but", quoted(header));
+    match values.iter().find(is_fraction) {
+        Some(_) if values.iter().all(|(_, value)| *value <= 1.0) => {
             let remedy = "write them as 90%, or take the sign out of the header";
-            findings.error(self.file(), self.header_line(), format_args!("{message}; {remedy}"));
+            findings.error(part.header_at(), format_args!("{message} its numbers look like fractions; {remedy}"));
         }
-        true
+        Some(&(row, value)) if column.holds == Holds::Chance => {
+            let remedy = format!("write {value}% or {}%", value::as_decimal(100.0 * value));
+            findings
+                .error_once(grid.cell_at(row, at), format_args!("{message} {value} looks like a fraction; {remedy}"));
+        }
+        _ => {}
+    }
+    true
+}
+
+impl<'a> BoundPart<'a> {
+    fn new(part: &'a Part, start: usize, slots: &[Slot], locale: Locale, findings: &mut Findings) -> Self {
+        let numeric = Vec::from_iter(part.figures().filter_map(|column| part.position(column.name)));
+        let cells = part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at)));
+        let mark = locale.mark(&part.grid, cells, findings);
+        let keeping = |&Slot { column, .. }: &Slot| match (part.position(column.name), part.constant(column.name)) {
+            (Some(at), _) => {
+                let scale = part.provenance.scale(column.name);
+                let in_percent =
+                    scale.is_none() && mark.is_some_and(|mark| is_in_percent(part, at, column, mark, findings));
+                Keeping::Cells { at, in_percent, scale }
+            }
+            (None, constant) => constant.map_or(Keeping::Absent, Keeping::Constant),
+        };
+        Self { part, start, keeping: slots.iter().map(keeping).collect(), mark }
+    }
+}
+
+impl<'a> InputTable<'a> {
+    /// None if there are no parts, or one lacks the column that says what a row is about. `unread_files` ends the
+    /// message about a missing column.
+    pub fn bind(parts: &'a [Part], locale: Locale, unread_files: &str, findings: &mut Findings) -> Option<Self> {
+        let (first, has) = (parts.first()?, |name: &str| parts.iter().any(|part| part.has(name)));
+        let mut meant = Vec::new();
+        for part in parts {
+            meant.extend(unread::report_unread(part, findings));
+            report_twins(part, findings);
+        }
+        for column in first.schema.columns().filter(|column| column.required && !meant.contains(&column.name)) {
+            let lacks =
+                |part: &&Part| if column.holds == Holds::Key { !part.has(column.name) } else { column.is_missing(has) };
+            let lacking = parts.iter().filter(lacks).take(if column.holds == Holds::Key { parts.len() } else { 1 });
+            lacking.for_each(|part| unread::report_missing(column, part, unread_files, findings));
+        }
+        let columns = first.schema.columns().filter(|column| has(column.name));
+        let slots = columns.enumerate().map(|(index, column)| Slot { column, index }).collect();
+        let mut table = Self { parts: Vec::new(), slots, len: 0 };
+        for part in parts {
+            table.parts.push(BoundPart::new(part, table.len, &table.slots, locale, findings));
+            table.len += part.body().len();
+        }
+        parts.iter().all(Part::has_keys).then_some(table)
     }
 
-    fn mark_at(&self, row: usize, slot: Slot, mark: Mark) -> Mark {
-        if self.grid.is_stored_number(row, slot.at) { Mark::Point } else { mark }
+    /// A row's place among the parts, its part, and its row in that part's grid.
+    fn locate(&self, row: usize) -> (usize, &BoundPart<'a>, usize) {
+        let index = self.parts.partition_point(|part| part.start <= row) - 1;
+        let bound = &self.parts[index];
+        (index, bound, row - bound.start + bound.part.header + 1)
     }
 
-    pub fn file(&self) -> &'a str {
-        &self.grid.file
+    /// The table as a whole, by its first file.
+    pub fn whole(&self) -> Location<'a> {
+        (&self.parts[0].part.grid.file, 0).into()
     }
 
     pub fn rows(&self) -> Range<usize> {
-        self.header + 1..self.grid.len()
+        0..self.len
     }
 
-    pub fn line(&self, row: usize) -> u32 {
-        self.grid.line(row)
+    /// Each part, with its rows.
+    pub fn parts(&self) -> impl Iterator<Item = (&'a Part, Range<usize>)> {
+        self.parts.iter().map(|bound| (bound.part, bound.start..bound.start + bound.part.body().len()))
     }
 
-    /// A column's header as it was written.
-    pub fn heading(&self, slot: Slot) -> &'a str {
-        self.grid.cell(self.header, slot.at)
+    pub fn part(&self, row: usize) -> &'a Part {
+        self.locate(row).1.part
     }
 
-    pub fn header_line(&self) -> u32 {
-        self.line(self.header)
+    pub fn at(&self, row: usize) -> Location<'a> {
+        let (_, bound, row) = self.locate(row);
+        bound.part.grid.at(row)
+    }
+
+    pub fn cell_at(&self, row: usize, slot: Slot) -> Location<'a> {
+        let (_, bound, row) = self.locate(row);
+        match bound.keeping[slot.index] {
+            Keeping::Absent => bound.part.grid.at(row),
+            Keeping::Constant(Constant { stated_at: (file, line), .. }) => (file, *line).into(),
+            Keeping::Cells { at, .. } => bound.part.grid.cell_at(row, at),
+        }
+    }
+
+    pub fn headings(&self) -> impl Iterator<Item = Heading<'a>> {
+        self.parts().flat_map(|(part, _)| {
+            let heading = move |(at, column): (usize, &Option<_>)| {
+                Some(Heading { column: (*column)?, text: part.heading(at), part })
+            };
+            part.columns.iter().enumerate().filter_map(heading)
+        })
     }
 
     pub fn slots(&self) -> &[Slot] {
@@ -135,42 +202,58 @@ impl<'a> InputTable<'a> {
     }
 
     pub fn text(&self, row: usize, slot: Slot) -> &'a str {
-        self.grid.name(row, slot.at)
+        let (_, bound, row) = self.locate(row);
+        match bound.keeping[slot.index] {
+            Keeping::Absent => "",
+            Keeping::Constant(constant) => &constant.text,
+            Keeping::Cells { at, .. } => bound.part.grid.name(row, at),
+        }
+    }
+
+    pub fn is_constant(&self, row: usize, slot: Slot) -> bool {
+        matches!(self.locate(row).1.keeping[slot.index], Keeping::Constant(_))
+    }
+
+    /// 0 for a value that stands by itself. Those that add to it have a number for each part.
+    pub fn addend(&self, row: usize, slot: Slot) -> u32 {
+        let (index, bound, _) = self.locate(row);
+        if bound.part.provenance.added.contains(&slot.column.name) { index as u32 + 1 } else { 0 }
     }
 
     /// Whether every column that is read is blank, as beside a margin note.
     pub fn is_blank(&self, row: usize) -> bool {
-        self.slots.iter().all(|slot| self.grid.cell(row, slot.at).is_empty())
+        self.slots.iter().all(|&slot| self.is_constant(row, slot) || self.text(row, slot).is_empty())
     }
 
-    pub fn differs_in_unread_period(&self, row: usize, other: usize) -> bool {
-        self.unread_period.is_some_and(|at| self.grid.cell(row, at) != self.grid.cell(other, at))
+    /// The headers of the columns that aren't read, and in which two rows of one part differ.
+    pub fn unread_differences(&self, row: usize, other: usize) -> Vec<&'a str> {
+        let ((index, BoundPart { part, .. }, row), (other_index, _, other)) = (self.locate(row), self.locate(other));
+        let differs = |at: usize| part.columns[at].is_none() && part.grid.cell(row, at) != part.grid.cell(other, at);
+        let headers = part.grid.filled(part.header).filter(|(at, _)| index == other_index && differs(*at));
+        headers.map(|(_, text)| text).collect()
     }
 
     /// Whether a row came from a line of a wide table, and holds only what the next rows repeat.
     pub fn is_continued(&self, row: usize) -> bool {
-        row + 1 < self.grid.len() && self.line(row + 1) == self.line(row)
+        row + 1 < self.len && self.at(row + 1) == self.at(row)
     }
 
     /// None where the cell is blank or the column absent.
     pub fn name(&self, row: usize, slot: Option<Slot>, findings: &mut Findings) -> Option<&'a str> {
         let (slot, text) = slot.map(|slot| (slot, self.text(row, slot))).filter(|(_, text)| !text.is_empty())?;
         if number::is_spreadsheet_error(text) {
-            let message = format!("{} is {}, {}", slot.column.name, quoted(text), why_not_a_number(text));
-            findings.error(self.file(), self.line(row), message);
+            let message = format!("{} is {}, {}", slot.column.name, quoted(text), value::why_not_a_number(text));
+            findings.error(self.cell_at(row, slot), message);
         }
         Some(text)
     }
 
     /// As [`Self::name`], but a blank is a mistake.
     pub fn required_name(&self, row: usize, slot: Slot, findings: &mut Findings) -> Option<&'a str> {
-        let name = self.name(row, Some(slot), findings);
+        let name = self.name(row, Some(slot), findings).filter(|_| !self.is_constant(row, slot) || !self.is_blank(row));
         if name.is_none() && !self.is_blank(row) {
-            findings.error(
-                self.file(),
-                self.line(row),
-                format_args!("\"{}\" is blank; every row needs it", slot.column.name),
-            );
+            findings
+                .error(self.cell_at(row, slot), format_args!("\"{}\" is blank; every row needs it", slot.column.name));
         }
         name
     }
@@ -178,71 +261,29 @@ impl<'a> InputTable<'a> {
     /// None where the cell is blank or the column absent, and NaN where a mistake was reported.
     pub fn number(&self, row: usize, slot: Option<Slot>, findings: &mut Findings) -> Option<f64> {
         let (slot, text) = slot.map(|slot| (slot, self.text(row, slot))).filter(|(_, text)| !text.is_empty())?;
-        let mark = match self.mark {
-            None if text.contains(['.', ',']) && number::looks_numeric(text) => return Some(f64::NAN),
-            mark => self.mark_at(row, slot, mark.unwrap_or(Mark::Point)),
+        let (_, bound, own_row) = self.locate(row);
+        let (kind, in_percent, scale) = match bound.keeping[slot.index] {
+            Keeping::Cells { at, in_percent, scale } => (bound.part.grid.kind(own_row, at), in_percent, scale),
+            _ => (CellKind::Number, false, None),
         };
-        let checked = parse(text, slot, mark).and_then(|value| check_range(value, slot.column.holds));
-        Some(checked.unwrap_or_else(|fault| {
+        let mark = match bound.mark {
+            _ if kind != CellKind::Text => Mark::Point,
+            None if text.contains(['.', ',']) && number::looks_numeric(text) => return Some(f64::NAN),
+            mark => mark.unwrap_or(Mark::Point),
+        };
+        // Adding zero turns −0 into 0.
+        let scaled = |value: f64| match scale.filter(|&factor| value.is_finite() && factor != 1.0) {
+            Some(factor) => value::as_decimal(value * factor) + 0.0,
+            None => value,
+        };
+        let parsed = value::parse(text, slot.column, mark, in_percent && kind != CellKind::Percentage);
+        Some(parsed.and_then(|value| value::check_range(scaled(value), slot.column.holds)).unwrap_or_else(|fault| {
+            let times = scale.map(|factor| format!(" times {factor}")).unwrap_or_default();
             findings.error(
-                self.file(),
-                self.line(row),
-                format_args!("{} is {}, {fault}", slot.column.name, quoted(text)),
+                self.cell_at(row, slot),
+                format_args!("{} is {}{times}, {fault}", slot.column.name, quoted(text)),
             );
             f64::NAN
         }))
-    }
-}
-
-fn why_not_a_number(text: &str) -> &'static str {
-    if text == UNCALCULATED {
-        "a formula saved without its result; open the workbook in a spreadsheet program and save it"
-    } else if number::is_spreadsheet_error(text) {
-        "a spreadsheet error; mend the formula behind it"
-    } else if ["-", "–", "—", "na", "n/a", "nan", "null", "none"].iter().any(|word| word.eq_ignore_ascii_case(text))
-    {
-        "which isn't a number; write 0 for zero, or leave the cell blank to state nothing"
-    } else {
-        "which isn't a number; write it like 1234.5"
-    }
-}
-
-fn parse(text: &str, slot: Slot, mark: Mark) -> Result<f64, &'static str> {
-    let holds = slot.column.holds;
-    let is_plain = |byte: u8| byte.is_ascii_digit() || byte == b'.' && mark == Mark::Point;
-    if !slot.in_percent && text.bytes().all(is_plain) {
-        return text.parse().map_err(|_| why_not_a_number(text));
-    }
-    let text = &*narrowed(text);
-    if number::is_unlimited(text) {
-        return match (holds, slot.column.name) {
-            (Holds::Limit, _) => Ok(f64::INFINITY),
-            (_, "shortage_cost") => Err("but it must be finite; leave it blank where demand must be met"),
-            (_, "cost" | "cost_per_distance") => Err("but it must be finite; leave it blank to close the arc"),
-            _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
-        };
-    }
-    let is_relative = matches!(holds, Holds::Ratio | Holds::Chance | Holds::Target);
-    let value = match Written::parse(text) {
-        _ if is_relative && text.contains('/') => number::ratio(text, mark),
-        Some(written) if (written.percent || slot.in_percent) && !is_relative => {
-            return Err("a percentage; write the amount itself");
-        }
-        written => written.and_then(|written| written.value(mark, slot.in_percent)),
-    };
-    value.ok_or_else(|| why_not_a_number(text))
-}
-
-fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
-    match holds {
-        Holds::Angle(most) if value.abs() > f64::from(most) => Err("which is off the globe; give it in degrees"),
-        Holds::Target | Holds::Ratio if value.abs() > LARGEST_TARGET => Err("which is too large; use larger units"),
-        Holds::SignedAmount if value.abs() >= MAGNITUDE => Err("which is too large; use larger units"),
-        Holds::Angle(_) | Holds::Target | Holds::SignedAmount => Ok(value),
-        _ if value < 0.0 => Err("but it can't be negative; write 0 or more"),
-        Holds::Chance if value > 1.0 => Err("but it must be from 0 to 1; write 0.9 or 90%"),
-        Holds::Limit if value >= MAGNITUDE => Ok(f64::INFINITY),
-        Holds::Amount if value >= MAGNITUDE => Err("which is too large; use larger units"),
-        _ => Ok(value),
     }
 }

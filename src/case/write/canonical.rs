@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use crate::case::column::Holds;
 use crate::case::limits;
 use crate::case::names::{NameIndex, defused};
-use crate::case::read::{STANDINGS, STOCK_COLUMNS};
+use crate::case::read::{EVERY_PRODUCT, STANDINGS, STOCK_COLUMNS};
 use crate::case::schema::{
     ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
 };
@@ -73,6 +73,14 @@ impl<'a> Record<'a> {
             }
         }
         self
+    }
+
+    /// Has each amount name its product, as one that names none would draw a warning when it is read.
+    fn naming_products(&mut self, case: &Case) {
+        for (column, value, level) in &mut self.varying {
+            let matters = |amount: f64| amount > 0.0 && (amount.is_finite() || !case.bills.is_empty());
+            level[0] |= column.is_quantity && column.by_product && case.products.len() > 1 && value.any(matters);
+        }
     }
 
     /// A site's first record.
@@ -320,7 +328,11 @@ fn settings(case: &Case) -> String {
 
 /// `more_settings` is added to case.toml.
 pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> {
-    let tables = [
+    ensure!(
+        case.products.iter().all(|name| name != EVERY_PRODUCT),
+        "a product is named {EVERY_PRODUCT}, which format 2 reads as each product; rename it"
+    );
+    let mut tables = [
         (&SUPPLIERS, suppliers(case)),
         (&FACILITIES, case.facilities.iter().flat_map(|site| facility(case, site)).collect()),
         (&PRODUCTION, production(case)),
@@ -333,6 +345,7 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         (&RULES, rules(case)),
         (&GOALS, goals(case)),
     ];
+    tables.iter_mut().flat_map(|(_, records)| records).for_each(|record| record.naming_products(case));
     let mut files = Vec::new();
     for (schema, records) in tables.iter().filter(|(schema, records)| schema.required || !records.is_empty()) {
         files.push(table(case, schema, records, files.is_empty() && !case.products[ProductId(0)].is_empty())?);

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::Case;
 use super::read::{Draft, is_case_file};
+use super::{Case, Reading, Remarks};
 use crate::new_file::create_all;
 
 /// The name and the text of each file of a case.
@@ -22,8 +22,8 @@ impl CaseFiles {
     }
 
     /// The case at `path` as canonical tables, distributions included, and the remarks from reading it.
-    pub fn tidied(path: &Path) -> Result<(Self, Vec<String>)> {
-        let Draft { case, settings, .. } = Draft::load(path, None)?;
+    pub fn tidied(path: &Path, reading: &Reading) -> Result<(Self, Remarks)> {
+        let Draft { case, settings, .. } = Draft::load(path, reading)?;
         let mut blocks: toml::Table = settings.text.parse()?;
         blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
         // A sample's variance is the sample variance unless the case insists.

@@ -1,6 +1,5 @@
 //! Self-contained HTML. The table and the frontier are in the markup; a script draws the plan that is picked.
 
-mod echelons;
 mod timeline;
 
 use std::collections::HashSet;
@@ -15,7 +14,7 @@ use super::record::{self, std_dev};
 use super::text::printable;
 use super::{Style, pareto};
 use crate::case::ChoiceRecord;
-use crate::results::{CaseSummary, Cell, Role, Row, Table};
+use crate::results::{CaseSummary, Cell, Role, Row, Table, echelons};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
@@ -58,6 +57,7 @@ pub fn report(table: &Table, style: &Style) -> Result<String> {
         "columns": columns,
         "sort_keys": table.rows.iter().map(|row| sort_keys(row, table)).collect::<Value>(),
         "notes": pareto::notes(table),
+        "warnings": pareto::warnings(table),
         // Without a `<`, no name can end the script element that holds the data.
         "data": data.to_string().replace('<', "\\u003c"),
     });
@@ -91,7 +91,7 @@ fn decisions(row: &Row, periods: &[String]) -> Value {
 }
 
 fn sites(summary: &CaseSummary) -> Value {
-    let sites = summary.sites.iter().zip(echelons::echelons(summary)).map(|(site, echelon)| {
+    let sites = summary.sites.iter().zip(echelons(summary)).map(|(site, echelon)| {
         json!({ "name": printable(&site.name), "role": site.role, "place": site.place, "echelon": echelon })
     });
     sites.collect()

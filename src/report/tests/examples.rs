@@ -60,6 +60,7 @@ fn summary(
         has_prices: false,
         periods: vec![],
         ties_periods: false,
+        warnings: Vec::new(),
     }
 }
 
@@ -279,6 +280,7 @@ pub fn analysis() -> Document {
         rows: vec![row("mean", 1853384.549, Cell::Fraction(0.13)), row("=北京<b>", -2007033.6, Cell::Blank)],
     };
     Document {
+        warnings: Vec::new(),
         has_prices: false,
         title: "Analysis of wine".to_owned(),
         facts: vec![("evpi", Cell::Amount(130127.81)), ("vss", Cell::Amount(-0.0)), ("scenarios", Cell::Count(1000))],

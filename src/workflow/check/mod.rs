@@ -1,4 +1,8 @@
-//! What a valid case holds, and the size of its model.
+//! What a valid case was understood to say, and the size of its model.
+
+mod balance;
+mod chain;
+mod costs;
 
 use anyhow::Result;
 
@@ -32,11 +36,20 @@ pub fn check(case: &Case) -> Result<Document> {
         ("service_levels", case.service_levels.len()),
         ("periods", if case.names_periods() { case.periods.len() } else { 0 }),
     ];
+    let ((echelons, flow), (makers, making)) = (chain::echelon_sheet(case), chain::maker_sheet(case));
+    let (balance, shortfalls) = balance::sheet(case);
+    let size = format!("Columns, binaries and rows are those of the extensive form {}.", job.file_stem());
+    let warnings = match case.warnings().len() {
+        0 => String::new(),
+        1 => ", and 1 warning".to_owned(),
+        count => format!(", and {count} warnings"),
+    };
     Ok(Document {
-        title: format!("{}: no mistakes found", case.name),
+        title: format!("{}: no mistakes found{warnings}", case.name),
         facts: counts.into_iter().map(|(key, count)| (key, Cell::Count(count as u64))).collect(),
-        sheets: Vec::new(),
-        notes: vec![format!("Columns, binaries and rows are those of the extensive form {}.", job.file_stem())],
+        sheets: vec![echelons, makers, balance, costs::sheet(case)],
+        notes: [flow, making].into_iter().chain(shortfalls).chain([size]).collect(),
+        warnings: case.warnings().to_vec(),
         has_prices: false,
     })
 }

@@ -1,11 +1,11 @@
-//! The column in which each site is drawn when there is no map.
+//! How far along the chain each site is.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
-use crate::results::{CaseSummary, Role};
+use super::table::{CaseSummary, Role};
 
-/// Suppliers come first and customers last. A facility stands at its fewest steps from a supplier, which cycles
-/// can't lengthen.
+/// Suppliers come first and customers last. A facility stands at its fewest steps from a supplier, or from a
+/// facility that nothing enters, so cycles can't lengthen the chain.
 pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
     let role = |site: usize| summary.sites.get(site).map(|site| site.role);
     let sites = 0..summary.sites.len();
@@ -17,6 +17,11 @@ pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
     }
     let mut steps: Vec<_> = sites.clone().map(|site| (role(site) == Some(Role::Supplier)).then_some(0)).collect();
     let mut queue: VecDeque<usize> = sites.clone().filter(|site| steps[*site].is_some()).collect();
+    let entered: HashSet<usize> = onward.iter().flatten().copied().collect();
+    for site in sites.clone().filter(|site| role(*site) == Some(Role::Facility) && !entered.contains(site)) {
+        steps[site] = Some(1);
+        queue.push_back(site);
+    }
     while let Some(site) = queue.pop_front() {
         for &next in &onward[site] {
             if steps[next].is_none() {

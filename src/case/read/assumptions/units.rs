@@ -1,0 +1,109 @@
+//! Units in headers, which are never converted: those that are scaled, and those that disagree.
+
+use crate::case::Case;
+use crate::case::findings::{Findings, quoted};
+use crate::case::schema::{is_among, squashed};
+use crate::case::sheet::{Heading, units};
+
+/// The unit of one sort that a header states, if the column has one of that sort.
+type Measure = fn(&Heading) -> Option<&'static str>;
+
+fn is_per_unit(heading: &Heading) -> bool {
+    heading.column.is_money && !is_among(heading.column.name, "fixed_cost opening_cost closing_cost")
+}
+
+fn currency(heading: &Heading) -> Option<&'static str> {
+    // A dollar sign may be any country's.
+    let dollars = |code| if is_among(code, "cad aud nzd mxn brl") { "usd" } else { code };
+    units::currency(heading.text).filter(|_| heading.column.is_money).map(dollars)
+}
+
+fn span(heading: &Heading) -> Option<&'static str> {
+    let is_recurring =
+        heading.column.is_quantity || is_among(heading.column.name, "fixed_cost holding_cost min_throughput");
+    units::span(heading.text).filter(|_| is_recurring)
+}
+
+fn length(heading: &Heading) -> Option<&'static str> {
+    units::length(heading.text).filter(|_| heading.column.name.contains("distance"))
+}
+
+fn quantity(heading: &Heading) -> Option<&'static str> {
+    match heading.column.is_quantity {
+        true => units::counted_in(heading.text),
+        false => units::charged_per(heading.text).filter(|_| is_per_unit(heading)),
+    }
+}
+
+fn how_to_scale(heading: &Heading) -> String {
+    let setting = format!("scale = {{ {} = 1000 }}", heading.column.name);
+    format!("to convert it, {}, with the right factor, or 1 to leave it", heading.part.advice(setting))
+}
+
+fn warn_of_scales(headings: &[Heading], findings: &mut Findings) {
+    for heading in headings.iter().filter(|heading| units::is_scaled(heading.text)) {
+        let message = format!("the unit of {} isn't converted; its numbers are used as written", quoted(heading.text));
+        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+    }
+    for own in
+        headings.chunk_by(|a, b| std::ptr::eq(a.part, b.part)).filter(|own| own[0].part.provenance.scales.is_empty())
+    {
+        if let Some((line, title)) = &own[0].part.provenance.scaled_title {
+            let message =
+                format!("the unit in {} isn't converted; the table's numbers are used as written", quoted(title));
+            findings.warn((&own[0].part.grid.file, *line), format_args!("{message}; {}", how_to_scale(&own[0])));
+        }
+    }
+}
+
+/// Warns of each header whose unit isn't that of the first to state one.
+fn warn_of_differences(headings: &[Heading], measure: Measure, findings: &mut Findings) {
+    let mut stated = headings.iter().filter_map(|heading| Some((heading, measure(heading)?)));
+    let Some((first, unit)) = stated.next() else { return };
+    for (heading, _) in stated.filter(|(_, own)| *own != unit) {
+        let other = format!("{} {}", quoted(first.text), first.part.header_at().seen_from(heading.part.header_at()));
+        let message = format!("{} isn't in the unit of {other}, and isn't converted", quoted(heading.text));
+        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+    }
+}
+
+/// `headings` are those of the network's tables.
+pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findings: &mut Findings) {
+    let is_as_written = |it: &Heading| it.column.is_numeric() && it.part.provenance.scale(it.column.name).is_none();
+    let mut headings = Vec::from_iter(headings.filter(is_as_written));
+    warn_of_scales(&headings, findings);
+    // The demand sets the unit that all else must be in.
+    headings.sort_by_key(|heading| heading.column.name != "demand");
+    let measures: [Measure; 3] = [currency, span, length];
+    measures.into_iter().for_each(|measure| warn_of_differences(&headings, measure, findings));
+    // A bill turns one unit into another, and so does a facility's usage.
+    let has_usage = headings.iter().any(|heading| heading.column.name == "usage");
+    if case.bills.is_empty() && !has_usage {
+        warn_of_differences(&headings, quantity, findings);
+    }
+    if !headings.iter().any(|heading| heading.column.is_quantity && quantity(heading).is_some()) {
+        for heading in headings.iter().filter(|heading| quantity(heading) == Some("loads")) {
+            let message = format!("{} is charged on each unit of demand, and not on each load", quoted(heading.text));
+            findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+        }
+    }
+    warn_of_rates(case, &headings, findings);
+}
+
+/// A "rate" beside a distance that nothing uses may well be per kilometre.
+fn warn_of_rates(case: &Case, headings: &[Heading], findings: &mut Findings) {
+    let is_rate =
+        |it: &&Heading| it.column.name == "cost" && squashed(it.text).starts_with("rate") && quantity(it).is_none();
+    let has_distance = headings.iter().any(|it| it.column.name == "distance" && it.part.schema.is_of_lanes());
+    if let Some(rate) = headings
+        .iter()
+        .find(is_rate)
+        .filter(|_| has_distance && !case.lanes.iter().any(|it| it.cost_per_distance.is_ever_stated()))
+    {
+        let message = format!("{} is read as the whole cost of a unit, whatever the distance", quoted(rate.text));
+        findings.warn(
+            rate.part.header_at(),
+            format_args!("{message}; head it \"cost\" if so, and \"cost_per_distance\" if it is per km or mile"),
+        );
+    }
+}

@@ -1,0 +1,128 @@
+//! What a header says of its numbers' unit. Units are never converted, so this only finds what to warn of.
+
+use super::number::{CURRENCY_CODES, is_currency};
+use crate::case::schema::{is_among, squashed};
+use crate::case::vocabulary::{has_word, words};
+
+/// Each unit with its spellings.
+type Units = [(&'static str, &'static str)];
+
+const LENGTHS: &Units = &[
+    ("km", "km kms kilometre kilometres kilometer kilometers tkm tonkm tonnekm"),
+    ("mi", "mi mile miles tonmile tonmiles"),
+];
+const SPANS: &Units = &[
+    ("day", "day daily"),
+    ("week", "week weekly wk"),
+    ("month", "month monthly mo mth"),
+    ("quarter", "quarter quarterly"),
+    ("year", "year yearly annual annum yr pa"),
+];
+const QUANTITIES: &Units = &[
+    ("tonnes", "t ton tons tonne tonnes mt kt tkm tonkm tonnekm tonmile"),
+    ("kg", "kg kgs kilogram kilograms"),
+    ("pounds", "lb lbs"),
+    ("litres", "l litre litres liter liters"),
+    ("cubic metres", "m3 cbm m³"),
+    ("pallets", "pallet pallets"),
+    ("cases", "case cases carton cartons box boxes"),
+    ("units", "unit units pcs pieces piece"),
+    (
+        "loads",
+        "truck trucks truckload truckloads ftl load loads trip trips shipment shipments container containers teu",
+    ),
+];
+const CURRENCIES: [(char, &str); 4] = [('€', "eur"), ('£', "gbp"), ('₹', "inr"), ('$', "usd")];
+
+/// A header's name, and the unit in brackets after it.
+pub fn split_unit(header: &str) -> (&str, &str) {
+    match header.find(['(', '[']) {
+        Some(at) if at > 0 => (header[..at].trim(), header[at + 1..].trim_end_matches([')', ']']).trim()),
+        _ => (header, ""),
+    }
+}
+
+fn find(words: &[String], units: &Units) -> Option<&'static str> {
+    words.iter().find_map(|word| units.iter().find(|(_, spellings)| is_among(word, spellings)).map(|(unit, _)| *unit))
+}
+
+/// The words before the first `/` or `per`, and those after it.
+fn fraction(header: &str) -> (Vec<String>, Vec<String>) {
+    let mut above = words(&header.replace('/', " per "));
+    let below = above.split_off(above.iter().position(|word| word == "per").unwrap_or(above.len()));
+    (above, below)
+}
+
+pub fn length(header: &str) -> Option<&'static str> {
+    find(&words(header), LENGTHS)
+}
+
+/// The span of time that an amount is for.
+pub fn span(header: &str) -> Option<&'static str> {
+    find(&words(header), SPANS)
+}
+
+/// What an amount is counted in.
+pub fn counted_in(header: &str) -> Option<&'static str> {
+    find(&fraction(header).0, QUANTITIES)
+}
+
+/// What a cost is for one of. "Per unit" fits whatever the unit is.
+pub fn charged_per(header: &str) -> Option<&'static str> {
+    find(&fraction(header).1, QUANTITIES).filter(|unit| *unit != "units")
+}
+
+/// A currency's code, in lower case.
+pub fn currency(header: &str) -> Option<&'static str> {
+    let words = words(header);
+    let is_code = |code: &&str| words.iter().any(|word| word.strip_suffix(*code).is_some_and(|scale| scale.len() < 2));
+    let signed = || CURRENCIES.iter().find(|(sign, _)| header.contains(*sign)).map(|(_, code)| *code);
+    CURRENCY_CODES.split(' ').find(is_code).or_else(signed)
+}
+
+/// The column of a lane that a header such as `Rate ($/km)` or `CO2 per tonne-mile` stands for.
+pub fn per_distance_column(header: &str) -> Option<&'static str> {
+    let (above, below) = fraction(header);
+    let joined = squashed(header);
+    let is_run_together = joined.split_once("per").is_some_and(|(_, unit)| find(&[unit.to_owned()], LENGTHS).is_some());
+    let has = |among: &str| among.split(' ').any(|word| joined.contains(word));
+    if find(&below, LENGTHS).is_none() && !is_run_together && !(find(&above, LENGTHS).is_some() && has("rate")) {
+        None
+    } else if has("emission co2 co₂ ghg") && !has("cost price") {
+        Some("emissions_per_distance")
+    } else {
+        (has("cost rate freight price tariff charge") || currency(header).is_some()).then_some("cost_per_distance")
+    }
+}
+
+/// Whether a text such as `k€`, `$000`, `kUnits/month` or `in millions` says that numbers are scaled.
+pub fn is_scaled(text: &str) -> bool {
+    let factors = "k thousand thousands ths tsd million millions mio mln mn billion billions bn hundred hundreds lakh \
+                   lakhs crore crores cents ct pence cwt kt ktons ktonnes kunits kpcs 000 000s 1000 1000s x1000 1e3 1e6";
+    let (words, lower) = (words(text), text.to_lowercase());
+    let is_prefix = |word: &str| is_among(word, "k m mm t");
+    let scales_next = |pair: &[String]| is_among(&pair[0], "m mm") && find(&pair[1..], QUANTITIES) == Some("units");
+    // "M€", "$ mm", "MEUR" and "TEUR", but not "$/m" or "EUR/t".
+    let scales_money = |part: &str| {
+        let halves =
+            part.char_indices().map(|(at, _)| part.split_at(at)).map(|(start, end)| (start.trim(), end.trim()));
+        halves.take(8).any(|(start, end)| is_prefix(start) && is_currency(end) || is_currency(start) && is_prefix(end))
+    };
+    let parts = || lower.split(['(', ')', '[', ']', '/', ',', '_']);
+    has_word(text, factors)
+        || words.iter().any(|word| word == "cent") && !lower.contains("per cent")
+        || words.windows(2).any(scales_next)
+        || fraction(text).1.get(1).is_some_and(|word| word.starts_with("10"))
+        || ["10^", "10³", "10⁶"].iter().any(|power| lower.contains(power))
+        || parts().chain(parts().flat_map(str::split_whitespace)).any(scales_money)
+        || split_unit(&lower).1 == "mm"
+}
+
+/// Whether a word can only be part of a unit.
+pub fn is_unit_word(word: &str) -> bool {
+    let words = [word.to_owned()];
+    is_among(word, "per in m mm x")
+        || [LENGTHS, SPANS, QUANTITIES].iter().any(|units| find(&words, units).is_some())
+        || currency(word).is_some()
+        || is_scaled(word)
+}

@@ -1,0 +1,160 @@
+//! The columns that a table lacks, and those that it has and that aren't read.
+
+use super::header::{self, IGNORED_IN_FORMAT_1, NEEDS_PERIODS, is_index, is_unnamed, recognise};
+use super::part::{Part, toml_text};
+use super::units::split_unit;
+use crate::case::column::{Holds, InputColumn};
+use crate::case::findings::{Findings, quoted, quoted_list};
+use crate::case::location::column_letters;
+use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
+use crate::case::vocabulary::{is_identifier, is_period_word, is_scenario_word};
+
+/// The column that an unknown header is a slip for.
+fn near_miss(word: &str, part: &Part) -> Option<&'static InputColumn> {
+    if is_among(word, "altitude post host lost costcenter code model node mile side find") {
+        return None;
+    }
+    part.schema.columns().find(|column| {
+        let mut synonyms = column.synonyms.split(' ').filter(|synonym| synonym.len() > 5);
+        is_near_miss(word, &squashed(column.name))
+            || !part.has(column.name) && synonyms.any(|synonym| is_near_miss(word, synonym))
+    })
+}
+
+/// Reports a column that only another format, or a case with periods, would read. Says whether it is one.
+fn report_out_of_format(text: &str, part: &Part, findings: &mut Findings) -> bool {
+    let (schema, at, shown) = (&part.schema, part.header_at(), quoted(text));
+    let in_format_2 = schema.in_format(CaseFormat::Two);
+    let with_periods = recognise(&Schema { has_periods: true, ..in_format_2 }, text);
+    if let Some((_, own)) = with_periods.filter(|(column, _)| column.name == "period" && !schema.has_periods) {
+        // A case that doesn't state its format may be older than periods.
+        match (schema.format, own) {
+            (CaseFormat::Two, true) => findings.error(at, format_args!("column {shown} {NEEDS_PERIODS}")),
+            (CaseFormat::One, true) => findings.warn(at, format_args!("column {shown} {IGNORED_IN_FORMAT_1}")),
+            (CaseFormat::One, false) => findings.note(at, format_args!("column {shown} is ignored")),
+            _ => findings.warn(at, format_args!("column {shown} is ignored, as it {NEEDS_PERIODS}")),
+        }
+    } else if recognise(&in_format_2, text).is_some_and(|(column, _)| schema.column(column.name).is_none()) {
+        findings.warn(at, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"));
+    } else {
+        return false;
+    }
+    true
+}
+
+/// What a column of numbers that isn't read may have been meant as.
+fn guess(text: &str, part: &Part) -> Option<String> {
+    let (schema, word) = (&part.schema, squashed(split_unit(text).0));
+    let resembles = |column: &&InputColumn| {
+        let name = squashed(column.name);
+        column.is_numeric()
+            && !part.has(column.name)
+            && word.len() > 3
+            && (word.contains(&name) || name.contains(&word))
+    };
+    if let Some((column, _)) = recognise(schema, text) {
+        return Some(format!(", as another column gives \"{}\"", column.name));
+    } else if let Some(column) = near_miss(&word, part).or_else(|| schema.columns().find(resembles)) {
+        return Some(format!("; did you mean \"{}\"?", column.name));
+    }
+    let mut others = (TABLES.iter().map(|other| other.in_format(schema.format)))
+        .filter(|other| other.name != "periods" || schema.has_periods)
+        .filter(|other| schema.format != CaseFormat::One || !other.is_of_format_2);
+    let home = others.find(|other| recognise(other, text).is_some_and(|(column, own)| own && column.is_numeric()))?;
+    Some(format!("; it belongs in {}", home.file_name()))
+}
+
+fn how_to_ignore<'a>(headers: impl IntoIterator<Item = &'a str>, part: &Part) -> String {
+    let names = Vec::from_iter(headers.into_iter().take(30).map(toml_text));
+    part.advice(format_args!("ignore = [{}]", names.join(", ")))
+}
+
+/// Reports the columns that aren't read, and returns those that were probably meant.
+pub fn report_unread(part: &Part, findings: &mut Findings) -> Vec<&'static str> {
+    let (grid, header, schema) = (&*part.grid, part.header, &part.schema);
+    let (mut meant, mut numeric) = (Vec::new(), Vec::new());
+    let entries = grid.first_entries(header).into_iter().enumerate();
+    for (at, entry) in entries.filter(|(at, _)| part.columns.get(*at).is_none_or(Option::is_none)) {
+        let (text, shown) = (part.heading(at), quoted(part.heading(at)));
+        if is_unnamed(text) {
+            if let Some(row) = entry.filter(|_| at > 2 || !is_index(grid, header, at)) {
+                let place = grid.cell_at(row, at).column.unwrap_or(at as u32);
+                let remedy = format!("give it one, or {}", how_to_ignore([&*column_letters(place)], part));
+                findings
+                    .warn(grid.at(row), format_args!("column {} has no header, so it is ignored; {remedy}", place + 1));
+            }
+            continue;
+        } else if report_out_of_format(text, part, findings) {
+            continue;
+        }
+        let (known, slip) = (recognise(schema, text), near_miss(&squashed(split_unit(text).0), part));
+        let is_numeric = entry.is_some() && header::holds_numbers(grid, header, at) && !is_identifier(text);
+        match (known, slip) {
+            (None, Some(column)) if !schema.may_predate(column) => {
+                let message = format!("no column is named {shown}; did you mean \"{}\"?", column.name);
+                findings.error(part.header_at(), message);
+                meant.push(column.name);
+            }
+            (Some((column, _)), _) if !column.is_numeric() => {
+                let message = format!("column {shown} is ignored, as another column gives \"{}\"", column.name);
+                findings.note(part.header_at(), message);
+            }
+            (None, None) if !is_numeric => findings.note(part.header_at(), format_args!("column {shown} is ignored")),
+            _ => match guess(text, part) {
+                Some(guess) => {
+                    let remedy = how_to_ignore([text], part);
+                    findings.warn(
+                        part.header_at(),
+                        format_args!("column {shown} is ignored{guess} (if rightly, {remedy})"),
+                    );
+                }
+                None => numeric.push(text),
+            },
+        }
+    }
+    if !numeric.is_empty() {
+        let subject = match numeric.len() {
+            1 => format!("column {} is ignored, though it holds numbers", quoted(numeric[0])),
+            _ => format!("columns {} are ignored, though they hold numbers", quoted_list(&numeric)),
+        };
+        let remedy = format!("use the manual's column names, or {}", how_to_ignore(numeric, part));
+        findings.warn(part.header_at(), format_args!("{subject}; {remedy}"));
+    }
+    meant
+}
+
+/// How to have a missing column read from the columns that the part does have.
+fn remedy_for_missing(column: &InputColumn, part: &Part) -> Option<String> {
+    let (grid, name) = (&*part.grid, column.name);
+    let spare = grid.filled(part.header).filter(|(at, _)| part.columns[*at].is_none());
+    let fits = |(at, text): &(usize, &str)| {
+        header::holds_numbers(grid, part.header, *at) != (column.holds == Holds::Key) && !is_identifier(text)
+    };
+    let spare = Vec::from_iter(spare.filter(fits).map(|(_, text)| text));
+    if part.schema.format == CaseFormat::One {
+        None
+    } else if column.by_scenario && spare.iter().any(|text| header::names_a_year(text, &part.schema)) {
+        Some("if the numbers are periods, list them in periods.csv just as they are written here".to_owned())
+    } else if spare.len() > 1 && column.by_scenario && spare.iter().any(|it| is_scenario_word(it) || is_period_word(it))
+    {
+        Some("if those are scenarios or periods, list them in scenarios.csv or periods.csv".to_owned())
+    } else if spare.len() > 1 && (column.by_product || column.by_size) {
+        let key = if column.by_size { "size" } else { "product" };
+        let setting = format!("unfold = {{ by = \"{key}\", value = \"{name}\" }}");
+        Some(format!("if {} are {key}s, {}", quoted_list(spare), part.advice(setting)))
+    } else if let Some(text) = spare.first() {
+        let setting = format!("columns = {{ {name} = {} }}", toml_text(text));
+        Some(format!("if {} is it, {}", quoted(text), part.advice(setting)))
+    } else {
+        let example = if column.holds == Holds::Limit { "\"inf\"" } else { "0" };
+        let advice = part.advice(format_args!("set = {{ {name} = {example} }}"));
+        (column.by_size).then(|| format!("to give all the same, {advice}"))
+    }
+}
+
+pub fn report_missing(column: &InputColumn, part: &Part, unread_files: &str, findings: &mut Findings) {
+    let found: Vec<_> = part.grid.filled(part.header).take(12).map(|(_, cell)| quoted(cell)).collect();
+    let remedy = remedy_for_missing(column, part).map(|remedy| format!("; {remedy}")).unwrap_or_default();
+    let message = format!("there is no column \"{}\"; the header has {}", column.name, found.join(", "));
+    findings.error(part.header_at(), format_args!("{message}{remedy}{unread_files}"));
+}
