@@ -79,7 +79,13 @@ fn every_mistake_is_reported_in_one_pass_and_floods_are_capped() {
         .with("case.toml", "budgte = 1")
         .with("suppliers.csv", "supplier,supply\nMill,lots\n");
     let messages = refusal(scratch);
-    for expected in ["case.toml:1: ", "suppliers.csv:2: ", "arcs.csv:2: ", "arcs.csv:1002: ", "and 995 more mistakes"] {
+    for expected in [
+        "case.toml:1: ",
+        "suppliers.csv:2: ",
+        "arcs.csv:2: ",
+        "arcs.csv:1002: ",
+        "(also on lines 3, 4, 5, 6, 7, 8, 9, 10 and 991 more)",
+    ] {
         assert_says(&messages, expected);
     }
 }

@@ -19,7 +19,7 @@ const SEPARATE_SLIPS: usize = 10;
 const LISTED: usize = 8;
 
 /// One message, wherever it applies.
-struct Finding {
+struct Occurrence {
     column: Option<u32>,
     /// The first few.
     lines: Vec<u32>,
@@ -29,7 +29,7 @@ struct Finding {
 /// The messages about one file that differ only in their names and numbers.
 #[derive(Default)]
 struct Cause {
-    findings: IndexMap<String, Finding>,
+    findings: IndexMap<String, Occurrence>,
     count: usize,
     /// However few they are, they become one.
     is_one: bool,
@@ -61,7 +61,7 @@ pub fn quoted_list<Name: AsRef<str>>(names: impl IntoIterator<Item = Name>) -> S
     listed(names.iter().map(|name| quoted(name.as_ref())), names.len())
 }
 
-impl Finding {
+impl Occurrence {
     fn text(&self, message: &str, others: Option<String>) -> (u32, String) {
         let cell = self.column.map(|column| format!("cell {}{}", column_letters(column), self.lines[0]));
         let asides = Vec::from_iter(cell.into_iter().chain(others));
@@ -85,7 +85,7 @@ impl Cause {
         if self.findings.len() <= if self.is_one { 1 } else { separate } {
             return self.findings.iter().map(|(message, it)| it.text(message, it.other_lines())).collect();
         }
-        let other = |(other, finding): (&String, &Finding)| {
+        let other = |(other, finding): (&String, &Occurrence)| {
             let differing = quotations(other).zip(quotations(message)).find(|(own, first)| own != first);
             match (differing, finding.lines[0]) {
                 (Some((name, _)), line) if line == first.lines[0] => format!("\"{name}\""),
@@ -122,7 +122,7 @@ impl Pile {
         let cause = causes.entry(key).or_default();
         (cause.count, cause.is_one) = (cause.count + 1, is_one);
         if cause.findings.len() <= SEPARATE_SLIPS || cause.findings.contains_key(&message) {
-            let new = || Finding { column: at.column, lines: Vec::new(), count: 0 };
+            let new = || Occurrence { column: at.column, lines: Vec::new(), count: 0 };
             let finding = cause.findings.entry(message).or_insert_with(new);
             finding.lines.extend((finding.count <= LISTED).then_some(at.line));
             finding.count += 1;

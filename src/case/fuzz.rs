@@ -2,17 +2,20 @@
 //! `SCDGEN_FUZZ_RUNS` sets the number of runs.
 
 use std::fs;
+use std::io::{Cursor, Write};
 use std::path::Path;
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Case, CaseFiles, Example, Extent, Sampler, Varying, read_comparisons};
+use super::{Case, CaseFiles, Example, Extent, Sampler, Varying, draft_settings, read_comparisons};
 
 const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
-                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down";
+                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down~\
+                      A~B:C~header~{~}~Total~\"*\"~../~Rate ($/km)~demand_x~sum = \"demand\"\n~add = \"cost\"\n~header_row = 0\n~\
+                      range = \"B2:C\"\n~names = \"A\"\n~unfold = { by = \"product\" }\n~hidden = \"skip\"\n";
 
 const WIDE: [(&str, &str); 7] = [
     ("scenarios.csv", "Outlook\nscenario;probability (%)\nlow;25\nboom;75\n"),
@@ -76,7 +79,76 @@ const TIMED: [(&str, &str); 9] = [
     ),
 ];
 
+/// Every key of a source block, and tables in several parts.
+const MAPPED: [(&str, &str); 8] = [
+    ("nodes.csv", "Network\nid;type;net;lat;lon\nS;mill;9,5;50;3\nF;plant;0;48;2\nC;shop;-4;44;1\n"),
+    ("sales.csv", "no,client,sku,qty,state\n1,K-C,nail,2,ok\n2,K-C,nail,3,ok\n3,K-D,bolt,1,ok\n4,K-D,bolt,8,void\n"),
+    ("plan.csv", ",nail,,bolt,\n,low,boom,low,boom\nE,1,2,3,4\n"),
+    ("sizes.csv", "x,site,cap small,cap large,Total\n1,F,5,9,14\n2,G,6,,6\n"),
+    ("legs.csv", "F,C,1\nG,D,2\nG,E,2\nS,F,3\nS,G,1\n"),
+    ("distances.csv", ",C,D,F\nF,10,20,0\nG,30,40,5\n"),
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    (
+        "case.toml",
+        r#"ignore = ["old*"]
+[[source]]
+table = "suppliers"
+file = "nodes.csv"
+header_row = 2
+columns = { total_supply = "net" }
+keep = { net = { above = 0 }, type = ["mill", "mine*"] }
+scale = { total_supply = 10 }
+[[source]]
+table = "customers"
+file = "sales.csv"
+skip = { state = "void" }
+values = { customer = { "K-*" = "*" } }
+sum = "demand"
+[[source]]
+table = "customers"
+file = "plan.csv"
+unfold = { by = ["product", "scenario"] }
+add = "demand"
+[[source]]
+table = "facilities"
+file = "sizes.csv"
+range = "B1:E"
+unfold = { by = "size", value = "capacity", columns = "cap *" }
+ignore = "Total"
+[[source]]
+table = "facilities"
+file = "legs.csv"
+header_row = 0
+names = { in = "A", also_in = "B" }
+set = { fixed_cost = 7 }
+[[source]]
+table = "arcs"
+file = "legs.csv"
+header_row = 0
+columns = { from = "A", to = "B", cost = "C" }
+hidden = "read"
+[[source]]
+table = "arcs"
+set = { from = "facilities", to = "customers", cost = 0.5 }
+add = "cost"
+"#,
+    ),
+];
+
 type Folder = Vec<(String, Vec<u8>)>;
+
+/// A change to a packed file only breaks its checksum, so an .ods is changed as XML and packed afterwards.
+fn unpacked_content(ods: &[u8]) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(ods)).unwrap();
+    std::io::read_to_string(archive.by_name("content.xml").unwrap()).unwrap().into_bytes()
+}
+
+fn packed(content: &[u8]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(content).unwrap();
+    archive.finish().unwrap().into_inner()
+}
 
 fn seeds(scratch: &Path) -> Vec<Folder> {
     let of = |files: CaseFiles| files.0.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
@@ -93,7 +165,12 @@ fn seeds(scratch: &Path) -> Vec<Folder> {
         texts(&FULL),
         texts(&TIMED),
         texts(&TIMED),
+        texts(&MAPPED),
+        texts(&MAPPED),
+        texts(&MAPPED),
         workbook,
+        vec![("book.xls".to_owned(), include_bytes!("../../tests/fixtures/workbooks/looks.xls").to_vec())],
+        vec![("book.ods".to_owned(), unpacked_content(include_bytes!("../../tests/fixtures/workbooks/looks.ods")))],
     ]
 }
 
@@ -145,6 +222,7 @@ fn assert_round_trip(case: &Case) {
 #[test]
 fn every_parameter_survives_being_written() {
     assert_round_trip(&Case::from_tables(TIMED).unwrap());
+    assert_round_trip(&Case::from_tables(MAPPED).unwrap());
     let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut filled = case.over(case.economies.clone(), |_, column, _| {
@@ -176,14 +254,21 @@ fn mutated_cases_are_read_or_refused() {
         let mut random = ChaCha8Rng::seed_from_u64(run);
         let mut files = seeds.choose(&mut random).unwrap().clone();
         for _ in 0..random.random_range(1..4) {
-            let file = random.random_range(0..files.len());
+            let has_blocks = files.len() == MAPPED.len() && files[0].0 == MAPPED[0].0;
+            let file =
+                if has_blocks && random.random() { files.len() - 1 } else { random.random_range(0..files.len()) };
             mutate(&mut files[file].1, &mut random);
         }
         let folder = scratch.path().join("case");
         fs::create_dir(&folder).unwrap();
-        files.iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
+        for (name, bytes) in &files {
+            fs::write(folder.join(name), if name.ends_with(".ods") { packed(bytes) } else { bytes.clone() }).unwrap();
+        }
         let outcome = std::panic::catch_unwind(|| {
             drop(read_comparisons(folder.join("comparisons.csv")));
+            for draft in draft_settings(&folder).iter() {
+                draft.text.parse::<toml::Table>().unwrap();
+            }
             let case = Case::load(&folder).inspect_err(|error| assert!(!error.to_string().is_empty())).ok()?;
             assert_round_trip(&case);
             Sampler::load(&folder, &Default::default()).unwrap().draw(2, run).iter().for_each(assert_round_trip);

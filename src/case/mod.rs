@@ -36,7 +36,7 @@ pub use ids::*;
 pub use names::{defused, did_you_mean, folded, same_name};
 pub use network::*;
 pub use parameters::*;
-pub use read::{Reading, is_case, read_comparisons, read_design};
+pub use read::{Reading, draft_settings, is_case, read_comparisons, read_design};
 pub use sampler::Sampler;
 pub use schema::CaseFormat;
 pub use tree::{ScenarioTree, TreeNode};

@@ -183,8 +183,10 @@ impl Varying {
         self.values.iter().copied().filter(|value| !value.is_nan()).reduce(f64::max)
     }
 
-    pub fn least(&self) -> Option<f64> {
-        self.values.iter().copied().filter(|value| !value.is_nan()).reduce(f64::min)
+    /// The least and the greatest of the values that are stated and aren't 0.
+    pub fn nonzero_range(&self) -> Option<(f64, f64)> {
+        let values = self.values.iter().filter(|value| value.abs() > 0.0).map(|&value| (value, value));
+        values.reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
     }
 
     pub fn varies_by_economy(&self) -> bool {

@@ -9,6 +9,7 @@ mod console;
 mod evaluate;
 mod flags;
 mod frontier;
+mod import;
 mod init;
 mod invocation;
 mod manual;
@@ -64,6 +65,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Init(init::InitArgs),
+    Import(import::ImportArgs),
     Check(check::CheckArgs),
     Run(run::RunArgs),
     Frontier(frontier::FrontierArgs),
@@ -116,6 +118,7 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
     }
     match command {
         Command::Init(args) => init::run(&args, invocation),
+        Command::Import(args) => import::run(&args, invocation),
         Command::Check(args) => check::run(&args, invocation),
         Command::Run(args) => run::run(&args, invocation),
         Command::Frontier(args) => frontier::run(&args, invocation),

@@ -46,22 +46,23 @@ impl Scratch {
         self.0.path().join(name)
     }
 
-    fn run(&self, arguments: &str, code: i32) -> String {
+    /// Standard output and standard error.
+    pub fn run(&self, arguments: &str, code: i32) -> (String, String) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_scdgen"));
         let output = command.args(arguments.split(' ')).current_dir(self.0.path()).output().unwrap();
         let messages = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(code), "scdgen {arguments}:\n{messages}");
-        messages
+        (String::from_utf8(output.stdout).unwrap(), messages)
     }
 
     /// Standard error of a command that must succeed.
     pub fn succeeds(&self, arguments: &str) -> String {
-        self.run(arguments, 0)
+        self.run(arguments, 0).1
     }
 
     /// Standard error of a command that must refuse its input.
     pub fn refuses(&self, arguments: &str) -> String {
-        self.run(arguments, 2)
+        self.run(arguments, 2).1
     }
 
     /// The case as it was read, and the remarks on it.

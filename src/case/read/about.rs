@@ -170,6 +170,14 @@ impl<'s> About<'s> {
             return Varying::constant(value);
         }
         match column.unstated {
+            // A cost that is stated for the boom alone is hardly meant to be 0 in the slump.
+            Unstated::Default(_)
+                if column.name == "unit_cost"
+                    && self.stated(column.name).any(|it| it.keys()[1..] != [EACH; 2])
+                    && self.stated(column.name).all(|it| it.addend == 0) =>
+            {
+                self.or_zero(column.name, findings)
+            }
             Unstated::Default(value) => self.resolve(column.name, |_, _| Some(value), findings),
             Unstated::Absent => self.resolve(column.name, |_, _| None, findings),
             Unstated::Zero => self.or_zero(column.name, findings),

@@ -10,7 +10,7 @@ use super::groups::{Groups, is_whole_role};
 use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, tidied};
-use crate::case::sheet::{InputTable, Part};
+use crate::case::sheet::{InputTable, TablePart};
 use crate::case::{Case, CaseFormat, Lane, Site, Varying, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,7 +68,7 @@ impl Routes {
 }
 
 /// Whether a part says only how far apart sites are. Such a table may well cover more than the network's lanes.
-fn is_of_distances(part: &Part) -> bool {
+fn is_of_distances(part: &TablePart) -> bool {
     part.figures().map(|column| column.name).eq(["distance"])
 }
 

@@ -9,7 +9,7 @@ use crate::case::findings::{Findings, Remarks, quoted};
 use crate::case::names::{NameIndex, did_you_mean, folded};
 use crate::case::schema::DESIGN;
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::{self, Blocks, Grid, InputTable, Part, Provenance, header};
+use crate::case::sheet::{self, Blocks, Grid, InputTable, Provenance, TablePart, header};
 use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, PeriodId, RoadMap};
 
 const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
@@ -99,7 +99,7 @@ fn read(grid: Rc<Grid>, case: &Case, findings: &mut Findings) -> Option<RoadMap>
     };
     header::check_titles(&grid, top, findings);
     header::check_widths(&grid, top, findings);
-    let parts = [Part::new(&DESIGN, grid, top, Provenance { blocks: Blocks::NoneCanBe, ..Provenance::default() })];
+    let parts = [TablePart::new(&DESIGN, grid, top, Provenance { blocks: Blocks::NoneCanBe, ..Provenance::default() })];
     let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
     let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
     for (choice, record) in case.choices().into_iter().map(|choice| (choice, case.record_of(choice, PeriodId::FIRST))) {

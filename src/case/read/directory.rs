@@ -7,7 +7,7 @@ use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::schema::squashed;
 use crate::case::sheet::matrix::Ends;
-use crate::case::sheet::{InputTable, Part, Slot};
+use crate::case::sheet::{InputTable, Slot, TablePart};
 use crate::case::vocabulary::SiteWord;
 
 const SUPPLIER: usize = 0;
@@ -134,7 +134,7 @@ impl Directory<'_> {
     }
 
     /// The message and the remedy for ends that can't be told, on a row of this part.
-    pub fn explain(&self, doubt: EndsDoubt, part: &Part) -> (String, String) {
+    pub fn explain(&self, doubt: EndsDoubt, part: &TablePart) -> (String, String) {
         let name = |site| quoted(self.name(site));
         match doubt {
             EndsDoubt::Loop(site) => (format!("the arc joins {} to itself", name(site)), "remove it".to_owned()),

@@ -8,7 +8,7 @@ use crate::case::findings::Findings;
 use crate::case::schema::{
     ARCS, CUSTOMERS, CaseFormat, FACILITIES, SUPPLIERS, Schema, TABLES, is_among, is_near_miss, squashed,
 };
-use crate::case::sheet::{Grid, Part, Provenance, header, toml_text};
+use crate::case::sheet::{Grid, Provenance, TablePart, header, toml_text};
 
 /// A file or a sheet that may be a table.
 #[derive(Clone)]
@@ -71,7 +71,7 @@ pub fn how_to_read_or_ignore(label: &str) -> String {
 fn table_by_header(grid: &Rc<Grid>) -> &'static Schema {
     let fits = |schema: &&Schema| {
         let Some((header, _)) = header::find(grid, schema) else { return false };
-        let (part, key) = (Part::new(schema, Rc::clone(grid), header, Provenance::default()), schema.keys[0].name);
+        let (part, key) = (TablePart::new(schema, Rc::clone(grid), header, Provenance::default()), schema.keys[0].name);
         let word = part.position(key).and_then(|at| header::site_word(part.heading(at)));
         let is_own = schema.is_of_lanes() || word.map_or(schema.name == FACILITIES.name, |word| word.role() == key);
         is_own && part.has_keys() && part.figures().next().is_some()

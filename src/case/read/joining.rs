@@ -8,25 +8,25 @@ use super::source::TableSource;
 use crate::case::findings::Findings;
 use crate::case::names::folded;
 use crate::case::schema::{SUPPLIERS, Schema};
-use crate::case::sheet::{Constant, InputTable, Part};
+use crate::case::sheet::{Constant, InputTable, TablePart};
 
 /// A table in long form.
 pub struct LongForm {
     /// Empty after a mistake.
-    parts: Vec<Part>,
+    parts: Vec<TablePart>,
     /// It isn't there, or is optional and has no rows.
     pub is_absent: bool,
 }
 
-fn is_whole(part: &Part) -> bool {
+fn is_whole(part: &TablePart) -> bool {
     let has_supply = part.schema.name != SUPPLIERS.name || part.has("supply") || part.has("total_supply");
     has_supply && !part.schema.columns().any(|column| column.is_missing(|name| part.has(name)))
 }
 
 /// Whether a part states a figure of some site or lane that another has stated.
-fn restates(part: &Part, other: &Part) -> bool {
+fn restates(part: &TablePart, other: &TablePart) -> bool {
     let keys = Vec::from_iter(part.schema.required_keys().map(|key| key.name).chain(["mode", "size"]));
-    let subjects = |part: &'_ Part, figure: &str| -> HashSet<Vec<String>> {
+    let subjects = |part: &'_ TablePart, figure: &str| -> HashSet<Vec<String>> {
         let stating = part.body().filter(|&row| !part.text(row, figure).is_empty());
         stating.map(|row| keys.iter().map(|key| folded(part.text(row, key))).collect()).collect()
     };
@@ -35,9 +35,9 @@ fn restates(part: &Part, other: &Part) -> bool {
 }
 
 /// Why a file that was only guessed to be a part of a table is none.
-fn objection(table: &TableSource, surer: &[Part], layouts: Layouts) -> Option<String> {
+fn objection(table: &TableSource, surer: &[TablePart], layouts: Layouts) -> Option<String> {
     let (name, part) = (table.schema.name, layouts.lengthen(table, &mut Findings::default()));
-    let makes_table = |part: &Part| !surer.is_empty() || name != SUPPLIERS.name || is_whole(part);
+    let makes_table = |part: &TablePart| !surer.is_empty() || name != SUPPLIERS.name || is_whole(part);
     let Some(part) = part.filter(|part| part.has_keys() && part.figures().next().is_some() && makes_table(part)) else {
         return Some(format!("its header doesn't fit the {name}"));
     };
@@ -46,7 +46,7 @@ fn objection(table: &TableSource, surer: &[Part], layouts: Layouts) -> Option<St
 }
 
 /// Facilities from plants.csv and warehouses.csv are of those kinds, unless a table says otherwise.
-fn name_kinds(parts: &mut [Part], kinds: &[Option<&str>]) {
+fn name_kinds(parts: &mut [TablePart], kinds: &[Option<&str>]) {
     let are_several = kinds.iter().any(|kind| *kind != kinds[0]) && !parts.iter().any(|part| part.has("kind"));
     for (part, kind) in parts.iter_mut().zip(kinds).filter(|_| are_several && kinds.iter().flatten().count() > 1) {
         if let Some((column, kind)) = part.schema.column("kind").zip(*kind) {

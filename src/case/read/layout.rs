@@ -13,7 +13,7 @@ use crate::case::schema::{CUSTOMERS, Schema};
 use crate::case::sheet::matrix::{self, Ends, LaneMatrix};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::wide::{self, Keys};
-use crate::case::sheet::{Constant, Grid, Part, Provenance, header, units};
+use crate::case::sheet::{Constant, Grid, Provenance, TablePart, header, units};
 use crate::case::vocabulary::SiteWord;
 
 /// What is known by the time that a table is read, and tells its layouts apart.
@@ -57,7 +57,7 @@ fn warn_of_hidden(table: &TableSource, grid: &Grid, findings: &mut Findings) {
 }
 
 /// Finds a lane's ends by the names in them, where the header doesn't say.
-fn find_ends_by_names(part: &mut Part, sites: &Directory, findings: &mut Findings) {
+fn find_ends_by_names(part: &mut TablePart, sites: &Directory, findings: &mut Findings) {
     const SAMPLE: usize = 1_000;
     let ends_in =
         |at: usize| Vec::from_iter(part.grid.entries(part.header, at).take(SAMPLE).map(|name| sites.ends(name)));
@@ -104,18 +104,18 @@ struct Shaping<'a> {
     grid: Rc<Grid>,
     provenance: Provenance,
     /// What a source block has made of it.
-    mapped: Option<Part>,
+    mapped: Option<TablePart>,
 }
 
 impl Shaping<'_> {
     /// The part whose header is in this row.
-    fn headed_at(&self, header: usize, findings: &mut Findings) -> Part {
+    fn headed_at(&self, header: usize, findings: &mut Findings) -> TablePart {
         let mut provenance = self.provenance.clone();
         if self.mapped.is_none() {
             provenance.scaled_title = header::check_titles(&self.grid, header, findings);
             header::check_widths(&self.grid, header, findings);
         }
-        Part::new(&self.schema, Rc::clone(&self.grid), header, provenance)
+        TablePart::new(&self.schema, Rc::clone(&self.grid), header, provenance)
     }
 
     fn list_header(&self) -> Option<usize> {
@@ -136,7 +136,7 @@ impl Shaping<'_> {
     }
 
     /// One row for each site or lane, perhaps with a column for each scenario, period or product.
-    fn as_list(&self, findings: &mut Findings) -> Option<Part> {
+    fn as_list(&self, findings: &mut Findings) -> Option<TablePart> {
         let mut part = match (&self.mapped, self.list_header()) {
             (Some(part), _) => part.clone(),
             (None, Some(header)) => self.headed_at(header, findings),
@@ -174,8 +174,9 @@ impl Shaping<'_> {
     fn matrix_header(&self, sites: &Directory) -> Option<usize> {
         let (grid, list) = (&*self.grid, header::find(&self.grid, &self.schema));
         let row = matrix::find_row_of(grid, |name| sites.has(name))?;
-        let has_ends =
-            |header: usize| Part::new(&self.schema, Rc::clone(&self.grid), header, Provenance::default()).has_keys();
+        let has_ends = |header: usize| {
+            TablePart::new(&self.schema, Rc::clone(&self.grid), header, Provenance::default()).has_keys()
+        };
         let may_be = list.is_none_or(|(header, named)| {
             named < 2 && !(header < row && has_ends(header)) || named == 2 && row <= header
         });
@@ -186,7 +187,7 @@ impl Shaping<'_> {
         (may_be && !heads_names).then_some(row)
     }
 
-    fn as_matrix(&self, header: usize, sites: &Directory, findings: &mut Findings) -> Option<Part> {
+    fn as_matrix(&self, header: usize, sites: &Directory, findings: &mut Findings) -> Option<TablePart> {
         let (mut part, matrix) =
             (self.headed_at(header, findings), LaneMatrix::new(&self.grid, header, |name| sites.ends(name)));
         let (corner, at) = (matrix.corner(), self.grid.at(header));
@@ -213,7 +214,7 @@ impl Shaping<'_> {
     }
 
     /// Demand with a column for each customer. The outer None is for a table of another shape.
-    fn by_customer(&self, findings: &mut Findings) -> Option<Option<Part>> {
+    fn by_customer(&self, findings: &mut Findings) -> Option<Option<TablePart>> {
         let (grid, schema) = (&*self.grid, &self.schema);
         let is_named = |cell: &str| {
             header::recognise(schema, cell).is_some_and(|(column, _)| column.name == "customer")
@@ -235,8 +236,8 @@ impl Shaping<'_> {
         Some(long.finish(findings).map(|long| part.laid_out(long, columns)))
     }
 
-    fn finish(&self, findings: &mut Findings) -> Option<Part> {
-        if let Some(sites) = self.layouts.sites.filter(|_| !self.mapped.as_ref().is_some_and(Part::has_keys)) {
+    fn finish(&self, findings: &mut Findings) -> Option<TablePart> {
+        if let Some(sites) = self.layouts.sites.filter(|_| !self.mapped.as_ref().is_some_and(TablePart::has_keys)) {
             if let Some(header) = self.matrix_header(sites) {
                 return self.as_matrix(header, sites, findings);
             }
@@ -256,7 +257,7 @@ impl<'a> Layouts<'a> {
     }
 
     /// A part in long form, which may have no rows. None after a mistake.
-    pub fn lengthen(self, table: &TableSource, findings: &mut Findings) -> Option<Part> {
+    pub fn lengthen(self, table: &TableSource, findings: &mut Findings) -> Option<TablePart> {
         let (schema, mut provenance) = (self.source.schema(table.schema), table.provenance.clone());
         provenance.end_roles = table.name.as_ref().map_or([None; 2], |name| name.end_roles);
         let block = table.block.as_ref();
@@ -269,7 +270,9 @@ impl<'a> Layouts<'a> {
         let grid = block.map_or(Some(Rc::clone(grid)), |block| mapping::cropped(block, grid, findings))?;
         let mapped = match block.filter(|block| block.shapes()) {
             Some(block) => Some(block.map(&grid, &schema, provenance.clone(), self.locale, findings)?),
-            None if grid.is_empty() => return Some(Part { schema, grid, header: 0, columns: Vec::new(), provenance }),
+            None if grid.is_empty() => {
+                return Some(TablePart { schema, grid, header: 0, columns: Vec::new(), provenance });
+            }
             None => None,
         };
         let part = match mapped {
@@ -286,7 +289,7 @@ impl<'a> Layouts<'a> {
 }
 
 /// The lanes in `rail_lanes.csv` go by rail.
-fn with_mode(mut part: Part, name: Option<&TableName>) -> Part {
+fn with_mode(mut part: TablePart, name: Option<&TableName>) -> TablePart {
     let column = part.schema.column("mode").filter(|_| !part.has("mode"));
     if let Some((column, text)) = column.zip(name.and_then(|name| name.mode.clone())) {
         part.provenance.constants.push(Constant { column, text, stated_at: (part.grid.file.clone(), 0) });

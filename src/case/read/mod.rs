@@ -13,6 +13,7 @@ mod distributions;
 mod folder;
 mod goals;
 mod groups;
+mod import;
 mod joining;
 mod layout;
 mod mapping;
@@ -38,6 +39,7 @@ use anyhow::Result;
 
 pub use comparisons::read_comparisons;
 pub use design::read_design;
+pub use import::draft_settings;
 pub use source::{is_case, is_case_file};
 pub use statements::{EVERY_PRODUCT, STANDINGS};
 pub use stock::STOCK_COLUMNS;

@@ -8,7 +8,7 @@ use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::wide::Keys;
-use crate::case::sheet::{InputTable, Part, Slot};
+use crate::case::sheet::{InputTable, Slot, TablePart};
 use crate::case::{CaseFormat, Extent, PeriodId, Standing, limits};
 
 /// Stands for a blank key.
@@ -175,7 +175,7 @@ impl<'a> Statements<'a> {
         let mut subjects: Vec<Mentions> = Vec::new();
         let [scenario_slot, size_slot] = ["scenario", "size"].map(|key| table.slot(key));
         let mut sizes = vec![EACH; size_slot.map_or(0, |_| table.rows().end)];
-        let can_be_narrowed = |(part, rows): (&Part, _)| {
+        let can_be_narrowed = |(part, rows): (&TablePart, _)| {
             std::iter::repeat_n(KEYS.iter().any(|key| part.has(key)), Range::<usize>::count(rows))
         };
         for (row, can_be_narrowed) in table.parts().flat_map(can_be_narrowed).enumerate() {

@@ -16,7 +16,7 @@ mod workbook;
 
 pub use decode::{decode, read_bytes};
 pub use grid::{CellKind, Grid};
-pub use part::{Blocks, Constant, Part, Provenance, toml_text};
+pub use part::{Blocks, Constant, Provenance, TablePart, toml_text};
 pub use table::{Heading, InputTable, Slot};
 pub use workbook::{Workbook, is_workbook};
 

@@ -70,7 +70,7 @@ impl Provenance {
 }
 
 #[derive(Clone)]
-pub struct Part {
+pub struct TablePart {
     pub schema: Schema,
     pub grid: Rc<Grid>,
     pub header: usize,
@@ -78,7 +78,7 @@ pub struct Part {
     pub provenance: Provenance,
 }
 
-impl Part {
+impl TablePart {
     /// With the columns that its header names.
     pub fn new(schema: &Schema, grid: Rc<Grid>, header: usize, provenance: Provenance) -> Self {
         Self { schema: *schema, columns: header::assign(&grid, header, schema), grid, header, provenance }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::grid::CellKind;
 use super::number::{self, Locale, Mark};
-use super::part::{Constant, Part, toml_text};
+use super::part::{Constant, TablePart, toml_text};
 use super::{units, unread, value};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
@@ -32,7 +32,7 @@ enum Keeping<'a> {
 }
 
 struct BoundPart<'a> {
-    part: &'a Part,
+    part: &'a TablePart,
     /// Its first row's number in the whole table.
     start: usize,
     /// By slot.
@@ -46,7 +46,7 @@ struct BoundPart<'a> {
 pub struct Heading<'a> {
     pub column: &'static InputColumn,
     pub text: &'a str,
-    pub part: &'a Part,
+    pub part: &'a TablePart,
 }
 
 pub struct InputTable<'a> {
@@ -56,7 +56,7 @@ pub struct InputTable<'a> {
     len: usize,
 }
 
-fn report_twins(part: &Part, findings: &mut Findings) {
+fn report_twins(part: &TablePart, findings: &mut Findings) {
     for (at, column) in part.columns.iter().enumerate().filter_map(|(at, column)| Some((at, (*column)?))) {
         let Some(first) = part.position(column.name).filter(|&first| first < at) else { continue };
         let (one, other, name) = (part.heading(first), part.heading(at), column.name);
@@ -69,7 +69,7 @@ fn report_twins(part: &Part, findings: &mut Findings) {
 }
 
 /// Under `reliability (%)`, 90 is 0.9. But 0.9 there could be either, unless its cell shows it as 90%.
-fn is_in_percent(part: &Part, at: usize, column: &InputColumn, mark: Mark, findings: &mut Findings) -> bool {
+fn is_in_percent(part: &TablePart, at: usize, column: &InputColumn, mark: Mark, findings: &mut Findings) -> bool {
     let (grid, header) = (&part.grid, part.heading(at));
     let unit = units::split_unit(header).1.to_lowercase();
     if !(header.contains('%') || unit == "percent" || unit == "per cent") || !column.is_numeric() {
@@ -102,7 +102,7 @@ fn is_in_percent(part: &Part, at: usize, column: &InputColumn, mark: Mark, findi
 }
 
 impl<'a> BoundPart<'a> {
-    fn new(part: &'a Part, start: usize, slots: &[Slot], locale: Locale, findings: &mut Findings) -> Self {
+    fn new(part: &'a TablePart, start: usize, slots: &[Slot], locale: Locale, findings: &mut Findings) -> Self {
         let numeric = Vec::from_iter(part.figures().filter_map(|column| part.position(column.name)));
         let cells = part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at)));
         let mark = locale.mark(&part.grid, cells, findings);
@@ -122,7 +122,7 @@ impl<'a> BoundPart<'a> {
 impl<'a> InputTable<'a> {
     /// None if there are no parts, or one lacks the column that says what a row is about. `unread_files` ends the
     /// message about a missing column.
-    pub fn bind(parts: &'a [Part], locale: Locale, unread_files: &str, findings: &mut Findings) -> Option<Self> {
+    pub fn bind(parts: &'a [TablePart], locale: Locale, unread_files: &str, findings: &mut Findings) -> Option<Self> {
         let (first, has) = (parts.first()?, |name: &str| parts.iter().any(|part| part.has(name)));
         let mut meant = Vec::new();
         for part in parts {
@@ -130,8 +130,9 @@ impl<'a> InputTable<'a> {
             report_twins(part, findings);
         }
         for column in first.schema.columns().filter(|column| column.required && !meant.contains(&column.name)) {
-            let lacks =
-                |part: &&Part| if column.holds == Holds::Key { !part.has(column.name) } else { column.is_missing(has) };
+            let lacks = |part: &&TablePart| {
+                if column.holds == Holds::Key { !part.has(column.name) } else { column.is_missing(has) }
+            };
             let lacking = parts.iter().filter(lacks).take(if column.holds == Holds::Key { parts.len() } else { 1 });
             lacking.for_each(|part| unread::report_missing(column, part, unread_files, findings));
         }
@@ -142,7 +143,7 @@ impl<'a> InputTable<'a> {
             table.parts.push(BoundPart::new(part, table.len, &table.slots, locale, findings));
             table.len += part.body().len();
         }
-        parts.iter().all(Part::has_keys).then_some(table)
+        parts.iter().all(TablePart::has_keys).then_some(table)
     }
 
     /// A row's place among the parts, its part, and its row in that part's grid.
@@ -162,11 +163,11 @@ impl<'a> InputTable<'a> {
     }
 
     /// Each part, with its rows.
-    pub fn parts(&self) -> impl Iterator<Item = (&'a Part, Range<usize>)> {
+    pub fn parts(&self) -> impl Iterator<Item = (&'a TablePart, Range<usize>)> {
         self.parts.iter().map(|bound| (bound.part, bound.start..bound.start + bound.part.body().len()))
     }
 
-    pub fn part(&self, row: usize) -> &'a Part {
+    pub fn part(&self, row: usize) -> &'a TablePart {
         self.locate(row).1.part
     }
 

@@ -5,20 +5,20 @@ use crate::case::schema::{is_among, squashed};
 use crate::case::vocabulary::{has_word, words};
 
 /// Each unit with its spellings.
-type Units = [(&'static str, &'static str)];
+type UnitSpellings = [(&'static str, &'static str)];
 
-const LENGTHS: &Units = &[
+const LENGTHS: &UnitSpellings = &[
     ("km", "km kms kilometre kilometres kilometer kilometers tkm tonkm tonnekm"),
     ("mi", "mi mile miles tonmile tonmiles"),
 ];
-const SPANS: &Units = &[
+const SPANS: &UnitSpellings = &[
     ("day", "day daily"),
     ("week", "week weekly wk"),
     ("month", "month monthly mo mth"),
     ("quarter", "quarter quarterly"),
     ("year", "year yearly annual annum yr pa"),
 ];
-const QUANTITIES: &Units = &[
+const QUANTITIES: &UnitSpellings = &[
     ("tonnes", "t ton tons tonne tonnes mt kt tkm tonkm tonnekm tonmile"),
     ("kg", "kg kgs kilogram kilograms"),
     ("pounds", "lb lbs"),
@@ -42,7 +42,7 @@ pub fn split_unit(header: &str) -> (&str, &str) {
     }
 }
 
-fn find(words: &[String], units: &Units) -> Option<&'static str> {
+fn find(words: &[String], units: &UnitSpellings) -> Option<&'static str> {
     words.iter().find_map(|word| units.iter().find(|(_, spellings)| is_among(word, spellings)).map(|(unit, _)| *unit))
 }
 

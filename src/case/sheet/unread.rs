@@ -1,7 +1,7 @@
 //! The columns that a table lacks, and those that it has and that aren't read.
 
 use super::header::{self, IGNORED_IN_FORMAT_1, NEEDS_PERIODS, is_index, is_unnamed, recognise};
-use super::part::{Part, toml_text};
+use super::part::{TablePart, toml_text};
 use super::units::split_unit;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted, quoted_list};
@@ -10,7 +10,7 @@ use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, sq
 use crate::case::vocabulary::{is_identifier, is_period_word, is_scenario_word};
 
 /// The column that an unknown header is a slip for.
-fn near_miss(word: &str, part: &Part) -> Option<&'static InputColumn> {
+fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
     if is_among(word, "altitude post host lost costcenter code model node mile side find") {
         return None;
     }
@@ -22,7 +22,7 @@ fn near_miss(word: &str, part: &Part) -> Option<&'static InputColumn> {
 }
 
 /// Reports a column that only another format, or a case with periods, would read. Says whether it is one.
-fn report_out_of_format(text: &str, part: &Part, findings: &mut Findings) -> bool {
+fn report_out_of_format(text: &str, part: &TablePart, findings: &mut Findings) -> bool {
     let (schema, at, shown) = (&part.schema, part.header_at(), quoted(text));
     let in_format_2 = schema.in_format(CaseFormat::Two);
     let with_periods = recognise(&Schema { has_periods: true, ..in_format_2 }, text);
@@ -43,7 +43,7 @@ fn report_out_of_format(text: &str, part: &Part, findings: &mut Findings) -> boo
 }
 
 /// What a column of numbers that isn't read may have been meant as.
-fn guess(text: &str, part: &Part) -> Option<String> {
+fn guess(text: &str, part: &TablePart) -> Option<String> {
     let (schema, word) = (&part.schema, squashed(split_unit(text).0));
     let resembles = |column: &&InputColumn| {
         let name = squashed(column.name);
@@ -64,13 +64,13 @@ fn guess(text: &str, part: &Part) -> Option<String> {
     Some(format!("; it belongs in {}", home.file_name()))
 }
 
-fn how_to_ignore<'a>(headers: impl IntoIterator<Item = &'a str>, part: &Part) -> String {
+fn how_to_ignore<'a>(headers: impl IntoIterator<Item = &'a str>, part: &TablePart) -> String {
     let names = Vec::from_iter(headers.into_iter().take(30).map(toml_text));
     part.advice(format_args!("ignore = [{}]", names.join(", ")))
 }
 
 /// Reports the columns that aren't read, and returns those that were probably meant.
-pub fn report_unread(part: &Part, findings: &mut Findings) -> Vec<&'static str> {
+pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static str> {
     let (grid, header, schema) = (&*part.grid, part.header, &part.schema);
     let (mut meant, mut numeric) = (Vec::new(), Vec::new());
     let entries = grid.first_entries(header).into_iter().enumerate();
@@ -124,7 +124,7 @@ pub fn report_unread(part: &Part, findings: &mut Findings) -> Vec<&'static str> 
 }
 
 /// How to have a missing column read from the columns that the part does have.
-fn remedy_for_missing(column: &InputColumn, part: &Part) -> Option<String> {
+fn remedy_for_missing(column: &InputColumn, part: &TablePart) -> Option<String> {
     let (grid, name) = (&*part.grid, column.name);
     let spare = grid.filled(part.header).filter(|(at, _)| part.columns[*at].is_none());
     let fits = |(at, text): &(usize, &str)| {
@@ -152,7 +152,7 @@ fn remedy_for_missing(column: &InputColumn, part: &Part) -> Option<String> {
     }
 }
 
-pub fn report_missing(column: &InputColumn, part: &Part, unread_files: &str, findings: &mut Findings) {
+pub fn report_missing(column: &InputColumn, part: &TablePart, unread_files: &str, findings: &mut Findings) {
     let found: Vec<_> = part.grid.filled(part.header).take(12).map(|(_, cell)| quoted(cell)).collect();
     let remedy = remedy_for_missing(column, part).map(|remedy| format!("; {remedy}")).unwrap_or_default();
     let message = format!("there is no column \"{}\"; the header has {}", column.name, found.join(", "));

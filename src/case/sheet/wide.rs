@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::header::{self, JOINTS};
-use super::part::{Part, toml_text};
+use super::part::{TablePart, toml_text};
 use super::units::{self, split_unit};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted, quoted_list};
@@ -71,7 +71,12 @@ fn spread_of<'a>(
 }
 
 /// The columns such as `demand_bolts` whose product no other table has named.
-fn new_products<'a>(part: &'a Part, known: &[WideColumn], keys: Keys, findings: &mut Findings) -> Vec<WideColumn<'a>> {
+fn new_products<'a>(
+    part: &'a TablePart,
+    known: &[WideColumn],
+    keys: Keys,
+    findings: &mut Findings,
+) -> Vec<WideColumn<'a>> {
     let (grid, schema) = (&*part.grid, &part.schema);
     let may_name =
         schema.format != CaseFormat::One && !part.has("product") && known.iter().all(|it| it.key == "product");
@@ -112,7 +117,12 @@ fn new_products<'a>(part: &'a Part, known: &[WideColumn], keys: Keys, findings: 
 }
 
 /// Among columns of scenarios, periods or products, another that holds numbers is more likely one of them than spare.
-fn refuse_strangers(part: &Part, spreads: &[WideColumn], (key, names): (&str, &NameIndex), findings: &mut Findings) {
+fn refuse_strangers(
+    part: &TablePart,
+    spreads: &[WideColumn],
+    (key, names): (&str, &NameIndex),
+    findings: &mut Findings,
+) {
     let (grid, schema) = (&*part.grid, &part.schema);
     let is_spare = |at: usize| part.columns[at].is_none() && spreads.binary_search_by_key(&at, |it| it.at).is_err();
     let is_bare = |spread: &WideColumn| split_unit(part.heading(spread.at)).0 == spread.name;
@@ -136,7 +146,7 @@ fn refuse_strangers(part: &Part, spreads: &[WideColumn], (key, names): (&str, &N
     }
 }
 
-fn find_spreads<'a>(part: &'a Part, all_keys: Keys, findings: &mut Findings) -> Vec<WideColumn<'a>> {
+fn find_spreads<'a>(part: &'a TablePart, all_keys: Keys, findings: &mut Findings) -> Vec<WideColumn<'a>> {
     let (grid, schema, at) = (&*part.grid, &part.schema, part.header_at());
     let is_open =
         |(key, names): &(&str, &NameIndex)| !names.is_empty() && schema.column(key).is_some() && !part.has(key);
@@ -176,7 +186,7 @@ fn find_spreads<'a>(part: &'a Part, all_keys: Keys, findings: &mut Findings) -> 
 }
 
 /// The header of a long column whose values come from wide ones, with the unit that those state.
-fn long_heading(column: &InputColumn, part: &Part, spreads: &[WideColumn]) -> String {
+fn long_heading(column: &InputColumn, part: &TablePart, spreads: &[WideColumn]) -> String {
     let own = || spreads.iter().filter(|it| it.value == Some(column.name)).map(|it| (part.heading(it.at), it.name));
     let with_units = || own().filter(|(text, name)| text != name && !["", name].contains(&split_unit(text).1));
     match with_units().find(|(text, _)| units::is_scaled(split_unit(text).1)) {
@@ -188,7 +198,7 @@ fn long_heading(column: &InputColumn, part: &Part, spreads: &[WideColumn]) -> St
 }
 
 /// The part in long form. None if that is over a limit.
-pub fn lengthened(part: Part, keys: Keys, findings: &mut Findings) -> Option<Part> {
+pub fn lengthened(part: TablePart, keys: Keys, findings: &mut Findings) -> Option<TablePart> {
     let (grid, spreads) = (&*part.grid, find_spreads(&part, keys, findings));
     if spreads.is_empty() {
         return Some(part);
@@ -231,7 +241,7 @@ pub fn lengthened(part: Part, keys: Keys, findings: &mut Findings) -> Option<Par
 
 fn push_value(
     long: &mut Grid,
-    part: &Part,
+    part: &TablePart,
     layout: &[(Option<usize>, Option<&InputColumn>)],
     (row, spread): (usize, &WideColumn),
 ) {

@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::case::{Case, InputColumn, StatedHeading, Subject};
 use crate::results::{Cell, Sheet};
+use crate::text::exact;
 
 fn table_of(subject: Subject) -> &'static str {
     match subject {
@@ -26,15 +27,13 @@ fn read_from(case: &Case, table: &str, column: &InputColumn) -> Cell {
 pub fn sheet(case: &Case) -> Sheet {
     let mut ranges = IndexMap::new();
     for (subject, column, value) in case.parameters().filter(|(_, column, _)| column.is_money) {
-        if let Some((low, high)) = value.least().zip(value.greatest()) {
+        if let Some((low, high)) = value.nonzero_range() {
             let range = ranges.entry((table_of(subject), column.name)).or_insert((column, low, high));
             *range = (column, range.1.min(low), range.2.max(high));
         }
     }
     let mut rows = Vec::new();
-    for ((table, name), (column, low, high)) in
-        ranges.into_iter().filter(|(_, (_, low, high))| (*low, *high) != (0.0, 0.0))
-    {
+    for ((table, name), (column, low, high)) in ranges {
         let is_measured = name == "cost_per_distance"
             && case.lanes.iter().any(|it| it.length.is_some() && !it.distance.is_ever_stated());
         let unit = if is_measured {
@@ -42,8 +41,9 @@ pub fn sheet(case: &Case) -> Sheet {
         } else {
             column.charged.to_owned()
         };
-        let [table_name, name, unit] = [table.to_owned(), name.to_owned(), unit].map(Cell::Text);
-        rows.push(vec![table_name, name, unit, Cell::Amount(low), Cell::Amount(high), read_from(case, table, column)]);
+        let range = if low == high { exact(low) } else { format!("{} to {}", exact(low), exact(high)) };
+        let texts = [table.to_owned(), name.to_owned(), unit, range].map(Cell::Text);
+        rows.push(texts.into_iter().chain([read_from(case, table, column)]).collect());
     }
-    Sheet::new("costs", "Costs", "table column charged lowest highest read_from", rows)
+    Sheet::new("costs", "Costs that aren't 0", "table column charged range read_from", rows)
 }

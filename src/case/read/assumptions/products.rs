@@ -55,7 +55,10 @@ impl<'a> SiteProducts<'a> {
         let ships = || lanes.iter().any(|lane| lane.carries(product));
         match *site {
             Site::Supplier(id) => self.case.suppliers[id].supply.peak(product) > Some(0.0) && ships(),
-            Site::Facility(id) => !self.case.facilities[id].uses_up(product) && ships(),
+            Site::Facility(id) => {
+                let facility = &self.case.facilities[id];
+                !facility.uses_up(product) && facility.product_capacity.peak(product) > Some(0.0) && ships()
+            }
             Site::Customer(id) => self.case.customers[id].demand.peak(product) > Some(0.0),
         }
     }

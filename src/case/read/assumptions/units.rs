@@ -1,9 +1,9 @@
 //! Units in headers, which are never converted: those that are scaled, and those that disagree.
 
-use crate::case::Case;
 use crate::case::findings::{Findings, quoted};
 use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::{Heading, units};
+use crate::case::{Case, CaseFormat};
 
 /// The unit of one sort that a header states, if the column has one of that sort.
 type Measure = fn(&Heading) -> Option<&'static str>;
@@ -92,18 +92,17 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
 
 /// A "rate" beside a distance that nothing uses may well be per kilometre.
 fn warn_of_rates(case: &Case, headings: &[Heading], findings: &mut Findings) {
-    let is_rate =
-        |it: &&Heading| it.column.name == "cost" && squashed(it.text).starts_with("rate") && quantity(it).is_none();
-    let has_distance = headings.iter().any(|it| it.column.name == "distance" && it.part.schema.is_of_lanes());
-    if let Some(rate) = headings
-        .iter()
-        .find(is_rate)
-        .filter(|_| has_distance && !case.lanes.iter().any(|it| it.cost_per_distance.is_ever_stated()))
-    {
+    let has_distance = headings.iter().any(|it| it.column.name == "distance");
+    let is_unused = has_distance && !case.lanes.iter().any(|lane| lane.cost_per_distance.is_ever_stated());
+    for rate in headings.iter().filter(|heading| heading.column.name == "cost") {
+        let remedy = if rate.part.schema.format == CaseFormat::One && units::per_distance_column(rate.text).is_some() {
+            "`format = 2` in case.toml would multiply it by the distance"
+        } else if is_unused && squashed(rate.text).starts_with("rate") && quantity(rate).is_none() {
+            "head it \"cost\" if so, and \"cost_per_distance\" if it is per km or mile"
+        } else {
+            continue;
+        };
         let message = format!("{} is read as the whole cost of a unit, whatever the distance", quoted(rate.text));
-        findings.warn(
-            rate.part.header_at(),
-            format_args!("{message}; head it \"cost\" if so, and \"cost_per_distance\" if it is per km or mile"),
-        );
+        findings.warn(rate.part.header_at(), format_args!("{message}; {remedy}"));
     }
 }

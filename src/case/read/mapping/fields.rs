@@ -1,7 +1,7 @@
 //! Where each column of a source block's outcome comes from.
 
 use super::block::{OwnColumn, Unfold};
-use super::frame::Frame;
+use super::frame::BlockFrame;
 use super::pattern::Pattern;
 use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
@@ -47,8 +47,8 @@ struct UnfoldedColumn<'a> {
     names: Vec<SourceCell<'a>>,
 }
 
-pub struct Fields<'a> {
-    pub frame: Frame<'a>,
+pub struct FieldList<'a> {
+    pub frame: BlockFrame<'a>,
     pub list: Vec<Field<'a>>,
     unfolded: Vec<UnfoldedColumn<'a>>,
     /// A site's other columns stand on a row of their own, and aren't repeated for each unfolded cell.
@@ -59,7 +59,7 @@ pub struct Fields<'a> {
 
 /// Takes back what the header seemed to say of columns that are to be unfolded, and finds the key down the side.
 /// Returns the corner's text, where that is about the cells.
-fn make_way<'a>(frame: Frame<'a>, schema: &Schema, guessed: &mut Assigned) -> Option<&'a str> {
+fn make_way<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mut Assigned) -> Option<&'a str> {
     let (grid, block, side) = (frame.grid, frame.block, frame.side()?);
     for (at, guess) in guessed.iter_mut().enumerate() {
         let holds_figures = |column: OwnColumn| {
@@ -78,7 +78,7 @@ fn make_way<'a>(frame: Frame<'a>, schema: &Schema, guessed: &mut Assigned) -> Op
 
 /// The names above a column. Over several rows, a blank repeats the name to its left.
 fn names_above<'a>(
-    frame: Frame<'a>,
+    frame: BlockFrame<'a>,
     unfold: &Unfold,
     at: usize,
     left: Option<&UnfoldedColumn<'a>>,
@@ -93,9 +93,9 @@ fn names_above<'a>(
     (0..unfold.by.len()).map(name).collect()
 }
 
-impl<'a> Fields<'a> {
-    pub fn new(frame: Frame<'a>, schema: &Schema, findings: &mut Findings) -> Option<Self> {
-        let (Frame { block, grid, header, width }, before) = (frame, findings.error_count());
+impl<'a> FieldList<'a> {
+    pub fn new(frame: BlockFrame<'a>, schema: &Schema, findings: &mut Findings) -> Option<Self> {
+        let (BlockFrame { block, grid, header, width }, before) = (frame, findings.error_count());
         let mut columns_of =
             |names: &[Pattern]| Vec::from_iter(names.iter().filter_map(|it| frame.columns(it, findings)).flatten());
         let (mut is_taken, ignored) = (vec![false; width], columns_of(&block.ignored));
@@ -151,7 +151,7 @@ impl<'a> Fields<'a> {
         schema: &Schema,
         findings: &mut Findings,
     ) {
-        let Frame { block, grid, header, .. } = self.frame;
+        let BlockFrame { block, grid, header, .. } = self.frame;
         across.sort_unstable();
         across.dedup();
         let side = self.frame.side();

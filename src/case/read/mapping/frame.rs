@@ -67,7 +67,7 @@ pub fn header_of(block: &SourceBlock, grid: &Grid, schema: &Schema, findings: &m
 
 /// A grid's header, in which a block's words for columns are looked up.
 #[derive(Clone, Copy)]
-pub struct Frame<'a> {
+pub struct BlockFrame<'a> {
     pub block: &'a SourceBlock,
     pub grid: &'a Grid,
     pub header: usize,
@@ -75,7 +75,7 @@ pub struct Frame<'a> {
     pub width: usize,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> BlockFrame<'a> {
     pub fn new(block: &'a SourceBlock, grid: &'a Grid, header: usize) -> Self {
         Self { block, grid, header, width: (header..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0) }
     }

@@ -15,26 +15,26 @@ mod sum;
 use std::rc::Rc;
 
 pub use self::block::{SourceBlock, patterns};
-use self::fields::{FieldSource, Fields};
-use self::frame::Frame;
+use self::fields::{FieldList, FieldSource};
+use self::frame::BlockFrame;
 pub use self::frame::cropped;
-use self::rows::Rows;
+use self::rows::SourceRows;
 use crate::case::findings::Findings;
 use crate::case::schema::Schema;
 use crate::case::sheet::header::{self, NEEDS_PERIODS};
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::{CellKind, Grid, Part, Provenance};
+use crate::case::sheet::{CellKind, Grid, Provenance, TablePart};
 
 impl SourceBlock {
     /// The part of a block that has no file.
-    pub fn one_row(&self, schema: &Schema, provenance: Provenance) -> Part {
+    pub fn one_row(&self, schema: &Schema, provenance: Provenance) -> TablePart {
         let mut grid = Grid::new(&self.toml.file, Some(b'='));
         self.constants.iter().for_each(|constant| grid.push(constant.column.name));
         grid.end_row(self.toml.line);
         self.constants.iter().for_each(|constant| grid.push_stored(&constant.text, CellKind::Number));
         grid.end_row(self.toml.line_of("set"));
         let columns = self.constants.iter().map(|constant| Some(constant.column)).collect();
-        Part {
+        TablePart {
             schema: *schema,
             grid: Rc::new(grid),
             header: 0,
@@ -52,7 +52,7 @@ impl SourceBlock {
     }
 
     /// Reports each column that the block works on and its part lacks.
-    pub fn check_columns(&self, part: &Part, findings: &mut Findings) {
+    pub fn check_columns(&self, part: &TablePart, findings: &mut Findings) {
         let summed = self.summed.iter().map(|it| ("sum", it.name));
         let others =
             (self.scales.iter().map(|it| ("scale", it.0))).chain(self.renamed.iter().map(|it| ("values", it.0.name)));
@@ -73,7 +73,7 @@ impl SourceBlock {
         mut provenance: Provenance,
         locale: Locale,
         findings: &mut Findings,
-    ) -> Option<Part> {
+    ) -> Option<TablePart> {
         let (header, before) = (frame::header_of(self, grid, schema, findings)?, findings.error_count());
         if self.header_row.is_none() && self.range.is_none() {
             provenance.scaled_title = header::check_titles(grid, header, findings);
@@ -81,8 +81,8 @@ impl SourceBlock {
         if self.range.is_none() && self.header_row != Some(0) {
             header::check_widths(grid, header, findings);
         }
-        let fields = Fields::new(Frame::new(self, grid, header), schema, findings)?;
-        let mut rows = Rows::new(&fields, locale, findings)?;
+        let fields = FieldList::new(BlockFrame::new(self, grid, header), schema, findings)?;
+        let mut rows = SourceRows::new(&fields, locale, findings)?;
         let (long, columns) = match &self.names {
             Some(sets) => {
                 (site_names::list(sets, schema.keys[0].name, &mut rows, findings)?, vec![schema.keys.first()])
@@ -92,11 +92,11 @@ impl SourceBlock {
         rows.finish(findings)?;
         provenance.is_matrix = self.unfold.as_ref().is_some_and(|unfold| unfold.by.iter().any(|key| key.required));
         let grid = Rc::new(long.finish(findings).filter(|_| findings.error_count() == before)?);
-        Some(Part { schema: *schema, grid, header: 0, columns, provenance })
+        Some(TablePart { schema: *schema, grid, header: 0, columns, provenance })
     }
 
-    fn rewritten(&self, rows: &mut Rows, findings: &mut Findings) -> Grid {
-        let (fields, Frame { grid, header, .. }) = (rows.fields, rows.fields.frame);
+    fn rewritten(&self, rows: &mut SourceRows, findings: &mut Findings) -> Grid {
+        let (fields, BlockFrame { grid, header, .. }) = (rows.fields, rows.fields.frame);
         let mut long = grid.derived();
         for field in &fields.list {
             // A header that is blank throughout would be no row.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::block::{Condition, RowFilter, SourceBlock};
-use super::fields::{FieldSource, Fields, SourceCell, SourceRecord};
+use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
 use super::pattern::Pattern;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{folded, undefused};
@@ -54,8 +54,8 @@ struct BoundFilter<'a> {
 }
 
 /// A block's rows, one by one.
-pub struct Rows<'a> {
-    pub fields: &'a Fields<'a>,
+pub struct SourceRows<'a> {
+    pub fields: &'a FieldList<'a>,
     filters: Vec<BoundFilter<'a>>,
     /// By field.
     renamers: Vec<Option<Renamer<'a>>>,
@@ -63,8 +63,8 @@ pub struct Rows<'a> {
     kept: usize,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(fields: &'a Fields<'a>, locale: Locale, findings: &mut Findings) -> Option<Self> {
+impl<'a> SourceRows<'a> {
+    pub fn new(fields: &'a FieldList<'a>, locale: Locale, findings: &mut Findings) -> Option<Self> {
         let (frame, block) = (fields.frame, fields.frame.block);
         let bind = |filter: &'a RowFilter| {
             let own = fields.position(&filter.column.text).filter(|_| frame.look_up(&filter.column).is_empty());

@@ -1,9 +1,9 @@
 //! A list of sites from the names in another table, such as one of lanes.
 
 use super::block::NameSets;
-use super::fields::Fields;
+use super::fields::FieldList;
 use super::pattern::Pattern;
-use super::rows::{Renamer, Rows};
+use super::rows::{Renamer, SourceRows};
 use crate::case::findings::Findings;
 use crate::case::names::NameIndex;
 use crate::case::sheet::{CellKind, Grid, header};
@@ -13,7 +13,12 @@ use crate::case::vocabulary::is_total;
 const TOP: &str = "header";
 
 /// The cells that some columns have on these rows.
-fn cells(names: &[Pattern], fields: &Fields, rows: &[usize], findings: &mut Findings) -> Option<Vec<(usize, usize)>> {
+fn cells(
+    names: &[Pattern],
+    fields: &FieldList,
+    rows: &[usize],
+    findings: &mut Findings,
+) -> Option<Vec<(usize, usize)>> {
     let (frame, mut cells) = (fields.frame, Vec::new());
     let mut columns = Vec::new();
     for name in names {
@@ -36,7 +41,7 @@ fn cells(names: &[Pattern], fields: &Fields, rows: &[usize], findings: &mut Find
 }
 
 /// Writes each name once, under the header `key`.
-pub fn list(sets: &NameSets, key: &str, rows: &mut Rows, findings: &mut Findings) -> Option<Grid> {
+pub fn list(sets: &NameSets, key: &str, rows: &mut SourceRows, findings: &mut Findings) -> Option<Grid> {
     let (fields, frame) = (rows.fields, rows.fields.frame);
     let (grid, block) = (frame.grid, frame.block);
     let kept = Vec::from_iter(fields.records().filter(|&record| rows.keeps(record, findings)).map(|record| record.row));

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::fields::SourceRecord;
-use super::rows::Rows;
+use super::rows::SourceRows;
 use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::CELLS;
@@ -36,7 +36,7 @@ fn marks_total(text: &str) -> bool {
 }
 
 struct Adder<'r, 'a> {
-    rows: &'r mut Rows<'a>,
+    rows: &'r mut SourceRows<'a>,
     duties: Vec<Duty>,
     /// By keys, a tally for each field.
     groups: IndexMap<Box<[u32]>, Box<[Option<FieldTally>]>>,
@@ -126,7 +126,7 @@ impl Adder<'_, '_> {
 }
 
 /// Writes one row for each group. It takes one pass, and memory for the groups alone.
-pub fn add_up(rows: &mut Rows, long: &mut Grid, findings: &mut Findings) {
+pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
     let (fields, block) = (rows.fields, rows.fields.frame.block);
     let duties = fields.list.iter().map(|field| match field.column {
         Some(column) if column.holds == Holds::Key => Duty::Key(NameIndex::default()),

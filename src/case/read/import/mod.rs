@@ -1,0 +1,114 @@
+//! Looks at a heap of files, and drafts the case.toml that maps them.
+//!
+//! Lists of sites go first, as their headers say the most. The names in them then show what the sides of each matrix
+//! are, and which lanes lead where. Nothing here decides an answer: the draft is for its owner to read, and each guess
+//! in it has a comment.
+
+mod draft;
+mod gaps;
+mod lists;
+mod matrices;
+mod survey;
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use self::draft::{BlockDraft, KnownNames, comment, toml_list};
+use self::matrices::Crosstab;
+use self::survey::Surveyed;
+use super::folder::CaseFolder;
+use crate::case::Case;
+use crate::case::findings::Findings;
+use crate::case::names::NameIndex;
+use crate::case::schema::{GOALS, PERIODS, RULES, SCENARIOS, SERVICE, TABLES};
+
+pub struct DraftedSettings {
+    /// Of case.toml.
+    pub text: String,
+    pub guesses: usize,
+    /// The files and sheets that are left unread, in whole or in part.
+    pub unread: usize,
+}
+
+/// A table that needs no guess, and whose names the others may use.
+fn by_its_name<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<BlockDraft<'a>>> {
+    let schema = table
+        .own_table()
+        .filter(|own| [&SCENARIOS, &PERIODS, &GOALS, &RULES, &SERVICE].iter().any(|it| it.name == own.name))?;
+    let (key, mut draft) = (schema.keys[0].name, BlockDraft::new(schema, Some(table)));
+    table.as_part(schema).position(key).inspect(|&at| known.add(key, &table.names_in(at)));
+    draft.used.extend(table.numbers.iter().chain(&table.texts));
+    Some(vec![draft])
+}
+
+/// The blocks for all that can be placed, and the tables that can't.
+fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<&Surveyed>) {
+    let (mut known, mut drafts, mut left) = (KnownNames::default(), Vec::new(), Vec::from_iter(tables));
+    left.retain(|table| by_its_name(table, &mut known).map(|found| drafts.extend(found)).is_none());
+    // What one table names may place another that came before it.
+    for _ in 0..2 {
+        left.retain(|table| {
+            let is_open = !lists::is_of_lanes(table);
+            is_open.then(|| lists::of_sites(table, &mut known)).flatten().map(|found| drafts.extend(found)).is_none()
+        });
+        left.retain(|table| {
+            let matrix = Crosstab::of(table).filter(|_| !lists::is_of_lanes(table));
+            matrix.and_then(|matrix| matrix.of_sites(&mut known)).map(|found| drafts.extend(found)).is_none()
+        });
+    }
+    let of_lists = left.iter().flat_map(|table| table.texts.iter().map(|&at| table.names_in(at)));
+    let ends: Vec<NameIndex> =
+        of_lists.chain(left.iter().filter_map(|table| Crosstab::of(table)).flat_map(|it| it.names)).collect();
+    gaps::match_customers(ends.iter(), &mut drafts, &mut known);
+    let mut lanes = Vec::new();
+    left.retain(|table| {
+        lists::of_lanes(table, &mut known)
+            .or_else(|| Crosstab::of(table)?.of_lanes(&known))
+            .map(|it| lanes.push(it))
+            .is_none()
+    });
+    gaps::add_costs(&mut lanes);
+    drafts.extend(gaps::unlisted_sites(&mut lanes, &mut known));
+    gaps::complete_sites(&mut drafts);
+    drafts.extend(lanes);
+    drafts.extend(gaps::lanes_by_distance(&drafts, &known));
+    drafts.sort_by_key(|draft| TABLES.iter().position(|schema| schema.name == draft.schema.name));
+    (drafts, left)
+}
+
+pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
+    ensure!(!path.is_file(), "{}: is a file; name the folder that holds your files", path.display());
+    let mut findings = Findings::default();
+    let folder = CaseFolder::open(path, &[], &mut findings);
+    let (mut folder, _) = findings.conclude(folder)?;
+    let (tables, mut unread) = survey::survey(&mut folder, &mut Findings::default());
+    ensure!(!tables.is_empty(), "{}: holds no table in CSV or in a workbook", path.display());
+    let mut text = comment(
+        "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
+    );
+    text += "format = 2\n";
+    if Case::load(path).is_ok_and(|case| case.warnings().is_empty()) {
+        return Ok(DraftedSettings {
+            text: text + "\n" + &comment("The files are read as they are, and need no source block."),
+            guesses: 0,
+            unread: 0,
+        });
+    }
+    let (drafts, left) = draft_all(&tables);
+    unread.extend(left.iter().map(|table| (table.label.clone(), "it has no figure that fits one of scdgen's tables")));
+    if !unread.is_empty() {
+        text += "\n";
+        text.extend(unread.iter().map(|(label, reason)| comment(&format!("Left unread: {label}, as {reason}."))));
+        text += &format!(
+            "# If that is right, this says so:\n# ignore = {}\n",
+            toml_list(unread.iter().map(|(label, _)| label))
+        );
+    }
+    for draft in &drafts {
+        text += &format!("\n{}", draft.text()?);
+    }
+    let (guesses, partly) =
+        (drafts.iter().map(BlockDraft::guesses).sum(), drafts.iter().filter(|draft| draft.leaves_unread()).count());
+    Ok(DraftedSettings { text, guesses, unread: unread.len() + partly })
+}

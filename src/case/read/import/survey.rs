@@ -1,0 +1,126 @@
+//! What each file and sheet of a folder looks like: its header, and which columns hold names and which numbers.
+
+use std::rc::Rc;
+
+use crate::case::findings::Findings;
+use crate::case::location::column_letters;
+use crate::case::names::{NameIndex, same_name};
+use crate::case::read::folder::{CaseFolder, sheet_label};
+use crate::case::read::naming::{self, TableName};
+use crate::case::schema::{ARCS, Schema, TABLES};
+use crate::case::sheet::number::{self, Mark};
+use crate::case::sheet::{Grid, Provenance, TablePart, header};
+use crate::case::vocabulary::is_total;
+
+/// One file or sheet.
+pub struct Surveyed {
+    pub file: String,
+    /// None where the file has only one.
+    pub sheet: Option<String>,
+    pub label: String,
+    /// The sheet's name, or else the file's.
+    pub name: String,
+    pub grid: Rc<Grid>,
+    pub header: usize,
+    /// The columns of names. One that only numbers the rows is in neither list.
+    pub texts: Vec<usize>,
+    pub numbers: Vec<usize>,
+}
+
+/// The first row without numbers that names the most columns of some table, or else the first that is no title.
+fn header_of(grid: &Grid) -> Option<usize> {
+    let found = TABLES.iter().filter_map(|schema| header::find(grid, schema));
+    let is_header =
+        |&(row, named): &(usize, usize)| named > 1 && !grid.filled(row).any(|(_, cell)| number::looks_numeric(cell));
+    let first_full = header::first_full_row(grid)?;
+    let is_above_numbers = |&(row, _): &(usize, usize)| {
+        row <= first_full || !grid.filled(first_full).any(|(_, it)| number::looks_numeric(it))
+    };
+    Some(
+        found
+            .filter(is_header)
+            .filter(is_above_numbers)
+            .max_by_key(|&(row, named)| (named, usize::MAX - row))
+            .map_or(first_full, |it| it.0),
+    )
+}
+
+impl Surveyed {
+    fn new(file: &str, sheet: Option<String>, grid: Rc<Grid>) -> Option<Self> {
+        let header = header_of(&grid).filter(|&header| header + 1 < grid.len())?;
+        let entries = grid.first_entries(header);
+        let used = (0..entries.len()).filter(|&at| entries[at].is_some() && !header::is_index(&grid, header, at));
+        let is_figure = |&at: &usize| {
+            header::holds_numbers(&grid, header, at) || grid.entries(header, at).take(20).any(number::is_unlimited)
+        };
+        let (numbers, texts) = used.partition(is_figure);
+        let name = sheet.clone().unwrap_or_else(|| naming::stem(file).unwrap_or(file).to_owned());
+        Some(Self { file: file.to_owned(), sheet, label: grid.file.clone(), name, grid, header, texts, numbers })
+    }
+
+    pub fn heading(&self, at: usize) -> &str {
+        self.grid.name(self.header, at)
+    }
+
+    /// What a source block calls a column: its header where that is its alone, or else its letter.
+    pub fn reference(&self, at: usize) -> String {
+        let text = self.heading(at);
+        let twins = self.grid.filled(self.header).filter(|(_, other)| same_name(other, text)).count();
+        if twins == 1 && !text.contains('*') { text.to_owned() } else { column_letters(at as u32) }
+    }
+
+    pub fn names_in(&self, at: usize) -> NameIndex {
+        NameIndex::of(self.grid.entries(self.header, at).filter(|name| !is_total(name)))
+    }
+
+    pub fn body(&self) -> std::ops::Range<usize> {
+        self.header + 1..self.grid.len()
+    }
+
+    /// Enough for a sign, whatever the decimal mark.
+    pub fn number(&self, row: usize, at: usize) -> Option<f64> {
+        let text = self.grid.cell(row, at);
+        number::ratio(text, Mark::Point).or_else(|| number::ratio(text, Mark::Comma))
+    }
+
+    /// Its name and its titles.
+    pub fn title(&self) -> String {
+        let above = (0..self.header).flat_map(|row| self.grid.filled(row)).map(|(_, cell)| cell);
+        Vec::from_iter([self.name.as_str()].into_iter().chain(above.take(5))).join(", ")
+    }
+
+    /// The table that its name gives it, without a source block.
+    pub fn own_table(&self) -> Option<&'static Schema> {
+        TableName::of(&self.name).filter(TableName::is_sure).map(|name| name.schema)
+    }
+
+    /// As the reader would take its header.
+    pub fn as_part(&self, schema: &Schema) -> TablePart {
+        TablePart::new(schema, Rc::clone(&self.grid), self.header, Provenance::default())
+    }
+}
+
+/// Each table of a folder, and the labels of what holds none.
+pub fn survey(folder: &mut CaseFolder, findings: &mut Findings) -> (Vec<Surveyed>, Vec<(String, &'static str)>) {
+    let (mut tables, mut others) = (Vec::new(), Vec::new());
+    for file in
+        folder.files.clone().iter().filter(|file| naming::stem(file).is_some() && !naming::is_settings_file(file))
+    {
+        let Some(sheets) = folder.load(file, Some(&ARCS), findings) else {
+            others.push((file.clone(), "it can't be read"));
+            continue;
+        };
+        let sheets: Vec<Option<String>> =
+            sheets.map_or(vec![None], |all| folder.filled_sheets(file, all).into_iter().map(Some).collect());
+        for sheet in sheets.iter().filter(|sheet| !sheet.as_deref().is_some_and(naming::is_settings_sheet)) {
+            let named = sheet.clone().filter(|_| sheets.len() > 1);
+            let label = named.as_ref().map_or(file.clone(), |sheet| sheet_label(file, sheet));
+            match folder.grid(file, sheet.as_deref(), &label, findings).map(|grid| Surveyed::new(file, named, grid)) {
+                Some(Some(table)) => tables.push(table),
+                Some(None) => others.push((label, "it has no rows under a header")),
+                None => others.push((label, "it can't be read")),
+            }
+        }
+    }
+    (tables, others)
+}

@@ -1,0 +1,43 @@
+//! `scdgen import`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use super::invocation::Invocation;
+use super::output::print;
+use crate::case::{Case, draft_settings};
+use crate::new_file::create_all;
+
+/// Look at a folder of your own files, and draft the case.toml that maps them, with a comment on each guess
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scdgen import from-erp\n  scdgen check from-erp")]
+pub struct ImportArgs {
+    /// A folder of CSV files and workbooks, which stay untouched
+    #[arg(default_value = ".")]
+    dir: PathBuf,
+    /// Print the draft, and write nothing
+    #[arg(long)]
+    print: bool,
+}
+
+pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitCode> {
+    let (draft, path, monitor) = (draft_settings(&args.dir)?, args.dir.join("case.toml"), &invocation.monitor);
+    if args.print {
+        return print(draft.text).map(|()| ExitCode::SUCCESS);
+    }
+    create_all(&[(&path, &draft.text)]).context("the draft isn't saved, and --print would show it")?;
+    monitor.remark(format_args!(
+        "Wrote {}. Guesses to check: {}. Tables left unread, in whole or part: {}.",
+        path.display(),
+        draft.guesses,
+        draft.unread
+    ));
+    match Case::load_as(&args.dir, &invocation.reading) {
+        Ok(case) => case.remarks.pass_on(invocation.reading.is_strict, monitor)?,
+        Err(mistakes) if invocation.reading.is_strict => return Err(mistakes),
+        Err(mistakes) => monitor.complain(format_args!("The case can't be read yet:\n{mistakes:#}")),
+    }
+    Ok(ExitCode::SUCCESS)
+}

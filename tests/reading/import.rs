@@ -1,0 +1,76 @@
+//! `import` on heaps of files that aren't in our tables.
+
+use crate::case_files::{Scratch, assert_says, tables};
+use crate::support::{Outcome, copy_of, in_project, load, on_disk};
+
+/// The draft, and the case that it makes.
+fn imported(files: &[(&str, &str)]) -> (String, Outcome) {
+    let scratch = files.iter().fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, text));
+    scratch.succeeds("import case");
+    let mut after = tables(&scratch.path("case"));
+    let draft = after.remove("case.toml").unwrap();
+    assert_eq!(after, files.iter().map(|(file, text)| (file.to_string(), text.to_string())).collect());
+    println!("{draft}");
+    (draft.replace("\n#   ", " "), load(scratch.path("case")))
+}
+
+#[test]
+fn an_export_with_order_lines_thousands_and_a_tariff() {
+    let (draft, case) = imported(&[
+        ("WH master.csv", "Warehouse Name,Annual rent (k€),Max throughput,Docks\nA,0.1,200,4\nB,0.15,200,6\n"),
+        ("sales 2026.csv", "Invoice,Client,Units sold\n1,X,25\n2,X,15\n3,Y,30\nTotal,,70\n"),
+        ("tariff 2027.csv", "Freight,A,B\nX,1,4\nY,5,1\n"),
+        ("holidays.csv", "Day,Name\nMon,Easter\nTue,Carnival\n"),
+    ]);
+    case.costs(290.0).warns(&["\"Docks\" is ignored"]).warns(&["holidays.csv: is ignored"]);
+    for comment in [
+        "# Guess: \"Annual rent (k€)\" is multiplied by 1000",
+        "order lines",
+        "# Left unread: holidays.csv",
+        "# Left unread: \"Docks\"",
+    ] {
+        assert_says(&draft, comment);
+    }
+}
+
+#[test]
+fn one_list_of_all_nodes() {
+    let lanes = ("net_edges.csv", "start,end,unit price\nS,A,0\nS,B,0\nA,X,1\nA,Y,5\nB,X,4\nB,Y,1\n");
+    let typed = "id,role,fixed cost,capacity,demand\nS,vendor,,90,\nA,depot,100,200,\nB,depot,150,200,\nX,store,,,40\nY,store,,,30\n";
+    imported(&[("net_nodes.csv", typed), lanes]).1.costs(290.0).quietly();
+    let signed = "node,net demand\nS,-90\nA,0\nB,0\nX,40\nY,30\n";
+    imported(&[("net_nodes.csv", signed), lanes]).1.costs(70.0).quietly();
+}
+
+#[test]
+fn matrices_and_sites_that_only_lanes_name() {
+    let (draft, case) = imported(&[
+        ("leg 1 rates.csv", "from,H1,H2\nWorks,1,3\n"),
+        ("leg 2 rates.csv", "from,Shop 1,Shop 2\nH1,1,5\nH2,4,1\n"),
+        ("leg 2 fuel costs.csv", "from,Shop 1,Shop 2\nH1,1,1\nH2,1,1\n"),
+        ("forecast.csv", "customer,low,high\nC1,30,50\nC2,20,40\n"),
+    ]);
+    // The first shop gets 40 at 3 through H1, and the second 30 at 5 through H2.
+    case.costs(270.0).quietly();
+    ["free to open", "as likely as any other", "number for number", "add to those in"]
+        .iter()
+        .for_each(|it| assert_says(&draft, it));
+}
+
+#[test]
+fn users_text_stays_text_in_the_draft() {
+    let header = "customer,\"Qty \"\"x\"\"\nformat = 9\"\nX,40\nY,30\n";
+    let (_, case) = imported(&[("a\"b\n#.csv", header), ("freight 1.csv", "from,to,cost\nA,X,1\nA,Y,5\n")]);
+    case.costs(190.0);
+}
+
+#[test]
+fn a_case_toml_is_never_replaced_and_a_clean_case_gets_no_block() {
+    let scratch = copy_of(&in_project("cases/own-files"));
+    let before = tables(&scratch.path("case"));
+    assert_says(&scratch.refuses("import case"), "already exists");
+    assert_says(&scratch.prints("import case --print"), "[[source]]");
+    assert_eq!(tables(&scratch.path("case")), before);
+    assert!(!on_disk(&[]).prints("import case --print").contains("[[source]]"));
+    assert_says(&Scratch::empty().refuses("import case"), "holds no table");
+}

@@ -1,0 +1,95 @@
+//! A workbook is read as it is shown. LibreOffice saved the fixtures, from one workbook in three formats.
+
+use std::fs;
+
+use rust_xlsxwriter::{Format, Workbook, Worksheet};
+
+use crate::case_files::{Scratch, assert_says};
+use crate::support::{in_project, load, on_disk};
+
+fn fixture(extension: &str) -> Scratch {
+    let file = format!("looks.{extension}");
+    Scratch::empty().with(&file, fs::read(in_project("tests/fixtures/workbooks").join(&file)).unwrap())
+}
+
+fn book(sheets: &[(&str, &str)], finish: impl Fn(&mut Worksheet)) -> Vec<u8> {
+    let mut workbook = Workbook::new();
+    for (name, text) in sheets {
+        let sheet = workbook.add_worksheet().set_name(*name).unwrap();
+        (0..).zip(text.lines()).for_each(|(row, line)| _ = sheet.write_row(row, 0, line.split(',')).unwrap());
+        finish(sheet);
+    }
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn percentages_merged_cells_times_and_hidden_parts_in_each_format() {
+    for extension in ["xlsx", "xls", "ods"] {
+        let (read, remarks) = fixture(extension).tidied();
+        assert_eq!(read["suppliers.csv"], "supplier,supply,reliability\nS1,1000,0.9\nS2,1000,0.95\n");
+        assert_eq!(read["facilities.csv"], "facility,fixed_cost,capacity\nF1 & Söhne,1000,500\nF2,1500,500\n");
+        assert_eq!(read["scenarios.csv"], "scenario,probability\n2030-01-01 06:00,0.5\n2030-01-01 18:30,0.5\n");
+        assert_says(&read["arcs.csv"], "F1 & Söhne,C1,1\nF1 & Söhne,C2,1\n");
+        assert_says(&read["customers.csv"], "C2,2030-01-01 18:30,300");
+        for warning in
+            ["[facilities]: has hidden columns (C)", "[customers]: has hidden rows (5)", "[rules]: is a hidden sheet"]
+        {
+            assert_says(&remarks, warning);
+        }
+    }
+}
+
+#[test]
+fn a_block_says_whether_what_is_hidden_counts() {
+    let settings = r#"
+        ignore = "rules"
+        source = [
+            { table = "facilities", sheet = "facilities", hidden = "read" },
+            { table = "customers", sheet = "Customers", hidden = "skip" },
+        ]"#;
+    let (read, remarks) = fixture("ods").with("case.toml", settings).tidied();
+    assert!(
+        !remarks.contains("hidden") && !read.contains_key("rules.csv") && !read["customers.csv"].contains("300"),
+        "{remarks}"
+    );
+}
+
+#[test]
+fn a_block_of_merged_cells_is_filled_but_a_widened_column_is_not() {
+    let merged = |text: &str, merges: &[(u32, u16, u32, u16, &str)]| {
+        let merge = |sheet: &mut Worksheet| {
+            merges.iter().for_each(|&(top, left, bottom, right, text)| {
+                _ = sheet.merge_range(top, left, bottom, right, text, &Format::new()).unwrap()
+            });
+        };
+        on_disk(&[("arcs.csv", "")]).with("arcs.xlsx", book(&[("Sheet1", text)], merge))
+    };
+    let scratch = merged(",X,Y\nA\nB", &[(1, 1, 2, 2, "2")]);
+    assert_eq!(scratch.tidied().0["arcs.csv"], "from,to,cost\nA,X,2\nA,Y,2\nB,X,2\nB,Y,2\n");
+    let scratch = merged("from,,to,cost\n,,X,1\nA,,Y,5\nB,,Y,1", &[(0, 0, 0, 1, "from"), (1, 0, 1, 1, "A")]);
+    load(scratch.path("case")).costs(290.0).quietly();
+}
+
+#[test]
+fn the_sheets_of_one_tables_workbook() {
+    let sheets = [
+        ("Road", "from,to,cost\nA,X,1\nA,Y,5\nB,Y,9"),
+        ("Rail", "from,to,cost\nA,Y,2"),
+        ("Old rates", "from,to,cost\nA,X,0"),
+    ];
+    let scratch = on_disk(&[("arcs.csv", "")]).with("lanes.xlsx", book(&sheets, |_| {}));
+    load(scratch.path("case")).costs(200.0).warns(&["lanes.xlsx[Old rates]: is ignored"]);
+    let scratch = on_disk(&[("arcs.csv", "")]).with("arcs.xlsx", book(&[("Sheet1", ",X,Y\nA,1,5\nB,4,x")], |_| {}));
+    load(scratch.path("case")).refuses(&["arcs.xlsx:3: cost is \"x\"", "(cell C3)"]);
+}
+
+#[test]
+fn text_under_the_name_of_a_workbook_is_read_and_a_damaged_workbook_is_refused() {
+    let scratch = on_disk(&[("customers.csv", ""), ("customers.xls", "customer\tdemand\nX\t40\nY\t30\n")]);
+    load(scratch.path("case")).costs(290.0).quietly();
+    for extension in ["xls", "ods"] {
+        let whole = fs::read(in_project(&format!("tests/fixtures/workbooks/looks.{extension}"))).unwrap();
+        let scratch = Scratch::empty().with(&format!("cut.{extension}"), &whole[..whole.len() / 2]);
+        load(scratch.path("case")).refuses(&["can't be read as an"]);
+    }
+}
