@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import random
 import re
 import sys
 import tempfile
@@ -127,6 +128,30 @@ class Bench:
         peer = f"3 × HiGHS on regional: {seconds(allowed)}"
         show("national, least mean, gap 1%", own, peer, f"{allowed / ours.seconds:.1f}×", "1×, under 4 GB", met)
 
+    def order_lines(self, count: int) -> Timing:
+        """Checks a case whose demand is this many order lines, of 1,000 customers and 20 products."""
+        folder, draw, total = self.work / f"orders-{count}", random.Random(count), 0
+        folder.mkdir()
+        (folder / "facilities.csv").write_text("facility,fixed_cost,capacity\nF,1,inf\n")
+        (folder / "arcs.csv").write_text("from,to,cost\nF,customers,1\n")
+        (folder / "case.toml").write_text('[[source]]\ntable = "customers"\nfile = "orders.csv"\nsum = "demand"\n')
+        with (folder / "orders.csv").open("w") as orders:
+            orders.write("order,channel,customer,sku,quantity\n")
+            for order in range(count):
+                quantity = draw.randrange(1, 50)
+                total += quantity
+                orders.write(f"{order},retail,Customer {draw.randrange(1000)},P{draw.randrange(20)},{quantity}\n")
+        read = float(once(SCDGEN, "run", folder, "--format", "csv").rows()[0]["mean"]) - 1
+        require(abs(read - total) < 0.5, f"order lines: {read}, not {total}")
+        return timed(SCDGEN, "check", folder)
+
+    def orders(self) -> None:
+        few, many = self.order_lines(500_000), self.order_lines(5_000_000)
+        slower, larger = many.seconds / few.seconds, many.megabytes / few.megabytes
+        own, peer = (f"{seconds(it.seconds)}, {it.megabytes:,.0f} MB" for it in (many, few))
+        ratio = f"{slower:.1f}× the time, {larger:.1f}× the memory"
+        show("check, 5 million order lines", own, f"500,000: {peer}", ratio, "12× at most", max(slower, larger) <= 12)
+
     def horizon(self, periods: int) -> Path:
         folder, features = self.work / f"periods-{periods}", "distance,sizes,existing,production"
         self.tool(
@@ -208,7 +233,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["writing", "growth", "goals", "regional", "scale", "periods", "public", "textbook"]
+    parts = ["writing", "growth", "orders", "goals", "regional", "scale", "periods", "public", "textbook"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, help=f"any of {', '.join(parts)}")
     parser.add_argument("--baselines", type=Path, default=ROOT.parent / "shared", help="holds tools, data and expected")

@@ -169,7 +169,7 @@ fn units_that_are_scaled_or_differ() {
         "fixed cost ($MM)",
     ] {
         let case = read(&[("facilities.csv", &facilities(header))]).costs(290.0).warns(&[header, "isn't converted"]);
-        let stated = advised(&case.case().warnings()[0]).replace("1000 }", "1 }");
+        let stated = advised(&case.case().warnings()[0]).replace("000", "");
         read(&[("facilities.csv", &facilities(header)), ("case.toml", &stated)]).costs(290.0).quietly();
     }
     for header in ["Fixed cost (€)", "fixed_cost (USD/year)", "Annual fixed cost"] {

@@ -94,7 +94,7 @@ fn filters_values_constants_and_scales() {
 fn order_lines_are_added_up() {
     let sum = |text: &str| mapped("customers", text, "sum = \"demand\"");
     sum("order;customer;qty;price\n1;X;20;0\n2;x ;20;0,0\n3;Y;1.030,5;\n4;Y;-1.000,5;\n").costs(290.0).quietly();
-    sum("customer,qty\nX,1\nY,lots\n").refuses(&["theirs.csv:3: demand is \"lots\"", "(cell B3)"]);
+    sum("customer,qty\nX,1\nY,lots\n").refuses(&["theirs.csv:3: demand is \"lots\""]);
     sum("customer,qty\nX,1\nY,2\nY,-3\n").refuses(&["theirs.csv:3: demand is \"-1\", but it can't be negative"]);
     sum("customer,qty,price\nX,1,2\nX,2,3\nY,1,2\nY,1,4\n")
         .refuses(&["theirs.csv:3: price is \"3\" here, but \"2\" on line 2"]);

@@ -100,7 +100,7 @@ impl<'s> About<'s> {
 
     /// Reports a mistake likewise.
     pub fn refuse(&self, column: &str, predicate: impl std::fmt::Display, findings: &mut Findings) {
-        findings.error(self.place_of(column), format_args!("{} {predicate}", (self.name)()));
+        findings.error_once(self.place_of(column), format_args!("{} {predicate}", (self.name)()));
     }
 
     fn refuse_narrowing(&self, column: &str, key: &str, narrowed: &Statement, findings: &mut Findings) {

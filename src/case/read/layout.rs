@@ -9,7 +9,7 @@ use super::source::{CaseSource, TableSource};
 use crate::case::InputColumn;
 use crate::case::findings::{Findings, listed, quoted};
 use crate::case::location::column_letters;
-use crate::case::schema::{CUSTOMERS, Schema};
+use crate::case::schema::{CUSTOMERS, Schema, is_near_miss, squashed};
 use crate::case::sheet::matrix::{self, Ends, LaneMatrix};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::wide::{self, Keys};
@@ -62,6 +62,10 @@ fn find_ends_by_names(part: &mut TablePart, sites: &Directory, findings: &mut Fi
     let ends_in =
         |at: usize| Vec::from_iter(part.grid.entries(part.header, at).take(SAMPLE).map(|name| sites.ends(name)));
     let holds_sites = |at: &usize| {
+        // A slip in a header is reported as one.
+        if part.columns[*at].is_none() && is_near_miss(&squashed(part.heading(*at)), "from") {
+            return false;
+        }
         let ends = ends_in(*at);
         part.columns[*at].is_none_or(|it| ["from", "to"].contains(&it.name))
             && 2 * ends.iter().filter(|it| it.is_site()).count() > ends.len()

@@ -118,6 +118,17 @@ pub fn is_scaled(text: &str) -> bool {
         || split_unit(&lower).1 == "mm"
 }
 
+/// What the numbers under a header in thousands or millions stand for.
+pub fn factor(header: &str) -> Option<u32> {
+    let factors = [
+        (1_000, "k thousand thousands 000 000s 1000 x1000 kt kunits keur kusd teur"),
+        (1_000_000, "m mm mn mio million millions meur musd"),
+    ];
+    let above = fraction(header).0;
+    let found = factors.iter().find(|(_, among)| above.iter().any(|word| is_among(word, among)));
+    found.filter(|_| is_scaled(header)).map(|(factor, _)| *factor)
+}
+
 /// Whether a word can only be part of a unit.
 pub fn is_unit_word(word: &str) -> bool {
     let words = [word.to_owned()];

@@ -35,15 +35,20 @@ fn quantity(heading: &Heading) -> Option<&'static str> {
     }
 }
 
-fn how_to_scale(heading: &Heading) -> String {
-    let setting = format!("scale = {{ {} = 1000 }}", heading.column.name);
-    format!("to convert it, {}, with the right factor, or 1 to leave it", heading.part.advice(setting))
+/// `text` is what states the unit.
+fn how_to_scale(heading: &Heading, text: &str) -> String {
+    let factor = units::factor(text);
+    let advice = heading.part.advice(format_args!("scale = {{ {} = {} }}", heading.column.name, factor.unwrap_or(1)));
+    match factor {
+        Some(_) => format!("to convert it, {advice}; a scale of 1 leaves it as it is"),
+        None => format!("to confirm it, {advice}; another scale converts it"),
+    }
 }
 
 fn warn_of_scales(headings: &[Heading], findings: &mut Findings) {
     for heading in headings.iter().filter(|heading| units::is_scaled(heading.text)) {
         let message = format!("the unit of {} isn't converted; its numbers are used as written", quoted(heading.text));
-        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading, heading.text)));
     }
     for own in
         headings.chunk_by(|a, b| std::ptr::eq(a.part, b.part)).filter(|own| own[0].part.provenance.scales.is_empty())
@@ -51,7 +56,13 @@ fn warn_of_scales(headings: &[Heading], findings: &mut Findings) {
         if let Some((line, title)) = &own[0].part.provenance.scaled_title {
             let message =
                 format!("the unit in {} isn't converted; the table's numbers are used as written", quoted(title));
-            findings.warn((&own[0].part.grid.file, *line), format_args!("{message}; {}", how_to_scale(&own[0])));
+            findings.warn(
+                (&own[0].part.grid.file, *line),
+                format_args!(
+                    "{message}; {}",
+                    how_to_scale(own.iter().find(|it| it.column.is_money).unwrap_or(&own[0]), title)
+                ),
+            );
         }
     }
 }
@@ -63,7 +74,7 @@ fn warn_of_differences(headings: &[Heading], measure: Measure, findings: &mut Fi
     for (heading, _) in stated.filter(|(_, own)| *own != unit) {
         let other = format!("{} {}", quoted(first.text), first.part.header_at().seen_from(heading.part.header_at()));
         let message = format!("{} isn't in the unit of {other}, and isn't converted", quoted(heading.text));
-        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+        findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading, heading.text)));
     }
 }
 
@@ -84,7 +95,7 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
     if !headings.iter().any(|heading| heading.column.is_quantity && quantity(heading).is_some()) {
         for heading in headings.iter().filter(|heading| quantity(heading) == Some("loads")) {
             let message = format!("{} is charged on each unit of demand, and not on each load", quoted(heading.text));
-            findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading)));
+            findings.warn(heading.part.header_at(), format_args!("{message}; {}", how_to_scale(heading, heading.text)));
         }
     }
     warn_of_rates(case, &headings, findings);

@@ -8,7 +8,7 @@ use crate::case::findings::{quoted, quoted_list};
 use crate::case::names::NameIndex;
 use crate::case::schema::Schema;
 use crate::case::sheet::{toml_text, units};
-use crate::case::vocabulary::{has_word, is_identifier};
+use crate::case::vocabulary::is_identifier;
 
 /// The names under each key, such as `facility` or `product`.
 #[derive(Default)]
@@ -148,12 +148,7 @@ impl<'a> BlockDraft<'a> {
 
     /// Converts a column whose header states a scale, and asks about one that is priced by the load.
     pub fn mind_unit(&mut self, column: &'static str, heading: &str) {
-        let factors = [
-            (1_000, "k thousand thousands 000 000s 1000 x1000 kt kunits keur kusd teur"),
-            (1_000_000, "m mm mn mio million millions meur musd"),
-        ];
-        let factor = factors.iter().find(|(_, words)| has_word(heading, words)).filter(|_| units::is_scaled(heading));
-        if let Some((factor, _)) = factor.filter(|_| !heading.to_lowercase().contains("per 1")) {
+        if let Some(factor) = units::factor(heading) {
             self.guess(format_args!(
                 "{} is multiplied by {factor}. Check whether the other figures are scaled too.",
                 quoted(heading)
@@ -176,7 +171,7 @@ impl<'a> BlockDraft<'a> {
     /// The headers of the columns that nothing reads: those of numbers, and those of text.
     fn unread(&self) -> [Vec<String>; 2] {
         let Some(table) = self.table.filter(|_| !self.has("names")) else { return Default::default() };
-        let spare = table.numbers.iter().chain(&table.texts).filter(|at| !self.used.contains(at));
+        let spare = table.numbers.iter().chain(&table.texts).chain(&table.margins).filter(|at| !self.used.contains(at));
         let warns = |at: &&usize| {
             table.numbers.contains(at) && !is_identifier(table.heading(**at)) || table.heading(**at).is_empty()
         };

@@ -21,16 +21,17 @@ fn numbering(names: &NameIndex) -> Option<(&str, BTreeSet<&str>)> {
 }
 
 /// Renames the customers where a table of lanes numbers them alike under other letters.
-pub fn match_customers<'n>(
-    lane_ends: impl Iterator<Item = &'n NameIndex>,
-    drafts: &mut [BlockDraft],
-    known: &mut KnownNames,
-) {
+pub fn match_customers(lane_ends: &[[NameIndex; 2]], drafts: &mut [BlockDraft], known: &mut KnownNames) {
     let customers = known.take("customer");
     let is_new =
         |names: &NameIndex| names.iter().all(|name| ["supplier", "facility"].iter().all(|key| !known.has(key, name)));
-    let ends = Vec::from_iter(lane_ends);
-    let are_served = ends.iter().any(|names| customers.iter().all(|name| names.find(name).is_some()));
+    // Customers are at one end of their lanes only, which is more often the second.
+    let only_at = |end: usize| {
+        let is_at_other = move |names: &NameIndex| lane_ends.iter().any(|ends| is_same_set(&ends[1 - end], names));
+        lane_ends.iter().map(move |ends| &ends[end]).filter(move |names| !is_at_other(names))
+    };
+    let ends = Vec::from_iter(only_at(1).chain(only_at(0)));
+    let are_served = lane_ends.iter().flatten().any(|names| customers.iter().all(|name| names.find(name).is_some()));
     let found = numbering(&customers).filter(|_| !are_served).and_then(|(old, numbers)| {
         let alike =
             |names: &&&NameIndex| is_new(names) && numbering(names).is_some_and(|it| it.0 != old && it.1 == numbers);
@@ -97,9 +98,9 @@ pub fn unlisted_sites<'a>(lanes: &mut [BlockDraft<'a>], known: &mut KnownNames) 
         {
             let mut draft = BlockDraft::new(schema, lanes.table);
             draft.guess(format_args!(
-                "{} are {}, as lanes leave them and no table lists them. Check them for misspellings.",
-                quoted_list(&names),
-                schema.name
+                "these origins of lanes are {}, as no table lists them: {}. Check for misspellings.",
+                schema.name,
+                quoted_list(&names)
             ));
             draft.state("names", toml_text(&lanes.origins));
             if names.len() < lanes.names[0].len() && lanes.origins != "header" {

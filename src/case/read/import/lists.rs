@@ -24,7 +24,7 @@ const HINTS: [(&str, &str); 12] = [
     ("distance", "distance km miles"),
     ("price", "price revenue"),
     ("cost", "cost costs rate price freight tariff"),
-    ("unit_cost", "cost costs price variable var handling"),
+    ("unit_cost", "variable var handling processing unit"),
     ("demand", "demand qty quantity volume units pallets tonnes tons kg ordered forecast sales"),
     ("supply", "supply available capacity stock"),
     ("capacity", "capacity cap throughput limit max"),
@@ -275,6 +275,13 @@ fn site_tables(table: &Surveyed, known: &KnownNames) -> Vec<&'static Schema> {
             && table.numbers.len() > readable(table, schema).len();
         (has_any(table, schema, own) || has_any(table, schema, &["latitude"])) && !is_wide
     };
+    let is_of_products = |names: NameIndex| known.has_most("product", &names);
+    if let [only] = table.texts[..]
+        && (has_word(&table.name, "products commodities items skus articles materials")
+            || is_of_products(table.names_in(only)))
+    {
+        return Vec::new();
+    }
     let headed = table.texts.iter().find_map(|&at| header::site_word(table.heading(at)));
     let named = TableName::of(&table.name).map(|name| name.schema).filter(|schema| schema.is_of_sites());
     let by_names = || {

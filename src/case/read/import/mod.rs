@@ -18,9 +18,9 @@ use self::draft::{BlockDraft, KnownNames, comment, toml_list};
 use self::matrices::Crosstab;
 use self::survey::Surveyed;
 use super::folder::CaseFolder;
+use super::naming;
 use crate::case::Case;
 use crate::case::findings::Findings;
-use crate::case::names::NameIndex;
 use crate::case::schema::{GOALS, PERIODS, RULES, SCENARIOS, SERVICE, TABLES};
 
 pub struct DraftedSettings {
@@ -57,10 +57,11 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<&Surveyed>) {
             matrix.and_then(|matrix| matrix.of_sites(&mut known)).map(|found| drafts.extend(found)).is_none()
         });
     }
-    let of_lists = left.iter().flat_map(|table| table.texts.iter().map(|&at| table.names_in(at)));
-    let ends: Vec<NameIndex> =
-        of_lists.chain(left.iter().filter_map(|table| Crosstab::of(table)).flat_map(|it| it.names)).collect();
-    gaps::match_customers(ends.iter(), &mut drafts, &mut known);
+    let ends_of = |table: &&Surveyed| match table.texts[..] {
+        [one, other, ..] => Some([one, other].map(|at| table.names_in(at))),
+        _ => Crosstab::of(table).map(|matrix| matrix.names),
+    };
+    gaps::match_customers(&Vec::from_iter(left.iter().filter_map(ends_of)), &mut drafts, &mut known);
     let mut lanes = Vec::new();
     left.retain(|table| {
         lists::of_lanes(table, &mut known)
@@ -88,7 +89,8 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
         "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
     );
     text += "format = 2\n";
-    if Case::load(path).is_ok_and(|case| case.warnings().is_empty()) {
+    let has_settings = folder.files.iter().any(|file| naming::is_settings_file(file));
+    if !has_settings && Case::load(path).is_ok_and(|case| case.warnings().is_empty()) {
         return Ok(DraftedSettings {
             text: text + "\n" + &comment("The files are read as they are, and need no source block."),
             guesses: 0,

@@ -25,6 +25,8 @@ pub struct Surveyed {
     /// The columns of names. One that only numbers the rows is in neither list.
     pub texts: Vec<usize>,
     pub numbers: Vec<usize>,
+    /// Notes beside the table: they have no header, and most rows have none.
+    pub margins: Vec<usize>,
 }
 
 /// The first row without numbers that names the most columns of some table, or else the first that is no title.
@@ -53,9 +55,23 @@ impl Surveyed {
         let is_figure = |&at: &usize| {
             header::holds_numbers(&grid, header, at) || grid.entries(header, at).take(20).any(number::is_unlimited)
         };
-        let (numbers, texts) = used.partition(is_figure);
+        let is_margin = |&at: &usize| {
+            grid.cell(header, at).is_empty() && 4 * grid.entries(header, at).count() < grid.len() - header
+        };
+        let (margins, used): (_, Vec<usize>) = used.partition(is_margin);
+        let (numbers, texts) = used.into_iter().partition(is_figure);
         let name = sheet.clone().unwrap_or_else(|| naming::stem(file).unwrap_or(file).to_owned());
-        Some(Self { file: file.to_owned(), sheet, label: grid.file.clone(), name, grid, header, texts, numbers })
+        Some(Self {
+            file: file.to_owned(),
+            sheet,
+            label: grid.file.clone(),
+            name,
+            grid,
+            header,
+            texts,
+            numbers,
+            margins,
+        })
     }
 
     pub fn heading(&self, at: usize) -> &str {
