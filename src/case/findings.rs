@@ -191,6 +191,11 @@ impl Findings {
         !self.errors.files.is_empty()
     }
 
+    /// The first mistake, without its place.
+    pub fn first_error(&self) -> Option<&str> {
+        Some(self.errors.files.first()?.1.0.first()?.1.findings.first()?.0)
+    }
+
     /// It grows with each mistake, so it shows whether some step has made one.
     pub fn error_count(&self) -> usize {
         self.errors.seen.len()

@@ -2,6 +2,8 @@
 
 use super::schema::{is_among, squashed};
 
+pub const MODE_WORDS: &str = "road truck rail sea ocean barge air parcel";
+
 /// The words of a header or a file's name, in lower case. `fixedCost_k€` has three.
 pub fn words(text: &str) -> Vec<String> {
     let (mut words, mut last) = (Vec::<String>::new(), ' ');
@@ -97,7 +99,7 @@ pub fn is_total(name: &str) -> bool {
 
 /// Whether a name has a word for a total, as `North total` does. So does many a company's.
 pub fn mentions_total(name: &str) -> bool {
-    is_total(name) || has_word(name, TOTAL_WORDS)
+    is_total(name) || has_word(&name.to_lowercase(), TOTAL_WORDS)
 }
 
 /// Whether a header is of a column whose numbers are only labels.

@@ -141,6 +141,9 @@ fn a_rate_by_distance() {
         ("Distance", "Cost per tonne-km"),
         ("distance", "costPerKm"),
         ("Dist", "km rate"),
+        ("Dist", "cost_km"),
+        ("Dist", "Carrier quote (€ per km)"),
+        ("Dist", "Cost (€ pro km)"),
     ] {
         let arcs = format!("from,to,{distance},{rate}\nA,X,10,0.1\nA,Y,500,0.1\nB,X,40,0.1\nB,Y,10,0.1\n");
         read(&[("arcs.csv", &arcs)]).costs(320.0).quietly();
@@ -262,4 +265,56 @@ fn idle_free_choices_go_unless_a_rule_needs_them() {
     ];
     let road_map = &on_disk(&late).json("run case")["rows"][0]["road_map"];
     assert_eq!((road_map[0]["opens"].to_string(), road_map[1]["opens"].to_string()), ("[]".into(), "[\"A\"]".into()));
+}
+
+#[test]
+fn a_header_that_only_mentions_a_rate_is_the_whole_cost() {
+    for header in ["Cost per unit (at 0.1 $/km)", "Cost (rate per km x distance)"] {
+        read(&[("arcs.csv", &format!("from,to,distance,{header}\nA,X,10,1\nA,Y,50,5\n"))])
+            .costs(290.0)
+            .warns(&["the whole cost"]);
+    }
+    let (rates, distances) = (",X,Y\nA,0.1,0.1\nB,0.1,0.1\n", ("distances.csv", ",X,Y\nA,10,500\nB,40,10\n"));
+    for file in ["cost_per_km.csv", "freight per mile.csv"] {
+        read(&[("arcs.csv", ""), (file, rates), distances]).costs(320.0).quietly();
+    }
+    read(&[("arcs.csv", &format!("Our rates in $ per km\n{rates}")), distances]).warns(&["the whole cost"]);
+    read(&[("arcs.csv", &format!("Transit days{rates}"))]).warns(&["is read as costs"]);
+}
+
+#[test]
+fn units_outside_the_networks_headers() {
+    let mixed = ("customers.csv", "customer,demand,UoM\nX,39,t\nX,1000,kg\nY,30,t\n");
+    read(&[("customers.csv", "customer,demand,UoM\nX,40,t\nY,30000,kg\n")])
+        .warns(&["\"UoM\" has both \"t\" and \"kg\""]);
+    read(&[mixed, ("case.toml", advised(&read(&[mixed]).refuses(&["sum"])))]).warns(&["\"UoM\" has both"]);
+    read(&[
+        ("facilities.csv", "facility,fixed_cost,capacity\nA,$100,200\nB,$150,200\n"),
+        ("arcs.csv", "from,to,cost\nA,X,€1\nA,Y,€5\n"),
+    ])
+    .warns(&["isn't in the unit"]);
+    let made = [
+        ("suppliers.csv", "supplier,product,supply,unit_cost (€/t)\nS,ore,inf,1\n"),
+        ("production.csv", "facility,product,unit_cost\nA,bolts,1\nA,nuts,\n"),
+        ("bom.csv", "product,component,quantity (kg)\nbolts,ore,2\n"),
+        ("arcs.csv", &arcs_and("S,A,0\n")),
+        TWO_PRODUCTS,
+    ];
+    read(&made)
+        .warns(&["\"quantity (kg)\" isn't in the unit"])
+        .warns(&["production.csv:3: \"A\" has no unit_cost for \"nuts\""]);
+    read(&[("customers.csv", "Plan for M. Dupont of K Street\ncustomer,demand\nX,40\nY,30\n")]).quietly();
+    let with_units = ("facilities.csv", "facility,fixed_cost,capacity\n,EUR,tonnes\nA,100,200\nB,150,200\n");
+    read(&[with_units, ("case.toml", advised(&read(&[with_units]).refuses(&["facilities.csv:2: "])))]).costs(290.0);
+}
+
+#[test]
+fn a_real_name_beside_a_total_is_kept() {
+    let grouped = ("arcs.csv", "from,to,cost\nfacilities,customers,1\n");
+    read(&[grouped, ("customers.csv", "customer,demand\nTotal Wine,35\nY,35\n")]).costs(170.0).quietly();
+    let both = ("customers.csv", "customer,demand\nTotal Wine,41\nY,30\nZ,9\nTotal demand,80\n");
+    read(&[grouped, both, ("case.toml", advised(&read(&[grouped, both]).refuses(&["customers.csv:5: "])))])
+        .costs(180.0)
+        .quietly();
+    read(&[("periods.csv", "period\n2026\n2027\nTotal\n")]).refuses(&["periods.csv:4: \"Total\""]);
 }

@@ -74,3 +74,24 @@ fn a_case_toml_is_never_replaced_and_a_clean_case_gets_no_block() {
     assert!(!on_disk(&[]).prints("import case --print").contains("[[source]]"));
     assert_says(&Scratch::empty().refuses("import case"), "holds no table");
 }
+
+#[test]
+fn a_transport_tableau() {
+    imported(&[("problem.csv", ",X,Y,Supply\nA,1,5,50\nB,4,1,20\nDemand,40,30,\n")]).1.costs(110.0).quietly();
+    imported(&[("problem.csv", "Site,X,Y,Fixed cost,Capacity\nA,1,5,100,200\nB,4,1,150,200\nDemand,40,30,,\n")])
+        .1
+        .costs(290.0)
+        .quietly();
+}
+
+#[test]
+fn other_rates_and_times_for_the_same_lanes_are_not_added() {
+    let (draft, case) = imported(&[
+        ("demand.csv", "customer,demand\nX,40\nY,30\n"),
+        ("old rates 1.csv", ",X,Y\nA,9,9\n"),
+        ("rates 2.csv", ",X,Y\nA,1,5\n"),
+        ("transit days.csv", ",X,Y\nA,2,2\n"),
+    ]);
+    case.costs(190.0).warns(&["old rates 1.csv: is ignored"]).warns(&["transit days.csv: is ignored"]);
+    assert_says(&draft, "costs for the same lanes as rates 2.csv");
+}

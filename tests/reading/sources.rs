@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::case_files::{assert_says, tables};
-use crate::support::{ARCS, Outcome, copy_of, in_project, load, on_disk, read};
+use crate::support::{ARCS, Outcome, advised, copy_of, in_project, load, on_disk, read};
 
 /// The base case, with one table coming from `theirs.csv` by a block that has these keys.
 fn mapped(table: &str, text: &str, keys: &str) -> Outcome {
@@ -45,7 +45,7 @@ fn unfolding_by_any_key() {
     mapped("facilities", sizes, "unfold = { by = \"size\", value = \"fixed_cost\" }\nset = { capacity = 200 }")
         .costs(250.0)
         .quietly();
-    mapped("arcs", "to,A,B\nX,1,4\nY,5,1\n", "unfold = { by = \"from\" }").costs(290.0).quietly();
+    mapped("arcs", "to,A,B,Note\nX,1,4,checked\nY,5,1,\n", "unfold = { by = \"from\" }").costs(290.0).quietly();
     mapped(
         "arcs",
         "from,to,by road,by rail,Total\nA,X,3,1,4\nA,Y,5,,5\n",
@@ -100,6 +100,7 @@ fn order_lines_are_added_up() {
         .refuses(&["theirs.csv:3: price is \"3\" here, but \"2\" on line 2"]);
     sum("order,customer,qty\n1,X,25\n2,X,15\nSubtotal,X,40\n3,Y,30\n")
         .refuses(&["theirs.csv:4: \"Subtotal\" looks like"]);
+    sum("customer,qty\nX,40\nX,\nY,30\n").costs(290.0).warns(&["theirs.csv:3: the row has no demand"]);
     // A tenth has no exact binary form.
     let tenths = format!("customer,qty\n{}{}", "X,0.1\n".repeat(400), "Y,0.0003\n".repeat(100_000));
     let scratch = on_disk(&[
@@ -121,7 +122,7 @@ fn one_sources_costs_add_to_anothers() {
     adding("arcs", "from,cost\nA,0.1\n", "add = \"cost\"\nset = { to = \"*\" }").costs(297.0).quietly();
     adding("arcs", "from,to,cost\nA,B,1\n", "add = \"cost\"")
         .costs(290.0)
-        .warns(&["more.csv:2: ", "has no cost to add this to"]);
+        .warns(&["more.csv:2: ", "no such arc to add this to"]);
     adding("facilities", "facility,fixed_cost\nA,5\n", "add = \"fixed_cost\"").costs(295.0).quietly();
     adding("customers", "customer,demand\nX,40\n", "add = \"demand\"").costs(330.0).quietly();
     adding("arcs", "from,to,cost\nA,X,0.25\n", "").refuses(&[
@@ -250,4 +251,25 @@ fn public_cases_as_their_authors_saved_them() {
             drafted.costs(cost);
         }
     }
+}
+
+#[test]
+fn added_costs_hold_for_every_mode_and_equal_ones_are_pointed_out() {
+    let block = ("case.toml", "source = [{ table = \"arcs\", file = \"tolls.csv\", add = \"cost\" }]");
+    let by_mode = ("arcs.csv", "from,to,mode,cost\nA,X,road,1\nA,X,rail,1.5\nA,Y,road,5\nB,Y,road,9\n");
+    read(&[block, by_mode, ("tolls.csv", "from,to,cost\nA,X,1\n")]).costs(330.0).quietly();
+    read(&[block, ("tolls.csv", "from,to,cost\nA,X,0.25\nA,X,0.25\n")]).costs(300.0).warns(&["repeats the cost"]);
+    let legs = [("arcs.csv", ""), ("delivery_costs.csv", ARCS), ("shipping_costs.csv", "from,to,cost\nA,X,0.25\n")];
+    read(&[&legs[..], &[("case.toml", advised(&read(&legs).refuses(&["add = "])))]].concat()).costs(300.0).quietly();
+}
+
+#[test]
+fn slips_in_a_block_are_pointed_out() {
+    let orders = "customer,demand,status\nX,40,ok\nY,30,Cancelled\n";
+    mapped("customers", orders, "skip = { status = \"canceled\" }").warns(&["did you mean \"Cancelled\"?"]);
+    mapped("customers", orders, "skip = { status = \"void\" }").quietly();
+    mapped("customers", "customer,Zip,bolts,nuts\nX,69,25,15\nY,40,10,20\n", "unfold = { by = \"product\" }")
+        .costs(290.0)
+        .quietly();
+    read(&[("case.toml", "source = []\nsource = []")]).refuses(&["put all the blocks in one list"]);
 }

@@ -102,6 +102,10 @@ fn lists_of_lanes_under_other_headers() {
 fn plants_and_markets_that_share_names() {
     let shared = ("customers.csv", "customer,demand\nA,40\nB,30\n");
     read(&[shared, ("arcs.csv", "from \\ to,B,A\nA,5,1\nB,1,4\n")]).costs(290.0).quietly();
+    read(&[shared, ("arcs.csv", "to \\ from,A,B\nA,1,4\nB,5,1\n")]).costs(290.0).quietly();
+    let doubtful = ("arcs.csv", "Customer,A,B\nA,1,4\nB,5,1\n");
+    let warned = read(&[shared, doubtful]).warns(&["its corner says \"Customer\""]);
+    read(&[shared, doubtful, ("case.toml", advised(&warned.case().warnings()[0]))]).costs(290.0).quietly();
     let list = ("arcs.csv", "from,to,cost\nA,A,1\nA,B,5\nB,A,4\nB,B,1\n");
     read(&[
         shared,

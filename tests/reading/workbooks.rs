@@ -93,3 +93,14 @@ fn text_under_the_name_of_a_workbook_is_read_and_a_damaged_workbook_is_refused()
         load(scratch.path("case")).refuses(&["can't be read as an"]);
     }
 }
+
+#[test]
+fn a_merged_amount_is_added_once() {
+    let merge = |sheet: &mut Worksheet| _ = sheet.merge_range(1, 2, 2, 2, "40", &Format::new()).unwrap();
+    let scratch = on_disk(&[
+        ("customers.csv", ""),
+        ("case.toml", "source = [{ table = \"customers\", file = \"o.xlsx\", sum = \"demand\" }]"),
+    ]);
+    let scratch = scratch.with("o.xlsx", book(&[("Sheet1", "order,customer,qty\n1,X\n2,X\n3,Y,30")], merge));
+    load(scratch.path("case")).costs(290.0).quietly();
+}

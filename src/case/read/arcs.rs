@@ -11,7 +11,7 @@ use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, tidied};
 use crate::case::sheet::{InputTable, TablePart};
-use crate::case::{Case, CaseFormat, Lane, Site, Varying, limits};
+use crate::case::{Case, CaseFormat, Lane, Site, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Terminal {
@@ -20,11 +20,20 @@ enum Terminal {
     Group(usize),
 }
 
+/// Which lanes between its ends a row is about.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Scope {
+    /// It makes a lane of this mode.
+    Makes(usize),
+    /// It only gives a distance, or adds to a cost, of the lanes that other rows make: of one mode, or of all.
+    Qualifies(Option<usize>),
+}
+
 /// What the rows of arcs.csv are about.
 #[derive(Default)]
 pub struct Routes {
-    /// Two ends and a mode, for each subject of the table.
-    patterns: IndexSet<(Terminal, Terminal, usize)>,
+    /// Two ends, for each subject of the table.
+    patterns: IndexSet<(Terminal, Terminal, Scope)>,
     /// Each label, with the roles that it ranges over.
     groups: IndexSet<(String, &'static [&'static str])>,
     modes: NameIndex,
@@ -105,7 +114,15 @@ pub fn collect<'a>(
         };
         let mode = routes.modes.add(table.name(row, mode, findings).unwrap_or_default());
         match routes.ends(from?, to?, part.provenance.is_matrix) {
-            Ok([from, to]) => Some(routes.patterns.insert_full((from, to, mode)).0),
+            Ok([from, to]) => {
+                let qualifies = are_spare[row] || !part.provenance.added.is_empty();
+                let scope = if qualifies {
+                    Scope::Qualifies(Some(mode).filter(|&it| !routes.modes.get(it).is_empty()))
+                } else {
+                    Scope::Makes(mode)
+                };
+                Some(routes.patterns.insert_full((from, to, scope)).0)
+            }
             Err(Some(EndsDoubt::Loop(_))) if are_spare[row] => None,
             Err(doubt) => {
                 let (message, remedy) = sites.explain(doubt.filter(|_| sites.is_complete())?, part);
@@ -130,8 +147,19 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         .map(|(label, roles)| by_roles.entry(roles).or_insert_with(|| Groups::new(case, roles)).of_label(label))
         .collect();
     let (mut coverage, mut implied) = (Coverage::default(), 0);
-    for (subject, pattern) in routes.patterns.iter().enumerate() {
-        let (at, (from, to, mode)) = (table.at(subject), pattern);
+    let (making, qualifying): (Vec<_>, Vec<_>) =
+        routes.patterns.iter().enumerate().partition(|(_, it)| matches!(it.2, Scope::Makes(_)));
+    // By their ends, the places of the lanes. It is filled once they are all made.
+    let mut between = HashMap::<_, Vec<usize>>::new();
+    for (subject, (from, to, scope)) in making.into_iter().chain(qualifying) {
+        let at = table.at(subject);
+        if matches!(scope, Scope::Qualifies(_)) && between.is_empty() {
+            coverage
+                .lanes
+                .keys()
+                .enumerate()
+                .for_each(|(place, &(from, to, _))| between.entry((from, to)).or_default().push(place));
+        }
         let [origins, destinations] = [from, to].map(|end| match end {
             Terminal::Site(site) => std::slice::from_ref(site),
             Terminal::Group(group) => members[*group].as_deref().unwrap_or_else(|mistakes| {
@@ -147,40 +175,33 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         let layer = Layer { subject, rank: routes.rank(*from) + routes.rank(*to) };
         let mut extended: HashMap<usize, usize> = HashMap::new();
         let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
-        for (from, to) in pairs.filter(|(from, to)| from != to) {
-            let list = coverage.lanes.entry((from, to, *mode)).or_insert(usize::MAX);
+        let Coverage { lanes, layers } = &mut coverage;
+        let mut cover = |list: &mut usize| {
             *list = *extended.entry(*list).or_insert_with(|| {
-                let before = coverage.layers.get(*list).map_or(&[][..], Vec::as_slice);
-                coverage.layers.push([before, &[layer]].concat());
-                coverage.layers.len() - 1
+                layers.push([layers.get(*list).map_or(&[][..], Vec::as_slice), &[layer]].concat());
+                layers.len() - 1
             });
+        };
+        for (from, to) in pairs.filter(|(from, to)| from != to) {
+            match *scope {
+                Scope::Makes(mode) => cover(lanes.entry((from, to, mode)).or_insert(usize::MAX)),
+                Scope::Qualifies(None) => {
+                    between.get(&(from, to)).into_iter().flatten().for_each(|&place| cover(&mut lanes[place]))
+                }
+                Scope::Qualifies(Some(mode)) => lanes.get_mut(&(from, to, mode)).into_iter().for_each(&mut cover),
+            }
+        }
+        if extended.is_empty() && !table.table.part(table.first_row(subject)).provenance.added.is_empty() {
+            findings.warn(at, "there is no such arc to add this to, so it is ignored");
         }
     }
     coverage
 }
 
-/// Whether the rows about a lane only qualify it: they add to its cost, or give its distance, and none makes it a lane.
-fn only_qualify(statements: &Statements, layers: &[Layer]) -> bool {
-    let qualifies = |layer: &Layer| {
-        let groups = statements.table.slots().iter().filter_map(|slot| statements.of(layer.subject, slot.column.name));
-        let mut stated = groups.flat_map(|(_, group)| group).peekable();
-        stated.peek().is_some()
-            && stated.all(|it| {
-                it.addend > 0 && layer.rank < 2 * KEY_RANK || is_of_distances(statements.table.part(it.row as usize))
-            })
-    };
-    layers.iter().all(qualifies)
-}
-
 /// Reports what can't apply to a lane. Of lanes that share their rows, it speaks of the first.
 fn check(lane: &Lane, says: &About, findings: &mut Findings) {
     if !lane.cost.is_ever_stated() && !lane.cost_per_distance.is_ever_stated() {
-        let adds = says.stated("cost").chain(says.stated("cost_per_distance")).next().is_some();
-        says.warn(
-            "",
-            if adds { "has no cost to add this to, so it is closed" } else { "has no cost, so it is closed" },
-            findings,
-        );
+        says.warn("", "has no cost, so it is closed", findings);
     }
     if lane.min_flow.any(|least| Some(least) > lane.capacity.greatest()) {
         says.warn("min_flow", "has a min_flow above its capacity, so it can't be contracted", findings);
@@ -207,20 +228,7 @@ pub fn lanes(
     let coverage = expand(statements, routes, case, findings);
     let mut shared: HashMap<usize, (Lane, bool)> = HashMap::new();
     let (mut lanes, mut cut_off) = (Vec::with_capacity(coverage.lanes.len()), IndexSet::new());
-    // A table of distances that has no modes holds for every mode.
-    let mut distances = HashMap::new();
-    let is_split = statements.table.parts().any(|(part, _)| is_of_distances(part) || !part.provenance.added.is_empty());
-    let is_lane = |list: usize| !is_split || !only_qualify(statements, &coverage.layers[list]);
-    for (&(from, to, _), &list) in
-        coverage.lanes.iter().filter(|((.., mode), _)| is_split && routes.modes.get(*mode).is_empty())
-    {
-        let name = || format!("the arc from {} to {}", quoted(case.site_name(from)), quoted(case.site_name(to)));
-        let says = About { statements, layers: &coverage.layers[list], size: EACH, name: &name, context };
-        if says.stated("distance").any(|it| is_of_distances(statements.table.part(it.row as usize))) {
-            distances.insert((from, to), says.single("distance", findings));
-        }
-    }
-    for (&(from, to, mode), &list) in coverage.lanes.iter().filter(|(_, list)| is_lane(**list)) {
+    for (&(from, to, mode), &list) in &coverage.lanes {
         let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
         let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
         let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
@@ -239,8 +247,7 @@ pub fn lanes(
             false => shared.entry(list).or_insert_with(read),
         };
         let places = case.identity(from).place.zip(case.identity(to).place);
-        let distance = first.distance.greatest().or_else(|| *distances.get(&(from, to))?);
-        let length = distance.or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
+        let length = first.distance.greatest().or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
         if let Some(column) = needing_length(first).filter(|_| length.is_none() && !*was_refused) {
             let unplaced = quoted(names[usize::from(case.identity(from).place.is_some())]);
             let remedy = format!("state its distance, or the latitude and longitude of {unplaced}");
@@ -250,8 +257,7 @@ pub fn lanes(
         if length.is_some_and(|length| first.max_distance.any(|most| length > most)) {
             cut_off.extend(to.facility().map(Site::Facility));
         } else {
-            let distance = distance.map_or_else(|| first.distance.clone(), Varying::constant);
-            lanes.push(Lane { from, to, length, distance, ..first.clone() });
+            lanes.push(Lane { from, to, length, ..first.clone() });
         }
     }
     if lanes.is_empty() && !findings.has_errors() {

@@ -7,7 +7,7 @@ use crate::case::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
 use crate::case::location::Location;
 use crate::case::names::NameIndex;
-use crate::case::sheet::{InputTable, toml_text};
+use crate::case::sheet::{Heading, InputTable, toml_text};
 use crate::case::vocabulary::is_total;
 use crate::case::{Bill, ProductId};
 
@@ -20,6 +20,7 @@ pub struct BillTable<'a> {
     pub bills: Vec<Bill>,
     /// For each bill, where each of its parts is stated.
     pub places: Vec<Vec<Location<'a>>>,
+    pub headings: Vec<Heading<'a>>,
 }
 
 /// Each component, with its quantity and its row.
@@ -121,5 +122,5 @@ pub fn read<'a>(
         (Bill { product: ProductId(product), recipe: recipes.get(recipe).to_owned(), parts }, places)
     };
     let (bills, places) = rows.iter().map(bill).unzip();
-    BillTable { bills, places }
+    BillTable { bills, places, headings: table.headings().collect() }
 }

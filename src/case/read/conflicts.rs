@@ -85,7 +85,7 @@ pub fn warn_of_repeat(
     let (table, column, row) = (&statements.table, slot.column, repeat.row as usize);
     let is_flattened = first.keys() != repeat.keys() || statements.size_of(first) != statements.size_of(repeat);
     let counts = first.value > 0.0 && first.value.is_finite() && !repeat.value.is_nan();
-    if !column.is_quantity || !counts || is_flattened || table.is_constant(row, slot) {
+    if !(column.is_quantity || repeat.addend > 0) || !counts || is_flattened || table.is_constant(row, slot) {
         return;
     }
     let (here, adding) = (table.at(row), how_to_add(statements, column, first, repeat));

@@ -149,7 +149,10 @@ impl Discovery<'_, '_> {
         let is_empty_book = sheet.is_none() && matches!(self.folder.load(file, None, &mut own), Some(Some(_)));
         let grid = self.folder.grid(file, sheet.as_deref(), label, findings);
         match grid.or_else(|| is_empty_book.then(|| Rc::new(Grid::new(label, None)))) {
-            None if is_guess => self.leave_unread(label, "as it can't be read", findings),
+            None if is_guess => {
+                let cause = own.first_error().and_then(|mistake| mistake.split(';').next()).unwrap_or("can't be read");
+                self.leave_unread(label, &format!("as it {cause}"), findings);
+            }
             grid => {
                 let by_header =
                     grid.as_ref().filter(|_| candidate.rank().0 == Some(Certainty::Figure)).map(table_by_header);

@@ -20,7 +20,11 @@ pub struct LongForm {
 
 fn is_whole(part: &TablePart) -> bool {
     let has_supply = part.schema.name != SUPPLIERS.name || part.has("supply") || part.has("total_supply");
-    has_supply && !part.schema.columns().any(|column| column.is_missing(|name| part.has(name)))
+    has_supply
+        && !part
+            .schema
+            .columns()
+            .any(|column| column.is_missing(|name| part.has(name) && !part.provenance.added.contains(&name)))
 }
 
 /// Whether a part states a figure of some site or lane that another has stated.

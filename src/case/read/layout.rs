@@ -116,7 +116,7 @@ impl Shaping<'_> {
     fn headed_at(&self, header: usize, findings: &mut Findings) -> TablePart {
         let mut provenance = self.provenance.clone();
         if self.mapped.is_none() {
-            provenance.scaled_title = header::check_titles(&self.grid, header, findings);
+            provenance.titles = header::check_titles(&self.grid, header, findings);
             header::check_widths(&self.grid, header, findings);
         }
         TablePart::new(&self.schema, Rc::clone(&self.grid), header, provenance)
@@ -159,15 +159,8 @@ impl Shaping<'_> {
                 .take_if(|column| self.provenance.constants.iter().any(|constant| constant.column.name == column.name));
         }
         self.layouts.sites.filter(|_| !part.has_keys()).inspect(|sites| find_ends_by_names(&mut part, sites, findings));
-        for (end, at) in ["from", "to"]
-            .into_iter()
-            .enumerate()
-            .filter_map(|(end, name)| Some((end, part.position(name)?)))
-            .collect::<Vec<_>>()
-        {
-            let role = SiteWord::only_in(part.heading(at)).map(|word| word.role());
-            part.provenance.end_roles[end] = role.or(part.provenance.end_roles[end]);
-        }
+        let headed = ["from", "to"].map(|end| Some(SiteWord::only_in(part.heading(part.position(end)?))?.role()));
+        part.provenance.end_roles = std::array::from_fn(|end| headed[end].or(part.provenance.end_roles[end]));
         match self.layouts.keys {
             Some(keys) => wide::lengthened(part, keys, findings),
             None => Some(part),
@@ -199,14 +192,21 @@ impl Shaping<'_> {
         if !matrix.is_upright {
             findings.note(at, "is read with origins across the top and destinations down the side");
         }
-        if figure == "cost" && naming::figure_in(corner).is_some_and(|other| other != figure) {
-            let remedy = part.advice("unfold = { by = \"to\", value = \"cost\" }");
+        if matrix.is_in_doubt {
+            let remedy = part.advice(format_args!("unfold = {{ by = \"from\", value = \"{figure}\" }}"));
+            let message =
+                format!("is read with destinations across the top, though its corner says {}", quoted(corner));
+            findings
+                .warn(at, format_args!("{message}; if they are down the side, {remedy}; if not, the same with \"to\""));
+        }
+        let texts =
+            Vec::from_iter([corner].into_iter().chain(part.provenance.titles.iter().map(|(_, title)| title.as_str())));
+        if let Some(text) = texts.into_iter().find(|text| figure == "cost" && naming::names_no_cost(text)) {
+            let other = naming::figure_in(text).filter(|other| self.schema.column(other).is_some()).unwrap_or(figure);
+            let remedy = part.advice(format_args!("unfold = {{ by = \"to\", value = \"{other}\" }}"));
             findings.warn(
                 at,
-                format_args!(
-                    "is read as costs, though its corner says {}; to say what it holds, {remedy}",
-                    quoted(corner)
-                ),
+                format_args!("is read as costs, though it is headed {}; to say what it holds, {remedy}", quoted(text)),
             );
         }
         let long = matrix.lengthened(if corner.is_empty() { figure } else { corner }).finish(findings)?;

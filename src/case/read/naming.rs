@@ -1,7 +1,8 @@
 //! What the name of a file or a sheet says of the table in it.
 
 use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema, TABLES, is_among, squashed};
-use crate::case::vocabulary::{SiteWord, words};
+use crate::case::sheet::units;
+use crate::case::vocabulary::{MODE_WORDS, SiteWord, has_word, words};
 
 const TEXT_EXTENSIONS: &str = "csv tsv tab txt";
 const WORKBOOK_EXTENSIONS: &str = "xlsx xlsm";
@@ -11,7 +12,6 @@ const UNREADABLE_EXTENSIONS: &str = "xlsb numbers";
 
 const LANE_WORDS: &str = "arc lane route link edge leg freight inbound outbound transport transportation shipping \
                           transfer linehaul delivery distance mileage tariff rate";
-const MODE_WORDS: &str = "road truck rail sea ocean barge air parcel";
 const DEMAND_WORDS: &str = "demand order orderline";
 const PLACE_WORDS: &str = "location address addresses coordinate coord";
 const FILLERS: &str = "data df matrix table list master input by per of to from and unit variable line candidate existing new \
@@ -103,6 +103,12 @@ pub fn figure_in(text: &str) -> Option<&'static str> {
     FIGURES.iter().find(|(_, among)| words.iter().any(|word| is_any(word, among))).map(|(figure, _)| *figure)
 }
 
+/// Whether a title is about some figure of a lane, and that isn't a cost.
+pub fn names_no_cost(text: &str) -> bool {
+    let is_cost = figure_in(text) == Some("cost") || has_word(text, "freight") || units::currency(text).is_some();
+    !is_cost && (figure_in(text).is_some() || has_word(text, "time times days hours minutes"))
+}
+
 impl TableName {
     /// `name` has no extension.
     pub fn of(name: &str) -> Option<Self> {
@@ -115,7 +121,7 @@ impl TableName {
         };
         let own = TABLES.into_iter().find(|schema| schema.name == whole).map(|schema| (schema, Certainty::OwnName));
         let synonym = TABLES.into_iter().find(|it| is_among(&whole, it.synonyms)).map(|it| (it, Certainty::Synonym));
-        let figure = figure_in(name);
+        let figure = units::per_distance_column(name).or_else(|| figure_in(name));
         let (schema, certainty) = own.or(synonym).or_else(|| match sites[..] {
             _ if !words.iter().all(is_known) => None,
             _ if find(LANE_WORDS).is_some() => Some((&ARCS, Certainty::Words)),

@@ -128,8 +128,11 @@ impl Tables<'_> {
     fn warn(&self, case: &Case, findings: &mut Findings) {
         self.facilities.inspect(|(table, _)| makers::warn(case, table, findings));
         self.site_tables().for_each(|(role, table)| SiteProducts::new(case, table, role).warn(findings));
-        self.production.iter().for_each(|(table, _)| products::warn_of_production(case, table, findings));
-        units::warn(case, self.statements().flat_map(|table| table.table.headings()), findings);
+        self.production
+            .iter()
+            .for_each(|(table, makings)| products::warn_of_production(case, table, makings, findings));
+        let headings = self.statements().flat_map(|table| table.table.headings());
+        units::warn(case, headings.chain(self.bills.headings.iter().copied()), findings);
         let origins = [self.suppliers, self.facilities].map(|table| table.map(|(table, _)| table));
         self.customers.inspect(|(customers, _)| reach::warn(case, origins, customers, &self.bills, findings));
     }

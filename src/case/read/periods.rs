@@ -3,7 +3,8 @@
 use crate::case::findings::{Findings, quoted};
 use crate::case::location::Location;
 use crate::case::names::NameIndex;
-use crate::case::sheet::InputTable;
+use crate::case::sheet::{InputTable, toml_text};
+use crate::case::vocabulary::is_total;
 use crate::case::{Period, limits};
 
 /// A period counts for no more than this many of its kind.
@@ -56,6 +57,13 @@ pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) 
         if name.len() > limits::SCENARIO_NAME_BYTES {
             let message = format!("the name is over the limit of {} bytes", limits::SCENARIO_NAME_BYTES);
             return findings.refuse(at, message).unwrap_or_else(single);
+        }
+        if is_total(name) && table.rows().len() > 1 {
+            let skipping = table.part(row).advice(format_args!("skip = {{ period = {} }}", toml_text(name)));
+            findings.error(
+                at,
+                format_args!("{} looks like a row of totals, not a period; remove it, or {skipping}", quoted(name)),
+            );
         }
         let index = names.add(name);
         if let Some(first) = places.get(index) {

@@ -84,7 +84,13 @@ impl TomlBlock {
             Ok(table) => Some(lines.block(table.get_ref(), 0)),
             Err(error) => {
                 let line = error.span().map_or(0, |span| lines.of(span));
-                findings.refuse((file, line), format_args!("isn't valid TOML: {}", tidied(error.message())))
+                let is_second_list = error.span().and_then(|span| text.get(span)) == Some("source");
+                let hint = if is_second_list {
+                    "; put all the blocks in one list, as source = [{ … }, { … }], with one block for each file"
+                } else {
+                    ""
+                };
+                findings.refuse((file, line), format_args!("isn't valid TOML: {}{hint}", tidied(error.message())))
             }
         }
     }

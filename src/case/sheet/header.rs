@@ -98,9 +98,9 @@ pub fn first_full_row(grid: &Grid) -> Option<usize> {
     top.into_iter().find(|&row| 2 * count(row) > most || has_blank_corner(row))
 }
 
-/// Reports what is skipped above the header. Returns a title that says that the numbers are scaled.
-pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Option<(u32, String)> {
-    let mut scaled = None;
+/// Reports what is skipped above the header. Returns each title with its line.
+pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Vec<(u32, String)> {
+    let mut titles = Vec::new();
     for row in 0..header {
         let title = grid.filled(row).map(|(_, cell)| cell).take(5).collect::<Vec<_>>().join(", ");
         let text = quoted(&title);
@@ -108,10 +108,10 @@ pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Opti
             findings.warn(grid.at(row), format_args!("{text} is above the header, so it is ignored"));
         } else {
             findings.note(grid.at(row), format_args!("{text} is taken for a title"));
-            scaled = scaled.or(units::is_scaled(&title).then_some((grid.line(row), title)));
+            titles.push((grid.line(row), title));
         }
     }
-    scaled
+    titles
 }
 
 /// Reports rows whose cells don't line up with the header.

@@ -7,7 +7,7 @@ use super::wide::{Keys, is_named};
 use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
 use crate::case::schema::{Schema, is_among, squashed};
-use crate::case::vocabulary::is_total;
+use crate::case::vocabulary::{SiteWord, is_total, words};
 
 /// The first row, under any title, in which at least half the cells after the corner are such names.
 pub fn find_row_of(grid: &Grid, is_name: impl Fn(&str) -> bool) -> Option<usize> {
@@ -122,6 +122,8 @@ pub struct LaneMatrix<'a> {
     across: Vec<usize>,
     /// The origins are down the side, as they are unless the names show the opposite.
     pub is_upright: bool,
+    /// The names fit either way round, and the corner speaks of destinations.
+    pub is_in_doubt: bool,
 }
 
 impl<'a> LaneMatrix<'a> {
@@ -133,11 +135,19 @@ impl<'a> LaneMatrix<'a> {
         }
         let across = Vec::from_iter((side + 1..entries.len()).filter(|&at| entries[at].is_some()));
         let down = (header + 1..grid.len()).filter(|&row| grid.filled(row).any(|(at, _)| at > side));
-        let is_upright = Ends::are_upright(
-            &Vec::from_iter(down.map(|row| ends(grid.name(row, side)))),
-            &Vec::from_iter(across.iter().map(|&at| ends(grid.name(header, at)))),
-        );
-        Self { grid, header, side, across, is_upright }
+        let down = Vec::from_iter(down.map(|row| ends(grid.name(row, side))));
+        let top = Vec::from_iter(across.iter().map(|&at| ends(grid.name(header, at))));
+        let (fits_upright, fits_turned) = (Ends::are_upright(&down, &top), Ends::are_upright(&top, &down));
+        // A corner such as `to \ from` has the side first.
+        let corner = words(grid.cell(header, side));
+        let is_destination =
+            |word: &String| is_among(word, "to destination") || SiteWord::of(word) == Some(SiteWord::Customer);
+        let is_origin = |word: &String| {
+            is_among(word, "from origin") || SiteWord::of(word).is_some_and(|it| it < SiteWord::Customer)
+        };
+        let says_turned = fits_turned && corner.first().is_some_and(is_destination);
+        let is_upright = fits_upright && !(says_turned && corner.iter().any(is_origin));
+        Self { grid, header, side, across, is_upright, is_in_doubt: is_upright && says_turned && corner.len() == 1 }
     }
 
     pub fn corner(&self) -> &'a str {

@@ -18,6 +18,7 @@ pub use decode::{decode, read_bytes};
 pub use grid::{CellKind, Grid};
 pub use part::{Blocks, Constant, Provenance, TablePart, toml_text};
 pub use table::{Heading, InputTable, Slot};
+pub use unread::warn_of_mixed_units;
 pub use workbook::{Workbook, is_workbook};
 
 use super::findings::Findings;

@@ -42,8 +42,8 @@ pub struct Provenance {
     /// The role that each end of a lane has, where its name is that of two sites.
     pub end_roles: [Option<&'static str>; 2],
     pub is_matrix: bool,
-    /// The line and the text of a title that says that the numbers are scaled.
-    pub scaled_title: Option<(u32, String)>,
+    /// Each with its line. They may state a unit.
+    pub titles: Vec<(u32, String)>,
 }
 
 /// Text as TOML writes it, on one line.

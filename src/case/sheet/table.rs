@@ -68,6 +68,26 @@ fn report_twins(part: &TablePart, findings: &mut Findings) {
     }
 }
 
+/// Reports a line of units, or a second header, below the header. Says whether there is one.
+fn report_second_header(part: &TablePart, findings: &mut Findings) -> bool {
+    let (grid, row) = (&part.grid, part.header + 1);
+    let columns = Vec::from_iter(part.figures().filter_map(|column| part.position(column.name)));
+    let is_number = |row: usize, at: &usize| {
+        number::looks_numeric(grid.cell(row, *at)) || number::is_unlimited(grid.cell(row, *at))
+    };
+    let is_one = row + 1 < grid.len()
+        && columns.iter().filter(|&&at| !grid.cell(row, at).is_empty()).count() > 1
+        && !columns.iter().any(|at| is_number(row, at))
+        && columns.iter().any(|at| is_number(row + 1, at));
+    if is_one {
+        let (at, text) =
+            columns.iter().map(|&at| (at, grid.cell(row, at))).find(|(_, text)| !text.is_empty()).unwrap_or_default();
+        let remedy = part.advice(format_args!("skip = {{ {} = {} }}", toml_text(part.heading(at)), toml_text(text)));
+        findings.error(grid.at(row), format_args!("the row has {} and other text for all its numbers; if those are units, move them into the header, or {remedy}", quoted(text)));
+    }
+    is_one
+}
+
 /// Under `reliability (%)`, 90 is 0.9. But 0.9 there could be either, unless its cell shows it as 90%.
 fn is_in_percent(part: &TablePart, at: usize, column: &InputColumn, mark: Mark, findings: &mut Findings) -> bool {
     let (grid, header) = (&part.grid, part.heading(at));
@@ -124,6 +144,9 @@ impl<'a> InputTable<'a> {
     /// message about a missing column.
     pub fn bind(parts: &'a [TablePart], locale: Locale, unread_files: &str, findings: &mut Findings) -> Option<Self> {
         let (first, has) = (parts.first()?, |name: &str| parts.iter().any(|part| part.has(name)));
+        if parts.iter().filter(|part| report_second_header(part, findings)).count() > 0 {
+            return None;
+        }
         let mut meant = Vec::new();
         for part in parts {
             meant.extend(unread::report_unread(part, findings));
@@ -278,8 +301,9 @@ impl<'a> InputTable<'a> {
             None => value,
         };
         let parsed = value::parse(text, slot.column, mark, in_percent && kind != CellKind::Percentage);
+        let is_number = parsed.is_ok();
         Some(parsed.and_then(|value| value::check_range(scaled(value), slot.column.holds)).unwrap_or_else(|fault| {
-            let times = scale.map(|factor| format!(" times {factor}")).unwrap_or_default();
+            let times = scale.filter(|_| is_number).map(|factor| format!(" times {factor}")).unwrap_or_default();
             findings.error(
                 self.cell_at(row, slot),
                 format_args!("{} is {}{times}, {fault}", slot.column.name, quoted(text)),

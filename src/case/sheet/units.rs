@@ -80,19 +80,57 @@ pub fn currency(header: &str) -> Option<&'static str> {
     CURRENCY_CODES.split(' ').find(is_code).or_else(signed)
 }
 
-/// The column of a lane that a header such as `Rate ($/km)` or `CO2 per tonne-mile` stands for.
+/// The column of a lane that a header such as `Rate ($/km)` or `CO2 per tonne-mile` stands for. One that only mentions
+/// a rate, as `Cost (at 0.1 $/km)` does, stands for none.
 pub fn per_distance_column(header: &str) -> Option<&'static str> {
-    let (above, below) = fraction(header);
-    let joined = squashed(header);
+    let (costs, emissions) =
+        ("cost costs rate rates freight price tariff charge", "emission emissions co2 co2e co₂ ghg");
+    let fillers = "pro par por je and by of g gram grams 100 variable transport transportation shipping haulage";
+    let is_plain = |text: &str| {
+        let is_known = |word: &String| {
+            [costs, emissions, fillers].iter().any(|among| is_among(word, among)) || is_unit_word(word) && word != "x"
+        };
+        words(text).iter().all(is_known)
+    };
+    let ((name, unit), joined) = (split_unit(header), squashed(header));
     let is_run_together = joined.split_once("per").is_some_and(|(_, unit)| find(&[unit.to_owned()], LENGTHS).is_some());
+    let is_in_brackets = length(unit).is_some() && is_plain(unit) && (is_plain(name) || length_below(unit));
     let has = |among: &str| among.split(' ').any(|word| joined.contains(word));
-    if find(&below, LENGTHS).is_none() && !is_run_together && !(find(&above, LENGTHS).is_some() && has("rate")) {
+    if !(is_in_brackets || length(header).is_some() && is_plain(header) || is_run_together && words(header).len() == 1)
+    {
         None
-    } else if has("emission co2 co₂ ghg") && !has("cost price") {
+    } else if has(emissions) && !has("cost price") {
         Some("emissions_per_distance")
     } else {
-        (has("cost rate freight price tariff charge") || currency(header).is_some()).then_some("cost_per_distance")
+        (has(costs) || currency(header).is_some()).then_some("cost_per_distance")
     }
+}
+
+/// Whether a text says "per km" or the like.
+pub fn length_below(unit: &str) -> bool {
+    find(&fraction(unit).1, LENGTHS).is_some()
+}
+
+/// Two units of one sort among some cells, such as those of a column `UoM`.
+pub fn mixed<'a>(cells: impl Iterator<Item = &'a str>) -> Option<[&'a str; 2]> {
+    let unit_of = |cell: &str| match &words(cell)[..] {
+        [_, _, ..] => None,
+        word => find(word, QUANTITIES).or_else(|| currency(cell)),
+    };
+    let units = cells.map(|cell| Some((cell, unit_of(cell)?))).collect::<Option<Vec<_>>>()?;
+    let (first, unit) = *units.first()?;
+    units.iter().find(|(_, own)| *own != unit).map(|(other, _)| [first, other])
+}
+
+/// As [`is_scaled`], for prose, in which a lone letter is more likely an initial.
+pub fn is_scaled_title(title: &str) -> bool {
+    let parts = Vec::from_iter(title.split_whitespace());
+    let is_initial = |at: usize| {
+        squashed(parts[at]).len() == 1
+            && currency(parts[at]).is_none()
+            && parts.get(at + 1).is_some_and(|next| !is_unit_word(&next.to_lowercase()))
+    };
+    is_scaled(&Vec::from_iter((0..parts.len()).filter(|&at| !is_initial(at)).map(|at| parts[at])).join(" "))
 }
 
 /// Whether a text such as `k€`, `$000`, `kUnits/month` or `in millions` says that numbers are scaled.

@@ -2,12 +2,13 @@
 
 use super::header::{self, IGNORED_IN_FORMAT_1, NEEDS_PERIODS, is_index, is_unnamed, recognise};
 use super::part::{TablePart, toml_text};
-use super::units::split_unit;
+use super::units::{self, split_unit};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted, quoted_list};
-use crate::case::location::column_letters;
+use crate::case::location::{Location, column_letters};
+use crate::case::names::NameIndex;
 use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
-use crate::case::vocabulary::{is_identifier, is_period_word, is_scenario_word};
+use crate::case::vocabulary::{MODE_WORDS, has_word, is_identifier, is_period_word, is_scenario_word};
 
 /// The column that an unknown header is a slip for.
 fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
@@ -69,6 +70,19 @@ fn how_to_ignore<'a>(headers: impl IntoIterator<Item = &'a str>, part: &TablePar
     part.advice(format_args!("ignore = [{}]", names.join(", ")))
 }
 
+/// For a column such as `UoM`, which says that the rows aren't in one unit.
+pub fn warn_of_mixed_units(
+    heading: &str,
+    units: [&str; 2],
+    at: Location,
+    how_to_ignore: &str,
+    findings: &mut Findings,
+) {
+    let message = format!("column {} has both {}, and no number is converted", quoted(heading), quoted_list(units));
+    let remedy = "give each unit a source block with keep and scale; or if each product keeps to its own";
+    findings.warn(at, format_args!("{message}; {remedy}, {how_to_ignore}"));
+}
+
 /// Reports the columns that aren't read, and returns those that were probably meant.
 pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static str> {
     let (grid, header, schema) = (&*part.grid, part.header, &part.schema);
@@ -99,7 +113,10 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
                 let message = format!("column {shown} is ignored, as another column gives \"{}\"", column.name);
                 findings.note(part.header_at(), message);
             }
-            (None, None) if !is_numeric => findings.note(part.header_at(), format_args!("column {shown} is ignored")),
+            (None, None) if !is_numeric => match units::mixed(NameIndex::of(grid.entries(header, at)).iter()) {
+                Some(pair) => warn_of_mixed_units(text, pair, part.header_at(), &how_to_ignore([text], part), findings),
+                None => findings.note(part.header_at(), format_args!("column {shown} is ignored")),
+            },
             _ => match guess(text, part) {
                 Some(guess) => {
                     let remedy = how_to_ignore([text], part);
@@ -139,9 +156,18 @@ fn remedy_for_missing(column: &InputColumn, part: &TablePart) -> Option<String> 
     {
         Some("if those are scenarios or periods, list them in scenarios.csv or periods.csv".to_owned())
     } else if spare.len() > 1 && (column.by_product || column.by_size) {
-        let key = if column.by_size { "size" } else { "product" };
+        let is_mode = |text: &&str| has_word(text, MODE_WORDS);
+        let key = if column.by_size {
+            "size"
+        } else if part.schema.is_of_lanes() && spare.iter().any(is_mode) {
+            "mode"
+        } else {
+            "product"
+        };
         let setting = format!("unfold = {{ by = \"{key}\", value = \"{name}\" }}");
-        Some(format!("if {} are {key}s, {}", quoted_list(spare), part.advice(setting)))
+        let parts =
+            format!("if they are parts of one {name}, give each a block, with add = \"{name}\" on all but the first");
+        Some(format!("if {} are {key}s, {}; {parts}", quoted_list(spare), part.advice(setting)))
     } else if let Some(text) = spare.first() {
         let setting = format!("columns = {{ {name} = {} }}", toml_text(text));
         Some(format!("if {} is it, {}", quoted(text), part.advice(setting)))

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::case::findings::{Findings, quoted, quoted_list};
+use crate::case::read::production::Makings;
 use crate::case::read::statements::{EACH, EVERY_PRODUCT, Statement, Statements};
 use crate::case::{Case, Lane, ProductId, Site};
 use crate::tolerances::ROUNDED_TOTAL;
@@ -158,8 +159,31 @@ impl<'a> SiteProducts<'a> {
     }
 }
 
+/// A machine's hours are rightly free, but hardly something that customers want, where other rows have a cost.
+fn warn_of_free_goods(case: &Case, table: &Statements, makings: &Makings, findings: &mut Findings) {
+    let is_priced = |subject: usize| table.of(subject, "unit_cost").is_some();
+    let has_general = makings.iter().enumerate().any(|(subject, making)| making.1.is_none() && is_priced(subject));
+    if has_general || !(0..makings.len()).any(is_priced) {
+        return;
+    }
+    let is_wanted =
+        Vec::from_iter(case.products.keys().map(|id| case.customers.iter().any(|it| it.demand.peak(id) > Some(0.0))));
+    for (subject, &(facility, product, _)) in makings.iter().enumerate().filter(|(subject, _)| !is_priced(*subject)) {
+        if let Some(product) = product.filter(|product| is_wanted[product.0]) {
+            let [facility, product] =
+                [&case.facilities[facility].name, &case.products[product]].map(|name| quoted(name));
+            findings.warn_with_remedy(
+                table.at(subject),
+                format_args!("{facility} has no unit_cost for {product}, and so makes it for nothing"),
+                "state one, even if 0",
+            );
+        }
+    }
+}
+
 /// A row of production.csv that names no product lets its facility make every one, each up to the whole capacity.
-pub fn warn_of_production(case: &Case, table: &Statements, findings: &mut Findings) {
+pub fn warn_of_production(case: &Case, table: &Statements, makings: &Makings, findings: &mut Findings) {
+    warn_of_free_goods(case, table, makings, findings);
     let is_limited = |subject: &usize| {
         table.of(*subject, "capacity").is_some_and(|(_, group)| group.iter().any(|it| it.value.is_finite()))
     };

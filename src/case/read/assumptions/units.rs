@@ -1,7 +1,7 @@
 //! Units in headers, which are never converted: those that are scaled, and those that disagree.
 
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::{is_among, squashed};
+use crate::case::schema::{BOM, SUPPLIERS, is_among, squashed};
 use crate::case::sheet::{Heading, units};
 use crate::case::{Case, CaseFormat};
 
@@ -15,7 +15,10 @@ fn is_per_unit(heading: &Heading) -> bool {
 fn currency(heading: &Heading) -> Option<&'static str> {
     // A dollar sign may be any country's.
     let dollars = |code| if is_among(code, "cad aud nzd mxn brl") { "usd" } else { code };
-    units::currency(heading.text).filter(|_| heading.column.is_money).map(dollars)
+    let first_cell =
+        || heading.part.body().map(|row| heading.part.text(row, heading.column.name)).find(|text| !text.is_empty());
+    let stated = || units::currency(heading.text).or_else(|| units::currency(first_cell()?));
+    heading.column.is_money.then(stated).flatten().map(dollars)
 }
 
 fn span(heading: &Heading) -> Option<&'static str> {
@@ -29,7 +32,7 @@ fn length(heading: &Heading) -> Option<&'static str> {
 }
 
 fn quantity(heading: &Heading) -> Option<&'static str> {
-    match heading.column.is_quantity {
+    match heading.column.is_quantity || heading.part.schema.name == BOM.name {
         true => units::counted_in(heading.text),
         false => units::charged_per(heading.text).filter(|_| is_per_unit(heading)),
     }
@@ -53,7 +56,9 @@ fn warn_of_scales(headings: &[Heading], findings: &mut Findings) {
     for own in
         headings.chunk_by(|a, b| std::ptr::eq(a.part, b.part)).filter(|own| own[0].part.provenance.scales.is_empty())
     {
-        if let Some((line, title)) = &own[0].part.provenance.scaled_title {
+        if let Some((line, title)) =
+            own[0].part.provenance.titles.iter().find(|(_, title)| units::is_scaled_title(title))
+        {
             let message =
                 format!("the unit in {} isn't converted; the table's numbers are used as written", quoted(title));
             findings.warn(
@@ -87,9 +92,11 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
     headings.sort_by_key(|heading| heading.column.name != "demand");
     let measures: [Measure; 3] = [currency, span, length];
     measures.into_iter().for_each(|measure| warn_of_differences(&headings, measure, findings));
-    // A bill turns one unit into another, and so does a facility's usage.
-    let has_usage = headings.iter().any(|heading| heading.column.name == "usage");
-    if case.bills.is_empty() && !has_usage {
+    // A bill turns the unit of what is bought into that of what is sold, and a usage turns that into one of capacity.
+    if !case.bills.is_empty() {
+        let bought = headings.iter().filter(|it| [BOM.name, SUPPLIERS.name].contains(&it.part.schema.name));
+        warn_of_differences(&Vec::from_iter(bought.copied()), quantity, findings);
+    } else if headings.iter().all(|heading| heading.column.name != "usage") {
         warn_of_differences(&headings, quantity, findings);
     }
     if !headings.iter().any(|heading| heading.column.is_quantity && quantity(heading).is_some()) {
@@ -101,19 +108,27 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
     warn_of_rates(case, &headings, findings);
 }
 
-/// A "rate" beside a distance that nothing uses may well be per kilometre.
+/// A cost whose header or title speaks of distance may be per kilometre. So may a "rate" beside an unused distance.
 fn warn_of_rates(case: &Case, headings: &[Heading], findings: &mut Findings) {
     let has_distance = headings.iter().any(|it| it.column.name == "distance");
     let is_unused = has_distance && !case.lanes.iter().any(|lane| lane.cost_per_distance.is_ever_stated());
     for rate in headings.iter().filter(|heading| heading.column.name == "cost") {
-        let remedy = if rate.part.schema.format == CaseFormat::One && units::per_distance_column(rate.text).is_some() {
-            "`format = 2` in case.toml would multiply it by the distance"
-        } else if is_unused && squashed(rate.text).starts_with("rate") && quantity(rate).is_none() {
-            "head it \"cost\" if so, and \"cost_per_distance\" if it is per km or mile"
-        } else {
-            continue;
-        };
-        let message = format!("{} is read as the whole cost of a unit, whatever the distance", quoted(rate.text));
-        findings.warn(rate.part.header_at(), format_args!("{message}; {remedy}"));
+        let titles = rate
+            .part
+            .provenance
+            .titles
+            .iter()
+            .map(|(_, title)| title.as_str())
+            .filter(|title| units::length_below(title));
+        let is_bare_rate = is_unused && squashed(rate.text).starts_with("rate") && quantity(rate).is_none();
+        let speaks_of_distance = units::length_below(rate.text) || units::per_distance_column(rate.text).is_some();
+        if let Some(text) = (is_bare_rate || speaks_of_distance).then_some(rate.text).into_iter().chain(titles).next() {
+            let remedy = match rate.part.schema.format {
+                CaseFormat::One => "only format 2 has a cost_per_distance".to_owned(),
+                _ => format!("if it is per km or mile, head it \"cost_per_distance\"; or {}", how_to_scale(rate, "")),
+            };
+            let message = format!("{} is read as the whole cost of a unit, whatever the distance", quoted(text));
+            findings.warn(rate.part.header_at(), format_args!("{message}; {remedy}"));
+        }
     }
 }

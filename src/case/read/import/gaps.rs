@@ -10,6 +10,7 @@ use crate::case::names::NameIndex;
 use crate::case::read::naming::TableName;
 use crate::case::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema};
 use crate::case::sheet::toml_text;
+use crate::case::vocabulary::has_word;
 
 /// The start that all of these names have, and the numbers after it.
 fn numbering(names: &NameIndex) -> Option<(&str, BTreeSet<&str>)> {
@@ -58,23 +59,46 @@ fn is_same_set(a: &NameIndex, b: &NameIndex) -> bool {
     a.len() == b.len() && a.iter().all(|name| b.find(name).is_some())
 }
 
-/// A second table of costs for the same lanes adds to the first.
-pub fn add_costs(lanes: &mut [BlockDraft]) {
-    for at in 1..lanes.len() {
-        let (earlier, draft) = (&lanes[..at], &lanes[at]);
+/// A second table of costs for the same lanes adds to the first, if either is named for a part of the cost. Otherwise
+/// it is more likely another year's or another carrier's, and is taken out. Returns those, each with the reason.
+pub fn add_costs(lanes: &mut Vec<BlockDraft>) -> Vec<(String, String)> {
+    let is_part = |draft: &BlockDraft| {
+        let words =
+            "variable production handling toll tolls fuel surcharge surcharges duty duties customs extra insurance";
+        draft.table.is_some_and(|table| has_word(&table.title(), words))
+    };
+    let has_modes = |draft: &BlockDraft| {
+        draft.gives.contains(&"mode") || draft.table.and_then(|it| TableName::of(&it.name)?.mode).is_some()
+    };
+    let (mut kept, mut rivals) = (Vec::<BlockDraft>::new(), Vec::new());
+    lanes.sort_by_key(|draft| (is_part(draft), draft.table.is_some_and(|it| has_word(&it.name, "old copy backup"))));
+    for mut draft in lanes.drain(..) {
         let is_alike = |other: &&BlockDraft| {
-            let has_modes = [draft, *other].iter().any(|it| {
-                it.gives.contains(&"mode") || it.table.and_then(|table| TableName::of(&table.name)?.mode).is_some()
-            });
-            let are_costs = [draft, *other].iter().all(|it| it.gives.contains(&"cost"));
-            are_costs && !has_modes && (0..2).all(|end| is_same_set(&draft.names[end], &other.names[end]))
+            let is_within = |end: usize| draft.names[end].iter().all(|name| other.names[end].find(name).is_some());
+            let covers =
+                |end: usize| is_within(end) && (is_part(&draft) || draft.names[end].len() == other.names[end].len());
+            [&draft, *other].iter().all(|it| it.gives.contains(&"cost")) && !has_modes(&draft) && (0..2).all(covers)
         };
-        if let Some(label) = earlier.iter().find(is_alike).and_then(|other| Some(other.table?.label.clone())) {
-            lanes[at]
-                .guess(format_args!("these costs add to those in {}, as they are for the same lanes.", quoted(&label)));
-            lanes[at].state("add", toml_text("cost"));
+        match kept.iter().find(is_alike).and_then(|other| other.table).zip(draft.table) {
+            Some((first, _)) if is_part(&draft) => {
+                draft.guess(format_args!(
+                    "these costs add to those in {}, which has the same lanes.",
+                    quoted(&first.label)
+                ));
+                draft.state("add", toml_text("cost"));
+            }
+            Some((first, own)) => {
+                let remedy = "If both count, give it a block with add = \"cost\", or with set = { mode = \"…\" } if they are alternatives";
+                rivals
+                    .push((own.label.clone(), format!("it has costs for the same lanes as {}. {remedy}", first.label)));
+                continue;
+            }
+            None => {}
         }
+        kept.push(draft);
     }
+    *lanes = kept;
+    rivals
 }
 
 /// Blocks for the origins of lanes that no table lists.

@@ -63,10 +63,9 @@ fn has_any(table: &Surveyed, schema: &Schema, columns: &[&str]) -> bool {
 /// Skips the rows of totals, and those that are about nothing.
 pub fn skip_stray_rows(draft: &mut BlockDraft, table: &Surveyed, keys: &[usize], is_required: impl Fn(usize) -> bool) {
     for &at in keys.iter().chain(&table.texts) {
-        let totals =
-            NameIndex::of(table.grid.entries(table.header, at).filter(|name| name.len() < 30 && is_total(name)));
+        let names = NameIndex::of(table.grid.entries(table.header, at));
         let has_blanks = is_required(at) && table.body().any(|row| table.grid.cell(row, at).is_empty());
-        let skipped = Vec::from_iter(totals.iter().chain(has_blanks.then_some("")));
+        let skipped = Vec::from_iter(names.iter().filter(|name| is_total(name)).chain(has_blanks.then_some("")));
         if !skipped.is_empty() {
             let reference = table.reference(at);
             if draft.enter("skip", &reference, toml_list(&skipped)) {
@@ -148,7 +147,9 @@ fn key_column(table: &Surveyed, schema: &Schema) -> Option<usize> {
     };
     let own = table.as_part(schema).position(schema.keys[0].name);
     let is_product = |at: &usize| table.as_part(schema).columns.get(*at).copied().flatten().is_some();
-    own.or_else(|| table.texts.iter().copied().find(is_name))
+    let is_account = |at: &&usize| has_word(table.heading(**at), "sold party account consignee");
+    own.or_else(|| table.texts.iter().chain(&table.numbers).find(is_account).copied())
+        .or_else(|| table.texts.iter().copied().find(is_name))
         .or_else(|| table.texts.iter().copied().find(|at| !is_product(at)))
         .or_else(|| table.numbers.iter().copied().find(|&at| is_identifier(table.heading(at))))
         .or_else(index)
@@ -177,13 +178,8 @@ fn draft_role<'a>(
     known: &mut KnownNames,
 ) -> Option<BlockDraft<'a>> {
     let key = key_column(table, schema)?;
-    let names = NameIndex::of(
-        table
-            .body()
-            .filter(|&row| keeps(row))
-            .map(|row| table.grid.name(row, key))
-            .filter(|it| !it.is_empty() && !is_total(it)),
-    );
+    let all = NameIndex::of(table.body().filter(|&row| keeps(row)).map(|row| table.grid.name(row, key)));
+    let names = NameIndex::of(all.iter().filter(|name| !name.is_empty() && !is_total(name)));
     if names.is_empty() {
         return None;
     }

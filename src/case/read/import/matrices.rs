@@ -5,7 +5,7 @@ use super::lists::skip_stray_rows;
 use super::survey::Surveyed;
 use crate::case::findings::{quoted, quoted_list};
 use crate::case::names::NameIndex;
-use crate::case::read::naming::figure_in;
+use crate::case::read::naming::{figure_in, names_no_cost};
 use crate::case::schema::{ARCS, BOM, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, SCENARIOS, SUPPLIERS, Schema};
 use crate::case::sheet::{header, toml_text, units};
 use crate::case::vocabulary::{SiteWord, has_word, is_identifier, is_period_word, is_scenario_word, is_total};
@@ -177,6 +177,57 @@ impl<'a> Crosstab<'a> {
         Some(drafts)
     }
 
+    /// The blocks for a textbook's transport tableau, which has the demands in a row of their own, and the sources'
+    /// figures in columns of their own: those of the sites, and that of the lanes.
+    pub fn as_tableau(mut self, known: &mut KnownNames) -> Option<([BlockDraft<'a>; 2], BlockDraft<'a>)> {
+        let (table, side) = (self.table, self.table.reference(self.side));
+        let label = self.names[0].iter().find(|name| has_word(name, "demand requirement requirements"))?.to_owned();
+        let schema = if table.as_part(&FACILITIES).has("fixed_cost") { &FACILITIES } else { &SUPPLIERS };
+        let part = table.as_part(schema);
+        let figures = Vec::from_iter(
+            part.figures()
+                .filter_map(|column| Some((column.name, part.position(column.name)?)))
+                .filter(|it| it.1 > self.side),
+        );
+        self.across.retain(|at| figures.iter().all(|figure| figure.1 != *at));
+        self.names = [
+            NameIndex::of(self.names[0].iter().filter(|name| *name != label)),
+            NameIndex::of(self.across.iter().map(|&at| table.heading(at))),
+        ];
+        if figures.is_empty() || self.across.is_empty() {
+            return None;
+        }
+        let across = toml_list(self.across.iter().map(|&at| table.reference(at)));
+        let own = toml_list(figures.iter().map(|figure| table.reference(figure.1)));
+        let [mut sources, mut customers, mut arcs] =
+            [schema, &CUSTOMERS, &ARCS].map(|schema| BlockDraft::new(schema, Some(table)));
+        sources.guess(format_args!(
+            "this is a transport tableau. Its rows are the {}, but for {}.",
+            schema.name,
+            quoted(&label)
+        ));
+        sources.map(schema.keys[0].name, self.side);
+        sources.state("ignore", across.clone());
+        sources.gives.extend(figures.iter().map(|figure| figure.0));
+        arcs.map("from", self.side);
+        for (draft, filter, key) in
+            [(&mut sources, "skip", None), (&mut customers, "keep", Some("customer")), (&mut arcs, "skip", Some("to"))]
+        {
+            draft.enter(filter, &side, toml_text(&label));
+            draft.used.extend(table.numbers.iter().chain([&self.side]));
+            if let Some(key) = key {
+                draft.enter("unfold", "by", toml_text(key));
+                draft.enter("unfold", "columns", across.clone());
+                draft.state("ignore", own.clone());
+            }
+        }
+        known.add(schema.keys[0].name, &self.names[0]);
+        known.add("customer", &self.names[1]);
+        arcs.gives.push("cost");
+        (sources.names[0], arcs.origins, arcs.names) = (NameIndex::of(self.names[0].iter()), side, self.names);
+        Some(([sources, customers], arcs))
+    }
+
     /// The block for a matrix of lanes. None if nothing says that it is one.
     pub fn of_lanes(&self, known: &KnownNames) -> Option<BlockDraft<'a>> {
         let can_be = |axis: usize, roles: [&str; 2]| {
@@ -188,9 +239,10 @@ impl<'a> Crosstab<'a> {
         let figure = units::per_distance_column(&self.title)
             .or(figure_in(&self.title))
             .filter(|figure| ARCS.column(figure).is_some());
-        if fit(0).max(fit(1)) < 2
-            && figure.is_none()
-            && !self.says("from freight shipping transport lanes arcs inbound outbound")
+        if figure.is_none() && names_no_cost(&self.title)
+            || fit(0).max(fit(1)) < 2
+                && figure.is_none()
+                && !self.says("from freight shipping transport lanes arcs inbound outbound")
         {
             return None;
         }

@@ -42,10 +42,15 @@ fn by_its_name<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<Bl
     Some(vec![draft])
 }
 
-/// The blocks for all that can be placed, and the tables that can't.
-fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<&Surveyed>) {
+/// The blocks for all that can be placed, and the label of each table that can't, with the reason.
+fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<(String, String)>) {
     let (mut known, mut drafts, mut left) = (KnownNames::default(), Vec::new(), Vec::from_iter(tables));
     left.retain(|table| by_its_name(table, &mut known).map(|found| drafts.extend(found)).is_none());
+    let mut lanes = Vec::new();
+    left.retain(|table| {
+        let found = Crosstab::of(table).and_then(|matrix| matrix.as_tableau(&mut known));
+        found.map(|(sites, arcs)| (drafts.extend(sites), lanes.push(arcs))).is_none()
+    });
     // What one table names may place another that came before it.
     for _ in 0..2 {
         left.retain(|table| {
@@ -62,20 +67,22 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<&Surveyed>) {
         _ => Crosstab::of(table).map(|matrix| matrix.names),
     };
     gaps::match_customers(&Vec::from_iter(left.iter().filter_map(ends_of)), &mut drafts, &mut known);
-    let mut lanes = Vec::new();
     left.retain(|table| {
         lists::of_lanes(table, &mut known)
             .or_else(|| Crosstab::of(table)?.of_lanes(&known))
             .map(|it| lanes.push(it))
             .is_none()
     });
-    gaps::add_costs(&mut lanes);
+    let mut unread = gaps::add_costs(&mut lanes);
+    unread.extend(
+        left.iter().map(|table| (table.label.clone(), "nothing says which of scdgen's tables it is".to_owned())),
+    );
     drafts.extend(gaps::unlisted_sites(&mut lanes, &mut known));
     gaps::complete_sites(&mut drafts);
     drafts.extend(lanes);
     drafts.extend(gaps::lanes_by_distance(&drafts, &known));
     drafts.sort_by_key(|draft| TABLES.iter().position(|schema| schema.name == draft.schema.name));
-    (drafts, left)
+    (drafts, unread)
 }
 
 pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
@@ -83,7 +90,7 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
     let mut findings = Findings::default();
     let folder = CaseFolder::open(path, &[], &mut findings);
     let (mut folder, _) = findings.conclude(folder)?;
-    let (tables, mut unread) = survey::survey(&mut folder, &mut Findings::default());
+    let (tables, others) = survey::survey(&mut folder, &mut Findings::default());
     ensure!(!tables.is_empty(), "{}: holds no table in CSV or in a workbook", path.display());
     let mut text = comment(
         "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
@@ -97,8 +104,8 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
             unread: 0,
         });
     }
-    let (drafts, left) = draft_all(&tables);
-    unread.extend(left.iter().map(|table| (table.label.clone(), "it has no figure that fits one of scdgen's tables")));
+    let (drafts, mut unread) = draft_all(&tables);
+    unread.extend(others.into_iter().map(|(label, reason)| (label, reason.to_owned())));
     if !unread.is_empty() {
         text += "\n";
         text.extend(unread.iter().map(|(label, reason)| comment(&format!("Left unread: {label}, as {reason}."))));

@@ -82,11 +82,17 @@ impl Surveyed {
     pub fn reference(&self, at: usize) -> String {
         let text = self.heading(at);
         let twins = self.grid.filled(self.header).filter(|(_, other)| same_name(other, text)).count();
-        if twins == 1 && !text.contains('*') { text.to_owned() } else { column_letters(at as u32) }
+        let letters = column_letters(at as u32);
+        match self.grid.filled(self.header).any(|(_, other)| same_name(other, &letters)) {
+            _ if twins == 1 && !text.contains('*') => text.to_owned(),
+            // A header wins over a letter, but a span is always of letters.
+            true => format!("{letters}:{letters}"),
+            false => letters,
+        }
     }
 
     pub fn names_in(&self, at: usize) -> NameIndex {
-        NameIndex::of(self.grid.entries(self.header, at).filter(|name| !is_total(name)))
+        NameIndex::of(NameIndex::of(self.grid.entries(self.header, at)).iter().filter(|name| !is_total(name)))
     }
 
     pub fn body(&self) -> std::ops::Range<usize> {

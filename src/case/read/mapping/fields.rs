@@ -7,8 +7,8 @@ use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
 use crate::case::schema::Schema;
 use crate::case::sheet::header::{self, Assigned};
-use crate::case::sheet::{CellKind, units};
-use crate::case::vocabulary::is_total;
+use crate::case::sheet::{CellKind, number, units};
+use crate::case::vocabulary::{has_word, is_identifier, is_total};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FieldSource {
@@ -128,8 +128,23 @@ impl<'a> FieldList<'a> {
             |at: usize, column| Field { source: FieldSource::Column(at), column, heading: grid.cell(header, at) };
         let mut spare = Vec::from_iter((0..width).filter(|&at| !is_taken[at] && guessed[at].is_none()));
         if let Some(unfold) = &block.unfold {
+            let side = frame.side();
+            let is_comment = |at: usize| {
+                let mut entries = grid.entries(fields.body - 1, at).peekable();
+                let is_wordy = |text: &str| {
+                    !text.contains(|it: char| it.is_ascii_digit() || it == '#') && !number::is_unlimited(text)
+                };
+                unfold.value.is_numeric() && Some(at) != side && entries.peek().is_some() && entries.all(is_wordy)
+            };
+            let is_code = |at: usize| {
+                has_word(grid.cell(fields.body - 1, at), "zip postcode phone id")
+                    && is_identifier(grid.cell(fields.body - 1, at))
+            };
             let is_named = |at: &usize| {
-                !header::is_unnamed(grid.cell(fields.body - 1, *at)) && !header::is_index(grid, header, *at)
+                !header::is_unnamed(grid.cell(fields.body - 1, *at))
+                    && !header::is_index(grid, header, *at)
+                    && !is_comment(*at)
+                    && !is_code(*at)
             };
             let across =
                 if unfold.columns.is_empty() { spare.extract_if(.., |at| is_named(at)).collect() } else { listed };

@@ -7,7 +7,7 @@ use super::pattern::Pattern;
 use crate::case::findings::{Findings, quoted, quoted_list};
 use crate::case::location::{column_letters, lettered_column};
 use crate::case::names::did_you_mean;
-use crate::case::schema::Schema;
+use crate::case::schema::{Schema, squashed};
 use crate::case::sheet::Grid;
 use crate::case::sheet::header::{self, TITLE_ROWS};
 
@@ -82,12 +82,18 @@ impl<'a> BlockFrame<'a> {
 
     /// The columns with this header, or else the one with this letter, or else those in a span such as `C:F`.
     pub fn look_up(&self, name: &Pattern) -> Vec<usize> {
-        let headed = self.grid.filled(self.header).filter(|(at, _)| name.matches(self.grid.name(self.header, *at)));
-        let (headed, (first, last)) =
-            (Vec::from_iter(headed.map(|(at, _)| at)), name.text.split_once(':').unwrap_or((&name.text, &name.text)));
+        let headed = |fits: &dyn Fn(&str) -> bool| {
+            Vec::from_iter(
+                self.grid.filled(self.header).map(|(at, _)| at).filter(|&at| fits(self.grid.name(self.header, at))),
+            )
+        };
+        let (exact, word) = (headed(&|text| name.matches(text)), squashed(&name.text));
+        let (first, last) = name.text.split_once(':').unwrap_or((&name.text, &name.text));
         match lettered_column(first).zip(lettered_column(last)) {
-            Some((first, last)) if headed.is_empty() => (first..self.width.min(last + 1)).collect(),
-            _ => headed,
+            _ if !exact.is_empty() || name.has_star() || word.is_empty() => exact,
+            Some((first, last)) if first < self.width => (first..self.width.min(last + 1)).collect(),
+            // `Ship-to` in one month's export is `Ship To` in the next.
+            _ => headed(&|text| squashed(text) == word),
         }
     }
 

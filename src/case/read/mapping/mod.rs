@@ -76,7 +76,7 @@ impl SourceBlock {
     ) -> Option<TablePart> {
         let (header, before) = (frame::header_of(self, grid, schema, findings)?, findings.error_count());
         if self.header_row.is_none() && self.range.is_none() {
-            provenance.scaled_title = header::check_titles(grid, header, findings);
+            provenance.titles = header::check_titles(grid, header, findings);
         }
         if self.range.is_none() && self.header_row != Some(0) {
             header::check_widths(grid, header, findings);

@@ -7,9 +7,11 @@ use super::block::{Condition, RowFilter, SourceBlock};
 use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
 use super::pattern::Pattern;
 use crate::case::findings::{Findings, quoted};
-use crate::case::names::{folded, undefused};
+use crate::case::names::{NameIndex, folded, undefused};
 use crate::case::sheet::number::{self, Locale, Mark};
 use crate::case::sheet::{CellKind, Grid, value};
+
+const MOST_SEEN: usize = 200;
 
 /// The new names for one column's values.
 pub struct Renamer<'a> {
@@ -51,6 +53,8 @@ struct BoundFilter<'a> {
     source: FieldSource,
     /// For each of its names, whether some row has it.
     is_met: Vec<bool>,
+    /// The first few values that its column has, among which a name that none has may be meant.
+    seen: NameIndex,
 }
 
 /// A block's rows, one by one.
@@ -72,7 +76,7 @@ impl<'a> SourceRows<'a> {
                 .map(|at| fields.list[at].source)
                 .or_else(|| frame.column(&filter.column, findings).map(FieldSource::Column))?;
             let names = if let Condition::OneOf(names, _) = &filter.condition { names.len() } else { 0 };
-            Some(BoundFilter { filter, source, is_met: vec![false; names] })
+            Some(BoundFilter { filter, source, is_met: vec![false; names], seen: NameIndex::default() })
         };
         let filters: Vec<_> = Vec::from_iter(block.filters.iter().map(bind)).into_iter().collect::<Option<_>>()?;
         let compares =
@@ -89,7 +93,7 @@ impl<'a> SourceRows<'a> {
     /// Whether a record meets every condition of `keep`, and none of `skip`.
     pub fn keeps(&mut self, record: SourceRecord, findings: &mut Findings) -> bool {
         let (mut is_kept, mut faults) = (true, Vec::new());
-        for BoundFilter { filter, source, is_met } in &mut self.filters {
+        for BoundFilter { filter, source, is_met, seen } in &mut self.filters {
             let Some(SourceCell { text, kind, place }) = self.fields.cell(*source, record) else { continue };
             let mark = if kind == CellKind::Text { self.mark } else { Mark::Point };
             let number = || number::ratio(text, mark).or(number::is_unlimited(text).then_some(f64::INFINITY));
@@ -99,6 +103,9 @@ impl<'a> SourceRows<'a> {
                         !numbers.is_empty()
                             && number().is_some_and(|it| numbers.contains(&it) && name.text == it.to_string())
                     };
+                    if seen.len() < MOST_SEEN {
+                        seen.add(text);
+                    }
                     let found = names.iter().position(|name| name.matches(undefused(text)) || is_equal(name));
                     found.inspect(|&at| is_met[at] = true).is_some()
                 }
@@ -148,14 +155,17 @@ impl<'a> SourceRows<'a> {
             let key = if block.toml.has("keep") { "keep" } else { "skip" };
             return block.toml.refuse(key, format_args!("{key} leaves no row of {}", grid.file), findings);
         }
-        for BoundFilter { filter, is_met, .. } in &self.filters {
+        for BoundFilter { filter, is_met, seen, .. } in &self.filters {
             let Condition::OneOf(names, _) = &filter.condition else { continue };
             for (name, _) in names.iter().zip(is_met).filter(|(_, is_met)| !**is_met) {
                 let message =
                     format!("no row of {} has {} under {}", grid.file, quoted(&name.text), quoted(&filter.column.text));
                 let at = (&block.toml.file, name.line);
-                // A slip in `keep` loses rows. Rows that should have been skipped are still there to be noticed.
-                if filter.keeps { findings.warn(at, message) } else { findings.note(at, message) }
+                // This month's file may well have nothing to skip.
+                match seen.hint(&name.text) {
+                    hint if hint.is_empty() && !filter.keeps => findings.note(at, message),
+                    hint => findings.warn(at, message + &hint),
+                }
             }
         }
         self.renamers.iter().flatten().for_each(|renamer| renamer.note_unused(block, grid, findings));

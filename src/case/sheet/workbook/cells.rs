@@ -124,7 +124,7 @@ fn unmerged(grid: &Grid, merges: &[Dimensions]) -> Grid {
     (0..grid.len()).flat_map(|row| grid.filled(row)).for_each(|(column, _)| is_used[column] = true);
     // By column: the last line to fill, and the cell to fill it from.
     let mut covering: Vec<(u32, usize, usize)> = Vec::new();
-    let mut filled = Grid::new(&grid.file, None);
+    let mut filled = grid.derived();
     for row in 0..grid.len() {
         let (line, is_title) = (grid.line(row), grid.filled(row).count() == 1);
         while covering.last().is_some_and(|(last, ..)| *last < line) {
