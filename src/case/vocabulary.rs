@@ -84,7 +84,8 @@ impl SiteWord {
 }
 
 const TOTAL_WORDS: &str = "total totals subtotal subtotals grandtotal sum overall gesamt summe zwischensumme \
-                           gesamtergebnis ergebnis totale totaal totalt totales suma soma somme razem итого 合計 合计 小計 小计";
+                           gesamtergebnis ergebnis totale totaal totalt totales suma soma somme razem итого \
+                           合計 合计 小計 小计";
 
 /// Whether a name is nothing but a word for a total, such as `Sub-total:` or `All products`.
 pub fn is_total(name: &str) -> bool {
@@ -104,7 +105,8 @@ pub fn mentions_total(name: &str) -> bool {
 
 /// Whether a header is of a column whose numbers are only labels.
 pub fn is_identifier(header: &str) -> bool {
-    let labels = "id no nr num number code zip zipcode postcode phone tel index idx row line order orderid invoice ref";
+    let labels = "id no nr num number code zip zipcode postcode phone tel index idx row line order orderid \
+                  invoice ref";
     header == "#" || words(header).last().is_some_and(|word| is_among(word, labels))
 }
 

@@ -279,6 +279,8 @@ fn a_header_that_only_mentions_a_rate_is_the_whole_cost() {
         read(&[("arcs.csv", ""), (file, rates), distances]).costs(320.0).quietly();
     }
     read(&[("arcs.csv", &format!("Our rates in $ per km\n{rates}")), distances]).warns(&["the whole cost"]);
+    read(&[("arcs.csv", ""), ("cost_per_km.csv", ARCS), distances])
+        .warns(&["\"cost_per_km.csv\" is read as the whole cost"]);
     read(&[("arcs.csv", &format!("Transit days{rates}"))]).warns(&["is read as costs"]);
 }
 

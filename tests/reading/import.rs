@@ -78,10 +78,13 @@ fn a_case_toml_is_never_replaced_and_a_clean_case_gets_no_block() {
 #[test]
 fn a_transport_tableau() {
     imported(&[("problem.csv", ",X,Y,Supply\nA,1,5,50\nB,4,1,20\nDemand,40,30,\n")]).1.costs(110.0).quietly();
-    imported(&[("problem.csv", "Site,X,Y,Fixed cost,Capacity\nA,1,5,100,200\nB,4,1,150,200\nDemand,40,30,,\n")])
-        .1
-        .costs(290.0)
-        .quietly();
+    imported(&[(
+        "problem.csv",
+        "Site,X,Y,Fixed cost,Capacity\nA,1,5,100,200\nB,4,1,150,200\nDemand,40,30,,\n\nFlows,X,Y,Open\nA,40,30,1\n",
+    )])
+    .1
+    .costs(290.0)
+    .quietly();
 }
 
 #[test]
@@ -94,4 +97,10 @@ fn other_rates_and_times_for_the_same_lanes_are_not_added() {
     ]);
     case.costs(190.0).warns(&["old rates 1.csv: is ignored"]).warns(&["transit days.csv: is ignored"]);
     assert_says(&draft, "costs for the same lanes as rates 2.csv");
+}
+
+#[test]
+fn order_lines_that_name_a_plant_and_number_their_items() {
+    let orders = "Doc;Item;Sold-to party;Material;Order Qty;Plant\n7;10;X;M1;20;A\n8;10;X;M1;20;A\n8;20;Y;M2;30;A\n";
+    imported(&[("export.csv", orders), ("arcs.csv", "from,to,cost\nA,X,1\nA,Y,5\n")]).1.costs(190.0);
 }

@@ -144,6 +144,8 @@ fn sites_from_the_names_in_a_table_of_lanes() {
     let scratch = on_disk(&[("arcs.csv", ""), ("facilities.csv", ""), ("legs.csv", &legs), ("case.toml", settings)]);
     load(scratch.path("case")).costs(270.0).quietly();
     assert_eq!(scratch.tidied().0["facilities.csv"], "facility,fixed_cost,capacity\nA,100,70\nB,100,70\n");
+    let from_arcs = "[[source]]\ntable = \"facilities\"\nfile = \"arcs.csv\"\nnames = \"from\"\nset = { fixed_cost = 0, capacity = 70 }";
+    read(&[("facilities.csv", ""), ("case.toml", from_arcs)]).costs(70.0).quietly();
     mapped("facilities", "to,A,B\nX,1,4\n", "names = \"header\"\nset = { fixed_cost = 0, capacity = \"inf\" }")
         .costs(70.0)
         .quietly();

@@ -50,6 +50,11 @@ fn sites_in_several_files() {
     );
     let by_kind = format!("{ARCS}plant,warehouse,1\n");
     read(&[("facilities.csv", ""), plants, depots, ("arcs.csv", &by_kind)]).costs(360.0).quietly();
+    let namesake = ("factories.csv", "factory,fixed_cost,capacity\nA,0,200\n");
+    read(&[("facilities.csv", ""), namesake, depots]).refuses(&["two facilities need two names"]);
+    let apart =
+        [("facilities.csv", "facility,capacity\nA,200\nB,200\n"), ("fixed_costs.csv", "facility,cost\nA,100\nB,150\n")];
+    read(&apart).refuses(&["no column \"fixed_cost\"", "fixed_costs.csv"]);
     let addresses = ("customer_addresses.csv", "customer,lat,lon\nX,45,4\nY,41,-8\n");
     read(&[("customers.csv", ""), addresses, ("demand.csv", "store,demand\nX,40\nY,30\n")]).costs(290.0).quietly();
     let twice = [

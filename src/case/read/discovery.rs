@@ -68,13 +68,16 @@ pub fn how_to_read_or_ignore(label: &str) -> String {
 }
 
 /// The table of a file that is named only for a figure: that of the sites in its header, or else the lanes.
-fn table_by_header(grid: &Rc<Grid>) -> &'static Schema {
+fn table_by_header(grid: &Rc<Grid>, figure: Option<&str>) -> &'static Schema {
     let fits = |schema: &&Schema| {
         let Some((header, _)) = header::find(grid, schema) else { return false };
         let (part, key) = (TablePart::new(schema, Rc::clone(grid), header, Provenance::default()), schema.keys[0].name);
         let word = part.position(key).and_then(|at| header::site_word(part.heading(at)));
         let is_own = schema.is_of_lanes() || word.map_or(schema.name == FACILITIES.name, |word| word.role() == key);
-        is_own && part.has_keys() && part.figures().next().is_some()
+        is_own
+            && part.has_keys()
+            && (part.figures().next().is_some()
+                || figure == Some("fixed_cost") && word.is_some() && part.columns.len() == 2)
     };
     [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES].into_iter().find(fits).unwrap_or(&ARCS)
 }
@@ -154,8 +157,10 @@ impl Discovery<'_, '_> {
                 self.leave_unread(label, &format!("as it {cause}"), findings);
             }
             grid => {
-                let by_header =
-                    grid.as_ref().filter(|_| candidate.rank().0 == Some(Certainty::Figure)).map(table_by_header);
+                let by_header = grid
+                    .as_ref()
+                    .filter(|_| candidate.rank().0 == Some(Certainty::Figure))
+                    .map(|grid| table_by_header(grid, candidate.name.as_ref().and_then(|name| name.figure)));
                 self.found.push(Found { schema: by_header.unwrap_or(schema), candidate, grid, is_guess });
             }
         }

@@ -1,14 +1,16 @@
 //! Puts the parts of one table together: inbound and outbound lanes, plants and warehouses, demand and addresses.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::discovery::how_to_read_or_ignore;
 use super::layout::Layouts;
-use super::source::TableSource;
-use crate::case::findings::Findings;
+use super::source::{TableSource, hint_of};
+use crate::case::findings::{Findings, quoted};
+use crate::case::limits::CELLS;
 use crate::case::names::folded;
 use crate::case::schema::{SUPPLIERS, Schema};
 use crate::case::sheet::{Constant, InputTable, TablePart};
+use crate::case::vocabulary::is_total;
 
 /// A table in long form.
 pub struct LongForm {
@@ -16,6 +18,12 @@ pub struct LongForm {
     parts: Vec<TablePart>,
     /// It isn't there, or is optional and has no rows.
     pub is_absent: bool,
+    /// The files that are named for it, and aren't read.
+    unread: Vec<String>,
+}
+
+fn cells(parts: &[TablePart]) -> usize {
+    parts.iter().map(|part| part.grid.cell_count()).sum()
 }
 
 fn is_whole(part: &TablePart) -> bool {
@@ -63,10 +71,34 @@ fn name_kinds(parts: &mut [TablePart], kinds: &[Option<&str>]) {
     }
 }
 
+/// Whether no plant has a warehouse's name. The two would become one facility.
+fn have_own_names(parts: &[TablePart], kinds: &[Option<&str>], findings: &mut Findings) -> bool {
+    let (before, mut homes) = (findings.error_count(), HashMap::new());
+    for (part, kind) in parts.iter().zip(kinds).filter(|(_, kind)| kind.is_some() && parts.len() > 1) {
+        for (row, name) in part
+            .body()
+            .map(|row| (row, part.text(row, "facility")))
+            .filter(|(_, name)| !name.is_empty() && !is_total(name))
+        {
+            let (first_kind, first) = *homes.entry(folded(name)).or_insert((kind, part.grid.at(row)));
+            if first_kind != kind {
+                let remedy = "two facilities need two names, so rename one, here and in its lanes; `values` in a source block can";
+                findings.error_with_remedy(
+                    part.grid.at(row),
+                    format_args!("{} is also at {first}", quoted(name)),
+                    remedy,
+                );
+            }
+        }
+    }
+    findings.error_count() == before
+}
+
 impl LongForm {
     pub fn read(schema: &Schema, layouts: Layouts, findings: &mut Findings) -> Self {
         let (tables, is_needed) = (Vec::from_iter(layouts.source.of(schema)), layouts.source.needs(schema));
         let (mut parts, mut kinds, mut surer, mut is_readable) = (Vec::new(), Vec::new(), 0, true);
+        let mut unread = Vec::new();
         for (at, &table) in tables.iter().enumerate() {
             let at_file = (table.grid.as_ref().map_or("", |grid| &grid.file), 0);
             // If nothing else holds a table that the case needs, the mistakes of its last candidate are what to hear.
@@ -77,6 +109,7 @@ impl LongForm {
                         at_file,
                         format_args!("is ignored, as {objection}; {}", how_to_read_or_ignore(at_file.0)),
                     );
+                    unread.push(at_file.0.to_owned());
                     continue;
                 }
                 findings.note(at_file, format_args!("is read as part of the {}", schema.name));
@@ -89,6 +122,10 @@ impl LongForm {
                 Some(part) if part.body().is_empty() => {
                     findings.warn(at_file, "has no rows, so the case is read without it")
                 }
+                Some(part) if cells(&parts) + cells(std::slice::from_ref(&part)) > CELLS => {
+                    findings.error(at_file, format_args!("takes the {} over the limit of {CELLS} cells", schema.name));
+                    return Self { parts: Vec::new(), is_absent: false, unread };
+                }
                 Some(part) => {
                     parts.push(part);
                     kinds.push(table.name.as_ref().and_then(|name| name.kind));
@@ -98,11 +135,13 @@ impl LongForm {
             }
         }
         name_kinds(&mut parts, &kinds);
-        Self { is_absent: is_readable && parts.is_empty(), parts: if is_readable { parts } else { Vec::new() } }
+        is_readable &= have_own_names(&parts, &kinds, findings);
+        Self { unread, is_absent: is_readable && parts.is_empty(), parts: if is_readable { parts } else { Vec::new() } }
     }
 
     pub fn table(&self, layouts: Layouts, findings: &mut Findings) -> Option<InputTable<'_>> {
-        let table = InputTable::bind(&self.parts, layouts.locale, &layouts.source.unread_hint, findings)?;
+        let hint = if self.unread.is_empty() { layouts.source.unread_hint.clone() } else { hint_of(&self.unread) };
+        let table = InputTable::bind(&self.parts, layouts.locale, &hint, findings)?;
         if table.rows().all(|row| table.is_blank(row)) && !findings.has_errors() {
             return findings.refuse(table.whole(), format_args!("states no {}; fill it in", self.parts[0].schema.name));
         }

@@ -153,9 +153,11 @@ impl TableSource {
         Self { schema, grid, block: None, name, is_guess, provenance }
     }
 
-    /// Whether it is a candidate, or a sheet of that.
-    fn covers(&self, Candidate { file, sheet, .. }: &Candidate) -> bool {
-        self.provenance.file == *file && (sheet.is_none() || self.provenance.sheet == *sheet)
+    /// Whether it is a candidate, or a sheet of that. To take the names from arcs.csv leaves it the table of arcs.
+    fn covers(&self, Candidate { file, sheet, name, .. }: &Candidate) -> bool {
+        let is_of_other_table = name.as_ref().is_some_and(|name| name.schema.name != self.schema.name);
+        let only_borrows = is_of_other_table && self.block.as_ref().is_some_and(|block| block.names.is_some());
+        self.provenance.file == *file && (sheet.is_none() || self.provenance.sheet == *sheet) && !only_borrows
     }
 }
 
@@ -210,10 +212,7 @@ impl CaseSource {
         let mut tables = Vec::from_iter(found.into_iter().map(|found| TableSource::discovered(found, blocks)));
         tables.extend(mapped);
         tables.sort_by_key(|table| table.is_guess);
-        let unread_hint = match unread.is_empty() {
-            true => String::new(),
-            false => format!("; it may be in {}, which `scdgen import` can map", quoted_list(&unread)),
-        };
+        let unread_hint = hint_of(&unread);
         let CaseFolder { name, label, hash, workbook, .. } = folder;
         let source = Self { name, label, settings, format, tables, unread_hint, hash };
         source.report_missing(workbook.as_deref().filter(|_| !sheets.is_empty()), findings).then_some(source)
@@ -274,6 +273,14 @@ impl CaseSource {
 
     pub fn grids(&self) -> Vec<&Grid> {
         self.tables.iter().filter_map(|table| table.grid.as_deref()).collect()
+    }
+}
+
+/// The end of a message whose cause may be that these tables aren't read.
+pub fn hint_of(unread: &[String]) -> String {
+    match unread {
+        [] => String::new(),
+        _ => format!("; it may be in {}, for which `scdgen import` can draft a source block", quoted_list(unread)),
     }
 }
 

@@ -151,6 +151,10 @@ impl Grid {
         self.rows.len()
     }
 
+    pub fn cell_count(&self) -> usize {
+        self.ends.len() - 1
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }

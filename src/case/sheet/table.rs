@@ -83,7 +83,9 @@ fn report_second_header(part: &TablePart, findings: &mut Findings) -> bool {
         let (at, text) =
             columns.iter().map(|&at| (at, grid.cell(row, at))).find(|(_, text)| !text.is_empty()).unwrap_or_default();
         let remedy = part.advice(format_args!("skip = {{ {} = {} }}", toml_text(part.heading(at)), toml_text(text)));
-        findings.error(grid.at(row), format_args!("the row has {} and other text for all its numbers; if those are units, move them into the header, or {remedy}", quoted(text)));
+        let message = format!("the row has {} and other text for all its numbers", quoted(text));
+        findings
+            .error(grid.at(row), format_args!("{message}; if those are units, move them into the header, or {remedy}"));
     }
     is_one
 }

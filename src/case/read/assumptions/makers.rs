@@ -44,10 +44,8 @@ impl Makers<'_> {
         let is_like = |&other: &FacilityId| self.are_of_one_kind(id, other).unwrap_or(ships_to_customers_only);
         let feeds_own_kind =
             self.neighbours[id.0].onward.iter().any(|&other| self.are_of_one_kind(id, other) == Some(true));
-        self.is_called(id, SiteWord::Warehouse) && has_plants
-            || !(self.kind(id).is_some() && self.is_called(id, SiteWord::Plant))
-                && !feeds_own_kind
-                && entered.iter().any(is_like)
+        let is_a_source = feeds_own_kind || self.kind(id).is_some() && self.is_called(id, SiteWord::Plant);
+        self.is_called(id, SiteWord::Warehouse) && has_plants || !is_a_source && entered.iter().any(is_like)
     }
 
     /// Whether a facility that makes nothing is fed only by its peers, as a plant with a lane for transfers is.

@@ -108,18 +108,13 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
     warn_of_rates(case, &headings, findings);
 }
 
-/// A cost whose header or title speaks of distance may be per kilometre. So may a "rate" beside an unused distance.
+/// A cost whose header, title or file name speaks of distance may be per kilometre. So may a "rate" beside an unused distance.
 fn warn_of_rates(case: &Case, headings: &[Heading], findings: &mut Findings) {
     let has_distance = headings.iter().any(|it| it.column.name == "distance");
     let is_unused = has_distance && !case.lanes.iter().any(|lane| lane.cost_per_distance.is_ever_stated());
     for rate in headings.iter().filter(|heading| heading.column.name == "cost") {
-        let titles = rate
-            .part
-            .provenance
-            .titles
-            .iter()
-            .map(|(_, title)| title.as_str())
-            .filter(|title| units::length_below(title));
+        let titles = rate.part.provenance.titles.iter().map(|(_, title)| title).chain([&rate.part.grid.file]);
+        let titles = titles.map(String::as_str).filter(|title| units::length_below(title));
         let is_bare_rate = is_unused && squashed(rate.text).starts_with("rate") && quantity(rate).is_none();
         let speaks_of_distance = units::length_below(rate.text) || units::per_distance_column(rate.text).is_some();
         if let Some(text) = (is_bare_rate || speaks_of_distance).then_some(rate.text).into_iter().chain(titles).next() {

@@ -39,8 +39,21 @@ impl KnownNames {
 }
 
 /// The order in which a block's keys are written.
-const ORDER: [&str; 12] =
-    ["header_row", "columns", "unfold", "names", "keep", "skip", "values", "sum", "set", "scale", "add", "ignore"];
+const ORDER: [&str; 13] = [
+    "range",
+    "header_row",
+    "columns",
+    "unfold",
+    "names",
+    "keep",
+    "skip",
+    "values",
+    "sum",
+    "set",
+    "scale",
+    "add",
+    "ignore",
+];
 
 pub struct BlockDraft<'a> {
     pub schema: &'static Schema,

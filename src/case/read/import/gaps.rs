@@ -88,7 +88,8 @@ pub fn add_costs(lanes: &mut Vec<BlockDraft>) -> Vec<(String, String)> {
                 draft.state("add", toml_text("cost"));
             }
             Some((first, own)) => {
-                let remedy = "If both count, give it a block with add = \"cost\", or with set = { mode = \"…\" } if they are alternatives";
+                let remedy = "If both count, give it a block with add = \"cost\", or with \
+                              set = { mode = \"…\" } if they are alternatives";
                 rivals
                     .push((own.label.clone(), format!("it has costs for the same lanes as {}. {remedy}", first.label)));
                 continue;
@@ -197,7 +198,9 @@ pub fn lanes_by_distance<'a>(drafts: &[BlockDraft], known: &KnownNames) -> Vec<B
     );
     let join = |pair: &[&Schema]| {
         let mut draft = BlockDraft::new(&ARCS, None);
-        draft.guess(format_args!("no table has costs of lanes, so a unit costs 1 for each km from all {} to all {}. Put in your rate. For miles, write distance_unit = \"mi\" at the top.", pair[0].name, pair[1].name));
+        let ends = format!("from all {} to all {}", pair[0].name, pair[1].name);
+        draft.guess(format_args!("no table has costs of lanes, so a unit costs 1 for each km {ends}."));
+        draft.remark("To do", "put in your rate. For miles, write distance_unit = \"mi\" at the top.");
         [("from", pair[0].name), ("to", pair[1].name), ("cost_per_distance", "1")]
             .into_iter()
             .for_each(|(column, value)| draft.set(column, value));

@@ -40,6 +40,13 @@ fn readable(table: &Surveyed, schema: &Schema) -> Vec<(&'static str, usize, bool
             .filter(|(column, at)| !column.is_numeric() || !table.texts.contains(at))
             .map(|(it, at)| (it.name, at, false)),
     );
+    // Of two columns that could be one key, such as `Item` and `Material`, that with names in it more likely is.
+    for at in 0..found.len() {
+        found[at].2 = found.iter().filter(|other| other.0 == found[at].0).count() > 1;
+    }
+    found.sort_by_key(|it| it.2 && !table.texts.contains(&it.1));
+    let mut seen = HashSet::new();
+    found.retain(|it| seen.insert(it.0));
     for (name, words) in HINTS {
         let Some(column) = schema.column(name).filter(|_| found.iter().all(|it| it.0 != name)) else { continue };
         let is_free = |at: &&usize| {
@@ -290,9 +297,10 @@ fn site_tables(table: &Surveyed, known: &KnownNames) -> Vec<&'static Schema> {
     let by_figure = Vec::from_iter(by_figure.map(|(schema, _)| schema));
     let mut tables = match named.or(headed.or_else(|| SiteWord::only_in(&table.name)).map(table_of)) {
         _ if by_figure.len() > 1 && table.own_table().is_none() => by_figure,
-        Some(schema) => vec![schema],
-        None if !by_figure.is_empty() => by_figure,
-        None => Vec::from_iter(
+        // An order line may name the plant that served it.
+        Some(schema) if has_figures(schema) || by_figure.is_empty() => vec![schema],
+        _ if !by_figure.is_empty() => by_figure,
+        _ => Vec::from_iter(
             by_names()
                 .or(has_any(table, &FACILITIES, &["capacity"]).then_some(&FACILITIES))
                 .or(Some(&SUPPLIERS).filter(|it| has_any(table, it, &["supply"]))),

@@ -4,7 +4,8 @@ use super::draft::{BlockDraft, KnownNames, toml_list};
 use super::lists::skip_stray_rows;
 use super::survey::Surveyed;
 use crate::case::findings::{quoted, quoted_list};
-use crate::case::names::NameIndex;
+use crate::case::location::column_letters;
+use crate::case::names::{NameIndex, same_name};
 use crate::case::read::naming::{figure_in, names_no_cost};
 use crate::case::schema::{ARCS, BOM, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, SCENARIOS, SUPPLIERS, Schema};
 use crate::case::sheet::{header, toml_text, units};
@@ -179,7 +180,7 @@ impl<'a> Crosstab<'a> {
 
     /// The blocks for a textbook's transport tableau, which has the demands in a row of their own, and the sources'
     /// figures in columns of their own: those of the sites, and that of the lanes.
-    pub fn as_tableau(mut self, known: &mut KnownNames) -> Option<([BlockDraft<'a>; 2], BlockDraft<'a>)> {
+    pub fn into_tableau(mut self, known: &mut KnownNames) -> Option<([BlockDraft<'a>; 2], BlockDraft<'a>)> {
         let (table, side) = (self.table, self.table.reference(self.side));
         let label = self.names[0].iter().find(|name| has_word(name, "demand requirement requirements"))?.to_owned();
         let schema = if table.as_part(&FACILITIES).has("fixed_cost") { &FACILITIES } else { &SUPPLIERS };
@@ -191,12 +192,16 @@ impl<'a> Crosstab<'a> {
         );
         self.across.retain(|at| figures.iter().all(|figure| figure.1 != *at));
         self.names = [
-            NameIndex::of(self.names[0].iter().filter(|name| *name != label)),
+            NameIndex::of(self.names[0].iter().take_while(|name| *name != label)),
             NameIndex::of(self.across.iter().map(|&at| table.heading(at))),
         ];
-        if figures.is_empty() || self.across.is_empty() {
+        if figures.is_empty() || self.across.is_empty() || self.names[0].is_empty() {
             return None;
         }
+        // A solver's own cells often follow.
+        let last = table.body().find(|&row| same_name(table.grid.name(row, self.side), &label))?;
+        let (top, right) = (table.grid.line(table.header), column_letters(table.grid.width(table.header) as u32 - 1));
+        let range = (last + 1 < table.grid.len()).then(|| format!("A{top}:{right}{}", table.grid.line(last)));
         let across = toml_list(self.across.iter().map(|&at| table.reference(at)));
         let own = toml_list(figures.iter().map(|figure| table.reference(figure.1)));
         let [mut sources, mut customers, mut arcs] =
@@ -214,6 +219,7 @@ impl<'a> Crosstab<'a> {
             [(&mut sources, "skip", None), (&mut customers, "keep", Some("customer")), (&mut arcs, "skip", Some("to"))]
         {
             draft.enter(filter, &side, toml_text(&label));
+            range.iter().for_each(|range| draft.state("range", toml_text(range)));
             draft.used.extend(table.numbers.iter().chain([&self.side]));
             if let Some(key) = key {
                 draft.enter("unfold", "by", toml_text(key));

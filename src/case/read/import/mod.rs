@@ -48,7 +48,7 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<(String, String)>
     left.retain(|table| by_its_name(table, &mut known).map(|found| drafts.extend(found)).is_none());
     let mut lanes = Vec::new();
     left.retain(|table| {
-        let found = Crosstab::of(table).and_then(|matrix| matrix.as_tableau(&mut known));
+        let found = Crosstab::of(table).and_then(|matrix| matrix.into_tableau(&mut known));
         found.map(|(sites, arcs)| (drafts.extend(sites), lanes.push(arcs))).is_none()
     });
     // What one table names may place another that came before it.

@@ -42,6 +42,9 @@ const BOUNDS: [(&str, [bool; 3]); 4] = [
 /// One of the table's own columns.
 pub type OwnColumn = &'static InputColumn;
 
+/// The columns that a key of a block may name: in words, and as a test.
+type ColumnSort = (&'static str, fn(OwnColumn) -> bool);
+
 pub struct CellRange {
     pub lines: RangeInclusive<u32>,
     pub columns: RangeInclusive<usize>,
@@ -128,8 +131,8 @@ struct BlockParser<'a> {
 }
 
 impl<'a> BlockParser<'a> {
-    /// The column that a block names on a line. `fits` is what `wanted` says in words.
-    fn own(&mut self, name: &str, line: u32, (wanted, fits): (&str, fn(OwnColumn) -> bool)) -> Option<OwnColumn> {
+    /// The column that a block names on a line.
+    fn own(&mut self, name: &str, line: u32, (wanted, fits): ColumnSort) -> Option<OwnColumn> {
         let names = Vec::from_iter(self.schema.columns().filter(|column| fits(column)).map(|column| column.name));
         self.schema.column(name).filter(|column| fits(column)).or_else(|| {
             let hint = match did_you_mean(name, names.iter().copied()) {
@@ -141,7 +144,7 @@ impl<'a> BlockParser<'a> {
         })
     }
 
-    fn owns(&mut self, toml: &TomlBlock, key: &str, sort: (&str, fn(OwnColumn) -> bool)) -> Vec<OwnColumn> {
+    fn owns(&mut self, toml: &TomlBlock, key: &str, sort: ColumnSort) -> Vec<OwnColumn> {
         let names = patterns(toml, key, self.findings);
         let mut columns = Vec::<OwnColumn>::new();
         for column in names.iter().filter_map(|name| self.own(&name.text, name.line, sort)) {
@@ -154,7 +157,7 @@ impl<'a> BlockParser<'a> {
     fn by_column<T>(
         &mut self,
         (key, example): (&str, &str),
-        sort: (&str, fn(OwnColumn) -> bool),
+        sort: ColumnSort,
         read: impl Fn(&TomlBlock, &str, &mut Findings) -> Option<T>,
     ) -> Vec<(OwnColumn, T)> {
         let Some(block) = self.toml.block(key, example, self.findings) else { return Vec::new() };
@@ -223,8 +226,8 @@ impl<'a> BlockParser<'a> {
     }
 
     fn block(mut self) -> SourceBlock {
-        let (toml, any): (_, (&str, fn(OwnColumn) -> bool)) = (self.toml, ("column", |_| true));
-        let numeric: (&str, fn(OwnColumn) -> bool) = ("column of numbers", InputColumn::is_numeric);
+        let (toml, any): (_, ColumnSort) = (self.toml, ("column", |_| true));
+        let numeric: ColumnSort = ("column of numbers", InputColumn::is_numeric);
         let range = toml.text("range", self.findings).and_then(|text| {
             let message = format!("range is {}; write it like \"B3:F20\", or \"B3:F\" for all rows", quoted(text));
             cell_range(text).or_else(|| toml.refuse("range", message, self.findings))

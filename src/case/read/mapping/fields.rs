@@ -76,6 +76,17 @@ fn make_way<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mut Assigned) 
     (!is_key && !corner.is_empty()).then_some(corner)
 }
 
+/// Whether a column that stands for nothing else holds the table's figure, and is no index, code or comment.
+fn is_unfolded_by_default(frame: BlockFrame, unfold: &Unfold, at: usize, is_side: bool) -> bool {
+    let (grid, last_header) = (frame.grid, frame.header + unfold.by.len() - 1);
+    let (heading, mut entries) = (grid.cell(last_header, at), grid.entries(last_header, at).peekable());
+    let is_wordy =
+        |text: &str| !text.contains(|it: char| it.is_ascii_digit() || it == '#') && !number::is_unlimited(text);
+    let is_comment = unfold.value.is_numeric() && !is_side && entries.peek().is_some() && entries.all(is_wordy);
+    let is_code = has_word(heading, "zip postcode phone id") && is_identifier(heading);
+    !(header::is_unnamed(heading) || header::is_index(grid, frame.header, at) || is_comment || is_code)
+}
+
 /// The names above a column. Over several rows, a blank repeats the name to its left.
 fn names_above<'a>(
     frame: BlockFrame<'a>,
@@ -129,25 +140,8 @@ impl<'a> FieldList<'a> {
         let mut spare = Vec::from_iter((0..width).filter(|&at| !is_taken[at] && guessed[at].is_none()));
         if let Some(unfold) = &block.unfold {
             let side = frame.side();
-            let is_comment = |at: usize| {
-                let mut entries = grid.entries(fields.body - 1, at).peekable();
-                let is_wordy = |text: &str| {
-                    !text.contains(|it: char| it.is_ascii_digit() || it == '#') && !number::is_unlimited(text)
-                };
-                unfold.value.is_numeric() && Some(at) != side && entries.peek().is_some() && entries.all(is_wordy)
-            };
-            let is_code = |at: usize| {
-                has_word(grid.cell(fields.body - 1, at), "zip postcode phone id")
-                    && is_identifier(grid.cell(fields.body - 1, at))
-            };
-            let is_named = |at: &usize| {
-                !header::is_unnamed(grid.cell(fields.body - 1, *at))
-                    && !header::is_index(grid, header, *at)
-                    && !is_comment(*at)
-                    && !is_code(*at)
-            };
-            let across =
-                if unfold.columns.is_empty() { spare.extract_if(.., |at| is_named(at)).collect() } else { listed };
+            let is_meant = |at: &mut usize| is_unfolded_by_default(frame, unfold, *at, Some(*at) == side);
+            let across = if unfold.columns.is_empty() { spare.extract_if(.., is_meant).collect() } else { listed };
             fields.unfold(unfold, across, corner, schema, findings);
         }
         let own = (0..width).filter(|&at| !is_taken[at] && guessed[at].is_some() || spare.binary_search(&at).is_ok());

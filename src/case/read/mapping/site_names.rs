@@ -20,13 +20,13 @@ fn cells(
     findings: &mut Findings,
 ) -> Option<Vec<(usize, usize)>> {
     let (frame, mut cells) = (fields.frame, Vec::new());
-    let mut columns = Vec::new();
+    let (mut columns, side) = (Vec::new(), frame.side());
     for name in names {
         if name.text == TOP && frame.look_up(name).is_empty() {
             let across = frame
                 .grid
                 .filled(frame.header)
-                .filter(|(at, text)| Some(*at) > frame.side() && !header::is_unnamed(text) && !is_total(text));
+                .filter(|(at, text)| Some(*at) > side && !header::is_unnamed(text) && !is_total(text));
             cells.extend(across.map(|(at, _)| (frame.header, at)));
         } else {
             columns.extend(frame.columns(name, findings)?);

@@ -2,16 +2,18 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::fields::SourceRecord;
+use super::fields::{Field, SourceRecord};
 use super::rows::SourceRows;
-use crate::case::column::Holds;
+use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::CELLS;
+use crate::case::location::Location;
 use crate::case::names::{NameIndex, same_name};
 use crate::case::sheet::number::{self, Mark};
 use crate::case::sheet::{CellKind, Grid, toml_text, units, value, warn_of_mixed_units};
 use crate::case::vocabulary::{is_total, words};
 
+/// How many texts of a column that isn't read are remembered.
 const MOST_CLEARED: usize = 1_000;
 
 /// What a field is to the sum.
@@ -34,12 +36,70 @@ struct FieldTally {
     last: (u32, Option<u32>),
 }
 
-/// Whether a cell that isn't read marks its row as a subtotal: `Total`, or `March total`.
+/// Whether a cell that isn't read marks its row as a subtotal: `Total`, `March total` or `Subtotal 1001`.
 fn marks_total(text: &str) -> bool {
-    let has_letters = text.len() < 60 && text.chars().filter(|character| character.is_alphabetic()).count() > 2;
-    // Most such columns hold an order's number, with or without letters before it.
-    let is_numbered = text.ends_with(|character: char| character.is_ascii_digit());
-    has_letters && !is_numbered && (is_total(text) || words(text).last().is_some_and(|word| word.contains("total")))
+    let starts_with = |word: &str| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    // Most such columns hold an order's number, so those are dealt with quickly.
+    match text.ends_with(|character: char| character.is_ascii_digit()) {
+        true => starts_with("total ") && words(text).len() == 2 || starts_with("subtotal") || starts_with("total for "),
+        false => is_total(text) || words(text).last().is_some_and(|word| word.contains("total")),
+    }
+}
+
+/// One filled cell of a row that is being added.
+struct AddedCell<'e> {
+    text: &'e str,
+    mark: Mark,
+    at: Location<'e>,
+    /// Of its column, in the user's file.
+    heading: &'e str,
+}
+
+impl FieldTally {
+    fn add(&mut self, AddedCell { text, mark, at, .. }: AddedCell, column: &InputColumn, findings: &mut Findings) {
+        if at.column.is_some() && std::mem::replace(&mut self.last, (at.line, at.column)) == (at.line, at.column) {
+            return;
+        }
+        match value::parse(text, column, mark, false) {
+            Ok(number) if number.is_finite() && self.sum.hi().is_finite() => self.sum += number,
+            Ok(_) => self.sum = twofloat::TwoFloat::INFINITY,
+            Err(fault) => findings.error(at, format_args!("{} is {}, {fault}", column.name, quoted(text))),
+        }
+    }
+}
+
+impl AddedCell<'_> {
+    /// `first` is what the group's first row has in its column, and on which line.
+    fn check_agrees(&self, (first, line): (&str, u32), column: &InputColumn, findings: &mut Findings) {
+        let [own, other] = [self.text, first].map(|text| move || number::ratio(text, self.mark));
+        if !same_name(first, self.text) && own().is_none_or(|own| Some(own) != other()) {
+            let message =
+                format!("{} is {} here, but {} on line {line}", column.name, quoted(self.text), quoted(first));
+            let ignoring = format!("put ignore = [{}] in their source block", toml_text(self.heading));
+            findings.error_with_remedy(
+                self.at,
+                message,
+                &format!("rows that are added up must agree on it; or {ignoring}"),
+            );
+        }
+    }
+
+    fn check_no_total(&self, cleared: &mut IndexSet<String>, findings: &mut Findings) {
+        if cleared.contains(self.text) {
+            return;
+        } else if !marks_total(self.text) {
+            return cleared.extend((cleared.len() < MOST_CLEARED).then(|| self.text.to_owned()));
+        }
+        let skipping =
+            format!("put skip = {{ {} = {} }} in its source block", toml_text(self.heading), toml_text(self.text));
+        let message = format!("{} looks like a row of totals", quoted(self.text));
+        findings.error_with_remedy(self.at, message, &format!("{skipping}, or if it isn't one, ignore that column"));
+    }
+}
+
+fn warn_of_blank(column: &str, at: Location, findings: &mut Findings) {
+    let remedy = format!("fill it in, or put values = {{ {column} = {{ \"\" = 0 }} }} in its source block");
+    findings.warn_once(at, format_args!("the row has no {column}, so it adds nothing; {remedy}"));
 }
 
 struct Adder<'r, 'a> {
@@ -69,69 +129,24 @@ impl Adder<'_, '_> {
                 continue;
             }
             let Some((text, cell)) = self.rows.text(field, record) else { continue };
+            let Field { column, heading, .. } = fields.list[field];
             if text.is_empty() {
                 // A blank that `values` has made is meant.
-                if let (Duty::Summed, Some(column), true) =
-                    (&duty, fields.list[field].column, has_subject && cell.text.is_empty())
-                {
-                    let remedy = format!(
-                        "fill it in, or put values = {{ {} = {{ \"\" = 0 }} }} in its source block",
-                        column.name
-                    );
-                    findings.warn_once(
-                        grid.at(record.row),
-                        format_args!("the row has no {}, so it adds nothing; {remedy}", column.name),
-                    );
+                if matches!(duty, Duty::Summed) && has_subject && cell.text.is_empty() {
+                    warn_of_blank(column.map_or(heading, |column| column.name), grid.at(record.row), findings);
                 }
                 continue;
             }
             let tally = tally.get_or_insert(FieldTally { first: record, sum: 0.0.into(), last: (0, None) });
-            let (at, heading) = (|| grid.cell_at(cell.place.0, cell.place.1), fields.list[field].heading);
             let mark = if cell.kind == CellKind::Text { self.rows.mark } else { Mark::Point };
-            match (duty, fields.list[field].column) {
-                (Duty::Summed, _)
-                    if std::mem::replace(&mut tally.last, (at().line, at().column)) == tally.last
-                        && tally.last.1.is_some() => {}
-                (Duty::Summed, Some(column)) => match value::parse(&text, column, mark, false) {
-                    Ok(number) if number.is_finite() && tally.sum.hi().is_finite() => tally.sum += number,
-                    Ok(_) => tally.sum = twofloat::TwoFloat::INFINITY,
-                    Err(fault) => findings.error(at(), format_args!("{} is {}, {fault}", column.name, quoted(&text))),
-                },
+            let entry = AddedCell { text: &text, mark, at: grid.cell_at(cell.place.0, cell.place.1), heading };
+            match (duty, column) {
+                (Duty::Summed, Some(column)) => tally.add(entry, column, findings),
                 (Duty::Shared, Some(column)) => {
-                    let Some((first, _)) = self.rows.text(field, tally.first) else { continue };
-                    let is_equal =
-                        || number::ratio(&first, mark).is_some_and(|it| Some(it) == number::ratio(&text, mark));
-                    if !same_name(&first, &text) && !is_equal() {
-                        let message = format!(
-                            "{} is {} here, but {} on line {}",
-                            column.name,
-                            quoted(&text),
-                            quoted(&first),
-                            grid.line(tally.first.row)
-                        );
-                        let remedy = format!(
-                            "rows that are added up must agree on it; or put ignore = [{}] in their source block",
-                            toml_text(heading)
-                        );
-                        findings.error_with_remedy(at(), message, &remedy);
-                    }
+                    let first = self.rows.text(field, tally.first).map(|(text, _)| text).unwrap_or_default();
+                    entry.check_agrees((&first, grid.line(tally.first.row)), column, findings);
                 }
-                (Duty::Unread(cleared), _) if cleared.contains(&*text) => {}
-                (Duty::Unread(cleared), _) if !marks_total(&text) => {
-                    cleared.extend((cleared.len() < MOST_CLEARED).then(|| text.into_owned()));
-                }
-                (Duty::Unread(_), _) => {
-                    let remedy = format!(
-                        "put skip = {{ {} = {} }} in its source block, or if it isn't one, ignore that column",
-                        toml_text(heading),
-                        toml_text(&text)
-                    );
-                    findings.error_with_remedy(
-                        at(),
-                        format_args!("{} looks like a row of totals", quoted(&text)),
-                        &remedy,
-                    );
-                }
+                (Duty::Unread(cleared), _) => entry.check_no_total(cleared, findings),
                 _ => {}
             }
         }
@@ -156,7 +171,7 @@ impl Adder<'_, '_> {
     }
 }
 
-/// Writes one row for each group. It takes one pass, and memory for the groups alone.
+/// Writes one row for each group. It takes one pass, and keeps only the groups.
 pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
     let (fields, block) = (rows.fields, rows.fields.frame.block);
     let duties = fields.list.iter().map(|field| match field.column {
@@ -170,6 +185,7 @@ pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
         if adder.rows.keeps(record, findings) {
             adder.add(record, &mut key, findings);
         }
+        // Writing these will then report the limit.
         if adder.groups.len() * fields.list.len() > CELLS {
             break;
         }

@@ -11,6 +11,7 @@ use zip::ZipArchive;
 use super::cells::{self, SheetCells, SheetReader, UNCALCULATED};
 use super::xml::attribute;
 use crate::case::limits::TABLE_COLUMNS;
+use crate::case::names::trimmed;
 use crate::case::sheet::grid::CellKind;
 
 pub const CONTENT: &str = "content.xml";
@@ -145,7 +146,7 @@ fn read_row(reader: &mut Reader<&[u8]>, row: u32, merges: &mut Vec<Dimensions>) 
         let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
         column = columns.end;
         // What lies under a merged cell isn't shown.
-        if element.local_name().as_ref() == "table-cell" && !value.0.is_empty() {
+        if element.local_name().as_ref() == "table-cell" && !trimmed(&value.0).is_empty() {
             filled.push(OdsCell { columns, value, is_formula });
         }
     }
@@ -171,7 +172,7 @@ impl SheetReader for OdsReader {
             };
             match element.local_name().as_ref() {
                 // A chart holds a table of its own.
-                "shapes" if has_content => drop(reader.read_to_end(element.name())?),
+                "shapes" if has_content => _ = reader.read_to_end(element.name())?,
                 "table-column" => {
                     let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
                     column = columns.end;

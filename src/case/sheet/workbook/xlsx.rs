@@ -56,11 +56,11 @@ impl XlsxReader {
         found.with_context(|| format!("{part} doesn't list the sheet"))
     }
 
+    /// A sheet's hidden rows and columns.
     fn hidden(&mut self, sheet: &str) -> Result<Hidden> {
         let id = self.look_up("workbook.xml", ("name", sheet), "id")?;
         let part = self.look_up("workbook.xml.rels", ("Id", &id), "Target")?;
-        let mut hidden =
-            Hidden { is_sheet: cells::is_hidden(self.values.sheets_metadata(), sheet), ..Hidden::default() };
+        let mut hidden = Hidden::default();
         let mut line = 0_u32;
         self.scan(part.trim_start_matches(['.', '/']), |element| {
             let number = |key: &str| attribute(element, key)?.parse::<u32>().ok();
@@ -102,7 +102,10 @@ impl SheetReader for XlsxReader {
     }
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        (cells.merges, cells.hidden) = (self.values.merge_cells_by_sheet_name(sheet)?, self.hidden(sheet)?);
+        cells.merges = self.values.merge_cells_by_sheet_name(sheet)?;
+        // A workbook whose parts have unusual names is still read, as if no row were hidden.
+        cells.hidden = self.hidden(sheet).unwrap_or_default();
+        cells.hidden.is_sheet = cells::is_hidden(self.values.sheets_metadata(), sheet);
         let percentages = self.percentages(sheet)?;
         let mut reader = self.values.worksheet_cells_reader(sheet)?;
         while let Some(cell) = reader.next_cell_with_formula_metadata()?.filter(|_| !cells.is_full()) {
