@@ -112,6 +112,16 @@ fn handle_signals(cancellation: Cancellation) {
     }
 }
 
+/// calamine panics on some damaged workbooks. The reader catches that and reports the file, so there is no more to say.
+fn silence_caught_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("calamine")) {
+            usual(panic);
+        }
+    }));
+}
+
 fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
     if let Some(threads) = invocation.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.min(1024)).build_global()?;
@@ -144,6 +154,7 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
 pub fn main() -> ExitCode {
     let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse();
     let monitor = Monitor { observer: Some(Arc::new(Console::new(quiet))), cancellation: Cancellation::default() };
+    silence_caught_panics();
     handle_signals(monitor.cancellation.clone());
     let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };
     let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get) };

@@ -19,6 +19,8 @@ fn inbound_and_outbound_lanes() {
     }
     read(&[WITH_PLANT, ("inbound_costs.csv", "Plant,A,B\nW,1,1\n")]).costs(360.0).quietly();
     read(&[WITH_PLANT, ("inbound.csv", "from,to,cost\nW,A,1\nW,Bee,1\n")]).refuses(&["inbound.csv:3: ", "\"Bee\""]);
+    read(&[WITH_PLANT, NO_ARCS, ("inbound.csv", "from,cost\nW,1\n"), ("outbound.csv", ARCS)])
+        .refuses(&["inbound.csv:1: there is no column \"to\""]);
     let rail = ("rail_lanes.csv", "from,to,cost,capacity\nA,Y,2,10\n");
     read(&[NO_ARCS, ("road_lanes.csv", ARCS), rail]).costs(260.0).quietly();
 }

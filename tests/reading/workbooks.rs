@@ -104,3 +104,11 @@ fn a_merged_amount_is_added_once() {
     let scratch = scratch.with("o.xlsx", book(&[("Sheet1", "order,customer,qty\n1,X\n2,X\n3,Y,30")], merge));
     load(scratch.path("case")).costs(290.0).quietly();
 }
+
+#[test]
+fn a_record_of_the_wrong_length_is_a_mistake_and_no_panic() {
+    let mut bytes = fs::read(in_project("tests/fixtures/workbooks/looks.xls")).unwrap();
+    [(5423, 255), (3582, 255), (7983, 93), (884, 0)].into_iter().for_each(|(at, byte)| bytes[at] = byte);
+    let message = Scratch::empty().with("damaged.xls", bytes).refuses("check case");
+    assert_eq!(message, "damaged.xls: can't be read as an .xls workbook (it is damaged); save it again\n");
+}

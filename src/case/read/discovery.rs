@@ -115,9 +115,12 @@ impl Discovery<'_, '_> {
     /// Reads those of a table's candidates that can be parts of it. The surest comes first.
     fn take_all(&mut self, schema: &'static Schema, named: &[&Candidate], findings: &mut Findings) {
         let can_be_split = self.format != CaseFormat::One && (schema.is_of_sites() || schema.is_of_lanes());
+        // Where inbound.csv and outbound.csv are all the lanes there are, neither may be left out with only a warning.
+        let has_no_other = schema.required && !self.mapped.contains(&schema.name);
+        let least_certain = if has_no_other { Certainty::Words } else { Certainty::Synonym };
         for (at, &candidate) in named.iter().enumerate() {
             let (label, rank) = (&candidate.label, candidate.rank());
-            let is_guess = rank != named[0].rank() || rank.0 > Some(Certainty::Synonym);
+            let is_guess = rank != named[0].rank() || rank.0 > Some(least_certain);
             match named[..at].iter().find(|other| !can_be_split || other.stem == candidate.stem) {
                 None => self.take(schema, candidate, is_guess, findings),
                 Some(other) if is_guess => {
