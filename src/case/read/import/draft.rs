@@ -6,6 +6,7 @@ use std::fmt::Write;
 use super::survey::Surveyed;
 use crate::case::findings::{quoted, quoted_list};
 use crate::case::names::NameIndex;
+use crate::case::read::mapping::BLOCK_KEYS;
 use crate::case::schema::Schema;
 use crate::case::sheet::{toml_text, units};
 use crate::case::vocabulary::is_identifier;
@@ -37,23 +38,6 @@ impl KnownNames {
         2 * names.iter().filter(|name| self.has(key, name)).count() > names.len()
     }
 }
-
-/// The order in which a block's keys are written.
-const ORDER: [&str; 13] = [
-    "range",
-    "header_row",
-    "columns",
-    "unfold",
-    "names",
-    "keep",
-    "skip",
-    "values",
-    "sum",
-    "set",
-    "scale",
-    "add",
-    "ignore",
-];
 
 pub struct BlockDraft<'a> {
     pub schema: &'static Schema,
@@ -213,7 +197,7 @@ impl<'a> BlockDraft<'a> {
             writeln!(text, "file = {}", toml_text(&table.file))?;
             table.sheet.iter().try_for_each(|sheet| writeln!(text, "sheet = {}", toml_text(sheet)))?;
         }
-        for key in ORDER {
+        for key in BLOCK_KEYS {
             let entries = Vec::from_iter(self.keys.iter().filter(|(own, ..)| *own == key));
             let named = Vec::from_iter(
                 entries.iter().filter_map(|(_, name, value)| Some(format!("{} = {value}", name.as_ref()?))),

@@ -12,7 +12,8 @@ use crate::case::read::toml_block::{Scalar, TomlBlock};
 use crate::case::schema::{Schema, TABLES};
 use crate::case::sheet::Constant;
 
-const KEYS: [&str; 17] = [
+/// In the order in which they apply.
+pub const BLOCK_KEYS: [&str; 17] = [
     "table",
     "file",
     "sheet",
@@ -297,7 +298,7 @@ impl SourceBlock {
     }
 
     fn parse(toml: &TomlBlock, findings: &mut Findings) -> Option<Self> {
-        toml.check_keys(&KEYS, findings);
+        toml.check_keys(&BLOCK_KEYS, findings);
         if !toml.has("table") {
             return toml.refuse(
                 "table",

@@ -14,7 +14,7 @@ mod sum;
 
 use std::rc::Rc;
 
-pub use self::block::{SourceBlock, patterns};
+pub use self::block::{BLOCK_KEYS, SourceBlock, patterns};
 use self::fields::{FieldList, FieldSource};
 use self::frame::BlockFrame;
 pub use self::frame::cropped;
