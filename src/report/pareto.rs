@@ -62,8 +62,8 @@ fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
         title,
         facts: Vec::new(),
         grids,
-        notes: notes(table),
-        warnings: warnings(table).into_iter().chain(road_map::note(table)).collect(),
+        notes: notes(table).into_iter().chain(road_map::note(table)).collect(),
+        warnings: warnings(table),
     }
 }
 

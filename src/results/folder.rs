@@ -106,7 +106,7 @@ impl RunFolder {
     pub fn claim(path: &Path, request: &Request, access: Access, monitor: &Monitor) -> Result<(Self, Option<Study>)> {
         let earlier = || -> Result<Option<Study>> {
             if !path.join(STUDY).exists() {
-                return ensure_free(path, [STUDY, TABLE, WARNINGS, ROWS, "plans"]).map(|()| None);
+                return ensure_free(path, [STUDY, TABLE, ROWS, "plans"]).map(|()| None);
             }
             let study = read_study(path)?;
             match request.changes_from(&study.request).join("; ") {
@@ -125,10 +125,11 @@ impl RunFolder {
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
         self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?)?;
-        match &study.summary.warnings[..] {
-            [] => Ok(()),
-            warnings => self.store.write(WARNINGS, (warnings.join("\n") + "\n").as_bytes()),
+        if !study.summary.warnings.is_empty() {
+            // A script may keep a file of this name here for itself. run.json has the warnings too.
+            drop(self.store.write(WARNINGS, (study.summary.warnings.join("\n") + "\n").as_bytes()));
         }
+        Ok(())
     }
 
     pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str) -> Result<()> {

@@ -81,3 +81,21 @@ fn check_says_what_it_understood() {
         "unlimited",
     );
 }
+
+#[test]
+fn a_scripts_own_file_of_warnings_is_left_alone() {
+    let scratch = on_disk(&[SPARE]);
+    fs::create_dir(scratch.path("kept")).unwrap();
+    fs::write(scratch.path("kept/warnings.txt"), "mine").unwrap();
+    scratch.succeeds("run case --out kept");
+    assert_eq!(fs::read_to_string(scratch.path("kept/warnings.txt")).unwrap(), "mine");
+    assert_warned(&scratch, "report kept");
+}
+
+#[test]
+fn the_road_maps_note_is_a_note_and_no_warning() {
+    let scratch = on_disk(&[("periods.csv", "period\n1\n2\n")]);
+    let [table, markdown] = ["table", "markdown"].map(|format| scratch.prints(&format!("run case --format {format}")));
+    assert_says(&table, "A road map's figures are means");
+    assert!(!markdown.contains("Warning"), "{markdown}");
+}
