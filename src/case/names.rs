@@ -62,7 +62,16 @@ pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>)
 
 /// `; did you mean "London"?`, or nothing.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    suggestion(name, candidates).map(|meant| format!("; did you mean {}?", quoted(meant))).unwrap_or_default()
+    did_you_mean_or(name, candidates, String::new)
+}
+
+/// [`did_you_mean`], with another hint where no candidate is close.
+pub fn did_you_mean_or<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+    otherwise: impl FnOnce() -> String,
+) -> String {
+    suggestion(name, candidates).map_or_else(otherwise, |meant| format!("; did you mean {}?", quoted(meant)))
 }
 
 fn needs_apostrophe(name: &str) -> bool {

@@ -72,7 +72,7 @@ impl<'s> About<'s> {
     }
 
     /// All that it says in a column.
-    pub fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
+    fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
         let groups = self.layers.iter().filter_map(move |layer| self.statements.of(layer.subject, column));
         groups.flat_map(move |(slot, group)| group.iter().filter(move |statement| self.covers(slot, statement)))
     }
@@ -139,8 +139,7 @@ impl<'s> About<'s> {
         };
         let is_always =
             [(1, self.context.periods.len()), (2, self.context.scenarios.len())].into_iter().all(is_in_each);
-        let narrowable =
-            group.iter().filter(|it| KEYS.iter().any(|key| self.statements.table.part(it.row as usize).has(key)));
+        let narrowable = group.iter().filter(|it| self.statements.table.part(it.row as usize).can_be_narrowed());
         let on_each_line =
             Vec::from_iter(narrowable).chunk_by(|a, b| self.at(a) == self.at(b)).count() == mentions.lines;
         let is_by_product = !column.by_product && narrowed.product != EACH;

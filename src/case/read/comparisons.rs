@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::COMPARED;
 use crate::case::names::NameIndex;
-use crate::case::sheet::number::{self, Locale, Mark};
+use crate::case::sheet::number::{self, Locale};
 use crate::case::sheet::{self, Grid, header};
 
 /// The names, and a row of cells for each. The columns are in the order of the rows.
@@ -84,7 +84,7 @@ fn read(grid: &Grid, findings: &mut Findings) -> Option<Comparisons> {
     let mark = Locale::default().mark(grid, cells, findings)?;
     let mut cell = |row: usize, at: usize| {
         let text = Some(grid.cell(row, at)).filter(|text| !text.is_empty())?;
-        let value = number::ratio(text, if grid.is_stored_number(row, at) { Mark::Point } else { mark });
+        let value = number::ratio(text, mark.in_cell(grid.kind(row, at)));
         value.filter(|value| value.is_finite() && *value > 0.0).or_else(|| {
             findings.refuse(grid.at(row), format_args!("{} isn't a positive number such as 3 or 1/3", quoted(text)))
         })

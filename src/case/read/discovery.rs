@@ -236,6 +236,7 @@ impl Discovery<'_, '_> {
     pub fn report_spare(&mut self, Candidate { label, file, sheet, stem, .. }: &Candidate, findings: &mut Findings) {
         let is_prose = sheet.is_none() && naming::extension(file) == "txt";
         let grid = match sheet {
+            // Under another label, a sheet that fails here isn't remembered as already reported.
             Some(sheet) => self.folder.grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
             None => self.folder.glimpse(file).map(Rc::new),
         };

@@ -1,7 +1,7 @@
 //! The sites that a label stands for: `*`, a role, a kind, or several of these and names joined by `|`.
 
 use crate::case::findings::quoted;
-use crate::case::names::{NameIndex, did_you_mean, same_name};
+use crate::case::names::{NameIndex, did_you_mean_or, same_name};
 use crate::case::{Case, Site};
 
 /// What each role's sites are called together.
@@ -65,10 +65,7 @@ impl Groups {
             (None, None) if role.is_some() => Err(format!("{} stands for no {}", quoted(word), self.noun)),
             (None, None) => {
                 let closest = [&self.named, &self.of_kind].into_iter().filter_map(|it| it.names.closest(word));
-                let hint = match did_you_mean(word, closest) {
-                    hint if hint.is_empty() => "; write *, a kind, or names joined by |".to_owned(),
-                    hint => hint,
-                };
+                let hint = did_you_mean_or(word, closest, || "; write *, a kind, or names joined by |".to_owned());
                 Err(format!("no {} or kind is named {}{hint}", self.noun, quoted(word)))
             }
         }

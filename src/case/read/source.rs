@@ -11,7 +11,7 @@ use super::mapping::{self, SourceBlock};
 use super::naming::{self, TableName};
 use super::settings::{self, CaseSettings};
 use crate::case::findings::{Findings, quoted, quoted_list};
-use crate::case::names::{did_you_mean, same_name};
+use crate::case::names::{did_you_mean_or, same_name};
 use crate::case::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, squashed};
 use crate::case::sheet::{self, Blocks, Grid, Provenance, number};
 
@@ -103,10 +103,9 @@ fn locate(block: &SourceBlock, folder: &mut CaseFolder, findings: &mut Findings)
         (None, Some(_)) => return toml.refuse("sheet", format_args!("{file} is text, and has no sheets"), findings),
         (Some(sheets), Some(name)) => {
             Some(sheets.iter().find(|sheet| same_name(sheet, name)).cloned().or_else(|| {
-                let hint = match did_you_mean(name, sheets.iter().map(String::as_str)) {
-                    hint if hint.is_empty() => format!("; it has {}", quoted_list(&sheets)),
-                    hint => hint,
-                };
+                let hint = did_you_mean_or(name, sheets.iter().map(String::as_str), || {
+                    format!("; it has {}", quoted_list(&sheets))
+                });
                 toml.refuse("sheet", format_args!("{file} has no sheet {}{hint}", quoted(name)), findings)
             })?)
         }

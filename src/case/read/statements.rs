@@ -1,14 +1,12 @@
 //! What a table states, cell by cell: of which site or lane, and for which product, period, scenario and size.
 
-use std::ops::Range;
-
 use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
 use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::wide::Keys;
-use crate::case::sheet::{InputTable, Slot, TablePart};
+use crate::case::sheet::{InputTable, Slot};
 use crate::case::{CaseFormat, Extent, PeriodId, Standing, limits};
 
 /// Stands for a blank key.
@@ -106,7 +104,7 @@ impl Context {
 /// One cell's value. NaN where the cell was a mistake, which conflicts with nothing.
 #[derive(Clone, Copy)]
 pub struct Statement {
-    pub subject: u32,
+    subject: u32,
     pub product: u32,
     pub period: u32,
     pub scenario: u32,
@@ -175,10 +173,8 @@ impl<'a> Statements<'a> {
         let mut subjects: Vec<Mentions> = Vec::new();
         let [scenario_slot, size_slot] = ["scenario", "size"].map(|key| table.slot(key));
         let mut sizes = vec![EACH; size_slot.map_or(0, |_| table.rows().end)];
-        let can_be_narrowed = |(part, rows): (&TablePart, _)| {
-            std::iter::repeat_n(KEYS.iter().any(|key| part.has(key)), Range::<usize>::count(rows))
-        };
-        for (row, can_be_narrowed) in table.parts().flat_map(can_be_narrowed).enumerate() {
+        let narrowable = table.parts().flat_map(|(part, rows)| std::iter::repeat_n(part.can_be_narrowed(), rows.len()));
+        for (row, can_be_narrowed) in narrowable.enumerate() {
             let at = table.at(row);
             let subject = subject(&table, row, findings);
             let product = context.product(&table, row, findings).map_or(EACH, |index| index as u32);

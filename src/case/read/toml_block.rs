@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
-use crate::case::names::{did_you_mean, tidied};
+use crate::case::names::{did_you_mean_or, tidied};
 
 /// What a cell could hold.
 #[derive(Clone)]
@@ -135,10 +135,8 @@ impl TomlBlock {
 
     pub fn check_keys(&self, known: &[&str], findings: &mut Findings) {
         for (key, (line, _)) in self.entries.iter().filter(|(key, ..)| !known.contains(&key.as_str())) {
-            let hint = match did_you_mean(key, known.iter().copied()) {
-                hint if hint.is_empty() => format!("; those that do are {}", known.join(", ")),
-                hint => hint,
-            };
+            let hint =
+                did_you_mean_or(key, known.iter().copied(), || format!("; those that do are {}", known.join(", ")));
             findings.error((&self.file, *line), format_args!("no setting named {} belongs here{hint}", quoted(key)));
         }
     }

@@ -1,6 +1,6 @@
 //! Numbers as people write them: decimal commas, thousands separators, currency and per cent signs.
 
-use super::grid::Grid;
+use super::grid::{CellKind, Grid};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::narrowed;
 use crate::case::schema::is_among;
@@ -13,6 +13,11 @@ pub enum Mark {
 }
 
 impl Mark {
+    /// The mark of one cell, in a file that has this one. A stored number has a point, whatever the file has.
+    pub fn in_cell(self, kind: CellKind) -> Self {
+        if kind == CellKind::Text { self } else { Self::Point }
+    }
+
     /// The decimal mark, and the other one, which may then group thousands.
     fn characters(self) -> (char, char) {
         match self {

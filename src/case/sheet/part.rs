@@ -101,6 +101,11 @@ impl TablePart {
         self.position(name).is_some() || self.constant(name).is_some()
     }
 
+    /// Whether its rows can be for one product, period or scenario.
+    pub fn can_be_narrowed(&self) -> bool {
+        ["product", "period", "scenario"].iter().any(|key| self.has(key))
+    }
+
     pub fn has_keys(&self) -> bool {
         self.schema.required_keys().all(|key| self.has(key.name))
     }

@@ -99,8 +99,7 @@ fn is_in_percent(part: &TablePart, at: usize, column: &InputColumn, mark: Mark, 
     }
     let bare =
         part.body().filter(|&row| !grid.cell(row, at).contains('%') && grid.kind(row, at) != CellKind::Percentage);
-    let value =
-        |row| number::ratio(grid.name(row, at), if grid.is_stored_number(row, at) { Mark::Point } else { mark });
+    let value = |row| number::ratio(grid.name(row, at), mark.in_cell(grid.kind(row, at)));
     let values = Vec::from_iter(bare.filter_map(|row| Some((row, value(row)?))));
     if column.name == "probability" {
         return values.iter().map(|(_, value)| value).sum::<f64>()

@@ -7,7 +7,7 @@ use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::{SOURCE_BLOCKS, SOURCE_PATTERNS};
 use crate::case::location::lettered_column;
-use crate::case::names::did_you_mean;
+use crate::case::names::did_you_mean_or;
 use crate::case::read::toml_block::{Scalar, TomlBlock};
 use crate::case::schema::{Schema, TABLES};
 use crate::case::sheet::Constant;
@@ -136,10 +136,9 @@ impl<'a> BlockParser<'a> {
     fn own(&mut self, name: &str, line: u32, (wanted, fits): ColumnSort) -> Option<OwnColumn> {
         let names = Vec::from_iter(self.schema.columns().filter(|column| fits(column)).map(|column| column.name));
         self.schema.column(name).filter(|column| fits(column)).or_else(|| {
-            let hint = match did_you_mean(name, names.iter().copied()) {
-                hint if hint.is_empty() => format!("; scdgen's name goes here, which is one of {}", names.join(", ")),
-                hint => hint,
-            };
+            let hint = did_you_mean_or(name, names.iter().copied(), || {
+                format!("; scdgen's name goes here, which is one of {}", names.join(", "))
+            });
             let message = format!("{} has no {wanted} {}{hint}", self.schema.name, quoted(name));
             self.findings.refuse((&self.toml.file, line), message)
         })

@@ -6,7 +6,7 @@ use super::block::SourceBlock;
 use super::pattern::Pattern;
 use crate::case::findings::{Findings, quoted, quoted_list};
 use crate::case::location::{column_letters, lettered_column};
-use crate::case::names::did_you_mean;
+use crate::case::names::did_you_mean_or;
 use crate::case::schema::{Schema, squashed};
 use crate::case::sheet::Grid;
 use crate::case::sheet::header::{self, TITLE_ROWS};
@@ -105,10 +105,8 @@ impl<'a> BlockFrame<'a> {
     pub fn columns(&self, name: &Pattern, findings: &mut Findings) -> Option<Vec<usize>> {
         Some(self.look_up(name)).filter(|found| !found.is_empty()).or_else(|| {
             let headers = || self.grid.filled(self.header).map(|(_, cell)| cell);
-            let hint = match did_you_mean(&name.text, headers()) {
-                hint if hint.is_empty() => format!("; its header has {}", quoted_list(headers())),
-                hint => hint,
-            };
+            let hint =
+                did_you_mean_or(&name.text, headers(), || format!("; its header has {}", quoted_list(headers())));
             self.refuse(
                 name,
                 format_args!("{} has no column {}{hint}", self.grid.at(self.header), quoted(&name.text)),

@@ -95,7 +95,7 @@ impl<'a> SourceRows<'a> {
         let (mut is_kept, mut faults) = (true, Vec::new());
         for BoundFilter { filter, source, is_met, seen } in &mut self.filters {
             let Some(SourceCell { text, kind, place }) = self.fields.cell(*source, record) else { continue };
-            let mark = if kind == CellKind::Text { self.mark } else { Mark::Point };
+            let mark = self.mark.in_cell(kind);
             let number = || number::ratio(text, mark).or(number::is_unlimited(text).then_some(f64::INFINITY));
             let meets = match &filter.condition {
                 Condition::OneOf(names, numbers) => {

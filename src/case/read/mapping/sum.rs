@@ -138,7 +138,7 @@ impl Adder<'_, '_> {
                 continue;
             }
             let tally = tally.get_or_insert(FieldTally { first: record, sum: 0.0.into(), last: (0, None) });
-            let mark = if cell.kind == CellKind::Text { self.rows.mark } else { Mark::Point };
+            let mark = self.rows.mark.in_cell(cell.kind);
             let entry = AddedCell { text: &text, mark, at: grid.cell_at(cell.place.0, cell.place.1), heading };
             match (duty, column) {
                 (Duty::Summed, Some(column)) => tally.add(entry, column, findings),
