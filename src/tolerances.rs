@@ -35,6 +35,16 @@ pub const CHECKED_TO: f64 = 1e-10;
 pub const PRICING_TOLERANCE: f64 = 1e-9;
 /// It also ignores one below this share of the node's price, which is that price's rounding.
 pub const PRICE_ROUNDING: f64 = 1e-14;
+/// Our dual simplex method takes a column this near to its bounds as within them, where a typical quantity is 1 to 2.
+pub const GUB_FEASIBILITY: f64 = 1e-11;
+/// It leaves a column at its bound unless the other bound gains more than this a unit.
+pub const GUB_OPTIMALITY: f64 = 1e-11;
+/// Where ties stall it, costs are changed by about this share until it has got past them.
+pub const GUB_PERTURBATION: f64 = 1e-7;
+/// It works out each pivot in two ways, and gives up if they differ by this share.
+pub const PIVOT_AGREEMENT: f64 = 1e-6;
+/// An entry of a basis's factors that has fallen to this, from about 1, is 0 but for rounding.
+pub const CANCELLED_ENTRY: f64 = 1e-13;
 /// What HiGHS is asked for on an LP: near the least that it accepts, so that refinement is rare.
 #[cfg(feature = "embedded")]
 pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] =

@@ -36,6 +36,7 @@ impl Matrix {
         self.senses.push(sense);
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let span = self.starts[row] as usize..self.starts[row + 1] as usize;
         self.columns[span.clone()].iter().zip(&self.values[span]).map(|(&column, &value)| (column as usize, value))

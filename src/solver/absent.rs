@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::Limits;
+use super::gub_simplex::GubStart;
 use super::min_cost_flow::FlowBasis;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Program, Sense, Solution, Vertex};
@@ -24,6 +25,7 @@ pub fn solve(_: Program, _: &Limits) -> Result<Solution> {
 #[derive(Default)]
 pub struct HotStart {
     pub flows: Vec<FlowBasis>,
+    pub gub: GubStart,
 }
 
 impl HotStart {

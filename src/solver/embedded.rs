@@ -14,6 +14,7 @@ use anyhow::{Result, bail, ensure};
 use highs_sys as sys;
 
 use super::Limits;
+use super::gub_simplex::GubStart;
 use super::min_cost_flow::FlowBasis;
 use crate::monitor::Cancellation;
 use crate::program::{Ending, Lp, Matrix, Program, Sense, Solution, Vertex};
@@ -270,6 +271,7 @@ pub struct HotStart {
     basis: Option<Basis>,
     /// Of the network simplex, for each of the program's flow problems.
     pub flows: Vec<FlowBasis>,
+    pub gub: GubStart,
 }
 
 impl HotStart {
@@ -318,8 +320,8 @@ impl HotStart {
 
     /// A start from the same basis that holds no solver instance, and so little memory.
     pub fn parked(&self) -> Self {
-        let flows = self.flows.clone();
-        let Some((highs, lp)) = &self.live else { return Self { live: None, basis: self.basis.clone(), flows } };
+        let (flows, gub) = (self.flows.clone(), self.gub.parked());
+        let Some((highs, lp)) = &self.live else { return Self { live: None, basis: self.basis.clone(), flows, gub } };
         highs.assert_holds(lp);
         let (mut columns, mut rows) = (vec![0; lp.cost.len()], vec![0; lp.rhs.len()]);
         let mut valid = 0;
@@ -331,7 +333,12 @@ impl HotStart {
             }
         }
         let narrow = |statuses: Vec<sys::HighsInt>| statuses.into_iter().map(|status| status as u8).collect();
-        Self { live: None, basis: (valid == 1).then(|| Basis { columns: narrow(columns), rows: narrow(rows) }), flows }
+        Self {
+            live: None,
+            basis: (valid == 1).then(|| Basis { columns: narrow(columns), rows: narrow(rows) }),
+            flows,
+            gub,
+        }
     }
 
     /// The same basis for an LP with other rows: each is the old one at this place, or else a new one.

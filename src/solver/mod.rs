@@ -5,6 +5,7 @@ mod duality;
 #[cfg_attr(not(feature = "embedded"), path = "absent.rs")]
 mod embedded;
 pub mod external;
+pub mod gub_simplex;
 mod limits;
 pub mod min_cost_flow;
 mod prover;

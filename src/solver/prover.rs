@@ -56,6 +56,8 @@ pub struct Tally {
     pub network_solves: u64,
     /// Those that it didn't give, or that failed their check.
     pub network_failures: u64,
+    /// Those that our dual simplex method didn't give, or that failed their check.
+    pub simplex_failures: u64,
     /// LPs whose first answer from the solver needed iterative refinement.
     pub refinements: u64,
 }

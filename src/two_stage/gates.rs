@@ -3,10 +3,12 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+
 use crate::ids::DecisionId;
 
 /// Neighbouring decisions, any of which opens it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Gate {
     start: u32,
     end: u32,
@@ -36,44 +38,46 @@ impl Gate {
 
 #[derive(Debug, Default)]
 pub struct Gates {
-    /// Where each column's gates end.
-    ends: Vec<u32>,
-    gates: Vec<Gate>,
+    /// Most columns have the same gates as many others. These are the lists that differ.
+    lists: IndexSet<Vec<Gate>>,
+    /// Each column's place among them.
+    pub list_of: Vec<u32>,
 }
 
 impl Gates {
     /// Adds the next column.
     pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>>) {
-        self.gates.extend(gates.into_iter().map(Into::into));
-        self.ends.push(self.gates.len() as u32);
+        self.list_of.push(self.lists.insert_full(gates.into_iter().map(Into::into).collect()).0 as u32);
     }
 
     /// These for each of several stages, whose decisions count from the given ones.
     pub fn repeated(&self, first_decisions: impl IntoIterator<Item = usize>) -> Self {
         let mut all = Self::default();
         for first in first_decisions {
-            (0..self.columns()).for_each(|column| all.push(self.of(column).iter().map(|gate| gate.shifted(first))));
+            let shifted =
+                |list: &Vec<Gate>| all.lists.insert_full(list.iter().map(|gate| gate.shifted(first)).collect()).0;
+            let places = Vec::from_iter(self.lists.iter().map(shifted));
+            all.list_of.extend(self.list_of.iter().map(|&list| places[list as usize] as u32));
         }
         all
     }
 
     pub fn columns(&self) -> usize {
-        self.ends.len()
+        self.list_of.len()
     }
 
     /// A column beyond the last has none.
-    #[inline]
     pub fn of(&self, column: usize) -> &[Gate] {
-        let start = || column.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
-        &self.gates[self.ends.get(column).map_or(0..0, |&end| start()..end as usize)]
+        self.list_of.get(column).map_or(&[], |&list| &self.lists[list as usize])
     }
 
-    /// The gate that is least open at this point, and how far; `None` if all are more than open.
-    #[inline]
-    pub fn narrowest(&self, column: usize, point: &[f64]) -> Option<(Gate, f64)> {
-        let widths = self.of(column).iter().map(|&gate| (gate, point[gate.decisions()].iter().sum::<f64>()));
-        widths
-            .reduce(|narrowest, gate| if gate.1 < narrowest.1 { gate } else { narrowest })
-            .filter(|gate| gate.1 <= 1.0)
+    /// For each list, the gate that is least open at this point, and how far; `None` if all are more than open.
+    pub fn narrowest(&self, point: &[f64]) -> Vec<Option<(Gate, f64)>> {
+        let of_list = |list: &Vec<Gate>| {
+            let widths = list.iter().map(|&gate| (gate, point[gate.decisions()].iter().sum::<f64>()));
+            let narrowest = widths.reduce(|narrowest, gate| if gate.1 < narrowest.1 { gate } else { narrowest });
+            narrowest.filter(|gate| gate.1 <= 1.0)
+        };
+        self.lists.iter().map(of_list).collect()
     }
 }

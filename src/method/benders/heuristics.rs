@@ -11,7 +11,7 @@ use crate::method::cuts::largest;
 use crate::method::region::{Region, free_decisions, sole_design};
 use crate::method::search_state::{Phase, SearchState};
 use crate::method::settings::has_many_binaries;
-use crate::method::subproblems::RecourseEvaluator;
+use crate::method::subproblems::{Focus, RecourseEvaluator};
 use crate::program::add_scaled;
 use crate::two_stage::{Design, as_point};
 
@@ -22,6 +22,11 @@ const MOST_SWAPS: usize = 100_000;
 const SHORTLIST: usize = 100;
 /// Rounding up takes the decisions above this share. The root's centre has a trace of every one.
 const FAIR_SHARE: f64 = 0.01;
+
+/// An LP may stop once its pivots gain less than this share of what lies between a bound and the incumbent.
+const NEGLIGIBLE_SHARE: f64 = 0.003;
+/// That counts as at most this share of the incumbent's cost.
+const WIDEST_EXCESS: f64 = 0.05;
 
 pub struct Scoring<'s, 'a> {
     pub evaluator: &'s mut RecourseEvaluator<'a>,
@@ -44,6 +49,14 @@ impl Scoring<'_, '_> {
 
     pub fn closes(&self, bound: f64) -> bool {
         self.state.closes(&self.phase, bound)
+    }
+
+    /// What is asked of the cuts for a region with this bound.
+    pub fn focus(&self, bound: f64) -> Focus {
+        let left = self.state.point().map_or(0.0, |point| {
+            point.size() * self.phase.target.excess(point, self.phase.target.caps(bound)).min(WIDEST_EXCESS)
+        });
+        Focus { scenarios: None, negligible: NEGLIGIBLE_SHARE * left, deadline: self.state.deadline }
     }
 
     /// There are thousands, or about as many as the recourse has columns.
@@ -80,7 +93,7 @@ impl Scoring<'_, '_> {
                 return Ok(Visit::Deferred(bounded));
             }
             node = bounded;
-            if !self.evaluator.probe(&design)? {
+            if !self.evaluator.probe(&design, &self.focus(node.bound))? {
                 break;
             }
         }

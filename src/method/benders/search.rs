@@ -43,6 +43,11 @@ fn warm_up(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result
 }
 
 pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Proof> {
+    // The search shares out many short pieces of work, which a thread of the pool does far sooner than any other.
+    rayon::scope(|_| search_ranks(evaluator, state))
+}
+
+fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Proof> {
     let root = vec![Region::new(evaluator.first_stage().domain())];
     if !state.target.is_mean_alone() && evaluator.is_cold() {
         warm_up(evaluator, state)?;

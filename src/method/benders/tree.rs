@@ -125,12 +125,17 @@ impl<'s, 'a> Tree<'s, 'a> {
     }
 
     fn solve_master(&mut self, states: &[Option<bool>], effort: Effort) -> Result<Option<Relaxed>> {
-        let (Scoring { evaluator, state, phase }, cutoff) = (&self.scoring, self.scoring.cutoff());
+        let (cutoff, Scoring { evaluator, state, phase }) = (self.scoring.cutoff(), &mut self.scoring);
         let master = self.master.get_or_insert_with(|| {
             let least = SearchState::obvious_bound(evaluator, &phase.target, cutoff).unwrap_or(cutoff);
             Master::new(evaluator, phase.target, least, cutoff)
         });
-        master.solve(evaluator, state, states, cutoff, effort)
+        match master.solve(evaluator, state, states, cutoff, effort)? {
+            Some(relaxed) if !state.closes(phase, relaxed.bound) && evaluator.pool.recall(&relaxed.point) => {
+                master.solve(evaluator, state, states, cutoff, effort)
+            }
+            relaxed => Ok(relaxed),
+        }
     }
 
     /// The master's solution over a node, after as many new cuts as repay their cost.
@@ -146,7 +151,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             relaxed.as_ref().filter(|relaxed| self.cut_yield > WORTHWHILE_YIELD && !self.scoring.closes(relaxed.bound))
         {
             let (bound, cutoff) = (before.bound, self.scoring.cutoff());
-            self.cut_near(&before.point, NODE_PULL)?;
+            self.cut_near(before, NODE_PULL)?;
             relaxed = self.solve_master(states, AT_NODE)?;
             let share =
                 relaxed.as_ref().map_or(1.0, |after| ((after.bound - bound) / (cutoff - bound)).clamp(0.0, 1.0));
@@ -160,12 +165,13 @@ impl<'s, 'a> Tree<'s, 'a> {
     }
 
     /// Makes cuts on the way from a point to the centre. Returns where, and whether that is shown to be feasible.
-    fn cut_near(&mut self, point: &[f64], pull: f64) -> Result<(Vec<f64>, bool)> {
+    fn cut_near(&mut self, relaxed: &Relaxed, pull: f64) -> Result<(Vec<f64>, bool)> {
+        let (point, focus) = (&relaxed.point, self.scoring.focus(relaxed.bound));
         let between: Vec<f64> =
             point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share)).collect();
         let between = self.scoring.evaluator.toward_core(&between, INWARD_STEP);
         let evaluator = &mut self.scoring.evaluator;
-        let is_feasible = !evaluator.pool.draw_inherited(&between) && evaluator.cut_at(&between)?;
+        let is_feasible = !evaluator.pool.draw_inherited(&between) && evaluator.cut_at(&between, &focus)?;
         Ok((between, is_feasible))
     }
 
@@ -197,7 +203,7 @@ impl<'s, 'a> Tree<'s, 'a> {
                     return self.solve_master(states, AT_ROOT);
                 }
             }
-            let (between, is_feasible) = self.cut_near(&relaxed.point, ROOT_PULL)?;
+            let (between, is_feasible) = self.cut_near(&relaxed, ROOT_PULL)?;
             has_plan |= is_feasible;
             // A centre without a plan would keep every cut away from the designs that have one.
             if is_feasible || !has_plan {

@@ -6,22 +6,27 @@ use std::sync::Arc;
 use super::cut::{AggregatedCut, Cut, least_term};
 use crate::program::{add_scaled, dot};
 
+/// Where a method takes a `count`, it is about the first so many cuts.
 pub trait Bundle: Send + Sync {
     /// Adds a cut on the recourse cost.
     fn push(&mut self, cut: &Cut);
 
+    fn count(&self) -> usize;
+
     fn bytes(&self) -> usize;
 
-    /// Drops the older half of the cuts, but never the first.
-    fn thin_out(&mut self);
+    fn swap(&mut self, a: usize, b: usize);
 
-    fn values_at(&self, point: &[f64], values: &mut Vec<f64>);
+    /// Drops the first half of the cuts that come after these.
+    fn thin_out(&mut self, count: usize);
+
+    fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>);
 
     /// Each cut's least value over a region.
-    fn lows_over(&self, region: &[Option<bool>], lows: &mut Vec<f64>);
+    fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>);
 
     /// Each cut's slope in one decision.
-    fn slopes_in(&self, decision: usize) -> Cow<'_, [f64]>;
+    fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]>;
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize);
 }
@@ -36,8 +41,8 @@ pub fn largest(values: &[f64]) -> f64 {
     lanes.iter().chain(rest).fold(f64::NEG_INFINITY, |most, &value| larger(most, value))
 }
 
-fn drop_older_half<T>(items: &mut Vec<T>) {
-    items.drain(1..items.len().div_ceil(2));
+fn drop_half_after<T>(count: usize, items: &mut Vec<T>) {
+    items.drain(count..(count + items.len()).div_ceil(2));
     items.shrink_to_fit();
 }
 
@@ -66,19 +71,27 @@ impl Bundle for DenseBundle {
         size_of::<f64>() * self.constants.len() * self.slopes.len()
     }
 
-    fn thin_out(&mut self) {
-        self.slopes.iter_mut().chain([&mut self.constants]).for_each(drop_older_half);
+    fn count(&self) -> usize {
+        self.constants.len()
     }
 
-    fn values_at(&self, point: &[f64], values: &mut Vec<f64>) {
-        values.clone_from(&self.constants);
+    fn swap(&mut self, a: usize, b: usize) {
+        self.slopes.iter_mut().chain([&mut self.constants]).for_each(|numbers| numbers.swap(a, b));
+    }
+
+    fn thin_out(&mut self, count: usize) {
+        self.slopes.iter_mut().chain([&mut self.constants]).for_each(|numbers| drop_half_after(count, numbers));
+    }
+
+    fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>) {
+        self.constants[..count].clone_into(values);
         for (column, &taken) in self.slopes.iter().zip(point).filter(|(_, taken)| **taken != 0.0) {
             add_scaled(values, taken, column);
         }
     }
 
-    fn lows_over(&self, region: &[Option<bool>], lows: &mut Vec<f64>) {
-        lows.clone_from(&self.constants);
+    fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>) {
+        self.constants[..count].clone_into(lows);
         for (column, fixed) in self.slopes.iter().zip(region) {
             match fixed {
                 Some(true) => add_scaled(lows, 1.0, column),
@@ -90,8 +103,8 @@ impl Bundle for DenseBundle {
         }
     }
 
-    fn slopes_in(&self, decision: usize) -> Cow<'_, [f64]> {
-        Cow::Borrowed(&self.slopes[decision])
+    fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]> {
+        Cow::Borrowed(&self.slopes[decision][..count])
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
@@ -121,30 +134,40 @@ impl Bundle for SparseBundle {
         self.cuts.iter().map(|cut| size_of_val(cut.slopes.as_slice())).sum()
     }
 
-    fn thin_out(&mut self) {
-        drop_older_half(&mut self.cuts);
+    fn count(&self) -> usize {
+        self.cuts.len()
     }
 
-    fn values_at(&self, point: &[f64], values: &mut Vec<f64>) {
+    fn swap(&mut self, a: usize, b: usize) {
+        self.cuts.swap(a, b);
+    }
+
+    fn thin_out(&mut self, count: usize) {
+        drop_half_after(count, &mut self.cuts);
+    }
+
+    fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>) {
         let outlay = dot(&self.costs, point);
         values.clear();
-        values.extend(self.cuts.iter().map(|cut| outlay + cut.at(point)));
+        values.extend(self.cuts[..count].iter().map(|cut| outlay + cut.at(point)));
     }
 
-    fn lows_over(&self, region: &[Option<bool>], lows: &mut Vec<f64>) {
+    fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>) {
         let outlay: f64 = self.costs.iter().zip(region).map(|(&cost, &fixed)| least_term(cost, fixed)).sum();
         let change = |&(decision, slope): &(usize, f64)| {
             let (cost, fixed) = (self.costs[decision], region[decision]);
             least_term(cost + slope, fixed) - least_term(cost, fixed)
         };
         lows.clear();
-        lows.extend(self.cuts.iter().map(|cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>()));
+        lows.extend(
+            self.cuts[..count].iter().map(|cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>()),
+        );
     }
 
-    fn slopes_in(&self, decision: usize) -> Cow<'_, [f64]> {
+    fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]> {
         let own =
             |cut: &Cut| cut.slopes.binary_search_by_key(&decision, |slope| slope.0).map_or(0.0, |at| cut.slopes[at].1);
-        self.cuts.iter().map(|cut| self.costs[decision] + own(cut)).collect()
+        self.cuts[..count].iter().map(|cut| self.costs[decision] + own(cut)).collect()
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
@@ -167,13 +190,13 @@ mod tests {
                 bundle.push(&Cut::from_dense(constant, &slopes));
             }
             let (mut values, mut sum) = (Vec::new(), AggregatedCut::zero(3));
-            bundle.lows_over(&[None, None, Some(true)], &mut values);
+            bundle.lows_over(3, &[None, None, Some(true)], &mut values);
             assert_eq!(values, [-8.0, 10.0, 4.0]);
-            assert_eq!(*bundle.slopes_in(1), [-1.0, -1.0, 2.0]);
+            assert_eq!(*bundle.slopes_in(3, 1), [-1.0, -1.0, 2.0]);
             bundle.add_to(&mut sum, 0.5, 1);
             assert_eq!(sum.total_slopes(&costs).collect::<Vec<_>>(), [-1.0, -0.5, 1.5]);
-            bundle.thin_out();
-            bundle.values_at(&[0.5, 1.0, 0.0], &mut values);
+            bundle.thin_out(1);
+            bundle.values_at(2, &[0.5, 1.0, 0.0], &mut values);
             assert_eq!(values, [-8.0, 11.0]);
         }
     }

@@ -4,6 +4,7 @@
 mod bundle;
 mod cut;
 mod pool;
+mod scenario_cuts;
 
 pub use bundle::largest;
 pub use cut::{AggregatedCut, Cut};

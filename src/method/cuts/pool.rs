@@ -2,16 +2,26 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::bundle::{Bundle, DenseBundle, SparseBundle, largest};
 use super::cut::{AggregatedCut, Cut};
+use super::scenario_cuts::{Allowance, ScenarioCuts};
 use crate::objectives::Probabilities;
-use crate::program::dot;
+use crate::program::{add_scaled, dot};
 use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE, WORTHWHILE_RISE};
 use crate::two_stage::FirstStage;
 
 /// Optimality cuts take about this much memory at most. Dropping one only weakens bounds.
 const OPTIMALITY_CUT_BYTES: usize = 512 << 20;
-/// The same for the slopes of the feasibility cuts that were found.
+/// About this many are active in all, and for each scenario from the first to the second of these.
+const ACTIVE_CUTS: usize = 12_000;
+const ACTIVE_PER_SCENARIO: (usize, usize) = (48, 600);
+/// A thread is given scenarios with at least this many slopes in their active cuts.
+const SLOPES_PER_TASK: usize = 30_000;
+/// And the cuts of this many scenarios to sum.
+const SUMMED_RUN: usize = 128;
+/// The feasibility cuts that were found have at most this many slopes.
 const FEASIBILITY_CUT_SLOPES: usize = 4 << 20;
 /// Every node looks through them, so more of them than this cost more time than they save.
 const MOST_FEASIBILITY_CUTS: usize = 1000;
@@ -26,7 +36,9 @@ pub struct CutPool {
     /// Of the first stage.
     pub costs: Arc<[f64]>,
     pub is_dense: bool,
-    pub bundles: Vec<Box<dyn Bundle>>,
+    pub bundles: Vec<ScenarioCuts>,
+    /// Counts the rounds of cuts.
+    clock: u32,
     /// Each is at most 0 for every design that keeps the first stage's rows and has a plan. Those rows come first.
     pub feasibility_cuts: Vec<Cut>,
     first_stage_cuts: usize,
@@ -46,30 +58,51 @@ impl CutPool {
             }
         }
         let (costs, first_stage_cuts) = (first_stage.costs().into(), feasibility_cuts.len());
-        Self { costs, is_dense, bundles: Vec::new(), feasibility_cuts, first_stage_cuts, inherited: None }
+        Self { costs, is_dense, bundles: Vec::new(), clock: 0, feasibility_cuts, first_stage_cuts, inherited: None }
     }
 
     /// Adds the next scenario, whose recourse never costs less than this.
     pub fn add_scenario(&mut self, least_cost: f64) {
         let costs = Arc::clone(&self.costs);
-        let mut bundle: Box<dyn Bundle> =
+        let bundle: Box<dyn Bundle> =
             if self.is_dense { Box::new(DenseBundle::new(costs)) } else { Box::new(SparseBundle::new(costs)) };
-        bundle.push(&Cut { constant: least_cost, slopes: Vec::new() });
-        self.bundles.push(bundle);
+        self.bundles.push(ScenarioCuts::new(bundle, least_cost));
     }
 
-    /// Keeps a cut on a scenario's recourse cost if it raises the bound at the point that it was made for.
-    pub fn add_optimality_cut(&mut self, scenario: usize, cut: &Cut, point: &[f64]) {
-        let most_bytes = OPTIMALITY_CUT_BYTES / self.bundles.len();
-        let (bundle, mut values) = (&mut self.bundles[scenario], Vec::new());
-        bundle.values_at(point, &mut values);
-        let known = largest(&values);
-        if dot(&self.costs, point) + cut.at(point) > known + CUT_IMPROVEMENT * known.abs() {
-            if bundle.bytes() > most_bytes {
-                bundle.thin_out();
-            }
-            bundle.push(cut);
+    /// Moves the clock on.
+    fn allowance(&mut self) -> Allowance {
+        let (count, (fewest, most)) = (self.bundles.len(), ACTIVE_PER_SCENARIO);
+        self.clock += 1;
+        Allowance {
+            active: (ACTIVE_CUTS / count).clamp(fewest, most),
+            bytes: OPTIMALITY_CUT_BYTES / count,
+            now: self.clock,
         }
+    }
+
+    /// How many scenarios are worth a thread's while.
+    pub fn task_length(&self) -> usize {
+        SLOPES_PER_TASK.div_ceil(self.bundles[0].active() * self.costs.len().max(1))
+    }
+
+    /// Keeps each scenario's cut on its recourse cost, if that raises the bound at the point that it was made for.
+    pub fn add_optimality_cuts(&mut self, cuts: &[Option<Cut>], point: &[f64]) {
+        let (allowance, outlay, length) = (self.allowance(), dot(&self.costs, point), self.task_length());
+        let add = |values: &mut Vec<f64>, (bundle, cut): (&mut ScenarioCuts, &Option<Cut>)| {
+            let Some(cut) = cut else { return };
+            let known = bundle.highest_at(point, allowance.now, values).0;
+            if outlay + cut.at(point) > known + CUT_IMPROVEMENT * known.abs() {
+                bundle.add(cut, allowance);
+            }
+        };
+        self.bundles.par_iter_mut().zip(cuts).with_min_len(length).for_each_init(Vec::new, add);
+    }
+
+    /// Makes active the cuts in reserve that are the highest at a point. Says whether there were any.
+    pub fn recall(&mut self, point: &[f64]) -> bool {
+        let (allowance, length) = (self.allowance(), self.task_length());
+        let recall = |values: &mut Vec<f64>, bundle: &mut ScenarioCuts| bundle.recall(point, allowance, values);
+        self.bundles.par_iter_mut().with_min_len(length).map_init(Vec::new, recall).reduce(|| false, |a, b| a | b)
     }
 
     pub fn add_feasibility_cut(&mut self, mut cut: Cut) {
@@ -92,12 +125,13 @@ impl CutPool {
 
     /// Adds the mean of the relaxation's highest cuts at a point. Says whether that told enough to spare an LP.
     pub fn draw_inherited(&mut self, point: &[f64]) -> bool {
-        let Some((relaxed, probabilities)) = &self.inherited else { return false };
+        let Some((relaxed, probabilities)) = &mut self.inherited else { return false };
+        relaxed.recall(point);
         let mean = relaxed.aggregate(&relaxed.highest_at(point), probabilities);
         let known = self.highest_at(point).lower_bounds[0];
         let rise = mean.at(point, &self.costs) - known;
         let slopes = mean.total_slopes(&self.costs).zip(&*self.costs).map(|(slope, cost)| slope - cost);
-        self.add_optimality_cut(0, &Cut::from_dense(mean.constant, &Vec::from_iter(slopes)), point);
+        self.add_optimality_cuts(&[Some(Cut::from_dense(mean.constant, &Vec::from_iter(slopes)))], point);
         // With a rise that is mere rounding, the same point would be asked for again without end.
         rise > WORTHWHILE_RISE * known.abs() && self.highest_at(point).lower_bounds[0] > known
     }
@@ -113,31 +147,35 @@ impl CutPool {
 
     /// No design in the region costs less in each scenario.
     pub fn lower_bounds_over(&self, region: &[Option<bool>]) -> Vec<f64> {
-        let (mut lows, mut bounds) = (Vec::new(), Vec::with_capacity(self.bundles.len()));
-        for bundle in &self.bundles {
-            bundle.lows_over(region, &mut lows);
-            bounds.push(largest(&lows));
-        }
-        bounds
+        let bound = |lows: &mut Vec<f64>, bundle: &ScenarioCuts| {
+            bundle.lows_over(region, lows);
+            largest(lows)
+        };
+        self.bundles.par_iter().with_min_len(self.task_length()).map_init(Vec::new, bound).collect()
     }
 
     pub fn highest_at(&self, point: &[f64]) -> HighestCuts {
-        let (mut values, mut highest) = (Vec::new(), HighestCuts { lower_bounds: Vec::new(), chosen: Vec::new() });
-        for bundle in &self.bundles {
-            bundle.values_at(point, &mut values);
-            let bound = largest(&values);
-            highest.lower_bounds.push(bound);
-            highest.chosen.push(values.iter().position(|&value| value == bound).unwrap_or(0));
-        }
-        highest
+        let highest = |values: &mut Vec<f64>, bundle: &ScenarioCuts| bundle.highest_at(point, self.clock, values);
+        let bundles = self.bundles.par_iter().with_min_len(self.task_length());
+        let (lower_bounds, chosen) = bundles.map_init(Vec::new, highest).unzip();
+        HighestCuts { lower_bounds, chosen }
     }
 
     /// A weighted sum of the highest cuts.
     pub fn aggregate(&self, highest: &HighestCuts, weights: &[f64]) -> AggregatedCut {
-        let mut sum = AggregatedCut::zero(self.costs.len());
-        let terms = self.bundles.iter().zip(&highest.chosen).zip(weights).filter(|(_, weight)| **weight > 0.0);
-        terms.for_each(|((bundle, &cut), &weight)| bundle.add_to(&mut sum, weight, cut));
-        sum
+        let sum_of = |scenarios: &[usize]| {
+            let mut sum = AggregatedCut::zero(self.costs.len());
+            scenarios.iter().for_each(|&at| self.bundles[at].add_to(&mut sum, weights[at], highest.chosen[at]));
+            sum
+        };
+        let weighted = Vec::from_iter((0..weights.len()).filter(|&scenario| weights[scenario] > 0.0));
+        // Sums of fixed runs, added in their order, are the same with any number of threads.
+        let sums: Vec<AggregatedCut> = weighted.par_chunks(SUMMED_RUN).map(sum_of).collect();
+        let add = |mut total: AggregatedCut, sum: AggregatedCut| {
+            add_scaled(&mut total.slopes, 1.0, &sum.slopes);
+            AggregatedCut { constant: total.constant + sum.constant, outlay: total.outlay + sum.outlay, ..total }
+        };
+        sums.into_iter().reduce(add).unwrap_or_else(|| sum_of(&[]))
     }
 
     /// A lower bound on the cost that is exceeded with a probability of at most `risk`.

@@ -102,7 +102,7 @@ fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<
             point[decision.0] = ROOMINESS;
         }
     }
-    Ok(evaluator.cut_at(&point)?.then(|| {
+    Ok(evaluator.cut_at(&point, &Default::default())?.then(|| {
         let pool = &evaluator.pool;
         let cut = pool.aggregate(&pool.highest_at(&point), &evaluator.probabilities);
         let slopes: Vec<f64> = cut.total_slopes(&pool.costs).collect();

@@ -1,15 +1,17 @@
 //! What is known of a program's designs: their exact costs, and cuts. Every row of a table shares it.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
-use super::partition::{Partition, Piece};
-use super::recourse_lp::{RecourseLp, RecourseLps};
-use super::solving::{Answer, Need, Starts, Subproblems};
+use super::partition::Partition;
+use super::recourse_lp::RecourseLps;
+use super::rounds::{Round, Survey, Trail};
+use super::solving::{Answer, Need, Query, Subproblems};
 use super::waste::Wasting;
 use crate::method::attainment::{FixedDesign, Verdict};
 use crate::method::cuts::{Cut, CutPool};
@@ -20,21 +22,27 @@ use crate::solver::Prover;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_TOLERANCE};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
-/// LPs beyond this much memory keep only a basis between solves.
-const RESIDENT_BYTES: usize = 1 << 30;
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
 /// This many of the LPs that gave the latest feasibility cuts are solved before the others.
 const SUSPECTS: usize = 4;
 
-/// Each piece has a start of its own, so its answers don't depend on which thread runs it.
-struct Subproblem {
-    start: Starts,
-    lp: Option<RecourseLp>,
-    /// No design's recourse costs less here.
-    least_cost: f64,
-    /// Where there are several stages, a change of design mostly leaves some of them as they were.
-    last: Option<(Vec<f64>, Need, Answer)>,
+/// How much is asked of a round of cuts.
+#[derive(Clone, Default)]
+pub struct Focus {
+    /// For each scenario, whether it gets a cut. `None` for all.
+    pub scenarios: Option<Vec<bool>>,
+    /// A cut may lie about this much money below the least cost.
+    pub negligible: f64,
+    pub deadline: Option<Instant>,
+}
+
+/// What the scenarios that were solved at a point show.
+struct RoundResult {
+    /// Of each piece that has a plan.
+    costs: Vec<f64>,
+    is_feasible: bool,
+    is_proven: bool,
 }
 
 /// A verdict and all that it depends on.
@@ -56,12 +64,18 @@ pub struct RecourseEvaluator<'a> {
     pub unproven: IndexSet<Design>,
     /// How many times every scenario has been solved.
     pub rounds: usize,
+    /// How long the last design took to cost.
+    pub costing_time: Duration,
     /// A point well inside the designs that have plans, as far as the rows' signs show.
     pub core_point: Vec<f64>,
     pub(super) solver: Subproblems<'a>,
     pub(super) partition: Partition,
     pub(super) wasting: Wasting<'a>,
-    subproblems: Vec<Subproblem>,
+    survey: OnceLock<Survey>,
+    /// For each piece: no design's recourse costs less.
+    least_recourse: Vec<f64>,
+    /// One for each of the points that are cut at together. The lock only lets threads share the rest.
+    trails: Mutex<Vec<Trail>>,
     /// The pieces that gave the latest feasibility cuts, the newest first.
     suspects: Vec<usize>,
     /// Some free decision tightens a row.
@@ -82,12 +96,15 @@ impl<'a> RecourseEvaluator<'a> {
             costed: IndexMap::new(),
             unproven: IndexSet::new(),
             rounds: 0,
+            costing_time: Duration::ZERO,
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
             can_hinder: false,
             solver: Subproblems { lps: RecourseLps::new(Arc::clone(&program), true), prover: Arc::clone(&prover) },
             partition: Partition::of(&*program),
             wasting: Wasting::new(Arc::clone(&program), prover),
-            subproblems: Vec::new(),
+            survey: OnceLock::new(),
+            least_recourse: Vec::new(),
+            trails: Mutex::default(),
             suspects: Vec::new(),
             probed: HashSet::new(),
             upper_bounds: HashMap::new(),
@@ -114,33 +131,26 @@ impl<'a> RecourseEvaluator<'a> {
         self.partition.pieces.len() * (self.solver.lps.columns() + overhead)
     }
 
-    fn residents(&self) -> usize {
-        RESIDENT_BYTES / self.solver.lps.footprint() + 1
+    pub(super) fn surveyed(&self) -> &Survey {
+        self.survey.get_or_init(|| Survey::of(&self.solver, &self.partition, &self.core_point))
     }
 
     /// Looks over every scenario's LP once, for its first cut and for the decisions that can hinder.
     /// The pool and the core point mean nothing before this.
     pub fn survey(&mut self) {
-        if !self.subproblems.is_empty() {
+        if !self.least_recourse.is_empty() {
             return;
         }
-        let (lps, partition, residents) = (&self.solver.lps, &self.partition, self.residents());
-        let look = |(place, piece): (usize, &Piece)| {
-            let (lp, first) = (lps.of(piece.lp), partition.decisions(piece.stage).start);
-            let least_cost = lps.scale.money * lp.least_cost();
-            let restricting = Vec::from_iter(lp.restricting_decisions().map(|decision| first + decision));
-            let lp = (place < residents).then_some(lp);
-            (Subproblem { start: Starts::default(), lp, least_cost, last: None }, restricting)
-        };
-        let restricting: Vec<Vec<usize>>;
-        (self.subproblems, restricting) = partition.pieces.par_iter().enumerate().map(look).unzip();
-        for decision in restricting.into_iter().flatten() {
+        let Survey { least_costs, restricting, .. } = self.surveyed();
+        let restricting = restricting.clone();
+        self.least_recourse = least_costs.clone();
+        for decision in restricting {
             if self.program.first_stage().decisions[decision].fixed.is_none() {
                 (self.core_point[decision], self.can_hinder) = (HALF_TAKEN, true);
             }
         }
-        for places in partition.scenarios() {
-            self.pool.add_scenario(partition.total(places.iter().map(|&place| self.subproblems[place].least_cost)));
+        for places in self.partition.scenarios() {
+            self.pool.add_scenario(self.partition.total(places.iter().map(|&place| self.least_recourse[place])));
         }
     }
 
@@ -156,104 +166,93 @@ impl<'a> RecourseEvaluator<'a> {
         self.core_point.iter().all(|share| share.fract() == 0.0)
     }
 
-    /// An answer for each piece. One that has no plan settles the point, and it is mostly the same few that have
-    /// none. So those go first, and may leave the others unknown.
-    fn solve_all(&mut self, point: &[f64], need: Need) -> Result<Vec<Answer>> {
-        if !self.suspects.is_empty() && self.subproblems.len() > 2 * SUSPECTS {
-            let answers = self.solve_pieces(point, need, true)?;
-            if answers.iter().any(|answer| matches!(answer, Answer::Infeasible { .. })) {
-                return Ok(answers);
-            }
+    /// An answer for each piece that is wanted. One that has no plan settles the point, and it is mostly the same
+    /// few that have none. So those go first, and may leave the others unsolved.
+    fn solve_all(&self, point: &[f64], need: Need, focus: &Focus, trail: &mut Trail) -> Result<Vec<Option<Answer>>> {
+        let (solver, partition, survey) = (&self.solver, &self.partition, self.surveyed());
+        let (stand_ins, &Focus { negligible, deadline, .. }) = (partition.stand_ins(point), focus);
+        let negligible = negligible / partition.stages() as f64;
+        let query = Query { need, negligible, deadline, ..Query::for_plan(point, partition.outlay(point)) };
+        let mut solve = |places: &mut dyn Iterator<Item = usize>| {
+            let (mut is_wanted, keep) = (vec![false; stand_ins.len()], |answer: Answer| answer.without_values());
+            places.for_each(|place| is_wanted[stand_ins[place]] = true);
+            Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
+        };
+        let mut answers = vec![None; stand_ins.len()];
+        if !self.suspects.is_empty() && stand_ins.len() > 2 * SUSPECTS {
+            answers = solve(&mut self.suspects.iter().copied())?;
         }
-        self.solve_pieces(point, need, false)
-    }
-
-    fn solve_pieces(&mut self, point: &[f64], need: Need, only_suspects: bool) -> Result<Vec<Answer>> {
-        let (solver, partition, residents) = (&self.solver, &self.partition, self.residents());
-        let (stand_ins, outlay) = (partition.stand_ins(point), partition.outlay(point));
-        let is_suspect = |place: usize| self.suspects.iter().any(|&suspect| stand_ins[suspect] == place);
-        let visit = |(place, subproblem): (usize, &mut Subproblem)| -> Result<Answer> {
-            let (piece, last) = (partition.pieces[place], &subproblem.last);
-            let point = &point[partition.decisions(piece.stage)];
-            if stand_ins[place] != place || (only_suspects && !is_suspect(place)) {
-                return Ok(Answer::Unknown);
-            } else if let Some((.., answer)) = last.as_ref().filter(|last| last.0 == point && last.1 == need) {
-                return Ok(answer.clone());
-            }
-            let lp = subproblem.lp.take().unwrap_or_else(|| solver.lps.of(piece.lp));
-            let mut answer = solver.solve(&lp, point, outlay, need, &mut subproblem.start)?;
-            if place < residents {
-                subproblem.lp = Some(lp)
-            } else {
-                subproblem.start = subproblem.start.parked()
-            }
-            // Every scenario's values at once would take more memory than all else.
-            if let Answer::Feasible { values, .. } = &mut answer {
-                *values = Vec::new();
-            }
-            subproblem.last = (partition.stages() > 1).then(|| (point.to_vec(), need, answer.clone()));
-            Ok(answer)
-        };
-        let mut answers: Vec<Answer> = if let ([first, others @ ..], 0) = (self.subproblems.as_mut_slice(), self.rounds)
-        {
-            // The first scenario's basis spares the others a cold start.
-            let answer = visit((0, first))?;
-            others.iter_mut().for_each(|other| other.start = first.start.parked());
-            let rest = self.subproblems.par_iter_mut().enumerate().skip(1).map(visit);
-            rayon::iter::once(Ok(answer)).chain(rest).collect::<Result<_>>()?
-        } else {
-            self.subproblems.par_iter_mut().enumerate().with_max_len(4).map(visit).collect::<Result<_>>()?
-        };
-        for (place, stand_in) in stand_ins.into_iter().enumerate().filter(|(place, stand_in)| place != stand_in) {
+        if !answers.iter().any(|answer| matches!(answer, Some(Answer::Infeasible { .. }))) {
+            let is_wanted = |scenario: usize| focus.scenarios.as_ref().is_none_or(|wanted| wanted[scenario]);
+            let places = partition.scenarios().enumerate().filter(|it| is_wanted(it.0)).flat_map(|it| it.1).copied();
+            let others = solve(&mut places.filter(|&place| answers[stand_ins[place]].is_none()))?;
+            answers = answers.into_iter().zip(others).map(|(first, other)| first.or(other)).collect();
+        }
+        for (place, &stand_in) in stand_ins.iter().enumerate().filter(|(place, stand_in)| place != *stand_in) {
             answers[place] = answers[stand_in].clone();
         }
         Ok(answers)
     }
 
-    /// Solves every scenario at a point and keeps the cuts. Returns the pieces' costs, unless some
-    /// scenario has no plan, and whether that is all proven.
-    fn solve_and_cut(&mut self, point: &[f64], need: Need) -> Result<(Option<Vec<f64>>, bool)> {
+    /// Solves the scenarios at each point, all at once, and keeps the cuts.
+    fn solve_and_cut(&mut self, points: &[(&[f64], &Focus)], need: Need) -> Result<Vec<RoundResult>> {
         self.survey();
-        let (answers, partition) = (self.solve_all(point, need)?, &self.partition);
-        self.rounds += 1;
-        let (mut costs, mut cuts, mut proven) = (Vec::new(), vec![None; answers.len()], true);
+        let mut trails = self.trails.lock().unwrap_or_else(PoisonError::into_inner);
+        while trails.len() < points.len() {
+            let like_first = trails.first().map(Trail::parked).unwrap_or_default();
+            trails.push(like_first);
+        }
+        let solve = |((point, focus), trail): (&(&[f64], &Focus), _)| self.solve_all(point, need, focus, trail);
+        let solved: Result<Vec<_>> = points.par_iter().zip(&mut *trails).map(solve).collect();
+        drop(trails);
+        Ok(solved?.into_iter().zip(points).map(|(answers, (point, _))| self.keep_cuts(point, answers)).collect())
+    }
+
+    fn keep_cuts(&mut self, point: &[f64], answers: Vec<Option<Answer>>) -> RoundResult {
+        let (partition, mut cuts) = (&self.partition, vec![None; answers.len()]);
+        let mut result = RoundResult { costs: Vec::new(), is_feasible: true, is_proven: true };
         let mut deepest: Vec<Option<(f64, Cut, usize)>> = vec![None; partition.stages()];
         for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
-                Answer::Feasible { cost, mut cut, is_least, .. } => {
-                    cut.tighten(self.subproblems[place].least_cost);
+                Some(Answer::Feasible { cost, mut cut, is_least, .. }) => {
+                    cut.tighten(self.least_recourse[place]);
                     cuts[place] = Some(cut);
-                    costs.push(cost);
-                    proven &= is_least;
+                    result.costs.push(cost);
+                    result.is_proven &= is_least;
                 }
-                Answer::Infeasible { cut } => {
+                Some(Answer::Infeasible { cut }) => {
                     let cut = partition.shifted(cut, piece.stage);
                     let depth = cut.at(point);
                     if deepest[piece.stage].as_ref().is_none_or(|known| depth >= known.0) {
                         deepest[piece.stage] = Some((depth, cut, place));
                     }
                 }
-                Answer::Unknown => proven = false,
+                Some(Answer::Unknown) => (result.is_feasible, result.is_proven) = (false, false),
+                None => {}
             }
         }
-        for (scenario, places) in partition.scenarios().enumerate() {
-            if places.iter().all(|&place| cuts[place].is_some()) {
-                let cut = partition.total_cut(places.iter().flat_map(|&place| &cuts[place]));
-                self.pool.add_optimality_cut(scenario, &cut, point);
-            }
-        }
+        let total = |places: &[usize]| {
+            let has_all = places.iter().all(|&place| cuts[place].is_some());
+            has_all.then(|| partition.total_cut(places.iter().flat_map(|&place| &cuts[place])))
+        };
+        self.pool.add_optimality_cuts(&Vec::from_iter(partition.scenarios().map(total)), point);
         for (_, cut, place) in deepest.into_iter().flatten() {
             let others = self.suspects.iter().copied().filter(|&other| other != place);
             self.suspects = [place].into_iter().chain(others).take(SUSPECTS).collect();
             self.pool.add_feasibility_cut(cut);
-            proven = true;
+            (result.is_feasible, result.is_proven) = (false, true);
         }
-        Ok(((costs.len() == self.subproblems.len()).then_some(costs), proven))
+        self.rounds += 1;
+        result
     }
 
-    /// Makes cuts at a point, which may be fractional. Says whether every scenario is feasible there.
-    pub fn cut_at(&mut self, point: &[f64]) -> Result<bool> {
-        Ok(self.solve_and_cut(point, Need::Cut)?.0.is_some())
+    /// Makes cuts at these points, which may be fractional. Says of each whether its scenarios seem feasible there.
+    pub fn cut_at_each(&mut self, points: &[(&[f64], &Focus)]) -> Result<Vec<bool>> {
+        Ok(self.solve_and_cut(points, Need::Cut)?.into_iter().map(|result| result.is_feasible).collect())
+    }
+
+    pub fn cut_at(&mut self, point: &[f64], focus: &Focus) -> Result<bool> {
+        Ok(self.cut_at_each(&[(point, focus)])?[0])
     }
 
     /// The point moved a share of the way to the core point.
@@ -262,15 +261,15 @@ impl<'a> RecourseEvaluator<'a> {
     }
 
     /// Makes strong cuts at a design, unless that has been done. Says whether it made any.
-    pub fn probe(&mut self, design: &[bool]) -> Result<bool> {
+    pub fn probe(&mut self, design: &[bool], focus: &Focus) -> Result<bool> {
         let point = as_point(design);
-        if self.pool.draw_inherited(&point) {
+        if self.pool.recall(&point) || self.pool.draw_inherited(&point) {
             return Ok(true);
         }
         if point == self.core_point || !self.probed.insert(design.to_vec()) {
             return Ok(false);
         }
-        self.cut_at(&self.toward_core(&point, CORE_POINT_STEP))?;
+        self.cut_at(&self.toward_core(&point, CORE_POINT_STEP), focus)?;
         Ok(true)
     }
 
@@ -280,7 +279,12 @@ impl<'a> RecourseEvaluator<'a> {
             return Ok(known.clone());
         }
         let (point, outlay) = (as_point(design), self.first_stage().cost_of(design));
-        let (recourse, proven) = self.solve_and_cut(&point, Need::Plan)?;
+        let started = Instant::now();
+        let result = self.solve_and_cut(&[(&point, &Focus::default())], Need::Plan)?.remove(0);
+        let (recourse, proven) = (result.is_feasible.then_some(result.costs), result.is_proven);
+        if recourse.is_some() {
+            self.costing_time = started.elapsed();
+        }
         let costs: Option<Arc<[f64]>> = recourse.as_ref().map(|costs| {
             let total = |places: &[usize]| self.partition.total(places.iter().map(|&place| costs[place])) + outlay;
             self.partition.scenarios().map(total).collect()
@@ -294,8 +298,8 @@ impl<'a> RecourseEvaluator<'a> {
         if let Some(recourse) = recourse.filter(|_| is_best) {
             // Each is proven only to a share of the money that changes hands.
             let margin = 10.0 * COST_TOLERANCE * (outlay.abs() + 2.0 * self.program.magnitudes().most_earned);
-            for (subproblem, cost) in self.subproblems.iter_mut().zip(recourse) {
-                subproblem.least_cost = cost - 10.0 * COST_TOLERANCE * cost.abs() - margin;
+            for (least, cost) in self.least_recourse.iter_mut().zip(recourse) {
+                *least = cost - 10.0 * COST_TOLERANCE * cost.abs() - margin;
             }
         }
         self.costed.insert(design.to_vec(), costs.clone());

@@ -2,11 +2,13 @@
 //! that they can waste.
 
 mod evaluator;
+mod likeness;
 mod partition;
 mod plans;
 mod recourse_lp;
+mod rounds;
 mod solving;
 mod waste;
 
-pub use evaluator::RecourseEvaluator;
+pub use evaluator::{Focus, RecourseEvaluator};
 pub use plans::{CheckedPlan, Violation};

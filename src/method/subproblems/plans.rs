@@ -3,20 +3,16 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use rayon::prelude::*;
 
 use super::evaluator::RecourseEvaluator;
-use super::partition::Piece;
 use super::recourse_lp::RecourseLps;
-use super::solving::{Answer, Need, Starts, Subproblems};
+use super::rounds::{Round, Trail};
+use super::solving::{Answer, Query, Starts, Subproblems};
 use super::waste::quantities;
 use crate::ids::ScenarioId;
 use crate::objectives::Target;
 use crate::tolerances::{BINDING_DUAL, WASTE_PRECISION};
 use crate::two_stage::{Quantities, StagedPlan, as_point};
-
-/// Scenarios share a hot start in runs of this length, whatever the number of threads.
-const RUN_LENGTH: usize = 16;
 
 pub struct CheckedPlan {
     pub plan: StagedPlan,
@@ -48,34 +44,28 @@ impl RecourseEvaluator<'_> {
         let (solver, partition, point) = (&self.solver, &self.partition, as_point(design));
         let (stand_ins, outlay, columns) =
             (partition.stand_ins(&point), partition.outlay(&point), solver.lps.columns());
-        let solve = |place: usize, start: &mut Starts| -> Result<_> {
-            let Piece { lp, stage } = partition.pieces[place];
-            Ok(
-                match solver.solve(&solver.lps.of(lp), &point[partition.decisions(stage)], outlay, Need::Plan, start)? {
-                    Answer::Feasible { values, is_least, .. } => {
-                        (Some(quantities(&values[..columns], solver.lps.scale)), is_least)
-                    }
-                    Answer::Infeasible { .. } => (None, true),
-                    Answer::Unknown => (None, false),
-                },
-            )
+        let keep = |answer: Answer| match answer {
+            Answer::Feasible { values, is_least, .. } => {
+                (Some(quantities(&values[..columns], solver.lps.scale)), is_least)
+            }
+            Answer::Infeasible { .. } => (None, true),
+            Answer::Unknown => (None, false),
         };
-        let solved = Vec::from_iter((0..stand_ins.len()).filter(|&place| stand_ins[place] == place));
-        let run = |run: &[usize]| {
-            let mut start = Starts::default();
-            run.iter().map(|&place| solve(place, &mut start)).collect::<Result<Vec<_>>>()
-        };
-        let runs: Vec<Vec<_>> = solved.par_chunks(RUN_LENGTH).map(run).collect::<Result<_>>()?;
-        let answers = || runs.iter().flatten();
-        let is_proven = answers().all(|answer| answer.1) || answers().any(|answer| matches!(answer, (None, true)));
-        let found: Option<Vec<Quantities>> = runs.into_iter().flatten().map(|answer| answer.0).collect();
-        let Some(found) = found else { return Ok((None, is_proven)) };
+        let is_wanted = Vec::from_iter(stand_ins.iter().enumerate().map(|(place, &stand_in)| place == stand_in));
+        let (survey, query) = (self.surveyed(), Query::for_plan(&point, outlay));
+        let answers =
+            Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(&mut Trail::default())?;
+        let solved = || answers.iter().flatten();
+        let is_proven = solved().all(|answer| answer.1) || solved().any(|answer| matches!(answer, (None, true)));
+        if solved().any(|answer| answer.0.is_none()) {
+            return Ok((None, is_proven));
+        }
+        let found = Vec::from_iter(answers.into_iter().map(|answer| answer.and_then(|it| it.0).unwrap_or_default()));
         if partition.stages() == 1 {
             return Ok((Some(found), is_proven));
         }
         let of_stage = |(stage, &place): (usize, &usize)| {
-            let own = &found[solved.partition_point(|&it| it < stand_ins[place])];
-            own.iter().map(move |(column, &quantity)| (stage * columns + column, quantity))
+            found[stand_ins[place]].iter().map(move |(column, &quantity)| (stage * columns + column, quantity))
         };
         Ok((
             Some(partition.scenarios().map(|places| places.iter().enumerate().flat_map(of_stage).collect()).collect()),
@@ -118,7 +108,7 @@ impl RecourseEvaluator<'_> {
         let (mut start, mut infeasible) = (Starts::default(), Vec::new());
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
             if let Answer::Infeasible { cut } =
-                whole.solve(&lps.of(scenario), &point, outlay, Need::Plan, &mut start)?
+                whole.solve(&lps.of(scenario), Query::for_plan(&point, outlay), &mut start)?
             {
                 infeasible.push((scenario, cut.at(&point)));
             }

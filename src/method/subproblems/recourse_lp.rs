@@ -5,13 +5,18 @@ use std::sync::Arc;
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
 use crate::program::{Block, Link, Lp, Matrix, Program, Sense, rounded_down};
+use crate::solver::gub_simplex::GubSimplex;
 use crate::two_stage::{RecourseProgram, Scale, TwoStage};
+
+/// A higher cost than this tells no more of what a scenario is like, and would hide the others. A typical one is 16 to 32.
+const TELLING_COST: f64 = 256.0;
 
 /// A scenario's numbers, scaled. Its columns are the block's and then the artificial ones, which are
 /// held at 0 except to measure infeasibility.
 pub struct RecourseLp {
     pub scenario: ScenarioId,
     matrix: Arc<Matrix>,
+    pub simplex: GubSimplex,
     cost: Vec<f64>,
     /// Of the block's columns, with their gates open.
     most: Vec<f64>,
@@ -33,6 +38,20 @@ impl RecourseLp {
         earning.map(|(cost, most)| rounded_down(cost * most)).fold(0.0, |sum, term| sum + term)
     }
 
+    /// Roughly the bytes that it holds.
+    pub fn footprint(&self, shared: &RecourseLps) -> usize {
+        let own_matrix = if Arc::ptr_eq(&self.matrix, &shared.matrix) { 0 } else { 30 * self.matrix.values.len() };
+        own_matrix + 16 * self.cost.len() + 8 * self.rhs.len() + size_of_val(self.links.as_slice())
+    }
+
+    /// What tells it from another scenario's: its costs, and its right-hand sides at a point.
+    pub fn numbers(&self, point: &[f64]) -> [Vec<f64>; 2] {
+        [
+            self.cost.iter().map(|cost| cost.clamp(-TELLING_COST, TELLING_COST)).collect(),
+            rhs_at(&self.rhs, &self.links, point),
+        ]
+    }
+
     /// The decisions that tighten some row when they are taken.
     pub fn restricting_decisions(&self) -> impl Iterator<Item = usize> {
         let relaxes =
@@ -49,6 +68,7 @@ pub struct RecourseLps<'a> {
     /// The first scenario's, which the others mostly share.
     layout: Arc<Program>,
     matrix: Arc<Matrix>,
+    simplex: GubSimplex,
     /// Each artificial column's row and coefficient, ascending by row.
     pub artificials: Vec<(usize, f64)>,
 }
@@ -80,7 +100,8 @@ impl<'a> RecourseLps<'a> {
         let mut artificials: Vec<_> = source(&*program, are_apart).elastic_rows().iter().flat_map(sides).collect();
         artificials.sort_by_key(|artificial| artificial.0);
         let (scale, matrix) = (program.magnitudes().scenario_scale(), with_artificials(&layout, &artificials));
-        Self { program, are_apart, scale, layout, matrix, artificials }
+        let simplex = GubSimplex::new(&matrix, layout.columns.len() + artificials.len());
+        Self { program, are_apart, scale, layout, matrix, simplex, artificials }
     }
 
     pub fn source(&self) -> &dyn RecourseProgram {
@@ -93,7 +114,7 @@ impl<'a> RecourseLps<'a> {
     }
 
     /// Roughly the bytes that a solver holds for one scenario.
-    pub fn footprint(&self) -> usize {
+    pub fn solver_footprint(&self) -> usize {
         200_000
             + 60 * self.matrix.values.len()
             + 300 * (self.columns() + self.artificials.len() + self.matrix.senses.len())
@@ -107,15 +128,18 @@ impl<'a> RecourseLps<'a> {
         most.iter_mut().zip(upper).for_each(|(most, upper)| *most = upper.min(*most / self.scale.quantity));
         assert!(most.iter().all(|most| most.is_finite()), "a recourse column has no bound");
         cost.resize(most.len() + self.artificials.len(), 0.0);
-        RecourseLp { scenario, matrix, cost, most, rhs, links }
+        let simplex = if is_shared { self.simplex.clone() } else { GubSimplex::new(&matrix, cost.len()) };
+        RecourseLp { scenario, matrix, simplex, cost, most, rhs, links }
     }
 
     /// The least recourse cost.
     pub fn cheapest(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
         let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.source().gates());
-        let gated =
-            |(column, most): (usize, &f64)| most * gates.narrowest(column, point).map_or(1.0, |(_, width)| width);
-        let upper = most.iter().enumerate().map(gated).chain(self.artificials.iter().map(|_| 0.0)).collect();
+        let widths = Vec::from_iter(gates.narrowest(point).iter().map(|gate| gate.map_or(1.0, |(_, width)| width)));
+        let mut upper = Vec::with_capacity(cost.len());
+        upper.extend(most.iter().zip(&gates.list_of).map(|(most, &list)| most * widths[list as usize]));
+        upper.extend(&most[upper.len()..]);
+        upper.resize(cost.len(), 0.0);
         Lp { matrix: Arc::clone(matrix), cost: cost.clone(), lower: None, upper, rhs: rhs_at(rhs, links, point) }
     }
 
@@ -146,14 +170,18 @@ impl<'a> RecourseLps<'a> {
         for link in &recourse.links {
             slopes[link.column.0] += term(duals[link.row], -link.coefficient);
         }
-        for (column, (&reduced, &most)) in reduced.iter().zip(&recourse.most).enumerate() {
-            if reduced < 0.0 {
-                match gates.narrowest(column, point) {
-                    Some((gate, _)) => {
-                        slopes[gate.decisions()].iter_mut().for_each(|slope| *slope += term(reduced, most))
-                    }
-                    None => constant += term(reduced, most),
-                }
+        // What the columns of each list of gates can gain, and last those that have no list.
+        let mut narrowest = gates.narrowest(point);
+        narrowest.push(None);
+        let (mut gains, lists) = (vec![0.0; narrowest.len()], gates.list_of.iter().map(|&list| list as usize));
+        let lists = lists.chain(std::iter::repeat(narrowest.len() - 1));
+        for ((&reduced, &most), list) in reduced.iter().zip(&recourse.most).zip(lists) {
+            gains[list] += most * if reduced < 0.0 { reduced } else { 0.0 };
+        }
+        for (gate, gain) in narrowest.into_iter().zip(gains) {
+            match gate {
+                Some((gate, _)) => slopes[gate.decisions()].iter_mut().for_each(|slope| *slope += term(gain, 1.0)),
+                None => constant += term(gain, 1.0),
             }
         }
         Cut::from_dense(constant, &slopes)

@@ -1,12 +1,16 @@
 //! Solves one scenario at a point: by the quickest method first, and by surer ones until the answer is proven.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::Result;
 
 use super::recourse_lp::{RecourseLp, RecourseLps};
+use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
-use crate::program::{Lp, Vertex};
+use crate::monitor::Cancellation;
+use crate::program::{Lp, Vertex, dot};
+use crate::solver::gub_simplex::{GubSimplex, Wanted};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
 use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_TOLERANCE, TIGHT_CUT};
 use crate::two_stage::SubproblemSolver;
@@ -34,6 +38,17 @@ pub enum Answer {
     Unknown,
 }
 
+impl Answer {
+    pub fn without_values(&self) -> Self {
+        match self {
+            Self::Feasible { cost, cut, is_least, .. } => {
+                Self::Feasible { cost: *cost, cut: cut.clone(), values: Vec::new(), is_least: *is_least }
+            }
+            other => other.clone(),
+        }
+    }
+}
+
 /// What one solve of a scenario leaves for the next.
 #[derive(Default)]
 pub struct Starts {
@@ -43,6 +58,11 @@ pub struct Starts {
 }
 
 impl Starts {
+    /// Of the last solve by our own simplex method.
+    pub fn pivots(&self) -> usize {
+        self.cheapest.gub.pivots
+    }
+
     /// The same, in little memory.
     pub fn parked(&self) -> Self {
         Self { cheapest: self.cheapest.parked(), violation: self.violation.as_ref().map(HotStart::parked) }
@@ -54,6 +74,27 @@ pub struct Subproblems<'a> {
     pub prover: Arc<Prover>,
 }
 
+/// What is asked of a scenario.
+#[derive(Clone, Copy)]
+pub struct Query<'q> {
+    pub point: &'q [f64],
+    /// The size of what the first stage costs beside this LP.
+    pub outlay: f64,
+    pub need: Need,
+    /// A cut may lie about this much money below the least cost.
+    pub negligible: f64,
+    /// A cut is then made of whatever duals there are.
+    pub deadline: Option<Instant>,
+    /// The start is that of another scenario, which only a dual method makes good use of.
+    pub is_chained: bool,
+}
+
+impl<'q> Query<'q> {
+    pub fn for_plan(point: &'q [f64], outlay: f64) -> Self {
+        Self { point, outlay, need: Need::Plan, negligible: 0.0, deadline: None, is_chained: false }
+    }
+}
+
 /// One scenario at one point.
 struct Instance<'s, 'a> {
     of: &'s Subproblems<'a>,
@@ -62,31 +103,60 @@ struct Instance<'s, 'a> {
     lp: Lp,
     /// The size of the first stage's cost, in the LP's units.
     outlay: f64,
+    /// As in the query.
+    negligible: f64,
+}
+
+/// Our own simplex method.
+struct OwnSimplex<'s> {
+    simplex: &'s GubSimplex,
+    wanted: Wanted,
+    cancellation: &'s Cancellation,
+}
+
+impl SubproblemSolver for OwnSimplex<'_> {
+    fn solve(&self, _: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
+        let vertex = self.simplex.solve(lp, self.wanted, &mut start.gub, self.cancellation);
+        self.cancellation.check()?;
+        Ok(vertex)
+    }
 }
 
 impl Subproblems<'_> {
-    /// `outlay` is the size of what the first stage costs beside this LP.
-    pub fn solve(
-        &self,
-        recourse: &RecourseLp,
-        point: &[f64],
-        outlay: f64,
-        need: Need,
-        start: &mut Starts,
-    ) -> Result<Answer> {
-        self.prover.cancellation.check()?;
+    pub fn solve(&self, recourse: &RecourseLp, query: Query, start: &mut Starts) -> Result<Answer> {
+        let (Query { point, need, deadline, .. }, cancellation) = (query, &self.prover.cancellation);
+        cancellation.check()?;
         self.prover.tally().solves += 1;
-        let outlay = outlay / self.lps.scale.money;
-        let instance = Instance { of: self, recourse, point, lp: self.lps.cheapest(recourse, point), outlay };
+        let [outlay, negligible] = [query.outlay, query.negligible].map(|money| money / self.lps.scale.money);
+        let instance = Instance {
+            of: self,
+            recourse,
+            point,
+            lp: self.lps.cheapest(recourse, point),
+            outlay,
+            negligible: query.negligible,
+        };
         // A solver that the user named gets every LP.
-        if let Some(special) = self.prover.is_embedded().then(|| self.lps.source().special_solver()).flatten() {
-            let answer = instance.attempt(special, need, start)?.0;
-            let mut tally = self.prover.tally();
-            tally.network_solves += 1;
-            tally.network_failures += u64::from(answer.is_none());
-            if let Some(answer) = answer {
-                return Ok(answer);
+        if self.prover.is_embedded() {
+            if let Some(special) = self.lps.source().special_solver().filter(|_| !query.is_chained) {
+                let answer = instance.attempt([special; 2], need, start)?.0;
+                let mut tally = self.prover.tally();
+                tally.network_solves += 1;
+                tally.network_failures += u64::from(answer.is_none());
+                if let Some(answer) = answer {
+                    return Ok(answer);
+                }
             }
+            let wanted = if need == Need::Cut { Wanted::Bound { negligible, deadline } } else { Wanted::Optimum };
+            let own =
+                [wanted, Wanted::Optimum].map(|wanted| OwnSimplex { simplex: &recourse.simplex, wanted, cancellation });
+            // Duals that it stopped at may give less than they seemed to.
+            for first in &own[usize::from(need == Need::Plan)..] {
+                if let Some(answer) = instance.attempt([first, &own[1]], need, start)?.0 {
+                    return Ok(answer);
+                }
+            }
+            self.prover.tally().simplex_failures += 1;
         }
         match instance.by_general_solver(need, start)? {
             Answer::Unknown if self.prover.give_up() => instance.by_general_solver(need, start),
@@ -113,25 +183,29 @@ impl Instance<'_, '_> {
     /// Whether no other method would give a better cut. Each gives away a share of its own terms.
     fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
         let total = cost.abs() + self.of.lps.scale.money * self.outlay;
-        (cost - cut.at(self.point)).abs() <= TIGHT_CUT * total + 10.0 * ROW_TOLERANCE * cut.constant.abs()
+        (cost - cut.at(self.point)).abs()
+            <= self.negligible + TIGHT_CUT * total + 10.0 * ROW_TOLERANCE * cut.constant.abs()
     }
 
     /// A solver's optimum, if it passes its check as it stands.
     fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
         if need == Need::Cut {
-            let answer = self.feasible(guess.clone(), false);
-            if matches!(&answer, Answer::Feasible { cost, cut, .. } if self.is_tight(cut, *cost)) {
-                return Some(answer);
+            let (lps, money) = (&self.of.lps, self.of.lps.scale.money);
+            let cut = lps.cut(self.recourse, &self.lp, &guess.duals, self.point, money);
+            let cost = money * dot(&self.lp.cost, &guess.values);
+            if self.is_tight(&cut, cost) {
+                return Some(Answer::Feasible { cost, cut, values: Vec::new(), is_least: false });
             }
         }
         let proven = Prover::check(&self.lp, self.outlay, guess)?;
         (!self.pays_for_rounding(&proven.values)).then(|| self.feasible(proven, true))
     }
 
-    /// A solver's answer if that holds, and its guess at the optimum either way.
+    /// A solver's answer if that holds, and its guess at the optimum either way. The second solver is for the
+    /// least violation.
     fn attempt(
         &self,
-        solver: &dyn SubproblemSolver,
+        [solver, refuter]: [&dyn SubproblemSolver; 2],
         need: Need,
         start: &mut Starts,
     ) -> Result<(Option<Answer>, Option<Vertex>)> {
@@ -140,14 +214,14 @@ impl Instance<'_, '_> {
             return Ok((self.accept(&guess, need), Some(guess)));
         }
         let start = start.violation.get_or_insert_with(|| start.cheapest.parked());
-        let answer = self.refute(|lp| solver.solve(scenario, lp, start))?;
+        let answer = self.refute(|lp| refuter.solve(scenario, lp, start))?;
         // The memory for solvers allows each scenario one.
         *start = start.parked();
         Ok((answer, None))
     }
 
     fn by_general_solver(&self, need: Need, start: &mut Starts) -> Result<Answer> {
-        let (answer, guess) = self.attempt(&*self.of.prover, need, start)?;
+        let (answer, guess) = self.attempt([&*self.of.prover; 2], need, start)?;
         answer.map_or_else(|| self.by_refinement(guess, &start.cheapest), Ok)
     }
 

@@ -1,0 +1,99 @@
+//! One scenario's optimality cuts: the few that have lately been its highest, and the rest in reserve.
+//!
+//! A search looks at the cuts of every scenario many times for each node, and would spend most of its time on old ones.
+
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::bundle::{Bundle, largest};
+use super::cut::{AggregatedCut, Cut};
+
+pub struct ScenarioCuts {
+    /// The active cuts come first. The very first is the least cost of any design, and stays active.
+    bundle: Box<dyn Bundle>,
+    /// For each active cut, the last time at which it was the highest.
+    used: Vec<AtomicU32>,
+}
+
+/// The limits on one scenario's cuts, and the time by the pool's clock.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    pub active: usize,
+    pub bytes: usize,
+    pub now: u32,
+}
+
+fn place_of(values: &[f64], value: f64) -> usize {
+    values.iter().position(|&other| other == value).unwrap_or(0)
+}
+
+impl ScenarioCuts {
+    pub fn new(mut bundle: Box<dyn Bundle>, least_cost: f64) -> Self {
+        bundle.push(&Cut { constant: least_cost, slopes: Vec::new() });
+        Self { bundle, used: vec![AtomicU32::new(u32::MAX)] }
+    }
+
+    pub fn add(&mut self, cut: &Cut, allowance: Allowance) {
+        if self.bundle.bytes() > allowance.bytes {
+            // Where even the active cuts take too much, they go into reserve too.
+            self.used.truncate(self.bundle.count().div_ceil(2));
+            self.bundle.thin_out(self.used.len());
+        }
+        self.bundle.push(cut);
+        self.activate(self.bundle.count() - 1, allowance);
+    }
+
+    fn activate(&mut self, cut: usize, allowance: Allowance) {
+        let stalest = (0..self.used.len()).min_by_key(|&at| self.used[at].load(Ordering::Relaxed));
+        let place = stalest.filter(|_| self.used.len() >= allowance.active).unwrap_or(self.used.len());
+        self.used.resize_with(self.used.len().max(place + 1), AtomicU32::default);
+        self.used[place] = AtomicU32::new(allowance.now);
+        self.bundle.swap(place, cut);
+    }
+
+    /// Makes active the cut that is highest at a point. Says whether that was in reserve.
+    pub fn recall(&mut self, point: &[f64], allowance: Allowance, values: &mut Vec<f64>) -> bool {
+        if self.bundle.count() == self.used.len() {
+            return false;
+        }
+        self.bundle.values_at(self.bundle.count(), point, values);
+        let highest = place_of(values, largest(values));
+        let is_in_reserve = highest >= self.used.len();
+        if is_in_reserve {
+            self.activate(highest, allowance);
+        }
+        is_in_reserve
+    }
+
+    /// The highest active cut at a point, and its value there.
+    pub fn highest_at(&self, point: &[f64], now: u32, values: &mut Vec<f64>) -> (f64, usize) {
+        self.values_at(point, values);
+        let value = largest(values);
+        let cut = place_of(values, value);
+        // Every thread has the same time, so their order doesn't matter.
+        self.used[cut].fetch_max(now, Ordering::Relaxed);
+        (value, cut)
+    }
+
+    pub fn values_at(&self, point: &[f64], values: &mut Vec<f64>) {
+        self.bundle.values_at(self.used.len(), point, values);
+    }
+
+    /// Each active cut's least value over a region.
+    pub fn lows_over(&self, region: &[Option<bool>], lows: &mut Vec<f64>) {
+        self.bundle.lows_over(self.used.len(), region, lows);
+    }
+
+    /// Each active cut's slope in one decision.
+    pub fn slopes_in(&self, decision: usize) -> Cow<'_, [f64]> {
+        self.bundle.slopes_in(self.used.len(), decision)
+    }
+
+    pub fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
+        self.bundle.add_to(sum, weight, cut);
+    }
+
+    pub fn active(&self) -> usize {
+        self.used.len()
+    }
+}

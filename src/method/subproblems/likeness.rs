@@ -1,0 +1,88 @@
+//! Groups the LPs that are alike, so that one of each group can be solved for the others to start from.
+
+use std::ops::Range;
+
+use crate::program::{add_scaled, dot};
+
+/// The right-hand sides are summed in this many runs, and so are the costs.
+const RUNS: usize = 32;
+/// Each half of a group has at least one in this many of its members.
+const LEAST_SHARE: usize = 5;
+
+/// Sums up a long vector in a few numbers. What differs at random from entry to entry cancels, as it does in the
+/// prices, and what moves many entries or a large one stays.
+pub struct Sketcher {
+    /// Each has about as much of a typical vector's size.
+    runs: Vec<Range<usize>>,
+    size: f64,
+}
+
+impl Sketcher {
+    pub fn like(typical: &[f64]) -> Self {
+        let size = typical.iter().map(|value| value.abs()).sum::<f64>().max(f64::MIN_POSITIVE);
+        let (mut runs, mut start, mut gathered) = (Vec::new(), 0, 0.0);
+        for (end, value) in (1..).zip(typical) {
+            gathered += value.abs();
+            if gathered >= size / RUNS as f64 || end == typical.len() {
+                runs.push(start..end);
+                (start, gathered) = (end, 0.0);
+            }
+        }
+        Self { runs, size }
+    }
+
+    pub fn sketch(&self, vector: &[f64]) -> impl Iterator<Item = f64> {
+        self.runs.iter().map(|run| vector[run.clone()].iter().sum::<f64>() / self.size)
+    }
+}
+
+fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+}
+
+/// Two halves that differ as much as may be, each in order from the far end of the first to that of the second.
+fn halves(sketches: &[Vec<f64>], mut members: Vec<usize>) -> [Vec<usize>; 2] {
+    let furthest = |from: usize| {
+        let distance = |member: &&usize| squared_distance(&sketches[from], &sketches[**member]);
+        members.iter().max_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(from, |&member| member)
+    };
+    let one_end = furthest(members[0]);
+    let mut direction = sketches[furthest(one_end)].clone();
+    add_scaled(&mut direction, -1.0, &sketches[one_end]);
+    let along = |member: usize| dot(&direction, &sketches[member]);
+    members.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+    // At a wide gap near the middle, which parts the states of a supplier that may fail.
+    let (count, margin) = (members.len(), members.len().div_ceil(LEAST_SHARE));
+    let gap =
+        |at: usize| (along(members[at]) - along(members[at - 1])).max(f64::MIN_POSITIVE) * (at * (count - at)) as f64;
+    let split = (margin..=count - margin).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(count / 2);
+    let second = members.split_off(split);
+    [members, second]
+}
+
+/// In an order in which each is like the one before.
+fn chained(sketches: &[Vec<f64>], members: Vec<usize>) -> Vec<usize> {
+    if members.len() <= 2 {
+        return members;
+    }
+    let [mut first, mut second] = halves(sketches, members).map(|half| chained(sketches, half));
+    let distance = |a: usize, b: usize| squared_distance(&sketches[a], &sketches[b]);
+    let middle = second[second.len() / 2];
+    if distance(first[0], middle) < distance(first[first.len() - 1], middle) {
+        first.reverse();
+    }
+    let end = first[first.len() - 1];
+    if distance(end, second[second.len() - 1]) < distance(end, second[0]) {
+        second.reverse();
+    }
+    [first, second].concat()
+}
+
+/// Splits the members into groups of at most `most`, in each of which every one is like the one before.
+pub fn groups_of_like(sketches: &[Vec<f64>], members: Vec<usize>, most: usize) -> Vec<Vec<usize>> {
+    match members.len() {
+        0 => Vec::new(),
+        count if count <= most.max(1) => vec![chained(sketches, members)],
+        _ => halves(sketches, members).into_iter().flat_map(|half| groups_of_like(sketches, half, most)).collect(),
+    }
+}

@@ -1,0 +1,188 @@
+//! Solves the scenarios' LPs at one point. Like ones form a chain, and each starts from the basis of the one before.
+//!
+//! The chains are fixed by the program alone, so no answer depends on the number of threads.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::likeness::{Sketcher, groups_of_like};
+use super::partition::{Partition, Piece};
+use super::recourse_lp::RecourseLp;
+use super::solving::{Answer, Need, Query, Starts, Subproblems};
+
+/// LPs beyond this much memory are made afresh for each solve. As much again may go to solvers' states.
+const RESIDENT_BYTES: usize = 1 << 29;
+/// Many LPs are split into about this many groups. The first solve of each takes ten times the pivots of the others.
+const GROUPS: usize = 6;
+/// But a group may have this many LPs, where that still leaves two groups.
+const SMALL_GROUP: usize = 32;
+/// With fewer LPs than this, none is likely to be near another.
+const FEWEST_CHAINED: usize = 8;
+
+/// What a look at every LP shows.
+pub struct Survey {
+    lps: Vec<Option<RecourseLp>>,
+    /// For each piece: no design's recourse costs less.
+    pub least_costs: Vec<f64>,
+    /// The decisions that tighten some row.
+    pub restricting: Vec<usize>,
+    pub sketches: Vec<Vec<f64>>,
+    /// Places among the pieces, each group in the order of its chain.
+    groups: Vec<Vec<usize>>,
+}
+
+#[derive(Default)]
+struct Member {
+    start: Starts,
+    /// Where there are several stages, a change of design mostly leaves some of them as they were.
+    last: Option<(Vec<f64>, Need, Answer)>,
+}
+
+struct Group {
+    members: Vec<Member>,
+    /// What a member has lately needed, from the basis of the one before it.
+    chained_pivots: usize,
+}
+
+/// What one round leaves for the next. Only the first round on a trail gives the values of every answer.
+#[derive(Default)]
+pub struct Trail(Vec<Group>);
+
+/// One round's question. Its point has all the decisions.
+pub struct Round<'r, 'a, Keep> {
+    pub solver: &'r Subproblems<'a>,
+    pub partition: &'r Partition,
+    pub survey: &'r Survey,
+    pub query: Query<'r>,
+    /// For each piece.
+    pub is_wanted: &'r [bool],
+    /// Takes what is needed of an answer. Every scenario's values at once would take more memory than all else.
+    pub keep: Keep,
+}
+
+impl Trail {
+    /// The same bases, in little memory.
+    pub fn parked(&self) -> Self {
+        let member = |member: &Member| Member { start: member.start.parked(), last: None };
+        let group = |group: &Group| Group { members: group.members.iter().map(member).collect(), ..*group };
+        Self(self.0.iter().map(group).collect())
+    }
+}
+
+impl Survey {
+    /// The LPs are sketched as they are at `point`.
+    pub fn of(solver: &Subproblems, partition: &Partition, point: &[f64]) -> Self {
+        let (lps, first) = (&solver.lps, solver.lps.of(partition.pieces[0].lp));
+        let numbers = |lp: &RecourseLp, stage: usize| lp.numbers(&point[partition.decisions(stage)]);
+        let sketchers = numbers(&first, partition.pieces[0].stage).map(|typical| Sketcher::like(&typical));
+        let look = |(place, piece): (usize, &Piece)| {
+            let (lp, start) = (lps.of(piece.lp), partition.decisions(piece.stage).start);
+            let mut restricting = Vec::from_iter(lp.restricting_decisions().map(|decision| start + decision));
+            restricting.dedup();
+            let sketch =
+                sketchers.iter().zip(&numbers(&lp, piece.stage)).flat_map(|(it, own)| it.sketch(own)).collect();
+            let (least_cost, is_resident) =
+                (lps.scale.money * lp.least_cost(), place * lp.footprint(lps) < RESIDENT_BYTES);
+            ((is_resident.then_some(lp), least_cost), (restricting, sketch))
+        };
+        let ((lps, least_costs), (restricting, sketches)): (_, (Vec<_>, Vec<_>)) =
+            partition.pieces.par_iter().enumerate().map(look).unzip();
+        let of_stage = |stage: usize| {
+            let places = Vec::from_iter((0..sketches.len()).filter(|&place| partition.pieces[place].stage == stage));
+            let most = (places.len() / GROUPS).max(SMALL_GROUP).min(places.len() * 3 / 5);
+            let most = if places.len() < FEWEST_CHAINED { 1 } else { most };
+            groups_of_like(&sketches, places, most)
+        };
+        let groups = (0..partition.stages()).flat_map(of_stage).collect();
+        Self { lps, least_costs, restricting: restricting.concat(), sketches, groups }
+    }
+}
+
+impl<T: Send, Keep: Fn(Answer) -> T + Sync> Round<'_, '_, Keep> {
+    /// What is kept of each piece's answer; `None` for one that isn't wanted, or that the deadline came before.
+    pub fn solve(&self, trail: &mut Trail) -> Result<Vec<Option<T>>> {
+        let groups = &self.survey.groups;
+        if trail.0.is_empty() {
+            *trail = self.first_trail()?;
+        }
+        let solve = |(places, group): (&Vec<usize>, &mut Group)| self.solve_group(places, group);
+        let solved: Vec<_> = groups.par_iter().zip(&mut trail.0).with_max_len(1).map(solve).collect::<Result<_>>()?;
+        let mut kept = Vec::from_iter(self.is_wanted.iter().map(|_| None));
+        solved.into_iter().flatten().for_each(|(place, own)| kept[place] = own);
+        Ok(kept)
+    }
+
+    /// Among many groups, one LP's basis spares them all a cold start.
+    fn first_trail(&self) -> Result<Trail> {
+        let (groups, mut first) = (&self.survey.groups, Member::default());
+        if groups.len() > 2 {
+            self.solve_piece(groups[0][0], &mut first, self.query, groups[0].len() > 1)?;
+        }
+        let group = |places: &Vec<usize>| Group {
+            members: places.iter().map(|_| Member { start: first.start.parked(), last: None }).collect(),
+            chained_pivots: 0,
+        };
+        Ok(Trail(groups.iter().map(group).collect()))
+    }
+
+    /// The middle one leads, from its own last basis and to its optimum. The others follow on either side.
+    fn solve_group(&self, places: &[usize], group: &mut Group) -> Result<Vec<(usize, Option<T>)>> {
+        let members = places.iter().copied().zip(&mut group.members);
+        let mut before = Vec::from_iter(members.filter(|(place, _)| self.is_wanted[*place]));
+        let mut after = before.split_off(before.len().div_ceil(2));
+        let Some((place, leader)) = before.pop() else { return Ok(Vec::new()) };
+        let led = self.solve_piece(place, leader, Query { negligible: 0.0, ..self.query }, places.len() > 1)?;
+        // After a small move, or among unlike scenarios, each does better from its own last basis.
+        let is_chained = leader.start.pivots() >= group.chained_pivots;
+        before.reverse();
+        let sides = [(&mut before, leader.start.parked()), (&mut after, leader.start.parked())];
+        let sides = sides.into_par_iter().map(|(side, start)| self.solve_side(side, is_chained.then_some(start)));
+        let mut kept = sides.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>();
+        if is_chained && !kept.is_empty() {
+            let pivots = before.iter().chain(&after).map(|(_, member)| member.start.pivots());
+            group.chained_pivots = pivots.sum::<usize>() / kept.len();
+        }
+        if self.survey.groups.len() * self.solver.lps.solver_footprint() > RESIDENT_BYTES
+            && self.survey.groups.len() > 1
+        {
+            leader.start = leader.start.parked();
+        }
+        kept.push((place, led));
+        Ok(kept)
+    }
+
+    /// Each from the one before, if there is a start for the first; and otherwise from its own.
+    fn solve_side(
+        &self,
+        side: &mut [(usize, &mut Member)],
+        mut chain: Option<Starts>,
+    ) -> Result<Vec<(usize, Option<T>)>> {
+        let solve = |(place, member): &mut (usize, &mut Member)| {
+            let query = if chain.is_some() { self.query } else { Query { negligible: 0.0, ..self.query } };
+            chain.iter_mut().for_each(|start| std::mem::swap(start, &mut member.start));
+            let kept = self.solve_piece(*place, member, query, true)?;
+            let parked = member.start.parked();
+            let used = std::mem::replace(&mut member.start, parked);
+            chain = chain.is_some().then_some(used);
+            Ok((*place, kept))
+        };
+        side.iter_mut().map(solve).collect()
+    }
+
+    fn solve_piece(&self, place: usize, member: &mut Member, query: Query, is_chained: bool) -> Result<Option<T>> {
+        let (piece, need) = (self.partition.pieces[place], query.need);
+        let point = &query.point[self.partition.decisions(piece.stage)];
+        if let Some((.., answer)) = member.last.as_ref().filter(|last| last.0 == point && last.1 == need) {
+            return Ok(Some((self.keep)(answer.clone())));
+        } else if query.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
+            return Ok(None);
+        }
+        let made = self.survey.lps[place].is_none().then(|| self.solver.lps.of(piece.lp));
+        let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else { return Ok(None) };
+        let answer = self.solver.solve(lp, Query { point, is_chained, ..query }, &mut member.start)?;
+        if self.partition.stages() > 1 {
+            member.last = Some((point.to_vec(), need, answer.without_values()));
+        }
+        Ok(Some((self.keep)(answer)))
+    }
+}

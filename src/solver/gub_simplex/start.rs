@@ -1,0 +1,84 @@
+//! Solves an LP from where the last one of its shape ended, or from nothing.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::iteration::{Pivoting, Stopping};
+use super::long_step::LongStep;
+use super::shape::GubShape;
+use super::state::GubState;
+use crate::monitor::Cancellation;
+use crate::program::{Lp, Matrix, Vertex};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Optimum,
+    /// Duals that give a good bound. It stops at the deadline, or once several pivots together raise the bound by
+    /// less than `negligible`. The values then cost what that bound is, and may break their own bounds.
+    Bound {
+        negligible: f64,
+        deadline: Option<Instant>,
+    },
+}
+
+#[derive(Debug, Clone, Default)]
+struct GubBasis {
+    /// Of the shape that it is for.
+    fingerprint: Option<u64>,
+    basic: Vec<u32>,
+    keys: Vec<u32>,
+}
+
+/// What one solve leaves for the next.
+#[derive(Default)]
+pub struct GubStart {
+    basis: GubBasis,
+    /// The same basis with its factors, and the shape that they are of.
+    live: Option<(Arc<GubShape>, Box<(GubState, LongStep)>)>,
+    /// Of the last solve.
+    pub pivots: usize,
+}
+
+impl GubStart {
+    /// The same basis, in little memory.
+    pub fn parked(&self) -> Self {
+        Self { basis: self.basis.clone(), live: None, pivots: self.pivots }
+    }
+}
+
+/// For the LPs that have one matrix, and columns from 0 to finite bounds.
+#[derive(Clone)]
+pub struct GubSimplex(Arc<GubShape>);
+
+impl GubSimplex {
+    pub fn new(matrix: &Matrix, columns: usize) -> Self {
+        Self(Arc::new(GubShape::of(matrix, columns)))
+    }
+
+    /// `None` if the LP seems infeasible, the method gives up, or it is cancelled. The start then keeps its basis.
+    pub fn solve(&self, lp: &Lp, wanted: Wanted, start: &mut GubStart, cancellation: &Cancellation) -> Option<Vertex> {
+        let (shape, live) = (&*self.0, start.live.take().filter(|live| Arc::ptr_eq(&live.0, &self.0)));
+        let (is_live, mut memory) = live.map_or_else(|| (false, Box::default()), |live| (true, live.1));
+        let (state, long_step) = &mut *memory;
+        state.load(shape, lp);
+        let GubBasis { fingerprint, basic, keys } = &start.basis;
+        if !is_live && (*fingerprint != Some(shape.fingerprint) || state.adopt(shape, basic, keys).is_none()) {
+            let firsts = Vec::from_iter((0..shape.set_rows.len()).map(|set| shape.members(set).start as u32));
+            state.adopt(shape, &Vec::from_iter(shape.slacks().map(|slack| slack as u32)), &firsts)?;
+        }
+        state.refresh(shape, lp)?;
+        let stopping = match wanted {
+            Wanted::Optimum => Stopping { negligible: 0.0, deadline: None, cancellation },
+            Wanted::Bound { negligible, deadline } => Stopping { negligible, deadline, cancellation },
+        };
+        start.pivots = Pivoting { shape, lp, state, long_step }.optimise(stopping)?;
+        if wanted == Wanted::Optimum {
+            state.polish(shape, lp);
+        }
+        let vertex = Vertex { values: state.values(shape, lp), duals: state.duals(shape, lp) };
+        let keys = state.keys[..shape.set_rows.len()].to_vec();
+        start.basis = GubBasis { fingerprint: Some(shape.fingerprint), basic: state.basic.clone(), keys };
+        start.live = Some((Arc::clone(&self.0), memory));
+        Some(vertex)
+    }
+}
