@@ -97,6 +97,8 @@ pub const SUM_ROUNDING: f64 = 1e-12;
 pub const SAME_COST: f64 = 1e-10;
 /// A frontier's limits are loosened by this share, so that the point they came from keeps them.
 pub const EPSILON_MARGIN: f64 = 1e-10;
+/// A front is searched again this share of a point's size below its CVaR. Nearer than that, two would tie.
+pub const ZONE_STEP: f64 = 2.0 * TIE;
 /// A frontier's weight is at least this share of the plan's size, where an objective has no range.
 pub const LEAST_RANGE: f64 = 1e-4;
 /// A range below this share of its values is no unit to weigh an objective by.

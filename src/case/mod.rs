@@ -14,6 +14,7 @@ mod geography;
 mod ids;
 mod limits;
 mod location;
+mod miniature;
 mod names;
 mod network;
 mod parameters;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use clap::builder::ArgPredicate;
 
 use super::cluster::Cluster;
 use super::flags::{Measures, Solve};
@@ -28,8 +29,11 @@ pub struct FrontierArgs {
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=2000))]
     points: u16,
     /// Whether plans may waste money
-    #[arg(long, default_value = "free")]
+    #[arg(long, default_value = "free", default_value_if("within", ArgPredicate::IsPresent, "optimal"))]
     recourse: Recourse,
+    /// Only the designs whose mean is within this of the least, such as 5%; implies optimal recourse
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    within: Option<f64>,
     /// What the mean is traded against
     #[arg(long, default_value = "variance")]
     spread: TradeOff,
@@ -49,6 +53,17 @@ pub struct FrontierArgs {
     cluster: Cluster,
 }
 
+/// `5%` or `0.05`. A bare `5` is more likely a percentage without its sign than five times the cost.
+fn share(text: &str) -> Result<f64, &'static str> {
+    let share = match text.trim().strip_suffix('%') {
+        Some(percentage) => percentage.trim().parse().ok().map(|percentage: f64| percentage / 100.0),
+        None => text.trim().parse().ok().filter(|&share: &f64| share < 1.0),
+    };
+    share
+        .filter(|share| *share >= 0.0 && share.is_finite())
+        .ok_or("write a percentage such as 5%, or a share below 1 such as 0.05")
+}
+
 pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitCode> {
     ensure!(
         args.spread != TradeOff::Emissions || args.save_goals.is_none(),
@@ -56,7 +71,8 @@ pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitCode> {
     );
     let (source, selection) = (invocation.load_for(&args.case, &args.output)?, args.measures.selection(args.recourse));
     let options = FrontierOptions::new(&source.case, &selection, args.spread, args.points.into())?;
-    let options = FrontierOptions { scalarization: args.scalarization, ..options };
+    let mut options = options.within(args.within)?;
+    options.scalarization = args.scalarization;
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
     let mut end =
         invocation.solve(&source, Work::frontier(&options), solving, args.cluster.scheduling(), &args.output)?;

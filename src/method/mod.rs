@@ -10,6 +10,7 @@ mod extensive;
 mod lagrangian;
 mod optimizer;
 pub mod pareto;
+mod patience;
 mod region;
 mod search_state;
 mod settings;

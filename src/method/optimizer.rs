@@ -7,11 +7,12 @@ use anyhow::{Context, Result, ensure};
 use indexmap::IndexMap;
 
 use super::attainment::ScoredDesign;
+use super::patience::Patience;
 use super::search_state::{Proof, SearchState};
-use super::settings::{Method, Settings, suits_extensive_form};
+use super::settings::{Method, Settings, trial_steps};
 use super::subproblems::{CheckedPlan, RecourseEvaluator};
 use super::{benders, extensive, lagrangian};
-use crate::objectives::{Point, Target};
+use crate::objectives::{MEAN, Point, Target};
 use crate::solver::Prover;
 use crate::tolerances::{GAP_ROUNDING, LEAST_GAP, SAME_PLAN, TIE};
 use crate::two_stage::{Design, TwoStage};
@@ -23,6 +24,17 @@ const SHARE_FOR_CROSS_CHECK: u32 = 20;
 /// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
 const RELAXATION_GAP: f64 = 0.001;
 const REMEMBERED_PLANS: usize = 8;
+/// A program whose scenarios have this many columns in all is large.
+const LARGE_ROUND: usize = 20_000;
+/// Its first search has at least this long to come near a good design, whatever the time limit.
+const GRACE: Duration = Duration::from_millis(600);
+/// Its miniature has a scenario for so many of its own, within these limits.
+const SCENARIOS_PER_REPRESENTATIVE: usize = 16;
+const REPRESENTATIVES: (usize, usize) = (4, 10);
+/// That is searched to this gap, or for so many steps for each time that it is smaller, up to the last number.
+const MINIATURE_GAP: f64 = 0.002;
+const STEPS_PER_SHRINKING: usize = 8;
+const MINIATURE_STEPS: usize = 350;
 
 /// Why a plan isn't proven best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,10 +89,27 @@ pub struct Conclusion {
     pub remarks: Vec<String>,
 }
 
+/// A search that has finished. A frontier asks for some targets twice.
+struct Proven {
+    target: Target,
+    gap: f64,
+    winner: ScoredDesign,
+    proof: Proof,
+}
+
+impl Proven {
+    fn holds_for(&self, state: &SearchState) -> bool {
+        let (design, point) = (&self.winner.design, self.winner.attained.point);
+        let is_winner = |it: &ScoredDesign| it.design == *design && it.attained.point == point;
+        (self.target, self.gap) == (state.target, state.gap) && state.incumbent.as_ref().is_some_and(is_winner)
+    }
+}
+
 pub struct Optimizer<'a> {
     pub evaluator: RecourseEvaluator<'a>,
     pub settings: &'a Settings,
     cheapest: IndexMap<Design, Option<Arc<CheckedPlan>>>,
+    proven: Vec<Proven>,
 }
 
 impl<'a> Optimizer<'a> {
@@ -91,7 +120,12 @@ impl<'a> Optimizer<'a> {
 
     /// With the prover of another optimizer, whose program this one's is derived from.
     pub fn with_prover(program: Arc<dyn TwoStage + 'a>, settings: &'a Settings, prover: Arc<Prover>) -> Self {
-        Self { evaluator: RecourseEvaluator::new(program, settings, prover), settings, cheapest: IndexMap::new() }
+        Self {
+            evaluator: RecourseEvaluator::new(program, settings, prover),
+            settings,
+            cheapest: IndexMap::new(),
+            proven: Vec::new(),
+        }
     }
 
     /// For a program that is derived from this one's. It shares the solver, and the count of its LPs.
@@ -191,30 +225,79 @@ impl<'a> Optimizer<'a> {
         target: &Target,
         name: &str,
     ) -> Result<(SearchState, Proof)> {
-        let prefers_extensive_form =
-            self.settings.method == Method::Auto && suits_extensive_form(&*self.evaluator.program);
-        let decomposes = self.settings.decomposes() && !prefers_extensive_form;
+        let trial = (self.settings.method == Method::Auto).then(|| trial_steps(&*self.evaluator.program)).flatten();
+        let decomposes = self.settings.decomposes() && trial != Some(0);
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
-        if decomposes && self.evaluator.is_cold() && !self.start_from_relaxation(&state, name)? {
-            return Ok((state, Proof::new(f64::INFINITY, true)));
+        if decomposes && self.evaluator.is_cold() && self.evaluator.centre.is_none() {
+            if self.evaluator.work_per_round(0) >= LARGE_ROUND || trial.is_some() {
+                state.begin_grace(GRACE);
+            }
+            if !self.start_from_relaxation(&state, name)? {
+                return Ok((state, Proof::new(f64::INFINITY, true)));
+            }
+            self.start_from_miniature(&state)?;
         }
         let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
-        let fullest_has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
-        if fullest_has_no_plan && evaluator.fullest_is_best() {
-            return Ok((state, Proof::new(f64::INFINITY, true)));
+        if evaluator.centre.is_none() || evaluator.costed.values().all(Option::is_none) {
+            let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
+            if has_no_plan && evaluator.fullest_is_best() {
+                return Ok((state, Proof::new(f64::INFINITY, true)));
+            }
         }
         state.offer_known(evaluator)?;
+        if let Some(earlier) = self.proven.iter().find(|earlier| earlier.holds_for(&state)) {
+            return Ok((state, earlier.proof));
+        }
         if self.settings.decomposes()
             && let Some(proof) = lagrangian::search(evaluator, &mut state)?
         {
             return Ok((state, proof));
         }
-        let proof = match decomposes {
-            true => benders::search(evaluator, &mut state)?,
-            false => through_solver(evaluator, &mut state, self.settings, name)?,
-        };
+        let mut proof = Proof::new(f64::NEG_INFINITY, false);
+        if decomposes {
+            state.patience = trial.map_or(Patience::ENDLESS, Patience::until_stalled);
+            proof = benders::search(evaluator, &mut state)?;
+        }
+        let has_stalled = std::mem::replace(&mut state.patience, Patience::ENDLESS).is_over() && !proof.finished;
+        if !decomposes || has_stalled {
+            let by_solver = through_solver(evaluator, &mut state, self.settings, name)?;
+            proof = Proof { bound: by_solver.bound.max(proof.bound), ..by_solver };
+        }
+        if let Some(winner) = state.incumbent.clone().filter(|_| self.settings.decomposes() && proof.finished) {
+            self.proven.push(Proven { target: *target, gap, winner, proof });
+        }
         Ok((state, proof))
+    }
+
+    /// Finds the least mean of a miniature of the program, if it is large and has one. That gives a good design, and a
+    /// point near which the first cuts tell most.
+    fn start_from_miniature(&mut self, state: &SearchState) -> Result<()> {
+        let (program, mut found) = (Arc::clone(&self.evaluator.program), None);
+        let is_packing = program.first_stage().whole_assignment().is_some();
+        if self.evaluator.work_per_round(0) < LARGE_ROUND || is_packing || !self.evaluator.prover().is_embedded() {
+            return Ok(());
+        }
+        let count =
+            (program.probabilities().len() / SCENARIOS_PER_REPRESENTATIVE).clamp(REPRESENTATIVES.0, REPRESENTATIVES.1);
+        program.with_miniature(&self.evaluator.representatives(count), &mut |miniature| {
+            let evaluator = &mut RecourseEvaluator::new(miniature, self.settings, Arc::clone(self.evaluator.prover()));
+            evaluator.survey();
+            let mut search = state.for_target(state.target.least(MEAN, [f64::INFINITY; 3]), evaluator, MINIATURE_GAP);
+            let shrinking = self.evaluator.work_per_round(0) / evaluator.work_per_round(0).max(1);
+            search.patience = Patience::for_steps((STEPS_PER_SHRINKING * shrinking).min(MINIATURE_STEPS));
+            evaluator.least_costs(&evaluator.first_stage().fullest_design())?;
+            search.offer_known(evaluator)?;
+            benders::search(evaluator, &mut search)?;
+            found = search.incumbent.map(|best| (best.design, evaluator.centre.take()));
+            Ok(())
+        })?;
+        let Some((design, centre)) = found.filter(|(design, _)| program.first_stage().allows(design)) else {
+            return Ok(());
+        };
+        // Its plan is kept, as it is often the best, and always is when time is short.
+        self.evaluator.centre = self.recost(&design)?.and(centre);
+        Ok(())
     }
 
     /// Searches the program's relaxation, if it has one, for its cuts and its best design. That gets half of the time.

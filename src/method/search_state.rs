@@ -4,12 +4,13 @@
 //! Pareto-optimal, and not only weakly so. A search has a phase for each rank; those after the first
 //! break ties.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indexmap::IndexSet;
 
 use super::attainment::{Ranking, Relaxation, ScoredDesign};
+use super::patience::Patience;
 use super::region::states_of;
 use super::subproblems::RecourseEvaluator;
 use crate::monitor::{Cancellation, Progress, SearchPhase};
@@ -28,7 +29,7 @@ pub struct Phase {
     /// `None` while no design is known that keeps the hard limits.
     pub rank: Option<usize>,
     /// The cost that a tie is a share of.
-    money: f64,
+    pub money: f64,
 }
 
 /// How a search ended.
@@ -54,8 +55,17 @@ pub struct SearchState {
     pub scored_bound: f64,
     pub gap: f64,
     pub deadline: Option<Instant>,
+    pub patience: Patience,
+    /// Every design that may keep the target's limits is costed, and none becomes the incumbent.
+    pub is_listing: bool,
+    /// The last design that was listed broke those limits, though the cuts didn't show it.
+    listed_in_vain: bool,
     /// What the row's reader should know of how it was searched.
     pub remarks: Vec<String>,
+    /// The search may go on until then, even past the deadline, while it has yet to come near a good design.
+    grace: Option<Instant>,
+    /// How long a design takes to cost. That is kept back from the deadline, for the one that may be under way.
+    costing_time: Duration,
     ranking: Ranking,
     /// The least mean of the incumbent's design, of its plans that tie with the incumbent on `w`.
     mean_within_tie: f64,
@@ -75,6 +85,11 @@ impl SearchState {
             scored_bound: f64::INFINITY,
             gap,
             deadline,
+            patience: Patience::ENDLESS,
+            is_listing: false,
+            listed_in_vain: false,
+            grace: None,
+            costing_time: evaluator.costing_time,
             remarks: Vec::new(),
             ranking: Ranking::new(target),
             mean_within_tie: f64::INFINITY,
@@ -84,9 +99,28 @@ impl SearchState {
         }
     }
 
+    /// A search for another target, within the same limits.
+    pub fn for_target(&self, target: Target, evaluator: &RecourseEvaluator, gap: f64) -> Self {
+        Self { patience: self.patience, grace: self.grace, ..Self::new(target, evaluator, gap, self.deadline) }
+    }
+
+    pub fn begin_grace(&mut self, length: Duration) {
+        self.grace = Some(Instant::now() + length);
+    }
+
+    pub fn end_grace(&mut self) {
+        self.grace = None;
+    }
+
+    /// When no more work is begun.
+    pub fn stop_at(&self) -> Option<Instant> {
+        let end = self.deadline?.max(self.grace.unwrap_or(self.deadline?));
+        Some(end.checked_sub(self.costing_time).unwrap_or_else(Instant::now))
+    }
+
     pub fn out_of_time(&self) -> Result<bool> {
         self.cancellation.check()?;
-        Ok(self.deadline.is_some_and(|deadline| Instant::now() >= deadline))
+        Ok(self.patience.is_over() || self.stop_at().is_some_and(|end| Instant::now() >= end))
     }
 
     pub fn point(&self) -> Option<Point> {
@@ -102,6 +136,11 @@ impl SearchState {
         proof.finished && self.scored_bound == f64::INFINITY
     }
 
+    /// Most designs that are listed must be costed anyway, so cuts are made at one only after a surprise.
+    pub fn lists_without_cuts(&self) -> bool {
+        self.is_listing && !self.listed_in_vain
+    }
+
     pub fn take_beaten_rank(&mut self) -> Option<usize> {
         self.beaten_at.take()
     }
@@ -113,6 +152,13 @@ impl SearchState {
         }
         let least = evaluator.least_costs(design)?;
         self.scored.insert(design.to_vec());
+        self.costing_time = evaluator.costing_time;
+        if self.is_listing {
+            let keeps_limits =
+                |least: &[f64]| evaluator.probabilities.mean(least) <= self.target.caps(f64::INFINITY)[MEAN];
+            self.listed_in_vain = !least.as_deref().is_some_and(keeps_limits);
+            return Ok(false);
+        }
         let Some(least) = least else { return Ok(false) };
         if let Some(point) = self.point() {
             let caps = self.target.near_on_w(point, TIE);

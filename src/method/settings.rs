@@ -22,8 +22,13 @@ const COLUMNS_PER_DECISION: usize = 8;
 const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
 /// With more scenarios than this, a program's own inequalities do more than the cuts that a solver finds in each.
 const FEW_SCENARIOS: usize = 4;
-/// Each scenario slows a solver's tree, so it takes this many decisions to one for that to beat decomposition.
-const DECISIONS_PER_SCENARIO: usize = 10;
+/// With more columns than this to a decision, a network isn't sparse, and decomposition is always the quicker.
+const SPARSE_COLUMNS_PER_DECISION: usize = 40;
+/// A step of decomposition takes time by the square of the decisions, and a solver at least by its columns. With this
+/// ratio between the two, a trial takes a small part of the solver's time.
+const TRIAL_EFFORT: usize = 5000;
+/// In fewer steps than this, decomposition shows nothing.
+const FEWEST_TRIAL_STEPS: usize = 40;
 
 fn free_count(program: &dyn TwoStage) -> usize {
     free_decisions(&program.first_stage().domain()).len()
@@ -35,13 +40,17 @@ pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
     decisions >= MANY_DECISIONS && program.gates().columns() <= COLUMNS_PER_DECISION * decisions
 }
 
-/// Whether it has many binaries and few scenarios.
-pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
-    let scenarios = program.probabilities().len();
-    has_many_binaries(program)
-        && program.gates().columns() * scenarios <= MOST_EXTENSIVE_COLUMNS
-        && scenarios * DECISIONS_PER_SCENARIO <= free_count(program)
-        && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities())
+/// For how many steps decomposition is tried, before a solver gets the extensive form if it has stalled.
+/// `None` if that is no better way for this program.
+pub fn trial_steps(program: &dyn TwoStage) -> Option<usize> {
+    let (decisions, columns, scenarios) =
+        (free_count(program), program.gates().columns(), program.probabilities().len());
+    let suits_solver = decisions >= MANY_DECISIONS
+        && columns <= SPARSE_COLUMNS_PER_DECISION * decisions
+        && columns * scenarios <= MOST_EXTENSIVE_COLUMNS
+        && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities());
+    let steps = suits_solver.then(|| TRIAL_EFFORT * columns * scenarios / decisions.pow(2))?;
+    Some(if steps < FEWEST_TRIAL_STEPS { 0 } else { steps })
 }
 
 /// How the best design is searched for.
@@ -49,7 +58,7 @@ pub fn suits_extensive_form(program: &dyn TwoStage) -> bool {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Decomposition, unless a solver is named or the case has many binaries and few scenarios
+    /// Decomposition, unless a solver is named; on a sparse network, the extensive form once that stalls
     #[default]
     Auto,
     /// One model that holds every scenario

@@ -13,15 +13,18 @@ use super::parts::PeriodParts;
 use super::period::{LegendEntry, PeriodModel, PeriodProgram, RowPlace, situation};
 use super::plan::Plan;
 use super::recourse_rows::RecourseRows;
-use super::situation::Situation;
+use super::situation::{Situation, by_hard_demand};
 use crate::case::{Case, Choice, EconomyId, PeriodId, RoadMap};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, Probabilities};
 use crate::program::Block;
 use crate::two_stage::{
-    Design, FirstStage, Gates, JoinedStages, Magnitudes, Quantities, RecourseProgram, Separation, Stage, StagedPlan,
-    SubproblemSolver, TwoStage,
+    Design, FirstStage, Gates, JoinedStages, Magnitudes, MiniatureWork, Quantities, RecourseProgram, Separation, Stage,
+    StagedPlan, SubproblemSolver, TwoStage,
 };
+
+/// A miniature is worth solving if it is this many times smaller.
+const LEAST_SHRINKING: usize = 4;
 
 /// What is worked out once for all the scenarios of an economy.
 #[derive(Default)]
@@ -213,6 +216,22 @@ impl TwoStage for NetworkProgram<'_> {
 
     fn separation(&self) -> Option<Separation<'_>> {
         self.parts.get_or_init(|| PeriodParts::of(&self.period)).as_ref().map(PeriodParts::separation)
+    }
+
+    fn with_miniature(&self, scenarios: &[(ScenarioId, f64)], work: &mut MiniatureWork) -> Result<()> {
+        let (case, mut scenarios) = (self.case, scenarios.to_vec());
+        // A design must have a plan in these, however unlikely they are.
+        for hardest in case.periods.keys().filter_map(|period| by_hard_demand(case, period).first().copied()) {
+            scenarios.extend(scenarios.iter().all(|it| it.0 != hardest).then_some((hardest, 0.0)));
+        }
+        let merged = if case.has_like_products() { case.products.len() } else { 1 };
+        if case.scenarios.len() * merged < LEAST_SHRINKING * scenarios.len() {
+            return Ok(());
+        }
+        let fewer = case.with_only(&scenarios);
+        let small = if merged > 1 { fewer.with_one_product() } else { fewer };
+        let miniature = NetworkProgram::new(&small);
+        if miniature.choices() == self.choices() { work(Arc::new(miniature)) } else { Ok(()) }
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {

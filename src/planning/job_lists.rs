@@ -31,10 +31,12 @@ pub fn frontier_jobs(
     target: Target,
     points: usize,
     scalarization: Scalarization,
+    within: Option<f64>,
 ) -> Result<JobList> {
     let (target, notes) = with_budget(planner, target)?;
     if target.recourse == Recourse::Optimal {
-        let jobs = vec![Job { id: "front".to_owned(), kind: JobKind::OperableFront, target }];
+        let kind = within.map_or(JobKind::OperableFront, JobKind::OperableFrontWithin);
+        let jobs = vec![Job { id: "front".to_owned(), kind, target }];
         return Ok(JobList { result: ResultKind::Rows, jobs, notes });
     }
     let kind = if scalarization == Scalarization::Attainment { JobKind::Goal } else { JobKind::Objective };

@@ -27,15 +27,22 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
     let started = Instant::now();
     let result = match &job.kind {
         JobKind::Goal | JobKind::Objective => planner.solve(job).map(|solved| (vec![solved], None)),
-        JobKind::OperableFront => list_front(planner, job),
+        JobKind::OperableFront => list_front(planner, job, None),
+        JobKind::OperableFrontWithin(share) => list_front(planner, job, Some(*share)),
         JobKind::WithinEmissions(limit) => within_limit(planner, job, *limit).map(|solved| (vec![solved], None)),
         JobKind::Evaluation(design) => evaluate(planner, job, design),
         JobKind::Completion(sizes) => complete(planner, job, sizes),
         JobKind::Analysis => analyze(planner, job).map(|found| (Vec::new(), found.map(Finding::Analysis))),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
-    let is_chosen =
-        matches!(job.kind, JobKind::Goal | JobKind::Objective | JobKind::OperableFront | JobKind::WithinEmissions(_));
+    let is_chosen = matches!(
+        job.kind,
+        JobKind::Goal
+            | JobKind::Objective
+            | JobKind::OperableFront
+            | JobKind::OperableFrontWithin(_)
+            | JobKind::WithinEmissions(_)
+    );
     let result = result.and_then(|(rows, finding)| {
         let pruned = |solved| if is_chosen { planner.without_idle_choices(job, solved) } else { Ok(solved) };
         Ok((rows.into_iter().map(pruned).collect::<Result<_>>()?, finding))
@@ -92,21 +99,25 @@ fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Performed>
     Ok((rows, finding))
 }
 
-fn completeness(front: &OperableFront) -> String {
+fn completeness(front: &OperableFront, within: Option<f64>) -> String {
     let (costed, free) = (front.designs_costed, front.free_decisions);
     let all = if free < 50 { (1_u64 << free).to_string() } else { format!("2^{free}") };
+    let scope = |share: f64| format!(" within {}% of the least mean", (100.0 * share) as f32);
+    let scope = within.map(scope).unwrap_or_default();
     match front.is_exhausted {
-        true if front.is_in_doubt => format!("This front may be incomplete: {}.", Caveat::UnprovenCost.message()),
-        true => format!("This is the whole operable front: each of the {all} designs was costed or ruled out."),
+        true if front.is_in_doubt => {
+            format!("This front{scope} may be incomplete: {}.", Caveat::UnprovenCost.message())
+        }
+        true => format!("This is the whole operable front{scope}: each of the {all} designs was costed or ruled out."),
         false => format!(
-            "This front is incomplete: the search stopped with {costed} of the {all} designs costed, and no other is \
-             better than these among them. Raise --time-limit to go further."
+            "This front{scope} is incomplete: the search stopped with {costed} of the {all} designs costed, and no other is \
+             better than these among them. Raise --time-limit to go further, or narrow the search with --within."
         ),
     }
 }
 
-fn list_front(planner: &mut Planner, job: &Job) -> Result<Performed> {
-    let (front, remarks) = match operable_front(&mut planner.optimizer, job.target)? {
+fn list_front(planner: &mut Planner, job: &Job, within: Option<f64>) -> Result<Performed> {
+    let (front, remarks) = match operable_front(&mut planner.optimizer, job.target, within)? {
         (Ok(front), remarks) => (front, remarks),
         (Err(no_plan), remarks) => return Ok((vec![planner.without_plan(job, no_plan, &remarks)?.into()], None)),
     };
@@ -120,7 +131,7 @@ fn list_front(planner: &mut Planner, job: &Job) -> Result<Performed> {
         planner.remark_on(&mut solved.row, &remarks);
         rows.push(solved);
     }
-    Ok((rows, Some(Finding::Note(completeness(&front)))))
+    Ok((rows, Some(Finding::Note(completeness(&front, within)))))
 }
 
 fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidate: &Design) -> Result<Performed> {

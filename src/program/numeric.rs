@@ -112,6 +112,7 @@ impl Lp {
 
 /// A term of a lower bound, less the share of itself that rounding could have added. However large
 /// the terms that cancel in a sum of these, the sum errs low.
+#[inline]
 pub fn rounded_down(term: f64) -> f64 {
     term - ROW_TOLERANCE * term.abs()
 }
@@ -127,6 +128,7 @@ pub fn power_of_two_below(value: f64) -> f64 {
     value.log2().floor().exp2()
 }
 
+#[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     // Four running sums let the compiler use vector instructions.
     let ((left_fours, left_rest), (right_fours, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
@@ -138,6 +140,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 /// `sum += factor × terms`.
+#[inline]
 pub fn add_scaled(sum: &mut [f64], factor: f64, terms: &[f64]) {
     sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }

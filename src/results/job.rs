@@ -19,6 +19,8 @@ pub enum JobKind {
     Objective,
     /// Every undominated design under cheapest operation.
     OperableFront,
+    /// The same among the designs whose mean is within this share of the least.
+    OperableFrontWithin(f64),
     /// The least mean under this limit on emissions, and then the least emissions.
     WithinEmissions(Option<f64>),
     /// Whether each of the case's choices is taken, period by period.

@@ -62,6 +62,8 @@ pub struct Separation<'p> {
     pub weights: &'p [f64],
 }
 
+pub type MiniatureWork<'w> = dyn FnMut(Arc<dyn TwoStage + '_>) -> Result<()> + 'w;
+
 pub trait TwoStage: RecourseProgram {
     fn first_stage(&self) -> &FirstStage;
 
@@ -84,6 +86,12 @@ pub trait TwoStage: RecourseProgram {
     /// each design that this one has, and at a mean cost that is no higher. **Its cuts are used as this one's.**
     fn relaxation(&self) -> Option<Arc<dyn TwoStage + '_>> {
         None
+    }
+
+    /// Hands `work` a far smaller program with the same decisions, if there is one. It need only be like this one,
+    /// as only designs are taken from it. `scenarios` are a few that stand for all, with their probabilities.
+    fn with_miniature(&self, _scenarios: &[(ScenarioId, f64)], _work: &mut MiniatureWork) -> Result<()> {
+        Ok(())
     }
 
     /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with the blocks.

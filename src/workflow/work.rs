@@ -9,7 +9,7 @@ use super::options::Selection;
 use crate::case::{Case, RoadMap};
 use crate::method::pareto::frontier::Scalarization;
 use crate::monitor::Monitor;
-use crate::objectives::{Objective, Spread, Target};
+use crate::objectives::{Objective, Recourse, Spread, Target};
 use crate::planning::{Planner, analysis_jobs, emissions_jobs, frontier_jobs};
 use crate::results::{Draw, Job, JobKind, JobList, ResultKind, TradeOff};
 use crate::text::sha256;
@@ -30,6 +30,8 @@ pub struct FrontierOptions {
     pub trade_off: TradeOff,
     pub points: usize,
     pub scalarization: Scalarization,
+    /// Narrows an operable front to the designs whose mean is within this share of the least.
+    within: Option<f64>,
 }
 
 impl FrontierOptions {
@@ -37,7 +39,17 @@ impl FrontierOptions {
         selection.refuse_without_foresight("a frontier", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
         let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
         let target = Target { spread, ..selection.base(case, None)? };
-        Ok(Self { target, trade_off, points, scalarization: Default::default() })
+        Ok(Self { target, trade_off, points, scalarization: Default::default(), within: None })
+    }
+
+    pub fn within(self, within: Option<f64>) -> Result<Self> {
+        if let Some(share) = within {
+            ensure!(share >= 0.0 && share.is_finite(), "--within must be a share of at least 0, such as 5%");
+            ensure!(self.trade_off != TradeOff::Emissions, "--within can't be used with --spread emissions");
+            let is_operable = self.target.recourse == Recourse::Optimal;
+            ensure!(is_operable, "--within narrows the operable front, so it needs --recourse optimal");
+        }
+        Ok(Self { within, ..self })
     }
 }
 
@@ -74,14 +86,18 @@ impl Work {
         Ok(Self { command: "run", options: serde_json::to_value(selection)?, list_jobs })
     }
 
-    pub fn frontier(&FrontierOptions { target, trade_off, points, scalarization }: &FrontierOptions) -> Self {
-        let options = json!({
+    pub fn frontier(&FrontierOptions { target, trade_off, points, scalarization, within }: &FrontierOptions) -> Self {
+        let mut options = json!({
             "points": points, "recourse": target.recourse, "spread": trade_off, "scalarization": scalarization,
             "budget": target.budget, "alpha": target.alpha,
         });
+        // Left out otherwise, so that the folders of earlier releases still match.
+        if let Some(share) = within {
+            options["within"] = json!(share);
+        }
         let list_jobs = Box::new(move |planner: &mut Planner| match trade_off {
             TradeOff::Emissions => emissions_jobs(planner, target, points),
-            _ => frontier_jobs(planner, target, points, scalarization),
+            _ => frontier_jobs(planner, target, points, scalarization, within),
         });
         Self { command: "frontier", options, list_jobs }
     }

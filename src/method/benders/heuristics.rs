@@ -4,14 +4,12 @@ use std::collections::BinaryHeap;
 
 use anyhow::Result;
 
+use super::focus::focus;
 use super::node::Node;
 use super::rounding::rounded;
-use crate::method::attainment::Relaxation;
+use super::scoring::Scoring;
 use crate::method::cuts::largest;
 use crate::method::region::{Region, free_decisions, sole_design};
-use crate::method::search_state::{Phase, SearchState};
-use crate::method::settings::has_many_binaries;
-use crate::method::subproblems::{Focus, RecourseEvaluator};
 use crate::program::add_scaled;
 use crate::two_stage::{Design, as_point};
 
@@ -23,17 +21,6 @@ const SHORTLIST: usize = 100;
 /// Rounding up takes the decisions above this share. The root's centre has a trace of every one.
 const FAIR_SHARE: f64 = 0.01;
 
-/// An LP may stop once its pivots gain less than this share of what lies between a bound and the incumbent.
-const NEGLIGIBLE_SHARE: f64 = 0.003;
-/// That counts as at most this share of the incumbent's cost.
-const WIDEST_EXCESS: f64 = 0.05;
-
-pub struct Scoring<'s, 'a> {
-    pub evaluator: &'s mut RecourseEvaluator<'a>,
-    pub state: &'s mut SearchState,
-    pub phase: Phase,
-}
-
 pub enum Visit {
     /// The design is scored, or ruled out.
     Settled,
@@ -43,44 +30,6 @@ pub enum Visit {
 }
 
 impl Scoring<'_, '_> {
-    pub fn cutoff(&self) -> f64 {
-        self.state.cutoff(&self.phase)
-    }
-
-    pub fn closes(&self, bound: f64) -> bool {
-        self.state.closes(&self.phase, bound)
-    }
-
-    /// What is asked of the cuts for a region with this bound.
-    pub fn focus(&self, bound: f64) -> Focus {
-        let left = self.state.point().map_or(0.0, |point| {
-            point.size() * self.phase.target.excess(point, self.phase.target.caps(bound)).min(WIDEST_EXCESS)
-        });
-        Focus { scenarios: None, negligible: NEGLIGIBLE_SHARE * left, deadline: self.state.deadline }
-    }
-
-    /// There are thousands, or about as many as the recourse has columns.
-    pub fn has_many_decisions(&self) -> bool {
-        !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program)
-    }
-
-    pub fn is_stale(&self) -> bool {
-        self.state.has_outgrown(&self.phase)
-    }
-
-    /// The node with the bound that these lower bounds give, unless they rule it out.
-    pub fn bounded(&self, node: Node, lower_bounds: &[f64]) -> Option<Node> {
-        let relaxation = Relaxation::new(&self.evaluator.probabilities, &self.phase.target, lower_bounds);
-        let bound = relaxation.bound(self.cutoff())?.max(node.bound);
-        Some(Node { bound, least_mean: relaxation.least_mean(), ..node })
-    }
-
-    pub fn rebounded(&self, node: Node) -> Option<Node> {
-        let (pool, states) = (&self.evaluator.pool, node.region.states());
-        let lower_bounds = (!pool.rules_out(&states)).then(|| pool.lower_bounds_over(&states))?;
-        self.bounded(node, &lower_bounds)
-    }
-
     /// Spends on a design only as much as it takes to put it behind `rival`, the next best bound.
     pub fn visit(&mut self, mut node: Node, rival: f64) -> Result<Visit> {
         let Some(design) = sole_design(&node.region.states()).filter(|design| !self.state.scored.contains(design))
@@ -89,11 +38,15 @@ impl Scoring<'_, '_> {
         };
         while !self.evaluator.costed.contains_key(&design) {
             let Some(bounded) = self.rebounded(node) else { return Ok(Visit::Settled) };
-            if bounded.bound > rival || self.closes(bounded.bound) {
+            if bounded.bound > rival || self.closes(bounded.bound) || self.state.out_of_time()? {
                 return Ok(Visit::Deferred(bounded));
             }
             node = bounded;
-            if !self.evaluator.probe(&design, &self.focus(node.bound))? {
+            if self.state.lists_without_cuts() {
+                break;
+            }
+            self.state.patience.spend(1);
+            if !self.evaluator.probe(&design, &focus(self, &node, &as_point(&design), node.bound))? {
                 break;
             }
         }
@@ -103,6 +56,19 @@ impl Scoring<'_, '_> {
     /// Takes the decisions with the largest shares, as many as the cuts favour. Says whether
     /// that design became the incumbent.
     pub fn try_rounding(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
+        match self.rounding(region, shares) {
+            Some(node) => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
+            None => Ok(false),
+        }
+    }
+
+    /// The same in the time that was kept back for costing one design.
+    pub fn round_at_last(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<()> {
+        let design = self.rounding(region, shares).and_then(|node| sole_design(&node.region.states()));
+        design.map_or(Ok(()), |design| self.state.offer(self.evaluator, &design).map(drop))
+    }
+
+    fn rounding(&self, region: &[Option<bool>], shares: &[f64]) -> Option<Node> {
         let mut design: Vec<bool> = region.iter().map(|&fixed| fixed == Some(true)).collect();
         let mut free = free_decisions(region);
         free.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
@@ -114,14 +80,11 @@ impl Scoring<'_, '_> {
                 candidates.extend(self.rebounded(Node::unbounded(Region::of_design(&design))));
             }
         }
-        if candidates.is_empty() && !self.evaluator.first_stage().rows.is_empty() {
+        if candidates.is_empty() && self.evaluator.pool.has_first_stage_rows() {
             candidates
                 .extend(self.rebounded(Node::unbounded(Region::of_design(&self.keeping_rows(region, shares, 0.5)))));
         }
-        match candidates.into_iter().max() {
-            Some(node) if !self.state.out_of_time()? => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
-            _ => Ok(false),
-        }
+        candidates.into_iter().max()
     }
 
     /// Offers a design without the decisions that cost money and that its cheapest plan makes no use of.
@@ -152,7 +115,7 @@ impl Scoring<'_, '_> {
     /// that. Says whether the incumbent changed.
     pub fn try_rounding_up(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
         let design = self.keeping_rows(region, shares, FAIR_SHARE);
-        Ok(!self.state.scored.contains(&design) && self.try_trimming(&design)?)
+        Ok(!self.state.scored.contains(&design) && !self.state.out_of_time()? && self.try_trimming(&design)?)
     }
 
     /// Moves to better neighbours of the incumbent while there are any.

@@ -3,12 +3,18 @@
 //! No design does better than the closed form of lower bounds on its scenario costs. So cuts,
 //! which know nothing of the goal, bound every target, and only promising designs are costed.
 
+mod bounding;
 mod branching;
+mod budget;
 mod enumeration;
+mod focus;
 mod heuristics;
 mod master;
+mod neighbourhoods;
 mod node;
+mod root;
 mod rounding;
+mod scoring;
 mod search;
 mod tree;
 

@@ -1,6 +1,8 @@
 //! A set of designs that is still to be searched.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use crate::method::region::Region;
 
@@ -21,11 +23,24 @@ pub struct Node {
     /// Orders nodes of equal bound, which are common where risk binds.
     pub least_mean: f64,
     pub origin: Option<Origin>,
+    /// For each scenario, whether it is proven to exceed the budget in all of these designs. `None` if none is.
+    pub exceeding: Option<Arc<[bool]>>,
 }
 
 impl Node {
     pub fn unbounded(region: Region) -> Self {
-        Self { region, bound: f64::NEG_INFINITY, least_mean: f64::NEG_INFINITY, origin: None }
+        Self { region, bound: f64::NEG_INFINITY, least_mean: f64::NEG_INFINITY, origin: None, exceeding: None }
+    }
+
+    pub fn exceeds(&self, scenario: usize) -> bool {
+        self.exceeding.as_ref().is_some_and(|exceeding| exceeding[scenario])
+    }
+
+    /// Lower bounds on the scenarios' costs, raised above the threshold where they are known to exceed it.
+    pub fn raised<'b>(&self, lower_bounds: &'b [f64], threshold: f64) -> Cow<'b, [f64]> {
+        let Some(exceeding) = &self.exceeding else { return Cow::Borrowed(lower_bounds) };
+        let raise = |(&bound, &exceeds): (&f64, &bool)| if exceeds { bound.max(threshold.next_up()) } else { bound };
+        lower_bounds.iter().zip(exceeding.iter()).map(raise).collect()
     }
 }
 

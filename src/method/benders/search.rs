@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::heuristics::Scoring;
+use super::scoring::Scoring;
 use super::tree::{Searched, Tree};
 use crate::method::attainment::RANKS;
 use crate::method::region::Region;
@@ -36,7 +36,7 @@ fn search_rank(
 /// Finds a design of low mean, which is a good start for any target and leaves useful cuts.
 fn warm_up(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<()> {
     let target = state.target.least(MEAN, [f64::INFINITY; 3]);
-    let mut cheapest = SearchState::new(target, evaluator, WARM_UP_GAP.max(state.gap), state.deadline);
+    let mut cheapest = state.for_target(target, evaluator, WARM_UP_GAP.max(state.gap));
     cheapest.offer_known(evaluator)?;
     search(evaluator, &mut cheapest)?;
     state.offer_known(evaluator)
@@ -49,7 +49,7 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
 
 fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Proof> {
     let root = vec![Region::new(evaluator.first_stage().domain())];
-    if !state.target.is_mean_alone() && evaluator.is_cold() {
+    if !state.target.is_mean_alone() && !state.is_listing && evaluator.is_cold() {
         warm_up(evaluator, state)?;
     }
     if state.incumbent.is_none() {

@@ -61,6 +61,17 @@ impl CutPool {
         Self { costs, is_dense, bundles: Vec::new(), clock: 0, feasibility_cuts, first_stage_cuts, inherited: None }
     }
 
+    /// Adds a row that is kept like one of the first stage's own.
+    pub fn require_one_of(&mut self, decisions: &[usize]) {
+        let slopes = decisions.iter().map(|&decision| (decision, -1.0)).collect();
+        self.feasibility_cuts.insert(self.first_stage_cuts, Cut { constant: 1.0, slopes });
+        self.first_stage_cuts += 1;
+    }
+
+    pub fn has_first_stage_rows(&self) -> bool {
+        self.first_stage_cuts > 0
+    }
+
     /// Adds the next scenario, whose recourse never costs less than this.
     pub fn add_scenario(&mut self, least_cost: f64) {
         let costs = Arc::clone(&self.costs);
@@ -159,6 +170,13 @@ impl CutPool {
         let bundles = self.bundles.par_iter().with_min_len(self.task_length());
         let (lower_bounds, chosen) = bundles.map_init(Vec::new, highest).unzip();
         HighestCuts { lower_bounds, chosen }
+    }
+
+    /// One scenario's highest cut at a point.
+    pub fn highest_of(&self, scenario: usize, point: &[f64]) -> AggregatedCut {
+        let (bundle, mut cut) = (&self.bundles[scenario], AggregatedCut::zero(point.len()));
+        bundle.add_to(&mut cut, 1.0, bundle.highest_at(point, self.clock, &mut Vec::new()).1);
+        cut
     }
 
     /// A weighted sum of the highest cuts.

@@ -5,3 +5,4 @@ pub mod dominance;
 pub mod frontier;
 pub mod operable;
 pub mod weights;
+mod zones;

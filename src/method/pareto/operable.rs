@@ -1,7 +1,7 @@
 //! The operable front: the undominated designs when every scenario is run at least cost.
 //!
-//! Cuts bound the mean, CVaR and risk from below, and so rule out whole regions. Nothing bounds
-//! a variance from below, as a more expensive design may be steadier; there every feasible design is costed.
+//! Cuts bound the mean, CVaR and risk from below, and so rule out whole regions. Nothing bounds a variance from
+//! below, as a more expensive design may be steadier; there every design is costed whose mean may be low enough.
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -9,32 +9,85 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::dominance::covers;
+use super::zones::Zones;
+use crate::method::benders;
 use crate::method::optimizer::{NoPlan, Optimizer};
+use crate::method::patience::Patience;
 use crate::method::region::{Region, free_decisions, sole_design, states_of};
-use crate::method::search_state::RESCALING_FACTOR;
+use crate::method::search_state::{RESCALING_FACTOR, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::monitor::{Progress, SearchPhase};
-use crate::objectives::{MEAN, Objective, Point, Recourse, SPREAD, Spread, Target};
-use crate::tolerances::TIE;
+use crate::objectives::{Aim, MEAN, Objective, Point, Recourse, SPREAD, Spread, Target};
+use crate::tolerances::{LEAST_GAP, TIE};
 use crate::two_stage::Design;
 
 /// Without a time limit the search stops after LPs of this many columns in all: about a minute.
-const DEFAULT_EFFORT: usize = 200_000_000;
+const DEFAULT_EFFORT: usize = 1_200_000_000;
 /// What starting a solve costs, counted in columns.
 const SOLVE_OVERHEAD: usize = 500;
+/// And one search among them after this many steps.
+const DEFAULT_STEPS: usize = 200_000;
 
 struct Front<'s, 'a> {
     evaluator: &'s mut RecourseEvaluator<'a>,
     target: Target,
+    /// Only designs count whose mean is within this share of the least.
+    within: Option<f64>,
+    least_mean: f64,
     members: Vec<(Design, Point)>,
     deadline: Option<Instant>,
     last_round: usize,
+    /// How many of the designs that are costed it has considered.
+    seen: usize,
     /// A member has given way to a far cheaper one, whose ties are narrower. What the old one ruled
     /// out must then be looked at again.
     is_stale: bool,
 }
 
 impl Front<'_, '_> {
+    fn most_mean(&self) -> f64 {
+        self.within.map_or(f64::INFINITY, |share| self.least_mean + (share + TIE) * self.least_mean.abs())
+    }
+
+    fn consider_all_costed(&mut self) -> Result<()> {
+        let unseen = Vec::from_iter(self.evaluator.costed.keys().skip(self.seen).cloned());
+        self.seen += unseen.len();
+        unseen.iter().try_for_each(|design| self.consider(design))
+    }
+
+    /// Runs a search over designs within the front's own limits. `None` if those stopped it.
+    fn search(&mut self, target: Target, is_listing: bool) -> Result<Option<SearchState>> {
+        let mut state = SearchState::new(target, self.evaluator, LEAST_GAP, self.deadline);
+        state.is_listing = is_listing;
+        if self.deadline.is_none() {
+            state.patience = Patience::for_steps(DEFAULT_STEPS).and_rounds(self.last_round);
+        }
+        state.offer_known(self.evaluator)?;
+        let proof = benders::search(self.evaluator, &mut state)?;
+        self.consider_all_costed()?;
+        Ok(proof.finished.then_some(state))
+    }
+
+    /// Costs every design whose mean may be low enough, and says whether it came to the end.
+    fn list_cheap_designs(&mut self) -> Result<bool> {
+        let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
+        Ok(self.search(Target { aims, ..self.target }, true)?.is_some())
+    }
+
+    /// Finds the front with the CVaR point by point, and says whether it came to the end.
+    fn search_zones(&mut self) -> Result<bool> {
+        let (target, mut zones) = (self.target, Zones::default());
+        // Both ends come first, so that an early stop still shows the whole range.
+        if self.within.is_none() && self.search(target.minimizing(Objective::Cvar)?, false)?.is_none() {
+            return Ok(false);
+        }
+        while let Some(zone) = zones.next(&target) {
+            let Some(state) = self.search(target.least(MEAN, zone), false)? else { return Ok(false) };
+            zones.settle(&target, zone, state.point().filter(|point| point[MEAN] <= self.most_mean()));
+        }
+        Ok(true)
+    }
+
     fn must_stop(&self) -> Result<bool> {
         self.evaluator.monitor.cancellation.check()?;
         Ok(self.deadline.map_or(self.evaluator.rounds >= self.last_round, |deadline| Instant::now() >= deadline))
@@ -46,7 +99,8 @@ impl Front<'_, '_> {
         }
         let Some(costs) = self.evaluator.least_costs(design)? else { return Ok(()) };
         let (target, point) = (&self.target, self.evaluator.probabilities.point(&costs, &self.target));
-        if !self.members.iter().any(|member| covers(target, member.1, point)) {
+        self.least_mean = self.least_mean.min(point[MEAN]);
+        if point[MEAN] <= self.most_mean() && !self.members.iter().any(|member| covers(target, member.1, point)) {
             for (_, evicted) in self.members.extract_if(.., |member| covers(target, point, member.1)) {
                 self.is_stale |= evicted.size() > RESCALING_FACTOR * point.size();
             }
@@ -57,21 +111,28 @@ impl Front<'_, '_> {
         Ok(())
     }
 
+    /// With the variance.
     fn rules_out(&self, region: &[Option<bool>]) -> bool {
-        let by_variance = self.target.spread == Spread::Variance;
         let steady = |point: Point| self.target.overshoot(SPREAD, point, 0.0) < TIE;
         if self.evaluator.pool.rules_out(region) {
             return true;
         }
-        if by_variance && !self.members.iter().any(|member| steady(member.1)) {
+        if self.within.is_none() && !self.members.iter().any(|member| steady(member.1)) {
             return false;
         }
         let mut ideal =
             self.evaluator.probabilities.point(&self.evaluator.pool.lower_bounds_over(region), &self.target);
-        if by_variance {
-            ideal.values[SPREAD] = 0.0;
+        ideal.values[SPREAD] = 0.0;
+        ideal[MEAN] > self.most_mean() || self.members.iter().any(|member| covers(&self.target, member.1, ideal))
+    }
+
+    /// Says whether it came to the end.
+    fn complete(&mut self) -> Result<bool> {
+        if self.target.spread == Spread::Cvar {
+            return self.search_zones();
         }
-        self.members.iter().any(|member| covers(&self.target, member.1, ideal))
+        self.explore_neighbours()?;
+        if self.within.is_some() { self.list_cheap_designs() } else { self.exhaust() }
     }
 
     /// Pareto local search, so that an early stop still gives a good front.
@@ -106,6 +167,16 @@ impl Front<'_, '_> {
 
     /// Goes through every design, and says whether it came to the end.
     fn exhaust(&mut self) -> Result<bool> {
+        self.is_stale = true;
+        while std::mem::take(&mut self.is_stale) {
+            if !self.go_through_all()? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn go_through_all(&mut self) -> Result<bool> {
         let mut stack = vec![Region::new(self.evaluator.first_stage().domain())];
         while let Some(region) = stack.pop() {
             if self.must_stop()? {
@@ -139,6 +210,7 @@ pub struct OperableFront {
 pub fn operable_front(
     optimizer: &mut Optimizer,
     target: Target,
+    within: Option<f64>,
 ) -> Result<(Result<OperableFront, NoPlan>, Vec<String>)> {
     let (deadline, least_mean) = (optimizer.deadline(), Target { recourse: Recourse::Free, ..target });
     let (cheapest, proof) = optimizer.search(&least_mean.minimizing(Objective::Mean)?, "mean")?;
@@ -147,20 +219,15 @@ pub fn operable_front(
     }
     let evaluator = &mut optimizer.evaluator;
     let last_round = evaluator.rounds + (DEFAULT_EFFORT / evaluator.work_per_round(SOLVE_OVERHEAD)).max(100);
-    let mut front = Front { evaluator, target, members: Vec::new(), deadline, last_round, is_stale: false };
-    for design in front.evaluator.costed.keys().cloned().collect::<Vec<_>>() {
-        front.consider(&design)?;
-    }
-    let mut is_exhausted = true;
+    let (members, least_mean) = (Vec::new(), cheapest.point().map_or(f64::INFINITY, |point| point[MEAN]));
+    let mut front =
+        Front { evaluator, target, within, least_mean, members, deadline, last_round, seen: 0, is_stale: false };
+    front.consider_all_costed()?;
     // With one scenario, the least mean is also the least of the other objectives.
-    if front.evaluator.probabilities.len() > 1 || !proof.finished {
-        front.explore_neighbours()?;
-        front.is_stale = true;
-        while is_exhausted && std::mem::take(&mut front.is_stale) {
-            is_exhausted = front.exhaust()?;
-        }
-    }
-    let Front { evaluator, mut members, .. } = front;
+    let is_exhausted =
+        (front.evaluator.probabilities.len() == 1 && proof.finished) || rayon::scope(|_| front.complete())?;
+    let (most_mean, Front { evaluator, mut members, .. }) = (front.most_mean(), front);
+    members.retain(|member| member.1[MEAN] <= most_mean);
     members.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]));
     let front = OperableFront {
         designs: members.into_iter().map(|member| member.0).collect(),

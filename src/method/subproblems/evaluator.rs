@@ -8,17 +8,21 @@ use anyhow::{Result, ensure};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
+use super::likeness::representatives;
 use super::partition::Partition;
 use super::recourse_lp::RecourseLps;
-use super::rounds::{Round, Survey, Trail};
+use super::rounds::{Round, Trail};
 use super::solving::{Answer, Need, Query, Subproblems};
+use super::survey::Survey;
 use super::waste::Wasting;
+use crate::ids::ScenarioId;
 use crate::method::attainment::{FixedDesign, Verdict};
 use crate::method::cuts::{Cut, CutPool};
 use crate::method::settings::Settings;
 use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
+use crate::solver::gub_simplex::SHARED_COLUMNS;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_TOLERANCE};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
@@ -26,6 +30,11 @@ use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 const HALF_TAKEN: f64 = 0.5;
 /// This many of the LPs that gave the latest feasibility cuts are solved before the others.
 const SUSPECTS: usize = 4;
+
+/// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
+const MOST_PIECES_FOR_LANES: usize = 3;
+/// A round of fewer columns than this is over before a second thread has started.
+const LEAST_WORK_FOR_LANES: usize = 3000;
 
 /// How much is asked of a round of cuts.
 #[derive(Clone, Default)]
@@ -68,6 +77,8 @@ pub struct RecourseEvaluator<'a> {
     pub costing_time: Duration,
     /// A point well inside the designs that have plans, as far as the rows' signs show.
     pub core_point: Vec<f64>,
+    /// A point with a plan near the least mean of the fractional designs, once one is known.
+    pub centre: Option<Vec<f64>>,
     pub(super) solver: Subproblems<'a>,
     pub(super) partition: Partition,
     pub(super) wasting: Wasting<'a>,
@@ -75,7 +86,7 @@ pub struct RecourseEvaluator<'a> {
     /// For each piece: no design's recourse costs less.
     least_recourse: Vec<f64>,
     /// One for each of the points that are cut at together. The lock only lets threads share the rest.
-    trails: Mutex<Vec<Trail>>,
+    pub(super) trails: Mutex<Vec<Trail>>,
     /// The pieces that gave the latest feasibility cuts, the newest first.
     suspects: Vec<usize>,
     /// Some free decision tightens a row.
@@ -98,6 +109,7 @@ impl<'a> RecourseEvaluator<'a> {
             rounds: 0,
             costing_time: Duration::ZERO,
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
+            centre: None,
             can_hinder: false,
             solver: Subproblems { lps: RecourseLps::new(Arc::clone(&program), true), prover: Arc::clone(&prover) },
             partition: Partition::of(&*program),
@@ -131,8 +143,23 @@ impl<'a> RecourseEvaluator<'a> {
         self.partition.pieces.len() * (self.solver.lps.columns() + overhead)
     }
 
+    /// How many points are best cut at together.
+    pub fn lanes(&self) -> usize {
+        let (lps, pieces) = (&self.solver.lps, self.partition.pieces.len());
+        let shares_each_lp = lps.columns() >= SHARED_COLUMNS && lps.source().special_solver().is_none();
+        let leaves_thread_idle = pieces % 2 == 1 && pieces <= MOST_PIECES_FOR_LANES && !shares_each_lp;
+        if leaves_thread_idle && self.work_per_round(0) >= LEAST_WORK_FOR_LANES { 2 } else { 1 }
+    }
+
+    /// A few scenarios that are like the others, each with the probability of all that it stands for.
+    pub fn representatives(&self, count: usize) -> Vec<(ScenarioId, f64)> {
+        let sketches = &self.surveyed().sketches;
+        let of_scenario = |places: &[usize]| places.iter().flat_map(|&place| &sketches[place]).copied().collect();
+        representatives(&Vec::from_iter(self.partition.scenarios().map(of_scenario)), &self.probabilities, count)
+    }
+
     pub(super) fn surveyed(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::of(&self.solver, &self.partition, &self.core_point))
+        self.survey.get_or_init(|| Survey::of(&self.solver.lps, &self.partition, &self.core_point))
     }
 
     /// Looks over every scenario's LP once, for its first cut and for the decisions that can hinder.
@@ -141,9 +168,12 @@ impl<'a> RecourseEvaluator<'a> {
         if !self.least_recourse.is_empty() {
             return;
         }
-        let Survey { least_costs, restricting, .. } = self.surveyed();
-        let restricting = restricting.clone();
+        let Survey { least_costs, restricting, needed, .. } = self.surveyed();
+        let (restricting, needed) = (restricting.clone(), needed.clone());
         self.least_recourse = least_costs.clone();
+        let domain = self.first_stage().domain();
+        let is_met = |list: &Vec<usize>| list.iter().any(|&decision| domain[decision] == Some(true));
+        needed.iter().filter(|list| !is_met(list)).for_each(|list| self.pool.require_one_of(list));
         for decision in restricting {
             if self.program.first_stage().decisions[decision].fixed.is_none() {
                 (self.core_point[decision], self.can_hinder) = (HALF_TAKEN, true);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::ids::ScenarioId;
 use crate::program::{add_scaled, dot};
 
 /// The right-hand sides are summed in this many runs, and so are the costs.
@@ -85,4 +86,18 @@ pub fn groups_of_like(sketches: &[Vec<f64>], members: Vec<usize>, most: usize) -
         count if count <= most.max(1) => vec![chained(sketches, members)],
         _ => halves(sketches, members).into_iter().flat_map(|half| groups_of_like(sketches, half, most)).collect(),
     }
+}
+
+/// For each of about `count` groups, the scenario that is nearest to its mean, and the probability of them all.
+pub fn representatives(sketches: &[Vec<f64>], probabilities: &[f64], count: usize) -> Vec<(ScenarioId, f64)> {
+    // A group has about two thirds of the most that it may.
+    let groups = groups_of_like(sketches, (0..sketches.len()).collect(), (3 * sketches.len()).div_ceil(2 * count));
+    let represent = |group: Vec<usize>| {
+        let (total, mut mean) = (group.iter().map(|&it| probabilities[it]).sum::<f64>(), vec![0.0; sketches[0].len()]);
+        group.iter().for_each(|&it| add_scaled(&mut mean, probabilities[it] / total, &sketches[it]));
+        let distance = |scenario: usize| squared_distance(&mean, &sketches[scenario]);
+        let nearest = group.into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+        (total > 0.0).then_some((ScenarioId(nearest), total))
+    };
+    groups.into_iter().filter_map(represent).collect()
 }

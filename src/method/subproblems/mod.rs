@@ -8,6 +8,7 @@ mod plans;
 mod recourse_lp;
 mod rounds;
 mod solving;
+mod survey;
 mod waste;
 
 pub use evaluator::{Focus, RecourseEvaluator};

@@ -1,6 +1,7 @@
 //! From a design to a plan that the program's own check has passed, or to the reason that it has none.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
+use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
@@ -53,8 +54,12 @@ impl RecourseEvaluator<'_> {
         };
         let is_wanted = Vec::from_iter(stand_ins.iter().enumerate().map(|(place, &stand_in)| place == stand_in));
         let (survey, query) = (self.surveyed(), Query::for_plan(&point, outlay));
-        let answers =
-            Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(&mut Trail::default())?;
+        let mut trail = Trail::default();
+        let answers = Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(&mut trail)?;
+        let mut trails = self.trails.lock().unwrap_or_else(PoisonError::into_inner);
+        if trails.is_empty() {
+            trails.push(trail);
+        }
         let solved = || answers.iter().flatten();
         let is_proven = solved().all(|answer| answer.1) || solved().any(|answer| matches!(answer, (None, true)));
         if solved().any(|answer| answer.0.is_none()) {
@@ -76,7 +81,11 @@ impl RecourseEvaluator<'_> {
     /// An allowed design's cheapest plan, or `None` if it has none. From here on the checked costs of this
     /// plan are the design's costs, in every search.
     pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
+        let started = Instant::now();
         let (recourse, is_proven) = self.cheapest_recourse(design)?;
+        if self.costing_time.is_zero() {
+            self.costing_time = started.elapsed();
+        }
         self.unproven.extend((!is_proven).then(|| design.to_vec()));
         let plan =
             recourse.map(|recourse| self.checked(StagedPlan { design: design.to_vec(), recourse })).transpose()?;

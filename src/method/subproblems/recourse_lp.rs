@@ -11,6 +11,9 @@ use crate::two_stage::{RecourseProgram, Scale, TwoStage};
 /// A higher cost than this tells no more of what a scenario is like, and would hide the others. A typical one is 16 to 32.
 const TELLING_COST: f64 = 256.0;
 
+/// That one of more decisions than this must be taken is seldom news.
+const FEW_DECISIONS: usize = 30;
+
 /// A scenario's numbers, scaled. Its columns are the block's and then the artificial ones, which are
 /// held at 0 except to measure infeasibility.
 pub struct RecourseLp {
@@ -130,6 +133,24 @@ impl<'a> RecourseLps<'a> {
         cost.resize(most.len() + self.artificials.len(), 0.0);
         let simplex = if is_shared { self.simplex.clone() } else { GubSimplex::new(&matrix, cost.len()) };
         RecourseLp { scenario, matrix, simplex, cost, most, rhs, links }
+    }
+
+    /// For each row that asks for something which only a few decisions let through, those decisions. Every design
+    /// with a plan takes one of them. Feasibility cuts would find these one at a time.
+    pub fn needed_decisions(&self, recourse: &RecourseLp) -> Vec<Vec<usize>> {
+        let (RecourseLp { matrix, most, rhs, links, .. }, gates) = (recourse, self.source().gates());
+        let of_row = |&row: &usize| {
+            let asks = matrix.senses[row] != Sense::AtMost && rhs[row] > 0.0;
+            let mut decisions =
+                asks.then(Vec::new).filter(|_| links.binary_search_by_key(&row, |it| it.row).is_err())?;
+            for (column, _) in matrix.row(row).filter(|&(column, value)| value > 0.0 && most.get(column) > Some(&0.0)) {
+                decisions.extend(gates.of(column).first().filter(|_| decisions.len() < FEW_DECISIONS)?.decisions());
+            }
+            decisions.sort_unstable();
+            decisions.dedup();
+            Some(decisions).filter(|decisions| !decisions.is_empty())
+        };
+        self.source().elastic_rows().iter().filter_map(of_row).collect()
     }
 
     /// The least recourse cost.

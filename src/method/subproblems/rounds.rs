@@ -5,31 +5,9 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::likeness::{Sketcher, groups_of_like};
-use super::partition::{Partition, Piece};
-use super::recourse_lp::RecourseLp;
+use super::partition::Partition;
 use super::solving::{Answer, Need, Query, Starts, Subproblems};
-
-/// LPs beyond this much memory are made afresh for each solve. As much again may go to solvers' states.
-const RESIDENT_BYTES: usize = 1 << 29;
-/// Many LPs are split into about this many groups. The first solve of each takes ten times the pivots of the others.
-const GROUPS: usize = 6;
-/// But a group may have this many LPs, where that still leaves two groups.
-const SMALL_GROUP: usize = 32;
-/// With fewer LPs than this, none is likely to be near another.
-const FEWEST_CHAINED: usize = 8;
-
-/// What a look at every LP shows.
-pub struct Survey {
-    lps: Vec<Option<RecourseLp>>,
-    /// For each piece: no design's recourse costs less.
-    pub least_costs: Vec<f64>,
-    /// The decisions that tighten some row.
-    pub restricting: Vec<usize>,
-    pub sketches: Vec<Vec<f64>>,
-    /// Places among the pieces, each group in the order of its chain.
-    groups: Vec<Vec<usize>>,
-}
+use super::survey::{RESIDENT_BYTES, Survey};
 
 #[derive(Default)]
 struct Member {
@@ -66,35 +44,6 @@ impl Trail {
         let member = |member: &Member| Member { start: member.start.parked(), last: None };
         let group = |group: &Group| Group { members: group.members.iter().map(member).collect(), ..*group };
         Self(self.0.iter().map(group).collect())
-    }
-}
-
-impl Survey {
-    /// The LPs are sketched as they are at `point`.
-    pub fn of(solver: &Subproblems, partition: &Partition, point: &[f64]) -> Self {
-        let (lps, first) = (&solver.lps, solver.lps.of(partition.pieces[0].lp));
-        let numbers = |lp: &RecourseLp, stage: usize| lp.numbers(&point[partition.decisions(stage)]);
-        let sketchers = numbers(&first, partition.pieces[0].stage).map(|typical| Sketcher::like(&typical));
-        let look = |(place, piece): (usize, &Piece)| {
-            let (lp, start) = (lps.of(piece.lp), partition.decisions(piece.stage).start);
-            let mut restricting = Vec::from_iter(lp.restricting_decisions().map(|decision| start + decision));
-            restricting.dedup();
-            let sketch =
-                sketchers.iter().zip(&numbers(&lp, piece.stage)).flat_map(|(it, own)| it.sketch(own)).collect();
-            let (least_cost, is_resident) =
-                (lps.scale.money * lp.least_cost(), place * lp.footprint(lps) < RESIDENT_BYTES);
-            ((is_resident.then_some(lp), least_cost), (restricting, sketch))
-        };
-        let ((lps, least_costs), (restricting, sketches)): (_, (Vec<_>, Vec<_>)) =
-            partition.pieces.par_iter().enumerate().map(look).unzip();
-        let of_stage = |stage: usize| {
-            let places = Vec::from_iter((0..sketches.len()).filter(|&place| partition.pieces[place].stage == stage));
-            let most = (places.len() / GROUPS).max(SMALL_GROUP).min(places.len() * 3 / 5);
-            let most = if places.len() < FEWEST_CHAINED { 1 } else { most };
-            groups_of_like(&sketches, places, most)
-        };
-        let groups = (0..partition.stages()).flat_map(of_stage).collect();
-        Self { lps, least_costs, restricting: restricting.concat(), sketches, groups }
     }
 }
 

@@ -3,6 +3,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use rayon::prelude::*;
 
 use super::shape::GubShape;
 use super::state::GubState;
@@ -13,6 +16,10 @@ use crate::tolerances::{CANCELLED_ENTRY, GUB_FEASIBILITY, LEAST_PIVOT};
 const FAR: f64 = 1e100;
 /// With more mentions of groups than this for each group, it is quicker to look at them all than to list them.
 const MENTIONS_PER_GROUP: usize = 2;
+/// In an LP of so many columns, a step with so many mentions is shared out among threads, in so many runs.
+pub const SHARED_COLUMNS: usize = 60_000;
+const SHARED_MENTIONS: usize = 3000;
+const RUNS: usize = 4;
 
 /// Where a column ties with its key.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,17 +40,33 @@ struct Trade {
     rate: f64,
 }
 
+/// The first breakpoints of some groups, as far as they may lie within the step.
 #[derive(Default)]
-pub struct LongStep {
-    /// How fast each pattern's worth rises along the line.
-    rates: Vec<f64>,
-    /// Whether some rate in each group isn't 0. All are false between steps.
-    is_touched: Vec<bool>,
-    /// The first breakpoint of each group that has one within the limit, and the slope that is lost there.
-    firsts: Vec<(Breakpoint, f64)>,
-    queue: BinaryHeap<Reverse<Breakpoint>>,
+struct Firsts {
+    /// Each with the slope that is lost there.
+    found: Vec<(Breakpoint, f64)>,
     /// The step is known to end by here.
     limit: f64,
+    /// What the sets' patterns are worth at some distance that is no less.
+    worth_beyond: Vec<f64>,
+}
+
+/// The line that the prices move along.
+#[derive(Clone, Copy)]
+struct Line<'s> {
+    shape: &'s GubShape,
+    /// How fast each pattern's worth rises.
+    rates: &'s [f64],
+}
+
+#[derive(Default)]
+pub struct LongStep {
+    rates: Vec<f64>,
+    /// Whether some rate in each group isn't 0.
+    is_touched: Vec<bool>,
+    /// One for each run of groups that a thread may take.
+    runs: Vec<Firsts>,
+    queue: BinaryHeap<Reverse<Breakpoint>>,
 }
 
 pub struct Entering {
@@ -73,57 +96,96 @@ impl LongStep {
         for (row, _) in moving().take_while(|_| !are_many) {
             shape.groups_of_row[row].iter().for_each(|&group| self.is_touched[group as usize] = true);
         }
-        self.find_firsts(shape, state, slope);
+        let (line, is_touched) = (Line { shape, rates: &self.rates }, &self.is_touched);
+        let touched = |groups: Range<usize>| groups.filter(|&group| is_touched[group]);
+        let (sets, run_count) = (
+            shape.set_rows.len(),
+            if shape.no_key() >= SHARED_COLUMNS && mentions >= SHARED_MENTIONS { RUNS } else { 1 },
+        );
+        self.runs.resize_with(1 + RUNS, Firsts::default);
+        let (loose, runs) = self.runs[..=run_count].split_first_mut()?;
+        // The columns that are in no set go first, as one of them mostly limits the step alone.
+        loose.find(line, state, touched(sets..shape.group_count()), slope, FAR);
+        let find = |(run, firsts): (usize, &mut Firsts)| {
+            let groups = run * sets / run_count..(run + 1) * sets / run_count;
+            firsts.find(line, state, touched(groups), slope, loose.limit)
+        };
+        runs.par_iter_mut().enumerate().for_each(find);
+        let limit = runs.iter().fold(FAR, |limit, run| limit.min(run.limit));
+        let found = self.runs[..=run_count].iter().flat_map(|run| &run.found).map(|first| first.0);
         self.queue.clear();
-        self.queue.extend(self.firsts.iter().map(|first| Reverse(first.0)));
-        let entering = self.walk(shape, state, slope)?;
+        self.queue.extend(found.filter(|first| f64::from_bits(first.bits) <= limit).map(Reverse));
+        let entering = line.walk(state, &mut self.queue, slope, limit)?;
         add_scaled(&mut state.worth, entering.distance, &self.rates);
         Some(entering)
     }
+}
 
+/// Whether each of a set's columns is still on its side of the key where the patterns are worth this. Most of the time
+/// goes here, so it does no more than it must, and doesn't branch.
+#[inline(always)]
+fn stays_in_order(shape: &GubShape, state: &GubState, set: usize, worth: &[f64]) -> bool {
+    let key = state.offers[state.keys[set] as usize];
+    let (marginal, mut has_crossed) = (key.cost - worth[key.pattern as usize], false);
+    for offer in &state.offers[shape.members(set)] {
+        has_crossed |= f64::from(offer.room) * (offer.cost - worth[offer.pattern as usize] - marginal) < 0.0;
+    }
+    !has_crossed
+}
+
+impl Firsts {
     /// Once the breakpoints that are found use up the slope, they limit the step, and few others lie within that.
-    /// The columns that are in no set go first, as one of them mostly does so alone.
-    fn find_firsts(&mut self, shape: &GubShape, state: &GubState, slope: f64) {
-        let (mut lost, mut kept) = (0.0, 0);
-        self.firsts.clear();
-        self.limit = FAR;
-        for group in (0..shape.group_count()).rev() {
-            let Some(first) = self.is_touched[group].then(|| self.next_in(shape, state, group)).flatten() else {
-                continue;
-            };
-            let trade = self.trade(shape, state, first.column as usize);
-            self.firsts.push((first, trade.rate * trade.amount));
-            lost += trade.rate * trade.amount;
-            if lost >= slope && (self.firsts.len() > 2 * kept || trade.rate * trade.amount >= slope) {
-                (kept, lost) = self.keep_nearest(slope);
-                if self.limit == 0.0 {
-                    return;
+    fn find(&mut self, line: Line, state: &GubState, groups: impl Iterator<Item = usize>, slope: f64, limit: f64) {
+        let (mut lost, mut kept, mut beyond) = (0.0, 0, FAR);
+        self.found.clear();
+        self.limit = limit;
+        for group in groups {
+            if self.limit == 0.0 {
+                return;
+            }
+            if line.shape.is_set(group) && self.limit < FAR {
+                if self.limit < beyond / 2.0 {
+                    beyond = self.limit;
+                    state.worth[..line.shape.set_patterns].clone_into(&mut self.worth_beyond);
+                    add_scaled(&mut self.worth_beyond, beyond, line.rates);
                 }
+                if stays_in_order(line.shape, state, group, &self.worth_beyond) {
+                    continue;
+                }
+            }
+            let Some(first) = line.next_in(state, group, self.limit) else { continue };
+            let Trade { rate, amount, .. } = line.trade(state, first.column as usize);
+            self.found.push((first, rate * amount));
+            lost += rate * amount;
+            if lost >= slope && (self.found.len() > 2 * kept || rate * amount >= slope) {
+                (kept, lost) = self.keep_nearest(slope);
             }
         }
     }
 
     /// Keeps as many breakpoints as use up the slope. Returns how many, and what they lose.
     fn keep_nearest(&mut self, slope: f64) -> (usize, f64) {
-        self.firsts.sort_unstable_by_key(|first| first.0);
+        self.found.sort_unstable_by_key(|first| first.0);
         let mut lost = 0.0;
         let uses_up = |first: &(Breakpoint, f64)| {
             lost += first.1;
             lost >= slope
         };
-        if let Some(last) = self.firsts.iter().position(uses_up) {
-            self.limit = f64::from_bits(self.firsts[last].0.bits);
-            self.firsts.truncate(last + 1);
+        if let Some(last) = self.found.iter().position(uses_up) {
+            self.limit = f64::from_bits(self.found[last].0.bits);
+            self.found.truncate(last + 1);
         }
-        (self.firsts.len(), lost)
+        (self.found.len(), lost)
     }
+}
 
+impl Line<'_> {
     /// The first of a group's columns to tie with its key, if any does within the limit.
     #[inline(always)]
-    fn next_in(&self, shape: &GubShape, state: &GubState, group: usize) -> Option<Breakpoint> {
-        let (members, key) = (shape.members(group), state.keys[group] as usize);
+    fn next_in(self, state: &GubState, group: usize, limit: f64) -> Option<Breakpoint> {
+        let (members, key) = (self.shape.members(group), state.keys[group] as usize);
         let (marginal, key_rate) = (state.priced(key), self.rates[state.offers[key].pattern as usize]);
-        let (worth, mut first, mut nearest) = (&state.worth[..self.rates.len()], None, self.limit);
+        let (worth, mut first, mut nearest) = (&state.worth[..self.rates.len()], None, limit);
         for (column, offer) in members.clone().zip(&state.offers[members]) {
             let (pattern, room) = (offer.pattern as usize, f64::from(offer.room));
             let (closing, gap) = (self.rates[pattern] - key_rate, offer.cost - worth[pattern] - marginal);
@@ -134,9 +196,9 @@ impl LongStep {
         first.map(|column| Breakpoint { bits: if nearest > 0.0 { nearest.to_bits() } else { 0 }, column })
     }
 
-    #[inline]
-    fn trade(&self, shape: &GubShape, state: &GubState, column: usize) -> Trade {
-        let group = shape.group_of[column] as usize;
+    #[inline(always)]
+    fn trade(self, state: &GubState, column: usize) -> Trade {
+        let group = self.shape.group_of[column] as usize;
         let (key, way) = (state.keys[group] as usize, f64::from(state.offers[column].room));
         let (own, keys) = (state.levels[column], state.levels[key]);
         // A key that the working basis rests on must stay, even beyond its bounds.
@@ -145,34 +207,40 @@ impl LongStep {
             (0, false) => (keys.upper - keys.value).max(0.0),
             _ => f64::INFINITY,
         };
-        let [own_rate, key_rate] = [column, key].map(|it| self.rates[state.offers[it].pattern as usize]);
+        let rate = |column: usize| self.rates[state.offers[column].pattern as usize];
         // A slack's far bound is only there to start from.
-        let is_unbounded = own.value == 0.0 && shape.slacks().contains(&column);
+        let is_unbounded = own.value == 0.0 && self.shape.slacks().contains(&column);
         let width = if is_unbounded { FAR } else { own.upper - own.lower };
-        Trade { key, amount: way * width.min(spare), exhausts_key: spare <= width, rate: own_rate - key_rate }
+        Trade { key, amount: way * width.min(spare), exhausts_key: spare <= width, rate: rate(column) - rate(key) }
     }
 
-    fn walk(&mut self, shape: &GubShape, state: &mut GubState, mut slope: f64) -> Option<Entering> {
+    fn walk(
+        self,
+        state: &mut GubState,
+        queue: &mut BinaryHeap<Reverse<Breakpoint>>,
+        mut slope: f64,
+        limit: f64,
+    ) -> Option<Entering> {
         let (mut reached, mut rise) = (0.0, 0.0);
         loop {
-            let Reverse(Breakpoint { bits, column }) = self.queue.pop()?;
+            let Reverse(Breakpoint { bits, column }) = queue.pop()?;
             let (column, distance) = (column as usize, f64::from_bits(bits).max(reached));
-            let Trade { key, amount, exhausts_key, rate } = self.trade(shape, state, column);
+            let Trade { key, amount, exhausts_key, rate } = self.trade(state, column);
             (rise, reached) = (rise + slope * (distance - reached), distance);
             slope -= rate * amount;
             // At the limit, only rounding can be left of the slope.
-            if slope <= GUB_FEASIBILITY || (self.limit < FAR && self.queue.is_empty()) {
+            if slope <= GUB_FEASIBILITY || (limit < FAR && queue.is_empty()) {
                 return Some(Entering { column, rate, distance, rise });
             }
-            let (group, is_rising) = (shape.group_of[column] as usize, state.offers[column].room > 0.0);
-            state.shift(shape, key, column, amount);
+            let (group, is_rising) = (self.shape.group_of[column] as usize, state.offers[column].room > 0.0);
+            state.shift(self.shape, key, column, amount);
             if exhausts_key {
                 state.rest(key, !is_rising);
                 (state.keys[group], state.offers[column].room) = (column as u32, 0.0);
             } else {
                 state.rest(column, is_rising);
             }
-            self.queue.extend(self.next_in(shape, state, group).map(Reverse));
+            queue.extend(self.next_in(state, group, limit).map(Reverse));
         }
     }
 }

@@ -31,6 +31,8 @@ pub struct GubShape {
     /// has one of these *patterns*, and the last column the empty one.
     pub pattern_of: Vec<u32>,
     pub patterns: SparseVectors,
+    /// Those of the sets' columns are the first so many.
+    pub set_patterns: usize,
     /// The same entries by linking row.
     pub rows: SparseVectors,
     /// The groups that each linking row has entries in.
@@ -126,6 +128,7 @@ impl GubShape {
         let (mut columns, mut hasher) = (SparseVectors::default(), DefaultHasher::new());
         columns.transpose(&rows, meanings.len() + 1);
         let (pattern_of, patterns) = distinct(&columns);
+        let set_patterns = pattern_of[..first_loose].iter().max().map_or(0, |&last| last as usize + 1);
         rows.transpose(&patterns, linking_rows.len());
         (&meanings, &group_starts, &set_rows).hash(&mut hasher);
         let fingerprint = hasher.finish();
@@ -137,6 +140,7 @@ impl GubShape {
             group_of,
             pattern_of,
             patterns,
+            set_patterns,
             rows,
             groups_of_row,
             widening: widening(matrix),

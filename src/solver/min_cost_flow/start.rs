@@ -5,6 +5,9 @@
 
 use super::tree::{FlowArc, SOURCE, SpanningTree};
 
+/// So many arcs for each node stay candidates for the next solve.
+const CANDIDATES_PER_NODE: usize = 8;
+
 pub struct Flow {
     /// On each arc.
     pub amounts: Vec<f64>,
@@ -20,6 +23,8 @@ pub struct FlowBasis {
     full: Vec<u32>,
     /// The nodes that hung from a real arc, deepest first, each with that arc.
     tree: Vec<(u32, u32)>,
+    /// The arcs that are priced first, ascending.
+    candidates: Vec<u32>,
 }
 
 impl FlowBasis {
@@ -51,11 +56,12 @@ impl FlowBasis {
         lacks.into_iter().zip(is_attached).map(|(lack, is_attached)| (!is_attached).then_some(lack)).collect()
     }
 
-    fn of(tree: &SpanningTree, real: usize) -> Self {
+    fn of(tree: &SpanningTree, real: usize, candidates: Vec<u32>) -> Self {
         let hanging = tree.deepest_first().into_iter().filter(|&(_, arc)| arc < real);
         Self {
             full: (0..real as u32).filter(|&arc| tree.room[arc as usize] < 0.0).collect(),
             tree: hanging.map(|(node, arc)| (node as u32, arc as u32)).collect(),
+            candidates,
         }
     }
 }
@@ -68,6 +74,7 @@ pub fn solve(arcs: Vec<FlowArc>, demands: &[f64], basis: &mut FlowBasis) -> Opti
     // round for what it earns, or a surplus could stay.
     let way_back = if arcs.iter().any(|arc| arc.cost < 0.0) { above_any_route } else { 0.0 };
     let (real, mut tree) = (arcs.len(), SpanningTree::new(arcs, demands.len()));
+    let mut candidates = std::mem::take(&mut basis.candidates);
     let lacks = std::mem::take(basis).restore(&mut tree, demands);
     let has_surplus = lacks[1..].iter().flatten().any(|&lack| lack < 0.0);
     for (node, lack) in lacks.into_iter().enumerate().skip(1).filter_map(|(node, lack)| Some((node, lack?))) {
@@ -79,7 +86,7 @@ pub fn solve(arcs: Vec<FlowArc>, demands: &[f64], basis: &mut FlowBasis) -> Opti
         tree.room.push(0.0);
         tree.refresh(node);
     }
-    tree.optimise(real)?;
+    tree.optimise(real, &mut candidates)?;
     if has_surplus {
         for (node, arc) in tree.deepest_first().into_iter().filter(|&(_, arc)| arc >= real) {
             if tree.arcs[arc].to as usize == SOURCE {
@@ -87,10 +94,11 @@ pub fn solve(arcs: Vec<FlowArc>, demands: &[f64], basis: &mut FlowBasis) -> Opti
                 tree.refresh(node);
             }
         }
-        tree.optimise(real)?;
+        tree.optimise(real, &mut candidates)?;
     }
     tree.balance(demands);
-    *basis = FlowBasis::of(&tree, real);
+    tree.thin_out(&mut candidates, CANDIDATES_PER_NODE);
+    *basis = FlowBasis::of(&tree, real, candidates);
     let unmet = tree.amounts.split_off(real).iter().sum();
     Some(Flow { amounts: tree.amounts, prices: tree.prices, unmet })
 }

@@ -50,13 +50,60 @@ impl SpanningTree {
     }
 
     /// Pivots until none of the first `real` arcs gains. `None` if it doesn't converge.
-    pub fn optimise(&mut self, real: usize) -> Option<()> {
-        let (block, mut cursor) = (real.isqrt().max(16), 0);
+    ///
+    /// Of very many arcs, few ever carry anything. Those that have gained before are the `candidates`, and the rest
+    /// are priced only when none of these gains.
+    pub fn optimise(&mut self, real: usize, candidates: &mut Vec<u32>) -> Option<()> {
+        let mut cursor = 0;
         for _ in 0..1000 + 50 * self.arcs.len() {
-            let Some(entering) = self.price(real, block, &mut cursor) else { return Some(()) };
-            self.pivot(entering);
+            match self.price(candidates, &mut cursor) {
+                Some(entering) => self.pivot(entering),
+                None if self.add_candidates(real, candidates) => cursor = 0,
+                None => return Some(()),
+            }
         }
         None
+    }
+
+    #[inline]
+    fn gain(&self, arc: usize) -> f64 {
+        let FlowArc { from, to, cost, .. } = self.arcs[arc];
+        self.room[arc] * (self.prices[to as usize] - self.prices[from as usize] - cost)
+    }
+
+    fn is_beyond_rounding(&self, arc: usize, gain: f64) -> bool {
+        gain > PRICE_ROUNDING * self.prices[self.arcs[arc].to as usize].abs()
+    }
+
+    /// Adds, for each node, the arcs into it and out of it that gain most. Says whether any gains.
+    fn add_candidates(&self, real: usize, candidates: &mut Vec<u32>) -> bool {
+        let mut best = vec![[(PRICING_TOLERANCE, NONE); 2]; self.nodes.len()];
+        for (arc, gain) in (0..real).map(|arc| (arc, self.gain(arc))).filter(|it| it.1 > PRICING_TOLERANCE) {
+            for (side, node) in [self.arcs[arc].from, self.arcs[arc].to].into_iter().enumerate() {
+                if gain > best[node as usize][side].0 && self.is_beyond_rounding(arc, gain) {
+                    best[node as usize][side] = (gain, arc);
+                }
+            }
+        }
+        let known = candidates.len();
+        candidates.extend(best.iter().flatten().filter(|it| it.1 != NONE).map(|it| it.1 as u32));
+        let has_found = candidates.len() > known;
+        if has_found {
+            candidates.sort();
+            candidates.dedup();
+        }
+        has_found
+    }
+
+    /// Keeps the candidates that are nearest to gaining, about so many for each node.
+    pub fn thin_out(&self, candidates: &mut Vec<u32>, for_each_node: usize) {
+        let distance = |arc: u32| self.gain(arc as usize).abs();
+        let most = for_each_node * self.nodes.len();
+        if candidates.len() > most + most / 4 {
+            candidates.select_nth_unstable_by(most, |&a, &b| distance(a).total_cmp(&distance(b)).then(a.cmp(&b)));
+            candidates.truncate(most);
+            candidates.sort_unstable();
+        }
     }
 
     /// Each node but the source, with its tree arc.
@@ -77,17 +124,17 @@ impl SpanningTree {
         lacks
     }
 
-    /// The most profitable arc of the next block that has one.
-    fn price(&self, real: usize, block: usize, cursor: &mut usize) -> Option<usize> {
-        for _ in 0..=real.div_ceil(block) {
-            let (start, end) = (*cursor, real.min(*cursor + block));
-            *cursor = if end == real { 0 } else { end };
+    /// The most profitable candidate of the next block that has one.
+    fn price(&self, candidates: &[u32], cursor: &mut usize) -> Option<usize> {
+        let block = candidates.len().isqrt().max(16);
+        for _ in 0..=candidates.len().div_ceil(block) {
+            let (start, end) = (*cursor, candidates.len().min(*cursor + block));
+            *cursor = if end == candidates.len() { 0 } else { end };
             let (mut best, mut most_gain) = (None, PRICING_TOLERANCE);
-            for (offset, (arc, room)) in self.arcs[start..end].iter().zip(&self.room[start..end]).enumerate() {
-                let price = self.prices[arc.to as usize];
-                let gain = room * (price - self.prices[arc.from as usize] - arc.cost);
-                if gain > most_gain && gain > PRICE_ROUNDING * price.abs() {
-                    (best, most_gain) = (Some(start + offset), gain);
+            for arc in candidates[start..end].iter().map(|&arc| arc as usize) {
+                let gain = self.gain(arc);
+                if gain > most_gain && self.is_beyond_rounding(arc, gain) {
+                    (best, most_gain) = (Some(arc), gain);
                 }
             }
             if best.is_some() {

@@ -191,16 +191,21 @@ impl DenseMaster {
         point
     }
 
-    fn most_violated(&self, point: &[f64]) -> Option<(Face, f64)> {
+    /// By how much a point breaks each row.
+    fn violations(&self, point: &[f64]) -> Vec<f64> {
         let mut violations: Vec<f64> = self.rows.iter().map(|row| row.rhs).collect();
         for (column, &value) in self.columns.iter().zip(point).filter(|(_, value)| **value != 0.0) {
             add_scaled(&mut violations, -value, column);
         }
+        violations
+    }
+
+    fn most_violated(&self, point: &[f64], violations: &[f64]) -> Option<(Face, f64)> {
         let bounds = self.basic.iter().flat_map(|&(column, _)| {
             let (lower, upper) = (self.bounds.lower[column], self.bounds.upper[column]);
             [(Face::Lower(column), lower - point[column]), (Face::Upper(column), point[column] - upper)]
         });
-        let rows = violations.into_iter().enumerate().map(|(row, violation)| (Face::Row(row), violation));
+        let rows = violations.iter().enumerate().map(|(row, &violation)| (Face::Row(row), violation));
         let mut worst = None::<(Face, f64)>;
         for (face, violation) in bounds.chain(rows) {
             if violation > worst.map_or(MASTER_FEASIBILITY, |worst| worst.1) && !self.active.contains(&face) {
@@ -230,9 +235,10 @@ impl DenseMaster {
             self.invert();
         }
         let mut point = self.vertex();
+        let mut violations = self.violations(&point);
         let mut multipliers: Vec<f64> = self.slopes(&self.objective).into_iter().map(|slope| slope.max(0.0)).collect();
         for _ in 0..200 + 20 * point.len() {
-            let Some((entering, violation)) = self.most_violated(&point) else { break };
+            let Some((entering, violation)) = self.most_violated(&point, &violations) else { break };
             let rates = self.rates(entering);
             // Harris's test: of the nearly least ratios, the largest pivot.
             let candidates = || (0..rates.len()).filter(|&at| rates[at] > LEAST_PIVOT);
@@ -257,7 +263,12 @@ impl DenseMaster {
                 .for_each(|(multiplier, rate)| *multiplier = (*multiplier - step * rate).max(0.0));
             multipliers[leaving] = step;
             self.pivot(leaving, entering, &rates);
-            self.basic.iter().for_each(|(column, moves)| point[*column] += violation * moves[leaving]);
+            let moved = self.basic.iter().map(|(column, moves)| (*column, violation * moves[leaving]));
+            let stopped = entering.bound().map(|(column, way)| (column, way * self.rhs(entering) - point[column]));
+            for (column, change) in moved.chain(stopped).filter(|(_, change)| *change != 0.0) {
+                point[column] += change;
+                add_scaled(&mut violations, -change, &self.columns[column]);
+            }
             entering.bound().inspect(|&(column, way)| point[column] = way * self.rhs(entering));
         }
         for face in &self.active {

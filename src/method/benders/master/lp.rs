@@ -7,7 +7,7 @@ use crate::tolerances::SHORTEST_ROW;
 
 /// Minimises a last column, `v`, over decisions between 0 and 1. A solver's arithmetic isn't trusted: the
 /// bound that it returns is recomputed from its multipliers by weak duality.
-pub trait MasterLp {
+pub trait MasterLp: Send {
     /// Adds `rate × v − (the cut without its constant) ≥ rhs`. Rows that lie idle may be dropped again.
     fn add_row(&mut self, cut: &AggregatedCut, rate: f64, rhs: f64);
 

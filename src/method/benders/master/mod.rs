@@ -6,7 +6,10 @@ mod problem;
 mod sparse;
 mod supports;
 
+pub use dense::DenseMaster;
+pub use lp::MasterLp;
 pub use problem::{Effort, Master, Relaxed};
+pub use supports::supports;
 
 #[cfg(all(test, feature = "embedded"))]
 mod tests {

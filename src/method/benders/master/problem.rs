@@ -32,6 +32,9 @@ pub struct Effort {
 pub struct Relaxed {
     pub point: Vec<f64>,
     pub bound: f64,
+    /// How near the region is to being ruled out, on the scale of `w`. It is the bound, unless the limit on risk is
+    /// nearer to ruling the region out; the point is then the one that this must rule out.
+    pub reach: f64,
     /// How far the bound rises if a decision moves off its end: positive at 0, negative at 1.
     pub penalties: Vec<f64>,
 }
@@ -76,11 +79,8 @@ impl Master {
                 || !self.separate(evaluator, &optimum.point, w, cutoff, effort)
             {
                 let penalties = optimum.reduced_costs[..region.len()].iter().map(|cost| cost * self.step).collect();
-                return Ok(Some(Relaxed {
-                    point: optimum.point,
-                    bound: self.least + self.step * optimum.bound,
-                    penalties,
-                }));
+                let bound = self.least + self.step * optimum.bound;
+                return Ok(Some(Relaxed { point: optimum.point, bound, reach: bound, penalties }));
             }
             rounds += 1;
         }

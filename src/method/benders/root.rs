@@ -1,0 +1,107 @@
+//! In-out stabilisation (Ben-Ameur and Neto, 2007): at the root, cuts are made between the master's point and a
+//! centre that trails it, until the bound stalls.
+
+use anyhow::Result;
+
+use super::bounding::{AT_ROOT, Bounded, Bounding};
+use super::focus::focus;
+use super::scoring::Scoring;
+use crate::method::region::free_decisions;
+use crate::tolerances::INWARD_STEP;
+
+/// The root has stalled when several rounds of cuts close less than this share of its gap.
+const STALL: f64 = 0.05;
+/// Or when the centre's own value has twice been within this share of that gap of the bound.
+const CONVERGED: f64 = 0.03;
+/// How far toward the centre cuts are made. The second is for a thread that would be idle.
+const PULLS: [f64; 2] = [0.5, 0.2];
+/// The same where the centre is good from the start. It then moves only to a better point.
+const STRONG_PULLS: [f64; 2] = [0.8, 0.4];
+/// Cuts close the gap more slowly with more decisions, so the root waits a round longer for every so many.
+const DECISIONS_PER_ROUND: usize = 12;
+const LONGEST_WAIT: usize = 50;
+/// Among very many decisions, the centre is rounded up once in this many rounds.
+const ROUNDING_INTERVAL: usize = 10;
+/// Cuts go on after a stall if a better incumbent has left less than this share of the gap.
+const REOPENING_SHARE: f64 = 0.7;
+
+/// What is known of the centre.
+struct Centre {
+    has_plan: bool,
+    is_good: bool,
+    value: f64,
+}
+
+/// The `w` of a fractional design where cuts have just been made, if only the mean counts.
+fn value_at(scoring: &Scoring, point: &[f64]) -> f64 {
+    let (evaluator, target) = (&*scoring.evaluator, &scoring.phase.target);
+    let mean = || evaluator.probabilities.mean(&evaluator.pool.highest_at(point).lower_bounds);
+    if target.is_mean_alone() { target.attainment([mean(), 0.0, 0.0]) } else { f64::INFINITY }
+}
+
+impl Centre {
+    /// Before any cuts, it is a miniature's, and the first are made right there.
+    fn at_first(bounding: &mut Bounding, scoring: &mut Scoring, root: &Bounded) -> Result<Self> {
+        if scoring.evaluator.rounds == 0 {
+            let inside = scoring.evaluator.toward_core(&bounding.centre, INWARD_STEP);
+            if scoring.evaluator.cut_at(&inside, &focus(scoring, &root.node, &inside, f64::NEG_INFINITY))? {
+                return Ok(Self { has_plan: true, is_good: true, value: value_at(scoring, &inside) });
+            }
+            bounding.centre.clone_from(&scoring.evaluator.core_point);
+        }
+        Ok(Self { has_plan: scoring.evaluator.core_is_fullest(), is_good: false, value: f64::INFINITY })
+    }
+
+    fn cut_and_move(
+        &mut self,
+        bounding: &mut Bounding,
+        scoring: &mut Scoring,
+        root: &Bounded,
+        reach: f64,
+    ) -> Result<()> {
+        let pulled = if self.is_good { STRONG_PULLS } else { PULLS }.map(|pull| (root, pull));
+        let (between, is_feasible) = bounding.cut_near(scoring, &pulled[..scoring.evaluator.lanes()])?.swap_remove(0);
+        let value = value_at(scoring, &between);
+        self.has_plan |= is_feasible;
+        // One that lies below the bound breaks some inequality on the decisions.
+        let stays = self.is_good && (reach..=value).contains(&self.value);
+        // A centre without a plan would keep every cut away from the designs that have one.
+        if (is_feasible && !stays) || !self.has_plan {
+            (bounding.centre, self.value) = (between, if is_feasible { value } else { f64::INFINITY });
+        }
+        Ok(())
+    }
+}
+
+pub fn relax_root(bounding: &mut Bounding, scoring: &mut Scoring, root: &mut [Bounded; 1]) -> Result<()> {
+    let (states, mut centre) = (root[0].states.clone(), Centre::at_first(bounding, scoring, &root[0])?);
+    let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
+    let (mut reaches, mut converged_rounds) = (Vec::<f64>::new(), 0);
+    loop {
+        bounding.solve(scoring, root, AT_ROOT)?;
+        let Some(relaxed) = root[0].open(scoring).filter(|_| !scoring.is_stale()) else { return Ok(()) };
+        let (reach, left) = (relaxed.reach, scoring.cutoff() - relaxed.reach);
+        scoring.note_bound(relaxed.bound);
+        if scoring.state.out_of_time()? {
+            return if reaches.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
+        }
+        converged_rounds = if (centre.value - reach).abs() < CONVERGED * left { converged_rounds + 1 } else { 0 };
+        let earlier = reaches.len().checked_sub(window).map(|round| reaches[round]);
+        let stalled = converged_rounds >= 2 || earlier.is_some_and(|earlier| reach - earlier < STALL * left);
+        // The nearest design is seldom feasible there, and the root takes long.
+        if scoring.has_many_decisions() && reaches.len().is_multiple_of(ROUNDING_INTERVAL) {
+            scoring.try_rounding_up(&states, &bounding.centre)?;
+        }
+        reaches.push(reach);
+        if stalled || reaches.len().is_multiple_of(2 * window) {
+            scoring.try_rounding(&states, &bounding.centre)?;
+        }
+        if stalled {
+            scoring.search_locally()?;
+            if scoring.cutoff() - reach > REOPENING_SHARE * left {
+                return bounding.solve(scoring, root, AT_ROOT);
+            }
+        }
+        centre.cut_and_move(bounding, scoring, &root[0], reach)?;
+    }
+}

@@ -1,0 +1,70 @@
+//! What one phase's search measures regions and designs against.
+
+use super::node::Node;
+use crate::method::attainment::Relaxation;
+use crate::method::search_state::{Phase, SearchState};
+use crate::method::settings::has_many_binaries;
+use crate::method::subproblems::RecourseEvaluator;
+
+pub struct Scoring<'s, 'a> {
+    pub evaluator: &'s mut RecourseEvaluator<'a>,
+    pub state: &'s mut SearchState,
+    pub phase: Phase,
+}
+
+impl Scoring<'_, '_> {
+    pub fn cutoff(&self) -> f64 {
+        self.state.cutoff(&self.phase)
+    }
+
+    pub fn closes(&self, bound: f64) -> bool {
+        self.state.closes(&self.phase, bound)
+    }
+
+    /// The least that each scenario costs in the incumbent's design.
+    pub fn incumbent_costs(&self) -> Option<&[f64]> {
+        self.evaluator.costed.get(&self.state.incumbent.as_ref()?.design)?.as_deref()
+    }
+
+    /// What this much money is worth in `w`, in the objective where it is worth most.
+    pub fn in_terms_of_w(&self, money: f64) -> f64 {
+        let (target, size) = (&self.phase.target, self.phase.money);
+        let caps = target.caps(self.cutoff());
+        let loose = target.loosened(caps, money / size, size);
+        target.weighted().map(|(index, aim)| (loose[index] - caps[index]) / aim.weight).fold(0.0, f64::max)
+    }
+
+    /// There are thousands, or about as many as the recourse has columns.
+    pub fn has_many_decisions(&self) -> bool {
+        !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program)
+    }
+
+    /// Tells of the least bound of any region.
+    pub fn note_bound(&mut self, bound: f64) {
+        self.state.report_progress(&self.phase, bound, self.evaluator);
+        let gap = match (self.phase.rank, self.state.point()) {
+            (Some(0), Some(point)) => self.state.target.gap(point, bound),
+            (Some(_), _) => 0.0,
+            (None, _) => f64::INFINITY,
+        };
+        self.state.patience.note_progress(gap, self.evaluator.rounds);
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.state.has_outgrown(&self.phase)
+    }
+
+    /// The node with the bound that these lower bounds give, unless they rule it out.
+    pub fn bounded(&self, node: Node, lower_bounds: &[f64]) -> Option<Node> {
+        let lower_bounds = node.raised(lower_bounds, self.phase.target.threshold());
+        let relaxation = Relaxation::new(&self.evaluator.probabilities, &self.phase.target, &lower_bounds);
+        let bound = relaxation.bound(self.cutoff())?.max(node.bound);
+        Some(Node { bound, least_mean: relaxation.least_mean(), ..node })
+    }
+
+    pub fn rebounded(&self, node: Node) -> Option<Node> {
+        let (pool, states) = (&self.evaluator.pool, node.region.states());
+        let lower_bounds = (!pool.rules_out(&states)).then(|| pool.lower_bounds_over(&states))?;
+        self.bounded(node, &lower_bounds)
+    }
+}

@@ -1,0 +1,76 @@
+//! How long a search may go on, counted in steps so that it stops at the same place on any machine.
+//!
+//! A step is a solve of the master problem, or the cuts at one design.
+
+/// A search is on its way if doubling its steps has left at most this share of its gap.
+const GOOD_PROGRESS: f64 = 0.6;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Patience {
+    spent: usize,
+    allowed: usize,
+    /// The steps are doubled for as long as the search is on its way.
+    extends: bool,
+    /// When half of the steps that are allowed had been spent.
+    earlier_gap: Option<f64>,
+    /// It also ends when the scenarios have been solved this many times in all.
+    last_round: usize,
+    is_over: bool,
+}
+
+impl Patience {
+    pub const ENDLESS: Self = Self::for_steps(usize::MAX);
+
+    pub const fn for_steps(allowed: usize) -> Self {
+        Self { spent: 0, allowed, extends: false, earlier_gap: None, last_round: usize::MAX, is_over: false }
+    }
+
+    pub fn until_stalled(allowed: usize) -> Self {
+        Self { extends: true, ..Self::for_steps(allowed) }
+    }
+
+    pub fn and_rounds(self, last_round: usize) -> Self {
+        Self { last_round, ..self }
+    }
+
+    pub fn spend(&mut self, steps: usize) {
+        self.spent += steps;
+    }
+
+    pub fn note_progress(&mut self, gap: f64, rounds: usize) {
+        self.is_over |= rounds >= self.last_round;
+        if self.spent >= self.allowed {
+            let is_on_its_way =
+                self.earlier_gap.is_some_and(|earlier| gap.is_finite() && gap <= GOOD_PROGRESS * earlier);
+            self.is_over |= !(self.extends && is_on_its_way);
+            (self.allowed, self.earlier_gap) = (self.allowed.saturating_mul(2), Some(gap));
+        } else if self.spent >= self.allowed / 2 {
+            self.earlier_gap.get_or_insert(gap);
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_over
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn steps_until_over(mut patience: Patience, gap_at: impl Fn(f64) -> f64) -> Option<usize> {
+        (1..=1000).find(|&step| {
+            patience.spend(1);
+            patience.note_progress(gap_at(step as f64), step);
+            patience.is_over()
+        })
+    }
+
+    #[test]
+    fn a_search_is_given_more_steps_only_while_its_gap_falls() {
+        assert_eq!(steps_until_over(Patience::until_stalled(10), |step| 1.0 / step), None);
+        assert_eq!(steps_until_over(Patience::until_stalled(10), |step| 1.0 / step.min(40.0)), Some(80));
+        assert_eq!(steps_until_over(Patience::until_stalled(10), |_| f64::INFINITY), Some(10));
+        assert_eq!(steps_until_over(Patience::for_steps(10), |step| 1.0 / step), Some(10));
+    }
+}
