@@ -24,6 +24,7 @@ pub struct Options {
     selection: Selection,
     solving: Solving,
     is_strict: bool,
+    within: Option<f64>,
 }
 
 impl Options {
@@ -55,6 +56,13 @@ impl Options {
     pub fn recourse(mut self, recourse: Recourse) -> Self {
         self.selection.recourse = recourse;
         self
+    }
+
+    /// Narrows a [`frontier`] to the designs whose mean is within this share of the least, such as 0.05.
+    /// It sets [`Recourse::Optimal`].
+    pub fn within(mut self, share: f64) -> Self {
+        self.within = Some(share);
+        self.recourse(Recourse::Optimal)
     }
 
     /// What operation knows of later periods. [`Foresight::None`] is for the least mean and the least CVaR.
@@ -131,7 +139,9 @@ pub fn frontier(case: &Case, options: &Options, points: usize) -> Result<Table> 
     tabulate(
         case,
         options,
-        Work::frontier(&FrontierOptions::new(case, &options.selection, TradeOff::Variance, points)?),
+        Work::frontier(
+            &FrontierOptions::new(case, &options.selection, TradeOff::Variance, points)?.within(options.within)?,
+        ),
     )
 }
 

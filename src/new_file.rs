@@ -9,12 +9,23 @@ use anyhow::{Context, Result, ensure};
 /// Starts the name of whatever isn't whole yet.
 pub const PARTIAL_PREFIX: &str = "partial-";
 
-/// A whole file on the disk, under a temporary name.
-pub fn staged(folder: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
+/// What a file outlasts once it is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outlasts {
+    /// The end of the process, however that comes.
+    Kill,
+    /// The machine's too. That takes a wait for the disk.
+    PowerCut,
+}
+
+/// A whole file, under a temporary name.
+pub fn staged(folder: &Path, bytes: &[u8], outlasts: Outlasts) -> io::Result<tempfile::NamedTempFile> {
     // Made as an ordinary file, so that it gets the usual permissions.
     let mut file = tempfile::Builder::new().prefix(PARTIAL_PREFIX).make_in(folder, |path| File::create_new(path))?;
     file.write_all(bytes)?;
-    file.as_file().sync_all()?;
+    if outlasts == Outlasts::PowerCut {
+        file.as_file().sync_all()?;
+    }
     Ok(file)
 }
 
@@ -41,7 +52,7 @@ pub fn create_all(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> 
     for (path, bytes) in missing {
         let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::create_dir_all(folder).with_context(|| format!("{}: can't be created", folder.display()))?;
-        staged(folder, bytes)
+        staged(folder, bytes, Outlasts::PowerCut)
             .and_then(|file| file.persist_noclobber(path).map_err(|error| error.error))
             .with_context(|| format!("{}: can't be written", path.display()))?;
     }

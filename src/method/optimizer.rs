@@ -26,8 +26,9 @@ const RELAXATION_GAP: f64 = 0.001;
 const REMEMBERED_PLANS: usize = 8;
 /// A program whose scenarios have this many columns in all is large.
 const LARGE_ROUND: usize = 20_000;
-/// Its first search has at least this long to come near a good design, whatever the time limit.
+/// Its first search has at least this long to come near a good design, unless the time limit is below the second.
 const GRACE: Duration = Duration::from_millis(600);
+const AT_ONCE: Duration = Duration::from_millis(5);
 /// Its miniature has a scenario for so many of its own, within these limits.
 const SCENARIOS_PER_REPRESENTATIVE: usize = 16;
 const REPRESENTATIVES: (usize, usize) = (4, 10);
@@ -230,7 +231,8 @@ impl<'a> Optimizer<'a> {
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
         if decomposes && self.evaluator.is_cold() && self.evaluator.centre.is_none() {
-            if self.evaluator.work_per_round(0) >= LARGE_ROUND || trial.is_some() {
+            let wants_good_design = self.settings.time_limit.is_some_and(|limit| limit >= AT_ONCE);
+            if wants_good_design && (self.evaluator.work_per_round() >= LARGE_ROUND || trial.is_some()) {
                 state.begin_grace(GRACE);
             }
             if !self.start_from_relaxation(&state, name)? {
@@ -275,7 +277,11 @@ impl<'a> Optimizer<'a> {
     fn start_from_miniature(&mut self, state: &SearchState) -> Result<()> {
         let (program, mut found) = (Arc::clone(&self.evaluator.program), None);
         let is_packing = program.first_stage().whole_assignment().is_some();
-        if self.evaluator.work_per_round(0) < LARGE_ROUND || is_packing || !self.evaluator.prover().is_embedded() {
+        if self.evaluator.work_per_round() < LARGE_ROUND
+            || is_packing
+            || !self.evaluator.prover().is_embedded()
+            || state.out_of_time()?
+        {
             return Ok(());
         }
         let count =
@@ -284,7 +290,7 @@ impl<'a> Optimizer<'a> {
             let evaluator = &mut RecourseEvaluator::new(miniature, self.settings, Arc::clone(self.evaluator.prover()));
             evaluator.survey();
             let mut search = state.for_target(state.target.least(MEAN, [f64::INFINITY; 3]), evaluator, MINIATURE_GAP);
-            let shrinking = self.evaluator.work_per_round(0) / evaluator.work_per_round(0).max(1);
+            let shrinking = self.evaluator.work_per_round() / evaluator.work_per_round().max(1);
             search.patience = Patience::for_steps((STEPS_PER_SHRINKING * shrinking).min(MINIATURE_STEPS));
             evaluator.least_costs(&evaluator.first_stage().fullest_design())?;
             search.offer_known(evaluator)?;
@@ -292,7 +298,9 @@ impl<'a> Optimizer<'a> {
             found = search.incumbent.map(|best| (best.design, evaluator.centre.take()));
             Ok(())
         })?;
-        let Some((design, centre)) = found.filter(|(design, _)| program.first_stage().allows(design)) else {
+        let first_stage = program.first_stage();
+        let is_news = |(design, _): &(Design, _)| first_stage.allows(design) && *design != first_stage.fullest_design();
+        let Some((design, centre)) = found.filter(is_news) else {
             return Ok(());
         };
         // Its plan is kept, as it is often the best, and always is when time is short.

@@ -13,8 +13,8 @@ pub struct Patience {
     extends: bool,
     /// When half of the steps that are allowed had been spent.
     earlier_gap: Option<f64>,
-    /// It also ends when the scenarios have been solved this many times in all.
-    last_round: usize,
+    /// It also ends when this many LPs have been solved in all.
+    last_solve: usize,
     is_over: bool,
 }
 
@@ -22,23 +22,23 @@ impl Patience {
     pub const ENDLESS: Self = Self::for_steps(usize::MAX);
 
     pub const fn for_steps(allowed: usize) -> Self {
-        Self { spent: 0, allowed, extends: false, earlier_gap: None, last_round: usize::MAX, is_over: false }
+        Self { spent: 0, allowed, extends: false, earlier_gap: None, last_solve: usize::MAX, is_over: false }
     }
 
     pub fn until_stalled(allowed: usize) -> Self {
         Self { extends: true, ..Self::for_steps(allowed) }
     }
 
-    pub fn and_rounds(self, last_round: usize) -> Self {
-        Self { last_round, ..self }
+    pub fn and_solves(self, last_solve: usize) -> Self {
+        Self { last_solve, ..self }
     }
 
     pub fn spend(&mut self, steps: usize) {
         self.spent += steps;
     }
 
-    pub fn note_progress(&mut self, gap: f64, rounds: usize) {
-        self.is_over |= rounds >= self.last_round;
+    pub fn note_progress(&mut self, gap: f64, solves: usize) {
+        self.is_over |= solves >= self.last_solve;
         if self.spent >= self.allowed {
             let is_on_its_way =
                 self.earlier_gap.is_some_and(|earlier| gap.is_finite() && gap <= GOOD_PROGRESS * earlier);

@@ -56,10 +56,8 @@ pub struct SearchState {
     pub gap: f64,
     pub deadline: Option<Instant>,
     pub patience: Patience,
-    /// Every design that may keep the target's limits is costed, and none becomes the incumbent.
-    pub is_listing: bool,
-    /// The last design that was listed broke those limits, though the cuts didn't show it.
-    listed_in_vain: bool,
+    /// Where it is `Some`, the designs that may keep the target's limits are only listed here, and none is costed.
+    pub listed: Option<IndexSet<Design>>,
     /// What the row's reader should know of how it was searched.
     pub remarks: Vec<String>,
     /// The search may go on until then, even past the deadline, while it has yet to come near a good design.
@@ -86,8 +84,7 @@ impl SearchState {
             gap,
             deadline,
             patience: Patience::ENDLESS,
-            is_listing: false,
-            listed_in_vain: false,
+            listed: None,
             grace: None,
             costing_time: evaluator.costing_time,
             remarks: Vec::new(),
@@ -136,11 +133,6 @@ impl SearchState {
         proof.finished && self.scored_bound == f64::INFINITY
     }
 
-    /// Most designs that are listed must be costed anyway, so cuts are made at one only after a surprise.
-    pub fn lists_without_cuts(&self) -> bool {
-        self.is_listing && !self.listed_in_vain
-    }
-
     pub fn take_beaten_rank(&mut self) -> Option<usize> {
         self.beaten_at.take()
     }
@@ -150,15 +142,13 @@ impl SearchState {
         if !evaluator.first_stage().allows(design) || self.scored.contains(design) {
             return Ok(false);
         }
+        if let Some(listed) = &mut self.listed {
+            self.patience.spend(usize::from(listed.insert(design.to_vec())));
+            return Ok(false);
+        }
         let least = evaluator.least_costs(design)?;
         self.scored.insert(design.to_vec());
         self.costing_time = evaluator.costing_time;
-        if self.is_listing {
-            let keeps_limits =
-                |least: &[f64]| evaluator.probabilities.mean(least) <= self.target.caps(f64::INFINITY)[MEAN];
-            self.listed_in_vain = !least.as_deref().is_some_and(keeps_limits);
-            return Ok(false);
-        }
         let Some(least) = least else { return Ok(false) };
         if let Some(point) = self.point() {
             let caps = self.target.near_on_w(point, TIE);

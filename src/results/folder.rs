@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned, safe_file_name};
 use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
 use crate::monitor::Monitor;
+use crate::new_file::Outlasts;
 
 pub const STUDY: &str = "run.json";
 pub const TABLE: &str = "table.csv";
@@ -34,6 +35,10 @@ struct RowFileVersion {
 
 fn outcome_name(job: usize) -> String {
     format!("{ROWS}/{job:04}.json")
+}
+
+fn plan_folder(row_id: &str) -> String {
+    format!("plans/{}", safe_file_name(row_id))
 }
 
 pub fn read_study(folder: &Path) -> Result<Study> {
@@ -124,7 +129,7 @@ impl RunFolder {
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
-        self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?)?;
+        self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?, Outlasts::PowerCut)?;
         if !study.summary.warnings.is_empty() {
             // A script may keep a file of this name here for itself. run.json has the warnings too.
             drop(self.store.write(WARNINGS, (study.summary.warnings.join("\n") + "\n").as_bytes()));
@@ -132,8 +137,16 @@ impl RunFolder {
         Ok(())
     }
 
-    pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str) -> Result<()> {
-        self.store.write(format!("plans/{}/{name}.csv", safe_file_name(row_id)), csv.as_bytes())
+    pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str, outlasts: Outlasts) -> Result<()> {
+        self.store.write_to_outlast(format!("{}/{name}.csv", plan_folder(row_id)), csv.as_bytes(), outlasts)
+    }
+
+    /// Removes what a power cut has left empty of a row's plan, and says whether there was any. Every table has a header.
+    pub fn remove_emptied_plan_files(&self, row_id: &str) -> bool {
+        let entries = std::fs::read_dir(self.store.path.join(plan_folder(row_id))).into_iter().flatten().flatten();
+        let tables = entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|it| it == "csv"));
+        let emptied = tables.filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0));
+        emptied.filter(|path| std::fs::remove_file(path).is_ok()).count() > 0
     }
 
     /// Keeps a job's damaged file under another name, for whoever wants to see what happened to it.
@@ -144,7 +157,7 @@ impl RunFolder {
     }
 
     /// Marks the job as finished, so it comes after the job's plans.
-    pub fn save_outcome(&self, job: usize, outcome: &Outcome) -> Result<()> {
-        self.store.replace(outcome_name(job), &serde_json::to_vec(&RowFile { format: ROW_FORMAT, outcome })?)
+    pub fn save_outcome(&self, job: usize, outcome: &Outcome, outlasts: Outlasts) -> Result<()> {
+        self.store.replace(outcome_name(job), &serde_json::to_vec(&RowFile { format: ROW_FORMAT, outcome })?, outlasts)
     }
 }

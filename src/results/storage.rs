@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
 
 use crate::monitor::Monitor;
-use crate::new_file::{PARTIAL_PREFIX, staged};
+use crate::new_file::{Outlasts, PARTIAL_PREFIX, staged};
 use crate::text::sha256;
 
 /// Holds locks, files that are not yet whole, and the hashes of what was written.
@@ -124,6 +124,10 @@ impl Store {
 
     /// Writes atomically, replacing only contents that this method wrote.
     pub fn write(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
+        self.write_to_outlast(name, bytes, Outlasts::PowerCut)
+    }
+
+    pub fn write_to_outlast(&self, name: impl AsRef<Path>, bytes: &[u8], outlasts: Outlasts) -> Result<()> {
         let path = self.path.join(&name);
         let receipt = |bytes: &[u8]| self.path.join(PRIVATE).join("written").join(&sha256(bytes)[..32]);
         if exists(&path) {
@@ -138,15 +142,18 @@ impl Store {
             );
         }
         File::create(receipt(bytes)).with_context(|| format!("{}: can't be written", path.display()))?;
-        self.replace(name, bytes)
+        self.replace(name, bytes, outlasts)
     }
 
     /// Writes atomically, to a name that is known to be ours.
-    pub fn replace(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
+    pub fn replace(&self, name: impl AsRef<Path>, bytes: &[u8], outlasts: Outlasts) -> Result<()> {
         let path = self.path.join(name);
         let write = || -> Result<()> {
-            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
-            Ok(staged(&self.path.join(PRIVATE), bytes)?.persist(&path).map(drop)?)
+            let folder = path.parent().unwrap_or(&self.path);
+            if !folder.is_dir() {
+                fs::create_dir_all(folder)?;
+            }
+            Ok(staged(&self.path.join(PRIVATE), bytes, outlasts)?.persist(&path).map(drop)?)
         };
         write().with_context(|| format!("{}: can't be written", path.display()))
     }

@@ -11,6 +11,7 @@ use crate::case::CaseFiles;
 use crate::formats::{self, Format};
 use crate::model::{PeriodProgram, TreeAim, ampl, program_for};
 use crate::monitor::Monitor;
+use crate::new_file::Outlasts;
 use crate::objectives::Recourse;
 use crate::results::Job;
 use crate::results::storage::{Access, Store, ensure_free};
@@ -128,7 +129,7 @@ impl Build<'_> {
             files,
             legend,
         };
-        store.replace(MANIFEST, &serde_json::to_vec_pretty(&manifest)?)?;
+        store.replace(MANIFEST, &serde_json::to_vec_pretty(&manifest)?, Outlasts::PowerCut)?;
         for name in &names {
             std::fs::rename(staging.path().join(name), folder.join(name))
                 .with_context(|| format!("{}: can't be written", folder.join(name).display()))?;

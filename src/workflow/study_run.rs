@@ -1,16 +1,21 @@
 //! Does a study's jobs, saving each as it finishes.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
 use super::merging::{Merged, merge};
 use crate::case::Case;
 use crate::monitor::Monitor;
+use crate::new_file::Outlasts;
 use crate::planning::Performed;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::folder::{self, RunFolder, Stored};
 use crate::results::{Job, Outcome, Study, plan_sheets};
+
+/// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
+const WORTH_FLUSHING: Duration = Duration::from_millis(250);
 
 /// What a folder holds, with a warning of each file that is damaged.
 pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<Stored> {
@@ -66,6 +71,12 @@ impl<'a> StudyRun<'a> {
         jobs: &[usize],
         mut perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
+        for &job in jobs {
+            let rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
+            if rows.filter(|row| self.folder.is_some_and(|it| it.remove_emptied_plan_files(&row.id))).count() > 0 {
+                self.outcomes[job] = None;
+            }
+        }
         let is_left = |&job: &usize| !self.outcomes[job].as_ref().is_some_and(Outcome::is_final);
         let (left, monitor): (Vec<usize>, _) = (jobs.iter().copied().filter(is_left).collect(), self.monitor);
         if left.len() < jobs.len() {
@@ -80,23 +91,26 @@ impl<'a> StudyRun<'a> {
             let job = &self.study.job_list.jobs[index];
             monitor.cancellation.check()?;
             steps.begin(done, &job.id);
-            self.keep(case, index, perform(job)?)?;
+            let (started, performed) = (Instant::now(), perform(job)?);
+            let outlasts = if started.elapsed() < WORTH_FLUSHING { Outlasts::Kill } else { Outlasts::PowerCut };
+            self.keep(case, index, performed, outlasts)?;
         }
         Ok(())
     }
 
-    fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed) -> Result<()> {
+    fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed, outlasts: Outlasts) -> Result<()> {
         let outcome = Outcome { rows: solved.iter().map(|solved| solved.row.clone()).collect(), finding };
         if let Some(folder) = self.folder {
             for (row, plan) in solved.iter().filter_map(|solved| Some((&solved.row, solved.plan.as_ref()?))) {
+                folder.remove_emptied_plan_files(&row.id);
                 for sheet in plan_sheets(case, row, plan) {
-                    folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?)?;
+                    folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?, outlasts)?;
                 }
             }
             if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
                 folder.set_aside_outcome(self.damaged.remove(at).0)?;
             }
-            folder.save_outcome(job, &outcome)?;
+            folder.save_outcome(job, &outcome, outlasts)?;
         }
         self.outcomes[job] = Some(outcome);
         Ok(())

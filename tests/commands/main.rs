@@ -11,6 +11,7 @@ mod external_solvers;
 mod faulty_solvers;
 mod interface;
 mod known_answers;
+mod large_cases;
 mod many_facilities;
 mod mock_slurm;
 mod network;

@@ -142,3 +142,13 @@ fn a_damaged_row_file_is_named_and_kept_and_its_row_solved_again() {
         assert_eq!(desk.read("kept/rows/0001.json.damaged"), damaged);
     }
 }
+
+#[test]
+fn a_plan_that_a_power_cut_left_empty_is_made_again() {
+    let (desk, command) = (Desk::new(), "run cases/wine --goal 2 --goal 29 --out kept");
+    desk.table(command);
+    let flows = desk.read("kept/plans/29/flows.csv");
+    desk.write("kept/plans/29/flows.csv", "");
+    desk.scdgen(command).exits(0).says("1 of 2 rows kept");
+    assert_eq!(desk.read("kept/plans/29/flows.csv"), flows);
+}

@@ -42,7 +42,7 @@ impl Scoring<'_, '_> {
                 return Ok(Visit::Deferred(bounded));
             }
             node = bounded;
-            if self.state.lists_without_cuts() {
+            if self.state.listed.is_some() {
                 break;
             }
             self.state.patience.spend(1);

@@ -45,6 +45,7 @@ impl Centre {
         if scoring.evaluator.rounds == 0 {
             let inside = scoring.evaluator.toward_core(&bounding.centre, INWARD_STEP);
             if scoring.evaluator.cut_at(&inside, &focus(scoring, &root.node, &inside, f64::NEG_INFINITY))? {
+                scoring.state.end_grace();
                 return Ok(Self { has_plan: true, is_good: true, value: value_at(scoring, &inside) });
             }
             bounding.centre.clone_from(&scoring.evaluator.core_point);

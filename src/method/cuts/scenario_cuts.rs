@@ -97,3 +97,22 @@ impl ScenarioCuts {
         self.used.len()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::method::cuts::bundle::DenseBundle;
+
+    #[test]
+    fn a_cut_that_lay_idle_goes_into_reserve_and_is_recalled() {
+        let (mut cuts, values) = (ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into())), -9.0), &mut Vec::new());
+        let at = |now| Allowance { active: 3, bytes: usize::MAX, now };
+        // Tangents to y², at 0, 1 and 2.
+        for (now, touch) in [(1, 0.0), (2, 1.0), (3, 2.0)] {
+            cuts.add(&Cut::from_dense(-touch * touch, &[2.0 * touch]), at(now));
+        }
+        assert_eq!(cuts.highest_at(&[0.0], 4, values).0, -1.0);
+        assert!(cuts.recall(&[0.0], at(5), values) && !cuts.recall(&[0.0], at(6), values));
+        assert_eq!([0.0, 1.0, 2.0].map(|point| cuts.highest_at(&[point], 7, values).0), [0.0, 1.0, 3.0]);
+    }
+}

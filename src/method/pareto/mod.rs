@@ -4,5 +4,6 @@
 pub mod dominance;
 pub mod frontier;
 pub mod operable;
+mod screening;
 pub mod weights;
 mod zones;

@@ -1,14 +1,16 @@
 //! The operable front: the undominated designs when every scenario is run at least cost.
 //!
 //! Cuts bound the mean, CVaR and risk from below, and so rule out whole regions. Nothing bounds a variance from
-//! below, as a more expensive design may be steadier; there every design is costed whose mean may be low enough.
+//! below, as a more expensive design may be steadier; there every design is screened whose mean may be low enough.
 
 use std::collections::HashSet;
 use std::time::Instant;
 
 use anyhow::Result;
+use indexmap::IndexSet;
 
 use super::dominance::covers;
+use super::screening::Screen;
 use super::zones::Zones;
 use crate::method::benders;
 use crate::method::optimizer::{NoPlan, Optimizer};
@@ -21,12 +23,16 @@ use crate::objectives::{Aim, MEAN, Objective, Point, Recourse, SPREAD, Spread, T
 use crate::tolerances::{LEAST_GAP, TIE};
 use crate::two_stage::Design;
 
-/// Without a time limit the search stops after LPs of this many columns in all: about a minute.
-const DEFAULT_EFFORT: usize = 1_200_000_000;
+/// Without a time limit the search stops after LPs of this many columns in all: a minute or two.
+const DEFAULT_EFFORT: usize = 800_000_000;
+/// With the CVaR it comes to an end of its own, and is given this many times as long for that.
+const EFFORTS_FOR_CVAR: usize = 5;
 /// What starting a solve costs, counted in columns.
 const SOLVE_OVERHEAD: usize = 500;
-/// And one search among them after this many steps.
-const DEFAULT_STEPS: usize = 200_000;
+/// However large the scenarios, it gets this many rounds of them.
+const FEWEST_ROUNDS: usize = 100;
+/// One search stops after this many steps, unless there is a time limit. A list of designs is never longer.
+const MOST_STEPS: usize = 500_000;
 
 struct Front<'s, 'a> {
     evaluator: &'s mut RecourseEvaluator<'a>,
@@ -36,7 +42,7 @@ struct Front<'s, 'a> {
     least_mean: f64,
     members: Vec<(Design, Point)>,
     deadline: Option<Instant>,
-    last_round: usize,
+    last_solve: usize,
     /// How many of the designs that are costed it has considered.
     seen: usize,
     /// A member has given way to a far cheaper one, whose ties are narrower. What the old one ruled
@@ -58,9 +64,11 @@ impl Front<'_, '_> {
     /// Runs a search over designs within the front's own limits. `None` if those stopped it.
     fn search(&mut self, target: Target, is_listing: bool) -> Result<Option<SearchState>> {
         let mut state = SearchState::new(target, self.evaluator, LEAST_GAP, self.deadline);
-        state.is_listing = is_listing;
+        state.listed = is_listing.then(IndexSet::new);
         if self.deadline.is_none() {
-            state.patience = Patience::for_steps(DEFAULT_STEPS).and_rounds(self.last_round);
+            state.patience = Patience::for_steps(MOST_STEPS).and_solves(self.last_solve);
+        } else if is_listing {
+            state.patience = Patience::for_steps(MOST_STEPS);
         }
         state.offer_known(self.evaluator)?;
         let proof = benders::search(self.evaluator, &mut state)?;
@@ -68,10 +76,30 @@ impl Front<'_, '_> {
         Ok(proof.finished.then_some(state))
     }
 
-    /// Costs every design whose mean may be low enough, and says whether it came to the end.
+    /// Looks at every design whose mean may be low enough, and says whether it came to the end.
     fn list_cheap_designs(&mut self) -> Result<bool> {
         let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
-        Ok(self.search(Target { aims, ..self.target }, true)?.is_some())
+        let listed = self.search(Target { aims, ..self.target }, true)?.and_then(|state| state.listed);
+        let Some(mut designs) = listed else { return Ok(false) };
+        // Like designs then follow each other, and share their bases and cuts.
+        designs.sort_unstable();
+        self.until_fresh(|front| {
+            for design in &designs {
+                if front.must_stop()? {
+                    return Ok(false);
+                }
+                front.screen(design)?;
+            }
+            Ok(true)
+        })
+    }
+
+    /// Considers a design, unless the front so far is shown to dominate it.
+    fn screen(&mut self, design: &[bool]) -> Result<()> {
+        let points = Vec::from_iter(self.members.iter().map(|member| member.1));
+        let screen = Screen { target: &self.target, front: &points, most_mean: self.most_mean() };
+        let is_new = !self.evaluator.costed.contains_key(design) && self.evaluator.first_stage().allows(design);
+        if !is_new || screen.passes(self.evaluator, design)? { self.consider(design) } else { Ok(()) }
     }
 
     /// Finds the front with the CVaR point by point, and says whether it came to the end.
@@ -90,7 +118,7 @@ impl Front<'_, '_> {
 
     fn must_stop(&self) -> Result<bool> {
         self.evaluator.monitor.cancellation.check()?;
-        Ok(self.deadline.map_or(self.evaluator.rounds >= self.last_round, |deadline| Instant::now() >= deadline))
+        Ok(self.deadline.map_or(self.evaluator.solves >= self.last_solve, |deadline| Instant::now() >= deadline))
     }
 
     fn consider(&mut self, design: &[bool]) -> Result<()> {
@@ -132,7 +160,7 @@ impl Front<'_, '_> {
             return self.search_zones();
         }
         self.explore_neighbours()?;
-        if self.within.is_some() { self.list_cheap_designs() } else { self.exhaust() }
+        if self.within.is_some() { self.list_cheap_designs() } else { self.until_fresh(Self::go_through_all) }
     }
 
     /// Pareto local search, so that an early stop still gives a good front.
@@ -156,7 +184,7 @@ impl Front<'_, '_> {
                         return Ok(());
                     }
                     if !self.rules_out(&states_of(&neighbour)) {
-                        self.consider(&neighbour)?;
+                        self.screen(&neighbour)?;
                     }
                 }
                 explored.insert(design);
@@ -165,11 +193,11 @@ impl Front<'_, '_> {
         Ok(())
     }
 
-    /// Goes through every design, and says whether it came to the end.
-    fn exhaust(&mut self) -> Result<bool> {
+    /// Makes a pass over designs, and again if the front has gone stale. Says whether they came to the end.
+    fn until_fresh(&mut self, pass: impl Fn(&mut Self) -> Result<bool>) -> Result<bool> {
         self.is_stale = true;
         while std::mem::take(&mut self.is_stale) {
-            if !self.go_through_all()? {
+            if !pass(self)? {
                 return Ok(false);
             }
         }
@@ -187,7 +215,7 @@ impl Front<'_, '_> {
                 continue;
             }
             match states.iter().position(Option::is_none) {
-                None => self.consider(&sole_design(&states).unwrap_or_default())?,
+                None => self.screen(&sole_design(&states).unwrap_or_default())?,
                 Some(decision) => stack.extend([false, true].map(|taken| region.with([(decision, taken)]))),
             }
         }
@@ -218,10 +246,12 @@ pub fn operable_front(
         return Ok((Err(optimizer.why_no_plan(&cheapest, proof)), cheapest.remarks));
     }
     let evaluator = &mut optimizer.evaluator;
-    let last_round = evaluator.rounds + (DEFAULT_EFFORT / evaluator.work_per_round(SOLVE_OVERHEAD)).max(100);
+    let effort = DEFAULT_EFFORT.saturating_mul(if target.spread == Spread::Cvar { EFFORTS_FOR_CVAR } else { 1 });
+    let solves = (effort / (evaluator.columns() + SOLVE_OVERHEAD)).max(FEWEST_ROUNDS * evaluator.probabilities.len());
+    let last_solve = evaluator.solves + solves;
     let (members, least_mean) = (Vec::new(), cheapest.point().map_or(f64::INFINITY, |point| point[MEAN]));
     let mut front =
-        Front { evaluator, target, within, least_mean, members, deadline, last_round, seen: 0, is_stale: false };
+        Front { evaluator, target, within, least_mean, members, deadline, last_solve, seen: 0, is_stale: false };
     front.consider_all_costed()?;
     // With one scenario, the least mean is also the least of the other objectives.
     let is_exhausted =

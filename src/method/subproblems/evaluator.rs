@@ -48,8 +48,8 @@ pub struct Focus {
 
 /// What the scenarios that were solved at a point show.
 struct RoundResult {
-    /// Of each piece that has a plan.
-    costs: Vec<f64>,
+    /// For each piece, if it was solved and has a plan.
+    costs: Vec<Option<f64>>,
     is_feasible: bool,
     is_proven: bool,
 }
@@ -71,8 +71,9 @@ pub struct RecourseEvaluator<'a> {
     pub costed: IndexMap<Design, Option<Arc<[f64]>>>,
     /// The designs with an LP that no method could prove. They may do better than `costed` says.
     pub unproven: IndexSet<Design>,
-    /// How many times every scenario has been solved.
+    /// At how many points scenarios have been solved, and how many LPs that came to.
     pub rounds: usize,
+    pub solves: usize,
     /// How long the last design took to cost.
     pub costing_time: Duration,
     /// A point well inside the designs that have plans, as far as the rows' signs show.
@@ -107,6 +108,7 @@ impl<'a> RecourseEvaluator<'a> {
             costed: IndexMap::new(),
             unproven: IndexSet::new(),
             rounds: 0,
+            solves: 0,
             costing_time: Duration::ZERO,
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
             centre: None,
@@ -138,9 +140,14 @@ impl<'a> RecourseEvaluator<'a> {
         self.rounds <= 1
     }
 
-    /// The columns of all the scenarios' LPs, each with an overhead.
-    pub fn work_per_round(&self, overhead: usize) -> usize {
-        self.partition.pieces.len() * (self.solver.lps.columns() + overhead)
+    /// Of one LP.
+    pub fn columns(&self) -> usize {
+        self.solver.lps.columns()
+    }
+
+    /// The columns of all the scenarios' LPs.
+    pub fn work_per_round(&self) -> usize {
+        self.partition.pieces.len() * self.columns()
     }
 
     /// How many points are best cut at together.
@@ -148,7 +155,7 @@ impl<'a> RecourseEvaluator<'a> {
         let (lps, pieces) = (&self.solver.lps, self.partition.pieces.len());
         let shares_each_lp = lps.columns() >= SHARED_COLUMNS && lps.source().special_solver().is_none();
         let leaves_thread_idle = pieces % 2 == 1 && pieces <= MOST_PIECES_FOR_LANES && !shares_each_lp;
-        if leaves_thread_idle && self.work_per_round(0) >= LEAST_WORK_FOR_LANES { 2 } else { 1 }
+        if leaves_thread_idle && self.work_per_round() >= LEAST_WORK_FOR_LANES { 2 } else { 1 }
     }
 
     /// A few scenarios that are like the others, each with the probability of all that it stands for.
@@ -240,14 +247,15 @@ impl<'a> RecourseEvaluator<'a> {
 
     fn keep_cuts(&mut self, point: &[f64], answers: Vec<Option<Answer>>) -> RoundResult {
         let (partition, mut cuts) = (&self.partition, vec![None; answers.len()]);
-        let mut result = RoundResult { costs: Vec::new(), is_feasible: true, is_proven: true };
+        let mut result = RoundResult { costs: vec![None; answers.len()], is_feasible: true, is_proven: true };
+        self.solves += answers.iter().flatten().count();
         let mut deepest: Vec<Option<(f64, Cut, usize)>> = vec![None; partition.stages()];
         for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
                 Some(Answer::Feasible { cost, mut cut, is_least, .. }) => {
                     cut.tighten(self.least_recourse[place]);
                     cuts[place] = Some(cut);
-                    result.costs.push(cost);
+                    result.costs[place] = Some(cost);
                     result.is_proven &= is_least;
                 }
                 Some(Answer::Infeasible { cut }) => {
@@ -311,7 +319,7 @@ impl<'a> RecourseEvaluator<'a> {
         let (point, outlay) = (as_point(design), self.first_stage().cost_of(design));
         let started = Instant::now();
         let result = self.solve_and_cut(&[(&point, &Focus::default())], Need::Plan)?.remove(0);
-        let (recourse, proven) = (result.is_feasible.then_some(result.costs), result.is_proven);
+        let (recourse, proven) = (result.costs.into_iter().collect::<Option<Vec<f64>>>(), result.is_proven);
         if recourse.is_some() {
             self.costing_time = started.elapsed();
         }
@@ -334,6 +342,21 @@ impl<'a> RecourseEvaluator<'a> {
         }
         self.costed.insert(design.to_vec(), costs.clone());
         Ok(costs)
+    }
+
+    /// The least total cost of each of these scenarios, where that is proven. `None` if the design is proven to
+    /// have no plan.
+    pub fn some_least_costs(&mut self, design: &[bool], scenarios: Vec<bool>) -> Result<Option<Vec<Option<f64>>>> {
+        let (focus, outlay) =
+            (Focus { scenarios: Some(scenarios), ..Focus::default() }, self.first_stage().cost_of(design));
+        let RoundResult { costs, is_feasible, is_proven } =
+            self.solve_and_cut(&[(&as_point(design), &focus)], Need::Plan)?.remove(0);
+        let total = |places: &[usize]| {
+            let own: Vec<f64> =
+                places.iter().map(|&place| costs[place].filter(|_| is_proven)).collect::<Option<_>>()?;
+            Some(self.partition.total(own.into_iter()) + outlay)
+        };
+        Ok((is_feasible || !is_proven).then(|| self.partition.scenarios().map(total).collect()))
     }
 
     /// Cutoffs and big-Ms rest on the range that the program states, so one that is wrong must not go unseen.

@@ -101,3 +101,32 @@ pub fn representatives(sketches: &[Vec<f64>], probabilities: &[f64], count: usiz
     };
     groups.into_iter().filter_map(represent).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A level that rises in steps of 1, in a shuffled order, in each of two states that are far apart.
+    fn sketches() -> Vec<Vec<f64>> {
+        (0..80).map(|at| vec![f64::from(at * 17 % 40), 100.0 * f64::from(at / 40)]).collect()
+    }
+
+    #[test]
+    fn a_chain_keeps_to_one_state_and_goes_step_by_step() {
+        let (sketches, groups) = (sketches(), groups_of_like(&sketches(), (0..80).collect(), 40));
+        assert_eq!(Vec::from_iter(groups.iter().map(Vec::len)), [40, 40]);
+        for pair in groups.iter().flat_map(|group| group.windows(2)) {
+            assert_eq!(squared_distance(&sketches[pair[0]], &sketches[pair[1]]), 1.0);
+        }
+    }
+
+    #[test]
+    fn like_sketches_are_split_too_and_representatives_have_all_the_probability() {
+        let mut all = groups_of_like(&vec![vec![0.0]; 50], (0..50).collect(), 7).concat();
+        all.sort_unstable();
+        assert_eq!(all, Vec::from_iter(0..50));
+        let few = representatives(&sketches(), &[1.0 / 80.0; 80], 3);
+        assert!(few.len() == 2 && few.iter().all(|(_, probability)| (probability - 0.5).abs() < 1e-12));
+        assert!(few.iter().all(|(scenario, _)| (19.0..=20.0).contains(&sketches()[scenario.0][0])));
+    }
+}

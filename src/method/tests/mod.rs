@@ -168,16 +168,32 @@ fn many_seasons_reach_the_optimum_though_few_are_solved_where_there_is_no_plan()
 }
 
 #[test]
+fn risk_is_bounded_scenario_by_scenario_to_the_optimum() {
+    agree_with_brute_force(500..506, |seed| Farm::with_more_seasons(seed, 13, 16), &Settings::default());
+}
+
+#[test]
 fn the_operable_front_is_every_undominated_point() {
-    let settings = Settings::default();
-    for (seed, spread) in (300..320).zip([Spread::Variance, Spread::Cvar].into_iter().cycle()) {
-        let (farm, target) = (Arc::new(Farm::random(seed, 7)), Target { spread, budget: Some(-150.123), ..NO_AIMS });
-        let (designs, judge) = (farm.brute_force(), Judge(farm.probabilities()));
+    let (settings, mut narrowed) = (Settings::default(), 0);
+    for seed in 300..340 {
+        let (spread, within) = ([Spread::Variance, Spread::Cvar][seed % 2], [None, Some(0.2)][seed / 2 % 2]);
+        let farm = Arc::new(if seed < 324 {
+            Farm::random(seed as u64, 7)
+        } else {
+            Farm::with_more_seasons(seed as u64, 12, 12)
+        });
+        let (mut designs, judge) = (farm.brute_force(), Judge(farm.probabilities()));
+        let target = Target { spread, budget: Some(-150.123), ..NO_AIMS };
+        let (mean, all) = (|design: &Costed| judge.values(&design.least, &target)[0], designs.len());
+        let least = designs.iter().map(mean).fold(f64::INFINITY, f64::min);
+        designs.retain(|design| within.is_none_or(|share| mean(design) <= least + share * least.abs()));
+        narrowed += usize::from((2..all).contains(&designs.len()));
         let covers = |a: &Costed, b: &Costed| {
             let [a, b] = [a, b].map(|design| judge.values(&design.least, &target));
             (0..3).all(|index| a[index] <= b[index] + 1e-7)
         };
-        let front = operable_front(&mut Optimizer::new(farm.clone(), &settings), target).unwrap().0;
+        let front = operable_front(&mut Optimizer::new(farm.clone(), &settings), target, within).unwrap().0;
+        assert!(front.as_ref().map_or(designs.is_empty(), |front| front.is_exhausted), "seed {seed}");
         let found = front.map_or(Vec::new(), |front| front.designs);
         let members: Vec<&Costed> = designs.iter().filter(|known| found.contains(&known.design)).collect();
         assert!(designs.iter().all(|design| members.iter().any(|member| covers(member, design))), "seed {seed}");
@@ -185,6 +201,7 @@ fn the_operable_front_is_every_undominated_point() {
             |member: &&Costed| designs.iter().any(|other| covers(other, member) && !covers(member, other));
         assert!(members.len() == found.len() && !members.iter().any(is_dominated), "seed {seed}");
     }
+    assert!(narrowed >= 5, "{narrowed}");
 }
 
 fn least_mean(optimizer: &mut Optimizer) -> anyhow::Result<Vec<f64>> {
