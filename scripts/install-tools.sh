@@ -53,7 +53,7 @@ lint)
     ;;
 packages) python_tools 'maturin>=1.8,<2' ;;
 bench)
-    python_tools numpy scipy pyomo linopy
+    python_tools numpy scipy pyomo linopy pyscipopt
     [ -x /usr/bin/time ] || apt_install time
     ;;
 *)

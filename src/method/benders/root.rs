@@ -26,7 +26,7 @@ const ROUNDING_INTERVAL: usize = 10;
 const REOPENING_SHARE: f64 = 0.7;
 
 /// What is known of the centre.
-struct Centre {
+struct CentreState {
     has_plan: bool,
     is_good: bool,
     value: f64,
@@ -39,7 +39,7 @@ fn value_at(scoring: &Scoring, point: &[f64]) -> f64 {
     if target.is_mean_alone() { target.attainment([mean(), 0.0, 0.0]) } else { f64::INFINITY }
 }
 
-impl Centre {
+impl CentreState {
     /// Before any cuts, it is a miniature's, and the first are made right there.
     fn at_first(bounding: &mut Bounding, scoring: &mut Scoring, root: &Bounded) -> Result<Self> {
         if scoring.evaluator.rounds == 0 {
@@ -75,7 +75,7 @@ impl Centre {
 }
 
 pub fn relax_root(bounding: &mut Bounding, scoring: &mut Scoring, root: &mut [Bounded; 1]) -> Result<()> {
-    let (states, mut centre) = (root[0].states.clone(), Centre::at_first(bounding, scoring, &root[0])?);
+    let (states, mut centre) = (root[0].states.clone(), CentreState::at_first(bounding, scoring, &root[0])?);
     let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
     let (mut reaches, mut converged_rounds) = (Vec::<f64>::new(), 0);
     loop {

@@ -43,7 +43,7 @@ impl Zones {
     pub fn next(&mut self, target: &Target) -> Option<Caps> {
         while let Some(zone) = self.waiting.pop_front() {
             let wider = self.searched.iter().filter(|(searched, _)| holds(*searched, zone));
-            let known = wider.filter(|(_, best)| best.is_none_or(|best| holds(zone, best.values))).last().copied();
+            let known = wider.rev().find(|(_, best)| best.is_none_or(|best| holds(zone, best.values))).copied();
             match known {
                 _ if self.searched.iter().any(|(searched, _)| *searched == zone) => {}
                 Some((_, best)) => self.settle(target, zone, best),

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::likeness::representatives;
 use super::partition::Partition;
 use super::recourse_lp::RecourseLps;
-use super::rounds::{Round, Trail};
+use super::rounds::{ScenarioRound, Trail};
 use super::solving::{Answer, Need, Query, Subproblems};
 use super::survey::Survey;
 use super::waste::Wasting;
@@ -213,7 +213,7 @@ impl<'a> RecourseEvaluator<'a> {
         let mut solve = |places: &mut dyn Iterator<Item = usize>| {
             let (mut is_wanted, keep) = (vec![false; stand_ins.len()], |answer: Answer| answer.without_values());
             places.for_each(|place| is_wanted[stand_ins[place]] = true);
-            Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
+            ScenarioRound { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
         };
         let mut answers = vec![None; stand_ins.len()];
         if !self.suspects.is_empty() && stand_ins.len() > 2 * SUSPECTS {

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::evaluator::RecourseEvaluator;
 use super::recourse_lp::RecourseLps;
-use super::rounds::{Round, Trail};
+use super::rounds::{ScenarioRound, Trail};
 use super::solving::{Answer, Query, Starts, Subproblems};
 use super::waste::quantities;
 use crate::ids::ScenarioId;
@@ -55,7 +55,8 @@ impl RecourseEvaluator<'_> {
         let is_wanted = Vec::from_iter(stand_ins.iter().enumerate().map(|(place, &stand_in)| place == stand_in));
         let (survey, query) = (self.surveyed(), Query::for_plan(&point, outlay));
         let mut trail = Trail::default();
-        let answers = Round { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(&mut trail)?;
+        let answers =
+            ScenarioRound { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(&mut trail)?;
         let mut trails = self.trails.lock().unwrap_or_else(PoisonError::into_inner);
         if trails.is_empty() {
             trails.push(trail);

@@ -27,7 +27,7 @@ struct Group {
 pub struct Trail(Vec<Group>);
 
 /// One round's question. Its point has all the decisions.
-pub struct Round<'r, 'a, Keep> {
+pub struct ScenarioRound<'r, 'a, Keep> {
     pub solver: &'r Subproblems<'a>,
     pub partition: &'r Partition,
     pub survey: &'r Survey,
@@ -47,37 +47,35 @@ impl Trail {
     }
 }
 
-impl<T: Send, Keep: Fn(Answer) -> T + Sync> Round<'_, '_, Keep> {
+impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
     /// What is kept of each piece's answer; `None` for one that isn't wanted, or that the deadline came before.
     pub fn solve(&self, trail: &mut Trail) -> Result<Vec<Option<T>>> {
-        let groups = &self.survey.groups;
+        let (groups, mut kept) = (&self.survey.groups, Vec::from_iter(self.is_wanted.iter().map(|_| None)));
+        let mut is_wanted = self.is_wanted.to_vec();
         if trail.0.is_empty() {
-            *trail = self.first_trail()?;
+            // Among many groups, one LP's basis spares them all a cold start.
+            let (mut first, place) =
+                (Member::default(), is_wanted.iter().position(|&it| it).filter(|_| groups.len() > 2));
+            if let Some(place) = place {
+                let is_chained = groups.iter().any(|group| group.len() > 1 && group.contains(&place));
+                (kept[place], is_wanted[place]) = (self.solve_piece(place, &mut first, self.query, is_chained)?, false);
+            }
+            let mut member =
+                |&own: &usize| Member { start: first.start.parked(), last: first.last.take_if(|_| Some(own) == place) };
+            let group =
+                |places: &Vec<usize>| Group { members: places.iter().map(&mut member).collect(), chained_pivots: 0 };
+            *trail = Trail(groups.iter().map(group).collect());
         }
-        let solve = |(places, group): (&Vec<usize>, &mut Group)| self.solve_group(places, group);
+        let solve = |(places, group): (&Vec<usize>, &mut Group)| self.solve_group(places, &is_wanted, group);
         let solved: Vec<_> = groups.par_iter().zip(&mut trail.0).with_max_len(1).map(solve).collect::<Result<_>>()?;
-        let mut kept = Vec::from_iter(self.is_wanted.iter().map(|_| None));
         solved.into_iter().flatten().for_each(|(place, own)| kept[place] = own);
         Ok(kept)
     }
 
-    /// Among many groups, one LP's basis spares them all a cold start.
-    fn first_trail(&self) -> Result<Trail> {
-        let (groups, mut first) = (&self.survey.groups, Member::default());
-        if groups.len() > 2 {
-            self.solve_piece(groups[0][0], &mut first, self.query, groups[0].len() > 1)?;
-        }
-        let group = |places: &Vec<usize>| Group {
-            members: places.iter().map(|_| Member { start: first.start.parked(), last: None }).collect(),
-            chained_pivots: 0,
-        };
-        Ok(Trail(groups.iter().map(group).collect()))
-    }
-
     /// The middle one leads, from its own last basis and to its optimum. The others follow on either side.
-    fn solve_group(&self, places: &[usize], group: &mut Group) -> Result<Vec<(usize, Option<T>)>> {
+    fn solve_group(&self, places: &[usize], is_wanted: &[bool], group: &mut Group) -> Result<Vec<(usize, Option<T>)>> {
         let members = places.iter().copied().zip(&mut group.members);
-        let mut before = Vec::from_iter(members.filter(|(place, _)| self.is_wanted[*place]));
+        let mut before = Vec::from_iter(members.filter(|(place, _)| is_wanted[*place]));
         let mut after = before.split_off(before.len().div_ceil(2));
         let Some((place, leader)) = before.pop() else { return Ok(Vec::new()) };
         let led = self.solve_piece(place, leader, Query { negligible: 0.0, ..self.query }, places.len() > 1)?;
@@ -109,7 +107,7 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> Round<'_, '_, Keep> {
         let solve = |(place, member): &mut (usize, &mut Member)| {
             let query = if chain.is_some() { self.query } else { Query { negligible: 0.0, ..self.query } };
             chain.iter_mut().for_each(|start| std::mem::swap(start, &mut member.start));
-            let kept = self.solve_piece(*place, member, query, true)?;
+            let kept = self.solve_piece(*place, member, query, chain.is_some())?;
             let parked = member.start.parked();
             let used = std::mem::replace(&mut member.start, parked);
             chain = chain.is_some().then_some(used);

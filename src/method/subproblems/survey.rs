@@ -15,6 +15,8 @@ const GROUPS: usize = 6;
 const SMALL_GROUP: usize = 32;
 /// With fewer LPs than this, none is likely to be near another.
 const FEWEST_CHAINED: usize = 8;
+/// A program's special solver is the quicker up to this many.
+const FEWEST_CHAINED_BESIDE_SPECIAL: usize = 24;
 /// So many LPs are looked at together, and what they have in common is then kept once.
 const BATCH: usize = 256;
 
@@ -57,10 +59,11 @@ impl Survey {
                 survey.lps.push(is_resident.then_some(lp));
             }
         }
+        let fewest = lps.source().special_solver().map_or(FEWEST_CHAINED, |_| FEWEST_CHAINED_BESIDE_SPECIAL);
         for stage in 0..partition.stages() {
             let places = Vec::from_iter((0..survey.lps.len()).filter(|&place| partition.pieces[place].stage == stage));
             let most = (places.len() / GROUPS).max(SMALL_GROUP).min(places.len() * 3 / 5);
-            let most = if places.len() < FEWEST_CHAINED { 1 } else { most };
+            let most = if places.len() < fewest { 1 } else { most };
             survey.groups.extend(groups_of_like(&survey.sketches, places, most));
         }
         survey

@@ -29,12 +29,18 @@ struct GubBasis {
     keys: Vec<u32>,
 }
 
+/// A basis with its factors, and the shape that they are of.
+struct LiveBasis {
+    shape: Arc<GubShape>,
+    state: GubState,
+    long_step: LongStep,
+}
+
 /// What one solve leaves for the next.
 #[derive(Default)]
 pub struct GubStart {
     basis: GubBasis,
-    /// The same basis with its factors, and the shape that they are of.
-    live: Option<(Arc<GubShape>, Box<(GubState, LongStep)>)>,
+    live: Option<Box<LiveBasis>>,
     /// Of the last solve.
     pub pivots: usize,
 }
@@ -57,9 +63,11 @@ impl GubSimplex {
 
     /// `None` if the LP seems infeasible, the method gives up, or it is cancelled. The start then keeps its basis.
     pub fn solve(&self, lp: &Lp, wanted: Wanted, start: &mut GubStart, cancellation: &Cancellation) -> Option<Vertex> {
-        let (shape, live) = (&*self.0, start.live.take().filter(|live| Arc::ptr_eq(&live.0, &self.0)));
-        let (is_live, mut memory) = live.map_or_else(|| (false, Box::default()), |live| (true, live.1));
-        let (state, long_step) = &mut *memory;
+        let (shape, live) = (&*self.0, start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.0)));
+        let fresh =
+            || LiveBasis { shape: Arc::clone(&self.0), state: GubState::default(), long_step: LongStep::default() };
+        let (is_live, mut live) = (live.is_some(), live.unwrap_or_else(|| Box::new(fresh())));
+        let LiveBasis { state, long_step, .. } = &mut *live;
         state.load(shape, lp);
         let GubBasis { fingerprint, basic, keys } = &start.basis;
         if !is_live && (*fingerprint != Some(shape.fingerprint) || state.adopt(shape, basic, keys).is_none()) {
@@ -78,7 +86,7 @@ impl GubSimplex {
         let vertex = Vertex { values: state.values(shape, lp), duals: state.duals(shape, lp) };
         let keys = state.keys[..shape.set_rows.len()].to_vec();
         start.basis = GubBasis { fingerprint: Some(shape.fingerprint), basic: state.basic.clone(), keys };
-        start.live = Some((Arc::clone(&self.0), memory));
+        start.live = Some(live);
         Some(vertex)
     }
 }

@@ -22,13 +22,13 @@ pub struct Offer {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Level {
+pub struct ColumnLevel {
     pub lower: f64,
     pub upper: f64,
     pub value: f64,
 }
 
-impl Level {
+impl ColumnLevel {
     /// How far it is above its upper bound, or, negative, below its lower.
     #[inline]
     pub fn excess(self) -> f64 {
@@ -49,7 +49,7 @@ impl Level {
 pub struct GubState {
     /// For each column, and for the empty one.
     pub offers: Vec<Offer>,
-    pub levels: Vec<Level>,
+    pub levels: Vec<ColumnLevel>,
     /// What each pattern is worth at the prices of the linking rows.
     pub worth: Vec<f64>,
     /// For each group.
@@ -86,7 +86,7 @@ impl GubState {
             zeroed(by_row, shape.linking_rows.len());
         }
         self.offers.resize(shape.no_key() + 1, Offer { pattern: shape.pattern_of[shape.no_key()], ..Offer::default() });
-        self.levels.resize(shape.no_key() + 1, Level::default());
+        self.levels.resize(shape.no_key() + 1, ColumnLevel::default());
         let columns = shape.meanings.iter().zip(&shape.pattern_of).zip(&mut self.offers).zip(&mut self.levels);
         for (((&meaning, &pattern), offer), level) in columns {
             let (is_negated, most) = match meaning {

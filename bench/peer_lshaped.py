@@ -1,21 +1,20 @@
-"""A case's least mean by mpi-sppy's L-shaped method: lshaped.py BASELINE_TOOLS CASE.
+"""A case's least mean by mpi-sppy's L-shaped method: peer_lshaped.py CASE.
 
 Needs mpi-sppy, mpi4py, an MPI library, highspy and glpsol. Its cut generator doesn't take HiGHS, so GLPK
 solves the scenarios.
 """
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pe
 from mpisppy.opt.lshaped import LShapedMethod
 from mpisppy.utils.sputils import attach_root_node
-
-sys.path.insert(0, sys.argv[1])
+from paper_case import Case
 from peer_pyomo import dot
-from reference import Case
 
-case = Case(sys.argv[2])
+case = Case(Path(sys.argv[1]))
 
 
 def scenario_model(name: str) -> Any:

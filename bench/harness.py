@@ -1,0 +1,131 @@
+"""What the parts of the benchmark share: their cases, HiGHS as a peer, and the rows of the table."""
+
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from measure import Timing, once, timed
+from textbook import table
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+SCDGEN = ROOT / "target/release/scdgen"
+OPTIMA = {row["file"]: row["mean"] for row in table(HERE, "optima")}
+# The published optima have five to seven digits.
+PUBLISHED_TO = 1e-5
+
+
+def show(work: str, ours: str, peer: str, ratio: str) -> None:
+    print(f"| {work} | {ours} | {peer} | {ratio} |", flush=True)
+
+
+def seconds(value: float) -> str:
+    return f"{value:.0f} s" if value >= 100 else f"{value:.3g} s"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.1f}×"
+
+
+def require(holds: bool, complaint: str) -> None:
+    if not holds:
+        raise SystemExit(f"the answers disagree: {complaint}")
+
+
+@dataclass
+class Bounds:
+    """How far a program got with a least mean."""
+
+    seconds: float
+    lower: float
+    upper: float
+    is_stopped: bool
+
+    @staticmethod
+    def of(run: Timing) -> "Bounds":
+        row = run.rows()[0]
+        mean, gap = float(row["mean"] or "inf"), float(row["gap"] or "inf")
+        return Bounds(run.seconds, mean - gap * abs(mean), mean, row["status"] != "optimal")
+
+    def __str__(self) -> str:
+        if not self.is_stopped:
+            return seconds(self.seconds)
+        gap = (self.upper - self.lower) / abs(self.upper)
+        return f"{f'gap {gap:.2%}' if gap < 1 else 'no gap below 100%'} at {seconds(self.seconds)}"
+
+
+def compare(work: str, ours: Bounds, name: str, peer: Bounds) -> None:
+    lower, upper = max(ours.lower, peer.lower), min(ours.upper, peer.upper)
+    require(lower <= upper + 2e-6 * abs(upper), f"{work}: {ours!r} and {peer!r}")
+    ratio = "" if ours.is_stopped else ("over " if peer.is_stopped else "") + times(peer.seconds / ours.seconds)
+    show(work, str(ours), f"{name}: {peer}", ratio)
+
+
+@dataclass
+class Bench:
+    work: Path
+    public: list[Path]
+    limit: float
+    seed: int
+    earlier: Path | None
+
+    def script(self, name: str, *arguments: object) -> Timing:
+        return once(sys.executable, HERE / name, *arguments)
+
+    def generated(self, size: str, economies: int | None = None) -> Path:
+        folder = self.work / (f"{size}-{economies}" if economies else size)
+        if not folder.exists():
+            self.script(
+                "make_case.py", size, folder, "--seed", self.seed, *(["--scenarios", economies] if economies else [])
+            )
+        return folder
+
+    def horizon(self, periods: int) -> Path:
+        folder, features = self.work / f"periods-{periods}", "distance,sizes,existing,production"
+        self.script(
+            "make_network.py", folder, "--scale", 3, "--periods", periods, "--scenarios", 20, "--features", features
+        )
+        return folder
+
+    def sparse(self, shape: str, sites: int, lanes: int) -> Path:
+        folder = self.work / f"{shape}-{sites}"
+        self.script("make_sparse.py", shape, folder, "--sites", sites, "--lanes", lanes, "--seed", self.seed)
+        return folder
+
+    def published(self, *prefixes: str) -> list[Path]:
+        """The public files whose names start so, as cases. Those that aren't there are left out."""
+        cases = []
+        for name in (name for name in OPTIMA if name.startswith(prefixes)):
+            file = next((file for folder in self.public for file in folder.rglob(name)), None)
+            if file is None:
+                print(f"skipped: {name} isn't in a folder that --public names", file=sys.stderr)
+                continue
+            cases.append(self.work / file.stem)
+            self.script("convert_public.py", file, cases[-1], *(["8000"] if file.stem == "capa" else []))
+        return cases
+
+    def least_mean(self, case: Path, gap: float, *options: object, command: Path = SCDGEN) -> Bounds:
+        run = timed(
+            command, "run", case, "--minimize", "mean", "--gap", gap, *options, "--format", "csv", allowed=(0, 1)
+        )
+        found = Bounds.of(run)
+        for known in (float(mean) for name, mean in OPTIMA.items() if mean and Path(name).stem == case.name):
+            slack = PUBLISHED_TO * known
+            require(found.lower - slack <= known <= found.upper + slack, f"{case.name} is {known}, not {found!r}")
+        return found
+
+    def highs(self, model: Path, gap: float) -> Bounds:
+        options = self.work / "highs.opt"
+        options.write_text(f"mip_rel_gap = {gap}\nthreads = 2\ntime_limit = {self.limit}\n")
+        run = timed("highs", model, "--options_file", options, allowed=(0, 1))
+        lower, upper = (float(re.findall(rf"{side} bound\s+(\S+)", run.output)[-1]) for side in ("Dual", "Primal"))
+        return Bounds(run.seconds, lower, upper, "Time limit reached" in run.output)
+
+    def beside_highs(self, work: str, case: Path, gap: float = 1e-6, model: Path | None = None) -> None:
+        """Without a model of its own, HiGHS gets the one that scdgen writes."""
+        name, folder = "HiGHS, textbook" if model else "HiGHS", self.work / "models" / case.name
+        if model is None:
+            once(SCDGEN, "build", case, "--minimize", "mean", "--format", "mps", "--out", folder)
+        ours = self.least_mean(case, gap, "--time-limit", self.limit)
+        compare(work, ours, name, self.highs(model or folder / "mean.mps", gap))
