@@ -3,6 +3,7 @@
 //! No design does better than the closed form of lower bounds on its scenario costs. So cuts,
 //! which know nothing of the goal, bound every target, and only promising designs are costed.
 
+mod annealing;
 mod bounding;
 mod branching;
 mod budget;

@@ -1,5 +1,4 @@
-//! The large neighbourhoods of the variable neighbourhood search (Mladenović and Hansen, 1997). Each is a region
-//! round the incumbent, which a small tree searches.
+//! Large neighbourhood search (Shaw, 1998): regions round the incumbent, each of which a small tree searches.
 
 use super::scoring::Scoring;
 use crate::method::region::{Region, free_decisions};

@@ -13,6 +13,8 @@ use crate::tolerances::INWARD_STEP;
 const STALL: f64 = 0.05;
 /// Or when the centre's own value has twice been within this share of that gap of the bound.
 const CONVERGED: f64 = 0.03;
+/// Both shares are this many times smaller where the search has come back to the root.
+const SECOND_STRICTNESS: f64 = 12.0;
 /// How far toward the centre cuts are made. The second is for a thread that would be idle.
 const PULLS: [f64; 2] = [0.5, 0.2];
 /// The same where the centre is good from the start. It then moves only to a better point.
@@ -74,7 +76,13 @@ impl CentreState {
     }
 }
 
-pub fn relax_root(bounding: &mut Bounding, scoring: &mut Scoring, root: &mut [Bounded; 1]) -> Result<()> {
+pub fn relax_root(
+    bounding: &mut Bounding,
+    scoring: &mut Scoring,
+    root: &mut [Bounded; 1],
+    is_second: bool,
+) -> Result<()> {
+    let strictness = if is_second { SECOND_STRICTNESS } else { 1.0 };
     let (states, mut centre) = (root[0].states.clone(), CentreState::at_first(bounding, scoring, &root[0])?);
     let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
     let (mut reaches, mut converged_rounds) = (Vec::<f64>::new(), 0);
@@ -86,9 +94,11 @@ pub fn relax_root(bounding: &mut Bounding, scoring: &mut Scoring, root: &mut [Bo
         if scoring.state.out_of_time()? {
             return if reaches.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
         }
-        converged_rounds = if (centre.value - reach).abs() < CONVERGED * left { converged_rounds + 1 } else { 0 };
+        converged_rounds =
+            if (centre.value - reach).abs() < CONVERGED * left / strictness { converged_rounds + 1 } else { 0 };
         let earlier = reaches.len().checked_sub(window).map(|round| reaches[round]);
-        let stalled = converged_rounds >= 2 || earlier.is_some_and(|earlier| reach - earlier < STALL * left);
+        let stalled =
+            converged_rounds >= 2 || earlier.is_some_and(|earlier| reach - earlier < STALL * left / strictness);
         // The nearest design is seldom feasible there, and the root takes long.
         if scoring.has_many_decisions() && reaches.len().is_multiple_of(ROUNDING_INTERVAL) {
             scoring.try_rounding_up(&states, &bounding.centre)?;

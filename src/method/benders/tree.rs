@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use anyhow::Result;
 
+use super::annealing::anneal;
 use super::bounding::{Bounded, Bounding};
 use super::branching::Branching;
 use super::enumeration::enumerate;
@@ -22,11 +23,26 @@ use crate::two_stage::is_fractional;
 const ENUMERATED: usize = 10;
 /// A node's point is rounded to a design once in this many nodes.
 const ROUNDING_INTERVAL: usize = 10;
-/// Large neighbourhoods are searched after this many nodes, and again each time that those have grown by the factor.
-const FIRST_NEIGHBOURHOODS: usize = 24;
-const NEIGHBOURHOOD_FACTOR: usize = 3;
-/// Each gets this part of the nodes so far, and at least the second number.
-const NEIGHBOURHOOD_NODES: (usize, usize) = (12, 16);
+/// The metaheuristics have a turn after this many nodes, and again each time that those have grown by the factor.
+const FIRST_TURN: usize = 24;
+const TURN_FACTOR: usize = 2;
+/// Each large neighbourhood gets this part of the nodes so far, and at least the second number.
+const NEIGHBOURHOOD_NODES: (usize, usize) = (16, 16);
+/// Annealing gets a round of cuts for every so many so far.
+const ROUNDS_PER_PROBE: usize = 6;
+
+/// The search goes back to the root, once, if after so many nodes it has closed less than this share of the root's gap.
+const NODES_BEFORE_RESTART: usize = 100;
+const SLOW_PROGRESS: f64 = 0.15;
+
+/// Where the gap is wide, cuts at the root seem to stall while they still gain more than branching does.
+enum RootState {
+    Unsolved,
+    /// With its bound. The search may come back to it.
+    Solved(Node),
+    Reopened,
+    Done,
+}
 
 pub struct Searched {
     pub bound: f64,
@@ -41,9 +57,12 @@ pub struct Tree<'s, 'a> {
     bounding: Bounding,
     branching: Branching,
     relaxed_nodes: usize,
+    root: RootState,
+    /// The count of rounds when it started.
+    first_round: usize,
     most_nodes: usize,
-    /// The count of nodes at which large neighbourhoods are next searched. `None` in the tree of one.
-    next_neighbourhoods: Option<usize>,
+    /// The count of nodes at which the metaheuristics have their next turn. `None` in the tree of a neighbourhood.
+    next_turn: Option<usize>,
 }
 
 impl<'s, 'a> Tree<'s, 'a> {
@@ -55,8 +74,10 @@ impl<'s, 'a> Tree<'s, 'a> {
             bounding: Bounding::new(centre.unwrap_or(&evaluator.core_point).clone()),
             branching: Branching::new(evaluator.pool.costs.iter().map(|cost| cost.abs()).collect()),
             relaxed_nodes: 0,
+            root: RootState::Unsolved,
+            first_round: evaluator.rounds,
             most_nodes: usize::MAX,
-            next_neighbourhoods: Some(FIRST_NEIGHBOURHOODS),
+            next_turn: Some(FIRST_TURN),
             scoring,
         }
     }
@@ -76,9 +97,10 @@ impl<'s, 'a> Tree<'s, 'a> {
             if self.scoring.is_stale() {
                 return Ok(None);
             }
-            if self.next_neighbourhoods.is_some() {
+            if self.next_turn.is_some() {
                 self.scoring.note_bound(self.bound());
             }
+            self.restart_if_slow();
             let mut wide = Vec::from_iter(self.take_next()?);
             let is_worth_taking =
                 |next: &Node| !self.scoring.closes(next.bound) && next.region.states().contains(&None);
@@ -90,6 +112,18 @@ impl<'s, 'a> Tree<'s, 'a> {
         let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
         let ties = self.open.into_iter().filter(|node| node.bound <= cutoff).map(|node| node.region).collect();
         Ok(Some(Searched { bound, closed, ties }))
+    }
+
+    fn restart_if_slow(&mut self) {
+        let RootState::Solved(root) = &self.root else { return };
+        if self.relaxed_nodes >= NODES_BEFORE_RESTART {
+            let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
+            let is_slow = bound - root.bound < SLOW_PROGRESS * (cutoff - root.bound);
+            if is_slow {
+                self.open = [Node { bound, ..root.clone() }].into();
+            }
+            self.root = if is_slow { RootState::Reopened } else { RootState::Done };
+        }
     }
 
     /// Deals with the most promising node, unless that takes the master problem.
@@ -133,18 +167,25 @@ impl<'s, 'a> Tree<'s, 'a> {
     }
 
     fn expand(&mut self, mut nodes: Vec<Bounded>) -> Result<()> {
-        let (scoring, is_first) = (&self.scoring, self.relaxed_nodes == 0);
+        let (scoring, is_second) = (&self.scoring, matches!(self.root, RootState::Reopened));
+        let is_first = is_second || matches!(self.root, RootState::Unsolved);
         let seeks_first_of_many = scoring.phase.rank.is_none() && scoring.has_many_decisions();
         let is_stabilised = is_first && (scoring.phase.rank == Some(0) || seeks_first_of_many);
         if nodes.is_empty() {
             return Ok(());
         }
+        if is_first {
+            self.root = RootState::Done;
+        }
         match <&mut [Bounded; 1]>::try_from(&mut nodes[..]) {
-            Ok(root) if is_stabilised && self.next_neighbourhoods.is_some() => {
-                relax_root(&mut self.bounding, &mut self.scoring, root)?;
+            Ok(root) if is_stabilised && self.next_turn.is_some() => {
+                relax_root(&mut self.bounding, &mut self.scoring, root, is_second)?;
                 self.scoring.state.end_grace();
                 if self.scoring.phase.target.is_mean_alone() {
                     self.scoring.evaluator.centre = Some(self.bounding.centre.clone());
+                    if let Some(relaxed) = root[0].relaxed.as_ref().filter(|_| !is_second && self.open.is_empty()) {
+                        self.root = RootState::Solved(Node { bound: relaxed.bound, ..root[0].node.clone() });
+                    }
                 }
             }
             _ => self.bounding.relax(&mut self.scoring, &mut nodes)?,
@@ -159,25 +200,27 @@ impl<'s, 'a> Tree<'s, 'a> {
                 last_point = Some(relaxed.point);
             }
         }
-        last_point.map_or(Ok(()), |point| self.search_neighbourhoods(&point))
+        last_point.map_or(Ok(()), |point| self.run_metaheuristics(&point))
     }
 
-    /// When their turn has come. One that gives a better design is searched again round that.
-    fn search_neighbourhoods(&mut self, point: &[f64]) -> Result<()> {
-        if self.next_neighbourhoods.is_none_or(|next| self.relaxed_nodes < next) {
+    /// When their turn has come. A neighbourhood that gives a better design is searched again round that.
+    fn run_metaheuristics(&mut self, point: &[f64]) -> Result<()> {
+        if self.next_turn.is_none_or(|next| self.relaxed_nodes < next) {
             return Ok(());
         }
-        self.next_neighbourhoods = Some(NEIGHBOURHOOD_FACTOR * self.relaxed_nodes);
+        let bound = self.bound();
+        self.next_turn = Some(TURN_FACTOR * self.relaxed_nodes);
         let (most_nodes, centre) =
             ((self.relaxed_nodes / NEIGHBOURHOOD_NODES.0).max(NEIGHBOURHOOD_NODES.1), &self.bounding.centre);
+        let probes = (self.scoring.evaluator.rounds - self.first_round) / ROUNDS_PER_PROBE;
+        anneal(&mut self.scoring, bound, probes)?;
         for kind in [Neighbourhood::Relaxation, Neighbourhood::Crossover] {
             let mut before = None;
             while std::mem::replace(&mut before, self.scoring.state.point()) != before {
                 let Some(region) = region_of(kind, &self.scoring, point) else { break };
                 let Scoring { evaluator, state, phase } = &mut self.scoring;
                 let tree = Tree::new(Scoring { evaluator, state, phase: *phase }, vec![region]);
-                Tree { bounding: Bounding::new(centre.clone()), most_nodes, next_neighbourhoods: None, ..tree }
-                    .search()?;
+                Tree { bounding: Bounding::new(centre.clone()), most_nodes, next_turn: None, ..tree }.search()?;
             }
         }
         Ok(())
