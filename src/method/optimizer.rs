@@ -19,15 +19,15 @@ use crate::two_stage::{Design, TwoStage};
 
 /// Our own search gets as long as a solver had to refute its proof, and at least this long.
 const LEAST_CROSS_CHECK: Duration = Duration::from_secs(5);
-/// Where it stood aside because the program doesn't suit it, it gets only this part of the solver's time.
-const SHARE_FOR_CROSS_CHECK: u32 = 20;
+/// Where it stood aside because the program doesn't suit it, it gets only this many steps.
+const CROSS_CHECK_STEPS: usize = 20;
 /// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
 const RELAXATION_GAP: f64 = 0.001;
 const REMEMBERED_PLANS: usize = 8;
 /// A program whose scenarios have this many columns in all is large.
 const LARGE_ROUND: usize = 20_000;
 /// Its first search has at least this long to come near a good design, unless the time limit is below the second.
-const GRACE: Duration = Duration::from_millis(600);
+const GRACE: Duration = Duration::from_millis(750);
 const AT_ONCE: Duration = Duration::from_millis(5);
 /// Its miniature has a scenario for so many of its own, within these limits.
 const SCENARIOS_PER_REPRESENTATIVE: usize = 16;
@@ -36,6 +36,8 @@ const REPRESENTATIVES: (usize, usize) = (4, 10);
 const MINIATURE_GAP: f64 = 0.002;
 const STEPS_PER_SHRINKING: usize = 8;
 const MINIATURE_STEPS: usize = 350;
+/// It is of use if it gets within this gap.
+const USEFUL_MINIATURE_GAP: f64 = 0.15;
 
 /// Why a plan isn't proven best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -241,7 +243,8 @@ impl<'a> Optimizer<'a> {
             self.start_from_miniature(&state)?;
         }
         let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
-        if evaluator.centre.is_none() || evaluator.costed.values().all(Option::is_none) {
+        let has_start = evaluator.centre.is_some() || state.out_of_time()?;
+        if !has_start || evaluator.costed.values().all(Option::is_none) {
             let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
             if has_no_plan && evaluator.fullest_is_best() {
                 return Ok((state, Proof::new(f64::INFINITY, true)));
@@ -276,9 +279,10 @@ impl<'a> Optimizer<'a> {
     /// point near which the first cuts tell most.
     fn start_from_miniature(&mut self, state: &SearchState) -> Result<()> {
         let (program, mut found) = (Arc::clone(&self.evaluator.program), None);
-        let is_packing = program.first_stage().whole_assignment().is_some();
+        // A packing has a method of its own, and inequalities on lanes differ too much from scenario to scenario.
+        let is_unlike = program.first_stage().whole_assignment().is_some() || program.is_rich_in_inequalities();
         if self.evaluator.work_per_round() < LARGE_ROUND
-            || is_packing
+            || is_unlike
             || !self.evaluator.prover().is_embedded()
             || state.out_of_time()?
         {
@@ -294,8 +298,10 @@ impl<'a> Optimizer<'a> {
             search.patience = Patience::for_steps((STEPS_PER_SHRINKING * shrinking).min(MINIATURE_STEPS));
             evaluator.least_costs(&evaluator.first_stage().fullest_design())?;
             search.offer_known(evaluator)?;
-            benders::search(evaluator, &mut search)?;
-            found = search.incumbent.map(|best| (best.design, evaluator.centre.take()));
+            let bound = benders::search(evaluator, &mut search)?.bound;
+            // A search that has come nowhere near its end has nothing to tell.
+            let is_near = |best: &ScoredDesign| search.target.gap(best.attained.point, bound) <= USEFUL_MINIATURE_GAP;
+            found = search.incumbent.clone().filter(is_near).map(|best| (best.design, evaluator.centre.take()));
             Ok(())
         })?;
         let first_stage = program.first_stage();
@@ -319,7 +325,8 @@ impl<'a> Optimizer<'a> {
         let may_have_plan = found.incumbent.is_some() || relaxed.why_no_plan(&found, proof) != NoPlan::Infeasible;
         let RecourseEvaluator { pool, probabilities, .. } = relaxed.evaluator;
         self.evaluator.pool.inherit(pool, probabilities);
-        found.incumbent.map(|best| self.evaluator.least_costs(&best.design)).transpose()?;
+        // With its plan, so that it isn't costed twice when time is short.
+        found.incumbent.map(|best| self.recost(&best.design)).transpose()?;
         Ok(may_have_plan)
     }
 
@@ -357,11 +364,13 @@ fn through_solver(
     let started = Instant::now();
     match extensive::search(evaluator, state, settings, name) {
         Ok(proof) if proof.finished && cfg!(feature = "embedded") => {
-            let time = match settings.decomposes() {
-                true => started.elapsed() / SHARE_FOR_CROSS_CHECK,
-                false => started.elapsed().max(LEAST_CROSS_CHECK),
-            };
-            cross_check(evaluator, state, proof, time, settings.solver.name())
+            if settings.decomposes() {
+                state.patience = Patience::for_steps(CROSS_CHECK_STEPS);
+            } else {
+                let end = Instant::now() + started.elapsed().max(LEAST_CROSS_CHECK);
+                state.deadline = state.deadline.into_iter().chain([end]).min();
+            }
+            cross_check(evaluator, state, proof, settings.solver.name())
         }
         Ok(proof) => Ok(proof),
         Err(error) => {
@@ -375,16 +384,14 @@ fn through_solver(
 }
 
 /// Solvers do call wrong answers optimal, and feasible models infeasible. So our own search, whose
-/// bounds are checked, gets some time to find a design that its proof rules out.
+/// bounds are checked, gets a chance to find a design that its proof rules out.
 fn cross_check(
     evaluator: &mut RecourseEvaluator,
     state: &mut SearchState,
     claimed: Proof,
-    time: Duration,
     solver: &str,
 ) -> Result<Proof> {
-    let (deadline, before) = (state.deadline, state.point());
-    state.deadline = deadline.into_iter().chain([Instant::now() + time]).min();
+    let before = state.point();
     let own = benders::search(evaluator, state)?;
     let refuted = match (before, state.point()) {
         (Some(before), Some(after)) => state.beats_beyond_gap(after, before),

@@ -21,6 +21,9 @@ use crate::two_stage::Design;
 /// Ties are shares of the incumbent's size, so a phase is set up afresh when that has changed by this factor.
 pub const RESCALING_FACTOR: f64 = 4.0;
 
+/// A design within this gap is good enough to stop at.
+const GOOD_GAP: f64 = 0.02;
+
 /// What one rank minimises, over the designs that tie with the incumbent on the ranks before it.
 /// Its goals are loosened by a tie, so a bound above the incumbent's value rules out ties too.
 #[derive(Debug, Clone, Copy)]
@@ -105,14 +108,21 @@ impl SearchState {
         self.grace = Some(Instant::now() + length);
     }
 
-    pub fn end_grace(&mut self) {
-        self.grace = None;
+    /// `solves` counts all the LPs so far.
+    pub fn note_progress(&mut self, gap: f64, solves: usize) {
+        self.patience.note_progress(gap, solves);
+        self.grace.take_if(|_| gap <= GOOD_GAP);
     }
 
     /// When no more work is begun.
     pub fn stop_at(&self) -> Option<Instant> {
         let end = self.deadline?.max(self.grace.unwrap_or(self.deadline?));
         Some(end.checked_sub(self.costing_time).unwrap_or_else(Instant::now))
+    }
+
+    /// Whether this share of the time from `start` to the stop has gone.
+    pub fn has_used(&self, share: f64, start: Instant) -> bool {
+        self.stop_at().is_some_and(|end| start.elapsed() >= end.saturating_duration_since(start).mul_f64(share))
     }
 
     pub fn out_of_time(&self) -> Result<bool> {

@@ -1,7 +1,7 @@
 //! The run folder: `run.json`, a file for each finished job, and each row's plan.
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -141,12 +141,21 @@ impl RunFolder {
         self.store.write_to_outlast(format!("{}/{name}.csv", plan_folder(row_id)), csv.as_bytes(), outlasts)
     }
 
-    /// Removes what a power cut has left empty of a row's plan, and says whether there was any. Every table has a header.
-    pub fn remove_emptied_plan_files(&self, row_id: &str) -> bool {
+    /// What a power cut has left empty of a row's plan. Every table has a header.
+    pub fn emptied_plan_files(&self, row_id: &str) -> Vec<PathBuf> {
         let entries = std::fs::read_dir(self.store.path.join(plan_folder(row_id))).into_iter().flatten().flatten();
         let tables = entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|it| it == "csv"));
-        let emptied = tables.filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0));
-        emptied.filter(|path| std::fs::remove_file(path).is_ok()).count() > 0
+        tables.filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0)).collect()
+    }
+
+    /// Removes them, and first the mark that their job is finished.
+    pub fn remove_emptied_plan_files(&self, job: usize, row_id: &str) -> Result<()> {
+        let (emptied, mark) = (self.emptied_plan_files(row_id), self.store.path.join(outcome_name(job)));
+        let mark = (!emptied.is_empty() && mark.exists()).then_some(mark);
+        let remove = |path: PathBuf| {
+            std::fs::remove_file(&path).with_context(|| format!("{}: can't be removed", path.display()))
+        };
+        mark.into_iter().chain(emptied).try_for_each(remove)
     }
 
     /// Keeps a job's damaged file under another name, for whoever wants to see what happened to it.

@@ -72,8 +72,8 @@ impl<'a> StudyRun<'a> {
         mut perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
         for &job in jobs {
-            let rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
-            if rows.filter(|row| self.folder.is_some_and(|it| it.remove_emptied_plan_files(&row.id))).count() > 0 {
+            let mut rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
+            if self.folder.is_some_and(|folder| rows.any(|row| !folder.emptied_plan_files(&row.id).is_empty())) {
                 self.outcomes[job] = None;
             }
         }
@@ -101,14 +101,14 @@ impl<'a> StudyRun<'a> {
     fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed, outlasts: Outlasts) -> Result<()> {
         let outcome = Outcome { rows: solved.iter().map(|solved| solved.row.clone()).collect(), finding };
         if let Some(folder) = self.folder {
+            if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
+                folder.set_aside_outcome(self.damaged.remove(at).0)?;
+            }
             for (row, plan) in solved.iter().filter_map(|solved| Some((&solved.row, solved.plan.as_ref()?))) {
-                folder.remove_emptied_plan_files(&row.id);
+                folder.remove_emptied_plan_files(job, &row.id)?;
                 for sheet in plan_sheets(case, row, plan) {
                     folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?, outlasts)?;
                 }
-            }
-            if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
-                folder.set_aside_outcome(self.damaged.remove(at).0)?;
             }
             folder.save_outcome(job, &outcome, outlasts)?;
         }

@@ -201,3 +201,17 @@ fn within_takes_a_percentage_or_a_share_and_only_for_the_operable_front() {
     desk.table("frontier cases/wine --within 5% --out kept");
     desk.scdgen("frontier cases/wine --within 6% --out kept").exits(2).says("within");
 }
+
+#[test]
+fn a_scenario_that_can_cost_exactly_the_budget_stops_no_search() {
+    let (desk, mut case) = (Desk::new(), Uncapacitated::random(3, 14, 6, 4));
+    case.demands[0].fill([0.0; PRODUCTS]);
+    desk.tables("case", &case.tables());
+    // Only the design that builds nothing costs 0 in the scenario without demand.
+    let goals =
+        "id,mean_weight,variance_weight,risk_weight,mean_goal,variance_goal,risk_goal,budget\n1,1,1e9,0,0,0,0.75,0\n";
+    desk.write("case/goals.csv", goals);
+    let (row, oracle) = (&desk.table("run case --time-limit 60")[0], case.oracle());
+    assert_eq!([&row["status"], &row["open"]], ["optimal", ""]);
+    assert_near(number(row, "mean"), oracle.point(&oracle.designs[0].least, 0.0)[0], 1e-6);
+}

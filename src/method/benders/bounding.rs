@@ -122,7 +122,9 @@ impl Bounding {
             for (it, before) in
                 nodes.iter_mut().zip(reaches).filter_map(|(it, reach)| it.is_active.then_some((it, reach?)))
             {
-                let closed = |after: &Relaxed| ((after.reach - before) / (scoring.cutoff() - before)).clamp(0.0, 1.0);
+                let closed = |after: &Relaxed| {
+                    ((after.reach - before) / (scoring.cutoff() - before).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+                };
                 let share = it.relaxed.as_ref().map_or(1.0, closed);
                 self.cut_yield = 0.8 * self.cut_yield + 0.2 * share;
                 it.is_active = share >= GOOD_YIELD;

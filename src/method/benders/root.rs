@@ -1,6 +1,8 @@
 //! In-out stabilisation (Ben-Ameur and Neto, 2007): at the root, cuts are made between the master's point and a
 //! centre that trails it, until the bound stalls.
 
+use std::time::Instant;
+
 use anyhow::Result;
 
 use super::bounding::{AT_ROOT, Bounded, Bounding};
@@ -13,6 +15,8 @@ use crate::tolerances::INWARD_STEP;
 const STALL: f64 = 0.05;
 /// Or when the centre's own value has twice been within this share of that gap of the bound.
 const CONVERGED: f64 = 0.03;
+/// A wider gap than this is the incumbent's fault, and is no measure of that.
+const WIDEST_GAP: f64 = 0.05;
 /// Both shares are this many times smaller where the search has come back to the root.
 const SECOND_STRICTNESS: f64 = 12.0;
 /// How far toward the centre cuts are made. The second is for a thread that would be idle.
@@ -26,6 +30,9 @@ const LONGEST_WAIT: usize = 50;
 const ROUNDING_INTERVAL: usize = 10;
 /// Cuts go on after a stall if a better incumbent has left less than this share of the gap.
 const REOPENING_SHARE: f64 = 0.7;
+
+/// A root that has used this share of a time limit may not get to its end, so it looks for a good design then.
+const LATE: f64 = 0.7;
 
 /// What is known of the centre.
 struct CentreState {
@@ -47,7 +54,6 @@ impl CentreState {
         if scoring.evaluator.rounds == 0 {
             let inside = scoring.evaluator.toward_core(&bounding.centre, INWARD_STEP);
             if scoring.evaluator.cut_at(&inside, &focus(scoring, &root.node, &inside, f64::NEG_INFINITY))? {
-                scoring.state.end_grace();
                 return Ok(Self { has_plan: true, is_good: true, value: value_at(scoring, &inside) });
             }
             bounding.centre.clone_from(&scoring.evaluator.core_point);
@@ -86,6 +92,7 @@ pub fn relax_root(
     let (states, mut centre) = (root[0].states.clone(), CentreState::at_first(bounding, scoring, &root[0])?);
     let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
     let (mut reaches, mut converged_rounds) = (Vec::<f64>::new(), 0);
+    let (started, mut is_late) = (Instant::now(), false);
     loop {
         bounding.solve(scoring, root, AT_ROOT)?;
         let Some(relaxed) = root[0].open(scoring).filter(|_| !scoring.is_stale()) else { return Ok(()) };
@@ -94,8 +101,12 @@ pub fn relax_root(
         if scoring.state.out_of_time()? {
             return if reaches.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
         }
-        converged_rounds =
-            if (centre.value - reach).abs() < CONVERGED * left / strictness { converged_rounds + 1 } else { 0 };
+        // The scenario that decides the risk can cost exactly the budget, and only branching gets past that.
+        if left <= 0.0 {
+            return Ok(());
+        }
+        let near = CONVERGED * left.min(WIDEST_GAP * reach.abs()) / strictness;
+        converged_rounds = if (centre.value - reach).abs() < near { converged_rounds + 1 } else { 0 };
         let earlier = reaches.len().checked_sub(window).map(|round| reaches[round]);
         let stalled =
             converged_rounds >= 2 || earlier.is_some_and(|earlier| reach - earlier < STALL * left / strictness);
@@ -104,14 +115,16 @@ pub fn relax_root(
             scoring.try_rounding_up(&states, &bounding.centre)?;
         }
         reaches.push(reach);
-        if stalled || reaches.len().is_multiple_of(2 * window) {
+        let has_become_late = !is_late && scoring.state.has_used(LATE, started);
+        is_late |= has_become_late;
+        if has_become_late || stalled || reaches.len().is_multiple_of(2 * window) {
             scoring.try_rounding(&states, &bounding.centre)?;
         }
-        if stalled {
+        if has_become_late || stalled {
             scoring.search_locally()?;
-            if scoring.cutoff() - reach > REOPENING_SHARE * left {
-                return bounding.solve(scoring, root, AT_ROOT);
-            }
+        }
+        if stalled && scoring.cutoff() - reach > REOPENING_SHARE * left {
+            return bounding.solve(scoring, root, AT_ROOT);
         }
         centre.cut_and_move(bounding, scoring, &root[0], reach)?;
     }

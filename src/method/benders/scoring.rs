@@ -47,7 +47,7 @@ impl Scoring<'_, '_> {
             (Some(_), _) => 0.0,
             (None, _) => f64::INFINITY,
         };
-        self.state.patience.note_progress(gap, self.evaluator.solves);
+        self.state.note_progress(gap, self.evaluator.solves);
     }
 
     pub fn is_stale(&self) -> bool {

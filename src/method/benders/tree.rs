@@ -180,7 +180,6 @@ impl<'s, 'a> Tree<'s, 'a> {
         match <&mut [Bounded; 1]>::try_from(&mut nodes[..]) {
             Ok(root) if is_stabilised && self.next_turn.is_some() => {
                 relax_root(&mut self.bounding, &mut self.scoring, root, is_second)?;
-                self.scoring.state.end_grace();
                 if self.scoring.phase.target.is_mean_alone() {
                     self.scoring.evaluator.centre = Some(self.bounding.centre.clone());
                     if let Some(relaxed) = root[0].relaxed.as_ref().filter(|_| !is_second && self.open.is_empty()) {

@@ -61,8 +61,8 @@ impl Front<'_, '_> {
         unseen.iter().try_for_each(|design| self.consider(design))
     }
 
-    /// Runs a search over designs within the front's own limits. `None` if those stopped it.
-    fn search(&mut self, target: Target, is_listing: bool) -> Result<Option<SearchState>> {
+    /// Runs a search over designs within the front's own limits. Says whether it finished.
+    fn search(&mut self, target: Target, is_listing: bool) -> Result<(SearchState, bool)> {
         let mut state = SearchState::new(target, self.evaluator, LEAST_GAP, self.deadline);
         state.listed = is_listing.then(IndexSet::new);
         if self.deadline.is_none() {
@@ -73,14 +73,14 @@ impl Front<'_, '_> {
         state.offer_known(self.evaluator)?;
         let proof = benders::search(self.evaluator, &mut state)?;
         self.consider_all_costed()?;
-        Ok(proof.finished.then_some(state))
+        Ok((state, proof.finished))
     }
 
     /// Looks at every design whose mean may be low enough, and says whether it came to the end.
     fn list_cheap_designs(&mut self) -> Result<bool> {
         let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
-        let listed = self.search(Target { aims, ..self.target }, true)?.and_then(|state| state.listed);
-        let Some(mut designs) = listed else { return Ok(false) };
+        let (state, is_whole) = self.search(Target { aims, ..self.target }, true)?;
+        let mut designs = state.listed.unwrap_or_default();
         // Like designs then follow each other, and share their bases and cuts.
         designs.sort_unstable();
         self.until_fresh(|front| {
@@ -90,7 +90,7 @@ impl Front<'_, '_> {
                 }
                 front.screen(design)?;
             }
-            Ok(true)
+            Ok(is_whole)
         })
     }
 
@@ -106,11 +106,11 @@ impl Front<'_, '_> {
     fn search_zones(&mut self) -> Result<bool> {
         let (target, mut zones) = (self.target, Zones::default());
         // Both ends come first, so that an early stop still shows the whole range.
-        if self.within.is_none() && self.search(target.minimizing(Objective::Cvar)?, false)?.is_none() {
+        if self.within.is_none() && !self.search(target.minimizing(Objective::Cvar)?, false)?.1 {
             return Ok(false);
         }
         while let Some(zone) = zones.next(&target) {
-            let Some(state) = self.search(target.least(MEAN, zone), false)? else { return Ok(false) };
+            let (state, true) = self.search(target.least(MEAN, zone), false)? else { return Ok(false) };
             zones.settle(&target, zone, state.point().filter(|point| point[MEAN] <= self.most_mean()));
         }
         Ok(true)

@@ -147,6 +147,8 @@ impl Subproblems<'_> {
                     return Ok(answer);
                 }
             }
+        }
+        if self.prover.is_embedded() && recourse.simplex.is_suited() {
             let wanted = if need == Need::Cut { Wanted::Bound { negligible, deadline } } else { Wanted::Optimum };
             let own =
                 [wanted, Wanted::Optimum].map(|wanted| OwnSimplex { simplex: &recourse.simplex, wanted, cancellation });

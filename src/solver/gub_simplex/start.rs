@@ -10,6 +10,11 @@ use super::state::GubState;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Matrix, Vertex};
 
+/// Each pivot goes through every linking row, where a general solver touches only a few. Beyond this many, that
+/// pays only if there are so many sets for each.
+const FEW_LINKING_ROWS: usize = 2500;
+const SETS_PER_LINKING_ROW: usize = 3;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Wanted {
     Optimum,
@@ -59,6 +64,12 @@ pub struct GubSimplex(Arc<GubShape>);
 impl GubSimplex {
     pub fn new(matrix: &Matrix, columns: usize) -> Self {
         Self(Arc::new(GubShape::of(matrix, columns)))
+    }
+
+    /// Whether it is likely to be quicker than a general solver.
+    pub fn is_suited(&self) -> bool {
+        let (sets, linking_rows) = (self.0.set_rows.len(), self.0.linking_rows.len());
+        linking_rows <= FEW_LINKING_ROWS || sets >= SETS_PER_LINKING_ROW * linking_rows
     }
 
     /// `None` if the LP seems infeasible, the method gives up, or it is cancelled. The start then keeps its basis.
