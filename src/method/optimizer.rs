@@ -290,7 +290,7 @@ impl<'a> Optimizer<'a> {
         }
         let count =
             (program.probabilities().len() / SCENARIOS_PER_REPRESENTATIVE).clamp(REPRESENTATIVES.0, REPRESENTATIVES.1);
-        program.with_miniature(&self.evaluator.representatives(count), &mut |miniature| {
+        let searched = program.with_miniature(&self.evaluator.representatives(count), &mut |miniature| {
             let evaluator = &mut RecourseEvaluator::new(miniature, self.settings, Arc::clone(self.evaluator.prover()));
             evaluator.survey();
             let mut search = state.for_target(state.target.least(MEAN, [f64::INFINITY; 3]), evaluator, MINIATURE_GAP);
@@ -303,7 +303,9 @@ impl<'a> Optimizer<'a> {
             let is_near = |best: &ScoredDesign| search.target.gap(best.attained.point, bound) <= USEFUL_MINIATURE_GAP;
             found = search.incumbent.clone().filter(is_near).map(|best| (best.design, evaluator.centre.take()));
             Ok(())
-        })?;
+        });
+        // The miniature is only a guess, so what goes wrong with it is no fault of the row's.
+        searched.or_else(|_| self.settings.monitor.cancellation.check())?;
         let first_stage = program.first_stage();
         let is_news = |(design, _): &(Design, _)| first_stage.allows(design) && *design != first_stage.fullest_design();
         let Some((design, centre)) = found.filter(is_news) else {

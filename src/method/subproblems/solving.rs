@@ -137,15 +137,14 @@ impl Subproblems<'_> {
             negligible: query.negligible,
         };
         // A solver that the user named gets every LP.
-        if self.prover.is_embedded() {
-            if let Some(special) = self.lps.source().special_solver().filter(|_| !query.is_chained) {
-                let answer = instance.attempt([special; 2], need, start)?.0;
-                let mut tally = self.prover.tally();
-                tally.network_solves += 1;
-                tally.network_failures += u64::from(answer.is_none());
-                if let Some(answer) = answer {
-                    return Ok(answer);
-                }
+        let tries_special = self.prover.is_embedded() && !query.is_chained;
+        if let Some(special) = tries_special.then(|| self.lps.source().special_solver()).flatten() {
+            let answer = instance.attempt([special; 2], need, start)?.0;
+            let mut tally = self.prover.tally();
+            tally.network_solves += 1;
+            tally.network_failures += u64::from(answer.is_none());
+            if let Some(answer) = answer {
+                return Ok(answer);
             }
         }
         if self.prover.is_embedded() && recourse.simplex.is_suited() {
