@@ -34,7 +34,7 @@ impl HotStart {
     }
 
     pub fn parked(&self) -> Self {
-        Self::default()
+        Self { flows: self.flows.clone(), gub: self.gub.parked() }
     }
 
     pub fn with_rows(&self, _: &[Option<usize>]) -> Self {
