@@ -1,7 +1,8 @@
 //! Names that a person can read and that every solver and file system takes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
+use foldhash::HashMap;
 use indexmap::IndexSet;
 use typed_index_collections::TiVec;
 use unicode_normalization::UnicodeNormalization;

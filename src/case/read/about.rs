@@ -169,6 +169,9 @@ impl<'s> About<'s> {
             return Varying::constant(value);
         }
         match column.unstated {
+            // Most tables have few of the columns, and this is asked for every lane.
+            Unstated::Default(value) if !self.statements.has_column(column.name) => Varying::constant(value),
+            Unstated::Absent if !self.statements.has_column(column.name) => Varying::tabulate(Extent::ONE, |_, _| None),
             // A cost that is stated for the boom alone is hardly meant to be 0 in the slump.
             Unstated::Default(_)
                 if column.name == "unit_cost"

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use foldhash::fast::RandomState;
 use indexmap::{IndexMap, IndexSet};
 
 use super::about::{About, KEY_RANK, Layer};
@@ -33,7 +34,7 @@ enum Scope {
 #[derive(Default)]
 pub struct Routes {
     /// Two ends, for each subject of the table.
-    patterns: IndexSet<(Terminal, Terminal, Scope)>,
+    patterns: IndexSet<(Terminal, Terminal, Scope), RandomState>,
     /// Each label, with the roles that it ranges over.
     groups: IndexSet<(String, &'static [&'static str])>,
     modes: NameIndex,
@@ -137,7 +138,7 @@ pub fn collect<'a>(
 /// Each lane, and the rows that are about it. Lanes with the same rows share one list of them.
 #[derive(Default)]
 struct Coverage {
-    lanes: IndexMap<(Site, Site, usize), usize>,
+    lanes: IndexMap<(Site, Site, usize), usize, RandomState>,
     layers: Vec<Vec<Layer>>,
 }
 
@@ -173,7 +174,7 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
             break;
         }
         let layer = Layer { subject, rank: routes.rank(*from) + routes.rank(*to) };
-        let mut extended: HashMap<usize, usize> = HashMap::new();
+        let mut extended = foldhash::HashMap::<usize, usize>::default();
         let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
         let Coverage { lanes, layers } = &mut coverage;
         let mut cover = |list: &mut usize| {
