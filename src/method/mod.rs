@@ -5,9 +5,12 @@
 pub mod analysis;
 mod attainment;
 mod benders;
+mod conclusion;
+mod cross_check;
 mod cuts;
 mod extensive;
 mod lagrangian;
+mod miniature;
 mod optimizer;
 pub mod pareto;
 mod patience;
@@ -18,6 +21,7 @@ mod subproblems;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 
-pub use optimizer::{Caveat, NoPlan, Optimizer, Optimum, Realised};
+pub use conclusion::{Caveat, NoPlan, Optimum, Realised};
+pub use optimizer::Optimizer;
 pub use settings::{Method, Settings};
 pub use subproblems::Violation;

@@ -50,6 +50,15 @@ impl Proof {
     }
 }
 
+/// What a search is for.
+pub enum Quest {
+    Best,
+    /// Any design that reaches the goals, which is a `w` of 0 or less.
+    ReachingGoals,
+    /// All the designs that may keep the target's limits. None is costed.
+    Listing(IndexSet<Design>),
+}
+
 pub struct SearchState {
     pub target: Target,
     pub incumbent: Option<ScoredDesign>,
@@ -59,8 +68,7 @@ pub struct SearchState {
     pub gap: f64,
     pub deadline: Option<Instant>,
     pub patience: Patience,
-    /// Where it is `Some`, the designs that may keep the target's limits are only listed here, and none is costed.
-    pub listed: Option<IndexSet<Design>>,
+    pub quest: Quest,
     /// What the row's reader should know of how it was searched.
     pub remarks: Vec<String>,
     /// The search may go on until then, even past the deadline, while it has yet to come near a good design.
@@ -87,7 +95,7 @@ impl SearchState {
             gap,
             deadline,
             patience: Patience::ENDLESS,
-            listed: None,
+            quest: Quest::Best,
             grace: None,
             costing_time: evaluator.costing_time,
             remarks: Vec::new(),
@@ -134,6 +142,19 @@ impl SearchState {
         self.incumbent.as_ref().map(|incumbent| incumbent.attained.point)
     }
 
+    pub fn is_listing(&self) -> bool {
+        matches!(self.quest, Quest::Listing(_))
+    }
+
+    pub fn seeks_goals(&self) -> bool {
+        matches!(self.quest, Quest::ReachingGoals)
+    }
+
+    /// The point that a search for the goals was after.
+    pub fn reached(&self) -> Option<Point> {
+        self.point().filter(|point| self.seeks_goals() && self.target.attainment(point.values) <= 0.0)
+    }
+
     pub fn searches_ties(&self) -> bool {
         self.gap <= WIDEST_GAP_WITH_TIES
     }
@@ -152,7 +173,7 @@ impl SearchState {
         if !evaluator.first_stage().allows(design) || self.scored.contains(design) {
             return Ok(false);
         }
-        if let Some(listed) = &mut self.listed {
+        if let Quest::Listing(listed) = &mut self.quest {
             self.patience.spend(usize::from(listed.insert(design.to_vec())));
             return Ok(false);
         }
@@ -259,7 +280,7 @@ impl SearchState {
     /// Whether the incumbent now costs so much more or less that a phase's ties are the wrong size.
     pub fn has_outgrown(&self, phase: &Phase) -> bool {
         let differs = |size: f64| size.max(phase.money) > RESCALING_FACTOR * size.min(phase.money);
-        phase.rank.is_some() && self.point().is_some_and(|point| differs(point.size()))
+        phase.rank.is_some() && !self.seeks_goals() && self.point().is_some_and(|point| differs(point.size()))
     }
 
     /// After tie-breaking: whether the bound on `w` was only as close as a share of another plan's cost.
@@ -284,6 +305,7 @@ impl SearchState {
     /// The value of a phase's objective that a rival must reach.
     pub fn cutoff(&self, phase: &Phase) -> f64 {
         match (phase.rank, self.point()) {
+            _ if self.seeks_goals() => 0.0,
             (Some(0), Some(point)) => self.target.attainment(point.values),
             (Some(rank), Some(point)) => point[rank - 1],
             _ => {
@@ -305,6 +327,7 @@ impl SearchState {
 
     fn closes_to(&self, gap: f64, phase: &Phase, bound: f64) -> bool {
         match (phase.rank, self.point()) {
+            _ if self.seeks_goals() => bound > 0.0,
             (None, point) => point.is_some() || bound > self.cutoff(phase),
             (Some(0), Some(point)) => self.target.gap(point, bound) <= gap,
             (Some(rank), Some(point)) => {
@@ -324,6 +347,7 @@ impl SearchState {
 
     pub fn report_progress(&self, phase: &Phase, bound: f64, evaluator: &RecourseEvaluator) {
         let phase = match (phase.rank, self.point()) {
+            _ if !matches!(self.quest, Quest::Best) => return,
             (Some(0), Some(point)) => SearchPhase::ClosingGap {
                 best: self.cutoff(phase),
                 bound_and_gap: bound.is_finite().then(|| (bound, self.target.gap(point, bound))),

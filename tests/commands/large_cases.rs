@@ -135,6 +135,29 @@ fn many_scenarios_agree_with_every_design_costed_by_formula() {
 }
 
 #[test]
+fn the_cvar_front_is_whole_where_the_budget_pulls_against_the_cvar() {
+    let mut points_in_all = 0;
+    for seed in 0..6 {
+        let (desk, mut case) = (Desk::new(), Uncapacitated::random(seed, 15, 20, 12));
+        // One scenario is far larger, so that the CVaR wants more sites than the others' budget allows.
+        case.demands[0].iter_mut().flatten().for_each(|demand| *demand *= 6.0);
+        desk.tables("case", &case.tables());
+        let oracle = case.oracle();
+        let budget = (0.85 * oracle.least_mean().unwrap()).round() + 0.5;
+        let expected = front(&points(&oracle, budget, true), f64::INFINITY);
+        let ran =
+            desk.scdgen(&format!("frontier case --recourse optimal --spread cvar --budget {budget} --format csv"));
+        assert_eq!(
+            column(&ran.exits(0).says("This is the whole operable front").rows(), "open"),
+            expected,
+            "seed {seed}"
+        );
+        points_in_all += expected.len();
+    }
+    assert!(points_in_all > 24, "{points_in_all}");
+}
+
+#[test]
 fn rows_and_plans_are_the_same_on_any_number_of_threads() {
     // Chains of scenarios from a miniature; two nodes side by side; and one LP that is shared out.
     for (sites, customers, scenarios) in [(16, 30, 60), (30, 60, 1), (12, 1600, 1)] {

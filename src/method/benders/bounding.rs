@@ -8,11 +8,10 @@ use rayon::prelude::*;
 
 use super::budget::BudgetBounds;
 use super::focus::focus;
-use super::master::{Effort, Master, Relaxed};
+use super::master::{AT_NODE, Effort, Master, Relaxed};
 use super::node::Node;
 use super::scoring::Scoring;
-use crate::method::search_state::SearchState;
-use crate::tolerances::{INWARD_STEP, WORTHWHILE_AT_ROOT};
+use crate::tolerances::INWARD_STEP;
 
 /// Nodes get new cuts while those have lately closed this share of their gap, on average.
 const WORTHWHILE_YIELD: f64 = 0.15;
@@ -22,8 +21,6 @@ const YIELD_DRIFT: f64 = 0.005;
 const GOOD_YIELD: f64 = 0.2;
 /// How far toward the centre a node's cuts are made. The second is for a thread that would be idle.
 const NODE_PULLS: [f64; 2] = [0.01, 0.2];
-pub const AT_ROOT: Effort = Effort { rounds: 2000, worthwhile: WORTHWHILE_AT_ROOT };
-const AT_NODE: Effort = Effort { rounds: 40, worthwhile: 0.01 };
 
 /// A node that is being bounded.
 pub struct Bounded {
@@ -58,11 +55,7 @@ impl Bounding {
     }
 
     pub fn take_up(&mut self, scoring: &Scoring, node: Node, states: Vec<Option<bool>>) -> Bounded {
-        let master = self.idle_masters.pop().unwrap_or_else(|| {
-            let (Scoring { evaluator, phase, .. }, cutoff) = (scoring, scoring.cutoff());
-            let least = SearchState::obvious_bound(evaluator, &phase.target, cutoff).unwrap_or(cutoff);
-            Master::new(evaluator, phase.target, least, cutoff)
-        });
+        let master = self.idle_masters.pop().unwrap_or_else(|| scoring.new_master());
         Bounded { node, states, relaxed: None, master, is_active: true }
     }
 

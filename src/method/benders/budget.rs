@@ -4,14 +4,16 @@
 //! Risk isn't convex, so the master problem hardly sees it. But the design that is best for one scenario near the
 //! budget is nearly so for the others there, and these bounds are about as tight as the master's is on a mean.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::master::{DenseMaster, MasterLp, Relaxed};
+use super::master::{AT_NODE, DenseMaster, Master, MasterLp, Relaxed};
 use super::node::Node;
 use super::scoring::Scoring;
 use crate::method::cuts::{AggregatedCut, CutPool};
-use crate::objectives::{MEAN, RISK, SPREAD};
+use crate::objectives::{Aim, MEAN, RISK, SPREAD};
 use crate::tolerances::{FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION};
 
 /// The range of a scenario's column for its cost, which ends at the budget.
@@ -62,8 +64,37 @@ impl ScenarioMaster {
     }
 }
 
+/// For some scenarios, a master with the goals and that scenario's budget together. A region may have designs for
+/// either and none for both.
 #[derive(Default)]
-pub struct BudgetBounds(Vec<Option<ScenarioMaster>>);
+struct JointMasters {
+    masters: HashMap<usize, Master>,
+    /// They hold for this cutoff only.
+    cutoff: f64,
+}
+
+impl JointMasters {
+    /// `None` if no design of the region keeps the scenario within the budget and reaches the cutoff too.
+    fn solve(&mut self, scoring: &Scoring, scenario: usize, region: &[Option<bool>]) -> Result<Option<Relaxed>> {
+        let (cutoff, step) = (scoring.cutoff(), scoring.phase.money / STEPS);
+        if std::mem::replace(&mut self.cutoff, cutoff) != cutoff {
+            self.masters.clear();
+        }
+        let master = self.masters.entry(scenario).or_insert_with(|| {
+            // The budget is a goal that is just reached at the cutoff. Any weight is valid, and this one is a fair guide.
+            let weight = Some(step / scoring.in_terms_of_w(step)).filter(|it| it.is_normal()).unwrap_or(0.0);
+            let goal = scoring.phase.target.threshold() - weight * cutoff;
+            scoring.new_master().limiting(scenario, Aim { goal, weight })
+        });
+        master.solve(scoring.evaluator, scoring.state, region, cutoff, AT_NODE)
+    }
+}
+
+#[derive(Default)]
+pub struct BudgetBounds {
+    alone: Vec<Option<ScenarioMaster>>,
+    with_goals: JointMasters,
+}
 
 impl BudgetBounds {
     /// The scenarios that must be shown to exceed the budget, if that is to rule the region out.
@@ -96,26 +127,34 @@ impl BudgetBounds {
         }
         let is_guided = target.weighted().any(|(index, _)| [MEAN, SPREAD].contains(&index));
         let Some(candidates) = Self::candidates(scoring, node, relaxed, is_guided) else { return Ok(()) };
-        self.0.resize_with(candidates.len(), || None);
+        self.alone.resize_with(candidates.len(), || None);
         let solve = |(scenario, master): (usize, &mut Option<ScenarioMaster>)| {
             let fresh = || ScenarioMaster { lp: DenseMaster::new(pool.costs.clone()), step: money / STEPS };
             Ok((scenario, master.get_or_insert_with(fresh).solve(pool, scenario, states, target.threshold())?))
         };
-        let masters = Vec::from_iter(self.0.iter_mut().enumerate().filter(|(scenario, _)| candidates[*scenario]));
+        let masters = Vec::from_iter(self.alone.iter_mut().enumerate().filter(|(scenario, _)| candidates[*scenario]));
         let solved: Vec<(usize, Option<Within>)> =
             masters.into_par_iter().with_min_len(4).map(solve).collect::<Result<_>>()?;
         let known = |scenario: usize| if node.exceeds(scenario) { f64::INFINITY } else { f64::NEG_INFINITY };
         let mut bounds = Vec::from_iter((0..candidates.len()).map(known));
         solved.iter().for_each(|(at, within)| bounds[*at] = within.as_ref().map_or(f64::INFINITY, |it| it.0));
-        node.exceeding = Some(bounds.iter().map(|&bound| bound == f64::INFINITY).collect());
-
-        let deciding = probabilities.quantile(&bounds, target.caps(scoring.cutoff())[RISK]);
-        if let Some((bound, point)) = solved.into_iter().filter_map(|it| it.1).find(|it| Some(it.0) == deciding) {
-            let reach = scoring.cutoff() - scoring.in_terms_of_w(target.threshold() - bound);
-            if reach > relaxed.reach || !is_guided {
-                (relaxed.reach, relaxed.point) = (reach, point);
+        while let Some(deciding) = probabilities.quantile(&bounds, target.caps(scoring.cutoff())[RISK]) {
+            let is_deciding = |it: &&(usize, Option<Within>)| deciding.is_finite() && bounds[it.0] == deciding;
+            let Some((scenario, Some((bound, point)))) = solved.iter().find(is_deciding) else { break };
+            let found = match is_guided {
+                true => self.with_goals.solve(scoring, *scenario, states)?.map(|joint| (joint.reach, joint.point)),
+                false => Some((scoring.cutoff() - scoring.in_terms_of_w(target.threshold() - bound), point.clone())),
+            };
+            let Some(found) = found else {
+                bounds[*scenario] = f64::INFINITY;
+                continue;
+            };
+            if found.0 > relaxed.reach || !is_guided {
+                (relaxed.reach, relaxed.point) = found;
             }
+            break;
         }
+        node.exceeding = Some(bounds.iter().map(|&bound| bound == f64::INFINITY).collect());
         Ok(())
     }
 }

@@ -42,7 +42,7 @@ impl Scoring<'_, '_> {
                 return Ok(Visit::Deferred(bounded));
             }
             node = bounded;
-            if self.state.listed.is_some() {
+            if self.state.is_listing() {
                 break;
             }
             self.state.patience.spend(1);

@@ -19,4 +19,4 @@ mod scoring;
 mod search;
 mod tree;
 
-pub use search::search;
+pub use search::{reach_goals, search};

@@ -23,7 +23,8 @@ pub struct Node {
     /// Orders nodes of equal bound, which are common where risk binds.
     pub least_mean: f64,
     pub origin: Option<Origin>,
-    /// For each scenario, whether it is proven to exceed the budget in all of these designs. `None` if none is.
+    /// For each scenario, whether it is proven to exceed the budget in all of these designs that reach the cutoff.
+    /// `None` if none is.
     pub exceeding: Option<Arc<[bool]>>,
 }
 

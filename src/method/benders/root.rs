@@ -5,8 +5,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::bounding::{AT_ROOT, Bounded, Bounding};
+use super::bounding::{Bounded, Bounding};
 use super::focus::focus;
+use super::master::AT_ROOT;
 use super::scoring::Scoring;
 use crate::method::region::free_decisions;
 use crate::tolerances::INWARD_STEP;

@@ -1,5 +1,6 @@
 //! What one phase's search measures regions and designs against.
 
+use super::master::Master;
 use super::node::Node;
 use crate::method::attainment::Relaxation;
 use crate::method::search_state::{Phase, SearchState};
@@ -19,6 +20,12 @@ impl Scoring<'_, '_> {
 
     pub fn closes(&self, bound: f64) -> bool {
         self.state.closes(&self.phase, bound)
+    }
+
+    pub fn new_master(&self) -> Master {
+        let (target, cutoff) = (self.phase.target, self.cutoff());
+        let least = SearchState::obvious_bound(self.evaluator, &target, cutoff).unwrap_or(cutoff);
+        Master::new(self.evaluator, target, least, cutoff)
     }
 
     /// The least that each scenario costs in the incumbent's design.

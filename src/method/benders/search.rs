@@ -6,7 +6,7 @@ use super::scoring::Scoring;
 use super::tree::{Searched, Tree};
 use crate::method::attainment::RANKS;
 use crate::method::region::Region;
-use crate::method::search_state::{Proof, SearchState};
+use crate::method::search_state::{Phase, Proof, Quest, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{MEAN, RISK};
 use crate::tolerances::RISK_STEP;
@@ -49,7 +49,7 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
 
 fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Proof> {
     let root = vec![Region::new(evaluator.first_stage().domain())];
-    if !state.target.is_mean_alone() && state.listed.is_none() && evaluator.is_cold() {
+    if !state.target.is_mean_alone() && !state.is_listing() && evaluator.is_cold() {
         warm_up(evaluator, state)?;
     }
     if state.incumbent.is_none() {
@@ -78,4 +78,18 @@ fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> R
         }
     }
     Ok(Proof::new(bound, finished))
+}
+
+/// Searches these regions until some design reaches the goals. Returns those that may hold another. The goals are
+/// for costs of about this size.
+pub fn reach_goals(
+    evaluator: &mut RecourseEvaluator,
+    state: &mut SearchState,
+    regions: Vec<Region>,
+    money: f64,
+) -> Result<Vec<Region>> {
+    state.quest = Quest::ReachingGoals;
+    let phase = Phase { target: state.target, rank: Some(0), money };
+    let searched = rayon::scope(|_| Tree::new(Scoring { evaluator, state, phase }, regions.clone()).search())?;
+    Ok(searched.map_or(regions, |searched| searched.ties))
 }

@@ -26,6 +26,8 @@ const ROUNDING_INTERVAL: usize = 10;
 /// The metaheuristics have a turn after this many nodes, and again each time that those have grown by the factor.
 const FIRST_TURN: usize = 24;
 const TURN_FACTOR: usize = 2;
+/// Most searches for a design that reaches given goals end by showing that there is none, so there they wait longer.
+const FIRST_TURN_FOR_GOALS: usize = 200;
 /// Each large neighbourhood gets this part of the nodes so far, and at least the second number.
 const NEIGHBOURHOOD_NODES: (usize, usize) = (16, 16);
 /// Annealing gets a round of cuts for every so many so far.
@@ -69,15 +71,17 @@ impl<'s, 'a> Tree<'s, 'a> {
     pub fn new(scoring: Scoring<'s, 'a>, regions: Vec<Region>) -> Self {
         let evaluator = &*scoring.evaluator;
         let centre = evaluator.centre.as_ref().filter(|_| scoring.phase.target.is_mean_alone());
+        // Several regions are what an earlier search has left, and that has cut at their root.
+        let root = if regions.len() > 1 { RootState::Done } else { RootState::Unsolved };
         Self {
             open: regions.into_iter().map(Node::unbounded).collect(),
             bounding: Bounding::new(centre.unwrap_or(&evaluator.core_point).clone()),
             branching: Branching::new(evaluator.pool.costs.iter().map(|cost| cost.abs()).collect()),
             relaxed_nodes: 0,
-            root: RootState::Unsolved,
+            root,
             first_round: evaluator.rounds,
             most_nodes: usize::MAX,
-            next_turn: Some(FIRST_TURN),
+            next_turn: Some(if scoring.state.seeks_goals() { FIRST_TURN_FOR_GOALS } else { FIRST_TURN }),
             scoring,
         }
     }
@@ -90,7 +94,8 @@ impl<'s, 'a> Tree<'s, 'a> {
     pub fn search(mut self) -> Result<Option<Searched>> {
         let mut closed = true;
         while !self.open.is_empty() && !self.scoring.closes(self.bound()) {
-            if self.scoring.state.out_of_time()? || self.relaxed_nodes >= self.most_nodes {
+            let state = &self.scoring.state;
+            if state.out_of_time()? || state.reached().is_some() || self.relaxed_nodes >= self.most_nodes {
                 closed = false;
                 break;
             }

@@ -11,16 +11,17 @@ use indexmap::IndexSet;
 
 use super::dominance::covers;
 use super::screening::Screen;
-use super::zones::Zones;
+use super::zones::{Zone, Zones};
 use crate::method::benders;
-use crate::method::optimizer::{NoPlan, Optimizer};
+use crate::method::conclusion::NoPlan;
+use crate::method::optimizer::Optimizer;
 use crate::method::patience::Patience;
 use crate::method::region::{Region, free_decisions, sole_design, states_of};
-use crate::method::search_state::{RESCALING_FACTOR, SearchState};
+use crate::method::search_state::{Quest, RESCALING_FACTOR, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::monitor::{Progress, SearchPhase};
 use crate::objectives::{Aim, MEAN, Objective, Point, Recourse, SPREAD, Spread, Target};
-use crate::tolerances::{LEAST_GAP, TIE};
+use crate::tolerances::{ABOVE_ANY_COST, LEAST_GAP, TIE};
 use crate::two_stage::Design;
 
 /// Without a time limit the search stops after LPs of this many columns in all: a minute or two.
@@ -61,26 +62,27 @@ impl Front<'_, '_> {
         unseen.iter().try_for_each(|design| self.consider(design))
     }
 
-    /// Runs a search over designs within the front's own limits. Says whether it finished.
-    fn search(&mut self, target: Target, is_listing: bool) -> Result<(SearchState, bool)> {
+    /// A search within the front's own limits.
+    fn new_search(&self, target: Target) -> SearchState {
         let mut state = SearchState::new(target, self.evaluator, LEAST_GAP, self.deadline);
-        state.listed = is_listing.then(IndexSet::new);
         if self.deadline.is_none() {
             state.patience = Patience::for_steps(MOST_STEPS).and_solves(self.last_solve);
-        } else if is_listing {
-            state.patience = Patience::for_steps(MOST_STEPS);
         }
-        state.offer_known(self.evaluator)?;
-        let proof = benders::search(self.evaluator, &mut state)?;
-        self.consider_all_costed()?;
-        Ok((state, proof.finished))
+        state
     }
 
     /// Looks at every design whose mean may be low enough, and says whether it came to the end.
     fn list_cheap_designs(&mut self) -> Result<bool> {
         let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
-        let (state, is_whole) = self.search(Target { aims, ..self.target }, true)?;
-        let mut designs = state.listed.unwrap_or_default();
+        let mut state = self.new_search(Target { aims, ..self.target });
+        state.quest = Quest::Listing(IndexSet::new());
+        if self.deadline.is_some() {
+            state.patience = Patience::for_steps(MOST_STEPS);
+        }
+        state.offer_known(self.evaluator)?;
+        let is_whole = benders::search(self.evaluator, &mut state)?.finished;
+        self.consider_all_costed()?;
+        let Quest::Listing(mut designs) = state.quest else { return Ok(false) };
         // Like designs then follow each other, and share their bases and cuts.
         designs.sort_unstable();
         self.until_fresh(|front| {
@@ -96,24 +98,29 @@ impl Front<'_, '_> {
 
     /// Considers a design, unless the front so far is shown to dominate it.
     fn screen(&mut self, design: &[bool]) -> Result<()> {
-        let points = Vec::from_iter(self.members.iter().map(|member| member.1));
-        let screen = Screen { target: &self.target, front: &points, most_mean: self.most_mean() };
+        let screen = Screen { target: &self.target, front: &self.members, most_mean: self.most_mean() };
         let is_new = !self.evaluator.costed.contains_key(design) && self.evaluator.first_stage().allows(design);
         if !is_new || screen.passes(self.evaluator, design)? { self.consider(design) } else { Ok(()) }
     }
 
-    /// Finds the front with the CVaR point by point, and says whether it came to the end.
+    /// Finds the front with the CVaR zone by zone, and says whether it came to the end.
     fn search_zones(&mut self) -> Result<bool> {
-        let (target, mut zones) = (self.target, Zones::default());
-        // Both ends come first, so that an early stop still shows the whole range.
-        if self.within.is_none() && !self.search(target.minimizing(Objective::Cvar)?, false)?.1 {
-            return Ok(false);
+        let most_mean = self.most_mean().min(self.evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST);
+        let regions = vec![Region::new(self.evaluator.first_stage().domain())];
+        let caps = [most_mean, f64::INFINITY, f64::INFINITY];
+        let mut zones = Zones::new(Zone { caps, regions, money: self.least_mean.abs() });
+        loop {
+            self.members.iter().for_each(|member| zones.exclude(member.1));
+            let Some(mut zone) = zones.next() else { return Ok(true) };
+            let mut state = self.new_search(zone.target(self.target));
+            state.offer_known(self.evaluator)?;
+            zone.regions = benders::reach_goals(self.evaluator, &mut state, zone.regions, zone.money)?;
+            self.consider_all_costed()?;
+            if state.reached().is_none() && !zone.regions.is_empty() {
+                return Ok(false);
+            }
+            zones.settle(zone, state.reached());
         }
-        while let Some(zone) = zones.next(&target) {
-            let (state, true) = self.search(target.least(MEAN, zone), false)? else { return Ok(false) };
-            zones.settle(&target, zone, state.point().filter(|point| point[MEAN] <= self.most_mean()));
-        }
-        Ok(true)
     }
 
     fn must_stop(&self) -> Result<bool> {
@@ -243,7 +250,7 @@ pub fn operable_front(
     let (deadline, least_mean) = (optimizer.deadline(), Target { recourse: Recourse::Free, ..target });
     let (cheapest, proof) = optimizer.search(&least_mean.minimizing(Objective::Mean)?, "mean")?;
     if cheapest.incumbent.is_none() {
-        return Ok((Err(optimizer.why_no_plan(&cheapest, proof)), cheapest.remarks));
+        return Ok((Err(NoPlan::of(&optimizer.evaluator, &cheapest, proof)), cheapest.remarks));
     }
     let evaluator = &mut optimizer.evaluator;
     let effort = DEFAULT_EFFORT.saturating_mul(if target.spread == Spread::Cvar { EFFORTS_FOR_CVAR } else { 1 });

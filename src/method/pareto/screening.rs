@@ -9,7 +9,7 @@ use super::dominance::covers;
 use crate::method::attainment::WaterFilling;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{MEAN, Point, Probabilities, RISK, Target};
-use crate::two_stage::as_point;
+use crate::two_stage::{Design, as_point};
 
 /// The cheapest scenarios are solved, up to each of these shares of them in turn.
 const SOLVED_SHARES: [f64; 3] = [0.1, 0.25, 0.5];
@@ -19,7 +19,7 @@ const FEWEST_SCENARIOS: usize = 10;
 /// What a design must not be dominated by, nor cost more than.
 pub struct Screen<'s> {
     pub target: &'s Target,
-    pub front: &'s [Point],
+    pub front: &'s [(Design, Point)],
     pub most_mean: f64,
 }
 
@@ -30,13 +30,14 @@ impl Screen<'_> {
         let filling = WaterFilling::new(probabilities, lower, upper.to_vec(), vec![false; lower.len()], f64::INFINITY);
         let release = filling.releasing(0.0);
         // Between one member's mean and the next, the same members can dominate it, and it is steadiest at the end.
-        let mut means = Vec::from_iter(self.front.iter().map(|member| member[MEAN]).filter(|&mean| mean > least[MEAN]));
+        let mut means =
+            Vec::from_iter(self.front.iter().map(|member| member.1[MEAN]).filter(|&mean| mean > least[MEAN]));
         means.retain(|&mean| mean < self.most_mean);
         means.extend([least[MEAN], self.most_mean]);
         means.sort_by(f64::total_cmp);
         let is_dominated = |range: &[f64]| {
             let variance = filling.moments(filling.level(release, range[1]), release).1;
-            self.front.iter().any(|&member| covers(self.target, member, least.with([range[0], variance, least[RISK]])))
+            self.front.iter().any(|member| covers(self.target, member.1, least.with([range[0], variance, least[RISK]])))
         };
         least[MEAN] > self.most_mean || means.windows(2).all(is_dominated)
     }

@@ -211,7 +211,7 @@ impl<'a> RecourseEvaluator<'a> {
         let negligible = negligible / partition.stages() as f64;
         let query = Query { need, negligible, deadline, ..Query::for_plan(point, partition.outlay(point)) };
         let mut solve = |places: &mut dyn Iterator<Item = usize>| {
-            let (mut is_wanted, keep) = (vec![false; stand_ins.len()], |answer: Answer| answer.without_values());
+            let (mut is_wanted, keep) = (vec![false; stand_ins.len()], Answer::without_values);
             places.for_each(|place| is_wanted[stand_ins[place]] = true);
             ScenarioRound { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
         };

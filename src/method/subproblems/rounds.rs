@@ -58,7 +58,8 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
                 (Member::default(), is_wanted.iter().position(|&it| it).filter(|_| groups.len() > 2));
             if let Some(place) = place {
                 let is_chained = groups.iter().any(|group| group.len() > 1 && group.contains(&place));
-                (kept[place], is_wanted[place]) = (self.solve_piece(place, &mut first, self.query, is_chained)?, false);
+                (kept[place], is_wanted[place]) =
+                    (self.solve_piece(place, &mut first, Query { is_chained, ..self.query })?, false);
             }
             let mut member =
                 |&own: &usize| Member { start: first.start.parked(), last: first.last.take_if(|_| Some(own) == place) };
@@ -78,7 +79,8 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         let mut before = Vec::from_iter(members.filter(|(place, _)| is_wanted[*place]));
         let mut after = before.split_off(before.len().div_ceil(2));
         let Some((place, leader)) = before.pop() else { return Ok(Vec::new()) };
-        let led = self.solve_piece(place, leader, Query { negligible: 0.0, ..self.query }, places.len() > 1)?;
+        let led =
+            self.solve_piece(place, leader, Query { negligible: 0.0, is_chained: places.len() > 1, ..self.query })?;
         // After a small move, or among unlike scenarios, each does better from its own last basis.
         let is_chained = leader.start.pivots() >= group.chained_pivots;
         before.reverse();
@@ -105,9 +107,9 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         mut chain: Option<Starts>,
     ) -> Result<Vec<(usize, Option<T>)>> {
         let solve = |(place, member): &mut (usize, &mut Member)| {
-            let query = if chain.is_some() { self.query } else { Query { negligible: 0.0, ..self.query } };
+            let (is_chained, negligible) = (chain.is_some(), if chain.is_some() { self.query.negligible } else { 0.0 });
             chain.iter_mut().for_each(|start| std::mem::swap(start, &mut member.start));
-            let kept = self.solve_piece(*place, member, query, chain.is_some())?;
+            let kept = self.solve_piece(*place, member, Query { is_chained, negligible, ..self.query })?;
             let parked = member.start.parked();
             let used = std::mem::replace(&mut member.start, parked);
             chain = chain.is_some().then_some(used);
@@ -116,19 +118,19 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         side.iter_mut().map(solve).collect()
     }
 
-    fn solve_piece(&self, place: usize, member: &mut Member, query: Query, is_chained: bool) -> Result<Option<T>> {
+    fn solve_piece(&self, place: usize, member: &mut Member, query: Query) -> Result<Option<T>> {
         let (piece, need) = (self.partition.pieces[place], query.need);
         let point = &query.point[self.partition.decisions(piece.stage)];
         if let Some((.., answer)) = member.last.as_ref().filter(|last| last.0 == point && last.1 == need) {
             return Ok(Some((self.keep)(answer.clone())));
-        } else if query.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
+        } else if query.is_late() {
             return Ok(None);
         }
         let made = self.survey.lps[place].is_none().then(|| self.solver.lps.of(piece.lp));
         let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else { return Ok(None) };
-        let answer = self.solver.solve(lp, Query { point, is_chained, ..query }, &mut member.start)?;
+        let answer = self.solver.solve(lp, Query { point, ..query }, &mut member.start)?;
         if self.partition.stages() > 1 {
-            member.last = Some((point.to_vec(), need, answer.without_values()));
+            member.last = Some((point.to_vec(), need, answer.clone().without_values()));
         }
         Ok(Some((self.keep)(answer)))
     }

@@ -39,13 +39,11 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub fn without_values(&self) -> Self {
-        match self {
-            Self::Feasible { cost, cut, is_least, .. } => {
-                Self::Feasible { cost: *cost, cut: cut.clone(), values: Vec::new(), is_least: *is_least }
-            }
-            other => other.clone(),
+    pub fn without_values(mut self) -> Self {
+        if let Self::Feasible { values, .. } = &mut self {
+            *values = Vec::new();
         }
+        self
     }
 }
 
@@ -92,6 +90,10 @@ pub struct Query<'q> {
 impl<'q> Query<'q> {
     pub fn for_plan(point: &'q [f64], outlay: f64) -> Self {
         Self { point, outlay, need: Need::Plan, negligible: 0.0, deadline: None, is_chained: false }
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
@@ -155,6 +157,8 @@ impl Subproblems<'_> {
             for first in &own[usize::from(need == Need::Plan)..] {
                 if let Some(answer) = instance.attempt([first, &own[1]], need, start)?.0 {
                     return Ok(answer);
+                } else if need == Need::Cut && query.is_late() {
+                    return Ok(Answer::Unknown);
                 }
             }
             self.prover.tally().simplex_failures += 1;

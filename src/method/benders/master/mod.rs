@@ -8,7 +8,7 @@ mod supports;
 
 pub use dense::DenseMaster;
 pub use lp::MasterLp;
-pub use problem::{Effort, Master, Relaxed};
+pub use problem::{AT_NODE, AT_ROOT, Effort, Master, Relaxed};
 pub use supports::supports;
 
 #[cfg(all(test, feature = "embedded"))]

@@ -16,7 +16,9 @@ use crate::method::cuts::{AggregatedCut, Cut};
 use crate::method::search_state::SearchState;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{Aim, RISK, Target};
-use crate::tolerances::{FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION, RISK_ROW_VIOLATION};
+use crate::tolerances::{
+    FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION, RISK_ROW_VIOLATION, WORTHWHILE_AT_ROOT,
+};
 
 /// The range of the column for `w`.
 const STEPS: f64 = 100.0;
@@ -28,6 +30,9 @@ pub struct Effort {
     /// A row is added only if it raises `w` by this share of what is left to the cutoff.
     pub worthwhile: f64,
 }
+
+pub const AT_ROOT: Effort = Effort { rounds: 2000, worthwhile: WORTHWHILE_AT_ROOT };
+pub const AT_NODE: Effort = Effort { rounds: 40, worthwhile: 0.01 };
 
 pub struct Relaxed {
     pub point: Vec<f64>,
@@ -42,6 +47,8 @@ pub struct Relaxed {
 pub struct Master {
     lp: Box<dyn MasterLp>,
     target: Target,
+    /// A scenario whose cost has a goal of its own.
+    limited: Option<(usize, Aim)>,
     /// `w = least + step × column`.
     least: f64,
     step: f64,
@@ -55,7 +62,11 @@ impl Master {
             true => Box::new(DenseMaster::new(costs)),
             false => Box::new(SparseMaster::new(costs, Arc::clone(evaluator.prover()))),
         };
-        Self { lp, target, least, step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE) }
+        Self { lp, target, limited: None, least, step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE) }
+    }
+
+    pub fn limiting(self, scenario: usize, aim: Aim) -> Self {
+        Self { limited: Some((scenario, aim)), ..self }
     }
 
     /// Solves over a region, drawing rows from the pool. `None` if the cutoff can't be reached there.
@@ -69,7 +80,7 @@ impl Master {
     ) -> Result<Option<Relaxed>> {
         // A much better incumbent has left the column's steps too coarse.
         if cutoff > self.least && cutoff - self.least < self.step / 10.0 {
-            *self = Self::new(evaluator, self.target, self.least, cutoff);
+            *self = Self { limited: self.limited, ..Self::new(evaluator, self.target, self.least, cutoff) };
         }
         let mut rounds = 0;
         while let Some(mut optimum) = self.lp.solve(region, (cutoff - self.least).max(0.0) / self.step)? {
@@ -111,7 +122,13 @@ impl Master {
             return true;
         }
         let (highest, mut added) = (pool.highest_at(point), false);
-        for Support { weights, aim } in supports(probabilities, &self.target, &highest.lower_bounds, w, cutoff) {
+        let limit = self.limited.map(|(limited, aim)| Support {
+            weights: (0..probabilities.len()).map(|scenario| f64::from(scenario == limited)).collect(),
+            aim,
+        });
+        for Support { weights, aim } in
+            supports(probabilities, &self.target, &highest.lower_bounds, w, cutoff).chain(limit)
+        {
             let cut = pool.aggregate(&highest, &weights);
             let (value, allowed) = (cut.at(point, &pool.costs), aim.goal + aim.weight * w);
             if value - allowed > (aim.weight * effort.worthwhile * (cutoff - w)).max(GOAL_ROW_VIOLATION * value.abs()) {

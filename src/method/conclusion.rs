@@ -1,0 +1,96 @@
+//! What a search has shown: a best plan and how far it is proven, or why there is none.
+
+use std::sync::Arc;
+
+use super::search_state::{Proof, SearchState};
+use super::subproblems::{CheckedPlan, RecourseEvaluator};
+use crate::tolerances::GAP_ROUNDING;
+
+/// Why a plan isn't proven best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Caveat {
+    UnprovenCost,
+    TieBreakingStopped,
+    SearchStopped,
+    TooManySubsets,
+    Rounding,
+}
+
+impl Caveat {
+    pub fn message(self) -> &'static str {
+        match self {
+            Self::UnprovenCost => "the case's numbers span too wide a range to prove some design's least cost",
+            Self::TieBreakingStopped => "a limit stopped tie-breaking, so another design may tie and be better",
+            Self::SearchStopped => "a limit stopped the search before the gap closed",
+            Self::TooManySubsets => "too many sets of scenarios could exceed the budget to try them all",
+            Self::Rounding => "rounding keeps the bound from reaching this plan",
+        }
+    }
+}
+
+/// Why a search ended without a plan.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NoPlan {
+    /// It is proven that there is none.
+    Infeasible,
+    SearchStopped,
+    UnprovenCost,
+}
+
+impl NoPlan {
+    pub(super) fn of(evaluator: &RecourseEvaluator, state: &SearchState, proof: Proof) -> Self {
+        match state.doubt(evaluator) {
+            Some(_) => Self::UnprovenCost,
+            None if state.proves_none(proof) => Self::Infeasible,
+            None => Self::SearchStopped,
+        }
+    }
+}
+
+/// A design's best plan for a target, and its cheapest.
+pub struct Realised {
+    pub best: Arc<CheckedPlan>,
+    pub cheapest: Arc<CheckedPlan>,
+}
+
+/// The best plan that a search found.
+pub struct Optimum {
+    pub plans: Realised,
+    /// No plan has a lower `w`.
+    pub bound: f64,
+    pub gap: Option<f64>,
+    /// `None` if it is proven best.
+    pub caveat: Option<Caveat>,
+}
+
+impl Optimum {
+    pub(super) fn judged(plans: Realised, evaluator: &RecourseEvaluator, state: &SearchState, proof: Proof) -> Self {
+        let (target, doubt) = (&state.target, state.doubt(evaluator));
+        let point = target.without_rounding(evaluator.probabilities.point(&plans.best.costs, target));
+        let has_w = target.weighted().next().is_some();
+        // A search that was stopped at once has no bound of its own, but the first cuts give one.
+        let obvious = || SearchState::obvious_bound(evaluator, target, target.attainment(point.values));
+        let searched = (has_w && proof.bound == f64::NEG_INFINITY).then(obvious).flatten().unwrap_or(proof.bound);
+        let bound = searched.min(state.scored_bound).min(doubt.unwrap_or(f64::INFINITY));
+        let gap = match has_w {
+            true => (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound)),
+            false => (proof.finished && doubt.is_none()).then_some(0.0),
+        };
+        let is_within_gap = gap.is_some_and(|gap| gap <= state.gap * (1.0 + GAP_ROUNDING));
+        let caveat = match (is_within_gap, proof.finished) {
+            (_, true) if doubt.is_some() => Some(Caveat::UnprovenCost),
+            (true, true) => None,
+            (true, false) => Some(Caveat::TieBreakingStopped),
+            (false, false) => Some(Caveat::SearchStopped),
+            (false, true) if state.scored_bound < proof.bound => Some(Caveat::TooManySubsets),
+            (false, true) => Some(Caveat::Rounding),
+        };
+        Self { plans, bound: bound.min(target.attainment(point.values)), gap, caveat }
+    }
+}
+
+pub struct Conclusion {
+    pub found: Result<Optimum, NoPlan>,
+    /// What went wrong with a solver on the way.
+    pub remarks: Vec<String>,
+}
