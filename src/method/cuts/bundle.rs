@@ -1,6 +1,7 @@
 //! One scenario's optimality cuts, as bounds on its total cost.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::cut::{AggregatedCut, Cut, least_term};
@@ -25,7 +26,7 @@ pub trait Bundle: Send + Sync {
     /// Each cut's least value over a region.
     fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>);
 
-    /// Each cut's slope in one decision.
+    /// Each cut's slope in one decision. These are active cuts.
     fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]>;
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize);
@@ -41,75 +42,129 @@ pub fn largest(values: &[f64]) -> f64 {
     lanes.iter().chain(rest).fold(f64::NEG_INFINITY, |most, &value| larger(most, value))
 }
 
-fn drop_half_after<T>(count: usize, items: &mut Vec<T>) {
-    items.drain(count..(count + items.len()).div_ceil(2));
-    items.shrink_to_fit();
+/// The first half of the cuts that come after so many, of all that there are.
+fn older_half(count: usize, all: usize) -> Range<usize> {
+    count..(count + all).div_ceil(2)
 }
 
-/// Stored by decision, with the first stage's costs added in, so that all are evaluated in a few passes.
+/// Some cuts in one piece of memory: their constants, and then their slopes in each decision.
+struct CutPage {
+    room: usize,
+    numbers: Vec<f64>,
+}
+
+impl CutPage {
+    /// Each with the first so many cuts.
+    fn rows(&self, count: usize) -> impl Iterator<Item = &[f64]> {
+        self.numbers.chunks_exact(self.room).map(move |row| &row[..count])
+    }
+
+    fn widen(&mut self, room: usize) {
+        let padded = |row: &[f64]| [row, &vec![0.0; room - self.room]].concat();
+        *self = Self { room, numbers: self.rows(self.room).flat_map(padded).collect() };
+    }
+}
+
+/// Stored by decision, with the first stage's costs added in, so that all are evaluated in a few passes. The active
+/// cuts share a page, as reading those of many scenarios is bound by the memory's speed.
 pub struct DenseBundle {
     costs: Arc<[f64]>,
-    constants: Vec<f64>,
-    slopes: Vec<Vec<f64>>,
+    pages: Vec<CutPage>,
+    per_page: usize,
+    count: usize,
 }
 
 impl DenseBundle {
-    pub fn new(costs: Arc<[f64]>) -> Self {
-        Self { constants: Vec::new(), slopes: vec![Vec::new(); costs.len()], costs }
+    pub fn new(costs: Arc<[f64]>, most_active: usize) -> Self {
+        Self { costs, pages: Vec::new(), per_page: most_active, count: 0 }
+    }
+
+    /// A cut's constant, and then its slopes.
+    fn numbers_of(&self, cut: usize) -> impl Iterator<Item = f64> {
+        let page = &self.pages[cut / self.per_page];
+        page.numbers[cut % self.per_page..].iter().copied().step_by(page.room)
+    }
+
+    fn set(&mut self, cut: usize, numbers: &[f64]) {
+        let page = &mut self.pages[cut / self.per_page];
+        page.numbers[cut % self.per_page..]
+            .iter_mut()
+            .step_by(page.room)
+            .zip(numbers)
+            .for_each(|(own, new)| *own = *new);
+    }
+
+    /// For each of the first cuts, its constant with what `add` adds for each decision.
+    fn sum_up<T: Copy>(&self, count: usize, states: &[T], sums: &mut Vec<f64>, add: impl Fn(&mut [f64], T, &[f64])) {
+        sums.clear();
+        for (start, page) in (0..count).step_by(self.per_page).zip(&self.pages) {
+            let mut rows = page.rows(self.per_page.min(count - start));
+            sums.extend(rows.next().unwrap_or_default());
+            rows.zip(states).for_each(|(slopes, &state)| add(&mut sums[start..], state, slopes));
+        }
     }
 }
 
 impl Bundle for DenseBundle {
     fn push(&mut self, cut: &Cut) {
-        let newest = self.constants.len();
-        self.constants.push(cut.constant);
-        self.slopes.iter_mut().zip(self.costs.iter()).for_each(|(column, &cost)| column.push(cost));
-        cut.slopes.iter().for_each(|&(decision, slope)| self.slopes[decision][newest] += slope);
+        let mut numbers = [&[cut.constant], &*self.costs].concat();
+        cut.slopes.iter().for_each(|&(decision, slope)| numbers[1 + decision] += slope);
+        match (self.count % self.per_page, self.pages.last_mut()) {
+            (0, _) | (_, None) => self.pages.push(CutPage { room: 1, numbers: vec![0.0; numbers.len()] }),
+            (place, Some(page)) if place == page.room => page.widen(self.per_page.min(2 * place)),
+            _ => {}
+        }
+        self.set(self.count, &numbers);
+        self.count += 1;
     }
 
     fn bytes(&self) -> usize {
-        size_of::<f64>() * self.constants.len() * self.slopes.len()
+        size_of::<f64>() * self.count * self.costs.len()
     }
 
     fn count(&self) -> usize {
-        self.constants.len()
+        self.count
     }
 
     fn swap(&mut self, a: usize, b: usize) {
-        self.slopes.iter_mut().chain([&mut self.constants]).for_each(|numbers| numbers.swap(a, b));
+        let [of_a, of_b] = [a, b].map(|cut| Vec::from_iter(self.numbers_of(cut)));
+        self.set(a, &of_b);
+        self.set(b, &of_a);
     }
 
     fn thin_out(&mut self, count: usize) {
-        self.slopes.iter_mut().chain([&mut self.constants]).for_each(|numbers| drop_half_after(count, numbers));
+        let dropped = older_half(count, self.count);
+        for cut in dropped.end..self.count {
+            self.set(cut - dropped.len(), &Vec::from_iter(self.numbers_of(cut)));
+        }
+        self.count -= dropped.len();
+        self.pages.truncate(self.count.div_ceil(self.per_page));
     }
 
     fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>) {
-        self.constants[..count].clone_into(values);
-        for (column, &taken) in self.slopes.iter().zip(point).filter(|(_, taken)| **taken != 0.0) {
-            add_scaled(values, taken, column);
-        }
+        self.sum_up(count, point, values, |values, taken, slopes| {
+            if taken != 0.0 {
+                add_scaled(values, taken, slopes);
+            }
+        });
     }
 
     fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>) {
-        self.constants[..count].clone_into(lows);
-        for (column, fixed) in self.slopes.iter().zip(region) {
-            match fixed {
-                Some(true) => add_scaled(lows, 1.0, column),
-                Some(false) => {}
-                None => {
-                    lows.iter_mut().zip(column).for_each(|(low, &slope)| *low += if slope < 0.0 { slope } else { 0.0 })
-                }
-            }
-        }
+        self.sum_up(count, region, lows, |lows, fixed, slopes| match fixed {
+            Some(true) => add_scaled(lows, 1.0, slopes),
+            Some(false) => {}
+            None => lows.iter_mut().zip(slopes).for_each(|(low, &slope)| *low += if slope < 0.0 { slope } else { 0.0 }),
+        });
     }
 
     fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]> {
-        Cow::Borrowed(&self.slopes[decision][..count])
+        let page = &self.pages[0];
+        Cow::Borrowed(&page.numbers[(1 + decision) * page.room..][..count])
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
-        sum.constant += weight * self.constants[cut];
-        sum.slopes.iter_mut().zip(&self.slopes).for_each(|(slope, column)| *slope += weight * column[cut]);
+        let totals = [&mut sum.constant].into_iter().chain(&mut sum.slopes);
+        totals.zip(self.numbers_of(cut)).for_each(|(total, own)| *total += weight * own);
     }
 }
 
@@ -143,7 +198,8 @@ impl Bundle for SparseBundle {
     }
 
     fn thin_out(&mut self, count: usize) {
-        drop_half_after(count, &mut self.cuts);
+        self.cuts.drain(older_half(count, self.cuts.len()));
+        self.cuts.shrink_to_fit();
     }
 
     fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>) {
@@ -183,8 +239,8 @@ mod tests {
     #[test]
     fn both_forms_give_the_same_bounds_before_and_after_thinning_out() {
         let costs: Arc<[f64]> = [4.0, -1.0, 2.0].into();
-        let bundles: [Box<dyn Bundle>; 2] =
-            [Box::new(DenseBundle::new(costs.clone())), Box::new(SparseBundle::new(costs.clone()))];
+        let dense = |per_page| Box::new(DenseBundle::new(costs.clone(), per_page));
+        let bundles: [Box<dyn Bundle>; 3] = [dense(2), dense(5), Box::new(SparseBundle::new(costs.clone()))];
         for mut bundle in bundles {
             for (constant, slopes) in [(-9.0, [0.0; 3]), (10.0, [-6.0, 0.0, 1.0]), (7.0, [0.0, 3.0, -5.0])] {
                 bundle.push(&Cut::from_dense(constant, &slopes));
@@ -192,12 +248,16 @@ mod tests {
             let (mut values, mut sum) = (Vec::new(), AggregatedCut::zero(3));
             bundle.lows_over(3, &[None, None, Some(true)], &mut values);
             assert_eq!(values, [-8.0, 10.0, 4.0]);
-            assert_eq!(*bundle.slopes_in(3, 1), [-1.0, -1.0, 2.0]);
+            assert_eq!(*bundle.slopes_in(2, 2), [2.0, 3.0]);
             bundle.add_to(&mut sum, 0.5, 1);
             assert_eq!(sum.total_slopes(&costs).collect::<Vec<_>>(), [-1.0, -0.5, 1.5]);
             bundle.thin_out(1);
             bundle.values_at(2, &[0.5, 1.0, 0.0], &mut values);
             assert_eq!(values, [-8.0, 11.0]);
+            bundle.push(&Cut::from_dense(1.0, &[0.0; 3]));
+            bundle.swap(0, 2);
+            bundle.values_at(3, &[0.5, 1.0, 0.0], &mut values);
+            assert_eq!(values, [2.0, 11.0, -8.0]);
         }
     }
 }

@@ -37,6 +37,8 @@ pub struct CutPool {
     pub costs: Arc<[f64]>,
     pub is_dense: bool,
     pub bundles: Vec<ScenarioCuts>,
+    /// Of each scenario's cuts.
+    most_active: usize,
     /// Counts the rounds of cuts.
     clock: u32,
     /// Each is at most 0 for every design that keeps the first stage's rows and has a plan. Those rows come first.
@@ -47,7 +49,7 @@ pub struct CutPool {
 }
 
 impl CutPool {
-    pub fn new(first_stage: &FirstStage, is_dense: bool) -> Self {
+    pub fn new(first_stage: &FirstStage, scenarios: usize, is_dense: bool) -> Self {
         let mut feasibility_cuts = Vec::new();
         for row in &first_stage.rows {
             let (least, most) = row.sense.range(row.rhs);
@@ -58,7 +60,17 @@ impl CutPool {
             }
         }
         let (costs, first_stage_cuts) = (first_stage.costs().into(), feasibility_cuts.len());
-        Self { costs, is_dense, bundles: Vec::new(), clock: 0, feasibility_cuts, first_stage_cuts, inherited: None }
+        let most_active = (ACTIVE_CUTS / scenarios).clamp(ACTIVE_PER_SCENARIO.0, ACTIVE_PER_SCENARIO.1);
+        Self {
+            costs,
+            is_dense,
+            bundles: Vec::new(),
+            most_active,
+            clock: 0,
+            feasibility_cuts,
+            first_stage_cuts,
+            inherited: None,
+        }
     }
 
     /// Adds a row that is kept like one of the first stage's own.
@@ -75,20 +87,18 @@ impl CutPool {
     /// Adds the next scenario, whose recourse never costs less than this.
     pub fn add_scenario(&mut self, least_cost: f64) {
         let costs = Arc::clone(&self.costs);
-        let bundle: Box<dyn Bundle> =
-            if self.is_dense { Box::new(DenseBundle::new(costs)) } else { Box::new(SparseBundle::new(costs)) };
+        let bundle: Box<dyn Bundle> = if self.is_dense {
+            Box::new(DenseBundle::new(costs, self.most_active))
+        } else {
+            Box::new(SparseBundle::new(costs))
+        };
         self.bundles.push(ScenarioCuts::new(bundle, least_cost));
     }
 
     /// Moves the clock on.
     fn allowance(&mut self) -> Allowance {
-        let (count, (fewest, most)) = (self.bundles.len(), ACTIVE_PER_SCENARIO);
         self.clock += 1;
-        Allowance {
-            active: (ACTIVE_CUTS / count).clamp(fewest, most),
-            bytes: OPTIMALITY_CUT_BYTES / count,
-            now: self.clock,
-        }
+        Allowance { active: self.most_active, bytes: OPTIMALITY_CUT_BYTES / self.bundles.len(), now: self.clock }
     }
 
     /// How many scenarios are worth a thread's while.

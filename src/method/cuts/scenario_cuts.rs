@@ -105,7 +105,8 @@ mod tests {
 
     #[test]
     fn a_cut_that_lay_idle_goes_into_reserve_and_is_recalled() {
-        let (mut cuts, values) = (ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into())), -9.0), &mut Vec::new());
+        let (mut cuts, values) =
+            (ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into(), 3)), -9.0), &mut Vec::new());
         let at = |now| Allowance { active: 3, bytes: usize::MAX, now };
         // Tangents to y², at 0, 1 and 2.
         for (now, touch) in [(1, 0.0), (2, 1.0), (3, 2.0)] {

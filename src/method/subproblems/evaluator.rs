@@ -103,7 +103,11 @@ impl<'a> RecourseEvaluator<'a> {
         let first_stage = program.first_stage();
         Self {
             probabilities: program.probabilities().clone(),
-            pool: CutPool::new(first_stage, first_stage.decisions.len() <= settings.dense_decisions),
+            pool: CutPool::new(
+                first_stage,
+                program.probabilities().len(),
+                first_stage.decisions.len() <= settings.dense_decisions,
+            ),
             monitor: settings.monitor.clone(),
             costed: IndexMap::new(),
             unproven: IndexSet::new(),

@@ -137,7 +137,8 @@ impl Master {
             }
         }
         let (budget, risk) = (self.target.threshold(), self.target.caps(cutoff)[RISK]);
-        if probabilities.risk(&highest.lower_bounds, &self.target) > risk {
+        // This row takes long to make, and is seldom broken, so it waits until no other is.
+        if !added && probabilities.risk(&highest.lower_bounds, &self.target) > risk {
             let cut = pool.quantile_cut(&highest, point, probabilities, risk);
             if let Some(cut) = cut.filter(|cut| cut.at(point, &pool.costs) > budget + RISK_ROW_VIOLATION * budget.abs())
             {
