@@ -14,7 +14,7 @@ use super::node::Node;
 use super::scoring::Scoring;
 use crate::method::cuts::{AggregatedCut, CutPool};
 use crate::objectives::{Aim, MEAN, RISK, SPREAD};
-use crate::tolerances::{FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION};
+use crate::tolerances::{FEASIBILITY_CUT_TOLERANCE, FEASIBILITY_CUT_VIOLATION, GOAL_ROW_VIOLATION, TIE};
 
 /// The range of a scenario's column for its cost, which ends at the budget.
 const STEPS: f64 = 100.0;
@@ -83,7 +83,9 @@ impl JointMasters {
         let master = self.masters.entry(scenario).or_insert_with(|| {
             // The budget is a goal that is just reached at the cutoff. Any weight is valid, and this one is a fair guide.
             let weight = Some(step / scoring.in_terms_of_w(step)).filter(|it| it.is_normal()).unwrap_or(0.0);
-            let goal = scoring.phase.target.threshold() - weight * cutoff;
+            // The margin keeps rounding from ruling out a cost that is just the budget.
+            let margin = TIE * (scoring.phase.money + (weight * cutoff).abs());
+            let goal = scoring.phase.target.threshold() + margin - weight * cutoff;
             scoring.new_master().limiting(scenario, Aim { goal, weight })
         });
         master.solve(scoring.evaluator, scoring.state, region, cutoff, AT_NODE)
