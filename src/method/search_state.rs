@@ -33,6 +33,14 @@ pub struct Phase {
     pub rank: Option<usize>,
     /// The cost that a tie is a share of.
     pub money: f64,
+    /// Any design that reaches the goals will do, which is a `w` of 0 or less. The incumbent then sets no cutoff.
+    pub seeks_goals: bool,
+}
+
+impl Phase {
+    pub fn is_reached_by(&self, point: &Point) -> bool {
+        self.seeks_goals && self.target.attainment(point.values) <= 0.0
+    }
 }
 
 /// How a search ended.
@@ -50,15 +58,6 @@ impl Proof {
     }
 }
 
-/// What a search is for.
-pub enum Quest {
-    Best,
-    /// Any design that reaches the goals, which is a `w` of 0 or less.
-    ReachingGoals,
-    /// All the designs that may keep the target's limits. None is costed.
-    Listing(IndexSet<Design>),
-}
-
 pub struct SearchState {
     pub target: Target,
     pub incumbent: Option<ScoredDesign>,
@@ -68,7 +67,8 @@ pub struct SearchState {
     pub gap: f64,
     pub deadline: Option<Instant>,
     pub patience: Patience,
-    pub quest: Quest,
+    /// Where the search only lists the designs that may keep the target's limits, and costs none.
+    pub listed: Option<IndexSet<Design>>,
     /// What the row's reader should know of how it was searched.
     pub remarks: Vec<String>,
     /// The search may go on until then, even past the deadline, while it has yet to come near a good design.
@@ -95,7 +95,7 @@ impl SearchState {
             gap,
             deadline,
             patience: Patience::ENDLESS,
-            quest: Quest::Best,
+            listed: None,
             grace: None,
             costing_time: evaluator.costing_time,
             remarks: Vec::new(),
@@ -143,16 +143,7 @@ impl SearchState {
     }
 
     pub fn is_listing(&self) -> bool {
-        matches!(self.quest, Quest::Listing(_))
-    }
-
-    pub fn seeks_goals(&self) -> bool {
-        matches!(self.quest, Quest::ReachingGoals)
-    }
-
-    /// The point that a search for the goals was after.
-    pub fn reached(&self) -> Option<Point> {
-        self.point().filter(|point| self.seeks_goals() && self.target.attainment(point.values) <= 0.0)
+        self.listed.is_some()
     }
 
     pub fn searches_ties(&self) -> bool {
@@ -173,7 +164,7 @@ impl SearchState {
         if !evaluator.first_stage().allows(design) || self.scored.contains(design) {
             return Ok(false);
         }
-        if let Quest::Listing(listed) = &mut self.quest {
+        if let Some(listed) = &mut self.listed {
             self.patience.spend(usize::from(listed.insert(design.to_vec())));
             return Ok(false);
         }
@@ -260,6 +251,7 @@ impl SearchState {
                 target: self.target.least(MEAN, self.target.loosened(limits, TIE, money)),
                 rank: None,
                 money,
+                seeks_goals: false,
             });
         };
         let mut target = self.target;
@@ -274,13 +266,13 @@ impl SearchState {
         target.aims = std::array::from_fn(|index| {
             target.aims[index].map(|aim| Aim { goal: aim.goal + (loose[index] - exact[index]), ..aim })
         });
-        Some(Phase { target, rank: Some(rank), money: point.size() })
+        Some(Phase { target, rank: Some(rank), money: point.size(), seeks_goals: false })
     }
 
     /// Whether the incumbent now costs so much more or less that a phase's ties are the wrong size.
     pub fn has_outgrown(&self, phase: &Phase) -> bool {
         let differs = |size: f64| size.max(phase.money) > RESCALING_FACTOR * size.min(phase.money);
-        phase.rank.is_some() && !self.seeks_goals() && self.point().is_some_and(|point| differs(point.size()))
+        phase.rank.is_some() && !phase.seeks_goals && self.point().is_some_and(|point| differs(point.size()))
     }
 
     /// After tie-breaking: whether the bound on `w` was only as close as a share of another plan's cost.
@@ -305,7 +297,7 @@ impl SearchState {
     /// The value of a phase's objective that a rival must reach.
     pub fn cutoff(&self, phase: &Phase) -> f64 {
         match (phase.rank, self.point()) {
-            _ if self.seeks_goals() => 0.0,
+            _ if phase.seeks_goals => 0.0,
             (Some(0), Some(point)) => self.target.attainment(point.values),
             (Some(rank), Some(point)) => point[rank - 1],
             _ => {
@@ -327,7 +319,7 @@ impl SearchState {
 
     fn closes_to(&self, gap: f64, phase: &Phase, bound: f64) -> bool {
         match (phase.rank, self.point()) {
-            _ if self.seeks_goals() => bound > 0.0,
+            _ if phase.seeks_goals => bound > 0.0,
             (None, point) => point.is_some() || bound > self.cutoff(phase),
             (Some(0), Some(point)) => self.target.gap(point, bound) <= gap,
             (Some(rank), Some(point)) => {
@@ -347,7 +339,7 @@ impl SearchState {
 
     pub fn report_progress(&self, phase: &Phase, bound: f64, evaluator: &RecourseEvaluator) {
         let phase = match (phase.rank, self.point()) {
-            _ if !matches!(self.quest, Quest::Best) => return,
+            _ if phase.seeks_goals || self.is_listing() => return,
             (Some(0), Some(point)) => SearchPhase::ClosingGap {
                 best: self.cutoff(phase),
                 bound_and_gap: bound.is_finite().then(|| (bound, self.target.gap(point, bound))),

@@ -169,9 +169,6 @@ impl<'s> About<'s> {
             return Varying::constant(value);
         }
         match column.unstated {
-            // Most tables have few of the columns, and this is asked for every lane.
-            Unstated::Default(value) if !self.statements.has_column(column.name) => Varying::constant(value),
-            Unstated::Absent if !self.statements.has_column(column.name) => Varying::tabulate(Extent::ONE, |_, _| None),
             // A cost that is stated for the boom alone is hardly meant to be 0 in the slump.
             Unstated::Default(_)
                 if column.name == "unit_cost"
@@ -311,6 +308,10 @@ impl<'s> About<'s> {
         default: impl FnMut(ProductId, When) -> Option<f64>,
         findings: &mut Findings,
     ) -> Varying {
+        // Most tables have few of the columns, and this is asked for every lane.
+        if !self.statements.has_column(column) {
+            return Varying::tabulate(Extent::ONE, default);
+        }
         let mut addends =
             Vec::from_iter(self.stated(column).map(|statement| statement.addend).filter(|&addend| addend > 0));
         addends.sort_unstable();

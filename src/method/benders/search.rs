@@ -1,14 +1,14 @@
 //! Proves each rank in turn, with a tree for each.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::scoring::Scoring;
 use super::tree::{Searched, Tree};
 use crate::method::attainment::RANKS;
 use crate::method::region::Region;
-use crate::method::search_state::{Phase, Proof, Quest, SearchState};
+use crate::method::search_state::{Phase, Proof, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
-use crate::objectives::{MEAN, RISK};
+use crate::objectives::{MEAN, Point, RISK};
 use crate::tolerances::RISK_STEP;
 
 /// The warm-up only has to come near the least mean.
@@ -80,16 +80,16 @@ fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> R
     Ok(Proof::new(bound, finished))
 }
 
-/// Searches these regions until some design reaches the goals. Returns those that may hold another. The goals are
-/// for costs of about this size.
+/// Searches these regions until some design reaches the goals, which are for costs of about this size. Returns its
+/// point, and the regions that may hold another.
 pub fn reach_goals(
     evaluator: &mut RecourseEvaluator,
     state: &mut SearchState,
     regions: Vec<Region>,
     money: f64,
-) -> Result<Vec<Region>> {
-    state.quest = Quest::ReachingGoals;
-    let phase = Phase { target: state.target, rank: Some(0), money };
-    let searched = rayon::scope(|_| Tree::new(Scoring { evaluator, state, phase }, regions.clone()).search())?;
-    Ok(searched.map_or(regions, |searched| searched.ties))
+) -> Result<(Option<Point>, Vec<Region>)> {
+    let phase = Phase { target: state.target, rank: Some(0), money, seeks_goals: true };
+    let searched = rayon::scope(|_| Tree::new(Scoring { evaluator, state, phase }, regions).search())?;
+    let left = searched.context("a search for fixed goals went stale")?.ties;
+    Ok((state.point().filter(|point| phase.is_reached_by(point)), left))
 }

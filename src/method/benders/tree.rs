@@ -81,7 +81,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             root,
             first_round: evaluator.rounds,
             most_nodes: usize::MAX,
-            next_turn: Some(if scoring.state.seeks_goals() { FIRST_TURN_FOR_GOALS } else { FIRST_TURN }),
+            next_turn: Some(if scoring.phase.seeks_goals { FIRST_TURN_FOR_GOALS } else { FIRST_TURN }),
             scoring,
         }
     }
@@ -94,8 +94,9 @@ impl<'s, 'a> Tree<'s, 'a> {
     pub fn search(mut self) -> Result<Option<Searched>> {
         let mut closed = true;
         while !self.open.is_empty() && !self.scoring.closes(self.bound()) {
-            let state = &self.scoring.state;
-            if state.out_of_time()? || state.reached().is_some() || self.relaxed_nodes >= self.most_nodes {
+            let Scoring { state, phase, .. } = &self.scoring;
+            let is_reached = state.point().is_some_and(|point| phase.is_reached_by(&point));
+            if state.out_of_time()? || is_reached || self.relaxed_nodes >= self.most_nodes {
                 closed = false;
                 break;
             }

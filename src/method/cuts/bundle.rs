@@ -240,8 +240,10 @@ mod tests {
     fn both_forms_give_the_same_bounds_before_and_after_thinning_out() {
         let costs: Arc<[f64]> = [4.0, -1.0, 2.0].into();
         let dense = |per_page| Box::new(DenseBundle::new(costs.clone(), per_page));
-        let bundles: [Box<dyn Bundle>; 3] = [dense(2), dense(5), Box::new(SparseBundle::new(costs.clone()))];
-        for mut bundle in bundles {
+        // With each, the most cuts that can be active: those on its first page.
+        let bundles: [(Box<dyn Bundle>, usize); 3] =
+            [(dense(2), 2), (dense(5), 3), (Box::new(SparseBundle::new(costs.clone())), 3)];
+        for (mut bundle, active) in bundles {
             for (constant, slopes) in [(-9.0, [0.0; 3]), (10.0, [-6.0, 0.0, 1.0]), (7.0, [0.0, 3.0, -5.0])] {
                 bundle.push(&Cut::from_dense(constant, &slopes));
             }
@@ -249,6 +251,7 @@ mod tests {
             bundle.lows_over(3, &[None, None, Some(true)], &mut values);
             assert_eq!(values, [-8.0, 10.0, 4.0]);
             assert_eq!(*bundle.slopes_in(2, 2), [2.0, 3.0]);
+            assert_eq!(*bundle.slopes_in(active, 1), [-1.0, -1.0, 2.0][..active]);
             bundle.add_to(&mut sum, 0.5, 1);
             assert_eq!(sum.total_slopes(&costs).collect::<Vec<_>>(), [-1.0, -0.5, 1.5]);
             bundle.thin_out(1);

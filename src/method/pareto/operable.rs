@@ -17,7 +17,7 @@ use crate::method::conclusion::NoPlan;
 use crate::method::optimizer::Optimizer;
 use crate::method::patience::Patience;
 use crate::method::region::{Region, free_decisions, sole_design, states_of};
-use crate::method::search_state::{Quest, RESCALING_FACTOR, SearchState};
+use crate::method::search_state::{RESCALING_FACTOR, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::monitor::{Progress, SearchPhase};
 use crate::objectives::{Aim, MEAN, Objective, Point, Recourse, SPREAD, Spread, Target};
@@ -75,14 +75,14 @@ impl Front<'_, '_> {
     fn list_cheap_designs(&mut self) -> Result<bool> {
         let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
         let mut state = self.new_search(Target { aims, ..self.target });
-        state.quest = Quest::Listing(IndexSet::new());
+        state.listed = Some(IndexSet::new());
         if self.deadline.is_some() {
             state.patience = Patience::for_steps(MOST_STEPS);
         }
         state.offer_known(self.evaluator)?;
         let is_whole = benders::search(self.evaluator, &mut state)?.finished;
         self.consider_all_costed()?;
-        let Quest::Listing(mut designs) = state.quest else { return Ok(false) };
+        let mut designs = state.listed.unwrap_or_default();
         // Like designs then follow each other, and share their bases and cuts.
         designs.sort_unstable();
         self.until_fresh(|front| {
@@ -114,12 +114,13 @@ impl Front<'_, '_> {
             let Some(mut zone) = zones.next() else { return Ok(true) };
             let mut state = self.new_search(zone.target(self.target));
             state.offer_known(self.evaluator)?;
-            zone.regions = benders::reach_goals(self.evaluator, &mut state, zone.regions, zone.money)?;
+            let reached;
+            (reached, zone.regions) = benders::reach_goals(self.evaluator, &mut state, zone.regions, zone.money)?;
             self.consider_all_costed()?;
-            if state.reached().is_none() && !zone.regions.is_empty() {
+            if reached.is_none() && !zone.regions.is_empty() {
                 return Ok(false);
             }
-            zones.settle(zone, state.reached());
+            zones.settle(zone, reached);
         }
     }
 

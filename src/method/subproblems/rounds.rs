@@ -130,7 +130,7 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else { return Ok(None) };
         let answer = self.solver.solve(lp, Query { point, ..query }, &mut member.start)?;
         if self.partition.stages() > 1 {
-            member.last = Some((point.to_vec(), need, answer.clone().without_values()));
+            member.last = Some((point.to_vec(), need, answer.copy_without_values()));
         }
         Ok(Some((self.keep)(answer)))
     }

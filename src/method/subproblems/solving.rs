@@ -45,6 +45,15 @@ impl Answer {
         }
         self
     }
+
+    pub fn copy_without_values(&self) -> Self {
+        match *self {
+            Self::Feasible { cost, ref cut, is_least, .. } => {
+                Self::Feasible { cost, cut: cut.clone(), values: Vec::new(), is_least }
+            }
+            _ => self.clone(),
+        }
+    }
 }
 
 /// What one solve of a scenario leaves for the next.
