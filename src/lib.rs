@@ -2,7 +2,8 @@
 //!
 //! A [`Case`] comes from a folder or workbook ([`Case::load`]) or from text in memory
 //! ([`Case::from_tables`]). [`solve`] and [`frontier`] give a [`Table`], and [`build`] writes
-//! model files for any solver.
+//! model files for any solver. [`evaluate`], [`compare`], [`sweep`], [`stress`] and [`explore`] answer the questions
+//! that follow.
 //!
 //! ```
 //! use scdgen::{Case, Objective, Options, ReportFormat, Status};
@@ -45,12 +46,13 @@ mod tolerances;
 mod two_stage;
 mod workflow;
 
-pub use api::{Options, build, frontier, solve};
-pub use case::Case;
+pub use api::{ChosenDesign, Options, build, compare, evaluate, explore, frontier, solve, stress, sweep};
+pub use case::{Case, Change, Distinction, Parameter, WhatIf};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use method::Method;
 pub use objectives::{Foresight, Objective, Recourse};
+pub use planning::{Concession, Measure};
 pub use report::ReportFormat;
-pub use results::{Figures, Row, Status, Table};
-pub use workflow::ModelFormat;
+pub use results::{Cell, Figures, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
+pub use workflow::{Exploration, ModelFormat};

@@ -30,7 +30,7 @@ pub fn staged(folder: &Path, bytes: &[u8], outlasts: Outlasts) -> io::Result<tem
 }
 
 /// Whether the file has yet to be written. It is an error if a different one is there.
-fn is_missing(path: &Path, bytes: &[u8]) -> Result<bool> {
+pub fn is_missing(path: &Path, bytes: &[u8]) -> Result<bool> {
     if path.symlink_metadata().is_err() {
         return Ok(true);
     }

@@ -1,4 +1,4 @@
-//! Numbers and hashes as text that loses nothing.
+//! Numbers and hashes as text that loses nothing, and numbers that make short text.
 
 use sha2::{Digest, Sha256};
 
@@ -18,4 +18,15 @@ pub fn hex(hash: Sha256) -> String {
 
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex(Sha256::new_with_prefix(bytes))
+}
+
+/// The next of 1, 2, 5, 10, 20, …
+pub fn round_step(least: f64) -> f64 {
+    let power = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|step| *step >= least).unwrap_or(10.0 * power)
+}
+
+/// Ten significant digits, which hides a solver's rounding.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.9e}").parse().unwrap_or(value)
 }

@@ -95,6 +95,10 @@ pub const WASTE_PRECISION: f64 = 1e-8;
 pub const SUM_ROUNDING: f64 = 1e-12;
 /// Two solves of the same cost can differ by this share, so a smaller EVPI or VSS is given as 0.
 pub const SAME_COST: f64 = 1e-10;
+/// A capacity is binding if a plan uses all but this share of it.
+pub const USED_UP: f64 = 1e-9;
+/// Where a design stops having a plan, a sweep finds that value to this share of its range.
+pub const SWEEP_PRECISION: f64 = 1e-6;
 /// A frontier's limits are loosened by this share, so that the point they came from keeps them.
 pub const EPSILON_MARGIN: f64 = 1e-10;
 /// A front is searched again this share of a point's size below its CVaR. Nearer than that, two would tie.

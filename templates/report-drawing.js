@@ -38,12 +38,16 @@ function ticks(low, high, count) {
   return Array.from({ length: count + 1 }, (_, index) => (first + index) * step).filter((tick) => tick <= high);
 }
 
-// A row of keys. Each is a small shape, centred on the origin, and its meaning.
-function legend(left, top, entries) {
-  const row = svg("g", {});
+// Keys in a row, or in several if they are wider than `width`. Each is a small shape, centred on the origin, and its meaning.
+function legend(left, top, entries, width = Infinity) {
+  const rows = svg("g", {});
+  let [x, y] = [left, top];
   for (const [shape, meaning] of entries) {
-    row.append(svg("g", { transform: `translate(${left} ${top})` }, shape, svg("text", { x: 13, y: 4 }, meaning)));
-    left += 42 + 6.6 * meaning.length;
+    const length = 36 + 6.6 * meaning.length;
+    if (x > left && x + length - 24 > width) [x, y] = [left, y + 22];
+    rows.append(svg("g", { transform: `translate(${x} ${y})` }, shape, svg("text", { x: 13, y: 4 }, meaning)));
+    x += length;
   }
-  return row;
+  rows.dataset.extraHeight = y - top;
+  return rows;
 }

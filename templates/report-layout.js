@@ -90,7 +90,7 @@ function echelonLayout(plan, abridged) {
     for (const node of column) Object.assign(node, { x, y: top + tall * node.rank, room: tall / column.length });
     const all = data.sites.filter((site) => site.echelon === echelons[at]);
     const built = column.filter((node) => !node.closed).length;
-    const facilities = `${columns.length > 5 ? "" : "Facilities: "}${built} of ${all.length} built`;
+    const facilities = `${columns.length > 5 ? "" : "Facilities: "}${built} of ${all.length} open`;
     return { x, y: 14, text: { supplier: "Suppliers", facility: facilities, customer: "Customers" }[all[0].role] };
   });
   return { nodes: columns.flat(), links, headings, height: top + tall };
@@ -104,7 +104,12 @@ function unwrapper(longitudes) {
   return (longitude) => (longitude < west ? longitude + 360 : longitude);
 }
 
-function mapLayout(plan) {
+// How far the map is zoomed in, and how many degrees its centre is moved.
+const camera = { zoom: 1, east: 0, north: 0 };
+
+// It is as wide as its place on the page, so that names keep their size on a phone.
+function mapLayout(plan, room) {
+  const width = Math.min(NETWORK_WIDTH, Math.max(280, room || NETWORK_WIDTH));
   const { nodes, links } = graph(plan);
   const [placed, unplaced] = [nodes.filter((node) => node.place), nodes.filter((node) => !node.place)];
   const latitudes = placed.map((node) => node.place.latitude);
@@ -114,15 +119,20 @@ function mapLayout(plan) {
   const eastings = placed.map((node) => squeeze * unwrapped(node.place.longitude));
   const [west, east] = [least(eastings), most(eastings)];
 
-  const [left, margin] = [unplaced.length ? 150 : 0, 44];
-  const across = NETWORK_WIDTH - left;
-  const scale = Math.min((across - 2 * margin) / (east - west || 1e-9), 620 / (north - south || 1e-9));
-  const height = Math.max(300, scale * (north - south) + 2 * margin);
-  placed.forEach((node, at) => {
-    node.x = left + across / 2 + scale * (eastings[at] - (west + east) / 2);
-    node.y = height / 2 - scale * (node.place.latitude - (south + north) / 2);
-  });
-  unplaced.forEach((node, at) => Object.assign(node, { x: 110, y: 30 + ((height - 30) * (at + 0.5)) / unplaced.length }));
-  const headings = unplaced.length ? [{ x: 75, y: 14, text: "No coordinates" }] : [];
-  return { nodes, links, headings, height, land: { x: left + 1, y: 1, width: across - 2, height: height - 2, rx: 8 } };
+  const [left, margin] = [unplaced.length ? Math.min(150, width / 3) : 0, Math.min(56, width / 11)];
+  const across = width - left;
+  const fitting = Math.min((across - 2 * margin) / (east - west || 1e-9), Math.min(560, 0.9 * width) / (north - south || 1e-9));
+  const height = Math.max(Math.min(380, 0.7 * width), fitting * (north - south) + 2 * margin);
+  const scale = fitting * camera.zoom;
+  // A place is drawn at x + xScale × longitude and y − yScale × latitude.
+  const projection = {
+    x: left + across / 2 - scale * ((west + east) / 2 + squeeze * camera.east),
+    y: height / 2 + scale * ((south + north) / 2 + camera.north),
+    xScale: scale * squeeze,
+    yScale: scale,
+  };
+  placed.forEach((node, at) => Object.assign(node, { x: projection.x + scale * eastings[at], y: projection.y - scale * node.place.latitude }));
+  unplaced.forEach((node, at) => Object.assign(node, { x: 0.73 * left, y: 30 + ((height - 30) * (at + 0.5)) / unplaced.length }));
+  const headings = unplaced.length ? [{ x: left / 2, y: 14, text: "No coordinates" }] : [];
+  return { nodes, links, headings, width, height, projection, land: { x: left, y: 0, width: across, height } };
 }

@@ -18,7 +18,7 @@ function siteShape(role, closed, radius) {
 
 function siteDescription(node) {
   const name = node.members?.length > 1 ? shortened(node.members.join(", "), 400) : node.name;
-  if (node.closed) return `${name}: not built`;
+  if (node.closed) return `${name}: not open`;
   if (node.role === "customer") return `${name}: ${quantity(node.inflow)} delivered`;
   return `${name}: ${quantity(node.outflow)} shipped`;
 }
@@ -36,7 +36,7 @@ function linkCurve({ from, to }, onMap) {
 }
 
 // Names sites in order of importance, wherever the name covers no other name and no facility that is built.
-function siteLabels(nodes, onMap) {
+function siteLabels(nodes, onMap, right) {
   const importance = (node) => (node.closed ? 0 : { facility: 3, supplier: 2, customer: 1 }[node.role]);
   const box = ({ x, y, radius }) => ({ left: x - radius, right: x + radius, y });
   const taken = nodes.filter((node) => importance(node) >= 2).map(box);
@@ -47,7 +47,7 @@ function siteLabels(nodes, onMap) {
     const sides = [node.x + gap, node.x - gap - width];
     if (onMap ? !node.place : node.role === "supplier") sides.reverse();
     const isClear = (left) =>
-      left >= 0 && left + width <= NETWORK_WIDTH &&
+      left >= 0 && left + width <= right &&
       !taken.some((other) => other.left < left + width && left < other.right && Math.abs(other.y - node.y) < 12);
     const left = sides.find(isClear);
     if (left === undefined) return [];
@@ -60,19 +60,24 @@ function siteLabels(nodes, onMap) {
   });
 }
 
-function network({ nodes, links, headings, height, land }) {
-  const chart = svg("svg", { viewBox: `0 0 ${NETWORK_WIDTH} ${height + 36}`, role: "img", "aria-label": "Network of flows" });
-  if (land) chart.append(svg("rect", { class: "land", ...land }));
+function network({ nodes, links, headings, width = NETWORK_WIDTH, height, land, projection }) {
+  // The inner picture cuts off what a map has out of sight.
+  const chart = svg("g", { class: "scene" });
+  const hasOutlines = projection && typeof outlines === "function";
+  if (hasOutlines) chart.append(outlines(projection, land));
+  else if (land) chart.append(svg("rect", { class: "land", ...land }));
   for (const { x, y, text } of headings) chart.append(svg("text", { class: "echelon", x, y, "text-anchor": "middle" }, text));
+  const isInSight = ({ x, y }) => x >= 0 && x <= width && y >= 0 && y <= height;
+  const shrinking = Math.sqrt(width / NETWORK_WIDTH);
 
   const largestFlow = most(links.map((link) => link.flow));
-  const widest = links.length > 60 || land ? 9 : 16;
+  const widest = shrinking * (links.length > 60 || land ? 9 : 16);
   for (const link of links.sort((a, b) => b.flow - a.flow)) {
     const { d, arrow } = linkCurve(link, land);
     const kind = link.from.role === "supplier" ? "flow inbound" : "flow";
-    const width = Math.max(0.9, (widest * link.flow) / largestFlow);
+    const thickness = Math.max(0.9, (widest * link.flow) / largestFlow);
     const description = `${link.from.name} → ${link.to.name}: ${quantity(link.flow)}`;
-    link.path = svg("path", { class: kind, d, "stroke-width": width }, tooltip(description));
+    link.path = svg("path", { class: kind, d, "stroke-width": thickness }, tooltip(description));
     chart.append(link.path);
     if (arrow && link.flow > 0.05 * largestFlow) chart.append(svg("path", { class: "arrow", d: "M4 0l-7 3.5v-7Z", transform: arrow }));
   }
@@ -89,24 +94,27 @@ function network({ nodes, links, headings, height, land }) {
   const layer = (node) => (node.closed ? 0 : node.role === "customer" ? 1 : 2);
   for (const node of [...nodes].sort((a, b) => layer(a) - layer(b))) {
     const growth = (land ? 6 : 9) * Math.sqrt(volume(node) / largestVolume);
-    node.radius = Math.min((node.role === "customer" ? 2.5 : 4) + growth, 0.45 * (node.room ?? Infinity));
+    node.radius = Math.min(shrinking * ((node.role === "customer" ? 2.5 : 4) + growth), 0.45 * (node.room ?? Infinity));
+    if (!isInSight(node)) continue;
     const shape = siteShape(node.role, node.closed, node.radius);
     const site = svg("g", { class: "node", transform: `translate(${node.x} ${node.y})` }, tooltip(siteDescription(node)), shape);
     site.addEventListener("mouseenter", () => highlight(node));
     site.addEventListener("mouseleave", () => highlight(null));
     chart.append(site);
   }
-  for (const label of siteLabels(nodes, land)) chart.append(label);
+  for (const label of siteLabels(nodes.filter(isInSight), land, width)) chart.append(label);
 
   const keys = [
     [siteShape("supplier", false, 6), "Supplier"],
-    [siteShape("facility", false, 6), "Facility built"],
-    [siteShape("facility", true, 5), "Not built"],
+    [siteShape("facility", false, 6), "Facility"],
+    [siteShape("facility", true, 5), "Not open"],
     [siteShape("customer", false, 6), "Customer"],
   ];
   if (links.length) {
     keys.push([svg("path", { class: "flow", d: "M-12 0H8", "stroke-width": widest }), `A flow of ${quantity(largestFlow)}`]);
   }
-  chart.append(legend(10, height + 24, keys));
-  return chart;
+  const [frame, key] = [svg("svg", { width, height }, chart), legend(12, height + 24, keys, width)];
+  if (hasOutlines) frame.append(svg("text", { class: "credit", x: width - 6, y: height - 6 }, "Made with Natural Earth"));
+  const viewBox = `0 0 ${width} ${height + 36 + Number(key.dataset.extraHeight ?? 0)}`;
+  return svg("svg", { viewBox, class: projection ? "map" : "", role: "img", "aria-label": "Network of flows" }, frame, key);
 }

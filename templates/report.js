@@ -9,7 +9,9 @@ const STATUS_MEANINGS = {
 };
 const views = networkViews();
 const state = { row: 0, view: views[0] };
-const plansBody = byId("plans").tBodies[0];
+// An evaluation and a stress test have no table of plans.
+const plansBody = byId("plans")?.tBodies[0];
+const caseScenarios = data.scenarios;
 
 // A total cost as this report shows it.
 function total(cost) {
@@ -23,6 +25,7 @@ function decisionList([title, items]) {
 }
 
 function say(id, text) {
+  if (!byId(id)) return;
   byId(id).textContent = text ?? "";
   byId(id).hidden = !text;
 }
@@ -48,9 +51,14 @@ function wasteWarning({ waste, mean, shown }) {
     `could be cheaper. That buys no safety. Without it, the same facilities have a mean ${data.profit ? "profit " : ""}of ${total(mean - waste)}.`;
 }
 
+// The filters may narrow the flows, and the map's controls answer to what is drawn.
 function showNetwork() {
-  byId("network").replaceChildren(network(state.view.layout(data.rows[state.row].plan)));
+  const drawn = { plan: data.rows[state.row].plan };
+  document.dispatchEvent(new CustomEvent("filter", { detail: drawn }));
+  const layout = state.view.layout(drawn.plan, byId("network").clientWidth);
+  byId("network").replaceChildren(network(layout));
   for (const view of views) view.button.setAttribute("aria-pressed", view === state.view);
+  document.dispatchEvent(new CustomEvent("network", { detail: layout }));
 }
 
 function markPicked(index) {
@@ -68,18 +76,22 @@ function pick(index) {
   const row = data.rows[index];
   markPicked(index);
   byId("plan").hidden = false;
-  say("plan-title", `${row.plan ? "Plan" : "Goal"} ${row.id}`);
+  say("plan-title", `${row.plan ? "Plan" : "No plan for"} ${row.id}${row.value ? `, at ${row.value}` : ""}`);
   const gap = row.status !== "optimal" && row.gap ? ` The gap to the best possible is at most ${row.gap}.` : "";
-  say("plan-status", STATUS_MEANINGS[row.status] + gap);
+  say("plan-status", row.isGiven && row.plan ? "A given design, run at least cost." : STATUS_MEANINGS[row.status] + gap);
   say("plan-message", row.message);
   byId("plan-details").hidden = !row.plan;
+  if (byId("side-by-side") && !row.plan) byId("side-by-side").hidden = true;
   if (!row.plan) return;
+  data.scenarios = row.plan.scenarios ?? caseScenarios;
 
   const chips = row.plan.open.map((name) => html("span", {}, name));
-  byId("plan-built").replaceChildren(chips.length ? "Build" : "Build nothing", ...chips);
+  byId("plan-built").replaceChildren(chips.length ? "Open" : "No facility is open", ...chips);
   byId("plan-decisions")?.replaceChildren(...row.plan.decisions.map(decisionList));
   byId("plan-figures").replaceChildren(...figureTiles(row));
   say("plan-waste", wasteWarning(row.plan));
+  say("plan-dominated", row.dominatedBy && `The design of ${row.dominatedBy} costs less than this one in every scenario.`);
+  if (byId("plan-spread")) byId("plan-spread").hidden = data.scenarios.length < 2;
   byId("distribution").replaceChildren(distribution(row));
   byId("dearest").tBodies[0].replaceChildren(...dearestRows(row));
   showNetwork();
@@ -108,19 +120,39 @@ for (const view of views) {
   });
   if (views.length > 1) byId("network-views").append(view.button, " ");
 }
-for (const heading of byId("plans").tHead.rows[0].cells) heading.addEventListener("click", () => sortBy(heading));
-for (const point of document.querySelectorAll(".point")) point.addEventListener("click", () => pick(Number(point.dataset.row)));
+for (const heading of byId("plans")?.tHead.rows[0].cells ?? []) heading.addEventListener("click", () => sortBy(heading));
+
+function onActivation(element, act) {
+  element.addEventListener("click", act);
+  element.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    act();
+  });
+}
+
+// With very many marks, the list of plans is the quicker way by keyboard.
+const marks = document.querySelectorAll(".point, .line[data-row]");
+for (const mark of marks) {
+  if (marks.length <= 60) filled(mark, { tabindex: 0, role: "button" }, []);
+  onActivation(mark, () => {
+    const hadFocus = document.activeElement === mark;
+    pick(Number(mark.dataset.row));
+    if (hadFocus) mark.focus({ preventScroll: true });
+  });
+}
 data.rows.forEach((row, index) => {
-  const line = plansBody.rows[index];
-  const show = () => {
+  byId("plan-choice").append(html("option", { value: index }, shortened(row.id, 40) + (row.value ? `, at ${row.value}` : "")));
+  const line = plansBody?.rows[index];
+  if (!line) return;
+  line.classList.add(row.status);
+  line.querySelector('[data-key="waste"]')?.classList.toggle("wasteful", row.plan?.waste > 0);
+  onActivation(line, () => {
     pick(index);
     byId("plan").scrollIntoView();
-  };
-  line.classList.add(row.status);
-  line.querySelector('[data-key="waste"]').classList.toggle("wasteful", row.plan?.waste > 0);
-  line.addEventListener("click", show);
-  line.addEventListener("keydown", (event) => event.key === "Enter" && show());
-  byId("plan-choice").append(html("option", { value: index }, shortened(row.id, 40)));
+  });
 });
 byId("plan-choice").addEventListener("change", (event) => pick(Number(event.target.value)));
-if (data.rows.length) pick(Math.max(0, data.rows.findIndex((row) => row.plan)));
+// What is folded away can't be opened on paper.
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((folded) => (folded.open = true)));
+if (data.rows.length) pick(data.recommended ?? Math.max(0, data.rows.findIndex((row) => row.plan)));

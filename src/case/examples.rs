@@ -10,8 +10,10 @@ macro_rules! bundled {
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 pub enum Example {
-    /// Four possible plants, with goals, a budget and distributions: a case to make your own
+    /// Four possible plants, with goals, a budget, what-ifs and distributions: a case to make your own
     Starter,
+    /// The tutorial's wholesaler: depots from coordinates, two of them existing, and some what-ifs
+    Depots,
     /// The wine company of Azaron et al. (2008), with the paper's 55 goals
     Wine,
     /// The wine company with continuous distributions, for `scdgen sample`
@@ -33,6 +35,9 @@ impl Example {
         let files: &[(&str, &str)] = match self {
             Self::Starter => bundled!("starter":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv",
+                "whatifs.csv", "case.toml"),
+            Self::Depots => bundled!("depots":
+                "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "whatifs.csv",
                 "case.toml"),
             Self::Wine => bundled!("wine":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv"),

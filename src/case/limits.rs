@@ -26,6 +26,7 @@ pub const SCENARIO_NAME_BYTES: usize = 2_000;
 pub const VALUES: usize = 50_000_000;
 /// Columns of the extensive form.
 pub const MODEL_COLUMNS: usize = 1_000_000_000;
+pub const WHAT_IF_ROWS: usize = 100_000;
 pub const SOURCE_BLOCKS: usize = 1_000;
 /// The names in one list of a source block, each of which is tried on every row.
 pub const SOURCE_PATTERNS: usize = 1_000;

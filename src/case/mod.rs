@@ -19,6 +19,7 @@ mod names;
 mod network;
 mod parameters;
 mod read;
+mod restrictions;
 mod sampler;
 mod schema;
 mod sheet;
@@ -27,6 +28,7 @@ mod tree;
 mod variants;
 mod varying;
 mod vocabulary;
+mod what_if;
 mod write;
 
 pub use column::{InputColumn, Unstated};
@@ -34,15 +36,19 @@ pub use design::{Choice, ChoiceRecord, NetworkDesign, RoadMap};
 pub use examples::Example;
 pub use findings::{Remarks, listed};
 pub use ids::*;
-pub use names::{defused, did_you_mean, folded, same_name};
+pub use names::{defused, did_you_mean, did_you_mean_or, folded, same_name, undefused};
 pub use network::*;
 pub use parameters::*;
-pub use read::{Reading, draft_settings, is_case, read_comparisons, read_design};
+pub use read::{
+    BASE, Reading, TODAY, design_of_records, draft_settings, is_case, read_comparisons, read_design, read_what_ifs,
+};
+pub use restrictions::Distinction;
 pub use sampler::Sampler;
 pub use schema::CaseFormat;
 pub use tree::{ScenarioTree, TreeNode};
 pub use variants::Requirement;
 pub use varying::{Extent, Varying};
+pub use what_if::{Change, Parameter, WhatIf};
 pub use write::CaseFiles;
 
 #[cfg(test)]

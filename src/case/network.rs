@@ -1,5 +1,7 @@
 //! The validated case: sites, lanes, scenarios and goals, all in input order.
 
+use std::sync::Arc;
+
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
@@ -9,9 +11,11 @@ use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
 };
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
+use super::restrictions::Restrictions;
 use super::varying::{Extent, Varying};
+use super::what_if::WhatIf;
 use crate::ids::ScenarioId;
-use crate::objectives::{Aim, Probabilities, Spread, Target};
+use crate::objectives::{Aim, Probabilities, Recourse, Spread, Target};
 
 /// A supply chain design problem, read and validated.
 #[derive(Debug, Clone)]
@@ -36,6 +40,8 @@ pub struct Case {
     pub(crate) bills: Vec<Bill>,
     pub(crate) customers: TiVec<CustomerId, Customer>,
     pub(crate) lanes: TiVec<LaneId, Lane>,
+    /// Those that are over their `max_distance`. A what-if may bring them back.
+    pub(crate) distant_lanes: Arc<[DistantLane]>,
     pub(crate) service_levels: Vec<ServiceLevel>,
     pub(crate) geography: Geography,
     pub(crate) carbon_price: f64,
@@ -44,12 +50,26 @@ pub struct Case {
     pub(crate) rules: Vec<Rule>,
     pub(crate) goals: Vec<Goal>,
     pub(crate) budget: Option<f64>,
+    /// Unless an option says otherwise.
+    pub(crate) recourse: Recourse,
+    pub(crate) restrictions: Restrictions,
+    /// Or the mistakes in them.
+    pub(crate) what_ifs: Result<Vec<WhatIf>, String>,
     pub(crate) sample_variance: bool,
     /// SHA-256, in hex, of everything that was read. It doesn't depend on the folder's path.
     pub(crate) fingerprint: String,
     pub(crate) remarks: Remarks,
     /// Of the costs and prices in its files.
     pub(crate) headings: Vec<StatedHeading>,
+}
+
+#[derive(Debug, Clone)]
+pub struct DistantLane {
+    pub from: Site,
+    pub to: Site,
+    pub length: Option<f64>,
+    /// A lane that has all its other numbers.
+    pub like: Arc<Lane>,
 }
 
 /// A column's header as its file has it.
@@ -299,6 +319,43 @@ impl Case {
         of_sites.chain(of_each!(processes)).chain(of_each!(lanes))
     }
 
+    pub(crate) fn parameter(&self, subject: Subject, column: &str) -> Option<&Varying> {
+        let is_named = |(own, value): (&InputColumn, _)| (own.name == column).then_some(value);
+        match subject {
+            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameters().find_map(is_named),
+            Subject::Site(Site::Facility(id)) => self.facilities[id].parameters().find_map(is_named),
+            Subject::Site(Site::Customer(id)) => self.customers[id].parameters().find_map(is_named),
+            Subject::Size(id) => self.sizes[id].parameters().find_map(is_named),
+            Subject::Process(id) => self.processes[id].parameters().find_map(is_named),
+            Subject::Lane(id) => self.lanes[id].parameters().find_map(is_named),
+            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
+        }
+    }
+
+    pub(crate) fn parameter_mut(&mut self, subject: Subject, column: &str) -> Option<&mut Varying> {
+        match subject {
+            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameter_mut(column),
+            Subject::Site(Site::Facility(id)) => self.facilities[id].parameter_mut(column),
+            Subject::Site(Site::Customer(id)) => self.customers[id].parameter_mut(column),
+            Subject::Size(id) => self.sizes[id].parameter_mut(column),
+            Subject::Process(id) => self.processes[id].parameter_mut(column),
+            Subject::Lane(id) => self.lanes[id].parameter_mut(column),
+            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
+        }
+    }
+
+    /// Tells each facility which products its processes use up.
+    pub(super) fn list_components(&mut self) {
+        self.facilities.iter_mut().for_each(|facility| facility.components.clear());
+        for (facility, bill) in self.processes.iter().filter_map(|it| Some((it.facility, &self.bills[it.bill?]))) {
+            self.facilities[facility].components.extend(bill.parts.iter().map(|part| part.0));
+        }
+        for facility in &mut self.facilities {
+            facility.components.sort_unstable();
+            facility.components.dedup();
+        }
+    }
+
     /// The same network over other economies, with each parameter replaced. Its scenarios are yet to be listed.
     pub(super) fn over(
         &self,
@@ -333,6 +390,10 @@ impl Case {
             rules: self.rules.clone(),
             goals: self.goals.clone(),
             budget: self.budget,
+            recourse: self.recourse,
+            restrictions: self.restrictions.clone(),
+            distant_lanes: Arc::default(),
+            what_ifs: Ok(Vec::new()),
             sample_variance: self.sample_variance,
             fingerprint: self.fingerprint.clone(),
             remarks: self.remarks.clone(),

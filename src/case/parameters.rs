@@ -40,6 +40,13 @@ macro_rules! with_parameters {
                 Self::PARAMETERS.iter().zip([$(&self.$parameter),*])
             }
 
+            pub fn parameter_mut(&mut self, name: &str) -> Option<&mut Varying> {
+                match name {
+                    $(stringify!($parameter) => Some(&mut self.$parameter),)*
+                    _ => None,
+                }
+            }
+
             /// The same with each parameter replaced.
             pub fn map(&self, mut replace: impl FnMut(&'static InputColumn, &Varying) -> Varying) -> Self {
                 let old = [$(&self.$parameter),*];
@@ -283,6 +290,10 @@ impl Customer {
 impl Lane {
     pub fn needs_contract(&self) -> bool {
         self.fixed_cost.is_ever_stated()
+    }
+
+    pub fn is_too_long(&self) -> bool {
+        self.length.is_some_and(|length| self.max_distance.any(|most| length > most))
     }
 
     /// Whether it is open to a product at any time.

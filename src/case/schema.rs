@@ -211,6 +211,36 @@ pub static DESIGN: Schema = Schema {
     ..OPTIONAL
 };
 
+/// Nor are its what-ifs, though they lie beside it.
+pub static WHAT_IFS: Schema = Schema {
+    name: "whatifs",
+    keys: &[
+        column("name", Key, "whatif id").required(),
+        column("table", Key, "file sheet").required(),
+        column("site", Key, "sites supplier facility customer"),
+        SIZE,
+        FROM,
+        TO,
+        MODE,
+        RECIPE,
+        column("column", Key, "field parameter").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    others: &[column("multiply", Ratio, "multiplier factor times"), column("set", Target, "value")],
+    ..OPTIONAL
+};
+
+/// The settings of case.toml that a what-if can change.
+pub static SETTINGS: Schema = Schema {
+    name: "settings",
+    synonyms: "case",
+    keys: &[column("setting", Key, "")],
+    others: &[column("carbon_price", Amount, ""), column("emissions_limit", Limit, "")],
+    ..OPTIONAL
+};
+
 pub static SCENARIOS: Schema = Schema {
     name: "scenarios",
     synonyms: "scenario",

@@ -1,7 +1,8 @@
 //! Cases that differ from one in a single respect.
 
-use super::network::Case;
-use super::parameters::{Facility, Standing};
+use super::ids::{PeriodId, Site};
+use super::network::{Case, Scenario};
+use super::parameters::{Facility, Size, Standing};
 use super::varying::Varying;
 
 /// Something that a case asks of every plan, besides meeting the demand.
@@ -16,6 +17,26 @@ pub enum Requirement {
     StockLimits,
     SingleSourcing,
     Rules,
+}
+
+impl Requirement {
+    /// Whether it holds back how a given design is operated, and not which designs there are.
+    pub fn is_of_operation(self) -> bool {
+        !matches!(self, Self::SingleSourcing | Self::Rules)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::EmissionsLimit => "the emissions limit",
+            Self::ServiceLevels => "service.csv",
+            Self::MinThroughput => "the minimum throughputs",
+            Self::MinFlow => "the minimum flows",
+            Self::MinStock => "the minimum stocks",
+            Self::StockLimits => "the limits on stock",
+            Self::SingleSourcing => "single sourcing",
+            Self::Rules => "rules.csv",
+        }
+    }
 }
 
 impl Case {
@@ -76,6 +97,45 @@ impl Case {
             facility.sizes().for_each(|size| case.sizes[size].is_available = sizes[size.0] || !is_open);
         }
         case
+    }
+
+    /// The case in which a supplier or a facility has failed from the start, in each of the same scenarios.
+    pub(crate) fn with_failure(&self, site: Site) -> Self {
+        let mut case = self.clone();
+        case.parameter_mut(site.into(), "reliability").into_iter().for_each(|it| *it = Varying::constant(0.0));
+        for Scenario { failures, .. } in &mut case.scenarios {
+            failures.retain(|failure| failure.0 != site);
+            failures.insert(failures.partition_point(|failure| failure.0 < site), (site, PeriodId::FIRST));
+        }
+        case
+    }
+
+    /// The case in which only the existing facilities are open, and throughout. Where some of a site's sizes
+    /// have an opening cost, it has one of the others.
+    pub(crate) fn as_it_stands(&self) -> Self {
+        let mut case = self.without(Requirement::Rules);
+        for facility in &mut case.facilities {
+            facility.standing = if facility.is_existing { Standing::Open } else { Standing::Closed };
+            let sizes = &mut case.sizes.raw[facility.size_range.clone()];
+            let is_built = |size: &Size| size.opening_cost.in_period(PeriodId::FIRST) == 0.0;
+            if sizes.iter().any(is_built) {
+                sizes.iter_mut().for_each(|size| size.is_available = is_built(size));
+            }
+        }
+        case
+    }
+
+    /// The case in which a scenario's cost is its unmet demand, and nothing else is asked of it.
+    pub(crate) fn costing_shortfall(&self) -> Self {
+        let lifted = self.requirements().into_iter().filter(|it| it.is_of_operation());
+        let case = lifted.fold(self.clone(), |case, requirement| case.without(requirement));
+        let mut case = case.with_each(|column, value| match column.name {
+            "shortage_cost" => Varying::constant(1.0),
+            _ if column.is_money => value.zeroed(),
+            _ => value.clone(),
+        });
+        case.periods.iter_mut().for_each(|period| period.discount_factor = 1.0);
+        Self { carbon_price: 0.0, budget: None, ..case }
     }
 
     /// The case in which a scenario's cost is its emissions, with no limit on them. Its scenarios are

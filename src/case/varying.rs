@@ -129,6 +129,13 @@ impl Varying {
         (self.extent(), &*self.values) == (other.extent(), &*other.values)
     }
 
+    /// Whether the two agree in every cell, however each is stored.
+    pub fn has_values_of(&self, other: &Self) -> bool {
+        let mut cells = self.extent().union(other.extent()).cells();
+        self.address() == other.address()
+            || cells.all(|(product, when)| self.stated(product, when) == other.stated(product, when))
+    }
+
     /// Where its table lies, which is the same for the lanes of a group.
     pub(super) fn address(&self) -> usize {
         self.values.as_ptr() as usize

@@ -17,9 +17,9 @@ use crate::workflow::Work;
 pub struct AnalyzeArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
-    /// Whether the payoff table's plans may waste money
-    #[arg(long, default_value = "free")]
-    recourse: Recourse,
+    /// Whether the payoff table's plans may waste money [default: as in case.toml, or else free]
+    #[arg(long)]
+    recourse: Option<Recourse>,
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]

@@ -58,7 +58,8 @@ pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitCode> {
         (format, quadratic) = (format_for(name, &abilities, args.format)?, abilities.quadratic);
     }
     let (source, templates) = (&invocation.load(&args.case)?, Templates::from_option(args.templates.as_deref())?);
-    let (jobs, monitor) = (args.select.selection().jobs(&source.case)?, &invocation.monitor);
+    let (jobs, monitor) =
+        (args.select.selection().jobs_to_build(&source.case, &invocation.monitor)?, &invocation.monitor);
     let files = Build { source, jobs, format, quadratic, gzip: args.gzip, templates, monitor }.write(&args.out)?;
     if let Some(path) = source.path.as_ref().filter(|_| remembered().is_some() || !Path::new(LAST_BUILD).exists()) {
         // A read-only current folder is no reason to fail a build.

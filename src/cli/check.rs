@@ -21,5 +21,8 @@ pub struct CheckArgs {
 }
 
 pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<ExitCode> {
-    args.printing.document(&check(&invocation.load(&args.case)?.case)?, &invocation.monitor)
+    let mut source = invocation.load(&args.case)?;
+    let warnings = source.case.check_what_ifs(source.case.what_ifs()?)?;
+    source.warn(warnings, invocation.reading.is_strict, &invocation.monitor)?;
+    args.printing.document(&check(&source.case)?, &invocation.monitor)
 }

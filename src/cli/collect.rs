@@ -27,12 +27,14 @@ pub struct CollectArgs {
 }
 
 pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitCode> {
+    args.output.printing.style()?;
     let collect = Collect {
         folder: &args.dir,
         prove: args.prove,
         solving: args.solve.solving(None)?,
         threads: invocation.threads,
         out: args.output.out.as_deref(),
+        keeps_plans: args.output.printing.needs_plans(),
         reading: &invocation.reading,
         monitor: &invocation.monitor,
     };

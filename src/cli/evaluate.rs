@@ -5,24 +5,27 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use super::flags::{Measures, Solve};
+use super::flags::{Given, Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
 use crate::objectives::Recourse;
-use crate::workflow::{NamedDesign, Work};
+use crate::workflow::{EvaluationOptions, Work};
 
-/// Cost a given design: each scenario's breakdown, fill rate, utilisation and expansions
+/// Cost a given design: each scenario, each facility, the cost to serve each customer, and what more capacity is worth
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("which").args(["open", "design"]).required(true))]
 #[command(after_help = "Example:\n  scdgen evaluate cases/wine --open F,G --budget 2200000")]
 pub struct EvaluateArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
-    /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; their timing and any other decisions are chosen for the least mean
-    #[arg(long, value_name = "NAMES", required_unless_present = "design")]
-    open: Vec<String>,
-    /// A plan's design.csv, which lists every decision
-    #[arg(long, value_name = "FILE", conflicts_with = "open")]
-    design: Option<PathBuf>,
+    #[command(flatten)]
+    given: Given,
+    /// Where the bands of delivery distance end, such as 100,300,600 [default: round steps]
+    #[arg(long, value_name = "DISTANCES", value_delimiter = ',')]
+    bands: Vec<f64>,
+    /// How many binding capacities to work out the worth of [default: as many as take a few seconds]
+    #[arg(long, value_name = "N")]
+    capacities: Option<usize>,
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
@@ -33,10 +36,13 @@ pub struct EvaluateArgs {
 
 pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitCode> {
     let (source, selection) =
-        (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Recourse::Optimal));
-    let design =
-        NamedDesign { open: args.open.clone(), file: args.design.clone(), is_strict: invocation.reading.is_strict };
-    let work = Work::evaluate(&source.case, &selection, &design, &invocation.monitor)?;
+        (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Some(Recourse::Optimal)));
+    // A CSV of the figures alone has no place for them.
+    let shows_no_sheets = args.output.out.is_none() && args.output.printing.is_plain_csv();
+    let details =
+        EvaluationOptions { bands: args.bands.clone(), capacities: args.capacities.or(shows_no_sheets.then_some(0)) };
+    let design = args.given.design(invocation.reading.is_strict);
+    let work = Work::evaluate(&source.case, &selection, &design, &details, &invocation.monitor)?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
     invocation.show(end, &args.output.printing)
 }

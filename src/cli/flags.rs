@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use crate::method::Method;
 use crate::objectives::{Foresight, Objective, Recourse};
-use crate::workflow::{ModelFormat, Selection, Solving};
+use crate::workflow::{ModelFormat, NamedDesign, Selection, Solving};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to solve")]
@@ -23,7 +23,7 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub fn selection(&self, recourse: Recourse) -> Selection {
+    pub fn selection(&self, recourse: Option<Recourse>) -> Selection {
         Selection {
             budget: self.budget,
             alpha: self.alpha,
@@ -43,9 +43,9 @@ pub struct Select {
     /// Minimise one objective, in place of the goals
     #[arg(long, value_name = "OBJECTIVE", alias = "minimise")]
     minimize: Option<Objective>,
-    /// Whether plans may waste money
-    #[arg(long, default_value = "free")]
-    recourse: Recourse,
+    /// Whether plans may waste money [default: as in case.toml, or else free]
+    #[arg(long)]
+    recourse: Option<Recourse>,
     #[command(flatten)]
     measures: Measures,
 }
@@ -53,6 +53,23 @@ pub struct Select {
 impl Select {
     pub fn selection(&self) -> Selection {
         Selection { goal: self.goal.clone(), minimize: self.minimize, ..self.measures.selection(self.recourse) }
+    }
+}
+
+/// A design that the user gives.
+#[derive(clap::Args)]
+pub struct Given {
+    /// The facilities that are open, joined by commas or `|`, such as "Lyon (large)"; their timing and any other decisions are chosen for the least mean
+    #[arg(long, value_name = "NAMES")]
+    open: Vec<String>,
+    /// A plan's design.csv, which lists every decision
+    #[arg(long, value_name = "FILE", conflicts_with = "open")]
+    design: Option<PathBuf>,
+}
+
+impl Given {
+    pub fn design(&self, is_strict: bool) -> NamedDesign {
+        NamedDesign { open: self.open.clone(), file: self.design.clone(), records: None, is_strict }
     }
 }
 

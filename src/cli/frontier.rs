@@ -28,9 +28,9 @@ pub struct FrontierArgs {
     /// The most points to give; with optimal recourse, the whole front is given
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=2000))]
     points: u16,
-    /// Whether plans may waste money
-    #[arg(long, default_value = "free", default_value_if("within", ArgPredicate::IsPresent, "optimal"))]
-    recourse: Recourse,
+    /// Whether plans may waste money [default: as in case.toml, or else free]
+    #[arg(long, default_value_if("within", ArgPredicate::IsPresent, "optimal"))]
+    recourse: Option<Recourse>,
     /// Only the designs whose mean is within this of the least, such as 5%; implies optimal recourse
     #[arg(long, value_name = "SHARE", value_parser = share)]
     within: Option<f64>,
@@ -76,9 +76,8 @@ pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitCode> {
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
     let mut end =
         invocation.solve(&source, Work::frontier(&options), solving, args.cluster.scheduling(), &args.output)?;
-    if let (RunEnd::Result { merged, error: error @ None }, Some(path)) = (&mut end, &args.save_goals) {
-        *error =
-            goals_csv(&merged.table, &options.target).and_then(|goals| new_file::create_all(&[(path, goals)])).err();
+    if let (RunEnd::Result { table, error: error @ None }, Some(path)) = (&mut end, &args.save_goals) {
+        *error = goals_csv(table, &options.target).and_then(|goals| new_file::create_all(&[(path, goals)])).err();
     }
     invocation.show(end, &args.output.printing)
 }

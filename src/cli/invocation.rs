@@ -41,13 +41,14 @@ impl Invocation {
         output.printing.style()?;
         let (threads, out) = (self.threads, output.out.as_deref());
         let scheduling = Scheduling { allowed: self.reading.allowed.clone(), ..scheduling };
-        Runner { source, solving, threads, out, scheduling, monitor: &self.monitor }.run(work)
+        let keeps_plans = output.printing.needs_plans();
+        Runner { source, solving, threads, out, keeps_plans, scheduling, monitor: &self.monitor }.run(work)
     }
 
     pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitCode> {
         match end {
-            RunEnd::Result { merged, error } => {
-                let code = printing.result(&merged, &self.monitor)?;
+            RunEnd::Result { table, error } => {
+                let code = printing.result(&table, &self.monitor)?;
                 error.map_or(Ok(code), Err)
             }
             RunEnd::LeftToOthers(lines) => super::output::print_lines(lines),

@@ -5,8 +5,10 @@ mod build;
 mod check;
 mod cluster;
 mod collect;
+mod compare;
 mod console;
 mod evaluate;
+mod explore;
 mod flags;
 mod frontier;
 mod import;
@@ -19,6 +21,8 @@ mod report;
 mod run;
 mod sample;
 mod solvers;
+mod stress;
+mod sweep;
 mod task;
 mod templates;
 mod tidy;
@@ -43,7 +47,7 @@ const INTERRUPTED: u8 = 130;
 /// Supply chain design under uncertainty: CSV tables in, a verified Pareto table out
 #[derive(Parser)]
 #[command(name = "scdgen", version, max_term_width = 110)]
-#[command(after_help = "Example:\n  scdgen init my-case\n  scdgen frontier my-case --recourse optimal\n\n\
+#[command(after_help = "Example:\n  scdgen init my-case\n  scdgen frontier my-case\n\n\
     Exit codes: 0, every row has a plan; 1, some row has none; 2, bad input or usage; 130, interrupted.")]
 struct Cli {
     #[command(subcommand)]
@@ -70,6 +74,10 @@ enum Command {
     Run(run::RunArgs),
     Frontier(frontier::FrontierArgs),
     Evaluate(evaluate::EvaluateArgs),
+    Compare(compare::CompareArgs),
+    Sweep(sweep::SweepArgs),
+    Stress(stress::StressArgs),
+    Explore(explore::ExploreArgs),
     Analyze(analyze::AnalyzeArgs),
     Report(report::ReportArgs),
     Sample(sample::SampleArgs),
@@ -133,6 +141,10 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
         Command::Run(args) => run::run(&args, invocation),
         Command::Frontier(args) => frontier::run(&args, invocation),
         Command::Evaluate(args) => evaluate::run(&args, invocation),
+        Command::Compare(args) => compare::run(&args, invocation),
+        Command::Sweep(args) => sweep::run(&args, invocation),
+        Command::Stress(args) => stress::run(&args, invocation),
+        Command::Explore(args) => explore::run(&args, invocation),
         Command::Analyze(args) => analyze::run(&args, invocation),
         Command::Report(args) => report::run(&args, invocation),
         Command::Sample(args) => sample::run(&args, invocation),

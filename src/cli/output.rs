@@ -1,16 +1,15 @@
 //! Standard output, and the flags that shape it.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::monitor::Monitor;
 use crate::report::{self, ReportFormat, Style};
-use crate::results::Document;
+use crate::results::{Document, Sheet, Table};
 use crate::templates::Templates;
-use crate::workflow::merging::Merged;
 
 const SOME_ROW_HAS_NO_PLAN: u8 = 1;
 
@@ -37,6 +36,9 @@ pub struct Printing {
     /// What goes to standard output
     #[arg(long, default_value = "table")]
     pub format: ReportFormat,
+    /// With --format csv: print this table of the result, such as cost_to_serve, in place of the main one
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Make LaTeX and pgfplots a whole document
     #[arg(long)]
     standalone: bool,
@@ -46,7 +48,34 @@ pub struct Printing {
 }
 
 impl Printing {
+    /// Whether what is printed holds the plans themselves.
+    pub fn needs_plans(&self) -> bool {
+        self.format == ReportFormat::Xlsx
+    }
+
+    pub fn is_plain_csv(&self) -> bool {
+        self.format == ReportFormat::Csv && self.sheet.is_none()
+    }
+
+    /// Prints the sheet that was asked for, and says whether one was.
+    fn print_sheet(&self, sheets: &[Sheet]) -> Result<bool> {
+        let Some(name) = &self.sheet else { return Ok(false) };
+        let sheet = sheets.iter().find(|sheet| sheet.key == name).with_context(|| match sheets {
+            [] => "--sheet: this result has only its main table".to_owned(),
+            _ => format!(
+                "--sheet: there is no {name:?}, but {}",
+                Vec::from_iter(sheets.iter().map(|it| it.key)).join(", ")
+            ),
+        })?;
+        print(report::sheet_csv(sheet)?).map(|()| true)
+    }
+
     pub fn style(&self) -> Result<Style> {
+        ensure!(self.sheet.is_none() || self.format == ReportFormat::Csv, "--sheet needs --format csv");
+        ensure!(
+            self.format != ReportFormat::Xlsx || !std::io::stdout().is_terminal(),
+            "a workbook can't be shown here; send it to a file, with > results.xlsx"
+        );
         Ok(Style {
             format: self.format,
             standalone: self.standalone,
@@ -58,17 +87,21 @@ impl Printing {
         if self.format == ReportFormat::Csv {
             document.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
         }
-        print(report::render_document(document, &self.style()?)?)?;
+        let style = self.style()?;
+        if !self.print_sheet(&document.sheets)? {
+            print(report::document_bytes(document, &style)?)?;
+        }
         Ok(ExitCode::SUCCESS)
     }
 
-    pub fn result(&self, merged: &Merged, monitor: &Monitor) -> Result<ExitCode> {
-        print(merged.render(&self.style()?)?)?;
-        let rows = &merged.table.rows;
+    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<ExitCode> {
+        let (style, rows) = (self.style()?, &table.rows);
+        if !self.print_sheet(table.sheets())? {
+            print(report::bytes(table, &style)?)?;
+        }
         if self.format == ReportFormat::Csv {
-            merged.plain_notes().iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
-            if merged.document.is_none()
-                && rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
+            table.plain_notes().iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
+            if table.document.is_none() && rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
             {
                 monitor.remark(
                     "note: waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it",
@@ -76,8 +109,8 @@ impl Printing {
             }
         }
         // Whoever sends the table to a file must still hear its warnings, and why the exit code isn't 0.
-        if self.format != ReportFormat::Table || !std::io::IsTerminal::is_terminal(&std::io::stdout()) {
-            merged.warnings.iter().for_each(|warning| {
+        if self.format != ReportFormat::Table || !std::io::stdout().is_terminal() {
+            table.plan_warnings().iter().for_each(|warning| {
                 monitor.remark(format_args!("warning: {}", warning.replace(char::is_control, " ")))
             });
             let mut reasons = indexmap::IndexMap::<_, Vec<&str>>::new();
@@ -91,7 +124,7 @@ impl Printing {
                 monitor.complain(format_args!("{}: {status}: {message}", ids.join(", ")))
             });
         }
-        Ok(exit_code(merged.every_row_has_a_plan()))
+        Ok(exit_code(table.every_row_has_a_plan()))
     }
 }
 

@@ -57,6 +57,7 @@ pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
         design: NamedDesign {
             open: args.open.clone(),
             file: args.design.clone(),
+            records: None,
             is_strict: invocation.reading.is_strict,
         },
         selection: args.select.selection(),

@@ -21,8 +21,8 @@ pub struct ReportArgs {
 }
 
 pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let merged = stored_result(&args.dir)?;
-    let remarks = Remarks { warnings: merged.table.summary.warnings.clone(), ..Remarks::default() };
+    let table = stored_result(&args.dir)?;
+    let remarks = Remarks { warnings: table.summary.warnings.clone(), ..Remarks::default() };
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
-    args.printing.result(&merged, &invocation.monitor)
+    args.printing.result(&table, &invocation.monitor)
 }

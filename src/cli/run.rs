@@ -9,6 +9,7 @@ use super::cluster::Cluster;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
+use crate::case::Distinction;
 use crate::workflow::Work;
 
 /// Solve a case's goals, or minimise one objective, and print the Pareto table
@@ -17,6 +18,12 @@ use crate::workflow::Work;
 pub struct RunArgs {
     /// A folder of tables, or a workbook [default: this folder, or the case last built from it]
     case: Option<PathBuf>,
+    /// Give the N best designs for each goal, in order
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    alternatives: Option<u16>,
+    /// What the alternatives must differ in
+    #[arg(long, value_name = "WHAT", default_value = "all", requires = "alternatives")]
+    distinct: Distinction,
     #[command(flatten)]
     select: Select,
     #[command(flatten)]
@@ -34,7 +41,10 @@ pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitCode> {
         None => super::build::last_built_case(&invocation.monitor)?,
     };
     let source = invocation.load_for(&path, &args.output)?;
-    let work = Work::run(&source.case, &args.select.selection())?;
+    let work = match args.alternatives {
+        Some(count) => Work::alternatives(&source.case, &args.select.selection(), count.into(), args.distinct)?,
+        None => Work::run(&source.case, &args.select.selection())?,
+    };
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
     let end = invocation.solve(&source, work, solving, args.cluster.scheduling(), &args.output)?;
     invocation.show(end, &args.output.printing)

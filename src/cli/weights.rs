@@ -8,7 +8,6 @@ use anyhow::Result;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
-use crate::objectives::Recourse;
 use crate::report::ReportFormat;
 use crate::workflow::goal_weights::{Units, goal_weights};
 
@@ -37,7 +36,7 @@ pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitCode> {
         Some(path) => Units::OfCase {
             reading: &invocation.reading,
             path,
-            selection: args.measures.selection(Recourse::Free),
+            selection: args.measures.selection(None),
             solving: &args.solve.solving(None)?,
             threads: invocation.threads,
         },

@@ -12,7 +12,7 @@ use super::miniature::{self, Guess};
 use super::patience::Patience;
 use super::search_state::{Proof, SearchState};
 use super::settings::{Method, Settings, trial_steps};
-use super::subproblems::{CheckedPlan, RecourseEvaluator};
+use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
 use super::{benders, cross_check, lagrangian};
 use crate::objectives::{Point, Target};
 use crate::solver::Prover;
@@ -71,6 +71,10 @@ impl<'a> Optimizer<'a> {
         'a: 'b,
     {
         Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()))
+    }
+
+    pub fn into_experience(self) -> Experience {
+        self.evaluator.into_experience()
     }
 
     /// The target's best plan, and how far it is proven. `name` is that of any model files.

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::breakdown::{Breakdown, CostKind, ScenarioBreakdown};
+use super::breakdown::{Breakdown, CostKind, ScenarioBreakdown, fill_rate};
 use super::plan::{Operation, Plan};
 use crate::case::{
     Case, Choice, CustomerId, FacilityId, LaneId, NetworkDesign, PeriodId, ProductId, RoadMap, Scenario, Site,
@@ -35,6 +35,14 @@ pub struct VerifiedPlan {
 impl VerifiedPlan {
     pub fn costs(&self) -> Vec<f64> {
         self.breakdowns.iter().map(ScenarioBreakdown::total).collect()
+    }
+
+    /// The expected deliveries over the expected demand.
+    pub fn fill_rate(&self, case: &Case) -> f64 {
+        let mean = |of: fn(&Breakdown) -> f64| -> f64 {
+            case.scenarios.iter().zip(&self.breakdowns).map(|(it, own)| it.probability * own.sum(of)).sum()
+        };
+        fill_rate(mean(Breakdown::total_unmet), mean(|period| period.demand))
     }
 }
 

@@ -3,6 +3,7 @@
 //! `features` has the mathematics, a file for each feature of the network.
 
 mod activity;
+mod allocation;
 pub mod ampl;
 mod as_flow;
 mod big_numbers;
@@ -28,6 +29,7 @@ mod situation;
 mod tree_program;
 
 pub use activity::{Activity, LegendReader};
+pub use allocation::Allocation;
 pub use big_numbers::BigNumbers;
 pub use breakdown::{Breakdown, CostKind, ScenarioBreakdown, fill_rate};
 pub use checker::{Checker, Tolerance, VerifiedPlan};

@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::diagnosis::{listed, rounded, shortcoming};
+use super::diagnosis::{listed, shortcoming};
 use super::least_emissions::least_emissions_limit;
 use crate::case::{Case, Customer, CustomerId, Lane, PeriodId, Requirement, RoadMap, Site, When};
 use crate::method::{NoPlan, Optimizer};
 use crate::model::NetworkProgram;
 use crate::objectives::{MEAN, Target};
+use crate::text::rounded;
 
 fn any_design(case: &Case, outer: &Optimizer, target: &Target) -> Result<Result<RoadMap, NoPlan>> {
     let program = Arc::new(NetworkProgram::new(case));
@@ -54,19 +55,6 @@ fn too_large_for_one_source(case: &Case) -> Vec<String> {
         customer.is_single_sourced && !case.periods.keys().all(has_source)
     };
     case.customers.iter_enumerated().filter(is_too_large).map(|(_, customer)| customer.name.clone()).collect()
-}
-
-fn name_of(requirement: Requirement) -> &'static str {
-    match requirement {
-        Requirement::EmissionsLimit => "the emissions limit",
-        Requirement::ServiceLevels => "service.csv",
-        Requirement::MinThroughput => "the minimum throughputs",
-        Requirement::MinFlow => "the minimum flows",
-        Requirement::MinStock => "the minimum stocks",
-        Requirement::StockLimits => "the limits on stock",
-        Requirement::SingleSourcing => "single sourcing",
-        Requirement::Rules => "rules.csv",
-    }
 }
 
 /// Each requirement of a conflict, with a design that has a plan without it if one was found.
@@ -122,7 +110,7 @@ pub fn why_infeasible(program: &NetworkProgram, optimizer: &mut Optimizer, targe
         let built = if case.facilities.is_empty() { "" } else { "with every facility built that may be, " };
         return Ok(format!("{built}{lack}"));
     }
-    let names: Vec<_> = conflict.iter().map(|(requirement, _)| name_of(*requirement)).collect();
+    let names: Vec<_> = conflict.iter().map(|(requirement, _)| requirement.name()).collect();
     let evidence = evidence(&conflict, &relaxed, optimizer)?.map(|it| format!("; {it}")).unwrap_or_default();
     Ok(match names.split_last() {
         Some((last, others @ [_, ..])) => {

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use crate::method::{Optimizer, Violation};
 use crate::model::{PeriodProgram, RowPlace};
+use crate::text::rounded;
 
 const MOST_LISTED: usize = 8;
 
@@ -15,11 +16,6 @@ pub fn listed(mut items: Vec<String>) -> String {
         items.push(more);
     }
     items.join("; ")
-}
-
-/// Ten significant digits, which hides a solver's rounding.
-pub fn rounded(value: f64) -> f64 {
-    format!("{value:.9e}").parse().unwrap_or(value)
 }
 
 /// What a design can't meet, by how much, and what limits it.

@@ -68,6 +68,12 @@ impl Planner<'_> {
         self.program.period.road_map(&design)
     }
 
+    /// The job's best plan, without idle choices.
+    pub fn choose(&mut self, job: &Job) -> Result<Solved> {
+        let solved = self.solve(job)?;
+        self.without_idle_choices(job, solved)
+    }
+
     /// The same row and the same operation, at the same cost in every scenario.
     pub fn without_idle_choices(&mut self, job: &Job, solved: Solved) -> Result<Solved> {
         let Some(before) = &solved.plan else { return Ok(solved) };
@@ -86,7 +92,7 @@ impl Planner<'_> {
         let Some(least_costs) = least_costs else { return Ok(solved) };
         let Solved { row, plan, .. } =
             describe(self.program.case, self.program.period.big_numbers, job, verified, least_costs);
-        let Row { open, design, periods, figures, least_costs, .. } = row;
-        Ok(Solved { row: Row { open, design, periods, figures, least_costs, ..solved.row }, plan, bound: solved.bound })
+        let Row { open, design, periods, figures, least_costs, detail, .. } = row;
+        Ok(Solved { row: Row { open, design, periods, figures, least_costs, detail, ..solved.row }, plan, ..solved })
     }
 }

@@ -2,19 +2,24 @@
 
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
+use super::alternatives::alternatives;
+use super::appraisal::appraise;
+use super::comparison::{settled_row, today_row, what_if_row};
 use super::emissions_sweep::within_limit;
+use super::outages::outage_row;
 use super::planner::Planner;
 use super::rows::figures;
+use super::sweeping::sweep_rows;
 use super::worth::analyze;
 use crate::case::Sampler;
 use crate::method::Caveat;
 use crate::method::pareto::operable::{OperableFront, operable_front};
 use crate::monitor::Cancellation;
 use crate::objectives::Probabilities;
-use crate::results::{Evaluation, Finding, Job, JobKind, Row, Solved, Status, Trial};
-use crate::two_stage::{Design, TwoStage};
+use crate::results::{Finding, Job, JobKind, Row, Solved, Status, Trial};
+use crate::two_stage::Design;
 
 /// A job's rows with their plans, and whatever else it found.
 pub type Performed = (Vec<Solved>, Option<Finding>);
@@ -22,16 +27,30 @@ pub type Performed = (Vec<Solved>, Option<Finding>);
 /// Where replications draw their samples, and how many scenarios each has.
 pub type Sampling<'a> = Option<(&'a Sampler, usize)>;
 
+fn alone(solved: Solved) -> Performed {
+    (vec![solved], None)
+}
+
 /// A failure becomes a failed row. Only a cancellation is an error.
 pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<Performed> {
     let started = Instant::now();
     let result = match &job.kind {
-        JobKind::Goal | JobKind::Objective => planner.solve(job).map(|solved| (vec![solved], None)),
+        JobKind::Goal | JobKind::Objective => planner.solve(job).map(alone),
         JobKind::OperableFront => list_front(planner, job, None),
         JobKind::OperableFrontWithin(share) => list_front(planner, job, Some(*share)),
-        JobKind::WithinEmissions(limit) => within_limit(planner, job, *limit).map(|solved| (vec![solved], None)),
-        JobKind::Evaluation(design) => evaluate(planner, job, design),
-        JobKind::Completion(sizes) => complete(planner, job, sizes),
+        JobKind::WithinEmissions(limit) => within_limit(planner, job, *limit).map(alone),
+        JobKind::Evaluation(_) | JobKind::Completion(_) => appraise(planner, job, &job.kind, None),
+        JobKind::PricingAtMost(most, kind) => appraise(planner, job, kind, Some(*most)),
+        JobKind::Alternatives { count, distinction } => {
+            alternatives(planner, job, *count, *distinction).map(|(rows, note)| (rows, note.map(Finding::Note)))
+        }
+        JobKind::Settled { design, status, gap, message } => settled_row(planner, job, design).map(|solved| {
+            alone(Solved { row: Row { status: *status, gap: *gap, message: message.clone(), ..solved.row }, ..solved })
+        }),
+        JobKind::WhatIf { what_if, base } => what_if_row(planner, job, what_if, base.as_ref()).map(alone),
+        JobKind::Today => today_row(planner, job).map(alone),
+        JobKind::Outage { site, design } => outage_row(planner, job, *site, design).map(alone),
+        JobKind::Sweep(sweep) => sweep_rows(planner, job, sweep).map(|(rows, note)| (rows, Some(Finding::Note(note)))),
         JobKind::Analysis => analyze(planner, job).map(|found| (Vec::new(), found.map(Finding::Analysis))),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
@@ -63,40 +82,6 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
 pub fn failure(job: &Job, error: &anyhow::Error, cancellation: &Cancellation) -> Result<Solved> {
     cancellation.check()?;
     Ok(Row::without_plan(job, Status::Failed, format!("{error:#}")).into())
-}
-
-fn evaluate(planner: &mut Planner, job: &Job, design: &Design) -> Result<Performed> {
-    let case = planner.program.case;
-    ensure!(design.len() == planner.program.first_stage().decisions.len(), "the design is of another case");
-    let mut solved = match planner.evaluate(job, design)? {
-        Ok(solved) => solved,
-        Err(lack) => {
-            let open = case.open_names(&planner.program.period.road_map(design));
-            return Ok((vec![Row { open, ..Row::without_plan(job, Status::Infeasible, lack) }.into()], None));
-        }
-    };
-    planner.remark_on(&mut solved.row, &[]);
-    let evaluation = solved.plan.as_ref().map(|plan| Finding::Evaluation(Evaluation::of(case, plan)));
-    Ok((vec![solved], evaluation))
-}
-
-fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Performed> {
-    ensure!(sizes.len() == outer.program.case.sizes.len(), "the design is of another case");
-    let case = outer.program.case.opening_only(sizes);
-    let Solved { row, plan, .. } = outer.for_derived(&case).solve(job)?;
-    let Some(verified) = plan else {
-        let named = case.facilities.iter().filter(|facility| facility.sizes().any(|size| sizes[size.0]));
-        return Ok((vec![Row { open: named.map(|facility| facility.name.clone()).collect(), ..row }.into()], None));
-    };
-    let (mut rows, finding) = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.road_map))?;
-    let chosen = match row.message.filter(|_| row.status != Status::Optimal) {
-        None => "The decisions that --open leaves were chosen for the least mean.".to_owned(),
-        Some(cause) => format!("The decisions that --open leaves may not be the cheapest: {cause}."),
-    };
-    for Solved { row, .. } in &mut rows {
-        row.message = Some(row.message.take().map_or(chosen.clone(), |message| format!("{chosen} {message}")));
-    }
-    Ok((rows, finding))
 }
 
 fn completeness(front: &OperableFront, within: Option<f64>) -> String {
@@ -148,6 +133,7 @@ fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, candidat
         flows: Vec::new(),
         design: Vec::new(),
         periods: Vec::new(),
+        detail: None,
         ..row
     };
     Ok((vec![row.into()], Some(Finding::Trial(trial))))

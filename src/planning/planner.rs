@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::conflict::why_infeasible;
 use super::rows::describe;
@@ -10,6 +10,8 @@ use crate::case::Case;
 use crate::method::{Caveat, NoPlan, Optimizer, Optimum, Realised, Settings};
 use crate::model::{Checker, NetworkProgram, PeriodProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
+use crate::solver::Prover;
+use crate::two_stage::TwoStage;
 
 pub struct Planner<'a> {
     pub program: Arc<NetworkProgram<'a>>,
@@ -31,8 +33,18 @@ impl<'a> Planner<'a> {
     }
 
     pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
-        let (program, prover) = (Arc::new(NetworkProgram::new(case)), Arc::clone(self.optimizer.evaluator.prover()));
-        Planner { optimizer: Optimizer::with_prover(program.clone(), settings, prover), program }
+        Planner::with_prover(case, settings, self.optimizer.evaluator.prover())
+    }
+
+    pub fn with_prover(case: &'a Case, settings: &'a Settings, prover: &Arc<Prover>) -> Self {
+        let program = Arc::new(NetworkProgram::new(case));
+        Self { optimizer: Optimizer::with_prover(program.clone(), settings, Arc::clone(prover)), program }
+    }
+
+    /// For a design that a run folder has stored.
+    pub fn ensure_fits(&self, design: &[bool]) -> Result<()> {
+        ensure!(design.len() == self.program.first_stage().decisions.len(), "the design is of another case");
+        Ok(())
     }
 
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
@@ -77,6 +89,9 @@ impl<'a> Planner<'a> {
     pub fn without_plan(&mut self, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {
         let (status, message) = match no_plan {
             NoPlan::UnprovenCost => (Status::NoSolution, Caveat::UnprovenCost.message().to_owned()),
+            NoPlan::Infeasible if !self.program.case.restrictions.is_empty() => {
+                (Status::Infeasible, "no design that is left has a plan".to_owned())
+            }
             NoPlan::Infeasible => {
                 (Status::Infeasible, why_infeasible(&self.program, &mut self.optimizer, &job.target)?)
             }

@@ -1,9 +1,11 @@
 //! From a verified plan to its row. Every reported figure is computed here, from the checker's costs.
 
+use std::sync::Arc;
+
 use crate::case::Case;
 use crate::model::{BigNumbers, VerifiedPlan};
 use crate::objectives::{MEAN, Probabilities, RISK, Target};
-use crate::results::{Figures, Job, JobKind, PeriodFigures, Row, Solved, Status};
+use crate::results::{Figures, Job, JobKind, PeriodFigures, PlanDetail, Row, Solved, Status};
 
 pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least: &[f64], target: &Target) -> Figures {
     let (costs, emissions) = (&plan.costs(), Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions())));
@@ -43,11 +45,13 @@ pub fn describe(
         emissions_limit: case.emissions_limit,
         w: (job.kind == JobKind::Goal && w.is_finite()).then_some(w),
         message: None,
+        fill_rate: Some(verified.fill_rate(case)),
+        detail: Some(Arc::new(PlanDetail::of(case, &verified))),
         warnings: big_numbers.warning(case, &verified).into_iter().collect(),
         costs,
         least_costs,
         flows,
         ..Row::without_plan(job, Status::Feasible, String::new())
     };
-    Solved { row, plan: Some(verified), bound: None }
+    Solved { plan: Some(verified), ..row.into() }
 }

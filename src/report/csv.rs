@@ -8,16 +8,11 @@ use crate::results::{Cell, Document, Sheet, Table};
 use crate::text::exact;
 
 pub fn table(table: &Table) -> Result<String> {
-    let rows = table.rows.iter().map(|row| {
-        let message = row.message.as_deref().map(text::one_line);
-        let cell = |(key, cell)| if key == "message" { message.clone().map_or(Cell::Blank, Cell::Text) } else { cell };
-        Vec::from_iter(record::COLUMNS.into_iter().zip(record::cells(row, &table.summary)).map(cell))
-    });
-    write(&record::COLUMNS, rows)
+    sheet_csv(&record::sheet(table))
 }
 
 pub fn document(document: &Document) -> Result<String> {
-    if document.facts.is_empty() {
+    if document.facts.is_empty() || document.is_about_sheet {
         return document.sheets.first().map_or(Ok(String::new()), sheet_csv);
     }
     let (keys, cells): (Vec<_>, Vec<_>) = document.facts.iter().cloned().unzip();
@@ -32,13 +27,14 @@ fn write(columns: &[&str], rows: impl IntoIterator<Item = impl AsRef<[Cell]>>) -
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(columns)?;
     for row in rows {
-        writer.write_record(row.as_ref().iter().map(field))?;
+        writer.write_record(columns.iter().zip(row.as_ref()).map(field))?;
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
 }
 
-fn field(cell: &Cell) -> String {
+fn field((column, cell): (&&str, &Cell)) -> String {
     match cell {
+        Cell::Text(message) if *column == "message" => defused(&text::one_line(message)).into_owned(),
         Cell::Blank => String::new(),
         Cell::Text(text) => defused(text).into_owned(),
         Cell::Names(names) => defused(&names.join("|")).into_owned(),

@@ -10,18 +10,22 @@ use crate::results::{Cell, Document, PeriodFigures, Row, Sheet, Table};
 const FORMAT: u32 = 1;
 
 pub fn table(table: &Table) -> Result<String> {
-    let line = |row: &Row| {
-        let mut line = object(&record::COLUMNS, &record::cells(row, &table.summary));
+    let results = record::sheet(table);
+    let line = |(row, cells): (&Row, &Vec<Cell>)| {
+        let mut line = object(&results.columns, cells);
         line["design"] = objects(&row.design_sheet());
         if !table.summary.periods.is_empty() {
             line["road_map"] = objects(&PeriodFigures::sheet(&row.periods));
         }
         line
     };
-    let rows: Vec<Value> = table.rows.iter().map(line).collect();
-    printed(
-        &json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "warnings": table.warnings(), "rows": rows }),
-    )
+    let rows: Vec<Value> = table.rows.iter().zip(&results.rows).map(line).collect();
+    let mut top = json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "warnings": table.warnings(), "rows": rows });
+    if !table.topic.columns().is_empty() {
+        top["always_open"] = json!(table.always_open());
+    }
+    table.sheets.iter().for_each(|sheet| top[sheet.key] = objects(sheet));
+    printed(&top)
 }
 
 pub fn document(document: &Document) -> Result<String> {

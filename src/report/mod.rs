@@ -1,9 +1,11 @@
-//! Results → terminal text, CSV, JSON, Markdown, LaTeX, HTML and plots.
+//! Results → terminal text, CSV, JSON, Markdown, LaTeX, HTML, plots and workbooks.
 //!
 //! CSV and JSON carry every value exactly. For the other formats a result first becomes a [`page::Page`] of rounded
 //! text, so that they all agree on columns, digits and notes.
 
+mod chart;
 mod csv;
+mod headline;
 mod html;
 mod json;
 mod latex;
@@ -20,37 +22,71 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod text;
+mod wording;
+mod workbook;
 
 use anyhow::{Result, bail};
 
+use self::chart::Chart;
 pub use self::csv::sheet_csv;
 use self::page::Page;
 pub use self::style::{ReportFormat, Style};
-use crate::results::{Document, Table};
+use crate::results::{Document, Table, Topic};
 
-pub fn render_table(table: &Table, style: &Style) -> Result<String> {
-    match style.format {
-        ReportFormat::Table => Ok(terminal::render(&pareto::for_terminal(table))),
-        ReportFormat::Csv => csv::table(table),
-        ReportFormat::Json => json::table(table),
-        ReportFormat::Markdown => markdown::render(&pareto::for_markdown(table).with_warnings_as_notes(), style),
-        ReportFormat::Latex => latex::render(&pareto::for_paper(table).with_warnings_as_notes(), style),
-        ReportFormat::Html => html::report(table, style),
-        ReportFormat::Svg => plot::svg(table, style),
-        ReportFormat::Pgfplots => plot::pgfplots(table, style),
+const NO_TEXT: &str = "a workbook is no text; ask for its bytes";
+
+/// In any format.
+pub fn bytes(table: &Table, style: &Style) -> Result<Vec<u8>> {
+    if style.format == ReportFormat::Xlsx {
+        workbook::table(table)
+    } else {
+        render(table, style).map(String::into_bytes)
     }
 }
 
-pub fn render_document(document: &Document, style: &Style) -> Result<String> {
+pub fn document_bytes(document: &Document, style: &Style) -> Result<Vec<u8>> {
     match style.format {
-        ReportFormat::Table => Ok(terminal::render(&Page::of(document))),
+        ReportFormat::Xlsx => workbook::document(document),
+        _ => render_document(document, style).map(String::into_bytes),
+    }
+}
+
+/// In any format that is text.
+pub fn render(table: &Table, style: &Style) -> Result<String> {
+    let is_picture = matches!(style.format, ReportFormat::Svg | ReportFormat::Pgfplots);
+    if let Some(chart) = is_picture.then(|| Chart::of(table)).flatten() {
+        return chart.render(style);
+    }
+    match (style.format, &table.document) {
+        (ReportFormat::Html, Some(document)) if table.topic != Topic::Pareto => {
+            html::document_with_plans(table, document, style)
+        }
+        (_, Some(document)) => render_document(document, style),
+        (ReportFormat::Table, _) => Ok(terminal::render(&pareto::for_terminal(table))),
+        (ReportFormat::Csv, _) => csv::table(table),
+        (ReportFormat::Json, _) => json::table(table),
+        (ReportFormat::Markdown, _) => markdown::render(&pareto::for_markdown(table).with_warnings_as_notes(), style),
+        (ReportFormat::Latex, _) => latex::render(&pareto::for_paper(table).with_warnings_as_notes(), style),
+        (ReportFormat::Html, _) => html::report(table, style),
+        (ReportFormat::Svg, _) => plot::svg(table, style),
+        (ReportFormat::Pgfplots, _) => plot::pgfplots(table, style),
+        (ReportFormat::Xlsx, _) => bail!(NO_TEXT),
+    }
+}
+
+fn render_document(document: &Document, style: &Style) -> Result<String> {
+    match style.format {
+        ReportFormat::Table => Ok(terminal::render(&Page::of(document, Page::TEXT_LINES))),
         ReportFormat::Csv => csv::document(document),
         ReportFormat::Json => json::document(document),
-        ReportFormat::Markdown => markdown::render(&Page::of(document).with_warnings_as_notes(), style),
-        ReportFormat::Latex => latex::render(&Page::of(document).with_warnings_as_notes(), style),
-        ReportFormat::Html => html::document(&Page::of(document), style),
+        ReportFormat::Markdown => {
+            markdown::render(&Page::of(document, Page::TEXT_LINES).with_warnings_as_notes(), style)
+        }
+        ReportFormat::Latex => latex::render(&Page::of(document, Page::TEXT_LINES).with_warnings_as_notes(), style),
+        ReportFormat::Html => html::document(document, style),
         ReportFormat::Svg | ReportFormat::Pgfplots => bail!(
-            "svg and pgfplots draw a frontier, and this command has none; use table, csv, json, markdown, latex or html"
+            "svg and pgfplots draw a frontier or a chart, and this command has none; use table, csv, json, markdown, latex, html or xlsx"
         ),
+        ReportFormat::Xlsx => bail!(NO_TEXT),
     }
 }

@@ -42,7 +42,7 @@ impl Digits {
         }
     }
 
-    fn significant(digits: i32, typical: f64, values: &[f64]) -> Self {
+    pub fn significant(digits: i32, typical: f64, values: &[f64]) -> Self {
         match decimals_for(digits, typical) {
             decimals if decimals > MOST_DECIMALS => Self::Scientific,
             decimals => Self::at_most(decimals, values),

@@ -1,17 +1,20 @@
 //! A result as people read it: rounded, printable, and not yet in any markup.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
 use super::number::{Digits, grouped, typical};
 use super::profit::{Money, PROFIT_NOTE};
 use super::text::{heading, printable};
+use crate::model::CostKind;
 use crate::results::{Cell, Document, Sheet};
 
 /// The columns of features that a case may not use. People aren't shown one that is 0 throughout.
 const OPTIONAL: &str = "production contracts closing carbon revenue emissions emissions_low emissions_high sizes processes \
-                        bills service_levels periods holding stock supply";
-/// These only serve scripts. People get the profit in place of the mean.
-const FOR_SCRIPTS: [&str; 3] = ["from_type", "to_type", "profit"];
+                        bills service_levels periods holding stock supply whatifs";
+/// These only serve scripts. People get the profit in place of the mean, and messages as notes.
+const FOR_SCRIPTS: [&str; 5] = ["from_type", "to_type", "profit", "message", "up_to"];
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {
@@ -69,7 +72,7 @@ impl PageColumn {
         (!is_unused && !FOR_SCRIPTS.contains(&key) && !column.is_blank()).then_some(column)
     }
 
-    fn of(key: &'static str, cells: &[Cell]) -> Self {
+    pub fn of(key: &'static str, cells: &[Cell]) -> Self {
         let (mut amounts, mut fractions) = (Vec::new(), Vec::new());
         for cell in cells {
             match cell {
@@ -84,7 +87,7 @@ impl PageColumn {
             Cell::Blank => String::new(),
             Cell::Text(text) => text.clone(),
             // Most periods see no change.
-            Cell::Names(names) if ["opens", "closes"].contains(&key) => names.join(", "),
+            Cell::Names(names) if ["opens", "closes", "opened", "closed", "retimed"].contains(&key) => names.join(", "),
             Cell::Names(names) => listed(names),
             Cell::Count(count) => grouped(*count as f64, 0),
             Cell::Amount(f64::INFINITY) => "unlimited".to_owned(),
@@ -115,12 +118,26 @@ impl PageTable {
             )
         };
         let mut columns = Vec::from_iter(sheet.columns.iter().enumerate().filter_map(column));
+        if sheet.is_ranked {
+            columns.retain(|it| {
+                !CostKind::NAMES.contains(&it.key) || sheet.column(it.key).any(|cell| cell.number() != Some(0.0))
+            });
+        }
         // For scripts, it comes after the columns that every case has.
         if columns.last().is_some_and(|column| column.key == "period") {
             columns.rotate_right(1);
         }
         Self { title: printable(&sheet.title), columns }
     }
+}
+
+fn abridged(sheet: &Sheet, most_lines: usize) -> Cow<'_, Sheet> {
+    if !sheet.is_ranked || sheet.rows.len() <= most_lines {
+        return Cow::Borrowed(sheet);
+    }
+    let (shown, all) = (grouped(most_lines as f64, 0), grouped(sheet.rows.len() as f64, 0));
+    let title = format!("{}: the first {shown} of {all}; --format csv --sheet {} has them all", sheet.title, sheet.key);
+    Cow::Owned(Sheet { title, columns: sheet.columns.clone(), rows: sheet.rows[..most_lines].to_vec(), ..*sheet })
 }
 
 /// Columns of cells, turned into rows.
@@ -134,15 +151,23 @@ pub fn transposed<T>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
 }
 
 impl Page {
+    /// The most lines of a ranked sheet that are shown as text, and in a browser.
+    pub const TEXT_LINES: usize = 25;
+    pub const BROWSER_LINES: usize = 1000;
+
     /// Blank facts and empty sheets are left out.
-    pub fn of(document: &Document) -> Self {
+    pub fn of(document: &Document, most_lines: usize) -> Self {
         let money = Money { is_profit: document.has_prices };
         let facts = document.facts.iter().filter_map(|(key, cell)| PageColumn::shown(key, &[cell], money));
-        // A design that only opens facilities is among the facts already.
-        let says_more = |sheet: &&Sheet| {
-            sheet.key != "design" || sheet.rows.iter().any(|row| row[0] != Cell::Text("open".to_owned()))
+        let says_more = |sheet: &&Sheet| match sheet.key {
+            // A design that only opens facilities is among the facts already.
+            "design" => sheet.rows.iter().any(|row| row[0] != Cell::Text("open".to_owned())),
+            // With one product it is the same as that of the customers.
+            "cost_to_serve" => sheet.column("product").any(|cell| *cell != Cell::Blank),
+            _ => true,
         };
-        let grids = document.sheets.iter().filter(says_more).map(|sheet| PageTable::of(sheet, money));
+        let grids =
+            document.sheets.iter().filter(says_more).map(|sheet| PageTable::of(&abridged(sheet, most_lines), money));
         let notes = document.notes.iter().map(String::as_str).chain(money.is_profit.then_some(PROFIT_NOTE));
         let is_noted = |warning: &str| document.notes.iter().any(|note| note.contains(warning));
         let fact = |column: PageColumn| Fact {

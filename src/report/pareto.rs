@@ -10,7 +10,7 @@ use super::record::std_dev;
 use super::road_map;
 use super::text::printable;
 use crate::case::ChoiceRecord;
-use crate::results::{Figures, Row, SiteSummary, Status, Table};
+use crate::results::{Figures, Row, SiteSummary, Status, Table, Topic};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
@@ -57,7 +57,8 @@ pub fn for_paper(table: &Table) -> Page {
 
 fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
     grids.extend(road_map::grid(table));
-    let title = format!("Pareto table: {}", printable(&table.summary.name));
+    grids.extend(sheet_grids(table));
+    let title = format!("{}: {}", title(&table.topic), printable(&table.summary.name));
     Page {
         title,
         facts: Vec::new(),
@@ -65,6 +66,21 @@ fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
         notes: notes(table).into_iter().chain(road_map::note(table)).collect(),
         warnings: warnings(table),
     }
+}
+
+pub fn title(topic: &Topic) -> &'static str {
+    match topic {
+        Topic::Alternatives => "The best designs",
+        Topic::Comparison => "What-ifs",
+        Topic::Sweep(_) => "Sweep",
+        Topic::Exploration => "Steps to a compromise",
+        Topic::Pareto | Topic::Stress | Topic::Evaluation => "Pareto table",
+    }
+}
+
+pub fn sheet_grids(table: &Table) -> Vec<PageTable> {
+    let grids = table.sheets.iter().map(|sheet| PageTable::of(sheet, money_of(table)));
+    grids.filter(|grid| !grid.columns.is_empty()).collect()
 }
 
 /// The distinct sets of facilities, in order of first use.
@@ -177,6 +193,7 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         money("budget", |row| row.budget),
         fitted("w", |row| row.w, Digits::for_wide_range),
         numbers("waste", table, |row| row.figures.as_ref().map(waste), |value| money_digits.show_nonzero(value)),
+        text("dominated_by", |row| row.dominated_by.clone().unwrap_or_default()),
         numbers("gap", table, |row| row.gap.filter(|_| row.status != Status::Optimal), percent),
         numbers("seconds", table, |row| row.seconds, |seconds| grouped(seconds, 2)),
     ];
@@ -190,7 +207,40 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         "budget" | "profit_target" if shared(table, |row| row.budget).is_some() => false,
         _ => !column.is_blank(),
     });
+    add_topic_columns(table, &mut columns);
     columns
+}
+
+/// A sweep's value, with enough digits to tell a change from the row just before it.
+pub fn value_text(value: f64) -> String {
+    Digits::significant(7, value, &[value]).show(value)
+}
+
+/// They are the point of their table, so they follow the mean, and some of the usual ones make room.
+fn add_topic_columns(table: &Table, columns: &mut Vec<PageColumn>) {
+    if table.topic.columns().is_empty() {
+        return;
+    }
+    let has_waste = table.rows.iter().filter_map(|row| row.figures).any(|figures| waste(&figures) > 0.0);
+    columns.retain(|it| !["closed", "variance", "seconds"].contains(&it.key) && (it.key != "waste" || has_waste));
+    let (money, digits) = (money_of(table), money_digits(table));
+    let column = |key: &'static str| {
+        let cell = |row: &Row| money.cell(key, &row.variation.cell(key, row.mean()));
+        match key {
+            "value" => numbers(key, table, |row| row.variation.value, value_text),
+            "increase" | "base_design_mean" | "regret" | "relaxed_mean" => {
+                numbers(money.key(key).0, table, |row| cell(row).number(), |value| digits.show(value))
+            }
+            _ => PageColumn::of(key, &Vec::from_iter(table.rows.iter().map(cell))),
+        }
+    };
+    let own = |keys: &'static str| {
+        let keys = keys.split(' ').filter(|key| table.topic.columns().contains(key));
+        Vec::from_iter(keys.map(column).filter(|column| !column.is_blank()))
+    };
+    let after = columns.iter().position(|it| it.key == money.key("mean").0).map_or(columns.len(), |at| at + 1);
+    columns.splice(after..after, own("increase base_design_mean regret opened closed retimed relaxed relaxed_mean"));
+    columns.splice(1..1, own("value change"));
 }
 
 pub fn warnings(table: &Table) -> Vec<String> {
@@ -204,7 +254,14 @@ pub fn notes(table: &Table) -> Vec<String> {
     if plans.any(|figures| waste(&figures) > 0.0) {
         notes.push(WASTE_NOTE.to_owned());
     }
+    if table.rows.iter().any(|row| row.dominated_by.is_some()) {
+        notes.push("A dominated design costs more than that of the row named in every scenario, when both are run at least cost.".to_owned());
+    }
     let money = money_of(table);
+    if table.topic == Topic::Comparison {
+        let kept = money.key("base_design_mean").0;
+        notes.push(format!("{kept} is that of keeping the base design in a what-if, and regret is what that loses against the best design there."));
+    }
     notes.extend((money.is_profit && any_plan).then(|| PROFIT_NOTE.to_owned()));
     if let Some(budget) = shared(table, |row| row.budget) {
         let event = if money.is_profit { "the profit falls below" } else { "the cost exceeds the budget of" };

@@ -6,7 +6,7 @@ pub const PROFIT_NOTE: &str =
     "Profit is revenue less cost. In CSV, JSON, goals.csv and --budget it is a cost, with the opposite sign.";
 
 /// Each figure that is a total cost, and its name with the opposite sign.
-const AS_PROFIT: [(&str, &str); 15] = [
+const AS_PROFIT: [(&str, &str); 21] = [
     ("mean", "profit"),
     ("mean_low", "profit_high"),
     ("mean_high", "profit_low"),
@@ -22,6 +22,12 @@ const AS_PROFIT: [(&str, &str); 15] = [
     ("no_foresight_mean", "no_foresight_profit"),
     ("discounted_cost", "discounted_profit"),
     ("revenue", "revenue"),
+    ("increase", "profit_change"),
+    ("mean_change", "profit_change"),
+    ("cvar_change", "profit_cvar_change"),
+    ("base_mean", "base_profit"),
+    ("base_design_mean", "base_design_profit"),
+    ("relaxed_mean", "relaxed_profit"),
 ];
 
 /// How a case's totals are shown.

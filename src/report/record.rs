@@ -1,8 +1,8 @@
 //! The columns that CSV and JSON give a row of the Pareto table. Scripts rely on their names and order.
 
-use crate::results::{CaseSummary, Cell, Figures, Row};
+use crate::results::{CaseSummary, Cell, Figures, Row, Sheet, Table};
 
-pub const COLUMNS: [&str; 18] = [
+pub const COLUMNS: [&str; 20] = [
     "id",
     "status",
     "open",
@@ -21,13 +21,25 @@ pub const COLUMNS: [&str; 18] = [
     "emissions",
     "profit",
     "emissions_limit",
+    "fill_rate",
+    "dominated_by",
 ];
 
 pub fn std_dev(figures: &Figures) -> f64 {
     figures.variance.max(0.0).sqrt()
 }
 
-pub fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
+/// Those of every table, and then those of its topic.
+pub fn sheet(table: &Table) -> Sheet {
+    let own = table.topic.columns();
+    let line = |row: &Row| {
+        let of_topic = own.iter().map(|column| row.variation.cell(column, row.mean()));
+        cells(row, &table.summary).into_iter().chain(of_topic).collect()
+    };
+    Sheet { columns: [&COLUMNS, own].concat(), ..Sheet::new("results", "Results", "", table.rows.iter().map(line)) }
+}
+
+fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
     let [(_, emissions), (_, profit)] = row.later_cells(summary);
     let number = |value: Option<f64>| value.filter(|value| value.is_finite()).map_or(Cell::Blank, Cell::Amount);
     let figure = |pick: fn(&Figures) -> f64| number(row.figures.as_ref().map(pick));
@@ -50,5 +62,7 @@ pub fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
         emissions,
         profit,
         number(row.emissions_limit),
+        number(row.fill_rate),
+        Cell::text(row.dominated_by.as_deref()),
     ]
 }

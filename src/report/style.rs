@@ -23,10 +23,12 @@ pub enum ReportFormat {
     Latex,
     /// An interactive report in one file that works offline
     Html,
-    /// The frontier as an SVG picture
+    /// The frontier or the chart as an SVG picture
     Svg,
-    /// The frontier as a pgfplots picture for LaTeX
+    /// The same as a pgfplots picture for LaTeX
     Pgfplots,
+    /// One workbook with the results and every plan
+    Xlsx,
 }
 
 #[derive(Debug, Clone, Default)]

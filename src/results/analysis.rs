@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::variation::difference;
 use super::{CaseSummary, Cell, Document, Row, Sheet};
-use crate::tolerances::SAME_COST;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Analysis {
@@ -31,8 +31,6 @@ pub fn analysis_document(
     analysis: Option<&Analysis>,
     notes: &[String],
 ) -> Document {
-    let difference =
-        |more: f64, less: f64| if (more - less).abs() > SAME_COST * more.abs() { more - less } else { 0.0 };
     let amount = |value: fn(&Analysis) -> Option<f64>| Cell::amount(analysis.and_then(value));
     let status = analysis.map_or("no_solution", |analysis| if analysis.proven { "optimal" } else { "feasible" });
     let mut facts = vec![
@@ -59,9 +57,8 @@ pub fn analysis_document(
     }
     let line = |row: &Row| row.cells().into_iter().chain(row.later_cells(summary));
     let columns = rows.first().map_or_else(Vec::new, |row| line(row).map(|cell| cell.0).collect());
-    let cells = rows.iter().map(|row| line(row).map(|cell| cell.1).collect()).collect();
-    let payoff =
-        Sheet { key: "payoff", title: "Payoff table: each objective at its least".to_owned(), columns, rows: cells };
+    let cells = rows.iter().map(|row| line(row).map(|cell| cell.1).collect());
+    let payoff = Sheet { columns, ..Sheet::new("payoff", "Payoff table: each objective at its least", "", cells) };
 
     let mut notes = notes.to_vec();
     notes.push("EVPI is what knowing the scenario before building would save. VSS is what planning for the average scenario would lose.".to_owned());

@@ -1,7 +1,7 @@
 //! Results other than a Pareto table: a few named facts, and titled sheets of cells.
 
+use super::row::{CaseSummary, Row};
 use super::sheet::{Cell, Sheet};
-use super::table::{CaseSummary, Row};
 use crate::case::ChoiceRecord;
 
 /// In JSON, facts and sheets are top-level keys. CSV holds the facts as one row under their keys,
@@ -11,9 +11,11 @@ pub struct Document {
     pub title: String,
     pub facts: Vec<(&'static str, Cell)>,
     pub sheets: Vec<Sheet>,
+    /// CSV then holds the first sheet, though there are facts.
+    pub is_about_sheet: bool,
     /// Whole sentences that a reader needs.
     pub notes: Vec<String>,
-    /// As [`Table::warnings`](super::Table::warnings).
+    /// As [`Table::warnings`](crate::Table::warnings).
     pub warnings: Vec<String>,
     /// People are then shown profits, in place of costs.
     pub has_prices: bool,
@@ -22,7 +24,7 @@ pub struct Document {
 impl Row {
     /// Its design, as design.csv lists it.
     pub(crate) fn design_sheet(&self) -> Sheet {
-        let cell = |text: &str| if text.is_empty() { Cell::Blank } else { Cell::Text(text.to_owned()) };
+        let cell = |text: &str| Cell::text(Some(text));
         let choices = self.choices();
         Sheet::new(
             "design",

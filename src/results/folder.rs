@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned, safe_file_name};
+use super::plan_files::plan_folder;
+use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned};
 use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
@@ -37,10 +38,6 @@ fn outcome_name(job: usize) -> String {
     format!("{ROWS}/{job:04}.json")
 }
 
-fn plan_folder(row_id: &str) -> String {
-    format!("plans/{}", safe_file_name(row_id))
-}
-
 pub fn read_study(folder: &Path) -> Result<Study> {
     ensure!(
         folder.join(STUDY).exists(),
@@ -66,9 +63,10 @@ pub struct Stored {
 
 fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {
     let outcome: Outcome = serde_json::from_slice(bytes)?;
-    let (scenarios, arcs) = (study.summary.scenarios.len(), study.summary.arcs.len());
     let fits = |row: &Row| {
+        let (scenarios, arcs) = (row.scenarios(&study.summary).len(), study.summary.arcs.len());
         [[0; 3], [scenarios, scenarios, arcs]].contains(&[row.costs.len(), row.least_costs.len(), row.flows.len()])
+            && row.detail.as_ref().is_none_or(|detail| detail.fits(study.summary.sites.len(), scenarios))
     };
     ensure!(outcome.rows.iter().all(fits), "it is of another case");
     Ok(outcome)

@@ -1,13 +1,14 @@
 //! The pieces of work in a run, and what each leaves behind.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Analysis, CaseSummary, Evaluation, Figures, Role, Row, SiteSummary, Status, Trial};
-use crate::case::{Case, ChoiceRecord, Facility, Identity};
+use super::{Analysis, CaseSummary, Evaluation, Figures, Role, Row, SiteSummary, Status, Sweep, Trial};
+use crate::case::{Case, ChoiceRecord, Distinction, Facility, Identity, WhatIf};
 use crate::model::VerifiedPlan;
-use crate::objectives::{Objective, Point, Spread, Target};
+use crate::objectives::{Aim, Objective, Point, Spread, Target};
 use crate::two_stage::Design;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,7 +31,37 @@ pub enum JobKind {
     /// The value of perfect information and of the stochastic solution.
     Analysis,
     /// The least mean of a fresh sample, and a candidate design's cost on it.
-    Replication { seed: u64, candidate: Design },
+    Replication {
+        seed: u64,
+        candidate: Design,
+    },
+    /// An evaluation or a completion that works out the worth of at most so many capacities.
+    PricingAtMost(usize, Box<JobKind>),
+    /// The best designs for the target, in order.
+    Alternatives {
+        count: usize,
+        distinction: Distinction,
+    },
+    /// The row of a design that was searched for while the jobs were listed, with how that search ended.
+    Settled {
+        design: Design,
+        status: Status,
+        gap: Option<f64>,
+        message: Option<String>,
+    },
+    /// The best plan of a changed case, and what the base design costs there.
+    WhatIf {
+        what_if: WhatIf,
+        base: Option<Design>,
+    },
+    /// The existing facilities as they stand.
+    Today,
+    /// A design without one site, which is given by its place among the sites.
+    Outage {
+        site: usize,
+        design: Design,
+    },
+    Sweep(Sweep),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -44,6 +75,16 @@ impl Job {
     /// The job for one objective alone, with these settings.
     pub fn minimizing(settings: Target, objective: Objective) -> anyhow::Result<Self> {
         Ok(Self { id: objective.name().to_owned(), kind: JobKind::Objective, target: settings.minimizing(objective)? })
+    }
+
+    /// The plain search for its target, under this id.
+    pub fn as_search(&self, id: &str) -> Self {
+        let is_objective = self.target.aims.iter().flatten().eq([&Aim { goal: 0.0, weight: 1.0 }]);
+        Self {
+            id: id.to_owned(),
+            kind: if is_objective { JobKind::Objective } else { JobKind::Goal },
+            target: self.target,
+        }
     }
 
     /// The name of its model and solution files, without an extension.
@@ -64,11 +105,13 @@ pub struct Solved {
     pub plan: Option<VerifiedPlan>,
     /// No plan has a lower `w`, where a search has shown that.
     pub bound: Option<f64>,
+    /// The case that the plan is for, where a what-if has changed it.
+    pub changed_case: Option<Arc<Case>>,
 }
 
 impl From<Row> for Solved {
     fn from(row: Row) -> Self {
-        Self { row, plan: None, bound: None }
+        Self { row, plan: None, bound: None, changed_case: None }
     }
 }
 
@@ -109,6 +152,10 @@ impl Row {
             gap: None,
             seconds: None,
             message: Some(message),
+            fill_rate: None,
+            dominated_by: None,
+            variation: Default::default(),
+            detail: None,
             warnings: Vec::new(),
             design: Vec::new(),
             periods: Vec::new(),
@@ -117,6 +164,11 @@ impl Row {
             least_costs: Vec::new(),
             flows: Vec::new(),
         }
+    }
+
+    /// Those that its costs are for, each with its probability.
+    pub(crate) fn scenarios<'s>(&'s self, summary: &'s CaseSummary) -> &'s [(String, f64)] {
+        if self.variation.scenarios.is_empty() { &summary.scenarios } else { &self.variation.scenarios }
     }
 
     /// Every choice that the design takes.
@@ -134,19 +186,29 @@ impl Figures {
 
 impl CaseSummary {
     pub fn of(case: &Case) -> Self {
-        let site =
-            |it: &Identity, role| SiteSummary { name: it.name.clone(), role, place: it.place, sizes: Vec::new() };
+        let site = |it: &Identity, role| SiteSummary {
+            name: it.name.clone(),
+            role,
+            place: it.place,
+            is_existing: false,
+            sizes: Vec::new(),
+        };
         let sizes = |it: &Facility| {
             it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
         };
         let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
-        let facilities = case.facilities.iter().map(|it| SiteSummary { sizes: sizes(it), ..site(it, Role::Facility) });
+        let facilities = case.facilities.iter().map(|it| SiteSummary {
+            sizes: sizes(it),
+            is_existing: it.is_existing,
+            ..site(it, Role::Facility)
+        });
         let customers = case.customers.iter().map(|it| site(it, Role::Customer));
         Self {
             name: case.name.clone(),
             sites: suppliers.chain(facilities).chain(customers).collect(),
             arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
             scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
+            products: case.products.iter().filter(|name| !name.is_empty()).cloned().collect(),
             has_prices: case.has_prices(),
             periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
             ties_periods: case.ties_periods(),

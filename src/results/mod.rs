@@ -1,28 +1,41 @@
 //! What a run produces, and the run folder that keeps it.
 
 mod analysis;
+mod contrast;
+mod detail;
 mod document;
 mod echelons;
 mod evaluation;
 pub mod folder;
 mod job;
+mod plan_files;
 mod plan_sheets;
 mod replications;
 mod road_map;
+mod row;
 mod sheet;
 pub mod storage;
+mod stress;
 mod study;
+mod sweep;
 mod table;
+mod variation;
 
 pub use analysis::{Analysis, analysis_document};
+pub use detail::PlanDetail;
 pub use document::*;
 pub use echelons::echelons;
-pub use evaluation::{Evaluation, evaluation_document};
+pub use evaluation::{CapacityValue, Evaluation, evaluation_document};
 pub use job::*;
+pub use plan_files::{PLAN_TABLES, PlanFiles};
 pub use plan_sheets::plan_sheets;
 pub use replications::{Trial, replications_document};
 pub use road_map::PeriodFigures;
+pub use row::*;
 pub use sheet::{Cell, Sheet};
 use storage::safe_file_name;
+pub use stress::stress_document;
 pub use study::*;
-pub use table::*;
+pub use sweep::Sweep;
+pub use table::Table;
+pub use variation::{Topic, Variation, difference};

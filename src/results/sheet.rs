@@ -1,11 +1,16 @@
 //! A titled table of cells.
 
+/// One value of a [`Sheet`].
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Cell {
+    /// It doesn't apply, or isn't known.
     Blank,
+    /// A name or a word.
     Text(String),
     /// Facility names: an array in JSON, and joined by `|` in CSV.
     Names(Vec<String>),
+    /// A whole number of things.
     Count(u64),
     /// Money or a quantity.
     Amount(f64),
@@ -13,45 +18,86 @@ pub enum Cell {
     Fraction(f64),
 }
 
+/// A table of results, with the name and the columns that it has in JSON.
 #[derive(Debug, Clone)]
 pub struct Sheet {
-    /// Its key in JSON, in snake case.
-    pub key: &'static str,
-    pub title: String,
-    /// In snake case.
-    pub columns: Vec<&'static str>,
-    pub rows: Vec<Vec<Cell>>,
+    /// In snake case, like the columns.
+    pub(crate) key: &'static str,
+    pub(crate) title: String,
+    pub(crate) columns: Vec<&'static str>,
+    pub(crate) rows: Vec<Vec<Cell>>,
+    /// Its first rows matter most, so people may be shown only those.
+    pub(crate) is_ranked: bool,
 }
 
 impl Cell {
-    pub fn amount(value: Option<f64>) -> Self {
+    /// Its value, if it is a number of any kind.
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Count(count) => Some(count as f64),
+            Self::Amount(value) | Self::Fraction(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn text(text: Option<&str>) -> Self {
+        text.filter(|text| !text.is_empty()).map_or(Self::Blank, |text| Self::Text(text.to_owned()))
+    }
+
+    pub(crate) fn amount(value: Option<f64>) -> Self {
         value.map_or(Self::Blank, Self::Amount)
     }
 
-    pub fn fraction(value: Option<f64>) -> Self {
+    pub(crate) fn fraction(value: Option<f64>) -> Self {
         value.map_or(Self::Blank, Self::Fraction)
     }
 }
 
 impl Sheet {
+    /// Such as `cost_to_serve`.
+    pub fn name(&self) -> &str {
+        self.key
+    }
+
+    /// The names of its columns.
+    pub fn columns(&self) -> &[&str] {
+        &self.columns
+    }
+
+    /// Each has a cell for each column.
+    pub fn rows(&self) -> &[Vec<Cell>] {
+        &self.rows
+    }
+
+    /// One cell of each row, or none if there is no such column.
+    pub fn column(&self, name: &str) -> impl Iterator<Item = &Cell> + use<'_> {
+        let place = self.columns.iter().position(|column| *column == name);
+        self.rows.iter().filter_map(move |row| row.get(place?))
+    }
+
+    pub(crate) fn ranked(self) -> Self {
+        Self { is_ranked: true, ..self }
+    }
+
     /// `columns` are separated by spaces.
-    pub fn new(
+    pub(crate) fn new(
         key: &'static str,
         title: &str,
         columns: &'static str,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
-        Self { key, title: title.to_owned(), columns: columns.split(' ').collect(), rows: rows.into_iter().collect() }
+        let (columns, rows) = (columns.split(' ').collect(), rows.into_iter().collect());
+        Self { key, title: title.to_owned(), columns, rows, is_ranked: false }
     }
 
     /// Names further columns, which the rows already have.
-    pub fn and_columns(mut self, columns: impl IntoIterator<Item = &'static str>) -> Self {
+    pub(crate) fn and_columns(mut self, columns: impl IntoIterator<Item = &'static str>) -> Self {
         self.columns.extend(columns);
         self
     }
 
     /// Drops the last column, which is the period, unless the case has periods.csv.
-    pub fn timed(mut self, has_periods: bool) -> Self {
+    pub(crate) fn timed(mut self, has_periods: bool) -> Self {
         if !has_periods {
             self.columns.pop();
             self.rows.iter_mut().for_each(|row| row.truncate(self.columns.len()));

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::job::Job;
-use super::table::CaseSummary;
+use super::row::CaseSummary;
+use super::sweep::Sweep;
 use crate::case::ChoiceRecord;
 
 /// Rows in one task share their cuts, so the first costs the most and the rest come cheaply.
@@ -26,6 +27,12 @@ pub enum ResultKind {
     /// The rows that are undominated in mean and emissions.
     EmissionsFrontier,
     Evaluation,
+    /// The same with these ends of its distance bands.
+    EvaluationInBands(Vec<f64>),
+    Alternatives,
+    Comparison,
+    Sweep(Sweep),
+    Stress,
     Analysis,
     Replications {
         confidence: f64,

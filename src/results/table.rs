@@ -1,174 +1,14 @@
-//! The Pareto table, as it is stored and reported.
+//! The result of a piece of work: its rows, and whatever else it has to show.
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
 
-use super::road_map::PeriodFigures;
-use crate::case::{ChoiceRecord, Place, name_with_size};
-use crate::solver::Tally;
+use super::document::Document;
+use super::plan_files::PlanFiles;
+use super::row::{CaseSummary, Row, TradeOff};
+use super::sheet::Sheet;
+use super::variation::Topic;
 
-/// How the work on one row ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// A bound proves the plan best, to within the gap that was asked for.
-    Optimal,
-    /// The plan is verified, and not proven best.
-    Feasible,
-    /// No plan meets the demands, the rules and the hard limits.
-    Infeasible,
-    /// No plan was found within the limits.
-    NoSolution,
-    /// The solver crashed, or its answer was refused.
-    Failed,
-}
-
-impl Status {
-    /// The name that tables give it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Feasible => "feasible",
-            Self::Infeasible => "infeasible",
-            Self::NoSolution => "no_solution",
-            Self::Failed => "failed",
-        }
-    }
-}
-
-/// The distribution of a plan's total cost, in the case's own units.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Figures {
-    /// The expected cost.
-    pub mean: f64,
-    /// The variance of the cost.
-    pub variance: f64,
-    /// The probability that the cost exceeds the budget, if there is one.
-    pub risk: Option<f64>,
-    /// The expected cost of the most expensive `1 − alpha` of outcomes.
-    pub cvar: f64,
-    /// The mean, less the same design's mean under cheapest operation.
-    pub waste: f64,
-    /// The expected emissions.
-    #[serde(default)]
-    pub emissions: f64,
-}
-
-/// One Pareto point.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Row {
-    /// The goal's id, or the name of the objective minimised.
-    pub id: String,
-    /// How the work ended.
-    pub status: Status,
-    /// The facilities that are open in any period, in input order. One that has several sizes reads like `Lyon (large)`.
-    pub open: Vec<String>,
-    /// Recomputed from the verified plan; `None` when the row has no plan.
-    pub figures: Option<Figures>,
-    /// The cost that risk is measured against.
-    pub budget: Option<f64>,
-    /// The most that any scenario may emit.
-    #[serde(default)]
-    pub emissions_limit: Option<f64>,
-    /// The level of the CVaR.
-    pub alpha: f64,
-    /// The attainment level, for a goal.
-    pub w: Option<f64>,
-    /// The proven relative gap.
-    pub gap: Option<f64>,
-    /// The time that the row took.
-    pub seconds: Option<f64>,
-    /// Why the row has no plan, why its plan is not proven, or which solver failed on the way. May span lines.
-    pub message: Option<String>,
-    /// What its reader should know before acting on the plan, each a sentence without its stop.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) warnings: Vec<String>,
-    /// Every choice that the design takes. The first release stored only `open`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) design: Vec<ChoiceRecord>,
-    /// Empty unless the case has periods.csv.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) periods: Vec<PeriodFigures>,
-    /// How the LPs since the row before were solved.
-    #[serde(default)]
-    pub(crate) lps: Tally,
-    /// The plan's total cost in each scenario.
-    pub(crate) costs: Vec<f64>,
-    /// The same design's cost in each scenario under cheapest operation.
-    pub(crate) least_costs: Vec<f64>,
-    /// The expected flow on each lane of the case, over all products and periods.
-    pub(crate) flows: Vec<f64>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Role {
-    Supplier,
-    Facility,
-    Customer,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct SiteSummary {
-    pub name: String,
-    pub role: Role,
-    pub place: Option<Place>,
-    /// Empty unless it has several.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sizes: Vec<String>,
-}
-
-impl SiteSummary {
-    /// What a row's `open` can call it: nothing, unless it is a facility.
-    pub fn open_names(&self) -> Vec<String> {
-        match self.role {
-            Role::Facility if self.sizes.is_empty() => vec![self.name.clone()],
-            _ => self.sizes.iter().map(|size| name_with_size(&self.name, size)).collect(),
-        }
-    }
-}
-
-/// As much of a case as a report needs.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct CaseSummary {
-    pub name: String,
-    /// Suppliers, facilities and then customers, each in input order.
-    pub sites: Vec<SiteSummary>,
-    /// Each arc's ends, as indices into `sites`.
-    pub arcs: Vec<(usize, usize)>,
-    /// Each scenario's name and probability.
-    pub scenarios: Vec<(String, f64)>,
-    /// Reports then speak of profit.
-    #[serde(default)]
-    pub has_prices: bool,
-    /// The names in periods.csv.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub periods: Vec<String>,
-    /// Stock or an emissions limit ties the periods together, so that foresight can matter.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub ties_periods: bool,
-    /// From reading the case.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
-}
-
-/// What a frontier trades the mean against.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-pub enum TradeOff {
-    /// The variance, and risk
-    #[default]
-    Variance,
-    /// CVaR, and risk
-    Cvar,
-    /// Emissions, by sweeping their limit
-    Emissions,
-}
-
-/// A Pareto table.
+/// A table of plans, a row each: the points of a Pareto front, the what-ifs of a comparison, and so on.
 #[derive(Debug, Clone)]
 pub struct Table {
     pub(crate) summary: CaseSummary,
@@ -176,9 +16,20 @@ pub struct Table {
     pub(crate) trade_off: TradeOff,
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
+    pub(crate) topic: Topic,
+    /// Shown after the rows.
+    pub(crate) sheets: Vec<Sheet>,
+    /// What is shown in place of the rows, for the work that isn't about them.
+    pub(crate) document: Option<Document>,
+    pub(crate) plans: PlanFiles,
 }
 
 impl Table {
+    pub(crate) fn new(summary: CaseSummary, rows: Vec<Row>, trade_off: TradeOff, notes: Vec<String>) -> Self {
+        let (topic, sheets, plans) = Default::default();
+        Self { summary, rows, trade_off, notes, topic, sheets, document: None, plans }
+    }
+
     /// Each warning about a plan once, after the ids of the rows that have it.
     pub(crate) fn plan_warnings(&self) -> Vec<String> {
         let mut ids = IndexMap::<&str, Vec<&str>>::new();
@@ -188,8 +39,50 @@ impl Table {
         ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
     }
 
+    /// Makes them the last of the notes.
+    pub(crate) fn note_warnings(&mut self) {
+        let (all, as_note) = (self.warnings(), |warning: &String| format!("Warning for {warning}."));
+        let notes = Vec::from_iter(self.plan_warnings().iter().map(as_note));
+        if let Some(document) = &mut self.document {
+            document.notes.extend(notes.clone());
+            document.warnings = all;
+        }
+        self.notes.extend(notes);
+    }
+
+    /// The notes that aren't warnings.
+    pub(crate) fn plain_notes(&self) -> &[String] {
+        let notes = self.document.as_ref().map_or(&self.notes, |document| &document.notes);
+        &notes[..notes.len().saturating_sub(self.plan_warnings().len())]
+    }
+
+    pub(crate) fn every_row_has_a_plan(&self) -> bool {
+        self.rows.iter().all(|row| row.figures.is_some())
+    }
+
     /// What to know before acting on it: the [case's warnings](crate::Case::warnings), and then any about a plan.
     pub fn warnings(&self) -> Vec<String> {
         self.summary.warnings.iter().cloned().chain(self.plan_warnings()).collect()
+    }
+
+    /// The tables that it has besides its rows, such as an evaluation's `cost_to_serve`.
+    pub fn sheets(&self) -> &[Sheet] {
+        self.document.as_ref().map_or(&self.sheets, |document| &document.sheets)
+    }
+
+    /// One of [`Self::sheets`], by its key in JSON.
+    pub fn sheet(&self, name: &str) -> Option<&Sheet> {
+        self.sheets().iter().find(|sheet| sheet.key == name)
+    }
+
+    /// The facilities that are open, at any size, in every row with a plan. A comparison's `today` doesn't count.
+    pub fn always_open(&self) -> Vec<String> {
+        let is_chosen = |row: &&Row| row.figures.is_some() && !self.topic.is_today(row);
+        let chosen = Vec::from_iter(self.rows.iter().filter(is_chosen));
+        let sites = self.summary.sites.iter().filter(|site| {
+            let names = site.open_names();
+            !chosen.is_empty() && chosen.iter().all(|row| names.iter().any(|name| row.open.contains(name)))
+        });
+        sites.map(|site| site.name.clone()).collect()
     }
 }

@@ -31,6 +31,7 @@ pub struct Collect<'a> {
     pub solving: Solving,
     pub threads: Option<usize>,
     pub out: Option<&'a Path>,
+    pub keeps_plans: bool,
     pub reading: &'a Reading,
     pub monitor: &'a Monitor,
 }
@@ -71,7 +72,8 @@ impl Collect<'_> {
             prove: self.prove,
         };
         // Solution files may have changed, so no earlier row is kept.
-        let (mut run, mut models) = (StudyRun::afresh(&study, out.as_ref(), monitor), manifest.models.iter());
+        let (mut run, mut models) =
+            (StudyRun::afresh(&study, out.as_ref(), monitor).keeping_plans(self.keeps_plans), manifest.models.iter());
         let worked = run.work_on_all(case, |job| {
             let built = models.next().context("each job has a model")?;
             let solved = collector.collect(&StoredModel { folder, manifest, built, format, case, decoder });

@@ -3,39 +3,11 @@
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::objectives::{Foresight, Point, Spread, Target};
-use crate::report::{self, Style};
 use crate::results::{
-    Document, Finding, JobKind, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, TradeOff,
-    analysis_document, evaluation_document, replications_document,
+    Document, Finding, JobKind, JobList, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, Topic, TradeOff,
+    analysis_document, evaluation_document, replications_document, stress_document,
 };
 use crate::tolerances::TIE;
-
-pub struct Merged {
-    pub table: Table,
-    /// What is shown in place of the table, for the commands that aren't about Pareto points.
-    pub document: Option<Document>,
-    /// Of the rows' plans. They are also the last of the notes.
-    pub warnings: Vec<String>,
-}
-
-impl Merged {
-    /// The notes that aren't warnings.
-    pub fn plain_notes(&self) -> &[String] {
-        let notes = self.document.as_ref().map_or(&self.table.notes, |document| &document.notes);
-        &notes[..notes.len() - self.warnings.len()]
-    }
-
-    pub fn render(&self, style: &Style) -> anyhow::Result<String> {
-        match &self.document {
-            Some(document) => report::render_document(document, style),
-            None => report::render_table(&self.table, style),
-        }
-    }
-
-    pub fn every_row_has_a_plan(&self) -> bool {
-        self.table.rows.iter().all(|row| row.figures.is_some())
-    }
-}
 
 fn frontier_rows(rows: Vec<Row>, target: &Target, count: usize) -> Vec<Row> {
     let (mut planned, mut others): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(|row| row.figures.is_some());
@@ -82,7 +54,7 @@ fn foresight_note(foresight: Foresight) -> &'static str {
 }
 
 /// `damaged` are the jobs whose stored file is, each with a message for its row.
-pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Merged {
+pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Table {
     let Study { job_list, summary, .. } = study;
     let unfinished = |job: usize| {
         let message = damaged.iter().find(|damaged| damaged.0 == job).map_or("not solved yet", |damaged| &damaged.1);
@@ -93,7 +65,7 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
     };
     let outcomes: Vec<Outcome> =
         outcomes.iter().enumerate().map(|(job, outcome)| outcome.clone().unwrap_or_else(|| unfinished(job))).collect();
-    let mut rows: Vec<Row> = outcomes.iter().flat_map(|outcome| outcome.rows.clone()).collect();
+    let rows: Vec<Row> = outcomes.iter().flat_map(|outcome| outcome.rows.clone()).collect();
     let (mut notes, mut evaluation, mut analysis) = (job_list.notes.clone(), None, None);
     let on_foresight = summary.ties_periods.then(|| foresight_note(job_list.jobs[0].target.foresight).to_owned());
     for finding in outcomes.iter().filter_map(|outcome| outcome.finding.as_ref()) {
@@ -104,41 +76,72 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
             Finding::Trial(_) => {}
         }
     }
-    let mut document = match job_list.result {
-        ResultKind::Rows => None,
-        ResultKind::Frontier { points } => {
-            rows = frontier_rows(rows, &job_list.jobs[0].target, points);
-            None
-        }
-        ResultKind::EmissionsFrontier => {
-            rows = cleanest_rows(rows);
-            None
-        }
-        ResultKind::Evaluation => rows.first().map(|row| evaluation_document(summary, row, evaluation)),
-        ResultKind::Analysis => Some(analysis_document(summary, &rows, analysis, &notes)),
-        ResultKind::Replications { confidence, ref choices } => {
-            Some(replications(study, &outcomes, confidence, choices))
-        }
-    };
-    notes.extend(on_foresight.clone());
-    document.iter_mut().for_each(|document| document.notes.extend(on_foresight.clone()));
     let trade_off = match job_list.result {
         ResultKind::EmissionsFrontier => TradeOff::Emissions,
         _ if job_list.jobs.iter().all(|job| job.target.spread == Spread::Cvar) => TradeOff::Cvar,
         _ => TradeOff::Variance,
     };
-    let mut table = Table { summary: summary.clone(), rows, trade_off, notes };
-    let warnings = table.plan_warnings();
-    table.notes.extend(warnings.iter().map(|warning| as_note(warning)));
-    if let Some(document) = &mut document {
-        document.notes.extend(warnings.iter().map(|warning| as_note(warning)));
-        document.warnings = table.warnings();
-    }
-    Merged { table, document, warnings }
+    let mut table = Table::new(summary.clone(), rows, trade_off, notes);
+    arrange(&mut table, job_list);
+    let of_design = |bands| table.rows.first().map(|row| evaluation_document(summary, row, evaluation, bands));
+    table.document = match &job_list.result {
+        ResultKind::Evaluation => of_design(&[]),
+        ResultKind::EvaluationInBands(bands) => of_design(bands),
+        ResultKind::Analysis => Some(analysis_document(summary, &table.rows, analysis, &table.notes)),
+        ResultKind::Replications { confidence, choices } => Some(replications(study, &outcomes, *confidence, choices)),
+        ResultKind::Stress => stress_document(&table),
+        _ => None,
+    };
+    table.notes.extend(on_foresight.clone());
+    table.document.iter_mut().for_each(|document| document.notes.extend(on_foresight.clone()));
+    table.note_warnings();
+    table
 }
 
-fn as_note(warning: &str) -> String {
-    format!("Warning for {warning}.")
+/// Picks and orders the rows, and sets them beside each other.
+fn arrange(table: &mut Table, job_list: &JobList) {
+    match &job_list.result {
+        ResultKind::Rows => table.mark_dominated(),
+        ResultKind::Frontier { points } => {
+            table.rows = frontier_rows(std::mem::take(&mut table.rows), &job_list.jobs[0].target, *points);
+            table.mark_dominated();
+        }
+        ResultKind::EmissionsFrontier => table.rows = cleanest_rows(std::mem::take(&mut table.rows)),
+        ResultKind::Alternatives => {
+            table.topic = Topic::Alternatives;
+            table.contrast(|_, row| row.variation.rank == Some(1));
+            table.mark_dominated();
+            let is_alike = |pair: &[Row]| {
+                pair[1].variation.rank > Some(1) && pair[1].figures.is_some() && pair[0].has_sites_of(&pair[1])
+            };
+            let note =
+                "Some of these differ only in their contracts or sources; --distinct sites gives other facilities.";
+            table.notes.extend(table.rows.windows(2).any(is_alike).then(|| note.to_owned()));
+        }
+        ResultKind::Comparison => {
+            table.topic = Topic::Comparison;
+            table.contrast(|at, _| at == 0);
+            if let Some(base) = table.rows.first_mut() {
+                base.variation.base_design_mean = base.figures.map(|it| it.mean - it.waste);
+            }
+            table.notes.push(table.always_open_note("in the base and in every what-if that has a plan"));
+        }
+        ResultKind::Sweep(sweep) => {
+            table.topic = Topic::Sweep(sweep.clone());
+            table.contrast_each_with_last();
+            table.sheets = vec![table.ranges()];
+            table
+                .notes
+                .insert(0, format!("The value is {}. {}", sweep.label(), table.always_open_note("at every value")));
+        }
+        ResultKind::Stress => {
+            table.topic = Topic::Stress;
+            table.contrast(|at, _| at == 0);
+            table.rank_by_harm();
+        }
+        ResultKind::Evaluation | ResultKind::EvaluationInBands(_) => table.topic = Topic::Evaluation,
+        ResultKind::Analysis | ResultKind::Replications { .. } => {}
+    }
 }
 
 fn replications(study: &Study, outcomes: &[Outcome], confidence: f64, choices: &[ChoiceRecord]) -> Document {

@@ -1,12 +1,13 @@
 //! The design that `--open` names, or that `--design` lists.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
 use crate::case::{
-    self, Case, Choice, NetworkDesign, Requirement, RoadMap, SizeId, Standing, name_with_size, read_design,
+    self, Case, Choice, ChoiceRecord, NetworkDesign, Requirement, RoadMap, SizeId, Standing, design_of_records,
+    name_with_size, read_design,
 };
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
@@ -18,6 +19,8 @@ pub struct NamedDesign {
     pub open: Vec<String>,
     /// A design.csv, in place of those.
     pub file: Option<PathBuf>,
+    /// Every choice of a row's design, likewise.
+    pub records: Option<Vec<ChoiceRecord>>,
     /// A warning about the file is a mistake.
     pub is_strict: bool,
 }
@@ -65,17 +68,22 @@ impl SizeNames {
 
 impl NamedDesign {
     pub fn is_given(&self) -> bool {
-        !self.open.is_empty() || self.file.is_some()
+        !self.open.is_empty() || self.is_listed()
+    }
+
+    /// Whether it states every decision.
+    pub fn is_listed(&self) -> bool {
+        self.file.is_some() || self.records.is_some()
     }
 
     /// Facilities with the status `open` are always in a design that `--open` names.
     pub fn resolve(&self, case: &Case, monitor: &Monitor) -> Result<GivenDesign> {
         let choices = case.choices();
-        if let Some(path) = &self.file {
-            let (design, remarks) = read_design(path, case)?;
+        let of_row = self.records.as_ref().map(|records| design_of_records(records, case));
+        if let Some(read) = self.file.as_ref().map(|path| read_design(path, case)).or(of_row) {
+            let ((design, remarks), place) = (read?, self.file.as_deref().unwrap_or(Path::new("design")).display());
             remarks.pass_on(self.is_strict, monitor)?;
-            case.broken_rule(&design)
-                .map_or(Ok(()), |rule| bail!("{}: this design isn't allowed: {rule}", path.display()))?;
+            case.broken_rule(&design).map_or(Ok(()), |rule| bail!("{place}: this design isn't allowed: {rule}"))?;
             return Ok(GivenDesign::Whole(design.among(&choices)));
         }
         let (names, mut sizes, mut first) =

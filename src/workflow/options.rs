@@ -22,7 +22,8 @@ pub struct Selection {
     pub minimize: Option<Objective>,
     pub alpha: Option<f64>,
     pub budget: Option<f64>,
-    pub recourse: Recourse,
+    /// `None` for the case's own.
+    pub recourse: Option<Recourse>,
     /// A run folder from before there was such an option resumes without it.
     #[serde(skip_serializing_if = "Foresight::is_full")]
     pub foresight: Foresight,
@@ -43,9 +44,37 @@ impl Selection {
             spread: Spread::Variance,
             alpha,
             budget,
-            recourse: self.recourse,
+            recourse: self.recourse.unwrap_or(case.recourse),
             foresight: self.foresight,
         })
+    }
+
+    /// As a run folder stores it.
+    pub fn stored(&self, case: &Case) -> Result<serde_json::Value> {
+        Ok(serde_json::to_value(Self { recourse: self.recourse.or(Some(case.recourse)), ..self.clone() })?)
+    }
+
+    /// For work that is about one target: the least mean, unless it says otherwise.
+    pub fn sole_job(&self, case: &Case) -> Result<Job> {
+        ensure!(self.goal.len() <= 1, "a design is chosen for one goal, so give --goal once");
+        let minimize = self.minimize.or(self.goal.is_empty().then_some(Objective::Mean));
+        Ok(Self { minimize, ..self.clone() }.jobs(case)?.remove(0))
+    }
+
+    /// No model file can forbid waste while it limits the variance. So there the case's own `recourse` gives way, though
+    /// an option doesn't.
+    pub fn jobs_to_build(&self, case: &Case, monitor: &Monitor) -> Result<Vec<Job>> {
+        let mut jobs = self.jobs(case)?;
+        for Job { id, target, .. } in
+            jobs.iter_mut().filter(|job| self.recourse.is_none() && job.target.limits_variance())
+        {
+            if std::mem::replace(&mut target.recourse, Recourse::Free) == Recourse::Optimal {
+                monitor.remark(format_args!(
+                    "warning: {id}: no model file can forbid waste while it limits the variance, so this one has free recourse"
+                ));
+            }
+        }
+        Ok(jobs)
     }
 
     /// For work that has the variance, the risk or several objectives in it.

@@ -5,7 +5,6 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::cluster::{Executor, Handover, Scheduling};
-use super::merging::Merged;
 use super::options::Solving;
 use super::source::Source;
 use super::study_run::StudyRun;
@@ -15,7 +14,7 @@ use crate::monitor::Monitor;
 use crate::planning::Planner;
 use crate::results::folder::{self, RunFolder};
 use crate::results::storage::Access;
-use crate::results::{Request, Study};
+use crate::results::{Request, Study, Table};
 
 pub struct Runner<'a> {
     pub source: &'a Source<'a>,
@@ -24,13 +23,15 @@ pub struct Runner<'a> {
     pub threads: Option<usize>,
     /// The run folder.
     pub out: Option<&'a Path>,
+    /// The result then has every plan, even without a folder.
+    pub keeps_plans: bool,
     pub scheduling: Scheduling,
     pub monitor: &'a Monitor,
 }
 
 pub enum RunEnd {
     /// What was finished is worth seeing, whatever stopped the rest or kept it from being saved.
-    Result { merged: Box<Merged>, error: Option<anyhow::Error> },
+    Result { table: Box<Table>, error: Option<anyhow::Error> },
     /// Others have yet to do the work. These are the indices of the tasks, or the scheduler's ids.
     LeftToOthers(Vec<String>),
 }
@@ -44,7 +45,7 @@ impl Runner<'_> {
         let (study, folder) = self.plan_or_resume(work, request, &mut planner)?;
 
         let Some(out) = self.out.filter(|_| self.scheduling.executor != Executor::Local) else {
-            let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?;
+            let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
             let worked = run.work_on_all(&self.source.case, |job| self.source.perform(&mut planner, job));
             return Self::end(&run, worked);
         };
@@ -61,8 +62,8 @@ impl Runner<'_> {
         match worked {
             Err(error) if run.outcomes.iter().all(Option::is_none) => Err(error),
             _ => {
-                let merged = Box::new(run.merged());
-                Ok(RunEnd::Result { error: worked.and_then(|()| run.save_table(&merged)).err(), merged })
+                let table = Box::new(run.merged());
+                Ok(RunEnd::Result { error: worked.and_then(|()| run.save_table(&table)).err(), table })
             }
         }
     }

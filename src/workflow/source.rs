@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::{Case, CaseFormat, Reading, Sampler};
+use crate::case::{Case, CaseFormat, Reading, Remarks, Sampler};
 use crate::monitor::Monitor;
 use crate::planning::{Performed, Planner, perform};
 use crate::results::folder::read_study;
@@ -66,6 +66,15 @@ impl<'a> Source<'a> {
     ) -> Result<Self> {
         let stored = out.and_then(|out| read_study(out).ok()).map(|study| study.request.case_hash);
         Self::load_as_stored(path, draw, stored.as_deref(), reading, monitor)
+    }
+
+    /// Adds to the case's own warnings, and passes these on.
+    pub fn warn(&mut self, warnings: Vec<String>, is_strict: bool, monitor: &Monitor) -> Result<()> {
+        if !warnings.is_empty() {
+            Remarks { warnings: warnings.clone(), notes: Vec::new() }.pass_on(is_strict, monitor)?;
+            self.case.to_mut().remarks.warnings.extend(warnings);
+        }
+        Ok(())
     }
 
     /// The path as JSON can hold it.

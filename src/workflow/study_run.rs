@@ -1,18 +1,19 @@
 //! Does a study's jobs, saving each as it finishes.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::merging::{Merged, merge};
+use super::merging::merge;
 use crate::case::Case;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::planning::Performed;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::folder::{self, RunFolder, Stored};
-use crate::results::{Job, Outcome, Study, plan_sheets};
+use crate::results::{Job, Outcome, PlanFiles, Solved, Study, Table, plan_sheets};
 
 /// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);
@@ -33,10 +34,16 @@ pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
 }
 
 /// A run folder's result as it stands.
-pub fn stored_result(path: &Path) -> Result<Merged> {
+pub fn stored_result(path: &Path) -> Result<Table> {
     let study = folder::read_study(path)?;
     let Stored { outcomes, damaged } = folder::read_outcomes(path, &study)?;
-    Ok(merge(&study, &outcomes, &damaged))
+    Ok(Table { plans: PlanFiles::Folder(path.to_owned()), ..merge(&study, &outcomes, &damaged) })
+}
+
+/// Each table of a row's plan, as CSV.
+pub fn plan_texts(case: &Case, Solved { row, plan, changed_case, .. }: &Solved) -> Result<Vec<(&'static str, String)>> {
+    let sheets = plan.iter().flat_map(|plan| plan_sheets(changed_case.as_deref().unwrap_or(case), row, plan));
+    sheets.map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?))).collect()
 }
 
 /// A study under way, in memory and perhaps in a folder.
@@ -47,17 +54,28 @@ pub struct StudyRun<'a> {
     pub outcomes: Vec<Option<Outcome>>,
     /// The jobs whose stored file is damaged, each with a message.
     damaged: Vec<(usize, String)>,
+    plans: PlanFiles,
 }
 
 impl<'a> StudyRun<'a> {
     pub fn resume(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Result<Self> {
         let Some(path) = folder.map(|folder| &folder.store.path) else { return Ok(Self::afresh(study, None, monitor)) };
         let Stored { outcomes, damaged } = read_outcomes(path, study, monitor)?;
-        Ok(Self { study, folder, monitor, outcomes, damaged })
+        Ok(Self { outcomes, damaged, ..Self::afresh(study, folder, monitor) })
     }
 
     pub fn afresh(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Self {
-        Self { study, folder, monitor, outcomes: vec![None; study.job_list.jobs.len()], damaged: Vec::new() }
+        let plans = folder.map_or(PlanFiles::NotKept, |folder| PlanFiles::Folder(folder.store.path.clone()));
+        Self { study, folder, monitor, outcomes: vec![None; study.job_list.jobs.len()], damaged: Vec::new(), plans }
+    }
+
+    /// Keeps the plans in memory if they are wanted, and there is no folder to keep them in.
+    pub fn keeping_plans(self, are_wanted: bool) -> Self {
+        if are_wanted && self.folder.is_none() {
+            Self { plans: PlanFiles::Memory(HashMap::new()), ..self }
+        } else {
+            self
+        }
     }
 
     pub fn work_on_all(&mut self, case: &Case, perform: impl FnMut(&Job) -> Result<Performed>) -> Result<()> {
@@ -104,29 +122,33 @@ impl<'a> StudyRun<'a> {
             if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
                 folder.set_aside_outcome(self.damaged.remove(at).0)?;
             }
-            for (row, plan) in solved.iter().filter_map(|solved| Some((&solved.row, solved.plan.as_ref()?))) {
-                folder.remove_emptied_plan_files(job, &row.id)?;
-                for sheet in plan_sheets(case, row, plan) {
-                    folder.save_plan_file(&row.id, sheet.key, &report::sheet_csv(&sheet)?, outlasts)?;
+            for solved in solved.iter().filter(|solved| solved.plan.is_some()) {
+                folder.remove_emptied_plan_files(job, &solved.row.id)?;
+                for (key, text) in plan_texts(case, solved)? {
+                    folder.save_plan_file(&solved.row.id, key, &text, outlasts)?;
                 }
             }
             folder.save_outcome(job, &outcome, outlasts)?;
+        } else if let PlanFiles::Memory(texts) = &mut self.plans {
+            for solved in &solved {
+                texts.insert(solved.row.id.clone(), plan_texts(case, solved)?.into());
+            }
         }
         self.outcomes[job] = Some(outcome);
         Ok(())
     }
 
-    pub fn merged(&self) -> Merged {
-        merge(self.study, &self.outcomes, &self.damaged)
+    pub fn merged(&self) -> Table {
+        Table { plans: self.plans.clone(), ..merge(self.study, &self.outcomes, &self.damaged) }
     }
 
     /// Writes the folder's table, once every job has an outcome.
-    pub fn save_table(&self, merged: &Merged) -> Result<()> {
+    pub fn save_table(&self, table: &Table) -> Result<()> {
         let Some(folder) = self.folder.filter(|_| self.outcomes.iter().all(Option::is_some)) else { return Ok(()) };
-        for sheet in merged.document.iter().flat_map(|document| &document.sheets) {
+        for sheet in table.sheets() {
             folder.store.write(format!("table-{}.csv", sheet.key), report::sheet_csv(sheet)?.as_bytes())?;
         }
-        let csv = merged.render(&Style { format: ReportFormat::Csv, ..Style::default() })?;
+        let csv = report::render(table, &Style { format: ReportFormat::Csv, ..Style::default() })?;
         folder.store.write(folder::TABLE, csv.as_bytes())
     }
 }

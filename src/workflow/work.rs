@@ -15,7 +15,7 @@ use crate::results::{Draw, Job, JobKind, JobList, ResultKind, TradeOff};
 use crate::text::sha256;
 use crate::two_stage::Design;
 
-type ListJobs = Box<dyn FnOnce(&mut Planner) -> Result<JobList>>;
+pub(super) type ListJobs = Box<dyn FnOnce(&mut Planner) -> Result<JobList>>;
 
 pub struct Work {
     pub command: &'static str,
@@ -53,6 +53,14 @@ impl FrontierOptions {
     }
 }
 
+#[derive(Debug, Clone, Default)]
+pub struct EvaluationOptions {
+    /// The ends of the distance bands, or none to have them chosen.
+    pub bands: Vec<f64>,
+    /// How many binding capacities are costed; `None` for as many as take a few seconds.
+    pub capacities: Option<usize>,
+}
+
 pub struct ReplicationOptions {
     /// The sample that the design is chosen on.
     pub draw: Draw,
@@ -63,7 +71,7 @@ pub struct ReplicationOptions {
     pub selection: Selection,
 }
 
-fn listed(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
+pub(super) fn listed(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
     Box::new(|planner| {
         let notes = jobs.first().and_then(|job| no_branching(planner.program.case, &job.target));
         Ok(JobList { result, jobs, notes: notes.into_iter().collect() })
@@ -83,7 +91,7 @@ fn no_branching(case: &Case, target: &Target) -> Option<String> {
 impl Work {
     pub fn run(case: &Case, selection: &Selection) -> Result<Self> {
         let list_jobs = listed(ResultKind::Rows, selection.jobs(case)?);
-        Ok(Self { command: "run", options: serde_json::to_value(selection)?, list_jobs })
+        Ok(Self { command: "run", options: selection.stored(case)?, list_jobs })
     }
 
     pub fn frontier(&FrontierOptions { target, trade_off, points, scalarization, within }: &FrontierOptions) -> Self {
@@ -102,27 +110,27 @@ impl Work {
         Self { command: "frontier", options, list_jobs }
     }
 
-    pub fn evaluate(case: &Case, selection: &Selection, design: &NamedDesign, monitor: &Monitor) -> Result<Self> {
-        let (given, target) =
-            (design.resolve(case, monitor)?, selection.base(case, None)?.minimizing(Objective::Mean)?);
-        let (GivenDesign::Whole(taken) | GivenDesign::Sizes(taken)) = &given;
-        let open = match &given {
-            GivenDesign::Whole(design) => case.open_names(&RoadMap::of(case, &case.choices(), design)),
-            GivenDesign::Sizes(sizes) => {
-                case.sizes.keys().filter(|size| sizes[size.0]).map(|size| case.size_name(size)).collect()
-            }
-        };
-        let listed_design = design.file.as_ref().map(|_| digest(taken));
-        let foresight = Some(target.foresight).filter(|foresight| !foresight.is_full());
-        let options = json!({
-            "open": open, "design": listed_design, "budget": target.budget, "alpha": target.alpha, "foresight": foresight,
-        });
-        let kind = match given {
-            GivenDesign::Whole(design) => JobKind::Evaluation(design),
-            GivenDesign::Sizes(sizes) => JobKind::Completion(sizes),
-        };
-        let job = Job { id: "design".to_owned(), kind, target };
-        Ok(Self { command: "evaluate", options, list_jobs: listed(ResultKind::Evaluation, vec![job]) })
+    pub fn evaluate(
+        case: &Case,
+        selection: &Selection,
+        design: &NamedDesign,
+        details: &EvaluationOptions,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let EvaluationOptions { bands, capacities } = details;
+        let are_ascending = bands.windows(2).all(|pair| pair[0] < pair[1]);
+        ensure!(
+            are_ascending && bands.iter().all(|end| (0.0..f64::MAX).contains(end)),
+            "--bands must be distances that ascend, such as 100,300,600"
+        );
+        let (mut job, mut options) = given_job(case, selection, design, monitor)?;
+        (options["bands"], options["capacities"]) = (json!((!bands.is_empty()).then_some(bands)), json!(capacities));
+        if let Some(most) = *capacities {
+            job.kind = JobKind::PricingAtMost(most, Box::new(job.kind));
+        }
+        let result =
+            if bands.is_empty() { ResultKind::Evaluation } else { ResultKind::EvaluationInBands(bands.clone()) };
+        Ok(Self { command: "evaluate", options, list_jobs: listed(result, vec![job]) })
     }
 
     pub fn analyze(case: &Case, selection: &Selection) -> Result<Self> {
@@ -130,16 +138,15 @@ impl Work {
             .refuse_without_foresight("a payoff table", "leave it out, and `analyze` gives the least mean both ways")?;
         let target = selection.base(case, None)?;
         let list_jobs = Box::new(move |planner: &mut Planner| analysis_jobs(planner, target));
-        Ok(Self { command: "analyze", options: serde_json::to_value(selection)?, list_jobs })
+        Ok(Self { command: "analyze", options: selection.stored(case)?, list_jobs })
     }
 
     /// `case` is the first sample.
     pub fn replicate(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Result<Self> {
         let ReplicationOptions { draw, replications, confidence, design, mut selection } = options;
         ensure!((0.5..1.0).contains(&confidence), "--confidence must be at least 0.5 and below 1");
-        ensure!(selection.goal.len() <= 1, "a design is chosen for one goal, so give --goal once");
         selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
-        let choosing = selection.jobs(case)?.remove(0);
+        let choosing = selection.sole_job(case)?;
         let given = design.is_given().then(|| design.resolve(case, monitor)).transpose()?;
         let listed_design = if let (Some(GivenDesign::Whole(taken)), Some(_)) = (&given, &design.file) {
             Some(digest(taken))
@@ -148,7 +155,7 @@ impl Work {
         };
         let options = json!({
             "scenarios": draw.scenarios, "replications": replications, "seed": draw.seed, "confidence": confidence,
-            "open": design.open, "design": listed_design, "selection": selection,
+            "open": design.open, "design": listed_design, "selection": selection.stored(case)?,
         });
         let list_jobs = move |planner: &mut Planner| {
             let candidate = match given {
@@ -171,6 +178,33 @@ impl Work {
         };
         Ok(Self { command: "replicate", options, list_jobs: Box::new(list_jobs) })
     }
+}
+
+/// The job that costs a given design, and the options that say which.
+pub(super) fn given_job(
+    case: &Case,
+    selection: &Selection,
+    design: &NamedDesign,
+    monitor: &Monitor,
+) -> Result<(Job, Value)> {
+    let (given, target) = (design.resolve(case, monitor)?, selection.base(case, None)?.minimizing(Objective::Mean)?);
+    let (GivenDesign::Whole(taken) | GivenDesign::Sizes(taken)) = &given;
+    let open = match &given {
+        GivenDesign::Whole(design) => case.open_names(&RoadMap::of(case, &case.choices(), design)),
+        GivenDesign::Sizes(sizes) => {
+            case.sizes.keys().filter(|size| sizes[size.0]).map(|size| case.size_name(size)).collect()
+        }
+    };
+    let listed_design = design.is_listed().then(|| digest(taken));
+    let foresight = Some(target.foresight).filter(|foresight| !foresight.is_full());
+    let options = json!({
+        "open": open, "design": listed_design, "budget": target.budget, "alpha": target.alpha, "foresight": foresight,
+    });
+    let kind = match given {
+        GivenDesign::Whole(design) => JobKind::Evaluation(design),
+        GivenDesign::Sizes(sizes) => JobKind::Completion(sizes),
+    };
+    Ok((Job { id: "design".to_owned(), kind, target }, options))
 }
 
 /// Tells one design from another among a run's options.

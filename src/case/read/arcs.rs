@@ -1,6 +1,7 @@
 //! The rows of arcs.csv → lanes. A row whose end is a group stands for a lane to or from each of its sites.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::{IndexMap, IndexSet};
@@ -12,7 +13,7 @@ use super::statements::{Context, EACH, Statements};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, tidied};
 use crate::case::sheet::{InputTable, TablePart};
-use crate::case::{Case, CaseFormat, Lane, Site, limits};
+use crate::case::{Case, CaseFormat, DistantLane, Lane, Site, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Terminal {
@@ -210,7 +211,7 @@ fn check(lane: &Lane, says: &About, findings: &mut Findings) {
 }
 
 /// The first column that needs a lane's length.
-fn needing_length(lane: &Lane) -> Option<&'static str> {
+pub fn needing_length(lane: &Lane) -> Option<&'static str> {
     let needs = [
         ("cost_per_distance", lane.cost_per_distance.is_ever_positive()),
         ("emissions_per_distance", lane.emissions_per_distance.is_ever_positive()),
@@ -219,16 +220,16 @@ fn needing_length(lane: &Lane) -> Option<&'static str> {
     needs.into_iter().find_map(|(column, needs)| needs.then_some(column))
 }
 
-/// The lanes, and the facilities that have lost a lane into them to `max_distance`.
+/// The lanes, and those that are over their `max_distance`.
 pub fn lanes(
     (statements, routes): &(Statements, Routes),
     case: &Case,
     context: &Context,
     findings: &mut Findings,
-) -> (Vec<Lane>, IndexSet<Site>) {
+) -> (Vec<Lane>, Vec<DistantLane>) {
     let coverage = expand(statements, routes, case, findings);
-    let mut shared: HashMap<usize, (Lane, bool)> = HashMap::new();
-    let (mut lanes, mut cut_off) = (Vec::with_capacity(coverage.lanes.len()), IndexSet::new());
+    let mut shared: HashMap<usize, (Arc<Lane>, bool)> = HashMap::new();
+    let (mut lanes, mut distant) = (Vec::with_capacity(coverage.lanes.len()), Vec::new());
     for (&(from, to, mode), &list) in &coverage.lanes {
         let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
         let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
@@ -237,7 +238,7 @@ pub fn lanes(
         let mut read = || {
             let lane = Lane::new(from, to, mode.to_owned(), None, |column| says.parameter(column, findings));
             check(&lane, &says, findings);
-            (lane, false)
+            (Arc::new(lane), false)
         };
         let mut alone;
         let (first, was_refused) = match says.layers.iter().any(|layer| layer.rank == 2 * KEY_RANK) {
@@ -256,14 +257,14 @@ pub fn lanes(
             *was_refused = true;
         }
         if length.is_some_and(|length| first.max_distance.any(|most| length > most)) {
-            cut_off.extend(to.facility().map(Site::Facility));
+            distant.push(DistantLane { from, to, length, like: Arc::clone(first) });
         } else {
-            lanes.push(Lane { from, to, length, ..first.clone() });
+            lanes.push(Lane { from, to, length, ..Lane::clone(first) });
         }
     }
     if lanes.is_empty() && !findings.has_errors() {
         findings
             .error(statements.table.whole(), "leaves no arc: each is over its max_distance, or joins a site to itself");
     }
-    (lanes, cut_off)
+    (lanes, distant)
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::statements::Context;
 use crate::case::findings::{Findings, Remarks, quoted};
-use crate::case::names::{NameIndex, did_you_mean, folded};
+use crate::case::names::{NameIndex, defused, did_you_mean, folded};
 use crate::case::schema::DESIGN;
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::{self, Blocks, Grid, InputTable, Provenance, TablePart, header};
@@ -22,6 +22,19 @@ pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(RoadMap, Remarks
     let design = sheet::read_bytes(path, &file, &mut findings)
         .and_then(|bytes| sheet::read_grid(&file, &bytes, &is_header, &|sheet| sheet == DESIGN.name, &mut findings))
         .and_then(|grid| read(Rc::new(grid), case, &mut findings));
+    findings.conclude(design)
+}
+
+/// The same for the choices of a row of results, which may be of another case with the same sites.
+pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
+    let (mut grid, mut findings) = (Grid::new(DESIGN.name, None), Findings::default());
+    ChoiceRecord::COLUMNS.split(' ').for_each(|column| grid.push(column));
+    grid.end_row(1);
+    for (line, record) in (2..).zip(records) {
+        record.fields().into_iter().for_each(|field| grid.push(&defused(field)));
+        grid.end_row(line);
+    }
+    let design = grid.finish(&mut findings).and_then(|grid| read(Rc::new(grid), case, &mut findings));
     findings.conclude(design)
 }
 

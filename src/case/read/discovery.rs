@@ -17,7 +17,7 @@ pub struct Candidate {
     pub file: String,
     pub sheet: Option<String>,
     /// Squashed, and without extensions.
-    stem: String,
+    pub stem: String,
     pub name: Option<TableName>,
 }
 
@@ -96,7 +96,6 @@ pub struct Discovery<'f, 'a> {
 
 impl Discovery<'_, '_> {
     pub fn run(&mut self, mut candidates: Vec<Candidate>, findings: &mut Findings) {
-        candidates.retain(|candidate| !(self.is_spoken_for)(candidate));
         for candidate in candidates.iter_mut().filter(|_| self.format == CaseFormat::One) {
             candidate.name.take_if(|name| !name.is_sure());
         }
@@ -242,8 +241,8 @@ impl Discovery<'_, '_> {
         };
         let holds_table = grid.map_or(!is_prose, |grid| {
             let Some(top) = header::first_full_row(&grid) else { return false };
-            let is_result =
-                grid.cell(0, 0) == "id" && grid.cell(0, 1) == "status" || is_among(stem, "design comparisons");
+            let is_result = grid.cell(0, 0) == "id" && grid.cell(0, 1) == "status"
+                || is_among(stem.trim_end_matches(|it: char| it.is_ascii_digit()), "design comparisons explored");
             let has_numbers = || (1..grid.width(top)).any(|at| header::holds_numbers(&grid, top, at));
             let wide_rows = (top..grid.len()).filter(|&row| grid.filled(row).count() > 1).take(2).count();
             !is_result && (has_numbers() || wide_rows > 1 && !is_prose && !is_among(stem, "readme notes about info"))

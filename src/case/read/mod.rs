@@ -32,17 +32,22 @@ mod statements;
 mod stock;
 mod toml_block;
 mod unused;
+mod what_ifs;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+pub use arcs::needing_length;
 pub use comparisons::read_comparisons;
-pub use design::read_design;
+pub use design::{design_of_records, read_design};
+pub use groups::Groups;
 pub use import::draft_settings;
+pub use production::implied as implied_processes;
 pub use source::{is_case, is_case_file};
 pub use statements::{EVERY_PRODUCT, STANDINGS};
 pub use stock::STOCK_COLUMNS;
+pub use what_ifs::{BASE, TODAY, read_what_ifs};
 
 use self::folder::CaseFolder;
 use self::settings::CaseSettings;
@@ -50,7 +55,7 @@ use self::source::CaseSource;
 use super::distribution::Randomness;
 use super::findings::Findings;
 use super::schema::{FACILITIES, SUPPLIERS};
-use super::{Case, CaseFormat, Site};
+use super::{Case, CaseFormat, Site, WhatIf};
 
 /// How a case's files are to be read.
 #[derive(Debug, Clone, Default)]
@@ -90,6 +95,14 @@ impl Case {
     /// file, and says how to state otherwise.
     pub fn warnings(&self) -> &[String] {
         &self.remarks.warnings
+    }
+
+    /// Those of its whatifs.csv, if it has one.
+    ///
+    /// # Errors
+    /// Lists the mistakes in that table, which don't keep the case itself from being read.
+    pub fn what_ifs(&self) -> Result<&[WhatIf]> {
+        self.what_ifs.as_deref().map_err(|mistakes| anyhow::anyhow!("{mistakes}"))
     }
 }
 

@@ -14,7 +14,7 @@ use super::production::{self, Makings};
 use super::sites::{self, SiteTable};
 use super::source::CaseSource;
 use super::statements::{Context, Statements};
-use super::{goals, periods, reach, rules, scenarios, service, unused};
+use super::{goals, periods, reach, rules, scenarios, service, unused, what_ifs};
 use crate::case::findings::Findings;
 use crate::case::names::NameIndex;
 use crate::case::schema::{
@@ -76,6 +76,10 @@ impl Tables<'_> {
             rules: Vec::new(),
             goals: Vec::new(),
             budget: settings.budget,
+            recourse: settings.recourse,
+            distant_lanes: Default::default(),
+            restrictions: Default::default(),
+            what_ifs: Ok(Vec::new()),
             sample_variance: settings.sample_variance.unwrap_or(false),
             fingerprint: source.fingerprint(self.statements().any(Statements::needs_format_2)),
             remarks: Default::default(),
@@ -94,9 +98,10 @@ impl Tables<'_> {
     }
 
     fn add_lanes_and_processes(&self, case: &mut Case, findings: &mut Findings) {
-        let (lanes, cut_off) =
+        let (lanes, distant) =
             self.arcs.as_ref().map(|arcs| arcs::lanes(arcs, case, &self.context, findings)).unwrap_or_default();
-        case.lanes = lanes.into();
+        let cut_off = distant.iter().map(|lane| lane.to).filter(|to| to.facility().is_some()).collect();
+        (case.lanes, case.distant_lanes) = (lanes.into(), distant.into());
         self.arcs.iter().for_each(|(arcs, _)| unused::check_distance_units(case, &arcs.table, findings));
         case.processes = match &self.production {
             Some(table) => production::listed(table, &self.recipes, case, &self.context, findings).into(),
@@ -236,5 +241,10 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     if !findings.has_errors() {
         tables.warn(&case, findings);
     }
+    case.what_ifs = source.what_ifs.clone().and_then(|grid| {
+        let mut own = Findings::default();
+        let read = grid.map_or(Some(Vec::new()), |grid| what_ifs::read(&grid, plain.locale, &mut own));
+        own.conclude(read).map(|found| found.0).map_err(|mistakes| mistakes.to_string())
+    });
     Some(case)
 }

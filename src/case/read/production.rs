@@ -112,15 +112,8 @@ pub fn implied(case: &Case) -> Vec<Process> {
 /// Tells each facility which products it uses up, and warns of bills that nothing uses.
 pub fn connect(case: &mut Case, table: &BillTable, findings: &mut Findings) {
     let mut is_used = vec![false; case.bills.len()];
-    for process in &case.processes {
-        let Some(bill) = process.bill else { continue };
-        is_used[bill] = true;
-        case.facilities[process.facility].components.extend(case.bills[bill].parts.iter().map(|part| part.0));
-    }
-    for facility in &mut case.facilities {
-        facility.components.sort_unstable();
-        facility.components.dedup();
-    }
+    case.processes.iter().filter_map(|process| process.bill).for_each(|bill| is_used[bill] = true);
+    case.list_components();
     if case.processes.is_empty() && !case.bills.is_empty() {
         return findings.warn(
             (table.places[0][0].file, 0),

@@ -7,17 +7,19 @@ use crate::case::limits::{MAGNITUDE, MEGABYTE, SETTINGS_BYTES};
 use crate::case::names::tidied;
 use crate::case::schema::CaseFormat;
 use crate::case::sheet::number::Mark;
+use crate::objectives::Recourse;
 
 const NEWEST_FORMAT: f64 = 2.0;
 const KEYS: [&str; 7] = ["format", "name", "budget", "variance", "decimal", "distribution", "correlation"];
-const KEYS_OF_FORMAT_2: [&str; 6] =
-    ["distance_unit", "circuity", "carbon_price", "emissions_limit", "source", "ignore"];
+const KEYS_OF_FORMAT_2: [&str; 7] =
+    ["recourse", "distance_unit", "circuity", "carbon_price", "emissions_limit", "source", "ignore"];
 
 #[derive(Default)]
 pub struct CaseSettings {
     pub format: CaseFormat,
     pub name: Option<String>,
     pub budget: Option<f64>,
+    pub recourse: Recourse,
     pub sample_variance: Option<bool>,
     pub decimal: Option<Mark>,
     pub geography: Geography,
@@ -78,6 +80,8 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSetti
         format: format.map_or(CaseFormat::Unstated, |it| if it == 1.0 { CaseFormat::One } else { CaseFormat::Two }),
         name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
         budget,
+        recourse: (root.choice("recourse", &[("free", Recourse::Free), ("optimal", Recourse::Optimal)], findings))
+            .unwrap_or_default(),
         sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),
         decimal: root.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)], findings),
         geography: geography(&root, findings),

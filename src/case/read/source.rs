@@ -10,6 +10,7 @@ use super::folder::{CaseFolder, sheet_label};
 use super::mapping::{self, SourceBlock};
 use super::naming::{self, TableName};
 use super::settings::{self, CaseSettings};
+use super::what_ifs;
 use crate::case::findings::{Findings, quoted, quoted_list};
 use crate::case::names::{did_you_mean_or, same_name};
 use crate::case::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, squashed};
@@ -171,6 +172,8 @@ pub struct CaseSource {
     /// Ends a message whose cause may be a table that isn't read.
     pub unread_hint: String,
     hash: Sha256,
+    /// The table of what-ifs, or why it can't be read.
+    pub what_ifs: Result<Option<Rc<Grid>>, String>,
 }
 
 impl CaseSource {
@@ -195,7 +198,12 @@ impl CaseSource {
             mapped.iter().any(|table| table.covers(it))
                 || ignored.iter().any(|own| names.iter().flatten().any(|name| own.matches(name)))
         };
-        let (candidates, spare) = candidates(&mut folder, &sheets, &mapped);
+        let (mut candidates, mut spare) = candidates(&mut folder, &sheets, &mapped);
+        [&mut candidates, &mut spare].into_iter().for_each(|list| list.retain(|it| !is_spoken_for(it)));
+        let mut of_what_ifs = Findings::default();
+        let what_ifs = [&mut candidates, &mut spare].map(|list| what_ifs::take(list, &mut folder, &mut of_what_ifs));
+        let what_ifs = of_what_ifs.conclude(Some(what_ifs.into_iter().flatten().next()));
+        let what_ifs = what_ifs.map(|found| found.0).map_err(|mistakes| mistakes.to_string());
         let mut discovery = Discovery {
             folder: &mut folder,
             format,
@@ -205,7 +213,7 @@ impl CaseSource {
             unread: Vec::new(),
         };
         discovery.run(candidates, findings);
-        spare.iter().filter(|sheet| !is_spoken_for(sheet)).for_each(|sheet| discovery.report_spare(sheet, findings));
+        spare.iter().for_each(|sheet| discovery.report_spare(sheet, findings));
         let Discovery { found, unread, .. } = discovery;
         let blocks = if mapped.is_empty() { Blocks::NoneInCase } else { Blocks::NoneForPart };
         let mut tables = Vec::from_iter(found.into_iter().map(|found| TableSource::discovered(found, blocks)));
@@ -213,7 +221,7 @@ impl CaseSource {
         tables.sort_by_key(|table| table.is_guess);
         let unread_hint = hint_of(&unread);
         let CaseFolder { name, label, hash, workbook, .. } = folder;
-        let source = Self { name, label, settings, format, tables, unread_hint, hash };
+        let source = Self { name, label, settings, format, tables, unread_hint, hash, what_ifs };
         source.report_missing(workbook.as_deref().filter(|_| !sheets.is_empty()), findings).then_some(source)
     }
 

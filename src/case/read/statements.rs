@@ -6,7 +6,7 @@ use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
 use crate::case::schema::{is_among, squashed};
 use crate::case::sheet::wide::Keys;
-use crate::case::sheet::{InputTable, Slot};
+use crate::case::sheet::{InputTable, Slot, value};
 use crate::case::{CaseFormat, Extent, PeriodId, Standing, limits};
 
 /// Stands for a blank key.
@@ -37,13 +37,12 @@ pub struct Context {
 /// 1 for yes and 0 for no.
 fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
     let text = table.name(row, Some(slot), findings)?;
-    let word = text.to_lowercase();
-    let found = ["no n false 0 0.0", "yes y true 1 1.0"].iter().position(|words| is_among(&word, words));
+    let found = value::flag(text);
     if found.is_none() {
         let message = format!("{} is {}, but it must be yes or no", slot.column.name, quoted(text));
         findings.error(table.cell_at(row, slot), message);
     }
-    Some(found.map_or(f64::NAN, |index| index as f64))
+    Some(found.map_or(f64::NAN, f64::from))
 }
 
 impl Context {

@@ -5,6 +5,7 @@ use super::workbook::UNCALCULATED;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::limits::MAGNITUDE;
 use crate::case::names::narrowed;
+use crate::case::schema::is_among;
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;
@@ -12,6 +13,12 @@ const LARGEST_TARGET: f64 = 1e60;
 /// A sum or a product without the binary rounding that a spreadsheet, with its 15 digits, wouldn't show.
 pub fn as_decimal(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
+}
+
+/// Yes or no.
+pub fn flag(text: &str) -> Option<bool> {
+    let word = text.to_lowercase();
+    ["no n false 0 0.0", "yes y true 1 1.0"].iter().position(|words| is_among(&word, words)).map(|index| index > 0)
 }
 
 pub fn why_not_a_number(text: &str) -> &'static str {

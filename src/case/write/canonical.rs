@@ -15,7 +15,7 @@ use crate::case::schema::{
 use crate::case::{
     Case, EconomyId, Extent, Facility, Identity, InputColumn, PeriodId, ProductId, Site, Size, Standing, Varying, When,
 };
-use crate::objectives::Aim;
+use crate::objectives::{Aim, Recourse};
 use crate::text::exact as number;
 
 fn optional(value: Option<f64>) -> String {
@@ -316,6 +316,7 @@ fn settings(case: &Case) -> String {
     let (geography, name) = (case.geography, toml::Value::from(case.name.as_str()));
     let lines = [
         ("budget", case.budget.map(number)),
+        ("recourse", (case.recourse == Recourse::Optimal).then(|| "\"optimal\"".to_owned())),
         ("variance", case.sample_variance.then(|| "\"sample\"".to_owned())),
         ("distance_unit", geography.is_in_miles.then(|| format!("\"{}\"", geography.unit()))),
         ("circuity", (geography.circuity != 1.0).then(|| number(geography.circuity))),

@@ -1,6 +1,7 @@
 //! A case → files, without ever replacing one.
 
 mod canonical;
+mod what_ifs;
 mod workbook;
 
 use std::fs;
@@ -9,6 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::read::{Draft, is_case_file};
+use super::schema::WHAT_IFS;
 use super::{Case, Reading, Remarks};
 use crate::new_file::create_all;
 
@@ -21,7 +23,7 @@ impl CaseFiles {
         canonical::files(case, "").map(Self)
     }
 
-    /// The case at `path` as canonical tables, distributions included, and the remarks from reading it.
+    /// The case at `path` as canonical tables, distributions and what-ifs included, and the remarks from reading it.
     pub fn tidied(path: &Path, reading: &Reading) -> Result<(Self, Remarks)> {
         let Draft { case, settings, .. } = Draft::load(path, reading)?;
         let mut blocks: toml::Table = settings.text.parse()?;
@@ -29,7 +31,11 @@ impl CaseFiles {
         // A sample's variance is the sample variance unless the case insists.
         let insists = if settings.sample_variance == Some(false) { "variance = \"population\"\n" } else { "" };
         let gap = if blocks.is_empty() { "" } else { "\n" };
-        Ok((Self(canonical::files(&case, &format!("{insists}{gap}{blocks}"))?), case.remarks))
+        let mut files = canonical::files(&case, &format!("{insists}{gap}{blocks}"))?;
+        if !case.what_ifs()?.is_empty() {
+            files.push((WHAT_IFS.file_name(), what_ifs::csv(case.what_ifs()?)?));
+        }
+        Ok((Self(files), case.remarks))
     }
 
     pub fn names_workbook(path: &Path) -> bool {

@@ -5,7 +5,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet}
 
 use crate::case::column::InputColumn;
 use crate::case::names::undefused;
-use crate::case::schema::{Schema, TABLES};
+use crate::case::schema::{Schema, TABLES, WHAT_IFS};
 
 fn fill_table(sheet: &mut Worksheet, schema: &Schema, text: &str) -> Result<()> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
@@ -34,7 +34,7 @@ pub fn bytes(files: &[(String, String)]) -> Result<Vec<u8>> {
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
     for (file, text) in files {
         let sheet = workbook.add_worksheet();
-        if let Some(schema) = TABLES.iter().find(|schema| schema.file_name() == *file) {
+        if let Some(schema) = TABLES.iter().chain([&&WHAT_IFS]).find(|schema| schema.file_name() == *file) {
             fill_table(sheet.set_name(schema.name)?, schema, text)?;
         } else {
             sheet.set_name("settings")?;

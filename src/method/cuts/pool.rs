@@ -138,6 +138,12 @@ impl CutPool {
         self.feasibility_cuts.push(cut);
     }
 
+    /// Takes over the cuts of a program that differs only in the rows on its decisions.
+    pub fn adopt(&mut self, mut other: CutPool) {
+        self.feasibility_cuts.extend(other.feasibility_cuts.drain(other.first_stage_cuts..));
+        (self.bundles, self.clock, self.inherited) = (other.bundles, other.clock, other.inherited);
+    }
+
     /// Takes over the cuts of the program's relaxation.
     pub fn inherit(&mut self, mut relaxed: CutPool, probabilities: Probabilities) {
         self.feasibility_cuts.extend(relaxed.feasibility_cuts.drain(relaxed.first_stage_cuts..));

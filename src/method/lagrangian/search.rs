@@ -74,6 +74,11 @@ impl Referee for Umpire<'_, '_> {
         if self.state.scored.contains(&design) {
             return Ok(());
         }
+        // The packing leaves out some rows, and can't search on round a layout that breaks one.
+        if !self.evaluator.first_stage().allows(&design) {
+            self.gives_up = true;
+            return Ok(());
+        }
         self.state.offer(self.evaluator, &design)?;
         self.update_cutoff();
         let costs = self.evaluator.costed.get(&design).cloned().flatten();

@@ -5,5 +5,6 @@ pub mod dominance;
 pub mod frontier;
 pub mod operable;
 mod screening;
+pub mod stem;
 pub mod weights;
 mod zones;

@@ -2,6 +2,7 @@
 //! that they can waste.
 
 mod evaluator;
+mod experience;
 mod likeness;
 mod partition;
 mod plans;
@@ -12,4 +13,5 @@ mod survey;
 mod waste;
 
 pub use evaluator::{Focus, RecourseEvaluator};
+pub use experience::Experience;
 pub use plans::{CheckedPlan, Violation};

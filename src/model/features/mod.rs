@@ -12,6 +12,7 @@ pub mod lanes;
 mod minimums;
 pub mod opening;
 pub mod production;
+mod restrictions;
 mod rules;
 mod service;
 mod sizes;
@@ -43,6 +44,7 @@ pub fn declare(model: &mut ModelBuilder, is_tight: bool) {
     service::declare(model, &flows);
     emissions::declare(model, &flows);
     failures::declare(model, &flows);
+    restrictions::declare(model);
     if is_tight {
         tight_rows::declare(model, &flows);
     }

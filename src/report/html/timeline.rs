@@ -1,12 +1,14 @@
 //! A plan's road map, with a column for each period.
 
+use std::collections::HashSet;
+
 use serde_json::{Value, json};
 
 use crate::case::name_with_size;
 use crate::report::page::{Kind, PageTable};
 use crate::report::pareto::{choices_of, money_of};
 use crate::report::text::printable;
-use crate::results::{PeriodFigures, Row, Table};
+use crate::results::{CaseSummary, PeriodFigures, Role, Row, Table};
 
 /// " (2027 to 2029, 2031)" for some of the periods, or nothing for all of them.
 pub fn spans(own: &[&str], all: &[String]) -> String {
@@ -48,6 +50,19 @@ fn sites(row: &Row) -> Vec<Value> {
         lines.push(line(&choice.site, &|it| if periods.contains(&it.period.as_str()) { "contracted" } else { "" }));
     }
     lines
+}
+
+/// The places of the facilities that are open, for each of a case's periods.
+pub fn open_in_each_period(row: &Row, summary: &CaseSummary) -> Value {
+    let in_period = |period: &String| {
+        let openings = row.design.iter().filter(|it| it.decision == "open" && it.period == *period);
+        let open = HashSet::<&String>::from_iter(openings.map(|it| &it.site));
+        let sites = summary.sites.iter().enumerate();
+        Value::from_iter(
+            sites.filter(|(_, site)| site.role == Role::Facility && open.contains(&site.name)).map(|it| it.0),
+        )
+    };
+    summary.periods.iter().map(in_period).collect()
 }
 
 /// Null for a case without periods.

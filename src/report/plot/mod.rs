@@ -1,6 +1,6 @@
 //! The frontier plot: mean against spread or emissions, with risk as colour and waste as a line down to the cost without it.
 
-mod axis;
+pub mod axis;
 
 use anyhow::Result;
 use serde::Serialize;
@@ -23,8 +23,6 @@ const LABEL_OFFSET: f64 = 14.0;
 /// The width and height of a label's letters. On paper the plot is smaller, so they take more of it.
 const SCREEN_LETTER: (f64, f64) = (7.0, 12.0);
 const PAPER_LETTER: (f64, f64) = (12.0, 17.0);
-/// The letters of tick labels that fit side by side on paper.
-const PAPER_AXIS_LETTERS: usize = 45;
 const LONGEST_LABEL: usize = 14;
 const LONGEST_LIST: usize = 80;
 /// From the least risk to the most. It darkens steadily, so it survives grey print and colour blindness.
@@ -65,6 +63,8 @@ struct PlotPoint {
     mean_without_waste: f64,
     waste: f64,
     risk: Option<f64>,
+    /// Another design costs less in every scenario.
+    is_dominated: bool,
     /// Pixels from the top left corner of the area; `y_without_waste` ends the line of waste.
     x: f64,
     y: f64,
@@ -88,13 +88,9 @@ pub fn svg(table: &Table, style: &Style) -> Result<String> {
 pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
     let mut plot = Plot::of(table);
     place_labels(&mut plot.points, PAPER_LETTER);
-    if plot.x.ticks.iter().map(|tick| tick.label.len()).sum::<usize>() > PAPER_AXIS_LETTERS {
-        plot.x.ticks = plot.x.ticks.into_iter().step_by(2).collect();
-    }
+    plot.x.set_for_paper(true);
+    plot.y.set_for_paper(false);
     plot.title = latex::escaped(&plot.title);
-    for tick in plot.x.ticks.iter_mut().chain(&mut plot.y.ticks) {
-        tick.label = latex::number(&tick.label);
-    }
     for point in &mut plot.points {
         point.description = latex::escaped(&point.description);
         if let Some(label) = &mut point.label {
@@ -148,6 +144,7 @@ impl Plot {
                 mean_without_waste,
                 waste,
                 risk: figures.risk,
+                is_dominated: row.dominated_by.is_some(),
                 x: pixel(WIDTH * x.share(spread(figures))),
                 y: pixel(HEIGHT * (1.0 - y.share(mean))),
                 y_without_waste: pixel(HEIGHT * (1.0 - y.share(mean_without_waste))),
@@ -188,7 +185,7 @@ impl RiskScale {
     }
 }
 
-fn pixel(position: f64) -> f64 {
+pub fn pixel(position: f64) -> f64 {
     (10.0 * position).round() / 10.0
 }
 

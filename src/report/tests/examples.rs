@@ -44,7 +44,13 @@ fn summary(
     let sites: Vec<_> = roles
         .into_iter()
         .flat_map(|(role, names)| {
-            names.into_iter().map(move |name| SiteSummary { name, role, place: None, sizes: Vec::new() })
+            names.into_iter().map(move |name| SiteSummary {
+                name,
+                role,
+                place: None,
+                is_existing: false,
+                sizes: Vec::new(),
+            })
         })
         .collect();
     let mut arcs = vec![(first, first + 1), (first + 1, first)];
@@ -57,6 +63,7 @@ fn summary(
         sites,
         arcs,
         scenarios,
+        products: Vec::new(),
         has_prices: false,
         periods: vec![],
         ties_periods: false,
@@ -129,6 +136,10 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
         emissions_limit: None,
         warnings: Vec::new(),
         lps: Default::default(),
+        fill_rate: None,
+        dominated_by: None,
+        variation: Default::default(),
+        detail: None,
         id: id.to_owned(),
         status,
         open: Vec::new(),
@@ -146,7 +157,7 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
 }
 
 fn table(summary: CaseSummary, rows: Vec<Row>) -> Table {
-    Table { summary, rows, trade_off: Default::default(), notes: Vec::new() }
+    Table::new(summary, rows, Default::default(), Vec::new())
 }
 
 /// Four facilities. The first two rows waste nothing, and the rest more and more.
@@ -274,12 +285,14 @@ pub fn analysis() -> Document {
         vec![Cell::Text(name.to_owned()), Cell::Names(names(&["F", "G"])), Cell::Amount(mean), risk, Cell::Blank]
     };
     let payoff = Sheet {
+        is_ranked: false,
         key: "payoff",
         title: "Payoff table".to_owned(),
         columns: vec!["objective", "open", "mean", "risk", "gap"],
         rows: vec![row("mean", 1853384.549, Cell::Fraction(0.13)), row("=北京<b>", -2007033.6, Cell::Blank)],
     };
     Document {
+        is_about_sheet: false,
         warnings: Vec::new(),
         has_prices: false,
         title: "Analysis of wine".to_owned(),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{document_as, examples, installed, keep_sample, table_as};
 use crate::report::ReportFormat::{self, Latex, Pgfplots};
-use crate::report::{Style, render_table};
+use crate::report::{Style, render};
 use crate::results::Table;
 
 /// Fails on an error, on anything that overruns the page, and on a character that the font lacks.
@@ -23,7 +23,7 @@ fn assert_compiles(pdflatex: &Path, name: &str, source: &str) {
 }
 
 fn fragment(format: ReportFormat, table: &Table) -> String {
-    render_table(table, &Style { format, ..Style::default() }).unwrap()
+    render(table, &Style { format, ..Style::default() }).unwrap()
 }
 
 /// A user's own paper, with LaTeX's narrow default page.

@@ -11,7 +11,7 @@ mod plain;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{ReportFormat, Style, render_document, render_table};
+use super::{ReportFormat, Style, render, render_document};
 use crate::results::{Document, Table};
 
 fn standalone(format: ReportFormat) -> Style {
@@ -19,7 +19,7 @@ fn standalone(format: ReportFormat) -> Style {
 }
 
 fn table_as(format: ReportFormat, table: &Table) -> String {
-    render_table(table, &standalone(format)).unwrap()
+    render(table, &standalone(format)).unwrap()
 }
 
 fn document_as(format: ReportFormat, document: &Document) -> String {

@@ -8,7 +8,7 @@ use super::examples::{self, HOSTILE_NAMES};
 use super::{document_as, keep_sample, standalone, table_as};
 use crate::report::ReportFormat::{self, Csv, Html, Json, Latex, Markdown, Pgfplots, Svg, Table};
 use crate::report::pareto::WASTE_NOTE;
-use crate::report::{Style, record, render_document, render_table};
+use crate::report::{Style, record, render, render_document};
 use crate::templates::Templates;
 
 fn records(text: &str) -> Vec<csv::StringRecord> {
@@ -180,7 +180,7 @@ fn a_users_template_replaces_ours_and_is_named_when_broken() {
     let style = Style { templates: Templates::overridden_by(folder.path()).unwrap(), ..standalone(Markdown) };
     let rendered = |source: &str| {
         std::fs::write(folder.path().join("table.md.j2"), source).unwrap();
-        render_table(&examples::wine(1), &style).map_err(|error| format!("{error:#}"))
+        render(&examples::wine(1), &style).map_err(|error| format!("{error:#}"))
     };
     assert_eq!(rendered("Ours: {{ title }}").unwrap(), "Ours: Pareto table: wine\n");
     assert!(rendered("\n{{ titel }}").unwrap_err().contains("table.md.j2:2"));

@@ -35,6 +35,7 @@ pub fn check(case: &Case) -> Result<Document> {
         ("bills", case.bills.len()),
         ("service_levels", case.service_levels.len()),
         ("periods", if case.names_periods() { case.periods.len() } else { 0 }),
+        ("whatifs", case.what_ifs()?.len()),
     ];
     let ((echelons, flow), (makers, making)) = (chain::echelon_sheet(case), chain::maker_sheet(case));
     let (balance, shortfalls) = balance::sheet(case);
@@ -50,6 +51,6 @@ pub fn check(case: &Case) -> Result<Document> {
         sheets: vec![echelons, makers, balance, costs::sheet(case)],
         notes: [flow, making].into_iter().chain(shortfalls).chain([size]).collect(),
         warnings: case.warnings().to_vec(),
-        has_prices: false,
+        ..Document::default()
     })
 }

@@ -7,6 +7,7 @@ use crate::case::location::column_letters;
 use crate::case::names::{NameIndex, same_name};
 use crate::case::read::folder::{CaseFolder, sheet_label};
 use crate::case::read::naming::{self, TableName};
+use crate::case::read::what_ifs::names_what_ifs;
 use crate::case::schema::{ARCS, Schema, TABLES};
 use crate::case::sheet::number::{self, Mark};
 use crate::case::sheet::{Grid, Provenance, TablePart, header};
@@ -136,6 +137,9 @@ pub fn survey(folder: &mut CaseFolder, findings: &mut Findings) -> (Vec<Surveyed
             sheets.map_or(vec![None], |all| folder.filled_sheets(file, all).into_iter().map(Some).collect());
         for sheet in sheets.iter().filter(|sheet| !sheet.as_deref().is_some_and(naming::is_settings_sheet)) {
             let named = sheet.clone().filter(|_| sheets.len() > 1);
+            if named.as_deref().or(naming::stem(file)).is_some_and(names_what_ifs) {
+                continue;
+            }
             let label = named.as_ref().map_or(file.clone(), |sheet| sheet_label(file, sheet));
             match folder.grid(file, sheet.as_deref(), &label, findings).map(|grid| Surveyed::new(file, named, grid)) {
                 Some(Some(table)) => tables.push(table),

@@ -1,7 +1,15 @@
 //! A given design, scenario by scenario and facility by facility.
 
+mod capacities;
+mod cost_to_serve;
+mod distance_bands;
+
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
+pub use self::capacities::CapacityValue;
+use self::cost_to_serve::CostToServe;
+use self::distance_bands::Deliveries;
 use super::{CaseSummary, Cell, Document, PeriodFigures, Row, Sheet};
 use crate::case::{Case, Choice, PeriodId, ServiceLevel, SizeId, When};
 use crate::ids::ScenarioId;
@@ -48,10 +56,18 @@ pub struct Evaluation {
     service: Vec<ServiceAccount>,
     /// The expected deliveries over the expected demand.
     fill_rate: f64,
+    /// The first release stored none of these three.
+    #[serde(default)]
+    cost_to_serve: CostToServe,
+    #[serde(default)]
+    deliveries: Deliveries,
+    #[serde(default)]
+    capacities: Vec<CapacityValue>,
 }
 
 impl Evaluation {
-    pub fn of(case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Self {
+    pub fn of(case: &Case, verified: &VerifiedPlan, capacities: Vec<CapacityValue>) -> Result<Self> {
+        let VerifiedPlan { plan, breakdowns } = verified;
         let scenarios = || case.scenarios.keys();
         let expect = |value: &dyn Fn(ScenarioId) -> f64| {
             scenarios().map(|at| case.scenarios[at].probability * value(at)).sum::<f64>()
@@ -86,7 +102,6 @@ impl Evaluation {
             least: breakdowns.iter().map(|it| it.0[period].served[index]).fold(1.0, f64::min),
             period: case.periods[period].name.clone(),
         };
-        let demand = expect(&|at| breakdowns[at].demand());
         let (periods, designs) = (|| case.periods.keys(), &plan.road_map.0);
         let sizes = plan.road_map.open_sizes().into_iter().flat_map(|size| periods().map(move |period| (size, period)));
         let levels =
@@ -94,16 +109,15 @@ impl Evaluation {
         let holds = |((_, level), period): &((usize, &ServiceLevel), PeriodId)| {
             !level.share.during(When { period: *period, ..When::default() }).is_nan()
         };
-        Self {
+        Ok(Self {
             scenarios: breakdowns.iter().map(scenario).collect(),
             facilities: sizes.filter(|&(size, period)| designs[period].has(Choice::Open(size))).map(facility).collect(),
             service: levels.filter(holds).map(service).collect(),
-            fill_rate: if demand > 0.0 {
-                expect(&|at| breakdowns[at].demand() * breakdowns[at].fill_rate()) / demand
-            } else {
-                1.0
-            },
-        }
+            fill_rate: verified.fill_rate(case),
+            cost_to_serve: CostToServe::of(case, verified)?,
+            deliveries: Deliveries::of(case, verified),
+            capacities,
+        })
     }
 
     fn sheets(&self, summary: &CaseSummary) -> Vec<Sheet> {
@@ -161,18 +175,30 @@ impl Evaluation {
     }
 }
 
-pub fn evaluation_document(summary: &CaseSummary, row: &Row, evaluation: Option<&Evaluation>) -> Document {
+/// `bands` are the ends of the distance bands, or empty to have them chosen.
+pub fn evaluation_document(
+    summary: &CaseSummary,
+    row: &Row,
+    evaluation: Option<&Evaluation>,
+    bands: &[f64],
+) -> Document {
     let mut facts = row.cells();
     facts.push(("fill_rate", Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate))));
     facts.extend(row.later_cells(summary));
-    let road_map = Vec::from_iter((!row.periods.is_empty()).then(|| PeriodFigures::sheet(&row.periods)));
+    let (mut sheets, mut notes) = (Vec::new(), Vec::from_iter(row.message.clone()));
+    if let Some(it) = evaluation {
+        sheets.extend((!row.periods.is_empty()).then(|| PeriodFigures::sheet(&row.periods)));
+        sheets.extend(it.sheets(summary));
+        sheets.extend([row.design_sheet(), capacities::sheet(&it.capacities), it.deliveries.sheet(bands)]);
+        sheets.extend(it.cost_to_serve.sheets());
+        notes.extend(capacities::notes(&it.capacities).into_iter().chain(it.cost_to_serve.notes()));
+    }
     Document {
         title: format!("{}: one design, operated at least cost", summary.name),
         facts,
-        sheets: evaluation
-            .map_or_else(Vec::new, |it| [road_map, it.sheets(summary), vec![row.design_sheet()]].concat()),
+        sheets,
+        notes,
         has_prices: summary.has_prices,
-        warnings: Vec::new(),
-        notes: row.message.iter().cloned().collect(),
+        ..Document::default()
     }
 }

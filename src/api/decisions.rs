@@ -1,0 +1,116 @@
+//! The questions that follow an optimum.
+
+use anyhow::Result;
+
+use super::options::Options;
+use super::running::tabulate;
+use crate::case::{Case, WhatIf};
+use crate::monitor::Monitor;
+use crate::results::{Row, Sweep, Table};
+use crate::workflow::{Exploration, NamedDesign, Selection, Source, Work};
+
+/// A design to [`evaluate`] or to [`stress`].
+#[derive(Debug, Clone)]
+pub struct ChosenDesign(NamedDesign);
+
+impl ChosenDesign {
+    /// These facilities, such as `Lyon` or `Lyon (large)`. Any other decisions are chosen for the least mean.
+    pub fn opening(facilities: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let open = facilities.into_iter().map(Into::into).chain([String::new()]).collect();
+        Self(NamedDesign { open, ..NamedDesign::default() })
+    }
+
+    /// Every decision of a row's plan.
+    pub fn of_row(row: &Row) -> Self {
+        Self(NamedDesign { records: Some(row.choices().into_owned()), ..NamedDesign::default() })
+    }
+}
+
+/// For work on a given design, which has no use for a goal.
+fn measures(options: &Options) -> Selection {
+    Selection { goal: Vec::new(), minimize: None, ..options.selection.clone() }
+}
+
+/// Operates one design at least cost. The table has its one row, and the [sheets](Table::sheet) `scenarios`, `facilities`,
+/// `service`, `design`, `capacities`, `distance_bands`, `customers` and `cost_to_serve`.
+///
+/// ```
+/// use scdgen::{Case, Cell, ChosenDesign, Options};
+///
+/// let table = scdgen::evaluate(&Case::load("cases/wine")?, &ChosenDesign::opening(["F", "G"]), &Options::default())?;
+/// let costs = table.sheet("cost_to_serve").into_iter().flat_map(|sheet| sheet.column("cost"));
+/// assert_eq!(costs.filter_map(Cell::number).sum::<f64>().round(), 1_853_385.0);
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// For a design that the case doesn't have or allow.
+pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
+    let work = Work::evaluate(case, &measures(options), &design.0, &options.evaluation, &Monitor::default())?;
+    tabulate(&Source::in_memory(case), options, work)
+}
+
+/// Takes each supplier and facility of a design out in turn. The first row is the design as it is, and the others follow
+/// from the worst; the [sheet](Table::sheet) `sites` has them as the command prints them.
+///
+/// # Errors
+/// As [`evaluate`].
+pub fn stress(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
+    tabulate(&Source::in_memory(case), options, Work::stress(case, &measures(options), &design.0, &Monitor::default())?)
+}
+
+/// Solves the case and each what-if, for the least mean unless the options name a goal or an objective. The rows are
+/// `base`, one for each what-if, and `today` if some sites are existing. Each has its [`Variation`](crate::Variation).
+///
+/// ```
+/// use scdgen::{Case, Options, Parameter, WhatIf};
+///
+/// let case = Case::load("cases/wine")?;
+/// let ban = WhatIf::new("no F", [Parameter::new("facilities", "status").site("F").set("closed")]);
+/// let table = scdgen::compare(&case, &[ban], &Options::default())?;
+/// assert_eq!(table.rows()[1].variation.opened, ["E"]);
+/// assert_eq!(table.always_open(), ["G"]);
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// Lists every mistake in the what-ifs. [`Case::what_ifs`] has those of the case's own file.
+pub fn compare(case: &Case, what_ifs: &[WhatIf], options: &Options) -> Result<Table> {
+    let ((work, warnings), mut source) = (Work::compare(case, &options.selection, what_ifs)?, Source::in_memory(case));
+    source.warn(warnings, options.is_strict, &Monitor::default())?;
+    tabulate(&source, options, work)
+}
+
+/// Moves one number over a range. There is a row for each step and for each value at which the best design changes, and
+/// the [sheet](Table::sheet) `ranges` says where each design is best.
+///
+/// # Errors
+/// For a number that the case doesn't have, or a range that it can't take.
+pub fn sweep(case: &Case, sweep: &Sweep, options: &Options) -> Result<Table> {
+    tabulate(&Source::in_memory(case), options, Work::sweep(case, &options.selection, sweep)?)
+}
+
+/// Finds a compromise by the step method, and lets `dialogue` move it. Returns the steps that were taken, or the one row
+/// that says why the case has no plan.
+///
+/// ```
+/// use scdgen::{Case, Concession, Measure, Options, Recourse};
+///
+/// let (case, options) = (Case::load("cases/wine")?, Options::default().recourse(Recourse::Optimal).budget(2_200_000.0));
+/// let table = scdgen::explore(&case, &options, |steps| steps.give_way(&[Concession::by_share(Measure::Mean, 0.1)]))?;
+/// assert_eq!(table.rows()[1].open, ["E", "F", "G"]);
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// For invalid options, and whatever `dialogue` returns.
+pub fn explore(case: &Case, options: &Options, dialogue: impl FnOnce(&mut Exploration) -> Result<()>) -> Result<Table> {
+    case.remarks.pass_on(options.is_strict, &Monitor::default())?;
+    let settings = options.solving.settings(None, None, &Monitor::default())?;
+    let mut exploration = match Exploration::start(case, &options.selection, options.spread, &settings)? {
+        Ok(exploration) => exploration,
+        Err(without_plan) => return Ok(without_plan),
+    };
+    dialogue(&mut exploration)?;
+    if options.keeps_plans { exploration.table_with_plans() } else { Ok(exploration.table()) }
+}

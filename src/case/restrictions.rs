@@ -1,0 +1,46 @@
+//! Limits on the design that a piece of work adds to a case's own: to keep a given design, or to differ from some.
+
+use serde::{Deserialize, Serialize};
+
+use super::design::{Choice, RoadMap};
+
+/// Which decisions tell one design from another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Distinction {
+    /// The facilities, with their sizes and timing
+    Sites,
+    /// Those, and the contracts with suppliers and for lanes
+    Contracts,
+    /// Those, and the single sources
+    All,
+}
+
+impl Distinction {
+    pub(crate) fn counts(self, choice: Choice) -> bool {
+        match choice {
+            Choice::Open(_) | Choice::Close(_) => true,
+            Choice::ContractSupplier(_) | Choice::ContractLane(_) => self != Self::Sites,
+            Choice::Source(..) => self == Self::All,
+        }
+    }
+
+    pub(crate) fn tells_apart(self, one: &RoadMap, other: &RoadMap) -> bool {
+        one.0.iter().zip(&other.0).any(|(one, other)| one.0.symmetric_difference(&other.0).any(|&it| self.counts(it)))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Restrictions {
+    /// These choices are taken just as this road map takes them.
+    pub kept: Option<(RoadMap, Vec<Choice>)>,
+    /// The design differs from each of these.
+    pub ruled_out: Vec<(RoadMap, Distinction)>,
+}
+
+impl Restrictions {
+    pub fn is_empty(&self) -> bool {
+        self.kept.is_none() && self.ruled_out.is_empty()
+    }
+}

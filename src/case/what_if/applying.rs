@@ -1,0 +1,193 @@
+//! A case and a what-if → the case that results, just as if its files had been edited.
+
+use anyhow::Result;
+
+use super::change::{Change, Parameter, WhatIf};
+use super::selection::{Cells, subjects};
+use super::values::NewValue;
+use crate::case::findings::{Findings, quoted};
+use crate::case::ids::{EconomyId, Site, Subject};
+use crate::case::limits;
+use crate::case::network::Case;
+use crate::case::read::{STANDINGS, STOCK_COLUMNS};
+use crate::case::varying::{Extent, Varying};
+
+/// A case part of the way through a what-if.
+struct Changing {
+    case: Case,
+    stated_probabilities: Vec<EconomyId>,
+    /// How many numbers the changes have spelled out.
+    values: usize,
+}
+
+/// 1 where a subject has a use for a column, and else 0. Setting a supplier's supply is hardly meant to have it
+/// sell every product, nor setting a lane's cost to open it to them.
+fn in_use(case: &Case, subject: Subject, column: &str) -> Option<Varying> {
+    let by_product = |is_used: &dyn Fn(_) -> bool| {
+        let extent = Extent { products: case.products.len(), ..Extent::ONE };
+        Varying::tabulate(extent, |product, _| Some(is_used(product).into()))
+    };
+    let mask = match (subject, column) {
+        (Subject::Lane(id), "cost" | "cost_per_distance") => {
+            let lane = &case.lanes[id];
+            let extent = lane.cost.extent().union(lane.cost_per_distance.extent());
+            Varying::tabulate(extent, |product, when| Some(lane.freight(product, when).is_some().into()))
+        }
+        (Subject::Site(Site::Supplier(id)), "supply") => {
+            by_product(&|it| case.suppliers[id].supply.peak(it) > Some(0.0))
+        }
+        (Subject::Site(Site::Customer(id)), "demand") => {
+            by_product(&|it| case.customers[id].demand.peak(it) > Some(0.0))
+        }
+        (Subject::Site(Site::Facility(id)), _) if STOCK_COLUMNS.contains(&column) && column != "storage_capacity" => {
+            by_product(&|it| case.facilities[id].holds(it))
+        }
+        _ => return None,
+    };
+    Some(mask).filter(|mask| mask.any(|used| used == 0.0))
+}
+
+impl Changing {
+    /// Says whether it changed anything.
+    fn make(&mut self, Change { parameter, edit, .. }: &Change) -> Result<bool, String> {
+        let (table, column) = parameter.find()?;
+        let (new, cells) = (NewValue::of(edit, column)?, Cells::of(&self.case, parameter)?);
+        match table {
+            "settings" => self.case.change_setting(new),
+            "periods" => self.case.change_discount(cells, new),
+            "service" => self.case.change_service(parameter, cells, new),
+            "rules" => self.case.change_rule(parameter, cells, new),
+            "scenarios" => {
+                self.stated_probabilities.extend(cells.economy);
+                self.case.change_probability(cells, new)
+            }
+            _ => self.change_subjects(parameter, table, cells, new),
+        }
+    }
+
+    fn change_subjects(
+        &mut self,
+        parameter: &Parameter,
+        table: &str,
+        cells: Cells,
+        new: NewValue,
+    ) -> Result<bool, String> {
+        let column = new.column;
+        if column.name.ends_with("distance") && !column.name.contains("per") {
+            self.case.add_distant_lanes();
+        }
+        // In production.csv, the product says which row is meant.
+        let cells = Cells { product: cells.product.filter(|_| column.by_product), ..cells };
+        let (mut is_changed, mut last) = (false, None::<(Varying, Varying)>);
+        for subject in subjects(&self.case, parameter, table, column)? {
+            if let Some(differs) = self.change_field(subject, new)? {
+                is_changed |= differs;
+                continue;
+            }
+            let sets_all_products = !new.is_factor && parameter.product.is_empty();
+            let mask = sets_all_products.then(|| in_use(&self.case, subject, column.name)).flatten();
+            let keys = cells.extent(&self.case).union(mask.as_ref().map_or(Extent::ONE, Varying::extent));
+            let Some(value) = self.case.parameter_mut(subject, column.name) else { continue };
+            // The lanes of a group go on sharing one table.
+            let changed = match last.as_ref().filter(|(old, _)| mask.is_none() && old.has_values_of(value)) {
+                Some((_, changed)) => changed.clone(),
+                None => {
+                    let extent = keys.union(value.extent());
+                    self.values = self.values.saturating_add(extent.size());
+                    if self.values > limits::VALUES {
+                        return Err(format!("spelled out, its numbers are over the limit of {}", limits::VALUES));
+                    }
+                    let changed = new.table(value, cells, extent, mask.as_ref())?;
+                    is_changed |= !changed.has_values_of(value);
+                    last = mask.is_none().then(|| (value.clone(), changed.clone()));
+                    changed
+                }
+            };
+            *value = changed;
+            if !new.is_factor && STOCK_COLUMNS.contains(&column.name) {
+                self.let_hold(subject, cells);
+            }
+        }
+        Ok(is_changed)
+    }
+
+    /// For the columns that the case keeps in a form of their own. `None` for the others.
+    fn change_field(&mut self, subject: Subject, new: NewValue) -> Result<Option<bool>, String> {
+        fn differs<T: PartialEq + Copy>(field: &mut T, new: T) -> Option<bool> {
+            Some(std::mem::replace(field, new) != new)
+        }
+        let case = &mut self.case;
+        Ok(match (subject, new.column.name) {
+            (Subject::Site(Site::Facility(id)), "status") => {
+                differs(&mut case.facilities[id].standing, STANDINGS[new.number as usize].0)
+            }
+            (Subject::Site(Site::Facility(id)), "closing_cost") if !case.facilities[id].is_existing => Some(false),
+            (Subject::Site(Site::Customer(id)), "single_source") => {
+                differs(&mut case.customers[id].is_single_sourced, new.number > 0.0)
+            }
+            (Subject::Lane(id), "distance") => {
+                let length = &mut case.lanes[id].length;
+                differs(length, new.applied_to(*length)?)
+            }
+            _ => None,
+        })
+    }
+
+    /// To state any column about stock lets a facility hold the product, at no cost unless one is stated.
+    fn let_hold(&mut self, subject: Subject, cells: Cells) {
+        let Subject::Site(Site::Facility(id)) = subject else { return };
+        let products = cells.extent(&self.case).products;
+        let cost = &mut self.case.facilities[id].holding_cost;
+        let (old, holds_none) = (cost.clone(), !cost.is_ever_stated());
+        *cost = Varying::tabulate(old.extent().union(Extent { products, ..Extent::ONE }), |product, when| {
+            let is_held = cells.product.map_or(holds_none, |own| own == product) || old.peak(product).is_some();
+            old.stated(product, when).or(is_held.then_some(0.0))
+        });
+    }
+
+    fn finish(mut self, original: &Case) -> Result<Case, String> {
+        if !self.stated_probabilities.is_empty() {
+            self.case.rescale_probabilities(&self.stated_probabilities)?;
+        }
+        self.case.settle_lanes(original)?;
+        self.case.list_scenarios()?;
+        Ok(self.case)
+    }
+}
+
+impl Case {
+    fn change(&self, what_if: &WhatIf, findings: &mut Findings) -> Option<Self> {
+        let mut changing = Changing { case: self.clone(), stated_probabilities: Vec::new(), values: 0 };
+        let (errors, unfiled) = (findings.error_count(), (what_if.name.clone(), 0));
+        let place = |change: &Change| change.stated_at.clone().unwrap_or_else(|| unfiled.clone());
+        for change in &what_if.changes {
+            let (file, line) = place(change);
+            match changing.make(change) {
+                Ok(true) => {}
+                Ok(false) => {
+                    let label = quoted(&change.parameter.label());
+                    findings
+                        .warn((&file, line), format_args!("this changes nothing, as {label} is unstated or the same"));
+                }
+                Err(mistake) => findings.error((&file, line), mistake),
+            }
+        }
+        let (file, line) = what_if.changes.last().map_or_else(|| unfiled.clone(), place);
+        let is_sound = findings.error_count() == errors;
+        is_sound.then(|| changing.finish(self).map_err(|mistake| findings.error((&file, line), mistake)).ok())?
+    }
+
+    /// Its sites, sizes and lanes keep their ids. Its scenarios may be others.
+    pub(crate) fn changed_by(&self, what_if: &WhatIf) -> Result<Self> {
+        let mut findings = Findings::default();
+        let changed = self.change(what_if, &mut findings);
+        Ok(findings.conclude(changed)?.0)
+    }
+
+    /// The warnings about these what-ifs, or every mistake in them.
+    pub(crate) fn check_what_ifs(&self, what_ifs: &[WhatIf]) -> Result<Vec<String>> {
+        let mut findings = Findings::default();
+        what_ifs.iter().for_each(|what_if| drop(self.change(what_if, &mut findings)));
+        Ok(findings.conclude(Some(()))?.1.warnings)
+    }
+}

@@ -1,0 +1,40 @@
+//! What follows from a change to lanes: which of them exist, and what their sites then make.
+
+use crate::case::network::{Case, DistantLane};
+use crate::case::parameters::Lane;
+use crate::case::read::{implied_processes, needing_length};
+use crate::case::varying::Varying;
+
+impl Case {
+    /// Adds the lanes that `max_distance` left out. They come last, so that the others keep their ids.
+    pub(super) fn add_distant_lanes(&mut self) {
+        let distant = std::mem::take(&mut self.distant_lanes);
+        let lane = |it: &DistantLane| Lane { from: it.from, to: it.to, length: it.length, ..(*it.like).clone() };
+        self.lanes.extend(distant.iter().map(lane));
+    }
+
+    /// `original` is the case before the changes. A lane of its own that is now too long is closed, and so keeps its id.
+    pub(super) fn settle_lanes(&mut self, original: &Self) -> Result<(), String> {
+        let added = self.lanes.raw.split_off(original.lanes.len());
+        self.lanes.extend(added.into_iter().filter(|lane| !lane.is_too_long()));
+        for lane in self.lanes.iter_mut() {
+            if lane.is_too_long() {
+                (lane.cost, lane.cost_per_distance) = (Varying::constant(f64::NAN), Varying::constant(f64::NAN));
+            }
+            if lane.min_flow.is_ever_positive() && !lane.needs_contract() {
+                lane.fixed_cost = Varying::constant(0.0);
+            }
+        }
+        for (id, lane) in self.lanes.iter_enumerated().filter(|(_, lane)| lane.length.is_none()) {
+            let is_judged = self.service_levels.iter().any(|it| it.distance.is_finite() && it.includes(lane.to));
+            if let Some(need) = needing_length(lane).or(is_judged.then_some("service level")) {
+                return Err(format!("the arc {} has no length, which its {need} needs", self.lane_name(id)));
+            }
+        }
+        if !self.lists_production {
+            self.processes = implied_processes(self).into();
+            self.list_components();
+        }
+        Ok(())
+    }
+}

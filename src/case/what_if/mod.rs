@@ -1,0 +1,11 @@
+//! What-ifs: a case with some of its numbers changed.
+
+mod applying;
+mod change;
+mod lanes;
+mod requirements;
+mod selection;
+mod values;
+
+pub(super) use change::Edit;
+pub use change::{Change, Parameter, WhatIf};

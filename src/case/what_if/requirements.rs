@@ -1,0 +1,104 @@
+//! Changes to the tables that are about no one site or lane. Each says whether it changed anything.
+
+use super::change::Parameter;
+use super::selection::{Cells, sites};
+use super::values::NewValue;
+use crate::case::findings::quoted;
+use crate::case::ids::{EconomyId, Site};
+use crate::case::network::{Case, Rule};
+use crate::tolerances::UNREMARKED_RESCALING;
+
+fn change(value: &mut f64, new: NewValue) -> Result<bool, String> {
+    let old = *value;
+    *value = new.applied_to(Some(old))?.unwrap_or(old);
+    Ok(*value != old)
+}
+
+impl Case {
+    pub(super) fn change_setting(&mut self, new: NewValue) -> Result<bool, String> {
+        if new.column.name == "carbon_price" {
+            return change(&mut self.carbon_price, new);
+        }
+        let old = self.emissions_limit;
+        self.emissions_limit = new.applied_to(old)?.filter(|limit| limit.is_finite());
+        Ok(self.emissions_limit != old)
+    }
+
+    pub(super) fn change_discount(&mut self, cells: Cells, new: NewValue) -> Result<bool, String> {
+        let mut chosen = self.periods.iter_mut_enumerated().filter(|(id, _)| cells.period.is_none_or(|own| own == *id));
+        chosen.try_fold(false, |any, (_, period)| Ok(any | change(&mut period.discount_factor, new)?))
+    }
+
+    /// [`Self::rescale_probabilities`] must follow.
+    pub(super) fn change_probability(&mut self, cells: Cells, new: NewValue) -> Result<bool, String> {
+        let economy = cells.economy.ok_or("name the scenario whose probability changes")?;
+        change(&mut self.economies[economy].probability, new)
+    }
+
+    /// The scenarios whose probability isn't `stated` share what is left, in their old proportions.
+    pub(super) fn rescale_probabilities(&mut self, stated: &[EconomyId]) -> Result<(), String> {
+        let total = |are_stated: bool| -> f64 {
+            let own = self.economies.iter_enumerated().filter(|(id, _)| stated.contains(id) == are_stated);
+            own.map(|(_, economy)| economy.probability).sum()
+        };
+        let (left, others) = (1.0 - total(true), total(false));
+        if left < -UNREMARKED_RESCALING || (others == 0.0 && left > UNREMARKED_RESCALING) {
+            return Err(format!("the probabilities sum to {}; make them sum to 1", (1.0 - left) as f32));
+        }
+        let factor = if others > 0.0 { left.max(0.0) / others } else { 0.0 };
+        let unstated = self.economies.iter_mut_enumerated().filter(|(id, _)| !stated.contains(id));
+        unstated.for_each(|(_, economy)| economy.probability *= factor);
+        Ok(())
+    }
+
+    pub(super) fn change_service(
+        &mut self,
+        parameter: &Parameter,
+        cells: Cells,
+        new: NewValue,
+    ) -> Result<bool, String> {
+        let customers =
+            Vec::from_iter(sites(self, &parameter.site, &["customer"])?.into_iter().filter_map(Site::customer));
+        let (keys, mut outcome) = (cells.extent(self), None);
+        for level in self.service_levels.iter_mut().filter(|it| parameter.site.is_empty() || it.customers == customers)
+        {
+            let is_changed = if new.column.name == "distance" {
+                change(&mut level.distance, new)?
+            } else {
+                let share = new.table(&level.share, cells, keys.union(level.share.extent()), None)?;
+                !std::mem::replace(&mut level.share, share).has_values_of(&level.share)
+            };
+            outcome = outcome.max(Some(is_changed));
+        }
+        outcome.ok_or_else(|| "service.csv has no row for just these customers".to_owned())
+    }
+
+    /// A rule that isn't there is added.
+    pub(super) fn change_rule(&mut self, parameter: &Parameter, cells: Cells, new: NewValue) -> Result<bool, String> {
+        let facilities =
+            Vec::from_iter(sites(self, &parameter.site, &["facility"])?.into_iter().filter_map(Site::facility));
+        let is_meant = |rule: &Rule| rule.facilities == facilities && rule.period == cells.period;
+        if !self.rules.iter().any(is_meant) {
+            if new.is_factor {
+                return Err("rules.csv has no row for just these facilities; use set to add one".to_owned());
+            }
+            let label = if parameter.site.is_empty() { "*" } else { &parameter.site }.to_owned();
+            let (facilities, max) = (facilities.clone(), facilities.len());
+            self.rules.push(Rule { label, facilities, min: 0, max, period: cells.period });
+        }
+        let mut is_changed = false;
+        for rule in self.rules.iter_mut().filter(|rule| is_meant(rule)) {
+            let (is_min, all) = (new.column.name == "min", facilities.len() as f64);
+            let count = if is_min { &mut rule.min } else { &mut rule.max };
+            let mut value = *count as f64;
+            is_changed |= change(&mut value, new)?;
+            if value.fract() > 0.0 {
+                return Err(format!("this makes a {} of {value}, but it must be a whole number", new.column.name));
+            } else if is_min && value > all {
+                return Err(format!("this makes a min of {value}, but {} are only {all}", quoted(&rule.label)));
+            }
+            *count = value.min(all) as usize;
+        }
+        Ok(is_changed)
+    }
+}

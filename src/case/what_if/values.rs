@@ -1,0 +1,75 @@
+//! What a change does to one number, and to a table of them.
+
+use super::change::Edit;
+use super::selection::Cells;
+use crate::case::column::{Holds, InputColumn};
+use crate::case::findings::quoted;
+use crate::case::names::did_you_mean;
+use crate::case::read::STANDINGS;
+use crate::case::sheet::number::Mark;
+use crate::case::sheet::value;
+use crate::case::varying::{Extent, Varying};
+use crate::text::exact;
+
+/// An edit, with its number read. A status is its place among the statuses, and yes is 1.
+#[derive(Clone, Copy)]
+pub struct NewValue {
+    pub column: &'static InputColumn,
+    pub is_factor: bool,
+    pub number: f64,
+}
+
+fn word(text: &str, column: &InputColumn) -> Result<f64, String> {
+    if column.holds == Holds::Flag {
+        return value::flag(text).map(f64::from).ok_or_else(|| format!("set is {}; write yes or no", quoted(text)));
+    }
+    let names = STANDINGS.map(|(_, name)| name);
+    let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+    found.map(|index| index as f64).ok_or_else(|| {
+        format!("set is {}, but it must be candidate, open or closed{}", quoted(text), did_you_mean(text, names))
+    })
+}
+
+impl NewValue {
+    pub fn of(edit: &Edit, column: &'static InputColumn) -> Result<Self, String> {
+        let number = match edit {
+            Edit::Multiply(_) if !column.is_numeric() => Err(format!("{} can't be multiplied; use set", column.name)),
+            Edit::Multiply(text) => (text.parse().ok().filter(|factor: &f64| factor.is_finite() && *factor >= 0.0))
+                .ok_or_else(|| format!("multiply is {text}, but it must be a finite number of at least 0")),
+            Edit::Set(text) if !column.is_numeric() => word(text, column),
+            Edit::Set(text) => value::parse(text, column, Mark::Point, false)
+                .and_then(|value| value::check_range(value, column.holds))
+                .map_err(|fault| format!("set is {}, {fault}", quoted(text))),
+        };
+        Ok(Self { column, is_factor: matches!(edit, Edit::Multiply(_)), number: number? })
+    }
+
+    /// What isn't stated stays so when it is multiplied, and no limit times 0 is 0.
+    pub fn applied_to(self, old: Option<f64>) -> Result<Option<f64>, String> {
+        let Some(old) = old.filter(|_| self.is_factor) else { return Ok((!self.is_factor).then_some(self.number)) };
+        let new = if self.number == 0.0 { 0.0 } else { old * self.number };
+        // 100 × 1.1 is 110, as it would be typed, and so fits a capacity of 110.
+        let new = if self.number == 1.0 { old } else { value::as_decimal(new) };
+        let checked = value::check_range(new, self.column.holds);
+        checked.map(Some).map_err(|fault| format!("this makes a {} of {}, {fault}", self.column.name, exact(new)))
+    }
+
+    /// A table with these cells changed. If `in_use` is above 0 in some of them, it is those alone.
+    pub fn table(
+        self,
+        old: &Varying,
+        cells: Cells,
+        extent: Extent,
+        in_use: Option<&Varying>,
+    ) -> Result<Varying, String> {
+        let is_in_use = |mask: &Varying, (product, when)| cells.contain(product, when) && mask.at(product, when) > 0.0;
+        let in_use = in_use.filter(|mask| extent.cells().any(|cell| is_in_use(mask, cell)));
+        let mut fault = None;
+        let new = Varying::tabulate(extent, |product, when| {
+            let is_changed = in_use.map_or(cells.contain(product, when), |mask| is_in_use(mask, (product, when)));
+            let old = old.stated(product, when);
+            if is_changed { self.applied_to(old).unwrap_or_else(|cause| fault.replace(cause).and(old)) } else { old }
+        });
+        fault.map_or(Ok(new), Err)
+    }
+}

@@ -1,0 +1,41 @@
+//! `scdgen stress`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use super::cluster::Cluster;
+use super::flags::{Given, Measures, Solve};
+use super::invocation::Invocation;
+use super::output::Output;
+use crate::objectives::Recourse;
+use crate::workflow::Work;
+
+/// Take each supplier and facility of a design out in turn, and rank them by the harm that does
+#[derive(clap::Args)]
+#[command(after_help = "Without --open or --design, it is the design of least mean.\n\n\
+    Example:\n  scdgen stress cases/wine --open F,G")]
+pub struct StressArgs {
+    /// A folder of tables, or a workbook
+    case: PathBuf,
+    #[command(flatten)]
+    given: Given,
+    #[command(flatten)]
+    measures: Measures,
+    #[command(flatten)]
+    solve: Solve,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    cluster: Cluster,
+}
+
+pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<ExitCode> {
+    let (source, design) =
+        (invocation.load_for(&args.case, &args.output)?, args.given.design(invocation.reading.is_strict));
+    let work =
+        Work::stress(&source.case, &args.measures.selection(Some(Recourse::Optimal)), &design, &invocation.monitor)?;
+    let end = invocation.solve(&source, work, args.solve.solving(None)?, args.cluster.scheduling(), &args.output)?;
+    invocation.show(end, &args.output.printing)
+}

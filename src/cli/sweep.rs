@@ -1,0 +1,122 @@
+//! `scdgen sweep`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use super::flags::{Measures, Solve};
+use super::invocation::Invocation;
+use super::output::Output;
+use crate::case::{Distinction, Parameter};
+use crate::objectives::Objective;
+use crate::results::Sweep;
+use crate::workflow::{Selection, Work};
+
+/// The columns of a what-if.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Which number")]
+struct Which {
+    /// Such as customers or arcs; settings for case.toml
+    #[arg(long, value_name = "NAME")]
+    table: String,
+    /// Such as demand or fixed_cost
+    #[arg(long, value_name = "NAME")]
+    column: String,
+    /// A site, a kind, or several joined by `|` [default: all]
+    #[arg(long, value_name = "NAME")]
+    site: Option<String>,
+    /// One size of a facility
+    #[arg(long, value_name = "NAME")]
+    size: Option<String>,
+    /// Where the lanes start
+    #[arg(long, value_name = "NAME")]
+    from: Option<String>,
+    /// Where the lanes end
+    #[arg(long, value_name = "NAME")]
+    to: Option<String>,
+    /// The lanes' mode
+    #[arg(long, value_name = "NAME")]
+    mode: Option<String>,
+    /// A recipe of production.csv
+    #[arg(long, value_name = "NAME")]
+    recipe: Option<String>,
+    /// One product
+    #[arg(long, value_name = "NAME")]
+    product: Option<String>,
+    /// One period
+    #[arg(long, value_name = "NAME")]
+    period: Option<String>,
+    /// One row of scenarios.csv
+    #[arg(long, value_name = "NAME")]
+    scenario: Option<String>,
+}
+
+impl Which {
+    fn parameter(&self) -> Parameter {
+        let Self { table, column, site, size, from, to, mode, recipe, product, period, scenario } = self;
+        let [site, size, from, to, mode, recipe, product, period, scenario] =
+            [site, size, from, to, mode, recipe, product, period, scenario].map(|it| it.as_deref().unwrap_or_default());
+        let of_sites = Parameter::new(table, column).site(site).size(size).from(from).to(to).mode(mode).recipe(recipe);
+        of_sites.product(product).period(period).scenario(scenario)
+    }
+}
+
+/// Move one number over a range, and find the values at which the best design changes
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("range").args(["multiply", "set"]).required(true))]
+#[command(
+    after_help = "Examples:\n  scdgen sweep cases/depots --table customers --column demand --multiply 0.5..2\n  \
+    scdgen sweep cases/carbon --table settings --column carbon_price --set 0..300\n  \
+    scdgen sweep cases/depots --table rules --column max --set 1..6"
+)]
+pub struct SweepArgs {
+    /// A folder of tables, or a workbook
+    case: PathBuf,
+    /// The factors that the number is multiplied by, such as 0.8..1.5
+    #[arg(long, value_name = "LOW..HIGH", value_parser = range)]
+    multiply: Option<(f64, f64)>,
+    /// The values that it is set to, such as 0..200
+    #[arg(long, value_name = "LOW..HIGH", value_parser = range, allow_hyphen_values = true)]
+    set: Option<(f64, f64)>,
+    /// Into how many equal steps the range is cut, before the changes are looked for between them
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    steps: usize,
+    /// What counts as a change of design
+    #[arg(long, value_name = "WHAT", default_value = "contracts")]
+    distinct: Distinction,
+    /// What the best design has least of: mean or cvar [default: mean]
+    #[arg(long, value_name = "OBJECTIVE", alias = "minimise", hide_possible_values = true)]
+    minimize: Option<Objective>,
+    #[command(flatten)]
+    which: Which,
+    #[command(flatten)]
+    measures: Measures,
+    #[command(flatten)]
+    solve: Solve,
+    #[command(flatten)]
+    output: Output,
+}
+
+fn range(text: &str) -> Result<(f64, f64), &'static str> {
+    let number = |text: &str| match text.trim().strip_suffix('%') {
+        Some(percentage) => percentage.parse().ok().map(|percentage: f64| percentage / 100.0),
+        None => text.trim().parse().ok(),
+    };
+    // In "0...5" it is anyone's guess whose the third point is.
+    let ends = text.split_once("..").or_else(|| text.split_once(':')).filter(|_| !text.contains("..."));
+    ends.and_then(|(low, high)| number(low).zip(number(high))).ok_or("write two numbers, such as 0.8..1.5")
+}
+
+pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitCode> {
+    let sweep = match (args.multiply, args.set) {
+        (Some((low, high)), _) => Sweep::multiplying(args.which.parameter(), low, high),
+        (_, Some((low, high))) => Sweep::setting(args.which.parameter(), low, high),
+        _ => bail!("give --multiply or --set"),
+    };
+    let source = invocation.load_for(&args.case, &args.output)?;
+    let selection = Selection { minimize: args.minimize, ..args.measures.selection(None) };
+    let work = Work::sweep(&source.case, &selection, &sweep.steps(args.steps).distinct(args.distinct))?;
+    let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
+    invocation.show(end, &args.output.printing)
+}

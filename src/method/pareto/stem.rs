@@ -1,0 +1,60 @@
+//! The targets of the step method, STEM (Benayoun, de Montgolfier, Tergny and Laritchev, 1971), and of the trade-off
+//! rates that the surrogate worth method asks about (Haimes and Hall, 1974).
+
+use super::dominance::ranges;
+use super::frontier::aims_through;
+use crate::objectives::{Aim, Caps, MEAN, Point, RISK, SPREAD, Spread, Target};
+use crate::tolerances::{EPSILON_MARGIN, TIE};
+
+/// A rate is measured to the nearest plan that is better by this share of an objective's range.
+const RATE_STEP: f64 = 0.01;
+
+pub struct Stem {
+    /// Its aims measure the distance from the ideal point, in units of each objective's range.
+    pub compromise: Target,
+    /// Each objective's best and worst in the payoff table, with a variance as its standard deviation.
+    pub ranges: [(f64, f64); 3],
+}
+
+impl Stem {
+    /// `corners` are the points of the payoff table.
+    pub fn new(target: Target, corners: &[Point]) -> Self {
+        let ideal = std::array::from_fn(|index| corners.iter().map(|it| it[index]).fold(f64::INFINITY, f64::min));
+        let ranges = ranges(&target, corners);
+        Self { compromise: Target { aims: aims_through(&target, Point::of(ideal), ranges), ..target }, ranges }
+    }
+
+    /// The nearest to the ideal in the objectives that aren't `held`. Those keep their caps.
+    pub fn holding(&self, held: [bool; 3], caps: Caps) -> Target {
+        let aim = |index: usize| match held[index] {
+            true => Some(Aim { goal: caps[index], weight: 0.0 }),
+            false => self.compromise.aims[index],
+        };
+        Target { aims: std::array::from_fn(aim), ..self.compromise }
+    }
+
+    /// The caps of the plans that are no worse than this one.
+    pub fn caps_at(&self, point: Point) -> Caps {
+        self.compromise.near(point, EPSILON_MARGIN)
+    }
+
+    /// The first objective that a point has worse than its cap.
+    pub fn over_cap(&self, point: Point, caps: Caps) -> Option<usize> {
+        (0..3).find(|&index| self.compromise.overshoot(index, point, caps[index]) > TIE)
+    }
+
+    /// The least of `paying` at which `gaining` is a step better, and the third no worse. `None` if it is at its best.
+    pub fn trading(&self, point: Point, gaining: usize, paying: usize) -> Option<Target> {
+        let (target, (best, worst)) = (&self.compromise, self.ranges[gaining]);
+        let wanted = (target.in_money(gaining, point[gaining]) - RATE_STEP * (worst - best)).max(best);
+        let mut values = point.values;
+        values[gaining] = if gaining == SPREAD && target.spread == Spread::Variance { wanted * wanted } else { wanted };
+        let is_better = target.overshoot(gaining, point, values[gaining]) > 100.0 * TIE;
+        let mut caps = self.caps_at(point.with(values));
+        caps[paying] = f64::INFINITY;
+        is_better.then(|| target.least(paying, caps))
+    }
+
+    /// What gains and what pays, in each rate. The mean is the measure of the other two.
+    pub const TRADES: [(usize, usize); 4] = [(SPREAD, MEAN), (MEAN, SPREAD), (RISK, MEAN), (MEAN, RISK)];
+}

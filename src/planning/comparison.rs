@@ -1,0 +1,91 @@
+//! A case beside its what-ifs, and beside its network as that stands today.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::appraisal::given_row;
+use super::keeping::{KeptDesign, among_rows_of, is_one_cost};
+use super::planner::Planner;
+use super::relaxing::note_nearest_plan;
+use crate::case::{BASE, TODAY, WhatIf};
+use crate::objectives::Objective;
+use crate::results::{Job, JobKind, JobList, ResultKind, Row, Solved, Status};
+use crate::two_stage::Design;
+
+/// Searches for a job's design now, as other jobs depend on it. The job that is returned only makes its row.
+pub fn settle(planner: &mut Planner, job: &Job) -> Result<(Job, Option<Design>)> {
+    let solved = match &job.kind {
+        JobKind::Goal | JobKind::Objective => planner.choose(job)?,
+        given => given_row(planner, job, given)?,
+    };
+    let Solved { row: Row { status, gap, message, .. }, plan, .. } = solved;
+    let design = plan.map(|verified| planner.program.decisions_of(&verified.plan.road_map));
+    let kind = design.clone().map_or(job.kind.clone(), |design| JobKind::Settled { design, status, gap, message });
+    Ok((Job { kind, ..job.clone() }, design))
+}
+
+pub fn settled_row(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solved> {
+    planner.ensure_fits(design)?;
+    planner.realise(&job.as_search(&job.id), design)?.context("the design has no plan when it is costed afresh")
+}
+
+pub fn comparison_jobs(planner: &mut Planner, search: &Job, what_ifs: Vec<WhatIf>) -> Result<JobList> {
+    let (first, base) = settle(planner, &search.as_search(BASE))?;
+    let (mut jobs, target) = (vec![first], search.target);
+    for what_if in what_ifs {
+        jobs.push(Job { id: what_if.name.clone(), kind: JobKind::WhatIf { what_if, base: base.clone() }, target });
+    }
+    if planner.program.case.facilities.iter().any(|facility| facility.is_existing) {
+        jobs.push(Job { id: TODAY.to_owned(), kind: JobKind::Today, target: target.minimizing(Objective::Mean)? });
+    }
+    Ok(JobList { result: ResultKind::Comparison, jobs, notes: Vec::new() })
+}
+
+fn add_to_message(row: &mut Row, more: String) {
+    row.message = Some(row.message.take().map_or(more.clone(), |message| format!("{message}; {more}")));
+}
+
+pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Design>) -> Result<Solved> {
+    let (original, search) = (outer.program.case, job.as_search(&job.id));
+    let changed = Arc::new(original.changed_by(what_if)?);
+    let mut planner = outer.for_derived(&changed);
+    let Some(base) = base else { return Ok(among_rows_of(original, &changed, planner.choose(&search)?)) };
+    outer.ensure_fits(base)?;
+    let kept = KeptDesign { road_map: outer.program.period.road_map(base), choices: outer.program.choices().to_vec() };
+    let cheapest = Job { target: job.target.minimizing(Objective::Mean)?, ..search.clone() };
+    let at_least_cost = planner.keeping(&cheapest, &kept)?;
+    let (mean, remark) = match &at_least_cost {
+        Some(Solved { row, .. }) => {
+            (row.mean(), row.message.as_ref().map(|it| format!("the base design may cost less: {it}")))
+        }
+        None => (None, Some(format!("the base design has no plan here: {}", planner.why_not_kept(&cheapest, &kept)?))),
+    };
+    let mut solved = match at_least_cost {
+        rival if search.target == cheapest.target => planner.choose_unless_tied(&search, rival)?,
+        _ if is_one_cost(&search.target) => {
+            let rival = planner.keeping(&search, &kept)?;
+            planner.choose_unless_tied(&search, rival)?
+        }
+        _ => planner.choose(&search)?,
+    };
+    solved.row.variation.base_design_mean = mean;
+    remark.filter(|_| solved.plan.is_some()).into_iter().for_each(|remark| add_to_message(&mut solved.row, remark));
+    Ok(among_rows_of(original, &changed, solved))
+}
+
+/// Like an evaluation's, its row is only ever `feasible`: it is no claim that the design is good.
+pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
+    let (case, job) = (outer.program.case.as_it_stands(), &job.as_search(&job.id));
+    let mut solved = outer.for_derived(&case).choose(job)?;
+    let row = &mut solved.row;
+    match row.status {
+        Status::Optimal => (row.status, row.gap) = (Status::Feasible, None),
+        Status::Infeasible => {
+            row.open = case.facilities.iter().filter(|it| it.is_existing).map(|it| it.name.clone()).collect();
+            note_nearest_plan(row, &case, |case| Ok(outer.for_derived(case).solve(job)?.row))?;
+        }
+        _ => {}
+    }
+    Ok(solved)
+}

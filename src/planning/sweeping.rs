@@ -1,0 +1,232 @@
+//! Moves one number over a range, and finds where the best design changes.
+//!
+//! The case is solved at equal steps. Between two steps with different designs, only those two are costed until their
+//! crossing is found. A search there confirms it, or finds a third design and splits the stretch (Eisner and Severance, 1976).
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::keeping::{KeptDesign, among_rows_of};
+use super::planner::Planner;
+use crate::case::RoadMap;
+use crate::results::{Job, Solved, Status, Sweep};
+use crate::text::{round_step, rounded};
+use crate::tolerances::{SWEEP_PRECISION, TIE};
+
+/// No more changes are looked for after this many searches between the steps.
+const MOST_SEARCHES: usize = 300;
+
+/// A value, and the best design there if any has a plan.
+#[derive(Clone)]
+struct BestAt {
+    value: f64,
+    design: Option<RoadMap>,
+}
+
+/// How two designs compare at one value.
+#[derive(Clone, Copy)]
+enum Contest {
+    /// Both have plans, and the first costs this much more. It is 0 for a tie.
+    Margin(f64),
+    OnlyFirst,
+    OnlySecond,
+    Neither,
+}
+
+impl Contest {
+    fn favours_second(self) -> bool {
+        matches!(self, Self::OnlySecond) || matches!(self, Self::Margin(margin) if margin > 0.0)
+    }
+}
+
+/// Where one design gives way to another.
+enum Handover {
+    /// The two cost the same.
+    Tie(f64),
+    /// Neither has a plan at this value.
+    Gap(f64),
+    /// The first is the better up to one value, and the second from the next.
+    Between(f64, f64),
+}
+
+struct Sweeper<'s, 'a> {
+    outer: &'s Planner<'a>,
+    job: Job,
+    sweep: &'s Sweep,
+    /// Every search so far.
+    solved: Vec<Solved>,
+    /// Ascending.
+    changes: Vec<f64>,
+    /// The last value before each change that is a jump, and no crossing.
+    brinks: Vec<f64>,
+    searches_left: usize,
+}
+
+fn value_of(solved: &Solved) -> f64 {
+    solved.row.variation.value.unwrap_or_default()
+}
+
+impl Sweeper<'_, '_> {
+    fn kept(&self, planner: &Planner, road_map: &RoadMap) -> KeptDesign {
+        let choices = planner.program.choices().iter().copied().filter(|&it| self.sweep.distinction.counts(it));
+        KeptDesign { road_map: road_map.clone(), choices: choices.collect() }
+    }
+
+    fn differ(&self, one: &BestAt, other: &BestAt) -> bool {
+        match (&one.design, &other.design) {
+            (Some(one), Some(other)) => self.sweep.distinction.tells_apart(one, other),
+            (one, other) => one.is_some() != other.is_some(),
+        }
+    }
+
+    /// The best design at a value: `favourite`, if that is as good as any. Its row replaces any earlier one there.
+    fn search(&mut self, value: f64, favourite: Option<&RoadMap>) -> Result<BestAt> {
+        let (original, started) = (self.outer.program.case, Instant::now());
+        let case = Arc::new(original.changed_by(&self.sweep.at(value))?);
+        let mut planner = self.outer.for_derived(&case);
+        let rival = favourite.map(|it| planner.keeping(&self.job, &self.kept(&planner, it))).transpose()?.flatten();
+        let mut solved = among_rows_of(original, &case, planner.choose_unless_tied(&self.job, rival)?);
+        (solved.row.variation.value, solved.row.seconds) = (Some(value), Some(started.elapsed().as_secs_f64()));
+        let design = solved.plan.as_ref().map(|verified| verified.plan.road_map.clone());
+        self.solved.retain(|other| value_of(other) != value);
+        self.solved.push(solved);
+        self.searches_left = self.searches_left.saturating_sub(1);
+        Ok(BestAt { value, design })
+    }
+
+    fn contest(&self, value: f64, rivals: [&BestAt; 2]) -> Result<Contest> {
+        let (case, target) = (self.outer.program.case.changed_by(&self.sweep.at(value))?, &self.job.target);
+        let mut planner = self.outer.for_derived(&case);
+        let [first, second] = rivals.map(|rival| {
+            let solved = rival.design.as_ref().map(|it| planner.keeping(&self.job, &self.kept(&planner, it)));
+            anyhow::Ok(solved.transpose()?.flatten().and_then(|it| Some(it.row.figures?.point(target.spread))))
+        });
+        Ok(match (first?, second?) {
+            (Some(first), Some(second)) => {
+                let margin = target.attainment(first.values) - target.attainment(second.values);
+                Contest::Margin(if margin.abs() > TIE / 2.0 * first.size() { margin } else { 0.0 })
+            }
+            (Some(_), None) => Contest::OnlyFirst,
+            // Where only one of them is a design, the other stands for having no plan.
+            (None, None) if rivals[1].design.is_none() => Contest::OnlySecond,
+            (None, None) if rivals[0].design.is_none() => Contest::OnlyFirst,
+            (None, Some(_)) => Contest::OnlySecond,
+            (None, None) => Contest::Neither,
+        })
+    }
+
+    /// A round number near the middle, unless the two are as close as a sweep goes. Limits mostly bind at round numbers.
+    fn middle(&self, low: f64, high: f64) -> Option<f64> {
+        let step = if self.sweep.parameter.is_count() { 1.0 } else { round_step((high - low) / 5.0) };
+        let middle = rounded(((low + high) / 2.0 / step).round() * step);
+        let is_wide = high - low > SWEEP_PRECISION * (self.sweep.high - self.sweep.low);
+        (is_wide && low < middle && middle < high).then_some(middle)
+    }
+
+    /// By false position where both have plans, which is exact on a straight stretch; and by bisection at every other turn.
+    fn handover(&self, rivals: [&BestAt; 2]) -> Result<Handover> {
+        let [mut low, mut high] = rivals.map(|rival| rival.value);
+        let (mut at_low, mut at_high) = (self.contest(low, rivals)?, self.contest(high, rivals)?);
+        // Within a gap, a design may have been kept a little past its crossing.
+        if at_low.favours_second() {
+            return Ok(Handover::Tie(low));
+        }
+        let mut may_interpolate = !self.sweep.parameter.is_count();
+        while let Some(middle) = self.middle(low, high) {
+            let crossing = match (at_low, at_high) {
+                (Contest::Margin(below), Contest::Margin(above)) if may_interpolate && below < 0.0 && above > 0.0 => {
+                    Some(rounded(low + (high - low) * below / (below - above))).filter(|&it| low < it && it < high)
+                }
+                _ => None,
+            };
+            let value = crossing.unwrap_or(middle);
+            may_interpolate = crossing.is_none() && !self.sweep.parameter.is_count();
+            match self.contest(value, rivals)? {
+                Contest::Neither => return Ok(Handover::Gap(value)),
+                Contest::Margin(0.0) if crossing.is_some() => return Ok(Handover::Tie(value)),
+                contest if contest.favours_second() => (high, at_high) = (value, contest),
+                contest => (low, at_low) = (value, contest),
+            }
+        }
+        Ok(if matches!(at_low, Contest::Margin(0.0)) { Handover::Tie(low) } else { Handover::Between(low, high) })
+    }
+
+    fn split(&mut self, left: &BestAt, value: f64, right: &BestAt) -> Result<()> {
+        let middle = self.search(value, left.design.as_ref())?;
+        self.refine(left, &middle)?;
+        self.refine(&middle, right)
+    }
+
+    /// Notes each change from one solved value to the next.
+    fn refine(&mut self, left: &BestAt, right: &BestAt) -> Result<()> {
+        if !self.differ(left, right) {
+            return Ok(());
+        } else if self.searches_left == 0 || self.middle(left.value, right.value).is_none() {
+            self.brinks.push(left.value);
+            self.changes.push(right.value);
+            return Ok(());
+        }
+        match self.handover([left, right])? {
+            Handover::Tie(value) => {
+                let middle = self.search(value, right.design.as_ref())?;
+                if value == left.value && !self.differ(left, &middle) {
+                    // The second isn't good enough there after all, so it takes over somewhat later.
+                    let later = self.middle(left.value, right.value).unwrap_or(right.value);
+                    return self.split(left, later, right);
+                } else if value == left.value || !self.differ(&middle, right) {
+                    self.changes.push(value);
+                } else {
+                    self.refine(left, &middle)?;
+                }
+                self.refine(&middle, right)
+            }
+            Handover::Gap(value) => self.split(left, value, right),
+            Handover::Between(low, high) => {
+                let before = if low > left.value { self.search(low, left.design.as_ref())? } else { left.clone() };
+                let after = if high < right.value { self.search(high, right.design.as_ref())? } else { right.clone() };
+                [[left, &before], [&before, &after], [&after, right]]
+                    .into_iter()
+                    .try_for_each(|[a, b]| self.refine(a, b))
+            }
+        }
+    }
+}
+
+/// The ends of the equal steps.
+fn steps(&Sweep { ref parameter, low, high, steps, .. }: &Sweep) -> Vec<f64> {
+    let inner = (1..steps).map(|step| low + (high - low) * step as f64 / steps as f64);
+    let inner = inner.map(|value| if parameter.is_count() { value.round() } else { rounded(value) });
+    let mut values = Vec::from_iter([low].into_iter().chain(inner.filter(|&it| low < it && it < high)).chain([high]));
+    values.dedup();
+    values
+}
+
+/// A row for each step and each change, ascending; and what their reader should know.
+pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solved>, String)> {
+    let (steps, job) = (steps(sweep), job.as_search(&job.id));
+    let searches_left = MOST_SEARCHES + steps.len();
+    let mut sweeper =
+        Sweeper { outer, job, sweep, solved: Vec::new(), changes: Vec::new(), brinks: Vec::new(), searches_left };
+    let mut last: Option<BestAt> = None;
+    for &value in &steps {
+        let next = sweeper.search(value, last.as_ref().and_then(|last| last.design.as_ref()))?;
+        last.replace(next.clone()).iter().try_for_each(|last| sweeper.refine(last, &next))?;
+        let Sweeper { solved, changes, brinks, .. } = &mut sweeper;
+        solved.retain(|it| [&steps, &*changes, &*brinks].iter().any(|values| values.contains(&value_of(it))));
+    }
+    let Sweeper { mut solved, changes, searches_left, .. } = sweeper;
+    solved.sort_by(|a, b| value_of(a).total_cmp(&value_of(b)));
+    for (at, own) in solved.iter_mut().enumerate() {
+        own.row.variation.is_change = at > 0 && changes.contains(&value_of(own));
+        own.row.id = format!("p{}", at + 1);
+    }
+    let mut note = "A design that is best only between two neighbouring rows with the same design isn't seen; --steps makes them closer.".to_owned();
+    if searches_left == 0 {
+        note += " There were too many changes to place them all, so the later ones are only known to the step.";
+    } else if solved.iter().any(|it| !matches!(it.row.status, Status::Optimal | Status::Infeasible)) {
+        note += " Some rows aren't proven, so neither are the changes beside them.";
+    }
+    Ok((solved, note))
+}

@@ -1,0 +1,327 @@
+//! The three sentences that open a report: what to do, what it may cost, and what to watch.
+
+use super::number::{Digits, percent};
+use super::pareto::{money_digits, money_of, value_text, waste};
+use super::profit::Money;
+use super::text::{one_line, printable};
+use super::wording::{action, capitalised, changes, names};
+use crate::model::CostKind;
+use crate::results::{Cell, Figures, Row, Status, Sweep, Table, Topic, TradeOff, difference};
+
+/// The row that the sentences are about, and that the report shows first.
+pub fn recommended(table: &Table) -> Option<usize> {
+    let planned = || table.rows.iter().enumerate().filter(|(_, row)| row.figures.is_some());
+    let found = match &table.topic {
+        Topic::Pareto => planned().min_by(|a, b| a.1.mean().unwrap_or(0.0).total_cmp(&b.1.mean().unwrap_or(0.0))),
+        Topic::Exploration => planned().next_back(),
+        Topic::Sweep(sweep) => {
+            let start = main_stretch(table, sweep)?.0;
+            planned().find(|(_, row)| row.id == start.id)
+        }
+        _ => planned().next().filter(|(at, _)| *at == 0),
+    };
+    found.map(|(at, _)| at)
+}
+
+/// That of the case as it is, where a factor of 1 is in the range; and else the longest.
+fn main_stretch<'t>(table: &'t Table, sweep: &Sweep) -> Option<(&'t Row, f64, f64)> {
+    let rank = |&(_, from, to): &(&Row, f64, f64)| (sweep.is_factor && (from..=to).contains(&1.0), to - from);
+    let planned = table.stretches().into_iter().filter(|stretch| stretch.0.figures.is_some());
+    planned.max_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)))
+}
+
+struct Headline<'t> {
+    table: &'t Table,
+    row: &'t Row,
+    figures: Figures,
+    money: Money,
+    digits: Digits,
+}
+
+impl Headline<'_> {
+    fn what(&self) -> &'static str {
+        if self.money.is_profit { "profit" } else { "cost" }
+    }
+
+    fn total(&self, cost: f64) -> String {
+        self.digits.show(self.money.total(cost))
+    }
+
+    /// "costs 500 more" or "earns 500 less", for a rise in cost.
+    fn effect(&self, increase: f64) -> String {
+        let (verb, is_more) = if self.money.is_profit { ("earns", increase < 0.0) } else { ("costs", increase > 0.0) };
+        match increase == 0.0 {
+            true => format!("{verb} the same"),
+            false => {
+                format!("{verb} {} {}", self.digits.show_nonzero(increase.abs()), if is_more { "more" } else { "less" })
+            }
+        }
+    }
+
+    fn action(&self) -> String {
+        capitalised(&action(self.row, &self.table.summary))
+    }
+
+    /// Ends the sentence that gives a design.
+    fn proof(&self) -> String {
+        match (self.row.status, self.row.gap) {
+            (Status::Optimal, _) => String::new(),
+            (_, Some(gap)) if gap > 0.0 => format!(", though a plan up to {} better isn't ruled out", percent(gap)),
+            _ => ", though it isn't proven best".to_owned(),
+        }
+    }
+
+    fn recommendation(&self, among: &str) -> String {
+        format!(
+            "{}: {among}an expected {} of {}{}",
+            self.action(),
+            self.what(),
+            self.total(self.figures.mean),
+            self.proof()
+        )
+    }
+
+    fn downside(&self) -> String {
+        if self.row.costs.len() <= 1 {
+            return "The case has one scenario, so test this design against other futures before you commit to it"
+                .to_owned();
+        }
+        let (tail, cvar) = (percent(1.0 - self.row.alpha), self.total(self.figures.cvar));
+        let event = if self.money.is_profit { "missing the target" } else { "exceeding the budget" };
+        let risk = self.figures.risk.zip(self.row.budget);
+        let risk = risk.map(|(risk, budget)| {
+            format!(", and the chance of {event} of {} is {}", self.total(budget), percent(risk))
+        });
+        format!("In the worst {tail} of outcomes the {} averages {cvar}{}", self.what(), risk.unwrap_or_default())
+    }
+
+    fn largest_cost(&self) -> String {
+        let costs = self.row.detail.iter().flat_map(|detail| CostKind::NAMES.iter().zip(&detail.costs));
+        let spent: f64 = costs.clone().map(|(_, cost)| cost.max(0.0)).sum();
+        let met =
+            self.row.fill_rate.map(|rate| format!(", and {} of demand is met", percent(rate))).unwrap_or_default();
+        match costs.max_by(|a, b| a.1.total_cmp(b.1)).filter(|_| spent > 0.0) {
+            _ if waste(&self.figures) > 0.0 => {
+                format!(
+                    "Don't run it as this plan does, which wastes {} to look steady",
+                    self.digits.show_nonzero(waste(&self.figures))
+                )
+            }
+            Some((kind, cost)) => {
+                format!("Its largest cost is {kind}, at {} of all that is spent{met}", percent(cost / spent))
+            }
+            None => "No other plan here is safer".to_owned(),
+        }
+    }
+
+    /// The other plan that gains most in safety or in emissions for its money.
+    fn rival(&self) -> String {
+        let is_of_emissions = self.table.trade_off == TradeOff::Emissions;
+        let harm = |figures: &Figures| if is_of_emissions { figures.emissions } else { figures.cvar };
+        let gains = self.table.rows.iter().filter_map(|row| {
+            let (own, figures) = (&self.figures, row.figures.filter(|it| waste(it) == 0.0)?);
+            let (gain, price) = (difference(harm(own), harm(&figures)), difference(figures.mean, own.mean));
+            (gain > 0.0).then_some((row, figures, gain, price))
+        });
+        let Some((row, figures, gain, price)) = gains.max_by(|a, b| (a.2 * b.3).total_cmp(&(b.2 * a.3))) else {
+            return self.largest_cost();
+        };
+        let mut rival = row.clone();
+        rival.contrast_with(self.row);
+        let how = if rival.choices() == self.row.choices() {
+            "the same design".to_owned()
+        } else {
+            changes(&rival.variation)
+        };
+        let benefit = match is_of_emissions {
+            true => format!("cuts emissions by {}", percent(gain / self.figures.emissions)),
+            false => format!("brings that average to {}", self.total(figures.cvar)),
+        };
+        format!("Plan {} ({how}) {} on average, and {benefit}", printable(&row.id), self.effect(price))
+    }
+
+    fn constants(&self, every: &str) -> String {
+        match &self.table.always_open()[..] {
+            [] => format!("No facility is chosen {every}"),
+            [one] => format!("{} is chosen {every}, so it is the safest to commit to", printable(one)),
+            all => format!("{} are chosen {every}, so they are the safest to commit to", names(all)),
+        }
+    }
+
+    fn of_pareto(&self) -> [String; 3] {
+        let count = self.table.rows.iter().filter(|row| row.figures.is_some()).count();
+        let among = match self.table.topic {
+            Topic::Exploration => "that is the compromise reached, with ".to_owned(),
+            _ if count > 1 => format!("of the {count} plans here that does best on average, with "),
+            _ => "that has ".to_owned(),
+        };
+        [self.recommendation(&among), self.downside(), self.rival()]
+    }
+
+    fn of_alternatives(&self) -> [String; 3] {
+        let second = self.table.rows.get(1).filter(|row| row.variation.rank == Some(2));
+        let second = second.and_then(|row| Some((changes(&row.variation), self.effect(row.variation.increase?))));
+        let second = second
+            .map_or_else(|| self.downside(), |(how, effect)| format!("The second best ({how}) {effect} on average"));
+        [self.recommendation("that comes first, with "), second, self.constants("in all of these designs")]
+    }
+
+    fn of_comparison(&self) -> [String; 3] {
+        let (today, what_ifs): (Vec<_>, Vec<_>) =
+            self.table.rows[1..].iter().partition(|row| self.table.topic.is_today(row));
+        let against_today = today.first().map(|today| match today.variation.increase {
+            Some(0.0) => "; that is no gain on today's network".to_owned(),
+            Some(increase) => format!("; it {} than today's network", self.effect(-increase)),
+            None if today.status == Status::Infeasible => {
+                "; today's network can't do all that is asked of it".to_owned()
+            }
+            None => String::new(),
+        });
+        let regret = |row: &Row| {
+            row.mean().zip(row.variation.base_design_mean).map_or(f64::INFINITY, |(best, kept)| difference(kept, best))
+        };
+        let worst = what_ifs.iter().filter(|row| regret(row) > 0.0).max_by(|a, b| regret(a).total_cmp(&regret(b)));
+        let watch = match worst.map(|row| (row, format!("Watch \"{}\" most", printable(&row.id)))) {
+            _ if what_ifs.is_empty() => {
+                return [
+                    self.recommendation("that has ") + &against_today.unwrap_or_default(),
+                    self.downside(),
+                    self.largest_cost(),
+                ];
+            }
+            None => "No what-if gives a reason to change this design".to_owned(),
+            Some((row, watch)) if row.figures.is_none() => format!("{watch}: no plan was found for it"),
+            Some((row, watch)) if regret(row).is_infinite() => {
+                format!("{watch}: this design has no plan there, and must change ({})", changes(&row.variation))
+            }
+            Some((row, watch)) => format!(
+                "{watch}: there this design {} than the best one ({})",
+                self.effect(regret(row)),
+                changes(&row.variation)
+            ),
+        };
+        [
+            self.recommendation("that has ") + &against_today.unwrap_or_default(),
+            self.constants("in every what-if that has a plan"),
+            watch,
+        ]
+    }
+
+    fn of_sweep(&self, sweep: &Sweep) -> [String; 3] {
+        let stretches = self.table.stretches();
+        let own = stretches.iter().position(|it| it.0.id == self.row.id).unwrap_or(0);
+        let (from, to) = stretches.get(own).map_or((sweep.low, sweep.high), |it| (it.1, it.2));
+        let first = format!(
+            "{}: that is best while {} is from {} to {}{}",
+            self.action(),
+            printable(&sweep.label()),
+            value_text(from),
+            value_text(to),
+            self.proof()
+        );
+        let beyond = |side: &str, value: f64, other: Option<&(&Row, f64, f64)>| {
+            let mut other = other?.0.clone();
+            other.contrast_with(self.row);
+            let then = other.figures.map_or("there is no plan".to_owned(), |_| changes(&other.variation));
+            Some(format!("{side} {}, {then}", value_text(value)))
+        };
+        let sides = [
+            beyond("below", from, own.checked_sub(1).and_then(|at| stretches.get(at))),
+            beyond("from", to, stretches.get(own + 1)),
+        ];
+        let second = sides.into_iter().flatten().reduce(|below, above| format!("{below}; and {above}"));
+        [
+            first,
+            capitalised(&second.unwrap_or_else(|| "no value that was tried calls for another design".to_owned())),
+            self.constants("at every value"),
+        ]
+    }
+
+    fn of_stress(&self) -> [String; 3] {
+        let outages = &self.table.rows[1..];
+        let harm = |row: &Row| {
+            let met = row
+                .fill_rate
+                .filter(|&it| it < 1.0)
+                .map(|it| format!(", and {} of demand is met", percent(it)))
+                .unwrap_or_default();
+            match (row.variation.increase, &row.variation.relaxed[..]) {
+                (Some(increase), _) => format!("the network {} on average{met}", self.effect(increase)),
+                (_, []) => format!("there is no plan{met}"),
+                (_, relaxed) => format!("the network can't keep {}{met}", names(relaxed)),
+            }
+        };
+        let site = |row: &Row| printable(row.variation.site.as_deref().unwrap_or(&row.id));
+        let intact = format!("With nothing out, the expected {} is {}", self.what(), self.total(self.figures.mean));
+        match outages {
+            [] => ["The design has no supplier or facility to lose".to_owned(), intact, self.downside()],
+            [worst, others @ ..] => {
+                let next = others
+                    .first()
+                    .map_or_else(|| self.downside(), |row| format!("Next is {}: without it {}", site(row), harm(row)));
+                [format!("Protect {} first: without it {}", site(worst), harm(worst)), next, intact]
+            }
+        }
+    }
+
+    fn of_evaluation(&self) -> [String; 3] {
+        let first = format!(
+            "{}: this design has an expected {} of {}",
+            self.action(),
+            self.what(),
+            self.total(self.figures.mean)
+        );
+        let column = |sheet, name| self.table.sheet(sheet).into_iter().flat_map(move |sheet| sheet.column(name));
+        let text = |cell: &Cell| if let Cell::Text(text) = cell { Some(text.clone()) } else { None };
+        let losses = column("customers", "customer").zip(column("customers", "cost"));
+        let losing = Vec::from_iter(
+            losses.filter(|(_, cost)| self.money.is_profit && cost.number() > Some(0.0)).filter_map(|it| text(it.0)),
+        );
+        let capacity = |name| column("capacities", name).next();
+        let third = match (
+            capacity("worth").and_then(Cell::number).filter(|&worth| worth > 0.0),
+            capacity("site").and_then(text),
+        ) {
+            _ if !losing.is_empty() => {
+                format!("Look again at the terms for {}, where the cost to serve is above the revenue", names(&losing))
+            }
+            (Some(worth), Some(site)) => {
+                let (column, worth) = (
+                    capacity("column").and_then(text).unwrap_or_default(),
+                    Digits::significant(3, worth, &[worth]).show(worth),
+                );
+                format!(
+                    "The limit most worth raising is the {} of {}, where one more unit saves {worth}",
+                    column.replace('_', " "),
+                    printable(&site)
+                )
+            }
+            _ => self.largest_cost(),
+        };
+        [first, self.downside(), third]
+    }
+}
+
+pub fn sentences(table: &Table) -> [String; 3] {
+    let found = recommended(table).map(|at| &table.rows[at]).and_then(|row| Some((row, row.figures?)));
+    let Some((row, figures)) = found else {
+        let cause =
+            table.rows.first().and_then(|row| row.message.as_deref()).map_or("none was asked for".to_owned(), one_line);
+        let cause = format!("The reason is that {}.", cause.trim_end_matches('.').replace(". ", "; "));
+        return [
+            "There is no plan to act on yet.".to_owned(),
+            cause,
+            "Settle that, and solve the case again.".to_owned(),
+        ];
+    };
+    let headline = Headline { table, row, figures, money: money_of(table), digits: money_digits(table) };
+    let sentences = match &table.topic {
+        Topic::Pareto | Topic::Exploration => headline.of_pareto(),
+        Topic::Alternatives => headline.of_alternatives(),
+        Topic::Comparison => headline.of_comparison(),
+        Topic::Sweep(sweep) => headline.of_sweep(sweep),
+        Topic::Stress => headline.of_stress(),
+        Topic::Evaluation => headline.of_evaluation(),
+    };
+    sentences.map(|sentence| sentence + ".")
+}

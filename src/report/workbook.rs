@@ -1,0 +1,182 @@
+//! One .xlsx workbook: the results, and then each table of the plans, with all rows' plans on one sheet.
+
+use anyhow::{Context, Result};
+use indexmap::IndexSet;
+use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
+
+use super::record;
+use crate::case::undefused;
+use crate::results::{Cell, Document, PLAN_TABLES, Sheet, Table};
+use crate::text::exact;
+
+/// Excel's limits: the lines under a header, and the UTF-16 units in a cell.
+const MOST_LINES: u32 = (1 << 20) - 1;
+const LONGEST_TEXT: usize = 32_767;
+/// The columns of a plan that hold names. Whatever they look like, as `007` or `2028`, they are written as text.
+const NAME_COLUMNS: &str =
+    "decision site size from from_type to to_type mode period scenario product facility recipe customer opens closes";
+/// In letters.
+const WIDTHS: (usize, usize) = (12, 50);
+/// A column's width is judged by so many of its cells.
+const MEASURED_LINES: usize = 200;
+
+/// It is written a line at a time, as plans can have millions.
+struct Book(Workbook);
+
+fn write_text(sheet: &mut Worksheet, (line, column): (u32, u16), text: &str) -> Result<()> {
+    let mut units = 0;
+    let is_beyond = |&(_, letter): &(usize, char)| {
+        units += letter.len_utf16();
+        units >= LONGEST_TEXT
+    };
+    match text.char_indices().find(is_beyond) {
+        Some((end, _)) => sheet.write_string(line, column, format!("{}…", &text[..end]))?,
+        None => sheet.write_string(line, column, text)?,
+    };
+    Ok(())
+}
+
+fn write_cell(sheet: &mut Worksheet, place: (u32, u16), cell: &Cell) -> Result<()> {
+    match (cell, cell.number()) {
+        (Cell::Text(text), _) => write_text(sheet, place, text),
+        (Cell::Names(names), _) => write_text(sheet, place, &names.join("|")),
+        (_, Some(number)) if number.is_finite() => Ok(sheet.write_number(place.0, place.1, number + 0.0).map(drop)?),
+        (_, Some(number)) => write_text(sheet, place, &exact(number)),
+        (_, None) => Ok(()),
+    }
+}
+
+fn width(cell: &Cell) -> usize {
+    match cell {
+        Cell::Text(text) => text.chars().count(),
+        Cell::Names(names) => names.iter().map(|name| name.chars().count() + 1).sum(),
+        _ => 0,
+    }
+}
+
+impl Book {
+    fn new() -> Result<Self> {
+        let mut workbook = Workbook::new();
+        // A fixed date makes the same results give the same bytes.
+        workbook.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
+        Ok(Self(workbook))
+    }
+
+    /// Lines beyond Excel's limit go on in `flows (2)`, and so on.
+    fn add(
+        &mut self,
+        name: &str,
+        columns: &[impl AsRef<str>],
+        mut lines: impl Iterator<Item = Result<Vec<Cell>>>,
+    ) -> Result<()> {
+        let first: Vec<Vec<Cell>> = lines.by_ref().take(MEASURED_LINES).collect::<Result<_>>()?;
+        let widest = |at: usize| first.iter().filter_map(|line| line.get(at)).map(width).max().unwrap_or(0);
+        let widths =
+            Vec::from_iter(columns.iter().enumerate().map(|(at, name)| widest(at).max(name.as_ref().len()) + 2));
+        let mut lines = first.into_iter().map(Ok).chain(lines).peekable();
+        for part in 1.. {
+            let sheet = self
+                .0
+                .add_worksheet_with_constant_memory()
+                .context("a workbook's temporary file can't be made; set TMPDIR")?;
+            sheet
+                .set_name(if part == 1 { name.to_owned() } else { format!("{name} ({part})") })?
+                .set_freeze_panes(1, 0)?;
+            for ((at, column), width) in (0..).zip(columns).zip(&widths) {
+                sheet.set_column_width(at, (*width).clamp(WIDTHS.0, WIDTHS.1) as f64)?;
+                sheet.write_string_with_format(0, at, column.as_ref(), &Format::new().set_bold())?;
+            }
+            for (line, cells) in (1..=MOST_LINES).zip(&mut lines) {
+                (0..).zip(&cells?).try_for_each(|(at, cell)| write_cell(sheet, (line, at), cell))?;
+            }
+            if lines.peek().is_none() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_sheet(&mut self, name: &str, sheet: &Sheet) -> Result<()> {
+        self.add(name, &sheet.columns, sheet.rows.iter().cloned().map(Ok))
+    }
+
+    /// `results` holds what CSV does. The plans take the names of their files.
+    fn add_document(&mut self, document: &Document, has_plans: bool) -> Result<()> {
+        let (keys, facts): (Vec<_>, Vec<_>) = document.facts.iter().cloned().unzip();
+        let main = document.sheets.first().filter(|_| facts.is_empty() || document.is_about_sheet);
+        main.iter().try_for_each(|sheet| self.add_sheet("results", sheet))?;
+        if !facts.is_empty() {
+            self.add(if main.is_some() { "summary" } else { "results" }, &keys, [Ok(facts)].into_iter())?;
+        }
+        let others = document.sheets.iter().skip(main.iter().count());
+        let mut others = others.filter(|it| !it.rows.is_empty() && !(has_plans && PLAN_TABLES.contains(&it.key)));
+        others.try_for_each(|sheet| self.add_sheet(sheet.key, sheet))
+    }
+
+    fn add_notes(&mut self, notes: &[String], warnings: &[String]) -> Result<()> {
+        let line = |kind, text: &String| Ok(vec![Cell::text(Some(kind)), Cell::Text(text.clone())]);
+        let lines = warnings.iter().map(|it| line("warning", it)).chain(notes.iter().map(|it| line("note", it)));
+        self.add("notes", &["kind", "text"], lines)
+    }
+
+    /// A folder that several releases have worked in may have plans with different columns.
+    fn add_plan_table(&mut self, table: &Table, name: &'static str) -> Result<()> {
+        let ids = Vec::from_iter(table.rows.iter().filter(|row| row.figures.is_some()).map(|row| row.id.as_str()));
+        let (mut columns, mut has_lines) = (IndexSet::from(["id".to_owned()]), false);
+        for text in ids.iter().filter_map(|id| table.plans.text(id, name).transpose()) {
+            let text = text?;
+            columns.extend(text.lines().take(1).flat_map(|header| header.split(',')).map(str::to_owned));
+            has_lines |= text.lines().nth(1).is_some();
+        }
+        if !has_lines && (name != "design" || columns.len() == 1) {
+            return Ok(());
+        }
+        let lines = ids.iter().flat_map(|id| -> Box<dyn Iterator<Item = Result<Vec<Cell>>>> {
+            match table.plans.text(id, name) {
+                Ok(text) => Box::new(plan_lines(id, text.unwrap_or_default().into_owned(), &columns)),
+                Err(error) => Box::new([Err(error)].into_iter()),
+            }
+        });
+        self.add(name, &Vec::from_iter(&columns), lines)
+    }
+}
+
+fn plan_lines(id: &str, text: String, columns: &IndexSet<String>) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
+    let place = |name: &str| (columns.get_index_of(name).unwrap_or(0), NAME_COLUMNS.split(' ').any(|it| it == name));
+    let places = Vec::from_iter(text.lines().take(1).flat_map(|header| header.split(',')).map(place));
+    let (id, count) = (id.to_owned(), columns.len());
+    csv::Reader::from_reader(std::io::Cursor::new(text)).into_records().map(move |record| {
+        let mut cells = vec![Cell::Blank; count];
+        for (&(at, is_name), field) in
+            places.iter().zip(&record.with_context(|| format!("the plan of {id} is damaged"))?)
+        {
+            let number = field.parse().ok().filter(|_| !is_name);
+            cells[at] = number.map_or_else(|| Cell::text(Some(undefused(field))), Cell::Amount);
+        }
+        cells[0] = Cell::Text(id.clone());
+        Ok(cells)
+    })
+}
+
+pub fn document(document: &Document) -> Result<Vec<u8>> {
+    let mut book = Book::new()?;
+    book.add_document(document, false)?;
+    book.add_notes(&document.notes, &document.warnings)?;
+    Ok(book.0.save_to_buffer()?)
+}
+
+pub fn table(table: &Table) -> Result<Vec<u8>> {
+    let mut book = Book::new()?;
+    let designs = table.rows.iter().map(|row| table.plans.text(&row.id, "design")).collect::<Result<Vec<_>>>()?;
+    let has_plans = designs.iter().any(Option::is_some);
+    match &table.document {
+        Some(document) => book.add_document(document, has_plans)?,
+        None => {
+            book.add_sheet("results", &record::sheet(table))?;
+            table.sheets.iter().try_for_each(|sheet| book.add_sheet(sheet.key, sheet))?;
+        }
+    }
+    PLAN_TABLES.into_iter().try_for_each(|name| book.add_plan_table(table, name))?;
+    book.add_notes(table.plain_notes(), &table.warnings())?;
+    Ok(book.0.save_to_buffer()?)
+}

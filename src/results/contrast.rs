@@ -1,0 +1,126 @@
+//! Rows set beside each other: which designs are dominated, and what each row changes.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::row::Row;
+use super::sheet::{Cell, Sheet};
+use super::table::Table;
+use super::variation::{Topic, difference};
+use crate::case::{ChoiceRecord, TODAY, name_with_size};
+use crate::tolerances::TIE;
+
+/// The periods in which a facility is open, by the name that `open` gives it.
+fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
+    let openings = row.design.iter().filter(|it| it.decision == "open" && name.starts_with(&it.site));
+    let own = openings.filter(|it| it.site == name || name_with_size(&it.site, &it.size) == name);
+    own.map(|it| it.period.as_str()).collect()
+}
+
+impl Row {
+    pub(crate) fn mean(&self) -> Option<f64> {
+        self.figures.map(|figures| figures.mean)
+    }
+
+    /// The same facilities, at the same sizes and times.
+    pub(crate) fn has_sites_of(&self, other: &Row) -> bool {
+        let is_opening = |choice: &&ChoiceRecord| choice.decision == "open";
+        self.design.iter().filter(is_opening).eq(other.design.iter().filter(is_opening))
+    }
+
+    /// Says how it differs from a base, if both have plans.
+    pub(crate) fn contrast_with(&mut self, base: &Row) {
+        let Some((mean, base_mean)) = self.mean().zip(base.mean()) else { return };
+        let [own, others] = [&self.open, &base.open].map(HashSet::<&String>::from_iter);
+        let (shared, opened): (Vec<_>, _) = self.open.iter().cloned().partition(|name| others.contains(name));
+        let closed = base.open.iter().filter(|name| !own.contains(name)).cloned().collect();
+        let is_retimed = |name: &String| self.periods.len() > 1 && open_periods(self, name) != open_periods(base, name);
+        let retimed = shared.into_iter().filter(is_retimed).collect();
+        let variation = &mut self.variation;
+        (variation.opened, variation.closed, variation.retimed) = (opened, closed, retimed);
+        variation.increase = Some(difference(mean, base_mean));
+    }
+
+    fn costs_more_throughout(&self, other: &Row) -> bool {
+        let mut pairs = self.least_costs.iter().zip(&other.least_costs);
+        !self.least_costs.is_empty()
+            && self.least_costs.len() == other.least_costs.len()
+            && self.emissions_limit == other.emissions_limit
+            && pairs.all(|(own, other)| own - other > TIE * own.abs())
+    }
+}
+
+impl Topic {
+    pub fn is_today(&self, row: &Row) -> bool {
+        *self == Self::Comparison && row.id == TODAY
+    }
+}
+
+impl Table {
+    /// For rows of one and the same case. Of several cheaper designs, the one of least mean is named.
+    pub(crate) fn mark_dominated(&mut self) {
+        let least_mean = |row: &Row| row.figures.map_or(f64::INFINITY, |it| it.mean - it.waste);
+        for at in 0..self.rows.len() {
+            let cheaper = self.rows.iter().filter(|other| self.rows[at].costs_more_throughout(other));
+            let cheapest = cheaper.min_by(|a, b| least_mean(a).total_cmp(&least_mean(b)));
+            self.rows[at].dominated_by = cheapest.map(|row| row.id.clone());
+        }
+    }
+
+    /// Sets each row against the last before it that is a base.
+    pub(crate) fn contrast(&mut self, is_base: impl Fn(usize, &Row) -> bool) {
+        let mut base: Option<Row> = None;
+        for (at, row) in self.rows.iter_mut().enumerate() {
+            if is_base(at, row) {
+                base = Some(row.clone());
+            }
+            base.iter().for_each(|base| row.contrast_with(base));
+        }
+    }
+
+    pub(crate) fn contrast_each_with_last(&mut self) {
+        for at in 1..self.rows.len() {
+            let (before, rest) = self.rows.split_at_mut(at);
+            rest[0].contrast_with(&before[at - 1]);
+        }
+    }
+
+    /// "… are chosen in every what-if."
+    pub(crate) fn always_open_note(&self, every: &str) -> String {
+        match &self.always_open()[..] {
+            [] => format!("No facility is chosen {every}."),
+            [one] => format!("{one} is chosen {every}."),
+            [others @ .., last] => format!("{} and {last} are chosen {every}.", others.join(", ")),
+        }
+    }
+
+    /// Where one design is best in a sweep: its first row, and the values that it runs from and to.
+    pub(crate) fn stretches(&self) -> Vec<(&Row, f64, f64)> {
+        let starts = self.rows.iter().enumerate().filter(|(at, row)| *at == 0 || row.variation.is_change);
+        let starts = Vec::from_iter(starts.map(|(_, row)| row));
+        let ends = starts.iter().skip(1).copied().chain(self.rows.last());
+        starts
+            .iter()
+            .zip(ends)
+            .filter_map(|(&start, end)| Some((start, start.variation.value?, end.variation.value?)))
+            .collect()
+    }
+
+    pub(crate) fn ranges(&self) -> Sheet {
+        let line = |(start, from, to): (&Row, f64, f64)| {
+            let open = start.figures.map_or(Cell::Blank, |_| Cell::Names(start.open.clone()));
+            vec![
+                Cell::Amount(from),
+                Cell::Amount(to),
+                Cell::text(Some(&start.id)),
+                Cell::text(Some(start.status.name())),
+                open,
+            ]
+        };
+        Sheet::new(
+            "ranges",
+            "Where each design is best",
+            "from to id status open",
+            self.stretches().into_iter().map(line),
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! What the HTML report shows of a plan beyond its figures: costs by kind, utilisation, and flows.
+
+use serde::{Deserialize, Serialize};
+
+use crate::case::{Case, FacilityId, LaneId, ProductId};
+use crate::ids::ScenarioId;
+use crate::model::{CostKind, VerifiedPlan};
+
+/// Scenarios keep their own flows until those are this many numbers, and the first few in any case.
+const SCENARIO_FLOWS: usize = 300_000;
+const FEWEST_SCENARIOS: usize = 3;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Utilisation {
+    /// Its place among the sites.
+    pub site: usize,
+    /// Shares of the capacity before expansion, over the periods in which it is open.
+    pub mean: f64,
+    pub peak: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PlanDetail {
+    /// The mean of each kind, discounted.
+    pub costs: Vec<f64>,
+    /// Of the open facilities that have a limit.
+    pub utilisation: Vec<Utilisation>,
+    /// Each flow that some scenario has: the places of its two sites, its product and its period.
+    pub routes: Vec<[u32; 4]>,
+    /// On each route. These are only drawn, so six digits do.
+    pub mean_flows: Vec<f32>,
+    /// The most telling scenarios first, each with its flow on every route.
+    pub scenario_flows: Vec<(usize, Vec<f32>)>,
+}
+
+fn utilisation(case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan, id: FacilityId) -> Option<Utilisation> {
+    let (mut load, mut capacity, mut peak) = (0.0, 0.0, 0.0_f64);
+    for (period, design) in plan.road_map.0.iter_enumerated() {
+        let Some(size) = design.size_of(case, id) else { continue };
+        for (scenario, breakdown) in case.scenarios.iter().zip(breakdowns) {
+            let (used, limit) =
+                (breakdown.0[period].loads[id], case.sizes[size].capacity.during(scenario.when(period)));
+            if limit.is_normal() {
+                load += scenario.probability * used;
+                capacity += scenario.probability * limit;
+                peak = peak.max(used / limit);
+            }
+        }
+    }
+    (capacity > 0.0).then(|| Utilisation { site: case.position(id.into()), mean: load / capacity, peak })
+}
+
+/// The most and the least expensive, the likeliest, and then the others by falling cost.
+fn by_interest(case: &Case, costs: &[f64]) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..costs.len());
+    order.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
+    let chance = |at: &usize| case.scenarios[ScenarioId(*at)].probability;
+    let likeliest = order.iter().rev().max_by(|a, b| chance(a).total_cmp(&chance(b)));
+    let first = [order.first(), order.last(), likeliest].into_iter().flatten();
+    indexmap::IndexSet::<usize>::from_iter(first.chain(&order).copied()).into_iter().collect()
+}
+
+impl PlanDetail {
+    pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
+        let (operations, products) = (&verified.plan.operations, case.products.len());
+        let mut costs = vec![0.0; CostKind::NAMES.len()];
+        for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
+            costs.iter_mut().zip(breakdown.costs()).for_each(|(mean, cost)| *mean += scenario.probability * cost);
+        }
+        let (mut routes, mut mean_flows, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+        for period in case.periods.keys() {
+            let mut means: Vec<Option<f64>> = vec![None; case.lanes.len() * products];
+            for (scenario, own) in case.scenarios.iter().zip(operations) {
+                for (&(lane, product), flow) in &own[period].flows {
+                    *means[lane.0 * products + product.0].get_or_insert(0.0) += scenario.probability * flow;
+                }
+            }
+            for (at, mean) in means.into_iter().enumerate().filter_map(|(at, mean)| Some((at, mean?))) {
+                let (lane, product) = (LaneId(at / products), ProductId(at % products));
+                let [from, to] = [case.lanes[lane].from, case.lanes[lane].to].map(|site| case.position(site));
+                routes.push([from, to, product.0, period.0].map(|place| place as u32));
+                mean_flows.push(mean as f32);
+                keys.push((period, (lane, product)));
+            }
+        }
+        let kept = if operations.len() > 1 { FEWEST_SCENARIOS.max(SCENARIO_FLOWS / keys.len().max(1)) } else { 0 };
+        let of_scenario = |at: usize| {
+            let own = &operations[ScenarioId(at)];
+            (at, keys.iter().map(|(period, key)| own[*period].flows.get(key).map_or(0.0, |&it| it as f32)).collect())
+        };
+        Self {
+            costs,
+            utilisation: case.facilities.keys().filter_map(|id| utilisation(case, verified, id)).collect(),
+            scenario_flows: by_interest(case, &verified.costs()).into_iter().take(kept).map(of_scenario).collect(),
+            routes,
+            mean_flows,
+        }
+    }
+
+    /// Whether it can be of a case with so many sites and scenarios.
+    pub fn fits(&self, sites: usize, scenarios: usize) -> bool {
+        self.mean_flows.len() == self.routes.len()
+            && self.routes.iter().all(|route| (route[0].max(route[1]) as usize) < sites)
+            && self.utilisation.iter().all(|it| it.site < sites)
+            && self.scenario_flows.iter().all(|(at, flows)| *at < scenarios && flows.len() == self.routes.len())
+    }
+}

@@ -1,0 +1,98 @@
+//! What sets a row apart from the others, in the work that varies a case or a design.
+
+use serde::{Deserialize, Serialize};
+
+use super::sheet::Cell;
+use super::sweep::Sweep;
+use crate::tolerances::SAME_COST;
+
+/// How a row stands to its base. What doesn't apply to the work that made it is empty.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Variation {
+    /// The facilities that it has and the base hasn't. In a sweep, the base is the row before.
+    pub opened: Vec<String>,
+    /// Those that the base has and it hasn't.
+    pub closed: Vec<String>,
+    /// Those that both have, but in different periods.
+    pub retimed: Vec<String>,
+    /// Its mean, less the base's.
+    pub increase: Option<f64>,
+    /// The mean of the base design in this what-if; `None` if that design has no plan here.
+    pub base_design_mean: Option<f64>,
+    /// An alternative's place, from 1.
+    pub rank: Option<usize>,
+    /// The number that a sweep has reached.
+    pub value: Option<f64>,
+    /// The best design changes at this value.
+    pub is_change: bool,
+    /// The name of the site that a stress test has taken out.
+    pub site: Option<String>,
+    /// For a design that has no plan: the requirements without which it has one.
+    pub relaxed: Vec<String>,
+    /// The mean of that plan.
+    pub relaxed_mean: Option<f64>,
+    /// "supplier" or "facility".
+    pub(crate) role: Option<String>,
+    /// Each one's name and probability, where a what-if has other scenarios than the case.
+    pub(crate) scenarios: Vec<(String, f64)>,
+}
+
+impl Variation {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// `mean` is that of its row.
+    pub(crate) fn cell(&self, column: &str, mean: Option<f64>) -> Cell {
+        let names = |names: &[String]| if mean.is_some() { Cell::Names(names.to_vec()) } else { Cell::Blank };
+        match column {
+            "opened" => names(&self.opened),
+            "closed" => names(&self.closed),
+            "retimed" => names(&self.retimed),
+            "increase" => Cell::amount(self.increase),
+            "base_design_mean" => Cell::amount(self.base_design_mean),
+            "regret" => Cell::amount(self.base_design_mean.zip(mean).map(|(kept, best)| difference(kept, best))),
+            "rank" => self.rank.map_or(Cell::Blank, |rank| Cell::Count(rank as u64)),
+            "value" => Cell::amount(self.value),
+            "change" => Cell::text(self.is_change.then_some("yes")),
+            "relaxed" if !self.relaxed.is_empty() => Cell::Names(self.relaxed.clone()),
+            "relaxed_mean" => Cell::amount(self.relaxed_mean),
+            _ => Cell::Blank,
+        }
+    }
+}
+
+/// One cost less another, and 0 where they differ only as two solves of the same cost can.
+pub fn difference(more: f64, less: f64) -> f64 {
+    if (more - less).abs() > SAME_COST * more.abs() { more - less } else { 0.0 }
+}
+
+/// What a table's rows are.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Topic {
+    /// The best plans of one case for different targets.
+    #[default]
+    Pareto,
+    Alternatives,
+    Comparison,
+    Sweep(Sweep),
+    Stress,
+    Evaluation,
+    Exploration,
+}
+
+impl Topic {
+    /// Its columns besides those of every table.
+    pub fn columns(&self) -> &'static [&'static str] {
+        match self {
+            Self::Alternatives => &["rank", "increase", "opened", "closed", "retimed"],
+            Self::Comparison => {
+                &["opened", "closed", "base_design_mean", "increase", "regret", "retimed", "relaxed", "relaxed_mean"]
+            }
+            Self::Sweep(_) => &["value", "change", "opened", "closed", "retimed"],
+            Self::Pareto | Self::Stress | Self::Evaluation | Self::Exploration => &[],
+        }
+    }
+}

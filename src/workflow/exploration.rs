@@ -1,0 +1,101 @@
+//! An exploration under way, as the command and the library both hold it.
+
+use anyhow::{Context, Result, ensure};
+
+use super::goals_file::goals_csv_in;
+use super::options::Selection;
+use super::study_run::plan_texts;
+use crate::case::Case;
+use crate::method::Settings;
+use crate::objectives::{Spread, Target};
+use crate::planning::{Concession, Dialogue, Planner};
+use crate::results::{CaseSummary, PlanFiles, Table, Topic, TradeOff};
+
+const RATE_NOTE: &str = "Each trade-off leads to the nearest plan that is better in one objective, and no worse in the \
+                         third. Its rate is the mean that is paid or saved for one unit of the other.";
+
+/// The steps of [`explore`](crate::explore) so far. There is always one.
+pub struct Exploration<'a> {
+    case: &'a Case,
+    dialogue: Dialogue<'a>,
+    trade_off: TradeOff,
+}
+
+impl<'a> Exploration<'a> {
+    /// The error is a table that says why the case has no plan.
+    pub(crate) fn start(
+        case: &'a Case,
+        selection: &Selection,
+        trade_off: TradeOff,
+        settings: &'a Settings,
+    ) -> Result<Result<Self, Table>> {
+        selection
+            .refuse_without_foresight("an exploration", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
+        ensure!(
+            trade_off != TradeOff::Emissions,
+            "explore can't trade emissions; use `scdgen frontier --spread emissions`"
+        );
+        let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
+        let target = Target { spread, ..selection.base(case, None)? };
+        let steps = settings.monitor.start(1);
+        steps.begin(0, "step1");
+        Ok(match Dialogue::start(Planner::new(case, settings), target)? {
+            Ok(dialogue) => Ok(Self { case, dialogue, trade_off }),
+            Err(row) => Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new())),
+        })
+    }
+
+    /// Lets one or two objectives get worse by so much, and improves the rest. None of those gets worse.
+    ///
+    /// # Errors
+    /// For an objective that isn't explored, or if all three are named.
+    pub fn give_way(&mut self, concessions: &[Concession]) -> Result<()> {
+        self.dialogue.give_way(concessions)
+    }
+
+    /// What [`Self::give_way`] would refuse, without solving.
+    pub(crate) fn check(&self, concessions: &[Concession]) -> Result<()> {
+        self.dialogue.caps_for(concessions).map(drop)
+    }
+
+    /// Takes back the last step, and says whether there was one before it.
+    pub fn go_back(&mut self) -> bool {
+        self.dialogue.go_back()
+    }
+
+    /// A row for each step, of which the last is the plan reached. Its sheets are `ranges` and `trade_offs`.
+    pub fn table(&self) -> Table {
+        self.table_from(0)
+    }
+
+    /// The same with the rates of the last step alone.
+    pub(crate) fn present_table(&self) -> Table {
+        self.table_from(self.dialogue.steps().count() - 1)
+    }
+
+    fn table_from(&self, first_step: usize) -> Table {
+        let rows = self.dialogue.steps().map(|step| step.row.clone()).collect();
+        let notes = self.dialogue.notes.iter().cloned().chain([RATE_NOTE.to_owned()]).collect();
+        let mut table = Table::new(CaseSummary::of(self.case), rows, self.trade_off, notes);
+        (table.topic, table.sheets) = (Topic::Exploration, self.dialogue.sheets(first_step));
+        table.mark_dominated();
+        table.note_warnings();
+        table
+    }
+
+    pub(crate) fn table_with_plans(&self) -> Result<Table> {
+        let texts = self.dialogue.steps().map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?.into())));
+        Ok(Table { plans: PlanFiles::Memory(texts.collect::<Result<_>>()?), ..self.table() })
+    }
+
+    /// A goals.csv whose one goal gives the plan reached, under the same recourse.
+    ///
+    /// # Errors
+    /// None is expected.
+    pub fn goals_csv(&self) -> Result<String> {
+        let (mut last, stem) =
+            (self.dialogue.steps().last().context("no plan was reached")?.row.clone(), &self.dialogue.stem);
+        last.id = "explored".to_owned();
+        goals_csv_in(&[last], &stem.compromise, stem.ranges)
+    }
+}
