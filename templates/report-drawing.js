@@ -22,7 +22,7 @@ const percent = (share) => rounded(100 * share, 3) + "%";
 const money = (value) =>
   data.decimals === null
     ? value.toExponential(3)
-    : value.toLocaleString("en-US", { minimumFractionDigits: data.decimals, maximumFractionDigits: data.decimals });
+    : value.toLocaleString("en-US", { minimumFractionDigits: data.decimals, maximumFractionDigits: data.decimals, roundingMode: "halfEven" });
 
 function shortened(text, length) {
   const letters = [...text];
@@ -43,8 +43,8 @@ function legend(left, top, entries, width = Infinity) {
   const rows = svg("g", {});
   let [x, y] = [left, top];
   for (const [shape, meaning] of entries) {
-    const length = 36 + 6.6 * meaning.length;
-    if (x > left && x + length - 24 > width) [x, y] = [left, y + 22];
+    const length = 42 + 6.6 * meaning.length;
+    if (x > left && x + length - 30 > width) [x, y] = [left, y + 22];
     rows.append(svg("g", { transform: `translate(${x} ${y})` }, shape, svg("text", { x: 13, y: 4 }, meaning)));
     x += length;
   }

@@ -60,7 +60,7 @@ function siteLabels(nodes, onMap, right) {
   });
 }
 
-function network({ nodes, links, headings, width = NETWORK_WIDTH, height, land, projection }) {
+function network({ nodes, links, headings, width = NETWORK_WIDTH, height, land, projection, largest }) {
   // The inner picture cuts off what a map has out of sight.
   const chart = svg("g", { class: "scene" });
   const hasOutlines = projection && typeof outlines === "function";
@@ -70,7 +70,7 @@ function network({ nodes, links, headings, width = NETWORK_WIDTH, height, land, 
   const isInSight = ({ x, y }) => x >= 0 && x <= width && y >= 0 && y <= height;
   const shrinking = Math.sqrt(width / NETWORK_WIDTH);
 
-  const largestFlow = most(links.map((link) => link.flow));
+  const largestFlow = largest ?? most(links.map((link) => link.flow));
   const widest = shrinking * (links.length > 60 || land ? 9 : 16);
   for (const link of links.sort((a, b) => b.flow - a.flow)) {
     const { d, arrow } = linkCurve(link, land);

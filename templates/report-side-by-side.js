@@ -30,8 +30,9 @@
     for (const title of new Set([...before.others, ...after.others].map(([title]) => title))) {
       const [old, now] = [before, after].map(({ others }) => others.find(([own]) => own === title)?.[1] ?? []);
       const [had, has] = [new Set(old), new Set(now)];
-      parts.push([`adds the ${title.toLowerCase()}`, now.filter((it) => !had.has(it))]);
-      parts.push([`drops the ${title.toLowerCase()}`, old.filter((it) => !has.has(it))]);
+      const [added, dropped] = [now.filter((it) => !had.has(it)), old.filter((it) => !has.has(it))];
+      const kind = title.toLowerCase();
+      parts.push(!dropped.length ? [`adds the ${kind}`, added] : !added.length ? [`drops the ${kind}`, dropped] : [`has the ${kind} ${few(added)} in place of`, dropped]);
     }
     const said = parts.filter(([, names]) => names.length).map(([verb, names]) => `${verb} ${few(names)}`);
     return said.length ? `Against ${first.id}, ${second.id} ${said.join("; ")}.` : "The two have the same design.";
@@ -41,11 +42,13 @@
     const halves = [first, second].map((row) => html("div", {}, html("h3", {}, row.id), html("div", { class: "chart" })));
     byId("rival-maps").classList.toggle("stacked", !hasMap);
     byId("rival-maps").replaceChildren(...halves);
-    [first, second].forEach(({ plan }, at) => {
-      const [frame, filtered] = [halves[at].lastChild, withFlowsFiltered(plan)];
-      if (!filtered) return frame.append("The page doesn't hold these flows of this plan.");
-      frame.append(network(hasMap ? mapLayout(filtered, frame.clientWidth) : echelonLayout(filtered, true)));
+    const layouts = [first, second].map(({ plan }, at) => {
+      const filtered = withFlowsFiltered(plan);
+      return filtered && (hasMap ? mapLayout(filtered, halves[at].clientWidth) : echelonLayout(filtered, true));
     });
+    // A line's width means the same in both.
+    const largest = most(layouts.flatMap((layout) => layout?.links.map((link) => link.flow) ?? []));
+    layouts.forEach((layout, at) => halves[at].lastChild.append(layout ? network({ ...layout, largest }) : "The page doesn't hold these flows of this plan."));
   }
 
   function showFlows() {

@@ -76,7 +76,7 @@ function pick(index) {
   const row = data.rows[index];
   markPicked(index);
   byId("plan").hidden = false;
-  say("plan-title", `${row.plan ? "Plan" : "No plan for"} ${row.id}${row.value ? `, at ${row.value}` : ""}`);
+  say("plan-title", row.isGiven && data.rows.length === 1 ? "The design" : `${row.plan ? "Plan" : "No plan for"} ${row.id}${row.value ? `, at ${row.value}` : ""}`);
   const gap = row.status !== "optimal" && row.gap ? ` The gap to the best possible is at most ${row.gap}.` : "";
   say("plan-status", row.isGiven && row.plan ? "A given design, run at least cost." : STATUS_MEANINGS[row.status] + gap);
   say("plan-message", row.message);

@@ -70,6 +70,7 @@ pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&D
         _ => planner.choose(&search)?,
     };
     solved.row.variation.base_design_mean = mean;
+    solved.row.variation.forbids_base = planner.rule_against(&kept).is_some();
     remark.filter(|_| solved.plan.is_some()).into_iter().for_each(|remark| add_to_message(&mut solved.row, remark));
     Ok(among_rows_of(original, &changed, solved))
 }

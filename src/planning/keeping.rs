@@ -49,10 +49,14 @@ impl Planner<'_> {
         Ok(solved.plan.map(|plan| Solved { plan: Some(plan), ..row.into() }))
     }
 
+    pub fn rule_against(&self, kept: &KeptDesign) -> Option<String> {
+        self.program.case.broken_rule(&self.left_of(kept).0)
+    }
+
     /// For a design that [`Self::keeping`] has found no plan for.
     pub fn why_not_kept(&mut self, job: &Job, kept: &KeptDesign) -> Result<String> {
         let (road_map, is_whole) = self.left_of(kept);
-        if let Some(rule) = self.program.case.broken_rule(&road_map) {
+        if let Some(rule) = self.rule_against(kept) {
             return Ok(rule);
         }
         let design = self.program.decisions_of(&road_map);

@@ -12,8 +12,10 @@ use crate::two_stage::Design;
 /// The design's own row, and its outages unless it has no plan to begin with.
 pub fn stress_jobs(planner: &mut Planner, base: &Job) -> Result<JobList> {
     let (first, design) = settle(planner, base)?;
+    let note =
+        (base.kind == JobKind::Objective).then(|| "No design was given, so this is that of least mean.".to_owned());
     let outages = design.map(|design| outage_jobs(planner, base, &design)).unwrap_or_default();
-    Ok(JobList { result: ResultKind::Stress, jobs: [vec![first], outages].concat(), notes: Vec::new() })
+    Ok(JobList { result: ResultKind::Stress, jobs: [vec![first], outages].concat(), notes: note.into_iter().collect() })
 }
 
 /// One for each supplier, and for each facility that the design ever opens.

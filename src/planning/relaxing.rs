@@ -24,7 +24,8 @@ pub fn note_nearest_plan(row: &mut Row, case: &Case, mut attempt: impl FnMut(&Ca
             (lifted, nearest) = (fewer, nearer);
         }
     }
-    row.variation.relaxed = lifted.into_iter().map(|requirement| requirement.name().to_owned()).collect();
+    let name = |it: Requirement| if it == Requirement::ServiceLevels { "the service levels" } else { it.name() };
+    row.variation.relaxed = lifted.into_iter().map(|requirement| name(requirement).to_owned()).collect();
     (row.variation.relaxed_mean, row.fill_rate) = (nearest.mean(), nearest.fill_rate);
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The three sentences that open a report: what to do, what it may cost, and what to watch.
 
 use super::number::{Digits, percent};
-use super::pareto::{money_digits, money_of, value_text, waste};
+use super::pareto::{money_digits, money_of, rough_value, waste};
 use super::profit::Money;
 use super::text::{one_line, printable};
 use super::wording::{action, capitalised, changes, names};
@@ -15,8 +15,13 @@ pub fn recommended(table: &Table) -> Option<usize> {
         Topic::Pareto => planned().min_by(|a, b| a.1.mean().unwrap_or(0.0).total_cmp(&b.1.mean().unwrap_or(0.0))),
         Topic::Exploration => planned().next_back(),
         Topic::Sweep(sweep) => {
-            let start = main_stretch(table, sweep)?.0;
-            planned().find(|(_, row)| row.id == start.id)
+            let (_, from, to) = main_stretch(table, sweep)?;
+            let typical = if sweep.is_factor && (from..=to).contains(&1.0) { 1.0 } else { from.midpoint(to) };
+            // The row at its end is already of the next design.
+            let own = planned().skip_while(|(_, row)| row.variation.value < Some(from));
+            let own = own.take_while(|(_, row)| row.variation.value == Some(from) || !row.variation.is_change);
+            let away = |row: &Row| (row.variation.value.unwrap_or_default() - typical).abs();
+            own.min_by(|a, b| away(a.1).total_cmp(&away(b.1)))
         }
         _ => planned().next().filter(|(at, _)| *at == 0),
     };
@@ -152,7 +157,7 @@ impl Headline<'_> {
         let count = self.table.rows.iter().filter(|row| row.figures.is_some()).count();
         let among = match self.table.topic {
             Topic::Exploration => "that is the compromise reached, with ".to_owned(),
-            _ if count > 1 => format!("of the {count} plans here that does best on average, with "),
+            _ if count > 1 => format!("that does best on average of the {count} plans here, with "),
             _ => "that has ".to_owned(),
         };
         [self.recommendation(&among), self.downside(), self.rival()]
@@ -170,15 +175,18 @@ impl Headline<'_> {
         let (today, what_ifs): (Vec<_>, Vec<_>) =
             self.table.rows[1..].iter().partition(|row| self.table.topic.is_today(row));
         let against_today = today.first().map(|today| match today.variation.increase {
-            Some(0.0) => "; that is no gain on today's network".to_owned(),
-            Some(increase) => format!("; it {} than today's network", self.effect(-increase)),
+            Some(0.0) => ", the same as today's network".to_owned(),
+            Some(increase) => format!(", so it {} than today's network", self.effect(-increase)),
             None if today.status == Status::Infeasible => {
                 "; today's network can't do all that is asked of it".to_owned()
             }
             None => String::new(),
         });
-        let regret = |row: &Row| {
-            row.mean().zip(row.variation.base_design_mean).map_or(f64::INFINITY, |(best, kept)| difference(kept, best))
+        let regret = |row: &Row| match row.mean().zip(row.variation.base_design_mean) {
+            Some((best, kept)) => difference(kept, best),
+            // That a what-if which forbids the design calls for another is no news.
+            None if row.variation.forbids_base && row.figures.is_some() => f64::MIN_POSITIVE,
+            None => f64::INFINITY,
         };
         let worst = what_ifs.iter().filter(|row| regret(row) > 0.0).max_by(|a, b| regret(a).total_cmp(&regret(b)));
         let watch = match worst.map(|row| (row, format!("Watch \"{}\" most", printable(&row.id)))) {
@@ -191,7 +199,7 @@ impl Headline<'_> {
             }
             None => "No what-if gives a reason to change this design".to_owned(),
             Some((row, watch)) if row.figures.is_none() => format!("{watch}: no plan was found for it"),
-            Some((row, watch)) if regret(row).is_infinite() => {
+            Some((row, watch)) if row.variation.base_design_mean.is_none() => {
                 format!("{watch}: this design has no plan there, and must change ({})", changes(&row.variation))
             }
             Some((row, watch)) => format!(
@@ -209,25 +217,25 @@ impl Headline<'_> {
 
     fn of_sweep(&self, sweep: &Sweep) -> [String; 3] {
         let stretches = self.table.stretches();
-        let own = stretches.iter().position(|it| it.0.id == self.row.id).unwrap_or(0);
+        let own = stretches.iter().rposition(|it| Some(it.1) <= self.row.variation.value).unwrap_or(0);
         let (from, to) = stretches.get(own).map_or((sweep.low, sweep.high), |it| (it.1, it.2));
         let first = format!(
             "{}: that is best while {} is from {} to {}{}",
             self.action(),
             printable(&sweep.label()),
-            value_text(from),
-            value_text(to),
+            rough_value(sweep, from),
+            rough_value(sweep, to),
             self.proof()
         );
         let beyond = |side: &str, value: f64, other: Option<&(&Row, f64, f64)>| {
             let mut other = other?.0.clone();
             other.contrast_with(self.row);
             let then = other.figures.map_or("there is no plan".to_owned(), |_| changes(&other.variation));
-            Some(format!("{side} {}, {then}", value_text(value)))
+            Some(format!("{side} {}, {then}", rough_value(sweep, value)))
         };
         let sides = [
             beyond("below", from, own.checked_sub(1).and_then(|at| stretches.get(at))),
-            beyond("from", to, stretches.get(own + 1)),
+            beyond("above", to, stretches.get(own + 1)),
         ];
         let second = sides.into_iter().flatten().reduce(|below, above| format!("{below}; and {above}"));
         [

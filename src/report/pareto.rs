@@ -10,7 +10,7 @@ use super::record::std_dev;
 use super::road_map;
 use super::text::printable;
 use crate::case::ChoiceRecord;
-use crate::results::{Figures, Row, SiteSummary, Status, Table, Topic};
+use crate::results::{Figures, Row, SiteSummary, Status, Sweep, Table, Topic};
 use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
@@ -214,6 +214,11 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
 /// A sweep's value, with enough digits to tell a change from the row just before it.
 pub fn value_text(value: f64) -> String {
     Digits::significant(7, value, &[value]).show(value)
+}
+
+/// The same to about a thousandth of its range, for a sentence.
+pub fn rough_value(sweep: &Sweep, value: f64) -> String {
+    Digits::significant(4, sweep.high - sweep.low, &[value]).show(value)
 }
 
 /// They are the point of their table, so they follow the mean, and some of the usual ones make room.

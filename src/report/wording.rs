@@ -14,14 +14,14 @@ pub fn names(names: &[impl AsRef<str>]) -> String {
 }
 
 /// The verbs that have any names, as in "keep A; open B and C".
-fn clauses<const COUNT: usize>(parts: [(&str, &[String]); COUNT]) -> Option<String> {
+fn clauses<const COUNT: usize>(parts: [(&str, &[String]); COUNT], joint: &str) -> Option<String> {
     let said = parts.iter().filter(|part| !part.1.is_empty()).map(|(verb, own)| format!("{verb} {}", names(own)));
-    said.reduce(|first, next| format!("{first}; {next}"))
+    said.reduce(|first, next| format!("{first}{joint}{next}"))
 }
 
 /// What turns the base into this row's design.
 pub fn changes(Variation { opened, closed, retimed, .. }: &Variation) -> String {
-    clauses([("add", opened), ("drop", closed), ("change the timing of", retimed)])
+    clauses([("add", opened), ("drop", closed), ("change the timing of", retimed)], ", ")
         .unwrap_or_else(|| "the same sites, with other contracts or sources".to_owned())
 }
 
@@ -42,5 +42,6 @@ pub fn action(row: &Row, summary: &CaseSummary) -> String {
             _ => {}
         }
     }
-    clauses([("keep", &kept), ("open", &opened), ("close", &closed)]).unwrap_or_else(|| "open no facility".to_owned())
+    clauses([("keep", &kept), ("open", &opened), ("close", &closed)], "; ")
+        .unwrap_or_else(|| "open no facility".to_owned())
 }

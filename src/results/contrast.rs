@@ -94,15 +94,16 @@ impl Table {
     }
 
     /// Where one design is best in a sweep: its first row, and the values that it runs from and to.
-    pub(crate) fn stretches(&self) -> Vec<(&Row, f64, f64)> {
-        let starts = self.rows.iter().enumerate().filter(|(at, row)| *at == 0 || row.variation.is_change);
-        let starts = Vec::from_iter(starts.map(|(_, row)| row));
-        let ends = starts.iter().skip(1).copied().chain(self.rows.last());
-        starts
-            .iter()
-            .zip(ends)
-            .filter_map(|(&start, end)| Some((start, start.variation.value?, end.variation.value?)))
-            .collect()
+    pub(crate) fn stretches<'t>(&'t self) -> Vec<(&'t Row, f64, f64)> {
+        let is_of_counts = matches!(&self.topic, Topic::Sweep(sweep) if sweep.parameter.is_count());
+        let value = |row: &Row| row.variation.value.unwrap_or_default();
+        let runs = Vec::from_iter(self.rows.chunk_by(|_, next| !next.variation.is_change));
+        let stretch = |(at, run): (usize, &&'t [Row])| {
+            // There is nothing between one count and the next.
+            let end = runs.get(at + 1).filter(|_| !is_of_counts).map_or(&run[run.len() - 1], |next| &next[0]);
+            (&run[0], value(&run[0]), value(end))
+        };
+        runs.iter().enumerate().filter(|(_, run)| run[0].variation.value.is_some()).map(stretch).collect()
     }
 
     pub(crate) fn ranges(&self) -> Sheet {

@@ -33,6 +33,8 @@ pub struct Variation {
     pub relaxed: Vec<String>,
     /// The mean of that plan.
     pub relaxed_mean: Option<f64>,
+    /// A status or a rule of the what-if doesn't allow the base design.
+    pub(crate) forbids_base: bool,
     /// "supplier" or "facility".
     pub(crate) role: Option<String>,
     /// Each one's name and probability, where a what-if has other scenarios than the case.

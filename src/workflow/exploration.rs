@@ -68,9 +68,17 @@ impl<'a> Exploration<'a> {
         self.table_from(0)
     }
 
-    /// The same with the rates of the last step alone.
+    /// The same with the rates of the last step alone, and after the first step without what has been said already.
     pub(crate) fn present_table(&self) -> Table {
-        self.table_from(self.dialogue.steps().count() - 1)
+        let steps = Vec::from_iter(self.dialogue.steps().map(|step| &step.row));
+        let mut table = self.table_from(steps.len() - 1);
+        if let [.., before, last] = steps[..] {
+            table.sheets.remove(0);
+            let is_same = before.choices() == last.choices() && before.costs == last.costs;
+            let note = "That wasn't enough to reach another plan. The trade-offs show what would be.";
+            table.notes = Vec::from_iter(is_same.then(|| note.to_owned()));
+        }
+        table
     }
 
     fn table_from(&self, first_step: usize) -> Table {

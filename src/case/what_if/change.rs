@@ -181,7 +181,7 @@ impl Parameter {
     pub(crate) fn label(&self) -> String {
         let (table, column) = self.find().map_or((&*self.table, &*self.column), |(table, it)| (table, it.name));
         let is_of_all = [&self.site, &self.from, &self.to].iter().all(|key| key.is_empty());
-        let of_all = (is_of_all && table != SETTINGS.name).then(|| format!(" in {table}"));
+        let of_all = (is_of_all && table != SETTINGS.name).then(|| format!(" in {table}.csv"));
         let words =
             ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"].into_iter().zip(self.keys());
         let keys = words.filter(|(_, key)| !key.1.is_empty()).map(|(word, (_, name))| format!(" {word} {name}"));

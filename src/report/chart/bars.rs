@@ -116,9 +116,12 @@ impl Bars {
         let has_base = table.rows.first().is_some_and(|base| base.figures.is_some());
         let bars = |row: &Row| {
             let best = Bar::new(0, from_base(table, row.mean()), || lack(row));
-            let kept = Bar::new(1, from_base(table, row.variation.base_design_mean), || {
-                "the base design has no plan".to_owned()
-            });
+            let why = if row.variation.forbids_base {
+                "the base design isn't allowed"
+            } else {
+                "the base design has no plan"
+            };
+            let kept = Bar::new(1, from_base(table, row.variation.base_design_mean), || why.to_owned());
             let has_both = has_base && row.figures.is_some() && !table.topic.is_today(row);
             [best].into_iter().chain(has_both.then_some(kept)).collect()
         };
@@ -146,7 +149,7 @@ impl Bars {
         let (money, column) =
             (money_of(table), |name| table.sheet("customers").into_iter().flat_map(move |it| it.column(name)));
         let (key, texts) = match money.is_profit {
-            true => ("cost", ["What each customer earns", "The least profitable come first.", "Mean profit"]),
+            true => ("cost", ["What is earned on each customer", "The least profitable come first.", "Mean profit"]),
             false => (
                 "unit_cost",
                 ["What each customer costs to serve", "The most expensive come first.", "Cost of a unit delivered"],

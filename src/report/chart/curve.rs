@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::report::latex;
 use crate::report::page::listed;
-use crate::report::pareto::{money_digits, money_of, value_text};
+use crate::report::pareto::{money_digits, money_of, rough_value, value_text};
 use crate::report::plot::axis::Axis;
 use crate::report::text::{printable, shortened};
 use crate::report::wording::{capitalised, changes};
@@ -83,7 +83,10 @@ impl Curve {
                 Some(_) if start.variation.increase.is_some() => changes(&start.variation),
                 Some(_) => printable(&listed(&start.open)),
             };
-            let name = shortened(&format!("{} to {}: {design}", value_text(from), value_text(to)), LONGEST_NAME);
+            let name = shortened(
+                &format!("{} to {}: {design}", rough_value(sweep, from), rough_value(sweep, to)),
+                LONGEST_NAME,
+            );
             let name = if number < MOST_NAMED { name } else { String::new() };
             Stretch { from, to, left: x.share(from), right: x.share(to), has_plan: start.figures.is_some(), name }
         };

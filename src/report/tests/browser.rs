@@ -63,8 +63,7 @@ impl Browser {
         for domain in ["Page", "Runtime", "Log"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        let screen = json!({ "width": 1280, "height": 900, "deviceScaleFactor": 1, "mobile": false });
-        browser.call("Emulation.setDeviceMetricsOverride", screen);
+        browser.resize(1280, false);
         Some(browser)
     }
 
@@ -117,16 +116,87 @@ impl Browser {
         serde_json::from_value(texts).unwrap()
     }
 
-    /// Presses the mouse on the middle of an element, whatever may be covering it.
-    pub fn click(&mut self, selector: &str) {
+    /// Scrolls to an element, and gives its middle.
+    fn middle(&mut self, selector: &str) -> [f64; 2] {
         let middle = self.evaluate(&format!(
             "{{ const element = document.querySelector({}); element.scrollIntoView({{ block: 'center' }});
                 const box = element.getBoundingClientRect(); [box.x + box.width / 2, box.y + box.height / 2] }}",
             json!(selector)
         ));
-        for kind in ["mousePressed", "mouseReleased"] {
-            let event = json!({ "type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1 });
-            self.call("Input.dispatchMouseEvent", event);
+        serde_json::from_value(middle).unwrap()
+    }
+
+    fn mouse(&mut self, kind: &str, [x, y]: [f64; 2]) {
+        self.call(
+            "Input.dispatchMouseEvent",
+            json!({ "type": kind, "x": x, "y": y, "button": "left", "clickCount": 1 }),
+        );
+    }
+
+    /// Presses the mouse on the middle of an element, whatever may be covering it.
+    pub fn click(&mut self, selector: &str) {
+        self.drag(selector, [0.0; 2]);
+    }
+
+    pub fn drag(&mut self, selector: &str, [right, down]: [f64; 2]) {
+        let [x, y] = self.middle(selector);
+        self.mouse("mousePressed", [x, y]);
+        if [right, down] != [0.0; 2] {
+            self.mouse("mouseMoved", [x + right, y + down]);
+        }
+        self.mouse("mouseReleased", [x + right, y + down]);
+    }
+
+    /// Turns the wheel over an element, with Ctrl held.
+    pub fn zoom_by_wheel(&mut self, selector: &str, delta: f64) {
+        let [x, y] = self.middle(selector);
+        let event = json!({ "type": "mouseWheel", "x": x, "y": y, "deltaX": 0, "deltaY": delta, "modifiers": 2 });
+        self.call("Input.dispatchMouseEvent", event);
+    }
+
+    /// Moves two fingers on an element from one distance apart to another.
+    pub fn pinch(&mut self, selector: &str, from: f64, to: f64) {
+        let [x, y] = self.middle(selector);
+        let fingers =
+            |apart: f64| json!([{ "x": x - apart / 2.0, "y": y, "id": 0 }, { "x": x + apart / 2.0, "y": y, "id": 1 }]);
+        for (kind, points) in [("touchStart", fingers(from)), ("touchMove", fingers(to)), ("touchEnd", json!([]))] {
+            self.call("Input.dispatchTouchEvent", json!({ "type": kind, "touchPoints": points }));
+        }
+    }
+
+    /// Gives an element the focus, and presses keys.
+    pub fn press(&mut self, selector: &str, keys: &[&str]) {
+        self.evaluate(&format!("document.querySelector({}).focus()", json!(selector)));
+        for key in keys {
+            let codes = [("Tab", 9), ("Enter", 13), ("Home", 36), ("End", 35), ("ArrowLeft", 37), ("ArrowDown", 40)];
+            let code = codes.iter().find(|it| it.0 == *key).map_or(0, |it| it.1);
+            let text = if *key == "Enter" { "\r" } else { "" };
+            for kind in ["keyDown", "keyUp"] {
+                self.call(
+                    "Input.dispatchKeyEvent",
+                    json!({ "type": kind, "key": key, "windowsVirtualKeyCode": code, "text": text }),
+                );
+            }
+        }
+    }
+
+    pub fn resize(&mut self, width: u32, is_phone: bool) {
+        let screen = json!({ "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": is_phone });
+        self.call("Emulation.setDeviceMetricsOverride", screen);
+        self.call("Emulation.setTouchEmulationEnabled", json!({ "enabled": is_phone }));
+    }
+
+    /// Lays the page out as on A4.
+    pub fn look_as_printed(&mut self) {
+        self.resize(718, false);
+        self.call("Emulation.setEmulatedMedia", json!({ "media": "print" }));
+    }
+
+    pub fn wait_until(&mut self, expression: &str) {
+        let started = std::time::Instant::now();
+        while self.evaluate(expression) != true {
+            assert!(started.elapsed() < PATIENCE, "never true: {expression}");
+            std::thread::sleep(Duration::from_millis(20));
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::report::ReportFormat::Html;
 
 const IDS: &str = "#plans td[data-key=id]";
 
-fn assert_drawn_with_numbers(browser: &mut Browser) {
+pub fn assert_drawn_with_numbers(browser: &mut Browser) {
     assert_eq!(browser.evaluate("/NaN|Infinity|undefined/.test(document.querySelector('main').innerHTML)"), false);
 }
 
@@ -15,6 +15,8 @@ fn assert_drawn_with_numbers(browser: &mut Browser) {
 fn picking_a_point_shows_its_plan_and_headings_sort() {
     let Some(mut browser) = Browser::start() else { return };
     browser.open("wine", &table_as(Html, &examples::wine(55)));
+    assert_eq!(browser.texts("#plan-title"), ["Plan 2"], "that of least mean comes first");
+    browser.click("#plans tr[data-row='0']");
     assert_eq!(browser.texts("#plan-built span"), ["E", "F", "G"]);
     assert_eq!(browser.texts("#network .arrow").len(), 2, "both ways of the cycle");
 
@@ -96,8 +98,10 @@ fn hostile_names_and_degenerate_tables_are_harmless() {
 
     for (number, table) in examples::degenerate().iter().enumerate() {
         browser.open(&format!("degenerate-{number}"), &table_as(Html, table));
+        // One scenario has no distribution to draw.
         let has_plan = table.rows.iter().any(|row| row.figures.is_some());
-        assert_eq!(browser.texts("#distribution svg, #network svg").len(), if has_plan { 2 } else { 0 });
+        let drawn = if has_plan { table.summary.scenarios.len().min(2) } else { 0 };
+        assert_eq!(browser.texts("#distribution > svg, #network > svg").len(), drawn);
         assert_drawn_with_numbers(&mut browser);
     }
     browser.open("analysis", &document_as(Html, &examples::analysis()));

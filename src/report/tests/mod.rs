@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod browser;
+#[cfg(all(unix, feature = "embedded"))]
+mod controls;
 mod examples;
 #[cfg(unix)]
 mod html;

@@ -116,13 +116,33 @@ impl<'a> Horizon<'a> {
         lp
     }
 
-    fn open(&self, road_map: &[Picks]) -> String {
+    pub fn open(&self, road_map: &[Picks]) -> String {
         let named = self.costing.sketch.works.iter().filter_map(|works| {
             let name = &works.spot.name;
             let size = ["small", "large"][road_map.iter().find_map(|picks| picks[name].checked_sub(1))?];
             Some(if works.builds.len() > 1 { format!("{name} ({size})") } else { name.clone() })
         });
         Vec::from_iter(named).join("|")
+    }
+
+    /// The same with a site down from the start, in every scenario.
+    pub fn without(mut self, site: &'a str) -> Self {
+        self.paths.iter_mut().flat_map(|path| &mut path.1).for_each(|moment| moment.down.push(site));
+        self
+    }
+
+    /// With full foresight.
+    pub fn mean_of(&self, road_map: &[Picks]) -> Option<f64> {
+        let cost =
+            |(chance, moments): &Path| Some(chance * self.joined(road_map, &[(1.0, moments.clone())]).solve(Minimize)?);
+        Some(self.outlay(road_map).0 + self.paths.iter().map(cost).sum::<Option<f64>>()?)
+    }
+
+    /// Each road map that has a plan, from the least mean.
+    pub fn ranking(&self) -> Vec<(f64, Vec<Picks>)> {
+        let mut all = Vec::from_iter(self.road_maps.iter().filter_map(|it| Some((self.mean_of(it)?, it.clone()))));
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        all
     }
 
     /// With full foresight.

@@ -8,5 +8,7 @@ mod horizon;
 mod lp;
 mod periods;
 mod properties;
+mod questions;
 mod routes;
 mod sketch;
+mod what_ifs;

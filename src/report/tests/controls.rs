@@ -1,0 +1,218 @@
+//! The report's map, filters and comparison, on real results and with real input.
+
+use super::browser::Browser;
+use super::examples::HOSTILE_NAMES;
+use super::html::assert_drawn_with_numbers;
+use crate::{Case, ChosenDesign, Objective, Options, Parameter, ReportFormat, Sweep, Table, WhatIf};
+
+fn shipped(name: &str) -> Case {
+    Case::load(format!("{}/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn depots_compared() -> Table {
+    let case = shipped("depots");
+    crate::compare(&case, case.what_ifs().unwrap(), &Options::default()).unwrap()
+}
+
+fn showing(name: &str, table: &Table) -> Option<Browser> {
+    let mut browser = Browser::start()?;
+    browser.open(name, &table.render(ReportFormat::Html).unwrap());
+    Some(browser)
+}
+
+/// Where a site is drawn, once the map has come to rest.
+fn place(browser: &mut Browser, site: &str) -> [f64; 2] {
+    browser.wait_until("!document.querySelector('#network .scene').hasAttribute('transform')");
+    let script = format!(
+        "{{ const node = [...document.querySelectorAll('#network .node')].find(it => it.textContent.startsWith('{site}:'));
+            const {{ e, f }} = node.transform.baseVal[0].matrix; [e, f] }}"
+    );
+    serde_json::from_value(browser.evaluate(&script)).unwrap()
+}
+
+fn apart(browser: &mut Browser) -> f64 {
+    let [one, other] = ["Leeds", "Newcastle"].map(|site| place(browser, site));
+    (one[0] - other[0]).hypot(one[1] - other[1])
+}
+
+#[track_caller]
+fn assert_about(actual: f64, expected: f64) {
+    assert!((actual - expected).abs() <= 0.02 * expected.abs(), "{actual} is not {expected}");
+}
+
+#[test]
+fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
+    let Some(mut browser) = showing("depots", &depots_compared()) else { return };
+    let is_land = |browser: &mut Browser, [x, y]: [f64; 2]| {
+        browser
+            .evaluate(&format!("document.querySelector('#network .countries').isPointInFill(new DOMPoint({x}, {y}))"))
+    };
+    let ([x, y], start) = (place(&mut browser, "Newcastle"), apart(&mut browser));
+    assert_eq!([is_land(&mut browser, [x - 20.0, y]), is_land(&mut browser, [x + 100.0, y])], [true, false]);
+    assert_eq!(browser.texts("#network .credit"), ["Made with Natural Earth"]);
+
+    browser.drag("#network", [60.0, -40.0]);
+    let moved = place(&mut browser, "Newcastle");
+    assert_about(moved[0] - x, 60.0);
+    assert_about(moved[1] - y, -40.0);
+    browser.click("#map-buttons button");
+    assert_about(apart(&mut browser), 1.6 * start);
+    browser.click("#map-buttons button:last-of-type");
+    assert_eq!(place(&mut browser, "Newcastle"), [x, y]);
+    browser.zoom_by_wheel("#network", -120.0);
+    browser.wait_until("camera.zoom > 1");
+    assert_about(apart(&mut browser), 2_f64.sqrt() * start);
+
+    browser.press("#network", &["0", "ArrowLeft"]);
+    assert_about(place(&mut browser, "Newcastle")[0] - x, 80.0);
+    browser.press("#network", &["-"]);
+    assert_about(apart(&mut browser), start / 1.6);
+    assert_eq!(browser.evaluate("performance.getEntriesByType('resource').length"), 0, "nothing is fetched");
+    assert_drawn_with_numbers(&mut browser);
+}
+
+#[test]
+fn two_plans_stand_side_by_side_with_what_changes() {
+    let table = depots_compared();
+    let Some(mut browser) = showing("depots", &table) else { return };
+    assert_eq!(browser.texts("#headline p").len(), 3);
+    assert_eq!(browser.texts("#rival-maps h3"), ["base", "today"]);
+    let changes = "Against base, today adds Northampton, Swindon; drops Dartford, Warrington, Motherwell.";
+    assert_eq!(browser.texts("#rival-changes"), [changes]);
+    assert!(browser.texts("#rival-costs tbody tr").contains(&"Investment1,760,0001,550,000-210,000".to_owned()));
+    let saved = table.rows().last().unwrap().variation.increase.unwrap();
+    assert_eq!(browser.texts("#rival-costs tfoot td")[2].replace(',', ""), format!("+{saved:.0}"));
+
+    browser.press("#overview .line", &["Tab", "Enter"]);
+    assert_eq!(browser.texts("#rival-maps h3"), ["diesel up a half", "base"]);
+    browser.press("#rival-choice", &["End"]);
+    browser.press("#plan-choice", &["Home"]);
+    assert_eq!(browser.texts("#rival-maps h3"), ["base", "today"]);
+    assert_eq!(browser.texts("#utilisation tbody th").len(), 3);
+    assert_eq!(browser.texts("#cost-kinds tfoot td")[1], browser.texts("#plans td[data-key=mean]")[0]);
+}
+
+#[test]
+fn flows_are_filtered_by_product_period_and_scenario() {
+    let case = Case::from_tables([
+        ("periods", "period\nspring\nautumn\n"),
+        ("scenarios", "scenario,probability\ncalm,0.75\nbusy,0.25\n"),
+        ("facilities", "facility,period,fixed_cost,capacity\nPlant,,1,inf\n"),
+        (
+            "customers",
+            "customer,product,period,scenario,demand\nCity,nuts,,,4\nCity,bolts,spring,,0\nCity,bolts,autumn,calm,10\nCity,bolts,autumn,busy,50\n",
+        ),
+        ("arcs", "from,to,cost\nPlant,City,1\n"),
+    ]);
+    let table = crate::solve(&case.unwrap(), &Options::default()).unwrap();
+    let Some(mut browser) = showing("filters", &table) else { return };
+    let mut flow_after = |filter: &str, key: &str| {
+        browser.press(&format!("#filter-{filter}"), &[key]);
+        browser.texts("#network .flow:has(title)").concat()
+    };
+    assert_eq!(flow_after("product", "Home"), "Plant → City: 28");
+    assert_eq!(flow_after("product", "End"), "Plant → City: 20");
+    assert_eq!(flow_after("period", "ArrowDown"), "");
+    assert_eq!(flow_after("period", "ArrowDown"), "Plant → City: 20");
+    assert_eq!(flow_after("scenario", "End"), "Plant → City: 50");
+    assert_eq!(flow_after("product", "Home"), "Plant → City: 54");
+    let shown = "A line's width shows its flow of all products together in autumn, in the scenario busy.";
+    assert_eq!(browser.texts("#flows-shown"), [shown]);
+}
+
+fn one_of_each(case: &Case, what_if: WhatIf) -> [(&'static str, Table); 6] {
+    let (options, demand) = (Options::default().minimize(Objective::Mean), Parameter::new("customers", "demand"));
+    let best = crate::solve(case, &options.clone().alternatives(3, crate::Distinction::Sites)).unwrap();
+    let design = ChosenDesign::of_row(&best.rows()[0]);
+    [
+        ("compare", crate::compare(case, &[what_if], &options).unwrap()),
+        ("sweep", crate::sweep(case, &Sweep::multiplying(demand, 0.5, 2.0).steps(1), &options).unwrap()),
+        ("stress", crate::stress(case, &design, &options).unwrap()),
+        ("evaluate", crate::evaluate(case, &design, &options).unwrap()),
+        ("explore", crate::explore(case, &options, |_| Ok(())).unwrap()),
+        ("alternatives", best),
+    ]
+}
+
+#[test]
+fn each_page_fits_a_phone_and_a_sheet_of_paper() {
+    let Some(mut browser) = Browser::start() else { return };
+    let outage = WhatIf::new("shaky port", [Parameter::new("suppliers", "reliability").site("Liverpool").set(0.9)]);
+    let pages =
+        one_of_each(&shipped("depots"), outage).map(|(name, table)| (name, table.render(ReportFormat::Html).unwrap()));
+    browser.resize(375, true);
+    for (name, page) in &pages {
+        browser.open(name, page);
+        assert_eq!(browser.evaluate("document.documentElement.scrollWidth"), 375, "{name}");
+        assert_eq!(
+            browser.evaluate("{ const map = byId('network'); map.scrollWidth <= map.clientWidth }"),
+            true,
+            "{name}"
+        );
+        assert_eq!(browser.texts("#overview svg, #frontier svg").len(), usize::from(*name != "explore"), "{name}");
+        assert_drawn_with_numbers(&mut browser);
+    }
+    let start = apart(&mut browser);
+    browser.pinch("#network", 80.0, 120.0);
+    browser.wait_until("camera.zoom > 1.4");
+    assert_about(apart(&mut browser), 1.5 * start);
+
+    browser.open("compare", &pages[0].1);
+    browser.press("#plan-choice", &["ArrowDown"]);
+    assert_eq!(browser.texts("#dearest tbody tr").len(), 6, "the what-if has scenarios of its own");
+
+    browser.look_as_printed();
+    for (name, page) in &pages {
+        browser.open(name, page);
+        assert!(browser.texts("select, #map-buttons").is_empty(), "{name}");
+        let widest = "Math.max(...[...document.querySelectorAll('table, main svg:not(svg svg)')].map(it => it.getBoundingClientRect().right))";
+        assert!(browser.evaluate(widest).as_f64().unwrap() <= 718.0, "{name} is cut off");
+    }
+}
+
+#[test]
+fn hostile_names_stay_text_in_every_chart_and_sentence() {
+    let Some(mut browser) = Browser::start() else { return };
+    let [site, other, product, what_if] =
+        [4, 5, 9, 3].map(|at| format!("\"{}\"", HOSTILE_NAMES[at].replace('"', "\"\"")));
+    let facilities =
+        format!("facility,fixed_cost,capacity,latitude,longitude\n{site},10,5,50,179\n{other},30,50,55,-170\n");
+    let customers = format!(
+        "customer,product,demand,price,latitude,longitude\n{what_if},{product},3,1,52,175\n{what_if},{site},1,1,52,175\n"
+    );
+    let tables =
+        [("facilities", &*facilities), ("customers", &customers), ("arcs", "from,to,cost\nfacilities,customers,1\n")];
+    let growth = WhatIf::new(HOSTILE_NAMES[4], [Parameter::new("customers", "demand").multiply(2.0)]);
+    for (name, table) in one_of_each(&Case::from_tables(tables).unwrap(), growth) {
+        browser.open(&format!("hostile-{name}"), &table.render(ReportFormat::Html).unwrap());
+        assert_eq!(
+            browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"),
+            ",2,0"
+        );
+        assert!(browser.texts("#headline p").concat().contains(HOSTILE_NAMES[4]), "{name}");
+        assert_drawn_with_numbers(&mut browser);
+    }
+}
+
+#[test]
+fn the_first_release_s_page_and_script_each_work_among_the_new_files() {
+    let (Some(mut browser), table) =
+        (Browser::start(), crate::frontier(&shipped("depots"), &Options::default(), 5).unwrap())
+    else {
+        return;
+    };
+    let released = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-92f0505/templates");
+    for file in
+        ["report.html.j2", "report.js", "report-layout.js", "report-network.js", "report-drawing.js", "report.css"]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::copy(released.join(file), folder.path().join(file)).unwrap();
+        let templates = crate::templates::Templates::overridden_by(folder.path()).unwrap();
+        let style = crate::report::Style { format: ReportFormat::Html, standalone: false, templates };
+        browser.open("overridden", &crate::report::render(&table, &style).unwrap());
+        browser.click("#plans tr[data-row='1']");
+        assert_eq!(browser.texts("#plan-built span"), table.rows()[1].open, "{file}");
+        assert_eq!(browser.texts("#network .node").len(), 21, "{file}");
+        assert_drawn_with_numbers(&mut browser);
+    }
+}

@@ -1,0 +1,280 @@
+//! What-ifs, sweeps, stress tests and costs to serve as users meet them, on cases that can be worked out by hand.
+
+use crate::support::{Desk, assert_near, column, installed, number, without_times};
+
+/// Old costs 100 + 5 a unit, and 30 to close. New costs 200 + 2 a unit. So New is the cheaper from 43⅓ units.
+fn two_sites(desk: &Desk, what_ifs: &str) {
+    desk.case(
+        "case",
+        &[
+            ("facilities", "facility,fixed_cost,capacity,existing,closing_cost\nOld,100,60,yes,30\nNew,200,100,,\n"),
+            ("customers", "customer,demand\nCity,30\nTown,10\n"),
+            ("arcs", "from,to,cost\nOld,customers,5\nNew,customers,2\n"),
+            ("whatifs", what_ifs),
+        ],
+    );
+}
+
+const HEADER: &str = "name,table,site,column,multiply,set\n";
+
+#[test]
+fn a_comparison_has_the_base_each_what_if_and_today() {
+    let desk = Desk::new();
+    let rows = "growth,customers,,demand,1.25,\nboom,customers,,demand,2,\nGrowth,facilities,New,fixed_cost,,190\n=ban,facilities,Old,status,,closed\n";
+    two_sites(&desk, &format!("{HEADER}{rows}"));
+    let rows = desk.table("compare case --out results");
+    assert_eq!(column(&rows, "id"), ["base", "growth", "boom", "'=ban", "today"]);
+    assert_eq!(column(&rows, "mean"), ["300", "320", "390", "310", "300"]);
+    assert_eq!(column(&rows, "base_design_mean"), ["300", "350", "", "", ""]);
+    assert_eq!(column(&rows, "regret"), ["0", "30", "", "", ""]);
+    assert_eq!(column(&rows, "opened"), ["", "New", "New", "New", ""]);
+    assert_eq!(column(&rows, "closed"), ["", "Old", "Old", "Old", ""]);
+    assert!(
+        rows[2]["message"].contains("falls short by 20") && rows[3]["message"].contains("Old has the status closed")
+    );
+    assert!(desk.read("results/plans/boom/flows.csv").contains("New,facility,City,customer,,60"));
+    assert_eq!(desk.table("report results"), rows);
+    desk.scdgen("compare case --out results").exits(0).says("resuming, with 5 of 5").says("No facility is chosen");
+
+    two_sites(&desk, &format!("{HEADER}dearer,arcs,Old,cost,1.01,\n"));
+    desk.scdgen("compare case --out results").exits(2).says("the option whatifs has changed");
+    assert_eq!(desk.json("compare case")["always_open"], serde_json::json!(["Old"]));
+    desk.scdgen("compare case").says("Old is chosen in the base and in every what-if");
+}
+
+#[test]
+fn a_tie_keeps_the_base_design_and_a_what_if_without_a_plan_keeps_the_other_rows() {
+    let desk = Desk::new();
+    two_sites(&desk, &format!("{HEADER}tie,facilities,New,fixed_cost,,190\nflood,customers,,demand,10,\n"));
+    let rows = desk.scdgen("compare case --format csv").exits(1).says("flood: infeasible").rows();
+    assert_eq!(column(&rows, "open"), ["Old", "Old", "", "Old"]);
+}
+
+#[test]
+fn what_ifs_leave_the_case_and_its_stored_runs_alone() {
+    let desk = Desk::new();
+    two_sites(&desk, HEADER);
+    desk.scdgen("run case --strict --out results").exits(0);
+    two_sites(&desk, &format!("{HEADER}slip,customers,Citty,demand,2,\n"));
+    desk.scdgen("run case --strict --out results").exits(0).says("resuming");
+    desk.scdgen("check case")
+        .exits(2)
+        .says("whatifs.csv:2: no customer or kind is named \"Citty\"; did you mean \"City\"?");
+    // A table of the user's own, from before the name meant anything.
+    two_sites(&desk, "idea,saving\nmerge,5\n");
+    desk.scdgen("check case").exits(0).says("whatifs.csv: is ignored");
+}
+
+#[test]
+fn each_mistake_in_a_what_if_names_its_line_before_any_work() {
+    let desk = Desk::new();
+    let mistakes = [
+        ("x,custmers,,demand,2,", "did you mean \"customers\"?"),
+        ("x,customers,,demnd,2,", "did you mean \"demand\"?"),
+        ("x,customers,,latitude,2,", "no column \"latitude\" that can be changed"),
+        ("x,customers,,demand,2,5", "both multiply and set"),
+        ("x,customers,,demand,,", "neither multiply nor set"),
+        ("x,customers,,demand,+25%,", "1.25 for a quarter more"),
+        ("x,customers,,demand,,-5", "can't be negative"),
+        ("x,customers,,demand,,inf", "must be finite"),
+        ("x,customers,,demand,1e30,", "too large"),
+        ("x,facilities,,reliability,1.5,", "from 0 to 1"),
+        ("x,facilities,,status,,shut", "candidate, open or closed"),
+        ("x,facilities,,status,2,", "can't be multiplied"),
+        ("x,suppliers,,supply,2,", "no such supplier"),
+        ("x,arcs,,cost_per_distance,,1", "has no length"),
+        ("x,settings,Old,carbon_price,,1", "doesn't vary by site"),
+        ("x,rules,,max,,1.5", "whole number"),
+        ("x,scenarios,,probability,,0.5", "name the scenario"),
+        ("Today,customers,,demand,2,", "a row which compare adds"),
+        (",customers,,demand,2,", "\"name\" is blank"),
+    ];
+    for (row, message) in mistakes {
+        two_sites(&desk, &format!("{HEADER}fine,customers,,demand,2,\n{row}\n"));
+        let ran = desk.scdgen("compare case").exits(2).says("whatifs.csv:3: ").says(message);
+        assert_eq!(ran.out, "");
+    }
+    two_sites(&desk, "name,table,column,town,multiply\nx,customers,demand,City,2\n");
+    desk.scdgen("compare case").exits(2).says("whatifs.csv:1: no column is named \"town\"");
+    two_sites(&desk, &format!("{HEADER}idle,customers,,price,2,\n"));
+    desk.scdgen("compare case").exits(0).says("warning: whatifs.csv:2: this changes nothing");
+    desk.scdgen("compare case --strict").exits(2);
+}
+
+#[test]
+fn what_ifs_are_read_as_spreadsheets_save_them_and_survive_tidying() {
+    let desk = Desk::new();
+    two_sites(
+        &desk,
+        "\u{feff}Ideas for June\r\n\r\nName;Table;Column;Site;Multiply;Set;Note\r\nup;Customers.csv;Demand;;1,25;;ask sales\r\nup;lanes;capacity;Old;;unlimited;\r\nhalf;demand;demand;city;50%;;\r\n",
+    );
+    let rows = without_times(desk.table("compare case"));
+    assert_eq!(column(&rows, "mean"), ["300", "330", "225", "300"]);
+    for tidied in ["clean", "clean.xlsx"] {
+        desk.scdgen(&format!("tidy case --out {tidied}")).exits(0);
+        assert_eq!(without_times(desk.table(&format!("compare {tidied}"))), rows);
+    }
+    desk.shell("mv case/whatifs.csv ideas.csv").exits(0);
+    assert_eq!(without_times(desk.table("compare case --whatifs ideas.csv")), rows);
+}
+
+#[test]
+fn setting_a_number_opens_no_lane_and_no_supply_to_other_products() {
+    let desk = Desk::new();
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,product,supply\nMill,wood,5\nMine,ore,50\nTrader,wood,50\nTrader,ore,50\n"),
+            ("customers", "customer,product,demand\nCity,wood,10\nCity,ore,10\n"),
+            ("arcs", "from,to,product,cost\nMill,City,,1\nMine,City,,4\nTrader,City,wood,9\n"),
+            ("whatifs", "name,table,site,column,product,set\nmill,suppliers,Mill,supply,,50\nlane,arcs,Trader,cost,,2\nall,suppliers,Mill,supply,*,50\n"),
+        ],
+    );
+    assert_eq!(column(&desk.table("compare case"), "mean"), ["90", "50", "55", "20"]);
+}
+
+#[test]
+fn a_sweep_finds_a_crossing_a_limit_and_the_end_of_all_plans() {
+    let desk = Desk::new();
+    two_sites(&desk, HEADER);
+    let ran =
+        desk.scdgen("sweep case --table customers --column demand --multiply 0.5..5 --steps 2 --format csv").exits(1);
+    let changes = Vec::from_iter(ran.rows().into_iter().filter(|row| row["change"] == "yes"));
+    assert_eq!(column(&changes, "open"), ["New", "Old|New", ""]);
+    for (row, value, share) in [(0, 130.0 / 3.0 / 40.0, 1e-9), (1, 2.5, 2e-6), (2, 4.0, 2e-6)] {
+        assert_near(number(&changes[row], "value"), value, share);
+    }
+    let ranges = desk.table("sweep case --table facilities --column fixed_cost --site New --set 0..400 --sheet ranges");
+    assert_eq!(
+        [column(&ranges, "from"), column(&ranges, "to"), column(&ranges, "open")],
+        [["0", "190"], ["190", "400"], ["New", "Old"]]
+    );
+    let counts = desk.table("sweep case --table rules --column min --set 0..2 --sheet ranges");
+    assert_eq!([column(&counts, "from"), column(&counts, "to")], [["0", "2"], ["1", "2"]]);
+    for (flags, message) in [
+        ("--table customers --column demand --multiply 2..1", "from a lower number to a higher"),
+        ("--table customers --column price --multiply 1..2", "changes nothing"),
+        ("--table facilities --column status --set 1..2", "is no number"),
+        ("--table facilities --column reliability --set 0.5..2", "from 0 to 1"),
+        ("--table customers --column demand --multiply 1..2 --minimize variance", "least mean or the least CVaR"),
+    ] {
+        desk.scdgen(&format!("sweep case {flags}")).exits(2).says(message);
+    }
+}
+
+#[test]
+fn alternatives_end_where_the_designs_do_and_mark_the_dominated() {
+    let desk = Desk::new();
+    two_sites(&desk, HEADER);
+    let ran = desk.scdgen("run case --alternatives 5 --format csv").exits(0).says("Only 3 designs have a plan");
+    assert_eq!(column(&ran.rows(), "mean"), ["300", "310", "380"]);
+    assert_eq!(column(&ran.rows(), "increase"), ["0", "10", "80"]);
+    let front = desk.table("frontier cases/starter");
+    assert_eq!(column(&front, "dominated_by"), ["", "", "p2", "p1"], "case.toml makes this the operable front");
+    assert!(desk.table("frontier cases/starter --recourse free").iter().any(|row| number(row, "waste") > 0.0));
+}
+
+#[test]
+fn a_starter_case_still_builds_its_variance_goal() {
+    let desk = Desk::new();
+    desk.scdgen("init shop").exits(0);
+    desk.scdgen("build shop").exits(0).says("balanced: no model file can forbid waste");
+    desk.scdgen("build shop --recourse optimal --out other").exits(2);
+    desk.scdgen("tidy shop --out clean").exits(0);
+    assert!(desk.read("clean/case.toml").contains("recourse = \"optimal\""));
+}
+
+#[test]
+fn a_stress_test_says_how_near_a_broken_network_comes() {
+    let desk = Desk::new();
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,supply\nHub,100\nSpare,30\n"),
+            ("facilities", "facility,fixed_cost,capacity\nHub,10,100\nFar,20,100\n"),
+            ("customers", "customer,demand\nCity,40\n"),
+            ("arcs", "from,from_type,to,cost,distance\nsuppliers,,Far,1,1\nHub,supplier,Hub,1,1\nSpare,,Hub,2,1\nHub,facility,City,1,50\nFar,,City,3,500\n"),
+            ("service", "customers,distance,share\n*,100,0.5\n"),
+        ],
+    );
+    let rows = desk.scdgen("stress case --open Hub,Far --format csv --out results").exits(1).rows();
+    assert_eq!(column(&rows, "site"), ["Hub", "Hub", "Spare", "Far"]);
+    assert_eq!(column(&rows, "role"), ["supplier", "facility", "supplier", "facility"]);
+    assert_eq!(column(&rows, "mean"), ["", "", "110", "110"]);
+    assert_eq!(column(&rows, "fill_rate"), ["0.75", "1", "1", "1"]);
+    assert_eq!(column(&rows, "relaxed"), ["", "the service levels", "", ""]);
+    assert_eq!(column(&rows, "relaxed_mean"), ["", "190", "", ""]);
+    assert_eq!(desk.scdgen("report results --format csv").exits(1).rows(), rows);
+}
+
+/// The plant makes 10 tables of 2 wood, and 30 stools of 1. Its 80 are shared by use, as is the depot's 30.
+#[test]
+fn costs_to_serve_follow_the_goods() {
+    let desk = Desk::new();
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,product,supply,unit_cost\nMill,wood,50,3\n"),
+            ("facilities", "facility,fixed_cost,capacity\nPlant,80,40\nDepot,30,inf\nIdle,7,5\n"),
+            ("production", "facility,product,unit_cost\nPlant,table,4\nPlant,stool,1\n"),
+            ("bom", "product,component,quantity\ntable,wood,2\nstool,wood,1\n"),
+            (
+                "customers",
+                "customer,product,demand,price,shortage_cost\nNear,table,10,20,\nNear,stool,20,9,\nFar,stool,12,9,5\n",
+            ),
+            ("arcs", "from,to,cost,distance\nMill,Plant,1,5\nPlant,Near,1,40\nPlant,Depot,2,300\nDepot,Far,1,120\n"),
+        ],
+    );
+    let evaluate = "evaluate case --open Plant,Depot,Idle --bands 50,100 --sheet";
+    let rows = desk.table(&format!("{evaluate} cost_to_serve"));
+    assert_eq!(column(&rows, "customer"), ["Far", "", "Near", "Near"]);
+    for (row, cost) in rows.iter().zip([10.0 * 13.0 + 10.0 - 90.0, 7.0, 20.0 * 8.0 - 180.0, 10.0 * 15.0 - 200.0]) {
+        assert_near(number(row, "cost"), cost, 1e-12);
+    }
+    assert_near(number(&rows[0], "unit_cost"), 13.0, 1e-12);
+    let bands = desk.table(&format!("{evaluate} distance_bands"));
+    assert_eq!(column(&bands, "band"), ["0 to 50", "50 to 100", "over 100", "not delivered"]);
+    assert_eq!(column(&bands, "quantity"), ["30", "0", "10", "2"]);
+    // The wood and the plant run out together, so more of either alone is worth nothing, whatever their duals say.
+    assert_eq!(column(&desk.table(&format!("{evaluate} capacities")), "worth"), ["0", "0"]);
+    desk.write("case/suppliers.csv", "supplier,product,supply,unit_cost\nMill,wood,99,3\n");
+    assert_eq!(column(&desk.table(&format!("{evaluate} capacities")), "worth"), ["6"]);
+    desk.scdgen("evaluate case --open Plant,Depot --format html").exits(0).says("Look again at the terms for Far");
+}
+
+const COMMANDS: [&str; 6] = [
+    "compare cases/depots",
+    "sweep cases/depots --table customers --column demand --multiply 0.5..2 --steps 2",
+    "stress cases/expansion --foresight none",
+    "run cases/manufacturer --alternatives 3",
+    "evaluate cases/depots --open Northampton,Warrington",
+    "explore cases/depots",
+];
+
+#[test]
+fn every_command_has_every_format_and_its_latex_compiles() {
+    let (desk, has_latex) = (Desk::new(), installed(&["pdflatex"]));
+    for command in COMMANDS {
+        for format in
+            ["table", "csv", "json", "markdown", "html", "svg", "xlsx", "latex --standalone", "pgfplots --standalone"]
+        {
+            let ran = desk.scdgen(&format!("{command} --format {format}"));
+            assert!(ran.code < 2 && ran.out.len() > 200, "{command} as {format}: {}", ran.err);
+            if has_latex && format.ends_with("standalone") {
+                desk.write("page.tex", &ran.out);
+                desk.shell("pdflatex -halt-on-error -interaction=nonstopmode page.tex").exits(0);
+            }
+        }
+    }
+}
+
+#[test]
+fn tasks_and_threads_give_the_same_rows() {
+    let desk = Desk::new();
+    for (number, command) in ["compare cases/depots", "stress cases/depots"].into_iter().enumerate() {
+        let tasks = desk.scdgen(&format!("{command} --executor manual --tasks 2 --out run{number}")).exits(0).out;
+        tasks.lines().for_each(|task| _ = desk.scdgen(&format!("task run{number} {task}")).exits(0));
+        let apart = without_times(desk.table(&format!("report run{number}")));
+        assert_eq!(apart, without_times(desk.table(&format!("{command} --jobs 1"))));
+    }
+}
