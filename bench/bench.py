@@ -10,10 +10,11 @@ import sizes
 import solving
 from earlier import earlier
 from harness import Bench
+from questions import questions
 
 USUAL: list[Callable[[Bench], None]] = [
     *(solving.goals, solving.networks, solving.public, solving.benders, solving.textbook, sizes.writing),
-    *(solving.alone, limits.early, limits.saving, sizes.growth, sizes.orders),
+    *(solving.alone, questions, limits.early, limits.saving, sizes.growth, sizes.orders),
 ]
 PARTS = {part.__name__: part for part in [*USUAL, earlier]}
 
