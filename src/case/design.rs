@@ -1,28 +1,12 @@
-//! What is decided before the scenario is known, in the case's own terms.
+//! The designs that a case leaves room for, and their names.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use typed_index_collections::TiVec;
 
-use super::ids::{CustomerId, FacilityId, LaneId, PeriodId, Site, SizeId, SupplierId};
+use super::choice::{Choice, NetworkDesign, RoadMap};
+use super::ids::{CustomerId, FacilityId, PeriodId, Site, SizeId, SupplierId};
 use super::network::Case;
-
-/// One yes-or-no decision, which is taken for each period.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Choice {
-    Open(SizeId),
-    /// An existing facility is closed, in this period or before.
-    Close(FacilityId),
-    ContractSupplier(SupplierId),
-    ContractLane(LaneId),
-    /// The one site that serves a single-sourced customer.
-    Source(CustomerId, Site),
-}
-
-/// The choices that are taken in one period.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct NetworkDesign(pub BTreeSet<Choice>);
 
 impl NetworkDesign {
     pub fn has(&self, choice: Choice) -> bool {
@@ -56,10 +40,6 @@ impl NetworkDesign {
         self
     }
 }
-
-/// The design of each period.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct RoadMap(pub TiVec<PeriodId, NetworkDesign>);
 
 impl RoadMap {
     /// The same design in every period.

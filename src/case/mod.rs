@@ -4,6 +4,7 @@
 //! cases from one, and `write` turns a case back into files.
 
 mod averaged;
+mod choice;
 mod column;
 mod design;
 mod distribution;
@@ -31,8 +32,9 @@ mod vocabulary;
 mod what_if;
 mod write;
 
+pub use choice::{Choice, NetworkDesign, RoadMap};
 pub use column::{InputColumn, Unstated};
-pub use design::{Choice, ChoiceRecord, NetworkDesign, RoadMap};
+pub use design::ChoiceRecord;
 pub use examples::Example;
 pub use findings::{Remarks, listed};
 pub use ids::*;

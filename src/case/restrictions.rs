@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::design::{Choice, RoadMap};
+use super::choice::{Choice, RoadMap};
 
 /// Which decisions tell one design from another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

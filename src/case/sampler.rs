@@ -41,7 +41,7 @@ struct Draws {
 type Covered<'a> = (ProductId, &'a Distribution, usize);
 
 /// How one parameter of one site or lane differs between the scenarios of a sample.
-struct Variation<'a> {
+struct Variability<'a> {
     extent: Extent,
     covered: &'a [Covered<'a>],
     /// The sites whose drawn failure changes it.
@@ -113,7 +113,7 @@ impl Sampler {
                 let products = if !covered.is_empty() && column.by_product { self.base.products.len() } else { 1 };
                 extent = extent.union(Extent { products, periods, economies: 1 });
             }
-            (value.varies_by_economy() || is_drawn).then_some(Variation { extent, covered, lost_with })
+            (value.varies_by_economy() || is_drawn).then_some(Variability { extent, covered, lost_with })
         };
         let variations =
             self.base.parameters().filter_map(|(subject, column, value)| variation(subject, column, value));
@@ -129,7 +129,7 @@ impl Sampler {
         let probability = 1.0 / scenarios as f64;
         let economies = (1..=scenarios).map(|number| Economy { name: format!("s{number}"), probability }).collect();
         let mut case = self.base.over(economies, |subject, column, value| {
-            let Some(Variation { extent, covered, lost_with }) = variation(subject, column, value) else {
+            let Some(Variability { extent, covered, lost_with }) = variation(subject, column, value) else {
                 return value.clone();
             };
             let down: Vec<_> = lost_with.iter().filter_map(|site| draws.down.get(site)).collect();

@@ -37,10 +37,10 @@ pub struct EvaluateArgs {
 pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitCode> {
     let (source, selection) =
         (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Some(Recourse::Optimal)));
-    // A CSV of the figures alone has no place for them.
-    let shows_no_sheets = args.output.out.is_none() && args.output.printing.is_plain_csv();
-    let details =
-        EvaluationOptions { bands: args.bands.clone(), capacities: args.capacities.or(shows_no_sheets.then_some(0)) };
+    // A CSV of one table wants all of the capacities, or has no place for any.
+    let sheet = args.output.printing.csv_sheet().filter(|_| args.output.out.is_none());
+    let wanted = sheet.map(|sheet| if sheet == Some("capacities") { usize::MAX } else { 0 });
+    let details = EvaluationOptions { bands: args.bands.clone(), capacities: args.capacities.or(wanted) };
     let design = args.given.design(invocation.reading.is_strict);
     let work = Work::evaluate(&source.case, &selection, &design, &details, &invocation.monitor)?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;

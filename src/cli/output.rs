@@ -53,8 +53,9 @@ impl Printing {
         self.format == ReportFormat::Xlsx
     }
 
-    pub fn is_plain_csv(&self) -> bool {
-        self.format == ReportFormat::Csv && self.sheet.is_none()
+    /// For CSV, the table that it holds: `None` for the main one.
+    pub fn csv_sheet(&self) -> Option<Option<&str>> {
+        (self.format == ReportFormat::Csv).then_some(self.sheet.as_deref())
     }
 
     /// Prints the sheet that was asked for, and says whether one was.

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::planner::Planner;
-use crate::case::{Case, Extent, PeriodId, ProductId, Site, Subject, Varying};
+use crate::case::{Case, Choice, Extent, NetworkDesign, PeriodId, ProductId, Site, Subject, Varying};
 use crate::ids::ScenarioId;
 use crate::model::{TreeProgram, VerifiedPlan};
 use crate::results::{CapacityValue, Job, difference};
@@ -21,6 +21,8 @@ const DEFAULT_EFFORT: usize = 60_000_000;
 /// Making a model costs as much as solving it for this many scenarios, and starting an LP as much as this many columns.
 const MODEL_OVERHEAD: usize = 3;
 const SOLVE_OVERHEAD: usize = 500;
+/// In an LP of this many columns, each takes twice as long as in a small one.
+const LARGE_LP: usize = 200_000;
 /// A solver that is run as a command takes far longer to start.
 const COMMAND_OVERHEAD: usize = 200_000;
 
@@ -37,8 +39,7 @@ struct Capacity {
 fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: PeriodId) -> BTreeMap<Capacity, f64> {
     let (operation, mut uses) = (&verified.plan.operations[scenario][period], BTreeMap::new());
     let mut add = |subject: Subject, column, product, quantity: f64| {
-        let is_secondary = !matches!(subject, Subject::Size(_));
-        *uses.entry(Capacity { is_secondary, subject, column, product }).or_insert(0.0) += quantity;
+        *uses.entry(Capacity::new(subject, column, product)).or_insert(0.0) += quantity;
     };
     for size in verified.plan.road_map.0[period].open_sizes() {
         add(size.into(), "capacity", None, verified.breakdowns[scenario].0[period].loads[case.sizes[size].facility]);
@@ -70,25 +71,68 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
     uses
 }
 
+/// The capacities that are 0 at some times and not at others, as in a strike. Nothing uses them then, yet they bind.
+/// One that is always 0 forbids something, and is no capacity.
+fn interrupted(case: &Case) -> Vec<Capacity> {
+    let mut found = Vec::new();
+    let mut look_at = |subject: Subject, column, is_by_product: bool| {
+        let Some(limit) = case.parameter(subject, column).filter(|it| it.varies_by_period_or_economy()) else { return };
+        for product in case.products.keys().take(if is_by_product { usize::MAX } else { 1 }) {
+            if limit.peak(product) > Some(0.0) && limit.of_product(product).any(|it| it == 0.0) {
+                found.push(Capacity::new(subject, column, is_by_product.then_some(product)));
+            }
+        }
+    };
+    case.sizes.keys().for_each(|id| look_at(id.into(), "capacity", false));
+    case.lanes.keys().for_each(|id| look_at(id.into(), "capacity", false));
+    case.processes.keys().for_each(|id| look_at(id.into(), "capacity", false));
+    for subject in case.sites().map(Subject::from) {
+        ["supply", "product_capacity", "max_stock"].into_iter().for_each(|column| look_at(subject, column, true));
+        ["total_supply", "expansion_limit", "storage_capacity"].into_iter().for_each(|it| look_at(subject, it, false));
+    }
+    found
+}
+
 /// Each capacity that is used up, with the scenarios in which it is.
 fn binding(case: &Case, verified: &VerifiedPlan) -> BTreeMap<Capacity, Vec<ScenarioId>> {
-    let mut binding = BTreeMap::<_, Vec<ScenarioId>>::new();
-    for (id, scenario) in case.scenarios.iter_enumerated() {
-        for period in case.periods.keys() {
-            for (capacity, used) in uses(case, verified, id, period).into_iter().filter(|(_, used)| *used > 0.0) {
+    let (mut binding, interrupted) = (BTreeMap::<_, Vec<ScenarioId>>::new(), interrupted(case));
+    for (period, design) in verified.plan.road_map.0.iter_enumerated() {
+        let idle = Vec::from_iter(interrupted.iter().filter(|it| it.is_in(case, design)).map(|&it| (it, 0.0)));
+        for (id, scenario) in case.scenarios.iter_enumerated() {
+            let used = uses(case, verified, id, period).into_iter().filter(|(_, used)| *used > 0.0);
+            for (capacity, used) in used.chain(idle.iter().copied()) {
                 let limit = case.parameter(capacity.subject, capacity.column);
                 let limit = limit.map(|it| it.at(capacity.product.unwrap_or_default(), scenario.when(period)));
                 if limit.is_some_and(|limit| used >= limit * (1.0 - USED_UP)) {
-                    let scenarios = binding.entry(capacity).or_default();
-                    scenarios.extend((scenarios.last() != Some(&id)).then_some(id));
+                    binding.entry(capacity).or_default().push(id);
                 }
             }
         }
+    }
+    for scenarios in binding.values_mut() {
+        scenarios.sort_unstable();
+        scenarios.dedup();
     }
     binding
 }
 
 impl Capacity {
+    fn new(subject: Subject, column: &'static str, product: Option<ProductId>) -> Self {
+        Self { is_secondary: !matches!(subject, Subject::Size(_)), subject, column, product }
+    }
+
+    /// Whether a design has the facilities that it belongs to.
+    fn is_in(self, case: &Case, design: &NetworkDesign) -> bool {
+        let has = |site: Site| site.facility().is_none_or(|id| design.size_of(case, id).is_some());
+        match self.subject {
+            Subject::Size(size) => design.has(Choice::Open(size)),
+            Subject::Site(site) => has(site),
+            Subject::Lane(id) => has(case.lanes[id].from) && has(case.lanes[id].to),
+            Subject::Process(id) => has(case.processes[id].facility.into()),
+            Subject::Route(..) | Subject::Service(_) | Subject::Network => false,
+        }
+    }
+
     fn add_unit_in(self, case: &mut Case) {
         let products = self.product.map_or(1, |_| case.products.len());
         let Some(limit) = case.parameter_mut(self.subject, self.column) else { return };
@@ -149,7 +193,8 @@ pub fn capacity_values(
         Ok(weight * difference(shares.iter().map(|&(it, share)| share * costs[it.0]).sum(), after).max(0.0))
     };
     let overhead = if prover.is_embedded() { SOLVE_OVERHEAD } else { COMMAND_OVERHEAD };
-    let columns = planner.optimizer.evaluator.program.gates().columns() + overhead;
+    let columns = planner.optimizer.evaluator.program.gates().columns();
+    let columns = columns + columns * columns / LARGE_LP + overhead;
     let efforts = binding.iter().scan(0, |sum: &mut usize, (_, own)| {
         *sum += columns * (MODEL_OVERHEAD + if is_tree { all.len() } else { own.len() });
         Some(*sum)

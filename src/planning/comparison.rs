@@ -8,9 +8,9 @@ use super::appraisal::given_row;
 use super::keeping::{KeptDesign, among_rows_of, is_one_cost};
 use super::planner::Planner;
 use super::relaxing::note_nearest_plan;
-use crate::case::{BASE, TODAY, WhatIf};
-use crate::objectives::Objective;
-use crate::results::{Job, JobKind, JobList, ResultKind, Row, Solved, Status};
+use crate::case::{BASE, Facility, TODAY, WhatIf};
+use crate::objectives::{Objective, SPREAD, Target};
+use crate::results::{Figures, Job, JobKind, JobList, ResultKind, Row, Solved, Status, difference};
 use crate::two_stage::Design;
 
 /// Searches for a job's design now, as other jobs depend on it. The job that is returned only makes its row.
@@ -46,6 +46,15 @@ fn add_to_message(row: &mut Row, more: String) {
     row.message = Some(row.message.take().map_or(more.clone(), |message| format!("{message}; {more}")));
 }
 
+/// `kept` are the figures of the base design there.
+pub fn note_regret(row: &mut Row, kept: Option<Figures>, target: &Target) {
+    let is_in_cvar = target.weighted().all(|(index, _)| index == SPREAD);
+    let cost = |figures: Figures| if is_in_cvar { figures.cvar } else { figures.mean };
+    let both = kept.zip(row.figures).filter(|_| is_one_cost(target));
+    row.variation.regret = both.map(|(kept, best)| difference(cost(kept), cost(best)));
+    row.variation.is_regret_in_cvar = is_in_cvar && both.is_some();
+}
+
 pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Design>) -> Result<Solved> {
     let (original, search) = (outer.program.case, job.as_search(&job.id));
     let changed = Arc::new(original.changed_by(what_if)?);
@@ -61,14 +70,14 @@ pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&D
         }
         None => (None, Some(format!("the base design has no plan here: {}", planner.why_not_kept(&cheapest, &kept)?))),
     };
-    let mut solved = match at_least_cost {
-        rival if search.target == cheapest.target => planner.choose_unless_tied(&search, rival)?,
-        _ if is_one_cost(&search.target) => {
-            let rival = planner.keeping(&search, &kept)?;
-            planner.choose_unless_tied(&search, rival)?
-        }
-        _ => planner.choose(&search)?,
+    let (mut solved, kept_figures) = if is_one_cost(&search.target) {
+        let rival = if search.target == cheapest.target { at_least_cost } else { planner.keeping(&search, &kept)? };
+        let figures = rival.as_ref().and_then(|it| it.row.figures);
+        (planner.choose_unless_tied(&search, rival)?, figures)
+    } else {
+        (planner.choose(&search)?, None)
     };
+    note_regret(&mut solved.row, kept_figures, &search.target);
     solved.row.variation.base_design_mean = mean;
     solved.row.variation.forbids_base = planner.rule_against(&kept).is_some();
     remark.filter(|_| solved.plan.is_some()).into_iter().for_each(|remark| add_to_message(&mut solved.row, remark));
@@ -87,6 +96,12 @@ pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
             note_nearest_plan(row, &case, |case| Ok(outer.for_derived(case).solve(job)?.row))?;
         }
         _ => {}
+    }
+    let has_choice =
+        |it: &&Facility| it.is_existing && it.sizes().filter(|&id| case.sizes[id].is_available).count() > 1;
+    if let Some(name) = case.facilities.iter().find(has_choice).map(|it| &it.name) {
+        let advice = "give its other sizes an opening_cost";
+        add_to_message(row, format!("the case doesn't say which size {name} has today, so it has the best; {advice}"));
     }
     Ok(solved)
 }

@@ -25,6 +25,7 @@ mod tests;
 mod worth;
 
 pub use comparison::comparison_jobs;
+pub use comparison::note_regret;
 pub use concession::{Concession, Measure};
 pub use emissions_sweep::emissions_jobs;
 pub use exploration::Dialogue;

@@ -42,7 +42,7 @@ impl Contest {
 }
 
 /// Where one design gives way to another.
-enum Handover {
+enum Changeover {
     /// The two cost the same.
     Tie(f64),
     /// Neither has a plan at this value.
@@ -126,12 +126,12 @@ impl Sweeper<'_, '_> {
     }
 
     /// By false position where both have plans, which is exact on a straight stretch; and by bisection at every other turn.
-    fn handover(&self, rivals: [&BestAt; 2]) -> Result<Handover> {
+    fn changeover(&self, rivals: [&BestAt; 2]) -> Result<Changeover> {
         let [mut low, mut high] = rivals.map(|rival| rival.value);
         let (mut at_low, mut at_high) = (self.contest(low, rivals)?, self.contest(high, rivals)?);
         // Within a gap, a design may have been kept a little past its crossing.
         if at_low.favours_second() {
-            return Ok(Handover::Tie(low));
+            return Ok(Changeover::Tie(low));
         }
         let mut may_interpolate = !self.sweep.parameter.is_count();
         while let Some(middle) = self.middle(low, high) {
@@ -144,13 +144,13 @@ impl Sweeper<'_, '_> {
             let value = crossing.unwrap_or(middle);
             may_interpolate = crossing.is_none() && !self.sweep.parameter.is_count();
             match self.contest(value, rivals)? {
-                Contest::Neither => return Ok(Handover::Gap(value)),
-                Contest::Margin(0.0) if crossing.is_some() => return Ok(Handover::Tie(value)),
+                Contest::Neither => return Ok(Changeover::Gap(value)),
+                Contest::Margin(0.0) if crossing.is_some() => return Ok(Changeover::Tie(value)),
                 contest if contest.favours_second() => (high, at_high) = (value, contest),
                 contest => (low, at_low) = (value, contest),
             }
         }
-        Ok(if matches!(at_low, Contest::Margin(0.0)) { Handover::Tie(low) } else { Handover::Between(low, high) })
+        Ok(if matches!(at_low, Contest::Margin(0.0)) { Changeover::Tie(low) } else { Changeover::Between(low, high) })
     }
 
     fn split(&mut self, left: &BestAt, value: f64, right: &BestAt) -> Result<()> {
@@ -168,8 +168,8 @@ impl Sweeper<'_, '_> {
             self.changes.push(right.value);
             return Ok(());
         }
-        match self.handover([left, right])? {
-            Handover::Tie(value) => {
+        match self.changeover([left, right])? {
+            Changeover::Tie(value) => {
                 let middle = self.search(value, right.design.as_ref())?;
                 if value == left.value && !self.differ(left, &middle) {
                     // The second isn't good enough there after all, so it takes over somewhat later.
@@ -182,8 +182,8 @@ impl Sweeper<'_, '_> {
                 }
                 self.refine(&middle, right)
             }
-            Handover::Gap(value) => self.split(left, value, right),
-            Handover::Between(low, high) => {
+            Changeover::Gap(value) => self.split(left, value, right),
+            Changeover::Between(low, high) => {
                 let before = if low > left.value { self.search(low, left.design.as_ref())? } else { left.clone() };
                 let after = if high < right.value { self.search(high, right.design.as_ref())? } else { right.clone() };
                 [[left, &before], [&before, &after], [&after, right]]

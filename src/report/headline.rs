@@ -182,11 +182,13 @@ impl Headline<'_> {
             }
             None => String::new(),
         });
-        let regret = |row: &Row| match row.mean().zip(row.variation.base_design_mean) {
-            Some((best, kept)) => difference(kept, best),
+        let regret = |row: &Row| match (row.variation.regret, row.mean().and(row.variation.base_design_mean)) {
+            (Some(regret), _) => regret,
+            // Several objectives give no one figure for it.
+            (None, Some(_)) => f64::from(row.choices() != self.row.choices()),
             // That a what-if which forbids the design calls for another is no news.
-            None if row.variation.forbids_base && row.figures.is_some() => f64::MIN_POSITIVE,
-            None => f64::INFINITY,
+            _ if row.variation.forbids_base && row.figures.is_some() => f64::MIN_POSITIVE,
+            _ => f64::INFINITY,
         };
         let worst = what_ifs.iter().filter(|row| regret(row) > 0.0).max_by(|a, b| regret(a).total_cmp(&regret(b)));
         let watch = match worst.map(|row| (row, format!("Watch \"{}\" most", printable(&row.id)))) {
@@ -202,8 +204,12 @@ impl Headline<'_> {
             Some((row, watch)) if row.variation.base_design_mean.is_none() => {
                 format!("{watch}: this design has no plan there, and must change ({})", changes(&row.variation))
             }
+            Some((row, _)) if row.variation.regret.is_none() => {
+                format!("Watch \"{}\": another design is best there ({})", printable(&row.id), changes(&row.variation))
+            }
             Some((row, watch)) => format!(
-                "{watch}: there this design {} than the best one ({})",
+                "{watch}: {} this design {} than the best one ({})",
+                if row.variation.is_regret_in_cvar { "in its worst outcomes" } else { "there" },
                 self.effect(regret(row)),
                 changes(&row.variation)
             ),

@@ -12,6 +12,7 @@ use super::text::printable;
 use crate::case::ChoiceRecord;
 use crate::results::{Figures, Row, SiteSummary, Status, Sweep, Table, Topic};
 use crate::text::exact;
+use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
 pub const WASTE_NOTE: &str =
@@ -213,7 +214,9 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
 
 /// A sweep's value, with enough digits to tell a change from the row just before it.
 pub fn value_text(value: f64) -> String {
-    Digits::significant(7, value, &[value]).show(value)
+    // That row's value is a short decimal, such as 179.99995. A crossing's has no end.
+    let digits = if exact(value).len() <= 11 { 10 } else { 7 };
+    Digits::significant(digits, value, &[value]).show(value)
 }
 
 /// The same to about a thousandth of its range, for a sentence.
@@ -265,7 +268,13 @@ pub fn notes(table: &Table) -> Vec<String> {
     let money = money_of(table);
     if table.topic == Topic::Comparison {
         let kept = money.key("base_design_mean").0;
-        notes.push(format!("{kept} is that of keeping the base design in a what-if, and regret is what that loses against the best design there."));
+        let regret = table.rows.iter().map(|row| &row.variation).find(|it| it.regret.is_some()).map(|it| {
+            format!(
+                ", and regret is what that loses{} against the best design there",
+                if it.is_regret_in_cvar { " in CVaR" } else { "" }
+            )
+        });
+        notes.push(format!("{kept} is that of keeping the base design in a what-if{}.", regret.unwrap_or_default()));
     }
     notes.extend((money.is_profit && any_plan).then(|| PROFIT_NOTE.to_owned()));
     if let Some(budget) = shared(table, |row| row.budget) {

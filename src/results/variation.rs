@@ -21,6 +21,8 @@ pub struct Variation {
     pub increase: Option<f64>,
     /// The mean of the base design in this what-if; `None` if that design has no plan here.
     pub base_design_mean: Option<f64>,
+    /// What the base design loses in this what-if, where one cost is minimised: the mean or the CVaR.
+    pub regret: Option<f64>,
     /// An alternative's place, from 1.
     pub rank: Option<usize>,
     /// The number that a sweep has reached.
@@ -35,6 +37,7 @@ pub struct Variation {
     pub relaxed_mean: Option<f64>,
     /// A status or a rule of the what-if doesn't allow the base design.
     pub(crate) forbids_base: bool,
+    pub(crate) is_regret_in_cvar: bool,
     /// "supplier" or "facility".
     pub(crate) role: Option<String>,
     /// Each one's name and probability, where a what-if has other scenarios than the case.
@@ -55,7 +58,7 @@ impl Variation {
             "retimed" => names(&self.retimed),
             "increase" => Cell::amount(self.increase),
             "base_design_mean" => Cell::amount(self.base_design_mean),
-            "regret" => Cell::amount(self.base_design_mean.zip(mean).map(|(kept, best)| difference(kept, best))),
+            "regret" => Cell::amount(self.regret),
             "rank" => self.rank.map_or(Cell::Blank, |rank| Cell::Count(rank as u64)),
             "value" => Cell::amount(self.value),
             "change" => Cell::text(self.is_change.then_some("yes")),

@@ -3,6 +3,7 @@
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::objectives::{Foresight, Point, Spread, Target};
+use crate::planning::note_regret;
 use crate::results::{
     Document, Finding, JobKind, JobList, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, Topic, TradeOff,
     analysis_document, evaluation_document, replications_document, stress_document,
@@ -123,6 +124,7 @@ fn arrange(table: &mut Table, job_list: &JobList) {
             table.contrast(|at, _| at == 0);
             if let Some(base) = table.rows.first_mut() {
                 base.variation.base_design_mean = base.figures.map(|it| it.mean - it.waste);
+                note_regret(base, base.figures, &job_list.jobs[0].target);
             }
             table.notes.push(table.always_open_note("in the base and in every what-if that has a plan"));
         }

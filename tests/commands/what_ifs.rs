@@ -278,3 +278,87 @@ fn tasks_and_threads_give_the_same_rows() {
         assert_eq!(apart, without_times(desk.table(&format!("{command} --jobs 1"))));
     }
 }
+
+#[test]
+fn a_lane_that_comes_back_takes_every_change_and_keeps_its_contract() {
+    let desk = Desk::new();
+    let (sites, city) = ("facility,fixed_cost,capacity\nA,100,100\nB,10,100\n", "customer,demand\nCity,10\n");
+    let arcs = "from,to,cost,distance,max_distance\nA,City,5,50,100\nB,City,5,150,100\n";
+    let what_ifs = "name,table,from,column,multiply,set\nx,arcs,,cost,10,\nx,arcs,,max_distance,,200\ny,arcs,B,cost,,1\ny,arcs,,max_distance,,200\n";
+    desk.case("case", &[("facilities", sites), ("customers", city), ("arcs", arcs), ("whatifs", what_ifs)]);
+    assert_eq!(column(&desk.table("compare case"), "mean"), ["150", "510", "20"]);
+
+    let arcs = "from,to,mode,cost,distance,max_distance,fixed_cost\nB,City,air,50,50,100,1\nB,City,sea,1,180,100,1\nB,City,rail,5,120,100,1\n";
+    desk.case("modes", &[("facilities", sites), ("customers", city), ("arcs", arcs)]);
+    let rows = desk.table("sweep modes --table arcs --column max_distance --set 100..200 --steps 2");
+    let changes = rows.iter().filter(|row| row["change"] == "yes").map(|row| (&*row["value"], &*row["mean"]));
+    assert_eq!(Vec::from_iter(changes), [("120", "61"), ("180", "21")]);
+    desk.scdgen("sweep modes --table arcs --column max_distance --set 100..200 --steps 2").says("179.9999");
+}
+
+#[test]
+fn a_change_to_a_rule_holds_in_just_the_periods_that_it_names() {
+    let desk = Desk::new();
+    let compared = |rules: &str, change: &str| {
+        let tables = [
+            ("facilities", "facility,fixed_cost,capacity\nA,1,10\nB,1,10\nC,1,10\nD,1,10\n"),
+            ("customers", "customer,demand,shortage_cost\nCity,40,100\n"),
+            ("arcs", "from,to,cost\nfacilities,City,1\n"),
+            ("periods", "period\n1\n2\n"),
+            ("rules", &format!("facilities,period,max\n{rules}")),
+            ("whatifs", &format!("name,table,column,period,set\nx,rules,{change}\n")),
+        ];
+        desk.case("case", &tables);
+        desk.scdgen("compare case --format csv")
+    };
+    // A period with n sites costs 4,000 − 989 n.
+    assert_eq!(column(&compared("*,1,1\n*,2,2\n", "max,,3").rows(), "mean"), ["5033", "2066"]);
+    assert_eq!(column(&compared("*,1,1\n", "max,,2").rows(), "mean"), ["3055", "4044"]);
+    assert_eq!(column(&compared("*,,1\n", "max,2,2").rows(), "mean"), ["6022", "5033"]);
+    compared("*,,1\n", "min,,2").exits(2).says("whatifs.csv:2: this makes a min of 2");
+}
+
+#[test]
+fn regret_is_in_the_objective_that_is_minimised() {
+    let desk = Desk::new();
+    let tables = [
+        ("facilities", "facility,fixed_cost,capacity\nA,10,10\nB,200,100\n"),
+        ("customers", "customer,scenario,demand,shortage_cost\nCity,calm,10,5\nCity,busy,50,5\n"),
+        ("scenarios", "scenario,probability\ncalm,0.9\nbusy,0.1\n"),
+        ("arcs", "from,to,cost\nfacilities,City,1\n"),
+        ("whatifs", "name,table,column,set\ndear,customers,shortage_cost,20\n"),
+    ];
+    desk.case("case", &tables);
+    // When it is busy, A then costs 10 + 10 + 40 × 20, and B 200 + 50.
+    assert_near(number(&desk.table("compare case --minimize cvar")[1], "regret"), 570.0, 1e-9);
+    desk.scdgen("compare case --minimize cvar --format html").says("in its worst outcomes this design costs 570");
+    let by_risk = "compare case --minimize risk --budget 300";
+    assert_eq!(column(&desk.table(by_risk), "regret"), ["", ""]);
+    desk.scdgen(&format!("{by_risk} --format html")).says("another design is best there (add B, drop A)");
+}
+
+#[test]
+fn a_capacity_binds_where_it_is_0_too() {
+    let desk = Desk::new();
+    let tables = [
+        ("suppliers", "supplier,scenario,supply\nMill,calm,5\nMill,strike,0\nSpare,calm,0\nSpare,strike,2\nShut,,0\n"),
+        ("facilities", "facility,fixed_cost,capacity\nA,1,100\n"),
+        ("customers", "customer,demand,shortage_cost\nCity,10,100\n"),
+        ("scenarios", "scenario,probability\ncalm,0.5\nstrike,0.5\n"),
+        ("arcs", "from,to,cost\nsuppliers,A,0\nA,City,0\n"),
+    ];
+    desk.case("case", &tables);
+    let rows = desk.table("evaluate case --open A --sheet capacities");
+    assert_eq!([column(&rows, "site"), column(&rows, "worth")], [["Mill", "Spare"], ["100", "100"]]);
+}
+
+#[test]
+fn today_has_the_size_that_needs_no_building_or_says_that_it_can_not_tell() {
+    let desk = Desk::new();
+    two_sites(&desk, HEADER);
+    let sizes = "facility,size,fixed_cost,capacity,existing,opening_cost\nNew,,999,100,,\nOld,worn,100,60,yes,\nOld,rebuilt,50,60,yes,";
+    desk.write("case/facilities.csv", &format!("{sizes}20\n"));
+    assert_eq!(column(&desk.table("compare case"), "open"), ["Old (rebuilt)", "Old (worn)"]);
+    desk.write("case/facilities.csv", &format!("{sizes}\n"));
+    desk.scdgen("compare case").exits(0).says("doesn't say which size Old has today");
+}

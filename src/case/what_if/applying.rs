@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::change::{Change, Parameter, WhatIf};
 use super::selection::{Cells, subjects};
 use super::values::NewValue;
+use crate::case::column::InputColumn;
 use crate::case::findings::{Findings, quoted};
 use crate::case::ids::{EconomyId, Site, Subject};
 use crate::case::limits;
@@ -47,6 +48,10 @@ fn in_use(case: &Case, subject: Subject, column: &str) -> Option<Varying> {
     Some(mask).filter(|mask| mask.any(|used| used == 0.0))
 }
 
+fn is_length(column: &InputColumn) -> bool {
+    ["distance", "max_distance"].contains(&column.name)
+}
+
 impl Changing {
     /// Says whether it changed anything.
     fn make(&mut self, Change { parameter, edit, .. }: &Change) -> Result<bool, String> {
@@ -73,9 +78,6 @@ impl Changing {
         new: NewValue,
     ) -> Result<bool, String> {
         let column = new.column;
-        if column.name.ends_with("distance") && !column.name.contains("per") {
-            self.case.add_distant_lanes();
-        }
         // In production.csv, the product says which row is meant.
         let cells = Cells { product: cells.product.filter(|_| column.by_product), ..cells };
         let (mut is_changed, mut last) = (false, None::<(Varying, Varying)>);
@@ -149,6 +151,7 @@ impl Changing {
         if !self.stated_probabilities.is_empty() {
             self.case.rescale_probabilities(&self.stated_probabilities)?;
         }
+        self.case.check_rules()?;
         self.case.settle_lanes(original)?;
         self.case.list_scenarios()?;
         Ok(self.case)
@@ -158,6 +161,10 @@ impl Changing {
 impl Case {
     fn change(&self, what_if: &WhatIf, findings: &mut Findings) -> Option<Self> {
         let mut changing = Changing { case: self.clone(), stated_probabilities: Vec::new(), values: 0 };
+        // At once, so that the changes before one of distance apply to these lanes too.
+        if what_if.changes.iter().any(|change| matches!(change.parameter.find(), Ok(("arcs", it)) if is_length(it))) {
+            changing.case.add_distant_lanes();
+        }
         let (errors, unfiled) = (findings.error_count(), (what_if.name.clone(), 0));
         let place = |change: &Change| change.stated_at.clone().unwrap_or_else(|| unfiled.clone());
         for change in &what_if.changes {

@@ -12,7 +12,7 @@ use crate::case::schema::{
 use crate::case::sheet::header::recognise;
 use crate::text::exact;
 
-static CHANGEABLE: [&Schema; 10] =
+const CHANGEABLE: [&Schema; 10] =
     [&SUPPLIERS, &FACILITIES, &CUSTOMERS, &ARCS, &PRODUCTION, &SCENARIOS, &PERIODS, &SERVICE, &RULES, &SETTINGS];
 /// Besides the parameters of sites, processes and lanes.
 const OTHER_COLUMNS: &str =

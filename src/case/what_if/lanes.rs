@@ -16,7 +16,9 @@ impl Case {
     /// `original` is the case before the changes. A lane of its own that is now too long is closed, and so keeps its id.
     pub(super) fn settle_lanes(&mut self, original: &Self) -> Result<(), String> {
         let added = self.lanes.raw.split_off(original.lanes.len());
-        self.lanes.extend(added.into_iter().filter(|lane| !lane.is_too_long()));
+        // A design names its contracts by their lanes' ids, so those mustn't depend on which lanes are short enough.
+        let (contracted, others): (Vec<_>, Vec<_>) = added.into_iter().partition(Lane::needs_contract);
+        self.lanes.extend(contracted.into_iter().chain(others.into_iter().filter(|lane| !lane.is_too_long())));
         for lane in self.lanes.iter_mut() {
             if lane.is_too_long() {
                 (lane.cost, lane.cost_per_distance) = (Varying::constant(f64::NAN), Varying::constant(f64::NAN));

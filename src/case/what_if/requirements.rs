@@ -73,15 +73,28 @@ impl Case {
         outcome.ok_or_else(|| "service.csv has no row for just these customers".to_owned())
     }
 
-    /// A rule that isn't there is added.
+    /// Of all changes together, as a `min` may be raised before its `max` is.
+    pub(super) fn check_rules(&self) -> Result<(), String> {
+        self.rules.iter().find(|rule| rule.min > rule.max).map_or(Ok(()), |Rule { label, min, max, .. }| {
+            Err(format!("this makes a min of {min} for {}, which is more than the max of {max}", quoted(label)))
+        })
+    }
+
+    /// A rule that isn't there is added. To change one period of a rule for all, it is split by period.
     pub(super) fn change_rule(&mut self, parameter: &Parameter, cells: Cells, new: NewValue) -> Result<bool, String> {
         let facilities =
             Vec::from_iter(sites(self, &parameter.site, &["facility"])?.into_iter().filter_map(Site::facility));
-        let is_meant = |rule: &Rule| rule.facilities == facilities && rule.period == cells.period;
-        if !self.rules.iter().any(is_meant) {
-            if new.is_factor {
-                return Err("rules.csv has no row for just these facilities; use set to add one".to_owned());
+        let is_general = |rule: &mut Rule| rule.facilities == facilities && rule.period.is_none();
+        if cells.period.is_some() {
+            for rule in Vec::from_iter(self.rules.extract_if(.., is_general)) {
+                self.rules.extend(self.periods.keys().map(|period| Rule { period: Some(period), ..rule.clone() }));
             }
+        }
+        let is_meant =
+            |rule: &Rule| rule.facilities == facilities && cells.period.is_none_or(|it| rule.period == Some(it));
+        if new.is_factor && !self.rules.iter().any(is_meant) {
+            return Err("rules.csv has no row for just these facilities; use set to add one".to_owned());
+        } else if !new.is_factor && !self.rules.iter().any(|rule| is_meant(rule) && rule.period == cells.period) {
             let label = if parameter.site.is_empty() { "*" } else { &parameter.site }.to_owned();
             let (facilities, max) = (facilities.clone(), facilities.len());
             self.rules.push(Rule { label, facilities, min: 0, max, period: cells.period });

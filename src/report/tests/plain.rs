@@ -1,5 +1,7 @@
 //! The formats that need no other program to check.
 
+use std::collections::BTreeSet;
+
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
@@ -9,6 +11,7 @@ use super::{document_as, keep_sample, standalone, table_as};
 use crate::report::ReportFormat::{self, Csv, Html, Json, Latex, Markdown, Pgfplots, Svg, Table};
 use crate::report::pareto::WASTE_NOTE;
 use crate::report::{Style, record, render, render_document};
+use crate::results::Topic;
 use crate::templates::Templates;
 
 fn records(text: &str) -> Vec<csv::StringRecord> {
@@ -73,9 +76,9 @@ fn csv_is_exact_and_has_a_line_for_each_row() {
     let lines: Vec<_> = text.lines().collect();
     assert_eq!(
         lines[0],
-        "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit"
+        "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit,fill_rate,dominated_by"
     );
-    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,"]);
+    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,,,"]);
     let first = &records(&text)[0];
     assert_eq!((&first[2], &first[8]), ("E|F|G", "2180000"));
     assert_eq!(first[5].parse(), Ok(table.rows[0].figures.unwrap().variance.sqrt()));
@@ -93,8 +96,11 @@ fn csv_keeps_names_but_defuses_formulas() {
 fn json_meets_its_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../docs/table.schema.json")).unwrap();
     let validator = jsonschema::validator_for(&schema).unwrap();
-    let described: Vec<_> = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().collect();
-    assert_eq!(described, [&record::COLUMNS[..], &["design", "road_map"]].concat());
+    let described = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().map(String::as_str);
+    let sweep = crate::Sweep::setting(crate::Parameter::default(), 0.0, 1.0);
+    let of_topics = [Topic::Alternatives, Topic::Comparison, Topic::Sweep(sweep)].map(|topic| topic.columns());
+    let printed = [&record::COLUMNS[..], &of_topics.concat(), &["design", "road_map"]].concat();
+    assert_eq!(BTreeSet::from_iter(described), BTreeSet::from_iter(printed));
     for table in examples::degenerate().into_iter().chain([
         examples::wine(55),
         examples::timed(&HOSTILE_NAMES),

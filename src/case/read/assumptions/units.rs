@@ -6,7 +6,7 @@ use crate::case::sheet::{Heading, units};
 use crate::case::{Case, CaseFormat};
 
 /// The unit of one sort that a header states, if the column has one of that sort.
-type Measure = fn(&Heading) -> Option<&'static str>;
+type UnitOf = fn(&Heading) -> Option<&'static str>;
 
 fn is_per_unit(heading: &Heading) -> bool {
     heading.column.is_money && !is_among(heading.column.name, "fixed_cost opening_cost closing_cost")
@@ -73,7 +73,7 @@ fn warn_of_scales(headings: &[Heading], findings: &mut Findings) {
 }
 
 /// Warns of each header whose unit isn't that of the first to state one.
-fn warn_of_differences(headings: &[Heading], measure: Measure, findings: &mut Findings) {
+fn warn_of_differences(headings: &[Heading], measure: UnitOf, findings: &mut Findings) {
     let mut stated = headings.iter().filter_map(|heading| Some((heading, measure(heading)?)));
     let Some((first, unit)) = stated.next() else { return };
     for (heading, _) in stated.filter(|(_, own)| *own != unit) {
@@ -90,7 +90,7 @@ pub fn warn<'a>(case: &Case, headings: impl Iterator<Item = Heading<'a>>, findin
     warn_of_scales(&headings, findings);
     // The demand sets the unit that all else must be in.
     headings.sort_by_key(|heading| heading.column.name != "demand");
-    let measures: [Measure; 3] = [currency, span, length];
+    let measures: [UnitOf; 3] = [currency, span, length];
     measures.into_iter().for_each(|measure| warn_of_differences(&headings, measure, findings));
     // A bill turns the unit of what is bought into that of what is sold, and a usage turns that into one of capacity.
     if !case.bills.is_empty() {
