@@ -34,14 +34,17 @@ function binned(costs, edge, step) {
 }
 
 function distribution({ plan, budget }) {
-  const [width, height, left, right, top, bottom] = [740, 330, 48, 715, 44, 270];
+  // On a phone it is drawn narrower: if it scrolled, the bars over the budget would be the ones out of sight.
+  const isNarrow = innerWidth < 640;
+  const width = isNarrow ? 360 : 740;
+  const [height, left, right, top, bottom] = [330, 48, width - 25, 44, 270];
   const { low, high, showsBudget } = costRange(plan, budget);
   const [edge, step] = [showsBudget ? budget : low, (high - low) / BINS];
   const [actual, cheapest] = [binned(plan.costs, edge, step), binned(plan.leastCosts, edge, step)];
   const tallest = Math.min(1, 1.1 * most([...actual.values(), ...cheapest.values(), 1e-9]));
   const x = (cost) => left + ((right - left) * (data.profit ? high - cost : cost - low)) / (high - low);
   const y = (chance) => bottom - ((bottom - top) * chance) / tallest;
-  const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Distribution of ${data.profit ? "profit" : "cost"}` });
+  const chart = svg("svg", { role: "img", "aria-label": `Distribution of ${data.profit ? "profit" : "cost"}` });
 
   for (const chance of ticks(0, tallest, 5)) {
     chart.append(
@@ -49,7 +52,7 @@ function distribution({ plan, budget }) {
       svg("text", { x: left - 8, y: y(chance) + 4, "text-anchor": "end" }, percent(chance)),
     );
   }
-  for (const cost of ticks(low, high, 6)) {
+  for (const cost of ticks(low, high, isNarrow ? 3 : 6)) {
     chart.append(
       svg("path", { class: "baseline", d: `M${x(cost)} ${bottom}v5` }),
       svg("text", { x: x(cost), y: bottom + 20, "text-anchor": x(cost) > width - 45 ? "end" : "middle" }, rounded(SIGN * cost + 0, 12)),
@@ -72,7 +75,7 @@ function distribution({ plan, budget }) {
   }
 
   const marker = (kind, cost, label, level) => {
-    const flipped = x(cost) > right - 170;
+    const flipped = x(cost) > right - (isNarrow ? 120 : 170);
     const place = { x: x(cost) + (flipped ? -6 : 6), y: level + 10, "text-anchor": flipped ? "end" : "start" };
     chart.append(svg("path", { class: kind, d: `M${x(cost)} ${level}V${bottom}` }), svg("text", { class: kind, ...place }, label));
   };
@@ -89,8 +92,8 @@ function distribution({ plan, budget }) {
   const key = (kind, meaning) => [svg("rect", { class: kind, x: -6, y: -6, width: 12, height: 12 }), meaning];
   const keys = budget === null ? [key("within", "This plan")] : [key("within", WITHIN), key("over", OVER)];
   if (cheapest.size) keys.push(key("cheapest", "The same facilities, run without waste"));
-  chart.append(legend(left + 6, height - 12, keys));
-  return chart;
+  const rows = legend(left + 6, height - 12, keys, width);
+  return filled(chart, { viewBox: `0 0 ${width} ${height + Number(rows.dataset.extraHeight ?? 0)}`, class: isNarrow ? "narrow" : "" }, [rows]);
 }
 
 function dearestRows({ plan, budget }) {

@@ -1,6 +1,7 @@
 //! A case beside its what-ifs, and beside its network as that stands today.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 
@@ -15,13 +16,16 @@ use crate::two_stage::Design;
 
 /// Searches for a job's design now, as other jobs depend on it. The job that is returned only makes its row.
 pub fn settle(planner: &mut Planner, job: &Job) -> Result<(Job, Option<Design>)> {
+    let started = Instant::now();
     let solved = match &job.kind {
         JobKind::Goal | JobKind::Objective => planner.choose(job)?,
         given => given_row(planner, job, given)?,
     };
     let Solved { row: Row { status, gap, message, .. }, plan, .. } = solved;
     let design = plan.map(|verified| planner.program.decisions_of(&verified.plan.road_map));
-    let kind = design.clone().map_or(job.kind.clone(), |design| JobKind::Settled { design, status, gap, message });
+    let seconds = started.elapsed().as_secs_f64();
+    let kind =
+        design.clone().map_or(job.kind.clone(), |design| JobKind::Settled { design, status, gap, message, seconds });
     Ok((Job { kind, ..job.clone() }, design))
 }
 

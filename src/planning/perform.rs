@@ -44,7 +44,7 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
         JobKind::Alternatives { count, distinction } => {
             alternatives(planner, job, *count, *distinction).map(|(rows, note)| (rows, note.map(Finding::Note)))
         }
-        JobKind::Settled { design, status, gap, message } => settled_row(planner, job, design).map(|solved| {
+        JobKind::Settled { design, status, gap, message, .. } => settled_row(planner, job, design).map(|solved| {
             alone(Solved { row: Row { status: *status, gap: *gap, message: message.clone(), ..solved.row }, ..solved })
         }),
         JobKind::WhatIf { what_if, base } => what_if_row(planner, job, what_if, base.as_ref()).map(alone),
@@ -70,7 +70,8 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
     let (mut rows, finding) =
         result.or_else(|error| failure(job, &error, &prover.cancellation).map(|row| (vec![row], None)))?;
     if let [only] = rows.as_mut_slice() {
-        only.row.seconds = Some(started.elapsed().as_secs_f64());
+        let earlier = if let JobKind::Settled { seconds, .. } = job.kind { seconds } else { 0.0 };
+        only.row.seconds = Some(earlier + started.elapsed().as_secs_f64());
     }
     if let Some(first) = rows.first_mut() {
         first.row.lps = prover.take_tally();

@@ -12,7 +12,6 @@ use super::text::printable;
 use crate::case::ChoiceRecord;
 use crate::results::{Figures, Row, SiteSummary, Status, Sweep, Table, Topic};
 use crate::text::exact;
-use crate::text::exact;
 use crate::tolerances::INVISIBLE_SHARE;
 
 pub const WASTE_NOTE: &str =

@@ -48,6 +48,7 @@ pub enum JobKind {
         status: Status,
         gap: Option<f64>,
         message: Option<String>,
+        seconds: f64,
     },
     /// The best plan of a changed case, and what the base design costs there.
     WhatIf {

@@ -145,7 +145,7 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
         browser.open(name, page);
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth"), 375, "{name}");
         assert_eq!(
-            browser.evaluate("{ const map = byId('network'); map.scrollWidth <= map.clientWidth }"),
+            browser.evaluate("['network', 'distribution'].map(byId).every(it => it.scrollWidth <= it.clientWidth)"),
             true,
             "{name}"
         );
