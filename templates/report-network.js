@@ -71,7 +71,7 @@ function network({ nodes, links, headings, width = NETWORK_WIDTH, height, land, 
   const shrinking = Math.sqrt(width / NETWORK_WIDTH);
 
   const largestFlow = largest ?? most(links.map((link) => link.flow));
-  const widest = shrinking * (links.length > 60 || land ? 9 : 16);
+  const widest = shrinking * (links.length > 400 ? 4 : links.length > 60 || land ? 9 : 16);
   for (const link of links.sort((a, b) => b.flow - a.flow)) {
     const { d, arrow } = linkCurve(link, land);
     const kind = link.from.role === "supplier" ? "flow inbound" : "flow";

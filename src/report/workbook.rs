@@ -109,7 +109,7 @@ impl Book {
             self.add(if main.is_some() { "summary" } else { "results" }, &keys, [Ok(facts)].into_iter())?;
         }
         let others = document.sheets.iter().skip(main.iter().count());
-        let mut others = others.filter(|it| !it.rows.is_empty() && !(has_plans && PLAN_TABLES.contains(&it.key)));
+        let mut others = others.filter(|it| !(it.rows.is_empty() || has_plans && PLAN_TABLES.contains(&it.key)));
         others.try_for_each(|sheet| self.add_sheet(sheet.key, sheet))
     }
 

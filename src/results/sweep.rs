@@ -15,7 +15,7 @@ use crate::text::exact;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[must_use]
 pub struct Sweep {
-    pub(crate) parameter: Parameter,
+    pub(crate) parameter: Box<Parameter>,
     pub(crate) is_factor: bool,
     pub(crate) low: f64,
     pub(crate) high: f64,
@@ -26,7 +26,14 @@ pub struct Sweep {
 impl Sweep {
     /// The parameter takes each value from `low` to `high`.
     pub fn setting(parameter: Parameter, low: f64, high: f64) -> Self {
-        Self { parameter, is_factor: false, low, high, steps: 10, distinction: Distinction::Contracts }
+        Self {
+            parameter: Box::new(parameter),
+            is_factor: false,
+            low,
+            high,
+            steps: 10,
+            distinction: Distinction::Contracts,
+        }
     }
 
     /// It is multiplied by each factor from `low` to `high`.
@@ -45,7 +52,7 @@ impl Sweep {
     }
 
     pub(crate) fn at(&self, value: f64) -> WhatIf {
-        let parameter = self.parameter.clone();
+        let parameter = Parameter::clone(&self.parameter);
         let change = if self.is_factor { parameter.multiply(value) } else { parameter.set(exact(value)) };
         WhatIf::new(&format!("the sweep at {}", exact(value)), [change])
     }

@@ -21,5 +21,6 @@ mod random_case;
 mod released;
 mod run_folders;
 mod support;
+mod tutorial;
 mod what_ifs;
 mod workbooks;
