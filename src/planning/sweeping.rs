@@ -13,7 +13,7 @@ use super::planner::Planner;
 use crate::case::RoadMap;
 use crate::results::{Job, Solved, Status, Sweep};
 use crate::text::{round_step, rounded};
-use crate::tolerances::{SWEEP_PRECISION, TIE};
+use crate::tolerances::{SWEEP_PRECISION, TIE, WIDEST_GAP_WITH_TIES};
 
 /// No more changes are looked for after this many searches between the steps.
 const MOST_SEARCHES: usize = 300;
@@ -96,6 +96,13 @@ impl Sweeper<'_, '_> {
         Ok(BestAt { value, design })
     }
 
+    /// Under a wide gap, the share by which two designs may differ and still tie. Neither is known to be the best, so
+    /// their exact crossing isn't worth the many solves.
+    fn rough_tie(&self) -> Option<f64> {
+        let gap = self.outer.optimizer.settings.gap;
+        (gap > WIDEST_GAP_WITH_TIES && !self.sweep.parameter.is_count()).then_some(gap / 20.0)
+    }
+
     fn contest(&self, value: f64, rivals: [&BestAt; 2]) -> Result<Contest> {
         let (case, target) = (self.outer.program.case.changed_by(&self.sweep.at(value))?, &self.job.target);
         let mut planner = self.outer.for_derived(&case);
@@ -106,7 +113,11 @@ impl Sweeper<'_, '_> {
         Ok(match (first?, second?) {
             (Some(first), Some(second)) => {
                 let margin = target.attainment(first.values) - target.attainment(second.values);
-                Contest::Margin(if margin.abs() > TIE / 2.0 * first.size() { margin } else { 0.0 })
+                Contest::Margin(if margin.abs() > self.rough_tie().unwrap_or(TIE / 2.0) * first.size() {
+                    margin
+                } else {
+                    0.0
+                })
             }
             (Some(_), None) => Contest::OnlyFirst,
             // Where only one of them is a design, the other stands for having no plan.
@@ -145,7 +156,9 @@ impl Sweeper<'_, '_> {
             may_interpolate = crossing.is_none() && !self.sweep.parameter.is_count();
             match self.contest(value, rivals)? {
                 Contest::Neither => return Ok(Changeover::Gap(value)),
-                Contest::Margin(0.0) if crossing.is_some() => return Ok(Changeover::Tie(value)),
+                Contest::Margin(0.0) if crossing.is_some() || self.rough_tie().is_some() => {
+                    return Ok(Changeover::Tie(value));
+                }
                 contest if contest.favours_second() => (high, at_high) = (value, contest),
                 contest => (low, at_low) = (value, contest),
             }
@@ -216,6 +229,7 @@ pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solv
         let Sweeper { solved, changes, brinks, .. } = &mut sweeper;
         solved.retain(|it| [&steps, &*changes, &*brinks].iter().any(|values| values.contains(&value_of(it))));
     }
+    let is_rough = sweeper.rough_tie().is_some();
     let Sweeper { mut solved, changes, searches_left, .. } = sweeper;
     solved.sort_by(|a, b| value_of(a).total_cmp(&value_of(b)));
     for (at, own) in solved.iter_mut().enumerate() {
@@ -223,6 +237,9 @@ pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solv
         own.row.id = format!("p{}", at + 1);
     }
     let mut note = "A design that is best only between two neighbouring rows with the same design isn't seen; --steps makes them closer.".to_owned();
+    if is_rough {
+        note += " Each design is only within the gap of the best, so the changes are rough, and some may be needless.";
+    }
     if searches_left == 0 {
         note += " There were too many changes to place them all, so the later ones are only known to the step.";
     } else if solved.iter().any(|it| !matches!(it.row.status, Status::Optimal | Status::Infeasible)) {

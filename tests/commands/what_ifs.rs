@@ -362,3 +362,15 @@ fn today_has_the_size_that_needs_no_building_or_says_that_it_can_not_tell() {
     desk.write("case/facilities.csv", &format!("{sizes}\n"));
     desk.scdgen("compare case").exits(0).says("doesn't say which size Old has today");
 }
+
+#[test]
+fn a_sweep_with_a_wide_gap_comes_near_the_crossing_and_says_that_it_is_rough() {
+    let desk = Desk::new();
+    two_sites(&desk, HEADER);
+    let sweep =
+        "sweep case --table customers --site City --column demand --set 10..50 --steps 2 --gap 0.005 --format csv";
+    let rows = desk.scdgen(sweep).exits(0).says("the changes are rough").rows();
+    let changes = Vec::from_iter(rows.iter().filter(|row| row["change"] == "yes"));
+    assert_eq!(changes.len(), 1);
+    assert_near(number(changes[0], "value"), 100.0 / 3.0, 0.005);
+}
