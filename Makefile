@@ -2,7 +2,7 @@
 SCDGEN := target/release/scdgen
 export PATH := $(CURDIR)/.solvers/bin:$(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run build test solvers lint packages bench
+.PHONY: run build quick test test-rust test-python solvers lint api wheel packages picture bench
 
 run: build
 	@$(SCDGEN) run cases/wine
@@ -14,24 +14,50 @@ build:
 solvers:
 	scripts/install-solvers.sh
 
-test: build solvers
+quick:
+	@scripts/install-tools.sh build
+	scripts/test.sh --quick
+
+test: test-rust test-python
+
+test-rust: build solvers
 	scripts/install-tools.sh test
 	scripts/test.sh
+
+test-python: solvers
+	scripts/install-tools.sh build
+	scripts/install-tools.sh python
+	scripts/test-python.sh
 
 lint:
 	scripts/install-tools.sh build
 	scripts/install-tools.sh lint
-	cargo fmt --check
-	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
 	cargo clippy --release --locked --no-default-features -- -D warnings
-	ruff check bench scripts
-	ruff format --check bench scripts
-	mypy bench scripts
+	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps --no-default-features --lib
+	ruff check bench examples python scripts
+	ruff format --check bench examples python scripts
+	mypy bench python/scdgen scripts
 	shellcheck -x .ci/run scripts/*.sh
 
-packages: build solvers
-	scripts/install-tools.sh packages
+api:
+	scripts/install-tools.sh api
+	scripts/check-api.sh
+
+wheel:
+	scripts/install-tools.sh build
+	scripts/install-tools.sh wheel
+	scripts/build-wheel.sh
+
+packages: build solvers wheel
+	scripts/install-tools.sh python
+	scripts/test-python.sh dist/scdgen-*.whl
 	scripts/check-packages.sh
+
+picture: build
+	scripts/install-tools.sh picture
+	scripts/make-picture.sh $(SCDGEN) docs/report.png
 
 bench: build solvers
 	scripts/install-tools.sh bench

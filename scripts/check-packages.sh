@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Installs scdgen in each way that it is shipped, and has each copy do the main job with no source in reach.
-# The wheel is left in dist/.
+# The wheel must be in dist/ already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
 # One target folder, so that HiGHS is compiled once.
 export CARGO_TARGET_DIR=$checkout/target
+# What is tried here is that each package is whole, so scdgen itself needn't be optimised.
+unoptimised=(--config profile.release.package.scdgen.opt-level=0)
 
 work=$(mktemp -d)
 cp target/release/scdgen "$work/built"
@@ -25,21 +27,28 @@ main_job() {
     echo "$1: ok"
 }
 
+# python_job NAME PIP_ARGUMENT...: the same in an environment that has nothing else, and then through `import scdgen`.
+python_job() {
+    python3 -m venv "$work/venv-$1"
+    "$work/venv-$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
+    (cd "$work" && "venv-$1/bin/python" -c '
+import scdgen
+assert round(scdgen.solve(scdgen.Case.example("wine"), minimize="mean", method="extensive").row().mean) == 1853385')
+    main_job "$1" "$work/venv-$1/bin/scdgen"
+}
+
 cargo package --locked --allow-dirty --no-verify --quiet
 version=$(target/release/scdgen --version | cut -d' ' -f2)
 tar -xzf "target/package/scdgen-$version.crate" -C "$work"
-cargo install --locked --quiet --path "$work/scdgen-$version" --root "$work/from-package"
+cargo install "${unoptimised[@]}" --locked --quiet --path "$work/scdgen-$version" --root "$work/from-package"
 rm -r "$work/scdgen-$version"
 main_job package "$work/from-package/bin/scdgen"
 
 git clone --quiet --bare . "$work/repository.git"
 # From git, and without C++: the main job then goes through an installed solver.
-cargo install --locked --quiet --no-default-features --git "file://$work/repository.git" --root "$work/from-git" scdgen
-rm -rf "$work/repository.git"
+cargo install "${unoptimised[@]}" --locked --quiet --no-default-features --git "file://$work/repository.git" --root "$work/from-git" scdgen
 main_job git "$work/from-git/bin/scdgen" --solver highs
 
-touch build.rs
-maturin build --release --locked --quiet --out dist
-python3 -m venv "$work/clean"
-"$work/clean/bin/pip" install --quiet --disable-pip-version-check --no-index --find-links dist "scdgen==$version"
-main_job wheel "$work/clean/bin/scdgen"
+MATURIN_PEP517_ARGS="--locked ${unoptimised[*]}" python_job pip-from-git "git+file://$work/repository.git"
+
+python_job wheel --no-index --find-links dist "scdgen==$version"

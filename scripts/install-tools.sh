@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Installs what is missing: `build` tools, or also what the `test`s or the `lint`ers use.
+# Installs what is missing for one job of the Makefile.
 # Only the build tools are required. Without the others tests are skipped, unless CI is set.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/apt.sh
 . scripts/apt.sh
+
+readonly MATURIN='maturin>=1.9.4,<2' ZIG=ziglang==0.17.1 SEMVER_CHECKS=0.51.0
 
 has() { command -v "$1" >/dev/null; }
 
@@ -34,6 +36,12 @@ python_tools() {
     .venv/bin/pip install --quiet --disable-pip-version-check "$@"
 }
 
+# Unoptimised, it compiles much sooner, and is still quick enough.
+semver_checks() {
+    [ "$(.tools/bin/cargo-semver-checks --version 2>/dev/null)" != "cargo-semver-checks $SEMVER_CHECKS" ] || return 0
+    CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root .tools "cargo-semver-checks@$SEMVER_CHECKS"
+}
+
 optional() {
     "$@" || { echo "warning: couldn't install: ${*:2}" >&2 && [ -z "${CI:-}" ]; }
 }
@@ -47,17 +55,20 @@ test)
     [ "$(id -u)" -ne 0 ] || optional apt_install slurmctld slurmd slurm-client
     [ -x .venv/bin/snakemake ] || optional python_tools 'snakemake>=8,<10'
     ;;
+python) python_tools "$MATURIN" pytest pandas polars nbclient ipykernel mypy ;;
 lint)
     has shellcheck || apt_install shellcheck
     python_tools ruff mypy
     ;;
-packages) python_tools 'maturin>=1.8,<2' ;;
+api) semver_checks ;;
+wheel) python_tools "$MATURIN" "$ZIG" auditwheel ;;
+picture) has chromium || apt_install chromium ;;
 bench)
     python_tools numpy scipy pyomo linopy pyscipopt
     [ -x /usr/bin/time ] || apt_install time
     ;;
 *)
-    echo "usage: $0 build|test|lint|packages|bench" >&2
+    echo "usage: $0 build|test|python|lint|api|wheel|picture|bench" >&2
     exit 2
     ;;
 esac

@@ -1,9 +1,7 @@
 //! Supply chain design under uncertainty: tables in, a verified Pareto table out.
 //!
-//! A [`Case`] comes from a folder or workbook ([`Case::load`]) or from text in memory
-//! ([`Case::from_tables`]). [`solve`] and [`frontier`] give a [`Table`], and [`build`] writes
-//! model files for any solver. [`evaluate`], [`compare`], [`sweep`], [`stress`] and [`explore`] answer the questions
-//! that follow.
+//! A [`Case`] comes from a folder or workbook ([`Case::load`]), or from memory ([`Case::from_tables`], [`Case::read`]).
+//! Each command of `scdgen` is a function here that takes the same [`Options`], and most give a [`Table`].
 //!
 //! ```
 //! use scdgen::{Case, Objective, Options, ReportFormat, Status};
@@ -22,12 +20,58 @@
 //! assert!(table.render(ReportFormat::Csv)?.starts_with("id,status,open,mean"));
 //! # Ok::<(), anyhow::Error>(())
 //! ```
+//!
+//! | Command | Here |
+//! |---|---|
+//! | `run`, `frontier`, `weights` | [`solve`], [`frontier`], [`weights`] |
+//! | `evaluate`, `compare`, `sweep`, `stress`, `explore` | [`evaluate`], [`compare`], [`sweep`], [`stress`], [`explore`] |
+//! | `analyze`, `sample`, `replicate` | [`analyze`], [`sample`], [`replicate`] |
+//! | `init`, `import`, `check`, `tidy` | [`Example::save`], [`import`], [`check`], [`Case::save`] |
+//! | `build`, `collect`, `report`, `task`, `tasks` | [`build`], [`collect`], [`report`], [`task`], [`tasks`] |
+//! | `solvers`, `templates` | [`solvers`], [`write_templates`] |
+//!
+//! # Progress and cancellation
+//!
+//! The library prints nothing and handles no signal. Callbacks hear what the command would say.
+//!
+//! ```
+//! use scdgen::{Cancellation, Cancelled, Case, Options, Progress, Unfinished};
+//!
+//! let stop = Cancellation::default();
+//! let options = Options::default().cancellation(&stop).on_progress(move |progress| {
+//!     if let Progress::Step { done: 10, .. } = progress {
+//!         stop.request();
+//!     }
+//! });
+//! let error = scdgen::solve(&Case::load("cases/wine")?, &options).unwrap_err();
+//! assert!(error.is::<Cancelled>());
+//! let so_far = error.downcast_ref::<Unfinished>().expect("ten rows were finished").table();
+//! assert!(so_far.rows()[9].figures.is_some() && so_far.rows()[54].figures.is_none());
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+//!
+//! # Errors
+//!
+//! Every error is an [`anyhow::Error`], whose text under `{:#}` is the command's message. Those that a caller can act on
+//! have a type, which `is` and `downcast_ref` find:
+//!
+//! | Type | Meaning |
+//! |---|---|
+//! | [`Mistakes`] | The tables have mistakes. Each has its file, line and cause |
+//! | [`InvalidOption`] | An option is out of range, or doesn't fit the case |
+//! | [`SolverUnavailable`] | The solver is unknown or not installed |
+//! | [`FolderInUse`] | Another process is working in the folder |
+//! | [`FolderMismatch`] | The folder holds other work |
+//! | [`Cancelled`] | The work was asked to stop |
+//! | [`Unfinished`] | Besides any other type: the rows that were finished before the error |
+//! | [`std::io::Error`] | A result can't be written, or a run folder can't be read |
 
 #![warn(missing_docs)]
 
 mod api;
 mod case;
 mod cli;
+mod errors;
 mod formats;
 mod ids;
 mod method;
@@ -46,13 +90,21 @@ mod tolerances;
 mod two_stage;
 mod workflow;
 
-pub use api::{ChosenDesign, Options, build, compare, evaluate, explore, frontier, solve, stress, sweep};
-pub use case::{Case, Change, Distinction, Parameter, WhatIf};
+pub use api::{
+    ChosenDesign, Cluster, Message, Options, Replications, Unfinished, analyze, build, check, collect, compare,
+    evaluate, explore, frontier, import, replicate, report, sample, solve, solvers, stress, sweep, task, tasks,
+    weights, write_templates,
+};
+pub use case::{Case, Change, Distinction, Example, Parameter, Sampler, TableInput, WhatIf};
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
+pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
 pub use method::Method;
+pub use method::pareto::frontier::Scalarization;
+pub use monitor::{Cancellation, Progress, SearchPhase};
 pub use objectives::{Foresight, Objective, Recourse};
 pub use planning::{Concession, Measure};
-pub use report::ReportFormat;
-pub use results::{Cell, Figures, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
+pub use report::{ReportFormat, Style};
+pub use results::{Cell, Figures, PlanTable, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
+pub use workflow::goal_weights::Units;
 pub use workflow::{Exploration, ModelFormat};

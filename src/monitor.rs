@@ -6,19 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// The error that unwinds cancelled work.
-#[derive(Debug)]
-pub struct Cancelled;
+use crate::errors::Cancelled;
 
-impl Display for Cancelled {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("interrupted")
-    }
-}
-
-impl std::error::Error for Cancelled {}
-
-/// A request to stop, shared by its clones. Long work polls it, saves what it has, and unwinds.
+/// A request to stop, which its clones share. Work looks at it often, saves what it has, and ends with [`Cancelled`].
+///
+/// A request can't be taken back, so give new work a new one.
 #[derive(Debug, Clone, Default)]
 pub struct Cancellation(Arc<AtomicBool>);
 
@@ -28,22 +20,23 @@ impl Cancellation {
         self.0.swap(true, Ordering::SeqCst)
     }
 
+    /// Whether any clone has asked.
     pub fn is_requested(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
     /// For code that can't hold a clone, such as a C library's callback.
     #[cfg(feature = "embedded")]
-    pub fn flag(&self) -> &AtomicBool {
+    pub(crate) fn flag(&self) -> &AtomicBool {
         &self.0
     }
 
-    pub fn check(&self) -> Result<(), Cancelled> {
+    pub(crate) fn check(&self) -> Result<(), Cancelled> {
         if self.is_requested() { Err(Cancelled) } else { Ok(()) }
     }
 
     /// Sleeps, but not through a request to stop.
-    pub fn pause(&self, duration: Duration) -> Result<(), Cancelled> {
+    pub(crate) fn pause(&self, duration: Duration) -> Result<(), Cancelled> {
         let started = Instant::now();
         while started.elapsed() < duration {
             self.check()?;
@@ -63,33 +56,47 @@ pub enum Urgency {
 
 /// What a search over designs is doing.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum SearchPhase {
+    /// No design has a plan yet.
     FindingFirstDesign,
-    /// The incumbent's value, and once there is one, the bound and the relative gap.
+    /// It looks for better designs, and for a proof that there are none.
     ClosingGap {
+        /// The objective of the best design so far.
         best: f64,
+        /// Once there is one: the least that any design could reach, and the relative gap up to `best`.
         bound_and_gap: Option<(f64, f64)>,
     },
+    /// The objective is settled, and it chooses among the designs that reach it.
     BreakingTies,
     /// How many designs are on the operable front so far.
     ListingFront(usize),
 }
 
+/// How far work has come. Each `Started` is followed by its steps, and then by `Finished`.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Progress<'a> {
+    /// A stage of the work begins, such as planning it or solving its rows.
     Started {
+        /// How many steps it has.
         steps: usize,
     },
-    /// The step with this label begins, after so many others.
+    /// A step begins.
     Step {
+        /// How many came before it.
         done: usize,
+        /// The row's id, or `planning`.
         label: &'a str,
     },
     /// Sent for every node of a search, from any thread.
     Search {
+        /// What it is doing.
         phase: SearchPhase,
+        /// How many designs it has costed exactly.
         designs_costed: usize,
     },
+    /// The stage has ended, well or not.
     Finished,
 }
 

@@ -6,6 +6,8 @@ use anyhow::{Context, Result, ensure};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
 
+use crate::errors::InvalidOption;
+
 include!(concat!(env!("OUT_DIR"), "/templates.rs"));
 
 /// Stands on both sides of the name in a call of `section`, once a template is filled in.
@@ -29,7 +31,7 @@ pub struct Templates {
 
 impl Templates {
     pub fn overridden_by(folder: &Path) -> Result<Self> {
-        ensure!(folder.is_dir(), "{}: no such folder of templates", folder.display());
+        ensure!(folder.is_dir(), InvalidOption(format!("{}: no such folder of templates", folder.display())));
         Ok(Self { overrides: Some(folder.to_owned()) })
     }
 
@@ -72,4 +74,11 @@ impl Templates {
         let filled = environment.get_template(name).and_then(|template| template.render(context.into()));
         filled.with_context(|| format!("the template {name} can't be filled in"))
     }
+}
+
+/// Writes the built-in templates and solvers.toml for a user to change, and says how many files they are.
+pub fn write_built_in(folder: &Path) -> Result<usize> {
+    let texts = BUILT_IN.iter().copied().chain([("solvers.toml", include_str!("../solvers.toml"))]);
+    let files = Vec::from_iter(texts.map(|(name, text)| (folder.join(name), text)));
+    crate::new_file::create_all(&files).map(|()| files.len())
 }

@@ -3,13 +3,11 @@
 use anyhow::Result;
 
 use super::options::Options;
-use super::running::tabulate;
-use crate::case::{Case, WhatIf};
-use crate::monitor::Monitor;
+use crate::case::{Case, TableInput, WhatIf};
 use crate::results::{Row, Sweep, Table};
-use crate::workflow::{Exploration, NamedDesign, Selection, Source, Work};
+use crate::workflow::{Exploration, NamedDesign, Source, Work};
 
-/// A design to [`evaluate`] or to [`stress`].
+/// A design to [`evaluate`], to [`stress`] or to [`replicate`](crate::replicate).
 #[derive(Debug, Clone)]
 pub struct ChosenDesign(NamedDesign);
 
@@ -24,11 +22,15 @@ impl ChosenDesign {
     pub fn of_row(row: &Row) -> Self {
         Self(NamedDesign { records: Some(row.choices().into_owned()), ..NamedDesign::default() })
     }
-}
 
-/// For work on a given design, which has no use for a goal.
-fn measures(options: &Options) -> Selection {
-    Selection { goal: Vec::new(), minimize: None, ..options.selection.clone() }
+    /// Every decision, from a table that is laid out as a plan's design.csv.
+    pub fn listed_in(table: TableInput) -> Self {
+        Self(NamedDesign { table: Some(table), ..NamedDesign::default() })
+    }
+
+    pub(super) fn named(&self, options: &Options) -> NamedDesign {
+        NamedDesign { is_strict: options.is_strict, ..self.0.clone() }
+    }
 }
 
 /// Operates one design at least cost. The table has its one row, and the [sheets](Table::sheet) `scenarios`, `facilities`,
@@ -46,17 +48,20 @@ fn measures(options: &Options) -> Selection {
 /// # Errors
 /// For a design that the case doesn't have or allow.
 pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
-    let work = Work::evaluate(case, &measures(options), &design.0, &options.evaluation, &Monitor::default())?;
-    tabulate(&Source::in_memory(case), options, work)
+    options.tabulate(Source::of(case), |_, monitor| {
+        Work::evaluate(case, &options.operating(), &design.named(options), &options.evaluation, monitor)
+    })
 }
 
 /// Takes each supplier and facility of a design out in turn. The first row is the design as it is, and the others follow
-/// from the worst; the [sheet](Table::sheet) `sites` has them as the command prints them.
+/// from the worst; the [sheet](Table::sheet) `sites` has them as the command prints them. Without a design, it takes
+/// that of least mean.
 ///
 /// # Errors
 /// As [`evaluate`].
-pub fn stress(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
-    tabulate(&Source::in_memory(case), options, Work::stress(case, &measures(options), &design.0, &Monitor::default())?)
+pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> Result<Table> {
+    let design = design.map(|design| design.named(options)).unwrap_or_default();
+    options.tabulate(Source::of(case), |_, monitor| Work::stress(case, &options.operating(), &design, monitor))
 }
 
 /// Solves the case and each what-if, for the least mean unless the options name a goal or an objective. The rows are
@@ -76,9 +81,10 @@ pub fn stress(case: &Case, design: &ChosenDesign, options: &Options) -> Result<T
 /// # Errors
 /// Lists every mistake in the what-ifs. [`Case::what_ifs`] has those of the case's own file.
 pub fn compare(case: &Case, what_ifs: &[WhatIf], options: &Options) -> Result<Table> {
-    let ((work, warnings), mut source) = (Work::compare(case, &options.selection, what_ifs)?, Source::in_memory(case));
-    source.warn(warnings, options.is_strict, &Monitor::default())?;
-    tabulate(&source, options, work)
+    options.tabulate(Source::of(case), |source, monitor| {
+        let (work, warnings) = Work::compare(case, &options.selection, what_ifs)?;
+        source.warn(warnings, options.is_strict, monitor).map(|()| work)
+    })
 }
 
 /// Moves one number over a range. There is a row for each step and for each value at which the best design changes, and
@@ -87,7 +93,7 @@ pub fn compare(case: &Case, what_ifs: &[WhatIf], options: &Options) -> Result<Ta
 /// # Errors
 /// For a number that the case doesn't have, or a range that it can't take.
 pub fn sweep(case: &Case, sweep: &Sweep, options: &Options) -> Result<Table> {
-    tabulate(&Source::in_memory(case), options, Work::sweep(case, &options.selection, sweep)?)
+    options.tabulate(Source::of(case), |_, _| Work::sweep(case, &options.selection, sweep))
 }
 
 /// Finds a compromise by the step method, and lets `dialogue` move it. Returns the steps that were taken, or the one row
@@ -104,13 +110,19 @@ pub fn sweep(case: &Case, sweep: &Sweep, options: &Options) -> Result<Table> {
 ///
 /// # Errors
 /// For invalid options, and whatever `dialogue` returns.
-pub fn explore(case: &Case, options: &Options, dialogue: impl FnOnce(&mut Exploration) -> Result<()>) -> Result<Table> {
-    case.remarks.pass_on(options.is_strict, &Monitor::default())?;
-    let settings = options.solving.settings(None, None, &Monitor::default())?;
-    let mut exploration = match Exploration::start(case, &options.selection, options.spread, &settings)? {
-        Ok(exploration) => exploration,
-        Err(without_plan) => return Ok(without_plan),
-    };
-    dialogue(&mut exploration)?;
-    if options.keeps_plans { exploration.table_with_plans() } else { Ok(exploration.table()) }
+pub fn explore(
+    case: &Case,
+    options: &Options,
+    dialogue: impl FnOnce(&mut Exploration) -> Result<()> + Send,
+) -> Result<Table> {
+    options.watch(|monitor| {
+        case.remarks.pass_on(options.is_strict, monitor)?;
+        let settings = options.solving.settings(None, options.jobs, monitor)?;
+        let mut exploration = match Exploration::start(case, &options.selection, options.spread, &settings)? {
+            Ok(exploration) => exploration,
+            Err(without_plan) => return Ok(without_plan),
+        };
+        dialogue(&mut exploration)?;
+        if options.keeps_plans { exploration.table_with_plans() } else { Ok(exploration.table()) }
+    })
 }

@@ -1,12 +1,19 @@
 //! The command's options, for the library.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::cluster::Cluster;
+use super::watching::{Message, Watching};
 use crate::case::Distinction;
 use crate::method::Method;
+use crate::method::pareto::frontier::Scalarization;
+use crate::monitor::{Cancellation, Progress};
 use crate::objectives::{Foresight, Objective, Recourse};
 use crate::results::TradeOff;
-use crate::workflow::{EvaluationOptions, Selection, Solving};
+use crate::workflow::cluster::Scheduling;
+use crate::workflow::{EvaluationOptions, ModelFormat, Selection, Solving};
 
 /// What to solve, and how. Each method sets the command's option of the same name.
 ///
@@ -22,6 +29,14 @@ pub struct Options {
     pub(super) alternatives: Option<(usize, Distinction)>,
     pub(super) evaluation: EvaluationOptions,
     pub(super) keeps_plans: bool,
+    pub(super) scalarization: Scalarization,
+    pub(super) gzip: bool,
+    pub(super) prove: bool,
+    pub(super) jobs: Option<usize>,
+    pub(super) out: Option<PathBuf>,
+    pub(super) allowed: Vec<PathBuf>,
+    pub(super) scheduling: Scheduling,
+    pub(super) watching: Watching,
 }
 
 impl Options {
@@ -86,7 +101,7 @@ impl Options {
         self
     }
 
-    /// Whether the table keeps every plan, for its [workbook](crate::Table::to_bytes). They can be large.
+    /// Whether the table keeps every [plan](crate::Table::plan) in memory. They can be large.
     pub fn keep_plans(mut self, keeps_plans: bool) -> Self {
         self.keeps_plans = keeps_plans;
         self
@@ -126,5 +141,106 @@ impl Options {
     pub fn strict(mut self, is_strict: bool) -> Self {
         self.is_strict = is_strict;
         self
+    }
+
+    /// How a [`frontier`](crate::frontier) asks for each point.
+    pub fn scalarization(mut self, scalarization: Scalarization) -> Self {
+        self.scalarization = scalarization;
+        self
+    }
+
+    /// How many threads to work on; by default those of rayon's current pool. Results don't depend on it.
+    pub fn jobs(mut self, count: usize) -> Self {
+        self.jobs = Some(count);
+        self
+    }
+
+    /// The threads of an external solver; by default as many as [`Self::jobs`], if that is set.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.solving.threads = Some(count);
+        self
+    }
+
+    /// A solvers.toml that adds solvers or changes the built-in ones.
+    pub fn solvers_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.solving.solvers_file = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds an option for the solver of the extensive form, in its own spelling.
+    pub fn solver_option(mut self, name: &str, value: &str) -> Self {
+        self.solving.solver_option.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// The format that an external solver is given. No solver is run on AMPL files, so that stands for its preferred one.
+    pub fn model_format(mut self, format: ModelFormat) -> Self {
+        self.solving.model_format = format.matrix_format();
+        self
+    }
+
+    /// A folder of templates for model files, which override the [built-in ones](crate::write_templates).
+    pub fn templates(mut self, folder: impl AsRef<Path>) -> Self {
+        self.solving.model_templates = Some(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Whether [`build`](crate::build) compresses its files.
+    pub fn gzip(mut self, gzip: bool) -> Self {
+        self.gzip = gzip;
+        self
+    }
+
+    /// Whether [`collect`](crate::collect) searches on from each solution until its row is proven.
+    pub fn prove(mut self, prove: bool) -> Self {
+        self.prove = prove;
+        self
+    }
+
+    /// Adds a folder that source blocks may read from, where [`collect`](crate::collect) or a [`task`](crate::task) reads a case.
+    pub fn allow_dir(mut self, folder: impl AsRef<Path>) -> Self {
+        self.allowed.push(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Keeps the rows and their plans in this run folder as they finish. The same work again resumes there.
+    pub fn out(mut self, folder: impl AsRef<Path>) -> Self {
+        self.out = Some(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Leaves the work to a cluster. It needs [`Self::out`], and a case that was [loaded](crate::Case::load) from files.
+    /// Work that isn't waited for gives its table as it stands.
+    pub fn cluster(mut self, cluster: Cluster) -> Self {
+        self.scheduling = cluster.0;
+        self
+    }
+
+    /// Lets the work be stopped from another thread, or from a callback.
+    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
+        self.watching.cancellation = cancellation.clone();
+        self
+    }
+
+    /// Is told how far the work has come. It is called often and from any thread, so it should be quick.
+    pub fn on_progress(mut self, tell: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.watching.callbacks.on_progress = Some(Arc::new(tell));
+        self
+    }
+
+    /// Is told each note and warning, the case's own first. Without it the library is silent.
+    pub fn on_message(mut self, tell: impl Fn(Message) + Send + Sync + 'static) -> Self {
+        self.watching.callbacks.on_message = Some(Arc::new(tell));
+        self
+    }
+
+    /// For work that has no use for a goal.
+    pub(super) fn measures(&self) -> Selection {
+        Selection { goal: Vec::new(), minimize: None, ..self.selection.clone() }
+    }
+
+    /// For work that operates one design at least cost.
+    pub(super) fn operating(&self) -> Selection {
+        Selection { recourse: Some(Recourse::Optimal), ..self.measures() }
     }
 }

@@ -1,19 +1,104 @@
-//! Work that is done here and now, in silence.
+//! What every solving function does with its options: check them, run the work, and hand over what came of it.
 
-use anyhow::{Result, bail};
+use std::fmt::{self, Display};
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
 
 use super::options::Options;
+use crate::errors::{Cancelled, InvalidOption, blame_options};
 use crate::monitor::Monitor;
 use crate::results::Table;
-use crate::workflow::{RunEnd, Runner, Source, Work};
+use crate::workflow::cluster::Executor;
+use crate::workflow::{MOST_THREADS, RunEnd, Runner, Source, Work, stored_result};
 
-pub fn tabulate(source: &Source, options: &Options, work: Work) -> Result<Table> {
-    let (solving, keeps_plans, monitor) = (options.solving.clone(), options.keeps_plans, &Monitor::default());
-    source.case.remarks.pass_on(options.is_strict, monitor)?;
-    let runner =
-        Runner { source, solving, threads: None, out: None, keeps_plans, scheduling: Default::default(), monitor };
-    match runner.run(work)? {
-        RunEnd::Result { table, error } => error.map_or(Ok(*table), Err),
-        RunEnd::LeftToOthers(_) => bail!("the work was left to a cluster"),
+/// The command does its work on the main thread, which has this much.
+const STACK_BYTES: usize = 8 << 20;
+
+/// The work stopped part of the way. The error's cause says why, and may be [`Cancelled`].
+#[derive(Debug)]
+pub struct Unfinished(Table);
+
+impl Unfinished {
+    /// The rows that were finished. The others are there too, without a plan.
+    pub fn table(&self) -> &Table {
+        &self.0
+    }
+}
+
+impl Display for Unfinished {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("the work is unfinished")
+    }
+}
+
+impl Options {
+    /// Does any work on the threads that are asked for.
+    pub(super) fn watch<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
+        let monitor = self.watching.monitor();
+        monitor.cancellation.check()?;
+        let Some(jobs) = self.jobs else { return self.explain(work(&monitor)) };
+        ensure!(jobs > 0, InvalidOption("jobs must be at least 1".to_owned()));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(MOST_THREADS)).stack_size(STACK_BYTES);
+        self.explain(pool.build()?.install(|| work(&monitor)))
+    }
+
+    /// A solver that is stopped may report that as a failure of its own.
+    fn explain<T>(&self, result: Result<T>) -> Result<T> {
+        let is_unexplained = |error: &anyhow::Error| !error.is::<Cancelled>() && !error.is::<Unfinished>();
+        match result {
+            Err(error) if self.watching.cancellation.is_requested() && is_unexplained(&error) => Err(Cancelled.into()),
+            other => other,
+        }
+    }
+
+    /// Absolute, since a table reads its plans from there later.
+    pub(super) fn run_folder(&self) -> Result<Option<PathBuf>> {
+        self.out.as_ref().map(std::path::absolute).transpose().map_err(|error| blame_options(error.into()))
+    }
+
+    pub(super) fn table_of(&self, end: RunEnd) -> Result<Table> {
+        match (end, self.run_folder()?) {
+            (RunEnd::Result { table, error: None }, _) => Ok(*table),
+            (RunEnd::Result { table, error: Some(error) }, _) => {
+                self.explain(Err(error)).map_err(|error| error.context(Unfinished(*table)))
+            }
+            (RunEnd::LeftToOthers(_), out) => stored_result(&out.unwrap_or_default()),
+        }
+    }
+
+    /// `ask` turns the options into work, and may add warnings to the source.
+    pub(super) fn tabulate(
+        &self,
+        mut source: Source,
+        ask: impl FnOnce(&mut Source, &Monitor) -> Result<Work> + Send,
+    ) -> Result<Table> {
+        self.watch(|monitor| {
+            source.case.remarks.pass_on(self.is_strict, monitor)?;
+            self.check_cluster(&source).map_err(blame_options)?;
+            let (work, out) = (ask(&mut source, monitor).map_err(blame_options)?, self.run_folder()?);
+            let runner = Runner {
+                source: &source,
+                solving: self.solving.with_absolute_paths()?,
+                threads: self.jobs,
+                out: out.as_deref(),
+                keeps_plans: self.keeps_plans,
+                scheduling: self.scheduling.clone(),
+                monitor,
+            };
+            self.table_of(runner.run(work)?)
+        })
+    }
+
+    fn check_cluster(&self, source: &Source) -> Result<()> {
+        if self.scheduling.executor != Executor::Local {
+            ensure!(self.out.is_some(), "work on a cluster needs a run folder; give `out`");
+            ensure!(
+                source.path.is_some(),
+                "a cluster's tasks read the case from its files; save it, and load it from there"
+            );
+            ensure!(!self.scheduling.command.is_empty(), "a cluster's command needs a program");
+        }
+        Ok(())
     }
 }

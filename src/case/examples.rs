@@ -8,7 +8,9 @@ macro_rules! bundled {
     };
 }
 
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+/// The cases that come with scdgen, as `scdgen init` writes them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Example {
     /// Four possible plants, with goals, a budget, what-ifs and distributions: a case to make your own
     Starter,
@@ -31,7 +33,7 @@ pub enum Example {
 }
 
 impl Example {
-    pub fn files(self) -> CaseFiles {
+    pub(crate) fn files(self) -> CaseFiles {
         let files: &[(&str, &str)] = match self {
             Self::Starter => bundled!("starter":
                 "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv", "scenarios.csv", "goals.csv",

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::hash::{BuildHasher, RandomState};
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 use indexmap::IndexMap;
 
 use super::location::{Location, column_letters};
+use crate::errors::{Mistake, Mistakes};
 use crate::monitor::Monitor;
 
 const CAUSES_PER_FILE: usize = 50;
@@ -130,14 +131,20 @@ impl Pile {
     }
 
     fn lines(&self, what: &str) -> Vec<String> {
-        let mut lines = Vec::new();
+        self.entries(what).iter().map(Mistake::to_string).collect()
+    }
+
+    fn entries(&self, what: &str) -> Vec<Mistake> {
+        let mut entries = Vec::new();
         for (file, (causes, left_out)) in &self.files {
             let mut texts = Vec::from_iter(causes.values().flat_map(Cause::texts));
             texts.sort_by_key(|(line, _)| *line);
             texts.extend((*left_out > 0).then(|| (0, format!("and {left_out} more {what}"))));
-            lines.extend(texts.iter().map(|(line, text)| format!("{}: {text}", Location::from((file, *line)))));
+            let file = Location::from((file, 0)).to_string();
+            let entry = |(line, cause)| Mistake { file: file.clone(), line: (line > 0).then_some(line), cause };
+            entries.extend(texts.into_iter().map(entry));
         }
-        lines
+        entries
     }
 }
 
@@ -202,12 +209,12 @@ impl Findings {
     }
 
     /// What was read and the remarks on it, or every mistake.
-    pub fn conclude<T>(self, read: Option<T>) -> Result<(T, Remarks)> {
+    pub fn conclude<T>(self, read: Option<T>) -> Result<(T, Remarks), Mistakes> {
         match read {
             Some(read) if !self.has_errors() => {
                 Ok((read, Remarks { notes: self.notes.lines("notes"), warnings: self.warnings.lines("warnings") }))
             }
-            _ => Err(Error::msg(self.errors.lines("mistakes").join("\n"))),
+            _ => Err(Mistakes(self.errors.entries("mistakes"))),
         }
     }
 }
@@ -224,7 +231,7 @@ impl Remarks {
     /// Tells them all, unless `is_strict` makes mistakes of the warnings.
     pub fn pass_on(&self, is_strict: bool, monitor: &Monitor) -> Result<()> {
         if is_strict && !self.warnings.is_empty() {
-            return Err(Error::msg(self.warnings.join("\n")));
+            return Err(Mistakes(self.warnings.iter().map(|warning| Mistake::parse(warning)).collect()).into());
         }
         self.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
         self.warnings.iter().for_each(|warning| monitor.remark(format_args!("warning: {warning}")));

@@ -265,13 +265,13 @@ fn mutated_cases_are_read_or_refused() {
             fs::write(folder.join(name), if name.ends_with(".ods") { packed(bytes) } else { bytes.clone() }).unwrap();
         }
         let outcome = std::panic::catch_unwind(|| {
-            drop(read_comparisons(folder.join("comparisons.csv")));
+            drop(read_comparisons(&super::TableInput::file(folder.join("comparisons.csv"))));
             for draft in draft_settings(&folder).iter() {
                 draft.text.parse::<toml::Table>().unwrap();
             }
             let case = Case::load(&folder).inspect_err(|error| assert!(!error.to_string().is_empty())).ok()?;
             assert_round_trip(&case);
-            Sampler::load(&folder, &Default::default()).unwrap().draw(2, run).iter().for_each(assert_round_trip);
+            Sampler::load(&folder, &[]).unwrap().draw(2, run).iter().for_each(assert_round_trip);
             Some(())
         });
         let texts = || {

@@ -10,10 +10,12 @@ use super::geography::Geography;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
 };
+use super::origin::Origin;
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
 use super::restrictions::Restrictions;
 use super::varying::{Extent, Varying};
 use super::what_if::WhatIf;
+use crate::errors::Mistakes;
 use crate::ids::ScenarioId;
 use crate::objectives::{Aim, Probabilities, Recourse, Spread, Target};
 
@@ -54,13 +56,15 @@ pub struct Case {
     pub(crate) recourse: Recourse,
     pub(crate) restrictions: Restrictions,
     /// Or the mistakes in them.
-    pub(crate) what_ifs: Result<Vec<WhatIf>, String>,
+    pub(crate) what_ifs: Result<Vec<WhatIf>, Mistakes>,
     pub(crate) sample_variance: bool,
     /// SHA-256, in hex, of everything that was read. It doesn't depend on the folder's path.
     pub(crate) fingerprint: String,
     pub(crate) remarks: Remarks,
     /// Of the costs and prices in its files.
     pub(crate) headings: Vec<StatedHeading>,
+    /// The default, for a sample or an average of another case.
+    pub(crate) origin: Arc<Origin>,
 }
 
 #[derive(Debug, Clone)]
@@ -398,6 +402,7 @@ impl Case {
             fingerprint: self.fingerprint.clone(),
             remarks: self.remarks.clone(),
             headings: Vec::new(),
+            origin: Arc::default(),
         }
     }
 }

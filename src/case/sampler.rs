@@ -1,7 +1,7 @@
 //! Drawing equally likely scenarios from a case: the sampled model (8) of Azaron et al.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result, ensure};
 use rand::seq::SliceRandom;
@@ -9,22 +9,24 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::distribution::{Distribution, Randomness};
-use super::read::Draft;
+use super::origin::UNSAMPLED;
+use super::read::{CaseInput, read_draft};
 use super::states::Fate;
 use super::{
-    Case, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Reading, Remarks, Site, Subject, Varying, When,
-    limits,
+    Case, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Reading, Site, Subject, TableInput, Varying,
+    When, limits,
 };
+use crate::errors::blame_options;
 use crate::text::sha256;
 
 /// Up to this many ways in which the unreliable sites can fail or last, each is kept with its true probability.
 const MOST_LISTED_STATES: usize = 64;
 
-/// A case that samples are drawn from. It may have too many failure states to be solved itself.
+/// A case that samples are drawn from. Unlike a [`Case`], it may have more failure states than could be solved.
 #[derive(Debug, Clone)]
 pub struct Sampler {
-    base: Case,
-    randomness: Randomness,
+    /// Its `scenarios` are empty.
+    pub(crate) base: Case,
 }
 
 /// The random numbers of one sample.
@@ -59,14 +61,36 @@ fn fate_at(fates: &[Fate], point: f64) -> Option<PeriodId> {
 }
 
 impl Sampler {
-    /// Reads a case as [`Case::load`] does, but for any number of unreliable sites.
+    /// Reads a case as [`Case::load_allowing`] does, but for any number of unreliable sites.
     ///
     /// # Errors
-    /// Lists every mistake found, a line each.
-    pub fn load(path: &Path, reading: &Reading) -> Result<Self> {
-        let Draft { case: mut base, randomness, settings } = Draft::load(path, reading)?;
-        base.sample_variance = settings.sample_variance.unwrap_or(true);
-        if randomness.distributions.is_empty() {
+    /// As [`Case::load`].
+    pub fn load(path: impl AsRef<Path>, allowed_folders: &[PathBuf]) -> Result<Self> {
+        Self::load_as(path.as_ref(), &Reading::allowing(allowed_folders))
+    }
+
+    pub(crate) fn load_as(path: &Path, reading: &Reading) -> Result<Self> {
+        read_draft(CaseInput::At(path, reading)).map(Self::of_draft)
+    }
+
+    /// The same for [`Case::read`].
+    ///
+    /// # Errors
+    /// As [`Case::load`].
+    pub fn read(tables: impl IntoIterator<Item = TableInput>) -> Result<Self> {
+        read_draft(CaseInput::Given(tables.into_iter().collect())).map(Self::of_draft)
+    }
+
+    /// For a case that has been read already.
+    pub fn of(case: &Case) -> Self {
+        let mut draft = Case { scenarios: Default::default(), ..case.clone() };
+        draft.remarks.notes.retain(|note| !note.ends_with(UNSAMPLED));
+        Self::of_draft(draft)
+    }
+
+    fn of_draft(mut base: Case) -> Self {
+        base.sample_variance = base.origin.sample_variance.unwrap_or(true);
+        if base.origin.randomness.distributions.is_empty() {
             base.remarks
                 .notes
                 .push("the case has no distributions, so samples are drawn from its own scenarios".to_owned());
@@ -78,18 +102,27 @@ impl Sampler {
                 "{count} unreliable {sites} have too many states to list, so their failures are drawn too"
             ));
         }
-        Ok(Self { base, randomness })
+        Self { base }
     }
 
-    pub fn remarks(&self) -> &Remarks {
-        &self.base.remarks
+    /// As [`Case::warnings`].
+    pub fn warnings(&self) -> &[String] {
+        self.base.warnings()
+    }
+
+    fn randomness(&self) -> &Randomness {
+        &self.base.origin.randomness
     }
 
     /// An ordinary case with this many equally likely rows in scenarios.csv. A seed always gives the same one.
     ///
     /// # Errors
-    /// If the case would be over a limit on size.
+    /// [`InvalidOption`](crate::InvalidOption) if the case would be over a limit on size.
     pub fn draw(&self, scenarios: usize, seed: u64) -> Result<Case> {
+        self.draw_within_limits(scenarios, seed).map_err(blame_options)
+    }
+
+    fn draw_within_limits(&self, scenarios: usize, seed: u64) -> Result<Case> {
         let most = limits::SCENARIOS;
         ensure!(
             (1..=most).contains(&scenarios),
@@ -101,7 +134,7 @@ impl Sampler {
         let (states, drawn_sites) = if enumerates { (states, Vec::new()) } else { (1, unreliable) };
         self.base.check_model_size(scenarios * states).map_err(Error::msg)?;
 
-        let (covered, periods, width) = (self.covered(), self.base.periods.len(), self.randomness.width());
+        let (covered, periods, width) = (self.covered(), self.base.periods.len(), self.randomness().width());
         let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
             let covered = covered.get(&(self.base.owner(subject), column.name)).map_or(&[][..], Vec::as_slice);
             let mut lost_with = self.base.lost_with(subject, column);
@@ -159,7 +192,7 @@ impl Sampler {
     /// For each parameter of each site or lane, its covered values in order of product and then of distribution.
     fn covered(&self) -> HashMap<(Subject, &'static str), Vec<Covered<'_>>> {
         let mut covered: HashMap<_, Vec<Covered>> = HashMap::new();
-        let distributions = self.randomness.distributions.iter();
+        let distributions = self.randomness().distributions.iter();
         let cells =
             distributions.flat_map(|distribution| distribution.cells.iter().map(move |cell| (distribution, cell)));
         for (place, (distribution, &(subject, product))) in cells.enumerate() {
@@ -187,7 +220,7 @@ impl Sampler {
             let point = random.random::<f64>() * total;
             draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
             for period in self.base.periods.keys() {
-                self.randomness.draw_scores(period, &mut random, &mut draws.scores);
+                self.randomness().draw_scores(period, &mut random, &mut draws.scores);
             }
             for site in independent {
                 draws.down.entry(*site).or_default().push(fate_at(&fates[site], random.random()));

@@ -77,7 +77,7 @@ fn a_sample_in_memory_is_the_one_on_disk() {
     for (name, example) in [("a", Example::Small), ("b", Example::WineSampled)] {
         let (source, out) = (folder.path().join(name), folder.path().join(name).join("drawn"));
         example.files().save(&source).unwrap();
-        let drawn = Sampler::load(&source, &Default::default()).unwrap().draw(9, 4).unwrap();
+        let drawn = Sampler::load(&source, &[]).unwrap().draw(9, 4).unwrap();
         CaseFiles::of(&drawn).unwrap().save(&out).unwrap();
         let read = Case::load(&out).unwrap();
         assert!(is_case(&out) && !is_case(folder.path()));
@@ -97,7 +97,7 @@ fn comparisons_are_read_by_name_or_bare() {
     let read = |text: &str| {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read_comparisons(file.path())
+        read_comparisons(&super::TableInput::file(file.path()))
     };
     let (names, cells) = read("Our view\n;Risk;Mean\nmean;1/4;1\nrisk;;2,5\n").unwrap();
     assert_eq!(names, ["mean", "risk"]);

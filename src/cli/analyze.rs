@@ -1,10 +1,10 @@
 //! `scdgen analyze`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -28,7 +28,7 @@ pub struct AnalyzeArgs {
     output: Output,
 }
 
-pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<Exit> {
     let source = invocation.load_for(&args.case, &args.output)?;
     let work = Work::analyze(&source.case, &args.measures.selection(args.recourse))?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;

@@ -1,10 +1,10 @@
 //! `scdgen build`
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
+use super::exit::Exit;
 use super::flags::{Select, SolverChoice};
 use super::invocation::Invocation;
 use super::output::print_lines;
@@ -51,12 +51,8 @@ pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
     Ok(path.into())
 }
 
-pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let (mut format, mut quadratic) = (args.format.unwrap_or(ModelFormat::Mps), true);
-    if let Some(name) = &args.solver.solver {
-        let abilities = crate::solver::abilities(name, args.solver.solvers_file.as_deref())?;
-        (format, quadratic) = (format_for(name, &abilities, args.format)?, abilities.quadratic);
-    }
+pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<Exit> {
+    let (format, quadratic) = format_for(&args.solver.solving()?, args.format)?;
     let (source, templates) = (&invocation.load(&args.case)?, Templates::from_option(args.templates.as_deref())?);
     let (jobs, monitor) =
         (args.select.selection().jobs_to_build(&source.case, &invocation.monitor)?, &invocation.monitor);

@@ -1,10 +1,10 @@
 //! `scdgen check`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::workflow::check::check;
@@ -20,9 +20,7 @@ pub struct CheckArgs {
     printing: Printing,
 }
 
-pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let mut source = invocation.load(&args.case)?;
-    let warnings = source.case.check_what_ifs(source.case.what_ifs()?)?;
-    source.warn(warnings, invocation.reading.is_strict, &invocation.monitor)?;
-    args.printing.document(&check(&source.case)?, &invocation.monitor)
+pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<Exit> {
+    let document = check(invocation.load(&args.case)?, invocation.reading.is_strict, &invocation.monitor)?;
+    args.printing.document(&document, &invocation.monitor)
 }

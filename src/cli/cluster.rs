@@ -38,7 +38,7 @@ impl Cluster {
             max_running: self.max_running,
             latency: Duration::from_secs(self.latency_wait.into()),
             detach: self.detach,
-            allowed: Vec::new(),
+            command: Vec::new(),
         }
     }
 }

@@ -1,10 +1,10 @@
 //! `scdgen collect`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::flags::Solve;
 use super::invocation::Invocation;
 use super::output::Output;
@@ -26,7 +26,7 @@ pub struct CollectArgs {
     output: Output,
 }
 
-pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<Exit> {
     args.output.printing.style()?;
     let collect = Collect {
         folder: &args.dir,

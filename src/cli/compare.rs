@@ -1,15 +1,15 @@
 //! `scdgen compare`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
 use super::cluster::Cluster;
+use super::exit::Exit;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::case::read_what_ifs;
+use crate::case::{TableInput, WhatIf};
 use crate::workflow::Work;
 
 /// Solve a case and each what-if in its whatifs.csv, beside the cost of keeping the base design and of today's sites
@@ -34,10 +34,10 @@ pub struct CompareArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<Exit> {
     let mut source = invocation.load_for(&args.case, &args.output)?;
     let what_ifs = match &args.whatifs {
-        Some(path) => read_what_ifs(path)?,
+        Some(path) => WhatIf::read_all(&TableInput::file(path))?,
         None => source.case.what_ifs()?.to_vec(),
     };
     let (work, warnings) = Work::compare(&source.case, &args.select.selection(), &what_ifs)?;

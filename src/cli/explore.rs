@@ -2,12 +2,12 @@
 
 use std::io::{BufRead, IsTerminal};
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::exit::Exit;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
@@ -101,7 +101,7 @@ fn converse(exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
             None | Some("done" | "accept" | "quit" | "exit" | "q") => return Ok(()),
             Some("back" | "undo") if exploration.go_back() => Ok(None),
             Some("back" | "undo") => Err(anyhow::anyhow!("this is the first step")),
-            Some(line) => Concession::all_in(line).and_then(|all| exploration.check(&all).map(|()| Some(all))),
+            Some(line) => Concession::parse_all(line).and_then(|all| exploration.check(&all).map(|()| Some(all))),
         };
         match concessions {
             Ok(concessions) => {
@@ -136,7 +136,7 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
     Ok(())
 }
 
-pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<Exit> {
     let (source, monitor) = (invocation.load(&args.case)?, &invocation.monitor);
     args.printing.style()?;
     if let Some(path) = args.save_goals.as_ref().filter(|_| std::io::stdin().is_terminal()) {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use crate::case::TableInput;
 use crate::method::Method;
 use crate::objectives::{Foresight, Objective, Recourse};
 use crate::workflow::{ModelFormat, NamedDesign, Selection, Solving};
@@ -69,7 +70,12 @@ pub struct Given {
 
 impl Given {
     pub fn design(&self, is_strict: bool) -> NamedDesign {
-        NamedDesign { open: self.open.clone(), file: self.design.clone(), records: None, is_strict }
+        NamedDesign {
+            open: self.open.clone(),
+            table: self.design.as_ref().map(TableInput::file),
+            records: None,
+            is_strict,
+        }
     }
 }
 
@@ -84,17 +90,10 @@ pub struct SolverChoice {
     pub solvers_file: Option<PathBuf>,
 }
 
-fn absolute(path: Option<&Path>) -> Result<Option<PathBuf>> {
-    Ok(path.map(std::path::absolute).transpose()?)
-}
-
 impl SolverChoice {
     pub fn solving(&self) -> Result<Solving> {
-        Ok(Solving {
-            solver: self.solver.clone(),
-            solvers_file: absolute(self.solvers_file.as_deref())?,
-            ..Solving::default()
-        })
+        Solving { solver: self.solver.clone(), solvers_file: self.solvers_file.clone(), ..Solving::default() }
+            .with_absolute_paths()
     }
 }
 
@@ -131,7 +130,7 @@ pub struct Solve {
 
 impl Solve {
     pub fn solving(&self, templates: Option<&Path>) -> Result<Solving> {
-        Ok(Solving {
+        Solving {
             method: self.method,
             time_limit: self.time_limit,
             gap: self.gap,
@@ -140,9 +139,10 @@ impl Solve {
                 .model_format
                 .map(|format| format.matrix_format().context("no solver is run on AMPL files"))
                 .transpose()?,
-            model_templates: absolute(templates.filter(|_| self.choice.solver.is_some()))?,
+            model_templates: templates.map(Path::to_owned),
             threads: self.threads,
             ..self.choice.solving()?
-        })
+        }
+        .with_absolute_paths()
     }
 }

@@ -1,10 +1,10 @@
 //! `scdgen import`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use super::output::print;
 use crate::case::{Case, draft_settings};
@@ -22,10 +22,10 @@ pub struct ImportArgs {
     print: bool,
 }
 
-pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<Exit> {
     let (draft, path, monitor) = (draft_settings(&args.dir)?, args.dir.join("case.toml"), &invocation.monitor);
     if args.print {
-        return print(draft.text).map(|()| ExitCode::SUCCESS);
+        return print(draft.text).map(|()| Exit::Success);
     }
     create_all(&[(&path, &draft.text)]).context("the draft isn't saved, and --print would show it")?;
     monitor.remark(format_args!(
@@ -39,5 +39,5 @@ pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitCode> {
         Err(mistakes) if invocation.reading.is_strict => return Err(mistakes),
         Err(mistakes) => monitor.complain(format_args!("The case can't be read yet:\n{mistakes:#}")),
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

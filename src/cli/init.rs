@@ -1,8 +1,8 @@
 //! `scdgen init`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use crate::case::{CaseFiles, Example};
 
@@ -21,7 +21,7 @@ pub struct InitArgs {
     xlsx: bool,
 }
 
-pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
+pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
     let files = args.example.files();
     if args.xlsx && !CaseFiles::names_workbook(&args.target) {
         files.save_as_workbook_in(&args.target)?;
@@ -29,5 +29,5 @@ pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitCode>
         files.save(&args.target)?;
     }
     invocation.monitor.remark(format_args!("Wrote {0}. Solve it with: scdgen run {0}", args.target.display()));
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

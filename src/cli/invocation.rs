@@ -1,10 +1,11 @@
 //! What every command is given besides its own arguments.
 
+use std::ffi::OsString;
 use std::path::Path;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::output::{Output, Printing};
 use crate::case::Reading;
 use crate::monitor::Monitor;
@@ -17,6 +18,8 @@ pub struct Invocation {
     pub threads: Option<usize>,
     /// `--strict` and `--allow-dir`
     pub reading: Reading,
+    /// How a cluster's task starts this same program.
+    pub command: Vec<OsString>,
 }
 
 impl Invocation {
@@ -40,12 +43,12 @@ impl Invocation {
         // A mistake in these is better found before the work than after.
         output.printing.style()?;
         let (threads, out) = (self.threads, output.out.as_deref());
-        let scheduling = Scheduling { allowed: self.reading.allowed.clone(), ..scheduling };
+        let scheduling = Scheduling { command: self.command.clone(), ..scheduling };
         let keeps_plans = output.printing.needs_plans();
         Runner { source, solving, threads, out, keeps_plans, scheduling, monitor: &self.monitor }.run(work)
     }
 
-    pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitCode> {
+    pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<Exit> {
         match end {
             RunEnd::Result { table, error } => {
                 let code = printing.result(&table, &self.monitor)?;

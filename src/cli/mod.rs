@@ -8,6 +8,7 @@ mod collect;
 mod compare;
 mod console;
 mod evaluate;
+mod exit;
 mod explore;
 mod flags;
 mod frontier;
@@ -28,6 +29,7 @@ mod templates;
 mod tidy;
 mod weights;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -39,10 +41,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::case::Reading;
 use crate::monitor::{Cancellation, Monitor};
 use console::Console;
+use exit::Exit;
 use invocation::Invocation;
-
-const BAD_INPUT: u8 = 2;
-const INTERRUPTED: u8 = 130;
 
 /// Supply chain design under uncertainty: CSV tables in, a verified Pareto table out
 #[derive(Parser)]
@@ -97,7 +97,7 @@ enum Command {
 /// HiGHS may still be at work on a thread, and an ordinary exit would destroy what it is using.
 fn exit_interrupted() -> ! {
     // SAFETY: no preconditions. All output is flushed as it is written.
-    unsafe { libc::_exit(INTERRUPTED.into()) }
+    unsafe { libc::_exit(Exit::Interrupted as i32) }
 }
 
 fn handle_signals(cancellation: Cancellation) {
@@ -121,7 +121,7 @@ fn handle_signals(cancellation: Cancellation) {
 }
 
 /// calamine panics on some damaged workbooks. The reader catches that and reports the file, so there is no more to say.
-fn silence_caught_panics() {
+pub fn silence_caught_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic.location().is_some_and(|place| place.file().contains("calamine")) {
@@ -130,9 +130,9 @@ fn silence_caught_panics() {
     }));
 }
 
-fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
+fn dispatch(command: Command, invocation: &Invocation) -> Result<Exit> {
     if let Some(threads) = invocation.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.min(1024)).build_global()?;
+        rayon::ThreadPoolBuilder::new().num_threads(threads.min(crate::workflow::MOST_THREADS)).build_global()?;
     }
     match command {
         Command::Init(args) => init::run(&args, invocation),
@@ -164,18 +164,24 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitCode> {
 
 /// Runs the command that the process's arguments name. It is the binary's, and no part of the API.
 pub fn main() -> ExitCode {
-    let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse();
+    let program = std::env::current_exe().map_or_else(|_| "scdgen".into(), PathBuf::into_os_string);
+    main_within(vec![program], std::env::args_os().collect()).into()
+}
+
+/// The same inside another program, as the Python package runs it. `own_command` starts that program again.
+pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse_from(arguments);
     let monitor = Monitor { observer: Some(Arc::new(Console::new(quiet))), cancellation: Cancellation::default() };
     silence_caught_panics();
     handle_signals(monitor.cancellation.clone());
     let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };
-    let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get) };
+    let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get), command: own_command };
     dispatch(command, &invocation).unwrap_or_else(|error| {
         if invocation.monitor.cancellation.is_requested() {
             invocation.monitor.complain("interrupted");
             exit_interrupted();
         }
         invocation.monitor.complain(format_args!("{error:#}"));
-        ExitCode::from(BAD_INPUT)
-    })
+        Exit::BadInput
+    }) as u8
 }

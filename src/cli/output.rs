@@ -2,16 +2,14 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 
+use super::exit::Exit;
 use crate::monitor::Monitor;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::{Document, Sheet, Table};
 use crate::templates::Templates;
-
-const SOME_ROW_HAS_NO_PLAN: u8 = 1;
 
 /// A reader that has gone away is no error.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
@@ -22,12 +20,12 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
-pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<ExitCode> {
-    print(lines.into_iter().map(|line| format!("{line}\n")).collect::<String>()).map(|()| ExitCode::SUCCESS)
+pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<Exit> {
+    print(lines.into_iter().map(|line| format!("{line}\n")).collect::<String>()).map(|()| Exit::Success)
 }
 
-pub fn exit_code(every_row_has_a_plan: bool) -> ExitCode {
-    if every_row_has_a_plan { ExitCode::SUCCESS } else { ExitCode::from(SOME_ROW_HAS_NO_PLAN) }
+pub fn exit_code(every_row_has_a_plan: bool) -> Exit {
+    if every_row_has_a_plan { Exit::Success } else { Exit::SomeRowHasNoPlan }
 }
 
 #[derive(clap::Args)]
@@ -84,7 +82,7 @@ impl Printing {
         })
     }
 
-    pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<ExitCode> {
+    pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<Exit> {
         if self.format == ReportFormat::Csv {
             document.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
         }
@@ -92,16 +90,16 @@ impl Printing {
         if !self.print_sheet(&document.sheets)? {
             print(report::document_bytes(document, &style)?)?;
         }
-        Ok(ExitCode::SUCCESS)
+        Ok(Exit::Success)
     }
 
-    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<ExitCode> {
+    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<Exit> {
         let (style, rows) = (self.style()?, &table.rows);
         if !self.print_sheet(table.sheets())? {
             print(report::bytes(table, &style)?)?;
         }
         if self.format == ReportFormat::Csv {
-            table.plain_notes().iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
+            table.notes().iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
             if table.document.is_none() && rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
             {
                 monitor.remark(

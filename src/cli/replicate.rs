@@ -1,14 +1,15 @@
 //! `scdgen replicate`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
 use super::cluster::Cluster;
+use super::exit::Exit;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
+use crate::case::TableInput;
 use crate::results::Draw;
 use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
 
@@ -46,7 +47,7 @@ pub struct ReplicateArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<Exit> {
     let draw = Draw { scenarios: args.scenarios, seed: args.seed };
     let source =
         Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.reading, &invocation.monitor)?;
@@ -56,7 +57,7 @@ pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitCode> {
         confidence: args.confidence,
         design: NamedDesign {
             open: args.open.clone(),
-            file: args.design.clone(),
+            table: args.design.as_ref().map(TableInput::file),
             records: None,
             is_strict: invocation.reading.is_strict,
         },

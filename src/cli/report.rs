@@ -1,10 +1,10 @@
 //! `scdgen report`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::case::Remarks;
@@ -20,7 +20,7 @@ pub struct ReportArgs {
     printing: Printing,
 }
 
-pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<Exit> {
     let table = stored_result(&args.dir)?;
     let remarks = Remarks { warnings: table.summary.warnings.clone(), ..Remarks::default() };
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;

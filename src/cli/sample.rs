@@ -1,8 +1,8 @@
 //! `scdgen sample`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use crate::case::{CaseFiles, Sampler};
 
@@ -23,9 +23,9 @@ pub struct SampleArgs {
     out: PathBuf,
 }
 
-pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
-    let sampler = Sampler::load(&args.case, &invocation.reading)?;
-    sampler.remarks().pass_on(invocation.reading.is_strict, &invocation.monitor)?;
+pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
+    let sampler = Sampler::load_as(&args.case, &invocation.reading)?;
+    sampler.base.remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     let case = sampler.draw(args.scenarios, args.seed)?;
     CaseFiles::of(&case)?.save(&args.out)?;
     let states = match case.scenarios.len() / args.scenarios {
@@ -33,5 +33,5 @@ pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitCod
         states => format!(", each in {states} failure states"),
     };
     invocation.monitor.remark(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

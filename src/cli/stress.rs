@@ -1,11 +1,11 @@
 //! `scdgen stress`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
 use super::cluster::Cluster;
+use super::exit::Exit;
 use super::flags::{Given, Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -31,7 +31,7 @@ pub struct StressArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<Exit> {
     let (source, design) =
         (invocation.load_for(&args.case, &args.output)?, args.given.design(invocation.reading.is_strict));
     let work =

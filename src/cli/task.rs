@@ -1,11 +1,11 @@
 //! `scdgen task` and `scdgen tasks`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use super::output::{exit_code, print_lines};
 use crate::results::folder;
@@ -25,7 +25,7 @@ pub struct TaskArgs {
     among: Vec<usize>,
 }
 
-pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<Exit> {
     let scheduled = scheduled::task_index();
     let mut index = args.index.or(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
     if scheduled.is_some() {
@@ -48,6 +48,6 @@ pub struct ListArgs {
     dir: PathBuf,
 }
 
-pub fn list(args: &ListArgs, invocation: &Invocation) -> Result<ExitCode> {
+pub fn list(args: &ListArgs, invocation: &Invocation) -> Result<Exit> {
     print_lines(missing_tasks(&args.dir, &invocation.monitor)?)
 }

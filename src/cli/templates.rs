@@ -1,13 +1,12 @@
 //! `scdgen templates`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
-use crate::new_file;
-use crate::templates::BUILT_IN;
+use crate::templates::write_built_in;
 
 /// Write out the built-in templates and solvers.toml, to change and pass back
 #[derive(clap::Args)]
@@ -17,10 +16,8 @@ pub struct TemplatesArgs {
     dir: PathBuf,
 }
 
-pub fn run(args: &TemplatesArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let texts = BUILT_IN.iter().copied().chain([("solvers.toml", include_str!("../../solvers.toml"))]);
-    let files: Vec<_> = texts.map(|(name, text)| (args.dir.join(name), text)).collect();
-    new_file::create_all(&files)?;
-    invocation.monitor.remark(format_args!("Wrote {} files in {}.", files.len(), args.dir.display()));
-    Ok(ExitCode::SUCCESS)
+pub fn run(args: &TemplatesArgs, invocation: &Invocation) -> Result<Exit> {
+    let count = write_built_in(&args.dir)?;
+    invocation.monitor.remark(format_args!("Wrote {count} files in {}.", args.dir.display()));
+    Ok(Exit::Success)
 }

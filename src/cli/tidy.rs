@@ -1,8 +1,8 @@
 //! `scdgen tidy`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
+use super::exit::Exit;
 use super::invocation::Invocation;
 use crate::case::CaseFiles;
 
@@ -17,10 +17,10 @@ pub struct TidyArgs {
     out: PathBuf,
 }
 
-pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<ExitCode> {
+pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
     let (files, remarks) = CaseFiles::tidied(&args.case, &invocation.reading)?;
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     files.save(&args.out)?;
     invocation.monitor.remark(format_args!("Wrote {}.", args.out.display()));
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

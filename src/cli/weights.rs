@@ -1,13 +1,14 @@
 //! `scdgen weights`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 
+use super::exit::Exit;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
+use crate::case::TableInput;
 use crate::report::ReportFormat;
 use crate::workflow::goal_weights::{Units, goal_weights};
 
@@ -31,18 +32,12 @@ pub struct WeightsArgs {
     printing: Printing,
 }
 
-pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitCode> {
-    let units = match &args.case {
-        Some(path) => Units::OfCase {
-            reading: &invocation.reading,
-            path,
-            selection: args.measures.selection(None),
-            solving: &args.solve.solving(None)?,
-            threads: invocation.threads,
-        },
-        None => Units::Given(&args.units),
-    };
-    let mut document = goal_weights(&args.comparisons, &units, &invocation.monitor)?;
+pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<Exit> {
+    let (source, monitor) = (args.case.as_ref().map(|path| invocation.load(path)).transpose()?, &invocation.monitor);
+    let units = source.as_ref().map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
+    let settings = || args.solve.solving(None)?.settings(None, invocation.threads, monitor);
+    let mut document =
+        goal_weights(&TableInput::file(&args.comparisons), units, &args.measures.selection(None), settings, monitor)?;
     if let (ReportFormat::Csv, [sheet]) = (args.printing.format, document.sheets.as_mut_slice()) {
         // One table must hold it all.
         for (key, cell) in document.facts.drain(..) {

@@ -50,13 +50,15 @@ fn add_to_message(row: &mut Row, more: String) {
     row.message = Some(row.message.take().map_or(more.clone(), |message| format!("{message}; {more}")));
 }
 
+pub fn counts_regret_in_cvar(target: &Target) -> bool {
+    target.weighted().all(|(index, _)| index == SPREAD)
+}
+
 /// `kept` are the figures of the base design there.
 pub fn note_regret(row: &mut Row, kept: Option<Figures>, target: &Target) {
-    let is_in_cvar = target.weighted().all(|(index, _)| index == SPREAD);
-    let cost = |figures: Figures| if is_in_cvar { figures.cvar } else { figures.mean };
+    let cost = |figures: Figures| if counts_regret_in_cvar(target) { figures.cvar } else { figures.mean };
     let both = kept.zip(row.figures).filter(|_| is_one_cost(target));
     row.variation.regret = both.map(|(kept, best)| difference(cost(kept), cost(best)));
-    row.variation.is_regret_in_cvar = is_in_cvar && both.is_some();
 }
 
 pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Design>) -> Result<Solved> {

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::case::did_you_mean_or;
+use crate::errors::blame_options;
 use crate::objectives::{MEAN, Point, RISK, SPREAD, Spread};
 
 /// As large as a goal in goals.csv may be.
@@ -56,7 +57,10 @@ impl Concession {
     }
 
     /// Such as `mean 2% risk 0.1`. A percentage of risk is in points, as a share of no risk would be none.
-    pub(crate) fn all_in(line: &str) -> Result<Vec<Self>> {
+    ///
+    /// # Errors
+    /// For a word that is no objective, or an objective without an amount.
+    pub fn parse_all(line: &str) -> Result<Vec<Self>> {
         let line = line.to_lowercase().replace(" %", "%").replace(", ", " ").replace("std dev", "std_dev");
         let words = Vec::from_iter(line.split_whitespace().filter(|word| !["by", "and"].contains(word)));
         let concession = |pair: &[&str]| {
@@ -73,7 +77,7 @@ impl Concession {
                 false => Self::by(measure, number),
             })
         };
-        words.chunks(2).map(concession).collect()
+        words.chunks(2).map(concession).collect::<Result<_>>().map_err(blame_options)
     }
 
     /// Its objective, and the most that it may now be.

@@ -24,8 +24,7 @@ mod sweeping;
 mod tests;
 mod worth;
 
-pub use comparison::comparison_jobs;
-pub use comparison::note_regret;
+pub use comparison::{comparison_jobs, counts_regret_in_cvar, note_regret};
 pub use concession::{Concession, Measure};
 pub use emissions_sweep::emissions_jobs;
 pub use exploration::Dialogue;

@@ -12,22 +12,14 @@ pub fn table(table: &Table) -> Result<String> {
 }
 
 pub fn document(document: &Document) -> Result<String> {
-    if document.facts.is_empty() || document.is_about_sheet {
-        return document.sheets.first().map_or(Ok(String::new()), sheet_csv);
-    }
-    let (keys, cells): (Vec<_>, Vec<_>) = document.facts.iter().cloned().unzip();
-    write(&keys, [cells])
+    document.main_sheet().map_or_else(|| sheet_csv(&document.fact_sheet()), sheet_csv)
 }
 
 pub fn sheet_csv(sheet: &Sheet) -> Result<String> {
-    write(&sheet.columns, &sheet.rows)
-}
-
-fn write(columns: &[&str], rows: impl IntoIterator<Item = impl AsRef<[Cell]>>) -> Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(columns)?;
-    for row in rows {
-        writer.write_record(columns.iter().zip(row.as_ref()).map(field))?;
+    writer.write_record(&sheet.columns)?;
+    for row in &sheet.rows {
+        writer.write_record(sheet.columns.iter().zip(row).map(field))?;
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
 }

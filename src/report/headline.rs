@@ -146,11 +146,12 @@ impl Headline<'_> {
     }
 
     fn constants(&self, every: &str) -> String {
-        match &self.table.always_open()[..] {
-            [] => format!("No facility is chosen {every}"),
-            [one] => format!("{} is chosen {every}, so it is the safest to commit to", printable(one)),
-            all => format!("{} are chosen {every}, so they are the safest to commit to", names(all)),
-        }
+        let advice = match self.table.always_open().len() {
+            0 => "",
+            1 => ", so it is the safest to commit to",
+            _ => ", so they are the safest to commit to",
+        };
+        self.table.always_open_clause(every, names) + advice
     }
 
     fn of_pareto(&self) -> [String; 3] {
@@ -209,7 +210,7 @@ impl Headline<'_> {
             }
             Some((row, watch)) => format!(
                 "{watch}: {} this design {} than the best one ({})",
-                if row.variation.is_regret_in_cvar { "in its worst outcomes" } else { "there" },
+                if self.table.is_regret_in_cvar { "in its worst outcomes" } else { "there" },
                 self.effect(regret(row)),
                 changes(&row.variation)
             ),

@@ -30,10 +30,14 @@ use anyhow::{Result, bail};
 use self::chart::Chart;
 pub use self::csv::sheet_csv;
 use self::page::Page;
+pub use self::record::sheet as row_sheet;
 pub use self::style::{ReportFormat, Style};
+use crate::errors::InvalidOption;
 use crate::results::{Document, Table, Topic};
 
 const NO_TEXT: &str = "a workbook is no text; ask for its bytes";
+const NO_PICTURE: &str = "svg and pgfplots draw a frontier or a chart, and this command has none; use table, csv, json, \
+                          markdown, latex, html or xlsx";
 
 /// In any format.
 pub fn bytes(table: &Table, style: &Style) -> Result<Vec<u8>> {
@@ -70,8 +74,13 @@ pub fn render(table: &Table, style: &Style) -> Result<String> {
         (ReportFormat::Html, _) => html::report(table, style),
         (ReportFormat::Svg, _) => plot::svg(table, style),
         (ReportFormat::Pgfplots, _) => plot::pgfplots(table, style),
-        (ReportFormat::Xlsx, _) => bail!(NO_TEXT),
+        (ReportFormat::Xlsx, _) => bail!(InvalidOption(NO_TEXT.to_owned())),
     }
+}
+
+pub fn html_fragment(table: &Table) -> Result<String> {
+    let page = table.document.as_ref().map_or_else(|| pareto::for_markdown(table), |it| Page::of(it, Page::TEXT_LINES));
+    Style::default().fill("fragment.html.j2", &page)
 }
 
 fn render_document(document: &Document, style: &Style) -> Result<String> {
@@ -84,9 +93,7 @@ fn render_document(document: &Document, style: &Style) -> Result<String> {
         }
         ReportFormat::Latex => latex::render(&Page::of(document, Page::TEXT_LINES).with_warnings_as_notes(), style),
         ReportFormat::Html => html::document(document, style),
-        ReportFormat::Svg | ReportFormat::Pgfplots => bail!(
-            "svg and pgfplots draw a frontier or a chart, and this command has none; use table, csv, json, markdown, latex, html or xlsx"
-        ),
-        ReportFormat::Xlsx => bail!(NO_TEXT),
+        ReportFormat::Svg | ReportFormat::Pgfplots => bail!(InvalidOption(NO_PICTURE.to_owned())),
+        ReportFormat::Xlsx => bail!(InvalidOption(NO_TEXT.to_owned())),
     }
 }

@@ -267,11 +267,9 @@ pub fn notes(table: &Table) -> Vec<String> {
     let money = money_of(table);
     if table.topic == Topic::Comparison {
         let kept = money.key("base_design_mean").0;
-        let regret = table.rows.iter().map(|row| &row.variation).find(|it| it.regret.is_some()).map(|it| {
-            format!(
-                ", and regret is what that loses{} against the best design there",
-                if it.is_regret_in_cvar { " in CVaR" } else { "" }
-            )
+        let regret = table.rows.iter().any(|row| row.variation.regret.is_some()).then(|| {
+            let measure = if table.is_regret_in_cvar { " in CVaR" } else { "" };
+            format!(", and regret is what that loses{measure} against the best design there")
         });
         notes.push(format!("{kept} is that of keeping the base design in a what-if{}.", regret.unwrap_or_default()));
     }

@@ -1,5 +1,7 @@
 //! The format and templates that a result is printed with.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use crate::templates::{TemplateFamily, Templates};
@@ -31,15 +33,35 @@ pub enum ReportFormat {
     Xlsx,
 }
 
+/// A [`ReportFormat`], with the options that shape it.
 #[derive(Debug, Clone, Default)]
 pub struct Style {
-    pub format: ReportFormat,
-    /// LaTeX and pgfplots come as a whole document, and not as a piece to `\input`.
-    pub standalone: bool,
-    pub templates: Templates,
+    pub(crate) format: ReportFormat,
+    pub(crate) standalone: bool,
+    pub(crate) templates: Templates,
+}
+
+impl From<ReportFormat> for Style {
+    fn from(format: ReportFormat) -> Self {
+        Self { format, ..Self::default() }
+    }
 }
 
 impl Style {
+    /// Whether LaTeX and pgfplots come as a whole document, and not as a piece to `\input`.
+    #[must_use]
+    pub fn standalone(self, standalone: bool) -> Self {
+        Self { standalone, ..self }
+    }
+
+    /// A folder of templates that override the [built-in ones](crate::write_templates).
+    ///
+    /// # Errors
+    /// If there is no such folder.
+    pub fn templates(self, folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { templates: Templates::overridden_by(folder.as_ref())?, ..self })
+    }
+
     pub(super) fn fill(&self, template: &str, context: &impl serde::Serialize) -> Result<String> {
         self.templates.fill(template, TemplateFamily::Report, minijinja::value::Serde(context))
     }

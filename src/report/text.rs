@@ -34,6 +34,7 @@ pub fn heading(key: &str) -> String {
     let word = |(place, word): (usize, &str)| match word {
         "cvar" => "CVaR".to_owned(),
         "evpi" | "vss" | "id" => word.to_uppercase(),
+        "whatifs" => "What-ifs".to_owned(),
         "w" => word.to_owned(),
         _ if place > 0 => word.to_owned(),
         _ => word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect(),

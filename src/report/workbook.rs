@@ -5,16 +5,12 @@ use indexmap::IndexSet;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
 use super::record;
-use crate::case::undefused;
-use crate::results::{Cell, Document, PLAN_TABLES, Sheet, Table};
+use crate::results::{Cell, Document, PLAN_TABLES, PlanTable, Sheet, Table};
 use crate::text::exact;
 
 /// Excel's limits: the lines under a header, and the UTF-16 units in a cell.
 const MOST_LINES: u32 = (1 << 20) - 1;
 const LONGEST_TEXT: usize = 32_767;
-/// The columns of a plan that hold names. Whatever they look like, as `007` or `2028`, they are written as text.
-const NAME_COLUMNS: &str =
-    "decision site size from from_type to to_type mode period scenario product facility recipe customer opens closes";
 /// In letters.
 const WIDTHS: (usize, usize) = (12, 50);
 /// A column's width is judged by so many of its cells.
@@ -102,11 +98,10 @@ impl Book {
 
     /// `results` holds what CSV does. The plans take the names of their files.
     fn add_document(&mut self, document: &Document, has_plans: bool) -> Result<()> {
-        let (keys, facts): (Vec<_>, Vec<_>) = document.facts.iter().cloned().unzip();
-        let main = document.sheets.first().filter(|_| facts.is_empty() || document.is_about_sheet);
+        let main = document.main_sheet();
         main.iter().try_for_each(|sheet| self.add_sheet("results", sheet))?;
-        if !facts.is_empty() {
-            self.add(if main.is_some() { "summary" } else { "results" }, &keys, [Ok(facts)].into_iter())?;
+        if !document.facts.is_empty() {
+            self.add_sheet(if main.is_some() { "summary" } else { "results" }, &document.fact_sheet())?;
         }
         let others = document.sheets.iter().skip(main.iter().count());
         let mut others = others.filter(|it| !(it.rows.is_empty() || has_plans && PLAN_TABLES.contains(&it.key)));
@@ -123,17 +118,17 @@ impl Book {
     fn add_plan_table(&mut self, table: &Table, name: &'static str) -> Result<()> {
         let ids = Vec::from_iter(table.rows.iter().filter(|row| row.figures.is_some()).map(|row| row.id.as_str()));
         let (mut columns, mut has_lines) = (IndexSet::from(["id".to_owned()]), false);
-        for text in ids.iter().filter_map(|id| table.plans.text(id, name).transpose()) {
-            let text = text?;
-            columns.extend(text.lines().take(1).flat_map(|header| header.split(',')).map(str::to_owned));
-            has_lines |= text.lines().nth(1).is_some();
+        for plan in ids.iter().filter_map(|id| table.plans.table(id, name).transpose()) {
+            let plan = plan?;
+            columns.extend(plan.columns().into_iter().map(str::to_owned));
+            has_lines |= plan.rows().next().is_some();
         }
         if !has_lines && (name != "design" || columns.len() == 1) {
             return Ok(());
         }
         let lines = ids.iter().flat_map(|id| -> Box<dyn Iterator<Item = Result<Vec<Cell>>>> {
-            match table.plans.text(id, name) {
-                Ok(text) => Box::new(plan_lines(id, text.unwrap_or_default().into_owned(), &columns)),
+            match table.plans.table(id, name) {
+                Ok(plan) => Box::new(plan.map(|plan| plan_lines(id, &plan, &columns)).into_iter().flatten()),
                 Err(error) => Box::new([Err(error)].into_iter()),
             }
         });
@@ -141,18 +136,17 @@ impl Book {
     }
 }
 
-fn plan_lines(id: &str, text: String, columns: &IndexSet<String>) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
-    let place = |name: &str| (columns.get_index_of(name).unwrap_or(0), NAME_COLUMNS.split(' ').any(|it| it == name));
-    let places = Vec::from_iter(text.lines().take(1).flat_map(|header| header.split(',')).map(place));
+/// A plan's lines under the columns of all plans, of which the first is the id.
+fn plan_lines(
+    id: &str,
+    plan: &PlanTable,
+    columns: &IndexSet<String>,
+) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
+    let places = Vec::from_iter(plan.columns().into_iter().map(|name| columns.get_index_of(name).unwrap_or(0)));
     let (id, count) = (id.to_owned(), columns.len());
-    csv::Reader::from_reader(std::io::Cursor::new(text)).into_records().map(move |record| {
+    plan.rows().map(move |own| {
         let mut cells = vec![Cell::Blank; count];
-        for (&(at, is_name), field) in
-            places.iter().zip(&record.with_context(|| format!("the plan of {id} is damaged"))?)
-        {
-            let number = field.parse().ok().filter(|_| !is_name);
-            cells[at] = number.map_or_else(|| Cell::text(Some(undefused(field))), Cell::Amount);
-        }
+        places.iter().zip(own?).for_each(|(&at, cell)| cells[at] = cell);
         cells[0] = Cell::Text(id.clone());
         Ok(cells)
     })
@@ -167,7 +161,7 @@ pub fn document(document: &Document) -> Result<Vec<u8>> {
 
 pub fn table(table: &Table) -> Result<Vec<u8>> {
     let mut book = Book::new()?;
-    let designs = table.rows.iter().map(|row| table.plans.text(&row.id, "design")).collect::<Result<Vec<_>>>()?;
+    let designs = table.rows.iter().map(|row| table.plans.table(&row.id, "design")).collect::<Result<Vec<_>>>()?;
     let has_plans = designs.iter().any(Option::is_some);
     match &table.document {
         Some(document) => book.add_document(document, has_plans)?,
@@ -177,6 +171,6 @@ pub fn table(table: &Table) -> Result<Vec<u8>> {
         }
     }
     PLAN_TABLES.into_iter().try_for_each(|name| book.add_plan_table(table, name))?;
-    book.add_notes(table.plain_notes(), &table.warnings())?;
+    book.add_notes(table.notes(), &table.warnings())?;
     Ok(book.0.save_to_buffer()?)
 }

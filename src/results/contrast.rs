@@ -86,10 +86,17 @@ impl Table {
 
     /// "… are chosen in every what-if."
     pub(crate) fn always_open_note(&self, every: &str) -> String {
+        self.always_open_clause(every, |names| match names {
+            [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+            _ => names.concat(),
+        }) + "."
+    }
+
+    /// Such as "A and B are chosen at every value".
+    pub(crate) fn always_open_clause(&self, every: &str, listed: fn(&[String]) -> String) -> String {
         match &self.always_open()[..] {
-            [] => format!("No facility is chosen {every}."),
-            [one] => format!("{one} is chosen {every}."),
-            [others @ .., last] => format!("{} and {last} are chosen {every}.", others.join(", ")),
+            [] => format!("No facility is chosen {every}"),
+            all => format!("{} {} chosen {every}", listed(all), if all.len() == 1 { "is" } else { "are" }),
         }
     }
 

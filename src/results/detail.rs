@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, FacilityId, LaneId, ProductId};
+use crate::case::{Case, FacilityId, LaneId, NetworkDesign, PeriodId, ProductId, SizeId};
 use crate::ids::ScenarioId;
 use crate::model::{CostKind, VerifiedPlan};
 
@@ -33,21 +33,27 @@ pub struct PlanDetail {
     pub scenario_flows: Vec<(usize, Vec<f32>)>,
 }
 
-fn utilisation(case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan, id: FacilityId) -> Option<Utilisation> {
-    let (mut load, mut capacity, mut peak) = (0.0, 0.0, 0.0_f64);
-    for (period, design) in plan.road_map.0.iter_enumerated() {
-        let Some(size) = design.size_of(case, id) else { continue };
-        for (scenario, breakdown) in case.scenarios.iter().zip(breakdowns) {
-            let (used, limit) =
-                (breakdown.0[period].loads[id], case.sizes[size].capacity.during(scenario.when(period)));
-            if limit.is_normal() {
-                load += scenario.probability * used;
-                capacity += scenario.probability * limit;
-                peak = peak.max(used / limit);
-            }
+/// The expected and the highest share of a size's capacity that is used in one period. `None` where that capacity is
+/// unlimited or 0 in every scenario.
+pub fn shares_used(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> Option<(f64, f64)> {
+    let (size, mut shares) = (&case.sizes[size], None);
+    for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
+        let capacity = size.capacity.during(scenario.when(period));
+        if capacity.is_normal() {
+            let (share, (mean, peak)) =
+                (breakdown.0[period].loads[size.facility] / capacity, shares.unwrap_or((0.0, 0.0)));
+            shares = Some((mean + scenario.probability * share, share.max(peak)));
         }
     }
-    (capacity > 0.0).then(|| Utilisation { site: case.position(id.into()), mean: load / capacity, peak })
+    shares
+}
+
+fn utilisation(case: &Case, verified: &VerifiedPlan, id: FacilityId) -> Option<Utilisation> {
+    let in_period =
+        |(period, design): (_, &NetworkDesign)| shares_used(case, verified, design.size_of(case, id)?, period);
+    let (means, peaks): (Vec<_>, Vec<_>) = verified.plan.road_map.0.iter_enumerated().filter_map(in_period).unzip();
+    let (mean, peak) = (means.iter().sum::<f64>() / means.len() as f64, peaks.into_iter().reduce(f64::max)?);
+    Some(Utilisation { site: case.position(id.into()), mean, peak })
 }
 
 /// The most and the least expensive, the likeliest, and then the others by falling cost.
@@ -61,6 +67,7 @@ fn by_interest(case: &Case, costs: &[f64]) -> Vec<usize> {
 }
 
 impl PlanDetail {
+    /// Every row has one, since a table may be asked for its report long after its plans are gone.
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
         let (operations, products) = (&verified.plan.operations, case.products.len());
         let mut costs = vec![0.0; CostKind::NAMES.len()];

@@ -21,9 +21,22 @@ pub struct Document {
     pub has_prices: bool,
 }
 
+impl Document {
+    /// The sheet that CSV holds, unless that is the facts.
+    pub fn main_sheet(&self) -> Option<&Sheet> {
+        self.sheets.first().filter(|_| self.facts.is_empty() || self.is_about_sheet)
+    }
+
+    /// The facts as one row.
+    pub fn fact_sheet(&self) -> Sheet {
+        let (columns, cells) = self.facts.iter().cloned().unzip();
+        Sheet { columns, ..Sheet::new("results", "Results", "", [cells]) }
+    }
+}
+
 impl Row {
-    /// Its design, as design.csv lists it.
-    pub(crate) fn design_sheet(&self) -> Sheet {
+    /// Every decision of its design, as design.csv lists them.
+    pub fn design_sheet(&self) -> Sheet {
         let cell = |text: &str| Cell::text(Some(text));
         let choices = self.choices();
         Sheet::new(

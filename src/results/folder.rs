@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::plan_files::plan_folder;
 use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned};
 use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
+use crate::errors::FolderMismatch;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 
@@ -114,10 +115,10 @@ impl RunFolder {
             let study = read_study(path)?;
             match request.changes_from(&study.request).join("; ") {
                 changes if changes.is_empty() => Ok(Some(study)),
-                changes => bail!(
+                changes => bail!(FolderMismatch(format!(
                     "{}: holds a different run: {changes}. Choose another --out, or remove this folder",
                     path.display()
-                ),
+                ))),
             }
         };
         // Looking first leaves a refused folder untouched; looking again under the lock settles a race.

@@ -1,6 +1,5 @@
 //! The tables of each row's plan, as CSV: in a run folder, or else in memory.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::PathBuf;
@@ -8,6 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
+use super::plan_table::PlanTable;
 use super::storage::safe_file_name;
 
 /// Every table that a plan may have.
@@ -29,7 +29,7 @@ pub fn plan_folder(row_id: &str) -> String {
 }
 
 /// Each table's name and text.
-type PlanTexts = Arc<[(&'static str, String)]>;
+pub type PlanTexts = Vec<(&'static str, Arc<str>)>;
 
 #[derive(Debug, Clone, Default)]
 pub enum PlanFiles {
@@ -42,22 +42,20 @@ pub enum PlanFiles {
 
 impl PlanFiles {
     /// `None` if the row's plan has no such table.
-    pub fn text(&self, row_id: &str, table: &'static str) -> Result<Option<Cow<'_, str>>> {
-        match self {
-            Self::NotKept => Ok(None),
-            Self::Memory(plans) => Ok(plans
-                .get(row_id)
-                .and_then(|texts| texts.iter().find(|it| it.0 == table))
-                .map(|it| it.1.as_str().into())),
+    pub fn table(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
+        let csv = match self {
+            Self::NotKept => None,
+            Self::Memory(plans) => {
+                plans.get(row_id).and_then(|texts| texts.iter().find(|it| it.0 == name)).map(|it| Arc::clone(&it.1))
+            }
             Self::Folder(folder) => {
-                let path = folder.join(plan_folder(row_id)).join(format!("{table}.csv"));
+                let path = folder.join(plan_folder(row_id)).join(format!("{name}.csv"));
                 match std::fs::read_to_string(&path) {
-                    Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-                    read => {
-                        read.map(|text| Some(text.into())).with_context(|| format!("{}: can't be read", path.display()))
-                    }
+                    Err(error) if error.kind() == ErrorKind::NotFound => None,
+                    read => Some(read.with_context(|| format!("{}: can't be read", path.display()))?.into()),
                 }
             }
-        }
+        };
+        Ok(csv.map(|csv| PlanTable { row_id: row_id.to_owned(), csv }))
     }
 }

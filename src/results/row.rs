@@ -149,7 +149,7 @@ impl SiteSummary {
 }
 
 /// As much of a case as a report needs.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CaseSummary {
     pub name: String,
     /// Suppliers, facilities and then customers, each in input order.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
 
+use crate::errors::{FolderInUse, FolderMismatch};
 use crate::monitor::Monitor;
 use crate::new_file::{Outlasts, PARTIAL_PREFIX, staged};
 use crate::text::sha256;
@@ -93,7 +94,7 @@ impl Store {
         let Some((file, is_locked)) =
             locked.with_context(|| format!("{}: can't write in this folder", path.display()))?
         else {
-            bail!("{}: another scdgen is using this folder", path.display());
+            bail!(FolderInUse(format!("{}: another scdgen is using this folder", path.display())));
         };
         if !is_locked {
             monitor.remark(format_args!(
@@ -137,8 +138,10 @@ impl Store {
             }
             ensure!(
                 receipt(&old).exists(),
-                "{}: scdgen didn't write this as it stands, and won't overwrite it; move it away",
-                path.display()
+                FolderMismatch(format!(
+                    "{}: scdgen didn't write this as it stands, and won't overwrite it; move it away",
+                    path.display()
+                ))
             );
         }
         File::create(receipt(bytes)).with_context(|| format!("{}: can't be written", path.display()))?;
@@ -163,7 +166,10 @@ impl Store {
 pub fn ensure_free<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
     match names.into_iter().map(|name| folder.join(name)).find(|path| exists(path)) {
         Some(taken) => {
-            bail!("{}: scdgen didn't write this, and won't overwrite it; choose another folder", taken.display())
+            bail!(FolderMismatch(format!(
+                "{}: scdgen didn't write this, and won't overwrite it; choose another folder",
+                taken.display()
+            )))
         }
         None => Ok(()),
     }

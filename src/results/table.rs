@@ -8,7 +8,8 @@ use super::row::{CaseSummary, Row, TradeOff};
 use super::sheet::Sheet;
 use super::variation::Topic;
 
-/// A table of plans, a row each: the points of a Pareto front, the what-ifs of a comparison, and so on.
+/// The result of any work. Most have a [row](Table::rows) for each plan: the points of a Pareto front, the what-ifs of a
+/// comparison, and so on. Some, such as that of [`check`](crate::check), have only [facts](Table::fact) and [sheets](Table::sheets).
 #[derive(Debug, Clone)]
 pub struct Table {
     pub(crate) summary: CaseSummary,
@@ -17,6 +18,8 @@ pub struct Table {
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
     pub(crate) topic: Topic,
+    /// In a comparison, the rows' regret is in CVaR, and not in the mean.
+    pub(crate) is_regret_in_cvar: bool,
     /// Shown after the rows.
     pub(crate) sheets: Vec<Sheet>,
     /// What is shown in place of the rows, for the work that isn't about them.
@@ -27,7 +30,13 @@ pub struct Table {
 impl Table {
     pub(crate) fn new(summary: CaseSummary, rows: Vec<Row>, trade_off: TradeOff, notes: Vec<String>) -> Self {
         let (topic, sheets, plans) = Default::default();
-        Self { summary, rows, trade_off, notes, topic, sheets, document: None, plans }
+        Self { summary, rows, trade_off, notes, topic, is_regret_in_cvar: false, sheets, document: None, plans }
+    }
+
+    /// For work that has no rows.
+    pub(crate) fn of_document(document: Document) -> Self {
+        let summary = CaseSummary { warnings: document.warnings.clone(), ..CaseSummary::default() };
+        Self { document: Some(document), ..Self::new(summary, Vec::new(), TradeOff::default(), Vec::new()) }
     }
 
     /// Each warning about a plan once, after the ids of the rows that have it.
@@ -50,13 +59,14 @@ impl Table {
         self.notes.extend(notes);
     }
 
-    /// The notes that aren't warnings.
-    pub(crate) fn plain_notes(&self) -> &[String] {
+    /// Whole sentences that a reader needs, such as how the budget was picked.
+    pub fn notes(&self) -> &[String] {
         let notes = self.document.as_ref().map_or(&self.notes, |document| &document.notes);
         &notes[..notes.len().saturating_sub(self.plan_warnings().len())]
     }
 
-    pub(crate) fn every_row_has_a_plan(&self) -> bool {
+    /// The command exits with 1 where this is false.
+    pub fn every_row_has_a_plan(&self) -> bool {
         self.rows.iter().all(|row| row.figures.is_some())
     }
 

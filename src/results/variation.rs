@@ -37,7 +37,6 @@ pub struct Variation {
     pub relaxed_mean: Option<f64>,
     /// A status or a rule of the what-if doesn't allow the base design.
     pub(crate) forbids_base: bool,
-    pub(crate) is_regret_in_cvar: bool,
     /// "supplier" or "facility".
     pub(crate) role: Option<String>,
     /// Each one's name and probability, where a what-if has other scenarios than the case.

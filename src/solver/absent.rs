@@ -5,6 +5,7 @@ use anyhow::{Result, bail};
 use super::Limits;
 use super::gub_simplex::GubStart;
 use super::min_cost_flow::FlowBasis;
+use crate::errors::SolverUnavailable;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Program, Sense, Solution, Vertex};
 
@@ -15,11 +16,11 @@ pub fn version() -> String {
 }
 
 pub fn check_options(_: &[(String, String)]) -> Result<()> {
-    bail!(ABSENT)
+    bail!(SolverUnavailable(ABSENT.to_owned()))
 }
 
 pub fn solve(_: Program, _: &Limits) -> Result<Solution> {
-    bail!(ABSENT)
+    bail!(SolverUnavailable(ABSENT.to_owned()))
 }
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ pub struct HotStart {
 
 impl HotStart {
     pub fn solve(&mut self, _: Lp, _: &Cancellation) -> Result<Option<Vertex>> {
-        bail!(ABSENT)
+        bail!(SolverUnavailable(ABSENT.to_owned()))
     }
 
     pub fn parked(&self) -> Self {

@@ -7,12 +7,14 @@ use anyhow::{Context, Result, bail};
 
 use super::external::{Abilities, Catalogue, External};
 use super::{HotStart, Limits, duality, embedded};
+use crate::errors::SolverUnavailable;
 use crate::formats::Format;
 use crate::monitor::Cancellation;
 use crate::program::{Ending, Lp, Model, Sense, Solution, Vertex};
 use crate::templates::Templates;
 
 pub const EMBEDDED: &str = "embedded";
+const NONE_INSTALLED: &str = "this build has no embedded solver, and none is installed; see `scdgen solvers`";
 
 /// A scenario's LP takes milliseconds, so a command that needs this long has hung.
 const LP_TIME_LIMIT: Duration = Duration::from_secs(300);
@@ -45,7 +47,7 @@ impl Solver {
             None => ["highs", "scip", "cbc", "glpk", "gurobi", "cplex", "bonmin"]
                 .iter()
                 .find_map(|name| catalogue.find(name).ok())
-                .context("this build has no embedded solver, and none is installed; see `scdgen solvers`")?,
+                .ok_or_else(|| SolverUnavailable(NONE_INSTALLED.to_owned()))?,
         };
         Ok(Self::Command(Box::new(CommandSolver {
             external,

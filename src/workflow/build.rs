@@ -6,8 +6,10 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
 use super::manifest::{BuiltModel, Legend, MANIFEST, MANIFEST_FORMAT, Manifest, ModelFormat};
+use super::options::Solving;
 use super::source::Source;
 use crate::case::CaseFiles;
+use crate::errors::blame_options;
 use crate::formats::{self, Format};
 use crate::model::{PeriodProgram, TreeAim, ampl, program_for};
 use crate::monitor::Monitor;
@@ -15,13 +17,15 @@ use crate::new_file::Outlasts;
 use crate::objectives::Recourse;
 use crate::results::Job;
 use crate::results::storage::{Access, Store, ensure_free};
-use crate::solver::external::Abilities;
 use crate::templates::Templates;
 use crate::tolerances::FAINT_COEFFICIENT;
 use crate::two_stage::extensive::{Conditioning, ExtensiveForm, Framing, TANGENT_ERROR};
 
-/// The format to write for a solver: the one that is asked for if it reads that, or else its preferred one.
-pub fn format_for(solver: &str, abilities: &Abilities, asked: Option<ModelFormat>) -> Result<ModelFormat> {
+/// The format to write for a solver, and whether it takes a quadratic row. The format is the one that is asked for if
+/// the solver reads that, or else its preferred one.
+pub fn format_for(solving: &Solving, asked: Option<ModelFormat>) -> Result<(ModelFormat, bool)> {
+    let Some(solver) = &solving.solver else { return Ok((asked.unwrap_or(ModelFormat::Mps), true)) };
+    let abilities = crate::solver::abilities(solver, solving.solvers_file.as_deref())?;
     let mut formats = ModelFormat::value_variants().iter().copied();
     let preferred = formats.find(|format| format.matrix_format().as_ref() == abilities.formats.first());
     let format = asked.or(preferred).unwrap_or(ModelFormat::Mps);
@@ -30,7 +34,7 @@ pub fn format_for(solver: &str, abilities: &Abilities, asked: Option<ModelFormat
         format.matrix_format().is_none_or(|format| abilities.formats.contains(&format)),
         "{solver} reads only {readable}"
     );
-    Ok(format)
+    Ok((format, abilities.quadratic))
 }
 
 pub struct Build<'a> {
@@ -93,7 +97,7 @@ impl Build<'_> {
 
     /// Returns each model's main file.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        self.check()?;
+        self.check().map_err(blame_options)?;
         let (store, case) = (Store::open(folder, Access::Exclusive, self.monitor)?, &*self.source.case);
         let mut files = if folder.join(MANIFEST).exists() { Manifest::read(folder)?.files } else { Default::default() };
         let names: Vec<String> = self.jobs.iter().flat_map(|job| self.file_names(job)).collect();

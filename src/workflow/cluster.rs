@@ -1,13 +1,15 @@
 //! Leaves a planned folder's tasks to Slurm, or to whoever calls `scdgen task`.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::slurm::{self, Submission};
 use super::{scheduled, study_run};
+use crate::errors::FolderInUse;
 use crate::monitor::Monitor;
 use crate::results::folder::{self, RunFolder};
 use crate::results::{Outcome, Study};
@@ -34,8 +36,8 @@ pub struct Scheduling {
     pub latency: Duration,
     /// Return once the tasks are submitted.
     pub detach: bool,
-    /// `--allow-dir`, which each task needs to read the case.
-    pub allowed: Vec<PathBuf>,
+    /// How a task starts scdgen: a program, and any arguments that come before ours.
+    pub command: Vec<OsString>,
 }
 
 pub enum Handover {
@@ -46,7 +48,14 @@ pub enum Handover {
 }
 
 impl Scheduling {
-    pub fn hand_over(&self, folder: &RunFolder, study: &Study, monitor: &Monitor) -> Result<Handover> {
+    /// `allowed` are the other folders that each task needs to read the case.
+    pub fn hand_over(
+        &self,
+        folder: &RunFolder,
+        study: &Study,
+        allowed: &[PathBuf],
+        monitor: &Monitor,
+    ) -> Result<Handover> {
         let path = &folder.store.path;
         let before = study_run::read_outcomes(path, study, monitor)?.outcomes;
         let tasks = folder::missing_tasks(study, &before);
@@ -59,10 +68,16 @@ impl Scheduling {
             return Ok(Handover::Pending(tasks.iter().map(usize::to_string).collect()));
         }
         let lock = folder.store.try_lock("submit")?;
-        let _lock = lock.with_context(|| format!("{}: another scdgen is submitting this folder", path.display()))?;
-        let arrays =
-            Submission { options: &self.sbatch, max_running: self.max_running, allowed: &self.allowed, monitor }
-                .submit(folder, &tasks)?;
+        let _lock =
+            lock.ok_or_else(|| FolderInUse(format!("{}: another scdgen is submitting this folder", path.display())))?;
+        let arrays = Submission {
+            options: &self.sbatch,
+            max_running: self.max_running,
+            allowed,
+            command: &self.command,
+            monitor,
+        }
+        .submit(folder, &tasks)?;
         if self.detach && !arrays.is_empty() {
             return Ok(Handover::Pending(arrays.into_iter().map(|array| array.id).collect()));
         }

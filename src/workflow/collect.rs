@@ -13,6 +13,7 @@ use super::source::Source;
 use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
 use crate::case::{self, Case, Reading, Remarks};
+use crate::errors::FolderMismatch;
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, describe, failure};
@@ -102,9 +103,11 @@ impl Collect<'_> {
         let source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.reading, self.monitor)?;
         ensure!(
             source.case.fingerprint == manifest.case_hash,
-            "{}: its solutions are stale, as the case {} has changed since; build again",
-            self.folder.display(),
-            path.display()
+            FolderMismatch(format!(
+                "{}: its solutions are stale, as the case {} has changed since; build again",
+                self.folder.display(),
+                path.display()
+            ))
         );
         Ok(source)
     }

@@ -6,6 +6,7 @@ use super::goals_file::goals_csv_in;
 use super::options::Selection;
 use super::study_run::plan_texts;
 use crate::case::Case;
+use crate::errors::blame_options;
 use crate::method::Settings;
 use crate::objectives::{Spread, Target};
 use crate::planning::{Concession, Dialogue, Planner};
@@ -21,6 +22,16 @@ pub struct Exploration<'a> {
     trade_off: TradeOff,
 }
 
+fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<Target> {
+    selection.refuse_without_foresight("an exploration", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
+    ensure!(
+        trade_off != TradeOff::Emissions,
+        "explore can't trade emissions; use `scdgen frontier --spread emissions`"
+    );
+    let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
+    Ok(Target { spread, ..selection.base(case, None)? })
+}
+
 impl<'a> Exploration<'a> {
     /// The error is a table that says why the case has no plan.
     pub(crate) fn start(
@@ -29,14 +40,7 @@ impl<'a> Exploration<'a> {
         trade_off: TradeOff,
         settings: &'a Settings,
     ) -> Result<Result<Self, Table>> {
-        selection
-            .refuse_without_foresight("an exploration", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
-        ensure!(
-            trade_off != TradeOff::Emissions,
-            "explore can't trade emissions; use `scdgen frontier --spread emissions`"
-        );
-        let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
-        let target = Target { spread, ..selection.base(case, None)? };
+        let target = target_of(case, selection, trade_off).map_err(blame_options)?;
         let steps = settings.monitor.start(1);
         steps.begin(0, "step1");
         Ok(match Dialogue::start(Planner::new(case, settings), target)? {
@@ -48,14 +52,15 @@ impl<'a> Exploration<'a> {
     /// Lets one or two objectives get worse by so much, and improves the rest. None of those gets worse.
     ///
     /// # Errors
-    /// For an objective that isn't explored, or if all three are named.
+    /// [`InvalidOption`](crate::InvalidOption) for an objective that isn't explored, or if all three are named.
     pub fn give_way(&mut self, concessions: &[Concession]) -> Result<()> {
+        self.check(concessions)?;
         self.dialogue.give_way(concessions)
     }
 
     /// What [`Self::give_way`] would refuse, without solving.
     pub(crate) fn check(&self, concessions: &[Concession]) -> Result<()> {
-        self.dialogue.caps_for(concessions).map(drop)
+        self.dialogue.caps_for(concessions).map(drop).map_err(blame_options)
     }
 
     /// Takes back the last step, and says whether there was one before it.
@@ -91,8 +96,12 @@ impl<'a> Exploration<'a> {
         table
     }
 
-    pub(crate) fn table_with_plans(&self) -> Result<Table> {
-        let texts = self.dialogue.steps().map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?.into())));
+    /// The same as [`Self::table`], with each step's [plan](Table::plan).
+    ///
+    /// # Errors
+    /// None is expected.
+    pub fn table_with_plans(&self) -> Result<Table> {
+        let texts = self.dialogue.steps().map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?)));
         Ok(Table { plans: PlanFiles::Memory(texts.collect::<Result<_>>()?), ..self.table() })
     }
 

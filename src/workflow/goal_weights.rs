@@ -1,12 +1,10 @@
 //! From pairwise comparisons of the objectives to weights for goals.csv.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, ensure};
 
-use super::options::{Selection, Solving};
-use super::source::Source;
-use crate::case::{self, Case, Reading};
+use super::options::Selection;
+use crate::case::{self, Case, TableInput};
+use crate::errors::{InvalidOption, Mistake, Mistakes, blame_options};
 use crate::method::Settings;
 use crate::method::pareto::frontier::payoff_table;
 use crate::method::pareto::weights::priorities;
@@ -21,11 +19,13 @@ const CONSISTENT: f64 = 0.1;
 const OBJECTIVE_NAMES: [(&str, usize); 6] =
     [("mean", MEAN), ("cost", MEAN), ("expected cost", MEAN), ("variance", SPREAD), ("cvar", SPREAD), ("risk", RISK)];
 
-/// Where a comparable amount of each objective comes from.
+/// Where [`weights`](crate::weights) takes a comparable amount of each objective from.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub enum Units<'a> {
     /// Its range over this case's payoff table.
-    OfCase { path: &'a Path, reading: &'a Reading, selection: Selection, solving: &'a Solving, threads: Option<usize> },
-    /// In the matrix's order; empty for none.
+    OfCase(&'a Case),
+    /// These amounts, in the matrix's order. Without any, the weights have no units.
     Given(&'a [f64]),
 }
 
@@ -41,7 +41,8 @@ fn payoff_ranges(
 ) -> Result<Vec<GoalAndUnit>> {
     let mut planner = Planner::new(case, settings);
     let spread = if names.iter().any(|name| case::same_name(name, "cvar")) { Spread::Cvar } else { Spread::Variance };
-    let (target, picked) = with_budget(&mut planner, Target { spread, ..selection.base(case, None)? })?;
+    let (target, picked) =
+        with_budget(&mut planner, Target { spread, ..selection.base(case, None).map_err(blame_options)? })?;
     notes.extend(picked);
     let table = payoff_table(&mut planner.optimizer, &target)?;
     ensure!(!table.is_empty(), "the case has no plan, and so no payoff table");
@@ -56,19 +57,24 @@ fn payoff_ranges(
     names.iter().map(range).collect()
 }
 
-pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Result<Document> {
+/// `settings` are made only for the units of a case.
+pub fn goal_weights(
+    comparisons: &TableInput,
+    units: Units,
+    selection: &Selection,
+    settings: impl FnOnce() -> Result<Settings>,
+    monitor: &Monitor,
+) -> Result<Document> {
     let (names, matrix) = case::read_comparisons(comparisons)?;
-    let found = priorities(&names, &matrix).with_context(|| comparisons.display().to_string())?;
+    let found = priorities(&names, &matrix).map_err(|error| {
+        Mistakes(vec![Mistake { file: comparisons.name().to_owned(), line: None, cause: format!("{error:#}") }])
+    })?;
     let mut notes = vec![
         "A weight is how far its objective may exceed its goal, so a more important objective gets a smaller one."
             .to_owned(),
     ];
     let scales = match units {
-        Units::OfCase { path, reading, selection, solving, threads } => {
-            let (source, settings) =
-                (Source::load(path, None, None, reading, monitor)?, solving.settings(None, *threads, monitor)?);
-            payoff_ranges(&source.case, selection, &settings, &names, &mut notes)?
-        }
+        Units::OfCase(case) => payoff_ranges(case, selection, &settings()?, &names, &mut notes)?,
         Units::Given([]) => {
             notes.push(
                 "These weights have no units. Give --case or --units before you put them in goals.csv.".to_owned(),
@@ -77,7 +83,7 @@ pub fn goal_weights(comparisons: &Path, units: &Units, monitor: &Monitor) -> Res
         }
         Units::Given(units) => {
             let are_valid = units.len() == names.len() && units.iter().all(|unit| unit.is_finite() && *unit > 0.0);
-            ensure!(are_valid, "--units needs {} positive numbers", names.len());
+            ensure!(are_valid, InvalidOption(format!("--units needs {} positive numbers", names.len())));
             units.iter().map(|&unit| (None, unit)).collect()
         }
     };

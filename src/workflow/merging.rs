@@ -3,7 +3,7 @@
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::objectives::{Foresight, Point, Spread, Target};
-use crate::planning::note_regret;
+use crate::planning::{counts_regret_in_cvar, note_regret};
 use crate::results::{
     Document, Finding, JobKind, JobList, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, Topic, TradeOff,
     analysis_document, evaluation_document, replications_document, stress_document,
@@ -121,6 +121,7 @@ fn arrange(table: &mut Table, job_list: &JobList) {
         }
         ResultKind::Comparison => {
             table.topic = Topic::Comparison;
+            table.is_regret_in_cvar = counts_regret_in_cvar(&job_list.jobs[0].target);
             table.contrast(|at, _| at == 0);
             if let Some(base) = table.rows.first_mut() {
                 base.variation.base_design_mean = base.figures.map(|it| it.mean - it.waste);

@@ -1,13 +1,12 @@
 //! The design that `--open` names, or that `--design` lists.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
 use crate::case::{
-    self, Case, Choice, ChoiceRecord, NetworkDesign, Requirement, RoadMap, SizeId, Standing, design_of_records,
-    name_with_size, read_design,
+    self, Case, Choice, ChoiceRecord, NetworkDesign, Requirement, RoadMap, SizeId, Standing, TableInput,
+    design_of_records, name_with_size, read_design,
 };
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
@@ -18,10 +17,10 @@ pub struct NamedDesign {
     /// Lists of facilities.
     pub open: Vec<String>,
     /// A design.csv, in place of those.
-    pub file: Option<PathBuf>,
+    pub table: Option<TableInput>,
     /// Every choice of a row's design, likewise.
     pub records: Option<Vec<ChoiceRecord>>,
-    /// A warning about the file is a mistake.
+    /// A warning about the table is a mistake.
     pub is_strict: bool,
 }
 
@@ -73,15 +72,15 @@ impl NamedDesign {
 
     /// Whether it states every decision.
     pub fn is_listed(&self) -> bool {
-        self.file.is_some() || self.records.is_some()
+        self.table.is_some() || self.records.is_some()
     }
 
     /// Facilities with the status `open` are always in a design that `--open` names.
     pub fn resolve(&self, case: &Case, monitor: &Monitor) -> Result<GivenDesign> {
         let choices = case.choices();
         let of_row = self.records.as_ref().map(|records| design_of_records(records, case));
-        if let Some(read) = self.file.as_ref().map(|path| read_design(path, case)).or(of_row) {
-            let ((design, remarks), place) = (read?, self.file.as_deref().unwrap_or(Path::new("design")).display());
+        if let Some(read) = self.table.as_ref().map(|table| read_design(table, case)).or(of_row) {
+            let ((design, remarks), place) = (read?, self.table.as_ref().map_or("design", TableInput::name));
             remarks.pass_on(self.is_strict, monitor)?;
             case.broken_rule(&design).map_or(Ok(()), |rule| bail!("{place}: this design isn't allowed: {rule}"))?;
             return Ok(GivenDesign::Whole(design.among(&choices)));

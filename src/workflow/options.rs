@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::case::{self, Case, Goal};
+use crate::errors::blame_options;
 use crate::formats::Format;
 use crate::method::{Method, Settings};
 use crate::monitor::Monitor;
@@ -15,6 +16,9 @@ use crate::results::{Job, JobKind};
 use crate::solver::Solver;
 use crate::templates::Templates;
 use crate::tolerances::DEFAULT_GAP;
+
+/// More of our own would only exhaust the system.
+pub const MOST_THREADS: usize = 1024;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Selection {
@@ -138,8 +142,19 @@ pub struct Solving {
 }
 
 impl Solving {
+    /// For a run folder, whose tasks start in any folder.
+    pub fn with_absolute_paths(&self) -> Result<Self> {
+        let absolute = |path: &Option<PathBuf>| path.as_ref().map(std::path::absolute).transpose();
+        let model_templates = absolute(&self.model_templates)?.filter(|_| self.solver.is_some());
+        Ok(Self { solvers_file: absolute(&self.solvers_file)?, model_templates, ..self.clone() })
+    }
+
     /// `keep_in` is where an external solver's files are kept, and `jobs` is its threads unless those are set.
     pub fn settings(&self, keep_in: Option<&Path>, jobs: Option<usize>, monitor: &Monitor) -> Result<Settings> {
+        self.checked_settings(keep_in, jobs, monitor).map_err(blame_options)
+    }
+
+    fn checked_settings(&self, keep_in: Option<&Path>, jobs: Option<usize>, monitor: &Monitor) -> Result<Settings> {
         let mut solver = Solver::find(self.solver.as_deref(), self.solvers_file.as_deref())?;
         solver.check_options(&self.solver_option)?;
         if let Solver::Command(command) = &mut solver {

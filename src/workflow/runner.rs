@@ -52,7 +52,7 @@ impl Runner<'_> {
         // A new folder was claimed outright, and its tasks must now be let in.
         drop(folder);
         let shared = RunFolder::claim(out, &study.request, Access::Shared, self.monitor)?.0;
-        match self.scheduling.hand_over(&shared, &study, self.monitor)? {
+        match self.scheduling.hand_over(&shared, &study, self.source.allowed_folders(), self.monitor)? {
             Handover::Pending(lines) => Ok(RunEnd::LeftToOthers(lines)),
             Handover::Ended => Self::end(&StudyRun::resume(&study, Some(&shared), self.monitor)?, Ok(())),
         }

@@ -24,6 +24,8 @@ pub struct Submission<'a> {
     pub options: &'a [String],
     pub max_running: Option<NonZeroUsize>,
     pub allowed: &'a [std::path::PathBuf],
+    /// How a task starts scdgen.
+    pub command: &'a [OsString],
     pub monitor: &'a Monitor,
 }
 
@@ -122,15 +124,8 @@ impl Submission<'_> {
             options.extend(previous.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
         }
         let list = tasks.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
-        let command: [OsString; 6] = [
-            path.join(&script).into(),
-            std::env::current_exe()?.into(),
-            "task".into(),
-            path.into(),
-            "--among".into(),
-            list.into(),
-        ];
-        let mut command = Vec::from(command);
+        let mut command = [&[path.join(&script).into()], self.command].concat();
+        command.extend(["task".into(), path.into(), "--among".into(), list.into()]);
         for folder in self.allowed {
             command.extend(["--allow-dir".into(), std::path::absolute(folder)?.into()]);
         }

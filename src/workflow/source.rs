@@ -12,24 +12,34 @@ use crate::results::folder::read_study;
 use crate::results::{CaseSummary, Draw, Job, JobList, Request, STUDY_FORMAT, Study};
 
 pub struct Source<'a> {
-    /// `None` for a case that the caller holds in memory.
+    /// `None` for a case that was never on a disk.
     pub path: Option<PathBuf>,
     pub case: Cow<'a, Case>,
     pub sampling: Option<(Sampler, Draw)>,
 }
 
 impl<'a> Source<'a> {
-    pub fn in_memory(case: &'a Case) -> Self {
-        Self { path: None, case: Cow::Borrowed(case), sampling: None }
+    /// For a case that has been read already.
+    pub fn of(case: &'a Case) -> Self {
+        Self { path: case.origin.path.clone(), case: Cow::Borrowed(case), sampling: None }
+    }
+
+    pub fn drawn_from(sampler: Sampler, draw: Draw) -> Result<Self> {
+        let (path, case) = (sampler.base.origin.path.clone(), Cow::Owned(sampler.draw(draw.scenarios, draw.seed)?));
+        Ok(Self { path, case, sampling: Some((sampler, draw)) })
+    }
+
+    /// The other folders that its source blocks may read from.
+    pub fn allowed_folders(&self) -> &[PathBuf] {
+        &self.sampling.as_ref().map_or(&*self.case, |(sampler, _)| &sampler.base).origin.allowed
     }
 
     fn read(path: &Path, draw: Option<Draw>, reading: &Reading) -> Result<Self> {
-        let sampling = draw.map(|draw| Sampler::load(path, reading).map(|sampler| (sampler, draw))).transpose()?;
-        let case = match &sampling {
-            Some((sampler, draw)) => sampler.draw(draw.scenarios, draw.seed)?,
-            None => Case::load_as(path, reading)?,
+        let Some(draw) = draw else {
+            let case = Case::load_as(path, reading)?;
+            return Ok(Self { path: case.origin.path.clone(), case: Cow::Owned(case), sampling: None });
         };
-        Ok(Self { path: Some(std::path::absolute(path)?), case: Cow::Owned(case), sampling })
+        Self::drawn_from(Sampler::load_as(path, reading)?, draw)
     }
 
     /// Reads a case, or draws a sample of one, and passes on the reader's remarks.

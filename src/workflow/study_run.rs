@@ -13,7 +13,7 @@ use crate::new_file::Outlasts;
 use crate::planning::Performed;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::folder::{self, RunFolder, Stored};
-use crate::results::{Job, Outcome, PlanFiles, Solved, Study, Table, plan_sheets};
+use crate::results::{Job, Outcome, PlanFiles, PlanTexts, Solved, Study, Table, plan_sheets};
 
 /// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);
@@ -41,9 +41,9 @@ pub fn stored_result(path: &Path) -> Result<Table> {
 }
 
 /// Each table of a row's plan, as CSV.
-pub fn plan_texts(case: &Case, Solved { row, plan, changed_case, .. }: &Solved) -> Result<Vec<(&'static str, String)>> {
+pub fn plan_texts(case: &Case, Solved { row, plan, changed_case, .. }: &Solved) -> Result<PlanTexts> {
     let sheets = plan.iter().flat_map(|plan| plan_sheets(changed_case.as_deref().unwrap_or(case), row, plan));
-    sheets.map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?))).collect()
+    sheets.map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?.into()))).collect()
 }
 
 /// A study under way, in memory and perhaps in a folder.
@@ -131,7 +131,7 @@ impl<'a> StudyRun<'a> {
             folder.save_outcome(job, &outcome, outlasts)?;
         } else if let PlanFiles::Memory(texts) = &mut self.plans {
             for solved in &solved {
-                texts.insert(solved.row.id.clone(), plan_texts(case, solved)?.into());
+                texts.insert(solved.row.id.clone(), plan_texts(case, solved)?);
             }
         }
         self.outcomes[job] = Some(outcome);

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::options::Solving;
 use super::source::Source;
 use super::study_run::StudyRun;
 use crate::case::Reading;
+use crate::errors::{FolderMismatch, InvalidOption};
 use crate::monitor::Monitor;
 use crate::planning::Planner;
 use crate::results::folder::{self, RunFolder};
@@ -25,7 +26,10 @@ pub fn run_task(
 ) -> Result<bool> {
     let (study, shown) = (folder::read_study(path)?, path.display());
     let last = study.tasks.len().saturating_sub(1);
-    let jobs = study.tasks.get(task).with_context(|| format!("{shown}: has tasks 0 to {last}, and no task {task}"))?;
+    let jobs = study
+        .tasks
+        .get(task)
+        .ok_or_else(|| InvalidOption(format!("{shown}: has tasks 0 to {last}, and no task {task}")))?;
     ensure!(study.request.command != "collect", "{shown}: was made by `scdgen collect`, and has no tasks to run");
     let folder = RunFolder { store: Store::open(path, Access::Shared, monitor)? };
     // A second copy of a task waits for the first, and then finds its work done.
@@ -37,13 +41,17 @@ pub fn run_task(
     };
     let mut run = StudyRun::resume(&study, Some(&folder), monitor)?;
     if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
+        ensure!(
+            !study.case_path.as_os_str().is_empty(),
+            "{shown}: its case was in memory, so only the same call of the library can finish it"
+        );
         let source =
             Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), reading, monitor)?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
         let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());
         let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
-        ensure!(changes.is_empty(), "{shown}: since it was planned, {}", changes.join("; "));
+        ensure!(changes.is_empty(), FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; "))));
         let mut planner = Planner::new(&source.case, &settings);
         run.work(&source.case, jobs, |job| source.perform(&mut planner, job))?;
     }

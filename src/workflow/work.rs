@@ -15,6 +15,8 @@ use crate::results::{Draw, Job, JobKind, JobList, ResultKind, TradeOff};
 use crate::text::sha256;
 use crate::two_stage::Design;
 
+const MOST_REPLICATIONS: usize = u16::MAX as usize;
+
 pub(super) type ListJobs = Box<dyn FnOnce(&mut Planner) -> Result<JobList>>;
 
 pub struct Work {
@@ -145,13 +147,13 @@ impl Work {
     pub fn replicate(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Result<Self> {
         let ReplicationOptions { draw, replications, confidence, design, mut selection } = options;
         ensure!((0.5..1.0).contains(&confidence), "--confidence must be at least 0.5 and below 1");
+        ensure!((2..=MOST_REPLICATIONS).contains(&replications), "ask for 2 to {MOST_REPLICATIONS} replications");
         selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
         let choosing = selection.sole_job(case)?;
         let given = design.is_given().then(|| design.resolve(case, monitor)).transpose()?;
-        let listed_design = if let (Some(GivenDesign::Whole(taken)), Some(_)) = (&given, &design.file) {
-            Some(digest(taken))
-        } else {
-            None
+        let listed_design = match &given {
+            Some(GivenDesign::Whole(taken)) if design.is_listed() => Some(digest(taken)),
+            _ => None,
         };
         let options = json!({
             "scenarios": draw.scenarios, "replications": replications, "seed": draw.seed, "confidence": confidence,

@@ -1,23 +1,20 @@
 //! A square matrix of pairwise comparisons.
 
-use std::path::Path;
-
 use crate::case::findings::{Findings, quoted};
 use crate::case::limits::COMPARED;
 use crate::case::names::NameIndex;
 use crate::case::sheet::number::{self, Locale};
-use crate::case::sheet::{self, Grid, header};
+use crate::case::sheet::{Grid, header};
+use crate::case::table_input::TableInput;
 
 /// The names, and a row of cells for each. The columns are in the order of the rows.
 pub type Comparisons = (Vec<String>, Vec<Vec<Option<f64>>>);
 
 /// Reads names down the first column and across the header, or a bare 3 × 3 of mean, variance and risk.
 /// Every cell is positive or blank.
-pub fn read_comparisons(path: impl AsRef<Path>) -> anyhow::Result<Comparisons> {
-    let (file, mut findings) = (path.as_ref().display().to_string(), Findings::default());
-    let comparisons = sheet::read_bytes(path.as_ref(), &file, &mut findings)
-        .and_then(|bytes| sheet::read_grid(&file, &bytes, &|_| false, &|_| false, &mut findings))
-        .and_then(|grid| read(&grid, &mut findings));
+pub fn read_comparisons(table: &TableInput) -> anyhow::Result<Comparisons> {
+    let mut findings = Findings::default();
+    let comparisons = table.grid(&|_| false, &|_| false, &mut findings).and_then(|grid| read(&grid, &mut findings));
     Ok(findings.conclude(comparisons)?.0)
 }
 

@@ -1,7 +1,6 @@
 //! A design.csv → the choices that it takes.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::rc::Rc;
 
 use super::statements::Context;
@@ -9,20 +8,18 @@ use crate::case::findings::{Findings, Remarks, quoted};
 use crate::case::names::{NameIndex, defused, did_you_mean, folded};
 use crate::case::schema::DESIGN;
 use crate::case::sheet::number::Locale;
-use crate::case::sheet::{self, Blocks, Grid, InputTable, Provenance, TablePart, header};
-use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, PeriodId, RoadMap};
+use crate::case::sheet::{Blocks, Grid, InputTable, Provenance, TablePart, header};
+use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, PeriodId, RoadMap, TableInput};
 
 const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 
-/// The design that a file lists, and the remarks on reading it. A choice that isn't listed isn't taken,
+/// The design that a table lists, and the remarks on reading it. A choice that isn't listed isn't taken,
 /// and one without a period is taken in each.
-pub fn read_design(path: &Path, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
-    let (file, mut findings) = (path.display().to_string(), Findings::default());
-    let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
-    let design = sheet::read_bytes(path, &file, &mut findings)
-        .and_then(|bytes| sheet::read_grid(&file, &bytes, &is_header, &|sheet| sheet == DESIGN.name, &mut findings))
+pub fn read_design(table: &TableInput, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
+    let (is_header, mut findings) = (|cell: &str| header::recognise(&DESIGN, cell).is_some(), Findings::default());
+    let design = (table.grid(&is_header, &|sheet| sheet == DESIGN.name, &mut findings))
         .and_then(|grid| read(Rc::new(grid), case, &mut findings));
-    findings.conclude(design)
+    Ok(findings.conclude(design)?)
 }
 
 /// The same for the choices of a row of results, which may be of another case with the same sites.
@@ -35,7 +32,7 @@ pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Resul
         grid.end_row(line);
     }
     let design = grid.finish(&mut findings).and_then(|grid| read(Rc::new(grid), case, &mut findings));
-    findings.conclude(design)
+    Ok(findings.conclude(design)?)
 }
 
 /// A row's cells, in the order of [`ChoiceRecord::COLUMNS`] and without the period.

@@ -14,6 +14,7 @@ use crate::case::limits::{FILE_BYTES, MEGABYTE};
 use crate::case::names::{did_you_mean, tidied};
 use crate::case::schema::Schema;
 use crate::case::sheet::{self, Grid, Workbook, header};
+use crate::case::table_input::{TableContent, TableInput};
 
 /// As much of a text file as it takes to see whether it holds a table.
 const GLIMPSE_BYTES: u64 = 1 << 16;
@@ -21,7 +22,8 @@ const GLIMPSE_BYTES: u64 = 1 << 16;
 enum Storage<'a> {
     /// With the other folders that source blocks may read from.
     Disk(PathBuf, &'a [PathBuf]),
-    Memory(Vec<&'a str>),
+    /// In the order of the files.
+    Given(Vec<TableContent>),
 }
 
 enum Opened {
@@ -94,10 +96,16 @@ impl<'a> CaseFolder<'a> {
         Some(Self { name: tidied(&name), label, files, workbook, storage, opened: HashMap::new(), hash: Sha256::new() })
     }
 
-    pub fn in_memory(tables: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
-        let with_extension = |file: &str| if file.contains('.') { file.to_owned() } else { format!("{file}.csv") };
-        let (files, texts) = tables.into_iter().map(|(file, text)| (with_extension(file), text)).unzip();
-        let (name, storage) = ("case".to_owned(), Storage::Memory(texts));
+    pub fn of_tables(tables: impl IntoIterator<Item = TableInput>) -> Self {
+        let file_name = |TableInput { name, content }: &TableInput| match content {
+            TableContent::File(path) if Path::new(name) == path => {
+                path.file_name().map_or(name.clone(), |own| own.to_string_lossy().into_owned())
+            }
+            _ if name.contains('.') => name.clone(),
+            _ => format!("{name}.csv"),
+        };
+        let (files, contents) = tables.into_iter().map(|table| (file_name(&table), table.content)).unzip();
+        let (name, storage) = ("case".to_owned(), Storage::Given(contents));
         Self { label: name.clone(), name, files, workbook: None, storage, opened: HashMap::new(), hash: Sha256::new() }
     }
 
@@ -124,21 +132,46 @@ impl<'a> CaseFolder<'a> {
         (!path.exists()).then(missing)
     }
 
+    fn content(&self, file: &str) -> Option<TableContent> {
+        match &self.storage {
+            Storage::Disk(folder, _) => Some(TableContent::File(folder.join(file))),
+            Storage::Given(contents) => Some(contents[self.files.iter().position(|other| other == file)?].clone()),
+        }
+    }
+
     /// `role` goes into the fingerprint with the bytes.
     pub fn bytes(&mut self, file: &str, role: &str, findings: &mut Findings) -> Option<Vec<u8>> {
-        let bytes = match &self.storage {
-            Storage::Disk(folder, _) => sheet::read_bytes(&folder.join(file), file, findings)?,
-            Storage::Memory(texts) => match texts[self.files.iter().position(|other| other == file)?] {
-                text if text.len() > FILE_BYTES => {
-                    return findings
-                        .refuse((file, 0), format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE));
-                }
-                text => text.into(),
-            },
+        let bytes = match self.content(file)? {
+            TableContent::File(path) => sheet::read_bytes(&path, file, findings)?,
+            TableContent::Text(text) if text.len() > FILE_BYTES => {
+                return findings.refuse((file, 0), format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE));
+            }
+            TableContent::Text(text) => text.as_bytes().to_vec(),
+            TableContent::Cells(_) => return findings.refuse((file, 0), "must be given as text, and not as a table"),
         };
-        self.hash.update(format!("{role} {}\n", bytes.len()));
-        self.hash.update(&bytes);
+        self.add_to_fingerprint(role, &bytes);
         Some(bytes)
+    }
+
+    fn add_to_fingerprint(&mut self, role: &str, bytes: &[u8]) {
+        self.hash.update(format!("{role} {}\n", bytes.len()));
+        self.hash.update(bytes);
+    }
+
+    fn open_file(&mut self, file: &str, schema: Option<&Schema>, findings: &mut Findings) -> Option<Opened> {
+        let role = schema.map_or("workbook", |schema| schema.name);
+        if let TableContent::Cells(grid) = self.content(file)? {
+            self.add_to_fingerprint(role, &grid.identity());
+            return grid.copied_as(file).finish(findings).map(|grid| Opened::Text(Rc::new(grid)));
+        } else if naming::is_unreadable_file(file) {
+            return findings.refuse((file, 0), "is in a format that can't be read; save it as .xlsx or as CSV");
+        }
+        let is_header = |cell: &str| schema.is_some_and(|schema| header::recognise(schema, cell).is_some());
+        let bytes = self.bytes(file, role, findings)?;
+        match sheet::is_workbook(&bytes) {
+            true => Workbook::open(file, bytes, findings).map(|book| Opened::Book(book, HashMap::new())),
+            false => sheet::text_grid(file, &bytes, &is_header, findings).map(|grid| Opened::Text(Rc::new(grid))),
+        }
     }
 
     /// Opens a file that is to hold a table of this schema, or else the whole case. Returns a workbook's sheets.
@@ -149,15 +182,7 @@ impl<'a> CaseFolder<'a> {
         findings: &mut Findings,
     ) -> Option<Option<Vec<String>>> {
         if !self.opened.contains_key(file) {
-            let is_header = |cell: &str| schema.is_some_and(|schema| header::recognise(schema, cell).is_some());
-            let bytes = match naming::is_unreadable_file(file) {
-                true => findings.refuse((file, 0), "is in a format that can't be read; save it as .xlsx or as CSV"),
-                false => self.bytes(file, schema.map_or("workbook", |schema| schema.name), findings),
-            };
-            let opened = bytes.and_then(|bytes| match sheet::is_workbook(&bytes) {
-                true => Workbook::open(file, bytes, findings).map(|book| Opened::Book(book, HashMap::new())),
-                false => sheet::text_grid(file, &bytes, &is_header, findings).map(|grid| Opened::Text(Rc::new(grid))),
-            });
+            let opened = self.open_file(file, schema, findings);
             self.opened.insert(file.to_owned(), opened.unwrap_or(Opened::Unreadable));
         }
         match &self.opened[file] {
@@ -193,16 +218,12 @@ impl<'a> CaseFolder<'a> {
     /// The start of a text file that isn't read, which leaves the fingerprint as it is.
     pub fn glimpse(&self, file: &str) -> Option<Grid> {
         let mut start = Vec::new();
-        match &self.storage {
+        match self.content(file)? {
             // Opening a pipe would wait for ever.
-            Storage::Disk(folder, _) => {
-                let path = Some(folder.join(file)).filter(|path| path.is_file())?;
-                File::open(path).ok()?.take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?
-            }
-            Storage::Memory(texts) => {
-                let text = texts[self.files.iter().position(|other| other == file)?];
-                text.as_bytes().take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?
-            }
+            TableContent::File(path) if !path.is_file() => return None,
+            TableContent::File(path) => File::open(path).ok()?.take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?,
+            TableContent::Text(text) => text.as_bytes().take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?,
+            TableContent::Cells(grid) => return Some(grid.copied_as(file)),
         };
         sheet::text_grid(file, &start, &|_| false, &mut Findings::default())
     }

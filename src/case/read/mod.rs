@@ -35,6 +35,7 @@ mod unused;
 mod what_ifs;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::Result;
 
@@ -47,15 +48,14 @@ pub use production::implied as implied_processes;
 pub use source::{is_case, is_case_file};
 pub use statements::{EVERY_PRODUCT, STANDINGS};
 pub use stock::STOCK_COLUMNS;
-pub use what_ifs::{BASE, TODAY, read_what_ifs};
+pub use what_ifs::{BASE, TODAY};
 
 use self::folder::CaseFolder;
-use self::settings::CaseSettings;
 use self::source::CaseSource;
-use super::distribution::Randomness;
 use super::findings::Findings;
+use super::origin::{Origin, UNSAMPLED};
 use super::schema::{FACILITIES, SUPPLIERS};
-use super::{Case, CaseFormat, Site, WhatIf};
+use super::{Case, CaseFormat, Site, TableInput, WhatIf};
 
 /// How a case's files are to be read.
 #[derive(Debug, Clone, Default)]
@@ -68,18 +68,31 @@ pub struct Reading {
     pub allowed: Vec<PathBuf>,
 }
 
+impl Reading {
+    pub fn allowing(folders: &[PathBuf]) -> Self {
+        Self { allowed: folders.to_vec(), ..Self::default() }
+    }
+}
+
 impl Case {
     /// Reads a folder of tables, or a workbook with a sheet for each table. Source blocks read nothing outside the folder.
     ///
     /// # Errors
-    /// Lists every mistake found, a line each, as `arcs.csv:14: what is wrong`.
+    /// [`Mistakes`](crate::Mistakes) lists all that are found, and prints each as `arcs.csv:14: what is wrong`.
     pub fn load(path: impl AsRef<Path>) -> Result<Case> {
-        Self::load_as(path.as_ref(), &Reading::default())
+        Self::load_allowing(path, &[])
+    }
+
+    /// The same, where source blocks may also read from these folders, as with `--allow-dir`.
+    ///
+    /// # Errors
+    /// As [`Case::load`].
+    pub fn load_allowing(path: impl AsRef<Path>, folders: &[PathBuf]) -> Result<Case> {
+        Self::load_as(path.as_ref(), &Reading::allowing(folders))
     }
 
     pub(crate) fn load_as(path: &Path, reading: &Reading) -> Result<Case> {
-        let mut findings = Findings::default();
-        complete(open(path, reading, &mut findings), findings)
+        read(CaseInput::At(path, reading), Completeness::Whole)
     }
 
     /// Reads a case from memory: pairs of a file's name, such as `arcs.csv` or `case.toml`, and its text.
@@ -87,8 +100,20 @@ impl Case {
     /// # Errors
     /// As [`Case::load`].
     pub fn from_tables<'a>(tables: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Case> {
-        let mut findings = Findings::default();
-        complete(CaseSource::gather(CaseFolder::in_memory(tables), None, &mut findings), findings)
+        Self::read(tables.into_iter().map(|(name, text)| TableInput::text(name, text)))
+    }
+
+    /// Reads a case from tables of any kind, as if they were the files of one folder.
+    ///
+    /// # Errors
+    /// As [`Case::load`].
+    pub fn read(tables: impl IntoIterator<Item = TableInput>) -> Result<Case> {
+        read(CaseInput::Given(tables.into_iter().collect()), Completeness::Whole)
+    }
+
+    /// That of case.toml, or else of its folder or workbook.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// What was assumed or left unread in reading it, and may decide the answer. Each is a line that starts with its
@@ -97,50 +122,59 @@ impl Case {
         &self.remarks.warnings
     }
 
+    /// What else the reader has to say, such as which encoding a file was read in.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
+    }
+
     /// Those of its whatifs.csv, if it has one.
     ///
     /// # Errors
-    /// Lists the mistakes in that table, which don't keep the case itself from being read.
+    /// The [`Mistakes`](crate::Mistakes) in that table, which don't keep the case itself from being read.
     pub fn what_ifs(&self) -> Result<&[WhatIf]> {
-        self.what_ifs.as_deref().map_err(|mistakes| anyhow::anyhow!("{mistakes}"))
+        self.what_ifs.as_deref().map_err(|mistakes| mistakes.clone().into())
     }
 }
 
-/// A case as its files give it, before failure states multiply its scenarios.
-pub struct Draft {
-    /// Its `scenarios` are empty.
-    pub case: Case,
-    pub randomness: Randomness,
-    pub settings: CaseSettings,
+pub enum CaseInput<'a> {
+    At(&'a Path, &'a Reading),
+    Given(Vec<TableInput>),
 }
 
-impl Draft {
-    pub fn load(path: &Path, reading: &Reading) -> Result<Self> {
-        let mut findings = Findings::default();
-        let draft = open(path, reading, &mut findings).and_then(|source| {
-            let (case, randomness) = assemble(&source, &mut findings)?;
-            Some(Self { case, randomness, settings: source.settings })
-        });
-        let (mut draft, remarks) = findings.conclude(draft)?;
-        draft.case.remarks = remarks;
-        Ok(draft)
-    }
+/// A case as its files give it. Its `scenarios` are left empty, so it may have any number of failure states.
+pub fn read_draft(input: CaseInput) -> Result<Case> {
+    read(input, Completeness::Draft)
 }
 
-fn open(path: &Path, reading: &Reading, findings: &mut Findings) -> Option<CaseSource> {
-    CaseSource::gather(CaseFolder::open(path, &reading.allowed, findings)?, reading.format, findings)
+#[derive(PartialEq)]
+enum Completeness {
+    Draft,
+    Whole,
 }
 
-fn complete(source: Option<CaseSource>, mut findings: Findings) -> Result<Case> {
-    let case = source.and_then(|source| {
-        let (mut case, randomness) = assemble(&source, &mut findings)?;
-        if let Err(message) = case.list_scenarios() {
-            let schema = |site: &Site| if site.facility().is_some() { &FACILITIES } else { &SUPPLIERS };
-            let grid = case.unreliable().last().and_then(|site| source.of(schema(site)).next()?.grid.clone());
-            findings.error((grid.as_ref().map_or(&source.label, |grid| &grid.file), 0), message);
+fn read(input: CaseInput, completeness: Completeness) -> Result<Case> {
+    let mut findings = Findings::default();
+    let (folder, format, origin) = match input {
+        CaseInput::At(path, Reading { format, allowed, .. }) => {
+            // The process may change its folder before a cluster's task reads the case again.
+            let absolute = |path: &Path| std::path::absolute(path).ok();
+            let (own, others) = (absolute(path), allowed.iter().filter_map(|it| absolute(it)).collect());
+            let origin = Origin { path: own, allowed: others, ..Origin::default() };
+            (CaseFolder::open(path, allowed, &mut findings), *format, origin)
         }
-        if let Some(root) = source.settings.root.filter(|_| !randomness.distributions.is_empty()) {
-            findings.note((&root.file, 0), "its distributions apply only to samples; this uses the tables' own values");
+        CaseInput::Given(tables) => (Some(CaseFolder::of_tables(tables)), None, Origin::default()),
+    };
+    let case = folder.and_then(|folder| CaseSource::gather(folder, format, &mut findings)).and_then(|source| {
+        let (mut case, settings) = (network::read(&source, &mut findings)?, &source.settings);
+        let randomness = settings.root.as_ref().map(|root| distributions::read(root, &case, &mut findings));
+        case.origin = Arc::new(Origin {
+            randomness: randomness.unwrap_or_default(),
+            settings: settings.text.clone(),
+            sample_variance: settings.sample_variance,
+            ..origin
+        });
+        if completeness == Completeness::Whole {
+            complete(&mut case, &source, &mut findings);
         }
         Some(case)
     });
@@ -148,8 +182,13 @@ fn complete(source: Option<CaseSource>, mut findings: Findings) -> Result<Case> 
     Ok(Case { remarks, ..case })
 }
 
-fn assemble(source: &CaseSource, findings: &mut Findings) -> Option<(Case, Randomness)> {
-    let (case, root) = (network::read(source, findings)?, source.settings.root.as_ref());
-    let randomness = root.map(|root| distributions::read(root, &case, findings)).unwrap_or_default();
-    Some((case, randomness))
+fn complete(case: &mut Case, source: &CaseSource, findings: &mut Findings) {
+    if let Err(message) = case.list_scenarios() {
+        let schema = |site: &Site| if site.facility().is_some() { &FACILITIES } else { &SUPPLIERS };
+        let grid = case.unreliable().last().and_then(|site| source.of(schema(site)).next()?.grid.clone());
+        findings.error((grid.as_ref().map_or(&source.label, |grid| &grid.file), 0), message);
+    }
+    if let Some(root) = source.settings.root.as_ref().filter(|_| !case.origin.randomness.distributions.is_empty()) {
+        findings.note((&root.file, 0), UNSAMPLED);
+    }
 }

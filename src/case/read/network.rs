@@ -83,6 +83,7 @@ impl Tables<'_> {
             sample_variance: settings.sample_variance.unwrap_or(false),
             fingerprint: source.fingerprint(self.statements().any(Statements::needs_format_2)),
             remarks: Default::default(),
+            origin: Default::default(),
             headings: self
                 .statements()
                 .flat_map(|table| table.table.headings())
@@ -244,7 +245,7 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     case.what_ifs = source.what_ifs.clone().and_then(|grid| {
         let mut own = Findings::default();
         let read = grid.map_or(Some(Vec::new()), |grid| what_ifs::read(&grid, plain.locale, &mut own));
-        own.conclude(read).map(|found| found.0).map_err(|mistakes| mistakes.to_string())
+        own.conclude(read).map(|found| found.0)
     });
     Some(case)
 }

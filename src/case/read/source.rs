@@ -173,7 +173,7 @@ pub struct CaseSource {
     pub unread_hint: String,
     hash: Sha256,
     /// The table of what-ifs, or why it can't be read.
-    pub what_ifs: Result<Option<Rc<Grid>>, String>,
+    pub what_ifs: Result<Option<Rc<Grid>>, crate::errors::Mistakes>,
 }
 
 impl CaseSource {
@@ -203,7 +203,7 @@ impl CaseSource {
         let mut of_what_ifs = Findings::default();
         let what_ifs = [&mut candidates, &mut spare].map(|list| what_ifs::take(list, &mut folder, &mut of_what_ifs));
         let what_ifs = of_what_ifs.conclude(Some(what_ifs.into_iter().flatten().next()));
-        let what_ifs = what_ifs.map(|found| found.0).map_err(|mistakes| mistakes.to_string());
+        let what_ifs = what_ifs.map(|found| found.0);
         let mut discovery = Discovery {
             folder: &mut folder,
             format,

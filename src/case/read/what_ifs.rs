@@ -1,6 +1,5 @@
 //! whatifs.csv → what-ifs. They are no part of the case itself, so only the commands that use them report their mistakes.
 
-use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -12,7 +11,8 @@ use crate::case::limits;
 use crate::case::names::{did_you_mean_or, folded, tidied};
 use crate::case::schema::{WHAT_IFS, is_among, squashed};
 use crate::case::sheet::number::{self, Locale, Mark};
-use crate::case::sheet::{self, Grid, header, value};
+use crate::case::sheet::{Grid, header, value};
+use crate::case::table_input::TableInput;
 use crate::case::what_if::{Change, Edit, Parameter, WhatIf};
 use crate::text::exact;
 
@@ -51,14 +51,18 @@ pub fn take(candidates: &mut Vec<Candidate>, folder: &mut CaseFolder, findings: 
     taken
 }
 
-/// The what-ifs in a file that lies anywhere.
-pub fn read_what_ifs(path: &Path) -> anyhow::Result<Vec<WhatIf>> {
-    let (file, mut findings) = (path.display().to_string(), Findings::default());
-    let is_header = |cell: &str| header::recognise(&WHAT_IFS, cell).is_some();
-    let what_ifs = sheet::read_bytes(path, &file, &mut findings)
-        .and_then(|bytes| sheet::read_grid(&file, &bytes, &is_header, &names_what_ifs, &mut findings))
-        .and_then(|grid| read(&grid, Locale::default(), &mut findings));
-    Ok(findings.conclude(what_ifs)?.0)
+impl WhatIf {
+    /// Those of a table that is laid out as whatifs.csv.
+    ///
+    /// # Errors
+    /// The [`Mistakes`](crate::Mistakes) in it. Whether they fit a case is checked when they are used.
+    pub fn read_all(table: &TableInput) -> anyhow::Result<Vec<Self>> {
+        let (is_header, mut findings) =
+            (|cell: &str| header::recognise(&WHAT_IFS, cell).is_some(), Findings::default());
+        let what_ifs = (table.grid(&is_header, &names_what_ifs, &mut findings))
+            .and_then(|grid| read(&grid, Locale::default(), &mut findings));
+        Ok(findings.conclude(what_ifs)?.0)
+    }
 }
 
 struct WhatIfTable<'g> {

@@ -54,6 +54,7 @@ struct GridRow {
 }
 
 /// Blank rows are left out; the others remember their line.
+#[derive(Clone)]
 pub struct Grid {
     pub file: String,
     /// None for a sheet of a workbook.
@@ -85,6 +86,17 @@ impl Grid {
     /// An empty grid for this one's cells in another layout. They remember where they came from.
     pub fn derived(&self) -> Self {
         Self { origins: Some(Vec::new()), ..Self::new(&self.file, self.delimiter) }
+    }
+
+    pub fn copied_as(&self, file: &str) -> Self {
+        Self { file: file.to_owned(), ..self.clone() }
+    }
+
+    /// Bytes that differ wherever the cells do, for a fingerprint.
+    pub fn identity(&self) -> Vec<u8> {
+        let sizes = [self.rows.len() as u32, self.ends.len() as u32];
+        let layout = sizes.into_iter().chain(self.rows.iter().map(|row| row.end)).chain(self.ends.iter().copied());
+        layout.flat_map(u32::to_le_bytes).chain(self.text.bytes()).collect()
     }
 
     fn open_row(&self) -> usize {

@@ -9,13 +9,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::read::{Draft, is_case_file};
+use super::read::{CaseInput, is_case_file, read_draft};
 use super::schema::WHAT_IFS;
 use super::{Case, Reading, Remarks};
 use crate::new_file::create_all;
 
 /// The name and the text of each file of a case.
-pub struct CaseFiles(pub(super) Vec<(String, String)>);
+pub struct CaseFiles(pub Vec<(String, String)>);
 
 impl CaseFiles {
     /// The case as canonical tables, which read back as the same case.
@@ -23,19 +23,24 @@ impl CaseFiles {
         canonical::files(case, "").map(Self)
     }
 
-    /// The case at `path` as canonical tables, distributions and what-ifs included, and the remarks from reading it.
+    /// The case at `path` as [`Self::whole`], however many failure states it has, and the remarks from reading it.
     pub fn tidied(path: &Path, reading: &Reading) -> Result<(Self, Remarks)> {
-        let Draft { case, settings, .. } = Draft::load(path, reading)?;
-        let mut blocks: toml::Table = settings.text.parse()?;
+        let case = read_draft(CaseInput::At(path, reading))?;
+        Ok((Self::whole(&case)?, case.remarks))
+    }
+
+    /// The same as [`Self::of`], with its distributions and what-ifs.
+    pub fn whole(case: &Case) -> Result<Self> {
+        let mut blocks: toml::Table = case.origin.settings.parse()?;
         blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
         // A sample's variance is the sample variance unless the case insists.
-        let insists = if settings.sample_variance == Some(false) { "variance = \"population\"\n" } else { "" };
+        let insists = if case.origin.sample_variance == Some(false) { "variance = \"population\"\n" } else { "" };
         let gap = if blocks.is_empty() { "" } else { "\n" };
-        let mut files = canonical::files(&case, &format!("{insists}{gap}{blocks}"))?;
+        let mut files = canonical::files(case, &format!("{insists}{gap}{blocks}"))?;
         if !case.what_ifs()?.is_empty() {
             files.push((WHAT_IFS.file_name(), what_ifs::csv(case.what_ifs()?)?));
         }
-        Ok((Self(files), case.remarks))
+        Ok(Self(files))
     }
 
     pub fn names_workbook(path: &Path) -> bool {

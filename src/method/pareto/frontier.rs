@@ -17,8 +17,10 @@ use crate::two_stage::Design;
 const SCOUTED_SPREADS: [f64; 4] = [0.85, 0.6, 0.35, 0.1];
 const RISK_STEPS: usize = 4;
 
+/// How a frontier asks for each of its points.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Scalarization {
     /// Goal attainment
     #[default]

@@ -9,8 +9,9 @@ use microlp::OptimizationDirection::Minimize;
 
 use super::pareto::operable::operable_front;
 use super::{Method, NoPlan, Optimizer, Settings};
+use crate::errors::Cancelled;
 use crate::ids::ScenarioId;
-use crate::monitor::{Cancellation, Cancelled, Monitor, Observer, Progress, Urgency};
+use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
 use crate::objectives::{Aim, Foresight, Objective, Recourse, Spread, Target};
 use crate::program::{Lp, Vertex};
 use crate::solver::HotStart;

@@ -127,7 +127,7 @@ fn one_of_each(case: &Case, what_if: WhatIf) -> [(&'static str, Table); 6] {
     [
         ("compare", crate::compare(case, &[what_if], &options).unwrap()),
         ("sweep", crate::sweep(case, &Sweep::multiplying(demand, 0.5, 2.0).steps(1), &options).unwrap()),
-        ("stress", crate::stress(case, &design, &options).unwrap()),
+        ("stress", crate::stress(case, Some(&design), &options).unwrap()),
         ("evaluate", crate::evaluate(case, &design, &options).unwrap()),
         ("explore", crate::explore(case, &options, |_| Ok(())).unwrap()),
         ("alternatives", best),

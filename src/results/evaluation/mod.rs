@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use self::capacities::CapacityValue;
 use self::cost_to_serve::CostToServe;
 use self::distance_bands::Deliveries;
+use super::detail::shares_used;
 use super::{CaseSummary, Cell, Document, PeriodFigures, Row, Sheet};
 use crate::case::{Case, Choice, PeriodId, ServiceLevel, SizeId, When};
 use crate::ids::ScenarioId;
@@ -74,15 +75,13 @@ impl Evaluation {
         };
         let peak = |value: &dyn Fn(ScenarioId) -> f64| scenarios().map(value).fold(0.0, f64::max);
         let facility = |(size, period): (SizeId, PeriodId)| {
-            let (site, index) = (&case.sizes[size], case.sizes[size].facility);
+            let index = case.sizes[size].facility;
             let load = |at: ScenarioId| breakdowns[at].0[period].loads[index];
             let added = |at: ScenarioId| plan.operations[at][period].expansions.get(&index).copied().unwrap_or(0.0);
-            let capacity = |at: ScenarioId| site.capacity.during(case.scenarios[at].when(period));
-            let share = |at: ScenarioId| if capacity(at) > 0.0 { load(at) / capacity(at) } else { 0.0 };
             FacilityAccount {
                 name: case.size_name(size),
                 mean_load: expect(&load),
-                utilisation: scenarios().any(|at| capacity(at).is_normal()).then(|| (expect(&share), peak(&share))),
+                utilisation: shares_used(case, verified, size, period),
                 mean_expansion: expect(&added),
                 peak_expansion: peak(&added),
                 expansion_probability: expect(&|at| f64::from(added(at) > 0.0)),

@@ -12,6 +12,7 @@ use toml::{Table, Value};
 
 use super::entry::{Abilities, SolverEntry};
 use super::run::External;
+use crate::errors::SolverUnavailable;
 
 const BUILT_IN: &str = include_str!("../../../solvers.toml");
 const FILE_NAME: &str = "solvers.toml";
@@ -57,9 +58,10 @@ impl Catalogue {
 
     fn entry(&self, name: &str) -> Result<(&String, &SolverEntry)> {
         let loosely = || self.entries.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        self.entries.get_key_value(name).or_else(loosely).with_context(|| {
+        self.entries.get_key_value(name).or_else(loosely).ok_or_else(|| {
             let known: Vec<&str> = self.entries.keys().map(String::as_str).collect();
-            format!("no solver is named {name:?}; choose from {}, or add it to {FILE_NAME}", known.join(", "))
+            let advice = format!("choose from {}, or add it to {FILE_NAME}", known.join(", "));
+            SolverUnavailable(format!("no solver is named {name:?}; {advice}")).into()
         })
     }
 
@@ -77,7 +79,8 @@ impl Catalogue {
             };
             let advice =
                 if entry.install.is_empty() { String::new() } else { format!("; to get it: {}", entry.install) };
-            bail!("{name} is not installed: `{}` is not {places}{advice}", entry.command.display());
+            let command = entry.command.display();
+            bail!(SolverUnavailable(format!("{name} is not installed: `{command}` is not {places}{advice}")));
         };
         Ok(External::new(name.clone(), path, entry.clone()))
     }

@@ -17,8 +17,9 @@ use super::log::Log;
 use super::options::{BINARY_SOLUTION, SolverOptions};
 use super::process::{self, Exit};
 use crate::{
+    errors::Cancelled,
     formats::{self, Format},
-    monitor::{Cancellation, Cancelled},
+    monitor::Cancellation,
     program::{Ending, Model, Solution},
     solver::Limits,
     templates::Templates,

@@ -7,13 +7,22 @@ mod costs;
 use anyhow::Result;
 
 use super::options::Selection;
+use super::source::Source;
 use crate::case::Case;
 use crate::formats::ModelView;
 use crate::model::NetworkProgram;
+use crate::monitor::Monitor;
 use crate::results::{Cell, Document};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
-pub fn check(case: &Case) -> Result<Document> {
+/// The what-ifs are checked too, which reading the case leaves out.
+pub fn check(mut source: Source, is_strict: bool, monitor: &Monitor) -> Result<Document> {
+    let warnings = source.case.check_what_ifs(source.case.what_ifs()?)?;
+    source.warn(warnings, is_strict, monitor)?;
+    describe(&source.case)
+}
+
+fn describe(case: &Case) -> Result<Document> {
     let (job, program) = (Selection::default().jobs(case)?.remove(0), NetworkProgram::new(case));
     let extensive = ExtensiveForm::new(&program, &job.target, &Framing::fresh(true));
     let model = extensive.model(&job.model_name());

@@ -98,7 +98,7 @@ fn children_end_when_we_are_killed_or_interrupted() {
         thread::spawn(move || eventually(|| signal.exists()) && cancellation.request());
         let solver = fake(&format!("{START_A_CHILD}; wait"));
         let outcome = solver.solve(&samples::least_mean(), None, &limits, &Templates::default(), &folder);
-        return assert!(outcome.unwrap_err().is::<crate::monitor::Cancelled>());
+        return assert!(outcome.unwrap_err().is::<crate::errors::Cancelled>());
     }
     for is_killed in [true, false] {
         let folder = tempfile::tempdir().unwrap();

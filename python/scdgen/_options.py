@@ -1,0 +1,108 @@
+"""The keyword arguments that several functions share. They have the names of the command's options."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from typing import TYPE_CHECKING, Any, Callable, Literal, Mapping, Sequence, TypedDict
+
+if TYPE_CHECKING:
+    from ._calling import Progress
+    from ._inputs import PathLike
+
+Objective = Literal["mean", "variance", "risk", "cvar"]
+Recourse = Literal["free", "optimal"]
+Distinction = Literal["sites", "contracts", "all"]
+ModelFormat = Literal["mps", "lp", "nl", "osil", "ampl", "smps"]
+
+
+class Watching(TypedDict, total=False):
+    """The options of any work that takes time."""
+
+    progress: bool | Callable[[Progress], object] | None
+    """True shows one line on standard error. A function is called on your own thread, up to 20 times a second."""
+    cancel: threading.Event | None
+    """When another thread sets this event, the work stops and raises `Cancelled`."""
+    jobs: int | None
+    """How many threads to use; by default every core. Results don't depend on it."""
+    strict: bool
+    """Whether a warning about the case is a `CaseError`."""
+
+
+class Solving(Watching, total=False):
+    """Those, and the options of any work that runs a solver."""
+
+    solver: str | None
+    """`"embedded"`, or a name that `solvers()` lists."""
+    solvers_file: PathLike | None
+    method: Literal["auto", "extensive", "decomposition"]
+    time_limit: float | None
+    """In seconds, for each row's search. A row that is stopped keeps its best plan, as `feasible`."""
+    gap: float | None
+    """The relative gap at which a row counts as optimal; 1e-6 by default."""
+    threads: int | None
+    """For an external solver."""
+    solver_options: Mapping[str, object] | None
+    model_format: ModelFormat | None
+    templates: PathLike | None
+    keep_plans: bool
+    """Whether the table holds every plan; True by default. False saves memory on a large case."""
+
+
+class Measuring(Solving, total=False):
+    """Those, and the options that say how a plan is measured."""
+
+    budget: float | None
+    """The cost that risk is measured against, in place of the case's own."""
+    alpha: float | None
+    """The level of the CVaR; 0.9 by default."""
+    foresight: Literal["full", "none"]
+
+
+class Options(Measuring, total=False):
+    """The options that most solving functions take. `help(scdgen.Options)` lists their names."""
+
+    out: PathLike | None
+    """A run folder, which keeps each row as it finishes. The same call again resumes there."""
+    executor: Literal["local", "slurm", "manual"]
+    tasks: int | None
+    sbatch: Sequence[str] | None
+    max_running: int | None
+    latency_wait: float | None
+    detach: bool
+
+
+def own_command() -> list[str]:
+    """How a cluster's node starts this same scdgen, whatever its PATH."""
+    return [sys.executable, "-m", "scdgen"]
+
+
+def listed(value: Any) -> list[Any]:
+    """One item or several, as a list. A string is one."""
+    if value is None:
+        return []
+    return list(value) if hasattr(value, "__iter__") and not isinstance(value, (str, os.PathLike)) else [value]
+
+
+def for_library(function: str, allowed: type, given: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """`given` are the shared options, which must be among `allowed`, and `own` those of the function itself."""
+    for name in given:
+        if name not in allowed.__annotations__:
+            import difflib
+
+            near = difflib.get_close_matches(name, [*allowed.__annotations__, *own], n=1)
+            hint = f"; did you mean {near[0]!r}?" if near else ""
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
+    options = {**given, **own}
+    solver_options = dict(options.get("solver_options") or {})
+    return {
+        **options,
+        "goal": [str(goal) for goal in listed(options.get("goal"))],
+        "sbatch": listed(options.get("sbatch")),
+        "allow_dirs": listed(options.get("allow_dirs")),
+        "solver_options": [
+            (key, str(it).lower() if isinstance(it, bool) else str(it)) for key, it in solver_options.items()
+        ],
+        "own_command": own_command(),
+    }

@@ -1,0 +1,208 @@
+//! One call of the library, with its options and whoever listens to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use scdgen::{Example, Options, Parameter, Replications, Sweep, Units, WhatIf};
+
+use crate::cases::{Case, Design, Input, Sampler};
+use crate::exploring::Dialogue;
+use crate::failure::failure;
+use crate::options::{Arguments, with, word};
+use crate::results::Table;
+use crate::worker::{OnInterrupt, Worker, locked};
+
+#[pyclass(frozen, module = "scdgen._native")]
+pub struct Call {
+    worker: Worker,
+    listener: Py<PyAny>,
+}
+
+impl Call {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&Options) -> anyhow::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.worker.run(self.listener.bind(py), OnInterrupt::AwaitEnd, work)
+    }
+
+    fn table(
+        &self,
+        py: Python,
+        work: impl FnOnce(&Options) -> anyhow::Result<scdgen::Table> + Send + 'static,
+    ) -> PyResult<Table> {
+        self.run(py, work).map(Table)
+    }
+
+    fn read<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.worker.run(self.listener.bind(py), OnInterrupt::Abandon, |_| work())
+    }
+}
+
+fn parameter(which: &Arguments) -> PyResult<Parameter> {
+    type Narrow = fn(Parameter, &str) -> Parameter;
+    let keys: [(&str, Narrow); 9] = [
+        ("site", Parameter::site),
+        ("size", Parameter::size),
+        ("from_", Parameter::from),
+        ("to", Parameter::to),
+        ("mode", Parameter::mode),
+        ("recipe", Parameter::recipe),
+        ("product", Parameter::product),
+        ("period", Parameter::period),
+        ("scenario", Parameter::scenario),
+    ];
+    let text = |key| which.get::<String>(key).map(Option::unwrap_or_default);
+    let whole = Parameter::new(&text("table")?, &text("column")?);
+    keys.into_iter().try_fold(whole, |parameter, (key, narrow)| Ok(narrow(parameter, &text(key)?)))
+}
+
+#[pymethods]
+impl Call {
+    #[new]
+    fn new(options: &Bound<PyDict>, listener: Py<PyAny>) -> PyResult<Self> {
+        let arguments = Arguments(options);
+        Ok(Self { worker: Worker::new(arguments.options()?, arguments.get("jobs")?), listener })
+    }
+
+    /// The rows that were finished before the call failed.
+    fn finished(&self) -> Option<Table> {
+        locked(&self.worker.finished).take().map(Table)
+    }
+
+    fn load_case(&self, py: Python, path: PathBuf, allowed: Vec<PathBuf>) -> PyResult<Case> {
+        self.read(py, move || scdgen::Case::load_allowing(path, &allowed)).map(Case::of)
+    }
+
+    fn read_case(&self, py: Python, tables: Vec<Input>) -> PyResult<Case> {
+        self.read(py, move || scdgen::Case::read(tables.into_iter().map(|table| table.0))).map(Case::of)
+    }
+
+    fn example(&self, py: Python, name: &str) -> PyResult<Case> {
+        let example: Example = word("the example", name)?;
+        self.read(py, move || example.case()).map(Case::of)
+    }
+
+    fn init(&self, py: Python, name: &str, path: PathBuf) -> PyResult<()> {
+        let example: Example = word("example", name)?;
+        self.run(py, move |_| example.save(path))
+    }
+
+    fn load_sampler(&self, py: Python, path: PathBuf, allowed: Vec<PathBuf>) -> PyResult<Sampler> {
+        self.read(py, move || scdgen::Sampler::load(path, &allowed)).map(Arc::new).map(Sampler)
+    }
+
+    fn read_sampler(&self, py: Python, tables: Vec<Input>) -> PyResult<Sampler> {
+        self.read(py, move || scdgen::Sampler::read(tables.into_iter().map(|table| table.0))).map(Arc::new).map(Sampler)
+    }
+
+    fn sample(&self, py: Python, sampler: Sampler, arguments: &Bound<PyDict>) -> PyResult<Case> {
+        let draw = Arguments(arguments);
+        let (scenarios, seed) = (draw.get("scenarios")?.unwrap_or(0), draw.get("seed")?.unwrap_or(1));
+        self.read(py, move || sampler.0.draw(scenarios, seed)).map(Case::of)
+    }
+
+    fn draft_settings(&self, py: Python, folder: PathBuf) -> PyResult<String> {
+        self.read(py, move || scdgen::import(folder))
+    }
+
+    fn check(&self, py: Python, case: Case) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::check(&case.0, options))
+    }
+
+    fn solve(&self, py: Python, case: Case) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::solve(&case.0, options))
+    }
+
+    fn frontier(&self, py: Python, case: Case, points: usize) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::frontier(&case.0, options, points))
+    }
+
+    fn analyze(&self, py: Python, case: Case) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::analyze(&case.0, options))
+    }
+
+    fn evaluate(&self, py: Python, case: Case, design: Design) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::evaluate(&case.0, &design.0, options))
+    }
+
+    fn stress(&self, py: Python, case: Case, design: Option<Design>) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::stress(&case.0, design.as_ref().map(|it| &it.0), options))
+    }
+
+    fn compare(&self, py: Python, case: Case, what_ifs: Option<Input>) -> PyResult<Table> {
+        self.table(py, move |options| match what_ifs {
+            Some(table) => scdgen::compare(&case.0, &WhatIf::read_all(&table.0)?, options),
+            None => scdgen::compare(&case.0, case.0.what_ifs()?, options),
+        })
+    }
+
+    fn sweep(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<Table> {
+        let which = Arguments(arguments);
+        let range = if which.get("is_factor")? == Some(true) { Sweep::multiplying } else { Sweep::setting };
+        let [low, high] = which.get("range")?.unwrap_or_default();
+        let sweep = with(range(parameter(&which)?, low, high), which.get("steps")?, Sweep::steps);
+        let sweep = with(sweep, which.word("distinct")?, Sweep::distinct);
+        self.table(py, move |options| scdgen::sweep(&case.0, &sweep, options))
+    }
+
+    fn replicate(&self, py: Python, sampler: Sampler, arguments: &Bound<PyDict>) -> PyResult<Table> {
+        let draw = Arguments(arguments);
+        let mut asked = Replications::new(draw.get("replications")?.unwrap_or(0), draw.get("scenarios")?.unwrap_or(0));
+        asked = with(asked, draw.get("seed")?, Replications::seed);
+        asked = with(asked, draw.get("confidence")?, Replications::confidence);
+        asked = with(asked, draw.get::<Design>("design")?, |asked, design| asked.design(design.0));
+        self.table(py, move |options| scdgen::replicate(&sampler.0, &asked, options))
+    }
+
+    fn weights(&self, py: Python, comparisons: Input, case: Option<Case>, units: Vec<f64>) -> PyResult<Table> {
+        self.table(py, move |options| {
+            let units = case.as_ref().map_or(Units::Given(&units), |case| Units::OfCase(&case.0));
+            scdgen::weights(&comparisons.0, units, options)
+        })
+    }
+
+    fn explore(&self, case: Case, keep_plans: bool) -> PyResult<Dialogue> {
+        Dialogue::start(&self.worker, case, keep_plans)
+    }
+
+    fn step(&self, py: Python, dialogue: &Dialogue, answer: Option<String>) -> PyResult<(Table, Option<String>)> {
+        dialogue.step(&self.worker, self.listener.bind(py), answer)
+    }
+
+    fn build(&self, py: Python, case: Case, folder: PathBuf, format: Option<&str>) -> PyResult<Vec<PathBuf>> {
+        let asked = format.map(|format| word("format", format)).transpose()?;
+        self.run(py, move |options| scdgen::build(&case.0, options, options.format_to_build(asked)?, folder))
+    }
+
+    fn collect(&self, py: Python, folder: PathBuf) -> PyResult<Table> {
+        self.table(py, move |options| scdgen::collect(folder, options))
+    }
+
+    fn report(&self, py: Python, folder: PathBuf) -> PyResult<Table> {
+        self.read(py, move || scdgen::report(folder)).map(Table)
+    }
+
+    fn tasks(&self, py: Python, folder: PathBuf) -> PyResult<Vec<usize>> {
+        self.read(py, move || scdgen::tasks(folder))
+    }
+
+    fn task(&self, py: Python, folder: PathBuf, index: usize) -> PyResult<bool> {
+        self.run(py, move |options| scdgen::task(folder, index, options))
+    }
+
+    fn solvers(&self, py: Python) -> PyResult<Table> {
+        self.table(py, scdgen::solvers)
+    }
+
+    fn write_templates(&self, folder: PathBuf) -> PyResult<()> {
+        scdgen::write_templates(folder).map_err(failure)
+    }
+}

@@ -1,0 +1,131 @@
+//! Making, checking and saving cases, and the other commands that solve nothing.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::options::Options;
+use crate::case::{Case, CaseFiles, Example, Sampler, StoredCell, TableInput, draft_settings};
+use crate::results::{Cell, Table};
+use crate::workflow::{Source, check as checking, installed_solvers};
+
+impl TableInput {
+    /// A table in memory. A number is taken exactly as it is, and text is read as in a file. NaN is a blank cell.
+    ///
+    /// Messages count the header as line 1, so the first row is line 2.
+    ///
+    /// ```
+    /// use scdgen::{Case, Cell, Mistakes, TableInput};
+    ///
+    /// let row = [Cell::Text("Lyon".to_owned()), Cell::Amount(-5.0)];
+    /// let error = Case::read([
+    ///     TableInput::cells("facilities", ["facility", "capacity"], [row]),
+    ///     TableInput::text("customers", "customer,demand\nParis,3\n"),
+    ///     TableInput::text("arcs", "from,to,cost\nLyon,Paris,1\n"),
+    /// ])
+    /// .unwrap_err();
+    /// let mistake = &error.downcast_ref::<Mistakes>().unwrap().list()[0];
+    /// assert_eq!((mistake.file.as_str(), mistake.line), ("facilities.csv", Some(2)));
+    /// ```
+    pub fn cells(
+        name: &str,
+        columns: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = Cell>>,
+    ) -> Self {
+        let stored = |cell| match cell {
+            Cell::Text(text) => StoredCell::Text(text),
+            Cell::Names(names) => StoredCell::Text(names.join("|")),
+            Cell::Count(count) => StoredCell::Number(count.to_string()),
+            Cell::Amount(value) | Cell::Fraction(value) if !value.is_nan() => StoredCell::Number(value.to_string()),
+            _ => StoredCell::Text(String::new()),
+        };
+        let header = Vec::from_iter(columns.into_iter().map(|column| StoredCell::Text(column.into())));
+        let lines = rows.into_iter().map(|row| row.into_iter().map(stored).collect());
+        Self::of_lines(name, [header].into_iter().chain(lines))
+    }
+}
+
+impl Case {
+    /// The case as clean tables that read back as the same case: pairs of a file's name and its text.
+    ///
+    /// # Errors
+    /// The [`Mistakes`](crate::Mistakes) in its what-ifs.
+    pub fn to_tables(&self) -> Result<Vec<(String, String)>> {
+        Ok(CaseFiles::whole(self)?.0)
+    }
+
+    /// Writes those tables in a folder, or as a workbook if `path` ends in `.xlsx`, as `scdgen tidy` does.
+    ///
+    /// # Errors
+    /// If a file is there already with other contents. None is ever overwritten.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        CaseFiles::whole(self)?.save(path.as_ref())
+    }
+}
+
+impl Sampler {
+    /// As [`Case::save`].
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.base.save(path)
+    }
+}
+
+impl Example {
+    /// Reads it.
+    ///
+    /// # Errors
+    /// None is expected.
+    pub fn case(self) -> Result<Case> {
+        let case = Case::read(self.files().0.iter().map(|(name, text)| TableInput::text(name, text)))?;
+        let is_named = case.origin.settings.lines().any(|line| line.starts_with("name ="));
+        let name = self.to_possible_value().filter(|_| !is_named).map(|value| value.get_name().to_owned());
+        Ok(Case { name: name.unwrap_or_else(|| case.name.clone()), ..case })
+    }
+
+    /// Writes its files in a folder, or as a workbook if `path` ends in `.xlsx`, as `scdgen init` does.
+    ///
+    /// # Errors
+    /// As [`Case::save`].
+    pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
+        self.files().save(path.as_ref())
+    }
+}
+
+/// Says what a case was understood to hold, and how large its model is.
+///
+/// # Errors
+/// The [`Mistakes`](crate::Mistakes) in its what-ifs.
+pub fn check(case: &Case, options: &Options) -> Result<Table> {
+    options.watch(|monitor| {
+        case.remarks.pass_on(options.is_strict, monitor)?;
+        checking::check(Source::of(case), options.is_strict, monitor).map(Table::of_document)
+    })
+}
+
+/// Looks at a folder of your own files, and returns the text of a case.toml that maps them. Each guess in it has a comment.
+///
+/// # Errors
+/// If the folder can't be read, or holds no table.
+pub fn import(folder: impl AsRef<Path>) -> Result<String> {
+    Ok(draft_settings(folder.as_ref())?.text)
+}
+
+/// Which solvers are installed, in the sheet `solvers`. The table's notes say how to get the rest.
+///
+/// # Errors
+/// For a [solvers.toml](Options::solvers_file) that can't be read.
+pub fn solvers(options: &Options) -> Result<Table> {
+    options.watch(|_| installed_solvers(options.solving.solvers_file.as_deref()).map(Table::of_document))
+}
+
+/// Writes the built-in templates and solvers.toml, to be changed and passed back.
+///
+/// # Errors
+/// As [`Case::save`].
+pub fn write_templates(folder: impl AsRef<Path>) -> Result<()> {
+    crate::templates::write_built_in(folder.as_ref()).map(drop)
+}

@@ -1,0 +1,121 @@
+//! What a caller can take from a result.
+
+use anyhow::{Result, bail, ensure};
+
+use crate::case::did_you_mean;
+use crate::errors::InvalidOption;
+use crate::objectives::{DEFAULT_ALPHA, Foresight, Recourse, Spread, Target};
+use crate::report::{self, ReportFormat, Style};
+use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table, TradeOff};
+use crate::workflow::goals_file::goals_csv;
+
+impl Table {
+    /// Those that have plans, and those that say why they have none.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// Its [rows](Self::rows) as cells, under the Pareto table's columns.
+    pub fn row_sheet(&self) -> Sheet {
+        report::row_sheet(self)
+    }
+
+    /// The main table, as CSV holds it. For most work that is [`Self::row_sheet`].
+    pub fn main_sheet(&self) -> Sheet {
+        match &self.document {
+            Some(document) => document.main_sheet().cloned().unwrap_or_else(|| document.fact_sheet()),
+            None => self.row_sheet(),
+        }
+    }
+
+    /// The single figures of a result, by their keys in JSON. A Pareto table has none.
+    pub fn facts(&self) -> &[(&str, Cell)] {
+        self.document.as_ref().map_or(&[], |document| &document.facts)
+    }
+
+    /// One of [`Self::facts`], such as the `evpi` of an [analysis](crate::analyze).
+    pub fn fact(&self, name: &str) -> Option<&Cell> {
+        self.facts().iter().find(|fact| fact.0 == name).map(|fact| &fact.1)
+    }
+
+    /// The tables that a plan may have. `stock` needs a case with stock, and the last two need periods.
+    pub const PLAN_TABLES: &[&str] = &PLAN_TABLES;
+
+    /// One of the [tables](Self::PLAN_TABLES) of a row's plan, or `None` if the case has no use for it.
+    ///
+    /// ```
+    /// use scdgen::{Case, Objective, Options};
+    ///
+    /// let options = Options::default().minimize(Objective::Mean).keep_plans(true);
+    /// let table = scdgen::solve(&Case::load("cases/wine")?, &options)?;
+    /// let flows = table.plan("mean", "flows")?.expect("every plan has flows");
+    /// assert_eq!(flows.columns()[..2], ["scenario", "from"]);
+    /// assert!(flows.rows().count() > 20);
+    /// # Ok::<(), anyhow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`InvalidOption`] if there is no such row or table, if the row has no plan, or if the work neither
+    /// [kept its plans](crate::Options::keep_plans) nor had a [run folder](crate::Options::out).
+    pub fn plan(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
+        let refusal = match self.rows.iter().find(|row| row.id == row_id) {
+            None => format!("no row is named {row_id:?}{}", did_you_mean(row_id, self.rows.iter().map(|it| &*it.id))),
+            Some(Row { figures: None, status, .. }) => format!("{row_id:?} has no plan: it is {}", status.name()),
+            _ if !PLAN_TABLES.contains(&name) => format!("a plan has no {name:?}, but {}", PLAN_TABLES.join(", ")),
+            _ if matches!(self.plans, PlanFiles::NotKept) => "the plans weren't kept; set `keep_plans`".to_owned(),
+            _ => return self.plans.table(row_id, name),
+        };
+        bail!(InvalidOption(refusal))
+    }
+
+    /// A goals.csv that gives a [frontier's](crate::frontier) points again, under the same recourse.
+    ///
+    /// # Errors
+    /// [`InvalidOption`] for a frontier of emissions, whose limits are no goals.
+    pub fn goals_csv(&self) -> Result<String> {
+        ensure!(self.trade_off != TradeOff::Emissions, InvalidOption("goals.csv can't hold an emissions limit".into()));
+        let (budget, alpha) = self.rows.first().map_or((None, DEFAULT_ALPHA), |row| (row.budget, row.alpha));
+        ensure!(
+            self.rows.iter().all(|row| (row.budget, row.alpha) == (budget, alpha)),
+            InvalidOption("these rows differ in their budget or alpha, so they are no frontier".into())
+        );
+        let spread = if self.trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
+        let (recourse, foresight) = (Recourse::default(), Foresight::default());
+        goals_csv(self, &Target { aims: [None; 3], spread, alpha, budget, recourse, foresight })
+    }
+
+    /// The table as the command prints it.
+    ///
+    /// # Errors
+    /// If a plot is asked of a table that can't be drawn, or for a workbook, which is no text.
+    pub fn render(&self, format: ReportFormat) -> Result<String> {
+        report::render(self, &format.into())
+    }
+
+    /// The same as a piece of HTML without scripts or styles of its own, for a notebook or another page.
+    ///
+    /// # Errors
+    /// None is expected.
+    pub fn html_fragment(&self) -> Result<String> {
+        report::html_fragment(self)
+    }
+
+    /// The table in any [`ReportFormat`] or [`Style`]. A workbook has the plans too, if they were
+    /// [kept](crate::Options::keep_plans).
+    ///
+    /// # Errors
+    /// If a plot is asked of a table that can't be drawn, or a template can't be filled in.
+    pub fn to_bytes(&self, style: impl Into<Style>) -> Result<Vec<u8>> {
+        report::bytes(self, &style.into())
+    }
+}
+
+impl Sheet {
+    /// As the command prints it with `--format csv`.
+    ///
+    /// # Errors
+    /// None is expected.
+    pub fn to_csv(&self) -> Result<String> {
+        report::sheet_csv(self)
+    }
+}

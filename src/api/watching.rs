@@ -1,0 +1,66 @@
+//! A caller's callbacks, as the observer that work reports to.
+
+use std::fmt::{self, Debug};
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
+
+/// What the command would say on standard error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Message<'a> {
+    /// Worth knowing, such as that earlier rows are kept.
+    Note(&'a str),
+    /// It may decide whether the answer can be used.
+    Warning(&'a str),
+}
+
+type OnMessage = dyn Fn(Message) + Send + Sync;
+type OnProgress = dyn Fn(Progress) + Send + Sync;
+
+#[derive(Clone, Default)]
+pub struct Callbacks {
+    pub on_message: Option<Arc<OnMessage>>,
+    pub on_progress: Option<Arc<OnProgress>>,
+}
+
+impl Observer for Callbacks {
+    fn message(&self, urgency: Urgency, line: &str) {
+        let message = match line.strip_prefix("warning: ") {
+            Some(text) => Message::Warning(text),
+            None if urgency == Urgency::Problem => Message::Warning(line),
+            None => Message::Note(line.strip_prefix("note: ").unwrap_or(line)),
+        };
+        self.on_message.iter().for_each(|tell| tell(message));
+    }
+
+    fn progress(&self, progress: Progress) {
+        self.on_progress.iter().for_each(|tell| tell(progress));
+    }
+}
+
+/// `Options` is promised to be unwind safe, and nothing of ours is left half changed by a callback's panic.
+#[derive(Default)]
+pub struct Watching {
+    pub callbacks: AssertUnwindSafe<Callbacks>,
+    pub cancellation: Cancellation,
+}
+
+impl Watching {
+    pub fn monitor(&self) -> Monitor {
+        Monitor { observer: Some(Arc::new(self.callbacks.clone())), cancellation: self.cancellation.clone() }
+    }
+}
+
+impl Clone for Watching {
+    fn clone(&self) -> Self {
+        Self { callbacks: AssertUnwindSafe(self.callbacks.clone()), cancellation: self.cancellation.clone() }
+    }
+}
+
+impl Debug for Watching {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Watching").field("cancellation", &self.cancellation).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,21 @@
+//! What a case's files say that solving has no use for, but sampling, saving and clusters do.
+
+use std::path::PathBuf;
+
+use super::distribution::Randomness;
+
+/// The note on a case that has distributions, and is solved without drawing from them.
+pub const UNSAMPLED: &str = "its distributions apply only to samples; this uses the tables' own values";
+
+#[derive(Debug, Clone, Default)]
+pub struct Origin {
+    /// Absolute. `None` for tables in memory.
+    pub path: Option<PathBuf>,
+    /// The other folders that its source blocks may read from.
+    pub allowed: Vec<PathBuf>,
+    pub randomness: Randomness,
+    /// The text of case.toml.
+    pub settings: String,
+    /// Whether the variance is that of a sample, if case.toml says.
+    pub sample_variance: Option<bool>,
+}

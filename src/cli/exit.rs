@@ -1,0 +1,9 @@
+//! How a command ends. Scripts rely on these codes.
+
+#[derive(Debug, Clone, Copy)]
+pub enum Exit {
+    Success = 0,
+    SomeRowHasNoPlan = 1,
+    BadInput = 2,
+    Interrupted = 130,
+}
