@@ -108,3 +108,8 @@ pub use report::{ReportFormat, Style};
 pub use results::{Cell, Figures, PlanTable, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
 pub use workflow::goal_weights::Units;
 pub use workflow::{Exploration, ModelFormat};
+
+/// Has `cargo test` run the manual's Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct RustPage;

@@ -35,6 +35,7 @@ class Columns(NamedTuple):
     names: list[Any]
     data: list[list[Any]]
     labels: Sequence[Hashable] | None = None
+    has_index: bool = False
 
 
 def _refusal(name: str, cause: str) -> CaseError:
@@ -56,7 +57,7 @@ def _plain(value: Any) -> str | float | int | None:
     kind = type(value).__name__
     if type(value) in PLAIN_TYPES:
         return value
-    if kind in ("NAType", "NaTType"):
+    if kind in ("NAType", "NaTType", "MaskedConstant"):
         return None
     if kind in ("bool", "bool_"):
         return bool(value)
@@ -109,13 +110,17 @@ def _of_pandas(name: str, frame: Any) -> Columns:
             names.insert(0, labels.name)
             data.insert(0, _values(labels))
     is_range = type(index).__name__ == "RangeIndex"
-    return Columns(names, data, range(index.start, index.stop, index.step) if is_range else index.to_list())
+    row_labels = range(index.start, index.stop, index.step) if is_range else index.to_list()
+    return Columns(names, data, row_labels, has_index=len(names) > len(frame.columns))
 
 
 def _of_mapping(name: str, table: Mapping[Any, Any]) -> Columns:
     for key, column in table.items():
         if isinstance(column, (str, bytes, Mapping)) or not isinstance(column, Iterable):
             raise _refusal(name, f"column {key!r} must be a list of values, and is of type {type(column).__name__}")
+    indices = [column.index for column in table.values() if hasattr(column, "iloc")]
+    if not all(index.equals(indices[0]) for index in indices):
+        raise _refusal(name, "its series have different indices, so their rows may not match; make a DataFrame of them")
     data = [_values(column) for column in table.values()]
     for key, column in zip(table, data):
         if len(column) != len(data[0]):
@@ -152,7 +157,7 @@ def table_input(name: str, table: TableLike, places: Places) -> _native.Input:
     columns = _columns(name, table)
     header = [_text(column) for column in columns.names]
     labels = range(len(columns.data[0]) if columns.data else 0) if columns.labels is None else columns.labels
-    places.add(Layout(name, header, labels))
+    places.add(Layout(name, header, labels, columns.has_index))
     return _native.Input.cells(name, header, columns.data)
 
 
@@ -162,22 +167,25 @@ def lone_input(name: str, table: TableLike, places: Places) -> _native.Input:
     return _native.Input.file(table) if is_path else table_input(name, table, places)  # type: ignore[arg-type]
 
 
-def _settings_input(settings: Any) -> _native.Input:
+def _settings_input(settings: Any, places: Places) -> _native.Input:
     if isinstance(settings, os.PathLike):
         return _native.Input.file(settings, "case.toml")
     if isinstance(settings, str):
         return _native.Input.text("case.toml", settings)
     if not isinstance(settings, Mapping):
         raise TypeError(f"settings must be a dict or the text of case.toml, and is of type {type(settings).__name__}")
-    stated = {key: value for key, value in settings.items() if value is not None}
+    places.layouts["case.toml"] = Layout("settings", [], [])
     try:
-        return _native.Input.settings(json.dumps(stated, allow_nan=False, default=_for_json))
+        return _native.Input.settings(json.dumps(_for_json(settings), allow_nan=False))
     except ValueError as error:
         raise _refusal("settings", f"each number must be finite ({error})") from None
 
 
 def _for_json(value: Any) -> Any:
-    return _plain(value) if not isinstance(value, Iterable) else _values(value)
+    if isinstance(value, Mapping):
+        return {_text(key): _for_json(own) for key, own in value.items() if own is not None}
+    is_list = isinstance(value, Iterable) and not isinstance(value, (str, bytes))
+    return [_for_json(own) for own in value] if is_list else _plain(value)
 
 
 def case_inputs(tables: Mapping[str, Any], settings: Any, places: Places) -> list[_native.Input]:
@@ -187,6 +195,5 @@ def case_inputs(tables: Mapping[str, Any], settings: Any, places: Places) -> lis
     if len(all_settings) > 1:
         raise _refusal("settings", "they are given twice; keep one")
     given = {name: table for name, table in tables.items() if name not in SETTINGS_NAMES and table is not None}
-    return [table_input(name, table, places) for name, table in given.items()] + list(
-        map(_settings_input, all_settings)
-    )
+    inputs = [table_input(name, table, places) for name, table in given.items()]
+    return inputs + [_settings_input(own, places) for own in all_settings]

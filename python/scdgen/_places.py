@@ -35,6 +35,8 @@ class Layout(NamedTuple):
     name: str
     columns: Sequence[str]
     labels: Sequence[Hashable]
+    has_index: bool = False
+    """The first column is a pandas index."""
 
     def label(self, line: int | None) -> Hashable | None:
         position = (line or 0) - FIRST_LINE
@@ -44,7 +46,8 @@ class Layout(NamedTuple):
         return repr(self.label(line)) if line >= FIRST_LINE else "header"
 
     def place(self, line: int | None) -> str:
-        if line is None:
+        # Settings that were a dict have neither lines nor rows.
+        if line is None or not self.columns:
             return self.name
         return f"{self.name}, row {self.shown(line)}" if line >= FIRST_LINE else f"{self.name}, header"
 
@@ -77,6 +80,8 @@ class Places:
                 return f"row{found['plural']} " + re.sub(r"\d+", lambda it: layout.shown(int(it[0])), found["lines"])
             return found[0]
 
+        if layout is not None and layout.has_index and cause.startswith("column 1 has no header"):
+            return "the index has no name, so it is ignored; name it, or drop it with reset_index(drop=True)"
         return REFERENCE.sub(reworded, cause)
 
     def _mistake(self, file: str, line: int | None, cause: str) -> tuple[Mistake, str]:

@@ -52,15 +52,12 @@ except KeyboardInterrupt:
     assert (ran.returncode, ran.stdout, ran.stderr) == (0, "stopped\n", "")
 
 
-def test_the_rows_that_were_finished_come_with_the_exception(hard_case):
-    goals = [
-        {"id": "impossible", "mean_goal": 0, "mean_weight": 0},
-        {"id": "slow", "variance_goal": 0, "variance_weight": 1},
-    ]
-    case, cancel = scdgen.Case.from_tables({**hard_case.to_tables(), "goals": goals}), threading.Event()
+def test_the_rows_that_were_finished_come_with_the_exception():
+    cancel = threading.Event()
     with pytest.raises(scdgen.Cancelled) as raised:
-        scdgen.solve(case, recourse="optimal", cancel=cancel, progress=lambda it: it.step == "slow" and cancel.set())
-    assert raised.value.table.main["status"] == ["infeasible", "no_solution"]
+        scdgen.solve("cases/wine", method="extensive", cancel=cancel, progress=lambda it: it.done > 1 and cancel.set())
+    rows = raised.value.table.rows
+    assert (round(rows[1].mean), rows[1].status, rows[-1].status) == (2_086_941, "optimal", "no_solution")
 
 
 def test_other_threads_run_during_a_solve_and_can_cancel_it(hard_case):

@@ -56,6 +56,7 @@ def test_a_file_keeps_its_lines():
         ({"from": "Small"}, "column 'from' must be a list"),
         (pd.DataFrame([[1, 2]], columns=pd.MultiIndex.from_tuples([("a", "b"), ("a", "c")])), "several levels"),
         (pd.DataFrame([["Small", "City", 1, 2]], columns=["from", "to", "cost", "cost"]), "arcs, header: "),
+        ({"from": pd.Series(["Small", "Large"]), "cost": pd.Series([2, 1], index=[1, 0])}, "different indices"),
         ("missing.csv", "can't be read"),
     ],
 )
@@ -64,7 +65,8 @@ def test_a_table_of_the_wrong_shape_is_named(tiny, table, words):
 
 
 def test_settings_are_checked_as_in_a_file(tiny):
-    assert 'did you mean "budget"' in str(refusal(tiny, {"budgit": 3}))
+    message = str(refusal(tiny, {"budgit": 3}))
+    assert message.startswith("settings: ") and 'did you mean "budget"' in message
     assert "finite" in str(refusal(tiny, {"budget": float("nan")}))
 
 
@@ -78,6 +80,11 @@ def test_a_warning_is_given_once_and_points_at_the_callers_line(tiny):
         assert scdgen.solve(case).warnings == case.warnings == [str(caught[0].message)]
     with pytest.raises(scdgen.CaseError, match="^facilities, header: .*staff"):
         scdgen.solve(case, strict=True)
+
+
+def test_an_index_that_is_left_unread_is_called_the_index(tiny):
+    with pytest.warns(scdgen.CaseWarning, match="the index has no name"):
+        scdgen.Case.from_tables({**tiny, "arcs": pd.DataFrame(tiny["arcs"], index=["a", "b"])})
 
 
 def test_a_plan_that_pays_a_forbidding_price_warns(tiny):

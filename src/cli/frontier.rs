@@ -25,7 +25,7 @@ use crate::workflow::{FrontierOptions, RunEnd, Work};
 pub struct FrontierArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
-    /// The most points to give; with optimal recourse, the whole front is given
+    /// The most points to give; optimal recourse gives every design that it finds
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=2000))]
     points: u16,
     /// Whether plans may waste money [default: as in case.toml, or else free]

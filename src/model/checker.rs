@@ -1,6 +1,7 @@
 //! Checks a plan and costs it, from the case alone.
 //!
-//! It shares no code with the programs on purpose, so that it can catch their mistakes.
+//! It states every constraint and cost again, apart from the programs, so that it can catch their mistakes. It has the
+//! same `Case` as they do, so a misread file is beyond it.
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;

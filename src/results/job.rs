@@ -18,7 +18,7 @@ pub enum JobKind {
     Goal,
     /// One row, for a single objective.
     Objective,
-    /// Every undominated design under cheapest operation.
+    /// The undominated designs under cheapest operation, as far as the search gets.
     OperableFront,
     /// The same among the designs whose mean is within this share of the least.
     OperableFrontWithin(f64),

@@ -94,7 +94,7 @@ pub trait TwoStage: RecourseProgram {
         Ok(())
     }
 
-    /// Each scenario's total cost, or what is wrong with the plan. To be of use it shares no code with the blocks.
+    /// Each scenario's total cost, or what is wrong with the plan. To be of use it must not be made from the blocks.
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>>;
 
     /// A column of positive cost that any plan can raise without limit, and that cost.
