@@ -10,9 +10,17 @@ policy=manylinux_2_17_${target%%-*}
 # maturin would otherwise give CMake a toolchain file of its own.
 export "CMAKE_TOOLCHAIN_FILE_${target//-/_}=$PWD/.cargo/highs.cmake"
 
-rm -f dist/scdgen-*.whl
-maturin build --release --locked --zig --target "$target" --compatibility manylinux2014 --out dist
+# zig would write debugging data, only for it to be stripped. And HiGHS may still be at work after Ctrl-C, when Python
+# exits, so its globals must not be destroyed then.
+export CFLAGS=-g0 CXXFLAGS="-g0 -fc++-static-destructors=thread-local"
 
-verdict=$(auditwheel show dist/scdgen-*.whl | tr '\n' ' ')
+mkdir -p dist
+rm -f dist/scdgen-*.whl
+# From the project's own folder, zig would give bindgen relative paths to its headers in .venv, which bindgen can't find.
+cd dist
+maturin build --manifest-path ../python/Cargo.toml --release --locked --zig --target "$target" \
+    --compatibility manylinux2014 --out .
+
+verdict=$(auditwheel show scdgen-*.whl | tr '\n' ' ')
 echo "$verdict"
 grep -q "is consistent with the following platform tag: *\"$policy\"" <<<"$verdict"

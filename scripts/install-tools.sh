@@ -36,10 +36,11 @@ python_tools() {
     .venv/bin/pip install --quiet --disable-pip-version-check "$@"
 }
 
-# Unoptimised, it compiles much sooner, and is still quick enough.
+# Its own profile optimises its 400 dependencies, which takes far longer than the check ever does.
 semver_checks() {
     [ "$(.tools/bin/cargo-semver-checks --version 2>/dev/null)" != "cargo-semver-checks $SEMVER_CHECKS" ] || return 0
-    CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root .tools "cargo-semver-checks@$SEMVER_CHECKS"
+    cargo install --quiet --locked --debug --config profile.dev.debug=false --config 'profile.dev.package."*".opt-level=0' \
+        --root .tools "cargo-semver-checks@$SEMVER_CHECKS"
 }
 
 optional() {

@@ -2,6 +2,8 @@
 
 use std::error::Error;
 use std::fmt::{self, Display};
+use std::io;
+use std::path::Path;
 
 /// One thing that is wrong in a table.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -97,4 +99,9 @@ with_a_message! {
 pub fn blame_options(error: anyhow::Error) -> anyhow::Error {
     let has_type = error.is::<Mistakes>() || error.is::<Cancelled>() || error.is::<SolverUnavailable>();
     if has_type { error } else { InvalidOption(format!("{error:#}")).into() }
+}
+
+/// A fault in a file that the system doesn't report itself, with the type of those that it does.
+pub fn file_error(kind: io::ErrorKind, path: &Path, cause: impl Display) -> io::Error {
+    io::Error::new(kind, format!("{}: {cause}", path.display()))
 }

@@ -64,7 +64,7 @@
 //! | [`FolderMismatch`] | The folder holds other work |
 //! | [`Cancelled`] | The work was asked to stop |
 //! | [`Unfinished`] | Besides any other type: the rows that were finished before the error |
-//! | [`std::io::Error`] | A result can't be written, or a run folder can't be read |
+//! | [`std::io::Error`] | A file can't be written, or a run folder or build folder can't be read |
 
 #![warn(missing_docs)]
 

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::errors::file_error;
+
 /// Starts the name of whatever isn't whole yet.
 pub const PARTIAL_PREFIX: &str = "partial-";
 
@@ -37,8 +39,11 @@ pub fn is_missing(path: &Path, bytes: &[u8]) -> Result<bool> {
     let has_same_size = path.metadata().is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
     ensure!(
         has_same_size && fs::read(path).is_ok_and(|old| old == bytes),
-        "{}: already exists, and is never overwritten; choose a new name, or remove it",
-        path.display()
+        file_error(
+            io::ErrorKind::AlreadyExists,
+            path,
+            "already exists, and is never overwritten; choose a new name, or remove it"
+        )
     );
     Ok(false)
 }

@@ -6,7 +6,7 @@ import sys
 from typing import Any, Callable, Iterable, Mapping, NamedTuple, TypeVar
 
 from . import _native
-from ._errors import Cancelled, NoPlanWarning, ScdgenWarning, warn
+from ._errors import Cancelled, Error, NoPlanWarning, ScdgenWarning, warn
 from ._options import for_library
 from ._places import Places
 from ._table import Table
@@ -65,6 +65,8 @@ class Listener:
         progress, self._cancel = options.get("progress"), options.get("cancel")
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True or a function, and is of type {type(progress).__name__}")
+        if self._cancel is not None and not hasattr(self._cancel, "is_set"):
+            raise TypeError(f"cancel must be a threading.Event, and is of type {type(self._cancel).__name__}")
         self.line = ProgressLine()
         self._on_progress = self.line if progress is True else progress
         self._places, self._told = places, set(told)
@@ -111,10 +113,9 @@ class Call:
             self._listener([], None)
             with self.places:
                 return work(*arguments)
-        except BaseException as error:
+        except (Error, KeyboardInterrupt) as error:
             finished = self.native.finished()
-            if finished is not None:
-                error.table = Table(finished, self.places)  # type: ignore[attr-defined]
+            error.table = None if finished is None else Table(finished, self.places)  # type: ignore[union-attr]
             raise
         finally:
             self._listener.line.clear()
@@ -127,7 +128,9 @@ class Call:
         table = Table(native, self.places)
         for warning in native.warnings():
             self._listener.tell(True, warning)
-        if self.options.get("executor") != "manual" and not self.options.get("detach"):
+        executor = self.options.get("executor")
+        is_pending = executor == "manual" or (executor == "slurm" and self.options.get("detach"))
+        if not is_pending:
             reasons: dict[str, list[str]] = {}
             for row in table.rows:
                 if row.mean is None:

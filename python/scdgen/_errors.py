@@ -58,7 +58,7 @@ class FolderMismatch(Error):
 
 
 class FileError(Error, OSError):
-    """A result can't be written, or a folder of results can't be read."""
+    """A file can't be written, or a run folder or build folder can't be read."""
 
 
 class Cancelled(Error):

@@ -28,6 +28,8 @@ PathLike = Union[str, "os.PathLike[str]"]
 TableLike = Union[Frame, Mapping[str, Iterable[Any]], Sequence[Mapping[str, Any]], str, "os.PathLike[str]"]
 
 PLAIN_TYPES = {str, float, int, bool, type(None)}
+EMPTY_GROUP = "(an empty list)"
+EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 SETTINGS_NAMES = ("case.toml", "settings")
 
 
@@ -72,9 +74,10 @@ def _plain(value: Any) -> str | float | int | None:
         return value.strftime(f"%Y-%m-%d {clock}").strip()
     if isinstance(value, bytes):
         return value.decode(errors="replace")
-    if isinstance(value, (list, tuple, set, frozenset)):
-        # A group of sites.
-        return "|".join(_text(it) for it in (value if isinstance(value, (list, tuple)) else sorted(value, key=str)))
+    if isinstance(value, Iterable) and not isinstance(value, (str, Mapping)) and getattr(value, "ndim", None) != 0:
+        # A group of sites. A blank would stand for all of them, which is not what an empty group means.
+        members = sorted(value, key=str) if isinstance(value, (set, frozenset)) else value
+        return "|".join(map(_text, members)) or EMPTY_GROUP
     return str(value)
 
 
@@ -100,13 +103,13 @@ def _of_pandas(name: str, frame: Any) -> Columns:
         raise _refusal(name, "its columns have several levels; make them one, or stack the frame")
     index, names = frame.index, list(frame.columns)
     data = [_values(frame.iloc[:, position]) for position in range(len(names))]
+    # Numbers in the first column may be a matrix's cells, with numbered sites or periods in the index.
+    starts_with_names = bool(data) and any(isinstance(value, str) for value in data[0])
     for level in reversed(range(index.nlevels)):
         labels = index.get_level_values(level)
-        # An index is data, as a matrix's origins are, unless it only counts the rows or repeats a column.
-        only_counts = labels.name is None and (
-            labels.dtype.kind in "iu" or labels.inferred_type in ("integer", "empty")
-        )
-        if not only_counts and labels.name not in list(frame.columns):
+        # An index is data, unless it repeats a column or plainly only counts the rows. The reader settles any doubt.
+        only_counts = starts_with_names and labels.name is None and labels.inferred_type == "integer"
+        if len(labels) and not only_counts and (labels.name is None or labels.name not in list(frame.columns)):
             names.insert(0, labels.name)
             data.insert(0, _values(labels))
     is_range = type(index).__name__ == "RangeIndex"
@@ -148,27 +151,35 @@ def _columns(name: str, table: Any) -> Columns:
     raise TypeError(f"{name} must be {kinds}, and is of type {type(table).__name__}")
 
 
-def table_input(name: str, table: TableLike, places: Places) -> _native.Input:
+def is_path(table: object) -> bool:
     """A string of one line is a path, since no table has only one."""
-    if isinstance(table, str) and ("\n" in table or "\r" in table):
-        return _native.Input.text(name, table)
-    if isinstance(table, (str, os.PathLike)):
-        return _native.Input.file(table, name)
+    return isinstance(table, os.PathLike) or (isinstance(table, str) and "\n" not in table and "\r" not in table)
+
+
+def _input(name: str, file: str, table: Any, places: Places) -> _native.Input:
+    """`file` is what the library calls the table."""
+    if is_path(table):
+        return _native.Input.file(table, file)
+    if isinstance(table, str):
+        return _native.Input.text(file, table)
     columns = _columns(name, table)
     header = [_text(column) for column in columns.names]
     labels = range(len(columns.data[0]) if columns.data else 0) if columns.labels is None else columns.labels
-    places.add(Layout(name, header, labels, columns.has_index))
-    return _native.Input.cells(name, header, columns.data)
+    places.layouts[file] = Layout(name, header, labels, columns.has_index)
+    return _native.Input.cells(file, header, columns.data)
 
 
-def lone_input(name: str, table: TableLike, places: Places) -> _native.Input:
+def lone_input(name: str, table: Any, places: Places) -> _native.Input:
     """For a table that is no part of a case, and so can go by its file's name."""
-    is_path = isinstance(table, os.PathLike) or (isinstance(table, str) and not {"\n", "\r"} & set(table))
-    return _native.Input.file(table) if is_path else table_input(name, table, places)  # type: ignore[arg-type]
+    return _native.Input.file(table) if is_path(table) else _input(name, name, table, places)
+
+
+def _file_name(name: str) -> str:
+    return name if name.lower().endswith(EXTENSIONS) else f"{name}.csv"
 
 
 def _settings_input(settings: Any, places: Places) -> _native.Input:
-    if isinstance(settings, os.PathLike):
+    if isinstance(settings, os.PathLike) or (is_path(settings) and settings.endswith(".toml")):
         return _native.Input.file(settings, "case.toml")
     if isinstance(settings, str):
         return _native.Input.text("case.toml", settings)
@@ -195,5 +206,5 @@ def case_inputs(tables: Mapping[str, Any], settings: Any, places: Places) -> lis
     if len(all_settings) > 1:
         raise _refusal("settings", "they are given twice; keep one")
     given = {name: table for name, table in tables.items() if name not in SETTINGS_NAMES and table is not None}
-    inputs = [table_input(name, table, places) for name, table in given.items()]
+    inputs = [_input(name, _file_name(name), table, places) for name, table in given.items()]
     return inputs + [_settings_input(own, places) for own in all_settings]

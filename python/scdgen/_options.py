@@ -7,6 +7,8 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Any, Callable, Literal, Mapping, Sequence, TypedDict
 
+from ._errors import OptionError
+
 if TYPE_CHECKING:
     from ._calling import Progress
     from ._inputs import PathLike
@@ -85,6 +87,14 @@ def listed(value: Any) -> list[Any]:
     return list(value) if hasattr(value, "__iter__") and not isinstance(value, (str, os.PathLike)) else [value]
 
 
+def chosen(name: str, value: Any) -> list[str]:
+    """The names that an argument picks. None picks all, and so an empty list mustn't."""
+    names = [str(item) for item in listed(value)]
+    if value is not None and not any(names):
+        raise OptionError(f"{name} is empty; to mean all, leave it out")
+    return names
+
+
 def for_library(function: str, allowed: type, given: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """`given` are the shared options, which must be among `allowed`, and `own` those of the function itself."""
     for name in given:
@@ -95,10 +105,12 @@ def for_library(function: str, allowed: type, given: Mapping[str, Any], own: Map
             hint = f"; did you mean {near[0]!r}?" if near else ""
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
     options = {**given, **own}
+    if options.get("templates") is not None and not os.path.isdir(options["templates"]):
+        raise OptionError(f"{options['templates']}: no such folder of templates")
     solver_options = dict(options.get("solver_options") or {})
     return {
         **options,
-        "goal": [str(goal) for goal in listed(options.get("goal"))],
+        "goal": chosen("goal", options.get("goal")),
         "sbatch": listed(options.get("sbatch")),
         "allow_dirs": listed(options.get("allow_dirs")),
         "solver_options": [

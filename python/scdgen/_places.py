@@ -67,9 +67,6 @@ class Places:
         for other in others:
             self.layouts.update(other.layouts)
 
-    def add(self, layout: Layout) -> None:
-        self.layouts[layout.name] = self.layouts[f"{layout.name}.csv"] = layout
-
     def _cause(self, layout: Layout | None, own_line: int | None, cause: str) -> str:
         def reworded(found: re.Match[str]) -> str:
             if found["file"] in self.layouts:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal, Mapping, Sequence, Union
 from . import _native
 from ._case import CaseLike, Sampler, as_case, as_sampler, call_on
 from ._errors import OptionError
-from ._inputs import Frame, TableLike, lone_input
-from ._options import Distinction, Objective, Options, Recourse, listed
+from ._inputs import EXTENSIONS, Frame, TableLike, lone_input
+from ._options import Distinction, Objective, Options, Recourse, chosen, listed
 from ._places import Places
 from ._table import Row, Table
 
@@ -27,7 +27,8 @@ def _design(design: Any, places: Places) -> _native.Design:
         if design.mean is None:
             raise OptionError(f"the row {design.id!r} has no design: it is {design.status}")
         return _native.Design.of_row(design._native, design._index)
-    is_table = isinstance(design, (os.PathLike, Mapping)) or hasattr(design, "columns")
+    is_file = isinstance(design, str) and ("\n" in design or design.lower().endswith(EXTENSIONS))
+    is_table = is_file or isinstance(design, (os.PathLike, Mapping)) or hasattr(design, "columns")
     names = [] if is_table else listed(design)
     if is_table or any(isinstance(name, Mapping) for name in names):
         return _native.Design.listed_in(lone_input("design", design, places))
@@ -44,7 +45,7 @@ def evaluate(
 ) -> Table:
     """Operates one design at least cost. The sheets have each scenario, each facility, and the cost to serve.
 
-    `design` is a row of another result, the names of the open facilities, or a table or `pathlib.Path` that is laid
+    `design` is a row of another result, the names of the open facilities, or a table or a file that is laid
     out as a plan's "design". Whatever names leave undecided, such as contracts, is chosen for the least mean.
     """
     if design is None:
@@ -115,7 +116,7 @@ def sweep(
         raise OptionError("give either multiply or set, as a lowest and a highest value such as (0.8, 1.5)")
     keys = {"site": site, "size": size, "from_": from_, "to": to, "mode": mode, "recipe": recipe}
     keys.update(product=product, period=period, scenario=scenario)
-    which: dict[str, Any] = {key: "|".join(map(str, listed(names))) for key, names in keys.items()}
+    which: dict[str, Any] = {key: "|".join(chosen(key, names)) for key, names in keys.items()}
     which.update(table=table, column=column, range=ends, is_factor=set is None, steps=steps, distinct=distinct)
     case = as_case(case)
     call = call_on(case, "sweep", Options, options, minimize=minimize)

@@ -1,5 +1,6 @@
 //! Work on threads of its own, while the calling thread waits without the GIL and stays open to Ctrl-C.
 
+use std::any::Any;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -121,7 +122,7 @@ impl Worker {
     }
 
     /// Whatever the listener or a signal's handler raises stops the work, and is then raised from here.
-    pub fn wait<T: Send>(
+    pub fn wait<T: Send + 'static>(
         &self,
         listener: &Bound<PyAny>,
         on_interrupt: OnInterrupt,
@@ -147,8 +148,12 @@ impl Worker {
                 interruption = Some(raised);
             }
             let Some(answer) = answer else { continue };
-            let unfinished = answer.as_ref().err().and_then(|error| error.downcast_ref::<Unfinished>());
-            *locked(&self.finished) = unfinished.map(|it| it.table().clone());
+            let finished = match &answer {
+                // Ctrl-C came too late to stop it.
+                Ok(whole) => (whole as &dyn Any).downcast_ref().filter(|_| interruption.is_some()),
+                Err(error) => error.downcast_ref().map(Unfinished::table),
+            };
+            *locked(&self.finished) = finished.cloned();
             return interruption.map_or_else(|| answer.map_err(failure), Err);
         }
     }

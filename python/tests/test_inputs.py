@@ -51,6 +51,26 @@ def test_a_matrix_has_its_origins_in_the_index(tiny):
     assert least_mean({**tiny, "arcs": pd.DataFrame({"City": [1, 2]}, index=["Small", "Large"])}).mean == 212
 
 
+@pytest.mark.parametrize("index", [[1, 2], pd.RangeIndex(2)], ids=str)
+def test_an_unnamed_index_of_numbers_may_name_sites_or_periods(tiny, index):
+    ids = list(index)
+    numbered = {**tiny, "facilities": pd.DataFrame({**tiny["facilities"], "facility": ids})}
+    assert least_mean({**numbered, "arcs": pd.DataFrame({"City": [1, 2]}, index=index)}).mean == 212
+    assert least_mean({**numbered, "arcs": pd.DataFrame({**tiny["arcs"], "from": ids}, index=[9, 4])}).mean == 212
+    # Large in both periods, and 2 for each of 33 units.
+    by_period = {
+        "periods": {"period": ids},
+        "customers": pd.DataFrame({"A": ids[::-1], "B": [12, 21 - sum(ids)]}, index),
+    }
+    arcs = {**tiny["arcs"], "to": ["customers"] * 2}
+    assert least_mean({"facilities": tiny["facilities"], "arcs": arcs, **by_period}).mean == 2 * 180 + 2 * 33
+
+
+@pytest.mark.parametrize("group", [list, set, np.array, pd.Series])
+def test_a_cell_may_hold_a_group(tiny, group):
+    assert least_mean({**tiny, "arcs": [{"from": group(["Small", "Large"]), "to": "City", "cost": 2}]}).mean == 212
+
+
 @pytest.mark.parametrize("settings", [None, {"decimal": ","}])
 def test_a_number_is_never_taken_for_one_with_a_thousands_separator(tiny, settings):
     tiny["arcs"]["cost"] = [1.125, 2.125]

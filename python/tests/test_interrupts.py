@@ -60,6 +60,16 @@ def test_the_rows_that_were_finished_come_with_the_exception():
     assert (round(rows[1].mean), rows[1].status, rows[-1].status) == (2_086_941, "optimal", "no_solution")
 
 
+def test_ctrl_c_at_the_very_end_loses_nothing():
+    def interrupt(progress):
+        if progress.done == 55:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as raised:
+        scdgen.solve("cases/wine", progress=interrupt)
+    assert raised.value.table.main["status"] == ["optimal"] * 55
+
+
 def test_other_threads_run_during_a_solve_and_can_cancel_it(hard_case):
     started, cancel = threading.Event(), threading.Event()
     options = {"minimize": "variance", "recourse": "optimal", "out": "results"}

@@ -87,6 +87,27 @@ def test_an_index_that_is_left_unread_is_called_the_index(tiny):
         scdgen.Case.from_tables({**tiny, "arcs": pd.DataFrame(tiny["arcs"], index=["a", "b"])})
 
 
+@pytest.mark.parametrize("name", ["rules.v2", "forecast 2027.01"])
+def test_no_table_is_dropped_in_silence(tiny, name):
+    with pytest.warns(scdgen.CaseWarning, match=f"^{name}: "):
+        scdgen.Case.from_tables({**tiny, name: {"facilities": ["Large"], "max": [0]}})
+
+
+def test_an_empty_selection_is_not_taken_for_all(tiny):
+    case = scdgen.Case.from_tables(tiny)
+    with pytest.raises(scdgen.OptionError, match="site is empty"):
+        scdgen.sweep(case, "customers", "demand", multiply=(1, 2), site=[])
+    with pytest.raises(scdgen.CaseError, match="empty list"):
+        scdgen.compare(case, [{"name": "a", "table": "customers", "site": [], "column": "demand", "multiply": 2}])
+
+
+def test_a_folder_that_cant_be_used_is_a_file_error():
+    scdgen.init("mine", "wine")
+    for call in [scdgen.load_run, scdgen.tasks, scdgen.collect, scdgen.init, scdgen.Case.example("depots").save]:
+        with pytest.raises(scdgen.FileError, match="^mine"):
+            call("mine")
+
+
 def test_a_plan_that_pays_a_forbidding_price_warns(tiny):
     tiny["customers"].update(demand=[8, 50], shortage_cost=[999999] * 2)
     with pytest.warns(scdgen.ScdgenWarning, match="^mean: .*City"):
@@ -97,7 +118,7 @@ def test_a_case_without_a_plan_is_a_row_and_a_warning(tiny):
     tiny["customers"].update(demand=[8, 50], shortage_cost=[None] * 2)
     case = scdgen.Case.from_tables(tiny)
     with pytest.warns(scdgen.NoPlanWarning, match="^mean: infeasible: .*City"):
-        table = scdgen.solve(case)
+        table = scdgen.solve(case, detach=True)
     assert table.to_pandas()["mean"].isna().all() and table.to_pandas()["mean"].dtype == float
     for needs_a_plan in [table.plan, lambda: scdgen.evaluate(case, table)]:
         with pytest.raises(scdgen.OptionError, match="infeasible"):
@@ -112,6 +133,9 @@ def test_a_case_without_a_plan_is_a_row_and_a_warning(tiny):
         ({"minimize": "cost"}, scdgen.OptionError, 'one of "mean", "variance"'),
         ({"minimize": "mean", "goal": 2}, scdgen.OptionError, "not both"),
         ({"goal": "222"}, scdgen.OptionError, "no goal"),
+        ({"goal": []}, scdgen.OptionError, "goal is empty"),
+        ({"templates": "nowhere"}, scdgen.OptionError, "no such folder"),
+        ({"cancel": True}, TypeError, "threading.Event"),
         ({"alpha": 1}, scdgen.OptionError, "alpha"),
         ({"gap": float("nan")}, scdgen.OptionError, "gap"),
         ({"time_limit": -1}, scdgen.OptionError, "time_limit"),

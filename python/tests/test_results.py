@@ -1,6 +1,7 @@
 import io
 import json
 import pickle
+import shutil
 import subprocess
 import zipfile
 from html.parser import HTMLParser
@@ -9,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import scdgen
-from conftest import need, printed_json, run_command, without_times
+from conftest import ROOT, need, printed_json, run_command, without_times
 
 SITES = ["Northampton", "Warrington", "Motherwell"]
 SAME_WORK = {
@@ -70,7 +71,7 @@ def test_a_design_is_a_row_or_names_or_an_edited_frame(tiny):
     best = scdgen.solve(case)
     edited = best.plan()["design"].to_pandas().replace("Large", "Small")
     edited.to_csv("design.csv", index=False)
-    designs = [best, best.row("mean"), best.plan()["design"], edited, Path("design.csv"), "Small,Large", []]
+    designs = [best, best.row("mean"), best.plan()["design"], edited, "design.csv", "Small,Large", []]
     assert [scdgen.evaluate(case, design).facts["mean"] for design in designs] == [212, 212, 212, 459, 459, 303, 800]
 
 
@@ -161,6 +162,30 @@ def test_a_run_folder_of_frames_notices_a_changed_number(tiny):
     tiny["arcs"]["cost"][1] = 3
     with pytest.raises(scdgen.FolderMismatch, match="the case has changed"):
         scdgen.solve(scdgen.Case.from_tables(tiny), out="results")
+
+
+def test_a_table_never_gives_the_plan_of_a_later_run(tiny):
+    first = scdgen.solve(scdgen.Case.from_tables(tiny), out="results")
+    shutil.rmtree("results")
+    with pytest.raises(scdgen.OptionError, match="no plan of"):
+        first.plan()
+    tiny["customers"]["demand"] = [3, 4]
+    scdgen.solve(scdgen.Case.from_tables(tiny), out="results")
+    for reads_plans in [first.plan, lambda: first.save("first.xlsx")]:
+        with pytest.raises(scdgen.FolderMismatch):
+            reads_plans()
+
+
+def test_each_kind_of_row_has_its_plan_in_memory_and_in_a_folder():
+    kinds = [scdgen.compare, scdgen.stress, scdgen.frontier, scdgen.analyze]
+    for table in [work("cases/depots", out=out) for work in kinds for out in (None, work.__name__)]:
+        for row in table.rows:
+            costs = row.plan()["scenario_costs"].to_pandas()
+            assert costs["cost"] @ costs["probability"] == pytest.approx(row.mean)
+    released = sorted((ROOT / "tests/fixtures/release-92f0505").glob("**/plans/*/flows.csv"))
+    assert released
+    for flows in released:
+        assert scdgen.load_run(flows.parents[2]).plan(flows.parent.name)["flows"].to_csv() == flows.read_text()
 
 
 def test_a_model_is_solved_elsewhere_and_collected(tiny):

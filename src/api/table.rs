@@ -3,10 +3,10 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::case::did_you_mean;
-use crate::errors::InvalidOption;
+use crate::errors::{FolderMismatch, InvalidOption};
 use crate::objectives::{DEFAULT_ALPHA, Foresight, Recourse, Spread, Target};
 use crate::report::{self, ReportFormat, Style};
-use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table, TradeOff};
+use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table, TradeOff, difference};
 use crate::workflow::goals_file::goals_csv;
 
 impl Table {
@@ -57,15 +57,33 @@ impl Table {
     /// # Errors
     /// [`InvalidOption`] if there is no such row or table, if the row has no plan, or if the work neither
     /// [kept its plans](crate::Options::keep_plans) nor had a [run folder](crate::Options::out).
+    /// [`FolderMismatch`] if that folder now holds other work.
     pub fn plan(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
         let refusal = match self.rows.iter().find(|row| row.id == row_id) {
             None => format!("no row is named {row_id:?}{}", did_you_mean(row_id, self.rows.iter().map(|it| &*it.id))),
             Some(Row { figures: None, status, .. }) => format!("{row_id:?} has no plan: it is {}", status.name()),
             _ if !PLAN_TABLES.contains(&name) => format!("a plan has no {name:?}, but {}", PLAN_TABLES.join(", ")),
             _ if matches!(self.plans, PlanFiles::NotKept) => "the plans weren't kept; set `keep_plans`".to_owned(),
-            _ => return self.plans.table(row_id, name),
+            Some(row) if self.has_plan_of(row)? => return self.plans.table(row_id, name),
+            _ => format!("no plan of {row_id:?} is kept: a replication has none, and a run folder may have lost it"),
         };
         bail!(InvalidOption(refusal))
+    }
+
+    /// A run folder's plans are read late, and by then it may have been removed and filled again.
+    fn has_plan_of(&self, row: &Row) -> Result<bool> {
+        let Some(plan) = self.plans.table(&row.id, "scenario_costs")? else { return Ok(false) };
+        let place = plan.columns().iter().position(|column| *column == "cost");
+        let costs = plan
+            .rows()
+            .map(|line| Ok(line?.get(place.unwrap_or(0)).and_then(Cell::number)))
+            .collect::<Result<Vec<_>>>()?;
+        let is_same = |(stored, own): (&Option<f64>, &f64)| stored.is_some_and(|it| difference(it, *own) == 0.0);
+        ensure!(
+            costs.len() == row.costs.len() && costs.iter().zip(&row.costs).all(is_same),
+            FolderMismatch(format!("the run folder has changed, and its plan of {:?} isn't this table's", row.id))
+        );
+        Ok(true)
     }
 
     /// A goals.csv that gives a [frontier's](crate::frontier) points again, under the same recourse.
@@ -106,7 +124,11 @@ impl Table {
     /// # Errors
     /// If a plot is asked of a table that can't be drawn, or a template can't be filled in.
     pub fn to_bytes(&self, style: impl Into<Style>) -> Result<Vec<u8>> {
-        report::bytes(self, &style.into())
+        let style = style.into();
+        if style.format == ReportFormat::Xlsx {
+            self.rows.iter().try_for_each(|row| self.has_plan_of(row).map(drop))?;
+        }
+        report::bytes(self, &style)
     }
 }
 

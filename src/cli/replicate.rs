@@ -15,6 +15,7 @@ use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
 
 /// Choose a design on one sample and check it on fresh ones, with confidence intervals
 #[derive(clap::Args)]
+#[command(mut_arg("goal", |goal| goal.help("A row of goals.csv to choose the design for [default: the least mean]")))]
 #[command(after_help = "Example:\n  scdgen replicate cases/wine-sampled --scenarios 50 --replications 20 --seed 1")]
 pub struct ReplicateArgs {
     /// A folder of tables, or a workbook

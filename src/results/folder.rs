@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::plan_files::plan_folder;
 use super::storage::{Access, Store, ensure_free, ensure_readable, read_versioned};
 use super::{Outcome, Request, Row, STUDY_FORMAT, Study};
-use crate::errors::FolderMismatch;
+use crate::errors::{FolderMismatch, file_error};
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 
@@ -42,15 +42,18 @@ fn outcome_name(job: usize) -> String {
 pub fn read_study(folder: &Path) -> Result<Study> {
     ensure!(
         folder.join(STUDY).exists(),
-        "{}: not a run folder, as it has no {STUDY}; `scdgen run --out` makes one",
-        folder.display()
+        file_error(
+            ErrorKind::NotFound,
+            folder,
+            format_args!("not a run folder, as it has no {STUDY}; `scdgen run --out` makes one")
+        )
     );
     let study: Study = read_versioned(&folder.join(STUDY), STUDY_FORMAT)?;
     let (jobs, sites) = (study.job_list.jobs.len(), study.summary.sites.len());
     let sound = jobs > 0
         && study.tasks.iter().flatten().all(|&job| job < jobs)
         && study.summary.arcs.iter().all(|arc| arc.0.max(arc.1) < sites);
-    ensure!(sound, "{}: this file is damaged", folder.join(STUDY).display());
+    ensure!(sound, file_error(ErrorKind::InvalidData, &folder.join(STUDY), "this file is damaged"));
     Ok(study)
 }
 

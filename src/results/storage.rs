@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
 
-use crate::errors::{FolderInUse, FolderMismatch};
+use crate::errors::{FolderInUse, FolderMismatch, file_error};
 use crate::monitor::Monitor;
 use crate::new_file::{Outlasts, PARTIAL_PREFIX, staged};
 use crate::text::sha256;
@@ -37,15 +37,18 @@ fn exists(path: &Path) -> bool {
 pub fn ensure_readable(path: &Path, format: u64, newest: u64) -> Result<()> {
     ensure!(
         format <= newest,
-        "{}: format {format} is from a later scdgen; this one reads up to {newest}",
-        path.display()
+        file_error(
+            ErrorKind::Unsupported,
+            path,
+            format_args!("format {format} is from a later scdgen; this one reads up to {newest}")
+        )
     );
     Ok(())
 }
 
 /// Reads a JSON file of ours whose `format` is at most the one that this release writes.
 pub fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
-    let not_ours = || format!("{}: this file is damaged, or wasn't written by scdgen", path.display());
+    let not_ours = || file_error(ErrorKind::InvalidData, path, "this file is damaged, or wasn't written by scdgen");
     let bytes = fs::read(path).with_context(|| format!("{}: can't be read", path.display()))?;
     let value: serde_json::Value = serde_json::from_slice(&bytes).with_context(not_ours)?;
     let format = value.get("format").and_then(serde_json::Value::as_u64).with_context(not_ours)?;

@@ -2,6 +2,7 @@
 //! alone, so a later release may build other models and still collect these.
 
 use std::collections::BTreeSet;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -9,6 +10,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::case::{Choice, ChoiceRecord};
+use crate::errors::file_error;
 use crate::formats::{CoreOrder, Format, ModelView, nl_order};
 use crate::model::{LegendEntry, PeriodProgram};
 use crate::program::{Model, block_suffix};
@@ -121,8 +123,11 @@ impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
         ensure!(
             folder.join(MANIFEST).exists(),
-            "{}: not a build folder, as it has no {MANIFEST}; `scdgen build` makes one",
-            folder.display()
+            file_error(
+                ErrorKind::NotFound,
+                folder,
+                format_args!("not a build folder, as it has no {MANIFEST}; `scdgen build` makes one")
+            )
         );
         read_versioned(&folder.join(MANIFEST), MANIFEST_FORMAT)
     }

@@ -5,6 +5,7 @@ mod what_ifs;
 mod workbook;
 
 use std::fs;
+use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -12,6 +13,7 @@ use anyhow::{Context, Result, bail};
 use super::read::{CaseInput, is_case_file, read_draft};
 use super::schema::WHAT_IFS;
 use super::{Case, Reading, Remarks};
+use crate::errors::file_error;
 use crate::new_file::create_all;
 
 /// The name and the text of each file of a case.
@@ -72,10 +74,8 @@ impl CaseFiles {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             if is_case_file(&name) && self.0.iter().all(|(own, _)| *own != name) {
-                bail!(
-                    "{}: already exists and would become part of the case; choose a new folder",
-                    entry.path().display()
-                );
+                let cause = "already exists and would become part of the case; choose a new folder";
+                bail!(file_error(ErrorKind::AlreadyExists, &entry.path(), cause));
             }
         }
         Ok(())
