@@ -24,7 +24,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all but the last")
     parser.add_argument("--public", type=Path, action="append", default=[], help="a folder of the files in optima.csv")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each side of a least mean")
-    parser.add_argument("--seed", type=int, default=2, help="of the generated cases")
+    parser.add_argument("--seed", type=int, default=2, help="of the generated cases, but for those with periods")
     parser.add_argument("--earlier", type=Path, help="another build of scdgen, for the part `earlier`")
     arguments = parser.parse_args()
     for name in (name for name in arguments.parts if name not in PARTS):

@@ -140,13 +140,13 @@ def two_echelons(text: str, folder: Path, _: str | None) -> None:
 def lane_design(text: str, folder: Path, _: str | None) -> None:
     """Each node is a free facility, with a supplier and a customer of its own."""
     lines = [line.strip() for line in text.split("\n+")[1].splitlines() if line.strip() and not line.startswith("--")]
-    linked, fixed, _costs, (odds,), *rest = (
+    linked, fixed, _costs, (probabilities,), *rest = (
         [[float(cell) for cell in row.split(",")] for row in line.split(";")] for line in lines[3:]
     )
     nodes = range(len(linked))
     lanes = [(i, j) for i in nodes for j in nodes if linked[i][j]]
-    scenarios: list[tuple[Any, ...]] = [(f"t{t + 1}", *rest[3 * t : 3 * t + 3]) for t in range(len(odds))]
-    write(folder, "scenarios.csv", "scenario,probability", [(f"t{t + 1}", p) for t, p in enumerate(odds)])
+    scenarios: list[tuple[Any, ...]] = [(f"t{t + 1}", *rest[3 * t : 3 * t + 3]) for t in range(len(probabilities))]
+    write(folder, "scenarios.csv", "scenario,probability", [(f"t{t + 1}", p) for t, p in enumerate(probabilities)])
     write(folder, "facilities.csv", "facility,fixed_cost,capacity,status", [(f"N{i}", 0, "inf", "open") for i in nodes])
     write(
         folder,

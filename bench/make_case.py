@@ -47,10 +47,15 @@ def make(size: str, folder: Path, seed: int, scenario_count: int | None = None) 
     base = {(c, k): between(20, 180) for c in customers for k in products}
     total = sum(base.values())
     economy = {t: between(0.7, 1.4) for t in scenarios}
-    odds = [1 + int(9 * rng.random()) for _ in scenarios]
+    probabilities = [1 + int(9 * rng.random()) for _ in scenarios]
     folder.mkdir(parents=True, exist_ok=True)
 
-    write(folder, "scenarios.csv", "scenario,probability", [(t, repr(o / sum(odds))) for t, o in zip(scenarios, odds)])
+    write(
+        folder,
+        "scenarios.csv",
+        "scenario,probability",
+        [(t, repr(o / sum(probabilities))) for t, o in zip(scenarios, probabilities)],
+    )
 
     rows: list[Sequence[object]] = []
     for i, s in enumerate(suppliers):

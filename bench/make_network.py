@@ -63,8 +63,12 @@ def make(folder: Path, seed: int, periods: int, features: list[str] | None, scal
     def keyed(period: str) -> Cells:
         return {"period": period} if timed else {}
 
-    odds = [rng.randint(1, 9) for _ in economies]
-    write(folder, "scenarios.csv", [{"scenario": e, "probability": o / sum(odds)} for e, o in zip(economies, odds)])
+    probabilities = [rng.randint(1, 9) for _ in economies]
+    write(
+        folder,
+        "scenarios.csv",
+        [{"scenario": e, "probability": o / sum(probabilities)} for e, o in zip(economies, probabilities)],
+    )
     if timed:
         write(folder, "periods.csv", [{"period": t, "discount_factor": round(0.92**i, 4)} for i, t in enumerate(times)])
 

@@ -66,13 +66,13 @@ class Case:
         economies = [(r["scenario"], float(r["probability"])) for r in rows_of(path)] if path.exists() else [("", 1.0)]
         reliability = {s: self.suppliers.get("reliability", s, default=1) for s in self.suppliers.names}
         shaky = [s for s, r in reliability.items() if r < 1]
-        self.scenarios, odds = [], []
+        self.scenarios, probabilities = [], []
         for failed in itertools.product((False, True), repeat=len(shaky)):
             chance = np.prod([1 - reliability[s] if f else reliability[s] for s, f in zip(shaky, failed)])
             for name, probability in economies:
                 self.scenarios.append((name, {s for s, f in zip(shaky, failed) if f}))
-                odds.append(probability * chance)
-        self.p = np.array(odds)
+                probabilities.append(probability * chance)
+        self.p = np.array(probabilities)
         self.fixed = np.array([self.facilities.get("fixed_cost", f) for f in self.facilities.names])
         self._programs: dict[int, tuple[Array, ...]] = {}
 

@@ -132,7 +132,15 @@ pub const FINEST_GRAIN: f64 = 1e-8;
 /// A limit within this many grains of a multiple of the grain reaches it.
 pub const GRAIN_ROUNDING: f64 = 1e-6;
 
-// Benders cuts and the master problem. None can make a bound false, as bounds are recomputed from multipliers.
+// What is built on a checked number leaves room for several of its errors.
+
+pub const COST_MARGIN: f64 = 10.0 * COST_TOLERANCE;
+pub const ROW_MARGIN: f64 = 10.0 * ROW_TOLERANCE;
+/// The customers' shares of a cost must add up to it this closely.
+pub const SHARED_OUT_COST: f64 = 10.0 * SAME_COST;
+
+// Benders cuts and the master problem. Bounds are recomputed from multipliers, so none of these can make one false, but
+// for `CUT_SET_ROUNDING` and `FEASIBILITY_CUT_TOLERANCE`: those keep rounding from ruling out a valid design.
 
 /// Bisection for a node's bound stops at this share; for a single design's, at the second.
 pub const NODE_BOUND_PRECISION: f64 = 1e-9;

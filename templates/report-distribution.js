@@ -2,13 +2,13 @@
 // Where the case has prices, the same costs are labelled as profits, and the axis runs the other way.
 
 const BINS = 44;
-const DEAREST_SHOWN = 7;
+const COSTLIEST_SHOWN = 7;
 
 const SIGN = data.profit ? -1 : 1;
 const [BUDGET, WITHIN, OVER] = data.profit ? ["Target", "Meets the target", "Below the target"] : ["Budget", "Within budget", "Over budget"];
 const signed = (cost) => money(SIGN * cost + 0);
 
-// A cost on the budget is within it, rounding error included.
+// A cost on the budget is within it, rounding error included. The share is ON_BUDGET of tolerances.rs.
 const isOver = (cost, budget) => budget !== null && cost - budget > 1e-9 * Math.abs(budget);
 
 // The range of costs to draw. A budget far outside it is left off, or the bars would shrink to one.
@@ -98,7 +98,7 @@ function distribution({ plan, budget }) {
 
 function dearestRows({ plan, budget }) {
   const order = plan.costs.map((_, scenario) => scenario).sort((a, b) => plan.costs[b] - plan.costs[a]);
-  return order.slice(0, DEAREST_SHOWN).map((scenario) => {
+  return order.slice(0, COSTLIEST_SHOWN).map((scenario) => {
     const [name, chance] = data.scenarios[scenario];
     const cost = plan.costs[scenario];
     return html(

@@ -18,7 +18,11 @@ const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
 const rounded = (value, digits) => value.toLocaleString("en-US", { maximumSignificantDigits: digits });
 const quantity = (value) => rounded(Math.abs(value) >= 1000 ? Math.round(value) : value, Math.abs(value) >= 1000 ? 15 : 4);
-const percent = (share) => rounded(100 * share, 3) + "%";
+// Only the whole reads as 100%, rounding error aside.
+const percent = (share) => {
+  const rest = Math.abs(1 - Math.abs(share));
+  return rounded(100 * share, rest > 1e-9 && rest < 0.01 ? 1 - Math.floor(Math.log10(rest)) : 3) + "%";
+};
 const money = (value) =>
   data.decimals === null
     ? value.toExponential(3)

@@ -24,6 +24,7 @@ function decisionList([title, items]) {
   return items.length > 12 ? html("details", {}, html("summary", {}, `${title} (${items.length})`), chips) : chips;
 }
 
+// A user's page may be a copy of an earlier release's, which lacks some elements. So here and below they are looked for first.
 function say(id, text) {
   if (!byId(id)) return;
   byId(id).textContent = text ?? "";

@@ -42,7 +42,7 @@ fn correlation(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, tolerance: f64) {
+fn assert_within(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} isn't within {tolerance} of {expected}");
 }
 
@@ -58,8 +58,8 @@ fn each_shape_has_its_mean_and_deviation() {
         let scratch = with_settings(&format!("[[distribution]]; of = 'demand'; sites = ['london']; shape = {shape}"));
         let customers = &sampled(&scratch, DRAWS, 1)["customers.csv"];
         let demand = column(customers, "London", "demand");
-        assert_near(mean(&demand), expected_mean, 4.0 * deviation / (DRAWS as f64).sqrt());
-        assert_near(covariance(&demand, &demand).sqrt(), deviation, 0.06 * deviation);
+        assert_within(mean(&demand), expected_mean, 4.0 * deviation / (DRAWS as f64).sqrt());
+        assert_within(covariance(&demand, &demand).sqrt(), deviation, 0.06 * deviation);
         assert_eq!(column(customers, "007", "demand"), [200.0]);
     }
 }
@@ -76,10 +76,10 @@ fn correlation_holds_within_and_between_distributions() {
     let [london, other] = ["London", "007"].map(|name| column(&drawn["customers.csv"], name, "demand"));
     let [first, second] = ["Mill,Zürich", "Mill,NA"].map(|ends| column(&drawn["arcs.csv"], ends, "cost"));
     let supply = column(&drawn["suppliers.csv"], "Mill", "supply");
-    assert_near(correlation(&london, &other), 0.6, 0.05);
-    assert_near(correlation(&other, &supply), -0.7, 0.05);
-    assert_near(correlation(&first, &second), -0.5, 0.05);
-    assert_near(correlation(&first, &london), 0.0, 0.06);
+    assert_within(correlation(&london, &other), 0.6, 0.05);
+    assert_within(correlation(&other, &supply), -0.7, 0.05);
+    assert_within(correlation(&first, &second), -0.5, 0.05);
+    assert_within(correlation(&first, &london), 0.0, 0.06);
     assert_eq!(column(&drawn["arcs.csv"], "NA", "cost"), [5.0]);
 }
 
@@ -117,8 +117,8 @@ fn a_distribution_can_be_narrowed_to_a_product() {
 fn without_distributions_whole_scenarios_are_drawn_by_their_probability() {
     let drawn = sampled(&Scratch::clean(), DRAWS, 3);
     let [london, other] = ["London", "007"].map(|name| column(&drawn["customers.csv"], name, "demand"));
-    assert_near(mean(&other), 0.25 * 20.5 + 0.75 * 40.0, 0.5);
-    assert_near(correlation(&london, &other), 1.0, 1e-9);
+    assert_within(mean(&other), 0.25 * 20.5 + 0.75 * 40.0, 0.5);
+    assert_within(correlation(&london, &other), 1.0, 1e-9);
     assert_eq!(column(&drawn["scenarios.csv"], "s", "probability"), [1.0 / DRAWS as f64; DRAWS]);
     assert_eq!(column(&drawn["suppliers.csv"], "Mill", "reliability"), [0.9], "few states stay enumerated");
 }
@@ -130,7 +130,7 @@ fn the_failures_of_sixty_suppliers_are_drawn() {
         Scratch::clean().with("suppliers.csv", format!("supplier,supply,reliability\nMill,10,0.8\n{suppliers}"));
     let table = &sampled(&scratch, 200, 1)["suppliers.csv"];
     assert!(!table.contains("reliability"));
-    assert_near(mean(&column(table, "", "supply")), 8.0, 0.15);
+    assert_within(mean(&column(table, "", "supply")), 8.0, 0.15);
 }
 
 #[test]
@@ -198,12 +198,12 @@ fn values_grow_and_follow_those_of_the_period_before() {
     let growing = "growth = 0.1; period_correlation = 0.8";
     let (london, other) = (demands(growing, "London"), demands(growing, "007"));
     for (period, expected) in [100.0, 110.0, 121.0].into_iter().enumerate() {
-        assert_near(mean(&london[period]), expected, 0.8);
-        assert_near(covariance(&london[period], &london[period]).sqrt(), 0.1 * expected, 0.6);
-        assert_near(correlation(&london[0], &london[period]), 0.8_f64.powi(period as i32), 0.04);
-        assert_near(correlation(&london[period], &other[period]), 0.5, 0.05);
+        assert_within(mean(&london[period]), expected, 0.8);
+        assert_within(covariance(&london[period], &london[period]).sqrt(), 0.1 * expected, 0.6);
+        assert_within(correlation(&london[0], &london[period]), 0.8_f64.powi(period as i32), 0.04);
+        assert_within(correlation(&london[period], &other[period]), 0.5, 0.05);
     }
     let [first, second, third] = demands("periods = [2028, 2029]", "London");
     assert!(first.iter().all(|&demand| demand == 100.0));
-    assert_near(correlation(&second, &third), 0.0, 0.06);
+    assert_within(correlation(&second, &third), 0.0, 0.06);
 }

@@ -37,7 +37,7 @@ impl Table {
         self.0.facts().iter().map(|(name, cell)| Ok((*name, values.of(cell)?))).collect()
     }
 
-    fn notes(&self) -> &[String] {
+    fn notes(&self) -> Vec<String> {
         self.0.notes()
     }
 

@@ -11,6 +11,18 @@ import scdgen
 from conftest import ROOT, need, run_command
 
 
+# A search that isn't stopped ends after this many seconds, and so fails its test instead of hanging it.
+HARD = {"minimize": "variance", "recourse": "optimal", "time_limit": 120}
+
+
+@pytest.fixture(autouse=True)
+def hearing_ctrl_c():
+    """A shell starts its background jobs, as CI may be, with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def wine_mean(_=None):
     return round(scdgen.solve("cases/wine", minimize="mean").row().mean)
 
@@ -34,7 +46,7 @@ def test_ctrl_c_stops_a_solve_and_frees_its_folder(hard_case, options):
     for _ in range(2):
         watch = interrupt_once(lambda progress: progress.step == "variance")
         with pytest.raises(KeyboardInterrupt):
-            scdgen.solve(hard_case, minimize="variance", recourse="optimal", out="results", progress=watch, **options)
+            scdgen.solve(hard_case, out="results", progress=watch, **HARD, **options)
     assert wine_mean() == 1_853_385
 
 
@@ -44,7 +56,7 @@ def test_the_interpreter_ends_well_straight_after_ctrl_c(hard_case):
 import os, signal, threading, scdgen
 threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
-    scdgen.solve("hard", minimize="variance", method="extensive")
+    scdgen.solve("hard", minimize="variance", method="extensive", time_limit=120)
 except KeyboardInterrupt:
     print("stopped")
 """
@@ -72,7 +84,7 @@ def test_ctrl_c_at_the_very_end_loses_nothing():
 
 def test_other_threads_run_during_a_solve_and_can_cancel_it(hard_case):
     started, cancel = threading.Event(), threading.Event()
-    options = {"minimize": "variance", "recourse": "optimal", "out": "results"}
+    options = {**HARD, "out": "results"}
     with ThreadPoolExecutor() as pool:
         slow = pool.submit(
             scdgen.solve, hard_case, cancel=cancel, progress=lambda it: it.designs and started.set(), **options

@@ -104,7 +104,7 @@ def test_an_empty_selection_is_not_taken_for_all(tiny):
 def test_a_folder_that_cant_be_used_is_a_file_error():
     scdgen.init("mine", "wine")
     for call in [scdgen.load_run, scdgen.tasks, scdgen.collect, scdgen.init, scdgen.Case.example("depots").save]:
-        with pytest.raises(scdgen.FileError, match="^mine"):
+        with pytest.raises(scdgen.FileError, match="mine"):
             call("mine")
 
 

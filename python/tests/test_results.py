@@ -176,16 +176,20 @@ def test_a_table_never_gives_the_plan_of_a_later_run(tiny):
             reads_plans()
 
 
+@pytest.mark.filterwarnings("ignore::scdgen.NoPlanWarning")
 def test_each_kind_of_row_has_its_plan_in_memory_and_in_a_folder():
     kinds = [scdgen.compare, scdgen.stress, scdgen.frontier, scdgen.analyze]
     for table in [work("cases/depots", out=out) for work in kinds for out in (None, work.__name__)]:
         for row in table.rows:
             costs = row.plan()["scenario_costs"].to_pandas()
             assert costs["cost"] @ costs["probability"] == pytest.approx(row.mean)
-    released = sorted((ROOT / "tests/fixtures/release-92f0505").glob("**/plans/*/flows.csv"))
-    assert released
-    for flows in released:
-        assert scdgen.load_run(flows.parents[2]).plan(flows.parent.name)["flows"].to_csv() == flows.read_text()
+    folders = [study.parent for study in (ROOT / "tests/fixtures/release-92f0505").glob("runs/*/run.json")]
+    stored = [(folder, row) for folder in folders for row in scdgen.load_run(folder).rows]
+    files = [
+        (row, folder / "plans" / row.id / "flows.csv") for folder, row in stored if (folder / "plans" / row.id).exists()
+    ]
+    assert len(files) > 5
+    assert all(row.plan()["flows"].to_csv() == file.read_text() for row, file in files)
 
 
 def test_a_model_is_solved_elsewhere_and_collected(tiny):

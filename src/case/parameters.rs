@@ -128,7 +128,7 @@ with_parameters! {
     product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
     /// As for a supplier.
     reliability: Chance("").format_2().by_period().default(1.0),
-    /// 1 where it fails for certain, which is how a sample keeps a failure that it has drawn.
+    /// 1 where it fails for certain, which is how a sample keeps a drawn failure of a facility with stock.
     down: Flag("").format_2().by_scenario().default(0.0),
     /// For each unit of throughput.
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),

@@ -1,8 +1,8 @@
 //! Cases that differ from one in a single respect.
 
-use super::ids::{PeriodId, Site};
+use super::ids::{PeriodId, Site, SizeId};
 use super::network::{Case, Scenario};
-use super::parameters::{Facility, Size, Standing};
+use super::parameters::{Facility, Standing};
 use super::varying::Varying;
 
 /// Something that a case asks of every plan, besides meeting the demand.
@@ -110,18 +110,20 @@ impl Case {
         case
     }
 
-    /// The case in which only the existing facilities are open, and throughout. Where some of a site's sizes
-    /// have an opening cost, it has one of the others.
+    /// Whether a size is one that an existing site doesn't have today: it has an opening cost, and another size has none.
+    pub(crate) fn is_change_of_size(&self, size: SizeId) -> bool {
+        let is_built = |size: SizeId| self.sizes[size].opening_cost.in_period(PeriodId::FIRST) == 0.0;
+        let facility = &self.facilities[self.sizes[size].facility];
+        facility.is_existing && !is_built(size) && facility.sizes().any(is_built)
+    }
+
+    /// The case in which only the existing facilities are open, throughout and at the sizes that they have.
     pub(crate) fn as_it_stands(&self) -> Self {
         let mut case = self.without(Requirement::Rules);
         for facility in &mut case.facilities {
             facility.standing = if facility.is_existing { Standing::Open } else { Standing::Closed };
-            let sizes = &mut case.sizes.raw[facility.size_range.clone()];
-            let is_built = |size: &Size| size.opening_cost.in_period(PeriodId::FIRST) == 0.0;
-            if sizes.iter().any(is_built) {
-                sizes.iter_mut().for_each(|size| size.is_available = is_built(size));
-            }
         }
+        case.sizes.iter_mut_enumerated().for_each(|(id, size)| size.is_available &= !self.is_change_of_size(id));
         case
     }
 

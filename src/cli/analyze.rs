@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -28,7 +28,7 @@ pub struct AnalyzeArgs {
     output: Output,
 }
 
-pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let source = invocation.load_for(&args.case, &args.output)?;
     let work = Work::analyze(&source.case, &args.measures.selection(args.recourse))?;
     let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Select, SolverChoice};
 use super::invocation::Invocation;
 use super::output::print_lines;
@@ -51,7 +51,7 @@ pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
     Ok(path.into())
 }
 
-pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (format, quadratic) = format_for(&args.solver.solving()?, args.format)?;
     let (source, templates) = (&invocation.load(&args.case)?, Templates::from_option(args.templates.as_deref())?);
     let (jobs, monitor) =

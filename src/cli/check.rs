@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::workflow::check::check;
@@ -20,7 +20,7 @@ pub struct CheckArgs {
     printing: Printing,
 }
 
-pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let document = check(invocation.load(&args.case)?, invocation.reading.is_strict, &invocation.monitor)?;
     args.printing.document(&document, &invocation.monitor)
 }

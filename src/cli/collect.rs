@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::Solve;
 use super::invocation::Invocation;
 use super::output::Output;
@@ -26,7 +26,7 @@ pub struct CollectArgs {
     output: Output,
 }
 
-pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitStatus> {
     args.output.printing.style()?;
     let collect = Collect {
         folder: &args.dir,

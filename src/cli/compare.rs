@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::cluster::Cluster;
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -34,7 +34,7 @@ pub struct CompareArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let mut source = invocation.load_for(&args.case, &args.output)?;
     let what_ifs = match &args.whatifs {
         Some(path) => WhatIf::read_all(&TableInput::file(path))?,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Given, Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -34,7 +34,7 @@ pub struct EvaluateArgs {
     output: Output,
 }
 
-pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (source, selection) =
         (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Some(Recourse::Optimal)));
     // A CSV of one table wants all of the capacities, or has no place for any.

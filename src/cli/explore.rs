@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
@@ -136,7 +136,7 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
     Ok(())
 }
 
-pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (source, monitor) = (invocation.load(&args.case)?, &invocation.monitor);
     args.printing.style()?;
     if let Some(path) = args.save_goals.as_ref().filter(|_| std::io::stdin().is_terminal()) {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::builder::ArgPredicate;
 
 use super::cluster::Cluster;
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -64,7 +64,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a percentage such as 5%, or a share below 1 such as 0.05")
 }
 
-pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitStatus> {
     ensure!(
         args.spread != TradeOff::Emissions || args.save_goals.is_none(),
         "goals.csv can't hold an emissions limit; set `emissions_limit` in case.toml to reproduce a point"

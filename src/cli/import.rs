@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::print;
 use crate::case::{Case, draft_settings};
@@ -22,10 +22,10 @@ pub struct ImportArgs {
     print: bool,
 }
 
-pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (draft, path, monitor) = (draft_settings(&args.dir)?, args.dir.join("case.toml"), &invocation.monitor);
     if args.print {
-        return print(draft.text).map(|()| Exit::Success);
+        return print(draft.text).map(|()| ExitStatus::Success);
     }
     create_all(&[(&path, &draft.text)]).context("the draft isn't saved, and --print would show it")?;
     monitor.remark(format_args!(
@@ -39,5 +39,5 @@ pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<Exit> {
         Err(mistakes) if invocation.reading.is_strict => return Err(mistakes),
         Err(mistakes) => monitor.complain(format_args!("The case can't be read yet:\n{mistakes:#}")),
     }
-    Ok(Exit::Success)
+    Ok(ExitStatus::Success)
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use crate::case::{CaseFiles, Example};
 
@@ -21,7 +21,7 @@ pub struct InitArgs {
     xlsx: bool,
 }
 
-pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
+pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
     let files = args.example.files();
     if args.xlsx && !CaseFiles::names_workbook(&args.target) {
         files.save_as_workbook_in(&args.target)?;
@@ -29,5 +29,5 @@ pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
         files.save(&args.target)?;
     }
     invocation.monitor.remark(format_args!("Wrote {0}. Solve it with: scdgen run {0}", args.target.display()));
-    Ok(Exit::Success)
+    Ok(ExitStatus::Success)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::output::{Output, Printing};
 use crate::case::Reading;
 use crate::monitor::Monitor;
@@ -48,7 +48,7 @@ impl Invocation {
         Runner { source, solving, threads, out, keeps_plans, scheduling, monitor: &self.monitor }.run(work)
     }
 
-    pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<Exit> {
+    pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitStatus> {
         match end {
             RunEnd::Result { table, error } => {
                 let code = printing.result(&table, &self.monitor)?;

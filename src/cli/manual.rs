@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::output::print;
 
 /// Print a completion script for a shell
@@ -12,10 +12,10 @@ pub struct CompletionsArgs {
     shell: clap_complete::Shell,
 }
 
-pub fn completions(args: &CompletionsArgs, mut root: clap::Command) -> Result<Exit> {
+pub fn completions(args: &CompletionsArgs, mut root: clap::Command) -> Result<ExitStatus> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut root, "scdgen", &mut script);
-    print(script).map(|()| Exit::Success)
+    print(script).map(|()| ExitStatus::Success)
 }
 
 /// Print the manual page, with every command in it
@@ -23,7 +23,7 @@ pub fn completions(args: &CompletionsArgs, mut root: clap::Command) -> Result<Ex
 #[command(after_help = "Example:\n  scdgen man > scdgen.1 && man ./scdgen.1")]
 pub struct ManArgs {}
 
-pub fn man(root: clap::Command) -> Result<Exit> {
+pub fn man(root: clap::Command) -> Result<ExitStatus> {
     let mut root = root.disable_help_subcommand(true);
     root.build();
     let mut page = Vec::new();
@@ -43,5 +43,5 @@ pub fn man(root: clap::Command) -> Result<Exit> {
         let section = String::from_utf8_lossy(&section).replace(".SH ", ".SS ");
         page.extend(format!(".SH \"SCDGEN {}\"\n{section}", command.get_name().to_uppercase()).bytes());
     }
-    print(String::from_utf8_lossy(&page).replace(" EXTRA\n", " NOTES\n")).map(|()| Exit::Success)
+    print(String::from_utf8_lossy(&page).replace(" EXTRA\n", " NOTES\n")).map(|()| ExitStatus::Success)
 }

@@ -41,7 +41,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::case::Reading;
 use crate::monitor::{Cancellation, Monitor};
 use console::Console;
-use exit::Exit;
+use exit::ExitStatus;
 use invocation::Invocation;
 
 /// Supply chain design under uncertainty: CSV tables in, a verified Pareto table out
@@ -97,7 +97,7 @@ enum Command {
 /// HiGHS may still be at work on a thread, and an ordinary exit would destroy what it is using.
 fn exit_interrupted() -> ! {
     // SAFETY: no preconditions. All output is flushed as it is written.
-    unsafe { libc::_exit(Exit::Interrupted as i32) }
+    unsafe { libc::_exit(ExitStatus::Interrupted as i32) }
 }
 
 fn handle_signals(cancellation: Cancellation) {
@@ -130,7 +130,7 @@ pub fn silence_caught_panics() {
     }));
 }
 
-fn dispatch(command: Command, invocation: &Invocation) -> Result<Exit> {
+fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
     if let Some(threads) = invocation.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.min(crate::workflow::MOST_THREADS)).build_global()?;
     }
@@ -182,6 +182,6 @@ pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
             exit_interrupted();
         }
         invocation.monitor.complain(format_args!("{error:#}"));
-        Exit::BadInput
+        ExitStatus::BadInput
     }) as u8
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use crate::monitor::Monitor;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::{Document, Sheet, Table};
@@ -20,12 +20,12 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
-pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<Exit> {
-    print(lines.into_iter().map(|line| format!("{line}\n")).collect::<String>()).map(|()| Exit::Success)
+pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<ExitStatus> {
+    print(lines.into_iter().map(|line| format!("{line}\n")).collect::<String>()).map(|()| ExitStatus::Success)
 }
 
-pub fn exit_code(every_row_has_a_plan: bool) -> Exit {
-    if every_row_has_a_plan { Exit::Success } else { Exit::SomeRowHasNoPlan }
+pub fn exit_code(every_row_has_a_plan: bool) -> ExitStatus {
+    if every_row_has_a_plan { ExitStatus::Success } else { ExitStatus::SomeRowHasNoPlan }
 }
 
 #[derive(clap::Args)]
@@ -82,7 +82,7 @@ impl Printing {
         })
     }
 
-    pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<Exit> {
+    pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<ExitStatus> {
         if self.format == ReportFormat::Csv {
             document.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
         }
@@ -90,10 +90,10 @@ impl Printing {
         if !self.print_sheet(&document.sheets)? {
             print(report::document_bytes(document, &style)?)?;
         }
-        Ok(Exit::Success)
+        Ok(ExitStatus::Success)
     }
 
-    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<Exit> {
+    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<ExitStatus> {
         let (style, rows) = (self.style()?, &table.rows);
         if !self.print_sheet(table.sheets())? {
             print(report::bytes(table, &style)?)?;

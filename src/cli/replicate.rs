@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::cluster::Cluster;
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -48,7 +48,7 @@ pub struct ReplicateArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let draw = Draw { scenarios: args.scenarios, seed: args.seed };
     let source =
         Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.reading, &invocation.monitor)?;

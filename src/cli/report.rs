@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::case::Remarks;
@@ -20,7 +20,7 @@ pub struct ReportArgs {
     printing: Printing,
 }
 
-pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let table = stored_result(&args.dir)?;
     let remarks = Remarks { warnings: table.summary.warnings.clone(), ..Remarks::default() };
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;

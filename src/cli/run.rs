@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::cluster::Cluster;
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -34,7 +34,7 @@ pub struct RunArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let path = match &args.case {
         Some(path) => path.clone(),
         None if crate::case::is_case(Path::new(".")) => PathBuf::from("."),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use crate::case::{CaseFiles, Sampler};
 
@@ -23,7 +23,7 @@ pub struct SampleArgs {
     out: PathBuf,
 }
 
-pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
+pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
     let sampler = Sampler::load_as(&args.case, &invocation.reading)?;
     sampler.base.remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     let case = sampler.draw(args.scenarios, args.seed)?;
@@ -33,5 +33,5 @@ pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
         states => format!(", each in {states} failure states"),
     };
     invocation.monitor.remark(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
-    Ok(Exit::Success)
+    Ok(ExitStatus::Success)
 }

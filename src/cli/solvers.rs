@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::workflow::installed_solvers;
@@ -20,6 +20,6 @@ pub struct SolversArgs {
     printing: Printing,
 }
 
-pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<ExitStatus> {
     args.printing.document(&installed_solvers(args.solvers_file.as_deref())?, &invocation.monitor)
 }

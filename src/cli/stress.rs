@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::cluster::Cluster;
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Given, Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -31,7 +31,7 @@ pub struct StressArgs {
     cluster: Cluster,
 }
 
-pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (source, design) =
         (invocation.load_for(&args.case, &args.output)?, args.given.design(invocation.reading.is_strict));
     let work =

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
@@ -108,7 +108,7 @@ fn range(text: &str) -> Result<(f64, f64), &'static str> {
     ends.and_then(|(low, high)| number(low).zip(number(high))).ok_or("write two numbers, such as 0.8..1.5")
 }
 
-pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let sweep = match (args.multiply, args.set) {
         (Some((low, high)), _) => Sweep::multiplying(args.which.parameter(), low, high),
         (_, Some((low, high))) => Sweep::setting(args.which.parameter(), low, high),

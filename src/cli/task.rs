@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::{exit_code, print_lines};
 use crate::results::folder;
@@ -25,7 +25,7 @@ pub struct TaskArgs {
     among: Vec<usize>,
 }
 
-pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let scheduled = scheduled::task_index();
     let mut index = args.index.or(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
     if scheduled.is_some() {
@@ -48,6 +48,6 @@ pub struct ListArgs {
     dir: PathBuf,
 }
 
-pub fn list(args: &ListArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn list(args: &ListArgs, invocation: &Invocation) -> Result<ExitStatus> {
     print_lines(missing_tasks(&args.dir, &invocation.monitor)?)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use crate::templates::write_built_in;
 
@@ -16,8 +16,8 @@ pub struct TemplatesArgs {
     dir: PathBuf,
 }
 
-pub fn run(args: &TemplatesArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &TemplatesArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let count = write_built_in(&args.dir)?;
     invocation.monitor.remark(format_args!("Wrote {count} files in {}.", args.dir.display()));
-    Ok(Exit::Success)
+    Ok(ExitStatus::Success)
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use crate::case::CaseFiles;
 
@@ -17,10 +17,10 @@ pub struct TidyArgs {
     out: PathBuf,
 }
 
-pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<Exit> {
+pub fn run(args: &TidyArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
     let (files, remarks) = CaseFiles::tidied(&args.case, &invocation.reading)?;
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     files.save(&args.out)?;
     invocation.monitor.remark(format_args!("Wrote {}.", args.out.display()));
-    Ok(Exit::Success)
+    Ok(ExitStatus::Success)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::exit::Exit;
+use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
@@ -32,7 +32,7 @@ pub struct WeightsArgs {
     printing: Printing,
 }
 
-pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<Exit> {
+pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (source, monitor) = (args.case.as_ref().map(|path| invocation.load(path)).transpose()?, &invocation.monitor);
     let units = source.as_ref().map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
     let settings = || args.solve.solving(None)?.settings(None, invocation.threads, monitor);

@@ -33,12 +33,12 @@ struct Connection {
 struct Needs {
     /// For each node, its hard demand less all that it can supply, make or take from stock.
     lacks: Vec<f64>,
-    /// For each link.
+    /// For each connection.
     capacities: Vec<f64>,
 }
 
 pub struct CutSets {
-    links: Vec<Connection>,
+    connections: Vec<Connection>,
     scenarios: Vec<Needs>,
     nodes: usize,
 }
@@ -112,32 +112,37 @@ impl CutSets {
         };
         let scenarios: Vec<Needs> =
             by_hard_demand(case, period).into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
-        let link = |&(id, lane): &(_, &Lane)| Connection {
+        let connection = |&(id, lane): &(_, &Lane)| Connection {
             from: node(lane.from),
             to: node(lane.to),
             contract: model.decision(Choice::ContractLane(id)),
         };
-        (!scenarios.is_empty()).then(|| Self { links: lanes.iter().map(link).collect(), scenarios, nodes: nodes.len() })
+        (!scenarios.is_empty()).then(|| Self {
+            connections: lanes.iter().map(connection).collect(),
+            scenarios,
+            nodes: nodes.len(),
+        })
     }
 
-    fn enters(&self, link: usize, set: &[bool]) -> bool {
-        set[self.links[link].to] && !set[self.links[link].from]
+    fn enters(&self, connection: usize, set: &[bool]) -> bool {
+        set[self.connections[connection].to] && !set[self.connections[connection].from]
     }
 
     /// The rounding that a point violates most. `nodes` and `used` hold all that lack or have anything, and all
-    /// links that the point can use.
+    /// connections that the point can use.
     fn best_rounding(&self, set: &[bool], nodes: &[usize], used: &[(usize, Option<f64>)]) -> Option<Rounding> {
-        let entering = Vec::from_iter(used.iter().copied().filter(|&(link, _)| self.enters(link, set)));
+        let entering = Vec::from_iter(used.iter().copied().filter(|&(connection, _)| self.enters(connection, set)));
         let (members, mut best) = (Vec::from_iter(nodes.iter().filter(|&&node| set[node])), None::<Rounding>);
         for (scenario, Needs { lacks, capacities }) in self.scenarios.iter().enumerate() {
-            let free = entering.iter().filter(|(_, share)| share.is_none()).map(|&(link, _)| -capacities[link]);
+            let free =
+                entering.iter().filter(|(_, share)| share.is_none()).map(|&(connection, _)| -capacities[connection]);
             // Less the most that rounding could have added, so that a row can't ask for a lane too many.
             let need: f64 =
                 members.iter().map(|&&node| lacks[node]).chain(free).map(|it| it - CUT_SET_ROUNDING * it.abs()).sum();
             if need <= 0.0 {
                 continue;
             }
-            let hired = || entering.iter().filter_map(|&(link, share)| Some((capacities[link], share?)));
+            let hired = || entering.iter().filter_map(|&(connection, share)| Some((capacities[connection], share?)));
             let fractional =
                 hired().filter(|&(capacity, share)| share < 1.0 - INTEGRALITY && capacity > 0.0 && capacity < need);
             for divisor in fractional.map(|(capacity, _)| capacity).chain([need]) {
@@ -152,22 +157,24 @@ impl CutSets {
     }
 
     fn row(&self, set: &[bool], Rounding { scenario, need, divisor, .. }: Rounding) -> Vec<(DecisionId, f64)> {
-        let entering = (0..self.links.len()).filter(|&link| self.enters(link, set));
+        let entering = (0..self.connections.len()).filter(|&connection| self.enters(connection, set));
         let capacities = &self.scenarios[scenario].capacities;
         entering
-            .filter_map(|link| Some((self.links[link].contract?, coefficient(capacities[link], need, divisor))))
+            .filter_map(|connection| {
+                Some((self.connections[connection].contract?, coefficient(capacities[connection], need, divisor)))
+            })
             .collect()
     }
 
     /// Local search over sets, from each node alone and from all the others.
     pub fn violated_at(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
-        let shares = self.links.iter().map(|link| link.contract.map(|decision| point[decision.0]));
+        let shares = self.connections.iter().map(|connection| connection.contract.map(|decision| point[decision.0]));
         let used =
             Vec::from_iter(shares.enumerate().filter(|(_, share)| share.is_none_or(|share| share > INTEGRALITY)));
         let mut matters =
             Vec::from_iter((0..self.nodes).map(|node| self.scenarios.iter().any(|it| it.lacks[node] != 0.0)));
         used.iter()
-            .flat_map(|&(link, _)| [self.links[link].from, self.links[link].to])
+            .flat_map(|&(connection, _)| [self.connections[connection].from, self.connections[connection].to])
             .for_each(|node| matters[node] = true);
         let nodes = Vec::from_iter((0..self.nodes).filter(|&node| matters[node]));
         let (mut rows, mut seen) = (Vec::new(), HashSet::new());

@@ -24,6 +24,7 @@ mod plan;
 mod program;
 mod reach;
 mod recourse_rows;
+mod roomiest;
 mod row_label;
 mod situation;
 mod tree_program;

@@ -121,7 +121,7 @@ impl<'a> Reach<'a> {
             case.lanes.iter().filter(|it| [it.from, it.to].iter().all(|end| end.facility().is_some_and(is_on_cycle)));
         let for_facilities = case.facilities.keys().filter(|&id| is_on_cycle(id)).map(|id| {
             let (facility, usage) = (&case.facilities[id], case.facilities[id].usage.at(product, when));
-            let least = facility.sizes().map(|size| case.sizes[size].min_throughput.during(when)).fold(0.0, f64::max);
+            let least = largest_minimum(case, facility, when);
             if usage > 0.0 && !facility.uses_up(product) { least / usage } else { 0.0 }
         });
         (1.0 + BIG_M_MARGIN) * lanes.map(|lane| lane.min_flow.during(when)).chain(for_facilities).sum::<f64>()
@@ -142,7 +142,7 @@ impl<'a> Reach<'a> {
     fn forced(&self, economy: EconomyId) -> f64 {
         let (case, products) = (self.case, || self.case.products.keys());
         let at_facility = |facility: &Facility, when: When| {
-            let least = facility.sizes().map(|size| case.sizes[size].min_throughput.during(when)).fold(0.0, f64::max);
+            let least = largest_minimum(case, facility, when);
             let usages = products().map(|product| facility.counted_usage(product, when)).filter(|&usage| usage > 0.0);
             let initial = |it| if when.period == PeriodId::FIRST { facility.initial_stock.at(it, when) } else { 0.0 };
             least / usages.fold(f64::INFINITY, f64::min)
@@ -232,4 +232,9 @@ impl<'a> Reach<'a> {
         };
         self.whens(economy).map(in_period).collect()
     }
+}
+
+/// Only one of a facility's sizes is built.
+fn largest_minimum(case: &Case, facility: &Facility, when: When) -> f64 {
+    facility.sizes().map(|size| case.sizes[size].min_throughput.during(when)).fold(0.0, f64::max)
 }

@@ -176,6 +176,11 @@ impl Target {
         if index == SPREAD && self.spread == Spread::Variance { value.abs().sqrt().copysign(value) } else { value }
     }
 
+    /// The opposite, for an amount of at least 0.
+    pub fn in_own_units(&self, index: usize, money: f64) -> f64 {
+        if index == SPREAD && self.spread == Spread::Variance { money * money } else { money }
+    }
+
     /// How far one objective lies above a cap: as a share of the plan's size, or of certainty for risk.
     pub fn overshoot(&self, index: usize, point: Point, cap: f64) -> f64 {
         let distance = self.in_money(index, point[index]) - self.in_money(index, cap);

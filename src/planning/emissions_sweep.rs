@@ -41,6 +41,7 @@ pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) ->
             let Row { status, gap, message, .. } = best.row;
             return Ok(Solved { row: Row { status, gap, message, ..cleaner.row }, bound: best.bound, ..cleaner });
         }
+        // Well below the rate that this plan paid, so that the next try can't choose it again.
         surcharge = surcharge.min(extra / saved) / 4.0;
     }
     Ok(best)

@@ -25,9 +25,12 @@ struct BestAt {
     design: Option<RoadMap>,
 }
 
+/// Small enough that the gap, and not this, limits how well a change is placed.
+const TIE_SHARE_OF_GAP: f64 = 0.05;
+
 /// How two designs compare at one value.
 #[derive(Clone, Copy)]
-enum Contest {
+enum Matchup {
     /// Both have plans, and the first costs this much more. It is 0 for a tie.
     Margin(f64),
     OnlyFirst,
@@ -35,7 +38,7 @@ enum Contest {
     Neither,
 }
 
-impl Contest {
+impl Matchup {
     fn favours_second(self) -> bool {
         matches!(self, Self::OnlySecond) || matches!(self, Self::Margin(margin) if margin > 0.0)
     }
@@ -100,10 +103,10 @@ impl Sweeper<'_, '_> {
     /// their exact crossing isn't worth the many solves.
     fn rough_tie(&self) -> Option<f64> {
         let gap = self.outer.optimizer.settings.gap;
-        (gap > WIDEST_GAP_WITH_TIES && !self.sweep.parameter.is_count()).then_some(gap / 20.0)
+        (gap > WIDEST_GAP_WITH_TIES && !self.sweep.parameter.is_count()).then_some(gap * TIE_SHARE_OF_GAP)
     }
 
-    fn contest(&self, value: f64, rivals: [&BestAt; 2]) -> Result<Contest> {
+    fn matchup(&self, value: f64, rivals: [&BestAt; 2]) -> Result<Matchup> {
         let (case, target) = (self.outer.program.case.changed_by(&self.sweep.at(value))?, &self.job.target);
         let mut planner = self.outer.for_derived(&case);
         let [first, second] = rivals.map(|rival| {
@@ -113,18 +116,18 @@ impl Sweeper<'_, '_> {
         Ok(match (first?, second?) {
             (Some(first), Some(second)) => {
                 let margin = target.attainment(first.values) - target.attainment(second.values);
-                Contest::Margin(if margin.abs() > self.rough_tie().unwrap_or(TIE / 2.0) * first.size() {
+                Matchup::Margin(if margin.abs() > self.rough_tie().unwrap_or(TIE / 2.0) * first.size() {
                     margin
                 } else {
                     0.0
                 })
             }
-            (Some(_), None) => Contest::OnlyFirst,
+            (Some(_), None) => Matchup::OnlyFirst,
             // Where only one of them is a design, the other stands for having no plan.
-            (None, None) if rivals[1].design.is_none() => Contest::OnlySecond,
-            (None, None) if rivals[0].design.is_none() => Contest::OnlyFirst,
-            (None, Some(_)) => Contest::OnlySecond,
-            (None, None) => Contest::Neither,
+            (None, None) if rivals[1].design.is_none() => Matchup::OnlySecond,
+            (None, None) if rivals[0].design.is_none() => Matchup::OnlyFirst,
+            (None, Some(_)) => Matchup::OnlySecond,
+            (None, None) => Matchup::Neither,
         })
     }
 
@@ -139,7 +142,7 @@ impl Sweeper<'_, '_> {
     /// By false position where both have plans, which is exact on a straight stretch; and by bisection at every other turn.
     fn changeover(&self, rivals: [&BestAt; 2]) -> Result<Changeover> {
         let [mut low, mut high] = rivals.map(|rival| rival.value);
-        let (mut at_low, mut at_high) = (self.contest(low, rivals)?, self.contest(high, rivals)?);
+        let (mut at_low, mut at_high) = (self.matchup(low, rivals)?, self.matchup(high, rivals)?);
         // Within a gap, a design may have been kept a little past its crossing.
         if at_low.favours_second() {
             return Ok(Changeover::Tie(low));
@@ -147,23 +150,23 @@ impl Sweeper<'_, '_> {
         let mut may_interpolate = !self.sweep.parameter.is_count();
         while let Some(middle) = self.middle(low, high) {
             let crossing = match (at_low, at_high) {
-                (Contest::Margin(below), Contest::Margin(above)) if may_interpolate && below < 0.0 && above > 0.0 => {
+                (Matchup::Margin(below), Matchup::Margin(above)) if may_interpolate && below < 0.0 && above > 0.0 => {
                     Some(rounded(low + (high - low) * below / (below - above))).filter(|&it| low < it && it < high)
                 }
                 _ => None,
             };
             let value = crossing.unwrap_or(middle);
             may_interpolate = crossing.is_none() && !self.sweep.parameter.is_count();
-            match self.contest(value, rivals)? {
-                Contest::Neither => return Ok(Changeover::Gap(value)),
-                Contest::Margin(0.0) if crossing.is_some() || self.rough_tie().is_some() => {
+            match self.matchup(value, rivals)? {
+                Matchup::Neither => return Ok(Changeover::Gap(value)),
+                Matchup::Margin(0.0) if crossing.is_some() || self.rough_tie().is_some() => {
                     return Ok(Changeover::Tie(value));
                 }
-                contest if contest.favours_second() => (high, at_high) = (value, contest),
-                contest => (low, at_low) = (value, contest),
+                matchup if matchup.favours_second() => (high, at_high) = (value, matchup),
+                matchup => (low, at_low) = (value, matchup),
             }
         }
-        Ok(if matches!(at_low, Contest::Margin(0.0)) { Changeover::Tie(low) } else { Changeover::Between(low, high) })
+        Ok(if matches!(at_low, Matchup::Margin(0.0)) { Changeover::Tie(low) } else { Changeover::Between(low, high) })
     }
 
     fn split(&mut self, left: &BestAt, value: f64, right: &BestAt) -> Result<()> {

@@ -1,5 +1,7 @@
 //! The three sentences that open a report: what to do, what it may cost, and what to watch.
 
+use std::cmp::Ordering;
+
 use super::number::{Digits, percent};
 use super::pareto::{money_digits, money_of, rough_value, waste};
 use super::profit::Money;
@@ -35,6 +37,26 @@ fn main_stretch<'t>(table: &'t Table, sweep: &Sweep) -> Option<(&'t Row, f64, f6
     planned.max_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)))
 }
 
+/// Why a what-if calls for another design, from the least reason to the most.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Threat {
+    /// It bans the base design, so that is no news.
+    Forbidden,
+    /// Several objectives give no one figure for the loss.
+    OtherDesign,
+    Regret(f64),
+    BaseFails,
+    NoPlan,
+}
+
+/// Ends a sentence that ranks these rows.
+fn unsolved(rows: &[Row]) -> String {
+    match rows.iter().filter(|row| !row.is_settled()).count() {
+        0 => String::new(),
+        count => format!(", but {count} of the {} {} not solved", rows.len(), if count == 1 { "is" } else { "are" }),
+    }
+}
+
 struct Headline<'t> {
     table: &'t Table,
     row: &'t Row,
@@ -44,10 +66,6 @@ struct Headline<'t> {
 }
 
 impl Headline<'_> {
-    fn what(&self) -> &'static str {
-        if self.money.is_profit { "profit" } else { "cost" }
-    }
-
     fn total(&self, cost: f64) -> String {
         self.digits.show(self.money.total(cost))
     }
@@ -80,7 +98,7 @@ impl Headline<'_> {
         format!(
             "{}: {among}an expected {} of {}{}",
             self.action(),
-            self.what(),
+            self.money.noun(),
             self.total(self.figures.mean),
             self.proof()
         )
@@ -97,7 +115,7 @@ impl Headline<'_> {
         let risk = risk.map(|(risk, budget)| {
             format!(", and the chance of {event} of {} is {}", self.total(budget), percent(risk))
         });
-        format!("In the worst {tail} of outcomes the {} averages {cvar}{}", self.what(), risk.unwrap_or_default())
+        format!("In the worst {tail} of outcomes the {} averages {cvar}{}", self.money.noun(), risk.unwrap_or_default())
     }
 
     fn largest_cost(&self) -> String {
@@ -183,43 +201,45 @@ impl Headline<'_> {
             }
             None => String::new(),
         });
-        let regret = |row: &Row| match (row.variation.regret, row.mean().and(row.variation.base_design_mean)) {
-            (Some(regret), _) => regret,
-            // Several objectives give no one figure for it.
-            (None, Some(_)) => f64::from(row.choices() != self.row.choices()),
-            // That a what-if which forbids the design calls for another is no news.
-            _ if row.variation.forbids_base && row.figures.is_some() => f64::MIN_POSITIVE,
-            _ => f64::INFINITY,
-        };
-        let worst = what_ifs.iter().filter(|row| regret(row) > 0.0).max_by(|a, b| regret(a).total_cmp(&regret(b)));
-        let watch = match worst.map(|row| (row, format!("Watch \"{}\" most", printable(&row.id)))) {
-            _ if what_ifs.is_empty() => {
-                return [
-                    self.recommendation("that has ") + &against_today.unwrap_or_default(),
-                    self.downside(),
-                    self.largest_cost(),
-                ];
+        let opening = self.recommendation("that has ") + &against_today.unwrap_or_default();
+        if what_ifs.is_empty() {
+            return [opening, self.downside(), self.largest_cost()];
+        }
+        let threats = what_ifs.iter().filter_map(|row| Some((self.threat(row)?, row)));
+        let watch = match threats.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal)) {
+            None if what_ifs.iter().any(|row| !row.is_settled()) => {
+                "So far, no what-if gives a reason to change this design".to_owned()
             }
             None => "No what-if gives a reason to change this design".to_owned(),
-            Some((row, watch)) if row.figures.is_none() => format!("{watch}: no plan was found for it"),
-            Some((row, watch)) if row.variation.base_design_mean.is_none() => {
-                format!("{watch}: this design has no plan there, and must change ({})", changes(&row.variation))
-            }
-            Some((row, _)) if row.variation.regret.is_none() => {
-                format!("Watch \"{}\": another design is best there ({})", printable(&row.id), changes(&row.variation))
-            }
-            Some((row, watch)) => format!(
-                "{watch}: {} this design {} than the best one ({})",
-                if self.table.is_regret_in_cvar { "in its worst outcomes" } else { "there" },
-                self.effect(regret(row)),
-                changes(&row.variation)
-            ),
+            Some((threat, row)) => self.warning_of(threat, row),
         };
-        [
-            self.recommendation("that has ") + &against_today.unwrap_or_default(),
-            self.constants("in every what-if that has a plan"),
-            watch,
-        ]
+        [opening, self.constants("in every what-if that has a plan"), watch + &unsolved(&self.table.rows[1..])]
+    }
+
+    /// `None` for a what-if that gives no reason to change the design, or isn't solved.
+    fn threat(&self, row: &Row) -> Option<Threat> {
+        match (row.variation.regret, row.variation.base_design_mean) {
+            _ if row.figures.is_none() => row.is_settled().then_some(Threat::NoPlan),
+            (Some(regret), _) => (regret > 0.0).then_some(Threat::Regret(regret)),
+            (None, Some(_)) => (row.choices() != self.row.choices()).then_some(Threat::OtherDesign),
+            (None, None) if row.variation.forbids_base => Some(Threat::Forbidden),
+            (None, None) => Some(Threat::BaseFails),
+        }
+    }
+
+    fn warning_of(&self, threat: Threat, row: &Row) -> String {
+        let (name, how) = (printable(&row.id), changes(&row.variation));
+        match threat {
+            Threat::NoPlan => format!("Watch \"{name}\" most: no plan was found for it"),
+            Threat::BaseFails | Threat::Forbidden => {
+                format!("Watch \"{name}\" most: this design has no plan there, and must change ({how})")
+            }
+            Threat::OtherDesign => format!("Watch \"{name}\": another design is best there ({how})"),
+            Threat::Regret(regret) => {
+                let place = if self.table.is_regret_in_cvar { "in its worst outcomes" } else { "there" };
+                format!("Watch \"{name}\" most: {place} this design {} than the best one ({how})", self.effect(regret))
+            }
+        }
     }
 
     fn of_sweep(&self, sweep: &Sweep) -> [String; 3] {
@@ -237,7 +257,8 @@ impl Headline<'_> {
         let beyond = |side: &str, value: f64, other: Option<&(&Row, f64, f64)>| {
             let mut other = other?.0.clone();
             other.contrast_with(self.row);
-            let then = other.figures.map_or("there is no plan".to_owned(), |_| changes(&other.variation));
+            let lack = if other.is_settled() { "there is no plan" } else { "nothing is known" };
+            let then = other.figures.map_or(lack.to_owned(), |_| changes(&other.variation));
             Some(format!("{side} {}, {then}", rough_value(sweep, value)))
         };
         let sides = [
@@ -267,14 +288,22 @@ impl Headline<'_> {
             }
         };
         let site = |row: &Row| printable(row.variation.site.as_deref().unwrap_or(&row.id));
-        let intact = format!("With nothing out, the expected {} is {}", self.what(), self.total(self.figures.mean));
-        match outages {
+        let intact =
+            format!("With nothing out, the expected {} is {}", self.money.noun(), self.total(self.figures.mean));
+        let (solved, caveat) = (Vec::from_iter(outages.iter().filter(|row| row.is_settled())), unsolved(outages));
+        match &solved[..] {
+            [] if !outages.is_empty() => ["No failure has been solved yet".to_owned(), intact, self.downside()],
+            [worst, ..] if worst.variation.increase.is_some_and(|increase| increase <= 0.0) => [
+                format!("No single failure makes the expected {} worse{caveat}", self.money.noun()),
+                intact,
+                self.downside(),
+            ],
             [] => ["The design has no supplier or facility to lose".to_owned(), intact, self.downside()],
             [worst, others @ ..] => {
                 let next = others
                     .first()
                     .map_or_else(|| self.downside(), |row| format!("Next is {}: without it {}", site(row), harm(row)));
-                [format!("Protect {} first: without it {}", site(worst), harm(worst)), next, intact]
+                [format!("Protect {} first: without it {}{caveat}", site(worst), harm(worst)), next, intact]
             }
         }
     }
@@ -283,7 +312,7 @@ impl Headline<'_> {
         let first = format!(
             "{}: this design has an expected {} of {}",
             self.action(),
-            self.what(),
+            self.money.noun(),
             self.total(self.figures.mean)
         );
         let column = |sheet, name| self.table.sheet(sheet).into_iter().flat_map(move |sheet| sheet.column(name));
@@ -293,6 +322,7 @@ impl Headline<'_> {
             losses.filter(|(_, cost)| self.money.is_profit && cost.number() > Some(0.0)).filter_map(|it| text(it.0)),
         );
         let capacity = |name| column("capacities", name).next();
+        let is_complete = column("capacities", "worth").all(|worth| *worth != Cell::Blank);
         let third = match (
             capacity("worth").and_then(Cell::number).filter(|&worth| worth > 0.0),
             capacity("site").and_then(text),
@@ -305,10 +335,13 @@ impl Headline<'_> {
                     capacity("column").and_then(text).unwrap_or_default(),
                     Digits::significant(3, worth, &[worth]).show(worth),
                 );
+                let product = capacity("product").and_then(text).map(|it| format!(" for {}", printable(&it)));
                 format!(
-                    "The limit most worth raising is the {} of {}, where one more unit saves {worth}",
+                    "{} limit most worth raising is the {} of {}{}, where one more unit saves {worth}",
+                    if is_complete { "The" } else { "Of those worked out, the" },
                     column.replace('_', " "),
-                    printable(&site)
+                    printable(&site),
+                    product.unwrap_or_default()
                 )
             }
             _ => self.largest_cost(),

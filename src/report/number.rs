@@ -32,13 +32,14 @@ impl Digits {
         }
     }
 
-    /// For probabilities and weights, where a small one must not read as zero.
+    /// For probabilities and weights, where a small one must not read as 0, nor one just below 1 as 1.
     pub fn for_fractions(values: &[f64]) -> Self {
         let smallest = values.iter().filter(|value| **value != 0.0).fold(1.0, |least, value| value.abs().min(least));
         if smallest < SMALLEST_PLAIN_FRACTION {
             Self::Scientific
         } else {
-            Self::at_most(decimals_for(2, smallest).max(4), values)
+            let from_one = values.iter().map(|value| (1.0 - value).abs()).filter(|&it| it >= SMALLEST_PLAIN_FRACTION);
+            Self::at_most(decimals_for(2, from_one.fold(smallest, f64::min)).max(4), values)
         }
     }
 

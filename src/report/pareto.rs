@@ -6,7 +6,6 @@ use unicode_width::UnicodeWidthStr;
 use super::number::{Digits, grouped, percent, typical};
 use super::page::{Kind, Page, PageColumn, PageTable, listed, printable_lines};
 use super::profit::{Money, PROFIT_NOTE};
-use super::record::std_dev;
 use super::road_map;
 use super::text::printable;
 use crate::case::ChoiceRecord;
@@ -111,7 +110,7 @@ pub fn waste(figures: &Figures) -> f64 {
 pub fn money_digits(table: &Table) -> Digits {
     let mut amounts = values(table, |row| row.budget);
     let plans = table.rows.iter().filter_map(|row| row.figures);
-    amounts.extend(plans.flat_map(|figures| [figures.mean, std_dev(&figures), figures.cvar, waste(&figures)]));
+    amounts.extend(plans.flat_map(|figures| [figures.mean, figures.std_dev(), figures.cvar, waste(&figures)]));
     let means = values(table, |row| Some(row.figures?.mean));
     Digits::for_amounts(typical(if means.is_empty() { &amounts } else { &means }), &amounts)
 }
@@ -186,7 +185,7 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         fitted("emissions", |row| Some(row.figures?.emissions), quantities),
         fitted("emissions_limit", |row| row.emissions_limit, quantities),
         fitted("variance", |row| Some(row.figures?.variance), Digits::for_wide_range),
-        money("std_dev", |row| row.figures.as_ref().map(std_dev)),
+        money("std_dev", |row| row.figures.as_ref().map(Figures::std_dev)),
         fitted("risk", |row| row.figures?.risk, Digits::for_fractions),
         money("cvar", |row| Some(row.figures?.cvar)),
         fitted("alpha", |row| Some(row.alpha), Digits::for_fractions),

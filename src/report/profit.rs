@@ -37,6 +37,10 @@ pub struct Money {
 }
 
 impl Money {
+    pub fn noun(self) -> &'static str {
+        if self.is_profit { "profit" } else { "cost" }
+    }
+
     /// A column's key for people, and whether its sign is turned.
     pub fn key(self, key: &'static str) -> (&'static str, bool) {
         AS_PROFIT

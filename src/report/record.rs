@@ -25,10 +25,6 @@ pub const COLUMNS: [&str; 20] = [
     "dominated_by",
 ];
 
-pub fn std_dev(figures: &Figures) -> f64 {
-    figures.variance.max(0.0).sqrt()
-}
-
 /// Those of every table, and then those of its topic.
 pub fn sheet(table: &Table) -> Sheet {
     let own = table.topic.columns();
@@ -49,7 +45,7 @@ fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
         Cell::Names(row.open.clone()),
         figure(|figures| figures.mean),
         figure(|figures| figures.variance),
-        figure(std_dev),
+        figure(Figures::std_dev),
         number(row.figures.and_then(|figures| figures.risk)),
         figure(|figures| figures.cvar),
         number(row.budget),

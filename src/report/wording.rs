@@ -31,17 +31,18 @@ pub fn action(row: &Row, summary: &CaseSummary) -> String {
         let period = row.periods.iter().find(|it| is_then(it)).filter(|_| row.periods.len() > 1);
         period.map_or(name.clone(), |it| format!("{name} in {}", it.period))
     };
-    let (mut kept, mut opened, mut closed) = (Vec::new(), Vec::new(), Vec::new());
+    let [mut kept, mut resized, mut opened, mut closed] = [(); 4].map(|()| Vec::new());
     for site @ SiteSummary { name, is_existing, .. } in &summary.sites {
         let open = site.open_names().into_iter().find(|name| row.open.contains(name));
         let closes = |it: &PeriodFigures| it.closes.contains(name);
         match open {
             Some(open) if !is_existing => opened.push(timed(&open, &|it| it.opens.contains(&open))),
+            Some(open) if site.is_resized_to(&open) && !row.periods.iter().any(closes) => resized.push(open),
             Some(open) if !row.periods.iter().any(closes) => kept.push(open),
             _ if *is_existing => closed.push(timed(name, &closes)),
             _ => {}
         }
     }
-    clauses([("keep", &kept), ("open", &opened), ("close", &closed)], "; ")
+    clauses([("keep", &kept), ("rebuild as", &resized), ("open", &opened), ("close", &closed)], "; ")
         .unwrap_or_else(|| "open no facility".to_owned())
 }

@@ -171,6 +171,6 @@ pub fn table(table: &Table) -> Result<Vec<u8>> {
         }
     }
     PLAN_TABLES.into_iter().try_for_each(|name| book.add_plan_table(table, name))?;
-    book.add_notes(table.notes(), &table.warnings())?;
+    book.add_notes(&table.notes(), &table.warnings())?;
     Ok(book.0.save_to_buffer()?)
 }

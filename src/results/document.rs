@@ -63,7 +63,7 @@ impl Row {
             ("open", Cell::Names(self.open.clone())),
             ("mean", Cell::amount(figures.map(|it| it.mean))),
             ("variance", Cell::amount(figures.map(|it| it.variance))),
-            ("std_dev", Cell::amount(figures.map(|it| it.variance.sqrt()))),
+            ("std_dev", Cell::amount(figures.map(|it| it.std_dev()))),
             ("risk", Cell::fraction(figures.and_then(|it| it.risk))),
             ("cvar", Cell::amount(figures.map(|it| it.cvar))),
             ("budget", Cell::amount(self.budget)),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Analysis, CaseSummary, Evaluation, Figures, Role, Row, SiteSummary, Status, Sweep, Trial};
-use crate::case::{Case, ChoiceRecord, Distinction, Facility, Identity, WhatIf};
+use super::{Analysis, CaseSummary, Evaluation, Figures, Row, Status, Sweep, Trial};
+use crate::case::{Case, ChoiceRecord, Distinction, WhatIf};
 use crate::model::VerifiedPlan;
 use crate::objectives::{Aim, Objective, Point, Spread, Target};
 use crate::two_stage::Design;
@@ -172,6 +172,11 @@ impl Row {
         if self.variation.scenarios.is_empty() { &summary.scenarios } else { &self.variation.scenarios }
     }
 
+    /// It has a plan, or is known to have none. A row that failed, ran out of time or is still to come isn't.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.figures.is_some() || self.status == Status::Infeasible
+    }
+
     /// Every choice that the design takes.
     pub(crate) fn choices(&self) -> Cow<'_, [ChoiceRecord]> {
         let opening = |name: &String| ChoiceRecord::opening(name);
@@ -180,40 +185,15 @@ impl Row {
 }
 
 impl Figures {
+    /// The standard deviation of the cost.
+    pub fn std_dev(&self) -> f64 {
+        self.variance.max(0.0).sqrt()
+    }
+
     pub(crate) fn point(&self, spread: Spread) -> Point {
         Point::of([self.mean, if spread == Spread::Cvar { self.cvar } else { self.variance }, self.risk.unwrap_or(0.0)])
     }
 }
 
-impl CaseSummary {
-    pub fn of(case: &Case) -> Self {
-        let site = |it: &Identity, role| SiteSummary {
-            name: it.name.clone(),
-            role,
-            place: it.place,
-            is_existing: false,
-            sizes: Vec::new(),
-        };
-        let sizes = |it: &Facility| {
-            it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
-        };
-        let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
-        let facilities = case.facilities.iter().map(|it| SiteSummary {
-            sizes: sizes(it),
-            is_existing: it.is_existing,
-            ..site(it, Role::Facility)
-        });
-        let customers = case.customers.iter().map(|it| site(it, Role::Customer));
-        Self {
-            name: case.name.clone(),
-            sites: suppliers.chain(facilities).chain(customers).collect(),
-            arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
-            scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
-            products: case.products.iter().filter(|name| !name.is_empty()).cloned().collect(),
-            has_prices: case.has_prices(),
-            periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
-            ties_periods: case.ties_periods(),
-            warnings: case.warnings().to_vec(),
-        }
-    }
-}
+/// A job's rows with their plans, and whatever else it found.
+pub type Performed = (Vec<Solved>, Option<Finding>);

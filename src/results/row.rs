@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::detail::PlanDetail;
 use super::road_map::PeriodFigures;
 use super::variation::Variation;
-use crate::case::{ChoiceRecord, Place, name_with_size};
+use crate::case::{Case, ChoiceRecord, Facility, Identity, Place, name_with_size};
 use crate::solver::Tally;
 
 /// How the work on one row ended.
@@ -136,9 +136,17 @@ pub struct SiteSummary {
     /// Empty unless it has several.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sizes: Vec<String>,
+    /// Those of an existing site's sizes that it doesn't have today.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_sizes: Vec<String>,
 }
 
 impl SiteSummary {
+    /// `open_name` is one of [`Self::open_names`].
+    pub fn is_resized_to(&self, open_name: &str) -> bool {
+        self.other_sizes.iter().any(|size| name_with_size(&self.name, size) == open_name)
+    }
+
     /// What a row's `open` can call it: nothing, unless it is a facility.
     pub fn open_names(&self) -> Vec<String> {
         match self.role {
@@ -173,6 +181,45 @@ pub struct CaseSummary {
     /// From reading the case.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+}
+
+impl CaseSummary {
+    pub fn of(case: &Case) -> Self {
+        let site = |it: &Identity, role| SiteSummary {
+            name: it.name.clone(),
+            role,
+            place: it.place,
+            is_existing: false,
+            sizes: Vec::new(),
+            other_sizes: Vec::new(),
+        };
+        let sizes = |it: &Facility| {
+            it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
+        };
+        let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
+        let facilities = case.facilities.iter().map(|it| SiteSummary {
+            sizes: sizes(it),
+            other_sizes: it
+                .sizes()
+                .filter(|&size| case.is_change_of_size(size))
+                .map(|size| case.sizes[size].name.clone())
+                .collect(),
+            is_existing: it.is_existing,
+            ..site(it, Role::Facility)
+        });
+        let customers = case.customers.iter().map(|it| site(it, Role::Customer));
+        Self {
+            name: case.name.clone(),
+            sites: suppliers.chain(facilities).chain(customers).collect(),
+            arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
+            scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
+            products: case.products.iter().filter(|name| !name.is_empty()).cloned().collect(),
+            has_prices: case.has_prices(),
+            periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
+            ties_periods: case.ties_periods(),
+            warnings: case.warnings().to_vec(),
+        }
+    }
 }
 
 /// What a frontier trades the mean against.

@@ -48,10 +48,13 @@ impl Table {
         ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
     }
 
-    /// Makes them the last of the notes.
+    fn warnings_as_notes(&self) -> Vec<String> {
+        self.plan_warnings().iter().map(|warning| format!("Warning for {warning}.")).collect()
+    }
+
+    /// Makes them the last of the notes that are printed.
     pub(crate) fn note_warnings(&mut self) {
-        let (all, as_note) = (self.warnings(), |warning: &String| format!("Warning for {warning}."));
-        let notes = Vec::from_iter(self.plan_warnings().iter().map(as_note));
+        let (all, notes) = (self.warnings(), self.warnings_as_notes());
         if let Some(document) = &mut self.document {
             document.notes.extend(notes.clone());
             document.warnings = all;
@@ -59,10 +62,10 @@ impl Table {
         self.notes.extend(notes);
     }
 
-    /// Whole sentences that a reader needs, such as how the budget was picked.
-    pub fn notes(&self) -> &[String] {
-        let notes = self.document.as_ref().map_or(&self.notes, |document| &document.notes);
-        &notes[..notes.len().saturating_sub(self.plan_warnings().len())]
+    /// Whole sentences that a reader needs, such as how the budget was picked. [Warnings](Self::warnings) aren't among them.
+    pub fn notes(&self) -> Vec<String> {
+        let (notes, warnings) = (self.document.as_ref().map_or(&self.notes, |it| &it.notes), self.warnings_as_notes());
+        notes.iter().filter(|note| !warnings.contains(note)).cloned().collect()
     }
 
     /// The command exits with 1 where this is false.

@@ -26,12 +26,12 @@ impl Scale {
 
 #[derive(Debug, Clone)]
 pub struct Magnitudes {
-    /// At least 0. No design's cheapest plan costs more in any scenario, the first stage included.
+    /// At least 0. No allowed design's cheapest plan costs more in any scenario, the first stage included.
     /// Waste is never worth raising a scenario above that, either.
     pub most_cost: f64,
     /// At least 0. In no plan and no scenario do the negative costs of both stages come to more.
     pub most_earned: f64,
-    /// The rest only choose units, so no answer depends on them.
+    /// The rest choose units, and say when a solver's bound can't be trusted.
     pub typical_quantity: f64,
     pub typical_unit_cost: f64,
     pub typical_total: f64,

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::named_design::NamedDesign;
 use super::options::Selection;
-use super::work::{Work, given_job, listed};
+use super::work::{Work, fixed_jobs, given_job};
 use crate::case::{BASE, Case, Distinction, TODAY, WhatIf, folded};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, comparison_jobs, is_one_cost, stress_jobs};
@@ -23,7 +23,7 @@ impl Work {
         let listing = |job: Job| Job { kind: JobKind::Alternatives { count, distinction }, ..job };
         let (jobs, mut options) = (selection.jobs(case)?.into_iter().map(listing).collect(), selection.stored(case)?);
         (options["alternatives"], options["distinct"]) = (json!(count), json!(distinction));
-        Ok(Self { command: "run", options, list_jobs: listed(ResultKind::Alternatives, jobs) })
+        Ok(Self { command: "run", options, list_jobs: fixed_jobs(ResultKind::Alternatives, jobs) })
     }
 
     /// Every what-if is checked first, so that no mistake waits for the work before it. Returns their warnings too.
@@ -62,7 +62,7 @@ impl Work {
         let mut options = selection.stored(case)?;
         options["sweep"] = serde_json::to_value(sweep)?;
         let job = Job { id: "sweep".to_owned(), kind: JobKind::Sweep(sweep.clone()), ..search };
-        Ok(Self { command: "sweep", options, list_jobs: listed(ResultKind::Sweep(sweep.clone()), vec![job]) })
+        Ok(Self { command: "sweep", options, list_jobs: fixed_jobs(ResultKind::Sweep(sweep.clone()), vec![job]) })
     }
 
     /// Without a given design, it is that of least mean.

@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use crate::case::{Case, CaseFormat, Reading, Remarks, Sampler};
 use crate::monitor::Monitor;
-use crate::planning::{Performed, Planner, perform};
+use crate::planning::{Planner, perform};
 use crate::results::folder::read_study;
-use crate::results::{CaseSummary, Draw, Job, JobList, Request, STUDY_FORMAT, Study};
+use crate::results::{CaseSummary, Draw, Job, JobList, Performed, Request, STUDY_FORMAT, Study};
 
 pub struct Source<'a> {
     /// `None` for a case that was never on a disk.

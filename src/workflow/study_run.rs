@@ -10,10 +10,9 @@ use super::merging::merge;
 use crate::case::Case;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
-use crate::planning::Performed;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::folder::{self, RunFolder, Stored};
-use crate::results::{Job, Outcome, PlanFiles, PlanTexts, Solved, Study, Table, plan_sheets};
+use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Solved, Study, Table, plan_sheets};
 
 /// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);

@@ -73,7 +73,7 @@ pub struct ReplicationOptions {
     pub selection: Selection,
 }
 
-pub(super) fn listed(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
+pub(super) fn fixed_jobs(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
     Box::new(|planner| {
         let notes = jobs.first().and_then(|job| no_branching(planner.program.case, &job.target));
         Ok(JobList { result, jobs, notes: notes.into_iter().collect() })
@@ -92,7 +92,7 @@ fn no_branching(case: &Case, target: &Target) -> Option<String> {
 
 impl Work {
     pub fn run(case: &Case, selection: &Selection) -> Result<Self> {
-        let list_jobs = listed(ResultKind::Rows, selection.jobs(case)?);
+        let list_jobs = fixed_jobs(ResultKind::Rows, selection.jobs(case)?);
         Ok(Self { command: "run", options: selection.stored(case)?, list_jobs })
     }
 
@@ -132,7 +132,7 @@ impl Work {
         }
         let result =
             if bands.is_empty() { ResultKind::Evaluation } else { ResultKind::EvaluationInBands(bands.clone()) };
-        Ok(Self { command: "evaluate", options, list_jobs: listed(result, vec![job]) })
+        Ok(Self { command: "evaluate", options, list_jobs: fixed_jobs(result, vec![job]) })
     }
 
     pub fn analyze(case: &Case, selection: &Selection) -> Result<Self> {
@@ -148,6 +148,7 @@ impl Work {
         let ReplicationOptions { draw, replications, confidence, design, mut selection } = options;
         ensure!((0.5..1.0).contains(&confidence), "--confidence must be at least 0.5 and below 1");
         ensure!((2..=MOST_REPLICATIONS).contains(&replications), "ask for 2 to {MOST_REPLICATIONS} replications");
+        // Run folders store the default, so it is filled in here.
         selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
         let choosing = selection.sole_job(case)?;
         let given = design.is_given().then(|| design.resolve(case, monitor)).transpose()?;
@@ -215,7 +216,7 @@ fn digest(design: &[bool]) -> String {
 }
 
 fn chosen_design(planner: &mut Planner, job: &Job) -> Result<Design> {
-    let solved = planner.solve(job)?;
+    let solved = planner.choose(job)?;
     match solved.plan {
         Some(verified) => Ok(planner.program.decisions_of(&verified.plan.road_map)),
         None => bail!("the first sample has no plan: {}", solved.row.message.unwrap_or_default()),

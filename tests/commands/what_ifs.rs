@@ -374,3 +374,102 @@ fn a_sweep_with_a_wide_gap_comes_near_the_crossing_and_says_that_it_is_rough() {
     assert_eq!(changes.len(), 1);
     assert_near(number(changes[0], "value"), 100.0 / 3.0, 0.005);
 }
+
+fn one_site(desk: &Desk, facilities: &str, what_ifs: &str) {
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,product,supply\nS,*,100\n"),
+            ("facilities", facilities),
+            ("customers", "customer,product,demand\nC,x,10\nC,y,10\n"),
+            ("arcs", "from,to,cost\nS,A,1\nA,C,1\n"),
+            ("whatifs", &format!("name,table,column,product,set\n{what_ifs}")),
+        ],
+    );
+}
+
+#[test]
+fn a_stock_column_for_every_product_lets_a_site_hold_each() {
+    let (desk, rows) = (Desk::new(), "least,facilities,min_stock,*,5\nstart,facilities,initial_stock,*,5\n");
+    // 1 + 40 as it is. Five more of each are 10 to bring, and x is 5 to hold. Five of each in stock save 10.
+    one_site(&desk, "facility,product,fixed_cost,capacity,holding_cost\nA,,1,100,\nA,x,,,1\n", rows);
+    assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "56", "31"]);
+    one_site(
+        &desk,
+        "facility,product,fixed_cost,capacity,max_stock\nA,,1,100,\nA,x,,,0\n",
+        "a,facilities,max_stock,,9\na,facilities,min_stock,y,5\n",
+    );
+    assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "46"]);
+
+    let stored = "facility,product,fixed_cost,capacity,storage_capacity\nA,,1,100,\nA,x,,,50\n";
+    one_site(&desk, stored, rows);
+    desk.scdgen("compare case").exits(2).says("whatifs.csv:2: \"A\" has no room for \"y\"");
+    one_site(&desk, stored, &format!("least,facilities,max_stock,y,inf\n{}", rows.lines().next().unwrap()));
+    assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "51"]);
+}
+
+#[test]
+fn sizes_that_each_have_a_minimum_are_never_added_up() {
+    let desk = Desk::new();
+    let sizes = "facility,size,fixed_cost,capacity,min_throughput,holding_cost\nA,s,1,200,100,5\nA,m,2,300,100,5\nA,l,3,400,100,5\n";
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,supply\nS1,1000\nS2,1000\nS3,1000\n"),
+            ("facilities", &format!("{sizes}D,,1,500,,5\nE,,1,500,,5\n")),
+            ("customers", "customer,demand\nC,10\n"),
+            ("arcs", "from,to,cost\nsuppliers,A,1\nA,D|E,1\nD|E,C,1\n"),
+        ],
+    );
+    // A must take in 100. Ten go on over two lanes, and 90 are held at 5.
+    for method in ["decomposition", "extensive"] {
+        let row = &desk.table(&format!("run case --method {method}"))[0];
+        assert_eq!([&row["status"], &row["mean"]], ["optimal", "572"]);
+    }
+}
+
+fn report_of(facilities: &str, customers: &str, command: &str) -> crate::support::Ran {
+    let desk = Desk::new();
+    let scenarios = "scenario,probability\nlow,0.9\nhigh,0.1\n";
+    let arcs = "from,to,cost\nfacilities,A,1\n";
+    desk.case(
+        "case",
+        &[("facilities", facilities), ("customers", customers), ("arcs", arcs), ("scenarios", scenarios)],
+    );
+    desk.shell(&command.replace("scdgen", "\"$SCDGEN\""))
+}
+
+#[test]
+fn a_report_claims_no_more_than_its_rows_show() {
+    let (twins, demand) =
+        ("facility,fixed_cost,capacity\nF,100,100\nG,100,100\n", "customer,demand,shortage_cost\nA,50,50\n");
+    report_of(twins, demand, "scdgen stress case --open F,G --format html").says("No single failure makes");
+    let partly = "scdgen stress case --open F --out o --executor manual --tasks 2 && scdgen task o 0; scdgen report o --format html";
+    assert!(!report_of(twins, demand, partly).says("No failure has been solved yet").out.contains("there is no plan"));
+
+    let resizing =
+        "facility,size,existing,fixed_cost,opening_cost,capacity\nF,small,yes,10,,10\nF,large,yes,20,500,100\n";
+    report_of(resizing, demand, "scdgen compare case --format html").says("Rebuild as F (large)");
+
+    // The least CVaR is 600, with F. G alone has a mean that is only 41 higher, but a CVaR of 4,610.
+    let peaks = "customer,scenario,demand,shortage_cost\nA,low,10,50\nA,high,100,50\n";
+    let unlike = "facility,fixed_cost,capacity\nF,500,100\nG,100,10\n";
+    report_of(unlike, peaks, "scdgen run case --minimize cvar --alternatives 3 --format svg").says(">4,010<");
+
+    let (full, just_over) =
+        ("facility,fixed_cost,capacity\nF,1,99997\nG,1,1\n", "customer,demand,shortage_cost\nA,100000,50\n");
+    report_of(full, just_over, "scdgen evaluate case --open F").says("0.99997");
+    report_of(full, just_over, "scdgen evaluate case --open F,G --capacities 1 --format html")
+        .says("Of those worked out");
+}
+
+#[test]
+fn replicate_checks_the_design_that_run_gives() {
+    let (desk, facilities) = (Desk::new(), "facility,fixed_cost,capacity\nF,100,100\nG,0,100\n");
+    let customers = "customer,demand,shortage_cost\nA,50,50\n";
+    desk.case(
+        "case",
+        &[("facilities", facilities), ("customers", customers), ("arcs", "from,to,cost\nF,A,1\nG,A,40\n")],
+    );
+    assert_eq!(desk.table("replicate case --scenarios 2 --replications 2")[0]["open"], "F");
+}

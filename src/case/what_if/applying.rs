@@ -107,7 +107,9 @@ impl Changing {
             };
             *value = changed;
             if !new.is_factor && STOCK_COLUMNS.contains(&column.name) {
-                self.let_hold(subject, cells);
+                // With a mask, only products that are held already have changed.
+                let is_for_all = column.by_product && mask.as_ref().is_none_or(|mask| !mask.is_ever_positive());
+                self.let_hold(subject, column, cells, is_for_all)?;
             }
         }
         Ok(is_changed)
@@ -136,15 +138,35 @@ impl Changing {
     }
 
     /// To state any column about stock lets a facility hold the product, at no cost unless one is stated.
-    fn let_hold(&mut self, subject: Subject, cells: Cells) {
-        let Subject::Site(Site::Facility(id)) = subject else { return };
-        let products = cells.extent(&self.case).products;
-        let cost = &mut self.case.facilities[id].holding_cost;
-        let (old, holds_none) = (cost.clone(), !cost.is_ever_stated());
-        *cost = Varying::tabulate(old.extent().union(Extent { products, ..Extent::ONE }), |product, when| {
-            let is_held = cells.product.map_or(holds_none, |own| own == product) || old.peak(product).is_some();
-            old.stated(product, when).or(is_held.then_some(0.0))
-        });
+    fn let_hold(
+        &mut self,
+        subject: Subject,
+        column: &InputColumn,
+        cells: Cells,
+        is_for_all: bool,
+    ) -> Result<(), String> {
+        let Subject::Site(Site::Facility(id)) = subject else { return Ok(()) };
+        let (products, facility) = (cells.extent(&self.case).products, &mut self.case.facilities[id]);
+        let old = facility.holding_cost.clone();
+        let is_meant = |product| cells.product.map_or(is_for_all || !old.is_ever_stated(), |own| own == product);
+        facility.holding_cost =
+            Varying::tabulate(old.extent().union(Extent { products, ..Extent::ONE }), |product, when| {
+                old.stated(product, when).or((is_meant(product) || old.peak(product).is_some()).then_some(0.0))
+            });
+        // Beside a storage capacity, the reader keeps other products out by a max_stock of 0. An edit of the file
+        // might lift that, and it can't be told from a 0 that is stated.
+        let is_shut_out =
+            |&(product, _): &(_, &String)| is_meant(product) && facility.max_stock.peak(product) == Some(0.0);
+        let is_in_doubt =
+            column.by_product && column.name != "max_stock" && facility.storage_capacity.any(f64::is_finite);
+        match self.case.products.iter_enumerated().find(is_shut_out).filter(|_| is_in_doubt) {
+            Some((_, product)) => Err(format!(
+                "{} has no room for {}; set its max_stock on an earlier row",
+                quoted(&facility.name),
+                quoted(product)
+            )),
+            None => Ok(()),
+        }
     }
 
     fn finish(mut self, original: &Case) -> Result<Case, String> {

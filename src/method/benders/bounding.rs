@@ -103,22 +103,23 @@ impl Bounding {
         self.cut_yield += YIELD_DRIFT * nodes.len() as f64;
         while self.cut_yield > WORTHWHILE_YIELD && !scoring.state.out_of_time()? {
             nodes.iter_mut().for_each(|it| it.is_active &= it.open(scoring).is_some());
-            let reaches = Vec::from_iter(nodes.iter().map(|it| it.relaxed.as_ref().map(|relaxed| relaxed.reach)));
+            let guides = Vec::from_iter(nodes.iter().map(|it| it.relaxed.as_ref().map(|relaxed| relaxed.guide)));
             let pulled =
                 NODE_PULLS.iter().flat_map(|&pull| nodes.iter().filter(|it| it.is_active).map(move |it| (it, pull)));
-            let pulled = Vec::from_iter(pulled.take(scoring.evaluator.lanes()));
+            let pulled = Vec::from_iter(pulled.take(scoring.evaluator.points_at_once()));
             if pulled.is_empty() {
                 break;
             }
             self.cut_near(scoring, &pulled)?;
             self.solve(scoring, nodes, AT_NODE)?;
             for (it, before) in
-                nodes.iter_mut().zip(reaches).filter_map(|(it, reach)| it.is_active.then_some((it, reach?)))
+                nodes.iter_mut().zip(guides).filter_map(|(it, guide)| it.is_active.then_some((it, guide?)))
             {
                 let closed = |after: &Relaxed| {
-                    ((after.reach - before) / (scoring.cutoff() - before).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+                    ((after.guide - before) / (scoring.cutoff() - before).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
                 };
                 let share = it.relaxed.as_ref().map_or(1.0, closed);
+                // A moving average over about five rounds.
                 self.cut_yield = 0.8 * self.cut_yield + 0.2 * share;
                 it.is_active = share >= GOOD_YIELD;
             }
@@ -134,7 +135,7 @@ impl Bounding {
             let between = relaxed.point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share));
             let between = scoring.evaluator.toward_core(&Vec::from_iter(between), INWARD_STEP);
             if !scoring.evaluator.pool.draw_inherited(&between) {
-                wanted.push((points.len(), focus(scoring, node, &relaxed.point, relaxed.reach)));
+                wanted.push((points.len(), focus(scoring, node, &relaxed.point, relaxed.guide)));
             }
             points.push((between, false));
         }

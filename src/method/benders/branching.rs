@@ -1,6 +1,6 @@
 //! Which decision to branch on, by pseudo-costs (Bénichou et al., 1971).
 
-use super::node::{Node, Origin};
+use super::node::{BranchOrigin, Node};
 use crate::method::region::free_decisions;
 use crate::tolerances::INTEGRALITY;
 use crate::two_stage::is_fractional;
@@ -18,7 +18,7 @@ impl Branching {
     }
 
     pub fn learn(&mut self, node: &Node, bound: f64) {
-        if let Some(Origin { decision, taken, distance, parent_bound }) =
+        if let Some(BranchOrigin { decision, taken, distance, parent_bound }) =
             node.origin.filter(|origin| origin.distance > INTEGRALITY)
         {
             let (rise, count) = &mut self.history[decision][usize::from(taken)];

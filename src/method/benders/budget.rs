@@ -144,15 +144,15 @@ impl BudgetBounds {
             let is_deciding = |it: &&(usize, Option<Within>)| deciding.is_finite() && bounds[it.0] == deciding;
             let Some((scenario, Some((bound, point)))) = solved.iter().find(is_deciding) else { break };
             let found = match is_guided {
-                true => self.with_goals.solve(scoring, *scenario, states)?.map(|joint| (joint.reach, joint.point)),
+                true => self.with_goals.solve(scoring, *scenario, states)?.map(|joint| (joint.guide, joint.point)),
                 false => Some((scoring.cutoff() - scoring.in_terms_of_w(target.threshold() - bound), point.clone())),
             };
             let Some(found) = found else {
                 bounds[*scenario] = f64::INFINITY;
                 continue;
             };
-            if found.0 > relaxed.reach || !is_guided {
-                (relaxed.reach, relaxed.point) = found;
+            if found.0 > relaxed.guide || !is_guided {
+                (relaxed.guide, relaxed.point) = found;
             }
             break;
         }

@@ -1,10 +1,10 @@
-//! Single designs: bounding them by the cuts, costing those that might win, and local search.
+//! Good designs from rounding and from local search. No bound rests on these.
 
 use std::collections::BinaryHeap;
 
 use anyhow::Result;
 
-use super::focus::focus;
+use super::leaf::Visit;
 use super::node::Node;
 use super::rounding::rounded;
 use super::scoring::Scoring;
@@ -21,38 +21,7 @@ const SHORTLIST: usize = 100;
 /// Rounding up takes the decisions above this share. The root's centre has a trace of every one.
 const FAIR_SHARE: f64 = 0.01;
 
-pub enum Visit {
-    /// The design is scored, or ruled out.
-    Settled,
-    Won,
-    /// Its bound has risen, and other nodes may deserve a turn first.
-    Deferred(Node),
-}
-
 impl Scoring<'_, '_> {
-    /// Spends on a design only as much as it takes to put it behind `rival`, the next best bound.
-    pub fn visit(&mut self, mut node: Node, rival: f64) -> Result<Visit> {
-        let Some(design) = sole_design(&node.region.states()).filter(|design| !self.state.scored.contains(design))
-        else {
-            return Ok(Visit::Settled);
-        };
-        while !self.evaluator.costed.contains_key(&design) {
-            let Some(bounded) = self.rebounded(node) else { return Ok(Visit::Settled) };
-            if bounded.bound > rival || self.closes(bounded.bound) || self.state.out_of_time()? {
-                return Ok(Visit::Deferred(bounded));
-            }
-            node = bounded;
-            if self.state.is_listing() {
-                break;
-            }
-            self.state.patience.spend(1);
-            if !self.evaluator.probe(&design, &focus(self, &node, &as_point(&design), node.bound))? {
-                break;
-            }
-        }
-        Ok(if self.state.offer(self.evaluator, &design)? { Visit::Won } else { Visit::Settled })
-    }
-
     /// Takes the decisions with the largest shares, as many as the cuts favour. Says whether
     /// that design became the incumbent.
     pub fn try_rounding(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {

@@ -10,6 +10,7 @@ mod budget;
 mod enumeration;
 mod focus;
 mod heuristics;
+mod leaf;
 mod master;
 mod neighbourhoods;
 mod node;

@@ -8,7 +8,7 @@ use crate::method::region::Region;
 
 /// The branching that made a node, from which the next branchings learn.
 #[derive(Debug, Clone, Copy)]
-pub struct Origin {
+pub struct BranchOrigin {
     pub decision: usize,
     pub taken: bool,
     /// How far that moved the decision from the parent's point.
@@ -22,7 +22,7 @@ pub struct Node {
     pub bound: f64,
     /// Orders nodes of equal bound, which are common where risk binds.
     pub least_mean: f64,
-    pub origin: Option<Origin>,
+    pub origin: Option<BranchOrigin>,
     /// For each scenario, whether it is proven to exceed the budget in all of these designs that reach the cutoff.
     /// `None` if none is.
     pub exceeding: Option<Arc<[bool]>>,

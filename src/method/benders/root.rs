@@ -67,14 +67,15 @@ impl CentreState {
         bounding: &mut Bounding,
         scoring: &mut Scoring,
         root: &Bounded,
-        reach: f64,
+        guide: f64,
     ) -> Result<()> {
         let pulled = if self.is_good { STRONG_PULLS } else { PULLS }.map(|pull| (root, pull));
-        let (between, is_feasible) = bounding.cut_near(scoring, &pulled[..scoring.evaluator.lanes()])?.swap_remove(0);
+        let (between, is_feasible) =
+            bounding.cut_near(scoring, &pulled[..scoring.evaluator.points_at_once()])?.swap_remove(0);
         let value = value_at(scoring, &between);
         self.has_plan |= is_feasible;
         // One that lies below the bound breaks some inequality on the decisions.
-        let stays = self.is_good && (reach..=value).contains(&self.value);
+        let stays = self.is_good && (guide..=value).contains(&self.value);
         // A centre without a plan would keep every cut away from the designs that have one.
         if (is_feasible && !stays) || !self.has_plan {
             (bounding.centre, self.value) = (between, if is_feasible { value } else { f64::INFINITY });
@@ -92,41 +93,41 @@ pub fn relax_root(
     let strictness = if is_second { SECOND_STRICTNESS } else { 1.0 };
     let (states, mut centre) = (root[0].states.clone(), CentreState::at_first(bounding, scoring, &root[0])?);
     let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
-    let (mut reaches, mut converged_rounds) = (Vec::<f64>::new(), 0);
+    let (mut guides, mut converged_rounds) = (Vec::<f64>::new(), 0);
     let (started, mut is_late) = (Instant::now(), false);
     loop {
         bounding.solve(scoring, root, AT_ROOT)?;
         let Some(relaxed) = root[0].open(scoring).filter(|_| !scoring.is_stale()) else { return Ok(()) };
-        let (reach, left) = (relaxed.reach, scoring.cutoff() - relaxed.reach);
+        let (guide, left) = (relaxed.guide, scoring.cutoff() - relaxed.guide);
         scoring.note_bound(relaxed.bound);
         if scoring.state.out_of_time()? {
-            return if reaches.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
+            return if guides.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
         }
         // The scenario that decides the risk can cost exactly the budget, and only branching gets past that.
         if left <= 0.0 {
             return Ok(());
         }
-        let near = CONVERGED * left.min(WIDEST_GAP * reach.abs()) / strictness;
-        converged_rounds = if (centre.value - reach).abs() < near { converged_rounds + 1 } else { 0 };
-        let earlier = reaches.len().checked_sub(window).map(|round| reaches[round]);
+        let near = CONVERGED * left.min(WIDEST_GAP * guide.abs()) / strictness;
+        converged_rounds = if (centre.value - guide).abs() < near { converged_rounds + 1 } else { 0 };
+        let earlier = guides.len().checked_sub(window).map(|round| guides[round]);
         let stalled =
-            converged_rounds >= 2 || earlier.is_some_and(|earlier| reach - earlier < STALL * left / strictness);
+            converged_rounds >= 2 || earlier.is_some_and(|earlier| guide - earlier < STALL * left / strictness);
         // The nearest design is seldom feasible there, and the root takes long.
-        if scoring.has_many_decisions() && reaches.len().is_multiple_of(ROUNDING_INTERVAL) {
+        if scoring.has_many_decisions() && guides.len().is_multiple_of(ROUNDING_INTERVAL) {
             scoring.try_rounding_up(&states, &bounding.centre)?;
         }
-        reaches.push(reach);
+        guides.push(guide);
         let has_become_late = !is_late && scoring.state.has_used(LATE, started);
         is_late |= has_become_late;
-        if has_become_late || stalled || reaches.len().is_multiple_of(2 * window) {
+        if has_become_late || stalled || guides.len().is_multiple_of(2 * window) {
             scoring.try_rounding(&states, &bounding.centre)?;
         }
         if has_become_late || stalled {
             scoring.search_locally()?;
         }
-        if stalled && scoring.cutoff() - reach > REOPENING_SHARE * left {
+        if stalled && scoring.cutoff() - guide > REOPENING_SHARE * left {
             return bounding.solve(scoring, root, AT_ROOT);
         }
-        centre.cut_and_move(bounding, scoring, &root[0], reach)?;
+        centre.cut_and_move(bounding, scoring, &root[0], guide)?;
     }
 }

@@ -9,10 +9,10 @@ use super::annealing::anneal;
 use super::bounding::{Bounded, Bounding};
 use super::branching::Branching;
 use super::enumeration::enumerate;
-use super::heuristics::Visit;
+use super::leaf::Visit;
 use super::master::Relaxed;
 use super::neighbourhoods::{Neighbourhood, region_of};
-use super::node::{Node, Origin};
+use super::node::{BranchOrigin, Node};
 use super::root::relax_root;
 use super::scoring::Scoring;
 use crate::method::attainment::Relaxation;
@@ -110,7 +110,10 @@ impl<'s, 'a> Tree<'s, 'a> {
             let mut wide = Vec::from_iter(self.take_next()?);
             let is_worth_taking =
                 |next: &Node| !self.scoring.closes(next.bound) && next.region.states().contains(&None);
-            if wide.len() == 1 && self.scoring.evaluator.lanes() > 1 && self.open.peek().is_some_and(is_worth_taking) {
+            if wide.len() == 1
+                && self.scoring.evaluator.points_at_once() > 1
+                && self.open.peek().is_some_and(is_worth_taking)
+            {
                 wide.extend(self.take_next()?);
             }
             self.expand(wide)?;
@@ -198,8 +201,8 @@ impl<'s, 'a> Tree<'s, 'a> {
         let mut last_point = None;
         for bounded in nodes {
             self.relaxed_nodes += 1;
-            let reach = bounded.relaxed.as_ref().map_or(self.scoring.cutoff(), |relaxed| relaxed.reach);
-            self.branching.learn(&bounded.node, reach);
+            let guide = bounded.relaxed.as_ref().map_or(self.scoring.cutoff(), |relaxed| relaxed.guide);
+            self.branching.learn(&bounded.node, guide);
             if let Some((node, states, relaxed)) = self.bounding.release(bounded) {
                 self.split(node, states, &relaxed)?;
                 last_point = Some(relaxed.point);
@@ -232,7 +235,7 @@ impl<'s, 'a> Tree<'s, 'a> {
     }
 
     fn split(&mut self, mut node: Node, mut states: Vec<Option<bool>>, relaxed: &Relaxed) -> Result<()> {
-        let Relaxed { point, bound, reach, penalties } = relaxed;
+        let Relaxed { point, bound, guide, penalties } = relaxed;
         let integral = !point.iter().any(|&share| is_fractional(share));
         let rounds_now = integral || self.relaxed_nodes.is_multiple_of(ROUNDING_INTERVAL);
         if rounds_now {
@@ -257,7 +260,7 @@ impl<'s, 'a> Tree<'s, 'a> {
         };
         for taken in [false, true] {
             let distance = (f64::from(taken) - point[decision]).abs();
-            let origin = Some(Origin { decision, taken, distance, parent_bound: *reach });
+            let origin = Some(BranchOrigin { decision, taken, distance, parent_bound: *guide });
             self.open.push(Node { region: node.region.with([(decision, taken)]), origin, ..node.clone() });
         }
         Ok(())

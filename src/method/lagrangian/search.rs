@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::pricing::PricedPacking;
 use super::problem::Layout;
-use super::tree::{Deepening, Referee};
+use super::tree::{Deepening, LayoutSink};
 use crate::method::search_state::{Proof, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::MEAN;
@@ -19,7 +19,7 @@ const MOST_TIES: usize = 64;
 /// Halvings that find the mean at which the gap closes.
 const BISECTIONS: usize = 50;
 
-struct Umpire<'s, 'a> {
+struct DesignOffers<'s, 'a> {
     evaluator: &'s mut RecourseEvaluator<'a>,
     state: &'s mut SearchState,
     priced: &'s PricedPacking,
@@ -29,7 +29,7 @@ struct Umpire<'s, 'a> {
     gives_up: bool,
 }
 
-impl Umpire<'_, '_> {
+impl DesignOffers<'_, '_> {
     fn attainment(&self, cost: f64) -> f64 {
         self.state.target.attainment([self.priced.offset + cost, 0.0, 0.0])
     }
@@ -64,7 +64,7 @@ impl Umpire<'_, '_> {
     }
 }
 
-impl Referee for Umpire<'_, '_> {
+impl LayoutSink for DesignOffers<'_, '_> {
     fn cutoff(&self) -> f64 {
         self.cutoff
     }
@@ -120,9 +120,9 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
     let assignment = evaluator.first_stage().whole_assignment().filter(|_| state.target.is_mean_alone()).cloned();
     let Some(assignment) = assignment else { return Ok(None) };
     let Some(priced) = priced(evaluator, &assignment)? else { return Ok(None) };
-    let mut umpire = Umpire { evaluator, state, priced: &priced, cutoff: 0.0, ties: 0, gives_up: false };
-    umpire.update_cutoff();
-    let stopped_at = Deepening::new(&priced.packing, &mut umpire).search()?;
-    let bound = umpire.attainment(stopped_at.unwrap_or(f64::INFINITY).min(umpire.beyond_cutoff()));
-    Ok((!umpire.gives_up).then(|| Proof::new(bound, stopped_at.is_none())))
+    let mut offers = DesignOffers { evaluator, state, priced: &priced, cutoff: 0.0, ties: 0, gives_up: false };
+    offers.update_cutoff();
+    let stopped_at = Deepening::new(&priced.packing, &mut offers).search()?;
+    let bound = offers.attainment(stopped_at.unwrap_or(f64::INFINITY).min(offers.beyond_cutoff()));
+    Ok((!offers.gives_up).then(|| Proof::new(bound, stopped_at.is_none())))
 }

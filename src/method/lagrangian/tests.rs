@@ -5,7 +5,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::problem::{BinState, Layout, Packing, Placement, SHUT, SideRow};
-use super::tree::{Deepening, Referee};
+use super::tree::{Deepening, LayoutSink};
 use crate::tolerances::LAGRANGIAN_ROUNDING;
 
 /// Wants every layout within a margin of the best so far.
@@ -16,7 +16,7 @@ struct Collector<'a> {
     offered: Vec<Layout>,
 }
 
-impl Referee for Collector<'_> {
+impl LayoutSink for Collector<'_> {
     fn cutoff(&self) -> f64 {
         self.best + self.margin
     }

@@ -28,7 +28,7 @@ const FEW_NODES: f64 = 20.0;
 const MOST_STORED: usize = 64 << 20;
 
 /// Whoever wants the layouts.
-pub trait Referee {
+pub trait LayoutSink {
     /// Only layouts that cost at most this are wanted.
     fn cutoff(&self) -> f64;
 
@@ -40,40 +40,40 @@ pub trait Referee {
 
 pub struct Deepening<'a, R> {
     packing: &'a Packing,
-    referee: &'a mut R,
+    sink: &'a mut R,
     repair: Repair<'a>,
     /// Above the cost of any layout.
-    ceiling: f64,
+    upper_bound: f64,
     trial: f64,
     nodes: usize,
 }
 
-impl<'a, R: Referee> Deepening<'a, R> {
-    pub fn new(packing: &'a Packing, referee: &'a mut R) -> Self {
-        let ceiling = 2.0 * packing.most_cost() + 1.0;
-        Self { packing, referee, repair: Repair::new(packing), ceiling, trial: ceiling, nodes: 0 }
+impl<'a, R: LayoutSink> Deepening<'a, R> {
+    pub fn new(packing: &'a Packing, sink: &'a mut R) -> Self {
+        let upper_bound = 2.0 * packing.most_cost() + 1.0;
+        Self { packing, sink, repair: Repair::new(packing), upper_bound, trial: upper_bound, nodes: 0 }
     }
 
     fn wanted(&self) -> f64 {
-        self.ceiling.min(self.referee.cutoff())
+        self.upper_bound.min(self.sink.cutoff())
     }
 
     fn cutoff(&self) -> f64 {
-        self.trial.min(self.referee.cutoff())
+        self.trial.min(self.sink.cutoff())
     }
 
     fn offer(&mut self, layout: Option<Layout>) -> Result<()> {
         match layout.filter(|it| self.packing.cost_of(it) <= self.wanted() && self.packing.allows(it)) {
-            Some(layout) => self.referee.offer(&layout),
+            Some(layout) => self.sink.offer(&layout),
             None => Ok(()),
         }
     }
 
-    /// `None` if every layout within the referee's cutoff has been offered; if stopped, a bound on those that haven't.
+    /// `None` if every layout within the sink's cutoff has been offered; if stopped, a bound on those that haven't.
     pub fn search(&mut self) -> Result<Option<f64>> {
         let Some(domain) = Domain::whole(self.packing).propagated(self.packing) else { return Ok(None) };
         let mut root = self.root(domain)?;
-        let (mut step, mut last_nodes) = (FIRST_TRIAL * root.bound.max(ROOT_PRECISION * self.ceiling), 0);
+        let (mut step, mut last_nodes) = (FIRST_TRIAL * root.bound.max(ROOT_PRECISION * self.upper_bound), 0);
         while root.bound <= self.wanted() {
             (self.trial, self.nodes) = (root.bound + step, 0);
             if let Some(bound) = self.search_trial(root.clone())? {
@@ -94,15 +94,16 @@ impl<'a, R: Referee> Deepening<'a, R> {
         let (packing, mut lagrangian) = (self.packing, Lagrangian::new(self.packing, &domain));
         let mut centre = Centre { prices: vec![0.0; packing.items + packing.side_rows.len()], stride: 0.0 };
         let mut bound = lagrangian.respond(&centre.prices).bound;
-        let mut reach = 0.05 * bound.max(0.05 * self.ceiling);
+        // Each ascent aims this far above the bound: a little further after a hit, and much less far after a miss.
+        let mut stride = 0.05 * bound.max(0.05 * self.upper_bound);
         for _ in 0..ROOT_ASCENTS {
-            if bound > self.wanted() || reach < ROOT_PRECISION * bound || self.referee.should_stop(bound)? {
+            if bound > self.wanted() || stride < ROOT_PRECISION * bound || self.sink.should_stop(bound)? {
                 break;
             }
-            let aim = self.wanted().min(bound + reach);
+            let aim = self.wanted().min(bound + stride);
             let ascent = ascend(packing, &domain, &mut lagrangian, centre, aim, STEPS_WITH_STATES);
             self.offer(self.repair.layout(&domain, &ascent))?;
-            reach *= if ascent.best.bound > aim { 1.5 } else { 0.125 };
+            stride *= if ascent.best.bound > aim { 1.5 } else { 0.125 };
             (bound, centre) = (ascent.best.bound, ascent.centre);
         }
         Ok(Branch { domain, centre, bound })
@@ -114,7 +115,7 @@ impl<'a, R: Referee> Deepening<'a, R> {
         while let Some(branch) = dive.pop().or_else(|| open.pop().inspect(|next| bound = next.bound)) {
             if branch.bound > self.cutoff() {
                 continue;
-            } else if self.referee.should_stop(bound)? {
+            } else if self.sink.should_stop(bound)? {
                 return Ok(Some(bound));
             }
             let children = self.visit(branch)?.into_iter().flatten();

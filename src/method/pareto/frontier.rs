@@ -79,15 +79,11 @@ fn scout(optimizer: &mut Optimizer, target: &Target, corners: &[Point]) -> Resul
     let (narrowest, widest) = ranges(target, corners)[SPREAD];
     let mut designs = Vec::new();
     for share in SCOUTED_SPREADS {
-        let cap = from_money(target, SPREAD, narrowest + share * (widest - narrowest));
+        let cap = target.in_own_units(SPREAD, narrowest + share * (widest - narrowest));
         let (state, _) = optimizer.search(&target.least(MEAN, [f64::INFINITY, cap, f64::INFINITY]), "scout")?;
         designs.extend(state.incumbent.map(|incumbent| incumbent.design));
     }
     Ok(designs)
-}
-
-fn from_money(target: &Target, index: usize, value: f64) -> f64 {
-    if index == SPREAD && target.spread == Spread::Variance { value * value } else { value }
 }
 
 /// The undominated points that these designs reach, at many levels of mean and risk.
@@ -139,7 +135,7 @@ fn between(target: &Target, corners: &[Point]) -> impl Iterator<Item = Point> {
                 .zip(shares)
                 .map(|(corner, share)| share * target.in_money(index, corner[index]))
                 .sum();
-            from_money(target, index, mixed)
+            target.in_own_units(index, mixed)
         }))
     })
 }

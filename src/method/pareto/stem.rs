@@ -3,7 +3,7 @@
 
 use super::dominance::ranges;
 use super::frontier::aims_through;
-use crate::objectives::{Aim, Caps, MEAN, Point, RISK, SPREAD, Spread, Target};
+use crate::objectives::{Aim, Caps, MEAN, Point, RISK, SPREAD, Target};
 use crate::tolerances::{EPSILON_MARGIN, TIE};
 
 /// A rate is measured to the nearest plan that is better by this share of an objective's range.
@@ -48,7 +48,7 @@ impl Stem {
         let (target, (best, worst)) = (&self.compromise, self.ranges[gaining]);
         let wanted = (target.in_money(gaining, point[gaining]) - RATE_STEP * (worst - best)).max(best);
         let mut values = point.values;
-        values[gaining] = if gaining == SPREAD && target.spread == Spread::Variance { wanted * wanted } else { wanted };
+        values[gaining] = target.in_own_units(gaining, wanted);
         let is_better = target.overshoot(gaining, point, values[gaining]) > 100.0 * TIE;
         let mut caps = self.caps_at(point.with(values));
         caps[paying] = f64::INFINITY;

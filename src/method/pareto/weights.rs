@@ -27,7 +27,7 @@ fn completed(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Vec<Vec<f64
         let (first, second, pair) = (&names[row], &names[column], [given[row][column], given[column][row]]);
         ensure!(
             pair.iter().flatten().all(|value| (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(value)),
-            "{first} against {second} must be a positive number"
+            "{first} against {second} must be between 1/{WIDEST_RATIO} and {WIDEST_RATIO}"
         );
         let ratio = match pair {
             [Some(own), _] if row == column && own != 1.0 => bail!("{first} against itself must be 1, not {own}"),

@@ -23,7 +23,7 @@ use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
 use crate::solver::gub_simplex::SHARED_COLUMNS;
-use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_TOLERANCE};
+use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_MARGIN};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
 /// The core point takes this much of a decision that can hinder.
@@ -32,9 +32,9 @@ const HALF_TAKEN: f64 = 0.5;
 const SUSPECTS: usize = 4;
 
 /// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
-const MOST_PIECES_FOR_LANES: usize = 3;
+const MOST_PIECES_TO_PAIR: usize = 3;
 /// A round of fewer columns than this is over before a second thread has started.
-const LEAST_WORK_FOR_LANES: usize = 3000;
+const LEAST_WORK_TO_PAIR: usize = 3000;
 
 /// How much is asked of a round of cuts.
 #[derive(Clone, Default)]
@@ -139,7 +139,7 @@ impl<'a> RecourseEvaluator<'a> {
         &self.solver.prover
     }
 
-    /// Whether no search has left any cuts yet. Every search starts by costing the fullest design.
+    /// Whether no search has left any cuts yet. One round is allowed, for the first design that is costed.
     pub fn is_cold(&self) -> bool {
         self.rounds <= 1
     }
@@ -155,11 +155,11 @@ impl<'a> RecourseEvaluator<'a> {
     }
 
     /// How many points are best cut at together.
-    pub fn lanes(&self) -> usize {
+    pub fn points_at_once(&self) -> usize {
         let (lps, pieces) = (&self.solver.lps, self.partition.pieces.len());
         let shares_each_lp = lps.columns() >= SHARED_COLUMNS && lps.source().special_solver().is_none();
-        let leaves_thread_idle = pieces % 2 == 1 && pieces <= MOST_PIECES_FOR_LANES && !shares_each_lp;
-        if leaves_thread_idle && self.work_per_round() >= LEAST_WORK_FOR_LANES { 2 } else { 1 }
+        let leaves_thread_idle = pieces % 2 == 1 && pieces <= MOST_PIECES_TO_PAIR && !shares_each_lp;
+        if leaves_thread_idle && self.work_per_round() >= LEAST_WORK_TO_PAIR { 2 } else { 1 }
     }
 
     /// A few scenarios that are like the others, each with the probability of all that it stands for.
@@ -332,16 +332,17 @@ impl<'a> RecourseEvaluator<'a> {
             self.partition.scenarios().map(total).collect()
         });
         if proven {
-            costs.iter().try_for_each(|costs| self.check_range(costs))?;
+            // The fullest design has every size at once, and so minimums that no bound allows for.
+            costs.iter().filter(|_| self.first_stage().allows(design)).try_for_each(|costs| self.check_range(costs))?;
         } else {
             self.unproven.insert(design.to_vec());
         }
         let is_best = proven && !self.can_hinder && design == self.first_stage().fullest_design();
         if let Some(recourse) = recourse.filter(|_| is_best) {
             // Each is proven only to a share of the money that changes hands.
-            let margin = 10.0 * COST_TOLERANCE * (outlay.abs() + 2.0 * self.program.magnitudes().most_earned);
+            let margin = COST_MARGIN * (outlay.abs() + 2.0 * self.program.magnitudes().most_earned);
             for (least, cost) in self.least_recourse.iter_mut().zip(recourse) {
-                *least = cost - 10.0 * COST_TOLERANCE * cost.abs() - margin;
+                *least = cost - COST_MARGIN * cost.abs() - margin;
             }
         }
         self.costed.insert(design.to_vec(), costs.clone());

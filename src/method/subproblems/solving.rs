@@ -12,7 +12,7 @@ use crate::monitor::Cancellation;
 use crate::program::{Lp, Vertex, dot};
 use crate::solver::gub_simplex::{GubSimplex, Wanted};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
-use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_TOLERANCE, TIGHT_CUT};
+use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_MARGIN, TIGHT_CUT};
 use crate::two_stage::SubproblemSolver;
 
 /// How many times the highest unit cost a unit of violation counts, when that is measured.
@@ -197,8 +197,7 @@ impl Instance<'_, '_> {
     /// Whether no other method would give a better cut. Each gives away a share of its own terms.
     fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
         let total = cost.abs() + self.of.lps.scale.money * self.outlay;
-        (cost - cut.at(self.point)).abs()
-            <= self.negligible + TIGHT_CUT * total + 10.0 * ROW_TOLERANCE * cut.constant.abs()
+        (cost - cut.at(self.point)).abs() <= self.negligible + TIGHT_CUT * total + ROW_MARGIN * cut.constant.abs()
     }
 
     /// A solver's optimum, if it passes its check as it stands.

@@ -62,6 +62,7 @@ impl Survey {
         let fewest = lps.source().special_solver().map_or(FEWEST_CHAINED, |_| FEWEST_CHAINED_BESIDE_SPECIAL);
         for stage in 0..partition.stages() {
             let places = Vec::from_iter((0..survey.lps.len()).filter(|&place| partition.pieces[place].stage == stage));
+            // Little more than half at most, so that there are two chains for two threads.
             let most = (places.len() / GROUPS).max(SMALL_GROUP).min(places.len() * 3 / 5);
             let most = if places.len() < fewest { 1 } else { most };
             survey.groups.extend(groups_of_like(&survey.sketches, places, most));

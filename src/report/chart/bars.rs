@@ -51,6 +51,9 @@ impl Bar {
 }
 
 fn lack(row: &Row) -> String {
+    if !row.is_settled() {
+        return "not solved".to_owned();
+    }
     let fill_rate = row.fill_rate.filter(|&it| it < 1.0).map(|it| format!("; {} of demand can be met", percent(it)));
     format!("no plan{}", fill_rate.unwrap_or_default())
 }
@@ -72,7 +75,7 @@ fn from_base(table: &Table, cost: Option<f64>) -> Option<f64> {
 }
 
 fn change_title(table: &Table, base: &str) -> String {
-    let what = if table.summary.has_prices { "profit" } else { "cost" };
+    let what = money_of(table).noun();
     match table.rows.first().and_then(Row::mean) {
         Some(_) => format!("Change in mean {what} from {base}"),
         None => format!("Mean {what}"),
@@ -105,10 +108,21 @@ impl Bars {
     }
 
     pub fn of_alternatives(table: &Table) -> Self {
-        let bars =
-            |row: &Row| vec![Bar::new(0, row.variation.increase.map(|it| money_of(table).total(it)), || lack(row))];
-        let texts =
-            ["The best designs", "A short bar is a design that is nearly as good.", &change_title(table, "the best")];
+        let (money, best) = (money_of(table), table.rows.first().and_then(|row| row.figures));
+        // A row's id starts with the objective that was minimised, unless it is of a goal, and so has a `w`.
+        let is_of = |objective: &str| table.rows.iter().all(|row| row.w.is_none() && row.id.starts_with(objective));
+        let (is_of_mean, is_of_cvar) = (is_of("mean-"), is_of("cvar-"));
+        let more = |row: &Row| match is_of_cvar {
+            true => Some(difference(row.figures?.cvar, best?.cvar)),
+            false => row.variation.increase,
+        };
+        let bars = |row: &Row| vec![Bar::new(0, more(row).map(|it| money.total(it)), || lack(row))];
+        let reading = match is_of_mean || is_of_cvar {
+            true => "A short bar is a design that is nearly as good.",
+            false => "The bars show only the mean, which is not what the designs are ranked by.",
+        };
+        let axis = if is_of_cvar { "Change in CVaR from the best".to_owned() } else { change_title(table, "the best") };
+        let texts = ["The best designs", reading, &axis];
         Self::new(texts, [""; 2], lines_of(table, bars, 0), Some(pareto::money_digits(table)))
     }
 

@@ -54,7 +54,7 @@ impl Curve {
         let (money, digits, rows) = (money_of(table), money_digits(table), &table.rows);
         let is_by_cvar = table.trade_off == TradeOff::Cvar;
         let cost = |row: &Row| row.figures.map(|it| money.total(if is_by_cvar { it.cvar } else { it.mean }));
-        let what = if money.is_profit { "profit" } else { "cost" };
+        let what = money.noun();
         let x = Axis::covering(
             &capitalised(&shortened(&printable(&sweep.label()), LONGEST_NAME)),
             [sweep.low, sweep.high].into_iter(),

@@ -12,7 +12,7 @@ use super::chart::Chart;
 use super::number::{Digits, grouped, percent};
 use super::page::{Page, printable_lines};
 use super::plot::Plot;
-use super::record::{self, std_dev};
+use super::record;
 use super::text::{heading, printable};
 use super::{Style, headline, pareto};
 use crate::case::ChoiceRecord;
@@ -148,7 +148,7 @@ fn details(row: &Row, table: &Table, money: Digits, by_route: Option<String>) ->
                 "profit": money.show(0.0 - figures.mean),
                 "profitCvar": money.show(0.0 - figures.cvar),
                 "emissions": pareto::has_emissions(table).then(|| Digits::for_amounts(figures.emissions, &[figures.emissions]).show(figures.emissions)),
-                "stdDev": money.show(std_dev(&figures)),
+                "stdDev": money.show(figures.std_dev()),
                 "risk": figures.risk.map(percent),
                 "cvar": money.show(figures.cvar),
                 "tail": percent(1.0 - row.alpha),
@@ -167,7 +167,7 @@ fn details(row: &Row, table: &Table, money: Digits, by_route: Option<String>) ->
             "utilisation": row.detail.as_ref().map(|detail| &detail.utilisation),
             "scenarios": (!row.variation.scenarios.is_empty()).then(|| scenarios(&row.variation.scenarios)),
             "cvar": figures.cvar,
-            "stdDev": std_dev(&figures),
+            "stdDev": figures.std_dev(),
             "emissions": figures.emissions,
             "fillRate": row.fill_rate,
         })

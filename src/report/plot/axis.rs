@@ -44,7 +44,7 @@ impl Axis {
         let first = (axis.low / step).ceil();
         let steps = (0..=MOST_TICKS as u8).map(|count| (first + f64::from(count)) * step);
         let ticks: Vec<f64> = steps.filter(|tick| *tick <= axis.high && (*tick >= 0.0 || least < 0.0)).collect();
-        let digits = Digits::for_amounts(step * 1e4, &ticks);
+        let digits = Digits::significant(2, step, &ticks);
         let tick = |value: f64| Tick { value: exact(value), label: digits.show(value), share: axis.share(value) };
         axis.ticks = ticks.into_iter().map(tick).collect();
         axis

@@ -9,7 +9,6 @@ use unicode_width::UnicodeWidthStr;
 use self::axis::Axis;
 use super::number::percent;
 use super::page::listed;
-use super::record::std_dev;
 use super::text::{printable, shortened};
 use super::{Style, latex, pareto};
 use crate::results::{Figures, Table, TradeOff};
@@ -104,7 +103,7 @@ impl Plot {
     pub fn of(table: &Table) -> Self {
         let shown = pareto::money_of(table);
         let spread = |figures: &Figures| match table.trade_off {
-            TradeOff::Variance => std_dev(figures),
+            TradeOff::Variance => figures.std_dev(),
             TradeOff::Cvar => shown.total(figures.cvar),
             TradeOff::Emissions => figures.emissions,
         };

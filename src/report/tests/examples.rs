@@ -50,6 +50,7 @@ fn summary(
                 place: None,
                 is_existing: false,
                 sizes: Vec::new(),
+                other_sizes: Vec::new(),
             })
         })
         .collect();

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::case::{Case, When};
 use crate::model::{Allocation, CostKind, VerifiedPlan};
 use crate::results::{Cell, Sheet};
-use crate::tolerances::{SAME_COST, SUM_ROUNDING};
+use crate::tolerances::{SHARED_OUT_COST, SUM_ROUNDING};
 
 /// Each figure is a mean, over all periods.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -76,7 +76,7 @@ impl CostToServe {
         let (sum, mean) =
             (accounts.iter().map(CustomerAccount::total).sum::<f64>(), case.probabilities().mean(&verified.costs()));
         ensure!(
-            (sum - mean).abs() <= 10.0 * SAME_COST * size,
+            (sum - mean).abs() <= SHARED_OUT_COST * size,
             "the costs to serve sum to {sum}, and not to the mean of {mean}"
         );
         Ok(Self(accounts))

@@ -99,7 +99,7 @@ impl ActivePart {
             let fills = stable.map(|&(row, _)| ((entries.len() - 1) * (self.row_counts[row] - 1), row, place));
             (best, searched) = (fills.chain(best).min(), searched + 1);
         }
-        // The columns that were passed over would otherwise crowd out all the others.
+        // The columns that were passed over would otherwise crowd out all the others. A stride of 7 scatters them.
         let count = self.unfinished.len();
         (0..searched.min(count / 2)).for_each(|at| self.unfinished.swap(at, (count - 1 - at * 7 % count).max(at)));
         best.map(|(_, row, place)| (row, place))
@@ -177,7 +177,7 @@ impl Factors {
         Some(())
     }
 
-    /// Whether the changes now cost each solve more than new factors would.
+    /// Whether the changes now cost each solve more than new factors would. The weights are fitted to timings.
     pub fn is_worn(&self) -> bool {
         let own = self.pivots.len() + self.lower.entry_count() + self.upper_rows.entry_count();
         self.changes.len() * (self.changes.len() + self.change_vectors.entry_count()) > 60 * own + 200

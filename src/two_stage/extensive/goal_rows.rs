@@ -5,6 +5,12 @@ use crate::program::{Column, ColumnId, Constraint, Program, QuadraticRow, Sense,
 use crate::tolerances::{ABOVE_ANY_COST, BIG_M_MARGIN, LEAST_DEVIATION, LEAST_SLOPE};
 use crate::two_stage::magnitudes::Magnitudes;
 
+/// No slope on `w`, and no bound on it, is further above 1 than a solver's tolerances can bear.
+const WIDEST_SCALE: f64 = 1e3;
+/// Tangents start at the known plan's deviation over this. Fewer of them only relax the model.
+const NEAREST_TANGENT: f64 = 20.0;
+/// In the model's money. A larger big-M is still valid, and a solver would take a smaller one for 0.
+const LEAST_BIG_M: f64 = 0.01;
 /// Neighbouring tangents to a square in a model that is solved once.
 const FINE_RATIO: f64 = 1.1;
 /// The share of a square that those tangents can miss.
@@ -182,9 +188,10 @@ impl Objectives<'_> {
         let binding = target.weighted().find(|(index, aim)| (point[*index] - aim.goal) / aim.weight >= known);
         let step = binding.map_or(1.0, |(index, _)| 1.0 / weights[index]);
         // The column never exceeds `top`, so lowering a slope only relaxes its row.
-        let slopes = weights.map(|weight| if weight * step < LEAST_SLOPE { 0.0 } else { (weight * step).min(1e3) });
+        let slopes =
+            weights.map(|weight| if weight * step < LEAST_SLOPE { 0.0 } else { (weight * step).min(WIDEST_SCALE) });
         // A solver's relative gap on the column is then about our gap on `w`.
-        let top = (known.abs() / step).clamp(1.0, 1e3);
+        let top = (known.abs() / step).clamp(1.0, WIDEST_SCALE);
         let caps = in_units(self.caps());
         let (most, widest) = (self.magnitudes.most_cost * ABOVE_ANY_COST, self.widest_difference() * ABOVE_ANY_COST);
         let highest = in_units([most, if target.spread == Spread::Variance { widest * widest } else { most }, 1.0]);
@@ -224,7 +231,7 @@ impl Objectives<'_> {
         let (widest, least) =
             (self.caps()[SPREAD].max(0.0).sqrt(), LEAST_DEVIATION * total.unwrap_or(self.magnitudes.typical_total));
         let (ratio, nearest) = match self.anchor {
-            Some(anchor) => (COARSE_RATIO, least.max(anchor.point[SPREAD].sqrt().min(widest) / 20.0)),
+            Some(anchor) => (COARSE_RATIO, least.max(anchor.point[SPREAD].sqrt().min(widest) / NEAREST_TANGENT)),
             None => (FINE_RATIO, least),
         };
         let square = |(scenario, &deviation): (usize, &ColumnId)| {
@@ -272,7 +279,7 @@ impl Objectives<'_> {
             let over = program.add_column(Column::binary(format!("over{suffix}")));
             let most_overrun = self.most_cost(scenario) / self.money - budget;
             if most_overrun > 0.0 {
-                let terms = [(cost, 1.0), (over, -most_overrun.max(0.01))];
+                let terms = [(cost, 1.0), (over, -most_overrun.max(LEAST_BIG_M))];
                 program.add_row(format!("budget{suffix}"), terms, Sense::AtMost, budget);
             }
             over

@@ -162,6 +162,7 @@ impl DenseMaster {
 
     /// Drops the rows that have been idle longest, once there are many.
     fn forget_idle_rows(&mut self) {
+        // A vertex needs a row for each column. The others spare it making recent cuts again.
         let kept = self.bounds.lower.len() + 150;
         if self.rows.len() < 2 * kept {
             return;
@@ -237,6 +238,7 @@ impl DenseMaster {
         let mut point = self.vertex();
         let mut violations = self.violations(&point);
         let mut multipliers: Vec<f64> = self.slopes(&self.objective).into_iter().map(|slope| slope.max(0.0)).collect();
+        // Far more pivots than a solve takes, so only cycling reaches the end.
         for _ in 0..200 + 20 * point.len() {
             let Some((entering, violation)) = self.most_violated(&point, &violations) else { break };
             let rates = self.rates(entering);

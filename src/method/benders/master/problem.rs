@@ -39,7 +39,7 @@ pub struct Relaxed {
     pub bound: f64,
     /// How near the region is to being ruled out, on the scale of `w`. It is the bound, unless the limit on risk is
     /// nearer to ruling the region out; the point is then the one that this must rule out.
-    pub reach: f64,
+    pub guide: f64,
     /// How far the bound rises if a decision moves off its end: positive at 0, negative at 1.
     pub penalties: Vec<f64>,
 }
@@ -91,7 +91,7 @@ impl Master {
             {
                 let penalties = optimum.reduced_costs[..region.len()].iter().map(|cost| cost * self.step).collect();
                 let bound = self.least + self.step * optimum.bound;
-                return Ok(Some(Relaxed { point: optimum.point, bound, reach: bound, penalties }));
+                return Ok(Some(Relaxed { point: optimum.point, bound, guide: bound, penalties }));
             }
             rounds += 1;
         }
