@@ -20,14 +20,16 @@ quick:
 
 test: test-rust test-python
 
-test-rust: build solvers
+test-rust: solvers
+	scripts/install-tools.sh build
 	scripts/install-tools.sh test
 	scripts/test.sh
 
+# WHEEL=FILE tests that wheel, in place of a quick build.
 test-python: solvers
 	scripts/install-tools.sh build
 	scripts/install-tools.sh python
-	scripts/test-python.sh
+	scripts/test-python.sh $(WHEEL)
 
 lint:
 	scripts/install-tools.sh build
@@ -50,9 +52,7 @@ wheel:
 	scripts/install-tools.sh wheel
 	scripts/build-wheel.sh
 
-packages: build solvers wheel
-	scripts/install-tools.sh python
-	scripts/test-python.sh dist/scdgen-*.whl
+packages: solvers wheel
 	scripts/check-packages.sh
 
 picture: build

@@ -10,9 +10,14 @@ export CARGO_TARGET_DIR=$checkout/target
 unoptimised=(--config profile.release.package.scdgen.opt-level=0)
 
 work=$(mktemp -d)
-cp target/release/scdgen "$work/built"
-# The installs build in the same place, and must not leave their binary for the checkout's.
-trap 'cp --remove-destination "$work/built" target/release/scdgen; touch build.rs; rm -rf "$work"' EXIT
+# The installs build in the same place, and must not leave their slow binary for the checkout's.
+[ ! -e target/release/scdgen ] || cp target/release/scdgen "$work/built"
+clean_up() {
+    rm -f target/release/scdgen
+    [ ! -e "$work/built" ] || cp "$work/built" target/release/scdgen
+    rm -rf "$work"
+}
+trap clean_up EXIT
 
 # main_job NAME BINARY [OPTION...]
 main_job() {
@@ -38,15 +43,17 @@ assert round(scdgen.solve(scdgen.Case.example("wine"), minimize="mean", method="
 }
 
 cargo package --locked --allow-dirty --no-verify --quiet
-version=$(target/release/scdgen --version | cut -d' ' -f2)
-tar -xzf "target/package/scdgen-$version.crate" -C "$work"
+version=$(cargo pkgid --package scdgen | sed 's/.*[#@]//')
+# With the old dates that the files have in the package, cargo would reuse what it built last time.
+tar --touch -xzf "target/package/scdgen-$version.crate" -C "$work"
 cargo install "${unoptimised[@]}" --locked --quiet --path "$work/scdgen-$version" --root "$work/from-package"
 rm -r "$work/scdgen-$version"
 main_job package "$work/from-package/bin/scdgen"
 
 git clone --quiet --bare . "$work/repository.git"
 # From git, and without C++: the main job then goes through an installed solver.
-cargo install "${unoptimised[@]}" --locked --quiet --no-default-features --git "file://$work/repository.git" --root "$work/from-git" scdgen
+cargo install "${unoptimised[@]}" --locked --quiet --no-default-features --git "file://$work/repository.git" \
+    --root "$work/from-git" scdgen
 main_job git "$work/from-git/bin/scdgen" --solver highs
 
 MATURIN_PEP517_ARGS="--locked ${unoptimised[*]}" python_job pip-from-git "git+file://$work/repository.git"

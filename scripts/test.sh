@@ -11,7 +11,7 @@ selection=()
 if [ "${1:-}" = --quick ]; then
     shift
     cargo+=(--config .cargo/quick.toml --lib --test '*')
-    mapfile -t selection < <(sed -n 's/^[a-z].*/--skip=&/p' tests/slow.txt)
+    mapfile -t selection < <(sed -n 's/^[a-z_].*/--skip=&/p' tests/slow.txt)
 elif [ -f ../shared/expected/least-mean.csv ]; then
     # The public benchmarks are other people's files. Without them, the runner lists their test as ignored.
     selection=(--include-ignored --skip record_solution_files)

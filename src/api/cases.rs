@@ -18,9 +18,9 @@ impl TableInput {
     /// ```
     /// use scdgen::{Case, Cell, Mistakes, TableInput};
     ///
-    /// let row = [Cell::Text("Lyon".to_owned()), Cell::Amount(-5.0)];
+    /// let row = [Cell::Text("Lyon".to_owned()), Cell::Amount(900.0), Cell::Amount(-5.0)];
     /// let error = Case::read([
-    ///     TableInput::cells("facilities", ["facility", "capacity"], [row]),
+    ///     TableInput::cells("facilities", ["facility", "fixed_cost", "capacity"], [row]),
     ///     TableInput::text("customers", "customer,demand\nParis,3\n"),
     ///     TableInput::text("arcs", "from,to,cost\nLyon,Paris,1\n"),
     /// ])

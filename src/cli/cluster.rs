@@ -8,7 +8,7 @@ use crate::workflow::scheduled;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Clusters")]
-pub struct Cluster {
+pub struct OnCluster {
     /// Who does the work; all but `local` need --out
     #[arg(long, default_value = "local", requires_ifs = [("slurm", "out"), ("manual", "out"), ("none", "out")])]
     executor: Executor,
@@ -29,7 +29,7 @@ pub struct Cluster {
     detach: bool,
 }
 
-impl Cluster {
+impl OnCluster {
     pub fn scheduling(&self) -> Scheduling {
         Scheduling {
             executor: self.executor,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::cluster::Cluster;
+use super::cluster::OnCluster;
 use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
@@ -31,7 +31,7 @@ pub struct CompareArgs {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: OnCluster,
 }
 
 pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<ExitStatus> {

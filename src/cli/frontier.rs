@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::builder::ArgPredicate;
 
-use super::cluster::Cluster;
+use super::cluster::OnCluster;
 use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
@@ -50,7 +50,7 @@ pub struct FrontierArgs {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: OnCluster,
 }
 
 /// `5%` or `0.05`. A bare `5` is more likely a percentage without its sign than five times the cost.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::cluster::Cluster;
+use super::cluster::OnCluster;
 use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
@@ -45,7 +45,7 @@ pub struct ReplicateArgs {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: OnCluster,
 }
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::cluster::Cluster;
+use super::cluster::OnCluster;
 use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
@@ -31,7 +31,7 @@ pub struct RunArgs {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: OnCluster,
 }
 
 pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitStatus> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::cluster::Cluster;
+use super::cluster::OnCluster;
 use super::exit::ExitStatus;
 use super::flags::{Given, Measures, Solve};
 use super::invocation::Invocation;
@@ -28,7 +28,7 @@ pub struct StressArgs {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: Cluster,
+    cluster: OnCluster,
 }
 
 pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<ExitStatus> {

@@ -401,7 +401,7 @@ fn a_stock_column_for_every_product_lets_a_site_hold_each() {
     );
     assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "46"]);
 
-    let stored = "facility,product,fixed_cost,capacity,storage_capacity\nA,,1,100,\nA,x,,,50\n";
+    let stored = "facility,product,fixed_cost,capacity,storage_capacity\nA,x,1,100,50\n";
     one_site(&desk, stored, rows);
     desk.scdgen("compare case").exits(2).says("whatifs.csv:2: \"A\" has no room for \"y\"");
     one_site(&desk, stored, &format!("least,facilities,max_stock,y,inf\n{}", rows.lines().next().unwrap()));

@@ -104,3 +104,12 @@ fn order_lines_that_name_a_plant_and_number_their_items() {
     let orders = "Doc;Item;Sold-to party;Material;Order Qty;Plant\n7;10;X;M1;20;A\n8;10;X;M1;20;A\n8;20;Y;M2;30;A\n";
     imported(&[("export.csv", orders), ("arcs.csv", "from,to,cost\nA,X,1\nA,Y,5\n")]).1.costs(190.0);
 }
+
+#[test]
+fn the_manuals_example_lacks_only_what_no_file_says() {
+    let mut files = tables(&in_project("cases/own-files"));
+    files.remove("case.toml");
+    let orders = files["orders.csv"].replace("Bruxelles", "Brussels").replace("cancelled;100", "cancelled;0");
+    files.insert("orders.csv".to_owned(), orders);
+    imported(&Vec::from_iter(files.iter().map(|(file, text)| (file.as_str(), text.as_str())))).1.costs(59_500.0);
+}

@@ -158,7 +158,10 @@ fn is_bare(command: &Path) -> bool {
 fn locate(command: &Path) -> Option<PathBuf> {
     let locally = || {
         let (current, executable) = (env::current_dir().ok(), env::current_exe().ok());
-        let folders = current.as_deref().into_iter().chain(executable.iter().flat_map(|path| path.ancestors().skip(1)));
+        // In the wheel the executable is Python, and only the path that it was started by is inside its environment.
+        let started_by = env::args_os().next().map(PathBuf::from).filter(|path| path.is_absolute());
+        let above = executable.iter().chain(&started_by).flat_map(|path| path.ancestors().skip(1));
+        let folders = current.as_deref().into_iter().chain(above);
         folders.map(|folder| folder.join(LOCAL_COMMANDS).join(command)).find_map(|path| which::which(path).ok())
     };
     path::absolute(which::which(command).ok().or_else(locally)?).ok()

@@ -21,9 +21,9 @@ pub const SHARED_COLUMNS: usize = 60_000;
 const SHARED_MENTIONS: usize = 3000;
 const RUNS: usize = 4;
 
-/// Where a column ties with its key.
+/// A breakpoint: where a column ties with its key.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Breakpoint {
+struct TiePoint {
     /// The distance along the line. The bits of numbers that aren't negative are in their order.
     bits: u64,
     column: u32,
@@ -44,7 +44,7 @@ struct Trade {
 #[derive(Default)]
 struct Firsts {
     /// Each with the slope that is lost there.
-    found: Vec<(Breakpoint, f64)>,
+    found: Vec<(TiePoint, f64)>,
     /// The step is known to end by here.
     limit: f64,
     /// What the sets' patterns are worth at some distance that is no less.
@@ -66,7 +66,7 @@ pub struct LongStep {
     is_touched: Vec<bool>,
     /// One for each run of groups that a thread may take.
     runs: Vec<Firsts>,
-    queue: BinaryHeap<Reverse<Breakpoint>>,
+    queue: BinaryHeap<Reverse<TiePoint>>,
 }
 
 pub struct Entering {
@@ -167,7 +167,7 @@ impl Firsts {
     fn keep_nearest(&mut self, slope: f64) -> (usize, f64) {
         self.found.sort_unstable_by_key(|first| first.0);
         let mut lost = 0.0;
-        let uses_up = |first: &(Breakpoint, f64)| {
+        let uses_up = |first: &(TiePoint, f64)| {
             lost += first.1;
             lost >= slope
         };
@@ -182,7 +182,7 @@ impl Firsts {
 impl Line<'_> {
     /// The first of a group's columns to tie with its key, if any does within the limit.
     #[inline(always)]
-    fn next_in(self, state: &GubState, group: usize, limit: f64) -> Option<Breakpoint> {
+    fn next_in(self, state: &GubState, group: usize, limit: f64) -> Option<TiePoint> {
         let (members, key) = (self.shape.members(group), state.keys[group] as usize);
         let (marginal, key_rate) = (state.priced(key), self.rates[state.offers[key].pattern as usize]);
         let (worth, mut first, mut nearest) = (&state.worth[..self.rates.len()], None, limit);
@@ -193,7 +193,7 @@ impl Line<'_> {
                 (first, nearest) = (Some(column as u32), gap / closing);
             }
         }
-        first.map(|column| Breakpoint { bits: if nearest > 0.0 { nearest.to_bits() } else { 0 }, column })
+        first.map(|column| TiePoint { bits: if nearest > 0.0 { nearest.to_bits() } else { 0 }, column })
     }
 
     #[inline(always)]
@@ -217,13 +217,13 @@ impl Line<'_> {
     fn walk(
         self,
         state: &mut GubState,
-        queue: &mut BinaryHeap<Reverse<Breakpoint>>,
+        queue: &mut BinaryHeap<Reverse<TiePoint>>,
         mut slope: f64,
         limit: f64,
     ) -> Option<Entering> {
         let (mut reached, mut rise) = (0.0, 0.0);
         loop {
-            let Reverse(Breakpoint { bits, column }) = queue.pop()?;
+            let Reverse(TiePoint { bits, column }) = queue.pop()?;
             let (column, distance) = (column as usize, f64::from_bits(bits).max(reached));
             let Trade { key, amount, exhausts_key, rate } = self.trade(state, column);
             (rise, reached) = (rise + slope * (distance - reached), distance);

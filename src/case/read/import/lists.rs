@@ -291,9 +291,12 @@ fn site_tables(table: &Surveyed, known: &KnownNames) -> Vec<&'static Schema> {
         let names = table.names_in(*table.texts.first()?);
         SITE_TABLES.into_iter().rfind(|schema| known.has_most(schema.keys[0].name, &names))
     };
+    // In "Max pallets", one word suggests a capacity and the other a demand.
+    let column = |schema, name| readable(table, schema).into_iter().find(|it| it.0 == name).map(|it| it.1);
+    let demand_is_a_limit = column(&CUSTOMERS, "demand") == column(&FACILITIES, "capacity");
     let by_figure = [(&FACILITIES, "fixed_cost"), (&CUSTOMERS, "demand")]
         .into_iter()
-        .filter(|(schema, figure)| has_any(table, schema, &[figure]));
+        .filter(|(schema, figure)| has_any(table, schema, &[figure]) && !(*figure == "demand" && demand_is_a_limit));
     let by_figure = Vec::from_iter(by_figure.map(|(schema, _)| schema));
     let mut tables = match named.or(headed.or_else(|| SiteWord::only_in(&table.name)).map(table_of)) {
         _ if by_figure.len() > 1 && table.own_table().is_none() => by_figure,
