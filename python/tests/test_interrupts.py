@@ -10,7 +10,6 @@ import pytest
 import scdgen
 from conftest import ROOT, need, run_command
 
-
 # A search that isn't stopped ends after this many seconds, and so fails its test instead of hanging it.
 HARD = {"minimize": "variance", "recourse": "optimal", "time_limit": 120}
 

@@ -292,7 +292,9 @@ impl Headline<'_> {
             format!("With nothing out, the expected {} is {}", self.money.noun(), self.total(self.figures.mean));
         let (solved, caveat) = (Vec::from_iter(outages.iter().filter(|row| row.is_settled())), unsolved(outages));
         match &solved[..] {
-            [] if !outages.is_empty() => ["No failure has been solved yet".to_owned(), intact, self.downside()],
+            [] if !outages.is_empty() => {
+                ["No failure has been solved yet, so none can be ranked".to_owned(), intact, self.downside()]
+            }
             [worst, ..] if worst.variation.increase.is_some_and(|increase| increase <= 0.0) => [
                 format!("No single failure makes the expected {} worse{caveat}", self.money.noun()),
                 intact,
