@@ -21,7 +21,7 @@ pub fn cheapest(optimizer: &mut Optimizer, target: &Target) -> Result<Option<Che
     let Some(incumbent) = &state.incumbent else { return Ok(None) };
     let plan = optimizer.cheapest_plan(&incumbent.design)?.context("the best design has no plan")?;
     let proven =
-        target.gap(incumbent.attained.point, proof.bound) <= state.gap && state.doubt(&optimizer.evaluator).is_none();
+        state.is_within_gap(incumbent.attained.point, proof.bound) && state.doubt(&optimizer.evaluator).is_none();
     let mean = optimizer.evaluator.probabilities.mean(&plan.costs);
     Ok(Some(Cheapest { design: incumbent.design.clone(), mean, proven }))
 }

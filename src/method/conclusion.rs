@@ -76,7 +76,8 @@ impl Optimum {
             true => (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound)),
             false => (proof.finished && doubt.is_none()).then_some(0.0),
         };
-        let is_within_gap = gap.is_some_and(|gap| gap <= state.gap * (1.0 + GAP_ROUNDING));
+        let is_within_amount = has_w && state.is_within_amount(state.gap_amount * (1.0 + GAP_ROUNDING), point, bound);
+        let is_within_gap = is_within_amount || gap.is_some_and(|gap| gap <= state.gap * (1.0 + GAP_ROUNDING));
         let caveat = match (is_within_gap, proof.finished) {
             (_, true) if doubt.is_some() => Some(Caveat::UnprovenCost),
             (true, true) => None,

@@ -226,7 +226,8 @@ impl SolverSearch<'_, '_> {
         ensure!(is_solvable, "the case's numbers span too wide a range for a solver's bound to be a proof");
         let time = self.state.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let (options, cancellation) = (options.clone(), monitor.cancellation.clone());
-        let limits = Limits { time, gap: self.state.gap.min(1.0), threads: *threads, options, cancellation };
+        let gap = self.solver_gap(phase, extensive.attainment(0.0));
+        let limits = Limits { time, gap, threads: *threads, options, cancellation };
         let solution = solver.solve(&extensive.model(self.name), &limits)?;
         let bound = match (solution.ending, solution.bound) {
             // Some say "infeasible or unbounded", and `w` is bounded.
@@ -235,6 +236,22 @@ impl SolverSearch<'_, '_> {
         };
         let design = solution.values.map(|values| extensive.design(&values));
         Ok(Round { bound, design, stopped: solution.ending == Ending::Stopped })
+    }
+
+    /// The relative gap to ask of a solver, whose objective is 0 where `w` is `origin`. Not every solver takes an
+    /// absolute gap, so a sum of money is turned into a share by the incumbent. With none yet, any design will do.
+    fn solver_gap(&self, phase: &Phase, origin: f64) -> f64 {
+        let amount = self.state.gap_amount;
+        let share = match self.state.point() {
+            _ if amount == 0.0 => 0.0,
+            None => 1.0,
+            Some(point) => {
+                let reached = phase.target.attainment(point.values) - origin;
+                let closing = phase.target.attainment_less(point, amount) - origin;
+                (reached - closing) / reached.abs().max(closing.abs()).max(f64::MIN_POSITIVE)
+            }
+        };
+        self.state.gap.max(share).min(1.0)
     }
 
     /// The costs of the incumbent and of the latest proposals, at which the variance is then exact.

@@ -8,6 +8,7 @@ mod benders;
 mod conclusion;
 mod cross_check;
 mod cuts;
+mod deadline;
 mod extensive;
 mod lagrangian;
 mod miniature;
@@ -18,10 +19,12 @@ mod region;
 mod search_state;
 mod settings;
 mod subproblems;
+mod suggestions;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 
 pub use conclusion::{Caveat, NoPlan, Optimum, Realised};
+pub use deadline::Deadline;
 pub use optimizer::Optimizer;
 pub use settings::{Method, Settings};
 pub use subproblems::Violation;

@@ -13,6 +13,7 @@ use super::patience::Patience;
 use super::search_state::{Proof, SearchState};
 use super::settings::{Method, Settings, trial_steps};
 use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
+use super::suggestions::offer_suggested;
 use super::{benders, cross_check, lagrangian};
 use crate::objectives::{Point, Target};
 use crate::solver::Prover;
@@ -45,6 +46,9 @@ impl Proven {
 pub struct Optimizer<'a> {
     pub evaluator: RecourseEvaluator<'a>,
     pub settings: &'a Settings,
+    /// Designs that every search tries first. Each has an entry for each decision, which is `None` where it is silent.
+    /// One may break any row, and may contradict a decision that is fixed.
+    pub suggested: Vec<Vec<Option<bool>>>,
     cheapest: IndexMap<Design, Option<Arc<CheckedPlan>>>,
     proven: Vec<Proven>,
 }
@@ -60,17 +64,22 @@ impl<'a> Optimizer<'a> {
         Self {
             evaluator: RecourseEvaluator::new(program, settings, prover),
             settings,
+            suggested: Vec::new(),
             cheapest: IndexMap::new(),
             proven: Vec::new(),
         }
     }
 
-    /// For a program that is derived from this one's. It shares the solver, and the count of its LPs.
+    /// For a program that is derived from this one's. It shares the solver and the count of its LPs, and the
+    /// suggestions if it has as many decisions.
     pub fn for_derived<'b>(&self, program: Arc<dyn TwoStage + 'b>) -> Optimizer<'b>
     where
         'a: 'b,
     {
-        Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()))
+        let decisions = program.first_stage().decisions.len();
+        let mut derived = Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()));
+        derived.suggested = self.suggested.iter().filter(|it| it.len() == decisions).cloned().collect();
+        derived
     }
 
     pub fn into_experience(self) -> Experience {
@@ -109,7 +118,7 @@ impl<'a> Optimizer<'a> {
             let agrees = |point: Point| {
                 let difference =
                     target.excess(point, attained.point.values).max(target.excess(attained.point, point.values));
-                let keeps_proof = !proof.finished || target.gap(point, proof.bound) <= state.gap;
+                let keeps_proof = !proof.finished || state.is_within_gap(point, proof.bound);
                 difference <= TIE || (difference <= SAME_PLAN && keeps_proof)
             };
             if checked.is_some_and(agrees) {
@@ -119,7 +128,7 @@ impl<'a> Optimizer<'a> {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        self.settings.time_limit.and_then(|limit| Instant::now().checked_add(limit))
+        self.settings.search_time().and_then(|limit| Instant::now().checked_add(limit))
     }
 
     /// Finds and proves the best design, without making its plan.
@@ -138,12 +147,14 @@ impl<'a> Optimizer<'a> {
         let decomposes = self.settings.decomposes() && trial != Some(0);
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
+        state.gap_amount = self.settings.gap_amount;
+        offer_suggested(&mut self.evaluator, &mut state, &self.suggested)?;
         if decomposes && self.evaluator.is_cold() && self.evaluator.centre.is_none() {
-            let wants_good_design = self.settings.time_limit.is_some_and(|limit| limit >= AT_ONCE);
+            let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
             if wants_good_design && (miniature::is_large(&self.evaluator) || trial.is_some()) {
-                state.begin_grace(GRACE);
+                state.begin_grace(self.settings.deadline.left().map_or(GRACE, |left| left.min(GRACE)));
             }
-            if !self.start_from_relaxation(&state, name)? {
+            if !self.start_from_relaxation(&state, name)? && state.incumbent.is_none() {
                 return Ok((state, Proof::new(f64::INFINITY, true)));
             }
             if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, &state)? {
@@ -155,7 +166,7 @@ impl<'a> Optimizer<'a> {
         let has_start = evaluator.centre.is_some() || state.out_of_time()?;
         if !has_start || evaluator.costed.values().all(Option::is_none) {
             let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
-            if has_no_plan && evaluator.fullest_is_best() {
+            if has_no_plan && evaluator.fullest_is_best() && state.incumbent.is_none() {
                 return Ok((state, Proof::new(f64::INFINITY, true)));
             }
         }

@@ -14,7 +14,7 @@ use super::patience::Patience;
 use super::region::states_of;
 use super::subproblems::RecourseEvaluator;
 use crate::monitor::{Cancellation, Progress, SearchPhase};
-use crate::objectives::{Aim, MEAN, Point, SPREAD, Target};
+use crate::objectives::{Aim, MEAN, Point, RISK, SPREAD, Target};
 use crate::tolerances::{ABOVE_ANY_COST, DEFAULT_GAP, MEAN_FOR_A_TIE, TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
 
@@ -65,6 +65,8 @@ pub struct SearchState {
     /// The least `w` that a scored design might reach, of those whose closed form is inexact.
     pub scored_bound: f64,
     pub gap: f64,
+    /// A bound within this sum of money of the incumbent closes the search too, whatever `gap` is.
+    pub gap_amount: f64,
     pub deadline: Option<Instant>,
     pub patience: Patience,
     /// Where the search only lists the designs that may keep the target's limits, and costs none.
@@ -93,6 +95,7 @@ impl SearchState {
             scored: IndexSet::new(),
             scored_bound: f64::INFINITY,
             gap,
+            gap_amount: 0.0,
             deadline,
             patience: Patience::ENDLESS,
             listed: None,
@@ -109,7 +112,12 @@ impl SearchState {
 
     /// A search for another target, within the same limits.
     pub fn for_target(&self, target: Target, evaluator: &RecourseEvaluator, gap: f64) -> Self {
-        Self { patience: self.patience, grace: self.grace, ..Self::new(target, evaluator, gap, self.deadline) }
+        Self {
+            patience: self.patience,
+            grace: self.grace,
+            gap_amount: self.gap_amount,
+            ..Self::new(target, evaluator, gap, self.deadline)
+        }
     }
 
     pub fn begin_grace(&mut self, length: Duration) {
@@ -146,8 +154,24 @@ impl SearchState {
         self.listed.is_some()
     }
 
+    /// The gap, or the sum of money as a share of the incumbent's size if that is wider. It serves to choose how hard to
+    /// search, and only [`Self::closes`] says what is proven.
+    pub fn relative_gap(&self) -> f64 {
+        let Some(point) = self.point().filter(|_| self.gap_amount > 0.0) else { return self.gap };
+        self.gap.max(self.gap_amount / point.size().max(f64::MIN_POSITIVE))
+    }
+
     pub fn searches_ties(&self) -> bool {
-        self.gap <= WIDEST_GAP_WITH_TIES
+        self.relative_gap() <= WIDEST_GAP_WITH_TIES
+    }
+
+    /// Whether a bound on `w` proves a point, by the gap or by the sum of money.
+    pub fn is_within_gap(&self, point: Point, bound: f64) -> bool {
+        self.target.gap(point, bound) <= self.gap || self.is_within_amount(self.gap_amount, point, bound)
+    }
+
+    pub fn is_within_amount(&self, amount: f64, point: Point, bound: f64) -> bool {
+        amount > 0.0 && self.target.attainment_less(point, amount) <= bound
     }
 
     /// For a search that ended without an incumbent: whether that shows that there is no plan.
@@ -231,8 +255,8 @@ impl SearchState {
     pub fn beats_beyond_gap(&self, new: Point, old: Point) -> bool {
         let target = &self.target;
         let tied = target.excess(old, target.caps_around(new)) <= TIE;
-        target.gap(old, target.attainment(new.values)) > self.gap
-            || (tied && self.searches_ties() && target.excess(old, new.values) > self.gap)
+        !self.is_within_gap(old, target.attainment(new.values))
+            || (tied && self.searches_ties() && target.excess(old, new.values) > self.relative_gap())
     }
 
     /// The phase that proves a rank; with no incumbent, the one that looks for any design at all.
@@ -309,23 +333,27 @@ impl SearchState {
 
     /// Whether a bound on a phase's objective leaves nothing worth finding in that phase.
     pub fn closes(&self, phase: &Phase, bound: f64) -> bool {
-        self.closes_to(self.gap, phase, bound)
+        self.closes_to(self.gap, self.gap_amount, phase, bound)
     }
 
     /// Whether what is left of a phase are true ties, which are worth searching at any gap.
     pub fn leaves_only_ties(&self, phase: &Phase, bound: f64) -> bool {
-        self.searches_ties() || self.closes_to(DEFAULT_GAP, phase, bound)
+        self.searches_ties() || self.closes_to(DEFAULT_GAP, 0.0, phase, bound)
     }
 
-    fn closes_to(&self, gap: f64, phase: &Phase, bound: f64) -> bool {
+    fn closes_to(&self, gap: f64, amount: f64, phase: &Phase, bound: f64) -> bool {
         match (phase.rank, self.point()) {
             _ if phase.seeks_goals => bound > 0.0,
             (None, point) => point.is_some() || bound > self.cutoff(phase),
-            (Some(0), Some(point)) => self.target.gap(point, bound) <= gap,
+            (Some(0), Some(point)) => {
+                self.target.gap(point, bound) <= gap || self.is_within_amount(amount, point, bound)
+            }
             (Some(rank), Some(point)) => {
                 let ([mean, spread, risk], objective) = (point.values, rank - 1);
                 let point = point.with([mean.min(self.mean_within_tie), spread, risk]);
-                self.target.overshoot(objective, point, bound.max(self.target.least_possible(objective))) <= gap
+                let bound = bound.max(self.target.least_possible(objective));
+                let overshoot = self.target.overshoot(objective, point, bound);
+                overshoot <= gap || (objective != RISK && amount > 0.0 && overshoot * point.size() <= amount)
             }
             (Some(_), None) => false,
         }

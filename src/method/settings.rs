@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::method::deadline::Deadline;
 use crate::method::region::free_decisions;
 use crate::monitor::Monitor;
 use crate::solver::Solver;
@@ -73,7 +74,11 @@ pub struct Settings {
     pub method: Method,
     /// For each row.
     pub time_limit: Option<Duration>,
+    /// For all rows together.
+    pub deadline: Deadline,
     pub gap: f64,
+    /// A search also ends once its plan is within this sum of money of its bound.
+    pub gap_amount: f64,
     pub threads: usize,
     pub options: Vec<(String, String)>,
     /// With more decisions than this, the cuts and the master are sparse.
@@ -87,7 +92,9 @@ impl Default for Settings {
             solver: Solver::Embedded,
             method: Method::Auto,
             time_limit: None,
+            deadline: Deadline::default(),
             gap: DEFAULT_GAP,
+            gap_amount: 0.0,
             threads: 0,
             options: Vec::new(),
             dense_decisions: DENSE_DECISIONS,
@@ -97,6 +104,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// How long a search that begins now may take.
+    pub fn search_time(&self) -> Option<Duration> {
+        self.time_limit.into_iter().chain(self.deadline.left_of_share()).min()
+    }
+
     /// `Auto` may still choose the extensive form for some programs.
     pub fn decomposes(&self) -> bool {
         match self.method {

@@ -225,6 +225,18 @@ impl Target {
         if index == RISK || (index == SPREAD && self.spread == Spread::Variance) { 0.0 } else { f64::NEG_INFINITY }
     }
 
+    /// The `w` that a point would have if each objective that is money were lower by this sum. A variance counts as its
+    /// standard deviation, and risk is no money, so it stays as it is.
+    pub fn attainment_less(&self, point: Point, money: f64) -> f64 {
+        self.attainment(std::array::from_fn(|index| {
+            if index == RISK {
+                return point[index];
+            }
+            let lower = (self.in_money(index, point[index]) - money).max(self.least_possible(index));
+            self.in_own_units(index, lower)
+        }))
+    }
+
     /// The proven gap of a point, given that no plan has a `w` below `bound`.
     ///
     /// It is the larger of the relative gap in `w` and the excess over the bound's caps. A negligible excess stands alone.

@@ -1,0 +1,40 @@
+//! Designs that a search tries before any of its own. No bound rests on them.
+
+use anyhow::Result;
+
+use super::search_state::SearchState;
+use super::subproblems::RecourseEvaluator;
+use crate::two_stage::{Design, FirstStage};
+
+/// The design that takes all of the decisions on which a suggestion is silent, or else none of them, if the rows on the
+/// decisions allow that. A decision that is fixed keeps its value.
+fn completed(first_stage: &FirstStage, suggestion: &[Option<bool>]) -> Option<Design> {
+    if suggestion.len() != first_stage.decisions.len() {
+        return None;
+    }
+    let filled_with = |silent: bool| -> Design {
+        let pairs = first_stage.decisions.iter().zip(suggestion);
+        pairs.map(|(decision, &suggested)| decision.fixed.or(suggested).unwrap_or(silent)).collect()
+    };
+    [true, false].into_iter().map(filled_with).find(|design| first_stage.allows(design))
+}
+
+/// Offers the suggestions that are whole or trivially completed, in order. Once there is a plan, that ends with the time.
+pub fn offer_suggested(
+    evaluator: &mut RecourseEvaluator,
+    state: &mut SearchState,
+    suggested: &[Vec<Option<bool>>],
+) -> Result<()> {
+    // The cuts at a few given designs are no warm start, so they don't count among the rounds that would say so.
+    let rounds = evaluator.rounds;
+    for suggestion in suggested {
+        if state.out_of_time()? && state.incumbent.is_some() {
+            break;
+        }
+        if let Some(design) = completed(evaluator.first_stage(), suggestion) {
+            state.offer(evaluator, &design)?;
+        }
+    }
+    evaluator.rounds = rounds;
+    Ok(())
+}
