@@ -22,9 +22,11 @@ mod subproblems;
 mod suggestions;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
+mod tuning;
 
 pub use conclusion::{Caveat, NoPlan, Optimum, Realised};
 pub use deadline::Deadline;
 pub use optimizer::Optimizer;
 pub use settings::{Method, Settings};
 pub use subproblems::Violation;
+pub use tuning::Tuning;

@@ -143,7 +143,9 @@ impl<'a> Optimizer<'a> {
         target: &Target,
         name: &str,
     ) -> Result<(SearchState, Proof)> {
-        let trial = (self.settings.method == Method::Auto).then(|| trial_steps(&*self.evaluator.program)).flatten();
+        let trial = (self.settings.method == Method::Auto)
+            .then(|| trial_steps(&*self.evaluator.program, &self.settings.tuning))
+            .flatten();
         let decomposes = self.settings.decomposes() && trial != Some(0);
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
@@ -185,6 +187,7 @@ impl<'a> Optimizer<'a> {
             proof = benders::search(evaluator, &mut state)?;
         }
         let has_stalled = std::mem::replace(&mut state.patience, Patience::ENDLESS).is_over() && !proof.finished;
+        evaluator.prover().tally().paths.stalled_trials += u64::from(has_stalled);
         if !decomposes || has_stalled {
             let by_solver = cross_check::through_solver(evaluator, &mut state, self.settings, name)?;
             proof = Proof { bound: by_solver.bound.max(proof.bound), ..by_solver };

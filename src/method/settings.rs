@@ -6,52 +6,33 @@ use serde::{Deserialize, Serialize};
 
 use crate::method::deadline::Deadline;
 use crate::method::region::free_decisions;
+use crate::method::tuning::Tuning;
 use crate::monitor::Monitor;
 use crate::solver::Solver;
 use crate::tolerances::DEFAULT_GAP;
 use crate::two_stage::TwoStage;
-
-/// Up to this many decisions, dense cuts and a dense master are the quicker. They take memory by the square.
-const DENSE_DECISIONS: usize = 600;
-
-/// Decomposition goes through fewer free decisions than this in moments, whatever the program's shape.
-const MANY_DECISIONS: usize = 40;
-/// A cut sums up a scenario's columns in a slope for each decision. With fewer columns than this to a decision
-/// it saves little, and a solver's own cuts and heuristics count for more.
-const COLUMNS_PER_DECISION: usize = 8;
-/// A solver's tree is too slow with more columns than this in all scenarios together.
-const MOST_EXTENSIVE_COLUMNS: usize = 60_000;
-/// With more scenarios than this, a program's own inequalities do more than the cuts that a solver finds in each.
-const FEW_SCENARIOS: usize = 4;
-/// With more columns than this to a decision, a network isn't sparse, and decomposition is always the quicker.
-const SPARSE_COLUMNS_PER_DECISION: usize = 40;
-/// A step of decomposition takes time by the square of the decisions, and a solver at least by its columns. With this
-/// ratio between the two, a trial takes a small part of the solver's time.
-const TRIAL_EFFORT: usize = 5000;
-/// In fewer steps than this, decomposition shows nothing.
-const FEWEST_TRIAL_STEPS: usize = 40;
 
 fn free_count(program: &dyn TwoStage) -> usize {
     free_decisions(&program.first_stage().domain()).len()
 }
 
 /// Whether a program has about as many decisions as a scenario has columns.
-pub fn has_many_binaries(program: &dyn TwoStage) -> bool {
+pub fn has_many_binaries(program: &dyn TwoStage, tuning: &Tuning) -> bool {
     let decisions = free_count(program);
-    decisions >= MANY_DECISIONS && program.gates().columns() <= COLUMNS_PER_DECISION * decisions
+    decisions >= tuning.many_decisions && program.gates().columns() <= tuning.columns_per_decision * decisions
 }
 
 /// For how many steps decomposition is tried, before a solver gets the extensive form if it has stalled.
 /// `None` if that is no better way for this program.
-pub fn trial_steps(program: &dyn TwoStage) -> Option<usize> {
+pub fn trial_steps(program: &dyn TwoStage, tuning: &Tuning) -> Option<usize> {
     let (decisions, columns, scenarios) =
         (free_count(program), program.gates().columns(), program.probabilities().len());
-    let suits_solver = decisions >= MANY_DECISIONS
-        && columns <= SPARSE_COLUMNS_PER_DECISION * decisions
-        && columns * scenarios <= MOST_EXTENSIVE_COLUMNS
-        && (scenarios <= FEW_SCENARIOS || !program.is_rich_in_inequalities());
-    let steps = suits_solver.then(|| TRIAL_EFFORT * columns * scenarios / decisions.pow(2))?;
-    Some(if steps < FEWEST_TRIAL_STEPS { 0 } else { steps })
+    let suits_solver = decisions >= tuning.many_decisions
+        && columns <= tuning.sparse_columns_per_decision * decisions
+        && columns * scenarios <= tuning.most_extensive_columns
+        && (scenarios <= tuning.few_scenarios || !program.is_rich_in_inequalities());
+    let steps = suits_solver.then(|| tuning.trial_effort * columns * scenarios / decisions.pow(2))?;
+    Some(if steps < tuning.fewest_trial_steps { 0 } else { steps })
 }
 
 /// How the best design is searched for.
@@ -81,8 +62,7 @@ pub struct Settings {
     pub gap_amount: f64,
     pub threads: usize,
     pub options: Vec<(String, String)>,
-    /// With more decisions than this, the cuts and the master are sparse.
-    pub dense_decisions: usize,
+    pub tuning: Tuning,
     pub monitor: Monitor,
 }
 
@@ -97,7 +77,7 @@ impl Default for Settings {
             gap_amount: 0.0,
             threads: 0,
             options: Vec::new(),
-            dense_decisions: DENSE_DECISIONS,
+            tuning: Tuning::default(),
             monitor: Monitor::default(),
         }
     }

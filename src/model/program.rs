@@ -23,9 +23,6 @@ use crate::two_stage::{
     StagedPlan, SubproblemSolver, TwoStage,
 };
 
-/// A miniature is worth solving if it is this many times smaller.
-const LEAST_SHRINKING: usize = 4;
-
 /// What is worked out once for all the scenarios of an economy.
 #[derive(Default)]
 struct EconomyFacts {
@@ -218,14 +215,19 @@ impl TwoStage for NetworkProgram<'_> {
         self.parts.get_or_init(|| PeriodParts::of(&self.period)).as_ref().map(PeriodParts::separation)
     }
 
-    fn with_miniature(&self, scenarios: &[(ScenarioId, f64)], work: &mut MiniatureWork) -> Result<()> {
+    fn with_miniature(
+        &self,
+        scenarios: &[(ScenarioId, f64)],
+        least_shrinking: usize,
+        work: &mut MiniatureWork,
+    ) -> Result<()> {
         let (case, mut scenarios) = (self.case, scenarios.to_vec());
         // A design must have a plan in these, however unlikely they are.
         for hardest in case.periods.keys().filter_map(|period| by_hard_demand(case, period).first().copied()) {
             scenarios.extend(scenarios.iter().all(|it| it.0 != hardest).then_some((hardest, 0.0)));
         }
         let merged = if case.has_like_products() { case.products.len() } else { 1 };
-        if case.scenarios.len() * merged < LEAST_SHRINKING * scenarios.len() {
+        if case.scenarios.len() * merged < least_shrinking * scenarios.len() {
             return Ok(());
         }
         let fewer = case.with_only(&scenarios);

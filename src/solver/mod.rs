@@ -8,6 +8,7 @@ pub mod external;
 pub mod gub_simplex;
 mod limits;
 pub mod min_cost_flow;
+mod path_counts;
 mod prover;
 mod refinement;
 

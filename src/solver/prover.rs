@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use twofloat::TwoFloat;
 
+use super::path_counts::PathCounts;
 use super::refinement::{MOST_ROUNDS, Refined, refine};
 use super::{HotStart, Solver};
 use crate::monitor::Cancellation;
@@ -60,6 +61,7 @@ pub struct Tally {
     pub simplex_failures: u64,
     /// LPs whose first answer from the solver needed iterative refinement.
     pub refinements: u64,
+    pub paths: PathCounts,
 }
 
 /// Shared by all threads, and by everything that solves LPs for one case.

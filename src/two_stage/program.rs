@@ -88,9 +88,15 @@ pub trait TwoStage: RecourseProgram {
         None
     }
 
-    /// Hands `work` a far smaller program with the same decisions, if there is one. It need only be like this one,
-    /// as only designs are taken from it. `scenarios` are a few that stand for all, with their probabilities.
-    fn with_miniature(&self, _scenarios: &[(ScenarioId, f64)], _work: &mut MiniatureWork) -> Result<()> {
+    /// Hands `work` a program with the same decisions that is `least_shrinking` times smaller, if there is one. It need
+    /// only be like this one, as only designs are taken from it. `scenarios` are a few that stand for all, with their
+    /// probabilities.
+    fn with_miniature(
+        &self,
+        _scenarios: &[(ScenarioId, f64)],
+        _least_shrinking: usize,
+        _work: &mut MiniatureWork,
+    ) -> Result<()> {
         Ok(())
     }
 

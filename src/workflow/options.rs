@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::case::{self, Case, Goal};
 use crate::errors::blame_options;
 use crate::formats::Format;
-use crate::method::{Method, Settings};
+use crate::method::{Method, Settings, Tuning};
 use crate::monitor::Monitor;
 use crate::objectives::{DEFAULT_ALPHA, Foresight, Objective, Recourse, Spread, Target};
 use crate::results::{Job, JobKind};
@@ -181,6 +181,7 @@ impl Solving {
             gap,
             threads,
             options,
+            tuning: Tuning::from_environment()?,
             monitor: monitor.clone(),
             ..Settings::default()
         };

@@ -88,6 +88,7 @@ pub fn anneal(scoring: &mut Scoring, bound: f64, probes: usize) -> Result<()> {
             position.w - FIRST_TEMPERATURE * gap * (1.0 - spent) * dice.random::<f64>().max(f64::MIN_POSITIVE).ln();
         let Some(design) = position.flipped(scoring, &position.draw_flips(dice), limit) else { continue };
         let w = value_within(scoring, &design, limit, bound)?;
+        scoring.tally().paths.annealing_moves += u64::from(w.is_some());
         position = match w {
             Some(w) => Position::at(scoring, design, w),
             None => Position::at(scoring, position.design, position.w),

@@ -82,7 +82,8 @@ impl Bounding {
             let open = it.open(scoring).filter(|_| it.is_active);
             open.is_some_and(|relaxed| scoring.evaluator.pool.recall(&relaxed.point))
         };
-        let recalled = nodes.iter_mut().filter(has_recalled).collect();
+        let recalled: Vec<_> = nodes.iter_mut().filter(has_recalled).collect();
+        scoring.tally().paths.recalls += recalled.len() as u64;
         solve_each(scoring, recalled)?;
         for it in nodes.iter_mut().filter(|it| it.is_active) {
             let Some(relaxed) = it.relaxed.as_mut().filter(|relaxed| !scoring.closes(relaxed.bound)) else { continue };

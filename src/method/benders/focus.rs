@@ -13,17 +13,19 @@ const NEGLIGIBLE_SHARE: f64 = 0.003;
 const WIDEST_EXCESS: f64 = 0.05;
 /// A scenario matters if it would when it cost more by what lies between them, and by this share besides.
 const MARGIN: f64 = 0.005;
-/// With fewer scenarios than this, all are solved.
-const FEWEST_TO_CHOOSE_FROM: usize = 16;
 
 /// For cuts near a point of a node that has come this near to being ruled out.
 pub fn focus(scoring: &Scoring, node: &Node, point: &[f64], guide: f64) -> Focus {
     let (target, deadline) = (&scoring.phase.target, scoring.state.stop_at());
     let Some(incumbent) = scoring.state.point() else { return Focus { deadline, ..Focus::default() } };
     let excess = target.excess(incumbent, target.caps(guide)).min(WIDEST_EXCESS);
-    let chooses = !target.is_mean_alone() && scoring.evaluator.probabilities.len() >= FEWEST_TO_CHOOSE_FROM;
+    let chooses =
+        !target.is_mean_alone() && scoring.evaluator.probabilities.len() >= scoring.tuning().fewest_to_choose_from;
     let scenarios = chooses.then(|| that_matter(scoring, node, point, guide, (excess + MARGIN) * incumbent.size()));
     let scenarios = scenarios.filter(|wanted| wanted.contains(&true));
+    if scenarios.as_ref().is_some_and(|wanted| wanted.contains(&false)) {
+        scoring.tally().paths.focused_rounds += 1;
+    }
     Focus { scenarios, negligible: NEGLIGIBLE_SHARE * excess * incumbent.size(), deadline }
 }
 

@@ -13,11 +13,6 @@ use crate::method::region::{Region, free_decisions, sole_design};
 use crate::program::add_scaled;
 use crate::two_stage::{Design, as_point};
 
-/// Local search ends after this many designs in a row that don't become the incumbent.
-const PATIENCE: usize = 8;
-/// With more swaps than this, only those among the most promising decisions of each side are tried.
-const MOST_SWAPS: usize = 100_000;
-const SHORTLIST: usize = 100;
 /// Rounding up takes the decisions above this share. The root's centre has a trace of every one.
 const FAIR_SHARE: f64 = 0.01;
 
@@ -25,6 +20,9 @@ impl Scoring<'_, '_> {
     /// Takes the decisions with the largest shares, as many as the cuts favour. Says whether
     /// that design became the incumbent.
     pub fn try_rounding(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
+        if !self.tuning().rounding {
+            return Ok(false);
+        }
         match self.rounding(region, shares) {
             Some(node) => Ok(matches!(self.visit(node, f64::INFINITY)?, Visit::Won)),
             None => Ok(false),
@@ -84,13 +82,23 @@ impl Scoring<'_, '_> {
     /// that. Says whether the incumbent changed.
     pub fn try_rounding_up(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<bool> {
         let design = self.keeping_rows(region, shares, FAIR_SHARE);
-        Ok(!self.state.scored.contains(&design) && !self.state.out_of_time()? && self.try_trimming(&design)?)
+        if !self.tuning().rounding_up || self.state.scored.contains(&design) || self.state.out_of_time()? {
+            return Ok(false);
+        }
+        self.tally().paths.roundings_up += 1;
+        if self.tuning().trimming { self.try_trimming(&design) } else { self.state.offer(self.evaluator, &design) }
     }
 
     /// Moves to better neighbours of the incumbent while there are any.
     pub fn search_locally(&mut self) -> Result<()> {
-        let (mut neighbours, mut failures) = (self.neighbours(), 0);
-        while let Some(node) = neighbours.pop().filter(|node| failures < PATIENCE && !self.closes(node.bound)) {
+        if !self.tuning().local_search {
+            return Ok(());
+        }
+        let mut neighbours = self.neighbours();
+        let mut failures = 0;
+        while let Some(node) =
+            neighbours.pop().filter(|node| failures < self.tuning().local_failures && !self.closes(node.bound))
+        {
             if self.state.out_of_time()? {
                 break;
             }
@@ -111,13 +119,14 @@ impl Scoring<'_, '_> {
         let (evaluator, free) = (&*self.evaluator, free_decisions(&self.evaluator.first_stage().domain()));
         let (mut taken, mut untaken): (Vec<usize>, Vec<usize>) =
             free.into_iter().partition(|&decision| design[decision]);
-        if taken.len() * untaken.len() > MOST_SWAPS {
+        if taken.len() * untaken.len() > self.tuning().most_swaps {
+            self.tally().paths.shortlists += 1;
             let mean =
                 evaluator.pool.aggregate(&evaluator.pool.highest_at(&as_point(design)), &evaluator.probabilities);
             let slopes: Vec<f64> = mean.total_slopes(&evaluator.pool.costs).collect();
             taken.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
             untaken.sort_by(|&a, &b| slopes[a].total_cmp(&slopes[b]));
-            [&mut taken, &mut untaken].into_iter().for_each(|side| side.truncate(SHORTLIST));
+            [&mut taken, &mut untaken].into_iter().for_each(|side| side.truncate(self.tuning().shortlist));
         }
         [taken, untaken]
     }

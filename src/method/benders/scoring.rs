@@ -1,11 +1,15 @@
 //! What one phase's search measures regions and designs against.
 
+use std::sync::MutexGuard;
+
 use super::master::Master;
 use super::node::Node;
 use crate::method::attainment::Relaxation;
 use crate::method::search_state::{Phase, SearchState};
 use crate::method::settings::has_many_binaries;
 use crate::method::subproblems::RecourseEvaluator;
+use crate::method::tuning::Tuning;
+use crate::solver::Tally;
 
 pub struct Scoring<'s, 'a> {
     pub evaluator: &'s mut RecourseEvaluator<'a>,
@@ -14,6 +18,14 @@ pub struct Scoring<'s, 'a> {
 }
 
 impl Scoring<'_, '_> {
+    pub fn tuning(&self) -> &Tuning {
+        &self.evaluator.tuning
+    }
+
+    pub fn tally(&self) -> MutexGuard<'_, Tally> {
+        self.evaluator.prover().tally()
+    }
+
     pub fn cutoff(&self) -> f64 {
         self.state.cutoff(&self.phase)
     }
@@ -43,7 +55,7 @@ impl Scoring<'_, '_> {
 
     /// There are thousands, or about as many as the recourse has columns.
     pub fn has_many_decisions(&self) -> bool {
-        !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program)
+        !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program, self.tuning())
     }
 
     /// Tells of the least bound of any region.

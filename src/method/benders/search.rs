@@ -49,7 +49,7 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
 
 fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Proof> {
     let root = vec![Region::new(evaluator.first_stage().domain())];
-    if !state.target.is_mean_alone() && !state.is_listing() && evaluator.is_cold() {
+    if evaluator.tuning.warm_up && !state.target.is_mean_alone() && !state.is_listing() && evaluator.is_cold() {
         warm_up(evaluator, state)?;
     }
     if state.incumbent.is_none() {

@@ -19,22 +19,10 @@ use crate::method::attainment::Relaxation;
 use crate::method::region::{Region, free_decisions};
 use crate::two_stage::is_fractional;
 
-/// A region with this many free decisions or fewer is enumerated.
-const ENUMERATED: usize = 10;
-/// A node's point is rounded to a design once in this many nodes.
-const ROUNDING_INTERVAL: usize = 10;
-/// The metaheuristics have a turn after this many nodes, and again each time that those have grown by the factor.
-const FIRST_TURN: usize = 24;
+/// The metaheuristics have another turn each time that the nodes have grown by this factor.
 const TURN_FACTOR: usize = 2;
-/// Most searches for a design that reaches given goals end by showing that there is none, so there they wait longer.
-const FIRST_TURN_FOR_GOALS: usize = 200;
-/// Each large neighbourhood gets this part of the nodes so far, and at least the second number.
-const NEIGHBOURHOOD_NODES: (usize, usize) = (16, 16);
-/// Annealing gets a round of cuts for every so many so far.
-const ROUNDS_PER_PROBE: usize = 6;
 
-/// The search goes back to the root, once, if after so many nodes it has closed less than this share of the root's gap.
-const NODES_BEFORE_RESTART: usize = 100;
+/// The search goes back to the root, once, if its first nodes have closed less than this share of the root's gap.
 const SLOW_PROGRESS: f64 = 0.15;
 
 /// Where the gap is wide, cuts at the root seem to stall while they still gain more than branching does.
@@ -70,6 +58,7 @@ pub struct Tree<'s, 'a> {
 impl<'s, 'a> Tree<'s, 'a> {
     pub fn new(scoring: Scoring<'s, 'a>, regions: Vec<Region>) -> Self {
         let evaluator = &*scoring.evaluator;
+        let tuning = &evaluator.tuning;
         let centre = evaluator.centre.as_ref().filter(|_| scoring.phase.target.is_mean_alone());
         // Several regions are what an earlier search has left, and that has cut at their root.
         let root = if regions.len() > 1 { RootState::Done } else { RootState::Unsolved };
@@ -81,7 +70,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             root,
             first_round: evaluator.rounds,
             most_nodes: usize::MAX,
-            next_turn: Some(if scoring.phase.seeks_goals { FIRST_TURN_FOR_GOALS } else { FIRST_TURN }),
+            next_turn: Some(if scoring.phase.seeks_goals { tuning.first_turn_for_goals } else { tuning.first_turn }),
             scoring,
         }
     }
@@ -125,10 +114,11 @@ impl<'s, 'a> Tree<'s, 'a> {
 
     fn restart_if_slow(&mut self) {
         let RootState::Solved(root) = &self.root else { return };
-        if self.relaxed_nodes >= NODES_BEFORE_RESTART {
+        if self.relaxed_nodes >= self.scoring.tuning().nodes_before_restart {
             let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
-            let is_slow = bound - root.bound < SLOW_PROGRESS * (cutoff - root.bound);
+            let is_slow = self.scoring.tuning().restart && bound - root.bound < SLOW_PROGRESS * (cutoff - root.bound);
             if is_slow {
+                self.scoring.tally().paths.restarts += 1;
                 self.open = [Node { bound, ..root.clone() }].into();
             }
             self.root = if is_slow { RootState::Reopened } else { RootState::Done };
@@ -144,7 +134,9 @@ impl<'s, 'a> Tree<'s, 'a> {
         }
         match self.scoring.rebounded(node) {
             Some(node) if self.scoring.closes(node.bound) => self.open.push(node),
-            Some(node) if free_decisions(&states).len() <= ENUMERATED => self.list_designs(&node, &states),
+            Some(node) if free_decisions(&states).len() <= self.scoring.tuning().enumerated => {
+                self.list_designs(&node, &states)
+            }
             Some(node) => return Ok(Some(self.bounding.take_up(&self.scoring, node, states))),
             None => {}
         }
@@ -168,6 +160,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             Relaxation::new(probabilities, target, &node.raised(lows, target.threshold())).can_meet(caps)
         };
         let free = self.branching.by_size(states);
+        scoring.tally().paths.enumerations += 1;
         enumerate(&scoring.evaluator.pool, states, &free, keep, |design, lower_bounds| {
             let region = node.region.with(free.iter().map(|&decision| (decision, design[decision] == Some(true))));
             let leaf = Node { bound: node.bound, exceeding: node.exceeding.clone(), ..Node::unbounded(region) };
@@ -218,14 +211,21 @@ impl<'s, 'a> Tree<'s, 'a> {
         }
         let bound = self.bound();
         self.next_turn = Some(TURN_FACTOR * self.relaxed_nodes);
-        let (most_nodes, centre) =
-            ((self.relaxed_nodes / NEIGHBOURHOOD_NODES.0).max(NEIGHBOURHOOD_NODES.1), &self.bounding.centre);
-        let probes = (self.scoring.evaluator.rounds - self.first_round) / ROUNDS_PER_PROBE;
-        anneal(&mut self.scoring, bound, probes)?;
-        for kind in [Neighbourhood::Relaxation, Neighbourhood::Crossover] {
+        let tuning = *self.scoring.tuning();
+        let most_nodes =
+            (self.relaxed_nodes / tuning.nodes_per_neighbourhood_node).max(tuning.fewest_neighbourhood_nodes);
+        let centre = &self.bounding.centre;
+        let probes = (self.scoring.evaluator.rounds - self.first_round) / tuning.rounds_per_probe;
+        if tuning.annealing {
+            anneal(&mut self.scoring, bound, probes)?;
+        }
+        let relaxation = tuning.relaxation_neighbourhood.then_some(Neighbourhood::Relaxation);
+        let crossover = tuning.crossover.then_some(Neighbourhood::Crossover);
+        for kind in relaxation.into_iter().chain(crossover) {
             let mut before = None;
             while std::mem::replace(&mut before, self.scoring.state.point()) != before {
                 let Some(region) = region_of(kind, &self.scoring, point) else { break };
+                self.scoring.tally().paths.neighbourhoods += 1;
                 let Scoring { evaluator, state, phase } = &mut self.scoring;
                 let tree = Tree::new(Scoring { evaluator, state, phase: *phase }, vec![region]);
                 Tree { bounding: Bounding::new(centre.clone()), most_nodes, next_turn: None, ..tree }.search()?;
@@ -237,7 +237,7 @@ impl<'s, 'a> Tree<'s, 'a> {
     fn split(&mut self, mut node: Node, mut states: Vec<Option<bool>>, relaxed: &Relaxed) -> Result<()> {
         let Relaxed { point, bound, guide, penalties } = relaxed;
         let integral = !point.iter().any(|&share| is_fractional(share));
-        let rounds_now = integral || self.relaxed_nodes.is_multiple_of(ROUNDING_INTERVAL);
+        let rounds_now = integral || self.relaxed_nodes.is_multiple_of(self.scoring.tuning().rounding_interval);
         if rounds_now {
             let rounds_up = !integral && self.scoring.has_many_decisions();
             if self.scoring.try_rounding(&states, point)?

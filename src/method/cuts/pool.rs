@@ -7,24 +7,11 @@ use rayon::prelude::*;
 use super::bundle::{Bundle, DenseBundle, SparseBundle, largest};
 use super::cut::{AggregatedCut, Cut};
 use super::scenario_cuts::{Allowance, ScenarioCuts};
+use crate::method::tuning::Tuning;
 use crate::objectives::Probabilities;
 use crate::program::{add_scaled, dot};
 use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE, WORTHWHILE_RISE};
 use crate::two_stage::FirstStage;
-
-/// Optimality cuts take about this much memory at most. Dropping one only weakens bounds.
-const OPTIMALITY_CUT_BYTES: usize = 512 << 20;
-/// About this many are active in all, and for each scenario from the first to the second of these.
-const ACTIVE_CUTS: usize = 12_000;
-const ACTIVE_PER_SCENARIO: (usize, usize) = (48, 600);
-/// A thread is given scenarios with at least this many slopes in their active cuts.
-const SLOPES_PER_TASK: usize = 30_000;
-/// And the cuts of this many scenarios to sum.
-const SUMMED_RUN: usize = 128;
-/// The feasibility cuts that were found have at most this many slopes.
-const FEASIBILITY_CUT_SLOPES: usize = 4 << 20;
-/// Every node looks through them, so more of them than this cost more time than they save.
-const MOST_FEASIBILITY_CUTS: usize = 1000;
 
 /// The highest cut of each scenario at a point, and its value there.
 pub struct HighestCuts {
@@ -36,6 +23,7 @@ pub struct CutPool {
     /// Of the first stage.
     pub costs: Arc<[f64]>,
     pub is_dense: bool,
+    tuning: Tuning,
     pub bundles: Vec<ScenarioCuts>,
     /// Of each scenario's cuts.
     most_active: usize,
@@ -49,7 +37,7 @@ pub struct CutPool {
 }
 
 impl CutPool {
-    pub fn new(first_stage: &FirstStage, scenarios: usize, is_dense: bool) -> Self {
+    pub fn new(first_stage: &FirstStage, scenarios: usize, tuning: &Tuning) -> Self {
         let mut feasibility_cuts = Vec::new();
         for row in &first_stage.rows {
             let (least, most) = row.sense.range(row.rhs);
@@ -60,10 +48,13 @@ impl CutPool {
             }
         }
         let (costs, first_stage_cuts) = (first_stage.costs().into(), feasibility_cuts.len());
-        let most_active = (ACTIVE_CUTS / scenarios).clamp(ACTIVE_PER_SCENARIO.0, ACTIVE_PER_SCENARIO.1);
+        let most_active = (tuning.active_cuts / scenarios)
+            .max(tuning.fewest_active_per_scenario)
+            .min(tuning.most_active_per_scenario);
         Self {
             costs,
-            is_dense,
+            is_dense: first_stage.decisions.len() <= tuning.dense_decisions,
+            tuning: *tuning,
             bundles: Vec::new(),
             most_active,
             clock: 0,
@@ -98,12 +89,16 @@ impl CutPool {
     /// Moves the clock on.
     fn allowance(&mut self) -> Allowance {
         self.clock += 1;
-        Allowance { active: self.most_active, bytes: OPTIMALITY_CUT_BYTES / self.bundles.len(), now: self.clock }
+        Allowance {
+            active: self.most_active,
+            bytes: self.tuning.optimality_cut_bytes / self.bundles.len(),
+            now: self.clock,
+        }
     }
 
     /// How many scenarios are worth a thread's while.
     pub fn task_length(&self) -> usize {
-        SLOPES_PER_TASK.div_ceil(self.bundles[0].active() * self.costs.len().max(1))
+        self.tuning.slopes_per_task.div_ceil(self.bundles[0].active() * self.costs.len().max(1))
     }
 
     /// Keeps each scenario's cut on its recourse cost, if that raises the bound at the point that it was made for.
@@ -131,7 +126,7 @@ impl CutPool {
         let Some(cut) = cut.normalised() else { return };
         let found = &self.feasibility_cuts[self.first_stage_cuts..];
         let slopes: usize = found.iter().map(|cut| cut.slopes.len()).sum();
-        if slopes > FEASIBILITY_CUT_SLOPES || found.len() > MOST_FEASIBILITY_CUTS {
+        if slopes > self.tuning.feasibility_cut_slopes || found.len() > self.tuning.most_feasibility_cuts {
             self.feasibility_cuts.drain(self.first_stage_cuts..self.first_stage_cuts + found.len() / 2);
         }
         self.feasibility_cuts.extend(cut.cardinality_cut());
@@ -204,7 +199,7 @@ impl CutPool {
         };
         let weighted = Vec::from_iter((0..weights.len()).filter(|&scenario| weights[scenario] > 0.0));
         // Sums of fixed runs, added in their order, are the same with any number of threads.
-        let sums: Vec<AggregatedCut> = weighted.par_chunks(SUMMED_RUN).map(sum_of).collect();
+        let sums: Vec<AggregatedCut> = weighted.par_chunks(self.tuning.summed_run).map(sum_of).collect();
         let add = |mut total: AggregatedCut, sum: AggregatedCut| {
             add_scaled(&mut total.slopes, 1.0, &sum.slopes);
             AggregatedCut { constant: total.constant + sum.constant, outlay: total.outlay + sum.outlay, ..total }

@@ -120,9 +120,11 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
     let assignment = evaluator.first_stage().whole_assignment().filter(|_| state.target.is_mean_alone()).cloned();
     let Some(assignment) = assignment else { return Ok(None) };
     let Some(priced) = priced(evaluator, &assignment)? else { return Ok(None) };
+    let tuning = evaluator.tuning;
     let mut offers = DesignOffers { evaluator, state, priced: &priced, cutoff: 0.0, ties: 0, gives_up: false };
     offers.update_cutoff();
-    let stopped_at = Deepening::new(&priced.packing, &mut offers).search()?;
+    let stopped_at = Deepening::new(&priced.packing, &mut offers, &tuning).search()?;
     let bound = offers.attainment(stopped_at.unwrap_or(f64::INFINITY).min(offers.beyond_cutoff()));
+    offers.evaluator.prover().tally().paths.packings += u64::from(!offers.gives_up && stopped_at.is_none());
     Ok((!offers.gives_up).then(|| Proof::new(bound, stopped_at.is_none())))
 }

@@ -87,7 +87,7 @@ proptest! {
     fn every_layout_near_the_best_is_offered(packing in packings(), share in prop::sample::select(vec![1e-9, 0.02])) {
         let margin = share * packing.most_cost();
         let mut collector = Collector { packing: &packing, margin, best: f64::INFINITY, offered: Vec::new() };
-        prop_assert_eq!(Deepening::new(&packing, &mut collector).search().unwrap(), None);
+        prop_assert_eq!(Deepening::new(&packing, &mut collector, &Default::default()).search().unwrap(), None);
         let all = every_layout(&packing);
         let least = all.iter().map(|layout| packing.cost_of(layout)).fold(f64::INFINITY, f64::min);
         prop_assert_eq!(collector.best, least);

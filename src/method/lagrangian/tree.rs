@@ -12,6 +12,7 @@ use super::domain::Domain;
 use super::problem::{Layout, Packing};
 use super::relaxation::Lagrangian;
 use super::repair::Repair;
+use crate::method::tuning::Tuning;
 use crate::tolerances::{FIRST_TRIAL, ROOT_PRECISION};
 
 /// The steps of one ascent. It pays to be thorough while a bin's state is open, as much hangs on that.
@@ -24,8 +25,6 @@ const REPAIR_INTERVAL: usize = 5;
 /// Each trial is meant to take this many times the nodes of the last. Fewer nodes than the second say nothing.
 const GROWTH: f64 = 4.0;
 const FEW_NODES: f64 = 20.0;
-/// Once the open nodes could hold this many placements, the search goes depth first.
-const MOST_STORED: usize = 64 << 20;
 
 /// Whoever wants the layouts.
 pub trait LayoutSink {
@@ -46,12 +45,22 @@ pub struct Deepening<'a, R> {
     upper_bound: f64,
     trial: f64,
     nodes: usize,
+    /// Once the open nodes could hold this many placements, the search goes depth first.
+    most_stored: usize,
 }
 
 impl<'a, R: LayoutSink> Deepening<'a, R> {
-    pub fn new(packing: &'a Packing, sink: &'a mut R) -> Self {
+    pub fn new(packing: &'a Packing, sink: &'a mut R, tuning: &Tuning) -> Self {
         let upper_bound = 2.0 * packing.most_cost() + 1.0;
-        Self { packing, sink, repair: Repair::new(packing), upper_bound, trial: upper_bound, nodes: 0 }
+        Self {
+            packing,
+            sink,
+            repair: Repair::new(packing),
+            upper_bound,
+            trial: upper_bound,
+            nodes: 0,
+            most_stored: tuning.most_stored_placements,
+        }
     }
 
     fn wanted(&self) -> f64 {
@@ -119,7 +128,7 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
                 return Ok(Some(bound));
             }
             let children = self.visit(branch)?.into_iter().flatten();
-            match open.len() * self.packing.placements.len() < MOST_STORED {
+            match open.len() * self.packing.placements.len() < self.most_stored {
                 true => open.extend(children),
                 false => dive.extend(children),
             }

@@ -13,8 +13,6 @@ use crate::two_stage::{Design, as_point};
 
 /// The cheapest scenarios are solved, up to each of these shares of them in turn.
 const SOLVED_SHARES: [f64; 3] = [0.1, 0.25, 0.5];
-/// With fewer scenarios than this, solving them all at once is as quick.
-const FEWEST_SCENARIOS: usize = 10;
 
 /// What a design must not be dominated by, nor cost more than.
 pub struct Screen<'s> {
@@ -49,10 +47,12 @@ impl Screen<'_> {
         let (mut lower, mut upper) = (evaluator.pool.highest_at(&point).lower_bounds, vec![f64::INFINITY; count]);
         let mut cheapest_first = Vec::from_iter(0..count);
         cheapest_first.sort_by(|&a, &b| lower[a].total_cmp(&lower[b]));
-        for share in SOLVED_SHARES.into_iter().filter(|_| count >= FEWEST_SCENARIOS) {
+        let has_many = count >= evaluator.tuning.fewest_to_screen;
+        for share in SOLVED_SHARES.into_iter().filter(|_| has_many) {
             if self.rules_out(&evaluator.probabilities, &lower, &upper) {
                 return Ok(false);
             }
+            evaluator.prover().tally().paths.screenings += 1;
             let mut wanted = vec![false; count];
             let cheapest = &cheapest_first[..(share * count as f64) as usize];
             cheapest.iter().for_each(|&scenario| wanted[scenario] = upper[scenario] == f64::INFINITY);

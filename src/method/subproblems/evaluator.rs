@@ -19,22 +19,15 @@ use crate::ids::ScenarioId;
 use crate::method::attainment::{FixedDesign, Verdict};
 use crate::method::cuts::{Cut, CutPool};
 use crate::method::settings::Settings;
+use crate::method::tuning::Tuning;
 use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
-use crate::solver::gub_simplex::SHARED_COLUMNS;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_MARGIN};
 use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
 
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
-/// This many of the LPs that gave the latest feasibility cuts are solved before the others.
-const SUSPECTS: usize = 4;
-
-/// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
-const MOST_PIECES_TO_PAIR: usize = 3;
-/// A round of fewer columns than this is over before a second thread has started.
-const LEAST_WORK_TO_PAIR: usize = 3000;
 
 /// How much is asked of a round of cuts.
 #[derive(Clone, Default)]
@@ -67,6 +60,7 @@ pub struct RecourseEvaluator<'a> {
     pub probabilities: Probabilities,
     pub pool: CutPool,
     pub monitor: Monitor,
+    pub tuning: Tuning,
     /// Each scenario's least total cost, or `None` for a design that has no plan.
     pub costed: IndexMap<Design, Option<Arc<[f64]>>>,
     /// The designs with an LP that no method could prove. They may do better than `costed` says.
@@ -103,12 +97,9 @@ impl<'a> RecourseEvaluator<'a> {
         let first_stage = program.first_stage();
         Self {
             probabilities: program.probabilities().clone(),
-            pool: CutPool::new(
-                first_stage,
-                program.probabilities().len(),
-                first_stage.decisions.len() <= settings.dense_decisions,
-            ),
+            pool: CutPool::new(first_stage, program.probabilities().len(), &settings.tuning),
             monitor: settings.monitor.clone(),
+            tuning: settings.tuning,
             costed: IndexMap::new(),
             unproven: IndexSet::new(),
             rounds: 0,
@@ -117,7 +108,11 @@ impl<'a> RecourseEvaluator<'a> {
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
             centre: None,
             can_hinder: false,
-            solver: Subproblems { lps: RecourseLps::new(Arc::clone(&program), true), prover: Arc::clone(&prover) },
+            solver: Subproblems {
+                lps: RecourseLps::new(Arc::clone(&program), true),
+                prover: Arc::clone(&prover),
+                tuning: settings.tuning,
+            },
             partition: Partition::of(&*program),
             wasting: Wasting::new(Arc::clone(&program), prover),
             survey: OnceLock::new(),
@@ -157,9 +152,9 @@ impl<'a> RecourseEvaluator<'a> {
     /// How many points are best cut at together.
     pub fn points_at_once(&self) -> usize {
         let (lps, pieces) = (&self.solver.lps, self.partition.pieces.len());
-        let shares_each_lp = lps.columns() >= SHARED_COLUMNS && lps.source().special_solver().is_none();
-        let leaves_thread_idle = pieces % 2 == 1 && pieces <= MOST_PIECES_TO_PAIR && !shares_each_lp;
-        if leaves_thread_idle && self.work_per_round() >= LEAST_WORK_TO_PAIR { 2 } else { 1 }
+        let shares_each_lp = lps.columns() >= self.tuning.shared_columns && lps.source().special_solver().is_none();
+        let leaves_thread_idle = pieces % 2 == 1 && pieces <= self.tuning.most_pieces_to_pair && !shares_each_lp;
+        if leaves_thread_idle && self.work_per_round() >= self.tuning.least_work_to_pair { 2 } else { 1 }
     }
 
     /// A few scenarios that are like the others, each with the probability of all that it stands for.
@@ -170,7 +165,7 @@ impl<'a> RecourseEvaluator<'a> {
     }
 
     pub(super) fn surveyed(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::of(&self.solver.lps, &self.partition, &self.core_point))
+        self.survey.get_or_init(|| Survey::of(&self.solver.lps, &self.partition, &self.core_point, &self.tuning))
     }
 
     /// Looks over every scenario's LP once, for its first cut and for the decisions that can hinder.
@@ -220,7 +215,7 @@ impl<'a> RecourseEvaluator<'a> {
             ScenarioRound { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
         };
         let mut answers = vec![None; stand_ins.len()];
-        if !self.suspects.is_empty() && stand_ins.len() > 2 * SUSPECTS {
+        if !self.suspects.is_empty() && stand_ins.len() > 2 * self.tuning.suspects {
             answers = solve(&mut self.suspects.iter().copied())?;
         }
         if !answers.iter().any(|answer| matches!(answer, Some(Answer::Infeasible { .. }))) {
@@ -228,6 +223,8 @@ impl<'a> RecourseEvaluator<'a> {
             let places = partition.scenarios().enumerate().filter(|it| is_wanted(it.0)).flat_map(|it| it.1).copied();
             let others = solve(&mut places.filter(|&place| answers[stand_ins[place]].is_none()))?;
             answers = answers.into_iter().zip(others).map(|(first, other)| first.or(other)).collect();
+        } else {
+            self.prover().tally().paths.rounds_ended_by_suspects += 1;
         }
         for (place, &stand_in) in stand_ins.iter().enumerate().filter(|(place, stand_in)| place != *stand_in) {
             answers[place] = answers[stand_in].clone();
@@ -246,6 +243,7 @@ impl<'a> RecourseEvaluator<'a> {
         let solve = |((point, focus), trail): (&(&[f64], &Focus), _)| self.solve_all(point, need, focus, trail);
         let solved: Result<Vec<_>> = points.par_iter().zip(&mut *trails).map(solve).collect();
         drop(trails);
+        self.prover().tally().paths.paired_rounds += u64::from(points.len() > 1);
         Ok(solved?.into_iter().zip(points).map(|(answers, (point, _))| self.keep_cuts(point, answers)).collect())
     }
 
@@ -280,7 +278,7 @@ impl<'a> RecourseEvaluator<'a> {
         self.pool.add_optimality_cuts(&Vec::from_iter(partition.scenarios().map(total)), point);
         for (_, cut, place) in deepest.into_iter().flatten() {
             let others = self.suspects.iter().copied().filter(|&other| other != place);
-            self.suspects = [place].into_iter().chain(others).take(SUSPECTS).collect();
+            self.suspects = [place].into_iter().chain(others).take(self.tuning.suspects).collect();
             self.pool.add_feasibility_cut(cut);
             (result.is_feasible, result.is_proven) = (false, true);
         }

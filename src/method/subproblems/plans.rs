@@ -111,8 +111,11 @@ impl RecourseEvaluator<'_> {
 
     /// `None` if no scenario can be shown to be infeasible.
     pub fn worst_violation(&self, design: &[bool]) -> Result<Option<Violation>> {
-        let whole =
-            Subproblems { lps: RecourseLps::new(Arc::clone(&self.program), false), prover: Arc::clone(self.prover()) };
+        let whole = Subproblems {
+            lps: RecourseLps::new(Arc::clone(&self.program), false),
+            prover: Arc::clone(self.prover()),
+            tuning: self.tuning,
+        };
         let (lps, point) = (&whole.lps, as_point(design));
         let outlay = self.partition.whole_outlay(&point);
         let (mut start, mut infeasible) = (Starts::default(), Vec::new());

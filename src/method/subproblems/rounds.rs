@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::partition::Partition;
 use super::solving::{Answer, Need, Query, Starts, Subproblems};
-use super::survey::{RESIDENT_BYTES, Survey};
+use super::survey::Survey;
 
 #[derive(Default)]
 struct Member {
@@ -91,7 +91,7 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
             let pivots = before.iter().chain(&after).map(|(_, member)| member.start.pivots());
             group.chained_pivots = pivots.sum::<usize>() / kept.len();
         }
-        if self.survey.groups.len() * self.solver.lps.solver_footprint() > RESIDENT_BYTES
+        if self.survey.groups.len() * self.solver.lps.solver_footprint() > self.solver.tuning.resident_bytes
             && self.survey.groups.len() > 1
         {
             leader.start = leader.start.parked();
@@ -110,6 +110,7 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
             let (is_chained, negligible) = (chain.is_some(), if chain.is_some() { self.query.negligible } else { 0.0 });
             chain.iter_mut().for_each(|start| std::mem::swap(start, &mut member.start));
             let kept = self.solve_piece(*place, member, Query { is_chained, negligible, ..self.query })?;
+            self.solver.prover.tally().paths.chained_solves += u64::from(is_chained);
             let parked = member.start.parked();
             let used = std::mem::replace(&mut member.start, parked);
             chain = chain.is_some().then_some(used);
@@ -128,6 +129,9 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         }
         let made = self.survey.lps[place].is_none().then(|| self.solver.lps.of(piece.lp));
         let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else { return Ok(None) };
+        if made.is_some() {
+            self.solver.prover.tally().paths.remade_lps += 1;
+        }
         let answer = self.solver.solve(lp, Query { point, ..query }, &mut member.start)?;
         if self.partition.stages() > 1 {
             member.last = Some((point.to_vec(), need, answer.copy_without_values()));

@@ -8,9 +8,10 @@ use anyhow::Result;
 use super::recourse_lp::{RecourseLp, RecourseLps};
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
+use crate::method::tuning::Tuning;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Vertex, dot};
-use crate::solver::gub_simplex::{GubSimplex, Wanted};
+use crate::solver::gub_simplex::{GubSimplex, StepSharing, Wanted};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
 use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_MARGIN, TIGHT_CUT};
 use crate::two_stage::SubproblemSolver;
@@ -79,6 +80,7 @@ impl Starts {
 pub struct Subproblems<'a> {
     pub lps: RecourseLps<'a>,
     pub prover: Arc<Prover>,
+    pub tuning: Tuning,
 }
 
 /// What is asked of a scenario.
@@ -122,12 +124,13 @@ struct Instance<'s, 'a> {
 struct OwnSimplex<'s> {
     simplex: &'s GubSimplex,
     wanted: Wanted,
+    sharing: StepSharing,
     cancellation: &'s Cancellation,
 }
 
 impl SubproblemSolver for OwnSimplex<'_> {
     fn solve(&self, _: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
-        let vertex = self.simplex.solve(lp, self.wanted, &mut start.gub, self.cancellation);
+        let vertex = self.simplex.solve(lp, self.wanted, self.sharing, &mut start.gub, self.cancellation);
         self.cancellation.check()?;
         Ok(vertex)
     }
@@ -160,11 +163,17 @@ impl Subproblems<'_> {
         }
         if self.prover.is_embedded() && recourse.simplex.is_suited() {
             let wanted = if need == Need::Cut { Wanted::Bound { negligible, deadline } } else { Wanted::Optimum };
-            let own =
-                [wanted, Wanted::Optimum].map(|wanted| OwnSimplex { simplex: &recourse.simplex, wanted, cancellation });
+            let sharing = self.tuning.step_sharing();
+            let own = [wanted, Wanted::Optimum].map(|wanted| OwnSimplex {
+                simplex: &recourse.simplex,
+                wanted,
+                sharing,
+                cancellation,
+            });
             // Duals that it stopped at may give less than they seemed to.
             for first in &own[usize::from(need == Need::Plan)..] {
                 if let Some(answer) = instance.attempt([first, &own[1]], need, start)?.0 {
+                    self.prover.tally().paths.shared_steps += std::mem::take(&mut start.cheapest.gub.shared_steps);
                     return Ok(answer);
                 } else if need == Need::Cut && query.is_late() {
                     return Ok(Answer::Unknown);

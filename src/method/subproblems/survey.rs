@@ -6,17 +6,8 @@ use rayon::prelude::*;
 use super::likeness::{Sketcher, groups_of_like};
 use super::partition::{Partition, Piece};
 use super::recourse_lp::{RecourseLp, RecourseLps};
+use crate::method::tuning::Tuning;
 
-/// LPs beyond this much memory are made afresh for each solve. As much again may go to solvers' states.
-pub const RESIDENT_BYTES: usize = 1 << 29;
-/// Many LPs are split into about this many groups. The first solve of each takes ten times the pivots of the others.
-const GROUPS: usize = 6;
-/// But a group may have this many LPs, where that still leaves two groups.
-const SMALL_GROUP: usize = 32;
-/// With fewer LPs than this, none is likely to be near another.
-const FEWEST_CHAINED: usize = 8;
-/// A program's special solver is the quicker up to this many.
-const FEWEST_CHAINED_BESIDE_SPECIAL: usize = 24;
 /// So many LPs are looked at together, and what they have in common is then kept once.
 const BATCH: usize = 256;
 
@@ -37,7 +28,7 @@ pub struct Survey {
 
 impl Survey {
     /// The LPs are sketched as they are at `point`.
-    pub fn of(lps: &RecourseLps, partition: &Partition, point: &[f64]) -> Self {
+    pub fn of(lps: &RecourseLps, partition: &Partition, point: &[f64], tuning: &Tuning) -> Self {
         let numbers = |lp: &RecourseLp, piece: &Piece| lp.numbers(&point[partition.decisions(piece.stage)]);
         let sketchers = numbers(&lps.of(partition.pieces[0].lp), &partition.pieces[0]).map(|it| Sketcher::like(&it));
         let look = |piece: &Piece| {
@@ -54,16 +45,18 @@ impl Survey {
                 survey.needed.extend(needed.into_iter().map(|list| list.into_iter().map(shifted).collect()));
                 survey.sketches.push(sketch);
                 survey.least_costs.push(least_cost);
-                let is_resident = bytes < RESIDENT_BYTES;
+                let is_resident = bytes < tuning.resident_bytes;
                 bytes += lp.footprint(lps);
                 survey.lps.push(is_resident.then_some(lp));
             }
         }
-        let fewest = lps.source().special_solver().map_or(FEWEST_CHAINED, |_| FEWEST_CHAINED_BESIDE_SPECIAL);
+        let fewest =
+            lps.source().special_solver().map_or(tuning.fewest_chained, |_| tuning.fewest_chained_beside_special);
         for stage in 0..partition.stages() {
             let places = Vec::from_iter((0..survey.lps.len()).filter(|&place| partition.pieces[place].stage == stage));
-            // Little more than half at most, so that there are two chains for two threads.
-            let most = (places.len() / GROUPS).max(SMALL_GROUP).min(places.len() * 3 / 5);
+            let most = (places.len() / tuning.groups)
+                .max(tuning.small_group)
+                .min(places.len() * tuning.largest_group_percent / 100);
             let most = if places.len() < fewest { 1 } else { most };
             survey.groups.extend(groups_of_like(&survey.sketches, places, most));
         }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use microlp::OptimizationDirection::Minimize;
 
 use super::pareto::operable::operable_front;
-use super::{Method, NoPlan, Optimizer, Settings};
+use super::{Method, NoPlan, Optimizer, Settings, Tuning};
 use crate::errors::Cancelled;
 use crate::ids::ScenarioId;
 use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
@@ -134,7 +134,7 @@ fn the_sparse_master_reaches_the_optimum() {
     agree_with_brute_force(
         100..112,
         |seed| Farm::random(seed, 14),
-        &Settings { dense_decisions: 0, ..Settings::default() },
+        &Settings { tuning: Tuning { dense_decisions: 0, ..Tuning::default() }, ..Settings::default() },
     );
 }
 

@@ -16,10 +16,19 @@ use crate::tolerances::{CANCELLED_ENTRY, GUB_FEASIBILITY, LEAST_PIVOT};
 const FAR: f64 = 1e100;
 /// With more mentions of groups than this for each group, it is quicker to look at them all than to list them.
 const MENTIONS_PER_GROUP: usize = 2;
-/// In an LP of so many columns, a step with so many mentions is shared out among threads, in so many runs.
-pub const SHARED_COLUMNS: usize = 60_000;
-const SHARED_MENTIONS: usize = 3000;
+/// A step that is shared out among threads has so many runs.
 const RUNS: usize = 4;
+
+/// In an LP of so many columns, a step with so many mentions is shared out among threads.
+#[derive(Clone, Copy)]
+pub struct StepSharing {
+    pub columns: usize,
+    pub mentions: usize,
+}
+
+impl StepSharing {
+    pub const USUAL: Self = Self { columns: 60_000, mentions: 3000 };
+}
 
 /// A breakpoint: where a column ties with its key.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,8 +68,10 @@ struct Line<'s> {
     rates: &'s [f64],
 }
 
-#[derive(Default)]
 pub struct LongStep {
+    sharing: StepSharing,
+    /// How many steps have been shared out.
+    pub shared: u64,
     rates: Vec<f64>,
     /// Whether some rate in each group isn't 0.
     is_touched: Vec<bool>,
@@ -79,6 +90,17 @@ pub struct Entering {
 }
 
 impl LongStep {
+    pub fn new(sharing: StepSharing) -> Self {
+        Self {
+            sharing,
+            shared: 0,
+            rates: Vec::new(),
+            is_touched: Vec::new(),
+            runs: Vec::new(),
+            queue: BinaryHeap::new(),
+        }
+    }
+
     /// Moves the prices along `state.by_row`, where the bound rises by `slope` at first. `None` if it rises without
     /// end, so that the LP is infeasible.
     pub fn take(&mut self, shape: &GubShape, state: &mut GubState, slope: f64) -> Option<Entering> {
@@ -98,10 +120,10 @@ impl LongStep {
         }
         let (line, is_touched) = (Line { shape, rates: &self.rates }, &self.is_touched);
         let touched = |groups: Range<usize>| groups.filter(|&group| is_touched[group]);
-        let (sets, run_count) = (
-            shape.set_rows.len(),
-            if shape.no_key() >= SHARED_COLUMNS && mentions >= SHARED_MENTIONS { RUNS } else { 1 },
-        );
+        let sets = shape.set_rows.len();
+        let is_shared = shape.no_key() >= self.sharing.columns && mentions >= self.sharing.mentions;
+        let run_count = if is_shared { RUNS } else { 1 };
+        self.shared += u64::from(is_shared);
         self.runs.resize_with(1 + RUNS, Firsts::default);
         let (loose, runs) = self.runs[..=run_count].split_first_mut()?;
         // The columns that are in no set go first, as one of them mostly limits the step alone.

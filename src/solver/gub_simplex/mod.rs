@@ -15,5 +15,5 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use long_step::SHARED_COLUMNS;
+pub use long_step::StepSharing;
 pub use start::{GubSimplex, GubStart, Wanted};

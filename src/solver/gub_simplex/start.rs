@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::iteration::{Pivoting, Stopping};
-use super::long_step::LongStep;
+use super::long_step::{LongStep, StepSharing};
 use super::shape::GubShape;
 use super::state::GubState;
 use crate::monitor::Cancellation;
@@ -48,12 +48,14 @@ pub struct GubStart {
     live: Option<Box<LiveBasis>>,
     /// Of the last solve.
     pub pivots: usize,
+    /// The steps that were shared out among threads, since this was last taken.
+    pub shared_steps: u64,
 }
 
 impl GubStart {
     /// The same basis, in little memory.
     pub fn parked(&self) -> Self {
-        Self { basis: self.basis.clone(), live: None, pivots: self.pivots }
+        Self { basis: self.basis.clone(), live: None, pivots: self.pivots, shared_steps: 0 }
     }
 }
 
@@ -73,10 +75,17 @@ impl GubSimplex {
     }
 
     /// `None` if the LP seems infeasible, the method gives up, or it is cancelled. The start then keeps its basis.
-    pub fn solve(&self, lp: &Lp, wanted: Wanted, start: &mut GubStart, cancellation: &Cancellation) -> Option<Vertex> {
+    pub fn solve(
+        &self,
+        lp: &Lp,
+        wanted: Wanted,
+        sharing: StepSharing,
+        start: &mut GubStart,
+        cancellation: &Cancellation,
+    ) -> Option<Vertex> {
         let (shape, live) = (&*self.0, start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.0)));
         let fresh =
-            || LiveBasis { shape: Arc::clone(&self.0), state: GubState::default(), long_step: LongStep::default() };
+            || LiveBasis { shape: Arc::clone(&self.0), state: GubState::default(), long_step: LongStep::new(sharing) };
         let (is_live, mut live) = (live.is_some(), live.unwrap_or_else(|| Box::new(fresh())));
         let LiveBasis { state, long_step, .. } = &mut *live;
         state.load(shape, lp);
@@ -91,6 +100,7 @@ impl GubSimplex {
             Wanted::Bound { negligible, deadline } => Stopping { negligible, deadline, cancellation },
         };
         start.pivots = Pivoting { shape, lp, state, long_step }.optimise(stopping)?;
+        start.shared_steps += std::mem::take(&mut long_step.shared);
         if wanted == Wanted::Optimum {
             state.polish(shape, lp);
         }

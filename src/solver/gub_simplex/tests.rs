@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use twofloat::TwoFloat;
 
-use super::{GubSimplex, GubStart, SHARED_COLUMNS, Wanted};
+use super::{GubSimplex, GubStart, StepSharing, Wanted};
 use crate::program::{Lp, Matrix, Sense, Vertex};
 use crate::solver::Prover;
 
@@ -73,7 +73,10 @@ fn a_chain_of_lps_agrees_with_another_solver_from_every_kind_of_start() {
             if step % 3 == 2 {
                 start = start.parked();
             }
-            match (simplex.solve(&lp, Wanted::Optimum, &mut start, &Default::default()), least_by_another_solver(&lp)) {
+            match (
+                simplex.solve(&lp, Wanted::Optimum, StepSharing::USUAL, &mut start, &Default::default()),
+                least_by_another_solver(&lp),
+            ) {
                 (Some(vertex), Some(least)) => {
                     let [cost, bound] = [lp.cost_of(&vertex.values), bound_of(&lp, &vertex)];
                     assert!((cost - least).abs() < 1e-7 && (bound - least).abs() < 1e-7, "seed {seed}, step {step}");
@@ -104,12 +107,12 @@ fn transport(customers: usize, seed: u64) -> Lp {
 
 fn solve_afresh(lp: &Lp, wanted: Wanted) -> (Vertex, usize) {
     let (simplex, mut start) = (GubSimplex::new(&lp.matrix, lp.cost.len()), GubStart::default());
-    (simplex.solve(lp, wanted, &mut start, &Default::default()).unwrap(), start.pivots)
+    (simplex.solve(lp, wanted, StepSharing::USUAL, &mut start, &Default::default()).unwrap(), start.pivots)
 }
 
 #[test]
 fn thousands_of_customers_move_in_few_pivots_and_alike_on_any_number_of_threads() {
-    let lp = transport(SHARED_COLUMNS / 8, 1);
+    let lp = transport(StepSharing::USUAL.columns / 8, 1);
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| solve_afresh(&lp, Wanted::Optimum))

@@ -23,8 +23,10 @@ mod tests {
     #[test]
     fn each_finds_the_vertex_and_then_infeasibility() {
         let (costs, prover): (Arc<[f64]>, _) = ([2.0].into(), Prover::new(Solver::Embedded, Default::default()));
-        let masters: [Box<dyn MasterLp>; 2] =
-            [Box::new(DenseMaster::new(costs.clone())), Box::new(SparseMaster::new(costs, Arc::new(prover)))];
+        let masters: [Box<dyn MasterLp>; 2] = [
+            Box::new(DenseMaster::new(costs.clone())),
+            Box::new(SparseMaster::new(costs, Arc::new(prover), Default::default())),
+        ];
         for mut master in masters {
             // v ≥ 4 + 2y − 5y and v ≥ 1 + 2y + y cross at y = 0.5.
             for (constant, slope) in [(4.0, -5.0), (1.0, 1.0)] {

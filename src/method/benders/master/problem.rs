@@ -60,7 +60,7 @@ impl Master {
         let costs = Arc::clone(&evaluator.pool.costs);
         let lp: Box<dyn MasterLp> = match evaluator.pool.is_dense {
             true => Box::new(DenseMaster::new(costs)),
-            false => Box::new(SparseMaster::new(costs, Arc::clone(evaluator.prover()))),
+            false => Box::new(SparseMaster::new(costs, Arc::clone(evaluator.prover()), evaluator.tuning)),
         };
         Self { lp, target, limited: None, least, step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE) }
     }

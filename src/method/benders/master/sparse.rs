@@ -9,14 +9,10 @@ use anyhow::Result;
 
 use super::lp::{ColumnBounds, MasterLp, MasterOptimum, row_length};
 use crate::method::cuts::AggregatedCut;
+use crate::method::tuning::Tuning;
 use crate::program::{Lp, Matrix, Sense, add_scaled, dot};
 use crate::solver::{HotStart, Prover};
 use crate::tolerances::MASTER_FEASIBILITY;
-
-/// A row is dropped after this many solves in which it didn't bind.
-const IDLE_SOLVES: usize = 30;
-/// With more entries than this in all, the rows that have been idle longest are dropped too.
-const MOST_ENTRIES: usize = 2 << 20;
 
 /// `entries · x + outlay × (the first stage's scaled cost) ≥ rhs`, scaled to a normal of length 1.
 struct SparseRow {
@@ -38,6 +34,7 @@ pub struct SparseMaster {
     prover: Arc<Prover>,
     start: HotStart,
     solves: usize,
+    tuning: Tuning,
 }
 
 impl MasterLp for SparseMaster {
@@ -56,6 +53,7 @@ impl MasterLp for SparseMaster {
 
     fn solve(&mut self, region: &[Option<bool>], top: f64) -> Result<Option<MasterOptimum>> {
         self.solves += 1;
+        self.prover.tally().paths.sparse_master_solves += 1;
         let bounds = ColumnBounds::of(region, top);
         let lp = self.lp(&bounds);
         let mut found = self.prover.guess_in_memory(lp, &mut self.start)?;
@@ -78,18 +76,31 @@ impl MasterLp for SparseMaster {
 }
 
 impl SparseMaster {
-    pub fn new(costs: Arc<[f64]>, prover: Arc<Prover>) -> Self {
+    pub fn new(costs: Arc<[f64]>, prover: Arc<Prover>, tuning: Tuning) -> Self {
         let outlay_unit = Some(dot(&costs, &costs).sqrt()).filter(|length| length.is_normal()).unwrap_or(1.0);
-        Self { costs, outlay_unit, rows: Vec::new(), matrix: None, prover, start: HotStart::default(), solves: 0 }
+        Self {
+            costs,
+            outlay_unit,
+            rows: Vec::new(),
+            matrix: None,
+            prover,
+            start: HotStart::default(),
+            solves: 0,
+            tuning,
+        }
     }
 
     fn forget_idle_rows(&mut self) {
         self.rows.sort_by_key(|row| std::cmp::Reverse(row.last_active));
+        let before = self.rows.len();
         let mut entries = 0;
         self.rows.retain(|row| {
             entries += row.entries.len();
-            row.place.is_none() || (row.last_active + IDLE_SOLVES >= self.solves && entries <= MOST_ENTRIES)
+            row.place.is_none()
+                || (row.last_active + self.tuning.idle_solves >= self.solves
+                    && entries <= self.tuning.most_master_entries)
         });
+        self.prover.tally().paths.dropped_master_rows += (before - self.rows.len()) as u64;
     }
 
     fn matrix(&mut self) -> Arc<Matrix> {

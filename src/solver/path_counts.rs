@@ -1,0 +1,47 @@
+//! How often a search took each of the paths that only large cases take.
+
+use serde::{Deserialize, Serialize};
+
+/// A fast path that never runs still gives right answers, so only these counts show that a test has met it.
+/// `tests/commands/network/lowered.rs` wants each of them above 0.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PathCounts {
+    /// Miniatures that gave a design.
+    pub miniatures: u64,
+    /// Trials of decomposition that stalled, so that a solver took over.
+    pub stalled_trials: u64,
+    /// LPs that started from the basis of the one before them in a chain.
+    pub chained_solves: u64,
+    /// LPs that weren't kept in memory, and were made again for a solve.
+    pub remade_lps: u64,
+    /// Rounds that a suspect ended early, by having no plan.
+    pub rounds_ended_by_suspects: u64,
+    /// Rounds that cut at two points together.
+    pub paired_rounds: u64,
+    /// Steps of our own simplex method that were shared out among threads.
+    pub shared_steps: u64,
+    /// Rounds of cuts that left out some scenarios.
+    pub focused_rounds: u64,
+    /// Rounds of a few scenarios that screened a design for the operable front.
+    pub screenings: u64,
+    /// Solves of the sparse master, and the rows that it dropped.
+    pub sparse_master_solves: u64,
+    pub dropped_master_rows: u64,
+    /// Masters that were solved again with cuts from the reserve.
+    pub recalls: u64,
+    /// Regions whose designs were listed.
+    pub enumerations: u64,
+    /// Searches that went back to their root.
+    pub restarts: u64,
+    /// Fractional designs that were rounded up.
+    pub roundings_up: u64,
+    /// Local searches among a shortlist of the decisions.
+    pub shortlists: u64,
+    /// Moves that annealing made.
+    pub annealing_moves: u64,
+    /// Large neighbourhoods that were searched.
+    pub neighbourhoods: u64,
+    /// Searches of a packing that ended with a proof.
+    pub packings: u64,
+}
