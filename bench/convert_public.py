@@ -1,9 +1,11 @@
 """Turn a public benchmark file into a case: convert_public.py FILE OUT_DIR [NUMBER].
 
-The name of FILE says what it is. NUMBER is the capacity of capa, capb and capc. optima.csv has their least means.
+The name of FILE says what it is. NUMBER is the capacity of capa, capb and capc, or the number of medians among the
+points of a .tsp file. optima.csv has the least means of all but those.
 """
 
 import json
+import math
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -170,7 +172,23 @@ def lane_design(text: str, folder: Path, _: str | None) -> None:
     )
 
 
-BY_SUFFIX = {".json": stochastic, ".plc": avella_boccia, ".cfl": klose_goertz, ".dat": lane_design}
+def medians(text: str, folder: Path, count: str | None) -> None:
+    """Each point is a site and a customer. The p-median literature rounds distances down."""
+    if count is None:
+        sys.exit("give the number of medians")
+    lines = (line.split() for line in text.split("NODE_COORD_SECTION")[1].splitlines())
+    points = [(float(words[1]), float(words[2])) for words in lines if len(words) == 3]
+    customers = [f"C{j + 1}" for j in range(len(points))]
+    write(
+        folder, "facilities.csv", "facility,fixed_cost,capacity", [(f"F{i + 1}", 0, "inf") for i in range(len(points))]
+    )
+    write(folder, "customers.csv", "customer,demand", [(name, 1) for name in customers])
+    distances = [(f"F{i + 1}", *(int(math.dist(a, b)) for b in points)) for i, a in enumerate(points)]
+    write(folder, "arcs.csv", ",".join(["cost", *customers]), distances)
+    write(folder, "rules.csv", "facilities,max", [("*", count)])
+
+
+BY_SUFFIX = {".json": stochastic, ".plc": avella_boccia, ".cfl": klose_goertz, ".dat": lane_design, ".tsp": medians}
 BY_PREFIX = {"cap": or_library, "PSC": two_echelons, "": single_source}
 
 

@@ -1,8 +1,10 @@
 """What the parts of the benchmark share: their cases, HiGHS as a peer, and the rows of the table."""
 
+import math
 import re
 import sys
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
 
 from measure import Timing, once, timed
@@ -41,25 +43,40 @@ class Bounds:
     lower: float
     upper: float
     is_stopped: bool
+    megabytes: float = 0
 
     @staticmethod
     def of(run: Timing) -> "Bounds":
         row = run.rows()[0]
         mean, gap = float(row["mean"] or "inf"), float(row["gap"] or "inf")
-        return Bounds(run.seconds, mean - gap * abs(mean), mean, row["status"] != "optimal")
+        lower = mean - gap * abs(mean) if mean < math.inf else -math.inf
+        return Bounds(run.seconds, lower, mean, row["status"] != "optimal", run.megabytes)
+
+    @property
+    def gap(self) -> float:
+        return (self.upper - self.lower) / abs(self.upper) if self.upper < math.inf else math.inf
 
     def __str__(self) -> str:
         if not self.is_stopped:
             return seconds(self.seconds)
-        gap = (self.upper - self.lower) / abs(self.upper)
-        return f"{f'gap {gap:.2%}' if gap < 1 else 'no gap below 100%'} at {seconds(self.seconds)}"
+        if self.upper == math.inf:
+            return f"no plan at {seconds(self.seconds)}"
+        return f"{f'gap {self.gap:.2%}' if self.gap < 1 else 'no gap below 100%'} at {seconds(self.seconds)}"
+
+
+def agree(work: str, ours: Bounds, peer: Bounds) -> None:
+    lower = max(ours.lower, peer.lower)
+    upper = min(ours.upper, peer.upper)
+    require(lower <= upper + 2e-6 * abs(upper), f"{work}: {ours!r} and {peer!r}")
+
+
+def ratio_of(ours: Bounds, peer: Bounds) -> str:
+    return "" if ours.is_stopped else ("over " if peer.is_stopped else "") + times(peer.seconds / ours.seconds)
 
 
 def compare(work: str, ours: Bounds, name: str, peer: Bounds) -> None:
-    lower, upper = max(ours.lower, peer.lower), min(ours.upper, peer.upper)
-    require(lower <= upper + 2e-6 * abs(upper), f"{work}: {ours!r} and {peer!r}")
-    ratio = "" if ours.is_stopped else ("over " if peer.is_stopped else "") + times(peer.seconds / ours.seconds)
-    show(work, str(ours), f"{name}: {peer}", ratio)
+    agree(work, ours, peer)
+    show(work, str(ours), f"{name}: {peer}", ratio_of(ours, peer))
 
 
 @dataclass
@@ -69,6 +86,18 @@ class Bench:
     limit: float
     seed: int
     earlier: Path | None
+    # The rest are as bench.py describes its options.
+    cases: list[str]
+    rows: list[str]
+    without: list[str]
+    unit: float | None
+    customers: int | None
+
+    def wants_case(self, name: str) -> bool:
+        return not self.cases or any(fnmatch(name, pattern) for pattern in self.cases)
+
+    def wants_row(self, name: str) -> bool:
+        return not self.rows or name in self.rows
 
     def script(self, name: str, *arguments: object) -> Timing:
         return once(sys.executable, HERE / name, *arguments)
@@ -93,13 +122,26 @@ class Bench:
         self.script("make_sparse.py", shape, folder, "--sites", sites, "--lanes", lanes, "--seed", self.seed)
         return folder
 
+    def company(self, shape: str, seed: int, customers: int | None = None) -> Path:
+        customers = self.customers or customers
+        folder = self.work / f"company-{seed}-{customers}" / shape
+        if not folder.exists():
+            fewer = ("--customers", customers) if customers else ()
+            self.script("make_company.py", shape, folder, "--seed", seed, *fewer)
+        return folder
+
+    def find_public(self, name: str) -> Path | None:
+        found = next((path for folder in self.public for path in folder.rglob(name)), None)
+        if found is None:
+            print(f"skipped: {name} isn't in a folder that --public names", file=sys.stderr)
+        return found
+
     def published(self, *prefixes: str) -> list[Path]:
         """The public files whose names start so, as cases. Those that aren't there are left out."""
         cases = []
         for name in (name for name in OPTIMA if name.startswith(prefixes)):
-            file = next((file for folder in self.public for file in folder.rglob(name)), None)
+            file = self.find_public(name)
             if file is None:
-                print(f"skipped: {name} isn't in a folder that --public names", file=sys.stderr)
                 continue
             cases.append(self.work / file.stem)
             self.script("convert_public.py", file, cases[-1], *(["8000"] if file.stem == "capa" else []))
@@ -118,14 +160,22 @@ class Bench:
     def highs(self, model: Path, gap: float) -> Bounds:
         options = self.work / "highs.opt"
         options.write_text(f"mip_rel_gap = {gap}\nthreads = 2\ntime_limit = {self.limit}\n")
-        run = timed("highs", model, "--options_file", options, allowed=(0, 1))
+        run = timed("highs", model, "--options_file", options, allowed=(0, 1, 255))
+        if "Parser reached timeout" in run.output:
+            return Bounds(run.seconds, -math.inf, math.inf, True, run.megabytes)
+        if "Primal bound" not in run.output:
+            raise SystemExit(f"HiGHS failed on {model}:\n{run.output[-2000:]}")
         lower, upper = (float(re.findall(rf"{side} bound\s+(\S+)", run.output)[-1]) for side in ("Dual", "Primal"))
-        return Bounds(run.seconds, lower, upper, "Time limit reached" in run.output)
+        return Bounds(run.seconds, lower, upper, "Time limit reached" in run.output, run.megabytes)
+
+    def model_of(self, case: Path, *options: object) -> Path:
+        """The MPS file that scdgen writes for the least mean."""
+        folder = self.work / "models" / case.name
+        once(SCDGEN, "build", case, "--minimize", "mean", *options, "--format", "mps", "--out", folder)
+        return folder / "mean.mps"
 
     def beside_highs(self, work: str, case: Path, gap: float = 1e-6, model: Path | None = None) -> None:
         """Without a model of its own, HiGHS gets the one that scdgen writes."""
-        name, folder = "HiGHS, textbook" if model else "HiGHS", self.work / "models" / case.name
-        if model is None:
-            once(SCDGEN, "build", case, "--minimize", "mean", "--format", "mps", "--out", folder)
+        name = "HiGHS, textbook" if model else "HiGHS"
         ours = self.least_mean(case, gap, "--time-limit", self.limit)
-        compare(work, ours, name, self.highs(model or folder / "mean.mps", gap))
+        compare(work, ours, name, self.highs(model or self.model_of(case), gap))

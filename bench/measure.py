@@ -14,6 +14,7 @@ class Timing:
     seconds: float
     megabytes: float
     output: str
+    processor_seconds: float
 
     def rows(self) -> list[dict[str, str]]:
         return list(csv.DictReader(io.StringIO(self.output)))
@@ -22,13 +23,14 @@ class Timing:
 def once(*command: object, allowed: tuple[int, ...] = (0,)) -> Timing:
     # GNU time reports the command's own peak, which a fork of this process would inflate.
     with tempfile.NamedTemporaryFile("r") as peak:
-        words = ["/usr/bin/time", "--format=%M", f"--output={peak.name}", *map(str, command)]
+        words = ["/usr/bin/time", "--format=%M %U %S", f"--output={peak.name}", *map(str, command)]
         started = time.perf_counter()
         done = subprocess.run(words, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - started
         if done.returncode not in allowed:
             raise SystemExit(f"{' '.join(words[3:])} failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
-        return Timing(seconds, int(peak.read().split()[-1]) / 1024, done.stdout)
+        kilobytes, user, system = map(float, peak.read().split()[-3:])
+        return Timing(seconds, kilobytes / 1024, done.stdout, user + system)
 
 
 def timed(*command: object, allowed: tuple[int, ...] = (0,), clear: Path | None = None) -> Timing:
