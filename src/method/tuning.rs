@@ -87,7 +87,7 @@ pub struct Tuning {
     pub feasibility_cut_slopes: usize,
     /// Every node looks through them, so more of them than this cost more time than they save.
     pub most_feasibility_cuts: usize,
-    /// The sparse master drops a row after this many solves in which it didn't bind.
+    /// The sparse master drops a row after this many solves that made progress without it.
     pub idle_solves: usize,
     /// With more entries than this in all, it also drops the rows that have been idle longest.
     pub most_master_entries: usize,

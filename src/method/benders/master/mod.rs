@@ -38,4 +38,21 @@ mod tests {
             assert!(master.solve(&[Some(false)], 3.9).unwrap().is_none());
         }
     }
+
+    #[test]
+    fn the_sparse_one_forgets_no_row_while_its_bound_stands_still() {
+        const DECISIONS: usize = 50;
+        let prover = Arc::new(Prover::new(Solver::Embedded, Default::default()));
+        let mut master = SparseMaster::new([0.0; DECISIONS].into(), prover, Default::default());
+        let mut region = [None; DECISIONS];
+        // Each row asks for half of one decision. That costs nothing, so none of them has a price.
+        for decision in 0..DECISIONS {
+            let slopes = (0..DECISIONS).map(|other| -f64::from(other == decision)).collect();
+            master.add_row(&AggregatedCut { constant: 0.5, outlay: 0.0, slopes }, 0.0, 0.5);
+            let point = master.solve(&region, 1.0).unwrap().unwrap().point;
+            assert!(point[..=decision].iter().all(|&share| share > 0.49), "{point:?}");
+        }
+        region[0] = Some(false);
+        assert!(master.solve(&region, 1.0).unwrap().is_none());
+    }
 }

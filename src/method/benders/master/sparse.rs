@@ -33,7 +33,12 @@ pub struct SparseMaster {
     matrix: Option<Arc<Matrix>>,
     prover: Arc<Prover>,
     start: HotStart,
-    solves: usize,
+    /// Counts the solves that went to another region or raised the bound. Rows don't age during the others: where
+    /// many points tie, no row binds, and the same few would be dropped and added again without end.
+    clock: usize,
+    /// The region of the last solve, and the highest bound that it has had since then.
+    region: Vec<Option<bool>>,
+    highest: f64,
     tuning: Tuning,
 }
 
@@ -45,14 +50,18 @@ impl MasterLp for SparseMaster {
             entries: normal.filter(|entry| entry.1 != 0.0).map(|(column, value)| (column, value / length)).collect(),
             outlay: -cut.outlay * self.outlay_unit / length,
             rhs: rhs / length,
-            last_active: self.solves,
+            last_active: self.clock,
             place: None,
         });
         self.matrix = None;
     }
 
     fn solve(&mut self, region: &[Option<bool>], top: f64) -> Result<Option<MasterOptimum>> {
-        self.solves += 1;
+        if self.region != region {
+            self.region = region.to_vec();
+            self.highest = 0.0;
+            self.clock += 1;
+        }
         self.prover.tally().paths.sparse_master_solves += 1;
         let bounds = ColumnBounds::of(region, top);
         let lp = self.lp(&bounds);
@@ -66,12 +75,17 @@ impl MasterLp for SparseMaster {
         // Where the solver has failed, no multipliers still give a bound.
         let (point, duals) = found.map_or((bounds.lower.clone(), vec![0.0]), |vertex| (vertex.values, vertex.duals));
         for (row, _) in self.rows.iter_mut().zip(&duals[1..]).filter(|(_, dual)| **dual > 0.0) {
-            row.last_active = self.solves;
+            row.last_active = self.clock;
         }
         if !is_feasible && self.lagrangian(0.0, &duals[1..], &bounds).0 > MASTER_FEASIBILITY / 2.0 {
             return Ok(None);
         }
-        Ok(Some(bounds.optimum(&point, self.lagrangian(1.0, &duals[1..], &bounds))))
+        let optimum = bounds.optimum(&point, self.lagrangian(1.0, &duals[1..], &bounds));
+        if optimum.bound > self.highest + MASTER_FEASIBILITY {
+            self.highest = optimum.bound;
+            self.clock += 1;
+        }
+        Ok(Some(optimum))
     }
 }
 
@@ -85,7 +99,9 @@ impl SparseMaster {
             matrix: None,
             prover,
             start: HotStart::default(),
-            solves: 0,
+            clock: 0,
+            region: Vec::new(),
+            highest: 0.0,
             tuning,
         }
     }
@@ -97,7 +113,7 @@ impl SparseMaster {
         self.rows.retain(|row| {
             entries += row.entries.len();
             row.place.is_none()
-                || (row.last_active + self.tuning.idle_solves >= self.solves
+                || (row.last_active + self.tuning.idle_solves >= self.clock
                     && entries <= self.tuning.most_master_entries)
         });
         self.prover.tally().paths.dropped_master_rows += (before - self.rows.len()) as u64;
