@@ -1,23 +1,38 @@
 """What each heuristic is worth: the same search with it turned off.
 
-Searches run on one thread and are timed by the processor, so that other work on the machine matters little.
+Searches run on one thread, and are timed and stopped by the processor's time, so that other work on the machine
+matters little. The count of LPs is the same in every run.
 """
 
+import json
+import math
+import shutil
 import statistics
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from harness import ROOT, SCDGEN, Bench, Bounds, agree, seconds, show
-from measure import Timing, once
+from measure import once
 
-# The switches of `Tuning`, in src/method/tuning.rs.
-SWITCHES = (
-    *("miniature", "warm_up", "rounding", "rounding_up", "trimming", "local_search"),
-    *("annealing", "relaxation_neighbourhood", "crossover", "restart"),
-)
+# The switches of `Tuning`, in src/method/tuning.rs. Where a count is named and is 0, turning that one off is no change.
+SWITCHES = {
+    "miniature": None,
+    "warm_up": None,
+    "rounding": None,
+    "rounding_up": "roundings_up",
+    "trimming": "roundings_up",
+    "local_search": None,
+    "annealing": None,
+    "relaxation_neighbourhood": "neighbourhoods",
+    "crossover": "neighbourhoods",
+    "restart": "restarts",
+}
+# The exit code of a process that the system has stopped for its time.
+KILLED = 137
 # A search without a heuristic is stopped once it has taken this many times as long as with it.
-MOST_SLOWDOWN = 4
+MOST_SLOWDOWN = 3
 
 
 @dataclass
@@ -59,18 +74,33 @@ def searches(bench: Bench) -> list[Search]:
     ]
 
 
-def run(search: Search, case: Path, limit: float, tuning: str) -> Timing:
-    command = (SCDGEN, "run", case, *search.options, "--jobs", 1, "--time-limit", limit, "--format", "csv")
-    return once("env", f"SCDGEN_TUNING={tuning}", *command, allowed=(0, 1))
+@dataclass
+class Effort:
+    seconds: float
+    # The rest are empty if it was stopped.
+    counts: Counter[str]
+    bounds: Bounds | None
+
+    def __str__(self) -> str:
+        if self.bounds is None:
+            return f"stopped at {seconds(self.seconds)}"
+        return f"{seconds(self.seconds)}, {self.counts['solves']:,} LPs"
 
 
-def is_proven(found: Timing) -> bool:
-    return all(row["status"] in ("optimal", "infeasible") for row in found.rows())
-
-
-def told(found: Timing) -> str:
-    gap = max(float(row["gap"] or "inf") for row in found.rows())
-    return ("" if is_proven(found) else f"gap {gap:.2%} at ") + seconds(found.processor_seconds)
+def run(bench: Bench, search: Search, case: Path, limit: float, tuning: str) -> Effort:
+    out = bench.work / "searched"
+    shutil.rmtree(out, ignore_errors=True)
+    # With --time-limit the search would take other paths, and by the clock.
+    limited = ("env", f"SCDGEN_TUNING={tuning}", "prlimit", f"--cpu={math.ceil(limit)}")
+    command = (SCDGEN, "run", case, *search.options, "--jobs", 1, "--out", out, "--format", "csv")
+    found = once(*limited, *command, allowed=(0, KILLED))
+    counts: Counter[str] = Counter()
+    if not found.rows():
+        return Effort(max(found.processor_seconds, limit), counts, None)
+    for file in out.glob("rows/*.json"):
+        lps = json.loads(file.read_text())["rows"][0]["lps"]
+        counts.update(lps["paths"], solves=lps["solves"])
+    return Effort(found.processor_seconds, counts, Bounds.of(found))
 
 
 def heuristics(bench: Bench) -> None:
@@ -79,18 +109,22 @@ def heuristics(bench: Bench) -> None:
         case = search.case() if bench.wants_case(search.name) else None
         if case is None:
             continue
-        usual = run(search, case, bench.limit, "")
-        limit = MOST_SLOWDOWN * usual.seconds + 1 if is_proven(usual) else bench.limit
+        usual = run(bench, search, case, bench.limit, "")
+        if usual.bounds is None:
+            show(search.name, str(usual), "", "")
+            continue
+        is_least_mean = "mean" in search.options
         for switch, own in slowdowns.items():
-            without = run(search, case, limit, f"{switch}=false")
-            if "mean" in search.options:
-                agree(f"{search.name} without {switch}", Bounds.of(usual), Bounds.of(without))
-            ratio = ""
-            if is_proven(usual):
-                own.append(without.processor_seconds / usual.processor_seconds)
-                ratio = f"{'' if is_proven(without) else 'over '}{own[-1]:.2f}×"
-            show(search.name, told(usual), f"without {switch}: {told(without)}", ratio)
+            count = SWITCHES[switch]
+            if (count and not usual.counts[count]) or (switch == "warm_up" and is_least_mean):
+                continue
+            without = run(bench, search, case, MOST_SLOWDOWN * usual.seconds, f"{switch}=false")
+            if without.bounds and is_least_mean:
+                agree(f"{search.name} without {switch}", usual.bounds, without.bounds)
+            if without.counts != usual.counts:
+                own.append(without.seconds / usual.seconds)
+                ratio = f"{'' if without.bounds else 'over '}{own[-1]:.2f}×"
+                show(search.name, str(usual), f"without {switch}: {without}", ratio)
     for switch, own in slowdowns.items():
-        if own:
-            ratios = f"{statistics.geometric_mean(own):.2f}×, from {min(own):.2f}× to {max(own):.2f}×"
-            show(f"All {len(own)} that are proven", "", f"without {switch}", ratios)
+        ratios = f"{statistics.geometric_mean(own):.2f}×, from {min(own):.2f}× to {max(own):.2f}×" if own else ""
+        show(f"The {len(own)} searches that it changes", "", f"without {switch}", ratios)
