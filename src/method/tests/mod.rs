@@ -139,6 +139,15 @@ fn the_sparse_master_reaches_the_optimum() {
 }
 
 #[test]
+fn the_paths_of_large_programs_reach_the_optimum() {
+    for dense_decisions in [0, Tuning::default().dense_decisions] {
+        let tuning = Tuning { dense_decisions, ..Tuning::lowered() };
+        let settings = Settings { method: Method::Decomposition, tuning, ..Settings::default() };
+        agree_with_brute_force(600..608, |seed| Farm::with_more_seasons(seed, 7, 10), &settings);
+    }
+}
+
+#[test]
 fn the_extensive_form_reaches_the_optimum_with_no_help() {
     agree_with_brute_force(
         200..215,

@@ -24,7 +24,7 @@ fn shaky() -> Desk {
     desk
 }
 
-fn sketch_with_stock(seed: u64) -> Sketch {
+pub fn sketch_with_stock(seed: u64) -> Sketch {
     let feature = [Feature::Lifetimes, Feature::Stock, Feature::ForcedStock][seed as usize % 3];
     featuring(feature, &mut Dice::new(seed))
 }

@@ -5,6 +5,7 @@ mod commands;
 mod draw;
 mod foresight;
 mod horizon;
+mod lowered;
 mod lp;
 mod periods;
 mod properties;

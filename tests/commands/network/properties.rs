@@ -56,22 +56,27 @@ fn perfect_information_is_worth_what_brute_force_says() {
     });
 }
 
+pub fn with_one_source_each(seed: u64) -> Sketch {
+    let mut dice = Dice::new(seed);
+    let others = [Feature::Sizes, Feature::Existing, Feature::Groups, Feature::CarbonPrice, Feature::Prices];
+    let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
+    let mut sketch = draw(&mut dice, &features);
+    // The suppliers deliver to the depots themselves, so that no decision lies upstream.
+    sketch.works.remove(0);
+    sketch.legs.retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
+    sketch.legs.iter_mut().filter(|leg| ["P", "plant"].contains(&&*leg.to)).for_each(|leg| leg.to = "depot".into());
+    sketch.buyers.iter_mut().for_each(|buyer| buyer.is_single_sourced = true);
+    if dice.chance(0.7) {
+        sketch.vendors.iter_mut().flat_map(|vendor| &mut vendor.offers).for_each(|offer| offer.1 = INF);
+    }
+    sketch
+}
+
 /// Such cases are solved by Lagrangian branch and bound, or handed on where a limit upstream binds.
 #[test]
 fn the_least_mean_agrees_where_every_customer_has_one_source() {
     for seed in seeds(23_000_000, 120) {
-        let mut dice = Dice::new(seed);
-        let others = [Feature::Sizes, Feature::Existing, Feature::Groups, Feature::CarbonPrice, Feature::Prices];
-        let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
-        let mut sketch = draw(&mut dice, &features);
-        // The suppliers deliver to the depots themselves, so that no decision lies upstream.
-        sketch.works.remove(0);
-        sketch.legs.retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
-        sketch.legs.iter_mut().filter(|leg| ["P", "plant"].contains(&&*leg.to)).for_each(|leg| leg.to = "depot".into());
-        sketch.buyers.iter_mut().for_each(|buyer| buyer.is_single_sourced = true);
-        if dice.chance(0.7) {
-            sketch.vendors.iter_mut().flat_map(|vendor| &mut vendor.offers).for_each(|offer| offer.1 = INF);
-        }
+        let sketch = with_one_source_each(seed);
         let (least, case) = (Horizon::new(&sketch).oracle().least_mean(), try_load(&sketch.tables()).unwrap());
         let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
         let row = &table.rows()[0];
