@@ -101,7 +101,7 @@ pub use cli::{main as run_command_line, main_within as run_command_line_within, 
 pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
 pub use method::Method;
 pub use method::pareto::frontier::Scalarization;
-pub use monitor::{Cancellation, Progress, SearchPhase};
+pub use monitor::{BestSoFar, Cancellation, Progress, SearchPhase};
 pub use objectives::{Foresight, Objective, Recourse};
 pub use planning::{Concession, Measure};
 pub use report::{ReportFormat, Style};

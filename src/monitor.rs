@@ -73,6 +73,18 @@ pub enum SearchPhase {
     ListingFront(usize),
 }
 
+/// The best plan that a search has so far. It prints as the command's progress line shows it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct BestSoFar {
+    /// Its expected cost, whatever the objective is.
+    pub cost: f64,
+    /// The relative gap, once there is a bound.
+    pub gap: Option<f64>,
+    /// The same in money, unless the objective is risk.
+    pub gap_amount: Option<f64>,
+}
+
 /// How far work has come. Each `Started` is followed by its steps, and then by `Finished`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -96,6 +108,8 @@ pub enum Progress<'a> {
         /// How many designs it has costed exactly.
         designs_costed: usize,
     },
+    /// Sent with a search's first plan, and before each `Search` that is closing the gap.
+    Best(BestSoFar),
     /// The stage has ended, well or not.
     Finished,
 }
@@ -111,6 +125,8 @@ pub trait Observer: Send + Sync {
 pub struct Monitor {
     pub observer: Option<Arc<dyn Observer>>,
     pub cancellation: Cancellation,
+    /// When the work was asked for, which a deadline is counted from.
+    pub started: Option<Instant>,
 }
 
 impl Monitor {

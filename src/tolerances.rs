@@ -66,6 +66,8 @@ pub const DEFAULT_GAP: f64 = 1e-6;
 pub const LEAST_GAP: f64 = 1e-8;
 /// Within a wider gap than this nearly every design ties, so tie-breaking keeps to those costed.
 pub const WIDEST_GAP_WITH_TIES: f64 = 1e-3;
+/// Above this gap, reports say how much money may be left on the table, and call no plan the best.
+pub const WIDEST_UNSPOKEN_GAP: f64 = 1e-4;
 /// A gap is worked out again from the final plan, which can add this share to it.
 pub const GAP_ROUNDING: f64 = 1e-6;
 /// Plans tie when each is within this share of its size of the other.

@@ -72,14 +72,20 @@ function markPicked(index) {
   byId("plan-choice").value = index;
 }
 
+function statusOf(row) {
+  if (row.leftOnTheTable) return `${row.isGiven ? "A verified plan for these sites" : "A verified plan"}, but ${row.leftOnTheTable}.`;
+  if (row.isGiven && row.plan) return "A given design, run at least cost.";
+  const gap = row.status !== "optimal" && row.gap ? ` The gap to the best possible is at most ${row.gap}.` : "";
+  return STATUS_MEANINGS[row.status] + gap;
+}
+
 function pick(index) {
   state.row = index;
   const row = data.rows[index];
   markPicked(index);
   byId("plan").hidden = false;
   say("plan-title", row.isGiven && data.rows.length === 1 ? "The design" : `${row.plan ? "Plan" : "No plan for"} ${row.id}${row.value ? `, at ${row.value}` : ""}`);
-  const gap = row.status !== "optimal" && row.gap ? ` The gap to the best possible is at most ${row.gap}.` : "";
-  say("plan-status", row.isGiven && row.plan ? "A given design, run at least cost." : STATUS_MEANINGS[row.status] + gap);
+  say("plan-status", statusOf(row));
   say("plan-message", row.message);
   byId("plan-details").hidden = !row.plan;
   if (byId("side-by-side") && !row.plan) byId("side-by-side").hidden = true;

@@ -14,9 +14,7 @@ from ._table import Table
 T = TypeVar("T")
 
 
-class Progress(NamedTuple):
-    """How far work has come. It has stages, such as planning and then solving, and each counts from 0."""
-
+class ProgressFields(NamedTuple):
     done: int
     total: int
     step: str
@@ -29,11 +27,28 @@ class Progress(NamedTuple):
     designs: int
     """How many designs have been costed exactly."""
 
+
+class Progress(ProgressFields):
+    """How far work has come. It has stages, such as planning and then solving, and each counts from 0."""
+
+    # These are no fields of the tuple, because programs may unpack that.
+    cost: float | None = None
+    """The expected cost of the best plan so far, whatever the objective is."""
+    gap_amount: float | None = None
+    """The gap in money."""
+    _summary = ""
+
+    @classmethod
+    def _of(cls, standing: Mapping[str, Any]) -> Progress:
+        progress = cls(*(standing[name] for name in cls._fields))
+        progress.cost = standing["cost"]
+        progress.gap_amount = standing["gap_amount"]
+        progress._summary = standing["summary"]
+        return progress
+
     def __str__(self) -> str:
-        parts = [f"[{self.done}/{self.total}] {' '.join(self.step.split())}"]
-        parts += [] if self.best is None else [f"best {self.best:,.6g}"]
-        parts += [] if self.gap is None else [f"gap {self.gap:.3%}"]
-        return ", ".join(parts)
+        place = f"[{self.done}/{self.total}] {' '.join(self.step.split())}"
+        return f"{place}, {self._summary}" if self._summary else place
 
 
 class ProgressLine:
@@ -84,7 +99,7 @@ class Listener:
         for is_warning, text in messages:
             self.tell(is_warning, text)
         if standing is not None and self._on_progress:
-            self._on_progress(Progress(**standing))
+            self._on_progress(Progress._of(standing))
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled("the work was cancelled")
 

@@ -8,6 +8,7 @@ import threading
 from typing import TYPE_CHECKING, Any, Callable, Literal, Mapping, Sequence, TypedDict
 
 from ._errors import OptionError
+from ._table import Row, Table
 
 if TYPE_CHECKING:
     from ._calling import Progress
@@ -41,8 +42,14 @@ class Solving(Watching, total=False):
     method: Literal["auto", "extensive", "decomposition"]
     time_limit: float | None
     """In seconds, for each row's search. A row that is stopped keeps its best plan, as `feasible`."""
+    deadline: float | None
+    """In seconds, for the whole call. Its searches share the time, and it returns what it has."""
     gap: float | None
     """The relative gap at which a row counts as optimal; 1e-6 by default."""
+    gap_amount: float | None
+    """A row also counts as optimal once no plan can be better by more than this sum of money."""
+    start: PathLike | Row | Table | Sequence[PathLike | Row | Table] | None
+    """Designs that every search tries first: a design.csv, a run folder, an earlier result or row, or several."""
     threads: int | None
     """For an external solver."""
     solver_options: Mapping[str, object] | None
@@ -95,6 +102,22 @@ def chosen(name: str, value: Any) -> list[str]:
     return names
 
 
+def starts(value: Any) -> dict[str, list[Any]]:
+    """The argument `start`, as the library's paths and rows."""
+    paths: list[Any] = []
+    rows: list[Row] = []
+    for start in listed(value):
+        if isinstance(start, Table):
+            rows += start.rows
+        elif isinstance(start, Row):
+            rows.append(start)
+        elif isinstance(start, (str, os.PathLike)):
+            paths.append(start)
+        else:
+            raise TypeError(f"start must be a path, a Table or a Row, and is of type {type(start).__name__}")
+    return {"start_paths": paths, "start_rows": [(row._native, row._index) for row in rows]}
+
+
 def for_library(function: str, allowed: type, given: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """`given` are the shared options, which must be among `allowed`, and `own` those of the function itself."""
     for name in given:
@@ -110,6 +133,7 @@ def for_library(function: str, allowed: type, given: Mapping[str, Any], own: Map
     solver_options = dict(options.get("solver_options") or {})
     return {
         **options,
+        **starts(options.get("start")),
         "goal": chosen("goal", options.get("goal")),
         "sbatch": listed(options.get("sbatch")),
         "allow_dirs": listed(options.get("allow_dirs")),

@@ -73,7 +73,7 @@ class Row:
 
     id: str
     status: Status
-    """Only "optimal" is proven best. "feasible" is a checked plan that may not be."""
+    """Only "optimal" is proven, to within its gap. "feasible" is a checked plan that may be further from the best."""
     open: list[str]
     mean: float | None
     variance: float | None
@@ -84,6 +84,8 @@ class Row:
     w: float | None
     waste: float | None
     gap: float | None
+    gap_amount: float | None
+    """The gap in money: how much may be left on the table."""
     seconds: float | None
     alpha: float
     message: str | None
@@ -110,7 +112,9 @@ class Row:
         return Plan({name: Sheet(sheet) for name, sheet in found.items() if sheet is not None})
 
     def __repr__(self) -> str:
-        return f"<scdgen.Row {self.id!r}: {self.status}, open={self.open}, mean={self.mean}>"
+        doubt = self._native.left_on_the_table(self._index)
+        ending = "" if doubt is None else f"; {doubt}"
+        return f"<scdgen.Row {self.id!r}: {self.status}, open={self.open}, mean={self.mean}{ending}>"
 
 
 class Table:

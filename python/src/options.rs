@@ -11,6 +11,7 @@ use pyo3::types::PyDict;
 use scdgen::{Cluster, ModelFormat, Options};
 
 use crate::failure::refusal;
+use crate::results::Table;
 
 /// A word of the command line, such as `mean`, as its value.
 pub fn word<T: ValueEnum>(name: &str, text: &str) -> PyResult<T> {
@@ -91,7 +92,13 @@ impl<'py> Arguments<'_, 'py> {
         options = with(options, self.get::<PathBuf>("solvers_file")?, Options::solvers_file);
         options = with(options, self.word("method")?, Options::method);
         options = with(options, self.seconds("time_limit")?, Options::time_limit);
+        options = with(options, self.seconds("deadline")?, Options::deadline);
         options = with(options, self.get("gap")?, Options::gap);
+        options = with(options, self.get("gap_amount")?, Options::gap_amount);
+        options = with(options, self.list::<PathBuf>("start_paths")?, Options::start);
+        for (table, index) in self.list::<(Py<Table>, usize)>("start_rows")? {
+            options = with(options, table.get().0.rows().get(index), Options::start_from);
+        }
         options = with(options, self.get("jobs")?, Options::jobs);
         options = with(options, self.get("threads")?, Options::threads);
         let solver_options = self.list::<(String, String)>("solver_options")?;

@@ -45,6 +45,10 @@ impl Table {
         self.0.warnings()
     }
 
+    fn left_on_the_table(&self, index: usize) -> Option<String> {
+        self.0.rows().get(index)?.left_on_the_table()
+    }
+
     fn always_open(&self) -> Vec<String> {
         self.0.always_open()
     }

@@ -35,6 +35,10 @@ struct Standing {
     bound: Option<f64>,
     gap: Option<f64>,
     designs: usize,
+    cost: Option<f64>,
+    gap_amount: Option<f64>,
+    /// The best plan so far, in the words of the command's progress line.
+    summary: String,
 }
 
 /// What has happened since the last tick. Workers never take the GIL, so they can't wait for Python, nor it for them.
@@ -60,6 +64,12 @@ impl News {
                     standing.best = Some(best);
                     (standing.bound, standing.gap) = bound_and_gap.map(|(bound, gap)| (bound.min(best), gap)).unzip();
                 }
+            }
+            Progress::Best(best) => {
+                standing.cost = Some(best.cost);
+                standing.gap = best.gap;
+                standing.gap_amount = best.gap_amount;
+                standing.summary = best.to_string();
             }
             Progress::Finished => standing.done = standing.total,
             _ => return,

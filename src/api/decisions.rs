@@ -118,7 +118,8 @@ pub fn explore(
     options.watch(|monitor| {
         case.remarks.pass_on(options.is_strict, monitor)?;
         let settings = options.solving.settings(None, options.jobs, monitor)?;
-        let mut exploration = match Exploration::start(case, &options.selection, options.spread, &settings)? {
+        let starts = &options.solving.starts;
+        let mut exploration = match Exploration::start(case, &options.selection, options.spread, &settings, starts)? {
             Ok(exploration) => exploration,
             Err(without_plan) => return Ok(without_plan),
         };

@@ -11,9 +11,9 @@ use crate::method::Method;
 use crate::method::pareto::frontier::Scalarization;
 use crate::monitor::{Cancellation, Progress};
 use crate::objectives::{Foresight, Objective, Recourse};
-use crate::results::TradeOff;
+use crate::results::{Row, TradeOff};
 use crate::workflow::cluster::Scheduling;
-use crate::workflow::{EvaluationOptions, ModelFormat, Selection, Solving};
+use crate::workflow::{EvaluationOptions, ModelFormat, Selection, Solving, Start};
 
 /// What to solve, and how. Each method sets the command's option of the same name.
 ///
@@ -131,9 +131,33 @@ impl Options {
         self
     }
 
+    /// The time that a whole call may take, which its searches share. An [exploration](crate::explore) has it for each step.
+    pub fn deadline(mut self, limit: Duration) -> Self {
+        self.solving.deadline = Some(limit.as_secs_f64());
+        self
+    }
+
     /// The relative gap at which a row counts as optimal; 1e-6 by default.
     pub fn gap(mut self, gap: f64) -> Self {
         self.solving.gap = Some(gap);
+        self
+    }
+
+    /// A row also counts as optimal once no plan can be better by more than this sum of money.
+    pub fn gap_amount(mut self, money: f64) -> Self {
+        self.solving.gap_amount = Some(money);
+        self
+    }
+
+    /// Adds the design of a design.csv, or those of a run folder, to the designs that every search tries first.
+    pub fn start(mut self, path: impl AsRef<Path>) -> Self {
+        self.solving.starts.push(Start::Path(path.as_ref().to_owned()));
+        self
+    }
+
+    /// The same for the design of a row, if it has a plan. The row may be of an earlier version of the case.
+    pub fn start_from(mut self, row: &Row) -> Self {
+        self.solving.starts.extend(row.figures.map(|_| Start::Choices(row.choices().into_owned())));
         self
     }
 

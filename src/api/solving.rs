@@ -58,6 +58,7 @@ pub fn weights(comparisons: &TableInput, units: Units, options: &Options) -> Res
             case.remarks.pass_on(options.is_strict, monitor)?;
         }
         let settings = || options.solving.settings(None, options.jobs, monitor);
-        goal_weights(comparisons, units, &options.selection, settings, monitor).map(Table::of_document)
+        let starts = &options.solving.starts;
+        goal_weights(comparisons, units, &options.selection, settings, starts, monitor).map(Table::of_document)
     })
 }

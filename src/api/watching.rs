@@ -3,6 +3,7 @@
 use std::fmt::{self, Debug};
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
 
@@ -49,7 +50,11 @@ pub struct Watching {
 
 impl Watching {
     pub fn monitor(&self) -> Monitor {
-        Monitor { observer: Some(Arc::new(self.callbacks.clone())), cancellation: self.cancellation.clone() }
+        Monitor {
+            observer: Some(Arc::new(self.callbacks.clone())),
+            cancellation: self.cancellation.clone(),
+            started: Some(Instant::now()),
+        }
     }
 }
 

@@ -147,8 +147,9 @@ pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
         );
     }
     let settings = args.solve.solving(None)?.settings(None, invocation.threads, monitor)?;
+    let selection = args.measures.selection(args.recourse);
     let mut exploration =
-        match Exploration::start(&source.case, &args.measures.selection(args.recourse), args.spread, &settings)? {
+        match Exploration::start(&source.case, &selection, args.spread, &settings, &args.solve.starts())? {
             Ok(exploration) => exploration,
             Err(without_plan) => return args.printing.result(&without_plan, monitor),
         };

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use crate::case::TableInput;
 use crate::method::Method;
 use crate::objectives::{Foresight, Objective, Recourse};
-use crate::workflow::{ModelFormat, NamedDesign, Selection, Solving};
+use crate::workflow::{ModelFormat, NamedDesign, Selection, Solving, Start};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to solve")]
@@ -114,9 +114,18 @@ pub struct Solve {
     /// Stop each row's search after this long, and keep its best plan
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<f64>,
+    /// End the whole command after this long, sharing the time among its searches, and print what it has
+    #[arg(long, value_name = "SECONDS")]
+    deadline: Option<f64>,
     /// The relative gap at which a row counts as optimal [default: 1e-6]
     #[arg(long, value_name = "RELATIVE")]
     gap: Option<f64>,
+    /// A row also counts as optimal once no plan can be better by more than this sum
+    #[arg(long, value_name = "MONEY")]
+    gap_amount: Option<f64>,
+    /// A design.csv or a run folder, whose designs every search tries first; repeat it for more
+    #[arg(long, value_name = "PATH")]
+    start: Vec<PathBuf>,
     /// Threads for an external solver [default: --jobs, if that is given]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -129,11 +138,18 @@ pub struct Solve {
 }
 
 impl Solve {
+    pub fn starts(&self) -> Vec<Start> {
+        self.start.iter().cloned().map(Start::Path).collect()
+    }
+
     pub fn solving(&self, templates: Option<&Path>) -> Result<Solving> {
         Solving {
             method: self.method,
             time_limit: self.time_limit,
+            deadline: self.deadline,
             gap: self.gap,
+            gap_amount: self.gap_amount,
+            starts: self.starts(),
             solver_option: self.solver_option.clone(),
             model_format: self
                 .model_format

@@ -34,6 +34,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -171,7 +172,11 @@ pub fn main() -> ExitCode {
 /// The same inside another program, as the Python package runs it. `own_command` starts that program again.
 pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse_from(arguments);
-    let monitor = Monitor { observer: Some(Arc::new(Console::new(quiet))), cancellation: Cancellation::default() };
+    let monitor = Monitor {
+        observer: Some(Arc::new(Console::new(quiet))),
+        cancellation: Cancellation::default(),
+        started: Some(Instant::now()),
+    };
     silence_caught_panics();
     handle_signals(monitor.cancellation.clone());
     let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };

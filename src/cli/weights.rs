@@ -36,8 +36,9 @@ pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (source, monitor) = (args.case.as_ref().map(|path| invocation.load(path)).transpose()?, &invocation.monitor);
     let units = source.as_ref().map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
     let settings = || args.solve.solving(None)?.settings(None, invocation.threads, monitor);
-    let mut document =
-        goal_weights(&TableInput::file(&args.comparisons), units, &args.measures.selection(None), settings, monitor)?;
+    let comparisons = TableInput::file(&args.comparisons);
+    let selection = args.measures.selection(None);
+    let mut document = goal_weights(&comparisons, units, &selection, settings, &args.solve.starts(), monitor)?;
     if let (ReportFormat::Csv, [sheet]) = (args.printing.format, document.sheets.as_mut_slice()) {
         // One table must hold it all.
         for (key, cell) in document.facts.drain(..) {

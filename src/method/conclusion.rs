@@ -59,6 +59,8 @@ pub struct Optimum {
     /// No plan has a lower `w`.
     pub bound: f64,
     pub gap: Option<f64>,
+    /// The same in money, where the target has an objective that is money.
+    pub gap_amount: Option<f64>,
     /// `None` if it is proven best.
     pub caveat: Option<Caveat>,
 }
@@ -86,7 +88,8 @@ impl Optimum {
             (false, true) if state.scored_bound < proof.bound => Some(Caveat::TooManySubsets),
             (false, true) => Some(Caveat::Rounding),
         };
-        Self { plans, bound: bound.min(target.attainment(point.values)), gap, caveat }
+        let gap_amount = gap.and(target.gap_amount(point, bound));
+        Self { plans, bound: bound.min(target.attainment(point.values)), gap, gap_amount, caveat }
     }
 }
 

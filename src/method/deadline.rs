@@ -3,52 +3,131 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+/// Searches leave this share of a command's time for making, checking and printing the last plan.
+const KEPT_FOR_THE_END: f64 = 0.05;
+
+#[derive(Debug, Clone, Copy)]
+struct Clock {
+    length: Duration,
+    /// No work is begun after this.
+    end: Instant,
+    /// When the innermost [`TimeShare`] ends.
+    share_end: Instant,
+}
+
+impl Clock {
+    fn starting(start: Instant, length: Duration) -> Option<Self> {
+        let end = start.checked_add(length.mul_f64(1.0 - KEPT_FOR_THE_END))?;
+        Some(Self { length, end, share_end: end })
+    }
+
+    fn end_of_part(&self, fraction: f64) -> Instant {
+        let now = Instant::now();
+        now + self.share_end.saturating_duration_since(now).mul_f64(fraction.clamp(0.0, 1.0))
+    }
+}
+
 /// Its clones share one clock. The default never comes.
 #[derive(Debug, Clone, Default)]
-pub struct Deadline {
-    end: Option<Instant>,
-    /// When the innermost [`TimeShare`] ends.
-    share_end: Arc<Mutex<Option<Instant>>>,
-}
+pub struct Deadline(Arc<Mutex<Option<Clock>>>);
 
 /// While this lives, searches stop at its end. Whatever time they leave goes to the work that follows.
 #[must_use]
 pub struct TimeShare {
     deadline: Deadline,
-    outer_end: Option<Instant>,
+    outer: Option<Clock>,
 }
 
 impl Deadline {
-    pub fn at(end: Option<Instant>) -> Self {
-        Self { end, share_end: Arc::new(Mutex::new(end)) }
+    pub fn after(start: Instant, length: Option<Duration>) -> Self {
+        Self::of(length.and_then(|length| Clock::starting(start, length)))
     }
 
-    fn share_end(&self) -> MutexGuard<'_, Option<Instant>> {
-        self.share_end.lock().unwrap_or_else(PoisonError::into_inner)
+    fn of(clock: Option<Clock>) -> Self {
+        Self(Arc::new(Mutex::new(clock)))
+    }
+
+    fn clock(&self) -> MutexGuard<'_, Option<Clock>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives the whole time again, to work that has waited for a person.
+    pub fn restart(&self) {
+        let mut clock = self.clock();
+        *clock = clock.and_then(|clock| Clock::starting(Instant::now(), clock.length));
     }
 
     /// The time that the work in hand may still use.
     pub fn left_of_share(&self) -> Option<Duration> {
-        self.share_end().map(|end| end.saturating_duration_since(Instant::now()))
+        self.clock().map(|clock| clock.share_end.saturating_duration_since(Instant::now()))
     }
 
     /// The time until the command must end.
     pub fn left(&self) -> Option<Duration> {
-        self.end.map(|end| end.saturating_duration_since(Instant::now()))
+        self.clock().map(|clock| clock.end.saturating_duration_since(Instant::now()))
     }
 
-    /// Gives the next piece of work one of so many equal parts of the time that is left of the present share.
+    pub fn has_passed(&self) -> bool {
+        self.left() == Some(Duration::ZERO)
+    }
+
+    pub fn is_share_spent(&self) -> bool {
+        self.left_of_share() == Some(Duration::ZERO)
+    }
+
+    /// Gives the next piece of work this fraction of the time that is left of the present share.
+    pub fn share(&self, fraction: f64) -> TimeShare {
+        let mut clock = self.clock();
+        let outer = *clock;
+        *clock = outer.map(|outer| Clock { share_end: outer.end_of_part(fraction), ..outer });
+        TimeShare { deadline: self.clone(), outer }
+    }
+
+    /// The same for one of so many equal parts.
     pub fn share_among(&self, parts: usize) -> TimeShare {
-        let now = Instant::now();
-        let mut share_end = self.share_end();
-        let outer_end = *share_end;
-        *share_end = outer_end.map(|end| now + end.saturating_duration_since(now).div_f64(parts.max(1) as f64));
-        TimeShare { deadline: self.clone(), outer_end }
+        self.share(1.0 / parts.max(1) as f64)
+    }
+
+    /// Such a share on a clock of its own, for work that runs beside other work.
+    pub fn split_off(&self, fraction: f64) -> Self {
+        Self::of(self.clock().map(|outer| Clock { share_end: outer.end_of_part(fraction), ..outer }))
     }
 }
 
 impl Drop for TimeShare {
     fn drop(&mut self) {
-        *self.deadline.share_end() = self.outer_end;
+        *self.deadline.clock() = self.outer;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOUR: Duration = Duration::from_secs(3600);
+
+    fn hours_left(deadline: &Deadline) -> f64 {
+        (deadline.left_of_share().unwrap().div_duration_f64(HOUR) / (1.0 - KEPT_FOR_THE_END)).round()
+    }
+
+    #[test]
+    fn shares_nest_and_give_back_what_they_leave() {
+        let deadline = Deadline::after(Instant::now(), Some(1200 * HOUR));
+        {
+            let _first = deadline.share_among(4);
+            assert_eq!(hours_left(&deadline.clone()), 300.0);
+            assert_eq!(hours_left(&deadline.split_off(0.1)), 30.0);
+            let _inner = deadline.share(0.0);
+            assert!(deadline.is_share_spent() && !deadline.has_passed());
+        }
+        let _second = deadline.share_among(3);
+        assert_eq!(hours_left(&deadline), 400.0);
+    }
+
+    #[test]
+    fn without_a_deadline_no_share_ends() {
+        let deadline = Deadline::default();
+        let _share = deadline.share(0.0);
+        assert_eq!((deadline.left_of_share(), deadline.has_passed()), (None, false));
     }
 }

@@ -13,7 +13,7 @@ use super::attainment::{Ranking, Relaxation, ScoredDesign};
 use super::patience::Patience;
 use super::region::states_of;
 use super::subproblems::RecourseEvaluator;
-use crate::monitor::{Cancellation, Progress, SearchPhase};
+use crate::monitor::{BestSoFar, Cancellation, Progress, SearchPhase};
 use crate::objectives::{Aim, MEAN, Point, RISK, SPREAD, Target};
 use crate::tolerances::{ABOVE_ANY_COST, DEFAULT_GAP, MEAN_FOR_A_TIE, TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
@@ -214,6 +214,10 @@ impl SearchState {
         let Some(winner) = self.ranking.winner().filter(|winner| !is_incumbent(winner)) else { return Ok(false) };
         let rank = self.point().map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
         self.beaten_at = Some(self.beaten_at.map_or(rank, |earlier| earlier.min(rank)));
+        if self.incumbent.is_none() {
+            let cost = winner.attained.point[MEAN];
+            evaluator.monitor.report(Progress::Best(BestSoFar { cost, gap: None, gap_amount: None }));
+        }
         self.incumbent = Some(winner.clone());
         self.mean_within_tie = self.least_mean_within_tie(evaluator)?;
         Ok(true)
@@ -368,10 +372,12 @@ impl SearchState {
     pub fn report_progress(&self, phase: &Phase, bound: f64, evaluator: &RecourseEvaluator) {
         let phase = match (phase.rank, self.point()) {
             _ if phase.seeks_goals || self.is_listing() => return,
-            (Some(0), Some(point)) => SearchPhase::ClosingGap {
-                best: self.cutoff(phase),
-                bound_and_gap: bound.is_finite().then(|| (bound, self.target.gap(point, bound))),
-            },
+            (Some(0), Some(point)) => {
+                let gap = bound.is_finite().then(|| self.target.gap(point, bound));
+                let gap_amount = gap.and(self.target.gap_amount(point, bound));
+                evaluator.monitor.report(Progress::Best(BestSoFar { cost: point[MEAN], gap, gap_amount }));
+                SearchPhase::ClosingGap { best: self.cutoff(phase), bound_and_gap: gap.map(|gap| (bound, gap)) }
+            }
             (Some(1..), _) => SearchPhase::BreakingTies,
             _ => SearchPhase::FindingFirstDesign,
         };

@@ -237,6 +237,17 @@ impl Target {
         }))
     }
 
+    /// The gap in money: the most by which the mean or the spread lies above what a `w` of `bound` allows. `None` if
+    /// neither bounds `w`.
+    pub fn gap_amount(&self, point: Point, bound: f64) -> Option<f64> {
+        let caps = self.caps(bound);
+        let above = |index: usize| {
+            self.in_money(index, point[index]) - self.in_money(index, caps[index].max(self.least_possible(index)))
+        };
+        let in_money = self.weighted().map(|(index, _)| index).filter(|&index| index != RISK);
+        in_money.map(above).reduce(f64::max).map(|amount| amount.max(0.0)).filter(|amount| amount.is_finite())
+    }
+
     /// The proven gap of a point, given that no plan has a `w` below `bound`.
     ///
     /// It is the larger of the relative gap in `w` and the excess over the bound's caps. A negligible excess stands alone.

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::planner::Planner;
 use crate::case::Distinction;
-use crate::results::{Job, Solved, Status};
+use crate::results::{Job, Row, Solved, Status};
 use crate::tolerances::LEAST_GAP;
 
 /// Also a note, if there are fewer than were asked for.
@@ -19,9 +19,15 @@ pub fn alternatives(
 ) -> Result<(Vec<Solved>, Option<String>)> {
     let (mut case, mut experience) = (outer.program.case.clone(), None);
     let (mut found, mut last) = (Vec::<Solved>::new(), None);
+    let deadline = &outer.optimizer.settings.deadline;
     while found.len() < count && last.is_none() {
         let (started, search) = (Instant::now(), job.as_search(&format!("{}-{}", job.id, found.len() + 1)));
+        if deadline.has_passed() && !found.is_empty() {
+            last = Some(Row::too_late(&search).into());
+            break;
+        }
         let mut solved = {
+            let _share = deadline.share_among(count - found.len());
             let mut planner = outer.for_derived(&case);
             experience.take().into_iter().for_each(|earlier| planner.optimizer.evaluator.start_from(earlier));
             let solved = planner.choose(&search)?;
@@ -58,7 +64,8 @@ fn rank(job: &Job, found: &mut [Solved]) {
     let is_better = |a: &Solved, b: &Solved| {
         point(a).zip(point(b)).is_some_and(|(a, b)| job.target.gap(b, job.target.attainment(a.values)) > LEAST_GAP)
     };
-    let proofs = Vec::from_iter(found.iter().map(|it| (it.row.status, it.row.gap, it.row.message.clone())));
+    let proofs =
+        Vec::from_iter(found.iter().map(|it| (it.row.status, it.row.gap, it.row.gap_amount, it.row.message.clone())));
     for next in 1..found.len() {
         let place = (0..next).find(|&at| is_better(&found[next], &found[at])).unwrap_or(next);
         found[place..=next].rotate_right(1);
@@ -66,8 +73,9 @@ fn rank(job: &Job, found: &mut [Solved]) {
     let mut is_proven = true;
     for (at, (Solved { row, .. }, proof)) in found.iter_mut().zip(proofs).enumerate() {
         // A design that has moved is known to belong here only as well as both searches show.
-        let (status, gap, message) = proof;
+        let (status, gap, gap_amount, message) = proof;
         row.gap = row.gap.zip(gap).map(|(own, gap)| own.max(gap));
+        row.gap_amount = row.gap_amount.zip(gap_amount).map(|(own, amount)| own.max(amount));
         if status != Status::Optimal {
             (row.status, row.message) = (status, message);
         }

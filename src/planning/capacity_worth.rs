@@ -200,9 +200,10 @@ pub fn capacity_values(
         Some(*sum)
     });
     let count = most.unwrap_or_else(|| efforts.take_while(|&sum| sum <= DEFAULT_EFFORT).count()).min(binding.len());
-    let worths: Vec<f64> = binding[..count].par_iter().map(worth).collect::<Result<_>>()?;
+    let worth_in_time = |capacity| (!settings.deadline.has_passed()).then(|| worth(capacity)).transpose();
+    let worths: Vec<Option<f64>> = binding[..count].par_iter().map(worth_in_time).collect::<Result<_>>()?;
     let described = |(at, (capacity, own)): (usize, &(Capacity, Vec<ScenarioId>))| {
-        capacity.described(case, chance(own).min(1.0), worths.get(at).copied())
+        capacity.described(case, chance(own).min(1.0), worths.get(at).copied().flatten())
     };
     Ok(binding.iter().enumerate().map(described).collect())
 }

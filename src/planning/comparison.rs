@@ -10,22 +10,32 @@ use super::keeping::{KeptDesign, among_rows_of, is_one_cost};
 use super::planner::Planner;
 use super::relaxing::note_nearest_plan;
 use crate::case::{BASE, Facility, TODAY, WhatIf};
+use crate::method::Settings;
 use crate::objectives::{Objective, SPREAD, Target};
 use crate::results::{Figures, Job, JobKind, JobList, ResultKind, Row, Solved, Status, difference};
 use crate::two_stage::Design;
 
 /// Searches for a job's design now, as other jobs depend on it. The job that is returned only makes its row.
-pub fn settle(planner: &mut Planner, job: &Job) -> Result<(Job, Option<Design>)> {
+///
+/// Of a deadline, it gets twice as much as each of the `later` searches, which start from its design.
+pub fn settle(planner: &mut Planner, job: &Job, later: usize) -> Result<(Job, Option<Design>)> {
+    let _share = planner.optimizer.settings.deadline.share(2.0 / (2 + later) as f64);
     let started = Instant::now();
     let solved = match &job.kind {
         JobKind::Goal | JobKind::Objective => planner.choose(job)?,
         given => given_row(planner, job, given)?,
     };
-    let Solved { row: Row { status, gap, message, .. }, plan, .. } = solved;
+    let Solved { row: Row { status, gap, gap_amount, message, .. }, plan, .. } = solved;
     let design = plan.map(|verified| planner.program.decisions_of(&verified.plan.road_map));
     let seconds = started.elapsed().as_secs_f64();
-    let kind =
-        design.clone().map_or(job.kind.clone(), |design| JobKind::Settled { design, status, gap, message, seconds });
+    let kind = design.clone().map_or(job.kind.clone(), |design| JobKind::Settled {
+        design,
+        status,
+        gap,
+        gap_amount,
+        message,
+        seconds,
+    });
     Ok((Job { kind, ..job.clone() }, design))
 }
 
@@ -35,12 +45,13 @@ pub fn settled_row(planner: &mut Planner, job: &Job, design: &Design) -> Result<
 }
 
 pub fn comparison_jobs(planner: &mut Planner, search: &Job, what_ifs: Vec<WhatIf>) -> Result<JobList> {
-    let (first, base) = settle(planner, &search.as_search(BASE))?;
+    let has_today = planner.program.case.facilities.iter().any(|facility| facility.is_existing);
+    let (first, base) = settle(planner, &search.as_search(BASE), what_ifs.len() + usize::from(has_today))?;
     let (mut jobs, target) = (vec![first], search.target);
     for what_if in what_ifs {
         jobs.push(Job { id: what_if.name.clone(), kind: JobKind::WhatIf { what_if, base: base.clone() }, target });
     }
-    if planner.program.case.facilities.iter().any(|facility| facility.is_existing) {
+    if has_today {
         jobs.push(Job { id: TODAY.to_owned(), kind: JobKind::Today, target: target.minimizing(Objective::Mean)? });
     }
     Ok(JobList { result: ResultKind::Comparison, jobs, notes: Vec::new() })
@@ -68,6 +79,7 @@ pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&D
     let Some(base) = base else { return Ok(among_rows_of(original, &changed, planner.choose(&search)?)) };
     outer.ensure_fits(base)?;
     let kept = KeptDesign { road_map: outer.program.period.road_map(base), choices: outer.program.choices().to_vec() };
+    planner.suggest(&kept.road_map, outer);
     let cheapest = Job { target: job.target.minimizing(Objective::Mean)?, ..search.clone() };
     let at_least_cost = planner.keeping(&cheapest, &kept)?;
     let (mean, remark) = match &at_least_cost {
@@ -96,10 +108,19 @@ pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
     let mut solved = outer.for_derived(&case).choose(job)?;
     let row = &mut solved.row;
     match row.status {
-        Status::Optimal => (row.status, row.gap) = (Status::Feasible, None),
+        Status::Optimal => {
+            row.status = Status::Feasible;
+            // A wide gap is kept, as it makes a change of network seem to save more than it does.
+            if !row.has_wide_gap() {
+                row.gap = None;
+                row.gap_amount = None;
+            }
+        }
         Status::Infeasible => {
             row.open = case.facilities.iter().filter(|it| it.is_existing).map(|it| it.name.clone()).collect();
-            note_nearest_plan(row, &case, |case| Ok(outer.for_derived(case).solve(job)?.row))?;
+            // The last of these cases counts unmet demand as its cost, and that is no money.
+            let settings = Settings { gap_amount: 0.0, ..outer.optimizer.settings.clone() };
+            note_nearest_plan(row, &case, |case| Ok(outer.for_derived_with(case, &settings).solve(job)?.row))?;
         }
         _ => {}
     }

@@ -84,7 +84,8 @@ fn evidence(conflict: &Conflict, case: &Case, optimizer: &Optimizer) -> Result<O
 /// For a target that is proven to have no plan.
 pub fn why_infeasible(program: &NetworkProgram, optimizer: &mut Optimizer, target: &Target) -> Result<String> {
     let (case, unlimited) = (program.case, &target.least(MEAN, [f64::INFINITY; 3]));
-    if target.has_hard_limit() && optimizer.any_design(unlimited, "conflict")?.0.is_ok() {
+    // If a limit stops this search, the hard limits are all that is known to be out of reach.
+    if target.has_hard_limit() && optimizer.any_design(unlimited, "conflict")?.0 != Err(NoPlan::Infeasible) {
         let rules = if case.rules.is_empty() { "" } else { " that rules.csv allows" };
         return Ok(format!("no design{rules} keeps the hard limits, which are the goals with a weight of 0"));
     }

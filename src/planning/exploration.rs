@@ -30,7 +30,10 @@ impl<'a> Dialogue<'a> {
     pub fn start(mut planner: Planner<'a>, target: Target) -> Result<Result<Self, Row>> {
         let (target, notes) = with_budget(&mut planner, target)?;
         let mut corners = Vec::new();
-        for objective in payoff_objectives(&target) {
+        let objectives = payoff_objectives(&target);
+        for (done, objective) in objectives.into_iter().enumerate() {
+            // The first step and its rates count as two more searches.
+            let _share = planner.optimizer.settings.deadline.share_among(objectives.len() - done + 2);
             let row = planner.solve(&Job::minimizing(target, objective)?)?.row;
             let Some(figures) = row.figures else { return Ok(Err(row)) };
             corners.push(figures.point(target.spread));
@@ -59,7 +62,9 @@ impl<'a> Dialogue<'a> {
     /// An objective that isn't held may not get worse either. If one does, its cap binds, and so it is held too.
     fn step(&mut self, mut held: [bool; 3], caps: Caps) -> Result<()> {
         loop {
+            let share = self.planner.optimizer.settings.deadline.share_among(2);
             let (solved, point) = self.solve(self.stem.holding(held, caps))?;
+            drop(share);
             let point = point.with_context(|| solved.row.message.clone().unwrap_or_default())?;
             match self.stem.over_cap(point, caps).filter(|&index| !held[index]) {
                 Some(index) => held[index] = true,
@@ -74,7 +79,13 @@ impl<'a> Dialogue<'a> {
 
     fn rates(&mut self, id: &str, point: Point) -> Result<Vec<Vec<Cell>>> {
         let (mut lines, target, names) = (Vec::new(), *self.target(), self.names());
-        for (gaining, paying) in Stem::TRADES {
+        let deadline = &self.planner.optimizer.settings.deadline;
+        for (done, (gaining, paying)) in Stem::TRADES.into_iter().enumerate() {
+            if deadline.has_passed() {
+                self.notes.push(format!("The deadline came before all the trade-offs of {id} were found."));
+                break;
+            }
+            let _share = deadline.share_among(Stem::TRADES.len() - done);
             let Some(wanted) = self.stem.trading(point, gaining, paying) else { continue };
             let (Solved { row, .. }, Some(next)) = self.solve(wanted)? else { continue };
             let change = |at: usize| difference(target.in_money(at, next[at]), target.in_money(at, point[at]));
@@ -105,6 +116,7 @@ impl<'a> Dialogue<'a> {
 
     pub fn give_way(&mut self, concessions: &[Concession]) -> Result<()> {
         let (held, caps) = self.caps_for(concessions)?;
+        self.planner.optimizer.settings.deadline.restart();
         self.step(held, caps)
     }
 

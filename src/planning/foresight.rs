@@ -28,7 +28,9 @@ impl<'a> TreeSearch<'a> {
     fn new<'o: 'a>(outer: &Planner<'o>, settings: &'a Settings, job: &Job, tree: &ScenarioTree, aim: TreeAim) -> Self {
         let (case, prover) = (outer.program.case, Arc::clone(outer.optimizer.evaluator.prover()));
         let program = Arc::new(TreeProgram::new(case, tree.clone(), aim));
-        let optimizer = Optimizer::with_prover(program.clone(), settings, prover);
+        let mut optimizer = Optimizer::with_prover(program.clone(), settings, prover);
+        // The tree has the same decisions as the case with foresight.
+        optimizer.suggested.clone_from(&outer.optimizer.suggested);
         Self { case, program, optimizer, target: TreeAim::least_cost(&job.target) }
     }
 
@@ -101,9 +103,10 @@ impl Planner<'_> {
             Ok(optimum) => optimum,
             Err(no_plan) => return Ok(search.without_plan(self, job, no_plan, &conclusion.remarks)?.into()),
         };
-        let searches_ties = optimum.caveat.is_none() && settings.gap <= WIDEST_GAP_WITH_TIES;
+        let solved = search.row_of(self, job, &optimum.plans)?;
+        let searches_ties = optimum.caveat.is_none() && self.relative_gap(&solved.row) <= WIDEST_GAP_WITH_TIES;
         let time = searches_ties.then(|| settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())));
-        let first = (search.row_of(self, job, &optimum.plans)?, &optimum.plans.best.plan.design);
+        let first = (solved, &optimum.plans.best.plan.design);
         let (solved, is_proven) = cheapest_within_cvar(self, job, &tree, first, time)?;
         optimum.caveat = optimum.caveat.or((!is_proven).then_some(Caveat::TieBreakingStopped));
         Ok(self.with_proof(solved, &optimum, &conclusion.remarks))

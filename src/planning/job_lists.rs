@@ -3,9 +3,13 @@
 use anyhow::Result;
 
 use super::planner::Planner;
-use crate::method::pareto::frontier::{Scalarization, inner_targets, payoff_objectives, typical_budget};
+use crate::method::pareto::frontier::{Scalarization, inner_targets, payoff_objectives, payoff_table, typical_budget};
 use crate::objectives::{Recourse, Target};
 use crate::results::{Job, JobKind, JobList, ResultKind};
+
+/// A frontier spends at most this share of a deadline on choosing its points, and the second of that on finding its ends.
+const SHARE_FOR_CHOOSING_POINTS: f64 = 0.5;
+const SHARE_FOR_THE_ENDS: f64 = 0.7;
 
 /// The target with a budget, and a note if one had to be picked.
 pub fn with_budget(planner: &mut Planner, target: Target) -> Result<(Target, Vec<String>)> {
@@ -33,7 +37,7 @@ pub fn frontier_jobs(
     scalarization: Scalarization,
     within: Option<f64>,
 ) -> Result<JobList> {
-    let (target, notes) = with_budget(planner, target)?;
+    let (target, mut notes) = with_budget(planner, target)?;
     if target.recourse == Recourse::Optimal {
         let kind = within.map_or(JobKind::OperableFront, JobKind::OperableFrontWithin);
         let jobs = vec![Job { id: "front".to_owned(), kind, target }];
@@ -41,7 +45,17 @@ pub fn frontier_jobs(
     }
     let kind = if scalarization == Scalarization::Attainment { JobKind::Goal } else { JobKind::Objective };
     let mut jobs = payoff_jobs(target)?;
-    let inner = (1..).zip(inner_targets(&mut planner.optimizer, target, points, scalarization)?);
+    let deadline = &planner.optimizer.settings.deadline;
+    let _share = deadline.share(SHARE_FOR_CHOOSING_POINTS);
+    let payoff = {
+        let _share = deadline.share(SHARE_FOR_THE_ENDS);
+        payoff_table(&mut planner.optimizer, &target)?
+    };
+    if payoff.was_stopped {
+        let note = "A limit stopped the searches that the points were chosen by, so parts of the front may be missing.";
+        notes.push(note.to_owned());
+    }
+    let inner = (1..).zip(inner_targets(&mut planner.optimizer, target, payoff, points, scalarization)?);
     jobs.extend(inner.map(|(number, target)| Job { id: format!("p{number}"), kind: kind.clone(), target }));
     Ok(JobList { result: ResultKind::Frontier { points }, jobs, notes })
 }

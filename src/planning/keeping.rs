@@ -6,10 +6,14 @@ use anyhow::Result;
 
 use super::planner::Planner;
 use crate::case::{Case, Choice, NetworkDesign, RoadMap};
+use crate::method::Settings;
 use crate::objectives::{MEAN, SPREAD, Spread, Target};
 use crate::results::{Job, Row, Solved, Status};
 use crate::tolerances::{TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::TwoStage;
+
+/// Completing a design that is kept gets this share of the time, as the search that it is compared with is still to come.
+const SHARE_FOR_KEEPING: f64 = 0.4;
 
 /// The decisions that stay as they are. Any others are chosen afresh.
 pub struct KeptDesign {
@@ -44,8 +48,15 @@ impl Planner<'_> {
         }
         let mut narrowed = case.clone();
         narrowed.restrictions.kept = Some((road_map, kept.choices.clone()));
-        let solved = self.for_derived(&narrowed).choose(job)?;
-        let row = Row { status: Status::Feasible, gap: None, ..solved.row };
+        let mut planner = self.for_derived(&narrowed);
+        planner.suggest(&kept.road_map, self);
+        let share = self.optimizer.settings.deadline.share(SHARE_FOR_KEEPING);
+        let mut solved = planner.choose(job)?;
+        drop(share);
+        if solved.row.has_wide_gap() {
+            solved.row.message.get_or_insert_with(|| "its other decisions are only within the gap".to_owned());
+        }
+        let row = Row { status: Status::Feasible, gap: None, gap_amount: None, ..solved.row };
         Ok(solved.plan.map(|plan| Solved { plan: Some(plan), ..row.into() }))
     }
 
@@ -68,7 +79,9 @@ impl Planner<'_> {
     /// The best plan for the least mean or CVaR. That is the rival's wherever the search shows it to be as good,
     /// so that a tie isn't taken for a reason to change the design.
     pub fn choose_unless_tied(&mut self, job: &Job, rival: Option<Solved>) -> Result<Solved> {
-        let (found, target, gap) = (self.choose(job)?, &job.target, self.optimizer.settings.gap);
+        let found = self.choose(job)?;
+        let target = &job.target;
+        let Settings { gap, gap_amount, .. } = *self.optimizer.settings;
         let point = |it: &Solved| it.row.figures.map(|figures| figures.point(target.spread));
         let Some((own, rival)) = rival.and_then(|rival| Some((point(&rival)?, rival))) else { return Ok(found) };
         let Some(best) = point(&found) else {
@@ -76,13 +89,14 @@ impl Planner<'_> {
             return Ok(Solved { row: Row { message, ..rival.row }, ..rival });
         };
         let own_gap = found.bound.map(|bound| target.gap(own, bound));
-        let is_within_gap = own_gap.is_some_and(|own| own <= gap);
+        let own_amount = found.bound.and_then(|bound| target.gap_amount(own, bound));
+        let is_within_gap = own_gap.is_some_and(|own| own <= gap) || own_amount.is_some_and(|own| own <= gap_amount);
         let is_tied = target.attainment(own.values) <= target.attainment(best.values) + TIE * best.size();
-        if !(is_tied || is_within_gap && gap > WIDEST_GAP_WITH_TIES) {
+        if !(is_tied || is_within_gap && self.relative_gap(&found.row) > WIDEST_GAP_WITH_TIES) {
             return Ok(found);
         }
         let Row { status, message, .. } = found.row;
-        let row = Row { status, message, gap: own_gap.or(found.row.gap), ..rival.row };
+        let row = Row { status, message, gap: own_gap.or(found.row.gap), gap_amount: own_amount, ..rival.row };
         Ok(Solved { row, bound: found.bound, ..rival })
     }
 }

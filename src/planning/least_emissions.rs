@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use crate::case::Case;
-use crate::method::Optimizer;
+use crate::method::{Optimizer, Settings};
 use crate::model::NetworkProgram;
 use crate::objectives::{Objective, Target};
 
@@ -15,6 +15,11 @@ pub fn least_emissions_limit(case: &Case, outer: &Optimizer, target: &Target) ->
     // Of equally likely scenarios, a tail that is thinner than one holds only the worst.
     let worst = Target { alpha: 1.0 - 0.5 / count as f64, budget: None, ..*target };
     let target = worst.minimizing(if count == 1 { Objective::Mean } else { Objective::Cvar })?;
-    let found = outer.for_derived(Arc::new(NetworkProgram::new(&case))).solve(&target, "emissions")?.found;
+    // The costs of this case are emissions, which no sum of money bounds.
+    let settings = Settings { gap_amount: 0.0, ..outer.settings.clone() };
+    let prover = Arc::clone(outer.evaluator.prover());
+    let mut optimizer = Optimizer::with_prover(Arc::new(NetworkProgram::new(&case)), &settings, prover);
+    optimizer.suggested.clone_from(&outer.suggested);
+    let found = optimizer.solve(&target, "emissions")?.found;
     Ok(found.ok().map(|it| (it.plans.best.costs.iter().copied().fold(0.0, f64::max), it.caveat.is_none())))
 }

@@ -21,6 +21,7 @@ mod planner;
 mod relaxing;
 mod replication;
 mod rows;
+mod suggestion;
 mod sweeping;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;

@@ -7,13 +7,17 @@ use super::planner::Planner;
 use super::relaxing::note_nearest_plan;
 use crate::case::{Case, Site, same_name};
 use crate::results::{Job, JobKind, JobList, ResultKind, Row, Solved, Status};
+use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 use crate::two_stage::Design;
 
 /// The design's own row, and its outages unless it has no plan to begin with.
 pub fn stress_jobs(planner: &mut Planner, base: &Job) -> Result<JobList> {
-    let (first, design) = settle(planner, base)?;
-    let note =
-        (base.kind == JobKind::Objective).then(|| "No design was given, so this is that of least mean.".to_owned());
+    // The outages need no search, so all of them together count as two.
+    let (first, design) = settle(planner, base, 2)?;
+    let is_rough = matches!(first.kind, JobKind::Settled { status, gap, .. }
+        if status != Status::Optimal || gap > Some(WIDEST_UNSPOKEN_GAP));
+    let which = if is_rough { "the cheapest that was found" } else { "that of least mean" };
+    let note = (base.kind == JobKind::Objective).then(|| format!("No design was given, so this is {which}."));
     let outages = design.map(|design| outage_jobs(planner, base, &design)).unwrap_or_default();
     Ok(JobList { result: ResultKind::Stress, jobs: [vec![first], outages].concat(), notes: note.into_iter().collect() })
 }

@@ -34,14 +34,15 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
         JobKind::Alternatives { count, distinction } => {
             alternatives(planner, job, *count, *distinction).map(|(rows, note)| (rows, note.map(Finding::Note)))
         }
-        JobKind::Settled { design, status, gap, message, .. } => settled_row(planner, job, design).map(|solved| {
-            alone(Solved { row: Row { status: *status, gap: *gap, message: message.clone(), ..solved.row }, ..solved })
-        }),
+        &JobKind::Settled { ref design, status, gap, gap_amount, ref message, .. } => {
+            let with_proof = |row: Row| Row { status, gap, gap_amount, message: message.clone(), ..row };
+            settled_row(planner, job, design).map(|solved| alone(Solved { row: with_proof(solved.row), ..solved }))
+        }
         JobKind::WhatIf { what_if, base } => what_if_row(planner, job, what_if, base.as_ref()).map(alone),
         JobKind::Today => today_row(planner, job).map(alone),
         JobKind::Outage { site, design } => outage_row(planner, job, *site, design).map(alone),
         JobKind::Sweep(sweep) => sweep_rows(planner, job, sweep).map(|(rows, note)| (rows, Some(Finding::Note(note)))),
-        JobKind::Analysis => analyze(planner, job).map(|found| (Vec::new(), found.map(Finding::Analysis))),
+        JobKind::Analysis => analyze(planner, job),
         JobKind::Replication { seed, candidate } => replicate(planner, job, sampling, *seed, candidate),
     };
     let is_chosen = matches!(

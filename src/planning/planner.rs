@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 
 use super::conflict::why_infeasible;
 use super::rows::describe;
-use crate::case::Case;
+use super::suggestion::Suggestion;
+use crate::case::{Case, RoadMap};
 use crate::method::{Caveat, NoPlan, Optimizer, Optimum, Realised, Settings};
 use crate::model::{Checker, NetworkProgram, PeriodProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
@@ -16,15 +17,45 @@ use crate::two_stage::TwoStage;
 pub struct Planner<'a> {
     pub program: Arc<NetworkProgram<'a>>,
     pub optimizer: Optimizer<'a>,
+    /// What the optimizer's suggestions stand for, so that the planners of derived cases get them too.
+    suggestions: Vec<Arc<Suggestion>>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(case: &'a Case, settings: &'a Settings) -> Self {
         let program = Arc::new(NetworkProgram::new(case));
-        Self { optimizer: Optimizer::new(program.clone(), settings), program }
+        let optimizer = Optimizer::new(program.clone(), settings);
+        let today = Suggestion::today(case, program.choices());
+        let mut planner = Self { optimizer, program, suggestions: Vec::new() };
+        if let Some(today) = today {
+            planner.try_first(Arc::new(today));
+        }
+        planner
     }
 
-    /// For a case that is derived from this one's. It shares the solver, and the count of its LPs.
+    /// Has every search try these designs first, in this order. They may be partial, and may break any rule.
+    pub fn starting_from(mut self, starts: &[RoadMap]) -> Self {
+        for start in starts.iter().rev() {
+            for reading in Suggestion::readings_of(start, self.program.case, self.program.choices()).into_iter().rev() {
+                self.try_first(Arc::new(reading));
+            }
+        }
+        self
+    }
+
+    /// Puts a design before the other suggestions. `source` is the planner of the case that it was found for.
+    pub fn suggest(&mut self, road_map: &RoadMap, source: &Planner) {
+        self.try_first(Arc::new(Suggestion::whole(road_map.clone(), source.program.choices())));
+    }
+
+    fn try_first(&mut self, suggestion: Arc<Suggestion>) {
+        if !self.suggestions.contains(&suggestion) {
+            self.optimizer.suggested.insert(0, suggestion.among(self.program.choices()));
+            self.suggestions.insert(0, suggestion);
+        }
+    }
+
+    /// For a case that is derived from this one's. It shares the solver, the count of its LPs and the suggestions.
     pub fn for_derived<'b>(&self, case: &'b Case) -> Planner<'b>
     where
         'a: 'b,
@@ -33,12 +64,23 @@ impl<'a> Planner<'a> {
     }
 
     pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
-        Planner::with_prover(case, settings, self.optimizer.evaluator.prover())
+        let mut derived = Planner::with_prover(case, settings, self.optimizer.evaluator.prover());
+        derived.optimizer.suggested = self.suggestions.iter().map(|it| it.among(derived.program.choices())).collect();
+        derived.suggestions.clone_from(&self.suggestions);
+        derived
     }
 
     pub fn with_prover(case: &'a Case, settings: &'a Settings, prover: &Arc<Prover>) -> Self {
         let program = Arc::new(NetworkProgram::new(case));
-        Self { optimizer: Optimizer::with_prover(program.clone(), settings, Arc::clone(prover)), program }
+        let optimizer = Optimizer::with_prover(program.clone(), settings, Arc::clone(prover));
+        Self { optimizer, program, suggestions: Vec::new() }
+    }
+
+    /// The gap that searches stop at, as a share of the size of this row's plan.
+    pub fn relative_gap(&self, row: &Row) -> f64 {
+        let settings = self.optimizer.settings;
+        let size = row.mean().map_or(f64::INFINITY, |mean| mean.abs().max(f64::MIN_POSITIVE));
+        settings.gap.max(settings.gap_amount / size)
     }
 
     /// For a design that a run folder has stored.
@@ -65,7 +107,9 @@ impl<'a> Planner<'a> {
     /// A row with what its search has proven.
     pub fn with_proof(&self, mut solved: Solved, optimum: &Optimum, remarks: &[String]) -> Solved {
         solved.row.status = if optimum.caveat.is_none() { Status::Optimal } else { Status::Feasible };
-        (solved.row.gap, solved.row.message) = (optimum.gap, optimum.caveat.map(|caveat| caveat.message().to_owned()));
+        solved.row.gap = optimum.gap;
+        solved.row.gap_amount = optimum.gap_amount;
+        solved.row.message = optimum.caveat.map(|caveat| caveat.message().to_owned());
         self.remark_on(&mut solved.row, remarks);
         Solved { bound: Some(optimum.bound).filter(|bound| bound.is_finite()), ..solved }
     }

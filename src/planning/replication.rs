@@ -16,6 +16,8 @@ pub fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, cand
     let (sampler, scenarios) = sampling.context("a replication needs a case to sample from")?;
     let case = sampler.draw(scenarios, seed)?;
     let mut planner = outer.for_derived(&case);
+    outer.ensure_fits(candidate)?;
+    planner.suggest(&outer.program.period.road_map(candidate), outer);
     let Solved { row, bound, .. } = planner.solve(job)?;
     let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
     let plan = planner.realise(job, candidate)?.and_then(|solved| solved.plan);

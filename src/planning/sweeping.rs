@@ -11,12 +11,17 @@ use anyhow::Result;
 use super::keeping::{KeptDesign, among_rows_of};
 use super::planner::Planner;
 use crate::case::RoadMap;
-use crate::results::{Job, Solved, Status, Sweep};
+use crate::method::Deadline;
+use crate::results::{Job, Row, Solved, Status, Sweep};
 use crate::text::{round_step, rounded};
 use crate::tolerances::{SWEEP_PRECISION, TIE, WIDEST_GAP_WITH_TIES};
 
 /// No more changes are looked for after this many searches between the steps.
 const MOST_SEARCHES: usize = 300;
+/// The steps get this share of a deadline, and the changes between them the rest.
+const SHARE_FOR_STEPS: f64 = 0.75;
+/// Placing one change takes about this many searches.
+const SEARCHES_PER_CHANGE: usize = 2;
 
 /// A value, and the best design there if any has a plan.
 #[derive(Clone)]
@@ -52,6 +57,8 @@ enum Changeover {
     Gap(f64),
     /// The first is the better up to one value, and the second from the next.
     Between(f64, f64),
+    /// There was no time to find it.
+    Unplaced,
 }
 
 struct Sweeper<'s, 'a> {
@@ -65,6 +72,9 @@ struct Sweeper<'s, 'a> {
     /// The last value before each change that is a jump, and no crossing.
     brinks: Vec<f64>,
     searches_left: usize,
+    deadline: &'s Deadline,
+    /// Some change is only known to the step, for lack of time.
+    ran_out_of_time: bool,
 }
 
 fn value_of(solved: &Solved) -> f64 {
@@ -89,6 +99,9 @@ impl Sweeper<'_, '_> {
         let (original, started) = (self.outer.program.case, Instant::now());
         let case = Arc::new(original.changed_by(&self.sweep.at(value))?);
         let mut planner = self.outer.for_derived(&case);
+        if let Some(favourite) = favourite {
+            planner.suggest(favourite, self.outer);
+        }
         let rival = favourite.map(|it| planner.keeping(&self.job, &self.kept(&planner, it))).transpose()?.flatten();
         let mut solved = among_rows_of(original, &case, planner.choose_unless_tied(&self.job, rival)?);
         (solved.row.variation.value, solved.row.seconds) = (Some(value), Some(started.elapsed().as_secs_f64()));
@@ -99,10 +112,36 @@ impl Sweeper<'_, '_> {
         Ok(BestAt { value, design })
     }
 
+    /// The same between two steps, where a search leaves time for the next.
+    fn search_between(&mut self, value: f64, favourite: Option<&RoadMap>) -> Result<BestAt> {
+        let _share = self.deadline.share_among(SEARCHES_PER_CHANGE);
+        self.search(value, favourite)
+    }
+
+    /// The best design at each step that there is time for. Each search starts from the design before it.
+    fn search_steps(&mut self, steps: &[f64]) -> Result<Vec<BestAt>> {
+        let _share = self.deadline.share(SHARE_FOR_STEPS);
+        let mut found: Vec<BestAt> = Vec::new();
+        for &value in steps {
+            if self.deadline.has_passed() && !found.is_empty() {
+                let mut row = Row::too_late(&self.job);
+                row.variation.value = Some(value);
+                self.solved.push(row.into());
+                found.push(BestAt { value, design: None });
+                continue;
+            }
+            let _share = self.deadline.share_among(steps.len() - found.len());
+            let next = self.search(value, found.last().and_then(|last| last.design.as_ref()))?;
+            found.push(next);
+        }
+        Ok(found)
+    }
+
     /// Under a wide gap, the share by which two designs may differ and still tie. Neither is known to be the best, so
     /// their exact crossing isn't worth the many solves.
     fn rough_tie(&self) -> Option<f64> {
-        let gap = self.outer.optimizer.settings.gap;
+        let gaps = self.solved.iter().map(|solved| self.outer.relative_gap(&solved.row));
+        let gap = gaps.fold(0.0, f64::max).min(1.0);
         (gap > WIDEST_GAP_WITH_TIES && !self.sweep.parameter.is_count()).then_some(gap * TIE_SHARE_OF_GAP)
     }
 
@@ -149,6 +188,9 @@ impl Sweeper<'_, '_> {
         }
         let mut may_interpolate = !self.sweep.parameter.is_count();
         while let Some(middle) = self.middle(low, high) {
+            if self.deadline.is_share_spent() {
+                return Ok(Changeover::Unplaced);
+            }
             let crossing = match (at_low, at_high) {
                 (Matchup::Margin(below), Matchup::Margin(above)) if may_interpolate && below < 0.0 && above > 0.0 => {
                     Some(rounded(low + (high - low) * below / (below - above))).filter(|&it| low < it && it < high)
@@ -170,7 +212,7 @@ impl Sweeper<'_, '_> {
     }
 
     fn split(&mut self, left: &BestAt, value: f64, right: &BestAt) -> Result<()> {
-        let middle = self.search(value, left.design.as_ref())?;
+        let middle = self.search_between(value, left.design.as_ref())?;
         self.refine(left, &middle)?;
         self.refine(&middle, right)
     }
@@ -184,9 +226,17 @@ impl Sweeper<'_, '_> {
             self.changes.push(right.value);
             return Ok(());
         }
-        match self.changeover([left, right])? {
+        let changeover =
+            if self.deadline.is_share_spent() { Changeover::Unplaced } else { self.changeover([left, right])? };
+        match changeover {
+            Changeover::Unplaced => {
+                self.ran_out_of_time = true;
+                self.brinks.push(left.value);
+                self.changes.push(right.value);
+                Ok(())
+            }
             Changeover::Tie(value) => {
-                let middle = self.search(value, right.design.as_ref())?;
+                let middle = self.search_between(value, right.design.as_ref())?;
                 if value == left.value && !self.differ(left, &middle) {
                     // The second isn't good enough there after all, so it takes over somewhat later.
                     let later = self.middle(left.value, right.value).unwrap_or(right.value);
@@ -200,8 +250,10 @@ impl Sweeper<'_, '_> {
             }
             Changeover::Gap(value) => self.split(left, value, right),
             Changeover::Between(low, high) => {
-                let before = if low > left.value { self.search(low, left.design.as_ref())? } else { left.clone() };
-                let after = if high < right.value { self.search(high, right.design.as_ref())? } else { right.clone() };
+                let before =
+                    if low > left.value { self.search_between(low, left.design.as_ref())? } else { left.clone() };
+                let after =
+                    if high < right.value { self.search_between(high, right.design.as_ref())? } else { right.clone() };
                 [[left, &before], [&before, &after], [&after, right]]
                     .into_iter()
                     .try_for_each(|[a, b]| self.refine(a, b))
@@ -223,25 +275,40 @@ fn steps(&Sweep { ref parameter, low, high, steps, .. }: &Sweep) -> Vec<f64> {
 pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solved>, String)> {
     let (steps, job) = (steps(sweep), job.as_search(&job.id));
     let searches_left = MOST_SEARCHES + steps.len();
-    let mut sweeper =
-        Sweeper { outer, job, sweep, solved: Vec::new(), changes: Vec::new(), brinks: Vec::new(), searches_left };
-    let mut last: Option<BestAt> = None;
-    for &value in &steps {
-        let next = sweeper.search(value, last.as_ref().and_then(|last| last.design.as_ref()))?;
-        last.replace(next.clone()).iter().try_for_each(|last| sweeper.refine(last, &next))?;
+    let deadline = &outer.optimizer.settings.deadline;
+    let mut sweeper = Sweeper {
+        outer,
+        job,
+        sweep,
+        solved: Vec::new(),
+        changes: Vec::new(),
+        brinks: Vec::new(),
+        searches_left,
+        deadline,
+        ran_out_of_time: false,
+    };
+    // The steps come first, so that a deadline leaves the whole range known roughly, and not only its start.
+    let found = sweeper.search_steps(&steps)?;
+    let stretches = Vec::from_iter(found.windows(2).filter(|ends| sweeper.differ(&ends[0], &ends[1])));
+    for (done, ends) in stretches.iter().enumerate() {
+        let _share = deadline.share_among(stretches.len() - done);
+        sweeper.refine(&ends[0], &ends[1])?;
         let Sweeper { solved, changes, brinks, .. } = &mut sweeper;
         solved.retain(|it| [&steps, &*changes, &*brinks].iter().any(|values| values.contains(&value_of(it))));
     }
     let is_rough = sweeper.rough_tie().is_some();
-    let Sweeper { mut solved, changes, searches_left, .. } = sweeper;
+    let Sweeper { mut solved, changes, searches_left, ran_out_of_time, .. } = sweeper;
     solved.sort_by(|a, b| value_of(a).total_cmp(&value_of(b)));
     for (at, own) in solved.iter_mut().enumerate() {
         own.row.variation.is_change = at > 0 && changes.contains(&value_of(own));
         own.row.id = format!("p{}", at + 1);
     }
-    let mut note = "A design that is best only between two neighbouring rows with the same design isn't seen; --steps makes them closer.".to_owned();
+    let mut note = "A design that wins only between two neighbouring rows with the same design isn't seen; --steps makes them closer.".to_owned();
     if is_rough {
         note += " Each design is only within the gap of the best, so the changes are rough, and some may be needless.";
+    }
+    if ran_out_of_time {
+        note += " The deadline left no time to place every change, so some are only known to the step.";
     }
     if searches_left == 0 {
         note += " There were too many changes to place them all, so the later ones are only known to the step.";

@@ -85,9 +85,15 @@ impl Headline<'_> {
         capitalised(&action(self.row, &self.table.summary))
     }
 
+    /// Ends a sentence about a plan, if its gap is wide.
+    fn doubt(&self) -> String {
+        self.row.left_on_the_table().map(|left| format!(", though {left}")).unwrap_or_default()
+    }
+
     /// Ends the sentence that gives a design.
     fn proof(&self) -> String {
         match (self.row.status, self.row.gap) {
+            _ if self.row.has_wide_gap() => self.doubt(),
             (Status::Optimal, _) => String::new(),
             (_, Some(gap)) if gap > 0.0 => format!(", though a plan up to {} better isn't ruled out", percent(gap)),
             _ => ", though it isn't proven best".to_owned(),
@@ -95,8 +101,13 @@ impl Headline<'_> {
     }
 
     fn recommendation(&self, among: &str) -> String {
+        self.recommendation_and(among, "")
+    }
+
+    /// `sequel` follows the figure, and comes before any doubt about it.
+    fn recommendation_and(&self, among: &str, sequel: &str) -> String {
         format!(
-            "{}: {among}an expected {} of {}{}",
+            "{}: {among}an expected {} of {}{sequel}{}",
             self.action(),
             self.money.noun(),
             self.total(self.figures.mean),
@@ -176,6 +187,9 @@ impl Headline<'_> {
         let count = self.table.rows.iter().filter(|row| row.figures.is_some()).count();
         let among = match self.table.topic {
             Topic::Exploration => "that is the compromise reached, with ".to_owned(),
+            _ if count > 1 && self.table.is_rough() => {
+                format!("that leads on average among the {count} plans here, with ")
+            }
             _ if count > 1 => format!("that does best on average of the {count} plans here, with "),
             _ => "that has ".to_owned(),
         };
@@ -185,8 +199,9 @@ impl Headline<'_> {
     fn of_alternatives(&self) -> [String; 3] {
         let second = self.table.rows.get(1).filter(|row| row.variation.rank == Some(2));
         let second = second.and_then(|row| Some((changes(&row.variation), self.effect(row.variation.increase?))));
-        let second = second
-            .map_or_else(|| self.downside(), |(how, effect)| format!("The second best ({how}) {effect} on average"));
+        let place = if self.table.is_rough() { "next" } else { "second best" };
+        let second =
+            second.map_or_else(|| self.downside(), |(how, effect)| format!("The {place} ({how}) {effect} on average"));
         [self.recommendation("that comes first, with "), second, self.constants("in all of these designs")]
     }
 
@@ -201,7 +216,7 @@ impl Headline<'_> {
             }
             None => String::new(),
         });
-        let opening = self.recommendation("that has ") + &against_today.unwrap_or_default();
+        let opening = self.recommendation_and("that has ", &against_today.unwrap_or_default());
         if what_ifs.is_empty() {
             return [opening, self.downside(), self.largest_cost()];
         }
@@ -209,6 +224,9 @@ impl Headline<'_> {
         let watch = match threats.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal)) {
             None if what_ifs.iter().any(|row| !row.is_settled()) => {
                 "So far, no what-if gives a reason to change this design".to_owned()
+            }
+            None if self.table.is_rough() => {
+                "Within the gaps, no what-if gives a reason to change this design".to_owned()
             }
             None => "No what-if gives a reason to change this design".to_owned(),
             Some((threat, row)) => self.warning_of(threat, row),
@@ -229,15 +247,18 @@ impl Headline<'_> {
 
     fn warning_of(&self, threat: Threat, row: &Row) -> String {
         let (name, how) = (printable(&row.id), changes(&row.variation));
+        let is_rough = self.table.is_rough();
         match threat {
             Threat::NoPlan => format!("Watch \"{name}\" most: no plan was found for it"),
             Threat::BaseFails | Threat::Forbidden => {
                 format!("Watch \"{name}\" most: this design has no plan there, and must change ({how})")
             }
+            Threat::OtherDesign if is_rough => format!("Watch \"{name}\": another design was chosen there ({how})"),
             Threat::OtherDesign => format!("Watch \"{name}\": another design is best there ({how})"),
             Threat::Regret(regret) => {
                 let place = if self.table.is_regret_in_cvar { "in its worst outcomes" } else { "there" };
-                format!("Watch \"{name}\" most: {place} this design {} than the best one ({how})", self.effect(regret))
+                let rival = if is_rough { "the one that was found" } else { "the best one" };
+                format!("Watch \"{name}\" most: {place} this design {} than {rival} ({how})", self.effect(regret))
             }
         }
     }
@@ -247,8 +268,9 @@ impl Headline<'_> {
         let own = stretches.iter().rposition(|it| Some(it.1) <= self.row.variation.value).unwrap_or(0);
         let (from, to) = stretches.get(own).map_or((sweep.low, sweep.high), |it| (it.1, it.2));
         let first = format!(
-            "{}: that is best while {} is from {} to {}{}",
+            "{}: that is {} while {} is from {} to {}{}",
             self.action(),
+            if self.table.is_rough() { "chosen" } else { "best" },
             printable(&sweep.label()),
             rough_value(sweep, from),
             rough_value(sweep, to),
@@ -288,8 +310,12 @@ impl Headline<'_> {
             }
         };
         let site = |row: &Row| printable(row.variation.site.as_deref().unwrap_or(&row.id));
-        let intact =
-            format!("With nothing out, the expected {} is {}", self.money.noun(), self.total(self.figures.mean));
+        let intact = format!(
+            "With nothing out, the expected {} is {}{}",
+            self.money.noun(),
+            self.total(self.figures.mean),
+            self.doubt()
+        );
         let (solved, caveat) = (Vec::from_iter(outages.iter().filter(|row| row.is_settled())), unsolved(outages));
         match &solved[..] {
             [] if !outages.is_empty() => {
@@ -312,10 +338,11 @@ impl Headline<'_> {
 
     fn of_evaluation(&self) -> [String; 3] {
         let first = format!(
-            "{}: this design has an expected {} of {}",
+            "{}: this design has an expected {} of {}{}",
             self.action(),
             self.money.noun(),
-            self.total(self.figures.mean)
+            self.total(self.figures.mean),
+            self.doubt()
         );
         let column = |sheet, name| self.table.sheet(sheet).into_iter().flat_map(move |sheet| sheet.column(name));
         let text = |cell: &Cell| if let Cell::Text(text) = cell { Some(text.clone()) } else { None };

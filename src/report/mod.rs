@@ -5,6 +5,7 @@
 
 mod chart;
 mod csv;
+mod gap;
 mod headline;
 mod html;
 mod json;
@@ -29,6 +30,7 @@ use anyhow::{Result, bail};
 
 use self::chart::Chart;
 pub use self::csv::sheet_csv;
+pub use self::gap::{analysis_gap_note, gap_note, payoff_gap_note};
 use self::page::Page;
 pub use self::record::sheet as row_sheet;
 pub use self::style::{ReportFormat, Style};

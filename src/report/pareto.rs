@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use unicode_width::UnicodeWidthStr;
 
+use super::gap;
 use super::number::{Digits, grouped, percent, typical};
 use super::page::{Kind, Page, PageColumn, PageTable, listed, printable_lines};
 use super::profit::{Money, PROFIT_NOTE};
@@ -57,7 +58,7 @@ pub fn for_paper(table: &Table) -> Page {
 fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
     grids.extend(road_map::grid(table));
     grids.extend(sheet_grids(table));
-    let title = format!("{}: {}", title(&table.topic), printable(&table.summary.name));
+    let title = format!("{}: {}", title(table), printable(&table.summary.name));
     Page {
         title,
         facts: Vec::new(),
@@ -67,8 +68,9 @@ fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
     }
 }
 
-pub fn title(topic: &Topic) -> &'static str {
-    match topic {
+pub fn title(table: &Table) -> &'static str {
+    match table.topic {
+        Topic::Alternatives if table.is_rough() => "The designs that were found",
         Topic::Alternatives => "The best designs",
         Topic::Comparison => "What-ifs",
         Topic::Sweep(_) => "Sweep",
@@ -193,7 +195,8 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         fitted("w", |row| row.w, Digits::for_wide_range),
         numbers("waste", table, |row| row.figures.as_ref().map(waste), |value| money_digits.show_nonzero(value)),
         text("dominated_by", |row| row.dominated_by.clone().unwrap_or_default()),
-        numbers("gap", table, |row| row.gap.filter(|_| row.status != Status::Optimal), percent),
+        numbers("gap", table, |row| row.gap.filter(|_| row.status != Status::Optimal || row.has_wide_gap()), percent),
+        numbers("gap_amount", table, gap::wide_amount, |value| money_digits.show_nonzero(value)),
         numbers("seconds", table, |row| row.seconds, |seconds| grouped(seconds, 2)),
     ];
     columns.retain(|column| match column.key {
@@ -268,7 +271,8 @@ pub fn notes(table: &Table) -> Vec<String> {
         let kept = money.key("base_design_mean").0;
         let regret = table.rows.iter().any(|row| row.variation.regret.is_some()).then(|| {
             let measure = if table.is_regret_in_cvar { " in CVaR" } else { "" };
-            format!(", and regret is what that loses{measure} against the best design there")
+            let rival = if table.is_rough() { "design that was found" } else { "best design" };
+            format!(", and regret is what that loses{measure} against the {rival} there")
         });
         notes.push(format!("{kept} is that of keeping the base design in a what-if{}.", regret.unwrap_or_default()));
     }

@@ -25,14 +25,20 @@ pub const COLUMNS: [&str; 20] = [
     "dominated_by",
 ];
 
+/// It comes after the columns of a topic, as scripts may know those by their places.
+pub const LAST_COLUMN: &str = "gap_amount";
+
 /// Those of every table, and then those of its topic.
 pub fn sheet(table: &Table) -> Sheet {
     let own = table.topic.columns();
     let line = |row: &Row| {
         let of_topic = own.iter().map(|column| row.variation.cell(column, row.mean()));
-        cells(row, &table.summary).into_iter().chain(of_topic).collect()
+        cells(row, &table.summary).into_iter().chain(of_topic).chain([Cell::amount(row.gap_amount)]).collect()
     };
-    Sheet { columns: [&COLUMNS, own].concat(), ..Sheet::new("results", "Results", "", table.rows.iter().map(line)) }
+    Sheet {
+        columns: [&COLUMNS, own, &[LAST_COLUMN]].concat(),
+        ..Sheet::new("results", "Results", "", table.rows.iter().map(line))
+    }
 }
 
 fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {

@@ -3,13 +3,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::variation::difference;
-use super::{CaseSummary, Cell, Document, Row, Sheet};
+use super::{CaseSummary, Cell, Document, Row, Sheet, Status};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Analysis {
     pub least_mean: f64,
     /// The expected cost if the scenario were known before building.
     pub wait_and_see: f64,
+    /// The most by which either of those two, or the least mean without foresight, may be too high, where that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gap_amount: Option<f64>,
     /// The best design for the average scenario, if there is one.
     pub mean_value_open: Option<Vec<String>>,
     /// That design's expected cost over the true scenarios, if it can serve them all.
@@ -58,7 +61,10 @@ pub fn analysis_document(
     let line = |row: &Row| row.cells().into_iter().chain(row.later_cells(summary));
     let columns = rows.first().map_or_else(Vec::new, |row| line(row).map(|cell| cell.0).collect());
     let cells = rows.iter().map(|row| line(row).map(|cell| cell.1).collect());
-    let payoff = Sheet { columns, ..Sheet::new("payoff", "Payoff table: each objective at its least", "", cells) };
+    let are_least = rows.iter().all(|row| row.status != Status::Feasible && !row.has_wide_gap());
+    let title =
+        format!("Payoff table: each objective at {}", if are_least { "its least" } else { "the least that was found" });
+    let payoff = Sheet { columns, ..Sheet::new("payoff", &title, "", cells) };
 
     let mut notes = notes.to_vec();
     notes.push("EVPI is what knowing the scenario before building would save. VSS is what planning for the average scenario would lose.".to_owned());

@@ -126,7 +126,7 @@ impl Table {
         };
         Sheet::new(
             "ranges",
-            "Where each design is best",
+            if self.is_rough() { "Where each design is chosen" } else { "Where each design is best" },
             "from to id status open",
             self.stretches().into_iter().map(line),
         )

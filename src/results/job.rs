@@ -9,6 +9,7 @@ use super::{Analysis, CaseSummary, Evaluation, Figures, Row, Status, Sweep, Tria
 use crate::case::{Case, ChoiceRecord, Distinction, WhatIf};
 use crate::model::VerifiedPlan;
 use crate::objectives::{Aim, Objective, Point, Spread, Target};
+use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 use crate::two_stage::Design;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -47,6 +48,8 @@ pub enum JobKind {
         design: Design,
         status: Status,
         gap: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        gap_amount: Option<f64>,
         message: Option<String>,
         seconds: f64,
     },
@@ -151,6 +154,7 @@ impl Row {
             alpha: job.target.alpha,
             w: None,
             gap: None,
+            gap_amount: None,
             seconds: None,
             message: Some(message),
             fill_rate: None,
@@ -165,6 +169,16 @@ impl Row {
             least_costs: Vec::new(),
             flows: Vec::new(),
         }
+    }
+
+    /// For a job that wasn't begun.
+    pub(crate) fn too_late(job: &Job) -> Self {
+        Self::without_plan(job, Status::NoSolution, "the deadline came before its turn".to_owned())
+    }
+
+    /// Its plan may be worse than the best by enough to tell a reader, whatever its status.
+    pub(crate) fn has_wide_gap(&self) -> bool {
+        self.gap.is_some_and(|gap| gap > WIDEST_UNSPOKEN_GAP)
     }
 
     /// Those that its costs are for, each with its probability.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::{CaseSummary, Cell, Document, Figures, Row, Sheet};
+use super::{CaseSummary, Cell, Document, Figures, Row, Sheet, Status};
 
 /// One fresh sample.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -78,9 +78,10 @@ pub fn replications_document(
             [Cell::Text(row.id.clone()), Cell::Text(row.status.name().to_owned()), Cell::Names(row.open.clone())];
         texts.into_iter().chain([best, candidate].map(Cell::amount)).collect()
     };
+    let are_best = runs.iter().all(|(row, _)| row.status != Status::Feasible && !row.has_wide_gap());
     let sheet = Sheet::new(
         "replications",
-        "Each sample's own best design",
+        if are_best { "Each sample's own best design" } else { "The design found for each sample" },
         "id status open least_mean candidate_mean",
         runs.iter().map(line),
     );

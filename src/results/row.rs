@@ -82,6 +82,9 @@ pub struct Row {
     pub w: Option<f64>,
     /// The proven relative gap.
     pub gap: Option<f64>,
+    /// The gap in money: how much may be left on the table. `None` without a bound, or where only risk is minimised.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gap_amount: Option<f64>,
     /// The time that the row took.
     pub seconds: Option<f64>,
     /// Why the row has no plan, why its plan is not proven, or which solver failed on the way. May span lines.

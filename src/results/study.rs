@@ -93,6 +93,9 @@ pub struct Study {
     pub tasks: Vec<Vec<usize>>,
     #[serde(rename = "outline")]
     pub summary: CaseSummary,
+    /// The designs that its searches try first. They are no part of the request, as no proof rests on them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub starts: Vec<Vec<ChoiceRecord>>,
 }
 
 pub const STUDY_FORMAT: u64 = 1;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::document::Document;
 use super::plan_files::PlanFiles;
-use super::row::{CaseSummary, Row, TradeOff};
+use super::row::{CaseSummary, Row, Status, TradeOff};
 use super::sheet::Sheet;
 use super::variation::Topic;
 
@@ -37,6 +37,21 @@ impl Table {
     pub(crate) fn of_document(document: Document) -> Self {
         let summary = CaseSummary { warnings: document.warnings.clone(), ..CaseSummary::default() };
         Self { document: Some(document), ..Self::new(summary, Vec::new(), TradeOff::default(), Vec::new()) }
+    }
+
+    /// Whether some design that was searched for has a wide gap or no bound, so that none may be called the best.
+    pub(crate) fn is_rough(&self) -> bool {
+        let is_given = |row: &Row| matches!(self.topic, Topic::Evaluation | Topic::Stress) || self.topic.is_today(row);
+        let has_no_bound = |row: &Row| row.status == Status::Feasible && row.gap.is_none();
+        self.rows.iter().any(|row| !is_given(row) && (row.has_wide_gap() || has_no_bound(row)))
+    }
+
+    /// Adds a note wherever this table's notes are shown.
+    pub(crate) fn add_note(&mut self, note: String) {
+        if let Some(document) = &mut self.document {
+            document.notes.push(note.clone());
+        }
+        self.notes.push(note);
     }
 
     /// Each warning about a plan once, after the ids of the rows that have it.

@@ -10,6 +10,7 @@ use super::manifest::Manifest;
 use super::options::Solving;
 use super::runner::{RunEnd, Runner};
 use super::source::Source;
+use super::starts::read_starts;
 use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
 use crate::case::{self, Case, Reading, Remarks};
@@ -50,6 +51,8 @@ impl Collect<'_> {
         let is_optional = self.solving.solver.is_none() && !self.prove && !cfg!(feature = "embedded");
         let settings = self.solving.settings(None, self.threads, monitor);
         let settings = if is_optional { settings.ok() } else { Some(settings?) };
+        let deadline = settings.as_ref().map(|settings| settings.deadline.clone()).unwrap_or_default();
+        let starts = read_starts(&self.solving.starts, case, monitor)?;
 
         let jobs: Vec<Job> = manifest.models.iter().map(|model| model.job.clone()).collect();
         let request = Request {
@@ -69,14 +72,13 @@ impl Collect<'_> {
         let mut collector = Collector {
             checker: Checker { case, tolerance: Tolerance { share: COLLECTED_SHARE, quantity } },
             big_numbers,
-            planner: settings.as_ref().map(|settings| Planner::new(case, settings)),
+            planner: settings.as_ref().map(|settings| Planner::new(case, settings).starting_from(&starts)),
             prove: self.prove,
         };
         // Solution files may have changed, so no earlier row is kept.
-        let (mut run, mut models) =
-            (StudyRun::afresh(&study, out.as_ref(), monitor).keeping_plans(self.keeps_plans), manifest.models.iter());
-        let worked = run.work_on_all(case, |job| {
-            let built = models.next().context("each job has a model")?;
+        let mut run = StudyRun::afresh(&study, out.as_ref(), monitor).keeping_plans(self.keeps_plans);
+        let worked = run.work_on_all(case, &deadline, |job| {
+            let built = manifest.models.iter().find(|model| model.job == *job).context("each job has a model")?;
             let solved = collector.collect(&StoredModel { folder, manifest, built, format, case, decoder });
             Ok((vec![solved.or_else(|error| failure(job, &error, &monitor.cancellation))?], None))
         });

@@ -4,12 +4,14 @@ use anyhow::{Context, Result, ensure};
 
 use super::goals_file::goals_csv_in;
 use super::options::Selection;
+use super::starts::{Start, read_starts};
 use super::study_run::plan_texts;
 use crate::case::Case;
 use crate::errors::blame_options;
 use crate::method::Settings;
 use crate::objectives::{Spread, Target};
 use crate::planning::{Concession, Dialogue, Planner};
+use crate::report;
 use crate::results::{CaseSummary, PlanFiles, Table, Topic, TradeOff};
 
 const RATE_NOTE: &str = "Each trade-off leads to the nearest plan that is better in one objective, and no worse in the \
@@ -39,11 +41,13 @@ impl<'a> Exploration<'a> {
         selection: &Selection,
         trade_off: TradeOff,
         settings: &'a Settings,
+        starts: &[Start],
     ) -> Result<Result<Self, Table>> {
         let target = target_of(case, selection, trade_off).map_err(blame_options)?;
+        let starts = read_starts(starts, case, &settings.monitor)?;
         let steps = settings.monitor.start(1);
         steps.begin(0, "step1");
-        Ok(match Dialogue::start(Planner::new(case, settings), target)? {
+        Ok(match Dialogue::start(Planner::new(case, settings).starting_from(&starts), target)? {
             Ok(dialogue) => Ok(Self { case, dialogue, trade_off }),
             Err(row) => Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new())),
         })
@@ -82,6 +86,7 @@ impl<'a> Exploration<'a> {
             let is_same = before.choices() == last.choices() && before.costs == last.costs;
             let note = "That wasn't enough to reach another plan. The trade-offs show what would be.";
             table.notes = Vec::from_iter(is_same.then(|| note.to_owned()));
+            table.notes.extend(report::gap_note(&table));
         }
         table
     }
@@ -92,6 +97,7 @@ impl<'a> Exploration<'a> {
         let mut table = Table::new(CaseSummary::of(self.case), rows, self.trade_off, notes);
         (table.topic, table.sheets) = (Topic::Exploration, self.dialogue.sheets(first_step));
         table.mark_dominated();
+        table.notes.extend(report::gap_note(&table));
         table.note_warnings();
         table
     }

@@ -3,14 +3,16 @@
 use anyhow::{Context, Result, ensure};
 
 use super::options::Selection;
+use super::starts::{Start, read_starts};
 use crate::case::{self, Case, TableInput};
 use crate::errors::{InvalidOption, Mistake, Mistakes, blame_options};
 use crate::method::Settings;
-use crate::method::pareto::frontier::payoff_table;
+use crate::method::pareto::frontier::{PayoffTable, payoff_table};
 use crate::method::pareto::weights::priorities;
 use crate::monitor::Monitor;
 use crate::objectives::{MEAN, RISK, SPREAD, Spread, Target};
 use crate::planning::{Planner, with_budget};
+use crate::report;
 use crate::results::{Cell, Document, Sheet};
 use crate::tolerances::NEGLIGIBLE_RANGE;
 
@@ -36,16 +38,25 @@ fn payoff_ranges(
     case: &Case,
     selection: &Selection,
     settings: &Settings,
+    starts: &[Start],
     names: &[String],
     notes: &mut Vec<String>,
 ) -> Result<Vec<GoalAndUnit>> {
-    let mut planner = Planner::new(case, settings);
+    let mut planner = Planner::new(case, settings).starting_from(&read_starts(starts, case, &settings.monitor)?);
     let spread = if names.iter().any(|name| case::same_name(name, "cvar")) { Spread::Cvar } else { Spread::Variance };
     let (target, picked) =
         with_budget(&mut planner, Target { spread, ..selection.base(case, None).map_err(blame_options)? })?;
     notes.extend(picked);
-    let table = payoff_table(&mut planner.optimizer, &target)?;
+    let PayoffTable { corners: table, was_stopped, gap, gap_amount } = payoff_table(&mut planner.optimizer, &target)?;
+    ensure!(
+        !table.is_empty() || !was_stopped,
+        "a limit stopped the search before it found a plan for the payoff table"
+    );
     ensure!(!table.is_empty(), "the case has no plan, and so no payoff table");
+    if was_stopped {
+        notes.push("A limit stopped the searches of the payoff table, so these goals and units are rough.".to_owned());
+    }
+    notes.extend(report::payoff_gap_note(gap, gap_amount));
     let range = |name: &String| {
         let known = OBJECTIVE_NAMES.into_iter().find(|(known, _)| case::same_name(name, known));
         let (_, index) = known.with_context(|| format!("{name:?} isn't mean, variance, cvar or risk"))?;
@@ -63,6 +74,7 @@ pub fn goal_weights(
     units: Units,
     selection: &Selection,
     settings: impl FnOnce() -> Result<Settings>,
+    starts: &[Start],
     monitor: &Monitor,
 ) -> Result<Document> {
     let (names, matrix) = case::read_comparisons(comparisons)?;
@@ -74,7 +86,7 @@ pub fn goal_weights(
             .to_owned(),
     ];
     let scales = match units {
-        Units::OfCase(case) => payoff_ranges(case, selection, &settings()?, &names, &mut notes)?,
+        Units::OfCase(case) => payoff_ranges(case, selection, &settings()?, starts, &names, &mut notes)?,
         Units::Given([]) => {
             notes.push(
                 "These weights have no units. Give --case or --units before you put them in goals.csv.".to_owned(),

@@ -2,11 +2,12 @@
 
 use crate::case::ChoiceRecord;
 use crate::method::pareto::dominance::{spread_out, undominated};
-use crate::objectives::{Foresight, Point, Spread, Target};
+use crate::objectives::{Foresight, Point, RISK, Spread, Target};
 use crate::planning::{counts_regret_in_cvar, note_regret};
+use crate::report;
 use crate::results::{
-    Document, Finding, JobKind, JobList, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table, Topic, TradeOff,
-    analysis_document, evaluation_document, replications_document, stress_document,
+    CaseSummary, Document, Finding, JobKind, JobList, Outcome, ResultKind, Row, SiteSummary, Status, Study, Table,
+    Topic, TradeOff, analysis_document, evaluation_document, replications_document, stress_document,
 };
 use crate::tolerances::TIE;
 
@@ -54,6 +55,18 @@ fn foresight_note(foresight: Foresight) -> &'static str {
     }
 }
 
+/// The rows that earlier releases stored have only a relative gap. Below 100%, that share of the plan's expected absolute
+/// cost is at least the gap in money.
+fn with_gap_amount(mut row: Row, target: &Target, summary: &CaseSummary) -> Row {
+    let counts_money = target.weighted().any(|(index, _)| index != RISK);
+    if row.gap_amount.is_none() && counts_money && !row.costs.is_empty() {
+        let chances = row.scenarios(summary).iter().map(|(_, probability)| probability);
+        let size: f64 = chances.zip(&row.costs).map(|(probability, cost)| probability * cost.abs()).sum();
+        row.gap_amount = row.gap.filter(|&gap| gap < 1.0).map(|gap| gap * size);
+    }
+    row
+}
+
 /// `damaged` are the jobs whose stored file is, each with a message for its row.
 pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Table {
     let Study { job_list, summary, .. } = study;
@@ -66,7 +79,10 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
     };
     let outcomes: Vec<Outcome> =
         outcomes.iter().enumerate().map(|(job, outcome)| outcome.clone().unwrap_or_else(|| unfinished(job))).collect();
-    let rows: Vec<Row> = outcomes.iter().flat_map(|outcome| outcome.rows.clone()).collect();
+    let mut rows = Vec::new();
+    for (job, outcome) in job_list.jobs.iter().zip(&outcomes) {
+        rows.extend(outcome.rows.iter().map(|row| with_gap_amount(row.clone(), &job.target, summary)));
+    }
     let (mut notes, mut evaluation, mut analysis) = (job_list.notes.clone(), None, None);
     let on_foresight = summary.ties_periods.then(|| foresight_note(job_list.jobs[0].target.foresight).to_owned());
     for finding in outcomes.iter().filter_map(|outcome| outcome.finding.as_ref()) {
@@ -93,8 +109,10 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
         ResultKind::Stress => stress_document(&table),
         _ => None,
     };
-    table.notes.extend(on_foresight.clone());
-    table.document.iter_mut().for_each(|document| document.notes.extend(on_foresight.clone()));
+    let on_gaps = [report::gap_note(&table), analysis.and_then(report::analysis_gap_note)];
+    for note in on_gaps.into_iter().flatten().chain(on_foresight) {
+        table.add_note(note);
+    }
     table.note_warnings();
     table
 }

@@ -18,9 +18,11 @@ mod runner;
 pub mod scheduled;
 mod slurm;
 mod source;
+mod starts;
 mod stored_model;
 mod study_run;
 pub mod task;
+mod turns;
 mod work;
 
 pub use exploration::Exploration;
@@ -30,5 +32,6 @@ pub use named_design::NamedDesign;
 pub use options::{MOST_THREADS, Selection, Solving};
 pub use runner::{RunEnd, Runner};
 pub use source::Source;
+pub use starts::Start;
 pub use study_run::{missing_tasks, stored_result};
 pub use work::{EvaluationOptions, FrontierOptions, ReplicationOptions, Work};

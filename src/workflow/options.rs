@@ -1,15 +1,16 @@
 //! What to solve and how, as the user gave it.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::starts::Start;
 use crate::case::{self, Case, Goal};
 use crate::errors::blame_options;
 use crate::formats::Format;
-use crate::method::{Method, Settings, Tuning};
+use crate::method::{Deadline, Method, Settings, Tuning};
 use crate::monitor::Monitor;
 use crate::objectives::{DEFAULT_ALPHA, Foresight, Objective, Recourse, Spread, Target};
 use crate::results::{Job, JobKind};
@@ -133,7 +134,15 @@ pub struct Solving {
     pub method: Method,
     /// In seconds.
     pub time_limit: Option<f64>,
+    /// In seconds too. It is left out unless it is set, as is the gap in money, so that earlier releases' folders still match.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<f64>,
     pub gap: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_amount: Option<f64>,
+    /// A run folder keeps the designs themselves, and resumes with any.
+    #[serde(skip)]
+    pub starts: Vec<Start>,
     pub solver_option: Vec<(String, String)>,
     pub model_format: Option<Format>,
     pub solvers_file: Option<PathBuf>,
@@ -171,14 +180,22 @@ impl Solving {
         let gap = self.gap.unwrap_or(DEFAULT_GAP);
         ensure!((0.0..=1.0).contains(&gap), "the gap must lie between 0 and 1, not {gap}");
         ensure!(self.time_limit.is_none_or(|seconds| seconds > 0.0), "the time limit must be more than 0 seconds");
+        ensure!(self.deadline.is_none_or(|seconds| seconds > 0.0), "the deadline must be more than 0 seconds");
+        let gap_amount = self.gap_amount.unwrap_or(0.0);
+        ensure!(
+            gap_amount.is_finite() && gap_amount >= 0.0,
+            "the gap amount must be a sum of money of at least 0, not {gap_amount}"
+        );
         // Solvers refuse limits of centuries.
-        let time_limit = self.time_limit.filter(|&seconds| seconds < 1e9).map(Duration::from_secs_f64);
+        let duration = |seconds: Option<f64>| seconds.filter(|&seconds| seconds < 1e9).map(Duration::from_secs_f64);
         let (threads, options) = (self.threads.or(jobs).unwrap_or(0), self.solver_option.clone());
         let settings = Settings {
             solver,
             method: self.method,
-            time_limit,
+            time_limit: duration(self.time_limit),
+            deadline: Deadline::after(monitor.started.unwrap_or_else(Instant::now), duration(self.deadline)),
             gap,
+            gap_amount,
             threads,
             options,
             tuning: Tuning::from_environment()?,

@@ -7,8 +7,10 @@ use anyhow::{Context, Result};
 use super::cluster::{Executor, Handover, Scheduling};
 use super::options::Solving;
 use super::source::Source;
+use super::starts::read_starts;
 use super::study_run::StudyRun;
 use super::work::Work;
+use crate::case::RoadMap;
 use crate::method::Settings;
 use crate::monitor::Monitor;
 use crate::planning::Planner;
@@ -41,12 +43,14 @@ impl Runner<'_> {
         let solves = self.out.map(|out| out.join(folder::SOLVES));
         let settings = self.solving.settings(solves.as_deref(), self.threads, self.monitor)?;
         let request = self.request(&work, &settings)?;
-        let mut planner = Planner::new(&self.source.case, &settings);
-        let (study, folder) = self.plan_or_resume(work, request, &mut planner)?;
+        let starts = read_starts(&self.solving.starts, &self.source.case, self.monitor)?;
+        let mut planner = Planner::new(&self.source.case, &settings).starting_from(&starts);
+        let (study, folder) = self.plan_or_resume(work, request, &starts, &mut planner)?;
 
         let Some(out) = self.out.filter(|_| self.scheduling.executor != Executor::Local) else {
             let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
-            let worked = run.work_on_all(&self.source.case, |job| self.source.perform(&mut planner, job));
+            let worked =
+                run.work_on_all(&self.source.case, &settings.deadline, |job| self.source.perform(&mut planner, job));
             return Self::end(&run, worked);
         };
         // A new folder was claimed outright, and its tasks must now be let in.
@@ -85,6 +89,7 @@ impl Runner<'_> {
         &self,
         work: Work,
         request: Request,
+        starts: &[RoadMap],
         planner: &mut Planner,
     ) -> Result<(Study, Option<RunFolder>)> {
         let access = if self.scheduling.executor == Executor::Local { Access::Exclusive } else { Access::Shared };
@@ -99,7 +104,8 @@ impl Runner<'_> {
         };
         let steps = self.monitor.start(1);
         steps.begin(0, "planning");
-        let study = self.source.study(request, (work.list_jobs)(planner)?, self.scheduling.tasks);
+        let mut study = self.source.study(request, (work.list_jobs)(planner)?, self.scheduling.tasks);
+        study.starts = starts.iter().map(|start| self.source.case.records_of(start)).collect();
         folder.iter().try_for_each(|folder| folder.save_study(&study))?;
         Ok((study, folder))
     }

@@ -102,6 +102,7 @@ impl<'a> Source<'a> {
             tasks: job_list.split_into_tasks(tasks),
             job_list,
             summary: CaseSummary::of(&self.case),
+            starts: Vec::new(),
         }
     }
 

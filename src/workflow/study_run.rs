@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 
 use super::merging::merge;
+use super::turns::{Turn, Turns};
 use crate::case::Case;
+use crate::method::Deadline;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::report::{self, ReportFormat, Style};
@@ -77,8 +79,13 @@ impl<'a> StudyRun<'a> {
         }
     }
 
-    pub fn work_on_all(&mut self, case: &Case, perform: impl FnMut(&Job) -> Result<Performed>) -> Result<()> {
-        self.work(case, &Vec::from_iter(0..self.outcomes.len()), perform)
+    pub fn work_on_all(
+        &mut self,
+        case: &Case,
+        deadline: &Deadline,
+        perform: impl FnMut(&Job) -> Result<Performed>,
+    ) -> Result<()> {
+        self.work(case, &Vec::from_iter(0..self.outcomes.len()), deadline, perform)
     }
 
     /// Does those of these jobs that aren't finished.
@@ -86,7 +93,8 @@ impl<'a> StudyRun<'a> {
         &mut self,
         case: &Case,
         jobs: &[usize],
-        mut perform: impl FnMut(&Job) -> Result<Performed>,
+        deadline: &Deadline,
+        perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
         for &job in jobs {
             let mut rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
@@ -103,16 +111,11 @@ impl<'a> StudyRun<'a> {
                 jobs.len()
             ));
         }
-        let steps = monitor.start(left.len());
-        for (done, index) in left.into_iter().enumerate() {
-            let job = &self.study.job_list.jobs[index];
-            monitor.cancellation.check()?;
-            steps.begin(done, &job.id);
-            let (started, performed) = (Instant::now(), perform(job)?);
-            let outlasts = if started.elapsed() < WORTH_FLUSHING { Outlasts::Kill } else { Outlasts::PowerCut };
-            self.keep(case, index, performed, outlasts)?;
-        }
-        Ok(())
+        let mut turns = Turns { jobs: &self.study.job_list.jobs, deadline, monitor, perform };
+        turns.take(&left, |Turn { index, performed, took }| {
+            let outlasts = if took < WORTH_FLUSHING { Outlasts::Kill } else { Outlasts::PowerCut };
+            self.keep(case, index, performed, outlasts)
+        })
     }
 
     fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed, outlasts: Outlasts) -> Result<()> {

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::options::Solving;
 use super::source::Source;
+use super::starts::stored_starts;
 use super::study_run::StudyRun;
 use crate::case::Reading;
 use crate::errors::{FolderMismatch, InvalidOption};
@@ -52,8 +53,9 @@ pub fn run_task(
         let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());
         let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
         ensure!(changes.is_empty(), FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; "))));
-        let mut planner = Planner::new(&source.case, &settings);
-        run.work(&source.case, jobs, |job| source.perform(&mut planner, job))?;
+        let starts = stored_starts(&study.starts, &source.case)?;
+        let mut planner = Planner::new(&source.case, &settings).starting_from(&starts);
+        run.work(&source.case, jobs, &settings.deadline, |job| source.perform(&mut planner, job))?;
     }
     // Whichever task ends last writes the table.
     run.outcomes = folder::read_outcomes(path, &study)?.outcomes;

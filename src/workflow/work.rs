@@ -16,6 +16,8 @@ use crate::text::sha256;
 use crate::two_stage::Design;
 
 const MOST_REPLICATIONS: usize = u16::MAX as usize;
+/// The design that replications check gets this share of a deadline, however many they are.
+const SHARE_FOR_THE_CANDIDATE: f64 = 0.3;
 
 pub(super) type ListJobs = Box<dyn FnOnce(&mut Planner) -> Result<JobList>>;
 
@@ -161,6 +163,7 @@ impl Work {
             "open": design.open, "design": listed_design, "selection": selection.stored(case)?,
         });
         let list_jobs = move |planner: &mut Planner| {
+            let share = planner.optimizer.settings.deadline.share(SHARE_FOR_THE_CANDIDATE);
             let candidate = match given {
                 Some(GivenDesign::Whole(design)) => design,
                 Some(GivenDesign::Sizes(sizes)) => {
@@ -168,6 +171,7 @@ impl Work {
                 }
                 None => chosen_design(planner, &choosing)?,
             };
+            drop(share);
             let choices = planner.program.case.records_of(&planner.program.period.road_map(&candidate));
             let target = choosing.target.minimizing(Objective::Mean)?;
             let mut seeds = rand_chacha::ChaCha8Rng::seed_from_u64(draw.seed);

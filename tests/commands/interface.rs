@@ -62,10 +62,10 @@ fn pipes_get_no_progress_and_may_close() {
 }
 
 #[test]
-fn a_terminal_shows_the_bound_and_the_best_plan_without_colour() {
+fn a_terminal_shows_the_best_cost_and_the_gap_without_colour() {
     if installed(&["script"]) {
         let watch = "TERM=xterm NO_COLOR=1 script -qec 'stty cols 160; \"$SCDGEN\" run cases/regional --minimize mean --gap 0.05' /dev/null";
-        let screen = Desk::new().shell(watch).exits(0).says("bound").says("gap").out;
+        let screen = Desk::new().shell(watch).exits(0).says("best cost ").says(", gap ").says("% (").out;
         assert!(
             !screen
                 .split('\u{1b}')

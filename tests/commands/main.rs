@@ -22,6 +22,8 @@ mod oracle;
 mod random_case;
 mod released;
 mod run_folders;
+mod starts;
+mod stopping;
 mod support;
 mod what_ifs;
 mod workbooks;

@@ -107,7 +107,8 @@ fn folders_of_format_1_open_whole() {
     let desk = Desk::with_fixtures("format-1");
     let (now, then) = (desk.scdgen("report run --format csv").exits(0).out, desk.read("run/table.csv"));
     // Later columns come last.
-    let added = then.lines().zip([",emissions,profit,emissions_limit,fill_rate,dominated_by\n", ",0,,,,\n"]);
+    let added =
+        then.lines().zip([",emissions,profit,emissions_limit,fill_rate,dominated_by,gap_amount\n", ",0,,,,,0\n"]);
     assert_eq!(now, String::from_iter(added.flat_map(|(old, new)| [old, new])));
     assert_eq!(desk.scdgen("tasks run").exits(0).out, "");
     assert_eq!(column(&desk.table("collect build"), "open"), ["E|F|G"]);

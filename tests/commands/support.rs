@@ -20,7 +20,9 @@ pub fn column(records: &[Record], name: &str) -> Vec<String> {
 
 pub fn without_times(mut records: Vec<Record>) -> Vec<Record> {
     // A gap within the limit depends on the cuts that earlier rows left.
-    records.iter_mut().for_each(|record| record.retain(|key, _| key != "seconds" && key != "gap"));
+    records
+        .iter_mut()
+        .for_each(|record| record.retain(|key, _| key != "seconds" && key != "gap" && key != "gap_amount"));
     records
 }
 

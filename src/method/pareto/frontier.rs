@@ -16,6 +16,8 @@ use crate::two_stage::Design;
 /// As shares of the payoff table's range.
 const SCOUTED_SPREADS: [f64; 4] = [0.85, 0.6, 0.35, 0.1];
 const RISK_STEPS: usize = 4;
+/// The search that picks a budget gets this share of a deadline. It is the first, so it has no cuts to start from.
+const SHARE_FOR_A_BUDGET: f64 = 0.25;
 
 /// How a frontier asks for each of its points.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -34,6 +36,7 @@ pub enum Scalarization {
 /// A budget that some plans exceed: the least-mean design's mean plus half its standard deviation, rounded
 /// up to three digits. `None` if there is no plan.
 pub fn typical_budget(optimizer: &mut Optimizer, target: Target) -> Result<Option<f64>> {
+    let _share = optimizer.settings.deadline.share(SHARE_FOR_A_BUDGET);
     let (state, _) = optimizer.search(&target.minimizing(Objective::Mean)?, "mean")?;
     let Some(incumbent) = state.incumbent else { return Ok(None) };
     let (probabilities, costs) = (&optimizer.evaluator.probabilities, &incumbent.attained.costs);
@@ -52,13 +55,37 @@ pub fn payoff_objectives(target: &Target) -> [Objective; 3] {
     ]
 }
 
-/// The best design and point for each objective alone, where it has one.
-pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Vec<(Design, Point)>> {
-    let mut table = Vec::new();
-    for objective in payoff_objectives(target) {
+#[derive(Default)]
+pub struct PayoffTable {
+    /// The best design and point for each objective alone, where it has one.
+    pub corners: Vec<(Design, Point)>,
+    /// A limit stopped one of the searches.
+    pub was_stopped: bool,
+    /// The widest of their gaps, as a share and in money.
+    pub gap: f64,
+    pub gap_amount: f64,
+}
+
+pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<PayoffTable> {
+    let mut table = PayoffTable::default();
+    let objectives = payoff_objectives(target);
+    let deadline = &optimizer.settings.deadline;
+    for (done, objective) in objectives.into_iter().enumerate() {
+        if deadline.has_passed() && !table.corners.is_empty() {
+            table.was_stopped = true;
+            break;
+        }
+        let _share = deadline.share_among(objectives.len() - done);
         let alone = target.minimizing(objective)?;
-        let (state, _) = optimizer.search(&alone, objective.name()).context("while finding the payoff table")?;
-        table.extend(state.incumbent.map(|incumbent| (incumbent.design, incumbent.attained.point)));
+        let (state, proof) = optimizer.search(&alone, objective.name()).context("while finding the payoff table")?;
+        table.was_stopped |= !proof.finished;
+        let Some(incumbent) = state.incumbent else { continue };
+        let point = incumbent.attained.point;
+        if proof.bound.is_finite() {
+            table.gap = table.gap.max(alone.gap(point, proof.bound));
+            table.gap_amount = table.gap_amount.max(alone.gap_amount(point, proof.bound).unwrap_or(0.0));
+        }
+        table.corners.push((incumbent.design, point));
     }
     Ok(table)
 }
@@ -78,7 +105,12 @@ pub fn aims_through(target: &Target, point: Point, ranges: [(f64, f64); 3]) -> [
 fn scout(optimizer: &mut Optimizer, target: &Target, corners: &[Point]) -> Result<Vec<Design>> {
     let (narrowest, widest) = ranges(target, corners)[SPREAD];
     let mut designs = Vec::new();
-    for share in SCOUTED_SPREADS {
+    let deadline = &optimizer.settings.deadline;
+    for (done, share) in SCOUTED_SPREADS.into_iter().enumerate() {
+        if deadline.is_share_spent() {
+            break;
+        }
+        let _share = deadline.share_among(SCOUTED_SPREADS.len() - done);
         let cap = target.in_own_units(SPREAD, narrowest + share * (widest - narrowest));
         let (state, _) = optimizer.search(&target.least(MEAN, [f64::INFINITY, cap, f64::INFINITY]), "scout")?;
         designs.extend(state.incumbent.map(|incumbent| incumbent.design));
@@ -144,10 +176,11 @@ fn between(target: &Target, corners: &[Point]) -> impl Iterator<Item = Point> {
 pub fn inner_targets(
     optimizer: &mut Optimizer,
     target: Target,
+    payoff: PayoffTable,
     count: usize,
     scalarization: Scalarization,
 ) -> Result<Vec<Target>> {
-    let (designs, corners): (Vec<Design>, Vec<Point>) = payoff_table(optimizer, &target)?.into_iter().unzip();
+    let (designs, corners): (Vec<Design>, Vec<Point>) = payoff.corners.into_iter().unzip();
     let distinct = undominated(&target, &corners).len();
     if distinct <= 1 || count <= distinct {
         return Ok(Vec::new());

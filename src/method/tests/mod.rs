@@ -258,7 +258,7 @@ fn cancelling_one_search_leaves_another_alone() {
         }
     }
     let observer = Arc::new(Impatient(Cancellation::default(), AtomicUsize::new(0)));
-    let monitor = Monitor { cancellation: observer.0.clone(), observer: Some(observer.clone()) };
+    let monitor = Monitor { cancellation: observer.0.clone(), observer: Some(observer.clone()), started: None };
     let solve = |settings: Settings| least_mean(&mut Optimizer::new(Arc::new(Farm::random(100, 14)), &settings));
     assert!(solve(Settings { monitor, ..Settings::default() }).unwrap_err().is::<Cancelled>());
     assert!(observer.1.load(Ordering::Relaxed) > 0 && !solve(Settings::default()).unwrap().is_empty());

@@ -121,8 +121,9 @@ impl Bars {
             true => "A short bar is a design that is nearly as good.",
             false => "The bars show only the mean, which is not what the designs are ranked by.",
         };
-        let axis = if is_of_cvar { "Change in CVaR from the best".to_owned() } else { change_title(table, "the best") };
-        let texts = ["The best designs", reading, &axis];
+        let first = if table.is_rough() { "the first" } else { "the best" };
+        let axis = if is_of_cvar { format!("Change in CVaR from {first}") } else { change_title(table, first) };
+        let texts = [pareto::title(table), reading, &axis];
         Self::new(texts, [""; 2], lines_of(table, bars, 0), Some(pareto::money_digits(table)))
     }
 

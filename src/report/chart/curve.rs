@@ -90,9 +90,15 @@ impl Curve {
             let name = if number < MOST_NAMED { name } else { String::new() };
             Stretch { from, to, left: x.share(from), right: x.share(to), has_plan: start.figures.is_some(), name }
         };
+        let (title, reading) = match table.is_rough() {
+            true => {
+                ("Where the design changes", "Each numbered stretch has one design, and a better one isn't ruled out.")
+            }
+            false => ("Where the best design changes", "Each numbered stretch has one best design."),
+        };
         Self {
-            title: "Where the best design changes",
-            reading: "Each numbered stretch has one best design.",
+            title,
+            reading,
             points: rows.iter().enumerate().filter_map(point).collect(),
             stretches: table.stretches().into_iter().enumerate().map(stretch).collect(),
             x,

@@ -149,6 +149,7 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
         alpha: 0.9,
         w: None,
         gap: None,
+        gap_amount: None,
         seconds: Some(0.25),
         message: Some(message.to_owned()),
         costs: Vec::new(),

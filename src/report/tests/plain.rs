@@ -76,9 +76,9 @@ fn csv_is_exact_and_has_a_line_for_each_row() {
     let lines: Vec<_> = text.lines().collect();
     assert_eq!(
         lines[0],
-        "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit,fill_rate,dominated_by"
+        "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit,fill_rate,dominated_by,gap_amount"
     );
-    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,,,"]);
+    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,,,,"]);
     let first = &records(&text)[0];
     assert_eq!((&first[2], &first[8]), ("E|F|G", "2180000"));
     assert_eq!(first[5].parse(), Ok(table.rows[0].figures.unwrap().variance.sqrt()));
@@ -99,7 +99,7 @@ fn json_meets_its_schema() {
     let described = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().map(String::as_str);
     let sweep = crate::Sweep::setting(crate::Parameter::default(), 0.0, 1.0);
     let of_topics = [Topic::Alternatives, Topic::Comparison, Topic::Sweep(sweep)].map(|topic| topic.columns());
-    let printed = [&record::COLUMNS[..], &of_topics.concat(), &["design", "road_map"]].concat();
+    let printed = [&record::COLUMNS[..], &of_topics.concat(), &[record::LAST_COLUMN, "design", "road_map"]].concat();
     assert_eq!(BTreeSet::from_iter(described), BTreeSet::from_iter(printed));
     for table in examples::degenerate().into_iter().chain([
         examples::wine(55),

@@ -1,0 +1,76 @@
+//! Designs for a search to try first, in terms that hold in every case that is derived from theirs.
+
+use std::collections::HashSet;
+use std::mem::discriminant;
+
+use crate::case::{Case, Choice, NetworkDesign, RoadMap, SizeId, Standing};
+
+#[derive(Debug, PartialEq)]
+pub struct Suggestion {
+    road_map: RoadMap,
+    /// The choices that it takes or leaves, ascending. It is silent on any others.
+    stated: Vec<Choice>,
+}
+
+fn is_of_sites(choice: &Choice) -> bool {
+    matches!(choice, Choice::Open(_) | Choice::Close(_))
+}
+
+impl Suggestion {
+    /// A design that decides each of its case's `choices`.
+    pub fn whole(road_map: RoadMap, choices: &[Choice]) -> Self {
+        Self { road_map, stated: choices.to_vec() }
+    }
+
+    /// The existing facilities, throughout and at the sizes that they have. No case says what today's contracts and
+    /// sources are.
+    pub fn today(case: &Case, choices: &[Choice]) -> Option<Self> {
+        if !case.facilities.iter().any(|facility| facility.is_existing) {
+            return None;
+        }
+        let mut design = NetworkDesign::default();
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if facility.standing == Standing::Open || (facility.is_existing && facility.standing != Standing::Closed) {
+                // Where the case doesn't say which size a site has, the largest is the likeliest to have a plan.
+                let may_have = |&size: &SizeId| case.sizes[size].is_available && !case.is_change_of_size(size);
+                let size = [case.largest_size(id)].into_iter().chain(facility.sizes()).find(may_have);
+                design.0.extend(size.map(Choice::Open));
+            }
+        }
+        let road_map = RoadMap::unchanging(case, &design.with_closings(case));
+        Some(Self { road_map, stated: choices.iter().copied().filter(is_of_sites).collect() })
+    }
+
+    /// What a user may mean by a design: just what it lists, or that with the rest left to the search. The rest is each
+    /// kind of contract that it lists none of, and the source of each customer that it gives none.
+    pub fn readings_of(road_map: &RoadMap, case: &Case, choices: &[Choice]) -> Vec<Self> {
+        let mut kinds = HashSet::new();
+        let mut sourced = HashSet::new();
+        for choice in road_map.0.iter().flat_map(|design| &design.0) {
+            kinds.insert(discriminant(choice));
+            if let Choice::Source(customer, _) = choice {
+                sourced.insert(*customer);
+            }
+        }
+        let is_stated = |choice: &Choice| match choice {
+            Choice::Source(customer, _) => sourced.contains(customer),
+            _ => is_of_sites(choice) || kinds.contains(&discriminant(choice)),
+        };
+        let stated: Vec<Choice> = choices.iter().copied().filter(is_stated).collect();
+        let mut readings = Vec::new();
+        if stated.len() < choices.len() && case.broken_rule(road_map).is_none() {
+            readings.push(Self::whole(road_map.clone(), choices));
+        }
+        readings.push(Self { road_map: road_map.clone(), stated });
+        readings
+    }
+
+    /// An entry for each decision of a case that has these choices in each period.
+    pub fn among(&self, choices: &[Choice]) -> Vec<Option<bool>> {
+        let mut decisions = Vec::with_capacity(self.road_map.0.len() * choices.len());
+        for design in &self.road_map.0 {
+            decisions.extend(choices.iter().map(|&it| self.stated.binary_search(&it).is_ok().then(|| design.has(it))));
+        }
+        decisions
+    }
+}

@@ -1,0 +1,106 @@
+//! How far from the best a plan may be, in words that a planner can weigh.
+
+use std::fmt::{self, Display};
+
+use super::number::Digits;
+use super::text::printable;
+use crate::monitor::BestSoFar;
+use crate::results::{Analysis, Row, Table, Topic};
+use crate::tolerances::WIDEST_UNSPOKEN_GAP;
+
+/// A gap is only a bound, so more digits would mean nothing.
+const GAP_DIGITS: i32 = 3;
+
+/// A gap as a percentage.
+fn share(gap: f64) -> String {
+    let percentage = 100.0 * gap;
+    Digits::significant(GAP_DIGITS, percentage, &[percentage]).show(percentage) + "%"
+}
+
+/// A gap in money.
+fn money(amount: f64) -> String {
+    Digits::significant(GAP_DIGITS, amount, &[amount]).show(amount)
+}
+
+/// What may be left on the table, if the row's gap is wide and money has a part in it.
+pub fn wide_amount(row: &Row) -> Option<f64> {
+    row.gap_amount.filter(|&amount| row.has_wide_gap() && amount > 0.0)
+}
+
+impl Row {
+    /// What reports say of a gap above 0.01%, such as "up to 4,000 may be left on the table (a gap of 1%)".
+    pub fn left_on_the_table(&self) -> Option<String> {
+        let gap = share(self.gap.filter(|_| self.has_wide_gap())?);
+        Some(match wide_amount(self) {
+            Some(amount) => format!("up to {} may be left on the table (a gap of {gap})", money(amount)),
+            None => format!("it has a gap of {gap}, which isn't in money"),
+        })
+    }
+}
+
+/// The note of a table that has a wide gap in any row. It names the row with the most at stake.
+pub fn gap_note(table: &Table) -> Option<String> {
+    let wide = Vec::from_iter(table.rows.iter().filter(|row| row.has_wide_gap()));
+    let stake = |row: &Row| (wide_amount(row).unwrap_or(0.0), row.gap.unwrap_or(0.0));
+    let widest = wide.iter().copied().reduce(|most, row| if stake(row) > stake(most) { row } else { most })?;
+    let left = widest.left_on_the_table()?;
+    let id = printable(&widest.id);
+    Some(match wide.len() {
+        1 if table.rows.len() == 1 || table.topic == Topic::Stress => format!("A better plan isn't ruled out: {left}."),
+        1 => format!("A better plan isn't ruled out for {id}: {left}."),
+        count => format!("Better plans aren't ruled out for {count} rows. The most is at stake in {id}: {left}."),
+    })
+}
+
+pub fn analysis_gap_note(analysis: &Analysis) -> Option<String> {
+    let amount = analysis.gap_amount.filter(|&amount| amount > WIDEST_UNSPOKEN_GAP * analysis.least_mean.abs())?;
+    Some(format!(
+        "Each search behind these figures may leave up to {} on the table, so the EVPI may be off by as much. The VSS is \
+         that of one design that is nearly best for the average scenario, and another's may differ by more.",
+        money(amount)
+    ))
+}
+
+/// For goals and units that come from a payoff table whose widest gaps are these.
+pub fn payoff_gap_note(gap: f64, amount: f64) -> Option<String> {
+    (gap > WIDEST_UNSPOKEN_GAP).then(|| {
+        format!(
+            "The goals may not be the least values: the payoff table may leave up to {} on the table, and its widest gap \
+             is {}.",
+            money(amount),
+            share(gap)
+        )
+    })
+}
+
+/// Such as "best cost 412,345,678, gap 0.98% (4,040,988)".
+impl Display for BestSoFar {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let noun = if self.cost < 0.0 { "profit" } else { "cost" };
+        let total = self.cost.abs();
+        write!(formatter, "best {noun} {}", Digits::for_amounts(total, &[total]).show(total))?;
+        if let Some(gap) = self.gap {
+            write!(formatter, ", gap {}", share(gap))?;
+        }
+        match self.gap_amount.filter(|&amount| amount > 0.0) {
+            Some(amount) => write!(formatter, " ({})", money(amount)),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn progress_reads_at_a_glance() {
+        let line = |cost, gap, gap_amount| BestSoFar { cost, gap, gap_amount }.to_string();
+        assert_eq!(
+            line(412_345_678.4, Some(0.009_801), Some(4_041_400.2)),
+            "best cost 412,345,678, gap 0.98% (4,041,400)"
+        );
+        assert_eq!(line(-1250.5, None, None), "best profit 1,250.5");
+        assert_eq!(line(2.5, Some(0.0), Some(0.0)), "best cost 2.5, gap 0%");
+    }
+}
