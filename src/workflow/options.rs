@@ -200,7 +200,6 @@ impl Solving {
             options,
             tuning: Tuning::from_environment()?,
             monitor: monitor.clone(),
-            ..Settings::default()
         };
         if settings.decomposes() && !settings.options.is_empty() {
             monitor.remark("warning: --solver-option has an effect only with --method extensive");
