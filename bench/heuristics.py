@@ -61,16 +61,16 @@ def searches(bench: Bench) -> list[Search]:
         Search("national", lambda: bench.generated("national", 50), mean(0.01)),
         Search("periods", lambda: bench.horizon(5), mean(0.01)),
         Search("sized", company("sized", 100), mean(0.02)),
-        Search("years", company("years", 40), mean(0.02)),
         Search("single-uncertain", company("single-uncertain", 20), mean(0.02)),
         Search("capa", public("capa"), mean(1e-6)),
         Search("i300_1", public("i300_1"), mean(1e-6)),
         Search("i300_16", public("i300_16"), mean(1e-6)),
         Search("T500x100_3_1", public("T500x100_3_1"), mean(0.002)),
         Search("PSC1-C4-50", public("PSC1-C4-50"), mean(1e-6)),
-        Search("PSC1-C3-50", public("PSC1-C3-50"), mean(0.01)),
-        Search("PSC1-C1-50-5", public("PSC1-C1-50-5"), mean(0.003)),
+        Search("PSC1-C3-50, to 1%", public("PSC1-C3-50"), mean(0.01)),
+        Search("PSC1-C3-50, to 0.7%", public("PSC1-C3-50"), mean(0.007)),
         Search("network-30-10-L-01", public("network-30-10-L-01"), mean(1e-6)),
+        Search("network-30-20-H-01", public("network-30-20-H-01"), mean(0.1)),
     ]
 
 
@@ -127,4 +127,4 @@ def heuristics(bench: Bench) -> None:
                 show(search.name, str(usual), f"without {switch}: {without}", ratio)
     for switch, own in slowdowns.items():
         ratios = f"{statistics.geometric_mean(own):.2f}×, from {min(own):.2f}× to {max(own):.2f}×" if own else ""
-        show(f"The {len(own)} searches that it changes", "", f"without {switch}", ratios)
+        show(f"Searches that it changes: {len(own)}", "", f"without {switch}", ratios)

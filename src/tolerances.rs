@@ -195,6 +195,12 @@ pub const PERTURBATION: f64 = 1e-8;
 
 /// A bound is lowered by this share of each of its terms, and a bin's room raised by it, against the rounding of sums.
 pub const LAGRANGIAN_ROUNDING: f64 = 1e-12;
+/// A row on the decisions alone is taken to hold within this, so that no course is lost to the rounding of its sum.
+pub const RULE_SLACK: f64 = 1e-9;
+/// An ascent goes this share beyond its aim, as its own sums are in single precision and the certificate's aren't.
+pub const BEYOND_AIM: f64 = 2e-8;
+/// What takes no capacity is bid for as if it took this much for each unit.
+pub const WEIGHTLESS_USAGE: f64 = 1e-7;
 /// The root's bound is raised until it can't gain this share of itself.
 pub const ROOT_PRECISION: f64 = 1e-3;
 /// The first trial cutoff lies this share above that bound.

@@ -8,7 +8,15 @@ use super::ids::{EconomyId, PeriodId, ProductId, When};
 #[derive(Debug, Clone)]
 enum Values {
     One(f64),
-    Many(Arc<[f64]>),
+    Many(Arc<ValueTable>),
+}
+
+/// It lies behind one pointer, as a case may have millions of lanes with nine parameters each.
+#[derive(Debug)]
+struct ValueTable {
+    values: Box<[f64]>,
+    /// Of products, periods and economies. It is 0 for a key that the values aren't stored along.
+    strides: [usize; 3],
 }
 
 impl std::ops::Deref for Values {
@@ -18,7 +26,7 @@ impl std::ops::Deref for Values {
     fn deref(&self) -> &[f64] {
         match self {
             Self::One(value) => std::slice::from_ref(value),
-            Self::Many(values) => values,
+            Self::Many(table) => &table.values,
         }
     }
 }
@@ -66,23 +74,28 @@ impl Extent {
 #[derive(Debug, Clone)]
 pub struct Varying {
     values: Values,
-    product_stride: u32,
-    period_stride: u32,
-    economy_stride: u32,
 }
 
 impl Varying {
     pub fn tabulate(extent: Extent, mut value: impl FnMut(ProductId, When) -> Option<f64>) -> Self {
         let mut values = extent.cells().map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
-        let stride = |count: usize, stride: usize| if count > 1 { stride as u32 } else { 0 };
-        Self {
-            values: match extent.size() {
-                1 => Values::One(values.next().unwrap_or(f64::NAN)),
-                _ => Values::Many(values.collect()),
-            },
-            product_stride: stride(extent.products, 1),
-            period_stride: stride(extent.periods, extent.products),
-            economy_stride: stride(extent.economies, extent.products * extent.periods),
+        if extent.size() == 1 {
+            return Self { values: Values::One(values.next().unwrap_or(f64::NAN)) };
+        }
+        let stride = |count: usize, stride: usize| if count > 1 { stride } else { 0 };
+        let strides = [
+            stride(extent.products, 1),
+            stride(extent.periods, extent.products),
+            stride(extent.economies, extent.products * extent.periods),
+        ];
+        Self { values: Values::Many(Arc::new(ValueTable { values: values.collect(), strides })) }
+    }
+
+    #[inline]
+    fn strides(&self) -> [usize; 3] {
+        match &self.values {
+            Values::One(_) => [0; 3],
+            Values::Many(table) => table.strides,
         }
     }
 
@@ -91,17 +104,23 @@ impl Varying {
     }
 
     pub fn extent(&self) -> Extent {
-        let or = |stride: u32, wider: usize| if stride > 0 { stride as usize } else { wider };
-        let per_economy = or(self.economy_stride, self.values.len());
-        let products = or(self.period_stride, per_economy);
+        let [_, period_stride, economy_stride] = self.strides();
+        let or = |stride: usize, wider: usize| if stride > 0 { stride } else { wider };
+        let per_economy = or(economy_stride, self.values.len());
+        let products = or(period_stride, per_economy);
         Extent { products, periods: per_economy / products, economies: self.values.len() / per_economy }
     }
 
     /// The value of a column that has a default, and so is always stated.
     #[inline]
     pub fn at(&self, product: ProductId, When { economy, period }: When) -> f64 {
-        let start = period.0 * self.period_stride as usize + economy.0 * self.economy_stride as usize;
-        self.values[start + product.0 * self.product_stride as usize]
+        match &self.values {
+            Values::One(value) => *value,
+            Values::Many(table) => {
+                let [product_stride, period_stride, economy_stride] = table.strides;
+                table.values[product.0 * product_stride + period.0 * period_stride + economy.0 * economy_stride]
+            }
+        }
     }
 
     /// The value of a column that doesn't vary by product.
@@ -122,7 +141,12 @@ impl Varying {
 
     /// Each value that is stored for a product, over periods and economies. NaN where unstated.
     pub fn of_product(&self, product: ProductId) -> impl Iterator<Item = f64> {
-        self.values.iter().copied().skip(product.0 * self.product_stride as usize).step_by(self.extent().products)
+        let [product_stride, period_stride, economy_stride] = self.strides();
+        let step = [period_stride, economy_stride].into_iter().find(|&stride| stride > 0).unwrap_or(usize::MAX);
+        let values: &[f64] = &self.values;
+        let first = Some(product.0 * product_stride).filter(|&first| first < values.len());
+        let next = move |&at: &usize| Some(at.saturating_add(step)).filter(|&next| next < values.len());
+        std::iter::successors(first, next).map(|at| values[at])
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {
@@ -143,11 +167,7 @@ impl Varying {
 
     /// 0 wherever it is stated.
     pub fn zeroed(&self) -> Self {
-        let values = match self.values {
-            Values::One(value) => Values::One(0.0 * value.abs()),
-            _ => Values::Many(self.values.iter().map(|value| 0.0 * value.abs()).collect()),
-        };
-        Self { values, ..*self }
+        Self::tabulate(self.extent(), |product, when| Some(0.0 * self.at(product, when).abs()))
     }
 
     pub fn is_ever_positive(&self) -> bool {
@@ -197,10 +217,10 @@ impl Varying {
     }
 
     pub fn varies_by_economy(&self) -> bool {
-        self.economy_stride > 0
+        self.strides()[2] > 0
     }
 
     pub fn varies_by_period_or_economy(&self) -> bool {
-        self.period_stride > 0 || self.economy_stride > 0
+        self.strides()[1..] != [0, 0]
     }
 }

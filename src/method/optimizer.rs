@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use indexmap::IndexMap;
 
 use super::attainment::ScoredDesign;
 use super::conclusion::{Caveat, Conclusion, NoPlan, Optimum, Realised};
 use super::miniature::{self, Guess};
 use super::patience::Patience;
+use super::pricing::{KnownPrices, Pricing};
 use super::search_state::{Proof, SearchState};
 use super::settings::{Method, Settings, trial_steps};
 use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
@@ -22,7 +22,6 @@ use crate::two_stage::{Design, TwoStage};
 
 /// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
 const RELAXATION_GAP: f64 = 0.001;
-const REMEMBERED_PLANS: usize = 8;
 /// A large program's first search has at least this long to come near a good design, unless the time limit is below the second.
 const GRACE: Duration = Duration::from_millis(750);
 const AT_ONCE: Duration = Duration::from_millis(5);
@@ -49,7 +48,7 @@ pub struct Optimizer<'a> {
     /// Designs that every search tries first. Each has an entry for each decision, which is `None` where it is silent.
     /// One may break any row, and may contradict a decision that is fixed.
     pub suggested: Vec<Vec<Option<bool>>>,
-    cheapest: IndexMap<Design, Option<Arc<CheckedPlan>>>,
+    pricing: Pricing,
     proven: Vec<Proven>,
 }
 
@@ -65,7 +64,7 @@ impl<'a> Optimizer<'a> {
             evaluator: RecourseEvaluator::new(program, settings, prover),
             settings,
             suggested: Vec::new(),
-            cheapest: IndexMap::new(),
+            pricing: Pricing::default(),
             proven: Vec::new(),
         }
     }
@@ -80,6 +79,21 @@ impl<'a> Optimizer<'a> {
         let mut derived = Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()));
         derived.suggested = self.suggested.iter().filter(|it| it.len() == decisions).cloned().collect();
         derived
+    }
+
+    /// The prices of its last search, for a search of a changed program to start from.
+    pub fn prices(&self) -> Option<Arc<KnownPrices>> {
+        self.pricing.prices.clone()
+    }
+
+    pub fn start_from_prices(&mut self, prices: Option<Arc<KnownPrices>>) {
+        self.pricing.prices = prices;
+    }
+
+    /// Whether its searches begin with prices on the demands.
+    pub(super) fn is_priced(&mut self) -> bool {
+        self.evaluator.survey();
+        self.settings.decomposes() && self.pricing.suits(&self.evaluator)
     }
 
     pub fn into_experience(self) -> Experience {
@@ -113,7 +127,7 @@ impl<'a> Optimizer<'a> {
         loop {
             let (state, proof) = self.search_to(self.settings.gap.max(LEAST_GAP), deadline, target, name)?;
             let Some(ScoredDesign { design, attained }) = &state.incumbent else { return Ok((state, proof)) };
-            let Some(plan) = self.recost(design)? else { continue };
+            let Some(plan) = self.evaluator.cheapest_plan(design)? else { continue };
             let checked = self.evaluator.attain(design, &plan.costs, target)?.best.map(|best| best.point);
             let agrees = |point: Point| {
                 let difference =
@@ -136,7 +150,7 @@ impl<'a> Optimizer<'a> {
         self.search_to(self.settings.gap.max(LEAST_GAP), self.deadline(), target, name)
     }
 
-    fn search_to(
+    pub(super) fn search_to(
         &mut self,
         gap: f64,
         deadline: Option<Instant>,
@@ -150,18 +164,53 @@ impl<'a> Optimizer<'a> {
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
         state.gap_amount = self.settings.gap_amount;
+        let is_first = |evaluator: &RecourseEvaluator| decomposes && evaluator.is_cold() && evaluator.centre.is_none();
+        let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
+        if is_first(&self.evaluator) && wants_good_design && (miniature::is_large(&self.evaluator) || trial.is_some()) {
+            state.begin_grace(self.settings.deadline.left().map_or(GRACE, |left| left.min(GRACE)));
+        }
         offer_suggested(&mut self.evaluator, &mut state, &self.suggested)?;
-        if decomposes && self.evaluator.is_cold() && self.evaluator.centre.is_none() {
-            let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
-            if wants_good_design && (miniature::is_large(&self.evaluator) || trial.is_some()) {
-                state.begin_grace(self.settings.deadline.left().map_or(GRACE, |left| left.min(GRACE)));
+        let mut priced = Proof::new(f64::NEG_INFINITY, false);
+        if self.is_priced() {
+            state.offer_known(&mut self.evaluator)?;
+            if let Some(proof) = self.earlier_proof(&state) {
+                return Ok((state, proof));
             }
-            if !self.start_from_relaxation(&state, name)? && state.incumbent.is_none() {
-                return Ok((state, Proof::new(f64::INFINITY, true)));
+            priced = self.pricing.search(&mut self.evaluator, &mut state, &self.suggested)?;
+        }
+        let mut proof = priced;
+        if !(priced.finished || (state.incumbent.is_some() && state.out_of_time()?)) {
+            let is_first = is_first(&self.evaluator);
+            proof = self.search_by_cuts(&mut state, is_first, trial, name)?;
+            proof.bound = proof.bound.max(priced.bound);
+        }
+        let is_new = self.settings.decomposes() && proof.finished && self.earlier_proof(&state).is_none();
+        if let Some(winner) = state.incumbent.clone().filter(|_| is_new) {
+            self.proven.push(Proven { target: *target, gap, winner, proof });
+        }
+        Ok((state, proof))
+    }
+
+    fn earlier_proof(&self, state: &SearchState) -> Option<Proof> {
+        self.proven.iter().find(|earlier| earlier.holds_for(state)).map(|earlier| earlier.proof)
+    }
+
+    /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
+    fn search_by_cuts(
+        &mut self,
+        state: &mut SearchState,
+        is_first: bool,
+        trial: Option<usize>,
+        name: &str,
+    ) -> Result<Proof> {
+        let decomposes = self.settings.decomposes() && trial != Some(0);
+        if is_first {
+            if !self.start_from_relaxation(state, name)? && state.incumbent.is_none() {
+                return Ok(Proof::new(f64::INFINITY, true));
             }
-            if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, &state)? {
+            if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, state)? {
                 // Its plan is kept, as it is often the best, and always is when time is short.
-                self.evaluator.centre = self.recost(&design)?.and(centre);
+                self.evaluator.centre = self.evaluator.cheapest_plan(&design)?.and(centre);
             }
         }
         let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
@@ -169,33 +218,30 @@ impl<'a> Optimizer<'a> {
         if !has_start || evaluator.costed.values().all(Option::is_none) {
             let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
             if has_no_plan && evaluator.fullest_is_best() && state.incumbent.is_none() {
-                return Ok((state, Proof::new(f64::INFINITY, true)));
+                return Ok(Proof::new(f64::INFINITY, true));
             }
         }
         state.offer_known(evaluator)?;
-        if let Some(earlier) = self.proven.iter().find(|earlier| earlier.holds_for(&state)) {
-            return Ok((state, earlier.proof));
+        if let Some(earlier) = self.proven.iter().find(|earlier| earlier.holds_for(state)) {
+            return Ok(earlier.proof);
         }
         if self.settings.decomposes()
-            && let Some(proof) = lagrangian::search(evaluator, &mut state)?
+            && let Some(proof) = lagrangian::search(evaluator, state)?
         {
-            return Ok((state, proof));
+            return Ok(proof);
         }
         let mut proof = Proof::new(f64::NEG_INFINITY, false);
         if decomposes {
             state.patience = trial.map_or(Patience::ENDLESS, Patience::until_stalled);
-            proof = benders::search(evaluator, &mut state)?;
+            proof = benders::search(evaluator, state)?;
         }
         let has_stalled = std::mem::replace(&mut state.patience, Patience::ENDLESS).is_over() && !proof.finished;
         evaluator.prover().tally().paths.stalled_trials += u64::from(has_stalled);
         if !decomposes || has_stalled {
-            let by_solver = cross_check::through_solver(evaluator, &mut state, self.settings, name)?;
+            let by_solver = cross_check::through_solver(evaluator, state, self.settings, name)?;
             proof = Proof { bound: by_solver.bound.max(proof.bound), ..by_solver };
         }
-        if let Some(winner) = state.incumbent.clone().filter(|_| self.settings.decomposes() && proof.finished) {
-            self.proven.push(Proven { target: *target, gap, winner, proof });
-        }
-        Ok((state, proof))
+        Ok(proof)
     }
 
     /// Searches the program's relaxation, if it has one, for its cuts and its best design. That gets half of the time.
@@ -211,23 +257,13 @@ impl<'a> Optimizer<'a> {
         let RecourseEvaluator { pool, probabilities, .. } = relaxed.evaluator;
         self.evaluator.pool.inherit(pool, probabilities);
         // With its plan, so that it isn't costed twice when time is short.
-        found.incumbent.map(|best| self.recost(&best.design)).transpose()?;
+        found.incumbent.map(|best| self.evaluator.cheapest_plan(&best.design)).transpose()?;
         Ok(may_have_plan)
-    }
-
-    fn recost(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
-        if !self.cheapest.contains_key(design) {
-            if self.cheapest.len() == REMEMBERED_PLANS {
-                self.cheapest.shift_remove_index(0);
-            }
-            self.cheapest.insert(design.to_vec(), self.evaluator.cheapest_plan(design)?);
-        }
-        Ok(self.cheapest[design].clone())
     }
 
     /// `None` only if the design is proven to have no plan.
     pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
-        let plan = self.recost(design)?;
+        let plan = self.evaluator.cheapest_plan(design)?;
         ensure!(plan.is_some() || !self.evaluator.unproven.contains(design), Caveat::UnprovenCost.message());
         Ok(plan)
     }

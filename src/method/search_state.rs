@@ -223,6 +223,14 @@ impl SearchState {
         Ok(true)
     }
 
+    /// The same, but the design is costed by making its plan, which leaves no cuts. For a large program that is far quicker.
+    pub fn offer_without_cuts(&mut self, evaluator: &mut RecourseEvaluator, design: &[bool]) -> Result<bool> {
+        if !evaluator.costed.contains_key(design) && evaluator.first_stage().allows(design) {
+            evaluator.cheapest_plan(design)?;
+        }
+        self.offer(evaluator, design)
+    }
+
     /// Near its least, a variance hardly changes with the mean, so a tie in the one is worth far more
     /// than a tie in the other. The bounds on rivals allow them that, so the incumbent is allowed it too.
     ///

@@ -25,16 +25,13 @@ pub fn offer_suggested(
     state: &mut SearchState,
     suggested: &[Vec<Option<bool>>],
 ) -> Result<()> {
-    // The cuts at a few given designs are no warm start, so they don't count among the rounds that would say so.
-    let rounds = evaluator.rounds;
     for suggestion in suggested {
         if state.out_of_time()? && state.incumbent.is_some() {
             break;
         }
         if let Some(design) = completed(evaluator.first_stage(), suggestion) {
-            state.offer(evaluator, &design)?;
+            state.offer_without_cuts(evaluator, &design)?;
         }
     }
-    evaluator.rounds = rounds;
     Ok(())
 }

@@ -30,6 +30,28 @@ pub struct Tuning {
     /// In fewer steps than this, decomposition shows nothing.
     pub fewest_trial_steps: usize,
 
+    // The search by prices.
+    /// It is for programs with at least so many columns in all scenarios together, and so many ways to meet a demand.
+    pub fewest_priced_columns: usize,
+    pub fewest_ways_per_demand: usize,
+    /// Without sizes or single sources, it is for at most so many LPs, unless each has the next number of deliveries.
+    pub most_small_blocks: usize,
+    pub deliveries_of_a_large_block: usize,
+    /// Nor is it then for more choices than this among sites that deliver to no customer. With sizes or single sources it
+    /// is, if the LPs are large.
+    pub few_upstream_choices: usize,
+    /// Whether it is then for LPs that carry stock too.
+    pub prices_stock: bool,
+    /// Its heuristics look at one LP in so many, but at least the next number.
+    pub blocks_per_representative: usize,
+    pub fewest_representative_blocks: usize,
+    /// Decomposition takes over after this many nodes, if they close the gap too slowly and it can do as well.
+    pub priced_trial_nodes: usize,
+    /// Once the open nodes hold this many prices, the search goes depth first.
+    pub most_stored_prices: usize,
+    /// Parts of the best design are designed afresh until that has failed so many times in a row. At 0, none is.
+    pub neighbourhood_failures: usize,
+
     // The miniature.
     /// A program whose scenarios have this many columns in all is large.
     pub large_round: usize,
@@ -58,6 +80,9 @@ pub struct Tuning {
     pub fewest_chained_beside_special: usize,
     /// This many of the LPs that gave the latest feasibility cuts are solved before the others.
     pub suspects: usize,
+    /// A design's LP of so many columns is solved without those that it shuts, if no more than this percentage is left.
+    pub fewest_columns_to_narrow: usize,
+    pub widest_narrowing_percent: usize,
     /// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
     pub most_pieces_to_pair: usize,
     /// A round of fewer columns than this is over before a second thread has started.
@@ -142,6 +167,18 @@ impl Default for Tuning {
             trial_effort: 5000,
             fewest_trial_steps: 40,
 
+            fewest_priced_columns: 50_000,
+            fewest_ways_per_demand: 8,
+            most_small_blocks: 8,
+            deliveries_of_a_large_block: 150_000,
+            few_upstream_choices: 4,
+            prices_stock: false,
+            blocks_per_representative: 10,
+            fewest_representative_blocks: 6,
+            priced_trial_nodes: 64,
+            most_stored_prices: 32 << 20,
+            neighbourhood_failures: 8,
+
             large_round: 20_000,
             least_shrinking: 4,
             scenarios_per_representative: 16,
@@ -157,6 +194,8 @@ impl Default for Tuning {
             fewest_chained: 8,
             fewest_chained_beside_special: 24,
             suspects: 4,
+            fewest_columns_to_narrow: 10_000,
+            widest_narrowing_percent: 70,
             most_pieces_to_pair: 3,
             least_work_to_pair: 3000,
             shared_columns: StepSharing::USUAL.columns,
@@ -213,6 +252,17 @@ impl Tuning {
             trial_effort: 2,
             fewest_trial_steps: 2,
 
+            fewest_priced_columns: 0,
+            fewest_ways_per_demand: 0,
+            deliveries_of_a_large_block: 0,
+            few_upstream_choices: 1000,
+            prices_stock: true,
+            blocks_per_representative: 2,
+            fewest_representative_blocks: 1,
+            priced_trial_nodes: 40,
+            most_stored_prices: 40,
+            neighbourhood_failures: 1,
+
             large_round: 0,
             least_shrinking: 1,
             fewest_representatives: 2,
@@ -224,6 +274,8 @@ impl Tuning {
             fewest_chained: 2,
             fewest_chained_beside_special: 3,
             suspects: 1,
+            fewest_columns_to_narrow: 0,
+            widest_narrowing_percent: 100,
             least_work_to_pair: 0,
             shared_columns: 40,
             shared_mentions: 2,
@@ -285,6 +337,8 @@ impl Tuning {
             self.most_representatives,
             self.fewest_representatives,
             self.groups,
+            self.blocks_per_representative,
+            self.fewest_representative_blocks,
             self.fewest_active_per_scenario,
             self.most_active_per_scenario,
             self.summed_run,

@@ -68,11 +68,10 @@ impl Activity {
     }
 }
 
-/// Whether a model has a column for a product on a lane. Where deliveries are capped, a customer gets
-/// nothing that it never wants.
-pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, caps_deliveries: bool) -> bool {
+/// Whether a model has a column for a product on a lane.
+pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, sends_unwanted: bool) -> bool {
     let is_refused = |customer: CustomerId| case.customers[customer].demand.peak(product) == Some(0.0);
-    lane.carries(product) && !(caps_deliveries && lane.to.customer().is_some_and(is_refused))
+    (sends_unwanted || !lane.to.customer().is_some_and(is_refused)) && lane.carries(product)
 }
 
 /// Finds the activities that a stored legend lists.
@@ -114,7 +113,7 @@ impl<'a> LegendReader<'a> {
         let could_be_next = |activity: &Activity| match *activity {
             Activity::Ship(lane, product) => {
                 Some((lane, product)) > self.last_flow
-                    && has_flow(case, &case.lanes[lane], product, self.caps_deliveries)
+                    && has_flow(case, &case.lanes[lane], product, !self.caps_deliveries)
             }
             _ => true,
         };

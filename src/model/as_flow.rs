@@ -81,6 +81,9 @@ impl<'a> AsFlow<'a> {
     /// `None` if a row ties products together, or is of another kind.
     pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows, whens: TiVec<ScenarioId, When>) -> Option<Self> {
         let case = Some(model.case).filter(|case| case.bills.is_empty())?;
+        let rows = recourse.rows.iter().zip(&recourse.layout.rows);
+        let kinds: Vec<_> =
+            rows.map(|(row, laid)| FlowRow::of(case, &row.label, laid.terms.len())).collect::<Option<_>>()?;
         let (layers, expansions) =
             (ti_vec![ProductFlow::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
         let mut flow = Self { case, whens, layers, expansions };
@@ -101,9 +104,8 @@ impl<'a> AsFlow<'a> {
             flow.layers[product].arcs.push((column as u32, from as u32, to as u32));
         }
         let mut artificial = model.activities.len() as u32;
-        for (index, (row, laid)) in recourse.rows.iter().zip(&recourse.layout.rows).enumerate() {
-            let (kind, product) =
-                (FlowRow::of(case, &row.label, laid.terms.len())?, row.label.product.unwrap_or_default());
+        for (index, (row, kind)) in recourse.rows.iter().zip(kinds).enumerate() {
+            let product = row.label.product.unwrap_or_default();
             flow.layers[product].rows.push((index, kind));
             if row.label.lacking.is_some() {
                 let FlowRow::Demand(customer) = kind else { return None };

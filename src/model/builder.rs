@@ -9,7 +9,7 @@ use super::row_label::RowLabel;
 use super::situation::Situation;
 use crate::case::{Case, Choice, PeriodId};
 use crate::ids::DecisionId;
-use crate::program::{ColumnId, Sense};
+use crate::program::{ColumnId, Sense, Term};
 use crate::two_stage::{Decision, FirstStage, Gate, Gates};
 
 /// A number for each column, to which any feature can contribute.
@@ -46,6 +46,8 @@ impl<'a> PerColumn<'a> {
 
 pub struct RecourseRow<'a> {
     pub label: RowLabel<'a>,
+    /// The left side is in one of these two: as plain numbers unless they may differ by scenario or period.
+    pub terms: Vec<Term>,
     pub sum: Sum<'a>,
     /// The columns of the period before that are added to the sum.
     pub carried: Vec<ColumnId>,
@@ -56,6 +58,8 @@ pub struct RecourseRow<'a> {
 pub struct ModelBuilder<'a> {
     pub case: &'a Case,
     pub tokens: Tokens,
+    /// Whether a customer can be sent products that it never wants.
+    pub sends_unwanted: bool,
     /// The decisions of the first period, then those of the second, and so on.
     pub first_stage: FirstStage,
     /// What each decision of a period stands for, ascending.
@@ -69,7 +73,7 @@ pub struct ModelBuilder<'a> {
 }
 
 impl<'a> ModelBuilder<'a> {
-    pub fn new(case: &'a Case) -> Self {
+    pub fn new(case: &'a Case, sends_unwanted: bool) -> Self {
         let (tokens, choices) = (Tokens::of(case), case.choices());
         let mut first_stage = FirstStage::default();
         for suffix in case.periods.keys().map(|period| period_suffix(case, period)) {
@@ -81,6 +85,7 @@ impl<'a> ModelBuilder<'a> {
             case,
             first_stage,
             tokens,
+            sends_unwanted,
             choices,
             activities: Vec::new(),
             gates: Gates::default(),
@@ -138,7 +143,7 @@ impl<'a> ModelBuilder<'a> {
 
     /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
     /// which the rows hold it at 0.
-    pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = Gate>) -> ColumnId {
+    pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = Gate> + Clone) -> ColumnId {
         self.activities.push(activity);
         self.gates.push(gates);
         self.costs.constant.push(0.0);
@@ -176,7 +181,8 @@ impl<'a> ModelBuilder<'a> {
     ) {
         let (sense, limit) = relation.split();
         if !sum.0.is_empty() || !before.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
-            self.rows.push(RecourseRow { label, sum, carried: before.to_vec(), sense, limit: limit.into() });
+            let (terms, sum) = sum.constant_terms().map_or((Vec::new(), sum), |terms| (terms, Sum::default()));
+            self.rows.push(RecourseRow { label, terms, sum, carried: before.to_vec(), sense, limit: limit.into() });
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::situation::Situation;
 use crate::case::{ProductId, Varying, When};
 use crate::ids::DecisionId;
-use crate::program::{ColumnId, Sense};
+use crate::program::{ColumnId, Sense, Term};
 use crate::two_stage::Gate;
 
 /// A number that may differ by scenario and period. NaN stands for one that the case doesn't state.
@@ -76,6 +76,18 @@ impl Number<'_> {
 /// The left side of a row: recourse columns, each times a number.
 #[derive(Default)]
 pub struct Sum<'a>(pub Vec<(ColumnId, Number<'a>)>);
+
+impl Sum<'_> {
+    /// `None` if some number isn't the same in every scenario and period.
+    pub fn constant_terms(&self) -> Option<Vec<Term>> {
+        let mut terms = Vec::with_capacity(self.0.len());
+        for (column, number) in &self.0 {
+            let Number::Constant(value) = number else { return None };
+            terms.push((*column, *value));
+        }
+        Some(terms)
+    }
+}
 
 pub fn sum<'a, 'c>(columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
     Number::Constant(1.0).times(columns)

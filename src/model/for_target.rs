@@ -1,6 +1,6 @@
 //! Which program a model file is written from.
 
-use super::period::PeriodProgram;
+use super::period::{PeriodProgram, Purpose};
 use super::program::NetworkProgram;
 use super::tree_program::{TreeAim, TreeProgram};
 use crate::case::Case;
@@ -10,7 +10,7 @@ use crate::objectives::Target;
 /// is solved for [`TreeAim::least_cost`].
 pub fn program_for<'a>(case: &'a Case, target: &Target) -> (Box<dyn PeriodProgram<'a> + 'a>, bool) {
     match TreeProgram::tree_for(case, target) {
-        Some(tree) => (Box::new(TreeProgram::new(case, tree, TreeAim::of(target))), true),
-        None => (Box::new(NetworkProgram::new(case)), false),
+        Some(tree) => (Box::new(TreeProgram::made_for(case, tree, TreeAim::of(target), Purpose::Files)), true),
+        None => (Box::new(NetworkProgram::made_for(case, Purpose::Files)), false),
     }
 }

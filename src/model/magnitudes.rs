@@ -1,10 +1,11 @@
 //! The sizes of a case's numbers.
 
+use rayon::prelude::*;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::big_numbers::BigNumbers;
 use super::reach::{PerProduct, Reach, StockBounds};
-use crate::case::{Case, CustomerId, EconomyId, FacilityId, Lane, Process, ProductId, Site, When};
+use crate::case::{Case, Customer, CustomerId, EconomyId, FacilityId, Lane, Process, ProductId, Site, When};
 use crate::tolerances::SMALLEST_TYPICAL_DEMAND;
 use crate::two_stage::{FirstStage, Magnitudes};
 
@@ -55,11 +56,16 @@ fn most_operating_cost(case: &Case, (moved, stock): &(PerProduct, StockBounds), 
         for process in &making[product.0] {
             entries[process.facility] = entries[process.facility].max(production_cost(case, process, when));
         }
+        let is_needed = |customer: &Customer| {
+            let must_deliver = has_minimums || customer.shortage_cost.stated(product, when).is_none();
+            must_deliver && customer.demand.at(product, when) > 0.0
+        };
+        let is_delivered: TiVec<CustomerId, bool> = case.customers.iter().map(is_needed).collect();
         for lane in &case.lanes {
             let highest = match lane.to {
                 Site::Facility(facility) => &mut entries[facility],
-                Site::Customer(customer) => &mut deliveries[customer],
-                Site::Supplier(_) => continue,
+                Site::Customer(customer) if is_delivered[customer] => &mut deliveries[customer],
+                Site::Customer(_) | Site::Supplier(_) => continue,
             };
             *highest = highest.max(unit_cost(case, lane, product, when).unwrap_or(0.0));
         }
@@ -132,7 +138,9 @@ pub fn magnitudes_of(case: &Case, first_stage: &FirstStage, reach: &Reach, big_n
     let typical_fixed = median_positive(fixed_costs());
     let typical_unit_cost = typical_unit_cost(case, big_numbers).map(|cost| cost * highest_discount_factor(case));
     let typical_unit_cost = typical_unit_cost.or(typical_fixed.map(|cost| cost / typical_quantity)).unwrap_or(1.0);
-    let highest = |of: &dyn Fn(EconomyId) -> f64| case.economies.keys().map(of).fold(0.0, f64::max);
+    let highest = |of: &(dyn Fn(EconomyId) -> f64 + Sync)| {
+        (0..case.economies.len()).into_par_iter().map(|economy| of(EconomyId(economy))).reduce(|| 0.0, f64::max)
+    };
     let discounted = |economy: EconomyId, of: &dyn Fn(When) -> f64| {
         case.periods
             .iter_enumerated()

@@ -11,7 +11,7 @@ use super::situation::Situation;
 use crate::case::PeriodId;
 use crate::ids::ScenarioId;
 use crate::program::Block;
-use crate::two_stage::{Gates, RecourseProgram, Separation, SubproblemSolver};
+use crate::two_stage::{Gates, RecourseProgram, RowRole, Separation, SubproblemSolver};
 
 pub struct PeriodParts<'a> {
     period: Arc<PeriodModel<'a>>,
@@ -67,6 +67,10 @@ impl RecourseProgram for PeriodParts<'_> {
 
     fn elastic_rows(&self) -> &[usize] {
         &self.period.elastic_rows
+    }
+
+    fn row_roles(&self) -> Vec<RowRole> {
+        self.period.rows.roles()
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {

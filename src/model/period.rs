@@ -15,7 +15,7 @@ use super::plan::{Operation, Plan};
 use super::reach::{PerProduct, Reach, StockBounds, Volumes};
 use super::recourse_rows::RecourseRows;
 use super::situation::{Situation, by_hard_demand};
-use crate::case::{Case, Choice, EconomyId, PeriodId, RoadMap};
+use crate::case::{Case, Choice, Customer, EconomyId, PeriodId, RoadMap, When};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Foresight;
 use crate::program::Block;
@@ -69,14 +69,37 @@ pub struct PeriodModel<'a> {
     pub big_numbers: BigNumbers,
     pub(super) model: ModelBuilder<'a>,
     pub(super) rows: RecourseRows<'a>,
-    /// `None` where they wouldn't pay.
-    tight_rows: OnceLock<Option<RecourseRows<'a>>>,
+    /// Those of a model file.
+    tight_rows: OnceLock<RecourseRows<'a>>,
     pub(super) magnitudes: Magnitudes,
     pub(super) reach: Reach<'a>,
     /// Those of cheapest plans.
     volumes: TiVec<EconomyId, Volumes>,
     pub(super) elastic_rows: Vec<usize>,
     inequalities: OnceLock<TiVec<PeriodId, Inequalities>>,
+}
+
+/// What a model is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It has the paper's columns, with a flow of every product to every customer.
+    Files,
+    /// It leaves out the flows that no best plan has.
+    Search,
+}
+
+/// Whether a plan may have to waste money by sending customers what they never want. One scenario has no variance to
+/// lower, and a shortfall that is only paid for wastes any amount.
+fn may_waste_by_sending(case: &Case) -> bool {
+    let can_overpay = |economy: EconomyId| {
+        let when = When { economy, period: PeriodId::FIRST };
+        let is_paid = |customer: &Customer, product| {
+            customer.shortage_cost.stated(product, when).is_some_and(|cost| cost > 0.0 && cost.is_finite())
+        };
+        case.customers.iter().any(|customer| case.products.keys().any(|product| is_paid(customer, product)))
+    };
+    let is_counted = case.periods[PeriodId::FIRST].discount_factor > 0.0;
+    case.scenarios.len() > 1 && !(is_counted && case.economies.keys().all(can_overpay))
 }
 
 /// With no money to waste.
@@ -90,9 +113,11 @@ pub(super) fn situation<'a>(
 }
 
 impl<'a> PeriodModel<'a> {
-    pub(super) fn new(case: &'a Case, foresight: Foresight) -> Self {
-        let (mut model, reach, big_numbers) =
-            (ModelBuilder::new(case), Reach::new(case, foresight), BigNumbers::of(case));
+    pub(super) fn new(case: &'a Case, foresight: Foresight, purpose: Purpose) -> Self {
+        let sends_unwanted = !case.caps_deliveries() && (purpose == Purpose::Files || may_waste_by_sending(case));
+        let mut model = ModelBuilder::new(case, sends_unwanted);
+        let reach = Reach::new(case, foresight);
+        let big_numbers = BigNumbers::of(case);
         features::declare(&mut model, false);
         let volumes: TiVec<EconomyId, _> =
             case.economies.keys().map(|economy| reach.volumes(economy, |when| reach.demand(when), 0.0)).collect();
@@ -157,16 +182,16 @@ impl<'a> PeriodModel<'a> {
 
     /// The rows of the extensive form.
     pub(super) fn tightest_rows(&self) -> &RecourseRows<'a> {
-        let tight = self.tight_rows.get_or_init(|| {
+        self.tight_rows.get_or_init(|| {
             let columns = self.activities().len() * self.case.scenarios.len() * self.case.periods.len();
             let decisions = self.model.first_stage.decisions.len();
-            (decisions >= FEWEST_FOR_TIGHT_ROWS && columns <= MOST_COLUMNS_FOR_TIGHT_ROWS).then(|| {
-                let mut model = ModelBuilder::new(self.case);
-                features::declare(&mut model, true);
-                RecourseRows::of(&mut model, &self.situation(ScenarioId(0), PeriodId::FIRST))
-            })
-        });
-        tight.as_ref().unwrap_or(&self.rows)
+            if decisions < FEWEST_FOR_TIGHT_ROWS || columns > MOST_COLUMNS_FOR_TIGHT_ROWS {
+                return self.rows.clone().with_names(&self.model);
+            }
+            let mut model = ModelBuilder::new(self.case, self.model.sends_unwanted);
+            features::declare(&mut model, true);
+            RecourseRows::of(&mut model, &self.situation(ScenarioId(0), PeriodId::FIRST)).with_names(&model)
+        })
     }
 
     /// One stage of the quantities of several.

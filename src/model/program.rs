@@ -10,7 +10,7 @@ use super::as_flow::AsFlow;
 use super::checker::{Checker, Tolerance};
 use super::names::period_suffix;
 use super::parts::PeriodParts;
-use super::period::{LegendEntry, PeriodModel, PeriodProgram, RowPlace, situation};
+use super::period::{LegendEntry, PeriodModel, PeriodProgram, Purpose, RowPlace, situation};
 use super::plan::Plan;
 use super::recourse_rows::RecourseRows;
 use super::situation::{Situation, by_hard_demand};
@@ -19,8 +19,8 @@ use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, Probabilities};
 use crate::program::Block;
 use crate::two_stage::{
-    Design, FirstStage, Gates, JoinedStages, Magnitudes, MiniatureWork, Quantities, RecourseProgram, Separation, Stage,
-    StagedPlan, SubproblemSolver, TwoStage,
+    Design, FirstStage, Gates, JoinedStages, Magnitudes, MiniatureWork, Quantities, RecourseProgram, RowRole,
+    Separation, Stage, StagedPlan, SubproblemSolver, TwoStage,
 };
 
 /// What is worked out once for all the scenarios of an economy.
@@ -47,9 +47,13 @@ pub struct NetworkProgram<'a> {
 
 impl<'a> NetworkProgram<'a> {
     pub fn new(case: &'a Case) -> Self {
+        Self::made_for(case, Purpose::Search)
+    }
+
+    pub(super) fn made_for(case: &'a Case, purpose: Purpose) -> Self {
         Self {
             case,
-            period: Arc::new(PeriodModel::new(case, Foresight::Full)),
+            period: Arc::new(PeriodModel::new(case, Foresight::Full, purpose)),
             probabilities: case.probabilities(),
             caps_deliveries: case.caps_deliveries(),
             economies: case.economies.iter().map(|_| EconomyFacts::default()).collect(),
@@ -182,6 +186,15 @@ impl RecourseProgram for NetworkProgram<'_> {
 
     fn elastic_rows(&self) -> &[usize] {
         self.elastic_rows.get_or_init(|| self.chain().places_of(&self.period.elastic_rows))
+    }
+
+    fn row_roles(&self) -> Vec<RowRole> {
+        self.chain().roles(&self.period.rows.roles())
+    }
+
+    fn is_unimodular(&self) -> bool {
+        let mut entries = self.period.rows.layout.rows.iter().flat_map(|row| row.entries());
+        self.special_solver().is_some() && entries.all(|(_, value)| value.abs() == 1.0)
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {

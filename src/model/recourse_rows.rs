@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::builder::{ModelBuilder, RecourseRow};
-use super::expression::Number;
 use super::situation::Situation;
 use crate::program::{Block, Column, ColumnId, Constraint, Link, Priced, Program};
-use crate::two_stage::Ties;
+use crate::two_stage::{RowRole, Ties};
 
+#[derive(Clone)]
 pub struct RecourseRows<'a> {
-    pub rows: Vec<RecourseRow<'a>>,
-    /// The names and matrix of the first scenario's first period.
+    pub rows: Arc<Vec<RecourseRow<'a>>>,
+    /// The matrix of the first scenario's first period. It has no columns until they are named.
     pub layout: Arc<Program>,
+    columns: usize,
     /// The rows whose coefficients may differ by scenario or period. Only these keep their sums.
     varying: Vec<usize>,
 }
@@ -26,19 +27,24 @@ impl<'a> RecourseRows<'a> {
         let (mut rows, tokens) = (std::mem::take(&mut model.rows), &model.tokens);
         // A site's rows then stand together in a model file.
         rows.sort_by_key(|row| row.label.subject);
-        let layout = Arc::new(Program {
-            columns: model.activities.iter().map(|activity| Column::nonnegative(activity.name(tokens))).collect(),
-            rows: rows.iter().map(|row| constraint(row.label.name(tokens), row, first)).collect(),
-            quadratic: None,
-        });
-        let mut varying = Vec::new();
-        for (index, row) in rows.iter_mut().enumerate() {
-            match row.sum.0.iter().all(|term| matches!(term.1, Number::Constant(_))) {
-                true => row.sum = Default::default(),
-                false => varying.push(index),
-            }
-        }
-        Self { rows, layout, varying }
+        let varying = (0..rows.len()).filter(|&row| !rows[row].sum.0.is_empty()).collect();
+        let laid_out = |row: &mut RecourseRow| match row.sum.0.is_empty() {
+            true => Constraint::new(row.label.name(tokens), std::mem::take(&mut row.terms), row.sense, 0.0),
+            false => constraint(row.label.name(tokens), row, first),
+        };
+        let layout = Arc::new(Program { rows: rows.iter_mut().map(laid_out).collect(), ..Program::default() });
+        Self { rows: Arc::new(rows), layout, columns: model.activities.len(), varying }
+    }
+
+    /// The same for a model file. The columns' names take more memory than all else, and no search needs them.
+    pub fn with_names(mut self, model: &ModelBuilder) -> Self {
+        let columns = model.activities.iter().map(|activity| Column::nonnegative(activity.name(&model.tokens)));
+        Arc::make_mut(&mut self.layout).columns = columns.collect();
+        self
+    }
+
+    pub fn roles(&self) -> Vec<RowRole> {
+        self.rows.iter().map(|row| row.label.kind.role).collect()
     }
 
     pub fn layout_at(&self, at: &Situation) -> Arc<Program> {
@@ -73,6 +79,7 @@ impl<'a> RecourseRows<'a> {
     pub fn ties(&self) -> Ties {
         let rows = || self.rows.iter().enumerate();
         Ties {
+            columns: self.columns,
             carried: rows().flat_map(|(index, row)| row.carried.iter().map(move |&column| (index, column))).collect(),
             totals: rows().filter(|(_, row)| row.label.kind.spans_periods).map(|(index, _)| index).collect(),
         }

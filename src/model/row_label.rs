@@ -3,6 +3,7 @@
 use super::names::Tokens;
 use super::situation::Situation;
 use crate::case::{Case, NetworkDesign, ProductId, Subject};
+use crate::two_stage::RowRole;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct RowKind {
@@ -14,10 +15,11 @@ pub struct RowKind {
     pub is_on_decisions: bool,
     /// Its left side is summed over all periods.
     pub spans_periods: bool,
+    pub role: RowRole,
 }
 
 pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
-    RowKind { prefix, legend, is_on_decisions: false, spans_periods: false }
+    RowKind { prefix, legend, is_on_decisions: false, spans_periods: false, role: RowRole::Limit }
 }
 
 type Limiting<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;
@@ -32,6 +34,10 @@ pub struct RowLabel<'a> {
 }
 
 impl RowKind {
+    pub const fn with_role(self, role: RowRole) -> Self {
+        Self { role, ..self }
+    }
+
     pub fn of<'a>(&'static self, subject: impl Into<Subject>) -> RowLabel<'a> {
         RowLabel { kind: self, subject: subject.into(), product: None, limiting: None, lacking: None }
     }

@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use super::checker::{Checker, Tolerance, VerifiedPlan};
 use super::names::period_suffix;
-use super::period::{LegendEntry, PeriodModel, PeriodProgram, RowPlace};
+use super::period::{LegendEntry, PeriodModel, PeriodProgram, Purpose, RowPlace};
 use super::plan::Plan;
 use super::program::NetworkProgram;
 use super::recourse_rows::RecourseRows;
@@ -17,7 +17,7 @@ use super::situation::Situation;
 use crate::case::{Case, ScenarioTree, TreeNode};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, MEAN, Probabilities, Spread, Target};
-use crate::program::{Block, Column, ColumnId, Link, Priced, Sense, Term, power_of_two_below};
+use crate::program::{Block, Column, ColumnId, Link, Priced, Program, Sense, Term, power_of_two_below};
 use crate::tolerances::ABOVE_ANY_COST;
 use crate::two_stage::{FirstStage, Gates, JoinedStages, Magnitudes, RecourseProgram, Stage, StagedPlan, TwoStage};
 
@@ -105,7 +105,11 @@ impl<'a> TreeProgram<'a> {
     }
 
     pub fn new(case: &'a Case, tree: ScenarioTree, aim: TreeAim) -> Self {
-        let period = PeriodModel::new(case, Foresight::None);
+        Self::made_for(case, tree, aim, Purpose::Search)
+    }
+
+    pub(super) fn made_for(case: &'a Case, tree: ScenarioTree, aim: TreeAim, purpose: Purpose) -> Self {
+        let period = PeriodModel::new(case, Foresight::None, purpose);
         let joined = join(&period, &tree, &period.rows);
         let mut elastic_rows = joined.places_of(&period.elastic_rows);
         let mut magnitudes = period.magnitudes.clone();
@@ -166,12 +170,22 @@ impl<'a> TreeProgram<'a> {
     fn add_cvar(&self, block: &mut Block, costs: &[f64], alpha: f64) {
         let (case, unit, columns) = (self.period.case, self.money_unit(), self.period.activities().len());
         let layout = Arc::make_mut(&mut block.layout);
+        let mut column_count = costs.len();
+        let is_named = layout.columns.len() == column_count;
+        let mut add_column = |layout: &mut Program, name: &str| {
+            // Only a model file's layout has columns.
+            if is_named {
+                layout.add_column(Column::nonnegative(name));
+            }
+            column_count += 1;
+            ColumnId(column_count - 1)
+        };
         // No column is negative, and the threshold may be.
-        let threshold = [("threshold", 1.0), ("negative_threshold", -1.0)]
-            .map(|(name, sign)| (layout.add_column(Column::nonnegative(name)), sign));
+        let threshold =
+            [("threshold", 1.0), ("negative_threshold", -1.0)].map(|(name, sign)| (add_column(layout, name), sign));
         let mut cvar: Vec<Term> = threshold.to_vec();
         for ((number, scenario), path) in (1..).zip(&case.scenarios).zip(&self.tree.paths) {
-            let tail = layout.add_column(Column::nonnegative(format!("tail{number}")));
+            let tail = add_column(layout, &format!("tail{number}"));
             let own = path
                 .iter()
                 .flat_map(|node| node * columns..(node + 1) * columns)
@@ -181,8 +195,8 @@ impl<'a> TreeProgram<'a> {
             cvar.push((tail, scenario.probability / (1.0 - alpha)));
         }
         block.rhs.resize(layout.rows.len(), 0.0);
-        block.upper.resize(layout.columns.len(), f64::INFINITY);
-        block.cost.resize(layout.columns.len(), 0.0);
+        block.upper.resize(column_count, f64::INFINITY);
+        block.cost.resize(column_count, 0.0);
         let TreeAim::MeanWithinCvar { limit, .. } = self.aim else {
             return cvar.into_iter().for_each(|(column, weight)| block.cost[column.0] = weight * unit);
         };

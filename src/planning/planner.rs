@@ -55,7 +55,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// For a case that is derived from this one's. It shares the solver, the count of its LPs and the suggestions.
+    /// For a case that is derived from this one's. It shares the solver, the count of its LPs, the suggestions
+    /// and the latest prices.
     pub fn for_derived<'b>(&self, case: &'b Case) -> Planner<'b>
     where
         'a: 'b,
@@ -67,6 +68,7 @@ impl<'a> Planner<'a> {
         let mut derived = Planner::with_prover(case, settings, self.optimizer.evaluator.prover());
         derived.optimizer.suggested = self.suggestions.iter().map(|it| it.among(derived.program.choices())).collect();
         derived.suggestions.clone_from(&self.suggestions);
+        derived.optimizer.start_from_prices(self.optimizer.prices());
         derived
     }
 

@@ -11,7 +11,7 @@ use anyhow::Result;
 use super::keeping::{KeptDesign, among_rows_of};
 use super::planner::Planner;
 use crate::case::RoadMap;
-use crate::method::Deadline;
+use crate::method::{Deadline, KnownPrices};
 use crate::results::{Job, Row, Solved, Status, Sweep};
 use crate::text::{round_step, rounded};
 use crate::tolerances::{SWEEP_PRECISION, TIE, WIDEST_GAP_WITH_TIES};
@@ -71,6 +71,8 @@ struct Sweeper<'s, 'a> {
     changes: Vec<f64>,
     /// The last value before each change that is a jump, and no crossing.
     brinks: Vec<f64>,
+    /// Those of the latest search.
+    prices: Option<Arc<KnownPrices>>,
     searches_left: usize,
     deadline: &'s Deadline,
     /// Some change is only known to the step, for lack of time.
@@ -99,11 +101,13 @@ impl Sweeper<'_, '_> {
         let (original, started) = (self.outer.program.case, Instant::now());
         let case = Arc::new(original.changed_by(&self.sweep.at(value))?);
         let mut planner = self.outer.for_derived(&case);
+        planner.optimizer.start_from_prices(self.prices.take());
         if let Some(favourite) = favourite {
             planner.suggest(favourite, self.outer);
         }
         let rival = favourite.map(|it| planner.keeping(&self.job, &self.kept(&planner, it))).transpose()?.flatten();
         let mut solved = among_rows_of(original, &case, planner.choose_unless_tied(&self.job, rival)?);
+        self.prices = planner.optimizer.prices();
         (solved.row.variation.value, solved.row.seconds) = (Some(value), Some(started.elapsed().as_secs_f64()));
         let design = solved.plan.as_ref().map(|verified| verified.plan.road_map.clone());
         self.solved.retain(|other| value_of(other) != value);
@@ -283,6 +287,7 @@ pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solv
         solved: Vec::new(),
         changes: Vec::new(),
         brinks: Vec::new(),
+        prices: None,
         searches_left,
         deadline,
         ran_out_of_time: false,

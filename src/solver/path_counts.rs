@@ -44,4 +44,17 @@ pub struct PathCounts {
     pub neighbourhoods: u64,
     /// Searches of a packing that ended with a proof.
     pub packings: u64,
+    /// Designs that were costed without the columns that they shut.
+    pub narrowed_designs: u64,
+    /// Searches by prices that ended with a proof, and the nodes that they bounded below their roots.
+    pub priced_proofs: u64,
+    pub priced_nodes: u64,
+    /// Those whose heuristics looked at only some of the LPs.
+    pub reduced_searches: u64,
+    /// Those that started from the prices of an earlier search.
+    pub searches_from_known_prices: u64,
+    /// Parts of a design that they designed afresh.
+    pub priced_neighbourhoods: u64,
+    /// Designs whose customers they gave single sources.
+    pub sourced_designs: u64,
 }

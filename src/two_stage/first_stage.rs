@@ -42,6 +42,10 @@ pub struct FirstStage {
     pub rows: Vec<Constraint>,
     /// What some of those rows amount to, for a method that can make use of it.
     pub assignment: Option<Assignment>,
+    /// The decisions of each site, which rows tie closely together.
+    pub sites: Vec<Vec<DecisionId>>,
+    /// Lists of which at most one decision is taken. Each opens the way from one site to the same demands.
+    pub sources: Vec<Vec<DecisionId>>,
 }
 
 impl FirstStage {

@@ -39,15 +39,23 @@ impl Gate {
 #[derive(Debug, Default)]
 pub struct Gates {
     /// Most columns have the same gates as many others. These are the lists that differ.
-    lists: IndexSet<Vec<Gate>>,
+    lists: IndexSet<Vec<Gate>, foldhash::fast::RandomState>,
     /// Each column's place among them.
     pub list_of: Vec<u32>,
 }
 
 impl Gates {
     /// Adds the next column.
-    pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>>) {
-        self.list_of.push(self.lists.insert_full(gates.into_iter().map(Into::into).collect()).0 as u32);
+    pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>> + Clone) {
+        let gates = || gates.clone().into_iter().map(Into::into);
+        let last = self.list_of.last().copied().filter(|&last| self.lists[last as usize].iter().copied().eq(gates()));
+        let list = last.unwrap_or_else(|| self.lists.insert_full(gates().collect()).0 as u32);
+        self.list_of.push(list);
+    }
+
+    /// The lists that differ, in the order of their places.
+    pub fn lists(&self) -> impl Iterator<Item = &[Gate]> {
+        self.lists.iter().map(Vec::as_slice)
     }
 
     /// These for each of several stages, whose decisions count from the given ones.

@@ -14,5 +14,7 @@ pub use assignment::{Assignment, Bin};
 pub use first_stage::{Decision, Design, FirstStage, as_point, is_fractional};
 pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};
-pub use program::{MiniatureWork, Quantities, RecourseProgram, Separation, StagedPlan, SubproblemSolver, TwoStage};
+pub use program::{
+    MiniatureWork, Quantities, RecourseProgram, RowRole, Separation, StagedPlan, SubproblemSolver, TwoStage,
+};
 pub use stages::{JoinedStages, Stage, Ties};

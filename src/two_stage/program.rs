@@ -23,13 +23,28 @@ pub struct StagedPlan {
     pub recourse: Vec<Quantities>,
 }
 
+/// What a recourse row is for. Any role gives valid bounds, and the right one gives strong ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RowRole {
+    /// Its columns are the ways to meet one demand.
+    Demand,
+    /// What its positive columns supply, its negative ones use.
+    Balance,
+    /// The main limit of one site, which each state of the site sets differently.
+    Capacity,
+    /// In every allowed design, the gates, the bounds and the other rows keep it. **A plan may break it otherwise.**
+    Implied,
+    Limit,
+}
+
 /// LPs of one shape, with right-hand sides that depend on the decisions.
 ///
 /// All numbers are in the program's own units; the methods scale them. Where a method takes `waste`, that is the
 /// most that a plan may have to spend on one column in order to raise a scenario's cost. At 0, only cheapest plans
 /// are wanted.
 pub trait RecourseProgram: Send + Sync {
-    /// A scenario's recourse LP. Its links name decisions by their place in the first stage.
+    /// A scenario's recourse LP. Its links name decisions by their place in the first stage. Its layout need have
+    /// no columns, as only model files use their names.
     fn block(&self, scenario: ScenarioId, waste: f64) -> Block;
 
     /// A finite upper bound on each recourse column. Every allowed design that has a plan must have one within
@@ -43,6 +58,17 @@ pub trait RecourseProgram: Send + Sync {
     /// The rows that a design may be unable to keep. The others must all hold when these are dropped;
     /// if they don't, an infeasible design is reported as unproven.
     fn elastic_rows(&self) -> &[usize];
+
+    /// One for each row, or none if the program isn't to be searched by prices.
+    fn row_roles(&self) -> Vec<RowRole> {
+        Vec::new()
+    }
+
+    /// Whether the first scenario's LP has a whole optimum whenever its right-hand sides are whole, as a network's has.
+    /// **Bounds are rounded up on the strength of it.**
+    fn is_unimodular(&self) -> bool {
+        false
+    }
 
     /// A quicker way to solve the LPs than a general solver.
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
@@ -71,7 +97,7 @@ pub trait TwoStage: RecourseProgram {
 
     fn magnitudes(&self) -> &Magnitudes;
 
-    /// A block with further rows, which leave every design that the first stage allows its plans within
+    /// A block for a model file, with its columns' names. It may have further rows, which leave every design that the first stage allows its plans within
     /// their bounds, and bring a solver's relaxation closer to them.
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
         self.block(scenario, waste)

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use super::program::RowRole;
 use crate::program::{Block, Column, ColumnId, Constraint, Link, Program};
 
 /// How a stage's LP depends on the stages before it.
 #[derive(Debug, Clone, Default)]
 pub struct Ties {
+    /// How many columns a stage has.
+    pub columns: usize,
     /// A row, and a column of the stage before that is added to its left side. Ascending by row.
     pub carried: Vec<(usize, ColumnId)>,
     /// The rows whose left sides are summed from the first stage to the last, against one limit.
@@ -64,7 +67,7 @@ impl JoinedStages {
 
     fn lay_out(&self, layouts: &[Arc<Program>]) -> Arc<Program> {
         let (own_columns, carried) = (&layouts[0].columns, &self.ties.carried);
-        let column = |stage: usize, column: ColumnId| ColumnId(stage * own_columns.len() + column.0);
+        let column = |stage: usize, column: ColumnId| ColumnId(stage * self.ties.columns + column.0);
         let columns = self.stages.iter().flat_map(|stage| {
             own_columns.iter().map(move |column| Column::nonnegative(format!("{}{}", column.name, stage.suffix)))
         });
@@ -104,6 +107,11 @@ impl JoinedStages {
             links,
             priced: blocks[0].priced,
         }
+    }
+
+    /// The role of each row, given those of a stage's.
+    pub fn roles(&self, of_stage: &[RowRole]) -> Vec<RowRole> {
+        self.rows.iter().map(|&(_, row)| of_stage[row]).collect()
     }
 
     /// The places of the rows that stand for these rows of a stage, which must be ascending.

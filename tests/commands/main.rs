@@ -19,6 +19,7 @@ mod many_facilities;
 mod mock_slurm;
 mod network;
 mod oracle;
+mod priced;
 mod random_case;
 mod released;
 mod run_folders;

@@ -50,9 +50,10 @@ impl<'a> Graph<'a> {
             let lanes = &(if forward { &self.leaving } else { &self.entering })[self.node(site)];
             let is_priced =
                 |lane: &Lane| most(&lane.cost, product).or(most(&lane.cost_per_distance, product)).is_some();
-            for lane in lanes.iter().filter(|lane| is_priced(lane) && lane.capacity.is_ever_positive()) {
+            for lane in lanes {
                 let next = if forward { lane.to } else { lane.from };
-                if !std::mem::replace(&mut met[self.node(next)], true) {
+                if !met[self.node(next)] && is_priced(lane) && lane.capacity.is_ever_positive() {
+                    met[self.node(next)] = true;
                     starts.push(next);
                 }
             }

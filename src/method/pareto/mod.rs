@@ -7,4 +7,5 @@ pub mod operable;
 mod screening;
 pub mod stem;
 pub mod weights;
+pub mod within_gap;
 mod zones;

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use super::likeness::representatives;
 use super::partition::Partition;
-use super::recourse_lp::RecourseLps;
+use super::plans::CheckedPlan;
+use super::recourse_lp::{RecourseLp, RecourseLps};
 use super::rounds::{ScenarioRound, Trail};
 use super::solving::{Answer, Need, Query, Subproblems};
 use super::survey::Survey;
@@ -24,7 +25,7 @@ use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_MARGIN};
-use crate::two_stage::{Design, FirstStage, TwoStage, as_point};
+use crate::two_stage::{Design, FirstStage, RecourseProgram, Scale, TwoStage, as_point};
 
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
@@ -74,6 +75,8 @@ pub struct RecourseEvaluator<'a> {
     pub core_point: Vec<f64>,
     /// A point with a plan near the least mean of the fractional designs, once one is known.
     pub centre: Option<Vec<f64>>,
+    /// The cheapest plans of the last few designs that one was made for.
+    pub(super) plans: IndexMap<Design, Option<Arc<CheckedPlan>>>,
     pub(super) solver: Subproblems<'a>,
     pub(super) partition: Partition,
     pub(super) wasting: Wasting<'a>,
@@ -107,6 +110,7 @@ impl<'a> RecourseEvaluator<'a> {
             costing_time: Duration::ZERO,
             core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
             centre: None,
+            plans: IndexMap::new(),
             can_hinder: false,
             solver: Subproblems {
                 lps: RecourseLps::new(Arc::clone(&program), true),
@@ -147,6 +151,40 @@ impl<'a> RecourseEvaluator<'a> {
     /// The columns of all the scenarios' LPs.
     pub fn work_per_round(&self) -> usize {
         self.partition.pieces.len() * self.columns()
+    }
+
+    /// What the pieces are the LPs of.
+    pub fn piece_program(&self) -> &dyn RecourseProgram {
+        self.solver.lps.source()
+    }
+
+    pub fn piece_count(&self) -> usize {
+        self.partition.pieces.len()
+    }
+
+    /// For each piece, the money that a unit of its LP's cost adds to the scenarios' costs, with these weights.
+    pub fn piece_weights(&self, scenario_weights: &[f64]) -> Vec<f64> {
+        self.partition.piece_weights(scenario_weights).iter().map(|it| it * self.solver.lps.scale.money).collect()
+    }
+
+    /// A few numbers that are near each other for pieces that are alike.
+    pub fn sketch(&self, place: usize) -> &[f64] {
+        &self.surveyed().sketches[place]
+    }
+
+    /// The money that a unit of an LP's cost stands for, and the quantity that a unit of a column does.
+    pub fn scale(&self) -> Scale {
+        self.solver.lps.scale
+    }
+
+    /// Hands `work` a piece's LP, and the decision from which that counts its own.
+    pub fn with_lp<T>(&self, place: usize, work: impl FnOnce(&RecourseLp, usize) -> T) -> T {
+        let piece = self.partition.pieces[place];
+        let first_decision = self.partition.decisions(piece.stage).start;
+        match &self.surveyed().lps[place] {
+            Some(lp) => work(lp, first_decision),
+            None => work(&self.solver.lps.of(piece.lp), first_decision),
+        }
     }
 
     /// How many points are best cut at together.
@@ -212,7 +250,8 @@ impl<'a> RecourseEvaluator<'a> {
         let mut solve = |places: &mut dyn Iterator<Item = usize>| {
             let (mut is_wanted, keep) = (vec![false; stand_ins.len()], Answer::without_values);
             places.for_each(|place| is_wanted[stand_ins[place]] = true);
-            ScenarioRound { solver, partition, survey, query, is_wanted: &is_wanted, keep }.solve(trail)
+            ScenarioRound { solver, partition, survey, query, narrowings: &[], is_wanted: &is_wanted, keep }
+                .solve(trail)
         };
         let mut answers = vec![None; stand_ins.len()];
         if !self.suspects.is_empty() && stand_ins.len() > 2 * self.tuning.suspects {

@@ -4,6 +4,7 @@
 mod evaluator;
 mod experience;
 mod likeness;
+mod narrowing;
 mod partition;
 mod plans;
 mod recourse_lp;
@@ -14,4 +15,6 @@ mod waste;
 
 pub use evaluator::{Focus, RecourseEvaluator};
 pub use experience::Experience;
+pub use likeness::squared_distance;
 pub use plans::{CheckedPlan, Violation};
+pub use recourse_lp::RecourseLp;

@@ -82,6 +82,15 @@ impl Partition {
         costs.zip(&self.weights).map(|(cost, weight)| weight * cost).sum()
     }
 
+    /// What each piece counts for in a sum of the scenarios' costs with these weights.
+    pub fn piece_weights(&self, scenario_weights: &[f64]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.pieces.len()];
+        for (places, scenario_weight) in self.scenarios().zip(scenario_weights) {
+            places.iter().zip(&self.weights).for_each(|(&place, weight)| totals[place] += scenario_weight * weight);
+        }
+        totals
+    }
+
     /// A stage's cut as one on all the decisions.
     pub fn shifted(&self, mut cut: Cut, stage: usize) -> Cut {
         cut.slopes.iter_mut().for_each(|slope| slope.0 += self.decisions(stage).start);

@@ -1,12 +1,12 @@
 //! One scenario's LP for a given first stage, and the cut that its duals prove.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
 use crate::program::{Block, Link, Lp, Matrix, Program, Sense, rounded_down};
 use crate::solver::gub_simplex::GubSimplex;
-use crate::two_stage::{RecourseProgram, Scale, TwoStage};
+use crate::two_stage::{Gates, RecourseProgram, Scale, SubproblemSolver, TwoStage};
 
 /// A higher cost than this tells no more of what a scenario is like, and would hide the others. A typical one is 16 to 32.
 const TELLING_COST: f64 = 256.0;
@@ -18,13 +18,14 @@ const FEW_DECISIONS: usize = 30;
 /// held at 0 except to measure infeasibility.
 pub struct RecourseLp {
     pub scenario: ScenarioId,
-    matrix: Arc<Matrix>,
-    pub simplex: GubSimplex,
-    cost: Vec<f64>,
+    pub matrix: Arc<Matrix>,
+    /// It is set up when it is first needed, which a large LP may never be.
+    simplex: Arc<OnceLock<GubSimplex>>,
+    pub cost: Vec<f64>,
     /// Of the block's columns, with their gates open.
-    most: Vec<f64>,
-    rhs: Vec<f64>,
-    links: Vec<Link>,
+    pub most: Vec<f64>,
+    pub rhs: Vec<f64>,
+    pub links: Vec<Link>,
 }
 
 /// The right-hand sides with the decisions fixed at `point`.
@@ -35,6 +36,10 @@ pub fn rhs_at(rhs: &[f64], links: &[Link], point: &[f64]) -> Vec<f64> {
 }
 
 impl RecourseLp {
+    pub fn simplex(&self) -> &GubSimplex {
+        self.simplex.get_or_init(|| GubSimplex::new(&self.matrix, self.cost.len()))
+    }
+
     /// No design's recourse costs less, in the LP's units: every column that earns is at its bound.
     pub fn least_cost(&self) -> f64 {
         let earning = self.cost.iter().zip(&self.most).filter(|(cost, _)| **cost < 0.0);
@@ -70,19 +75,26 @@ pub struct RecourseLps<'a> {
     pub scale: Scale,
     /// The first scenario's, which the others mostly share.
     layout: Arc<Program>,
-    matrix: Arc<Matrix>,
-    simplex: GubSimplex,
+    pub matrix: Arc<Matrix>,
+    simplex: Arc<OnceLock<GubSimplex>>,
+    columns: usize,
+    /// Where these are narrowed to one design, the gates of their columns, which are none.
+    narrowed_gates: Option<Gates>,
     /// Each artificial column's row and coefficient, ascending by row.
     pub artificials: Vec<(usize, f64)>,
 }
 
-fn with_artificials(layout: &Program, artificials: &[(usize, f64)]) -> Arc<Matrix> {
-    let (mut matrix, mut artificials) = (Matrix::default(), (layout.columns.len()..).zip(artificials).peekable());
+fn with_artificials(layout: &Program, columns: usize, artificials: &[(usize, f64)]) -> Matrix {
+    let entries = layout.rows.iter().map(|row| row.terms.len()).sum::<usize>() + artificials.len();
+    let mut matrix = Matrix::default();
+    matrix.columns.reserve(entries);
+    matrix.values.reserve(entries);
+    let mut artificials = (columns..).zip(artificials).peekable();
     for (index, row) in layout.rows.iter().enumerate() {
         let own = std::iter::from_fn(|| artificials.next_if(|(_, entry)| entry.0 == index));
         matrix.push_row(row.entries().chain(own.map(|(column, entry)| (column, entry.1))), row.sense);
     }
-    Arc::new(matrix)
+    matrix
 }
 
 fn source(program: &dyn TwoStage, are_apart: bool) -> &dyn RecourseProgram {
@@ -91,7 +103,8 @@ fn source(program: &dyn TwoStage, are_apart: bool) -> &dyn RecourseProgram {
 
 impl<'a> RecourseLps<'a> {
     pub fn new(program: Arc<dyn TwoStage + 'a>, are_apart: bool) -> Self {
-        let layout = source(&*program, are_apart).block(ScenarioId(0), 0.0).layout;
+        let Block { layout, cost, .. } = source(&*program, are_apart).block(ScenarioId(0), 0.0);
+        let columns = cost.len();
         let sides = |&row: &usize| {
             let signs: &[f64] = match layout.rows[row].sense {
                 Sense::AtLeast => &[1.0],
@@ -102,9 +115,39 @@ impl<'a> RecourseLps<'a> {
         };
         let mut artificials: Vec<_> = source(&*program, are_apart).elastic_rows().iter().flat_map(sides).collect();
         artificials.sort_by_key(|artificial| artificial.0);
-        let (scale, matrix) = (program.magnitudes().scenario_scale(), with_artificials(&layout, &artificials));
-        let simplex = GubSimplex::new(&matrix, layout.columns.len() + artificials.len());
-        Self { program, are_apart, scale, layout, matrix, simplex, artificials }
+        Self {
+            scale: program.magnitudes().scenario_scale(),
+            matrix: Arc::new(with_artificials(&layout, columns, &artificials)),
+            simplex: Arc::default(),
+            narrowed_gates: None,
+            program,
+            are_apart,
+            layout,
+            columns,
+            artificials,
+        }
+    }
+
+    /// For LPs of this matrix, which have no decisions.
+    pub fn narrowed(&self, matrix: Matrix, columns: usize, artificials: Vec<(usize, f64)>) -> Self {
+        Self {
+            program: Arc::clone(&self.program),
+            layout: Arc::default(),
+            matrix: Arc::new(matrix),
+            simplex: Arc::default(),
+            narrowed_gates: Some(Gates::default()),
+            columns,
+            artificials,
+            ..*self
+        }
+    }
+
+    pub fn gates(&self) -> &Gates {
+        self.narrowed_gates.as_ref().unwrap_or_else(|| self.source().gates())
+    }
+
+    pub fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
+        self.narrowed_gates.is_none().then(|| self.source().special_solver())?
     }
 
     pub fn source(&self) -> &dyn RecourseProgram {
@@ -113,7 +156,7 @@ impl<'a> RecourseLps<'a> {
 
     /// Without the artificial ones.
     pub fn columns(&self) -> usize {
-        self.layout.columns.len()
+        self.columns
     }
 
     /// Roughly the bytes that a solver holds for one scenario.
@@ -124,14 +167,29 @@ impl<'a> RecourseLps<'a> {
     }
 
     pub fn of(&self, scenario: ScenarioId) -> RecourseLp {
-        let Block { layout, mut cost, upper, rhs, links, .. } = self.scale.apply(self.source().block(scenario, 0.0));
+        let Block { layout, cost, upper, rhs, links, .. } = self.scale.apply(self.source().block(scenario, 0.0));
         let is_shared = Arc::ptr_eq(&layout, &self.layout);
-        let matrix = if is_shared { Arc::clone(&self.matrix) } else { with_artificials(&layout, &self.artificials) };
+        let own_matrix = (!is_shared).then(|| with_artificials(&layout, self.columns, &self.artificials));
         let mut most = self.source().bounds(scenario, 0.0);
         most.iter_mut().zip(upper).for_each(|(most, upper)| *most = upper.min(*most / self.scale.quantity));
         assert!(most.iter().all(|most| most.is_finite()), "a recourse column has no bound");
+        self.assemble(scenario, own_matrix, cost, most, rhs, links)
+    }
+
+    /// An LP with the shared matrix, unless it has its own. `cost` and `most` are without the artificial columns.
+    pub fn assemble(
+        &self,
+        scenario: ScenarioId,
+        own_matrix: Option<Matrix>,
+        mut cost: Vec<f64>,
+        most: Vec<f64>,
+        rhs: Vec<f64>,
+        links: Vec<Link>,
+    ) -> RecourseLp {
+        cost.reserve_exact(self.artificials.len());
         cost.resize(most.len() + self.artificials.len(), 0.0);
-        let simplex = if is_shared { self.simplex.clone() } else { GubSimplex::new(&matrix, cost.len()) };
+        let simplex = if own_matrix.is_none() { Arc::clone(&self.simplex) } else { Arc::default() };
+        let matrix = own_matrix.map_or_else(|| Arc::clone(&self.matrix), Arc::new);
         RecourseLp { scenario, matrix, simplex, cost, most, rhs, links }
     }
 
@@ -155,7 +213,7 @@ impl<'a> RecourseLps<'a> {
 
     /// The least recourse cost.
     pub fn cheapest(&self, recourse: &RecourseLp, point: &[f64]) -> Lp {
-        let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.source().gates());
+        let (RecourseLp { matrix, cost, most, rhs, links, .. }, gates) = (recourse, self.gates());
         let widths = Vec::from_iter(gates.narrowest(point).iter().map(|gate| gate.map_or(1.0, |(_, width)| width)));
         let mut upper = Vec::with_capacity(cost.len());
         upper.extend(most.iter().zip(&gates.list_of).map(|(most, &list)| most * widths[list as usize]));
@@ -183,7 +241,7 @@ impl<'a> RecourseLps<'a> {
     ///
     /// The artificial columns count as 0, which is all that a design with a plan needs of them.
     pub fn cut(&self, recourse: &RecourseLp, lp: &Lp, duals: &[f64], point: &[f64], unit: f64) -> Cut {
-        let (mut duals, gates) = (duals.to_vec(), self.source().gates());
+        let (mut duals, gates) = (duals.to_vec(), self.gates());
         let reduced = lp.least_reduced_costs(&mut duals);
         let term = |price: f64, quantity: f64| rounded_down(unit * price * quantity);
         let mut constant = duals.iter().zip(&recourse.rhs).map(|(&dual, &rhs)| term(dual, rhs)).sum();

@@ -5,6 +5,7 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::narrowing::Narrowing;
 use super::partition::Partition;
 use super::solving::{Answer, Need, Query, Starts, Subproblems};
 use super::survey::Survey;
@@ -32,6 +33,8 @@ pub struct ScenarioRound<'r, 'a, Keep> {
     pub partition: &'r Partition,
     pub survey: &'r Survey,
     pub query: Query<'r>,
+    /// One for each stage, or none. The answers are then in their columns, and their cuts are of no use.
+    pub narrowings: &'r [Narrowing<'a>],
     /// For each piece.
     pub is_wanted: &'r [bool],
     /// Takes what is needed of an answer. Every scenario's values at once would take more memory than all else.
@@ -132,7 +135,13 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         if made.is_some() {
             self.solver.prover.tally().paths.remade_lps += 1;
         }
-        let answer = self.solver.solve(lp, Query { point, ..query }, &mut member.start)?;
+        let answer = match self.narrowings.get(piece.stage) {
+            None => self.solver.solve(lp, Query { point, ..query }, &mut member.start)?,
+            Some(narrowing) => match narrowing.lp(&self.solver.lps, lp, point) {
+                Some(narrow) => narrowing.solver.solve(&narrow, Query { point: &[], ..query }, &mut member.start)?,
+                None => Answer::Unknown,
+            },
+        };
         if self.partition.stages() > 1 {
             member.last = Some((point.to_vec(), need, answer.copy_without_values()));
         }

@@ -152,7 +152,7 @@ impl Subproblems<'_> {
         };
         // A solver that the user named gets every LP.
         let tries_special = self.prover.is_embedded() && !query.is_chained;
-        if let Some(special) = tries_special.then(|| self.lps.source().special_solver()).flatten() {
+        if let Some(special) = tries_special.then(|| self.lps.special_solver()).flatten() {
             let answer = instance.attempt([special; 2], need, start)?.0;
             let mut tally = self.prover.tally();
             tally.network_solves += 1;
@@ -161,11 +161,11 @@ impl Subproblems<'_> {
                 return Ok(answer);
             }
         }
-        if self.prover.is_embedded() && recourse.simplex.is_suited() {
+        if self.prover.is_embedded() && recourse.simplex().is_suited() {
             let wanted = if need == Need::Cut { Wanted::Bound { negligible, deadline } } else { Wanted::Optimum };
             let sharing = self.tuning.step_sharing();
             let own = [wanted, Wanted::Optimum].map(|wanted| OwnSimplex {
-                simplex: &recourse.simplex,
+                simplex: recourse.simplex(),
                 wanted,
                 sharing,
                 cancellation,

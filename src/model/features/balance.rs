@@ -8,8 +8,9 @@ use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::Equals;
 use crate::model::expression::{Number, Sum, sum};
 use crate::model::row_label::{RowKind, row_kind};
+use crate::two_stage::RowRole;
 
-pub const BALANCE: RowKind = row_kind("balance", "balance");
+pub const BALANCE: RowKind = row_kind("balance", "balance").with_role(RowRole::Balance);
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows, stock: &Stock) {
     let (case, mut uses) = (model.case, HashMap::<_, Sum>::new());

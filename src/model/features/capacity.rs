@@ -9,8 +9,9 @@ use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{Limit, Sum, formula, of_product, sum};
 use crate::model::row_label::{RowKind, row_kind};
 use crate::model::situation::Situation;
+use crate::two_stage::RowRole;
 
-pub const CAPACITY: RowKind = row_kind("capacity", "capacity");
+pub const CAPACITY: RowKind = row_kind("capacity", "capacity").with_role(RowRole::Capacity);
 pub const PRODUCT_CAPACITY: RowKind = row_kind("fits", "product_capacity");
 const ONLY_IF_BUILT: RowKind = row_kind("gate", "only_if_built");
 

@@ -9,8 +9,9 @@ use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::{AtLeast, Equals};
 use crate::model::expression::{Number, formula, of_product, sum};
 use crate::model::row_label::{RowKind, row_kind};
+use crate::two_stage::RowRole;
 
-pub const DEMAND: RowKind = row_kind("demand", "demand");
+pub const DEMAND: RowKind = row_kind("demand", "demand").with_role(RowRole::Demand);
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let (case, caps_deliveries) = (model.case, model.case.caps_deliveries());

@@ -29,11 +29,11 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Expansion {
         facility.expansion_limit.any(|limit| limit > 0.0).then(|| {
             let added = model.add_column(Activity::Expand(id), [open(case, id)]);
             model.charge(&[added], value_of(&facility.expansion_cost));
-            model.bound(&[added], formula(|at| most_expansion(facility, at)));
-
             let limit = formula(move |at| {
                 at.unless_failed(id, facility.expansion_limit.during(at.when).min(most_expansion(facility, at)))
             });
+            model.bound(&[added], limit.clone());
+
             // Only what is built expands, and up to its limit.
             model.add_row(EXPANSION_LIMIT.of(id), sum(&[added]), AtMost(limit * open(case, id)));
             added

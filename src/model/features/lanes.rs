@@ -71,15 +71,18 @@ fn gates(model: &ModelBuilder, id: LaneId, lane: &Lane) -> [Option<Gate>; 4] {
 }
 
 pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
-    let (case, caps_deliveries) = (model.case, model.case.caps_deliveries());
+    let case = model.case;
+    let sends_unwanted = model.sends_unwanted;
     let mut by_product: ColumnsByProduct = ti_vec![Vec::new(); case.products.len()];
     let by_site = vec![by_product.clone(); case.site_count()];
     let (on_lanes, lane_ends, made) = Default::default();
     let mut flows = Flows { case, entering: by_site.clone(), leaving: by_site, on_lanes, lane_ends, made };
+    let mut own_gates = Vec::new();
     for (id, lane) in case.lanes.iter_enumerated() {
-        let gates = gates(model, id, lane);
-        for product in case.products.keys().filter(|&product| has_flow(case, lane, product, caps_deliveries)) {
-            let flow = model.add_column(Activity::Ship(id, product), gates.into_iter().flatten());
+        own_gates.clear();
+        own_gates.extend(gates(model, id, lane).into_iter().flatten());
+        for product in case.products.keys().filter(|&product| has_flow(case, lane, product, sends_unwanted)) {
+            let flow = model.add_column(Activity::Ship(id, product), own_gates.iter().copied());
             model.charge(&[flow], freight(lane, product));
             flows.add_entering(lane.to, product, flow);
             flows.leaving[case.position(lane.from)][product].push(flow);

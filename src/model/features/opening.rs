@@ -43,6 +43,10 @@ pub fn declare(model: &mut ModelBuilder) {
             model.charge_start(closing, |period| facility.closing_cost.in_period(period));
         }
         case.periods.keys().for_each(|period| choose_one(model, id, period));
+        let states = Vec::from_iter(facility.sizes().map(chosen).chain(model.decision(Choice::Close(id))));
+        let in_periods = case.periods.keys().flat_map(|period| states.iter().map(move |&state| (state, period)));
+        let decisions = in_periods.map(|(state, period)| model.in_period(state, period)).collect();
+        model.first_stage.sites.push(decisions);
     }
 }
 

@@ -9,10 +9,11 @@ use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::{AtMost, Equals};
 use crate::model::expression::{Sum, formula, of_product, sum};
 use crate::model::row_label::{RowKind, row_kind};
+use crate::two_stage::RowRole;
 
-const SHARES: RowKind = row_kind("shares", "throughput_by_size");
-const SIZE_CAPACITY: RowKind = row_kind("sized", "capacity_of_size");
-const ONLY_IF_CHOSEN: RowKind = row_kind("sizegate", "only_at_size");
+const SHARES: RowKind = row_kind("shares", "throughput_by_size").with_role(RowRole::Balance);
+const SIZE_CAPACITY: RowKind = row_kind("sized", "capacity_of_size").with_role(RowRole::Implied);
+const ONLY_IF_CHOSEN: RowKind = row_kind("sizegate", "only_at_size").with_role(RowRole::Implied);
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;

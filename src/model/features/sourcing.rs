@@ -13,9 +13,9 @@ use crate::model::expression::{formula, sum};
 use crate::model::row_label::{RowKind, row_kind};
 use crate::model::situation::total_hard_demand;
 use crate::program::{ColumnId, Sense, power_of_two_below, precise_sum};
-use crate::two_stage::{Assignment, Bin};
+use crate::two_stage::{Assignment, Bin, RowRole};
 
-pub const ONLY_FROM_SOURCE: RowKind = row_kind("served", "only_from_source");
+pub const ONLY_FROM_SOURCE: RowKind = row_kind("served", "only_from_source").with_role(RowRole::Implied);
 
 /// A cut prices each source rightly only at a point where the customer uses them all. So the core point
 /// shares it out evenly, with this much to spare on the side that leaves a plan.
@@ -63,6 +63,8 @@ fn choose_sources(model: &mut ModelBuilder, sources: &[Sourcing], period: Period
         };
         // A customer has at most one source.
         model.add_design_row((&name, period), own.iter().map(|source| (source.decision, 1.0)), sense, 1.0);
+        let alternatives = own.iter().map(|source| model.in_period(source.decision, period)).collect();
+        model.first_stage.sources.push(alternatives);
         for source in own {
             model.decision_mut(source.decision, period).core_share = (total / own.len() as f64).min(1.0);
         }

@@ -47,8 +47,11 @@ pub struct GubShape {
 fn choose_sets(matrix: &Matrix, columns: usize) -> Vec<usize> {
     let is_plain = |&row: &usize| matrix.row(row).next().is_some() && matrix.row(row).all(|it| it.1.abs() == 1.0);
     let mut rows = Vec::from_iter((0..matrix.senses.len()).filter(is_plain));
+    let mut entry_counts = vec![0_u32; columns];
+    matrix.columns.iter().for_each(|&column| entry_counts[column as usize] += 1);
     rows.sort_by_cached_key(|&row| {
-        let negatives = matrix.row(row).filter(|entry| entry.1 < 0.0).count();
+        // A column with one entry is only a slack. Were it counted, one long row could come before all the demands.
+        let negatives = matrix.row(row).filter(|&(column, value)| value < 0.0 && entry_counts[column] > 1).count();
         (matrix.senses[row] == Sense::AtMost || negatives > 1, negatives, matrix.row(row).count())
     });
     let mut is_taken = vec![false; columns];

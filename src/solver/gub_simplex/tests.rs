@@ -132,3 +132,13 @@ fn stopping_early_saves_pivots_and_gives_a_close_bound() {
     let (_, pivots) = solve_afresh(&lp, Wanted::Bound { negligible: 0.0, deadline: Some(std::time::Instant::now()) });
     assert_eq!(pivots, 1);
 }
+
+/// Two hard demands, each with a column for a shortfall and one for a surplus, and a service level over both.
+#[test]
+fn a_row_over_all_demands_is_no_set() {
+    let mut matrix = Matrix::default();
+    matrix.push_row([(0, 1.0), (1, 1.0), (2, 1.0), (3, 1.0), (4, 1.0), (10, 1.0)], Sense::AtLeast);
+    matrix.push_row([(0, 1.0), (1, 1.0), (2, 1.0), (6, 1.0), (7, -1.0)], Sense::Equal);
+    matrix.push_row([(3, 1.0), (4, 1.0), (5, 1.0), (8, 1.0), (9, -1.0)], Sense::Equal);
+    assert_eq!(super::shape::GubShape::of(&matrix, 11).set_rows, [1, 2]);
+}

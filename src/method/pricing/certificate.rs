@@ -1,0 +1,273 @@
+//! The bound that some prices prove, by weak duality on every column of the program's own LPs.
+//!
+//! A design may be charged by any duals, and these depend on its outlets' states. No price, shortlist or knapsack is
+//! trusted here: a poor one only gives a poor bound. It relies on the columns' bounds and gates, as a cut does, and
+//! on no design taking two states of one outlet.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::ascent::Iterate;
+use super::block::PricedBlock;
+use super::choosing::{Picks, priced_limit};
+use super::lagrangian::LagrangianFunction;
+use super::patterns::Patterns;
+use super::premiums::rank_needed;
+use super::relaxation::BlockDuals;
+use super::shape::{NO_ITEM, NO_SOURCE, Route, Shape};
+use crate::ids::DecisionId;
+use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
+use crate::program::rounded_down;
+use crate::tolerances::LAGRANGIAN_ROUNDING;
+
+pub struct Certificate {
+    /// No allowed design costs less.
+    pub bound: f64,
+    pub picks: Picks,
+}
+
+/// Duals for one LP, each with the sign that its row allows.
+struct StateDuals<'d> {
+    items: Vec<f64>,
+    /// For each of the shape's rows.
+    base: Vec<f64>,
+    /// For each rank of state, what is added to each row's dual while its owner is in that state.
+    shifts: Vec<Vec<f64>>,
+    owners: &'d [usize],
+}
+
+impl<'d> StateDuals<'d> {
+    fn of(block: &'d PricedBlock, block_duals: &BlockDuals, lp: &RecourseLp) -> Self {
+        let shape = block.shape();
+        let premiums = &block.premiums;
+        let allowed = |row: usize, dual: f64| {
+            if dual.is_finite() && lp.matrix.senses[row].allows_dual(dual) { dual } else { 0.0 }
+        };
+        let items = shape.item_rows.iter().zip(block_duals.items).map(|(&row, &price)| allowed(row, f64::from(price)));
+        let base = Vec::from_iter(shape.rows.iter().zip(block_duals.duals).map(|(&row, &dual)| allowed(row, dual)));
+        let shift = |rank: usize, place: usize| match premiums.owners[place] {
+            0 => 0.0,
+            outlet => {
+                let rent = block_duals.rents[outlet * block.ranks() + rank];
+                allowed(shape.rows[place], premiums.extras[rank][place] + rent * premiums.usages[place])
+            }
+        };
+        let shifts = (0..block.ranks()).map(|rank| (0..base.len()).map(|place| shift(rank, place)).collect());
+        Self { items: items.collect(), shifts: shifts.collect(), base, owners: &premiums.owners }
+    }
+
+    /// The least that a row's shift can add to the cost of a coefficient, whatever its owner's state.
+    fn least_shift(&self, place: usize, coefficient: f64) -> f64 {
+        self.shifts.iter().map(|shifts| rounded_down(-coefficient * shifts[place])).fold(0.0, f64::min)
+    }
+
+    /// The least that the rows add to the cost of a route's columns, with its outlet in the state of this rank.
+    fn surcharge(&self, shape: &Shape, route: &Route, rank: usize) -> f64 {
+        let mut surcharge = 0.0;
+        for entry in shape.entries(route) {
+            surcharge += rounded_down(-entry.value * self.base[entry.place]);
+            surcharge += match self.owners[entry.place] == route.outlet {
+                true => rounded_down(-entry.value * self.shifts[rank][entry.place]),
+                false => self.least_shift(entry.place, entry.value),
+            };
+        }
+        surcharge
+    }
+}
+
+/// A lower bound on an LP's cost that is linear in its decisions.
+#[derive(Default)]
+struct LinearBound {
+    constant: f64,
+    slopes: Vec<(usize, f64)>,
+    /// Where sources are priced: for each that gains, its outlet, and what it gains in each rank of state.
+    source_outlets: Vec<(usize, usize)>,
+    source_gains: Vec<f64>,
+}
+
+impl LinearBound {
+    /// Adds a term that counts while an outlet is in the state of this rank.
+    fn add(&mut self, shape: &Shape, outlet: usize, rank: usize, term: f64) {
+        match shape.outlets[outlet].states.clone().nth(rank) {
+            Some(state) => self.slopes.push((state, term)),
+            None if outlet == 0 && rank == 0 => self.constant += term,
+            None => {}
+        }
+    }
+
+    /// What the rows' right-hand sides are worth.
+    fn add_rows(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals) {
+        for (&row, dual) in shape.item_rows.iter().zip(&duals.items).chain(shape.rows.iter().zip(&duals.base)) {
+            self.constant += rounded_down(dual * lp.rhs[row]);
+        }
+        let mut places = vec![None; lp.rhs.len()];
+        for (place, &row) in shape.rows.iter().enumerate() {
+            places[row] = Some(place);
+            for (rank, shifts) in duals.shifts.iter().enumerate().filter(|_| lp.rhs[row] != 0.0) {
+                self.add(shape, duals.owners[place], rank, rounded_down(shifts[place] * lp.rhs[row]));
+            }
+        }
+        for link in &lp.links {
+            let decision = link.column.0;
+            let slope = if let Some(place) = places[link.row] {
+                let shift = match shape.outlets[duals.owners[place]].states.clone().position(|it| it == decision) {
+                    Some(rank) => rounded_down(-link.coefficient * duals.shifts[rank][place]),
+                    None => duals.least_shift(place, link.coefficient),
+                };
+                rounded_down(-link.coefficient * duals.base[place]) + shift
+            } else if let Ok(item) = shape.item_rows.binary_search(&link.row) {
+                rounded_down(-link.coefficient * duals.items[item])
+            } else {
+                continue;
+            };
+            self.slopes.push((decision, slope));
+        }
+    }
+
+    /// Where a source's gains at an outlet are added up. `places` remembers that for each source.
+    fn gains_of(&mut self, places: &mut [usize], source: usize, outlet: usize, ranks: usize) -> &mut [f64] {
+        if self.source_outlets.get(places[source]) != Some(&(source, outlet)) {
+            places[source] = self.source_outlets.len();
+            self.source_outlets.push((source, outlet));
+            self.source_gains.resize(self.source_outlets.len() * ranks, 0.0);
+        }
+        &mut self.source_gains[places[source] * ranks..][..ranks]
+    }
+
+    /// What the columns can gain. Each whose reduced cost is negative is at its bound.
+    fn add_columns(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals, possible: &[bool], by_source: bool) {
+        let ranks = duals.shifts.len();
+        let credits = Vec::from_iter(duals.items.iter().map(|&dual| rounded_down(-dual)));
+        let mut gains = vec![0.0; shape.outlets.len() * ranks];
+        let mut surcharges = Vec::new();
+        let mut source_places = vec![usize::MAX; if by_source { possible.len() } else { 0 }];
+        for route in shape.routes.iter().filter(|route| route.is_open(possible)) {
+            surcharges.clear();
+            surcharges.extend((0..ranks).map(|rank| duals.surcharge(shape, route, rank)));
+            // A column that needs one state gains nothing in the others.
+            if let Some(needed) = rank_needed(shape, route) {
+                surcharges.iter_mut().enumerate().filter(|it| it.0 != needed).for_each(|it| *it.1 = f64::INFINITY);
+            }
+            let least_surcharge = surcharges.iter().copied().fold(f64::INFINITY, f64::min);
+            let columns = shape.columns[route.columns.clone()].iter().zip(&shape.items[route.columns.clone()]);
+            for (at, (&column, &item)) in route.columns.clone().zip(columns) {
+                let cost = lp.cost[column as usize] + if item == NO_ITEM { 0.0 } else { credits[item as usize] };
+                if cost + least_surcharge < 0.0 {
+                    let source = shape.sources.get(at).filter(|&&source| by_source && source != NO_SOURCE);
+                    let gains = match source {
+                        Some(&source) => self.gains_of(&mut source_places, source as usize, route.outlet, ranks),
+                        None => &mut gains[route.outlet * ranks..][..ranks],
+                    };
+                    for (gain, surcharge) in gains.iter_mut().zip(&surcharges) {
+                        *gain += lp.most[column as usize] * (cost + surcharge).min(0.0);
+                    }
+                }
+            }
+        }
+        for (slot, gain) in gains.into_iter().enumerate().filter(|(_, gain)| *gain != 0.0) {
+            self.add(shape, slot / ranks, slot % ranks, rounded_down(gain));
+        }
+    }
+}
+
+/// The weighted sum of the LPs' bounds, with the first stage's own costs.
+struct WholeBound {
+    constant: f64,
+    /// For each decision.
+    values: Vec<f64>,
+    /// For each source that gains, the states of its outlet and its gain in each. One without states has one gain.
+    source_gains: BTreeMap<usize, (Range<usize>, Vec<f64>)>,
+    /// The size of all that is added up, which bounds the rounding of those sums.
+    size: f64,
+}
+
+impl WholeBound {
+    fn add(&mut self, block: &PricedBlock, weight: f64, bound: LinearBound) {
+        self.constant += weight * bound.constant;
+        self.size += weight * bound.constant.abs();
+        for (decision, slope) in bound.slopes {
+            self.values[block.first_decision + decision] += weight * slope;
+            self.size += weight * slope.abs();
+        }
+        for ((source, outlet), gains) in bound.source_outlets.into_iter().zip(bound.source_gains.chunks(block.ranks()))
+        {
+            let own = &block.shape().outlets[outlet].states;
+            let states = block.first_decision + own.start..block.first_decision + own.end;
+            let unseen = || (states.clone(), vec![0.0; states.len().max(1)]);
+            let known = self.source_gains.entry(block.first_decision + source).or_insert_with(unseen);
+            known.1.iter_mut().zip(gains).for_each(|(total, gain)| *total += weight * rounded_down(*gain));
+            // What a source gains at two outlets can't be split between them.
+            if known.0 != states {
+                self.constant = f64::NEG_INFINITY;
+            }
+        }
+    }
+
+    /// Takes each source wherever it gains more than its list's price. No design takes two of one list.
+    fn add_sources(&mut self, lists: &[Vec<DecisionId>], prices: Option<Vec<f64>>) {
+        for (list, sources) in lists.iter().enumerate() {
+            let price = prices.as_ref().map_or(0.0, |prices| prices[list].max(0.0));
+            self.constant -= price;
+            self.size += price;
+            for source in sources {
+                let cost = self.values[source.0] + price;
+                self.constant += cost.min(0.0);
+                let Some((states, gains)) = self.source_gains.get(&source.0) else { continue };
+                for (rank, gain) in gains.iter().enumerate() {
+                    let term = rounded_down(*gain) + rounded_down(cost);
+                    let total =
+                        if states.is_empty() { &mut self.constant } else { &mut self.values[states.start + rank] };
+                    *total += term.min(0.0) - cost.min(0.0);
+                }
+            }
+        }
+    }
+}
+
+impl Certificate {
+    /// For the Lagrangian function's allowed patterns, at prices that it has found since its start.
+    pub fn of(lagrangian: &mut LagrangianFunction, iterate: &Iterate, evaluator: &RecourseEvaluator) -> Self {
+        lagrangian.settle(iterate);
+        let LagrangianFunction { problem, weights, relaxation, allowed, possible, .. } = &*lagrangian;
+        let patterns = &problem.patterns;
+        let source_prices = relaxation.source_prices();
+        let linear_bound = |&piece: &usize| {
+            let block = &problem.blocks[piece];
+            let mut bound = LinearBound::default();
+            evaluator.with_lp(piece, |lp, first_decision| {
+                let duals = StateDuals::of(block, &relaxation.block_duals(piece), lp);
+                bound.add_rows(block.shape(), lp, &duals);
+                bound.add_columns(block.shape(), lp, &duals, &possible[first_decision..], source_prices.is_some());
+            });
+            bound
+        };
+        let pieces = Vec::from_iter((0..weights.len()).filter(|&piece| weights[piece] > 0.0));
+        let bounds: Vec<LinearBound> = pieces.par_iter().map(linear_bound).collect();
+
+        let mut whole =
+            WholeBound { constant: 0.0, values: problem.outlays.clone(), source_gains: BTreeMap::new(), size: 0.0 };
+        for (piece, bound) in pieces.into_iter().zip(bounds) {
+            whole.add(&problem.blocks[piece], weights[piece], bound);
+        }
+        whole.add_sources(&evaluator.first_stage().sources, source_prices);
+
+        let mut picks = Picks::default();
+        picks.at_prices(patterns, allowed, &whole.values, &lagrangian.picks.row_prices);
+        let taken = picks.chosen.iter().flat_map(|&pattern| patterns.taken(pattern));
+        whole.size += taken.map(|&decision| problem.outlays[decision].abs()).sum::<f64>();
+        for (row, &price) in patterns.rows.iter().zip(&picks.row_prices) {
+            whole.size += (price * priced_limit(row, price)).abs() + (price * picks.activity(row)).abs();
+        }
+        let bound = whole.constant + picks.total - LAGRANGIAN_ROUNDING * whole.size;
+        let is_sound = bound.is_finite() && whole.values.iter().all(|value| value.is_finite());
+        Self { bound: if is_sound { bound } else { f64::NEG_INFINITY }, picks }
+    }
+
+    /// The bound of the designs that take all these patterns, each of another unit.
+    pub fn bound_with(&self, patterns: &Patterns, chosen: &[u32]) -> f64 {
+        let penalties = chosen.iter().map(|&pattern| rounded_down(self.picks.penalty(patterns, pattern)).max(0.0));
+        self.bound + penalties.sum::<f64>()
+    }
+}

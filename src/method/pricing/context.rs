@@ -1,0 +1,74 @@
+//! What the tree and the heuristics of one search share.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::ascent::{Iterate, StepSchedule, ascend};
+use super::certificate::Certificate;
+use super::dive::EstimatedDesign;
+use super::lagrangian::LagrangianFunction;
+use super::objective::WeightedObjective;
+use super::tree::PricedNode;
+use crate::monitor::Cancellation;
+
+/// An ascent at the root is worthwhile if it closes this share of what is left.
+const WORTHWHILE_SHARE: f64 = 0.05;
+
+/// The root of the tree.
+pub struct PricedRoot {
+    pub allowed: Vec<u32>,
+    pub iterate: Arc<Iterate>,
+    pub certificate: Certificate,
+}
+
+pub struct SearchContext<'c, 's, 'a> {
+    pub objective: WeightedObjective<'s, 'a>,
+    /// They weigh every block that counts.
+    pub lagrangians: Vec<LagrangianFunction<'c>>,
+    pub root: PricedRoot,
+    pub cancellation: &'c Cancellation,
+}
+
+impl<'c> SearchContext<'c, '_, '_> {
+    pub fn schedule(&self) -> StepSchedule<'c> {
+        StepSchedule::usual(self.cancellation, self.objective.state.stop_at())
+    }
+
+    /// For a bound that is to rise by this much.
+    pub fn schedule_for(&self, distance: f64) -> StepSchedule<'c> {
+        self.schedule().for_gap(distance / self.lagrangians[0].lead)
+    }
+
+    pub fn is_over(&mut self, bound: f64) -> Result<bool> {
+        self.objective.report(bound);
+        Ok(bound >= self.objective.cutoff() || self.objective.state.out_of_time()?)
+    }
+
+    /// Goes on from the root's prices for this many steps, and says whether that was worthwhile.
+    pub fn raise_root(&mut self, steps: usize) -> bool {
+        let aim = self.objective.cutoff();
+        let before = self.root.certificate.bound;
+        let schedule = StepSchedule { aim, ..self.schedule_for(aim - before).at_length(steps) };
+        let iterate = ascend(&mut self.lagrangians[0], &self.root.allowed, &self.root.iterate, schedule).iterate;
+        let certificate = Certificate::of(&mut self.lagrangians[0], &iterate, self.objective.evaluator);
+        let after = certificate.bound;
+        if after > before {
+            self.root.iterate = Arc::new(iterate);
+            self.root.certificate = certificate;
+        }
+        after - before > WORTHWHILE_SHARE * (aim - after)
+    }
+
+    /// Costs a design exactly, and offers it to the search. Returns its weighted cost, if it has a plan.
+    pub fn cost(&mut self, design: &EstimatedDesign) -> Result<Option<f64>> {
+        let bound = self.root.certificate.bound_with(&self.lagrangians[0].problem.patterns, &design.chosen);
+        self.objective.cost(&mut self.lagrangians[0], design, bound)
+    }
+
+    /// All the designs.
+    pub fn whole(&self) -> PricedNode {
+        let start = Arc::clone(&self.root.iterate);
+        PricedNode { allowed: self.root.allowed.clone(), start, bound: f64::NEG_INFINITY, origin: None }
+    }
+}

@@ -1,0 +1,170 @@
+//! Looks for a good design by a short depth-first search. Its bounds are not certified, and nothing rests on them.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::ascent::{AscentResult, Iterate, StepSchedule, ascend};
+use super::branching::{Split, splits};
+use super::lagrangian::LagrangianFunction;
+use super::problem::PricedProblem;
+use crate::tolerances::LEAST_GAIN;
+
+/// An ascent takes this many steps to choose the next decisions, and the second number to estimate a design's cost.
+const STEPS_TO_CHOOSE: usize = 15;
+pub const STEPS_TO_ESTIMATE: usize = 50;
+/// Beside the surest of the doubtful decisions, one in this many of them is taken at once.
+const DOUBTS_PER_DECISION: usize = 12;
+/// A share this near to 0 or 1 is rounded.
+const NEARLY_SURE: f32 = 0.1;
+
+/// A pattern for each unit, with the prices of that design and what they say it costs.
+#[derive(Clone)]
+pub struct EstimatedDesign {
+    pub chosen: Vec<u32>,
+    pub iterate: Iterate,
+    pub estimate: f64,
+}
+
+impl EstimatedDesign {
+    /// An estimate below this is better beyond the estimates' own errors.
+    pub fn to_beat(&self) -> f64 {
+        self.estimate - LEAST_GAIN * self.estimate.abs()
+    }
+}
+
+/// For each unit its pattern of the highest score, as far as the rows allow. `None` if they leave no design that way.
+fn best_by(problem: &PricedProblem, allowed: &[u32], score: impl Fn(u32) -> f64) -> Option<Vec<u32>> {
+    let patterns = &problem.patterns;
+    let by_score = |a: &u32, b: &u32| score(*a).total_cmp(&score(*b));
+    let mut favourites =
+        Vec::from_iter(patterns.by_unit(allowed).filter_map(|own| own.iter().copied().max_by(by_score)));
+    if let Some(chosen) = patterns.propagated(favourites.clone()) {
+        return Some(chosen);
+    }
+    favourites.sort_by(|a, b| by_score(b, a));
+    let mut allowed = allowed.to_vec();
+    for unit in favourites.into_iter().map(|favourite| patterns.unit(favourite)) {
+        let mut own = Vec::from_iter(allowed.iter().copied().filter(|&pattern| patterns.unit(pattern) == unit));
+        own.sort_by(|a, b| by_score(b, a));
+        let only = |pattern: u32| {
+            let stays = |other: &u32| *other == pattern || patterns.unit(*other) != unit;
+            patterns.propagated(allowed.iter().copied().filter(stays).collect())
+        };
+        if own.len() > 1 {
+            allowed = own.into_iter().find_map(only)?;
+        }
+    }
+    Some(allowed)
+}
+
+/// The design nearest to a fractional one.
+pub fn likeliest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Option<Vec<u32>> {
+    best_by(problem, allowed, |pattern| f64::from(shares[pattern as usize]))
+}
+
+/// Each unit opens for as long and as large as it can. With `if_used`, only those that the fractional design uses do.
+pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32], if_used: bool) -> Option<Vec<u32>> {
+    let patterns = &problem.patterns;
+    let mut uses = vec![0.0; patterns.unit_count];
+    for &pattern in allowed.iter().filter(|&&pattern| problem.room_of(pattern) > 0.0) {
+        uses[patterns.unit(pattern)] += f64::from(shares[pattern as usize]);
+    }
+    let score = |pattern: u32| {
+        let used = uses[patterns.unit(pattern)];
+        problem.room_of(pattern) * if if_used { used - f64::from(NEARLY_SURE) } else { used + 1.0 }
+    };
+    best_by(problem, allowed, score)
+}
+
+pub struct Dive<'r, 'p> {
+    pub lagrangian: &'r mut LagrangianFunction<'p>,
+    /// Its aim is what a design must cost less than.
+    pub schedule: StepSchedule<'r>,
+    /// How many more ascents it may make once it has come to its first design or dead end.
+    pub spare_ascents: usize,
+    /// The designs that have been found before.
+    pub known: &'r HashSet<Vec<u32>>,
+}
+
+impl Dive<'_, '_> {
+    /// The patterns that are left when each of these is taken in turn, as far as the rows allow.
+    fn taking(&self, mut allowed: Vec<u32>, splits: &[Split]) -> Vec<u32> {
+        let problem = self.lagrangian.problem;
+        for split in splits {
+            let side = split.side(problem, &allowed, true);
+            if problem.patterns.by_unit(&side).count() == problem.patterns.unit_count {
+                allowed = problem.patterns.propagated(side).unwrap_or(allowed);
+            }
+        }
+        allowed
+    }
+
+    /// The sets to search after one whose prices have been found, the likelier last.
+    fn next_sets(
+        &mut self,
+        mut allowed: Vec<u32>,
+        AscentResult { iterate, bound, .. }: &AscentResult,
+    ) -> Vec<Vec<u32>> {
+        let problem = self.lagrangian.problem;
+        let patterns = &problem.patterns;
+        self.lagrangian.settle(iterate);
+        allowed.retain(|&pattern| self.lagrangian.picks.penalty(patterns, pattern) <= self.schedule.aim - bound);
+        let Some(allowed) = patterns.propagated(allowed) else { return Vec::new() };
+        let mut doubtful = splits(problem, &allowed, &iterate.fractional.shares);
+        doubtful.retain(|split| split.share.min(1.0 - split.share) > NEARLY_SURE);
+        doubtful.sort_by(|a, b| b.share.total_cmp(&a.share));
+        let Some(first) = doubtful.first() else {
+            return Vec::from_iter(likeliest_design(problem, &allowed, &iterate.fractional.shares));
+        };
+        let without = patterns.propagated(first.side(problem, &allowed, false));
+        // Where much is fractional, one decision at a time would take too long.
+        let with = self.taking(allowed.clone(), &doubtful[..=doubtful.len() / DOUBTS_PER_DECISION]);
+        without.into_iter().chain((with != allowed).then_some(with)).collect()
+    }
+
+    /// The best design that it finds among the allowed ones.
+    pub fn search(mut self, allowed: Vec<u32>, start: &Iterate) -> Option<EstimatedDesign> {
+        let problem = self.lagrangian.problem;
+        let mut stack = vec![(allowed, Arc::new(start.clone()))];
+        let mut best = None;
+        let mut is_diving = true;
+        while let Some((allowed, start)) = stack.pop().filter(|_| is_diving || self.spare_ascents > 0) {
+            if self.schedule.is_late() {
+                // With no design at all to beat, one that is rounded up is better than none.
+                let chosen = roomiest_design(problem, &allowed, &start.fractional.shares, true);
+                let last = chosen.filter(|_| self.schedule.aim == f64::INFINITY);
+                return best.or(last.map(|chosen| EstimatedDesign {
+                    chosen,
+                    iterate: Iterate::clone(&start),
+                    estimate: f64::MAX,
+                }));
+            }
+            self.spare_ascents -= usize::from(!is_diving);
+            if self.known.contains(&allowed) {
+                is_diving = false;
+                continue;
+            }
+            let is_design = allowed.len() == problem.patterns.unit_count;
+            let steps = if is_design { STEPS_TO_ESTIMATE } else { STEPS_TO_CHOOSE };
+            let ascent = ascend(self.lagrangian, &allowed, &start, StepSchedule { steps, ..self.schedule });
+            if ascent.bound >= self.schedule.aim {
+                is_diving = false;
+            } else if is_design {
+                // An ascent that was cut short says too little of what its design costs.
+                if self.schedule.is_late() && self.schedule.aim < f64::INFINITY {
+                    break;
+                }
+                let design = EstimatedDesign { chosen: allowed, iterate: ascent.iterate, estimate: ascent.bound };
+                self.schedule.aim = design.to_beat();
+                best = Some(design);
+                is_diving = false;
+            } else {
+                let sets = self.next_sets(allowed, &ascent);
+                is_diving &= !sets.is_empty();
+                let iterate = Arc::new(ascent.iterate);
+                stack.extend(sets.into_iter().map(|set| (set, Arc::clone(&iterate))));
+            }
+        }
+        best
+    }
+}

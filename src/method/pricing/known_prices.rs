@@ -1,0 +1,42 @@
+//! The prices that one search leaves for the next, which may be of a changed program. No bound rests on them.
+
+use super::ascent::Iterate;
+use super::problem::PricedProblem;
+
+pub struct KnownPrices {
+    iterate: Iterate,
+    /// How many prices each block has.
+    counts: Vec<usize>,
+    /// The money that a price of 1 stands for.
+    unit: f64,
+}
+
+fn counts_of(problem: &PricedProblem) -> Vec<usize> {
+    problem.blocks.iter().map(|block| block.prices().len()).collect()
+}
+
+impl KnownPrices {
+    pub fn new(problem: &PricedProblem, iterate: Iterate) -> Self {
+        Self { iterate, counts: counts_of(problem), unit: problem.price_unit }
+    }
+
+    /// In a problem's own units, and within its ranges. `None` if its rows or its patterns aren't as many.
+    pub fn fitted_to(&self, problem: &PricedProblem) -> Option<Iterate> {
+        let fractional = &self.iterate.fractional;
+        let fits = self.counts == counts_of(problem)
+            && fractional.shares.len() == problem.patterns.list.len()
+            && fractional.row_prices.len() == problem.patterns.rows.len();
+        if !fits {
+            return None;
+        }
+        let factor = (self.unit / problem.price_unit) as f32;
+        let mut iterate = self.iterate.clone();
+        for block in &problem.blocks {
+            let ranges = block.floors.iter().zip(&block.ceilings);
+            for (price, (&floor, &ceiling)) in iterate.prices[block.prices()].iter_mut().zip(ranges) {
+                *price = (factor * *price).max(floor).min(ceiling);
+            }
+        }
+        Some(iterate)
+    }
+}

@@ -1,0 +1,132 @@
+//! The Lagrangian function of a set of designs, and the fractional design that answers to it.
+
+use super::ascent::Iterate;
+use super::choosing::Picks;
+use super::primal_step::{FractionalDesign, PrimalStep};
+use super::problem::PricedProblem;
+use super::relaxation::DemandRelaxation;
+
+/// The product of the two kinds of step, as a share of that at which one would just undo the other.
+const COUPLING: f64 = 0.5;
+/// A unit is taken to serve at least this share of an equal part of the demand.
+const LEAST_MASS: f64 = 0.5;
+/// Sites that are shut open as if this many of them were to serve each demand.
+const ENTERING: f64 = 2.0;
+
+/// It is for one set of allowed patterns at a time, and keeps its memory from one to the next.
+pub struct LagrangianFunction<'p> {
+    pub problem: &'p PricedProblem,
+    /// For each block, the money that a unit of its cost counts for. One of weight 0 is left out.
+    pub weights: &'p [f64],
+    pub relaxation: Box<dyn DemandRelaxation + 'p>,
+    pub allowed: Vec<u32>,
+    pub possible: Vec<bool>,
+    pub picks: Picks,
+    /// How far the demands' prices lay above their cheapest deliveries at the last step, in money.
+    pub lead: f64,
+    /// For each decision. It holds values or masses in turn.
+    scratch: Vec<f64>,
+}
+
+impl<'p> LagrangianFunction<'p> {
+    pub fn new(problem: &'p PricedProblem, weights: &'p [f64], relaxation: impl DemandRelaxation + 'p) -> Self {
+        Self {
+            problem,
+            weights,
+            relaxation: Box::new(relaxation),
+            allowed: Vec::new(),
+            possible: Vec::new(),
+            picks: Picks::default(),
+            lead: 0.0,
+            scratch: Vec::new(),
+        }
+    }
+
+    pub fn start(&mut self, allowed: &[u32], prices: &[f32], shares: &[f32]) {
+        self.allowed = allowed.to_vec();
+        self.possible = self.problem.patterns.possible(allowed);
+        let openness = self.openness(shares);
+        self.relaxation.start(prices, &self.possible, &openness);
+    }
+
+    /// Goes back to prices that were saved since the start, and finds the best rent for every possible state.
+    pub fn settle(&mut self, iterate: &Iterate) {
+        self.relaxation.restore_prices(&iterate.prices);
+        self.relaxation.open(&self.possible, &self.possible);
+        self.pick(&iterate.fractional.row_prices);
+    }
+
+    /// How much these shares of the patterns take of each decision.
+    fn openness(&self, shares: &[f32]) -> Vec<f32> {
+        let patterns = &self.problem.patterns;
+        let mut openness = vec![0.0; patterns.unit_of.len()];
+        for &pattern in &self.allowed {
+            patterns.taken(pattern).iter().for_each(|&decision| openness[decision] += shares[pattern as usize]);
+        }
+        openness
+    }
+
+    /// Picks the best patterns at the states' present values, and returns the cost.
+    fn pick(&mut self, row_prices: &[f64]) -> f64 {
+        self.scratch.clone_from(&self.problem.outlays);
+        let constant = self.relaxation.add_values(&mut self.scratch);
+        self.picks.at_best_first_price(&self.problem.patterns, &self.allowed, &self.scratch, row_prices);
+        constant + self.picks.total
+    }
+
+    /// For each unit, the share that may move for a unit of money without the prices' answer to that overshooting.
+    fn rates(&mut self, shares: &[f32], size: f32) -> Vec<f64> {
+        let patterns = &self.problem.patterns;
+        self.scratch.fill(0.0);
+        let step_scale = self.relaxation.add_masses(&mut self.scratch);
+        self.lead = step_scale.lead;
+        let least_mass = LEAST_MASS * step_scale.lead / patterns.unit_count as f64;
+        let entry = (ENTERING * step_scale.volume / step_scale.listed_volume).min(1.0);
+        let rate = |(own, &chosen): (&[u32], &u32)| {
+            let mut mass = least_mass;
+            let mut open = 0.0;
+            for &pattern in own.iter().filter(|&&pattern| pattern == chosen || shares[pattern as usize] > 0.0) {
+                mass = mass.max(patterns.taken(pattern).iter().map(|&decision| self.scratch[decision]).sum());
+                open += f64::from(shares[pattern as usize]) * f64::from(!patterns.taken(pattern).is_empty());
+            }
+            // Many sites that are barely open may share the same customers, and would overshoot together.
+            COUPLING * (open + entry).min(1.0) / (f64::from(size) * mass)
+        };
+        patterns.by_unit(&self.allowed).zip(&self.picks.chosen).map(rate).collect()
+    }
+
+    /// Returns the function's value at the present prices, and moves the fractional design a step.
+    pub fn respond(&mut self, fractional: &mut FractionalDesign, size: f32) -> f64 {
+        let patterns = &self.problem.patterns;
+        let from = fractional.shares.clone();
+        let mut marks = Vec::from_iter(self.openness(&from).into_iter().map(|share| share > 0.0));
+        self.relaxation.open(&self.possible, &marks);
+        // A state that looks worth taking at its old rent may not be at its best one.
+        loop {
+            let value = self.pick(&fractional.row_prices);
+            let rates = self.rates(&from, size);
+            let primal = PrimalStep {
+                patterns,
+                allowed: &self.allowed,
+                from: &from,
+                costs: &self.picks.own_costs,
+                rates: &rates,
+            };
+            primal.step(fractional);
+            let taken = self.allowed.iter().filter(|&&pattern| fractional.shares[pattern as usize] > 0.0);
+            let mut is_new = false;
+            for &decision in taken.chain(&self.picks.chosen).flat_map(|&pattern| patterns.taken(pattern)) {
+                is_new |= !std::mem::replace(&mut marks[decision], true);
+            }
+            if !is_new || !self.relaxation.clear(&marks) {
+                return value;
+            }
+        }
+    }
+
+    /// Moves the prices a step toward meeting what these shares of the patterns leave lacking.
+    pub fn adjust(&mut self, shares: &[f32], size: f32) {
+        let openness = self.openness(shares);
+        self.relaxation.adjust(&self.possible, &openness, size);
+    }
+}

@@ -1,0 +1,148 @@
+//! The fractional design leans toward the patterns that cost least, a step at a time, and keeps the shared rows.
+
+use super::choosing::priced_limit;
+use super::patterns::{Patterns, SharedRow};
+
+/// A row is near enough to holding within this, counted in its own units, such as sites.
+const ROW_PRECISION: f64 = 0.01;
+/// One row's price is tried at most this many times in a step. The next step goes on from there.
+const MOST_TRIALS: usize = 12;
+
+/// A fractional design.
+#[derive(Clone, Default)]
+pub struct FractionalDesign {
+    /// How much it takes of each pattern.
+    pub shares: Vec<f32>,
+    /// The prices that hold it to the shared rows. A positive one is on a row's most.
+    pub row_prices: Vec<f64>,
+}
+
+impl FractionalDesign {
+    /// Each unit takes its first pattern, which takes the least.
+    pub fn least(patterns: &Patterns, allowed: &[u32]) -> Self {
+        let mut shares = vec![0.0; patterns.list.len()];
+        patterns.by_unit(allowed).for_each(|own| shares[own[0] as usize] = 1.0);
+        Self { shares, row_prices: vec![0.0; patterns.rows.len()] }
+    }
+
+    /// How much it takes of each decision.
+    pub fn point(&self, patterns: &Patterns) -> Vec<f64> {
+        let mut point = vec![0.0; patterns.unit_of.len()];
+        for (pattern, &share) in patterns.list.iter().zip(&self.shares) {
+            pattern.taken.iter().for_each(|&decision| point[decision] = (point[decision] + f64::from(share)).min(1.0));
+        }
+        point
+    }
+}
+
+/// One step from some shares.
+pub struct PrimalStep<'l> {
+    pub patterns: &'l Patterns,
+    pub allowed: &'l [u32],
+    pub from: &'l [f32],
+    /// Of each pattern, without the rows' prices.
+    pub costs: &'l [f64],
+    /// For each unit, the share that moves for a unit of money.
+    pub rates: &'l [f64],
+}
+
+/// Lowers all by the same amount, but none below 0, so that they sum to 1.
+fn onto_simplex(shares: &mut [f64]) {
+    let mut level = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max) - 1.0;
+    for _ in 1..shares.len() {
+        let above = || shares.iter().filter(|&&share| share > level);
+        let next = (above().sum::<f64>() - 1.0) / above().count() as f64;
+        if next <= level {
+            break;
+        }
+        level = next;
+    }
+    shares.iter_mut().for_each(|share| *share = (*share - level).max(0.0));
+}
+
+impl PrimalStep<'_> {
+    /// Sets the shares, and moves the rows' prices toward those at which the rows hold.
+    pub fn step(&self, to: &mut FractionalDesign) {
+        self.at_prices(to);
+        for (index, row) in self.patterns.rows.iter().enumerate() {
+            self.keep_row(to, index, row);
+        }
+    }
+
+    fn at_prices(&self, FractionalDesign { shares, row_prices }: &mut FractionalDesign) {
+        let mut moved = Vec::new();
+        for (own, rate) in self.patterns.by_unit(self.allowed).zip(self.rates) {
+            if let [only] = own {
+                shares[*only as usize] = 1.0;
+                continue;
+            }
+            let cost = |pattern: usize| {
+                let rows = self.patterns.rows.iter().zip(&*row_prices);
+                rows.fold(self.costs[pattern], |cost, (row, price)| cost + price * row.amounts[pattern])
+            };
+            moved.clear();
+            moved.extend(own.iter().map(|&it| f64::from(self.from[it as usize]) - rate * cost(it as usize)));
+            onto_simplex(&mut moved);
+            own.iter().zip(&moved).for_each(|(&pattern, &share)| shares[pattern as usize] = share as f32);
+        }
+    }
+
+    /// How far a row's left side lies above where its price wants it.
+    fn excess(&self, to: &FractionalDesign, index: usize, row: &SharedRow) -> f64 {
+        let term = |&pattern: &u32| f64::from(to.shares[pattern as usize]) * row.amounts[pattern as usize];
+        let activity: f64 = self.allowed.iter().map(term).sum();
+        match to.row_prices[index] {
+            0.0 => activity - activity.max(row.least).min(row.most),
+            price => activity - priced_limit(row, price),
+        }
+    }
+
+    /// How fast a row's left side falls with its price, while the same patterns have shares.
+    fn slope(&self, to: &FractionalDesign, row: &SharedRow) -> f64 {
+        let of_unit = |(own, rate): (&[u32], &f64)| {
+            let amounts = || own.iter().filter(|&&it| to.shares[it as usize] > 0.0).map(|&it| row.amounts[it as usize]);
+            let mean = amounts().sum::<f64>() / amounts().count() as f64;
+            rate * amounts().map(|amount| (amount - mean).powi(2)).sum::<f64>()
+        };
+        self.patterns.by_unit(self.allowed).zip(self.rates).map(of_unit).sum()
+    }
+
+    /// Newton's method, within the prices that are known to be too low and too high.
+    fn keep_row(&self, to: &mut FractionalDesign, index: usize, row: &SharedRow) {
+        let mut low = f64::NEG_INFINITY;
+        let mut high = f64::INFINITY;
+        let mut least_slope = self.rates.iter().sum::<f64>() / self.rates.len() as f64;
+        for _ in 0..MOST_TRIALS {
+            let excess = self.excess(to, index, row);
+            if excess.abs() <= ROW_PRECISION {
+                return;
+            }
+            let price = to.row_prices[index];
+            if excess > 0.0 {
+                low = price;
+            } else {
+                high = price;
+            }
+            least_slope /= 4.0;
+            let mut next = price + excess / self.slope(to, row).max(least_slope);
+            if next <= low || next >= high {
+                next = (low + high) / 2.0;
+            }
+            // A price of the other sign is on the row's other side, so it must show first that 0 isn't enough.
+            to.row_prices[index] = if next * price < 0.0 || !next.is_finite() { 0.0 } else { next };
+            self.at_prices(to);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_are_moved_to_the_nearest_that_sum_to_one() {
+        let mut shares = [-7.0, 3.25, 2.0, 2.75];
+        onto_simplex(&mut shares);
+        assert_eq!(shares, [0.0, 0.75, 0.0, 0.25]);
+    }
+}

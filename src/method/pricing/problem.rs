@@ -1,0 +1,150 @@
+//! A whole program as blocks and a list of patterns, which is all that stays the same from one search to the next.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::block::{BlockStructure, PricedBlock};
+use super::paths::Upstream;
+use super::patterns::Patterns;
+use super::shape::Shape;
+use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
+use crate::tolerances::WEIGHTLESS_USAGE;
+
+/// So many of each block's deliveries are looked at for their spread.
+const SAMPLED_DELIVERIES: usize = 2000;
+
+pub struct PricedProblem {
+    pub patterns: Patterns,
+    /// One for each of the evaluator's LPs.
+    pub blocks: Vec<PricedBlock>,
+    /// What each decision costs.
+    pub outlays: Vec<f64>,
+    /// The different sets of states that outlets have, ascending.
+    pub outlets: Vec<Range<usize>>,
+    /// The decisions that open some route, ascending.
+    gates: Vec<usize>,
+    /// How far the costs of deliveries typically differ, for a unit. It is the scale of what a design can change.
+    pub spread: f32,
+    /// The money that a price of 1 stands for, for each unit of the program's own quantities.
+    pub price_unit: f64,
+}
+
+/// The range of the middle half of a sample of the deliveries' costs.
+fn spread_of(block: &PricedBlock) -> f32 {
+    let sample = block.costs.iter().step_by(block.costs.len() / SAMPLED_DELIVERIES + 1);
+    let mut sample = Vec::from_iter(sample.copied().filter(|cost| cost.is_finite()));
+    sample.sort_by(f32::total_cmp);
+    let quantile = |share: usize| sample.get(sample.len() * share / 4).copied().unwrap_or(0.0);
+    (quantile(3) - quantile(1)).max(1.0)
+}
+
+/// Whether more than a few units have a choice and no outlet.
+fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
+    let outlets = Vec::from_iter(shape.outlets[1..].iter().filter_map(|outlet| patterns.unit_of[outlet.states.start]));
+    let all = patterns.all();
+    patterns.by_unit(&all).filter(|own| own.len() > 1 && !outlets.contains(&patterns.unit(own[0]))).count() > few
+}
+
+/// Judges by one block whether prices will do better than cuts.
+fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &RecourseEvaluator) -> bool {
+    let tuning = &evaluator.tuning;
+    let shape = block.shape();
+    let items = shape.item_rows.len();
+    if items == 0 || shape.outlets.len() == 1 || shape.deliveries() < tuning.fewest_ways_per_demand * items {
+        return false;
+    }
+    // Cuts are weak for sizes and for single sources, and prices for a choice among sites that deliver to no customer.
+    let is_large = shape.deliveries() >= tuning.deliveries_of_a_large_block;
+    let chooses_upstream = chooses_upstream(shape, patterns, tuning.few_upstream_choices);
+    if block.ranks() > 1 || !shape.sources.is_empty() {
+        return is_large || !chooses_upstream;
+    } else if chooses_upstream {
+        return false;
+    }
+    // Cuts are the quicker for many small LPs, and for stock, whose prices must rise across periods together.
+    let is_unloading = |route: usize| {
+        shape.outlets[shape.routes[route].outlet].capacity.is_some() && block.usages[route] <= WEIGHTLESS_USAGE as f32
+    };
+    let has_stock = 2 * (0..shape.delivering).filter(|&route| is_unloading(route)).count() >= shape.delivering;
+    (tuning.prices_stock || !has_stock) && (is_large || evaluator.piece_count() <= tuning.most_small_blocks)
+}
+
+impl PricedProblem {
+    /// `None` if the program doesn't have the form that the method needs.
+    pub fn of(evaluator: &RecourseEvaluator) -> Option<Self> {
+        let program = evaluator.piece_program();
+        let tuning = &evaluator.tuning;
+        // Inequalities on lanes do far more for a network of contracted lanes than prices do.
+        let is_unlike = evaluator.program.is_rich_in_inequalities() || !evaluator.prover().is_embedded();
+        if evaluator.work_per_round() < tuning.fewest_priced_columns || is_unlike {
+            return None;
+        }
+        let roles = Some(program.row_roles()).filter(|roles| !roles.is_empty())?;
+        let patterns = Patterns::of(evaluator.first_stage())?;
+        let structure_of = |lp: &RecourseLp| {
+            // Each stage has the same sources, so the first stands for all.
+            let is_source = |decision: usize| patterns.unit_of[decision].is_none();
+            let shape = Shape::of(&lp.matrix, lp.most.len(), &roles, program.gates(), is_source);
+            Arc::new(BlockStructure { upstream: Upstream::of(&shape), shape })
+        };
+        let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
+            (Arc::clone(&lp.matrix), PricedBlock::of(structure_of(lp), lp, first_decision, None))
+        });
+        if !is_worth_pricing(&first, &patterns, evaluator) {
+            return None;
+        }
+        let block_of = |lp: &RecourseLp, first_decision: usize| {
+            let structure =
+                if Arc::ptr_eq(&lp.matrix, &matrix) { Arc::clone(&first.structure) } else { structure_of(lp) };
+            PricedBlock::of(structure, lp, first_decision, Some(&first))
+        };
+        let others = (1..evaluator.piece_count()).into_par_iter().map(|piece| evaluator.with_lp(piece, block_of));
+        let others: Vec<PricedBlock> = others.collect();
+        let spread = spread_of(&first);
+        let mut blocks = Vec::from_iter([first].into_iter().chain(others));
+
+        let mut prices = 0;
+        let mut outlets = Vec::new();
+        for block in &mut blocks {
+            block.first_price = prices;
+            prices += block.scales.len();
+            let states = block.shape().outlets[1..].iter().map(|outlet| &outlet.states);
+            outlets.extend(states.map(|it| block.first_decision + it.start..block.first_decision + it.end));
+        }
+        outlets.sort_by_key(|states| (states.start, states.end));
+        outlets.dedup();
+        let mut gates = Vec::new();
+        for block in blocks.chunk_by(|a, b| a.first_decision == b.first_decision).map(|alike| &alike[0]) {
+            let own = block.shape().routes.iter().flat_map(|route| &route.gates).flat_map(|gate| gate.decisions());
+            gates.extend(own.map(|decision| block.first_decision + decision));
+            gates.sort_unstable();
+            gates.dedup();
+        }
+        let price_unit = evaluator.scale().money / evaluator.scale().quantity;
+        let outlays = evaluator.first_stage().costs();
+        Some(Self { patterns, blocks, outlays, outlets, gates, spread, price_unit })
+            .filter(Self::has_one_state_at_a_time)
+    }
+
+    /// A measure of how much a pattern lets through. A dearer state of an outlet is taken to be a larger one.
+    pub fn room_of(&self, pattern: u32) -> f64 {
+        let of_decision = |&decision: &usize| match self.gates.binary_search(&decision) {
+            Ok(_) => 1.0 + self.outlays[decision].abs(),
+            Err(_) => 0.0,
+        };
+        self.patterns.taken(pattern).iter().map(of_decision).sum()
+    }
+
+    /// The certificate prices an outlet's rows by its state, so no design may take two states of one.
+    fn has_one_state_at_a_time(&self) -> bool {
+        let Patterns { list: patterns, unit_of, .. } = &self.patterns;
+        self.outlets.iter().all(|states| {
+            let Some(unit) = unit_of[states.start] else { return false };
+            let own = patterns[patterns.partition_point(|it| it.unit < unit)..].iter().take_while(|it| it.unit == unit);
+            let counts = own.map(|pattern| pattern.taken.iter().filter(|decision| states.contains(decision)).count());
+            states.clone().all(|state| unit_of[state] == Some(unit)) && counts.max() <= Some(1)
+        })
+    }
+}

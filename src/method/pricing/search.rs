@@ -1,0 +1,152 @@
+//! Says which programs and targets suit the method, and finds the prices that a search starts from.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::ascent::{Iterate, StepSchedule, ascend};
+use super::by_delivery::ByDelivery;
+use super::by_source::BySource;
+use super::heuristics::ReducedSearch;
+use super::known_prices::KnownPrices;
+use super::lagrangian::LagrangianFunction;
+use super::objective::WeightedObjective;
+use super::primal_step::FractionalDesign;
+use super::problem::PricedProblem;
+use super::representatives::Representatives;
+use super::source_table::SourceTable;
+use super::stages::PricedSearch;
+use crate::method::search_state::{Proof, SearchState};
+use crate::method::subproblems::RecourseEvaluator;
+use crate::objectives::MEAN;
+
+/// The root's first ascent takes this many steps, or the second number from the prices of an earlier search.
+const FIRST_STEPS: usize = 100;
+const STEPS_FROM_KNOWN: usize = 40;
+/// This many sets of designs are bounded or searched at once, whatever the number of threads.
+const AT_ONCE: usize = 2;
+/// For another target, the least mean only has to give good designs.
+const WARM_UP_GAP: f64 = 0.01;
+/// The first prices get this share of the time, so that some is left to make a design of them.
+const ROOT_SHARE: f64 = 0.4;
+
+/// What the method keeps from one search of a program to the next.
+#[derive(Default)]
+pub struct Pricing {
+    /// `None` until it has been asked whether the program suits.
+    problem: Option<Option<PricedProblem>>,
+    /// Those of the last root, here or in the program that this one is derived from.
+    pub prices: Option<Arc<KnownPrices>>,
+    /// No design has a lower mean. `None` until the least mean has been searched for.
+    least_mean: Option<f64>,
+}
+
+impl Pricing {
+    pub fn suits(&mut self, evaluator: &RecourseEvaluator) -> bool {
+        self.problem.get_or_insert_with(|| PricedProblem::of(evaluator)).is_some()
+    }
+
+    /// If the proof isn't finished and there is time left, other methods should go on from the designs that it found.
+    pub fn search(
+        &mut self,
+        evaluator: &mut RecourseEvaluator,
+        state: &mut SearchState,
+        suggested: &[Vec<Option<bool>>],
+    ) -> Result<Proof> {
+        if !state.target.is_mean_alone() && self.least_mean.is_none() {
+            let target = state.target.least(MEAN, [f64::INFINITY; 3]);
+            let mut cheapest = state.for_target(target, evaluator, WARM_UP_GAP.max(state.gap));
+            cheapest.offer_known(evaluator)?;
+            self.search(evaluator, &mut cheapest, suggested)?;
+            state.offer_known(evaluator)?;
+        }
+        let mut proof = Proof::new(self.bound_by_mean(state), false);
+        if let Some(Some(problem)) = &self.problem
+            && let Some(objective) = WeightedObjective::of(evaluator, state)
+        {
+            // The search shares out many short pieces of work, which a thread of the pool does far sooner than any other.
+            let own = rayon::scope(|_| search_from(&mut self.prices, problem, objective, suggested))?;
+            proof = Proof::new(own.bound.max(proof.bound), own.finished);
+        }
+        if state.target.is_mean_alone() {
+            // A proof is silent on the designs that were scored, and the incumbent is the cheapest of those.
+            let best = state.point().map_or(f64::INFINITY, |point| point[MEAN]);
+            let is_in_doubt = !evaluator.unproven.is_empty();
+            let least = if is_in_doubt { f64::NEG_INFINITY } else { state.target.caps(proof.bound)[MEAN].min(best) };
+            self.least_mean = Some(least);
+        }
+        Ok(proof)
+    }
+
+    /// What the least mean shows of the `w` of a target with a goal on the mean.
+    fn bound_by_mean(&self, state: &SearchState) -> f64 {
+        let aim = state.target.aims[MEAN].filter(|aim| aim.weight > 0.0);
+        aim.zip(self.least_mean).map_or(f64::NEG_INFINITY, |(aim, least)| (least - aim.goal) / aim.weight)
+    }
+}
+
+fn functions<'p>(problem: &'p PricedProblem, weights: &'p [f64]) -> Vec<LagrangianFunction<'p>> {
+    (0..AT_ONCE).map(|_| LagrangianFunction::new(problem, weights, ByDelivery::new(problem, weights))).collect()
+}
+
+/// The root's prices when none are known. They are first found in the representatives, if there are any.
+fn first_ascent(
+    lagrangian: &mut LagrangianFunction,
+    reduced: Option<&mut ReducedSearch>,
+    allowed: &[u32],
+    schedule: StepSchedule,
+) -> Iterate {
+    let from_nothing = |lagrangian: &mut LagrangianFunction| {
+        let problem = lagrangian.problem;
+        let prices = ByDelivery::new(problem, lagrangian.weights).first_prices(&problem.patterns.possible(allowed));
+        let start = Iterate { prices, fractional: FractionalDesign::least(&problem.patterns, allowed) };
+        ascend(lagrangian, allowed, &start, schedule.at_first(FIRST_STEPS)).iterate
+    };
+    let Some(reduced) = reduced else { return from_nothing(lagrangian) };
+    let mut start = from_nothing(&mut reduced.lagrangians[0]);
+    reduced.representatives.spread(lagrangian.problem, &mut start.prices);
+    ascend(lagrangian, allowed, &start, schedule).iterate
+}
+
+fn search_from(
+    known: &mut Option<Arc<KnownPrices>>,
+    problem: &PricedProblem,
+    objective: WeightedObjective,
+    suggested: &[Vec<Option<bool>>],
+) -> Result<Proof> {
+    let evaluator = &*objective.evaluator;
+    let cancellation = evaluator.monitor.cancellation.clone();
+    let schedule = StepSchedule::usual(&cancellation, objective.state.stop_at()).with_share_of_time(ROOT_SHARE);
+    let weights = evaluator.piece_weights(&objective.weights);
+    let allowed = problem.patterns.propagated(problem.patterns.all());
+    let Some(allowed) = allowed.filter(|_| weights.iter().any(|&weight| weight > 0.0)) else {
+        return Ok(Proof::new(f64::NEG_INFINITY, false));
+    };
+    let mut lagrangians = functions(problem, &weights);
+    let representatives = Representatives::of(problem, &weights, evaluator);
+    let mut reduced = representatives.as_ref().map(|representatives| ReducedSearch {
+        representatives,
+        lagrangians: functions(problem, &representatives.weights),
+    });
+    evaluator.prover().tally().paths.reduced_searches += u64::from(reduced.is_some());
+
+    let root = match known.as_ref().and_then(|known| known.fitted_to(problem)) {
+        Some(start) => {
+            evaluator.prover().tally().paths.searches_from_known_prices += 1;
+            let schedule = StepSchedule { aim: objective.cutoff(), ..schedule.at_first(STEPS_FROM_KNOWN) };
+            ascend(&mut lagrangians[0], &allowed, &start, schedule).iterate
+        }
+        None => first_ascent(&mut lagrangians[0], reduced.as_mut(), &allowed, schedule),
+    };
+    *known = Some(Arc::new(KnownPrices::new(problem, root.clone())));
+
+    lagrangians[0].settle(&root);
+    let Some(table) = SourceTable::of(problem, &weights, &*lagrangians[0].relaxation, evaluator) else {
+        return PricedSearch::new(objective, &cancellation, lagrangians, reduced, allowed, root).run(suggested);
+    };
+    let by_source = |_| LagrangianFunction::new(problem, &weights, BySource::new(problem, &table));
+    let mut lagrangians = Vec::from_iter((0..AT_ONCE).map(by_source));
+    let start = Iterate { prices: BySource::first_prices(&table), ..root };
+    let root = ascend(&mut lagrangians[0], &allowed, &start, schedule.at_first(FIRST_STEPS)).iterate;
+    PricedSearch::new(objective, &cancellation, lagrangians, None, allowed, root).run(suggested)
+}

@@ -1,0 +1,147 @@
+//! One search from its first prices: a first design, then a better root and better designs in turn, and then the tree.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::ascent::Iterate;
+use super::certificate::Certificate;
+use super::context::{PricedRoot, SearchContext};
+use super::heuristics::{Heuristics, ReducedSearch};
+use super::lagrangian::LagrangianFunction;
+use super::objective::WeightedObjective;
+use super::tree::PriceTree;
+use crate::method::patience::Patience;
+use crate::method::search_state::Proof;
+use crate::monitor::Cancellation;
+
+/// The lengths of the root's further ascents. After the first two, each is made only if the last was worthwhile.
+const ROOT_STEPS: [usize; 6] = [50, 200, 400, 800, 1600, 3200];
+/// With a wider gap than this after the first design, prices don't suit the program.
+const WIDEST_FIRST_GAP: f64 = 0.04;
+/// The tree pauses for the heuristics after this many nodes, and one in the next number of those that it has had.
+const NODES_PER_TURN: usize = 30;
+const NODES_PER_FURTHER_NODE: usize = 16;
+/// With more designs than this that tie, or that prices can't tell apart, listing them is no way to rank them.
+const MOST_FRUITLESS: usize = 64;
+/// Decomposition goes on from the fractional design, moved this share of the way to its own core point.
+const INWARD_SHARE: f64 = 0.05;
+
+pub struct PricedSearch<'c, 's, 'a> {
+    context: SearchContext<'c, 's, 'a>,
+    heuristics: Heuristics<'c>,
+}
+
+impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
+    /// The first prover must have found the root's prices.
+    pub fn new(
+        objective: WeightedObjective<'s, 'a>,
+        cancellation: &'c Cancellation,
+        mut lagrangians: Vec<LagrangianFunction<'c>>,
+        reduced: Option<ReducedSearch<'c>>,
+        allowed: Vec<u32>,
+        iterate: Iterate,
+    ) -> Self {
+        let certificate = Certificate::of(&mut lagrangians[0], &iterate, objective.evaluator);
+        let heuristics = Heuristics::new(&lagrangians[0], reduced, objective.has_sources());
+        let root = PricedRoot { allowed, iterate: Arc::new(iterate), certificate };
+        Self { context: SearchContext { objective, lagrangians, root, cancellation }, heuristics }
+    }
+
+    fn improve_root_and_design(&mut self) -> Result<()> {
+        let Self { context, heuristics } = self;
+        let mut lengths = &ROOT_STEPS[..];
+        let mut failures = 0;
+        let most_failures = context.objective.evaluator.tuning.neighbourhood_failures;
+        while !(lengths.is_empty() && failures >= most_failures) && !context.is_over(context.root.certificate.bound)? {
+            // Better prices at the root may lead a dive to a better design.
+            let mut whole = None;
+            if let Some(&steps) = lengths.split_off_first() {
+                let is_worthwhile = context.raise_root(steps);
+                if !is_worthwhile && steps > ROOT_STEPS[0] {
+                    lengths = &[];
+                }
+                whole = (is_worthwhile || lengths.is_empty()).then(|| context.whole());
+            }
+            if failures < most_failures && !context.is_over(context.root.certificate.bound)? {
+                failures = if heuristics.search_neighbourhoods(context, whole.as_ref())? { 0 } else { failures + 1 };
+            }
+        }
+        heuristics.cost_best(context).map(drop)
+    }
+
+    /// How long the tree may go on. Cuts bound sites of one size as well as prices do, and close a small gap more surely.
+    fn patience(&self) -> Patience {
+        let evaluator = &*self.context.objective.evaluator;
+        let has_sizes = self.context.lagrangians[0].problem.outlets.iter().any(|states| states.len() > 1);
+        match evaluator.pool.is_dense && !has_sizes {
+            true => Patience::until_stalled(evaluator.tuning.priced_trial_nodes),
+            false => Patience::ENDLESS,
+        }
+    }
+
+    /// Returns the bound that it comes to.
+    fn search_tree(&mut self) -> Result<f64> {
+        let mut patience = self.patience();
+        let Self { context, heuristics } = self;
+        let mut tree = PriceTree::default();
+        let whole = context.whole();
+        tree.divide(&mut context.lagrangians[0], &mut context.objective, whole, &context.root.certificate)?;
+        let mut next_turn = 0;
+        while tree.frontier() < context.objective.cutoff() && !context.is_over(tree.bound())? {
+            if patience.is_over() || context.objective.fruitless > MOST_FRUITLESS {
+                break;
+            }
+            if tree.nodes > next_turn && context.objective.evaluator.tuning.neighbourhood_failures > 0 {
+                if !heuristics.search_neighbourhoods(context, tree.most_promising())? {
+                    next_turn = tree.nodes + NODES_PER_TURN + tree.nodes / NODES_PER_FURTHER_NODE;
+                }
+                continue;
+            }
+            let schedule = context.schedule();
+            tree.advance(&mut context.lagrangians, &mut context.objective, schedule)?;
+            patience.spend(context.lagrangians.len());
+            patience.note_progress(context.objective.cutoff() - tree.bound(), 0);
+        }
+        heuristics.cost_best(context)?;
+        Ok(tree.bound())
+    }
+
+    /// Whether the bound has come near enough to the first design to go on. No other method does better for sources.
+    fn is_promising(&mut self) -> bool {
+        let context = &mut self.context;
+        let best = context.objective.best();
+        let is_near = |context: &SearchContext| best - context.root.certificate.bound <= WIDEST_FIRST_GAP * best.abs();
+        if !is_near(context) {
+            context.raise_root(ROOT_STEPS[0]);
+        }
+        is_near(context) || context.objective.has_sources()
+    }
+
+    pub fn run(mut self, suggested: &[Vec<Option<bool>>]) -> Result<Proof> {
+        // A trade-off is shown only by designs that were looked for, even if the cheapest is within the gap.
+        let objective = &self.context.objective;
+        if self.context.root.certificate.bound < objective.cutoff() || !objective.state.target.is_mean_alone() {
+            self.heuristics.find_first_design(&mut self.context, suggested)?;
+        }
+        let has_plan = self.context.objective.state.incumbent.is_some();
+        let is_promising = has_plan && self.is_promising();
+        let mut bound = self.context.root.certificate.bound;
+        if is_promising {
+            self.improve_root_and_design()?;
+            bound = self.context.root.certificate.bound;
+            if !self.context.is_over(bound)? {
+                bound = bound.max(self.search_tree()?);
+            }
+        }
+        let SearchContext { objective, lagrangians, root, .. } = self.context;
+        let is_finished = has_plan && bound >= objective.cutoff();
+        let proof = Proof::new(objective.attainment(bound), is_finished);
+        if is_promising && !objective.has_sources() && objective.evaluator.centre.is_none() {
+            let point = root.iterate.fractional.point(&lagrangians[0].problem.patterns);
+            objective.evaluator.centre = Some(objective.evaluator.toward_core(&point, INWARD_SHARE));
+        }
+        objective.evaluator.prover().tally().paths.priced_proofs += u64::from(is_finished);
+        Ok(proof)
+    }
+}
