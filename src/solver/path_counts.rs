@@ -21,8 +21,9 @@ pub struct PathCounts {
     pub paired_rounds: u64,
     /// Steps of our own simplex method that were shared out among threads.
     pub shared_steps: u64,
-    /// Rounds of cuts that left out some scenarios.
+    /// Rounds of cuts that left out the scenarios that can't affect the goal, or for the mean the unlikely ones.
     pub focused_rounds: u64,
+    pub rounds_without_unlikely: u64,
     /// Rounds of a few scenarios that screened a design for the operable front.
     pub screenings: u64,
     /// Solves of the sparse master, and the rows that it dropped.

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::oracle::Tables;
 use crate::random_case::Dice;
-use crate::support::{Desk, Record, number, without_times};
+use crate::support::{Desk, Record, assert_near, column, number, without_times};
 
 /// Sends a small case to the method, and leaves its other thresholds as they are.
 const PRICED: &str = "fewest_priced_columns=0,fewest_ways_per_demand=0";
@@ -151,6 +151,45 @@ fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
         let (row, _) = solve(&desk, "", "--minimize mean --time-limit 0.001", "out");
         assert_eq!(row["status"], "feasible", "{network:?}");
         assert!(number(&row, "gap") < 1.0, "{row:?}");
+    }
+}
+
+/// The reference is the whole operable front, which lists every design that no other beats.
+#[test]
+fn a_front_within_a_gap_matches_every_design_but_for_that_gap() {
+    for seed in 1..=3 {
+        let desk = Desk::new();
+        desk.tables("case", &Network { scenarios: 5, sites: 5, customers: 15, ..SIZED }.tables(seed));
+        let command = "frontier case --spread cvar --alpha 0.8 --recourse optimal";
+        let whole = desk.table(command);
+        let mut priced = desk.start(&format!("{command} --gap 0.004 --format csv"));
+        let ran = Desk::finish(priced.env("SCDGEN_TUNING", PRICED)).exits(0);
+        let front = ran.says("trades the mean against the CVaR").rows();
+
+        assert!(whole.iter().chain(&front).all(|row| row["status"] == "optimal"), "seed {seed}");
+        let allowed = number(&front[0], "gap_amount");
+        assert!(allowed <= 0.00401 * number(&front[0], "mean"), "seed {seed}: {front:?}");
+        for design in &whole {
+            let is_near = |row: &Record, figure| number(row, figure) <= (1.0 + 1e-9) * number(design, figure) + allowed;
+            let is_matched = front.iter().any(|row| is_near(row, "mean") && is_near(row, "cvar"));
+            assert!(is_matched, "seed {seed}: {design:?} beats {front:?}");
+        }
+    }
+}
+
+#[test]
+fn what_ifs_that_start_from_the_base_prices_hold_the_optima_of_highs() {
+    let desk = Desk::new();
+    desk.tables("case", &Network { has_service: true, ..SIZED }.tables(3));
+    let changes = "busy,customers,demand,1.3\ncheap,facilities,fixed_cost,0.2\nfar,arcs,cost_per_distance,3\n";
+    desk.write("case/whatifs.csv", &format!("name,table,column,multiply\n{changes}"));
+    let reference = desk.table("compare case --method extensive");
+    let mut priced = desk.start("compare case --format csv");
+    let rows = Desk::finish(priced.env("SCDGEN_TUNING", PRICED)).exits(0).rows();
+    assert_eq!(column(&rows, "id"), ["base", "busy", "cheap", "far"]);
+    for (row, reference) in rows.iter().zip(&reference) {
+        assert_eq!(row["status"], "optimal");
+        assert_near(number(row, "mean"), number(reference, "mean"), 2e-6);
     }
 }
 

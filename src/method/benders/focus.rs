@@ -14,19 +14,57 @@ const WIDEST_EXCESS: f64 = 0.05;
 /// A scenario matters if it would when it cost more by what lies between them, and by this share besides.
 const MARGIN: f64 = 0.005;
 
+/// A scenario is unlikely with less than this share of the mean probability.
+const UNLIKELY_SHARE: f64 = 0.5;
+/// The unlikely scenarios that are left out may hold the bound back by this share of what is left to prove.
+const LEFT_OUT_SHARE: f64 = 0.2;
+/// That is only an estimate, so none is left out once in this many rounds.
+const ROUNDS_PER_WHOLE_ROUND: usize = 8;
+
 /// For cuts near a point of a node that has come this near to being ruled out.
 pub fn focus(scoring: &Scoring, node: &Node, point: &[f64], guide: f64) -> Focus {
     let (target, deadline) = (&scoring.phase.target, scoring.state.stop_at());
     let Some(incumbent) = scoring.state.point() else { return Focus { deadline, ..Focus::default() } };
     let excess = target.excess(incumbent, target.caps(guide)).min(WIDEST_EXCESS);
-    let chooses =
-        !target.is_mean_alone() && scoring.evaluator.probabilities.len() >= scoring.tuning().fewest_to_choose_from;
-    let scenarios = chooses.then(|| that_matter(scoring, node, point, guide, (excess + MARGIN) * incumbent.size()));
+    let scenarios = if scoring.evaluator.probabilities.len() < scoring.tuning().fewest_to_choose_from {
+        None
+    } else if target.is_mean_alone() {
+        without_unlikely(scoring, point, excess * incumbent.size())
+    } else {
+        Some(that_matter(scoring, node, point, guide, (excess + MARGIN) * incumbent.size()))
+    };
     let scenarios = scenarios.filter(|wanted| wanted.contains(&true));
     if scenarios.as_ref().is_some_and(|wanted| wanted.contains(&false)) {
-        scoring.tally().paths.focused_rounds += 1;
+        let paths = &mut scoring.tally().paths;
+        paths.rounds_without_unlikely += u64::from(target.is_mean_alone());
+        paths.focused_rounds += u64::from(!target.is_mean_alone());
     }
     Focus { scenarios, negligible: NEGLIGIBLE_SHARE * excess * incumbent.size(), deadline }
+}
+
+/// Most scenarios with failures are very unlikely, and their old cuts hold back the mean's bound only a little. They are
+/// left out as far as they cost little more for the incumbent than their cuts show at the point.
+fn without_unlikely(scoring: &Scoring, point: &[f64], left_to_prove: f64) -> Option<Vec<bool>> {
+    let evaluator = &*scoring.evaluator;
+    let probabilities = &evaluator.probabilities;
+    let count = probabilities.len();
+    let mut unlikely = Vec::from_iter((0..count).filter(|&it| probabilities[it] * (count as f64) < UNLIKELY_SHARE));
+    let is_whole_round = (evaluator.rounds + 1).is_multiple_of(ROUNDS_PER_WHOLE_ROUND);
+    if is_whole_round || unlikely.len() < evaluator.tuning.fewest_to_choose_from {
+        return None;
+    }
+    let costs = scoring.incumbent_costs()?;
+    let lower_bounds = evaluator.pool.highest_at(point).lower_bounds;
+    let loss =
+        |scenario: usize| probabilities[scenario] * (costs[scenario] - lower_bounds[scenario]).max(left_to_prove);
+    unlikely.sort_by(|&a, &b| loss(a).total_cmp(&loss(b)));
+    let mut wanted = vec![true; count];
+    let mut room = LEFT_OUT_SHARE * left_to_prove;
+    for scenario in unlikely {
+        room -= loss(scenario);
+        wanted[scenario] = room < 0.0;
+    }
+    Some(wanted)
 }
 
 /// A variance or a CVaR rests on the expensive scenarios, and a risk on those near the budget. They are picked by

@@ -5,6 +5,7 @@
 //! other, *linking*, rows need a basis, and one step moves any number of customers to another source, where a
 //! general solver takes a pivot for each.
 
+mod crash;
 mod factors;
 mod iteration;
 mod long_step;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::crash::crash_basis;
 use super::iteration::{Pivoting, Stopping};
 use super::long_step::{LongStep, StepSharing};
 use super::shape::GubShape;
@@ -91,8 +92,11 @@ impl GubSimplex {
         state.load(shape, lp);
         let GubBasis { fingerprint, basic, keys } = &start.basis;
         if !is_live && (*fingerprint != Some(shape.fingerprint) || state.adopt(shape, basic, keys).is_none()) {
-            let firsts = Vec::from_iter((0..shape.set_rows.len()).map(|set| shape.members(set).start as u32));
-            state.adopt(shape, &Vec::from_iter(shape.slacks().map(|slack| slack as u32)), &firsts)?;
+            let (basic, keys) = crash_basis(shape, lp);
+            if state.adopt(shape, &basic, &keys).is_none() {
+                let firsts = Vec::from_iter((0..shape.set_rows.len()).map(|set| shape.members(set).start as u32));
+                state.adopt(shape, &Vec::from_iter(shape.slacks().map(|slack| slack as u32)), &firsts)?;
+            }
         }
         state.refresh(shape, lp)?;
         let stopping = match wanted {

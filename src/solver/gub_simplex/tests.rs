@@ -122,6 +122,33 @@ fn thousands_of_customers_move_in_few_pivots_and_alike_on_any_number_of_threads(
     assert!(vertex.values == again.values && vertex.duals == again.duals);
 }
 
+/// Each site can be fed by either of two suppliers, and nothing is limited.
+#[test]
+fn a_network_without_limits_is_solved_by_its_first_basis() {
+    const SITES: usize = 6;
+    const CUSTOMERS: usize = 200;
+    let mut dice = ChaCha8Rng::seed_from_u64(1);
+    let mut matrix = Matrix::default();
+    let delivery = |site: usize, customer: usize| 2 * SITES + customer * SITES + site;
+    for customer in 0..CUSTOMERS {
+        matrix.push_row((0..SITES).map(|site| (delivery(site, customer), 1.0)), Sense::AtLeast);
+    }
+    for site in 0..SITES {
+        let outflows = (0..CUSTOMERS).map(|customer| (delivery(site, customer), -1.0));
+        matrix.push_row([(2 * site, 1.0), (2 * site + 1, 1.0)].into_iter().chain(outflows), Sense::Equal);
+    }
+    let cost = Vec::from_iter((0..delivery(0, CUSTOMERS)).map(|_| dice.random_range(5.0..20.0_f64)));
+    let path = |site: usize, customer: usize| cost[2 * site].min(cost[2 * site + 1]) + cost[delivery(site, customer)];
+    let cheapest = |customer: usize| (0..SITES).map(|site| path(site, customer)).fold(f64::INFINITY, f64::min);
+    let least: f64 = (0..CUSTOMERS).map(cheapest).sum();
+
+    let rhs = [vec![1.0; CUSTOMERS], vec![0.0; SITES]].concat();
+    let lp = Lp { matrix: Arc::new(matrix), upper: vec![1000.0; cost.len()], cost, lower: None, rhs };
+    let (vertex, pivots) = solve_afresh(&lp, Wanted::Optimum);
+    assert!((lp.cost_of(&vertex.values) - least).abs() < 1e-7);
+    assert_eq!(pivots, 0);
+}
+
 #[test]
 fn stopping_early_saves_pivots_and_gives_a_close_bound() {
     let lp = transport(2000, 2);
