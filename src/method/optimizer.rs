@@ -195,7 +195,7 @@ impl<'a> Optimizer<'a> {
         self.proven.iter().find(|earlier| earlier.holds_for(state)).map(|earlier| earlier.proof)
     }
 
-    /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
+    /// Finds first designs in whatever way is quick, and then proves the best.
     fn search_by_cuts(
         &mut self,
         state: &mut SearchState,
@@ -203,7 +203,6 @@ impl<'a> Optimizer<'a> {
         trial: Option<usize>,
         name: &str,
     ) -> Result<Proof> {
-        let decomposes = self.settings.decomposes() && trial != Some(0);
         if is_first {
             if !self.start_from_relaxation(state, name)? && state.incumbent.is_none() {
                 return Ok(Proof::new(f64::INFINITY, true));
@@ -225,6 +224,23 @@ impl<'a> Optimizer<'a> {
         if let Some(earlier) = self.proven.iter().find(|earlier| earlier.holds_for(state)) {
             return Ok(earlier.proof);
         }
+        let mut priced_bound = f64::NEG_INFINITY;
+        if is_first && state.incumbent.is_none() && self.pricing.step_in(evaluator) {
+            evaluator.prover().tally().paths.priced_for_first_design += 1;
+            let priced = self.pricing.search(evaluator, state, &self.suggested)?;
+            if priced.finished {
+                return Ok(priced);
+            }
+            priced_bound = priced.bound;
+        }
+        let proof = self.prove_by_cuts(state, trial, name)?;
+        Ok(Proof { bound: proof.bound.max(priced_bound), ..proof })
+    }
+
+    /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
+    fn prove_by_cuts(&mut self, state: &mut SearchState, trial: Option<usize>, name: &str) -> Result<Proof> {
+        let evaluator = &mut self.evaluator;
+        let decomposes = self.settings.decomposes() && trial != Some(0);
         if self.settings.decomposes()
             && let Some(proof) = lagrangian::search(evaluator, state)?
         {

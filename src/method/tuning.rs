@@ -40,8 +40,9 @@ pub struct Tuning {
     /// Nor is it then for more choices than this among sites that deliver to no customer. With sizes or single sources it
     /// is, if the LPs are large.
     pub few_upstream_choices: usize,
-    /// Whether it is then for LPs that carry stock too.
+    /// Whether it is for LPs that carry stock, where sites have one size. With sizes, they need so many deliveries.
     pub prices_stock: bool,
+    pub fewest_deliveries_with_stock: usize,
     /// Its heuristics look at one LP in so many, but at least the next number.
     pub blocks_per_representative: usize,
     pub fewest_representative_blocks: usize,
@@ -83,6 +84,8 @@ pub struct Tuning {
     /// A design's LP of so many columns is solved without those that it shuts, if no more than this percentage is left.
     pub fewest_columns_to_narrow: usize,
     pub widest_narrowing_percent: usize,
+    /// From this many columns, our own simplex method finds what a design without a plan lacks.
+    pub fewest_columns_to_guide: usize,
     /// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
     pub most_pieces_to_pair: usize,
     /// A round of fewer columns than this is over before a second thread has started.
@@ -173,6 +176,7 @@ impl Default for Tuning {
             deliveries_of_a_large_block: 150_000,
             few_upstream_choices: 4,
             prices_stock: false,
+            fewest_deliveries_with_stock: 20_000,
             blocks_per_representative: 10,
             fewest_representative_blocks: 6,
             priced_trial_nodes: 64,
@@ -196,6 +200,7 @@ impl Default for Tuning {
             suspects: 4,
             fewest_columns_to_narrow: 10_000,
             widest_narrowing_percent: 70,
+            fewest_columns_to_guide: 10_000,
             most_pieces_to_pair: 3,
             least_work_to_pair: 3000,
             shared_columns: StepSharing::USUAL.columns,
@@ -257,6 +262,7 @@ impl Tuning {
             deliveries_of_a_large_block: 0,
             few_upstream_choices: 1000,
             prices_stock: true,
+            fewest_deliveries_with_stock: 0,
             blocks_per_representative: 2,
             fewest_representative_blocks: 1,
             priced_trial_nodes: 40,
@@ -276,6 +282,7 @@ impl Tuning {
             suspects: 1,
             fewest_columns_to_narrow: 0,
             widest_narrowing_percent: 100,
+            fewest_columns_to_guide: 0,
             least_work_to_pair: 0,
             shared_columns: 40,
             shared_mentions: 2,

@@ -47,9 +47,13 @@ pub struct PathCounts {
     pub packings: u64,
     /// Designs that were costed without the columns that they shut.
     pub narrowed_designs: u64,
+    /// Designs without a plan whose least violation our own simplex method found.
+    pub guided_violations: u64,
     /// Searches by prices that ended with a proof, and the nodes that they bounded below their roots.
     pub priced_proofs: u64,
     pub priced_nodes: u64,
+    /// Those that were made only because no design with a plan was known.
+    pub priced_for_first_design: u64,
     /// Those whose heuristics looked at only some of the LPs.
     pub reduced_searches: u64,
     /// Those that started from the prices of an earlier search.

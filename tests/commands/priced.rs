@@ -154,6 +154,16 @@ fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
     }
 }
 
+/// With so few sites, cuts are the method. But taking every size and every source is no design to start from.
+#[test]
+fn prices_find_the_first_plan_where_cuts_are_the_method() {
+    let network = Network { customers: 1500, sites: 6, scenarios: 4, is_single_sourced: true, ..SIZED };
+    let desk = Desk::new();
+    desk.tables("case", &network.tables(2));
+    let (row, counts) = solve(&desk, "", "--minimize mean --time-limit 0.001", "out");
+    assert_eq!((&*row["status"], &counts["paths"]["priced_for_first_design"]), ("feasible", &1.into()));
+}
+
 /// The reference is the whole operable front, which lists every design that no other beats.
 #[test]
 fn a_front_within_a_gap_matches_every_design_but_for_that_gap() {
@@ -191,6 +201,27 @@ fn what_ifs_that_start_from_the_base_prices_hold_the_optima_of_highs() {
         assert_eq!(row["status"], "optimal");
         assert_near(number(row, "mean"), number(reference, "mean"), 2e-6);
     }
+}
+
+/// The reference is HiGHS's answer to the same LP.
+#[test]
+fn what_a_large_design_lacks_is_found_by_our_own_simplex_method() {
+    let desk = Desk::new();
+    let mut tables = Network { customers: 300, sites: 20, has_sizes: false, has_hard_demand: true, ..SIZED }.tables(4);
+    tables.insert("rules".to_owned(), "facilities,max\n*,2\n".to_owned());
+    desk.tables("case", &tables);
+    let shortfall = |tuning: &str, folder: &str| {
+        let mut command = desk.start(&format!("run case --minimize mean --format csv --out {folder}"));
+        let row = Desk::finish(command.env("SCDGEN_TUNING", tuning)).exits(1).rows().remove(0);
+        let (_, rest) = row["message"].split_once("falls short by ").unwrap();
+        assert!(rest.contains("It is limited by"), "{row:?}");
+        let amount: f64 = rest.split(' ').next().unwrap().parse().unwrap();
+        (amount, desk.lp_counts(folder)["paths"]["guided_violations"].as_u64().unwrap())
+    };
+    let (own, guided) = shortfall("", "own");
+    let (reference, unguided) = shortfall("fewest_columns_to_guide=1000000", "highs");
+    assert_near(own, reference, 1e-6);
+    assert_eq!((guided, unguided), (1, 0));
 }
 
 /// The points are at 0, 1, 4, 9 and so on. Each median serves a run of neighbours, so the best runs give the optimum.

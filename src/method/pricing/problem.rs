@@ -15,6 +15,14 @@ use crate::tolerances::WEIGHTLESS_USAGE;
 /// So many of each block's deliveries are looked at for their spread.
 const SAMPLED_DELIVERIES: usize = 2000;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PricingPurpose {
+    /// Prices must be likely to prove the best design sooner than cuts.
+    Proof,
+    /// No design with a plan is known, and cuts can take minutes to find one.
+    FirstDesign,
+}
+
 pub struct PricedProblem {
     pub patterns: Patterns,
     /// One for each of the evaluator's LPs.
@@ -47,33 +55,40 @@ fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
     patterns.by_unit(&all).filter(|own| own.len() > 1 && !outlets.contains(&patterns.unit(own[0]))).count() > few
 }
 
+/// Whether most deliveries may come out of stock, and so take none of their outlet's capacity.
+fn has_stock(block: &PricedBlock) -> bool {
+    let shape = block.shape();
+    let is_unloading = |route: usize| {
+        shape.outlets[shape.routes[route].outlet].capacity.is_some() && block.usages[route] <= WEIGHTLESS_USAGE as f32
+    };
+    2 * (0..shape.delivering).filter(|&route| is_unloading(route)).count() >= shape.delivering
+}
+
 /// Judges by one block whether prices will do better than cuts.
 fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &RecourseEvaluator) -> bool {
     let tuning = &evaluator.tuning;
     let shape = block.shape();
-    let items = shape.item_rows.len();
-    if items == 0 || shape.outlets.len() == 1 || shape.deliveries() < tuning.fewest_ways_per_demand * items {
+    if shape.deliveries() < tuning.fewest_ways_per_demand * shape.item_rows.len() {
         return false;
     }
     // Cuts are weak for sizes and for single sources, and prices for a choice among sites that deliver to no customer.
     let is_large = shape.deliveries() >= tuning.deliveries_of_a_large_block;
     let chooses_upstream = chooses_upstream(shape, patterns, tuning.few_upstream_choices);
-    if block.ranks() > 1 || !shape.sources.is_empty() {
+    if !shape.sources.is_empty() {
         return is_large || !chooses_upstream;
-    } else if chooses_upstream {
-        return false;
     }
-    // Cuts are the quicker for many small LPs, and for stock, whose prices must rise across periods together.
-    let is_unloading = |route: usize| {
-        shape.outlets[shape.routes[route].outlet].capacity.is_some() && block.usages[route] <= WEIGHTLESS_USAGE as f32
-    };
-    let has_stock = 2 * (0..shape.delivering).filter(|&route| is_unloading(route)).count() >= shape.delivering;
-    (tuning.prices_stock || !has_stock) && (is_large || evaluator.piece_count() <= tuning.most_small_blocks)
+    // Prices are slow for stock too, as they must rise across the periods together.
+    if block.ranks() > 1 {
+        let is_small_with_stock = has_stock(block) && shape.deliveries() < tuning.fewest_deliveries_with_stock;
+        return is_large || !(chooses_upstream || is_small_with_stock);
+    }
+    let suits_cuts = chooses_upstream || (has_stock(block) && !tuning.prices_stock);
+    !suits_cuts && (is_large || evaluator.piece_count() <= tuning.most_small_blocks)
 }
 
 impl PricedProblem {
-    /// `None` if the program doesn't have the form that the method needs.
-    pub fn of(evaluator: &RecourseEvaluator) -> Option<Self> {
+    /// `None` if the program doesn't have the form that the method needs, or if prices aren't worth trying for this.
+    pub fn of(evaluator: &RecourseEvaluator, purpose: PricingPurpose) -> Option<Self> {
         let program = evaluator.piece_program();
         let tuning = &evaluator.tuning;
         // Inequalities on lanes do far more for a network of contracted lanes than prices do.
@@ -92,7 +107,8 @@ impl PricedProblem {
         let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
             (Arc::clone(&lp.matrix), PricedBlock::of(structure_of(lp), lp, first_decision, None))
         });
-        if !is_worth_pricing(&first, &patterns, evaluator) {
+        let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
+        if !has_form || (purpose == PricingPurpose::Proof && !is_worth_pricing(&first, &patterns, evaluator)) {
             return None;
         }
         let block_of = |lp: &RecourseLp, first_decision: usize| {

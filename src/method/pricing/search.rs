@@ -12,7 +12,7 @@ use super::known_prices::KnownPrices;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
 use super::primal_step::FractionalDesign;
-use super::problem::PricedProblem;
+use super::problem::{PricedProblem, PricingPurpose};
 use super::representatives::Representatives;
 use super::source_table::SourceTable;
 use super::stages::PricedSearch;
@@ -43,7 +43,16 @@ pub struct Pricing {
 
 impl Pricing {
     pub fn suits(&mut self, evaluator: &RecourseEvaluator) -> bool {
-        self.problem.get_or_insert_with(|| PricedProblem::of(evaluator)).is_some()
+        self.problem.get_or_insert_with(|| PricedProblem::of(evaluator, PricingPurpose::Proof)).is_some()
+    }
+
+    /// For a program that doesn't suit, and that has no design with a plan yet. Says whether it suits from now on.
+    pub fn step_in(&mut self, evaluator: &RecourseEvaluator) -> bool {
+        if self.suits(evaluator) {
+            return false;
+        }
+        self.problem = Some(PricedProblem::of(evaluator, PricingPurpose::FirstDesign));
+        self.suits(evaluator)
     }
 
     /// If the proof isn't finished and there is time left, other methods should go on from the designs that it found.

@@ -99,7 +99,7 @@ impl Shortlist {
         (total / block.volume - lowest - HEADROOM * self.mean_lead).max(0.0)
     }
 
-    fn deliveries<'m>(block: &'m PricedBlock, route: usize) -> impl Iterator<Item = (&'m u32, &'m f32)> {
+    fn deliveries(block: &PricedBlock, route: usize) -> impl Iterator<Item = (&u32, &f32)> {
         let columns = block.shape().routes[route].columns.clone();
         block.shape().items[columns.clone()].iter().zip(&block.costs[columns])
     }

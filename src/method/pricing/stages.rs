@@ -53,7 +53,7 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         let mut lengths = &ROOT_STEPS[..];
         let mut failures = 0;
         let most_failures = context.objective.evaluator.tuning.neighbourhood_failures;
-        while !(lengths.is_empty() && failures >= most_failures) && !context.is_over(context.root.certificate.bound)? {
+        while (failures < most_failures || !lengths.is_empty()) && !context.is_over(context.root.certificate.bound)? {
             // Better prices at the root may lead a dive to a better design.
             let mut whole = None;
             if let Some(&steps) = lengths.split_off_first() {

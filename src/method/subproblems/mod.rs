@@ -11,10 +11,12 @@ mod recourse_lp;
 mod rounds;
 mod solving;
 mod survey;
+mod violation;
 mod waste;
 
 pub use evaluator::{Focus, RecourseEvaluator};
 pub use experience::Experience;
 pub use likeness::squared_distance;
-pub use plans::{CheckedPlan, Violation};
+pub use plans::CheckedPlan;
 pub use recourse_lp::RecourseLp;
+pub use violation::Violation;

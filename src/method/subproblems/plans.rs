@@ -1,4 +1,4 @@
-//! From a design to a plan that the program's own check has passed, or to the reason that it has none.
+//! From a design to a plan that the program's own check has passed.
 
 use std::sync::{Arc, PoisonError};
 use std::time::Instant;
@@ -8,13 +8,11 @@ use rayon::prelude::*;
 
 use super::evaluator::RecourseEvaluator;
 use super::narrowing::Narrowing;
-use super::recourse_lp::RecourseLps;
 use super::rounds::{ScenarioRound, Trail};
-use super::solving::{Answer, Query, Starts, Subproblems};
+use super::solving::{Answer, Query};
 use super::waste::quantities;
-use crate::ids::ScenarioId;
 use crate::objectives::Target;
-use crate::tolerances::{BINDING_DUAL, WASTE_PRECISION};
+use crate::tolerances::WASTE_PRECISION;
 use crate::two_stage::{Quantities, StagedPlan, as_point};
 
 const REMEMBERED_PLANS: usize = 8;
@@ -23,17 +21,6 @@ pub struct CheckedPlan {
     pub plan: StagedPlan,
     /// Each scenario's total, by the check.
     pub costs: Vec<f64>,
-}
-
-/// How a design falls short in the scenario where it does so most.
-pub struct Violation {
-    pub scenario: ScenarioId,
-    /// How many more scenarios are infeasible.
-    pub others: usize,
-    /// The elastic rows that are broken, and what each would need added to its left side.
-    pub broken: Vec<(usize, f64)>,
-    /// The rows that keep them from holding.
-    pub binding: Vec<usize>,
 }
 
 impl<'a> RecourseEvaluator<'a> {
@@ -155,39 +142,5 @@ impl<'a> RecourseEvaluator<'a> {
         let excess = target.excess(self.probabilities.point(&plan.costs, target), attained.point.values);
         ensure!(excess <= WASTE_PRECISION, "the plan doesn't reach the costs that were worked out for it");
         Ok(Some(plan))
-    }
-
-    /// `None` if no scenario can be shown to be infeasible.
-    pub fn worst_violation(&self, design: &[bool]) -> Result<Option<Violation>> {
-        let whole = Subproblems {
-            lps: RecourseLps::new(Arc::clone(&self.program), false),
-            prover: Arc::clone(self.prover()),
-            tuning: self.tuning,
-        };
-        let (lps, point) = (&whole.lps, as_point(design));
-        let outlay = self.partition.whole_outlay(&point);
-        let (mut start, mut infeasible) = (Starts::default(), Vec::new());
-        for scenario in (0..self.probabilities.len()).map(ScenarioId) {
-            if let Answer::Infeasible { cut } =
-                whole.solve(&lps.of(scenario), Query::for_plan(&point, outlay), &mut start)?
-            {
-                infeasible.push((scenario, cut.at(&point)));
-            }
-        }
-        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
-
-        // The duals must rest on the program's own rows, and not on the bounds that we give the columns.
-        let mut lp = lps.least_violation(&lps.of(scenario), &point);
-        let out_of_reach = 2.0 * lp.upper.iter().sum::<f64>();
-        let allowed = lps.scale.apply(self.program.block(scenario, 0.0)).upper;
-        lp.upper.iter_mut().zip(allowed).for_each(|(upper, allowed)| *upper = allowed.min(out_of_reach));
-        let Some(vertex) = self.prover().solve_alone(&lp)?.point() else { return Ok(None) };
-        let broken = lps.artificials.iter().zip(&vertex.values[lps.columns()..]).filter(|(_, value)| **value > 0.0);
-        Ok(Some(Violation {
-            scenario,
-            others: infeasible.len() - 1,
-            broken: broken.map(|(&(row, sign), value)| (row, sign * value * lps.scale.quantity)).collect(),
-            binding: (0..vertex.duals.len()).filter(|&row| vertex.duals[row].abs() > BINDING_DUAL).collect(),
-        }))
     }
 }

@@ -14,6 +14,11 @@ const TELLING_COST: f64 = 256.0;
 /// That one of more decisions than this must be taken is seldom news.
 const FEW_DECISIONS: usize = 30;
 
+/// How many times the highest unit cost a unit of violation counts, when that is measured.
+const VIOLATION_PENALTY: f64 = 1e4;
+/// The highest of those unit costs, in an LP's units. They only break ties.
+const HIGHEST_GUIDING_COST: f64 = 65_536.0;
+
 /// A scenario's numbers, scaled. Its columns are the block's and then the artificial ones, which are
 /// held at 0 except to measure infeasibility.
 pub struct RecourseLp {
@@ -33,6 +38,20 @@ pub fn rhs_at(rhs: &[f64], links: &[Link], point: &[f64]) -> Vec<f64> {
     let mut rhs = rhs.to_vec();
     links.iter().for_each(|link| rhs[link.row] -= link.coefficient * point[link.column.0]);
     rhs
+}
+
+/// With no other costs than the violation every route ties, and the simplex method stalls. So this LP keeps the
+/// `costs`, faintly. It comes with what a unit of violation costs in it.
+pub fn guided_by_costs(least_violation: &Lp, costs: &[f64]) -> (Lp, f64) {
+    let faint = || costs.iter().map(|cost| cost.clamp(-HIGHEST_GUIDING_COST, HIGHEST_GUIDING_COST));
+    let penalty = VIOLATION_PENALTY * faint().map(f64::abs).fold(1.0, f64::max);
+    let cost = least_violation.cost.iter().zip(faint()).map(|(violation, cost)| penalty * violation + cost).collect();
+    (Lp { cost, ..least_violation.clone() }, penalty)
+}
+
+/// Rounding a guided LP's dual, in units of violation, sheds the faint costs again and mostly gives the exact one.
+pub fn without_guidance(dual: f64) -> f64 {
+    (dual * 1e3).round() / 1e3
 }
 
 impl RecourseLp {

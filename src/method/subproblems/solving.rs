@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::recourse_lp::{RecourseLp, RecourseLps};
+use super::recourse_lp::{RecourseLp, RecourseLps, guided_by_costs, without_guidance};
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
 use crate::method::tuning::Tuning;
@@ -15,11 +15,6 @@ use crate::solver::gub_simplex::{GubSimplex, StepSharing, Wanted};
 use crate::solver::{HotStart, Prover, Refined, rescaled};
 use crate::tolerances::{COST_TOLERANCE, INPUT_ROUNDING, ROW_MARGIN, TIGHT_CUT};
 use crate::two_stage::SubproblemSolver;
-
-/// How many times the highest unit cost a unit of violation counts, when that is measured.
-const VIOLATION_PENALTY: f64 = 1e4;
-/// The highest of those unit costs, in an LP's units. They only break ties.
-const HIGHEST_GUIDING_COST: f64 = 65_536.0;
 
 /// What the caller will rely on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -275,14 +270,10 @@ impl Instance<'_, '_> {
     fn refute(&self, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Answer>> {
         let (lps, point) = (&self.of.lps, self.point);
         let lp = lps.least_violation(self.recourse, point);
-        // With no other costs every route ties, and the simplex method stalls. So they stay in, faintly.
-        let faint = || self.lp.cost.iter().map(|cost| cost.clamp(-HIGHEST_GUIDING_COST, HIGHEST_GUIDING_COST));
-        let penalty = VIOLATION_PENALTY * faint().map(f64::abs).fold(1.0, f64::max);
-        let guided = lp.cost.iter().zip(faint()).map(|(violation, cost)| penalty * violation + cost).collect();
-        for (cost, unit) in [(guided, penalty), (lp.cost.clone(), 1.0)] {
-            let Some(vertex) = solve(&Lp { cost, ..lp.clone() })? else { continue };
-            // Rounding the duals sheds the faint costs again, and mostly gives the exact cut.
-            let cuts = [|dual: f64| dual, |dual: f64| (dual * 1e3).round() / 1e3].map(|clean| {
+        let (guided, penalty) = guided_by_costs(&lp, &self.lp.cost);
+        for (solved, unit) in [(&guided, penalty), (&lp, 1.0)] {
+            let Some(vertex) = solve(solved)? else { continue };
+            let cuts = [|dual: f64| dual, without_guidance].map(|clean| {
                 let duals: Vec<f64> = vertex.duals.iter().map(|dual| clean(dual / unit)).collect();
                 lps.cut(self.recourse, &lp, &duals, point, 1.0)
             });

@@ -21,7 +21,7 @@ use crate::support::{Desk, assert_near, without_times};
 /// Some paths exclude others, so each tuning after the first puts some thresholds back.
 const TUNINGS: [&str; 3] = [
     "lowered",
-    "lowered,fewest_priced_columns=50000",
+    "lowered,fewest_ways_per_demand=1000",
     "lowered,fewest_priced_columns=50000,dense_decisions=600,shared_columns=60000",
 ];
 /// What the line with the counts starts with.
