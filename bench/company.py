@@ -90,11 +90,7 @@ class Session:
             return self.bench.company(name, self.bench.seed)
         if name not in OPTIMA:
             return self.bench.find_public(name)
-        file = self.bench.find_public("rl1304.tsp")
-        if file is None:
-            return None
-        self.bench.script("convert_public.py", file, self.bench.work / name, name.split("-")[1])
-        return self.bench.work / name
+        return self.bench.medians(int(name.split("-")[1]))
 
     def keep(self, case: Path, bounds: Bounds) -> Bounds:
         known = [Bounds(0, OPTIMA[case.name], OPTIMA[case.name], False)] if case.name in OPTIMA else []
@@ -163,8 +159,7 @@ class Session:
         case = self.case("uncertain")
         if case is None:
             return
-        # Under the case's own optimal recourse the frontier would be every operable design, and not five points.
-        points = ("frontier", case, "--spread", "cvar", "--recourse", "free", "--points", 5, "--gap", 0.01)
+        points = ("frontier", case, "--spread", "cvar", "--points", 5, "--gap", 0.01)
 
         def trace(command: Path, limit: float) -> tuple[Timing, bool]:
             run = timed(command, *points, "--time-limit", limit, "--format", "csv", allowed=(0, 1))

@@ -147,6 +147,15 @@ class Bench:
             self.script("convert_public.py", file, cases[-1], *(["8000"] if file.stem == "capa" else []))
         return cases
 
+    def medians(self, count: int) -> Path | None:
+        """The p-median problem on the points of rl1304, if that file is there."""
+        file = self.find_public("rl1304.tsp")
+        if file is None:
+            return None
+        folder = self.work / f"rl1304-{count}"
+        self.script("convert_public.py", file, folder, count)
+        return folder
+
     def least_mean(self, case: Path, gap: float, *options: object, command: Path = SCDGEN) -> Bounds:
         run = timed(
             command, "run", case, "--minimize", "mean", "--gap", gap, *options, "--format", "csv", allowed=(0, 1)

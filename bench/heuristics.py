@@ -28,6 +28,7 @@ SWITCHES = {
     "relaxation_neighbourhood": "neighbourhoods",
     "crossover": "neighbourhoods",
     "restart": "restarts",
+    "swaps": "swapped_designs",
 }
 # The exit code of a process that the system has stopped for its time.
 KILLED = 137
@@ -62,6 +63,7 @@ def searches(bench: Bench) -> list[Search]:
         Search("periods", lambda: bench.horizon(5), mean(0.01)),
         Search("sized", company("sized", 100), mean(0.02)),
         Search("single-uncertain", company("single-uncertain", 20), mean(0.02)),
+        Search("rl1304-10", lambda: bench.medians(10), mean(0.005)),
         Search("capa", public("capa"), mean(1e-6)),
         Search("i300_1", public("i300_1"), mean(1e-6)),
         Search("i300_16", public("i300_16"), mean(1e-6)),

@@ -52,6 +52,8 @@ pub struct Tuning {
     pub most_stored_prices: usize,
     /// Parts of the best design are designed afresh until that has failed so many times in a row. At 0, none is.
     pub neighbourhood_failures: usize,
+    /// Sites are swapped as if they had no capacity, if each can take this percentage of all demand.
+    pub ample_capacity_percent: usize,
 
     // The miniature.
     /// A program whose scenarios have this many columns in all is large.
@@ -157,6 +159,7 @@ pub struct Tuning {
     pub relaxation_neighbourhood: bool,
     pub crossover: bool,
     pub restart: bool,
+    pub swaps: bool,
 }
 
 impl Default for Tuning {
@@ -182,6 +185,7 @@ impl Default for Tuning {
             priced_trial_nodes: 64,
             most_stored_prices: 32 << 20,
             neighbourhood_failures: 8,
+            ample_capacity_percent: 50,
 
             large_round: 20_000,
             least_shrinking: 4,
@@ -244,6 +248,7 @@ impl Default for Tuning {
             relaxation_neighbourhood: true,
             crossover: true,
             restart: true,
+            swaps: true,
         }
     }
 }
@@ -268,6 +273,7 @@ impl Tuning {
             priced_trial_nodes: 40,
             most_stored_prices: 40,
             neighbourhood_failures: 1,
+            ample_capacity_percent: 0,
 
             large_round: 0,
             least_shrinking: 1,

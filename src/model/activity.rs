@@ -68,6 +68,40 @@ impl Activity {
     }
 }
 
+/// A model's activities, in the order of its columns. The flows come first, and are nearly all that there are.
+#[derive(Default)]
+pub struct Activities {
+    /// The lane and the product of each, in a third of the memory.
+    flows: Vec<[u32; 2]>,
+    others: Vec<Activity>,
+}
+
+impl Activities {
+    pub fn push(&mut self, activity: Activity) {
+        match activity {
+            Activity::Ship(lane, product) if self.others.is_empty() => {
+                self.flows.push([lane.0 as u32, product.0 as u32])
+            }
+            other => self.others.push(other),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.flows.len() + self.others.len()
+    }
+
+    pub fn at(&self, column: usize) -> Activity {
+        match self.flows.get(column) {
+            Some(&[lane, product]) => Activity::Ship(LaneId(lane as usize), ProductId(product as usize)),
+            None => self.others[column - self.flows.len()],
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Activity> {
+        (0..self.len()).map(|column| self.at(column))
+    }
+}
+
 /// Whether a model has a column for a product on a lane.
 pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, sends_unwanted: bool) -> bool {
     let is_refused = |customer: CustomerId| case.customers[customer].demand.peak(product) == Some(0.0);

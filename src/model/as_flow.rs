@@ -87,7 +87,7 @@ impl<'a> AsFlow<'a> {
         let (layers, expansions) =
             (ti_vec![ProductFlow::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
         let mut flow = Self { case, whens, layers, expansions };
-        for (column, &activity) in model.activities.iter().enumerate() {
+        for (column, activity) in model.activities.iter().enumerate() {
             let (product, from, to) = match activity {
                 Activity::Ship(lane, product) => {
                     (product, flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to))

@@ -2,7 +2,7 @@
 //!
 //! Decisions, columns and rows are declared once, and stand for those of every period.
 
-use super::activity::Activity;
+use super::activity::{Activities, Activity};
 use super::expression::{Limit, Number, Relation, Sum};
 use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
@@ -64,7 +64,7 @@ pub struct ModelBuilder<'a> {
     pub first_stage: FirstStage,
     /// What each decision of a period stands for, ascending.
     pub(super) choices: Vec<Choice>,
-    pub(super) activities: Vec<Activity>,
+    pub(super) activities: Activities,
     pub(super) gates: Gates,
     pub(super) costs: PerColumn<'a>,
     pub(super) bounds: PerColumn<'a>,
@@ -87,7 +87,7 @@ impl<'a> ModelBuilder<'a> {
             tokens,
             sends_unwanted,
             choices,
-            activities: Vec::new(),
+            activities: Activities::default(),
             gates: Gates::default(),
             costs: PerColumn::default(),
             bounds: PerColumn::default(),

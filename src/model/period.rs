@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use typed_index_collections::TiVec;
 
-use super::activity::Activity;
+use super::activity::Activities;
 use super::big_numbers::BigNumbers;
 use super::builder::ModelBuilder;
 use super::covers::Covers;
@@ -158,7 +158,7 @@ impl<'a> PeriodModel<'a> {
         RoadMap::of(self.case, self.choices(), design)
     }
 
-    pub(super) fn activities(&self) -> &[Activity] {
+    pub(super) fn activities(&self) -> &Activities {
         &self.model.activities
     }
 
@@ -198,7 +198,7 @@ impl<'a> PeriodModel<'a> {
     pub(super) fn operation(&self, quantities: &Quantities, stage: usize) -> Operation {
         let first = stage * self.activities().len();
         let own = quantities.range(first..first + self.activities().len());
-        own.map(|(column, &quantity)| (self.activities()[column - first], quantity)).collect()
+        own.map(|(column, &quantity)| (self.activities().at(column - first), quantity)).collect()
     }
 
     /// `stages` has the words that end each stage's entries.

@@ -273,7 +273,7 @@ impl TwoStage for NetworkProgram<'_> {
         let (case, activities) = (self.case, self.period.activities());
         let is_forbidden = |&column: &usize| {
             let when = case.scenarios[scenario].when(PeriodId(column / activities.len()));
-            matches!(activities[column % activities.len()], Activity::Ship(lane, product)
+            matches!(activities.at(column % activities.len()), Activity::Ship(lane, product)
                 if self.period.big_numbers.forbids(case.lanes[lane].cost.at(product, when)))
         };
         (0..activities.len() * case.periods.len()).filter(is_forbidden).collect()

@@ -69,21 +69,23 @@ fn by_interest(case: &Case, costs: &[f64]) -> Vec<usize> {
 impl PlanDetail {
     /// Every row has one, since a table may be asked for its report long after its plans are gone.
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
-        let (operations, products) = (&verified.plan.operations, case.products.len());
+        let operations = &verified.plan.operations;
         let mut costs = vec![0.0; CostKind::NAMES.len()];
         for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
             costs.iter_mut().zip(breakdown.costs()).for_each(|(mean, cost)| *mean += scenario.probability * cost);
         }
         let (mut routes, mut mean_flows, mut keys) = (Vec::new(), Vec::new(), Vec::new());
         for period in case.periods.keys() {
-            let mut means: Vec<Option<f64>> = vec![None; case.lanes.len() * products];
+            // A plan uses few of a large case's lanes, so only those get a mean.
+            let mut means = foldhash::HashMap::<(LaneId, ProductId), f64>::default();
             for (scenario, own) in case.scenarios.iter().zip(operations) {
-                for (&(lane, product), flow) in &own[period].flows {
-                    *means[lane.0 * products + product.0].get_or_insert(0.0) += scenario.probability * flow;
+                for (&key, flow) in &own[period].flows {
+                    *means.entry(key).or_default() += scenario.probability * flow;
                 }
             }
-            for (at, mean) in means.into_iter().enumerate().filter_map(|(at, mean)| Some((at, mean?))) {
-                let (lane, product) = (LaneId(at / products), ProductId(at % products));
+            let mut means = Vec::from_iter(means);
+            means.sort_unstable_by_key(|(key, _)| *key);
+            for ((lane, product), mean) in means {
                 let [from, to] = [case.lanes[lane].from, case.lanes[lane].to].map(|site| case.position(site));
                 routes.push([from, to, product.0, period.0].map(|place| place as u32));
                 mean_flows.push(mean as f32);

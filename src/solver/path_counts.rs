@@ -60,6 +60,8 @@ pub struct PathCounts {
     pub searches_from_known_prices: u64,
     /// Parts of a design that they designed afresh.
     pub priced_neighbourhoods: u64,
+    /// Designs that they found by swapping sites.
+    pub swapped_designs: u64,
     /// Designs whose customers they gave single sources.
     pub sourced_designs: u64,
 }

@@ -252,4 +252,8 @@ fn medians_on_a_line_are_proven_to_the_unit() {
     let (row, counts) = solve(&desk, PRICED, "--minimize mean", "out");
     assert_eq!((&*row["status"], number(&row, "mean")), ("optimal", least[points.len()] as f64));
     assert_eq!((number(&row, "gap"), &counts["paths"]["priced_proofs"]), (0.0, &1.into()));
+
+    // Any plan is within this gap, so the search ends with its first design.
+    let (first, counts) = solve(&desk, PRICED, "--minimize mean --gap 0.9", "first");
+    assert_eq!((number(&first, "mean"), &counts["paths"]["swapped_designs"]), (least[points.len()] as f64, &1.into()));
 }

@@ -1,6 +1,7 @@
 //! Finds designs by their estimates, and has the promising ones costed exactly.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -11,8 +12,11 @@ use super::dive::{Dive, EstimatedDesign, STEPS_TO_ESTIMATE, likeliest_design, ro
 use super::lagrangian::LagrangianFunction;
 use super::neighbourhood::Neighbourhoods;
 use super::representatives::Representatives;
+use super::swap_table::SwapTable;
+use super::swaps::SwapSearch;
 use super::tree::PricedNode;
 use crate::method::region::states_of;
+use crate::method::tuning::Tuning;
 
 /// The first design gets this share of the time that is left.
 const DIVE_SHARE: f64 = 0.6;
@@ -30,6 +34,8 @@ pub struct ReducedSearch<'c> {
 pub struct Heuristics<'c> {
     reduced: Option<ReducedSearch<'c>>,
     neighbourhoods: Neighbourhoods<'c>,
+    /// `None` where capacities matter.
+    swaps: Option<SwapSearch<'c>>,
     /// A design that seems better than the one that is costed.
     hopeful: Option<EstimatedDesign>,
     /// The best design that has been costed, and its cost.
@@ -41,9 +47,20 @@ pub struct Heuristics<'c> {
 }
 
 impl<'c> Heuristics<'c> {
-    pub fn new(prover: &LagrangianFunction<'c>, reduced: Option<ReducedSearch<'c>>, is_wary: bool) -> Self {
-        let neighbourhoods = Neighbourhoods::new(prover.problem, prover.weights);
-        Self { reduced, neighbourhoods, hopeful: None, costed: None, known: HashSet::new(), is_wary }
+    /// The function must have settled on the root's prices.
+    pub fn new(
+        lagrangian: &LagrangianFunction<'c>,
+        root: &Iterate,
+        reduced: Option<ReducedSearch<'c>>,
+        tuning: &Tuning,
+        is_wary: bool,
+    ) -> Self {
+        let neighbourhoods = Neighbourhoods::new(lagrangian.problem, lagrangian.weights);
+        let weights = reduced.as_ref().map_or(lagrangian.weights, |reduced| &reduced.representatives.weights);
+        let ample_share = tuning.ample_capacity_percent as f32 / 100.0;
+        let table = tuning.swaps.then(|| SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share));
+        let swaps = table.flatten().map(|table| SwapSearch::new(lagrangian.problem, table));
+        Self { reduced, neighbourhoods, swaps, hopeful: None, costed: None, known: HashSet::new(), is_wary }
     }
 
     fn best(&self) -> Option<&EstimatedDesign> {
@@ -110,6 +127,23 @@ impl<'c> Heuristics<'c> {
         Ok(false)
     }
 
+    /// Swaps sites, from the best design and from the one nearest to a fractional design. Says whether that gave a
+    /// better design.
+    fn swap_sites(&mut self, context: &mut SearchContext<'c, '_, '_>, near: &Iterate) -> Result<bool> {
+        let best = self.best().map(|best| best.chosen.clone());
+        let Some(swaps) = &mut self.swaps else { return Ok(false) };
+        let likeliest =
+            likeliest_design(context.lagrangians[0].problem, &context.root.allowed, &near.fractional.shares);
+        let schedule = StepSchedule { steps: STEPS_TO_ESTIMATE, ..context.schedule().with_share_of_time(DIVE_SHARE) };
+        let found = swaps.improve(&Vec::from_iter(best.into_iter().chain(likeliest)), schedule);
+        let Some(chosen) = found.filter(|chosen| self.known.insert(chosen.clone())) else { return Ok(false) };
+        context.objective.evaluator.prover().tally().paths.swapped_designs += 1;
+        let lagrangians = self.reduced.as_mut().map_or(&mut context.lagrangians, |reduced| &mut reduced.lagrangians);
+        let ascent = ascend(&mut lagrangians[0], &chosen, near, schedule);
+        self.hopeful = Some(EstimatedDesign { chosen, iterate: ascent.iterate, estimate: ascent.bound });
+        self.cost_best(context)
+    }
+
     /// Dives among the designs that agree with what is stated.
     fn complete(
         &mut self,
@@ -137,6 +171,10 @@ impl<'c> Heuristics<'c> {
         suggested: &[Vec<Option<bool>>],
     ) -> Result<()> {
         let problem = context.lagrangians[0].problem;
+        let root = Arc::clone(&context.root.iterate);
+        if self.swap_sites(context, &root)? && context.is_over(context.root.certificate.bound)? {
+            return Ok(());
+        }
         let schedule = context.schedule().with_share_of_time(DIVE_SHARE);
         let incumbent =
             |context: &SearchContext| context.objective.state.incumbent.as_ref().map(|it| states_of(&it.design));
@@ -147,8 +185,7 @@ impl<'c> Heuristics<'c> {
         self.cost_best(context)?;
 
         let allowed = context.root.allowed.clone();
-        let iterate = Iterate::clone(&context.root.iterate);
-        let shares = &iterate.fractional.shares;
+        let shares = &root.fractional.shares;
         let last_resorts: [&dyn Fn() -> Option<Vec<u32>>; 3] = [
             &|| likeliest_design(problem, &allowed, shares),
             &|| roomiest_design(problem, &allowed, shares, true),
@@ -156,7 +193,7 @@ impl<'c> Heuristics<'c> {
         ];
         for last_resort in last_resorts {
             if let Some(chosen) = incumbent(context).is_none().then(last_resort).flatten() {
-                let design = EstimatedDesign { chosen, iterate: iterate.clone(), estimate: f64::INFINITY };
+                let design = EstimatedDesign { chosen, iterate: Iterate::clone(&root), estimate: f64::INFINITY };
                 context.cost(&design)?;
             }
         }
@@ -167,12 +204,16 @@ impl<'c> Heuristics<'c> {
         Ok(())
     }
 
-    /// Designs parts of the best design afresh, and dives into a node. Says whether that gave a better design.
+    /// Swaps sites, designs parts of the best design afresh, and dives into a node. Says whether that gave a better design.
     pub fn search_neighbourhoods(
         &mut self,
         context: &mut SearchContext<'c, '_, '_>,
         node: Option<&PricedNode>,
     ) -> Result<bool> {
+        let near = Arc::clone(node.map_or(&context.root.iterate, |node| &node.start));
+        if self.swap_sites(context, &near)? {
+            return Ok(true);
+        }
         let Some(best) = self.best().cloned() else { return Ok(false) };
         let root = &context.root;
         let distance = context.objective.best().min(self.expected_cost()) - root.certificate.bound;

@@ -47,6 +47,8 @@ mod shortlist;
 mod source_table;
 mod sourcing;
 mod stages;
+mod swap_table;
+mod swaps;
 mod tree;
 
 pub use known_prices::KnownPrices;

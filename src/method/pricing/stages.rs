@@ -33,7 +33,7 @@ pub struct PricedSearch<'c, 's, 'a> {
 }
 
 impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
-    /// The first prover must have found the root's prices.
+    /// The first function must have found the root's prices.
     pub fn new(
         objective: WeightedObjective<'s, 'a>,
         cancellation: &'c Cancellation,
@@ -43,7 +43,8 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         iterate: Iterate,
     ) -> Self {
         let certificate = Certificate::of(&mut lagrangians[0], &iterate, objective.evaluator);
-        let heuristics = Heuristics::new(&lagrangians[0], reduced, objective.has_sources());
+        let tuning = &objective.evaluator.tuning;
+        let heuristics = Heuristics::new(&lagrangians[0], &iterate, reduced, tuning, objective.has_sources());
         let root = PricedRoot { allowed, iterate: Arc::new(iterate), certificate };
         Self { context: SearchContext { objective, lagrangians, root, cancellation }, heuristics }
     }

@@ -1,0 +1,261 @@
+//! Local search that opens a site, shuts one, or does both (Whitaker, 1983), and is shaken out of each local optimum.
+//!
+//! Each demand remembers its two nearest open sites, so one pass over a site's offers prices all of its swaps. Capacities
+//! are ignored, so what it finds must still be costed.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::ascent::StepSchedule;
+use super::patterns::Patterns;
+use super::problem::PricedProblem;
+use super::swap_table::SwapTable;
+use crate::tolerances::{RULE_SLACK, TIE};
+
+/// One turn looks at this many offers for each delivery that a block has.
+const OFFERS_PER_DELIVERY: usize = 50;
+/// A shake moves up to this many of the open sites that are nearest to some demand.
+const MOST_SHAKEN: usize = 3;
+/// It moves a site to the surroundings of another demand with this chance.
+const FAR_MOVE_CHANCE: f64 = 0.25;
+
+/// A demand's nearest open site, and its costs from that and from the next.
+#[derive(Clone, Copy)]
+struct NearestOpen {
+    site: Option<u32>,
+    first: f32,
+    second: f32,
+}
+
+pub struct SwapSearch<'p> {
+    patterns: &'p Patterns,
+    table: SwapTable,
+    /// The present design, and what follows from it.
+    chosen: Vec<u32>,
+    is_open: Vec<bool>,
+    nearest: Vec<NearestOpen>,
+    cost: f64,
+    /// For each site, what its demands would cost more without it.
+    losses: Vec<f64>,
+    /// The left side of each shared row.
+    activities: Vec<f64>,
+    /// The sites that have been opened or shut since the design was last kept.
+    changes: Vec<usize>,
+    /// The cheapest design so far, and its cost.
+    best: Option<(Vec<u32>, f64)>,
+    /// For each site, the part of its loss that the site in hand would spare. It is all 0 between uses.
+    reliefs: Vec<f64>,
+    /// A smaller gain than this may be rounding.
+    least_gain: f64,
+    /// Offers that have been looked at in this turn, and how many may be.
+    work: usize,
+    most_work: usize,
+    dice: ChaCha8Rng,
+}
+
+impl<'p> SwapSearch<'p> {
+    pub fn new(problem: &'p PricedProblem, table: SwapTable) -> Self {
+        let weight: f64 = table.demands.iter().map(|demand| demand.weight).sum();
+        Self {
+            patterns: &problem.patterns,
+            chosen: Vec::new(),
+            is_open: Vec::new(),
+            nearest: Vec::new(),
+            cost: 0.0,
+            losses: Vec::new(),
+            activities: Vec::new(),
+            changes: Vec::new(),
+            best: None,
+            reliefs: vec![0.0; table.sites.len()],
+            least_gain: TIE * weight * f64::from(problem.spread),
+            work: 0,
+            most_work: OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries(),
+            dice: ChaCha8Rng::seed_from_u64(1),
+            table,
+        }
+    }
+
+    fn start_from(&mut self, chosen: &[u32]) {
+        let patterns = self.patterns;
+        self.chosen = chosen.to_vec();
+        self.is_open = chosen.iter().map(|&pattern| !patterns.taken(pattern).is_empty()).collect();
+        let activity = |amounts: &[f64]| chosen.iter().map(|&pattern| amounts[pattern as usize]).sum::<f64>();
+        self.activities = patterns.rows.iter().map(|row| activity(&row.amounts)).collect();
+        let open_sites = self.table.sites.iter().zip(&self.is_open).filter(|(_, is_open)| **is_open);
+        self.cost = open_sites.map(|(site, _)| site.outlay).sum();
+        self.losses = vec![0.0; chosen.len()];
+        self.nearest = vec![NearestOpen { site: None, first: 0.0, second: 0.0 }; self.table.demands.len()];
+        (0..self.nearest.len()).for_each(|demand| self.reassign(demand));
+    }
+
+    fn reassign(&mut self, index: usize) {
+        let demand = &self.table.demands[index];
+        let mut open = demand.ways.iter().filter(|way| self.is_open[way.1 as usize]);
+        let first = open.next();
+        let found = NearestOpen {
+            site: first.map(|way| way.1),
+            first: first.map_or(demand.fallback, |way| way.0),
+            second: open.next().map_or(demand.fallback, |way| way.0),
+        };
+        let before = std::mem::replace(&mut self.nearest[index], found);
+        for (nearest, weight) in [(before, -demand.weight), (found, demand.weight)] {
+            self.cost += weight * f64::from(nearest.first);
+            if let Some(site) = nearest.site {
+                self.losses[site as usize] += weight * (f64::from(nearest.second) - f64::from(nearest.first));
+            }
+        }
+    }
+
+    /// What opening a shut site, or shutting an open one, adds to a shared row.
+    fn effect_on(&self, amounts: &[f64], site: usize) -> f64 {
+        let Some([shut, open]) = self.table.sites[site].patterns else { return 0.0 };
+        let opening = amounts[open as usize] - amounts[shut as usize];
+        if self.is_open[site] { -opening } else { opening }
+    }
+
+    fn may_change(&self, sites: &[usize]) -> bool {
+        let mut rows = self.patterns.rows.iter().zip(&self.activities);
+        sites.iter().all(|&site| self.table.sites[site].patterns.is_some())
+            && rows.all(|(row, activity)| {
+                let after = activity + sites.iter().map(|&site| self.effect_on(&row.amounts, site)).sum::<f64>();
+                row.least - RULE_SLACK <= after && after <= row.most + RULE_SLACK
+            })
+    }
+
+    /// Opens a shut site, or shuts an open one.
+    fn change(&mut self, site: usize) {
+        let Some(own_patterns) = self.table.sites[site].patterns else { return };
+        for (index, row) in self.patterns.rows.iter().enumerate() {
+            self.activities[index] += self.effect_on(&row.amounts, site);
+        }
+        let opens = !self.is_open[site];
+        self.is_open[site] = opens;
+        self.chosen[site] = own_patterns[usize::from(opens)];
+        self.cost += if opens { 1.0 } else { -1.0 } * self.table.sites[site].outlay;
+        self.changes.push(site);
+        for at in 0..self.table.sites[site].offers.len() {
+            let (demand, cost) = self.table.sites[site].offers[at];
+            if cost <= self.nearest[demand as usize].second {
+                self.reassign(demand as usize);
+            }
+        }
+    }
+
+    fn gain_by_shutting(&self, site: usize) -> f64 {
+        self.table.sites[site].outlay - self.losses[site]
+    }
+
+    fn least_missed(&self) -> Option<usize> {
+        let open = (0..self.chosen.len()).filter(|&it| self.is_open[it] && self.table.sites[it].patterns.is_some());
+        open.max_by(|&a, &b| self.gain_by_shutting(a).total_cmp(&self.gain_by_shutting(b)))
+    }
+
+    /// The changes by which opening a site gains the most, or none. It replaces a neighbour or the least missed site.
+    fn best_opening(&mut self, site: usize, least_missed: Option<usize>) -> Vec<usize> {
+        let mut gain = -self.table.sites[site].outlay;
+        let mut rivals = Vec::from_iter(least_missed);
+        for &(demand, cost) in &self.table.sites[site].offers {
+            let nearest = self.nearest[demand as usize];
+            if cost >= nearest.second {
+                continue;
+            }
+            let weight = self.table.demands[demand as usize].weight;
+            gain += weight * (f64::from(nearest.first) - f64::from(cost)).max(0.0);
+            if let Some(rival) = nearest.site.map(|rival| rival as usize) {
+                rivals.extend((self.reliefs[rival] == 0.0).then_some(rival));
+                self.reliefs[rival] += weight * (f64::from(nearest.second) - f64::from(cost.max(nearest.first)));
+            }
+        }
+        let mut best = (self.least_gain, Vec::new());
+        if gain > best.0 && self.may_change(&[site]) {
+            best = (gain, vec![site]);
+        }
+        for rival in rivals {
+            let by_swap = gain + self.gain_by_shutting(rival) + std::mem::take(&mut self.reliefs[rival]);
+            if by_swap > best.0 && self.may_change(&[site, rival]) {
+                best = (by_swap, vec![site, rival]);
+            }
+        }
+        best.1
+    }
+
+    /// Goes round the sites until none can gain.
+    fn descend(&mut self) {
+        let count = self.chosen.len();
+        let mut least_missed = self.least_missed();
+        let mut site = self.dice.random_range(0..count);
+        let mut unchanged = 0;
+        while unchanged < count {
+            self.work += 1 + self.table.sites[site].offers.len();
+            let changes = if !self.is_open[site] {
+                self.best_opening(site, least_missed)
+            } else if self.gain_by_shutting(site) > self.least_gain && self.may_change(&[site]) {
+                vec![site]
+            } else {
+                Vec::new()
+            };
+            let before = self.cost;
+            changes.iter().for_each(|&changed| self.change(changed));
+            if !changes.is_empty() {
+                least_missed = self.least_missed();
+            }
+            // Only a real gain restarts the round, so it ends whatever the rounding.
+            unchanged = if self.cost < before { 0 } else { unchanged + 1 };
+            site = (site + 1) % count;
+        }
+    }
+
+    /// A site in this state that is drawn from around a demand.
+    fn draw_near(&mut self, demand: usize, is_open: bool) -> Option<usize> {
+        let mut open_left = MOST_SHAKEN;
+        let mut near = Vec::new();
+        for &(_, site) in &self.table.demands[demand].ways {
+            let site = site as usize;
+            near.extend((self.is_open[site] == is_open).then_some(site));
+            open_left -= usize::from(self.is_open[site]);
+            if open_left == 0 {
+                break;
+            }
+        }
+        (!near.is_empty()).then(|| near[self.dice.random_range(0..near.len())])
+    }
+
+    fn shake(&mut self) {
+        let demand = self.dice.random_range(0..self.nearest.len());
+        for _ in 0..self.dice.random_range(1..=MOST_SHAKEN) {
+            let is_far = self.dice.random_bool(FAR_MOVE_CHANCE);
+            let target = if is_far { self.dice.random_range(0..self.nearest.len()) } else { demand };
+            let swap = Vec::from_iter(self.draw_near(demand, true).into_iter().chain(self.draw_near(target, false)));
+            if self.may_change(&swap) {
+                swap.into_iter().for_each(|site| self.change(site));
+            }
+        }
+    }
+
+    /// Goes on from the best of these designs and of those that it has found. Returns its best design, if that is new.
+    pub fn improve(&mut self, starts: &[Vec<u32>], schedule: StepSchedule) -> Option<Vec<u32>> {
+        let earlier_cost = self.best.as_ref().map_or(f64::INFINITY, |best| best.1);
+        self.work = 0;
+        for start in starts {
+            self.start_from(start);
+            self.descend();
+            if self.best.as_ref().is_none_or(|best| self.cost < best.1) {
+                self.best = Some((self.chosen.clone(), self.cost));
+            }
+        }
+        let (start, _) = self.best.take()?;
+        self.start_from(&start);
+        while self.work < self.most_work && !schedule.is_late() {
+            let before = self.cost;
+            self.changes.clear();
+            self.shake();
+            self.descend();
+            // A design that costs the same is kept, as it may lead on to a better one.
+            if self.cost > before + self.least_gain {
+                std::mem::take(&mut self.changes).into_iter().rev().for_each(|site| self.change(site));
+            }
+        }
+        self.best = Some((self.chosen.clone(), self.cost));
+        (self.cost < earlier_cost - 2.0 * self.least_gain).then(|| self.chosen.clone())
+    }
+}
