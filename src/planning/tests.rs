@@ -29,8 +29,9 @@ fn least_mean(planner: &mut Planner) -> Row {
 
 #[test]
 fn a_cost_that_cannot_be_proven_is_neither_optimal_nor_infeasible() {
-    // The solver can't see a demand this far below the other, so only refinement serves it.
-    let case = case("customer,product,demand\nA,p,1e12\nB,q,1e-9\n", "from,to,cost\nF,A,1\nF,B,1\nG,B,1\n");
+    // No solver can see a demand and a limit this far below the other demand, so only refinement serves it.
+    let arcs = "from,to,cost,capacity\nF,A,1,\nF,B,1,6e-10\nG,B,2,\n";
+    let case = case("customer,product,demand\nA,p,1e12\nB,q,1e-9\n", arcs);
     let settings = Settings::default();
     assert_eq!(least_mean(&mut Planner::new(&case, &settings)).status, Status::Optimal);
 

@@ -78,7 +78,7 @@ impl Network {
         tables.insert("scenarios".to_owned(), scenarios);
         tables.insert("arcs".to_owned(), arcs.to_owned());
         if self.has_service {
-            tables.insert("service".to_owned(), "customers,distance,share\n*,450,0.6\n".to_owned());
+            tables.insert("service".to_owned(), "customers,distance,share\n*,450,0.5\n".to_owned());
         }
         if self.periods > 1 {
             let rows = (0..self.periods).map(|period| format!("t{period},{}\n", 0.9_f64.powi(period as i32)));

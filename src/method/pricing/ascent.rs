@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use super::lagrangian::LagrangianFunction;
-use super::primal_step::FractionalDesign;
+use super::primal_step::{FractionalDesign, Iterate};
 use crate::monitor::Cancellation;
 use crate::tolerances::BEYOND_AIM;
 
@@ -22,13 +22,6 @@ const SIZE_PER_GAP: f64 = 10.0;
 const LEAST_SIZE_SHARE: f64 = 0.2;
 /// The fractional design is a running mean, in which the latest step has this share.
 const LATEST_SHARE: f32 = 0.2;
-
-/// Prices, and the fractional design that goes with them.
-#[derive(Clone)]
-pub struct Iterate {
-    pub prices: Vec<f32>,
-    pub fractional: FractionalDesign,
-}
 
 pub struct AscentResult {
     pub iterate: Iterate,

@@ -9,12 +9,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::ascent::Iterate;
 use super::block::PricedBlock;
 use super::choosing::{Picks, priced_limit};
 use super::lagrangian::LagrangianFunction;
 use super::patterns::Patterns;
 use super::premiums::rank_needed;
+use super::primal_step::Iterate;
 use super::relaxation::BlockDuals;
 use super::shape::{NO_ITEM, NO_SOURCE, Route, Shape};
 use crate::ids::DecisionId;

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::ascent::{Iterate, StepSchedule, ascend};
+use super::ascent::{StepSchedule, ascend};
 use super::certificate::Certificate;
 use super::dive::EstimatedDesign;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
+use super::primal_step::Iterate;
 use super::tree::PricedNode;
 use crate::monitor::Cancellation;
 

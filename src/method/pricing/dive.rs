@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::ascent::{AscentResult, Iterate, StepSchedule, ascend};
+use super::ascent::{AscentResult, StepSchedule, ascend};
 use super::branching::{Split, splits};
 use super::lagrangian::LagrangianFunction;
+use super::primal_step::Iterate;
 use super::problem::PricedProblem;
 use crate::tolerances::LEAST_GAIN;
 

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::ascent::{Iterate, StepSchedule, ascend};
+use super::ascent::{StepSchedule, ascend};
 use super::context::SearchContext;
 use super::dive::{Dive, EstimatedDesign, STEPS_TO_ESTIMATE, likeliest_design, roomiest_design};
 use super::lagrangian::LagrangianFunction;
 use super::neighbourhood::Neighbourhoods;
+use super::primal_step::Iterate;
 use super::representatives::Representatives;
 use super::swap_table::SwapTable;
 use super::swaps::SwapSearch;

@@ -1,6 +1,6 @@
 //! The prices that one search leaves for the next, which may be of a changed program. No bound rests on them.
 
-use super::ascent::Iterate;
+use super::primal_step::Iterate;
 use super::problem::PricedProblem;
 
 pub struct KnownPrices {

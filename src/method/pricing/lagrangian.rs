@@ -1,8 +1,7 @@
 //! The Lagrangian function of a set of designs, and the fractional design that answers to it.
 
-use super::ascent::Iterate;
 use super::choosing::Picks;
-use super::primal_step::{FractionalDesign, PrimalStep};
+use super::primal_step::{FractionalDesign, Iterate, PrimalStep};
 use super::problem::PricedProblem;
 use super::relaxation::DemandRelaxation;
 

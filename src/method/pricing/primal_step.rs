@@ -17,6 +17,13 @@ pub struct FractionalDesign {
     pub row_prices: Vec<f64>,
 }
 
+/// Prices, and the fractional design that goes with them.
+#[derive(Clone)]
+pub struct Iterate {
+    pub prices: Vec<f32>,
+    pub fractional: FractionalDesign,
+}
+
 impl FractionalDesign {
     /// Each unit takes its first pattern, which takes the least.
     pub fn least(patterns: &Patterns, allowed: &[u32]) -> Self {

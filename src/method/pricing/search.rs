@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::ascent::{Iterate, StepSchedule, ascend};
+use super::ascent::{StepSchedule, ascend};
 use super::by_delivery::ByDelivery;
 use super::by_source::BySource;
 use super::heuristics::ReducedSearch;
 use super::known_prices::KnownPrices;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
-use super::primal_step::FractionalDesign;
+use super::primal_step::{FractionalDesign, Iterate};
 use super::problem::{PricedProblem, PricingPurpose};
 use super::representatives::Representatives;
 use super::source_table::SourceTable;

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::ascent::Iterate;
 use super::certificate::Certificate;
 use super::context::{PricedRoot, SearchContext};
 use super::heuristics::{Heuristics, ReducedSearch};
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
+use super::primal_step::Iterate;
 use super::tree::PriceTree;
 use crate::method::patience::Patience;
 use crate::method::search_state::Proof;

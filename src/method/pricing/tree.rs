@@ -7,12 +7,13 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::ascent::{Iterate, StepSchedule, ascend};
+use super::ascent::{StepSchedule, ascend};
 use super::branching::{Split, SplitHistory};
 use super::certificate::Certificate;
 use super::dive::EstimatedDesign;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
+use super::primal_step::Iterate;
 
 /// An ascent is repeated, with steps that are this many times as fine, at most so many times.
 const REFINEMENT: f32 = 3.0;

@@ -10,7 +10,6 @@ use rayon::prelude::*;
 
 use super::likeness::representatives;
 use super::partition::Partition;
-use super::plans::CheckedPlan;
 use super::recourse_lp::{RecourseLp, RecourseLps};
 use super::rounds::{ScenarioRound, Trail};
 use super::solving::{Answer, Need, Query, Subproblems};
@@ -25,10 +24,16 @@ use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
 use crate::tolerances::{BIG_M_MARGIN, CORE_POINT_STEP, COST_MARGIN};
-use crate::two_stage::{Design, FirstStage, RecourseProgram, Scale, TwoStage, as_point};
+use crate::two_stage::{Design, FirstStage, RecourseProgram, Scale, StagedPlan, TwoStage, as_point};
 
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
+
+pub struct CheckedPlan {
+    pub plan: StagedPlan,
+    /// Each scenario's total, by the check.
+    pub costs: Vec<f64>,
+}
 
 /// How much is asked of a round of cuts.
 #[derive(Clone, Default)]

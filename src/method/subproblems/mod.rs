@@ -14,9 +14,8 @@ mod survey;
 mod violation;
 mod waste;
 
-pub use evaluator::{Focus, RecourseEvaluator};
+pub use evaluator::{CheckedPlan, Focus, RecourseEvaluator};
 pub use experience::Experience;
 pub use likeness::squared_distance;
-pub use plans::CheckedPlan;
 pub use recourse_lp::RecourseLp;
 pub use violation::Violation;

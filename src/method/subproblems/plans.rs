@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
-use super::evaluator::RecourseEvaluator;
+use super::evaluator::{CheckedPlan, RecourseEvaluator};
 use super::narrowing::Narrowing;
 use super::rounds::{ScenarioRound, Trail};
 use super::solving::{Answer, Query};
@@ -16,12 +16,6 @@ use crate::tolerances::WASTE_PRECISION;
 use crate::two_stage::{Quantities, StagedPlan, as_point};
 
 const REMEMBERED_PLANS: usize = 8;
-
-pub struct CheckedPlan {
-    pub plan: StagedPlan,
-    /// Each scenario's total, by the check.
-    pub costs: Vec<f64>,
-}
 
 impl<'a> RecourseEvaluator<'a> {
     fn checked(&self, plan: StagedPlan) -> Result<Arc<CheckedPlan>> {
