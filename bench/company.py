@@ -203,7 +203,9 @@ class Session:
             run = timed(SCDGEN, *command, *options, "--format", "csv", allowed=(0, 1))
             agree(work, first, Bounds.of(run))
             require(len(run.rows()) > count, f"{work}: some rows are missing")
-            is_proven = all(row["status"] in ("optimal", "infeasible") for row in run.rows())
+            # Today's network is only costed, so its row is never `optimal`.
+            searched = (row for row in run.rows() if row["id"] != "today")
+            is_proven = all(row["status"] in ("optimal", "infeasible") for row in searched)
             each = max(run.seconds - first.seconds, 0) / count
             judged = verdict(is_proven and 3 * each < first.seconds)
             cell = f"{seconds(each)}{'' if is_proven else ', unproven'}, {run.megabytes:,.0f} MB: {judged}"
