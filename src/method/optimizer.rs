@@ -221,9 +221,10 @@ impl<'a> Optimizer<'a> {
             }
         }
         state.offer_known(evaluator)?;
-        if let Some(earlier) = self.proven.iter().find(|earlier| earlier.holds_for(state)) {
-            return Ok(earlier.proof);
+        if let Some(proof) = self.earlier_proof(state) {
+            return Ok(proof);
         }
+        let evaluator = &mut self.evaluator;
         let mut priced_bound = f64::NEG_INFINITY;
         if is_first && state.incumbent.is_none() && self.pricing.step_in(evaluator) {
             evaluator.prover().tally().paths.priced_for_first_design += 1;

@@ -15,5 +15,5 @@ mod refinement;
 pub use choice::{EMBEDDED, Solver, abilities};
 pub use embedded::HotStart;
 pub use limits::Limits;
-pub use prover::{Prover, Tally, rescaled};
+pub use prover::{Prover, Tally, rescaled, rounding_of};
 pub use refinement::Refined;

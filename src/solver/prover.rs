@@ -42,7 +42,8 @@ pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -
     }
 }
 
-fn rounding_of(values: &[f64]) -> f64 {
+/// A solver's value up to this size may be only its rounding.
+pub fn rounding_of(values: &[f64]) -> f64 {
     SOLVER_ROUNDING * values.iter().copied().fold(0.0, f64::max)
 }
 

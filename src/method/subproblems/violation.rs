@@ -11,8 +11,8 @@ use super::solving::{Answer, Query, Starts, Subproblems};
 use crate::ids::ScenarioId;
 use crate::program::{Lp, Vertex};
 use crate::solver::gub_simplex::Wanted;
-use crate::solver::{HotStart, Prover};
-use crate::tolerances::{BINDING_DUAL, SOLVER_ROUNDING};
+use crate::solver::{HotStart, Prover, rounding_of};
+use crate::tolerances::BINDING_DUAL;
 use crate::two_stage::as_point;
 
 /// How a design falls short in the scenario where it does so most.
@@ -54,7 +54,7 @@ fn solve_guided(whole: &Subproblems, recourse: &RecourseLp, mut lp: Lp, allowed:
 
 /// A row that is only broken by rounding must not be blamed.
 fn without_rounding(values: &[f64]) -> Vec<f64> {
-    let rounding = SOLVER_ROUNDING * values.iter().copied().fold(0.0, f64::max);
+    let rounding = rounding_of(values);
     values.iter().map(|&value| if value > rounding { value } else { 0.0 }).collect()
 }
 
