@@ -24,6 +24,13 @@ pub enum Holds {
     Angle(u16),
 }
 
+impl Holds {
+    /// Whether it may be written as a percentage or a fraction.
+    pub fn is_relative(self) -> bool {
+        matches!(self, Self::Ratio | Self::Chance | Self::Target)
+    }
+}
+
 /// What a parameter is where no row states it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Unstated {

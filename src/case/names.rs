@@ -118,10 +118,13 @@ impl NameIndex {
         self.as_spelled(name).or_else(|| self.by_fold.get(&folded(name)).copied())
     }
 
-    /// The same for names that may be years, which a data frame writes as 2027.0 in a column that has blanks.
+    /// The same for names that may be years, which a data frame may write as 2027.0, here or in the list.
     pub fn find_period(&self, name: &str) -> Option<usize> {
-        let whole = || name.strip_suffix(".0").or(name.strip_suffix(",0")).filter(|it| it.parse::<u64>().is_ok());
-        self.find(name).or_else(|| self.find(whole()?))
+        self.find(name).or_else(|| {
+            let whole = name.strip_suffix(".0").or(name.strip_suffix(",0")).unwrap_or(name);
+            whole.parse::<u64>().ok()?;
+            ["", ".0", ",0"].into_iter().find_map(|ending| self.find(&format!("{whole}{ending}")))
+        })
     }
 
     /// The name's index, which is new unless the name is known.

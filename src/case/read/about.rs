@@ -318,7 +318,8 @@ impl<'s> About<'s> {
         addends.dedup();
         let starts_at_zero =
             || self.statements.table.slot(column).is_some_and(|it| it.column.unstated == Unstated::Zero);
-        addends.into_iter().fold(self.resolve_addend(column, 0, default, findings), |sum, addend| {
+        let is_sum = !addends.is_empty();
+        let total = addends.into_iter().fold(self.resolve_addend(column, 0, default, findings), |sum, addend| {
             let (more, start) =
                 (self.resolve_addend(column, addend, |_, _| None, findings), starts_at_zero().then_some(0.0));
             let extent = sum.extent().union(more.extent());
@@ -339,7 +340,13 @@ impl<'s> About<'s> {
                 (own, Some(more)) => own.or(start).map(|own| as_decimal(own + more)),
                 (own, None) => own,
             })
-        })
+        });
+        if is_sum && total.any(|value| value < 0.0) {
+            let at = self.stated(column).find(|it| it.value < 0.0).map_or(self.place_of(column), |it| self.at(it));
+            let message = format!("this makes the {column} of {} negative; take away no more than there is", (self.name)());
+            findings.error_once(at, message);
+        }
+        total
     }
 
     fn resolve_addend(

@@ -14,7 +14,7 @@ use crate::case::sheet::matrix::{self, Ends, LaneMatrix};
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::wide::{self, Keys};
 use crate::case::sheet::{Constant, Grid, Provenance, TablePart, header, units};
-use crate::case::vocabulary::SiteWord;
+use crate::case::vocabulary::{SiteWord, is_identifier};
 
 /// What is known by the time that a table is read, and tells its layouts apart.
 #[derive(Clone, Copy)]
@@ -90,6 +90,27 @@ fn find_ends_by_names(part: &mut TablePart, sites: &Directory, findings: &mut Fi
     (part.columns[from], part.columns[to]) = (part.schema.column("from"), part.schema.column("to"));
 }
 
+/// Finds the demand or the supply under a header that is only a unit, such as `Pallets`, if no other column has numbers.
+fn find_quantity_by_unit(part: &mut TablePart, findings: &mut Findings) {
+    let Some(quantity) = part.schema.main_value.and_then(|name| part.schema.column(name)) else { return };
+    if !quantity.is_quantity || part.has(quantity.name) || part.has("total_supply") {
+        return;
+    }
+    let is_spare_figure = |&at: &usize| {
+        part.columns[at].is_none()
+            && header::holds_numbers(&part.grid, part.header, at)
+            && !header::is_index(&part.grid, part.header, at)
+            && !is_identifier(part.heading(at))
+    };
+    if let [only] = Vec::from_iter((0..part.columns.len()).filter(is_spare_figure))[..]
+        && units::is_only_a_quantity(part.heading(only))
+    {
+        let message = format!("column {} is read as the {}", quoted(part.heading(only)), quantity.name);
+        findings.note(part.header_at(), message);
+        part.columns[only] = Some(quantity);
+    }
+}
+
 /// The column that a matrix holds, by its corner and its file's name.
 fn figure_of(corner: &str, name: Option<&TableName>, schema: &Schema) -> &'static str {
     let named = name.and_then(|name| name.figure).filter(|figure| schema.column(figure).is_some());
@@ -125,25 +146,45 @@ impl Shaping<'_> {
     fn list_header(&self) -> Option<usize> {
         let grid = &*self.grid;
         let is_key = |name: &str| {
-            self.layouts.keys.is_some_and(|it| it.scenarios.find(name).or(it.periods.find(name)).is_some())
+            self.layouts.keys.is_some_and(|it| it.scenarios.find(name).or(it.periods.find_period(name)).is_some())
         };
         let of_scenarios = || matrix::find_row_of(grid, is_key);
         let of_lanes = || {
             let (sites, row) = (self.layouts.sites?, header::first_full_row(grid)?);
             grid.filled(row).all(|(_, cell)| !sites.has(cell)).then_some(row)
         };
+        let of_other_words = || header::first_full_row(grid).filter(|&row| header::stands_over_numbers(grid, row));
         match header::find(grid, &self.schema) {
             // A lone word such as "Demand" may be the title of a table with a blank corner.
             Some((row, _)) if grid.filled(row).count() == 1 => of_scenarios().or(Some(row)),
-            found => found.map(|(row, _)| row).or_else(of_scenarios).or_else(of_lanes),
+            found => found.map(|(row, _)| row).or_else(of_scenarios).or_else(of_lanes).or_else(of_other_words),
         }
+    }
+
+    /// Whether it is text with only spaces between its columns, which couldn't be told apart.
+    fn has_ragged_spaces(&self) -> bool {
+        let grid = &*self.grid;
+        let is_column = |word: &&str| header::recognise(&self.schema, word).is_some();
+        grid.delimiter.is_some()
+            && !grid.is_empty()
+            && grid.width(0) == 1
+            && header::find(grid, &self.schema).is_none()
+            && grid.cell(0, 0).split_whitespace().filter(is_column).count() > 1
+    }
+
+    fn refuse_spaces(&self, findings: &mut Findings) -> Option<TablePart> {
+        let message = "has only spaces between its columns, and its lines don't all come to the same number of cells";
+        let remedy = "spaces are no separator beside a blank cell or inside a name, so use commas or tabs";
+        findings.refuse(self.grid.at(0), format_args!("{message}; {remedy}"))
     }
 
     /// One row for each site or lane, perhaps with a column for each scenario, period or product.
     fn as_list(&self, findings: &mut Findings) -> Option<TablePart> {
-        let mut part = match (&self.mapped, self.list_header()) {
+        let header = self.list_header().filter(|_| !self.has_ragged_spaces());
+        let mut part = match (&self.mapped, header) {
             (Some(part), _) => part.clone(),
             (None, Some(header)) => self.headed_at(header, findings),
+            (None, None) if self.has_ragged_spaces() => return self.refuse_spaces(findings),
             (None, None) => {
                 let names = Vec::from_iter(self.schema.columns().map(|column| column.name)).join(", ");
                 let remedy = self
@@ -161,10 +202,12 @@ impl Shaping<'_> {
         self.layouts.sites.filter(|_| !part.has_keys()).inspect(|sites| find_ends_by_names(&mut part, sites, findings));
         let headed = ["from", "to"].map(|end| Some(SiteWord::only_in(part.heading(part.position(end)?))?.role()));
         part.provenance.end_roles = std::array::from_fn(|end| headed[end].or(part.provenance.end_roles[end]));
-        match self.layouts.keys {
-            Some(keys) => wide::lengthened(part, keys, findings),
-            None => Some(part),
-        }
+        let mut part = match self.layouts.keys {
+            Some(keys) => wide::lengthened(part, keys, findings)?,
+            None => part,
+        };
+        find_quantity_by_unit(&mut part, findings);
+        Some(part)
     }
 
     /// The row of the header, if the lanes are a matrix.

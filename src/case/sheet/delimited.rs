@@ -4,6 +4,7 @@ use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::decode::line_ends;
 use super::grid::Grid;
+use super::spaced;
 use crate::case::findings::Findings;
 use crate::case::limits::TABLE_COLUMNS;
 
@@ -78,6 +79,12 @@ fn overwide_line(text: &str, delimiter: u8) -> Option<u32> {
 
 pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool, findings: &mut Findings) -> Option<Grid> {
     let text = text.trim_start_matches('\u{feff}');
+    let first_line = text.trim_start().split(['\r', '\n']).next().unwrap_or_default();
+    if !first_line.bytes().any(|byte| DELIMITERS.contains(&byte))
+        && let Some(grid) = spaced::parse(file, text, is_header)
+    {
+        return grid.finish(findings);
+    }
     let (delimiter, text) = declared(text).unwrap_or_else(|| (sniff(text, is_header), text));
     if let Some(line) = overwide_line(text, delimiter) {
         return findings.refuse((file, line), format_args!("is over the limit of {TABLE_COLUMNS} columns"));

@@ -66,6 +66,8 @@ pub struct Grid {
     /// In a grid that is made from another: the line and the column that each cell has in the user's file.
     origins: Option<Vec<Option<(NonZeroU32, u32)>>>,
     pub hidden: Hidden,
+    /// Its sheet has text that is no cell's, which release 0.2.0 took for a cell's.
+    pub has_stray_text: bool,
     overflowed: bool,
 }
 
@@ -79,6 +81,7 @@ impl Grid {
             rows: Vec::new(),
             origins: None,
             hidden: Hidden::default(),
+            has_stray_text: false,
             overflowed: false,
         }
     }

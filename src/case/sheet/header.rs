@@ -89,6 +89,13 @@ pub fn holds_numbers(grid: &Grid, header: usize, column: usize) -> bool {
     numbers > 0 && 2 * numbers >= entries().filter(|cell| cell.chars().count() > 1 || looks_numeric(cell)).count()
 }
 
+/// Whether a row has several words and no number, and some column below it has numbers, as a header has.
+pub fn stands_over_numbers(grid: &Grid, row: usize) -> bool {
+    grid.filled(row).count() > 1
+        && grid.filled(row).all(|(_, cell)| !looks_numeric(cell))
+        && grid.filled(row).any(|(column, _)| holds_numbers(grid, row, column))
+}
+
 /// The first row that is too full to be a title.
 pub fn first_full_row(grid: &Grid) -> Option<usize> {
     let (top, count) = (0..grid.len().min(TITLE_ROWS), |row: usize| grid.filled(row).count());

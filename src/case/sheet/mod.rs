@@ -7,6 +7,7 @@ pub mod header;
 pub mod matrix;
 pub mod number;
 mod part;
+mod spaced;
 mod table;
 pub mod units;
 mod unread;

@@ -301,9 +301,18 @@ impl<'a> InputTable<'a> {
             Some(factor) => value::as_decimal(value * factor) + 0.0,
             None => value,
         };
+        let is_bare_percentage = kind == CellKind::Percentage && scale.is_none();
+        if let Some(doubt) = is_bare_percentage.then(|| value::doubt_of_percentage(text, slot.column)).flatten() {
+            findings.warn_once(self.cell_at(row, slot), doubt);
+        }
         let parsed = value::parse(text, slot.column, mark, in_percent && kind != CellKind::Percentage);
         let is_number = parsed.is_ok();
-        Some(parsed.and_then(|value| value::check_range(scaled(value), slot.column.holds)).unwrap_or_else(|fault| {
+        let checked = |value: f64| {
+            // A rebate adds less than nothing. It is the sum that can't be negative.
+            let takes_away = value < 0.0 && self.addend(row, slot) > 0;
+            value::check_range(value, if takes_away { Holds::SignedAmount } else { slot.column.holds })
+        };
+        Some(parsed.and_then(|value| checked(scaled(value))).unwrap_or_else(|fault| {
             let times = scale.filter(|_| is_number).map(|factor| format!(" times {factor}")).unwrap_or_default();
             findings.error(
                 self.cell_at(row, slot),

@@ -67,6 +67,16 @@ pub fn counted_in(header: &str) -> Option<&'static str> {
     find(&fraction(header).0, QUANTITIES)
 }
 
+/// Whether a header only says what goods are counted in, as `Units` and `Tonnes per year` do.
+pub fn is_only_a_quantity(header: &str) -> bool {
+    let is_of_quantity = |word: &String| is_unit_word(word) || is_among(word, "volume total");
+    (counted_in(header).is_some() || has_word(header, "volume"))
+        && words(header).iter().all(is_of_quantity)
+        && currency(header).is_none()
+        && length(header).is_none()
+        && charged_per(header).is_none()
+}
+
 /// What a cost is for one of. "Per unit" fits whatever the unit is.
 pub fn charged_per(header: &str) -> Option<&'static str> {
     find(&fraction(header).1, QUANTITIES).filter(|unit| *unit != "units")

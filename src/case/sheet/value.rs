@@ -50,7 +50,7 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
             _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
         };
     }
-    let is_relative = matches!(holds, Holds::Ratio | Holds::Chance | Holds::Target);
+    let is_relative = holds.is_relative();
     let value = match Written::parse(text) {
         _ if is_relative && text.contains('/') => number::ratio(text, mark),
         Some(written) if (written.percent || in_percent) && !is_relative => {
@@ -59,6 +59,17 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
         written => written.and_then(|written| written.value(mark, in_percent)),
     };
     value.ok_or_else(|| why_not_a_number(text))
+}
+
+/// What to say of a sheet's cell that shows a percentage, where its column holds amounts.
+pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
+    let value: f64 = text.parse().ok().filter(|&value| value != 0.0 && !column.holds.is_relative())?;
+    Some(format!(
+        "{} shows {}%, but it is an amount and no share, so it is read as {value}; write the amount itself, in a cell \
+         that isn't formatted as a percentage",
+        column.name,
+        as_decimal(100.0 * value)
+    ))
 }
 
 pub fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {

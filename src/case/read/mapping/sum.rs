@@ -141,7 +141,16 @@ impl Adder<'_, '_> {
             let mark = self.rows.mark.in_cell(cell.kind);
             let entry = AddedCell { text: &text, mark, at: grid.cell_at(cell.place.0, cell.place.1), heading };
             match (duty, column) {
-                (Duty::Summed, Some(column)) => tally.add(entry, column, findings),
+                (Duty::Summed, Some(column)) => {
+                    let is_scaled = || fields.frame.block.scales.iter().any(|(name, _)| *name == column.name);
+                    if cell.kind == CellKind::Percentage
+                        && !is_scaled()
+                        && let Some(doubt) = value::doubt_of_percentage(&text, column)
+                    {
+                        findings.warn_once(entry.at, doubt);
+                    }
+                    tally.add(entry, column, findings);
+                }
                 (Duty::Shared, Some(column)) => {
                     let first = self.rows.text(field, tally.first).map(|(text, _)| text).unwrap_or_default();
                     entry.check_agrees((&first, grid.line(tally.first.row)), column, findings);

@@ -1,16 +1,28 @@
 //! What the three kinds of workbook share: cells as text, laid out in a grid, with merged cells filled in.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, ensure};
-use calamine::{Data, Dimensions, ExcelDateTime, Sheet, SheetType, SheetVisible};
+use calamine::{Data, Dimensions, Sheet, SheetType, SheetVisible};
 
+use super::moments;
 use crate::case::findings::Findings;
 use crate::case::sheet::grid::{CellKind, Grid, Hidden};
 
 /// Stands in for a formula that was saved without its result.
 pub const UNCALCULATED: &str = "#UNCALCULATED!";
-const SECONDS_A_DAY: f64 = 86_400.0;
+
+/// The workbook is encrypted.
+#[derive(Debug)]
+pub struct Locked;
+
+impl std::fmt::Display for Locked {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(
+            "is encrypted, as it has a password or a protected structure; unprotect it, or save it as .xlsx without a password",
+        )
+    }
+}
 
 pub trait SheetReader {
     fn sheets(&self) -> Vec<String>;
@@ -32,36 +44,52 @@ pub fn is_percent_format(code: &str) -> bool {
     unquoted.any(|part| part.match_indices('%').any(|(at, _)| !part[..at].ends_with(['\\', '_', '*'])))
 }
 
-/// "06:30", with the seconds only where there are some.
-pub fn clock_text(seconds: u64) -> String {
-    let minutes = format!("{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
-    if seconds.is_multiple_of(60) { minutes } else { format!("{minutes}:{:02}", seconds % 60) }
-}
-
-/// A date, with its time unless that is midnight.
-pub fn date_text(date: &str, seconds: u64) -> String {
-    if seconds == 0 { date.to_owned() } else { format!("{date} {}", clock_text(seconds)) }
-}
-
-fn moment_text(moment: &ExcelDateTime) -> String {
-    let days = moment.as_f64();
-    if !(0.0..3e6).contains(&days) {
-        return "#VALUE!".to_owned();
-    } else if days < 1.0 || moment.is_duration() {
-        return clock_text((days * SECONDS_A_DAY).round() as u64);
-    }
-    let (year, month, day, ..) = moment.to_ymd_hms_milli();
-    let seconds = (days.fract() * SECONDS_A_DAY).round().min(SECONDS_A_DAY - 1.0);
-    date_text(&format!("{year:04}-{month:02}-{day:02}"), seconds as u64)
-}
-
 pub fn text_of(value: Data, is_percent: bool) -> (String, CellKind) {
     let number = if is_percent { CellKind::Percentage } else { CellKind::Number };
     match value {
         Data::Int(value) => (value.to_string(), number),
         Data::Float(value) => (value.to_string(), number),
-        Data::DateTime(moment) => (moment_text(&moment), CellKind::Text),
+        Data::DateTime(moment) => (moments::of_serial(&moment), CellKind::Text),
+        Data::DateTimeIso(text) | Data::DurationIso(text) => (moments::of_iso(&text).unwrap_or(text), CellKind::Text),
         other => (other.to_string(), CellKind::Text),
+    }
+}
+
+/// A sheet's merged cells, while its cells arrive in order.
+#[derive(Default)]
+pub struct Merges {
+    /// In order of their first rows.
+    all: Vec<Dimensions>,
+    /// How many of them have begun.
+    begun: usize,
+    /// Those that have begun and may not have ended, by their first columns.
+    current: BTreeMap<u32, Dimensions>,
+}
+
+impl Merges {
+    pub fn of(mut all: Vec<Dimensions>) -> Self {
+        all.sort_by_key(|merge| merge.start);
+        Self { all, ..Self::default() }
+    }
+
+    /// It must start no higher than those before it.
+    pub fn push(&mut self, merge: Dimensions) {
+        self.all.push(merge);
+    }
+
+    /// Whether a cell lies under a merged cell, which shows only the value of its top left corner.
+    fn hide(&mut self, (row, column): (u32, u32)) -> bool {
+        while let Some(&merge) = self.all.get(self.begun).filter(|merge| merge.start.0 <= row) {
+            self.current.insert(merge.start.1, merge);
+            self.begun += 1;
+        }
+        while let Some((&first_column, merge)) = self.current.range(..=column).next_back() {
+            if row <= merge.end.0 {
+                return column <= merge.end.1 && (row, column) != merge.start;
+            }
+            self.current.remove(&first_column);
+        }
+        false
     }
 }
 
@@ -69,7 +97,9 @@ pub fn text_of(value: Data, is_percent: bool) -> (String, CellKind) {
 pub struct SheetCells {
     grid: Grid,
     row: u32,
-    pub merges: Vec<Dimensions>,
+    pub merges: Merges,
+    /// It has text that is no cell's: under a merged cell, or in a drawing.
+    pub has_stray_text: bool,
     pub hidden: Hidden,
     formulas: usize,
     zero_formulas: usize,
@@ -77,8 +107,15 @@ pub struct SheetCells {
 
 impl SheetCells {
     pub fn new(file: &str) -> Self {
-        let grid = Grid::new(file, None);
-        Self { grid, row: 0, merges: Vec::new(), hidden: Hidden::default(), formulas: 0, zero_formulas: 0 }
+        Self {
+            grid: Grid::new(file, None),
+            row: 0,
+            merges: Merges::default(),
+            has_stray_text: false,
+            hidden: Hidden::default(),
+            formulas: 0,
+            zero_formulas: 0,
+        }
     }
 
     pub fn is_full(&self) -> bool {
@@ -86,6 +123,10 @@ impl SheetCells {
     }
 
     pub fn place(&mut self, (row, column): (u32, u32), (text, kind): (&str, CellKind), is_formula: bool) -> Result<()> {
+        if self.merges.hide((row, column)) {
+            self.has_stray_text |= !text.is_empty();
+            return Ok(());
+        }
         self.formulas += usize::from(is_formula);
         self.zero_formulas += usize::from(is_formula && text == "0");
         if text.is_empty() {
@@ -110,8 +151,10 @@ impl SheetCells {
             findings.warn((&self.grid.file, 0), message);
         }
         let grid = self.grid.finish(findings)?;
-        let mut grid = if self.merges.is_empty() { grid } else { unmerged(&grid, &self.merges).finish(findings)? };
+        let merges = &self.merges.all;
+        let mut grid = if merges.is_empty() { grid } else { unmerged(&grid, merges).finish(findings)? };
         grid.hidden = self.hidden;
+        grid.has_stray_text = self.has_stray_text;
         Some(grid)
     }
 }

@@ -1,6 +1,7 @@
 //! The sheets of an .xlsx, .xls or .ods workbook → grids.
 
 mod cells;
+mod moments;
 mod ods;
 mod xls;
 mod xlsx;
@@ -13,7 +14,7 @@ use anyhow::Result;
 use zip::ZipArchive;
 
 pub use self::cells::UNCALCULATED;
-use self::cells::{SheetCells, SheetReader};
+use self::cells::{Locked, SheetCells, SheetReader};
 use super::grid::Grid;
 use crate::case::findings::Findings;
 use crate::case::limits::{MEGABYTE, UNPACKED_BYTES};
@@ -47,6 +48,7 @@ fn unpacks_within_limit(archive: &mut ZipArchive<Cursor<&[u8]>>) -> bool {
 fn guarded<T>(file: &str, kind: &str, findings: &mut Findings, read: impl FnOnce() -> Result<T>) -> Option<T> {
     let cause = match catch_unwind(AssertUnwindSafe(read)) {
         Ok(Ok(value)) => return Some(value),
+        Ok(Err(error)) if error.is::<Locked>() => return findings.refuse((file, 0), Locked),
         Ok(Err(error)) => error.to_string().replace(char::is_control, " "),
         Err(_) => "it is damaged".to_owned(),
     };

@@ -2,19 +2,24 @@
 
 use std::io::{Cursor, Read};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use calamine::Dimensions;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::cells::{self, SheetCells, SheetReader, UNCALCULATED};
+use super::cells::{Locked, SheetCells, SheetReader, UNCALCULATED};
+use super::moments;
 use super::xml::attribute;
 use crate::case::limits::TABLE_COLUMNS;
 use crate::case::names::trimmed;
 use crate::case::sheet::grid::CellKind;
 
 pub const CONTENT: &str = "content.xml";
+const MANIFEST: &str = "META-INF/manifest.xml";
+const TEXT_NAMESPACE: &str = "urn:oasis:names:tc:opendocument:xmlns:text:1.0";
+/// The elements of that namespace whose text a cell doesn't show: footnotes, reading aids, scripts and deleted text.
+const UNSHOWN: [&str; 6] = ["note", "ruby-text", "script", "execute-macro", "tracked-changes", "number"];
 
 struct OdsSheet {
     name: String,
@@ -26,13 +31,34 @@ struct OdsSheet {
 struct OdsReader {
     content: String,
     sheets: Vec<OdsSheet>,
+    /// What the names of [`TEXT_NAMESPACE`] start with.
+    text_prefix: String,
+}
+
+fn is_encrypted(archive: &mut ZipArchive<Cursor<Vec<u8>>>) -> bool {
+    let manifest = archive.by_name(MANIFEST).ok().and_then(|part| std::io::read_to_string(part).ok());
+    manifest.is_some_and(|manifest| manifest.contains("encryption-data"))
+}
+
+fn text_prefix(root: &BytesStart) -> Option<String> {
+    let declaration = root.attributes().with_checks(false).flatten().find(|it| &*it.value == TEXT_NAMESPACE)?;
+    Some(format!("{}:", declaration.key.local_name().as_ref()))
+}
+
+/// A formula that looks into another file leaves a hidden copy of that file's sheet, named like `'file:///a.ods'#Rates`.
+fn is_copy_from_other_file(name: &str) -> bool {
+    name.starts_with('\'') && name.contains("'#")
 }
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let mut content = String::new();
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
-    archive.by_name(CONTENT)?.read_to_string(&mut content).context("it has a password, or is damaged")?;
-    let (mut sheets, mut style, mut hiding_styles) = (Vec::new(), None, Vec::new());
+    ensure!(!is_encrypted(&mut archive), Locked);
+    archive.by_name(CONTENT)?.read_to_string(&mut content).context("it is damaged")?;
+    let mut sheets = Vec::new();
+    let mut style = None;
+    let mut hiding_styles = Vec::new();
+    let mut prefix = None;
     let mut reader = Reader::from_str(&content);
     loop {
         let start = reader.buffer_position() as usize;
@@ -43,19 +69,23 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
             _ => continue,
         };
         match element.local_name().as_ref() {
+            "document-content" => prefix = text_prefix(&element),
+            // A live link to another program keeps its last values in a table.
+            "dde-links" if has_content => _ = reader.read_to_end(element.name())?,
             "style" => style = attribute(&element, "name"),
             "table-properties" if attribute(&element, "display").is_some_and(|it| it == "false") => {
                 hiding_styles.extend(style.clone());
             }
             "table" if has_content => {
                 let is_hidden = attribute(&element, "style-name").is_some_and(|it| hiding_styles.contains(&it));
-                sheets.extend(attribute(&element, "name").map(|name| OdsSheet { name, is_hidden, start }));
+                let name = attribute(&element, "name").filter(|name| !is_copy_from_other_file(name));
+                sheets.extend(name.map(|name| OdsSheet { name, is_hidden, start }));
                 reader.read_to_end(element.name())?;
             }
             _ => {}
         }
     }
-    Ok(Box::new(OdsReader { content, sheets }))
+    Ok(Box::new(OdsReader { content, sheets, text_prefix: prefix.unwrap_or_else(|| "text:".to_owned()) }))
 }
 
 /// A count that is 1 unless an attribute says otherwise.
@@ -67,33 +97,50 @@ fn is_hidden(element: &BytesStart) -> bool {
     attribute(element, "visibility").is_some_and(|it| it != "visible")
 }
 
-/// The text that a cell shows, without its comment. It reads to the cell's end.
-fn shown_text(reader: &mut Reader<&[u8]>) -> Result<String> {
+/// The text that a cell shows. It reads to the cell's end.
+///
+/// A cell may also hold a comment, a table of its own, and any drawing that is anchored to it, and all of those have
+/// paragraphs too. So only the elements of the text namespace are entered, and any other is passed over whole.
+fn shown_text(reader: &mut Reader<&[u8]>, text_prefix: &str, cells: &mut SheetCells) -> Result<String> {
     let mut text = String::new();
+    let mut depth = 0;
     loop {
-        match reader.read_event()? {
-            Event::Text(piece) => text += &piece.xml10_content(),
-            Event::CData(piece) => text += &piece.xml10_content(),
-            Event::GeneralRef(entity) => {
-                text += &quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))?
+        let (element, has_content) = match reader.read_event()? {
+            Event::Start(element) => (element, true),
+            Event::Empty(element) => (element, false),
+            Event::End(_) if depth == 0 => return Ok(text),
+            Event::End(_) => {
+                depth -= 1;
+                continue;
             }
-            Event::Start(element) if matches!(element.local_name().as_ref(), "annotation" | "frame") => {
-                reader.read_to_end(element.name())?;
-            }
-            Event::Start(element) | Event::Empty(element) => {
-                text.extend(matches!(element.local_name().as_ref(), "p" | "s" | "tab" | "line-break").then_some(' '));
-            }
-            Event::End(element) if element.local_name().as_ref().ends_with("table-cell") => return Ok(text),
             Event::Eof => bail!("it is cut short"),
-            _ => {}
+            other => {
+                text += &characters(&other)?;
+                continue;
+            }
+        };
+        let name = element.name();
+        match name.as_ref().strip_prefix(text_prefix).filter(|name| !UNSHOWN.contains(name)) {
+            Some(own_name) => {
+                text.extend(matches!(own_name, "p" | "h" | "s" | "tab" | "line-break").then_some(' '));
+                depth += usize::from(has_content);
+            }
+            None if has_content => {
+                let has_text = reader.read_text(name)?.contains(&format!("</{text_prefix}p>"));
+                cells.has_stray_text |= has_text && !matches!(element.local_name().as_ref(), "annotation" | "frame");
+            }
+            None => {}
         }
     }
 }
 
-/// The seconds in `06:30:00` or `PT06H30M00S`.
-fn seconds_in(time: &str) -> Option<u64> {
-    let mut parts = time.trim_start_matches("PT").split([':', 'H', 'M', 'S', '.', 'Z', '+']);
-    (0..3).try_fold(0_u64, |seconds, _| seconds.checked_mul(60)?.checked_add(parts.next()?.parse().ok()?))
+fn characters(event: &Event) -> Result<String> {
+    Ok(match event {
+        Event::Text(piece) => piece.xml10_content().into_owned(),
+        Event::CData(piece) => piece.xml10_content().into_owned(),
+        Event::GeneralRef(entity) => quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))?.into_owned(),
+        _ => String::new(),
+    })
 }
 
 /// A cell's value, where that isn't the text that it shows.
@@ -103,12 +150,8 @@ fn stored_value(element: &BytesStart) -> Option<(String, CellKind)> {
         "float" | "currency" => return Some((number()?, CellKind::Number)),
         "percentage" => return Some((number()?, CellKind::Percentage)),
         "boolean" => attribute(element, "boolean-value")?,
-        "time" => cells::clock_text(seconds_in(&attribute(element, "time-value")?)?),
-        "date" => {
-            let moment = attribute(element, "date-value")?;
-            let (date, time) = moment.split_once('T').unwrap_or((&moment, ""));
-            cells::date_text(date, seconds_in(time).unwrap_or(0))
-        }
+        "time" => moments::of_iso(&attribute(element, "time-value")?)?,
+        "date" => moments::of_iso(&attribute(element, "date-value")?)?,
         _ => attribute(element, "string-value").filter(|text| !text.is_empty())?,
     };
     Some((text, CellKind::Text))
@@ -122,18 +165,20 @@ struct OdsCell {
 }
 
 /// Reads to the end of a row.
-fn read_row(reader: &mut Reader<&[u8]>, row: u32, merges: &mut Vec<Dimensions>) -> Result<Vec<OdsCell>> {
+fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut SheetCells) -> Result<Vec<OdsCell>> {
     let (mut filled, mut column) = (Vec::new(), 0_u32);
     loop {
         let (element, shown) = match reader.read_event()? {
-            Event::Start(element) => (element, shown_text(reader)?),
+            Event::Start(element) => (element, shown_text(reader, text_prefix, cells)?),
             Event::Empty(element) => (element, String::new()),
             Event::End(_) | Event::Eof => return Ok(filled),
             _ => continue,
         };
         let [down, across] = ["number-rows-spanned", "number-columns-spanned"].map(|key| count(&element, key) - 1);
         let end = (row.saturating_add(down), column.saturating_add(across));
-        merges.extend((end != (row, column)).then_some(Dimensions { start: (row, column), end }));
+        if end != (row, column) {
+            cells.merges.push(Dimensions { start: (row, column), end });
+        }
         let is_formula = attribute(&element, "formula").is_some();
         // Where the result is an error, some programs store a 0 beside its text.
         let is_error = is_formula && shown.trim_start().starts_with('#');
@@ -171,8 +216,8 @@ impl SheetReader for OdsReader {
                 _ => continue,
             };
             match element.local_name().as_ref() {
-                // A chart holds a table of its own.
-                "shapes" if has_content => _ = reader.read_to_end(element.name())?,
+                // A chart holds a table of its own, and so may a form.
+                "shapes" | "forms" if has_content => _ = reader.read_to_end(element.name())?,
                 "table-column" => {
                     let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
                     column = columns.end;
@@ -180,7 +225,7 @@ impl SheetReader for OdsReader {
                 }
                 "table-row" => {
                     let rows = row..row.saturating_add(count(&element, "number-rows-repeated")).min(u32::MAX - 1);
-                    let filled = if has_content { read_row(&mut reader, row, &mut cells.merges)? } else { Vec::new() };
+                    let filled = if has_content { read_row(&mut reader, row, &self.text_prefix, cells)? } else { Vec::new() };
                     row = rows.end;
                     cells.hidden.lines.extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
                     for row in rows.take_while(|_| !filled.is_empty()) {

@@ -4,10 +4,10 @@
 use std::collections::HashSet;
 use std::io::{Cursor, Read};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use calamine::{Reader, Xls, XlsOptions};
 
-use super::cells::{self, SheetCells, SheetReader};
+use super::cells::{self, Locked, Merges, SheetCells, SheetReader};
 use crate::case::sheet::grid::Hidden;
 
 /// calamine holds every sheet whole, blank cells too. This is one sheet at the format's largest.
@@ -15,6 +15,7 @@ const MOST_CELLS: usize = 65_536 * 256;
 
 const FORMULA: u16 = 0x0006;
 const END_OF_SHEET: u16 = 0x000A;
+const ENCRYPTION: u16 = 0x002F;
 const COLUMN_INFO: u16 = 0x007D;
 const BOUND_SHEET: u16 = 0x0085;
 const SEVERAL_NUMBERS: u16 = 0x00BD;
@@ -52,11 +53,15 @@ struct XlsReader {
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(&bytes))?, Vec::new());
     let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name));
-    let name = name.context("it has a password, or holds no sheets")?;
+    // An .xlsx with a password is wrapped in a file of this kind.
+    ensure!(!file.is_stream("EncryptedPackage"), Locked);
+    let name = name.context("it holds no sheets")?;
     file.open_stream(name)?.take(bytes.len() as u64).read_to_end(&mut stream)?;
     let (mut starts, mut styles, mut formats) = (Vec::new(), Vec::new(), HashSet::from(BUILT_IN_PERCENT_FORMATS));
     for (kind, data) in records(&stream, 0) {
         match kind {
+            // Protecting the workbook's structure encrypts the file too, even without a password.
+            ENCRYPTION => bail!(Locked),
             BOUND_SHEET => starts.push(usize::from(word(data, 0)) | usize::from(word(data, 2)) << 16),
             CELL_STYLE => styles.push(word(data, 2)),
             NUMBER_FORMAT => {
@@ -103,7 +108,8 @@ impl SheetReader for XlsReader {
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
         let (hidden, percentages) = self.looks(sheet);
-        (cells.merges, cells.hidden) = (self.values.merge_cells_by_sheet_name(sheet)?, hidden);
+        cells.hidden = hidden;
+        cells.merges = Merges::of(self.values.merge_cells_by_sheet_name(sheet)?);
         let (range, formulas) = (self.values.worksheet_range(sheet)?, self.values.worksheet_formula(sheet)?);
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {

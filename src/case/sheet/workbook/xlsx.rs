@@ -9,7 +9,7 @@ use calamine::{Data, Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::cells::{self, SheetCells, SheetReader, UNCALCULATED};
+use super::cells::{self, Merges, SheetCells, SheetReader, UNCALCULATED};
 use super::xml::attribute;
 use crate::case::sheet::grid::{CellKind, Hidden};
 
@@ -64,13 +64,16 @@ impl XlsxReader {
         let mut line = 0_u32;
         self.scan(part.trim_start_matches(['.', '/']), |element| {
             let number = |key: &str| attribute(element, key)?.parse::<u32>().ok();
-            let is_hidden = || attribute(element, "hidden").is_some_and(|flag| flag == "1" || flag == "true");
+            let is_hidden = |extent: &str| {
+                attribute(element, "hidden").is_some_and(|flag| flag == "1" || flag == "true")
+                    || attribute(element, extent).is_some_and(|extent| extent.parse() == Ok(0.0))
+            };
             match element.local_name().as_ref() {
                 "row" => {
                     line = number("r").unwrap_or(line.saturating_add(1));
-                    hidden.lines.extend(is_hidden().then(|| line..line.saturating_add(1)));
+                    hidden.lines.extend(is_hidden("ht").then(|| line..line.saturating_add(1)));
                 }
-                "col" if is_hidden() => {
+                "col" if is_hidden("width") => {
                     hidden
                         .columns
                         .extend(number("min").zip(number("max")).map(|(min, max)| min.saturating_sub(1)..max));
@@ -102,7 +105,7 @@ impl SheetReader for XlsxReader {
     }
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        cells.merges = self.values.merge_cells_by_sheet_name(sheet)?;
+        cells.merges = Merges::of(self.values.merge_cells_by_sheet_name(sheet)?);
         // A workbook whose parts have unusual names is still read, as if no row were hidden.
         cells.hidden = self.hidden(sheet).unwrap_or_default();
         cells.hidden.is_sheet = cells::is_hidden(self.values.sheets_metadata(), sheet);
