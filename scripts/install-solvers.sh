@@ -127,6 +127,13 @@ stand_in() {
     wrap "$1" "" "$python" "$root/$3"
 }
 
+# Users have whichever HiGHS is newest, so that one isn't pinned.
+install_highs-newest() {
+    pip_install --upgrade highspy
+    cp "$scripts/launchers/highs_newest.py" "$root/highs_newest.py"
+    wrap highs-newest "" "$python" "$root/highs_newest.py"
+}
+
 install_gurobi_cl() { stand_in gurobi_cl "$GUROBI" gurobi_cl.py; }
 
 install_cplex() { stand_in cplex "$CPLEX" cplex_shell.py; }
@@ -134,7 +141,7 @@ install_cplex() { stand_in cplex "$CPLEX" cplex_shell.py; }
 # Launchers hold absolute paths, so a moved folder is installed again, as is one made by other scripts.
 stamp="$root $(cat "$scripts/install-solvers.sh" "$scripts"/launchers/*.* | cksum)"
 failures=0
-for solver in highs scip cbc cbc-2.10 glpsol bonmin gurobi_cl cplex; do
+for solver in highs highs-newest scip cbc cbc-2.10 glpsol bonmin gurobi_cl cplex; do
     if [ -x "$bin/$solver" ] && [ "$(cat "$root/stamps/$solver" 2>/dev/null)" = "$stamp" ]; then continue; fi
     echo "Installing $solver" >&2
     # Not inside a condition, where `set -e` would have no effect.

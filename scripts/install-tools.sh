@@ -56,7 +56,10 @@ test)
     [ "$(id -u)" -ne 0 ] || optional apt_install slurmctld slurmd slurm-client
     [ -x .venv/bin/snakemake ] || optional python_tools 'snakemake>=8,<10'
     ;;
-python) python_tools "$MATURIN" pytest pandas polars nbclient ipykernel mypy ;;
+python)
+    python_tools "$MATURIN" pytest pandas polars nbclient ipykernel mypy
+    [ -e /usr/share/i18n/locales/de_DE ] || optional apt_install locales
+    ;;
 lint)
     has shellcheck || apt_install shellcheck
     python_tools ruff mypy

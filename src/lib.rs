@@ -74,6 +74,7 @@ mod cli;
 mod errors;
 mod formats;
 mod ids;
+mod memory;
 mod method;
 mod model;
 mod monitor;
@@ -97,7 +98,7 @@ pub use api::{
 };
 pub use case::{Case, Change, Distinction, Example, Parameter, Sampler, TableInput, WhatIf};
 #[doc(hidden)]
-pub use cli::{main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
+pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
 pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
 pub use method::Method;
 pub use method::pareto::frontier::Scalarization;

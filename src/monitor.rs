@@ -131,11 +131,19 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn remark(&self, line: impl Display) {
-        self.observer.iter().for_each(|observer| observer.message(Urgency::Remark, &line.to_string()));
+        self.tell(Urgency::Remark, line);
     }
 
     pub fn complain(&self, line: impl Display) {
-        self.observer.iter().for_each(|observer| observer.message(Urgency::Problem, &line.to_string()));
+        self.tell(Urgency::Problem, line);
+    }
+
+    /// A message may quote users' text, which mustn't steer a terminal.
+    fn tell(&self, urgency: Urgency, message: impl Display) {
+        if let Some(observer) = &self.observer {
+            let is_unsafe = |character: char| character.is_control() && !matches!(character, '\n' | '\t');
+            observer.message(urgency, &message.to_string().replace(is_unsafe, "\u{fffd}"));
+        }
     }
 
     pub fn report(&self, progress: Progress) {

@@ -218,7 +218,7 @@ fn bad_goals_rules_and_settings() {
     );
     assert_refused("rules.csv", "facilities,min\n*,3\n", ":2: min is 3, but only 2");
     assert_refused("rules.csv", "facilities,max\n*,1.5\n", ":2: max is 1.5, but it must be a whole number");
-    assert_refused("case.toml", "format = 3\nnovelty = true\n", ":1: the case is in format 3");
+    assert_refused("case.toml", "format = 4\nnovelty = true\n", ":1: the case is in format 4");
     assert_refused("case.toml", "format = 1\nbudget = 2,000\n", ":2: isn't valid TOML");
     assert_refused("case.toml", "variance = \"big\"\n", ":1: variance is \"big\"");
 }

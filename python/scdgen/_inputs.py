@@ -28,6 +28,7 @@ PathLike = Union[str, "os.PathLike[str]"]
 TableLike = Union[Frame, Mapping[str, Iterable[Any]], Sequence[Mapping[str, Any]], str, "os.PathLike[str]"]
 
 PLAIN_TYPES = {str, float, int, bool, type(None)}
+MOST_ID_DIGITS = 100
 EMPTY_GROUP = "(an empty list)"
 EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 SETTINGS_NAMES = ("case.toml", "settings")
@@ -54,6 +55,15 @@ def _shortest_of_float32(value: Any) -> Any:
     )
 
 
+def _plain_decimal(value: decimal.Decimal) -> float | int | None:
+    """Databases give long ids as decimals, and a float would lose their last digits."""
+    if value.is_nan():
+        return None
+    if value.is_finite() and value == value.to_integral_value() and value.adjusted() < MOST_ID_DIGITS:
+        return int(value)
+    return float(value)
+
+
 def _plain(value: Any) -> str | float | int | None:
     """A value of any library as one of Python's own. A date reads as it does in a workbook."""
     kind = type(value).__name__
@@ -67,7 +77,9 @@ def _plain(value: Any) -> str | float | int | None:
         return _plain(value.astype("datetime64[us]").item())
     if isinstance(value, numbers.Integral):
         return int(value)
-    if isinstance(value, (numbers.Real, decimal.Decimal)):
+    if isinstance(value, decimal.Decimal):
+        return _plain_decimal(value)
+    if isinstance(value, numbers.Real):
         return _shortest_of_float32(float(value)) if kind == "float32" else float(value)
     if isinstance(value, datetime.datetime):
         clock = "%H:%M:%S" if value.second else "%H:%M" if value.hour or value.minute else ""

@@ -12,6 +12,9 @@ use std::ffi::OsString;
 
 use pyo3::prelude::*;
 
+#[global_allocator]
+static ALLOCATOR: scdgen::Allocator = scdgen::Allocator;
+
 /// Runs the `scdgen` command in this process, and returns its exit code.
 #[pyfunction]
 fn run_command(py: Python, own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {

@@ -1,5 +1,6 @@
 import datetime
 import decimal
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -162,3 +163,27 @@ table.to_pandas()
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert ran.stdout == "[212.0]\n"
     assert "to_pandas() needs pandas" in ran.stderr
+
+
+def test_a_long_id_keeps_its_digits_as_a_decimal():
+    ids = [decimal.Decimal("340123450000000017"), decimal.Decimal("340123450000000024.00")]
+    tables = {
+        "facilities": {"facility": ["A"], "fixed_cost": [1], "capacity": [100]},
+        "customers": {"customer": ids, "demand": [decimal.Decimal("5.5"), decimal.Decimal(5)]},
+        "arcs": {"from": ["A"], "to": ["customers"], "cost": [1]},
+    }
+    assert least_mean(tables) == 11.5
+
+
+def test_highs_takes_its_limits_in_a_locale_with_a_decimal_comma(tmp_path):
+    made = subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=False)
+    if made.returncode != 0 and "CI" not in os.environ:
+        pytest.skip("the system has no German locale to compile")
+    # Read with a decimal comma, this limit would be 0 seconds.
+    script = (
+        "import locale, scdgen; locale.setlocale(locale.LC_ALL, 'de_DE.UTF-8');"
+        "options = dict(minimize='mean', method='extensive', solver_options={'time_limit': '0.6e3'});"
+        "print(scdgen.solve(scdgen.Case.example('wine'), **options).row().status)"
+    )
+    environment = {**os.environ, "LOCPATH": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "optimal\n"

@@ -2,7 +2,7 @@
 
 use typed_index_collections::ti_vec;
 
-use super::{Case, Economy, EconomyId, Extent, Scenario, Site, Varying};
+use super::{Case, Economy, EconomyId, Extent, Scenario, Varying};
 use crate::ids::ScenarioId;
 
 const NAME: &str = "average";
@@ -10,14 +10,14 @@ const NAME: &str = "average";
 impl Case {
     /// Averages every parameter over these scenarios, with these weights. What a failed site
     /// loses counts as 0, and a value that some scenarios don't state is averaged over those that do.
-    /// A facility loses its stock only once it has failed in them all.
+    /// A facility loses its stock only where it is down in them all.
     pub(crate) fn averaged(&self, weights: &[(ScenarioId, f64)]) -> Self {
         let weighted = || weights.iter().filter(|it| it.1 > 0.0).map(|&(id, weight)| (&self.scenarios[id], weight));
         let mut averaged =
             self.over(ti_vec![Economy { name: NAME.to_owned(), probability: 1.0 }], |subject, column, value| {
                 let lost_with = self.lost_with(subject, column);
                 if column.name == "down" {
-                    return Varying::constant(0.0);
+                    return Varying::UNSTATED;
                 } else if !value.varies_by_economy() && lost_with.is_empty() {
                     return value.clone();
                 }
@@ -32,15 +32,14 @@ impl Case {
                 })
             });
         self.sites().for_each(|site| averaged.make_reliable(site));
-        let mut failures = Vec::new();
         for (id, facility) in averaged.facilities.iter_mut_enumerated().filter(|(_, it)| it.holds_stock()) {
             let is_down = |period| weighted().all(|(scenario, _)| scenario.has_failed(id, period));
             let extent = Extent { periods: self.periods.len(), ..Extent::ONE };
             facility.down = Varying::tabulate(extent, |_, when| Some(is_down(when.period).into()));
-            failures.extend(self.periods.keys().find(|&period| is_down(period)).map(|first| (Site::from(id), first)));
         }
+        let outages = averaged.stated_outages().raw.concat();
         averaged.scenarios =
-            ti_vec![Scenario { name: NAME.to_owned(), economy: EconomyId(0), probability: 1.0, failures }];
+            ti_vec![Scenario { name: NAME.to_owned(), economy: EconomyId(0), probability: 1.0, outages }];
         averaged
     }
 }

@@ -6,6 +6,8 @@ pub enum Holds {
     /// A name that says what the row is about.
     Key,
     Label,
+    /// `candidate`, `open` or `closed`.
+    Status,
     /// Yes or no.
     Flag,
     /// Finite, and at least 0.
@@ -60,8 +62,8 @@ pub struct InputColumn {
     pub unstated: Unstated,
     /// Another column, and this one's value for a site or lane that states only that.
     pub alternative: Option<(&'static str, Option<f64>)>,
-    /// Format 1 doesn't have it.
-    pub is_of_format_2: bool,
+    /// The earliest case format that has it.
+    pub first_format: u8,
     /// It is a cost or a price.
     pub is_money: bool,
     /// What that money is for, as `check` says it.
@@ -89,7 +91,7 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         required: false,
         unstated: Unstated::Absent,
         alternative: None,
-        is_of_format_2: false,
+        first_format: 1,
         is_money: false,
         charged: "",
         is_quantity: false,
@@ -134,7 +136,11 @@ impl InputColumn {
     }
 
     pub const fn format_2(self) -> Self {
-        Self { is_of_format_2: true, ..self }
+        Self { first_format: 2, ..self }
+    }
+
+    pub const fn format_3(self) -> Self {
+        Self { first_format: 3, ..self }
     }
 
     pub const fn money(self, charged: &'static str) -> Self {
@@ -171,7 +177,7 @@ impl InputColumn {
     }
 
     pub fn is_numeric(&self) -> bool {
-        !matches!(self.holds, Holds::Key | Holds::Label | Holds::Flag)
+        !matches!(self.holds, Holds::Key | Holds::Label | Holds::Status | Holds::Flag)
     }
 
     /// Whether a table with these columns lacks this one, and may not.

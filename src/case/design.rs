@@ -118,7 +118,7 @@ impl Case {
         let suppliers =
             self.suppliers.keys().filter(|&id| self.suppliers[id].needs_contract()).map(Choice::ContractSupplier);
         let lanes = self.lanes.keys().filter(|&id| self.lanes[id].needs_contract()).map(Choice::ContractLane);
-        let sources: BTreeSet<Choice> = (self.lanes.iter())
+        let sources: BTreeSet<Choice> = (self.lanes.iter().filter(|lane| !lane.is_shut()))
             .filter_map(|lane| {
                 Some((lane.to.customer().filter(|&id| self.customers[id].is_single_sourced)?, lane.from))
             })

@@ -153,6 +153,8 @@ pub struct Findings {
     errors: Pile,
     warnings: Pile,
     notes: Pile,
+    /// Something has been read otherwise than release 0.2.0 read it, so what that stored for these files doesn't hold.
+    pub has_correction: bool,
 }
 
 impl Findings {

@@ -202,7 +202,7 @@ fn meaning(case: &Case) -> String {
     format!(
         "{:#?}",
         Case {
-            fingerprint: String::new(),
+            fingerprint: Default::default(),
             remarks: Default::default(),
             scenarios: case.scenarios.clone(),
             ..spelled_out

@@ -37,3 +37,23 @@ pub const RANDOM_VALUES: usize = 5_000_000;
 pub const COMPARED: usize = 100;
 /// Solvers take this much for infinity.
 pub const MAGNITUDE: f64 = 1e20;
+
+/// The least memory that a lane takes, that a decision takes in each period, and that a flow of one product takes.
+const BYTES_PER_LANE: f64 = 300.0;
+const BYTES_PER_DECISION: f64 = 1_200.0;
+const BYTES_PER_FLOW: f64 = 100.0;
+
+/// Refuses a network that surely needs more memory than this process may have.
+pub fn check_memory(lanes: usize, flows: usize, decisions: usize) -> Result<(), String> {
+    let need = BYTES_PER_LANE * lanes as f64 + BYTES_PER_FLOW * flows as f64 + BYTES_PER_DECISION * decisions as f64;
+    let Some(available) = crate::memory::available().filter(|&available| need > available as f64) else {
+        return Ok(());
+    };
+    let decisions = if decisions > 0 { format!(" and {decisions} decisions over all periods") } else { String::new() };
+    Err(format!(
+        "{lanes} arcs{decisions} need at least {:.0} MB, over the limit of {} MB that this process may have; allow it \
+         more memory, or use fewer",
+        need / MEGABYTE as f64,
+        available / MEGABYTE as u64
+    ))
+}

@@ -6,6 +6,7 @@ use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
 use super::findings::Remarks;
+use super::fingerprint::Fingerprint;
 use super::geography::Geography;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
@@ -43,7 +44,7 @@ pub struct Case {
     pub(crate) customers: TiVec<CustomerId, Customer>,
     pub(crate) lanes: TiVec<LaneId, Lane>,
     /// Those that are over their `max_distance`. A what-if may bring them back.
-    pub(crate) distant_lanes: Arc<[DistantLane]>,
+    pub(crate) distant_lanes: Arc<Vec<DistantLane>>,
     pub(crate) service_levels: Vec<ServiceLevel>,
     pub(crate) geography: Geography,
     pub(crate) carbon_price: f64,
@@ -55,11 +56,10 @@ pub struct Case {
     /// Unless an option says otherwise.
     pub(crate) recourse: Recourse,
     pub(crate) restrictions: Restrictions,
-    /// Or the mistakes in them.
-    pub(crate) what_ifs: Result<Vec<WhatIf>, Mistakes>,
+    /// Or the mistakes in them. Each what-if is made on a copy of the case, so the copies share these.
+    pub(crate) what_ifs: Result<Arc<[WhatIf]>, Mistakes>,
     pub(crate) sample_variance: bool,
-    /// SHA-256, in hex, of everything that was read. It doesn't depend on the folder's path.
-    pub(crate) fingerprint: String,
+    pub(crate) fingerprint: Fingerprint,
     pub(crate) remarks: Remarks,
     /// Of the costs and prices in its files.
     pub(crate) headings: Vec<StatedHeading>,
@@ -74,6 +74,12 @@ pub struct DistantLane {
     pub length: Option<f64>,
     /// A lane that has all its other numbers.
     pub like: Arc<Lane>,
+}
+
+impl DistantLane {
+    pub fn whole(&self) -> Lane {
+        Lane { from: self.from, to: self.to, length: self.length, ..Lane::clone(&self.like) }
+    }
 }
 
 /// A column's header as its file has it.
@@ -105,19 +111,52 @@ pub struct Scenario {
     pub name: String,
     pub economy: EconomyId,
     pub probability: f64,
-    /// The suppliers and facilities that fail, ascending, each with the first period in which it does nothing.
-    pub failures: Vec<(Site, PeriodId)>,
+    /// In order of site, and then of time. Those of one site neither overlap nor touch.
+    pub outages: Vec<Outage>,
+}
+
+/// A stretch of periods in which a supplier or a facility does nothing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Outage {
+    pub site: Site,
+    pub first: PeriodId,
+    /// The period in which it works again, if it does.
+    pub end: Option<PeriodId>,
+}
+
+impl Outage {
+    pub fn for_good(site: Site, first: PeriodId) -> Self {
+        Self { site, first, end: None }
+    }
+
+    fn covers(&self, period: PeriodId) -> bool {
+        self.first <= period && self.end.is_none_or(|end| period < end)
+    }
+
+    /// The same periods down, as a scenario keeps them.
+    pub fn merged(mut outages: Vec<Self>) -> Vec<Self> {
+        outages.sort_unstable();
+        outages.dedup_by(|later, earlier| {
+            let are_one = later.site == earlier.site && earlier.end.is_none_or(|end| later.first <= end);
+            if are_one {
+                earlier.end = earlier.end.zip(later.end).map(|(one, other)| one.max(other));
+            }
+            are_one
+        });
+        outages
+    }
 }
 
 impl Scenario {
     pub fn has_failed(&self, site: impl Into<Site>, period: PeriodId) -> bool {
-        let found = self.failures.binary_search_by_key(&site.into(), |failure| failure.0);
-        found.is_ok_and(|at| self.failures[at].1 <= period)
+        let site = site.into();
+        let begun = self.outages.partition_point(|outage| (outage.site, outage.first) <= (site, period));
+        self.outages[..begun].last().is_some_and(|outage| outage.site == site && outage.covers(period))
     }
 
     /// The sites that do nothing in a period, ascending.
     pub fn failed(&self, period: PeriodId) -> impl Iterator<Item = Site> {
-        self.failures.iter().filter(move |failure| failure.1 <= period).map(|failure| failure.0)
+        self.outages.iter().filter(move |outage| outage.covers(period)).map(|outage| outage.site)
     }
 
     pub fn when(&self, period: PeriodId) -> When {
@@ -164,12 +203,18 @@ pub struct Rule {
     pub label: String,
     pub facilities: Vec<FacilityId>,
     pub min: usize,
-    pub max: usize,
+    /// `None` where it is blank.
+    pub max: Option<usize>,
     /// `None` where it holds in each.
     pub period: Option<PeriodId>,
 }
 
 impl Rule {
+    /// The most of its facilities that can be open.
+    pub fn most(&self) -> usize {
+        self.max.unwrap_or(usize::MAX).min(self.facilities.len())
+    }
+
     pub fn holds_in(&self, period: PeriodId) -> bool {
         self.period.is_none_or(|own| own == period)
     }
@@ -397,7 +442,7 @@ impl Case {
             recourse: self.recourse,
             restrictions: self.restrictions.clone(),
             distant_lanes: Arc::default(),
-            what_ifs: Ok(Vec::new()),
+            what_ifs: Ok(Arc::default()),
             sample_variance: self.sample_variance,
             fingerprint: self.fingerprint.clone(),
             remarks: self.remarks.clone(),

@@ -63,7 +63,7 @@ pub struct Place {
     pub longitude: f64,
 }
 
-/// What the `status` column says of a facility.
+/// What the `status` column says of a facility, a supplier or a lane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
     Candidate,
@@ -85,6 +85,7 @@ pub struct Identity {
 with_parameters! {
     Supplier {
         identity: Identity,
+        standing: Standing,
     }
     /// Of each product.
     supply: Limit("supplies capacity maxsupply supplylimit available quantity qty")
@@ -101,6 +102,8 @@ with_parameters! {
     total_supply: Limit("")
         .quantity().format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("purchase_emissions"),
+    /// 1 where it fails for certain, and 0 where it works again. Where it is absent, it stays as in the period before.
+    down: Flag("").format_3().by_scenario(),
 }
 
 with_parameters! {
@@ -128,8 +131,8 @@ with_parameters! {
     product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
     /// As for a supplier.
     reliability: Chance("").format_2().by_period().default(1.0),
-    /// 1 where it fails for certain, which is how a sample keeps a drawn failure of a facility with stock.
-    down: Flag("").format_2().by_scenario().default(0.0),
+    /// As for a supplier. It is how a sample keeps a drawn failure of a facility with stock.
+    down: Flag("").format_2().by_scenario(),
     /// For each unit of throughput.
     emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),
     /// Absent for a product that it can't hold.
@@ -206,6 +209,7 @@ with_parameters! {
         from: Site,
         to: Site,
         mode: String,
+        standing: Standing,
         /// Its `distance`, or else that between its ends' coordinates. It is known wherever anything depends on it.
         length: Option<f64>,
     }
@@ -243,9 +247,21 @@ macro_rules! has_identity {
 }
 has_identity!(Supplier, Facility, Customer);
 
+impl Standing {
+    /// Whether the contract of a supplier or a lane is taken, where its status settles that.
+    pub fn forced_contract(self) -> Option<bool> {
+        match self {
+            Self::Candidate => None,
+            Self::Open | Self::Used => Some(true),
+            Self::Closed => Some(false),
+        }
+    }
+}
+
 impl Supplier {
+    /// One that is closed needs a contract that it can't have.
     pub fn needs_contract(&self) -> bool {
-        self.fixed_cost.is_ever_stated()
+        self.fixed_cost.is_ever_stated() || self.standing == Standing::Closed
     }
 }
 
@@ -288,21 +304,35 @@ impl Customer {
 }
 
 impl Lane {
+    /// A lane that is shut is as if it weren't there, except that the facility at its end doesn't make what it ships.
+    pub fn is_shut(&self) -> bool {
+        self.standing == Standing::Closed || self.is_too_long()
+    }
+
     pub fn needs_contract(&self) -> bool {
-        self.fixed_cost.is_ever_stated()
+        self.fixed_cost.is_ever_stated() && !self.is_shut()
+    }
+
+    pub fn has_minimum(&self) -> bool {
+        self.min_flow.is_ever_positive() && !self.is_shut()
     }
 
     pub fn is_too_long(&self) -> bool {
-        self.length.is_some_and(|length| self.max_distance.any(|most| length > most))
+        self.length.is_some_and(|length| length > self.max_distance.during(When::default()))
     }
 
     /// Whether it is open to a product at any time.
     pub fn carries(&self, product: ProductId) -> bool {
-        self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some()
+        (self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some()) && !self.is_shut()
     }
 
     /// What carrying a unit costs; `None` where the lane is closed to it.
     pub fn freight(&self, product: ProductId, when: When) -> Option<f64> {
+        if self.is_shut() { None } else { self.stated_freight(product, when) }
+    }
+
+    /// The same whether or not the lane is shut.
+    pub fn stated_freight(&self, product: ProductId, when: When) -> Option<f64> {
         let flat = self.cost.stated(product, when);
         let Some(rate) = self.cost_per_distance.stated(product, when) else { return flat };
         Some(flat.unwrap_or(0.0) + rate * self.length.unwrap_or(0.0))

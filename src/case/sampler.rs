@@ -17,7 +17,6 @@ use super::{
     When, limits,
 };
 use crate::errors::blame_options;
-use crate::text::sha256;
 
 /// Up to this many ways in which the unreliable sites can fail or last, each is kept with its true probability.
 const MOST_LISTED_STATES: usize = 64;
@@ -48,6 +47,11 @@ struct Variability<'a> {
     covered: &'a [Covered<'a>],
     /// The sites whose drawn failure changes it.
     lost_with: Vec<Site>,
+}
+
+/// Whether a failure replaces a value. What isn't stated stays so, except for the column that states the failure.
+fn can_be_lost(column: &InputColumn, value: f64) -> bool {
+    !value.is_nan() || column.name == "down"
 }
 
 /// The fate at a point between 0 and 1, where each has a stretch as long as its chance.
@@ -138,7 +142,7 @@ impl Sampler {
         let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
             let covered = covered.get(&(self.base.owner(subject), column.name)).map_or(&[][..], Vec::as_slice);
             let mut lost_with = self.base.lost_with(subject, column);
-            let changes = value.any(|value| !value.is_nan() && value != Case::value_on_failure(column));
+            let changes = value.any(|value| can_be_lost(column, value) && value != Case::value_on_failure(column));
             lost_with.retain(|site| drawn_sites.binary_search(site).is_ok() && changes);
             let (mut extent, is_drawn) =
                 (Extent { economies: scenarios, ..value.extent() }, !covered.is_empty() || !lost_with.is_empty());
@@ -167,9 +171,12 @@ impl Sampler {
             };
             let down: Vec<_> = lost_with.iter().filter_map(|site| draws.down.get(site)).collect();
             Varying::tabulate(extent, |product, When { economy: EconomyId(scenario), period }| {
-                let in_table = value.stated(product, When { economy: draws.economies[scenario], period })?;
-                if down.iter().any(|down| down[scenario].is_some_and(|first| first <= period)) {
+                let in_table = value.at(product, When { economy: draws.economies[scenario], period });
+                let has_failed = down.iter().any(|down| down[scenario].is_some_and(|first| first <= period));
+                if has_failed && can_be_lost(column, in_table) {
                     return Some(Case::value_on_failure(column));
+                } else if in_table.is_nan() {
+                    return None;
                 }
                 // Of those that cover it, the last wins.
                 let up_to = covered[..covered.partition_point(|it| it.0 <= product)].iter().rev();
@@ -184,7 +191,7 @@ impl Sampler {
         ensure!(is_finite, "a drawn value is over the limit of {:e}; check the distributions", limits::MAGNITUDE);
 
         drawn_sites.iter().for_each(|&site| case.make_reliable(site));
-        case.fingerprint = sha256(format!("{} sampled {scenarios} {seed}", case.fingerprint));
+        case.fingerprint = case.fingerprint.derived(&format!("sampled {scenarios} {seed}"));
         case.list_scenarios().map_err(Error::msg)?;
         Ok(case)
     }

@@ -1,6 +1,6 @@
 //! The tables of a case, their columns, and what else people call them.
 
-use super::column::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Target};
+use super::column::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
 use super::column::{InputColumn, column};
 use super::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
 
@@ -8,11 +8,39 @@ use super::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum CaseFormat {
     One,
-    /// It is read as format 2. But it may have been written for format 1, so a name that only resembles
-    /// one of format 2 is no mistake.
+    Two,
+    Three,
+    /// It is read as the newest. But it may have been written for an earlier one, so a name that only resembles
+    /// one of a later format is no mistake.
     #[default]
     Unstated,
-    Two,
+}
+
+impl CaseFormat {
+    pub const NEWEST: Self = Self::Three;
+    /// From the newest back.
+    pub const EARLIER: [Self; 2] = [Self::Two, Self::One];
+
+    pub fn number(self) -> u8 {
+        match self {
+            Self::One => 1,
+            Self::Two => 2,
+            Self::Three | Self::Unstated => 3,
+        }
+    }
+
+    /// Whether a case in this format is known to be written for the one of this number, or a later one.
+    pub fn is_stated_from(self, number: u8) -> bool {
+        self != Self::Unstated && self.number() >= number
+    }
+
+    /// Follows the name of a column or a table that only a later format has.
+    pub fn ignoring(self, later: u8) -> String {
+        format!(
+            "is ignored, as the case is read in format {}; `format = {later}` in case.toml would use it",
+            self.number()
+        )
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -43,9 +71,7 @@ impl Schema {
     pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
         let (all, format) = (self.keys.iter().chain(self.parameters()).chain(self.others), self.format);
         let has_periods = self.has_periods;
-        all.filter(move |column| {
-            (format != CaseFormat::One || !column.is_of_format_2) && (has_periods || column.name != PERIOD.name)
-        })
+        all.filter(move |column| column.first_format <= format.number() && (has_periods || column.name != PERIOD.name))
     }
 
     pub fn column(&self, name: &str) -> Option<&'static InputColumn> {
@@ -73,9 +99,10 @@ impl Schema {
         Self { format, ..*self }
     }
 
-    /// Whether a case that was written for format 1 may have this column's name for something else.
+    /// Whether a case that was written for an earlier format may have this column's name for something else.
     pub fn may_predate(&self, column: &InputColumn) -> bool {
-        self.format == CaseFormat::Unstated && column.is_of_format_2 && !self.is_of_format_2 && !self.has_periods
+        let least_format = if self.is_of_format_2 || self.has_periods { 2 } else { 1 };
+        self.format == CaseFormat::Unstated && column.first_format > least_format
     }
 }
 
@@ -89,7 +116,7 @@ const OPTIONAL: Schema = Schema {
     main_value: None,
     is_of_format_2: false,
     rows_stand_alone: false,
-    format: CaseFormat::Two,
+    format: CaseFormat::NEWEST,
     has_periods: true,
 };
 
@@ -106,6 +133,12 @@ const FROM_TYPE: InputColumn = column("from_type", Key, "origintype sourcetype")
 const TO_TYPE: InputColumn = column("to_type", Key, "destinationtype desttype targettype");
 const MODE: InputColumn = column("mode", Key, "transportmode").format_2();
 const SIZE: InputColumn = column("size", Key, "").format_2();
+pub const STATUS: InputColumn = column("status", Status, "");
+/// No is the status `closed`.
+pub const CAN_USE: InputColumn =
+    column("can_use", Flag, "active isactive include included enabled usable allowed canbeused").format_3();
+/// Yes is the status `open`.
+pub const MUST_USE: InputColumn = column("must_use", Flag, "mustbeused mustopen forceopen").format_3();
 
 pub static SUPPLIERS: Schema = Schema {
     name: "suppliers",
@@ -113,7 +146,7 @@ pub static SUPPLIERS: Schema = Schema {
     main_value: Some("supply"),
     keys: &[column("supplier", Key, "vendor source name id site location").required(), PRODUCT, PERIOD, SCENARIO],
     parameters: &[Supplier::PARAMETERS],
-    others: &[KIND, LATITUDE, LONGITUDE],
+    others: &[STATUS.format_3(), CAN_USE, MUST_USE, KIND, LATITUDE, LONGITUDE],
     ..OPTIONAL
 };
 
@@ -129,7 +162,9 @@ pub static FACILITIES: Schema = Schema {
     ],
     parameters: &[Size::PARAMETERS, Facility::PARAMETERS],
     others: &[
-        column("status", Label, ""),
+        STATUS,
+        CAN_USE,
+        MUST_USE,
         column("existing", Flag, "").describes_site().format_2(),
         column("kind", Label, "type facilitytype").describes_site(),
         LATITUDE,
@@ -177,6 +212,7 @@ pub static ARCS: Schema = Schema {
     main_value: Some("cost"),
     keys: &[FROM.required(), TO.required(), FROM_TYPE, TO_TYPE, MODE, PRODUCT, PERIOD, SCENARIO],
     parameters: &[Lane::PARAMETERS],
+    others: &[STATUS.format_3(), CAN_USE, MUST_USE],
     ..OPTIONAL
 };
 

@@ -2,7 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{Case, EconomyId, InputColumn, PeriodId, Scenario, Site, Subject, Varying, When, limits};
+use typed_index_collections::TiVec;
+
+use super::{
+    Case, Customer, CustomerId, EconomyId, InputColumn, Lane, Outage, PeriodId, Scenario, Site, Subject, Varying, When,
+    limits,
+};
 
 /// Past this many bytes, failed sites are numbered rather than named.
 const LONGEST_LIST: usize = 200;
@@ -39,15 +44,39 @@ impl Case {
     }
 
     /// The failures that are the same in every scenario.
-    fn certain_failures(&self) -> Vec<(Site, PeriodId)> {
-        let certain = |site| if let [(first, _)] = self.fates(site)[..] { Some((site, first?)) } else { None };
+    fn certain_failures(&self) -> Vec<Outage> {
+        let certain = |site| match self.fates(site)[..] {
+            [(first, _)] => Some(Outage::for_good(site, first?)),
+            _ => None,
+        };
         self.sites().filter_map(certain).collect()
     }
 
-    /// The failures that the column `down` states.
-    fn stated_failures(&self, economy: EconomyId) -> Vec<(Site, PeriodId)> {
-        let first = |down: &Varying| self.periods.keys().find(|&period| down.during(When { economy, period }) > 0.0);
-        self.facilities.iter_enumerated().filter_map(|(id, it)| Some((id.into(), first(&it.down)?))).collect()
+    /// The sites that the column `down` is ever 1 for, each with that column.
+    fn stated_down(&self) -> Vec<(Site, &Varying)> {
+        self.sites().filter_map(|site| Some((site, self.down(site).filter(|down| down.is_ever_positive())?))).collect()
+    }
+
+    /// The outages that the column `down` states: each lasts from a 1 to the next 0.
+    pub(super) fn stated_outages(&self) -> TiVec<EconomyId, Vec<Outage>> {
+        let sites = self.stated_down();
+        let in_economy = |economy: EconomyId| {
+            let mut outages = Vec::new();
+            for &(site, down) in &sites {
+                let mut since = None;
+                for period in self.periods.keys() {
+                    let stated = down.during(When { economy, period });
+                    if stated > 0.0 {
+                        since = since.or(Some(period));
+                    } else if stated == 0.0 {
+                        outages.extend(since.take().map(|first| Outage { site, first, end: Some(period) }));
+                    }
+                }
+                outages.extend(since.map(|first| Outage::for_good(site, first)));
+            }
+            outages
+        };
+        self.economies.keys().map(in_economy).collect()
     }
 
     /// "suppliers", "facilities" or "sites", whichever these are.
@@ -77,7 +106,7 @@ impl Case {
         let sites = match self.owner(subject) {
             Subject::Site(site) if column.is_lost_on_failure => vec![site],
             Subject::Lane(lane) if column.is_lost_on_failure => vec![self.lanes[lane].from, self.lanes[lane].to],
-            // No zero says that stock is lost.
+            // A capacity of 0 would leave a facility its stock, which a failure takes.
             Subject::Site(Site::Facility(id)) if column.name == "down" && self.facilities[id].holds_stock() => {
                 vec![id.into()]
             }
@@ -98,8 +127,7 @@ impl Case {
     /// Refuses this network over so many scenarios if the model would exceed its limit.
     pub(super) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
         let (per_product, periods) = (self.lanes.len() + self.customers.len(), self.periods.len());
-        let failing =
-            self.certain_failures().len() + self.facilities.iter().filter(|it| it.down.is_ever_positive()).count();
+        let failing = self.certain_failures().len() + self.stated_down().len();
         let sites = self.facilities.len() + self.processes.len() + failing;
         let columns = (per_product as f64 * self.products.len() as f64 + sites as f64) * (scenarios * periods) as f64;
         let is_too_long = periods > 1 && scenarios * periods > limits::SCENARIO_PERIODS;
@@ -120,6 +148,20 @@ impl Case {
             ));
         }
         Ok(())
+    }
+
+    /// Refuses this network if the memory can't hold its model.
+    pub(super) fn check_memory(&self) -> Result<(), String> {
+        let wanted =
+            |it: &Customer| self.products.keys().filter(|&product| it.demand.peak(product) > Some(0.0)).count();
+        let wanted: TiVec<CustomerId, usize> = self.customers.iter().map(wanted).collect();
+        // A lane that has one cost for all products carries all that its customer wants.
+        let carries_all = |lane: &&Lane| {
+            [&lane.cost, &lane.cost_per_distance].iter().any(|it| it.extent().products == 1 && it.is_ever_stated())
+        };
+        let open = self.lanes.iter().filter(|lane| !lane.is_shut()).filter(carries_all);
+        let flows = open.map(|lane| lane.to.customer().map_or(self.products.len(), |id| wanted[id])).sum();
+        limits::check_memory(self.lanes.len(), flows, self.choices().len().saturating_mul(self.periods.len()))
     }
 
     fn too_many_states(&self, unreliable: &[Site]) -> String {
@@ -146,7 +188,10 @@ impl Case {
         self.check_model_size(count)?;
 
         let (fates, certain) = (Vec::from_iter(unreliable.iter().map(|&it| self.fates(it))), self.certain_failures());
-        let stated = Vec::from_iter(self.economies.keys().map(|economy| self.stated_failures(economy)));
+        let stated = self.stated_outages();
+        if stated.iter().map(Vec::len).sum::<usize>().saturating_mul(states) > limits::VALUES {
+            return Err(format!("the outages of all scenarios are over the limit of {}", limits::VALUES));
+        }
         let (mut taken, mut scenarios) = (HashSet::new(), Vec::with_capacity(count));
         for state in 0..states {
             // A state has a digit for each site, of which the first is the highest.
@@ -163,10 +208,9 @@ impl Case {
                 while !taken.insert(name.clone()) {
                     name = format!("{name} ({})", scenarios.len() + 1);
                 }
-                let mut failures = [&down[..], &certain, stated].concat();
-                failures.sort_unstable();
-                failures.dedup_by_key(|failure| failure.0);
-                scenarios.push(Scenario { name, economy: index, probability: economy.probability * chance, failures });
+                let by_chance = down.iter().map(|&(site, first)| Outage::for_good(site, first));
+                let outages = Outage::merged(by_chance.chain(certain.iter().chain(stated).copied()).collect());
+                scenarios.push(Scenario { name, economy: index, probability: economy.probability * chance, outages });
             }
         }
         self.scenarios = scenarios.into();

@@ -43,7 +43,7 @@ fn rules_name_all_a_kind_or_a_list() {
     let rules = with_suppliers("").unwrap().rules;
     let read: Vec<_> = rules
         .into_iter()
-        .map(|rule| (Vec::from_iter(rule.facilities.iter().map(|id| id.0)), rule.min, rule.max))
+        .map(|rule| (Vec::from_iter(rule.facilities.iter().map(|id| id.0)), rule.min, rule.most()))
         .collect();
     assert_eq!(read, [(vec![0, 1, 2], 1, 3), (vec![1, 2], 0, 1), (vec![0, 2], 1, 2)]);
 }

@@ -1,8 +1,9 @@
 //! Cases that differ from one in a single respect.
 
-use super::ids::{PeriodId, Site, SizeId};
-use super::network::{Case, Scenario};
-use super::parameters::{Facility, Standing};
+use super::column::InputColumn;
+use super::ids::{PeriodId, Site, SizeId, Subject};
+use super::network::{Case, Outage, Scenario};
+use super::parameters::{Facility, Lane, Standing};
 use super::varying::Varying;
 
 /// Something that a case asks of every plan, besides meeting the demand.
@@ -40,7 +41,7 @@ impl Requirement {
 }
 
 impl Case {
-    fn with_each(&self, mut replace: impl FnMut(&super::InputColumn, &Varying) -> Varying) -> Self {
+    fn with_each(&self, mut replace: impl FnMut(&InputColumn, &Varying) -> Varying) -> Self {
         let changed = self.over(self.economies.clone(), |_, column, value| replace(column, value));
         Self { scenarios: self.scenarios.clone(), ..changed }
     }
@@ -53,7 +54,7 @@ impl Case {
             (Requirement::EmissionsLimit, self.emissions_limit.is_some()),
             (Requirement::ServiceLevels, !self.service_levels.is_empty()),
             (Requirement::MinThroughput, self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())),
-            (Requirement::MinFlow, self.lanes.iter().any(|lane| lane.min_flow.is_ever_positive())),
+            (Requirement::MinFlow, self.lanes.iter().any(Lane::has_minimum)),
             (Requirement::MinStock, self.facilities.iter().any(|it| it.min_stock.is_ever_positive())),
             (Requirement::StockLimits, self.facilities.iter().any(has_stock_limit)),
             (Requirement::SingleSourcing, self.customers.iter().any(|customer| customer.is_single_sourced)),
@@ -103,9 +104,9 @@ impl Case {
     pub(crate) fn with_failure(&self, site: Site) -> Self {
         let mut case = self.clone();
         case.parameter_mut(site.into(), "reliability").into_iter().for_each(|it| *it = Varying::constant(0.0));
-        for Scenario { failures, .. } in &mut case.scenarios {
-            failures.retain(|failure| failure.0 != site);
-            failures.insert(failures.partition_point(|failure| failure.0 < site), (site, PeriodId::FIRST));
+        for Scenario { outages, .. } in &mut case.scenarios {
+            outages.push(Outage::for_good(site, PeriodId::FIRST));
+            *outages = Outage::merged(std::mem::take(outages));
         }
         case
     }
@@ -125,6 +126,33 @@ impl Case {
         }
         case.sizes.iter_mut_enumerated().for_each(|(id, size)| size.is_available &= !self.is_change_of_size(id));
         case
+    }
+
+    /// The case in which no cost of a unit is above `most_per_unit`, and no cost of a decision above `most_in_all`. No
+    /// plan costs more in it than in this one. `None` if it would be the same case.
+    pub(crate) fn with_costs_at_most(&self, most_per_unit: f64, most_in_all: f64) -> Option<Self> {
+        let most_of = |subject: Subject, column: &InputColumn| match subject {
+            // To lower a price would raise the cost.
+            _ if !column.is_money || column.name == "price" => f64::INFINITY,
+            Subject::Lane(id) if column.name == "cost_per_distance" => {
+                most_per_unit / self.lanes[id].length.unwrap_or(0.0)
+            }
+            _ if column.by_scenario => most_per_unit,
+            _ => most_in_all,
+        };
+        let is_above = |subject, column: &InputColumn, value: &Varying| value.any(|it| it > most_of(subject, column));
+        if !self.parameters().any(|(subject, column, value)| is_above(subject, column, value)) {
+            return None;
+        }
+        let lowered = self.over(self.economies.clone(), |subject, column, value| {
+            if !is_above(subject, column, value) {
+                return value.clone();
+            }
+            Varying::tabulate(value.extent(), |product, when| {
+                Some(value.stated(product, when)?.min(most_of(subject, column)))
+            })
+        });
+        Some(Self { scenarios: self.scenarios.clone(), ..lowered })
     }
 
     /// The case in which a scenario's cost is its unmet demand, and nothing else is asked of it.

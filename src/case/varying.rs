@@ -77,6 +77,8 @@ pub struct Varying {
 }
 
 impl Varying {
+    pub const UNSTATED: Self = Self { values: Values::One(f64::NAN) };
+
     pub fn tabulate(extent: Extent, mut value: impl FnMut(ProductId, When) -> Option<f64>) -> Self {
         let mut values = extent.cells().map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
         if extent.size() == 1 {

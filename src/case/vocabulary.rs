@@ -128,3 +128,33 @@ pub fn is_period_word(name: &str) -> bool {
     };
     has_word(name, months) || words(name).iter().any(is_numbered)
 }
+
+/// What a column says of where a site is, from the widest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PlaceWord {
+    Country,
+    Region,
+    Town,
+    PostalCode,
+}
+
+impl PlaceWord {
+    pub fn of(header: &str) -> Option<Self> {
+        let kinds = [
+            (Self::PostalCode, "zip zipcode zip3 zip5 postcode postal postalcode plz pincode"),
+            (Self::Town, "city town municipality ort stadt ville"),
+            (Self::Region, "state st province prov region county canton prefecture bundesland"),
+            (Self::Country, "country ctry nation land pays"),
+        ];
+        let is_of_origin = has_word(header, "from origin source bill billing");
+        let names = |among: &str| has_word(header, among) || is_among(&squashed(header), among);
+        kinds.into_iter().find(|(_, among)| names(among) && !is_of_origin).map(|(word, _)| word)
+    }
+
+    /// Whether sites that are named by one column should agree in another. Where the names are those of regions, say,
+    /// their towns are meant to differ.
+    pub fn should_agree(name_header: &str, other_header: &str) -> bool {
+        let area = Self::of(name_header).filter(|&word| word <= Self::Region);
+        Self::of(other_header).is_some_and(|other| area.is_none_or(|area| other < area))
+    }
+}

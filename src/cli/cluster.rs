@@ -16,16 +16,16 @@ pub struct OnCluster {
     #[arg(long, value_name = "N")]
     tasks: Option<usize>,
     /// An option for sbatch, such as --sbatch=--partition=long; repeat it for more
-    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, alias = "sbatch-option")]
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, alias = "sbatch-option", requires = "executor")]
     sbatch: Vec<String>,
     /// The most tasks that Slurm runs at once [default: no limit]
-    #[arg(long, value_name = "N", alias = "throttle")]
+    #[arg(long, value_name = "N", alias = "throttle", requires = "executor")]
     max_running: Option<NonZeroUsize>,
     /// How long a finished task's files may take to show on this machine, as over NFS
     #[arg(long, value_name = "SECONDS", default_value_t = scheduled::DEFAULT_LATENCY_SECONDS)]
     latency_wait: u32,
     /// Return once the tasks are submitted; `scdgen report` prints the result later
-    #[arg(long)]
+    #[arg(long, requires = "executor")]
     detach: bool,
 }
 

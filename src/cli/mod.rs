@@ -16,6 +16,7 @@ mod import;
 mod init;
 mod invocation;
 mod manual;
+mod out_of_memory;
 mod output;
 mod replicate;
 mod report;
@@ -28,6 +29,8 @@ mod task;
 mod templates;
 mod tidy;
 mod weights;
+
+pub use out_of_memory::Allocator;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -121,11 +124,13 @@ fn handle_signals(cancellation: Cancellation) {
     }
 }
 
-/// calamine panics on some damaged workbooks. The reader catches that and reports the file, so there is no more to say.
+/// calamine panics on some damaged workbooks, and rust_xlsxwriter on a full disk. Each is caught and reported, so there
+/// is no more to say.
 pub fn silence_caught_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("calamine")) {
+        let is_caught = |file: &str| file.contains("calamine") || file.contains("rust_xlsxwriter");
+        if !panic.location().is_some_and(|place| is_caught(place.file())) {
             usual(panic);
         }
     }));
@@ -178,6 +183,7 @@ pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
         started: Some(Instant::now()),
     };
     silence_caught_panics();
+    out_of_memory::exit_when_full();
     handle_signals(monitor.cancellation.clone());
     let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };
     let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get), command: own_command };

@@ -14,7 +14,8 @@ use super::period::PeriodProgram;
 use super::situation::Situation;
 use super::tree_program::TreeProgram;
 use crate::case::{
-    Case, EconomyId, Facility, InputColumn, PeriodId, ProductId, Rule, Scenario, Site, Standing, Subject, Unstated,
+    Case, EconomyId, Facility, InputColumn, Lane, PeriodId, ProductId, Rule, Scenario, Site, Standing, Subject,
+    Supplier, Unstated,
 };
 use crate::ids::ScenarioId;
 use crate::objectives::{Spread, Target};
@@ -84,10 +85,14 @@ impl AmplData<'_> {
     fn parameters(&self) -> IndexMap<&'static str, Vec<String>> {
         let mut parameters: IndexMap<_, Vec<_>> = IndexMap::new();
         let name_of =
-            |column: &InputColumn| column.ampl_name.filter(|_| !(self.is_of_the_paper && column.is_of_format_2));
+            |column: &InputColumn| column.ampl_name.filter(|_| !(self.is_of_the_paper && column.first_format > 1));
         for (subject, column, values) in self.case.parameters() {
             let Some(name) = name_of(column) else { continue };
             let (lines, key) = (parameters.entry(name).or_default(), self.key(subject));
+            // Without a cost, a lane is closed.
+            if matches!(subject, Subject::Lane(id) if self.case.lanes[id].is_shut()) {
+                continue;
+            }
             let default = column.default_value().or((column.unstated == Unstated::Zero).then_some(0.0));
             for product in self.case.products.keys().take(if column.by_product { usize::MAX } else { 1 }) {
                 let key = if column.by_product { format!("{key} {}", self.product(product)) } else { key.clone() };
@@ -124,13 +129,12 @@ impl AmplData<'_> {
         let those =
             |test: fn(&Facility) -> bool| self.keys(case.facilities.keys().filter(|&id| test(&case.facilities[id])));
         let scenario = |scenario: &Scenario| {
-            let failed =
-                Value::from_iter(scenario.failures.iter().map(|&(site, first)| self.timed(&self.key(site), first)));
+            let failed = Value::from_iter(scenario.outages.iter().map(|it| self.timed(&self.key(it.site), it.first)));
             json!({"economy": self.economies[scenario.economy], "probability": exact(scenario.probability), "failed": failed})
         };
         let rule = |rule: &Rule| {
             let members = self.keys(rule.facilities.iter().copied());
-            json!({"members": members, "min": rule.min, "max": rule.max.min(case.facilities.len())})
+            json!({"members": members, "min": rule.min, "max": rule.most()})
         };
         // The paper's model has one cost for building.
         let fixed_costs = case.sizes.iter_enumerated().flat_map(|(id, size)| {
@@ -168,6 +172,31 @@ impl AmplData<'_> {
         network
     }
 
+    /// Each of these sets is left out where it is empty, so that a model which was written before it still takes the data.
+    fn add_statuses(&self, network: &mut Value) {
+        let case = self.case;
+        let suppliers = |standing: Standing| {
+            let has_it = |it: &Supplier| it.standing == standing && it.needs_contract();
+            self.keys(case.suppliers.keys().filter(|&id| has_it(&case.suppliers[id])))
+        };
+        let is_bound = |lane: &Lane| lane.standing == Standing::Open && lane.needs_contract();
+        let mut recoveries = Vec::new();
+        for (number, scenario) in (1..).zip(&case.scenarios) {
+            let ends = scenario.outages.iter().filter_map(|it| Some(self.timed(&self.key(it.site), it.end?)));
+            recoveries.extend(ends.map(|end| format!("{end} {number}")));
+        }
+        for (name, members) in [
+            ("OPEN_SUPPLIERS", suppliers(Standing::Open)),
+            ("CLOSED_SUPPLIERS", suppliers(Standing::Closed)),
+            ("OPEN_LANES", self.keys(case.lanes.keys().filter(|&id| is_bound(&case.lanes[id])))),
+            ("RECOVERED", recoveries),
+        ] {
+            if !members.is_empty() {
+                network["tuples"][name] = json!(members);
+            }
+        }
+    }
+
     fn add_full_network(&self, network: &mut Value) {
         let case = self.case;
         let parts = case.processes.iter_enumerated().flat_map(|(id, process)| {
@@ -190,6 +219,7 @@ impl AmplData<'_> {
             "PARTS": Value::from_iter(parts.clone().map(|(key, _)| key)),
             "SERVED": Value::from_iter(served),
         });
+        self.add_statuses(network);
         let mut add = |name: &str, values: &mut dyn Iterator<Item = (String, f64)>| {
             let finite = values.filter(|(_, value)| value.is_finite());
             network["parameters"][name] = finite.map(|(key, value)| format!("{key} {}", exact(value))).collect();

@@ -111,6 +111,13 @@ impl<'a> ModelBuilder<'a> {
         &mut self.first_stage.decisions[place.0]
     }
 
+    /// Takes or leaves a decision in every period, unless `taken` is `None`.
+    pub fn fix_decision(&mut self, decision: DecisionId, taken: Option<bool>) {
+        for period in self.case.periods.keys() {
+            self.decision_mut(decision, period).fixed = taken;
+        }
+    }
+
     /// Adds a cost for each period in which a decision is taken.
     pub fn charge_decision(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
         for (period, own) in self.case.periods.iter_enumerated() {

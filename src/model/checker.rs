@@ -200,7 +200,7 @@ impl Audit<'_> {
             let name = || format!("the lane {}", case.lane_name(index));
             let (flat, rate) = (lane.cost.stated(product, when), lane.cost_per_distance.stated(product, when));
             ensure!(
-                flat.or(rate).is_some() || self.at_most(quantity, 0.0),
+                (flat.or(rate).is_some() && !lane.is_shut()) || self.at_most(quantity, 0.0),
                 "{} is closed, and carries {quantity}",
                 name()
             );

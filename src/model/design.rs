@@ -18,6 +18,39 @@ impl Case {
         Some(format!("{} {fault}", facility.name))
     }
 
+    /// The first supplier or lane whose contract isn't as its status says.
+    fn broken_contract(&self, design: &NetworkDesign) -> Option<String> {
+        let fault = |standing: Standing, choice: Choice| match (standing, design.has(choice)) {
+            (Standing::Open, false) => Some("has the status open, and so needs its contract"),
+            (Standing::Closed, true) => Some("has the status closed"),
+            _ => None,
+        };
+        let mut suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
+        let mut lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
+        let of_supplier = suppliers
+            .find_map(|(id, it)| Some(format!("{} {}", it.name, fault(it.standing, Choice::ContractSupplier(id))?)));
+        of_supplier.or_else(|| {
+            let (id, fault) = lanes.find_map(|(id, it)| Some((id, fault(it.standing, Choice::ContractLane(id))?)))?;
+            Some(format!("the lane {} {fault}", self.lane_name(id)))
+        })
+    }
+
+    /// The same design with each contract that a status settles taken or left as that says.
+    pub(crate) fn with_forced_contracts(&self, mut design: NetworkDesign) -> NetworkDesign {
+        let suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
+        let lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
+        let of_suppliers = suppliers.map(|(id, supplier)| (Choice::ContractSupplier(id), supplier.standing));
+        for (choice, standing) in of_suppliers.chain(lanes.map(|(id, lane)| (Choice::ContractLane(id), lane.standing)))
+        {
+            match standing.forced_contract() {
+                Some(true) => _ = design.0.insert(choice),
+                Some(false) => _ = design.0.remove(&choice),
+                None => {}
+            }
+        }
+        design
+    }
+
     fn broken_sourcing(&self, design: &NetworkDesign, choice: Choice) -> Option<String> {
         let Choice::Source(customer, site) = choice else { return None };
         let (name, source) = (&self.customers[customer].name, self.site_name(site));
@@ -58,14 +91,15 @@ impl Case {
     fn broken_in(&self, design: &NetworkDesign, period: PeriodId) -> Option<String> {
         let of_rules = self.rules.iter().filter(|rule| rule.holds_in(period)).filter_map(|rule| {
             let built = rule.facilities.iter().filter(|&&facility| design.size_of(self, facility).is_some()).count();
-            let (side, limit) = if built < rule.min { ("least", rule.min) } else { ("most", rule.max) };
-            (!(rule.min..=rule.max).contains(&built))
+            let (side, limit) = if built < rule.min { ("least", rule.min) } else { ("most", rule.most()) };
+            (!(rule.min..=rule.most()).contains(&built))
                 .then(|| format!("rules.csv asks for at {side} {limit} of {}, not {built}", rule.label))
         });
         let of_sources = design.0.iter().filter_map(|&choice| self.broken_sourcing(design, choice));
         self.facilities
             .keys()
             .filter_map(|id| self.broken_standing(design, id))
+            .chain(self.broken_contract(design))
             .chain(of_sources)
             .chain(of_rules)
             .next()

@@ -288,7 +288,7 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn fingerprint(&self) -> &str {
-        &self.case.fingerprint
+        &self.case.fingerprint.hash
     }
 
     fn comments(&self) -> Vec<&str> {

@@ -24,7 +24,7 @@ impl Case {
         for (index, rule) in self.rules.iter().enumerate() {
             rule.facilities.iter().for_each(|facility| rules_of[facility.0].push(index));
         }
-        let mut room: Vec<usize> = self.rules.iter().map(|rule| rule.max).collect();
+        let mut room: Vec<usize> = self.rules.iter().map(|rule| rule.most()).collect();
         let fits = |facility: &FacilityId| {
             let fits = rules_of[facility.0].iter().all(|&rule| room[rule] > 0);
             rules_of[facility.0].iter().for_each(|&rule| room[rule] -= usize::from(fits));
@@ -37,7 +37,8 @@ impl Case {
             .map(|id| Choice::Open(self.largest_size(id)));
         let contracts =
             self.choices().into_iter().filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
-        let design = RoadMap::unchanging(self, &NetworkDesign(open.chain(contracts).collect()).with_closings(self));
+        let design = self.with_forced_contracts(NetworkDesign(open.chain(contracts).collect()));
+        let design = RoadMap::unchanging(self, &design.with_closings(self));
         self.broken_rule(&design).is_none().then_some(design)
     }
 }

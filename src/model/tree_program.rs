@@ -81,6 +81,8 @@ pub struct TreeProgram<'a> {
     /// Of its one block.
     certainty: Probabilities,
     fingerprint: String,
+    /// Columns that must stay at 0.
+    avoided: Vec<usize>,
 }
 
 fn situations<'a>(period: &PeriodModel<'a>, tree: &ScenarioTree) -> Vec<Situation<'a>> {
@@ -124,7 +126,8 @@ impl<'a> TreeProgram<'a> {
         let mut gates = period.model.gates.repeated(tree.nodes.iter().map(|node| period.first_decision(node.period)));
         let of_cvar = aim.alpha().map_or(0, |_| 2 + case.scenarios.len());
         (0..of_cvar).for_each(|_| gates.push(None::<DecisionId>));
-        let (certainty, fingerprint) = (Probabilities::new(vec![1.0], 1.0), format!("{} {aim:?}", case.fingerprint));
+        let (certainty, fingerprint) =
+            (Probabilities::new(vec![1.0], 1.0), format!("{} {aim:?}", case.fingerprint.hash));
         Self {
             period,
             tree,
@@ -136,7 +139,16 @@ impl<'a> TreeProgram<'a> {
             magnitudes,
             certainty,
             fingerprint,
+            avoided: Vec::new(),
         }
+    }
+
+    /// The same program without any activity of which a unit costs this much. Its bounds don't hold for the case.
+    pub fn avoiding(self, unit_cost: f64) -> Self {
+        let costs = situations(&self.period, &self.tree).into_iter().flat_map(|at| self.period.costs(&at, 1.0));
+        let avoided = costs.enumerate().filter(|&(_, cost)| cost >= unit_cost).map(|(column, _)| column).collect();
+        let fingerprint = format!("{} avoiding {unit_cost}", self.fingerprint);
+        Self { avoided, fingerprint, ..self }
     }
 
     pub fn verify(&self, plan: &StagedPlan) -> Result<VerifiedPlan> {
@@ -156,6 +168,9 @@ impl<'a> TreeProgram<'a> {
         let (case, columns) = (self.period.case, self.period.activities().len());
         let block = |at: &Situation| self.period.block(rows, at, case.periods[at.when.period].discount_factor);
         let mut block = joined.join(situations(&self.period, &self.tree).iter().map(block).collect());
+        for &column in &self.avoided {
+            block.upper[column] = 0.0;
+        }
         let discounted = block.cost.clone();
         for (column, cost) in block.cost.iter_mut().enumerate() {
             let is_counted = !matches!(self.aim, TreeAim::Cvar { .. });
@@ -266,6 +281,9 @@ impl RecourseProgram for TreeProgram<'_> {
     fn bounds(&self, _: ScenarioId, _: f64) -> Vec<f64> {
         let mut bounds =
             Vec::from_iter(situations(&self.period, &self.tree).iter().flat_map(|at| self.period.bounds(at)));
+        for &column in &self.avoided {
+            bounds[column] = 0.0;
+        }
         if self.aim.alpha().is_some() {
             let Magnitudes { most_cost, most_earned, .. } = self.magnitudes;
             let [most, earned] = [most_cost * ABOVE_ANY_COST, most_earned].map(|money| money / self.money_unit());

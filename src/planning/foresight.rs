@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::diagnosis::shortcoming;
 use super::planner::Planner;
@@ -27,7 +27,11 @@ struct TreeSearch<'a> {
 impl<'a> TreeSearch<'a> {
     fn new<'o: 'a>(outer: &Planner<'o>, settings: &'a Settings, job: &Job, tree: &ScenarioTree, aim: TreeAim) -> Self {
         let (case, prover) = (outer.program.case, Arc::clone(outer.optimizer.evaluator.prover()));
-        let program = Arc::new(TreeProgram::new(case, tree.clone(), aim));
+        let program = TreeProgram::new(case, tree.clone(), aim);
+        let program = Arc::new(match outer.avoided_unit_cost {
+            Some(unit_cost) => program.avoiding(unit_cost),
+            None => program,
+        });
         let mut optimizer = Optimizer::with_prover(program.clone(), settings, prover);
         // The tree has the same decisions as the case with foresight.
         optimizer.suggested.clone_from(&outer.optimizer.suggested);
@@ -96,8 +100,13 @@ impl Planner<'_> {
         let Some(tree) = TreeProgram::tree_for(self.program.case, &job.target) else {
             return self.solve_foreseeing(job);
         };
+        let solved = self.with_tamed_costs(job, |planner| planner.solve_on_tree(job, &tree).map(Some))?;
+        solved.context("a search gave no row")
+    }
+
+    fn solve_on_tree(&mut self, job: &Job, tree: &ScenarioTree) -> Result<Solved> {
         let (started, settings, mut search) =
-            (Instant::now(), self.optimizer.settings, TreeSearch::of(self, job, &tree));
+            (Instant::now(), self.optimizer.settings, TreeSearch::of(self, job, tree));
         let conclusion = search.optimizer.solve(&search.target, &job.model_name())?;
         let mut optimum = match conclusion.found {
             Ok(optimum) => optimum,
@@ -107,7 +116,7 @@ impl Planner<'_> {
         let searches_ties = optimum.caveat.is_none() && self.relative_gap(&solved.row) <= WIDEST_GAP_WITH_TIES;
         let time = searches_ties.then(|| settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())));
         let first = (solved, &optimum.plans.best.plan.design);
-        let (solved, is_proven) = cheapest_within_cvar(self, job, &tree, first, time)?;
+        let (solved, is_proven) = cheapest_within_cvar(self, job, tree, first, time)?;
         optimum.caveat = optimum.caveat.or((!is_proven).then_some(Caveat::TieBreakingStopped));
         Ok(self.with_proof(solved, &optimum, &conclusion.remarks))
     }
@@ -117,10 +126,13 @@ impl Planner<'_> {
         let Some(tree) = TreeProgram::tree_for(self.program.case, &job.target) else {
             return self.realise_foreseeing(job, design);
         };
-        let mut search = TreeSearch::of(self, job, &tree);
+        self.with_tamed_costs(job, |planner| planner.realise_on_tree(job, design, &tree))
+    }
+
+    fn realise_on_tree(&mut self, job: &Job, design: &Design, tree: &ScenarioTree) -> Result<Option<Solved>> {
+        let mut search = TreeSearch::of(self, job, tree);
         let Some(plans) = search.optimizer.realise(&search.target, design)? else { return Ok(None) };
-        let (mut solved, _) =
-            cheapest_within_cvar(self, job, &tree, (search.row_of(self, job, &plans)?, design), None)?;
+        let (mut solved, _) = cheapest_within_cvar(self, job, tree, (search.row_of(self, job, &plans)?, design), None)?;
         solved.row.message = doubt(&search.optimizer, design);
         Ok(Some(solved))
     }

@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::planner::Planner;
 use crate::method::pareto::frontier::{Scalarization, inner_targets, payoff_objectives, payoff_table, typical_budget};
-use crate::objectives::{Recourse, Target};
+use crate::model::TreeProgram;
+use crate::objectives::{Foresight, Recourse, Target};
 use crate::results::{Job, JobKind, JobList, ResultKind};
 
 /// A frontier spends at most this share of a deadline on choosing its points, and the second of that on finding its ends.
@@ -60,7 +61,25 @@ pub fn frontier_jobs(
     Ok(JobList { result: ResultKind::Frontier { points }, jobs, notes })
 }
 
+/// A time limit is for each search, and whoever sets one may not expect a search for each scenario.
+fn say_how_many_searches(planner: &Planner, target: &Target) {
+    let (case, settings) = (planner.program.case, planner.optimizer.settings);
+    if settings.time_limit.is_none() || settings.deadline.left().is_some() {
+        return;
+    }
+    let scenarios = case.scenarios.iter().filter(|scenario| scenario.probability > 0.0).count();
+    let has_tree = TreeProgram::tree_for(case, &Target { foresight: Foresight::None, ..*target }).is_some();
+    // There are three objectives, the least mean, the average scenario, and perhaps a budget to find.
+    let others = 5 + usize::from(target.budget.is_none()) + usize::from(has_tree);
+    settings.monitor.remark(format_args!(
+        "note: this takes up to {} searches, {scenarios} of them for single scenarios. --time-limit is for each search, \
+         and --deadline for all of them together",
+        scenarios + others
+    ));
+}
+
 pub fn analysis_jobs(planner: &mut Planner, target: Target) -> Result<JobList> {
+    say_how_many_searches(planner, &target);
     let (target, notes) = with_budget(planner, target)?;
     let mut jobs = payoff_jobs(target)?;
     jobs.push(Job { id: "evpi".to_owned(), kind: JobKind::Analysis, target: jobs[0].target });

@@ -33,8 +33,13 @@ impl Planner<'_> {
     fn left_of(&self, kept: &KeptDesign) -> (RoadMap, bool) {
         let own = self.program.choices();
         let stays = |choice: &Choice| own.binary_search(choice).is_ok() && kept.choices.binary_search(choice).is_ok();
-        let designs = kept.road_map.0.iter().map(|it| NetworkDesign(it.0.iter().copied().filter(stays).collect()));
-        (RoadMap(designs.collect()), own.iter().all(stays))
+        // A contract that the design had no choice of may now be settled by a status.
+        let mut forced = self.program.case.with_forced_contracts(NetworkDesign::default());
+        forced.0.retain(|choice| !stays(choice));
+        let left = |design: &NetworkDesign| {
+            NetworkDesign(design.0.iter().filter(|choice| stays(choice)).chain(&forced.0).copied().collect())
+        };
+        (RoadMap(kept.road_map.0.iter().map(left).collect()), own.iter().all(stays))
     }
 
     /// The job's best plan that keeps a design. Its row is `feasible`, with a message unless its cost is proven.

@@ -23,6 +23,7 @@ mod replication;
 mod rows;
 mod suggestion;
 mod sweeping;
+mod taming;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 mod worth;

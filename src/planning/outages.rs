@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::comparison::settle;
 use super::planner::Planner;
 use super::relaxing::note_nearest_plan;
-use crate::case::{Case, Site, same_name};
+use crate::case::{Case, Site, Standing, same_name};
 use crate::results::{Job, JobKind, JobList, ResultKind, Row, Solved, Status};
 use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 use crate::two_stage::Design;
@@ -22,7 +22,7 @@ pub fn stress_jobs(planner: &mut Planner, base: &Job) -> Result<JobList> {
     Ok(JobList { result: ResultKind::Stress, jobs: [vec![first], outages].concat(), notes: note.into_iter().collect() })
 }
 
-/// One for each supplier, and for each facility that the design ever opens.
+/// One for each supplier that isn't closed, and for each facility that the design ever opens.
 fn outage_jobs(planner: &Planner, base: &Job, design: &Design) -> Vec<Job> {
     let (case, open) = (planner.program.case, planner.program.period.road_map(design).open_sizes());
     let facilities = open.into_iter().map(|size| Site::Facility(case.sizes[size].facility));
@@ -35,7 +35,8 @@ fn outage_jobs(planner: &Planner, base: &Job, design: &Design) -> Vec<Job> {
             target: base.target,
         }
     };
-    case.suppliers.keys().map(Site::Supplier).chain(facilities).map(job).collect()
+    let suppliers = case.suppliers.keys().filter(|&id| case.suppliers[id].standing != Standing::Closed);
+    suppliers.map(Site::Supplier).chain(facilities).map(job).collect()
 }
 
 pub fn outage_row(outer: &Planner, job: &Job, position: usize, design: &Design) -> Result<Solved> {

@@ -19,6 +19,8 @@ pub struct Planner<'a> {
     pub optimizer: Optimizer<'a>,
     /// What the optimizer's suggestions stand for, so that the planners of derived cases get them too.
     suggestions: Vec<Arc<Suggestion>>,
+    /// On a scenario tree, no plan uses anything of which a unit costs this much.
+    pub(super) avoided_unit_cost: Option<f64>,
 }
 
 impl<'a> Planner<'a> {
@@ -26,7 +28,7 @@ impl<'a> Planner<'a> {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::new(program.clone(), settings);
         let today = Suggestion::today(case, program.choices());
-        let mut planner = Self { optimizer, program, suggestions: Vec::new() };
+        let mut planner = Self { optimizer, program, suggestions: Vec::new(), avoided_unit_cost: None };
         if let Some(today) = today {
             planner.try_first(Arc::new(today));
         }
@@ -75,7 +77,7 @@ impl<'a> Planner<'a> {
     pub fn with_prover(case: &'a Case, settings: &'a Settings, prover: &Arc<Prover>) -> Self {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::with_prover(program.clone(), settings, Arc::clone(prover));
-        Self { optimizer, program, suggestions: Vec::new() }
+        Self { optimizer, program, suggestions: Vec::new(), avoided_unit_cost: None }
     }
 
     /// The gap that searches stop at, as a share of the size of this row's plan.

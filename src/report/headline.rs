@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use super::number::{Digits, percent};
-use super::pareto::{money_digits, money_of, rough_value, waste};
+use super::pareto::{money_digits, money_of, waste};
 use super::profit::Money;
+use super::sweep_advice::SweepAdvice;
 use super::text::{one_line, printable};
 use super::wording::{action, capitalised, changes, names};
 use crate::model::CostKind;
@@ -17,24 +18,12 @@ pub fn recommended(table: &Table) -> Option<usize> {
         Topic::Pareto => planned().min_by(|a, b| a.1.mean().unwrap_or(0.0).total_cmp(&b.1.mean().unwrap_or(0.0))),
         Topic::Exploration => planned().next_back(),
         Topic::Sweep(sweep) => {
-            let (_, from, to) = main_stretch(table, sweep)?;
-            let typical = if sweep.is_factor && (from..=to).contains(&1.0) { 1.0 } else { from.midpoint(to) };
-            // The row at its end is already of the next design.
-            let own = planned().skip_while(|(_, row)| row.variation.value < Some(from));
-            let own = own.take_while(|(_, row)| row.variation.value == Some(from) || !row.variation.is_change);
-            let away = |row: &Row| (row.variation.value.unwrap_or_default() - typical).abs();
-            own.min_by(|a, b| away(a.1).total_cmp(&away(b.1)))
+            let chosen = SweepAdvice::of(table, sweep)?.row();
+            planned().find(|(_, row)| std::ptr::eq(*row, chosen))
         }
         _ => planned().next().filter(|(at, _)| *at == 0),
     };
     found.map(|(at, _)| at)
-}
-
-/// That of the case as it is, where a factor of 1 is in the range; and else the longest.
-fn main_stretch<'t>(table: &'t Table, sweep: &Sweep) -> Option<(&'t Row, f64, f64)> {
-    let rank = |&(_, from, to): &(&Row, f64, f64)| (sweep.is_factor && (from..=to).contains(&1.0), to - from);
-    let planned = table.stretches().into_iter().filter(|stretch| stretch.0.figures.is_some());
-    planned.max_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)))
 }
 
 /// Why a what-if calls for another design, from the least reason to the most.
@@ -144,7 +133,8 @@ impl Headline<'_> {
             Some((kind, cost)) => {
                 format!("Its largest cost is {kind}, at {} of all that is spent{met}", percent(cost / spent))
             }
-            None => "No other plan here is safer".to_owned(),
+            None if self.row.detail.is_some() => format!("Nothing is spent on it{met}"),
+            None => "Its costs aren't broken down, as an earlier release solved it".to_owned(),
         }
     }
 
@@ -152,7 +142,9 @@ impl Headline<'_> {
     fn rival(&self) -> String {
         let is_of_emissions = self.table.trade_off == TradeOff::Emissions;
         let harm = |figures: &Figures| if is_of_emissions { figures.emissions } else { figures.cvar };
-        let gains = self.table.rows.iter().filter_map(|row| {
+        // Each row's CVaR is at its own level.
+        let comparable = self.table.rows.iter().filter(|row| is_of_emissions || row.alpha == self.row.alpha);
+        let gains = comparable.filter_map(|row| {
             let (own, figures) = (&self.figures, row.figures.filter(|it| waste(it) == 0.0)?);
             let (gain, price) = (difference(harm(own), harm(&figures)), difference(figures.mean, own.mean));
             (gain > 0.0).then_some((row, figures, gain, price))
@@ -169,18 +161,29 @@ impl Headline<'_> {
         };
         let benefit = match is_of_emissions {
             true => format!("cuts emissions by {}", percent(gain / self.figures.emissions)),
-            false => format!("brings that average to {}", self.total(figures.cvar)),
+            false => format!(
+                "{} the worst {} from {} to {}",
+                if self.money.is_profit { "raises" } else { "lowers" },
+                percent(1.0 - self.row.alpha),
+                self.total(self.figures.cvar),
+                self.total(figures.cvar)
+            ),
         };
         format!("Plan {} ({how}) {} on average, and {benefit}", printable(&row.id), self.effect(price))
     }
 
     fn constants(&self, every: &str) -> String {
-        let advice = match self.table.always_open().len() {
-            0 => "",
-            1 => ", so it is the safest to commit to",
-            _ => ", so they are the safest to commit to",
+        let (always, steady) = (self.table.always_open(), self.table.steady_choices());
+        let (subject, verb) = if steady.len() == 1 { ("it", "is") } else { ("they", "are") };
+        let advice = match steady.len() {
+            _ if always.is_empty() => String::new(),
+            0 => ", but only by force of a status, or at different sizes or times".to_owned(),
+            count if count == always.len() => format!(", so {subject} {verb} the safest to commit to"),
+            _ => {
+                format!("; {} {verb} chosen freely and alike each time, and so the safest to commit to", names(&steady))
+            }
         };
-        self.table.always_open_clause(every, names) + advice
+        self.table.always_open_clause(every, names) + &advice
     }
 
     fn of_pareto(&self) -> [String; 3] {
@@ -264,54 +267,35 @@ impl Headline<'_> {
     }
 
     fn of_sweep(&self, sweep: &Sweep) -> [String; 3] {
-        let stretches = self.table.stretches();
-        let own = stretches.iter().rposition(|it| Some(it.1) <= self.row.variation.value).unwrap_or(0);
-        let (from, to) = stretches.get(own).map_or((sweep.low, sweep.high), |it| (it.1, it.2));
+        let advice = SweepAdvice::of(self.table, sweep);
+        let range = advice.as_ref().map(|advice| advice.main().range(sweep)).unwrap_or_default();
         let first = format!(
-            "{}: that is {} while {} is from {} to {}{}",
+            "{}: that is {} while {} is {range}{}",
             self.action(),
             if self.table.is_rough() { "chosen" } else { "best" },
             printable(&sweep.label()),
-            rough_value(sweep, from),
-            rough_value(sweep, to),
             self.proof()
         );
-        let beyond = |side: &str, value: f64, other: Option<&(&Row, f64, f64)>| {
-            let mut other = other?.0.clone();
-            other.contrast_with(self.row);
-            let lack = if other.is_settled() { "there is no plan" } else { "nothing is known" };
-            let then = other.figures.map_or(lack.to_owned(), |_| changes(&other.variation));
-            Some(format!("{side} {}, {then}", rough_value(sweep, value)))
-        };
-        let sides = [
-            beyond("below", from, own.checked_sub(1).and_then(|at| stretches.get(at))),
-            beyond("above", to, stretches.get(own + 1)),
-        ];
-        let second = sides.into_iter().flatten().reduce(|below, above| format!("{below}; and {above}"));
-        [
-            first,
-            capitalised(&second.unwrap_or_else(|| "no value that was tried calls for another design".to_owned())),
-            self.constants("at every value"),
-        ]
+        let elsewhere = advice.and_then(|advice| advice.elsewhere());
+        let second = elsewhere.unwrap_or_else(|| "no value that was tried calls for another design".to_owned());
+        [first, capitalised(&second), self.constants(self.table.at_every_value())]
     }
 
     fn of_stress(&self) -> [String; 3] {
         let outages = &self.table.rows[1..];
         let harm = |row: &Row| {
-            let met = row
-                .fill_rate
-                .filter(|&it| it < 1.0)
-                .map(|it| format!(", and {} of demand is met", percent(it)))
-                .unwrap_or_default();
+            let share = row.fill_rate.filter(|&rate| rate < 1.0).map(percent);
+            let met = share.as_ref().map(|share| format!(", and {share} of demand is met")).unwrap_or_default();
+            let at_most = share.map(|share| format!(", and at most {share} of demand can be met")).unwrap_or_default();
             match (row.variation.increase, &row.variation.relaxed[..]) {
                 (Some(increase), _) => format!("the network {} on average{met}", self.effect(increase)),
-                (_, []) => format!("there is no plan{met}"),
+                (_, []) => format!("there is no plan{at_most}"),
                 (_, relaxed) => format!("the network can't keep {}{met}", names(relaxed)),
             }
         };
         let site = |row: &Row| printable(row.variation.site.as_deref().unwrap_or(&row.id));
         let intact = format!(
-            "With nothing out, the expected {} is {}{}",
+            "As the case stands, with any failures that it already expects, the expected {} is {}{}",
             self.money.noun(),
             self.total(self.figures.mean),
             self.doubt()
@@ -346,10 +330,14 @@ impl Headline<'_> {
         );
         let column = |sheet, name| self.table.sheet(sheet).into_iter().flat_map(move |sheet| sheet.column(name));
         let text = |cell: &Cell| if let Cell::Text(text) = cell { Some(text.clone()) } else { None };
-        let losses = column("customers", "customer").zip(column("customers", "cost"));
-        let losing = Vec::from_iter(
-            losses.filter(|(_, cost)| self.money.is_profit && cost.number() > Some(0.0)).filter_map(|it| text(it.0)),
-        );
+        // What a customer doesn't get has a shortage cost, but that is no cost of serving it.
+        let costs = column("customers", "cost").zip(column("customers", "shortage"));
+        let loses = |(cost, shortage): (&Cell, &Cell)| {
+            cost.number().zip(shortage.number()).is_some_and(|(cost, shortage)| difference(cost, shortage) > 0.0)
+        };
+        let customers = column("customers", "customer").zip(costs);
+        let losing = customers.filter(|&(_, costs)| self.money.is_profit && loses(costs));
+        let losing = Vec::from_iter(losing.filter_map(|(name, _)| text(name)));
         let capacity = |name| column("capacities", name).next();
         let is_complete = column("capacities", "worth").all(|worth| *worth != Cell::Blank);
         let third = match (

@@ -19,6 +19,7 @@ mod profit;
 mod record;
 mod road_map;
 mod style;
+mod sweep_advice;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,14 @@
 //! One .xlsx workbook: the results, and then each table of the plans, with all rows' plans on one sheet.
 
-use anyhow::{Context, Result};
+use std::io::ErrorKind;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::Result;
 use indexmap::IndexSet;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
 use super::record;
+use crate::errors::file_error;
 use crate::results::{Cell, Document, PLAN_TABLES, PlanTable, Sheet, Table};
 use crate::text::exact;
 
@@ -71,10 +75,7 @@ impl Book {
             Vec::from_iter(columns.iter().enumerate().map(|(at, name)| widest(at).max(name.as_ref().len()) + 2));
         let mut lines = first.into_iter().map(Ok).chain(lines).peekable();
         for part in 1.. {
-            let sheet = self
-                .0
-                .add_worksheet_with_constant_memory()
-                .context("a workbook's temporary file can't be made; set TMPDIR")?;
+            let sheet = self.0.add_worksheet_with_constant_memory().map_err(|_| no_room())?;
             sheet
                 .set_name(if part == 1 { name.to_owned() } else { format!("{name} ({part})") })?
                 .set_freeze_panes(1, 0)?;
@@ -152,15 +153,33 @@ fn plan_lines(
     })
 }
 
+fn no_room() -> anyhow::Error {
+    let cause = "the workbook's temporary files can't be written here; make room, or set TMPDIR to another folder";
+    file_error(ErrorKind::Other, &std::env::temp_dir(), cause).into()
+}
+
+/// The sheets pass through temporary files, and rust_xlsxwriter panics if it can't make or write one.
+fn written(fill: impl FnOnce(&mut Book) -> Result<()>) -> Result<Vec<u8>> {
+    let write = || {
+        let mut book = Book::new()?;
+        fill(&mut book)?;
+        Ok(book.0.save_to_buffer()?)
+    };
+    catch_unwind(AssertUnwindSafe(write)).unwrap_or_else(|_| Err(no_room()))
+}
+
 pub fn document(document: &Document) -> Result<Vec<u8>> {
-    let mut book = Book::new()?;
-    book.add_document(document, false)?;
-    book.add_notes(&document.notes, &document.warnings)?;
-    Ok(book.0.save_to_buffer()?)
+    written(|book| {
+        book.add_document(document, false)?;
+        book.add_notes(&document.notes, &document.warnings)
+    })
 }
 
 pub fn table(table: &Table) -> Result<Vec<u8>> {
-    let mut book = Book::new()?;
+    written(|book| add_table(book, table))
+}
+
+fn add_table(book: &mut Book, table: &Table) -> Result<()> {
     let designs = table.rows.iter().map(|row| table.plans.table(&row.id, "design")).collect::<Result<Vec<_>>>()?;
     let has_plans = designs.iter().any(Option::is_some);
     match &table.document {
@@ -171,6 +190,5 @@ pub fn table(table: &Table) -> Result<Vec<u8>> {
         }
     }
     PLAN_TABLES.into_iter().try_for_each(|name| book.add_plan_table(table, name))?;
-    book.add_notes(&table.notes(), &table.warnings())?;
-    Ok(book.0.save_to_buffer()?)
+    book.add_notes(&table.notes(), &table.warnings())
 }

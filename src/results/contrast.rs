@@ -84,6 +84,22 @@ impl Table {
         }
     }
 
+    /// Those of [`Self::always_open`] that are a choice, and are chosen at the same size and for the same periods each time.
+    pub(crate) fn steady_choices(&self) -> Vec<String> {
+        let chosen = Vec::from_iter(self.rows.iter().filter(|row| row.figures.is_some() && !self.topic.is_today(row)));
+        let Some(first) = chosen.first() else { return Vec::new() };
+        let is_steady = |name: &String| {
+            chosen.iter().all(|row| row.open.contains(name) && open_periods(row, name) == open_periods(first, name))
+        };
+        let choices = self.summary.sites.iter().filter(|site| !site.is_forced);
+        choices.filter(|site| site.open_names().iter().any(is_steady)).map(|site| site.name.clone()).collect()
+    }
+
+    /// Where a sweep has designs, to follow "chosen".
+    pub(crate) fn at_every_value(&self) -> &'static str {
+        if self.every_row_has_a_plan() { "at every value" } else { "at every value that has a plan" }
+    }
+
     /// "… are chosen in every what-if."
     pub(crate) fn always_open_note(&self, every: &str) -> String {
         self.always_open_clause(every, |names| match names {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::detail::PlanDetail;
 use super::road_map::PeriodFigures;
 use super::variation::Variation;
-use crate::case::{Case, ChoiceRecord, Facility, Identity, Place, name_with_size};
+use crate::case::{Case, ChoiceRecord, Facility, Identity, Place, Standing, name_with_size};
 use crate::solver::Tally;
 
 /// How the work on one row ended.
@@ -142,6 +142,9 @@ pub struct SiteSummary {
     /// Those of an existing site's sizes that it doesn't have today.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub other_sizes: Vec<String>,
+    /// Its status leaves no choice but to have it open.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_forced: bool,
 }
 
 impl SiteSummary {
@@ -195,6 +198,7 @@ impl CaseSummary {
             is_existing: false,
             sizes: Vec::new(),
             other_sizes: Vec::new(),
+            is_forced: false,
         };
         let sizes = |it: &Facility| {
             it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
@@ -208,6 +212,7 @@ impl CaseSummary {
                 .map(|size| case.sizes[size].name.clone())
                 .collect(),
             is_existing: it.is_existing,
+            is_forced: it.standing == Standing::Open,
             ..site(it, Role::Facility)
         });
         let customers = case.customers.iter().map(|it| site(it, Role::Customer));

@@ -80,10 +80,20 @@ impl Highs {
         Ok(highs)
     }
 
+    /// HiGHS would read a number's text by the locale of the process, so that 1.5 might be 1. It is read here instead.
     fn set(&self, name: &str, value: &str) -> Result<()> {
-        let (key, text) = (CString::new(name)?, CString::new(value)?);
-        // SAFETY: both strings outlive the call. HiGHS parses the text to the option's own type.
-        let status = unsafe { sys::Highs_setStringOptionValue(self.0, key.as_ptr(), text.as_ptr()) };
+        let key = CString::new(name)?;
+        let text = CString::new(value)?;
+        let mut kind = sys::kHighsOptionTypeString;
+        // SAFETY: both strings outlive the calls. HiGHS parses the text of a flag or an integer itself.
+        let status = unsafe {
+            sys::Highs_getOptionType(self.0, key.as_ptr(), &raw mut kind);
+            match (kind == sys::kHighsOptionTypeDouble).then(|| value.trim().parse::<f64>()) {
+                Some(Ok(number)) if !number.is_nan() => sys::Highs_setDoubleOptionValue(self.0, key.as_ptr(), number),
+                Some(_) => sys::STATUS_ERROR,
+                None => sys::Highs_setStringOptionValue(self.0, key.as_ptr(), text.as_ptr()),
+            }
+        };
         ensure!(status != sys::STATUS_ERROR, "HiGHS doesn't take the option {name}={value}");
         Ok(())
     }
@@ -264,6 +274,11 @@ struct Basis {
     rows: Vec<u8>,
 }
 
+/// On numbers of very different sizes, HiGHS can pivot in a circle for ever. An LP that ends takes far fewer pivots
+/// than this for each row and column, and the next number besides.
+const MOST_PIVOTS_PER_LINE: usize = 20;
+const LEAST_PIVOT_LIMIT: usize = 10_000;
+
 /// What one solve leaves for the next solve of a program of the same size.
 #[derive(Default)]
 pub struct HotStart {
@@ -308,6 +323,8 @@ impl HotStart {
         // The programs come scaled, and exact edge weights are slow to set up for each new basis.
         let speed = [("presolve", "off"), ("simplex_scale_strategy", "0"), ("simplex_dual_edge_weight_strategy", "1")];
         HIGHS_LP_TOLERANCES.iter().chain(&speed).try_for_each(|(name, value)| highs.set(name, value))?;
+        let most_pivots = LEAST_PIVOT_LIMIT + MOST_PIVOTS_PER_LINE * (lp.cost.len() + lp.rhs.len());
+        highs.set("simplex_iteration_limit", &most_pivots.min(i32::MAX as usize).to_string())?;
         highs.load(lp, None)?;
         if let Some(basis) = &self.basis {
             let widen = |statuses: &[u8]| statuses.iter().map(|&status| status.into()).collect::<Vec<_>>();

@@ -106,7 +106,7 @@ impl Build<'_> {
 
         // Nothing is moved into the folder until all of it is whole.
         let staging = store.staging()?;
-        let case_copy = format!("case-{}", &case.fingerprint[..12]);
+        let case_copy = format!("case-{}", &case.fingerprint.hash[..12]);
         let copy_case = || -> Result<()> {
             if !folder.join(&case_copy).exists() {
                 CaseFiles::of(case)?.save(&staging.path().join(&case_copy))?;
@@ -126,7 +126,7 @@ impl Build<'_> {
             quadratic: self.quadratic,
             case_name: case.name.clone(),
             case_path: self.source.stored_path(),
-            case_hash: case.fingerprint.clone(),
+            case_hash: case.fingerprint.hash.clone(),
             case_copy,
             warnings: case.warnings().to_vec(),
             models,

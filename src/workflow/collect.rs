@@ -13,7 +13,7 @@ use super::source::Source;
 use super::starts::read_starts;
 use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
-use crate::case::{self, Case, Reading, Remarks};
+use crate::case::{self, Case, CaseFiles, Fingerprint, Reading, Remarks};
 use crate::errors::FolderMismatch;
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
@@ -57,7 +57,7 @@ impl Collect<'_> {
         let jobs: Vec<Job> = manifest.models.iter().map(|model| model.job.clone()).collect();
         let request = Request {
             command: "collect".to_owned(),
-            case_hash: case.fingerprint.clone(),
+            case_hash: source.hash_for(self.out),
             options: json!({"goals": sha256(serde_json::to_vec(&jobs)?)[..12]}),
             solving: json!({}),
             solver_version: None,
@@ -98,19 +98,28 @@ impl Collect<'_> {
             let mut copy = Source::load(&path, None, None, &Reading::default(), &Monitor::default())?;
             remarks.pass_on(self.reading.is_strict, self.monitor)?;
             let case = copy.case.to_mut();
-            (case.name, case.fingerprint, case.remarks) =
-                (manifest.case_name.clone(), manifest.case_hash.clone(), remarks);
+            case.name.clone_from(&manifest.case_name);
+            case.fingerprint = Fingerprint { hash: manifest.case_hash.clone(), ..Fingerprint::default() };
+            case.remarks = remarks;
             return Ok(copy);
         };
-        let source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.reading, self.monitor)?;
+        let mut source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.reading, self.monitor)?;
+        let fingerprint = &source.case.fingerprint;
+        // Release 0.2.0 kept no record of the files' names, but its copy of the case shows what they meant.
+        let is_in_doubt = fingerprint.rests_on_names && fingerprint.is_released_as(&manifest.case_hash);
+        let copy = is_in_doubt.then(|| Case::load(self.folder.join(&manifest.case_copy)).ok()).flatten();
+        let tables = |case: &Case| CaseFiles::of(case).map(|files| files.without_settings());
+        let is_like_copy = copy.map_or(Ok(true), |copy| anyhow::Ok(tables(&copy)? == tables(&source.case)?))?;
         ensure!(
-            source.case.fingerprint == manifest.case_hash,
+            fingerprint.matches(&manifest.case_hash) && is_like_copy,
             FolderMismatch(format!(
                 "{}: its solutions are stale, as the case {} has changed since; build again",
                 self.folder.display(),
                 path.display()
             ))
         );
+        // The run folder gets the same hash, whether the case or its copy is read.
+        source.case.to_mut().fingerprint.hash.clone_from(&manifest.case_hash);
         Ok(source)
     }
 }

@@ -84,7 +84,10 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
         rows.extend(outcome.rows.iter().map(|row| with_gap_amount(row.clone(), &job.target, summary)));
     }
     let (mut notes, mut evaluation, mut analysis) = (job_list.notes.clone(), None, None);
-    let on_foresight = summary.ties_periods.then(|| foresight_note(job_list.jobs[0].target.foresight).to_owned());
+    // With one scenario there is nothing to foresee, but a what-if may have more.
+    let is_uncertain = summary.scenarios.len() > 1 || rows.iter().any(|row| row.scenarios(summary).len() > 1);
+    let on_foresight =
+        (summary.ties_periods && is_uncertain).then(|| foresight_note(job_list.jobs[0].target.foresight).to_owned());
     for finding in outcomes.iter().filter_map(|outcome| outcome.finding.as_ref()) {
         match finding {
             Finding::Note(note) => notes.push(note.clone()),
@@ -151,9 +154,10 @@ fn arrange(table: &mut Table, job_list: &JobList) {
             table.topic = Topic::Sweep(sweep.clone());
             table.contrast_each_with_last();
             table.sheets = vec![table.ranges()];
-            table
-                .notes
-                .insert(0, format!("The value is {}. {}", sweep.label(), table.always_open_note("at every value")));
+            table.notes.insert(
+                0,
+                format!("The value is {}. {}", sweep.label(), table.always_open_note(table.at_every_value())),
+            );
         }
         ResultKind::Stress => {
             table.topic = Topic::Stress;

@@ -14,6 +14,7 @@ mod manifest;
 mod merging;
 mod named_design;
 mod options;
+mod released_folder;
 mod runner;
 pub mod scheduled;
 mod slurm;

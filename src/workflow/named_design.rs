@@ -101,7 +101,7 @@ impl NamedDesign {
         let is_one_each = first.0.len() == sizes.iter().filter(|&&it| it).count();
         let is_forced = |size: SizeId| case.facilities[case.sizes[size].facility].standing == Standing::Open;
         let is_timed = case.periods.len() == 1 || first.open_sizes().all(is_forced);
-        let first = RoadMap::unchanging(case, &first.with_closings(case));
+        let first = RoadMap::unchanging(case, &case.with_forced_contracts(first).with_closings(case));
         // With the timing left open, the rules may well be kept by another.
         let broken =
             if is_timed { case.broken_rule(&first) } else { case.without(Requirement::Rules).broken_rule(&first) };

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 
 use super::cluster::{Executor, Handover, Scheduling};
 use super::options::Solving;
+use super::released_folder::check_released_folder;
 use super::source::Source;
 use super::starts::read_starts;
 use super::study_run::StudyRun;
@@ -75,7 +76,7 @@ impl Runner<'_> {
     fn request(&self, work: &Work, settings: &Settings) -> Result<Request> {
         Ok(Request {
             command: work.command.to_owned(),
-            case_hash: self.source.case.fingerprint.clone(),
+            case_hash: self.source.hash_for(self.out),
             options: work.options.clone(),
             solving: serde_json::to_value(Solving {
                 solver: Some(settings.solver.name().to_owned()),
@@ -96,6 +97,7 @@ impl Runner<'_> {
         let claimed = self.out.map(|out| RunFolder::claim(out, &request, access, self.monitor)).transpose()?;
         let folder = match claimed {
             Some((folder, Some(mut study))) => {
+                check_released_folder(&folder.store.path, &study, planner)?;
                 // A file that isn't read, and so doesn't change the case, can still add a warning.
                 study.summary.warnings = self.source.case.warnings().to_vec();
                 return self.split_again(study, folder);

@@ -91,6 +91,16 @@ impl Submission<'_> {
         if let Some(option) = self.options.iter().find(is_ours) {
             bail!("--sbatch {option}: scdgen sets the array and the command itself; --max-running throttles the array");
         }
+        // sbatch takes any start of a long option's name, and several short options behind one dash.
+        let silences = |word: &str| match word.strip_prefix("--") {
+            Some(name) => {
+                name.len() >= 2 && "quiet".starts_with(name) || name.len() >= 3 && "test-only".starts_with(name)
+            }
+            None => word.starts_with('-') && word[1..].trim_start_matches(['H', 'O', 's', 'v', 'W']).starts_with('Q'),
+        };
+        if let Some(option) = self.options.iter().find(|option| silences(option)) {
+            bail!("--sbatch {option}: sbatch would then print no job id, without which scdgen can't follow the job");
+        }
         let mut arrays = Vec::new();
         for tasks in tasks.chunks(self.largest_array()?) {
             match self.submit_array(folder, tasks, arrays.last()) {
@@ -133,6 +143,10 @@ impl Submission<'_> {
         // The last line is the id, with `;cluster` after it if one was chosen.
         let mut parts = reply.trim().lines().next_back().unwrap_or_default().split(';').map(str::to_owned);
         let array = Array { id: parts.next().unwrap_or_default(), cluster: parts.next() };
+        ensure!(
+            !array.id.is_empty(),
+            "sbatch printed no job id, so its job can't be followed; if squeue lists one, `scdgen report` prints its result later"
+        );
         let place = array.cluster.as_ref().map(|cluster| format!(" on {cluster}")).unwrap_or_default();
         self.monitor.remark(format_args!("Submitted {} tasks as Slurm job {}{place}.", tasks.len(), array.id));
         Ok(array)

@@ -18,6 +18,10 @@ pub struct Source<'a> {
     pub sampling: Option<(Sampler, Draw)>,
 }
 
+fn stored_hash(out: Option<&Path>) -> Option<String> {
+    Some(read_study(out?).ok()?.request.case_hash)
+}
+
 impl<'a> Source<'a> {
     /// For a case that has been read already.
     pub fn of(case: &'a Case) -> Self {
@@ -44,23 +48,21 @@ impl<'a> Source<'a> {
 
     /// Reads a case, or draws a sample of one, and passes on the reader's remarks.
     ///
-    /// `fingerprint` is the one that a folder has stored for it. A folder that was made when the case was read
-    /// in format 1 goes on with that reading.
+    /// `stored` is the hash that a folder has for it. A folder that was made when the case was read in an earlier
+    /// format goes on with that reading.
     pub fn load_as_stored(
         path: &Path,
         draw: Option<Draw>,
-        fingerprint: Option<&str>,
+        stored: Option<&str>,
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let is_stored = |source: &Self| fingerprint.is_none_or(|stored| stored == source.case.fingerprint);
+        let is_stored = |source: &Self| stored.is_none_or(|stored| source.case.fingerprint.matches(stored));
+        let in_format = |format| Self::read(path, draw, &Reading { format: Some(format), ..reading.clone() }).ok();
         let source = match Self::read(path, draw, reading) {
             Ok(source) if is_stored(&source) => source,
-            now if fingerprint.is_none() => now?,
-            now => Self::read(path, draw, &Reading { format: Some(CaseFormat::One), ..reading.clone() })
-                .ok()
-                .filter(is_stored)
-                .map_or(now, Ok)?,
+            now if stored.is_none() => now?,
+            now => CaseFormat::EARLIER.into_iter().filter_map(in_format).find(is_stored).map_or(now, Ok)?,
         };
         source.case.remarks.pass_on(reading.is_strict, monitor)?;
         Ok(source)
@@ -74,8 +76,12 @@ impl<'a> Source<'a> {
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let stored = out.and_then(|out| read_study(out).ok()).map(|study| study.request.case_hash);
-        Self::load_as_stored(path, draw, stored.as_deref(), reading, monitor)
+        Self::load_as_stored(path, draw, stored_hash(out).as_deref(), reading, monitor)
+    }
+
+    /// The case's hash as the run folder has it, if that was made from this case; and else as a new folder gets it.
+    pub fn hash_for(&self, out: Option<&Path>) -> String {
+        self.case.fingerprint.hash_beside(stored_hash(out).as_deref()).to_owned()
     }
 
     /// Adds to the case's own warnings, and passes these on.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 
 use super::options::Solving;
+use super::released_folder::check_released_folder;
 use super::source::Source;
 use super::starts::stored_starts;
 use super::study_run::StudyRun;
@@ -50,11 +51,12 @@ pub fn run_task(
             Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), reading, monitor)?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
-        let (case_hash, solver_version) = (source.case.fingerprint.clone(), settings.solver.version());
+        let (case_hash, solver_version) = (source.hash_for(Some(path)), settings.solver.version());
         let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
         ensure!(changes.is_empty(), FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; "))));
         let starts = stored_starts(&study.starts, &source.case)?;
         let mut planner = Planner::new(&source.case, &settings).starting_from(&starts);
+        check_released_folder(path, &study, &mut planner)?;
         run.work(&source.case, jobs, &settings.deadline, |job| source.perform(&mut planner, job))?;
     }
     // Whichever task ends last writes the table.

@@ -256,3 +256,38 @@ fn the_network_simplex_passes_its_check_on_its_own() {
     desk.table("run cases/medium --minimize mean --out several-products");
     assert_eq!(desk.lp_counts("several-products")["refinements"], 0);
 }
+
+/// Each right value is that of the case without its forbidding prices.
+#[test]
+fn forbidding_prices_leave_the_least_cvar_alone_without_foresight() {
+    let desk = Desk::with_fixtures("answers");
+    let cvar = |arguments: &str| {
+        let row = &desk.table(&format!("run {arguments} --foresight none --minimize cvar"))[0];
+        assert_eq!(row["status"], "optimal", "{arguments}: {row:?}");
+        number(row, "cvar")
+    };
+    let mut ways = vec!["", "--method extensive"];
+    if installed(&["highs", "scip", "cbc", "glpsol"]) {
+        ways.extend(["--solver highs", "--solver scip", "--solver cbc", "--solver glpk"]);
+    }
+    for way in ways {
+        assert_near(cvar(&format!("tree-cvar-big-price-fails/case {way}")), 545.2, 1e-6);
+    }
+    assert_near(cvar("tree-cvar-big-price-hangs/case"), 1238.15, 1e-5);
+}
+
+#[test]
+fn a_forbidding_price_that_must_be_paid_is_paid_in_full_without_foresight() {
+    let desk = Desk::new();
+    let tables = [
+        ("periods", "period\na\nb\n"),
+        ("scenarios", "scenario,probability\nlow,0.5\nhigh,0.5\n"),
+        ("facilities", "facility,fixed_cost,capacity,holding_cost\nA,10,10,1\n"),
+        ("customers", "customer,period,scenario,demand,shortage_cost\nX,,,5,1e9\nX,b,high,16,\n"),
+        ("arcs", "from,to,cost\nA,X,2\n"),
+    ];
+    desk.case("case", &tables);
+    // It stores 5, delivers 20 where demand is high, and is still 1 short.
+    let row = &desk.table("run case --foresight none --minimize cvar")[0];
+    assert_near(number(row, "cvar"), 1e9 + 20.0 + 5.0 + 40.0, 1e-6);
+}

@@ -185,3 +185,14 @@ fn any_name_is_safe_in_files_and_solvers() {
         "models\nresults\n2\n"
     );
 }
+
+#[test]
+fn the_newest_highs_is_understood() {
+    if installed(&["highs-newest"]) {
+        let desk = Desk::with_fixtures("answers/collect-refuses-new-highs");
+        desk.scdgen("build case --out models").exits(0);
+        desk.shell("cd models && highs-newest mean.mps mean.sol").exits(0);
+        let row = &desk.table("collect models")[0];
+        assert_eq!([&row["status"], &row["open"], &row["mean"]], ["feasible", "A", "20"]);
+    }
+}

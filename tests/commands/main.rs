@@ -2,6 +2,7 @@
 
 mod big_numbers;
 mod brute_force;
+mod claims;
 mod clusters;
 mod collecting;
 mod company_case;
@@ -14,10 +15,12 @@ mod interface;
 mod known_answers;
 mod large_cases;
 mod library;
+mod limits;
 mod manual;
 mod many_facilities;
 mod mock_slurm;
 mod network;
+mod notes;
 mod oracle;
 mod priced;
 mod random_case;

@@ -116,3 +116,13 @@ fn a_file_system_without_locks_still_takes_a_run() {
     }
     run_with(libc::EIO).exits(2).says("can't write in this folder");
 }
+
+#[test]
+fn a_job_without_an_id_is_never_taken_as_submitted() {
+    let desk = cluster("true", "true");
+    for option in ["--quiet", "--qui", "-Q", "--test-only"] {
+        submit(&desk, "", &format!("--sbatch={option}")).exits(2).says("would then print no job id");
+    }
+    desk.script("bin/sbatch", "true");
+    submit(&desk, "", "--sbatch=--qos=long").exits(2).says("sbatch printed no job id");
+}

@@ -1,5 +1,5 @@
-//! What release 92f0505 stored opens whole. Its binary wrote these fixtures, which are never written again;
-//! only the paths in them were made relative.
+//! What the releases 92f0505 and da8b222 stored opens whole. Their binaries wrote these fixtures, which are never
+//! written again; only the paths in them were made relative.
 
 use crate::support::{Desk, Record, assert_near, installed, number, records};
 
@@ -95,4 +95,41 @@ fn written_out_templates_and_solvers_make_models_that_solve() {
         let solved = desk.shell(&format!("cd {format} && {script}")).exits(0);
         assert_near(solved.out.split_whitespace().last().unwrap().parse().unwrap(), LEAST_MEAN, 1e-7);
     }
+}
+
+const SECOND_RUNS: [(&str, &str); 5] = [
+    ("run", "run case"),
+    ("compare", "compare case"),
+    ("sweep", "sweep case --table customers --column demand --multiply 0.5..1.5 --steps 2"),
+    ("stress", "stress case"),
+    // It goes on in format 2, in which a supplier has no status.
+    ("closed", "run closed"),
+];
+
+#[test]
+fn the_second_releases_folders_resume_and_collect() {
+    let desk = Desk::with_fixtures("release-da8b222");
+    for (name, command) in SECOND_RUNS {
+        let stored = records(&desk.read(&format!("runs/{name}/table.csv")));
+        assert_same_results(&desk.table(&format!("report runs/{name}")), &stored);
+        let resumed = desk.scdgen(&format!("{command} --out runs/{name} --format csv")).exits(0).says("resuming");
+        assert_same_results(&resumed.rows(), &stored);
+        desk.shell(&format!("rm runs/{name}/rows/0000.json")).exits(0);
+        assert_same_results(&desk.table(&format!("{command} --out runs/{name}")), &stored);
+    }
+    desk.scdgen("run closed --out runs/closed").exits(0).says("`format = 3` in case.toml would use it");
+    for removal in ["true", "rm -r case"] {
+        desk.shell(removal).exits(0);
+        assert_same_results(&desk.table("collect builds/mps"), &records(&desk.read("builds/mps/table.csv")));
+    }
+}
+
+#[test]
+fn the_second_releases_folders_are_refused_where_their_case_now_means_something_else() {
+    let desk = Desk::with_fixtures("release-da8b222");
+    desk.scdgen("run outage --out runs/outage").exits(2).says("the case has changed");
+    assert_eq!(desk.table("report runs/outage")[0]["mean"], "210");
+    desk.shell("mv case/distances.csv case/capacities.csv").exits(0);
+    desk.scdgen("run case --out runs/run").exits(2).says("the case has changed");
+    desk.scdgen("collect builds/mps").exits(2).says("its solutions are stale");
 }

@@ -153,3 +153,20 @@ fn a_plan_that_a_power_cut_left_empty_is_made_again() {
     desk.scdgen(command).exits(0).says("1 of 2 rows kept");
     assert_eq!(desk.read("kept/plans/29/flows.csv"), flows);
 }
+
+#[test]
+fn a_files_name_is_part_of_the_case_where_it_decides_the_meaning() {
+    let desk = Desk::with_fixtures("answers/stale-after-rename");
+    desk.shell("mkdir case && mv *.csv case").exits(0);
+    assert_eq!(desk.table("run case --out kept")[0]["mean"], "290");
+    desk.scdgen("run case --out planned --executor manual").exits(0);
+    desk.scdgen("build case --out models").exits(0);
+    desk.shell("mv case/customers.csv case/Customers.CSV").exits(0);
+    desk.scdgen("run case --out kept").exits(0).says("resuming");
+
+    desk.shell("mv case/distances.csv case/capacities.csv").exits(0);
+    assert_eq!(desk.table("run case")[0]["mean"], "320");
+    desk.scdgen("run case --out kept").exits(2).says("the case has changed");
+    desk.scdgen("task planned 0").exits(2).says("the case has changed");
+    desk.scdgen("collect models").exits(2).says("its solutions are stale");
+}

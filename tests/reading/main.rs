@@ -5,10 +5,13 @@
 mod case_files;
 
 mod assumptions;
+mod doubts;
 mod faults;
 mod import;
+mod layouts;
 mod sources;
 mod splits;
+mod statuses;
 mod support;
 mod warnings;
 mod workbooks;

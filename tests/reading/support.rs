@@ -109,3 +109,8 @@ impl Scratch {
         serde_json::from_str(&self.prints(&format!("{arguments} --format json"))).unwrap()
     }
 }
+
+/// One of the small cases that have gone wrong.
+pub fn answer(name: &str) -> Outcome {
+    load(in_project("tests/fixtures/answers").join(name))
+}

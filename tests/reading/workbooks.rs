@@ -1,11 +1,12 @@
 //! A workbook is read as it is shown. LibreOffice saved the fixtures, from one workbook in three formats.
 
 use std::fs;
+use std::io::Write;
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
 
 use crate::case_files::{Scratch, assert_says};
-use crate::support::{in_project, load, on_disk};
+use crate::support::{answer, in_project, load, on_disk};
 
 fn fixture(extension: &str) -> Scratch {
     let file = format!("looks.{extension}");
@@ -111,4 +112,72 @@ fn a_record_of_the_wrong_length_is_a_mistake_and_no_panic() {
     [(5423, 255), (3582, 255), (7983, 93), (884, 0)].into_iter().for_each(|(at, byte)| bytes[at] = byte);
     let message = Scratch::empty().with("damaged.xls", bytes).refuses("check case");
     assert_eq!(message, "damaged.xls: can't be read as an .xls workbook (it is damaged); save it again\n");
+}
+
+#[test]
+fn text_that_is_no_cells_is_not_read() {
+    for file in ["merged-hidden-value/merged", "xls-protected-structure/protected"] {
+        for extension in ["xlsx", "ods"] {
+            answer(&format!("{file}.{extension}")).costs(410.0).quietly();
+        }
+    }
+    for file in ["box.xlsx", "box.ods", "below.ods", "name.ods"] {
+        answer(&format!("ods-shape-text/{file}")).costs(410.0).quietly();
+    }
+    for file in ["merged-hidden-value/merged.xls", "ods-external-link/link.ods", "ods-external-link/link.xlsx"] {
+        answer(file).costs(410.0).quietly();
+    }
+    answer("xls-protected-structure/protected.xls").refuses(&["unprotect it, or save it as .xlsx"]);
+}
+
+/// The base case, with its demand in an .ods whose cell for X holds this.
+fn with_ods_cell(content: &str) -> Scratch {
+    let cell = |content: &str| format!("<table:table-cell>{content}</table:table-cell>");
+    let text = |text: &str| cell(&format!("<t:p>{text}</t:p>"));
+    let rows = [[text("customer"), text("demand")], [text("X"), cell(content)], [text("Y"), text("30")]];
+    let rows = String::from_iter(rows.map(|cells| format!("<table:table-row>{}</table:table-row>", cells.concat())));
+    let namespace = "xmlns:t=\"urn:oasis:names:tc:opendocument:xmlns:text:1.0\"";
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    let table = format!("<table:table table:name=\"Sheet1\">{rows}</table:table>");
+    write!(archive, "<office:document-content {namespace}>{table}</office:document-content>").unwrap();
+    on_disk(&[("customers.csv", "")]).with("customers.ods", archive.finish().unwrap().into_inner())
+}
+
+#[test]
+fn nothing_else_that_an_ods_cell_may_hold_is_its_text() {
+    let drawings = "a caption circle connector control custom-shape ellipse frame g line measure page-thumbnail path \
+                    polygon polyline rect regular-polygon";
+    let others = ["office:annotation", "dr3d:scene", "table:detective", "table:cell-range-source", "t:note"];
+    for name in drawings.split_whitespace().map(|name| format!("draw:{name}")).chain(others.map(str::to_owned)) {
+        let stray = format!("<{name}><svg:title>7</svg:title><t:p>1</t:p></{name}>");
+        let content = format!("{stray}<t:p>4<t:span>0</t:span>{stray}</t:p>{stray}");
+        load(with_ods_cell(&content).path("case")).costs(290.0).quietly();
+    }
+    let inner = "<table:table><table:table-row><table:table-cell><t:p>1</t:p></table:table-cell></table:table-row></table:table>";
+    for shown in ["<t:h>40</t:h>", "<t:list><t:list-item><t:p><t:a>40</t:a></t:p></t:list-item></t:list>"] {
+        load(with_ods_cell(&format!("{inner}{shown}")).path("case")).costs(290.0).quietly();
+    }
+}
+
+#[test]
+fn a_moment_is_the_same_in_each_kind_of_workbook() {
+    let periods = |file: &str| {
+        let bytes = fs::read(in_project("tests/fixtures/answers/dates").join(file)).unwrap();
+        Scratch::empty().with(file, bytes).tidied().0["periods.csv"].clone()
+    };
+    assert_says(&periods("hours.xlsx"), "2030-01-31 23:00,1\n2030-02-01,1\n");
+    assert_says(&periods("iso.xlsx"), "\n2030-01-31,1\n");
+    assert_says(&periods("dates.ods"), "\n06:30,1\n36:00,1\n2030-11-13 01:00,1\n");
+    assert_eq!(periods("dates.ods"), periods("dates.xlsx"));
+}
+
+#[test]
+fn a_percentage_among_amounts_is_a_warning() {
+    let percent = |sheet: &mut Worksheet| {
+        sheet.write_number_with_format(1, 3, 0.15, &Format::new().set_num_format("0%")).unwrap();
+    };
+    let facilities = book(&[("Sheet1", "facility,fixed_cost,capacity,expansion_limit\nA,100,200\nB,150,200")], percent);
+    let scratch = on_disk(&[("facilities.csv", "")]).with("facilities.xlsx", facilities);
+    load(scratch.path("case")).costs(290.0).warns(&["expansion_limit shows 15%", "read as 0.15", "(cell D2)"]);
 }

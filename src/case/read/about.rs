@@ -72,7 +72,7 @@ impl<'s> About<'s> {
     }
 
     /// All that it says in a column.
-    fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
+    pub fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
         let groups = self.layers.iter().filter_map(move |layer| self.statements.of(layer.subject, column));
         groups.flat_map(move |(slot, group)| group.iter().filter(move |statement| self.covers(slot, statement)))
     }
@@ -343,7 +343,8 @@ impl<'s> About<'s> {
         });
         if is_sum && total.any(|value| value < 0.0) {
             let at = self.stated(column).find(|it| it.value < 0.0).map_or(self.place_of(column), |it| self.at(it));
-            let message = format!("this makes the {column} of {} negative; take away no more than there is", (self.name)());
+            let message =
+                format!("this makes the {column} of {} negative; take away no more than there is", (self.name)());
             findings.error_once(at, message);
         }
         total

@@ -10,10 +10,12 @@ use super::about::{About, KEY_RANK, Layer};
 use super::directory::{Candidates, Directory, End, EndsDoubt, settle};
 use super::groups::{Groups, is_whole_role};
 use super::statements::{Context, EACH, Statements};
+use super::status;
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::{NameIndex, tidied};
+use crate::case::schema::{CAN_USE, MUST_USE, STATUS};
 use crate::case::sheet::{InputTable, TablePart};
-use crate::case::{Case, CaseFormat, DistantLane, Lane, Site, limits};
+use crate::case::{Case, CaseFormat, DistantLane, Lane, Site, Standing, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Terminal {
@@ -78,6 +80,11 @@ impl Routes {
     }
 }
 
+/// Whether a part only opens or closes the lanes that other parts make.
+fn is_of_statuses(part: &TablePart) -> bool {
+    part.figures().next().is_none() && [STATUS, CAN_USE, MUST_USE].iter().any(|column| part.has(column.name))
+}
+
 /// Whether a part says only how far apart sites are. Such a table may well cover more than the network's lanes.
 fn is_of_distances(part: &TablePart) -> bool {
     part.figures().map(|column| column.name).eq(["distance"])
@@ -96,6 +103,7 @@ pub fn collect<'a>(
     let kinds = (format != CaseFormat::One).then(|| NameIndex::of(context.kinds.iter()));
     let are_spare =
         Vec::from_iter(table.parts().flat_map(|(part, rows)| std::iter::repeat_n(is_of_distances(part), rows.len())));
+    let has_statuses = table.parts().any(|(part, _)| is_of_statuses(part));
     let arc = |table: &InputTable, row: usize, findings: &mut Findings| {
         let (part, ends) = (table.part(row), [origin, destination]);
         let [from, to] = match are_spare[row] {
@@ -117,7 +125,8 @@ pub fn collect<'a>(
         let mode = routes.modes.add(table.name(row, mode, findings).unwrap_or_default());
         match routes.ends(from?, to?, part.provenance.is_matrix) {
             Ok([from, to]) => {
-                let qualifies = are_spare[row] || !part.provenance.added.is_empty();
+                let qualifies =
+                    are_spare[row] || !part.provenance.added.is_empty() || has_statuses && is_of_statuses(part);
                 let scope = if qualifies {
                     Scope::Qualifies(Some(mode).filter(|&it| !routes.modes.get(it).is_empty()))
                 } else {
@@ -202,6 +211,9 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
 
 /// Reports what can't apply to a lane. Of lanes that share their rows, it speaks of the first.
 fn check(lane: &Lane, says: &About, findings: &mut Findings) {
+    if lane.standing == Standing::Closed {
+        return;
+    }
     if !lane.cost.is_ever_stated() && !lane.cost_per_distance.is_ever_stated() {
         says.warn("", "has no cost, so it is closed", findings);
     }
@@ -217,7 +229,18 @@ pub fn needing_length(lane: &Lane) -> Option<&'static str> {
         ("emissions_per_distance", lane.emissions_per_distance.is_ever_positive()),
         ("max_distance", lane.max_distance.any(f64::is_finite)),
     ];
-    needs.into_iter().find_map(|(column, needs)| needs.then_some(column))
+    needs.into_iter().find_map(|(column, needs)| needs.then_some(column)).filter(|_| lane.standing != Standing::Closed)
+}
+
+/// Where it matters, moves one of the distant lanes into each facility that has no other among the lanes. A depot
+/// that is cut off then still has a lane in, and isn't taken to make what it ships.
+pub fn keep_ways_in(case: &mut Case, distant: &mut Vec<DistantLane>) {
+    if case.lists_production || !case.suppliers.is_empty() {
+        return;
+    }
+    let mut entered: HashSet<_> = case.lanes.iter().filter_map(|lane| lane.to.facility()).collect();
+    let is_only_way = |lane: &mut DistantLane| lane.to.facility().is_some_and(|to| entered.insert(to));
+    case.lanes.extend(distant.extract_if(.., is_only_way).map(|lane| lane.whole()));
 }
 
 /// The lanes, and those that are over their `max_distance`.
@@ -228,15 +251,22 @@ pub fn lanes(
     findings: &mut Findings,
 ) -> (Vec<Lane>, Vec<DistantLane>) {
     let coverage = expand(statements, routes, case, findings);
+    // Where lanes may be too long, most of them usually are.
+    let sure_lanes = if statements.has_column("max_distance") { 0 } else { coverage.lanes.len() };
+    if let Err(message) = limits::check_memory(sure_lanes, sure_lanes, 0) {
+        return findings.refuse(statements.table.whole(), message).unwrap_or_default();
+    }
     let mut shared: HashMap<usize, (Arc<Lane>, bool)> = HashMap::new();
-    let (mut lanes, mut distant) = (Vec::with_capacity(coverage.lanes.len()), Vec::new());
+    let mut distant = Vec::new();
+    let mut lanes = Vec::with_capacity(sure_lanes);
     for (&(from, to, mode), &list) in &coverage.lanes {
         let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
         let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
         let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
         let says = About { statements, layers: &coverage.layers[list], size: EACH, name: &name, context };
         let mut read = || {
-            let lane = Lane::new(from, to, mode.to_owned(), None, |column| says.parameter(column, findings));
+            let standing = status::standing(&says, findings);
+            let lane = Lane::new(from, to, mode.to_owned(), standing, None, |column| says.parameter(column, findings));
             check(&lane, &says, findings);
             (Arc::new(lane), false)
         };

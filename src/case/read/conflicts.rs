@@ -16,7 +16,7 @@ fn how_to_add(statements: &Statements, column: &InputColumn, a: &Statement, b: &
 /// The key by which a table's rows are alternatives, and what they would then be.
 fn alternatives(schema: &Schema) -> Option<(&'static str, &'static str)> {
     let keys = [("mode", "ways to ship"), ("size", "sizes to choose from"), ("recipe", "ways to make it")];
-    keys.into_iter().find(|(key, _)| schema.in_format(CaseFormat::Two).column(key).is_some())
+    keys.into_iter().find(|(key, _)| schema.in_format(CaseFormat::NEWEST).column(key).is_some())
 }
 
 /// What to do about two statements in one place that differ.

@@ -57,6 +57,47 @@ impl Directory<'_> {
         Ends { origin: supplier || facility, destination: facility || customer }
     }
 
+    /// Gives a matrix's destinations one role, where some of them name both a facility and a customer. That is the role of
+    /// the others. If those differ, or the file's name says otherwise, it warns.
+    pub fn settle_roles(&self, part: &mut TablePart, findings: &mut Findings) {
+        let Some(at) = part.position("to").filter(|_| !part.has("to_type")) else { return };
+        let names = NameIndex::of(part.grid.entries(part.header, at));
+        let first_that_is = |roles: [bool; 2]| {
+            names.iter().find(|name| [FACILITY, CUSTOMER].map(|role| self.find(role, name).is_some()) == roles)
+        };
+        let Some(shared) = first_that_is([true, true]) else { return };
+        let (facility, customer) = (first_that_is([true, false]), first_that_is([false, true]));
+        let is_of_facilities = match part.provenance.end_roles[1] {
+            Some(role) => role == ROLES[FACILITY],
+            None => facility.is_some() && customer.is_none(),
+        };
+        let taken = |role: usize| {
+            format!("{} is both a facility and a customer, and is taken for the {}", quoted(shared), ROLES[role])
+        };
+        let doubt = match (is_of_facilities, facility, customer) {
+            (true, _, Some(other)) => Some(format!("{}, though {} is a customer", taken(FACILITY), quoted(other))),
+            (false, Some(other), _) => Some(format!("{}, though {} is a facility", taken(CUSTOMER), quoted(other))),
+            (true, Some(other), None) if part.provenance.end_roles[1].is_none() => {
+                Some(format!("{}, as {} is one", taken(FACILITY), quoted(other)))
+            }
+            _ => None,
+        };
+        if let Some(doubt) = doubt {
+            let role = if is_of_facilities { ROLES[FACILITY] } else { ROLES[CUSTOMER] };
+            let remedy = match facility.and(customer) {
+                Some(_) => "give the lanes to each role a file of their own, with a to_type".to_owned(),
+                None => {
+                    format!("to say which is meant, {}", part.advice(format_args!("set = {{ to_type = \"{role}\" }}")))
+                }
+            };
+            findings.warn(part.header_at(), format_args!("{doubt}; {remedy}"));
+        }
+        if is_of_facilities && part.provenance.end_roles[1].is_none() {
+            part.provenance.end_roles[1] = Some(ROLES[FACILITY]);
+            findings.has_correction = true;
+        }
+    }
+
     fn report_missing<'g>(
         &'g self,
         name: &str,

@@ -104,7 +104,7 @@ impl Discovery<'_, '_> {
             let mut named = Vec::from_iter(candidates.iter().filter(is_named));
             named.sort_by_key(|candidate| candidate.rank());
             if schema.is_of_format_2 && self.format == CaseFormat::One {
-                named.drain(..).for_each(|candidate| findings.warn((&candidate.label, 0), header::IGNORED_IN_FORMAT_1));
+                named.drain(..).for_each(|candidate| findings.warn((&candidate.label, 0), self.format.ignoring(2)));
             }
             self.take_all(schema, &named, findings);
         }
@@ -217,8 +217,7 @@ impl Discovery<'_, '_> {
         let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
         let proper =
             |schema: &Schema| if candidate.sheet.is_some() { schema.name.to_owned() } else { schema.file_name() };
-        if let Some(&schema) =
-            missing.iter().find(|it| is_near(it) && (!it.is_of_format_2 || format == CaseFormat::Two))
+        if let Some(&schema) = missing.iter().find(|it| is_near(it) && (!it.is_of_format_2 || format.is_stated_from(2)))
         {
             findings.error(at, format_args!("no table has this name; did you mean \"{}\"?", proper(schema)));
             self.found.push(Found { candidate: candidate.clone(), schema, grid: None, is_guess: false });

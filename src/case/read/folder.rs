@@ -1,6 +1,6 @@
 //! The files that a case can be read from, each opened once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
@@ -151,6 +151,17 @@ impl<'a> CaseFolder<'a> {
         };
         self.add_to_fingerprint(role, &bytes);
         Some(bytes)
+    }
+
+    /// Reads files that are no part of the case itself, and so leaves its fingerprint as it is. A table of the case
+    /// that is in one of those files opens it again.
+    pub fn apart<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let hash = self.hash.clone();
+        let were_open: HashSet<String> = self.opened.keys().cloned().collect();
+        let result = read(self);
+        self.hash = hash;
+        self.opened.retain(|file, _| were_open.contains(file));
+        result
     }
 
     fn add_to_fingerprint(&mut self, role: &str, bytes: &[u8]) {

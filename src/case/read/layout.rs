@@ -322,7 +322,7 @@ impl<'a> Layouts<'a> {
             }
             None => None,
         };
-        let part = match mapped {
+        let mut part = match mapped {
             Some(part) if block.is_some_and(|block| block.gives_long_form()) => part,
             Some(part) => {
                 let (grid, provenance) = (Rc::clone(&part.grid), part.provenance.clone());
@@ -331,6 +331,9 @@ impl<'a> Layouts<'a> {
             None => Shaping { layouts: self, table, schema, grid, provenance, mapped: None }.finish(findings)?,
         };
         block.inspect(|block| block.check_columns(&part, findings));
+        if let Some(sites) = self.sites.filter(|_| part.provenance.is_matrix) {
+            sites.settle_roles(&mut part, findings);
+        }
         Some(with_mode(part, table.name.as_ref()))
     }
 }

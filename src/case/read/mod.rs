@@ -29,6 +29,7 @@ mod settings;
 mod sites;
 mod source;
 mod statements;
+mod status;
 mod stock;
 mod toml_block;
 mod unused;
@@ -46,7 +47,7 @@ pub use groups::Groups;
 pub use import::draft_settings;
 pub use production::implied as implied_processes;
 pub use source::{is_case, is_case_file};
-pub use statements::{EVERY_PRODUCT, STANDINGS};
+pub use statements::EVERY_PRODUCT;
 pub use stock::STOCK_COLUMNS;
 pub use what_ifs::{BASE, TODAY};
 
@@ -187,6 +188,11 @@ fn complete(case: &mut Case, source: &CaseSource, findings: &mut Findings) {
         let schema = |site: &Site| if site.facility().is_some() { &FACILITIES } else { &SUPPLIERS };
         let grid = case.unreliable().last().and_then(|site| source.of(schema(site)).next()?.grid.clone());
         findings.error((grid.as_ref().map_or(&source.label, |grid| &grid.file), 0), message);
+    }
+    if !findings.has_errors()
+        && let Err(message) = case.check_memory()
+    {
+        findings.error((&source.label, 0), message);
     }
     if let Some(root) = source.settings.root.as_ref().filter(|_| !case.origin.randomness.distributions.is_empty()) {
         findings.note((&root.file, 0), UNSAMPLED);

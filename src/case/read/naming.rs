@@ -146,6 +146,18 @@ impl TableName {
         self.certainty <= Certainty::Synonym
     }
 
+    /// Whether it says more than which table it is, such as the figure in a matrix.
+    pub fn says_more(&self) -> bool {
+        !self.is_sure() || self.kind.is_some()
+    }
+
+    /// All that it says besides its table. Stored folders depend on this text, so it must not change.
+    pub fn meaning(&self) -> String {
+        let [from, to] = self.end_roles;
+        let words = [self.figure, self.kind, self.mode.as_deref(), from, to].map(Option::unwrap_or_default);
+        format!("{} {}", self.is_sure(), words.join(","))
+    }
+
     /// Whether every case has this table, or nearly.
     pub fn is_main(&self) -> bool {
         self.schema.required || self.schema.name == FACILITIES.name

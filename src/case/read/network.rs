@@ -2,19 +2,20 @@
 //! no false ones.
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use super::arcs::{self, Routes};
 use super::assumptions::products::{self, SiteProducts};
-use super::assumptions::{makers, totals, units};
+use super::assumptions::{coordinates, makers, numbering, totals, units};
 use super::bills::{self, BillTable};
 use super::directory::Directory;
 use super::joining::LongForm;
 use super::layout::Layouts;
 use super::production::{self, Makings};
 use super::sites::{self, SiteTable};
-use super::source::CaseSource;
+use super::source::{CaseSource, TableSource};
 use super::statements::{Context, Statements};
-use super::{goals, periods, reach, rules, scenarios, service, unused, what_ifs};
+use super::{goals, periods, reach, rules, scenarios, service, status, unused, what_ifs};
 use crate::case::findings::Findings;
 use crate::case::names::NameIndex;
 use crate::case::schema::{
@@ -22,7 +23,8 @@ use crate::case::schema::{
 };
 use crate::case::sheet::number::Locale;
 use crate::case::sheet::wide::Keys;
-use crate::case::{Case, Economy, Period, StatedHeading, limits};
+use crate::case::{Case, Economy, Period, StatedHeading, WhatIf, limits};
+use crate::errors::Mistakes;
 
 /// The tables of the network. Each is None where it is absent or unreadable.
 struct Tables<'a> {
@@ -79,9 +81,9 @@ impl Tables<'_> {
             recourse: settings.recourse,
             distant_lanes: Default::default(),
             restrictions: Default::default(),
-            what_ifs: Ok(Vec::new()),
+            what_ifs: Ok(Arc::default()),
             sample_variance: settings.sample_variance.unwrap_or(false),
-            fingerprint: source.fingerprint(self.statements().any(Statements::needs_format_2)),
+            fingerprint: Default::default(),
             remarks: Default::default(),
             origin: Default::default(),
             headings: self
@@ -99,10 +101,11 @@ impl Tables<'_> {
     }
 
     fn add_lanes_and_processes(&self, case: &mut Case, findings: &mut Findings) {
-        let (lanes, distant) =
+        let (lanes, mut distant) =
             self.arcs.as_ref().map(|arcs| arcs::lanes(arcs, case, &self.context, findings)).unwrap_or_default();
-        let cut_off = distant.iter().map(|lane| lane.to).filter(|to| to.facility().is_some()).collect();
-        (case.lanes, case.distant_lanes) = (lanes.into(), distant.into());
+        case.lanes = lanes.into();
+        arcs::keep_ways_in(case, &mut distant);
+        case.distant_lanes = Arc::new(distant);
         self.arcs.iter().for_each(|(arcs, _)| unused::check_distance_units(case, &arcs.table, findings));
         case.processes = match &self.production {
             Some(table) => production::listed(table, &self.recipes, case, &self.context, findings).into(),
@@ -110,7 +113,7 @@ impl Tables<'_> {
         };
         if !findings.has_errors() {
             production::connect(case, &self.bills, findings);
-            self.facilities.inspect(|(table, _)| unused::warn_of_facilities(case, table, &cut_off, findings));
+            self.facilities.inspect(|(table, _)| unused::warn_of_facilities(case, table, findings));
         }
     }
 
@@ -132,6 +135,9 @@ impl Tables<'_> {
 
     /// For a case without mistakes.
     fn warn(&self, case: &Case, findings: &mut Findings) {
+        self.statements().for_each(|table| status::warn_of_blanks(table, findings));
+        numbering::warn(&Vec::from_iter(self.statements().map(|it| &it.table)), findings);
+        coordinates::warn(case, &Vec::from_iter(self.site_tables()), findings);
         self.facilities.inspect(|(table, _)| makers::warn(case, table, findings));
         self.site_tables().for_each(|(role, table)| SiteProducts::new(case, table, role).warn(findings));
         self.production
@@ -160,6 +166,18 @@ fn read_requirements(case: &mut Case, tables: &Tables, plain: Layouts, has_facil
     if let Some(table) = LongForm::read(&GOALS, plain, findings).table(plain, findings) {
         case.goals = goals::read(&table, case, findings);
     }
+}
+
+/// Their mistakes are kept apart, as they don't keep the case itself from being read.
+fn read_what_ifs(plain: Layouts) -> Result<Arc<[WhatIf]>, Mistakes> {
+    let mut findings = Findings::default();
+    let part = |table: &TableSource| match table.block {
+        Some(_) => plain.lengthen(table, &mut findings),
+        None => what_ifs::part_of(table.grid.clone()?, &mut findings),
+    };
+    let parts: Option<Vec<_>> = plain.source.what_ifs.as_ref().map_err(Clone::clone)?.iter().map(part).collect();
+    let read = parts.and_then(|parts| what_ifs::read(&parts, plain.locale, &mut findings));
+    findings.conclude(read).map(|(what_ifs, _)| what_ifs.into())
 }
 
 pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
@@ -242,10 +260,7 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     if !findings.has_errors() {
         tables.warn(&case, findings);
     }
-    case.what_ifs = source.what_ifs.clone().and_then(|grid| {
-        let mut own = Findings::default();
-        let read = grid.map_or(Some(Vec::new()), |grid| what_ifs::read(&grid, plain.locale, &mut own));
-        own.conclude(read).map(|found| found.0)
-    });
+    case.what_ifs = read_what_ifs(plain);
+    case.fingerprint = source.fingerprint(&case, tables.statements().any(Statements::needs_format_2), findings);
     Some(case)
 }

@@ -79,7 +79,12 @@ pub fn listed(
                 _ if other.is_empty() => "; leave the recipe blank to use its bill".to_owned(),
                 _ => format!("; bom.csv has the recipe {}", quoted(other)),
             };
-            says.warn("", format_args!("has {lack}, so it is made from nothing{hint}"), findings);
+            if statements.table.part(0).schema.format.is_stated_from(3) {
+                let remedy = "to make it from nothing, give that recipe a bill with a quantity of 0";
+                says.refuse("", format_args!("has {lack}, though the product has bills{hint}; {remedy}"), findings);
+            } else {
+                says.warn("", format_args!("has {lack}, so it is made from nothing{hint}"), findings);
+            }
         }
         Process::new(facility, product, recipe.to_owned(), bill, |column| says.parameter(column, findings))
     };

@@ -27,7 +27,7 @@ impl<'a> Graph<'a> {
     fn new(case: &'a Case) -> Self {
         let count = case.site_count();
         let mut graph = Self { case, leaving: vec![Vec::new(); count], entering: vec![Vec::new(); count] };
-        for lane in &case.lanes {
+        for lane in case.lanes.iter().filter(|lane| !lane.is_shut()) {
             let (from, to) = (graph.node(lane.from), graph.node(lane.to));
             graph.leaving[from].push(lane);
             graph.entering[to].push(lane);
@@ -65,7 +65,8 @@ impl<'a> Graph<'a> {
     fn supplied(&self, product: Option<ProductId>) -> Vec<bool> {
         let suppliers = &self.case.suppliers;
         let ships = |&index: &SupplierId| {
-            suppliers[index].reliability.in_period(PeriodId::FIRST) > 0.0
+            suppliers[index].standing != Standing::Closed
+                && suppliers[index].reliability.in_period(PeriodId::FIRST) > 0.0
                 && most(&suppliers[index].supply, product) > Some(0.0)
         };
         let making =
@@ -93,8 +94,13 @@ pub fn warn(
     let graph = Graph::new(case);
     let supplied = graph.supplied(None);
     let useful = graph.spread(case.customers.keys().map(Site::Customer).collect(), false, None);
+    // To close a site's last lane is to take the site out on purpose.
+    let mut is_closed_off = vec![false; case.site_count()];
+    for lane in case.lanes.iter().filter(|lane| lane.standing == Standing::Closed) {
+        is_closed_off[graph.node(lane.from)] = true;
+    }
     for (index, supplier) in case.suppliers.iter_enumerated().filter(|(index, _)| !useful[index.0]) {
-        if let Some(table) = suppliers {
+        if let Some(table) = suppliers.filter(|_| supplier.standing != Standing::Closed && !is_closed_off[index.0]) {
             let message =
                 format!("supplier {} can't be used: no open arcs lead from it to a customer", quoted(&supplier.name));
             findings.warn(table.at(index.0), message);
@@ -106,6 +112,7 @@ pub fn warn(
         let (node, Some(facilities)) = (graph.node(Site::Facility(index)), facilities) else { break };
         let reason = match () {
             () if !supplied[node] => "nothing reaches it",
+            () if !useful[node] && is_closed_off[node] => continue,
             () if !useful[node] => "no open arcs lead from it to a customer",
             () if !has_room(case, facility) => "its capacity is 0",
             () if facility.reliability.in_period(PeriodId::FIRST) == 0.0 => "its reliability is 0",

@@ -14,10 +14,10 @@ fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
     let label = quoted(&rule.label);
     if rule.min > available {
         Some(format!("min is {}, but only {available} of {label} can be built", rule.min))
-    } else if rule.min > rule.max {
-        Some(format!("min is {}, which is more than the max of {}", rule.min, rule.max))
+    } else if rule.min > rule.most() {
+        Some(format!("min is {}, which is more than the max of {}", rule.min, rule.most()))
     } else {
-        (open > rule.max).then(|| format!("max is {}, but {open} of {label} have the status open", rule.max))
+        (open > rule.most()).then(|| format!("max is {}, but {open} of {label} have the status open", rule.most()))
     }
 }
 
@@ -47,8 +47,8 @@ pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut F
             Err(mistakes) => mistakes.iter().for_each(|mistake| findings.error(at, mistake)),
             Ok(members) => {
                 size += members.len();
-                // `min` passes over the NaN of a cell that was a mistake.
-                let max = max.unwrap_or(f64::INFINITY).min(members.len() as f64) as usize;
+                // A cell that was a mistake is NaN, and is passed over too.
+                let max = max.filter(|max| max.is_finite()).map(|max| max as usize);
                 let rule = Rule {
                     label: tidied(label),
                     facilities: members.into_iter().filter_map(Site::facility).collect(),

@@ -12,7 +12,7 @@ use crate::case::{Case, CustomerId, Extent, PeriodId, ServiceLevel, Site, Varyin
 
 /// Why a level can't be judged or met, if that is plain from the lanes' lengths.
 fn check(level: &ServiceLevel, case: &Case, at: Location, findings: &mut Findings) {
-    let serving = || case.lanes.iter_enumerated().filter(|(_, lane)| level.includes(lane.to));
+    let serving = || case.lanes.iter_enumerated().filter(|(_, lane)| level.includes(lane.to) && !lane.is_shut());
     if let Some((lane, _)) = serving().find(|(_, lane)| level.distance.is_finite() && lane.length.is_none()) {
         let remedy = "state its distance, or the coordinates of both its ends";
         findings.error(at, format_args!("the arc {} has no length to compare; {remedy}", case.lane_name(lane)));

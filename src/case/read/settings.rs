@@ -9,7 +9,7 @@ use crate::case::schema::CaseFormat;
 use crate::case::sheet::number::Mark;
 use crate::objectives::Recourse;
 
-const NEWEST_FORMAT: f64 = 2.0;
+const NEWEST_FORMAT: f64 = 3.0;
 const KEYS: [&str; 7] = ["format", "name", "budget", "variance", "decimal", "distribution", "correlation"];
 const KEYS_OF_FORMAT_2: [&str; 7] =
     ["recourse", "distance_unit", "circuity", "carbon_price", "emissions_limit", "source", "ignore"];
@@ -62,7 +62,7 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSetti
         Some(1.0) => KEYS_OF_FORMAT_2.iter().filter(|key| root.has(key)).for_each(|key| {
             root.complain(key, format_args!("{key} is a setting of format 2; write format = 2"), findings);
         }),
-        Some(format) if format != NEWEST_FORMAT => {
+        Some(format) if format != 2.0 && format != NEWEST_FORMAT => {
             root.complain("format", format_args!("format is {format}; write format = {NEWEST_FORMAT}"), findings)
         }
         _ => {}
@@ -77,7 +77,12 @@ pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSetti
         );
     }
     Some(CaseSettings {
-        format: format.map_or(CaseFormat::Unstated, |it| if it == 1.0 { CaseFormat::One } else { CaseFormat::Two }),
+        format: match format {
+            None => CaseFormat::Unstated,
+            Some(1.0) => CaseFormat::One,
+            Some(2.0) => CaseFormat::Two,
+            Some(_) => CaseFormat::Three,
+        },
         name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
         budget,
         recourse: (root.choice("recourse", &[("free", Recourse::Free), ("optimal", Recourse::Optimal)], findings))

@@ -1,11 +1,11 @@
 //! Suppliers, facilities and customers from what their tables state.
 
 use super::about::{About, Layer};
-use super::statements::{Context, EACH, STANDINGS, Statements};
-use super::stock;
+use super::statements::{Context, EACH, Statements};
+use super::{status, stock};
 use crate::case::findings::{Findings, quoted};
 use crate::case::names::NameIndex;
-use crate::case::{Customer, Facility, FacilityId, Identity, PeriodId, Place, Size, Standing, Supplier, Varying};
+use crate::case::{Customer, Facility, FacilityId, Identity, PeriodId, Place, Size, Supplier, Varying};
 
 pub type SiteTable<'a> = (Statements<'a>, NameIndex);
 
@@ -30,7 +30,10 @@ fn each<T>(
 
 pub fn suppliers(table: &SiteTable, context: &Context, findings: &mut Findings) -> Vec<Supplier> {
     each(table, context, findings, |identity, says, findings| {
-        Supplier::new(identity, |column| says.parameter(column, findings))
+        let standing = status::standing(&says, findings);
+        let mut supplier = Supplier::new(identity, standing, |column| says.parameter(column, findings));
+        status::settle_down(&mut supplier.down, &says, findings);
+        supplier
     })
 }
 
@@ -53,7 +56,7 @@ fn sizes_of(facility: FacilityId, says: About, findings: &mut Findings) -> Vec<S
 pub fn facilities(table: &SiteTable, context: &Context, findings: &mut Findings) -> (Vec<Facility>, Vec<Size>) {
     let mut sizes = Vec::new();
     let facilities = each(table, context, findings, |identity, says, findings| {
-        let standing = says.single("status", findings).map_or(Standing::Candidate, |index| STANDINGS[index as usize].0);
+        let standing = status::standing(&says, findings);
         let (is_existing, first) = (says.single("existing", findings) == Some(1.0), sizes.len());
         sizes.extend(sizes_of(FacilityId(says.layers[0].subject), says, findings));
         let mut facility = Facility::new(identity, standing, is_existing, first..sizes.len(), Vec::new(), |column| {
@@ -68,6 +71,7 @@ pub fn facilities(table: &SiteTable, context: &Context, findings: &mut Findings)
         if is_existing && sizes[first..].iter().all(|size| size.opening_cost.in_period(PeriodId::FIRST) > 0.0) {
             says.warn("opening_cost", "is existing, and still pays its opening_cost if it is kept", findings);
         }
+        status::settle_down(&mut facility.down, &says, findings);
         stock::settle(&mut facility, &says, findings);
         facility
     });

@@ -12,9 +12,12 @@ use super::naming::{self, TableName};
 use super::settings::{self, CaseSettings};
 use super::what_ifs;
 use crate::case::findings::{Findings, quoted, quoted_list};
+use crate::case::fingerprint::Fingerprint;
 use crate::case::names::{did_you_mean_or, same_name};
-use crate::case::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, is_among, squashed};
+use crate::case::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, WHAT_IFS, is_among, squashed};
 use crate::case::sheet::{self, Blocks, Grid, Provenance, number};
+use crate::case::{Case, Lane};
+use crate::text::{hex, sha256};
 
 /// Whether a file of this name is read as part of the case in its folder.
 pub fn is_case_file(file: &str) -> bool {
@@ -153,6 +156,12 @@ impl TableSource {
         Self { schema, grid, block: None, name, is_guess, provenance }
     }
 
+    /// All that the name of its file or sheet decides.
+    fn meaning_of_name(&self) -> String {
+        let said = self.name.as_ref().map(TableName::meaning).unwrap_or_default();
+        format!("{} {} {said};", self.schema.name, self.is_guess)
+    }
+
     /// Whether it is a candidate, or a sheet of that. To take the names from arcs.csv leaves it the table of arcs.
     fn covers(&self, Candidate { file, sheet, name, .. }: &Candidate) -> bool {
         let is_of_other_table = name.as_ref().is_some_and(|name| name.schema.name != self.schema.name);
@@ -172,8 +181,8 @@ pub struct CaseSource {
     /// Ends a message whose cause may be a table that isn't read.
     pub unread_hint: String,
     hash: Sha256,
-    /// The table of what-ifs, or why it can't be read.
-    pub what_ifs: Result<Option<Rc<Grid>>, crate::errors::Mistakes>,
+    /// The files and sheets that hold the what-ifs, or why they can't be read.
+    pub what_ifs: Result<Vec<TableSource>, crate::errors::Mistakes>,
 }
 
 impl CaseSource {
@@ -188,22 +197,37 @@ impl CaseSource {
         let blocks = root.map_or(Some(Vec::new()), |root| SourceBlock::all_in(root, findings))?;
         let ignored = root.map(|root| mapping::patterns(root, "ignore", findings)).unwrap_or_default();
         let before = findings.error_count();
+        let (what_if_blocks, blocks): (Vec<_>, Vec<_>) =
+            blocks.into_iter().partition(|it| it.schema.name == WHAT_IFS.name);
         let mapped = Vec::from_iter(blocks.into_iter().map(|block| TableSource::mapped(block, &mut folder, findings)));
         if findings.error_count() > before {
             return None;
         }
 
+        let mut of_what_ifs = Findings::default();
+        let mut what_ifs = folder.apart(|folder| {
+            Vec::from_iter(what_if_blocks.into_iter().map(|block| TableSource::mapped(block, folder, &mut of_what_ifs)))
+        });
+        let what_if_files = Vec::from_iter(what_ifs.iter().map(|it| it.provenance.clone()));
         let is_spoken_for = |it: &Candidate| {
             let names = [Some(&it.label), Some(&it.file), it.sheet.as_ref()];
             mapped.iter().any(|table| table.covers(it))
+                || what_if_files.iter().any(|own| own.file == it.file && (it.sheet.is_none() || own.sheet == it.sheet))
                 || ignored.iter().any(|own| names.iter().flatten().any(|name| own.matches(name)))
         };
         let (mut candidates, mut spare) = candidates(&mut folder, &sheets, &mapped);
         [&mut candidates, &mut spare].into_iter().for_each(|list| list.retain(|it| !is_spoken_for(it)));
-        let mut of_what_ifs = Findings::default();
-        let what_ifs = [&mut candidates, &mut spare].map(|list| what_ifs::take(list, &mut folder, &mut of_what_ifs));
-        let what_ifs = of_what_ifs.conclude(Some(what_ifs.into_iter().flatten().next()));
-        let what_ifs = what_ifs.map(|found| found.0);
+        for list in [&mut candidates, &mut spare] {
+            let taken = folder.apart(|folder| what_ifs::take(list, folder, &mut of_what_ifs, findings));
+            let found = taken.map(|(candidate, grid)| Found {
+                candidate,
+                schema: &WHAT_IFS,
+                grid: Some(grid),
+                is_guess: false,
+            });
+            what_ifs.extend(found.map(|found| TableSource::discovered(found, Blocks::NoneCanBe)));
+        }
+        let what_ifs = of_what_ifs.conclude(Some(what_ifs)).map(|found| found.0);
         let mut discovery = Discovery {
             folder: &mut folder,
             format,
@@ -252,10 +276,20 @@ impl CaseSource {
         true
     }
 
-    /// The same files are another case in format 2, if they hold something that only it reads.
-    pub fn fingerprint(&self, needs_format_2: bool) -> String {
+    /// `needs_format_2` says whether the tables hold something that format 1 would have read otherwise.
+    pub fn fingerprint(&self, case: &Case, needs_format_2: bool, findings: &Findings) -> Fingerprint {
         let is_split = self.tables.iter().any(|table| table.is_guess);
-        crate::text::hex(self.hash.clone().chain_update(if needs_format_2 || is_split { "format 2" } else { "" }))
+        let contents = hex(self.hash.clone().chain_update(if needs_format_2 || is_split { "format 2" } else { "" }));
+        let names = String::from_iter(self.tables.iter().map(TableSource::meaning_of_name));
+        let is_read_anew = findings.has_correction
+            || self.grids().iter().any(|grid| grid.has_stray_text)
+            || case.has_recoveries()
+            || case.lanes.iter().any(Lane::is_too_long);
+        Fingerprint {
+            hash: sha256(format!("{contents} in format {} as {names}", self.format.number())),
+            released: (!is_read_anew).then_some(contents),
+            rests_on_names: self.tables.iter().filter_map(|table| table.name.as_ref()).any(TableName::says_more),
+        }
     }
 
     /// Whether the case can't do without a table. Goods must come from somewhere, so it needs suppliers or facilities.

@@ -4,10 +4,10 @@ use crate::case::column::Holds;
 use crate::case::findings::{Findings, quoted};
 use crate::case::location::Location;
 use crate::case::names::{NameIndex, did_you_mean};
-use crate::case::schema::{is_among, squashed};
+use crate::case::sheet::flags::{self, STANDINGS};
 use crate::case::sheet::wide::Keys;
-use crate::case::sheet::{InputTable, Slot, value};
-use crate::case::{CaseFormat, Extent, PeriodId, Standing, limits};
+use crate::case::sheet::{InputTable, Slot};
+use crate::case::{CaseFormat, Extent, PeriodId, limits};
 
 /// Stands for a blank key.
 pub const EACH: u32 = u32::MAX;
@@ -15,8 +15,6 @@ pub const EACH: u32 = u32::MAX;
 pub const KEYS: [&str; 3] = ["product", "period", "scenario"];
 /// As a product, it says that a row is meant for each, which a blank only implies.
 pub const EVERY_PRODUCT: &str = "*";
-pub const STANDINGS: [(Standing, &str); 3] =
-    [(Standing::Candidate, "candidate"), (Standing::Open, "open"), (Standing::Closed, "closed")];
 
 /// The names that all tables share.
 #[derive(Default)]
@@ -34,15 +32,16 @@ pub struct Context {
     pub copied: std::cell::Cell<usize>,
 }
 
-/// 1 for yes and 0 for no.
+/// A flag or a status, as [`flags::number`] gives it.
 fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
-    let text = table.name(row, Some(slot), findings)?;
-    let found = value::flag(text);
+    let (text, column) = (table.name(row, Some(slot), findings)?, slot.column);
+    let found = flags::number(text, column);
     if found.is_none() {
-        let message = format!("{} is {}, but it must be yes or no", slot.column.name, quoted(text));
-        findings.error(table.cell_at(row, slot), message);
+        let message = format!("{} is {}, but it must be {}", column.name, quoted(text), flags::choices(column));
+        let names = STANDINGS.map(|(_, name)| name).into_iter().filter(|_| column.holds == Holds::Status);
+        findings.error(table.cell_at(row, slot), message + &did_you_mean(text, names));
     }
-    Some(found.map_or(f64::NAN, f64::from))
+    Some(found.unwrap_or(f64::NAN))
 }
 
 impl Context {
@@ -82,21 +81,6 @@ impl Context {
             );
         }
         found.map(|index| Some(PeriodId(index)))
-    }
-
-    /// A label's place in its list, so that it can be treated as any other value.
-    fn label(&mut self, table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
-        let text = table.name(row, Some(slot), findings)?;
-        if slot.column.name == "kind" {
-            return Some(self.kinds.add(text) as f64);
-        }
-        let found = STANDINGS.iter().position(|(_, name)| is_among(&squashed(text), name));
-        if found.is_none() {
-            let message = format!("status is {}, but it must be candidate, open or closed", quoted(text));
-            let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
-            findings.error(table.cell_at(row, slot), format_args!("{message}{hint}"));
-        }
-        Some(found.map_or(f64::NAN, |index| index as f64))
     }
 }
 
@@ -202,8 +186,9 @@ impl<'a> Statements<'a> {
             }
             for (slot, statements) in &mut columns {
                 let value = match slot.column.holds {
-                    Holds::Label => context.label(&table, row, *slot, findings),
-                    Holds::Flag => flag(&table, row, *slot, findings),
+                    // With its place in a list, a label can be treated as any other value.
+                    Holds::Label => table.name(row, Some(*slot), findings).map(|kind| context.kinds.add(kind) as f64),
+                    Holds::Flag | Holds::Status => flag(&table, row, *slot, findings),
                     _ => table.number(row, Some(*slot), findings),
                 };
                 if let (Some(subject), Some(value)) = (subject, value) {
@@ -247,7 +232,7 @@ impl<'a> Statements<'a> {
     pub fn needs_format_2(&self) -> bool {
         // Alone, `opening_cost` was a synonym of `fixed_cost`, and it comes to the same.
         let is_synonym = |slot: &Slot| slot.column.name == "opening_cost" && !self.has_column("fixed_cost");
-        self.table.slots().iter().any(|slot| slot.column.is_of_format_2 && !is_synonym(slot))
+        self.table.slots().iter().any(|slot| slot.column.first_format == 2 && !is_synonym(slot))
     }
 
     pub fn size_of(&self, statement: &Statement) -> u32 {

@@ -1,13 +1,11 @@
 //! Columns and settings that the rest of the case leaves with nothing to apply to.
 
-use indexmap::IndexSet;
-
 use super::statements::{EACH, Statements};
 use super::stock::STOCK_COLUMNS;
 use super::toml_block::TomlBlock;
 use crate::case::findings::{Findings, quoted};
 use crate::case::sheet::{Heading, InputTable, units};
-use crate::case::{Case, FacilityId, Process, ProductId, Site};
+use crate::case::{Case, FacilityId, Process, ProductId};
 
 /// What to say of a budget below 0 in a case that can earn nothing.
 pub fn negative_budget(budget: Option<f64>, case: &Case) -> Option<String> {
@@ -65,15 +63,9 @@ fn warn_of_stored_hours(case: &Case, id: FacilityId, table: &Statements, finding
     }
 }
 
-/// `cut_off` are the facilities that have lost a lane into them to `max_distance`.
-pub fn warn_of_facilities(case: &Case, table: &Statements, cut_off: &IndexSet<Site>, findings: &mut Findings) {
-    let makers: IndexSet<_> = case.processes.iter().filter(|_| !case.lists_production).map(|it| it.facility).collect();
+pub fn warn_of_facilities(case: &Case, table: &Statements, findings: &mut Findings) {
     for (id, facility) in case.facilities.iter_enumerated() {
         let name = || quoted(&facility.name);
-        if makers.contains(&id) && cut_off.contains(&Site::Facility(id)) {
-            let message = format!("every arc into {} is over its max_distance, so it makes what it ships", name());
-            findings.warn(table.at(id.0), format_args!("{message}; production.csv can say who makes what"));
-        }
         warn_of_stored_hours(case, id, table, findings);
         for column in ["usage", "unit_cost", "product_capacity", "emissions"] {
             let statements = table.of(id.0, column).map_or(&[][..], |(_, statements)| statements);

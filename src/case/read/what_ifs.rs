@@ -11,7 +11,7 @@ use crate::case::limits;
 use crate::case::names::{did_you_mean_or, folded, tidied};
 use crate::case::schema::{WHAT_IFS, is_among, squashed};
 use crate::case::sheet::number::{self, Locale, Mark};
-use crate::case::sheet::{Grid, header, value};
+use crate::case::sheet::{CellKind, Grid, Provenance, TablePart, header, value};
 use crate::case::table_input::TableInput;
 use crate::case::what_if::{Change, Edit, Parameter, WhatIf};
 use crate::text::exact;
@@ -26,28 +26,37 @@ pub fn names_what_ifs(stem: &str) -> bool {
     is_among(&squashed(stem), "whatifs whatif")
 }
 
-/// Takes the table of what-ifs out of a case's candidates. It leaves the fingerprint as it is.
-pub fn take(candidates: &mut Vec<Candidate>, folder: &mut CaseFolder, findings: &mut Findings) -> Option<Rc<Grid>> {
-    let hash = folder.hash.clone();
-    let mut load = |Candidate { file, sheet, label, .. }: &Candidate, findings: &mut Findings| {
-        let sheets = folder.load(file, Some(&WHAT_IFS), findings)?;
+/// Takes the table of what-ifs out of a case's candidates. Its mistakes go to `own`, and its warnings to `findings`.
+pub fn take(
+    candidates: &mut Vec<Candidate>,
+    folder: &mut CaseFolder,
+    own: &mut Findings,
+    findings: &mut Findings,
+) -> Option<(Candidate, Rc<Grid>)> {
+    let mut load = |Candidate { file, sheet, label, .. }: &Candidate, own: &mut Findings| {
+        let sheets = folder.load(file, Some(&WHAT_IFS), own)?;
+        let is_workbook = sheets.is_some();
         let first = || folder.filled_sheets(file, sheets?).into_iter().next();
-        let sheet = sheet.clone().or_else(first);
-        folder.grid(file, sheet.as_deref(), label, findings)
+        match sheet.clone().or_else(first) {
+            None if is_workbook => Some(Rc::new(Grid::new(label, None))),
+            sheet => folder.grid(file, sheet.as_deref(), label, own),
+        }
     };
-    let mut taken: Option<Rc<Grid>> = None;
+    let mut taken: Option<(Candidate, Rc<Grid>)> = None;
     candidates.retain(|candidate| {
-        let grid = names_what_ifs(&candidate.stem).then(|| load(candidate, findings)).flatten();
-        // A case from before there were what-ifs may have a table of its own under the name.
-        let Some(grid) = grid.filter(|grid| header::find(grid, &WHAT_IFS).is_some_and(|(_, named)| named > 2)) else {
+        let Some(grid) = names_what_ifs(&candidate.stem).then(|| load(candidate, own)).flatten() else { return true };
+        if grid.is_empty() {
+            findings.warn((&candidate.label, 0), "has no rows, so the case is read without it");
+            return false;
+        } else if header::find(&grid, &WHAT_IFS).is_none_or(|(_, named)| named <= 2) {
+            // A case from before there were what-ifs may have a table of its own under the name.
             return true;
-        };
-        if let Some(first) = taken.replace(grid) {
-            findings.error((&candidate.label, 0), format_args!("{} also holds the what-ifs; keep one", first.file));
+        }
+        if let Some((first, _)) = taken.replace((candidate.clone(), grid)) {
+            own.error((&candidate.label, 0), format_args!("{} also holds the what-ifs; keep one", first.label));
         }
         false
     });
-    folder.hash = hash;
     taken
 }
 
@@ -60,24 +69,37 @@ impl WhatIf {
         let (is_header, mut findings) =
             (|cell: &str| header::recognise(&WHAT_IFS, cell).is_some(), Findings::default());
         let what_ifs = (table.grid(&is_header, &names_what_ifs, &mut findings))
-            .and_then(|grid| read(&grid, Locale::default(), &mut findings));
+            .and_then(|grid| part_of(Rc::new(grid), &mut findings))
+            .and_then(|part| read(&[part], Locale::default(), &mut findings));
         Ok(findings.conclude(what_ifs)?.0)
     }
 }
 
-struct WhatIfTable<'g> {
-    grid: &'g Grid,
-    columns: IndexMap<&'static str, usize>,
+/// One file's or sheet's share of the what-ifs.
+struct WhatIfTable<'p> {
+    part: &'p TablePart,
     mark: Mark,
 }
 
-fn columns(grid: &Grid, top: usize, findings: &mut Findings) -> IndexMap<&'static str, usize> {
-    let mut columns = IndexMap::new();
-    for (at, first_entry) in grid.first_entries(top).into_iter().enumerate() {
-        let text = grid.cell(top, at);
-        match header::recognise(&WHAT_IFS, text) {
-            Some((column, _)) if columns.insert(column.name, at).is_some() => {
-                findings.error(grid.at(top), format_args!("two columns stand for \"{}\"; keep one", column.name));
+/// For a table that no source block describes.
+pub fn part_of(grid: Rc<Grid>, findings: &mut Findings) -> Option<TablePart> {
+    let Some((top, _)) = header::find(&grid, &WHAT_IFS) else {
+        let message = "has no header that names its columns, such as name, table, site, column, multiply and set";
+        return findings.refuse((&grid.file, 0), message);
+    };
+    header::check_titles(&grid, top, findings);
+    header::check_widths(&grid, top, findings);
+    let column = |at: usize| header::recognise(&WHAT_IFS, grid.cell(top, at)).map(|(column, _)| column);
+    let columns = (0..grid.width(top)).map(column).collect();
+    Some(TablePart { schema: WHAT_IFS, grid, header: top, columns, provenance: Provenance::default() })
+}
+
+fn check_columns(part: &TablePart, findings: &mut Findings) {
+    for (at, first_entry) in part.grid.first_entries(part.header).into_iter().enumerate() {
+        let text = part.heading(at);
+        match part.columns.get(at).copied().flatten() {
+            Some(column) if part.position(column.name) != Some(at) => {
+                findings.error(part.header_at(), format_args!("two columns stand for \"{}\"; keep one", column.name));
             }
             None if first_entry.is_some()
                 && !header::is_unnamed(text)
@@ -85,24 +107,33 @@ fn columns(grid: &Grid, top: usize, findings: &mut Findings) -> IndexMap<&'stati
             {
                 let names = WHAT_IFS.columns().map(|column| column.name);
                 let hint = did_you_mean_or(text, names, || "; if it holds remarks, name it \"note\"".to_owned());
-                findings.error(grid.at(top), format_args!("no column is named {}{hint}", quoted(text)));
+                findings.error(part.header_at(), format_args!("no column is named {}{hint}", quoted(text)));
             }
             _ => {}
         }
     }
-    for missing in WHAT_IFS.required_keys().filter(|key| !columns.contains_key(key.name)) {
-        findings.error(grid.at(top), format_args!("there is no column \"{}\"", missing.name));
+    for missing in WHAT_IFS.required_keys().filter(|key| !part.has(key.name)) {
+        findings.error(part.header_at(), format_args!("there is no column \"{}\"", missing.name));
     }
-    columns
 }
 
 impl WhatIfTable<'_> {
     fn text(&self, row: usize, column: &str) -> &str {
-        self.columns.get(column).map_or("", |&at| self.grid.name(row, at))
+        self.part.text(row, column)
+    }
+
+    fn kind(&self, row: usize, column: &str) -> CellKind {
+        // case.toml has decimal points, whatever the file has.
+        self.part.position(column).map_or(CellKind::Number, |at| self.part.grid.kind(row, at))
     }
 
     fn mark_of(&self, row: usize, column: &str) -> Mark {
-        self.mark.in_cell(self.grid.kind(row, self.columns[column]))
+        self.mark.in_cell(self.kind(row, column))
+    }
+
+    /// As text, and times any `scale` of its source block.
+    fn scaled(&self, column: &str, number: f64) -> String {
+        exact(self.part.provenance.scale(column).map_or(number, |factor| value::as_decimal(number * factor)))
     }
 
     fn edit(&self, row: usize, parameter: &Parameter) -> Result<Edit, String> {
@@ -110,13 +141,18 @@ impl WhatIfTable<'_> {
         match [self.text(row, "multiply"), self.text(row, "set")] {
             ["", ""] => Err("the row has neither multiply nor set; state one".to_owned()),
             ["", word] if !column.is_numeric() => Ok(Edit::Set(word.to_owned())),
+            ["", text]
+                if self.kind(row, "set") == CellKind::Percentage && !column.holds.is_relative() && text != "0" =>
+            {
+                Err(format!("set shows a percentage, but {} is an amount; write that, or use multiply", column.name))
+            }
             ["", text] => value::parse(text, column, self.mark_of(row, "set"), false)
-                .map(|value| Edit::Set(exact(value)))
+                .map(|value| Edit::Set(self.scaled("set", value)))
                 .map_err(|fault| format!("set is {}, {fault}", quoted(text))),
             // "+25%" would be read as a quarter.
             [text, ""] => number::ratio(text, self.mark_of(row, "multiply"))
                 .filter(|_| !text.starts_with(['+', '-', '−']))
-                .map(|factor| Edit::Multiply(exact(factor)))
+                .map(|factor| Edit::Multiply(self.scaled("multiply", factor)))
                 .ok_or_else(|| {
                     format!("multiply is {}; write a factor, such as 1.25 for a quarter more", quoted(text))
                 }),
@@ -142,33 +178,35 @@ impl WhatIfTable<'_> {
             .product(text("product"))
             .period(text("period"))
             .scenario(text("scenario"));
-        let stated_at = Some((self.grid.file.clone(), self.grid.line(row)));
+        let stated_at = Some((self.part.grid.file.clone(), self.part.grid.line(row)));
         Ok(Change { edit: self.edit(row, &parameter)?, parameter, stated_at })
     }
 }
 
-pub fn read(grid: &Grid, locale: Locale, findings: &mut Findings) -> Option<Vec<WhatIf>> {
-    let Some((top, _)) = header::find(grid, &WHAT_IFS) else {
-        let message = "has no header that names its columns, such as name, table, site, column, multiply and set";
-        return findings.refuse((&grid.file, 0), message);
-    };
-    if grid.len() - top > limits::WHAT_IF_ROWS {
-        return findings.refuse((&grid.file, 0), format_args!("is over the limit of {} rows", limits::WHAT_IF_ROWS));
-    }
-    header::check_titles(grid, top, findings);
-    header::check_widths(grid, top, findings);
-    let (columns, body) = (columns(grid, top, findings), top + 1..grid.len());
-    let numeric = Vec::from_iter(["multiply", "set"].iter().filter_map(|name| columns.get(name).copied()));
-    let mark = locale.mark(grid, body.clone().flat_map(|row| numeric.iter().map(move |&at| (row, at))), findings);
-    let table = WhatIfTable { grid, columns, mark: mark.filter(|_| !findings.has_errors())? };
+pub fn read(parts: &[TablePart], locale: Locale, findings: &mut Findings) -> Option<Vec<WhatIf>> {
     let mut what_ifs = IndexMap::new();
-    for row in body.filter(|&row| table.columns.keys().any(|column| !table.text(row, column).is_empty())) {
-        let name = table.text(row, "name");
-        match table.change(row) {
-            Ok(change) => {
-                what_ifs.entry(folded(name)).or_insert_with(|| WhatIf::new(&tidied(name), [])).changes.push(change)
+    let mut rows = 0;
+    for part in parts {
+        let grid = &*part.grid;
+        rows += part.body().len();
+        if rows > limits::WHAT_IF_ROWS {
+            return findings
+                .refuse((&grid.file, 0), format_args!("is over the limit of {} rows", limits::WHAT_IF_ROWS));
+        }
+        check_columns(part, findings);
+        let numeric = Vec::from_iter(["multiply", "set"].iter().filter_map(|name| part.position(name)));
+        let mark = locale.mark(grid, part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at))), findings);
+        let table = WhatIfTable { part, mark: mark.filter(|_| !findings.has_errors())? };
+        let is_filled =
+            |&row: &usize| grid.filled(row).any(|(at, _)| part.columns.get(at).is_some_and(Option::is_some));
+        for row in part.body().filter(is_filled) {
+            let name = table.text(row, "name");
+            match table.change(row) {
+                Ok(change) => {
+                    what_ifs.entry(folded(name)).or_insert_with(|| WhatIf::new(&tidied(name), [])).changes.push(change)
+                }
+                Err(mistake) => findings.error(grid.at(row), mistake),
             }
-            Err(mistake) => findings.error(grid.at(row), mistake),
         }
     }
     Some(what_ifs.into_values().collect())

@@ -1,11 +1,12 @@
 //! Which row is the header, and which column each of its cells names.
 
+use super::flags;
 use super::grid::Grid;
 use super::number::{CURRENCY_CODES, looks_numeric};
 use super::units::{self, split_unit};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
-use crate::case::schema::{Schema, is_among, squashed};
+use crate::case::schema::{CAN_USE, MUST_USE, Schema, is_among, squashed};
 use crate::case::vocabulary::{SiteWord, has_word, words};
 
 /// For each cell of a header, the column that it stands for.
@@ -13,9 +14,6 @@ pub type Assigned = Vec<Option<&'static InputColumn>>;
 
 /// How far down a header is looked for.
 pub const TITLE_ROWS: usize = 30;
-/// Follows the name of a column or a table.
-pub const IGNORED_IN_FORMAT_1: &str =
-    "is ignored, as the case is read in format 1; `format = 2` in case.toml would use it";
 pub const NEEDS_PERIODS: &str = "needs a periods.csv that lists the periods in order";
 /// What may stand between a column's name and a key's in one header.
 pub const JOINTS: &str = " _-.:()[]";
@@ -200,11 +198,26 @@ fn assign_with_units(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
 
 pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Assigned {
     let cells = Vec::from_iter((0..grid.width(header)).map(|at| grid.cell(header, at)));
-    assign_cells(&cells, |at| is_index(grid, header, at), schema)
+    assign_cells(&cells, grid, header, schema)
 }
 
-pub fn assign_cells(cells: &[&str], is_index: impl Fn(usize) -> bool, schema: &Schema) -> Assigned {
-    let named: Vec<_> = cells.iter().map(|cell| recognise(schema, cell)).collect();
+/// In a case that may be older than statuses, a column of that name may hold something else.
+pub fn holds_other_words(grid: &Grid, header: usize, at: usize, column: &InputColumn, schema: &Schema) -> bool {
+    column.first_format > 2 && schema.may_predate(column) && flags::first_misfit(grid, header, at, column).is_some()
+}
+
+/// `cells` stand for those of the grid's header.
+pub fn assign_cells(cells: &[&str], grid: &Grid, header: usize, schema: &Schema) -> Assigned {
+    let is_index = |at: usize| is_index(grid, header, at);
+    let name = |(at, cell): (usize, &&str)| {
+        recognise(schema, cell).filter(|(column, _)| !holds_other_words(grid, header, at, column, schema))
+    };
+    let mut named: Vec<_> = cells.iter().enumerate().map(name).collect();
+    // Exports have several such flags, of which only the first is read. The others get a warning.
+    for flag in [CAN_USE.name, MUST_USE.name] {
+        let synonyms = named.iter_mut().filter(|it| it.is_some_and(|(column, own)| column.name == flag && !own));
+        synonyms.skip(1).for_each(|it| *it = None);
+    }
     let owned: Vec<_> = named.iter().flatten().filter(|(_, own)| *own).map(|(column, _)| column.name).collect();
     // A synonym gives way to the column's own name: `name` beside `facility` is only a description.
     let stands = |&(column, own): &(&InputColumn, bool)| own || !owned.contains(&column.name);

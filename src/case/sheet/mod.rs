@@ -2,6 +2,7 @@
 
 mod decode;
 mod delimited;
+pub mod flags;
 mod grid;
 pub mod header;
 pub mod matrix;
@@ -19,7 +20,7 @@ pub use decode::{decode, read_bytes};
 pub use grid::{CellKind, Grid};
 pub use part::{Blocks, Constant, Provenance, TablePart, toml_text};
 pub use table::{Heading, InputTable, Slot};
-pub use unread::warn_of_mixed_units;
+pub use unread::{warn_of_choice, warn_of_mixed_units, warn_of_namesakes};
 pub use workbook::{Workbook, is_workbook};
 
 use super::findings::Findings;

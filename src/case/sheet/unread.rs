@@ -1,18 +1,19 @@
 //! The columns that a table lacks, and those that it has and that aren't read.
 
-use super::header::{self, IGNORED_IN_FORMAT_1, NEEDS_PERIODS, is_index, is_unnamed, recognise};
+use super::flags;
+use super::header::{self, NEEDS_PERIODS, is_index, is_unnamed, recognise};
 use super::part::{TablePart, toml_text};
 use super::units::{self, split_unit};
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted, quoted_list};
 use crate::case::location::{Location, column_letters};
-use crate::case::names::NameIndex;
+use crate::case::names::{NameIndex, same_name};
 use crate::case::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
-use crate::case::vocabulary::{MODE_WORDS, has_word, is_identifier, is_period_word, is_scenario_word};
+use crate::case::vocabulary::{MODE_WORDS, PlaceWord, has_word, is_identifier, is_period_word, is_scenario_word};
 
 /// The column that an unknown header is a slip for.
 fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
-    if is_among(word, "altitude post host lost costcenter code model node mile side find") {
+    if is_among(word, "altitude post host lost costcenter code model node mile side find states cause") {
         return None;
     }
     part.schema.columns().find(|column| {
@@ -25,18 +26,20 @@ fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
 /// Reports a column that only another format, or a case with periods, would read. Says whether it is one.
 fn report_out_of_format(text: &str, part: &TablePart, findings: &mut Findings) -> bool {
     let (schema, at, shown) = (&part.schema, part.header_at(), quoted(text));
-    let in_format_2 = schema.in_format(CaseFormat::Two);
-    let with_periods = recognise(&Schema { has_periods: true, ..in_format_2 }, text);
+    let newest = schema.in_format(CaseFormat::NEWEST);
+    let with_periods = recognise(&Schema { has_periods: true, ..newest }, text);
     if let Some((_, own)) = with_periods.filter(|(column, _)| column.name == "period" && !schema.has_periods) {
         // A case that doesn't state its format may be older than periods.
         match (schema.format, own) {
-            (CaseFormat::Two, true) => findings.error(at, format_args!("column {shown} {NEEDS_PERIODS}")),
-            (CaseFormat::One, true) => findings.warn(at, format_args!("column {shown} {IGNORED_IN_FORMAT_1}")),
+            (CaseFormat::Two | CaseFormat::Three, true) => {
+                findings.error(at, format_args!("column {shown} {NEEDS_PERIODS}"))
+            }
+            (CaseFormat::One, true) => findings.warn(at, format_args!("column {shown} {}", schema.format.ignoring(2))),
             (CaseFormat::One, false) => findings.note(at, format_args!("column {shown} is ignored")),
             _ => findings.warn(at, format_args!("column {shown} is ignored, as it {NEEDS_PERIODS}")),
         }
-    } else if recognise(&in_format_2, text).is_some_and(|(column, _)| schema.column(column.name).is_none()) {
-        findings.warn(at, format_args!("column {shown} {IGNORED_IN_FORMAT_1}"));
+    } else if let Some((column, _)) = recognise(&newest, text).filter(|(it, _)| schema.column(it.name).is_none()) {
+        findings.warn(at, format_args!("column {shown} {}", schema.format.ignoring(column.first_format)));
     } else {
         return false;
     }
@@ -83,6 +86,68 @@ pub fn warn_of_mixed_units(
     findings.warn(at, format_args!("{message}; {remedy}, {how_to_ignore}"));
 }
 
+/// For a column such as `Approved`, which may say that some rows don't count. `sign` is one of its entries, and
+/// `advice` says where to put a setting of a source block.
+pub fn warn_of_choice(
+    (heading, sign): (&str, &str),
+    schema: &Schema,
+    at: Location,
+    advice: impl Fn(String) -> String,
+    findings: &mut Findings,
+) {
+    let message =
+        format!("column {} is ignored, though it says {}, so every row counts", quoted(heading), quoted(sign));
+    let renaming = match schema.column("status") {
+        Some(_) => "; to close a site or a lane, give it the status closed",
+        None => "",
+    };
+    let (heading, sign) = (toml_text(heading), toml_text(sign));
+    let skipping = format!("to leave such rows out, use skip = {{ {heading} = {sign} }} in a source block{renaming}");
+    let remedy = format!("if they all do count, {}", advice(format!("ignore = [{heading}]")));
+    findings.warn_with_remedy(at, format_args!("{message}; {skipping}"), &remedy);
+}
+
+/// For rows that are taken for one site, though they differ in a column such as `State`. Each of `places` is a text of
+/// that column with its line.
+pub fn warn_of_namesakes(
+    (name, heading): (&str, &str),
+    places: [(&str, u32); 2],
+    file: &str,
+    how_to_ignore: &str,
+    findings: &mut Findings,
+) {
+    let [(first, first_line), (other, line)] = places;
+    let message = format!(
+        "{} has the {} {} here, but {} on line {first_line}, and the rows are taken for one site",
+        quoted(name),
+        quoted(heading),
+        quoted(other),
+        quoted(first)
+    );
+    let remedy = format!("if they are two, name them by a column that tells them apart; if not, {how_to_ignore}");
+    findings.warn_with_remedy((file, line), message, &remedy);
+}
+
+/// Warns where the rows of one site differ in a column that says where it is.
+fn check_one_place(part: &TablePart, at: usize, findings: &mut Findings) {
+    let grid = &*part.grid;
+    let Some(key) = part.position(part.schema.keys[0].name).filter(|_| part.schema.is_of_sites()) else { return };
+    if !PlaceWord::should_agree(part.heading(key), part.heading(at)) {
+        return;
+    }
+    let mut names = NameIndex::default();
+    let mut first_rows = Vec::new();
+    for row in part.body().filter(|&row| !grid.cell(row, at).is_empty() && !grid.cell(row, key).is_empty()) {
+        let site = names.add(grid.name(row, key));
+        first_rows.resize(names.len(), row);
+        let places = [first_rows[site], row].map(|row| (grid.name(row, at), grid.line(row)));
+        if !same_name(places[0].0, places[1].0) {
+            let remedy = how_to_ignore([part.heading(at)], part);
+            warn_of_namesakes((names.get(site), part.heading(at)), places, &grid.file, &remedy, findings);
+        }
+    }
+}
+
 /// Reports the columns that aren't read, and returns those that were probably meant.
 pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static str> {
     let (grid, header, schema) = (&*part.grid, part.header, &part.schema);
@@ -101,8 +166,20 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
         } else if report_out_of_format(text, part, findings) {
             continue;
         }
+        check_one_place(part, at, findings);
         let (known, slip) = (recognise(schema, text), near_miss(&squashed(split_unit(text).0), part));
         let is_numeric = entry.is_some() && header::holds_numbers(grid, header, at) && !is_identifier(text);
+        let is_of_status = known.is_some_and(|(column, _)| column.first_format > 2 && !column.is_numeric());
+        let sign = match known {
+            Some((column, _)) if is_of_status => flags::first_misfit(grid, header, at, column),
+            _ => None,
+        };
+        let is_spare = !is_numeric && (is_of_status || known.is_none() && slip.is_none());
+        let sign = sign.or_else(|| is_spare.then(|| flags::sign_of_choice(text, grid.entries(header, at))).flatten());
+        if let Some(sign) = sign {
+            warn_of_choice((text, sign), schema, part.header_at(), |setting| part.advice(setting), findings);
+            continue;
+        }
         match (known, slip) {
             (None, Some(column)) if !schema.may_predate(column) => {
                 let message = format!("no column is named {shown}; did you mean \"{}\"?", column.name);

@@ -5,7 +5,6 @@ use super::workbook::UNCALCULATED;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::limits::MAGNITUDE;
 use crate::case::names::narrowed;
-use crate::case::schema::is_among;
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;
@@ -13,12 +12,6 @@ const LARGEST_TARGET: f64 = 1e60;
 /// A sum or a product without the binary rounding that a spreadsheet, with its 15 digits, wouldn't show.
 pub fn as_decimal(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
-}
-
-/// Yes or no.
-pub fn flag(text: &str) -> Option<bool> {
-    let word = text.to_lowercase();
-    ["no n false 0 0.0", "yes y true 1 1.0"].iter().position(|words| is_among(&word, words)).map(|index| index > 0)
 }
 
 pub fn why_not_a_number(text: &str) -> &'static str {
@@ -74,6 +67,9 @@ pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
 
 pub fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
     match holds {
+        Holds::Angle(90) if value.abs() > 90.0 && value.abs() <= 180.0 => {
+            Err("which is off the globe; give it in degrees, and see that latitude and longitude aren't swapped")
+        }
         Holds::Angle(most) if value.abs() > f64::from(most) => Err("which is off the globe; give it in degrees"),
         Holds::Target | Holds::Ratio if value.abs() > LARGEST_TARGET => Err("which is too large; use larger units"),
         Holds::SignedAmount if value.abs() >= MAGNITUDE => Err("which is too large; use larger units"),

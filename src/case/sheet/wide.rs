@@ -158,9 +158,10 @@ fn find_spreads<'a>(part: &'a TablePart, all_keys: Keys, findings: &mut Findings
     let main_value = schema.main_value.filter(|&value| value == "demand" || !part.has(value));
     for spread in &mut spreads {
         let name = quoted(spread.name);
-        if part.columns[spread.at].is_some_and(|column| schema.may_predate(column)) && spread.value.is_none() {
+        if let Some(column) = part.columns[spread.at].filter(|it| schema.may_predate(it) && spread.value.is_none()) {
+            let format = column.first_format;
             let message = format!("column {name} is read as the {} of that name", spread.key);
-            findings.warn(at, format_args!("{message}; `format = 2` in case.toml would make it a value"));
+            findings.warn(at, format_args!("{message}; `format = {format}` in case.toml would make it a value"));
         }
         let mut bearers = keys.iter().filter(|key| is_named(key, spread.name)).map(|(key, _)| *key);
         if let (Some(one), Some(other)) = (bearers.next(), bearers.next())

@@ -1,22 +1,30 @@
 //! A case and a what-if → the case that results, just as if its files had been edited.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 
 use super::change::{Change, Parameter, WhatIf};
-use super::selection::{Cells, subjects};
+use super::selection::{Cells, Roles, Selector};
 use super::values::NewValue;
 use crate::case::column::InputColumn;
 use crate::case::findings::{Findings, quoted};
 use crate::case::ids::{EconomyId, Site, Subject};
 use crate::case::limits;
 use crate::case::network::Case;
-use crate::case::read::{STANDINGS, STOCK_COLUMNS};
+use crate::case::read::STOCK_COLUMNS;
+use crate::case::sheet::flags;
 use crate::case::varying::{Extent, Varying};
+
+/// `check` makes what-ifs until it has copied this many sites and lanes, and at least the next number of them.
+const MOST_COPIED: usize = 2_000_000;
+const FEWEST_MADE: usize = 20;
 
 /// A case part of the way through a what-if.
 struct Changing {
     case: Case,
-    stated_probabilities: Vec<EconomyId>,
+    selector: Selector,
+    stated_probabilities: HashSet<EconomyId>,
     /// How many numbers the changes have spelled out.
     values: usize,
 }
@@ -32,7 +40,7 @@ fn in_use(case: &Case, subject: Subject, column: &str) -> Option<Varying> {
         (Subject::Lane(id), "cost" | "cost_per_distance") => {
             let lane = &case.lanes[id];
             let extent = lane.cost.extent().union(lane.cost_per_distance.extent());
-            Varying::tabulate(extent, |product, when| Some(lane.freight(product, when).is_some().into()))
+            Varying::tabulate(extent, |product, when| Some(lane.stated_freight(product, when).is_some().into()))
         }
         (Subject::Site(Site::Supplier(id)), "supply") => {
             by_product(&|it| case.suppliers[id].supply.peak(it) > Some(0.0))
@@ -48,20 +56,24 @@ fn in_use(case: &Case, subject: Subject, column: &str) -> Option<Varying> {
     Some(mask).filter(|mask| mask.any(|used| used == 0.0))
 }
 
-fn is_length(column: &InputColumn) -> bool {
-    ["distance", "max_distance"].contains(&column.name)
-}
-
 impl Changing {
     /// Says whether it changed anything.
     fn make(&mut self, Change { parameter, edit, .. }: &Change) -> Result<bool, String> {
         let (table, column) = parameter.find()?;
-        let (new, cells) = (NewValue::of(edit, column)?, Cells::of(&self.case, parameter)?);
+        let (new, cells) = (NewValue::of(edit, column)?, self.selector.cells(&self.case, parameter)?);
+        let group =
+            |roles| Ok::<_, String>((&*parameter.site, self.selector.sites(&self.case, &parameter.site, roles)?));
         match table {
             "settings" => self.case.change_setting(new),
             "periods" => self.case.change_discount(cells, new),
-            "service" => self.case.change_service(parameter, cells, new),
-            "rules" => self.case.change_rule(parameter, cells, new),
+            "service" => {
+                let customers = group(Roles::Customers)?;
+                self.case.change_service(customers, cells, new)
+            }
+            "rules" => {
+                let facilities = group(Roles::Facilities)?;
+                self.case.change_rule(facilities, cells, new)
+            }
             "scenarios" => {
                 self.stated_probabilities.extend(cells.economy);
                 self.case.change_probability(cells, new)
@@ -81,7 +93,7 @@ impl Changing {
         // In production.csv, the product says which row is meant.
         let cells = Cells { product: cells.product.filter(|_| column.by_product), ..cells };
         let (mut is_changed, mut last) = (false, None::<(Varying, Varying)>);
-        for subject in subjects(&self.case, parameter, table, column)? {
+        for subject in self.selector.subjects(&self.case, parameter, table, column)? {
             if let Some(differs) = self.change_field(subject, new)? {
                 is_changed |= differs;
                 continue;
@@ -122,8 +134,22 @@ impl Changing {
         }
         let case = &mut self.case;
         Ok(match (subject, new.column.name) {
-            (Subject::Site(Site::Facility(id)), "status") => {
-                differs(&mut case.facilities[id].standing, STANDINGS[new.number as usize].0)
+            (_, "status" | "can_use" | "must_use") => {
+                let standing = match subject {
+                    Subject::Site(Site::Supplier(id)) => &mut case.suppliers[id].standing,
+                    Subject::Site(Site::Facility(id)) => &mut case.facilities[id].standing,
+                    Subject::Lane(id) => &mut case.lanes[id].standing,
+                    _ => return Ok(None),
+                };
+                differs(standing, flags::changed_standing(*standing, new.column, new.number))
+            }
+            // A supply that is left out beside a total supply is a blank limit.
+            (Subject::Site(Site::Supplier(id)), "supply")
+                if new.is_factor
+                    && case.suppliers[id].total_supply.any(f64::is_finite)
+                    && !case.suppliers[id].supply.any(f64::is_finite) =>
+            {
+                Some(false)
             }
             (Subject::Site(Site::Facility(id)), "closing_cost") if !case.facilities[id].is_existing => Some(false),
             (Subject::Site(Site::Customer(id)), "single_source") => {
@@ -182,15 +208,19 @@ impl Changing {
 
 impl Case {
     fn change(&self, what_if: &WhatIf, findings: &mut Findings) -> Option<Self> {
-        let mut changing = Changing { case: self.clone(), stated_probabilities: Vec::new(), values: 0 };
+        let mut changing = Changing {
+            case: self.clone(),
+            selector: Selector::default(),
+            stated_probabilities: HashSet::new(),
+            values: 0,
+        };
         // At once, so that the changes before one of distance apply to these lanes too.
-        if what_if.changes.iter().any(|change| matches!(change.parameter.find(), Ok(("arcs", it)) if is_length(it))) {
+        if what_if.changes_lengths() {
             changing.case.add_distant_lanes();
         }
-        let (errors, unfiled) = (findings.error_count(), (what_if.name.clone(), 0));
-        let place = |change: &Change| change.stated_at.clone().unwrap_or_else(|| unfiled.clone());
+        let errors = findings.error_count();
         for change in &what_if.changes {
-            let (file, line) = place(change);
+            let (file, line) = change.place_in(what_if);
             match changing.make(change) {
                 Ok(true) => {}
                 Ok(false) => {
@@ -201,7 +231,7 @@ impl Case {
                 Err(mistake) => findings.error((&file, line), mistake),
             }
         }
-        let (file, line) = what_if.changes.last().map_or_else(|| unfiled.clone(), place);
+        let (file, line) = what_if.changes.last().map_or((what_if.name.clone(), 0), |last| last.place_in(what_if));
         let is_sound = findings.error_count() == errors;
         is_sound.then(|| changing.finish(self).map_err(|mistake| findings.error((&file, line), mistake)).ok())?
     }
@@ -211,6 +241,39 @@ impl Case {
         let mut findings = Findings::default();
         let changed = self.change(what_if, &mut findings);
         Ok(findings.conclude(changed)?.0)
+    }
+
+    /// The mistake in what a change names, if it has one. It takes no copy of the case.
+    fn check_names(&self, Change { parameter, edit, .. }: &Change, selector: &Selector) -> Result<(), String> {
+        let (table, column) = parameter.find()?;
+        NewValue::of(edit, column)?;
+        selector.cells(self, parameter)?;
+        let names_sites = [&parameter.site, &parameter.from, &parameter.to].iter().any(|label| !label.is_empty());
+        match table {
+            _ if !names_sites => Ok(()),
+            "service" => selector.sites(self, &parameter.site, Roles::Customers).map(drop),
+            "rules" => selector.sites(self, &parameter.site, Roles::Facilities).map(drop),
+            _ => selector.subjects(self, parameter, table, column).map(drop),
+        }
+    }
+
+    /// As [`Self::check_what_ifs`], in a time that grows no faster than the files. To make a what-if takes a copy of the
+    /// case, so of very many on a large case, the later ones have only their names checked.
+    pub(crate) fn check_what_ifs_quickly(&self, what_ifs: &[WhatIf]) -> Result<Vec<String>> {
+        let affordable = (MOST_COPIED / (self.lanes.len() + self.site_count())).max(FEWEST_MADE);
+        let (made, named) = what_ifs.split_at(affordable.min(what_ifs.len()));
+        let mut findings = Findings::default();
+        made.iter().for_each(|what_if| drop(self.change(what_if, &mut findings)));
+        let selector = Selector::default();
+        for what_if in named {
+            for change in &what_if.changes {
+                if let Err(mistake) = self.check_names(change, &selector) {
+                    let (file, line) = change.place_in(what_if);
+                    findings.error((&file, line), mistake);
+                }
+            }
+        }
+        Ok(findings.conclude(Some(()))?.1.warnings)
     }
 
     /// The warnings about these what-ifs, or every mistake in them.

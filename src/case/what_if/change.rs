@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{listed, quoted};
-use crate::case::names::did_you_mean_or;
+use crate::case::names::{did_you_mean_or, tidied};
 use crate::case::schema::{
     ARCS, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SETTINGS, SUPPLIERS, Schema, is_among,
     squashed,
@@ -12,11 +12,10 @@ use crate::case::schema::{
 use crate::case::sheet::header::recognise;
 use crate::text::exact;
 
-const CHANGEABLE: [&Schema; 10] =
+pub(super) const CHANGEABLE: [&Schema; 10] =
     [&SUPPLIERS, &FACILITIES, &CUSTOMERS, &ARCS, &PRODUCTION, &SCENARIOS, &PERIODS, &SERVICE, &RULES, &SETTINGS];
 /// Besides the parameters of sites, processes and lanes.
-const OTHER_COLUMNS: &str =
-    "status single_source probability discount_factor share distance min max carbon_price emissions_limit";
+const OTHER_COLUMNS: &str = "status can_use must_use single_source probability discount_factor share distance min max carbon_price emissions_limit";
 
 /// One column of a case, or a part of it. Each key that is left out means "all".
 ///
@@ -64,10 +63,23 @@ pub struct WhatIf {
     pub(crate) changes: Vec<Change>,
 }
 
+impl Change {
+    /// Its file and line, or else the name of its what-if.
+    pub(super) fn place_in(&self, what_if: &WhatIf) -> (String, u32) {
+        self.stated_at.clone().unwrap_or_else(|| (what_if.name.clone(), 0))
+    }
+}
+
 impl WhatIf {
     /// The name is its row's id in a comparison.
     pub fn new(name: &str, changes: impl IntoIterator<Item = Change>) -> Self {
         Self { name: name.to_owned(), changes: changes.into_iter().collect() }
+    }
+
+    /// Whether it may bring back lanes that are over their `max_distance`.
+    pub(crate) fn changes_lengths(&self) -> bool {
+        let columns = self.changes.iter().filter_map(|change| change.parameter.find().ok());
+        columns.into_iter().any(|(table, it)| table == ARCS.name && ["distance", "max_distance"].contains(&it.name))
     }
 }
 
@@ -174,7 +186,7 @@ impl Parameter {
 
     /// Whether its values are words.
     pub(crate) fn is_word(&self) -> bool {
-        self.find().is_ok_and(|(_, column)| matches!(column.holds, Holds::Label | Holds::Flag))
+        self.find().is_ok_and(|(_, column)| matches!(column.holds, Holds::Label | Holds::Status | Holds::Flag))
     }
 
     /// Such as "demand of Paris in 2028".
@@ -184,7 +196,8 @@ impl Parameter {
         let of_all = (is_of_all && table != SETTINGS.name).then(|| format!(" in {table}.csv"));
         let words =
             ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"].into_iter().zip(self.keys());
-        let keys = words.filter(|(_, key)| !key.1.is_empty()).map(|(word, (_, name))| format!(" {word} {name}"));
+        let keys =
+            words.filter(|(_, key)| !key.1.is_empty()).map(|(word, (_, name))| format!(" {word} {}", tidied(name)));
         column.to_owned() + &of_all.into_iter().chain(keys).collect::<String>()
     }
 }

@@ -9,3 +9,6 @@ mod values;
 
 pub(super) use change::Edit;
 pub use change::{Change, Parameter, WhatIf};
+
+#[cfg(all(test, feature = "embedded"))]
+mod tests;

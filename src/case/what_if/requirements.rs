@@ -1,7 +1,8 @@
 //! Changes to the tables that are about no one site or lane. Each says whether it changed anything.
 
-use super::change::Parameter;
-use super::selection::{Cells, sites};
+use std::collections::HashSet;
+
+use super::selection::Cells;
 use super::values::NewValue;
 use crate::case::findings::quoted;
 use crate::case::ids::{EconomyId, Site};
@@ -36,7 +37,7 @@ impl Case {
     }
 
     /// The scenarios whose probability isn't `stated` share what is left, in their old proportions.
-    pub(super) fn rescale_probabilities(&mut self, stated: &[EconomyId]) -> Result<(), String> {
+    pub(super) fn rescale_probabilities(&mut self, stated: &HashSet<EconomyId>) -> Result<(), String> {
         let total = |are_stated: bool| -> f64 {
             let own = self.economies.iter_enumerated().filter(|(id, _)| stated.contains(id) == are_stated);
             own.map(|(_, economy)| economy.probability).sum()
@@ -53,15 +54,13 @@ impl Case {
 
     pub(super) fn change_service(
         &mut self,
-        parameter: &Parameter,
+        (label, sites): (&str, Vec<Site>),
         cells: Cells,
         new: NewValue,
     ) -> Result<bool, String> {
-        let customers =
-            Vec::from_iter(sites(self, &parameter.site, &["customer"])?.into_iter().filter_map(Site::customer));
+        let customers = Vec::from_iter(sites.into_iter().filter_map(Site::customer));
         let (keys, mut outcome) = (cells.extent(self), None);
-        for level in self.service_levels.iter_mut().filter(|it| parameter.site.is_empty() || it.customers == customers)
-        {
+        for level in self.service_levels.iter_mut().filter(|it| label.is_empty() || it.customers == customers) {
             let is_changed = if new.column.name == "distance" {
                 change(&mut level.distance, new)?
             } else {
@@ -75,15 +74,19 @@ impl Case {
 
     /// Of all changes together, as a `min` may be raised before its `max` is.
     pub(super) fn check_rules(&self) -> Result<(), String> {
-        self.rules.iter().find(|rule| rule.min > rule.max).map_or(Ok(()), |Rule { label, min, max, .. }| {
-            Err(format!("this makes a min of {min} for {}, which is more than the max of {max}", quoted(label)))
-        })
+        let Some(rule) = self.rules.iter().find(|rule| rule.min > rule.most()) else { return Ok(()) };
+        let (min, label, max) = (rule.min, quoted(&rule.label), rule.most());
+        Err(format!("this makes a min of {min} for {label}, which is more than the max of {max}"))
     }
 
     /// A rule that isn't there is added. To change one period of a rule for all, it is split by period.
-    pub(super) fn change_rule(&mut self, parameter: &Parameter, cells: Cells, new: NewValue) -> Result<bool, String> {
-        let facilities =
-            Vec::from_iter(sites(self, &parameter.site, &["facility"])?.into_iter().filter_map(Site::facility));
+    pub(super) fn change_rule(
+        &mut self,
+        (label, sites): (&str, Vec<Site>),
+        cells: Cells,
+        new: NewValue,
+    ) -> Result<bool, String> {
+        let facilities = Vec::from_iter(sites.into_iter().filter_map(Site::facility));
         let is_general = |rule: &mut Rule| rule.facilities == facilities && rule.period.is_none();
         if cells.period.is_some() {
             for rule in Vec::from_iter(self.rules.extract_if(.., is_general)) {
@@ -95,22 +98,27 @@ impl Case {
         if new.is_factor && !self.rules.iter().any(is_meant) {
             return Err("rules.csv has no row for just these facilities; use set to add one".to_owned());
         } else if !new.is_factor && !self.rules.iter().any(|rule| is_meant(rule) && rule.period == cells.period) {
-            let label = if parameter.site.is_empty() { "*" } else { &parameter.site }.to_owned();
-            let (facilities, max) = (facilities.clone(), facilities.len());
-            self.rules.push(Rule { label, facilities, min: 0, max, period: cells.period });
+            let label = if label.is_empty() { "*" } else { label }.to_owned();
+            self.rules.push(Rule { label, facilities: facilities.clone(), min: 0, max: None, period: cells.period });
         }
         let mut is_changed = false;
         for rule in self.rules.iter_mut().filter(|rule| is_meant(rule)) {
-            let (is_min, all) = (new.column.name == "min", facilities.len() as f64);
-            let count = if is_min { &mut rule.min } else { &mut rule.max };
-            let mut value = *count as f64;
-            is_changed |= change(&mut value, new)?;
+            let is_min = new.column.name == "min";
+            let old = if is_min { rule.min as f64 } else { rule.max.map_or(f64::INFINITY, |max| max as f64) };
+            let mut value = old;
+            change(&mut value, new)?;
+            let all = facilities.len() as f64;
             if value.fract() > 0.0 {
                 return Err(format!("this makes a {} of {value}, but it must be a whole number", new.column.name));
             } else if is_min && value > all {
                 return Err(format!("this makes a min of {value}, but {} are only {all}", quoted(&rule.label)));
             }
-            *count = value.min(all) as usize;
+            is_changed |= value.min(all) != old.min(all);
+            if is_min {
+                rule.min = value as usize;
+            } else {
+                rule.max = value.is_finite().then_some(value as usize);
+            }
         }
         Ok(is_changed)
     }

@@ -2,10 +2,10 @@
 
 use super::change::Edit;
 use super::selection::Cells;
-use crate::case::column::{Holds, InputColumn};
+use crate::case::column::{Holds, InputColumn, Unstated};
 use crate::case::findings::quoted;
 use crate::case::names::did_you_mean;
-use crate::case::read::STANDINGS;
+use crate::case::sheet::flags::{self, STANDINGS};
 use crate::case::sheet::number::Mark;
 use crate::case::sheet::value;
 use crate::case::varying::{Extent, Varying};
@@ -20,13 +20,12 @@ pub struct NewValue {
 }
 
 fn word(text: &str, column: &InputColumn) -> Result<f64, String> {
-    if column.holds == Holds::Flag {
-        return value::flag(text).map(f64::from).ok_or_else(|| format!("set is {}; write yes or no", quoted(text)));
-    }
-    let names = STANDINGS.map(|(_, name)| name);
-    let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
-    found.map(|index| index as f64).ok_or_else(|| {
-        format!("set is {}, but it must be candidate, open or closed{}", quoted(text), did_you_mean(text, names))
+    flags::number(text.trim(), column).ok_or_else(|| match column.holds {
+        Holds::Flag => format!("set is {}; write yes or no", quoted(text)),
+        _ => {
+            let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
+            format!("set is {}, but it must be {}{hint}", quoted(text), flags::choices(column))
+        }
     })
 }
 
@@ -44,14 +43,24 @@ impl NewValue {
         Ok(Self { column, is_factor: matches!(edit, Edit::Multiply(_)), number: number? })
     }
 
-    /// What isn't stated stays so when it is multiplied, and no limit times 0 is 0.
+    /// What isn't stated stays so when it is multiplied, and so does a blank limit. A `capacity` or a `supply` has no
+    /// limit only where it says `inf`, and that times 0 is 0.
     pub fn applied_to(self, old: Option<f64>) -> Result<Option<f64>, String> {
         let Some(old) = old.filter(|_| self.is_factor) else { return Ok((!self.is_factor).then_some(self.number)) };
+        if old.is_infinite() && !matches!(self.column.unstated, Unstated::Zero | Unstated::Refused) {
+            return Ok(Some(old));
+        }
         let new = if self.number == 0.0 { 0.0 } else { old * self.number };
         // 100 × 1.1 is 110, as it would be typed, and so fits a capacity of 110.
         let new = if self.number == 1.0 { old } else { value::as_decimal(new) };
         let checked = value::check_range(new, self.column.holds);
         checked.map(Some).map_err(|fault| format!("this makes a {} of {}, {fault}", self.column.name, exact(new)))
+    }
+
+    /// For `down`, in which a 0 ends an outage only where it is stated for a period.
+    fn applied_in(self, cells: Cells, old: Option<f64>) -> Result<Option<f64>, String> {
+        let clears = self.column.name == "down" && self.number == 0.0 && cells.period.is_none();
+        if clears { Ok(None) } else { self.applied_to(old) }
     }
 
     /// A table with these cells changed. If `in_use` is above 0 in some of them, it is those alone.
@@ -68,7 +77,11 @@ impl NewValue {
         let new = Varying::tabulate(extent, |product, when| {
             let is_changed = in_use.map_or(cells.contain(product, when), |mask| is_in_use(mask, (product, when)));
             let old = old.stated(product, when);
-            if is_changed { self.applied_to(old).unwrap_or_else(|cause| fault.replace(cause).and(old)) } else { old }
+            if is_changed {
+                self.applied_in(cells, old).unwrap_or_else(|cause| fault.replace(cause).and(old))
+            } else {
+                old
+            }
         });
         fault.map_or(Ok(new), Err)
     }

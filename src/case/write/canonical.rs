@@ -8,10 +8,11 @@ use indexmap::IndexSet;
 use crate::case::column::Holds;
 use crate::case::limits;
 use crate::case::names::{NameIndex, defused};
-use crate::case::read::{EVERY_PRODUCT, STANDINGS, STOCK_COLUMNS};
+use crate::case::read::{EVERY_PRODUCT, STOCK_COLUMNS};
 use crate::case::schema::{
     ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,
 };
+use crate::case::sheet::flags::STANDINGS;
 use crate::case::{
     Case, EconomyId, Extent, Facility, Identity, InputColumn, PeriodId, ProductId, Site, Size, Standing, Varying, When,
 };
@@ -66,7 +67,9 @@ impl<'a> Record<'a> {
         for (column, value) in
             all.filter(|(column, value)| !is_default(column, value) || in_full.contains(&column.name))
         {
-            let level = value.differences().counts().map(|count| count > 1);
+            let mut level = value.differences().counts().map(|count| count > 1);
+            // A no ends an outage only on a row that names a period.
+            level[1] |= column.holds == Holds::Flag && value.any(|flag| flag == 0.0) && value.extent().periods > 1;
             match column.by_product || column.by_scenario || level != WHOLE {
                 true => self.varying.push((column, value, level)),
                 false => self.fixed.push((column.name, optional(value.greatest()))),
@@ -95,6 +98,11 @@ impl<'a> Record<'a> {
         self.fixed(column, if is_set { "yes" } else { "" }.to_owned())
     }
 
+    fn status(self, standing: Standing) -> Self {
+        let stated = STANDINGS.iter().find(|(own, _)| *own == standing && standing != Standing::Candidate);
+        self.fixed("status", stated.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
+    }
+
     fn aim(self, weight: &'static str, goal: &'static str, aim: Option<Aim>) -> Self {
         self.fixed(weight, optional(aim.map(|aim| aim.weight))).fixed(goal, optional(aim.map(|aim| aim.goal)))
     }
@@ -115,7 +123,7 @@ impl<'a> Record<'a> {
             let opens_a_store = |value: &f64| Some(*value) == own.default_value() && STOCK_COLUMNS.contains(&own.name);
             let value = value.stated(product, when).filter(|value| !opens_a_store(value))?;
             return if own.holds == Holds::Flag {
-                (value > 0.0).then(|| "yes".to_owned())
+                Some(if value > 0.0 { "yes" } else { "no" }.to_owned())
             } else {
                 Some(number(value))
             };
@@ -179,17 +187,16 @@ fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool)
 
 fn suppliers(case: &Case) -> Vec<Record<'_>> {
     let in_full = stated_in_full(case.suppliers.iter().flat_map(|supplier| supplier.parameters()));
-    let records = case.suppliers.iter().map(|it| Record::site("supplier", it).parameters(it.parameters(), &in_full));
+    let records = (case.suppliers.iter())
+        .map(|it| Record::site("supplier", it).parameters(it.parameters(), &in_full).status(it.standing));
     records.collect()
 }
 
 /// A record for the site, and one for each size that has a name.
 fn facility<'a>(case: &'a Case, facility: &'a Facility) -> Vec<Record<'a>> {
-    let status =
-        STANDINGS.iter().find(|(standing, _)| *standing == facility.standing && *standing != Standing::Candidate);
     let site = Record::site("facility", facility)
         .parameters(facility.parameters(), &[])
-        .fixed("status", status.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
+        .status(facility.standing)
         .flag("existing", facility.is_existing);
     match &case.sizes.raw[facility.size_range.clone()] {
         [only] if only.name.is_empty() => vec![site.parameters(only.parameters(), &[])],
@@ -273,6 +280,7 @@ fn arcs(case: &Case) -> Vec<Record<'_>> {
             .key("to_type", role(lane.to, shares_destinations))
             .key("mode", &lane.mode)
             .parameters(lane.parameters(), &[])
+            .status(lane.standing)
     });
     records.collect()
 }
@@ -293,7 +301,7 @@ fn rules(case: &Case) -> Vec<Record<'_>> {
             .key("facilities", &rule.label)
             .key("period", rule.period.map_or("", |period: PeriodId| &case.periods[period].name))
             .fixed("min", rule.min.to_string())
-            .fixed("max", rule.max.to_string())
+            .fixed("max", rule.max.map(|max| max.to_string()).unwrap_or_default())
     });
     records.collect()
 }
@@ -324,7 +332,9 @@ fn settings(case: &Case) -> String {
         ("emissions_limit", case.emissions_limit.map(number)),
     ];
     let lines = lines.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
-    format!("format = 2\nname = {name}\n{}", String::from_iter(lines))
+    // The earliest format that holds the case lets earlier releases read it too.
+    let format = if case.needs_format_3() { 3 } else { 2 };
+    format!("format = {format}\nname = {name}\n{}", String::from_iter(lines))
 }
 
 /// `more_settings` is added to case.toml.

@@ -4,6 +4,7 @@ mod canonical;
 mod what_ifs;
 mod workbook;
 
+use std::borrow::Cow;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
@@ -12,7 +13,7 @@ use anyhow::{Context, Result, bail};
 
 use super::read::{CaseInput, is_case_file, read_draft};
 use super::schema::WHAT_IFS;
-use super::{Case, Reading, Remarks};
+use super::{Case, Reading, Remarks, WhatIf};
 use crate::errors::file_error;
 use crate::new_file::create_all;
 
@@ -31,18 +32,28 @@ impl CaseFiles {
         Ok((Self::whole(&case)?, case.remarks))
     }
 
-    /// The same as [`Self::of`], with its distributions and what-ifs.
+    /// The same as [`Self::of`], with its distributions, its what-ifs and any lanes that those may bring back.
     pub fn whole(case: &Case) -> Result<Self> {
         let mut blocks: toml::Table = case.origin.settings.parse()?;
         blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
         // A sample's variance is the sample variance unless the case insists.
         let insists = if case.origin.sample_variance == Some(false) { "variance = \"population\"\n" } else { "" };
         let gap = if blocks.is_empty() { "" } else { "\n" };
-        let mut files = canonical::files(case, &format!("{insists}{gap}{blocks}"))?;
+        let mut with_all_lanes = Cow::Borrowed(case);
+        if case.what_ifs()?.iter().any(WhatIf::changes_lengths) && !case.distant_lanes.is_empty() {
+            with_all_lanes.to_mut().add_distant_lanes();
+        }
+        let mut files = canonical::files(&with_all_lanes, &format!("{insists}{gap}{blocks}"))?;
         if !case.what_ifs()?.is_empty() {
             files.push((WHAT_IFS.file_name(), what_ifs::csv(case.what_ifs()?)?));
         }
         Ok(Self(files))
+    }
+
+    /// The tables alone.
+    pub fn without_settings(mut self) -> Vec<(String, String)> {
+        self.0.retain(|(name, _)| name != "case.toml");
+        self.0
     }
 
     pub fn names_workbook(path: &Path) -> bool {

@@ -15,6 +15,10 @@ use crate::tolerances::PRINTED_DIGITS;
 pub const AFTER_STATUS: &str = " - objective value";
 
 pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSolution<'t>> {
+    // A value's line starts with its index, or with the mark of one that is out of bounds.
+    let is_known =
+        |line: &str| line.contains(AFTER_STATUS) || line.starts_with(|it: char| it.is_ascii_digit() || it == '*');
+    lines.skip_unknown(is_known)?;
     let (status, _, objective) =
         lines.parse("a status and the objective", (take_until(AFTER_STATUS), tag(AFTER_STATUS), number))?;
     // CBC lists values whatever the status is.
@@ -26,6 +30,7 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
         _ if status.contains("no integer solution") => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         _ => Ending::Stopped,
     };
+    lines.skip_unknown(is_known)?;
     let (mut indices, mut entries) = (Vec::new(), Vec::new());
     let mut has_passed_rows = false;
     while lines.peek().is_some() {

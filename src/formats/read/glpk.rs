@@ -13,9 +13,8 @@ use super::{
 use crate::program::Ending;
 
 pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
-    while lines.peek().is_some_and(|line| line.starts_with('c')) {
-        lines.line("a comment")?;
-    }
+    let is_known = |line: &str| ["s ", "i ", "j ", "e "].iter().any(|start| line.starts_with(start));
+    lines.skip_unknown(is_known)?;
     let is_basic = lines.peek().is_some_and(|line| line.starts_with("s bas"));
     let summary = (tag("s"), word, count, count, word, cond(is_basic, word), number);
     let (_, _kind, rows, columns, primal, dual, objective) = lines.parse("the `s` line", summary)?;
@@ -29,6 +28,7 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         ("u" | "i", _) => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         _ => return Err(lines.unknown_status(primal)),
     };
+    lines.skip_unknown(is_known)?;
     let numbered = |index: usize| verify(count, move |&number| number == index + 1);
     for row in 0..rows {
         lines.parse("the next row", (tag("i"), numbered(row), rest))?;

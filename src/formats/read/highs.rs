@@ -8,8 +8,17 @@ use super::{
 };
 use crate::program::Ending;
 
+pub const STATUS: &str = "Model status";
+
+/// No line is passed over that starts a part of the file, as the duals are listed just as the values are.
+fn is_known(line: &str) -> bool {
+    let parts = ["# Primal", "# Dual", "# Basis", "# Columns", "# Rows", "Objective ", STATUS];
+    parts.iter().any(|start| line.starts_with(start)) || ["Feasible", "Infeasible", "None"].contains(&line)
+}
+
 pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
-    lines.parse("`Model status`", tag("Model status"))?;
+    lines.skip_unknown(is_known)?;
+    lines.parse("`Model status`", tag(STATUS))?;
     let ending = match lines.line("a status")? {
         "Optimal" => Ending::Solved,
         "Infeasible" => return Ok(ParsedSolution::without_point(Ending::Infeasible)),
@@ -18,13 +27,16 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         status if status.ends_with("limit reached") || status.starts_with("Interrupted") => Ending::Stopped,
         status => return Err(lines.unknown_status(status)),
     };
+    lines.skip_unknown(is_known)?;
     lines.parse("`# Primal solution values`", tag("# Primal solution values"))?;
     match lines.line("`Feasible`, `Infeasible` or `None`")? {
         "Feasible" => {}
         "Infeasible" | "None" => return Ok(ParsedSolution::without_point(ending)),
         status => return Err(lines.unknown_status(status)),
     }
+    lines.skip_unknown(is_known)?;
     let objective = lines.parse("the objective", preceded(tag("Objective"), number))?;
+    lines.skip_unknown(is_known)?;
     let mut entries = Vec::new();
     for _ in 0..lines.parse("the number of columns", preceded(tag("# Columns"), count))? {
         let (name, value) = lines.parse("a column and its value", (word, number))?;

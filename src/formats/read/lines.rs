@@ -76,6 +76,15 @@ impl<'t> Lines<'t> {
         }
     }
 
+    /// Passes over the lines that a later version of a solver may have added to its header. `is_known` says which
+    /// lines aren't of that kind, and must be true of any that may hold a value.
+    pub fn skip_unknown(&mut self, is_known: impl Fn(&str) -> bool) -> Parsed<()> {
+        while self.peek().is_some_and(|line| !is_known(line)) {
+            self.line("the rest of the header")?;
+        }
+        Ok(())
+    }
+
     pub fn parse<P>(&mut self, expected: &str, parser: P) -> Parsed<P::Output>
     where
         P: Parser<&'t str, Error = Error<&'t str>>,

@@ -47,16 +47,18 @@ pub enum Dialect {
 impl Dialect {
     fn detect(text: &str) -> Option<Self> {
         let start = text.trim_start();
-        let starts_with = |openings: &[&str]| openings.iter().any(|opening| start.starts_with(opening));
         let early_lines = || start.lines().take(40).map(str::trim);
+        let has_line = |openings: &[&str]| early_lines().any(|line| openings.iter().any(|it| line.starts_with(it)));
         Some(match () {
-            () if starts_with(&["<"]) => Self::Cplex,
-            () if starts_with(&["{", "# Solution for model", "# Objective value"]) => Self::Gurobi,
-            () if starts_with(&["Model status"]) => Self::Highs,
-            () if starts_with(&["solution status:", "objective value:"]) => Self::Scip,
-            () if starts_with(&["c Problem:", "s mip ", "s bas ", "s ipt "]) => Self::Glpk,
+            () if start.starts_with('<') => Self::Cplex,
+            () if start.starts_with('{') => Self::Gurobi,
+            // The message of a solver that is run with `-AMPL` may have any words.
             () if early_lines().any(|line| line == "Options") => Self::Ampl,
-            () if early_lines().next()?.contains(cbc::AFTER_STATUS) => Self::Cbc,
+            () if has_line(&["# Solution for model", "# Objective value"]) => Self::Gurobi,
+            () if has_line(&[highs::STATUS]) => Self::Highs,
+            () if has_line(&[scip::STATUS, scip::OBJECTIVE]) => Self::Scip,
+            () if has_line(&["c Problem:", "s mip ", "s bas ", "s ipt "]) => Self::Glpk,
+            () if early_lines().any(|line| line.contains(cbc::AFTER_STATUS)) => Self::Cbc,
             () => return None,
         })
     }

@@ -13,9 +13,17 @@ use super::{
 };
 use crate::program::Ending;
 
-const STATUS: &str = "solution status:";
+pub const STATUS: &str = "solution status:";
+pub const OBJECTIVE: &str = "objective value:";
+
+/// A line of the header is a label with a colon, or a comment. No column's name has either mark.
+fn is_known(line: &str) -> bool {
+    let label = line.split("(obj:").next().unwrap_or_default();
+    line.starts_with(STATUS) || line.starts_with(OBJECTIVE) || !(label.contains(':') || line.starts_with('#'))
+}
 
 pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
+    lines.skip_unknown(is_known)?;
     // SCIP's library writes the same file without the first line.
     let has_status = lines.peek().is_some_and(|line| line.starts_with(STATUS));
     let status = if has_status { Some(lines.parse("a status", preceded(tag(STATUS), rest))?.trim()) } else { None };
@@ -28,10 +36,12 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         Some(status) if status.ends_with("limit reached") => Ending::Stopped,
         Some(status) => return Err(lines.unknown_status(status)),
     };
+    lines.skip_unknown(is_known)?;
     if lines.peek() == Some("no solution available") {
         return Ok(ParsedSolution::without_point(ending));
     }
-    let objective = lines.parse("the objective", preceded(tag("objective value:"), number))?;
+    let objective = lines.parse("the objective", preceded(tag(OBJECTIVE), number))?;
+    lines.skip_unknown(is_known)?;
     let mut entries = Vec::new();
     while lines.peek().is_some() {
         let (name, value, _cost) =

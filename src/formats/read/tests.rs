@@ -135,6 +135,29 @@ fn a_refusal_names_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_header_line_that_a_later_solver_adds_is_passed_over() {
+    for (solver, line, before) in [
+        ("highs", "HiGHS version 2.0", "Model status"),
+        ("highs", "Run time 0.1", "# Primal solution values"),
+        ("highs", "Objective_bound 22.5", "# Columns"),
+        ("highs", "Gap 0", "Objective 23"),
+        ("scip", "# written by SCIP", "solution status:"),
+        ("scip", "dual bound: 22.5", "objective value:"),
+        ("scip", "gap: 0.0", "open "),
+        ("cbc", "Cbc 3.1", "Optimal"),
+        ("cbc", "Lower bound 22.5", "      0 meet"),
+        ("glpk", "v 6.0", "s mip"),
+    ] {
+        let fixture = fixture(solver, "optimal");
+        let text = String::from_utf8_lossy(&fixture.bytes);
+        assert!(text.contains(before), "{before:?} is not in {text}");
+        let later = text.replacen(before, &format!("{line}\n{before}"), 1);
+        let values = fixture.values_in(&fixture.bytes).unwrap();
+        assert_eq!(fixture.values_in(later.as_bytes()), Some(values), "{solver}: {line}");
+    }
+}
+
+#[test]
 fn files_survive_a_trip_through_windows() {
     for fixture in fixtures().iter().filter(|fixture| fixture.case == "optimal") {
         let text = format!("\u{feff}{}", String::from_utf8_lossy(&fixture.bytes).replace('\n', "\r\n"));

@@ -26,6 +26,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     for (id, lane) in case.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract()) {
         let Some(contract) = model.decision(Choice::ContractLane(id)) else { continue };
         model.charge_decision(contract, |period| lane.fixed_cost.in_period(period));
+        model.fix_decision(contract, lane.standing.forced_contract());
 
         for &(product, flow) in flows.by_product_on(id) {
             model.bound(&[flow], formula(move |at| most_flow(case, lane, product, at)));

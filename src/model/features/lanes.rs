@@ -58,7 +58,7 @@ fn freight(lane: &Lane, product: ProductId) -> Number<'_> {
     if !lane.cost_per_distance.is_ever_stated() {
         return of_product(&lane.cost, product);
     }
-    derived([&lane.cost, &lane.cost_per_distance], move |when| lane.freight(product, when).unwrap_or(f64::NAN))
+    derived([&lane.cost, &lane.cost_per_distance], move |when| lane.stated_freight(product, when).unwrap_or(f64::NAN))
 }
 
 /// The most specific first, as a cut credits the first of equally narrow gates.

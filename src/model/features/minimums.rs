@@ -28,7 +28,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             model.add_row(label, load(case, id, flows), AtLeast(least));
         }
     }
-    for (id, lane) in case.lanes.iter_enumerated().filter(|(_, lane)| lane.min_flow.is_ever_positive()) {
+    for (id, lane) in case.lanes.iter_enumerated().filter(|(_, lane)| lane.has_minimum()) {
         let least =
             formula(move |at| at.unless_failed(lane.from, at.unless_failed(lane.to, lane.min_flow.during(at.when))));
         let label = (MIN_FLOW.of(id))

@@ -13,8 +13,8 @@ pub fn declare(model: &mut ModelBuilder) {
             if rule.min > 0 {
                 model.add_design_row((&format!("rule{number}_min"), period), built(), AtLeast, rule.min as f64);
             }
-            if rule.max < rule.facilities.len() {
-                model.add_design_row((&format!("rule{number}_max"), period), built(), AtMost, rule.max as f64);
+            if rule.most() < rule.facilities.len() {
+                model.add_design_row((&format!("rule{number}_max"), period), built(), AtMost, rule.most() as f64);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What suppliers can ship, and at what price. One that has failed, or lacks its contract, ships nothing.
 
 use super::lanes::Flows;
-use crate::case::{Case, Choice, NetworkDesign, SupplierId};
+use crate::case::{Case, Choice, NetworkDesign, Standing, SupplierId};
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, of_product, sum};
@@ -17,15 +17,19 @@ fn idle(case: &Case, id: SupplierId, at: &Situation, design: &NetworkDesign) -> 
     if at.has_failed(id) {
         return Some(format!("the failure of {}", supplier.name));
     }
+    let state = if supplier.standing == Standing::Closed { "is closed" } else { "isn't contracted" };
     (supplier.needs_contract() && !design.has(Choice::ContractSupplier(id)))
-        .then(|| format!("{}, which isn't contracted", supplier.name))
+        .then(|| format!("{}, which {state}", supplier.name))
 }
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (id, supplier) in case.suppliers.iter_enumerated() {
         let contract = model.decision(Choice::ContractSupplier(id));
-        contract.inspect(|&contract| model.charge_decision(contract, |period| supplier.fixed_cost.in_period(period)));
+        if let Some(contract) = contract {
+            model.charge_decision(contract, |period| supplier.fixed_cost.in_period(period));
+            model.fix_decision(contract, supplier.standing.forced_contract());
+        }
         for product in case.products.keys() {
             let (shipped, supply) = (flows.leaving(id, product), of_product(&supplier.supply, product));
             model.charge(shipped, of_product(&supplier.unit_cost, product));

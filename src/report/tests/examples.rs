@@ -51,6 +51,7 @@ fn summary(
                 is_existing: false,
                 sizes: Vec::new(),
                 other_sizes: Vec::new(),
+                is_forced: false,
             })
         })
         .collect();

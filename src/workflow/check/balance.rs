@@ -31,9 +31,10 @@ fn totals(
             .sum::<f64>()
             .min(throughput_limit(case, id, product, when))
     };
+    let suppliers = case.suppliers.iter().filter(|supplier| supplier.standing != Standing::Closed);
     [
         case.customers.iter().map(|customer| customer.demand.at(product, when)).sum(),
-        case.suppliers.iter().map(|it| it.supply.at(product, when).min(it.total_supply.during(when))).sum(),
+        suppliers.map(|it| it.supply.at(product, when).min(it.total_supply.during(when))).sum(),
         makers.iter().map(made).sum(),
         servers.iter().map(|&id| throughput_limit(case, id, product, when)).sum(),
     ]

@@ -17,7 +17,7 @@ use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
 /// The what-ifs are checked too, which reading the case leaves out.
 pub fn check(mut source: Source, is_strict: bool, monitor: &Monitor) -> Result<Document> {
-    let warnings = source.case.check_what_ifs(source.case.what_ifs()?)?;
+    let warnings = source.case.check_what_ifs_quickly(source.case.what_ifs()?)?;
     source.warn(warnings, is_strict, monitor)?;
     describe(&source.case)
 }

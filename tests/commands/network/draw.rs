@@ -28,11 +28,13 @@ pub enum Feature {
     Stock,
     ForcedStock,
     Lifetimes,
+    Statuses,
+    Outages,
 }
 use Feature::*;
 
 /// Each gives a case periods.
-pub const TIMED: [Feature; 4] = [Periods, Stock, ForcedStock, Lifetimes];
+pub const TIMED: [Feature; 5] = [Periods, Stock, ForcedStock, Lifetimes, Outages];
 /// Each multiplies the number of road maps in every period.
 const WITH_DECISIONS: [Feature; 5] = [Sizes, LaneContracts, MinFlow, SupplierContracts, SingleSourcing];
 
@@ -78,6 +80,28 @@ impl Drawing<'_> {
             longitude: self.whole(0, 800) / 100.0 - 3.0,
             reliability: if self.shaky.contains(&name) { 0.75 } else { 1.0 },
             emissions: self.emissions(3),
+            outage: None,
+        }
+    }
+
+    /// Of a supplier or a lane.
+    fn status(&mut self, chance_of_closed: f64) -> &'static str {
+        match self.has(Statuses) {
+            true if self.dice.chance(chance_of_closed) => "closed",
+            true => self.dice.pick(&["", "open", "open", "candidate"]),
+            false => "",
+        }
+    }
+
+    fn add_outages(&mut self, sketch: &mut Sketch) {
+        let (economies, periods) = (sketch.economies.len() as u32, sketch.seasons.len() as u32);
+        let spots = sketch.vendors.iter_mut().map(|it| &mut it.spot);
+        for spot in spots.chain(sketch.works.iter_mut().map(|it| &mut it.spot)) {
+            if self.has(Outages) && periods > 1 && self.dice.chance(0.5) {
+                let first = self.dice.between(0, periods - 2);
+                let end = self.dice.between(first + 1, periods - 1) + u32::from(self.dice.chance(0.15));
+                spot.outage = Some((self.dice.between(0, economies - 1) as usize, first as usize..end as usize));
+            }
         }
     }
 
@@ -88,6 +112,7 @@ impl Drawing<'_> {
             total_supply: self.with(SupplierContracts, most / 2, most).unwrap_or(INF),
             contract: self.with(SupplierContracts, 0, 500).filter(|_| name == "S1" || !self.has_any(&TIMED)),
             spot: self.spot(name),
+            status: self.status(if name == "S1" { 0.5 } else { 0.0 }),
         }
     }
 
@@ -171,6 +196,7 @@ impl Drawing<'_> {
             min_flow: 0.0,
             emissions: self.emissions(2),
             emissions_rate: self.emissions(8) / 1000.0,
+            status: self.status(0.12),
         }
     }
 
@@ -236,11 +262,11 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
     let mut drawing = Drawing { dice, features, shaky };
     // Each site that may fail multiplies the scenarios.
     let economies = drawing.dice.pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]][..3 - shaky.len()]).to_vec();
-    let softness = if shaky.is_empty() { drawing.dice.pick(&[0.0, 0.7, 1.0]) } else { 1.0 };
+    let softness = if shaky.is_empty() && !drawing.has(Outages) { drawing.dice.pick(&[0.0, 0.7, 1.0]) } else { 1.0 };
     let seasons = drawing.seasons(economies.len());
     let works = [("P", "plant"), ("D1", "depot"), ("D2", "depot")].map(|(name, kind)| drawing.works(name, kind));
     let has_works = !drawing.has(NoFacilities);
-    Sketch {
+    let mut sketch = Sketch {
         vendors: ["S1", "S2"].map(|name| drawing.vendor(name)).into(),
         works: if has_works { works.into() } else { Vec::new() },
         buyers: ["C1", "C2", "C3"].map(|name| drawing.buyer(name, economies.len(), softness)).into(),
@@ -254,7 +280,9 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
         emissions_limit: drawing.has(EmissionsLimit).then(|| drawing.whole(700, 2200) * seasons.len().max(1) as f64),
         seasons,
         economies,
-    }
+    };
+    drawing.add_outages(&mut sketch);
+    sketch
 }
 
 /// A network that has this feature, and some others.
@@ -269,6 +297,9 @@ pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
         _ => is_timed || !TIMED.contains(&other),
     };
     let chance = |other| if deciding == Some(other) { 0.7 } else { 0.25 };
+    // A status means most where there is a contract.
+    let chance =
+        |other| if feature == Statuses && [MinFlow, SupplierContracts].contains(&other) { 0.7 } else { chance(other) };
     let others = Feature::all().iter().copied().filter(|&other| suits(other) && dice.chance(chance(other)));
     let mut features = Vec::from_iter(others.chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);

@@ -24,7 +24,7 @@ fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
     };
     let mut all = Vec::from_iter(sketch.economies.iter().enumerate().map(|(at, &chance)| (chance, moments(at))));
     let spots = sketch.vendors.iter().map(|it| &it.spot).chain(sketch.works.iter().map(|it| &it.spot));
-    for spot in spots.filter(|spot| spot.reliability < 1.0) {
+    for spot in spots.clone().filter(|spot| spot.reliability < 1.0) {
         for (mut chance, moments) in std::mem::take(&mut all) {
             for (first_down, season) in seasons.iter().enumerate() {
                 let mut failing = moments.clone();
@@ -34,6 +34,15 @@ fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
             }
             all.push((chance, moments));
         }
+    }
+    for (period, moment) in all.iter_mut().flat_map(|(_, moments)| moments.iter_mut().enumerate()) {
+        let is_out = |(economy, periods): &(usize, std::ops::Range<usize>)| {
+            *economy == moment.economy && periods.contains(&period)
+        };
+        let out = Vec::from_iter(spots.clone().filter(|spot| spot.outage.as_ref().is_some_and(is_out)));
+        moment.down.extend(out.iter().map(|spot| spot.name.as_str()));
+        moment.down.sort_unstable();
+        moment.down.dedup();
     }
     all
 }

@@ -95,7 +95,7 @@ impl<'a> Costing<'a> {
                 members(&leg.from).into_iter().flat_map(|from| members(&leg.to).into_iter().map(move |to| (from, to)))
             {
                 let length = leg.distance.unwrap_or(distance(from, to));
-                if from.name != to.name && length <= leg.max_distance {
+                if from.name != to.name && length <= leg.max_distance && leg.status != "closed" {
                     lanes.push(Leg {
                         from: from.name.clone(),
                         to: to.name.clone(),
@@ -121,7 +121,10 @@ impl<'a> Costing<'a> {
     pub fn designs(&self, season: &Season) -> Vec<Picks> {
         let Sketch { vendors, works, buyers, most_depots, .. } = self.sketch;
         let mut decisions = Vec::from_iter(works.iter().map(|it| (it.spot.name.clone(), it.builds.len())));
-        decisions.extend(vendors.iter().filter(|it| it.contract.is_some()).map(|it| (it.spot.name.clone(), 1)));
+        decisions.extend(
+            (vendors.iter().filter(|it| it.contract.is_some() || it.status == "closed"))
+                .map(|it| (it.spot.name.clone(), usize::from(it.status != "closed"))),
+        );
         decisions.extend(
             self.lanes.iter().filter(|it| it.contract.is_some() || it.min_flow > 0.0).map(|it| (lane_key(it), 1)),
         );
@@ -131,6 +134,10 @@ impl<'a> Costing<'a> {
         for (name, options) in decisions {
             let with = |picks: &Picks, option| picks.clone().into_iter().chain([(name.clone(), option)]).collect();
             designs = designs.iter().flat_map(|picks| (0..=options).map(|option| with(picks, option))).collect();
+        }
+        let of_vendors = vendors.iter().map(|it| (it.spot.name.clone(), it.status));
+        for (key, status) in of_vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.status))) {
+            designs.retain(|picks| status != "open" || picks.get(&key) != Some(&0));
         }
         let depots = |picks: &Picks| works.iter().filter(|it| it.kind == "depot" && picks[&it.spot.name] > 0).count();
         designs.retain(|picks| most_depots.is_none_or(|most| !season.has_rule || depots(picks) <= most));

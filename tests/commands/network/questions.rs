@@ -56,7 +56,8 @@ fn each_outage_costs_what_brute_force_says_and_the_worst_comes_first() {
         let explains_all = |road_map: &Vec<Picks>| {
             let is_open = |name: &&String| road_map.iter().any(|picks| picks[*name] > 0);
             let sites = sketch.works.iter().map(|it| &it.spot.name).filter(is_open);
-            let sites = Vec::from_iter(sketch.vendors.iter().map(|it| &it.spot.name).chain(sites));
+            let vendors = sketch.vendors.iter().filter(|it| it.status != "closed");
+            let sites = Vec::from_iter(vendors.map(|it| &it.spot.name).chain(sites));
             let explains = |site: &&String| {
                 let mean = Horizon::new(&sketch).without(site).mean_of(road_map);
                 rows.iter().any(|row| row["site"] == **site && agree(figure(row, "mean"), mean))

@@ -1,6 +1,7 @@
 //! A small network as plain numbers, and the tables that state it. The oracle reads the numbers alone.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use crate::oracle::Tables;
 
@@ -14,6 +15,8 @@ pub struct Spot {
     pub longitude: f64,
     pub reliability: f64,
     pub emissions: f64,
+    /// An economy, and the periods in which it is down there.
+    pub outage: Option<(usize, Range<usize>)>,
 }
 
 pub struct Vendor {
@@ -21,6 +24,7 @@ pub struct Vendor {
     /// What it sells, with its supply and price.
     pub offers: Vec<(&'static str, f64, f64)>,
     pub total_supply: f64,
+    pub status: &'static str,
     pub contract: Option<f64>,
 }
 
@@ -111,6 +115,7 @@ pub struct Leg {
     pub min_flow: f64,
     pub emissions: f64,
     pub emissions_rate: f64,
+    pub status: &'static str,
 }
 
 pub struct Line {
@@ -200,12 +205,22 @@ impl Sketch {
         self.years().map(|(year, season)| (year.to_string(), season)).chain(plain).collect()
     }
 
+    /// The scenario, the period and the `down` of the rows that start and end a site's outage.
+    fn downs(&self, spot: &Spot) -> Vec<(String, usize, u8)> {
+        let Some((economy, periods)) = &spot.outage else { return Vec::new() };
+        let marks = [(periods.start, 1), (periods.end, 0)].into_iter().filter(|mark| mark.0 < self.seasons.len());
+        marks.map(|(period, down)| (format!("e{economy}"), 2030 + period, down)).collect()
+    }
+
     fn suppliers(&self) -> Rows {
         let mut rows = Rows::default();
-        for Vendor { spot, offers, total_supply, contract } in &self.vendors {
+        for Vendor { spot, offers, total_supply, contract, status } in &self.vendors {
             row!(rows; supplier = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
-                total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract));
+                total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract), status = status);
+            for (scenario, period, down) in self.downs(spot) {
+                row!(rows; supplier = spot.name, scenario = scenario, period = period, down = down);
+            }
             for (product, supply, price) in offers {
                 row!(rows; supplier = spot.name, product = product, supply = supply, unit_cost = price);
             }
@@ -242,6 +257,9 @@ impl Sketch {
             for (year, season) in self.years() {
                 row!(rows; facility = spot.name, period = year, reliability = unless(1.0, season.reliability(spot)),
                     closing_cost = cell(closing_cost.map(|cost| cost * season.inflation)));
+            }
+            for (scenario, period, down) in self.downs(spot) {
+                row!(rows; facility = spot.name, scenario = scenario, period = period, down = down);
             }
             if let Some(store) = store {
                 row!(rows; facility = spot.name, product = if store.holds_all { "" } else { "chair" },
@@ -280,7 +298,7 @@ impl Sketch {
             row!(scenarios; scenario = format!("e{economy}"), probability = probability);
         }
         for leg in &self.legs {
-            row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, cost = leg.cost,
+            row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, cost = leg.cost, status = leg.status,
                 cost_per_distance = unless(0.0, leg.rate), distance = cell(leg.distance),
                 max_distance = unless(INF, leg.max_distance), capacity = unless(INF, leg.capacity),
                 fixed_cost = cell(leg.contract), min_flow = unless(0.0, leg.min_flow),
@@ -319,7 +337,7 @@ impl Sketch {
         let stated = all.iter().filter(|(_, rows)| !rows.0.is_empty());
         let mut tables: Tables = stated.map(|(name, rows)| (name.to_string(), rows.text())).collect();
         let unit = if self.in_miles { "mi" } else { "km" };
-        let mut settings = format!("format = 2\ndistance_unit = \"{unit}\"\ncircuity = {}\n", self.circuity);
+        let mut settings = format!("format = 3\ndistance_unit = \"{unit}\"\ncircuity = {}\n", self.circuity);
         writeln!(settings, "carbon_price = {}", self.carbon_price).unwrap();
         self.emissions_limit.inspect(|limit| writeln!(settings, "emissions_limit = {limit}").unwrap());
         tables.insert("case.toml".to_owned(), settings);

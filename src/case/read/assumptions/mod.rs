@@ -2,7 +2,9 @@
 //!
 //! Each warning says what was assumed, and how to say otherwise.
 
+pub mod coordinates;
 pub mod makers;
+pub mod numbering;
 pub mod products;
 pub mod totals;
 pub mod units;

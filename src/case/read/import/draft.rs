@@ -165,12 +165,14 @@ impl<'a> BlockDraft<'a> {
             && self.table.and_then(Surveyed::own_table).is_some_and(|it| it.name == self.schema.name)
     }
 
-    /// The headers of the columns that nothing reads: those of numbers, and those of text.
+    /// The headers of the columns that nothing reads: those that get a warning, and the others.
     fn unread(&self) -> [Vec<String>; 2] {
         let Some(table) = self.table.filter(|_| !self.has("names")) else { return Default::default() };
         let spare = table.numbers.iter().chain(&table.texts).chain(&table.margins).filter(|at| !self.used.contains(at));
         let warns = |at: &&usize| {
-            table.numbers.contains(at) && !is_identifier(table.heading(**at)) || table.heading(**at).is_empty()
+            table.numbers.contains(at) && !is_identifier(table.heading(**at))
+                || table.heading(**at).is_empty()
+                || table.may_choose_rows(**at)
         };
         let (numbers, texts): (Vec<_>, Vec<_>) = spare.partition(warns);
         [numbers, texts].map(|columns| columns.into_iter().map(|&at| table.reference(at)).collect())
@@ -184,7 +186,7 @@ impl<'a> BlockDraft<'a> {
         let (mut text, [numbers, texts]) =
             (String::from_iter(self.comments.iter().map(|it| comment(it))), self.unread());
         if !texts.is_empty() {
-            text += &comment(&format!("Left unread, and no warning follows: {}.", quoted_list(texts)));
+            text += &comment(&format!("Left unread: {}.", quoted_list(texts)));
         }
         if let Some(table) = self.table.filter(|_| self.is_needless() && numbers.is_empty()) {
             return Ok(comment(&format!(

@@ -25,7 +25,7 @@ const HINTS: [(&str, &str); 12] = [
     ("price", "price revenue"),
     ("cost", "cost costs rate price freight tariff"),
     ("unit_cost", "variable var handling processing unit"),
-    ("demand", "demand qty quantity volume units pallets tonnes tons kg ordered forecast sales"),
+    ("demand", "demand qty quantity amount volume units pallets tonnes tons kg ordered forecast sales"),
     ("supply", "supply available capacity stock"),
     ("capacity", "capacity cap throughput limit max"),
     ("product", "product sku item article material commodity"),

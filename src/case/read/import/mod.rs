@@ -95,7 +95,10 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
     let mut text = comment(
         "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
     );
-    text += "format = 2\n";
+    // Format 3 would refuse a column of statuses with words of its own. Without the line, it gets a warning.
+    if !tables.iter().any(Surveyed::has_other_statuses) {
+        text += "format = 3\n";
+    }
     let has_settings = folder.files.iter().any(|file| naming::is_settings_file(file));
     if !has_settings && Case::load(path).is_ok_and(|case| case.warnings().is_empty()) {
         return Ok(DraftedSettings {

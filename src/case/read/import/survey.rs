@@ -10,7 +10,7 @@ use crate::case::read::naming::{self, TableName};
 use crate::case::read::what_ifs::names_what_ifs;
 use crate::case::schema::{ARCS, Schema, TABLES};
 use crate::case::sheet::number::{self, Mark};
-use crate::case::sheet::{Grid, Provenance, TablePart, header};
+use crate::case::sheet::{Grid, Provenance, TablePart, flags, header};
 use crate::case::vocabulary::is_total;
 
 /// One file or sheet.
@@ -49,6 +49,20 @@ fn header_of(grid: &Grid) -> Option<usize> {
 }
 
 impl Surveyed {
+    /// Whether a column is headed as a status is, and holds something else.
+    pub fn has_other_statuses(&self) -> bool {
+        let holds_other_words = |(at, text): (usize, &str)| {
+            let status = header::recognise(&ARCS, text).filter(|(column, _)| column.first_format > 2);
+            status.is_some_and(|(column, _)| flags::first_misfit(&self.grid, self.header, at, column).is_some())
+        };
+        self.grid.filled(self.header).any(holds_other_words)
+    }
+
+    /// Whether a column that isn't read gets a warning, as it may say which rows count.
+    pub fn may_choose_rows(&self, at: usize) -> bool {
+        flags::sign_of_choice(self.heading(at), self.grid.entries(self.header, at)).is_some()
+    }
+
     fn new(file: &str, sheet: Option<String>, grid: Rc<Grid>) -> Option<Self> {
         let header = header_of(&grid).filter(|&header| header + 1 < grid.len())?;
         let entries = grid.first_entries(header);

@@ -9,7 +9,7 @@ use crate::case::limits::{SOURCE_BLOCKS, SOURCE_PATTERNS};
 use crate::case::location::lettered_column;
 use crate::case::names::did_you_mean_or;
 use crate::case::read::toml_block::{Scalar, TomlBlock};
-use crate::case::schema::{Schema, TABLES};
+use crate::case::schema::{Schema, TABLES, WHAT_IFS};
 use crate::case::sheet::Constant;
 
 /// In the order in which they apply.
@@ -305,7 +305,8 @@ impl SourceBlock {
                 findings,
             );
         }
-        let schema = toml.choice("table", &TABLES.map(|schema| (schema.name, schema)), findings)?;
+        let tables = Vec::from_iter(TABLES.into_iter().chain([&WHAT_IFS]).map(|schema| (schema.name, schema)));
+        let schema = toml.choice("table", &tables, findings)?;
         let block = BlockParser { toml, schema, findings }.block();
         block.check_together(findings);
         Some(block)

@@ -117,7 +117,7 @@ impl<'a> FieldList<'a> {
         ignored.iter().chain(&listed).chain(stated.iter().map(|it| &it.1)).for_each(|&at| is_taken[at] = true);
 
         let headers = Vec::from_iter((0..width).map(|at| if is_taken[at] { "?" } else { grid.cell(header, at) }));
-        let mut guessed = header::assign_cells(&headers, |at| header::is_index(grid, header, at), schema);
+        let mut guessed = header::assign_cells(&headers, grid, header, schema);
         guessed.iter_mut().for_each(|guess| *guess = guess.filter(|column| !block.gives(column.name)));
         let corner = block.unfold.as_ref().and_then(|_| make_way(frame, schema, &mut guessed));
         // A column that chooses rows has been used, whatever else it stands for.

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::fields::{Field, SourceRecord};
+use super::fields::{Field, FieldList, SourceRecord};
 use super::rows::SourceRows;
 use crate::case::column::{Holds, InputColumn};
 use crate::case::findings::{Findings, quoted};
@@ -10,8 +10,10 @@ use crate::case::limits::CELLS;
 use crate::case::location::Location;
 use crate::case::names::{NameIndex, same_name};
 use crate::case::sheet::number::{self, Mark};
-use crate::case::sheet::{CellKind, Grid, toml_text, units, value, warn_of_mixed_units};
-use crate::case::vocabulary::{is_total, words};
+use crate::case::sheet::{
+    CellKind, Grid, flags, toml_text, units, value, warn_of_choice, warn_of_mixed_units, warn_of_namesakes,
+};
+use crate::case::vocabulary::{PlaceWord, is_total, words};
 
 /// How many texts of a column that isn't read are remembered.
 const MOST_CLEARED: usize = 1_000;
@@ -24,6 +26,8 @@ enum Duty {
     Shared,
     /// With some texts that are known to mark no total, as a few of them fill most rows.
     Unread(IndexSet<String>),
+    /// It isn't read, but it says where a site is, so rows that differ in it may be of two sites.
+    Place,
 }
 
 /// What a group's rows say in one field.
@@ -102,9 +106,34 @@ fn warn_of_blank(column: &str, at: Location, findings: &mut Findings) {
     findings.warn_once(at, format_args!("the row has no {column}, so it adds nothing; {remedy}"));
 }
 
+/// The field that names a row's site, or the end of its lane.
+fn site_field(fields: &FieldList) -> Option<usize> {
+    let schema = fields.frame.block.schema;
+    fields.position(if schema.is_of_lanes() { "to" } else { schema.keys[0].name })
+}
+
+/// Warns if two records of one group differ in a field.
+fn check_one_place(rows: &SourceRows, field: usize, records: [SourceRecord; 2], findings: &mut Findings) {
+    let (fields, grid) = (rows.fields, rows.fields.frame.grid);
+    let text = |field: usize, record| fields.cell(fields.list[field].source, record).map_or("", |cell| cell.text);
+    let places = records.map(|record| (text(field, record), grid.line(record.row)));
+    if same_name(places[0].0, places[1].0) {
+        return;
+    }
+    let [first_name, name] = records.map(|record| site_field(fields).map_or("", |site| text(site, record)));
+    // Rows of different names have been made one on purpose, by `values`.
+    if same_name(first_name, name) {
+        let heading = fields.list[field].heading;
+        let remedy = format!("put ignore = [{}] in its source block", toml_text(heading));
+        warn_of_namesakes((name, heading), places, &grid.file, &remedy, findings);
+    }
+}
+
 struct Adder<'r, 'a> {
     rows: &'r mut SourceRows<'a>,
     duties: Vec<Duty>,
+    /// Some texts of the fields of [`Duty::Place`] that are known to mark no total.
+    places_seen: IndexSet<String>,
     /// By keys, a tally for each field.
     groups: IndexMap<Box<[u32]>, Box<[Option<FieldTally>]>>,
 }
@@ -155,6 +184,11 @@ impl Adder<'_, '_> {
                     let first = self.rows.text(field, tally.first).map(|(text, _)| text).unwrap_or_default();
                     entry.check_agrees((&first, grid.line(tally.first.row)), column, findings);
                 }
+                (Duty::Place, _) => {
+                    let first = tally.first;
+                    check_one_place(self.rows, field, [first, record], findings);
+                    entry.check_no_total(&mut self.places_seen, findings);
+                }
                 (Duty::Unread(cleared), _) => entry.check_no_total(cleared, findings),
                 _ => {}
             }
@@ -183,13 +217,16 @@ impl Adder<'_, '_> {
 /// Writes one row for each group. It takes one pass, and keeps only the groups.
 pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
     let (fields, block) = (rows.fields, rows.fields.frame.block);
+    let site_heading = site_field(fields).map(|site| fields.list[site].heading);
     let duties = fields.list.iter().map(|field| match field.column {
         Some(column) if column.holds == Holds::Key => Duty::Key(NameIndex::default()),
         Some(column) if block.summed.iter().any(|summed| summed.name == column.name) => Duty::Summed,
         Some(_) => Duty::Shared,
+        None if site_heading.is_some_and(|site| PlaceWord::should_agree(site, field.heading)) => Duty::Place,
         None => Duty::Unread(IndexSet::new()),
     });
-    let (mut adder, mut key) = (Adder { duties: duties.collect(), rows, groups: IndexMap::new() }, Vec::new());
+    let mut adder = Adder { duties: duties.collect(), rows, places_seen: IndexSet::new(), groups: IndexMap::new() };
+    let mut key = Vec::new();
     for record in fields.records() {
         if adder.rows.keeps(record, findings) {
             adder.add(record, &mut key, findings);
@@ -201,9 +238,14 @@ pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
     }
     for (field, duty) in fields.list.iter().zip(&adder.duties) {
         let Duty::Unread(texts) = duty else { continue };
+        // A group keeps only its first row's text in such a field, so later steps can't see these.
+        let at = fields.frame.grid.at(fields.frame.header);
+        let advice = |setting: String| format!("put {setting} in its source block");
         if let Some(pair) = units::mixed(texts.iter().map(String::as_str)) {
-            let remedy = format!("put ignore = [{}] in its source block", toml_text(field.heading));
-            warn_of_mixed_units(field.heading, pair, fields.frame.grid.at(fields.frame.header), &remedy, findings);
+            let remedy = advice(format!("ignore = [{}]", toml_text(field.heading)));
+            warn_of_mixed_units(field.heading, pair, at, &remedy, findings);
+        } else if let Some(sign) = flags::sign_of_choice(field.heading, texts.iter().map(String::as_str)) {
+            warn_of_choice((field.heading, sign), block.schema, at, advice, findings);
         }
     }
     adder.write(long);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Result, ensure};
-use calamine::{Data, Dimensions, Sheet, SheetType, SheetVisible};
+use calamine::{Data, DataType, Dimensions, ExcelDateTime, ExcelDateTimeType, Sheet, SheetType, SheetVisible};
 
 use super::moments;
 use crate::case::findings::Findings;
@@ -38,14 +38,34 @@ pub fn is_hidden(sheets: &[Sheet], name: &str) -> bool {
     sheets.iter().any(|sheet| sheet.name == name && sheet.visible != SheetVisible::Visible)
 }
 
-/// Whether a number format multiplies by 100. A sign in quotes or behind a backslash is only a letter.
-pub fn is_percent_format(code: &str) -> bool {
-    let mut unquoted = code.split('"').step_by(2);
-    unquoted.any(|part| part.match_indices('%').any(|(at, _)| !part[..at].ends_with(['\\', '_', '*'])))
+/// What a number format says of a cell, where calamine doesn't pass that on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ShownAs {
+    Percentage,
+    /// A date as its week, its quarter or its day of the week, in LibreOffice's own codes.
+    PartOfDate,
 }
 
-pub fn text_of(value: Data, is_percent: bool) -> (String, CellKind) {
-    let number = if is_percent { CellKind::Percentage } else { CellKind::Number };
+impl ShownAs {
+    /// A sign or a letter in quotes, in brackets or behind a backslash is only text.
+    pub fn by_format(code: &str) -> Option<Self> {
+        let unquoted = String::from_iter(code.split('"').step_by(2));
+        if unquoted.match_indices('%').any(|(at, _)| !unquoted[..at].ends_with(['\\', '_', '*'])) {
+            return Some(Self::Percentage);
+        }
+        let after_locale = unquoted.rsplit(']').next().unwrap_or_default();
+        let letters = after_locale.replace("\\ ", "");
+        ["WW", "Q", "QQ", "NN", "NNN", "NNNN"].contains(&letters.trim()).then_some(Self::PartOfDate)
+    }
+}
+
+/// `is_1904` says from which year the workbook counts its days.
+pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, CellKind) {
+    let number = if shown == Some(ShownAs::Percentage) { CellKind::Percentage } else { CellKind::Number };
+    if let Some(days) = value.as_f64().filter(|_| shown == Some(ShownAs::PartOfDate) && !value.is_string()) {
+        let moment = ExcelDateTime::new(days, ExcelDateTimeType::DateTime, is_1904);
+        return (moments::of_serial(&moment), CellKind::Text);
+    }
     match value {
         Data::Int(value) => (value.to_string(), number),
         Data::Float(value) => (value.to_string(), number),

@@ -138,7 +138,9 @@ fn characters(event: &Event) -> Result<String> {
     Ok(match event {
         Event::Text(piece) => piece.xml10_content().into_owned(),
         Event::CData(piece) => piece.xml10_content().into_owned(),
-        Event::GeneralRef(entity) => quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))?.into_owned(),
+        Event::GeneralRef(entity) => {
+            quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))?.into_owned()
+        }
         _ => String::new(),
     })
 }
@@ -225,7 +227,8 @@ impl SheetReader for OdsReader {
                 }
                 "table-row" => {
                     let rows = row..row.saturating_add(count(&element, "number-rows-repeated")).min(u32::MAX - 1);
-                    let filled = if has_content { read_row(&mut reader, row, &self.text_prefix, cells)? } else { Vec::new() };
+                    let filled =
+                        if has_content { read_row(&mut reader, row, &self.text_prefix, cells)? } else { Vec::new() };
                     row = rows.end;
                     cells.hidden.lines.extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
                     for row in rows.take_while(|_| !filled.is_empty()) {

@@ -1,13 +1,13 @@
 //! An .xls workbook. calamine reads the values; which cells are percentages or hidden is looked up in the file's
 //! records, as [MS-XLS] lays them out.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 use calamine::{Reader, Xls, XlsOptions};
 
-use super::cells::{self, Locked, Merges, SheetCells, SheetReader};
+use super::cells::{self, Locked, Merges, SheetCells, SheetReader, ShownAs};
 use crate::case::sheet::grid::Hidden;
 
 /// calamine holds every sheet whole, blank cells too. This is one sheet at the format's largest.
@@ -47,7 +47,7 @@ struct XlsReader {
     /// Where each sheet's records start, in the order of the sheets.
     starts: Vec<usize>,
     /// By cell style.
-    is_percent: Vec<bool>,
+    shown: Vec<Option<ShownAs>>,
 }
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
@@ -57,7 +57,9 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     ensure!(!file.is_stream("EncryptedPackage"), Locked);
     let name = name.context("it holds no sheets")?;
     file.open_stream(name)?.take(bytes.len() as u64).read_to_end(&mut stream)?;
-    let (mut starts, mut styles, mut formats) = (Vec::new(), Vec::new(), HashSet::from(BUILT_IN_PERCENT_FORMATS));
+    let mut starts = Vec::new();
+    let mut styles = Vec::new();
+    let mut formats = HashMap::from(BUILT_IN_PERCENT_FORMATS.map(|format| (format, ShownAs::Percentage)));
     for (kind, data) in records(&stream, 0) {
         match kind {
             // Protecting the workbook's structure encrypts the file too, even without a password.
@@ -68,23 +70,23 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
                 // Dropping the zeros leaves the ASCII of a text in one byte a letter or in two.
                 let start = if name == "Book" { 3 } else { 5 };
                 let code = data.iter().skip(start).filter(|&&byte| byte != 0).map(|&byte| char::from(byte));
-                formats.extend(cells::is_percent_format(&String::from_iter(code)).then(|| word(data, 0)));
+                formats.extend(ShownAs::by_format(&String::from_iter(code)).map(|shown| (word(data, 0), shown)));
             }
             _ => {}
         }
     }
     let mut options = XlsOptions::default();
     options.max_cells = MOST_CELLS;
-    let is_percent = styles.iter().map(|format| formats.contains(format)).collect();
-    Ok(Box::new(XlsReader { values: Xls::new_with_options(Cursor::new(bytes), options)?, stream, starts, is_percent }))
+    let shown = styles.iter().map(|format| formats.get(format).copied()).collect();
+    Ok(Box::new(XlsReader { values: Xls::new_with_options(Cursor::new(bytes), options)?, stream, starts, shown }))
 }
 
 impl XlsReader {
-    /// What is hidden, and the cells that are percentages.
-    fn looks(&self, sheet: &str) -> (Hidden, HashSet<(u32, u32)>) {
+    /// What is hidden, and the cells whose number formats say more than calamine passes on.
+    fn looks(&self, sheet: &str) -> (Hidden, HashMap<(u32, u32), ShownAs>) {
         let sheets = self.values.sheets_metadata();
         let mut hidden = Hidden { is_sheet: cells::is_hidden(sheets, sheet), ..Hidden::default() };
-        let (mut percentages, start) = (HashSet::new(), sheets.iter().zip(&self.starts).find(|it| it.0.name == sheet));
+        let (mut formatted, start) = (HashMap::new(), sheets.iter().zip(&self.starts).find(|it| it.0.name == sheet));
         for (kind, data) in start.into_iter().flat_map(|(_, &start)| records(&self.stream, start)) {
             let (first, second) = (u32::from(word(data, 0)), u32::from(word(data, 2)));
             let numbers = match kind {
@@ -92,12 +94,12 @@ impl XlsReader {
                 SEVERAL_NUMBERS => data.len().saturating_sub(6) / 6,
                 _ => 0,
             };
-            let is_percent = |at: &usize| self.is_percent.get(usize::from(word(data, 4 + 6 * at))) == Some(&true);
-            percentages.extend((0..numbers).filter(is_percent).map(|at| (first, second + at as u32)));
+            let shown = |at: usize| *self.shown.get(usize::from(word(data, 4 + 6 * at)))?;
+            formatted.extend((0..numbers).filter_map(|at| Some(((first, second + at as u32), shown(at)?))));
             hidden.lines.extend((kind == ROW && word(data, 12) & 0x20 != 0).then_some(first + 1..first + 2));
             hidden.columns.extend((kind == COLUMN_INFO && word(data, 8) & 1 != 0).then_some(first..second + 1));
         }
-        (hidden, percentages)
+        (hidden, formatted)
     }
 }
 
@@ -107,14 +109,15 @@ impl SheetReader for XlsReader {
     }
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        let (hidden, percentages) = self.looks(sheet);
+        let (hidden, formatted) = self.looks(sheet);
         cells.hidden = hidden;
         cells.merges = Merges::of(self.values.merge_cells_by_sheet_name(sheet)?);
         let (range, formulas) = (self.values.worksheet_range(sheet)?, self.values.worksheet_formula(sheet)?);
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             let place = (top + row as u32, left + column as u32);
-            let (text, kind) = cells::text_of(value.clone(), percentages.contains(&place));
+            let (text, kind) =
+                cells::text_of(value.clone(), formatted.get(&place).copied(), self.values.has_1904_epoch());
             cells.place(place, (&text, kind), formulas.get_value(place).is_some_and(|it| !it.is_empty()))?;
         }
         Ok(())

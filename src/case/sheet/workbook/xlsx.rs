@@ -1,6 +1,6 @@
 //! An .xlsx workbook. calamine reads the values; which cells are percentages or hidden is looked up beside it.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::{BufReader, Cursor};
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use calamine::{Data, Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::cells::{self, Merges, SheetCells, SheetReader, UNCALCULATED};
+use super::cells::{self, Merges, SheetCells, SheetReader, ShownAs, UNCALCULATED};
 use super::xml::attribute;
 use crate::case::sheet::grid::{CellKind, Hidden};
 
@@ -84,15 +84,15 @@ impl XlsxReader {
         Ok(hidden)
     }
 
-    fn percentages(&mut self, sheet: &str) -> Result<HashSet<(u32, u32)>> {
+    /// The cells whose number formats say more than calamine passes on.
+    fn formatted(&mut self, sheet: &str) -> Result<HashMap<(u32, u32), ShownAs>> {
         let mut reader = self.values.worksheet_cells_reader(sheet)?;
         let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-        let is_percent =
-            Vec::from_iter(formats.map(|it| it.is_some_and(|it| cells::is_percent_format(&it.format_code))));
-        let mut found = HashSet::new();
-        if is_percent.contains(&true) {
+        let by_style = Vec::from_iter(formats.map(|format| ShownAs::by_format(&format?.format_code)));
+        let mut found = HashMap::new();
+        if by_style.iter().any(Option::is_some) {
             while let Some((row, column, style)) = reader.next_style_id()? {
-                found.extend(is_percent[style].then_some((row, column)));
+                found.extend(by_style[style].map(|shown| ((row, column), shown)));
             }
         }
         Ok(found)
@@ -109,12 +109,13 @@ impl SheetReader for XlsxReader {
         // A workbook whose parts have unusual names is still read, as if no row were hidden.
         cells.hidden = self.hidden(sheet).unwrap_or_default();
         cells.hidden.is_sheet = cells::is_hidden(self.values.sheets_metadata(), sheet);
-        let percentages = self.percentages(sheet)?;
+        let formatted = self.formatted(sheet)?;
+        let is_1904 = self.values.has_1904_epoch();
         let mut reader = self.values.worksheet_cells_reader(sheet)?;
         while let Some(cell) = reader.next_cell_with_formula_metadata()?.filter(|_| !cells.is_full()) {
             let (text, kind) = match Data::from(cell.value) {
                 Data::Empty if cell.formula.is_some() => (UNCALCULATED.to_owned(), CellKind::Text),
-                value => cells::text_of(value, percentages.contains(&cell.pos)),
+                value => cells::text_of(value, formatted.get(&cell.pos).copied(), is_1904),
             };
             cells.place(cell.pos, (&text, kind), cell.formula.is_some())?;
         }
