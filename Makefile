@@ -52,7 +52,10 @@ wheel:
 	scripts/install-tools.sh wheel
 	scripts/build-wheel.sh
 
-packages: solvers wheel
+packages: solvers
+	scripts/install-tools.sh build
+	scripts/install-tools.sh wheel
+	scripts/build-wheel.sh --trial
 	scripts/check-packages.sh
 
 picture: build

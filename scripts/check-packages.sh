@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs scdgen in each way that it is shipped, and has each copy do the main job with no source in reach.
-# The wheel must be in dist/ already.
+# `build-wheel.sh --trial` must have run.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -58,4 +58,4 @@ main_job git "$work/from-git/bin/scdgen" --solver highs
 
 MATURIN_PEP517_ARGS="--locked ${unoptimised[*]}" python_job pip-from-git "git+file://$work/repository.git"
 
-python_job wheel --no-index --find-links dist "scdgen==$version"
+python_job wheel --no-index --find-links target/trial-wheel "scdgen==$version"
