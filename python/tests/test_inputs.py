@@ -166,7 +166,7 @@ table.to_pandas()
 
 
 def test_a_long_id_keeps_its_digits_as_a_decimal():
-    ids = [decimal.Decimal("340123450000000017"), decimal.Decimal("340123450000000024.00")]
+    ids = [decimal.Decimal(340123450000000017), decimal.Decimal("340123450000000024.00")]
     tables = {
         "facilities": {"facility": ["A"], "fixed_cost": [1], "capacity": [100]},
         "customers": {"customer": ids, "demand": [decimal.Decimal("5.5"), decimal.Decimal(5)]},

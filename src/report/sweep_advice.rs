@@ -72,13 +72,11 @@ impl<'t> SweepAdvice<'t> {
             table.rows.chunk_by(|_, next| !next.variation.is_change).filter(|it| it[0].variation.value.is_some());
         // There is nothing between one count and the next.
         let are_joined = !sweep.parameter.is_count();
-        let stretch = |(at, (rows, &(_, from, to))): (usize, (&'t [Row], &(&Row, f64, f64)))| BestRange {
-            rows,
-            from,
-            to,
-            touches: [are_joined && at > 0, are_joined && at + 1 < ends.len()],
-        };
-        let stretches: Vec<BestRange> = runs.zip(&ends).enumerate().map(stretch).collect();
+        let mut stretches = Vec::new();
+        for (at, (rows, &(_, from, to))) in runs.zip(&ends).enumerate() {
+            let touches = [are_joined && at > 0, are_joined && at + 1 < ends.len()];
+            stretches.push(BestRange { rows, from, to, touches });
+        }
         let planned = || (0..stretches.len()).filter(|&at| stretches[at].has_plan());
         let length = |at: &usize| stretches[*at].to - stretches[*at].from;
         let as_it_is = planned().find(|&at| sweep.is_factor && stretches[at].holds(1.0));

@@ -94,7 +94,7 @@ fn slip_in(place: Place, partners: Partners) -> Option<(&'static Slip, f64)> {
         let undone = (slip.undo)(place);
         distance <= WITHIN.min(partners.nearest / GAIN) && undone.latitude.abs() <= 90.0 && is_on_land(undone)
     };
-    let best = (&SLIPS).into_iter().zip(partners.undone).filter(helps).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let best = SLIPS.iter().zip(partners.undone).filter(helps).min_by(|a, b| a.1.total_cmp(&b.1))?;
     (partners.is_in_market && partners.nearest > FAR || !is_on_land(place)).then_some(best)
 }
 
