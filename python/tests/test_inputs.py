@@ -172,7 +172,7 @@ def test_a_long_id_keeps_its_digits_as_a_decimal():
         "customers": {"customer": ids, "demand": [decimal.Decimal("5.5"), decimal.Decimal(5)]},
         "arcs": {"from": ["A"], "to": ["customers"], "cost": [1]},
     }
-    assert least_mean(tables) == 11.5
+    assert least_mean(tables).mean == 11.5
 
 
 def test_highs_takes_its_limits_in_a_locale_with_a_decimal_comma(tmp_path):
