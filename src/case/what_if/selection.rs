@@ -7,7 +7,7 @@ use crate::case::InputColumn;
 use crate::case::findings::quoted;
 use crate::case::ids::{EconomyId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, When};
 use crate::case::names::{NameIndex, same_name};
-use crate::case::network::Case;
+use crate::case::network::{Case, DistantLane};
 use crate::case::read::{EVERY_PRODUCT, Groups};
 use crate::case::varying::Extent;
 
@@ -72,12 +72,24 @@ pub struct Selector {
     printed_sizes: OnceCell<(NameIndex, Vec<SizeId>)>,
     /// By position, the lanes that start or end at a site.
     lanes_at: OnceCell<Vec<Vec<LaneId>>>,
+    /// The same for the lanes that are too long, by their places among those.
+    distant_at: OnceCell<Vec<Vec<usize>>>,
     /// By facility.
     processes_at: OnceCell<Vec<Vec<ProcessId>>>,
 }
 
 fn matches(wanted: &str, own: &str) -> bool {
     wanted.is_empty() || same_name(wanted, own)
+}
+
+/// For each site's position, the lanes that have it among their ends.
+fn by_site<Id: Copy>(case: &Case, lanes: impl Iterator<Item = (Id, [Site; 2])>) -> Vec<Vec<Id>> {
+    let mut lanes_at = vec![Vec::new(); case.site_count()];
+    for (id, [from, to]) in lanes {
+        lanes_at[case.position(from)].push(id);
+        lanes_at[case.position(to)].push(id);
+    }
+    lanes_at
 }
 
 fn no_such(noun: &str) -> String {
@@ -114,15 +126,13 @@ impl Selector {
     }
 
     fn lanes_at(&self, case: &Case, site: Site) -> &[LaneId] {
-        let index = || {
-            let mut lanes_at = vec![Vec::new(); case.site_count()];
-            for (id, lane) in case.lanes.iter_enumerated() {
-                lanes_at[case.position(lane.from)].push(id);
-                lanes_at[case.position(lane.to)].push(id);
-            }
-            lanes_at
-        };
+        let index = || by_site(case, case.lanes.iter_enumerated().map(|(id, lane)| (id, [lane.from, lane.to])));
         &self.lanes_at.get_or_init(index)[case.position(site)]
+    }
+
+    fn distant_at<'c>(&self, case: &'c Case, site: Site) -> impl Iterator<Item = &'c DistantLane> {
+        let index = || by_site(case, case.distant_lanes.iter().map(|lane| [lane.from, lane.to]).enumerate());
+        self.distant_at.get_or_init(index)[case.position(site)].iter().map(|&at| &case.distant_lanes[at])
     }
 
     fn lanes(&self, case: &Case, Parameter { site, from, to, mode, .. }: &Parameter) -> Result<Vec<Subject>, String> {
@@ -146,7 +156,13 @@ impl Selector {
                 && matches(mode, own_mode)
         };
         candidates.retain(|&id| is_meant(case.lanes[id].from, case.lanes[id].to, &case.lanes[id].mode));
-        let is_distant = || case.distant_lanes.iter().any(|lane| is_meant(lane.from, lane.to, &lane.like.mode));
+        let is_distant = || {
+            let is_one = |lane: &DistantLane| is_meant(lane.from, lane.to, &lane.like.mode);
+            match [&touched, &destinations, &origins].into_iter().flatten().min_by_key(|sites| sites.len()) {
+                Some(sites) => sites.iter().flat_map(|&site| self.distant_at(case, site)).any(is_one),
+                None => case.distant_lanes.iter().any(is_one),
+            }
+        };
         if candidates.is_empty() && !is_distant() {
             return Err(no_such("arc"));
         }
