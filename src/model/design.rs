@@ -18,30 +18,33 @@ impl Case {
         Some(format!("{} {fault}", facility.name))
     }
 
+    /// Each contract of a supplier or a lane, with the status of that one.
+    fn contract_standings(&self) -> impl Iterator<Item = (Choice, Standing)> {
+        let suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
+        let lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
+        let of_suppliers = suppliers.map(|(id, supplier)| (Choice::ContractSupplier(id), supplier.standing));
+        of_suppliers.chain(lanes.map(|(id, lane)| (Choice::ContractLane(id), lane.standing)))
+    }
+
     /// The first supplier or lane whose contract isn't as its status says.
     fn broken_contract(&self, design: &NetworkDesign) -> Option<String> {
-        let fault = |standing: Standing, choice: Choice| match (standing, design.has(choice)) {
-            (Standing::Open, false) => Some("has the status open, and so needs its contract"),
-            (Standing::Closed, true) => Some("has the status closed"),
-            _ => None,
-        };
-        let mut suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
-        let mut lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
-        let of_supplier = suppliers
-            .find_map(|(id, it)| Some(format!("{} {}", it.name, fault(it.standing, Choice::ContractSupplier(id))?)));
-        of_supplier.or_else(|| {
-            let (id, fault) = lanes.find_map(|(id, it)| Some((id, fault(it.standing, Choice::ContractLane(id))?)))?;
-            Some(format!("the lane {} {fault}", self.lane_name(id)))
+        self.contract_standings().find_map(|(choice, standing)| {
+            let fault = match (standing, design.has(choice)) {
+                (Standing::Open, false) => "has the status open, and so needs its contract",
+                (Standing::Closed, true) => "has the status closed",
+                _ => return None,
+            };
+            match choice {
+                Choice::ContractSupplier(id) => Some(format!("{} {fault}", self.suppliers[id].name)),
+                Choice::ContractLane(id) => Some(format!("the lane {} {fault}", self.lane_name(id))),
+                _ => None,
+            }
         })
     }
 
     /// The same design with each contract that a status settles taken or left as that says.
     pub(crate) fn with_forced_contracts(&self, mut design: NetworkDesign) -> NetworkDesign {
-        let suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
-        let lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
-        let of_suppliers = suppliers.map(|(id, supplier)| (Choice::ContractSupplier(id), supplier.standing));
-        for (choice, standing) in of_suppliers.chain(lanes.map(|(id, lane)| (Choice::ContractLane(id), lane.standing)))
-        {
+        for (choice, standing) in self.contract_standings() {
             match standing.forced_contract() {
                 Some(true) => _ = design.0.insert(choice),
                 Some(false) => _ = design.0.remove(&choice),

@@ -51,7 +51,8 @@ pub fn run_task(
             Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), reading, monitor)?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
-        let (case_hash, solver_version) = (source.hash_for(Some(path)), settings.solver.version());
+        let case_hash = source.case.fingerprint.hash_beside(Some(&study.request.case_hash)).to_owned();
+        let solver_version = settings.solver.version();
         let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
         ensure!(changes.is_empty(), FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; "))));
         let starts = stored_starts(&study.starts, &source.case)?;

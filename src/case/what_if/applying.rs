@@ -262,6 +262,10 @@ impl Case {
     pub(crate) fn check_what_ifs_quickly(&self, what_ifs: &[WhatIf]) -> Result<Vec<String>> {
         let affordable = (MOST_COPIED / (self.lanes.len() + self.site_count())).max(FEWEST_MADE);
         let (made, named) = what_ifs.split_at(affordable.min(what_ifs.len()));
+        self.check_made_and_named(made, named)
+    }
+
+    fn check_made_and_named(&self, made: &[WhatIf], named: &[WhatIf]) -> Result<Vec<String>> {
         let mut findings = Findings::default();
         made.iter().for_each(|what_if| drop(self.change(what_if, &mut findings)));
         let selector = Selector::default();
@@ -278,8 +282,6 @@ impl Case {
 
     /// The warnings about these what-ifs, or every mistake in them.
     pub(crate) fn check_what_ifs(&self, what_ifs: &[WhatIf]) -> Result<Vec<String>> {
-        let mut findings = Findings::default();
-        what_ifs.iter().for_each(|what_if| drop(self.change(what_if, &mut findings)));
-        Ok(findings.conclude(Some(()))?.1.warnings)
+        self.check_made_and_named(what_ifs, &[])
     }
 }

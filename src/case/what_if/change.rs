@@ -78,8 +78,8 @@ impl WhatIf {
 
     /// Whether it may bring back lanes that are over their `max_distance`.
     pub(crate) fn changes_lengths(&self) -> bool {
-        let columns = self.changes.iter().filter_map(|change| change.parameter.find().ok());
-        columns.into_iter().any(|(table, it)| table == ARCS.name && ["distance", "max_distance"].contains(&it.name))
+        let mut columns = self.changes.iter().filter_map(|change| change.parameter.find().ok());
+        columns.any(|(table, it)| table == ARCS.name && ["distance", "max_distance"].contains(&it.name))
     }
 }
 
