@@ -13,7 +13,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         String::from("/// Each built-in template's file name and text.\npub const BUILT_IN: &[(&str, &str)] = &[\n");
     for name in names.iter().filter(|name| !name.starts_with('.')) {
         let path = format!("/templates/{name}");
-        writeln!(code, "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?}))),")?;
+        writeln!(
+            code,
+            "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?}))),"
+        )?;
     }
     fs::write(Path::new(&env::var("OUT_DIR")?).join("templates.rs"), code + "];\n")?;
     Ok(())

@@ -21,9 +21,15 @@ impl Mistake {
     /// The opposite of `to_string`. Run folders keep warnings as such lines.
     pub(crate) fn parse(text: &str) -> Self {
         let (place, cause) = text.split_once(": ").unwrap_or(("case", text));
-        let numbered = place.rsplit_once(':').and_then(|(file, line)| Some((file, Some(line.parse().ok()?))));
+        let numbered = place
+            .rsplit_once(':')
+            .and_then(|(file, line)| Some((file, Some(line.parse().ok()?))));
         let (file, line) = numbered.unwrap_or((place, None));
-        Self { file: file.to_owned(), line, cause: cause.to_owned() }
+        Self {
+            file: file.to_owned(),
+            line,
+            cause: cause.to_owned(),
+        }
     }
 }
 
@@ -98,7 +104,11 @@ with_a_message! {
 /// For the steps that check what the caller asked for: an error that has no type yet is an [`InvalidOption`].
 pub fn blame_options(error: anyhow::Error) -> anyhow::Error {
     let has_type = error.is::<Mistakes>() || error.is::<Cancelled>() || error.is::<SolverUnavailable>();
-    if has_type { error } else { InvalidOption(format!("{error:#}")).into() }
+    if has_type {
+        error
+    } else {
+        InvalidOption(format!("{error:#}")).into()
+    }
 }
 
 /// A fault in a file that the system doesn't report itself, with the type of those that it does.

@@ -4,12 +4,18 @@ use std::sync::OnceLock;
 
 fn limit_of_process() -> Option<u64> {
     let limit_on = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
         // SAFETY: the pointer is to a whole `rlimit`.
         let is_known = unsafe { libc::getrlimit(resource, &raw mut limit) } == 0;
         (is_known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
     };
-    [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().filter_map(limit_on).min()
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA]
+        .into_iter()
+        .filter_map(limit_on)
+        .min()
 }
 
 /// That of the container or the cluster's job, and of each control group above it.
@@ -33,5 +39,10 @@ fn memory_of_machine() -> Option<u64> {
 /// The most bytes that this process can have, if the system says.
 pub fn available() -> Option<u64> {
     static BYTES: OnceLock<Option<u64>> = OnceLock::new();
-    *BYTES.get_or_init(|| [limit_of_process(), limit_of_group(), memory_of_machine()].into_iter().flatten().min())
+    *BYTES.get_or_init(|| {
+        [limit_of_process(), limit_of_group(), memory_of_machine()]
+            .into_iter()
+            .flatten()
+            .min()
+    })
 }

@@ -23,7 +23,9 @@ pub enum Outlasts {
 /// A whole file, under a temporary name.
 pub fn staged(folder: &Path, bytes: &[u8], outlasts: Outlasts) -> io::Result<tempfile::NamedTempFile> {
     // Made as an ordinary file, so that it gets the usual permissions.
-    let mut file = tempfile::Builder::new().prefix(PARTIAL_PREFIX).make_in(folder, |path| File::create_new(path))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(PARTIAL_PREFIX)
+        .make_in(folder, |path| File::create_new(path))?;
     file.write_all(bytes)?;
     if outlasts == Outlasts::PowerCut {
         file.as_file().sync_all()?;
@@ -36,7 +38,9 @@ pub fn is_missing(path: &Path, bytes: &[u8]) -> Result<bool> {
     if path.symlink_metadata().is_err() {
         return Ok(true);
     }
-    let has_same_size = path.metadata().is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
+    let has_same_size = path
+        .metadata()
+        .is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
     ensure!(
         has_same_size && fs::read(path).is_ok_and(|old| old == bytes),
         file_error(
@@ -55,7 +59,10 @@ pub fn create_all(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> 
         missing.extend(is_missing(path, bytes)?.then_some((path, bytes)));
     }
     for (path, bytes) in missing {
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         fs::create_dir_all(folder).with_context(|| format!("{}: can't be created", folder.display()))?;
         staged(folder, bytes, Outlasts::PowerCut)
             .and_then(|file| file.persist_noclobber(path).map_err(|error| error.error))

@@ -23,7 +23,11 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
 /// The next of 1, 2, 5, 10, 20, …
 pub fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|step| *step >= least).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * power)
+        .find(|step| *step >= least)
+        .unwrap_or(10.0 * power)
 }
 
 /// Ten significant digits, which hides a solver's rounding.

@@ -47,8 +47,10 @@ pub const PIVOT_AGREEMENT: f64 = 1e-6;
 pub const CANCELLED_ENTRY: f64 = 1e-13;
 /// What HiGHS is asked for on an LP: near the least that it accepts, so that refinement is rare.
 #[cfg(feature = "embedded")]
-pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] =
-    [("primal_feasibility_tolerance", "1e-9"), ("dual_feasibility_tolerance", "1e-8")];
+pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] = [
+    ("primal_feasibility_tolerance", "1e-9"),
+    ("dual_feasibility_tolerance", "1e-8"),
+];
 /// And on a MIP. Its own defaults would stop before our gap closes, on a model scaled as ours are.
 #[cfg(feature = "embedded")]
 pub const HIGHS_MIP_TOLERANCES: [(&str, &str); 2] = [("mip_abs_gap", "1e-9"), ("mip_feasibility_tolerance", "1e-7")];

@@ -39,9 +39,14 @@ impl Visit<'_> for SourceFile {
         match item {
             Item::Mod(module) => {
                 let is_test = |attribute: &syn::Attribute| {
-                    attribute.meta.require_list().is_ok_and(|list| list.tokens.to_string().contains("test"))
+                    attribute
+                        .meta
+                        .require_list()
+                        .is_ok_and(|list| list.tokens.to_string().contains("test"))
                 };
-                return self.children.extend((!module.attrs.iter().any(is_test)).then(|| module.ident.to_string()));
+                return self
+                    .children
+                    .extend((!module.attrs.iter().any(is_test)).then(|| module.ident.to_string()));
             }
             Item::Use(item) if matches!(item.vis, syn::Visibility::Inherited) => {
                 expand(&item.tree, &[], &mut self.paths)
@@ -58,7 +63,8 @@ impl Visit<'_> for SourceFile {
     }
 
     fn visit_path(&mut self, path: &syn::Path) {
-        self.paths.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
+        self.paths
+            .push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
         visit::visit_path(self, path);
     }
 
@@ -72,10 +78,15 @@ impl Visit<'_> for SourceFile {
 fn read(module: Module, files: &mut BTreeMap<Module, SourceFile>) {
     let stem = Path::new(ROOT).join("src").join(module.join("/"));
     let candidates = [stem.join("lib.rs"), stem.join("mod.rs"), stem.with_extension("rs")];
-    let text = candidates.iter().find_map(|path| std::fs::read_to_string(path).ok()).unwrap();
+    let text = candidates
+        .iter()
+        .find_map(|path| std::fs::read_to_string(path).ok())
+        .unwrap();
     let mut file = SourceFile::default();
     file.visit_file(&syn::parse_file(&text).unwrap());
-    file.children.iter().for_each(|child| read([module.as_slice(), std::slice::from_ref(child)].concat(), files));
+    file.children
+        .iter()
+        .for_each(|child| read([module.as_slice(), std::slice::from_ref(child)].concat(), files));
     files.insert(module, SourceFile { text, ..file });
 }
 
@@ -88,7 +99,8 @@ fn sources() -> BTreeMap<Module, SourceFile> {
 
 /// The file that declares what a path names, through any re-exports.
 fn resolve(from: &Module, path: &[String], files: &BTreeMap<Module, SourceFile>) -> Option<Module> {
-    let (mut module, mut item) = (from.clone(), None);
+    let mut module = from.clone();
+    let mut item = None;
     for (place, segment) in path.iter().enumerate() {
         match segment.as_str() {
             "crate" => module.clear(),
@@ -103,7 +115,9 @@ fn resolve(from: &Module, path: &[String], files: &BTreeMap<Module, SourceFile>)
         }
     }
     let declares = |file: &SourceFile| item.is_none_or(|item| file.types.contains(item) || file.items.contains(item));
-    let below = files.iter().find(|(other, file)| other.starts_with(&module) && declares(file));
+    let below = files
+        .iter()
+        .find(|(other, file)| other.starts_with(&module) && declares(file));
     Some(below.map_or(module.clone(), |(other, _)| other.clone()))
 }
 
@@ -120,14 +134,23 @@ fn dependencies() -> BTreeMap<Module, BTreeSet<Module>> {
 fn a_module_uses_only_those_above_it_in_the_table() {
     let manual = std::fs::read_to_string(format!("{ROOT}/ARCHITECTURE.md")).unwrap();
     let rows = manual.lines().filter(|line| line.starts_with("| `"));
-    let layers: Vec<&str> = rows.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2)).collect();
-    let layer =
-        |module: &Module| layers.iter().position(|name| *name == module[0]).expect("each module is in the table");
+    let layers: Vec<&str> = rows
+        .flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2))
+        .collect();
+    let layer = |module: &Module| {
+        layers
+            .iter()
+            .position(|name| *name == module[0])
+            .expect("each module is in the table")
+    };
     for (module, used) in dependencies().iter().filter(|(module, _)| !module.is_empty()) {
         for other in used {
             assert!(layer(other) <= layer(module), "{module:?} uses {other:?}");
             let knows_no_supply_chain = ["program", "formats", "solver", "two_stage", "method"].contains(&&*module[0]);
-            assert!(!knows_no_supply_chain || !["case", "model"].contains(&&*other[0]), "{module:?} uses {other:?}");
+            assert!(
+                !knows_no_supply_chain || !["case", "model"].contains(&&*other[0]),
+                "{module:?} uses {other:?}"
+            );
         }
     }
 }
@@ -139,14 +162,19 @@ fn no_files_depend_on_each_other_in_a_circle() {
         let is_inside = |module: &Module| {
             left[module].iter().any(|used| left.contains_key(used)) && left.values().any(|used| used.contains(module))
         };
-        let Some(outside) = left.keys().find(|module| !is_inside(module)).cloned() else { break };
+        let Some(outside) = left.keys().find(|module| !is_inside(module)).cloned() else {
+            break;
+        };
         left.remove(&outside);
     }
     let inner = |used: &BTreeSet<Module>| {
         Vec::from_iter(used.iter().filter(|it| left.contains_key(*it)).map(|it| it.join("/")))
     };
     assert_eq!(
-        Vec::from_iter(left.iter().map(|(module, used)| format!("{} -> {:?}", module.join("/"), inner(used)))),
+        Vec::from_iter(
+            left.iter()
+                .map(|(module, used)| format!("{} -> {:?}", module.join("/"), inner(used)))
+        ),
         [""; 0]
     );
 }
@@ -161,14 +189,25 @@ fn no_two_types_share_a_name() {
 #[test]
 fn tolerances_are_named_in_one_file() {
     for (module, file) in sources().iter().filter(|(module, _)| **module != ["tolerances"]) {
-        assert!(!file.floats.iter().any(|float| float.contains("e-")), "{module:?} has a bare tolerance");
+        assert!(
+            !file.floats.iter().any(|float| float.contains("e-")),
+            "{module:?} has a bare tolerance"
+        );
     }
 }
 
 #[test]
 fn only_the_command_line_prints_and_nothing_is_global() {
-    for (module, file) in sources().iter().filter(|(module, _)| module.first().is_some_and(|top| top != "cli")) {
-        let prints = ["println!", "io::stdout", "io::stderr"].iter().any(|call| file.text.contains(call));
-        assert!(!prints && !file.text.lines().any(|line| line.starts_with("static ")), "{module:?}");
+    for (module, file) in sources()
+        .iter()
+        .filter(|(module, _)| module.first().is_some_and(|top| top != "cli"))
+    {
+        let prints = ["println!", "io::stdout", "io::stderr"]
+            .iter()
+            .any(|call| file.text.contains(call));
+        assert!(
+            !prints && !file.text.lines().any(|line| line.starts_with("static ")),
+            "{module:?}"
+        );
     }
 }

@@ -19,14 +19,19 @@ fn assert_same(file: &str, text: &str) -> String {
 }
 
 fn resaved<B: AsRef<[u8]>>(save: impl Fn(&str) -> B) -> Scratch {
-    CLEAN.iter().fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, save(text)))
+    CLEAN
+        .iter()
+        .fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, save(text)))
 }
 
 /// A workbook in which each text is a sheet, starting at B3.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut workbook = Workbook::new();
     for (name, text) in sheets {
-        let sheet = workbook.add_worksheet().set_name(name.trim_end_matches(".csv")).unwrap();
+        let sheet = workbook
+            .add_worksheet()
+            .set_name(name.trim_end_matches(".csv"))
+            .unwrap();
         for (row, line) in (2..).zip(text.lines()) {
             for (column, cell) in (1..).zip(line.split(',')) {
                 match cell.parse::<f64>() {
@@ -54,12 +59,18 @@ fn encodings() {
     for mark in ["\u{feff}", ""] {
         for order in [u16::to_le_bytes, u16::to_be_bytes] {
             assert_reads_clean(resaved(|text| {
-                format!("{mark}{text}").encode_utf16().flat_map(order).collect::<Vec<_>>()
+                format!("{mark}{text}")
+                    .encode_utf16()
+                    .flat_map(order)
+                    .collect::<Vec<_>>()
             }));
         }
     }
     let remarks = assert_reads_clean(resaved(|text| encoding_rs::WINDOWS_1252.encode(text).0.into_owned()));
-    assert_says(&remarks, "note: facilities.csv:2: isn't UTF-8, so it is read as Windows-1252");
+    assert_says(
+        &remarks,
+        "note: facilities.csv:2: isn't UTF-8, so it is read as Windows-1252",
+    );
 }
 
 #[test]
@@ -105,23 +116,43 @@ fn percentages_and_fractions() {
 #[test]
 fn a_doubtful_separator_is_settled_by_other_files_or_the_settings_or_refused() {
     let doubtful = "supplier;supply;reliability\nMill;2.500;90%\n";
-    let refusal = Scratch::clean().with("suppliers.csv", doubtful).refuses("tidy case --out tidy");
-    assert_says(&refusal, "suppliers.csv:2: \"2.500\" is ambiguous: it could be 2.5 or 2500");
-    assert_reads_clean(Scratch::clean().with("suppliers.csv", doubtful).with("case.toml", "decimal = \",\""));
+    let refusal = Scratch::clean()
+        .with("suppliers.csv", doubtful)
+        .refuses("tidy case --out tidy");
+    assert_says(
+        &refusal,
+        "suppliers.csv:2: \"2.500\" is ambiguous: it could be 2.5 or 2500",
+    );
+    assert_reads_clean(
+        Scratch::clean()
+            .with("suppliers.csv", doubtful)
+            .with("case.toml", "decimal = \",\""),
+    );
     let german = resaved(|text| text.replace(',', ";").replace('.', ","));
-    assert_says(&assert_reads_clean(german.with("suppliers.csv", doubtful)), "\"2.500\" is read as 2500");
+    assert_says(
+        &assert_reads_clean(german.with("suppliers.csv", doubtful)),
+        "\"2.500\" is read as 2500",
+    );
 }
 
 #[test]
 fn titles_gaps_indexes_and_column_order() {
     assert_reads_clean(resaved(|text| format!("Network study, draft\n\n{text},,\n\n")));
     assert_reads_clean(resaved(|text| {
-        text.lines().map(|line| format!(",{},,\n", line.replacen(',', ",,", 1))).collect::<String>()
+        text.lines()
+            .map(|line| format!(",{},,\n", line.replacen(',', ",,", 1)))
+            .collect::<String>()
     }));
     assert_same("scenarios.csv", ",scenario,probability\n0,low,0.25\n1,high,0.75\n");
-    assert_same("scenarios.csv", "Unnamed: 0,scenario,probability\n0,low,0.25\n1,high,0.75\n");
+    assert_same(
+        "scenarios.csv",
+        "Unnamed: 0,scenario,probability\n0,low,0.25\n1,high,0.75\n",
+    );
     assert_same("scenarios.csv", ",probability\nlow,0.25\nhigh,0.75\n");
-    assert_same("scenarios.csv", "Scenarios\nprobability,scenario\n0.25,low\n# the likely one\n0.75,high\n");
+    assert_same(
+        "scenarios.csv",
+        "Scenarios\nprobability,scenario\n0.25,low\n# the likely one\n0.75,high\n",
+    );
 }
 
 #[test]
@@ -130,17 +161,34 @@ fn other_spellings_of_files_headers_and_names() {
                 zürich,=\"007\",4\nNA,London,5\n";
     assert_reads_clean(Scratch::clean().without("arcs.csv").with(" Arcs .CSV", arcs));
     assert_reads_clean(Scratch::clean().without("arcs.csv").with("lanes.csv.txt", arcs));
-    assert_same("suppliers.csv", "Location,Vendor ID,supply,reliability\nLeeds,Mill,2500,0.9\n");
-    assert_same("arcs.csv", &format!("```csv\n{}```\n", CLEAN[4].1.replace("NA,London,5", "ＮＡ,London,５．０")));
-    assert_same("facilities.csv", "Plant,Fixed Cost [EUR],CAPACITY\nZürich,1850000,1200.5\nNA,475000,900\n");
+    assert_same(
+        "suppliers.csv",
+        "Location,Vendor ID,supply,reliability\nLeeds,Mill,2500,0.9\n",
+    );
+    assert_same(
+        "arcs.csv",
+        &format!(
+            "```csv\n{}```\n",
+            CLEAN[4].1.replace("NA,London,5", "ＮＡ,London,５．０")
+        ),
+    );
+    assert_same(
+        "facilities.csv",
+        "Plant,Fixed Cost [EUR],CAPACITY\nZürich,1850000,1200.5\nNA,475000,900\n",
+    );
 }
 
 #[test]
 fn spare_columns_and_scaled_units_draw_a_remark() {
-    let remarks =
-        assert_same("suppliers.csv", "supplier,name,supply (000 t),reliability,contact\nMill,Old Mill,2500,0.9,Jo\n");
+    let remarks = assert_same(
+        "suppliers.csv",
+        "supplier,name,supply (000 t),reliability,contact\nMill,Old Mill,2500,0.9,Jo\n",
+    );
     assert_says(&remarks, "note: suppliers.csv:1: column \"contact\" is ignored");
-    assert_says(&remarks, "warning: suppliers.csv:1: the unit of \"supply (000 t)\" isn't converted");
+    assert_says(
+        &remarks,
+        "warning: suppliers.csv:1: the unit of \"supply (000 t)\" isn't converted",
+    );
 }
 
 #[test]
@@ -178,8 +226,14 @@ fn wide_demand_keeps_shortage_costs_and_products() {
 
 #[test]
 fn a_freight_matrix_either_way_round() {
-    assert_same("arcs.csv", "Freight\nfrom \\ to,Zürich,NA,London,007\nMill,1.5,2,,\nZürich,0,,3,4\nNA,,0,5,\n");
-    assert_same("arcs.csv", ";Zürich;NA;London;007\nMill;1,5;2;;\nZürich;;;3;4\nNA;;;5;\nLondon;;;;\n");
+    assert_same(
+        "arcs.csv",
+        "Freight\nfrom \\ to,Zürich,NA,London,007\nMill,1.5,2,,\nZürich,0,,3,4\nNA,,0,5,\n",
+    );
+    assert_same(
+        "arcs.csv",
+        ";Zürich;NA;London;007\nMill;1,5;2;;\nZürich;;;3;4\nNA;;;5;\nLondon;;;;\n",
+    );
     let turned = ",Mill,Zürich,NA\nZürich,1.5,,\nNA,2,,\nLondon,,3,5\n007,,4,\n";
     let (read, remarks) = Scratch::clean().with("arcs.csv", turned).tidied();
     assert_eq!(
@@ -202,7 +256,10 @@ fn the_most_specific_row_wins() {
                 007,white,,5\n";
     let expected = "customer,product,scenario,demand\nLondon,red,low,2\nLondon,red,high,4\nLondon,white,low,1\n\
                     London,white,high,3\n007,red,,0\n007,white,,5\n";
-    assert_eq!(Scratch::clean().with("customers.csv", rows).tidied().0["customers.csv"], expected);
+    assert_eq!(
+        Scratch::clean().with("customers.csv", rows).tidied().0["customers.csv"],
+        expected
+    );
 }
 
 #[test]
@@ -210,16 +267,25 @@ fn goals_take_the_papers_headers_and_number_themselves() {
     let goals = "g1,g2,g3,b1,b2,b3,omega\n1e-06,0.99999,0,-5,1e+09,10%,2180000\n1,1,1,7,,,\n";
     let expected = "id,mean_weight,variance_weight,risk_weight,mean_goal,variance_goal,risk_goal,budget\n\
                     1,1e-6,0.99999,0,-5,1000000000,0.1,2180000\n2,1,,,7,,,\n";
-    assert_eq!(Scratch::clean().with("goals.csv", goals).tidied().0["goals.csv"], expected);
+    assert_eq!(
+        Scratch::clean().with("goals.csv", goals).tidied().0["goals.csv"],
+        expected
+    );
 }
 
 #[test]
 fn workbooks() {
-    let scratch = Scratch::empty().with("Plan.xlsx", workbook(&CLEAN)).with("~$Plan.xlsx", "lock");
+    let scratch = Scratch::empty()
+        .with("Plan.xlsx", workbook(&CLEAN))
+        .with("~$Plan.xlsx", "lock");
     scratch.succeeds("tidy case/Plan.xlsx --out direct");
     assert_eq!(tables(&scratch.path("direct"))["arcs.csv"], CLEAN[4].1);
     assert_reads_clean(scratch);
-    assert_reads_clean(Scratch::clean().without("arcs.csv").with("arcs.xlsx", workbook(&[("Sheet1", CLEAN[4].1)])));
+    assert_reads_clean(
+        Scratch::clean()
+            .without("arcs.csv")
+            .with("arcs.xlsx", workbook(&[("Sheet1", CLEAN[4].1)])),
+    );
 }
 
 #[test]
@@ -232,7 +298,9 @@ fn merged_cells_apply_to_each_row_they_span() {
     sheet.merge_range(1, 2, 2, 2, "low", &Format::new()).unwrap();
     sheet.merge_range(3, 2, 4, 2, "high", &Format::new()).unwrap();
     assert_reads_clean(
-        Scratch::clean().without("customers.csv").with("customers.xlsx", book.save_to_buffer().unwrap()),
+        Scratch::clean()
+            .without("customers.csv")
+            .with("customers.xlsx", book.save_to_buffer().unwrap()),
     );
 }
 
@@ -254,7 +322,10 @@ fn every_example_reads_the_same_from_a_folder_and_a_workbook() {
 #[test]
 fn names_never_open_as_formulas_and_survive_a_round_trip() {
     let scratch = resaved(|text| {
-        text.replace("London", "=1+1").replace("Mill", "@Mill").replace("low", "-10%").replace("NA", "''+x")
+        text.replace("London", "=1+1")
+            .replace("Mill", "@Mill")
+            .replace("low", "-10%")
+            .replace("NA", "''+x")
     });
     let (read, _) = scratch.tidied();
     assert_says(&read["arcs.csv"], "'@Mill,''+x,2\nZürich,'=1+1,3");
@@ -272,5 +343,8 @@ fn nothing_is_overwritten_or_mixed_into_another_case() {
         assert_says(&scratch.refuses(command), "already exists");
     }
     assert_eq!(tables(&scratch.path("case")), before);
-    assert_says(&Scratch::empty().with("rules.csv", "mine").refuses("init case"), "rules.csv: already exists");
+    assert_says(
+        &Scratch::empty().with("rules.csv", "mine").refuses("init case"),
+        "rules.csv: already exists",
+    );
 }

@@ -33,7 +33,10 @@ fn assert_edit_refused(file: &str, old: &str, new: &str, expected: &str) {
 
 #[track_caller]
 fn assert_edit_remarked(file: &str, old: &str, new: &str, expected: &str) {
-    assert_says(&Scratch::clean().with(file, edited(file, old, new)).tidied().1, expected);
+    assert_says(
+        &Scratch::clean().with(file, edited(file, old, new)).tidied().1,
+        expected,
+    );
 }
 
 fn rows(header: &str, count: usize, row: impl Fn(usize) -> String) -> String {
@@ -48,15 +51,29 @@ fn unknown_names_get_a_suggestion() {
         "NA,Londn",
         ":6: no facility or customer is named \"Londn\"; did you mean \"London\"?",
     );
-    assert_edit_refused("arcs.csv", ",007", ",7", ":5: no facility or customer is named \"7\"; did you mean \"007\"?");
+    assert_edit_refused(
+        "arcs.csv",
+        ",007",
+        ",7",
+        ":5: no facility or customer is named \"7\"; did you mean \"007\"?",
+    );
     assert_edit_refused(
         "arcs.csv",
         "NA,London",
         "London,NA",
         ":6: no supplier or facility is named \"London\"; it is a customer",
     );
-    assert_edit_refused("customers.csv", "high", "hihg", ":3: no scenario is named \"hihg\"; did you mean \"high\"?");
-    assert_refused("customers.csv", "customer,low,hihg\nLondon,1,2\n007,3,4\n", ":1: no scenario is named \"hihg\"");
+    assert_edit_refused(
+        "customers.csv",
+        "high",
+        "hihg",
+        ":3: no scenario is named \"hihg\"; did you mean \"high\"?",
+    );
+    assert_refused(
+        "customers.csv",
+        "customer,low,hihg\nLondon,1,2\n007,3,4\n",
+        ":1: no scenario is named \"hihg\"",
+    );
     assert_refused(
         "arcs.csv",
         ",Zürich,Londn,007\nMill,1,,\nZürich,,2,3\n",
@@ -67,8 +84,17 @@ fn unknown_names_get_a_suggestion() {
         "supplier,supply,reliabilty\nMill,1,1\n",
         ":1: no column is named \"reliabilty\"; did you mean \"reliability\"?",
     );
-    assert_edit_refused("arcs.csv", "from", "form", ":1: no column is named \"form\"; did you mean \"from\"?");
-    assert_refused("gaols.csv", "id\n", ": no table has this name; did you mean \"goals.csv\"?");
+    assert_edit_refused(
+        "arcs.csv",
+        "from",
+        "form",
+        ":1: no column is named \"form\"; did you mean \"from\"?",
+    );
+    assert_refused(
+        "gaols.csv",
+        "id\n",
+        ": no table has this name; did you mean \"goals.csv\"?",
+    );
 }
 
 #[test]
@@ -117,16 +143,46 @@ fn bad_numbers() {
         assert_says(&messages, &format!("arcs.csv:4: cost is \"{cell}\""));
         assert_says(&messages, cause);
     }
-    assert_edit_refused("suppliers.csv", "0.9", "90", ":2: reliability is \"90\", but it must be from 0 to 1");
-    assert_edit_refused("suppliers.csv", "reliability", "reliability (%)", ":1: \"reliability (%)\" says per cent");
-    assert_edit_refused("arcs.csv", ",3\n", ",\"3,5\"\n", ":4: \"3,5\" has a decimal comma, but \"1.5\" on line 2");
-    assert_edit_refused("arcs.csv", "1.5\nMill,NA,2", "$1.5\nMill,NA,€2", ":3: € here, but $ on line 2");
+    assert_edit_refused(
+        "suppliers.csv",
+        "0.9",
+        "90",
+        ":2: reliability is \"90\", but it must be from 0 to 1",
+    );
+    assert_edit_refused(
+        "suppliers.csv",
+        "reliability",
+        "reliability (%)",
+        ":1: \"reliability (%)\" says per cent",
+    );
+    assert_edit_refused(
+        "arcs.csv",
+        ",3\n",
+        ",\"3,5\"\n",
+        ":4: \"3,5\" has a decimal comma, but \"1.5\" on line 2",
+    );
+    assert_edit_refused(
+        "arcs.csv",
+        "1.5\nMill,NA,2",
+        "$1.5\nMill,NA,€2",
+        ":3: € here, but $ on line 2",
+    );
 }
 
 #[test]
 fn rows_that_do_not_line_up() {
-    assert_edit_refused("facilities.csv", "475000", "475,000", ":3: has 4 cells, but the header has 3");
-    assert_edit_refused("arcs.csv", "Mill,NA", "\"Mill,NA", ":3: a quote (\") opens here and is never closed");
+    assert_edit_refused(
+        "facilities.csv",
+        "475000",
+        "475,000",
+        ":3: has 4 cells, but the header has 3",
+    );
+    assert_edit_refused(
+        "arcs.csv",
+        "Mill,NA",
+        "\"Mill,NA",
+        ":3: a quote (\") opens here and is never closed",
+    );
     assert_edit_refused("customers.csv", "London,high", ",high", ":3: \"customer\" is blank");
     assert_refused(
         "customers.csv",
@@ -150,25 +206,43 @@ fn conflicts_name_both_lines() {
         ":3: demand of \"London\" is \"2\" here, but \"1\" on line 2; neither is more specific",
     );
     let narrowed = "facility,scenario,fixed_cost,capacity\nZürich,,1,1\nNA,,,1\nNA,low,5,\n";
-    assert_refused("facilities.csv", narrowed, ":4: fixed_cost of \"NA\" can't vary by scenario");
+    assert_refused(
+        "facilities.csv",
+        narrowed,
+        ":4: fixed_cost of \"NA\" can't vary by scenario",
+    );
     assert_refused(
         "suppliers.csv",
         "supplier,supply,Supply\nMill,1,2\n",
         ":1: columns \"supply\" and \"Supply\" both stand for",
     );
-    assert_says(&refusal(Scratch::clean().with("arcs.tsv", CLEAN[4].1)), "arcs.tsv: arcs.csv also holds the arcs");
+    assert_says(
+        &refusal(Scratch::clean().with("arcs.tsv", CLEAN[4].1)),
+        "arcs.tsv: arcs.csv also holds the arcs",
+    );
 }
 
 #[test]
 fn what_is_missing() {
     assert_edit_refused("facilities.csv", "475000", "", ":3: \"NA\" has no fixed_cost");
-    assert_refused("facilities.csv", "facility,fixed_cost\nZürich,1\nNA,1\n", ":1: there is no column \"capacity\"");
+    assert_refused(
+        "facilities.csv",
+        "facility,fixed_cost\nZürich,1\nNA,1\n",
+        ":1: there is no column \"capacity\"",
+    );
     assert_refused("customers.csv", "", ": has no rows");
     assert_refused("customers.csv", [0, 0, 0, 0, 1, 2, 3, 4], ": isn't text");
-    assert_refused("customers.csv", b"PK\x03\x04 cut short", ": can't be read as an .xlsx workbook");
+    assert_refused(
+        "customers.csv",
+        b"PK\x03\x04 cut short",
+        ": can't be read as an .xlsx workbook",
+    );
     assert_says(&refusal(Scratch::clean().without("arcs.csv")), "arcs.csv: is missing");
     assert_says(&refusal(Scratch::empty()), "holds no case");
-    assert_says(&Scratch::empty().refuses("tidy nowhere --out tidy"), "nowhere: can't be opened");
+    assert_says(
+        &Scratch::empty().refuses("tidy nowhere --out tidy"),
+        "nowhere: can't be opened",
+    );
 }
 
 #[test]
@@ -178,8 +252,13 @@ fn a_name_shared_between_roles_needs_a_type_only_where_it_is_ambiguous() {
         &refusal(shared().with("arcs.csv", "from,to,cost\nMill,NA,1\n")),
         "arcs.csv:2: \"NA\" is both a facility and a customer",
     );
-    let (read, _) = shared().with("arcs.csv", "from,to,to_type,cost\nMill,NA,Facility,1\nNA,NA,,2\n").tidied();
-    assert_eq!(read["arcs.csv"], "from,to,to_type,cost\nMill,NA,facility,1\nNA,NA,customer,2\n");
+    let (read, _) = shared()
+        .with("arcs.csv", "from,to,to_type,cost\nMill,NA,Facility,1\nNA,NA,,2\n")
+        .tidied();
+    assert_eq!(
+        read["arcs.csv"],
+        "from,to,to_type,cost\nMill,NA,facility,1\nNA,NA,customer,2\n"
+    );
     assert_edit_refused("arcs.csv", "Mill,NA", "NA,NA", ":3: the arc joins \"NA\" to itself");
 }
 
@@ -191,10 +270,17 @@ fn probabilities_sum_to_one_but_for_rounding() {
         "scenario,probability\nlow,0.3\nhigh,0.3\nmid,0.3\n",
         ":4: the probabilities sum to 0.9",
     );
-    let (read, remarks) =
-        Scratch::clean().with("scenarios.csv", "scenario,probability\nlow,0.333\nhigh,0.333\nmid,0.333\n").tidied();
+    let (read, remarks) = Scratch::clean()
+        .with(
+            "scenarios.csv",
+            "scenario,probability\nlow,0.333\nhigh,0.333\nmid,0.333\n",
+        )
+        .tidied();
     assert_says(&read["scenarios.csv"], "low,0.33333333333333");
-    assert_says(&remarks, "note: scenarios.csv: the probabilities sum to 0.999, so they are rescaled");
+    assert_says(
+        &remarks,
+        "note: scenarios.csv: the probabilities sum to 0.999, so they are rescaled",
+    );
 }
 
 #[test]
@@ -209,7 +295,11 @@ fn bad_goals_rules_and_settings() {
     ] {
         let header =
             "id,mean_weight,mean_goal,risk_weight,risk_goal,variance_weight,variance_goal,cvar_weight,cvar_goal";
-        assert_refused("goals.csv", format!("{header}\na,1,5,,,,,,\n{row}\n"), &format!(":3: {expected}"));
+        assert_refused(
+            "goals.csv",
+            format!("{header}\na,1,5,,,,,,\n{row}\n"),
+            &format!(":3: {expected}"),
+        );
     }
     assert_refused(
         "rules.csv",
@@ -217,8 +307,16 @@ fn bad_goals_rules_and_settings() {
         ":2: no facility or kind is named \"Zurich\"; did you mean \"Zürich\"?",
     );
     assert_refused("rules.csv", "facilities,min\n*,3\n", ":2: min is 3, but only 2");
-    assert_refused("rules.csv", "facilities,max\n*,1.5\n", ":2: max is 1.5, but it must be a whole number");
-    assert_refused("case.toml", "format = 4\nnovelty = true\n", ":1: the case is in format 4");
+    assert_refused(
+        "rules.csv",
+        "facilities,max\n*,1.5\n",
+        ":2: max is 1.5, but it must be a whole number",
+    );
+    assert_refused(
+        "case.toml",
+        "format = 4\nnovelty = true\n",
+        ":1: the case is in format 4",
+    );
     assert_refused("case.toml", "format = 1\nbudget = 2,000\n", ":2: isn't valid TOML");
     assert_refused("case.toml", "variance = \"big\"\n", ":1: variance is \"big\"");
 }
@@ -231,7 +329,12 @@ fn warnings_about_sites_that_cannot_take_part() {
         "",
         "warning: customers.csv:4: nothing reaches customer \"007\"",
     );
-    assert_edit_remarked("arcs.csv", "Mill,NA,2\n", "", "warning: facilities.csv:3: facility \"NA\" can't be used");
+    assert_edit_remarked(
+        "arcs.csv",
+        "Mill,NA,2\n",
+        "",
+        "warning: facilities.csv:3: facility \"NA\" can't be used",
+    );
     assert_edit_remarked(
         "customers.csv",
         "London,high",
@@ -246,14 +349,23 @@ fn warnings_about_sites_that_cannot_take_part() {
     );
     let misspelt = Scratch::clean()
         .with("suppliers.csv", "supplier,product,supply\nMill,flour,9\n")
-        .with("customers.csv", "customer,product,demand\nLondon,flour,1\n007,fluor,1\n");
-    assert_says(&misspelt.tidied().1, "product \"fluor\" can't reach customer \"007\"; did you mean \"flour\"?");
+        .with(
+            "customers.csv",
+            "customer,product,demand\nLondon,flour,1\n007,fluor,1\n",
+        );
+    assert_says(
+        &misspelt.tidied().1,
+        "product \"fluor\" can't reach customer \"007\"; did you mean \"flour\"?",
+    );
 }
 
 #[test]
 fn an_oversized_file_is_refused_unread() {
     let scratch = Scratch::clean();
-    std::fs::File::create(scratch.path("case/arcs.csv")).unwrap().set_len(300 << 20).unwrap();
+    std::fs::File::create(scratch.path("case/arcs.csv"))
+        .unwrap()
+        .set_len(300 << 20)
+        .unwrap();
     assert_says(&refusal(scratch), "over the limit of 256 MB");
 }
 
@@ -261,27 +373,47 @@ fn an_oversized_file_is_refused_unread() {
 fn a_workbook_that_unpacks_to_too_much_is_refused() {
     const SIZE: u32 = 1 << 20;
     let mut one = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    one.start_file("zeros", zip::write::SimpleFileOptions::default()).unwrap();
+    one.start_file("zeros", zip::write::SimpleFileOptions::default())
+        .unwrap();
     one.write_all(&vec![0; SIZE as usize]).unwrap();
-    let (mut one, mut many) = (one.finish_into_readable().unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
-    (0..520).for_each(|copy| many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), format!("{copy}.xml")).unwrap());
-    many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), "_rels/.rels").unwrap();
+    let mut one = one.finish_into_readable().unwrap();
+    let mut many = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    (0..520).for_each(|copy| {
+        many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), format!("{copy}.xml"))
+            .unwrap()
+    });
+    many.raw_copy_file_rename(one.by_index_raw(0).unwrap(), "_rels/.rels")
+        .unwrap();
     let honest = many.finish().unwrap().into_inner();
-    assert_says(&refusal(Scratch::empty().with("case.xlsx", &honest)), "unpacks to over the limit of 512 MB");
+    assert_says(
+        &refusal(Scratch::empty().with("case.xlsx", &honest)),
+        "unpacks to over the limit of 512 MB",
+    );
 
     // An entry that understates its size is unpacked no further than that.
     let mut lying = honest.clone();
-    for (at, _) in honest.windows(4).enumerate().filter(|(_, field)| **field == SIZE.to_le_bytes()) {
+    for (at, _) in honest
+        .windows(4)
+        .enumerate()
+        .filter(|(_, field)| **field == SIZE.to_le_bytes())
+    {
         lying[at..at + 4].copy_from_slice(&(SIZE / 4).to_le_bytes());
     }
-    assert_says(&refusal(Scratch::empty().with("case.xlsx", lying)), "larger than its declared");
+    assert_says(
+        &refusal(Scratch::empty().with("case.xlsx", lying)),
+        "larger than its declared",
+    );
 }
 
 #[test]
 fn tables_that_spell_out_to_too_much_are_refused() {
     let scenarios = rows("scenario,probability", 1000, |index| format!("s{index},0.001"));
-    let customers = rows("customer,product,scenario,demand", 1000, |index| format!("c{index},p{index},s{index},1"));
-    let scratch = Scratch::clean().with("scenarios.csv", scenarios).with("customers.csv", customers);
+    let customers = rows("customer,product,scenario,demand", 1000, |index| {
+        format!("c{index},p{index},s{index},1")
+    });
+    let scratch = Scratch::clean()
+        .with("scenarios.csv", scenarios)
+        .with("customers.csv", customers);
     assert_says(&refusal(scratch), "over the limit of 50000000");
     assert_refused(
         "arcs.csv",

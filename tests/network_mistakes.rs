@@ -5,7 +5,9 @@ mod case_files;
 use case_files::{Scratch, assert_says};
 
 fn with(files: &[(&str, &str)]) -> Scratch {
-    files.iter().fold(Scratch::clean(), |scratch, (file, text)| scratch.with(file, text))
+    files
+        .iter()
+        .fold(Scratch::clean(), |scratch, (file, text)| scratch.with(file, text))
 }
 
 #[track_caller]
@@ -27,16 +29,27 @@ fn facilities(columns: &str, first: &str, second: &str) -> String {
 #[test]
 fn facilities_with_what_cannot_apply() {
     let warnings = [
-        (facilities("closing_cost", "", "5"), "warning: facilities.csv:3: \"NA\" has a closing_cost"),
-        (facilities("min_throughput", "101", ""), "warning: facilities.csv:2: \"Zürich\" has a min_throughput above"),
+        (
+            facilities("closing_cost", "", "5"),
+            "warning: facilities.csv:3: \"NA\" has a closing_cost",
+        ),
+        (
+            facilities("min_throughput", "101", ""),
+            "warning: facilities.csv:2: \"Zürich\" has a min_throughput above",
+        ),
         (
             facilities("existing,opening_cost", "yes,5", ","),
             "warning: facilities.csv:2: \"Zürich\" is existing, and still",
         ),
     ];
-    warnings.iter().for_each(|(text, expected)| assert_warned(&[("facilities.csv", text)], expected));
+    warnings
+        .iter()
+        .for_each(|(text, expected)| assert_warned(&[("facilities.csv", text)], expected));
     let mistakes = [
-        (facilities("existing", "perhaps", ""), "facilities.csv:2: existing is \"perhaps\""),
+        (
+            facilities("existing", "perhaps", ""),
+            "facilities.csv:2: existing is \"perhaps\"",
+        ),
         (facilities("reliability", "", "1.5"), "facilities.csv:3: reliability"),
         (
             "facility,size,fixed_cost,capacity\nZürich,S,1,5\nZürich,L,2,\nNA,,1,5\n".to_owned(),
@@ -47,7 +60,9 @@ fn facilities_with_what_cannot_apply() {
             "facilities.csv:2: usage of \"Zürich\" can't vary by size",
         ),
     ];
-    mistakes.iter().for_each(|(text, expected)| assert_refused(&[("facilities.csv", text)], expected));
+    mistakes
+        .iter()
+        .for_each(|(text, expected)| assert_refused(&[("facilities.csv", text)], expected));
 }
 
 #[test]
@@ -59,9 +74,18 @@ fn a_distance_is_needed_wherever_something_depends_on_it() {
             &format!("arcs.csv:3: the arc from \"Zürich\" to \"London\" has a {column}, but no length"),
         );
     }
-    assert_refused(&[("service.csv", "customers,distance,share\n*,100,0.9\n")], "service.csv:2: the arc");
-    assert_warned(&[("case.toml", "circuity = 1.2")], "warning: case.toml:1: circuity has no effect");
-    assert_warned(&[("case.toml", "\ncarbon_price = 80")], "warning: case.toml:2: carbon_price has no effect");
+    assert_refused(
+        &[("service.csv", "customers,distance,share\n*,100,0.9\n")],
+        "service.csv:2: the arc",
+    );
+    assert_warned(
+        &[("case.toml", "circuity = 1.2")],
+        "warning: case.toml:1: circuity has no effect",
+    );
+    assert_warned(
+        &[("case.toml", "\ncarbon_price = 80")],
+        "warning: case.toml:2: carbon_price has no effect",
+    );
 }
 
 #[test]
@@ -76,14 +100,20 @@ fn groups_must_name_sites_and_rows_must_not_tie() {
         "arcs.csv:4: cost of the arc from \"NA\" to \"London\" is \"3\" here, but \"2\" on line 3",
     );
     let (tables, _) = with(&[("arcs.csv", &format!("{arcs}NA,London,4\n"))]).tidied();
-    assert_eq!(tables["arcs.csv"], "from,to,cost\nMill,Zürich,1\nMill,NA,1\nNA,London,4\nNA,007,2\nZürich,London,3\n");
+    assert_eq!(
+        tables["arcs.csv"],
+        "from,to,cost\nMill,Zürich,1\nMill,NA,1\nNA,London,4\nNA,007,2\nZürich,London,3\n"
+    );
 }
 
 #[test]
 fn bills_have_no_cycle_and_their_components_come_from_somewhere() {
     let rest = [
         ("suppliers.csv", "supplier,product,supply\nMill,flour,100\n"),
-        ("customers.csv", "customer,product,demand\nLondon,bread,1\n007,bread,1\n"),
+        (
+            "customers.csv",
+            "customer,product,demand\nLondon,bread,1\n007,bread,1\n",
+        ),
         ("production.csv", "facility,product\nZürich,bread\nZürich,dough\n"),
     ];
     let files = |rows: &'static str| [&rest[..], &[("bom.csv", rows)]].concat();
@@ -118,16 +148,30 @@ fn format_1_ignores_what_format_2_would_read_and_says_so() {
     ]);
     let (tables, remarks) = old.tidied();
     for ignored in ["size", "reliability", "service.csv"] {
-        assert!(remarks.lines().any(|line| line.contains(ignored) && line.contains("`format = 2`")), "{remarks}");
+        assert!(
+            remarks
+                .lines()
+                .any(|line| line.contains(ignored) && line.contains("`format = 2`")),
+            "{remarks}"
+        );
     }
-    assert_eq!(tables["facilities.csv"], "facility,fixed_cost,capacity\nZürich,1,100\nNA,1,100\n");
+    assert_eq!(
+        tables["facilities.csv"],
+        "facility,fixed_cost,capacity\nZürich,1,100\nNA,1,100\n"
+    );
     assert!(!tables.contains_key("service.csv"));
-    assert_refused(&[("case.toml", "format = 1\ncircuity = 1.2")], "case.toml:2: circuity is a setting of format 2");
+    assert_refused(
+        &[("case.toml", "format = 1\ncircuity = 1.2")],
+        "case.toml:2: circuity is a setting of format 2",
+    );
 }
 
 #[test]
 fn a_case_needs_no_facilities() {
     let direct = with(&[("arcs.csv", "from,to,cost\nMill,customers,1\n")]).without("facilities.csv");
     assert_eq!(direct.tidied().1.lines().count(), 1);
-    assert_says(&Scratch::clean().without("facilities.csv").refuses("check case"), "facilities.csv");
+    assert_says(
+        &Scratch::clean().without("facilities.csv").refuses("check case"),
+        "facilities.csv",
+    );
 }

@@ -42,7 +42,8 @@ impl Call {
         py: Python,
         work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        self.worker.run(self.listener.bind(py), OnInterrupt::Abandon, |_| work())
+        self.worker
+            .run(self.listener.bind(py), OnInterrupt::Abandon, |_| work())
     }
 }
 
@@ -61,7 +62,8 @@ fn parameter(which: &Arguments) -> PyResult<Parameter> {
     ];
     let text = |key| which.get::<String>(key).map(Option::unwrap_or_default);
     let whole = Parameter::new(&text("table")?, &text("column")?);
-    keys.into_iter().try_fold(whole, |parameter, (key, narrow)| Ok(narrow(parameter, &text(key)?)))
+    keys.into_iter()
+        .try_fold(whole, |parameter, (key, narrow)| Ok(narrow(parameter, &text(key)?)))
 }
 
 #[pymethods]
@@ -69,7 +71,10 @@ impl Call {
     #[new]
     fn new(options: &Bound<PyDict>, listener: Py<PyAny>) -> PyResult<Self> {
         let arguments = Arguments(options);
-        Ok(Self { worker: Worker::new(arguments.options()?, arguments.get("jobs")?), listener })
+        Ok(Self {
+            worker: Worker::new(arguments.options()?, arguments.get("jobs")?),
+            listener,
+        })
     }
 
     /// The rows that were finished before the call failed.
@@ -78,11 +83,13 @@ impl Call {
     }
 
     fn load_case(&self, py: Python, path: PathBuf, allowed: Vec<PathBuf>) -> PyResult<Case> {
-        self.read(py, move || scdgen::Case::load_allowing(path, &allowed)).map(Case::of)
+        self.read(py, move || scdgen::Case::load_allowing(path, &allowed))
+            .map(Case::of)
     }
 
     fn read_case(&self, py: Python, tables: Vec<Input>) -> PyResult<Case> {
-        self.read(py, move || scdgen::Case::read(tables.into_iter().map(|table| table.0))).map(Case::of)
+        self.read(py, move || scdgen::Case::read(tables.into_iter().map(|table| table.0)))
+            .map(Case::of)
     }
 
     fn example(&self, py: Python, name: &str) -> PyResult<Case> {
@@ -96,16 +103,23 @@ impl Call {
     }
 
     fn load_sampler(&self, py: Python, path: PathBuf, allowed: Vec<PathBuf>) -> PyResult<Sampler> {
-        self.read(py, move || scdgen::Sampler::load(path, &allowed)).map(Arc::new).map(Sampler)
+        self.read(py, move || scdgen::Sampler::load(path, &allowed))
+            .map(Arc::new)
+            .map(Sampler)
     }
 
     fn read_sampler(&self, py: Python, tables: Vec<Input>) -> PyResult<Sampler> {
-        self.read(py, move || scdgen::Sampler::read(tables.into_iter().map(|table| table.0))).map(Arc::new).map(Sampler)
+        self.read(py, move || {
+            scdgen::Sampler::read(tables.into_iter().map(|table| table.0))
+        })
+        .map(Arc::new)
+        .map(Sampler)
     }
 
     fn sample(&self, py: Python, sampler: Sampler, arguments: &Bound<PyDict>) -> PyResult<Case> {
         let draw = Arguments(arguments);
-        let (scenarios, seed) = (draw.get("scenarios")?.unwrap_or(0), draw.get("seed")?.unwrap_or(1));
+        let scenarios = draw.get("scenarios")?.unwrap_or(0);
+        let seed = draw.get("seed")?.unwrap_or(1);
         self.read(py, move || sampler.0.draw(scenarios, seed)).map(Case::of)
     }
 
@@ -134,7 +148,9 @@ impl Call {
     }
 
     fn stress(&self, py: Python, case: Case, design: Option<Design>) -> PyResult<Table> {
-        self.table(py, move |options| scdgen::stress(&case.0, design.as_ref().map(|it| &it.0), options))
+        self.table(py, move |options| {
+            scdgen::stress(&case.0, design.as_ref().map(|it| &it.0), options)
+        })
     }
 
     fn compare(&self, py: Python, case: Case, what_ifs: Option<Input>) -> PyResult<Table> {
@@ -146,7 +162,11 @@ impl Call {
 
     fn sweep(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<Table> {
         let which = Arguments(arguments);
-        let range = if which.get("is_factor")? == Some(true) { Sweep::multiplying } else { Sweep::setting };
+        let range = if which.get("is_factor")? == Some(true) {
+            Sweep::multiplying
+        } else {
+            Sweep::setting
+        };
         let [low, high] = which.get("range")?.unwrap_or_default();
         let sweep = with(range(parameter(&which)?, low, high), which.get("steps")?, Sweep::steps);
         let sweep = with(sweep, which.word("distinct")?, Sweep::distinct);
@@ -155,16 +175,23 @@ impl Call {
 
     fn replicate(&self, py: Python, sampler: Sampler, arguments: &Bound<PyDict>) -> PyResult<Table> {
         let draw = Arguments(arguments);
-        let mut asked = Replications::new(draw.get("replications")?.unwrap_or(0), draw.get("scenarios")?.unwrap_or(0));
+        let mut asked = Replications::new(
+            draw.get("replications")?.unwrap_or(0),
+            draw.get("scenarios")?.unwrap_or(0),
+        );
         asked = with(asked, draw.get("seed")?, Replications::seed);
         asked = with(asked, draw.get("confidence")?, Replications::confidence);
-        asked = with(asked, draw.get::<Design>("design")?, |asked, design| asked.design(design.0));
+        asked = with(asked, draw.get::<Design>("design")?, |asked, design| {
+            asked.design(design.0)
+        });
         self.table(py, move |options| scdgen::replicate(&sampler.0, &asked, options))
     }
 
     fn weights(&self, py: Python, comparisons: Input, case: Option<Case>, units: Vec<f64>) -> PyResult<Table> {
         self.table(py, move |options| {
-            let units = case.as_ref().map_or(Units::Given(&units), |case| Units::OfCase(&case.0));
+            let units = case
+                .as_ref()
+                .map_or(Units::Given(&units), |case| Units::OfCase(&case.0));
             scdgen::weights(&comparisons.0, units, options)
         })
     }
@@ -179,7 +206,9 @@ impl Call {
 
     fn build(&self, py: Python, case: Case, folder: PathBuf, format: Option<&str>) -> PyResult<Vec<PathBuf>> {
         let asked = format.map(|format| word("format", format)).transpose()?;
-        self.run(py, move |options| scdgen::build(&case.0, options, options.format_to_build(asked)?, folder))
+        self.run(py, move |options| {
+            scdgen::build(&case.0, options, options.format_to_build(asked)?, folder)
+        })
     }
 
     fn collect(&self, py: Python, folder: PathBuf) -> PyResult<Table> {

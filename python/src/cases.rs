@@ -25,7 +25,10 @@ fn cell(value: &Bound<PyAny>) -> PyResult<Cell> {
         Cell::Amount(number.value())
     } else if value.is_instance_of::<PyInt>() {
         // As a float, a long id would lose its last digits.
-        value.extract().map(Cell::Count).or_else(|_| value.str().map(|digits| Cell::Text(digits.to_string())))?
+        value
+            .extract()
+            .map(Cell::Count)
+            .or_else(|_| value.str().map(|digits| Cell::Text(digits.to_string())))?
     } else {
         Cell::Text(value.str()?.to_string_lossy().into_owned())
     })
@@ -56,7 +59,10 @@ impl Input {
     fn cells(name: &str, columns: Vec<String>, data: Vec<Bound<PyList>>) -> PyResult<Self> {
         let mut outcome = Ok(());
         let rows = (0..data.first().map_or(0, |column| column.len())).map_while(|row| {
-            let cells = data.iter().map(|column| cell(&column.get_item(row)?)).collect::<PyResult<Vec<_>>>();
+            let cells = data
+                .iter()
+                .map(|column| cell(&column.get_item(row)?))
+                .collect::<PyResult<Vec<_>>>();
             let cells = cells.and_then(|cells| data[0].py().check_signals().map(|()| cells));
             cells.map_err(|error| outcome = Err(error)).ok()
         });

@@ -15,7 +15,11 @@ use crate::worker::{OnInterrupt, Worker};
 type Reached = anyhow::Result<(scdgen::Table, Option<String>)>;
 
 fn reached(exploration: &Exploration, keeps_plans: bool) -> Reached {
-    let table = if keeps_plans { exploration.table_with_plans()? } else { exploration.table() };
+    let table = if keeps_plans {
+        exploration.table_with_plans()?
+    } else {
+        exploration.table()
+    };
     Ok((table, Some(exploration.goals_csv()?)))
 }
 
@@ -48,9 +52,13 @@ pub struct Dialogue {
 
 impl Dialogue {
     pub fn start(worker: &Worker, case: Case, keeps_plans: bool) -> PyResult<Self> {
-        let ((answers, to_answer), (reply, replies)) = (channel(), channel());
+        let (answers, to_answer) = channel();
+        let (reply, replies) = channel();
         worker.start(move |options| converse(&case, options, keeps_plans, to_answer, &reply))?;
-        Ok(Self { answers, replies: Mutex::new(replies) })
+        Ok(Self {
+            answers,
+            replies: Mutex::new(replies),
+        })
     }
 
     /// Without an answer, it waits for the first step.
@@ -61,8 +69,13 @@ impl Dialogue {
         answer: Option<String>,
     ) -> PyResult<(Table, Option<String>)> {
         // To wait for the lock with the GIL held would wait for ever.
-        let mut replies = self.replies.try_lock().map_err(|_| PyRuntimeError::new_err("another step is under way"))?;
+        let mut replies = self
+            .replies
+            .try_lock()
+            .map_err(|_| PyRuntimeError::new_err("another step is under way"))?;
         answer.into_iter().for_each(|answer| drop(self.answers.send(answer)));
-        worker.wait(listener, OnInterrupt::AwaitEnd, &mut replies).map(|(table, goals)| (Table(table), goals))
+        worker
+            .wait(listener, OnInterrupt::AwaitEnd, &mut replies)
+            .map(|(table, goals)| (Table(table), goals))
     }
 }

@@ -23,7 +23,10 @@ pub fn failure(error: anyhow::Error) -> PyErr {
     let kind = kinds.into_iter().find(|kind| kind.1).map_or("other", |kind| kind.0);
     let mistakes = error.downcast_ref::<Mistakes>().into_iter().flat_map(Mistakes::list);
     let mistakes = Vec::from_iter(mistakes.map(|it| (it.file.clone(), it.line, it.cause.clone())));
-    let causes = error.chain().skip(usize::from(error.is::<Unfinished>())).map(ToString::to_string);
+    let causes = error
+        .chain()
+        .skip(usize::from(error.is::<Unfinished>()))
+        .map(ToString::to_string);
     let number = error.downcast_ref().and_then(std::io::Error::raw_os_error);
     Failure::new_err((kind, Vec::from_iter(causes).join(": "), mistakes, number))
 }

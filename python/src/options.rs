@@ -16,9 +16,15 @@ use crate::results::Table;
 /// A word of the command line, such as `mean`, as its value.
 pub fn word<T: ValueEnum>(name: &str, text: &str) -> PyResult<T> {
     T::from_str(text, true).map_err(|_| {
-        let words = T::value_variants().iter().filter_map(T::to_possible_value).filter(|word| !word.is_hide_set());
+        let words = T::value_variants()
+            .iter()
+            .filter_map(T::to_possible_value)
+            .filter(|word| !word.is_hide_set());
         let words = Vec::from_iter(words.map(|word| format!("{:?}", word.get_name())));
-        refusal(format!("{name} is {text:?}, but it must be one of {}", words.join(", ")))
+        refusal(format!(
+            "{name} is {text:?}, but it must be one of {}",
+            words.join(", ")
+        ))
     })
 }
 
@@ -27,9 +33,12 @@ pub struct Arguments<'a, 'py>(pub &'a Bound<'py, PyDict>);
 
 impl<'py> Arguments<'_, 'py> {
     pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
-        let Some(value) = self.0.get_item(name)?.filter(|value| !value.is_none()) else { return Ok(None) };
+        let Some(value) = self.0.get_item(name)?.filter(|value| !value.is_none()) else {
+            return Ok(None);
+        };
         value.extract().map(Some).map_err(|error: T::Error| {
-            let (error, py) = (error.into(), value.py());
+            let error = error.into();
+            let py = value.py();
             match error.is_instance_of::<PyOverflowError>(py) {
                 true => refusal(format!("{name} can't be {value}")),
                 false => PyTypeError::new_err(format!("{name}: {}", error.value(py))),
@@ -48,7 +57,9 @@ impl<'py> Arguments<'_, 'py> {
     fn seconds(&self, name: &str) -> PyResult<Option<Duration>> {
         let duration = |seconds: f64| match seconds >= 0.0 {
             true => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-            false => Err(refusal(format!("{name} is {seconds}, but it must be a number of seconds"))),
+            false => Err(refusal(format!(
+                "{name} is {seconds}, but it must be a number of seconds"
+            ))),
         };
         self.get(name)?.map(duration).transpose()
     }
@@ -59,14 +70,18 @@ impl<'py> Arguments<'_, 'py> {
             Some("slurm") => Cluster::slurm(),
             Some("manual") => Cluster::manual(),
             Some(other) => {
-                return Err(refusal(format!(r#"executor is {other:?}, but it must be "local", "slurm" or "manual""#)));
+                return Err(refusal(format!(
+                    r#"executor is {other:?}, but it must be "local", "slurm" or "manual""#
+                )));
             }
         };
         cluster = with(cluster, self.get("tasks")?, Cluster::tasks);
         cluster = with(cluster, self.get("max_running")?, Cluster::max_running);
         cluster = with(cluster, self.seconds("latency_wait")?, Cluster::latency_wait);
         cluster = with(cluster, self.get("detach")?, Cluster::detach);
-        cluster = with(cluster, self.list::<String>("sbatch")?, |cluster, option| cluster.sbatch(&option));
+        cluster = with(cluster, self.list::<String>("sbatch")?, |cluster, option| {
+            cluster.sbatch(&option)
+        });
         Ok(Some(cluster.command(self.list::<OsString>("own_command")?)))
     }
 
@@ -84,11 +99,15 @@ impl<'py> Arguments<'_, 'py> {
         options = with(options, self.get::<Vec<f64>>("bands")?, Options::bands);
         options = with(options, self.get("capacities")?, Options::capacities);
         let alternatives = self.get("alternatives")?.zip(self.word("distinct")?);
-        Ok(with(options, alternatives, |options, (count, distinct)| options.alternatives(count, distinct)))
+        Ok(with(options, alternatives, |options, (count, distinct)| {
+            options.alternatives(count, distinct)
+        }))
     }
 
     fn how_to_solve(&self, mut options: Options) -> PyResult<Options> {
-        options = with(options, self.get::<String>("solver")?, |options, name| options.solver(&name));
+        options = with(options, self.get::<String>("solver")?, |options, name| {
+            options.solver(&name)
+        });
         options = with(options, self.get::<PathBuf>("solvers_file")?, Options::solvers_file);
         options = with(options, self.word("method")?, Options::method);
         options = with(options, self.seconds("time_limit")?, Options::time_limit);
@@ -102,7 +121,9 @@ impl<'py> Arguments<'_, 'py> {
         options = with(options, self.get("jobs")?, Options::jobs);
         options = with(options, self.get("threads")?, Options::threads);
         let solver_options = self.list::<(String, String)>("solver_options")?;
-        options = with(options, solver_options, |options, (name, value)| options.solver_option(&name, &value));
+        options = with(options, solver_options, |options, (name, value)| {
+            options.solver_option(&name, &value)
+        });
         let format = self.word("model_format")?;
         if format == Some(ModelFormat::Ampl) {
             return Err(refusal("no solver is run on AMPL files".to_owned()));

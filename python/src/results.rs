@@ -29,12 +29,23 @@ impl Table {
     }
 
     fn sheets(&self) -> Vec<(&str, Sheet)> {
-        self.0.sheets().iter().map(|sheet| (sheet.name(), Sheet(Content::Cells(sheet.clone())))).collect()
+        self.0
+            .sheets()
+            .iter()
+            .map(|sheet| (sheet.name(), Sheet(Content::Cells(sheet.clone()))))
+            .collect()
     }
 
     fn facts<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, Bound<'py, PyAny>)>> {
-        let mut values = Values { py, texts: HashMap::new() };
-        self.0.facts().iter().map(|(name, cell)| Ok((*name, values.of(cell)?))).collect()
+        let mut values = Values {
+            py,
+            texts: HashMap::new(),
+        };
+        self.0
+            .facts()
+            .iter()
+            .map(|(name, cell)| Ok((*name, values.of(cell)?)))
+            .collect()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -54,7 +65,10 @@ impl Table {
     }
 
     fn plan(&self, py: Python, row_id: &str, name: &str) -> PyResult<Option<Sheet>> {
-        Ok(py.detach(|| self.0.plan(row_id, name)).map_err(failure)?.map(|plan| Sheet(Content::Plan(plan))))
+        Ok(py
+            .detach(|| self.0.plan(row_id, name))
+            .map_err(failure)?
+            .map(|plan| Sheet(Content::Plan(plan))))
     }
 
     fn goals_csv(&self) -> PyResult<String> {
@@ -67,7 +81,11 @@ impl Table {
 
     fn to_bytes(&self, py: Python, format: &str, standalone: bool, templates: Option<PathBuf>) -> PyResult<Vec<u8>> {
         let style = Style::from(word::<ReportFormat>("format", format)?).standalone(standalone);
-        py.detach(|| self.0.to_bytes(templates.into_iter().try_fold(style, Style::templates)?)).map_err(failure)
+        py.detach(|| {
+            self.0
+                .to_bytes(templates.into_iter().try_fold(style, Style::templates)?)
+        })
+        .map_err(failure)
     }
 }
 
@@ -119,9 +137,15 @@ impl Sheet {
     /// A list for each column.
     fn data<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyList>>> {
         let lists = Vec::from_iter(self.columns().iter().map(|_| PyList::empty(py)));
-        let mut values = Values { py, texts: HashMap::new() };
+        let mut values = Values {
+            py,
+            texts: HashMap::new(),
+        };
         let mut add = |row: &[Cell]| {
-            lists.iter().zip(row).try_for_each(|(list, cell)| list.append(values.of(cell)?))?;
+            lists
+                .iter()
+                .zip(row)
+                .try_for_each(|(list, cell)| list.append(values.of(cell)?))?;
             py.check_signals()
         };
         match &self.0 {

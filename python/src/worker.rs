@@ -54,9 +54,19 @@ impl News {
     fn note(&mut self, progress: Progress) {
         let standing = &mut self.standing;
         match progress {
-            Progress::Started { steps } => *standing = Standing { total: steps, ..Standing::default() },
+            Progress::Started { steps } => {
+                *standing = Standing {
+                    total: steps,
+                    ..Standing::default()
+                }
+            }
             Progress::Step { done, label } => {
-                *standing = Standing { done, total: standing.total, step: label.to_owned(), ..Standing::default() };
+                *standing = Standing {
+                    done,
+                    total: standing.total,
+                    step: label.to_owned(),
+                    ..Standing::default()
+                };
             }
             Progress::Search { phase, designs_costed } => {
                 standing.designs = designs_costed;
@@ -98,8 +108,10 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(options: Options, jobs: Option<usize>) -> Self {
-        let (cancellation, news) = (Cancellation::default(), Arc::<Mutex<News>>::default());
-        let (of_progress, of_messages) = (Arc::clone(&news), Arc::clone(&news));
+        let cancellation = Cancellation::default();
+        let news = Arc::<Mutex<News>>::default();
+        let of_progress = Arc::clone(&news);
+        let of_messages = Arc::clone(&news);
         let on_message = move |message: Message| match message {
             Message::Note(text) => locked(&of_messages).messages.push((false, text.to_owned())),
             Message::Warning(text) => locked(&of_messages).messages.push((true, text.to_owned())),
@@ -108,15 +120,25 @@ impl Worker {
         let options = options.cancellation(&cancellation).on_message(on_message);
         let options = options.on_progress(move |progress| locked(&of_progress).note(progress));
         // With `jobs` the library makes a pool of its own. To rayon, 0 is every core.
-        Self { options, jobs: usize::from(jobs.is_some()), cancellation, news, finished: Mutex::default() }
+        Self {
+            options,
+            jobs: usize::from(jobs.is_some()),
+            cancellation,
+            news,
+            finished: Mutex::default(),
+        }
     }
 
     /// Each piece of work has a new pool, as the threads of a lasting one would be missing after a `fork`.
     pub fn start(&self, work: impl FnOnce(&Options) + Send + 'static) -> PyResult<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(STACK_BYTES);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs)
+            .stack_size(STACK_BYTES);
         // A panic drops the work's sender, which is how the waiting thread hears of it.
-        let (pool, options) = (pool.panic_handler(drop).build(), self.options.clone());
-        pool.map_err(|error| failure(error.into()))?.spawn(move || work(&options));
+        let pool = pool.panic_handler(drop).build();
+        let options = self.options.clone();
+        pool.map_err(|error| failure(error.into()))?
+            .spawn(move || work(&options));
         Ok(())
     }
 
@@ -138,13 +160,16 @@ impl Worker {
         on_interrupt: OnInterrupt,
         receiver: &mut Receiver<anyhow::Result<T>>,
     ) -> PyResult<T> {
-        let (py, mut interruption) = (listener.py(), None);
+        let py = listener.py();
+        let mut interruption = None;
         loop {
             let answer = match py.detach(|| next_tick(receiver)) {
                 Ok(answer) => Some(answer),
                 Err(RecvTimeoutError::Timeout) => None,
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("scdgen's work ended without an answer; please report this"));
+                    return Err(PyRuntimeError::new_err(
+                        "scdgen's work ended without an answer; please report this",
+                    ));
                 }
             };
             if interruption.is_some() {
@@ -171,7 +196,10 @@ impl Worker {
     fn tell(&self, listener: &Bound<PyAny>) -> PyResult<()> {
         let (messages, standing) = {
             let mut news = locked(&self.news);
-            (std::mem::take(&mut news.messages), std::mem::take(&mut news.has_moved).then(|| news.standing.clone()))
+            (
+                std::mem::take(&mut news.messages),
+                std::mem::take(&mut news.has_moved).then(|| news.standing.clone()),
+            )
         };
         listener.call1((messages, standing)).map(drop)
     }

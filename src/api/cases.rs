@@ -82,8 +82,14 @@ impl Example {
     pub fn case(self) -> Result<Case> {
         let case = Case::read(self.files().0.iter().map(|(name, text)| TableInput::text(name, text)))?;
         let is_named = case.origin.settings.lines().any(|line| line.starts_with("name ="));
-        let name = self.to_possible_value().filter(|_| !is_named).map(|value| value.get_name().to_owned());
-        Ok(Case { name: name.unwrap_or_else(|| case.name.clone()), ..case })
+        let name = self
+            .to_possible_value()
+            .filter(|_| !is_named)
+            .map(|value| value.get_name().to_owned());
+        Ok(Case {
+            name: name.unwrap_or_else(|| case.name.clone()),
+            ..case
+        })
     }
 
     /// Writes its files in a folder, or as a workbook if `path` ends in `.xlsx`, as `scdgen init` does.

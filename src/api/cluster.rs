@@ -14,8 +14,14 @@ pub struct Cluster(pub(super) Scheduling);
 
 impl Cluster {
     fn of(executor: Executor) -> Self {
-        let (latency, command) = (Duration::from_secs(DEFAULT_LATENCY_SECONDS.into()), vec!["scdgen".into()]);
-        Self(Scheduling { executor, latency, command, ..Scheduling::default() })
+        let latency = Duration::from_secs(DEFAULT_LATENCY_SECONDS.into());
+        let command = vec!["scdgen".into()];
+        Self(Scheduling {
+            executor,
+            latency,
+            command,
+            ..Scheduling::default()
+        })
     }
 
     /// Submits the tasks as a job array, and waits for them.
@@ -30,7 +36,10 @@ impl Cluster {
 
     /// How many tasks the rows are split into; by default one for every 8 rows.
     pub fn tasks(self, count: usize) -> Self {
-        Self(Scheduling { tasks: Some(count), ..self.0 })
+        Self(Scheduling {
+            tasks: Some(count),
+            ..self.0
+        })
     }
 
     /// Adds an option for sbatch, such as `--partition=long`.
@@ -41,7 +50,10 @@ impl Cluster {
 
     /// The most tasks that Slurm runs at once. 0 means no limit, as by default.
     pub fn max_running(self, count: usize) -> Self {
-        Self(Scheduling { max_running: NonZeroUsize::new(count), ..self.0 })
+        Self(Scheduling {
+            max_running: NonZeroUsize::new(count),
+            ..self.0
+        })
     }
 
     /// How long a finished task's files may take to show on this machine.
@@ -56,6 +68,9 @@ impl Cluster {
 
     /// How a node starts the `scdgen` command: a program, and any first arguments. By default it is looked for on `PATH`.
     pub fn command(self, words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        Self(Scheduling { command: words.into_iter().map(Into::into).collect(), ..self.0 })
+        Self(Scheduling {
+            command: words.into_iter().map(Into::into).collect(),
+            ..self.0
+        })
     }
 }

@@ -15,21 +15,33 @@ impl ChosenDesign {
     /// These facilities, such as `Lyon` or `Lyon (large)`. Any other decisions are chosen for the least mean.
     pub fn opening(facilities: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let open = facilities.into_iter().map(Into::into).chain([String::new()]).collect();
-        Self(NamedDesign { open, ..NamedDesign::default() })
+        Self(NamedDesign {
+            open,
+            ..NamedDesign::default()
+        })
     }
 
     /// Every decision of a row's plan.
     pub fn of_row(row: &Row) -> Self {
-        Self(NamedDesign { records: Some(row.choices().into_owned()), ..NamedDesign::default() })
+        Self(NamedDesign {
+            records: Some(row.choices().into_owned()),
+            ..NamedDesign::default()
+        })
     }
 
     /// Every decision, from a table that is laid out as a plan's design.csv.
     pub fn listed_in(table: TableInput) -> Self {
-        Self(NamedDesign { table: Some(table), ..NamedDesign::default() })
+        Self(NamedDesign {
+            table: Some(table),
+            ..NamedDesign::default()
+        })
     }
 
     pub(super) fn named(&self, options: &Options) -> NamedDesign {
-        NamedDesign { is_strict: options.is_strict, ..self.0.clone() }
+        NamedDesign {
+            is_strict: options.is_strict,
+            ..self.0.clone()
+        }
     }
 }
 
@@ -49,7 +61,13 @@ impl ChosenDesign {
 /// For a design that the case doesn't have or allow.
 pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
     options.tabulate(Source::of(case), |_, monitor| {
-        Work::evaluate(case, &options.operating(), &design.named(options), &options.evaluation, monitor)
+        Work::evaluate(
+            case,
+            &options.operating(),
+            &design.named(options),
+            &options.evaluation,
+            monitor,
+        )
     })
 }
 
@@ -61,7 +79,9 @@ pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result
 /// As [`evaluate`].
 pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> Result<Table> {
     let design = design.map(|design| design.named(options)).unwrap_or_default();
-    options.tabulate(Source::of(case), |_, monitor| Work::stress(case, &options.operating(), &design, monitor))
+    options.tabulate(Source::of(case), |_, monitor| {
+        Work::stress(case, &options.operating(), &design, monitor)
+    })
 }
 
 /// Solves the case and each what-if, for the least mean unless the options name a goal or an objective. The rows are
@@ -124,6 +144,10 @@ pub fn explore(
             Err(without_plan) => return Ok(without_plan),
         };
         dialogue(&mut exploration)?;
-        if options.keeps_plans { exploration.table_with_plans() } else { Ok(exploration.table()) }
+        if options.keeps_plans {
+            exploration.table_with_plans()
+        } else {
+            Ok(exploration.table())
+        }
     })
 }

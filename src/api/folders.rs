@@ -36,8 +36,20 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
         let (_, quadratic) = format_for(&options.solving, None)?;
         let jobs = options.selection.jobs_to_build(case, monitor).map_err(blame_options)?;
         let templates = Templates::from_option(options.solving.model_templates.as_deref())?;
-        let source = &Source { path: None, ..Source::of(case) };
-        Build { source, jobs, format, quadratic, gzip: options.gzip, templates, monitor }.write(folder)
+        let source = &Source {
+            path: None,
+            ..Source::of(case)
+        };
+        Build {
+            source,
+            jobs,
+            format,
+            quadratic,
+            gzip: options.gzip,
+            templates,
+            monitor,
+        }
+        .write(folder)
     })
 }
 
@@ -52,7 +64,10 @@ impl Options {
 
     /// For the work that reads its case from where a folder says.
     fn reading(&self) -> Reading {
-        Reading { is_strict: self.is_strict, ..Reading::allowing(&self.allowed) }
+        Reading {
+            is_strict: self.is_strict,
+            ..Reading::allowing(&self.allowed)
+        }
     }
 }
 
@@ -63,7 +78,8 @@ impl Options {
 /// [`FolderMismatch`](crate::FolderMismatch) if the case has changed since the build. A solution that is missing or
 /// refused is no error, but a row without a plan.
 pub fn collect(folder: impl AsRef<Path>, options: &Options) -> Result<Table> {
-    let (folder, out) = (folder.as_ref(), options.run_folder()?);
+    let folder = folder.as_ref();
+    let out = options.run_folder()?;
     options.watch(|monitor| {
         let collect = Collect {
             folder,

@@ -157,7 +157,9 @@ impl Options {
 
     /// The same for the design of a row, if it has a plan. The row may be of an earlier version of the case.
     pub fn start_from(mut self, row: &Row) -> Self {
-        self.solving.starts.extend(row.figures.map(|_| Start::Choices(row.choices().into_owned())));
+        self.solving
+            .starts
+            .extend(row.figures.map(|_| Start::Choices(row.choices().into_owned())));
         self
     }
 
@@ -260,11 +262,18 @@ impl Options {
 
     /// For work that has no use for a goal.
     pub(super) fn measures(&self) -> Selection {
-        Selection { goal: Vec::new(), minimize: None, ..self.selection.clone() }
+        Selection {
+            goal: Vec::new(),
+            minimize: None,
+            ..self.selection.clone()
+        }
     }
 
     /// For work that operates one design at least cost.
     pub(super) fn operating(&self) -> Selection {
-        Selection { recourse: Some(Recourse::Optimal), ..self.measures() }
+        Selection {
+            recourse: Some(Recourse::Optimal),
+            ..self.measures()
+        }
     }
 }

@@ -37,9 +37,13 @@ impl Options {
     pub(super) fn watch<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
         let monitor = self.watching.monitor();
         monitor.cancellation.check()?;
-        let Some(jobs) = self.jobs else { return self.explain(work(&monitor)) };
+        let Some(jobs) = self.jobs else {
+            return self.explain(work(&monitor));
+        };
         ensure!(jobs > 0, InvalidOption("jobs must be at least 1".to_owned()));
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(MOST_THREADS)).stack_size(STACK_BYTES);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(jobs.min(MOST_THREADS))
+            .stack_size(STACK_BYTES);
         self.explain(pool.build()?.install(|| work(&monitor)))
     }
 
@@ -54,15 +58,25 @@ impl Options {
 
     /// Absolute, since a table reads its plans from there later.
     pub(super) fn run_folder(&self) -> Result<Option<PathBuf>> {
-        self.out.as_ref().map(std::path::absolute).transpose().map_err(|error| blame_options(error.into()))
+        self.out
+            .as_ref()
+            .map(std::path::absolute)
+            .transpose()
+            .map_err(|error| blame_options(error.into()))
     }
 
     pub(super) fn table_of(&self, end: RunEnd) -> Result<Table> {
         match (end, self.run_folder()?) {
             (RunEnd::Result { table, error: None }, _) => Ok(*table),
-            (RunEnd::Result { table, error: Some(error) }, _) => {
-                self.explain(Err(error)).map_err(|error| error.context(Unfinished(*table)))
-            }
+            (
+                RunEnd::Result {
+                    table,
+                    error: Some(error),
+                },
+                _,
+            ) => self
+                .explain(Err(error))
+                .map_err(|error| error.context(Unfinished(*table))),
             (RunEnd::LeftToOthers(_), out) => stored_result(&out.unwrap_or_default()),
         }
     }
@@ -76,7 +90,8 @@ impl Options {
         self.watch(|monitor| {
             source.case.remarks.pass_on(self.is_strict, monitor)?;
             self.check_cluster(&source).map_err(blame_options)?;
-            let (work, out) = (ask(&mut source, monitor).map_err(blame_options)?, self.run_folder()?);
+            let work = ask(&mut source, monitor).map_err(blame_options)?;
+            let out = self.run_folder()?;
             let runner = Runner {
                 source: &source,
                 solving: self.solving.with_absolute_paths()?,
@@ -97,7 +112,10 @@ impl Options {
                 source.path.is_some(),
                 "a cluster's tasks read the case from its files; save it, and load it from there"
             );
-            ensure!(!self.scheduling.command.is_empty(), "a cluster's command needs a program");
+            ensure!(
+                !self.scheduling.command.is_empty(),
+                "a cluster's command needs a program"
+            );
         }
         Ok(())
     }

@@ -60,8 +60,13 @@ impl Table {
     /// [`FolderMismatch`] if that folder now holds other work.
     pub fn plan(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
         let refusal = match self.rows.iter().find(|row| row.id == row_id) {
-            None => format!("no row is named {row_id:?}{}", did_you_mean(row_id, self.rows.iter().map(|it| &*it.id))),
-            Some(Row { figures: None, status, .. }) => format!("{row_id:?} has no plan: it is {}", status.name()),
+            None => format!(
+                "no row is named {row_id:?}{}",
+                did_you_mean(row_id, self.rows.iter().map(|it| &*it.id))
+            ),
+            Some(Row {
+                figures: None, status, ..
+            }) => format!("{row_id:?} has no plan: it is {}", status.name()),
             _ if !PLAN_TABLES.contains(&name) => format!("a plan has no {name:?}, but {}", PLAN_TABLES.join(", ")),
             _ if matches!(self.plans, PlanFiles::NotKept) => "the plans weren't kept; set `keep_plans`".to_owned(),
             Some(row) if self.has_plan_of(row)? => return self.plans.table(row_id, name),
@@ -72,7 +77,9 @@ impl Table {
 
     /// A run folder's plans are read late, and by then it may have been removed and filled again.
     fn has_plan_of(&self, row: &Row) -> Result<bool> {
-        let Some(plan) = self.plans.table(&row.id, "scenario_costs")? else { return Ok(false) };
+        let Some(plan) = self.plans.table(&row.id, "scenario_costs")? else {
+            return Ok(false);
+        };
         let place = plan.columns().iter().position(|column| *column == "cost");
         let costs = plan
             .rows()
@@ -81,7 +88,10 @@ impl Table {
         let is_same = |(stored, own): (&Option<f64>, &f64)| stored.is_some_and(|it| difference(it, *own) == 0.0);
         ensure!(
             costs.len() == row.costs.len() && costs.iter().zip(&row.costs).all(is_same),
-            FolderMismatch(format!("the run folder has changed, and its plan of {:?} isn't this table's", row.id))
+            FolderMismatch(format!(
+                "the run folder has changed, and its plan of {:?} isn't this table's",
+                row.id
+            ))
         );
         Ok(true)
     }
@@ -91,15 +101,36 @@ impl Table {
     /// # Errors
     /// [`InvalidOption`] for a frontier of emissions, whose limits are no goals.
     pub fn goals_csv(&self) -> Result<String> {
-        ensure!(self.trade_off != TradeOff::Emissions, InvalidOption("goals.csv can't hold an emissions limit".into()));
-        let (budget, alpha) = self.rows.first().map_or((None, DEFAULT_ALPHA), |row| (row.budget, row.alpha));
+        ensure!(
+            self.trade_off != TradeOff::Emissions,
+            InvalidOption("goals.csv can't hold an emissions limit".into())
+        );
+        let (budget, alpha) = self
+            .rows
+            .first()
+            .map_or((None, DEFAULT_ALPHA), |row| (row.budget, row.alpha));
         ensure!(
             self.rows.iter().all(|row| (row.budget, row.alpha) == (budget, alpha)),
             InvalidOption("these rows differ in their budget or alpha, so they are no frontier".into())
         );
-        let spread = if self.trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
-        let (recourse, foresight) = (Recourse::default(), Foresight::default());
-        goals_csv(self, &Target { aims: [None; 3], spread, alpha, budget, recourse, foresight })
+        let spread = if self.trade_off == TradeOff::Cvar {
+            Spread::Cvar
+        } else {
+            Spread::Variance
+        };
+        let recourse = Recourse::default();
+        let foresight = Foresight::default();
+        goals_csv(
+            self,
+            &Target {
+                aims: [None; 3],
+                spread,
+                alpha,
+                budget,
+                recourse,
+                foresight,
+            },
+        )
     }
 
     /// The table as the command prints it.

@@ -44,12 +44,20 @@ pub struct Replications {
 impl Replications {
     /// `count` fresh samples, of so many scenarios each.
     pub fn new(count: usize, scenarios: usize) -> Self {
-        Self { draw: Draw { scenarios, seed: 1 }, count, confidence: 0.95, design: None }
+        Self {
+            draw: Draw { scenarios, seed: 1 },
+            count,
+            confidence: 0.95,
+            design: None,
+        }
     }
 
     /// The design is chosen on the [`sample`] that has this seed; 1 by default.
     pub fn seed(self, seed: u64) -> Self {
-        Self { draw: Draw { seed, ..self.draw }, ..self }
+        Self {
+            draw: Draw { seed, ..self.draw },
+            ..self
+        }
     }
 
     /// The level of the intervals; 0.95 by default.
@@ -59,7 +67,10 @@ impl Replications {
 
     /// Checks this design, in place of choosing one.
     pub fn design(self, design: ChosenDesign) -> Self {
-        Self { design: Some(design), ..self }
+        Self {
+            design: Some(design),
+            ..self
+        }
     }
 }
 
@@ -68,11 +79,26 @@ impl Replications {
 /// # Errors
 /// As [`solve`](crate::solve), and if the first sample has no plan.
 pub fn replicate(sampler: &Sampler, replications: &Replications, options: &Options) -> Result<Table> {
-    let &Replications { draw, count, confidence, ref design } = replications;
-    let selection = if design.is_some() { options.measures() } else { options.selection.clone() };
+    let &Replications {
+        draw,
+        count,
+        confidence,
+        ref design,
+    } = replications;
+    let selection = if design.is_some() {
+        options.measures()
+    } else {
+        options.selection.clone()
+    };
     let design = design.as_ref().map(|design| design.named(options)).unwrap_or_default();
     options.tabulate(Source::drawn_from(sampler.clone(), draw)?, |source, monitor| {
-        let replicating = ReplicationOptions { draw, replications: count, confidence, design, selection };
+        let replicating = ReplicationOptions {
+            draw,
+            replications: count,
+            confidence,
+            design,
+            selection,
+        };
         Work::replicate(&source.case, replicating, monitor)
     })
 }

@@ -60,12 +60,18 @@ impl Watching {
 
 impl Clone for Watching {
     fn clone(&self) -> Self {
-        Self { callbacks: AssertUnwindSafe(self.callbacks.clone()), cancellation: self.cancellation.clone() }
+        Self {
+            callbacks: AssertUnwindSafe(self.callbacks.clone()),
+            cancellation: self.cancellation.clone(),
+        }
     }
 }
 
 impl Debug for Watching {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Watching").field("cancellation", &self.cancellation).finish_non_exhaustive()
+        formatter
+            .debug_struct("Watching")
+            .field("cancellation", &self.cancellation)
+            .finish_non_exhaustive()
     }
 }

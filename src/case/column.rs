@@ -107,16 +107,25 @@ impl InputColumn {
     }
 
     pub const fn by_product(self) -> Self {
-        Self { by_product: true, ..self }
+        Self {
+            by_product: true,
+            ..self
+        }
     }
 
     pub const fn by_period(self) -> Self {
-        Self { by_period: true, ..self }
+        Self {
+            by_period: true,
+            ..self
+        }
     }
 
     /// Whatever varies by scenario may vary by period too.
     pub const fn by_scenario(self) -> Self {
-        Self { by_scenario: true, ..self.by_period() }
+        Self {
+            by_scenario: true,
+            ..self.by_period()
+        }
     }
 
     pub const fn by_both(self) -> Self {
@@ -128,27 +137,46 @@ impl InputColumn {
     }
 
     pub const fn describes_site(self) -> Self {
-        Self { describes_site: true, ..self }
+        Self {
+            describes_site: true,
+            ..self
+        }
     }
 
     pub const fn or(self, alternative: &'static str, value: Option<f64>) -> Self {
-        Self { alternative: Some((alternative, value)), ..self }
+        Self {
+            alternative: Some((alternative, value)),
+            ..self
+        }
     }
 
     pub const fn format_2(self) -> Self {
-        Self { first_format: 2, ..self }
+        Self {
+            first_format: 2,
+            ..self
+        }
     }
 
     pub const fn format_3(self) -> Self {
-        Self { first_format: 3, ..self }
+        Self {
+            first_format: 3,
+            ..self
+        }
     }
 
     pub const fn money(self, charged: &'static str) -> Self {
-        Self { is_money: true, charged, ..self }
+        Self {
+            is_money: true,
+            charged,
+            ..self
+        }
     }
 
     pub const fn quantity(self) -> Self {
-        Self { is_quantity: true, ..self }
+        Self {
+            is_quantity: true,
+            ..self
+        }
     }
 
     pub const fn unstated(self, unstated: Unstated) -> Self {
@@ -160,15 +188,24 @@ impl InputColumn {
     }
 
     pub const fn sampled_as(self, name: &'static str) -> Self {
-        Self { sampled_as: Some(name), ..self }
+        Self {
+            sampled_as: Some(name),
+            ..self
+        }
     }
 
     pub const fn lost_on_failure(self) -> Self {
-        Self { is_lost_on_failure: true, ..self }
+        Self {
+            is_lost_on_failure: true,
+            ..self
+        }
     }
 
     pub const fn in_ampl(self, name: &'static str) -> Self {
-        Self { ampl_name: Some(name), ..self }
+        Self {
+            ampl_name: Some(name),
+            ..self
+        }
     }
 
     /// By product, by period and by scenario.
@@ -187,6 +224,10 @@ impl InputColumn {
 
     /// The value that goes without saying.
     pub fn default_value(&self) -> Option<f64> {
-        if let Unstated::Default(value) = self.unstated { Some(value) } else { None }
+        if let Unstated::Default(value) = self.unstated {
+            Some(value)
+        } else {
+            None
+        }
     }
 }

@@ -15,11 +15,19 @@ impl NetworkDesign {
 
     /// In order of facility.
     pub fn open_sizes(&self) -> impl Iterator<Item = SizeId> {
-        self.0.iter().map_while(|choice| if let Choice::Open(size) = choice { Some(*size) } else { None })
+        self.0.iter().map_while(|choice| {
+            if let Choice::Open(size) = choice {
+                Some(*size)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn size_of(&self, case: &Case, facility: FacilityId) -> Option<SizeId> {
-        case.facilities[facility].sizes().find(|&size| self.has(Choice::Open(size)))
+        case.facilities[facility]
+            .sizes()
+            .find(|&size| self.has(Choice::Open(size)))
     }
 
     pub fn sources(&self, customer: CustomerId) -> impl Iterator<Item = Site> {
@@ -58,7 +66,10 @@ impl RoadMap {
 
     /// Whether it takes each of the choices, period by period.
     pub fn among(&self, choices: &[Choice]) -> Vec<bool> {
-        self.0.iter().flat_map(|design| choices.iter().map(|&choice| design.has(choice))).collect()
+        self.0
+            .iter()
+            .flat_map(|design| choices.iter().map(|&choice| design.has(choice)))
+            .collect()
     }
 
     /// Whether a choice is taken in a period, and wasn't in the one before.
@@ -101,12 +112,26 @@ impl ChoiceRecord {
 
     /// Of a facility without sizes.
     pub fn opening(facility: &str) -> Self {
-        Self { decision: "open".to_owned(), site: facility.to_owned(), ..Self::default() }
+        Self {
+            decision: "open".to_owned(),
+            site: facility.to_owned(),
+            ..Self::default()
+        }
     }
 
     /// In the order of [`Self::COLUMNS`].
     pub fn fields(&self) -> [&str; 9] {
-        let Self { decision, site, size, from, from_type, to, to_type, mode, period } = self;
+        let Self {
+            decision,
+            site,
+            size,
+            from,
+            from_type,
+            to,
+            to_type,
+            mode,
+            period,
+        } = self;
         [decision, site, size, from, from_type, to, to_type, mode, period]
     }
 }
@@ -114,21 +139,45 @@ impl ChoiceRecord {
 impl Case {
     /// Every choice that the case leaves room for in a period, ascending.
     pub(crate) fn choices(&self) -> Vec<Choice> {
-        let closings = self.facilities.keys().filter(|&id| self.facilities[id].is_existing).map(Choice::Close);
-        let suppliers =
-            self.suppliers.keys().filter(|&id| self.suppliers[id].needs_contract()).map(Choice::ContractSupplier);
-        let lanes = self.lanes.keys().filter(|&id| self.lanes[id].needs_contract()).map(Choice::ContractLane);
+        let closings = self
+            .facilities
+            .keys()
+            .filter(|&id| self.facilities[id].is_existing)
+            .map(Choice::Close);
+        let suppliers = self
+            .suppliers
+            .keys()
+            .filter(|&id| self.suppliers[id].needs_contract())
+            .map(Choice::ContractSupplier);
+        let lanes = self
+            .lanes
+            .keys()
+            .filter(|&id| self.lanes[id].needs_contract())
+            .map(Choice::ContractLane);
         let sources: BTreeSet<Choice> = (self.lanes.iter().filter(|lane| !lane.is_shut()))
             .filter_map(|lane| {
-                Some((lane.to.customer().filter(|&id| self.customers[id].is_single_sourced)?, lane.from))
+                Some((
+                    lane.to.customer().filter(|&id| self.customers[id].is_single_sourced)?,
+                    lane.from,
+                ))
             })
             .map(|(customer, site)| Choice::Source(customer, site))
             .collect();
-        self.sizes.keys().map(Choice::Open).chain(closings).chain(suppliers).chain(lanes).chain(sources).collect()
+        self.sizes
+            .keys()
+            .map(Choice::Open)
+            .chain(closings)
+            .chain(suppliers)
+            .chain(lanes)
+            .chain(sources)
+            .collect()
     }
 
     pub(crate) fn record_of(&self, choice: Choice, period: PeriodId) -> ChoiceRecord {
-        let timed = || ChoiceRecord { period: self.periods[period].name.clone(), ..ChoiceRecord::default() };
+        let timed = || ChoiceRecord {
+            period: self.periods[period].name.clone(),
+            ..ChoiceRecord::default()
+        };
         let of_site = |decision: &str, site: Site| ChoiceRecord {
             decision: decision.to_owned(),
             site: self.site_name(site).to_owned(),
@@ -145,13 +194,19 @@ impl Case {
         match choice {
             Choice::Open(id) => {
                 let size = &self.sizes[id];
-                ChoiceRecord { size: size.name.clone(), ..of_site("open", size.facility.into()) }
+                ChoiceRecord {
+                    size: size.name.clone(),
+                    ..of_site("open", size.facility.into())
+                }
             }
             Choice::Close(facility) => of_site("close", facility.into()),
             Choice::ContractSupplier(supplier) => of_site("supplier", supplier.into()),
             Choice::ContractLane(id) => {
                 let lane = &self.lanes[id];
-                ChoiceRecord { mode: lane.mode.clone(), ..between("lane", lane.from, lane.to) }
+                ChoiceRecord {
+                    mode: lane.mode.clone(),
+                    ..between("lane", lane.from, lane.to)
+                }
             }
             Choice::Source(customer, site) => between("source", site, customer.into()),
         }
@@ -159,14 +214,20 @@ impl Case {
 
     /// Each choice in each period that it is taken in, but a closing only when it happens.
     pub(crate) fn records_of(&self, road_map: &RoadMap) -> Vec<ChoiceRecord> {
-        let all =
-            road_map.0.iter_enumerated().flat_map(|(period, design)| design.0.iter().map(move |&it| (it, period)));
+        let all = road_map
+            .0
+            .iter_enumerated()
+            .flat_map(|(period, design)| design.0.iter().map(move |&it| (it, period)));
         all.filter(|&(choice, period)| !matches!(choice, Choice::Close(_)) || road_map.starts(choice, period))
             .map(|(choice, period)| self.record_of(choice, period))
             .collect()
     }
 
     pub(crate) fn open_names(&self, road_map: &RoadMap) -> Vec<String> {
-        road_map.open_sizes().into_iter().map(|size| self.size_name(size)).collect()
+        road_map
+            .open_sizes()
+            .into_iter()
+            .map(|size| self.size_name(size))
+            .collect()
     }
 }

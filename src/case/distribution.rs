@@ -45,7 +45,10 @@ impl Law {
     }
 
     pub fn centres_on_table(self) -> bool {
-        matches!(self, Self::Normal { mean: None, .. } | Self::Lognormal { mean: None, .. })
+        matches!(
+            self,
+            Self::Normal { mean: None, .. } | Self::Lognormal { mean: None, .. }
+        )
     }
 }
 
@@ -73,7 +76,11 @@ impl Distribution {
         if in_table.is_infinite() && (self.relative || self.shape.centres_on_table()) {
             return in_table;
         }
-        let drawn = if self.relative { in_table * self.shape.at(score, 1.0) } else { self.shape.at(score, in_table) };
+        let drawn = if self.relative {
+            in_table * self.shape.at(score, 1.0)
+        } else {
+            self.shape.at(score, in_table)
+        };
         drawn * (1.0 + self.growth).powi(period.0 as i32)
     }
 
@@ -124,29 +131,47 @@ impl Randomness {
     /// `between` correlates each value of one distribution with each of another.
     /// None if no random variables can be correlated in that way.
     pub fn new(distributions: Vec<Distribution>, between: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let covariance =
-            |a: usize, b: usize| if a == b { distributions[a].variance_of_average() } else { between(a, b) };
+        let covariance = |a: usize, b: usize| {
+            if a == b {
+                distributions[a].variance_of_average()
+            } else {
+                between(a, b)
+            }
+        };
         let kept = |a: usize, b: usize| distributions[a].period_correlation * distributions[b].period_correlation;
         let first = cholesky(distributions.len(), covariance)?;
         let shocks = cholesky(distributions.len(), |a, b| covariance(a, b) * (1.0 - kept(a, b)))?;
-        Some(Self { distributions, first, shocks })
+        Some(Self {
+            distributions,
+            first,
+            shocks,
+        })
     }
 
     /// How many scores one period of a scenario has.
     pub fn width(&self) -> usize {
-        self.distributions.iter().map(|distribution| distribution.cells.len()).sum()
+        self.distributions
+            .iter()
+            .map(|distribution| distribution.cells.len())
+            .sum()
     }
 
     /// Appends one period's standard normal scores: one for each cell of each distribution, in order.
     /// Unless it is the first, `scores` must end with those of the period before.
     pub fn draw_scores(&self, period: PeriodId, random: &mut impl Rng, scores: &mut Vec<f64>) {
-        let (is_first, width) = (period == PeriodId::FIRST, self.width());
+        let is_first = period == PeriodId::FIRST;
+        let width = self.width();
         let mut normal = || -> f64 { random.sample(StandardNormal) };
         let factor = if is_first { &self.first } else { &self.shocks };
         let shared: Vec<f64> = factor.iter().map(|_| normal()).collect();
         for (distribution, weights) in self.distributions.iter().zip(factor) {
-            let average: f64 = weights.iter().zip(&shared).map(|(weight, shared)| weight * shared).sum();
-            let (start, kept) = (scores.len(), if is_first { 0.0 } else { distribution.period_correlation });
+            let average: f64 = weights
+                .iter()
+                .zip(&shared)
+                .map(|(weight, shared)| weight * shared)
+                .sum();
+            let start = scores.len();
+            let kept = if is_first { 0.0 } else { distribution.period_correlation };
             scores.extend(distribution.cells.iter().map(|_| normal()));
             let centre = scores[start..].iter().sum::<f64>() / distribution.cells.len() as f64;
             let spread = ((1.0 - distribution.correlation) * (1.0 - kept * kept)).sqrt();

@@ -59,6 +59,11 @@ impl Example {
                 "periods.csv", "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv",
                 "arcs.csv", "scenarios.csv", "case.toml"),
         };
-        CaseFiles(files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect())
+        CaseFiles(
+            files
+                .iter()
+                .map(|&(name, text)| (name.to_owned(), text.to_owned()))
+                .collect(),
+        )
     }
 }

@@ -12,7 +12,11 @@ impl Case {
 
     /// Whether a plan's cost can be below 0.
     pub(crate) fn can_earn(&self) -> bool {
-        self.has_prices() || self.facilities.iter().any(|facility| facility.closing_cost.any(|cost| cost < 0.0))
+        self.has_prices()
+            || self
+                .facilities
+                .iter()
+                .any(|facility| facility.closing_cost.any(|cost| cost < 0.0))
     }
 
     /// Over all customers, products and periods, in the economy with the most.
@@ -23,12 +27,18 @@ impl Case {
                 .flat_map(|it| self.products.keys().map(move |product| it.demand.at(product, when)))
                 .sum()
         };
-        let in_economy = |economy| self.periods.keys().map(|period| in_period(When { economy, period })).sum();
+        let in_economy = |economy| {
+            self.periods
+                .keys()
+                .map(|period| in_period(When { economy, period }))
+                .sum()
+        };
         self.economies.keys().map(in_economy).fold(0.0, f64::max)
     }
 
     pub(crate) fn has_emissions(&self) -> bool {
-        self.parameters().any(|(_, column, value)| column.name.contains("emissions") && value.is_ever_positive())
+        self.parameters()
+            .any(|(_, column, value)| column.name.contains("emissions") && value.is_ever_positive())
     }
 
     pub(crate) fn has_stock(&self) -> bool {
@@ -56,7 +66,11 @@ impl Case {
     /// Whether a facility is open in a period, where its status settles that.
     pub(crate) fn forced_state(&self, id: FacilityId, period: PeriodId) -> Option<bool> {
         // If it is ever open, it is open then.
-        let surest = if self.facilities[id].is_existing { 0 } else { self.periods.len() - 1 };
+        let surest = if self.facilities[id].is_existing {
+            0
+        } else {
+            self.periods.len() - 1
+        };
         match self.facilities[id].standing {
             Standing::Candidate => None,
             Standing::Open => Some(true),
@@ -68,7 +82,8 @@ impl Case {
     /// Whether a site is down in some scenario.
     pub(crate) fn can_fail(&self, site: impl Into<Site>) -> bool {
         let site = site.into();
-        self.reliability(site).is_some_and(|reliability| reliability.any(|chance| chance < 1.0))
+        self.reliability(site)
+            .is_some_and(|reliability| reliability.any(|chance| chance < 1.0))
             || self.down(site).is_some_and(Varying::is_ever_positive)
     }
 
@@ -82,13 +97,23 @@ impl Case {
 
     /// Whether the column `down` ends an outage.
     pub(super) fn has_recoveries(&self) -> bool {
-        let may_end = self.sites().filter_map(|site| self.down(site)).any(|down| down.any(|it| it == 0.0));
-        may_end && self.stated_outages().iter().flatten().any(|outage| outage.end.is_some())
+        let may_end = self
+            .sites()
+            .filter_map(|site| self.down(site))
+            .any(|down| down.any(|it| it == 0.0));
+        may_end
+            && self
+                .stated_outages()
+                .iter()
+                .flatten()
+                .any(|outage| outage.end.is_some())
     }
 
     /// Whether it has something that only format 3 can state.
     pub(super) fn needs_format_3(&self) -> bool {
-        self.suppliers.iter().any(|it| it.standing != Standing::Candidate || it.down.is_ever_stated())
+        self.suppliers
+            .iter()
+            .any(|it| it.standing != Standing::Candidate || it.down.is_ever_stated())
             || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate)
     }
 
@@ -116,7 +141,10 @@ impl Case {
             && self.bills.is_empty()
             && self.service_levels.is_empty()
             && self.lanes.iter().all(|lane| lane.mode.is_empty() && !lane.is_shut())
-            && self.suppliers.iter().all(|supplier| supplier.standing != Standing::Closed)
+            && self
+                .suppliers
+                .iter()
+                .all(|supplier| supplier.standing != Standing::Closed)
             && self.customers.iter().all(|customer| !customer.is_single_sourced)
             && !self.parameters().any(is_beyond)
     }

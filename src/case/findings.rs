@@ -42,7 +42,12 @@ fn quotations(message: &str) -> impl Iterator<Item = &str> {
 }
 
 fn without_particulars(message: &str) -> String {
-    message.split('"').step_by(2).flat_map(str::chars).filter(|character| !character.is_ascii_digit()).collect()
+    message
+        .split('"')
+        .step_by(2)
+        .flat_map(str::chars)
+        .filter(|character| !character.is_ascii_digit())
+        .collect()
 }
 
 /// "a, b and c", or "a, b and 5 more" where there are `count` in all.
@@ -64,11 +69,17 @@ pub fn quoted_list<Name: AsRef<str>>(names: impl IntoIterator<Item = Name>) -> S
 
 impl Occurrence {
     fn text(&self, message: &str, others: Option<String>) -> (u32, String) {
-        let cell = self.column.map(|column| format!("cell {}{}", column_letters(column), self.lines[0]));
+        let cell = self
+            .column
+            .map(|column| format!("cell {}{}", column_letters(column), self.lines[0]));
         let asides = Vec::from_iter(cell.into_iter().chain(others));
         (
             self.lines[0],
-            if asides.is_empty() { message.to_owned() } else { format!("{message} ({})", asides.join("; ")) },
+            if asides.is_empty() {
+                message.to_owned()
+            } else {
+                format!("{message} ({})", asides.join("; "))
+            },
         )
     }
 
@@ -81,13 +92,25 @@ impl Occurrence {
 impl Cause {
     /// Each text with its line.
     fn texts(&self) -> Vec<(u32, String)> {
-        let Some((message, first)) = self.findings.first() else { return Vec::new() };
-        let separate = if message.contains("did you mean") { SEPARATE_SLIPS } else { SEPARATE };
+        let Some((message, first)) = self.findings.first() else {
+            return Vec::new();
+        };
+        let separate = if message.contains("did you mean") {
+            SEPARATE_SLIPS
+        } else {
+            SEPARATE
+        };
         if self.findings.len() <= if self.is_one { 1 } else { separate } {
-            return self.findings.iter().map(|(message, it)| it.text(message, it.other_lines())).collect();
+            return self
+                .findings
+                .iter()
+                .map(|(message, it)| it.text(message, it.other_lines()))
+                .collect();
         }
         let other = |(other, finding): (&String, &Occurrence)| {
-            let differing = quotations(other).zip(quotations(message)).find(|(own, first)| own != first);
+            let differing = quotations(other)
+                .zip(quotations(message))
+                .find(|(own, first)| own != first);
             match (differing, finding.lines[0]) {
                 (Some((name, _)), line) if line == first.lines[0] => format!("\"{name}\""),
                 (Some((name, _)), line) => format!("\"{name}\" on line {line}"),
@@ -112,7 +135,10 @@ impl Pile {
     /// Messages that have one `remedy` have one cause, whatever else they say.
     fn add(&mut self, at: Location, message: &dyn Display, remedy: Option<&str>, is_one: bool) {
         let message = message.to_string() + remedy.unwrap_or_default();
-        if !self.seen.insert(self.hasher.hash_one((at.file, at.line, remedy.unwrap_or(&message)))) {
+        if !self
+            .seen
+            .insert(self.hasher.hash_one((at.file, at.line, remedy.unwrap_or(&message))))
+        {
             return;
         }
         let key = without_particulars(remedy.unwrap_or(&message));
@@ -121,9 +147,14 @@ impl Pile {
             return *left_out += 1;
         }
         let cause = causes.entry(key).or_default();
-        (cause.count, cause.is_one) = (cause.count + 1, is_one);
+        cause.count = cause.count + 1;
+        cause.is_one = is_one;
         if cause.findings.len() <= SEPARATE_SLIPS || cause.findings.contains_key(&message) {
-            let new = || Occurrence { column: at.column, lines: Vec::new(), count: 0 };
+            let new = || Occurrence {
+                column: at.column,
+                lines: Vec::new(),
+                count: 0,
+            };
             let finding = cause.findings.entry(message).or_insert_with(new);
             finding.lines.extend((finding.count <= LISTED).then_some(at.line));
             finding.count += 1;
@@ -141,7 +172,11 @@ impl Pile {
             texts.sort_by_key(|(line, _)| *line);
             texts.extend((*left_out > 0).then(|| (0, format!("and {left_out} more {what}"))));
             let file = Location::from((file, 0)).to_string();
-            let entry = |(line, cause)| Mistake { file: file.clone(), line: (line > 0).then_some(line), cause };
+            let entry = |(line, cause)| Mistake {
+                file: file.clone(),
+                line: (line > 0).then_some(line),
+                cause,
+            };
             entries.extend(texts.into_iter().map(entry));
         }
         entries
@@ -169,7 +204,8 @@ impl Findings {
 
     /// For mistakes in several columns that one remedy mends.
     pub fn error_with_remedy<'a>(&mut self, at: impl Into<Location<'a>>, message: impl Display, remedy: &str) {
-        self.errors.add(at.into(), &format_args!("{message}; "), Some(remedy), true);
+        self.errors
+            .add(at.into(), &format_args!("{message}; "), Some(remedy), true);
     }
 
     /// An error after which there is nothing to return.
@@ -189,7 +225,8 @@ impl Findings {
 
     /// As [`Self::error_with_remedy`].
     pub fn warn_with_remedy<'a>(&mut self, at: impl Into<Location<'a>>, message: impl Display, remedy: &str) {
-        self.warnings.add(at.into(), &format_args!("{message}; "), Some(remedy), true);
+        self.warnings
+            .add(at.into(), &format_args!("{message}; "), Some(remedy), true);
     }
 
     pub fn note<'a>(&mut self, at: impl Into<Location<'a>>, message: impl Display) {
@@ -213,9 +250,13 @@ impl Findings {
     /// What was read and the remarks on it, or every mistake.
     pub fn conclude<T>(self, read: Option<T>) -> Result<(T, Remarks), Mistakes> {
         match read {
-            Some(read) if !self.has_errors() => {
-                Ok((read, Remarks { notes: self.notes.lines("notes"), warnings: self.warnings.lines("warnings") }))
-            }
+            Some(read) if !self.has_errors() => Ok((
+                read,
+                Remarks {
+                    notes: self.notes.lines("notes"),
+                    warnings: self.warnings.lines("warnings"),
+                },
+            )),
             _ => Err(Mistakes(self.errors.entries("mistakes"))),
         }
     }
@@ -235,8 +276,12 @@ impl Remarks {
         if is_strict && !self.warnings.is_empty() {
             return Err(Mistakes(self.warnings.iter().map(|warning| Mistake::parse(warning)).collect()).into());
         }
-        self.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
-        self.warnings.iter().for_each(|warning| monitor.remark(format_args!("warning: {warning}")));
+        self.notes
+            .iter()
+            .for_each(|note| monitor.remark(format_args!("note: {note}")));
+        self.warnings
+            .iter()
+            .for_each(|warning| monitor.remark(format_args!("warning: {warning}")));
         Ok(())
     }
 }
@@ -244,7 +289,9 @@ impl Remarks {
 /// Text from a file, in quotes, on one line and of bounded length.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 80;
-    let mut characters = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    let mut characters = text
+        .chars()
+        .map(|character| if character.is_control() { ' ' } else { character });
     let shown: String = characters.by_ref().take(LONGEST).collect();
     format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
 }

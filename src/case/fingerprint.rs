@@ -18,7 +18,11 @@ impl Fingerprint {
     /// For a case that is made from this one in the way that `recipe` says.
     pub fn derived(&self, recipe: &str) -> Self {
         let derive = |hash: &String| sha256(format!("{hash} {recipe}"));
-        Self { hash: derive(&self.hash), released: self.released.as_ref().map(derive), ..*self }
+        Self {
+            hash: derive(&self.hash),
+            released: self.released.as_ref().map(derive),
+            ..*self
+        }
     }
 
     /// Whether a folder that has stored this hash was made from this case.

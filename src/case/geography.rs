@@ -16,7 +16,10 @@ pub struct Geography {
 
 impl Default for Geography {
     fn default() -> Self {
-        Self { is_in_miles: false, circuity: 1.0 }
+        Self {
+            is_in_miles: false,
+            circuity: 1.0,
+        }
     }
 }
 
@@ -52,7 +55,11 @@ mod tests {
         for (a, b, half_turns) in known {
             let km = Geography::default().distance(place(a), place(b));
             assert!((km - half_turns * PI * 6371.0088).abs() < 1e-3, "{km}");
-            let by_road = Geography { is_in_miles: true, circuity: 1.2 }.distance(place(a), place(b));
+            let by_road = Geography {
+                is_in_miles: true,
+                circuity: 1.2,
+            }
+            .distance(place(a), place(b));
             assert!((by_road * 1.609344 - km * 1.2).abs() < 1e-9);
         }
     }

@@ -20,16 +20,25 @@ struct Outline {
 impl Outline {
     fn decoded(line: &str) -> Self {
         let mut steps = Vec::new();
-        let (mut number, mut shift) = (0_i64, 0);
-        for digit in line.bytes().filter_map(|letter| DIGITS.iter().position(|&own| own == letter)) {
+        let mut number = 0_i64;
+        let mut shift = 0;
+        for digit in line
+            .bytes()
+            .filter_map(|letter| DIGITS.iter().position(|&own| own == letter))
+        {
             number += (digit as i64 % 32) << shift;
             shift += 5;
             if digit < 32 {
                 steps.push(if number % 2 == 1 { -(number + 1) / 2 } else { number / 2 });
-                (number, shift) = (0, 0);
+                number = 0;
+                shift = 0;
             }
         }
-        let mut outline = Self { points: Vec::new(), least: [f64::INFINITY; 2], most: [f64::NEG_INFINITY; 2] };
+        let mut outline = Self {
+            points: Vec::new(),
+            least: [f64::INFINITY; 2],
+            most: [f64::NEG_INFINITY; 2],
+        };
         let mut point = [0.0; 2];
         for step in steps.chunks_exact(2) {
             for axis in 0..2 {
@@ -58,10 +67,21 @@ impl Outline {
 
 pub fn is_on_land(Place { latitude, longitude }: Place) -> bool {
     static OUTLINES: OnceLock<Vec<Outline>> = OnceLock::new();
-    let decode = || SCRIPT.split('`').nth(1).unwrap_or_default().lines().map(Outline::decoded).collect();
+    let decode = || {
+        SCRIPT
+            .split('`')
+            .nth(1)
+            .unwrap_or_default()
+            .lines()
+            .map(Outline::decoded)
+            .collect()
+    };
     // An outline that crosses the date line goes on beyond 180°.
     let turns = [0.0, 360.0, -360.0].map(|turn| [longitude + turn, latitude]);
-    OUTLINES.get_or_init(decode).iter().any(|outline| turns.iter().any(|&place| outline.holds(place)))
+    OUTLINES
+        .get_or_init(decode)
+        .iter()
+        .any(|outline| turns.iter().any(|&place| outline.holds(place)))
 }
 
 #[cfg(test)]
@@ -71,8 +91,18 @@ mod tests {
     #[test]
     fn towns_are_on_land_and_oceans_are_not() {
         let is_on_land = |(latitude, longitude)| is_on_land(Place { latitude, longitude });
-        let towns = [(48.86, 2.35), (33.75, -84.39), (21.31, -157.86), (1.29, 103.85), (-33.87, 151.21), (64.7, 177.5)];
+        let towns = [
+            (48.86, 2.35),
+            (33.75, -84.39),
+            (21.31, -157.86),
+            (1.29, 103.85),
+            (-33.87, 151.21),
+            (64.7, 177.5),
+        ];
         assert_eq!(towns.map(is_on_land), [true; 6]);
-        assert_eq!([(0.0, 0.0), (2.35, 48.86), (40.0, -40.0), (31.2, -121.5)].map(is_on_land), [false; 4]);
+        assert_eq!(
+            [(0.0, 0.0), (2.35, 48.86), (40.0, -40.0), (31.2, -121.5)].map(is_on_land),
+            [false; 4]
+        );
     }
 }

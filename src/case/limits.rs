@@ -49,7 +49,11 @@ pub fn check_memory(lanes: usize, flows: usize, decisions: usize) -> Result<(), 
     let Some(available) = crate::memory::available().filter(|&available| need > available as f64) else {
         return Ok(());
     };
-    let decisions = if decisions > 0 { format!(" and {decisions} decisions over all periods") } else { String::new() };
+    let decisions = if decisions > 0 {
+        format!(" and {decisions} decisions over all periods")
+    } else {
+        String::new()
+    };
     Err(format!(
         "{lanes} arcs{decisions} need at least {:.0} MB, over the limit of {} MB that this process may have; allow it \
          more memory, or use fewer",

@@ -13,7 +13,11 @@ pub struct Location<'a> {
 
 impl<'a, Name: AsRef<str> + ?Sized> From<(&'a Name, u32)> for Location<'a> {
     fn from((file, line): (&'a Name, u32)) -> Self {
-        Self { file: file.as_ref(), line, column: None }
+        Self {
+            file: file.as_ref(),
+            line,
+            column: None,
+        }
     }
 }
 
@@ -31,18 +35,31 @@ impl Location<'_> {
 impl Display for Location<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.file.replace(char::is_control, " "))?;
-        if self.line == 0 { Ok(()) } else { write!(formatter, ":{}", self.line) }
+        if self.line == 0 {
+            Ok(())
+        } else {
+            write!(formatter, ":{}", self.line)
+        }
     }
 }
 
 /// A column's name in a spreadsheet: A, …, Z, AA, …
 pub fn column_letters(column: u32) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
-    if column < 26 { last.to_string() } else { format!("{}{last}", column_letters(column / 26 - 1)) }
+    if column < 26 {
+        last.to_string()
+    } else {
+        format!("{}{last}", column_letters(column / 26 - 1))
+    }
 }
 
 /// The opposite of [`column_letters`], for up to three capitals.
 pub fn lettered_column(letters: &str) -> Option<usize> {
     let is_valid = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
-    is_valid.then(|| letters.bytes().fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1) - 1)
+    is_valid.then(|| {
+        letters
+            .bytes()
+            .fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1)
+            - 1
+    })
 }

@@ -9,7 +9,10 @@ use unicode_normalization::UnicodeNormalization;
 use super::findings::quoted;
 
 fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{ad}')
+    matches!(
+        character,
+        '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{ad}'
+    )
 }
 
 pub fn trimmed(text: &str) -> &str {
@@ -22,7 +25,11 @@ pub fn trimmed(text: &str) -> &str {
 
 /// A name as it is shown: composed accents, single spaces, no control characters.
 pub fn tidied(name: &str) -> String {
-    let composed: String = name.chars().filter(|&character| !is_invisible(character)).nfc().collect();
+    let composed: String = name
+        .chars()
+        .filter(|&character| !is_invisible(character))
+        .nfc()
+        .collect();
     let words = composed.split(|character: char| character.is_whitespace() || character.is_control());
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
@@ -52,12 +59,23 @@ pub fn same_name(a: &str, b: &str) -> bool {
 /// The candidate that `name` is most likely a slip for, if any is close.
 pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Spreadsheets drop leading zeros, and comparing long texts takes quadratic time.
-    let comparable = |name: &str| folded(name).trim_start_matches('0').chars().take(64).collect::<String>();
+    let comparable = |name: &str| {
+        folded(name)
+            .trim_start_matches('0')
+            .chars()
+            .take(64)
+            .collect::<String>()
+    };
     let name = comparable(name);
     let length = name.chars().count();
     let allowed = (length / 3).clamp(1, 3).min(length.saturating_sub(1));
-    let distances = candidates.into_iter().map(|other| (strsim::osa_distance(&name, &comparable(other)), other));
-    distances.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, other)| other)
+    let distances = candidates
+        .into_iter()
+        .map(|other| (strsim::osa_distance(&name, &comparable(other)), other));
+    distances
+        .filter(|(distance, _)| *distance <= allowed)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, other)| other)
 }
 
 /// `; did you mean "London"?`, or nothing.
@@ -75,16 +93,23 @@ pub fn did_you_mean_or<'a>(
 }
 
 fn needs_apostrophe(name: &str) -> bool {
-    name.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+    name.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
 /// A name as a CSV cell that no spreadsheet takes for a formula. The reader undoes it.
 pub fn defused(name: &str) -> Cow<'_, str> {
-    if needs_apostrophe(name) { format!("'{name}").into() } else { name.into() }
+    if needs_apostrophe(name) {
+        format!("'{name}").into()
+    } else {
+        name.into()
+    }
 }
 
 pub fn undefused(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|name| needs_apostrophe(name)).map_or(cell, trimmed)
+    cell.strip_prefix('\'')
+        .filter(|name| needs_apostrophe(name))
+        .map_or(cell, trimmed)
 }
 
 /// Names in order of first appearance, found by any spelling.
@@ -111,11 +136,13 @@ impl NameIndex {
     fn as_spelled(&self, name: &str) -> Option<usize> {
         let last = self.last_found.get();
         let near = (last..last + 2).find(|&index| self.list.get(index).is_some_and(|known| known == name));
-        near.or_else(|| self.by_spelling.get(name).copied()).inspect(|&index| self.last_found.set(index))
+        near.or_else(|| self.by_spelling.get(name).copied())
+            .inspect(|&index| self.last_found.set(index))
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.as_spelled(name).or_else(|| self.by_fold.get(&folded(name)).copied())
+        self.as_spelled(name)
+            .or_else(|| self.by_fold.get(&folded(name)).copied())
     }
 
     /// The same for names that may be years, which a data frame may write as 2027.0, here or in the list.
@@ -123,7 +150,9 @@ impl NameIndex {
         self.find(name).or_else(|| {
             let whole = name.strip_suffix(".0").or(name.strip_suffix(",0")).unwrap_or(name);
             whole.parse::<u64>().ok()?;
-            ["", ".0", ",0"].into_iter().find_map(|ending| self.find(&format!("{whole}{ending}")))
+            ["", ".0", ",0"]
+                .into_iter()
+                .find_map(|ending| self.find(&format!("{whole}{ending}")))
         })
     }
 
@@ -161,7 +190,10 @@ impl NameIndex {
         const COMPARISONS: usize = 200_000;
         let mut suggested = self.suggested.borrow_mut();
         if !suggested.contains_key(name) && suggested.len() * self.len().max(1_000) < COMPARISONS {
-            suggested.insert(name.to_owned(), suggestion(name, self.iter()).and_then(|meant| self.find(meant)));
+            suggested.insert(
+                name.to_owned(),
+                suggestion(name, self.iter()).and_then(|meant| self.find(meant)),
+            );
         }
         suggested.get(name).copied().flatten().map(|index| self.get(index))
     }

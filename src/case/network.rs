@@ -78,7 +78,12 @@ pub struct DistantLane {
 
 impl DistantLane {
     pub fn whole(&self) -> Lane {
-        Lane { from: self.from, to: self.to, length: self.length, ..Lane::clone(&self.like) }
+        Lane {
+            from: self.from,
+            to: self.to,
+            length: self.length,
+            ..Lane::clone(&self.like)
+        }
     }
 }
 
@@ -150,17 +155,27 @@ impl Outage {
 impl Scenario {
     pub fn has_failed(&self, site: impl Into<Site>, period: PeriodId) -> bool {
         let site = site.into();
-        let begun = self.outages.partition_point(|outage| (outage.site, outage.first) <= (site, period));
-        self.outages[..begun].last().is_some_and(|outage| outage.site == site && outage.covers(period))
+        let begun = self
+            .outages
+            .partition_point(|outage| (outage.site, outage.first) <= (site, period));
+        self.outages[..begun]
+            .last()
+            .is_some_and(|outage| outage.site == site && outage.covers(period))
     }
 
     /// The sites that do nothing in a period, ascending.
     pub fn failed(&self, period: PeriodId) -> impl Iterator<Item = Site> {
-        self.outages.iter().filter(move |outage| outage.covers(period)).map(|outage| outage.site)
+        self.outages
+            .iter()
+            .filter(move |outage| outage.covers(period))
+            .map(|outage| outage.site)
     }
 
     pub fn when(&self, period: PeriodId) -> When {
-        When { economy: self.economy, period }
+        When {
+            economy: self.economy,
+            period,
+        }
     }
 }
 
@@ -187,7 +202,8 @@ pub struct ServiceLevel {
 
 impl ServiceLevel {
     pub fn includes(&self, site: Site) -> bool {
-        site.customer().is_some_and(|customer| self.customers.binary_search(&customer).is_ok())
+        site.customer()
+            .is_some_and(|customer| self.customers.binary_search(&customer).is_ok())
     }
 
     /// Whether what a lane delivers counts toward the share.
@@ -237,8 +253,16 @@ pub struct Goal {
 impl Goal {
     /// These settings with this row's aims.
     pub fn target(&self, settings: Target) -> Target {
-        let spread = if self.cvar.is_some() { Spread::Cvar } else { Spread::Variance };
-        Target { aims: [self.mean, self.cvar.or(self.variance), self.risk], spread, ..settings }
+        let spread = if self.cvar.is_some() {
+            Spread::Cvar
+        } else {
+            Spread::Variance
+        };
+        Target {
+            aims: [self.mean, self.cvar.or(self.variance), self.risk],
+            spread,
+            ..settings
+        }
     }
 }
 
@@ -262,7 +286,11 @@ impl Case {
     /// "Lyon", or "Lyon (large)" where the facility has several sizes.
     pub(crate) fn size_name(&self, size: SizeId) -> String {
         let (size, facility) = (&self.sizes[size], &self.facilities[self.sizes[size].facility]);
-        if facility.sizes().len() > 1 { name_with_size(&facility.name, &size.name) } else { facility.name.clone() }
+        if facility.sizes().len() > 1 {
+            name_with_size(&facility.name, &size.name)
+        } else {
+            facility.name.clone()
+        }
     }
 
     /// "from A to B", and " by rail" if it has a mode.
@@ -274,9 +302,18 @@ impl Case {
 
     /// " of P1 at F", and " by R" if it has a recipe.
     pub(crate) fn process_name(&self, process: ProcessId) -> String {
-        let Process { facility, product, ref recipe, .. } = self.processes[process];
+        let Process {
+            facility,
+            product,
+            ref recipe,
+            ..
+        } = self.processes[process];
         let by = if recipe.is_empty() { "" } else { " by " };
-        format!("{} at {}{by}{recipe}", self.of_product(product), self.facilities[facility].name)
+        format!(
+            "{} at {}{by}{recipe}",
+            self.of_product(product),
+            self.facilities[facility].name
+        )
     }
 
     /// What one unit from a process takes.
@@ -295,11 +332,17 @@ impl Case {
     /// " of P1", or nothing where the case has one unnamed product.
     pub(crate) fn of_product(&self, product: ProductId) -> String {
         let name = &self.products[product];
-        if name.is_empty() { String::new() } else { format!(" of {name}") }
+        if name.is_empty() {
+            String::new()
+        } else {
+            format!(" of {name}")
+        }
     }
 
     pub(crate) fn product_name(&self, product: ProductId) -> &str {
-        Some(self.products[product].as_str()).filter(|name| !name.is_empty()).unwrap_or("goods")
+        Some(self.products[product].as_str())
+            .filter(|name| !name.is_empty())
+            .unwrap_or("goods")
     }
 
     /// Whether it has a periods.csv.
@@ -309,18 +352,27 @@ impl Case {
 
     /// " in 2028", or nothing where the case has one period.
     pub(crate) fn in_period(&self, period: PeriodId) -> String {
-        if self.periods.len() > 1 { format!(" in {}", self.periods[period].name) } else { String::new() }
+        if self.periods.len() > 1 {
+            format!(" in {}", self.periods[period].name)
+        } else {
+            String::new()
+        }
     }
 
     /// Each period of each economy.
     pub(crate) fn whens(&self) -> impl Iterator<Item = When> + Clone + use<> {
-        let extent = Extent { products: 1, periods: self.periods.len(), economies: self.economies.len() };
+        let extent = Extent {
+            products: 1,
+            periods: self.periods.len(),
+            economies: self.economies.len(),
+        };
         extent.cells().map(|(_, when)| when)
     }
 
     /// Suppliers, facilities and then customers.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Site> + use<> {
-        let (suppliers, facilities) = (self.suppliers.keys().map(Site::from), self.facilities.keys().map(Site::from));
+        let suppliers = self.suppliers.keys().map(Site::from);
+        let facilities = self.facilities.keys().map(Site::from);
         suppliers.chain(facilities).chain(self.customers.keys().map(Site::from))
     }
 
@@ -345,13 +397,28 @@ impl Case {
 
     pub(crate) fn probabilities(&self) -> Probabilities {
         let count = self.scenarios.len() as f64;
-        let variance_factor = if self.sample_variance && count > 1.0 { count / (count - 1.0) } else { 1.0 };
-        Probabilities::new(self.scenarios.iter().map(|scenario| scenario.probability).collect(), variance_factor)
+        let variance_factor = if self.sample_variance && count > 1.0 {
+            count / (count - 1.0)
+        } else {
+            1.0
+        };
+        Probabilities::new(
+            self.scenarios.iter().map(|scenario| scenario.probability).collect(),
+            variance_factor,
+        )
     }
 
     pub(crate) fn parameter_columns() -> impl Iterator<Item = &'static InputColumn> {
-        let of_sites = [Supplier::PARAMETERS, Size::PARAMETERS, Facility::PARAMETERS, Customer::PARAMETERS];
-        of_sites.into_iter().chain([Process::PARAMETERS, Lane::PARAMETERS]).flatten()
+        let of_sites = [
+            Supplier::PARAMETERS,
+            Size::PARAMETERS,
+            Facility::PARAMETERS,
+            Customer::PARAMETERS,
+        ];
+        of_sites
+            .into_iter()
+            .chain([Process::PARAMETERS, Lane::PARAMETERS])
+            .flatten()
     }
 
     /// Every parameter of every site, size, process and lane.
@@ -359,12 +426,16 @@ impl Case {
         macro_rules! of_each {
             ($list:ident) => {
                 self.$list.iter_enumerated().flat_map(|(id, subject)| {
-                    subject.parameters().map(move |(column, value)| (Subject::from(id), column, value))
+                    subject
+                        .parameters()
+                        .map(move |(column, value)| (Subject::from(id), column, value))
                 })
             };
         }
-        let of_sites =
-            of_each!(suppliers).chain(of_each!(sizes)).chain(of_each!(facilities)).chain(of_each!(customers));
+        let of_sites = of_each!(suppliers)
+            .chain(of_each!(sizes))
+            .chain(of_each!(facilities))
+            .chain(of_each!(customers));
         of_sites.chain(of_each!(processes)).chain(of_each!(lanes))
     }
 
@@ -395,9 +466,17 @@ impl Case {
 
     /// Tells each facility which products its processes use up.
     pub(super) fn list_components(&mut self) {
-        self.facilities.iter_mut().for_each(|facility| facility.components.clear());
-        for (facility, bill) in self.processes.iter().filter_map(|it| Some((it.facility, &self.bills[it.bill?]))) {
-            self.facilities[facility].components.extend(bill.parts.iter().map(|part| part.0));
+        self.facilities
+            .iter_mut()
+            .for_each(|facility| facility.components.clear());
+        for (facility, bill) in self
+            .processes
+            .iter()
+            .filter_map(|it| Some((it.facility, &self.bills[it.bill?])))
+        {
+            self.facilities[facility]
+                .components
+                .extend(bill.parts.iter().map(|part| part.0));
         }
         for facility in &mut self.facilities {
             facility.components.sort_unstable();

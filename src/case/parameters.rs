@@ -292,14 +292,22 @@ impl Facility {
 
     /// The capacity that a unit takes. A component takes none.
     pub fn counted_usage(&self, product: ProductId, when: When) -> f64 {
-        if self.uses_up(product) { 0.0 } else { self.usage.at(product, when) }
+        if self.uses_up(product) {
+            0.0
+        } else {
+            self.usage.at(product, when)
+        }
     }
 }
 
 impl Customer {
     /// The demand where it has no shortage cost, and else 0.
     pub fn hard_demand(&self, product: ProductId, when: When) -> f64 {
-        if self.shortage_cost.stated(product, when).is_some() { 0.0 } else { self.demand.at(product, when) }
+        if self.shortage_cost.stated(product, when).is_some() {
+            0.0
+        } else {
+            self.demand.at(product, when)
+        }
     }
 }
 
@@ -318,7 +326,8 @@ impl Lane {
     }
 
     pub fn is_too_long(&self) -> bool {
-        self.length.is_some_and(|length| length > self.max_distance.during(When::default()))
+        self.length
+            .is_some_and(|length| length > self.max_distance.during(When::default()))
     }
 
     /// Whether it is open to a product at any time.
@@ -328,13 +337,19 @@ impl Lane {
 
     /// What carrying a unit costs; `None` where the lane is closed to it.
     pub fn freight(&self, product: ProductId, when: When) -> Option<f64> {
-        if self.is_shut() { None } else { self.stated_freight(product, when) }
+        if self.is_shut() {
+            None
+        } else {
+            self.stated_freight(product, when)
+        }
     }
 
     /// The same whether or not the lane is shut.
     pub fn stated_freight(&self, product: ProductId, when: When) -> Option<f64> {
         let flat = self.cost.stated(product, when);
-        let Some(rate) = self.cost_per_distance.stated(product, when) else { return flat };
+        let Some(rate) = self.cost_per_distance.stated(product, when) else {
+            return flat;
+        };
         Some(flat.unwrap_or(0.0) + rate * self.length.unwrap_or(0.0))
     }
 

@@ -27,7 +27,10 @@ impl Distinction {
     }
 
     pub(crate) fn tells_apart(self, one: &RoadMap, other: &RoadMap) -> bool {
-        one.0.iter().zip(&other.0).any(|(one, other)| one.0.symmetric_difference(&other.0).any(|&it| self.counts(it)))
+        one.0
+            .iter()
+            .zip(&other.0)
+            .any(|(one, other)| one.0.symmetric_difference(&other.0).any(|&it| self.counts(it)))
     }
 }
 

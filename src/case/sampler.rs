@@ -87,7 +87,10 @@ impl Sampler {
 
     /// For a case that has been read already.
     pub fn of(case: &Case) -> Self {
-        let mut draft = Case { scenarios: Default::default(), ..case.clone() };
+        let mut draft = Case {
+            scenarios: Default::default(),
+            ..case.clone()
+        };
         draft.remarks.notes.retain(|note| !note.ends_with(UNSAMPLED));
         Self::of_draft(draft)
     }
@@ -101,7 +104,8 @@ impl Sampler {
         }
         let unreliable = base.unreliable();
         if base.count_states(&unreliable) > MOST_LISTED_STATES {
-            let (count, sites) = (unreliable.len(), Case::plural_of(&unreliable));
+            let count = unreliable.len();
+            let sites = Case::plural_of(&unreliable);
             base.remarks.notes.push(format!(
                 "{count} unreliable {sites} have too many states to list, so their failures are drawn too"
             ));
@@ -135,26 +139,53 @@ impl Sampler {
         let unreliable = self.base.unreliable();
         let states = self.base.count_states(&unreliable);
         let enumerates = states <= MOST_LISTED_STATES && scenarios * states <= most;
-        let (states, drawn_sites) = if enumerates { (states, Vec::new()) } else { (1, unreliable) };
+        let (states, drawn_sites) = if enumerates {
+            (states, Vec::new())
+        } else {
+            (1, unreliable)
+        };
         self.base.check_model_size(scenarios * states).map_err(Error::msg)?;
 
-        let (covered, periods, width) = (self.covered(), self.base.periods.len(), self.randomness().width());
+        let covered = self.covered();
+        let periods = self.base.periods.len();
+        let width = self.randomness().width();
         let variation = |subject: Subject, column: &InputColumn, value: &Varying| {
-            let covered = covered.get(&(self.base.owner(subject), column.name)).map_or(&[][..], Vec::as_slice);
+            let covered = covered
+                .get(&(self.base.owner(subject), column.name))
+                .map_or(&[][..], Vec::as_slice);
             let mut lost_with = self.base.lost_with(subject, column);
             let changes = value.any(|value| can_be_lost(column, value) && value != Case::value_on_failure(column));
             lost_with.retain(|site| drawn_sites.binary_search(site).is_ok() && changes);
-            let (mut extent, is_drawn) =
-                (Extent { economies: scenarios, ..value.extent() }, !covered.is_empty() || !lost_with.is_empty());
+            let mut extent = Extent {
+                economies: scenarios,
+                ..value.extent()
+            };
+            let is_drawn = !covered.is_empty() || !lost_with.is_empty();
             if is_drawn {
-                let products = if !covered.is_empty() && column.by_product { self.base.products.len() } else { 1 };
-                extent = extent.union(Extent { products, periods, economies: 1 });
+                let products = if !covered.is_empty() && column.by_product {
+                    self.base.products.len()
+                } else {
+                    1
+                };
+                extent = extent.union(Extent {
+                    products,
+                    periods,
+                    economies: 1,
+                });
             }
-            (value.varies_by_economy() || is_drawn).then_some(Variability { extent, covered, lost_with })
+            (value.varies_by_economy() || is_drawn).then_some(Variability {
+                extent,
+                covered,
+                lost_with,
+            })
         };
-        let variations =
-            self.base.parameters().filter_map(|(subject, column, value)| variation(subject, column, value));
-        let values = variations.map(|variation| variation.extent.size()).fold(0, usize::saturating_add);
+        let variations = self
+            .base
+            .parameters()
+            .filter_map(|(subject, column, value)| variation(subject, column, value));
+        let values = variations
+            .map(|variation| variation.extent.size())
+            .fold(0, usize::saturating_add);
         ensure!(
             values <= limits::VALUES,
             "{scenarios} scenarios would hold {values} numbers, over the limit of {}; draw fewer",
@@ -164,31 +195,62 @@ impl Sampler {
         let draws = self.roll(scenarios, seed, &drawn_sites);
         let mut is_finite = true;
         let probability = 1.0 / scenarios as f64;
-        let economies = (1..=scenarios).map(|number| Economy { name: format!("s{number}"), probability }).collect();
+        let economies = (1..=scenarios)
+            .map(|number| Economy {
+                name: format!("s{number}"),
+                probability,
+            })
+            .collect();
         let mut case = self.base.over(economies, |subject, column, value| {
-            let Some(Variability { extent, covered, lost_with }) = variation(subject, column, value) else {
+            let Some(Variability {
+                extent,
+                covered,
+                lost_with,
+            }) = variation(subject, column, value)
+            else {
                 return value.clone();
             };
             let down: Vec<_> = lost_with.iter().filter_map(|site| draws.down.get(site)).collect();
-            Varying::tabulate(extent, |product, When { economy: EconomyId(scenario), period }| {
-                let in_table = value.at(product, When { economy: draws.economies[scenario], period });
-                let has_failed = down.iter().any(|down| down[scenario].is_some_and(|first| first <= period));
-                if has_failed && can_be_lost(column, in_table) {
-                    return Some(Case::value_on_failure(column));
-                } else if in_table.is_nan() {
-                    return None;
-                }
-                // Of those that cover it, the last wins.
-                let up_to = covered[..covered.partition_point(|it| it.0 <= product)].iter().rev();
-                let found = up_to.take_while(|it| it.0 == product).find(|it| it.1.periods[period.0]);
-                let Some(&(_, distribution, place)) = found else { return Some(in_table) };
-                let score = draws.scores[(scenario * periods + period.0) * width + place];
-                let drawn = distribution.value(score, in_table, period);
-                is_finite &= drawn < limits::MAGNITUDE || in_table.is_infinite();
-                Some(drawn)
-            })
+            Varying::tabulate(
+                extent,
+                |product,
+                 When {
+                     economy: EconomyId(scenario),
+                     period,
+                 }| {
+                    let in_table = value.at(
+                        product,
+                        When {
+                            economy: draws.economies[scenario],
+                            period,
+                        },
+                    );
+                    let has_failed = down
+                        .iter()
+                        .any(|down| down[scenario].is_some_and(|first| first <= period));
+                    if has_failed && can_be_lost(column, in_table) {
+                        return Some(Case::value_on_failure(column));
+                    } else if in_table.is_nan() {
+                        return None;
+                    }
+                    // Of those that cover it, the last wins.
+                    let up_to = covered[..covered.partition_point(|it| it.0 <= product)].iter().rev();
+                    let found = up_to.take_while(|it| it.0 == product).find(|it| it.1.periods[period.0]);
+                    let Some(&(_, distribution, place)) = found else {
+                        return Some(in_table);
+                    };
+                    let score = draws.scores[(scenario * periods + period.0) * width + place];
+                    let drawn = distribution.value(score, in_table, period);
+                    is_finite &= drawn < limits::MAGNITUDE || in_table.is_infinite();
+                    Some(drawn)
+                },
+            )
         });
-        ensure!(is_finite, "a drawn value is over the limit of {:e}; check the distributions", limits::MAGNITUDE);
+        ensure!(
+            is_finite,
+            "a drawn value is over the limit of {:e}; check the distributions",
+            limits::MAGNITUDE
+        );
 
         drawn_sites.iter().for_each(|&site| case.make_reliable(site));
         case.fingerprint = case.fingerprint.derived(&format!("sampled {scenarios} {seed}"));
@@ -203,9 +265,14 @@ impl Sampler {
         let cells =
             distributions.flat_map(|distribution| distribution.cells.iter().map(move |cell| (distribution, cell)));
         for (place, (distribution, &(subject, product))) in cells.enumerate() {
-            covered.entry((subject, distribution.column)).or_default().push((product, distribution, place));
+            covered
+                .entry((subject, distribution.column))
+                .or_default()
+                .push((product, distribution, place));
         }
-        covered.values_mut().for_each(|cells| cells.sort_by_key(|(product, ..)| *product));
+        covered
+            .values_mut()
+            .for_each(|cells| cells.sort_by_key(|(product, ..)| *product));
         covered
     }
 
@@ -217,7 +284,11 @@ impl Sampler {
             total
         };
         let cumulative: Vec<f64> = self.base.economies.iter().map(running_total).collect();
-        let mut draws = Draws { economies: Vec::new(), scores: Vec::new(), down: HashMap::new() };
+        let mut draws = Draws {
+            economies: Vec::new(),
+            scores: Vec::new(),
+            down: HashMap::new(),
+        };
         // A case of format 1, in which only suppliers fail, must keep the sample that each seed gives it.
         let only_suppliers = drawn_sites.iter().all(|site| site.facility().is_none());
         let may_be_of_format_1 = only_suppliers && self.base.periods.len() == 1;
@@ -225,12 +296,20 @@ impl Sampler {
         let fates: HashMap<_, _> = drawn_sites.iter().map(|&site| (site, self.base.fates(site))).collect();
         for _ in 0..scenarios {
             let point = random.random::<f64>() * total;
-            draws.economies.push(EconomyId(cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)));
+            draws.economies.push(EconomyId(
+                cumulative
+                    .partition_point(|&sum| sum <= point)
+                    .min(cumulative.len() - 1),
+            ));
             for period in self.base.periods.keys() {
                 self.randomness().draw_scores(period, &mut random, &mut draws.scores);
             }
             for site in independent {
-                draws.down.entry(*site).or_default().push(fate_at(&fates[site], random.random()));
+                draws
+                    .down
+                    .entry(*site)
+                    .or_default()
+                    .push(fate_at(&fates[site], random.random()));
             }
         }
         // Each lifetime has its true share of the scenarios, so that no design is chosen for its sites' luck.

@@ -69,7 +69,8 @@ impl Schema {
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
-        let (all, format) = (self.keys.iter().chain(self.parameters()).chain(self.others), self.format);
+        let all = self.keys.iter().chain(self.parameters()).chain(self.others);
+        let format = self.format;
         let has_periods = self.has_periods;
         all.filter(move |column| column.first_format <= format.number() && (has_periods || column.name != PERIOD.name))
     }
@@ -135,8 +136,12 @@ const MODE: InputColumn = column("mode", Key, "transportmode").format_2();
 const SIZE: InputColumn = column("size", Key, "").format_2();
 pub const STATUS: InputColumn = column("status", Status, "");
 /// No is the status `closed`.
-pub const CAN_USE: InputColumn =
-    column("can_use", Flag, "active isactive include included enabled usable allowed canbeused").format_3();
+pub const CAN_USE: InputColumn = column(
+    "can_use",
+    Flag,
+    "active isactive include included enabled usable allowed canbeused",
+)
+.format_3();
 /// Yes is the status `open`.
 pub const MUST_USE: InputColumn = column("must_use", Flag, "mustbeused mustopen forceopen").format_3();
 
@@ -144,7 +149,12 @@ pub static SUPPLIERS: Schema = Schema {
     name: "suppliers",
     synonyms: "supplier vendors supply sources",
     main_value: Some("supply"),
-    keys: &[column("supplier", Key, "vendor source name id site location").required(), PRODUCT, PERIOD, SCENARIO],
+    keys: &[
+        column("supplier", Key, "vendor source name id site location").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
     parameters: &[Supplier::PARAMETERS],
     others: &[STATUS.format_3(), CAN_USE, MUST_USE, KIND, LATITUDE, LONGITUDE],
     ..OPTIONAL
@@ -154,7 +164,12 @@ pub static FACILITIES: Schema = Schema {
     name: "facilities",
     synonyms: "facility plants warehouses",
     keys: &[
-        column("facility", Key, "facilities plant warehouse depot dc name id site location").required(),
+        column(
+            "facility",
+            Key,
+            "facilities plant warehouse depot dc name id site location",
+        )
+        .required(),
         SIZE,
         PRODUCT,
         PERIOD,
@@ -175,7 +190,13 @@ pub static FACILITIES: Schema = Schema {
 
 pub static PRODUCTION: Schema = Schema {
     name: "production",
-    keys: &[column("facility", Key, "plant factory site location").required(), PRODUCT, RECIPE, PERIOD, SCENARIO],
+    keys: &[
+        column("facility", Key, "plant factory site location").required(),
+        PRODUCT,
+        RECIPE,
+        PERIOD,
+        SCENARIO,
+    ],
     parameters: &[Process::PARAMETERS],
     is_of_format_2: true,
     ..OPTIONAL
@@ -199,9 +220,19 @@ pub static CUSTOMERS: Schema = Schema {
     synonyms: "customer demand demands markets clients",
     required: true,
     main_value: Some("demand"),
-    keys: &[column("customer", Key, "client market name id site location").required(), PRODUCT, PERIOD, SCENARIO],
+    keys: &[
+        column("customer", Key, "client market name id site location").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
     parameters: &[Customer::PARAMETERS],
-    others: &[column("single_source", Flag, "singlesourced singlesourcing").format_2(), KIND, LATITUDE, LONGITUDE],
+    others: &[
+        column("single_source", Flag, "singlesourced singlesourcing").format_2(),
+        KIND,
+        LATITUDE,
+        LONGITUDE,
+    ],
     ..OPTIONAL
 };
 
@@ -210,7 +241,16 @@ pub static ARCS: Schema = Schema {
     synonyms: "arc lanes routes links edges freight",
     required: true,
     main_value: Some("cost"),
-    keys: &[FROM.required(), TO.required(), FROM_TYPE, TO_TYPE, MODE, PRODUCT, PERIOD, SCENARIO],
+    keys: &[
+        FROM.required(),
+        TO.required(),
+        FROM_TYPE,
+        TO_TYPE,
+        MODE,
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
     parameters: &[Lane::PARAMETERS],
     others: &[STATUS.format_3(), CAN_USE, MUST_USE],
     ..OPTIONAL
@@ -264,7 +304,10 @@ pub static WHAT_IFS: Schema = Schema {
         PERIOD,
         SCENARIO,
     ],
-    others: &[column("multiply", Ratio, "multiplier factor times"), column("set", Target, "value")],
+    others: &[
+        column("multiply", Ratio, "multiplier factor times"),
+        column("set", Target, "value"),
+    ],
     ..OPTIONAL
 };
 
@@ -302,7 +345,10 @@ pub static RULES: Schema = Schema {
     name: "rules",
     synonyms: "rule",
     keys: &[column("facilities", Key, "facility sites among").required(), PERIOD],
-    others: &[column("min", Amount, "minimum atleast").by_period(), column("max", Limit, "maximum atmost").by_period()],
+    others: &[
+        column("min", Amount, "minimum atleast").by_period(),
+        column("max", Limit, "maximum atmost").by_period(),
+    ],
     rows_stand_alone: true,
     ..OPTIONAL
 };
@@ -326,12 +372,26 @@ pub static GOALS: Schema = Schema {
     ..OPTIONAL
 };
 
-pub static TABLES: [&Schema; 11] =
-    [&PERIODS, &SCENARIOS, &SUPPLIERS, &FACILITIES, &PRODUCTION, &BOM, &CUSTOMERS, &ARCS, &SERVICE, &RULES, &GOALS];
+pub static TABLES: [&Schema; 11] = [
+    &PERIODS,
+    &SCENARIOS,
+    &SUPPLIERS,
+    &FACILITIES,
+    &PRODUCTION,
+    &BOM,
+    &CUSTOMERS,
+    &ARCS,
+    &SERVICE,
+    &RULES,
+    &GOALS,
+];
 
 /// A header or a file name in lower case, with only its letters and digits.
 pub fn squashed(text: &str) -> String {
-    text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 pub fn is_among(word: &str, words: &str) -> bool {

@@ -21,8 +21,13 @@ impl Case {
         let Some(reliability) = self.reliability(site).filter(|it| it.any(|chance| chance < 1.0)) else {
             return vec![(None, 1.0)];
         };
-        let (mut fates, mut alive) = (Vec::new(), 1.0);
-        for (period, lasts) in self.periods.keys().map(|period| (period, reliability.in_period(period))) {
+        let mut fates = Vec::new();
+        let mut alive = 1.0;
+        for (period, lasts) in self
+            .periods
+            .keys()
+            .map(|period| (period, reliability.in_period(period)))
+        {
             fates.extend((lasts < 1.0).then_some((Some(period), alive * (1.0 - lasts))));
             if lasts == 0.0 {
                 return fates;
@@ -40,7 +45,9 @@ impl Case {
 
     /// In how many ways these sites can fail or last.
     pub(super) fn count_states(&self, sites: &[Site]) -> usize {
-        sites.iter().fold(1, |count, &site| count.saturating_mul(self.fates(site).len()))
+        sites
+            .iter()
+            .fold(1, |count, &site| count.saturating_mul(self.fates(site).len()))
     }
 
     /// The failures that are the same in every scenario.
@@ -54,7 +61,9 @@ impl Case {
 
     /// The sites that the column `down` is ever 1 for, each with that column.
     fn stated_down(&self) -> Vec<(Site, &Varying)> {
-        self.sites().filter_map(|site| Some((site, self.down(site).filter(|down| down.is_ever_positive())?))).collect()
+        self.sites()
+            .filter_map(|site| Some((site, self.down(site).filter(|down| down.is_ever_positive())?)))
+            .collect()
     }
 
     /// The outages that the column `down` states: each lasts from a 1 to the next 0.
@@ -69,7 +78,11 @@ impl Case {
                     if stated > 0.0 {
                         since = since.or(Some(period));
                     } else if stated == 0.0 {
-                        outages.extend(since.take().map(|first| Outage { site, first, end: Some(period) }));
+                        outages.extend(since.take().map(|first| Outage {
+                            site,
+                            first,
+                            end: Some(period),
+                        }));
                     }
                 }
                 outages.extend(since.map(|first| Outage::for_good(site, first)));
@@ -126,13 +139,18 @@ impl Case {
 
     /// Refuses this network over so many scenarios if the model would exceed its limit.
     pub(super) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
-        let (per_product, periods) = (self.lanes.len() + self.customers.len(), self.periods.len());
+        let per_product = self.lanes.len() + self.customers.len();
+        let periods = self.periods.len();
         let failing = self.certain_failures().len() + self.stated_down().len();
         let sites = self.facilities.len() + self.processes.len() + failing;
         let columns = (per_product as f64 * self.products.len() as f64 + sites as f64) * (scenarios * periods) as f64;
         let is_too_long = periods > 1 && scenarios * periods > limits::SCENARIO_PERIODS;
         if columns > limits::MODEL_COLUMNS as f64 || failing * scenarios > limits::VALUES {
-            let periods = if periods > 1 { format!(", {periods} periods") } else { String::new() };
+            let periods = if periods > 1 {
+                format!(", {periods} periods")
+            } else {
+                String::new()
+            };
             return Err(format!(
                 "{} arcs, {} products{periods} and {scenarios} scenarios make a model of {columns:.0} columns, over the \
                  limit of {}; use fewer, or draw fewer scenarios with `scdgen sample`",
@@ -152,20 +170,34 @@ impl Case {
 
     /// Refuses this network if the memory can't hold its model.
     pub(super) fn check_memory(&self) -> Result<(), String> {
-        let wanted =
-            |it: &Customer| self.products.keys().filter(|&product| it.demand.peak(product) > Some(0.0)).count();
+        let wanted = |it: &Customer| {
+            self.products
+                .keys()
+                .filter(|&product| it.demand.peak(product) > Some(0.0))
+                .count()
+        };
         let wanted: TiVec<CustomerId, usize> = self.customers.iter().map(wanted).collect();
         // A lane that has one cost for all products carries all that its customer wants.
         let carries_all = |lane: &&Lane| {
-            [&lane.cost, &lane.cost_per_distance].iter().any(|it| it.extent().products == 1 && it.is_ever_stated())
+            [&lane.cost, &lane.cost_per_distance]
+                .iter()
+                .any(|it| it.extent().products == 1 && it.is_ever_stated())
         };
         let open = self.lanes.iter().filter(|lane| !lane.is_shut()).filter(carries_all);
-        let flows = open.map(|lane| lane.to.customer().map_or(self.products.len(), |id| wanted[id])).sum();
-        limits::check_memory(self.lanes.len(), flows, self.choices().len().saturating_mul(self.periods.len()))
+        let flows = open
+            .map(|lane| lane.to.customer().map_or(self.products.len(), |id| wanted[id]))
+            .sum();
+        limits::check_memory(
+            self.lanes.len(),
+            flows,
+            self.choices().len().saturating_mul(self.periods.len()),
+        )
     }
 
     fn too_many_states(&self, unreliable: &[Site]) -> String {
-        let (sites, economies, plural) = (unreliable.len(), self.economies.len(), Self::plural_of(unreliable));
+        let sites = unreliable.len();
+        let economies = self.economies.len();
+        let plural = Self::plural_of(unreliable);
         let count = match self.periods.len() {
             1 => format!("make {economies} × 2^{sites} scenarios,"),
             periods => format!("can fail in so many ways in {periods} periods that the scenarios are"),
@@ -187,15 +219,22 @@ impl Case {
         }
         self.check_model_size(count)?;
 
-        let (fates, certain) = (Vec::from_iter(unreliable.iter().map(|&it| self.fates(it))), self.certain_failures());
+        let fates = Vec::from_iter(unreliable.iter().map(|&it| self.fates(it)));
+        let certain = self.certain_failures();
         let stated = self.stated_outages();
         if stated.iter().map(Vec::len).sum::<usize>().saturating_mul(states) > limits::VALUES {
-            return Err(format!("the outages of all scenarios are over the limit of {}", limits::VALUES));
+            return Err(format!(
+                "the outages of all scenarios are over the limit of {}",
+                limits::VALUES
+            ));
         }
-        let (mut taken, mut scenarios) = (HashSet::new(), Vec::with_capacity(count));
+        let mut taken = HashSet::new();
+        let mut scenarios = Vec::with_capacity(count);
         for state in 0..states {
             // A state has a digit for each site, of which the first is the highest.
-            let (mut down, mut chance, mut place) = (Vec::new(), 1.0, states);
+            let mut down = Vec::new();
+            let mut chance = 1.0;
+            let mut place = states;
             for (&site, fates) in unreliable.iter().zip(&fates) {
                 place /= fates.len();
                 let (first, probability) = fates[state / place % fates.len()];
@@ -210,7 +249,12 @@ impl Case {
                 }
                 let by_chance = down.iter().map(|&(site, first)| Outage::for_good(site, first));
                 let outages = Outage::merged(by_chance.chain(certain.iter().chain(stated).copied()).collect());
-                scenarios.push(Scenario { name, economy: index, probability: economy.probability * chance, outages });
+                scenarios.push(Scenario {
+                    name,
+                    economy: index,
+                    probability: economy.probability * chance,
+                    outages,
+                });
             }
         }
         self.scenarios = scenarios.into();
@@ -222,7 +266,11 @@ impl Case {
         let are_named = down.iter().map(|it| self.site_name(it.0).len()).sum::<usize>() <= LONGEST_LIST;
         let mut by_period: BTreeMap<PeriodId, Vec<String>> = BTreeMap::new();
         for &(site, first) in down {
-            let name = if are_named { self.site_name(site).to_owned() } else { (self.position(site) + 1).to_string() };
+            let name = if are_named {
+                self.site_name(site).to_owned()
+            } else {
+                (self.position(site) + 1).to_string()
+            };
             by_period.entry(first).or_default().push(name);
         }
         let noun = match down.last() {
@@ -232,7 +280,11 @@ impl Case {
         };
         let clause = |(period, names): (PeriodId, Vec<String>)| match self.periods.len() {
             1 => format!(", {noun}{} down", names.join(" and ")),
-            _ => format!(", {noun}{} down from {}", names.join(" and "), self.periods[period].name),
+            _ => format!(
+                ", {noun}{} down from {}",
+                names.join(" and "),
+                self.periods[period].name
+            ),
         };
         by_period.into_iter().map(clause).collect()
     }

@@ -35,17 +35,26 @@ pub enum StoredCell {
 impl TableInput {
     /// A CSV file or a workbook. It is read when it is used.
     pub fn file(path: impl AsRef<Path>) -> Self {
-        Self { name: path.as_ref().display().to_string(), content: TableContent::File(path.as_ref().to_owned()) }
+        Self {
+            name: path.as_ref().display().to_string(),
+            content: TableContent::File(path.as_ref().to_owned()),
+        }
     }
 
     /// The text of a CSV file, or of `case.toml`.
     pub fn text(name: &str, text: &str) -> Self {
-        Self { name: name.to_owned(), content: TableContent::Text(text.into()) }
+        Self {
+            name: name.to_owned(),
+            content: TableContent::Text(text.into()),
+        }
     }
 
     /// The same table under another name.
     pub fn named(self, name: &str) -> Self {
-        Self { name: name.to_owned(), ..self }
+        Self {
+            name: name.to_owned(),
+            ..self
+        }
     }
 
     /// The first line is the header.
@@ -65,7 +74,10 @@ impl TableInput {
                 break;
             }
         }
-        Self { name: name.to_owned(), content: TableContent::Cells(Arc::new(grid)) }
+        Self {
+            name: name.to_owned(),
+            content: TableContent::Cells(Arc::new(grid)),
+        }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -93,6 +105,9 @@ impl TableInput {
 
 impl Debug for TableInput {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("TableInput").field("name", &self.name).finish_non_exhaustive()
+        formatter
+            .debug_struct("TableInput")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }

@@ -6,7 +6,10 @@ fn with_suppliers(suppliers: &str) -> anyhow::Result<Case> {
     Case::from_tables([
         ("scenarios.csv", "scenario,probability\nlow,0.25\nhigh,0.75\n"),
         ("suppliers.csv", suppliers),
-        ("facilities.csv", "facility,fixed_cost,capacity,kind\nF,1,inf,plant\nG,1,5,depot\nH,1,5,depot\n"),
+        (
+            "facilities.csv",
+            "facility,fixed_cost,capacity,kind\nF,1,inf,plant\nG,1,5,depot\nH,1,5,depot\n",
+        ),
         ("customers.csv", "customer,demand\nC,1\n"),
         ("arcs.csv", "from,to,cost\nF,G,1\nG,C,1\n"),
         ("rules.csv", "facilities,min,max\n*,1,\nDepot,,1\nH|f,1,9\n"),
@@ -18,7 +21,8 @@ fn scenarios_are_supplier_states_times_economies() {
     let case = with_suppliers("supplier,supply,reliability\nA,1,0.5\nB,1,0\nD,1,0.75\n").unwrap();
     assert_eq!(case.scenarios.len(), 8);
     assert_eq!(case.probabilities().iter().sum::<f64>(), 1.0);
-    let (first, last) = (&case.scenarios.raw[0], &case.scenarios.raw[7]);
+    let first = &case.scenarios.raw[0];
+    let last = &case.scenarios.raw[7];
     let failed = |scenario: &Scenario| Vec::from_iter(scenario.failed(PeriodId::FIRST));
     assert_eq!(
         (&*first.name, &*failed(first), first.probability),
@@ -26,14 +30,24 @@ fn scenarios_are_supplier_states_times_economies() {
     );
     assert_eq!(
         (&*last.name, &*failed(last), last.economy),
-        ("high, A and D down", &[0, 1, 2].map(|at| Site::from(SupplierId(at)))[..], EconomyId(1))
+        (
+            "high, A and D down",
+            &[0, 1, 2].map(|at| Site::from(SupplierId(at)))[..],
+            EconomyId(1)
+        )
     );
 }
 
 #[test]
 fn without_suppliers_a_facility_that_no_arc_enters_makes() {
-    let makers =
-        |suppliers| with_suppliers(suppliers).unwrap().processes.iter().map(|it| it.facility.0).collect::<Vec<_>>();
+    let makers = |suppliers| {
+        with_suppliers(suppliers)
+            .unwrap()
+            .processes
+            .iter()
+            .map(|it| it.facility.0)
+            .collect::<Vec<_>>()
+    };
     assert_eq!(makers("supplier,supply\n"), [0]);
     assert_eq!(makers("supplier,supply\nA,1\n"), [0; 0]);
 }
@@ -43,7 +57,13 @@ fn rules_name_all_a_kind_or_a_list() {
     let rules = with_suppliers("").unwrap().rules;
     let read: Vec<_> = rules
         .into_iter()
-        .map(|rule| (Vec::from_iter(rule.facilities.iter().map(|id| id.0)), rule.min, rule.most()))
+        .map(|rule| {
+            (
+                Vec::from_iter(rule.facilities.iter().map(|id| id.0)),
+                rule.min,
+                rule.most(),
+            )
+        })
         .collect();
     assert_eq!(read, [(vec![0, 1, 2], 1, 3), (vec![1, 2], 0, 1), (vec![0, 2], 1, 2)]);
 }
@@ -51,7 +71,9 @@ fn rules_name_all_a_kind_or_a_list() {
 #[test]
 fn too_many_supplier_states_point_to_sampling() {
     let rows: String = (0..60).map(|number| format!("S{number},1,0.9\n")).collect();
-    let refusal = with_suppliers(&format!("supplier,supply,reliability\n{rows}")).unwrap_err().to_string();
+    let refusal = with_suppliers(&format!("supplier,supply,reliability\n{rows}"))
+        .unwrap_err()
+        .to_string();
     assert!(
         refusal.starts_with("suppliers.csv: 60 unreliable suppliers") && refusal.contains("scdgen sample"),
         "{refusal}"
@@ -75,7 +97,8 @@ fn too_large_a_model_is_refused() {
 fn a_sample_in_memory_is_the_one_on_disk() {
     let folder = tempfile::tempdir().unwrap();
     for (name, example) in [("a", Example::Small), ("b", Example::WineSampled)] {
-        let (source, out) = (folder.path().join(name), folder.path().join(name).join("drawn"));
+        let source = folder.path().join(name);
+        let out = folder.path().join(name).join("drawn");
         example.files().save(&source).unwrap();
         let drawn = Sampler::load(&source, &[]).unwrap().draw(9, 4).unwrap();
         CaseFiles::of(&drawn).unwrap().save(&out).unwrap();
@@ -86,8 +109,11 @@ fn a_sample_in_memory_is_the_one_on_disk() {
             format!("{:?}", (&drawn.products, &drawn.scenarios))
         );
         let last = drawn.products.last_key().unwrap();
-        let demands =
-            |case: &Case| case.whens().map(|when| case.customers.raw[1].demand.at(last, when)).collect::<Vec<_>>();
+        let demands = |case: &Case| {
+            case.whens()
+                .map(|when| case.customers.raw[1].demand.at(last, when))
+                .collect::<Vec<_>>()
+        };
         assert_eq!(demands(&read), demands(&drawn));
     }
 }
@@ -105,8 +131,18 @@ fn comparisons_are_read_by_name_or_bare() {
     let (names, cells) = read("1,3,5\n1/3,1,2\n,,1\n").unwrap();
     assert_eq!(names, ["mean", "variance", "risk"]);
     assert_eq!(cells[1], [Some(1.0 / 3.0), Some(1.0), Some(2.0)]);
-    assert!(read(",a,b\na,1,0\nb,1,1\n").unwrap_err().to_string().contains(":2: \"0\" isn't a positive number"));
-    assert!(read(",a,b\na,1,2\n").unwrap_err().to_string().contains("must be square"));
+    assert!(
+        read(",a,b\na,1,0\nb,1,1\n")
+            .unwrap_err()
+            .to_string()
+            .contains(":2: \"0\" isn't a positive number")
+    );
+    assert!(
+        read(",a,b\na,1,2\n")
+            .unwrap_err()
+            .to_string()
+            .contains("must be square")
+    );
 }
 
 #[test]
@@ -121,7 +157,10 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
         ("arcs", Lane::PARAMETERS),
     ];
     for (table, columns) in tables {
-        let mut lines = manual.lines().skip_while(|line| !line.starts_with(&format!("| **{table}.csv**"))).skip(1);
+        let mut lines = manual
+            .lines()
+            .skip_while(|line| !line.starts_with(&format!("| **{table}.csv**")))
+            .skip(1);
         let rows: Vec<Vec<&str>> = lines
             .by_ref()
             .take_while(|line| line.starts_with("| |"))
@@ -139,7 +178,12 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
             };
             // Whatever varies by scenario varies by period too, which the manual says once.
             let keys = ["product", "period", "scenario", "size"].map(|key| row[3].contains(key));
-            let read = [column.by_product, column.by_period && !column.by_scenario, column.by_scenario, column.by_size];
+            let read = [
+                column.by_product,
+                column.by_period && !column.by_scenario,
+                column.by_scenario,
+                column.by_size,
+            ];
             assert_eq!((keys, row[4]), (read, unstated.as_str()), "{}", column.name);
         }
     }

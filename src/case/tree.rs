@@ -59,7 +59,10 @@ impl ScenarioTree {
     /// Whether some scenarios start alike and then part. If none do, the first period shows all that is to come.
     pub fn branches(&self) -> bool {
         let mut parents = HashSet::new();
-        self.nodes.iter().filter_map(|node| node.parent).any(|parent| !parents.insert(parent))
+        self.nodes
+            .iter()
+            .filter_map(|node| node.parent)
+            .any(|parent| !parents.insert(parent))
     }
 }
 
@@ -67,16 +70,24 @@ impl Case {
     /// A number for each period of each scenario, with periods varying fastest. It is the same wherever operation
     /// has the same numbers and the same sites have failed, and rises by one with each that is new.
     pub(crate) fn like_periods(&self) -> Vec<usize> {
-        let of_operation = self.parameters().filter(|(_, column, _)| column.by_scenario && column.name != "down");
-        let tables = of_operation.map(|(.., table)| table).chain(self.service_levels.iter().map(|level| &level.share));
+        let of_operation = self
+            .parameters()
+            .filter(|(_, column, _)| column.by_scenario && column.name != "down");
+        let tables = of_operation
+            .map(|(.., table)| table)
+            .chain(self.service_levels.iter().map(|level| &level.share));
         let mut seen = HashSet::new();
         let (by_economy, by_period): (Vec<_>, Vec<_>) = tables
             .filter(|table| table.varies_by_period_or_economy() && seen.insert(table.address()))
             .partition(|table| table.varies_by_economy());
-        let (whens, periods) = (Vec::from_iter(self.whens()), self.periods.len());
-        let (of_whens, of_periods) =
-            (classes(&whens, by_economy.into_iter()), classes(&whens[..periods], by_period.into_iter()));
-        let all = self.scenarios.iter().flat_map(|scenario| self.periods.keys().map(move |period| (scenario, period)));
+        let whens = Vec::from_iter(self.whens());
+        let periods = self.periods.len();
+        let of_whens = classes(&whens, by_economy.into_iter());
+        let of_periods = classes(&whens[..periods], by_period.into_iter());
+        let all = self
+            .scenarios
+            .iter()
+            .flat_map(|scenario| self.periods.keys().map(move |period| (scenario, period)));
         numbered(all.map(|(scenario, period)| {
             let numbers = (of_whens[scenario.economy.0 * periods + period.0], of_periods[period.0]);
             (numbers, Vec::from_iter(scenario.failed(period)))
@@ -84,15 +95,26 @@ impl Case {
     }
 
     pub(crate) fn scenario_tree(&self) -> ScenarioTree {
-        let (mut tree, mut known) = (ScenarioTree { nodes: Vec::new(), paths: TiVec::new() }, HashMap::new());
-        for ((scenario, own), likes) in
-            self.scenarios.iter_enumerated().zip(self.like_periods().chunks(self.periods.len()))
+        let mut tree = ScenarioTree {
+            nodes: Vec::new(),
+            paths: TiVec::new(),
+        };
+        let mut known = HashMap::new();
+        for ((scenario, own), likes) in self
+            .scenarios
+            .iter_enumerated()
+            .zip(self.like_periods().chunks(self.periods.len()))
         {
             let mut path: Vec<usize> = Vec::new();
             for (period, &like) in self.periods.keys().zip(likes) {
                 let parent = path.last().copied();
                 let node = *known.entry((parent, like)).or_insert_with(|| {
-                    tree.nodes.push(TreeNode { period, scenario, parent, probability: 0.0 });
+                    tree.nodes.push(TreeNode {
+                        period,
+                        scenario,
+                        parent,
+                        probability: 0.0,
+                    });
                     tree.nodes.len() - 1
                 });
                 tree.nodes[node].probability += own.probability;

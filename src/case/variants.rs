@@ -43,7 +43,10 @@ impl Requirement {
 impl Case {
     fn with_each(&self, mut replace: impl FnMut(&InputColumn, &Varying) -> Varying) -> Self {
         let changed = self.over(self.economies.clone(), |_, column, value| replace(column, value));
-        Self { scenarios: self.scenarios.clone(), ..changed }
+        Self {
+            scenarios: self.scenarios.clone(),
+            ..changed
+        }
     }
 
     /// Those that it has.
@@ -53,33 +56,59 @@ impl Case {
         let all = [
             (Requirement::EmissionsLimit, self.emissions_limit.is_some()),
             (Requirement::ServiceLevels, !self.service_levels.is_empty()),
-            (Requirement::MinThroughput, self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())),
+            (
+                Requirement::MinThroughput,
+                self.sizes.iter().any(|size| size.min_throughput.is_ever_positive()),
+            ),
             (Requirement::MinFlow, self.lanes.iter().any(Lane::has_minimum)),
-            (Requirement::MinStock, self.facilities.iter().any(|it| it.min_stock.is_ever_positive())),
+            (
+                Requirement::MinStock,
+                self.facilities.iter().any(|it| it.min_stock.is_ever_positive()),
+            ),
             (Requirement::StockLimits, self.facilities.iter().any(has_stock_limit)),
-            (Requirement::SingleSourcing, self.customers.iter().any(|customer| customer.is_single_sourced)),
+            (
+                Requirement::SingleSourcing,
+                self.customers.iter().any(|customer| customer.is_single_sourced),
+            ),
             (Requirement::Rules, !self.rules.is_empty()),
         ];
-        all.into_iter().filter_map(|(requirement, has)| has.then_some(requirement)).collect()
+        all.into_iter()
+            .filter_map(|(requirement, has)| has.then_some(requirement))
+            .collect()
     }
 
     pub(crate) fn without(&self, requirement: Requirement) -> Self {
         let setting = |names: &[&str], to: f64| {
-            self.with_each(
-                |column, value| if names.contains(&column.name) { Varying::constant(to) } else { value.clone() },
-            )
+            self.with_each(|column, value| {
+                if names.contains(&column.name) {
+                    Varying::constant(to)
+                } else {
+                    value.clone()
+                }
+            })
         };
         match requirement {
             Requirement::MinThroughput => setting(&["min_throughput"], 0.0),
             Requirement::MinFlow => setting(&["min_flow"], 0.0),
             Requirement::MinStock => setting(&["min_stock"], 0.0),
             Requirement::StockLimits => setting(&["max_stock", "storage_capacity"], f64::INFINITY),
-            Requirement::EmissionsLimit => Self { emissions_limit: None, ..self.clone() },
-            Requirement::ServiceLevels => Self { service_levels: Vec::new(), ..self.clone() },
-            Requirement::Rules => Self { rules: Vec::new(), ..self.clone() },
+            Requirement::EmissionsLimit => Self {
+                emissions_limit: None,
+                ..self.clone()
+            },
+            Requirement::ServiceLevels => Self {
+                service_levels: Vec::new(),
+                ..self.clone()
+            },
+            Requirement::Rules => Self {
+                rules: Vec::new(),
+                ..self.clone()
+            },
             Requirement::SingleSourcing => {
                 let mut case = self.clone();
-                case.customers.iter_mut().for_each(|customer| customer.is_single_sourced = false);
+                case.customers
+                    .iter_mut()
+                    .for_each(|customer| customer.is_single_sourced = false);
                 case
             }
         }
@@ -95,7 +124,9 @@ impl Case {
                 Standing::Candidate if self.periods.len() > 1 => Standing::Used,
                 _ => Standing::Open,
             };
-            facility.sizes().for_each(|size| case.sizes[size].is_available = sizes[size.0] || !is_open);
+            facility
+                .sizes()
+                .for_each(|size| case.sizes[size].is_available = sizes[size.0] || !is_open);
         }
         case
     }
@@ -103,7 +134,9 @@ impl Case {
     /// The case in which a supplier or a facility has failed from the start, in each of the same scenarios.
     pub(crate) fn with_failure(&self, site: Site) -> Self {
         let mut case = self.clone();
-        case.parameter_mut(site.into(), "reliability").into_iter().for_each(|it| *it = Varying::constant(0.0));
+        case.parameter_mut(site.into(), "reliability")
+            .into_iter()
+            .for_each(|it| *it = Varying::constant(0.0));
         for Scenario { outages, .. } in &mut case.scenarios {
             outages.push(Outage::for_good(site, PeriodId::FIRST));
             *outages = Outage::merged(std::mem::take(outages));
@@ -122,9 +155,15 @@ impl Case {
     pub(crate) fn as_it_stands(&self) -> Self {
         let mut case = self.without(Requirement::Rules);
         for facility in &mut case.facilities {
-            facility.standing = if facility.is_existing { Standing::Open } else { Standing::Closed };
+            facility.standing = if facility.is_existing {
+                Standing::Open
+            } else {
+                Standing::Closed
+            };
         }
-        case.sizes.iter_mut_enumerated().for_each(|(id, size)| size.is_available &= !self.is_change_of_size(id));
+        case.sizes
+            .iter_mut_enumerated()
+            .for_each(|(id, size)| size.is_available &= !self.is_change_of_size(id));
         case
     }
 
@@ -141,7 +180,10 @@ impl Case {
             _ => most_in_all,
         };
         let is_above = |subject, column: &InputColumn, value: &Varying| value.any(|it| it > most_of(subject, column));
-        if !self.parameters().any(|(subject, column, value)| is_above(subject, column, value)) {
+        if !self
+            .parameters()
+            .any(|(subject, column, value)| is_above(subject, column, value))
+        {
             return None;
         }
         let lowered = self.over(self.economies.clone(), |subject, column, value| {
@@ -152,7 +194,10 @@ impl Case {
                 Some(value.stated(product, when)?.min(most_of(subject, column)))
             })
         });
-        Some(Self { scenarios: self.scenarios.clone(), ..lowered })
+        Some(Self {
+            scenarios: self.scenarios.clone(),
+            ..lowered
+        })
     }
 
     /// The case in which a scenario's cost is its unmet demand, and nothing else is asked of it.
@@ -165,7 +210,11 @@ impl Case {
             _ => value.clone(),
         });
         case.periods.iter_mut().for_each(|period| period.discount_factor = 1.0);
-        Self { carbon_price: 0.0, budget: None, ..case }
+        Self {
+            carbon_price: 0.0,
+            budget: None,
+            ..case
+        }
     }
 
     /// The case in which a scenario's cost is its emissions, with no limit on them. Its scenarios are
@@ -173,8 +222,15 @@ impl Case {
     pub(crate) fn costing_emissions(&self) -> Self {
         let mut case = self.with_each(|column, value| if column.is_money { value.zeroed() } else { value.clone() });
         let probability = 1.0 / case.scenarios.len() as f64;
-        case.scenarios.iter_mut().for_each(|scenario| scenario.probability = probability);
+        case.scenarios
+            .iter_mut()
+            .for_each(|scenario| scenario.probability = probability);
         case.periods.iter_mut().for_each(|period| period.discount_factor = 1.0);
-        Self { carbon_price: 1.0, emissions_limit: None, budget: None, ..case }
+        Self {
+            carbon_price: 1.0,
+            emissions_limit: None,
+            budget: None,
+            ..case
+        }
     }
 }

@@ -40,7 +40,11 @@ pub struct Extent {
 }
 
 impl Extent {
-    pub const ONE: Self = Self { products: 1, periods: 1, economies: 1 };
+    pub const ONE: Self = Self {
+        products: 1,
+        periods: 1,
+        economies: 1,
+    };
 
     /// Of products, periods and economies.
     pub fn counts(self) -> [usize; 3] {
@@ -48,7 +52,9 @@ impl Extent {
     }
 
     pub fn size(self) -> usize {
-        self.products.saturating_mul(self.periods).saturating_mul(self.economies)
+        self.products
+            .saturating_mul(self.periods)
+            .saturating_mul(self.economies)
     }
 
     /// Wide enough for both.
@@ -63,8 +69,10 @@ impl Extent {
     /// In the order of storage.
     pub fn cells(self) -> impl Iterator<Item = (ProductId, When)> + Clone {
         (0..self.size()).map(move |cell| {
-            let (product, when) = (cell % self.products, cell / self.products);
-            let (period, economy) = (PeriodId(when % self.periods), EconomyId(when / self.periods));
+            let product = cell % self.products;
+            let when = cell / self.products;
+            let period = PeriodId(when % self.periods);
+            let economy = EconomyId(when / self.periods);
             (ProductId(product), When { economy, period })
         })
     }
@@ -77,12 +85,18 @@ pub struct Varying {
 }
 
 impl Varying {
-    pub const UNSTATED: Self = Self { values: Values::One(f64::NAN) };
+    pub const UNSTATED: Self = Self {
+        values: Values::One(f64::NAN),
+    };
 
     pub fn tabulate(extent: Extent, mut value: impl FnMut(ProductId, When) -> Option<f64>) -> Self {
-        let mut values = extent.cells().map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
+        let mut values = extent
+            .cells()
+            .map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
         if extent.size() == 1 {
-            return Self { values: Values::One(values.next().unwrap_or(f64::NAN)) };
+            return Self {
+                values: Values::One(values.next().unwrap_or(f64::NAN)),
+            };
         }
         let stride = |count: usize, stride: usize| if count > 1 { stride } else { 0 };
         let strides = [
@@ -90,7 +104,12 @@ impl Varying {
             stride(extent.periods, extent.products),
             stride(extent.economies, extent.products * extent.periods),
         ];
-        Self { values: Values::Many(Arc::new(ValueTable { values: values.collect(), strides })) }
+        Self {
+            values: Values::Many(Arc::new(ValueTable {
+                values: values.collect(),
+                strides,
+            })),
+        }
     }
 
     #[inline]
@@ -110,7 +129,11 @@ impl Varying {
         let or = |stride: usize, wider: usize| if stride > 0 { stride } else { wider };
         let per_economy = or(economy_stride, self.values.len());
         let products = or(period_stride, per_economy);
-        Extent { products, periods: per_economy / products, economies: self.values.len() / per_economy }
+        Extent {
+            products,
+            periods: per_economy / products,
+            economies: self.values.len() / per_economy,
+        }
     }
 
     /// The value of a column that has a default, and so is always stated.
@@ -133,7 +156,14 @@ impl Varying {
 
     /// The value of a column that varies by period alone, and 0 where it isn't stated.
     pub fn in_period(&self, period: PeriodId) -> f64 {
-        self.stated(ProductId(0), When { period, ..When::default() }).unwrap_or(0.0)
+        self.stated(
+            ProductId(0),
+            When {
+                period,
+                ..When::default()
+            },
+        )
+        .unwrap_or(0.0)
     }
 
     #[inline]
@@ -144,7 +174,10 @@ impl Varying {
     /// Each value that is stored for a product, over periods and economies. NaN where unstated.
     pub fn of_product(&self, product: ProductId) -> impl Iterator<Item = f64> {
         let [product_stride, period_stride, economy_stride] = self.strides();
-        let step = [period_stride, economy_stride].into_iter().find(|&stride| stride > 0).unwrap_or(usize::MAX);
+        let step = [period_stride, economy_stride]
+            .into_iter()
+            .find(|&stride| stride > 0)
+            .unwrap_or(usize::MAX);
         let values: &[f64] = &self.values;
         let first = Some(product.0 * product_stride).filter(|&first| first < values.len());
         let next = move |&at: &usize| Some(at.saturating_add(step)).filter(|&next| next < values.len());
@@ -193,28 +226,58 @@ impl Varying {
                 let (first_product, first) = at_first(product, when);
                 self.at(product, when).to_bits() != self.at(first_product, first).to_bits()
             };
-            if count > 1 && extent.cells().any(differs) { count } else { 1 }
+            if count > 1 && extent.cells().any(differs) {
+                count
+            } else {
+                1
+            }
         };
         Extent {
             products: kept(extent.products, |_, when| (ProductId(0), when)),
-            periods: kept(extent.periods, |product, when| (product, When { period: PeriodId::FIRST, ..when })),
-            economies: kept(extent.economies, |product, when| (product, When { economy: EconomyId(0), ..when })),
+            periods: kept(extent.periods, |product, when| {
+                (
+                    product,
+                    When {
+                        period: PeriodId::FIRST,
+                        ..when
+                    },
+                )
+            }),
+            economies: kept(extent.economies, |product, when| {
+                (
+                    product,
+                    When {
+                        economy: EconomyId(0),
+                        ..when
+                    },
+                )
+            }),
         }
     }
 
     /// The largest value stated for a product in any period and economy.
     pub fn peak(&self, product: ProductId) -> Option<f64> {
-        self.of_product(product).filter(|value| !value.is_nan()).reduce(f64::max)
+        self.of_product(product)
+            .filter(|value| !value.is_nan())
+            .reduce(f64::max)
     }
 
     /// The largest value stated anywhere.
     pub fn greatest(&self) -> Option<f64> {
-        self.values.iter().copied().filter(|value| !value.is_nan()).reduce(f64::max)
+        self.values
+            .iter()
+            .copied()
+            .filter(|value| !value.is_nan())
+            .reduce(f64::max)
     }
 
     /// The least and the greatest of the values that are stated and aren't 0.
     pub fn nonzero_range(&self) -> Option<(f64, f64)> {
-        let values = self.values.iter().filter(|value| value.abs() > 0.0).map(|&value| (value, value));
+        let values = self
+            .values
+            .iter()
+            .filter(|value| value.abs() > 0.0)
+            .map(|&value| (value, value));
         values.reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
     }
 

@@ -6,13 +6,17 @@ pub const MODE_WORDS: &str = "road truck rail sea ocean barge air parcel";
 
 /// The words of a header or a file's name, in lower case. `fixedCost_k€` has three.
 pub fn words(text: &str) -> Vec<String> {
-    let (mut words, mut last) = (Vec::<String>::new(), ' ');
+    let mut words = Vec::<String>::new();
+    let mut last = ' ';
     for character in text.chars().take(300) {
         if character.is_alphanumeric() {
             if !last.is_alphanumeric() || last.is_lowercase() && character.is_uppercase() {
                 words.push(String::new());
             }
-            words.last_mut().into_iter().for_each(|word| word.extend(character.to_lowercase()));
+            words
+                .last_mut()
+                .into_iter()
+                .for_each(|word| word.extend(character.to_lowercase()));
         }
         last = character;
     }
@@ -49,7 +53,10 @@ impl SiteWord {
     /// Of one squashed word, in the singular or the plural.
     pub fn of(word: &str) -> Option<Self> {
         let stem = word.strip_suffix('s').unwrap_or(word);
-        SITE_WORDS.iter().find(|(_, words)| is_among(word, words) || is_among(stem, words)).map(|(found, _)| *found)
+        SITE_WORDS
+            .iter()
+            .find(|(_, words)| is_among(word, words) || is_among(stem, words))
+            .map(|(found, _)| *found)
     }
 
     /// Each that a text has, in order. Some are two words.
@@ -61,7 +68,11 @@ impl SiteWord {
 
     /// The one that a text has, if it has just one.
     pub fn only_in(text: &str) -> Option<Self> {
-        if let [only] = Self::all_in(text)[..] { Some(only) } else { None }
+        if let [only] = Self::all_in(text)[..] {
+            Some(only)
+        } else {
+            None
+        }
     }
 
     /// As [`Site::role`](super::Site::role) spells it.
@@ -89,10 +100,12 @@ const TOTAL_WORDS: &str = "total totals subtotal subtotals grandtotal sum overal
 
 /// Whether a name is nothing but a word for a total, such as `Sub-total:` or `All products`.
 pub fn is_total(name: &str) -> bool {
-    let (word, fillers) =
-        (squashed(name), "all grand sub of products product items skus customers sites général general");
+    let word = squashed(name);
+    let fillers = "all grand sub of products product items skus customers sites général general";
     let is_filled_out = |words: &[String]| {
-        words.iter().all(|word| is_among(word, TOTAL_WORDS) || is_among(word, fillers))
+        words
+            .iter()
+            .all(|word| is_among(word, TOTAL_WORDS) || is_among(word, fillers))
             && words.iter().any(|word| is_among(word, TOTAL_WORDS) || word == "all")
     };
     is_among(&word, TOTAL_WORDS) || name.trim() == "Σ" || is_filled_out(&words(name))
@@ -141,14 +154,23 @@ pub enum PlaceWord {
 impl PlaceWord {
     pub fn of(header: &str) -> Option<Self> {
         let kinds = [
-            (Self::PostalCode, "zip zipcode zip3 zip5 postcode postal postalcode plz pincode"),
+            (
+                Self::PostalCode,
+                "zip zipcode zip3 zip5 postcode postal postalcode plz pincode",
+            ),
             (Self::Town, "city town municipality ort stadt ville"),
-            (Self::Region, "state st province prov region county canton prefecture bundesland"),
+            (
+                Self::Region,
+                "state st province prov region county canton prefecture bundesland",
+            ),
             (Self::Country, "country ctry nation land pays"),
         ];
         let is_of_origin = has_word(header, "from origin source bill billing");
         let names = |among: &str| has_word(header, among) || is_among(&squashed(header), among);
-        kinds.into_iter().find(|(_, among)| names(among) && !is_of_origin).map(|(word, _)| word)
+        kinds
+            .into_iter()
+            .find(|(_, among)| names(among) && !is_of_origin)
+            .map(|(word, _)| word)
     }
 
     /// Whether sites that are named by one column should agree in another. Where the names are those of regions, say,

@@ -13,7 +13,10 @@ use crate::workflow::Work;
 
 /// Print the payoff table, and the value of perfect information (EVPI), of the stochastic solution (VSS) and of foresight
 #[derive(clap::Args)]
-#[command(alias = "analyse", after_help = "Example:\n  scdgen analyze cases/wine --format json")]
+#[command(
+    alias = "analyse",
+    after_help = "Example:\n  scdgen analyze cases/wine --format json"
+)]
 pub struct AnalyzeArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
@@ -31,6 +34,12 @@ pub struct AnalyzeArgs {
 pub fn run(args: &AnalyzeArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let source = invocation.load_for(&args.case, &args.output)?;
     let work = Work::analyze(&source.case, &args.measures.selection(args.recourse))?;
-    let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
+    let end = invocation.solve(
+        &source,
+        work,
+        args.solve.solving(None)?,
+        Default::default(),
+        &args.output,
+    )?;
     invocation.show(end, &args.output.printing)
 }

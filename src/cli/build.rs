@@ -42,24 +42,51 @@ pub struct BuildArgs {
 }
 
 fn remembered() -> Option<String> {
-    Some(std::fs::read_to_string(LAST_BUILD).ok()?.strip_prefix(LAST_BUILD_HEADER)?.to_owned())
+    Some(
+        std::fs::read_to_string(LAST_BUILD)
+            .ok()?
+            .strip_prefix(LAST_BUILD_HEADER)?
+            .to_owned(),
+    )
 }
 
 pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
     let path = remembered().context("name a case: this folder isn't one, and none has been built from it")?;
-    monitor.remark(format_args!("note: taking {path}, the case last built from this folder"));
+    monitor.remark(format_args!(
+        "note: taking {path}, the case last built from this folder"
+    ));
     Ok(path.into())
 }
 
 pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (format, quadratic) = format_for(&args.solver.solving()?, args.format)?;
-    let (source, templates) = (&invocation.load(&args.case)?, Templates::from_option(args.templates.as_deref())?);
-    let (jobs, monitor) =
-        (args.select.selection().jobs_to_build(&source.case, &invocation.monitor)?, &invocation.monitor);
-    let files = Build { source, jobs, format, quadratic, gzip: args.gzip, templates, monitor }.write(&args.out)?;
-    if let Some(path) = source.path.as_ref().filter(|_| remembered().is_some() || !Path::new(LAST_BUILD).exists()) {
+    let source = &invocation.load(&args.case)?;
+    let templates = Templates::from_option(args.templates.as_deref())?;
+    let jobs = args
+        .select
+        .selection()
+        .jobs_to_build(&source.case, &invocation.monitor)?;
+    let monitor = &invocation.monitor;
+    let files = Build {
+        source,
+        jobs,
+        format,
+        quadratic,
+        gzip: args.gzip,
+        templates,
+        monitor,
+    }
+    .write(&args.out)?;
+    if let Some(path) = source
+        .path
+        .as_ref()
+        .filter(|_| remembered().is_some() || !Path::new(LAST_BUILD).exists())
+    {
         // A read-only current folder is no reason to fail a build.
-        drop(std::fs::write(LAST_BUILD, format!("{LAST_BUILD_HEADER}{}", path.display())));
+        drop(std::fs::write(
+            LAST_BUILD,
+            format!("{LAST_BUILD_HEADER}{}", path.display()),
+        ));
     }
     print_lines(files.iter().map(|file| file.display()))
 }

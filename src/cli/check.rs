@@ -21,6 +21,10 @@ pub struct CheckArgs {
 }
 
 pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let document = check(invocation.load(&args.case)?, invocation.reading.is_strict, &invocation.monitor)?;
+    let document = check(
+        invocation.load(&args.case)?,
+        invocation.reading.is_strict,
+        &invocation.monitor,
+    )?;
     args.printing.document(&document, &invocation.monitor)
 }

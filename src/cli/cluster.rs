@@ -16,7 +16,13 @@ pub struct OnCluster {
     #[arg(long, value_name = "N")]
     tasks: Option<usize>,
     /// An option for sbatch, such as --sbatch=--partition=long; repeat it for more
-    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, alias = "sbatch-option", requires = "executor")]
+    #[arg(
+        long,
+        value_name = "OPTION",
+        allow_hyphen_values = true,
+        alias = "sbatch-option",
+        requires = "executor"
+    )]
     sbatch: Vec<String>,
     /// The most tasks that Slurm runs at once [default: no limit]
     #[arg(long, value_name = "N", alias = "throttle", requires = "executor")]

@@ -12,8 +12,10 @@ use crate::workflow::collect::Collect;
 
 /// Read the solutions that were made elsewhere for a build, verify them, and print the Pareto table
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  scdgen build cases/wine --format nl --goal 2 --out models\n  \
-    scip models/goal-2.nl -AMPL\n  scdgen collect models")]
+#[command(
+    after_help = "Example:\n  scdgen build cases/wine --format nl --goal 2 --out models\n  \
+    scip models/goal-2.nl -AMPL\n  scdgen collect models"
+)]
 pub struct CollectArgs {
     /// A folder that `scdgen build` made, with a .sol file beside each model
     dir: PathBuf,

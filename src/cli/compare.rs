@@ -15,9 +15,11 @@ use crate::workflow::Work;
 /// Solve a case and each what-if in its whatifs.csv, beside the cost of keeping the base design and of today's sites
 #[derive(clap::Args)]
 #[command(mut_arg("goal", |goal| goal.help("A row of goals.csv to solve them for [default: the least mean]")))]
-#[command(after_help = "Example:\n  scdgen compare cases/depots --format html > whatifs.html\n\n\
+#[command(
+    after_help = "Example:\n  scdgen compare cases/depots --format html > whatifs.html\n\n\
     with a whatifs.csv such as:\n  name,table,site,column,multiply,set\n  growth,customers,,demand,1.25,\n  \
-    no Leeds,facilities,Leeds,status,,closed")]
+    no Leeds,facilities,Leeds,status,,closed"
+)]
 pub struct CompareArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
@@ -42,6 +44,12 @@ pub fn run(args: &CompareArgs, invocation: &Invocation) -> Result<ExitStatus> {
     };
     let (work, warnings) = Work::compare(&source.case, &args.select.selection(), &what_ifs)?;
     source.warn(warnings, invocation.reading.is_strict, &invocation.monitor)?;
-    let end = invocation.solve(&source, work, args.solve.solving(None)?, args.cluster.scheduling(), &args.output)?;
+    let end = invocation.solve(
+        &source,
+        work,
+        args.solve.solving(None)?,
+        args.cluster.scheduling(),
+        &args.output,
+    )?;
     invocation.show(end, &args.output.printing)
 }

@@ -18,7 +18,11 @@ pub struct Console {
 
 impl Console {
     pub fn new(is_quiet: bool) -> Self {
-        Self { is_quiet, bar: Mutex::new(None), best: Mutex::new(None) }
+        Self {
+            is_quiet,
+            bar: Mutex::new(None),
+            best: Mutex::new(None),
+        }
     }
 
     fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {

@@ -35,14 +35,23 @@ pub struct EvaluateArgs {
 }
 
 pub fn run(args: &EvaluateArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (source, selection) =
-        (invocation.load_for(&args.case, &args.output)?, args.measures.selection(Some(Recourse::Optimal)));
+    let source = invocation.load_for(&args.case, &args.output)?;
+    let selection = args.measures.selection(Some(Recourse::Optimal));
     // A CSV of one table wants all of the capacities, or has no place for any.
     let sheet = args.output.printing.csv_sheet().filter(|_| args.output.out.is_none());
     let wanted = sheet.map(|sheet| if sheet == Some("capacities") { usize::MAX } else { 0 });
-    let details = EvaluationOptions { bands: args.bands.clone(), capacities: args.capacities.or(wanted) };
+    let details = EvaluationOptions {
+        bands: args.bands.clone(),
+        capacities: args.capacities.or(wanted),
+    };
     let design = args.given.design(invocation.reading.is_strict);
     let work = Work::evaluate(&source.case, &selection, &design, &details, &invocation.monitor)?;
-    let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
+    let end = invocation.solve(
+        &source,
+        work,
+        args.solve.solving(None)?,
+        Default::default(),
+        &args.output,
+    )?;
     invocation.show(end, &args.output.printing)
 }

@@ -26,9 +26,11 @@ const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Find your own compromise step by step: see a plan and its trade-off rates, and say which objective may give way
 #[derive(clap::Args)]
-#[command(after_help = "Each line of standard input is one answer: an objective and an amount, back, or done.\n\
+#[command(
+    after_help = "Each line of standard input is one answer: an objective and an amount, back, or done.\n\
     The dialogue goes to standard error, and the steps taken to standard output.\n\n\
-    Example:\n  printf 'risk 0.1\\nmean 2%%\\n' | scdgen explore cases/wine --budget 2200000 --save-goals mine.csv")]
+    Example:\n  printf 'risk 0.1\\nmean 2%%\\n' | scdgen explore cases/wine --budget 2200000 --save-goals mine.csv"
+)]
 pub struct ExploreArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
@@ -59,8 +61,17 @@ struct Answers {
 impl Answers {
     fn open() -> Self {
         let (sender, lines) = sync_channel(0);
-        std::thread::spawn(move || std::io::stdin().lock().split(b'\n').try_for_each(|line| sender.send(line)));
-        Self { lines, count: 0, is_typed: std::io::stdin().is_terminal() }
+        std::thread::spawn(move || {
+            std::io::stdin()
+                .lock()
+                .split(b'\n')
+                .try_for_each(|line| sender.send(line))
+        });
+        Self {
+            lines,
+            count: 0,
+            is_typed: std::io::stdin().is_terminal(),
+        }
     }
 
     /// The next line that says anything; `None` at the end.
@@ -74,7 +85,12 @@ impl Answers {
             };
             self.count += 1;
             let line = String::from_utf8_lossy(&bytes);
-            let answer = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default().trim();
+            let answer = line
+                .trim_start_matches('\u{feff}')
+                .split('#')
+                .next()
+                .unwrap_or_default()
+                .trim();
             if !answer.is_empty() {
                 return Ok(Some(answer.to_lowercase()));
             }
@@ -83,16 +99,24 @@ impl Answers {
 
     /// A person must see the question, even with --quiet.
     fn say(&self, text: impl std::fmt::Display, monitor: &Monitor) {
-        if self.is_typed { monitor.complain(text) } else { monitor.remark(text) }
+        if self.is_typed {
+            monitor.complain(text)
+        } else {
+            monitor.remark(text)
+        }
     }
 }
 
 fn converse(exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
-    let (mut answers, mut is_new) = (Answers::open(), true);
+    let mut answers = Answers::open();
+    let mut is_new = true;
     loop {
         if std::mem::take(&mut is_new) {
             answers.say(
-                format_args!("\n{}\n{QUESTION}", report::render(&exploration.present_table(), &Style::default())?),
+                format_args!(
+                    "\n{}\n{QUESTION}",
+                    report::render(&exploration.present_table(), &Style::default())?
+                ),
                 monitor,
             );
         }
@@ -119,14 +143,23 @@ fn converse(exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
 
 /// The first of the usual names that is free, or that holds this goal already.
 fn usual_path(goal: &str) -> Option<PathBuf> {
-    let names = (1..u32::MAX)
-        .map(|number| if number == 1 { "explored.csv".to_owned() } else { format!("explored-{number}.csv") });
-    names.map(PathBuf::from).find(|path| new_file::is_missing(path, goal.as_bytes()).is_ok())
+    let names = (1..u32::MAX).map(|number| {
+        if number == 1 {
+            "explored.csv".to_owned()
+        } else {
+            format!("explored-{number}.csv")
+        }
+    });
+    names
+        .map(PathBuf::from)
+        .find(|path| new_file::is_missing(path, goal.as_bytes()).is_ok())
 }
 
 fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor) -> Result<()> {
     let goal = exploration.goals_csv()?;
-    let path = path.or_else(|| usual_path(&goal)).context("no name is free for the goal")?;
+    let path = path
+        .or_else(|| usual_path(&goal))
+        .context("no name is free for the goal")?;
     // The goal is in the message, so that a dialogue isn't lost to a file that can't be written.
     new_file::create_all(&[(&path, &goal)]).map_err(|error| anyhow::anyhow!("{error:#}. The goal was:\n{goal}"))?;
     monitor.remark(format_args!(
@@ -137,7 +170,8 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
 }
 
 pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (source, monitor) = (invocation.load(&args.case)?, &invocation.monitor);
+    let source = invocation.load(&args.case)?;
+    let monitor = &invocation.monitor;
     args.printing.style()?;
     if let Some(path) = args.save_goals.as_ref().filter(|_| std::io::stdin().is_terminal()) {
         ensure!(
@@ -156,7 +190,11 @@ pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let ended =
         converse(&mut exploration, monitor).and_then(|()| save_goal(&exploration, args.save_goals.clone(), monitor));
     // The steps so far are worth seeing, whatever ended the dialogue.
-    let table = if args.printing.needs_plans() { exploration.table_with_plans()? } else { exploration.table() };
+    let table = if args.printing.needs_plans() {
+        exploration.table_with_plans()?
+    } else {
+        exploration.table()
+    };
     let code = args.printing.result(&table, monitor)?;
     ended.map(|()| code)
 }

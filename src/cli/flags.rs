@@ -53,7 +53,11 @@ pub struct Select {
 
 impl Select {
     pub fn selection(&self) -> Selection {
-        Selection { goal: self.goal.clone(), minimize: self.minimize, ..self.measures.selection(self.recourse) }
+        Selection {
+            goal: self.goal.clone(),
+            minimize: self.minimize,
+            ..self.measures.selection(self.recourse)
+        }
     }
 }
 
@@ -92,14 +96,20 @@ pub struct SolverChoice {
 
 impl SolverChoice {
     pub fn solving(&self) -> Result<Solving> {
-        Solving { solver: self.solver.clone(), solvers_file: self.solvers_file.clone(), ..Solving::default() }
-            .with_absolute_paths()
+        Solving {
+            solver: self.solver.clone(),
+            solvers_file: self.solvers_file.clone(),
+            ..Solving::default()
+        }
+        .with_absolute_paths()
     }
 }
 
 fn key_and_value(text: &str) -> Result<(String, String)> {
-    let (key, value) =
-        text.split_once('=').filter(|(key, _)| !key.trim().is_empty()).context("it must be KEY=VALUE")?;
+    let (key, value) = text
+        .split_once('=')
+        .filter(|(key, _)| !key.trim().is_empty())
+        .context("it must be KEY=VALUE")?;
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 

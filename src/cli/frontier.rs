@@ -69,15 +69,30 @@ pub fn run(args: &FrontierArgs, invocation: &Invocation) -> Result<ExitStatus> {
         args.spread != TradeOff::Emissions || args.save_goals.is_none(),
         "goals.csv can't hold an emissions limit; set `emissions_limit` in case.toml to reproduce a point"
     );
-    let (source, selection) = (invocation.load_for(&args.case, &args.output)?, args.measures.selection(args.recourse));
+    let source = invocation.load_for(&args.case, &args.output)?;
+    let selection = args.measures.selection(args.recourse);
     let options = FrontierOptions::new(&source.case, &selection, args.spread, args.points.into())?;
     let mut options = options.within(args.within)?;
     options.scalarization = args.scalarization;
     let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
-    let mut end =
-        invocation.solve(&source, Work::frontier(&options), solving, args.cluster.scheduling(), &args.output)?;
-    if let (RunEnd::Result { table, error: error @ None }, Some(path)) = (&mut end, &args.save_goals) {
-        *error = goals_csv(table, &options.target).and_then(|goals| new_file::create_all(&[(path, goals)])).err();
+    let mut end = invocation.solve(
+        &source,
+        Work::frontier(&options),
+        solving,
+        args.cluster.scheduling(),
+        &args.output,
+    )?;
+    if let (
+        RunEnd::Result {
+            table,
+            error: error @ None,
+        },
+        Some(path),
+    ) = (&mut end, &args.save_goals)
+    {
+        *error = goals_csv(table, &options.target)
+            .and_then(|goals| new_file::create_all(&[(path, goals)]))
+            .err();
     }
     invocation.show(end, &args.output.printing)
 }

@@ -23,7 +23,9 @@ pub struct ImportArgs {
 }
 
 pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (draft, path, monitor) = (draft_settings(&args.dir)?, args.dir.join("case.toml"), &invocation.monitor);
+    let draft = draft_settings(&args.dir)?;
+    let path = args.dir.join("case.toml");
+    let monitor = &invocation.monitor;
     if args.print {
         return print(draft.text).map(|()| ExitStatus::Success);
     }

@@ -42,10 +42,23 @@ impl Invocation {
     ) -> Result<RunEnd> {
         // A mistake in these is better found before the work than after.
         output.printing.style()?;
-        let (threads, out) = (self.threads, output.out.as_deref());
-        let scheduling = Scheduling { command: self.command.clone(), ..scheduling };
+        let threads = self.threads;
+        let out = output.out.as_deref();
+        let scheduling = Scheduling {
+            command: self.command.clone(),
+            ..scheduling
+        };
         let keeps_plans = output.printing.needs_plans();
-        Runner { source, solving, threads, out, keeps_plans, scheduling, monitor: &self.monitor }.run(work)
+        Runner {
+            source,
+            solving,
+            threads,
+            out,
+            keeps_plans,
+            scheduling,
+            monitor: &self.monitor,
+        }
+        .run(work)
     }
 
     pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitStatus> {

@@ -34,7 +34,8 @@ pub fn man(root: clap::Command) -> Result<ExitStatus> {
     overview.render_options_section(&mut page)?;
     overview.render_extra_section(&mut page)?;
     for command in root.get_subcommands() {
-        let (manual, mut section) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        let manual = clap_mangen::Man::new(command.clone());
+        let mut section = Vec::new();
         manual.render_synopsis_section(&mut section)?;
         manual.render_description_section(&mut section)?;
         manual.render_options_section(&mut section)?;

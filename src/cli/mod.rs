@@ -138,7 +138,9 @@ pub fn silence_caught_panics() {
 
 fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
     if let Some(threads) = invocation.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.min(crate::workflow::MOST_THREADS)).build_global()?;
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.min(crate::workflow::MOST_THREADS))
+            .build_global()?;
     }
     match command {
         Command::Init(args) => init::run(&args, invocation),
@@ -176,7 +178,13 @@ pub fn main() -> ExitCode {
 
 /// The same inside another program, as the Python package runs it. `own_command` starts that program again.
 pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
-    let Cli { command, quiet, jobs, strict, allow_dir } = Cli::parse_from(arguments);
+    let Cli {
+        command,
+        quiet,
+        jobs,
+        strict,
+        allow_dir,
+    } = Cli::parse_from(arguments);
     let monitor = Monitor {
         observer: Some(Arc::new(Console::new(quiet))),
         cancellation: Cancellation::default(),
@@ -185,8 +193,17 @@ pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     silence_caught_panics();
     out_of_memory::exit_when_full();
     handle_signals(monitor.cancellation.clone());
-    let reading = Reading { format: None, is_strict: strict, allowed: allow_dir };
-    let invocation = Invocation { monitor, reading, threads: jobs.map(NonZeroUsize::get), command: own_command };
+    let reading = Reading {
+        format: None,
+        is_strict: strict,
+        allowed: allow_dir,
+    };
+    let invocation = Invocation {
+        monitor,
+        reading,
+        threads: jobs.map(NonZeroUsize::get),
+        command: own_command,
+    };
     dispatch(command, &invocation).unwrap_or_else(|error| {
         if invocation.monitor.cancellation.is_requested() {
             invocation.monitor.complain("interrupted");

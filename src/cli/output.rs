@@ -25,7 +25,11 @@ pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> R
 }
 
 pub fn exit_code(every_row_has_a_plan: bool) -> ExitStatus {
-    if every_row_has_a_plan { ExitStatus::Success } else { ExitStatus::SomeRowHasNoPlan }
+    if every_row_has_a_plan {
+        ExitStatus::Success
+    } else {
+        ExitStatus::SomeRowHasNoPlan
+    }
 }
 
 #[derive(clap::Args)]
@@ -59,18 +63,24 @@ impl Printing {
     /// Prints the sheet that was asked for, and says whether one was.
     fn print_sheet(&self, sheets: &[Sheet]) -> Result<bool> {
         let Some(name) = &self.sheet else { return Ok(false) };
-        let sheet = sheets.iter().find(|sheet| sheet.key == name).with_context(|| match sheets {
-            [] => "--sheet: this result has only its main table".to_owned(),
-            _ => format!(
-                "--sheet: there is no {name:?}, but {}",
-                Vec::from_iter(sheets.iter().map(|it| it.key)).join(", ")
-            ),
-        })?;
+        let sheet = sheets
+            .iter()
+            .find(|sheet| sheet.key == name)
+            .with_context(|| match sheets {
+                [] => "--sheet: this result has only its main table".to_owned(),
+                _ => format!(
+                    "--sheet: there is no {name:?}, but {}",
+                    Vec::from_iter(sheets.iter().map(|it| it.key)).join(", ")
+                ),
+            })?;
         print(report::sheet_csv(sheet)?).map(|()| true)
     }
 
     pub fn style(&self) -> Result<Style> {
-        ensure!(self.sheet.is_none() || self.format == ReportFormat::Csv, "--sheet needs --format csv");
+        ensure!(
+            self.sheet.is_none() || self.format == ReportFormat::Csv,
+            "--sheet needs --format csv"
+        );
         ensure!(
             self.format != ReportFormat::Xlsx || !std::io::stdout().is_terminal(),
             "a workbook can't be shown here; send it to a file, with > results.xlsx"
@@ -84,7 +94,10 @@ impl Printing {
 
     pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<ExitStatus> {
         if self.format == ReportFormat::Csv {
-            document.notes.iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
+            document
+                .notes
+                .iter()
+                .for_each(|note| monitor.remark(format_args!("note: {note}")));
         }
         let style = self.style()?;
         if !self.print_sheet(&document.sheets)? {
@@ -94,13 +107,20 @@ impl Printing {
     }
 
     pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<ExitStatus> {
-        let (style, rows) = (self.style()?, &table.rows);
+        let style = self.style()?;
+        let rows = &table.rows;
         if !self.print_sheet(table.sheets())? {
             print(report::bytes(table, &style)?)?;
         }
         if self.format == ReportFormat::Csv {
-            table.notes().iter().for_each(|note| monitor.remark(format_args!("note: {note}")));
-            if table.document.is_none() && rows.iter().any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
+            table
+                .notes()
+                .iter()
+                .for_each(|note| monitor.remark(format_args!("note: {note}")));
+            if table.document.is_none()
+                && rows
+                    .iter()
+                    .any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
             {
                 monitor.remark(
                     "note: waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it",

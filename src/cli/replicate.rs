@@ -49,9 +49,17 @@ pub struct ReplicateArgs {
 }
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let draw = Draw { scenarios: args.scenarios, seed: args.seed };
-    let source =
-        Source::load(&args.case, Some(draw), args.output.out.as_deref(), &invocation.reading, &invocation.monitor)?;
+    let draw = Draw {
+        scenarios: args.scenarios,
+        seed: args.seed,
+    };
+    let source = Source::load(
+        &args.case,
+        Some(draw),
+        args.output.out.as_deref(),
+        &invocation.reading,
+        &invocation.monitor,
+    )?;
     let options = ReplicationOptions {
         draw,
         replications: args.replications.into(),

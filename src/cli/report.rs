@@ -22,7 +22,10 @@ pub struct ReportArgs {
 
 pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let table = stored_result(&args.dir)?;
-    let remarks = Remarks { warnings: table.summary.warnings.clone(), ..Remarks::default() };
+    let remarks = Remarks {
+        warnings: table.summary.warnings.clone(),
+        ..Remarks::default()
+    };
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     args.printing.result(&table, &invocation.monitor)
 }

@@ -25,13 +25,20 @@ pub struct SampleArgs {
 
 pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
     let sampler = Sampler::load_as(&args.case, &invocation.reading)?;
-    sampler.base.remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
+    sampler
+        .base
+        .remarks
+        .pass_on(invocation.reading.is_strict, &invocation.monitor)?;
     let case = sampler.draw(args.scenarios, args.seed)?;
     CaseFiles::of(&case)?.save(&args.out)?;
     let states = match case.scenarios.len() / args.scenarios {
         1 => String::new(),
         states => format!(", each in {states} failure states"),
     };
-    invocation.monitor.remark(format_args!("Wrote {}: {} scenarios{states}.", args.out.display(), args.scenarios));
+    invocation.monitor.remark(format_args!(
+        "Wrote {}: {} scenarios{states}.",
+        args.out.display(),
+        args.scenarios
+    ));
     Ok(ExitStatus::Success)
 }

@@ -21,5 +21,6 @@ pub struct SolversArgs {
 }
 
 pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    args.printing.document(&installed_solvers(args.solvers_file.as_deref())?, &invocation.monitor)
+    args.printing
+        .document(&installed_solvers(args.solvers_file.as_deref())?, &invocation.monitor)
 }

@@ -32,10 +32,20 @@ pub struct StressArgs {
 }
 
 pub fn run(args: &StressArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (source, design) =
-        (invocation.load_for(&args.case, &args.output)?, args.given.design(invocation.reading.is_strict));
-    let work =
-        Work::stress(&source.case, &args.measures.selection(Some(Recourse::Optimal)), &design, &invocation.monitor)?;
-    let end = invocation.solve(&source, work, args.solve.solving(None)?, args.cluster.scheduling(), &args.output)?;
+    let source = invocation.load_for(&args.case, &args.output)?;
+    let design = args.given.design(invocation.reading.is_strict);
+    let work = Work::stress(
+        &source.case,
+        &args.measures.selection(Some(Recourse::Optimal)),
+        &design,
+        &invocation.monitor,
+    )?;
+    let end = invocation.solve(
+        &source,
+        work,
+        args.solve.solving(None)?,
+        args.cluster.scheduling(),
+        &args.output,
+    )?;
     invocation.show(end, &args.output.printing)
 }

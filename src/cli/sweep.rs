@@ -54,10 +54,28 @@ struct Which {
 
 impl Which {
     fn parameter(&self) -> Parameter {
-        let Self { table, column, site, size, from, to, mode, recipe, product, period, scenario } = self;
+        let Self {
+            table,
+            column,
+            site,
+            size,
+            from,
+            to,
+            mode,
+            recipe,
+            product,
+            period,
+            scenario,
+        } = self;
         let [site, size, from, to, mode, recipe, product, period, scenario] =
             [site, size, from, to, mode, recipe, product, period, scenario].map(|it| it.as_deref().unwrap_or_default());
-        let of_sites = Parameter::new(table, column).site(site).size(size).from(from).to(to).mode(mode).recipe(recipe);
+        let of_sites = Parameter::new(table, column)
+            .site(site)
+            .size(size)
+            .from(from)
+            .to(to)
+            .mode(mode)
+            .recipe(recipe);
         of_sites.product(product).period(period).scenario(scenario)
     }
 }
@@ -104,8 +122,12 @@ fn range(text: &str) -> Result<(f64, f64), &'static str> {
         None => text.trim().parse().ok(),
     };
     // In "0...5" it is anyone's guess whose the third point is.
-    let ends = text.split_once("..").or_else(|| text.split_once(':')).filter(|_| !text.contains("..."));
-    ends.and_then(|(low, high)| number(low).zip(number(high))).ok_or("write two numbers, such as 0.8..1.5")
+    let ends = text
+        .split_once("..")
+        .or_else(|| text.split_once(':'))
+        .filter(|_| !text.contains("..."));
+    ends.and_then(|(low, high)| number(low).zip(number(high)))
+        .ok_or("write two numbers, such as 0.8..1.5")
 }
 
 pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
@@ -115,8 +137,21 @@ pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
         _ => bail!("give --multiply or --set"),
     };
     let source = invocation.load_for(&args.case, &args.output)?;
-    let selection = Selection { minimize: args.minimize, ..args.measures.selection(None) };
-    let work = Work::sweep(&source.case, &selection, &sweep.steps(args.steps).distinct(args.distinct))?;
-    let end = invocation.solve(&source, work, args.solve.solving(None)?, Default::default(), &args.output)?;
+    let selection = Selection {
+        minimize: args.minimize,
+        ..args.measures.selection(None)
+    };
+    let work = Work::sweep(
+        &source.case,
+        &selection,
+        &sweep.steps(args.steps).distinct(args.distinct),
+    )?;
+    let end = invocation.solve(
+        &source,
+        work,
+        args.solve.solving(None)?,
+        Default::default(),
+        &args.output,
+    )?;
     invocation.show(end, &args.output.printing)
 }

@@ -27,7 +27,10 @@ pub struct TaskArgs {
 
 pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let scheduled = scheduled::task_index();
-    let mut index = args.index.or(scheduled).context("give the task's index; `scdgen tasks` lists them")?;
+    let mut index = args
+        .index
+        .or(scheduled)
+        .context("give the task's index; `scdgen tasks` lists them")?;
     if scheduled.is_some() {
         let latency = Duration::from_secs(scheduled::DEFAULT_LATENCY_SECONDS.into());
         scheduled::await_files(&args.dir, latency, &invocation.monitor.cancellation, || {
@@ -35,9 +38,18 @@ pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitStatus> {
         })?;
     }
     if !args.among.is_empty() {
-        index = *args.among.get(index).with_context(|| format!("--among has no position {index}"))?;
+        index = *args
+            .among
+            .get(index)
+            .with_context(|| format!("--among has no position {index}"))?;
     }
-    Ok(exit_code(run_task(&args.dir, index, invocation.threads, &invocation.reading, &invocation.monitor)?))
+    Ok(exit_code(run_task(
+        &args.dir,
+        index,
+        invocation.threads,
+        &invocation.reading,
+        &invocation.monitor,
+    )?))
 }
 
 /// List the tasks of a run folder that are not yet done, one index a line

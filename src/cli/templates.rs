@@ -18,6 +18,8 @@ pub struct TemplatesArgs {
 
 pub fn run(args: &TemplatesArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let count = write_built_in(&args.dir)?;
-    invocation.monitor.remark(format_args!("Wrote {count} files in {}.", args.dir.display()));
+    invocation
+        .monitor
+        .remark(format_args!("Wrote {count} files in {}.", args.dir.display()));
     Ok(ExitStatus::Success)
 }

@@ -33,8 +33,11 @@ pub struct WeightsArgs {
 }
 
 pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (source, monitor) = (args.case.as_ref().map(|path| invocation.load(path)).transpose()?, &invocation.monitor);
-    let units = source.as_ref().map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
+    let source = args.case.as_ref().map(|path| invocation.load(path)).transpose()?;
+    let monitor = &invocation.monitor;
+    let units = source
+        .as_ref()
+        .map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
     let settings = || args.solve.solving(None)?.settings(None, invocation.threads, monitor);
     let comparisons = TableInput::file(&args.comparisons);
     let selection = args.measures.selection(None);

@@ -48,28 +48,45 @@ pub fn check(view: &ModelView, format: Format) -> Result<()> {
         let mut seen = HashSet::new();
         for name in own {
             let longest = format!("{name}{longest_suffix}");
-            ensure!(is_safe(&longest, format), "the {kind} name {longest:?} is not safe in a .{format} file");
+            ensure!(
+                is_safe(&longest, format),
+                "the {kind} name {longest:?} is not safe in a .{format} file"
+            );
             ensure!(seen.insert(name), "two {kind}s are named {longest}");
         }
         let mut seen_in_core = HashSet::new();
         for name in core {
-            ensure!(is_safe(name, format), "the {kind} name {name:?} is not safe in a .{format} file");
+            ensure!(
+                is_safe(name, format),
+                "the {kind} name {name:?} is not safe in a .{format} file"
+            );
             let in_block = split_block(name, format).is_some_and(|(stem, block)| block < blocks && seen.contains(stem));
             ensure!(seen_in_core.insert(name) && !in_block, "two {kind}s are named {name}");
         }
         Ok(())
     };
     let own_columns = view.layout.columns.iter().map(|column| column.name.as_str());
-    check_kind("column", view.core_columns().map(|column| column.name).collect(), own_columns.collect())?;
+    check_kind(
+        "column",
+        view.core_columns().map(|column| column.name).collect(),
+        own_columns.collect(),
+    )?;
     let own_rows = view.layout.rows.iter().map(|row| row.name.as_str()).chain([TOTAL_ROW]);
-    check_kind("row", view.core_rows().map(|row| row.name).collect(), own_rows.take(view.rows_per_block).collect())
+    check_kind(
+        "row",
+        view.core_rows().map(|row| row.name).collect(),
+        own_rows.take(view.rows_per_block).collect(),
+    )
 }
 
 /// A block's name as its stem and the block's index. SCIP makes its own suffixes for SMPS.
 fn split_block(name: &str, format: Format) -> Option<(&str, usize)> {
     let before = name.trim_end_matches(|last: char| last.is_ascii_digit());
     let digits = &name[before.len()..];
-    let number: usize = digits.parse().ok().filter(|_| digits == "0" || !digits.starts_with('0'))?;
+    let number: usize = digits
+        .parse()
+        .ok()
+        .filter(|_| digits == "0" || !digits.starts_with('0'))?;
     match format {
         Format::Smps => Some((before.strip_suffix("_1_")?, number)),
         _ => Some((before.strip_suffix("_s")?, number.checked_sub(1)?)),
@@ -92,12 +109,22 @@ impl<'a> ColumnNames<'a> {
         blocks: usize,
         format: Format,
     ) -> Self {
-        Self { core: core.into_iter().collect(), own: own.into_iter().collect(), blocks, format }
+        Self {
+            core: core.into_iter().collect(),
+            own: own.into_iter().collect(),
+            blocks,
+            format,
+        }
     }
 
     pub(super) fn of(view: &'a ModelView, format: Format) -> Self {
         let names = |columns: &'a [Column]| columns.iter().map(|column| column.name.as_str());
-        Self::new(names(&view.core().columns), names(&view.layout.columns), view.model.block_count, format)
+        Self::new(
+            names(&view.core().columns),
+            names(&view.layout.columns),
+            view.model.block_count,
+            format,
+        )
     }
 
     pub fn format(&self) -> Format {
@@ -119,7 +146,11 @@ impl<'a> ColumnNames<'a> {
     pub fn name(&self, column: usize) -> String {
         match column.checked_sub(self.core.len()) {
             None => self.core[column].to_owned(),
-            Some(own) => format!("{}{}", self.own[own % self.own.len()], block_suffix(own / self.own.len())),
+            Some(own) => format!(
+                "{}{}",
+                self.own[own % self.own.len()],
+                block_suffix(own / self.own.len())
+            ),
         }
     }
 }

@@ -13,7 +13,10 @@ use crate::program::{
 const INFINITY: f64 = f64::INFINITY;
 
 fn integer(name: &str, lower: f64, upper: f64) -> Column {
-    Column { integer: true, ..Column::within(name, lower, upper) }
+    Column {
+        integer: true,
+        ..Column::within(name, lower, upper)
+    }
 }
 
 /// Every kind of bound, each of which moves the optimum if it is misread, in short names that look like
@@ -38,7 +41,10 @@ pub fn bounds() -> Model<'static> {
     core.add_row("d", [(below, -1.0)], AtMost, 6.0);
     core.add_row("g", [(signed, 1.0)], AtLeast, -2.5);
     core.add_row("h", [(tiny, 1.0), (many, 1.0)], Equal, 4.5);
-    Model { comments: vec!["A comment with <, & and \\.".to_owned()], ..Model::plain("bounds", core) }
+    Model {
+        comments: vec!["A comment with <, & and \\.".to_owned()],
+        ..Model::plain("bounds", core)
+    }
 }
 
 pub const BOUNDS_VALUES: [f64; 12] = [3.0, -2.5, 1.0, 1.0, 0.0, -6.0, -1.0, 4.0, -2.0, 1.0, 7.0, 1.5];
@@ -52,7 +58,12 @@ fn scenario(index: usize, open: ColumnId, priced: Priced) -> Block {
     let short = layout.add_column(Column::nonnegative("short"));
     let gift = layout.add_column(Column::nonnegative("gift"));
     layout.add_column(Column::nonnegative("unused"));
-    layout.add_row("meet_RIMINI", [(ship, 1.0), (short, 1.0), (gift, [0.0, 0.0, 1.0][index])], AtLeast, 0.0);
+    layout.add_row(
+        "meet_RIMINI",
+        [(ship, 1.0), (short, 1.0), (gift, [0.0, 0.0, 1.0][index])],
+        AtLeast,
+        0.0,
+    );
     layout.add_row("capacity", [(ship, [1.0, 2.0, 1.0][index]), (spare, 1.0)], Equal, 0.0);
     layout.add_row("nothing", [], AtMost, 0.0);
     let capacity = [5.0, 6.0, 0.0][index];
@@ -61,7 +72,11 @@ fn scenario(index: usize, open: ColumnId, priced: Priced) -> Block {
         cost: vec![0.0, [1.0, 2.0, 1.0][index], [5.0, 6.0, 4.0][index], 1.0, 0.0],
         upper: vec![INFINITY, [4.0, INFINITY, 9.0][index], INFINITY, 2.0, 0.0],
         rhs: vec![[6.0, 5.0, 3.0][index], 0.0, 1.0],
-        links: Vec::from_iter((capacity > 0.0).then_some(Link { row: 1, column: open, coefficient: -capacity })),
+        links: Vec::from_iter((capacity > 0.0).then_some(Link {
+            row: 1,
+            column: open,
+            coefficient: -capacity,
+        })),
         priced,
     }
 }
@@ -72,8 +87,20 @@ const PROBABILITIES: [f64; 3] = [0.5, 0.25, 0.25];
 pub fn least_mean() -> Model<'static> {
     let mut core = Program::default();
     let open = core.add_column(Column::binary("open").costing(10.0));
-    let block = move |index: usize| scenario(index, open, Priced::Objective { probability: PROBABILITIES[index] });
-    Model { block_count: 3, block: Box::new(block), ..Model::plain("mean", core) }
+    let block = move |index: usize| {
+        scenario(
+            index,
+            open,
+            Priced::Objective {
+                probability: PROBABILITIES[index],
+            },
+        )
+    };
+    Model {
+        block_count: 3,
+        block: Box::new(block),
+        ..Model::plain("mean", core)
+    }
 }
 
 pub const LEAST_MEAN: f64 = 23.0;
@@ -85,8 +112,20 @@ pub fn totals() -> Model<'static> {
     for (index, probability) in PROBABILITIES.into_iter().enumerate() {
         core.add_column(Column::free(format!("cost{index}")).costing(probability));
     }
-    let block = move |index: usize| scenario(index, open, Priced::Row { total: ColumnId(index + 1) });
-    Model { block_count: 3, block: Box::new(block), ..Model::plain("totals", core) }
+    let block = move |index: usize| {
+        scenario(
+            index,
+            open,
+            Priced::Row {
+                total: ColumnId(index + 1),
+            },
+        )
+    };
+    Model {
+        block_count: 3,
+        block: Box::new(block),
+        ..Model::plain("totals", core)
+    }
 }
 
 /// [`totals`] beside `squares` columns that each add the least of `2 u² − 4 u`, which is −2, and one
@@ -95,11 +134,14 @@ pub fn quadratic(squares: usize) -> (Model<'static>, f64) {
     let mut model = totals();
     let core = &mut model.core;
     let spread = core.add_column(Column::nonnegative("spread").costing(1.0));
-    let squared: Vec<_> =
-        (0..squares).map(|index| core.add_column(Column::free(format!("u{index}")).costing(-4.0))).collect();
+    let squared: Vec<_> = (0..squares)
+        .map(|index| core.add_column(Column::free(format!("u{index}")).costing(-4.0)))
+        .collect();
     let linear = Constraint::new("variance", [(spread, -1.0), (squared[0], 1.0)], AtMost, 0.0);
-    core.quadratic =
-        Some(QuadraticRow { squares: squared.iter().rev().map(|&column| (column, 2.0)).collect(), linear });
+    core.quadratic = Some(QuadraticRow {
+        squares: squared.iter().rev().map(|&column| (column, 2.0)).collect(),
+        linear,
+    });
     core.add_row("loose", [(spread, 1.0)], AtMost, 1000.0);
     (model, LEAST_MEAN - 2.0 * (squares - 1) as f64 - 9.0 / 8.0)
 }
@@ -126,13 +168,24 @@ pub fn market_split(slack: bool) -> Model<'static> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut core = Program::default();
     core.add_column(Column::within("base", 1.0, 1.0).costing(1000.0));
-    let picks: Vec<_> = (0..50).map(|index| core.add_column(Column::binary(format!("pick{index}")))).collect();
+    let picks: Vec<_> = (0..50)
+        .map(|index| core.add_column(Column::binary(format!("pick{index}"))))
+        .collect();
     for row in 0..6 {
-        let mut terms: Vec<_> = picks.iter().map(|&pick| (pick, f64::from(random.random_range(1..100u32)))).collect();
+        let mut terms: Vec<_> = picks
+            .iter()
+            .map(|&pick| (pick, f64::from(random.random_range(1..100u32))))
+            .collect();
         let half = (terms.iter().map(|term| term.1).sum::<f64>() / 2.0).floor();
         if slack {
-            terms.push((core.add_column(Column::nonnegative(format!("under{row}")).costing(1.0)), 1.0));
-            terms.push((core.add_column(Column::nonnegative(format!("over{row}")).costing(1.0)), -1.0));
+            terms.push((
+                core.add_column(Column::nonnegative(format!("under{row}")).costing(1.0)),
+                1.0,
+            ));
+            terms.push((
+                core.add_column(Column::nonnegative(format!("over{row}")).costing(1.0)),
+                -1.0,
+            ));
         }
         core.add_row(format!("split{row}"), terms, Equal, half);
     }

@@ -47,8 +47,14 @@ impl RowView<'_> {
 
     /// The linear terms, by the model's column index.
     pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
-        let own = self.own_terms.iter().map(|&(column, value)| (self.first_own + column.0, value));
-        self.core_terms.iter().map(|&(column, value)| (column.0, value)).chain(own)
+        let own = self
+            .own_terms
+            .iter()
+            .map(|&(column, value)| (self.first_own + column.0, value));
+        self.core_terms
+            .iter()
+            .map(|&(column, value)| (column.0, value))
+            .chain(own)
     }
 }
 
@@ -57,7 +63,12 @@ impl RowView<'_> {
 pub fn placeholder_row(core: &Program) -> Constraint {
     let bounded = core.columns.iter().position(|column| column.lower.is_finite());
     let lower = bounded.map_or(0.0, |column| core.columns[column].lower);
-    Constraint::new("no_constraint", bounded.map(|column| (ColumnId(column), 1.0)), Sense::AtLeast, lower)
+    Constraint::new(
+        "no_constraint",
+        bounded.map(|column| (ColumnId(column), 1.0)),
+        Sense::AtLeast,
+        lower,
+    )
 }
 
 pub struct ModelView<'a> {
@@ -71,11 +82,18 @@ pub struct ModelView<'a> {
 impl<'a> ModelView<'a> {
     pub fn of(model: &'a Model<'a>) -> Self {
         let first = (model.block_count > 0).then(|| (model.block)(0));
-        let has_total = first.as_ref().is_some_and(|block| matches!(block.priced, Priced::Row { .. }));
+        let has_total = first
+            .as_ref()
+            .is_some_and(|block| matches!(block.priced, Priced::Row { .. }));
         let layout = first.map(|block| block.layout).unwrap_or_default();
         let rows_per_block = layout.rows.len() + usize::from(has_total);
         let has_rows = rows_per_block > 0 || !model.core.rows.is_empty() || model.core.quadratic.is_some();
-        Self { model, layout, rows_per_block, placeholder: (!has_rows).then(|| placeholder_row(&model.core)) }
+        Self {
+            model,
+            layout,
+            rows_per_block,
+            placeholder: (!has_rows).then(|| placeholder_row(&model.core)),
+        }
     }
 
     pub fn core(&self) -> &'a Program {
@@ -108,10 +126,29 @@ impl<'a> ModelView<'a> {
     }
 
     pub fn core_column(&self, index: usize) -> ColumnView<'a> {
-        let Column { name, lower, upper, cost, integer, .. } = &self.core().columns[index];
+        let Column {
+            name,
+            lower,
+            upper,
+            cost,
+            integer,
+            ..
+        } = &self.core().columns[index];
         // GLPK refuses an integer column with a fractional bound.
-        let (lower, upper) = if *integer { (lower.ceil(), upper.floor()) } else { (*lower, *upper) };
-        ColumnView { index, name, suffix: "", lower, upper, cost: *cost, integer: *integer }
+        let (lower, upper) = if *integer {
+            (lower.ceil(), upper.floor())
+        } else {
+            (*lower, *upper)
+        };
+        ColumnView {
+            index,
+            name,
+            suffix: "",
+            lower,
+            upper,
+            cost: *cost,
+            integer: *integer,
+        }
     }
 
     pub fn core_columns(&self) -> impl Iterator<Item = ColumnView<'a>> {
@@ -119,20 +156,32 @@ impl<'a> ModelView<'a> {
     }
 
     pub fn core_rows(&self) -> impl Iterator<Item = RowView<'_>> {
-        let quadratic = self.core().quadratic.iter().map(|row| (&row.linear, row.squares.as_slice()));
-        let linear = self.core().rows.iter().chain(&self.placeholder).map(|row| (row, [].as_slice()));
-        quadratic.chain(linear).enumerate().map(|(index, (row, squares))| RowView {
-            index,
-            name: &row.name,
-            suffix: "",
-            sense: row.sense,
-            rhs: row.rhs,
-            squares,
-            core_terms: &row.terms,
-            own_terms: &[],
-            own_columns: &[],
-            first_own: 0,
-        })
+        let quadratic = self
+            .core()
+            .quadratic
+            .iter()
+            .map(|row| (&row.linear, row.squares.as_slice()));
+        let linear = self
+            .core()
+            .rows
+            .iter()
+            .chain(&self.placeholder)
+            .map(|row| (row, [].as_slice()));
+        quadratic
+            .chain(linear)
+            .enumerate()
+            .map(|(index, (row, squares))| RowView {
+                index,
+                name: &row.name,
+                suffix: "",
+                sense: row.sense,
+                rhs: row.rhs,
+                squares,
+                core_terms: &row.terms,
+                own_terms: &[],
+                own_columns: &[],
+                first_own: 0,
+            })
     }
 
     pub fn part(&self, index: usize) -> Part {
@@ -169,25 +218,43 @@ impl Part {
             Priced::Objective { probability } => probability,
             Priced::Row { .. } => 0.0,
         };
-        let data = self.block.layout.columns.iter().zip(&self.block.cost).zip(&self.block.upper);
-        data.enumerate().map(move |(index, ((column, &cost), &upper))| ColumnView {
-            index: self.first_column + index,
-            name: &column.name,
-            suffix: &self.suffix,
-            lower: 0.0,
-            upper,
-            cost: weight * cost,
-            integer: false,
-        })
+        let data = self
+            .block
+            .layout
+            .columns
+            .iter()
+            .zip(&self.block.cost)
+            .zip(&self.block.upper);
+        data.enumerate()
+            .map(move |(index, ((column, &cost), &upper))| ColumnView {
+                index: self.first_column + index,
+                name: &column.name,
+                suffix: &self.suffix,
+                lower: 0.0,
+                upper,
+                cost: weight * cost,
+                integer: false,
+            })
     }
 
     /// The column's entry in the total row, and 0 where there is none.
     pub fn total_entry(&self, column: usize) -> f64 {
-        if matches!(self.block.priced, Priced::Row { .. }) { self.block.cost[column] } else { 0.0 }
+        if matches!(self.block.priced, Priced::Row { .. }) {
+            self.block.cost[column]
+        } else {
+            0.0
+        }
     }
 
     pub fn each_row(&self, mut visit: impl FnMut(RowView)) {
-        let Block { layout, links, rhs, cost, priced, .. } = &self.block;
+        let Block {
+            layout,
+            links,
+            rhs,
+            cost,
+            priced,
+            ..
+        } = &self.block;
         let total_row = RowView {
             index: self.first_row + layout.rows.len(),
             name: TOTAL_ROW,
@@ -222,8 +289,17 @@ impl Part {
         }
         if let Priced::Row { total } = *priced {
             let mut costs = Vec::with_capacity(cost.len());
-            costs.extend((0..).map(ColumnId).zip(cost.iter().copied()).filter(|&(_, cost)| cost != 0.0));
-            visit(RowView { core_terms: &[(total, -1.0)], own_terms: &costs, ..total_row });
+            costs.extend(
+                (0..)
+                    .map(ColumnId)
+                    .zip(cost.iter().copied())
+                    .filter(|&(_, cost)| cost != 0.0),
+            );
+            visit(RowView {
+                core_terms: &[(total, -1.0)],
+                own_terms: &costs,
+                ..total_row
+            });
         }
     }
 }

@@ -27,13 +27,22 @@ pub struct Cheapest {
 
 pub fn cheapest(optimizer: &mut Optimizer, target: &Target) -> Result<Result<Cheapest, NoPlan>> {
     let (state, proof) = optimizer.search_and_verify(target, "mean")?;
-    let Some(incumbent) = &state.incumbent else { return Ok(Err(NoPlan::of(&optimizer.evaluator, &state, proof))) };
-    let plan = optimizer.cheapest_plan(&incumbent.design)?.context("the best design has no plan")?;
+    let Some(incumbent) = &state.incumbent else {
+        return Ok(Err(NoPlan::of(&optimizer.evaluator, &state, proof)));
+    };
+    let plan = optimizer
+        .cheapest_plan(&incumbent.design)?
+        .context("the best design has no plan")?;
     let doubt = state.doubt(&optimizer.evaluator);
     let proven = state.is_within_gap(incumbent.attained.point, proof.bound) && doubt.is_none();
     let mean = optimizer.evaluator.probabilities.mean(&plan.costs);
     let bound = proof.bound.min(doubt.unwrap_or(f64::INFINITY)).min(mean);
-    Ok(Ok(Cheapest { design: incumbent.design.clone(), mean, bound, proven }))
+    Ok(Ok(Cheapest {
+        design: incumbent.design.clone(),
+        mean,
+        bound,
+        proven,
+    }))
 }
 
 pub struct InformationValues {
@@ -78,7 +87,13 @@ pub fn information_values(
         if settings.deadline.has_passed() {
             return Ok(Err(NoPlan::SearchStopped));
         }
-        cheapest_averaged(weights, &Settings { deadline: settings.deadline.split_off(share), ..settings.clone() })
+        cheapest_averaged(
+            weights,
+            &Settings {
+                deadline: settings.deadline.split_off(share),
+                ..settings.clone()
+            },
+        )
     };
     let average = search(&weights, SHARE_OF_ONE_SEARCH)?;
     let mut costs_of =
@@ -88,7 +103,9 @@ pub fn information_values(
 
     let waiting = AtomicUsize::new(weights.len());
     let search_alone = |&(scenario, _): &(ScenarioId, f64)| {
-        let turns = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads());
+        let turns = waiting
+            .fetch_sub(1, Ordering::Relaxed)
+            .div_ceil(rayon::current_num_threads());
         search(&[(scenario, 1.0)], 1.0 / turns as f64).map(Result::ok)
     };
     let foreseen: Vec<Option<Cheapest>> = weights.par_iter().map(search_alone).collect::<Result<_>>()?;
@@ -100,7 +117,9 @@ pub fn information_values(
     };
     let mut foreseen_bound = 0.0;
     for (&(scenario, probability), known) in weights.iter().zip(&foreseen) {
-        costs[scenario.0] = known.iter().fold(costs[scenario.0], |least, known| least.min(known.mean));
+        costs[scenario.0] = known
+            .iter()
+            .fold(costs[scenario.0], |least, known| least.min(known.mean));
         foreseen_bound += probability * known.as_ref().map_or(f64::NEG_INFINITY, |known| known.bound);
     }
     let wait_and_see = probabilities.mean(&costs).min(least_mean);
@@ -117,7 +136,9 @@ pub fn information_values(
         mean_value_mean,
         proven: best.proven
             && is_average_proven
-            && foreseen.iter().all(|known| known.as_ref().is_some_and(|known| known.proven)),
+            && foreseen
+                .iter()
+                .all(|known| known.as_ref().is_some_and(|known| known.proven)),
         mean_value_design: average.map(|average| average.design),
     }))
 }

@@ -67,12 +67,16 @@ pub struct Optimum {
 
 impl Optimum {
     pub(super) fn judged(plans: Realised, evaluator: &RecourseEvaluator, state: &SearchState, proof: Proof) -> Self {
-        let (target, doubt) = (&state.target, state.doubt(evaluator));
+        let target = &state.target;
+        let doubt = state.doubt(evaluator);
         let point = target.without_rounding(evaluator.probabilities.point(&plans.best.costs, target));
         let has_w = target.weighted().next().is_some();
         // A search that was stopped at once has no bound of its own, but the first cuts give one.
         let obvious = || SearchState::obvious_bound(evaluator, target, target.attainment(point.values));
-        let searched = (has_w && proof.bound == f64::NEG_INFINITY).then(obvious).flatten().unwrap_or(proof.bound);
+        let searched = (has_w && proof.bound == f64::NEG_INFINITY)
+            .then(obvious)
+            .flatten()
+            .unwrap_or(proof.bound);
         let bound = searched.min(state.scored_bound).min(doubt.unwrap_or(f64::INFINITY));
         let gap = match has_w {
             true => (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound)),
@@ -89,7 +93,13 @@ impl Optimum {
             (false, true) => Some(Caveat::Rounding),
         };
         let gap_amount = gap.and(target.gap_amount(point, bound));
-        Self { plans, bound: bound.min(target.attainment(point.values)), gap, gap_amount, caveat }
+        Self {
+            plans,
+            bound: bound.min(target.attainment(point.values)),
+            gap,
+            gap_amount,
+            caveat,
+        }
     }
 }
 

@@ -35,9 +35,14 @@ pub fn through_solver(
         }
         Ok(proof) => Ok(proof),
         Err(error) => {
-            let sequel =
-                if state.out_of_time()? { "left no time for decomposition" } else { "decomposition took over" };
-            state.remarks.push(format!("the extensive form failed, and {sequel}: {error:#}"));
+            let sequel = if state.out_of_time()? {
+                "left no time for decomposition"
+            } else {
+                "decomposition took over"
+            };
+            state
+                .remarks
+                .push(format!("the extensive form failed, and {sequel}: {error:#}"));
             let is_cancelled = || settings.monitor.cancellation.is_requested();
             benders::search(evaluator, state).map_err(|second| if is_cancelled() { second } else { error })
         }
@@ -58,6 +63,8 @@ fn cross_check(
         (Some(before), Some(after)) => state.beats_beyond_gap(after, before),
         (before, after) => before.is_none() && after.is_some(),
     };
-    state.remarks.extend(refuted.then(|| format!("{solver}'s proof was false; decomposition found this plan")));
+    state
+        .remarks
+        .extend(refuted.then(|| format!("{solver}'s proof was false; decomposition found this plan")));
     Ok(if refuted { own } else { claimed })
 }

@@ -18,12 +18,19 @@ struct Clock {
 impl Clock {
     fn starting(start: Instant, length: Duration) -> Option<Self> {
         let end = start.checked_add(length.mul_f64(1.0 - KEPT_FOR_THE_END))?;
-        Some(Self { length, end, share_end: end })
+        Some(Self {
+            length,
+            end,
+            share_end: end,
+        })
     }
 
     fn end_of_part(&self, fraction: f64) -> Instant {
         let now = Instant::now();
-        now + self.share_end.saturating_duration_since(now).mul_f64(fraction.clamp(0.0, 1.0))
+        now + self
+            .share_end
+            .saturating_duration_since(now)
+            .mul_f64(fraction.clamp(0.0, 1.0))
     }
 }
 
@@ -59,12 +66,14 @@ impl Deadline {
 
     /// The time that the work in hand may still use.
     pub fn left_of_share(&self) -> Option<Duration> {
-        self.clock().map(|clock| clock.share_end.saturating_duration_since(Instant::now()))
+        self.clock()
+            .map(|clock| clock.share_end.saturating_duration_since(Instant::now()))
     }
 
     /// The time until the command must end.
     pub fn left(&self) -> Option<Duration> {
-        self.clock().map(|clock| clock.end.saturating_duration_since(Instant::now()))
+        self.clock()
+            .map(|clock| clock.end.saturating_duration_since(Instant::now()))
     }
 
     pub fn has_passed(&self) -> bool {
@@ -79,8 +88,14 @@ impl Deadline {
     pub fn share(&self, fraction: f64) -> TimeShare {
         let mut clock = self.clock();
         let outer = *clock;
-        *clock = outer.map(|outer| Clock { share_end: outer.end_of_part(fraction), ..outer });
-        TimeShare { deadline: self.clone(), outer }
+        *clock = outer.map(|outer| Clock {
+            share_end: outer.end_of_part(fraction),
+            ..outer
+        });
+        TimeShare {
+            deadline: self.clone(),
+            outer,
+        }
     }
 
     /// The same for one of so many equal parts.
@@ -90,7 +105,10 @@ impl Deadline {
 
     /// Such a share on a clock of its own, for work that runs beside other work.
     pub fn split_off(&self, fraction: f64) -> Self {
-        Self::of(self.clock().map(|outer| Clock { share_end: outer.end_of_part(fraction), ..outer }))
+        Self::of(self.clock().map(|outer| Clock {
+            share_end: outer.end_of_part(fraction),
+            ..outer
+        }))
     }
 }
 

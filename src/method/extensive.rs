@@ -49,7 +49,15 @@ pub fn search(
     settings: &Settings,
     name: &str,
 ) -> Result<Proof> {
-    SolverSearch { evaluator, state, settings, name, proposed: Vec::new(), margin: 0 }.prove()
+    SolverSearch {
+        evaluator,
+        state,
+        settings,
+        name,
+        proposed: Vec::new(),
+        margin: 0,
+    }
+    .prove()
 }
 
 impl SolverSearch<'_, '_> {
@@ -61,9 +69,17 @@ impl SolverSearch<'_, '_> {
                 return Ok(Proof::new(f64::NEG_INFINITY, finished));
             }
             // The search for a first design minimises the mean, so it may have proven the target already.
-            if let Some(phase) = self.state.phase(0).filter(|phase| self.keeps_its_scale(&phase.target, None)) {
+            if let Some(phase) = self
+                .state
+                .phase(0)
+                .filter(|phase| self.keeps_its_scale(&phase.target, None))
+            {
                 let bound = phase.target.attainment([least_mean, 0.0, 0.0]);
-                known = if self.rules_out_ties(&phase, bound) { known } else { bound };
+                known = if self.rules_out_ties(&phase, bound) {
+                    known
+                } else {
+                    bound
+                };
             }
             self.proposed.clear();
         }
@@ -81,12 +97,18 @@ impl SolverSearch<'_, '_> {
     /// Whether the least-mean model that was scaled for one plan, or for none, is also the model for the
     /// incumbent. Its bound then stands, however far the two plans' costs are apart.
     fn keeps_its_scale(&self, target: &Target, anchor: Option<Anchor>) -> bool {
-        let Some(point) = self.state.point().filter(|_| target.is_mean_alone()) else { return false };
+        let Some(point) = self.state.point().filter(|_| target.is_mean_alone()) else {
+            return false;
+        };
         let [then, now] = [anchor, Some(Anchor { point, margin: 0.0 })].map(|anchor| {
             ExtensiveForm::new(
                 &*self.evaluator.program,
                 target,
-                &Framing { anchor, is_relaxation: true, ..Framing::fresh(false) },
+                &Framing {
+                    anchor,
+                    is_relaxation: true,
+                    ..Framing::fresh(false)
+                },
             )
         });
         then.scale == now.scale && now.conditioning() == Conditioning::Sound
@@ -94,12 +116,16 @@ impl SolverSearch<'_, '_> {
 
     /// Solves from a known bound until a rank's gap is closed. Returns its bound, and whether it did close.
     fn close(&mut self, rank: usize, mut bound: f64) -> Result<(f64, bool)> {
-        let Some(first) = self.state.phase(rank) else { return Ok((bound, true)) };
+        let Some(first) = self.state.phase(rank) else {
+            return Ok((bound, true));
+        };
         if rank > 0 {
             bound = self.obvious_bound(&first);
         }
         while !self.state.closes(&first, bound) {
-            let Some(phase) = self.state.phase(rank).filter(|phase| phase.rank == first.rank) else { break };
+            let Some(phase) = self.state.phase(rank).filter(|phase| phase.rank == first.rank) else {
+                break;
+            };
             if self.state.out_of_time()? {
                 return Ok((bound, false));
             }
@@ -130,8 +156,11 @@ impl SolverSearch<'_, '_> {
                 return Ok(false);
             }
             // Mostly there is no tie, which one more solve of the same model shows.
-            if let Some(incumbent) =
-                self.state.incumbent.as_ref().filter(|incumbent| !self.proposed.contains(&incumbent.design))
+            if let Some(incumbent) = self
+                .state
+                .incumbent
+                .as_ref()
+                .filter(|incumbent| !self.proposed.contains(&incumbent.design))
             {
                 self.proposed.push(incumbent.design.clone());
             }
@@ -143,9 +172,16 @@ impl SolverSearch<'_, '_> {
         self.state.take_beaten_rank();
         while rank < RANKS {
             let (bound, closed) = self.close(rank, f64::NEG_INFINITY)?;
-            let was_beaten = self.state.take_beaten_rank().is_some_and(|was_beaten| was_beaten < rank);
+            let was_beaten = self
+                .state
+                .take_beaten_rank()
+                .is_some_and(|was_beaten| was_beaten < rank);
             if !closed
-                || (!was_beaten && self.state.phase(rank).is_some_and(|phase| self.rules_out_ties(&phase, bound)))
+                || (!was_beaten
+                    && self
+                        .state
+                        .phase(rank)
+                        .is_some_and(|phase| self.rules_out_ties(&phase, bound)))
             {
                 return Ok(closed);
             }
@@ -156,15 +192,21 @@ impl SolverSearch<'_, '_> {
 
     /// Whether a bound lies above the incumbent by more than a solver's tolerances could explain.
     fn rules_out_ties(&self, phase: &Phase, bound: f64) -> bool {
-        let (target, Some(point)) = (&phase.target, self.state.point()) else { return false };
-        let (caps, near) = (target.caps(bound), target.near(point, SOLVER_SLACK));
+        let (target, Some(point)) = (&phase.target, self.state.point()) else {
+            return false;
+        };
+        let caps = target.caps(bound);
+        let near = target.near(point, SOLVER_SLACK);
         bound == f64::INFINITY || target.weighted().all(|(index, _)| caps[index] > near[index])
     }
 
     /// One solve that can be believed, and the scoring of its design.
     fn solve(&mut self, phase: &Phase) -> Result<Round> {
         loop {
-            let anchor = self.state.point().map(|point| Anchor { point, margin: ANCHOR_MARGINS[self.margin] });
+            let anchor = self.state.point().map(|point| Anchor {
+                point,
+                margin: ANCHOR_MARGINS[self.margin],
+            });
             let mut round = self.ask(phase, anchor)?;
             let fresh = round.design.as_ref().filter(|design| !self.proposed.contains(design));
             if let Some(design) = fresh {
@@ -193,41 +235,80 @@ impl SolverSearch<'_, '_> {
 
     /// How a bound conflicts with the verified incumbent, if the model allowed that design.
     fn contradiction(&self, phase: &Phase, anchor: Option<Anchor>, bound: f64) -> Option<&'static str> {
-        let incumbent = self.state.incumbent.as_ref().filter(|incumbent| !self.proposed.contains(&incumbent.design))?;
-        let (target, point) = (&phase.target, incumbent.attained.point);
+        let incumbent = self
+            .state
+            .incumbent
+            .as_ref()
+            .filter(|incumbent| !self.proposed.contains(&incumbent.design))?;
+        let target = &phase.target;
+        let point = incumbent.attained.point;
         // An incumbent that has only just won may lie outside the caps that the model was given.
         let allowed = anchor.is_some_and(|anchor| target.excess(point, target.caps_around(anchor.point)) == 0.0);
         match bound {
             _ if !allowed => None,
             f64::INFINITY => Some("calls a model infeasible that has a verified plan"),
-            _ => self.rules_out_ties(phase, bound).then_some("gave a bound that a verified plan beats"),
+            _ => self
+                .rules_out_ties(phase, bound)
+                .then_some("gave a bound that a verified plan beats"),
         }
     }
 
     fn ask(&self, phase: &Phase, anchor: Option<Anchor>) -> Result<Round> {
-        let Settings { solver, threads, options, monitor, .. } = self.settings;
+        let Settings {
+            solver,
+            threads,
+            options,
+            monitor,
+            ..
+        } = self.settings;
         let variance = if solver.takes_quadratic() {
             VarianceForm::Quadratic
         } else {
             VarianceForm::Tangents(self.tangent_points())
         };
         let threshold = phase.target.threshold();
-        let incumbent = self.state.incumbent.as_ref().filter(|incumbent| !self.proposed.contains(&incumbent.design));
+        let incumbent = self
+            .state
+            .incumbent
+            .as_ref()
+            .filter(|incumbent| !self.proposed.contains(&incumbent.design));
         let settled = incumbent.map(|incumbent| {
-            (incumbent.design.clone(), incumbent.attained.costs.iter().map(|&cost| cost > threshold).collect())
+            (
+                incumbent.design.clone(),
+                incumbent.attained.costs.iter().map(|&cost| cost > threshold).collect(),
+            )
         });
-        let framing = Framing { variance, anchor, excluded: self.proposed.clone(), settled, is_relaxation: true };
+        let framing = Framing {
+            variance,
+            anchor,
+            excluded: self.proposed.clone(),
+            settled,
+            is_relaxation: true,
+        };
         let extensive = ExtensiveForm::new(&*self.evaluator.program, &phase.target, &framing);
         let is_solvable = match extensive.conditioning() {
             Conditioning::Sound => true,
             Conditioning::Clipped => self.proposed.len() <= MOST_CLIPPED_PROPOSALS,
             Conditioning::TooWide => false,
         };
-        ensure!(is_solvable, "the case's numbers span too wide a range for a solver's bound to be a proof");
-        let time = self.state.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let (options, cancellation) = (options.clone(), monitor.cancellation.clone());
+        ensure!(
+            is_solvable,
+            "the case's numbers span too wide a range for a solver's bound to be a proof"
+        );
+        let time = self
+            .state
+            .deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let options = options.clone();
+        let cancellation = monitor.cancellation.clone();
         let gap = self.solver_gap(phase, extensive.attainment(0.0));
-        let limits = Limits { time, gap, threads: *threads, options, cancellation };
+        let limits = Limits {
+            time,
+            gap,
+            threads: *threads,
+            options,
+            cancellation,
+        };
         let solution = solver.solve(&extensive.model(self.name), &limits)?;
         let bound = match (solution.ending, solution.bound) {
             // Some say "infeasible or unbounded", and `w` is bounded.
@@ -235,7 +316,11 @@ impl SolverSearch<'_, '_> {
             (_, bound) => bound.map_or(f64::NEG_INFINITY, |bound| extensive.attainment(bound)),
         };
         let design = solution.values.map(|values| extensive.design(&values));
-        Ok(Round { bound, design, stopped: solution.ending == Ending::Stopped })
+        Ok(Round {
+            bound,
+            design,
+            stopped: solution.ending == Ending::Stopped,
+        })
     }
 
     /// The relative gap to ask of a solver, whose objective is 0 where `w` is `origin`. Not every solver takes an
@@ -258,6 +343,11 @@ impl SolverSearch<'_, '_> {
     fn tangent_points(&self) -> Vec<Vec<f64>> {
         let latest = self.proposed.iter().rev().take(REMEMBERED_PROPOSALS);
         let proposals = latest.filter_map(|design| Some(self.evaluator.costed.get(design)?.as_ref()?.to_vec()));
-        self.state.incumbent.iter().map(|incumbent| incumbent.attained.costs.clone()).chain(proposals).collect()
+        self.state
+            .incumbent
+            .iter()
+            .map(|incumbent| incumbent.attained.costs.clone())
+            .chain(proposals)
+            .collect()
     }
 }

@@ -31,7 +31,9 @@ pub fn is_large(evaluator: &RecourseEvaluator) -> bool {
 
 /// `None` if the program is small, or has no miniature that tells anything.
 pub fn search(whole: &RecourseEvaluator, settings: &Settings, state: &SearchState) -> Result<Option<Guess>> {
-    let (program, first_stage, mut found) = (&whole.program, whole.first_stage(), None);
+    let program = &whole.program;
+    let first_stage = whole.first_stage();
+    let mut found = None;
     // A packing has a method of its own, and inequalities on lanes differ too much from scenario to scenario.
     let is_unlike = first_stage.whole_assignment().is_some() || program.is_rich_in_inequalities();
     let tuning = &whole.tuning;
@@ -39,23 +41,32 @@ pub fn search(whole: &RecourseEvaluator, settings: &Settings, state: &SearchStat
         return Ok(None);
     }
     let count = whole.probabilities.len() / tuning.scenarios_per_representative;
-    let count = count.max(tuning.fewest_representatives).min(tuning.most_representatives);
-    let searched = program.with_miniature(&whole.representatives(count), tuning.least_shrinking, &mut |miniature| {
-        let evaluator = &mut RecourseEvaluator::new(miniature, settings, Arc::clone(whole.prover()));
-        evaluator.survey();
-        let mut search = state.for_target(state.target.least(MEAN, [f64::INFINITY; 3]), evaluator, MINIATURE_GAP);
-        let shrinking = whole.work_per_round() / evaluator.work_per_round().max(1);
-        search.patience =
-            Patience::for_steps((tuning.steps_per_shrinking * shrinking).min(tuning.most_miniature_steps));
-        evaluator.least_costs(&evaluator.first_stage().fullest_design())?;
-        search.offer_known(evaluator)?;
-        let bound = benders::search(evaluator, &mut search)?.bound;
-        // A search that has come nowhere near its end has nothing to tell.
-        let is_near = |best: &ScoredDesign| search.target.gap(best.attained.point, bound) <= USEFUL_MINIATURE_GAP;
-        let best = search.incumbent.clone().filter(is_near);
-        found = best.map(|best| Guess { design: best.design, centre: evaluator.centre.take() });
-        Ok(())
-    });
+    let count = count
+        .max(tuning.fewest_representatives)
+        .min(tuning.most_representatives);
+    let searched = program.with_miniature(
+        &whole.representatives(count),
+        tuning.least_shrinking,
+        &mut |miniature| {
+            let evaluator = &mut RecourseEvaluator::new(miniature, settings, Arc::clone(whole.prover()));
+            evaluator.survey();
+            let mut search = state.for_target(state.target.least(MEAN, [f64::INFINITY; 3]), evaluator, MINIATURE_GAP);
+            let shrinking = whole.work_per_round() / evaluator.work_per_round().max(1);
+            search.patience =
+                Patience::for_steps((tuning.steps_per_shrinking * shrinking).min(tuning.most_miniature_steps));
+            evaluator.least_costs(&evaluator.first_stage().fullest_design())?;
+            search.offer_known(evaluator)?;
+            let bound = benders::search(evaluator, &mut search)?.bound;
+            // A search that has come nowhere near its end has nothing to tell.
+            let is_near = |best: &ScoredDesign| search.target.gap(best.attained.point, bound) <= USEFUL_MINIATURE_GAP;
+            let best = search.incumbent.clone().filter(is_near);
+            found = best.map(|best| Guess {
+                design: best.design,
+                centre: evaluator.centre.take(),
+            });
+            Ok(())
+        },
+    );
     // What goes wrong with a guess is no fault of the row's.
     searched.or_else(|_| settings.monitor.cancellation.check())?;
     let found = found.filter(|guess| first_stage.allows(&guess.design) && guess.design != first_stage.fullest_design());

@@ -36,7 +36,8 @@ struct Proven {
 
 impl Proven {
     fn holds_for(&self, state: &SearchState) -> bool {
-        let (design, point) = (&self.winner.design, self.winner.attained.point);
+        let design = &self.winner.design;
+        let point = self.winner.attained.point;
         let is_winner = |it: &ScoredDesign| it.design == *design && it.attained.point == point;
         (self.target, self.gap) == (state.target, state.gap) && state.incumbent.as_ref().is_some_and(is_winner)
     }
@@ -54,8 +55,16 @@ pub struct Optimizer<'a> {
 
 impl<'a> Optimizer<'a> {
     pub fn new(program: Arc<dyn TwoStage + 'a>, settings: &'a Settings) -> Self {
-        let solver = if settings.decomposes() { settings.solver.clone() } else { settings.solver.for_costing() };
-        Self::with_prover(program, settings, Arc::new(Prover::new(solver, settings.monitor.cancellation.clone())))
+        let solver = if settings.decomposes() {
+            settings.solver.clone()
+        } else {
+            settings.solver.for_costing()
+        };
+        Self::with_prover(
+            program,
+            settings,
+            Arc::new(Prover::new(solver, settings.monitor.cancellation.clone())),
+        )
     }
 
     /// With the prover of another optimizer, whose program this one's is derived from.
@@ -77,7 +86,12 @@ impl<'a> Optimizer<'a> {
     {
         let decisions = program.first_stage().decisions.len();
         let mut derived = Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()));
-        derived.suggested = self.suggested.iter().filter(|it| it.len() == decisions).cloned().collect();
+        derived.suggested = self
+            .suggested
+            .iter()
+            .filter(|it| it.len() == decisions)
+            .cloned()
+            .collect();
         derived
     }
 
@@ -105,19 +119,27 @@ impl<'a> Optimizer<'a> {
         let (state, proof) = self.search_and_verify(target, name)?;
         let found = match &state.incumbent {
             Some(incumbent) => {
-                let plans = self.realise(target, &incumbent.design)?.context("the best design has no plan")?;
+                let plans = self
+                    .realise(target, &incumbent.design)?
+                    .context("the best design has no plan")?;
                 Ok(Optimum::judged(plans, &self.evaluator, &state, proof))
             }
             None => Err(NoPlan::of(&self.evaluator, &state, proof)),
         };
-        Ok(Conclusion { found, remarks: state.remarks })
+        Ok(Conclusion {
+            found,
+            remarks: state.remarks,
+        })
     }
 
     /// The first design that is found to have a plan for the target, or why there is none; and any remarks.
     pub fn any_design(&mut self, target: &Target, name: &str) -> Result<(Result<Design, NoPlan>, Vec<String>)> {
         let (state, proof) = self.search_to(f64::INFINITY, self.deadline(), target, name)?;
         let found = state.incumbent.as_ref().map(|incumbent| incumbent.design.clone());
-        Ok((found.ok_or_else(|| NoPlan::of(&self.evaluator, &state, proof)), state.remarks))
+        Ok((
+            found.ok_or_else(|| NoPlan::of(&self.evaluator, &state, proof)),
+            state.remarks,
+        ))
     }
 
     /// As `search`, with a winner that stands on the checked costs of its plan. Should those
@@ -126,12 +148,21 @@ impl<'a> Optimizer<'a> {
         let deadline = self.deadline();
         loop {
             let (state, proof) = self.search_to(self.settings.gap.max(LEAST_GAP), deadline, target, name)?;
-            let Some(ScoredDesign { design, attained }) = &state.incumbent else { return Ok((state, proof)) };
-            let Some(plan) = self.evaluator.cheapest_plan(design)? else { continue };
-            let checked = self.evaluator.attain(design, &plan.costs, target)?.best.map(|best| best.point);
+            let Some(ScoredDesign { design, attained }) = &state.incumbent else {
+                return Ok((state, proof));
+            };
+            let Some(plan) = self.evaluator.cheapest_plan(design)? else {
+                continue;
+            };
+            let checked = self
+                .evaluator
+                .attain(design, &plan.costs, target)?
+                .best
+                .map(|best| best.point);
             let agrees = |point: Point| {
-                let difference =
-                    target.excess(point, attained.point.values).max(target.excess(attained.point, point.values));
+                let difference = target
+                    .excess(point, attained.point.values)
+                    .max(target.excess(attained.point, point.values));
                 let keeps_proof = !proof.finished || state.is_within_gap(point, proof.bound);
                 difference <= TIE || (difference <= SAME_PLAN && keeps_proof)
             };
@@ -142,7 +173,9 @@ impl<'a> Optimizer<'a> {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        self.settings.search_time().and_then(|limit| Instant::now().checked_add(limit))
+        self.settings
+            .search_time()
+            .and_then(|limit| Instant::now().checked_add(limit))
     }
 
     /// Finds and proves the best design, without making its plan.
@@ -186,13 +219,21 @@ impl<'a> Optimizer<'a> {
         }
         let is_new = self.settings.decomposes() && proof.finished && self.earlier_proof(&state).is_none();
         if let Some(winner) = state.incumbent.clone().filter(|_| is_new) {
-            self.proven.push(Proven { target: *target, gap, winner, proof });
+            self.proven.push(Proven {
+                target: *target,
+                gap,
+                winner,
+                proof,
+            });
         }
         Ok((state, proof))
     }
 
     fn earlier_proof(&self, state: &SearchState) -> Option<Proof> {
-        self.proven.iter().find(|earlier| earlier.holds_for(state)).map(|earlier| earlier.proof)
+        self.proven
+            .iter()
+            .find(|earlier| earlier.holds_for(state))
+            .map(|earlier| earlier.proof)
     }
 
     /// Finds first designs in whatever way is quick, and then proves the best.
@@ -212,7 +253,8 @@ impl<'a> Optimizer<'a> {
                 self.evaluator.centre = self.evaluator.cheapest_plan(&design)?.and(centre);
             }
         }
-        let (fullest, evaluator) = (self.evaluator.first_stage().fullest_design(), &mut self.evaluator);
+        let fullest = self.evaluator.first_stage().fullest_design();
+        let evaluator = &mut self.evaluator;
         let has_start = evaluator.centre.is_some() || state.out_of_time()?;
         if !has_start || evaluator.costed.values().all(Option::is_none) {
             let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
@@ -235,7 +277,10 @@ impl<'a> Optimizer<'a> {
             priced_bound = priced.bound;
         }
         let proof = self.prove_by_cuts(state, trial, name)?;
-        Ok(Proof { bound: proof.bound.max(priced_bound), ..proof })
+        Ok(Proof {
+            bound: proof.bound.max(priced_bound),
+            ..proof
+        })
     }
 
     /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
@@ -256,7 +301,10 @@ impl<'a> Optimizer<'a> {
         evaluator.prover().tally().paths.stalled_trials += u64::from(has_stalled);
         if !decomposes || has_stalled {
             let by_solver = cross_check::through_solver(evaluator, state, self.settings, name)?;
-            proof = Proof { bound: by_solver.bound.max(proof.bound), ..by_solver };
+            proof = Proof {
+                bound: by_solver.bound.max(proof.bound),
+                ..by_solver
+            };
         }
         Ok(proof)
     }
@@ -265,29 +313,47 @@ impl<'a> Optimizer<'a> {
     /// Says whether the program may have a plan.
     fn start_from_relaxation(&mut self, state: &SearchState, name: &str) -> Result<bool> {
         let program = Arc::clone(&self.evaluator.program);
-        let Some(relaxation) = program.relaxation() else { return Ok(true) };
-        let (mut relaxed, now) = (self.for_derived(relaxation), Instant::now());
-        let deadline = state.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 2);
+        let Some(relaxation) = program.relaxation() else {
+            return Ok(true);
+        };
+        let mut relaxed = self.for_derived(relaxation);
+        let now = Instant::now();
+        let deadline = state
+            .deadline
+            .map(|deadline| now + deadline.saturating_duration_since(now) / 2);
         let (found, proof) = relaxed.search_to((state.gap / 2.0).max(RELAXATION_GAP), deadline, &state.target, name)?;
         let may_have_plan =
             found.incumbent.is_some() || NoPlan::of(&relaxed.evaluator, &found, proof) != NoPlan::Infeasible;
-        let RecourseEvaluator { pool, probabilities, .. } = relaxed.evaluator;
+        let RecourseEvaluator {
+            pool, probabilities, ..
+        } = relaxed.evaluator;
         self.evaluator.pool.inherit(pool, probabilities);
         // With its plan, so that it isn't costed twice when time is short.
-        found.incumbent.map(|best| self.evaluator.cheapest_plan(&best.design)).transpose()?;
+        found
+            .incumbent
+            .map(|best| self.evaluator.cheapest_plan(&best.design))
+            .transpose()?;
         Ok(may_have_plan)
     }
 
     /// `None` only if the design is proven to have no plan.
     pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
         let plan = self.evaluator.cheapest_plan(design)?;
-        ensure!(plan.is_some() || !self.evaluator.unproven.contains(design), Caveat::UnprovenCost.message());
+        ensure!(
+            plan.is_some() || !self.evaluator.unproven.contains(design),
+            Caveat::UnprovenCost.message()
+        );
         Ok(plan)
     }
 
     /// A given design's plans; `None` if it has none for this target.
     pub fn realise(&mut self, target: &Target, design: &[bool]) -> Result<Option<Realised>> {
-        let Some(cheapest) = self.cheapest_plan(design)? else { return Ok(None) };
-        Ok(self.evaluator.best_plan(&cheapest, target)?.map(|best| Realised { best, cheapest }))
+        let Some(cheapest) = self.cheapest_plan(design)? else {
+            return Ok(None);
+        };
+        Ok(self
+            .evaluator
+            .best_plan(&cheapest, target)?
+            .map(|best| Realised { best, cheapest }))
     }
 }

@@ -22,11 +22,21 @@ impl Patience {
     pub const ENDLESS: Self = Self::for_steps(usize::MAX);
 
     pub const fn for_steps(allowed: usize) -> Self {
-        Self { spent: 0, allowed, extends: false, earlier_gap: None, last_solve: usize::MAX, is_over: false }
+        Self {
+            spent: 0,
+            allowed,
+            extends: false,
+            earlier_gap: None,
+            last_solve: usize::MAX,
+            is_over: false,
+        }
     }
 
     pub fn until_stalled(allowed: usize) -> Self {
-        Self { extends: true, ..Self::for_steps(allowed) }
+        Self {
+            extends: true,
+            ..Self::for_steps(allowed)
+        }
     }
 
     pub fn and_solves(self, last_solve: usize) -> Self {
@@ -40,10 +50,12 @@ impl Patience {
     pub fn note_progress(&mut self, gap: f64, solves: usize) {
         self.is_over |= solves >= self.last_solve;
         if self.spent >= self.allowed {
-            let is_on_its_way =
-                self.earlier_gap.is_some_and(|earlier| gap.is_finite() && gap <= GOOD_PROGRESS * earlier);
+            let is_on_its_way = self
+                .earlier_gap
+                .is_some_and(|earlier| gap.is_finite() && gap <= GOOD_PROGRESS * earlier);
             self.is_over |= !(self.extends && is_on_its_way);
-            (self.allowed, self.earlier_gap) = (self.allowed.saturating_mul(2), Some(gap));
+            self.allowed = self.allowed.saturating_mul(2);
+            self.earlier_gap = Some(gap);
         } else if self.spent >= self.allowed / 2 {
             self.earlier_gap.get_or_insert(gap);
         }
@@ -69,8 +81,14 @@ mod tests {
     #[test]
     fn a_search_is_given_more_steps_only_while_its_gap_falls() {
         assert_eq!(steps_until_over(Patience::until_stalled(10), |step| 1.0 / step), None);
-        assert_eq!(steps_until_over(Patience::until_stalled(10), |step| 1.0 / step.min(40.0)), Some(80));
-        assert_eq!(steps_until_over(Patience::until_stalled(10), |_| f64::INFINITY), Some(10));
+        assert_eq!(
+            steps_until_over(Patience::until_stalled(10), |step| 1.0 / step.min(40.0)),
+            Some(80)
+        );
+        assert_eq!(
+            steps_until_over(Patience::until_stalled(10), |_| f64::INFINITY),
+            Some(10)
+        );
         assert_eq!(steps_until_over(Patience::for_steps(10), |step| 1.0 / step), Some(10));
     }
 }

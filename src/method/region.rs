@@ -16,7 +16,10 @@ pub struct Region {
 
 impl Region {
     pub fn new(states: Vec<Option<bool>>) -> Self {
-        Self { shared: states.into(), changes: Vec::new() }
+        Self {
+            shared: states.into(),
+            changes: Vec::new(),
+        }
     }
 
     pub fn of_design(design: &[bool]) -> Self {
@@ -26,14 +29,22 @@ impl Region {
     /// The same with these decisions fixed.
     pub fn with(&self, changes: impl IntoIterator<Item = (usize, bool)>) -> Self {
         let mut region = self.clone();
-        region.changes.extend(changes.into_iter().map(|(decision, taken)| (decision as u32, taken)));
-        if CHANGES_PER_COPY * region.changes.len() > self.shared.len() { Self::new(region.states()) } else { region }
+        region
+            .changes
+            .extend(changes.into_iter().map(|(decision, taken)| (decision as u32, taken)));
+        if CHANGES_PER_COPY * region.changes.len() > self.shared.len() {
+            Self::new(region.states())
+        } else {
+            region
+        }
     }
 
     /// Each decision's value, or `None` where it is free.
     pub fn states(&self) -> Vec<Option<bool>> {
         let mut states = self.shared.to_vec();
-        self.changes.iter().for_each(|&(decision, taken)| states[decision as usize] = Some(taken));
+        self.changes
+            .iter()
+            .for_each(|&(decision, taken)| states[decision as usize] = Some(taken));
         states
     }
 }
@@ -43,7 +54,9 @@ pub fn states_of(design: &[bool]) -> Vec<Option<bool>> {
 }
 
 pub fn free_decisions(states: &[Option<bool>]) -> Vec<usize> {
-    (0..states.len()).filter(|&decision| states[decision].is_none()).collect()
+    (0..states.len())
+        .filter(|&decision| states[decision].is_none())
+        .collect()
 }
 
 /// The one design of a region in which nothing is free.

@@ -138,7 +138,8 @@ impl SearchState {
 
     /// Whether this share of the time from `start` to the stop has gone.
     pub fn has_used(&self, share: f64, start: Instant) -> bool {
-        self.stop_at().is_some_and(|end| start.elapsed() >= end.saturating_duration_since(start).mul_f64(share))
+        self.stop_at()
+            .is_some_and(|end| start.elapsed() >= end.saturating_duration_since(start).mul_f64(share))
     }
 
     pub fn out_of_time(&self) -> Result<bool> {
@@ -157,7 +158,9 @@ impl SearchState {
     /// The gap, or the sum of money as a share of the incumbent's size if that is wider. It serves to choose how hard to
     /// search, and only [`Self::closes`] says what is proven.
     pub fn relative_gap(&self) -> f64 {
-        let Some(point) = self.point().filter(|_| self.gap_amount > 0.0) else { return self.gap };
+        let Some(point) = self.point().filter(|_| self.gap_amount > 0.0) else {
+            return self.gap;
+        };
         self.gap.max(self.gap_amount / point.size().max(f64::MIN_POSITIVE))
     }
 
@@ -203,20 +206,37 @@ impl SearchState {
             }
         }
         let verdict = evaluator.attain(design, &least, &self.target)?;
-        let reached = verdict.best.as_ref().map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
+        let reached = verdict
+            .best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
         if verdict.bound < reached {
             self.scored_bound = self.scored_bound.min(verdict.bound);
         }
         let Some(attained) = verdict.best else { return Ok(false) };
-        self.ranking.add(ScoredDesign { design: design.to_vec(), attained });
-        let is_incumbent =
-            |winner: &&ScoredDesign| self.incumbent.as_ref().is_some_and(|incumbent| incumbent.design == winner.design);
-        let Some(winner) = self.ranking.winner().filter(|winner| !is_incumbent(winner)) else { return Ok(false) };
-        let rank = self.point().map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
+        self.ranking.add(ScoredDesign {
+            design: design.to_vec(),
+            attained,
+        });
+        let is_incumbent = |winner: &&ScoredDesign| {
+            self.incumbent
+                .as_ref()
+                .is_some_and(|incumbent| incumbent.design == winner.design)
+        };
+        let Some(winner) = self.ranking.winner().filter(|winner| !is_incumbent(winner)) else {
+            return Ok(false);
+        };
+        let rank = self
+            .point()
+            .map_or(0, |held| self.ranking.first_difference(held, winner.attained.point));
         self.beaten_at = Some(self.beaten_at.map_or(rank, |earlier| earlier.min(rank)));
         if self.incumbent.is_none() {
             let cost = winner.attained.point[MEAN];
-            evaluator.monitor.report(Progress::Best(BestSoFar { cost, gap: None, gap_amount: None }));
+            evaluator.monitor.report(Progress::Best(BestSoFar {
+                cost,
+                gap: None,
+                gap_amount: None,
+            }));
         }
         self.incumbent = Some(winner.clone());
         self.mean_within_tie = self.least_mean_within_tie(evaluator)?;
@@ -240,15 +260,23 @@ impl SearchState {
         let (Some(ScoredDesign { design, attained }), Some(phase)) = (&self.incumbent, self.phase(1)) else {
             return Ok(f64::INFINITY);
         };
-        let Some(least) = evaluator.least_costs(design)?.filter(|least| **least != *attained.costs) else {
+        let Some(least) = evaluator
+            .least_costs(design)?
+            .filter(|least| **least != *attained.costs)
+        else {
             return Ok(f64::INFINITY);
         };
         let own = attained.point;
         if own.is_rounding(own[SPREAD].sqrt()) {
             return Ok(f64::INFINITY);
         }
-        let within_tie = evaluator.attain(design, &least, &phase.target)?.best.map(|best| best.point[MEAN]);
-        Ok(within_tie.filter(|mean| own[MEAN] - mean <= MEAN_FOR_A_TIE * own.size()).unwrap_or(f64::INFINITY))
+        let within_tie = evaluator
+            .attain(design, &least, &phase.target)?
+            .best
+            .map(|best| best.point[MEAN]);
+        Ok(within_tie
+            .filter(|mean| own[MEAN] - mean <= MEAN_FOR_A_TIE * own.size())
+            .unwrap_or(f64::INFINITY))
     }
 
     /// Offers every design that has been costed for other rows, cheapest first.
@@ -257,10 +285,13 @@ impl SearchState {
             .costed
             .iter()
             .filter_map(|(design, costs)| Some((evaluator.probabilities.point(costs.as_ref()?, &self.target), design)));
-        let mut known: Vec<(f64, Design)> =
-            known.map(|(point, design)| (self.target.attainment(point.values), design.clone())).collect();
+        let mut known: Vec<(f64, Design)> = known
+            .map(|(point, design)| (self.target.attainment(point.values), design.clone()))
+            .collect();
         known.sort_by(|a, b| a.0.total_cmp(&b.0));
-        known.iter().try_for_each(|(_, design)| self.offer(evaluator, design).map(drop))
+        known
+            .iter()
+            .try_for_each(|(_, design)| self.offer(evaluator, design).map(drop))
     }
 
     /// Whether a new incumbent shows that an old one wasn't within the gap, on `w` or in tie-breaking.
@@ -276,7 +307,11 @@ impl SearchState {
         let Some(point) = self.point() else {
             // With no plan to go by, the limits themselves say what a plan that keeps them costs.
             let limits = self.target.caps(f64::INFINITY);
-            let sizes = [limits[MEAN], self.target.in_money(SPREAD, limits[SPREAD]), self.target.budget.unwrap_or(0.0)];
+            let sizes = [
+                limits[MEAN],
+                self.target.in_money(SPREAD, limits[SPREAD]),
+                self.target.budget.unwrap_or(0.0),
+            ];
             let money = sizes
                 .into_iter()
                 .map(f64::abs)
@@ -300,9 +335,17 @@ impl SearchState {
         let loose = target.near_on_w(point, TIE);
         let exact = target.caps(target.attainment(point.values));
         target.aims = std::array::from_fn(|index| {
-            target.aims[index].map(|aim| Aim { goal: aim.goal + (loose[index] - exact[index]), ..aim })
+            target.aims[index].map(|aim| Aim {
+                goal: aim.goal + (loose[index] - exact[index]),
+                ..aim
+            })
         });
-        Some(Phase { target, rank: Some(rank), money: point.size(), seeks_goals: false })
+        Some(Phase {
+            target,
+            rank: Some(rank),
+            money: point.size(),
+            seeks_goals: false,
+        })
     }
 
     /// Whether the incumbent now costs so much more or less that a phase's ties are the wrong size.
@@ -361,7 +404,8 @@ impl SearchState {
                 self.target.gap(point, bound) <= gap || self.is_within_amount(amount, point, bound)
             }
             (Some(rank), Some(point)) => {
-                let ([mean, spread, risk], objective) = (point.values, rank - 1);
+                let [mean, spread, risk] = point.values;
+                let objective = rank - 1;
                 let point = point.with([mean.min(self.mean_within_tie), spread, risk]);
                 let bound = bound.max(self.target.least_possible(objective));
                 let overshoot = self.target.overshoot(objective, point, bound);
@@ -383,12 +427,22 @@ impl SearchState {
             (Some(0), Some(point)) => {
                 let gap = bound.is_finite().then(|| self.target.gap(point, bound));
                 let gap_amount = gap.and(self.target.gap_amount(point, bound));
-                evaluator.monitor.report(Progress::Best(BestSoFar { cost: point[MEAN], gap, gap_amount }));
-                SearchPhase::ClosingGap { best: self.cutoff(phase), bound_and_gap: gap.map(|gap| (bound, gap)) }
+                evaluator.monitor.report(Progress::Best(BestSoFar {
+                    cost: point[MEAN],
+                    gap,
+                    gap_amount,
+                }));
+                SearchPhase::ClosingGap {
+                    best: self.cutoff(phase),
+                    bound_and_gap: gap.map(|gap| (bound, gap)),
+                }
             }
             (Some(1..), _) => SearchPhase::BreakingTies,
             _ => SearchPhase::FindingFirstDesign,
         };
-        evaluator.monitor.report(Progress::Search { phase, designs_costed: evaluator.costed.len() });
+        evaluator.monitor.report(Progress::Search {
+            phase,
+            designs_costed: evaluator.costed.len(),
+        });
     }
 }

@@ -25,8 +25,9 @@ pub fn has_many_binaries(program: &dyn TwoStage, tuning: &Tuning) -> bool {
 /// For how many steps decomposition is tried, before a solver gets the extensive form if it has stalled.
 /// `None` if that is no better way for this program.
 pub fn trial_steps(program: &dyn TwoStage, tuning: &Tuning) -> Option<usize> {
-    let (decisions, columns, scenarios) =
-        (free_count(program), program.gates().columns(), program.probabilities().len());
+    let decisions = free_count(program);
+    let columns = program.gates().columns();
+    let scenarios = program.probabilities().len();
     let suits_solver = decisions >= tuning.many_decisions
         && columns <= tuning.sparse_columns_per_decision * decisions
         && columns * scenarios <= tuning.most_extensive_columns

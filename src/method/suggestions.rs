@@ -14,9 +14,14 @@ fn completed(first_stage: &FirstStage, suggestion: &[Option<bool>]) -> Option<De
     }
     let filled_with = |silent: bool| -> Design {
         let pairs = first_stage.decisions.iter().zip(suggestion);
-        pairs.map(|(decision, &suggested)| decision.fixed.or(suggested).unwrap_or(silent)).collect()
+        pairs
+            .map(|(decision, &suggested)| decision.fixed.or(suggested).unwrap_or(silent))
+            .collect()
     };
-    [true, false].into_iter().map(filled_with).find(|design| first_stage.allows(design))
+    [true, false]
+        .into_iter()
+        .map(filled_with)
+        .find(|design| first_stage.allows(design))
 }
 
 /// Offers the suggestions that are whole or trivially completed, in order. Once there is a plan, that ends with the time.

@@ -328,15 +328,23 @@ impl Tuning {
     fn parse(text: &str) -> Result<Self> {
         let mut tuning = Self::default();
         for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
-            tuning = if item == "lowered" { Self::lowered() } else { tuning.with(item)? };
+            tuning = if item == "lowered" {
+                Self::lowered()
+            } else {
+                tuning.with(item)?
+            };
         }
         Ok(tuning)
     }
 
     fn with(self, item: &str) -> Result<Self> {
-        let (name, value) = item.split_once('=').with_context(|| format!("{item:?} isn't `lowered` or NAME=VALUE"))?;
+        let (name, value) = item
+            .split_once('=')
+            .with_context(|| format!("{item:?} isn't `lowered` or NAME=VALUE"))?;
         let mut fields = serde_json::to_value(self)?;
-        let field = fields.get_mut(name).with_context(|| format!("there is no setting {name:?}"))?;
+        let field = fields
+            .get_mut(name)
+            .with_context(|| format!("there is no setting {name:?}"))?;
         let misfit = || format!("{name} can't be {value:?}");
         *field = serde_json::from_str(value).with_context(misfit)?;
         let tuning: Self = serde_json::from_value(fields).with_context(misfit)?;
@@ -361,7 +369,10 @@ impl Tuning {
     }
 
     pub fn step_sharing(&self) -> StepSharing {
-        StepSharing { columns: self.shared_columns, mentions: self.shared_mentions }
+        StepSharing {
+            columns: self.shared_columns,
+            mentions: self.shared_mentions,
+        }
     }
 }
 
@@ -372,8 +383,15 @@ mod tests {
     #[test]
     fn items_apply_in_turn() {
         assert_eq!(Tuning::parse("").unwrap(), Tuning::default());
-        let expected = Tuning { enumerated: 3, restart: false, ..Tuning::lowered() };
-        assert_eq!(Tuning::parse("groups=9,lowered, enumerated=3,restart=false").unwrap(), expected);
+        let expected = Tuning {
+            enumerated: 3,
+            restart: false,
+            ..Tuning::lowered()
+        };
+        assert_eq!(
+            Tuning::parse("groups=9,lowered, enumerated=3,restart=false").unwrap(),
+            expected
+        );
     }
 
     #[test]

@@ -122,13 +122,34 @@ pub struct LegendReader<'a> {
 impl<'a> LegendReader<'a> {
     pub fn new(case: &'a Case) -> Self {
         let mut subjects: HashMap<_, Vec<_>> = HashMap::new();
-        let of_facilities = case.sizes.keys().map(Subject::Size).chain(case.processes.keys().map(Subject::Process));
-        for subject in case.sites().map(Subject::Site).chain(case.lanes.keys().map(Subject::Lane)).chain(of_facilities)
+        let of_facilities = case
+            .sizes
+            .keys()
+            .map(Subject::Size)
+            .chain(case.processes.keys().map(Subject::Process));
+        for subject in case
+            .sites()
+            .map(Subject::Site)
+            .chain(case.lanes.keys().map(Subject::Lane))
+            .chain(of_facilities)
         {
-            subjects.entry(case.names_of(subject).collect()).or_default().push(subject);
+            subjects
+                .entry(case.names_of(subject).collect())
+                .or_default()
+                .push(subject);
         }
-        let products = case.products.iter_enumerated().map(|(product, name)| (name.as_str(), product)).collect();
-        Self { subjects, products, case, caps_deliveries: case.caps_deliveries(), last_flow: None }
+        let products = case
+            .products
+            .iter_enumerated()
+            .map(|(product, name)| (name.as_str(), product))
+            .collect();
+        Self {
+            subjects,
+            products,
+            case,
+            caps_deliveries: case.caps_deliveries(),
+            last_flow: None,
+        }
     }
 
     /// The entries from here on are of another period.
@@ -138,12 +159,18 @@ impl<'a> LegendReader<'a> {
 
     /// The next entry's activity; `None` if the case has no such thing.
     pub fn read(&mut self, entry: &[&str]) -> Option<Activity> {
-        let (case, (word, names)) = (self.case, entry.split_first()?);
-        let with_product = names.split_last().and_then(|(last, rest)| Some((rest, Some(*self.products.get(last)?))));
-        let mut candidates = with_product.into_iter().chain([(names, None)]).flat_map(|(names, product)| {
-            let subjects = self.subjects.get(names).into_iter().flatten();
-            subjects.filter_map(move |&subject| Activity::from_legend(case, word, subject, product))
-        });
+        let case = self.case;
+        let (word, names) = entry.split_first()?;
+        let with_product = names
+            .split_last()
+            .and_then(|(last, rest)| Some((rest, Some(*self.products.get(last)?))));
+        let mut candidates = with_product
+            .into_iter()
+            .chain([(names, None)])
+            .flat_map(|(names, product)| {
+                let subjects = self.subjects.get(names).into_iter().flatten();
+                subjects.filter_map(move |&subject| Activity::from_legend(case, word, subject, product))
+            });
         let could_be_next = |activity: &Activity| match *activity {
             Activity::Ship(lane, product) => {
                 Some((lane, product)) > self.last_flow

@@ -34,7 +34,8 @@ struct AmplData<'a> {
 
 impl AmplData<'_> {
     fn key(&self, subject: impl Into<Subject>) -> String {
-        let (case, site) = (self.case, |site: Site| format!("'{}'", self.tokens.site(site)));
+        let case = self.case;
+        let site = |site: Site| format!("'{}'", self.tokens.site(site));
         let qualified = |names: String, qualifier: &str| match self.tokens.qualifier(qualifier) {
             _ if self.is_of_the_paper => names,
             "" => format!("{names} '-'"),
@@ -50,9 +51,10 @@ impl AmplData<'_> {
                     &process.recipe,
                 )
             }
-            Subject::Lane(id) => {
-                qualified(format!("{} {}", site(case.lanes[id].from), site(case.lanes[id].to)), &case.lanes[id].mode)
-            }
+            Subject::Lane(id) => qualified(
+                format!("{} {}", site(case.lanes[id].from), site(case.lanes[id].to)),
+                &case.lanes[id].mode,
+            ),
             Subject::Service(index) => (index + 1).to_string(),
             Subject::Route(..) | Subject::Network => String::new(),
         }
@@ -63,12 +65,21 @@ impl AmplData<'_> {
     }
 
     fn product(&self, product: ProductId) -> String {
-        format!("'{}'", Some(self.tokens.product(product)).filter(|token| !token.is_empty()).unwrap_or("goods"))
+        format!(
+            "'{}'",
+            Some(self.tokens.product(product))
+                .filter(|token| !token.is_empty())
+                .unwrap_or("goods")
+        )
     }
 
     /// A key with its period, which the paper's model hasn't.
     fn timed(&self, key: &str, period: PeriodId) -> String {
-        if self.is_of_the_paper { key.to_owned() } else { format!("{key} {}", period.0 + 1).trim_start().to_owned() }
+        if self.is_of_the_paper {
+            key.to_owned()
+        } else {
+            format!("{key} {}", period.0 + 1).trim_start().to_owned()
+        }
     }
 
     /// A number that does for an unlimited value, which the .mod can't multiply by a binary.
@@ -84,27 +95,57 @@ impl AmplData<'_> {
     /// Each parameter's lines, leaving out the values that are its default.
     fn parameters(&self) -> IndexMap<&'static str, Vec<String>> {
         let mut parameters: IndexMap<_, Vec<_>> = IndexMap::new();
-        let name_of =
-            |column: &InputColumn| column.ampl_name.filter(|_| !(self.is_of_the_paper && column.first_format > 1));
+        let name_of = |column: &InputColumn| {
+            column
+                .ampl_name
+                .filter(|_| !(self.is_of_the_paper && column.first_format > 1))
+        };
         for (subject, column, values) in self.case.parameters() {
             let Some(name) = name_of(column) else { continue };
-            let (lines, key) = (parameters.entry(name).or_default(), self.key(subject));
+            let lines = parameters.entry(name).or_default();
+            let key = self.key(subject);
             // Without a cost, a lane is closed.
             if matches!(subject, Subject::Lane(id) if self.case.lanes[id].is_shut()) {
                 continue;
             }
-            let default = column.default_value().or((column.unstated == Unstated::Zero).then_some(0.0));
-            for product in self.case.products.keys().take(if column.by_product { usize::MAX } else { 1 }) {
-                let key = if column.by_product { format!("{key} {}", self.product(product)) } else { key.clone() };
+            let default = column
+                .default_value()
+                .or((column.unstated == Unstated::Zero).then_some(0.0));
+            for product in self
+                .case
+                .products
+                .keys()
+                .take(if column.by_product { usize::MAX } else { 1 })
+            {
+                let key = if column.by_product {
+                    format!("{key} {}", self.product(product))
+                } else {
+                    key.clone()
+                };
                 let count = |varies: bool| if varies { usize::MAX } else { 1 };
-                for (economy, periods) in self.economies.iter().zip(&self.situations).take(count(column.by_scenario)) {
+                for (economy, periods) in self
+                    .economies
+                    .iter()
+                    .zip(&self.situations)
+                    .take(count(column.by_scenario))
+                {
                     for at in periods.iter().take(count(column.by_period)) {
                         // A contract that is needed in one period is needed in all.
                         let is_free = column.name == "fixed_cost" && values.is_ever_stated();
                         let stated = values.stated(product, at.when).or(is_free.then_some(0.0));
-                        let Some(value) = stated.filter(|&value| Some(value) != default) else { continue };
-                        let value = if value.is_finite() { value } else { self.stand_in(subject, column, product, at) };
-                        let key = if column.by_period { self.timed(&key, at.when.period) } else { key.clone() };
+                        let Some(value) = stated.filter(|&value| Some(value) != default) else {
+                            continue;
+                        };
+                        let value = if value.is_finite() {
+                            value
+                        } else {
+                            self.stand_in(subject, column, product, at)
+                        };
+                        let key = if column.by_period {
+                            self.timed(&key, at.when.period)
+                        } else {
+                            key.clone()
+                        };
                         lines.push(match column.by_scenario {
                             true => format!("{key} {economy} {}", exact(value)),
                             false => format!("{key} {}", exact(value)),
@@ -120,7 +161,9 @@ impl AmplData<'_> {
         });
         parameters.insert("most_flow", reaches.map(|line| line.trim_start().to_owned()).collect());
         // Overridden templates may name a parameter that this case has no site for.
-        Case::parameter_columns().filter_map(name_of).for_each(|name| _ = parameters.entry(name).or_default());
+        Case::parameter_columns()
+            .filter_map(name_of)
+            .for_each(|name| _ = parameters.entry(name).or_default());
         parameters
     }
 
@@ -129,7 +172,12 @@ impl AmplData<'_> {
         let those =
             |test: fn(&Facility) -> bool| self.keys(case.facilities.keys().filter(|&id| test(&case.facilities[id])));
         let scenario = |scenario: &Scenario| {
-            let failed = Value::from_iter(scenario.outages.iter().map(|it| self.timed(&self.key(it.site), it.first)));
+            let failed = Value::from_iter(
+                scenario
+                    .outages
+                    .iter()
+                    .map(|it| self.timed(&self.key(it.site), it.first)),
+            );
             json!({"economy": self.economies[scenario.economy], "probability": exact(scenario.probability), "failed": failed})
         };
         let rule = |rule: &Rule| {
@@ -139,7 +187,11 @@ impl AmplData<'_> {
         // The paper's model has one cost for building.
         let fixed_costs = case.sizes.iter_enumerated().flat_map(|(id, size)| {
             case.periods.keys().map(move |period| {
-                let opening_cost = if self.is_of_the_paper { size.opening_cost.in_period(period) } else { 0.0 };
+                let opening_cost = if self.is_of_the_paper {
+                    size.opening_cost.in_period(period)
+                } else {
+                    0.0
+                };
                 format!(
                     "{} {}",
                     self.timed(&self.key(id), period),
@@ -182,13 +234,19 @@ impl AmplData<'_> {
         let is_bound = |lane: &Lane| lane.standing == Standing::Open && lane.needs_contract();
         let mut recoveries = Vec::new();
         for (number, scenario) in (1..).zip(&case.scenarios) {
-            let ends = scenario.outages.iter().filter_map(|it| Some(self.timed(&self.key(it.site), it.end?)));
+            let ends = scenario
+                .outages
+                .iter()
+                .filter_map(|it| Some(self.timed(&self.key(it.site), it.end?)));
             recoveries.extend(ends.map(|end| format!("{end} {number}")));
         }
         for (name, members) in [
             ("OPEN_SUPPLIERS", suppliers(Standing::Open)),
             ("CLOSED_SUPPLIERS", suppliers(Standing::Closed)),
-            ("OPEN_LANES", self.keys(case.lanes.keys().filter(|&id| is_bound(&case.lanes[id])))),
+            (
+                "OPEN_LANES",
+                self.keys(case.lanes.keys().filter(|&id| is_bound(&case.lanes[id]))),
+            ),
             ("RECOVERED", recoveries),
         ] {
             if !members.is_empty() {
@@ -204,7 +262,11 @@ impl AmplData<'_> {
                 .iter()
                 .map(move |&(part, quantity)| (format!("{} {}", self.key(id), self.product(part)), quantity))
         });
-        let levels = || (0..).map(|index| self.key(Subject::Service(index))).zip(&case.service_levels);
+        let levels = || {
+            (0..)
+                .map(|index| self.key(Subject::Service(index)))
+                .zip(&case.service_levels)
+        };
         let served =
             levels().flat_map(|(key, level)| level.customers.iter().map(move |&id| format!("{key} {}", self.key(id))));
         network["sets"]["SINGLE_SOURCED"] =
@@ -225,20 +287,34 @@ impl AmplData<'_> {
             network["parameters"][name] = finite.map(|(key, value)| format!("{key} {}", exact(value))).collect();
         };
         add("quantity", &mut parts.clone());
-        add("distance", &mut case.lanes.iter_enumerated().filter_map(|(id, lane)| Some((self.key(id), lane.length?))));
+        add(
+            "distance",
+            &mut case
+                .lanes
+                .iter_enumerated()
+                .filter_map(|(id, lane)| Some((self.key(id), lane.length?))),
+        );
         let periods = || case.periods.keys();
         add(
             "share",
             &mut levels()
                 .flat_map(|(key, level)| periods().map(move |it| (self.timed(&key, it), level.share.in_period(it)))),
         );
-        let timed_rules = (1..).zip(&case.rules).filter_map(|(number, rule)| Some((number, rule.period?)));
+        let timed_rules = (1..)
+            .zip(&case.rules)
+            .filter_map(|(number, rule)| Some((number, rule.period?)));
         add(
             "rule_period",
             &mut timed_rules.map(|(number, period): (usize, _)| (number.to_string(), (period.0 + 1) as f64)),
         );
-        add("discount", &mut periods().map(|it| (self.timed("", it), case.periods[it].discount_factor)));
-        add("service_distance", &mut levels().map(|(key, level)| (key, level.distance)));
+        add(
+            "discount",
+            &mut periods().map(|it| (self.timed("", it), case.periods[it].discount_factor)),
+        );
+        add(
+            "service_distance",
+            &mut levels().map(|(key, level)| (key, level.distance)),
+        );
         network["periods"] = json!(case.periods.len());
         network["capped"] = json!(u8::from(case.caps_deliveries()));
         network["carbon_price"] = json!(exact(case.carbon_price));
@@ -248,18 +324,25 @@ impl AmplData<'_> {
 
 /// Lines of a scenario, a period, and an earlier scenario that must be operated alike then.
 fn look_alikes(case: &Case, target: &Target) -> Vec<String> {
-    let Some(tree) = TreeProgram::tree_for(case, target) else { return Vec::new() };
-    let nodes =
-        tree.paths.iter_enumerated().flat_map(|(scenario, path)| path.iter().map(move |&node| (scenario, node)));
+    let Some(tree) = TreeProgram::tree_for(case, target) else {
+        return Vec::new();
+    };
+    let nodes = tree
+        .paths
+        .iter_enumerated()
+        .flat_map(|(scenario, path)| path.iter().map(move |&node| (scenario, node)));
     let shared = nodes
         .map(|(scenario, node)| (scenario, &tree.nodes[node]))
         .filter(|(scenario, node)| node.scenario != *scenario);
-    shared.map(|(scenario, node)| format!("{} {} {}", scenario.0 + 1, node.period.0 + 1, node.scenario.0 + 1)).collect()
+    shared
+        .map(|(scenario, node)| format!("{} {} {}", scenario.0 + 1, node.period.0 + 1, node.scenario.0 + 1))
+        .collect()
 }
 
 /// The text of the .mod and of the .dat.
 pub fn write(program: &dyn PeriodProgram, target: &Target, name: &str, templates: &Templates) -> Result<[String; 2]> {
-    let (case, magnitudes) = (program.period_model().case, program.magnitudes());
+    let case = program.period_model().case;
+    let magnitudes = program.magnitudes();
     let economies = tokens(case.economies.iter().map(|economy| economy.name.as_str()));
     // The first scenarios are the economies, in order.
     let situation = |economy: EconomyId| program.situations(ScenarioId(economy.0), room_for_waste(target, magnitudes));
@@ -270,7 +353,11 @@ pub fn write(program: &dyn PeriodProgram, target: &Target, name: &str, templates
         economies: economies.iter().map(|token| format!("'{token}'")).collect(),
         situations: case.economies.keys().map(situation).collect(),
     };
-    let spread = if target.spread == Spread::Cvar { "cvar" } else { "variance" };
+    let spread = if target.spread == Spread::Cvar {
+        "cvar"
+    } else {
+        "variance"
+    };
     let aims = ["mean", spread, "risk"].into_iter().zip(target.aims);
     let aims =
         aims.filter_map(|(name, aim)| Some((name, json!({"goal": exact(aim?.goal), "weight": exact(aim?.weight)}))));

@@ -35,8 +35,11 @@ enum FlowRow {
 impl FlowRow {
     fn of(case: &Case, label: &RowLabel, columns: usize) -> Option<Self> {
         let is_alone = case.products.len() == 1;
-        let is_unlimited =
-            |id: FacilityId| !case.facilities[id].sizes().any(|size| case.sizes[size].capacity.any(f64::is_finite));
+        let is_unlimited = |id: FacilityId| {
+            !case.facilities[id]
+                .sizes()
+                .any(|size| case.sizes[size].capacity.any(f64::is_finite))
+        };
         Some(match (label.kind, label.subject) {
             (&supply::SUPPLY, Subject::Site(Site::Supplier(supplier))) => Self::Supply(supplier),
             (&balance::BALANCE, Subject::Site(Site::Facility(id))) => Self::Balance(id),
@@ -82,17 +85,29 @@ impl<'a> AsFlow<'a> {
     pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows, whens: TiVec<ScenarioId, When>) -> Option<Self> {
         let case = Some(model.case).filter(|case| case.bills.is_empty())?;
         let rows = recourse.rows.iter().zip(&recourse.layout.rows);
-        let kinds: Vec<_> =
-            rows.map(|(row, laid)| FlowRow::of(case, &row.label, laid.terms.len())).collect::<Option<_>>()?;
-        let (layers, expansions) =
-            (ti_vec![ProductFlow::default(); case.products.len()], ti_vec![None; case.facilities.len()]);
-        let mut flow = Self { case, whens, layers, expansions };
+        let kinds: Vec<_> = rows
+            .map(|(row, laid)| FlowRow::of(case, &row.label, laid.terms.len()))
+            .collect::<Option<_>>()?;
+        let layers = ti_vec![ProductFlow::default(); case.products.len()];
+        let expansions = ti_vec![None; case.facilities.len()];
+        let mut flow = Self {
+            case,
+            whens,
+            layers,
+            expansions,
+        };
         for (column, activity) in model.activities.iter().enumerate() {
             let (product, from, to) = match activity {
-                Activity::Ship(lane, product) => {
-                    (product, flow.exit(case.lanes[lane].from), flow.entry(case.lanes[lane].to))
-                }
-                Activity::Make(id) => (case.processes[id].product, SOURCE, flow.entry(case.processes[id].facility)),
+                Activity::Ship(lane, product) => (
+                    product,
+                    flow.exit(case.lanes[lane].from),
+                    flow.entry(case.lanes[lane].to),
+                ),
+                Activity::Make(id) => (
+                    case.processes[id].product,
+                    SOURCE,
+                    flow.entry(case.processes[id].facility),
+                ),
                 Activity::Handle(..) | Activity::Keep(..) | Activity::Inherit(..) | Activity::Lose(..) => return None,
                 Activity::Overpay(_, product) => (product, SOURCE, SOURCE),
                 Activity::Short(customer, product) => (product, SOURCE, flow.entry(customer)),
@@ -132,9 +147,21 @@ impl<'a> AsFlow<'a> {
                 _ => {}
             }
         }
-        let suppliers = self.case.suppliers.keys().map(|id| (Site::from(id), SOURCE, self.entry(id)));
-        let sites = suppliers.chain(self.case.facilities.keys().map(|id| (id.into(), self.entry(id), self.exit(id))));
-        sites.filter(|&(site, ..)| !is_limited[self.case.position(site)]).map(|(_, from, to)| (from, to)).collect()
+        let suppliers = self
+            .case
+            .suppliers
+            .keys()
+            .map(|id| (Site::from(id), SOURCE, self.entry(id)));
+        let sites = suppliers.chain(
+            self.case
+                .facilities
+                .keys()
+                .map(|id| (id.into(), self.entry(id), self.exit(id))),
+        );
+        sites
+            .filter(|&(site, ..)| !is_limited[self.case.position(site)])
+            .map(|(_, from, to)| (from, to))
+            .collect()
     }
 
     fn entry(&self, site: impl Into<Site>) -> usize {
@@ -154,10 +181,15 @@ impl<'a> AsFlow<'a> {
 
     /// The amounts on a layer's arcs, and the duals of its rows.
     fn solve_layer(&self, layer: &ProductFlow, scenario: ScenarioId, lp: &Lp, basis: &mut FlowBasis) -> Option<Vertex> {
-        let (case, when) = (self.case, self.whens[scenario]);
+        let case = self.case;
+        let when = self.whens[scenario];
         let usage = |facility: FacilityId| case.facilities[facility].usage.at(ProductId(0), when);
-        let free =
-            |from: usize, to: usize, capacity: f64| FlowArc { from: from as u32, to: to as u32, cost: 0.0, capacity };
+        let free = |from: usize, to: usize, capacity: f64| FlowArc {
+            from: from as u32,
+            to: to as u32,
+            cost: 0.0,
+            capacity,
+        };
         let arc = |&(column, from, to): &(u32, u32, u32)| FlowArc {
             from,
             to,
@@ -174,7 +206,8 @@ impl<'a> AsFlow<'a> {
                 FlowRow::ProductCapacity(site) => arcs.push(free(self.entry(site), self.exit(site), rhs)),
                 FlowRow::Expansion(site) => {
                     let arc = &mut arcs[self.expansions[site]?];
-                    (arc.cost, arc.capacity) = (arc.cost * usage(site), arc.capacity.min(rhs) / usage(site));
+                    arc.cost = arc.cost * usage(site);
+                    arc.capacity = arc.capacity.min(rhs) / usage(site);
                 }
                 FlowRow::Demand(customer) => demands[self.entry(customer)] = rhs,
                 FlowRow::Balance(_) | FlowRow::Implied => {}
@@ -199,7 +232,10 @@ impl<'a> AsFlow<'a> {
             FlowRow::Demand(customer) => price(self.entry(customer)),
             FlowRow::Implied => 0.0,
         };
-        Some(Vertex { values, duals: layer.rows.iter().map(dual).collect() })
+        Some(Vertex {
+            values,
+            duals: layer.rows.iter().map(dual).collect(),
+        })
     }
 }
 
@@ -208,12 +244,27 @@ impl SubproblemSolver for AsFlow<'_> {
         start.flows.resize(self.layers.len(), FlowBasis::default());
         let layers = self.layers.raw.par_iter().zip(&mut start.flows);
         // All are solved even if one fails, so that their bases don't depend on the threads' timing.
-        let solved: Vec<_> = layers.map(|(layer, basis)| self.solve_layer(layer, scenario, lp, basis)).collect();
-        let Some(solved) = solved.into_iter().collect::<Option<Vec<_>>>() else { return Ok(None) };
-        let mut whole = Vertex { values: vec![0.0; lp.cost.len()], duals: vec![0.0; lp.rhs.len()] };
+        let solved: Vec<_> = layers
+            .map(|(layer, basis)| self.solve_layer(layer, scenario, lp, basis))
+            .collect();
+        let Some(solved) = solved.into_iter().collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        let mut whole = Vertex {
+            values: vec![0.0; lp.cost.len()],
+            duals: vec![0.0; lp.rhs.len()],
+        };
         for (layer, Vertex { values, duals }) in self.layers.iter().zip(solved) {
-            layer.arcs.iter().zip(values).for_each(|(arc, value)| whole.values[arc.0 as usize] = value);
-            layer.rows.iter().zip(duals).for_each(|(row, dual)| whole.duals[row.0] = dual);
+            layer
+                .arcs
+                .iter()
+                .zip(values)
+                .for_each(|(arc, value)| whole.values[arc.0 as usize] = value);
+            layer
+                .rows
+                .iter()
+                .zip(duals)
+                .for_each(|(row, dual)| whole.duals[row.0] = dual);
         }
         Ok(Some(whole))
     }

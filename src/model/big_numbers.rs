@@ -34,13 +34,18 @@ impl BigNumbers {
         let mut cheapest = vec![f64::INFINITY; case.site_count()];
         for lane in &case.lanes {
             let site = case.position(lane.to);
-            let costs = case.products.keys().filter_map(|product| lane.cost.stated(product, When::default()));
+            let costs = case
+                .products
+                .keys()
+                .filter_map(|product| lane.cost.stated(product, When::default()));
             let real = costs.filter(|&cost| cost > 0.0 && !is_all_nines(cost) && !is_large_and_round(cost));
             cheapest[site] = real.fold(cheapest[site], f64::min);
         }
         cheapest.retain(|cost| cost.is_finite());
         cheapest.sort_by(f64::total_cmp);
-        Self { low_cost: cheapest.get(cheapest.len() / 4).copied() }
+        Self {
+            low_cost: cheapest.get(cheapest.len() / 4).copied(),
+        }
     }
 
     /// Other unit costs say nothing of what a good plan costs.
@@ -51,7 +56,9 @@ impl BigNumbers {
     /// Whether a price seems to mean "never". The more it looks made up, the less far above the
     /// real costs it need be.
     pub fn forbids(self, price: f64) -> bool {
-        let Some(low) = self.low_cost else { return is_all_nines(price) || price >= 1e9 };
+        let Some(low) = self.low_cost else {
+            return is_all_nines(price) || price >= 1e9;
+        };
         let times = match () {
             () if is_all_nines(price) => 10.0,
             () if is_large_and_round(price) => 1e3,
@@ -107,10 +114,24 @@ mod tests {
     #[test]
     fn made_up_prices_are_told_from_real_ones() {
         let cents = BigNumbers { low_cost: Some(0.04) };
-        assert!([9999.0, 99_999.99, 1e5, 5e8, 123_456_789.0, 1e15].into_iter().all(|price| cents.forbids(price)));
-        assert!(![999.0, 10_000.0, 13_000.0].into_iter().any(|price| cents.forbids(price)));
-        let rupiah = BigNumbers { low_cost: Some(45_000.0) };
+        assert!(
+            [9999.0, 99_999.99, 1e5, 5e8, 123_456_789.0, 1e15]
+                .into_iter()
+                .all(|price| cents.forbids(price))
+        );
+        assert!(
+            ![999.0, 10_000.0, 13_000.0]
+                .into_iter()
+                .any(|price| cents.forbids(price))
+        );
+        let rupiah = BigNumbers {
+            low_cost: Some(45_000.0),
+        };
         assert!([999_999.0, 1e9].into_iter().all(|price| rupiah.forbids(price)));
-        assert!(![99_999.0, 200_000.0, 3e6].into_iter().any(|price| rupiah.forbids(price)));
+        assert!(
+            ![99_999.0, 200_000.0, 3e6]
+                .into_iter()
+                .any(|price| rupiah.forbids(price))
+        );
     }
 }

@@ -25,7 +25,9 @@ pub struct PerColumn<'a> {
 impl<'a> PerColumn<'a> {
     fn include(&mut self, columns: &[ColumnId], number: Number<'a>, combine: fn(f64, f64) -> f64) {
         if let Number::Constant(value) = number {
-            columns.iter().for_each(|column| self.constant[column.0] = combine(self.constant[column.0], value));
+            columns
+                .iter()
+                .for_each(|column| self.constant[column.0] = combine(self.constant[column.0], value));
         } else if !columns.is_empty() {
             self.columns.extend(columns.iter().map(|column| column.0 as u32));
             self.varying.push((number, columns.len()));
@@ -33,7 +35,8 @@ impl<'a> PerColumn<'a> {
     }
 
     pub fn at(&self, situation: &Situation, combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        let (mut values, mut columns) = (self.constant.clone(), self.columns.iter());
+        let mut values = self.constant.clone();
+        let mut columns = self.columns.iter();
         for (number, count) in &self.varying {
             let value = number.at(situation);
             for &column in columns.by_ref().take(*count) {
@@ -74,7 +77,8 @@ pub struct ModelBuilder<'a> {
 
 impl<'a> ModelBuilder<'a> {
     pub fn new(case: &'a Case, sends_unwanted: bool) -> Self {
-        let (tokens, choices) = (Tokens::of(case), case.choices());
+        let tokens = Tokens::of(case);
+        let choices = case.choices();
         let mut first_stage = FirstStage::default();
         for suffix in case.periods.keys().map(|period| period_suffix(case, period)) {
             for &choice in &choices {
@@ -128,7 +132,11 @@ impl<'a> ModelBuilder<'a> {
     /// Adds a cost for the first period in which a decision is taken. Rows must keep it taken from then on.
     pub fn charge_start(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
         let periods = &self.case.periods;
-        let discounted = |period: PeriodId| periods.get(period).map_or(0.0, |own| own.discount_factor * cost(period));
+        let discounted = |period: PeriodId| {
+            periods
+                .get(period)
+                .map_or(0.0, |own| own.discount_factor * cost(period))
+        };
         // Taking it in a period costs that period's start, and saves the next one's.
         for period in periods.keys() {
             self.decision_mut(decision, period).cost += discounted(period) - discounted(PeriodId(period.0 + 1));
@@ -143,9 +151,13 @@ impl<'a> ModelBuilder<'a> {
         sense: Sense,
         rhs: f64,
     ) {
-        let terms =
-            Vec::from_iter(terms.into_iter().map(|(decision, value)| (self.in_period(decision, period), value)));
-        self.first_stage.add_row(format!("{name}{}", period_suffix(self.case, period)), terms, sense, rhs);
+        let terms = Vec::from_iter(
+            terms
+                .into_iter()
+                .map(|(decision, value)| (self.in_period(decision, period), value)),
+        );
+        self.first_stage
+            .add_row(format!("{name}{}", period_suffix(self.case, period)), terms, sense, rhs);
     }
 
     /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
@@ -188,8 +200,17 @@ impl<'a> ModelBuilder<'a> {
     ) {
         let (sense, limit) = relation.split();
         if !sum.0.is_empty() || !before.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
-            let (terms, sum) = sum.constant_terms().map_or((Vec::new(), sum), |terms| (terms, Sum::default()));
-            self.rows.push(RecourseRow { label, terms, sum, carried: before.to_vec(), sense, limit: limit.into() });
+            let (terms, sum) = sum
+                .constant_terms()
+                .map_or((Vec::new(), sum), |terms| (terms, Sum::default()));
+            self.rows.push(RecourseRow {
+                label,
+                terms,
+                sum,
+                carried: before.to_vec(),
+                sense,
+                limit: limit.into(),
+            });
         }
     }
 }

@@ -28,14 +28,25 @@ pub struct Covers(Vec<Cover>);
 
 /// The facilities that are one lane from a customer, two lanes, and so on, as far as all goods must come.
 fn echelons(case: &Case) -> Vec<Vec<FacilityId>> {
-    let (mut origins, mut makes) = (vec![Vec::new(); case.site_count()], vec![false; case.facilities.len()]);
-    case.lanes.iter().for_each(|lane| origins[case.position(lane.to)].push(lane.from));
-    case.processes.iter().for_each(|process| makes[process.facility.0] = true);
-    let (mut is_seen, mut echelons) = (vec![false; case.facilities.len()], Vec::new());
+    let mut origins = vec![Vec::new(); case.site_count()];
+    let mut makes = vec![false; case.facilities.len()];
+    case.lanes
+        .iter()
+        .for_each(|lane| origins[case.position(lane.to)].push(lane.from));
+    case.processes
+        .iter()
+        .for_each(|process| makes[process.facility.0] = true);
+    let mut is_seen = vec![false; case.facilities.len()];
+    let mut echelons = Vec::new();
     let mut last = Vec::from_iter(case.customers.keys().map(Site::from));
     loop {
-        let upstream = last.iter().flat_map(|&site| &origins[case.position(site)]).map(|site| site.facility());
-        let Some(mut echelon) = upstream.collect::<Option<Vec<_>>>() else { return echelons };
+        let upstream = last
+            .iter()
+            .flat_map(|&site| &origins[case.position(site)])
+            .map(|site| site.facility());
+        let Some(mut echelon) = upstream.collect::<Option<Vec<_>>>() else {
+            return echelons;
+        };
         echelon.retain(|facility| !std::mem::replace(&mut is_seen[facility.0], true));
         last = echelon.iter().map(|&facility| facility.into()).collect();
         let is_first = echelon.is_empty() || echelon.iter().any(|facility| makes[facility.0]);
@@ -57,11 +68,25 @@ impl Cover {
             let facility = &case.facilities[id];
             let usages = products.iter().map(|&product| facility.counted_usage(product, at.when));
             let usage = usages.fold(f64::INFINITY, f64::min);
-            let shared = if usage > 0.0 { case.room(size, at.when) / usage } else { need };
-            let own: f64 = products.iter().map(|&product| at.most_throughput(case, facility, product)).sum();
+            let shared = if usage > 0.0 {
+                case.room(size, at.when) / usage
+            } else {
+                need
+            };
+            let own: f64 = products
+                .iter()
+                .map(|&product| at.most_throughput(case, facility, product))
+                .sum();
             (chosen(size), at.unless_failed(id, shared.min(own).min(need)))
         };
-        Self { rooms: echelon.iter().flat_map(|&id| case.facilities[id].sizes()).map(room).collect(), need }
+        Self {
+            rooms: echelon
+                .iter()
+                .flat_map(|&id| case.facilities[id].sizes())
+                .map(room)
+                .collect(),
+            need,
+        }
     }
 
     /// The row divided and rounded, with the decisions that `is_taken` complemented, and then scaled to `≥ 1`.
@@ -71,7 +96,14 @@ impl Cover {
         let remainder = Some(need - need.floor()).filter(|&remainder| remainder > LEAST_REMAINDER)?;
         let round = |share: f64| mixed_integer_rounding(share, remainder);
         let term = |&(id, room): &(DecisionId, f64)| {
-            (id, if is_taken(id) { -round(-room / divisor) } else { round(room / divisor) })
+            (
+                id,
+                if is_taken(id) {
+                    -round(-room / divisor)
+                } else {
+                    round(room / divisor)
+                },
+            )
         };
         let mut terms = Vec::from_iter(self.rooms.iter().map(term));
         let limit = need.ceil() + terms.iter().filter(|it| is_taken(it.0)).map(|it| it.1).sum::<f64>();
@@ -80,16 +112,27 @@ impl Cover {
     }
 
     fn most_violated(&self, point: &[f64]) -> Option<Vec<(DecisionId, f64)>> {
-        let fractional = self.rooms.iter().filter(|it| is_fractional(point[it.0.0])).map(|it| it.1);
-        let divisors = fractional.take(MOST_DIVISORS).chain(self.rooms.iter().map(|it| it.1).reduce(f64::max));
-        let rows = divisors.filter(|&divisor| divisor > LEAST_REMAINDER * self.need).flat_map(|divisor| {
-            [f64::INFINITY, 0.5].map(|least| self.rounded(divisor, |decision| point[decision.0] > least))
-        });
+        let fractional = self
+            .rooms
+            .iter()
+            .filter(|it| is_fractional(point[it.0.0]))
+            .map(|it| it.1);
+        let divisors = fractional
+            .take(MOST_DIVISORS)
+            .chain(self.rooms.iter().map(|it| it.1).reduce(f64::max));
+        let rows = divisors
+            .filter(|&divisor| divisor > LEAST_REMAINDER * self.need)
+            .flat_map(|divisor| {
+                [f64::INFINITY, 0.5].map(|least| self.rounded(divisor, |decision| point[decision.0] > least))
+            });
         let distance = |row: &Vec<(DecisionId, f64)>| {
             let reached: f64 = row.iter().map(|(decision, value)| value * point[decision.0]).sum();
             (1.0 - reached) / row.iter().map(|(_, value)| value * value).sum::<f64>().sqrt()
         };
-        let worthwhile = rows.flatten().map(|row| (distance(&row), row)).filter(|it| it.0 > WORTHWHILE);
+        let worthwhile = rows
+            .flatten()
+            .map(|row| (distance(&row), row))
+            .filter(|it| it.0 > WORTHWHILE);
         worthwhile.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, row)| row)
     }
 }
@@ -98,11 +141,20 @@ impl Covers {
     /// `at` is the scenario with the most hard demand.
     pub fn of(case: &Case, at: &Situation) -> Self {
         let all = Vec::from_iter(case.products.keys());
-        let is_limited = case.facilities.iter().any(|facility| facility.product_capacity.any(f64::is_finite));
+        let is_limited = case
+            .facilities
+            .iter()
+            .any(|facility| facility.product_capacity.any(f64::is_finite));
         let groups = Vec::from_iter(all.chunks(1).filter(|_| is_limited && all.len() > 1).chain([&all[..]]));
         let echelons = echelons(case);
-        let covers = echelons.iter().flat_map(|echelon| groups.iter().map(|group| Cover::of(case, echelon, group, at)));
-        Self(covers.filter(|cover| cover.rooms.iter().any(|it| it.1 > 0.0 && it.1 < cover.need)).collect())
+        let covers = echelons
+            .iter()
+            .flat_map(|echelon| groups.iter().map(|group| Cover::of(case, echelon, group, at)));
+        Self(
+            covers
+                .filter(|cover| cover.rooms.iter().any(|it| it.1 > 0.0 && it.1 < cover.need))
+                .collect(),
+        )
     }
 
     pub fn violated_at(&self, point: &[f64]) -> impl Iterator<Item = Vec<(DecisionId, f64)>> {

@@ -54,15 +54,20 @@ struct Rounding {
 
 /// The coefficient of a lane with this capacity, once the row `Σ capacity × y ≥ need` is divided, rounded and scaled to 1.
 fn coefficient(capacity: f64, need: f64, divisor: f64) -> f64 {
-    let (lanes, share) = ((need / divisor).ceil(), capacity.min(need) / divisor);
+    let lanes = (need / divisor).ceil();
+    let share = capacity.min(need) / divisor;
     let remainder = need / divisor - (lanes - 1.0);
     mixed_integer_rounding(share, remainder) / lanes
 }
 
 /// Each site's node. A supplier or a customer with a single lane that needs no contract joins the site at its other end.
 fn nodes_of(case: &Case) -> Vec<usize> {
-    let (mut nodes, mut degrees) = (Vec::from_iter(0..case.site_count()), vec![0; case.site_count()]);
-    case.lanes.iter().flat_map(|lane| [lane.from, lane.to]).for_each(|end| degrees[case.position(end)] += 1);
+    let mut nodes = Vec::from_iter(0..case.site_count());
+    let mut degrees = vec![0; case.site_count()];
+    case.lanes
+        .iter()
+        .flat_map(|lane| [lane.from, lane.to])
+        .for_each(|end| degrees[case.position(end)] += 1);
     for lane in case.lanes.iter().filter(|lane| !lane.needs_contract()) {
         for (end, other) in [(lane.from, lane.to), (lane.to, lane.from)] {
             if end.facility().is_none() && other.facility().is_some() && degrees[case.position(end)] == 1 {
@@ -83,8 +88,13 @@ impl CutSets {
         let case =
             Some(model.case).filter(|case| case.bills.is_empty() && case.lanes.iter().any(Lane::needs_contract))?;
         let nodes = nodes_of(case);
-        let (node, products) = (|site: Site| nodes[case.position(site)], || case.products.keys());
-        let lanes = Vec::from_iter(case.lanes.iter_enumerated().filter(|(_, lane)| node(lane.from) != node(lane.to)));
+        let node = |site: Site| nodes[case.position(site)];
+        let products = || case.products.keys();
+        let lanes = Vec::from_iter(
+            case.lanes
+                .iter_enumerated()
+                .filter(|(_, lane)| node(lane.from) != node(lane.to)),
+        );
         let needs = |at: Situation| {
             let mut lacks = vec![0.0; nodes.len()];
             for product in products() {
@@ -99,7 +109,9 @@ impl CutSets {
                     .iter_enumerated()
                     .for_each(|(id, it)| lacks[node(id.into())] += it.hard_demand(product, at.when));
             }
-            case.processes.iter().for_each(|process| lacks[node(process.facility.into())] -= at.reach[process.product]);
+            case.processes
+                .iter()
+                .for_each(|process| lacks[node(process.facility.into())] -= at.reach[process.product]);
             let capacity = |lane: &Lane| {
                 let carried = products().filter(|&product| lane.freight(product, at.when).is_some());
                 let most = carried
@@ -108,10 +120,17 @@ impl CutSets {
                     .min(lane.capacity.during(at.when));
                 at.unless_failed(lane.from, at.unless_failed(lane.to, most))
             };
-            Needs { lacks, capacities: lanes.iter().map(|(_, lane)| capacity(lane)).collect() }
+            Needs {
+                lacks,
+                capacities: lanes.iter().map(|(_, lane)| capacity(lane)).collect(),
+            }
         };
-        let scenarios: Vec<Needs> =
-            by_hard_demand(case, period).into_iter().take(MOST_SCENARIOS).map(&situation).map(needs).collect();
+        let scenarios: Vec<Needs> = by_hard_demand(case, period)
+            .into_iter()
+            .take(MOST_SCENARIOS)
+            .map(&situation)
+            .map(needs)
+            .collect();
         let connection = |&(id, lane): &(_, &Lane)| Connection {
             from: node(lane.from),
             to: node(lane.to),
@@ -131,53 +150,94 @@ impl CutSets {
     /// The rounding that a point violates most. `nodes` and `used` hold all that lack or have anything, and all
     /// connections that the point can use.
     fn best_rounding(&self, set: &[bool], nodes: &[usize], used: &[(usize, Option<f64>)]) -> Option<Rounding> {
-        let entering = Vec::from_iter(used.iter().copied().filter(|&(connection, _)| self.enters(connection, set)));
-        let (members, mut best) = (Vec::from_iter(nodes.iter().filter(|&&node| set[node])), None::<Rounding>);
+        let entering = Vec::from_iter(
+            used.iter()
+                .copied()
+                .filter(|&(connection, _)| self.enters(connection, set)),
+        );
+        let members = Vec::from_iter(nodes.iter().filter(|&&node| set[node]));
+        let mut best = None::<Rounding>;
         for (scenario, Needs { lacks, capacities }) in self.scenarios.iter().enumerate() {
-            let free =
-                entering.iter().filter(|(_, share)| share.is_none()).map(|&(connection, _)| -capacities[connection]);
+            let free = entering
+                .iter()
+                .filter(|(_, share)| share.is_none())
+                .map(|&(connection, _)| -capacities[connection]);
             // Less the most that rounding could have added, so that a row can't ask for a lane too many.
-            let need: f64 =
-                members.iter().map(|&&node| lacks[node]).chain(free).map(|it| it - CUT_SET_ROUNDING * it.abs()).sum();
+            let need: f64 = members
+                .iter()
+                .map(|&&node| lacks[node])
+                .chain(free)
+                .map(|it| it - CUT_SET_ROUNDING * it.abs())
+                .sum();
             if need <= 0.0 {
                 continue;
             }
-            let hired = || entering.iter().filter_map(|&(connection, share)| Some((capacities[connection], share?)));
+            let hired = || {
+                entering
+                    .iter()
+                    .filter_map(|&(connection, share)| Some((capacities[connection], share?)))
+            };
             let fractional =
                 hired().filter(|&(capacity, share)| share < 1.0 - INTEGRALITY && capacity > 0.0 && capacity < need);
             for divisor in fractional.map(|(capacity, _)| capacity).chain([need]) {
-                let violation =
-                    1.0 - hired().map(|(capacity, share)| coefficient(capacity, need, divisor) * share).sum::<f64>();
+                let violation = 1.0
+                    - hired()
+                        .map(|(capacity, share)| coefficient(capacity, need, divisor) * share)
+                        .sum::<f64>();
                 if best.is_none_or(|best| violation > best.violation) {
-                    best = Some(Rounding { violation, scenario, need, divisor });
+                    best = Some(Rounding {
+                        violation,
+                        scenario,
+                        need,
+                        divisor,
+                    });
                 }
             }
         }
         best
     }
 
-    fn row(&self, set: &[bool], Rounding { scenario, need, divisor, .. }: Rounding) -> Vec<(DecisionId, f64)> {
+    fn row(
+        &self,
+        set: &[bool],
+        Rounding {
+            scenario,
+            need,
+            divisor,
+            ..
+        }: Rounding,
+    ) -> Vec<(DecisionId, f64)> {
         let entering = (0..self.connections.len()).filter(|&connection| self.enters(connection, set));
         let capacities = &self.scenarios[scenario].capacities;
         entering
             .filter_map(|connection| {
-                Some((self.connections[connection].contract?, coefficient(capacities[connection], need, divisor)))
+                Some((
+                    self.connections[connection].contract?,
+                    coefficient(capacities[connection], need, divisor),
+                ))
             })
             .collect()
     }
 
     /// Local search over sets, from each node alone and from all the others.
     pub fn violated_at(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
-        let shares = self.connections.iter().map(|connection| connection.contract.map(|decision| point[decision.0]));
-        let used =
-            Vec::from_iter(shares.enumerate().filter(|(_, share)| share.is_none_or(|share| share > INTEGRALITY)));
+        let shares = self
+            .connections
+            .iter()
+            .map(|connection| connection.contract.map(|decision| point[decision.0]));
+        let used = Vec::from_iter(
+            shares
+                .enumerate()
+                .filter(|(_, share)| share.is_none_or(|share| share > INTEGRALITY)),
+        );
         let mut matters =
             Vec::from_iter((0..self.nodes).map(|node| self.scenarios.iter().any(|it| it.lacks[node] != 0.0)));
         used.iter()
             .flat_map(|&(connection, _)| [self.connections[connection].from, self.connections[connection].to])
             .for_each(|node| matters[node] = true);
         let nodes = Vec::from_iter((0..self.nodes).filter(|&node| matters[node]));
-        let (mut rows, mut seen) = (Vec::new(), HashSet::new());
+        let mut rows = Vec::new();
+        let mut seen = HashSet::new();
         for (&seed, is_alone) in nodes.iter().flat_map(|seed| [(seed, true), (seed, false)]) {
             let mut set = Vec::from_iter((0..self.nodes).map(|node| (node == seed) == is_alone));
             // A set that has been seen counts as no better, so no two searches end in the same place.
@@ -186,7 +246,8 @@ impl CutSets {
                     .then(|| self.best_rounding(set, &nodes, &used))
                     .flatten()
             };
-            let (mut best, mut since_better) = (judge(&set), 0);
+            let mut best = judge(&set);
+            let mut since_better = 0;
             for &node in nodes.iter().cycle() {
                 if since_better == nodes.len() || best.is_some_and(|best| best.violation >= GOOD_ENOUGH) {
                     break;
@@ -197,7 +258,10 @@ impl CutSets {
                     None => (set[node], since_better) = (!set[node], since_better + 1),
                 }
             }
-            rows.extend(best.filter(|best| best.violation >= WORTHWHILE).map(|best| self.row(&set, best)));
+            rows.extend(
+                best.filter(|best| best.violation >= WORTHWHILE)
+                    .map(|best| self.row(&set, best)),
+            );
         }
         rows
     }

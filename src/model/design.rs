@@ -5,8 +5,8 @@ use crate::case::{Case, Choice, FacilityId, NetworkDesign, PeriodId, RoadMap, Si
 impl Case {
     fn broken_standing(&self, design: &NetworkDesign, id: FacilityId) -> Option<String> {
         let facility = &self.facilities[id];
-        let (sizes, is_closed) =
-            (facility.sizes().filter(|&size| design.has(Choice::Open(size))).count(), design.has(Choice::Close(id)));
+        let sizes = facility.sizes().filter(|&size| design.has(Choice::Open(size))).count();
+        let is_closed = design.has(Choice::Close(id));
         let fault = match (facility.standing, sizes) {
             (_, 2..) => "is open at more than one size",
             (Standing::Open, 0) => "has the status open",
@@ -20,7 +20,10 @@ impl Case {
 
     /// Each contract of a supplier or a lane, with the status of that one.
     fn contract_standings(&self) -> impl Iterator<Item = (Choice, Standing)> {
-        let suppliers = self.suppliers.iter_enumerated().filter(|(_, supplier)| supplier.needs_contract());
+        let suppliers = self
+            .suppliers
+            .iter_enumerated()
+            .filter(|(_, supplier)| supplier.needs_contract());
         let lanes = self.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
         let of_suppliers = suppliers.map(|(id, supplier)| (Choice::ContractSupplier(id), supplier.standing));
         of_suppliers.chain(lanes.map(|(id, lane)| (Choice::ContractLane(id), lane.standing)))
@@ -55,8 +58,11 @@ impl Case {
     }
 
     fn broken_sourcing(&self, design: &NetworkDesign, choice: Choice) -> Option<String> {
-        let Choice::Source(customer, site) = choice else { return None };
-        let (name, source) = (&self.customers[customer].name, self.site_name(site));
+        let Choice::Source(customer, site) = choice else {
+            return None;
+        };
+        let name = &self.customers[customer].name;
+        let source = self.site_name(site);
         match site {
             _ if design.sources(customer).count() > 1 => Some(format!("{name} has more than one source")),
             Site::Facility(id) if design.size_of(self, id).is_none() => {
@@ -85,20 +91,43 @@ impl Case {
     pub(crate) fn broken_rule(&self, RoadMap(designs): &RoadMap) -> Option<String> {
         designs.iter_enumerated().find_map(|(period, design)| {
             let before = period.previous().map(|before| &designs[before]);
-            let in_sequence = || self.facilities.keys().find_map(|id| self.broken_sequence(before?, design, id));
+            let in_sequence = || {
+                self.facilities
+                    .keys()
+                    .find_map(|id| self.broken_sequence(before?, design, id))
+            };
             let fault = self.broken_in(design, period).or_else(in_sequence)?;
-            Some(if designs.len() > 1 { format!("in {}, {fault}", self.periods[period].name) } else { fault })
+            Some(if designs.len() > 1 {
+                format!("in {}, {fault}", self.periods[period].name)
+            } else {
+                fault
+            })
         })
     }
 
     fn broken_in(&self, design: &NetworkDesign, period: PeriodId) -> Option<String> {
-        let of_rules = self.rules.iter().filter(|rule| rule.holds_in(period)).filter_map(|rule| {
-            let built = rule.facilities.iter().filter(|&&facility| design.size_of(self, facility).is_some()).count();
-            let (side, limit) = if built < rule.min { ("least", rule.min) } else { ("most", rule.most()) };
-            (!(rule.min..=rule.most()).contains(&built))
-                .then(|| format!("rules.csv asks for at {side} {limit} of {}, not {built}", rule.label))
-        });
-        let of_sources = design.0.iter().filter_map(|&choice| self.broken_sourcing(design, choice));
+        let of_rules = self
+            .rules
+            .iter()
+            .filter(|rule| rule.holds_in(period))
+            .filter_map(|rule| {
+                let built = rule
+                    .facilities
+                    .iter()
+                    .filter(|&&facility| design.size_of(self, facility).is_some())
+                    .count();
+                let (side, limit) = if built < rule.min {
+                    ("least", rule.min)
+                } else {
+                    ("most", rule.most())
+                };
+                (!(rule.min..=rule.most()).contains(&built))
+                    .then(|| format!("rules.csv asks for at {side} {limit} of {}, not {built}", rule.label))
+            });
+        let of_sources = design
+            .0
+            .iter()
+            .filter_map(|&choice| self.broken_sourcing(design, choice));
         self.facilities
             .keys()
             .filter_map(|id| self.broken_standing(design, id))

@@ -113,7 +113,8 @@ impl Sub for Sum<'_> {
     type Output = Self;
 
     fn sub(mut self, other: Self) -> Self {
-        self.0.extend(other.0.into_iter().map(|(column, number)| (column, number * -1.0)));
+        self.0
+            .extend(other.0.into_iter().map(|(column, number)| (column, number * -1.0)));
         self
     }
 }
@@ -132,7 +133,10 @@ pub struct Limit<'a> {
 
 impl<'a> From<Number<'a>> for Limit<'a> {
     fn from(constant: Number<'a>) -> Self {
-        Self { constant, decisions: Vec::new() }
+        Self {
+            constant,
+            decisions: Vec::new(),
+        }
     }
 }
 
@@ -154,8 +158,14 @@ impl<'a> Mul<Gate> for Number<'a> {
     type Output = Limit<'a>;
 
     fn mul(self, gate: Gate) -> Limit<'a> {
-        let decisions = gate.decisions().map(|decision| (DecisionId(decision), self.clone())).collect();
-        Limit { constant: Number::Constant(0.0), decisions }
+        let decisions = gate
+            .decisions()
+            .map(|decision| (DecisionId(decision), self.clone()))
+            .collect();
+        Limit {
+            constant: Number::Constant(0.0),
+            decisions,
+        }
     }
 }
 
@@ -170,7 +180,10 @@ impl<'a> Mul<Option<DecisionId>> for Number<'a> {
 
 impl<'a> FromIterator<(DecisionId, Number<'a>)> for Limit<'a> {
     fn from_iter<Terms: IntoIterator<Item = (DecisionId, Number<'a>)>>(terms: Terms) -> Self {
-        Self { constant: Number::Constant(0.0), decisions: terms.into_iter().collect() }
+        Self {
+            constant: Number::Constant(0.0),
+            decisions: terms.into_iter().collect(),
+        }
     }
 }
 

@@ -10,7 +10,10 @@ use crate::objectives::Target;
 /// is solved for [`TreeAim::least_cost`].
 pub fn program_for<'a>(case: &'a Case, target: &Target) -> (Box<dyn PeriodProgram<'a> + 'a>, bool) {
     match TreeProgram::tree_for(case, target) {
-        Some(tree) => (Box::new(TreeProgram::made_for(case, tree, TreeAim::of(target), Purpose::Files)), true),
+        Some(tree) => (
+            Box::new(TreeProgram::made_for(case, tree, TreeAim::of(target), Purpose::Files)),
+            true,
+        ),
         None => (Box::new(NetworkProgram::made_for(case, Purpose::Files)), false),
     }
 }

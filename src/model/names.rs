@@ -43,12 +43,20 @@ fn qualifiers(case: &Case) -> HashMap<String, String> {
         .chain(case.sizes.iter().map(|it| it.name.as_str()))
         .chain(case.processes.iter().map(|it| it.recipe.as_str()));
     let names: IndexSet<&str> = all.filter(|name| !name.is_empty()).collect();
-    names.iter().map(|&name| name.to_owned()).zip(tokens_within(names.iter().copied(), LONGEST_QUALIFIER)).collect()
+    names
+        .iter()
+        .map(|&name| name.to_owned())
+        .zip(tokens_within(names.iter().copied(), LONGEST_QUALIFIER))
+        .collect()
 }
 
 /// Ends the names of a period's decisions, columns and rows. Empty where the case has one period.
 pub fn period_suffix(case: &Case, period: PeriodId) -> String {
-    if case.periods.len() > 1 { format!("_t{}", period.0 + 1) } else { String::new() }
+    if case.periods.len() > 1 {
+        format!("_t{}", period.0 + 1)
+    } else {
+        String::new()
+    }
 }
 
 fn joined<const N: usize>(parts: [&str; N]) -> String {
@@ -68,18 +76,44 @@ pub struct Tokens {
 
 impl Tokens {
     pub fn of(case: &Case) -> Self {
-        let sites: HashMap<_, _> = case.sites().zip(tokens(case.sites().map(|site| case.site_name(site)))).collect();
+        let sites: HashMap<_, _> = case
+            .sites()
+            .zip(tokens(case.sites().map(|site| case.site_name(site))))
+            .collect();
         let products = match case.products.raw.as_slice() {
             [only] if only.is_empty() => vec![String::new()],
             names => tokens(names.iter().map(String::as_str)),
         };
         let (lanes, sizes, processes) = Default::default();
-        let own = Self { sites, qualifiers: qualifiers(case), lanes, sizes, processes, products: products.into() };
-        let lanes = case.lanes.iter().map(|it| joined([own.site(it.from), own.site(it.to), own.qualifier(&it.mode)]));
-        let sizes = case.sizes.iter().map(|it| joined([own.site(it.facility.into()), own.qualifier(&it.name)]));
-        let processes = (case.processes.iter())
-            .map(|it| joined([own.site(it.facility.into()), own.product(it.product), own.qualifier(&it.recipe)]));
-        Self { lanes: lanes.collect(), sizes: sizes.collect(), processes: processes.collect(), ..own }
+        let own = Self {
+            sites,
+            qualifiers: qualifiers(case),
+            lanes,
+            sizes,
+            processes,
+            products: products.into(),
+        };
+        let lanes = case
+            .lanes
+            .iter()
+            .map(|it| joined([own.site(it.from), own.site(it.to), own.qualifier(&it.mode)]));
+        let sizes = case
+            .sizes
+            .iter()
+            .map(|it| joined([own.site(it.facility.into()), own.qualifier(&it.name)]));
+        let processes = (case.processes.iter()).map(|it| {
+            joined([
+                own.site(it.facility.into()),
+                own.product(it.product),
+                own.qualifier(&it.recipe),
+            ])
+        });
+        Self {
+            lanes: lanes.collect(),
+            sizes: sizes.collect(),
+            processes: processes.collect(),
+            ..own
+        }
     }
 
     /// Of a mode, a size or a recipe. Empty for a blank one.
@@ -127,19 +161,37 @@ impl Case {
         let (sites, qualifier) = match subject {
             Subject::Site(site) => ([Some(site), None], ""),
             Subject::Size(id) => ([Some(self.sizes[id].facility.into()), None], &*self.sizes[id].name),
-            Subject::Process(id) => ([Some(self.processes[id].facility.into()), None], &*self.processes[id].recipe),
-            Subject::Lane(id) => ([Some(self.lanes[id].from), Some(self.lanes[id].to)], &*self.lanes[id].mode),
+            Subject::Process(id) => (
+                [Some(self.processes[id].facility.into()), None],
+                &*self.processes[id].recipe,
+            ),
+            Subject::Lane(id) => (
+                [Some(self.lanes[id].from), Some(self.lanes[id].to)],
+                &*self.lanes[id].mode,
+            ),
             Subject::Route(from, to) => ([Some(from), Some(to.into())], ""),
             Subject::Service(index) => ([None; 2], &*self.service_levels[index].label),
             Subject::Network => ([None; 2], ""),
         };
-        sites.into_iter().flatten().map(|site| self.site_name(site)).chain(Some(qualifier).filter(|it| !it.is_empty()))
+        sites
+            .into_iter()
+            .flatten()
+            .map(|site| self.site_name(site))
+            .chain(Some(qualifier).filter(|it| !it.is_empty()))
     }
 
     /// What a manifest says of a column or a row, in the case's own names.
     pub(super) fn legend(&self, word: &'static str, subject: Subject, product: Option<ProductId>) -> Vec<&str> {
-        let product = if let Subject::Process(id) = subject { Some(self.processes[id].product) } else { product };
+        let product = if let Subject::Process(id) = subject {
+            Some(self.processes[id].product)
+        } else {
+            product
+        };
         let product = product.map(|product| self.products[product].as_str());
-        [word].into_iter().chain(self.names_of(subject)).chain(product).collect()
+        [word]
+            .into_iter()
+            .chain(self.names_of(subject))
+            .chain(product)
+            .collect()
     }
 }

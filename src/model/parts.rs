@@ -28,21 +28,43 @@ impl<'a> PeriodParts<'a> {
     /// `None` if there is one period, or they are tied.
     pub fn of(period: &Arc<PeriodModel<'a>>) -> Option<Self> {
         let case = Some(period.case).filter(|case| case.periods.len() > 1 && !case.ties_periods())?;
-        let (part_of, mut examples) = (case.like_periods(), TiVec::new());
+        let part_of = case.like_periods();
+        let mut examples = TiVec::new();
         for (place, &part) in part_of.iter().enumerate() {
             if part == examples.len() {
-                examples.push((ScenarioId(place / case.periods.len()), PeriodId(place % case.periods.len())));
+                examples.push((
+                    ScenarioId(place / case.periods.len()),
+                    PeriodId(place % case.periods.len()),
+                ));
             }
         }
-        let whens = examples.iter().map(|&(scenario, period)| case.scenarios[scenario].when(period)).collect();
+        let whens = examples
+            .iter()
+            .map(|&(scenario, period)| case.scenarios[scenario].when(period))
+            .collect();
         let discount_factor = highest_discount_factor(case);
-        let weights = case.periods.iter().map(|period| period.discount_factor / discount_factor).collect();
+        let weights = case
+            .periods
+            .iter()
+            .map(|period| period.discount_factor / discount_factor)
+            .collect();
         let as_flow = AsFlow::of(&period.model, &period.rows, whens);
-        Some(Self { period: Arc::clone(period), examples, part_of, discount_factor, weights, as_flow })
+        Some(Self {
+            period: Arc::clone(period),
+            examples,
+            part_of,
+            discount_factor,
+            weights,
+            as_flow,
+        })
     }
 
     pub fn separation(&self) -> Separation<'_> {
-        Separation { parts: self, part_of: &self.part_of, weights: &self.weights }
+        Separation {
+            parts: self,
+            part_of: &self.part_of,
+            weights: &self.weights,
+        }
     }
 
     fn situation(&self, part: ScenarioId) -> Situation<'a> {
@@ -54,7 +76,8 @@ impl<'a> PeriodParts<'a> {
 /// Waste is worked out for whole scenarios, so these are only ever asked for their cheapest plans.
 impl RecourseProgram for PeriodParts<'_> {
     fn block(&self, part: ScenarioId, _: f64) -> Block {
-        self.period.block(&self.period.rows, &self.situation(part), self.discount_factor)
+        self.period
+            .block(&self.period.rows, &self.situation(part), self.discount_factor)
     }
 
     fn bounds(&self, part: ScenarioId, _: f64) -> Vec<f64> {

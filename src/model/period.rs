@@ -92,11 +92,19 @@ pub enum Purpose {
 /// lower, and a shortfall that is only paid for wastes any amount.
 fn may_waste_by_sending(case: &Case) -> bool {
     let can_overpay = |economy: EconomyId| {
-        let when = When { economy, period: PeriodId::FIRST };
-        let is_paid = |customer: &Customer, product| {
-            customer.shortage_cost.stated(product, when).is_some_and(|cost| cost > 0.0 && cost.is_finite())
+        let when = When {
+            economy,
+            period: PeriodId::FIRST,
         };
-        case.customers.iter().any(|customer| case.products.keys().any(|product| is_paid(customer, product)))
+        let is_paid = |customer: &Customer, product| {
+            customer
+                .shortage_cost
+                .stated(product, when)
+                .is_some_and(|cost| cost > 0.0 && cost.is_finite())
+        };
+        case.customers
+            .iter()
+            .any(|customer| case.products.keys().any(|product| is_paid(customer, product)))
     };
     let is_counted = case.periods[PeriodId::FIRST].discount_factor > 0.0;
     case.scenarios.len() > 1 && !(is_counted && case.economies.keys().all(can_overpay))
@@ -109,7 +117,14 @@ pub(super) fn situation<'a>(
     (reach, stock): (PerProduct, StockBounds),
 ) -> Situation<'a> {
     let scenario = &case.scenarios[id];
-    Situation { scenario, when: scenario.when(period), reach, stock, spendable: 0.0, overdelivers: false }
+    Situation {
+        scenario,
+        when: scenario.when(period),
+        reach,
+        stock,
+        spendable: 0.0,
+        overdelivers: false,
+    }
 }
 
 impl<'a> PeriodModel<'a> {
@@ -119,9 +134,16 @@ impl<'a> PeriodModel<'a> {
         let reach = Reach::new(case, foresight);
         let big_numbers = BigNumbers::of(case);
         features::declare(&mut model, false);
-        let volumes: TiVec<EconomyId, _> =
-            case.economies.keys().map(|economy| reach.volumes(economy, |when| reach.demand(when), 0.0)).collect();
-        let first = situation(case, (ScenarioId(0), PeriodId::FIRST), volumes[EconomyId(0)][PeriodId::FIRST].clone());
+        let volumes: TiVec<EconomyId, _> = case
+            .economies
+            .keys()
+            .map(|economy| reach.volumes(economy, |when| reach.demand(when), 0.0))
+            .collect();
+        let first = situation(
+            case,
+            (ScenarioId(0), PeriodId::FIRST),
+            volumes[EconomyId(0)][PeriodId::FIRST].clone(),
+        );
         let rows = RecourseRows::of(&mut model, &first);
         Self {
             case,
@@ -129,7 +151,9 @@ impl<'a> PeriodModel<'a> {
             magnitudes: magnitudes_of(case, &model.first_stage, &reach, big_numbers),
             reach,
             volumes,
-            elastic_rows: (0..rows.rows.len()).filter(|&row| rows.rows[row].label.lacking.is_some()).collect(),
+            elastic_rows: (0..rows.rows.len())
+                .filter(|&row| rows.rows[row].label.lacking.is_some())
+                .collect(),
             inequalities: OnceLock::new(),
             tight_rows: OnceLock::new(),
             rows,
@@ -138,11 +162,19 @@ impl<'a> PeriodModel<'a> {
     }
 
     pub(super) fn situation(&self, id: ScenarioId, period: PeriodId) -> Situation<'a> {
-        situation(self.case, (id, period), self.volumes[self.case.scenarios[id].economy][period].clone())
+        situation(
+            self.case,
+            (id, period),
+            self.volumes[self.case.scenarios[id].economy][period].clone(),
+        )
     }
 
     pub(super) fn situations(&self, id: ScenarioId) -> Vec<Situation<'a>> {
-        self.case.periods.keys().map(|period| self.situation(id, period)).collect()
+        self.case
+            .periods
+            .keys()
+            .map(|period| self.situation(id, period))
+            .collect()
     }
 
     /// What each decision of a period stands for.
@@ -198,23 +230,40 @@ impl<'a> PeriodModel<'a> {
     pub(super) fn operation(&self, quantities: &Quantities, stage: usize) -> Operation {
         let first = stage * self.activities().len();
         let own = quantities.range(first..first + self.activities().len());
-        own.map(|(column, &quantity)| (self.activities().at(column - first), quantity)).collect()
+        own.map(|(column, &quantity)| (self.activities().at(column - first), quantity))
+            .collect()
     }
 
     /// `stages` has the words that end each stage's entries.
     pub(super) fn column_legend(&self, joined: &JoinedStages, stages: &[Vec<&'a str>]) -> Vec<LegendEntry<'a>> {
-        let words = stages
+        let words = stages.iter().flat_map(|stage| {
+            self.activities()
+                .iter()
+                .map(|it| [&it.legend(self.case)[..], stage].concat())
+        });
+        joined
+            .layout
+            .columns
             .iter()
-            .flat_map(|stage| self.activities().iter().map(|it| [&it.legend(self.case)[..], stage].concat()));
-        joined.layout.columns.iter().map(|column| column.name.clone()).zip(words).collect()
+            .map(|column| column.name.clone())
+            .zip(words)
+            .collect()
     }
 
     /// The same for the rows of the extensive form.
     pub(super) fn row_legend(&self, joined: &JoinedStages, stages: &[Vec<&'a str>]) -> Vec<LegendEntry<'a>> {
         let rows = &self.tightest_rows().rows;
-        let words =
-            joined.rows.iter().map(|&(stage, row)| [&rows[row].label.legend(self.case)[..], &stages[stage]].concat());
-        joined.layout.rows.iter().map(|row| row.name.clone()).zip(words).collect()
+        let words = joined
+            .rows
+            .iter()
+            .map(|&(stage, row)| [&rows[row].label.legend(self.case)[..], &stages[stage]].concat());
+        joined
+            .layout
+            .rows
+            .iter()
+            .map(|row| row.name.clone())
+            .zip(words)
+            .collect()
     }
 
     fn inequalities(&self) -> &TiVec<PeriodId, Inequalities> {
@@ -224,7 +273,8 @@ impl<'a> PeriodModel<'a> {
                 .first()
                 .map(|&it| Covers::of(self.case, &self.situation(it, period))),
         };
-        self.inequalities.get_or_init(|| self.case.periods.keys().map(of).collect())
+        self.inequalities
+            .get_or_init(|| self.case.periods.keys().map(of).collect())
     }
 
     pub(super) fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
@@ -242,15 +292,25 @@ impl<'a> PeriodModel<'a> {
     }
 
     pub(super) fn is_rich_in_inequalities(&self) -> bool {
-        let contracts = self.choices().iter().filter(|choice| matches!(choice, Choice::ContractLane(_))).count();
+        let contracts = self
+            .choices()
+            .iter()
+            .filter(|choice| matches!(choice, Choice::ContractLane(_)))
+            .count();
         2 * contracts > self.choices().len() && self.inequalities().iter().any(|it| it.cut_sets.is_some())
     }
 
     /// What the names in a model file mean.
     pub(super) fn comments(&self) -> Vec<&'static str> {
         let lines = [
-            (true, "build_F: facility F is built. ship_A_B_P: flow of product P from A to B."),
-            (true, "short_C_P: shortfall at customer C. add_F: expansion. _sN: in scenario N."),
+            (
+                true,
+                "build_F: facility F is built. ship_A_B_P: flow of product P from A to B.",
+            ),
+            (
+                true,
+                "short_C_P: shortfall at customer C. add_F: expansion. _sN: in scenario N.",
+            ),
             (
                 !self.case.fits_the_paper(),
                 "build_F_Z: at size Z. close_F: F is closed. contract_S, contract_A_B: a contract.",
@@ -263,9 +323,15 @@ impl<'a> PeriodModel<'a> {
                 self.case.has_stock(),
                 "stock_F_P: stock at the end of a period. initial_F_P, lose_F_P: initial and lost stock.",
             ),
-            (self.case.periods.len() > 1, "_tN: in period N. build_F_tN is 1 in each period in which F is open."),
+            (
+                self.case.periods.len() > 1,
+                "_tN: in period N. build_F_tN is 1 in each period in which F is open.",
+            ),
         ];
-        lines.into_iter().filter_map(|(applies, line)| applies.then_some(line)).collect()
+        lines
+            .into_iter()
+            .filter_map(|(applies, line)| applies.then_some(line))
+            .collect()
     }
 
     /// " in 2028", or nothing for a row that is about all periods.
@@ -279,8 +345,8 @@ impl<'a> PeriodModel<'a> {
 
     /// A row in words, if it is a limit of the case's own.
     pub fn explain_limit(&self, place: RowPlace, road_map: &RoadMap) -> Option<String> {
-        let (words, at) =
-            (self.rows.rows[place.row].label.limiting.as_ref()?, self.situation(place.scenario, place.period));
+        let words = self.rows.rows[place.row].label.limiting.as_ref()?;
+        let at = self.situation(place.scenario, place.period);
         Some(words(&at, &road_map.0[place.period])? + &self.timing(place))
     }
 

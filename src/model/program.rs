@@ -92,7 +92,11 @@ impl<'a> NetworkProgram<'a> {
             first_decision: self.period.first_decision(period),
             suffix: period_suffix(self.case, period),
         };
-        let layouts = self.situations(ScenarioId(0), 0.0).iter().map(|at| rows.layout_at(at)).collect();
+        let layouts = self
+            .situations(ScenarioId(0), 0.0)
+            .iter()
+            .map(|at| rows.layout_at(at))
+            .collect();
         JoinedStages::new(self.case.periods.keys().map(stage).collect(), rows.ties(), layouts)
     }
 
@@ -101,13 +105,23 @@ impl<'a> NetworkProgram<'a> {
     }
 
     fn tight_chain(&self) -> &JoinedStages {
-        self.tight_chain.get_or_init(|| self.chain_of(self.period.tightest_rows()))
+        self.tight_chain
+            .get_or_init(|| self.chain_of(self.period.tightest_rows()))
     }
 
     /// The word for each period in a legend, unless there is only one.
     fn period_words(&self) -> Vec<Vec<&'a str>> {
         let periods = &self.case.periods;
-        periods.iter().map(|period| if periods.len() > 1 { vec![period.name.as_str()] } else { Vec::new() }).collect()
+        periods
+            .iter()
+            .map(|period| {
+                if periods.len() > 1 {
+                    vec![period.name.as_str()]
+                } else {
+                    Vec::new()
+                }
+            })
+            .collect()
     }
 }
 
@@ -117,16 +131,20 @@ impl<'a> PeriodProgram<'a> for NetworkProgram<'a> {
     }
 
     fn situations(&self, id: ScenarioId, waste: f64) -> Vec<Situation<'a>> {
-        let (economy, reach) = (self.case.scenarios[id].economy, &self.period.reach);
+        let economy = self.case.scenarios[id].economy;
+        let reach = &self.period.reach;
         let cheapest = self.period.situations(id);
         // A waste column takes any amount without anything moving.
         if waste == 0.0 || self.waste_column(id).is_some() {
             return cheapest;
         }
         let cheapest_move = self.economies[economy].cheapest_move.get_or_init(|| {
-            let costs = cheapest
-                .iter()
-                .flat_map(|at| self.period.activities().iter().zip(self.period.costs(at, self.discount_factor(at))));
+            let costs = cheapest.iter().flat_map(|at| {
+                self.period
+                    .activities()
+                    .iter()
+                    .zip(self.period.costs(at, self.discount_factor(at)))
+            });
             let moves = costs.filter(|(activity, cost)| !matches!(activity, Activity::Expand(_)) && *cost > 0.0);
             moves.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
         });
@@ -135,21 +153,36 @@ impl<'a> PeriodProgram<'a> for NetworkProgram<'a> {
         let wasteful = |(period, volumes): (PeriodId, _)| {
             let factor = self.case.periods[period].discount_factor;
             let spendable = if factor > 0.0 { waste / factor } else { 0.0 };
-            Situation { spendable, overdelivers: !self.caps_deliveries, ..situation(self.case, (id, period), volumes) }
+            Situation {
+                spendable,
+                overdelivers: !self.caps_deliveries,
+                ..situation(self.case, (id, period), volumes)
+            }
         };
         volumes.into_iter_enumerated().map(wasteful).collect()
     }
 
     fn place_of(&self, scenario: ScenarioId, row: usize) -> Option<RowPlace> {
         let (period, row) = self.chain().rows[row];
-        Some(RowPlace { scenario, period: PeriodId(period), row })
+        Some(RowPlace {
+            scenario,
+            period: PeriodId(period),
+            row,
+        })
     }
 
     fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
         let operations = |quantities: &Quantities| {
-            self.case.periods.keys().map(|period| self.period.operation(quantities, period.0)).collect()
+            self.case
+                .periods
+                .keys()
+                .map(|period| self.period.operation(quantities, period.0))
+                .collect()
         };
-        Plan { road_map: self.period.road_map(design), operations: recourse.iter().map(operations).collect() }
+        Plan {
+            road_map: self.period.road_map(design),
+            operations: recourse.iter().map(operations).collect(),
+        }
     }
 
     fn column_legend(&self) -> Vec<LegendEntry<'_>> {
@@ -167,7 +200,10 @@ impl RecourseProgram for NetworkProgram<'_> {
     }
 
     fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64> {
-        let bounds = self.situations(scenario, waste).into_iter().map(|at| self.period.bounds(&at));
+        let bounds = self
+            .situations(scenario, waste)
+            .into_iter()
+            .map(|at| self.period.bounds(&at));
         bounds
             .reduce(|mut all, next| {
                 all.extend(next);
@@ -177,15 +213,19 @@ impl RecourseProgram for NetworkProgram<'_> {
     }
 
     fn gates(&self) -> &Gates {
-        let (own, periods) = (&self.period.model.gates, self.case.periods.keys());
+        let own = &self.period.model.gates;
+        let periods = self.case.periods.keys();
         match self.case.periods.len() {
             1 => own,
-            _ => self.gates.get_or_init(|| own.repeated(periods.map(|period| self.period.first_decision(period)))),
+            _ => self
+                .gates
+                .get_or_init(|| own.repeated(periods.map(|period| self.period.first_decision(period)))),
         }
     }
 
     fn elastic_rows(&self) -> &[usize] {
-        self.elastic_rows.get_or_init(|| self.chain().places_of(&self.period.elastic_rows))
+        self.elastic_rows
+            .get_or_init(|| self.chain().places_of(&self.period.elastic_rows))
     }
 
     fn row_roles(&self) -> Vec<RowRole> {
@@ -199,7 +239,11 @@ impl RecourseProgram for NetworkProgram<'_> {
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
         let of_one_period = || {
-            let whens = self.case.scenarios.iter().map(|scenario| scenario.when(PeriodId::FIRST));
+            let whens = self
+                .case
+                .scenarios
+                .iter()
+                .map(|scenario| scenario.when(PeriodId::FIRST));
             (self.case.periods.len() == 1)
                 .then(|| AsFlow::of(&self.period.model, &self.period.rows, whens.collect()))?
         };
@@ -221,11 +265,15 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        self.tight_chain().join(self.blocks(self.period.tightest_rows(), scenario, waste))
+        self.tight_chain()
+            .join(self.blocks(self.period.tightest_rows(), scenario, waste))
     }
 
     fn separation(&self) -> Option<Separation<'_>> {
-        self.parts.get_or_init(|| PeriodParts::of(&self.period)).as_ref().map(PeriodParts::separation)
+        self.parts
+            .get_or_init(|| PeriodParts::of(&self.period))
+            .as_ref()
+            .map(PeriodParts::separation)
     }
 
     fn with_miniature(
@@ -234,49 +282,73 @@ impl TwoStage for NetworkProgram<'_> {
         least_shrinking: usize,
         work: &mut MiniatureWork,
     ) -> Result<()> {
-        let (case, mut scenarios) = (self.case, scenarios.to_vec());
+        let case = self.case;
+        let mut scenarios = scenarios.to_vec();
         // A design must have a plan in these, however unlikely they are.
-        for hardest in case.periods.keys().filter_map(|period| by_hard_demand(case, period).first().copied()) {
+        for hardest in case
+            .periods
+            .keys()
+            .filter_map(|period| by_hard_demand(case, period).first().copied())
+        {
             scenarios.extend(scenarios.iter().all(|it| it.0 != hardest).then_some((hardest, 0.0)));
         }
-        let merged = if case.has_like_products() { case.products.len() } else { 1 };
+        let merged = if case.has_like_products() {
+            case.products.len()
+        } else {
+            1
+        };
         if case.scenarios.len() * merged < least_shrinking * scenarios.len() {
             return Ok(());
         }
         let fewer = case.with_only(&scenarios);
         let small = if merged > 1 { fewer.with_one_product() } else { fewer };
         let miniature = NetworkProgram::new(&small);
-        if miniature.choices() == self.choices() { work(Arc::new(miniature)) } else { Ok(()) }
+        if miniature.choices() == self.choices() {
+            work(Arc::new(miniature))
+        } else {
+            Ok(())
+        }
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
-        Ok(Checker { case: self.case, tolerance: Tolerance::OWN_PLANS }.verify(self.plan(plan))?.costs())
+        Ok(Checker {
+            case: self.case,
+            tolerance: Tolerance::OWN_PLANS,
+        }
+        .verify(self.plan(plan))?
+        .costs())
     }
 
     /// The most expensive one, of which the least is needed.
     fn waste_column(&self, scenario: ScenarioId) -> Option<(usize, f64)> {
-        *self.economies[self.case.scenarios[scenario].economy].waste_column.get_or_init(|| {
-            let costs = self.situations(scenario, 0.0).into_iter().flat_map(|at| {
-                let (first, factor) = (at.when.period.0 * self.period.activities().len(), self.discount_factor(&at));
-                self.period
-                    .model
-                    .waste_columns
-                    .iter()
-                    .map(move |(column, cost)| (first + column.0, factor * cost.at(&at)))
-            });
-            costs.filter(|&(_, cost)| cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
-        })
+        *self.economies[self.case.scenarios[scenario].economy]
+            .waste_column
+            .get_or_init(|| {
+                let costs = self.situations(scenario, 0.0).into_iter().flat_map(|at| {
+                    let first = at.when.period.0 * self.period.activities().len();
+                    let factor = self.discount_factor(&at);
+                    self.period
+                        .model
+                        .waste_columns
+                        .iter()
+                        .map(move |(column, cost)| (first + column.0, factor * cost.at(&at)))
+                });
+                costs.filter(|&(_, cost)| cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+            })
     }
 
     /// The lanes that the planner meant to forbid.
     fn avoided_columns(&self, scenario: ScenarioId) -> Vec<usize> {
-        let (case, activities) = (self.case, self.period.activities());
+        let case = self.case;
+        let activities = self.period.activities();
         let is_forbidden = |&column: &usize| {
             let when = case.scenarios[scenario].when(PeriodId(column / activities.len()));
             matches!(activities.at(column % activities.len()), Activity::Ship(lane, product)
                 if self.period.big_numbers.forbids(case.lanes[lane].cost.at(product, when)))
         };
-        (0..activities.len() * case.periods.len()).filter(is_forbidden).collect()
+        (0..activities.len() * case.periods.len())
+            .filter(is_forbidden)
+            .collect()
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {

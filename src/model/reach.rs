@@ -21,7 +21,9 @@ pub fn with_components(case: &Case, mut needs: PerProduct) -> PerProduct {
         parts.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
         parts.dedup_by_key(|part| part.0);
         let made = needs[recipes[0].product] * (1.0 + BIG_M_MARGIN);
-        parts.into_iter().for_each(|(component, quantity)| needs[component] += quantity * made);
+        parts
+            .into_iter()
+            .for_each(|(component, quantity)| needs[component] += quantity * made);
     }
     needs
 }
@@ -31,7 +33,9 @@ pub fn most_per_ingredient(case: &Case) -> PerProduct {
     let mut most: PerProduct = ti_vec![1.0; case.products.len()];
     for bill in case.bills.iter().rev() {
         let parts = bill.parts.iter().filter(|part| part.1 > 0.0);
-        most[bill.product] = parts.map(|&(part, quantity)| most[part] / quantity).fold(most[bill.product], f64::max);
+        most[bill.product] = parts
+            .map(|&(part, quantity)| most[part] / quantity)
+            .fold(most[bill.product], f64::max);
     }
     most
 }
@@ -40,8 +44,13 @@ pub fn most_per_ingredient(case: &Case) -> PerProduct {
 fn may_lie_on_cycles(case: &Case) -> TiVec<FacilityId, bool> {
     let mut is_left: TiVec<FacilityId, bool> = ti_vec![true; case.facilities.len()];
     for is_forward in [true, false] {
-        let (mut onward, mut entries) = (vec![Vec::new(); is_left.len()], vec![0; is_left.len()]);
-        for (from, to) in case.lanes.iter().filter_map(|lane| lane.from.facility().zip(lane.to.facility())) {
+        let mut onward = vec![Vec::new(); is_left.len()];
+        let mut entries = vec![0; is_left.len()];
+        for (from, to) in case
+            .lanes
+            .iter()
+            .filter_map(|lane| lane.from.facility().zip(lane.to.facility()))
+        {
             let (from, to) = if is_forward { (from, to) } else { (to, from) };
             onward[from.0].push(to.0);
             entries[to.0] += 1;
@@ -97,10 +106,28 @@ pub struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     pub fn new(case: &'a Case, foresight: Foresight) -> Self {
-        let on_cycles = if case.has_minimums() { may_lie_on_cycles(case) } else { TiVec::new() };
-        let count = |product| case.facilities.iter().filter(|facility| facility.holds(product)).count();
-        let holders = if case.has_stock() { case.products.keys().map(count).collect() } else { TiVec::new() };
-        let mut reach = Self { case, on_cycles, holders, hedged: None };
+        let on_cycles = if case.has_minimums() {
+            may_lie_on_cycles(case)
+        } else {
+            TiVec::new()
+        };
+        let count = |product| {
+            case.facilities
+                .iter()
+                .filter(|facility| facility.holds(product))
+                .count()
+        };
+        let holders = if case.has_stock() {
+            case.products.keys().map(count).collect()
+        } else {
+            TiVec::new()
+        };
+        let mut reach = Self {
+            case,
+            on_cycles,
+            holders,
+            hedged: None,
+        };
         reach.hedged = (foresight == Foresight::None && case.has_stock()).then(|| reach.stock_without_foresight());
         reach
     }
@@ -113,24 +140,39 @@ impl<'a> Reach<'a> {
 
     /// What its cycles carry: each passes a minimum that is just met.
     fn circulation(&self, product: ProductId, when: When) -> f64 {
-        let (case, is_on_cycle) = (self.case, |facility: FacilityId| self.on_cycles[facility]);
+        let case = self.case;
+        let is_on_cycle = |facility: FacilityId| self.on_cycles[facility];
         if !self.on_cycles.contains(&true) {
             return 0.0;
         }
-        let lanes =
-            case.lanes.iter().filter(|it| [it.from, it.to].iter().all(|end| end.facility().is_some_and(is_on_cycle)));
-        let for_facilities = case.facilities.keys().filter(|&id| is_on_cycle(id)).map(|id| {
-            let (facility, usage) = (&case.facilities[id], case.facilities[id].usage.at(product, when));
-            let least = largest_minimum(case, facility, when);
-            if usage > 0.0 && !facility.uses_up(product) { least / usage } else { 0.0 }
+        let lanes = case.lanes.iter().filter(|it| {
+            [it.from, it.to]
+                .iter()
+                .all(|end| end.facility().is_some_and(is_on_cycle))
         });
-        (1.0 + BIG_M_MARGIN) * lanes.map(|lane| lane.min_flow.during(when)).chain(for_facilities).sum::<f64>()
+        let for_facilities = case.facilities.keys().filter(|&id| is_on_cycle(id)).map(|id| {
+            let facility = &case.facilities[id];
+            let usage = case.facilities[id].usage.at(product, when);
+            let least = largest_minimum(case, facility, when);
+            if usage > 0.0 && !facility.uses_up(product) {
+                least / usage
+            } else {
+                0.0
+            }
+        });
+        (1.0 + BIG_M_MARGIN)
+            * lanes
+                .map(|lane| lane.min_flow.during(when))
+                .chain(for_facilities)
+                .sum::<f64>()
     }
 
     /// For a period whose paths end in these quantities.
     fn delivering(&self, deliveries: PerProduct, when: When) -> PerProduct {
         let mut reach = with_components(self.case, deliveries);
-        reach.iter_mut_enumerated().for_each(|(product, reach)| *reach += self.circulation(product, when));
+        reach
+            .iter_mut_enumerated()
+            .for_each(|(product, reach)| *reach += self.circulation(product, when));
         reach
     }
 
@@ -140,17 +182,30 @@ impl<'a> Reach<'a> {
 
     /// The units of any product that the minimums and the initial stock can bring in, over all periods.
     fn forced(&self, economy: EconomyId) -> f64 {
-        let (case, products) = (self.case, || self.case.products.keys());
+        let case = self.case;
+        let products = || self.case.products.keys();
         let at_facility = |facility: &Facility, when: When| {
             let least = largest_minimum(case, facility, when);
-            let usages = products().map(|product| facility.counted_usage(product, when)).filter(|&usage| usage > 0.0);
-            let initial = |it| if when.period == PeriodId::FIRST { facility.initial_stock.at(it, when) } else { 0.0 };
+            let usages = products()
+                .map(|product| facility.counted_usage(product, when))
+                .filter(|&usage| usage > 0.0);
+            let initial = |it| {
+                if when.period == PeriodId::FIRST {
+                    facility.initial_stock.at(it, when)
+                } else {
+                    0.0
+                }
+            };
             least / usages.fold(f64::INFINITY, f64::min)
-                + products().map(|it| facility.min_stock.at(it, when) + initial(it)).sum::<f64>()
+                + products()
+                    .map(|it| facility.min_stock.at(it, when) + initial(it))
+                    .sum::<f64>()
         };
         let in_period = |when: When| {
             let on_lanes = case.lanes.iter().map(|lane| lane.min_flow.during(when));
-            on_lanes.chain(case.facilities.iter().map(|facility| at_facility(facility, when))).sum::<f64>()
+            on_lanes
+                .chain(case.facilities.iter().map(|facility| at_facility(facility, when)))
+                .sum::<f64>()
         };
         self.whens(economy).map(in_period).sum()
     }
@@ -158,32 +213,50 @@ impl<'a> Reach<'a> {
     /// For each period, the stock at its end that later deliveries can use, or that `forced` units can turn into.
     fn useful_stock(&self, deliveries: &ByPeriod, forced: f64) -> ByPeriod {
         let left_over = most_per_ingredient(self.case).into_iter().zip(&self.holders);
-        let mut wanted: PerProduct =
-            left_over.map(|(per, &holders)| if holders > 0 { per * forced } else { 0.0 }).collect();
+        let mut wanted: PerProduct = left_over
+            .map(|(per, &holders)| if holders > 0 { per * forced } else { 0.0 })
+            .collect();
         let mut useful = Vec::new();
         for delivered in deliveries.iter().rev() {
-            useful.push(with_components(self.case, wanted.iter().map(|it| it * (1.0 + BIG_M_MARGIN)).collect()));
+            useful.push(with_components(
+                self.case,
+                wanted.iter().map(|it| it * (1.0 + BIG_M_MARGIN)).collect(),
+            ));
             wanted = plus(&wanted, delivered);
         }
         useful.into_iter().rev().collect()
     }
 
     fn stock_room(&self, when: When) -> PerProduct {
-        let total =
-            |product| self.case.facilities.iter().map(|facility| facility.stock_room(product, when)).sum::<f64>();
-        self.case.products.keys().map(|product| total(product) * (1.0 + BIG_M_MARGIN)).collect()
+        let total = |product| {
+            self.case
+                .facilities
+                .iter()
+                .map(|facility| facility.stock_room(product, when))
+                .sum::<f64>()
+        };
+        self.case
+            .products
+            .keys()
+            .map(|product| total(product) * (1.0 + BIG_M_MARGIN))
+            .collect()
     }
 
     /// Without foresight each facility may hold all that some scenario needs, and buy that anew in each period.
     fn stock_without_foresight(&self) -> ByPeriod {
-        let (case, economies) = (self.case, || self.case.economies.keys());
+        let case = self.case;
+        let economies = || self.case.economies.keys();
         let peak = |period, of: &dyn Fn(When) -> PerProduct| {
             economies()
                 .map(|economy| of(When { economy, period }))
                 .reduce(|a, b| combined(&a, &b, f64::max))
                 .unwrap_or_default()
         };
-        let deliveries = case.periods.keys().map(|period| peak(period, &|when| self.demand(when))).collect();
+        let deliveries = case
+            .periods
+            .keys()
+            .map(|period| peak(period, &|when| self.demand(when)))
+            .collect();
         let piled = |forced: f64| -> ByPeriod {
             let mut pile: PerProduct = ti_vec![0.0; case.products.len()];
             let add = |useful: PerProduct| {
@@ -202,28 +275,49 @@ impl<'a> Reach<'a> {
         let spare = piled(forced).into_iter_enumerated().map(|(period, pile)| {
             let held = combined(&pile, &peak(period, &|when| self.stock_room(when)), f64::min);
             let is_component = |product| case.facilities.iter().any(|facility| facility.uses_up(product));
-            held.into_iter_enumerated().filter(|it| is_component(it.0)).map(|it| it.1).sum::<f64>()
+            held.into_iter_enumerated()
+                .filter(|it| is_component(it.0))
+                .map(|it| it.1)
+                .sum::<f64>()
         });
         piled(forced + spare.fold(0.0, f64::max))
     }
 
     /// For a plan of an economy that delivers what `delivered` gives, and moves up to `wasted` more units of anything.
     pub fn volumes(&self, economy: EconomyId, delivered: impl Fn(When) -> PerProduct, wasted: f64) -> Volumes {
-        let extra =
-            (wasted > 0.0).then(|| most_per_ingredient(self.case).into_iter().map(|per| per * wasted).collect());
-        let deliveries =
-            self.whens(economy).map(delivered).map(|it| extra.iter().fold(it, |sum, extra| plus(&sum, extra)));
+        let extra = (wasted > 0.0).then(|| {
+            most_per_ingredient(self.case)
+                .into_iter()
+                .map(|per| per * wasted)
+                .collect()
+        });
+        let deliveries = self
+            .whens(economy)
+            .map(delivered)
+            .map(|it| extra.iter().fold(it, |sum, extra| plus(&sum, extra)));
         if self.holders.is_empty() {
             let without_stock = |(delivered, when)| (self.delivering(delivered, when), StockBounds::default());
             return deliveries.zip(self.whens(economy)).map(without_stock).collect();
         }
         let deliveries: ByPeriod = deliveries.collect();
-        let useful =
-            self.hedged.clone().unwrap_or_else(|| self.useful_stock(&deliveries, self.forced(economy) + wasted));
-        let initial =
-            |product| precise_sum(self.case.facilities.iter().map(|it| it.initial_stock.at(product, When::default())));
-        let mut before: PerProduct =
-            self.case.products.keys().map(|product| initial(product) * (1.0 + BIG_M_MARGIN)).collect();
+        let useful = self
+            .hedged
+            .clone()
+            .unwrap_or_else(|| self.useful_stock(&deliveries, self.forced(economy) + wasted));
+        let initial = |product| {
+            precise_sum(
+                self.case
+                    .facilities
+                    .iter()
+                    .map(|it| it.initial_stock.at(product, When::default())),
+            )
+        };
+        let mut before: PerProduct = self
+            .case
+            .products
+            .keys()
+            .map(|product| initial(product) * (1.0 + BIG_M_MARGIN))
+            .collect();
         let in_period = |when: When| {
             let after = combined(&useful[when.period], &self.stock_room(when), f64::min);
             let moved = self.delivering(plus(&deliveries[when.period], &after), when);
@@ -236,5 +330,8 @@ impl<'a> Reach<'a> {
 
 /// Only one of a facility's sizes is built.
 fn largest_minimum(case: &Case, facility: &Facility, when: When) -> f64 {
-    facility.sizes().map(|size| case.sizes[size].min_throughput.during(when)).fold(0.0, f64::max)
+    facility
+        .sizes()
+        .map(|size| case.sizes[size].min_throughput.during(when))
+        .fold(0.0, f64::max)
 }

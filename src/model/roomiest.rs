@@ -15,19 +15,30 @@ impl Case {
     /// A design within the rules to explain their effect with: the largest facilities first, and every
     /// contract, in every period. It chooses no sources.
     pub(crate) fn roomiest_allowed_design(&self) -> Option<RoadMap> {
-        let with = |standing| self.facilities.keys().filter(move |&id| self.facilities[id].standing == standing);
-        let capacity =
-            |facility: FacilityId| self.sizes[self.largest_size(facility)].capacity.during(Default::default());
+        let with = |standing| {
+            self.facilities
+                .keys()
+                .filter(move |&id| self.facilities[id].standing == standing)
+        };
+        let capacity = |facility: FacilityId| {
+            self.sizes[self.largest_size(facility)]
+                .capacity
+                .during(Default::default())
+        };
         let mut candidates: Vec<FacilityId> = with(Standing::Candidate).collect();
         candidates.sort_by(|&a, &b| capacity(b).total_cmp(&capacity(a)));
         let mut rules_of = vec![Vec::new(); self.facilities.len()];
         for (index, rule) in self.rules.iter().enumerate() {
-            rule.facilities.iter().for_each(|facility| rules_of[facility.0].push(index));
+            rule.facilities
+                .iter()
+                .for_each(|facility| rules_of[facility.0].push(index));
         }
         let mut room: Vec<usize> = self.rules.iter().map(|rule| rule.most()).collect();
         let fits = |facility: &FacilityId| {
             let fits = rules_of[facility.0].iter().all(|&rule| room[rule] > 0);
-            rules_of[facility.0].iter().for_each(|&rule| room[rule] -= usize::from(fits));
+            rules_of[facility.0]
+                .iter()
+                .for_each(|&rule| room[rule] -= usize::from(fits));
             fits
         };
         let open = with(Standing::Open)
@@ -35,8 +46,10 @@ impl Case {
             .chain(candidates)
             .filter(fits)
             .map(|id| Choice::Open(self.largest_size(id)));
-        let contracts =
-            self.choices().into_iter().filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
+        let contracts = self
+            .choices()
+            .into_iter()
+            .filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
         let design = self.with_forced_contracts(NetworkDesign(open.chain(contracts).collect()));
         let design = RoadMap::unchanging(self, &design.with_closings(self));
         self.broken_rule(&design).is_none().then_some(design)

@@ -19,7 +19,13 @@ pub struct RowKind {
 }
 
 pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
-    RowKind { prefix, legend, is_on_decisions: false, spans_periods: false, role: RowRole::Limit }
+    RowKind {
+        prefix,
+        legend,
+        is_on_decisions: false,
+        spans_periods: false,
+        role: RowRole::Limit,
+    }
 }
 
 type Limiting<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;
@@ -39,23 +45,38 @@ impl RowKind {
     }
 
     pub fn of<'a>(&'static self, subject: impl Into<Subject>) -> RowLabel<'a> {
-        RowLabel { kind: self, subject: subject.into(), product: None, limiting: None, lacking: None }
+        RowLabel {
+            kind: self,
+            subject: subject.into(),
+            product: None,
+            limiting: None,
+            lacking: None,
+        }
     }
 
     pub fn of_product<'a>(&'static self, subject: impl Into<Subject>, product: ProductId) -> RowLabel<'a> {
-        RowLabel { product: Some(product), ..self.of(subject) }
+        RowLabel {
+            product: Some(product),
+            ..self.of(subject)
+        }
     }
 }
 
 impl<'a> RowLabel<'a> {
     /// Names the row for a design that it holds back, to follow "It is limited by".
     pub fn limiting(self, words: impl Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a) -> Self {
-        Self { limiting: Some(Box::new(words)), ..self }
+        Self {
+            limiting: Some(Box::new(words)),
+            ..self
+        }
     }
 
     /// Marks a row that some design may be unable to keep, with a clause for what its left side lacks.
     pub fn elastic(self, words: impl Fn(&Situation, f64) -> String + Send + Sync + 'a) -> Self {
-        Self { lacking: Some(Box::new(words)), ..self }
+        Self {
+            lacking: Some(Box::new(words)),
+            ..self
+        }
     }
 
     pub fn name(&self, tokens: &Tokens) -> String {

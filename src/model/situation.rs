@@ -26,7 +26,10 @@ impl Situation<'_> {
 
     /// The most of a facility's capacity that a plan need use.
     pub fn most_load(&self, facility: &Facility) -> f64 {
-        let counted = self.reach.iter_enumerated().filter(|(product, _)| !facility.uses_up(*product));
+        let counted = self
+            .reach
+            .iter_enumerated()
+            .filter(|(product, _)| !facility.uses_up(*product));
         precise_sum(counted.map(|(product, reach)| facility.usage.at(product, self.when) * reach))
     }
 
@@ -35,7 +38,10 @@ impl Situation<'_> {
         if facility.uses_up(product) {
             return f64::INFINITY;
         }
-        let room = facility.sizes().map(|size| case.room(size, self.when)).fold(0.0, f64::max);
+        let room = facility
+            .sizes()
+            .map(|size| case.room(size, self.when))
+            .fold(0.0, f64::max);
         let usage = facility.usage.at(product, self.when);
         let fitting = if usage == 1.0 {
             room
@@ -49,13 +55,20 @@ impl Situation<'_> {
 
     /// The most of one product that can leave a facility: its throughput, and the stock that it starts with.
     pub fn most_dispatch(&self, case: &Case, facility: &Facility, product: ProductId) -> f64 {
-        let stock = facility.holding_cost.stated(product, self.when).map_or(0.0, |_| self.stock.before(product));
+        let stock = facility
+            .holding_cost
+            .stated(product, self.when)
+            .map_or(0.0, |_| self.stock.before(product));
         self.most_throughput(case, facility, product) + stock
     }
 
     /// The most that a plan need deliver.
     pub fn most_delivery(&self, customer: &Customer, product: ProductId) -> f64 {
-        if self.overdelivers { self.reach[product] } else { customer.demand.at(product, self.when) }
+        if self.overdelivers {
+            self.reach[product]
+        } else {
+            customer.demand.at(product, self.when)
+        }
     }
 
     pub fn has_failed(&self, site: impl Into<Site>) -> bool {
@@ -70,7 +83,9 @@ impl Situation<'_> {
 
 /// What some customers must get, over all products.
 pub fn total_hard_demand<'a>(case: &Case, customers: impl Iterator<Item = &'a Customer>, when: When) -> f64 {
-    customers.flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, when))).sum()
+    customers
+        .flat_map(|it| case.products.keys().map(move |product| it.hard_demand(product, when)))
+        .sum()
 }
 
 /// The scenarios in which some demand must be met in a period, from the one with the most down.

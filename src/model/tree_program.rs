@@ -45,12 +45,21 @@ pub enum TreeAim {
 impl TreeAim {
     /// For a target of the least mean or the least CVaR.
     pub fn of(target: &Target) -> Self {
-        if target.is_mean_alone() { Self::Mean } else { Self::Cvar { alpha: target.alpha } }
+        if target.is_mean_alone() {
+            Self::Mean
+        } else {
+            Self::Cvar { alpha: target.alpha }
+        }
     }
 
     /// What the methods are asked of a tree, whatever its aim.
     pub fn least_cost(target: &Target) -> Target {
-        Target { budget: None, spread: Spread::Variance, ..*target }.least(MEAN, [f64::INFINITY; 3])
+        Target {
+            budget: None,
+            spread: Spread::Variance,
+            ..*target
+        }
+        .least(MEAN, [f64::INFINITY; 3])
     }
 
     /// Its value for the total costs of a case's scenarios.
@@ -86,7 +95,10 @@ pub struct TreeProgram<'a> {
 }
 
 fn situations<'a>(period: &PeriodModel<'a>, tree: &ScenarioTree) -> Vec<Situation<'a>> {
-    tree.nodes.iter().map(|node| period.situation(node.scenario, node.period)).collect()
+    tree.nodes
+        .iter()
+        .map(|node| period.situation(node.scenario, node.period))
+        .collect()
 }
 
 fn join(period: &PeriodModel, tree: &ScenarioTree, rows: &RecourseRows) -> JoinedStages {
@@ -116,18 +128,23 @@ impl<'a> TreeProgram<'a> {
         let mut elastic_rows = joined.places_of(&period.elastic_rows);
         let mut magnitudes = period.magnitudes.clone();
         if aim.alpha().is_some() {
-            let costs = situations(&period, &tree).into_iter().flat_map(|at| period.costs(&at, 1.0));
+            let costs = situations(&period, &tree)
+                .into_iter()
+                .flat_map(|at| period.costs(&at, 1.0));
             let widest = costs.map(f64::abs).fold(0.0, f64::max) / magnitudes.typical_unit_cost;
             magnitudes.quantity_range = magnitudes.quantity_range.max(COEFFICIENT_RANGE * widest);
         }
         if let TreeAim::MeanWithinCvar { .. } = aim {
             elastic_rows.push(joined.rows.len() + case.scenarios.len());
         }
-        let mut gates = period.model.gates.repeated(tree.nodes.iter().map(|node| period.first_decision(node.period)));
+        let mut gates = period
+            .model
+            .gates
+            .repeated(tree.nodes.iter().map(|node| period.first_decision(node.period)));
         let of_cvar = aim.alpha().map_or(0, |_| 2 + case.scenarios.len());
         (0..of_cvar).for_each(|_| gates.push(None::<DecisionId>));
-        let (certainty, fingerprint) =
-            (Probabilities::new(vec![1.0], 1.0), format!("{} {aim:?}", case.fingerprint.hash));
+        let certainty = Probabilities::new(vec![1.0], 1.0);
+        let fingerprint = format!("{} {aim:?}", case.fingerprint.hash);
         Self {
             period,
             tree,
@@ -145,18 +162,33 @@ impl<'a> TreeProgram<'a> {
 
     /// The same program without any activity of which a unit costs this much. Its bounds don't hold for the case.
     pub fn avoiding(self, unit_cost: f64) -> Self {
-        let costs = situations(&self.period, &self.tree).into_iter().flat_map(|at| self.period.costs(&at, 1.0));
-        let avoided = costs.enumerate().filter(|&(_, cost)| cost >= unit_cost).map(|(column, _)| column).collect();
+        let costs = situations(&self.period, &self.tree)
+            .into_iter()
+            .flat_map(|at| self.period.costs(&at, 1.0));
+        let avoided = costs
+            .enumerate()
+            .filter(|&(_, cost)| cost >= unit_cost)
+            .map(|(column, _)| column)
+            .collect();
         let fingerprint = format!("{} avoiding {unit_cost}", self.fingerprint);
-        Self { avoided, fingerprint, ..self }
+        Self {
+            avoided,
+            fingerprint,
+            ..self
+        }
     }
 
     pub fn verify(&self, plan: &StagedPlan) -> Result<VerifiedPlan> {
-        Checker { case: self.period.case, tolerance: Tolerance::OWN_PLANS }.verify_without_foresight(self.plan(plan))
+        Checker {
+            case: self.period.case,
+            tolerance: Tolerance::OWN_PLANS,
+        }
+        .verify_without_foresight(self.plan(plan))
     }
 
     fn tight(&self) -> &JoinedStages {
-        self.tight.get_or_init(|| join(&self.period, &self.tree, self.period.tightest_rows()))
+        self.tight
+            .get_or_init(|| join(&self.period, &self.tree, self.period.tightest_rows()))
     }
 
     /// The money in one unit of the CVaR's columns, which are then of a size with the quantities.
@@ -165,8 +197,12 @@ impl<'a> TreeProgram<'a> {
     }
 
     fn whole_block(&self, rows: &RecourseRows, joined: &JoinedStages) -> Block {
-        let (case, columns) = (self.period.case, self.period.activities().len());
-        let block = |at: &Situation| self.period.block(rows, at, case.periods[at.when.period].discount_factor);
+        let case = self.period.case;
+        let columns = self.period.activities().len();
+        let block = |at: &Situation| {
+            self.period
+                .block(rows, at, case.periods[at.when.period].discount_factor)
+        };
         let mut block = joined.join(situations(&self.period, &self.tree).iter().map(block).collect());
         for &column in &self.avoided {
             block.upper[column] = 0.0;
@@ -174,16 +210,27 @@ impl<'a> TreeProgram<'a> {
         let discounted = block.cost.clone();
         for (column, cost) in block.cost.iter_mut().enumerate() {
             let is_counted = !matches!(self.aim, TreeAim::Cvar { .. });
-            *cost = if is_counted { *cost * self.tree.nodes[column / columns].probability } else { 0.0 };
+            *cost = if is_counted {
+                *cost * self.tree.nodes[column / columns].probability
+            } else {
+                0.0
+            };
         }
-        self.aim.alpha().inspect(|&alpha| self.add_cvar(&mut block, &discounted, alpha));
-        Block { priced: Priced::Objective { probability: 1.0 }, ..block }
+        self.aim
+            .alpha()
+            .inspect(|&alpha| self.add_cvar(&mut block, &discounted, alpha));
+        Block {
+            priced: Priced::Objective { probability: 1.0 },
+            ..block
+        }
     }
 
     /// Rockafellar and Uryasev's form: a threshold, plus the expected excess over it. The first stage costs the same
     /// in every scenario, so it stays outside.
     fn add_cvar(&self, block: &mut Block, costs: &[f64], alpha: f64) {
-        let (case, unit, columns) = (self.period.case, self.money_unit(), self.period.activities().len());
+        let case = self.period.case;
+        let unit = self.money_unit();
+        let columns = self.period.activities().len();
         let layout = Arc::make_mut(&mut block.layout);
         let mut column_count = costs.len();
         let is_named = layout.columns.len() == column_count;
@@ -205,7 +252,9 @@ impl<'a> TreeProgram<'a> {
                 .iter()
                 .flat_map(|node| node * columns..(node + 1) * columns)
                 .map(|it| (ColumnId(it), costs[it] / unit));
-            let terms = own.chain(threshold.map(|(column, sign)| (column, -sign))).chain([(tail, -1.0)]);
+            let terms = own
+                .chain(threshold.map(|(column, sign)| (column, -sign)))
+                .chain([(tail, -1.0)]);
             layout.add_row(format!("beyond{number}"), terms, Sense::AtMost, 0.0);
             cvar.push((tail, scenario.probability / (1.0 - alpha)));
         }
@@ -213,11 +262,18 @@ impl<'a> TreeProgram<'a> {
         block.upper.resize(column_count, f64::INFINITY);
         block.cost.resize(column_count, 0.0);
         let TreeAim::MeanWithinCvar { limit, .. } = self.aim else {
-            return cvar.into_iter().for_each(|(column, weight)| block.cost[column.0] = weight * unit);
+            return cvar
+                .into_iter()
+                .for_each(|(column, weight)| block.cost[column.0] = weight * unit);
         };
         let row = layout.add_row("limit_cvar", cvar, Sense::AtMost, 0.0);
         block.rhs.push(limit / unit);
-        let outlays = self.first_stage().costs().into_iter().enumerate().filter(|(_, cost)| *cost != 0.0);
+        let outlays = self
+            .first_stage()
+            .costs()
+            .into_iter()
+            .enumerate()
+            .filter(|(_, cost)| *cost != 0.0);
         block.links.extend(outlays.map(|(decision, cost)| Link {
             row,
             column: ColumnId(decision),
@@ -252,23 +308,39 @@ impl<'a> PeriodProgram<'a> for TreeProgram<'a> {
 
     fn place_of(&self, _: ScenarioId, row: usize) -> Option<RowPlace> {
         let &(node, row) = self.joined.rows.get(row)?;
-        Some(RowPlace { scenario: self.tree.nodes[node].scenario, period: self.tree.nodes[node].period, row })
+        Some(RowPlace {
+            scenario: self.tree.nodes[node].scenario,
+            period: self.tree.nodes[node].period,
+            row,
+        })
     }
 
     fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
-        let operations =
-            |path: &Vec<usize>| path.iter().map(|&node| self.period.operation(&recourse[0], node)).collect();
-        Plan { road_map: self.period.road_map(design), operations: self.tree.paths.iter().map(operations).collect() }
+        let operations = |path: &Vec<usize>| {
+            path.iter()
+                .map(|&node| self.period.operation(&recourse[0], node))
+                .collect()
+        };
+        Plan {
+            road_map: self.period.road_map(design),
+            operations: self.tree.paths.iter().map(operations).collect(),
+        }
     }
 
     fn column_legend(&self) -> Vec<LegendEntry<'_>> {
         let layout = self.tight_block(ScenarioId(0), 0.0).layout;
-        with_cvar(self.period.column_legend(self.tight(), &self.node_words()), layout.columns.iter().map(|it| &it.name))
+        with_cvar(
+            self.period.column_legend(self.tight(), &self.node_words()),
+            layout.columns.iter().map(|it| &it.name),
+        )
     }
 
     fn row_legend(&self) -> Vec<LegendEntry<'_>> {
         let layout = self.tight_block(ScenarioId(0), 0.0).layout;
-        with_cvar(self.period.row_legend(self.tight(), &self.node_words()), layout.rows.iter().map(|it| &it.name))
+        with_cvar(
+            self.period.row_legend(self.tight(), &self.node_words()),
+            layout.rows.iter().map(|it| &it.name),
+        )
     }
 }
 
@@ -279,13 +351,18 @@ impl RecourseProgram for TreeProgram<'_> {
     }
 
     fn bounds(&self, _: ScenarioId, _: f64) -> Vec<f64> {
-        let mut bounds =
-            Vec::from_iter(situations(&self.period, &self.tree).iter().flat_map(|at| self.period.bounds(at)));
+        let mut bounds = Vec::from_iter(
+            situations(&self.period, &self.tree)
+                .iter()
+                .flat_map(|at| self.period.bounds(at)),
+        );
         for &column in &self.avoided {
             bounds[column] = 0.0;
         }
         if self.aim.alpha().is_some() {
-            let Magnitudes { most_cost, most_earned, .. } = self.magnitudes;
+            let Magnitudes {
+                most_cost, most_earned, ..
+            } = self.magnitudes;
             let [most, earned] = [most_cost * ABOVE_ANY_COST, most_earned].map(|money| money / self.money_unit());
             bounds.extend([most, earned]);
             bounds.resize(self.gates.columns(), most + earned);
@@ -346,6 +423,11 @@ impl TwoStage for TreeProgram<'_> {
             .aim
             .alpha()
             .map(|_| "Here the expected cost stands for the CVaR: a threshold, plus tailN for scenario N.");
-        self.period.comments().into_iter().chain([of_tree]).chain(of_cvar).collect()
+        self.period
+            .comments()
+            .into_iter()
+            .chain([of_tree])
+            .chain(of_cvar)
+            .collect()
     }
 }

@@ -24,7 +24,10 @@ impl Point {
 
     /// For a plan whose scenarios' costs aren't at hand.
     pub fn of(values: [f64; 3]) -> Self {
-        Self { values, gain: (-values[MEAN]).max(0.0) }
+        Self {
+            values,
+            gain: (-values[MEAN]).max(0.0),
+        }
     }
 
     /// Other values for a plan of about this size.

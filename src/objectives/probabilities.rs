@@ -23,11 +23,20 @@ impl Probabilities {
     pub fn new(probabilities: Vec<f64>, variance_factor: f64) -> Self {
         let by_probability = |&a: &usize, &b: &usize| probabilities[a].total_cmp(&probabilities[b]);
         let likeliest = (0..probabilities.len()).max_by(by_probability).unwrap_or(0);
-        Self { values: probabilities, variance_factor, likeliest, risks: OnceLock::new() }
+        Self {
+            values: probabilities,
+            variance_factor,
+            likeliest,
+            risks: OnceLock::new(),
+        }
     }
 
     pub fn expect(&self, values: &[f64], function: impl Fn(f64) -> f64) -> f64 {
-        self.values.iter().zip(values).map(|(probability, &value)| probability * function(value)).sum()
+        self.values
+            .iter()
+            .zip(values)
+            .map(|(probability, &value)| probability * function(value))
+            .sum()
     }
 
     pub fn mean(&self, costs: &[f64]) -> f64 {
@@ -50,7 +59,9 @@ impl Probabilities {
     pub fn highest_risk_within(&self, cap: f64) -> f64 {
         let risks = self.risks.get_or_init(|| self.list_risks());
         let within = risks.partition_point(|&risk| risk <= cap);
-        within.checked_sub(1).map_or(cap, |highest| cap.min(risks[highest] + SAME_RISK * self.values.len() as f64))
+        within.checked_sub(1).map_or(cap, |highest| {
+            cap.min(risks[highest] + SAME_RISK * self.values.len() as f64)
+        })
     }
 
     fn list_risks(&self) -> Vec<f64> {
@@ -84,7 +95,8 @@ impl Probabilities {
     pub fn tail_weights(&self, costs: &[f64], alpha: f64) -> Vec<f64> {
         let mut highest_first: Vec<usize> = (0..costs.len()).collect();
         highest_first.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
-        let (mut weights, mut left) = (vec![0.0; costs.len()], 1.0_f64);
+        let mut weights = vec![0.0; costs.len()];
+        let mut left = 1.0_f64;
         for scenario in highest_first {
             weights[scenario] = left.min(self.values[scenario] / (1.0 - alpha));
             left -= weights[scenario];
@@ -93,7 +105,11 @@ impl Probabilities {
     }
 
     pub fn cvar(&self, costs: &[f64], alpha: f64) -> f64 {
-        self.tail_weights(costs, alpha).iter().zip(costs).map(|(weight, cost)| weight * cost).sum()
+        self.tail_weights(costs, alpha)
+            .iter()
+            .zip(costs)
+            .map(|(weight, cost)| weight * cost)
+            .sum()
     }
 
     pub fn point(&self, costs: &[f64], target: &Target) -> Point {
@@ -107,7 +123,11 @@ impl Probabilities {
     /// The same, where the spread is known or plays no part.
     pub fn point_with(&self, costs: &[f64], spread: f64, target: &Target) -> Point {
         let has_gains = costs.iter().fold(false, |found, &cost| found | (cost < 0.0));
-        let gain = if has_gains { self.expect(costs, |cost| (-cost).max(0.0)) } else { 0.0 };
+        let gain = if has_gains {
+            self.expect(costs, |cost| (-cost).max(0.0))
+        } else {
+            0.0
+        };
         Point::new([self.mean(costs), spread, self.risk(costs, target)], gain)
     }
 }

@@ -98,7 +98,8 @@ pub struct Target {
 impl Target {
     /// The most that a scenario may cost without exceeding the budget.
     pub fn threshold(&self) -> f64 {
-        self.budget.map_or(f64::INFINITY, |budget| budget + ON_BUDGET * budget.abs())
+        self.budget
+            .map_or(f64::INFINITY, |budget| budget + ON_BUDGET * budget.abs())
     }
 
     pub fn minimizing(self, objective: Objective) -> Result<Self> {
@@ -127,7 +128,10 @@ impl Target {
 
     /// The objectives that bound `w`, with their aims.
     pub fn weighted(&self) -> impl Iterator<Item = (usize, Aim)> + '_ {
-        self.aims.iter().enumerate().filter_map(|(index, aim)| Some((index, aim.filter(|aim| aim.weight > 0.0)?)))
+        self.aims
+            .iter()
+            .enumerate()
+            .filter_map(|(index, aim)| Some((index, aim.filter(|aim| aim.weight > 0.0)?)))
     }
 
     pub fn has_hard_limit(&self) -> bool {
@@ -153,7 +157,9 @@ impl Target {
 
     /// The least `w` whose caps hold these values; −∞ when no objective has a weight.
     pub fn attainment(&self, values: [f64; 3]) -> f64 {
-        self.weighted().map(|(index, aim)| (values[index] - aim.goal) / aim.weight).fold(f64::NEG_INFINITY, f64::max)
+        self.weighted()
+            .map(|(index, aim)| (values[index] - aim.goal) / aim.weight)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// The caps of this point's own `w`, which rounding can't make exclude it.
@@ -173,23 +179,37 @@ impl Target {
 
     /// An objective in money: the standard deviation for a variance. It keeps the sign.
     pub fn in_money(&self, index: usize, value: f64) -> f64 {
-        if index == SPREAD && self.spread == Spread::Variance { value.abs().sqrt().copysign(value) } else { value }
+        if index == SPREAD && self.spread == Spread::Variance {
+            value.abs().sqrt().copysign(value)
+        } else {
+            value
+        }
     }
 
     /// The opposite, for an amount of at least 0.
     pub fn in_own_units(&self, index: usize, money: f64) -> f64 {
-        if index == SPREAD && self.spread == Spread::Variance { money * money } else { money }
+        if index == SPREAD && self.spread == Spread::Variance {
+            money * money
+        } else {
+            money
+        }
     }
 
     /// How far one objective lies above a cap: as a share of the plan's size, or of certainty for risk.
     pub fn overshoot(&self, index: usize, point: Point, cap: f64) -> f64 {
         let distance = self.in_money(index, point[index]) - self.in_money(index, cap);
-        if index == RISK { distance * RISK_STRICTNESS } else { distance / point.size().max(f64::MIN_POSITIVE) }
+        if index == RISK {
+            distance * RISK_STRICTNESS
+        } else {
+            distance / point.size().max(f64::MIN_POSITIVE)
+        }
     }
 
     /// The largest overshoot, or 0.
     pub fn excess(&self, point: Point, caps: Caps) -> f64 {
-        (0..3).map(|index| self.overshoot(index, point, caps[index])).fold(0.0, f64::max)
+        (0..3)
+            .map(|index| self.overshoot(index, point, caps[index]))
+            .fold(0.0, f64::max)
     }
 
     /// Caps that allow an excess of `margin`, for plans of about this size.
@@ -199,7 +219,11 @@ impl Target {
             Spread::Variance => caps[SPREAD],
             Spread::Cvar => caps[SPREAD] + margin * size,
         };
-        [caps[MEAN] + margin * size, spread, caps[RISK] + margin / RISK_STRICTNESS]
+        [
+            caps[MEAN] + margin * size,
+            spread,
+            caps[RISK] + margin / RISK_STRICTNESS,
+        ]
     }
 
     /// The caps of the plans that are within `margin` of this one in every objective.
@@ -222,7 +246,11 @@ impl Target {
 
     /// The least that an objective can be by its nature. Money has no such limit.
     pub fn least_possible(&self, index: usize) -> f64 {
-        if index == RISK || (index == SPREAD && self.spread == Spread::Variance) { 0.0 } else { f64::NEG_INFINITY }
+        if index == RISK || (index == SPREAD && self.spread == Spread::Variance) {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 
     /// The `w` that a point would have if each objective that is money were lower by this sum. A variance counts as its
@@ -245,7 +273,11 @@ impl Target {
             self.in_money(index, point[index]) - self.in_money(index, caps[index].max(self.least_possible(index)))
         };
         let in_money = self.weighted().map(|(index, _)| index).filter(|&index| index != RISK);
-        in_money.map(above).reduce(f64::max).map(|amount| amount.max(0.0)).filter(|amount| amount.is_finite())
+        in_money
+            .map(above)
+            .reduce(f64::max)
+            .map(|amount| amount.max(0.0))
+            .filter(|amount| amount.is_finite())
     }
 
     /// The proven gap of a point, given that no plan has a `w` below `bound`.
@@ -260,6 +292,10 @@ impl Target {
         let excess = self.excess(point, caps);
         let relative = ((w - bound) / w.abs().max(bound.abs())).min(2.0);
         let in_money = self.excess(point, [caps[MEAN], caps[SPREAD], f64::INFINITY]);
-        if excess <= NEGLIGIBLE_EXCESS { excess.min(relative) } else { in_money.min(1.0).max(relative) }
+        if excess <= NEGLIGIBLE_EXCESS {
+            excess.min(relative)
+        } else {
+            in_money.min(1.0).max(relative)
+        }
     }
 }

@@ -17,11 +17,14 @@ pub fn alternatives(
     count: usize,
     distinction: Distinction,
 ) -> Result<(Vec<Solved>, Option<String>)> {
-    let (mut case, mut experience) = (outer.program.case.clone(), None);
-    let (mut found, mut last) = (Vec::<Solved>::new(), None);
+    let mut case = outer.program.case.clone();
+    let mut experience = None;
+    let mut found = Vec::<Solved>::new();
+    let mut last = None;
     let deadline = &outer.optimizer.settings.deadline;
     while found.len() < count && last.is_none() {
-        let (started, search) = (Instant::now(), job.as_search(&format!("{}-{}", job.id, found.len() + 1)));
+        let started = Instant::now();
+        let search = job.as_search(&format!("{}-{}", job.id, found.len() + 1));
         if deadline.has_passed() && !found.is_empty() {
             last = Some(Row::too_late(&search).into());
             break;
@@ -29,7 +32,10 @@ pub fn alternatives(
         let mut solved = {
             let _share = deadline.share_among(count - found.len());
             let mut planner = outer.for_derived(&case);
-            experience.take().into_iter().for_each(|earlier| planner.optimizer.evaluator.start_from(earlier));
+            experience
+                .take()
+                .into_iter()
+                .for_each(|earlier| planner.optimizer.evaluator.start_from(earlier));
             let solved = planner.choose(&search)?;
             experience = Some(planner.optimizer.into_experience());
             solved
@@ -37,7 +43,11 @@ pub fn alternatives(
         solved.row.seconds = Some(started.elapsed().as_secs_f64());
         match solved.plan.as_ref().map(|verified| verified.plan.road_map.clone()) {
             Some(road_map) => {
-                let is_new = case.restrictions.ruled_out.iter().all(|(it, _)| distinction.tells_apart(it, &road_map));
+                let is_new = case
+                    .restrictions
+                    .ruled_out
+                    .iter()
+                    .all(|(it, _)| distinction.tells_apart(it, &road_map));
                 ensure!(is_new, "the search gave a design that it had given before");
                 case.restrictions.ruled_out.push((road_map, distinction));
                 found.push(solved);
@@ -62,12 +72,19 @@ pub fn alternatives(
 fn rank(job: &Job, found: &mut [Solved]) {
     let point = |it: &Solved| it.row.figures.map(|figures| figures.point(job.target.spread));
     let is_better = |a: &Solved, b: &Solved| {
-        point(a).zip(point(b)).is_some_and(|(a, b)| job.target.gap(b, job.target.attainment(a.values)) > LEAST_GAP)
+        point(a)
+            .zip(point(b))
+            .is_some_and(|(a, b)| job.target.gap(b, job.target.attainment(a.values)) > LEAST_GAP)
     };
-    let proofs =
-        Vec::from_iter(found.iter().map(|it| (it.row.status, it.row.gap, it.row.gap_amount, it.row.message.clone())));
+    let proofs = Vec::from_iter(
+        found
+            .iter()
+            .map(|it| (it.row.status, it.row.gap, it.row.gap_amount, it.row.message.clone())),
+    );
     for next in 1..found.len() {
-        let place = (0..next).find(|&at| is_better(&found[next], &found[at])).unwrap_or(next);
+        let place = (0..next)
+            .find(|&at| is_better(&found[next], &found[at]))
+            .unwrap_or(next);
         found[place..=next].rotate_right(1);
     }
     let mut is_proven = true;
@@ -77,12 +94,15 @@ fn rank(job: &Job, found: &mut [Solved]) {
         row.gap = row.gap.zip(gap).map(|(own, gap)| own.max(gap));
         row.gap_amount = row.gap_amount.zip(gap_amount).map(|(own, amount)| own.max(amount));
         if status != Status::Optimal {
-            (row.status, row.message) = (status, message);
+            row.status = status;
+            row.message = message;
         }
         if !is_proven && row.status == Status::Optimal {
-            (row.status, row.message) = (Status::Feasible, Some("a design before it isn't proven".to_owned()));
+            row.status = Status::Feasible;
+            row.message = Some("a design before it isn't proven".to_owned());
         }
         is_proven &= row.status == Status::Optimal;
-        (row.id, row.variation.rank) = (format!("{}-{}", job.id, at + 1), Some(at + 1));
+        row.id = format!("{}-{}", job.id, at + 1);
+        row.variation.rank = Some(at + 1);
     }
 }

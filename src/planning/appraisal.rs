@@ -15,8 +15,15 @@ fn evaluate(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solved>
     let mut solved = match planner.evaluate(job, design)? {
         Ok(solved) => solved,
         Err(lack) => {
-            let open = planner.program.case.open_names(&planner.program.period.road_map(design));
-            return Ok(Row { open, ..Row::without_plan(job, Status::Infeasible, lack) }.into());
+            let open = planner
+                .program
+                .case
+                .open_names(&planner.program.period.road_map(design));
+            return Ok(Row {
+                open,
+                ..Row::without_plan(job, Status::Infeasible, lack)
+            }
+            .into());
         }
     };
     planner.remark_on(&mut solved.row, &[]);
@@ -24,14 +31,24 @@ fn evaluate(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solved>
 }
 
 fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Solved> {
-    ensure!(sizes.len() == outer.program.case.sizes.len(), "the design is of another case");
+    ensure!(
+        sizes.len() == outer.program.case.sizes.len(),
+        "the design is of another case"
+    );
     let case = outer.program.case.opening_only(sizes);
     let share = outer.optimizer.settings.deadline.share(SHARE_FOR_COMPLETING);
     let Solved { row, plan, .. } = outer.for_derived(&case).solve(job)?;
     drop(share);
     let Some(verified) = plan else {
-        let named = case.facilities.iter().filter(|facility| facility.sizes().any(|size| sizes[size.0]));
-        return Ok(Row { open: named.map(|facility| facility.name.clone()).collect(), ..row }.into());
+        let named = case
+            .facilities
+            .iter()
+            .filter(|facility| facility.sizes().any(|size| sizes[size.0]));
+        return Ok(Row {
+            open: named.map(|facility| facility.name.clone()).collect(),
+            ..row
+        }
+        .into());
     };
     let mut solved = evaluate(outer, job, &outer.program.decisions_of(&verified.plan.road_map))?;
     let has_wide_gap = row.has_wide_gap();
@@ -45,7 +62,11 @@ fn complete(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Solved> {
         Some(cause) => format!("The decisions that --open leaves may not be the cheapest: {cause}."),
     };
     let message = &mut solved.row.message;
-    *message = Some(message.take().map_or(chosen.clone(), |message| format!("{chosen} {message}")));
+    *message = Some(
+        message
+            .take()
+            .map_or(chosen.clone(), |message| format!("{chosen} {message}")),
+    );
     Ok(solved)
 }
 
@@ -66,7 +87,9 @@ pub fn appraise(
     most: Option<usize>,
 ) -> Result<(Vec<Solved>, Option<Finding>)> {
     let solved = given_row(planner, job, kind)?;
-    let Some(verified) = &solved.plan else { return Ok((vec![solved], None)) };
+    let Some(verified) = &solved.plan else {
+        return Ok((vec![solved], None));
+    };
     let design = planner.program.decisions_of(&verified.plan.road_map);
     let capacities = capacity_values(planner, job, (&design, verified), most)?;
     let evaluation = Evaluation::of(planner.program.case, verified, capacities)?;

@@ -25,7 +25,18 @@ pub fn settle(planner: &mut Planner, job: &Job, later: usize) -> Result<(Job, Op
         JobKind::Goal | JobKind::Objective => planner.choose(job)?,
         given => given_row(planner, job, given)?,
     };
-    let Solved { row: Row { status, gap, gap_amount, message, .. }, plan, .. } = solved;
+    let Solved {
+        row:
+            Row {
+                status,
+                gap,
+                gap_amount,
+                message,
+                ..
+            },
+        plan,
+        ..
+    } = solved;
     let design = plan.map(|verified| planner.program.decisions_of(&verified.plan.road_map));
     let seconds = started.elapsed().as_secs_f64();
     let kind = design.clone().map_or(job.kind.clone(), |design| JobKind::Settled {
@@ -41,24 +52,55 @@ pub fn settle(planner: &mut Planner, job: &Job, later: usize) -> Result<(Job, Op
 
 pub fn settled_row(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solved> {
     planner.ensure_fits(design)?;
-    planner.realise(&job.as_search(&job.id), design)?.context("the design has no plan when it is costed afresh")
+    planner
+        .realise(&job.as_search(&job.id), design)?
+        .context("the design has no plan when it is costed afresh")
 }
 
 pub fn comparison_jobs(planner: &mut Planner, search: &Job, what_ifs: Vec<WhatIf>) -> Result<JobList> {
-    let has_today = planner.program.case.facilities.iter().any(|facility| facility.is_existing);
-    let (first, base) = settle(planner, &search.as_search(BASE), what_ifs.len() + usize::from(has_today))?;
-    let (mut jobs, target) = (vec![first], search.target);
+    let has_today = planner
+        .program
+        .case
+        .facilities
+        .iter()
+        .any(|facility| facility.is_existing);
+    let (first, base) = settle(
+        planner,
+        &search.as_search(BASE),
+        what_ifs.len() + usize::from(has_today),
+    )?;
+    let mut jobs = vec![first];
+    let target = search.target;
     for what_if in what_ifs {
-        jobs.push(Job { id: what_if.name.clone(), kind: JobKind::WhatIf { what_if, base: base.clone() }, target });
+        jobs.push(Job {
+            id: what_if.name.clone(),
+            kind: JobKind::WhatIf {
+                what_if,
+                base: base.clone(),
+            },
+            target,
+        });
     }
     if has_today {
-        jobs.push(Job { id: TODAY.to_owned(), kind: JobKind::Today, target: target.minimizing(Objective::Mean)? });
+        jobs.push(Job {
+            id: TODAY.to_owned(),
+            kind: JobKind::Today,
+            target: target.minimizing(Objective::Mean)?,
+        });
     }
-    Ok(JobList { result: ResultKind::Comparison, jobs, notes: Vec::new() })
+    Ok(JobList {
+        result: ResultKind::Comparison,
+        jobs,
+        notes: Vec::new(),
+    })
 }
 
 fn add_to_message(row: &mut Row, more: String) {
-    row.message = Some(row.message.take().map_or(more.clone(), |message| format!("{message}; {more}")));
+    row.message = Some(
+        row.message
+            .take()
+            .map_or(more.clone(), |message| format!("{message}; {more}")),
+    );
 }
 
 pub fn counts_regret_in_cvar(target: &Target) -> bool {
@@ -67,29 +109,57 @@ pub fn counts_regret_in_cvar(target: &Target) -> bool {
 
 /// `kept` are the figures of the base design there.
 pub fn note_regret(row: &mut Row, kept: Option<Figures>, target: &Target) {
-    let cost = |figures: Figures| if counts_regret_in_cvar(target) { figures.cvar } else { figures.mean };
+    let cost = |figures: Figures| {
+        if counts_regret_in_cvar(target) {
+            figures.cvar
+        } else {
+            figures.mean
+        }
+    };
     let both = kept.zip(row.figures).filter(|_| is_one_cost(target));
     row.variation.regret = both.map(|(kept, best)| difference(cost(kept), cost(best)));
 }
 
 pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Design>) -> Result<Solved> {
-    let (original, search) = (outer.program.case, job.as_search(&job.id));
+    let original = outer.program.case;
+    let search = job.as_search(&job.id);
     let changed = Arc::new(original.changed_by(what_if)?);
     let mut planner = outer.for_derived(&changed);
-    let Some(base) = base else { return Ok(among_rows_of(original, &changed, planner.choose(&search)?)) };
+    let Some(base) = base else {
+        return Ok(among_rows_of(original, &changed, planner.choose(&search)?));
+    };
     outer.ensure_fits(base)?;
-    let kept = KeptDesign { road_map: outer.program.period.road_map(base), choices: outer.program.choices().to_vec() };
+    let kept = KeptDesign {
+        road_map: outer.program.period.road_map(base),
+        choices: outer.program.choices().to_vec(),
+    };
     planner.suggest(&kept.road_map, outer);
-    let cheapest = Job { target: job.target.minimizing(Objective::Mean)?, ..search.clone() };
+    let cheapest = Job {
+        target: job.target.minimizing(Objective::Mean)?,
+        ..search.clone()
+    };
     let at_least_cost = planner.keeping(&cheapest, &kept)?;
     let (mean, remark) = match &at_least_cost {
-        Some(Solved { row, .. }) => {
-            (row.mean(), row.message.as_ref().map(|it| format!("the base design may cost less: {it}")))
-        }
-        None => (None, Some(format!("the base design has no plan here: {}", planner.why_not_kept(&cheapest, &kept)?))),
+        Some(Solved { row, .. }) => (
+            row.mean(),
+            row.message
+                .as_ref()
+                .map(|it| format!("the base design may cost less: {it}")),
+        ),
+        None => (
+            None,
+            Some(format!(
+                "the base design has no plan here: {}",
+                planner.why_not_kept(&cheapest, &kept)?
+            )),
+        ),
     };
     let (mut solved, kept_figures) = if is_one_cost(&search.target) {
-        let rival = if search.target == cheapest.target { at_least_cost } else { planner.keeping(&search, &kept)? };
+        let rival = if search.target == cheapest.target {
+            at_least_cost
+        } else {
+            planner.keeping(&search, &kept)?
+        };
         let figures = rival.as_ref().and_then(|it| it.row.figures);
         (planner.choose_unless_tied(&search, rival)?, figures)
     } else {
@@ -98,13 +168,17 @@ pub fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&D
     note_regret(&mut solved.row, kept_figures, &search.target);
     solved.row.variation.base_design_mean = mean;
     solved.row.variation.forbids_base = planner.rule_against(&kept).is_some();
-    remark.filter(|_| solved.plan.is_some()).into_iter().for_each(|remark| add_to_message(&mut solved.row, remark));
+    remark
+        .filter(|_| solved.plan.is_some())
+        .into_iter()
+        .for_each(|remark| add_to_message(&mut solved.row, remark));
     Ok(among_rows_of(original, &changed, solved))
 }
 
 /// Like an evaluation's, its row is only ever `feasible`: it is no claim that the design is good.
 pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
-    let (case, job) = (outer.program.case.as_it_stands(), &job.as_search(&job.id));
+    let case = outer.program.case.as_it_stands();
+    let job = &job.as_search(&job.id);
     let mut solved = outer.for_derived(&case).choose(job)?;
     let row = &mut solved.row;
     match row.status {
@@ -117,10 +191,20 @@ pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
             }
         }
         Status::Infeasible => {
-            row.open = case.facilities.iter().filter(|it| it.is_existing).map(|it| it.name.clone()).collect();
+            row.open = case
+                .facilities
+                .iter()
+                .filter(|it| it.is_existing)
+                .map(|it| it.name.clone())
+                .collect();
             // The last of these cases counts unmet demand as its cost, and that is no money.
-            let settings = Settings { gap_amount: 0.0, ..outer.optimizer.settings.clone() };
-            note_nearest_plan(row, &case, |case| Ok(outer.for_derived_with(case, &settings).solve(job)?.row))?;
+            let settings = Settings {
+                gap_amount: 0.0,
+                ..outer.optimizer.settings.clone()
+            };
+            note_nearest_plan(row, &case, |case| {
+                Ok(outer.for_derived_with(case, &settings).solve(job)?.row)
+            })?;
         }
         _ => {}
     }
@@ -128,7 +212,10 @@ pub fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
         |it: &&Facility| it.is_existing && it.sizes().filter(|&id| case.sizes[id].is_available).count() > 1;
     if let Some(name) = case.facilities.iter().find(has_choice).map(|it| &it.name) {
         let advice = "give its other sizes an opening_cost";
-        add_to_message(row, format!("the case doesn't say which size {name} has today, so it has the best; {advice}"));
+        add_to_message(
+            row,
+            format!("the case doesn't say which size {name} has today, so it has the best; {advice}"),
+        );
     }
     Ok(solved)
 }

@@ -48,12 +48,20 @@ pub struct Concession {
 impl Concession {
     /// In the measure's own units.
     pub fn by(measure: Measure, amount: f64) -> Self {
-        Self { measure, amount, is_share: false }
+        Self {
+            measure,
+            amount,
+            is_share: false,
+        }
     }
 
     /// A share of its present value, such as 0.02.
     pub fn by_share(measure: Measure, share: f64) -> Self {
-        Self { measure, amount: share, is_share: true }
+        Self {
+            measure,
+            amount: share,
+            is_share: true,
+        }
     }
 
     /// Such as `mean 2% risk 0.1`. A percentage of risk is in points, as a share of no risk would be none.
@@ -61,14 +69,28 @@ impl Concession {
     /// # Errors
     /// For a word that is no objective, or an objective without an amount.
     pub fn parse_all(line: &str) -> Result<Vec<Self>> {
-        let line = line.to_lowercase().replace(" %", "%").replace(", ", " ").replace("std dev", "std_dev");
+        let line = line
+            .to_lowercase()
+            .replace(" %", "%")
+            .replace(", ", " ")
+            .replace("std dev", "std_dev");
         let words = Vec::from_iter(line.split_whitespace().filter(|word| !["by", "and"].contains(word)));
         let concession = |pair: &[&str]| {
-            let measure = WORDS.iter().find(|(word, _)| *word == pair[0]).map(|it| it.1).with_context(|| {
-                let hint = || "; write one and an amount, such as mean 2%, or else back or done".to_owned();
-                format!("{:?} is no objective{}", pair[0], did_you_mean_or(pair[0], WORDS.map(|it| it.0), hint))
-            })?;
-            let text = pair.get(1).with_context(|| format!("say by how much, as in {} 2%", pair[0]))?;
+            let measure = WORDS
+                .iter()
+                .find(|(word, _)| *word == pair[0])
+                .map(|it| it.1)
+                .with_context(|| {
+                    let hint = || "; write one and an amount, such as mean 2%, or else back or done".to_owned();
+                    format!(
+                        "{:?} is no objective{}",
+                        pair[0],
+                        did_you_mean_or(pair[0], WORDS.map(|it| it.0), hint)
+                    )
+                })?;
+            let text = pair
+                .get(1)
+                .with_context(|| format!("say by how much, as in {} 2%", pair[0]))?;
             let number = text.strip_suffix('%').unwrap_or(text).parse::<f64>().ok();
             let number = number.with_context(|| format!("{text:?} is no amount; write it like 5000, 0.05 or 2%"))?;
             Ok(match text.ends_with('%') {
@@ -77,7 +99,11 @@ impl Concession {
                 false => Self::by(measure, number),
             })
         };
-        words.chunks(2).map(concession).collect::<Result<_>>().map_err(blame_options)
+        words
+            .chunks(2)
+            .map(concession)
+            .collect::<Result<_>>()
+            .map_err(blame_options)
     }
 
     /// Its objective, and the most that it may now be.
@@ -87,7 +113,14 @@ impl Concession {
             "an objective gives way by 0 or more, not {}",
             self.amount
         );
-        let raised = |value: f64| value + if self.is_share { self.amount * value.abs() } else { self.amount };
+        let raised = |value: f64| {
+            value
+                + if self.is_share {
+                    self.amount * value.abs()
+                } else {
+                    self.amount
+                }
+        };
         let (index, cap) = match (self.measure, spread) {
             (Measure::Mean, _) => (MEAN, raised(point[MEAN])),
             (Measure::Risk, _) if self.amount > 1.0 && !self.is_share => bail!("risk is at most 1; write 0.05 or 5%"),

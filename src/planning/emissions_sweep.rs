@@ -16,15 +16,20 @@ use crate::tolerances::{EPSILON_MARGIN, FIRST_SURCHARGE, LEAST_SURCHARGE, SURCHA
 /// A small surcharge on emissions finds that one. If it finds a more expensive plan, the two plans' ratio
 /// of cost to emissions shows how much smaller it must be.
 pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) -> Result<Solved> {
-    let (case, settings) = (&Case { emissions_limit, ..outer.program.case.clone() }, outer.optimizer.settings);
+    let case = &Case {
+        emissions_limit,
+        ..outer.program.case.clone()
+    };
+    let settings = outer.optimizer.settings;
     let mut planner = outer.for_derived(case);
     let mut best = planner.solve(job)?;
     let searches_ties = planner.relative_gap(&best.row) <= WIDEST_GAP_WITH_TIES;
     let Some(first) = best.row.figures.filter(|it| it.emissions > 0.0 && searches_ties) else {
         return Ok(best);
     };
-    let size =
-        Some(case.probabilities().point(&best.row.costs, &job.target).size()).filter(|size| *size > 0.0).unwrap_or(1.0);
+    let size = Some(case.probabilities().point(&best.row.costs, &job.target).size())
+        .filter(|size| *size > 0.0)
+        .unwrap_or(1.0);
     let mut surcharge = FIRST_SURCHARGE;
     let finer = Settings {
         gap: settings.gap * SURCHARGED_GAP,
@@ -32,21 +37,45 @@ pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) ->
         ..settings.clone()
     };
     while surcharge >= LEAST_SURCHARGE && best.row.status == Status::Optimal {
-        let taxed = Case { carbon_price: case.carbon_price + surcharge * size / first.emissions, ..case.clone() };
+        let taxed = Case {
+            carbon_price: case.carbon_price + surcharge * size / first.emissions,
+            ..case.clone()
+        };
         let Solved { row, plan, .. } = outer.for_derived_with(&taxed, &finer).solve(job)?;
         if row.status != Status::Optimal {
-            (best.row.status, best.row.message) =
-                (Status::Feasible, Some(Caveat::TieBreakingStopped.message().to_owned()));
+            best.row.status = Status::Feasible;
+            best.row.message = Some(Caveat::TieBreakingStopped.message().to_owned());
         }
-        let Some(verified) = plan.map(|it| planner.verify(it.plan)).transpose()? else { break };
+        let Some(verified) = plan.map(|it| planner.verify(it.plan)).transpose()? else {
+            break;
+        };
         let costs = verified.costs();
         let cleaner = describe(case, planner.program.period.big_numbers, job, verified, costs);
-        let Some(figures) = cleaner.row.figures.filter(|it| it.emissions < first.emissions) else { break };
-        let (extra, saved) = ((figures.mean - first.mean) / size, 1.0 - figures.emissions / first.emissions);
+        let Some(figures) = cleaner.row.figures.filter(|it| it.emissions < first.emissions) else {
+            break;
+        };
+        let extra = (figures.mean - first.mean) / size;
+        let saved = 1.0 - figures.emissions / first.emissions;
         if extra <= TIE {
-            let Row { status, gap, gap_amount, message, .. } = best.row;
-            let row = Row { status, gap, gap_amount, message, ..cleaner.row };
-            return Ok(Solved { row, bound: best.bound, ..cleaner });
+            let Row {
+                status,
+                gap,
+                gap_amount,
+                message,
+                ..
+            } = best.row;
+            let row = Row {
+                status,
+                gap,
+                gap_amount,
+                message,
+                ..cleaner.row
+            };
+            return Ok(Solved {
+                row,
+                bound: best.bound,
+                ..cleaner
+            });
         }
         // Well below the rate that this plan paid, so that the next try can't choose it again.
         surcharge = surcharge.min(extra / saved) / 4.0;
@@ -56,14 +85,26 @@ pub fn within_limit(outer: &Planner, job: &Job, emissions_limit: Option<f64>) ->
 
 /// Limits in equal steps, from what the cheapest plan emits in its worst scenario to the least that any can.
 pub fn emissions_jobs(planner: &Planner, target: Target, points: usize) -> Result<JobList> {
-    let (case, target) = (planner.program.case, target.minimizing(Objective::Mean)?);
-    ensure!(case.has_emissions(), "--spread emissions needs emissions, and no table of this case states any");
-    let job = |number: usize, limit| Job { id: format!("p{number}"), kind: JobKind::WithinEmissions(limit), target };
+    let case = planner.program.case;
+    let target = target.minimizing(Objective::Mean)?;
+    ensure!(
+        case.has_emissions(),
+        "--spread emissions needs emissions, and no table of this case states any"
+    );
+    let job = |number: usize, limit| Job {
+        id: format!("p{number}"),
+        kind: JobKind::WithinEmissions(limit),
+        target,
+    };
     let mut jobs = vec![job(1, case.emissions_limit)];
     // The two searches for the ends come before those of the points.
     let deadline = &planner.optimizer.settings.deadline;
     let share = deadline.share_among(points + 2);
-    let cheapest = if points > 1 { within_limit(planner, &jobs[0], case.emissions_limit)?.plan } else { None };
+    let cheapest = if points > 1 {
+        within_limit(planner, &jobs[0], case.emissions_limit)?.plan
+    } else {
+        None
+    };
     drop(share);
     let _share = deadline.share_among(points + 1);
     if let Some(most) = cheapest.map(|plan| plan.breakdowns.iter().map(|it| it.emissions()).fold(0.0, f64::max))
@@ -78,5 +119,9 @@ pub fn emissions_jobs(planner: &Planner, target: Target, points: usize) -> Resul
     if points > 1 && deadline.is_share_spent() {
         notes.push("The deadline stopped the search for the least emissions, so cleaner plans may exist.".to_owned());
     }
-    Ok(JobList { result: ResultKind::EmissionsFrontier, jobs, notes })
+    Ok(JobList {
+        result: ResultKind::EmissionsFrontier,
+        jobs,
+        notes,
+    })
 }

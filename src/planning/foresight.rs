@@ -26,7 +26,8 @@ struct TreeSearch<'a> {
 
 impl<'a> TreeSearch<'a> {
     fn new<'o: 'a>(outer: &Planner<'o>, settings: &'a Settings, job: &Job, tree: &ScenarioTree, aim: TreeAim) -> Self {
-        let (case, prover) = (outer.program.case, Arc::clone(outer.optimizer.evaluator.prover()));
+        let case = outer.program.case;
+        let prover = Arc::clone(outer.optimizer.evaluator.prover());
         let program = TreeProgram::new(case, tree.clone(), aim);
         let program = Arc::new(match outer.avoided_unit_cost {
             Some(unit_cost) => program.avoiding(unit_cost),
@@ -35,7 +36,12 @@ impl<'a> TreeSearch<'a> {
         let mut optimizer = Optimizer::with_prover(program.clone(), settings, prover);
         // The tree has the same decisions as the case with foresight.
         optimizer.suggested.clone_from(&outer.optimizer.suggested);
-        Self { case, program, optimizer, target: TreeAim::least_cost(&job.target) }
+        Self {
+            case,
+            program,
+            optimizer,
+            target: TreeAim::least_cost(&job.target),
+        }
     }
 
     fn of(outer: &Planner<'a>, job: &Job, tree: &ScenarioTree) -> Self {
@@ -45,7 +51,13 @@ impl<'a> TreeSearch<'a> {
     fn row_of(&self, outer: &Planner, job: &Job, plans: &Realised) -> Result<Solved> {
         let verified = self.program.verify(&plans.best.plan)?;
         let costs = verified.costs();
-        Ok(describe(self.case, outer.program.period.big_numbers, job, verified, costs))
+        Ok(describe(
+            self.case,
+            outer.program.period.big_numbers,
+            job,
+            verified,
+            costs,
+        ))
     }
 
     /// Why there is no plan: with foresight too, or only without.
@@ -53,7 +65,10 @@ impl<'a> TreeSearch<'a> {
         let foreseen = (no_plan == NoPlan::Infeasible).then(|| outer.optimizer.any_design(&self.target, "conflict"));
         let lack = match foreseen.transpose()? {
             Some((Ok(design), _)) => {
-                format!("; for one design that has, {}", shortcoming(&*self.program, &self.optimizer, &design)?)
+                format!(
+                    "; for one design that has, {}",
+                    shortcoming(&*self.program, &self.optimizer, &design)?
+                )
             }
             Some((Err(NoPlan::Infeasible), _)) | None => return outer.without_plan(job, no_plan, remarks),
             Some(_) => {
@@ -81,12 +96,26 @@ fn cheapest_within_cvar(
     let (TreeAim::Cvar { alpha }, Some(figures)) = (TreeAim::of(&job.target), solved.row.figures) else {
         return Ok((solved, true));
     };
-    let size = solved.row.costs.iter().fold(0.0, |size: f64, cost| size.max(cost.abs()));
-    let aim = TreeAim::MeanWithinCvar { alpha, limit: figures.cvar + ON_LIMIT * size };
-    let settings = Settings { time_limit: time.flatten(), ..outer.optimizer.settings.clone() };
+    let size = solved
+        .row
+        .costs
+        .iter()
+        .fold(0.0, |size: f64, cost| size.max(cost.abs()));
+    let aim = TreeAim::MeanWithinCvar {
+        alpha,
+        limit: figures.cvar + ON_LIMIT * size,
+    };
+    let settings = Settings {
+        time_limit: time.flatten(),
+        ..outer.optimizer.settings.clone()
+    };
     let mut search = TreeSearch::new(outer, &settings, job, tree, aim);
-    let Some(plans) = search.optimizer.realise(&search.target, design)? else { return Ok((solved, false)) };
-    let found = time.map(|_| search.optimizer.solve(&search.target, &job.model_name())).transpose()?;
+    let Some(plans) = search.optimizer.realise(&search.target, design)? else {
+        return Ok((solved, false));
+    };
+    let found = time
+        .map(|_| search.optimizer.solve(&search.target, &job.model_name()))
+        .transpose()?;
     let (plans, is_proven) = match found.map(|conclusion| conclusion.found) {
         Some(Ok(optimum)) => (optimum.plans, optimum.caveat.is_none()),
         other => (plans, other.is_none()),
@@ -105,8 +134,9 @@ impl Planner<'_> {
     }
 
     fn solve_on_tree(&mut self, job: &Job, tree: &ScenarioTree) -> Result<Solved> {
-        let (started, settings, mut search) =
-            (Instant::now(), self.optimizer.settings, TreeSearch::of(self, job, tree));
+        let started = Instant::now();
+        let settings = self.optimizer.settings;
+        let mut search = TreeSearch::of(self, job, tree);
         let conclusion = search.optimizer.solve(&search.target, &job.model_name())?;
         let mut optimum = match conclusion.found {
             Ok(optimum) => optimum,
@@ -131,7 +161,9 @@ impl Planner<'_> {
 
     fn realise_on_tree(&mut self, job: &Job, design: &Design, tree: &ScenarioTree) -> Result<Option<Solved>> {
         let mut search = TreeSearch::of(self, job, tree);
-        let Some(plans) = search.optimizer.realise(&search.target, design)? else { return Ok(None) };
+        let Some(plans) = search.optimizer.realise(&search.target, design)? else {
+            return Ok(None);
+        };
         let (mut solved, _) = cheapest_within_cvar(self, job, tree, (search.row_of(self, job, &plans)?, design), None)?;
         solved.row.message = doubt(&search.optimizer, design);
         Ok(Some(solved))
@@ -162,10 +194,17 @@ impl Planner<'_> {
         };
         let mut search = TreeSearch::of(self, job, &tree);
         let (found, remarks) = search.optimizer.any_design(&search.target, &job.model_name())?;
-        found.err().map(|no_plan| search.without_plan(self, job, no_plan, &remarks)).transpose()
+        found
+            .err()
+            .map(|no_plan| search.without_plan(self, job, no_plan, &remarks))
+            .transpose()
     }
 }
 
 fn doubt(optimizer: &Optimizer, design: &[bool]) -> Option<String> {
-    optimizer.evaluator.unproven.contains(design).then(|| Caveat::UnprovenCost.message().to_owned())
+    optimizer
+        .evaluator
+        .unproven
+        .contains(design)
+        .then(|| Caveat::UnprovenCost.message().to_owned())
 }

@@ -18,14 +18,32 @@ const MOST_TRIED: usize = 2_000;
 
 /// The choices that something depends on in a period, in any scenario.
 fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
-    let (mut lanes, mut sites) = (HashSet::new(), HashSet::new());
+    let mut lanes = HashSet::new();
+    let mut sites = HashSet::new();
     for operation in plan.operations.iter().map(|periods| &periods[period]) {
-        lanes.extend(operation.flows.iter().filter(|(_, flow)| **flow > 0.0).map(|((lane, _), _)| *lane));
-        let makers = operation.production.keys().map(|&process| case.processes[process].facility);
-        let others = operation.stock.keys().map(|(facility, _)| *facility).chain(operation.expansions.keys().copied());
+        lanes.extend(
+            operation
+                .flows
+                .iter()
+                .filter(|(_, flow)| **flow > 0.0)
+                .map(|((lane, _), _)| *lane),
+        );
+        let makers = operation
+            .production
+            .keys()
+            .map(|&process| case.processes[process].facility);
+        let others = operation
+            .stock
+            .keys()
+            .map(|(facility, _)| *facility)
+            .chain(operation.expansions.keys().copied());
         sites.extend(makers.chain(others).map(Site::Facility));
     }
-    sites.extend(lanes.iter().flat_map(|&lane| [case.lanes[lane].from, case.lanes[lane].to]));
+    sites.extend(
+        lanes
+            .iter()
+            .flat_map(|&lane| [case.lanes[lane].from, case.lanes[lane].to]),
+    );
     let is_used = |choice: &Choice| match *choice {
         // To close a site that is there is a decision of its own, and not the absence of one.
         Choice::Open(size) => {
@@ -42,8 +60,10 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
 impl Planner<'_> {
     /// The road map without each idle choice that the rules can spare and that costs nothing.
     fn pruned(&self, plan: &Plan) -> RoadMap {
-        let (case, first_stage) = (self.program.case, self.program.first_stage());
-        let (choices, mut design) = (self.program.period_model().choices(), self.program.decisions_of(&plan.road_map));
+        let case = self.program.case;
+        let first_stage = self.program.first_stage();
+        let choices = self.program.period_model().choices();
+        let mut design = self.program.decisions_of(&plan.road_map);
         let used = Vec::from_iter(case.periods.keys().map(|period| used_in(case, plan, period)));
         let idle_decisions = |(at, choice): (usize, &Choice)| {
             let decision = |period: usize| period * choices.len() + at;
@@ -82,17 +102,49 @@ impl Planner<'_> {
             return Ok(solved);
         }
         let design = self.program.decisions_of(&road_map);
-        let checked = self.verify(Plan { road_map, operations: before.plan.operations.clone() });
-        let Some(verified) = checked.ok().filter(|after| after.costs() == before.costs()) else { return Ok(solved) };
+        let checked = self.verify(Plan {
+            road_map,
+            operations: before.plan.operations.clone(),
+        });
+        let Some(verified) = checked.ok().filter(|after| after.costs() == before.costs()) else {
+            return Ok(solved);
+        };
         // A plan that wastes money may leave idle a site that its cheapest operation would use.
         let least_costs = match solved.row.figures.is_some_and(|figures| figures.waste > 0.0) {
             true => self.optimizer.cheapest_plan(&design)?.map(|plan| plan.costs.clone()),
             false => Some(solved.row.least_costs.clone()),
         };
-        let Some(least_costs) = least_costs else { return Ok(solved) };
-        let Solved { row, plan, .. } =
-            describe(self.program.case, self.program.period.big_numbers, job, verified, least_costs);
-        let Row { open, design, periods, figures, least_costs, detail, .. } = row;
-        Ok(Solved { row: Row { open, design, periods, figures, least_costs, detail, ..solved.row }, plan, ..solved })
+        let Some(least_costs) = least_costs else {
+            return Ok(solved);
+        };
+        let Solved { row, plan, .. } = describe(
+            self.program.case,
+            self.program.period.big_numbers,
+            job,
+            verified,
+            least_costs,
+        );
+        let Row {
+            open,
+            design,
+            periods,
+            figures,
+            least_costs,
+            detail,
+            ..
+        } = row;
+        Ok(Solved {
+            row: Row {
+                open,
+                design,
+                periods,
+                figures,
+                least_costs,
+                detail,
+                ..solved.row
+            },
+            plan,
+            ..solved
+        })
     }
 }

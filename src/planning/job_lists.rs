@@ -24,11 +24,20 @@ pub fn with_budget(planner: &mut Planner, target: Target) -> Result<(Target, Vec
              standard deviation, rounded up."
         )
     });
-    Ok((Target { budget: budget.or(Some(0.0)), ..target }, note.into_iter().collect()))
+    Ok((
+        Target {
+            budget: budget.or(Some(0.0)),
+            ..target
+        },
+        note.into_iter().collect(),
+    ))
 }
 
 fn payoff_jobs(target: Target) -> Result<Vec<Job>> {
-    payoff_objectives(&target).into_iter().map(|objective| Job::minimizing(target, objective)).collect()
+    payoff_objectives(&target)
+        .into_iter()
+        .map(|objective| Job::minimizing(target, objective))
+        .collect()
 }
 
 pub fn frontier_jobs(
@@ -41,10 +50,22 @@ pub fn frontier_jobs(
     let (target, mut notes) = with_budget(planner, target)?;
     if target.recourse == Recourse::Optimal {
         let kind = within.map_or(JobKind::OperableFront, JobKind::OperableFrontWithin);
-        let jobs = vec![Job { id: "front".to_owned(), kind, target }];
-        return Ok(JobList { result: ResultKind::Rows, jobs, notes });
+        let jobs = vec![Job {
+            id: "front".to_owned(),
+            kind,
+            target,
+        }];
+        return Ok(JobList {
+            result: ResultKind::Rows,
+            jobs,
+            notes,
+        });
     }
-    let kind = if scalarization == Scalarization::Attainment { JobKind::Goal } else { JobKind::Objective };
+    let kind = if scalarization == Scalarization::Attainment {
+        JobKind::Goal
+    } else {
+        JobKind::Objective
+    };
     let mut jobs = payoff_jobs(target)?;
     let deadline = &planner.optimizer.settings.deadline;
     let _share = deadline.share(SHARE_FOR_CHOOSING_POINTS);
@@ -56,19 +77,45 @@ pub fn frontier_jobs(
         let note = "A limit stopped the searches that the points were chosen by, so parts of the front may be missing.";
         notes.push(note.to_owned());
     }
-    let inner = (1..).zip(inner_targets(&mut planner.optimizer, target, payoff, points, scalarization)?);
-    jobs.extend(inner.map(|(number, target)| Job { id: format!("p{number}"), kind: kind.clone(), target }));
-    Ok(JobList { result: ResultKind::Frontier { points }, jobs, notes })
+    let inner = (1..).zip(inner_targets(
+        &mut planner.optimizer,
+        target,
+        payoff,
+        points,
+        scalarization,
+    )?);
+    jobs.extend(inner.map(|(number, target)| Job {
+        id: format!("p{number}"),
+        kind: kind.clone(),
+        target,
+    }));
+    Ok(JobList {
+        result: ResultKind::Frontier { points },
+        jobs,
+        notes,
+    })
 }
 
 /// A time limit is for each search, and whoever sets one may not expect a search for each scenario.
 fn say_how_many_searches(planner: &Planner, target: &Target) {
-    let (case, settings) = (planner.program.case, planner.optimizer.settings);
+    let case = planner.program.case;
+    let settings = planner.optimizer.settings;
     if settings.time_limit.is_none() || settings.deadline.left().is_some() {
         return;
     }
-    let scenarios = case.scenarios.iter().filter(|scenario| scenario.probability > 0.0).count();
-    let has_tree = TreeProgram::tree_for(case, &Target { foresight: Foresight::None, ..*target }).is_some();
+    let scenarios = case
+        .scenarios
+        .iter()
+        .filter(|scenario| scenario.probability > 0.0)
+        .count();
+    let has_tree = TreeProgram::tree_for(
+        case,
+        &Target {
+            foresight: Foresight::None,
+            ..*target
+        },
+    )
+    .is_some();
     // There are three objectives, the least mean, the average scenario, and perhaps a budget to find.
     let others = 5 + usize::from(target.budget.is_none()) + usize::from(has_tree);
     settings.monitor.remark(format_args!(
@@ -82,6 +129,14 @@ pub fn analysis_jobs(planner: &mut Planner, target: Target) -> Result<JobList> {
     say_how_many_searches(planner, &target);
     let (target, notes) = with_budget(planner, target)?;
     let mut jobs = payoff_jobs(target)?;
-    jobs.push(Job { id: "evpi".to_owned(), kind: JobKind::Analysis, target: jobs[0].target });
-    Ok(JobList { result: ResultKind::Analysis, jobs, notes })
+    jobs.push(Job {
+        id: "evpi".to_owned(),
+        kind: JobKind::Analysis,
+        target: jobs[0].target,
+    });
+    Ok(JobList {
+        result: ResultKind::Analysis,
+        jobs,
+        notes,
+    })
 }

@@ -37,19 +37,35 @@ impl Planner<'_> {
         let mut forced = self.program.case.with_forced_contracts(NetworkDesign::default());
         forced.0.retain(|choice| !stays(choice));
         let left = |design: &NetworkDesign| {
-            NetworkDesign(design.0.iter().filter(|choice| stays(choice)).chain(&forced.0).copied().collect())
+            NetworkDesign(
+                design
+                    .0
+                    .iter()
+                    .filter(|choice| stays(choice))
+                    .chain(&forced.0)
+                    .copied()
+                    .collect(),
+            )
         };
-        (RoadMap(kept.road_map.0.iter().map(left).collect()), own.iter().all(stays))
+        (
+            RoadMap(kept.road_map.0.iter().map(left).collect()),
+            own.iter().all(stays),
+        )
     }
 
     /// The job's best plan that keeps a design. Its row is `feasible`, with a message unless its cost is proven.
     pub fn keeping(&mut self, job: &Job, kept: &KeptDesign) -> Result<Option<Solved>> {
-        let (case, (road_map, is_whole)) = (self.program.case, self.left_of(kept));
+        let case = self.program.case;
+        let (road_map, is_whole) = self.left_of(kept);
         if case.broken_rule(&road_map).is_some() {
             return Ok(None);
         } else if is_whole {
             let design = self.program.decisions_of(&road_map);
-            return if self.program.first_stage().allows(&design) { self.realise(job, &design) } else { Ok(None) };
+            return if self.program.first_stage().allows(&design) {
+                self.realise(job, &design)
+            } else {
+                Ok(None)
+            };
         }
         let mut narrowed = case.clone();
         narrowed.restrictions.kept = Some((road_map, kept.choices.clone()));
@@ -59,10 +75,21 @@ impl Planner<'_> {
         let mut solved = planner.choose(job)?;
         drop(share);
         if solved.row.has_wide_gap() {
-            solved.row.message.get_or_insert_with(|| "its other decisions are only within the gap".to_owned());
+            solved
+                .row
+                .message
+                .get_or_insert_with(|| "its other decisions are only within the gap".to_owned());
         }
-        let row = Row { status: Status::Feasible, gap: None, gap_amount: None, ..solved.row };
-        Ok(solved.plan.map(|plan| Solved { plan: Some(plan), ..row.into() }))
+        let row = Row {
+            status: Status::Feasible,
+            gap: None,
+            gap_amount: None,
+            ..solved.row
+        };
+        Ok(solved.plan.map(|plan| Solved {
+            plan: Some(plan),
+            ..row.into()
+        }))
     }
 
     pub fn rule_against(&self, kept: &KeptDesign) -> Option<String> {
@@ -88,10 +115,15 @@ impl Planner<'_> {
         let target = &job.target;
         let Settings { gap, gap_amount, .. } = *self.optimizer.settings;
         let point = |it: &Solved| it.row.figures.map(|figures| figures.point(target.spread));
-        let Some((own, rival)) = rival.and_then(|rival| Some((point(&rival)?, rival))) else { return Ok(found) };
+        let Some((own, rival)) = rival.and_then(|rival| Some((point(&rival)?, rival))) else {
+            return Ok(found);
+        };
         let Some(best) = point(&found) else {
             let message = found.row.message.filter(|_| found.row.status != Status::Infeasible);
-            return Ok(Solved { row: Row { message, ..rival.row }, ..rival });
+            return Ok(Solved {
+                row: Row { message, ..rival.row },
+                ..rival
+            });
         };
         let own_gap = found.bound.map(|bound| target.gap(own, bound));
         let own_amount = found.bound.and_then(|bound| target.gap_amount(own, bound));
@@ -101,8 +133,18 @@ impl Planner<'_> {
             return Ok(found);
         }
         let Row { status, message, .. } = found.row;
-        let row = Row { status, message, gap: own_gap.or(found.row.gap), gap_amount: own_amount, ..rival.row };
-        Ok(Solved { row, bound: found.bound, ..rival })
+        let row = Row {
+            status,
+            message,
+            gap: own_gap.or(found.row.gap),
+            gap_amount: own_amount,
+            ..rival.row
+        };
+        Ok(Solved {
+            row,
+            bound: found.bound,
+            ..rival
+        })
     }
 }
 
@@ -115,5 +157,8 @@ pub fn among_rows_of(original: &Case, changed: &Arc<Case>, mut solved: Solved) -
     }
     // The lanes that a what-if brings back are in the row's detail alone.
     solved.row.flows.truncate(original.lanes.len());
-    Solved { changed_case: Some(Arc::clone(changed)), ..solved }
+    Solved {
+        changed_case: Some(Arc::clone(changed)),
+        ..solved
+    }
 }

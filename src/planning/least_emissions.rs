@@ -13,13 +13,25 @@ use crate::objectives::{Objective, Target};
 pub fn least_emissions_limit(case: &Case, outer: &Optimizer, target: &Target) -> Result<Option<(f64, bool)>> {
     let (case, count) = (case.costing_emissions(), case.scenarios.len());
     // Of equally likely scenarios, a tail that is thinner than one holds only the worst.
-    let worst = Target { alpha: 1.0 - 0.5 / count as f64, budget: None, ..*target };
+    let worst = Target {
+        alpha: 1.0 - 0.5 / count as f64,
+        budget: None,
+        ..*target
+    };
     let target = worst.minimizing(if count == 1 { Objective::Mean } else { Objective::Cvar })?;
     // The costs of this case are emissions, which no sum of money bounds.
-    let settings = Settings { gap_amount: 0.0, ..outer.settings.clone() };
+    let settings = Settings {
+        gap_amount: 0.0,
+        ..outer.settings.clone()
+    };
     let prover = Arc::clone(outer.evaluator.prover());
     let mut optimizer = Optimizer::with_prover(Arc::new(NetworkProgram::new(&case)), &settings, prover);
     optimizer.suggested.clone_from(&outer.suggested);
     let found = optimizer.solve(&target, "emissions")?.found;
-    Ok(found.ok().map(|it| (it.plans.best.costs.iter().copied().fold(0.0, f64::max), it.caveat.is_none())))
+    Ok(found.ok().map(|it| {
+        (
+            it.plans.best.costs.iter().copied().fold(0.0, f64::max),
+            it.caveat.is_none(),
+        )
+    }))
 }

@@ -14,17 +14,27 @@ use crate::two_stage::Design;
 const SHARE_FOR_LISTING: f64 = 0.8;
 
 fn scope(within: Option<f64>) -> String {
-    within.map(|share| format!(" within {}% of the least mean", (100.0 * share) as f32)).unwrap_or_default()
+    within
+        .map(|share| format!(" within {}% of the least mean", (100.0 * share) as f32))
+        .unwrap_or_default()
 }
 
 /// `limit` is the option that would let the search go further.
 fn completeness(front: &OperableFront, within: Option<f64>, limit: &str) -> String {
-    let (costed, free) = (front.designs_costed, front.free_decisions);
-    let all = if free < 50 { (1_u64 << free).to_string() } else { format!("2^{free}") };
+    let costed = front.designs_costed;
+    let free = front.free_decisions;
+    let all = if free < 50 {
+        (1_u64 << free).to_string()
+    } else {
+        format!("2^{free}")
+    };
     let scope = scope(within);
     match front.is_exhausted {
         true if front.is_in_doubt => {
-            format!("This front{scope} may be incomplete: {}.", Caveat::UnprovenCost.message())
+            format!(
+                "This front{scope} may be incomplete: {}.",
+                Caveat::UnprovenCost.message()
+            )
         }
         true => format!("This is the whole operable front{scope}: each of the {all} designs was costed or ruled out."),
         false => format!(
@@ -47,11 +57,19 @@ impl ListedFront {
     fn whole(front: OperableFront, within: Option<f64>, limit: &str) -> Self {
         let is_proven = front.is_exhausted && !front.is_in_doubt;
         let note = completeness(&front, within, limit);
-        Self { designs: front.designs, is_proven, gap: is_proven.then_some((0.0, 0.0)), note }
+        Self {
+            designs: front.designs,
+            is_proven,
+            gap: is_proven.then_some((0.0, 0.0)),
+            note,
+        }
     }
 
     fn within_gap(front: FrontWithinGap, within: Option<f64>, limit: &str) -> Self {
-        let mut note = format!("This front{} trades the mean against the CVaR, and not the risk. ", scope(within));
+        let mut note = format!(
+            "This front{} trades the mean against the CVaR, and not the risk. ",
+            scope(within)
+        );
         let gap = Some((front.gap, front.gap_amount)).filter(|gap| gap.1.is_finite());
         note += match gap {
             Some(_) => "For any other design, one of these is as good in both, or worse by no more than the gap.",
@@ -60,7 +78,12 @@ impl ListedFront {
         if !front.is_finished {
             note += &format!(" It is incomplete: raise {limit} to go further.");
         }
-        Self { designs: front.designs, is_proven: front.is_finished, gap, note }
+        Self {
+            designs: front.designs,
+            is_proven: front.is_finished,
+            gap,
+            note,
+        }
     }
 }
 
@@ -72,10 +95,17 @@ fn find_front(
 ) -> Result<(Result<ListedFront, NoPlan>, Vec<String>)> {
     let deadline = &optimizer.settings.deadline;
     let _share = deadline.share(SHARE_FOR_LISTING);
-    let limit = if deadline.left().is_some() { "--deadline" } else { "--time-limit" };
+    let limit = if deadline.left().is_some() {
+        "--deadline"
+    } else {
+        "--time-limit"
+    };
     if within_gap::suits(optimizer, &target) {
         let (front, remarks) = front_within_gap(optimizer, target, within)?;
-        return Ok((front.map(|front| ListedFront::within_gap(front, within, limit)), remarks));
+        return Ok((
+            front.map(|front| ListedFront::within_gap(front, within, limit)),
+            remarks,
+        ));
     }
     let (front, remarks) = operable_front(optimizer, target, within)?;
     Ok((front.map(|front| ListedFront::whole(front, within, limit)), remarks))
@@ -96,8 +126,13 @@ pub fn list_front(planner: &mut Planner, job: &Job, within: Option<f64>) -> Resu
             );
             return Ok((rows, Some(Finding::Note(note))));
         }
-        let job = Job { id: format!("p{number}"), ..job.clone() };
-        let mut solved = planner.realise(&job, design)?.context("a design has no plan when it is costed afresh")?;
+        let job = Job {
+            id: format!("p{number}"),
+            ..job.clone()
+        };
+        let mut solved = planner
+            .realise(&job, design)?
+            .context("a design has no plan when it is costed afresh")?;
         if front.is_proven {
             solved.row.status = Status::Optimal;
         }

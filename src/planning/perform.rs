@@ -34,9 +34,27 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
         JobKind::Alternatives { count, distinction } => {
             alternatives(planner, job, *count, *distinction).map(|(rows, note)| (rows, note.map(Finding::Note)))
         }
-        &JobKind::Settled { ref design, status, gap, gap_amount, ref message, .. } => {
-            let with_proof = |row: Row| Row { status, gap, gap_amount, message: message.clone(), ..row };
-            settled_row(planner, job, design).map(|solved| alone(Solved { row: with_proof(solved.row), ..solved }))
+        &JobKind::Settled {
+            ref design,
+            status,
+            gap,
+            gap_amount,
+            ref message,
+            ..
+        } => {
+            let with_proof = |row: Row| Row {
+                status,
+                gap,
+                gap_amount,
+                message: message.clone(),
+                ..row
+            };
+            settled_row(planner, job, design).map(|solved| {
+                alone(Solved {
+                    row: with_proof(solved.row),
+                    ..solved
+                })
+            })
         }
         JobKind::WhatIf { what_if, base } => what_if_row(planner, job, what_if, base.as_ref()).map(alone),
         JobKind::Today => today_row(planner, job).map(alone),
@@ -54,14 +72,24 @@ pub fn perform(planner: &mut Planner, job: &Job, sampling: Sampling) -> Result<P
             | JobKind::WithinEmissions(_)
     );
     let result = result.and_then(|(rows, finding)| {
-        let pruned = |solved| if is_chosen { planner.without_idle_choices(job, solved) } else { Ok(solved) };
+        let pruned = |solved| {
+            if is_chosen {
+                planner.without_idle_choices(job, solved)
+            } else {
+                Ok(solved)
+            }
+        };
         Ok((rows.into_iter().map(pruned).collect::<Result<_>>()?, finding))
     });
     let prover = planner.optimizer.evaluator.prover();
     let (mut rows, finding) =
         result.or_else(|error| failure(job, &error, &prover.cancellation).map(|row| (vec![row], None)))?;
     if let [only] = rows.as_mut_slice() {
-        let earlier = if let JobKind::Settled { seconds, .. } = job.kind { seconds } else { 0.0 };
+        let earlier = if let JobKind::Settled { seconds, .. } = job.kind {
+            seconds
+        } else {
+            0.0
+        };
         only.row.seconds = Some(earlier + started.elapsed().as_secs_f64());
     }
     if let Some(first) = rows.first_mut() {

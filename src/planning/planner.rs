@@ -28,7 +28,12 @@ impl<'a> Planner<'a> {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::new(program.clone(), settings);
         let today = Suggestion::today(case, program.choices());
-        let mut planner = Self { optimizer, program, suggestions: Vec::new(), avoided_unit_cost: None };
+        let mut planner = Self {
+            optimizer,
+            program,
+            suggestions: Vec::new(),
+            avoided_unit_cost: None,
+        };
         if let Some(today) = today {
             planner.try_first(Arc::new(today));
         }
@@ -38,7 +43,10 @@ impl<'a> Planner<'a> {
     /// Has every search try these designs first, in this order. They may be partial, and may break any rule.
     pub fn starting_from(mut self, starts: &[RoadMap]) -> Self {
         for start in starts.iter().rev() {
-            for reading in Suggestion::readings_of(start, self.program.case, self.program.choices()).into_iter().rev() {
+            for reading in Suggestion::readings_of(start, self.program.case, self.program.choices())
+                .into_iter()
+                .rev()
+            {
                 self.try_first(Arc::new(reading));
             }
         }
@@ -52,7 +60,9 @@ impl<'a> Planner<'a> {
 
     fn try_first(&mut self, suggestion: Arc<Suggestion>) {
         if !self.suggestions.contains(&suggestion) {
-            self.optimizer.suggested.insert(0, suggestion.among(self.program.choices()));
+            self.optimizer
+                .suggested
+                .insert(0, suggestion.among(self.program.choices()));
             self.suggestions.insert(0, suggestion);
         }
     }
@@ -68,7 +78,11 @@ impl<'a> Planner<'a> {
 
     pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
         let mut derived = Planner::with_prover(case, settings, self.optimizer.evaluator.prover());
-        derived.optimizer.suggested = self.suggestions.iter().map(|it| it.among(derived.program.choices())).collect();
+        derived.optimizer.suggested = self
+            .suggestions
+            .iter()
+            .map(|it| it.among(derived.program.choices()))
+            .collect();
         derived.suggestions.clone_from(&self.suggestions);
         derived.optimizer.start_from_prices(self.optimizer.prices());
         derived
@@ -77,24 +91,38 @@ impl<'a> Planner<'a> {
     pub fn with_prover(case: &'a Case, settings: &'a Settings, prover: &Arc<Prover>) -> Self {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::with_prover(program.clone(), settings, Arc::clone(prover));
-        Self { optimizer, program, suggestions: Vec::new(), avoided_unit_cost: None }
+        Self {
+            optimizer,
+            program,
+            suggestions: Vec::new(),
+            avoided_unit_cost: None,
+        }
     }
 
     /// The gap that searches stop at, as a share of the size of this row's plan.
     pub fn relative_gap(&self, row: &Row) -> f64 {
         let settings = self.optimizer.settings;
-        let size = row.mean().map_or(f64::INFINITY, |mean| mean.abs().max(f64::MIN_POSITIVE));
+        let size = row
+            .mean()
+            .map_or(f64::INFINITY, |mean| mean.abs().max(f64::MIN_POSITIVE));
         settings.gap.max(settings.gap_amount / size)
     }
 
     /// For a design that a run folder has stored.
     pub fn ensure_fits(&self, design: &[bool]) -> Result<()> {
-        ensure!(design.len() == self.program.first_stage().decisions.len(), "the design is of another case");
+        ensure!(
+            design.len() == self.program.first_stage().decisions.len(),
+            "the design is of another case"
+        );
         Ok(())
     }
 
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
-        Checker { case: self.program.case, tolerance: Tolerance::OWN_PLANS }.verify(plan)
+        Checker {
+            case: self.program.case,
+            tolerance: Tolerance::OWN_PLANS,
+        }
+        .verify(plan)
     }
 
     /// The job's best plan, and how far it is proven.
@@ -110,28 +138,47 @@ impl<'a> Planner<'a> {
 
     /// A row with what its search has proven.
     pub fn with_proof(&self, mut solved: Solved, optimum: &Optimum, remarks: &[String]) -> Solved {
-        solved.row.status = if optimum.caveat.is_none() { Status::Optimal } else { Status::Feasible };
+        solved.row.status = if optimum.caveat.is_none() {
+            Status::Optimal
+        } else {
+            Status::Feasible
+        };
         solved.row.gap = optimum.gap;
         solved.row.gap_amount = optimum.gap_amount;
         solved.row.message = optimum.caveat.map(|caveat| caveat.message().to_owned());
         self.remark_on(&mut solved.row, remarks);
-        Solved { bound: Some(optimum.bound).filter(|bound| bound.is_finite()), ..solved }
+        Solved {
+            bound: Some(optimum.bound).filter(|bound| bound.is_finite()),
+            ..solved
+        }
     }
 
     fn row_of(&self, job: &Job, Realised { best, cheapest }: &Realised) -> Result<Solved> {
         let verified = self.verify(self.program.plan(&best.plan))?;
-        Ok(describe(self.program.case, self.program.period.big_numbers, job, verified, cheapest.costs.clone()))
+        Ok(describe(
+            self.program.case,
+            self.program.period.big_numbers,
+            job,
+            verified,
+            cheapest.costs.clone(),
+        ))
     }
 
     /// The job's row for a given design, unproven; `None` if the design has no plan for it.
     pub fn realise_foreseeing(&mut self, job: &Job, design: &[bool]) -> Result<Option<Solved>> {
-        self.optimizer.realise(&job.target, design)?.map(|plans| self.row_of(job, &plans)).transpose()
+        self.optimizer
+            .realise(&job.target, design)?
+            .map(|plans| self.row_of(job, &plans))
+            .transpose()
     }
 
     /// The job's row if it has no plan; `None` as soon as any plan is found.
     pub fn confirm_infeasible_foreseeing(&mut self, job: &Job) -> Result<Option<Row>> {
         let (found, remarks) = self.optimizer.any_design(&job.target, &job.model_name())?;
-        found.err().map(|no_plan| self.without_plan(job, no_plan, &remarks)).transpose()
+        found
+            .err()
+            .map(|no_plan| self.without_plan(job, no_plan, &remarks))
+            .transpose()
     }
 
     pub fn without_plan(&mut self, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {
@@ -140,12 +187,14 @@ impl<'a> Planner<'a> {
             NoPlan::Infeasible if !self.program.case.restrictions.is_empty() => {
                 (Status::Infeasible, "no design that is left has a plan".to_owned())
             }
-            NoPlan::Infeasible => {
-                (Status::Infeasible, why_infeasible(&self.program, &mut self.optimizer, &job.target)?)
-            }
-            NoPlan::SearchStopped => {
-                (Status::NoSolution, "a limit stopped the search before it found a plan".to_owned())
-            }
+            NoPlan::Infeasible => (
+                Status::Infeasible,
+                why_infeasible(&self.program, &mut self.optimizer, &job.target)?,
+            ),
+            NoPlan::SearchStopped => (
+                Status::NoSolution,
+                "a limit stopped the search before it found a plan".to_owned(),
+            ),
         };
         let mut row = Row::without_plan(job, status, message);
         self.remark_on(&mut row, remarks);
@@ -155,8 +204,10 @@ impl<'a> Planner<'a> {
     /// Adds to a row's message what went wrong with a solver on the way.
     pub fn remark_on(&self, row: &mut Row, remarks: &[String]) {
         let evaluator = &self.optimizer.evaluator;
-        let given_up =
-            evaluator.prover().given_up().map(|cause| format!("the embedded solver took over the LPs: {cause}"));
+        let given_up = evaluator
+            .prover()
+            .given_up()
+            .map(|cause| format!("the embedded solver took over the LPs: {cause}"));
         let remarks: Vec<String> = remarks.iter().cloned().chain(given_up).collect();
         for remark in &remarks {
             evaluator.monitor.remark(format_args!(
@@ -165,6 +216,11 @@ impl<'a> Planner<'a> {
                 remark.lines().next().unwrap_or_default()
             ));
         }
-        row.message = row.message.take().into_iter().chain(remarks).reduce(|first, next| format!("{first}; {next}"));
+        row.message = row
+            .message
+            .take()
+            .into_iter()
+            .chain(remarks)
+            .reduce(|first, next| format!("{first}; {next}"));
     }
 }

@@ -10,7 +10,11 @@ use crate::results::Row;
 pub fn note_nearest_plan(row: &mut Row, case: &Case, mut attempt: impl FnMut(&Case) -> Result<Row>) -> Result<()> {
     let mut lifted = Vec::from_iter(case.requirements().into_iter().filter(|it| it.is_of_operation()));
     let mut attempt_without = |lifted: &[Requirement]| -> Result<Option<Row>> {
-        let relaxed = || lifted.iter().fold(case.clone(), |case, &requirement| case.without(requirement));
+        let relaxed = || {
+            lifted
+                .iter()
+                .fold(case.clone(), |case, &requirement| case.without(requirement))
+        };
         let row = (!lifted.is_empty()).then(|| attempt(&relaxed())).transpose()?;
         Ok(row.filter(|row| row.figures.is_some()))
     };
@@ -21,11 +25,22 @@ pub fn note_nearest_plan(row: &mut Row, case: &Case, mut attempt: impl FnMut(&Ca
     for requirement in lifted.clone() {
         let fewer = Vec::from_iter(lifted.iter().copied().filter(|&other| other != requirement));
         if let Some(nearer) = attempt_without(&fewer)? {
-            (lifted, nearest) = (fewer, nearer);
+            lifted = fewer;
+            nearest = nearer;
         }
     }
-    let name = |it: Requirement| if it == Requirement::ServiceLevels { "the service levels" } else { it.name() };
-    row.variation.relaxed = lifted.into_iter().map(|requirement| name(requirement).to_owned()).collect();
-    (row.variation.relaxed_mean, row.fill_rate) = (nearest.mean(), nearest.fill_rate);
+    let name = |it: Requirement| {
+        if it == Requirement::ServiceLevels {
+            "the service levels"
+        } else {
+            it.name()
+        }
+    };
+    row.variation.relaxed = lifted
+        .into_iter()
+        .map(|requirement| name(requirement).to_owned())
+        .collect();
+    row.variation.relaxed_mean = nearest.mean();
+    row.fill_rate = nearest.fill_rate;
     Ok(())
 }

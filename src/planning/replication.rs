@@ -21,7 +21,10 @@ pub fn replicate(outer: &Planner, job: &Job, sampling: Sampling, seed: u64, cand
     let Solved { row, bound, .. } = planner.solve(job)?;
     let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
     let plan = planner.realise(job, candidate)?.and_then(|solved| solved.plan);
-    let trial = Trial { bound, candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)) };
+    let trial = Trial {
+        bound,
+        candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)),
+    };
     let row = Row {
         costs: Vec::new(),
         least_costs: Vec::new(),

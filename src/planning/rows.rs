@@ -8,12 +8,18 @@ use crate::objectives::{MEAN, Probabilities, RISK, Target};
 use crate::results::{Figures, Job, JobKind, PeriodFigures, PlanDetail, Row, Solved, Status};
 
 pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least: &[f64], target: &Target) -> Figures {
-    let (costs, emissions) = (&plan.costs(), Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions())));
-    let (point, variance) = (probabilities.point(costs, target), probabilities.variance(costs));
+    let costs = &plan.costs();
+    let emissions = Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions()));
+    let point = probabilities.point(costs, target);
+    let variance = probabilities.variance(costs);
     let waste = point[MEAN] - probabilities.mean(least);
     Figures {
         mean: point[MEAN],
-        variance: if point.is_rounding(variance.sqrt()) { 0.0 } else { variance },
+        variance: if point.is_rounding(variance.sqrt()) {
+            0.0
+        } else {
+            variance
+        },
         risk: target.budget.map(|_| point[RISK]),
         cvar: probabilities.cvar(costs, target.alpha),
         waste: if point.is_rounding(waste) { 0.0 } else { waste },
@@ -29,7 +35,9 @@ pub fn describe(
     verified: VerifiedPlan,
     least_costs: Vec<f64>,
 ) -> Solved {
-    let (probabilities, target, costs) = (case.probabilities(), &job.target, verified.costs());
+    let probabilities = case.probabilities();
+    let target = &job.target;
+    let costs = verified.costs();
     let figures = figures(&probabilities, &verified, &least_costs, target);
     let mut flows = vec![0.0; case.lanes.len()];
     for (operations, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
@@ -53,5 +61,8 @@ pub fn describe(
         flows,
         ..Row::without_plan(job, Status::Feasible, String::new())
     };
-    Solved { plan: Some(verified), ..row.into() }
+    Solved {
+        plan: Some(verified),
+        ..row.into()
+    }
 }

@@ -19,7 +19,10 @@ fn is_of_sites(choice: &Choice) -> bool {
 impl Suggestion {
     /// A design that decides each of its case's `choices`.
     pub fn whole(road_map: RoadMap, choices: &[Choice]) -> Self {
-        Self { road_map, stated: choices.to_vec() }
+        Self {
+            road_map,
+            stated: choices.to_vec(),
+        }
     }
 
     /// The existing facilities, throughout and at the sizes that they have. No case says what today's contracts and
@@ -33,12 +36,18 @@ impl Suggestion {
             if facility.standing == Standing::Open || (facility.is_existing && facility.standing != Standing::Closed) {
                 // Where the case doesn't say which size a site has, the largest is the likeliest to have a plan.
                 let may_have = |&size: &SizeId| case.sizes[size].is_available && !case.is_change_of_size(size);
-                let size = [case.largest_size(id)].into_iter().chain(facility.sizes()).find(may_have);
+                let size = [case.largest_size(id)]
+                    .into_iter()
+                    .chain(facility.sizes())
+                    .find(may_have);
                 design.0.extend(size.map(Choice::Open));
             }
         }
         let road_map = RoadMap::unchanging(case, &design.with_closings(case));
-        Some(Self { road_map, stated: choices.iter().copied().filter(is_of_sites).collect() })
+        Some(Self {
+            road_map,
+            stated: choices.iter().copied().filter(is_of_sites).collect(),
+        })
     }
 
     /// What a user may mean by a design: just what it lists, or that with the rest left to the search. The rest is each
@@ -61,7 +70,10 @@ impl Suggestion {
         if stated.len() < choices.len() && case.broken_rule(road_map).is_none() {
             readings.push(Self::whole(road_map.clone(), choices));
         }
-        readings.push(Self { road_map: road_map.clone(), stated });
+        readings.push(Self {
+            road_map: road_map.clone(),
+            stated,
+        });
         readings
     }
 
@@ -69,7 +81,11 @@ impl Suggestion {
     pub fn among(&self, choices: &[Choice]) -> Vec<Option<bool>> {
         let mut decisions = Vec::with_capacity(self.road_map.0.len() * choices.len());
         for design in &self.road_map.0 {
-            decisions.extend(choices.iter().map(|&it| self.stated.binary_search(&it).is_ok().then(|| design.has(it))));
+            decisions.extend(
+                choices
+                    .iter()
+                    .map(|&it| self.stated.binary_search(&it).is_ok().then(|| design.has(it))),
+            );
         }
         decisions
     }

@@ -85,8 +85,16 @@ fn value_of(solved: &Solved) -> f64 {
 
 impl Sweeper<'_, '_> {
     fn kept(&self, planner: &Planner, road_map: &RoadMap) -> KeptDesign {
-        let choices = planner.program.choices().iter().copied().filter(|&it| self.sweep.distinction.counts(it));
-        KeptDesign { road_map: road_map.clone(), choices: choices.collect() }
+        let choices = planner
+            .program
+            .choices()
+            .iter()
+            .copied()
+            .filter(|&it| self.sweep.distinction.counts(it));
+        KeptDesign {
+            road_map: road_map.clone(),
+            choices: choices.collect(),
+        }
     }
 
     fn differ(&self, one: &BestAt, other: &BestAt) -> bool {
@@ -98,17 +106,22 @@ impl Sweeper<'_, '_> {
 
     /// The best design at a value: `favourite`, if that is as good as any. Its row replaces any earlier one there.
     fn search(&mut self, value: f64, favourite: Option<&RoadMap>) -> Result<BestAt> {
-        let (original, started) = (self.outer.program.case, Instant::now());
+        let original = self.outer.program.case;
+        let started = Instant::now();
         let case = Arc::new(original.changed_by(&self.sweep.at(value))?);
         let mut planner = self.outer.for_derived(&case);
         planner.optimizer.start_from_prices(self.prices.take());
         if let Some(favourite) = favourite {
             planner.suggest(favourite, self.outer);
         }
-        let rival = favourite.map(|it| planner.keeping(&self.job, &self.kept(&planner, it))).transpose()?.flatten();
+        let rival = favourite
+            .map(|it| planner.keeping(&self.job, &self.kept(&planner, it)))
+            .transpose()?
+            .flatten();
         let mut solved = among_rows_of(original, &case, planner.choose_unless_tied(&self.job, rival)?);
         self.prices = planner.optimizer.prices();
-        (solved.row.variation.value, solved.row.seconds) = (Some(value), Some(started.elapsed().as_secs_f64()));
+        solved.row.variation.value = Some(value);
+        solved.row.seconds = Some(started.elapsed().as_secs_f64());
         let design = solved.plan.as_ref().map(|verified| verified.plan.road_map.clone());
         self.solved.retain(|other| value_of(other) != value);
         self.solved.push(solved);
@@ -150,11 +163,20 @@ impl Sweeper<'_, '_> {
     }
 
     fn matchup(&self, value: f64, rivals: [&BestAt; 2]) -> Result<Matchup> {
-        let (case, target) = (self.outer.program.case.changed_by(&self.sweep.at(value))?, &self.job.target);
+        let case = self.outer.program.case.changed_by(&self.sweep.at(value))?;
+        let target = &self.job.target;
         let mut planner = self.outer.for_derived(&case);
         let [first, second] = rivals.map(|rival| {
-            let solved = rival.design.as_ref().map(|it| planner.keeping(&self.job, &self.kept(&planner, it)));
-            anyhow::Ok(solved.transpose()?.flatten().and_then(|it| Some(it.row.figures?.point(target.spread))))
+            let solved = rival
+                .design
+                .as_ref()
+                .map(|it| planner.keeping(&self.job, &self.kept(&planner, it)));
+            anyhow::Ok(
+                solved
+                    .transpose()?
+                    .flatten()
+                    .and_then(|it| Some(it.row.figures?.point(target.spread))),
+            )
         });
         Ok(match (first?, second?) {
             (Some(first), Some(second)) => {
@@ -176,7 +198,11 @@ impl Sweeper<'_, '_> {
 
     /// A round number near the middle, unless the two are as close as a sweep goes. Limits mostly bind at round numbers.
     fn middle(&self, low: f64, high: f64) -> Option<f64> {
-        let step = if self.sweep.parameter.is_count() { 1.0 } else { round_step((high - low) / 5.0) };
+        let step = if self.sweep.parameter.is_count() {
+            1.0
+        } else {
+            round_step((high - low) / 5.0)
+        };
         let middle = rounded(((low + high) / 2.0 / step).round() * step);
         let is_wide = high - low > SWEEP_PRECISION * (self.sweep.high - self.sweep.low);
         (is_wide && low < middle && middle < high).then_some(middle)
@@ -185,7 +211,8 @@ impl Sweeper<'_, '_> {
     /// By false position where both have plans, which is exact on a straight stretch; and by bisection at every other turn.
     fn changeover(&self, rivals: [&BestAt; 2]) -> Result<Changeover> {
         let [mut low, mut high] = rivals.map(|rival| rival.value);
-        let (mut at_low, mut at_high) = (self.matchup(low, rivals)?, self.matchup(high, rivals)?);
+        let mut at_low = self.matchup(low, rivals)?;
+        let mut at_high = self.matchup(high, rivals)?;
         // Within a gap, a design may have been kept a little past its crossing.
         if at_low.favours_second() {
             return Ok(Changeover::Tie(low));
@@ -212,7 +239,11 @@ impl Sweeper<'_, '_> {
                 matchup => (low, at_low) = (value, matchup),
             }
         }
-        Ok(if matches!(at_low, Matchup::Margin(0.0)) { Changeover::Tie(low) } else { Changeover::Between(low, high) })
+        Ok(if matches!(at_low, Matchup::Margin(0.0)) {
+            Changeover::Tie(low)
+        } else {
+            Changeover::Between(low, high)
+        })
     }
 
     fn split(&mut self, left: &BestAt, value: f64, right: &BestAt) -> Result<()> {
@@ -230,8 +261,11 @@ impl Sweeper<'_, '_> {
             self.changes.push(right.value);
             return Ok(());
         }
-        let changeover =
-            if self.deadline.is_share_spent() { Changeover::Unplaced } else { self.changeover([left, right])? };
+        let changeover = if self.deadline.is_share_spent() {
+            Changeover::Unplaced
+        } else {
+            self.changeover([left, right])?
+        };
         match changeover {
             Changeover::Unplaced => {
                 self.ran_out_of_time = true;
@@ -254,10 +288,16 @@ impl Sweeper<'_, '_> {
             }
             Changeover::Gap(value) => self.split(left, value, right),
             Changeover::Between(low, high) => {
-                let before =
-                    if low > left.value { self.search_between(low, left.design.as_ref())? } else { left.clone() };
-                let after =
-                    if high < right.value { self.search_between(high, right.design.as_ref())? } else { right.clone() };
+                let before = if low > left.value {
+                    self.search_between(low, left.design.as_ref())?
+                } else {
+                    left.clone()
+                };
+                let after = if high < right.value {
+                    self.search_between(high, right.design.as_ref())?
+                } else {
+                    right.clone()
+                };
                 [[left, &before], [&before, &after], [&after, right]]
                     .into_iter()
                     .try_for_each(|[a, b]| self.refine(a, b))
@@ -267,17 +307,37 @@ impl Sweeper<'_, '_> {
 }
 
 /// The ends of the equal steps.
-fn steps(&Sweep { ref parameter, low, high, steps, .. }: &Sweep) -> Vec<f64> {
+fn steps(
+    &Sweep {
+        ref parameter,
+        low,
+        high,
+        steps,
+        ..
+    }: &Sweep,
+) -> Vec<f64> {
     let inner = (1..steps).map(|step| low + (high - low) * step as f64 / steps as f64);
-    let inner = inner.map(|value| if parameter.is_count() { value.round() } else { rounded(value) });
-    let mut values = Vec::from_iter([low].into_iter().chain(inner.filter(|&it| low < it && it < high)).chain([high]));
+    let inner = inner.map(|value| {
+        if parameter.is_count() {
+            value.round()
+        } else {
+            rounded(value)
+        }
+    });
+    let mut values = Vec::from_iter(
+        [low]
+            .into_iter()
+            .chain(inner.filter(|&it| low < it && it < high))
+            .chain([high]),
+    );
     values.dedup();
     values
 }
 
 /// A row for each step and each change, ascending; and what their reader should know.
 pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solved>, String)> {
-    let (steps, job) = (steps(sweep), job.as_search(&job.id));
+    let steps = steps(sweep);
+    let job = job.as_search(&job.id);
     let searches_left = MOST_SEARCHES + steps.len();
     let deadline = &outer.optimizer.settings.deadline;
     let mut sweeper = Sweeper {
@@ -298,11 +358,26 @@ pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solv
     for (done, ends) in stretches.iter().enumerate() {
         let _share = deadline.share_among(stretches.len() - done);
         sweeper.refine(&ends[0], &ends[1])?;
-        let Sweeper { solved, changes, brinks, .. } = &mut sweeper;
-        solved.retain(|it| [&steps, &*changes, &*brinks].iter().any(|values| values.contains(&value_of(it))));
+        let Sweeper {
+            solved,
+            changes,
+            brinks,
+            ..
+        } = &mut sweeper;
+        solved.retain(|it| {
+            [&steps, &*changes, &*brinks]
+                .iter()
+                .any(|values| values.contains(&value_of(it)))
+        });
     }
     let is_rough = sweeper.rough_tie().is_some();
-    let Sweeper { mut solved, changes, searches_left, ran_out_of_time, .. } = sweeper;
+    let Sweeper {
+        mut solved,
+        changes,
+        searches_left,
+        ran_out_of_time,
+        ..
+    } = sweeper;
     solved.sort_by(|a, b| value_of(a).total_cmp(&value_of(b)));
     for (at, own) in solved.iter_mut().enumerate() {
         own.row.variation.is_change = at > 0 && changes.contains(&value_of(own));
@@ -317,7 +392,10 @@ pub fn sweep_rows(outer: &Planner, job: &Job, sweep: &Sweep) -> Result<(Vec<Solv
     }
     if searches_left == 0 {
         note += " There were too many changes to place them all, so the later ones are only known to the step.";
-    } else if solved.iter().any(|it| !matches!(it.row.status, Status::Optimal | Status::Infeasible)) {
+    } else if solved
+        .iter()
+        .any(|it| !matches!(it.row.status, Status::Optimal | Status::Infeasible))
+    {
         note += " Some rows aren't proven, so neither are the changes beside them.";
     }
     Ok((solved, note))

@@ -33,11 +33,17 @@ impl Planner<'_> {
     fn at_true_cost(&self, job: &Job, lowered: &Solved) -> Result<Option<(Solved, bool)>> {
         let Some(found) = &lowered.plan else { return Ok(None) };
         let case = self.program.case;
-        let checker = Checker { case, tolerance: Tolerance::OWN_PLANS };
+        let checker = Checker {
+            case,
+            tolerance: Tolerance::OWN_PLANS,
+        };
         let verified = checker.verify_without_foresight(found.plan.clone())?;
         let costs = verified.costs();
         let is_unchanged = costs == found.costs();
-        Ok(Some((describe(case, self.program.period.big_numbers, job, verified, costs), is_unchanged)))
+        Ok(Some((
+            describe(case, self.program.period.big_numbers, job, verified, costs),
+            is_unchanged,
+        )))
     }
 
     /// A plan at its true cost, with what the work on lowered costs proves of it, and whether that is enough.
@@ -52,10 +58,20 @@ impl Planner<'_> {
             status: if is_near { lowered.row.status } else { Status::Feasible },
             gap,
             gap_amount: bounded.and_then(|(point, bound)| job.target.gap_amount(point, bound)),
-            message: if is_near { lowered.row.message.clone() } else { Some(UNPROVEN.to_owned()) },
+            message: if is_near {
+                lowered.row.message.clone()
+            } else {
+                Some(UNPROVEN.to_owned())
+            },
             ..solved.row
         };
-        (Solved { bound: lowered.bound, ..solved }, is_near)
+        (
+            Solved {
+                bound: lowered.bound,
+                ..solved
+            },
+            is_near,
+        )
     }
 
     /// The outcome of some work on the tree, which gives a job's row or finds that it has no plan.
@@ -73,16 +89,28 @@ impl Planner<'_> {
         let started = Instant::now();
         let with_time_left = || {
             let time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-            Settings { time_limit, ..settings.clone() }
+            Settings {
+                time_limit,
+                ..settings.clone()
+            }
         };
         let mut unproven: Vec<Solved> = Vec::new();
-        for ceiling in CEILINGS.into_iter().filter(|_| TreeAim::of(&job.target) != TreeAim::Mean) {
-            let Some(tamed) = case.with_costs_at_most(ceiling * unit_cost, ceiling * total) else { break };
+        for ceiling in CEILINGS
+            .into_iter()
+            .filter(|_| TreeAim::of(&job.target) != TreeAim::Mean)
+        {
+            let Some(tamed) = case.with_costs_at_most(ceiling * unit_cost, ceiling * total) else {
+                break;
+            };
             let lowered = match work(&mut self.for_derived_with(&tamed, &with_time_left())) {
                 Err(_) if !unproven.is_empty() => break,
                 outcome => outcome?,
             };
-            let costed = lowered.as_ref().map(|it| self.at_true_cost(job, it)).transpose()?.flatten();
+            let costed = lowered
+                .as_ref()
+                .map(|it| self.at_true_cost(job, it))
+                .transpose()?
+                .flatten();
             let (lowered, mut best) = match (lowered, costed) {
                 (Some(lowered), Some((solved, false))) => (lowered, solved),
                 (lowered, Some(_)) => return Ok(lowered),

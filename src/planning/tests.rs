@@ -11,7 +11,12 @@ use crate::solver::{Prover, Solver};
 
 fn case(customers: &str, arcs: &str) -> Case {
     let facilities = "facility,fixed_cost,capacity\nF,100,1e13\nG,300,1e13\n";
-    Case::from_tables([("facilities.csv", facilities), ("customers.csv", customers), ("arcs.csv", arcs)]).unwrap()
+    Case::from_tables([
+        ("facilities.csv", facilities),
+        ("customers.csv", customers),
+        ("arcs.csv", arcs),
+    ])
+    .unwrap()
 }
 
 fn least_mean(planner: &mut Planner) -> Row {
@@ -49,7 +54,11 @@ fn a_search_that_went_by_a_wrong_cost_is_done_again() {
     let case = case("customer,demand\nA,10\n", "from,to,cost\nF,A,1\nG,A,1\n");
     let settings = Settings::default();
     let mut planner = Planner::new(&case, &settings);
-    planner.optimizer.evaluator.costed.insert(vec![false, true], Some([1.0].into()));
+    planner
+        .optimizer
+        .evaluator
+        .costed
+        .insert(vec![false, true], Some([1.0].into()));
     let row = least_mean(&mut planner);
     assert_eq!((row.status, row.figures.unwrap().mean), (Status::Optimal, 110.0));
 }

@@ -14,33 +14,59 @@ use crate::results::{Analysis, Finding, Job, Performed, Row, Status};
 
 /// Adds what the least mean is without foresight.
 fn add_foresight(planner: &mut Planner, job: &Job, analysis: &mut Analysis) -> Result<()> {
-    let job = Job { target: Target { foresight: Foresight::None, ..job.target }, ..job.clone() };
+    let job = Job {
+        target: Target {
+            foresight: Foresight::None,
+            ..job.target
+        },
+        ..job.clone()
+    };
     if TreeProgram::tree_for(planner.program.case, &job.target).is_none() {
         analysis.no_foresight_mean = Some(analysis.least_mean);
         return Ok(());
     }
     let is_too_late = planner.optimizer.settings.deadline.has_passed();
-    let row = if is_too_late { Row::too_late(&job) } else { planner.solve(&job)?.row };
+    let row = if is_too_late {
+        Row::too_late(&job)
+    } else {
+        planner.solve(&job)?.row
+    };
     if row.figures.is_some() {
-        analysis.gap_amount = analysis.gap_amount.zip(row.gap_amount).map(|(others, own)| others.max(own));
+        analysis.gap_amount = analysis
+            .gap_amount
+            .zip(row.gap_amount)
+            .map(|(others, own)| others.max(own));
     }
     analysis.no_foresight_mean = row.figures.map(|figures| figures.mean.max(analysis.least_mean));
     analysis.no_foresight_open = row.figures.map(|_| row.open);
     analysis.proven &= matches!(row.status, Status::Optimal | Status::Infeasible);
-    analysis.notes.extend(row.message.map(|message| format!("Without foresight ({}): {message}", row.status.name())));
+    analysis.notes.extend(
+        row.message
+            .map(|message| format!("Without foresight ({}): {message}", row.status.name())),
+    );
     Ok(())
 }
 
 pub fn analyze(planner: &mut Planner, job: &Job) -> Result<Performed> {
-    let blind = Target { foresight: Foresight::None, ..job.target };
+    let blind = Target {
+        foresight: Foresight::None,
+        ..job.target
+    };
     let has_tree = TreeProgram::tree_for(planner.program.case, &blind).is_some();
     // The search on the scenario tree is as hard as all the others together.
-    let share = planner.optimizer.settings.deadline.share_among(1 + usize::from(has_tree));
+    let share = planner
+        .optimizer
+        .settings
+        .deadline
+        .share_among(1 + usize::from(has_tree));
     let mut analysis = match value_information(planner, &job.target)? {
         Ok(analysis) => analysis,
         // The job's row has it tried again when the run is resumed.
         Err(NoPlan::SearchStopped) => {
-            return Ok((vec![planner.without_plan(job, NoPlan::SearchStopped, &[])?.into()], None));
+            return Ok((
+                vec![planner.without_plan(job, NoPlan::SearchStopped, &[])?.into()],
+                None,
+            ));
         }
         Err(_) => return Ok((Vec::new(), None)),
     };
@@ -52,7 +78,10 @@ pub fn analyze(planner: &mut Planner, job: &Job) -> Result<Performed> {
 fn value_information(planner: &mut Planner, target: &Target) -> Result<Result<Analysis, NoPlan>> {
     let Planner { program, optimizer, .. } = planner;
     let case = program.case;
-    let target = &Target { budget: None, ..*target };
+    let target = &Target {
+        budget: None,
+        ..*target
+    };
     let prover = Arc::clone(optimizer.evaluator.prover());
     let suggested = optimizer.suggested.clone();
     let values = information_values(optimizer, target, |weights, settings| {
@@ -72,7 +101,9 @@ fn value_information(planner: &mut Planner, target: &Target) -> Result<Result<An
         Err(_) => notes.push("No design was found for the average scenario, so there is no VSS.".to_owned()),
         Ok(design) if values.mean_value_mean.is_none() => {
             let cause = shortcoming(&**program, optimizer, design)?;
-            notes.push(format!("The mean-value design is infeasible, so the VSS is unbounded: {cause}"));
+            notes.push(format!(
+                "The mean-value design is infeasible, so the VSS is unbounded: {cause}"
+            ));
         }
         Ok(_) => {}
     }

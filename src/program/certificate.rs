@@ -11,19 +11,33 @@ use super::numeric::Lp;
 use crate::tolerances::{COST_TOLERANCE, ROW_TOLERANCE};
 
 pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    terms.into_iter().fold(TwoFloat::from(0.0), |sum, term| sum + term).into()
+    terms
+        .into_iter()
+        .fold(TwoFloat::from(0.0), |sum, term| sum + term)
+        .into()
 }
 
 impl Lp {
     pub fn cost_of(&self, values: &[f64]) -> f64 {
-        precise_sum(self.cost.iter().zip(values).filter(|(_, value)| **value != 0.0).map(|(cost, value)| cost * value))
+        precise_sum(
+            self.cost
+                .iter()
+                .zip(values)
+                .filter(|(_, value)| **value != 0.0)
+                .map(|(cost, value)| cost * value),
+        )
     }
 
     pub fn is_feasible(&self, values: &[f64]) -> bool {
         let holds = |(row, (sense, &rhs)): (usize, (&Sense, &f64))| {
-            let terms =
-                || self.matrix.row(row).map(|(column, value)| value * values[column]).filter(|&term| term != 0.0);
-            let (activity, size) = (precise_sum(terms()), rhs.abs() + terms().map(f64::abs).sum::<f64>());
+            let terms = || {
+                self.matrix
+                    .row(row)
+                    .map(|(column, value)| value * values[column])
+                    .filter(|&term| term != 0.0)
+            };
+            let activity = precise_sum(terms());
+            let size = rhs.abs() + terms().map(f64::abs).sum::<f64>();
             let (least, most) = sense.range(rhs);
             (least - activity).max(activity - most) <= ROW_TOLERANCE * size
         };
@@ -34,7 +48,9 @@ impl Lp {
     pub fn precise_reduced_costs(&self, duals: &[TwoFloat]) -> Vec<TwoFloat> {
         let mut reduced: Vec<TwoFloat> = self.cost.iter().map(|&cost| cost.into()).collect();
         for (row, &dual) in duals.iter().enumerate().filter(|(_, dual)| dual.hi() != 0.0) {
-            self.matrix.row(row).for_each(|(column, value)| reduced[column] -= dual * value);
+            self.matrix
+                .row(row)
+                .for_each(|(column, value)| reduced[column] -= dual * value);
         }
         reduced
     }
@@ -44,9 +60,16 @@ impl Lp {
         let allowed =
             |(&dual, sense): (&TwoFloat, &Sense)| if sense.allows_dual(dual.hi()) { dual } else { 0.0.into() };
         let duals: Vec<TwoFloat> = duals.iter().zip(&self.matrix.senses).map(allowed).collect();
-        let mut bound = duals.iter().zip(&self.rhs).fold(TwoFloat::from(0.0), |sum, (&dual, &rhs)| sum + dual * rhs);
+        let mut bound = duals
+            .iter()
+            .zip(&self.rhs)
+            .fold(TwoFloat::from(0.0), |sum, (&dual, &rhs)| sum + dual * rhs);
         for (column, reduced) in self.precise_reduced_costs(&duals).into_iter().enumerate() {
-            let cheapest = if reduced.hi() < 0.0 { self.upper[column] } else { self.lower(column) };
+            let cheapest = if reduced.hi() < 0.0 {
+                self.upper[column]
+            } else {
+                self.lower(column)
+            };
             if cheapest != 0.0 {
                 bound += reduced * cheapest;
             }
@@ -60,7 +83,12 @@ impl Lp {
     /// A cost below the bound fails too: it has gained by bending a row whose dual is large.
     pub fn is_least(&self, values: &[f64], duals: &[TwoFloat], other_cost: f64) -> bool {
         let cost = self.cost_of(values);
-        let size: f64 = self.cost.iter().zip(values).map(|(cost, value)| (cost * value).abs()).sum();
+        let size: f64 = self
+            .cost
+            .iter()
+            .zip(values)
+            .map(|(cost, value)| (cost * value).abs())
+            .sum();
         let is_free = size == 0.0 && self.cost.iter().all(|&cost| cost >= 0.0);
         is_free || (cost - self.dual_bound(duals)).abs() <= COST_TOLERANCE * (size + other_cost.abs())
     }

@@ -20,7 +20,14 @@ pub struct Column {
 
 impl Column {
     pub fn within(name: impl Into<String>, lower: f64, upper: f64) -> Self {
-        Self { name: name.into(), lower, upper, cost: 0.0, integer: false, branch_first: false }
+        Self {
+            name: name.into(),
+            lower,
+            upper,
+            cost: 0.0,
+            integer: false,
+            branch_first: false,
+        }
     }
 
     pub fn nonnegative(name: impl Into<String>) -> Self {
@@ -32,7 +39,10 @@ impl Column {
     }
 
     pub fn binary(name: impl Into<String>) -> Self {
-        Self { integer: true, ..Self::within(name, 0.0, 1.0) }
+        Self {
+            integer: true,
+            ..Self::within(name, 0.0, 1.0)
+        }
     }
 
     pub fn costing(self, cost: f64) -> Self {
@@ -95,7 +105,12 @@ impl Constraint {
             repeated
         });
         terms.retain(|&(_, coefficient)| coefficient != 0.0);
-        Self { name: name.into(), terms, sense, rhs }
+        Self {
+            name: name.into(),
+            terms,
+            sense,
+            rhs,
+        }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {

@@ -16,14 +16,22 @@ pub struct Matrix {
 
 impl Default for Matrix {
     fn default() -> Self {
-        Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), senses: Vec::new() }
+        Self {
+            starts: vec![0],
+            columns: Vec::new(),
+            values: Vec::new(),
+            senses: Vec::new(),
+        }
     }
 }
 
 impl Matrix {
     pub fn of(program: &Program) -> Self {
         let mut matrix = Self::default();
-        program.rows.iter().for_each(|row| matrix.push_row(row.entries(), row.sense));
+        program
+            .rows
+            .iter()
+            .for_each(|row| matrix.push_row(row.entries(), row.sense));
         matrix
     }
 
@@ -39,7 +47,10 @@ impl Matrix {
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let span = self.starts[row] as usize..self.starts[row + 1] as usize;
-        self.columns[span.clone()].iter().zip(&self.values[span]).map(|(&column, &value)| (column as usize, value))
+        self.columns[span.clone()]
+            .iter()
+            .zip(&self.values[span])
+            .map(|(&column, &value)| (column as usize, value))
     }
 }
 
@@ -75,7 +86,9 @@ impl Lp {
                 *dual = 0.0;
             }
             if *dual != 0.0 {
-                self.matrix.row(row).for_each(|(column, value)| reduced[column] += rounded_down(-*dual * value));
+                self.matrix
+                    .row(row)
+                    .for_each(|(column, value)| reduced[column] += rounded_down(-*dual * value));
             }
         }
         reduced
@@ -84,10 +97,15 @@ impl Lp {
     /// The same LP as equations: after its own columns comes a slack for each inequality.
     /// A slack's bound is all that its row can reach.
     pub fn with_slacks(&self) -> Self {
-        let (mut matrix, mut upper) = (Matrix::default(), self.upper.clone());
+        let mut matrix = Matrix::default();
+        let mut upper = self.upper.clone();
         for (row, sense) in self.matrix.senses.iter().enumerate() {
             let slack = sense.slack_sign().map(|sign| {
-                let reach: f64 = self.matrix.row(row).map(|(column, value)| value.abs() * self.upper[column]).sum();
+                let reach: f64 = self
+                    .matrix
+                    .row(row)
+                    .map(|(column, value)| value.abs() * self.upper[column])
+                    .sum();
                 upper.push(2.0 * (self.rhs[row].abs() + reach));
                 (upper.len() - 1, sign)
             });
@@ -95,7 +113,13 @@ impl Lp {
         }
         let mut cost = self.cost.clone();
         cost.resize(upper.len(), 0.0);
-        Self { matrix: Arc::new(matrix), cost, lower: None, upper, rhs: self.rhs.clone() }
+        Self {
+            matrix: Arc::new(matrix),
+            cost,
+            lower: None,
+            upper,
+            rhs: self.rhs.clone(),
+        }
     }
 
     /// The same LP with each upper limit, of a column or a row, raised by the rounding of its inputs.
@@ -104,7 +128,9 @@ impl Lp {
         let rhs = self.rhs.iter().zip(&self.matrix.senses);
         Self {
             upper: self.upper.iter().copied().map(widen).collect(),
-            rhs: rhs.map(|(&rhs, &sense)| if sense == Sense::AtMost { widen(rhs) } else { rhs }).collect(),
+            rhs: rhs
+                .map(|(&rhs, &sense)| if sense == Sense::AtMost { widen(rhs) } else { rhs })
+                .collect(),
             ..self.clone()
         }
     }
@@ -131,7 +157,8 @@ pub fn power_of_two_below(value: f64) -> f64 {
 #[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     // Four running sums let the compiler use vector instructions.
-    let ((left_fours, left_rest), (right_fours, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let (left_fours, left_rest) = left.as_chunks::<4>();
+    let (right_fours, right_rest) = right.as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (a, b) in left_fours.iter().zip(right_fours) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);

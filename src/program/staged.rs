@@ -60,7 +60,13 @@ impl Model<'_> {
     /// A model of a core alone.
     pub fn plain(name: &str, core: Program) -> Self {
         let block = Box::new(|index| unreachable!("a plain model has no block {index}"));
-        Self { name: name.to_owned(), comments: Vec::new(), core, block_count: 0, block }
+        Self {
+            name: name.to_owned(),
+            comments: Vec::new(),
+            core,
+            block_count: 0,
+            block,
+        }
     }
 
     /// The whole model in memory.
@@ -88,13 +94,27 @@ impl Block {
         for (index, row) in self.layout.rows.iter().enumerate() {
             let linked = std::iter::from_fn(|| links.next_if(|link| link.row == index))
                 .map(|link| (link.column, link.coefficient));
-            let own = row.terms.iter().map(|&(column, value)| (ColumnId(first + column.0), value));
+            let own = row
+                .terms
+                .iter()
+                .map(|&(column, value)| (ColumnId(first + column.0), value));
             let name = format!("{}{suffix}", row.name);
-            program.rows.push(Constraint::new(name, linked.chain(own), row.sense, self.rhs[index]));
+            program
+                .rows
+                .push(Constraint::new(name, linked.chain(own), row.sense, self.rhs[index]));
         }
         if let Priced::Row { total } = self.priced {
-            let costs = self.cost.iter().enumerate().map(|(index, &cost)| (ColumnId(first + index), cost));
-            program.add_row(format!("{TOTAL_ROW}{suffix}"), costs.chain([(total, -1.0)]), Sense::Equal, 0.0);
+            let costs = self
+                .cost
+                .iter()
+                .enumerate()
+                .map(|(index, &cost)| (ColumnId(first + index), cost));
+            program.add_row(
+                format!("{TOTAL_ROW}{suffix}"),
+                costs.chain([(total, -1.0)]),
+                Sense::Equal,
+                0.0,
+            );
         }
     }
 }

@@ -12,7 +12,9 @@ pub fn table(table: &Table) -> Result<String> {
 }
 
 pub fn document(document: &Document) -> Result<String> {
-    document.main_sheet().map_or_else(|| sheet_csv(&document.fact_sheet()), sheet_csv)
+    document
+        .main_sheet()
+        .map_or_else(|| sheet_csv(&document.fact_sheet()), sheet_csv)
 }
 
 pub fn sheet_csv(sheet: &Sheet) -> Result<String> {

@@ -42,7 +42,10 @@ impl Row {
 pub fn gap_note(table: &Table) -> Option<String> {
     let wide = Vec::from_iter(table.rows.iter().filter(|row| row.has_wide_gap()));
     let stake = |row: &Row| (wide_amount(row).unwrap_or(0.0), row.gap.unwrap_or(0.0));
-    let widest = wide.iter().copied().reduce(|most, row| if stake(row) > stake(most) { row } else { most })?;
+    let widest = wide
+        .iter()
+        .copied()
+        .reduce(|most, row| if stake(row) > stake(most) { row } else { most })?;
     let left = widest.left_on_the_table()?;
     let id = printable(&widest.id);
     Some(match wide.len() {
@@ -53,7 +56,9 @@ pub fn gap_note(table: &Table) -> Option<String> {
 }
 
 pub fn analysis_gap_note(analysis: &Analysis) -> Option<String> {
-    let amount = analysis.gap_amount.filter(|&amount| amount > WIDEST_UNSPOKEN_GAP * analysis.least_mean.abs())?;
+    let amount = analysis
+        .gap_amount
+        .filter(|&amount| amount > WIDEST_UNSPOKEN_GAP * analysis.least_mean.abs())?;
     Some(format!(
         "Each search behind these figures may leave up to {} on the table, so the EVPI may be off by as much. The VSS is \
          that of one design that is nearly best for the average scenario, and another's may differ by more.",
@@ -78,7 +83,11 @@ impl Display for BestSoFar {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let noun = if self.cost < 0.0 { "profit" } else { "cost" };
         let total = self.cost.abs();
-        write!(formatter, "best {noun} {}", Digits::for_amounts(total, &[total]).show(total))?;
+        write!(
+            formatter,
+            "best {noun} {}",
+            Digits::for_amounts(total, &[total]).show(total)
+        )?;
         if let Some(gap) = self.gap {
             write!(formatter, ", gap {}", share(gap))?;
         }

@@ -42,7 +42,11 @@ enum Threat {
 fn unsolved(rows: &[Row]) -> String {
     match rows.iter().filter(|row| !row.is_settled()).count() {
         0 => String::new(),
-        count => format!(", but {count} of the {} {} not solved", rows.len(), if count == 1 { "is" } else { "are" }),
+        count => format!(
+            ", but {count} of the {} {} not solved",
+            rows.len(),
+            if count == 1 { "is" } else { "are" }
+        ),
     }
 }
 
@@ -61,11 +65,19 @@ impl Headline<'_> {
 
     /// "costs 500 more" or "earns 500 less", for a rise in cost.
     fn effect(&self, increase: f64) -> String {
-        let (verb, is_more) = if self.money.is_profit { ("earns", increase < 0.0) } else { ("costs", increase > 0.0) };
+        let (verb, is_more) = if self.money.is_profit {
+            ("earns", increase < 0.0)
+        } else {
+            ("costs", increase > 0.0)
+        };
         match increase == 0.0 {
             true => format!("{verb} the same"),
             false => {
-                format!("{verb} {} {}", self.digits.show_nonzero(increase.abs()), if is_more { "more" } else { "less" })
+                format!(
+                    "{verb} {} {}",
+                    self.digits.show_nonzero(increase.abs()),
+                    if is_more { "more" } else { "less" }
+                )
             }
         }
     }
@@ -76,7 +88,10 @@ impl Headline<'_> {
 
     /// Ends a sentence about a plan, if its gap is wide.
     fn doubt(&self) -> String {
-        self.row.left_on_the_table().map(|left| format!(", though {left}")).unwrap_or_default()
+        self.row
+            .left_on_the_table()
+            .map(|left| format!(", though {left}"))
+            .unwrap_or_default()
     }
 
     /// Ends the sentence that gives a design.
@@ -109,20 +124,40 @@ impl Headline<'_> {
             return "The case has one scenario, so test this design against other futures before you commit to it"
                 .to_owned();
         }
-        let (tail, cvar) = (percent(1.0 - self.row.alpha), self.total(self.figures.cvar));
-        let event = if self.money.is_profit { "missing the target" } else { "exceeding the budget" };
+        let tail = percent(1.0 - self.row.alpha);
+        let cvar = self.total(self.figures.cvar);
+        let event = if self.money.is_profit {
+            "missing the target"
+        } else {
+            "exceeding the budget"
+        };
         let risk = self.figures.risk.zip(self.row.budget);
         let risk = risk.map(|(risk, budget)| {
-            format!(", and the chance of {event} of {} is {}", self.total(budget), percent(risk))
+            format!(
+                ", and the chance of {event} of {} is {}",
+                self.total(budget),
+                percent(risk)
+            )
         });
-        format!("In the worst {tail} of outcomes the {} averages {cvar}{}", self.money.noun(), risk.unwrap_or_default())
+        format!(
+            "In the worst {tail} of outcomes the {} averages {cvar}{}",
+            self.money.noun(),
+            risk.unwrap_or_default()
+        )
     }
 
     fn largest_cost(&self) -> String {
-        let costs = self.row.detail.iter().flat_map(|detail| CostKind::NAMES.iter().zip(&detail.costs));
+        let costs = self
+            .row
+            .detail
+            .iter()
+            .flat_map(|detail| CostKind::NAMES.iter().zip(&detail.costs));
         let spent: f64 = costs.clone().map(|(_, cost)| cost.max(0.0)).sum();
-        let met =
-            self.row.fill_rate.map(|rate| format!(", and {} of demand is met", percent(rate))).unwrap_or_default();
+        let met = self
+            .row
+            .fill_rate
+            .map(|rate| format!(", and {} of demand is met", percent(rate)))
+            .unwrap_or_default();
         match costs.max_by(|a, b| a.1.total_cmp(b.1)).filter(|_| spent > 0.0) {
             _ if waste(&self.figures) > 0.0 => {
                 format!(
@@ -131,7 +166,10 @@ impl Headline<'_> {
                 )
             }
             Some((kind, cost)) => {
-                format!("Its largest cost is {kind}, at {} of all that is spent{met}", percent(cost / spent))
+                format!(
+                    "Its largest cost is {kind}, at {} of all that is spent{met}",
+                    percent(cost / spent)
+                )
             }
             None if self.row.detail.is_some() => format!("Nothing is spent on it{met}"),
             None => "Its costs aren't broken down, as an earlier release solved it".to_owned(),
@@ -141,12 +179,24 @@ impl Headline<'_> {
     /// The other plan that gains most in safety or in emissions for its money.
     fn rival(&self) -> String {
         let is_of_emissions = self.table.trade_off == TradeOff::Emissions;
-        let harm = |figures: &Figures| if is_of_emissions { figures.emissions } else { figures.cvar };
+        let harm = |figures: &Figures| {
+            if is_of_emissions {
+                figures.emissions
+            } else {
+                figures.cvar
+            }
+        };
         // Each row's CVaR is at its own level.
-        let comparable = self.table.rows.iter().filter(|row| is_of_emissions || row.alpha == self.row.alpha);
+        let comparable = self
+            .table
+            .rows
+            .iter()
+            .filter(|row| is_of_emissions || row.alpha == self.row.alpha);
         let gains = comparable.filter_map(|row| {
-            let (own, figures) = (&self.figures, row.figures.filter(|it| waste(it) == 0.0)?);
-            let (gain, price) = (difference(harm(own), harm(&figures)), difference(figures.mean, own.mean));
+            let own = &self.figures;
+            let figures = row.figures.filter(|it| waste(it) == 0.0)?;
+            let gain = difference(harm(own), harm(&figures));
+            let price = difference(figures.mean, own.mean);
             (gain > 0.0).then_some((row, figures, gain, price))
         });
         let Some((row, figures, gain, price)) = gains.max_by(|a, b| (a.2 * b.3).total_cmp(&(b.2 * a.3))) else {
@@ -169,18 +219,30 @@ impl Headline<'_> {
                 self.total(figures.cvar)
             ),
         };
-        format!("Plan {} ({how}) {} on average, and {benefit}", printable(&row.id), self.effect(price))
+        format!(
+            "Plan {} ({how}) {} on average, and {benefit}",
+            printable(&row.id),
+            self.effect(price)
+        )
     }
 
     fn constants(&self, every: &str) -> String {
-        let (always, steady) = (self.table.always_open(), self.table.steady_choices());
-        let (subject, verb) = if steady.len() == 1 { ("it", "is") } else { ("they", "are") };
+        let always = self.table.always_open();
+        let steady = self.table.steady_choices();
+        let (subject, verb) = if steady.len() == 1 {
+            ("it", "is")
+        } else {
+            ("they", "are")
+        };
         let advice = match steady.len() {
             _ if always.is_empty() => String::new(),
             0 => ", but only by force of a status, or at different sizes or times".to_owned(),
             count if count == always.len() => format!(", so {subject} {verb} the safest to commit to"),
             _ => {
-                format!("; {} {verb} chosen freely and alike each time, and so the safest to commit to", names(&steady))
+                format!(
+                    "; {} {verb} chosen freely and alike each time, and so the safest to commit to",
+                    names(&steady)
+                )
             }
         };
         self.table.always_open_clause(every, names) + &advice
@@ -203,14 +265,21 @@ impl Headline<'_> {
         let second = self.table.rows.get(1).filter(|row| row.variation.rank == Some(2));
         let second = second.and_then(|row| Some((changes(&row.variation), self.effect(row.variation.increase?))));
         let place = if self.table.is_rough() { "next" } else { "second best" };
-        let second =
-            second.map_or_else(|| self.downside(), |(how, effect)| format!("The {place} ({how}) {effect} on average"));
-        [self.recommendation("that comes first, with "), second, self.constants("in all of these designs")]
+        let second = second.map_or_else(
+            || self.downside(),
+            |(how, effect)| format!("The {place} ({how}) {effect} on average"),
+        );
+        [
+            self.recommendation("that comes first, with "),
+            second,
+            self.constants("in all of these designs"),
+        ]
     }
 
     fn of_comparison(&self) -> [String; 3] {
-        let (today, what_ifs): (Vec<_>, Vec<_>) =
-            self.table.rows[1..].iter().partition(|row| self.table.topic.is_today(row));
+        let (today, what_ifs): (Vec<_>, Vec<_>) = self.table.rows[1..]
+            .iter()
+            .partition(|row| self.table.topic.is_today(row));
         let against_today = today.first().map(|today| match today.variation.increase {
             Some(0.0) => ", the same as today's network".to_owned(),
             Some(increase) => format!(", so it {} than today's network", self.effect(-increase)),
@@ -234,7 +303,11 @@ impl Headline<'_> {
             None => "No what-if gives a reason to change this design".to_owned(),
             Some((threat, row)) => self.warning_of(threat, row),
         };
-        [opening, self.constants("in every what-if that has a plan"), watch + &unsolved(&self.table.rows[1..])]
+        [
+            opening,
+            self.constants("in every what-if that has a plan"),
+            watch + &unsolved(&self.table.rows[1..]),
+        ]
     }
 
     /// `None` for a what-if that gives no reason to change the design, or isn't solved.
@@ -249,7 +322,8 @@ impl Headline<'_> {
     }
 
     fn warning_of(&self, threat: Threat, row: &Row) -> String {
-        let (name, how) = (printable(&row.id), changes(&row.variation));
+        let name = printable(&row.id);
+        let how = changes(&row.variation);
         let is_rough = self.table.is_rough();
         match threat {
             Threat::NoPlan => format!("Watch \"{name}\" most: no plan was found for it"),
@@ -259,16 +333,30 @@ impl Headline<'_> {
             Threat::OtherDesign if is_rough => format!("Watch \"{name}\": another design was chosen there ({how})"),
             Threat::OtherDesign => format!("Watch \"{name}\": another design is best there ({how})"),
             Threat::Regret(regret) => {
-                let place = if self.table.is_regret_in_cvar { "in its worst outcomes" } else { "there" };
-                let rival = if is_rough { "the one that was found" } else { "the best one" };
-                format!("Watch \"{name}\" most: {place} this design {} than {rival} ({how})", self.effect(regret))
+                let place = if self.table.is_regret_in_cvar {
+                    "in its worst outcomes"
+                } else {
+                    "there"
+                };
+                let rival = if is_rough {
+                    "the one that was found"
+                } else {
+                    "the best one"
+                };
+                format!(
+                    "Watch \"{name}\" most: {place} this design {} than {rival} ({how})",
+                    self.effect(regret)
+                )
             }
         }
     }
 
     fn of_sweep(&self, sweep: &Sweep) -> [String; 3] {
         let advice = SweepAdvice::of(self.table, sweep);
-        let range = advice.as_ref().map(|advice| advice.main().range(sweep)).unwrap_or_default();
+        let range = advice
+            .as_ref()
+            .map(|advice| advice.main().range(sweep))
+            .unwrap_or_default();
         let first = format!(
             "{}: that is {} while {} is {range}{}",
             self.action(),
@@ -285,8 +373,13 @@ impl Headline<'_> {
         let outages = &self.table.rows[1..];
         let harm = |row: &Row| {
             let share = row.fill_rate.filter(|&rate| rate < 1.0).map(percent);
-            let met = share.as_ref().map(|share| format!(", and {share} of demand is met")).unwrap_or_default();
-            let at_most = share.map(|share| format!(", and at most {share} of demand can be met")).unwrap_or_default();
+            let met = share
+                .as_ref()
+                .map(|share| format!(", and {share} of demand is met"))
+                .unwrap_or_default();
+            let at_most = share
+                .map(|share| format!(", and at most {share} of demand can be met"))
+                .unwrap_or_default();
             match (row.variation.increase, &row.variation.relaxed[..]) {
                 (Some(increase), _) => format!("the network {} on average{met}", self.effect(increase)),
                 (_, []) => format!("there is no plan{at_most}"),
@@ -300,22 +393,37 @@ impl Headline<'_> {
             self.total(self.figures.mean),
             self.doubt()
         );
-        let (solved, caveat) = (Vec::from_iter(outages.iter().filter(|row| row.is_settled())), unsolved(outages));
+        let solved = Vec::from_iter(outages.iter().filter(|row| row.is_settled()));
+        let caveat = unsolved(outages);
         match &solved[..] {
-            [] if !outages.is_empty() => {
-                ["No failure has been solved yet, so none can be ranked".to_owned(), intact, self.downside()]
-            }
-            [worst, ..] if worst.variation.increase.is_some_and(|increase| increase <= 0.0) => [
-                format!("No single failure makes the expected {} worse{caveat}", self.money.noun()),
+            [] if !outages.is_empty() => [
+                "No failure has been solved yet, so none can be ranked".to_owned(),
                 intact,
                 self.downside(),
             ],
-            [] => ["The design has no supplier or facility to lose".to_owned(), intact, self.downside()],
+            [worst, ..] if worst.variation.increase.is_some_and(|increase| increase <= 0.0) => [
+                format!(
+                    "No single failure makes the expected {} worse{caveat}",
+                    self.money.noun()
+                ),
+                intact,
+                self.downside(),
+            ],
+            [] => [
+                "The design has no supplier or facility to lose".to_owned(),
+                intact,
+                self.downside(),
+            ],
             [worst, others @ ..] => {
-                let next = others
-                    .first()
-                    .map_or_else(|| self.downside(), |row| format!("Next is {}: without it {}", site(row), harm(row)));
-                [format!("Protect {} first: without it {}{caveat}", site(worst), harm(worst)), next, intact]
+                let next = others.first().map_or_else(
+                    || self.downside(),
+                    |row| format!("Next is {}: without it {}", site(row), harm(row)),
+                );
+                [
+                    format!("Protect {} first: without it {}{caveat}", site(worst), harm(worst)),
+                    next,
+                    intact,
+                ]
             }
         }
     }
@@ -328,12 +436,25 @@ impl Headline<'_> {
             self.total(self.figures.mean),
             self.doubt()
         );
-        let column = |sheet, name| self.table.sheet(sheet).into_iter().flat_map(move |sheet| sheet.column(name));
-        let text = |cell: &Cell| if let Cell::Text(text) = cell { Some(text.clone()) } else { None };
+        let column = |sheet, name| {
+            self.table
+                .sheet(sheet)
+                .into_iter()
+                .flat_map(move |sheet| sheet.column(name))
+        };
+        let text = |cell: &Cell| {
+            if let Cell::Text(text) = cell {
+                Some(text.clone())
+            } else {
+                None
+            }
+        };
         // What a customer doesn't get has a shortage cost, but that is no cost of serving it.
         let costs = column("customers", "cost").zip(column("customers", "shortage"));
         let loses = |(cost, shortage): (&Cell, &Cell)| {
-            cost.number().zip(shortage.number()).is_some_and(|(cost, shortage)| difference(cost, shortage) > 0.0)
+            cost.number()
+                .zip(shortage.number())
+                .is_some_and(|(cost, shortage)| difference(cost, shortage) > 0.0)
         };
         let customers = column("customers", "customer").zip(costs);
         let losing = customers.filter(|&(_, costs)| self.money.is_profit && loses(costs));
@@ -345,14 +466,17 @@ impl Headline<'_> {
             capacity("site").and_then(text),
         ) {
             _ if !losing.is_empty() => {
-                format!("Look again at the terms for {}, where the cost to serve is above the revenue", names(&losing))
+                format!(
+                    "Look again at the terms for {}, where the cost to serve is above the revenue",
+                    names(&losing)
+                )
             }
             (Some(worth), Some(site)) => {
-                let (column, worth) = (
-                    capacity("column").and_then(text).unwrap_or_default(),
-                    Digits::significant(3, worth, &[worth]).show(worth),
-                );
-                let product = capacity("product").and_then(text).map(|it| format!(" for {}", printable(&it)));
+                let column = capacity("column").and_then(text).unwrap_or_default();
+                let worth = Digits::significant(3, worth, &[worth]).show(worth);
+                let product = capacity("product")
+                    .and_then(text)
+                    .map(|it| format!(" for {}", printable(&it)));
                 format!(
                     "{} limit most worth raising is the {} of {}{}, where one more unit saves {worth}",
                     if is_complete { "The" } else { "Of those worked out, the" },
@@ -368,18 +492,32 @@ impl Headline<'_> {
 }
 
 pub fn sentences(table: &Table) -> [String; 3] {
-    let found = recommended(table).map(|at| &table.rows[at]).and_then(|row| Some((row, row.figures?)));
+    let found = recommended(table)
+        .map(|at| &table.rows[at])
+        .and_then(|row| Some((row, row.figures?)));
     let Some((row, figures)) = found else {
-        let cause =
-            table.rows.first().and_then(|row| row.message.as_deref()).map_or("none was asked for".to_owned(), one_line);
-        let cause = format!("The reason is that {}.", cause.trim_end_matches('.').replace(". ", "; "));
+        let cause = table
+            .rows
+            .first()
+            .and_then(|row| row.message.as_deref())
+            .map_or("none was asked for".to_owned(), one_line);
+        let cause = format!(
+            "The reason is that {}.",
+            cause.trim_end_matches('.').replace(". ", "; ")
+        );
         return [
             "There is no plan to act on yet.".to_owned(),
             cause,
             "Settle that, and solve the case again.".to_owned(),
         ];
     };
-    let headline = Headline { table, row, figures, money: money_of(table), digits: money_digits(table) };
+    let headline = Headline {
+        table,
+        row,
+        figures,
+        money: money_of(table),
+        digits: money_digits(table),
+    };
     let sentences = match &table.topic {
         Topic::Pareto | Topic::Exploration => headline.of_pareto(),
         Topic::Alternatives => headline.of_alternatives(),

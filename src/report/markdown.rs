@@ -12,7 +12,10 @@ use super::text::{one_line, padded};
 const WIDEST_PADDING: usize = 40;
 
 pub fn render(page: &Page, style: &Style) -> Result<String> {
-    let facts = page.facts.iter().map(|fact| json!({ "label": escaped(&fact.label), "text": escaped(&fact.text) }));
+    let facts = page
+        .facts
+        .iter()
+        .map(|fact| json!({ "label": escaped(&fact.label), "text": escaped(&fact.text) }));
     let context = json!({
         "title": escaped(&page.title),
         "facts": facts.collect::<Value>(),
@@ -29,8 +32,17 @@ fn grid(grid: &PageTable) -> Value {
 /// The heading, the rule and the cells.
 fn lines(column: &PageColumn) -> Vec<String> {
     let to_the_right = column.kind != Kind::Text;
-    let mut texts: Vec<String> = [&column.heading].into_iter().chain(&column.cells).map(|text| escaped(text)).collect();
-    let width = texts.iter().map(|text| text.width()).max().unwrap_or(0).clamp(3, WIDEST_PADDING);
+    let mut texts: Vec<String> = [&column.heading]
+        .into_iter()
+        .chain(&column.cells)
+        .map(|text| escaped(text))
+        .collect();
+    let width = texts
+        .iter()
+        .map(|text| text.width())
+        .max()
+        .unwrap_or(0)
+        .clamp(3, WIDEST_PADDING);
     texts.insert(1, "-".repeat(width - 1) + if to_the_right { ":" } else { "-" });
     texts.iter().map(|text| padded(text, width, to_the_right)).collect()
 }
@@ -53,7 +65,10 @@ fn escaped(text: &str) -> String {
 /// A note, which must not open a list or a rule.
 fn paragraph(note: &str) -> String {
     let mut text = escaped(&one_line(note));
-    let digits = text.len() - text.trim_start_matches(|character: char| character.is_ascii_digit()).len();
+    let digits = text.len()
+        - text
+            .trim_start_matches(|character: char| character.is_ascii_digit())
+            .len();
     if text.starts_with(['-', '+']) || text[digits..].starts_with(". ") || text[digits..].starts_with(") ") {
         text.insert(digits, '\\');
     }

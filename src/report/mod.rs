@@ -82,7 +82,10 @@ pub fn render(table: &Table, style: &Style) -> Result<String> {
 }
 
 pub fn html_fragment(table: &Table) -> Result<String> {
-    let page = table.document.as_ref().map_or_else(|| pareto::for_markdown(table), |it| Page::of(it, Page::TEXT_LINES));
+    let page = table
+        .document
+        .as_ref()
+        .map_or_else(|| pareto::for_markdown(table), |it| Page::of(it, Page::TEXT_LINES));
     Style::default().fill("fragment.html.j2", &page)
 }
 

@@ -34,11 +34,17 @@ impl Digits {
 
     /// For probabilities and weights, where a small one must not read as 0, nor one just below 1 as 1.
     pub fn for_fractions(values: &[f64]) -> Self {
-        let smallest = values.iter().filter(|value| **value != 0.0).fold(1.0, |least, value| value.abs().min(least));
+        let smallest = values
+            .iter()
+            .filter(|value| **value != 0.0)
+            .fold(1.0, |least, value| value.abs().min(least));
         if smallest < SMALLEST_PLAIN_FRACTION {
             Self::Scientific
         } else {
-            let from_one = values.iter().map(|value| (1.0 - value).abs()).filter(|&it| it >= SMALLEST_PLAIN_FRACTION);
+            let from_one = values
+                .iter()
+                .map(|value| (1.0 - value).abs())
+                .filter(|&it| it >= SMALLEST_PLAIN_FRACTION);
             Self::at_most(decimals_for(2, from_one.fold(smallest, f64::min)).max(4), values)
         }
     }
@@ -54,7 +60,8 @@ impl Digits {
     fn at_most(decimals: usize, values: &[f64]) -> Self {
         let needed = |value: &f64| {
             let text = format!("{value:.decimals$}");
-            text.split_once('.').map_or(0, |(_, fraction)| fraction.trim_end_matches('0').len())
+            text.split_once('.')
+                .map_or(0, |(_, fraction)| fraction.trim_end_matches('0').len())
         };
         Self::Decimals(values.iter().map(needed).max().unwrap_or(0))
     }
@@ -80,12 +87,20 @@ impl Digits {
 }
 
 fn decimals_for(digits: i32, typical: f64) -> usize {
-    if typical.is_normal() { (digits - 1 - typical.abs().log10().floor() as i32).max(0) as usize } else { 0 }
+    if typical.is_normal() {
+        (digits - 1 - typical.abs().log10().floor() as i32).max(0) as usize
+    } else {
+        0
+    }
 }
 
 /// The median size of the values that aren't zero, so that one outlier doesn't set the digits of the rest.
 pub fn typical(values: &[f64]) -> f64 {
-    let mut sizes: Vec<f64> = values.iter().filter(|value| value.is_normal()).map(|value| value.abs()).collect();
+    let mut sizes: Vec<f64> = values
+        .iter()
+        .filter(|value| value.is_normal())
+        .map(|value| value.abs())
+        .collect();
     sizes.sort_by(f64::total_cmp);
     sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
 }
@@ -109,8 +124,11 @@ pub fn grouped(value: f64, decimals: usize) -> String {
 pub fn percent(share: f64) -> String {
     let value = 100.0 * share;
     let from_the_ends = value.abs().min((100.0 - value).abs());
-    let decimals =
-        if from_the_ends < INVISIBLE_SHARE { 0 } else { decimals_for(3, from_the_ends).clamp(1, MOST_DECIMALS) };
+    let decimals = if from_the_ends < INVISIBLE_SHARE {
+        0
+    } else {
+        decimals_for(3, from_the_ends).clamp(1, MOST_DECIMALS)
+    };
     Digits::at_most(decimals, &[value]).show(value) + "%"
 }
 
@@ -124,7 +142,10 @@ mod tests {
 
     #[test]
     fn exact_text_has_no_needless_marks() {
-        assert_eq!([2180000.0, -0.0, 0.13, -1e-9, 1e300].map(exact), ["2180000", "0", "0.13", "-1e-9", "1e300"]);
+        assert_eq!(
+            [2180000.0, -0.0, 0.13, -1e-9, 1e300].map(exact),
+            ["2180000", "0", "0.13", "-1e-9", "1e300"]
+        );
     }
 
     proptest::proptest! {
@@ -137,7 +158,18 @@ mod tests {
     #[test]
     fn money_reads_well_in_any_unit() {
         let shown = [2086941.3, 208694130.0, 2.0869413, 1250.0, -1234.5, 2.0869413e-9, 3e20].map(amount);
-        assert_eq!(shown, ["2,086,941", "208,694,130", "2.08694", "1,250", "-1,234.5", "2.087e-9", "3.000e20"]);
+        assert_eq!(
+            shown,
+            [
+                "2,086,941",
+                "208,694,130",
+                "2.08694",
+                "1,250",
+                "-1,234.5",
+                "2.087e-9",
+                "3.000e20"
+            ]
+        );
     }
 
     #[test]
@@ -145,6 +177,9 @@ mod tests {
         assert_eq!(Digits::Decimals(0).show(-0.2), "0");
         assert_eq!(Digits::Decimals(2).show_nonzero(0.001), "<0.01");
         assert_eq!(Digits::for_fractions(&[0.13, 0.00002]).show(0.00002), "0.00002");
-        assert_eq!([0.0, 0.13, 0.00002, 0.9999, 1.0].map(percent), ["0%", "13%", "0.002%", "99.99%", "100%"]);
+        assert_eq!(
+            [0.0, 0.13, 0.00002, 0.9999, 1.0].map(percent),
+            ["0%", "13%", "0.002%", "99.99%", "100%"]
+        );
     }
 }

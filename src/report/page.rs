@@ -61,19 +61,28 @@ pub enum Kind {
 
 impl PageColumn {
     pub fn new(key: &'static str, kind: Kind, cells: impl IntoIterator<Item = String>) -> Self {
-        Self { key, heading: heading(key), kind, cells: cells.into_iter().map(|cell| printable(&cell)).collect() }
+        Self {
+            key,
+            heading: heading(key),
+            kind,
+            cells: cells.into_iter().map(|cell| printable(&cell)).collect(),
+        }
     }
 
     /// `None` if it would tell people nothing.
     fn shown(key: &'static str, cells: &[&Cell], money: Money) -> Option<Self> {
         let is_nothing = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
         let is_unused = OPTIONAL.split(' ').any(|optional| optional == key) && cells.iter().all(is_nothing);
-        let column = Self::of(money.key(key).0, &Vec::from_iter(cells.iter().map(|cell| money.cell(key, cell))));
+        let column = Self::of(
+            money.key(key).0,
+            &Vec::from_iter(cells.iter().map(|cell| money.cell(key, cell))),
+        );
         (!is_unused && !FOR_SCRIPTS.contains(&key) && !column.is_blank()).then_some(column)
     }
 
     pub fn of(key: &'static str, cells: &[Cell]) -> Self {
-        let (mut amounts, mut fractions) = (Vec::new(), Vec::new());
+        let mut amounts = Vec::new();
+        let mut fractions = Vec::new();
         for cell in cells {
             match cell {
                 Cell::Amount(value) if value.is_finite() => amounts.push(*value),
@@ -105,7 +114,11 @@ impl PageColumn {
 
 /// Facility names as a reader would list them.
 pub fn listed(names: &[String]) -> String {
-    if names.is_empty() { "(none)".to_owned() } else { names.join(", ") }
+    if names.is_empty() {
+        "(none)".to_owned()
+    } else {
+        names.join(", ")
+    }
 }
 
 impl PageTable {
@@ -127,7 +140,10 @@ impl PageTable {
         if columns.last().is_some_and(|column| column.key == "period") {
             columns.rotate_right(1);
         }
-        Self { title: printable(&sheet.title), columns }
+        Self {
+            title: printable(&sheet.title),
+            columns,
+        }
     }
 }
 
@@ -135,9 +151,18 @@ fn abridged(sheet: &Sheet, most_lines: usize) -> Cow<'_, Sheet> {
     if !sheet.is_ranked || sheet.rows.len() <= most_lines {
         return Cow::Borrowed(sheet);
     }
-    let (shown, all) = (grouped(most_lines as f64, 0), grouped(sheet.rows.len() as f64, 0));
-    let title = format!("{}: the first {shown} of {all}; --format csv --sheet {} has them all", sheet.title, sheet.key);
-    Cow::Owned(Sheet { title, columns: sheet.columns.clone(), rows: sheet.rows[..most_lines].to_vec(), ..*sheet })
+    let shown = grouped(most_lines as f64, 0);
+    let all = grouped(sheet.rows.len() as f64, 0);
+    let title = format!(
+        "{}: the first {shown} of {all}; --format csv --sheet {} has them all",
+        sheet.title, sheet.key
+    );
+    Cow::Owned(Sheet {
+        title,
+        columns: sheet.columns.clone(),
+        rows: sheet.rows[..most_lines].to_vec(),
+        ..*sheet
+    })
 }
 
 /// Columns of cells, turned into rows.
@@ -157,8 +182,13 @@ impl Page {
 
     /// Blank facts and empty sheets are left out.
     pub fn of(document: &Document, most_lines: usize) -> Self {
-        let money = Money { is_profit: document.has_prices };
-        let facts = document.facts.iter().filter_map(|(key, cell)| PageColumn::shown(key, &[cell], money));
+        let money = Money {
+            is_profit: document.has_prices,
+        };
+        let facts = document
+            .facts
+            .iter()
+            .filter_map(|(key, cell)| PageColumn::shown(key, &[cell], money));
         let says_more = |sheet: &&Sheet| match sheet.key {
             // A design that only opens facilities is among the facts already.
             "design" => sheet.rows.iter().any(|row| row[0] != Cell::Text("open".to_owned())),
@@ -166,9 +196,16 @@ impl Page {
             "cost_to_serve" => sheet.column("product").any(|cell| *cell != Cell::Blank),
             _ => true,
         };
-        let grids =
-            document.sheets.iter().filter(says_more).map(|sheet| PageTable::of(&abridged(sheet, most_lines), money));
-        let notes = document.notes.iter().map(String::as_str).chain(money.is_profit.then_some(PROFIT_NOTE));
+        let grids = document
+            .sheets
+            .iter()
+            .filter(says_more)
+            .map(|sheet| PageTable::of(&abridged(sheet, most_lines), money));
+        let notes = document
+            .notes
+            .iter()
+            .map(String::as_str)
+            .chain(money.is_profit.then_some(PROFIT_NOTE));
         let is_noted = |warning: &str| document.notes.iter().any(|note| note.contains(warning));
         let fact = |column: PageColumn| Fact {
             label: column.heading,
@@ -181,13 +218,20 @@ impl Page {
             grids: grids.filter(|grid| !grid.columns.is_empty()).collect(),
             notes: notes.map(printable_lines).collect(),
             // Those about a plan are notes already.
-            warnings: Vec::from_iter(document.warnings.iter().filter(|it| !is_noted(it)).map(|it| printable(it))),
+            warnings: Vec::from_iter(
+                document
+                    .warnings
+                    .iter()
+                    .filter(|it| !is_noted(it))
+                    .map(|it| printable(it)),
+            ),
         }
     }
 
     /// For a format that has no place of its own for them.
     pub fn with_warnings_as_notes(mut self) -> Self {
-        self.notes.extend(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
+        self.notes
+            .extend(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
         self
     }
 }

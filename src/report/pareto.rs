@@ -23,7 +23,10 @@ const LONGEST_HEADING: usize = 24;
 const WIDEST_LIST: usize = 32;
 
 pub fn for_terminal(table: &Table) -> Page {
-    Page { title: String::new(), ..for_markdown(table) }
+    Page {
+        title: String::new(),
+        ..for_markdown(table)
+    }
 }
 
 pub fn for_markdown(table: &Table) -> Page {
@@ -32,7 +35,13 @@ pub fn for_markdown(table: &Table) -> Page {
         column.kind == Kind::Text && column.key != "id" && column.cells.iter().any(|cell| cell.width() > WIDEST_LIST)
     };
     columns.sort_by_key(too_wide);
-    page(table, vec![PageTable { title: String::new(), columns }])
+    page(
+        table,
+        vec![PageTable {
+            title: String::new(),
+            columns,
+        }],
+    )
 }
 
 /// Paper can't scroll, so facilities become 0/1 columns or move to a table of designs, and times are left out.
@@ -43,16 +52,33 @@ pub fn for_paper(table: &Table) -> Page {
     if let Some(place) = columns.iter().position(|column| column.key == "open") {
         let facilities: Vec<String> = table.summary.sites.iter().flat_map(SiteSummary::open_names).collect();
         let few = (1..=FEW_FACILITIES).contains(&facilities.len());
-        if few && facilities.iter().all(|name| super::latex::printed_width(name) <= LONGEST_HEADING) {
+        if few
+            && facilities
+                .iter()
+                .all(|name| super::latex::printed_width(name) <= LONGEST_HEADING)
+        {
             columns.splice(place..=place, facilities.iter().map(|name| built_column(table, name)));
         } else {
             let designs = designs(table);
-            let number = |row: &Row| row.figures.and(designs.get_index_of(&row.open)).map(|index| (index + 1) as f64);
+            let number = |row: &Row| {
+                row.figures
+                    .and(designs.get_index_of(&row.open))
+                    .map(|index| (index + 1) as f64)
+            };
             columns[place] = numbers("design", table, number, exact);
             appendix = Some(design_grid(&designs));
         }
     }
-    page(table, [PageTable { title: String::new(), columns }].into_iter().chain(appendix).collect())
+    page(
+        table,
+        [PageTable {
+            title: String::new(),
+            columns,
+        }]
+        .into_iter()
+        .chain(appendix)
+        .collect(),
+    )
 }
 
 fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
@@ -86,26 +112,46 @@ pub fn sheet_grids(table: &Table) -> Vec<PageTable> {
 
 /// The distinct sets of facilities, in order of first use.
 fn designs(table: &Table) -> IndexSet<&Vec<String>> {
-    table.rows.iter().filter(|row| row.figures.is_some()).map(|row| &row.open).collect()
+    table
+        .rows
+        .iter()
+        .filter(|row| row.figures.is_some())
+        .map(|row| &row.open)
+        .collect()
 }
 
 fn design_grid(designs: &IndexSet<&Vec<String>>) -> PageTable {
     let columns = vec![
-        PageColumn::new("design", Kind::Number, (1..=designs.len()).map(|number| number.to_string())),
+        PageColumn::new(
+            "design",
+            Kind::Number,
+            (1..=designs.len()).map(|number| number.to_string()),
+        ),
         PageColumn::new("built", Kind::Number, designs.iter().map(|open| open.len().to_string())),
         PageColumn::new("facilities", Kind::Text, designs.iter().map(|open| listed(open))),
     ];
-    PageTable { title: "The facilities of each design".to_owned(), columns }
+    PageTable {
+        title: "The facilities of each design".to_owned(),
+        columns,
+    }
 }
 
 fn built_column(table: &Table, facility: &String) -> PageColumn {
     let built = |row: &Row| row.figures.map(|_| f64::from(row.open.contains(facility)));
-    PageColumn { heading: printable(facility), kind: Kind::Flag, ..numbers("open", table, built, exact) }
+    PageColumn {
+        heading: printable(facility),
+        kind: Kind::Flag,
+        ..numbers("open", table, built, exact)
+    }
 }
 
 /// A plan's waste, without rounding error.
 pub fn waste(figures: &Figures) -> f64 {
-    if figures.waste > INVISIBLE_SHARE * figures.mean.abs() { figures.waste } else { 0.0 }
+    if figures.waste > INVISIBLE_SHARE * figures.mean.abs() {
+        figures.waste
+    } else {
+        0.0
+    }
 }
 
 /// One choice for every column of money, so that they can be compared digit by digit.
@@ -133,23 +179,39 @@ fn numbers(
     pick: impl Fn(&Row) -> Option<f64>,
     show: impl Fn(f64) -> String,
 ) -> PageColumn {
-    let cell = |row| pick(row).filter(|value| value.is_finite()).map(&show).unwrap_or_default();
+    let cell = |row| {
+        pick(row)
+            .filter(|value| value.is_finite())
+            .map(&show)
+            .unwrap_or_default()
+    };
     PageColumn::new(key, Kind::Number, table.rows.iter().map(cell))
 }
 
 pub fn money_of(table: &Table) -> Money {
-    Money { is_profit: table.summary.has_prices }
+    Money {
+        is_profit: table.summary.has_prices,
+    }
 }
 
 pub fn has_emissions(table: &Table) -> bool {
-    table.rows.iter().any(|row| row.figures.is_some_and(|figures| figures.emissions > 0.0))
+    table
+        .rows
+        .iter()
+        .any(|row| row.figures.is_some_and(|figures| figures.emissions > 0.0))
 }
 
 /// A row's choices of one kind, each with the periods that it is taken in.
 pub fn choices_of<'r>(row: &'r Row, decision: &str) -> IndexMap<ChoiceRecord, Vec<&'r str>> {
     let mut choices: IndexMap<_, Vec<_>> = IndexMap::new();
     for choice in row.design.iter().filter(|choice| choice.decision == decision) {
-        choices.entry(ChoiceRecord { period: String::new(), ..choice.clone() }).or_default().push(&*choice.period);
+        choices
+            .entry(ChoiceRecord {
+                period: String::new(),
+                ..choice.clone()
+            })
+            .or_default()
+            .push(&*choice.period);
     }
     choices
 }
@@ -169,7 +231,9 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
     let text = |key, pick: fn(&Row) -> String| PageColumn::new(key, Kind::Text, table.rows.iter().map(pick));
     let money = |key, pick: Pick| {
         let (key, is_turned) = money_of(table).key(key);
-        numbers(key, table, pick, |value| money_digits.show(if is_turned { 0.0 - value } else { value }))
+        numbers(key, table, pick, |value| {
+            money_digits.show(if is_turned { 0.0 - value } else { value })
+        })
     };
     let quantities = |values: &[f64]| Digits::for_amounts(typical(values), values);
     let fitted = |key, pick: Pick, choose: fn(&[f64]) -> Digits| {
@@ -182,7 +246,12 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         text("open", |row| row.figures.map(|_| listed(&row.open)).unwrap_or_default()),
         text("closed", |row| sites_of(row, "close")),
         text("suppliers", |row| sites_of(row, "supplier")),
-        numbers("lanes", table, |row| row.figures.map(|_| count_of(row, "lane") as f64), exact),
+        numbers(
+            "lanes",
+            table,
+            |row| row.figures.map(|_| count_of(row, "lane") as f64),
+            exact,
+        ),
         money("mean", |row| Some(row.figures?.mean)),
         fitted("emissions", |row| Some(row.figures?.emissions), quantities),
         fitted("emissions_limit", |row| row.emissions_limit, quantities),
@@ -193,10 +262,22 @@ pub fn columns(table: &Table) -> Vec<PageColumn> {
         fitted("alpha", |row| Some(row.alpha), Digits::for_fractions),
         money("budget", |row| row.budget),
         fitted("w", |row| row.w, Digits::for_wide_range),
-        numbers("waste", table, |row| row.figures.as_ref().map(waste), |value| money_digits.show_nonzero(value)),
+        numbers(
+            "waste",
+            table,
+            |row| row.figures.as_ref().map(waste),
+            |value| money_digits.show_nonzero(value),
+        ),
         text("dominated_by", |row| row.dominated_by.clone().unwrap_or_default()),
-        numbers("gap", table, |row| row.gap.filter(|_| row.status != Status::Optimal || row.has_wide_gap()), percent),
-        numbers("gap_amount", table, gap::wide_amount, |value| money_digits.show_nonzero(value)),
+        numbers(
+            "gap",
+            table,
+            |row| row.gap.filter(|_| row.status != Status::Optimal || row.has_wide_gap()),
+            percent,
+        ),
+        numbers("gap_amount", table, gap::wide_amount, |value| {
+            money_digits.show_nonzero(value)
+        }),
         numbers("seconds", table, |row| row.seconds, |seconds| grouped(seconds, 2)),
     ];
     columns.retain(|column| match column.key {
@@ -230,16 +311,24 @@ fn add_topic_columns(table: &Table, columns: &mut Vec<PageColumn>) {
     if table.topic.columns().is_empty() {
         return;
     }
-    let has_waste = table.rows.iter().filter_map(|row| row.figures).any(|figures| waste(&figures) > 0.0);
+    let has_waste = table
+        .rows
+        .iter()
+        .filter_map(|row| row.figures)
+        .any(|figures| waste(&figures) > 0.0);
     columns.retain(|it| !["closed", "variance", "seconds"].contains(&it.key) && (it.key != "waste" || has_waste));
-    let (money, digits) = (money_of(table), money_digits(table));
+    let money = money_of(table);
+    let digits = money_digits(table);
     let column = |key: &'static str| {
         let cell = |row: &Row| money.cell(key, &row.variation.cell(key, row.mean()));
         match key {
             "value" => numbers(key, table, |row| row.variation.value, value_text),
-            "increase" | "base_design_mean" | "regret" | "relaxed_mean" => {
-                numbers(money.key(key).0, table, |row| cell(row).number(), |value| digits.show(value))
-            }
+            "increase" | "base_design_mean" | "regret" | "relaxed_mean" => numbers(
+                money.key(key).0,
+                table,
+                |row| cell(row).number(),
+                |value| digits.show(value),
+            ),
             _ => PageColumn::of(key, &Vec::from_iter(table.rows.iter().map(cell))),
         }
     };
@@ -247,13 +336,24 @@ fn add_topic_columns(table: &Table, columns: &mut Vec<PageColumn>) {
         let keys = keys.split(' ').filter(|key| table.topic.columns().contains(key));
         Vec::from_iter(keys.map(column).filter(|column| !column.is_blank()))
     };
-    let after = columns.iter().position(|it| it.key == money.key("mean").0).map_or(columns.len(), |at| at + 1);
-    columns.splice(after..after, own("increase base_design_mean regret opened closed retimed relaxed relaxed_mean"));
+    let after = columns
+        .iter()
+        .position(|it| it.key == money.key("mean").0)
+        .map_or(columns.len(), |at| at + 1);
+    columns.splice(
+        after..after,
+        own("increase base_design_mean regret opened closed retimed relaxed relaxed_mean"),
+    );
     columns.splice(1..1, own("value change"));
 }
 
 pub fn warnings(table: &Table) -> Vec<String> {
-    table.summary.warnings.iter().map(|warning| printable(warning)).collect()
+    table
+        .summary
+        .warnings
+        .iter()
+        .map(|warning| printable(warning))
+        .collect()
 }
 
 pub fn notes(table: &Table) -> Vec<String> {
@@ -271,24 +371,49 @@ pub fn notes(table: &Table) -> Vec<String> {
         let kept = money.key("base_design_mean").0;
         let regret = table.rows.iter().any(|row| row.variation.regret.is_some()).then(|| {
             let measure = if table.is_regret_in_cvar { " in CVaR" } else { "" };
-            let rival = if table.is_rough() { "design that was found" } else { "best design" };
+            let rival = if table.is_rough() {
+                "design that was found"
+            } else {
+                "best design"
+            };
             format!(", and regret is what that loses{measure} against the {rival} there")
         });
-        notes.push(format!("{kept} is that of keeping the base design in a what-if{}.", regret.unwrap_or_default()));
+        notes.push(format!(
+            "{kept} is that of keeping the base design in a what-if{}.",
+            regret.unwrap_or_default()
+        ));
     }
     notes.extend((money.is_profit && any_plan).then(|| PROFIT_NOTE.to_owned()));
     if let Some(budget) = shared(table, |row| row.budget) {
-        let event = if money.is_profit { "the profit falls below" } else { "the cost exceeds the budget of" };
-        notes.push(format!("Risk is the probability that {event} {}.", money_digits(table).show(money.total(budget))));
+        let event = if money.is_profit {
+            "the profit falls below"
+        } else {
+            "the cost exceeds the budget of"
+        };
+        notes.push(format!(
+            "Risk is the probability that {event} {}.",
+            money_digits(table).show(money.total(budget))
+        ));
     }
     if let Some(alpha) = shared(table, |row| Some(row.alpha)).filter(|_| any_plan) {
-        let tail = if money.is_profit { "profit of the least profitable" } else { "cost of the most expensive" };
+        let tail = if money.is_profit {
+            "profit of the least profitable"
+        } else {
+            "cost of the most expensive"
+        };
         notes.push(format!("CVaR is the mean {tail} {} of outcomes.", percent(1.0 - alpha)));
     }
     if let Some(limit) = shared(table, |row| row.emissions_limit) {
-        notes.push(format!("Emissions are their mean. No scenario may emit more than {}.", exact(limit)));
+        notes.push(format!(
+            "Emissions are their mean. No scenario may emit more than {}.",
+            exact(limit)
+        ));
     }
-    if table.rows.iter().any(|row| count_of(row, "lane") + count_of(row, "source") > 0) {
+    if table
+        .rows
+        .iter()
+        .any(|row| count_of(row, "lane") + count_of(row, "source") > 0)
+    {
         notes.push(
             "JSON, and each plan's design.csv in a run folder, list the contracted lanes and the sources.".to_owned(),
         );
@@ -303,10 +428,16 @@ fn messages(table: &Table) -> impl Iterator<Item = String> {
     let mut ids: IndexMap<(&str, &str), Vec<String>> = IndexMap::new();
     for row in &table.rows {
         if let Some(message) = &row.message {
-            ids.entry((row.status.name(), message)).or_default().push(printable(&row.id));
+            ids.entry((row.status.name(), message))
+                .or_default()
+                .push(printable(&row.id));
         }
     }
     ids.into_iter().map(|((status, message), ids)| {
-        format!("{} {} ({status}): {message}", if ids.len() == 1 { "Row" } else { "Rows" }, ids.join(", "))
+        format!(
+            "{} {} ({status}): {message}",
+            if ids.len() == 1 { "Row" } else { "Rows" },
+            ids.join(", ")
+        )
     })
 }

@@ -33,7 +33,11 @@ pub fn sheet(table: &Table) -> Sheet {
     let own = table.topic.columns();
     let line = |row: &Row| {
         let of_topic = own.iter().map(|column| row.variation.cell(column, row.mean()));
-        cells(row, &table.summary).into_iter().chain(of_topic).chain([Cell::amount(row.gap_amount)]).collect()
+        cells(row, &table.summary)
+            .into_iter()
+            .chain(of_topic)
+            .chain([Cell::amount(row.gap_amount)])
+            .collect()
     };
     Sheet {
         columns: [&COLUMNS, own, &[LAST_COLUMN]].concat(),
@@ -43,7 +47,11 @@ pub fn sheet(table: &Table) -> Sheet {
 
 fn cells(row: &Row, summary: &CaseSummary) -> [Cell; COLUMNS.len()] {
     let [(_, emissions), (_, profit)] = row.later_cells(summary);
-    let number = |value: Option<f64>| value.filter(|value| value.is_finite()).map_or(Cell::Blank, Cell::Amount);
+    let number = |value: Option<f64>| {
+        value
+            .filter(|value| value.is_finite())
+            .map_or(Cell::Blank, Cell::Amount)
+    };
     let figure = |pick: fn(&Figures) -> f64| number(row.figures.as_ref().map(pick));
     [
         Cell::Text(row.id.clone()),

@@ -22,22 +22,38 @@ fn of_each_design(table: &Table) -> Vec<(&Row, bool)> {
 
 /// `None` for a case without periods, or a table without plans.
 pub fn grid(table: &Table) -> Option<PageTable> {
-    let (designs, names_rows) = (of_each_design(table), table.rows.len() > 1);
+    let designs = of_each_design(table);
+    let names_rows = table.rows.len() > 1;
     let mut sheet = Sheet::new("road_map", "Road map", "id", []).and_columns(PeriodFigures::sheet(&[]).columns);
     for (row, _) in &designs {
         for (period, line) in PeriodFigures::sheet(&row.periods).rows.into_iter().enumerate() {
-            let id = if period == 0 && names_rows { Cell::Text(row.id.clone()) } else { Cell::Blank };
+            let id = if period == 0 && names_rows {
+                Cell::Text(row.id.clone())
+            } else {
+                Cell::Blank
+            };
             sheet.rows.push([vec![id], line].concat());
         }
     }
-    (!designs.is_empty()).then(|| PageTable::of(&sheet, Money { is_profit: table.summary.has_prices }))
+    (!designs.is_empty()).then(|| {
+        PageTable::of(
+            &sheet,
+            Money {
+                is_profit: table.summary.has_prices,
+            },
+        )
+    })
 }
 
 /// How to read it.
 pub fn note(table: &Table) -> Option<String> {
     let designs = of_each_design(table);
     let shared = designs.iter().any(|(_, is_shared)| *is_shared);
-    let shared = if shared { " A design that several rows share is shown for the one of least mean." } else { "" };
+    let shared = if shared {
+        " A design that several rows share is shown for the one of least mean."
+    } else {
+        ""
+    };
     (!designs.is_empty())
         .then(|| format!("A road map's figures are means over the scenarios, with stock at each period's end.{shared}"))
 }

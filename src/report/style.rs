@@ -43,7 +43,10 @@ pub struct Style {
 
 impl From<ReportFormat> for Style {
     fn from(format: ReportFormat) -> Self {
-        Self { format, ..Self::default() }
+        Self {
+            format,
+            ..Self::default()
+        }
     }
 }
 
@@ -59,10 +62,14 @@ impl Style {
     /// # Errors
     /// If there is no such folder.
     pub fn templates(self, folder: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { templates: Templates::overridden_by(folder.as_ref())?, ..self })
+        Ok(Self {
+            templates: Templates::overridden_by(folder.as_ref())?,
+            ..self
+        })
     }
 
     pub(super) fn fill(&self, template: &str, context: &impl serde::Serialize) -> Result<String> {
-        self.templates.fill(template, TemplateFamily::Report, minijinja::value::Serde(context))
+        self.templates
+            .fill(template, TemplateFamily::Report, minijinja::value::Serde(context))
     }
 }

@@ -33,8 +33,16 @@ impl<'t> BestRange<'t> {
     pub fn range(&self, sweep: &Sweep) -> String {
         let [from, to] = [self.from, self.to].map(|end| rough_value(sweep, end));
         let is_rounded_down = |text: &str, change: f64| text.replace(',', "").parse().is_ok_and(|it: f64| it < change);
-        let lower = if self.touches[0] && is_rounded_down(&from, self.from) { "above " } else { "" };
-        let upper = if self.touches[1] && !is_rounded_down(&to, self.to) { "below " } else { "" };
+        let lower = if self.touches[0] && is_rounded_down(&from, self.from) {
+            "above "
+        } else {
+            ""
+        };
+        let upper = if self.touches[1] && !is_rounded_down(&to, self.to) {
+            "below "
+        } else {
+            ""
+        };
         match (from == to, lower, upper) {
             (false, ..) => format!("from {lower}{from} to {upper}{to}"),
             (true, "", "") => format!("at {from}"),
@@ -68,14 +76,21 @@ impl<'t> SweepAdvice<'t> {
     /// stretch. `None` if no value has a plan.
     pub fn of(table: &'t Table, sweep: &'t Sweep) -> Option<Self> {
         let ends = table.stretches();
-        let runs =
-            table.rows.chunk_by(|_, next| !next.variation.is_change).filter(|it| it[0].variation.value.is_some());
+        let runs = table
+            .rows
+            .chunk_by(|_, next| !next.variation.is_change)
+            .filter(|it| it[0].variation.value.is_some());
         // There is nothing between one count and the next.
         let are_joined = !sweep.parameter.is_count();
         let mut stretches = Vec::new();
         for (at, (rows, &(_, from, to))) in runs.zip(&ends).enumerate() {
             let touches = [are_joined && at > 0, are_joined && at + 1 < ends.len()];
-            stretches.push(BestRange { rows, from, to, touches });
+            stretches.push(BestRange {
+                rows,
+                from,
+                to,
+                touches,
+            });
         }
         let planned = || (0..stretches.len()).filter(|&at| stretches[at].has_plan());
         let length = |at: &usize| stretches[*at].to - stretches[*at].from;
@@ -91,10 +106,16 @@ impl<'t> SweepAdvice<'t> {
     /// The row that stands best for the recommended stretch.
     pub fn row(&self) -> &'t Row {
         let main = self.main();
-        let typical = if self.sweep.is_factor && main.holds(1.0) { 1.0 } else { main.from.midpoint(main.to) };
+        let typical = if self.sweep.is_factor && main.holds(1.0) {
+            1.0
+        } else {
+            main.from.midpoint(main.to)
+        };
         let away = |row: &&Row| (value(row) - typical).abs();
         let planned = main.rows.iter().filter(|row| row.figures.is_some());
-        planned.min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(&main.rows[0])
+        planned
+            .min_by(|a, b| away(a).total_cmp(&away(b)))
+            .unwrap_or(&main.rows[0])
     }
 
     /// What holds beside the recommended stretch, and where there is no plan. `None` if there is only that stretch.
@@ -109,6 +130,10 @@ impl<'t> SweepAdvice<'t> {
             count => clauses.push(format!("{count} more ranges have designs of their own")),
         }
         let last = clauses.pop()?;
-        Some(if clauses.is_empty() { last } else { format!("{}; and {last}", clauses.join("; ")) })
+        Some(if clauses.is_empty() {
+            last
+        } else {
+            format!("{}; and {last}", clauses.join("; "))
+        })
     }
 }

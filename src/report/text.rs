@@ -20,13 +20,21 @@ pub fn one_line(message: &str) -> String {
 
 /// Cut to `most` characters, for a label on a plot.
 pub fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() <= most { text.to_owned() } else { text.chars().take(most - 1).chain(['…']).collect() }
+    if text.chars().count() <= most {
+        text.to_owned()
+    } else {
+        text.chars().take(most - 1).chain(['…']).collect()
+    }
 }
 
 /// Filled with spaces to a display width.
 pub fn padded(text: &str, width: usize, to_the_right: bool) -> String {
     let fill = " ".repeat(width.saturating_sub(text.width()));
-    if to_the_right { fill + text } else { text.to_owned() + &fill }
+    if to_the_right {
+        fill + text
+    } else {
+        text.to_owned() + &fill
+    }
 }
 
 /// A key in snake case as a heading.
@@ -37,7 +45,12 @@ pub fn heading(key: &str) -> String {
         "whatifs" => "What-ifs".to_owned(),
         "w" => word.to_owned(),
         _ if place > 0 => word.to_owned(),
-        _ => word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect(),
+        _ => word
+            .chars()
+            .take(1)
+            .flat_map(char::to_uppercase)
+            .chain(word.chars().skip(1))
+            .collect(),
     };
     key.split('_').enumerate().map(word).collect::<Vec<_>>().join(" ")
 }

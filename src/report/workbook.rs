@@ -70,21 +70,38 @@ impl Book {
         mut lines: impl Iterator<Item = Result<Vec<Cell>>>,
     ) -> Result<()> {
         let first: Vec<Vec<Cell>> = lines.by_ref().take(MEASURED_LINES).collect::<Result<_>>()?;
-        let widest = |at: usize| first.iter().filter_map(|line| line.get(at)).map(width).max().unwrap_or(0);
-        let widths =
-            Vec::from_iter(columns.iter().enumerate().map(|(at, name)| widest(at).max(name.as_ref().len()) + 2));
+        let widest = |at: usize| {
+            first
+                .iter()
+                .filter_map(|line| line.get(at))
+                .map(width)
+                .max()
+                .unwrap_or(0)
+        };
+        let widths = Vec::from_iter(
+            columns
+                .iter()
+                .enumerate()
+                .map(|(at, name)| widest(at).max(name.as_ref().len()) + 2),
+        );
         let mut lines = first.into_iter().map(Ok).chain(lines).peekable();
         for part in 1.. {
             let sheet = self.0.add_worksheet_with_constant_memory().map_err(|_| no_room())?;
             sheet
-                .set_name(if part == 1 { name.to_owned() } else { format!("{name} ({part})") })?
+                .set_name(if part == 1 {
+                    name.to_owned()
+                } else {
+                    format!("{name} ({part})")
+                })?
                 .set_freeze_panes(1, 0)?;
             for ((at, column), width) in (0..).zip(columns).zip(&widths) {
                 sheet.set_column_width(at, (*width).clamp(WIDTHS.0, WIDTHS.1) as f64)?;
                 sheet.write_string_with_format(0, at, column.as_ref(), &Format::new().set_bold())?;
             }
             for (line, cells) in (1..=MOST_LINES).zip(&mut lines) {
-                (0..).zip(&cells?).try_for_each(|(at, cell)| write_cell(sheet, (line, at), cell))?;
+                (0..)
+                    .zip(&cells?)
+                    .try_for_each(|(at, cell)| write_cell(sheet, (line, at), cell))?;
             }
             if lines.peek().is_none() {
                 break;
@@ -102,7 +119,10 @@ impl Book {
         let main = document.main_sheet();
         main.iter().try_for_each(|sheet| self.add_sheet("results", sheet))?;
         if !document.facts.is_empty() {
-            self.add_sheet(if main.is_some() { "summary" } else { "results" }, &document.fact_sheet())?;
+            self.add_sheet(
+                if main.is_some() { "summary" } else { "results" },
+                &document.fact_sheet(),
+            )?;
         }
         let others = document.sheets.iter().skip(main.iter().count());
         let mut others = others.filter(|it| !(it.rows.is_empty() || has_plans && PLAN_TABLES.contains(&it.key)));
@@ -111,14 +131,24 @@ impl Book {
 
     fn add_notes(&mut self, notes: &[String], warnings: &[String]) -> Result<()> {
         let line = |kind, text: &String| Ok(vec![Cell::text(Some(kind)), Cell::Text(text.clone())]);
-        let lines = warnings.iter().map(|it| line("warning", it)).chain(notes.iter().map(|it| line("note", it)));
+        let lines = warnings
+            .iter()
+            .map(|it| line("warning", it))
+            .chain(notes.iter().map(|it| line("note", it)));
         self.add("notes", &["kind", "text"], lines)
     }
 
     /// A folder that several releases have worked in may have plans with different columns.
     fn add_plan_table(&mut self, table: &Table, name: &'static str) -> Result<()> {
-        let ids = Vec::from_iter(table.rows.iter().filter(|row| row.figures.is_some()).map(|row| row.id.as_str()));
-        let (mut columns, mut has_lines) = (IndexSet::from(["id".to_owned()]), false);
+        let ids = Vec::from_iter(
+            table
+                .rows
+                .iter()
+                .filter(|row| row.figures.is_some())
+                .map(|row| row.id.as_str()),
+        );
+        let mut columns = IndexSet::from(["id".to_owned()]);
+        let mut has_lines = false;
         for plan in ids.iter().filter_map(|id| table.plans.table(id, name).transpose()) {
             let plan = plan?;
             columns.extend(plan.columns().into_iter().map(str::to_owned));
@@ -127,12 +157,14 @@ impl Book {
         if !has_lines && (name != "design" || columns.len() == 1) {
             return Ok(());
         }
-        let lines = ids.iter().flat_map(|id| -> Box<dyn Iterator<Item = Result<Vec<Cell>>>> {
-            match table.plans.table(id, name) {
-                Ok(plan) => Box::new(plan.map(|plan| plan_lines(id, &plan, &columns)).into_iter().flatten()),
-                Err(error) => Box::new([Err(error)].into_iter()),
-            }
-        });
+        let lines = ids
+            .iter()
+            .flat_map(|id| -> Box<dyn Iterator<Item = Result<Vec<Cell>>>> {
+                match table.plans.table(id, name) {
+                    Ok(plan) => Box::new(plan.map(|plan| plan_lines(id, &plan, &columns)).into_iter().flatten()),
+                    Err(error) => Box::new([Err(error)].into_iter()),
+                }
+            });
         self.add(name, &Vec::from_iter(&columns), lines)
     }
 }
@@ -143,8 +175,13 @@ fn plan_lines(
     plan: &PlanTable,
     columns: &IndexSet<String>,
 ) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
-    let places = Vec::from_iter(plan.columns().into_iter().map(|name| columns.get_index_of(name).unwrap_or(0)));
-    let (id, count) = (id.to_owned(), columns.len());
+    let places = Vec::from_iter(
+        plan.columns()
+            .into_iter()
+            .map(|name| columns.get_index_of(name).unwrap_or(0)),
+    );
+    let id = id.to_owned();
+    let count = columns.len();
     plan.rows().map(move |own| {
         let mut cells = vec![Cell::Blank; count];
         places.iter().zip(own?).for_each(|(&at, cell)| cells[at] = cell);
@@ -180,15 +217,24 @@ pub fn table(table: &Table) -> Result<Vec<u8>> {
 }
 
 fn add_table(book: &mut Book, table: &Table) -> Result<()> {
-    let designs = table.rows.iter().map(|row| table.plans.table(&row.id, "design")).collect::<Result<Vec<_>>>()?;
+    let designs = table
+        .rows
+        .iter()
+        .map(|row| table.plans.table(&row.id, "design"))
+        .collect::<Result<Vec<_>>>()?;
     let has_plans = designs.iter().any(Option::is_some);
     match &table.document {
         Some(document) => book.add_document(document, has_plans)?,
         None => {
             book.add_sheet("results", &record::sheet(table))?;
-            table.sheets.iter().try_for_each(|sheet| book.add_sheet(sheet.key, sheet))?;
+            table
+                .sheets
+                .iter()
+                .try_for_each(|sheet| book.add_sheet(sheet.key, sheet))?;
         }
     }
-    PLAN_TABLES.into_iter().try_for_each(|name| book.add_plan_table(table, name))?;
+    PLAN_TABLES
+        .into_iter()
+        .try_for_each(|name| book.add_plan_table(table, name))?;
     book.add_notes(&table.notes(), &table.warnings())
 }

@@ -11,7 +11,10 @@ use crate::tolerances::TIE;
 
 /// The periods in which a facility is open, by the name that `open` gives it.
 fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
-    let openings = row.design.iter().filter(|it| it.decision == "open" && name.starts_with(&it.site));
+    let openings = row
+        .design
+        .iter()
+        .filter(|it| it.decision == "open" && name.starts_with(&it.site));
     let own = openings.filter(|it| it.site == name || name_with_size(&it.site, &it.size) == name);
     own.map(|it| it.period.as_str()).collect()
 }
@@ -24,19 +27,26 @@ impl Row {
     /// The same facilities, at the same sizes and times.
     pub(crate) fn has_sites_of(&self, other: &Row) -> bool {
         let is_opening = |choice: &&ChoiceRecord| choice.decision == "open";
-        self.design.iter().filter(is_opening).eq(other.design.iter().filter(is_opening))
+        self.design
+            .iter()
+            .filter(is_opening)
+            .eq(other.design.iter().filter(is_opening))
     }
 
     /// Says how it differs from a base, if both have plans.
     pub(crate) fn contrast_with(&mut self, base: &Row) {
-        let Some((mean, base_mean)) = self.mean().zip(base.mean()) else { return };
+        let Some((mean, base_mean)) = self.mean().zip(base.mean()) else {
+            return;
+        };
         let [own, others] = [&self.open, &base.open].map(HashSet::<&String>::from_iter);
         let (shared, opened): (Vec<_>, _) = self.open.iter().cloned().partition(|name| others.contains(name));
         let closed = base.open.iter().filter(|name| !own.contains(name)).cloned().collect();
         let is_retimed = |name: &String| self.periods.len() > 1 && open_periods(self, name) != open_periods(base, name);
         let retimed = shared.into_iter().filter(is_retimed).collect();
         let variation = &mut self.variation;
-        (variation.opened, variation.closed, variation.retimed) = (opened, closed, retimed);
+        variation.opened = opened;
+        variation.closed = closed;
+        variation.retimed = retimed;
         variation.increase = Some(difference(mean, base_mean));
     }
 
@@ -60,7 +70,10 @@ impl Table {
     pub(crate) fn mark_dominated(&mut self) {
         let least_mean = |row: &Row| row.figures.map_or(f64::INFINITY, |it| it.mean - it.waste);
         for at in 0..self.rows.len() {
-            let cheaper = self.rows.iter().filter(|other| self.rows[at].costs_more_throughout(other));
+            let cheaper = self
+                .rows
+                .iter()
+                .filter(|other| self.rows[at].costs_more_throughout(other));
             let cheapest = cheaper.min_by(|a, b| least_mean(a).total_cmp(&least_mean(b)));
             self.rows[at].dominated_by = cheapest.map(|row| row.id.clone());
         }
@@ -86,18 +99,31 @@ impl Table {
 
     /// Those of [`Self::always_open`] that are a choice, and are chosen at the same size and for the same periods each time.
     pub(crate) fn steady_choices(&self) -> Vec<String> {
-        let chosen = Vec::from_iter(self.rows.iter().filter(|row| row.figures.is_some() && !self.topic.is_today(row)));
+        let chosen = Vec::from_iter(
+            self.rows
+                .iter()
+                .filter(|row| row.figures.is_some() && !self.topic.is_today(row)),
+        );
         let Some(first) = chosen.first() else { return Vec::new() };
         let is_steady = |name: &String| {
-            chosen.iter().all(|row| row.open.contains(name) && open_periods(row, name) == open_periods(first, name))
+            chosen
+                .iter()
+                .all(|row| row.open.contains(name) && open_periods(row, name) == open_periods(first, name))
         };
         let choices = self.summary.sites.iter().filter(|site| !site.is_forced);
-        choices.filter(|site| site.open_names().iter().any(is_steady)).map(|site| site.name.clone()).collect()
+        choices
+            .filter(|site| site.open_names().iter().any(is_steady))
+            .map(|site| site.name.clone())
+            .collect()
     }
 
     /// Where a sweep has designs, to follow "chosen".
     pub(crate) fn at_every_value(&self) -> &'static str {
-        if self.every_row_has_a_plan() { "at every value" } else { "at every value that has a plan" }
+        if self.every_row_has_a_plan() {
+            "at every value"
+        } else {
+            "at every value that has a plan"
+        }
     }
 
     /// "… are chosen in every what-if."
@@ -112,7 +138,11 @@ impl Table {
     pub(crate) fn always_open_clause(&self, every: &str, listed: fn(&[String]) -> String) -> String {
         match &self.always_open()[..] {
             [] => format!("No facility is chosen {every}"),
-            all => format!("{} {} chosen {every}", listed(all), if all.len() == 1 { "is" } else { "are" }),
+            all => format!(
+                "{} {} chosen {every}",
+                listed(all),
+                if all.len() == 1 { "is" } else { "are" }
+            ),
         }
     }
 
@@ -123,10 +153,17 @@ impl Table {
         let runs = Vec::from_iter(self.rows.chunk_by(|_, next| !next.variation.is_change));
         let stretch = |(at, run): (usize, &&'t [Row])| {
             // There is nothing between one count and the next.
-            let end = runs.get(at + 1).filter(|_| !is_of_counts).map_or(&run[run.len() - 1], |next| &next[0]);
+            let end = runs
+                .get(at + 1)
+                .filter(|_| !is_of_counts)
+                .map_or(&run[run.len() - 1], |next| &next[0]);
             (&run[0], value(&run[0]), value(end))
         };
-        runs.iter().enumerate().filter(|(_, run)| run[0].variation.value.is_some()).map(stretch).collect()
+        runs.iter()
+            .enumerate()
+            .filter(|(_, run)| run[0].variation.value.is_some())
+            .map(stretch)
+            .collect()
     }
 
     pub(crate) fn ranges(&self) -> Sheet {
@@ -142,7 +179,11 @@ impl Table {
         };
         Sheet::new(
             "ranges",
-            if self.is_rough() { "Where each design is chosen" } else { "Where each design is best" },
+            if self.is_rough() {
+                "Where each design is chosen"
+            } else {
+                "Where each design is best"
+            },
             "from to id status open",
             self.stretches().into_iter().map(line),
         )

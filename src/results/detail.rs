@@ -36,12 +36,13 @@ pub struct PlanDetail {
 /// The expected and the highest share of a size's capacity that is used in one period. `None` where that capacity is
 /// unlimited or 0 in every scenario.
 pub fn shares_used(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> Option<(f64, f64)> {
-    let (size, mut shares) = (&case.sizes[size], None);
+    let size = &case.sizes[size];
+    let mut shares = None;
     for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
         let capacity = size.capacity.during(scenario.when(period));
         if capacity.is_normal() {
-            let (share, (mean, peak)) =
-                (breakdown.0[period].loads[size.facility] / capacity, shares.unwrap_or((0.0, 0.0)));
+            let share = breakdown.0[period].loads[size.facility] / capacity;
+            let (mean, peak) = shares.unwrap_or((0.0, 0.0));
             shares = Some((mean + scenario.probability * share, share.max(peak)));
         }
     }
@@ -52,8 +53,13 @@ fn utilisation(case: &Case, verified: &VerifiedPlan, id: FacilityId) -> Option<U
     let in_period =
         |(period, design): (_, &NetworkDesign)| shares_used(case, verified, design.size_of(case, id)?, period);
     let (means, peaks): (Vec<_>, Vec<_>) = verified.plan.road_map.0.iter_enumerated().filter_map(in_period).unzip();
-    let (mean, peak) = (means.iter().sum::<f64>() / means.len() as f64, peaks.into_iter().reduce(f64::max)?);
-    Some(Utilisation { site: case.position(id.into()), mean, peak })
+    let mean = means.iter().sum::<f64>() / means.len() as f64;
+    let peak = peaks.into_iter().reduce(f64::max)?;
+    Some(Utilisation {
+        site: case.position(id.into()),
+        mean,
+        peak,
+    })
 }
 
 /// The most and the least expensive, the likeliest, and then the others by falling cost.
@@ -63,7 +69,9 @@ fn by_interest(case: &Case, costs: &[f64]) -> Vec<usize> {
     let chance = |at: &usize| case.scenarios[ScenarioId(*at)].probability;
     let likeliest = order.iter().rev().max_by(|a, b| chance(a).total_cmp(&chance(b)));
     let first = [order.first(), order.last(), likeliest].into_iter().flatten();
-    indexmap::IndexSet::<usize>::from_iter(first.chain(&order).copied()).into_iter().collect()
+    indexmap::IndexSet::<usize>::from_iter(first.chain(&order).copied())
+        .into_iter()
+        .collect()
 }
 
 impl PlanDetail {
@@ -72,9 +80,14 @@ impl PlanDetail {
         let operations = &verified.plan.operations;
         let mut costs = vec![0.0; CostKind::NAMES.len()];
         for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
-            costs.iter_mut().zip(breakdown.costs()).for_each(|(mean, cost)| *mean += scenario.probability * cost);
+            costs
+                .iter_mut()
+                .zip(breakdown.costs())
+                .for_each(|(mean, cost)| *mean += scenario.probability * cost);
         }
-        let (mut routes, mut mean_flows, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+        let mut routes = Vec::new();
+        let mut mean_flows = Vec::new();
+        let mut keys = Vec::new();
         for period in case.periods.keys() {
             // A plan uses few of a large case's lanes, so only those get a mean.
             let mut means = foldhash::HashMap::<(LaneId, ProductId), f64>::default();
@@ -92,15 +105,32 @@ impl PlanDetail {
                 keys.push((period, (lane, product)));
             }
         }
-        let kept = if operations.len() > 1 { FEWEST_SCENARIOS.max(SCENARIO_FLOWS / keys.len().max(1)) } else { 0 };
+        let kept = if operations.len() > 1 {
+            FEWEST_SCENARIOS.max(SCENARIO_FLOWS / keys.len().max(1))
+        } else {
+            0
+        };
         let of_scenario = |at: usize| {
             let own = &operations[ScenarioId(at)];
-            (at, keys.iter().map(|(period, key)| own[*period].flows.get(key).map_or(0.0, |&it| it as f32)).collect())
+            (
+                at,
+                keys.iter()
+                    .map(|(period, key)| own[*period].flows.get(key).map_or(0.0, |&it| it as f32))
+                    .collect(),
+            )
         };
         Self {
             costs,
-            utilisation: case.facilities.keys().filter_map(|id| utilisation(case, verified, id)).collect(),
-            scenario_flows: by_interest(case, &verified.costs()).into_iter().take(kept).map(of_scenario).collect(),
+            utilisation: case
+                .facilities
+                .keys()
+                .filter_map(|id| utilisation(case, verified, id))
+                .collect(),
+            scenario_flows: by_interest(case, &verified.costs())
+                .into_iter()
+                .take(kept)
+                .map(of_scenario)
+                .collect(),
             routes,
             mean_flows,
         }
@@ -109,8 +139,14 @@ impl PlanDetail {
     /// Whether it can be of a case with so many sites and scenarios.
     pub fn fits(&self, sites: usize, scenarios: usize) -> bool {
         self.mean_flows.len() == self.routes.len()
-            && self.routes.iter().all(|route| (route[0].max(route[1]) as usize) < sites)
+            && self
+                .routes
+                .iter()
+                .all(|route| (route[0].max(route[1]) as usize) < sites)
             && self.utilisation.iter().all(|it| it.site < sites)
-            && self.scenario_flows.iter().all(|(at, flows)| *at < scenarios && flows.len() == self.routes.len())
+            && self
+                .scenario_flows
+                .iter()
+                .all(|(at, flows)| *at < scenarios && flows.len() == self.routes.len())
     }
 }

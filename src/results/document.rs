@@ -24,13 +24,18 @@ pub struct Document {
 impl Document {
     /// The sheet that CSV holds, unless that is the facts.
     pub fn main_sheet(&self) -> Option<&Sheet> {
-        self.sheets.first().filter(|_| self.facts.is_empty() || self.is_about_sheet)
+        self.sheets
+            .first()
+            .filter(|_| self.facts.is_empty() || self.is_about_sheet)
     }
 
     /// The facts as one row.
     pub fn fact_sheet(&self) -> Sheet {
         let (columns, cells) = self.facts.iter().cloned().unzip();
-        Sheet { columns, ..Sheet::new("results", "Results", "", [cells]) }
+        Sheet {
+            columns,
+            ..Sheet::new("results", "Results", "", [cells])
+        }
     }
 }
 
@@ -51,7 +56,10 @@ impl Row {
     /// The columns that come after all others, which scripts may know by their places.
     pub(crate) fn later_cells(&self, summary: &CaseSummary) -> [(&'static str, Cell); 2] {
         let profit = self.figures.filter(|_| summary.has_prices).map(|it| 0.0 - it.mean);
-        [("emissions", Cell::amount(self.figures.map(|it| it.emissions))), ("profit", Cell::amount(profit))]
+        [
+            ("emissions", Cell::amount(self.figures.map(|it| it.emissions))),
+            ("profit", Cell::amount(profit)),
+        ]
     }
 
     /// The row under the Pareto table's column names.

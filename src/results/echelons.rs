@@ -15,10 +15,16 @@ pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
             next.push(to);
         }
     }
-    let mut steps: Vec<_> = sites.clone().map(|site| (role(site) == Some(Role::Supplier)).then_some(0)).collect();
+    let mut steps: Vec<_> = sites
+        .clone()
+        .map(|site| (role(site) == Some(Role::Supplier)).then_some(0))
+        .collect();
     let mut queue: VecDeque<usize> = sites.clone().filter(|site| steps[*site].is_some()).collect();
     let entered: HashSet<usize> = onward.iter().flatten().copied().collect();
-    for site in sites.clone().filter(|site| role(*site) == Some(Role::Facility) && !entered.contains(site)) {
+    for site in sites
+        .clone()
+        .filter(|site| role(*site) == Some(Role::Facility) && !entered.contains(site))
+    {
         steps[site] = Some(1);
         queue.push_back(site);
     }
@@ -31,5 +37,13 @@ pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
         }
     }
     let last = steps.iter().flatten().fold(1, |most, count| most.max(*count)) + 1;
-    sites.map(|site| if role(site) == Some(Role::Customer) { last } else { steps[site].unwrap_or(1) }).collect()
+    sites
+        .map(|site| {
+            if role(site) == Some(Role::Customer) {
+                last
+            } else {
+                steps[site].unwrap_or(1)
+            }
+        })
+        .collect()
 }

@@ -49,11 +49,15 @@ pub fn read_study(folder: &Path) -> Result<Study> {
         )
     );
     let study: Study = read_versioned(&folder.join(STUDY), STUDY_FORMAT)?;
-    let (jobs, sites) = (study.job_list.jobs.len(), study.summary.sites.len());
+    let jobs = study.job_list.jobs.len();
+    let sites = study.summary.sites.len();
     let sound = jobs > 0
         && study.tasks.iter().flatten().all(|&job| job < jobs)
         && study.summary.arcs.iter().all(|arc| arc.0.max(arc.1) < sites);
-    ensure!(sound, file_error(ErrorKind::InvalidData, &folder.join(STUDY), "this file is damaged"));
+    ensure!(
+        sound,
+        file_error(ErrorKind::InvalidData, &folder.join(STUDY), "this file is damaged")
+    );
     Ok(study)
 }
 
@@ -68,9 +72,13 @@ pub struct Stored {
 fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {
     let outcome: Outcome = serde_json::from_slice(bytes)?;
     let fits = |row: &Row| {
-        let (scenarios, arcs) = (row.scenarios(&study.summary).len(), study.summary.arcs.len());
+        let scenarios = row.scenarios(&study.summary).len();
+        let arcs = study.summary.arcs.len();
         [[0; 3], [scenarios, scenarios, arcs]].contains(&[row.costs.len(), row.least_costs.len(), row.flows.len()])
-            && row.detail.as_ref().is_none_or(|detail| detail.fits(study.summary.sites.len(), scenarios))
+            && row
+                .detail
+                .as_ref()
+                .is_none_or(|detail| detail.fits(study.summary.sites.len(), scenarios))
     };
     ensure!(outcome.rows.iter().all(fits), "it is of another case");
     Ok(outcome)
@@ -78,20 +86,28 @@ fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {
 
 /// A file of a later format is an error: taking it for damaged would solve its job again and replace it.
 pub fn read_outcomes(folder: &Path, study: &Study) -> Result<Stored> {
-    let mut stored = Stored { outcomes: Vec::new(), damaged: Vec::new() };
+    let mut stored = Stored {
+        outcomes: Vec::new(),
+        damaged: Vec::new(),
+    };
     for job in 0..study.job_list.jobs.len() {
         let path = folder.join(outcome_name(job));
         let outcome = match std::fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(error.into()),
             Ok(bytes) => {
-                let format = serde_json::from_slice(&bytes).ok().and_then(|version: RowFileVersion| version.format);
+                let format = serde_json::from_slice(&bytes)
+                    .ok()
+                    .and_then(|version: RowFileVersion| version.format);
                 ensure_readable(&path, format.unwrap_or(1), ROW_FORMAT)?;
                 parse_outcome(&bytes, study).map(Some)
             }
         };
         stored.outcomes.push(outcome.unwrap_or_else(|error| {
-            stored.damaged.push((job, format!("{}: this file is damaged or can't be read ({error})", path.display())));
+            stored.damaged.push((
+                job,
+                format!("{}: this file is damaged or can't be read ({error})", path.display()),
+            ));
             None
         }));
     }
@@ -101,7 +117,9 @@ pub fn read_outcomes(folder: &Path, study: &Study) -> Result<Stored> {
 /// The tasks with a job still to do.
 pub fn missing_tasks(study: &Study, outcomes: &[Option<Outcome>]) -> Vec<usize> {
     let done = |&job: &usize| outcomes[job].as_ref().is_some_and(Outcome::is_final);
-    (0..study.tasks.len()).filter(|&task| !study.tasks[task].iter().all(done)).collect()
+    (0..study.tasks.len())
+        .filter(|&task| !study.tasks[task].iter().all(done))
+        .collect()
 }
 
 pub struct RunFolder {
@@ -125,34 +143,51 @@ impl RunFolder {
             }
         };
         // Looking first leaves a refused folder untouched; looking again under the lock settles a race.
-        let access = if earlier()?.is_some() { access } else { Access::Exclusive };
+        let access = if earlier()?.is_some() {
+            access
+        } else {
+            Access::Exclusive
+        };
         let store = Store::open(path, access, monitor)?;
         Ok((Self { store }, earlier()?))
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
-        self.store.replace(STUDY, &serde_json::to_vec_pretty(study)?, Outlasts::PowerCut)?;
+        self.store
+            .replace(STUDY, &serde_json::to_vec_pretty(study)?, Outlasts::PowerCut)?;
         if !study.summary.warnings.is_empty() {
             // A script may keep a file of this name here for itself. run.json has the warnings too.
-            drop(self.store.write(WARNINGS, (study.summary.warnings.join("\n") + "\n").as_bytes()));
+            drop(
+                self.store
+                    .write(WARNINGS, (study.summary.warnings.join("\n") + "\n").as_bytes()),
+            );
         }
         Ok(())
     }
 
     pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str, outlasts: Outlasts) -> Result<()> {
-        self.store.write_to_outlast(format!("{}/{name}.csv", plan_folder(row_id)), csv.as_bytes(), outlasts)
+        self.store
+            .write_to_outlast(format!("{}/{name}.csv", plan_folder(row_id)), csv.as_bytes(), outlasts)
     }
 
     /// What a power cut has left empty of a row's plan. Every table has a header.
     pub fn emptied_plan_files(&self, row_id: &str) -> Vec<PathBuf> {
-        let entries = std::fs::read_dir(self.store.path.join(plan_folder(row_id))).into_iter().flatten().flatten();
-        let tables = entries.map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|it| it == "csv"));
-        tables.filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0)).collect()
+        let entries = std::fs::read_dir(self.store.path.join(plan_folder(row_id)))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let tables = entries
+            .map(|entry| entry.path())
+            .filter(|path| path.extension().is_some_and(|it| it == "csv"));
+        tables
+            .filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0))
+            .collect()
     }
 
     /// Removes them, and first the mark that their job is finished.
     pub fn remove_emptied_plan_files(&self, job: usize, row_id: &str) -> Result<()> {
-        let (emptied, mark) = (self.emptied_plan_files(row_id), self.store.path.join(outcome_name(job)));
+        let emptied = self.emptied_plan_files(row_id);
+        let mark = self.store.path.join(outcome_name(job));
         let mark = (!emptied.is_empty() && mark.exists()).then_some(mark);
         let remove = |path: PathBuf| {
             std::fs::remove_file(&path).with_context(|| format!("{}: can't be removed", path.display()))
@@ -169,6 +204,13 @@ impl RunFolder {
 
     /// Marks the job as finished, so it comes after the job's plans.
     pub fn save_outcome(&self, job: usize, outcome: &Outcome, outlasts: Outlasts) -> Result<()> {
-        self.store.replace(outcome_name(job), &serde_json::to_vec(&RowFile { format: ROW_FORMAT, outcome })?, outlasts)
+        self.store.replace(
+            outcome_name(job),
+            &serde_json::to_vec(&RowFile {
+                format: ROW_FORMAT,
+                outcome,
+            })?,
+            outlasts,
+        )
     }
 }

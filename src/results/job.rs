@@ -78,7 +78,11 @@ pub struct Job {
 impl Job {
     /// The job for one objective alone, with these settings.
     pub fn minimizing(settings: Target, objective: Objective) -> anyhow::Result<Self> {
-        Ok(Self { id: objective.name().to_owned(), kind: JobKind::Objective, target: settings.minimizing(objective)? })
+        Ok(Self {
+            id: objective.name().to_owned(),
+            kind: JobKind::Objective,
+            target: settings.minimizing(objective)?,
+        })
     }
 
     /// The plain search for its target, under this id.
@@ -86,7 +90,11 @@ impl Job {
         let is_objective = self.target.aims.iter().flatten().eq([&Aim { goal: 0.0, weight: 1.0 }]);
         Self {
             id: id.to_owned(),
-            kind: if is_objective { JobKind::Objective } else { JobKind::Goal },
+            kind: if is_objective {
+                JobKind::Objective
+            } else {
+                JobKind::Goal
+            },
             target: self.target,
         }
     }
@@ -99,7 +107,8 @@ impl Job {
 
     /// The name inside its model files.
     pub fn model_name(&self) -> String {
-        self.file_stem().replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+        self.file_stem()
+            .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
     }
 }
 
@@ -115,7 +124,12 @@ pub struct Solved {
 
 impl From<Row> for Solved {
     fn from(row: Row) -> Self {
-        Self { row, plan: None, bound: None, changed_case: None }
+        Self {
+            row,
+            plan: None,
+            bound: None,
+            changed_case: None,
+        }
     }
 }
 
@@ -138,7 +152,10 @@ pub struct Outcome {
 impl Outcome {
     /// Whether doing the job again is pointless. A crash, or a limit that left no plan, gets another try.
     pub fn is_final(&self) -> bool {
-        !self.rows.iter().any(|row| matches!(row.status, Status::Failed | Status::NoSolution))
+        !self
+            .rows
+            .iter()
+            .any(|row| matches!(row.status, Status::Failed | Status::NoSolution))
     }
 }
 
@@ -150,7 +167,11 @@ impl Row {
             open: Vec::new(),
             figures: None,
             budget: job.target.budget,
-            emissions_limit: if let JobKind::WithinEmissions(limit) = job.kind { limit } else { None },
+            emissions_limit: if let JobKind::WithinEmissions(limit) = job.kind {
+                limit
+            } else {
+                None
+            },
             alpha: job.target.alpha,
             w: None,
             gap: None,
@@ -183,7 +204,11 @@ impl Row {
 
     /// Those that its costs are for, each with its probability.
     pub(crate) fn scenarios<'s>(&'s self, summary: &'s CaseSummary) -> &'s [(String, f64)] {
-        if self.variation.scenarios.is_empty() { &summary.scenarios } else { &self.variation.scenarios }
+        if self.variation.scenarios.is_empty() {
+            &summary.scenarios
+        } else {
+            &self.variation.scenarios
+        }
     }
 
     /// It has a plan, or is known to have none. A row that failed, ran out of time or is still to come isn't.
@@ -194,7 +219,11 @@ impl Row {
     /// Every choice that the design takes.
     pub(crate) fn choices(&self) -> Cow<'_, [ChoiceRecord]> {
         let opening = |name: &String| ChoiceRecord::opening(name);
-        if self.design.is_empty() { self.open.iter().map(opening).collect() } else { Cow::Borrowed(&self.design) }
+        if self.design.is_empty() {
+            self.open.iter().map(opening).collect()
+        } else {
+            Cow::Borrowed(&self.design)
+        }
     }
 }
 
@@ -205,7 +234,15 @@ impl Figures {
     }
 
     pub(crate) fn point(&self, spread: Spread) -> Point {
-        Point::of([self.mean, if spread == Spread::Cvar { self.cvar } else { self.variance }, self.risk.unwrap_or(0.0)])
+        Point::of([
+            self.mean,
+            if spread == Spread::Cvar {
+                self.cvar
+            } else {
+                self.variance
+            },
+            self.risk.unwrap_or(0.0),
+        ])
     }
 }
 

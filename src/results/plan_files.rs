@@ -45,17 +45,24 @@ impl PlanFiles {
     pub fn table(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
         let csv = match self {
             Self::NotKept => None,
-            Self::Memory(plans) => {
-                plans.get(row_id).and_then(|texts| texts.iter().find(|it| it.0 == name)).map(|it| Arc::clone(&it.1))
-            }
+            Self::Memory(plans) => plans
+                .get(row_id)
+                .and_then(|texts| texts.iter().find(|it| it.0 == name))
+                .map(|it| Arc::clone(&it.1)),
             Self::Folder(folder) => {
                 let path = folder.join(plan_folder(row_id)).join(format!("{name}.csv"));
                 match std::fs::read_to_string(&path) {
                     Err(error) if error.kind() == ErrorKind::NotFound => None,
-                    read => Some(read.with_context(|| format!("{}: can't be read", path.display()))?.into()),
+                    read => Some(
+                        read.with_context(|| format!("{}: can't be read", path.display()))?
+                            .into(),
+                    ),
                 }
             }
         };
-        Ok(csv.map(|csv| PlanTable { row_id: row_id.to_owned(), csv }))
+        Ok(csv.map(|csv| PlanTable {
+            row_id: row_id.to_owned(),
+            csv,
+        }))
     }
 }

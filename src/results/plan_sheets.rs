@@ -20,46 +20,87 @@ fn text(text: &str) -> Cell {
 }
 
 fn cells(names: &[&str], amounts: &[f64]) -> Vec<Cell> {
-    names.iter().copied().map(text).chain(amounts.iter().copied().map(Cell::Amount)).collect()
+    names
+        .iter()
+        .copied()
+        .map(text)
+        .chain(amounts.iter().copied().map(Cell::Amount))
+        .collect()
 }
 
 impl PlanLines {
     fn add(&mut self, case: &Case, [scenario, period]: [&str; 2], operation: &Operation, breakdown: &Breakdown) {
-        let line = |middle: Vec<Cell>| [text(scenario)].into_iter().chain(middle).chain([text(period)]).collect();
+        let line = |middle: Vec<Cell>| {
+            [text(scenario)]
+                .into_iter()
+                .chain(middle)
+                .chain([text(period)])
+                .collect()
+        };
         for (&(lane, product), &quantity) in &operation.flows {
             let Lane { from, to, ref mode, .. } = case.lanes[lane];
-            let names = [case.site_name(from), from.role(), case.site_name(to), to.role(), &case.products[product]];
-            self.flows.push(line([cells(&names, &[quantity]), vec![text(mode)]].concat()));
+            let names = [
+                case.site_name(from),
+                from.role(),
+                case.site_name(to),
+                to.role(),
+                &case.products[product],
+            ];
+            self.flows
+                .push(line([cells(&names, &[quantity]), vec![text(mode)]].concat()));
         }
         for (&process, &quantity) in &operation.production {
-            let Process { facility, product, ref recipe, .. } = case.processes[process];
-            self.production
-                .push(line(cells(&[&case.facilities[facility].name, &case.products[product], recipe], &[quantity])));
+            let Process {
+                facility,
+                product,
+                ref recipe,
+                ..
+            } = case.processes[process];
+            self.production.push(line(cells(
+                &[&case.facilities[facility].name, &case.products[product], recipe],
+                &[quantity],
+            )));
         }
         for (&key, &quantity) in &operation.shortfalls {
-            let unmet =
-                breakdown.unmet.binary_search_by_key(&key, |entry| entry.0).map_or(0.0, |at| breakdown.unmet[at].1);
-            self.shortfalls
-                .push(line(cells(&[&case.customers[key.0].name, &case.products[key.1]], &[quantity, unmet])));
+            let unmet = breakdown
+                .unmet
+                .binary_search_by_key(&key, |entry| entry.0)
+                .map_or(0.0, |at| breakdown.unmet[at].1);
+            self.shortfalls.push(line(cells(
+                &[&case.customers[key.0].name, &case.products[key.1]],
+                &[quantity, unmet],
+            )));
         }
         for (&facility, &quantity) in &operation.expansions {
-            self.expansions.push(line(cells(&[&case.facilities[facility].name], &[quantity])));
+            self.expansions
+                .push(line(cells(&[&case.facilities[facility].name], &[quantity])));
         }
         for (&(facility, product), &quantity) in &operation.stock {
-            self.stock.push(line(cells(&[&case.facilities[facility].name, &case.products[product]], &[quantity])));
+            self.stock.push(line(cells(
+                &[&case.facilities[facility].name, &case.products[product]],
+                &[quantity],
+            )));
         }
         let fill_rate = crate::model::fill_rate(breakdown.total_unmet(), breakdown.demand);
         let totals = [breakdown.discount_factor, breakdown.total(), breakdown.stock, fill_rate];
-        self.period_costs
-            .push(cells(&[scenario, period], &[&totals[..], &breakdown.costs, &[breakdown.emissions]].concat()));
+        self.period_costs.push(cells(
+            &[scenario, period],
+            &[&totals[..], &breakdown.costs, &[breakdown.emissions]].concat(),
+        ));
     }
 }
 
 pub fn plan_sheets(case: &Case, row: &Row, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Vec<Sheet> {
-    let (mut lines, mut costs) = (PlanLines::default(), Vec::new());
+    let mut lines = PlanLines::default();
+    let mut costs = Vec::new();
     for ((id, scenario), breakdown) in case.scenarios.iter_enumerated().zip(breakdowns) {
         for (period, own) in case.periods.iter_enumerated() {
-            lines.add(case, [&scenario.name, &own.name], &plan.operations[id][period], &breakdown.0[period]);
+            lines.add(
+                case,
+                [&scenario.name, &own.name],
+                &plan.operations[id][period],
+                &breakdown.0[period],
+            );
         }
         let totals = [scenario.probability, breakdown.total(), row.least_costs[id.0]];
         costs.push(cells(
@@ -69,13 +110,27 @@ pub fn plan_sheets(case: &Case, row: &Row, VerifiedPlan { plan, breakdowns }: &V
     }
     let timed = |key, columns, rows| Sheet::new(key, key, columns, rows).timed(case.names_periods());
     let by_kind = |key, columns, rows| {
-        Sheet::new(key, key, columns, rows).and_columns(CostKind::NAMES).and_columns(["emissions"])
+        Sheet::new(key, key, columns, rows)
+            .and_columns(CostKind::NAMES)
+            .and_columns(["emissions"])
     };
     let mut sheets = vec![
         row.design_sheet(),
-        timed("flows", "scenario from from_type to to_type product quantity mode period", lines.flows),
-        timed("production", "scenario facility product recipe quantity period", lines.production),
-        timed("shortfalls", "scenario customer product quantity unmet period", lines.shortfalls),
+        timed(
+            "flows",
+            "scenario from from_type to to_type product quantity mode period",
+            lines.flows,
+        ),
+        timed(
+            "production",
+            "scenario facility product recipe quantity period",
+            lines.production,
+        ),
+        timed(
+            "shortfalls",
+            "scenario customer product quantity unmet period",
+            lines.shortfalls,
+        ),
         timed("expansions", "scenario facility quantity period", lines.expansions),
         by_kind("scenario_costs", "scenario probability cost least_cost", costs),
     ];

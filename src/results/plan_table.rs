@@ -36,7 +36,8 @@ impl PlanTable {
 
     /// Each has a cell for each column. A line is an error only in a run folder that has been damaged.
     pub fn rows(&self) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
-        let (are_names, id) = (Vec::from_iter(self.columns().into_iter().map(Self::holds_names)), self.row_id.clone());
+        let are_names = Vec::from_iter(self.columns().into_iter().map(Self::holds_names));
+        let id = self.row_id.clone();
         let cell = |(field, &is_name): (&str, &bool)| {
             let number = field.parse().ok().filter(|_| !is_name);
             number.map_or_else(|| Cell::text(Some(undefused(field))), Cell::Amount)

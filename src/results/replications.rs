@@ -20,26 +20,38 @@ fn average(values: &[f64]) -> f64 {
 
 /// The average, and how far above it the true mean lies with at most `1 − level` probability.
 fn estimate(values: &[f64], level: f64) -> Option<(f64, f64)> {
-    let (count, mean) = (values.len() as f64, average(values));
+    let count = values.len() as f64;
+    let mean = average(values);
     let quantile = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(level);
     let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
     Some((mean, quantile * (variance / count).sqrt()))
 }
 
 fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
-    let figures: Vec<Figures> = trials.iter().map(|trial| trial.candidate).collect::<Option<_>>().unwrap_or_default();
+    let figures: Vec<Figures> = trials
+        .iter()
+        .map(|trial| trial.candidate)
+        .collect::<Option<_>>()
+        .unwrap_or_default();
     let of = |value: &dyn Fn(&Figures) -> Option<f64>| figures.iter().filter_map(value).collect::<Vec<f64>>();
-    let (means, count) = (of(&|it| Some(it.mean)), figures.len() as f64);
+    let means = of(&|it| Some(it.mean));
+    let count = figures.len() as f64;
     // A sample's variance lacks that of its own mean, which the other samples show.
     let variances = of(&|it| Some(it.variance + (it.mean - average(&means)).powi(2) * count / (count - 1.0)));
     let two_sided = |values: &[f64], most: f64| {
         let interval = estimate(values, 0.5 + confidence / 2.0);
-        let least = if values.iter().all(|&value| value >= 0.0) { 0.0 } else { f64::NEG_INFINITY };
+        let least = if values.iter().all(|&value| value >= 0.0) {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
         [0.0, -1.0, 1.0].map(|side| interval.map(|(mean, width)| (mean + side * width).clamp(least, most)))
     };
     let variance = two_sided(&variances, f64::INFINITY);
-    let gaps: Option<Vec<f64>> =
-        trials.iter().map(|trial| Some((trial.candidate?.mean - trial.bound?).max(0.0))).collect();
+    let gaps: Option<Vec<f64>> = trials
+        .iter()
+        .map(|trial| Some((trial.candidate?.mean - trial.bound?).max(0.0)))
+        .collect();
     let gap = gaps.and_then(|gaps| estimate(&gaps, confidence));
     let cells = [
         two_sided(&means, f64::INFINITY).map(Cell::amount),
@@ -53,7 +65,9 @@ fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
                 emissions emissions_low emissions_high";
     let gap = [gap.map(|gap| gap.0), gap.map(|gap| gap.0 + gap.1)].map(Cell::amount);
     let emissions = two_sided(&of(&|it| Some(it.emissions)), f64::INFINITY).map(Cell::amount);
-    keys.split(' ').zip(cells.into_iter().flatten().chain(gap).chain(emissions)).collect()
+    keys.split(' ')
+        .zip(cells.into_iter().flatten().chain(gap).chain(emissions))
+        .collect()
 }
 
 pub fn replications_document(
@@ -72,16 +86,25 @@ pub fn replications_document(
     facts.push(("budget", Cell::amount(runs.first().and_then(|run| run.0.budget))));
     facts.extend(intervals(&trials, confidence));
     let line = |(row, trial): &(&Row, Option<&Trial>)| {
-        let (best, candidate) =
-            (row.figures.map(|it| it.mean), trial.and_then(|trial| trial.candidate).map(|it| it.mean));
-        let texts =
-            [Cell::Text(row.id.clone()), Cell::Text(row.status.name().to_owned()), Cell::Names(row.open.clone())];
+        let best = row.figures.map(|it| it.mean);
+        let candidate = trial.and_then(|trial| trial.candidate).map(|it| it.mean);
+        let texts = [
+            Cell::Text(row.id.clone()),
+            Cell::Text(row.status.name().to_owned()),
+            Cell::Names(row.open.clone()),
+        ];
         texts.into_iter().chain([best, candidate].map(Cell::amount)).collect()
     };
-    let are_best = runs.iter().all(|(row, _)| row.status != Status::Feasible && !row.has_wide_gap());
+    let are_best = runs
+        .iter()
+        .all(|(row, _)| row.status != Status::Feasible && !row.has_wide_gap());
     let sheet = Sheet::new(
         "replications",
-        if are_best { "Each sample's own best design" } else { "The design found for each sample" },
+        if are_best {
+            "Each sample's own best design"
+        } else {
+            "The design found for each sample"
+        },
         "id status open least_mean candidate_mean",
         runs.iter().map(line),
     );
@@ -95,7 +118,10 @@ pub fn replications_document(
             "The design is infeasible out of sample: it can't meet the hard demand, or another requirement, in {count} of the samples."
         )),
     }
-    notes.extend(runs.iter().filter_map(|(row, _)| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
+    notes.extend(
+        runs.iter()
+            .filter_map(|(row, _)| Some(format!("{}: {}", row.id, row.message.as_ref()?))),
+    );
     let title = format!("{}: a design checked out of sample", summary.name);
     Document {
         title,

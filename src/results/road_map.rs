@@ -26,17 +26,32 @@ impl PeriodFigures {
     pub fn of(case: &Case, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Vec<Self> {
         let figures = |period: PeriodId| {
             let mean = |of: fn(&Breakdown) -> f64| -> f64 {
-                case.scenarios.iter().zip(breakdowns).map(|(it, own)| it.probability * of(&own.0[period])).sum()
+                case.scenarios
+                    .iter()
+                    .zip(breakdowns)
+                    .map(|(it, own)| it.probability * of(&own.0[period]))
+                    .sum()
             };
-            let starting = || plan.road_map.0[period].0.iter().copied().filter(|&it| plan.road_map.starts(it, period));
+            let starting = || {
+                plan.road_map.0[period]
+                    .0
+                    .iter()
+                    .copied()
+                    .filter(|&it| plan.road_map.starts(it, period))
+            };
             let opening = |choice| match choice {
                 Choice::Open(size) if !case.facilities[case.sizes[size].facility].is_existing => {
                     Some(case.size_name(size))
                 }
                 _ => None,
             };
-            let closing =
-                |choice| if let Choice::Close(id) = choice { Some(case.facilities[id].name.clone()) } else { None };
+            let closing = |choice| {
+                if let Choice::Close(id) = choice {
+                    Some(case.facilities[id].name.clone())
+                } else {
+                    None
+                }
+            };
             Self {
                 period: case.periods[period].name.clone(),
                 opens: starting().filter_map(opening).collect(),
@@ -48,14 +63,26 @@ impl PeriodFigures {
                 emissions: mean(|it| it.emissions),
             }
         };
-        case.periods.keys().filter(|_| case.names_periods()).map(figures).collect()
+        case.periods
+            .keys()
+            .filter(|_| case.names_periods())
+            .map(figures)
+            .collect()
     }
 
     pub fn sheet(periods: &[Self]) -> Sheet {
         let line = |it: &Self| {
-            let names = [Cell::Text(it.period.clone()), Cell::Names(it.opens.clone()), Cell::Names(it.closes.clone())];
+            let names = [
+                Cell::Text(it.period.clone()),
+                Cell::Names(it.opens.clone()),
+                Cell::Names(it.closes.clone()),
+            ];
             let amounts = [it.cost, it.discounted_cost, it.stock].map(Cell::Amount);
-            names.into_iter().chain(amounts).chain([Cell::Fraction(it.fill_rate), Cell::Amount(it.emissions)]).collect()
+            names
+                .into_iter()
+                .chain(amounts)
+                .chain([Cell::Fraction(it.fill_rate), Cell::Amount(it.emissions)])
+                .collect()
         };
         let columns = "period opens closes cost discounted_cost stock fill_rate emissions";
         Sheet::new("road_map", "Road map", columns, periods.iter().map(line))

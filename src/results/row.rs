@@ -150,7 +150,9 @@ pub struct SiteSummary {
 impl SiteSummary {
     /// `open_name` is one of [`Self::open_names`].
     pub fn is_resized_to(&self, open_name: &str) -> bool {
-        self.other_sizes.iter().any(|size| name_with_size(&self.name, size) == open_name)
+        self.other_sizes
+            .iter()
+            .any(|size| name_with_size(&self.name, size) == open_name)
     }
 
     /// What a row's `open` can call it: nothing, unless it is a facility.
@@ -201,7 +203,10 @@ impl CaseSummary {
             is_forced: false,
         };
         let sizes = |it: &Facility| {
-            it.sizes().filter(|_| it.sizes().len() > 1).map(|size| case.sizes[size].name.clone()).collect()
+            it.sizes()
+                .filter(|_| it.sizes().len() > 1)
+                .map(|size| case.sizes[size].name.clone())
+                .collect()
         };
         let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
         let facilities = case.facilities.iter().map(|it| SiteSummary {
@@ -219,11 +224,24 @@ impl CaseSummary {
         Self {
             name: case.name.clone(),
             sites: suppliers.chain(facilities).chain(customers).collect(),
-            arcs: case.lanes.iter().map(|lane| (case.position(lane.from), case.position(lane.to))).collect(),
-            scenarios: case.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability)).collect(),
+            arcs: case
+                .lanes
+                .iter()
+                .map(|lane| (case.position(lane.from), case.position(lane.to)))
+                .collect(),
+            scenarios: case
+                .scenarios
+                .iter()
+                .map(|scenario| (scenario.name.clone(), scenario.probability))
+                .collect(),
             products: case.products.iter().filter(|name| !name.is_empty()).cloned().collect(),
             has_prices: case.has_prices(),
-            periods: case.periods.iter().filter(|_| case.names_periods()).map(|period| period.name.clone()).collect(),
+            periods: case
+                .periods
+                .iter()
+                .filter(|_| case.names_periods())
+                .map(|period| period.name.clone())
+                .collect(),
             ties_periods: case.ties_periods(),
             warnings: case.warnings().to_vec(),
         }

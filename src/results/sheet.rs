@@ -41,7 +41,8 @@ impl Cell {
     }
 
     pub(crate) fn text(text: Option<&str>) -> Self {
-        text.filter(|text| !text.is_empty()).map_or(Self::Blank, |text| Self::Text(text.to_owned()))
+        text.filter(|text| !text.is_empty())
+            .map_or(Self::Blank, |text| Self::Text(text.to_owned()))
     }
 
     pub(crate) fn amount(value: Option<f64>) -> Self {
@@ -76,7 +77,10 @@ impl Sheet {
     }
 
     pub(crate) fn ranked(self) -> Self {
-        Self { is_ranked: true, ..self }
+        Self {
+            is_ranked: true,
+            ..self
+        }
     }
 
     /// `columns` are separated by spaces.
@@ -86,8 +90,15 @@ impl Sheet {
         columns: &'static str,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
-        let (columns, rows) = (columns.split(' ').collect(), rows.into_iter().collect());
-        Self { key, title: title.to_owned(), columns, rows, is_ranked: false }
+        let columns = columns.split(' ').collect();
+        let rows = rows.into_iter().collect();
+        Self {
+            key,
+            title: title.to_owned(),
+            columns,
+            rows,
+            is_ranked: false,
+        }
     }
 
     /// Names further columns, which the rows already have.

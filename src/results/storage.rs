@@ -25,8 +25,11 @@ pub fn safe_file_name(name: &str) -> String {
     {
         return name.to_owned();
     }
-    let kept: String =
-        name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).take(40).collect();
+    let kept: String = name
+        .chars()
+        .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+        .take(40)
+        .collect();
     format!("{kept}_{}", &sha256(name)[..8])
 }
 
@@ -48,10 +51,19 @@ pub fn ensure_readable(path: &Path, format: u64, newest: u64) -> Result<()> {
 
 /// Reads a JSON file of ours whose `format` is at most the one that this release writes.
 pub fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
-    let not_ours = || file_error(ErrorKind::InvalidData, path, "this file is damaged, or wasn't written by scdgen");
+    let not_ours = || {
+        file_error(
+            ErrorKind::InvalidData,
+            path,
+            "this file is damaged, or wasn't written by scdgen",
+        )
+    };
     let bytes = fs::read(path).with_context(|| format!("{}: can't be read", path.display()))?;
     let value: serde_json::Value = serde_json::from_slice(&bytes).with_context(not_ours)?;
-    let format = value.get("format").and_then(serde_json::Value::as_u64).with_context(not_ours)?;
+    let format = value
+        .get("format")
+        .and_then(serde_json::Value::as_u64)
+        .with_context(not_ours)?;
     ensure_readable(path, format, newest)?;
     serde_json::from_value(value).with_context(not_ours)
 }
@@ -75,11 +87,20 @@ const NO_LOCKS: [i32; 4] = [libc::ENOLCK, libc::ENOSYS, libc::EOPNOTSUPP, 524];
 
 /// A lock's file, and whether the file system really locked it. `None` if another process holds it.
 fn lock(path: &Path, access: Access) -> Result<Option<(File, bool)>> {
-    let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    let file = File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)?;
     let has_no_locks = |error: &std::io::Error| {
         error.kind() == ErrorKind::Unsupported || error.raw_os_error().is_some_and(|code| NO_LOCKS.contains(&code))
     };
-    match if access == Access::Shared { file.try_lock_shared() } else { file.try_lock() } {
+    match if access == Access::Shared {
+        file.try_lock_shared()
+    } else {
+        file.try_lock()
+    } {
         Ok(()) => Ok(Some((file, true))),
         Err(TryLockError::WouldBlock) => Ok(None),
         // Atomic renames still keep each file whole.
@@ -97,7 +118,10 @@ impl Store {
         let Some((file, is_locked)) =
             locked.with_context(|| format!("{}: can't write in this folder", path.display()))?
         else {
-            bail!(FolderInUse(format!("{}: another scdgen is using this folder", path.display())));
+            bail!(FolderInUse(format!(
+                "{}: another scdgen is using this folder",
+                path.display()
+            )));
         };
         if !is_locked {
             monitor.remark(format_args!(
@@ -113,7 +137,10 @@ impl Store {
                 drop(fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path())));
             }
         }
-        Ok(Self { path: path.to_owned(), _lock: file })
+        Ok(Self {
+            path: path.to_owned(),
+            _lock: file,
+        })
     }
 
     /// A further lock inside the folder, or `None` if another process has it.
@@ -123,7 +150,9 @@ impl Store {
 
     /// A place to make files in before they are moved into the folder.
     pub fn staging(&self) -> Result<tempfile::TempDir> {
-        Ok(tempfile::Builder::new().prefix(PARTIAL_PREFIX).tempdir_in(self.path.join(PRIVATE))?)
+        Ok(tempfile::Builder::new()
+            .prefix(PARTIAL_PREFIX)
+            .tempdir_in(self.path.join(PRIVATE))?)
     }
 
     /// Writes atomically, replacing only contents that this method wrote.
@@ -159,7 +188,9 @@ impl Store {
             if !folder.is_dir() {
                 fs::create_dir_all(folder)?;
             }
-            Ok(staged(&self.path.join(PRIVATE), bytes, outlasts)?.persist(&path).map(drop)?)
+            Ok(staged(&self.path.join(PRIVATE), bytes, outlasts)?
+                .persist(&path)
+                .map(drop)?)
         };
         write().with_context(|| format!("{}: can't be written", path.display()))
     }
@@ -167,7 +198,11 @@ impl Store {
 
 /// Refuses a folder in which one of these names is taken.
 pub fn ensure_free<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    match names.into_iter().map(|name| folder.join(name)).find(|path| exists(path)) {
+    match names
+        .into_iter()
+        .map(|name| folder.join(name))
+        .find(|path| exists(path))
+    {
         Some(taken) => {
             bail!(FolderMismatch(format!(
                 "{}: scdgen didn't write this, and won't overwrite it; choose another folder",

@@ -25,7 +25,8 @@ impl Table {
 }
 
 fn line(row: &Row) -> Vec<Cell> {
-    let (variation, figures) = (&row.variation, row.figures);
+    let variation = &row.variation;
+    let figures = row.figures;
     vec![
         Cell::text(variation.site.as_deref().or(Some(&row.id))),
         Cell::amount(row.mean()),
@@ -41,7 +42,11 @@ fn line(row: &Row) -> Vec<Cell> {
     ]
 }
 
-pub fn stress_document(Table { summary, rows, notes, .. }: &Table) -> Option<Document> {
+pub fn stress_document(
+    Table {
+        summary, rows, notes, ..
+    }: &Table,
+) -> Option<Document> {
     let (base, outages) = rows.split_first()?;
     let columns = "site mean increase fill_rate role status cvar risk relaxed relaxed_mean message";
     let mut notes = notes.clone();
@@ -56,7 +61,10 @@ pub fn stress_document(Table { summary, rows, notes, .. }: &Table) -> Option<Doc
                 .to_owned(),
         );
     }
-    notes.extend(rows.iter().filter_map(|row| Some(format!("{}: {}", row.id, row.message.as_ref()?))));
+    notes.extend(
+        rows.iter()
+            .filter_map(|row| Some(format!("{}: {}", row.id, row.message.as_ref()?))),
+    );
     Some(Document {
         title: format!("{}: which failure hurts most", summary.name),
         facts: vec![
@@ -64,7 +72,12 @@ pub fn stress_document(Table { summary, rows, notes, .. }: &Table) -> Option<Doc
             ("base_mean", Cell::amount(base.mean())),
             ("base_fill_rate", Cell::fraction(base.fill_rate)),
         ],
-        sheets: vec![Sheet::new("sites", "With one site out", columns, outages.iter().map(line))],
+        sheets: vec![Sheet::new(
+            "sites",
+            "With one site out",
+            columns,
+            outages.iter().map(line),
+        )],
         is_about_sheet: true,
         notes,
         warnings: Vec::new(),

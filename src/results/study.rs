@@ -53,10 +53,18 @@ pub struct JobList {
 impl JobList {
     /// Each task's jobs: in `tasks` tasks, or as many as pay.
     pub fn split_into_tasks(&self, tasks: Option<usize>) -> Vec<Vec<usize>> {
-        let (count, share_nothing) = (self.jobs.len(), matches!(self.result, ResultKind::Replications { .. }));
-        let tasks =
-            tasks.unwrap_or(if share_nothing { count } else { count.div_ceil(ROWS_PER_TASK) }).clamp(1, count.max(1));
-        (0..tasks).map(|task| (task * count / tasks..(task + 1) * count / tasks).collect()).collect()
+        let count = self.jobs.len();
+        let share_nothing = matches!(self.result, ResultKind::Replications { .. });
+        let tasks = tasks
+            .unwrap_or(if share_nothing {
+                count
+            } else {
+                count.div_ceil(ROWS_PER_TASK)
+            })
+            .clamp(1, count.max(1));
+        (0..tasks)
+            .map(|task| (task * count / tasks..(task + 1) * count / tasks).collect())
+            .collect()
     }
 }
 
@@ -112,12 +120,23 @@ impl Request {
         }
         for (now, then) in [(&self.options, &earlier.options), (&self.solving, &earlier.solving)] {
             // An option that the earlier release didn't have counts as unset.
-            let keys: IndexSet<&String> =
-                [now, then].into_iter().filter_map(Value::as_object).flat_map(|it| it.keys()).collect();
-            for (key, value) in
-                keys.into_iter().map(|key| (key, &now[key])).filter(|(key, value)| then[*key] != **value)
+            let keys: IndexSet<&String> = [now, then]
+                .into_iter()
+                .filter_map(Value::as_object)
+                .flat_map(|it| it.keys())
+                .collect();
+            for (key, value) in keys
+                .into_iter()
+                .map(|key| (key, &now[key]))
+                .filter(|(key, value)| then[*key] != **value)
             {
-                let shown = |value: &Value| if value.is_null() { "unset".to_owned() } else { value.to_string() };
+                let shown = |value: &Value| {
+                    if value.is_null() {
+                        "unset".to_owned()
+                    } else {
+                        value.to_string()
+                    }
+                };
                 changes.push(format!(
                     "the option {} has changed from {} to {}",
                     key.replace('_', "-"),

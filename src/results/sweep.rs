@@ -38,7 +38,10 @@ impl Sweep {
 
     /// It is multiplied by each factor from `low` to `high`.
     pub fn multiplying(parameter: Parameter, low: f64, high: f64) -> Self {
-        Self { is_factor: true, ..Self::setting(parameter, low, high) }
+        Self {
+            is_factor: true,
+            ..Self::setting(parameter, low, high)
+        }
     }
 
     /// Into how many equal steps the range is cut before the changes are looked for; 10 by default.
@@ -53,11 +56,19 @@ impl Sweep {
 
     pub(crate) fn at(&self, value: f64) -> WhatIf {
         let parameter = Parameter::clone(&self.parameter);
-        let change = if self.is_factor { parameter.multiply(value) } else { parameter.set(exact(value)) };
+        let change = if self.is_factor {
+            parameter.multiply(value)
+        } else {
+            parameter.set(exact(value))
+        };
         WhatIf::new(&format!("the sweep at {}", exact(value)), [change])
     }
 
     pub(crate) fn label(&self) -> String {
-        format!("{}{}", if self.is_factor { "the factor on " } else { "" }, self.parameter.label())
+        format!(
+            "{}{}",
+            if self.is_factor { "the factor on " } else { "" },
+            self.parameter.label()
+        )
     }
 }

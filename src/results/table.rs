@@ -30,20 +30,38 @@ pub struct Table {
 impl Table {
     pub(crate) fn new(summary: CaseSummary, rows: Vec<Row>, trade_off: TradeOff, notes: Vec<String>) -> Self {
         let (topic, sheets, plans) = Default::default();
-        Self { summary, rows, trade_off, notes, topic, is_regret_in_cvar: false, sheets, document: None, plans }
+        Self {
+            summary,
+            rows,
+            trade_off,
+            notes,
+            topic,
+            is_regret_in_cvar: false,
+            sheets,
+            document: None,
+            plans,
+        }
     }
 
     /// For work that has no rows.
     pub(crate) fn of_document(document: Document) -> Self {
-        let summary = CaseSummary { warnings: document.warnings.clone(), ..CaseSummary::default() };
-        Self { document: Some(document), ..Self::new(summary, Vec::new(), TradeOff::default(), Vec::new()) }
+        let summary = CaseSummary {
+            warnings: document.warnings.clone(),
+            ..CaseSummary::default()
+        };
+        Self {
+            document: Some(document),
+            ..Self::new(summary, Vec::new(), TradeOff::default(), Vec::new())
+        }
     }
 
     /// Whether some design that was searched for has a wide gap or no bound, so that none may be called the best.
     pub(crate) fn is_rough(&self) -> bool {
         let is_given = |row: &Row| matches!(self.topic, Topic::Evaluation | Topic::Stress) || self.topic.is_today(row);
         let has_no_bound = |row: &Row| row.status == Status::Feasible && row.gap.is_none();
-        self.rows.iter().any(|row| !is_given(row) && (row.has_wide_gap() || has_no_bound(row)))
+        self.rows
+            .iter()
+            .any(|row| !is_given(row) && (row.has_wide_gap() || has_no_bound(row)))
     }
 
     /// Adds a note wherever this table's notes are shown.
@@ -58,18 +76,26 @@ impl Table {
     pub(crate) fn plan_warnings(&self) -> Vec<String> {
         let mut ids = IndexMap::<&str, Vec<&str>>::new();
         for row in &self.rows {
-            row.warnings.iter().for_each(|warning| ids.entry(warning).or_default().push(&row.id));
+            row.warnings
+                .iter()
+                .for_each(|warning| ids.entry(warning).or_default().push(&row.id));
         }
-        ids.iter().map(|(warning, ids)| format!("{}: {warning}", ids.join(", "))).collect()
+        ids.iter()
+            .map(|(warning, ids)| format!("{}: {warning}", ids.join(", ")))
+            .collect()
     }
 
     fn warnings_as_notes(&self) -> Vec<String> {
-        self.plan_warnings().iter().map(|warning| format!("Warning for {warning}.")).collect()
+        self.plan_warnings()
+            .iter()
+            .map(|warning| format!("Warning for {warning}."))
+            .collect()
     }
 
     /// Makes them the last of the notes that are printed.
     pub(crate) fn note_warnings(&mut self) {
-        let (all, notes) = (self.warnings(), self.warnings_as_notes());
+        let all = self.warnings();
+        let notes = self.warnings_as_notes();
         if let Some(document) = &mut self.document {
             document.notes.extend(notes.clone());
             document.warnings = all;
@@ -79,7 +105,8 @@ impl Table {
 
     /// Whole sentences that a reader needs, such as how the budget was picked. [Warnings](Self::warnings) aren't among them.
     pub fn notes(&self) -> Vec<String> {
-        let (notes, warnings) = (self.document.as_ref().map_or(&self.notes, |it| &it.notes), self.warnings_as_notes());
+        let notes = self.document.as_ref().map_or(&self.notes, |it| &it.notes);
+        let warnings = self.warnings_as_notes();
         notes.iter().filter(|note| !warnings.contains(note)).cloned().collect()
     }
 
@@ -90,7 +117,12 @@ impl Table {
 
     /// What to know before acting on it: the [case's warnings](crate::Case::warnings), and then any about a plan.
     pub fn warnings(&self) -> Vec<String> {
-        self.summary.warnings.iter().cloned().chain(self.plan_warnings()).collect()
+        self.summary
+            .warnings
+            .iter()
+            .cloned()
+            .chain(self.plan_warnings())
+            .collect()
     }
 
     /// The tables that it has besides its rows, such as an evaluation's `cost_to_serve`.
@@ -109,7 +141,10 @@ impl Table {
         let chosen = Vec::from_iter(self.rows.iter().filter(is_chosen));
         let sites = self.summary.sites.iter().filter(|site| {
             let names = site.open_names();
-            !chosen.is_empty() && chosen.iter().all(|row| names.iter().any(|name| row.open.contains(name)))
+            !chosen.is_empty()
+                && chosen
+                    .iter()
+                    .all(|row| names.iter().any(|name| row.open.contains(name)))
         });
         sites.map(|site| site.name.clone()).collect()
     }

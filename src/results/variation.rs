@@ -50,7 +50,13 @@ impl Variation {
 
     /// `mean` is that of its row.
     pub(crate) fn cell(&self, column: &str, mean: Option<f64>) -> Cell {
-        let names = |names: &[String]| if mean.is_some() { Cell::Names(names.to_vec()) } else { Cell::Blank };
+        let names = |names: &[String]| {
+            if mean.is_some() {
+                Cell::Names(names.to_vec())
+            } else {
+                Cell::Blank
+            }
+        };
         match column {
             "opened" => names(&self.opened),
             "closed" => names(&self.closed),
@@ -70,7 +76,11 @@ impl Variation {
 
 /// One cost less another, and 0 where they differ only as two solves of the same cost can.
 pub fn difference(more: f64, less: f64) -> f64 {
-    if (more - less).abs() > SAME_COST * more.abs() { more - less } else { 0.0 }
+    if (more - less).abs() > SAME_COST * more.abs() {
+        more - less
+    } else {
+        0.0
+    }
 }
 
 /// What a table's rows are.
@@ -92,9 +102,16 @@ impl Topic {
     pub fn columns(&self) -> &'static [&'static str] {
         match self {
             Self::Alternatives => &["rank", "increase", "opened", "closed", "retimed"],
-            Self::Comparison => {
-                &["opened", "closed", "base_design_mean", "increase", "regret", "retimed", "relaxed", "relaxed_mean"]
-            }
+            Self::Comparison => &[
+                "opened",
+                "closed",
+                "base_design_mean",
+                "increase",
+                "regret",
+                "retimed",
+                "relaxed",
+                "relaxed_mean",
+            ],
             Self::Sweep(_) => &["value", "change", "opened", "closed", "retimed"],
             Self::Pareto | Self::Stress | Self::Evaluation | Self::Exploration => &[],
         }

@@ -35,7 +35,10 @@ impl HotStart {
     }
 
     pub fn parked(&self) -> Self {
-        Self { flows: self.flows.clone(), gub: self.gub.parked() }
+        Self {
+            flows: self.flows.clone(),
+            gub: self.gub.parked(),
+        }
     }
 
     pub fn with_rows(&self, _: &[Option<usize>]) -> Self {

@@ -84,7 +84,11 @@ impl Solver {
 
     /// The solver that costs the designs which this one proposes: a second opinion where there is one.
     pub fn for_costing(&self) -> Self {
-        if cfg!(feature = "embedded") { Self::Embedded } else { self.clone() }
+        if cfg!(feature = "embedded") {
+            Self::Embedded
+        } else {
+            self.clone()
+        }
     }
 
     pub fn solve(&self, model: &Model, limits: &Limits) -> Result<Solution> {
@@ -98,12 +102,21 @@ impl Solver {
     pub fn solve_lp(&self, lp: Lp, start: &mut HotStart, cancellation: &Cancellation) -> Result<Option<Vertex>> {
         if lp.cost.is_empty() {
             let holds = |(sense, &rhs): (&Sense, &f64)| sense.range(rhs).0 <= 0.0 && sense.range(rhs).1 >= 0.0;
-            let vertex = Vertex { values: Vec::new(), duals: vec![0.0; lp.rhs.len()] };
+            let vertex = Vertex {
+                values: Vec::new(),
+                duals: vec![0.0; lp.rhs.len()],
+            };
             return Ok(lp.matrix.senses.iter().zip(&lp.rhs).all(holds).then_some(vertex));
         }
-        let Self::Command(command) = self else { return start.solve(lp, cancellation) };
-        let limits =
-            Limits { time: Some(LP_TIME_LIMIT), threads: 1, cancellation: cancellation.clone(), ..Limits::default() };
+        let Self::Command(command) = self else {
+            return start.solve(lp, cancellation);
+        };
+        let limits = Limits {
+            time: Some(LP_TIME_LIMIT),
+            threads: 1,
+            cancellation: cancellation.clone(),
+            ..Limits::default()
+        };
         let solution = command.solve(&Model::plain("scenario", duality::with_dual(&lp)), &limits, None)?;
         match (solution.ending, solution.values) {
             // The dual of an infeasible LP is unbounded, so solvers say either.
@@ -126,7 +139,9 @@ impl CommandSolver {
         let mut folder = std::fs::create_dir_all(&parent)
             .and_then(|()| tempfile::Builder::new().prefix(&prefix).tempdir_in(&parent))
             .with_context(|| format!("{}: can't make a folder for the solver", parent.display()))?;
-        let result = self.external.solve(model, self.format, limits, &self.templates, folder.path());
+        let result = self
+            .external
+            .solve(model, self.format, limits, &self.templates, folder.path());
         let failed = result.is_err() && !limits.cancellation.is_requested();
         folder.disable_cleanup(failed || keep_in.is_some());
         result.with_context(|| format!("in {}", folder.path().display()))

@@ -12,11 +12,17 @@ pub fn with_dual(lp: &Lp) -> Program {
     }
     let mut prices: Vec<Vec<Term>> = vec![Vec::new(); lp.cost.len()];
     for (row, (&sense, &rhs)) in lp.matrix.senses.iter().zip(&lp.rhs).enumerate() {
-        let (lower, upper) = if sense == Sense::Equal { (f64::NEG_INFINITY, f64::INFINITY) } else { sense.range(0.0) };
+        let (lower, upper) = if sense == Sense::Equal {
+            (f64::NEG_INFINITY, f64::INFINITY)
+        } else {
+            sense.range(0.0)
+        };
         let dual = program.add_column(Column::within(format!("dual_{row}"), lower, upper).costing(-rhs));
         let terms = lp.matrix.row(row).map(|(column, value)| (ColumnId(column), value));
         program.add_row(format!("primal_{row}"), terms, sense, rhs);
-        lp.matrix.row(row).for_each(|(column, value)| prices[column].push((dual, value)));
+        lp.matrix
+            .row(row)
+            .for_each(|(column, value)| prices[column].push((dual, value)));
     }
     for (index, mut terms) in prices.into_iter().enumerate() {
         if lp.upper[index].is_finite() {
@@ -40,5 +46,8 @@ pub fn with_dual(lp: &Lp) -> Program {
 
 pub fn split(lp: &Lp, values: &[f64]) -> Vertex {
     let (values, rest) = values.split_at(lp.cost.len());
-    Vertex { values: values.to_vec(), duals: rest[..lp.rhs.len()].to_vec() }
+    Vertex {
+        values: values.to_vec(),
+        duals: rest[..lp.rhs.len()].to_vec(),
+    }
 }

@@ -28,7 +28,9 @@ const MOST_THREADS: usize = 256;
 
 pub fn version() -> String {
     // SAFETY: HiGHS returns a static C string.
-    unsafe { CStr::from_ptr(sys::Highs_version()) }.to_string_lossy().into_owned()
+    unsafe { CStr::from_ptr(sys::Highs_version()) }
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// Owns one live HiGHS instance, and keeps alive the flag that its callback reads. HiGHS trusts the
@@ -46,20 +48,48 @@ impl Drop for Highs {
 }
 
 fn accepted(status: sys::HighsInt) -> Result<()> {
-    ensure!(status != sys::STATUS_ERROR, "HiGHS refused the model: its numbers span too wide a range");
+    ensure!(
+        status != sys::STATUS_ERROR,
+        "HiGHS refused the model: its numbers span too wide a range"
+    );
     Ok(())
 }
 
 fn row_ranges(matrix: &Matrix, rhs: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    matrix.senses.iter().zip(rhs).map(|(sense, &rhs)| sense.range(rhs)).unzip()
+    matrix
+        .senses
+        .iter()
+        .zip(rhs)
+        .map(|(sense, &rhs)| sense.range(rhs))
+        .unzip()
 }
 
 /// Panics unless each of an LP's arrays has the length that the others imply.
-fn assert_consistent(Lp { matrix, cost, lower, upper, rhs }: &Lp) {
-    assert_eq!([upper.len(), lower.as_ref().unwrap_or(upper).len()], [cost.len(); 2], "bounds for each column");
-    assert_eq!([matrix.senses.len() + 1, matrix.starts.len()], [rhs.len() + 1; 2], "a sense and a start for each row");
+fn assert_consistent(
+    Lp {
+        matrix,
+        cost,
+        lower,
+        upper,
+        rhs,
+    }: &Lp,
+) {
+    assert_eq!(
+        [upper.len(), lower.as_ref().unwrap_or(upper).len()],
+        [cost.len(); 2],
+        "bounds for each column"
+    );
+    assert_eq!(
+        [matrix.senses.len() + 1, matrix.starts.len()],
+        [rhs.len() + 1; 2],
+        "a sense and a start for each row"
+    );
     let entries = matrix.starts[rhs.len()] as usize;
-    assert_eq!([matrix.columns.len(), matrix.values.len()], [entries; 2], "a column and a value for each entry");
+    assert_eq!(
+        [matrix.columns.len(), matrix.values.len()],
+        [entries; 2],
+        "a column and a value for each entry"
+    );
 }
 
 impl Highs {
@@ -94,7 +124,10 @@ impl Highs {
                 None => sys::Highs_setStringOptionValue(self.0, key.as_ptr(), text.as_ptr()),
             }
         };
-        ensure!(status != sys::STATUS_ERROR, "HiGHS doesn't take the option {name}={value}");
+        ensure!(
+            status != sys::STATUS_ERROR,
+            "HiGHS doesn't take the option {name}={value}"
+        );
         Ok(())
     }
 
@@ -103,13 +136,21 @@ impl Highs {
         assert_consistent(lp);
         // SAFETY: the instance is live.
         let loaded = unsafe { [sys::Highs_getNumCol(self.0), sys::Highs_getNumRow(self.0)] };
-        assert_eq!(loaded.map(|count| count as usize), [lp.cost.len(), lp.rhs.len()], "another program is loaded");
+        assert_eq!(
+            loaded.map(|count| count as usize),
+            [lp.cost.len(), lp.rhs.len()],
+            "another program is loaded"
+        );
     }
 
     fn load(&self, lp: &Lp, integer: Option<&[sys::HighsInt]>) -> Result<()> {
         assert_consistent(lp);
-        assert!(integer.is_none_or(|integer| integer.len() == lp.cost.len()), "a kind for each column");
-        let (matrix, lower) = (&lp.matrix, Vec::from_iter((0..lp.cost.len()).map(|column| lp.lower(column))));
+        assert!(
+            integer.is_none_or(|integer| integer.len() == lp.cost.len()),
+            "a kind for each column"
+        );
+        let matrix = &lp.matrix;
+        let lower = Vec::from_iter((0..lp.cost.len()).map(|column| lp.lower(column)));
         let (row_lower, row_upper) = row_ranges(matrix, &lp.rhs);
         // SAFETY: the arrays have the lengths that the counts give, and HiGHS copies them.
         accepted(unsafe {
@@ -137,7 +178,8 @@ impl Highs {
     /// Sends only what differs between two programs with the same matrix.
     fn update(&self, old: &Lp, new: &Lp) -> Result<()> {
         self.assert_holds(new);
-        let (last_column, last_row) = (new.cost.len() as sys::HighsInt - 1, new.rhs.len() as sys::HighsInt - 1);
+        let last_column = new.cost.len() as sys::HighsInt - 1;
+        let last_row = new.rhs.len() as sys::HighsInt - 1;
         if old.cost != new.cost {
             // SAFETY: one value for each column.
             accepted(unsafe { sys::Highs_changeColsCostByRange(self.0, 0, last_column, new.cost.as_ptr()) })?;
@@ -173,7 +215,8 @@ impl Highs {
 
     fn vertex(&self, lp: &Lp) -> Vertex {
         self.assert_holds(lp);
-        let (mut values, mut duals) = (vec![0.0; lp.cost.len()], vec![0.0; lp.rhs.len()]);
+        let mut values = vec![0.0; lp.cost.len()];
+        let mut duals = vec![0.0; lp.rhs.len()];
         // SAFETY: `lp` is the loaded program, and HiGHS skips null arrays.
         unsafe { sys::Highs_getSolution(self.0, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
         Vertex { values, duals }
@@ -198,7 +241,10 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
     let too_many = |(name, value): &(String, String)| {
         name == "threads" && value.parse().is_ok_and(|count: usize| count > MOST_THREADS)
     };
-    ensure!(!options.iter().any(too_many), "the embedded solver takes at most {MOST_THREADS} threads");
+    ensure!(
+        !options.iter().any(too_many),
+        "the embedded solver takes at most {MOST_THREADS} threads"
+    );
     let highs = Highs::new(&Cancellation::default())?;
     options.iter().try_for_each(|(name, value)| highs.set(name, value))
 }
@@ -209,7 +255,8 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
 /// calls it, and refuses another later. And it can go minutes without asking whether to stop, so
 /// when cancelled we return at once, and leave it to end when it next asks.
 pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
-    let (own_limits, (sender, receiver)) = (limits.clone(), mpsc::channel());
+    let own_limits = limits.clone();
+    let (sender, receiver) = mpsc::channel();
     std::thread::Builder::new()
         .name("highs".to_owned())
         .stack_size(STACK_BYTES)
@@ -227,11 +274,16 @@ fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
     ensure!(program.quadratic.is_none(), "HiGHS takes no quadratic row");
     let highs = Highs::new(&limits.cancellation)?;
     highs.set("mip_rel_gap", &format!("{:e}", limits.gap))?;
-    HIGHS_MIP_TOLERANCES.iter().try_for_each(|(name, value)| highs.set(name, value))?;
+    HIGHS_MIP_TOLERANCES
+        .iter()
+        .try_for_each(|(name, value)| highs.set(name, value))?;
     if let Some(time) = limits.time {
         highs.set("time_limit", &format!("{:e}", time.as_secs_f64()))?;
     }
-    limits.options.iter().try_for_each(|(name, value)| highs.set(name, value))?;
+    limits
+        .options
+        .iter()
+        .try_for_each(|(name, value)| highs.set(name, value))?;
 
     let columns = &program.columns;
     let lp = Lp {
@@ -253,7 +305,8 @@ fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
         | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Ending::Stopped,
         _ => bail!("HiGHS ended with model status {status}"),
     };
-    let (mut found, mut bound) = (0, f64::NEG_INFINITY);
+    let mut found = 0;
+    let mut bound = f64::NEG_INFINITY;
     // SAFETY: each name is of the type that it is read as.
     unsafe {
         sys::Highs_getIntInfoValue(highs.0, c"primal_solution_status".as_ptr(), &raw mut found);
@@ -264,7 +317,11 @@ fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
         }
     }
     let values = (found == sys::SOLUTION_STATUS_FEASIBLE).then(|| highs.vertex(&lp).values);
-    Ok(Solution { ending, values, bound: Some(bound).filter(|bound| bound.is_finite()) })
+    Ok(Solution {
+        ending,
+        values,
+        bound: Some(bound).filter(|bound| bound.is_finite()),
+    })
 }
 
 /// Where the simplex method left each column and row.
@@ -321,10 +378,20 @@ impl HotStart {
     fn open(&self, lp: &Lp, cancellation: &Cancellation) -> Result<Highs> {
         let highs = Highs::new(cancellation)?;
         // The programs come scaled, and exact edge weights are slow to set up for each new basis.
-        let speed = [("presolve", "off"), ("simplex_scale_strategy", "0"), ("simplex_dual_edge_weight_strategy", "1")];
-        HIGHS_LP_TOLERANCES.iter().chain(&speed).try_for_each(|(name, value)| highs.set(name, value))?;
+        let speed = [
+            ("presolve", "off"),
+            ("simplex_scale_strategy", "0"),
+            ("simplex_dual_edge_weight_strategy", "1"),
+        ];
+        HIGHS_LP_TOLERANCES
+            .iter()
+            .chain(&speed)
+            .try_for_each(|(name, value)| highs.set(name, value))?;
         let most_pivots = LEAST_PIVOT_LIMIT + MOST_PIVOTS_PER_LINE * (lp.cost.len() + lp.rhs.len());
-        highs.set("simplex_iteration_limit", &most_pivots.min(i32::MAX as usize).to_string())?;
+        highs.set(
+            "simplex_iteration_limit",
+            &most_pivots.min(i32::MAX as usize).to_string(),
+        )?;
         highs.load(lp, None)?;
         if let Some(basis) = &self.basis {
             let widen = |statuses: &[u8]| statuses.iter().map(|&status| status.into()).collect::<Vec<_>>();
@@ -337,10 +404,19 @@ impl HotStart {
 
     /// A start from the same basis that holds no solver instance, and so little memory.
     pub fn parked(&self) -> Self {
-        let (flows, gub) = (self.flows.clone(), self.gub.parked());
-        let Some((highs, lp)) = &self.live else { return Self { live: None, basis: self.basis.clone(), flows, gub } };
+        let flows = self.flows.clone();
+        let gub = self.gub.parked();
+        let Some((highs, lp)) = &self.live else {
+            return Self {
+                live: None,
+                basis: self.basis.clone(),
+                flows,
+                gub,
+            };
+        };
         highs.assert_holds(lp);
-        let (mut columns, mut rows) = (vec![0; lp.cost.len()], vec![0; lp.rhs.len()]);
+        let mut columns = vec![0; lp.cost.len()];
+        let mut rows = vec![0; lp.rhs.len()];
         let mut valid = 0;
         // SAFETY: `lp` is the loaded program, and a valid basis has a status for each column and row.
         unsafe {
@@ -352,7 +428,10 @@ impl HotStart {
         let narrow = |statuses: Vec<sys::HighsInt>| statuses.into_iter().map(|status| status as u8).collect();
         Self {
             live: None,
-            basis: (valid == 1).then(|| Basis { columns: narrow(columns), rows: narrow(rows) }),
+            basis: (valid == 1).then(|| Basis {
+                columns: narrow(columns),
+                rows: narrow(rows),
+            }),
             flows,
             gub,
         }
@@ -362,18 +441,26 @@ impl HotStart {
     pub fn with_rows(&self, places: &[Option<usize>]) -> Self {
         let mut start = self.parked();
         if let Some(Basis { rows, .. }) = &mut start.basis {
-            *rows = places.iter().map(|place| place.map_or(sys::kHighsBasisStatusBasic as u8, |at| rows[at])).collect();
+            *rows = places
+                .iter()
+                .map(|place| place.map_or(sys::kHighsBasisStatusBasic as u8, |at| rows[at]))
+                .collect();
         }
         start
     }
 
     /// The same basis for [`Lp::with_slacks`], in which each inequality's slack stands in for its row.
     pub fn with_slacks(&self, senses: &[Sense]) -> Self {
-        let (at_bound, basic) = (sys::kHighsBasisStatusLower as u8, sys::kHighsBasisStatusBasic as u8);
+        let at_bound = sys::kHighsBasisStatusLower as u8;
+        let basic = sys::kHighsBasisStatusBasic as u8;
         let mut start = self.parked();
         if let Some(Basis { columns, rows }) = &mut start.basis {
             for (row, _) in rows.iter_mut().zip(senses).filter(|(_, sense)| **sense != Sense::Equal) {
-                columns.push(if std::mem::replace(row, at_bound) == basic { basic } else { at_bound });
+                columns.push(if std::mem::replace(row, at_bound) == basic {
+                    basic
+                } else {
+                    at_bound
+                });
             }
         }
         start
@@ -386,7 +473,8 @@ mod tests {
     use crate::program::samples::two_customers;
 
     fn solve_changed(is_loaded: bool, change: fn(&mut Lp)) {
-        let (mut start, mut lp) = (HotStart::default(), two_customers(100.0, [10.0, 20.0], 5.0));
+        let mut start = HotStart::default();
+        let mut lp = two_customers(100.0, [10.0, 20.0], 5.0);
         if is_loaded {
             start.solve(lp.clone(), &Cancellation::default()).unwrap();
         }
@@ -403,6 +491,10 @@ mod tests {
     #[test]
     #[should_panic(expected = "another program is loaded")]
     fn nor_does_a_change_to_a_program_of_another_size() {
-        solve_changed(true, |lp| [&mut lp.cost, &mut lp.upper].into_iter().for_each(|array| array.push(1.0)));
+        solve_changed(true, |lp| {
+            [&mut lp.cost, &mut lp.upper]
+                .into_iter()
+                .for_each(|array| array.push(1.0))
+        });
     }
 }

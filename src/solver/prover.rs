@@ -30,9 +30,15 @@ pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -
     loop {
         let unit = (cost_cap / HIGHEST_COST).max(1.0);
         let cost = lp.cost.iter().map(|cost| cost.min(cost_cap) / unit).collect();
-        let Some(mut vertex) = solve(&Lp { cost, ..lp.clone() })? else { return Ok(None) };
+        let Some(mut vertex) = solve(&Lp { cost, ..lp.clone() })? else {
+            return Ok(None);
+        };
         let rounding = rounding_of(&vertex.values);
-        let paid = lp.cost.iter().zip(&vertex.values).filter(|(_, value)| **value > rounding);
+        let paid = lp
+            .cost
+            .iter()
+            .zip(&vertex.values)
+            .filter(|(_, value)| **value > rounding);
         let highest_paid = paid.map(|(&cost, _)| cost).fold(0.0, f64::max);
         if highest_paid <= cost_cap {
             vertex.duals.iter_mut().for_each(|dual| *dual *= unit);
@@ -78,7 +84,13 @@ pub struct Prover {
 
 impl Prover {
     pub fn new(solver: Solver, cancellation: Cancellation) -> Self {
-        Self { solver, given_up: OnceLock::new(), rounds: MOST_ROUNDS, tally: Mutex::default(), cancellation }
+        Self {
+            solver,
+            given_up: OnceLock::new(),
+            rounds: MOST_ROUNDS,
+            tally: Mutex::default(),
+            cancellation,
+        }
     }
 
     pub fn is_embedded(&self) -> bool {
@@ -134,9 +146,14 @@ impl Prover {
             let cleared = |(&value, &upper): (&f64, &f64)| if value > rounding { value.min(upper) } else { 0.0 };
             guess.values.iter().zip(&lp.upper).map(cleared).collect()
         };
-        let values =
-            [rounding_of(&guess.values), 0.0].into_iter().map(without).find(|values| lp.is_feasible(values))?;
-        lp.is_least(&values, &duals, other_cost).then(|| Vertex { values, duals: guess.duals.clone() })
+        let values = [rounding_of(&guess.values), 0.0]
+            .into_iter()
+            .map(without)
+            .find(|values| lp.is_feasible(values))?;
+        lp.is_least(&values, &duals, other_cost).then(|| Vertex {
+            values,
+            duals: guess.duals.clone(),
+        })
     }
 
     /// The optimum of an LP whose columns run from 0 to finite bounds. `start` is where the guess
@@ -153,7 +170,8 @@ impl Prover {
             return Ok(first);
         }
         if self.has_stand_in() && matches!(first, Refined::Feasible(_)) {
-            self.given_up.get_or_init(|| format!("{}'s answer to an LP isn't its optimum", self.solver.name()));
+            self.given_up
+                .get_or_init(|| format!("{}'s answer to an LP isn't its optimum", self.solver.name()));
         }
         // From nothing, the solver takes another path.
         Ok(match attempt(None, HotStart::default())? {
@@ -180,7 +198,12 @@ impl Prover {
     /// Gives up an external solver whose answers to an LP contradict each other. Says whether
     /// there was a stand-in to take its place.
     pub fn give_up(&self) -> bool {
-        let cause = || format!("{} gave neither a solution of an LP nor a proof that it has none", self.solver.name());
+        let cause = || {
+            format!(
+                "{} gave neither a solution of an LP nor a proof that it has none",
+                self.solver.name()
+            )
+        };
         self.has_stand_in() && self.given_up.set(cause()).is_ok()
     }
 }

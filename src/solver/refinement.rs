@@ -69,9 +69,13 @@ pub fn refine(
             if lp.is_least(&vertex.values, &refinement.duals, other_cost) {
                 return Ok(Refined::Optimal(vertex));
             }
-            best = best.filter(|best| lp.cost_of(&best.values) <= lp.cost_of(&vertex.values)).or(Some(vertex));
+            best = best
+                .filter(|best| lp.cost_of(&best.values) <= lp.cost_of(&vertex.values))
+                .or(Some(vertex));
         }
-        let Some((correction, zoom)) = refinement.correction().filter(|_| round < rounds) else { break };
+        let Some((correction, zoom)) = refinement.correction().filter(|_| round < rounds) else {
+            break;
+        };
         let Some(step) = solve(correction)? else { break };
         refinement.take(&step, zoom);
     }
@@ -81,8 +85,15 @@ pub fn refine(
 impl<'a> Refinement<'a> {
     fn new(lp: &'a Lp, other_cost: f64, guess: Option<&Vertex>) -> Self {
         let equalities = lp.with_slacks();
-        let (values, duals) = (vec![0.0.into(); equalities.cost.len()], vec![0.0.into(); lp.rhs.len()]);
-        let mut refinement = Self { lp, equalities, values, duals, other_cost };
+        let values = vec![0.0.into(); equalities.cost.len()];
+        let duals = vec![0.0.into(); lp.rhs.len()];
+        let mut refinement = Self {
+            lp,
+            equalities,
+            values,
+            duals,
+            other_cost,
+        };
         if let Some(guess) = guess {
             for ((own, value), &upper) in refinement.values.iter_mut().zip(&guess.values).zip(&lp.upper) {
                 *own = value.max(0.0).min(upper).into();
@@ -90,8 +101,12 @@ impl<'a> Refinement<'a> {
             refinement.duals = guess.duals.iter().map(|&dual| dual.into()).collect();
         }
         let residuals = refinement.residuals();
-        let slacks =
-            lp.matrix.senses.iter().zip(residuals).filter_map(|(sense, left)| Some(left * sense.slack_sign()?));
+        let slacks = lp
+            .matrix
+            .senses
+            .iter()
+            .zip(residuals)
+            .filter_map(|(sense, left)| Some(left * sense.slack_sign()?));
         for (own, slack) in refinement.values[lp.cost.len()..].iter_mut().zip(slacks) {
             *own = slack.max(0.0.into());
         }
@@ -100,21 +115,29 @@ impl<'a> Refinement<'a> {
 
     fn rounded(&self) -> Vertex {
         let round = |numbers: &[TwoFloat]| numbers.iter().map(f64::from).collect();
-        Vertex { values: round(&self.values[..self.lp.cost.len()]), duals: round(&self.duals) }
+        Vertex {
+            values: round(&self.values[..self.lp.cost.len()]),
+            duals: round(&self.duals),
+        }
     }
 
     /// What each row's activity lacks of its right-hand side.
     fn residuals(&self) -> Vec<TwoFloat> {
         let Lp { matrix, rhs, .. } = &self.equalities;
         let residual = |(row, &rhs): (usize, &f64)| {
-            matrix.row(row).fold(TwoFloat::from(rhs), |left, (column, value)| left - self.values[column] * value)
+            matrix.row(row).fold(TwoFloat::from(rhs), |left, (column, value)| {
+                left - self.values[column] * value
+            })
         };
         rhs.iter().enumerate().map(residual).collect()
     }
 
     /// How far a column can fall, and how far it can rise.
     fn room(&self, column: usize) -> (f64, f64) {
-        (self.values[column].into(), (self.equalities.upper[column] - self.values[column]).into())
+        (
+            self.values[column].into(),
+            (self.equalities.upper[column] - self.values[column]).into(),
+        )
     }
 
     /// Magnifies the largest reduced cost that holds the gap open, and as much movement as it calls
@@ -128,30 +151,53 @@ impl<'a> Refinement<'a> {
         };
         // If no column saves more than this, all of them together leave the gap closed.
         let harmless = COST_TOLERANCE * money / (4 * reduced.len()) as f64;
-        let pulls: Vec<(f64, f64)> =
-            reduced.iter().enumerate().map(pull).filter(|(rate, distance)| rate * distance > harmless).collect();
+        let pulls: Vec<(f64, f64)> = reduced
+            .iter()
+            .enumerate()
+            .map(pull)
+            .filter(|(rate, distance)| rate * distance > harmless)
+            .collect();
         let steepest = pulls.iter().map(|pull| pull.0).fold(0.0, f64::max);
-        let visible = pulls.iter().filter(|pull| pull.0 >= steepest / WIDEST).map(|pull| pull.1);
-        let primal = visible.chain(residuals.iter().map(|residual| residual.hi().abs())).fold(0.0, f64::max);
+        let visible = pulls
+            .iter()
+            .filter(|pull| pull.0 >= steepest / WIDEST)
+            .map(|pull| pull.1);
+        let primal = visible
+            .chain(residuals.iter().map(|residual| residual.hi().abs()))
+            .fold(0.0, f64::max);
         let mean_price = money / columns().map(|(_, value)| value.hi()).sum::<f64>();
-        let dual = [steepest, mean_price].into_iter().find(|unit| unit.is_normal()).unwrap_or(1.0);
-        primal.is_normal().then(|| Zoom { primal: power_of_two_below(primal), dual: power_of_two_below(dual) })
+        let dual = [steepest, mean_price]
+            .into_iter()
+            .find(|unit| unit.is_normal())
+            .unwrap_or(1.0);
+        primal.is_normal().then(|| Zoom {
+            primal: power_of_two_below(primal),
+            dual: power_of_two_below(dual),
+        })
     }
 
     /// The LP with the current point as its origin and the reduced costs as its costs.
     fn correction(&self) -> Option<(Lp, Zoom)> {
-        let (reduced, residuals) = (self.equalities.precise_reduced_costs(&self.duals), self.residuals());
+        let reduced = self.equalities.precise_reduced_costs(&self.duals);
+        let residuals = self.residuals();
         let zoom = self.zoom(&reduced, &residuals)?;
         let magnified = |number: f64, unit: f64| (number / unit).clamp(-WIDEST, WIDEST);
         let bounds = (0..reduced.len()).map(|column| self.room(column));
-        let (lower, upper) =
-            bounds.map(|(down, up)| (magnified(-down, zoom.primal), magnified(up, zoom.primal))).unzip();
+        let (lower, upper) = bounds
+            .map(|(down, up)| (magnified(-down, zoom.primal), magnified(up, zoom.primal)))
+            .unzip();
         let correction = Lp {
             matrix: Arc::clone(&self.equalities.matrix),
-            cost: reduced.iter().map(|reduced| magnified(reduced.hi(), zoom.dual)).collect(),
+            cost: reduced
+                .iter()
+                .map(|reduced| magnified(reduced.hi(), zoom.dual))
+                .collect(),
             lower: Some(lower),
             upper,
-            rhs: residuals.iter().map(|residual| magnified(residual.hi(), zoom.primal)).collect(),
+            rhs: residuals
+                .iter()
+                .map(|residual| magnified(residual.hi(), zoom.primal))
+                .collect(),
         };
         Some((correction, zoom))
     }
@@ -166,7 +212,10 @@ impl<'a> Refinement<'a> {
                 _ => self.values[column] = self.equalities.upper[column].into(),
             }
         }
-        self.duals.iter_mut().zip(&step.duals).for_each(|(dual, change)| *dual += change * zoom.dual);
+        self.duals
+            .iter_mut()
+            .zip(&step.duals)
+            .for_each(|(dual, change)| *dual += change * zoom.dual);
     }
 }
 
@@ -179,11 +228,17 @@ mod tests {
     /// From nothing, through a solver that prints only so many digits.
     fn refined(lp: &Lp, digits: usize) -> Refined {
         let mut start = HotStart::default();
-        let printed = |numbers: Vec<f64>| numbers.iter().map(|it| format!("{it:.digits$e}").parse().unwrap()).collect();
+        let printed = |numbers: Vec<f64>| {
+            numbers
+                .iter()
+                .map(|it| format!("{it:.digits$e}").parse().unwrap())
+                .collect()
+        };
         let solve = |lp| {
-            Ok(start
-                .solve(lp, &Default::default())?
-                .map(|it| Vertex { values: printed(it.values), duals: printed(it.duals) }))
+            Ok(start.solve(lp, &Default::default())?.map(|it| Vertex {
+                values: printed(it.values),
+                duals: printed(it.duals),
+            }))
         };
         refine(lp, 0.0, None, MOST_ROUNDS, solve).unwrap()
     }
@@ -192,24 +247,45 @@ mod tests {
     fn a_small_shortage_at_a_large_price_falls_on_the_farther_customer() {
         for (price, digits) in [(1e3, 16), (1e9, 16), (1e9, 7), (1e12, 16)] {
             let lp = two_customers(3e8, [1e8, 2e8 + 1.0 / 1024.0], price);
-            let Refined::Optimal(vertex) = refined(&lp, digits) else { panic!("unproven at {price}") };
+            let Refined::Optimal(vertex) = refined(&lp, digits) else {
+                panic!("unproven at {price}")
+            };
             let wanted = 7e6 + price / 1024.0;
-            assert!((lp.cost_of(&vertex.values) - wanted).abs() <= COST_TOLERANCE * wanted, "{vertex:?}");
+            assert!(
+                (lp.cost_of(&vertex.values) - wanted).abs() <= COST_TOLERANCE * wanted,
+                "{vertex:?}"
+            );
         }
     }
 
     #[test]
     fn a_customer_below_the_solvers_tolerance_is_served() {
-        let Refined::Optimal(vertex) = refined(&two_customers(1e13, [1e12, 1e-9], 1e15), 16) else { panic!() };
+        let Refined::Optimal(vertex) = refined(&two_customers(1e13, [1e12, 1e-9], 1e15), 16) else {
+            panic!()
+        };
         assert_eq!(vertex.values, [1e12, 1e-9, 0.0, 0.0]);
     }
 
     #[test]
     fn a_solver_that_never_improves_proves_nothing() {
         let lp = two_customers(100.0, [10.0, 20.0], 5.0);
-        let all_short = Vertex { values: vec![0.0, 0.0, 10.0, 20.0], duals: vec![0.0, 5.0, 5.0] };
-        let idle = |lp: Lp| Ok(Some(Vertex { values: vec![0.0; lp.cost.len()], duals: vec![0.0; lp.rhs.len()] }));
-        assert!(matches!(refine(&lp, 0.0, Some(&all_short), MOST_ROUNDS, idle).unwrap(), Refined::Feasible(_)));
-        assert!(matches!(refine(&lp, 0.0, None, MOST_ROUNDS, idle).unwrap(), Refined::Unknown));
+        let all_short = Vertex {
+            values: vec![0.0, 0.0, 10.0, 20.0],
+            duals: vec![0.0, 5.0, 5.0],
+        };
+        let idle = |lp: Lp| {
+            Ok(Some(Vertex {
+                values: vec![0.0; lp.cost.len()],
+                duals: vec![0.0; lp.rhs.len()],
+            }))
+        };
+        assert!(matches!(
+            refine(&lp, 0.0, Some(&all_short), MOST_ROUNDS, idle).unwrap(),
+            Refined::Feasible(_)
+        ));
+        assert!(matches!(
+            refine(&lp, 0.0, None, MOST_ROUNDS, idle).unwrap(),
+            Refined::Unknown
+        ));
     }
 }

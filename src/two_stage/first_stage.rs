@@ -31,7 +31,12 @@ pub struct Decision {
 
 impl Decision {
     pub fn free(name: String, cost: f64) -> Self {
-        Self { name, cost, fixed: None, core_share: 1.0 }
+        Self {
+            name,
+            cost,
+            fixed: None,
+            core_share: 1.0,
+        }
     }
 }
 
@@ -61,7 +66,9 @@ impl FirstStage {
         sense: Sense,
         rhs: f64,
     ) {
-        let terms = terms.into_iter().map(|(decision, coefficient)| (ColumnId(decision.0), coefficient));
+        let terms = terms
+            .into_iter()
+            .map(|(decision, coefficient)| (ColumnId(decision.0), coefficient));
         self.rows.push(Constraint::new(name, terms, sense, rhs));
     }
 
@@ -70,7 +77,11 @@ impl FirstStage {
     }
 
     pub fn cost_of(&self, design: &[bool]) -> f64 {
-        self.decisions.iter().zip(design).map(|(decision, &taken)| decision.cost * f64::from(taken)).sum()
+        self.decisions
+            .iter()
+            .zip(design)
+            .map(|(decision, &taken)| decision.cost * f64::from(taken))
+            .sum()
     }
 
     /// Each decision's value, where that is fixed.
@@ -80,14 +91,22 @@ impl FirstStage {
 
     /// Takes every decision that may be taken, whatever the rows say.
     pub fn fullest_design(&self) -> Design {
-        self.decisions.iter().map(|decision| decision.fixed != Some(false)).collect()
+        self.decisions
+            .iter()
+            .map(|decision| decision.fixed != Some(false))
+            .collect()
     }
 
     /// The assignment, if it leaves no other decision to take.
     pub fn whole_assignment(&self) -> Option<&Assignment> {
-        let (assignment, mut domain) = (self.assignment.as_ref()?, self.domain());
+        let assignment = self.assignment.as_ref()?;
+        let mut domain = self.domain();
         for bin in &assignment.bins {
-            let decisions = bin.states.iter().map(|state| state.0).chain(bin.items.iter().map(|item| item.1));
+            let decisions = bin
+                .states
+                .iter()
+                .map(|state| state.0)
+                .chain(bin.items.iter().map(|item| item.1));
             decisions.flatten().for_each(|decision| domain[decision.0] = Some(true));
         }
         (!domain.contains(&None)).then_some(assignment)
@@ -95,8 +114,13 @@ impl FirstStage {
 
     pub fn allows(&self, design: &[bool]) -> bool {
         let holds = |row: &Constraint| {
-            let terms = || row.entries().filter(|&(decision, _)| design[decision]).map(|(_, value)| value);
-            let (activity, (least, most)) = (crate::program::precise_sum(terms()), row.sense.range(row.rhs));
+            let terms = || {
+                row.entries()
+                    .filter(|&(decision, _)| design[decision])
+                    .map(|(_, value)| value)
+            };
+            let activity = crate::program::precise_sum(terms());
+            let (least, most) = row.sense.range(row.rhs);
             (least - activity).max(activity - most) <= INPUT_ROUNDING * terms().map(f64::abs).sum::<f64>()
         };
         let keeps_fixed = |(decision, &taken): (&Decision, &bool)| decision.fixed.is_none_or(|fixed| fixed == taken);

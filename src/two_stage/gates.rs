@@ -22,7 +22,10 @@ impl From<DecisionId> for Gate {
 
 impl Gate {
     pub fn any_of(decisions: Range<usize>) -> Self {
-        Self { start: decisions.start as u32, end: decisions.end as u32 }
+        Self {
+            start: decisions.start as u32,
+            end: decisions.end as u32,
+        }
     }
 
     /// The same decisions of a later stage.
@@ -48,7 +51,11 @@ impl Gates {
     /// Adds the next column.
     pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>> + Clone) {
         let gates = || gates.clone().into_iter().map(Into::into);
-        let last = self.list_of.last().copied().filter(|&last| self.lists[last as usize].iter().copied().eq(gates()));
+        let last = self
+            .list_of
+            .last()
+            .copied()
+            .filter(|&last| self.lists[last as usize].iter().copied().eq(gates()));
         let list = last.unwrap_or_else(|| self.lists.insert_full(gates().collect()).0 as u32);
         self.list_of.push(list);
     }
@@ -62,10 +69,14 @@ impl Gates {
     pub fn repeated(&self, first_decisions: impl IntoIterator<Item = usize>) -> Self {
         let mut all = Self::default();
         for first in first_decisions {
-            let shifted =
-                |list: &Vec<Gate>| all.lists.insert_full(list.iter().map(|gate| gate.shifted(first)).collect()).0;
+            let shifted = |list: &Vec<Gate>| {
+                all.lists
+                    .insert_full(list.iter().map(|gate| gate.shifted(first)).collect())
+                    .0
+            };
             let places = Vec::from_iter(self.lists.iter().map(shifted));
-            all.list_of.extend(self.list_of.iter().map(|&list| places[list as usize] as u32));
+            all.list_of
+                .extend(self.list_of.iter().map(|&list| places[list as usize] as u32));
         }
         all
     }
@@ -82,7 +93,9 @@ impl Gates {
     /// For each list, the gate that is least open at this point, and how far; `None` if all are more than open.
     pub fn narrowest(&self, point: &[f64]) -> Vec<Option<(Gate, f64)>> {
         let of_list = |list: &Vec<Gate>| {
-            let widths = list.iter().map(|&gate| (gate, point[gate.decisions()].iter().sum::<f64>()));
+            let widths = list
+                .iter()
+                .map(|&gate| (gate, point[gate.decisions()].iter().sum::<f64>()));
             let narrowest = widths.reduce(|narrowest, gate| if gate.1 < narrowest.1 { gate } else { narrowest });
             narrowest.filter(|gate| gate.1 <= 1.0)
         };

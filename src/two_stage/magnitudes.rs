@@ -16,9 +16,17 @@ impl Scale {
     /// The block in these units.
     pub fn apply(self, mut block: Block) -> Block {
         if (self.money, self.quantity) != (1.0, 1.0) {
-            block.cost.iter_mut().for_each(|cost| *cost = *cost * self.quantity / self.money);
+            block
+                .cost
+                .iter_mut()
+                .for_each(|cost| *cost = *cost * self.quantity / self.money);
             let links = block.links.iter_mut().map(|link| &mut link.coefficient);
-            block.upper.iter_mut().chain(&mut block.rhs).chain(links).for_each(|quantity| *quantity /= self.quantity);
+            block
+                .upper
+                .iter_mut()
+                .chain(&mut block.rhs)
+                .chain(links)
+                .for_each(|quantity| *quantity /= self.quantity);
         }
         block
     }
@@ -58,22 +66,35 @@ impl Magnitudes {
     /// For one scenario's LP. Powers of two scale without rounding.
     pub fn scenario_scale(&self) -> Scale {
         let quantity = power_below(2.0, self.typical_quantity);
-        Scale { money: power_below(2.0, self.typical_unit_cost / 16.0) * quantity, quantity }
+        Scale {
+            money: power_below(2.0, self.typical_unit_cost / 16.0) * quantity,
+            quantity,
+        }
     }
 
     /// For a model with a column for each scenario's cost, which then lies in the hundreds.
     /// The size of a known plan is a better guide than the inputs.
     pub fn goal_scale(&self, known_size: Option<f64>) -> Scale {
         let total = known_size.filter(|&size| size > 0.0).unwrap_or(self.typical_total);
-        Scale { money: power_below(10.0, total / 100.0), quantity: power_below(10.0, self.typical_quantity) }
+        Scale {
+            money: power_below(10.0, total / 100.0),
+            quantity: power_below(10.0, self.typical_quantity),
+        }
     }
 
     /// For the least-mean model: the program's own units wherever solvers can take them.
     pub fn mean_scale(&self) -> Scale {
         let unless_safe = |value: f64, safe: std::ops::Range<f64>, wanted: f64| {
-            if safe.contains(&value) { 1.0 } else { power_below(10.0, value / wanted) }
+            if safe.contains(&value) {
+                1.0
+            } else {
+                power_below(10.0, value / wanted)
+            }
         };
         let quantity = unless_safe(self.typical_quantity, 1.0..1e4, 100.0);
-        Scale { money: unless_safe(self.typical_unit_cost * quantity, 0.1..1e6, 100.0), quantity }
+        Scale {
+            money: unless_safe(self.typical_unit_cost * quantity, 0.1..1e6, 100.0),
+            quantity,
+        }
     }
 }

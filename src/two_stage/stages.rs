@@ -45,10 +45,21 @@ impl JoinedStages {
     /// `layouts` has one for each stage.
     pub fn new(stages: Vec<Stage>, ties: Ties, layouts: Vec<Arc<Program>>) -> Self {
         let mut is_last = vec![true; stages.len()];
-        stages.iter().filter_map(|stage| stage.parent).for_each(|parent| is_last[parent] = false);
+        stages
+            .iter()
+            .filter_map(|stage| stage.parent)
+            .for_each(|parent| is_last[parent] = false);
         let all = (0..stages.len()).flat_map(|stage| (0..layouts[0].rows.len()).map(move |row| (stage, row)));
-        let rows = all.filter(|(stage, row)| is_last[*stage] || !ties.totals.contains(row)).collect();
-        let mut joined = Self { stages, ties, rows, layout: Arc::clone(&layouts[0]), made_from: layouts };
+        let rows = all
+            .filter(|(stage, row)| is_last[*stage] || !ties.totals.contains(row))
+            .collect();
+        let mut joined = Self {
+            stages,
+            ties,
+            rows,
+            layout: Arc::clone(&layouts[0]),
+            made_from: layouts,
+        };
         if !joined.is_one_stage() {
             joined.layout = joined.lay_out(&joined.made_from);
         }
@@ -62,25 +73,44 @@ impl JoinedStages {
     /// The stages whose left sides make up a row of the last of them.
     fn summed(&self, stage: usize, row: usize) -> impl Iterator<Item = usize> {
         let is_total = self.ties.totals.contains(&row);
-        std::iter::successors(Some(stage), move |&stage| self.stages[stage].parent.filter(|_| is_total))
+        std::iter::successors(Some(stage), move |&stage| {
+            self.stages[stage].parent.filter(|_| is_total)
+        })
     }
 
     fn lay_out(&self, layouts: &[Arc<Program>]) -> Arc<Program> {
-        let (own_columns, carried) = (&layouts[0].columns, &self.ties.carried);
+        let own_columns = &layouts[0].columns;
+        let carried = &self.ties.carried;
         let column = |stage: usize, column: ColumnId| ColumnId(stage * self.ties.columns + column.0);
         let columns = self.stages.iter().flat_map(|stage| {
-            own_columns.iter().map(move |column| Column::nonnegative(format!("{}{}", column.name, stage.suffix)))
+            own_columns
+                .iter()
+                .map(move |column| Column::nonnegative(format!("{}{}", column.name, stage.suffix)))
         });
         let row = |&(stage, row): &(usize, usize)| {
             let own = self.summed(stage, row).flat_map(|stage| {
-                layouts[stage].rows[row].terms.iter().map(move |&(own, value)| (column(stage, own), value))
+                layouts[stage].rows[row]
+                    .terms
+                    .iter()
+                    .map(move |&(own, value)| (column(stage, own), value))
             });
-            let entering = carried[carried.partition_point(|it| it.0 < row)..].iter().take_while(|it| it.0 == row);
+            let entering = carried[carried.partition_point(|it| it.0 < row)..]
+                .iter()
+                .take_while(|it| it.0 == row);
             let before = entering.filter_map(|it| Some((column(self.stages[stage].parent?, it.1), 1.0)));
             let Constraint { name, sense, .. } = &layouts[stage].rows[row];
-            Constraint::new(format!("{name}{}", self.stages[stage].suffix), own.chain(before), *sense, 0.0)
+            Constraint::new(
+                format!("{name}{}", self.stages[stage].suffix),
+                own.chain(before),
+                *sense,
+                0.0,
+            )
         };
-        Arc::new(Program { columns: columns.collect(), rows: self.rows.iter().map(row).collect(), quadratic: None })
+        Arc::new(Program {
+            columns: columns.collect(),
+            rows: self.rows.iter().map(row).collect(),
+            quadratic: None,
+        })
     }
 
     /// `blocks` has one for each stage, with its costs as they count in the whole.
@@ -94,13 +124,23 @@ impl JoinedStages {
         for (place, &(stage, row)) in self.rows.iter().enumerate() {
             for stage in self.summed(stage, row) {
                 let all = &blocks[stage].links;
-                let own = all[all.partition_point(|link| link.row < row)..].iter().take_while(|link| link.row == row);
+                let own = all[all.partition_point(|link| link.row < row)..]
+                    .iter()
+                    .take_while(|link| link.row == row);
                 let first = self.stages[stage].first_decision;
-                links.extend(own.map(|link| Link { row: place, column: ColumnId(first + link.column.0), ..*link }));
+                links.extend(own.map(|link| Link {
+                    row: place,
+                    column: ColumnId(first + link.column.0),
+                    ..*link
+                }));
             }
         }
         Block {
-            layout: if is_known { Arc::clone(&self.layout) } else { self.lay_out(&layouts) },
+            layout: if is_known {
+                Arc::clone(&self.layout)
+            } else {
+                self.lay_out(&layouts)
+            },
             cost: blocks.iter().flat_map(|block| block.cost.iter().copied()).collect(),
             upper: blocks.iter().flat_map(|block| block.upper.iter().copied()).collect(),
             rhs: self.rows.iter().map(|&(stage, row)| blocks[stage].rhs[row]).collect(),
@@ -116,6 +156,8 @@ impl JoinedStages {
 
     /// The places of the rows that stand for these rows of a stage, which must be ascending.
     pub fn places_of(&self, rows: &[usize]) -> Vec<usize> {
-        (0..self.rows.len()).filter(|&place| rows.binary_search(&self.rows[place].1).is_ok()).collect()
+        (0..self.rows.len())
+            .filter(|&place| rows.binary_search(&self.rows[place].1).is_ok())
+            .collect()
     }
 }

@@ -24,14 +24,23 @@ use crate::two_stage::extensive::{Conditioning, ExtensiveForm, Framing, TANGENT_
 /// The format to write for a solver, and whether it takes a quadratic row. The format is the one that is asked for if
 /// the solver reads that, or else its preferred one.
 pub fn format_for(solving: &Solving, asked: Option<ModelFormat>) -> Result<(ModelFormat, bool)> {
-    let Some(solver) = &solving.solver else { return Ok((asked.unwrap_or(ModelFormat::Mps), true)) };
+    let Some(solver) = &solving.solver else {
+        return Ok((asked.unwrap_or(ModelFormat::Mps), true));
+    };
     let abilities = crate::solver::abilities(solver, solving.solvers_file.as_deref())?;
     let mut formats = ModelFormat::value_variants().iter().copied();
     let preferred = formats.find(|format| format.matrix_format().as_ref() == abilities.formats.first());
     let format = asked.or(preferred).unwrap_or(ModelFormat::Mps);
-    let readable = abilities.formats.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    let readable = abilities
+        .formats
+        .iter()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(", ");
     ensure!(
-        format.matrix_format().is_none_or(|format| abilities.formats.contains(&format)),
+        format
+            .matrix_format()
+            .is_none_or(|format| abilities.formats.contains(&format)),
         "{solver} reads only {readable}"
     );
     Ok((format, abilities.quadratic))
@@ -50,9 +59,13 @@ pub struct Build<'a> {
 
 impl Build<'_> {
     fn check(&self) -> Result<()> {
-        ensure!(!(self.gzip && self.format == ModelFormat::Ampl), "AMPL files can't be gzipped");
+        ensure!(
+            !(self.gzip && self.format == ModelFormat::Ampl),
+            "AMPL files can't be gzipped"
+        );
         if self.gzip && !self.compresses() {
-            self.monitor.remark("warning: no solver reads a gzipped NL file, so these are written without --gzip");
+            self.monitor
+                .remark("warning: no solver reads a gzipped NL file, so these are written without --gzip");
         }
         for Job { target, id, .. } in &self.jobs {
             ensure!(
@@ -65,7 +78,10 @@ impl Build<'_> {
             );
         }
         if !self.quadratic && self.jobs.iter().any(|job| job.target.limits_variance()) {
-            ensure!(self.format != ModelFormat::Ampl, "the AMPL model has the variance as a quadratic row only");
+            ensure!(
+                self.format != ModelFormat::Ampl,
+                "the AMPL model has the variance as a quadratic row only"
+            );
             self.monitor.remark(format_args!(
                 "note: the variance in these models is only an outer approximation by tangents, which can understate it by {:.2}%",
                 100.0 * TANGENT_ERROR
@@ -81,7 +97,11 @@ impl Build<'_> {
 
     /// The main file's name before any `.gz`.
     fn main_name(&self, job: &Job) -> String {
-        format!("{}.{}", job.file_stem(), self.format.matrix_format().map_or("mod", Format::extension))
+        format!(
+            "{}.{}",
+            job.file_stem(),
+            self.format.matrix_format().map_or("mod", Format::extension)
+        )
     }
 
     fn file_names(&self, job: &Job) -> Vec<String> {
@@ -98,10 +118,18 @@ impl Build<'_> {
     /// Returns each model's main file.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         self.check().map_err(blame_options)?;
-        let (store, case) = (Store::open(folder, Access::Exclusive, self.monitor)?, &*self.source.case);
-        let mut files = if folder.join(MANIFEST).exists() { Manifest::read(folder)?.files } else { Default::default() };
+        let store = Store::open(folder, Access::Exclusive, self.monitor)?;
+        let case = &*self.source.case;
+        let mut files = if folder.join(MANIFEST).exists() {
+            Manifest::read(folder)?.files
+        } else {
+            Default::default()
+        };
         let names: Vec<String> = self.jobs.iter().flat_map(|job| self.file_names(job)).collect();
-        ensure_free(folder, names.iter().filter(|name| !files.contains(*name)).map(String::as_str))?;
+        ensure_free(
+            folder,
+            names.iter().filter(|name| !files.contains(*name)).map(String::as_str),
+        )?;
         files.extend(names.iter().cloned());
 
         // Nothing is moved into the folder until all of it is whole.
@@ -115,8 +143,12 @@ impl Build<'_> {
             Ok(())
         };
         let (copied, written) = std::thread::scope(|scope| {
-            let (copying, written) = (scope.spawn(copy_case), self.write_models(staging.path()));
-            (copying.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), written)
+            let copying = scope.spawn(copy_case);
+            let written = self.write_models(staging.path());
+            (
+                copying.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                written,
+            )
         });
         let (models, legend) = copied.and(written)?;
         let manifest = Manifest {
@@ -143,8 +175,10 @@ impl Build<'_> {
 
     fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, Legend)> {
         // Without foresight there is only one job.
-        let (program, is_tree) =
-            program_for(&self.source.case, &self.jobs.first().context("there is no model to build")?.target);
+        let (program, is_tree) = program_for(
+            &self.source.case,
+            &self.jobs.first().context("there is no model to build")?.target,
+        );
         let steps = self.monitor.start(self.jobs.len());
         let mut models = Vec::new();
         for (done, job) in self.jobs.iter().enumerate() {
@@ -156,9 +190,14 @@ impl Build<'_> {
     }
 
     fn write_model(&self, program: &dyn PeriodProgram, is_tree: bool, job: &Job, folder: &Path) -> Result<BuiltModel> {
-        let target = if is_tree { TreeAim::least_cost(&job.target) } else { job.target };
+        let target = if is_tree {
+            TreeAim::least_cost(&job.target)
+        } else {
+            job.target
+        };
         let extensive = ExtensiveForm::new(program, &target, &Framing::fresh(self.quadratic));
-        let (model, names) = (extensive.model(&job.model_name()), self.file_names(job));
+        let model = extensive.model(&job.model_name());
+        let names = self.file_names(job);
         if extensive.conditioning() == Conditioning::TooWide {
             self.monitor.remark(format_args!(
                 "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
@@ -173,11 +212,15 @@ impl Build<'_> {
                     names[0]
                 ));
             }
-            let (path, cancellation) = (folder.join(self.main_name(job)), &self.monitor.cancellation);
+            let path = folder.join(self.main_name(job));
+            let cancellation = &self.monitor.cancellation;
             formats::write_model(&model, format, &path, &self.templates, self.compresses(), cancellation)?;
         } else {
             let texts = ampl::write(program, &job.target, &job.model_name(), &self.templates)?;
-            names.iter().zip(texts).try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
+            names
+                .iter()
+                .zip(texts)
+                .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
         }
         Ok(BuiltModel::of(job, names[0].clone(), &extensive, &model))
     }

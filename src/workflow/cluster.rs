@@ -60,7 +60,8 @@ impl Scheduling {
         let before = study_run::read_outcomes(path, study, monitor)?.outcomes;
         let tasks = folder::missing_tasks(study, &before);
         if self.executor == Executor::Manual {
-            let (left, all) = (tasks.len(), study.tasks.len());
+            let left = tasks.len();
+            let all = study.tasks.len();
             monitor.remark(format_args!(
                 "{left} of {all} tasks are left: `scdgen task {} INDEX` does one.",
                 path.display()

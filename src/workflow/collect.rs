@@ -40,8 +40,14 @@ pub struct Collect<'a> {
 
 impl Collect<'_> {
     pub fn run(&self) -> Result<RunEnd> {
-        let (folder, monitor, manifest) = (self.folder, self.monitor, &Manifest::read(self.folder)?);
-        ensure!(!manifest.models.is_empty(), "{}: its manifest lists no model", folder.display());
+        let folder = self.folder;
+        let monitor = self.monitor;
+        let manifest = &Manifest::read(self.folder)?;
+        ensure!(
+            !manifest.models.is_empty(),
+            "{}: its manifest lists no model",
+            folder.display()
+        );
         let format = (manifest.model_format.matrix_format())
             .context("an AMPL build has no solution files to collect; build with --format nl for that")?;
         let source = self.source(manifest)?;
@@ -51,7 +57,10 @@ impl Collect<'_> {
         let is_optional = self.solving.solver.is_none() && !self.prove && !cfg!(feature = "embedded");
         let settings = self.solving.settings(None, self.threads, monitor);
         let settings = if is_optional { settings.ok() } else { Some(settings?) };
-        let deadline = settings.as_ref().map(|settings| settings.deadline.clone()).unwrap_or_default();
+        let deadline = settings
+            .as_ref()
+            .map(|settings| settings.deadline.clone())
+            .unwrap_or_default();
         let starts = read_starts(&self.solving.starts, case, monitor)?;
 
         let jobs: Vec<Job> = manifest.models.iter().map(|model| model.job.clone()).collect();
@@ -62,44 +71,84 @@ impl Collect<'_> {
             solving: json!({}),
             solver_version: None,
         };
-        let out = self.out.map(|out| RunFolder::claim(out, &request, Access::Exclusive, monitor)).transpose()?;
+        let out = self
+            .out
+            .map(|out| RunFolder::claim(out, &request, Access::Exclusive, monitor))
+            .transpose()?;
         let out = out.map(|claim| claim.0);
-        let study = source.study(request, JobList { result: ResultKind::Rows, jobs, notes: Vec::new() }, None);
+        let study = source.study(
+            request,
+            JobList {
+                result: ResultKind::Rows,
+                jobs,
+                notes: Vec::new(),
+            },
+            None,
+        );
         out.iter().try_for_each(|out| out.save_study(&study))?;
 
         let big_numbers = BigNumbers::of(case);
         let quantity = COLLECTED_QUANTITY * typical_quantity(case);
         let mut collector = Collector {
-            checker: Checker { case, tolerance: Tolerance { share: COLLECTED_SHARE, quantity } },
+            checker: Checker {
+                case,
+                tolerance: Tolerance {
+                    share: COLLECTED_SHARE,
+                    quantity,
+                },
+            },
             big_numbers,
-            planner: settings.as_ref().map(|settings| Planner::new(case, settings).starting_from(&starts)),
+            planner: settings
+                .as_ref()
+                .map(|settings| Planner::new(case, settings).starting_from(&starts)),
             prove: self.prove,
         };
         // Solution files may have changed, so no earlier row is kept.
         let mut run = StudyRun::afresh(&study, out.as_ref(), monitor).keeping_plans(self.keeps_plans);
         let worked = run.work_on_all(case, &deadline, |job| {
-            let built = manifest.models.iter().find(|model| model.job == *job).context("each job has a model")?;
-            let solved = collector.collect(&StoredModel { folder, manifest, built, format, case, decoder });
-            Ok((vec![solved.or_else(|error| failure(job, &error, &monitor.cancellation))?], None))
+            let built = manifest
+                .models
+                .iter()
+                .find(|model| model.job == *job)
+                .context("each job has a model")?;
+            let solved = collector.collect(&StoredModel {
+                folder,
+                manifest,
+                built,
+                format,
+                case,
+                decoder,
+            });
+            Ok((
+                vec![solved.or_else(|error| failure(job, &error, &monitor.cancellation))?],
+                None,
+            ))
         });
         Runner::end(&run, worked)
     }
 
     /// The case itself if it is still there, so that a change to it is noticed; or else its copy.
     fn source(&self, manifest: &Manifest) -> Result<Source<'static>> {
-        let original =
-            manifest.case_path.as_ref().map(|path| self.folder.join(path)).filter(|path| case::is_case(path));
+        let original = manifest
+            .case_path
+            .as_ref()
+            .map(|path| self.folder.join(path))
+            .filter(|path| case::is_case(path));
         let Some(path) = original else {
             // The copy is as the case was read, so the warnings that count are those of the original.
-            let (path, remarks) = (
-                self.folder.join(&manifest.case_copy),
-                Remarks { warnings: manifest.warnings.clone(), ..Remarks::default() },
-            );
+            let path = self.folder.join(&manifest.case_copy);
+            let remarks = Remarks {
+                warnings: manifest.warnings.clone(),
+                ..Remarks::default()
+            };
             let mut copy = Source::load(&path, None, None, &Reading::default(), &Monitor::default())?;
             remarks.pass_on(self.reading.is_strict, self.monitor)?;
             let case = copy.case.to_mut();
             case.name.clone_from(&manifest.case_name);
-            case.fingerprint = Fingerprint { hash: manifest.case_hash.clone(), ..Fingerprint::default() };
+            case.fingerprint = Fingerprint {
+                hash: manifest.case_hash.clone(),
+                ..Fingerprint::default()
+            };
             case.remarks = remarks;
             return Ok(copy);
         };
@@ -107,7 +156,9 @@ impl Collect<'_> {
         let fingerprint = &source.case.fingerprint;
         // Release 0.2.0 kept no record of the files' names, but its copy of the case shows what they meant.
         let is_in_doubt = fingerprint.rests_on_names && fingerprint.is_released_as(&manifest.case_hash);
-        let copy = is_in_doubt.then(|| Case::load(self.folder.join(&manifest.case_copy)).ok()).flatten();
+        let copy = is_in_doubt
+            .then(|| Case::load(self.folder.join(&manifest.case_copy)).ok())
+            .flatten();
         let tables = |case: &Case| CaseFiles::of(case).map(|files| files.without_settings());
         let is_like_copy = copy.map_or(Ok(true), |copy| anyhow::Ok(tables(&copy)? == tables(&source.case)?))?;
         ensure!(
@@ -134,17 +185,22 @@ struct Collector<'a> {
 
 impl Collector<'_> {
     fn collect(&mut self, model: &StoredModel) -> Result<Solved> {
-        let (job, name) = (&model.built.job, format!("{}.sol", model.built.job.file_stem()));
+        let job = &model.built.job;
+        let name = format!("{}.sol", model.built.job.file_stem());
         let path = model.folder.join(&name);
         if !path.exists() {
             return Ok(Row::without_plan(job, Status::NoSolution, format!("there is no {name}")).into());
         }
         let solved = self.read(model, &path).with_context(|| format!("{name} is refused"))?;
-        Ok(solved.unwrap_or_else(|| Row::without_plan(job, Status::NoSolution, format!("{name} holds no plan")).into()))
+        Ok(
+            solved
+                .unwrap_or_else(|| Row::without_plan(job, Status::NoSolution, format!("{name} holds no plan")).into()),
+        )
     }
 
     fn read(&mut self, model: &StoredModel, path: &Path) -> Result<Option<Solved>> {
-        let (job, solution) = (&model.built.job, model.read(path)?);
+        let job = &model.built.job;
+        let solution = model.read(path)?;
         let values = match (solution.ending, &solution.values) {
             (Ending::Infeasible | Ending::Unbounded, _) => return self.infeasible(job).map(Some),
             (_, None) => return Ok(None),
@@ -166,7 +222,10 @@ impl Collector<'_> {
         let is_approximate = !model.manifest.quadratic && job.target.limits_variance();
         let excess = job.target.excess(point, job.target.caps(f64::INFINITY));
         let keeps_limits = excess <= FILE_FEASIBILITY + if is_approximate { TANGENT_ERROR } else { 0.0 };
-        ensure!(keeps_limits || self.planner.is_some(), "its plan doesn't keep the hard limits");
+        ensure!(
+            keeps_limits || self.planner.is_some(),
+            "its plan doesn't keep the hard limits"
+        );
         self.finish(job, verified, is_approximate).map(Some)
     }
 
@@ -176,7 +235,9 @@ impl Collector<'_> {
                 let solved = planner.realise(job, &planner.program.decisions_of(&verified.plan.road_map))?;
                 let solved = solved.context("its design can't keep the hard limits exactly")?;
                 if self.prove {
-                    return planner.solve(job).and_then(|proven| planner.without_idle_choices(job, proven));
+                    return planner
+                        .solve(job)
+                        .and_then(|proven| planner.without_idle_choices(job, proven));
                 }
                 (solved, "--prove finishes it")
             }
@@ -186,8 +247,11 @@ impl Collector<'_> {
                 (solved, "with no solver to cost its design, waste isn't measured")
             }
         };
-        let cause =
-            if is_approximate { "its model only approximates the variance" } else { "a solution file holds no bound" };
+        let cause = if is_approximate {
+            "its model only approximates the variance"
+        } else {
+            "a solution file holds no bound"
+        };
         solved.row.message = Some(format!("not proven: {cause}, and it has had no tie-breaking; {caveat}"));
         Ok(solved)
     }
@@ -198,6 +262,8 @@ impl Collector<'_> {
             bail!("it says that the model is infeasible, and there is no solver here to confirm that")
         };
         let row = planner.confirm_infeasible(job)?;
-        Ok(row.context("it says that the model is infeasible, and the model has a plan")?.into())
+        Ok(row
+            .context("it says that the model is infeasible, and the model has a plan")?
+            .into())
     }
 }

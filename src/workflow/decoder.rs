@@ -24,10 +24,17 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(legend: &Legend, case: &Case) -> Result<Self> {
         let unknown = |name: &str| format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for");
-        let all = case.choices().into_iter().flat_map(|choice| case.periods.keys().map(move |period| (choice, period)));
-        let known: HashMap<_, _> =
-            all.map(|(choice, period)| (case.record_of(choice, period), (choice, period))).collect();
-        let plain = legend.facilities.iter().filter(|(column, _)| !legend.decisions.contains_key(*column));
+        let all = case
+            .choices()
+            .into_iter()
+            .flat_map(|choice| case.periods.keys().map(move |period| (choice, period)));
+        let known: HashMap<_, _> = all
+            .map(|(choice, period)| (case.record_of(choice, period), (choice, period)))
+            .collect();
+        let plain = legend
+            .facilities
+            .iter()
+            .filter(|(column, _)| !legend.decisions.contains_key(*column));
         let records = plain
             .map(|(column, name)| (column, ChoiceRecord::opening(name)))
             .chain(legend.decisions.iter().map(|(column, it)| (column, it.clone())));
@@ -37,7 +44,11 @@ impl Decoder {
         };
         let names = legend.scenarios.values().map(|scenario| &scenario.0);
         ensure!(
-            if legend.is_tree { names.len() == 1 } else { names.eq(case.scenarios.iter().map(|it| &it.name)) },
+            if legend.is_tree {
+                names.len() == 1
+            } else {
+                names.eq(case.scenarios.iter().map(|it| &it.name))
+            },
             "{MANIFEST} is damaged: its scenarios aren't the case's"
         );
 
@@ -53,7 +64,8 @@ impl Decoder {
             None => case.periods.iter().map(|period| vec![&*period.name]).collect(),
         };
         let stages: HashMap<&[&str], usize> = endings.iter().map(Vec::as_slice).zip(0..).collect();
-        let (mut reader, mut last_stage) = (LegendReader::new(case), 0);
+        let mut reader = LegendReader::new(case);
+        let mut last_stage = 0;
         let mut read = |words: &[&str]| {
             let (own, ending) = words.split_at(words.len().checked_sub(endings[0].len())?);
             let stage = *stages.get(ending)?;
@@ -87,8 +99,13 @@ impl Decoder {
     pub fn operations(&self, quantities: &[f64], scenarios: usize) -> TiVec<ScenarioId, TiVec<PeriodId, Operation>> {
         if let Some(paths) = &self.paths {
             let nodes = self.stages_of(quantities);
-            return paths.iter().map(|path| path.iter().map(|&node| nodes[node].clone()).collect()).collect();
+            return paths
+                .iter()
+                .map(|path| path.iter().map(|&node| nodes[node].clone()).collect())
+                .collect();
         }
-        (0..scenarios).map(|block| self.stages_of(&quantities[block * self.columns.len()..]).into()).collect()
+        (0..scenarios)
+            .map(|block| self.stages_of(&quantities[block * self.columns.len()..]).into())
+            .collect()
     }
 }

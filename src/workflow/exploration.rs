@@ -25,13 +25,23 @@ pub struct Exploration<'a> {
 }
 
 fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<Target> {
-    selection.refuse_without_foresight("an exploration", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
+    selection.refuse_without_foresight(
+        "an exploration",
+        "use `scdgen run --minimize mean` or `--minimize cvar`",
+    )?;
     ensure!(
         trade_off != TradeOff::Emissions,
         "explore can't trade emissions; use `scdgen frontier --spread emissions`"
     );
-    let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
-    Ok(Target { spread, ..selection.base(case, None)? })
+    let spread = if trade_off == TradeOff::Cvar {
+        Spread::Cvar
+    } else {
+        Spread::Variance
+    };
+    Ok(Target {
+        spread,
+        ..selection.base(case, None)?
+    })
 }
 
 impl<'a> Exploration<'a> {
@@ -47,10 +57,16 @@ impl<'a> Exploration<'a> {
         let starts = read_starts(starts, case, &settings.monitor)?;
         let steps = settings.monitor.start(1);
         steps.begin(0, "step1");
-        Ok(match Dialogue::start(Planner::new(case, settings).starting_from(&starts), target)? {
-            Ok(dialogue) => Ok(Self { case, dialogue, trade_off }),
-            Err(row) => Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new())),
-        })
+        Ok(
+            match Dialogue::start(Planner::new(case, settings).starting_from(&starts), target)? {
+                Ok(dialogue) => Ok(Self {
+                    case,
+                    dialogue,
+                    trade_off,
+                }),
+                Err(row) => Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new())),
+            },
+        )
     }
 
     /// Lets one or two objectives get worse by so much, and improves the rest. None of those gets worse.
@@ -93,9 +109,16 @@ impl<'a> Exploration<'a> {
 
     fn table_from(&self, first_step: usize) -> Table {
         let rows = self.dialogue.steps().map(|step| step.row.clone()).collect();
-        let notes = self.dialogue.notes.iter().cloned().chain([RATE_NOTE.to_owned()]).collect();
+        let notes = self
+            .dialogue
+            .notes
+            .iter()
+            .cloned()
+            .chain([RATE_NOTE.to_owned()])
+            .collect();
         let mut table = Table::new(CaseSummary::of(self.case), rows, self.trade_off, notes);
-        (table.topic, table.sheets) = (Topic::Exploration, self.dialogue.sheets(first_step));
+        table.topic = Topic::Exploration;
+        table.sheets = self.dialogue.sheets(first_step);
         table.mark_dominated();
         table.notes.extend(report::gap_note(&table));
         table.note_warnings();
@@ -107,8 +130,14 @@ impl<'a> Exploration<'a> {
     /// # Errors
     /// None is expected.
     pub fn table_with_plans(&self) -> Result<Table> {
-        let texts = self.dialogue.steps().map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?)));
-        Ok(Table { plans: PlanFiles::Memory(texts.collect::<Result<_>>()?), ..self.table() })
+        let texts = self
+            .dialogue
+            .steps()
+            .map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?)));
+        Ok(Table {
+            plans: PlanFiles::Memory(texts.collect::<Result<_>>()?),
+            ..self.table()
+        })
     }
 
     /// A goals.csv whose one goal gives the plan reached, under the same recourse.
@@ -116,8 +145,8 @@ impl<'a> Exploration<'a> {
     /// # Errors
     /// None is expected.
     pub fn goals_csv(&self) -> Result<String> {
-        let (mut last, stem) =
-            (self.dialogue.steps().last().context("no plan was reached")?.row.clone(), &self.dialogue.stem);
+        let mut last = self.dialogue.steps().last().context("no plan was reached")?.row.clone();
+        let stem = &self.dialogue.stem;
         last.id = "explored".to_owned();
         goals_csv_in(&[last], &stem.compromise, stem.ranges)
     }

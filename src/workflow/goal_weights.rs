@@ -18,8 +18,14 @@ use crate::tolerances::NEGLIGIBLE_RANGE;
 
 /// Saaty's limit on the consistency ratio.
 const CONSISTENT: f64 = 0.1;
-const OBJECTIVE_NAMES: [(&str, usize); 6] =
-    [("mean", MEAN), ("cost", MEAN), ("expected cost", MEAN), ("variance", SPREAD), ("cvar", SPREAD), ("risk", RISK)];
+const OBJECTIVE_NAMES: [(&str, usize); 6] = [
+    ("mean", MEAN),
+    ("cost", MEAN),
+    ("expected cost", MEAN),
+    ("variance", SPREAD),
+    ("cvar", SPREAD),
+    ("risk", RISK),
+];
 
 /// Where [`weights`](crate::weights) takes a comparable amount of each objective from.
 #[derive(Debug, Clone, Copy)]
@@ -43,11 +49,25 @@ fn payoff_ranges(
     notes: &mut Vec<String>,
 ) -> Result<Vec<GoalAndUnit>> {
     let mut planner = Planner::new(case, settings).starting_from(&read_starts(starts, case, &settings.monitor)?);
-    let spread = if names.iter().any(|name| case::same_name(name, "cvar")) { Spread::Cvar } else { Spread::Variance };
-    let (target, picked) =
-        with_budget(&mut planner, Target { spread, ..selection.base(case, None).map_err(blame_options)? })?;
+    let spread = if names.iter().any(|name| case::same_name(name, "cvar")) {
+        Spread::Cvar
+    } else {
+        Spread::Variance
+    };
+    let (target, picked) = with_budget(
+        &mut planner,
+        Target {
+            spread,
+            ..selection.base(case, None).map_err(blame_options)?
+        },
+    )?;
     notes.extend(picked);
-    let PayoffTable { corners: table, was_stopped, gap, gap_amount } = payoff_table(&mut planner.optimizer, &target)?;
+    let PayoffTable {
+        corners: table,
+        was_stopped,
+        gap,
+        gap_amount,
+    } = payoff_table(&mut planner.optimizer, &target)?;
     ensure!(
         !table.is_empty() || !was_stopped,
         "a limit stopped the search before it found a plan for the payoff table"
@@ -58,11 +78,16 @@ fn payoff_ranges(
     }
     notes.extend(report::payoff_gap_note(gap, gap_amount));
     let range = |name: &String| {
-        let known = OBJECTIVE_NAMES.into_iter().find(|(known, _)| case::same_name(name, known));
+        let known = OBJECTIVE_NAMES
+            .into_iter()
+            .find(|(known, _)| case::same_name(name, known));
         let (_, index) = known.with_context(|| format!("{name:?} isn't mean, variance, cvar or risk"))?;
         let values = || table.iter().map(|entry| entry.1[index]);
-        let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
-        let unit = [most - least, most.abs()].into_iter().find(|&unit| unit > NEGLIGIBLE_RANGE * most.abs());
+        let least = values().fold(f64::INFINITY, f64::min);
+        let most = values().fold(f64::NEG_INFINITY, f64::max);
+        let unit = [most - least, most.abs()]
+            .into_iter()
+            .find(|&unit| unit > NEGLIGIBLE_RANGE * most.abs());
         Ok((Some(least), unit.unwrap_or(1.0)))
     };
     names.iter().map(range).collect()
@@ -79,7 +104,11 @@ pub fn goal_weights(
 ) -> Result<Document> {
     let (names, matrix) = case::read_comparisons(comparisons)?;
     let found = priorities(&names, &matrix).map_err(|error| {
-        Mistakes(vec![Mistake { file: comparisons.name().to_owned(), line: None, cause: format!("{error:#}") }])
+        Mistakes(vec![Mistake {
+            file: comparisons.name().to_owned(),
+            line: None,
+            cause: format!("{error:#}"),
+        }])
     })?;
     let mut notes = vec![
         "A weight is how far its objective may exceed its goal, so a more important objective gets a smaller one."
@@ -95,7 +124,10 @@ pub fn goal_weights(
         }
         Units::Given(units) => {
             let are_valid = units.len() == names.len() && units.iter().all(|unit| unit.is_finite() && *unit > 0.0);
-            ensure!(are_valid, InvalidOption(format!("--units needs {} positive numbers", names.len())));
+            ensure!(
+                are_valid,
+                InvalidOption(format!("--units needs {} positive numbers", names.len()))
+            );
             units.iter().map(|&unit| (None, unit)).collect()
         }
     };
@@ -105,14 +137,29 @@ pub fn goal_weights(
         ));
     }
     let total: f64 = found.shares.iter().map(|share| 1.0 / share).sum();
-    let rows = names.iter().zip(&found.shares).zip(scales).map(|((name, &share), (goal, unit))| {
-        let numbers = [Some(share), Some(unit), Some(unit / share / total), goal].map(Cell::fraction);
-        [Cell::Text(name.clone())].into_iter().chain(numbers).collect()
-    });
+    let rows = names
+        .iter()
+        .zip(&found.shares)
+        .zip(scales)
+        .map(|((name, &share), (goal, unit))| {
+            let numbers = [Some(share), Some(unit), Some(unit / share / total), goal].map(Cell::fraction);
+            [Cell::Text(name.clone())].into_iter().chain(numbers).collect()
+        });
     let facts = vec![
         ("consistency_ratio", Cell::Fraction(found.consistency_ratio)),
         ("eigenvalue", Cell::Fraction(found.eigenvalue)),
     ];
-    let sheets = vec![Sheet::new("weights", "Weights", "objective priority unit weight goal", rows)];
-    Ok(Document { title: "Goal weights".to_owned(), facts, sheets, notes, ..Document::default() })
+    let sheets = vec![Sheet::new(
+        "weights",
+        "Weights",
+        "objective priority unit weight goal",
+        rows,
+    )];
+    Ok(Document {
+        title: "Goal weights".to_owned(),
+        facts,
+        sheets,
+        notes,
+        ..Document::default()
+    })
 }

@@ -145,7 +145,10 @@ impl BuiltModel {
             stamp: extensive.stamp,
             first_columns: model.core.columns.iter().map(|column| column.name.clone()).collect(),
             first_rows: model.core.rows.iter().map(|row| row.name.clone()).collect(),
-            positions: Some(Positions { rows: view.row_count(), nl_order: nl_order(&view) }),
+            positions: Some(Positions {
+                rows: view.row_count(),
+                nl_order: nl_order(&view),
+            }),
         }
     }
 }
@@ -153,21 +156,38 @@ impl BuiltModel {
 impl Legend {
     pub fn of(program: &dyn PeriodProgram, is_tree: bool) -> Self {
         let owned = |(name, words): LegendEntry| (name, words.into_iter().map(str::to_owned).collect());
-        let (case, choices) = (program.period_model().case, program.period_model().choices());
-        let choices = case.periods.keys().flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
-        let decisions = program.first_stage().decisions.iter().map(|it| it.name.clone()).zip(choices);
-        let records = decisions.clone().map(|(name, (choice, period))| (name, case.record_of(choice, period)));
+        let case = program.period_model().case;
+        let choices = program.period_model().choices();
+        let choices = case
+            .periods
+            .keys()
+            .flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
+        let decisions = program
+            .first_stage()
+            .decisions
+            .iter()
+            .map(|it| it.name.clone())
+            .zip(choices);
+        let records = decisions
+            .clone()
+            .map(|(name, (choice, period))| (name, case.record_of(choice, period)));
         let built = |(name, (choice, _))| match choice {
             Choice::Open(size) => Some((name, case.facilities[case.sizes[size].facility].name.clone())),
             _ => None,
         };
         let scenarios = match is_tree {
             true => vec![("scenario tree".to_owned(), 1.0)],
-            false => case.scenarios.iter().map(|it| (it.name.clone(), it.probability)).collect(),
+            false => case
+                .scenarios
+                .iter()
+                .map(|it| (it.name.clone(), it.probability))
+                .collect(),
         };
         Self {
             facilities: decisions.filter_map(built).collect(),
-            decisions: records.filter(|(_, record)| *record != ChoiceRecord::opening(&record.site)).collect(),
+            decisions: records
+                .filter(|(_, record)| *record != ChoiceRecord::opening(&record.site))
+                .collect(),
             scenarios: (0..).map(block_suffix).zip(scenarios).collect(),
             is_tree,
             scenario_columns: program.column_legend().into_iter().map(owned).collect(),

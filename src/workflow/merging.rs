@@ -14,14 +14,19 @@ use crate::tolerances::TIE;
 fn frontier_rows(rows: Vec<Row>, target: &Target, count: usize) -> Vec<Row> {
     let (mut planned, mut others): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(|row| row.figures.is_some());
     let points = |rows: &[Row]| -> Vec<Point> {
-        rows.iter().filter_map(|row| Some(row.figures?.point(target.spread))).collect()
+        rows.iter()
+            .filter_map(|row| Some(row.figures?.point(target.spread)))
+            .collect()
     };
     let pick =
         |rows: &[Row], chosen: Vec<usize>| -> Vec<Row> { chosen.into_iter().map(|at| rows[at].clone()).collect() };
     planned = pick(&planned, undominated(target, &points(&planned)));
     planned = pick(&planned, spread_out(target, &points(&planned), count));
     planned.sort_by(|a, b| {
-        a.figures.map(|it| it.mean).partial_cmp(&b.figures.map(|it| it.mean)).unwrap_or(std::cmp::Ordering::Equal)
+        a.figures
+            .map(|it| it.mean)
+            .partial_cmp(&b.figures.map(|it| it.mean))
+            .unwrap_or(std::cmp::Ordering::Equal)
     });
     // Limits that nothing meets are a normal part of a sweep.
     others.retain(|row| planned.is_empty() || row.status != Status::Infeasible);
@@ -30,14 +35,22 @@ fn frontier_rows(rows: Vec<Row>, target: &Target, count: usize) -> Vec<Row> {
 
 /// The rows that no other beats or ties in both mean and emissions, in order of mean; and then any that failed.
 fn cleanest_rows(rows: Vec<Row>) -> Vec<Row> {
-    let points: Vec<_> = rows.iter().map(|row| row.figures.map(|it| [it.mean, it.emissions])).collect();
+    let points: Vec<_> = rows
+        .iter()
+        .map(|row| row.figures.map(|it| [it.mean, it.emissions]))
+        .collect();
     let covers = |a: [f64; 2], b: [f64; 2]| (0..2).all(|at| a[at] <= b[at] + TIE * b[at].abs());
     let is_kept = |(index, row): &(usize, Row)| match points[*index] {
         Some(own) => !(points.iter().enumerate())
             .any(|(other, it)| it.is_some_and(|it| covers(it, own) && (other < *index || !covers(own, it)))),
         None => row.status != Status::Infeasible || points.iter().all(Option::is_none),
     };
-    let mut kept: Vec<Row> = rows.into_iter().enumerate().filter(is_kept).map(|(_, row)| row).collect();
+    let mut kept: Vec<Row> = rows
+        .into_iter()
+        .enumerate()
+        .filter(is_kept)
+        .map(|(_, row)| row)
+        .collect();
     let mean = |row: &Row| row.figures.map_or(f64::INFINITY, |it| it.mean);
     kept.sort_by(|a, b| mean(a).total_cmp(&mean(b)));
     kept
@@ -61,7 +74,10 @@ fn with_gap_amount(mut row: Row, target: &Target, summary: &CaseSummary) -> Row 
     let counts_money = target.weighted().any(|(index, _)| index != RISK);
     if row.gap_amount.is_none() && counts_money && !row.costs.is_empty() {
         let chances = row.scenarios(summary).iter().map(|(_, probability)| probability);
-        let size: f64 = chances.zip(&row.costs).map(|(probability, cost)| probability * cost.abs()).sum();
+        let size: f64 = chances
+            .zip(&row.costs)
+            .map(|(probability, cost)| probability * cost.abs())
+            .sum();
         row.gap_amount = row.gap.filter(|&gap| gap < 1.0).map(|gap| gap * size);
     }
     row
@@ -71,19 +87,36 @@ fn with_gap_amount(mut row: Row, target: &Target, summary: &CaseSummary) -> Row 
 pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Table {
     let Study { job_list, summary, .. } = study;
     let unfinished = |job: usize| {
-        let message = damaged.iter().find(|damaged| damaged.0 == job).map_or("not solved yet", |damaged| &damaged.1);
+        let message = damaged
+            .iter()
+            .find(|damaged| damaged.0 == job)
+            .map_or("not solved yet", |damaged| &damaged.1);
         Outcome {
-            rows: vec![Row::without_plan(&job_list.jobs[job], Status::NoSolution, message.to_owned())],
+            rows: vec![Row::without_plan(
+                &job_list.jobs[job],
+                Status::NoSolution,
+                message.to_owned(),
+            )],
             finding: None,
         }
     };
-    let outcomes: Vec<Outcome> =
-        outcomes.iter().enumerate().map(|(job, outcome)| outcome.clone().unwrap_or_else(|| unfinished(job))).collect();
+    let outcomes: Vec<Outcome> = outcomes
+        .iter()
+        .enumerate()
+        .map(|(job, outcome)| outcome.clone().unwrap_or_else(|| unfinished(job)))
+        .collect();
     let mut rows = Vec::new();
     for (job, outcome) in job_list.jobs.iter().zip(&outcomes) {
-        rows.extend(outcome.rows.iter().map(|row| with_gap_amount(row.clone(), &job.target, summary)));
+        rows.extend(
+            outcome
+                .rows
+                .iter()
+                .map(|row| with_gap_amount(row.clone(), &job.target, summary)),
+        );
     }
-    let (mut notes, mut evaluation, mut analysis) = (job_list.notes.clone(), None, None);
+    let mut notes = job_list.notes.clone();
+    let mut evaluation = None;
+    let mut analysis = None;
     // With one scenario there is nothing to foresee, but a what-if may have more.
     let is_uncertain = summary.scenarios.len() > 1 || rows.iter().any(|row| row.scenarios(summary).len() > 1);
     let on_foresight =
@@ -103,7 +136,12 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
     };
     let mut table = Table::new(summary.clone(), rows, trade_off, notes);
     arrange(&mut table, job_list);
-    let of_design = |bands| table.rows.first().map(|row| evaluation_document(summary, row, evaluation, bands));
+    let of_design = |bands| {
+        table
+            .rows
+            .first()
+            .map(|row| evaluation_document(summary, row, evaluation, bands))
+    };
     table.document = match &job_list.result {
         ResultKind::Evaluation => of_design(&[]),
         ResultKind::EvaluationInBands(bands) => of_design(bands),
@@ -138,7 +176,9 @@ fn arrange(table: &mut Table, job_list: &JobList) {
             };
             let note =
                 "Some of these differ only in their contracts or sources; --distinct sites gives other facilities.";
-            table.notes.extend(table.rows.windows(2).any(is_alike).then(|| note.to_owned()));
+            table
+                .notes
+                .extend(table.rows.windows(2).any(is_alike).then(|| note.to_owned()));
         }
         ResultKind::Comparison => {
             table.topic = Topic::Comparison;
@@ -148,7 +188,9 @@ fn arrange(table: &mut Table, job_list: &JobList) {
                 base.variation.base_design_mean = base.figures.map(|it| it.mean - it.waste);
                 note_regret(base, base.figures, &job_list.jobs[0].target);
             }
-            table.notes.push(table.always_open_note("in the base and in every what-if that has a plan"));
+            table
+                .notes
+                .push(table.always_open_note("in the base and in every what-if that has a plan"));
         }
         ResultKind::Sweep(sweep) => {
             table.topic = Topic::Sweep(sweep.clone());
@@ -156,7 +198,11 @@ fn arrange(table: &mut Table, job_list: &JobList) {
             table.sheets = vec![table.ranges()];
             table.notes.insert(
                 0,
-                format!("The value is {}. {}", sweep.label(), table.always_open_note(table.at_every_value())),
+                format!(
+                    "The value is {}. {}",
+                    sweep.label(),
+                    table.always_open_note(table.at_every_value())
+                ),
             );
         }
         ResultKind::Stress => {
@@ -178,14 +224,25 @@ fn replications(study: &Study, outcomes: &[Outcome], confidence: f64, choices: &
     let sizes = summary.sites.iter().flat_map(SiteSummary::open_names);
     let by_period = candidate.chunks((candidate.len() / summary.periods.len().max(1)).max(1));
     let is_built = |size: usize| by_period.clone().any(|design| design.get(size) == Some(&true));
-    let open = sizes.enumerate().filter(|(size, _)| is_built(*size)).map(|(_, name)| name).collect();
-    let design =
-        Row { open, design: choices.to_vec(), ..Row::without_plan(&job_list.jobs[0], Status::Feasible, String::new()) };
+    let open = sizes
+        .enumerate()
+        .filter(|(size, _)| is_built(*size))
+        .map(|(_, name)| name)
+        .collect();
+    let design = Row {
+        open,
+        design: choices.to_vec(),
+        ..Row::without_plan(&job_list.jobs[0], Status::Feasible, String::new())
+    };
     let runs: Vec<_> = (outcomes.iter())
         .filter_map(|outcome| {
             Some((
                 outcome.rows.first()?,
-                if let Some(Finding::Trial(trial)) = &outcome.finding { Some(trial) } else { None },
+                if let Some(Finding::Trial(trial)) = &outcome.finding {
+                    Some(trial)
+                } else {
+                    None
+                },
             ))
         })
         .collect();

@@ -38,7 +38,10 @@ impl Selection {
     /// A target without aims. An option wins over the goal's own value, and that over the case's.
     pub fn base(&self, case: &Case, goal: Option<&Goal>) -> Result<Target> {
         let alpha = self.alpha.or(goal.and_then(|goal| goal.alpha)).unwrap_or(DEFAULT_ALPHA);
-        ensure!((0.0..1.0).contains(&alpha), "alpha must be at least 0 and below 1, not {alpha}");
+        ensure!(
+            (0.0..1.0).contains(&alpha),
+            "alpha must be at least 0 and below 1, not {alpha}"
+        );
         let budget = self.budget.or(goal.and_then(|goal| goal.budget)).or(case.budget);
         ensure!(
             budget.is_none_or(|budget| budget.is_finite() && (budget >= 0.0 || case.can_earn())),
@@ -56,22 +59,34 @@ impl Selection {
 
     /// As a run folder stores it.
     pub fn stored(&self, case: &Case) -> Result<serde_json::Value> {
-        Ok(serde_json::to_value(Self { recourse: self.recourse.or(Some(case.recourse)), ..self.clone() })?)
+        Ok(serde_json::to_value(Self {
+            recourse: self.recourse.or(Some(case.recourse)),
+            ..self.clone()
+        })?)
     }
 
     /// For work that is about one target: the least mean, unless it says otherwise.
     pub fn sole_job(&self, case: &Case) -> Result<Job> {
-        ensure!(self.goal.len() <= 1, "a design is chosen for one goal, so give --goal once");
+        ensure!(
+            self.goal.len() <= 1,
+            "a design is chosen for one goal, so give --goal once"
+        );
         let minimize = self.minimize.or(self.goal.is_empty().then_some(Objective::Mean));
-        Ok(Self { minimize, ..self.clone() }.jobs(case)?.remove(0))
+        Ok(Self {
+            minimize,
+            ..self.clone()
+        }
+        .jobs(case)?
+        .remove(0))
     }
 
     /// No model file can forbid waste while it limits the variance. So there the case's own `recourse` gives way, though
     /// an option doesn't.
     pub fn jobs_to_build(&self, case: &Case, monitor: &Monitor) -> Result<Vec<Job>> {
         let mut jobs = self.jobs(case)?;
-        for Job { id, target, .. } in
-            jobs.iter_mut().filter(|job| self.recourse.is_none() && job.target.limits_variance())
+        for Job { id, target, .. } in jobs
+            .iter_mut()
+            .filter(|job| self.recourse.is_none() && job.target.limits_variance())
         {
             if std::mem::replace(&mut target.recourse, Recourse::Free) == Recourse::Optimal {
                 monitor.remark(format_args!(
@@ -92,16 +107,26 @@ impl Selection {
     }
 
     pub fn jobs(&self, case: &Case) -> Result<Vec<Job>> {
-        ensure!(self.goal.is_empty() || self.minimize.is_none(), "choose goals or an objective to minimise, not both");
+        ensure!(
+            self.goal.is_empty() || self.minimize.is_none(),
+            "choose goals or an objective to minimise, not both"
+        );
         let remedy = "give --minimize mean or --minimize cvar";
         if let Some(objective @ (Objective::Variance | Objective::Risk)) = self.minimize {
             self.refuse_without_foresight(&format!("the least {}", objective.name()), remedy)?;
         }
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
-            return Ok(vec![Job::minimizing(self.base(case, None)?, self.minimize.unwrap_or(Objective::Mean))?]);
+            return Ok(vec![Job::minimizing(
+                self.base(case, None)?,
+                self.minimize.unwrap_or(Objective::Mean),
+            )?]);
         }
         self.refuse_without_foresight("the goals of goals.csv", remedy)?;
-        let mut goals: Vec<&Goal> = if self.goal.is_empty() { case.goals.iter().collect() } else { Vec::new() };
+        let mut goals: Vec<&Goal> = if self.goal.is_empty() {
+            case.goals.iter().collect()
+        } else {
+            Vec::new()
+        };
         for id in &self.goal {
             let goal = find_goal(case, id)?;
             if !goals.iter().any(|chosen| chosen.id == goal.id) {
@@ -109,21 +134,30 @@ impl Selection {
             }
         }
         let job = |goal: &Goal| {
-            Ok(Job { id: goal.id.clone(), kind: JobKind::Goal, target: goal.target(self.base(case, Some(goal))?) })
+            Ok(Job {
+                id: goal.id.clone(),
+                kind: JobKind::Goal,
+                target: goal.target(self.base(case, Some(goal))?),
+            })
         };
         goals.into_iter().map(job).collect()
     }
 }
 
 fn find_goal<'a>(case: &'a Case, id: &str) -> Result<&'a Goal> {
-    ensure!(!case.goals.is_empty(), "there is no goal {id:?}, as the case has no goals.csv");
+    ensure!(
+        !case.goals.is_empty(),
+        "there is no goal {id:?}, as the case has no goals.csv"
+    );
     let exact = case.goals.iter().find(|goal| goal.id == id);
-    exact.or_else(|| case.goals.iter().find(|goal| case::same_name(&goal.id, id))).with_context(|| {
-        format!(
-            "goals.csv has no goal {id:?}{}",
-            case::did_you_mean(id, case.goals.iter().map(|goal| goal.id.as_str()))
-        )
-    })
+    exact
+        .or_else(|| case.goals.iter().find(|goal| case::same_name(&goal.id, id)))
+        .with_context(|| {
+            format!(
+                "goals.csv has no goal {id:?}{}",
+                case::did_you_mean(id, case.goals.iter().map(|goal| goal.id.as_str()))
+            )
+        })
 }
 
 /// Stored in a run folder, so that its tasks are solved alike anywhere.
@@ -155,7 +189,11 @@ impl Solving {
     pub fn with_absolute_paths(&self) -> Result<Self> {
         let absolute = |path: &Option<PathBuf>| path.as_ref().map(std::path::absolute).transpose();
         let model_templates = absolute(&self.model_templates)?.filter(|_| self.solver.is_some());
-        Ok(Self { solvers_file: absolute(&self.solvers_file)?, model_templates, ..self.clone() })
+        Ok(Self {
+            solvers_file: absolute(&self.solvers_file)?,
+            model_templates,
+            ..self.clone()
+        })
     }
 
     /// `keep_in` is where an external solver's files are kept, and `jobs` is its threads unless those are set.
@@ -171,16 +209,28 @@ impl Solving {
                 .model_format
                 .filter(|format| *format == Format::Smps || !command.external.abilities().formats.contains(format))
             {
-                bail!("{} can't be run on {format} files; see `scdgen solvers`", command.external.name());
+                bail!(
+                    "{} can't be run on {format} files; see `scdgen solvers`",
+                    command.external.name()
+                );
             }
             command.format = self.model_format;
             command.keep_in = keep_in.map(std::path::absolute).transpose()?;
             command.templates = Templates::from_option(self.model_templates.as_deref())?;
         }
         let gap = self.gap.unwrap_or(DEFAULT_GAP);
-        ensure!((0.0..=1.0).contains(&gap), "the gap must lie between 0 and 1, not {gap}");
-        ensure!(self.time_limit.is_none_or(|seconds| seconds > 0.0), "the time limit must be more than 0 seconds");
-        ensure!(self.deadline.is_none_or(|seconds| seconds > 0.0), "the deadline must be more than 0 seconds");
+        ensure!(
+            (0.0..=1.0).contains(&gap),
+            "the gap must lie between 0 and 1, not {gap}"
+        );
+        ensure!(
+            self.time_limit.is_none_or(|seconds| seconds > 0.0),
+            "the time limit must be more than 0 seconds"
+        );
+        ensure!(
+            self.deadline.is_none_or(|seconds| seconds > 0.0),
+            "the deadline must be more than 0 seconds"
+        );
         let gap_amount = self.gap_amount.unwrap_or(0.0);
         ensure!(
             gap_amount.is_finite() && gap_amount >= 0.0,
@@ -188,7 +238,8 @@ impl Solving {
         );
         // Solvers refuse limits of centuries.
         let duration = |seconds: Option<f64>| seconds.filter(|&seconds| seconds < 1e9).map(Duration::from_secs_f64);
-        let (threads, options) = (self.threads.or(jobs).unwrap_or(0), self.solver_option.clone());
+        let threads = self.threads.or(jobs).unwrap_or(0);
+        let options = self.solver_option.clone();
         let settings = Settings {
             solver,
             method: self.method,

@@ -15,16 +15,23 @@ use crate::results::{CaseSummary, JobKind, Study, difference};
 fn costs_the_same(path: &Path, study: &Study, planner: &mut Planner) -> Result<bool> {
     let job = &study.job_list.jobs[0];
     let outcomes = read_outcomes(path, study)?.outcomes;
-    let first = outcomes[0].iter().flat_map(|outcome| &outcome.rows).find(|row| !row.design.is_empty());
+    let first = outcomes[0]
+        .iter()
+        .flat_map(|outcome| &outcome.rows)
+        .find(|row| !row.design.is_empty());
     // A sweep's rows are those of changed cases, and a replication's those of other samples.
     let is_of_this_case = !matches!(job.kind, JobKind::Sweep(_)) && study.draw.is_none();
     let Some(row) = first.filter(|row| is_of_this_case && row.emissions_limit == planner.program.case.emissions_limit)
     else {
         return Ok(true);
     };
-    let Ok((road_map, _)) = design_of_records(&row.design, planner.program.case) else { return Ok(false) };
+    let Ok((road_map, _)) = design_of_records(&row.design, planner.program.case) else {
+        return Ok(false);
+    };
     let design = planner.program.decisions_of(&road_map);
-    let Some(solved) = planner.realise(&job.as_search(&job.id), &design)? else { return Ok(false) };
+    let Some(solved) = planner.realise(&job.as_search(&job.id), &design)? else {
+        return Ok(false);
+    };
     let probabilities = planner.program.case.probabilities();
     let [now, then] = [&solved.row.least_costs, &row.least_costs].map(|costs| probabilities.mean(costs));
     Ok(difference(now, then) == 0.0)

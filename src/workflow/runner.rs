@@ -34,7 +34,10 @@ pub struct Runner<'a> {
 
 pub enum RunEnd {
     /// What was finished is worth seeing, whatever stopped the rest or kept it from being saved.
-    Result { table: Box<Table>, error: Option<anyhow::Error> },
+    Result {
+        table: Box<Table>,
+        error: Option<anyhow::Error>,
+    },
     /// Others have yet to do the work. These are the indices of the tasks, or the scheduler's ids.
     LeftToOthers(Vec<String>),
 }
@@ -50,14 +53,18 @@ impl Runner<'_> {
 
         let Some(out) = self.out.filter(|_| self.scheduling.executor != Executor::Local) else {
             let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
-            let worked =
-                run.work_on_all(&self.source.case, &settings.deadline, |job| self.source.perform(&mut planner, job));
+            let worked = run.work_on_all(&self.source.case, &settings.deadline, |job| {
+                self.source.perform(&mut planner, job)
+            });
             return Self::end(&run, worked);
         };
         // A new folder was claimed outright, and its tasks must now be let in.
         drop(folder);
         let shared = RunFolder::claim(out, &study.request, Access::Shared, self.monitor)?.0;
-        match self.scheduling.hand_over(&shared, &study, self.source.allowed_folders(), self.monitor)? {
+        match self
+            .scheduling
+            .hand_over(&shared, &study, self.source.allowed_folders(), self.monitor)?
+        {
             Handover::Pending(lines) => Ok(RunEnd::LeftToOthers(lines)),
             Handover::Ended => Self::end(&StudyRun::resume(&study, Some(&shared), self.monitor)?, Ok(())),
         }
@@ -68,7 +75,10 @@ impl Runner<'_> {
             Err(error) if run.outcomes.iter().all(Option::is_none) => Err(error),
             _ => {
                 let table = Box::new(run.merged());
-                Ok(RunEnd::Result { error: worked.and_then(|()| run.save_table(&table)).err(), table })
+                Ok(RunEnd::Result {
+                    error: worked.and_then(|()| run.save_table(&table)).err(),
+                    table,
+                })
             }
         }
     }
@@ -93,8 +103,15 @@ impl Runner<'_> {
         starts: &[RoadMap],
         planner: &mut Planner,
     ) -> Result<(Study, Option<RunFolder>)> {
-        let access = if self.scheduling.executor == Executor::Local { Access::Exclusive } else { Access::Shared };
-        let claimed = self.out.map(|out| RunFolder::claim(out, &request, access, self.monitor)).transpose()?;
+        let access = if self.scheduling.executor == Executor::Local {
+            Access::Exclusive
+        } else {
+            Access::Shared
+        };
+        let claimed = self
+            .out
+            .map(|out| RunFolder::claim(out, &request, access, self.monitor))
+            .transpose()?;
         let folder = match claimed {
             Some((folder, Some(mut study))) => {
                 check_released_folder(&folder.store.path, &study, planner)?;
@@ -106,7 +123,9 @@ impl Runner<'_> {
         };
         let steps = self.monitor.start(1);
         steps.begin(0, "planning");
-        let mut study = self.source.study(request, (work.list_jobs)(planner)?, self.scheduling.tasks);
+        let mut study = self
+            .source
+            .study(request, (work.list_jobs)(planner)?, self.scheduling.tasks);
         study.starts = starts.iter().map(|start| self.source.case.records_of(start)).collect();
         folder.iter().try_for_each(|folder| folder.save_study(&study))?;
         Ok((study, folder))
@@ -125,7 +144,10 @@ impl Runner<'_> {
         let sole = claimed.context("--tasks can't be changed now")?.0;
         study.tasks = tasks;
         sole.save_study(&study)?;
-        self.monitor.remark(format_args!("note: the rows are now split into {} tasks", study.tasks.len()));
+        self.monitor.remark(format_args!(
+            "note: the rows are now split into {} tasks",
+            study.tasks.len()
+        ));
         Ok((study, Some(sole)))
     }
 }

@@ -27,11 +27,17 @@ fn runs_under_hyperqueue_worker() -> bool {
     let file = |process: u32, name: &str| std::fs::read(format!("/proc/{process}/{name}")).ok();
     let parent = |&process: &u32| {
         let status = String::from_utf8_lossy(&file(process, "status")?).into_owned();
-        status.lines().find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok()).filter(|&parent| parent != 0)
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok())
+            .filter(|&parent| parent != 0)
     };
     let is_worker = |environment: Vec<u8>| {
-        let has =
-            |name: &str| environment.split(|&byte| byte == 0).any(|it| it.starts_with(format!("{name}=").as_bytes()));
+        let has = |name: &str| {
+            environment
+                .split(|&byte| byte == 0)
+                .any(|it| it.starts_with(format!("{name}=").as_bytes()))
+        };
         has(SLURM) && !has(HYPERQUEUE)
     };
     std::iter::successors(Some(std::process::id()), parent)
@@ -50,7 +56,10 @@ pub fn await_files(
     while !have_come() && started.elapsed() < latency {
         cancellation.pause(Duration::from_millis(250))?;
         // Opening a folder makes NFS ask the server about it again.
-        folder.ancestors().take(3).for_each(|folder| drop(std::fs::read_dir(folder)));
+        folder
+            .ancestors()
+            .take(3)
+            .for_each(|folder| drop(std::fs::read_dir(folder)));
     }
     Ok(())
 }

@@ -38,12 +38,19 @@ pub struct Array {
 
 fn call(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Result<String> {
     // People set these as filters for their own use of the commands, and they would hide our jobs.
-    let is_filter =
-        |name: &OsString| ["SQUEUE_", "SCANCEL_"].iter().any(|start| name.to_string_lossy().starts_with(start));
+    let is_filter = |name: &OsString| {
+        ["SQUEUE_", "SCANCEL_"]
+            .iter()
+            .any(|start| name.to_string_lossy().starts_with(start))
+    };
     let command = duct::cmd(program, arguments).full_env(std::env::vars_os().filter(|(name, _)| !is_filter(name)));
     let output = (command.stdin_null().stdout_capture().stderr_capture().unchecked().run())
         .with_context(|| format!("can't run {program}; --executor slurm needs Slurm's commands on the PATH"))?;
-    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+    ensure!(
+        output.status.success(),
+        "{program} failed: {}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
@@ -56,14 +63,21 @@ impl Submission<'_> {
     /// The clusters that sbatch is told to choose from, joined by commas.
     fn clusters(&self) -> Option<String> {
         let named = |(index, option): (usize, &String)| {
-            let value = ["--clusters", "--cluster", "-M"].iter().find_map(|flag| option.strip_prefix(flag))?;
+            let value = ["--clusters", "--cluster", "-M"]
+                .iter()
+                .find_map(|flag| option.strip_prefix(flag))?;
             match value {
                 "" => self.options.get(index + 1).cloned(),
                 _ if value.starts_with('-') => None,
                 _ => Some(value.trim_start_matches(['=', ' ']).to_owned()),
             }
         };
-        self.options.iter().enumerate().rev().find_map(named).or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+        self.options
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(named)
+            .or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
     }
 
     /// An array must fit whichever of the clusters it goes to.
@@ -72,13 +86,19 @@ impl Submission<'_> {
             let configuration = call_on(cluster, "scontrol", &["show", "config"]).unwrap_or_default();
             let number_after = |key: &str| {
                 let digits = configuration.split_once(key)?.1.trim_start_matches([' ', '=']);
-                digits.split(|letter: char| !letter.is_ascii_digit()).next()?.parse::<usize>().ok()
+                digits
+                    .split(|letter: char| !letter.is_ascii_digit())
+                    .next()?
+                    .parse::<usize>()
+                    .ok()
             };
             number_after("MaxArraySize")
                 .unwrap_or(DEFAULT_ARRAY_SIZE)
                 .min(number_after("max_array_tasks").unwrap_or(usize::MAX))
         };
-        let named = self.clusters().and_then(|clusters| clusters.split(',').map(Some).map(size_on).min());
+        let named = self
+            .clusters()
+            .and_then(|clusters| clusters.split(',').map(Some).map(size_on).min());
         let size = named.unwrap_or_else(|| size_on(None));
         ensure!(size > 0, "this Slurm has job arrays turned off");
         // The list of tasks is one argument, and those have a limit too.
@@ -107,10 +127,19 @@ impl Submission<'_> {
                 Ok(array) => arrays.push(array),
                 Err(error) => {
                     cancel(&arrays, self.monitor);
-                    let withdrawn = if arrays.is_empty() { "" } else { "; the arrays before it are cancelled" };
-                    let is_too_many =
-                        ["MaxSubmit", "job submit limit"].iter().any(|words| error.to_string().contains(words));
-                    let advice = if is_too_many { ". Give the same command with a smaller --tasks" } else { "" };
+                    let withdrawn = if arrays.is_empty() {
+                        ""
+                    } else {
+                        "; the arrays before it are cancelled"
+                    };
+                    let is_too_many = ["MaxSubmit", "job submit limit"]
+                        .iter()
+                        .any(|words| error.to_string().contains(words));
+                    let advice = if is_too_many {
+                        ". Give the same command with a smaller --tasks"
+                    } else {
+                        ""
+                    };
                     bail!("{error:#}{withdrawn}{advice}");
                 }
             }
@@ -123,7 +152,10 @@ impl Submission<'_> {
         let script = format!("{}/task.sh", folder::SLURM);
         folder.store.write(&script, SCRIPT.as_bytes())?;
         // In a pattern for a file name, Slurm reads `%%` as `%`.
-        let output = format!("--output={}/%A_%a.log", path.join(folder::SLURM).to_string_lossy().replace('%', "%%"));
+        let output = format!(
+            "--output={}/%A_%a.log",
+            path.join(folder::SLURM).to_string_lossy().replace('%', "%%")
+        );
         let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
         let array = format!("--array=0-{}{throttle}", tasks.len() - 1);
         let mut options = vec!["--parsable".to_owned(), "--job-name=scdgen".to_owned(), output, array];
@@ -141,14 +173,31 @@ impl Submission<'_> {
         }
         let reply = call("sbatch", options.into_iter().map(OsString::from).chain(command))?;
         // The last line is the id, with `;cluster` after it if one was chosen.
-        let mut parts = reply.trim().lines().next_back().unwrap_or_default().split(';').map(str::to_owned);
-        let array = Array { id: parts.next().unwrap_or_default(), cluster: parts.next() };
+        let mut parts = reply
+            .trim()
+            .lines()
+            .next_back()
+            .unwrap_or_default()
+            .split(';')
+            .map(str::to_owned);
+        let array = Array {
+            id: parts.next().unwrap_or_default(),
+            cluster: parts.next(),
+        };
         ensure!(
             !array.id.is_empty(),
             "sbatch printed no job id, so its job can't be followed; if squeue lists one, `scdgen report` prints its result later"
         );
-        let place = array.cluster.as_ref().map(|cluster| format!(" on {cluster}")).unwrap_or_default();
-        self.monitor.remark(format_args!("Submitted {} tasks as Slurm job {}{place}.", tasks.len(), array.id));
+        let place = array
+            .cluster
+            .as_ref()
+            .map(|cluster| format!(" on {cluster}"))
+            .unwrap_or_default();
+        self.monitor.remark(format_args!(
+            "Submitted {} tasks as Slurm job {}{place}.",
+            tasks.len(),
+            array.id
+        ));
         Ok(array)
     }
 }
@@ -156,11 +205,17 @@ impl Submission<'_> {
 impl Array {
     fn is_queued(&self) -> Result<bool> {
         // Without --all, a job in a hidden partition isn't listed.
-        match call_on(self.cluster.as_deref(), "squeue", &["--noheader", "--all", "--format=%i", "--jobs", &self.id]) {
+        match call_on(
+            self.cluster.as_deref(),
+            "squeue",
+            &["--noheader", "--all", "--format=%i", "--jobs", &self.id],
+        ) {
             // Slurm forgets a job some minutes after it ends.
             Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
             // A named cluster gets a heading of its own, whatever --noheader says.
-            reply => Ok(reply?.lines().any(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER:"))),
+            reply => Ok(reply?
+                .lines()
+                .any(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER:"))),
         }
     }
 }
@@ -178,7 +233,8 @@ fn cancel(arrays: &[Array], monitor: &Monitor) {
 /// That they have says nothing of their success, which only the result files show.
 pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: &Monitor) -> Result<()> {
     let steps = monitor.start(study.tasks.len());
-    let (mut pause, mut failures) = (Duration::from_millis(500), 0);
+    let mut pause = Duration::from_millis(500);
+    let mut failures = 0;
     while let Some(array) = arrays.last() {
         match array.is_queued() {
             Ok(false) => {

@@ -25,23 +25,41 @@ fn stored_hash(out: Option<&Path>) -> Option<String> {
 impl<'a> Source<'a> {
     /// For a case that has been read already.
     pub fn of(case: &'a Case) -> Self {
-        Self { path: case.origin.path.clone(), case: Cow::Borrowed(case), sampling: None }
+        Self {
+            path: case.origin.path.clone(),
+            case: Cow::Borrowed(case),
+            sampling: None,
+        }
     }
 
     pub fn drawn_from(sampler: Sampler, draw: Draw) -> Result<Self> {
-        let (path, case) = (sampler.base.origin.path.clone(), Cow::Owned(sampler.draw(draw.scenarios, draw.seed)?));
-        Ok(Self { path, case, sampling: Some((sampler, draw)) })
+        let path = sampler.base.origin.path.clone();
+        let case = Cow::Owned(sampler.draw(draw.scenarios, draw.seed)?);
+        Ok(Self {
+            path,
+            case,
+            sampling: Some((sampler, draw)),
+        })
     }
 
     /// The other folders that its source blocks may read from.
     pub fn allowed_folders(&self) -> &[PathBuf] {
-        &self.sampling.as_ref().map_or(&*self.case, |(sampler, _)| &sampler.base).origin.allowed
+        &self
+            .sampling
+            .as_ref()
+            .map_or(&*self.case, |(sampler, _)| &sampler.base)
+            .origin
+            .allowed
     }
 
     fn read(path: &Path, draw: Option<Draw>, reading: &Reading) -> Result<Self> {
         let Some(draw) = draw else {
             let case = Case::load_as(path, reading)?;
-            return Ok(Self { path: case.origin.path.clone(), case: Cow::Owned(case), sampling: None });
+            return Ok(Self {
+                path: case.origin.path.clone(),
+                case: Cow::Owned(case),
+                sampling: None,
+            });
         };
         Self::drawn_from(Sampler::load_as(path, reading)?, draw)
     }
@@ -58,11 +76,25 @@ impl<'a> Source<'a> {
         monitor: &Monitor,
     ) -> Result<Self> {
         let is_stored = |source: &Self| stored.is_none_or(|stored| source.case.fingerprint.matches(stored));
-        let in_format = |format| Self::read(path, draw, &Reading { format: Some(format), ..reading.clone() }).ok();
+        let in_format = |format| {
+            Self::read(
+                path,
+                draw,
+                &Reading {
+                    format: Some(format),
+                    ..reading.clone()
+                },
+            )
+            .ok()
+        };
         let source = match Self::read(path, draw, reading) {
             Ok(source) if is_stored(&source) => source,
             now if stored.is_none() => now?,
-            now => CaseFormat::EARLIER.into_iter().filter_map(in_format).find(is_stored).map_or(now, Ok)?,
+            now => CaseFormat::EARLIER
+                .into_iter()
+                .filter_map(in_format)
+                .find(is_stored)
+                .map_or(now, Ok)?,
         };
         source.case.remarks.pass_on(reading.is_strict, monitor)?;
         Ok(source)
@@ -81,13 +113,20 @@ impl<'a> Source<'a> {
 
     /// The case's hash as the run folder has it, if that was made from this case; and else as a new folder gets it.
     pub fn hash_for(&self, out: Option<&Path>) -> String {
-        self.case.fingerprint.hash_beside(stored_hash(out).as_deref()).to_owned()
+        self.case
+            .fingerprint
+            .hash_beside(stored_hash(out).as_deref())
+            .to_owned()
     }
 
     /// Adds to the case's own warnings, and passes these on.
     pub fn warn(&mut self, warnings: Vec<String>, is_strict: bool, monitor: &Monitor) -> Result<()> {
         if !warnings.is_empty() {
-            Remarks { warnings: warnings.clone(), notes: Vec::new() }.pass_on(is_strict, monitor)?;
+            Remarks {
+                warnings: warnings.clone(),
+                notes: Vec::new(),
+            }
+            .pass_on(is_strict, monitor)?;
             self.case.to_mut().remarks.warnings.extend(warnings);
         }
         Ok(())
@@ -95,7 +134,9 @@ impl<'a> Source<'a> {
 
     /// The path as JSON can hold it.
     pub fn stored_path(&self) -> Option<PathBuf> {
-        self.path.as_ref().map(|path| path.to_string_lossy().into_owned().into())
+        self.path
+            .as_ref()
+            .map(|path| path.to_string_lossy().into_owned().into())
     }
 
     pub fn study(&self, request: Request, job_list: JobList, tasks: Option<usize>) -> Study {
@@ -113,6 +154,10 @@ impl<'a> Source<'a> {
     }
 
     pub fn perform(&self, planner: &mut Planner, job: &Job) -> Result<Performed> {
-        perform(planner, job, self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios)))
+        perform(
+            planner,
+            job,
+            self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios)),
+        )
     }
 }

@@ -33,7 +33,12 @@ pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<V
             Start::Path(path) if !path.join(folder::STUDY).exists() && path.join(DESIGN_FILE).exists() => {
                 vec![of_file(&path.join(DESIGN_FILE), case, monitor)?]
             }
-            Start::Path(path) => fitted(&of_run_folder(path, monitor)?, &path.display().to_string(), case, monitor)?,
+            Start::Path(path) => fitted(
+                &of_run_folder(path, monitor)?,
+                &path.display().to_string(),
+                case,
+                monitor,
+            )?,
         };
         for design in designs {
             if !distinct.contains(&design) {
@@ -46,14 +51,20 @@ pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<V
 
 /// Those that a run folder has stored for its tasks.
 pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<RoadMap>> {
-    stored.iter().map(|records| Ok(design_of_records(records, case)?.0)).collect()
+    stored
+        .iter()
+        .map(|records| Ok(design_of_records(records, case)?.0))
+        .collect()
 }
 
 fn of_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
     let (design, remarks) = read_design(&TableInput::file(path), case)?;
     remarks.pass_on(false, monitor)?;
     if let Some(rule) = case.broken_rule(&design) {
-        monitor.remark(format_args!("note: {}: this design is only a hint to the search, as {rule}", path.display()));
+        monitor.remark(format_args!(
+            "note: {}: this design is only a hint to the search, as {rule}",
+            path.display()
+        ));
     }
     Ok(design)
 }
@@ -79,22 +90,38 @@ fn of_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<ChoiceRecord>
 /// The designs without the choices that this case doesn't have. Nobody typed those, so they are no mistakes: the case
 /// has changed since.
 fn fitted(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
-    let timeless = |record: &ChoiceRecord| ChoiceRecord { period: String::new(), ..record.clone() };
-    let own: HashSet<ChoiceRecord> =
-        case.choices().into_iter().map(|choice| timeless(&case.record_of(choice, PeriodId::FIRST))).collect();
+    let timeless = |record: &ChoiceRecord| ChoiceRecord {
+        period: String::new(),
+        ..record.clone()
+    };
+    let own: HashSet<ChoiceRecord> = case
+        .choices()
+        .into_iter()
+        .map(|choice| timeless(&case.record_of(choice, PeriodId::FIRST)))
+        .collect();
     let has_period = |name: &str| name.is_empty() || case.periods.iter().any(|period| period.name == name);
     let mut road_maps = Vec::new();
     let mut left_out = IndexSet::new();
     let mut has_any = false;
     for records in designs {
-        let (kept, others): (Vec<_>, Vec<_>) =
-            records.iter().cloned().partition(|it| has_period(&it.period) && own.contains(&timeless(it)));
+        let (kept, others): (Vec<_>, Vec<_>) = records
+            .iter()
+            .cloned()
+            .partition(|it| has_period(&it.period) && own.contains(&timeless(it)));
         left_out.extend(others);
         has_any |= !kept.is_empty();
         road_maps.push(design_of_records(&kept, case)?.0);
     }
     if let Some(first) = left_out.first() {
-        let words = [&first.decision, &first.site, &first.size, &first.from, &first.to, &first.mode, &first.period];
+        let words = [
+            &first.decision,
+            &first.site,
+            &first.size,
+            &first.from,
+            &first.to,
+            &first.mode,
+            &first.period,
+        ];
         let example = Vec::from_iter(words.into_iter().filter(|it| !it.is_empty()).cloned()).join(" ");
         ensure!(
             has_any,

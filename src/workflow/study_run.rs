@@ -23,7 +23,10 @@ const WORTH_FLUSHING: Duration = Duration::from_millis(250);
 pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<Stored> {
     let stored = folder::read_outcomes(path, study)?;
     for (job, damage) in &stored.damaged {
-        monitor.complain(format_args!("warning: {damage}, so {} counts as not solved", study.job_list.jobs[*job].id));
+        monitor.complain(format_args!(
+            "warning: {damage}, so {} counts as not solved",
+            study.job_list.jobs[*job].id
+        ));
     }
     Ok(stored)
 }
@@ -31,20 +34,38 @@ pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<St
 /// The tasks of a run folder that have a job still to do.
 pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
     let study = folder::read_study(path)?;
-    Ok(folder::missing_tasks(&study, &read_outcomes(path, &study, monitor)?.outcomes))
+    Ok(folder::missing_tasks(
+        &study,
+        &read_outcomes(path, &study, monitor)?.outcomes,
+    ))
 }
 
 /// A run folder's result as it stands.
 pub fn stored_result(path: &Path) -> Result<Table> {
     let study = folder::read_study(path)?;
     let Stored { outcomes, damaged } = folder::read_outcomes(path, &study)?;
-    Ok(Table { plans: PlanFiles::Folder(path.to_owned()), ..merge(&study, &outcomes, &damaged) })
+    Ok(Table {
+        plans: PlanFiles::Folder(path.to_owned()),
+        ..merge(&study, &outcomes, &damaged)
+    })
 }
 
 /// Each table of a row's plan, as CSV.
-pub fn plan_texts(case: &Case, Solved { row, plan, changed_case, .. }: &Solved) -> Result<PlanTexts> {
-    let sheets = plan.iter().flat_map(|plan| plan_sheets(changed_case.as_deref().unwrap_or(case), row, plan));
-    sheets.map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?.into()))).collect()
+pub fn plan_texts(
+    case: &Case,
+    Solved {
+        row,
+        plan,
+        changed_case,
+        ..
+    }: &Solved,
+) -> Result<PlanTexts> {
+    let sheets = plan
+        .iter()
+        .flat_map(|plan| plan_sheets(changed_case.as_deref().unwrap_or(case), row, plan));
+    sheets
+        .map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?.into())))
+        .collect()
 }
 
 /// A study under way, in memory and perhaps in a folder.
@@ -60,20 +81,38 @@ pub struct StudyRun<'a> {
 
 impl<'a> StudyRun<'a> {
     pub fn resume(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Result<Self> {
-        let Some(path) = folder.map(|folder| &folder.store.path) else { return Ok(Self::afresh(study, None, monitor)) };
+        let Some(path) = folder.map(|folder| &folder.store.path) else {
+            return Ok(Self::afresh(study, None, monitor));
+        };
         let Stored { outcomes, damaged } = read_outcomes(path, study, monitor)?;
-        Ok(Self { outcomes, damaged, ..Self::afresh(study, folder, monitor) })
+        Ok(Self {
+            outcomes,
+            damaged,
+            ..Self::afresh(study, folder, monitor)
+        })
     }
 
     pub fn afresh(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Self {
-        let plans = folder.map_or(PlanFiles::NotKept, |folder| PlanFiles::Folder(folder.store.path.clone()));
-        Self { study, folder, monitor, outcomes: vec![None; study.job_list.jobs.len()], damaged: Vec::new(), plans }
+        let plans = folder.map_or(PlanFiles::NotKept, |folder| {
+            PlanFiles::Folder(folder.store.path.clone())
+        });
+        Self {
+            study,
+            folder,
+            monitor,
+            outcomes: vec![None; study.job_list.jobs.len()],
+            damaged: Vec::new(),
+            plans,
+        }
     }
 
     /// Keeps the plans in memory if they are wanted, and there is no folder to keep them in.
     pub fn keeping_plans(self, are_wanted: bool) -> Self {
         if are_wanted && self.folder.is_none() {
-            Self { plans: PlanFiles::Memory(HashMap::new()), ..self }
+            Self {
+                plans: PlanFiles::Memory(HashMap::new()),
+                ..self
+            }
         } else {
             self
         }
@@ -98,12 +137,16 @@ impl<'a> StudyRun<'a> {
     ) -> Result<()> {
         for &job in jobs {
             let mut rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
-            if self.folder.is_some_and(|folder| rows.any(|row| !folder.emptied_plan_files(&row.id).is_empty())) {
+            if self
+                .folder
+                .is_some_and(|folder| rows.any(|row| !folder.emptied_plan_files(&row.id).is_empty()))
+            {
                 self.outcomes[job] = None;
             }
         }
         let is_left = |&job: &usize| !self.outcomes[job].as_ref().is_some_and(Outcome::is_final);
-        let (left, monitor): (Vec<usize>, _) = (jobs.iter().copied().filter(is_left).collect(), self.monitor);
+        let left: Vec<usize> = jobs.iter().copied().filter(is_left).collect();
+        let monitor = self.monitor;
         if left.len() < jobs.len() {
             monitor.remark(format_args!(
                 "note: resuming, with {} of {} rows kept",
@@ -111,15 +154,27 @@ impl<'a> StudyRun<'a> {
                 jobs.len()
             ));
         }
-        let mut turns = Turns { jobs: &self.study.job_list.jobs, deadline, monitor, perform };
+        let mut turns = Turns {
+            jobs: &self.study.job_list.jobs,
+            deadline,
+            monitor,
+            perform,
+        };
         turns.take(&left, |Turn { index, performed, took }| {
-            let outlasts = if took < WORTH_FLUSHING { Outlasts::Kill } else { Outlasts::PowerCut };
+            let outlasts = if took < WORTH_FLUSHING {
+                Outlasts::Kill
+            } else {
+                Outlasts::PowerCut
+            };
             self.keep(case, index, performed, outlasts)
         })
     }
 
     fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed, outlasts: Outlasts) -> Result<()> {
-        let outcome = Outcome { rows: solved.iter().map(|solved| solved.row.clone()).collect(), finding };
+        let outcome = Outcome {
+            rows: solved.iter().map(|solved| solved.row.clone()).collect(),
+            finding,
+        };
         if let Some(folder) = self.folder {
             if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
                 folder.set_aside_outcome(self.damaged.remove(at).0)?;
@@ -141,16 +196,29 @@ impl<'a> StudyRun<'a> {
     }
 
     pub fn merged(&self) -> Table {
-        Table { plans: self.plans.clone(), ..merge(self.study, &self.outcomes, &self.damaged) }
+        Table {
+            plans: self.plans.clone(),
+            ..merge(self.study, &self.outcomes, &self.damaged)
+        }
     }
 
     /// Writes the folder's table, once every job has an outcome.
     pub fn save_table(&self, table: &Table) -> Result<()> {
-        let Some(folder) = self.folder.filter(|_| self.outcomes.iter().all(Option::is_some)) else { return Ok(()) };
+        let Some(folder) = self.folder.filter(|_| self.outcomes.iter().all(Option::is_some)) else {
+            return Ok(());
+        };
         for sheet in table.sheets() {
-            folder.store.write(format!("table-{}.csv", sheet.key), report::sheet_csv(sheet)?.as_bytes())?;
+            folder
+                .store
+                .write(format!("table-{}.csv", sheet.key), report::sheet_csv(sheet)?.as_bytes())?;
         }
-        let csv = report::render(table, &Style { format: ReportFormat::Csv, ..Style::default() })?;
+        let csv = report::render(
+            table,
+            &Style {
+                format: ReportFormat::Csv,
+                ..Style::default()
+            },
+        )?;
         folder.store.write(folder::TABLE, csv.as_bytes())
     }
 }

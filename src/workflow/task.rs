@@ -26,14 +26,20 @@ pub fn run_task(
     reading: &Reading,
     monitor: &Monitor,
 ) -> Result<bool> {
-    let (study, shown) = (folder::read_study(path)?, path.display());
+    let study = folder::read_study(path)?;
+    let shown = path.display();
     let last = study.tasks.len().saturating_sub(1);
     let jobs = study
         .tasks
         .get(task)
         .ok_or_else(|| InvalidOption(format!("{shown}: has tasks 0 to {last}, and no task {task}")))?;
-    ensure!(study.request.command != "collect", "{shown}: was made by `scdgen collect`, and has no tasks to run");
-    let folder = RunFolder { store: Store::open(path, Access::Shared, monitor)? };
+    ensure!(
+        study.request.command != "collect",
+        "{shown}: was made by `scdgen collect`, and has no tasks to run"
+    );
+    let folder = RunFolder {
+        store: Store::open(path, Access::Shared, monitor)?,
+    };
     // A second copy of a task waits for the first, and then finds its work done.
     let _lock = loop {
         match folder.store.try_lock(&format!("task-{task}"))? {
@@ -47,28 +53,59 @@ pub fn run_task(
             !study.case_path.as_os_str().is_empty(),
             "{shown}: its case was in memory, so only the same call of the library can finish it"
         );
-        let source =
-            Source::load_as_stored(&study.case_path, study.draw, Some(&study.request.case_hash), reading, monitor)?;
+        let source = Source::load_as_stored(
+            &study.case_path,
+            study.draw,
+            Some(&study.request.case_hash),
+            reading,
+            monitor,
+        )?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
         let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
-        let case_hash = source.case.fingerprint.hash_beside(Some(&study.request.case_hash)).to_owned();
+        let case_hash = source
+            .case
+            .fingerprint
+            .hash_beside(Some(&study.request.case_hash))
+            .to_owned();
         let solver_version = settings.solver.version();
-        let changes = Request { case_hash, solver_version, ..study.request.clone() }.changes_from(&study.request);
-        ensure!(changes.is_empty(), FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; "))));
+        let changes = Request {
+            case_hash,
+            solver_version,
+            ..study.request.clone()
+        }
+        .changes_from(&study.request);
+        ensure!(
+            changes.is_empty(),
+            FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; ")))
+        );
         let starts = stored_starts(&study.starts, &source.case)?;
         let mut planner = Planner::new(&source.case, &settings).starting_from(&starts);
         check_released_folder(path, &study, &mut planner)?;
-        run.work(&source.case, jobs, &settings.deadline, |job| source.perform(&mut planner, job))?;
+        run.work(&source.case, jobs, &settings.deadline, |job| {
+            source.perform(&mut planner, job)
+        })?;
     }
     // Whichever task ends last writes the table.
     run.outcomes = folder::read_outcomes(path, &study)?.outcomes;
     run.save_table(&run.merged())?;
-    let rows = jobs.iter().flat_map(|&job| &run.outcomes[job]).flat_map(|outcome| &outcome.rows);
+    let rows = jobs
+        .iter()
+        .flat_map(|&job| &run.outcomes[job])
+        .flat_map(|outcome| &outcome.rows);
     let without_plans: Vec<_> = rows.filter(|row| row.figures.is_none()).collect();
     for row in &without_plans {
-        monitor.complain(format_args!("{}: {}", row.id, row.message.as_deref().unwrap_or_default()));
+        monitor.complain(format_args!(
+            "{}: {}",
+            row.id,
+            row.message.as_deref().unwrap_or_default()
+        ));
     }
     // Limits that nothing meets are a normal part of a sweep.
-    let is_sweep = matches!(study.job_list.result, ResultKind::Frontier { .. } | ResultKind::EmissionsFrontier);
-    Ok(without_plans.iter().all(|row| is_sweep && row.status == Status::Infeasible))
+    let is_sweep = matches!(
+        study.job_list.result,
+        ResultKind::Frontier { .. } | ResultKind::EmissionsFrontier
+    );
+    Ok(without_plans
+        .iter()
+        .all(|row| is_sweep && row.status == Status::Infeasible))
 }

@@ -44,7 +44,9 @@ fn unproven_row<'p>(job: &Job, (solved, _): &'p Performed) -> Option<&'p Row> {
 /// Whether a second turn has a proof, a better plan, or the same plan with a narrower gap.
 fn improves(job: &Job, second: &Row, first: &Row) -> bool {
     let standing = |row: &Row| {
-        let reached = row.figures.map(|figures| job.target.attainment(figures.point(job.target.spread).values));
+        let reached = row
+            .figures
+            .map(|figures| job.target.attainment(figures.point(job.target.spread).values));
         (reached.unwrap_or(f64::INFINITY), row.gap.unwrap_or(f64::INFINITY))
     };
     match second.status {
@@ -76,7 +78,11 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
     fn turn(&mut self, index: usize) -> Result<Turn> {
         let started = Instant::now();
         let performed = (self.perform)(&self.jobs[index])?;
-        Ok(Turn { index, performed, took: started.elapsed() })
+        Ok(Turn {
+            index,
+            performed,
+            took: started.elapsed(),
+        })
     }
 
     fn first_turns(
@@ -93,7 +99,11 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
             steps.begin(done, &job.id);
             // The first job is done however late it is, so that every resumption gets further.
             if done > 0 && self.deadline.has_passed() {
-                keep(Turn { index, performed: (vec![Row::too_late(job).into()], None), took: Duration::ZERO })?;
+                keep(Turn {
+                    index,
+                    performed: (vec![Row::too_late(job).into()], None),
+                    took: Duration::ZERO,
+                })?;
                 continue;
             }
             let _share = self.deadline.share(weight(job) / weight_left);

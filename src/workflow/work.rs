@@ -41,17 +41,39 @@ pub struct FrontierOptions {
 impl FrontierOptions {
     pub fn new(case: &Case, selection: &Selection, trade_off: TradeOff, points: usize) -> Result<Self> {
         selection.refuse_without_foresight("a frontier", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
-        let spread = if trade_off == TradeOff::Cvar { Spread::Cvar } else { Spread::Variance };
-        let target = Target { spread, ..selection.base(case, None)? };
-        Ok(Self { target, trade_off, points, scalarization: Default::default(), within: None })
+        let spread = if trade_off == TradeOff::Cvar {
+            Spread::Cvar
+        } else {
+            Spread::Variance
+        };
+        let target = Target {
+            spread,
+            ..selection.base(case, None)?
+        };
+        Ok(Self {
+            target,
+            trade_off,
+            points,
+            scalarization: Default::default(),
+            within: None,
+        })
     }
 
     pub fn within(self, within: Option<f64>) -> Result<Self> {
         if let Some(share) = within {
-            ensure!(share >= 0.0 && share.is_finite(), "--within must be a share of at least 0, such as 5%");
-            ensure!(self.trade_off != TradeOff::Emissions, "--within can't be used with --spread emissions");
+            ensure!(
+                share >= 0.0 && share.is_finite(),
+                "--within must be a share of at least 0, such as 5%"
+            );
+            ensure!(
+                self.trade_off != TradeOff::Emissions,
+                "--within can't be used with --spread emissions"
+            );
             let is_operable = self.target.recourse == Recourse::Optimal;
-            ensure!(is_operable, "--within narrows the operable front, so it needs --recourse optimal");
+            ensure!(
+                is_operable,
+                "--within narrows the operable front, so it needs --recourse optimal"
+            );
         }
         Ok(Self { within, ..self })
     }
@@ -77,8 +99,14 @@ pub struct ReplicationOptions {
 
 pub(super) fn fixed_jobs(result: ResultKind, jobs: Vec<Job>) -> ListJobs {
     Box::new(|planner| {
-        let notes = jobs.first().and_then(|job| no_branching(planner.program.case, &job.target));
-        Ok(JobList { result, jobs, notes: notes.into_iter().collect() })
+        let notes = jobs
+            .first()
+            .and_then(|job| no_branching(planner.program.case, &job.target));
+        Ok(JobList {
+            result,
+            jobs,
+            notes: notes.into_iter().collect(),
+        })
     })
 }
 
@@ -95,10 +123,22 @@ fn no_branching(case: &Case, target: &Target) -> Option<String> {
 impl Work {
     pub fn run(case: &Case, selection: &Selection) -> Result<Self> {
         let list_jobs = fixed_jobs(ResultKind::Rows, selection.jobs(case)?);
-        Ok(Self { command: "run", options: selection.stored(case)?, list_jobs })
+        Ok(Self {
+            command: "run",
+            options: selection.stored(case)?,
+            list_jobs,
+        })
     }
 
-    pub fn frontier(&FrontierOptions { target, trade_off, points, scalarization, within }: &FrontierOptions) -> Self {
+    pub fn frontier(
+        &FrontierOptions {
+            target,
+            trade_off,
+            points,
+            scalarization,
+            within,
+        }: &FrontierOptions,
+    ) -> Self {
         let mut options = json!({
             "points": points, "recourse": target.recourse, "spread": trade_off, "scalarization": scalarization,
             "budget": target.budget, "alpha": target.alpha,
@@ -111,7 +151,11 @@ impl Work {
             TradeOff::Emissions => emissions_jobs(planner, target, points),
             _ => frontier_jobs(planner, target, points, scalarization, within),
         });
-        Self { command: "frontier", options, list_jobs }
+        Self {
+            command: "frontier",
+            options,
+            list_jobs,
+        }
     }
 
     pub fn evaluate(
@@ -128,30 +172,58 @@ impl Work {
             "--bands must be distances that ascend, such as 100,300,600"
         );
         let (mut job, mut options) = given_job(case, selection, design, monitor)?;
-        (options["bands"], options["capacities"]) = (json!((!bands.is_empty()).then_some(bands)), json!(capacities));
+        options["bands"] = json!((!bands.is_empty()).then_some(bands));
+        options["capacities"] = json!(capacities);
         if let Some(most) = *capacities {
             job.kind = JobKind::PricingAtMost(most, Box::new(job.kind));
         }
-        let result =
-            if bands.is_empty() { ResultKind::Evaluation } else { ResultKind::EvaluationInBands(bands.clone()) };
-        Ok(Self { command: "evaluate", options, list_jobs: fixed_jobs(result, vec![job]) })
+        let result = if bands.is_empty() {
+            ResultKind::Evaluation
+        } else {
+            ResultKind::EvaluationInBands(bands.clone())
+        };
+        Ok(Self {
+            command: "evaluate",
+            options,
+            list_jobs: fixed_jobs(result, vec![job]),
+        })
     }
 
     pub fn analyze(case: &Case, selection: &Selection) -> Result<Self> {
-        selection
-            .refuse_without_foresight("a payoff table", "leave it out, and `analyze` gives the least mean both ways")?;
+        selection.refuse_without_foresight(
+            "a payoff table",
+            "leave it out, and `analyze` gives the least mean both ways",
+        )?;
         let target = selection.base(case, None)?;
         let list_jobs = Box::new(move |planner: &mut Planner| analysis_jobs(planner, target));
-        Ok(Self { command: "analyze", options: selection.stored(case)?, list_jobs })
+        Ok(Self {
+            command: "analyze",
+            options: selection.stored(case)?,
+            list_jobs,
+        })
     }
 
     /// `case` is the first sample.
     pub fn replicate(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Result<Self> {
-        let ReplicationOptions { draw, replications, confidence, design, mut selection } = options;
-        ensure!((0.5..1.0).contains(&confidence), "--confidence must be at least 0.5 and below 1");
-        ensure!((2..=MOST_REPLICATIONS).contains(&replications), "ask for 2 to {MOST_REPLICATIONS} replications");
+        let ReplicationOptions {
+            draw,
+            replications,
+            confidence,
+            design,
+            mut selection,
+        } = options;
+        ensure!(
+            (0.5..1.0).contains(&confidence),
+            "--confidence must be at least 0.5 and below 1"
+        );
+        ensure!(
+            (2..=MOST_REPLICATIONS).contains(&replications),
+            "ask for 2 to {MOST_REPLICATIONS} replications"
+        );
         // Run folders store the default, so it is filled in here.
-        selection.minimize = selection.minimize.or(selection.goal.is_empty().then_some(Objective::Mean));
+        selection.minimize = selection
+            .minimize
+            .or(selection.goal.is_empty().then_some(Objective::Mean));
         let choosing = selection.sole_job(case)?;
         let given = design.is_given().then(|| design.resolve(case, monitor)).transpose()?;
         let listed_design = match &given {
@@ -166,24 +238,43 @@ impl Work {
             let share = planner.optimizer.settings.deadline.share(SHARE_FOR_THE_CANDIDATE);
             let candidate = match given {
                 Some(GivenDesign::Whole(design)) => design,
-                Some(GivenDesign::Sizes(sizes)) => {
-                    chosen_design(&mut planner.for_derived(&planner.program.case.opening_only(&sizes)), &choosing)?
-                }
+                Some(GivenDesign::Sizes(sizes)) => chosen_design(
+                    &mut planner.for_derived(&planner.program.case.opening_only(&sizes)),
+                    &choosing,
+                )?,
                 None => chosen_design(planner, &choosing)?,
             };
             drop(share);
-            let choices = planner.program.case.records_of(&planner.program.period.road_map(&candidate));
+            let choices = planner
+                .program
+                .case
+                .records_of(&planner.program.period.road_map(&candidate));
             let target = choosing.target.minimizing(Objective::Mean)?;
             let mut seeds = rand_chacha::ChaCha8Rng::seed_from_u64(draw.seed);
             let job = |number| {
-                let kind = JobKind::Replication { seed: seeds.random(), candidate: candidate.clone() };
-                Job { id: format!("r{number}"), kind, target }
+                let kind = JobKind::Replication {
+                    seed: seeds.random(),
+                    candidate: candidate.clone(),
+                };
+                Job {
+                    id: format!("r{number}"),
+                    kind,
+                    target,
+                }
             };
             let jobs = (1..=replications).map(job).collect();
             let notes = no_branching(planner.program.case, &target).into_iter().collect();
-            Ok(JobList { result: ResultKind::Replications { confidence, choices }, jobs, notes })
+            Ok(JobList {
+                result: ResultKind::Replications { confidence, choices },
+                jobs,
+                notes,
+            })
         };
-        Ok(Self { command: "replicate", options, list_jobs: Box::new(list_jobs) })
+        Ok(Self {
+            command: "replicate",
+            options,
+            list_jobs: Box::new(list_jobs),
+        })
     }
 }
 
@@ -194,13 +285,17 @@ pub(super) fn given_job(
     design: &NamedDesign,
     monitor: &Monitor,
 ) -> Result<(Job, Value)> {
-    let (given, target) = (design.resolve(case, monitor)?, selection.base(case, None)?.minimizing(Objective::Mean)?);
+    let given = design.resolve(case, monitor)?;
+    let target = selection.base(case, None)?.minimizing(Objective::Mean)?;
     let (GivenDesign::Whole(taken) | GivenDesign::Sizes(taken)) = &given;
     let open = match &given {
         GivenDesign::Whole(design) => case.open_names(&RoadMap::of(case, &case.choices(), design)),
-        GivenDesign::Sizes(sizes) => {
-            case.sizes.keys().filter(|size| sizes[size.0]).map(|size| case.size_name(size)).collect()
-        }
+        GivenDesign::Sizes(sizes) => case
+            .sizes
+            .keys()
+            .filter(|size| sizes[size.0])
+            .map(|size| case.size_name(size))
+            .collect(),
     };
     let listed_design = design.is_listed().then(|| digest(taken));
     let foresight = Some(target.foresight).filter(|foresight| !foresight.is_full());
@@ -211,7 +306,14 @@ pub(super) fn given_job(
         GivenDesign::Whole(design) => JobKind::Evaluation(design),
         GivenDesign::Sizes(sizes) => JobKind::Completion(sizes),
     };
-    Ok((Job { id: "design".to_owned(), kind, target }, options))
+    Ok((
+        Job {
+            id: "design".to_owned(),
+            kind,
+            target,
+        },
+        options,
+    ))
 }
 
 /// Tells one design from another among a run's options.
@@ -223,6 +325,9 @@ fn chosen_design(planner: &mut Planner, job: &Job) -> Result<Design> {
     let solved = planner.choose(job)?;
     match solved.plan {
         Some(verified) => Ok(planner.program.decisions_of(&verified.plan.road_map)),
-        None => bail!("the first sample has no plan: {}", solved.row.message.unwrap_or_default()),
+        None => bail!(
+            "the first sample has no plan: {}",
+            solved.row.message.unwrap_or_default()
+        ),
     }
 }

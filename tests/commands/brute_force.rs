@@ -25,13 +25,18 @@ pub fn seeds(first: u64, count: u64) -> std::ops::Range<u64> {
 }
 
 pub fn try_load(tables: &Tables) -> anyhow::Result<Case> {
-    let files: Vec<(String, &str)> = tables.iter().map(|(name, text)| (file_name(name), text.as_str())).collect();
+    let files: Vec<(String, &str)> = tables
+        .iter()
+        .map(|(name, text)| (file_name(name), text.as_str()))
+        .collect();
     Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), *text)))
 }
 
 /// `None` where statuses and a rule contradict each other outright, which the reader refuses.
 pub fn load(tables: &Tables) -> Option<Case> {
-    try_load(tables).inspect_err(|error| assert!(error.to_string().starts_with("rules.csv"), "{error}")).ok()
+    try_load(tables)
+        .inspect_err(|error| assert!(error.to_string().starts_with("rules.csv"), "{error}"))
+        .ok()
 }
 
 fn point(row: &Row) -> Point {
@@ -43,7 +48,9 @@ fn point(row: &Row) -> Point {
 impl Drop for Trial {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.tables.iter().for_each(|(name, text)| eprintln!("==> {}\n{text}", file_name(name)));
+            self.tables
+                .iter()
+                .for_each(|(name, text)| eprintln!("==> {}\n{text}", file_name(name)));
         }
     }
 }
@@ -75,7 +82,11 @@ impl Trial {
         let facilities = tables["facilities"].replace(",open,", ",,").replace(",closed,", ",,");
         let rules = format!("facilities,min,max\n*,0,{}\n", if count <= 14 { 3 } else { 2 });
         tables.extend([("facilities".to_owned(), facilities), ("rules".to_owned(), rules)]);
-        Self::of(tables, if kind.is_some() { Oracle::exact } else { Oracle::of }, &mut dice)
+        Self::of(
+            tables,
+            if kind.is_some() { Oracle::exact } else { Oracle::of },
+            &mut dice,
+        )
     }
 
     fn of(tables: Tables, oracle: fn(&Tables) -> Oracle, dice: &mut Dice) -> Self {
@@ -94,7 +105,11 @@ impl Trial {
             let mut aims: Aims = std::array::from_fn(|index| {
                 let goal =
                     [mean, 0.0, 0.0][index] + sizes[index] * dice.real(0.0, 1.0).powi(2) * [2.0, 0.5, 1.0][index];
-                let weight = if dice.chance(0.15) { 0.0 } else { sizes[index] * 10_f64.powf(dice.real(-4.0, 2.0)) };
+                let weight = if dice.chance(0.15) {
+                    0.0
+                } else {
+                    sizes[index] * 10_f64.powf(dice.real(-4.0, 2.0))
+                };
                 dice.chance(0.85).then_some((goal, weight))
             });
             aims[0] = aims[0].or(aims.iter().all(Option::is_none).then_some((0.0, 1.0)));
@@ -106,56 +121,94 @@ impl Trial {
             goals.push((aims, budget));
         }
         tables.insert("goals".to_owned(), csv);
-        Self { tables, oracle, goals, may_change_method: false }
+        Self {
+            tables,
+            oracle,
+            goals,
+            may_change_method: false,
+        }
     }
 
     fn judge(&self, row: &Row, (aims, budget): (Aims, f64), wasteful: bool, context: &str) {
         let caps = |w: f64| {
             aims.map(|aim| {
-                aim.map_or(f64::INFINITY, |(goal, weight)| if weight > 0.0 { goal + weight * w } else { goal })
+                aim.map_or(
+                    f64::INFINITY,
+                    |(goal, weight)| if weight > 0.0 { goal + weight * w } else { goal },
+                )
             })
         };
         if row.status == Status::Infeasible {
-            return assert!(!self.oracle.reaches(caps(f64::INFINITY), budget, wasteful), "it has a plan: {context}");
+            return assert!(
+                !self.oracle.reaches(caps(f64::INFINITY), budget, wasteful),
+                "it has a plan: {context}"
+            );
         }
         let excused = |message: &&String| self.may_change_method && message.contains("decomposition");
         let message = row.message.as_ref().filter(|message| !excused(message));
         assert_eq!((row.status, message), (Status::Optimal, None), "{context}");
-        let (found, at_w) = (point(row), caps(row.w.unwrap_or(0.0)));
+        let found = point(row);
+        let at_w = caps(row.w.unwrap_or(0.0));
         let loose = shifted(at_w, found[0], [1e-7, 1e-7, 1e-9]);
-        assert!((0..3).all(|index| found[index] <= loose[index]), "{found:?} breaks its caps: {context}");
+        assert!(
+            (0..3).all(|index| found[index] <= loose[index]),
+            "{found:?} breaks its caps: {context}"
+        );
         if let Some(w) = row.w {
             let mut tight = shifted(caps(w - 2e-6 * w.abs()), found[0], [-1e-6, -1e-6, -1e-8]);
             (0..3)
                 .filter(|&index| aims[index].is_some_and(|aim| aim.1 == 0.0))
                 .for_each(|index| tight[index] = at_w[index]);
-            assert!(!self.oracle.reaches(tight, budget, wasteful), "a lower w than {w} is within reach: {context}");
+            assert!(
+                !self.oracle.reaches(tight, budget, wasteful),
+                "a lower w than {w} is within reach: {context}"
+            );
         }
         self.oracle.assert_pareto_optimal(found, budget, wasteful, context);
     }
 
     pub fn check(&self, seed: u64, method: Method) {
-        let Some(case) = load(&self.tables) else { return assert!(self.oracle.designs.is_empty()) };
+        let Some(case) = load(&self.tables) else {
+            return assert!(self.oracle.designs.is_empty());
+        };
         for recourse in [Recourse::Free, Recourse::Optimal] {
-            let (options, wasteful) =
-                (Options::default().method(method).recourse(recourse), recourse == Recourse::Free);
+            let options = Options::default().method(method).recourse(recourse);
+            let wasteful = recourse == Recourse::Free;
             let context = |id: &str| format!("seed {seed}, {method:?}, {recourse:?}, row {id}");
             for (row, &goal) in scdgen::solve(&case, &options).unwrap().rows().iter().zip(&self.goals) {
                 self.judge(row, goal, wasteful, &context(&row.id));
             }
-            for (index, objective) in [Objective::Mean, Objective::Variance, Objective::Risk].into_iter().enumerate() {
-                let (budget, mut aims) = (self.goals[0].1, [None; 3]);
-                let mut row = scdgen::solve(&case, &options.clone().minimize(objective).budget(budget)).unwrap().rows()
-                    [0]
-                .clone();
-                (aims[index], row.w) = (Some((0.0, 1.0)), row.figures.map(|_| point(&row)[index]));
+            for (index, objective) in [Objective::Mean, Objective::Variance, Objective::Risk]
+                .into_iter()
+                .enumerate()
+            {
+                let budget = self.goals[0].1;
+                let mut aims = [None; 3];
+                let mut row = scdgen::solve(&case, &options.clone().minimize(objective).budget(budget))
+                    .unwrap()
+                    .rows()[0]
+                    .clone();
+                aims[index] = Some((0.0, 1.0));
+                row.w = row.figures.map(|_| point(&row)[index]);
                 self.judge(&row, (aims, budget), wasteful, &context(&row.id));
             }
         }
-        let table =
-            scdgen::solve(&case, &Options::default().method(method).minimize(Objective::Cvar).alpha(0.7)).unwrap();
-        let least = self.oracle.designs.iter().map(|design| self.oracle.cvar(&design.least, 0.7)).reduce(f64::min);
-        assert_eq!(least.is_some(), table.rows()[0].status == Status::Optimal, "seed {seed}");
+        let table = scdgen::solve(
+            &case,
+            &Options::default().method(method).minimize(Objective::Cvar).alpha(0.7),
+        )
+        .unwrap();
+        let least = self
+            .oracle
+            .designs
+            .iter()
+            .map(|design| self.oracle.cvar(&design.least, 0.7))
+            .reduce(f64::min);
+        assert_eq!(
+            least.is_some(),
+            table.rows()[0].status == Status::Optimal,
+            "seed {seed}"
+        );
         least.inspect(|&least| assert_near(table.rows()[0].figures.unwrap().cvar, least, 2e-6));
     }
 }
@@ -188,7 +241,11 @@ fn the_least_mean_agrees_with_another_solver_where_any_number_may_be_built() {
         let least = Network::of(&tables).least_mean(280.0);
         assert_eq!(
             table.rows()[0].status,
-            if least.is_some() { Status::Optimal } else { Status::Infeasible },
+            if least.is_some() {
+                Status::Optimal
+            } else {
+                Status::Infeasible
+            },
             "seed {seed}"
         );
         least.inspect(|&least| assert_near(point(&table.rows()[0])[0], least, 2e-6));
@@ -229,22 +286,32 @@ fn the_extensive_form_agrees() {
 #[test]
 fn names_order_and_the_money_unit_change_nothing() {
     for seed in seeds(2_000_000, 45) {
-        let (trial, money) = (Trial::new(seed, 2..=6), [100.0, 1e-6, 1e6][seed as usize % 3]);
-        let (Some(plain), Some(other)) =
-            (load(&trial.tables), load(&disguised(&trial.tables, &mut Dice::new(seed), money)))
-        else {
+        let trial = Trial::new(seed, 2..=6);
+        let money = [100.0, 1e-6, 1e6][seed as usize % 3];
+        let (Some(plain), Some(other)) = (
+            load(&trial.tables),
+            load(&disguised(&trial.tables, &mut Dice::new(seed), money)),
+        ) else {
             continue;
         };
-        let method = if seed % 5 == 0 { Method::Extensive } else { Method::Decomposition };
+        let method = if seed % 5 == 0 {
+            Method::Extensive
+        } else {
+            Method::Decomposition
+        };
         let [plain, other] =
             [plain, other].map(|case| scdgen::solve(&case, &Options::default().method(method)).unwrap());
         for row in plain.rows() {
             let twin = other.rows().iter().find(|twin| twin.id == row.id).unwrap();
             assert_eq!(row.status, twin.status, "seed {seed}: {:?}", twin.message);
             if row.figures.is_some() {
-                let ([mean, variance, risk], scaled) = (point(row), point(twin));
-                let errors =
-                    [mean - scaled[0] / money, variance.sqrt() - scaled[1].sqrt() / money, (risk - scaled[2]) * mean];
+                let [mean, variance, risk] = point(row);
+                let scaled = point(twin);
+                let errors = [
+                    mean - scaled[0] / money,
+                    variance.sqrt() - scaled[1].sqrt() / money,
+                    (risk - scaled[2]) * mean,
+                ];
                 assert!(
                     errors.iter().all(|error| error.abs() <= 1e-6 * mean),
                     "seed {seed}, row {}: {errors:?}",
@@ -256,15 +323,22 @@ fn names_order_and_the_money_unit_change_nothing() {
 }
 
 pub fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64) {
-    let Some(case) = load(tables).filter(|_| !oracle.designs.is_empty()) else { return };
+    let Some(case) = load(tables).filter(|_| !oracle.designs.is_empty()) else {
+        return;
+    };
     let table = scdgen::frontier(&case, &Options::default().recourse(Recourse::Optimal).budget(budget), 1).unwrap();
     let found: Vec<Point> = table.rows().iter().map(point).collect();
     let within = |share: f64, a: Point, b: Point| a.iter().zip(shifted(b, b[0], [share; 3])).all(|(a, b)| *a <= b);
     // Where a forbidding price is paid, real differences between designs are as small as a tie.
-    let (covers, matches) = (|a, b| within(1e-8, a, b), |a, b| within(1e-14, a, b));
+    let covers = |a, b| within(1e-8, a, b);
+    let matches = |a, b| within(1e-14, a, b);
     for design in &oracle.designs {
         let own = oracle.point(&design.least, budget);
-        assert!(found.iter().any(|&point| covers(point, own)), "{} is missing", design.open);
+        assert!(
+            found.iter().any(|&point| covers(point, own)),
+            "{} is missing",
+            design.open
+        );
         assert!(
             found.iter().all(|&point| !matches(own, point) || covers(point, own)),
             "{} dominates a row",
@@ -278,7 +352,12 @@ pub fn assert_whole_operable_front(tables: &Tables, oracle: &Oracle, budget: f64
             designs.any(|design| covers(oracle.point(&design.least, budget), found[index])),
             "{open} costs more than its row says"
         );
-        assert!(found[..index].iter().all(|&earlier| !within(1e-10, earlier, found[index])), "{open} is a duplicate");
+        assert!(
+            found[..index]
+                .iter()
+                .all(|&earlier| !within(1e-10, earlier, found[index])),
+            "{open} is a duplicate"
+        );
         assert_eq!((row.status, row.figures.unwrap().waste), (Status::Optimal, 0.0));
     }
 }

@@ -10,8 +10,20 @@ use crate::random_case::Dice;
 use crate::support::Desk;
 
 fn opening(html: &str) -> Vec<String> {
-    let section = html.split_once("<h2>In short</h2>").unwrap().1.split_once("</section>").unwrap().0;
-    let sentence = |part: &str| part.split_once("</p>").unwrap().0.replace("&#x27;", "'").replace("&quot;", "\"");
+    let section = html
+        .split_once("<h2>In short</h2>")
+        .unwrap()
+        .1
+        .split_once("</section>")
+        .unwrap()
+        .0;
+    let sentence = |part: &str| {
+        part.split_once("</p>")
+            .unwrap()
+            .0
+            .replace("&#x27;", "'")
+            .replace("&quot;", "\"")
+    };
     section.split("<p>").skip(1).map(sentence).collect()
 }
 
@@ -21,8 +33,15 @@ fn sentences(table: &Table) -> Vec<String> {
 
 /// The number that a text starts with.
 fn leading_number(text: &str) -> f64 {
-    let digits: String = text.chars().take_while(|it| it.is_ascii_digit() || ",.-".contains(*it)).collect();
-    digits.trim_end_matches([',', '.']).replace(',', "").parse().unwrap_or_else(|_| panic!("no number in {text}"))
+    let digits: String = text
+        .chars()
+        .take_while(|it| it.is_ascii_digit() || ",.-".contains(*it))
+        .collect();
+    digits
+        .trim_end_matches([',', '.'])
+        .replace(',', "")
+        .parse()
+        .unwrap_or_else(|_| panic!("no number in {text}"))
 }
 
 fn number_after(text: &str, words: &str) -> Option<f64> {
@@ -32,12 +51,18 @@ fn number_after(text: &str, words: &str) -> Option<f64> {
 /// The facilities, which are the capital letters A to D, that a text names.
 fn sites_in(text: &str) -> Vec<String> {
     let words = text.split(|letter: char| !letter.is_alphanumeric());
-    words.filter(|word| ["A", "B", "C", "D"].contains(word)).map(str::to_owned).collect()
+    words
+        .filter(|word| ["A", "B", "C", "D"].contains(word))
+        .map(str::to_owned)
+        .collect()
 }
 
 #[track_caller]
 fn assert_shown(shown: f64, value: f64, context: &str) {
-    assert!((shown - value).abs() <= 0.006 + 1e-5 * value.abs(), "{shown} is not {value} in {context}");
+    assert!(
+        (shown - value).abs() <= 0.006 + 1e-5 * value.abs(),
+        "{shown} is not {value} in {context}"
+    );
 }
 
 fn mean(row: &Row) -> f64 {
@@ -51,18 +76,32 @@ fn draw(seed: u64, has_prices: bool) -> Tables {
     let mut arcs = "from,to,cost\n".to_owned();
     for site in ["A", "B", "C", "D"] {
         let status = if dice.chance(0.1) { "open" } else { "" };
-        facilities += &format!("{site},{},{},{status}\n", 10 * dice.between(1, 9), 10 * dice.between(1, 4));
-        ["X", "Y"].iter().for_each(|to| arcs += &format!("{site},{to},{}\n", dice.between(1, 9)));
+        facilities += &format!(
+            "{site},{},{},{status}\n",
+            10 * dice.between(1, 9),
+            10 * dice.between(1, 4)
+        );
+        ["X", "Y"]
+            .iter()
+            .for_each(|to| arcs += &format!("{site},{to},{}\n", dice.between(1, 9)));
     }
     let mut customers = "customer,low,high,shortage_cost,price\n".to_owned();
     for name in ["X", "Y"] {
-        let shortage_cost =
-            if has_prices || dice.chance(0.5) { dice.between(5, 40).to_string() } else { String::new() };
+        let shortage_cost = if has_prices || dice.chance(0.5) {
+            dice.between(5, 40).to_string()
+        } else {
+            String::new()
+        };
         let price = if has_prices { dice.between(1, 20) } else { 0 };
         customers += &format!("{name},10,{},{shortage_cost},{price}\n", 10 * dice.between(1, 3));
     }
     let scenarios = "scenario,probability\nlow,0.8\nhigh,0.2\n".to_owned();
-    let tables = [("facilities", facilities), ("arcs", arcs), ("customers", customers), ("scenarios", scenarios)];
+    let tables = [
+        ("facilities", facilities),
+        ("arcs", arcs),
+        ("customers", customers),
+        ("scenarios", scenarios),
+    ];
     tables.into_iter().map(|(name, text)| (name.to_owned(), text)).collect()
 }
 
@@ -71,7 +110,9 @@ fn means_at(case: &Case, parameter: &Parameter, factor: f64, open: Option<&[Stri
     let change = parameter.clone().multiply(factor);
     let status = |site: &str| {
         let is_open = open.is_some_and(|open| open.iter().any(|own| own == site));
-        Parameter::new("facilities", "status").site(site).set(if is_open { "open" } else { "closed" })
+        Parameter::new("facilities", "status")
+            .site(site)
+            .set(if is_open { "open" } else { "closed" })
     };
     let kept = ["A", "B", "C", "D"].map(status).into_iter().chain([change.clone()]);
     let what_ifs = [WhatIf::new("free", [change]), WhatIf::new("kept", kept)];
@@ -90,14 +131,21 @@ fn values_in(range: &str) -> Vec<f64> {
     };
     let ends = [(from, "above "), (to, "below ")];
     let [low, high] = ends.map(|(end, word)| leading_number(end.trim_start_matches(word)));
-    let included = ends.iter().filter(|(end, word)| !end.starts_with(word)).map(|(end, _)| leading_number(end));
+    let included = ends
+        .iter()
+        .filter(|(end, word)| !end.starts_with(word))
+        .map(|(end, _)| leading_number(end));
     included.chain([low.midpoint(high)]).collect()
 }
 
 /// Returns how many ranges it advises on besides the first.
 fn check_sweep(seed: u64) -> usize {
     let case = try_load(&draw(seed, false)).unwrap();
-    let columns = [("facilities", "capacity"), ("customers", "demand"), ("facilities", "fixed_cost")];
+    let columns = [
+        ("facilities", "capacity"),
+        ("customers", "demand"),
+        ("facilities", "fixed_cost"),
+    ];
     let parameter = Parameter::new(columns[seed as usize % 3].0, columns[seed as usize % 3].1);
     let sweep = Sweep::multiplying(parameter.clone(), 0.25, 2.5).steps(36);
     let table = scdgen::sweep(&case, &sweep, &Options::default()).unwrap();
@@ -112,17 +160,24 @@ fn check_sweep(seed: u64) -> usize {
                 (None, _) => least.is_none(),
                 (Some(_), means) => means.is_some_and(|(least, own)| own <= least * (1.0 + 1e-5)),
             };
-            assert!(holds, "seed {seed}: at {value} the least is {least:?}, and {open:?} costs {own:?}: {said:?}");
+            assert!(
+                holds,
+                "seed {seed}: at {value} the least is {least:?}, and {open:?} costs {own:?}: {said:?}"
+            );
         }
     };
     let (action, claim) = said[0].split_once(": that is best while ").unwrap();
-    let (design, range) = (sites_in(action), claim.split_once(".csv is ").unwrap().1.trim_end_matches('.'));
+    let design = sites_in(action);
+    let range = claim.split_once(".csv is ").unwrap().1.trim_end_matches('.');
     assert_best(Some(&design), range);
     // The recommendation is for the case as it is, if that has a plan.
     if means_at(&case, &parameter, 1.0, None)[0].is_some() {
         assert_best(Some(&design), "at 1");
     }
-    let clauses = said[1].trim_end_matches('.').split("; ").map(|it| it.trim_start_matches("and ").to_owned());
+    let clauses = said[1]
+        .trim_end_matches('.')
+        .split("; ")
+        .map(|it| it.trim_start_matches("and ").to_owned());
     let advised = Vec::from_iter(clauses.filter(|clause| clause.contains(", ")));
     for (range, advice) in advised.iter().map(|clause| clause.split_once(", ").unwrap()) {
         let (added, dropped) = advice.split_once("drop ").unwrap_or((advice, ""));
@@ -131,8 +186,16 @@ fn check_sweep(seed: u64) -> usize {
         assert_best((advice != "there is no plan").then_some(&open), &range.to_lowercase());
     }
     let planned = || table.rows().iter().filter(|row| row.figures.is_some());
-    assert!(sites_in(&said[2]).iter().all(|site| planned().all(|row| row.open.contains(site))), "{said:?}");
-    assert!(table.every_row_has_a_plan() || said[2].contains("that has a plan"), "seed {seed}: {said:?}");
+    assert!(
+        sites_in(&said[2])
+            .iter()
+            .all(|site| planned().all(|row| row.open.contains(site))),
+        "{said:?}"
+    );
+    assert!(
+        table.every_row_has_a_plan() || said[2].contains("that has a plan"),
+        "seed {seed}: {said:?}"
+    );
     advised.len()
 }
 
@@ -144,15 +207,31 @@ fn a_sweeps_advice_is_right_at_both_ends_of_each_range() {
 
 fn check_frontier(case: &Case, sign: f64) -> bool {
     let table = scdgen::frontier(case, &Options::default().spread(scdgen::TradeOff::Cvar), 4).unwrap();
-    let (said, rows) = (sentences(&table), table.rows());
+    let said = sentences(&table);
+    let rows = table.rows();
     let best = rows.iter().min_by(|a, b| mean(a).total_cmp(&mean(b))).unwrap();
     let (action, claim) = said[0].split_once(": ").unwrap();
     assert_eq!(sites_in(action), best.open, "{said:?}");
-    assert_shown(sign * leading_number(claim.rsplit_once(" of ").unwrap().1), mean(best), &said[0]);
-    assert_shown(sign * number_after(&said[1], "averages ").unwrap(), best.figures.unwrap().cvar, &said[1]);
-    let Some(id) = said[2].strip_prefix("Plan ").and_then(|rest| rest.split(' ').next()) else { return false };
+    assert_shown(
+        sign * leading_number(claim.rsplit_once(" of ").unwrap().1),
+        mean(best),
+        &said[0],
+    );
+    assert_shown(
+        sign * number_after(&said[1], "averages ").unwrap(),
+        best.figures.unwrap().cvar,
+        &said[1],
+    );
+    let Some(id) = said[2].strip_prefix("Plan ").and_then(|rest| rest.split(' ').next()) else {
+        return false;
+    };
     let rival = rows.iter().find(|row| row.id == id).unwrap();
-    let (from, to) = said[2].split_once("the worst 10% from ").unwrap().1.split_once(" to ").unwrap();
+    let (from, to) = said[2]
+        .split_once("the worst 10% from ")
+        .unwrap()
+        .1
+        .split_once(" to ")
+        .unwrap();
     assert_shown(sign * leading_number(from), best.figures.unwrap().cvar, &said[2]);
     assert_shown(sign * leading_number(to), rival.figures.unwrap().cvar, &said[2]);
     true
@@ -161,10 +240,14 @@ fn check_frontier(case: &Case, sign: f64) -> bool {
 fn check_comparison(case: &Case, tables: &Tables) {
     let growth = |name: &str, factor| WhatIf::new(name, [Parameter::new("customers", "demand").multiply(factor)]);
     let table = scdgen::compare(case, &[growth("less", 0.5), growth("more", 1.5)], &Options::default()).unwrap();
-    let (said, rows) = (sentences(&table), table.rows());
+    let said = sentences(&table);
+    let rows = table.rows();
     if said[1].contains("safest") {
         for site in sites_in(said[1].split("; ").last().unwrap()) {
-            assert!(rows.iter().all(|row| row.figures.is_none() || row.open.contains(&site)), "{said:?}");
+            assert!(
+                rows.iter().all(|row| row.figures.is_none() || row.open.contains(&site)),
+                "{said:?}"
+            );
             let is_forced = |line: &str| line.starts_with(&site) && line.ends_with("open");
             assert!(!tables["facilities"].lines().any(is_forced), "{said:?}");
         }
@@ -172,7 +255,11 @@ fn check_comparison(case: &Case, tables: &Tables) {
     let regret = |row: &Row| row.variation.regret.unwrap_or(f64::INFINITY);
     let worst = rows[1..].iter().map(regret).fold(0.0, f64::max);
     match said[2].split('"').nth(1) {
-        Some(name) => assert_eq!(regret(rows.iter().find(|row| row.id == name).unwrap()), worst, "{said:?}"),
+        Some(name) => assert_eq!(
+            regret(rows.iter().find(|row| row.id == name).unwrap()),
+            worst,
+            "{said:?}"
+        ),
         None => assert_eq!(worst, 0.0, "{said:?}"),
     }
 }
@@ -183,7 +270,10 @@ fn each_figure_is_the_one_that_its_words_say() {
         let has_prices = seed.is_multiple_of(2);
         let tables = draw(seed, has_prices);
         let case = try_load(&tables).unwrap();
-        if !scdgen::solve(&case, &Options::default()).unwrap().every_row_has_a_plan() {
+        if !scdgen::solve(&case, &Options::default())
+            .unwrap()
+            .every_row_has_a_plan()
+        {
             return 0;
         }
         check_comparison(&case, &tables);
@@ -198,14 +288,29 @@ fn these_reports_once_said_what_was_not_so() {
     let desk = Desk::with_fixtures("answers");
     let said = |command: &str| opening(&desk.scdgen(&format!("{command} --format html")).exits(0).out);
     let sweep = said("sweep sweep-headline-wrong-design/case --table facilities --column capacity --multiply 0.5..1.2");
-    assert_eq!(sweep[0], "Open A: that is best while the factor on capacity in facilities.csv is from 1 to 1.2.");
+    assert_eq!(
+        sweep[0],
+        "Open A: that is best while the factor on capacity in facilities.csv is from 1 to 1.2."
+    );
     assert_eq!(sweep[1], "From 0.5 to below 1, add B, drop A.");
     let stress = said("stress stress-headline-nothing-out/case");
-    assert_eq!(stress[2], "As the case stands, with any failures that it already expects, the expected cost is 50.");
+    assert_eq!(
+        stress[2],
+        "As the case stands, with any failures that it already expects, the expected cost is 50."
+    );
     let evaluation = "evaluate evaluate-headline-unserved-customer/case --open A";
     assert!(!said(evaluation).concat().contains("terms"));
     // Now Y is served, at a cost of 1.5 for each unit that it pays 1 for.
-    desk.write("evaluate-headline-unserved-customer/case/facilities.csv", "facility,fixed_cost,capacity\nA,10,20\n");
-    desk.write("evaluate-headline-unserved-customer/case/customers.csv", "customer,demand,price\nX,10,100\nY,10,1\n");
-    assert_eq!(said(evaluation)[2], "Look again at the terms for Y, where the cost to serve is above the revenue.");
+    desk.write(
+        "evaluate-headline-unserved-customer/case/facilities.csv",
+        "facility,fixed_cost,capacity\nA,10,20\n",
+    );
+    desk.write(
+        "evaluate-headline-unserved-customer/case/customers.csv",
+        "customer,demand,price\nX,10,100\nY,10,1\n",
+    );
+    assert_eq!(
+        said(evaluation)[2],
+        "Look again at the terms for Y, where the cost to serve is above the revenue."
+    );
 }

@@ -32,11 +32,21 @@ fn names(prefix: &str, count: u32) -> Vec<String> {
 
 pub fn company_case(dice: &mut Dice, kind: Kind, facilities: u32) -> Tables {
     let decimals = dice.pick(if kind == Kind::Harsh { &[0, 1, 5] } else { &[1, 2, 5] });
-    let (unit_cost, products, economies) =
-        (dice.pick(&[0.001, 0.01, 1.0, 100.0]), names("P", dice.between(1, 2)), names("t", dice.between(2, 3)));
-    let (suppliers, plants, customers) =
-        (names("S", dice.between(0, 2)), names("F", facilities), names("C", dice.between(2, 4)));
-    let mut company = Company { dice, kind, tables: Tables::new(), decimals, unit_cost, products, economies };
+    let unit_cost = dice.pick(&[0.001, 0.01, 1.0, 100.0]);
+    let products = names("P", dice.between(1, 2));
+    let economies = names("t", dice.between(2, 3));
+    let suppliers = names("S", dice.between(0, 2));
+    let plants = names("F", facilities);
+    let customers = names("C", dice.between(2, 4));
+    let mut company = Company {
+        dice,
+        kind,
+        tables: Tables::new(),
+        decimals,
+        unit_cost,
+        products,
+        economies,
+    };
     company.scenarios();
     let total = company.customers(&customers);
     company.suppliers(&suppliers, total);
@@ -47,38 +57,63 @@ pub fn company_case(dice: &mut Dice, kind: Kind, facilities: u32) -> Tables {
 
 impl Company<'_> {
     fn line(&mut self, table: &str, header: &str, text: &str) {
-        writeln!(self.tables.entry(table.to_owned()).or_insert_with(|| format!("{header}\n")), "{text}").unwrap();
+        writeln!(
+            self.tables
+                .entry(table.to_owned())
+                .or_insert_with(|| format!("{header}\n")),
+            "{text}"
+        )
+        .unwrap();
     }
 
     /// A number between two multiples of `size`, to the case's own digits.
     fn about(&mut self, size: f64, least: f64, most: f64) -> f64 {
-        format!("{:.*e}", self.decimals, size * self.dice.real(least, most)).parse().unwrap()
+        format!("{:.*e}", self.decimals, size * self.dice.real(least, most))
+            .parse()
+            .unwrap()
     }
 
     fn cost(&mut self, most: f64) -> f64 {
-        let unit =
-            if self.kind == Kind::Harsh { self.dice.pick(&[0.001, 1.0, self.unit_cost]) } else { self.unit_cost };
-        if self.dice.chance(0.95) { self.about(unit, 1.0, most) } else { 0.0 }
+        let unit = if self.kind == Kind::Harsh {
+            self.dice.pick(&[0.001, 1.0, self.unit_cost])
+        } else {
+            self.unit_cost
+        };
+        if self.dice.chance(0.95) {
+            self.about(unit, 1.0, most)
+        } else {
+            0.0
+        }
     }
 
     fn limit(&mut self, chance: f64, size: f64) -> f64 {
-        if self.dice.chance(chance) { self.about(size, 0.5, 2.0) } else { f64::INFINITY }
+        if self.dice.chance(chance) {
+            self.about(size, 0.5, 2.0)
+        } else {
+            f64::INFINITY
+        }
     }
 
     fn scenarios(&mut self) {
         let mut weights: Vec<f64> = self.economies.iter().map(|_| self.dice.between(1, 9).into()).collect();
         weights[0] *= self.dice.pick(&[1.0, 1.0, 1.0, 1e-3]);
         for (name, weight) in self.economies.clone().iter().zip(&weights) {
-            self.line("scenarios", "scenario,probability", &format!("{name},{}", weight / weights.iter().sum::<f64>()));
+            self.line(
+                "scenarios",
+                "scenario,probability",
+                &format!("{name},{}", weight / weights.iter().sum::<f64>()),
+            );
         }
     }
 
     /// Returns about how much is demanded in all.
     fn customers(&mut self, customers: &[String]) -> f64 {
         let header = "customer,product,scenario,demand,shortage_cost";
-        let (least, most) = self.dice.pick(&[(0.0, 8.0), (0.0, 8.0), (0.0, 6.0), (3.0, 5.0), (6.0, 8.0)]);
-        let (soft, penalty) =
-            (self.dice.pick(&[0.0, 0.6, 1.0, 1.0]), self.dice.pick(&[None, Some(999_999.0), Some(1e9)]));
+        let (least, most) = self
+            .dice
+            .pick(&[(0.0, 8.0), (0.0, 8.0), (0.0, 6.0), (3.0, 5.0), (6.0, 8.0)]);
+        let soft = self.dice.pick(&[0.0, 0.6, 1.0, 1.0]);
+        let penalty = self.dice.pick(&[None, Some(999_999.0), Some(1e9)]);
         let mut total = 0.0;
         for name in customers {
             if self.dice.chance(soft) {
@@ -101,8 +136,16 @@ impl Company<'_> {
 
     fn suppliers(&mut self, suppliers: &[String], total: f64) {
         for (index, name) in suppliers.iter().enumerate() {
-            let reliability = if index == 1 { self.dice.pick(&[0.8, 0.999, 1.0]) } else { 1.0 };
-            let line = format!("{name},{},{},{reliability}", self.limit(0.5, 1.5 * total), self.cost(8.0));
+            let reliability = if index == 1 {
+                self.dice.pick(&[0.8, 0.999, 1.0])
+            } else {
+                1.0
+            };
+            let line = format!(
+                "{name},{},{},{reliability}",
+                self.limit(0.5, 1.5 * total),
+                self.cost(8.0)
+            );
             self.line("suppliers", "supplier,supply,unit_cost,reliability", &line);
         }
     }
@@ -113,10 +156,22 @@ impl Company<'_> {
         let fixed = (capacity * self.unit_cost * self.dice.pick(&[1.0, 4.0, 15.0])).clamp(2e5, 5e8);
         let weighty = self.dice.chance(0.4);
         for name in plants {
-            let usage = if weighty { self.dice.pick(&[0.0, 0.3, 1.0, 1.7, 2.0]) } else { 1.0 };
-            let expansion = if self.dice.chance(0.4) { self.limit(0.8, total / 5.0) } else { 0.0 };
+            let usage = if weighty {
+                self.dice.pick(&[0.0, 0.3, 1.0, 1.7, 2.0])
+            } else {
+                1.0
+            };
+            let expansion = if self.dice.chance(0.4) {
+                self.limit(0.8, total / 5.0)
+            } else {
+                0.0
+            };
             let [fixed, capacity] = [self.about(fixed, 0.4, 2.5), self.limit(0.9, capacity)];
-            let line = format!("{name},{fixed},{capacity},{},{usage},{expansion},{}", self.cost(6.0), self.cost(25.0));
+            let line = format!(
+                "{name},{fixed},{capacity},{},{usage},{expansion},{}",
+                self.cost(6.0),
+                self.cost(25.0)
+            );
             self.line("facilities", header, &line);
         }
     }
@@ -127,9 +182,11 @@ impl Company<'_> {
         let fills = self.kind != Kind::Wide || self.dice.chance(0.7);
         let (inbound, outbound, transfers) = if is_matrix { (0.5, 0.35, 0.0) } else { (0.85, 0.85, 0.1) };
         let limited = self.dice.pick(&[0.0, 0.15, 0.5]);
-        for (starts, ends, density) in
-            [(suppliers, plants, inbound), (plants, customers, outbound), (plants, plants, transfers)]
-        {
+        for (starts, ends, density) in [
+            (suppliers, plants, inbound),
+            (plants, customers, outbound),
+            (plants, plants, transfers),
+        ] {
             // Without suppliers, a lane into a plant would stop it making anything.
             let is_transfer = starts == ends;
             for (from, to) in starts.iter().flat_map(|from| ends.iter().map(move |to| (from, to))) {

@@ -13,11 +13,16 @@ fn point(row: &scdgen::Row) -> Point {
 
 #[test]
 fn each_step_is_the_nearest_to_the_ideal_that_keeps_what_was_not_given_up() {
-    let (mut moves, mut rates) = (0, 0);
+    let mut moves = 0;
+    let mut rates = 0;
     for seed in seeds(35_000_000, 60) {
         let tables = random_case(&mut Dice::new(seed), 5);
-        let (oracle, Some(case)) = (Oracle::of(&tables), load(&tables)) else { continue };
-        let Some(budget) = oracle.least_mean().map(|mean| (1.1 * mean.abs()).round()) else { continue };
+        let (oracle, Some(case)) = (Oracle::of(&tables), load(&tables)) else {
+            continue;
+        };
+        let Some(budget) = oracle.least_mean().map(|mean| (1.1 * mean.abs()).round()) else {
+            continue;
+        };
         let all = Vec::from_iter(oracle.designs.iter().map(|design| oracle.point(&design.least, budget)));
         let slack = |at: usize, value: f64| [1e-7 * budget, 1e-6 * value + 1e-9 * budget * budget, 1e-9][at];
         let keeps = |point: &&Point, caps: Point| (0..3).all(|at| point[at] <= caps[at] + slack(at, caps[at]));
@@ -26,9 +31,15 @@ fn each_step_is_the_nearest_to_the_ideal_that_keeps_what_was_not_given_up() {
         let corner = |first: usize| {
             let narrowed = |among: Vec<&'_ Point>, at: usize| -> Vec<Point> {
                 let best = least(&among, at);
-                among.into_iter().filter(|it| it[at] <= best + slack(at, best) / 100.0).copied().collect()
+                among
+                    .into_iter()
+                    .filter(|it| it[at] <= best + slack(at, best) / 100.0)
+                    .copied()
+                    .collect()
             };
-            [first, 0, 1, 2].into_iter().fold(all.clone(), |among, at| narrowed(among.iter().collect(), at))[0]
+            [first, 0, 1, 2]
+                .into_iter()
+                .fold(all.clone(), |among, at| narrowed(among.iter().collect(), at))[0]
         };
         let corners = [0, 1, 2].map(corner);
         let ideal: Point = std::array::from_fn(|at| corners[at][at]);
@@ -38,22 +49,32 @@ fn each_step_is_the_nearest_to_the_ideal_that_keeps_what_was_not_given_up() {
         }
         let weights = [range(0), range(1), range(2).max(0.01)];
         let distance = |point: &Point, counted: &[usize]| {
-            counted.iter().map(|&at| (point[at] - ideal[at]) / weights[at]).fold(f64::MIN, f64::max)
+            counted
+                .iter()
+                .map(|&at| (point[at] - ideal[at]) / weights[at])
+                .fold(f64::MIN, f64::max)
         };
 
         let (measure, given, others) = [(Measure::Mean, 0, [1, 2]), (Measure::Variance, 1, [0, 2])][seed as usize % 2];
         let options = Options::default().recourse(Recourse::Optimal).budget(budget);
-        let table =
-            scdgen::explore(&case, &options, |steps| steps.give_way(&[Concession::by(measure, weights[given] / 2.0)]))
-                .unwrap();
+        let table = scdgen::explore(&case, &options, |steps| {
+            steps.give_way(&[Concession::by(measure, weights[given] / 2.0)])
+        })
+        .unwrap();
         let [first, second] = [0, 1].map(|step| point(&table.rows()[step]));
         let mut caps = first;
         caps[given] += weights[given] / 2.0;
         assert!(keeps(&&second, caps), "seed {seed}: {second:?} after {first:?}");
         for (found, caps, counted) in [(first, [f64::INFINITY; 3], &[0, 1, 2][..]), (second, caps, &others)] {
-            let nearest =
-                all.iter().filter(|it| keeps(it, caps)).map(|it| distance(it, counted)).fold(f64::MAX, f64::min);
-            assert!((distance(&found, counted) - nearest).abs() < 1e-4, "seed {seed}: {found:?}, not at {nearest}");
+            let nearest = all
+                .iter()
+                .filter(|it| keeps(it, caps))
+                .map(|it| distance(it, counted))
+                .fold(f64::MAX, f64::min);
+            assert!(
+                (distance(&found, counted) - nearest).abs() < 1e-4,
+                "seed {seed}: {found:?}, not at {nearest}"
+            );
             oracle.assert_pareto_optimal(found, budget, false, &format!("seed {seed}"));
         }
         moves += usize::from(first != second);
@@ -71,7 +92,10 @@ fn each_step_is_the_nearest_to_the_ideal_that_keeps_what_was_not_given_up() {
                 assert_near(rate, -mean / deviation, 1e-12);
                 rates += 1;
             }
-            None => assert!(within.is_empty() || first[1] <= ideal[1] + slack(1, ideal[1]), "seed {seed}"),
+            None => assert!(
+                within.is_empty() || first[1] <= ideal[1] + slack(1, ideal[1]),
+                "seed {seed}"
+            ),
         }
     }
     assert!(moves >= 5 && rates >= 5, "{moves} moves and {rates} rates");
@@ -90,8 +114,12 @@ fn a_script_steers_it_and_the_saved_goal_gives_the_last_plan_again() {
         ));
         let rows = ran.exits(0).says("Trade-offs with the nearest plans").rows();
         assert_eq!(column(&rows, "id").len(), if recourse == "free" { 3 } else { 2 });
-        desk.shell(&format!("cp -rL cases/wine {recourse} && cp {recourse}.csv {recourse}/goals.csv")).exits(0);
-        let (last, again) = (rows.last().unwrap(), desk.table(&format!("run {recourse} --recourse {recourse}")));
+        desk.shell(&format!(
+            "cp -rL cases/wine {recourse} && cp {recourse}.csv {recourse}/goals.csv"
+        ))
+        .exits(0);
+        let last = rows.last().unwrap();
+        let again = desk.table(&format!("run {recourse} --recourse {recourse}"));
         assert_eq!((again.len(), &again[0]["open"]), (1, &last["open"]));
         ["mean", "std_dev", "risk"]
             .iter()
@@ -103,10 +131,15 @@ fn a_script_steers_it_and_the_saved_goal_gives_the_last_plan_again() {
 fn without_answers_it_saves_the_first_compromise_and_replaces_no_file() {
     let desk = Desk::new();
     desk.write("explored.csv", "mine");
-    desk.scdgen("explore cases/starter").exits(0).says("explored-2.csv has the goal");
+    desk.scdgen("explore cases/starter")
+        .exits(0)
+        .says("explored-2.csv has the goal");
     assert_eq!(desk.read("explored.csv"), "mine");
     assert!(desk.read("explored-2.csv").starts_with("id,mean_weight"));
-    desk.scdgen("explore cases/starter --save-goals explored.csv").exits(2).says("The goal was:").says("step1");
+    desk.scdgen("explore cases/starter --save-goals explored.csv")
+        .exits(2)
+        .says("The goal was:")
+        .says("step1");
 }
 
 #[test]
@@ -125,8 +158,9 @@ fn a_wrong_answer_in_a_script_names_its_line_and_keeps_the_steps() {
         ("sd 1 variance 1", "named twice"),
     ];
     for (answer, message) in mistakes {
-        let ran =
-            desk.shell(&format!("printf 'mean 1\\n{answer}\\n' | \"$SCDGEN\" explore cases/starter -q --format csv"));
+        let ran = desk.shell(&format!(
+            "printf 'mean 1\\n{answer}\\n' | \"$SCDGEN\" explore cases/starter -q --format csv"
+        ));
         assert_eq!(ran.exits(2).says("standard input:2: ").says(message).rows().len(), 2);
     }
 }

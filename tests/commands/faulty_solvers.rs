@@ -9,8 +9,14 @@ use crate::support::{Desk, column, eventually, installed, number};
 fn with_fault(fault: &str) -> Option<Desk> {
     installed(&["highs"]).then(|| {
         let desk = Desk::new();
-        desk.script("faulty", &format!("if grep -qs goal_17 model.mps; then\n{fault}\nfi\nexec highs \"$@\""));
-        desk.write("solvers.toml", "version = 1\n[solver.faulty]\nlike = 'highs'\ncommand = './faulty'\n");
+        desk.script(
+            "faulty",
+            &format!("if grep -qs goal_17 model.mps; then\n{fault}\nfi\nexec highs \"$@\""),
+        );
+        desk.write(
+            "solvers.toml",
+            "version = 1\n[solver.faulty]\nlike = 'highs'\ncommand = './faulty'\n",
+        );
         desk
     })
 }
@@ -18,10 +24,15 @@ fn with_fault(fault: &str) -> Option<Desk> {
 /// The faulty row gets the right answer by decomposition and says why, and the next is untouched.
 fn assert_recovers(fault: &str, message: &str) {
     if let Some(desk) = with_fault(fault) {
-        let ran = desk.scdgen("run cases/wine --solver faulty --goal 17 --goal 29 --format csv").exits(0);
+        let ran = desk
+            .scdgen("run cases/wine --solver faulty --goal 17 --goal 29 --format csv")
+            .exits(0);
         let mut rows = ran.says("warning: 17: the extensive form failed").rows();
         let said = std::mem::take(rows[0].get_mut("message").unwrap());
-        assert!(said.contains("decomposition took over") && said.contains(message), "{said}");
+        assert!(
+            said.contains("decomposition took over") && said.contains(message),
+            "{said}"
+        );
         assert_exact("wine", &rows);
     }
 }
@@ -33,10 +44,15 @@ fn a_crash() {
 
 #[test]
 fn a_solver_that_is_killed_for_overrunning_leaves_the_verified_plan() {
-    let Some(desk) = with_fault("echo thinking; sleep 600") else { return };
+    let Some(desk) = with_fault("echo thinking; sleep 600") else {
+        return;
+    };
     let row = &desk.table("run cases/wine --solver faulty --goal 17 --time-limit 1")[0];
     assert_eq!(row["status"], "feasible");
-    assert!(row["message"].contains("was killed") && row["message"].contains("thinking"), "{row:?}");
+    assert!(
+        row["message"].contains("was killed") && row["message"].contains("thinking"),
+        "{row:?}"
+    );
     assert!(number(row, "mean") >= 1_853_384.0);
 }
 
@@ -88,7 +104,10 @@ fn a_false_proof_is_refuted() {
     let Some(desk) = with_fault("sed -i 's/^ LO BND build_H 0/ LO BND build_H 1/' model.mps") else {
         return;
     };
-    let ran = desk.scdgen("run cases/wine --solver faulty --goal 17 --format csv").exits(0).says("proof was false");
+    let ran = desk
+        .scdgen("run cases/wine --solver faulty --goal 17 --format csv")
+        .exits(0)
+        .says("proof was false");
     assert_eq!(column(&ran.rows(), "open"), ["E|F|G"]);
 }
 
@@ -96,10 +115,16 @@ fn a_false_proof_is_refuted() {
 fn the_embedded_solver_takes_over_the_lps_of_a_solver_that_crashes() {
     let desk = Desk::new();
     desk.script("broken", "echo last words; exit 3");
-    desk.write("solvers.toml", "version = 1\n[solver.broken]\nlike = 'highs'\ncommand = './broken'\n");
+    desk.write(
+        "solvers.toml",
+        "version = 1\n[solver.broken]\nlike = 'highs'\ncommand = './broken'\n",
+    );
     let mut rows = desk.table("run cases/wine --solver broken --method decomposition --goal 17");
     let said = std::mem::take(rows[0].get_mut("message").unwrap());
-    assert!(said.contains("took over the LPs") && said.contains("last words"), "{said}");
+    assert!(
+        said.contains("took over the LPs") && said.contains("last words"),
+        "{said}"
+    );
     assert_exact("wine", &rows);
 }
 
@@ -108,9 +133,18 @@ fn a_cbc_without_threads_is_run_without_them() {
     // Each CBC is made to refuse the option in its own words, by misspelling it.
     for cbc in ["cbc", "cbc-2.10"].into_iter().filter(|cbc| installed(&[cbc])) {
         let desk = Desk::new();
-        desk.script("serial", &format!("exec {cbc} $(echo \"$@\" | sed s/-threads/-threadsX/)"));
-        desk.write("solvers.toml", "version = 1\n[solver.serial]\nlike = 'cbc'\ncommand = './serial'\n");
-        assert_exact("wine", &desk.table("run cases/wine --solver serial --goal 2 --goal 29 --jobs 2"));
+        desk.script(
+            "serial",
+            &format!("exec {cbc} $(echo \"$@\" | sed s/-threads/-threadsX/)"),
+        );
+        desk.write(
+            "solvers.toml",
+            "version = 1\n[solver.serial]\nlike = 'cbc'\ncommand = './serial'\n",
+        );
+        assert_exact(
+            "wine",
+            &desk.table("run cases/wine --solver serial --goal 2 --goal 29 --jobs 2"),
+        );
     }
 }
 
@@ -125,6 +159,9 @@ fn a_gurobi_that_lists_only_tagged_variables_is_named_as_too_old() {
         desk.script("old", "cp \"$TMPDIR/old.json\" solution.json");
         desk.write("solvers.toml", "version = 1\n[solver.gurobi]\ncommand = './old'\n");
         let row = &desk.table("run cases/wine --solver gurobi --minimize mean")[0];
-        assert!(row["open"] == "F|G" && row["message"].contains("use Gurobi 9.5 or later"), "{row:?}");
+        assert!(
+            row["open"] == "F|G" && row["message"].contains("use Gurobi 9.5 or later"),
+            "{row:?}"
+        );
     }
 }

@@ -19,12 +19,21 @@ for index in $(seq 0 "$last"); do SLURM_ARRAY_TASK_ID=$index sh "$@" >&2; done; 
     ),
     ("squeue", ""),
     ("scontrol", "echo 'MaxArraySize = 1001'"),
-    ("hq", r#"ids=$(echo "$4" | tr , ' '); shift 4; for id in $ids; do HQ_TASK_ID=$id "$@" || exit; done"#),
+    (
+        "hq",
+        r#"ids=$(echo "$4" | tr , ' '); shift 4; for id in $ids; do HQ_TASK_ID=$id "$@" || exit; done"#,
+    ),
 ];
 
 fn pages() -> Vec<PathBuf> {
-    let in_folder = |folder| std::fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|it| it.unwrap().path());
-    let all = in_folder("").chain(in_folder("docs")).filter(|path| path.extension().is_some_and(|it| it == "md"));
+    let in_folder = |folder| {
+        std::fs::read_dir(Path::new(ROOT).join(folder))
+            .unwrap()
+            .map(|it| it.unwrap().path())
+    };
+    let all = in_folder("")
+        .chain(in_folder("docs"))
+        .filter(|path| path.extension().is_some_and(|it| it == "md"));
     BTreeSet::from_iter(all).into_iter().collect()
 }
 
@@ -34,7 +43,10 @@ fn read(page: &Path) -> String {
 
 /// Each fenced block's language and text.
 fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+    text.split("\n```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap())
 }
 
 fn prose(text: &str) -> String {
@@ -48,26 +60,37 @@ fn readers_desk() -> Desk {
         "mkdir bin my-files && cp cases/own-files/*.csv my-files && ln -s \"$SCDGEN\" bin && ln -s \"$ROOT/docs\" .",
     )
     .exits(0);
-    STAND_INS.iter().for_each(|(name, body)| desk.script(&format!("bin/{name}"), body));
+    STAND_INS
+        .iter()
+        .for_each(|(name, body)| desk.script(&format!("bin/{name}"), body));
     desk
 }
 
 /// How many commands were run, and how many figures were found in what they printed.
 fn run_page(page: &Path) -> (usize, usize) {
-    let (desk, text, mut counts) = (readers_desk(), read(page), (0, 0));
+    let desk = readers_desk();
+    let text = read(page);
+    let mut counts = (0, 0);
     let mut printed = None;
     for (language, block) in blocks(&text) {
         match (language, printed.take()) {
             ("sh", _) => {
                 let joined = block.replace("\\\n", " ");
-                for line in joined.lines().filter(|line| !BUILDING.iter().any(|start| line.starts_with(start))) {
+                for line in joined
+                    .lines()
+                    .filter(|line| !BUILDING.iter().any(|start| line.starts_with(start)))
+                {
                     let ran = desk.shell(&format!("set -o pipefail; PATH=$PWD/bin:$PATH\n{line}"));
                     assert_eq!(ran.code, 0, "{}: {line}\n{}", page.display(), ran.err);
-                    (printed, counts.0) = (Some(ran.out), counts.0 + 1);
+                    printed = Some(ran.out);
+                    counts.0 = counts.0 + 1;
                 }
             }
             ("text", Some(printed)) => {
-                for word in block.split_whitespace().filter(|word| word.starts_with(|it: char| it.is_ascii_digit())) {
+                for word in block
+                    .split_whitespace()
+                    .filter(|word| word.starts_with(|it: char| it.is_ascii_digit()))
+                {
                     assert!(
                         printed.split_whitespace().any(|it| it == word),
                         "{}: no {word} in\n{printed}",
@@ -99,10 +122,18 @@ fn no_command_hides_from_that_test_and_each_target_exists() {
     let makefile = read(&Path::new(ROOT).join("Makefile"));
     for page in pages() {
         let text = read(&page);
-        assert!(!prose(&text).contains("\n\n    "), "{}: put indented code in a fenced block", page.display());
+        assert!(
+            !prose(&text).contains("\n\n    "),
+            "{}: put indented code in a fenced block",
+            page.display()
+        );
         for rest in ["`make ", "\nmake "].iter().flat_map(|start| text.split(start).skip(1)) {
             let target = rest.split([' ', '`', '\n']).next().unwrap();
-            assert!(makefile.contains(&format!("\n{target}:")), "{}: make {target}", page.display());
+            assert!(
+                makefile.contains(&format!("\n{target}:")),
+                "{}: make {target}",
+                page.display()
+            );
         }
     }
 }
@@ -127,19 +158,34 @@ fn each_option_that_the_prose_names_exists() {
 /// As GitHub makes them.
 fn anchors(text: &str) -> Vec<String> {
     let anchor = |heading: &str| {
-        let kept = heading.trim().chars().filter(|it| it.is_alphanumeric() || " -_".contains(*it));
+        let kept = heading
+            .trim()
+            .chars()
+            .filter(|it| it.is_alphanumeric() || " -_".contains(*it));
         kept.collect::<String>().to_lowercase().replace(' ', "-")
     };
-    prose(text).lines().filter(|line| line.starts_with('#')).map(|line| anchor(line.trim_start_matches('#'))).collect()
+    prose(text)
+        .lines()
+        .filter(|line| line.starts_with('#'))
+        .map(|line| anchor(line.trim_start_matches('#')))
+        .collect()
 }
 
 #[test]
 fn each_link_leads_somewhere() {
     for page in pages() {
-        for rest in prose(&read(&page)).split("](").skip(1).filter(|rest| !rest.starts_with("http")) {
+        for rest in prose(&read(&page))
+            .split("](")
+            .skip(1)
+            .filter(|rest| !rest.starts_with("http"))
+        {
             let link = rest.split(')').next().unwrap();
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
             let is_there =
                 target.exists() && (anchor.is_empty() || anchors(&read(&target)).contains(&anchor.to_owned()));
             assert!(is_there, "{}: {link}", page.display());
@@ -151,9 +197,13 @@ fn each_link_leads_somewhere() {
 fn the_readmes_picture_can_be_made_again() {
     if installed(&["chromium"]) {
         let desk = Desk::new();
-        desk.shell("TMPDIR=/tmp \"$ROOT/scripts/make-picture.sh\" \"$SCDGEN\" \"$PWD/report.png\"").exits(0);
+        desk.shell("TMPDIR=/tmp \"$ROOT/scripts/make-picture.sh\" \"$SCDGEN\" \"$PWD/report.png\"")
+            .exits(0);
         // A PNG's signature, width and height.
         let header = |path: PathBuf| std::fs::read(path).unwrap()[..24].to_vec();
-        assert_eq!(header(desk.path("report.png")), header(Path::new(ROOT).join("docs/report.png")));
+        assert_eq!(
+            header(desk.path("report.png")),
+            header(Path::new(ROOT).join("docs/report.png"))
+        );
     }
 }

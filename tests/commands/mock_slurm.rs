@@ -21,7 +21,9 @@ fn cluster(sbatch: &str, squeue: &str) -> Desk {
 }
 
 fn submit(desk: &Desk, environment: &str, options: &str) -> Ran {
-    desk.shell(&format!("PATH=$PWD/bin:$PATH {environment} \"$SCDGEN\" {RUN} {options}"))
+    desk.shell(&format!(
+        "PATH=$PWD/bin:$PATH {environment} \"$SCDGEN\" {RUN} {options}"
+    ))
 }
 
 /// The tasks run only when the job is asked after for the second time, so giving up on it early loses them.
@@ -37,7 +39,9 @@ fn a_job_is_followed_on_the_cluster_that_took_it() {
         "case \"$*\" in *--clusters=north*) echo 'CLUSTER: north';; *) echo 'Invalid job id' >&2; exit 1;; esac\n{RUN_WHEN_ASKED_AGAIN}"
     );
     let desk = cluster(&format!("{QUEUE_UNTIL_ASKED}; echo '7;north'"), &squeue);
-    submit(&desk, "", "--sbatch=--clusters=north --latency-wait 0").exits(0).says("job 7 on north");
+    submit(&desk, "", "--sbatch=--clusters=north --latency-wait 0")
+        .exits(0)
+        .says("job 7 on north");
     assert!(desk.read("calls").starts_with("scontrol --clusters=north show config"));
 }
 
@@ -54,14 +58,18 @@ fn a_users_squeue_filters_hide_no_job() {
 fn results_that_show_late_are_waited_for() {
     let desk = cluster(r#"(sleep 1; run_array "$@") >/dev/null 2>&1 & echo 7"#, "");
     assert_eq!(column(&submit(&desk, "", "").exits(0).rows(), "status"), ["optimal"; 4]);
-    submit(&cluster("echo 7", ""), "", "--latency-wait 1").exits(1).says("1 tasks didn't finish");
+    submit(&cluster("echo 7", ""), "", "--latency-wait 1")
+        .exits(1)
+        .says("1 tasks didn't finish");
 }
 
 #[test]
 fn a_task_waits_for_a_folder_that_shows_late() {
     let desk = Desk::new();
-    desk.scdgen("run cases/wine --goal 1 --executor manual --out planned").exits(0);
-    desk.shell("(sleep 1; mv planned arrived) & SLURM_ARRAY_TASK_ID=0 \"$SCDGEN\" task arrived").exits(0);
+    desk.scdgen("run cases/wine --goal 1 --executor manual --out planned")
+        .exits(0);
+    desk.shell("(sleep 1; mv planned arrived) & SLURM_ARRAY_TASK_ID=0 \"$SCDGEN\" task arrived")
+        .exits(0);
 }
 
 #[test]
@@ -70,9 +78,15 @@ fn fewer_tasks_can_be_asked_for_after_a_refusal() {
 [ "$count" -gt 3 ] && { rm count; echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1; }
 echo $count > count; [ "$last" -eq 1 ] && run_array "$@" >&2; echo 7"#;
     let desk = cluster(quota, "");
-    submit(&desk, "", "--tasks 4").exits(2).says("smaller --tasks").says("are cancelled");
+    submit(&desk, "", "--tasks 4")
+        .exits(2)
+        .says("smaller --tasks")
+        .says("are cancelled");
     assert!(desk.read("calls").ends_with("scancel 7\n"));
-    submit(&desk, "", "--tasks 2").exits(0).says("now split into 2 tasks").says("Submitted 2 tasks");
+    submit(&desk, "", "--tasks 2")
+        .exits(0)
+        .says("now split into 2 tasks")
+        .says("Submitted 2 tasks");
 }
 
 #[test]
@@ -81,22 +95,38 @@ fn a_throttle_holds_across_arrays() {
     submit(&desk, "", "--tasks 4 --max-running 2").exits(0);
     let calls = desk.read("calls");
     let [_, first, second] = <[&str; 3]>::try_from(Vec::from_iter(calls.lines())).unwrap();
-    assert!(first.contains("--array=0-2%2") && !first.contains("--dependency"), "{first}");
-    assert!(second.contains("--array=0-0%2") && second.contains("--dependency=afterany:1"), "{second}");
-    submit(&desk, "", "--sbatch=--array=0-3%2").exits(2).says("--max-running");
+    assert!(
+        first.contains("--array=0-2%2") && !first.contains("--dependency"),
+        "{first}"
+    );
+    assert!(
+        second.contains("--array=0-0%2") && second.contains("--dependency=afterany:1"),
+        "{second}"
+    );
+    submit(&desk, "", "--sbatch=--array=0-3%2")
+        .exits(2)
+        .says("--max-running");
 }
 
 #[test]
 fn the_innermost_schedulers_index_counts() {
-    submit(&cluster(r#"run_array "$@" >&2; echo 7"#, ""), "HQ_TASK_ID=0", "--tasks 3 --latency-wait 0").exits(0);
+    submit(
+        &cluster(r#"run_array "$@" >&2; echo 7"#, ""),
+        "HQ_TASK_ID=0",
+        "--tasks 3 --latency-wait 0",
+    )
+    .exits(0);
 
     let desk = Desk::new();
-    desk.scdgen("run cases/wine --executor manual --tasks 4 --out planned").exits(0);
+    desk.scdgen("run cases/wine --executor manual --tasks 4 --out planned")
+        .exits(0);
     // Slurm starts a job with the environment that it was submitted from, and its own index.
-    desk.shell("HQ_TASK_ID=0 SLURM_ARRAY_TASK_ID=1 \"$SCDGEN\" task planned").exits(0);
+    desk.shell("HQ_TASK_ID=0 SLURM_ARRAY_TASK_ID=1 \"$SCDGEN\" task planned")
+        .exits(0);
     assert_eq!(desk.scdgen("tasks planned").out, "0\n2\n3\n");
     // A HyperQueue worker in a Slurm array has Slurm's index, and adds its own for each task.
-    desk.shell("SLURM_ARRAY_TASK_ID=2 sh -c 'HQ_TASK_ID=3 \"$SCDGEN\" task planned; exit'").exits(0);
+    desk.shell("SLURM_ARRAY_TASK_ID=2 sh -c 'HQ_TASK_ID=3 \"$SCDGEN\" task planned; exit'")
+        .exits(0);
     assert_eq!(desk.scdgen("tasks planned").out, "0\n2\n");
 }
 
@@ -106,10 +136,15 @@ fn a_file_system_without_locks_still_takes_a_run() {
         return;
     }
     let desk = Desk::new();
-    desk.write("flock.c", "#include <errno.h>\nint flock(int file, int operation) { errno = CODE; return -1; }\n");
+    desk.write(
+        "flock.c",
+        "#include <errno.h>\nint flock(int file, int operation) { errno = CODE; return -1; }\n",
+    );
     let run_with = |code: i32| {
         let run = format!("\"$SCDGEN\" run cases/wine --goal 2 --out with-{code}");
-        desk.shell(&format!("cc -shared -fPIC -DCODE={code} -o flock.so flock.c && LD_PRELOAD=./flock.so {run}"))
+        desk.shell(&format!(
+            "cc -shared -fPIC -DCODE={code} -o flock.so flock.c && LD_PRELOAD=./flock.so {run}"
+        ))
     };
     for code in [libc::ENOLCK, libc::ENOSYS, 524] {
         run_with(code).exits(0).says("has no locks").says("optimal");
@@ -121,8 +156,12 @@ fn a_file_system_without_locks_still_takes_a_run() {
 fn a_job_without_an_id_is_never_taken_as_submitted() {
     let desk = cluster("true", "true");
     for option in ["--quiet", "--qui", "-Q", "--test-only"] {
-        submit(&desk, "", &format!("--sbatch={option}")).exits(2).says("would then print no job id");
+        submit(&desk, "", &format!("--sbatch={option}"))
+            .exits(2)
+            .says("would then print no job id");
     }
     desk.script("bin/sbatch", "true");
-    submit(&desk, "", "--sbatch=--qos=long").exits(2).says("sbatch printed no job id");
+    submit(&desk, "", "--sbatch=--qos=long")
+        .exits(2)
+        .says("sbatch printed no job id");
 }

@@ -16,7 +16,11 @@ pub fn shipped(case: &str) -> Tables {
         let name = entry.file_name().to_str()?.strip_suffix(".csv")?.to_owned();
         Some((name, std::fs::read_to_string(entry.path()).unwrap()))
     };
-    std::fs::read_dir(format!("{ROOT}/cases/{case}")).unwrap().flatten().filter_map(read).collect()
+    std::fs::read_dir(format!("{ROOT}/cases/{case}"))
+        .unwrap()
+        .flatten()
+        .filter_map(read)
+        .collect()
 }
 
 struct Table {
@@ -26,12 +30,18 @@ struct Table {
 
 impl Table {
     fn new(rows: &[Record], keys: &[&str]) -> Self {
-        let mut table = Self { sites: Vec::new(), cells: HashMap::new() };
+        let mut table = Self {
+            sites: Vec::new(),
+            cells: HashMap::new(),
+        };
         for row in rows {
             let site = keys.iter().map(|key| row[*key].as_str()).collect::<Vec<_>>().join(">");
             let [product, scenario] = ["product", "scenario"].map(|key| row.get(key).cloned().unwrap_or_default());
             for (column, text) in row.iter().filter(|(_, text)| !text.is_empty()) {
-                table.cells.insert([column.clone(), site.clone(), product.clone(), scenario.clone()], text.clone());
+                table.cells.insert(
+                    [column.clone(), site.clone(), product.clone(), scenario.clone()],
+                    text.clone(),
+                );
             }
             if !table.sites.contains(&site) {
                 table.sites.push(site);
@@ -47,7 +57,8 @@ impl Table {
     }
 
     fn get(&self, column: &str, site: &str, product: &str, scenario: &str) -> Option<f64> {
-        self.text(column, site, product, scenario).map(|text| text.parse().unwrap())
+        self.text(column, site, product, scenario)
+            .map(|text| text.parse().unwrap())
     }
 }
 
@@ -71,16 +82,21 @@ pub fn optimum(problem: &Problem) -> Option<f64> {
 
 impl Scenario {
     fn open_columns(&self, built: &[bool]) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(|column| column.1.iter().all(|&at| built[at]))
+        self.columns
+            .iter()
+            .filter(|column| column.1.iter().all(|&at| built[at]))
     }
 
     /// The least and the most that operating can cost.
     fn cost_range(&self, built: &[bool]) -> Option<(f64, f64)> {
         let solve = |direction| {
-            let (mut problem, mut terms) = (Problem::new(direction), HashMap::<&str, Vec<_>>::new());
+            let mut problem = Problem::new(direction);
+            let mut terms = HashMap::<&str, Vec<_>>::new();
             for Column(parts, _, entries) in self.open_columns(built) {
                 let variable = problem.add_var(parts.iter().sum(), (0.0, f64::INFINITY));
-                entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((variable, *value)));
+                entries
+                    .iter()
+                    .for_each(|(row, value)| terms.entry(row).or_default().push((variable, *value)));
             }
             for (name, &(sense, rhs)) in self.rows.iter().filter(|(_, row)| row.1.is_finite()) {
                 match terms.remove(name.as_str()) {
@@ -91,21 +107,35 @@ impl Scenario {
             }
             optimum(&problem)
         };
-        Some((solve(OptimizationDirection::Minimize)?, solve(OptimizationDirection::Maximize)?))
+        Some((
+            solve(OptimizationDirection::Minimize)?,
+            solve(OptimizationDirection::Maximize)?,
+        ))
     }
 
     fn exact_cost_range(&self, built: &[bool]) -> Option<(f64, f64)> {
-        let (mut costs, mut terms) = (Vec::new(), HashMap::<&str, BTreeMap<usize, Fraction>>::new());
+        let mut costs = Vec::new();
+        let mut terms = HashMap::<&str, BTreeMap<usize, Fraction>>::new();
         for Column(parts, _, entries) in self.open_columns(built) {
             for (row, value) in entries.iter().filter(|entry| entry.1 != 0.0) {
-                terms.entry(row).or_default().insert(costs.len(), typed(*value).unwrap());
+                terms
+                    .entry(row)
+                    .or_default()
+                    .insert(costs.len(), typed(*value).unwrap());
             }
-            costs.push(parts.iter().fold(Fraction::ZERO, |sum, &part| sum + typed(part).unwrap()));
+            costs.push(
+                parts
+                    .iter()
+                    .fold(Fraction::ZERO, |sum, &part| sum + typed(part).unwrap()),
+            );
         }
         let mut rows = Vec::new();
         for (name, &(sense, rhs)) in &self.rows {
             let Some(limit) = typed(rhs) else { continue };
-            let row = Inequality { terms: terms.remove(name.as_str()).unwrap_or_default(), limit };
+            let row = Inequality {
+                terms: terms.remove(name.as_str()).unwrap_or_default(),
+                limit,
+            };
             rows.extend((!matches!(sense, ComparisonOp::Le)).then(|| row.negated()));
             rows.extend((!matches!(sense, ComparisonOp::Ge)).then_some(row));
         }
@@ -121,7 +151,8 @@ fn scenario(
     economy: &str,
     down: &[&String],
 ) -> Scenario {
-    let (mut columns, mut rows) = (Vec::new(), BTreeMap::new());
+    let mut columns = Vec::new();
+    let mut rows = BTreeMap::new();
     let index = |site: &str| facilities.sites.iter().position(|name| name == site);
     for (at, site) in facilities.sites.iter().enumerate() {
         let get = |column| facilities.get(column, site, "", economy).unwrap_or(0.0);
@@ -131,31 +162,48 @@ fn scenario(
         columns.push(Column(vec![get("expansion_cost")], vec![at], entries));
     }
     for product in products {
-        let (row, get) = (
-            |site: &str| format!("{site} {product}"),
-            |table: &Table, column, site: &str| table.get(column, site, product, economy),
-        );
+        let row = |site: &str| format!("{site} {product}");
+        let get = |table: &Table, column, site: &str| table.get(column, site, product, economy);
         for site in &suppliers.sites {
-            let supply = if down.contains(&site) { 0.0 } else { get(suppliers, "supply", site).unwrap_or(0.0) };
+            let supply = if down.contains(&site) {
+                0.0
+            } else {
+                get(suppliers, "supply", site).unwrap_or(0.0)
+            };
             rows.insert(row(site), (ComparisonOp::Le, supply));
         }
         rows.extend(facilities.sites.iter().map(|site| (row(site), (ComparisonOp::Eq, 0.0))));
         for site in &customers.sites {
-            rows.insert(row(site), (ComparisonOp::Ge, get(customers, "demand", site).unwrap_or(0.0)));
+            rows.insert(
+                row(site),
+                (ComparisonOp::Ge, get(customers, "demand", site).unwrap_or(0.0)),
+            );
             columns.extend(
                 get(customers, "shortage_cost", site)
                     .map(|cost| Column(vec![cost], Vec::new(), vec![(row(site), 1.0)])),
             );
         }
         for arc in &arcs.sites {
-            let (Some(cost), Some((from, to))) = (get(arcs, "cost", arc), arc.split_once('>')) else { continue };
+            let (Some(cost), Some((from, to))) = (get(arcs, "cost", arc), arc.split_once('>')) else {
+                continue;
+            };
             rows.insert(
                 arc.clone(),
-                (ComparisonOp::Le, arcs.get("capacity", arc, "", economy).unwrap_or(f64::INFINITY)),
+                (
+                    ComparisonOp::Le,
+                    arcs.get("capacity", arc, "", economy).unwrap_or(f64::INFINITY),
+                ),
             );
-            let mut entries =
-                vec![(arc.clone(), 1.0), (row(to), 1.0), (row(from), if index(from).is_some() { -1.0 } else { 1.0 })];
-            let costs = [Some(cost), get(suppliers, "unit_cost", from), get(facilities, "unit_cost", to)];
+            let mut entries = vec![
+                (arc.clone(), 1.0),
+                (row(to), 1.0),
+                (row(from), if index(from).is_some() { -1.0 } else { 1.0 }),
+            ];
+            let costs = [
+                Some(cost),
+                get(suppliers, "unit_cost", from),
+                get(facilities, "unit_cost", to),
+            ];
             entries.extend(index(to).map(|_| (format!("capacity {to}"), get(facilities, "usage", to).unwrap_or(1.0))));
             let needs = [from, to].into_iter().filter_map(index).collect();
             columns.push(Column(costs.into_iter().flatten().collect(), needs, entries));
@@ -164,9 +212,18 @@ fn scenario(
         let makes =
             |site: &str| suppliers.sites.is_empty() && !arcs.sites.iter().any(|arc| arc.ends_with(&format!(">{site}")));
         for (at, site) in facilities.sites.iter().enumerate().filter(|(_, site)| makes(site)) {
-            let entries =
-                vec![(row(site), 1.0), (format!("capacity {site}"), get(facilities, "usage", site).unwrap_or(1.0))];
-            columns.push(Column(Vec::from_iter(get(facilities, "unit_cost", site)), vec![at], entries));
+            let entries = vec![
+                (row(site), 1.0),
+                (
+                    format!("capacity {site}"),
+                    get(facilities, "usage", site).unwrap_or(1.0),
+                ),
+            ];
+            columns.push(Column(
+                Vec::from_iter(get(facilities, "unit_cost", site)),
+                vec![at],
+                entries,
+            ));
         }
     }
     Scenario { columns, rows }
@@ -210,21 +267,33 @@ impl Network {
             ("arcs", &["from", "to"]),
         ];
         let sites = keyed.map(|(name, keys)| Table::new(&rows(name), keys));
-        let mut products: BTreeSet<String> =
-            sites.iter().flat_map(|table| table.cells.keys()).map(|key| key[2].clone()).collect();
+        let mut products: BTreeSet<String> = sites
+            .iter()
+            .flat_map(|table| table.cells.keys())
+            .map(|key| key[2].clone())
+            .collect();
         if products.len() > 1 {
             products.remove("");
         }
         let [suppliers, facilities, ..] = &sites;
         let reliability = |site: &String| suppliers.get("reliability", site, "", "").unwrap_or(1.0);
         let shaky: Vec<&String> = suppliers.sites.iter().filter(|site| reliability(site) < 1.0).collect();
-        let (mut probabilities, mut scenarios) = (Vec::new(), Vec::new());
+        let mut probabilities = Vec::new();
+        let mut scenarios = Vec::new();
         for state in 0..1 << shaky.len() {
-            let down: Vec<&String> =
-                (0..shaky.len()).filter(|bit| state >> bit & 1 == 1).map(|bit| shaky[bit]).collect();
+            let down: Vec<&String> = (0..shaky.len())
+                .filter(|bit| state >> bit & 1 == 1)
+                .map(|bit| shaky[bit])
+                .collect();
             let chance: f64 = shaky
                 .iter()
-                .map(|site| if down.contains(site) { 1.0 - reliability(site) } else { reliability(site) })
+                .map(|site| {
+                    if down.contains(site) {
+                        1.0 - reliability(site)
+                    } else {
+                        reliability(site)
+                    }
+                })
                 .product();
             for economy in rows("scenarios") {
                 probabilities.push(chance * economy["probability"].parse::<f64>().unwrap());
@@ -235,17 +304,36 @@ impl Network {
         let rule = |rule: Record| {
             let named =
                 |at: &usize| rule["facilities"] == "*" || rule["facilities"].split('|').any(|it| it == names[*at]);
-            ((0..names.len()).filter(named).collect(), rule["min"].parse().unwrap(), rule["max"].parse().unwrap())
+            (
+                (0..names.len()).filter(named).collect(),
+                rule["min"].parse().unwrap(),
+                rule["max"].parse().unwrap(),
+            )
         };
         let status = |at: usize| {
-            let count = ["closed", "open"]
-                .iter()
-                .position(|it| facilities.text("status", &names[at], "", "").is_some_and(|own| own == it))?;
+            let count = ["closed", "open"].iter().position(|it| {
+                facilities
+                    .text("status", &names[at], "", "")
+                    .is_some_and(|own| own == it)
+            })?;
             Some((vec![at], count, count))
         };
-        let rules = rows("rules").into_iter().map(rule).chain((0..names.len()).filter_map(status)).collect();
-        let fixed_costs = names.iter().map(|name| facilities.get("fixed_cost", name, "", "").unwrap()).collect();
-        Self { probabilities, scenarios, names, fixed_costs, rules }
+        let rules = rows("rules")
+            .into_iter()
+            .map(rule)
+            .chain((0..names.len()).filter_map(status))
+            .collect();
+        let fixed_costs = names
+            .iter()
+            .map(|name| facilities.get("fixed_cost", name, "", "").unwrap())
+            .collect();
+        Self {
+            probabilities,
+            scenarios,
+            names,
+            fixed_costs,
+            rules,
+        }
     }
 
     /// Every design that keeps the rules and starts with these choices.
@@ -255,26 +343,41 @@ impl Network {
             return Vec::new();
         }
         if built.len() < self.names.len() {
-            return [false, true].iter().flat_map(|next| self.designs([&built[..], &[*next]].concat())).collect();
+            return [false, true]
+                .iter()
+                .flat_map(|next| self.designs([&built[..], &[*next]].concat()))
+                .collect();
         }
-        Vec::from_iter(self.rules.iter().all(|(members, least, _)| count(members) >= *least).then(|| built.clone()))
+        Vec::from_iter(
+            self.rules
+                .iter()
+                .all(|(members, least, _)| count(members) >= *least)
+                .then(|| built.clone()),
+        )
     }
 
     /// For cases with too many designs to list: by microlp's branch and bound, on a model of the
     /// tests' own. It needs numbers of ordinary size, none of whose flows passes `most_flow`.
     pub fn least_mean(&self, most_flow: f64) -> Option<f64> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
-        let built: Vec<_> = self.fixed_costs.iter().map(|&cost| problem.add_binary_var(cost)).collect();
+        let built: Vec<_> = self
+            .fixed_costs
+            .iter()
+            .map(|&cost| problem.add_binary_var(cost))
+            .collect();
         for (members, least, most) in &self.rules {
             let count: Vec<_> = members.iter().map(|&at| (built[at], 1.0)).collect();
             problem.add_constraint(&count, ComparisonOp::Ge, *least as f64);
             problem.add_constraint(&count, ComparisonOp::Le, *most as f64);
         }
         for (scenario, probability) in self.scenarios.iter().zip(&self.probabilities) {
-            let (mut terms, mut through) = (HashMap::<&str, Vec<_>>::new(), vec![Vec::new(); built.len()]);
+            let mut terms = HashMap::<&str, Vec<_>>::new();
+            let mut through = vec![Vec::new(); built.len()];
             for Column(parts, needs, entries) in &scenario.columns {
                 let flow = problem.add_var(probability * parts.iter().sum::<f64>(), (0.0, f64::INFINITY));
-                entries.iter().for_each(|(row, value)| terms.entry(row).or_default().push((flow, *value)));
+                entries
+                    .iter()
+                    .for_each(|(row, value)| terms.entry(row).or_default().push((flow, *value)));
                 needs.iter().for_each(|&at| through[at].push((flow, 1.0)));
             }
             for (flows, &built) in through.into_iter().zip(&built) {
@@ -283,7 +386,9 @@ impl Network {
             for (name, &(sense, rhs)) in scenario.rows.iter().filter(|(_, row)| row.1.is_finite()) {
                 let mut terms = terms.remove(name.as_str()).unwrap_or_default();
                 // Capacity comes with the facility, which makes for a far smaller search.
-                let site = name.strip_prefix("capacity ").and_then(|site| self.names.iter().position(|it| it == site));
+                let site = name
+                    .strip_prefix("capacity ")
+                    .and_then(|site| self.names.iter().position(|it| it == site));
                 terms.extend(site.map(|at| (built[at], -rhs)));
                 problem.add_constraint(terms, sense, if site.is_some() { 0.0 } else { rhs });
             }
@@ -300,7 +405,10 @@ impl Oracle {
 
     /// For numbers of any size, and ten times as slow.
     pub fn exact(tables: &Tables) -> Self {
-        Self { rounding: 1e-14, ..Self::costing_by(Scenario::exact_cost_range, tables) }
+        Self {
+            rounding: 1e-14,
+            ..Self::costing_by(Scenario::exact_cost_range, tables)
+        }
     }
 
     fn costing_by(cost_range: impl Fn(&Scenario, &[bool]) -> Option<(f64, f64)>, tables: &Tables) -> Self {
@@ -313,17 +421,24 @@ impl Oracle {
             let names: Vec<_> = open.iter().map(|&at| network.names[at].as_str()).collect();
             (names.join("|"), network.scenarios.iter().map(total).collect())
         };
-        Self::from_ranges(network.probabilities.clone(), network.designs(Vec::new()).into_iter().map(cost_ranges))
+        Self::from_ranges(
+            network.probabilities.clone(),
+            network.designs(Vec::new()).into_iter().map(cost_ranges),
+        )
     }
 
     /// `None` if no design has a plan.
     pub fn least_mean(&self) -> Option<f64> {
-        self.designs.iter().map(|design| self.point(&design.least, 0.0)[0]).reduce(f64::min)
+        self.designs
+            .iter()
+            .map(|design| self.point(&design.least, 0.0)[0])
+            .reduce(f64::min)
     }
 
     /// From each design's open facilities, and its least and most cost in each scenario that it has a plan for.
     pub fn from_ranges(probabilities: Vec<f64>, all: impl Iterator<Item = (String, Vec<Option<(f64, f64)>>)>) -> Self {
-        let (mut designs, mut foreseen) = (Vec::new(), vec![f64::INFINITY; probabilities.len()]);
+        let mut designs = Vec::new();
+        let mut foreseen = vec![f64::INFINITY; probabilities.len()];
         for (open, ranges) in all {
             for (best, range) in foreseen.iter_mut().zip(&ranges) {
                 *best = range.map_or(*best, |range| best.min(range.0));
@@ -332,15 +447,28 @@ impl Oracle {
                 designs.push(Costed { open, least, most });
             }
         }
-        Self { probabilities, designs, foreseen, rounding: 1e-12 }
+        Self {
+            probabilities,
+            designs,
+            foreseen,
+            rounding: 1e-12,
+        }
     }
 
     pub fn point(&self, costs: &[f64], budget: f64) -> Point {
         let expect = |value: &dyn Fn(f64) -> f64| {
-            self.probabilities.iter().zip(costs).map(|(probability, &cost)| probability * value(cost)).sum::<f64>()
+            self.probabilities
+                .iter()
+                .zip(costs)
+                .map(|(probability, &cost)| probability * value(cost))
+                .sum::<f64>()
         };
         let mean = expect(&|cost| cost);
-        [mean, expect(&|cost| (cost - mean).powi(2)), expect(&|cost| f64::from(cost > budget + 1e-9 * budget.abs()))]
+        [
+            mean,
+            expect(&|cost| (cost - mean).powi(2)),
+            expect(&|cost| f64::from(cost > budget + 1e-9 * budget.abs())),
+        ]
     }
 
     /// The least, over thresholds at the costs, of Rockafellar and Uryasev's function.
@@ -352,7 +480,10 @@ impl Oracle {
                 .map(|(probability, cost)| probability * (cost - threshold).max(0.0))
                 .sum::<f64>()
         };
-        costs.iter().map(|&threshold| threshold + excess(threshold) / (1.0 - alpha)).fold(f64::INFINITY, f64::min)
+        costs
+            .iter()
+            .map(|&threshold| threshold + excess(threshold) / (1.0 - alpha))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Whether any plan keeps these caps.
@@ -362,24 +493,39 @@ impl Oracle {
             let [mean, variance, risk] = self.point(&design.least, budget);
             let filled = |over: usize| {
                 let allowed = |at: usize| over >> at & 1 == 1;
-                let chance: f64 =
-                    (0..self.probabilities.len()).filter(|&at| allowed(at)).map(|at| self.probabilities[at]).sum();
+                let chance: f64 = (0..self.probabilities.len())
+                    .filter(|&at| allowed(at))
+                    .map(|at| self.probabilities[at])
+                    .sum();
                 let cost = |at: usize, level: f64| {
-                    level.min(design.most[at]).min(if allowed(at) { level } else { budget }).max(design.least[at])
+                    level
+                        .min(design.most[at])
+                        .min(if allowed(at) { level } else { budget })
+                        .max(design.least[at])
                 };
                 let at_level = |level: f64| {
-                    self.point(&(0..self.probabilities.len()).map(|at| cost(at, level)).collect::<Vec<_>>(), budget)
+                    self.point(
+                        &(0..self.probabilities.len())
+                            .map(|at| cost(at, level))
+                            .collect::<Vec<_>>(),
+                        budget,
+                    )
                 };
                 chance <= caps[2]
                     && (0..self.probabilities.len())
                         .all(|at| allowed(at) || design.least[at] <= budget + 1e-9 * budget.abs())
                     && {
                         let ends = |pick: fn(f64, f64) -> f64| design.least.iter().copied().fold(0.0, pick);
-                        let (mut low, mut high) = (ends(f64::min) - 1.0, ends(f64::max));
+                        let mut low = ends(f64::min) - 1.0;
+                        let mut high = ends(f64::max);
                         for _ in 0..60 {
                             let level = f64::midpoint(low, high);
                             let mean = at_level(level)[0];
-                            if level < mean && mean <= caps[0] { low = level } else { high = level }
+                            if level < mean && mean <= caps[0] {
+                                low = level
+                            } else {
+                                high = level
+                            }
                         }
                         keeps(at_level(low))
                     }
@@ -393,7 +539,10 @@ impl Oracle {
     #[track_caller]
     pub fn assert_pareto_optimal(&self, point: Point, budget: f64, wasteful: bool, context: &str) {
         let reaches = |steps: Point| self.reaches(shifted(point, point[0], steps), budget, wasteful);
-        assert!(reaches([1e-7, 1e-7, 1e-9]), "{point:?} is better than any plan: {context}");
+        assert!(
+            reaches([1e-7, 1e-7, 1e-9]),
+            "{point:?} is better than any plan: {context}"
+        );
         let held = self.rounding;
         for steps in [[-2e-5, held, 1e-12], [held, -2e-5, 1e-12], [held, held, -1e-6]] {
             assert!(!reaches(steps), "{point:?} is dominated by {steps:?}: {context}");
@@ -406,5 +555,9 @@ pub fn shifted(point: Point, money: f64, steps: Point) -> Point {
     // A plan may cost nothing, or earn.
     let money = money.abs().max(1.0);
     let deviation = point[1].abs().sqrt().copysign(point[1]) + steps[1] * money;
-    [point[0] + steps[0] * money, deviation * deviation.abs(), point[2] + steps[2]]
+    [
+        point[0] + steps[0] * money,
+        deviation * deviation.abs(),
+        point[2] + steps[2],
+    ]
 }

@@ -47,25 +47,44 @@ impl Network {
             total += 2.0 * size;
             for scenario in 0..self.scenarios {
                 for product in ["A", "B"] {
-                    writeln!(customers, "C{customer},{product},e{scenario},{:.1},,,,", size * dice.real(0.6, 1.4))
-                        .unwrap();
+                    writeln!(
+                        customers,
+                        "C{customer},{product},e{scenario},{:.1},,,,",
+                        size * dice.real(0.6, 1.4)
+                    )
+                    .unwrap();
                 }
             }
         }
         let mut facilities = "facility,size,fixed_cost,capacity,unit_cost,latitude,longitude\n".to_owned();
-        let sizes: &[_] = if self.has_sizes { &[("s", 0.15_f64), ("m", 0.3), ("l", 0.6)] } else { &[("", 0.4)] };
+        let sizes: &[_] = if self.has_sizes {
+            &[("s", 0.15_f64), ("m", 0.3), ("l", 0.6)]
+        } else {
+            &[("", 0.4)]
+        };
         for site in 0..self.sites {
             let place = place(dice);
             for (size, share) in sizes {
                 let fixed = dice.real(4.0, 6.0) * total * share.powf(0.65);
-                writeln!(facilities, "W{site},{size},{fixed:.0},{:.0},{:.2},{place}", share * total, 6.0 - share)
-                    .unwrap();
+                writeln!(
+                    facilities,
+                    "W{site},{size},{fixed:.0},{:.0},{:.2},{place}",
+                    share * total,
+                    6.0 - share
+                )
+                .unwrap();
             }
         }
         let mut suppliers = "supplier,total_supply,unit_cost,latitude,longitude\n".to_owned();
         for supplier in 0..3 {
-            writeln!(suppliers, "S{supplier},{:.0},{:.1},{}", 0.55 * total, dice.real(36.0, 44.0), place(dice))
-                .unwrap();
+            writeln!(
+                suppliers,
+                "S{supplier},{:.0},{:.1},{}",
+                0.55 * total,
+                dice.real(36.0, 44.0),
+                place(dice)
+            )
+            .unwrap();
         }
         let mut scenarios = "scenario,probability\n".to_owned();
         (0..self.scenarios).for_each(|at| writeln!(scenarios, "e{at},{}", 1.0 / self.scenarios as f64).unwrap());
@@ -82,7 +101,10 @@ impl Network {
         }
         if self.periods > 1 {
             let rows = (0..self.periods).map(|period| format!("t{period},{}\n", 0.9_f64.powi(period as i32)));
-            tables.insert("periods".to_owned(), format!("period,discount_factor\n{}", String::from_iter(rows)));
+            tables.insert(
+                "periods".to_owned(),
+                format!("period,discount_factor\n{}", String::from_iter(rows)),
+            );
         }
         tables
     }
@@ -99,44 +121,130 @@ fn solve(desk: &Desk, tuning: &str, options: &str, folder: &str) -> (Record, ser
 fn the_bounds_of_prices_are_close_and_hold_the_optimum_of_highs() {
     let networks = [
         (SIZED, "mean", 1e-6),
-        (Network { has_sizes: false, has_hard_demand: true, ..SIZED }, "mean", 1e-6),
-        (Network { has_service: true, has_hard_demand: true, ..SIZED }, "mean", 1e-6),
-        (Network { scenarios: 4, has_service: true, ..SIZED }, "mean", 0.002),
+        (
+            Network {
+                has_sizes: false,
+                has_hard_demand: true,
+                ..SIZED
+            },
+            "mean",
+            1e-6,
+        ),
+        (
+            Network {
+                has_service: true,
+                has_hard_demand: true,
+                ..SIZED
+            },
+            "mean",
+            1e-6,
+        ),
+        (
+            Network {
+                scenarios: 4,
+                has_service: true,
+                ..SIZED
+            },
+            "mean",
+            0.002,
+        ),
         (Network { scenarios: 5, ..SIZED }, "cvar", 0.005),
-        (Network { periods: 2, scenarios: 2, sites: 5, ..SIZED }, "mean", 0.002),
-        (Network { is_single_sourced: true, sites: 5, ..SIZED }, "mean", 0.02),
-        (Network { is_single_sourced: true, scenarios: 3, sites: 5, ..SIZED }, "mean", 0.02),
+        (
+            Network {
+                periods: 2,
+                scenarios: 2,
+                sites: 5,
+                ..SIZED
+            },
+            "mean",
+            0.002,
+        ),
+        (
+            Network {
+                is_single_sourced: true,
+                sites: 5,
+                ..SIZED
+            },
+            "mean",
+            0.02,
+        ),
+        (
+            Network {
+                is_single_sourced: true,
+                scenarios: 3,
+                sites: 5,
+                ..SIZED
+            },
+            "mean",
+            0.02,
+        ),
     ];
     for (seed, (network, figure, gap)) in (1..).zip(networks) {
         let desk = Desk::new();
         desk.tables("case", &network.tables(seed));
         let aim = format!("--minimize {figure} --alpha 0.6");
-        let reference =
-            &desk.table(&format!("run case {aim} --method extensive --gap {}", f64::max(gap / 10.0, 1e-6)))[0];
+        let reference = &desk.table(&format!(
+            "run case {aim} --method extensive --gap {}",
+            f64::max(gap / 10.0, 1e-6)
+        ))[0];
         let (row, counts) = solve(&desk, PRICED, &format!("{aim} --gap {gap}"), "out");
         let bound_of = |row: &Record| number(row, figure) * (1.0 - number(row, "gap") - 1e-9);
-        assert_eq!((&*row["status"], &*reference["status"]), ("optimal", "optimal"), "{network:?}");
-        assert!(bound_of(&row) <= number(reference, figure), "{network:?}: {row:?} beside {reference:?}");
-        assert!(bound_of(reference) <= number(&row, figure), "{network:?}: {row:?} beside {reference:?}");
+        assert_eq!(
+            (&*row["status"], &*reference["status"]),
+            ("optimal", "optimal"),
+            "{network:?}"
+        );
+        assert!(
+            bound_of(&row) <= number(reference, figure),
+            "{network:?}: {row:?} beside {reference:?}"
+        );
+        assert!(
+            bound_of(reference) <= number(&row, figure),
+            "{network:?}: {row:?} beside {reference:?}"
+        );
         // The least CVaR starts with a search for the least mean.
-        assert_eq!(counts["paths"]["priced_proofs"], if figure == "mean" { 1 } else { 2 }, "{network:?}");
+        assert_eq!(
+            counts["paths"]["priced_proofs"],
+            if figure == "mean" { 1 } else { 2 },
+            "{network:?}"
+        );
     }
 }
 
 #[test]
 fn a_large_network_is_proven_by_prices_alike_on_any_number_of_threads() {
-    let large = Network { customers: 200, sites: 20, scenarios: 12, has_service: true, ..SIZED };
-    for network in [large, Network { is_single_sourced: true, has_service: false, ..large }] {
+    let large = Network {
+        customers: 200,
+        sites: 20,
+        scenarios: 12,
+        has_service: true,
+        ..SIZED
+    };
+    for network in [
+        large,
+        Network {
+            is_single_sourced: true,
+            has_service: false,
+            ..large
+        },
+    ] {
         let desk = Desk::new();
         desk.tables("case", &network.tables(1));
         let on = |jobs: usize| {
-            let (row, counts) =
-                solve(&desk, "", &format!("--minimize mean --gap 0.01 --jobs {jobs}"), &format!("on{jobs}"));
+            let (row, counts) = solve(
+                &desk,
+                "",
+                &format!("--minimize mean --gap 0.01 --jobs {jobs}"),
+                &format!("on{jobs}"),
+            );
             (without_times(vec![row]), counts)
         };
         let (rows, counts) = on(1);
         assert_eq!(rows[0]["status"], "optimal");
-        assert_eq!((&counts["paths"]["priced_proofs"], &counts["paths"]["reduced_searches"]), (&1.into(), &1.into()));
+        assert_eq!(
+            (&counts["paths"]["priced_proofs"], &counts["paths"]["reduced_searches"]),
+            (&1.into(), &1.into())
+        );
         assert_eq!(counts["simplex_failures"], 0);
         assert_eq!(on(3), (rows, counts));
     }
@@ -144,8 +252,20 @@ fn a_large_network_is_proven_by_prices_alike_on_any_number_of_threads() {
 
 #[test]
 fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
-    let large = Network { customers: 600, sites: 50, has_service: true, has_hard_demand: true, ..SIZED };
-    for network in [large, Network { is_single_sourced: true, ..large }] {
+    let large = Network {
+        customers: 600,
+        sites: 50,
+        has_service: true,
+        has_hard_demand: true,
+        ..SIZED
+    };
+    for network in [
+        large,
+        Network {
+            is_single_sourced: true,
+            ..large
+        },
+    ] {
         let desk = Desk::new();
         desk.tables("case", &network.tables(2));
         let (row, _) = solve(&desk, "", "--minimize mean --time-limit 0.001", "out");
@@ -157,11 +277,20 @@ fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
 /// With so few sites, cuts are the method. But taking every size and every source is no design to start from.
 #[test]
 fn prices_find_the_first_plan_where_cuts_are_the_method() {
-    let network = Network { customers: 1500, sites: 6, scenarios: 4, is_single_sourced: true, ..SIZED };
+    let network = Network {
+        customers: 1500,
+        sites: 6,
+        scenarios: 4,
+        is_single_sourced: true,
+        ..SIZED
+    };
     let desk = Desk::new();
     desk.tables("case", &network.tables(2));
     let (row, counts) = solve(&desk, "", "--minimize mean --time-limit 0.001", "out");
-    assert_eq!((&*row["status"], &counts["paths"]["priced_for_first_design"]), ("feasible", &1.into()));
+    assert_eq!(
+        (&*row["status"], &counts["paths"]["priced_for_first_design"]),
+        ("feasible", &1.into())
+    );
 }
 
 /// The reference is the whole operable front, which lists every design that no other beats.
@@ -169,14 +298,26 @@ fn prices_find_the_first_plan_where_cuts_are_the_method() {
 fn a_front_within_a_gap_matches_every_design_but_for_that_gap() {
     for seed in 1..=3 {
         let desk = Desk::new();
-        desk.tables("case", &Network { scenarios: 5, sites: 5, customers: 15, ..SIZED }.tables(seed));
+        desk.tables(
+            "case",
+            &Network {
+                scenarios: 5,
+                sites: 5,
+                customers: 15,
+                ..SIZED
+            }
+            .tables(seed),
+        );
         let command = "frontier case --spread cvar --alpha 0.8 --recourse optimal";
         let whole = desk.table(command);
         let mut priced = desk.start(&format!("{command} --gap 0.004 --format csv"));
         let ran = Desk::finish(priced.env("SCDGEN_TUNING", PRICED)).exits(0);
         let front = ran.says("trades the mean against the CVaR").rows();
 
-        assert!(whole.iter().chain(&front).all(|row| row["status"] == "optimal"), "seed {seed}");
+        assert!(
+            whole.iter().chain(&front).all(|row| row["status"] == "optimal"),
+            "seed {seed}"
+        );
         let allowed = number(&front[0], "gap_amount");
         assert!(allowed <= 0.00401 * number(&front[0], "mean"), "seed {seed}: {front:?}");
         for design in &whole {
@@ -190,7 +331,14 @@ fn a_front_within_a_gap_matches_every_design_but_for_that_gap() {
 #[test]
 fn what_ifs_that_start_from_the_base_prices_hold_the_optima_of_highs() {
     let desk = Desk::new();
-    desk.tables("case", &Network { has_service: true, ..SIZED }.tables(3));
+    desk.tables(
+        "case",
+        &Network {
+            has_service: true,
+            ..SIZED
+        }
+        .tables(3),
+    );
     let changes = "busy,customers,demand,1.3\ncheap,facilities,fixed_cost,0.2\nfar,arcs,cost_per_distance,3\n";
     desk.write("case/whatifs.csv", &format!("name,table,column,multiply\n{changes}"));
     let reference = desk.table("compare case --method extensive");
@@ -207,16 +355,29 @@ fn what_ifs_that_start_from_the_base_prices_hold_the_optima_of_highs() {
 #[test]
 fn what_a_large_design_lacks_is_found_by_our_own_simplex_method() {
     let desk = Desk::new();
-    let mut tables = Network { customers: 300, sites: 20, has_sizes: false, has_hard_demand: true, ..SIZED }.tables(4);
+    let mut tables = Network {
+        customers: 300,
+        sites: 20,
+        has_sizes: false,
+        has_hard_demand: true,
+        ..SIZED
+    }
+    .tables(4);
     tables.insert("rules".to_owned(), "facilities,max\n*,2\n".to_owned());
     desk.tables("case", &tables);
     let shortfall = |tuning: &str, folder: &str| {
         let mut command = desk.start(&format!("run case --minimize mean --format csv --out {folder}"));
-        let row = Desk::finish(command.env("SCDGEN_TUNING", tuning)).exits(1).rows().remove(0);
+        let row = Desk::finish(command.env("SCDGEN_TUNING", tuning))
+            .exits(1)
+            .rows()
+            .remove(0);
         let (_, rest) = row["message"].split_once("falls short by ").unwrap();
         assert!(rest.contains("It is limited by"), "{row:?}");
         let amount: f64 = rest.split(' ').next().unwrap().parse().unwrap();
-        (amount, desk.lp_counts(folder)["paths"]["guided_violations"].as_u64().unwrap())
+        (
+            amount,
+            desk.lp_counts(folder)["paths"]["guided_violations"].as_u64().unwrap(),
+        )
     };
     let (own, guided) = shortfall("", "own");
     let (reference, unguided) = shortfall("fewest_columns_to_guide=1000000", "highs");
@@ -232,8 +393,12 @@ fn medians_on_a_line_are_proven_to_the_unit() {
     let run_cost = |run: &[i64]| run.iter().map(|point| (point - run[run.len() / 2]).abs()).sum::<i64>();
     let mut least = Vec::from_iter((0..=points.len()).map(|end| run_cost(&points[..end])));
     for _ in 1..medians {
-        let with_last_run =
-            |end: usize| (0..=end).map(|start| least[start] + run_cost(&points[start..end])).min().unwrap();
+        let with_last_run = |end: usize| {
+            (0..=end)
+                .map(|start| least[start] + run_cost(&points[start..end]))
+                .min()
+                .unwrap()
+        };
         least = (0..=points.len()).map(with_last_run).collect();
     }
 
@@ -243,17 +408,35 @@ fn medians_on_a_line_are_proven_to_the_unit() {
     desk.case(
         "case",
         &[
-            ("facilities", &format!("facility,fixed_cost,capacity\n{}", lines(&|at| format!("F{at},0,inf\n")))),
-            ("customers", &format!("customer,demand\n{}", lines(&|at| format!("C{at},1\n")))),
+            (
+                "facilities",
+                &format!(
+                    "facility,fixed_cost,capacity\n{}",
+                    lines(&|at| format!("F{at},0,inf\n"))
+                ),
+            ),
+            (
+                "customers",
+                &format!("customer,demand\n{}", lines(&|at| format!("C{at},1\n"))),
+            ),
             ("arcs", &format!("from,to,cost\n{lanes}")),
             ("rules", &format!("facilities,max\n*,{medians}\n")),
         ],
     );
     let (row, counts) = solve(&desk, PRICED, "--minimize mean", "out");
-    assert_eq!((&*row["status"], number(&row, "mean")), ("optimal", least[points.len()] as f64));
-    assert_eq!((number(&row, "gap"), &counts["paths"]["priced_proofs"]), (0.0, &1.into()));
+    assert_eq!(
+        (&*row["status"], number(&row, "mean")),
+        ("optimal", least[points.len()] as f64)
+    );
+    assert_eq!(
+        (number(&row, "gap"), &counts["paths"]["priced_proofs"]),
+        (0.0, &1.into())
+    );
 
     // Any plan is within this gap, so the search ends with its first design.
     let (first, counts) = solve(&desk, PRICED, "--minimize mean --gap 0.9", "first");
-    assert_eq!((number(&first, "mean"), &counts["paths"]["swapped_designs"]), (least[points.len()] as f64, &1.into()));
+    assert_eq!(
+        (number(&first, "mean"), &counts["paths"]["swapped_designs"]),
+        (least[points.len()] as f64, &1.into())
+    );
 }

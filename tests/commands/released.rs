@@ -11,7 +11,15 @@ const RUNS: [(&str, &str); 6] = [
     ("analyze", "analyze case"),
     ("replicate", "replicate case --scenarios 3 --replications 2"),
 ];
-const BUILDS: [&str; 7] = ["mps-highs", "lp-glpk", "lp-glpk-mean", "nl-scip", "nl-bonmin", "osil-scip", "smps-scip"];
+const BUILDS: [&str; 7] = [
+    "mps-highs",
+    "lp-glpk",
+    "lp-glpk-mean",
+    "nl-scip",
+    "nl-bonmin",
+    "osil-scip",
+    "smps-scip",
+];
 const LEAST_MEAN: f64 = 801.18;
 
 /// Every column of the release is still there with its value. Times, gaps and wording may differ.
@@ -46,13 +54,19 @@ fn a_planned_folder_takes_its_last_task() {
     let desk = Desk::with_fixtures("release-92f0505");
     assert_eq!(desk.scdgen("tasks runs/planned").exits(0).out, "1\n");
     desk.scdgen("task runs/planned 1").exits(0);
-    assert_same_results(&records(&desk.read("runs/planned/table.csv")), &records(&desk.read("runs/goals/table.csv")));
+    assert_same_results(
+        &records(&desk.read("runs/planned/table.csv")),
+        &records(&desk.read("runs/goals/table.csv")),
+    );
 }
 
 #[test]
 fn build_folders_collect_with_or_without_their_models_and_case() {
     let desk = Desk::with_fixtures("release-92f0505");
-    for removal in ["true", "rm -r case builds/*/*.{mps,lp,nl,col,row,osil,smps,cor,sto,tim}"] {
+    for removal in [
+        "true",
+        "rm -r case builds/*/*.{mps,lp,nl,col,row,osil,smps,cor,sto,tim}",
+    ] {
         desk.shell(removal).exits(0);
         for name in BUILDS {
             let stored = records(&desk.read(&format!("builds/{name}/table.csv")));
@@ -65,11 +79,15 @@ fn build_folders_collect_with_or_without_their_models_and_case() {
 fn written_out_templates_render_every_report() {
     let desk = Desk::with_fixtures("release-92f0505");
     for format in ["markdown", "latex", "latex --standalone", "html", "svg", "pgfplots"] {
-        let report = desk.scdgen(&format!("report runs/goals --templates templates --format {format}")).exits(0);
+        let report = desk
+            .scdgen(&format!("report runs/goals --templates templates --format {format}"))
+            .exits(0);
         report.says("steady");
     }
     for format in ["markdown", "latex", "html"] {
-        desk.scdgen(&format!("report runs/evaluate --templates templates --format {format}")).exits(0).says("873.14");
+        desk.scdgen(&format!("report runs/evaluate --templates templates --format {format}"))
+            .exits(0)
+            .says("873.14");
     }
 }
 
@@ -87,20 +105,34 @@ fn written_out_templates_and_solvers_make_models_that_solve() {
         assert_near(number(row, "mean"), LEAST_MEAN, 1e-9);
     }
     let scripts = [
-        ("smps", "scip -c 'read mean.smps' -c optimize -c 'write solution x' -c quit >&2 && grep '^objective' x"),
-        ("ampl", "glpsol --math mean.mod --data mean.dat -w x >&2 && grep '^s mip' x"),
+        (
+            "smps",
+            "scip -c 'read mean.smps' -c optimize -c 'write solution x' -c quit >&2 && grep '^objective' x",
+        ),
+        (
+            "ampl",
+            "glpsol --math mean.mod --data mean.dat -w x >&2 && grep '^s mip' x",
+        ),
     ];
     for (format, script) in scripts {
-        desk.scdgen(&format!("build {given} --format {format} --out {format}")).exits(0);
+        desk.scdgen(&format!("build {given} --format {format} --out {format}"))
+            .exits(0);
         let solved = desk.shell(&format!("cd {format} && {script}")).exits(0);
-        assert_near(solved.out.split_whitespace().last().unwrap().parse().unwrap(), LEAST_MEAN, 1e-7);
+        assert_near(
+            solved.out.split_whitespace().last().unwrap().parse().unwrap(),
+            LEAST_MEAN,
+            1e-7,
+        );
     }
 }
 
 const SECOND_RUNS: [(&str, &str); 5] = [
     ("run", "run case"),
     ("compare", "compare case"),
-    ("sweep", "sweep case --table customers --column demand --multiply 0.5..1.5 --steps 2"),
+    (
+        "sweep",
+        "sweep case --table customers --column demand --multiply 0.5..1.5 --steps 2",
+    ),
     ("stress", "stress case"),
     // It goes on in format 2, in which a supplier has no status.
     ("closed", "run closed"),
@@ -112,24 +144,38 @@ fn the_second_releases_folders_resume_and_collect() {
     for (name, command) in SECOND_RUNS {
         let stored = records(&desk.read(&format!("runs/{name}/table.csv")));
         assert_same_results(&desk.table(&format!("report runs/{name}")), &stored);
-        let resumed = desk.scdgen(&format!("{command} --out runs/{name} --format csv")).exits(0).says("resuming");
+        let resumed = desk
+            .scdgen(&format!("{command} --out runs/{name} --format csv"))
+            .exits(0)
+            .says("resuming");
         assert_same_results(&resumed.rows(), &stored);
         desk.shell(&format!("rm runs/{name}/rows/0000.json")).exits(0);
         assert_same_results(&desk.table(&format!("{command} --out runs/{name}")), &stored);
     }
-    desk.scdgen("run closed --out runs/closed").exits(0).says("`format = 3` in case.toml would use it");
+    desk.scdgen("run closed --out runs/closed")
+        .exits(0)
+        .says("`format = 3` in case.toml would use it");
     for removal in ["true", "rm -r case"] {
         desk.shell(removal).exits(0);
-        assert_same_results(&desk.table("collect builds/mps"), &records(&desk.read("builds/mps/table.csv")));
+        assert_same_results(
+            &desk.table("collect builds/mps"),
+            &records(&desk.read("builds/mps/table.csv")),
+        );
     }
 }
 
 #[test]
 fn the_second_releases_folders_are_refused_where_their_case_now_means_something_else() {
     let desk = Desk::with_fixtures("release-da8b222");
-    desk.scdgen("run outage --out runs/outage").exits(2).says("the case has changed");
+    desk.scdgen("run outage --out runs/outage")
+        .exits(2)
+        .says("the case has changed");
     assert_eq!(desk.table("report runs/outage")[0]["mean"], "210");
     desk.shell("mv case/distances.csv case/capacities.csv").exits(0);
-    desk.scdgen("run case --out runs/run").exits(2).says("the case has changed");
-    desk.scdgen("collect builds/mps").exits(2).says("its solutions are stale");
+    desk.scdgen("run case --out runs/run")
+        .exits(2)
+        .says("the case has changed");
+    desk.scdgen("collect builds/mps")
+        .exits(2)
+        .says("its solutions are stale");
 }

@@ -16,7 +16,12 @@ fn four_sites(desk: &Desk, name: &str, standing_of_a: &str, single_source: &str)
     let suppliers = "name,supply\nS,100\n";
     desk.case(
         name,
-        &[("facilities", &facilities), ("customers", &customers), ("arcs", arcs), ("suppliers", suppliers)],
+        &[
+            ("facilities", &facilities),
+            ("customers", &customers),
+            ("arcs", arcs),
+            ("suppliers", suppliers),
+        ],
     );
 }
 
@@ -32,7 +37,10 @@ fn a_start_is_the_first_design_tried_and_no_proof_rests_on_it() {
     assert_eq!(mean(&desk, &format!("run case {AT_ONCE}")), 430.0);
     for method in ["decomposition", "extensive"] {
         let stopped = desk.table(&format!("run case --method {method} --start d.csv {AT_ONCE}"));
-        assert_eq!((number(&stopped[0], "mean"), &*stopped[0]["status"]), (110.0, "feasible"));
+        assert_eq!(
+            (number(&stopped[0], "mean"), &*stopped[0]["status"]),
+            (110.0, "feasible")
+        );
         let proven = desk.table(&format!("run case --method {method} --start d.csv"));
         assert_eq!((number(&proven[0], "mean"), &*proven[0]["status"]), (80.0, "optimal"));
     }
@@ -50,7 +58,10 @@ fn todays_network_is_tried_unasked() {
 fn every_search_of_a_command_gets_the_starts() {
     let desk = Desk::new();
     four_sites(&desk, "case", ",", "no");
-    desk.write("case/whatifs.csv", "name,table,column,multiply\ngrowth,customers,demand,2\n");
+    desk.write(
+        "case/whatifs.csv",
+        "name,table,column,multiply\ngrowth,customers,demand,2\n",
+    );
     desk.write("d.csv", "decision,site\nopen,D\n");
     let started = |command: &str| desk.table(&format!("{command} --start d.csv {AT_ONCE}"));
     assert_eq!(column(&started("compare case"), "mean"), ["110", "150"]);
@@ -58,12 +69,20 @@ fn every_search_of_a_command_gets_the_starts() {
     assert_eq!(column(&swept, "mean"), ["110", "130", "150"]);
     assert_eq!(column(&started("run case --alternatives 1"), "open"), ["D"]);
     assert_eq!(column(&started("analyze case"), "wait_and_see"), ["110"]);
-    desk.scdgen(&format!("stress case --start d.csv {AT_ONCE}")).says("without D");
+    desk.scdgen(&format!("stress case --start d.csv {AT_ONCE}"))
+        .says("without D");
 
-    desk.scdgen(&format!("run case --start d.csv {AT_ONCE} --executor manual --out planned")).exits(0);
+    desk.scdgen(&format!(
+        "run case --start d.csv {AT_ONCE} --executor manual --out planned"
+    ))
+    .exits(0);
     std::fs::remove_file(desk.path("d.csv")).unwrap();
     desk.scdgen("task planned 0").exits(0);
-    assert_eq!(mean(&desk, "report planned"), 110.0, "a task has the start without its file");
+    assert_eq!(
+        mean(&desk, "report planned"),
+        110.0,
+        "a task has the start without its file"
+    );
 }
 
 #[test]
@@ -73,11 +92,28 @@ fn a_design_that_is_partial_or_breaks_a_rule_changes_no_answer() {
     four_sites(&desk, "banned", "closed,", "no");
     desk.write("a.csv", "decision,site\nopen,A\n");
     desk.write("nothing.csv", "decision,site\n");
-    desk.write("twice.csv", "decision,site,from,to\nopen,A,,\nsource,,A,X\nsource,,B,X\n");
-    for arguments in ["single --start a.csv", "single --start twice.csv", "banned --start a.csv"] {
-        let ran = desk.scdgen(&format!("run {arguments} --start nothing.csv --format csv")).exits(0);
-        assert_eq!(ran.err.contains("only a hint"), arguments != "single --start a.csv", "{}", ran.err);
-        assert_eq!((number(&ran.rows()[0], "mean"), &*ran.rows()[0]["status"]), (80.0, "optimal"));
+    desk.write(
+        "twice.csv",
+        "decision,site,from,to\nopen,A,,\nsource,,A,X\nsource,,B,X\n",
+    );
+    for arguments in [
+        "single --start a.csv",
+        "single --start twice.csv",
+        "banned --start a.csv",
+    ] {
+        let ran = desk
+            .scdgen(&format!("run {arguments} --start nothing.csv --format csv"))
+            .exits(0);
+        assert_eq!(
+            ran.err.contains("only a hint"),
+            arguments != "single --start a.csv",
+            "{}",
+            ran.err
+        );
+        assert_eq!(
+            (number(&ran.rows()[0], "mean"), &*ran.rows()[0]["status"]),
+            (80.0, "optimal")
+        );
     }
     desk.write("whole.csv", "decision,site,from,to\nopen,D,,\nsource,,D,X\n");
     assert_eq!(mean(&desk, &format!("run single --start whole.csv {AT_ONCE}")), 110.0);
@@ -89,14 +125,23 @@ fn a_run_folder_starts_a_case_that_has_changed() {
     four_sites(&desk, "case", ",", "no");
     desk.scdgen("run case --alternatives 2 --out old").exits(0);
     assert_eq!(mean(&desk, &format!("run case --start old {AT_ONCE}")), 80.0);
-    assert_eq!(mean(&desk, &format!("run case --start old/plans/mean-2 {AT_ONCE}")), 110.0);
-    desk.scdgen("run case --alternatives 2 --out old --start old").exits(0).says("resuming");
+    assert_eq!(
+        mean(&desk, &format!("run case --start old/plans/mean-2 {AT_ONCE}")),
+        110.0
+    );
+    desk.scdgen("run case --alternatives 2 --out old --start old")
+        .exits(0)
+        .says("resuming");
 
     desk.shell("sed -i s/C,/E,/ case/*.csv").exits(0);
-    let ran = desk.scdgen(&format!("run case --start old {AT_ONCE} --format csv")).exits(0);
+    let ran = desk
+        .scdgen(&format!("run case --start old {AT_ONCE} --format csv"))
+        .exits(0);
     assert_eq!(number(&ran.rows()[0], "mean"), 110.0);
     ran.says("warning: old: this case lacks 1 of its decisions, such as \"open C\"");
-    desk.scdgen("run cases/wine --start old").exits(2).says("old: is of another case");
+    desk.scdgen("run cases/wine --start old")
+        .exits(2)
+        .says("old: is of another case");
 }
 
 #[test]
@@ -113,11 +158,16 @@ fn a_bad_start_is_named_before_any_work() {
     let desk = Desk::new();
     four_sites(&desk, "case", ",", "no");
     desk.write("typo.csv", "decision,site\nopen,A\nopen,Z\n");
-    desk.scdgen("run case --start typo.csv --out results").exits(2).says("typo.csv:3").says("no site is named \"Z\"");
+    desk.scdgen("run case --start typo.csv --out results")
+        .exits(2)
+        .says("typo.csv:3")
+        .says("no site is named \"Z\"");
     assert!(!desk.path("results").exists());
     desk.scdgen("run case --start absent.csv").exits(2).says("absent.csv");
     desk.scdgen("run case --start case").exits(2).says("not a run folder");
-    desk.scdgen("run case --start case/arcs.csv").exits(2).says("case/arcs.csv");
+    desk.scdgen("run case --start case/arcs.csv")
+        .exits(2)
+        .says("case/arcs.csv");
 }
 
 #[test]
@@ -128,5 +178,8 @@ fn the_library_starts_from_a_row() {
     let best = scdgen::solve(&case, &Options::default()).unwrap();
     let at_once = Options::default().time_limit(std::time::Duration::from_nanos(1));
     let table = scdgen::solve(&case, &at_once.start_from(&best.rows()[0])).unwrap();
-    assert_eq!((table.rows()[0].status, &table.rows()[0].open[..]), (Status::Feasible, &["C".to_owned()][..]));
+    assert_eq!(
+        (table.rows()[0].status, &table.rows()[0].open[..]),
+        (Status::Feasible, &["C".to_owned()][..])
+    );
 }

@@ -7,11 +7,16 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub type Record = HashMap<String, String>;
 
 pub fn records(csv: &str) -> Vec<Record> {
-    csv::Reader::from_reader(csv.as_bytes()).deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_reader(csv.as_bytes())
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 pub fn number(record: &Record, column: &str) -> f64 {
-    record[column].parse().unwrap_or_else(|_| panic!("{column} is no number in {record:?}"))
+    record[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("{column} is no number in {record:?}"))
 }
 
 pub fn column(records: &[Record], name: &str) -> Vec<String> {
@@ -28,12 +33,19 @@ pub fn without_times(mut records: Vec<Record>) -> Vec<Record> {
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, share: f64) {
-    assert!((actual - expected).abs() <= share * expected.abs(), "{actual} is not {expected}");
+    assert!(
+        (actual - expected).abs() <= share * expected.abs(),
+        "{actual} is not {expected}"
+    );
 }
 
 /// A table's name is that of a CSV file, unless it has an extension.
 pub fn file_name(table: &str) -> String {
-    if table.contains('.') { table.to_owned() } else { format!("{table}.csv") }
+    if table.contains('.') {
+        table.to_owned()
+    } else {
+        format!("{table}.csv")
+    }
 }
 
 /// Says that a test is skipped, which in CI is a failure.
@@ -50,8 +62,12 @@ fn search_path() -> std::ffi::OsString {
 
 /// Whether all these commands are installed; reports a skip if not.
 pub fn installed(commands: &[&str]) -> bool {
-    let missing = commands.iter().find(|command| which::which_in(command, Some(search_path()), ROOT).is_err());
-    missing.inspect(|command| skip(&format!("{command} is not installed"))).is_none()
+    let missing = commands
+        .iter()
+        .find(|command| which::which_in(command, Some(search_path()), ROOT).is_err());
+    missing
+        .inspect(|command| skip(&format!("{command} is not installed")))
+        .is_none()
 }
 
 pub struct Ran {
@@ -69,7 +85,12 @@ impl Ran {
 
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.err.contains(text) || self.out.contains(text), "no {text:?} in\n{}\n{}", self.out, self.err);
+        assert!(
+            self.err.contains(text) || self.out.contains(text),
+            "no {text:?} in\n{}\n{}",
+            self.out,
+            self.err
+        );
         self
     }
 
@@ -91,7 +112,8 @@ impl Desk {
     /// With a copy of all that is in this folder of fixtures.
     pub fn with_fixtures(folder: &str) -> Self {
         let desk = Self::new();
-        desk.shell(&format!("cp -r \"$ROOT\"/tests/fixtures/{folder}/* .")).exits(0);
+        desk.shell(&format!("cp -r \"$ROOT\"/tests/fixtures/{folder}/* ."))
+            .exits(0);
         desk
     }
 
@@ -109,11 +131,16 @@ impl Desk {
     }
 
     pub fn case(&self, name: &str, tables: &[(&str, &str)]) {
-        tables.iter().for_each(|(table, text)| self.write(&format!("{name}/{}", file_name(table)), text));
+        tables
+            .iter()
+            .for_each(|(table, text)| self.write(&format!("{name}/{}", file_name(table)), text));
     }
 
     pub fn tables(&self, name: &str, tables: &BTreeMap<String, String>) {
-        self.case(name, &Vec::from_iter(tables.iter().map(|(table, text)| (&**table, &**text))));
+        self.case(
+            name,
+            &Vec::from_iter(tables.iter().map(|(table, text)| (&**table, &**text))),
+        );
     }
 
     pub fn script(&self, name: &str, body: &str) {
@@ -124,7 +151,11 @@ impl Desk {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env("PATH", search_path()).env("TMPDIR", self.0.path()).stdin(Stdio::null());
+        command
+            .current_dir(self.0.path())
+            .env("PATH", search_path())
+            .env("TMPDIR", self.0.path())
+            .stdin(Stdio::null());
         command.env("SCDGEN", env!("CARGO_BIN_EXE_scdgen")).env("ROOT", ROOT);
         command
     }
@@ -138,7 +169,11 @@ impl Desk {
     pub fn finish(command: &mut Command) -> Ran {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ran { code: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) }
+        Ran {
+            code: output.status.code().unwrap_or(-1),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     pub fn scdgen(&self, arguments: &str) -> Ran {

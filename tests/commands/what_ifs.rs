@@ -7,7 +7,10 @@ fn two_sites(desk: &Desk, what_ifs: &str) {
     desk.case(
         "case",
         &[
-            ("facilities", "facility,fixed_cost,capacity,existing,closing_cost\nOld,100,60,yes,30\nNew,200,100,,\n"),
+            (
+                "facilities",
+                "facility,fixed_cost,capacity,existing,closing_cost\nOld,100,60,yes,30\nNew,200,100,,\n",
+            ),
             ("customers", "customer,demand\nCity,30\nTown,10\n"),
             ("arcs", "from,to,cost\nOld,customers,5\nNew,customers,2\n"),
             ("whatifs", what_ifs),
@@ -32,21 +35,37 @@ fn a_comparison_has_the_base_each_what_if_and_today() {
     assert!(
         rows[2]["message"].contains("falls short by 20") && rows[3]["message"].contains("Old has the status closed")
     );
-    assert!(desk.read("results/plans/boom/flows.csv").contains("New,facility,City,customer,,60"));
+    assert!(
+        desk.read("results/plans/boom/flows.csv")
+            .contains("New,facility,City,customer,,60")
+    );
     assert_eq!(desk.table("report results"), rows);
-    desk.scdgen("compare case --out results").exits(0).says("resuming, with 5 of 5").says("No facility is chosen");
+    desk.scdgen("compare case --out results")
+        .exits(0)
+        .says("resuming, with 5 of 5")
+        .says("No facility is chosen");
 
     two_sites(&desk, &format!("{HEADER}dearer,arcs,Old,cost,1.01,\n"));
-    desk.scdgen("compare case --out results").exits(2).says("the option whatifs has changed");
+    desk.scdgen("compare case --out results")
+        .exits(2)
+        .says("the option whatifs has changed");
     assert_eq!(desk.json("compare case")["always_open"], serde_json::json!(["Old"]));
-    desk.scdgen("compare case").says("Old is chosen in the base and in every what-if");
+    desk.scdgen("compare case")
+        .says("Old is chosen in the base and in every what-if");
 }
 
 #[test]
 fn a_tie_keeps_the_base_design_and_a_what_if_without_a_plan_keeps_the_other_rows() {
     let desk = Desk::new();
-    two_sites(&desk, &format!("{HEADER}tie,facilities,New,fixed_cost,,190\nflood,customers,,demand,10,\n"));
-    let rows = desk.scdgen("compare case --format csv").exits(1).says("flood: infeasible").rows();
+    two_sites(
+        &desk,
+        &format!("{HEADER}tie,facilities,New,fixed_cost,,190\nflood,customers,,demand,10,\n"),
+    );
+    let rows = desk
+        .scdgen("compare case --format csv")
+        .exits(1)
+        .says("flood: infeasible")
+        .rows();
     assert_eq!(column(&rows, "open"), ["Old", "Old", "", "Old"]);
 }
 
@@ -91,13 +110,21 @@ fn each_mistake_in_a_what_if_names_its_line_before_any_work() {
     ];
     for (row, message) in mistakes {
         two_sites(&desk, &format!("{HEADER}fine,customers,,demand,2,\n{row}\n"));
-        let ran = desk.scdgen("compare case").exits(2).says("whatifs.csv:3: ").says(message);
+        let ran = desk
+            .scdgen("compare case")
+            .exits(2)
+            .says("whatifs.csv:3: ")
+            .says(message);
         assert_eq!(ran.out, "");
     }
     two_sites(&desk, "name,table,column,town,multiply\nx,customers,demand,City,2\n");
-    desk.scdgen("compare case").exits(2).says("whatifs.csv:1: no column is named \"town\"");
+    desk.scdgen("compare case")
+        .exits(2)
+        .says("whatifs.csv:1: no column is named \"town\"");
     two_sites(&desk, &format!("{HEADER}idle,customers,,price,2,\n"));
-    desk.scdgen("compare case").exits(0).says("warning: whatifs.csv:2: this changes nothing");
+    desk.scdgen("compare case")
+        .exits(0)
+        .says("warning: whatifs.csv:2: this changes nothing");
     desk.scdgen("compare case --strict").exits(2);
 }
 
@@ -137,8 +164,9 @@ fn setting_a_number_opens_no_lane_and_no_supply_to_other_products() {
 fn a_sweep_finds_a_crossing_a_limit_and_the_end_of_all_plans() {
     let desk = Desk::new();
     two_sites(&desk, HEADER);
-    let ran =
-        desk.scdgen("sweep case --table customers --column demand --multiply 0.5..5 --steps 2 --format csv").exits(1);
+    let ran = desk
+        .scdgen("sweep case --table customers --column demand --multiply 0.5..5 --steps 2 --format csv")
+        .exits(1);
     let changes = Vec::from_iter(ran.rows().into_iter().filter(|row| row["change"] == "yes"));
     assert_eq!(column(&changes, "open"), ["New", "Old|New", ""]);
     for (row, value, share) in [(0, 130.0 / 3.0 / 40.0, 1e-9), (1, 2.5, 2e-6), (2, 4.0, 2e-6)] {
@@ -150,13 +178,22 @@ fn a_sweep_finds_a_crossing_a_limit_and_the_end_of_all_plans() {
         [["0", "190"], ["190", "400"], ["New", "Old"]]
     );
     let counts = desk.table("sweep case --table rules --column min --set 0..2 --sheet ranges");
-    assert_eq!([column(&counts, "from"), column(&counts, "to")], [["0", "2"], ["1", "2"]]);
+    assert_eq!(
+        [column(&counts, "from"), column(&counts, "to")],
+        [["0", "2"], ["1", "2"]]
+    );
     for (flags, message) in [
-        ("--table customers --column demand --multiply 2..1", "from a lower number to a higher"),
+        (
+            "--table customers --column demand --multiply 2..1",
+            "from a lower number to a higher",
+        ),
         ("--table customers --column price --multiply 1..2", "changes nothing"),
         ("--table facilities --column status --set 1..2", "is no number"),
         ("--table facilities --column reliability --set 0.5..2", "from 0 to 1"),
-        ("--table customers --column demand --multiply 1..2 --minimize variance", "least mean or the least CVaR"),
+        (
+            "--table customers --column demand --multiply 1..2 --minimize variance",
+            "least mean or the least CVaR",
+        ),
     ] {
         desk.scdgen(&format!("sweep case {flags}")).exits(2).says(message);
     }
@@ -166,19 +203,32 @@ fn a_sweep_finds_a_crossing_a_limit_and_the_end_of_all_plans() {
 fn alternatives_end_where_the_designs_do_and_mark_the_dominated() {
     let desk = Desk::new();
     two_sites(&desk, HEADER);
-    let ran = desk.scdgen("run case --alternatives 5 --format csv").exits(0).says("Only 3 designs have a plan");
+    let ran = desk
+        .scdgen("run case --alternatives 5 --format csv")
+        .exits(0)
+        .says("Only 3 designs have a plan");
     assert_eq!(column(&ran.rows(), "mean"), ["300", "310", "380"]);
     assert_eq!(column(&ran.rows(), "increase"), ["0", "10", "80"]);
     let front = desk.table("frontier cases/starter");
-    assert_eq!(column(&front, "dominated_by"), ["", "", "p2", "p1"], "case.toml makes this the operable front");
-    assert!(desk.table("frontier cases/starter --recourse free").iter().any(|row| number(row, "waste") > 0.0));
+    assert_eq!(
+        column(&front, "dominated_by"),
+        ["", "", "p2", "p1"],
+        "case.toml makes this the operable front"
+    );
+    assert!(
+        desk.table("frontier cases/starter --recourse free")
+            .iter()
+            .any(|row| number(row, "waste") > 0.0)
+    );
 }
 
 #[test]
 fn a_starter_case_still_builds_its_variance_goal() {
     let desk = Desk::new();
     desk.scdgen("init shop").exits(0);
-    desk.scdgen("build shop").exits(0).says("balanced: no model file can forbid waste");
+    desk.scdgen("build shop")
+        .exits(0)
+        .says("balanced: no model file can forbid waste");
     desk.scdgen("build shop --recourse optimal --out other").exits(2);
     desk.scdgen("tidy shop --out clean").exits(0);
     assert!(desk.read("clean/case.toml").contains("recourse = \"optimal\""));
@@ -197,7 +247,10 @@ fn a_stress_test_says_how_near_a_broken_network_comes() {
             ("service", "customers,distance,share\n*,100,0.5\n"),
         ],
     );
-    let rows = desk.scdgen("stress case --open Hub,Far --format csv --out results").exits(1).rows();
+    let rows = desk
+        .scdgen("stress case --open Hub,Far --format csv --out results")
+        .exits(1)
+        .rows();
     assert_eq!(column(&rows, "site"), ["Hub", "Hub", "Spare", "Far"]);
     assert_eq!(column(&rows, "role"), ["supplier", "facility", "supplier", "facility"]);
     assert_eq!(column(&rows, "mean"), ["", "", "110", "110"]);
@@ -215,31 +268,54 @@ fn costs_to_serve_follow_the_goods() {
         "case",
         &[
             ("suppliers", "supplier,product,supply,unit_cost\nMill,wood,50,3\n"),
-            ("facilities", "facility,fixed_cost,capacity\nPlant,80,40\nDepot,30,inf\nIdle,7,5\n"),
-            ("production", "facility,product,unit_cost\nPlant,table,4\nPlant,stool,1\n"),
+            (
+                "facilities",
+                "facility,fixed_cost,capacity\nPlant,80,40\nDepot,30,inf\nIdle,7,5\n",
+            ),
+            (
+                "production",
+                "facility,product,unit_cost\nPlant,table,4\nPlant,stool,1\n",
+            ),
             ("bom", "product,component,quantity\ntable,wood,2\nstool,wood,1\n"),
             (
                 "customers",
                 "customer,product,demand,price,shortage_cost\nNear,table,10,20,\nNear,stool,20,9,\nFar,stool,12,9,5\n",
             ),
-            ("arcs", "from,to,cost,distance\nMill,Plant,1,5\nPlant,Near,1,40\nPlant,Depot,2,300\nDepot,Far,1,120\n"),
+            (
+                "arcs",
+                "from,to,cost,distance\nMill,Plant,1,5\nPlant,Near,1,40\nPlant,Depot,2,300\nDepot,Far,1,120\n",
+            ),
         ],
     );
     let evaluate = "evaluate case --open Plant,Depot,Idle --bands 50,100 --sheet";
     let rows = desk.table(&format!("{evaluate} cost_to_serve"));
     assert_eq!(column(&rows, "customer"), ["Far", "", "Near", "Near"]);
-    for (row, cost) in rows.iter().zip([10.0 * 13.0 + 10.0 - 90.0, 7.0, 20.0 * 8.0 - 180.0, 10.0 * 15.0 - 200.0]) {
+    for (row, cost) in rows
+        .iter()
+        .zip([10.0 * 13.0 + 10.0 - 90.0, 7.0, 20.0 * 8.0 - 180.0, 10.0 * 15.0 - 200.0])
+    {
         assert_near(number(row, "cost"), cost, 1e-12);
     }
     assert_near(number(&rows[0], "unit_cost"), 13.0, 1e-12);
     let bands = desk.table(&format!("{evaluate} distance_bands"));
-    assert_eq!(column(&bands, "band"), ["0 to 50", "50 to 100", "over 100", "not delivered"]);
+    assert_eq!(
+        column(&bands, "band"),
+        ["0 to 50", "50 to 100", "over 100", "not delivered"]
+    );
     assert_eq!(column(&bands, "quantity"), ["30", "0", "10", "2"]);
     // The wood and the plant run out together, so more of either alone is worth nothing, whatever their duals say.
-    assert_eq!(column(&desk.table(&format!("{evaluate} capacities")), "worth"), ["0", "0"]);
-    desk.write("case/suppliers.csv", "supplier,product,supply,unit_cost\nMill,wood,99,3\n");
+    assert_eq!(
+        column(&desk.table(&format!("{evaluate} capacities")), "worth"),
+        ["0", "0"]
+    );
+    desk.write(
+        "case/suppliers.csv",
+        "supplier,product,supply,unit_cost\nMill,wood,99,3\n",
+    );
     assert_eq!(column(&desk.table(&format!("{evaluate} capacities")), "worth"), ["6"]);
-    desk.scdgen("evaluate case --open Plant,Depot --format html").exits(0).says("Look again at the terms for Far");
+    desk.scdgen("evaluate case --open Plant,Depot --format html")
+        .exits(0)
+        .says("Look again at the terms for Far");
 }
 
 const COMMANDS: [&str; 6] = [
@@ -253,16 +329,30 @@ const COMMANDS: [&str; 6] = [
 
 #[test]
 fn every_command_has_every_format_and_its_latex_compiles() {
-    let (desk, has_latex) = (Desk::new(), installed(&["pdflatex"]));
+    let desk = Desk::new();
+    let has_latex = installed(&["pdflatex"]);
     for command in COMMANDS {
-        for format in
-            ["table", "csv", "json", "markdown", "html", "svg", "xlsx", "latex --standalone", "pgfplots --standalone"]
-        {
+        for format in [
+            "table",
+            "csv",
+            "json",
+            "markdown",
+            "html",
+            "svg",
+            "xlsx",
+            "latex --standalone",
+            "pgfplots --standalone",
+        ] {
             let ran = desk.scdgen(&format!("{command} --format {format}"));
-            assert!(ran.code < 2 && ran.out.len() > 200, "{command} as {format}: {}", ran.err);
+            assert!(
+                ran.code < 2 && ran.out.len() > 200,
+                "{command} as {format}: {}",
+                ran.err
+            );
             if has_latex && format.ends_with("standalone") {
                 desk.write("page.tex", &ran.out);
-                desk.shell("pdflatex -halt-on-error -interaction=nonstopmode page.tex").exits(0);
+                desk.shell("pdflatex -halt-on-error -interaction=nonstopmode page.tex")
+                    .exits(0);
             }
         }
     }
@@ -272,8 +362,13 @@ fn every_command_has_every_format_and_its_latex_compiles() {
 fn tasks_and_threads_give_the_same_rows() {
     let desk = Desk::new();
     for (number, command) in ["compare cases/depots", "stress cases/depots"].into_iter().enumerate() {
-        let tasks = desk.scdgen(&format!("{command} --executor manual --tasks 2 --out run{number}")).exits(0).out;
-        tasks.lines().for_each(|task| _ = desk.scdgen(&format!("task run{number} {task}")).exits(0));
+        let tasks = desk
+            .scdgen(&format!("{command} --executor manual --tasks 2 --out run{number}"))
+            .exits(0)
+            .out;
+        tasks
+            .lines()
+            .for_each(|task| _ = desk.scdgen(&format!("task run{number} {task}")).exits(0));
         let apart = without_times(desk.table(&format!("report run{number}")));
         assert_eq!(apart, without_times(desk.table(&format!("{command} --jobs 1"))));
     }
@@ -282,18 +377,31 @@ fn tasks_and_threads_give_the_same_rows() {
 #[test]
 fn a_lane_that_comes_back_takes_every_change_and_keeps_its_contract() {
     let desk = Desk::new();
-    let (sites, city) = ("facility,fixed_cost,capacity\nA,100,100\nB,10,100\n", "customer,demand\nCity,10\n");
+    let sites = "facility,fixed_cost,capacity\nA,100,100\nB,10,100\n";
+    let city = "customer,demand\nCity,10\n";
     let arcs = "from,to,cost,distance,max_distance\nA,City,5,50,100\nB,City,5,150,100\n";
     let what_ifs = "name,table,from,column,multiply,set\nx,arcs,,cost,10,\nx,arcs,,max_distance,,200\ny,arcs,B,cost,,1\ny,arcs,,max_distance,,200\n";
-    desk.case("case", &[("facilities", sites), ("customers", city), ("arcs", arcs), ("whatifs", what_ifs)]);
+    desk.case(
+        "case",
+        &[
+            ("facilities", sites),
+            ("customers", city),
+            ("arcs", arcs),
+            ("whatifs", what_ifs),
+        ],
+    );
     assert_eq!(column(&desk.table("compare case"), "mean"), ["150", "510", "20"]);
 
     let arcs = "from,to,mode,cost,distance,max_distance,fixed_cost\nB,City,air,50,50,100,1\nB,City,sea,1,180,100,1\nB,City,rail,5,120,100,1\n";
     desk.case("modes", &[("facilities", sites), ("customers", city), ("arcs", arcs)]);
     let rows = desk.table("sweep modes --table arcs --column max_distance --set 100..200 --steps 2");
-    let changes = rows.iter().filter(|row| row["change"] == "yes").map(|row| (&*row["value"], &*row["mean"]));
+    let changes = rows
+        .iter()
+        .filter(|row| row["change"] == "yes")
+        .map(|row| (&*row["value"], &*row["mean"]));
     assert_eq!(Vec::from_iter(changes), [("120", "61"), ("180", "21")]);
-    desk.scdgen("sweep modes --table arcs --column max_distance --set 100..200 --steps 2").says("179.9999");
+    desk.scdgen("sweep modes --table arcs --column max_distance --set 100..200 --steps 2")
+        .says("179.9999");
 }
 
 #[test]
@@ -301,7 +409,10 @@ fn a_change_to_a_rule_holds_in_just_the_periods_that_it_names() {
     let desk = Desk::new();
     let compared = |rules: &str, change: &str| {
         let tables = [
-            ("facilities", "facility,fixed_cost,capacity\nA,1,10\nB,1,10\nC,1,10\nD,1,10\n"),
+            (
+                "facilities",
+                "facility,fixed_cost,capacity\nA,1,10\nB,1,10\nC,1,10\nD,1,10\n",
+            ),
             ("customers", "customer,demand,shortage_cost\nCity,40,100\n"),
             ("arcs", "from,to,cost\nfacilities,City,1\n"),
             ("periods", "period\n1\n2\n"),
@@ -312,10 +423,15 @@ fn a_change_to_a_rule_holds_in_just_the_periods_that_it_names() {
         desk.scdgen("compare case --format csv")
     };
     // A period with n sites costs 4,000 − 989 n.
-    assert_eq!(column(&compared("*,1,1\n*,2,2\n", "max,,3").rows(), "mean"), ["5033", "2066"]);
+    assert_eq!(
+        column(&compared("*,1,1\n*,2,2\n", "max,,3").rows(), "mean"),
+        ["5033", "2066"]
+    );
     assert_eq!(column(&compared("*,1,1\n", "max,,2").rows(), "mean"), ["3055", "4044"]);
     assert_eq!(column(&compared("*,,1\n", "max,2,2").rows(), "mean"), ["6022", "5033"]);
-    compared("*,,1\n", "min,,2").exits(2).says("whatifs.csv:2: this makes a min of 2");
+    compared("*,,1\n", "min,,2")
+        .exits(2)
+        .says("whatifs.csv:2: this makes a min of 2");
 }
 
 #[test]
@@ -323,25 +439,37 @@ fn regret_is_in_the_objective_that_is_minimised() {
     let desk = Desk::new();
     let tables = [
         ("facilities", "facility,fixed_cost,capacity\nA,10,10\nB,200,100\n"),
-        ("customers", "customer,scenario,demand,shortage_cost\nCity,calm,10,5\nCity,busy,50,5\n"),
+        (
+            "customers",
+            "customer,scenario,demand,shortage_cost\nCity,calm,10,5\nCity,busy,50,5\n",
+        ),
         ("scenarios", "scenario,probability\ncalm,0.9\nbusy,0.1\n"),
         ("arcs", "from,to,cost\nfacilities,City,1\n"),
         ("whatifs", "name,table,column,set\ndear,customers,shortage_cost,20\n"),
     ];
     desk.case("case", &tables);
     // When it is busy, A then costs 10 + 10 + 40 × 20, and B 200 + 50.
-    assert_near(number(&desk.table("compare case --minimize cvar")[1], "regret"), 570.0, 1e-9);
-    desk.scdgen("compare case --minimize cvar --format html").says("in its worst outcomes this design costs 570");
+    assert_near(
+        number(&desk.table("compare case --minimize cvar")[1], "regret"),
+        570.0,
+        1e-9,
+    );
+    desk.scdgen("compare case --minimize cvar --format html")
+        .says("in its worst outcomes this design costs 570");
     let by_risk = "compare case --minimize risk --budget 300";
     assert_eq!(column(&desk.table(by_risk), "regret"), ["", ""]);
-    desk.scdgen(&format!("{by_risk} --format html")).says("another design is best there (add B, drop A)");
+    desk.scdgen(&format!("{by_risk} --format html"))
+        .says("another design is best there (add B, drop A)");
 }
 
 #[test]
 fn a_capacity_binds_where_it_is_0_too() {
     let desk = Desk::new();
     let tables = [
-        ("suppliers", "supplier,scenario,supply\nMill,calm,5\nMill,strike,0\nSpare,calm,0\nSpare,strike,2\nShut,,0\n"),
+        (
+            "suppliers",
+            "supplier,scenario,supply\nMill,calm,5\nMill,strike,0\nSpare,calm,0\nSpare,strike,2\nShut,,0\n",
+        ),
         ("facilities", "facility,fixed_cost,capacity\nA,1,100\n"),
         ("customers", "customer,demand,shortage_cost\nCity,10,100\n"),
         ("scenarios", "scenario,probability\ncalm,0.5\nstrike,0.5\n"),
@@ -349,7 +477,10 @@ fn a_capacity_binds_where_it_is_0_too() {
     ];
     desk.case("case", &tables);
     let rows = desk.table("evaluate case --open A --sheet capacities");
-    assert_eq!([column(&rows, "site"), column(&rows, "worth")], [["Mill", "Spare"], ["100", "100"]]);
+    assert_eq!(
+        [column(&rows, "site"), column(&rows, "worth")],
+        [["Mill", "Spare"], ["100", "100"]]
+    );
 }
 
 #[test]
@@ -358,9 +489,14 @@ fn today_has_the_size_that_needs_no_building_or_says_that_it_can_not_tell() {
     two_sites(&desk, HEADER);
     let sizes = "facility,size,fixed_cost,capacity,existing,opening_cost\nNew,,999,100,,\nOld,worn,100,60,yes,\nOld,rebuilt,50,60,yes,";
     desk.write("case/facilities.csv", &format!("{sizes}20\n"));
-    assert_eq!(column(&desk.table("compare case"), "open"), ["Old (rebuilt)", "Old (worn)"]);
+    assert_eq!(
+        column(&desk.table("compare case"), "open"),
+        ["Old (rebuilt)", "Old (worn)"]
+    );
     desk.write("case/facilities.csv", &format!("{sizes}\n"));
-    desk.scdgen("compare case").exits(0).says("doesn't say which size Old has today");
+    desk.scdgen("compare case")
+        .exits(0)
+        .says("doesn't say which size Old has today");
 }
 
 #[test]
@@ -390,9 +526,14 @@ fn one_site(desk: &Desk, facilities: &str, what_ifs: &str) {
 
 #[test]
 fn a_stock_column_for_every_product_lets_a_site_hold_each() {
-    let (desk, rows) = (Desk::new(), "least,facilities,min_stock,*,5\nstart,facilities,initial_stock,*,5\n");
+    let desk = Desk::new();
+    let rows = "least,facilities,min_stock,*,5\nstart,facilities,initial_stock,*,5\n";
     // 1 + 40 as it is. Five more of each are 10 to bring, and x is 5 to hold. Five of each in stock save 10.
-    one_site(&desk, "facility,product,fixed_cost,capacity,holding_cost\nA,,1,100,\nA,x,,,1\n", rows);
+    one_site(
+        &desk,
+        "facility,product,fixed_cost,capacity,holding_cost\nA,,1,100,\nA,x,,,1\n",
+        rows,
+    );
     assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "56", "31"]);
     one_site(
         &desk,
@@ -403,8 +544,14 @@ fn a_stock_column_for_every_product_lets_a_site_hold_each() {
 
     let stored = "facility,product,fixed_cost,capacity,storage_capacity\nA,x,1,100,50\n";
     one_site(&desk, stored, rows);
-    desk.scdgen("compare case").exits(2).says("whatifs.csv:2: \"A\" has no room for \"y\"");
-    one_site(&desk, stored, &format!("least,facilities,max_stock,y,inf\n{}", rows.lines().next().unwrap()));
+    desk.scdgen("compare case")
+        .exits(2)
+        .says("whatifs.csv:2: \"A\" has no room for \"y\"");
+    one_site(
+        &desk,
+        stored,
+        &format!("least,facilities,max_stock,y,inf\n{}", rows.lines().next().unwrap()),
+    );
     assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "51"]);
 }
 
@@ -434,18 +581,28 @@ fn report_of(facilities: &str, customers: &str, command: &str) -> crate::support
     let arcs = "from,to,cost\nfacilities,A,1\n";
     desk.case(
         "case",
-        &[("facilities", facilities), ("customers", customers), ("arcs", arcs), ("scenarios", scenarios)],
+        &[
+            ("facilities", facilities),
+            ("customers", customers),
+            ("arcs", arcs),
+            ("scenarios", scenarios),
+        ],
     );
     desk.shell(&command.replace("scdgen", "\"$SCDGEN\""))
 }
 
 #[test]
 fn a_report_claims_no_more_than_its_rows_show() {
-    let (twins, demand) =
-        ("facility,fixed_cost,capacity\nF,100,100\nG,100,100\n", "customer,demand,shortage_cost\nA,50,50\n");
+    let twins = "facility,fixed_cost,capacity\nF,100,100\nG,100,100\n";
+    let demand = "customer,demand,shortage_cost\nA,50,50\n";
     report_of(twins, demand, "scdgen stress case --open F,G --format html").says("No single failure makes");
     let partly = "scdgen stress case --open F --out o --executor manual --tasks 2 && scdgen task o 0; scdgen report o --format html";
-    assert!(!report_of(twins, demand, partly).says("No failure has been solved yet").out.contains("there is no plan"));
+    assert!(
+        !report_of(twins, demand, partly)
+            .says("No failure has been solved yet")
+            .out
+            .contains("there is no plan")
+    );
 
     let resizing =
         "facility,size,existing,fixed_cost,opening_cost,capacity\nF,small,yes,10,,10\nF,large,yes,20,500,100\n";
@@ -454,22 +611,39 @@ fn a_report_claims_no_more_than_its_rows_show() {
     // The least CVaR is 600, with F. G alone has a mean that is only 41 higher, but a CVaR of 4,610.
     let peaks = "customer,scenario,demand,shortage_cost\nA,low,10,50\nA,high,100,50\n";
     let unlike = "facility,fixed_cost,capacity\nF,500,100\nG,100,10\n";
-    report_of(unlike, peaks, "scdgen run case --minimize cvar --alternatives 3 --format svg").says(">4,010<");
+    report_of(
+        unlike,
+        peaks,
+        "scdgen run case --minimize cvar --alternatives 3 --format svg",
+    )
+    .says(">4,010<");
 
-    let (full, just_over) =
-        ("facility,fixed_cost,capacity\nF,1,99997\nG,1,1\n", "customer,demand,shortage_cost\nA,100000,50\n");
+    let full = "facility,fixed_cost,capacity\nF,1,99997\nG,1,1\n";
+    let just_over = "customer,demand,shortage_cost\nA,100000,50\n";
     report_of(full, just_over, "scdgen evaluate case --open F").says("0.99997");
-    report_of(full, just_over, "scdgen evaluate case --open F,G --capacities 1 --format html")
-        .says("Of those worked out");
+    report_of(
+        full,
+        just_over,
+        "scdgen evaluate case --open F,G --capacities 1 --format html",
+    )
+    .says("Of those worked out");
 }
 
 #[test]
 fn replicate_checks_the_design_that_run_gives() {
-    let (desk, facilities) = (Desk::new(), "facility,fixed_cost,capacity\nF,100,100\nG,0,100\n");
+    let desk = Desk::new();
+    let facilities = "facility,fixed_cost,capacity\nF,100,100\nG,0,100\n";
     let customers = "customer,demand,shortage_cost\nA,50,50\n";
     desk.case(
         "case",
-        &[("facilities", facilities), ("customers", customers), ("arcs", "from,to,cost\nF,A,1\nG,A,40\n")],
+        &[
+            ("facilities", facilities),
+            ("customers", customers),
+            ("arcs", "from,to,cost\nF,A,1\nG,A,40\n"),
+        ],
     );
-    assert_eq!(desk.table("replicate case --scenarios 2 --replications 2")[0]["open"], "F");
+    assert_eq!(
+        desk.table("replicate case --scenarios 2 --replications 2")[0]["open"],
+        "F"
+    );
 }

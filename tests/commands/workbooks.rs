@@ -5,10 +5,18 @@ use calamine::{Data, Reader, Xlsx};
 use crate::support::Desk;
 
 fn sheets(desk: &Desk, command: &str) -> indexmap::IndexMap<String, Vec<Vec<Data>>> {
-    desk.shell(&format!("\"$SCDGEN\" {command} --format xlsx > book.xlsx")).exits(0);
+    desk.shell(&format!("\"$SCDGEN\" {command} --format xlsx > book.xlsx"))
+        .exits(0);
     let mut book: Xlsx<_> = calamine::open_workbook(desk.path("book.xlsx")).unwrap();
-    assert!(book.sheet_names().iter().all(|name| book.worksheet_formula(name).unwrap().is_empty()));
-    book.worksheets().into_iter().map(|(name, range)| (name, range.rows().map(<[Data]>::to_vec).collect())).collect()
+    assert!(
+        book.sheet_names()
+            .iter()
+            .all(|name| book.worksheet_formula(name).unwrap().is_empty())
+    );
+    book.worksheets()
+        .into_iter()
+        .map(|(name, range)| (name, range.rows().map(<[Data]>::to_vec).collect()))
+        .collect()
 }
 
 fn cells(sheet: &[Vec<Data>], column: &str) -> Vec<Data> {
@@ -34,7 +42,16 @@ fn results_and_plans_are_one_workbook_whose_names_stay_text() {
         ],
     );
     let book = sheets(&desk, "compare case");
-    let names = ["results", "design", "flows", "production", "scenario_costs", "period_costs", "road_map", "notes"];
+    let names = [
+        "results",
+        "design",
+        "flows",
+        "production",
+        "scenario_costs",
+        "period_costs",
+        "road_map",
+        "notes",
+    ];
     assert_eq!(Vec::from_iter(book.keys()), names);
     assert_eq!(cells(&book["results"], "id"), texts(["base", "2030"]));
     assert_eq!(cells(&book["results"], "mean"), [17.5, 25.0].map(Data::Float));
@@ -45,7 +62,10 @@ fn results_and_plans_are_one_workbook_whose_names_stay_text() {
 
     desk.scdgen("compare case --out results").exits(0);
     assert_eq!(sheets(&desk, "report results")["flows"], book["flows"]);
-    assert_eq!(cells(&sheets(&desk, "evaluate case --open =1+1")["cost_to_serve"], "customer"), texts(["007"]));
+    assert_eq!(
+        cells(&sheets(&desk, "evaluate case --open =1+1")["cost_to_serve"], "customer"),
+        texts(["007"])
+    );
     assert!(sheets(&desk, "check case").contains_key("balance"));
 }
 

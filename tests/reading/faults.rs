@@ -33,16 +33,56 @@ fn these_are_read_as_meant_without_a_warning() {
 #[test]
 fn these_keep_their_number_and_say_what_was_assumed() {
     for (name, cost, texts) in [
-        ("depot-makes-goods", 340.0, &["no arc enters \"B\"", "production.csv"][..]),
-        ("transfer-lane-stops-plant", 340.0, &["an arc enters \"A\"", "production.csv"]),
-        ("unlisted-product-made-free", 370.0, &["\"A\" has no unit_cost for \"nuts\"", "\"B\""]),
-        ("supplier-capacity-per-product", 360.0, &["supply of \"Near\"", "total_supply"]),
-        ("material-column-multiplies-demand", 390.0, &["demand of \"X\"", "\"virgin resin\" and \"recycled resin\""]),
-        ("equal-supply-rows-count-once", 675.0, &["suppliers.csv:3: repeats the supply of line 2"]),
-        ("scaled-unit-no-warning", 1392.65, &["\"Fixed cost (k$/month)\" isn't converted"]),
-        ("scaled-unit-no-warning", 1392.65, &["\"Capacity (kUnits/month)\" isn't converted"]),
-        ("cost-columns-only-noted", 290.0, &["\"operating_cost\", \"Var Cost\" and \"Cost/unit\" are ignored"]),
-        ("product-columns-cause-hidden", 290.0, &["name products: \"bolts\" and \"nuts\""]),
+        (
+            "depot-makes-goods",
+            340.0,
+            &["no arc enters \"B\"", "production.csv"][..],
+        ),
+        (
+            "transfer-lane-stops-plant",
+            340.0,
+            &["an arc enters \"A\"", "production.csv"],
+        ),
+        (
+            "unlisted-product-made-free",
+            370.0,
+            &["\"A\" has no unit_cost for \"nuts\"", "\"B\""],
+        ),
+        (
+            "supplier-capacity-per-product",
+            360.0,
+            &["supply of \"Near\"", "total_supply"],
+        ),
+        (
+            "material-column-multiplies-demand",
+            390.0,
+            &["demand of \"X\"", "\"virgin resin\" and \"recycled resin\""],
+        ),
+        (
+            "equal-supply-rows-count-once",
+            675.0,
+            &["suppliers.csv:3: repeats the supply of line 2"],
+        ),
+        (
+            "scaled-unit-no-warning",
+            1392.65,
+            &["\"Fixed cost (k$/month)\" isn't converted"],
+        ),
+        (
+            "scaled-unit-no-warning",
+            1392.65,
+            &["\"Capacity (kUnits/month)\" isn't converted"],
+        ),
+        (
+            "cost-columns-only-noted",
+            290.0,
+            &["\"operating_cost\", \"Var Cost\" and \"Cost/unit\" are ignored"],
+        ),
+        (
+            "product-columns-cause-hidden",
+            290.0,
+            &["name products: \"bolts\" and \"nuts\""],
+        ),
         ("hidden-sheet.xlsx", 3307.25, &["[rules]: is a hidden sheet"]),
     ] {
         println!("{name}");

@@ -5,11 +5,19 @@ use crate::support::{Outcome, copy_of, in_project, load, on_disk};
 
 /// The draft, and the case that it makes.
 fn imported(files: &[(&str, &str)]) -> (String, Outcome) {
-    let scratch = files.iter().fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, text));
+    let scratch = files
+        .iter()
+        .fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, text));
     scratch.succeeds("import case");
     let mut after = tables(&scratch.path("case"));
     let draft = after.remove("case.toml").unwrap();
-    assert_eq!(after, files.iter().map(|(file, text)| (file.to_string(), text.to_string())).collect());
+    assert_eq!(
+        after,
+        files
+            .iter()
+            .map(|(file, text)| (file.to_string(), text.to_string()))
+            .collect()
+    );
     println!("{draft}");
     (draft.replace("\n#   ", " "), load(scratch.path("case")))
 }
@@ -17,12 +25,20 @@ fn imported(files: &[(&str, &str)]) -> (String, Outcome) {
 #[test]
 fn an_export_with_order_lines_thousands_and_a_tariff() {
     let (draft, case) = imported(&[
-        ("WH master.csv", "Warehouse Name,Annual rent (k€),Max throughput,Docks\nA,0.1,200,4\nB,0.15,200,6\n"),
-        ("sales 2026.csv", "Invoice,Client,Units sold\n1,X,25\n2,X,15\n3,Y,30\nTotal,,70\n"),
+        (
+            "WH master.csv",
+            "Warehouse Name,Annual rent (k€),Max throughput,Docks\nA,0.1,200,4\nB,0.15,200,6\n",
+        ),
+        (
+            "sales 2026.csv",
+            "Invoice,Client,Units sold\n1,X,25\n2,X,15\n3,Y,30\nTotal,,70\n",
+        ),
         ("tariff 2027.csv", "Freight,A,B\nX,1,4\nY,5,1\n"),
         ("holidays.csv", "Day,Name\nMon,Easter\nTue,Carnival\n"),
     ]);
-    case.costs(290.0).warns(&["\"Docks\" is ignored"]).warns(&["holidays.csv: is ignored"]);
+    case.costs(290.0)
+        .warns(&["\"Docks\" is ignored"])
+        .warns(&["holidays.csv: is ignored"]);
     for comment in [
         "# Guess: \"Annual rent (k€)\" is multiplied by 1000",
         "order lines",
@@ -35,7 +51,10 @@ fn an_export_with_order_lines_thousands_and_a_tariff() {
 
 #[test]
 fn one_list_of_all_nodes() {
-    let lanes = ("net_edges.csv", "start,end,unit price\nS,A,0\nS,B,0\nA,X,1\nA,Y,5\nB,X,4\nB,Y,1\n");
+    let lanes = (
+        "net_edges.csv",
+        "start,end,unit price\nS,A,0\nS,B,0\nA,X,1\nA,Y,5\nB,X,4\nB,Y,1\n",
+    );
     let typed = "id,role,fixed cost,capacity,demand\nS,vendor,,90,\nA,depot,100,200,\nB,depot,150,200,\nX,store,,,40\nY,store,,,30\n";
     imported(&[("net_nodes.csv", typed), lanes]).1.costs(290.0).quietly();
     let signed = "node,net demand\nS,-90\nA,0\nB,0\nX,40\nY,30\n";
@@ -52,15 +71,23 @@ fn matrices_and_sites_that_only_lanes_name() {
     ]);
     // The first shop gets 40 at 3 through H1, and the second 30 at 5 through H2.
     case.costs(270.0).quietly();
-    ["free to open", "as likely as any other", "number for number", "add to those in"]
-        .iter()
-        .for_each(|it| assert_says(&draft, it));
+    [
+        "free to open",
+        "as likely as any other",
+        "number for number",
+        "add to those in",
+    ]
+    .iter()
+    .for_each(|it| assert_says(&draft, it));
 }
 
 #[test]
 fn users_text_stays_text_in_the_draft() {
     let header = "customer,\"Qty \"\"x\"\"\nformat = 9\"\nX,40\nY,30\n";
-    let (_, case) = imported(&[("a\"b\n#.csv", header), ("freight 1.csv", "from,to,cost\nA,X,1\nA,Y,5\n")]);
+    let (_, case) = imported(&[
+        ("a\"b\n#.csv", header),
+        ("freight 1.csv", "from,to,cost\nA,X,1\nA,Y,5\n"),
+    ]);
     case.costs(190.0);
 }
 
@@ -77,7 +104,10 @@ fn a_case_toml_is_never_replaced_and_a_clean_case_gets_no_block() {
 
 #[test]
 fn a_transport_tableau() {
-    imported(&[("problem.csv", ",X,Y,Supply\nA,1,5,50\nB,4,1,20\nDemand,40,30,\n")]).1.costs(110.0).quietly();
+    imported(&[("problem.csv", ",X,Y,Supply\nA,1,5,50\nB,4,1,20\nDemand,40,30,\n")])
+        .1
+        .costs(110.0)
+        .quietly();
     imported(&[(
         "problem.csv",
         "Site,X,Y,Fixed cost,Capacity\nA,1,5,100,200\nB,4,1,150,200\nDemand,40,30,,\n\nFlows,X,Y,Open\nA,40,30,1\n",
@@ -95,21 +125,31 @@ fn other_rates_and_times_for_the_same_lanes_are_not_added() {
         ("rates 2.csv", ",X,Y\nA,1,5\n"),
         ("transit days.csv", ",X,Y\nA,2,2\n"),
     ]);
-    case.costs(190.0).warns(&["old rates 1.csv: is ignored"]).warns(&["transit days.csv: is ignored"]);
+    case.costs(190.0)
+        .warns(&["old rates 1.csv: is ignored"])
+        .warns(&["transit days.csv: is ignored"]);
     assert_says(&draft, "costs for the same lanes as rates 2.csv");
 }
 
 #[test]
 fn order_lines_that_name_a_plant_and_number_their_items() {
     let orders = "Doc;Item;Sold-to party;Material;Order Qty;Plant\n7;10;X;M1;20;A\n8;10;X;M1;20;A\n8;20;Y;M2;30;A\n";
-    imported(&[("export.csv", orders), ("arcs.csv", "from,to,cost\nA,X,1\nA,Y,5\n")]).1.costs(190.0);
+    imported(&[("export.csv", orders), ("arcs.csv", "from,to,cost\nA,X,1\nA,Y,5\n")])
+        .1
+        .costs(190.0);
 }
 
 #[test]
 fn the_manuals_example_lacks_only_what_no_file_says() {
     let mut files = tables(&in_project("cases/own-files"));
     files.remove("case.toml");
-    let orders = files["orders.csv"].replace("Bruxelles", "Brussels").replace("cancelled;100", "cancelled;0");
+    let orders = files["orders.csv"]
+        .replace("Bruxelles", "Brussels")
+        .replace("cancelled;100", "cancelled;0");
     files.insert("orders.csv".to_owned(), orders);
-    imported(&Vec::from_iter(files.iter().map(|(file, text)| (file.as_str(), text.as_str())))).1.costs(59_500.0);
+    imported(&Vec::from_iter(
+        files.iter().map(|(file, text)| (file.as_str(), text.as_str())),
+    ))
+    .1
+    .costs(59_500.0);
 }

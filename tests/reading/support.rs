@@ -27,7 +27,9 @@ fn files<'a>(changes: &[(&'a str, &'a str)]) -> BTreeMap<&'a str, &'a str> {
 }
 
 pub fn on_disk(changes: &[(&str, &str)]) -> Scratch {
-    files(changes).into_iter().fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, text))
+    files(changes)
+        .into_iter()
+        .fold(Scratch::empty(), |scratch, (file, text)| scratch.with(file, text))
 }
 
 pub fn copy_of(folder: &Path) -> Scratch {
@@ -55,14 +57,22 @@ impl Outcome {
 
     #[track_caller]
     pub fn row(&self) -> scdgen::Row {
-        scdgen::solve(self.case(), &Options::default().minimize(Objective::Mean)).unwrap().rows()[0].clone()
+        scdgen::solve(self.case(), &Options::default().minimize(Objective::Mean))
+            .unwrap()
+            .rows()[0]
+            .clone()
     }
 
     #[track_caller]
     pub fn costs(self, expected: f64) -> Self {
-        let (row, warnings) = (self.row(), self.case().warnings());
+        let row = self.row();
+        let warnings = self.case().warnings();
         let mean = row.figures.map_or(f64::NAN, |figures| figures.mean);
-        assert!((mean - expected).abs() <= 1e-8 * expected, "{mean}, not {expected}: {:?} {warnings:#?}", row.message);
+        assert!(
+            (mean - expected).abs() <= 1e-8 * expected,
+            "{mean}, not {expected}: {:?} {warnings:#?}",
+            row.message
+        );
         self
     }
 
@@ -75,7 +85,12 @@ impl Outcome {
     /// Exactly one warning has the first text, and it has the others too.
     #[track_caller]
     pub fn warns(self, texts: &[&str]) -> Self {
-        let found = Vec::from_iter(self.case().warnings().iter().filter(|warning| warning.contains(texts[0])));
+        let found = Vec::from_iter(
+            self.case()
+                .warnings()
+                .iter()
+                .filter(|warning| warning.contains(texts[0])),
+        );
         assert_eq!(found.len(), 1, "{:?} in {:#?}", texts[0], self.case().warnings());
         texts.iter().for_each(|text| assert_says(found[0], text));
         self
@@ -95,7 +110,9 @@ impl Outcome {
 /// The case.toml that a message tells its reader to write.
 #[track_caller]
 pub fn advised(message: &str) -> &str {
-    let start = message.find("source = [").unwrap_or_else(|| panic!("no advice in {message}"));
+    let start = message
+        .find("source = [")
+        .unwrap_or_else(|| panic!("no advice in {message}"));
     &message[start..start + message[start..].find(" in case.toml").unwrap()]
 }
 

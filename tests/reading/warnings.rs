@@ -15,7 +15,10 @@ const WARNING: &str = "customers.csv:1: column \"<b>rebate\" is ignored";
 fn assert_warned(scratch: &Scratch, command: &str) {
     assert_says(scratch.json(command)["warnings"][0].as_str().unwrap(), WARNING);
     let page = scratch.prints(&format!("{command} --format html"));
-    assert!(page.contains("&lt;b&gt;rebate") && !page.contains("<b>rebate"), "{command}");
+    assert!(
+        page.contains("&lt;b&gt;rebate") && !page.contains("<b>rebate"),
+        "{command}"
+    );
     assert_says(&scratch.prints(&format!("{command} --format markdown")), "rebate");
     assert_says(&scratch.refuses(&format!("{command} --strict --quiet")), WARNING);
 }
@@ -54,15 +57,26 @@ fn strict_writes_nothing() {
 #[test]
 fn the_library_has_them() {
     let outcome = read(&[SPARE]).warns(&[WARNING]);
-    assert_eq!(scdgen::solve(outcome.case(), &Options::default()).unwrap().warnings(), outcome.case().warnings());
-    assert_says(&scdgen::solve(outcome.case(), &Options::default().strict(true)).unwrap_err().to_string(), WARNING);
+    assert_eq!(
+        scdgen::solve(outcome.case(), &Options::default()).unwrap().warnings(),
+        outcome.case().warnings()
+    );
+    assert_says(
+        &scdgen::solve(outcome.case(), &Options::default().strict(true))
+            .unwrap_err()
+            .to_string(),
+        WARNING,
+    );
 }
 
 #[test]
 fn check_says_what_it_understood() {
     let scratch = copy_of(&in_project("cases/own-files"));
     let said = scratch.json("check case");
-    assert_eq!(said["notes"][0], "Goods go from 1 facility (plant) to 2 facilities (depot) to 3 customers.");
+    assert_eq!(
+        said["notes"][0],
+        "Goods go from 1 facility (plant) to 2 facilities (depot) to 3 customers."
+    );
     assert_eq!(said["sources"][0]["made_by"], "Ghent");
     let balance =
         ["demand", "supply", "production", "delivery_capacity"].map(|key| said["balance"][0][key].as_f64().unwrap());
@@ -75,7 +89,10 @@ fn check_says_what_it_understood() {
     let expanding = copy_of(&in_project("tests/fixtures/reading/expansion-cost-per-unit")).prints("check case");
     assert_says(&expanding, "per unit of extra capacity; a lump sum needs a size");
     let short = on_disk(&[("customers.csv", "customer,product,demand\nX,bolts,401\nY,nuts,30\n")]).prints("check case");
-    assert_says(&short, "The demand for bolts is more than all that can be bought or made.");
+    assert_says(
+        &short,
+        "The demand for bolts is more than all that can be bought or made.",
+    );
     assert_says(
         &on_disk(&[("facilities.csv", "facility,fixed_cost,capacity\nA,1,inf\nB,1,5\n")]).prints("check case"),
         "unlimited",

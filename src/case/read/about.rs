@@ -61,7 +61,10 @@ impl<'s> Tier<'s> {
     fn covering(&self, product: ProductId, when: When) -> impl Iterator<Item = (u8, &'s Statement)> {
         self.kinds.iter().filter_map(move |&stated| {
             let statement = self.places[self.place([product.0, when.period.0, when.economy.0], stated)]?;
-            Some((self.rank + KEY_RANK * stated.map(u8::from).iter().sum::<u8>(), statement))
+            Some((
+                self.rank + KEY_RANK * stated.map(u8::from).iter().sum::<u8>(),
+                statement,
+            ))
         })
     }
 }
@@ -73,7 +76,10 @@ impl<'s> About<'s> {
 
     /// All that it says in a column.
     pub fn stated(&self, column: &str) -> impl Iterator<Item = &'s Statement> {
-        let groups = self.layers.iter().filter_map(move |layer| self.statements.of(layer.subject, column));
+        let groups = self
+            .layers
+            .iter()
+            .filter_map(move |layer| self.statements.of(layer.subject, column));
         groups.flat_map(move |(slot, group)| group.iter().filter(move |statement| self.covers(slot, statement)))
     }
 
@@ -84,9 +90,15 @@ impl<'s> About<'s> {
 
     /// The first row that states a column of it, or else where its most specific rows start.
     fn place_of(&self, column: &str) -> Location<'s> {
-        let most_specific = self.layers.iter().max_by_key(|layer| layer.rank).map_or(0, |layer| layer.subject);
+        let most_specific = self
+            .layers
+            .iter()
+            .max_by_key(|layer| layer.rank)
+            .map_or(0, |layer| layer.subject);
         let row = self.stated(column).map(|statement| statement.row as usize).min();
-        self.statements.table.at(row.unwrap_or_else(|| self.statements.first_row(most_specific)))
+        self.statements
+            .table
+            .at(row.unwrap_or_else(|| self.statements.first_row(most_specific)))
     }
 
     fn covers(&self, slot: Slot, statement: &Statement) -> bool {
@@ -104,14 +116,17 @@ impl<'s> About<'s> {
     }
 
     fn refuse_narrowing(&self, column: &str, key: &str, narrowed: &Statement, findings: &mut Findings) {
-        let message =
-            format!("{column} of {} can't vary by {key}; state it on a row whose {key} is blank", (self.name)());
+        let message = format!(
+            "{column} of {} can't vary by {key}; state it on a row whose {key} is blank",
+            (self.name)()
+        );
         findings.error_once(self.at(narrowed), message);
     }
 
     /// A value may stand beside a key that it doesn't vary by only as a repeat, the way exports flatten tables.
     fn check_narrowing(&self, subject: usize, slot: Slot, group: &[Statement], findings: &mut Findings) {
-        let (column, mentions) = (slot.column, &self.statements.subjects[subject]);
+        let column = slot.column;
+        let mentions = &self.statements.subjects[subject];
         if column.describes_site {
             return;
         }
@@ -137,11 +152,16 @@ impl<'s> About<'s> {
             stated.dedup();
             column.varies_by()[key] || stated.contains(&EACH) || stated.len() == count
         };
-        let is_always =
-            [(1, self.context.periods.len()), (2, self.context.scenarios.len())].into_iter().all(is_in_each);
-        let narrowable = group.iter().filter(|it| self.statements.table.part(it.row as usize).can_be_narrowed());
-        let on_each_line =
-            Vec::from_iter(narrowable).chunk_by(|a, b| self.at(a) == self.at(b)).count() == mentions.lines;
+        let is_always = [(1, self.context.periods.len()), (2, self.context.scenarios.len())]
+            .into_iter()
+            .all(is_in_each);
+        let narrowable = group
+            .iter()
+            .filter(|it| self.statements.table.part(it.row as usize).can_be_narrowed());
+        let on_each_line = Vec::from_iter(narrowable)
+            .chunk_by(|a, b| self.at(a) == self.at(b))
+            .count()
+            == mentions.lines;
         let is_by_product = !column.by_product && narrowed.product != EACH;
         if !(is_always && on_each_line) {
             self.refuse_narrowing(column.name, KEYS[key], narrowed, findings);
@@ -150,13 +170,19 @@ impl<'s> About<'s> {
             && self.context.products.len() > 1
             && narrowed.value.is_finite()
         {
-            let message = format!("{} is shared by all products, though it is repeated for each", column.name);
+            let message = format!(
+                "{} is shared by all products, though it is repeated for each",
+                column.name
+            );
             let own = if self.statements.table.part(narrowed.row as usize).schema.name == "facilities" {
                 ", or use product_capacity or max_stock for a product's own limit"
             } else {
                 ""
             };
-            findings.warn(self.at(narrowed), format_args!("{message}; state it on a row whose product is blank{own}"));
+            findings.warn(
+                self.at(narrowed),
+                format_args!("{message}; state it on a row whose product is blank{own}"),
+            );
         }
     }
 
@@ -193,14 +219,21 @@ impl<'s> About<'s> {
 
     /// " for P in period T in scenario S", with those keys that an extent has several of.
     fn keys_of(&self, extent: Extent, product: ProductId, when: When) -> String {
-        let Context { products, periods, scenarios, .. } = self.context;
+        let Context {
+            products,
+            periods,
+            scenarios,
+            ..
+        } = self.context;
         let keys = [
             (" for", products, product.0),
             (" in period", periods, when.period.0),
             (" in scenario", scenarios, when.economy.0),
         ];
         let several = keys.into_iter().zip(extent.counts()).filter(|(_, count)| *count > 1);
-        several.map(|((words, names, index), _)| format!("{words} {}", quoted(names.get(index)))).collect()
+        several
+            .map(|((words, names, index), _)| format!("{words} {}", quoted(names.get(index))))
+            .collect()
     }
 
     /// 0 where unstated, with a warning where it is never stated, or only in other periods or scenarios.
@@ -208,11 +241,16 @@ impl<'s> About<'s> {
         let stated = self.resolve(column, |_, _| None, findings);
         let extent = stated.extent();
         let is_partly_stated = Vec::from_iter((0..extent.products).map(|at| stated.peak(ProductId(at)).is_some()));
-        let gaps =
-            extent.cells().filter(|&(product, when)| is_partly_stated[product.0] && stated.at(product, when).is_nan());
+        let gaps = extent
+            .cells()
+            .filter(|&(product, when)| is_partly_stated[product.0] && stated.at(product, when).is_nan());
         if let Some((product, when)) = gaps.min_by_key(|(product, _)| *product) {
             let keys = self.keys_of(extent, product, when);
-            self.warn("", format_args!("has no {column}{keys}, though it has in others; 0 is used"), findings);
+            self.warn(
+                "",
+                format_args!("has no {column}{keys}, though it has in others; 0 is used"),
+                findings,
+            );
         } else if stated.greatest().is_none() {
             self.warn("", format_args!("has no {column}; 0 is used"), findings);
         }
@@ -231,8 +269,16 @@ impl<'s> About<'s> {
             let size = (self.size != EACH).then(|| quoted(self.context.sizes.get(self.size as usize)));
             let size = size.map(|size| format!(" at size {size}")).unwrap_or_default();
             let keys = self.keys_of(value.extent(), product, when);
-            let example = if column.holds == Holds::Limit { "inf for no limit" } else { "0 if it is free" };
-            self.refuse("", format_args!("has no {}{size}{keys}; state one, or {example}", column.name), findings);
+            let example = if column.holds == Holds::Limit {
+                "inf for no limit"
+            } else {
+                "0 if it is free"
+            };
+            self.refuse(
+                "",
+                format_args!("has no {}{size}{keys}; state one, or {example}", column.name),
+                findings,
+            );
         }
         value
     }
@@ -245,8 +291,14 @@ impl<'s> About<'s> {
         group: impl Iterator<Item = &'s Statement>,
         findings: &mut Findings,
     ) -> Tier<'s> {
-        let (column, places) = (slot.column, vec![None; extent.counts().map(|count| count + 1).iter().product()]);
-        let mut tier = Tier { rank, extent, kinds: Vec::new(), places };
+        let column = slot.column;
+        let places = vec![None; extent.counts().map(|count| count + 1).iter().product()];
+        let mut tier = Tier {
+            rank,
+            extent,
+            kinds: Vec::new(),
+            places,
+        };
         for statement in group {
             let stated = std::array::from_fn(|key| column.varies_by()[key] && statement.keys()[key] != EACH);
             tier.kinds.extend((!tier.kinds.contains(&stated)).then_some(stated));
@@ -254,7 +306,14 @@ impl<'s> About<'s> {
             match &mut tier.places[place] {
                 Some(first) if first.contradicts(statement) => {
                     let remedy = conflicts::remedy(self.statements, column, first, statement);
-                    conflicts::report(self.statements, slot, &(self.name)(), [first, statement], &remedy, findings);
+                    conflicts::report(
+                        self.statements,
+                        slot,
+                        &(self.name)(),
+                        [first, statement],
+                        &remedy,
+                        findings,
+                    );
                 }
                 Some(first) => conflicts::warn_of_repeat(self.statements, slot, first, statement, findings),
                 vacant => *vacant = Some(statement),
@@ -265,15 +324,20 @@ impl<'s> About<'s> {
 
     /// A column's statements of one addend, and the slot that they are in.
     fn tiers(&self, column: &str, addend: u32, findings: &mut Findings) -> Option<(Slot, Vec<Tier<'s>>)> {
-        let (mut slot, mut tiers) = (None, Vec::new());
+        let mut slot = None;
+        let mut tiers = Vec::new();
         for &Layer { subject, rank } in self.layers {
-            let Some((own, group)) = self.statements.of(subject, column) else { continue };
+            let Some((own, group)) = self.statements.of(subject, column) else {
+                continue;
+            };
             if addend == 0 {
                 self.check_narrowing(subject, own, group, findings);
             }
             let extent = extent(own, group, self.context);
             if self.layers.len() > 1 || self.size != EACH {
-                self.context.copied.set(self.context.copied.get().saturating_add(extent.size()));
+                self.context
+                    .copied
+                    .set(self.context.copied.get().saturating_add(extent.size()));
                 if self.context.copied.get() > limits::VALUES {
                     let message = format!("spelled out, its numbers are over the limit of {}", limits::VALUES);
                     return findings.refuse(self.statements.table.whole(), message);
@@ -281,7 +345,9 @@ impl<'s> About<'s> {
             }
             let of_size = |size: u32| {
                 let is_of_size = move |statement| !own.column.by_size || self.statements.size_of(statement) == size;
-                group.iter().filter(move |statement| statement.addend == addend && is_of_size(statement))
+                group
+                    .iter()
+                    .filter(move |statement| statement.addend == addend && is_of_size(statement))
             };
             tiers.push(self.tier(rank, own, extent, of_size(EACH), findings));
             if own.column.by_size && self.size != EACH {
@@ -298,7 +364,10 @@ impl<'s> About<'s> {
             (self.size != EACH).then(|| format!(" at size {}", quoted(self.context.sizes.get(self.size as usize))));
         let own = if self.layers.len() > 1 { " of its own" } else { "" };
         let keys = self.keys_of(extent, product, when);
-        format!("neither is more specific, so add a row{own}{keys}{}", size.unwrap_or_default())
+        format!(
+            "neither is more specific, so add a row{own}{keys}{}",
+            size.unwrap_or_default()
+        )
     }
 
     /// A column's value with all that adds to it. `default` is asked for each product and time that no row covers.
@@ -312,39 +381,55 @@ impl<'s> About<'s> {
         if !self.statements.has_column(column) {
             return Varying::tabulate(Extent::ONE, default);
         }
-        let mut addends =
-            Vec::from_iter(self.stated(column).map(|statement| statement.addend).filter(|&addend| addend > 0));
+        let mut addends = Vec::from_iter(
+            self.stated(column)
+                .map(|statement| statement.addend)
+                .filter(|&addend| addend > 0),
+        );
         addends.sort_unstable();
         addends.dedup();
-        let starts_at_zero =
-            || self.statements.table.slot(column).is_some_and(|it| it.column.unstated == Unstated::Zero);
+        let starts_at_zero = || {
+            self.statements
+                .table
+                .slot(column)
+                .is_some_and(|it| it.column.unstated == Unstated::Zero)
+        };
         let is_sum = !addends.is_empty();
-        let total = addends.into_iter().fold(self.resolve_addend(column, 0, default, findings), |sum, addend| {
-            let (more, start) =
-                (self.resolve_addend(column, addend, |_, _| None, findings), starts_at_zero().then_some(0.0));
-            let extent = sum.extent().union(more.extent());
-            if extent.size() > limits::VALUES
-                || sum
-                    .greatest()
-                    .zip(more.greatest())
-                    .is_some_and(|(a, b)| (a + b).is_finite() && a + b >= limits::MAGNITUDE)
-            {
-                self.refuse(
-                    column,
-                    format_args!("has a {column} that adds up to too much, or to too many values"),
-                    findings,
-                );
-                return sum;
-            }
-            Varying::tabulate(extent, |product, when| match (sum.stated(product, when), more.stated(product, when)) {
-                (own, Some(more)) => own.or(start).map(|own| as_decimal(own + more)),
-                (own, None) => own,
-            })
-        });
+        let total = addends
+            .into_iter()
+            .fold(self.resolve_addend(column, 0, default, findings), |sum, addend| {
+                let more = self.resolve_addend(column, addend, |_, _| None, findings);
+                let start = starts_at_zero().then_some(0.0);
+                let extent = sum.extent().union(more.extent());
+                if extent.size() > limits::VALUES
+                    || sum
+                        .greatest()
+                        .zip(more.greatest())
+                        .is_some_and(|(a, b)| (a + b).is_finite() && a + b >= limits::MAGNITUDE)
+                {
+                    self.refuse(
+                        column,
+                        format_args!("has a {column} that adds up to too much, or to too many values"),
+                        findings,
+                    );
+                    return sum;
+                }
+                Varying::tabulate(extent, |product, when| {
+                    match (sum.stated(product, when), more.stated(product, when)) {
+                        (own, Some(more)) => own.or(start).map(|own| as_decimal(own + more)),
+                        (own, None) => own,
+                    }
+                })
+            });
         if is_sum && total.any(|value| value < 0.0) {
-            let at = self.stated(column).find(|it| it.value < 0.0).map_or(self.place_of(column), |it| self.at(it));
-            let message =
-                format!("this makes the {column} of {} negative; take away no more than there is", (self.name)());
+            let at = self
+                .stated(column)
+                .find(|it| it.value < 0.0)
+                .map_or(self.place_of(column), |it| self.at(it));
+            let message = format!(
+                "this makes the {column} of {} negative; take away no more than there is",
+                (self.name)()
+            );
             findings.error_once(at, message);
         }
         total
@@ -362,12 +447,17 @@ impl<'s> About<'s> {
         };
         let extent = tiers.iter().fold(Extent::ONE, |widest, tier| widest.union(tier.extent));
         if extent.size() > limits::VALUES {
-            self.refuse(column, format_args!("has values of {column} over the limit of {}", limits::VALUES), findings);
+            self.refuse(
+                column,
+                format_args!("has values of {column} over the limit of {}", limits::VALUES),
+                findings,
+            );
             return Varying::constant(0.0);
         }
         let mut clashes = 0;
         Varying::tabulate(extent, |product, when| {
-            let (mut best, mut rival): (Option<(u8, &Statement)>, _) = (None, None);
+            let mut best: Option<(u8, &Statement)> = None;
+            let mut rival = None;
             for (rank, statement) in tiers.iter().flat_map(|tier| tier.covering(product, when)) {
                 match best {
                     Some((highest, first)) if rank == highest && first.contradicts(statement) => {
@@ -377,11 +467,20 @@ impl<'s> About<'s> {
                     _ => (best, rival) = (Some((rank, statement)), None),
                 }
             }
-            let Some((_, statement)) = best else { return default(product, when) };
+            let Some((_, statement)) = best else {
+                return default(product, when);
+            };
             if let Some(rival) = rival.filter(|_| clashes < 3) {
                 clashes += 1;
                 let remedy = self.row_to_add(extent, product, when);
-                conflicts::report(self.statements, slot, &(self.name)(), [statement, rival], &remedy, findings);
+                conflicts::report(
+                    self.statements,
+                    slot,
+                    &(self.name)(),
+                    [statement, rival],
+                    &remedy,
+                    findings,
+                );
             }
             Some(if statement.value.is_nan() { 0.0 } else { statement.value })
         })

@@ -65,7 +65,14 @@ impl Routes {
     /// The sites that some row names, and doesn't only cover by a group.
     pub fn named_sites(&self) -> HashSet<Site> {
         let ends = self.patterns.iter().flat_map(|&(from, to, _)| [from, to]);
-        ends.filter_map(|end| if let Terminal::Site(site) = end { Some(site) } else { None }).collect()
+        ends.filter_map(|end| {
+            if let Terminal::Site(site) = end {
+                Some(site)
+            } else {
+                None
+            }
+        })
+        .collect()
     }
 
     pub fn has_groups(&self) -> bool {
@@ -97,25 +104,41 @@ pub fn collect<'a>(
     context: &mut Context,
     findings: &mut Findings,
 ) -> (Statements<'a>, Routes) {
-    let origin = End { name: table.slot("from"), role: table.slot("from_type"), is_origin: true };
-    let destination = End { name: table.slot("to"), role: table.slot("to_type"), is_origin: false };
-    let (mut routes, mode) = (Routes::default(), table.slot("mode"));
+    let origin = End {
+        name: table.slot("from"),
+        role: table.slot("from_type"),
+        is_origin: true,
+    };
+    let destination = End {
+        name: table.slot("to"),
+        role: table.slot("to_type"),
+        is_origin: false,
+    };
+    let mut routes = Routes::default();
+    let mode = table.slot("mode");
     let kinds = (format != CaseFormat::One).then(|| NameIndex::of(context.kinds.iter()));
-    let are_spare =
-        Vec::from_iter(table.parts().flat_map(|(part, rows)| std::iter::repeat_n(is_of_distances(part), rows.len())));
+    let are_spare = Vec::from_iter(
+        table
+            .parts()
+            .flat_map(|(part, rows)| std::iter::repeat_n(is_of_distances(part), rows.len())),
+    );
     let has_statuses = table.parts().any(|(part, _)| is_of_statuses(part));
     let arc = |table: &InputTable, row: usize, findings: &mut Findings| {
-        let (part, ends) = (table.part(row), [origin, destination]);
+        let part = table.part(row);
+        let ends = [origin, destination];
         let [from, to] = match are_spare[row] {
             true => ends.map(|end| {
-                let (found, slot) =
-                    (sites.candidates(table, row, end, kinds.as_ref(), &mut Findings::default()), end.name?);
+                let found = sites.candidates(table, row, end, kinds.as_ref(), &mut Findings::default());
+                let slot = end.name?;
                 let name = table.text(row, slot);
                 if found.is_none() && !sites.has(name) && sites.is_complete() && !table.is_blank(row) {
                     let remedy = "correct the name, or leave it out with a source block";
                     findings.warn_once(
                         table.cell_at(row, slot),
-                        format_args!("no site is named {}, so its distances are ignored; {remedy}", quoted(name)),
+                        format_args!(
+                            "no site is named {}, so its distances are ignored; {remedy}",
+                            quoted(name)
+                        ),
                     );
                 }
                 found
@@ -142,7 +165,10 @@ pub fn collect<'a>(
             }
         }
     };
-    (Statements::collect(table, usize::MAX, true, arc, context, findings), routes)
+    (
+        Statements::collect(table, usize::MAX, true, arc, context, findings),
+        routes,
+    )
 }
 
 /// Each lane, and the rows that are about it. Lanes with the same rows share one list of them.
@@ -155,11 +181,20 @@ struct Coverage {
 fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findings) -> Coverage {
     let mut by_roles = HashMap::new();
     let members: Vec<_> = (routes.groups.iter())
-        .map(|(label, roles)| by_roles.entry(roles).or_insert_with(|| Groups::new(case, roles)).of_label(label))
+        .map(|(label, roles)| {
+            by_roles
+                .entry(roles)
+                .or_insert_with(|| Groups::new(case, roles))
+                .of_label(label)
+        })
         .collect();
-    let (mut coverage, mut implied) = (Coverage::default(), 0);
-    let (making, qualifying): (Vec<_>, Vec<_>) =
-        routes.patterns.iter().enumerate().partition(|(_, it)| matches!(it.2, Scope::Makes(_)));
+    let mut coverage = Coverage::default();
+    let mut implied = 0;
+    let (making, qualifying): (Vec<_>, Vec<_>) = routes
+        .patterns
+        .iter()
+        .enumerate()
+        .partition(|(_, it)| matches!(it.2, Scope::Makes(_)));
     // By their ends, the places of the lanes. It is filled once they are all made.
     let mut between = HashMap::<_, Vec<usize>>::new();
     for (subject, (from, to, scope)) in making.into_iter().chain(qualifying) {
@@ -180,12 +215,20 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         });
         implied += (origins.len() * destinations.len()).saturating_sub(1);
         if implied > limits::IMPLIED {
-            findings.error(at, format_args!("the groups stand for arcs over the limit of {}", limits::IMPLIED));
+            findings.error(
+                at,
+                format_args!("the groups stand for arcs over the limit of {}", limits::IMPLIED),
+            );
             break;
         }
-        let layer = Layer { subject, rank: routes.rank(*from) + routes.rank(*to) };
+        let layer = Layer {
+            subject,
+            rank: routes.rank(*from) + routes.rank(*to),
+        };
         let mut extended = foldhash::HashMap::<usize, usize>::default();
-        let pairs = origins.iter().flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
+        let pairs = origins
+            .iter()
+            .flat_map(|&from| destinations.iter().map(move |&to| (from, to)));
         let Coverage { lanes, layers } = &mut coverage;
         let mut cover = |list: &mut usize| {
             *list = *extended.entry(*list).or_insert_with(|| {
@@ -196,9 +239,11 @@ fn expand(table: &Statements, routes: &Routes, case: &Case, findings: &mut Findi
         for (from, to) in pairs.filter(|(from, to)| from != to) {
             match *scope {
                 Scope::Makes(mode) => cover(lanes.entry((from, to, mode)).or_insert(usize::MAX)),
-                Scope::Qualifies(None) => {
-                    between.get(&(from, to)).into_iter().flatten().for_each(|&place| cover(&mut lanes[place]))
-                }
+                Scope::Qualifies(None) => between
+                    .get(&(from, to))
+                    .into_iter()
+                    .flatten()
+                    .for_each(|&place| cover(&mut lanes[place])),
                 Scope::Qualifies(Some(mode)) => lanes.get_mut(&(from, to, mode)).into_iter().for_each(&mut cover),
             }
         }
@@ -218,7 +263,11 @@ fn check(lane: &Lane, says: &About, findings: &mut Findings) {
         says.warn("", "has no cost, so it is closed", findings);
     }
     if lane.min_flow.any(|least| Some(least) > lane.capacity.greatest()) {
-        says.warn("min_flow", "has a min_flow above its capacity, so it can't be contracted", findings);
+        says.warn(
+            "min_flow",
+            "has a min_flow above its capacity, so it can't be contracted",
+            findings,
+        );
     }
 }
 
@@ -229,7 +278,10 @@ pub fn needing_length(lane: &Lane) -> Option<&'static str> {
         ("emissions_per_distance", lane.emissions_per_distance.is_ever_positive()),
         ("max_distance", lane.max_distance.any(f64::is_finite)),
     ];
-    needs.into_iter().find_map(|(column, needs)| needs.then_some(column)).filter(|_| lane.standing != Standing::Closed)
+    needs
+        .into_iter()
+        .find_map(|(column, needs)| needs.then_some(column))
+        .filter(|_| lane.standing != Standing::Closed)
 }
 
 /// Where it matters, moves one of the distant lanes into each facility that has no other among the lanes. A depot
@@ -240,7 +292,8 @@ pub fn keep_ways_in(case: &mut Case, distant: &mut Vec<DistantLane>) {
     }
     let mut entered: HashSet<_> = case.lanes.iter().filter_map(|lane| lane.to.facility()).collect();
     let is_only_way = |lane: &mut DistantLane| lane.to.facility().is_some_and(|to| entered.insert(to));
-    case.lanes.extend(distant.extract_if(.., is_only_way).map(|lane| lane.whole()));
+    case.lanes
+        .extend(distant.extract_if(.., is_only_way).map(|lane| lane.whole()));
 }
 
 /// The lanes, and those that are over their `max_distance`.
@@ -252,7 +305,11 @@ pub fn lanes(
 ) -> (Vec<Lane>, Vec<DistantLane>) {
     let coverage = expand(statements, routes, case, findings);
     // Where lanes may be too long, most of them usually are.
-    let sure_lanes = if statements.has_column("max_distance") { 0 } else { coverage.lanes.len() };
+    let sure_lanes = if statements.has_column("max_distance") {
+        0
+    } else {
+        coverage.lanes.len()
+    };
     if let Err(message) = limits::check_memory(sure_lanes, sure_lanes, 0) {
         return findings.refuse(statements.table.whole(), message).unwrap_or_default();
     }
@@ -260,13 +317,28 @@ pub fn lanes(
     let mut distant = Vec::new();
     let mut lanes = Vec::with_capacity(sure_lanes);
     for (&(from, to, mode), &list) in &coverage.lanes {
-        let (mode, names) = (routes.modes.get(mode), [from, to].map(|end| case.site_name(end)));
-        let by = || if mode.is_empty() { String::new() } else { format!(" by {}", quoted(mode)) };
+        let mode = routes.modes.get(mode);
+        let names = [from, to].map(|end| case.site_name(end));
+        let by = || {
+            if mode.is_empty() {
+                String::new()
+            } else {
+                format!(" by {}", quoted(mode))
+            }
+        };
         let name = || format!("the arc from {} to {}{}", quoted(names[0]), quoted(names[1]), by());
-        let says = About { statements, layers: &coverage.layers[list], size: EACH, name: &name, context };
+        let says = About {
+            statements,
+            layers: &coverage.layers[list],
+            size: EACH,
+            name: &name,
+            context,
+        };
         let mut read = || {
             let standing = status::standing(&says, findings);
-            let lane = Lane::new(from, to, mode.to_owned(), standing, None, |column| says.parameter(column, findings));
+            let lane = Lane::new(from, to, mode.to_owned(), standing, None, |column| {
+                says.parameter(column, findings)
+            });
             check(&lane, &says, findings);
             (Arc::new(lane), false)
         };
@@ -279,22 +351,41 @@ pub fn lanes(
             false => shared.entry(list).or_insert_with(read),
         };
         let places = case.identity(from).place.zip(case.identity(to).place);
-        let length = first.distance.greatest().or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
+        let length = first
+            .distance
+            .greatest()
+            .or_else(|| places.map(|(from, to)| case.geography.distance(from, to)));
         if let Some(column) = needing_length(first).filter(|_| length.is_none() && !*was_refused) {
             let unplaced = quoted(names[usize::from(case.identity(from).place.is_some())]);
             let remedy = format!("state its distance, or the latitude and longitude of {unplaced}");
-            says.refuse(column, format_args!("has a {column}, but no length; {remedy}"), findings);
+            says.refuse(
+                column,
+                format_args!("has a {column}, but no length; {remedy}"),
+                findings,
+            );
             *was_refused = true;
         }
         if length.is_some_and(|length| first.max_distance.any(|most| length > most)) {
-            distant.push(DistantLane { from, to, length, like: Arc::clone(first) });
+            distant.push(DistantLane {
+                from,
+                to,
+                length,
+                like: Arc::clone(first),
+            });
         } else {
-            lanes.push(Lane { from, to, length, ..Lane::clone(first) });
+            lanes.push(Lane {
+                from,
+                to,
+                length,
+                ..Lane::clone(first)
+            });
         }
     }
     if lanes.is_empty() && !findings.has_errors() {
-        findings
-            .error(statements.table.whole(), "leaves no arc: each is over its max_distance, or joins a site to itself");
+        findings.error(
+            statements.table.whole(),
+            "leaves no arc: each is over its max_distance, or joins a site to itself",
+        );
     }
     (lanes, distant)
 }

@@ -14,7 +14,9 @@ pub type Comparisons = (Vec<String>, Vec<Vec<Option<f64>>>);
 /// Every cell is positive or blank.
 pub fn read_comparisons(table: &TableInput) -> anyhow::Result<Comparisons> {
     let mut findings = Findings::default();
-    let comparisons = table.grid(&|_| false, &|_| false, &mut findings).and_then(|grid| read(&grid, &mut findings));
+    let comparisons = table
+        .grid(&|_| false, &|_| false, &mut findings)
+        .and_then(|grid| read(&grid, &mut findings));
     Ok(findings.conclude(comparisons)?.0)
 }
 
@@ -30,7 +32,11 @@ fn bare_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
         let message = "a matrix without names must be 3 × 3, for mean, variance and risk; name its rows and columns";
         return findings.refuse((&grid.file, 0), message);
     }
-    Some((NameIndex::of(["mean", "variance", "risk"]), vec![0, 1, 2], vec![0, 1, 2]))
+    Some((
+        NameIndex::of(["mean", "variance", "risk"]),
+        vec![0, 1, 2],
+        vec![0, 1, 2],
+    ))
 }
 
 fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
@@ -38,8 +44,10 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
     let has_numbers = |&row: &usize| grid.filled(row).skip(1).any(|(_, cell)| is_number(cell));
     let heads_columns = |&row: &usize| grid.filled(row).count() > 1;
     let Some(top) = (0..(1..grid.len()).find(has_numbers).unwrap_or(0)).rfind(heads_columns) else {
-        return findings
-            .refuse((file, 0), "needs names across the header and down the first column, and numbers between");
+        return findings.refuse(
+            (file, 0),
+            "needs names across the header and down the first column, and numbers between",
+        );
     };
     header::check_titles(grid, top, findings);
     header::check_widths(grid, top, findings);
@@ -58,8 +66,10 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
     for (index, &row) in rows.iter().enumerate() {
         let name = grid.name(row, side);
         if name.is_empty() || names.add(name) != index {
-            return findings
-                .refuse(grid.at(row), format_args!("the row's name is {}; give each row its own", quoted(name)));
+            return findings.refuse(
+                grid.at(row),
+                format_args!("the row's name is {}; give each row its own", quoted(name)),
+            );
         }
     }
     let mut columns = vec![None; rows.len()];
@@ -68,7 +78,10 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
         match names.find(name).map(|index| columns[index].replace(at)) {
             Some(None) => {}
             Some(Some(_)) => findings.error(grid.at(top), format_args!("two columns are named {}", quoted(name))),
-            None => findings.error(grid.at(top), format_args!("no row is named {}{}", quoted(name), names.hint(name))),
+            None => findings.error(
+                grid.at(top),
+                format_args!("no row is named {}{}", quoted(name), names.hint(name)),
+            ),
         }
     }
     Some((names, rows, columns.into_iter().collect::<Option<_>>()?))
@@ -76,16 +89,26 @@ fn named_frame(grid: &Grid, findings: &mut Findings) -> Option<Frame> {
 
 fn read(grid: &Grid, findings: &mut Findings) -> Option<Comparisons> {
     let is_bare = (0..grid.len()).all(|row| grid.filled(row).all(|(_, cell)| is_number(cell)));
-    let (names, rows, columns) = if is_bare { bare_frame(grid, findings) } else { named_frame(grid, findings) }?;
+    let (names, rows, columns) = if is_bare {
+        bare_frame(grid, findings)
+    } else {
+        named_frame(grid, findings)
+    }?;
     let cells = rows.iter().flat_map(|&row| columns.iter().map(move |&at| (row, at)));
     let mark = Locale::default().mark(grid, cells, findings)?;
     let mut cell = |row: usize, at: usize| {
         let text = Some(grid.cell(row, at)).filter(|text| !text.is_empty())?;
         let value = number::ratio(text, mark.in_cell(grid.kind(row, at)));
         value.filter(|value| value.is_finite() && *value > 0.0).or_else(|| {
-            findings.refuse(grid.at(row), format_args!("{} isn't a positive number such as 3 or 1/3", quoted(text)))
+            findings.refuse(
+                grid.at(row),
+                format_args!("{} isn't a positive number such as 3 or 1/3", quoted(text)),
+            )
         })
     };
-    let matrix = rows.iter().map(|&row| columns.iter().map(|&at| cell(row, at)).collect()).collect();
+    let matrix = rows
+        .iter()
+        .map(|&row| columns.iter().map(|&at| cell(row, at)).collect())
+        .collect();
     Some((names.iter().map(str::to_owned).collect(), matrix))
 }

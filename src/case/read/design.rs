@@ -16,7 +16,8 @@ const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 /// The design that a table lists, and the remarks on reading it. A choice that isn't listed isn't taken,
 /// and one without a period is taken in each.
 pub fn read_design(table: &TableInput, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
-    let (is_header, mut findings) = (|cell: &str| header::recognise(&DESIGN, cell).is_some(), Findings::default());
+    let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
+    let mut findings = Findings::default();
     let design = (table.grid(&is_header, &|sheet| sheet == DESIGN.name, &mut findings))
         .and_then(|grid| read(Rc::new(grid), case, &mut findings));
     Ok(findings.conclude(design)?)
@@ -24,14 +25,17 @@ pub fn read_design(table: &TableInput, case: &Case) -> anyhow::Result<(RoadMap, 
 
 /// The same for the choices of a row of results, which may be of another case with the same sites.
 pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
-    let (mut grid, mut findings) = (Grid::new(DESIGN.name, None), Findings::default());
+    let mut grid = Grid::new(DESIGN.name, None);
+    let mut findings = Findings::default();
     ChoiceRecord::COLUMNS.split(' ').for_each(|column| grid.push(column));
     grid.end_row(1);
     for (line, record) in (2..).zip(records) {
         record.fields().into_iter().for_each(|field| grid.push(&defused(field)));
         grid.end_row(line);
     }
-    let design = grid.finish(&mut findings).and_then(|grid| read(Rc::new(grid), case, &mut findings));
+    let design = grid
+        .finish(&mut findings)
+        .and_then(|grid| read(Rc::new(grid), case, &mut findings));
     Ok(findings.conclude(design)?)
 }
 
@@ -44,22 +48,35 @@ fn key([decision, site, _, from, _, to, _, mode]: Fields) -> [String; 5] {
 }
 
 fn fits(stated: Fields, record: &ChoiceRecord) -> bool {
-    stated.iter().zip(record.fields()).all(|(stated, own)| stated.is_empty() || folded(stated) == folded(own))
+    stated
+        .iter()
+        .zip(record.fields())
+        .all(|(stated, own)| stated.is_empty() || folded(stated) == folded(own))
 }
 
 /// Why a row is none of the case's choices.
 fn mistake(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameIndex) -> String {
     let [decision, site, size, from, _, to, _, mode] = stated;
-    if let Some(name) = [site, from, to].into_iter().find(|name| !name.is_empty() && sites.find(name).is_none()) {
+    if let Some(name) = [site, from, to]
+        .into_iter()
+        .find(|name| !name.is_empty() && sites.find(name).is_none())
+    {
         return format!("no site is named {}{}", quoted(name), sites.hint(name));
     }
-    let sizes: Vec<_> =
-        namesakes.iter().map(|(_, record)| &record.size).filter(|it| !it.is_empty()).map(|it| quoted(it)).collect();
+    let sizes: Vec<_> = namesakes
+        .iter()
+        .map(|(_, record)| &record.size)
+        .filter(|it| !it.is_empty())
+        .map(|it| quoted(it))
+        .collect();
     let [site, size, from, to] = [site, size, from, to].map(quoted);
     match folded(decision).as_str() {
         "open" if namesakes.is_empty() => format!("{site} is no facility"),
         "open" if sizes.is_empty() => format!("{site} has no sizes, so none is {size}"),
-        "open" => format!("the size of {site} is {size}, but it must be one of {}", sizes.join(", ")),
+        "open" => format!(
+            "the size of {site} is {size}, but it must be one of {}",
+            sizes.join(", ")
+        ),
         "close" => format!("{site} is no existing facility"),
         "supplier" => format!("{site} is no supplier that has a fixed_cost"),
         "lane" | "source" if namesakes.len() > 1 => {
@@ -68,7 +85,10 @@ fn mistake(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameInd
         "lane" if mode.is_empty() => {
             format!("no arc from {from} to {to} without a mode has a fixed_cost or a min_flow")
         }
-        "lane" => format!("no arc from {from} to {to} by {} has a fixed_cost or a min_flow", quoted(mode)),
+        "lane" => format!(
+            "no arc from {from} to {to} by {} has a fixed_cost or a min_flow",
+            quoted(mode)
+        ),
         "source" => format!("{to} is no single-sourced customer with an arc from {from}"),
         _ => format!(
             "decision is {}, but it must be one of {}{}",
@@ -92,10 +112,14 @@ fn complete(RoadMap(mut designs): RoadMap, case: &Case) -> RoadMap {
                 true => 0..closing.filter(|_| is_meant).max(last.map(|last| last + 1)).unwrap_or(0),
                 false => first_with(choice, &designs.raw).unwrap_or(designs.len())..designs.len(),
             };
-            designs.raw[open].iter_mut().for_each(|design| _ = design.0.insert(choice));
+            designs.raw[open]
+                .iter_mut()
+                .for_each(|design| _ = design.0.insert(choice));
         }
         if let Some(closing) = closing {
-            designs.raw[closing..].iter_mut().for_each(|design| _ = design.0.insert(Choice::Close(id)));
+            designs.raw[closing..]
+                .iter_mut()
+                .for_each(|design| _ = design.0.insert(Choice::Close(id)));
         }
     }
     RoadMap(designs.into_iter().map(|design| design.with_closings(case)).collect())
@@ -103,30 +127,61 @@ fn complete(RoadMap(mut designs): RoadMap, case: &Case) -> RoadMap {
 
 fn read(grid: Rc<Grid>, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
     let Some((top, _)) = header::find(&grid, &DESIGN) else {
-        let message =
-            format!("has no header that names its columns, which are {}", ChoiceRecord::COLUMNS.replace(' ', ", "));
+        let message = format!(
+            "has no header that names its columns, which are {}",
+            ChoiceRecord::COLUMNS.replace(' ', ", ")
+        );
         return findings.refuse((&grid.file, 0), message);
     };
     header::check_titles(&grid, top, findings);
     header::check_widths(&grid, top, findings);
-    let parts = [TablePart::new(&DESIGN, grid, top, Provenance { blocks: Blocks::NoneCanBe, ..Provenance::default() })];
+    let parts = [TablePart::new(
+        &DESIGN,
+        grid,
+        top,
+        Provenance {
+            blocks: Blocks::NoneCanBe,
+            ..Provenance::default()
+        },
+    )];
     let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
     let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
-    for (choice, record) in case.choices().into_iter().map(|choice| (choice, case.record_of(choice, PeriodId::FIRST))) {
-        by_key.entry(key(std::array::from_fn(|at| record.fields()[at]))).or_default().push((choice, record));
+    for (choice, record) in case
+        .choices()
+        .into_iter()
+        .map(|choice| (choice, case.record_of(choice, PeriodId::FIRST)))
+    {
+        by_key
+            .entry(key(std::array::from_fn(|at| record.fields()[at])))
+            .or_default()
+            .push((choice, record));
     }
-    let slots: Vec<_> = ChoiceRecord::COLUMNS.split(' ').map(|column| table.slot(column)).collect();
+    let slots: Vec<_> = ChoiceRecord::COLUMNS
+        .split(' ')
+        .map(|column| table.slot(column))
+        .collect();
     let sites = NameIndex::of(case.sites().map(|site| case.site_name(site)));
-    let context =
-        Context { periods: NameIndex::of(case.periods.iter().map(|it| it.name.as_str())), ..Context::default() };
+    let context = Context {
+        periods: NameIndex::of(case.periods.iter().map(|it| it.name.as_str())),
+        ..Context::default()
+    };
     let mut road_map = RoadMap::unchanging(case, &NetworkDesign::default());
     for row in table.rows().filter(|&row| !table.is_blank(row)) {
         let stated: Fields = std::array::from_fn(|at| table.name(row, slots[at], findings).unwrap_or_default());
         let namesakes = by_key.get(&key(stated)).map_or(&[][..], Vec::as_slice);
-        match namesakes.iter().filter(|(_, record)| fits(stated, record)).collect::<Vec<_>>()[..] {
+        match namesakes
+            .iter()
+            .filter(|(_, record)| fits(stated, record))
+            .collect::<Vec<_>>()[..]
+        {
             [(choice, _)] => {
-                let Some(period) = context.period(&table, row, findings) else { continue };
-                let designs = road_map.0.iter_mut_enumerated().filter(|(own, _)| period.is_none_or(|it| it == *own));
+                let Some(period) = context.period(&table, row, findings) else {
+                    continue;
+                };
+                let designs = road_map
+                    .0
+                    .iter_mut_enumerated()
+                    .filter(|(own, _)| period.is_none_or(|it| it == *own));
                 designs.for_each(|(_, design)| _ = design.0.insert(*choice));
             }
             _ => findings.error(table.at(row), mistake(stated, namesakes, &sites)),

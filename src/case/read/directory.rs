@@ -18,7 +18,11 @@ const ROLES: &[&str] = &["supplier", "facility", "customer"];
 const NO_FACILITIES: &str = "; the case has no facilities.csv";
 
 fn roles(is_origin: bool) -> [usize; 2] {
-    if is_origin { [SUPPLIER, FACILITY] } else { [FACILITY, CUSTOMER] }
+    if is_origin {
+        [SUPPLIER, FACILITY]
+    } else {
+        [FACILITY, CUSTOMER]
+    }
 }
 
 /// The names of each role; None where its table couldn't be read.
@@ -36,7 +40,13 @@ impl Directory<'_> {
 
     fn find(&self, role: usize, name: &str) -> Option<Site> {
         let index = self.names[role].filter(|names| !names.is_empty())?.find(name)?;
-        Some([Site::Supplier(index.into()), Site::Facility(index.into()), Site::Customer(index.into())][role])
+        Some(
+            [
+                Site::Supplier(index.into()),
+                Site::Facility(index.into()),
+                Site::Customer(index.into()),
+            ][role],
+        )
     }
 
     pub fn name(&self, site: Site) -> &str {
@@ -54,25 +64,39 @@ impl Directory<'_> {
 
     pub fn ends(&self, name: &str) -> Ends {
         let [supplier, facility, customer] = [SUPPLIER, FACILITY, CUSTOMER].map(|role| self.find(role, name).is_some());
-        Ends { origin: supplier || facility, destination: facility || customer }
+        Ends {
+            origin: supplier || facility,
+            destination: facility || customer,
+        }
     }
 
     /// Gives a matrix's destinations one role, where some of them name both a facility and a customer. That is the role of
     /// the others. If those differ, or the file's name says otherwise, it warns.
     pub fn settle_roles(&self, part: &mut TablePart, findings: &mut Findings) {
-        let Some(at) = part.position("to").filter(|_| !part.has("to_type")) else { return };
+        let Some(at) = part.position("to").filter(|_| !part.has("to_type")) else {
+            return;
+        };
         let names = NameIndex::of(part.grid.entries(part.header, at));
         let first_that_is = |roles: [bool; 2]| {
-            names.iter().find(|name| [FACILITY, CUSTOMER].map(|role| self.find(role, name).is_some()) == roles)
+            names
+                .iter()
+                .find(|name| [FACILITY, CUSTOMER].map(|role| self.find(role, name).is_some()) == roles)
         };
-        let Some(shared) = first_that_is([true, true]) else { return };
-        let (facility, customer) = (first_that_is([true, false]), first_that_is([false, true]));
+        let Some(shared) = first_that_is([true, true]) else {
+            return;
+        };
+        let facility = first_that_is([true, false]);
+        let customer = first_that_is([false, true]);
         let is_of_facilities = match part.provenance.end_roles[1] {
             Some(role) => role == ROLES[FACILITY],
             None => facility.is_some() && customer.is_none(),
         };
         let taken = |role: usize| {
-            format!("{} is both a facility and a customer, and is taken for the {}", quoted(shared), ROLES[role])
+            format!(
+                "{} is both a facility and a customer, and is taken for the {}",
+                quoted(shared),
+                ROLES[role]
+            )
         };
         let doubt = match (is_of_facilities, facility, customer) {
             (true, _, Some(other)) => Some(format!("{}, though {} is a customer", taken(FACILITY), quoted(other))),
@@ -83,11 +107,18 @@ impl Directory<'_> {
             _ => None,
         };
         if let Some(doubt) = doubt {
-            let role = if is_of_facilities { ROLES[FACILITY] } else { ROLES[CUSTOMER] };
+            let role = if is_of_facilities {
+                ROLES[FACILITY]
+            } else {
+                ROLES[CUSTOMER]
+            };
             let remedy = match facility.and(customer) {
                 Some(_) => "give the lanes to each role a file of their own, with a to_type".to_owned(),
                 None => {
-                    format!("to say which is meant, {}", part.advice(format_args!("set = {{ to_type = \"{role}\" }}")))
+                    format!(
+                        "to say which is meant, {}",
+                        part.advice(format_args!("set = {{ to_type = \"{role}\" }}"))
+                    )
                 }
             };
             findings.warn(part.header_at(), format_args!("{doubt}; {remedy}"));
@@ -107,7 +138,9 @@ impl Directory<'_> {
         findings: &mut Findings,
     ) {
         // The name may well be in a table that couldn't be read.
-        let Some(lists) = roles.iter().map(|&role| self.names[role]).collect::<Option<Vec<_>>>() else { return };
+        let Some(lists) = roles.iter().map(|&role| self.names[role]).collect::<Option<Vec<_>>>() else {
+            return;
+        };
         let hint = match (0..ROLES.len()).find(|&role| self.find(role, name).is_some()) {
             Some(role) if roles.len() == 1 => format!("; it is a {}", ROLES[role]),
             Some(role) => format!(
@@ -115,7 +148,11 @@ impl Directory<'_> {
                 ROLES[role]
             ),
             None => {
-                let closest: Vec<_> = lists.iter().filter_map(|names| names.closest(name)).chain(groups).collect();
+                let closest: Vec<_> = lists
+                    .iter()
+                    .filter_map(|names| names.closest(name))
+                    .chain(groups)
+                    .collect();
                 match did_you_mean(name, closest) {
                     hint if !hint.is_empty() => hint,
                     _ if !self.unread_hint.is_empty() => self.unread_hint.to_owned(),
@@ -149,7 +186,11 @@ impl Directory<'_> {
             let word = SiteWord::of(&squashed(text)).map(SiteWord::role);
             let Some(at) = both.iter().position(|&role| word == Some(ROLES[role])) else {
                 let [one, other] = both.map(|role| ROLES[role]);
-                let message = format!("{} is {}, but it must be {one} or {other}", slot.column.name, quoted(text));
+                let message = format!(
+                    "{} is {}, but it must be {one} or {other}",
+                    slot.column.name,
+                    quoted(text)
+                );
                 return findings.refuse(table.cell_at(row, slot), message);
             };
             allowed = &both[at..=at];
@@ -167,9 +208,12 @@ impl Directory<'_> {
         if kinds.is_some_and(|kinds| is_whole_role(name) || name.contains('|') || kinds.find(name).is_some()) {
             return Some(Candidates::Group(name, &ROLES[allowed[0]..=allowed[allowed.len() - 1]]));
         }
-        let groups = kinds
-            .into_iter()
-            .flat_map(|kinds| kinds.closest(name).into_iter().chain(["suppliers", "facilities", "customers"]));
+        let groups = kinds.into_iter().flat_map(|kinds| {
+            kinds
+                .closest(name)
+                .into_iter()
+                .chain(["suppliers", "facilities", "customers"])
+        });
         self.report_missing(name, allowed, groups, table.cell_at(row, end.name?), findings);
         None
     }
@@ -178,10 +222,13 @@ impl Directory<'_> {
     pub fn explain(&self, doubt: EndsDoubt, part: &TablePart) -> (String, String) {
         let name = |site| quoted(self.name(site));
         match doubt {
-            EndsDoubt::Loop(site) => (format!("the arc joins {} to itself", name(site)), "remove it".to_owned()),
+            EndsDoubt::Loop(site) => (
+                format!("the arc joins {} to itself", name(site)),
+                "remove it".to_owned(),
+            ),
             EndsDoubt::TwoSites(site, is_origin) => {
-                let ([one, other], column) =
-                    (roles(is_origin).map(|role| ROLES[role]), if is_origin { "from" } else { "to" });
+                let [one, other] = roles(is_origin).map(|role| ROLES[role]);
+                let column = if is_origin { "from" } else { "to" };
                 let for_all = part.advice(format_args!("set = {{ {column}_type = \"{other}\" }}"));
                 let remedy = format!("say which in a column \"{column}_type\", or for every row, {for_all}");
                 (format!("{} is both a {one} and a {other}", name(site)), remedy)
@@ -208,7 +255,10 @@ pub fn settle(
     if is_matrix && from[0].is_none() && to[1].is_some() {
         to[0] = None;
     }
-    let pairs = from.into_iter().flatten().flat_map(|from| to.into_iter().flatten().map(move |to| [from, to]));
+    let pairs = from
+        .into_iter()
+        .flatten()
+        .flat_map(|from| to.into_iter().flatten().map(move |to| [from, to]));
     let mut pairs = pairs.filter(|[from, to]| from != to);
     match (pairs.next(), pairs.next()) {
         (Some(pair), None) => Ok(pair),

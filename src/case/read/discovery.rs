@@ -34,7 +34,8 @@ impl Candidate {
     }
 
     pub fn of_sheet(file: &str, sheet: &str) -> Self {
-        let (label, stem) = (sheet_label(file, sheet), naming::stem(sheet).unwrap_or(sheet));
+        let label = sheet_label(file, sheet);
+        let stem = naming::stem(sheet).unwrap_or(sheet);
         Self {
             label,
             file: file.to_owned(),
@@ -45,7 +46,10 @@ impl Candidate {
     }
 
     fn rank(&self) -> (Option<Certainty>, bool) {
-        (self.name.as_ref().map(|name| name.certainty), self.sheet.is_none() && naming::is_second_choice(&self.file))
+        (
+            self.name.as_ref().map(|name| name.certainty),
+            self.sheet.is_none() && naming::is_second_choice(&self.file),
+        )
     }
 }
 
@@ -70,8 +74,11 @@ pub fn how_to_read_or_ignore(label: &str) -> String {
 /// The table of a file that is named only for a figure: that of the sites in its header, or else the lanes.
 fn table_by_header(grid: &Rc<Grid>, figure: Option<&str>) -> &'static Schema {
     let fits = |schema: &&Schema| {
-        let Some((header, _)) = header::find(grid, schema) else { return false };
-        let (part, key) = (TablePart::new(schema, Rc::clone(grid), header, Provenance::default()), schema.keys[0].name);
+        let Some((header, _)) = header::find(grid, schema) else {
+            return false;
+        };
+        let part = TablePart::new(schema, Rc::clone(grid), header, Provenance::default());
+        let key = schema.keys[0].name;
         let word = part.position(key).and_then(|at| header::site_word(part.heading(at)));
         let is_own = schema.is_of_lanes() || word.map_or(schema.name == FACILITIES.name, |word| word.role() == key);
         is_own
@@ -79,7 +86,10 @@ fn table_by_header(grid: &Rc<Grid>, figure: Option<&str>) -> &'static Schema {
             && (part.figures().next().is_some()
                 || figure == Some("fixed_cost") && word.is_some() && part.columns.len() == 2)
     };
-    [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES].into_iter().find(fits).unwrap_or(&ARCS)
+    [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES]
+        .into_iter()
+        .find(fits)
+        .unwrap_or(&ARCS)
 }
 
 pub struct Discovery<'f, 'a> {
@@ -104,11 +114,16 @@ impl Discovery<'_, '_> {
             let mut named = Vec::from_iter(candidates.iter().filter(is_named));
             named.sort_by_key(|candidate| candidate.rank());
             if schema.is_of_format_2 && self.format == CaseFormat::One {
-                named.drain(..).for_each(|candidate| findings.warn((&candidate.label, 0), self.format.ignoring(2)));
+                named
+                    .drain(..)
+                    .for_each(|candidate| findings.warn((&candidate.label, 0), self.format.ignoring(2)));
             }
             self.take_all(schema, &named, findings);
         }
-        candidates.iter().filter(|candidate| candidate.name.is_none()).for_each(|it| self.report_unnamed(it, findings));
+        candidates
+            .iter()
+            .filter(|candidate| candidate.name.is_none())
+            .for_each(|it| self.report_unnamed(it, findings));
     }
 
     /// Reads those of a table's candidates that can be parts of it. The surest comes first.
@@ -116,11 +131,19 @@ impl Discovery<'_, '_> {
         let can_be_split = self.format != CaseFormat::One && (schema.is_of_sites() || schema.is_of_lanes());
         // Where inbound.csv and outbound.csv are all the lanes there are, neither may be left out with only a warning.
         let has_no_other = schema.required && !self.mapped.contains(&schema.name);
-        let least_certain = if has_no_other { Certainty::Words } else { Certainty::Synonym };
+        let least_certain = if has_no_other {
+            Certainty::Words
+        } else {
+            Certainty::Synonym
+        };
         for (at, &candidate) in named.iter().enumerate() {
-            let (label, rank) = (&candidate.label, candidate.rank());
+            let label = &candidate.label;
+            let rank = candidate.rank();
             let is_guess = rank != named[0].rank() || rank.0 > Some(least_certain);
-            match named[..at].iter().find(|other| !can_be_split || other.stem == candidate.stem) {
+            match named[..at]
+                .iter()
+                .find(|other| !can_be_split || other.stem == candidate.stem)
+            {
                 None => self.take(schema, candidate, is_guess, findings),
                 Some(other) if is_guess => {
                     let message = format!("is ignored, as {} holds the {}", other.label, schema.name);
@@ -131,8 +154,10 @@ impl Discovery<'_, '_> {
                         "give each a source block in case.toml, or if it is a copy, put ignore = [{}] there",
                         toml_text(label)
                     );
-                    findings
-                        .error((label, 0), format_args!("{} also holds the {}; {remedy}", other.label, schema.name));
+                    findings.error(
+                        (label, 0),
+                        format_args!("{} also holds the {}; {remedy}", other.label, schema.name),
+                    );
                 }
             }
         }
@@ -142,7 +167,11 @@ impl Discovery<'_, '_> {
         let mut candidate = candidate.clone();
         // A file that can't be read is no mistake, where it was only a guess that it is part of the case.
         let mut own = Findings::default();
-        let sheets = self.folder.load(&candidate.file, Some(schema), if is_guess { &mut own } else { findings });
+        let sheets = self.folder.load(
+            &candidate.file,
+            Some(schema),
+            if is_guess { &mut own } else { findings },
+        );
         if let Some(Some(sheets)) = sheets.filter(|_| candidate.sheet.is_none()) {
             let filled = self.folder.filled_sheets(&candidate.file, sheets);
             if filled.len() > 1 {
@@ -155,7 +184,10 @@ impl Discovery<'_, '_> {
         let grid = self.folder.grid(file, sheet.as_deref(), label, findings);
         match grid.or_else(|| is_empty_book.then(|| Rc::new(Grid::new(label, None)))) {
             None if is_guess => {
-                let cause = own.first_error().and_then(|mistake| mistake.split(';').next()).unwrap_or("can't be read");
+                let cause = own
+                    .first_error()
+                    .and_then(|mistake| mistake.split(';').next())
+                    .unwrap_or("can't be read");
                 self.leave_unread(label, &format!("as it {cause}"), findings);
             }
             grid => {
@@ -163,7 +195,12 @@ impl Discovery<'_, '_> {
                     .as_ref()
                     .filter(|_| candidate.rank().0 == Some(Certainty::Figure))
                     .map(|grid| table_by_header(grid, candidate.name.as_ref().and_then(|name| name.figure)));
-                self.found.push(Found { schema: by_header.unwrap_or(schema), candidate, grid, is_guess });
+                self.found.push(Found {
+                    schema: by_header.unwrap_or(schema),
+                    candidate,
+                    grid,
+                    is_guess,
+                });
             }
         }
     }
@@ -177,13 +214,18 @@ impl Discovery<'_, '_> {
         is_guess: bool,
         findings: &mut Findings,
     ) {
-        let (file, format) = (&book.file, self.format);
+        let file = &book.file;
+        let format = self.format;
         let sheet_of = |sheet: &String| {
             let mut candidate = Candidate::of_sheet(file, sheet);
             let in_context = || TableName::of(&format!("{} {sheet}", naming::stem(file)?));
             let fits =
                 |name: &TableName| name.schema.name == schema.name && (name.is_sure() || format != CaseFormat::One);
-            candidate.name = candidate.name.filter(TableName::is_sure).or_else(in_context).filter(fits);
+            candidate.name = candidate
+                .name
+                .filter(TableName::is_sure)
+                .or_else(in_context)
+                .filter(fits);
             candidate
         };
         let sheets = Vec::from_iter(sheets.iter().map(sheet_of).filter(|sheet| !(self.is_spoken_for)(sheet)));
@@ -191,23 +233,34 @@ impl Discovery<'_, '_> {
         if named.is_empty() && !is_guess {
             let remedy = "name the right one after the table, or give each a source block in case.toml";
             findings.error((file, 0), format_args!("has several sheets; {remedy}"));
-            return self.found.push(Found { candidate: book.clone(), schema, grid: None, is_guess });
+            return self.found.push(Found {
+                candidate: book.clone(),
+                schema,
+                grid: None,
+                is_guess,
+            });
         }
         named.sort_by_key(|sheet| sheet.rank());
         let before = self.found.len();
         self.take_all(schema, &named, findings);
-        self.found[before..].iter_mut().for_each(|found| found.is_guess |= is_guess);
+        self.found[before..]
+            .iter_mut()
+            .for_each(|found| found.is_guess |= is_guess);
         others.into_iter().for_each(|sheet| self.report_spare(sheet, findings));
     }
 
     fn leave_unread(&mut self, label: &str, reason: &str, findings: &mut Findings) {
-        findings.warn((label, 0), format_args!("is ignored, {reason}; {}", how_to_read_or_ignore(label)));
+        findings.warn(
+            (label, 0),
+            format_args!("is ignored, {reason}; {}", how_to_read_or_ignore(label)),
+        );
         self.unread.push(label.to_owned());
     }
 
     /// Reports a candidate that is named for no table: as a slip, as a table that is left unread, or as neither.
     fn report_unnamed(&mut self, candidate: &Candidate, findings: &mut Findings) {
-        let (format, at) = (self.format, (&candidate.label, 0));
+        let format = self.format;
+        let at = (&candidate.label, 0);
         let is_missing = |schema: &&Schema| {
             self.found.iter().all(|found| found.schema.name != schema.name)
                 && !self.mapped.contains(&schema.name)
@@ -215,15 +268,36 @@ impl Discovery<'_, '_> {
         };
         let missing = Vec::from_iter(TABLES.into_iter().filter(is_missing));
         let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
-        let proper =
-            |schema: &Schema| if candidate.sheet.is_some() { schema.name.to_owned() } else { schema.file_name() };
-        if let Some(&schema) = missing.iter().find(|it| is_near(it) && (!it.is_of_format_2 || format.is_stated_from(2)))
+        let proper = |schema: &Schema| {
+            if candidate.sheet.is_some() {
+                schema.name.to_owned()
+            } else {
+                schema.file_name()
+            }
+        };
+        if let Some(&schema) = missing
+            .iter()
+            .find(|it| is_near(it) && (!it.is_of_format_2 || format.is_stated_from(2)))
         {
-            findings.error(at, format_args!("no table has this name; did you mean \"{}\"?", proper(schema)));
-            self.found.push(Found { candidate: candidate.clone(), schema, grid: None, is_guess: false });
-        } else if let Some(schema) = missing.iter().find(|it| candidate.stem.contains(it.name) || is_near(it)) {
+            findings.error(
+                at,
+                format_args!("no table has this name; did you mean \"{}\"?", proper(schema)),
+            );
+            self.found.push(Found {
+                candidate: candidate.clone(),
+                schema,
+                grid: None,
+                is_guess: false,
+            });
+        } else if let Some(schema) = missing
+            .iter()
+            .find(|it| candidate.stem.contains(it.name) || is_near(it))
+        {
             let message = format!("is ignored; to have it read, name it \"{}\"", proper(schema));
-            findings.warn(at, format_args!("{message}; or {}", how_to_read_or_ignore(&candidate.label)));
+            findings.warn(
+                at,
+                format_args!("{message}; or {}", how_to_read_or_ignore(&candidate.label)),
+            );
             self.unread.push(candidate.label.clone());
         } else {
             self.report_spare(candidate, findings);
@@ -231,19 +305,39 @@ impl Discovery<'_, '_> {
     }
 
     /// Warns of a candidate that isn't read, if it holds a table that scdgen didn't write.
-    pub fn report_spare(&mut self, Candidate { label, file, sheet, stem, .. }: &Candidate, findings: &mut Findings) {
+    pub fn report_spare(
+        &mut self,
+        Candidate {
+            label,
+            file,
+            sheet,
+            stem,
+            ..
+        }: &Candidate,
+        findings: &mut Findings,
+    ) {
         let is_prose = sheet.is_none() && naming::extension(file) == "txt";
         let grid = match sheet {
             // Under another label, a sheet that fails here isn't remembered as already reported.
-            Some(sheet) => self.folder.grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
+            Some(sheet) => self
+                .folder
+                .grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
             None => self.folder.glimpse(file).map(Rc::new),
         };
         let holds_table = grid.map_or(!is_prose, |grid| {
-            let Some(top) = header::first_full_row(&grid) else { return false };
+            let Some(top) = header::first_full_row(&grid) else {
+                return false;
+            };
             let is_result = grid.cell(0, 0) == "id" && grid.cell(0, 1) == "status"
-                || is_among(stem.trim_end_matches(|it: char| it.is_ascii_digit()), "design comparisons explored");
+                || is_among(
+                    stem.trim_end_matches(|it: char| it.is_ascii_digit()),
+                    "design comparisons explored",
+                );
             let has_numbers = || (1..grid.width(top)).any(|at| header::holds_numbers(&grid, top, at));
-            let wide_rows = (top..grid.len()).filter(|&row| grid.filled(row).count() > 1).take(2).count();
+            let wide_rows = (top..grid.len())
+                .filter(|&row| grid.filled(row).count() > 1)
+                .take(2)
+                .count();
             !is_result && (has_numbers() || wide_rows > 1 && !is_prose && !is_among(stem, "readme notes about info"))
         });
         if holds_table {

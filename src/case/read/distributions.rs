@@ -13,7 +13,9 @@ use crate::case::{Case, InputColumn, Lane, PeriodId, ProductId, Site, Subject, V
 /// The parameters that can be sampled, each under its name in case.toml.
 fn quantities() -> Vec<(&'static str, Quantity)> {
     let of_table = |table: &'static Schema| {
-        table.parameters().filter_map(move |column| Some((column.sampled_as?, Quantity { table, column })))
+        table
+            .parameters()
+            .filter_map(move |column| Some((column.sampled_as?, Quantity { table, column })))
     };
     TABLES.into_iter().flat_map(of_table).collect()
 }
@@ -50,7 +52,11 @@ const NOTABLE_TAIL: f64 = 0.01;
 
 fn require(block: &TomlBlock, key: &str, example: &str, findings: &mut Findings) {
     if !block.has(key) {
-        block.complain(key, format_args!("the block has no \"{key}\"; add a line such as {key} = {example}"), findings);
+        block.complain(
+            key,
+            format_args!("the block has no \"{key}\"; add a line such as {key} = {example}"),
+            findings,
+        );
     }
 }
 
@@ -60,7 +66,11 @@ fn parameter(block: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f6
 }
 
 fn moments(block: &TomlBlock, findings: &mut Findings) -> Option<(Option<f64>, f64)> {
-    let mean = if block.has("mean") { parameter(block, "mean", findings) } else { None };
+    let mean = if block.has("mean") {
+        parameter(block, "mean", findings)
+    } else {
+        None
+    };
     Some((mean, parameter(block, "sd", findings)?))
 }
 
@@ -100,7 +110,11 @@ fn triangular(block: &TomlBlock, findings: &mut Findings) -> Option<Law> {
 fn correlation(block: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f64> {
     match block.number(key, findings)? {
         value if value.abs() <= 1.0 => Some(value),
-        value => block.refuse(key, format_args!("{key} is {value}, but a correlation is from -1 to 1"), findings),
+        value => block.refuse(
+            key,
+            format_args!("{key} is {value}, but a correlation is from -1 to 1"),
+            findings,
+        ),
     }
 }
 
@@ -109,11 +123,15 @@ fn chosen(block: &TomlBlock, key: &str, what: &str, names: &[&str], findings: &m
     if !block.has(key) {
         return Some(vec![true; names.len()]);
     }
-    let (known, wanted) =
-        (NameIndex::of(names.iter().copied()), NameIndex::of(block.names(key, findings)?.iter().map(String::as_str)));
+    let known = NameIndex::of(names.iter().copied());
+    let wanted = NameIndex::of(block.names(key, findings)?.iter().map(String::as_str));
     let mut are_known = true;
     for name in wanted.iter().filter(|name| known.find(name).is_none()) {
-        block.complain(key, format_args!("no {what} is named {}{}", quoted(name), known.hint(name)), findings);
+        block.complain(
+            key,
+            format_args!("no {what} is named {}{}", quoted(name), known.hint(name)),
+            findings,
+        );
         are_known = false;
     }
     are_known.then(|| names.iter().map(|name| wanted.find(name).is_some()).collect())
@@ -126,7 +144,9 @@ fn subjects<'a>(
     case: &'a Case,
     findings: &mut Findings,
 ) -> Option<Vec<(Subject, &'a Varying)>> {
-    let own = case.parameters().filter(|(_, column, _)| column.sampled_as == quantity.column.sampled_as);
+    let own = case
+        .parameters()
+        .filter(|(_, column, _)| column.sampled_as == quantity.column.sampled_as);
     let values: Vec<(Subject, &Varying)> = own.map(|(subject, _, value)| (case.owner(subject), value)).collect();
     let mut select = |key: &str, what: &str, end: fn(&Lane) -> Site| {
         let name = |(subject, _): &(Subject, _)| match *subject {
@@ -140,7 +160,10 @@ fn subjects<'a>(
     };
     let both = |one: Vec<bool>, other: Vec<bool>| one.into_iter().zip(other).map(|(one, other)| one && other).collect();
     let keep = if quantity.is_of_lanes() {
-        both(select("from", "arc's origin", |lane| lane.from)?, select("to", "arc's destination", |lane| lane.to)?)
+        both(
+            select("from", "arc's origin", |lane| lane.from)?,
+            select("to", "arc's destination", |lane| lane.to)?,
+        )
     } else if quantity.is_of_processes() {
         both(
             select("sites", "facility that makes anything", |lane| lane.from)?,
@@ -149,7 +172,13 @@ fn subjects<'a>(
     } else {
         select("sites", quantity.table.keys[0].name, |lane| lane.from)?
     };
-    Some(values.into_iter().zip(keep).filter_map(|(value, keep)| keep.then_some(value)).collect())
+    Some(
+        values
+            .into_iter()
+            .zip(keep)
+            .filter_map(|(value, keep)| keep.then_some(value))
+            .collect(),
+    )
 }
 
 /// The values that later blocks have claimed, and how many all blocks have looked at.
@@ -160,9 +189,26 @@ struct Claims {
 }
 
 fn check_keys(block: &TomlBlock, quantity: Quantity, parameters: &[&str], findings: &mut Findings) {
-    let subjects: &[&str] = if quantity.is_of_lanes() { &["from", "to"] } else { &["sites"] };
-    let products: &[&str] = if quantity.column.by_product || quantity.is_of_processes() { &["products"] } else { &[] };
-    let common = ["name", "of", "shape", "relative", "correlation", "periods", "growth", "period_correlation"];
+    let subjects: &[&str] = if quantity.is_of_lanes() {
+        &["from", "to"]
+    } else {
+        &["sites"]
+    };
+    let products: &[&str] = if quantity.column.by_product || quantity.is_of_processes() {
+        &["products"]
+    } else {
+        &[]
+    };
+    let common = [
+        "name",
+        "of",
+        "shape",
+        "relative",
+        "correlation",
+        "periods",
+        "growth",
+        "period_correlation",
+    ];
     block.check_keys(&[&common, parameters, subjects, products].concat(), findings);
 }
 
@@ -180,7 +226,10 @@ fn over_periods(block: &TomlBlock, case: &Case, findings: &mut Findings) -> Opti
             findings,
         );
     } else if growth >= 1.0 {
-        let message = format!("growth is {growth}, so values rise by {}% a period; 0.05 would be 5%", 100.0 * growth);
+        let message = format!(
+            "growth is {growth}, so values rise by {}% a period; 0.05 would be 5%",
+            100.0 * growth
+        );
         findings.warn((&block.file, block.line_of("growth")), message);
     }
     let names = Vec::from_iter(case.periods.iter().map(|period| period.name.as_str()));
@@ -191,11 +240,18 @@ fn over_periods(block: &TomlBlock, case: &Case, findings: &mut Findings) -> Opti
 fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &mut Findings) -> Option<Distribution> {
     require(block, "of", "\"demand\"", findings);
     require(block, "shape", "\"normal\"", findings);
-    require(block, "relative", "true, to multiply the table's values, or false, to replace them", findings);
-    let (quantity, family) = (block.choice("of", &quantities(), findings), block.choice("shape", &FAMILIES, findings));
-    let (relative, correlation) =
-        (block.flag("relative", findings), correlation(block, "correlation", findings).unwrap_or(0.0));
-    let (quantity, (parameters, build)) = (quantity?, family?);
+    require(
+        block,
+        "relative",
+        "true, to multiply the table's values, or false, to replace them",
+        findings,
+    );
+    let quantity = block.choice("of", &quantities(), findings);
+    let family = block.choice("shape", &FAMILIES, findings);
+    let relative = block.flag("relative", findings);
+    let correlation = correlation(block, "correlation", findings).unwrap_or(0.0);
+    let quantity = quantity?;
+    let (parameters, build) = family?;
     check_keys(block, quantity, parameters, findings);
     let products: Vec<&str> = case.products.iter().map(String::as_str).collect();
     let products = if quantity.column.by_product {
@@ -203,27 +259,39 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
     } else {
         Some(vec![true])
     };
-    let (shape, subjects) = (build(block, findings), subjects(block, quantity, case, findings));
+    let shape = build(block, findings);
+    let subjects = subjects(block, quantity, case, findings);
     let (periods, growth, period_correlation) = over_periods(block, case, findings)?;
-    let (shape, subjects, products, relative) = (shape?, subjects?, products?, relative?);
+    let shape = shape?;
+    let subjects = subjects?;
+    let products = products?;
+    let relative = relative?;
 
-    let products: Vec<ProductId> = (0..products.len()).filter(|&product| products[product]).map(ProductId).collect();
+    let products: Vec<ProductId> = (0..products.len())
+        .filter(|&product| products[product])
+        .map(ProductId)
+        .collect();
     claims.examined += subjects.len() * products.len() * periods.len();
     if claims.examined > limits::RANDOM_VALUES {
         return block.refuse(
             "of",
-            format_args!("the distributions cover values over the limit of {}", limits::RANDOM_VALUES),
+            format_args!(
+                "the distributions cover values over the limit of {}",
+                limits::RANDOM_VALUES
+            ),
             findings,
         );
     }
     let needs_table = relative || shape.centres_on_table();
-    let (mut cells, mut least) = (Vec::new(), f64::INFINITY);
+    let mut cells = Vec::new();
+    let mut least = f64::INFINITY;
     for (subject, values) in subjects {
         for &product in &products {
             let peak = values.peak(product).filter(|&peak| peak > 0.0 || !needs_table);
             let own = case.periods.keys().filter(|period| periods[period.0] && peak.is_some());
-            let claimed =
-                own.filter(|&period| claims.taken.insert((subject, quantity.column.name, product, period))).count();
+            let claimed = own
+                .filter(|&period| claims.taken.insert((subject, quantity.column.name, product, period)))
+                .count();
             if let Some(peak) = peak.filter(|_| claimed > 0) {
                 cells.push((subject, product));
                 least = least.min(peak);
@@ -237,8 +305,10 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
     if let Law::Normal { mean, deviation } = shape {
         let tail = normal_cdf(-mean.unwrap_or(if relative { 1.0 } else { least }) / deviation);
         if tail > NOTABLE_TAIL {
-            let message =
-                format!("{:.0}% of this normal lies below 0 and is drawn as 0; a lognormal avoids that", tail * 100.0);
+            let message = format!(
+                "{:.0}% of this normal lies below 0 and is drawn as 0; a lognormal avoids that",
+                tail * 100.0
+            );
             findings.warn((&block.file, block.line), message);
         }
     }
@@ -254,8 +324,10 @@ fn distribution(block: &TomlBlock, case: &Case, claims: &mut Claims, findings: &
     };
     if distribution.variance_of_average() < -f64::EPSILON {
         let count = distribution.cells.len();
-        let message =
-            format!("correlation is {correlation}, but among {count} values it can't be below -1/{}", count - 1);
+        let message = format!(
+            "correlation is {correlation}, but among {count} values it can't be below -1/{}",
+            count - 1
+        );
         return block.refuse("correlation", message, findings);
     }
     Some(distribution)
@@ -275,13 +347,17 @@ fn pairs(blocks: &[&TomlBlock], names: &[&str], findings: &mut Findings) -> Hash
         block.check_keys(&["between", "value"], findings);
         require(block, "between", "[\"demand\", \"freight_cost\"]", findings);
         require(block, "value", "0.5", findings);
-        let (between, value) = (block.names("between", findings), correlation(block, "value", findings));
+        let between = block.names("between", findings);
+        let value = correlation(block, "value", findings);
         let Some(between) = between else { continue };
         let find = |name: &String| match known.find(name).map(|name| &bearers[name][..]) {
             Some(&[index]) => Some(index),
             Some(_) => block.refuse(
                 "between",
-                format_args!("several distributions are called {}; give each its own name", quoted(name)),
+                format_args!(
+                    "several distributions are called {}; give each its own name",
+                    quoted(name)
+                ),
                 findings,
             ),
             None => block.refuse(
@@ -308,7 +384,8 @@ fn pairs(blocks: &[&TomlBlock], names: &[&str], findings: &mut Findings) -> Hash
 }
 
 pub fn read(root: &TomlBlock, case: &Case, findings: &mut Findings) -> Randomness {
-    let (blocks, correlations) = (root.blocks("distribution", findings), root.blocks("correlation", findings));
+    let blocks = root.blocks("distribution", findings);
+    let correlations = root.blocks("correlation", findings);
     if blocks.len() > limits::DISTRIBUTIONS {
         root.complain(
             "distribution",
@@ -319,20 +396,33 @@ pub fn read(root: &TomlBlock, case: &Case, findings: &mut Findings) -> Randomnes
     }
     // A later block wins, so it claims its values first.
     let mut claims = Claims::default();
-    let read: Vec<_> = blocks.iter().rev().map(|block| distribution(block, case, &mut claims, findings)).collect();
+    let read: Vec<_> = blocks
+        .iter()
+        .rev()
+        .map(|block| distribution(block, case, &mut claims, findings))
+        .collect();
     let names: Vec<_> = blocks
         .iter()
         .map(|block| {
-            block.text("name", findings).or_else(|| block.text("of", &mut Findings::default())).unwrap_or_default()
+            block
+                .text("name", findings)
+                .or_else(|| block.text("of", &mut Findings::default()))
+                .unwrap_or_default()
         })
         .collect();
     let pairs = pairs(&correlations, &names, findings);
-    let Some(distributions) = read.into_iter().rev().collect() else { return Randomness::default() };
+    let Some(distributions) = read.into_iter().rev().collect() else {
+        return Randomness::default();
+    };
     Randomness::new(distributions, |a, b| pairs.get(&(a, b)).copied().unwrap_or(0.0)).unwrap_or_else(|| {
         let message =
             "these correlations can't all hold; weaken them, or raise the correlation within each distribution";
         let over_time = blocks.iter().any(|block| block.has("period_correlation"));
-        let over_time = if over_time { ", or give them a more similar period_correlation" } else { "" };
+        let over_time = if over_time {
+            ", or give them a more similar period_correlation"
+        } else {
+            ""
+        };
         root.complain("correlation", format_args!("{message}{over_time}"), findings);
         Randomness::default()
     })

@@ -59,8 +59,17 @@ fn list(folder: &Path) -> std::io::Result<Vec<String>> {
 /// The one workbook of a folder that has no tables to speak of.
 fn lone_workbook(files: &[String]) -> Option<String> {
     let table = |file: &String| TableName::of(naming::stem(file)?).filter(TableName::is_sure);
-    let workbooks = Vec::from_iter(files.iter().filter(|file| naming::is_workbook_file(file) && table(file).is_none()));
-    let modern = Vec::from_iter(workbooks.iter().copied().filter(|file| naming::is_modern_workbook(file)));
+    let workbooks = Vec::from_iter(
+        files
+            .iter()
+            .filter(|file| naming::is_workbook_file(file) && table(file).is_none()),
+    );
+    let modern = Vec::from_iter(
+        workbooks
+            .iter()
+            .copied()
+            .filter(|file| naming::is_modern_workbook(file)),
+    );
     match (if modern.is_empty() { workbooks } else { modern })[..] {
         [only] if !files.iter().filter_map(table).any(|name| name.is_main()) => Some(only.clone()),
         _ => None,
@@ -81,48 +90,88 @@ impl<'a> CaseFolder<'a> {
         let (folder, files, workbook, name) = if path.is_file() {
             let file = own_name(path.file_name());
             if !naming::is_workbook_file(&file) {
-                return findings
-                    .refuse((&label, 0), "isn't a case; name the folder that holds the tables, or a workbook");
+                return findings.refuse(
+                    (&label, 0),
+                    "isn't a case; name the folder that holds the tables, or a workbook",
+                );
             }
-            (path.parent().unwrap_or(path), vec![file.clone()], Some(file), own_name(path.file_stem()))
+            (
+                path.parent().unwrap_or(path),
+                vec![file.clone()],
+                Some(file),
+                own_name(path.file_stem()),
+            )
         } else {
             let refuse = |error| findings.error((&label, 0), format_args!("can't be opened as a case: {error}"));
             let files = list(path).map_err(refuse).ok()?;
-            let named =
-                path.file_name().map(Into::into).or_else(|| Some(path.canonicalize().ok()?.file_name()?.to_owned()));
+            let named = path
+                .file_name()
+                .map(Into::into)
+                .or_else(|| Some(path.canonicalize().ok()?.file_name()?.to_owned()));
             (path, files.clone(), lone_workbook(&files), own_name(named.as_deref()))
         };
         let storage = Storage::Disk(Path::new(".").join(folder), allowed);
-        Some(Self { name: tidied(&name), label, files, workbook, storage, opened: HashMap::new(), hash: Sha256::new() })
+        Some(Self {
+            name: tidied(&name),
+            label,
+            files,
+            workbook,
+            storage,
+            opened: HashMap::new(),
+            hash: Sha256::new(),
+        })
     }
 
     pub fn of_tables(tables: impl IntoIterator<Item = TableInput>) -> Self {
         let file_name = |TableInput { name, content }: &TableInput| match content {
-            TableContent::File(path) if Path::new(name) == path => {
-                path.file_name().map_or(name.clone(), |own| own.to_string_lossy().into_owned())
-            }
+            TableContent::File(path) if Path::new(name) == path => path
+                .file_name()
+                .map_or(name.clone(), |own| own.to_string_lossy().into_owned()),
             _ if name.contains('.') => name.clone(),
             _ => format!("{name}.csv"),
         };
-        let (files, contents) = tables.into_iter().map(|table| (file_name(&table), table.content)).unzip();
-        let (name, storage) = ("case".to_owned(), Storage::Given(contents));
-        Self { label: name.clone(), name, files, workbook: None, storage, opened: HashMap::new(), hash: Sha256::new() }
+        let (files, contents) = tables
+            .into_iter()
+            .map(|table| (file_name(&table), table.content))
+            .unzip();
+        let name = "case".to_owned();
+        let storage = Storage::Given(contents);
+        Self {
+            label: name.clone(),
+            name,
+            files,
+            workbook: None,
+            storage,
+            opened: HashMap::new(),
+            hash: Sha256::new(),
+        }
     }
 
     /// Why a source block may not read a file, if it may not. A path that leads outside gets the same answer whether
     /// or not there is such a file.
     pub fn objection_to(&self, file: &str) -> Option<String> {
         let missing = || {
-            format!("there is no file {}{}", quoted(file), did_you_mean(file, self.files.iter().map(String::as_str)))
+            format!(
+                "there is no file {}{}",
+                quoted(file),
+                did_you_mean(file, self.files.iter().map(String::as_str))
+            )
         };
         let Storage::Disk(folder, allowed) = &self.storage else {
             return (!self.files.iter().any(|own| own == file)).then(missing);
         };
-        let roots = Vec::from_iter(allowed.iter().chain([folder]).filter_map(|root| root.canonicalize().ok()));
+        let roots = Vec::from_iter(
+            allowed
+                .iter()
+                .chain([folder])
+                .filter_map(|root| root.canonicalize().ok()),
+        );
         let path = folder.join(file);
         // Links are followed, as far as the path exists.
         let real = path.ancestors().find_map(|path| path.canonicalize().ok());
-        let climbs = Path::new(file).components().any(|part| !matches!(part, Component::Normal(_) | Component::CurDir));
+        let climbs = Path::new(file)
+            .components()
+            .any(|part| !matches!(part, Component::Normal(_) | Component::CurDir));
         if !real.is_some_and(|real| roots.iter().any(|root| real.starts_with(root))) || climbs && allowed.is_empty() {
             return Some(format!(
                 "{} is outside the case's folder; allow its folder with --allow-dir DIR",
@@ -144,7 +193,10 @@ impl<'a> CaseFolder<'a> {
         let bytes = match self.content(file)? {
             TableContent::File(path) => sheet::read_bytes(&path, file, findings)?,
             TableContent::Text(text) if text.len() > FILE_BYTES => {
-                return findings.refuse((file, 0), format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE));
+                return findings.refuse(
+                    (file, 0),
+                    format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE),
+                );
             }
             TableContent::Text(text) => text.as_bytes().to_vec(),
             TableContent::Cells(_) => return findings.refuse((file, 0), "must be given as text, and not as a table"),
@@ -173,9 +225,15 @@ impl<'a> CaseFolder<'a> {
         let role = schema.map_or("workbook", |schema| schema.name);
         if let TableContent::Cells(grid) = self.content(file)? {
             self.add_to_fingerprint(role, &grid.identity());
-            return grid.copied_as(file).finish(findings).map(|grid| Opened::Text(Rc::new(grid)));
+            return grid
+                .copied_as(file)
+                .finish(findings)
+                .map(|grid| Opened::Text(Rc::new(grid)));
         } else if naming::is_unreadable_file(file) {
-            return findings.refuse((file, 0), "is in a format that can't be read; save it as .xlsx or as CSV");
+            return findings.refuse(
+                (file, 0),
+                "is in a format that can't be read; save it as .xlsx or as CSV",
+            );
         }
         let is_header = |cell: &str| schema.is_some_and(|schema| header::recognise(schema, cell).is_some());
         let bytes = self.bytes(file, role, findings)?;
@@ -194,7 +252,8 @@ impl<'a> CaseFolder<'a> {
     ) -> Option<Option<Vec<String>>> {
         if !self.opened.contains_key(file) {
             let opened = self.open_file(file, schema, findings);
-            self.opened.insert(file.to_owned(), opened.unwrap_or(Opened::Unreadable));
+            self.opened
+                .insert(file.to_owned(), opened.unwrap_or(Opened::Unreadable));
         }
         match &self.opened[file] {
             Opened::Text(_) => Some(None),
@@ -221,7 +280,10 @@ impl<'a> CaseFolder<'a> {
     /// Those of a loaded workbook's sheets that have any cell, or may have.
     pub fn filled_sheets(&mut self, file: &str, mut sheets: Vec<String>) -> Vec<String> {
         if let Some(Opened::Book(book, _)) = self.opened.get_mut(file).filter(|_| sheets.len() > 1) {
-            sheets.retain(|sheet| book.grid(sheet, file, &mut Findings::default()).is_none_or(|grid| !grid.is_empty()));
+            sheets.retain(|sheet| {
+                book.grid(sheet, file, &mut Findings::default())
+                    .is_none_or(|grid| !grid.is_empty())
+            });
         }
         sheets
     }
@@ -232,7 +294,11 @@ impl<'a> CaseFolder<'a> {
         match self.content(file)? {
             // Opening a pipe would wait for ever.
             TableContent::File(path) if !path.is_file() => return None,
-            TableContent::File(path) => File::open(path).ok()?.take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?,
+            TableContent::File(path) => File::open(path)
+                .ok()?
+                .take(GLIMPSE_BYTES)
+                .read_to_end(&mut start)
+                .ok()?,
             TableContent::Text(text) => text.as_bytes().take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?,
             TableContent::Cells(grid) => return Some(grid.copied_as(file)),
         };

@@ -5,8 +5,11 @@ use crate::case::names::{NameIndex, did_you_mean_or, same_name};
 use crate::case::{Case, Site};
 
 /// What each role's sites are called together.
-const WHOLE_ROLES: [(&str, &str); 3] =
-    [("suppliers", "supplier"), ("facilities", "facility"), ("customers", "customer")];
+const WHOLE_ROLES: [(&str, &str); 3] = [
+    ("suppliers", "supplier"),
+    ("facilities", "facility"),
+    ("customers", "customer"),
+];
 
 /// Whether a label is for all the sites of a role, or for all there are.
 pub fn is_whole_role(label: &str) -> bool {
@@ -44,27 +47,40 @@ impl Groups {
     /// Among the sites of these roles.
     pub fn new(case: &Case, roles: &[&str]) -> Self {
         let all: Vec<Site> = case.sites().filter(|site| roles.contains(&site.role())).collect();
-        let (mut named, mut of_kind) = (Bearers::default(), Bearers::default());
+        let mut named = Bearers::default();
+        let mut of_kind = Bearers::default();
         for (site, identity) in all.iter().map(|&site| (site, case.identity(site))) {
             named.add(&identity.name, site);
             identity.kind.iter().for_each(|kind| of_kind.add(kind, site));
         }
-        Self { noun: roles.join(" or "), all, named, of_kind }
+        Self {
+            noun: roles.join(" or "),
+            all,
+            named,
+            of_kind,
+        }
     }
 
     fn of_word(&self, word: &str) -> Result<Vec<Site>, String> {
-        let role = WHOLE_ROLES.iter().find(|(plural, _)| same_name(plural, word)).map(|(_, role)| *role);
+        let role = WHOLE_ROLES
+            .iter()
+            .find(|(plural, _)| same_name(plural, word))
+            .map(|(_, role)| *role);
         let of_role = || self.all.iter().copied().filter(|site| Some(site.role()) == role);
         match (self.named.of(word), self.of_kind.of(word)) {
             _ if word == "*" => Ok(self.all.clone()),
-            (Some(named), Some(of_kind)) if named != of_kind => {
-                Err(format!("{} is both a {} and a kind; rename one", quoted(word), self.noun))
-            }
+            (Some(named), Some(of_kind)) if named != of_kind => Err(format!(
+                "{} is both a {} and a kind; rename one",
+                quoted(word),
+                self.noun
+            )),
             (Some(sites), _) | (_, Some(sites)) => Ok(sites.clone()),
             (None, None) if of_role().next().is_some() => Ok(of_role().collect()),
             (None, None) if role.is_some() => Err(format!("{} stands for no {}", quoted(word), self.noun)),
             (None, None) => {
-                let closest = [&self.named, &self.of_kind].into_iter().filter_map(|it| it.names.closest(word));
+                let closest = [&self.named, &self.of_kind]
+                    .into_iter()
+                    .filter_map(|it| it.names.closest(word));
                 let hint = did_you_mean_or(word, closest, || "; write *, a kind, or names joined by |".to_owned());
                 Err(format!("no {} or kind is named {}{hint}", self.noun, quoted(word)))
             }
@@ -77,7 +93,8 @@ impl Groups {
         if let Ok(members) = self.of_word(label) {
             return Ok(members);
         }
-        let (mut members, mut mistakes) = (Vec::new(), Vec::new());
+        let mut members = Vec::new();
+        let mut mistakes = Vec::new();
         for word in NameIndex::of(label.split('|').map(str::trim)).iter() {
             match self.of_word(word) {
                 Ok(found) => members.extend(found),
@@ -86,6 +103,10 @@ impl Groups {
         }
         members.sort_unstable();
         members.dedup();
-        if mistakes.is_empty() { Ok(members) } else { Err(mistakes) }
+        if mistakes.is_empty() {
+            Ok(members)
+        } else {
+            Err(mistakes)
+        }
     }
 }

@@ -40,7 +40,9 @@ fn restates(part: &TablePart, other: &TablePart) -> bool {
     let keys = Vec::from_iter(part.schema.required_keys().map(|key| key.name).chain(["mode", "size"]));
     let subjects = |part: &'_ TablePart, figure: &str| -> HashSet<Vec<String>> {
         let stating = part.body().filter(|&row| !part.text(row, figure).is_empty());
-        stating.map(|row| keys.iter().map(|key| folded(part.text(row, key))).collect()).collect()
+        stating
+            .map(|row| keys.iter().map(|key| folded(part.text(row, key))).collect())
+            .collect()
     };
     let mut shared = part.figures().filter(|figure| other.has(figure.name));
     shared.any(|figure| !subjects(part, figure.name).is_disjoint(&subjects(other, figure.name)))
@@ -48,7 +50,8 @@ fn restates(part: &TablePart, other: &TablePart) -> bool {
 
 /// Why a file that was only guessed to be a part of a table is none.
 fn objection(table: &TableSource, surer: &[TablePart], layouts: Layouts) -> Option<String> {
-    let (name, part) = (table.schema.name, layouts.lengthen(table, &mut Findings::default()));
+    let name = table.schema.name;
+    let part = layouts.lengthen(table, &mut Findings::default());
     let makes_table = |part: &TablePart| !surer.is_empty() || name != SUPPLIERS.name || is_whole(part);
     let Some(part) = part.filter(|part| part.has_keys() && part.figures().next().is_some() && makes_table(part)) else {
         return Some(format!("its header doesn't fit the {name}"));
@@ -60,7 +63,11 @@ fn objection(table: &TableSource, surer: &[TablePart], layouts: Layouts) -> Opti
 /// Facilities from plants.csv and warehouses.csv are of those kinds, unless a table says otherwise.
 fn name_kinds(parts: &mut [TablePart], kinds: &[Option<&str>]) {
     let are_several = kinds.iter().any(|kind| *kind != kinds[0]) && !parts.iter().any(|part| part.has("kind"));
-    for (part, kind) in parts.iter_mut().zip(kinds).filter(|_| are_several && kinds.iter().flatten().count() > 1) {
+    for (part, kind) in parts
+        .iter_mut()
+        .zip(kinds)
+        .filter(|_| are_several && kinds.iter().flatten().count() > 1)
+    {
         if let Some((column, kind)) = part.schema.column("kind").zip(*kind) {
             part.provenance.constants.push(Constant {
                 column,
@@ -73,8 +80,13 @@ fn name_kinds(parts: &mut [TablePart], kinds: &[Option<&str>]) {
 
 /// Whether no plant has a warehouse's name. The two would become one facility.
 fn have_own_names(parts: &[TablePart], kinds: &[Option<&str>], findings: &mut Findings) -> bool {
-    let (before, mut homes) = (findings.error_count(), HashMap::new());
-    for (part, kind) in parts.iter().zip(kinds).filter(|(_, kind)| kind.is_some() && parts.len() > 1) {
+    let before = findings.error_count();
+    let mut homes = HashMap::new();
+    for (part, kind) in parts
+        .iter()
+        .zip(kinds)
+        .filter(|(_, kind)| kind.is_some() && parts.len() > 1)
+    {
         for (row, name) in part
             .body()
             .map(|row| (row, part.text(row, "facility")))
@@ -96,8 +108,12 @@ fn have_own_names(parts: &[TablePart], kinds: &[Option<&str>], findings: &mut Fi
 
 impl LongForm {
     pub fn read(schema: &Schema, layouts: Layouts, findings: &mut Findings) -> Self {
-        let (tables, is_needed) = (Vec::from_iter(layouts.source.of(schema)), layouts.source.needs(schema));
-        let (mut parts, mut kinds, mut surer, mut is_readable) = (Vec::new(), Vec::new(), 0, true);
+        let tables = Vec::from_iter(layouts.source.of(schema));
+        let is_needed = layouts.source.needs(schema);
+        let mut parts = Vec::new();
+        let mut kinds = Vec::new();
+        let mut surer = 0;
+        let mut is_readable = true;
         let mut unread = Vec::new();
         for (at, &table) in tables.iter().enumerate() {
             let at_file = (table.grid.as_ref().map_or("", |grid| &grid.file), 0);
@@ -123,8 +139,15 @@ impl LongForm {
                     findings.warn(at_file, "has no rows, so the case is read without it")
                 }
                 Some(part) if cells(&parts) + cells(std::slice::from_ref(&part)) > CELLS => {
-                    findings.error(at_file, format_args!("takes the {} over the limit of {CELLS} cells", schema.name));
-                    return Self { parts: Vec::new(), is_absent: false, unread };
+                    findings.error(
+                        at_file,
+                        format_args!("takes the {} over the limit of {CELLS} cells", schema.name),
+                    );
+                    return Self {
+                        parts: Vec::new(),
+                        is_absent: false,
+                        unread,
+                    };
                 }
                 Some(part) => {
                     parts.push(part);
@@ -136,14 +159,25 @@ impl LongForm {
         }
         name_kinds(&mut parts, &kinds);
         is_readable &= have_own_names(&parts, &kinds, findings);
-        Self { unread, is_absent: is_readable && parts.is_empty(), parts: if is_readable { parts } else { Vec::new() } }
+        Self {
+            unread,
+            is_absent: is_readable && parts.is_empty(),
+            parts: if is_readable { parts } else { Vec::new() },
+        }
     }
 
     pub fn table(&self, layouts: Layouts, findings: &mut Findings) -> Option<InputTable<'_>> {
-        let hint = if self.unread.is_empty() { layouts.source.unread_hint.clone() } else { hint_of(&self.unread) };
+        let hint = if self.unread.is_empty() {
+            layouts.source.unread_hint.clone()
+        } else {
+            hint_of(&self.unread)
+        };
         let table = InputTable::bind(&self.parts, layouts.locale, &hint, findings)?;
         if table.rows().all(|row| table.is_blank(row)) && !findings.has_errors() {
-            return findings.refuse(table.whole(), format_args!("states no {}; fill it in", self.parts[0].schema.name));
+            return findings.refuse(
+                table.whole(),
+                format_args!("states no {}; fill it in", self.parts[0].schema.name),
+            );
         }
         Some(table)
     }

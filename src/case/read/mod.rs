@@ -71,7 +71,10 @@ pub struct Reading {
 
 impl Reading {
     pub fn allowing(folders: &[PathBuf]) -> Self {
-        Self { allowed: folders.to_vec(), ..Self::default() }
+        Self {
+            allowed: folders.to_vec(),
+            ..Self::default()
+        }
     }
 }
 
@@ -159,34 +162,54 @@ fn read(input: CaseInput, completeness: Completeness) -> Result<Case> {
         CaseInput::At(path, Reading { format, allowed, .. }) => {
             // The process may change its folder before a cluster's task reads the case again.
             let absolute = |path: &Path| std::path::absolute(path).ok();
-            let (own, others) = (absolute(path), allowed.iter().filter_map(|it| absolute(it)).collect());
-            let origin = Origin { path: own, allowed: others, ..Origin::default() };
+            let own = absolute(path);
+            let others = allowed.iter().filter_map(|it| absolute(it)).collect();
+            let origin = Origin {
+                path: own,
+                allowed: others,
+                ..Origin::default()
+            };
             (CaseFolder::open(path, allowed, &mut findings), *format, origin)
         }
         CaseInput::Given(tables) => (Some(CaseFolder::of_tables(tables)), None, Origin::default()),
     };
-    let case = folder.and_then(|folder| CaseSource::gather(folder, format, &mut findings)).and_then(|source| {
-        let (mut case, settings) = (network::read(&source, &mut findings)?, &source.settings);
-        let randomness = settings.root.as_ref().map(|root| distributions::read(root, &case, &mut findings));
-        case.origin = Arc::new(Origin {
-            randomness: randomness.unwrap_or_default(),
-            settings: settings.text.clone(),
-            sample_variance: settings.sample_variance,
-            ..origin
+    let case = folder
+        .and_then(|folder| CaseSource::gather(folder, format, &mut findings))
+        .and_then(|source| {
+            let mut case = network::read(&source, &mut findings)?;
+            let settings = &source.settings;
+            let randomness = settings
+                .root
+                .as_ref()
+                .map(|root| distributions::read(root, &case, &mut findings));
+            case.origin = Arc::new(Origin {
+                randomness: randomness.unwrap_or_default(),
+                settings: settings.text.clone(),
+                sample_variance: settings.sample_variance,
+                ..origin
+            });
+            if completeness == Completeness::Whole {
+                complete(&mut case, &source, &mut findings);
+            }
+            Some(case)
         });
-        if completeness == Completeness::Whole {
-            complete(&mut case, &source, &mut findings);
-        }
-        Some(case)
-    });
     let (case, remarks) = findings.conclude(case)?;
     Ok(Case { remarks, ..case })
 }
 
 fn complete(case: &mut Case, source: &CaseSource, findings: &mut Findings) {
     if let Err(message) = case.list_scenarios() {
-        let schema = |site: &Site| if site.facility().is_some() { &FACILITIES } else { &SUPPLIERS };
-        let grid = case.unreliable().last().and_then(|site| source.of(schema(site)).next()?.grid.clone());
+        let schema = |site: &Site| {
+            if site.facility().is_some() {
+                &FACILITIES
+            } else {
+                &SUPPLIERS
+            }
+        };
+        let grid = case
+            .unreliable()
+            .last()
+            .and_then(|site| source.of(schema(site)).next()?.grid.clone());
         findings.error((grid.as_ref().map_or(&source.label, |grid| &grid.file), 0), message);
     }
     if !findings.has_errors()
@@ -194,7 +217,12 @@ fn complete(case: &mut Case, source: &CaseSource, findings: &mut Findings) {
     {
         findings.error((&source.label, 0), message);
     }
-    if let Some(root) = source.settings.root.as_ref().filter(|_| !case.origin.randomness.distributions.is_empty()) {
+    if let Some(root) = source
+        .settings
+        .root
+        .as_ref()
+        .filter(|_| !case.origin.randomness.distributions.is_empty())
+    {
         findings.note((&root.file, 0), UNSAMPLED);
     }
 }

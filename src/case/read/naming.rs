@@ -27,7 +27,9 @@ const FIGURES: [(&str, &str); 6] = [
 ];
 
 pub fn extension(file: &str) -> String {
-    file.rsplit_once('.').map(|(_, extension)| extension.trim().to_lowercase()).unwrap_or_default()
+    file.rsplit_once('.')
+        .map(|(_, extension)| extension.trim().to_lowercase())
+        .unwrap_or_default()
 }
 
 pub fn is_modern_workbook(file: &str) -> bool {
@@ -100,7 +102,10 @@ fn is_any(word: &str, among: &str) -> bool {
 /// The figure of a lane that a text is about.
 pub fn figure_in(text: &str) -> Option<&'static str> {
     let words = words(text);
-    FIGURES.iter().find(|(_, among)| words.iter().any(|word| is_any(word, among))).map(|(figure, _)| *figure)
+    FIGURES
+        .iter()
+        .find(|(_, among)| words.iter().any(|word| is_any(word, among)))
+        .map(|(figure, _)| *figure)
 }
 
 /// Whether a title is about some figure of a lane, and that isn't a cost.
@@ -112,15 +117,24 @@ pub fn names_no_cost(text: &str) -> bool {
 impl TableName {
     /// `name` has no extension.
     pub fn of(name: &str) -> Option<Self> {
-        let (whole, words, sites) = (squashed(name), words(name), SiteWord::all_in(name));
+        let whole = squashed(name);
+        let words = words(name);
+        let sites = SiteWord::all_in(name);
         let find = |among: &str| words.iter().find(|word| is_any(word, among));
         let is_known = |word: &String| {
-            let lists =
-                [LANE_WORDS, MODE_WORDS, DEMAND_WORDS, PLACE_WORDS, FILLERS].into_iter().chain(FIGURES.map(|it| it.1));
+            let lists = [LANE_WORDS, MODE_WORDS, DEMAND_WORDS, PLACE_WORDS, FILLERS]
+                .into_iter()
+                .chain(FIGURES.map(|it| it.1));
             SiteWord::of(word).is_some() || lists.into_iter().any(|among| is_any(word, among))
         };
-        let own = TABLES.into_iter().find(|schema| schema.name == whole).map(|schema| (schema, Certainty::OwnName));
-        let synonym = TABLES.into_iter().find(|it| is_among(&whole, it.synonyms)).map(|it| (it, Certainty::Synonym));
+        let own = TABLES
+            .into_iter()
+            .find(|schema| schema.name == whole)
+            .map(|schema| (schema, Certainty::OwnName));
+        let synonym = TABLES
+            .into_iter()
+            .find(|it| is_among(&whole, it.synonyms))
+            .map(|it| (it, Certainty::Synonym));
         let figure = units::per_distance_column(name).or_else(|| figure_in(name));
         let (schema, certainty) = own.or(synonym).or_else(|| match sites[..] {
             _ if !words.iter().all(is_known) => None,
@@ -139,7 +153,14 @@ impl TableName {
             _ => [None; 2],
         };
         let kind = sites.first().filter(|_| figure.is_none()).and_then(|word| word.kind());
-        Some(Self { schema, certainty, figure, kind, mode: find(MODE_WORDS).cloned(), end_roles })
+        Some(Self {
+            schema,
+            certainty,
+            figure,
+            kind,
+            mode: find(MODE_WORDS).cloned(),
+            end_roles,
+        })
     }
 
     pub fn is_sure(&self) -> bool {

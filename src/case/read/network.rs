@@ -40,8 +40,13 @@ struct Tables<'a> {
 
 impl Tables<'_> {
     fn statements(&self) -> impl Iterator<Item = &Statements<'_>> {
-        let sites = [self.suppliers, self.facilities, self.customers].into_iter().flatten().map(|(table, _)| table);
-        sites.chain(self.production.iter().map(|it| &it.0)).chain(self.arcs.iter().map(|it| &it.0))
+        let sites = [self.suppliers, self.facilities, self.customers]
+            .into_iter()
+            .flatten()
+            .map(|(table, _)| table);
+        sites
+            .chain(self.production.iter().map(|it| &it.0))
+            .chain(self.arcs.iter().map(|it| &it.0))
     }
 
     /// The case without its lanes, processes and rules.
@@ -51,10 +56,13 @@ impl Tables<'_> {
         (periods, economies): (Vec<Period>, Vec<Economy>),
         findings: &mut Findings,
     ) -> Case {
-        let (context, settings) = (&self.context, &source.settings);
+        let context = &self.context;
+        let settings = &source.settings;
         let suppliers = self.suppliers.map(|table| sites::suppliers(table, context, findings));
-        let (facilities, sizes) =
-            self.facilities.map(|table| sites::facilities(table, context, findings)).unwrap_or_default();
+        let (facilities, sizes) = self
+            .facilities
+            .map(|table| sites::facilities(table, context, findings))
+            .unwrap_or_default();
         let customers = self.customers.map(|table| sites::customers(table, context, findings));
         let unnamed = context.products.is_empty().then_some("");
         Case {
@@ -101,24 +109,34 @@ impl Tables<'_> {
     }
 
     fn add_lanes_and_processes(&self, case: &mut Case, findings: &mut Findings) {
-        let (lanes, mut distant) =
-            self.arcs.as_ref().map(|arcs| arcs::lanes(arcs, case, &self.context, findings)).unwrap_or_default();
+        let (lanes, mut distant) = self
+            .arcs
+            .as_ref()
+            .map(|arcs| arcs::lanes(arcs, case, &self.context, findings))
+            .unwrap_or_default();
         case.lanes = lanes.into();
         arcs::keep_ways_in(case, &mut distant);
         case.distant_lanes = Arc::new(distant);
-        self.arcs.iter().for_each(|(arcs, _)| unused::check_distance_units(case, &arcs.table, findings));
+        self.arcs
+            .iter()
+            .for_each(|(arcs, _)| unused::check_distance_units(case, &arcs.table, findings));
         case.processes = match &self.production {
             Some(table) => production::listed(table, &self.recipes, case, &self.context, findings).into(),
             None => production::implied(case).into(),
         };
         if !findings.has_errors() {
             production::connect(case, &self.bills, findings);
-            self.facilities.inspect(|(table, _)| unused::warn_of_facilities(case, table, findings));
+            self.facilities
+                .inspect(|(table, _)| unused::warn_of_facilities(case, table, findings));
         }
     }
 
     fn site_tables(&self) -> impl Iterator<Item = (&'static str, &Statements<'_>)> {
-        let tables = [("supplier", self.suppliers), ("facility", self.facilities), ("customer", self.customers)];
+        let tables = [
+            ("supplier", self.suppliers),
+            ("facility", self.facilities),
+            ("customer", self.customers),
+        ];
         tables.into_iter().filter_map(|(role, table)| Some((role, &table?.0)))
     }
 
@@ -127,7 +145,12 @@ impl Tables<'_> {
             totals::check_key(table, "product", &self.context.products, source.format, findings);
             totals::check_key(table, "size", &self.context.sizes, source.format, findings);
         }
-        let named = LazyCell::new(|| self.arcs.as_ref().map(|(_, routes)| routes.named_sites()).unwrap_or_default());
+        let named = LazyCell::new(|| {
+            self.arcs
+                .as_ref()
+                .map(|(_, routes)| routes.named_sites())
+                .unwrap_or_default()
+        });
         for (role, table) in self.site_tables().filter(|_| !case.lanes.is_empty()) {
             totals::check_sites(case, table, role, &|site| named.contains(&site), findings);
         }
@@ -135,32 +158,48 @@ impl Tables<'_> {
 
     /// For a case without mistakes.
     fn warn(&self, case: &Case, findings: &mut Findings) {
-        self.statements().for_each(|table| status::warn_of_blanks(table, findings));
+        self.statements()
+            .for_each(|table| status::warn_of_blanks(table, findings));
         numbering::warn(&Vec::from_iter(self.statements().map(|it| &it.table)), findings);
         coordinates::warn(case, &Vec::from_iter(self.site_tables()), findings);
-        self.facilities.inspect(|(table, _)| makers::warn(case, table, findings));
-        self.site_tables().for_each(|(role, table)| SiteProducts::new(case, table, role).warn(findings));
+        self.facilities
+            .inspect(|(table, _)| makers::warn(case, table, findings));
+        self.site_tables()
+            .for_each(|(role, table)| SiteProducts::new(case, table, role).warn(findings));
         self.production
             .iter()
             .for_each(|(table, makings)| products::warn_of_production(case, table, makings, findings));
         let headings = self.statements().flat_map(|table| table.table.headings());
         units::warn(case, headings.chain(self.bills.headings.iter().copied()), findings);
         let origins = [self.suppliers, self.facilities].map(|table| table.map(|(table, _)| table));
-        self.customers.inspect(|(customers, _)| reach::warn(case, origins, customers, &self.bills, findings));
+        self.customers
+            .inspect(|(customers, _)| reach::warn(case, origins, customers, &self.bills, findings));
     }
 }
 
 /// The tables that are about the case's sites, and so come last.
 fn read_requirements(case: &mut Case, tables: &Tables, plain: Layouts, has_facilities: bool, findings: &mut Findings) {
-    let (context, nobody) = (&tables.context, NameIndex::default());
-    let by_period = Layouts { keys: Some(Keys { scenarios: &nobody, products: &nobody, ..context.keys() }), ..plain };
-    if let Some(table) =
-        LongForm::read(&SERVICE, by_period, findings).table(plain, findings).filter(|_| tables.customers.is_some())
+    let context = &tables.context;
+    let nobody = NameIndex::default();
+    let by_period = Layouts {
+        keys: Some(Keys {
+            scenarios: &nobody,
+            products: &nobody,
+            ..context.keys()
+        }),
+        ..plain
+    };
+    if let Some(table) = LongForm::read(&SERVICE, by_period, findings)
+        .table(plain, findings)
+        .filter(|_| tables.customers.is_some())
     {
         unused::check_distance_units(case, &table, findings);
         case.service_levels = service::read(&table, case, context, findings);
     }
-    if let Some(table) = LongForm::read(&RULES, by_period, findings).table(plain, findings).filter(|_| has_facilities) {
+    if let Some(table) = LongForm::read(&RULES, by_period, findings)
+        .table(plain, findings)
+        .filter(|_| has_facilities)
+    {
         case.rules = rules::read(&table, case, context, findings);
     }
     if let Some(table) = LongForm::read(&GOALS, plain, findings).table(plain, findings) {
@@ -175,7 +214,14 @@ fn read_what_ifs(plain: Layouts) -> Result<Arc<[WhatIf]>, Mistakes> {
         Some(_) => plain.lengthen(table, &mut findings),
         None => what_ifs::part_of(table.grid.clone()?, &mut findings),
     };
-    let parts: Option<Vec<_>> = plain.source.what_ifs.as_ref().map_err(Clone::clone)?.iter().map(part).collect();
+    let parts: Option<Vec<_>> = plain
+        .source
+        .what_ifs
+        .as_ref()
+        .map_err(Clone::clone)?
+        .iter()
+        .map(part)
+        .collect();
     let read = parts.and_then(|parts| what_ifs::read(&parts, plain.locale, &mut findings));
     findings.conclude(read).map(|(what_ifs, _)| what_ifs.into())
 }
@@ -184,11 +230,16 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     let siblings = source.grids();
     let plain = Layouts {
         source,
-        locale: Locale { stated: source.settings.decimal, siblings: &siblings },
+        locale: Locale {
+            stated: source.settings.decimal,
+            siblings: &siblings,
+        },
         keys: None,
         sites: None,
     };
-    let (mut context, mut recipes, nobody) = (Context::default(), NameIndex::default(), NameIndex::default());
+    let mut context = Context::default();
+    let mut recipes = NameIndex::default();
+    let nobody = NameIndex::default();
 
     let layout = LongForm::read(&SCENARIOS, plain, findings);
     let economies = match layout.table(plain, findings) {
@@ -205,34 +256,61 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     context.periods_unreadable = context.periods.is_empty() && !layout.is_absent;
 
     let supplier_layout = LongForm::read(&SUPPLIERS, plain.or_wide(context.keys()), findings);
-    let suppliers =
-        supplier_layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let suppliers = supplier_layout
+        .table(plain, findings)
+        .and_then(|it| Statements::of_sites(it, &mut context, findings));
     let facility_layout = LongForm::read(&FACILITIES, plain.or_wide(context.keys()), findings);
-    let facilities =
-        facility_layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
-    let supplier_names = suppliers.as_ref().map(|it| &it.1).or(supplier_layout.is_absent.then_some(&nobody));
+    let facilities = facility_layout
+        .table(plain, findings)
+        .and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let supplier_names = suppliers
+        .as_ref()
+        .map(|it| &it.1)
+        .or(supplier_layout.is_absent.then_some(&nobody));
     // Where the missing table has been reported, the arcs aren't blamed for it too.
     let may_be_absent = facility_layout.is_absent && !source.needs(&FACILITIES);
     let facility_names = facilities.as_ref().map(|it| &it.1).or(may_be_absent.then_some(&nobody));
 
     // A column for each product would leave a row without one, and that makes them all.
-    let layout = LongForm::read(&PRODUCTION, plain.or_wide(Keys { products: &nobody, ..context.keys() }), findings);
+    let layout = LongForm::read(
+        &PRODUCTION,
+        plain.or_wide(Keys {
+            products: &nobody,
+            ..context.keys()
+        }),
+        findings,
+    );
     let production = (layout.table(plain, findings).zip(facility_names))
         .map(|(table, names)| production::collect(table, names, &mut recipes, &mut context, findings));
     let layout = LongForm::read(&BOM, plain, findings);
-    let bills =
-        layout.table(plain, findings).map(|table| bills::read(&table, &mut context.products, &mut recipes, findings));
+    let bills = layout
+        .table(plain, findings)
+        .map(|table| bills::read(&table, &mut context.products, &mut recipes, findings));
 
     let layout = LongForm::read(&CUSTOMERS, plain.or_wide(context.keys()), findings);
-    let customers = layout.table(plain, findings).and_then(|it| Statements::of_sites(it, &mut context, findings));
+    let customers = layout
+        .table(plain, findings)
+        .and_then(|it| Statements::of_sites(it, &mut context, findings));
     let names = [supplier_names, facility_names, customers.as_ref().map(|it| &it.1)];
-    let directory = Directory { names, unread_hint: &source.unread_hint };
-    let layout = LongForm::read(&ARCS, Layouts { sites: Some(&directory), ..plain.or_wide(context.keys()) }, findings);
+    let directory = Directory {
+        names,
+        unread_hint: &source.unread_hint,
+    };
+    let layout = LongForm::read(
+        &ARCS,
+        Layouts {
+            sites: Some(&directory),
+            ..plain.or_wide(context.keys())
+        },
+        findings,
+    );
     let arcs = layout
         .table(plain, findings)
         .map(|table| arcs::collect(table, &directory, source.format, &mut context, findings));
 
-    let (suppliers, facilities, customers) = (suppliers.as_ref(), facilities.as_ref(), customers.as_ref());
+    let suppliers = suppliers.as_ref();
+    let facilities = facilities.as_ref();
+    let customers = customers.as_ref();
     let arcs = arcs.filter(|(_, routes)| directory.is_complete() || !routes.has_groups());
     let tables = Tables {
         suppliers,
@@ -244,10 +322,16 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
         recipes,
         context,
     };
-    let size: usize = tables.statements().map(|table| table.size(&tables.context)).fold(0, usize::saturating_add);
+    let size: usize = tables
+        .statements()
+        .map(|table| table.size(&tables.context))
+        .fold(0, usize::saturating_add);
     if size > limits::VALUES {
         let message = format!("spelled out by product and scenario, the tables hold {size} numbers");
-        return findings.refuse((&source.label, 0), format_args!("{message}, over the limit of {}", limits::VALUES));
+        return findings.refuse(
+            (&source.label, 0),
+            format_args!("{message}, over the limit of {}", limits::VALUES),
+        );
     }
     let mut case = tables.sites(source, (periods, economies), findings);
     tables.add_lanes_and_processes(&mut case, findings);
@@ -256,7 +340,11 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     if !directory.is_complete() || tables.arcs.is_none() {
         return None;
     }
-    source.settings.root.iter().for_each(|root| unused::check_settings(&case, root, findings));
+    source
+        .settings
+        .root
+        .iter()
+        .for_each(|root| unused::check_settings(&case, root, findings));
     if !findings.has_errors() {
         tables.warn(&case, findings);
     }

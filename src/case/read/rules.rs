@@ -9,21 +9,36 @@ use crate::case::{Case, Facility, Rule, Site, Standing, limits};
 
 /// Why no design can keep a rule, if that is plain from the rule alone.
 fn impossibility(rule: &Rule, facilities: &[Facility]) -> Option<String> {
-    let count = |standing| rule.facilities.iter().filter(|&&index| facilities[index.0].standing == standing).count();
-    let (open, available) = (count(Standing::Open), rule.facilities.len() - count(Standing::Closed));
+    let count = |standing| {
+        rule.facilities
+            .iter()
+            .filter(|&&index| facilities[index.0].standing == standing)
+            .count()
+    };
+    let open = count(Standing::Open);
+    let available = rule.facilities.len() - count(Standing::Closed);
     let label = quoted(&rule.label);
     if rule.min > available {
-        Some(format!("min is {}, but only {available} of {label} can be built", rule.min))
+        Some(format!(
+            "min is {}, but only {available} of {label} can be built",
+            rule.min
+        ))
     } else if rule.min > rule.most() {
-        Some(format!("min is {}, which is more than the max of {}", rule.min, rule.most()))
+        Some(format!(
+            "min is {}, which is more than the max of {}",
+            rule.min,
+            rule.most()
+        ))
     } else {
         (open > rule.most()).then(|| format!("max is {}, but {open} of {label} have the status open", rule.most()))
     }
 }
 
 pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut Findings) -> Vec<Rule> {
-    let (members, facilities) = (Groups::new(case, &["facility"]), &case.facilities.raw);
-    let (mut rules, mut size) = (Vec::new(), 0);
+    let members = Groups::new(case, &["facility"]);
+    let facilities = &case.facilities.raw;
+    let mut rules = Vec::new();
+    let mut size = 0;
     for row in table.rows() {
         let at = table.at(row);
         let [min, max] = ["min", "max"].map(|column| {
@@ -33,7 +48,10 @@ pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut F
             }
             Some(count)
         });
-        let Some(label) = table.slot("facilities").and_then(|slot| table.required_name(row, slot, findings)) else {
+        let Some(label) = table
+            .slot("facilities")
+            .and_then(|slot| table.required_name(row, slot, findings))
+        else {
             continue;
         };
         let period = context.period(table, row, findings).flatten();
@@ -63,7 +81,10 @@ pub fn read(table: &InputTable, case: &Case, context: &Context, findings: &mut F
             }
         }
         if size > limits::VALUES {
-            findings.error(at, format_args!("the rules name facilities over the limit of {} times", limits::VALUES));
+            findings.error(
+                at,
+                format_args!("the rules name facilities over the limit of {} times", limits::VALUES),
+            );
             break;
         }
     }

@@ -34,11 +34,20 @@ pub struct Context {
 
 /// A flag or a status, as [`flags::number`] gives it.
 fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> Option<f64> {
-    let (text, column) = (table.name(row, Some(slot), findings)?, slot.column);
+    let text = table.name(row, Some(slot), findings)?;
+    let column = slot.column;
     let found = flags::number(text, column);
     if found.is_none() {
-        let message = format!("{} is {}, but it must be {}", column.name, quoted(text), flags::choices(column));
-        let names = STANDINGS.map(|(_, name)| name).into_iter().filter(|_| column.holds == Holds::Status);
+        let message = format!(
+            "{} is {}, but it must be {}",
+            column.name,
+            quoted(text),
+            flags::choices(column)
+        );
+        let names = STANDINGS
+            .map(|(_, name)| name)
+            .into_iter()
+            .filter(|_| column.holds == Holds::Status);
         findings.error(table.cell_at(row, slot), message + &did_you_mean(text, names));
     }
     Some(found.unwrap_or(f64::NAN))
@@ -46,7 +55,11 @@ fn flag(table: &InputTable, row: usize, slot: Slot, findings: &mut Findings) -> 
 
 impl Context {
     pub fn keys(&self) -> Keys<'_> {
-        Keys { scenarios: &self.scenarios, periods: &self.periods, products: &self.products }
+        Keys {
+            scenarios: &self.scenarios,
+            periods: &self.periods,
+            products: &self.products,
+        }
     }
 
     /// The product that a row names, which is added to the case's.
@@ -69,12 +82,16 @@ impl Context {
 
     /// The period that a row names, or `Some(None)` where it names none. `None` after a mistake.
     pub fn period(&self, table: &InputTable, row: usize, findings: &mut Findings) -> Option<Option<PeriodId>> {
-        let Some(name) = table.name(row, table.slot("period"), findings) else { return Some(None) };
+        let Some(name) = table.name(row, table.slot("period"), findings) else {
+            return Some(None);
+        };
         let found = self.periods.find_period(name);
         if found.is_none() && !self.periods_unreadable {
             // One year is a slip away from the next, so it is no hint.
             let hint = Some(self.periods.hint(name)).filter(|hint| !hint.is_empty() && name.parse::<f64>().is_err());
-            let hint = hint.as_deref().unwrap_or("; list it in periods.csv, or leave the cell blank for every period");
+            let hint = hint
+                .as_deref()
+                .unwrap_or("; list it in periods.csv, or leave the cell blank for every period");
             findings.error(
                 table.cell_at(row, table.slot("period")?),
                 format_args!("no period is named {}{hint}", quoted(name)),
@@ -133,12 +150,18 @@ impl<'a> Statements<'a> {
         context: &mut Context,
         findings: &mut Findings,
     ) -> Option<(Self, NameIndex)> {
-        let key = *table.slots().iter().find(|slot| slot.column.required && slot.column.holds == Holds::Key)?;
+        let key = *table
+            .slots()
+            .iter()
+            .find(|slot| slot.column.required && slot.column.holds == Holds::Key)?;
         let mut names = NameIndex::default();
         let site = |table: &InputTable, row, findings: &mut Findings| {
             Some(names.add(table.required_name(row, key, findings)?))
         };
-        Some((Self::collect(table, limits::NAMES, true, site, context, findings), names))
+        Some((
+            Self::collect(table, limits::NAMES, true, site, context, findings),
+            names,
+        ))
     }
 
     /// `subject` numbers what a row is about, in order of first appearance; there may be `most` of them.
@@ -156,17 +179,27 @@ impl<'a> Statements<'a> {
         let mut subjects: Vec<Mentions> = Vec::new();
         let [scenario_slot, size_slot] = ["scenario", "size"].map(|key| table.slot(key));
         let mut sizes = vec![EACH; size_slot.map_or(0, |_| table.rows().end)];
-        let narrowable = table.parts().flat_map(|(part, rows)| std::iter::repeat_n(part.can_be_narrowed(), rows.len()));
+        let narrowable = table
+            .parts()
+            .flat_map(|(part, rows)| std::iter::repeat_n(part.can_be_narrowed(), rows.len()));
         for (row, can_be_narrowed) in narrowable.enumerate() {
             let at = table.at(row);
             let subject = subject(&table, row, findings);
-            let product = context.product(&table, row, findings).map_or(EACH, |index| index as u32);
+            let product = context
+                .product(&table, row, findings)
+                .map_or(EACH, |index| index as u32);
             let product = if product_narrows { product } else { EACH };
-            let size = table.name(row, size_slot, findings).map(|name| context.sizes.add(name) as u32);
+            let size = table
+                .name(row, size_slot, findings)
+                .map(|name| context.sizes.add(name) as u32);
             size.inspect(|&size| sizes[row] = size);
             let scenario = (table.name(row, scenario_slot, findings).zip(scenario_slot))
-                .map_or(Some(EACH), |(name, slot)| context.scenario(name, table.cell_at(row, slot), findings));
-            let period = context.period(&table, row, findings).map(|period| period.map_or(EACH, |it| it.0 as u32));
+                .map_or(Some(EACH), |(name, slot)| {
+                    context.scenario(name, table.cell_at(row, slot), findings)
+                });
+            let period = context
+                .period(&table, row, findings)
+                .map(|period| period.map_or(EACH, |it| it.0 as u32));
             if let Some(subject) = subject {
                 subjects.resize_with(subjects.len().max(subject + 1), || Mentions {
                     first_row: row,
@@ -187,7 +220,9 @@ impl<'a> Statements<'a> {
             for (slot, statements) in &mut columns {
                 let value = match slot.column.holds {
                     // With its place in a list, a label can be treated as any other value.
-                    Holds::Label => table.name(row, Some(*slot), findings).map(|kind| context.kinds.add(kind) as f64),
+                    Holds::Label => table
+                        .name(row, Some(*slot), findings)
+                        .map(|kind| context.kinds.add(kind) as f64),
                     Holds::Flag | Holds::Status => flag(&table, row, *slot, findings),
                     _ => table.number(row, Some(*slot), findings),
                 };
@@ -196,18 +231,42 @@ impl<'a> Statements<'a> {
                     let ((period, scenario), value) =
                         period.zip(scenario).map_or(((EACH, EACH), f64::NAN), |it| (it, value));
                     // Its natural place is on the first period's row.
-                    let period = if slot.column.name == "initial_stock" && period == 0 { EACH } else { period };
-                    let (subject, addend, row) = (subject as u32, table.addend(row, *slot), row as u32);
-                    statements.push(Statement { subject, product, period, scenario, row, addend, value });
+                    let period = if slot.column.name == "initial_stock" && period == 0 {
+                        EACH
+                    } else {
+                        period
+                    };
+                    let subject = subject as u32;
+                    let addend = table.addend(row, *slot);
+                    let row = row as u32;
+                    statements.push(Statement {
+                        subject,
+                        product,
+                        period,
+                        scenario,
+                        row,
+                        addend,
+                        value,
+                    });
                 }
             }
             if subjects.len() > most || context.products.len() > limits::NAMES {
-                findings.error(at, format_args!("is over the limit of {} different names", limits::NAMES));
+                findings.error(
+                    at,
+                    format_args!("is over the limit of {} different names", limits::NAMES),
+                );
                 break;
             }
         }
-        columns.iter_mut().for_each(|(_, statements)| statements.sort_by_key(|statement| statement.subject));
-        Self { table, columns, subjects, sizes }
+        columns
+            .iter_mut()
+            .for_each(|(_, statements)| statements.sort_by_key(|statement| statement.subject));
+        Self {
+            table,
+            columns,
+            subjects,
+            sizes,
+        }
     }
 
     /// Where a subject first appears.
@@ -221,7 +280,9 @@ impl<'a> Statements<'a> {
 
     /// Each column with all that it states, by subject.
     pub fn columns(&self) -> impl Iterator<Item = (Slot, &[Statement])> {
-        self.columns.iter().map(|(slot, statements)| (*slot, statements.as_slice()))
+        self.columns
+            .iter()
+            .map(|(slot, statements)| (*slot, statements.as_slice()))
     }
 
     pub fn has_column(&self, name: &str) -> bool {
@@ -232,7 +293,10 @@ impl<'a> Statements<'a> {
     pub fn needs_format_2(&self) -> bool {
         // Alone, `opening_cost` was a synonym of `fixed_cost`, and it comes to the same.
         let is_synonym = |slot: &Slot| slot.column.name == "opening_cost" && !self.has_column("fixed_cost");
-        self.table.slots().iter().any(|slot| slot.column.first_format == 2 && !is_synonym(slot))
+        self.table
+            .slots()
+            .iter()
+            .any(|slot| slot.column.first_format == 2 && !is_synonym(slot))
     }
 
     pub fn size_of(&self, statement: &Statement) -> u32 {
@@ -243,7 +307,10 @@ impl<'a> Statements<'a> {
     pub fn of(&self, subject: usize, column: &str) -> Option<(Slot, &[Statement])> {
         let (slot, all) = self.columns.iter().find(|(slot, _)| slot.column.name == column)?;
         let rest = &all[all.partition_point(|statement| (statement.subject as usize) < subject)..];
-        let count = rest.iter().take_while(|statement| statement.subject as usize == subject).count();
+        let count = rest
+            .iter()
+            .take_while(|statement| statement.subject as usize == subject)
+            .count();
         (count > 0).then(|| (*slot, &rest[..count]))
     }
 
@@ -251,7 +318,9 @@ impl<'a> Statements<'a> {
     pub fn size(&self, context: &Context) -> usize {
         let size = |(slot, statements): &(Slot, Vec<Statement>)| {
             let groups = statements.chunk_by(|a, b| a.subject == b.subject);
-            groups.map(|group| extent(*slot, group, context).size()).fold(0, usize::saturating_add)
+            groups
+                .map(|group| extent(*slot, group, context).size())
+                .fold(0, usize::saturating_add)
         };
         self.columns.iter().map(size).fold(0, usize::saturating_add)
     }

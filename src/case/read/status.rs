@@ -8,7 +8,10 @@ use crate::case::sheet::flags;
 use crate::case::{CaseFormat, Extent, Standing, Varying, When};
 
 fn is_of_format_3(says: &About, column: &str) -> bool {
-    says.statements.table.slot(column).is_some_and(|slot| slot.column.first_format > 2)
+    says.statements
+        .table
+        .slot(column)
+        .is_some_and(|slot| slot.column.first_format > 2)
 }
 
 /// Whether the case may have been written before a column was read, so that it may not be refused for that column.
@@ -20,14 +23,21 @@ fn may_predate(says: &About, column: &str) -> bool {
 fn standing_in(says: &About, column: &str, findings: &mut Findings) -> Standing {
     let meaning = |number: f64| flags::standing(column, number);
     if may_predate(says, column) {
-        if says.stated(column).all(|it| it.value.is_nan() || meaning(it.value) == Standing::Candidate) {
+        if says
+            .stated(column)
+            .all(|it| it.value.is_nan() || meaning(it.value) == Standing::Candidate)
+        {
             return Standing::Candidate;
         }
         let mut trial = Findings::default();
         says.single(column, &mut trial);
         if trial.has_errors() {
             let remedy = "state it once for all its rows, or leave some rows out with skip in a source block";
-            says.warn(column, format_args!("has rows that differ in {column}, so that is ignored; {remedy}"), findings);
+            says.warn(
+                column,
+                format_args!("has rows that differ in {column}, so that is ignored; {remedy}"),
+                findings,
+            );
             return Standing::Candidate;
         }
     }
@@ -37,8 +47,9 @@ fn standing_in(says: &About, column: &str, findings: &mut Findings) -> Standing 
 /// The status that `status`, `can_use` and `must_use` give together.
 pub fn standing(says: &About, findings: &mut Findings) -> Standing {
     let mut found: Option<(&str, Standing)> = None;
-    for column in
-        [STATUS.name, CAN_USE.name, MUST_USE.name].into_iter().filter(|column| says.statements.has_column(column))
+    for column in [STATUS.name, CAN_USE.name, MUST_USE.name]
+        .into_iter()
+        .filter(|column| says.statements.has_column(column))
     {
         match (found, standing_in(says, column, findings)) {
             (_, Standing::Candidate) => {}
@@ -67,7 +78,9 @@ pub fn standing(says: &About, findings: &mut Findings) -> Standing {
 
 /// Warns of a column `can_use` that has only yes and blanks, as a blank there may well mean no.
 pub fn warn_of_blanks(table: &Statements, findings: &mut Findings) {
-    let Some((slot, statements)) = table.columns().find(|(slot, _)| slot.column.name == CAN_USE.name) else { return };
+    let Some((slot, statements)) = table.columns().find(|(slot, _)| slot.column.name == CAN_USE.name) else {
+        return;
+    };
     if statements.is_empty() || statements.iter().any(|statement| statement.value != 1.0) {
         return;
     }
@@ -76,9 +89,14 @@ pub fn warn_of_blanks(table: &Statements, findings: &mut Findings) {
     if let Some(subject) = (0..table.subjects.len()).find(is_blank) {
         let part = part_of(subject);
         let heading = part.position(CAN_USE.name).map_or(CAN_USE.name, |at| part.heading(at));
-        let message =
-            format!("{} is blank here and says yes on other rows, and a blank counts as yes", quoted(heading));
-        findings.warn(table.table.cell_at(table.first_row(subject), slot), format_args!("{message}; write yes or no"));
+        let message = format!(
+            "{} is blank here and says yes on other rows, and a blank counts as yes",
+            quoted(heading)
+        );
+        findings.warn(
+            table.table.cell_at(table.first_row(subject), slot),
+            format_args!("{message}; write yes or no"),
+        );
     }
 }
 
@@ -92,7 +110,9 @@ pub fn settle_down(down: &mut Varying, says: &About, findings: &mut Findings) {
     let (timed, untimed): (Vec<&Statement>, Vec<_>) = zeros.partition(|statement| statement.period != EACH);
     let endings: std::collections::HashSet<_> = timed.iter().map(|it| (it.period, it.scenario)).collect();
     let ends = |When { period, economy }: When| {
-        [economy.0 as u32, EACH].iter().any(|&scenario| endings.contains(&(period.0 as u32, scenario)))
+        [economy.0 as u32, EACH]
+            .iter()
+            .any(|&scenario| endings.contains(&(period.0 as u32, scenario)))
     };
     let stated = down.clone();
     *down = Varying::tabulate(stated.extent(), |product, when| {
@@ -100,7 +120,10 @@ pub fn settle_down(down: &mut Varying, says: &About, findings: &mut Findings) {
     });
     let Extent { periods, .. } = stated.extent();
     let is_overruled = |(product, when): (_, When)| {
-        let next = When { period: (when.period.0 + 1).into(), ..when };
+        let next = When {
+            period: (when.period.0 + 1).into(),
+            ..when
+        };
         next.period.0 < periods
             && down.at(product, when) > 0.0
             && stated.at(product, next) == 0.0

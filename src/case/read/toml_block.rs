@@ -59,7 +59,11 @@ impl LineIndex<'_> {
         };
         let mut written = Vec::from_iter(table.iter());
         written.sort_by_key(|(key, _)| key.span().start);
-        TomlBlock { file: self.file.to_owned(), line, entries: written.into_iter().map(entry).collect() }
+        TomlBlock {
+            file: self.file.to_owned(),
+            line,
+            entries: written.into_iter().map(entry).collect(),
+        }
     }
 
     fn value(&self, value: &toml::Spanned<DeValue>) -> Value {
@@ -79,7 +83,10 @@ impl LineIndex<'_> {
 impl TomlBlock {
     /// `text` has line feeds for line ends.
     pub fn parse(file: &str, text: &str, findings: &mut Findings) -> Option<Self> {
-        let lines = LineIndex { file, ends: text.match_indices('\n').map(|(at, _)| at).collect() };
+        let lines = LineIndex {
+            file,
+            ends: text.match_indices('\n').map(|(at, _)| at).collect(),
+        };
         match DeTable::parse(text) {
             Ok(table) => Some(lines.block(table.get_ref(), 0)),
             Err(error) => {
@@ -90,7 +97,10 @@ impl TomlBlock {
                 } else {
                     ""
                 };
-                findings.refuse((file, line), format_args!("isn't valid TOML: {}{hint}", tidied(error.message())))
+                findings.refuse(
+                    (file, line),
+                    format_args!("isn't valid TOML: {}{hint}", tidied(error.message())),
+                )
             }
         }
     }
@@ -135,9 +145,13 @@ impl TomlBlock {
 
     pub fn check_keys(&self, known: &[&str], findings: &mut Findings) {
         for (key, (line, _)) in self.entries.iter().filter(|(key, ..)| !known.contains(&key.as_str())) {
-            let hint =
-                did_you_mean_or(key, known.iter().copied(), || format!("; those that do are {}", known.join(", ")));
-            findings.error((&self.file, *line), format_args!("no setting named {} belongs here{hint}", quoted(key)));
+            let hint = did_you_mean_or(key, known.iter().copied(), || {
+                format!("; those that do are {}", known.join(", "))
+            });
+            findings.error(
+                (&self.file, *line),
+                format_args!("no setting named {} belongs here{hint}", quoted(key)),
+            );
         }
     }
 
@@ -153,7 +167,11 @@ impl TomlBlock {
 
     pub fn number(&self, key: &str, findings: &mut Findings) -> Option<f64> {
         let take = |value: &Value| {
-            if let Value::Number(number) = *value { number.is_finite().then_some(number) } else { None }
+            if let Value::Number(number) = *value {
+                number.is_finite().then_some(number)
+            } else {
+                None
+            }
         };
         self.get(key, "a finite number, without quotes", take, findings)
     }
@@ -162,13 +180,30 @@ impl TomlBlock {
         self.get(
             key,
             "text in quotes",
-            |value| if let Value::Text(text) = value { Some(text.as_str()) } else { None },
+            |value| {
+                if let Value::Text(text) = value {
+                    Some(text.as_str())
+                } else {
+                    None
+                }
+            },
             findings,
         )
     }
 
     pub fn flag(&self, key: &str, findings: &mut Findings) -> Option<bool> {
-        self.get(key, "true or false", |value| if let Value::Flag(flag) = *value { Some(flag) } else { None }, findings)
+        self.get(
+            key,
+            "true or false",
+            |value| {
+                if let Value::Flag(flag) = *value {
+                    Some(flag)
+                } else {
+                    None
+                }
+            },
+            findings,
+        )
     }
 
     /// One name, or a list of them. A year needs no quotes.
@@ -178,7 +213,12 @@ impl TomlBlock {
             Value::Number(year) if key == "periods" => Some(year.to_string()),
             _ => None,
         };
-        self.get(key, "a name in quotes, or a list of them", |value| items(value).iter().map(name).collect(), findings)
+        self.get(
+            key,
+            "a name in quotes, or a list of them",
+            |value| items(value).iter().map(name).collect(),
+            findings,
+        )
     }
 
     /// Each text or number of a value that is one of them, or a list.
@@ -198,23 +238,38 @@ impl TomlBlock {
     }
 
     pub fn scalar(&self, key: &str, findings: &mut Findings) -> Option<Scalar> {
-        let one = <[Scalar; 1]>::try_from(self.scalars(key, findings)?).ok().map(|[only]| only);
+        let one = <[Scalar; 1]>::try_from(self.scalars(key, findings)?)
+            .ok()
+            .map(|[only]| only);
         one.or_else(|| self.refuse(key, format_args!("{key} must be one value, and not a list"), findings))
     }
 
     /// A value in braces, without complaint if it is something else.
     pub fn braced(&self, key: &str) -> Option<&TomlBlock> {
-        if let Value::Block(block) = &self.entry(key)?.1 { Some(block) } else { None }
+        if let Value::Block(block) = &self.entry(key)?.1 {
+            Some(block)
+        } else {
+            None
+        }
     }
 
     /// A value that must be in braces, as in `example`.
     pub fn block(&self, key: &str, example: &str, findings: &mut Findings) -> Option<&TomlBlock> {
-        self.get(key, &format!("written like {key} = {{ {example} }}"), |_| self.braced(key), findings)
+        self.get(
+            key,
+            &format!("written like {key} = {{ {example} }}"),
+            |_| self.braced(key),
+            findings,
+        )
     }
 
     pub fn blocks(&self, key: &str, findings: &mut Findings) -> Vec<&TomlBlock> {
         fn block(value: &Value) -> Option<&TomlBlock> {
-            if let Value::Block(block) = value { Some(block) } else { None }
+            if let Value::Block(block) = value {
+                Some(block)
+            } else {
+                None
+            }
         }
         self.get(
             key,
@@ -228,19 +283,25 @@ impl TomlBlock {
     /// The option that a word stands for.
     pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)], findings: &mut Findings) -> Option<T> {
         let word = self.text(key, findings)?;
-        options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim())).map(|(_, option)| *option).or_else(
-            || {
+        options
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(word.trim()))
+            .map(|(_, option)| *option)
+            .or_else(|| {
                 let names: Vec<_> = options.iter().map(|(name, _)| quoted(name)).collect();
                 self.refuse(
                     key,
                     format_args!("{key} is {}, but it must be one of {}", quoted(word), names.join(", ")),
                     findings,
                 )
-            },
-        )
+            })
     }
 }
 
 fn items(value: &Value) -> &[Value] {
-    if let Value::List(items) = value { items } else { std::slice::from_ref(value) }
+    if let Value::List(items) = value {
+        items
+    } else {
+        std::slice::from_ref(value)
+    }
 }

@@ -44,7 +44,9 @@ pub fn take(
     };
     let mut taken: Option<(Candidate, Rc<Grid>)> = None;
     candidates.retain(|candidate| {
-        let Some(grid) = names_what_ifs(&candidate.stem).then(|| load(candidate, own)).flatten() else { return true };
+        let Some(grid) = names_what_ifs(&candidate.stem).then(|| load(candidate, own)).flatten() else {
+            return true;
+        };
         if grid.is_empty() {
             findings.warn((&candidate.label, 0), "has no rows, so the case is read without it");
             return false;
@@ -53,7 +55,10 @@ pub fn take(
             return true;
         }
         if let Some((first, _)) = taken.replace((candidate.clone(), grid)) {
-            own.error((&candidate.label, 0), format_args!("{} also holds the what-ifs; keep one", first.label));
+            own.error(
+                (&candidate.label, 0),
+                format_args!("{} also holds the what-ifs; keep one", first.label),
+            );
         }
         false
     });
@@ -66,8 +71,8 @@ impl WhatIf {
     /// # Errors
     /// The [`Mistakes`](crate::Mistakes) in it. Whether they fit a case is checked when they are used.
     pub fn read_all(table: &TableInput) -> anyhow::Result<Vec<Self>> {
-        let (is_header, mut findings) =
-            (|cell: &str| header::recognise(&WHAT_IFS, cell).is_some(), Findings::default());
+        let is_header = |cell: &str| header::recognise(&WHAT_IFS, cell).is_some();
+        let mut findings = Findings::default();
         let what_ifs = (table.grid(&is_header, &names_what_ifs, &mut findings))
             .and_then(|grid| part_of(Rc::new(grid), &mut findings))
             .and_then(|part| read(&[part], Locale::default(), &mut findings));
@@ -91,7 +96,13 @@ pub fn part_of(grid: Rc<Grid>, findings: &mut Findings) -> Option<TablePart> {
     header::check_widths(&grid, top, findings);
     let column = |at: usize| header::recognise(&WHAT_IFS, grid.cell(top, at)).map(|(column, _)| column);
     let columns = (0..grid.width(top)).map(column).collect();
-    Some(TablePart { schema: WHAT_IFS, grid, header: top, columns, provenance: Provenance::default() })
+    Some(TablePart {
+        schema: WHAT_IFS,
+        grid,
+        header: top,
+        columns,
+        provenance: Provenance::default(),
+    })
 }
 
 fn check_columns(part: &TablePart, findings: &mut Findings) {
@@ -99,7 +110,10 @@ fn check_columns(part: &TablePart, findings: &mut Findings) {
         let text = part.heading(at);
         match part.columns.get(at).copied().flatten() {
             Some(column) if part.position(column.name) != Some(at) => {
-                findings.error(part.header_at(), format_args!("two columns stand for \"{}\"; keep one", column.name));
+                findings.error(
+                    part.header_at(),
+                    format_args!("two columns stand for \"{}\"; keep one", column.name),
+                );
             }
             None if first_entry.is_some()
                 && !header::is_unnamed(text)
@@ -107,13 +121,19 @@ fn check_columns(part: &TablePart, findings: &mut Findings) {
             {
                 let names = WHAT_IFS.columns().map(|column| column.name);
                 let hint = did_you_mean_or(text, names, || "; if it holds remarks, name it \"note\"".to_owned());
-                findings.error(part.header_at(), format_args!("no column is named {}{hint}", quoted(text)));
+                findings.error(
+                    part.header_at(),
+                    format_args!("no column is named {}{hint}", quoted(text)),
+                );
             }
             _ => {}
         }
     }
     for missing in WHAT_IFS.required_keys().filter(|key| !part.has(key.name)) {
-        findings.error(part.header_at(), format_args!("there is no column \"{}\"", missing.name));
+        findings.error(
+            part.header_at(),
+            format_args!("there is no column \"{}\"", missing.name),
+        );
     }
 }
 
@@ -124,7 +144,9 @@ impl WhatIfTable<'_> {
 
     fn kind(&self, row: usize, column: &str) -> CellKind {
         // case.toml has decimal points, whatever the file has.
-        self.part.position(column).map_or(CellKind::Number, |at| self.part.grid.kind(row, at))
+        self.part
+            .position(column)
+            .map_or(CellKind::Number, |at| self.part.grid.kind(row, at))
     }
 
     fn mark_of(&self, row: usize, column: &str) -> Mark {
@@ -133,7 +155,12 @@ impl WhatIfTable<'_> {
 
     /// As text, and times any `scale` of its source block.
     fn scaled(&self, column: &str, number: f64) -> String {
-        exact(self.part.provenance.scale(column).map_or(number, |factor| value::as_decimal(number * factor)))
+        exact(
+            self.part
+                .provenance
+                .scale(column)
+                .map_or(number, |factor| value::as_decimal(number * factor)),
+        )
     }
 
     fn edit(&self, row: usize, parameter: &Parameter) -> Result<Edit, String> {
@@ -144,7 +171,10 @@ impl WhatIfTable<'_> {
             ["", text]
                 if self.kind(row, "set") == CellKind::Percentage && !column.holds.is_relative() && text != "0" =>
             {
-                Err(format!("set shows a percentage, but {} is an amount; write that, or use multiply", column.name))
+                Err(format!(
+                    "set shows a percentage, but {} is an amount; write that, or use multiply",
+                    column.name
+                ))
             }
             ["", text] => value::parse(text, column, self.mark_of(row, "set"), false)
                 .map(|value| Edit::Set(self.scaled("set", value)))
@@ -154,7 +184,10 @@ impl WhatIfTable<'_> {
                 .filter(|_| !text.starts_with(['+', '-', '−']))
                 .map(|factor| Edit::Multiply(self.scaled("multiply", factor)))
                 .ok_or_else(|| {
-                    format!("multiply is {}; write a factor, such as 1.25 for a quarter more", quoted(text))
+                    format!(
+                        "multiply is {}; write a factor, such as 1.25 for a quarter more",
+                        quoted(text)
+                    )
                 }),
             _ => Err("the row has both multiply and set; give each a row of its own".to_owned()),
         }
@@ -170,16 +203,22 @@ impl WhatIfTable<'_> {
                 quoted(text("name"))
             ));
         }
-        let parameter = (Parameter::new(text("table"), text("column")).site(text("site")).size(text("size")))
-            .from(text("from"))
-            .to(text("to"))
-            .mode(text("mode"))
-            .recipe(text("recipe"))
-            .product(text("product"))
-            .period(text("period"))
-            .scenario(text("scenario"));
+        let parameter = (Parameter::new(text("table"), text("column"))
+            .site(text("site"))
+            .size(text("size")))
+        .from(text("from"))
+        .to(text("to"))
+        .mode(text("mode"))
+        .recipe(text("recipe"))
+        .product(text("product"))
+        .period(text("period"))
+        .scenario(text("scenario"));
         let stated_at = Some((self.part.grid.file.clone(), self.part.grid.line(row)));
-        Ok(Change { edit: self.edit(row, &parameter)?, parameter, stated_at })
+        Ok(Change {
+            edit: self.edit(row, &parameter)?,
+            parameter,
+            stated_at,
+        })
     }
 }
 
@@ -190,21 +229,34 @@ pub fn read(parts: &[TablePart], locale: Locale, findings: &mut Findings) -> Opt
         let grid = &*part.grid;
         rows += part.body().len();
         if rows > limits::WHAT_IF_ROWS {
-            return findings
-                .refuse((&grid.file, 0), format_args!("is over the limit of {} rows", limits::WHAT_IF_ROWS));
+            return findings.refuse(
+                (&grid.file, 0),
+                format_args!("is over the limit of {} rows", limits::WHAT_IF_ROWS),
+            );
         }
         check_columns(part, findings);
         let numeric = Vec::from_iter(["multiply", "set"].iter().filter_map(|name| part.position(name)));
-        let mark = locale.mark(grid, part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at))), findings);
-        let table = WhatIfTable { part, mark: mark.filter(|_| !findings.has_errors())? };
-        let is_filled =
-            |&row: &usize| grid.filled(row).any(|(at, _)| part.columns.get(at).is_some_and(Option::is_some));
+        let mark = locale.mark(
+            grid,
+            part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at))),
+            findings,
+        );
+        let table = WhatIfTable {
+            part,
+            mark: mark.filter(|_| !findings.has_errors())?,
+        };
+        let is_filled = |&row: &usize| {
+            grid.filled(row)
+                .any(|(at, _)| part.columns.get(at).is_some_and(Option::is_some))
+        };
         for row in part.body().filter(is_filled) {
             let name = table.text(row, "name");
             match table.change(row) {
-                Ok(change) => {
-                    what_ifs.entry(folded(name)).or_insert_with(|| WhatIf::new(&tidied(name), [])).changes.push(change)
-                }
+                Ok(change) => what_ifs
+                    .entry(folded(name))
+                    .or_insert_with(|| WhatIf::new(&tidied(name), []))
+                    .changes
+                    .push(change),
                 Err(mistake) => findings.error(grid.at(row), mistake),
             }
         }

@@ -18,14 +18,19 @@ pub fn read_bytes(path: &Path, file: &str, findings: &mut Findings) -> Option<Ve
             return Err(io::Error::other("it isn't an ordinary file"));
         }
         if metadata.len() > FILE_BYTES as u64 {
-            let (size, limit) = (metadata.len().div_ceil(MEGABYTE as u64), FILE_BYTES / MEGABYTE);
-            return Err(io::Error::other(format!("its size of {size} MB is over the limit of {limit} MB")));
+            let size = metadata.len().div_ceil(MEGABYTE as u64);
+            let limit = FILE_BYTES / MEGABYTE;
+            return Err(io::Error::other(format!(
+                "its size of {size} MB is over the limit of {limit} MB"
+            )));
         }
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
         File::open(path)?.take(FILE_BYTES as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     };
-    read().map_err(|error| findings.error((file, 0), format_args!("can't be read: {error}"))).ok()
+    read()
+        .map_err(|error| findings.error((file, 0), format_args!("can't be read: {error}")))
+        .ok()
 }
 
 /// UTF-16 without a mark gives itself away by the zero half of every ASCII character.
@@ -43,13 +48,19 @@ pub fn decode<'a>(file: &str, bytes: &'a [u8], findings: &mut Findings) -> Optio
     let (encoding, mark) = marked.unwrap_or_else(|| (unmarked_utf16(bytes).unwrap_or(UTF_8), 0));
     let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if text.trim_end_matches('\0').contains('\0') {
-        return findings.refuse((file, 0), "isn't text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8");
+        return findings.refuse(
+            (file, 0),
+            "isn't text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8",
+        );
     }
     if malformed {
         let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
         let line = 1 + line_ends(before.as_bytes());
         if marked.is_some() || encoding != UTF_8 {
-            let message = format!("has bytes that aren't valid {}; save it again as CSV UTF-8", encoding.name());
+            let message = format!(
+                "has bytes that aren't valid {}; save it again as CSV UTF-8",
+                encoding.name()
+            );
             return findings.refuse((file, line), message);
         }
         findings.note((file, line), "isn't UTF-8, so it is read as Windows-1252");

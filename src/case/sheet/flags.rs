@@ -7,8 +7,11 @@ use crate::case::schema::{is_among, squashed};
 use crate::case::vocabulary::{PlaceWord, is_identifier};
 
 /// Each status with its name.
-pub const STANDINGS: [(Standing, &str); 3] =
-    [(Standing::Candidate, "candidate"), (Standing::Open, "open"), (Standing::Closed, "closed")];
+pub const STANDINGS: [(Standing, &str); 3] = [
+    (Standing::Candidate, "candidate"),
+    (Standing::Open, "open"),
+    (Standing::Closed, "closed"),
+];
 
 const USABLE: &str = "active enabled include included";
 const UNUSABLE: &str = "inactive disabled exclude excluded";
@@ -22,11 +25,17 @@ const SHORT_ANSWERS: &str = "no y n x t f j si sí on off ✓ ✔ ✗ ✘ ☑ �
 /// Yes or no.
 pub fn flag(text: &str) -> Option<bool> {
     let word = text.to_lowercase();
-    ["no n false 0 0.0", "yes y true 1 1.0"].iter().position(|words| is_among(&word, words)).map(|index| index > 0)
+    ["no n false 0 0.0", "yes y true 1 1.0"]
+        .iter()
+        .position(|words| is_among(&word, words))
+        .map(|index| index > 0)
 }
 
 fn is_usable(word: &str) -> Option<bool> {
-    [UNUSABLE, USABLE].iter().position(|words| is_among(word, words)).map(|index| index > 0)
+    [UNUSABLE, USABLE]
+        .iter()
+        .position(|words| is_among(word, words))
+        .map(|index| index > 0)
 }
 
 /// A cell of a column of flags or of statuses, as a number: 1 for yes, and a status's place among [`STANDINGS`].
@@ -36,8 +45,14 @@ pub fn number(text: &str, column: &InputColumn) -> Option<f64> {
         return flag(text).or_else(in_other_words).map(f64::from);
     }
     let word = squashed(text);
-    let name = is_usable(&word).map_or(word.as_str(), |is_usable| if is_usable { "candidate" } else { "closed" });
-    STANDINGS.iter().position(|(_, own)| *own == name).map(|index| index as f64)
+    let name = is_usable(&word).map_or(
+        word.as_str(),
+        |is_usable| if is_usable { "candidate" } else { "closed" },
+    );
+    STANDINGS
+        .iter()
+        .position(|(_, own)| *own == name)
+        .map(|index| index as f64)
 }
 
 /// The status that a [`number`] stands for in `status`, `can_use` or `must_use`.
@@ -60,22 +75,33 @@ pub fn changed_standing(old: Standing, column: &InputColumn, number: f64) -> Sta
 
 /// What such a column can hold, in words.
 pub fn choices(column: &InputColumn) -> &'static str {
-    if column.holds == Holds::Flag { "yes or no" } else { "candidate, open or closed" }
+    if column.holds == Holds::Flag {
+        "yes or no"
+    } else {
+        "candidate, open or closed"
+    }
 }
 
 /// The first entry of a column of flags or of statuses that can't be read as one.
 pub fn first_misfit<'a>(grid: &'a Grid, header: usize, at: usize, column: &InputColumn) -> Option<&'a str> {
     let entries = grid.entries(header, at);
-    entries.filter(|_| matches!(column.holds, Holds::Flag | Holds::Status)).find(|text| number(text, column).is_none())
+    entries
+        .filter(|_| matches!(column.holds, Holds::Flag | Holds::Status))
+        .find(|text| number(text, column).is_none())
 }
 
 /// If a column that isn't read may say which rows count: the entry that shows it best.
 pub fn sign_of_choice<'a>(heading: &str, entries: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     const SAMPLE: usize = 100_000;
-    let (mut answer, mut short_answer) = (None, None);
+    let mut answer = None;
+    let mut short_answer = None;
     let mut counts = [0, 0, 0];
     for text in entries.take(SAMPLE) {
-        let word = if text.len() > 20 { String::new() } else { text.to_lowercase().replace([' ', '_', '-'], "") };
+        let word = if text.len() > 20 {
+            String::new()
+        } else {
+            text.to_lowercase().replace([' ', '_', '-'], "")
+        };
         if is_among(&word, UNUSABLE) || is_among(&word, RULING_OUT) {
             return Some(text);
         } else if is_among(&word, ANSWERS) || is_among(&word, USABLE) {
@@ -91,7 +117,11 @@ pub fn sign_of_choice<'a>(heading: &str, entries: impl Iterator<Item = &'a str>)
     let [answers, short_answers, others] = counts;
     let holds_codes =
         PlaceWord::of(heading).is_some() || is_identifier(heading) && !squashed(heading).ends_with("yesno");
-    let says_so = if answers > 0 { answers + short_answers >= others } else { others == 0 && !holds_codes };
+    let says_so = if answers > 0 {
+        answers + short_answers >= others
+    } else {
+        others == 0 && !holds_codes
+    };
     let negative = short_answer.filter(|text| flag(text) == Some(false));
     negative.or(answer).or(short_answer).filter(|_| says_so)
 }

@@ -34,7 +34,9 @@ pub struct Hidden {
 
 impl Hidden {
     fn holds(spans: &[Range<u32>], place: u32) -> bool {
-        spans.get(spans.partition_point(|span| span.end <= place)).is_some_and(|span| span.contains(&place))
+        spans
+            .get(spans.partition_point(|span| span.end <= place))
+            .is_some_and(|span| span.contains(&place))
     }
 
     pub fn has_line(&self, line: u32) -> bool {
@@ -88,17 +90,26 @@ impl Grid {
 
     /// An empty grid for this one's cells in another layout. They remember where they came from.
     pub fn derived(&self) -> Self {
-        Self { origins: Some(Vec::new()), ..Self::new(&self.file, self.delimiter) }
+        Self {
+            origins: Some(Vec::new()),
+            ..Self::new(&self.file, self.delimiter)
+        }
     }
 
     pub fn copied_as(&self, file: &str) -> Self {
-        Self { file: file.to_owned(), ..self.clone() }
+        Self {
+            file: file.to_owned(),
+            ..self.clone()
+        }
     }
 
     /// Bytes that differ wherever the cells do, for a fingerprint.
     pub fn identity(&self) -> Vec<u8> {
         let sizes = [self.rows.len() as u32, self.ends.len() as u32];
-        let layout = sizes.into_iter().chain(self.rows.iter().map(|row| row.end)).chain(self.ends.iter().copied());
+        let layout = sizes
+            .into_iter()
+            .chain(self.rows.iter().map(|row| row.end))
+            .chain(self.ends.iter().copied());
         layout.flat_map(u32::to_le_bytes).chain(self.text.bytes()).collect()
     }
 
@@ -144,7 +155,11 @@ impl Grid {
             self.ends.truncate(start + 1);
             self.origins.iter_mut().for_each(|origins| origins.truncate(start));
         } else {
-            self.rows.push(GridRow { start: start as u32, end: self.ends.len() as u32 - 1, line });
+            self.rows.push(GridRow {
+                start: start as u32,
+                end: self.ends.len() as u32 - 1,
+                line,
+            });
         }
     }
 
@@ -222,20 +237,31 @@ impl Grid {
 
     /// Where a cell is in the user's file. In a text file that is read as it lies, its column's name says enough.
     pub fn cell_at(&self, row: usize, column: usize) -> Location<'_> {
-        match self.origin(row, column).filter(|_| self.origins.is_some() || self.delimiter.is_none()) {
-            Some((line, column)) => Location { file: &self.file, line: line.get(), column: Some(column) },
+        match self
+            .origin(row, column)
+            .filter(|_| self.origins.is_some() || self.delimiter.is_none())
+        {
+            Some((line, column)) => Location {
+                file: &self.file,
+                line: line.get(),
+                column: Some(column),
+            },
             None => self.at(row),
         }
     }
 
     /// The cells of a column below `header` that aren't blank.
     pub fn entries(&self, header: usize, column: usize) -> impl Iterator<Item = &str> {
-        (header + 1..self.len()).map(move |row| self.name(row, column)).filter(|cell| !cell.is_empty())
+        (header + 1..self.len())
+            .map(move |row| self.name(row, column))
+            .filter(|cell| !cell.is_empty())
     }
 
     /// The cells of a row that aren't blank, with their columns.
     pub fn filled(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
-        (0..self.width(row)).map(move |column| (column, self.cell(row, column))).filter(|(_, cell)| !cell.is_empty())
+        (0..self.width(row))
+            .map(move |column| (column, self.cell(row, column)))
+            .filter(|(_, cell)| !cell.is_empty())
     }
 
     /// For each column, the first row below `header` in which it isn't blank.

@@ -23,13 +23,17 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
     if header.len() > 200 {
         return None;
     }
-    let per_distance = schema.column("cost_per_distance").and_then(|_| units::per_distance_column(header));
+    let per_distance = schema
+        .column("cost_per_distance")
+        .and_then(|_| units::per_distance_column(header));
     if let Some(column) = per_distance.and_then(|name| schema.column(name)) {
         return Some((column, squashed(split_unit(header).0) == squashed(column.name)));
     }
     let word = squashed(split_unit(header).0);
     let suffixes = ["s", "perunit"].into_iter().chain(CURRENCY_CODES.split(' '));
-    let mut stems = [word.as_str()].into_iter().chain(suffixes.filter_map(|suffix| word.strip_suffix(suffix)));
+    let mut stems = [word.as_str()]
+        .into_iter()
+        .chain(suffixes.filter_map(|suffix| word.strip_suffix(suffix)));
     let named = |stem: &str| {
         let is_own = |column: &&InputColumn| column.name.bytes().filter(|&byte| byte != b'_').eq(stem.bytes());
         let is_synonym = |column: &&InputColumn| is_among(stem, column.synonyms);
@@ -37,7 +41,11 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
         own.or_else(|| schema.columns().find(is_synonym).map(|column| (column, false)))
     };
     stems.find_map(named).or_else(|| {
-        let (column, _) = named(["id", "name", "code"].iter().find_map(|suffix| word.strip_suffix(suffix))?)?;
+        let (column, _) = named(
+            ["id", "name", "code"]
+                .iter()
+                .find_map(|suffix| word.strip_suffix(suffix))?,
+        )?;
         (column.holds == Holds::Key).then_some((column, false))
     })
 }
@@ -46,15 +54,22 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
 pub fn find(grid: &Grid, schema: &Schema) -> Option<(usize, usize)> {
     let mut best = None;
     for row in 0..grid.len().min(TITLE_ROWS) {
-        let mut named: Vec<_> =
-            grid.filled(row).filter_map(|(_, cell)| recognise(schema, cell)).map(|(column, _)| column.name).collect();
+        let mut named: Vec<_> = grid
+            .filled(row)
+            .filter_map(|(_, cell)| recognise(schema, cell))
+            .map(|(column, _)| column.name)
+            .collect();
         named.sort_unstable();
         named.dedup();
         let score = (named.len(), grid.filled(row).count());
         if score.0 > 0 && best.is_none_or(|(_, best)| score > best) {
             best = Some((row, score));
         }
-        if score.0 > 1 && !schema.columns().any(|column| column.is_missing(|name| named.contains(&name))) {
+        if score.0 > 1
+            && !schema
+                .columns()
+                .any(|column| column.is_missing(|name| named.contains(&name)))
+        {
             break;
         }
     }
@@ -84,7 +99,11 @@ pub fn holds_numbers(grid: &Grid, header: usize, column: usize) -> bool {
     const SAMPLE: usize = 200;
     let entries = || grid.entries(header, column).take(SAMPLE);
     let numbers = entries().filter(|cell| looks_numeric(cell)).count();
-    numbers > 0 && 2 * numbers >= entries().filter(|cell| cell.chars().count() > 1 || looks_numeric(cell)).count()
+    numbers > 0
+        && 2 * numbers
+            >= entries()
+                .filter(|cell| cell.chars().count() > 1 || looks_numeric(cell))
+                .count()
 }
 
 /// Whether a row has several words and no number, and some column below it has numbers, as a header has.
@@ -96,21 +115,32 @@ pub fn stands_over_numbers(grid: &Grid, row: usize) -> bool {
 
 /// The first row that is too full to be a title.
 pub fn first_full_row(grid: &Grid) -> Option<usize> {
-    let (top, count) = (0..grid.len().min(TITLE_ROWS), |row: usize| grid.filled(row).count());
-    let (most, left) = (top.clone().map(count).max()?, top.clone().filter_map(|row| grid.filled(row).next()).min()?.0);
+    let top = 0..grid.len().min(TITLE_ROWS);
+    let count = |row: usize| grid.filled(row).count();
+    let most = top.clone().map(count).max()?;
+    let left = top.clone().filter_map(|row| grid.filled(row).next()).min()?.0;
     // A matrix's corner may be blank.
     let has_blank_corner = |row: usize| grid.cell(row, left).is_empty() && count(row) + 1 == most;
-    top.into_iter().find(|&row| 2 * count(row) > most || has_blank_corner(row))
+    top.into_iter()
+        .find(|&row| 2 * count(row) > most || has_blank_corner(row))
 }
 
 /// Reports what is skipped above the header. Returns each title with its line.
 pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Vec<(u32, String)> {
     let mut titles = Vec::new();
     for row in 0..header {
-        let title = grid.filled(row).map(|(_, cell)| cell).take(5).collect::<Vec<_>>().join(", ");
+        let title = grid
+            .filled(row)
+            .map(|(_, cell)| cell)
+            .take(5)
+            .collect::<Vec<_>>()
+            .join(", ");
         let text = quoted(&title);
         if grid.filled(row).skip(1).any(|(_, cell)| looks_numeric(cell)) {
-            findings.warn(grid.at(row), format_args!("{text} is above the header, so it is ignored"));
+            findings.warn(
+                grid.at(row),
+                format_args!("{text} is above the header, so it is ignored"),
+            );
         } else {
             findings.note(grid.at(row), format_args!("{text} is taken for a title"));
             titles.push((grid.line(row), title));
@@ -122,7 +152,8 @@ pub fn check_titles(grid: &Grid, header: usize, findings: &mut Findings) -> Vec<
 /// Reports rows whose cells don't line up with the header.
 pub fn check_widths(grid: &Grid, header: usize, findings: &mut Findings) {
     let Some(delimiter) = grid.delimiter else { return };
-    let (width, body) = (grid.width(header), header + 1..grid.len());
+    let width = grid.width(header);
+    let body = header + 1..grid.len();
     let all_alike = body.clone().all(|row| grid.width(row) == grid.width(header + 1));
     for row in body.clone().filter(|&row| grid.width(row) > width) {
         // "1,000" without quotes pushes the last cell out, and that cell may well be blank.
@@ -136,17 +167,24 @@ pub fn check_widths(grid: &Grid, header: usize, findings: &mut Findings) {
     }
     let named = grid.filled(header).last().map_or(0, |(column, _)| column + 1);
     if let Some(row) = body.into_iter().find(|&row| grid.width(row) < named) {
-        let message = format!("has {} cells, but the header has {named}; the rest count as blank", grid.width(row));
+        let message = format!(
+            "has {} cells, but the header has {named}; the rest count as blank",
+            grid.width(row)
+        );
         findings.warn(grid.at(row), message);
     }
 }
 
 /// The end of a lane that a header such as `from_node` or `Ship To` names.
 fn lane_end(header: &str) -> Option<&'static str> {
-    let (origins, destinations) = ("from origin source start", "to destination dest target end");
+    let origins = "from origin source start";
+    let destinations = "to destination dest target end";
     let is_place = |word: &String| {
         let places = "node site location loc city place point name id code ship";
-        SiteWord::of(word).is_some() || [places, origins, destinations].iter().any(|among| is_among(word, among))
+        SiteWord::of(word).is_some()
+            || [places, origins, destinations]
+                .iter()
+                .any(|among| is_among(word, among))
     };
     match (has_word(header, origins), has_word(header, destinations)) {
         (is_origin, is_destination) if is_origin == is_destination || !words(header).iter().all(is_place) => None,
@@ -163,7 +201,11 @@ pub fn site_word(header: &str) -> Option<SiteWord> {
 /// Finds a lane's ends under other words, or under the words for their sites: goods go from `Plant` to `Customer`.
 fn assign_ends(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
     let lacks = |columns: &Assigned, end: &str| !columns.iter().flatten().any(|column| column.name == end);
-    for (at, end) in cells.iter().enumerate().filter_map(|(at, cell)| Some((at, lane_end(cell)?))) {
+    for (at, end) in cells
+        .iter()
+        .enumerate()
+        .filter_map(|(at, cell)| Some((at, lane_end(cell)?)))
+    {
         if columns[at].is_none() && lacks(columns, end) {
             columns[at] = schema.column(end);
         }
@@ -175,14 +217,19 @@ fn assign_ends(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
     // A site may have both an id and a name.
     sites.dedup_by_key(|(word, _)| *word);
     if sites.len() == missing.len() {
-        sites.iter().zip(missing).for_each(|(&(_, at), end)| columns[at] = schema.column(end));
+        sites
+            .iter()
+            .zip(missing)
+            .for_each(|(&(_, at), end)| columns[at] = schema.column(end));
     }
 }
 
 /// Finds a column that the table can't do without behind a unit that has no brackets, as in `Annual demand kt`.
 fn assign_with_units(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
     let without_unit = |cell: &str| {
-        let kept = words(split_unit(cell).0).into_iter().filter(|word| !units::is_unit_word(word));
+        let kept = words(split_unit(cell).0)
+            .into_iter()
+            .filter(|word| !units::is_unit_word(word));
         recognise(schema, &Vec::from_iter(kept).concat()).map(|(column, _)| column.name)
     };
     for column in schema.columns().filter(|column| column.is_numeric()) {
@@ -215,13 +262,23 @@ pub fn assign_cells(cells: &[&str], grid: &Grid, header: usize, schema: &Schema)
     let mut named: Vec<_> = cells.iter().enumerate().map(name).collect();
     // Exports have several such flags, of which only the first is read. The others get a warning.
     for flag in [CAN_USE.name, MUST_USE.name] {
-        let synonyms = named.iter_mut().filter(|it| it.is_some_and(|(column, own)| column.name == flag && !own));
+        let synonyms = named
+            .iter_mut()
+            .filter(|it| it.is_some_and(|(column, own)| column.name == flag && !own));
         synonyms.skip(1).for_each(|it| *it = None);
     }
-    let owned: Vec<_> = named.iter().flatten().filter(|(_, own)| *own).map(|(column, _)| column.name).collect();
+    let owned: Vec<_> = named
+        .iter()
+        .flatten()
+        .filter(|(_, own)| *own)
+        .map(|(column, _)| column.name)
+        .collect();
     // A synonym gives way to the column's own name: `name` beside `facility` is only a description.
     let stands = |&(column, own): &(&InputColumn, bool)| own || !owned.contains(&column.name);
-    let mut columns: Vec<_> = named.into_iter().map(|named| named.filter(stands).map(|(column, _)| column)).collect();
+    let mut columns: Vec<_> = named
+        .into_iter()
+        .map(|named| named.filter(stands).map(|(column, _)| column))
+        .collect();
     assign_with_units(cells, schema, &mut columns);
     if schema.is_of_lanes() {
         assign_ends(cells, schema, &mut columns);
@@ -229,21 +286,30 @@ pub fn assign_cells(cells: &[&str], grid: &Grid, header: usize, schema: &Schema)
 
     let key = &schema.keys[0];
     // Exports give a site both an id and a name. Arcs that use the other one are reported as unknown.
-    let keys: Vec<usize> =
-        (0..columns.len()).filter(|&at| columns[at].is_some_and(|column| column.name == key.name)).collect();
+    let keys: Vec<usize> = (0..columns.len())
+        .filter(|&at| columns[at].is_some_and(|column| column.name == key.name))
+        .collect();
     if !owned.contains(&key.name) {
         let rank = |&at: &usize| {
             let word = squashed(cells[at]);
-            [key.name].into_iter().chain(key.synonyms.split(' ')).position(|synonym| word.starts_with(synonym))
+            [key.name]
+                .into_iter()
+                .chain(key.synonyms.split(' '))
+                .position(|synonym| word.starts_with(synonym))
         };
         let best = keys.iter().copied().min_by_key(rank);
-        keys.iter().filter(|&&at| Some(at) != best).for_each(|&at| columns[at] = None);
+        keys.iter()
+            .filter(|&&at| Some(at) != best)
+            .for_each(|&at| columns[at] = None);
     }
     if keys.is_empty() {
         let is_own_word = |&at: &usize| site_word(cells[at]).is_some_and(|word| word.role() == key.name);
         // A data frame indexed by name is saved with a blank corner.
         let holds_names = |&at: &usize| is_unnamed(cells[at]) && !is_index(at);
-        if let Some(at) = (0..columns.len().min(2)).find(holds_names).or_else(|| (0..columns.len()).find(is_own_word)) {
+        if let Some(at) = (0..columns.len().min(2))
+            .find(holds_names)
+            .or_else(|| (0..columns.len()).find(is_own_word))
+        {
             columns[at] = schema.keys.first();
         }
     }

@@ -24,9 +24,12 @@ pub fn find_row_of(grid: &Grid, is_name: impl Fn(&str) -> bool) -> Option<usize>
 pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut Findings) -> Option<(usize, Grid)> {
     let labels_row = |row: usize| {
         let first = grid.filled(row).take(2).map(|(at, _)| (at, grid.name(row, at)));
-        first
-            .into_iter()
-            .find_map(|(at, name)| keys.named().into_iter().find(|key| is_named(key, name)).map(|(key, _)| (at, key)))
+        first.into_iter().find_map(|(at, name)| {
+            keys.named()
+                .into_iter()
+                .find(|key| is_named(key, name))
+                .map(|(key, _)| (at, key))
+        })
     };
     let key_in = |row: usize, key: &str| {
         let is_key = |cell: &str| header::recognise(schema, cell).is_some_and(|(column, _)| column.name == key);
@@ -42,18 +45,30 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
             Some((row - 1, Some(label))).filter(|_| labels_row(row - 1).is_none())
         })?,
     };
-    let place = |key: &str| corner.filter(|(_, found)| *found == key).map(|(at, _)| at).or_else(|| key_in(header, key));
+    let place = |key: &str| {
+        corner
+            .filter(|(_, found)| *found == key)
+            .map(|(at, _)| at)
+            .or_else(|| key_in(header, key))
+    };
     let places @ [scenario, period, product] = keys.named().map(|(key, _)| place(key));
     if corner.is_none() && key_in(header, "customer").or(key_in(header, "demand")).is_some() {
         return None;
     }
     let mut customers = Vec::new();
-    for (at, cell) in grid.filled(header).filter(|(at, cell)| !places.contains(&Some(*at)) && !header::is_unnamed(cell))
+    for (at, cell) in grid
+        .filled(header)
+        .filter(|(at, cell)| !places.contains(&Some(*at)) && !header::is_unnamed(cell))
     {
         if header::recognise(schema, cell).is_some_and(|(column, own)| own && !schema.may_predate(column)) {
             return None;
         }
-        if is_total(cell) || is_among(&squashed(cell), "probability note notes comment comments description index") {
+        if is_total(cell)
+            || is_among(
+                &squashed(cell),
+                "probability note notes comment comments description index",
+            )
+        {
             findings.note(grid.at(header), format_args!("column {} is ignored", quoted(cell)));
         } else {
             customers.push(at);
@@ -61,7 +76,9 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
     }
     let mut long = grid.derived();
     // A corner that isn't a column's name may state the demand's unit.
-    let corner_text = corner.map(|(at, _)| grid.cell(header, at)).filter(|text| !text.is_empty());
+    let corner_text = corner
+        .map(|(at, _)| grid.cell(header, at))
+        .filter(|text| !text.is_empty());
     schema
         .columns()
         .for_each(|column| long.push(corner_text.filter(|_| column.name == "demand").unwrap_or(column.name)));
@@ -70,8 +87,14 @@ pub fn gather_customers(grid: &Grid, schema: &Schema, keys: Keys, findings: &mut
         let value_at = |at: usize| {
             header::recognise(schema, grid.cell(row, at)).filter(|(column, own)| *own && column.holds != Holds::Key)
         };
-        let label = places.into_iter().flatten().find_map(|at| Some((at, value_at(at)?.0.name)));
-        for &at in customers.iter().take_while(|&&at| row == header + 1 || at < grid.width(row)) {
+        let label = places
+            .into_iter()
+            .flatten()
+            .find_map(|at| Some((at, value_at(at)?.0.name)));
+        for &at in customers
+            .iter()
+            .take_while(|&&at| row == header + 1 || at < grid.width(row))
+        {
             for column in schema.columns() {
                 let source = match column.name {
                     "customer" => Some((header, at)),
@@ -137,7 +160,8 @@ impl<'a> LaneMatrix<'a> {
         let down = (header + 1..grid.len()).filter(|&row| grid.filled(row).any(|(at, _)| at > side));
         let down = Vec::from_iter(down.map(|row| ends(grid.name(row, side))));
         let top = Vec::from_iter(across.iter().map(|&at| ends(grid.name(header, at))));
-        let (fits_upright, fits_turned) = (Ends::are_upright(&down, &top), Ends::are_upright(&top, &down));
+        let fits_upright = Ends::are_upright(&down, &top);
+        let fits_turned = Ends::are_upright(&top, &down);
         // A corner such as `to \ from` has the side first.
         let corner = words(grid.cell(header, side));
         let is_destination =
@@ -147,7 +171,14 @@ impl<'a> LaneMatrix<'a> {
         };
         let says_turned = fits_turned && corner.first().is_some_and(is_destination);
         let is_upright = fits_upright && !(says_turned && corner.iter().any(is_origin));
-        Self { grid, header, side, across, is_upright, is_in_doubt: is_upright && says_turned && corner.len() == 1 }
+        Self {
+            grid,
+            header,
+            side,
+            across,
+            is_upright,
+            is_in_doubt: is_upright && says_turned && corner.len() == 1,
+        }
     }
 
     pub fn corner(&self) -> &'a str {
@@ -156,14 +187,20 @@ impl<'a> LaneMatrix<'a> {
 
     /// The columns are the origin, the destination and the figure, which has this header.
     pub fn lengthened(&self, heading: &str) -> Grid {
-        let (grid, mut long) = (self.grid, self.grid.derived());
+        let grid = self.grid;
+        let mut long = self.grid.derived();
         ["from", "to", heading].iter().for_each(|name| long.push(name));
         long.end_row(grid.line(self.header));
         for row in self.header + 1..grid.len() {
             let within = self.across.iter().copied().take_while(|&at| at < grid.width(row));
             for at in within.filter(|&at| !grid.cell(row, at).is_empty()) {
-                let (side, top) = ((row, self.side), (self.header, at));
-                let cells = if self.is_upright { [side, top, (row, at)] } else { [top, side, (row, at)] };
+                let side = (row, self.side);
+                let top = (self.header, at);
+                let cells = if self.is_upright {
+                    [side, top, (row, at)]
+                } else {
+                    [top, side, (row, at)]
+                };
                 cells.iter().for_each(|&(row, at)| long.push_from(grid, row, at));
                 long.end_row(grid.line(row));
             }

@@ -47,8 +47,11 @@ pub fn is_spreadsheet_error(text: &str) -> bool {
         rest.ends_with(['!', '?']) && rest.chars().any(char::is_uppercase) && !rest.chars().any(char::is_lowercase)
     };
     let is_too_narrow = |rest: &str| rest.len() > 2 && rest.bytes().all(|byte| byte == b'#');
-    text.strip_prefix('#').is_some_and(|rest| is_shouted(rest) || is_too_narrow(rest) || is_among(rest, OTHERS))
-        || text.strip_prefix("Err:").is_some_and(|code| code.len() == 3 && all_digits(code))
+    text.strip_prefix('#')
+        .is_some_and(|rest| is_shouted(rest) || is_too_narrow(rest) || is_among(rest, OTHERS))
+        || text
+            .strip_prefix("Err:")
+            .is_some_and(|code| code.len() == 3 && all_digits(code))
 }
 
 fn all_digits(text: &str) -> bool {
@@ -70,13 +73,21 @@ impl<'a> Written<'a> {
         let start = text.find(|character: char| character.is_ascii_digit() || matches!(character, '.' | ','))?;
         let mut end = text.rfind(|character: char| character.is_ascii_digit())? + 1;
         end += usize::from(&text[end..] == ".");
-        let (before, body, after) = (&text[..start], text.get(start..end)?, &text[end..]);
+        let before = &text[..start];
+        let body = text.get(start..end)?;
+        let after = &text[end..];
 
         let bracketed = before.contains('(');
-        let signs = [before, after].map(|part| part.matches(['-', '−', '(']).count()).iter().sum::<usize>();
+        let signs = [before, after]
+            .map(|part| part.matches(['-', '−', '(']).count())
+            .iter()
+            .sum::<usize>();
         let is_sign = |character: char| character.is_whitespace() || "+-−()".contains(character);
         let percent = after.trim_matches(is_sign) == "%";
-        let currency = match (before.trim_matches(is_sign), if percent { "" } else { after.trim_matches(is_sign) }) {
+        let currency = match (
+            before.trim_matches(is_sign),
+            if percent { "" } else { after.trim_matches(is_sign) },
+        ) {
             ("", "") => "",
             (currency, "") | ("", currency) if is_currency(currency) && !percent => currency,
             _ => return None,
@@ -88,7 +99,13 @@ impl<'a> Written<'a> {
             Some((digits, exponent)) => (digits, Some(exponent.parse().ok()?)),
             None => (body, None),
         };
-        Some(Self { negative: signs == 1, digits, exponent, percent, currency })
+        Some(Self {
+            negative: signs == 1,
+            digits,
+            exponent,
+            percent,
+            currency,
+        })
     }
 
     fn fits(&self, mark: Mark) -> bool {
@@ -97,10 +114,14 @@ impl<'a> Written<'a> {
         if !all_digits(decimals) || all_digits(whole) {
             return all_digits(decimals);
         }
-        let separator = whole.chars().find(|character| !character.is_ascii_digit()).unwrap_or(other);
+        let separator = whole
+            .chars()
+            .find(|character| !character.is_ascii_digit())
+            .unwrap_or(other);
         let mut groups = whole
             .split(|character: char| character == separator || character.is_whitespace() && separator.is_whitespace());
-        let (first, last) = (groups.next().unwrap_or_default(), groups.next_back().unwrap_or_default());
+        let first = groups.next().unwrap_or_default();
+        let last = groups.next_back().unwrap_or_default();
         // Indian grouping puts pairs between the first group and the last.
         let between = |size: usize| groups.clone().all(|group| group.len() == size && all_digits(group));
         (separator == other || separator.is_whitespace() || "'’_".contains(separator))
@@ -114,10 +135,18 @@ impl<'a> Written<'a> {
     /// `hundredths` divides by 100 as a per cent sign does, without the rounding of a division.
     pub fn value(&self, mark: Mark, hundredths: bool) -> Option<f64> {
         let decimal = mark.characters().0;
-        let kept = self.digits.chars().filter(|&character| character.is_ascii_digit() || character == decimal);
-        let digits: String = kept.map(|character| if character == decimal { '.' } else { character }).collect();
+        let kept = self
+            .digits
+            .chars()
+            .filter(|&character| character.is_ascii_digit() || character == decimal);
+        let digits: String = kept
+            .map(|character| if character == decimal { '.' } else { character })
+            .collect();
         let exponent = i64::from(self.exponent.unwrap_or(0)) - if self.percent || hundredths { 2 } else { 0 };
-        let size: f64 = format!("{digits}e{exponent}").parse().ok().filter(|_| self.fits(mark))?;
+        let size: f64 = format!("{digits}e{exponent}")
+            .parse()
+            .ok()
+            .filter(|_| self.fits(mark))?;
         Some(if self.negative && size != 0.0 { -size } else { size })
     }
 }
@@ -160,9 +189,15 @@ impl<'a> Evidence<'a> {
             let narrow = narrowed(cell);
             for written in narrow.split('/').filter_map(Written::parse) {
                 if !written.currency.is_empty()
-                    && found.currency.get_or_insert_with(|| (line, written.currency.to_owned())).1 != written.currency
+                    && found
+                        .currency
+                        .get_or_insert_with(|| (line, written.currency.to_owned()))
+                        .1
+                        != written.currency
                 {
-                    found.other_currency.get_or_insert_with(|| (line, written.currency.to_owned()));
+                    found
+                        .other_currency
+                        .get_or_insert_with(|| (line, written.currency.to_owned()));
                 }
                 let sort = match (written.fits(Mark::Point), written.fits(Mark::Comma)) {
                     (true, false) => &mut found.point,
@@ -189,8 +224,13 @@ pub struct Locale<'a> {
 impl Locale<'_> {
     /// The mark that the files saved in the same way as this one agree on.
     fn of_siblings(&self, grid: &Grid) -> Option<Mark> {
-        let (mut point, mut comma) = (false, false);
-        for other in self.siblings.iter().filter(|other| other.delimiter == grid.delimiter && other.file != grid.file) {
+        let mut point = false;
+        let mut comma = false;
+        for other in self
+            .siblings
+            .iter()
+            .filter(|other| other.delimiter == grid.delimiter && other.file != grid.file)
+        {
             let cells = (0..other.len()).flat_map(|row| (0..other.width(row)).map(move |column| (row, column)));
             let evidence = Evidence::gather(other, cells);
             point |= evidence.point.is_some();
@@ -210,12 +250,16 @@ impl Locale<'_> {
         let file = &grid.file;
         let evidence = Evidence::gather(grid, cells);
         if let (Some((first, one)), Some((line, other))) = (&evidence.currency, &evidence.other_currency) {
-            findings.error((file, *line), format_args!("{other} here, but {one} on line {first}; use one currency"));
+            findings.error(
+                (file, *line),
+                format_args!("{other} here, but {one} on line {first}; use one currency"),
+            );
         }
         let doubtful = evidence.doubtful_comma.or(evidence.doubtful_point);
         let (line, cell) = match (evidence.point, evidence.comma, doubtful) {
             (Some((point_line, point)), Some((line, comma)), _) => {
-                let (comma, point) = (quoted(comma), quoted(point));
+                let comma = quoted(comma);
+                let point = quoted(point);
                 let message =
                     format!("{comma} has a decimal comma, but {point} on line {point_line} has a decimal point");
                 return findings.refuse((file, line), format_args!("{message}; use one throughout the file"));
@@ -239,13 +283,17 @@ impl Locale<'_> {
         let cell = quoted(cell);
         let remedy = "write it without a thousands separator, or put decimal = \".\" or decimal = \",\" in case.toml";
         match mark {
-            Some(mark) => {
-                findings.note((file, line), format_args!("{cell} is read as {}; if not, {remedy}", reading(mark)))
-            }
+            Some(mark) => findings.note(
+                (file, line),
+                format_args!("{cell} is read as {}; if not, {remedy}", reading(mark)),
+            ),
             None => {
-                let (one, other) = (reading(Mark::Point), reading(Mark::Comma));
-                findings
-                    .error((file, line), format_args!("{cell} is ambiguous: it could be {one} or {other}; {remedy}"));
+                let one = reading(Mark::Point);
+                let other = reading(Mark::Comma);
+                findings.error(
+                    (file, line),
+                    format_args!("{cell} is ambiguous: it could be {one} or {other}; {remedy}"),
+                );
             }
         }
         mark

@@ -55,7 +55,11 @@ impl Provenance {
     /// How to give the part a setting of a source block.
     pub fn advice(&self, table: &str, setting: impl std::fmt::Display) -> String {
         let sheet = self.sheet.iter().map(|sheet| format!(", sheet = {}", toml_text(sheet)));
-        let keys = format!("table = \"{table}\", file = {}{}", toml_text(&self.file), String::from_iter(sheet));
+        let keys = format!(
+            "table = \"{table}\", file = {}{}",
+            toml_text(&self.file),
+            String::from_iter(sheet)
+        );
         match self.blocks {
             Blocks::NoneInCase => format!("put source = [{{ {keys}, {setting} }}] in case.toml"),
             Blocks::NoneForPart => format!("add a source block to case.toml with {keys}, {setting}"),
@@ -65,7 +69,10 @@ impl Provenance {
     }
 
     pub fn scale(&self, column: &str) -> Option<f64> {
-        self.scales.iter().find(|(name, _)| *name == column).map(|(_, factor)| *factor)
+        self.scales
+            .iter()
+            .find(|(name, _)| *name == column)
+            .map(|(_, factor)| *factor)
     }
 }
 
@@ -81,20 +88,36 @@ pub struct TablePart {
 impl TablePart {
     /// With the columns that its header names.
     pub fn new(schema: &Schema, grid: Rc<Grid>, header: usize, provenance: Provenance) -> Self {
-        Self { schema: *schema, columns: header::assign(&grid, header, schema), grid, header, provenance }
+        Self {
+            schema: *schema,
+            columns: header::assign(&grid, header, schema),
+            grid,
+            header,
+            provenance,
+        }
     }
 
     /// The same part in another layout, whose header is its first row.
     pub fn laid_out(self, grid: Grid, columns: Assigned) -> Self {
-        Self { grid: Rc::new(grid), header: 0, columns, ..self }
+        Self {
+            grid: Rc::new(grid),
+            header: 0,
+            columns,
+            ..self
+        }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| column.is_some_and(|column| column.name == name))
+        self.columns
+            .iter()
+            .position(|column| column.is_some_and(|column| column.name == name))
     }
 
     pub fn constant(&self, name: &str) -> Option<&Constant> {
-        self.provenance.constants.iter().find(|constant| constant.column.name == name)
+        self.provenance
+            .constants
+            .iter()
+            .find(|constant| constant.column.name == name)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -118,7 +141,9 @@ impl TablePart {
 
     /// The columns of numbers that it has.
     pub fn figures(&self) -> impl Iterator<Item = &'static InputColumn> {
-        self.schema.columns().filter(|column| column.is_numeric() && self.has(column.name))
+        self.schema
+            .columns()
+            .filter(|column| column.is_numeric() && self.has(column.name))
     }
 
     pub fn body(&self) -> std::ops::Range<usize> {

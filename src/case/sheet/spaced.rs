@@ -8,7 +8,10 @@ use super::number::looks_numeric;
 
 /// The cells of a line between gaps of at least this text, or tabs.
 fn cells<'a>(line: &'a str, gap: &'a str) -> impl Iterator<Item = &'a str> {
-    line.split('\t').flat_map(move |part| part.split(gap)).map(str::trim).filter(|cell| !cell.is_empty())
+    line.split('\t')
+        .flat_map(move |part| part.split(gap))
+        .map(str::trim)
+        .filter(|cell| !cell.is_empty())
 }
 
 /// Whether a line only underlines the header.
@@ -18,12 +21,16 @@ fn is_rule(line: &str) -> bool {
 
 /// The lines that have something in them, each with its number.
 fn lines(text: &str) -> impl Iterator<Item = (u32, &str)> + Clone {
-    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !is_rule(line) && !line.starts_with("# "))
+    (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty() && !is_rule(line) && !line.starts_with("# "))
 }
 
 /// `is_header` recognises a column's name. None unless the text is such a table.
 pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool) -> Option<Grid> {
-    let (_, header) = lines(text).next().filter(|(_, header)| header.contains(' ') && !is_header(header))?;
+    let (_, header) = lines(text)
+        .next()
+        .filter(|(_, header)| header.contains(' ') && !is_header(header))?;
     let body = lines(text).skip(1);
     let (_, first_row) = body.clone().next()?;
     let has_corner = |gap: &&str| {

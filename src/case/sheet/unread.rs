@@ -13,7 +13,10 @@ use crate::case::vocabulary::{MODE_WORDS, PlaceWord, has_word, is_identifier, is
 
 /// The column that an unknown header is a slip for.
 fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
-    if is_among(word, "altitude post host lost costcenter code model node mile side find states cause") {
+    if is_among(
+        word,
+        "altitude post host lost costcenter code model node mile side find states cause",
+    ) {
         return None;
     }
     part.schema.columns().find(|column| {
@@ -25,9 +28,17 @@ fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
 
 /// Reports a column that only another format, or a case with periods, would read. Says whether it is one.
 fn report_out_of_format(text: &str, part: &TablePart, findings: &mut Findings) -> bool {
-    let (schema, at, shown) = (&part.schema, part.header_at(), quoted(text));
+    let schema = &part.schema;
+    let at = part.header_at();
+    let shown = quoted(text);
     let newest = schema.in_format(CaseFormat::NEWEST);
-    let with_periods = recognise(&Schema { has_periods: true, ..newest }, text);
+    let with_periods = recognise(
+        &Schema {
+            has_periods: true,
+            ..newest
+        },
+        text,
+    );
     if let Some((_, own)) = with_periods.filter(|(column, _)| column.name == "period" && !schema.has_periods) {
         // A case that doesn't state its format may be older than periods.
         match (schema.format, own) {
@@ -39,7 +50,10 @@ fn report_out_of_format(text: &str, part: &TablePart, findings: &mut Findings) -
             _ => findings.warn(at, format_args!("column {shown} is ignored, as it {NEEDS_PERIODS}")),
         }
     } else if let Some((column, _)) = recognise(&newest, text).filter(|(it, _)| schema.column(it.name).is_none()) {
-        findings.warn(at, format_args!("column {shown} {}", schema.format.ignoring(column.first_format)));
+        findings.warn(
+            at,
+            format_args!("column {shown} {}", schema.format.ignoring(column.first_format)),
+        );
     } else {
         return false;
     }
@@ -48,7 +62,8 @@ fn report_out_of_format(text: &str, part: &TablePart, findings: &mut Findings) -
 
 /// What a column of numbers that isn't read may have been meant as.
 fn guess(text: &str, part: &TablePart) -> Option<String> {
-    let (schema, word) = (&part.schema, squashed(split_unit(text).0));
+    let schema = &part.schema;
+    let word = squashed(split_unit(text).0);
     let resembles = |column: &&InputColumn| {
         let name = squashed(column.name);
         column.is_numeric()
@@ -81,7 +96,11 @@ pub fn warn_of_mixed_units(
     how_to_ignore: &str,
     findings: &mut Findings,
 ) {
-    let message = format!("column {} has both {}, and no number is converted", quoted(heading), quoted_list(units));
+    let message = format!(
+        "column {} has both {}, and no number is converted",
+        quoted(heading),
+        quoted_list(units)
+    );
     let remedy = "give each unit a source block with keep and scale; or if each product keeps to its own";
     findings.warn(at, format_args!("{message}; {remedy}, {how_to_ignore}"));
 }
@@ -95,13 +114,17 @@ pub fn warn_of_choice(
     advice: impl Fn(String) -> String,
     findings: &mut Findings,
 ) {
-    let message =
-        format!("column {} is ignored, though it says {}, so every row counts", quoted(heading), quoted(sign));
+    let message = format!(
+        "column {} is ignored, though it says {}, so every row counts",
+        quoted(heading),
+        quoted(sign)
+    );
     let renaming = match schema.column("status") {
         Some(_) => "; to close a site or a lane, give it the status closed",
         None => "",
     };
-    let (heading, sign) = (toml_text(heading), toml_text(sign));
+    let heading = toml_text(heading);
+    let sign = toml_text(sign);
     let skipping = format!("to leave such rows out, use skip = {{ {heading} = {sign} }} in a source block{renaming}");
     let remedy = format!("if they all do count, {}", advice(format!("ignore = [{heading}]")));
     findings.warn_with_remedy(at, format_args!("{message}; {skipping}"), &remedy);
@@ -131,43 +154,64 @@ pub fn warn_of_namesakes(
 /// Warns where the rows of one site differ in a column that says where it is.
 fn check_one_place(part: &TablePart, at: usize, findings: &mut Findings) {
     let grid = &*part.grid;
-    let Some(key) = part.position(part.schema.keys[0].name).filter(|_| part.schema.is_of_sites()) else { return };
+    let Some(key) = part
+        .position(part.schema.keys[0].name)
+        .filter(|_| part.schema.is_of_sites())
+    else {
+        return;
+    };
     if !PlaceWord::should_agree(part.heading(key), part.heading(at)) {
         return;
     }
     let mut names = NameIndex::default();
     let mut first_rows = Vec::new();
-    for row in part.body().filter(|&row| !grid.cell(row, at).is_empty() && !grid.cell(row, key).is_empty()) {
+    for row in part
+        .body()
+        .filter(|&row| !grid.cell(row, at).is_empty() && !grid.cell(row, key).is_empty())
+    {
         let site = names.add(grid.name(row, key));
         first_rows.resize(names.len(), row);
         let places = [first_rows[site], row].map(|row| (grid.name(row, at), grid.line(row)));
         if !same_name(places[0].0, places[1].0) {
             let remedy = how_to_ignore([part.heading(at)], part);
-            warn_of_namesakes((names.get(site), part.heading(at)), places, &grid.file, &remedy, findings);
+            warn_of_namesakes(
+                (names.get(site), part.heading(at)),
+                places,
+                &grid.file,
+                &remedy,
+                findings,
+            );
         }
     }
 }
 
 /// Reports the columns that aren't read, and returns those that were probably meant.
 pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static str> {
-    let (grid, header, schema) = (&*part.grid, part.header, &part.schema);
-    let (mut meant, mut numeric) = (Vec::new(), Vec::new());
+    let grid = &*part.grid;
+    let header = part.header;
+    let schema = &part.schema;
+    let mut meant = Vec::new();
+    let mut numeric = Vec::new();
     let entries = grid.first_entries(header).into_iter().enumerate();
     for (at, entry) in entries.filter(|(at, _)| part.columns.get(*at).is_none_or(Option::is_none)) {
-        let (text, shown) = (part.heading(at), quoted(part.heading(at)));
+        let text = part.heading(at);
+        let shown = quoted(part.heading(at));
         if is_unnamed(text) {
             if let Some(row) = entry.filter(|_| at > 2 || !is_index(grid, header, at)) {
                 let place = grid.cell_at(row, at).column.unwrap_or(at as u32);
                 let remedy = format!("give it one, or {}", how_to_ignore([&*column_letters(place)], part));
-                findings
-                    .warn(grid.at(row), format_args!("column {} has no header, so it is ignored; {remedy}", place + 1));
+                findings.warn(
+                    grid.at(row),
+                    format_args!("column {} has no header, so it is ignored; {remedy}", place + 1),
+                );
             }
             continue;
         } else if report_out_of_format(text, part, findings) {
             continue;
         }
         check_one_place(part, at, findings);
-        let (known, slip) = (recognise(schema, text), near_miss(&squashed(split_unit(text).0), part));
+        let known = recognise(schema, text);
+        let slip = near_miss(&squashed(split_unit(text).0), part);
         let is_numeric = entry.is_some() && header::holds_numbers(grid, header, at) && !is_identifier(text);
         let is_of_status = known.is_some_and(|(column, _)| column.first_format > 2 && !column.is_numeric());
         let sign = match known {
@@ -175,9 +219,19 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
             _ => None,
         };
         let is_spare = !is_numeric && (is_of_status || known.is_none() && slip.is_none());
-        let sign = sign.or_else(|| is_spare.then(|| flags::sign_of_choice(text, grid.entries(header, at))).flatten());
+        let sign = sign.or_else(|| {
+            is_spare
+                .then(|| flags::sign_of_choice(text, grid.entries(header, at)))
+                .flatten()
+        });
         if let Some(sign) = sign {
-            warn_of_choice((text, sign), schema, part.header_at(), |setting| part.advice(setting), findings);
+            warn_of_choice(
+                (text, sign),
+                schema,
+                part.header_at(),
+                |setting| part.advice(setting),
+                findings,
+            );
             continue;
         }
         match (known, slip) {
@@ -209,7 +263,10 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
     if !numeric.is_empty() {
         let subject = match numeric.len() {
             1 => format!("column {} is ignored, though it holds numbers", quoted(numeric[0])),
-            _ => format!("columns {} are ignored, though they hold numbers", quoted_list(&numeric)),
+            _ => format!(
+                "columns {} are ignored, though they hold numbers",
+                quoted_list(&numeric)
+            ),
         };
         let remedy = format!("use the manual's column names, or {}", how_to_ignore(numeric, part));
         findings.warn(part.header_at(), format_args!("{subject}; {remedy}"));
@@ -219,7 +276,8 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
 
 /// How to have a missing column read from the columns that the part does have.
 fn remedy_for_missing(column: &InputColumn, part: &TablePart) -> Option<String> {
-    let (grid, name) = (&*part.grid, column.name);
+    let grid = &*part.grid;
+    let name = column.name;
     let spare = grid.filled(part.header).filter(|(at, _)| part.columns[*at].is_none());
     let fits = |(at, text): &(usize, &str)| {
         header::holds_numbers(grid, part.header, *at) != (column.holds == Holds::Key) && !is_identifier(text)
@@ -244,7 +302,11 @@ fn remedy_for_missing(column: &InputColumn, part: &TablePart) -> Option<String> 
         let setting = format!("unfold = {{ by = \"{key}\", value = \"{name}\" }}");
         let parts =
             format!("if they are parts of one {name}, give each a block, with add = \"{name}\" on all but the first");
-        Some(format!("if {} are {key}s, {}; {parts}", quoted_list(spare), part.advice(setting)))
+        Some(format!(
+            "if {} are {key}s, {}; {parts}",
+            quoted_list(spare),
+            part.advice(setting)
+        ))
     } else if let Some(text) = spare.first() {
         let setting = format!("columns = {{ {name} = {} }}", toml_text(text));
         Some(format!("if {} is it, {}", quoted(text), part.advice(setting)))
@@ -256,8 +318,19 @@ fn remedy_for_missing(column: &InputColumn, part: &TablePart) -> Option<String> 
 }
 
 pub fn report_missing(column: &InputColumn, part: &TablePart, unread_files: &str, findings: &mut Findings) {
-    let found: Vec<_> = part.grid.filled(part.header).take(12).map(|(_, cell)| quoted(cell)).collect();
-    let remedy = remedy_for_missing(column, part).map(|remedy| format!("; {remedy}")).unwrap_or_default();
-    let message = format!("there is no column \"{}\"; the header has {}", column.name, found.join(", "));
+    let found: Vec<_> = part
+        .grid
+        .filled(part.header)
+        .take(12)
+        .map(|(_, cell)| quoted(cell))
+        .collect();
+    let remedy = remedy_for_missing(column, part)
+        .map(|remedy| format!("; {remedy}"))
+        .unwrap_or_default();
+    let message = format!(
+        "there is no column \"{}\"; the header has {}",
+        column.name,
+        found.join(", ")
+    );
     findings.error(part.header_at(), format_args!("{message}{remedy}{unread_files}"));
 }

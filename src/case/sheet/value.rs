@@ -19,7 +19,9 @@ pub fn why_not_a_number(text: &str) -> &'static str {
         "a formula saved without its result; open the workbook in a spreadsheet program and save it"
     } else if number::is_spreadsheet_error(text) {
         "a spreadsheet error; mend the formula behind it"
-    } else if ["-", "–", "—", "na", "n/a", "nan", "null", "none"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    } else if ["-", "–", "—", "na", "n/a", "nan", "null", "none"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
     {
         "which isn't a number; write 0 for zero, or leave the cell blank to state nothing"
     } else {
@@ -56,7 +58,10 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
 
 /// What to say of a sheet's cell that shows a percentage, where its column holds amounts.
 pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
-    let value: f64 = text.parse().ok().filter(|&value| value != 0.0 && !column.holds.is_relative())?;
+    let value: f64 = text
+        .parse()
+        .ok()
+        .filter(|&value| value != 0.0 && !column.holds.is_relative())?;
     Some(format!(
         "{} shows {}%, but it is an amount and no share, so it is read as {value}; write the amount itself, in a cell \
          that isn't formatted as a percentage",

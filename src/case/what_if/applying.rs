@@ -33,14 +33,19 @@ struct Changing {
 /// sell every product, nor setting a lane's cost to open it to them.
 fn in_use(case: &Case, subject: Subject, column: &str) -> Option<Varying> {
     let by_product = |is_used: &dyn Fn(_) -> bool| {
-        let extent = Extent { products: case.products.len(), ..Extent::ONE };
+        let extent = Extent {
+            products: case.products.len(),
+            ..Extent::ONE
+        };
         Varying::tabulate(extent, |product, _| Some(is_used(product).into()))
     };
     let mask = match (subject, column) {
         (Subject::Lane(id), "cost" | "cost_per_distance") => {
             let lane = &case.lanes[id];
             let extent = lane.cost.extent().union(lane.cost_per_distance.extent());
-            Varying::tabulate(extent, |product, when| Some(lane.stated_freight(product, when).is_some().into()))
+            Varying::tabulate(extent, |product, when| {
+                Some(lane.stated_freight(product, when).is_some().into())
+            })
         }
         (Subject::Site(Site::Supplier(id)), "supply") => {
             by_product(&|it| case.suppliers[id].supply.peak(it) > Some(0.0))
@@ -60,9 +65,14 @@ impl Changing {
     /// Says whether it changed anything.
     fn make(&mut self, Change { parameter, edit, .. }: &Change) -> Result<bool, String> {
         let (table, column) = parameter.find()?;
-        let (new, cells) = (NewValue::of(edit, column)?, self.selector.cells(&self.case, parameter)?);
-        let group =
-            |roles| Ok::<_, String>((&*parameter.site, self.selector.sites(&self.case, &parameter.site, roles)?));
+        let new = NewValue::of(edit, column)?;
+        let cells = self.selector.cells(&self.case, parameter)?;
+        let group = |roles| {
+            Ok::<_, String>((
+                &*parameter.site,
+                self.selector.sites(&self.case, &parameter.site, roles)?,
+            ))
+        };
         match table {
             "settings" => self.case.change_setting(new),
             "periods" => self.case.change_discount(cells, new),
@@ -91,25 +101,41 @@ impl Changing {
     ) -> Result<bool, String> {
         let column = new.column;
         // In production.csv, the product says which row is meant.
-        let cells = Cells { product: cells.product.filter(|_| column.by_product), ..cells };
-        let (mut is_changed, mut last) = (false, None::<(Varying, Varying)>);
+        let cells = Cells {
+            product: cells.product.filter(|_| column.by_product),
+            ..cells
+        };
+        let mut is_changed = false;
+        let mut last = None::<(Varying, Varying)>;
         for subject in self.selector.subjects(&self.case, parameter, table, column)? {
             if let Some(differs) = self.change_field(subject, new)? {
                 is_changed |= differs;
                 continue;
             }
             let sets_all_products = !new.is_factor && parameter.product.is_empty();
-            let mask = sets_all_products.then(|| in_use(&self.case, subject, column.name)).flatten();
-            let keys = cells.extent(&self.case).union(mask.as_ref().map_or(Extent::ONE, Varying::extent));
-            let Some(value) = self.case.parameter_mut(subject, column.name) else { continue };
+            let mask = sets_all_products
+                .then(|| in_use(&self.case, subject, column.name))
+                .flatten();
+            let keys = cells
+                .extent(&self.case)
+                .union(mask.as_ref().map_or(Extent::ONE, Varying::extent));
+            let Some(value) = self.case.parameter_mut(subject, column.name) else {
+                continue;
+            };
             // The lanes of a group go on sharing one table.
-            let changed = match last.as_ref().filter(|(old, _)| mask.is_none() && old.has_values_of(value)) {
+            let changed = match last
+                .as_ref()
+                .filter(|(old, _)| mask.is_none() && old.has_values_of(value))
+            {
                 Some((_, changed)) => changed.clone(),
                 None => {
                     let extent = keys.union(value.extent());
                     self.values = self.values.saturating_add(extent.size());
                     if self.values > limits::VALUES {
-                        return Err(format!("spelled out, its numbers are over the limit of {}", limits::VALUES));
+                        return Err(format!(
+                            "spelled out, its numbers are over the limit of {}",
+                            limits::VALUES
+                        ));
                     }
                     let changed = new.table(value, cells, extent, mask.as_ref())?;
                     is_changed |= !changed.has_values_of(value);
@@ -171,21 +197,40 @@ impl Changing {
         cells: Cells,
         is_for_all: bool,
     ) -> Result<(), String> {
-        let Subject::Site(Site::Facility(id)) = subject else { return Ok(()) };
-        let (products, facility) = (cells.extent(&self.case).products, &mut self.case.facilities[id]);
+        let Subject::Site(Site::Facility(id)) = subject else {
+            return Ok(());
+        };
+        let products = cells.extent(&self.case).products;
+        let facility = &mut self.case.facilities[id];
         let old = facility.holding_cost.clone();
-        let is_meant = |product| cells.product.map_or(is_for_all || !old.is_ever_stated(), |own| own == product);
-        facility.holding_cost =
-            Varying::tabulate(old.extent().union(Extent { products, ..Extent::ONE }), |product, when| {
-                old.stated(product, when).or((is_meant(product) || old.peak(product).is_some()).then_some(0.0))
-            });
+        let is_meant = |product| {
+            cells
+                .product
+                .map_or(is_for_all || !old.is_ever_stated(), |own| own == product)
+        };
+        facility.holding_cost = Varying::tabulate(
+            old.extent().union(Extent {
+                products,
+                ..Extent::ONE
+            }),
+            |product, when| {
+                old.stated(product, when)
+                    .or((is_meant(product) || old.peak(product).is_some()).then_some(0.0))
+            },
+        );
         // Beside a storage capacity, the reader keeps other products out by a max_stock of 0. An edit of the file
         // might lift that, and it can't be told from a 0 that is stated.
         let is_shut_out =
             |&(product, _): &(_, &String)| is_meant(product) && facility.max_stock.peak(product) == Some(0.0);
         let is_in_doubt =
             column.by_product && column.name != "max_stock" && facility.storage_capacity.any(f64::is_finite);
-        match self.case.products.iter_enumerated().find(is_shut_out).filter(|_| is_in_doubt) {
+        match self
+            .case
+            .products
+            .iter_enumerated()
+            .find(is_shut_out)
+            .filter(|_| is_in_doubt)
+        {
             Some((_, product)) => Err(format!(
                 "{} has no room for {}; set its max_stock on an earlier row",
                 quoted(&facility.name),
@@ -225,15 +270,25 @@ impl Case {
                 Ok(true) => {}
                 Ok(false) => {
                     let label = quoted(&change.parameter.label());
-                    findings
-                        .warn((&file, line), format_args!("this changes nothing, as {label} is unstated or the same"));
+                    findings.warn(
+                        (&file, line),
+                        format_args!("this changes nothing, as {label} is unstated or the same"),
+                    );
                 }
                 Err(mistake) => findings.error((&file, line), mistake),
             }
         }
-        let (file, line) = what_if.changes.last().map_or((what_if.name.clone(), 0), |last| last.place_in(what_if));
+        let (file, line) = what_if
+            .changes
+            .last()
+            .map_or((what_if.name.clone(), 0), |last| last.place_in(what_if));
         let is_sound = findings.error_count() == errors;
-        is_sound.then(|| changing.finish(self).map_err(|mistake| findings.error((&file, line), mistake)).ok())?
+        is_sound.then(|| {
+            changing
+                .finish(self)
+                .map_err(|mistake| findings.error((&file, line), mistake))
+                .ok()
+        })?
     }
 
     /// Its sites, sizes and lanes keep their ids. Its scenarios may be others.
@@ -248,7 +303,9 @@ impl Case {
         let (table, column) = parameter.find()?;
         NewValue::of(edit, column)?;
         selector.cells(self, parameter)?;
-        let names_sites = [&parameter.site, &parameter.from, &parameter.to].iter().any(|label| !label.is_empty());
+        let names_sites = [&parameter.site, &parameter.from, &parameter.to]
+            .iter()
+            .any(|label| !label.is_empty());
         match table {
             _ if !names_sites => Ok(()),
             "service" => selector.sites(self, &parameter.site, Roles::Customers).map(drop),
@@ -267,7 +324,8 @@ impl Case {
 
     fn check_made_and_named(&self, made: &[WhatIf], named: &[WhatIf]) -> Result<Vec<String>> {
         let mut findings = Findings::default();
-        made.iter().for_each(|what_if| drop(self.change(what_if, &mut findings)));
+        made.iter()
+            .for_each(|what_if| drop(self.change(what_if, &mut findings)));
         let selector = Selector::default();
         for what_if in named {
             for change in &what_if.changes {

@@ -12,8 +12,18 @@ use crate::case::schema::{
 use crate::case::sheet::header::recognise;
 use crate::text::exact;
 
-pub(super) const CHANGEABLE: [&Schema; 10] =
-    [&SUPPLIERS, &FACILITIES, &CUSTOMERS, &ARCS, &PRODUCTION, &SCENARIOS, &PERIODS, &SERVICE, &RULES, &SETTINGS];
+pub(super) const CHANGEABLE: [&Schema; 10] = [
+    &SUPPLIERS,
+    &FACILITIES,
+    &CUSTOMERS,
+    &ARCS,
+    &PRODUCTION,
+    &SCENARIOS,
+    &PERIODS,
+    &SERVICE,
+    &RULES,
+    &SETTINGS,
+];
 /// Besides the parameters of sites, processes and lanes.
 const OTHER_COLUMNS: &str = "status can_use must_use single_source probability discount_factor share distance min max carbon_price emissions_limit";
 
@@ -73,7 +83,10 @@ impl Change {
 impl WhatIf {
     /// The name is its row's id in a comparison.
     pub fn new(name: &str, changes: impl IntoIterator<Item = Change>) -> Self {
-        Self { name: name.to_owned(), changes: changes.into_iter().collect() }
+        Self {
+            name: name.to_owned(),
+            changes: changes.into_iter().collect(),
+        }
     }
 
     /// Whether it may bring back lanes that are over their `max_distance`.
@@ -95,7 +108,11 @@ macro_rules! narrowing {
 impl Parameter {
     /// Such as `customers` and `demand`. The table `settings` stands for case.toml.
     pub fn new(table: &str, column: &str) -> Self {
-        Self { table: table.to_owned(), column: column.to_owned(), ..Self::default() }
+        Self {
+            table: table.to_owned(),
+            column: column.to_owned(),
+            ..Self::default()
+        }
     }
 
     narrowing! {
@@ -121,17 +138,36 @@ impl Parameter {
 
     /// Multiplies each of its values.
     pub fn multiply(self, factor: f64) -> Change {
-        Change { parameter: self, edit: Edit::Multiply(exact(factor)), stated_at: None }
+        Change {
+            parameter: self,
+            edit: Edit::Multiply(exact(factor)),
+            stated_at: None,
+        }
     }
 
     /// Replaces each of its values by a number, or by a word such as the status `closed`.
     pub fn set(self, value: impl ToString) -> Change {
-        Change { parameter: self, edit: Edit::Set(value.to_string()), stated_at: None }
+        Change {
+            parameter: self,
+            edit: Edit::Set(value.to_string()),
+            stated_at: None,
+        }
     }
 
     /// Each key by its column's name in whatifs.csv.
     pub(in crate::case) fn keys(&self) -> [(&'static str, &str); 9] {
-        let Self { site, size, from, to, mode, recipe, product, period, scenario, .. } = self;
+        let Self {
+            site,
+            size,
+            from,
+            to,
+            mode,
+            recipe,
+            product,
+            period,
+            scenario,
+            ..
+        } = self;
         [
             ("site", site),
             ("size", size),
@@ -148,20 +184,33 @@ impl Parameter {
     /// Its table's proper name, and its column.
     pub(in crate::case) fn find(&self) -> Result<(&'static str, &'static InputColumn), String> {
         let name = squashed(self.table.split('.').next().unwrap_or_default());
-        let schema = CHANGEABLE.iter().find(|it| it.name == name || is_among(&name, it.synonyms)).ok_or_else(|| {
-            let names = CHANGEABLE.map(|it| it.name);
-            let hint = did_you_mean_or(&name, names, || format!("; write one of {}", names.join(", ")));
-            format!("table is {}, which is none that can be changed{hint}", quoted(&self.table))
-        })?;
+        let schema = CHANGEABLE
+            .iter()
+            .find(|it| it.name == name || is_among(&name, it.synonyms))
+            .ok_or_else(|| {
+                let names = CHANGEABLE.map(|it| it.name);
+                let hint = did_you_mean_or(&name, names, || format!("; write one of {}", names.join(", ")));
+                format!(
+                    "table is {}, which is none that can be changed{hint}",
+                    quoted(&self.table)
+                )
+            })?;
         let is_changeable = |column: &&InputColumn| {
             schema.parameters().any(|it| it.name == column.name) || is_among(column.name, OTHER_COLUMNS)
         };
-        let column = recognise(schema, &self.column).map(|found| found.0).filter(is_changeable).ok_or_else(|| {
-            let names = Vec::from_iter(schema.columns().filter(is_changeable).map(|column| column.name));
-            let all = || format!("; it has {}", listed(&names, names.len()));
-            let hint = did_you_mean_or(&self.column, names.iter().copied(), all);
-            format!("{} has no column {} that can be changed{hint}", schema.name, quoted(&self.column))
-        })?;
+        let column = recognise(schema, &self.column)
+            .map(|found| found.0)
+            .filter(is_changeable)
+            .ok_or_else(|| {
+                let names = Vec::from_iter(schema.columns().filter(is_changeable).map(|column| column.name));
+                let all = || format!("; it has {}", listed(&names, names.len()));
+                let hint = did_you_mean_or(&self.column, names.iter().copied(), all);
+                format!(
+                    "{} has no column {} that can be changed{hint}",
+                    schema.name,
+                    quoted(&self.column)
+                )
+            })?;
         let applies = |key: &str| match key {
             "site" => ![SCENARIOS.name, PERIODS.name, SETTINGS.name].contains(&schema.name),
             "size" => column.by_size,
@@ -171,10 +220,15 @@ impl Parameter {
             "period" => column.by_period || schema.name == PERIODS.name,
             _ => column.by_scenario || schema.name == SCENARIOS.name,
         };
-        match self.keys().into_iter().find(|(key, name)| !name.is_empty() && !applies(key)) {
-            Some((key, _)) => {
-                Err(format!("{} in {} doesn't vary by {key}; leave that blank", column.name, schema.name))
-            }
+        match self
+            .keys()
+            .into_iter()
+            .find(|(key, name)| !name.is_empty() && !applies(key))
+        {
+            Some((key, _)) => Err(format!(
+                "{} in {} doesn't vary by {key}; leave that blank",
+                column.name, schema.name
+            )),
             None => Ok((schema.name, column)),
         }
     }
@@ -186,18 +240,23 @@ impl Parameter {
 
     /// Whether its values are words.
     pub(crate) fn is_word(&self) -> bool {
-        self.find().is_ok_and(|(_, column)| matches!(column.holds, Holds::Label | Holds::Status | Holds::Flag))
+        self.find()
+            .is_ok_and(|(_, column)| matches!(column.holds, Holds::Label | Holds::Status | Holds::Flag))
     }
 
     /// Such as "demand of Paris in 2028".
     pub(crate) fn label(&self) -> String {
-        let (table, column) = self.find().map_or((&*self.table, &*self.column), |(table, it)| (table, it.name));
+        let (table, column) = self
+            .find()
+            .map_or((&*self.table, &*self.column), |(table, it)| (table, it.name));
         let is_of_all = [&self.site, &self.from, &self.to].iter().all(|key| key.is_empty());
         let of_all = (is_of_all && table != SETTINGS.name).then(|| format!(" in {table}.csv"));
-        let words =
-            ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"].into_iter().zip(self.keys());
-        let keys =
-            words.filter(|(_, key)| !key.1.is_empty()).map(|(word, (_, name))| format!(" {word} {}", tidied(name)));
+        let words = ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"]
+            .into_iter()
+            .zip(self.keys());
+        let keys = words
+            .filter(|(_, key)| !key.1.is_empty())
+            .map(|(word, (_, name))| format!(" {word} {}", tidied(name)));
         column.to_owned() + &of_all.into_iter().chain(keys).collect::<String>()
     }
 }

@@ -21,11 +21,25 @@ impl Case {
         let added = self.lanes.raw.split_off(original.lanes.len());
         // A design names its contracts by their lanes' ids, so those mustn't depend on which lanes are short enough.
         let (contracted, others): (Vec<_>, Vec<_>) = added.into_iter().partition(|it| it.fixed_cost.is_ever_stated());
-        self.lanes.extend(contracted.into_iter().chain(others.into_iter().filter(|lane| !lane.is_too_long())));
-        for (id, lane) in self.lanes.iter_enumerated().filter(|(_, lane)| lane.length.is_none() && !lane.is_shut()) {
-            let is_judged = self.service_levels.iter().any(|it| it.distance.is_finite() && it.includes(lane.to));
+        self.lanes.extend(
+            contracted
+                .into_iter()
+                .chain(others.into_iter().filter(|lane| !lane.is_too_long())),
+        );
+        for (id, lane) in self
+            .lanes
+            .iter_enumerated()
+            .filter(|(_, lane)| lane.length.is_none() && !lane.is_shut())
+        {
+            let is_judged = self
+                .service_levels
+                .iter()
+                .any(|it| it.distance.is_finite() && it.includes(lane.to));
             if let Some(need) = needing_length(lane).or(is_judged.then_some("service level")) {
-                return Err(format!("the arc {} has no length, which its {need} needs", self.lane_name(id)));
+                return Err(format!(
+                    "the arc {} has no length, which its {need} needs",
+                    self.lane_name(id)
+                ));
             }
         }
         if !self.lists_production {

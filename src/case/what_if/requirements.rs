@@ -26,8 +26,13 @@ impl Case {
     }
 
     pub(super) fn change_discount(&mut self, cells: Cells, new: NewValue) -> Result<bool, String> {
-        let mut chosen = self.periods.iter_mut_enumerated().filter(|(id, _)| cells.period.is_none_or(|own| own == *id));
-        chosen.try_fold(false, |any, (_, period)| Ok(any | change(&mut period.discount_factor, new)?))
+        let mut chosen = self
+            .periods
+            .iter_mut_enumerated()
+            .filter(|(id, _)| cells.period.is_none_or(|own| own == *id));
+        chosen.try_fold(false, |any, (_, period)| {
+            Ok(any | change(&mut period.discount_factor, new)?)
+        })
     }
 
     /// [`Self::rescale_probabilities`] must follow.
@@ -39,15 +44,25 @@ impl Case {
     /// The scenarios whose probability isn't `stated` share what is left, in their old proportions.
     pub(super) fn rescale_probabilities(&mut self, stated: &HashSet<EconomyId>) -> Result<(), String> {
         let total = |are_stated: bool| -> f64 {
-            let own = self.economies.iter_enumerated().filter(|(id, _)| stated.contains(id) == are_stated);
+            let own = self
+                .economies
+                .iter_enumerated()
+                .filter(|(id, _)| stated.contains(id) == are_stated);
             own.map(|(_, economy)| economy.probability).sum()
         };
-        let (left, others) = (1.0 - total(true), total(false));
+        let left = 1.0 - total(true);
+        let others = total(false);
         if left < -UNREMARKED_RESCALING || (others == 0.0 && left > UNREMARKED_RESCALING) {
-            return Err(format!("the probabilities sum to {}; make them sum to 1", (1.0 - left) as f32));
+            return Err(format!(
+                "the probabilities sum to {}; make them sum to 1",
+                (1.0 - left) as f32
+            ));
         }
         let factor = if others > 0.0 { left.max(0.0) / others } else { 0.0 };
-        let unstated = self.economies.iter_mut_enumerated().filter(|(id, _)| !stated.contains(id));
+        let unstated = self
+            .economies
+            .iter_mut_enumerated()
+            .filter(|(id, _)| !stated.contains(id));
         unstated.for_each(|(_, economy)| economy.probability *= factor);
         Ok(())
     }
@@ -59,8 +74,13 @@ impl Case {
         new: NewValue,
     ) -> Result<bool, String> {
         let customers = Vec::from_iter(sites.into_iter().filter_map(Site::customer));
-        let (keys, mut outcome) = (cells.extent(self), None);
-        for level in self.service_levels.iter_mut().filter(|it| label.is_empty() || it.customers == customers) {
+        let keys = cells.extent(self);
+        let mut outcome = None;
+        for level in self
+            .service_levels
+            .iter_mut()
+            .filter(|it| label.is_empty() || it.customers == customers)
+        {
             let is_changed = if new.column.name == "distance" {
                 change(&mut level.distance, new)?
             } else {
@@ -74,9 +94,15 @@ impl Case {
 
     /// Of all changes together, as a `min` may be raised before its `max` is.
     pub(super) fn check_rules(&self) -> Result<(), String> {
-        let Some(rule) = self.rules.iter().find(|rule| rule.min > rule.most()) else { return Ok(()) };
-        let (min, label, max) = (rule.min, quoted(&rule.label), rule.most());
-        Err(format!("this makes a min of {min} for {label}, which is more than the max of {max}"))
+        let Some(rule) = self.rules.iter().find(|rule| rule.min > rule.most()) else {
+            return Ok(());
+        };
+        let min = rule.min;
+        let label = quoted(&rule.label);
+        let max = rule.most();
+        Err(format!(
+            "this makes a min of {min} for {label}, which is more than the max of {max}"
+        ))
     }
 
     /// A rule that isn't there is added. To change one period of a rule for all, it is split by period.
@@ -90,28 +116,52 @@ impl Case {
         let is_general = |rule: &mut Rule| rule.facilities == facilities && rule.period.is_none();
         if cells.period.is_some() {
             for rule in Vec::from_iter(self.rules.extract_if(.., is_general)) {
-                self.rules.extend(self.periods.keys().map(|period| Rule { period: Some(period), ..rule.clone() }));
+                self.rules.extend(self.periods.keys().map(|period| Rule {
+                    period: Some(period),
+                    ..rule.clone()
+                }));
             }
         }
         let is_meant =
             |rule: &Rule| rule.facilities == facilities && cells.period.is_none_or(|it| rule.period == Some(it));
         if new.is_factor && !self.rules.iter().any(is_meant) {
             return Err("rules.csv has no row for just these facilities; use set to add one".to_owned());
-        } else if !new.is_factor && !self.rules.iter().any(|rule| is_meant(rule) && rule.period == cells.period) {
+        } else if !new.is_factor
+            && !self
+                .rules
+                .iter()
+                .any(|rule| is_meant(rule) && rule.period == cells.period)
+        {
             let label = if label.is_empty() { "*" } else { label }.to_owned();
-            self.rules.push(Rule { label, facilities: facilities.clone(), min: 0, max: None, period: cells.period });
+            self.rules.push(Rule {
+                label,
+                facilities: facilities.clone(),
+                min: 0,
+                max: None,
+                period: cells.period,
+            });
         }
         let mut is_changed = false;
         for rule in self.rules.iter_mut().filter(|rule| is_meant(rule)) {
             let is_min = new.column.name == "min";
-            let old = if is_min { rule.min as f64 } else { rule.max.map_or(f64::INFINITY, |max| max as f64) };
+            let old = if is_min {
+                rule.min as f64
+            } else {
+                rule.max.map_or(f64::INFINITY, |max| max as f64)
+            };
             let mut value = old;
             change(&mut value, new)?;
             let all = facilities.len() as f64;
             if value.fract() > 0.0 {
-                return Err(format!("this makes a {} of {value}, but it must be a whole number", new.column.name));
+                return Err(format!(
+                    "this makes a {} of {value}, but it must be a whole number",
+                    new.column.name
+                ));
             } else if is_min && value > all {
-                return Err(format!("this makes a min of {value}, but {} are only {all}", quoted(&rule.label)));
+                return Err(format!(
+                    "this makes a min of {value}, but {} are only {all}",
+                    quoted(&rule.label)
+                ));
             }
             is_changed |= value.min(all) != old.min(all);
             if is_min {

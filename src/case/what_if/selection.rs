@@ -105,47 +105,92 @@ fn position<'a>(
         return Ok(None);
     }
     let names = names.get_or_init(|| NameIndex::of(all.map(String::as_str)));
-    names.find_period(name).map(Some).ok_or_else(|| format!("no {what} is named {}{}", quoted(name), names.hint(name)))
+    names
+        .find_period(name)
+        .map(Some)
+        .ok_or_else(|| format!("no {what} is named {}{}", quoted(name), names.hint(name)))
 }
 
 impl Selector {
-    pub fn cells(&self, case: &Case, Parameter { product, period, scenario, .. }: &Parameter) -> Result<Cells, String> {
+    pub fn cells(
+        &self,
+        case: &Case,
+        Parameter {
+            product,
+            period,
+            scenario,
+            ..
+        }: &Parameter,
+    ) -> Result<Cells, String> {
         let [products, periods, economies] = &self.keys;
         Ok(Cells {
             product: position(("product", product), products, case.products.iter())?.map(ProductId),
             period: position(("period", period), periods, case.periods.iter().map(|it| &it.name))?.map(PeriodId),
-            economy: position(("scenario", scenario), economies, case.economies.iter().map(|it| &it.name))?
-                .map(EconomyId),
+            economy: position(
+                ("scenario", scenario),
+                economies,
+                case.economies.iter().map(|it| &it.name),
+            )?
+            .map(EconomyId),
         })
     }
 
     /// The sites that a label stands for, ascending. A blank one stands for all.
     pub fn sites(&self, case: &Case, label: &str, roles: Roles) -> Result<Vec<Site>, String> {
         let groups = self.groups[roles as usize].get_or_init(|| Groups::new(case, roles.names()));
-        groups.of_label(if label.is_empty() { "*" } else { label }).map_err(|mistakes| mistakes.join("; "))
+        groups
+            .of_label(if label.is_empty() { "*" } else { label })
+            .map_err(|mistakes| mistakes.join("; "))
     }
 
     fn lanes_at(&self, case: &Case, site: Site) -> &[LaneId] {
-        let index = || by_site(case, case.lanes.iter_enumerated().map(|(id, lane)| (id, [lane.from, lane.to])));
+        let index = || {
+            by_site(
+                case,
+                case.lanes
+                    .iter_enumerated()
+                    .map(|(id, lane)| (id, [lane.from, lane.to])),
+            )
+        };
         &self.lanes_at.get_or_init(index)[case.position(site)]
     }
 
     fn distant_at<'c>(&self, case: &'c Case, site: Site) -> impl Iterator<Item = &'c DistantLane> {
-        let index = || by_site(case, case.distant_lanes.iter().map(|lane| [lane.from, lane.to]).enumerate());
-        self.distant_at.get_or_init(index)[case.position(site)].iter().map(|&at| &case.distant_lanes[at])
+        let index = || {
+            by_site(
+                case,
+                case.distant_lanes.iter().map(|lane| [lane.from, lane.to]).enumerate(),
+            )
+        };
+        self.distant_at.get_or_init(index)[case.position(site)]
+            .iter()
+            .map(|&at| &case.distant_lanes[at])
     }
 
-    fn lanes(&self, case: &Case, Parameter { site, from, to, mode, .. }: &Parameter) -> Result<Vec<Subject>, String> {
+    fn lanes(
+        &self,
+        case: &Case,
+        Parameter {
+            site, from, to, mode, ..
+        }: &Parameter,
+    ) -> Result<Vec<Subject>, String> {
         let named = |label: &str, roles| (!label.is_empty()).then(|| self.sites(case, label, roles)).transpose();
         let touched = named(site, Roles::All)?;
         let origins = named(from, Roles::Origins)?;
         let destinations = named(to, Roles::Destinations)?;
         let count_lanes = |sites: &&Vec<Site>| sites.iter().map(|&site| self.lanes_at(case, site).len()).sum::<usize>();
-        let mut candidates: Vec<LaneId> =
-            match [&touched, &origins, &destinations].into_iter().flatten().min_by_key(count_lanes) {
-                Some(sites) => sites.iter().flat_map(|&site| self.lanes_at(case, site)).copied().collect(),
-                None => case.lanes.keys().collect(),
-            };
+        let mut candidates: Vec<LaneId> = match [&touched, &origins, &destinations]
+            .into_iter()
+            .flatten()
+            .min_by_key(count_lanes)
+        {
+            Some(sites) => sites
+                .iter()
+                .flat_map(|&site| self.lanes_at(case, site))
+                .copied()
+                .collect(),
+            None => case.lanes.keys().collect(),
+        };
         candidates.sort_unstable();
         candidates.dedup();
         let has = |sites: &Option<Vec<Site>>, site| sites.as_ref().is_none_or(|it| it.binary_search(&site).is_ok());
@@ -158,7 +203,11 @@ impl Selector {
         candidates.retain(|&id| is_meant(case.lanes[id].from, case.lanes[id].to, &case.lanes[id].mode));
         let is_distant = || {
             let is_one = |lane: &DistantLane| is_meant(lane.from, lane.to, &lane.like.mode);
-            match [&touched, &destinations, &origins].into_iter().flatten().min_by_key(|sites| sites.len()) {
+            match [&touched, &destinations, &origins]
+                .into_iter()
+                .flatten()
+                .min_by_key(|sites| sites.len())
+            {
                 Some(sites) => sites.iter().flat_map(|&site| self.distant_at(case, site)).any(is_one),
                 None => case.distant_lanes.iter().any(is_one),
             }
@@ -171,7 +220,8 @@ impl Selector {
 
     fn size_printed_as(&self, case: &Case, name: &str) -> Option<SizeId> {
         let index = || {
-            let (mut names, mut sizes) = (NameIndex::default(), Vec::new());
+            let mut names = NameIndex::default();
+            let mut sizes = Vec::new();
             for id in case.sizes.keys() {
                 names.add(&case.size_name(id));
                 sizes.resize(names.len(), id);
@@ -190,8 +240,14 @@ impl Selector {
                 return printed.map(|id| vec![id.into()]).ok_or(mistake);
             }
         };
-        let all = facilities.into_iter().filter_map(Site::facility).flat_map(|id| case.facilities[id].sizes());
-        Ok(all.filter(|&id| matches(size, &case.sizes[id].name)).map(Subject::from).collect())
+        let all = facilities
+            .into_iter()
+            .filter_map(Site::facility)
+            .flat_map(|id| case.facilities[id].sizes());
+        Ok(all
+            .filter(|&id| matches(size, &case.sizes[id].name))
+            .map(Subject::from)
+            .collect())
     }
 
     fn processes(&self, case: &Case, parameter: &Parameter) -> Result<Vec<Subject>, String> {
@@ -209,7 +265,10 @@ impl Selector {
             let process = &case.processes[**id];
             product.is_none_or(|product| product == process.product) && matches(&parameter.recipe, &process.recipe)
         };
-        let all = makers.into_iter().filter_map(Site::facility).flat_map(|id| &processes_at[id.0]);
+        let all = makers
+            .into_iter()
+            .filter_map(Site::facility)
+            .flat_map(|id| &processes_at[id.0]);
         Ok(all.filter(is_meant).map(|&id| id.into()).collect())
     }
 
@@ -222,7 +281,13 @@ impl Selector {
         table: &str,
         column: &InputColumn,
     ) -> Result<Vec<Subject>, String> {
-        let of_role = |roles| Ok(self.sites(case, &parameter.site, roles)?.into_iter().map(Subject::from).collect());
+        let of_role = |roles| {
+            Ok(self
+                .sites(case, &parameter.site, roles)?
+                .into_iter()
+                .map(Subject::from)
+                .collect())
+        };
         let (found, noun): (Result<Vec<Subject>, String>, _) = match table {
             "suppliers" => (of_role(Roles::Suppliers), "supplier"),
             "customers" => (of_role(Roles::Customers), "customer"),
@@ -231,6 +296,8 @@ impl Selector {
             "production" => (self.processes(case, parameter), "row in production.csv"),
             _ => return self.lanes(case, parameter),
         };
-        Some(found?).filter(|found| !found.is_empty()).ok_or_else(|| no_such(noun))
+        Some(found?)
+            .filter(|found| !found.is_empty())
+            .ok_or_else(|| no_such(noun))
     }
 }

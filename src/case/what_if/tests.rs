@@ -20,11 +20,23 @@ type Keys = Vec<(&'static str, &'static str)>;
 /// By table, row and column.
 type Cells = BTreeMap<(&'static str, Keys, &'static str), String>;
 
-const NARROWING: [(&str, [&str; 2]); 3] = [("product", ["k", "l"]), ("period", ["t", "u"]), ("scenario", ["e", "f"])];
+const NARROWING: [(&str, [&str; 2]); 3] = [
+    ("product", ["k", "l"]),
+    ("period", ["t", "u"]),
+    ("scenario", ["e", "f"]),
+];
 
 fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
     let named = |key, names: &[&'static str]| Vec::from_iter(names.iter().map(|&name| vec![(key, name)]));
-    let lanes = [("S", "P"), ("T", "P"), ("P", "D"), ("P", "X"), ("P", "Y"), ("D", "X"), ("D", "Y")];
+    let lanes = [
+        ("S", "P"),
+        ("T", "P"),
+        ("P", "D"),
+        ("P", "X"),
+        ("P", "Y"),
+        ("D", "X"),
+        ("D", "Y"),
+    ];
     match table {
         "suppliers" | "production" if !has_sources => Vec::new(),
         "suppliers" => named("supplier", &["S", "T"]),
@@ -33,9 +45,10 @@ fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
             .into(),
         "facilities" => named("facility", &["P", "D"]),
         "customers" => named("customer", &["X", "Y"]),
-        "arcs" => {
-            lanes[if has_sources { 0 } else { 2 }..].iter().map(|it| vec![("from", it.0), ("to", it.1)]).collect()
-        }
+        "arcs" => lanes[if has_sources { 0 } else { 2 }..]
+            .iter()
+            .map(|it| vec![("from", it.0), ("to", it.1)])
+            .collect(),
         "production" => vec![vec![("facility", "P"), ("product", "k")]],
         "periods" => named("period", &["t", "u"]),
         "scenarios" => named("scenario", &["e", "f"]),
@@ -50,8 +63,15 @@ fn rows_of(table: &str, subject: &Keys, column: &InputColumn) -> Vec<Keys> {
     let mut rows = vec![subject.clone()];
     // The other tables have all of a row's values on one row.
     let is_by_cell = !["service", "rules"].contains(&table);
-    for ((key, names), _) in NARROWING.into_iter().zip(column.varies_by()).filter(|it| it.1 && is_by_cell) {
-        rows = rows.iter().flat_map(|row| names.map(|name| [&row[..], &[(key, name)]].concat())).collect();
+    for ((key, names), _) in NARROWING
+        .into_iter()
+        .zip(column.varies_by())
+        .filter(|it| it.1 && is_by_cell)
+    {
+        rows = rows
+            .iter()
+            .flat_map(|row| names.map(|name| [&row[..], &[(key, name)]].concat()))
+            .collect();
     }
     rows
 }
@@ -90,8 +110,11 @@ fn draw(table: &str, column: &InputColumn, random: &mut ChaCha8Rng) -> (String, 
 }
 
 fn changeable() -> Vec<(&'static str, &'static InputColumn)> {
-    let all = CHANGEABLE.iter().flat_map(|schema| schema.columns().map(|column| (schema.name, column)));
-    all.filter(|(table, column)| Parameter::new(table, column.name).find().is_ok()).collect()
+    let all = CHANGEABLE
+        .iter()
+        .flat_map(|schema| schema.columns().map(|column| (schema.name, column)));
+    all.filter(|(table, column)| Parameter::new(table, column.name).find().is_ok())
+        .collect()
 }
 
 fn draw_case(has_sources: bool, random: &mut ChaCha8Rng) -> Cells {
@@ -99,7 +122,9 @@ fn draw_case(has_sources: bool, random: &mut ChaCha8Rng) -> Cells {
     for (table, column) in changeable() {
         for subject in subjects(table, column, has_sources) {
             let chance = draw(table, column, random).1;
-            for row in rows_of(table, &subject, column).into_iter().take(if random.random_bool(chance) { 8 } else { 0 })
+            for row in rows_of(table, &subject, column)
+                .into_iter()
+                .take(if random.random_bool(chance) { 8 } else { 0 })
             {
                 cells.insert((table, row, column.name), draw(table, column, random).0);
             }
@@ -111,10 +136,18 @@ fn draw_case(has_sources: bool, random: &mut ChaCha8Rng) -> Cells {
 fn read(cells: &Cells) -> anyhow::Result<Case> {
     let mut tables = BTreeMap::<&str, BTreeMap<&Keys, BTreeMap<&str, &str>>>::new();
     for ((table, row, column), value) in cells {
-        let own = tables.entry(table).or_default().entry(row).or_insert_with(|| row.iter().copied().collect());
+        let own = tables
+            .entry(table)
+            .or_default()
+            .entry(row)
+            .or_insert_with(|| row.iter().copied().collect());
         own.insert(column, value);
     }
-    let settings = tables.remove("settings").into_iter().flat_map(BTreeMap::into_values).flatten();
+    let settings = tables
+        .remove("settings")
+        .into_iter()
+        .flat_map(BTreeMap::into_values)
+        .flatten();
     let settings = String::from_iter(settings.map(|(key, value)| format!("{key} = {value}\n")));
     let mut files = vec![("case.toml".to_owned(), format!("format = 3\n{settings}"))];
     for (table, rows) in tables {
@@ -149,21 +182,27 @@ fn change(
             keys.push((key, "*"));
         }
     }
-    let parameter = keys.iter().fold(Parameter::new(table, column.name), |parameter, &(key, name)| match key {
-        "size" => parameter.size(name),
-        "from" => parameter.from(name),
-        "to" => parameter.to(name),
-        "product" => parameter.product(name),
-        "period" => parameter.period(name),
-        "scenario" => parameter.scenario(name),
-        _ => parameter.site(name),
-    });
+    let parameter = keys.iter().fold(
+        Parameter::new(table, column.name),
+        |parameter, &(key, name)| match key {
+            "size" => parameter.size(name),
+            "from" => parameter.from(name),
+            "to" => parameter.to(name),
+            "product" => parameter.product(name),
+            "period" => parameter.period(name),
+            "scenario" => parameter.scenario(name),
+            _ => parameter.site(name),
+        },
+    );
     let factor = (column.is_numeric() && random.random()).then(|| *[0.0, 0.0, 0.5, 2.0].choose(random).unwrap());
     let value = draw(table, column, random).0;
     for row in rows {
         let key = (table, row, column.name);
         // A blank that stands for 1 is typed in before it is multiplied. Any other stays blank.
-        let old = cells.get(&key).and_then(|text| text.parse().ok()).or(column.default_value().filter(|&it| it == 1.0));
+        let old = cells
+            .get(&key)
+            .and_then(|text| text.parse().ok())
+            .or(column.default_value().filter(|&it| it == 1.0));
         match (factor, old) {
             (Some(factor), Some(old)) => _ = cells.insert(key, (old * factor).to_string()),
             (Some(_), None) => {}
@@ -175,13 +214,19 @@ fn change(
         let other = vec![("scenario", if subject[0].1 == "e" { "f" } else { "e" })];
         cells.insert((table, other, column.name), (1.0 - own).to_string());
     }
-    WhatIf::new("changed", [factor.map_or_else(|| parameter.clone().set(&value), |it| parameter.clone().multiply(it))])
+    WhatIf::new(
+        "changed",
+        [factor.map_or_else(|| parameter.clone().set(&value), |it| parameter.clone().multiply(it))],
+    )
 }
 
 fn least_mean(case: &Case) -> Option<f64> {
     let table = crate::solve(case, &Options::default().minimize(Objective::Mean)).unwrap();
     let row = &table.rows()[0];
-    assert!(matches!(row.status, crate::Status::Optimal | crate::Status::Infeasible), "{row:?}");
+    assert!(
+        matches!(row.status, crate::Status::Optimal | crate::Status::Infeasible),
+        "{row:?}"
+    );
     row.mean()
 }
 
@@ -191,11 +236,15 @@ fn a_what_if_is_the_edited_file_in_every_column() {
     let runs = TRIES * std::env::var("SCDGEN_PROPERTY_RUNS").map_or(1, |runs| runs.parse().unwrap());
     let columns = changeable();
     let is_solved = |(at, run): (usize, u64)| {
-        let ((table, column), seed) = (columns[at], 1000 * run + at as u64);
+        let (table, column) = columns[at];
+        let seed = 1000 * run + at as u64;
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let has_sources = ["suppliers", "production"].contains(&table) || random.random();
         let mut cells = draw_case(has_sources, &mut random);
-        let subject = subjects(table, column, has_sources).choose(&mut random).unwrap().clone();
+        let subject = subjects(table, column, has_sources)
+            .choose(&mut random)
+            .unwrap()
+            .clone();
         if ["can_use", "must_use"].contains(&column.name) {
             // A file can't have these disagree with a status.
             cells.remove(&(table, subject.clone(), "status"));
@@ -213,12 +262,19 @@ fn a_what_if_is_the_edited_file_in_every_column() {
             _ => return false,
         };
         let are_near = |(one, other): (f64, f64)| (one - other).abs() <= 1e-5 * (1.0 + one.abs());
-        assert!(changed.zip(edited).map_or(changed == edited, are_near), "{context}: {changed:?}, not {edited:?}");
+        assert!(
+            changed.zip(edited).map_or(changed == edited, are_near),
+            "{context}: {changed:?}, not {edited:?}"
+        );
         edited.is_some()
     };
     let tries = Vec::from_iter((0..columns.len()).flat_map(|at| (0..runs).map(move |run| (at, run))));
     let solved: Vec<bool> = tries.into_par_iter().map(is_solved).collect();
     for ((table, column), own) in columns.iter().zip(solved.chunks(runs as usize)) {
-        assert!(own.contains(&true), "no case with a plan tried {} in {table}", column.name);
+        assert!(
+            own.contains(&true),
+            "no case with a plan tried {} in {table}",
+            column.name
+        );
     }
 }

@@ -24,7 +24,11 @@ fn word(text: &str, column: &InputColumn) -> Result<f64, String> {
         Holds::Flag => format!("set is {}; write yes or no", quoted(text)),
         _ => {
             let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
-            format!("set is {}, but it must be {}{hint}", quoted(text), flags::choices(column))
+            format!(
+                "set is {}, but it must be {}{hint}",
+                quoted(text),
+                flags::choices(column)
+            )
         }
     })
 }
@@ -33,28 +37,43 @@ impl NewValue {
     pub fn of(edit: &Edit, column: &'static InputColumn) -> Result<Self, String> {
         let number = match edit {
             Edit::Multiply(_) if !column.is_numeric() => Err(format!("{} can't be multiplied; use set", column.name)),
-            Edit::Multiply(text) => (text.parse().ok().filter(|factor: &f64| factor.is_finite() && *factor >= 0.0))
-                .ok_or_else(|| format!("multiply is {text}, but it must be a finite number of at least 0")),
+            Edit::Multiply(text) => (text
+                .parse()
+                .ok()
+                .filter(|factor: &f64| factor.is_finite() && *factor >= 0.0))
+            .ok_or_else(|| format!("multiply is {text}, but it must be a finite number of at least 0")),
             Edit::Set(text) if !column.is_numeric() => word(text, column),
             Edit::Set(text) => value::parse(text, column, Mark::Point, false)
                 .and_then(|value| value::check_range(value, column.holds))
                 .map_err(|fault| format!("set is {}, {fault}", quoted(text))),
         };
-        Ok(Self { column, is_factor: matches!(edit, Edit::Multiply(_)), number: number? })
+        Ok(Self {
+            column,
+            is_factor: matches!(edit, Edit::Multiply(_)),
+            number: number?,
+        })
     }
 
     /// What isn't stated stays so when it is multiplied, and so does a blank limit. A `capacity` or a `supply` has no
     /// limit only where it says `inf`, and that times 0 is 0.
     pub fn applied_to(self, old: Option<f64>) -> Result<Option<f64>, String> {
-        let Some(old) = old.filter(|_| self.is_factor) else { return Ok((!self.is_factor).then_some(self.number)) };
+        let Some(old) = old.filter(|_| self.is_factor) else {
+            return Ok((!self.is_factor).then_some(self.number));
+        };
         if old.is_infinite() && !matches!(self.column.unstated, Unstated::Zero | Unstated::Refused) {
             return Ok(Some(old));
         }
         let new = if self.number == 0.0 { 0.0 } else { old * self.number };
         // 100 × 1.1 is 110, as it would be typed, and so fits a capacity of 110.
-        let new = if self.number == 1.0 { old } else { value::as_decimal(new) };
+        let new = if self.number == 1.0 {
+            old
+        } else {
+            value::as_decimal(new)
+        };
         let checked = value::check_range(new, self.column.holds);
-        checked.map(Some).map_err(|fault| format!("this makes a {} of {}, {fault}", self.column.name, exact(new)))
+        checked
+            .map(Some)
+            .map_err(|fault| format!("this makes a {} of {}, {fault}", self.column.name, exact(new)))
     }
 
     /// For `down`, in which a 0 ends an outage only where it is stated for a period.
@@ -78,7 +97,8 @@ impl NewValue {
             let is_changed = in_use.map_or(cells.contain(product, when), |mask| is_in_use(mask, (product, when)));
             let old = old.stated(product, when);
             if is_changed {
-                self.applied_in(cells, old).unwrap_or_else(|cause| fault.replace(cause).and(old))
+                self.applied_in(cells, old)
+                    .unwrap_or_else(|cause| fault.replace(cause).and(old))
             } else {
                 old
             }

@@ -30,7 +30,9 @@ fn is_default(column: &InputColumn, value: &Varying) -> bool {
 /// The parameters that vary by nothing and that some subject states. They read best with no blanks.
 fn stated_in_full<'a>(all: impl Iterator<Item = (&'static InputColumn, &'a Varying)>) -> Vec<&'static str> {
     let stated = all.filter(|(column, value)| !column.by_product && !column.by_scenario && !is_default(column, value));
-    IndexSet::<_>::from_iter(stated.map(|(column, _)| column.name)).into_iter().collect()
+    IndexSet::<_>::from_iter(stated.map(|(column, _)| column.name))
+        .into_iter()
+        .collect()
 }
 
 /// The keys that narrow a row.
@@ -99,12 +101,15 @@ impl<'a> Record<'a> {
     }
 
     fn status(self, standing: Standing) -> Self {
-        let stated = STANDINGS.iter().find(|(own, _)| *own == standing && standing != Standing::Candidate);
+        let stated = STANDINGS
+            .iter()
+            .find(|(own, _)| *own == standing && standing != Standing::Candidate);
         self.fixed("status", stated.map(|(_, name)| (*name).to_owned()).unwrap_or_default())
     }
 
     fn aim(self, weight: &'static str, goal: &'static str, aim: Option<Aim>) -> Self {
-        self.fixed(weight, optional(aim.map(|aim| aim.weight))).fixed(goal, optional(aim.map(|aim| aim.goal)))
+        self.fixed(weight, optional(aim.map(|aim| aim.weight)))
+            .fixed(goal, optional(aim.map(|aim| aim.goal)))
     }
 
     fn uses(&self, column: &str) -> bool {
@@ -112,13 +117,20 @@ impl<'a> Record<'a> {
             own.name == column || KEYS.iter().zip(level).any(|(key, &differs)| differs && *key == column)
         };
         self.keys.iter().any(|(name, text)| *name == column && !text.is_empty())
-            || self.fixed.iter().any(|(name, text)| *name == column && !text.is_empty())
+            || self
+                .fixed
+                .iter()
+                .any(|(name, text)| *name == column && !text.is_empty())
             || self.varying.iter().any(differs)
     }
 
     /// A cell of the row that states the keys of this level.
     fn cell(&self, column: &str, level: Level, product: ProductId, when: When) -> Option<String> {
-        if let Some((own, value, _)) = self.varying.iter().find(|(own, _, at)| own.name == column && *at == level) {
+        if let Some((own, value, _)) = self
+            .varying
+            .iter()
+            .find(|(own, _, at)| own.name == column && *at == level)
+        {
             // Even a default, once stated, would let the facility hold the product.
             let opens_a_store = |value: &f64| Some(*value) == own.default_value() && STOCK_COLUMNS.contains(&own.name);
             let value = value.stated(product, when).filter(|value| !opens_a_store(value))?;
@@ -128,7 +140,10 @@ impl<'a> Record<'a> {
                 Some(number(value))
             };
         }
-        self.fixed.iter().find(|(name, _)| *name == column && level == WHOLE).map(|(_, text)| text.clone())
+        self.fixed
+            .iter()
+            .find(|(name, _)| *name == column && level == WHOLE)
+            .map(|(_, text)| text.clone())
     }
 
     /// The keys of each row that it may need.
@@ -139,10 +154,17 @@ impl<'a> Record<'a> {
                 || self.varying.iter().any(|(.., differences)| differences == level)
         };
         let counts = [case.products.len(), case.periods.len(), case.economies.len()];
-        let levels = (0..8).map(|bits| [bits & 1 > 0, bits & 2 > 0, bits & 4 > 0]).filter(is_needed);
+        let levels = (0..8)
+            .map(|bits| [bits & 1 > 0, bits & 2 > 0, bits & 4 > 0])
+            .filter(is_needed);
         levels.flat_map(move |level: Level| {
             let [products, periods, economies] = std::array::from_fn(|key| if level[key] { counts[key] } else { 1 });
-            let whens = Extent { products: 1, periods, economies }.cells();
+            let whens = Extent {
+                products: 1,
+                periods,
+                economies,
+            }
+            .cells();
             (0..products).flat_map(move |product| whens.clone().map(move |(_, when)| (level, ProductId(product), when)))
         })
     }
@@ -159,8 +181,10 @@ fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool)
         let lists_products = lists_products && index == 0;
         let is_narrowed = record.varying.iter().any(|(.., differences)| *differences != WHOLE);
         for (level, product, when) in record.rows(case, lists_products) {
-            let values: Vec<_> =
-                columns.iter().map(|column| record.cell(column, level, product, when).unwrap_or_default()).collect();
+            let values: Vec<_> = columns
+                .iter()
+                .map(|column| record.cell(column, level, product, when).unwrap_or_default())
+                .collect();
             let is_needed = level == WHOLE && !is_narrowed || level == [true, false, false] && lists_products;
             if !is_needed && values.iter().all(String::is_empty) {
                 continue;
@@ -187,8 +211,11 @@ fn table(case: &Case, schema: &Schema, records: &[Record], lists_products: bool)
 
 fn suppliers(case: &Case) -> Vec<Record<'_>> {
     let in_full = stated_in_full(case.suppliers.iter().flat_map(|supplier| supplier.parameters()));
-    let records = (case.suppliers.iter())
-        .map(|it| Record::site("supplier", it).parameters(it.parameters(), &in_full).status(it.standing));
+    let records = (case.suppliers.iter()).map(|it| {
+        Record::site("supplier", it)
+            .parameters(it.parameters(), &in_full)
+            .status(it.standing)
+    });
     records.collect()
 }
 
@@ -224,7 +251,10 @@ fn production(case: &Case) -> Vec<Record<'_>> {
 }
 
 fn bills(case: &Case) -> Vec<Record<'_>> {
-    let parts = case.bills.iter().flat_map(|bill| bill.parts.iter().map(move |&part| (bill, part)));
+    let parts = case
+        .bills
+        .iter()
+        .flat_map(|bill| bill.parts.iter().map(move |&part| (bill, part)));
     let records = parts.map(|(bill, (component, quantity))| {
         Record::default()
             .key("product", &case.products[bill.product])
@@ -247,14 +277,26 @@ fn customers(case: &Case) -> Vec<Record<'_>> {
 fn service(case: &Case) -> Vec<Record<'_>> {
     let records = case.service_levels.iter().flat_map(|level| {
         let count = level.share.differences().periods;
-        case.periods.iter_enumerated().take(count).filter_map(move |(period, own)| {
-            let share = level.share.stated(ProductId(0), When { period, ..When::default() })?;
-            let record = Record::default()
-                .key("customers", &level.label)
-                .key("period", if count > 1 { &own.name } else { "" })
-                .fixed("distance", optional(Some(level.distance).filter(|distance| distance.is_finite())));
-            Some(record.fixed("share", number(share)))
-        })
+        case.periods
+            .iter_enumerated()
+            .take(count)
+            .filter_map(move |(period, own)| {
+                let share = level.share.stated(
+                    ProductId(0),
+                    When {
+                        period,
+                        ..When::default()
+                    },
+                )?;
+                let record = Record::default()
+                    .key("customers", &level.label)
+                    .key("period", if count > 1 { &own.name } else { "" })
+                    .fixed(
+                        "distance",
+                        optional(Some(level.distance).filter(|distance| distance.is_finite())),
+                    );
+                Some(record.fixed("share", number(share)))
+            })
     });
     records.collect()
 }
@@ -262,7 +304,11 @@ fn service(case: &Case) -> Vec<Record<'_>> {
 fn periods(case: &Case) -> Vec<Record<'_>> {
     let periods = case.periods.iter().filter(|_| case.names_periods());
     periods
-        .map(|it| Record::default().key("period", &it.name).fixed("discount_factor", number(it.discount_factor)))
+        .map(|it| {
+            Record::default()
+                .key("period", &it.name)
+                .fixed("discount_factor", number(it.discount_factor))
+        })
         .collect()
 }
 
@@ -290,7 +336,9 @@ fn scenarios(case: &Case) -> Vec<Record<'_>> {
     let economies = case.economies.iter().filter(|_| !is_implied);
     economies
         .map(|economy| {
-            Record::default().key("scenario", &economy.name).fixed("probability", number(economy.probability))
+            Record::default()
+                .key("scenario", &economy.name)
+                .fixed("probability", number(economy.probability))
         })
         .collect()
 }
@@ -299,7 +347,10 @@ fn rules(case: &Case) -> Vec<Record<'_>> {
     let records = case.rules.iter().map(|rule| {
         Record::default()
             .key("facilities", &rule.label)
-            .key("period", rule.period.map_or("", |period: PeriodId| &case.periods[period].name))
+            .key(
+                "period",
+                rule.period.map_or("", |period: PeriodId| &case.periods[period].name),
+            )
             .fixed("min", rule.min.to_string())
             .fixed("max", rule.max.map(|max| max.to_string()).unwrap_or_default())
     });
@@ -321,17 +372,32 @@ fn goals(case: &Case) -> Vec<Record<'_>> {
 }
 
 fn settings(case: &Case) -> String {
-    let (geography, name) = (case.geography, toml::Value::from(case.name.as_str()));
+    let geography = case.geography;
+    let name = toml::Value::from(case.name.as_str());
     let lines = [
         ("budget", case.budget.map(number)),
-        ("recourse", (case.recourse == Recourse::Optimal).then(|| "\"optimal\"".to_owned())),
+        (
+            "recourse",
+            (case.recourse == Recourse::Optimal).then(|| "\"optimal\"".to_owned()),
+        ),
         ("variance", case.sample_variance.then(|| "\"sample\"".to_owned())),
-        ("distance_unit", geography.is_in_miles.then(|| format!("\"{}\"", geography.unit()))),
-        ("circuity", (geography.circuity != 1.0).then(|| number(geography.circuity))),
-        ("carbon_price", (case.carbon_price > 0.0).then(|| number(case.carbon_price))),
+        (
+            "distance_unit",
+            geography.is_in_miles.then(|| format!("\"{}\"", geography.unit())),
+        ),
+        (
+            "circuity",
+            (geography.circuity != 1.0).then(|| number(geography.circuity)),
+        ),
+        (
+            "carbon_price",
+            (case.carbon_price > 0.0).then(|| number(case.carbon_price)),
+        ),
         ("emissions_limit", case.emissions_limit.map(number)),
     ];
-    let lines = lines.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
+    let lines = lines
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
     // The earliest format that holds the case lets earlier releases read it too.
     let format = if case.needs_format_3() { 3 } else { 2 };
     format!("format = {format}\nname = {name}\n{}", String::from_iter(lines))
@@ -345,7 +411,10 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
     );
     let mut tables = [
         (&SUPPLIERS, suppliers(case)),
-        (&FACILITIES, case.facilities.iter().flat_map(|site| facility(case, site)).collect()),
+        (
+            &FACILITIES,
+            case.facilities.iter().flat_map(|site| facility(case, site)).collect(),
+        ),
         (&PRODUCTION, production(case)),
         (&BOM, bills(case)),
         (&CUSTOMERS, customers(case)),
@@ -356,10 +425,21 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         (&RULES, rules(case)),
         (&GOALS, goals(case)),
     ];
-    tables.iter_mut().flat_map(|(_, records)| records).for_each(|record| record.naming_products(case));
+    tables
+        .iter_mut()
+        .flat_map(|(_, records)| records)
+        .for_each(|record| record.naming_products(case));
     let mut files = Vec::new();
-    for (schema, records) in tables.iter().filter(|(schema, records)| schema.required || !records.is_empty()) {
-        files.push(table(case, schema, records, files.is_empty() && !case.products[ProductId(0)].is_empty())?);
+    for (schema, records) in tables
+        .iter()
+        .filter(|(schema, records)| schema.required || !records.is_empty())
+    {
+        files.push(table(
+            case,
+            schema,
+            records,
+            files.is_empty() && !case.products[ProductId(0)].is_empty(),
+        )?);
     }
     files.push(("case.toml".to_owned(), settings(case) + more_settings));
     Ok(files)

@@ -37,7 +37,11 @@ impl CaseFiles {
         let mut blocks: toml::Table = case.origin.settings.parse()?;
         blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
         // A sample's variance is the sample variance unless the case insists.
-        let insists = if case.origin.sample_variance == Some(false) { "variance = \"population\"\n" } else { "" };
+        let insists = if case.origin.sample_variance == Some(false) {
+            "variance = \"population\"\n"
+        } else {
+            ""
+        };
         let gap = if blocks.is_empty() { "" } else { "\n" };
         let mut with_all_lanes = Cow::Borrowed(case);
         if case.what_ifs()?.iter().any(WhatIf::changes_lengths) && !case.distant_lanes.is_empty() {
@@ -57,7 +61,8 @@ impl CaseFiles {
     }
 
     pub fn names_workbook(path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
     }
 
     /// Writes one workbook if `path` ends in .xlsx, and else a folder of files.
@@ -69,7 +74,11 @@ impl CaseFiles {
         }
         self.check_no_other_case(path)?;
         // Without arcs.csv there is no case, so an interrupted save can't pass for a smaller one.
-        let mut files: Vec<_> = self.0.iter().map(|(name, text)| (path.join(name), text.as_bytes())).collect();
+        let mut files: Vec<_> = self
+            .0
+            .iter()
+            .map(|(name, text)| (path.join(name), text.as_bytes()))
+            .collect();
         files.sort_by_key(|(file, _)| file.ends_with("arcs.csv"));
         create_all(&files)
     }

@@ -34,7 +34,11 @@ pub fn bytes(files: &[(String, String)]) -> Result<Vec<u8>> {
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
     for (file, text) in files {
         let sheet = workbook.add_worksheet();
-        if let Some(schema) = TABLES.iter().chain([&&WHAT_IFS]).find(|schema| schema.file_name() == *file) {
+        if let Some(schema) = TABLES
+            .iter()
+            .chain([&&WHAT_IFS])
+            .find(|schema| schema.file_name() == *file)
+        {
             fill_table(sheet.set_name(schema.name)?, schema, text)?;
         } else {
             sheet.set_name("settings")?;

@@ -45,6 +45,13 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         100..200 | 400..470 => Ending::Stopped,
         failure => return Err(lines.unknown_status(&failure.to_string())),
     };
-    let point = (listed > 0).then_some(ParsedValues::Positional { values, rows, counts_line });
-    Ok(ParsedSolution { point, ..ParsedSolution::without_point(ending) })
+    let point = (listed > 0).then_some(ParsedValues::Positional {
+        values,
+        rows,
+        counts_line,
+    });
+    Ok(ParsedSolution {
+        point,
+        ..ParsedSolution::without_point(ending)
+    })
 }

@@ -19,8 +19,10 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
     let is_known =
         |line: &str| line.contains(AFTER_STATUS) || line.starts_with(|it: char| it.is_ascii_digit() || it == '*');
     lines.skip_unknown(is_known)?;
-    let (status, _, objective) =
-        lines.parse("a status and the objective", (take_until(AFTER_STATUS), tag(AFTER_STATUS), number))?;
+    let (status, _, objective) = lines.parse(
+        "a status and the objective",
+        (take_until(AFTER_STATUS), tag(AFTER_STATUS), number),
+    )?;
     // CBC lists values whatever the status is.
     let ending = match status {
         "Optimal" | "Optimal (within gap tolerance)" => Ending::Solved,
@@ -31,7 +33,8 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
         _ => Ending::Stopped,
     };
     lines.skip_unknown(is_known)?;
-    let (mut indices, mut entries) = (Vec::new(), Vec::new());
+    let mut indices = Vec::new();
+    let mut entries = Vec::new();
     let mut has_passed_rows = false;
     while lines.peek().is_some() {
         let line = (opt(tag("**")), count, word, number, number);
@@ -50,7 +53,11 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
     if let Some(binary) = binary {
         refine(&mut entries, &indices, binary)?;
     }
-    let point = if has_passed_rows { ParsedValues::Complete(entries) } else { ParsedValues::Sparse(entries) };
+    let point = if has_passed_rows {
+        ParsedValues::Complete(entries)
+    } else {
+        ParsedValues::Sparse(entries)
+    };
     Ok(ParsedSolution::with_point(ending, point, Some(objective)))
 }
 
@@ -61,7 +68,10 @@ fn refine(entries: &mut [NamedValue], indices: &[usize], binary: &[u8]) -> Parse
         let exact = values.get(index).map(|&bytes| f64::from_ne_bytes(bytes));
         entry.value = exact
             .filter(|exact| (exact - entry.value).abs() <= PRINTED_DIGITS * (1.0 + exact.abs()))
-            .ok_or_else(|| Fault { line: entry.line, cause: "its binary companion holds another value".to_owned() })?;
+            .ok_or_else(|| Fault {
+                line: entry.line,
+                cause: "its binary companion holds another value".to_owned(),
+            })?;
     }
     Ok(())
 }
@@ -70,7 +80,8 @@ fn refine(entries: &mut [NamedValue], indices: &[usize], binary: &[u8]) -> Parse
 fn binary_values(binary: &[u8]) -> Option<&[[u8; 8]]> {
     let (rows, binary) = binary.split_first_chunk()?;
     let (columns, binary) = binary.split_first_chunk()?;
-    let (rows, columns) = (u64::from(u32::from_ne_bytes(*rows)), u64::from(u32::from_ne_bytes(*columns)));
+    let rows = u64::from(u32::from_ne_bytes(*rows));
+    let columns = u64::from(u32::from_ne_bytes(*columns));
     let numbers = binary.as_chunks().0;
     (numbers.len() as u64 == 1 + 2 * (rows + columns)).then(|| &numbers[1 + 2 * rows as usize..][..columns as usize])
 }

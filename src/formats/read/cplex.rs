@@ -15,23 +15,40 @@ use crate::program::Ending;
 
 pub fn parse(text: &str) -> Parsed<ParsedSolution<'static>> {
     let mut reader = Reader::from_str(text);
-    let (mut parsed, mut entries) = (None, Vec::new());
-    let (mut line, mut counted) = (1, 0);
+    let mut parsed = None;
+    let mut entries = Vec::new();
+    let mut line = 1;
+    let mut counted = 0;
     loop {
         let event = reader.read_event();
-        let position = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX).clamp(counted, text.len());
-        line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
+        let position = usize::try_from(reader.buffer_position())
+            .unwrap_or(usize::MAX)
+            .clamp(counted, text.len());
+        line += text.as_bytes()[counted..position]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         counted = position;
-        let fault = |cause: String| Fault { line: Some(line), cause };
-        match event
-            .map_err(|error| fault(format!("the XML is cut short or broken: {}", excerpt(&error.to_string()))))?
-        {
+        let fault = |cause: String| Fault {
+            line: Some(line),
+            cause,
+        };
+        match event.map_err(|error| {
+            fault(format!(
+                "the XML is cut short or broken: {}",
+                excerpt(&error.to_string())
+            ))
+        })? {
             Event::Start(element) | Event::Empty(element) => match element.name().0 {
                 "header" => parsed = Some(header(&element).map_err(fault)?),
                 "variable" => {
                     let name: String = attribute(&element, "name").map_err(fault)?;
                     let value = attribute(&element, "value").map_err(fault)?;
-                    entries.push(NamedValue { line: Some(line), name: name.into(), value });
+                    entries.push(NamedValue {
+                        line: Some(line),
+                        name: name.into(),
+                        value,
+                    });
                 }
                 _ => {}
             },
@@ -41,7 +58,10 @@ pub fn parse(text: &str) -> Parsed<ParsedSolution<'static>> {
         }
     }
     let parsed = parsed.ok_or_else(|| Fault::of_file("has no header, and so no status"))?;
-    Ok(ParsedSolution { point: parsed.point.map(|_| ParsedValues::Complete(entries)), ..parsed })
+    Ok(ParsedSolution {
+        point: parsed.point.map(|_| ParsedValues::Complete(entries)),
+        ..parsed
+    })
 }
 
 /// The solution, with an empty point if the header says that it has one.
@@ -67,5 +87,6 @@ fn header(element: &BytesStart) -> Result<ParsedSolution<'static>, String> {
 fn attribute<T: FromStr>(element: &BytesStart, name: &str) -> Result<T, String> {
     let found = element.try_get_attribute(name).ok().flatten();
     let text = found.ok_or_else(|| format!("the attribute {name} is missing"))?.value;
-    text.parse().map_err(|_| format!("{} is not a number, as {name} should be", excerpt(&text)))
+    text.parse()
+        .map_err(|_| format!("{} is not a number, as {name} should be", excerpt(&text)))
 }

@@ -42,5 +42,13 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     if lines.peek() != Some("e o f") {
         return Err(lines.fault("the file is cut short: `e o f` should follow"));
     }
-    Ok(ParsedSolution::with_point(ending, ParsedValues::Positional { values, rows, counts_line }, Some(objective)))
+    Ok(ParsedSolution::with_point(
+        ending,
+        ParsedValues::Positional {
+            values,
+            rows,
+            counts_line,
+        },
+        Some(objective),
+    ))
 }

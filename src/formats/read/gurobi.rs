@@ -14,7 +14,8 @@ const UNTAGGED: &str = "names no variables, as Gurobi 9.0 and 9.1 list only tagg
     use Gurobi 9.5 or later, or have it write a .sol file";
 
 pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
-    let (mut objective, mut entries) = (None, Vec::new());
+    let mut objective = None;
+    let mut entries = Vec::new();
     while let Some(line) = lines.peek() {
         if line.starts_with(OBJECTIVE) {
             objective = Some(lines.parse("the objective", preceded(tag(OBJECTIVE), number))?);
@@ -25,7 +26,11 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
             entries.push(NamedValue::new(lines.number, name, value));
         }
     }
-    Ok(ParsedSolution::with_point(Ending::Unstated, ParsedValues::Complete(entries), objective))
+    Ok(ParsedSolution::with_point(
+        Ending::Unstated,
+        ParsedValues::Complete(entries),
+        objective,
+    ))
 }
 
 /// Older versions put their numbers in strings.
@@ -69,9 +74,19 @@ struct Variable {
 }
 
 pub fn parse_json(text: &str) -> Parsed<ParsedSolution<'static>> {
-    let GurobiJson { solution_info: summary, vars } = serde_json::from_str(text).map_err(|error| {
-        let cause = if error.is_eof() { "the file is cut short".to_owned() } else { error.to_string() };
-        Fault { line: Some(error.line()), cause }
+    let GurobiJson {
+        solution_info: summary,
+        vars,
+    } = serde_json::from_str(text).map_err(|error| {
+        let cause = if error.is_eof() {
+            "the file is cut short".to_owned()
+        } else {
+            error.to_string()
+        };
+        Fault {
+            line: Some(error.line()),
+            cause,
+        }
     })?;
     let ending = match summary.status {
         2 => Ending::Solved,
@@ -79,19 +94,40 @@ pub fn parse_json(text: &str) -> Parsed<ParsedSolution<'static>> {
         4 | 5 => Ending::Unbounded,
         // The limits, an interrupt, and a point that misses the optimality tolerances.
         7..=11 | 13 | 15..=17 => Ending::Stopped,
-        status => return Err(Fault::of_file(format!("the solver did not finish: its status is {status}"))),
+        status => {
+            return Err(Fault::of_file(format!(
+                "the solver did not finish: its status is {status}"
+            )));
+        }
     };
     let objective = summary.obj_val.map(|number| number.value());
     let has_point = objective.is_some() && summary.sol_count != Some(0);
     let entry = |variable: Variable| {
-        Some(NamedValue { line: None, name: variable.var_name?.into(), value: variable.x.value() })
+        Some(NamedValue {
+            line: None,
+            name: variable.var_name?.into(),
+            value: variable.x.value(),
+        })
     };
     let entries: Option<Vec<NamedValue>> = vars.unwrap_or_default().into_iter().map(entry).collect();
     // Only a point of zeros has no variables to list, and its objective is 0.
     let entries = entries.filter(|entries| !entries.is_empty() || objective == Some(0.0));
-    let point =
-        has_point.then(|| entries.map(ParsedValues::Sparse).ok_or_else(|| Fault::of_file(UNTAGGED))).transpose()?;
+    let point = has_point
+        .then(|| {
+            entries
+                .map(ParsedValues::Sparse)
+                .ok_or_else(|| Fault::of_file(UNTAGGED))
+        })
+        .transpose()?;
     // Infinity is written as 1e100.
-    let bound = summary.obj_bound.map(|number| number.value()).filter(|bound| bound.abs() < 1e20);
-    Ok(ParsedSolution { ending, point, objective, bound })
+    let bound = summary
+        .obj_bound
+        .map(|number| number.value())
+        .filter(|bound| bound.abs() < 1e20);
+    Ok(ParsedSolution {
+        ending,
+        point,
+        objective,
+        bound,
+    })
 }

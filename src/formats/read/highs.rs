@@ -12,7 +12,15 @@ pub const STATUS: &str = "Model status";
 
 /// No line is passed over that starts a part of the file, as the duals are listed just as the values are.
 fn is_known(line: &str) -> bool {
-    let parts = ["# Primal", "# Dual", "# Basis", "# Columns", "# Rows", "Objective ", STATUS];
+    let parts = [
+        "# Primal",
+        "# Dual",
+        "# Basis",
+        "# Columns",
+        "# Rows",
+        "Objective ",
+        STATUS,
+    ];
     parts.iter().any(|start| line.starts_with(start)) || ["Feasible", "Infeasible", "None"].contains(&line)
 }
 
@@ -44,5 +52,9 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     }
     // What follows repeats the names, for duals and the basis.
     lines.parse("the number of rows", preceded(tag("# Rows"), count))?;
-    Ok(ParsedSolution::with_point(ending, ParsedValues::Complete(entries), Some(objective)))
+    Ok(ParsedSolution::with_point(
+        ending,
+        ParsedValues::Complete(entries),
+        Some(objective),
+    ))
 }

@@ -20,7 +20,10 @@ pub type Parsed<T> = Result<T, Fault>;
 
 impl Fault {
     pub fn of_file(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
+        Self {
+            line: None,
+            cause: cause.into(),
+        }
     }
 }
 
@@ -55,7 +58,10 @@ impl<'t> Lines<'t> {
     }
 
     pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault { line: Some(self.number), cause: cause.into() }
+        Fault {
+            line: Some(self.number),
+            cause: cause.into(),
+        }
     }
 
     pub fn peek(&self) -> Option<&'t str> {
@@ -91,7 +97,9 @@ impl<'t> Lines<'t> {
     {
         let line = self.line(expected)?;
         let parsed = all_consuming(terminated(parser, space0)).parse(line);
-        parsed.map(|(_, output)| output).map_err(|_| self.fault(format!("expected {expected}, not {}", excerpt(line))))
+        parsed
+            .map(|(_, output)| output)
+            .map_err(|_| self.fault(format!("expected {expected}, not {}", excerpt(line))))
     }
 
     pub fn unknown_status(&self, status: &str) -> Fault {

@@ -13,16 +13,28 @@ pub fn column_order_in_lp(path: &Path, names: &ColumnNames) -> Result<Vec<usize>
     let unreadable = || format!("{} can't be read", path.display());
     let file = File::open(path).with_context(unreadable)?;
     let is_gzipped = path.extension().is_some_and(|extension| extension == "gz");
-    let file: Box<dyn Read> = if is_gzipped { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
-    let (mut order, mut is_named) = (Vec::new(), vec![false; names.count()]);
+    let file: Box<dyn Read> = if is_gzipped {
+        Box::new(MultiGzDecoder::new(file))
+    } else {
+        Box::new(file)
+    };
+    let mut order = Vec::new();
+    let mut is_named = vec![false; names.count()];
     for line in BufReader::new(file).split(b'\n') {
         let line = line.with_context(unreadable)?;
         let line = String::from_utf8_lossy(&line);
         // A backslash starts a comment, and a row's name keeps its colon.
-        let words = line.split('\\').take(1).flat_map(|code| code.split([' ', '\t', '\r', '^']));
+        let words = line
+            .split('\\')
+            .take(1)
+            .flat_map(|code| code.split([' ', '\t', '\r', '^']));
         let columns = words.filter_map(|word| names.find(word));
         order.extend(columns.filter(|&column| !std::mem::replace(&mut is_named[column], true)));
     }
-    ensure!(order.len() == names.count(), "{} lacks some of the columns that were written in it", path.display());
+    ensure!(
+        order.len() == names.count(),
+        "{} lacks some of the columns that were written in it",
+        path.display()
+    );
     Ok(order)
 }

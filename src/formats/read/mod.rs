@@ -78,7 +78,8 @@ pub fn read_solution(
 ) -> Result<Solution> {
     let view = ModelView::of(model);
     let read = |path: &Path| read_bounded(path, view.column_count() + view.row_count());
-    let (bytes, binary) = (read(path)?, cbc_binary.map(read).transpose()?);
+    let bytes = read(path)?;
+    let binary = cbc_binary.map(read).transpose()?;
     interpret(&bytes, dialect, binary.as_deref(), &view, format).map_err(|fault| located(fault, path))
 }
 
@@ -100,8 +101,14 @@ fn read_bounded(path: &Path, items: usize) -> Result<Vec<u8>> {
     let unreadable = || format!("{}: can't be read", path.display());
     let metadata = fs::metadata(path).with_context(unreadable)?;
     ensure!(metadata.is_file(), "{}: is not a file", path.display());
-    let most = MOST_BYTES_PER_ITEM.saturating_mul(items as u64).saturating_add(MOST_OTHER_BYTES);
-    ensure!(metadata.len() <= most, "{}: is too large to be a solution of this model", path.display());
+    let most = MOST_BYTES_PER_ITEM
+        .saturating_mul(items as u64)
+        .saturating_add(MOST_OTHER_BYTES);
+    ensure!(
+        metadata.len() <= most,
+        "{}: is too large to be a solution of this model",
+        path.display()
+    );
     fs::read(path).with_context(unreadable)
 }
 
@@ -112,9 +119,18 @@ fn interpret(
     view: &ModelView,
     format: Format,
 ) -> Parsed<Solution> {
-    let file_order =
-        || Ok(if format == Format::Lp { lp_column_order(view) } else { nl_order(view).columns(view.column_count()) });
-    let listing = Listing { names: ColumnNames::of(view, format), rows: view.row_count(), file_order: &file_order };
+    let file_order = || {
+        Ok(if format == Format::Lp {
+            lp_column_order(view)
+        } else {
+            nl_order(view).columns(view.column_count())
+        })
+    };
+    let listing = Listing {
+        names: ColumnNames::of(view, format),
+        rows: view.row_count(),
+        file_order: &file_order,
+    };
     verify::solution(parse(bytes, dialect, cbc_binary, &listing)?, view)
 }
 
@@ -131,7 +147,10 @@ fn parse(
     }
     let unknown = "is not a solution file of HiGHS, SCIP, CBC, GLPK (-w), Gurobi, CPLEX or an AMPL solver";
     let lines = Lines::new(&text);
-    let parsed = match dialect.or_else(|| Dialect::detect(&text)).ok_or_else(|| Fault::of_file(unknown))? {
+    let parsed = match dialect
+        .or_else(|| Dialect::detect(&text))
+        .ok_or_else(|| Fault::of_file(unknown))?
+    {
         Dialect::Ampl => ampl::parse(lines),
         Dialect::Cbc => cbc::parse(lines, cbc_binary),
         Dialect::Cplex => cplex::parse(&text),

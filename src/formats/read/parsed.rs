@@ -19,9 +19,9 @@ impl Listing<'_> {
         match self.names.format() {
             Format::Mps | Format::Osil => Ok((0..self.names.count()).collect()),
             Format::Lp | Format::Nl => (self.file_order)().map_err(|error| Fault::of_file(format!("{error:#}"))),
-            Format::Smps => {
-                Err(Fault::of_file("has no names, without which a solution of an SMPS model can't be read"))
-            }
+            Format::Smps => Err(Fault::of_file(
+                "has no names, without which a solution of an SMPS model can't be read",
+            )),
         }
     }
 }
@@ -39,7 +39,11 @@ pub struct StatedSolution {
 impl StatedSolution {
     /// What may have happened to a file whose values don't hold.
     pub fn likely_causes(&self) -> &'static str {
-        if self.is_sparse { "cut short, edited or another model's" } else { "edited or another model's" }
+        if self.is_sparse {
+            "cut short, edited or another model's"
+        } else {
+            "edited or another model's"
+        }
     }
 
     /// A solver that is stopped in its first LP writes where it had got to, which needn't be feasible.
@@ -58,18 +62,42 @@ pub struct ParsedSolution<'t> {
 
 impl<'t> ParsedSolution<'t> {
     pub fn without_point(ending: Ending) -> Self {
-        Self { ending, point: None, objective: None, bound: None }
+        Self {
+            ending,
+            point: None,
+            objective: None,
+            bound: None,
+        }
     }
 
     pub fn with_point(ending: Ending, point: ParsedValues<'t>, objective: Option<f64>) -> Self {
-        Self { ending, point: Some(point), objective, bound: None }
+        Self {
+            ending,
+            point: Some(point),
+            objective,
+            bound: None,
+        }
     }
 
     pub fn place(self, listing: &Listing) -> Parsed<StatedSolution> {
-        let Self { ending, point, objective, bound } = self;
-        let without_values = StatedSolution { ending, values: None, objective, bound, is_sparse: false };
+        let Self {
+            ending,
+            point,
+            objective,
+            bound,
+        } = self;
+        let without_values = StatedSolution {
+            ending,
+            values: None,
+            objective,
+            bound,
+            is_sparse: false,
+        };
         match (ending, point) {
-            (Ending::Infeasible | Ending::Unbounded, _) => Ok(StatedSolution { bound: None, ..without_values }),
+            (Ending::Infeasible | Ending::Unbounded, _) => Ok(StatedSolution {
+                bound: None,
+                ..without_values
+            }),
             (Ending::Stopped, None) => Ok(without_values),
             (Ending::Solved | Ending::Unstated, None) => Err(Fault::of_file("holds no feasible point")),
             (_, Some(point)) => Ok(StatedSolution {
@@ -89,7 +117,11 @@ pub struct NamedValue<'t> {
 
 impl<'t> NamedValue<'t> {
     pub fn new(line: usize, name: &'t str, value: f64) -> Self {
-        Self { line: Some(line), name: name.into(), value }
+        Self {
+            line: Some(line),
+            name: name.into(),
+            value,
+        }
     }
 }
 
@@ -99,7 +131,11 @@ pub enum ParsedValues<'t> {
     /// By name, where zeros may be left out.
     Sparse(Vec<NamedValue<'t>>),
     /// In the order of the model file, each with its line. `counts_line` states the numbers of both.
-    Positional { values: Vec<(usize, f64)>, rows: usize, counts_line: usize },
+    Positional {
+        values: Vec<(usize, f64)>,
+        rows: usize,
+        counts_line: usize,
+    },
 }
 
 impl ParsedValues<'_> {
@@ -114,36 +150,64 @@ impl ParsedValues<'_> {
                 None if value.is_nan() || value.abs() >= 1e20 => format!("has no finite value: {value:e}"),
                 None => return Ok(()),
             };
-            Err(Fault { line, cause: format!("{} {cause}", names.name(column)) })
+            Err(Fault {
+                line,
+                cause: format!("{} {cause}", names.name(column)),
+            })
         };
         match &self {
             Self::Complete(entries) | Self::Sparse(entries) => {
-                let invented = has_invented_names(entries, names).then(|| listing.order()).transpose()?;
+                let invented = has_invented_names(entries, names)
+                    .then(|| listing.order())
+                    .transpose()?;
                 for NamedValue { line, name, value } in entries {
                     let column = match &invented {
                         Some(order) => invented_place(name).and_then(|place| order.get(place).copied()),
                         None => names.find(name),
                     };
-                    let cause =
-                        || format!("the model has no column {}; is this another model's solution?", excerpt(name));
-                    assign(*line, column.ok_or_else(|| Fault { line: *line, cause: cause() })?, *value)?;
+                    let cause = || {
+                        format!(
+                            "the model has no column {}; is this another model's solution?",
+                            excerpt(name)
+                        )
+                    };
+                    assign(
+                        *line,
+                        column.ok_or_else(|| Fault {
+                            line: *line,
+                            cause: cause(),
+                        })?,
+                        *value,
+                    )?;
                 }
             }
-            Self::Positional { values, rows, counts_line } => {
-                let (columns, expected) = (values.len(), (names.count(), listing.rows));
+            Self::Positional {
+                values,
+                rows,
+                counts_line,
+            } => {
+                let columns = values.len();
+                let expected = (names.count(), listing.rows);
                 if (columns, *rows) != expected {
                     let cause = format!(
                         "solves a model of {columns} columns and {rows} rows, but this one has {} and {}",
                         expected.0, expected.1
                     );
-                    return Err(Fault { line: Some(*counts_line), cause });
+                    return Err(Fault {
+                        line: Some(*counts_line),
+                        cause,
+                    });
                 }
                 for (column, &(line, value)) in listing.order()?.into_iter().zip(values) {
                     assign(Some(line), column, value)?;
                 }
             }
         }
-        match values.iter().position(Option::is_none).filter(|_| !matches!(self, Self::Sparse(_))) {
+        match values
+            .iter()
+            .position(Option::is_none)
+            .filter(|_| !matches!(self, Self::Sparse(_)))
+        {
             Some(missing) => Err(Fault::of_file(format!(
                 "has no value for {}: it is cut short, or another model's solution",
                 names.name(missing)

@@ -26,7 +26,11 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     lines.skip_unknown(is_known)?;
     // SCIP's library writes the same file without the first line.
     let has_status = lines.peek().is_some_and(|line| line.starts_with(STATUS));
-    let status = if has_status { Some(lines.parse("a status", preceded(tag(STATUS), rest))?.trim()) } else { None };
+    let status = if has_status {
+        Some(lines.parse("a status", preceded(tag(STATUS), rest))?.trim())
+    } else {
+        None
+    };
     let ending = match status {
         None => Ending::Unstated,
         Some("optimal solution found" | "gap limit reached") => Ending::Solved,
@@ -44,9 +48,15 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     lines.skip_unknown(is_known)?;
     let mut entries = Vec::new();
     while lines.peek().is_some() {
-        let (name, value, _cost) =
-            lines.parse("a column and its value", (word, number, opt((space1, tag("(obj:"), rest))))?;
+        let (name, value, _cost) = lines.parse(
+            "a column and its value",
+            (word, number, opt((space1, tag("(obj:"), rest))),
+        )?;
         entries.push(NamedValue::new(lines.number, name, value));
     }
-    Ok(ParsedSolution::with_point(ending, ParsedValues::Sparse(entries), Some(objective)))
+    Ok(ParsedSolution::with_point(
+        ending,
+        ParsedValues::Sparse(entries),
+        Some(objective),
+    ))
 }

@@ -41,22 +41,46 @@ fn fixture(solver: &str, case: &str) -> Fixture {
         "cplex" => Format::Lp,
         _ => Format::Mps,
     };
-    Fixture { bytes: fs::read(&path).unwrap(), path, solver: solver.to_owned(), case: case.to_owned(), model, format }
+    Fixture {
+        bytes: fs::read(&path).unwrap(),
+        path,
+        solver: solver.to_owned(),
+        case: case.to_owned(),
+        model,
+        format,
+    }
 }
 
 fn fixtures() -> Vec<Fixture> {
     let mut fixtures = Vec::new();
-    for solver in ["highs", "scip", "scip-ampl", "cbc", "cbc-old", "bonmin", "glpk", "gurobi", "gurobi-sol", "cplex"] {
+    for solver in [
+        "highs",
+        "scip",
+        "scip-ampl",
+        "cbc",
+        "cbc-old",
+        "bonmin",
+        "glpk",
+        "gurobi",
+        "gurobi-sol",
+        "cplex",
+    ] {
         let needs_point = matches!(solver, "cplex" | "gurobi-sol");
         let cases = ["optimal", "gap", "time-plan", "infeasible", "time-none"];
-        fixtures.extend(cases[..if needs_point { 3 } else { 5 }].iter().map(|case| fixture(solver, case)));
+        fixtures.extend(
+            cases[..if needs_point { 3 } else { 5 }]
+                .iter()
+                .map(|case| fixture(solver, case)),
+        );
     }
     fixtures
 }
 
 impl Fixture {
     fn values_in(&self, bytes: &[u8]) -> Option<Vec<f64>> {
-        interpret(bytes, None, None, &ModelView::of(&self.model), self.format).ok()?.values
+        interpret(bytes, None, None, &ModelView::of(&self.model), self.format)
+            .ok()?
+            .values
     }
 
     fn refusal(&self, from: &str, to: &str) -> String {
@@ -64,14 +88,24 @@ impl Fixture {
         assert!(text.contains(from), "{from:?} is not in {text}");
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, text.replacen(from, to, 1)).unwrap();
-        let error = read_solution(file.path(), None, None, &self.model, self.format).unwrap_err().to_string();
+        let error = read_solution(file.path(), None, None, &self.model, self.format)
+            .unwrap_err()
+            .to_string();
         error.strip_prefix(file.path().to_str().unwrap()).unwrap().to_owned()
     }
 }
 
 #[test]
 fn each_outcome_of_each_solver_is_understood() {
-    for Fixture { path, solver, case, model, format, .. } in fixtures() {
+    for Fixture {
+        path,
+        solver,
+        case,
+        model,
+        format,
+        ..
+    } in fixtures()
+    {
         let solution = read_solution(&path, None, None, &model, format).unwrap();
         let ending = match (solver.as_str(), case.as_str()) {
             ("gurobi-sol", _) => Ending::Unstated,
@@ -80,9 +114,16 @@ fn each_outcome_of_each_solver_is_understood() {
             _ => Ending::Solved,
         };
         let has_plan = !matches!(case.as_str(), "infeasible" | "time-none");
-        assert_eq!((solution.ending, solution.values.is_some()), (ending, has_plan), "{path:?}");
+        assert_eq!(
+            (solution.ending, solution.values.is_some()),
+            (ending, has_plan),
+            "{path:?}"
+        );
         if case == "optimal" {
-            assert!((objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-6, "{path:?}");
+            assert!(
+                (objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-6,
+                "{path:?}"
+            );
         }
     }
 }
@@ -93,7 +134,11 @@ fn a_file_that_is_cut_short_anywhere_never_gives_other_values() {
         let whole = fixture.values_in(&fixture.bytes);
         for length in 0..fixture.bytes.len() {
             let values = fixture.values_in(&fixture.bytes[..length]);
-            assert!(values.is_none() || values == whole, "{:?} cut at {length}", fixture.path);
+            assert!(
+                values.is_none() || values == whole,
+                "{:?} cut at {length}",
+                fixture.path
+            );
         }
     }
 }
@@ -108,7 +153,9 @@ fn another_models_solution_is_refused() {
         );
         let mut stricter = samples::least_mean();
         stricter.core.columns[0].upper = 0.0;
-        let error = read_solution(&fixture.path, None, None, &stricter, fixture.format).unwrap_err().to_string();
+        let error = read_solution(&fixture.path, None, None, &stricter, fixture.format)
+            .unwrap_err()
+            .to_string();
         assert!(error.contains("open = 1.0 is out of bounds"), "{error}");
     }
 }
@@ -119,10 +166,20 @@ fn a_refusal_names_the_line_and_the_cause() {
         ("highs", "open 1", "x0 1", ":8: the model has no column \"x0\""),
         ("highs", "open 1", "open nan", ":8: open has no finite value"),
         ("highs", "open 1", "open one", ":8: expected a column and its value"),
-        ("highs", "open 1", "open 0.99", ": the solution is infeasible, as open = 0.99 is not whole"),
+        (
+            "highs",
+            "open 1",
+            "open 0.99",
+            ": the solution is infeasible, as open = 0.99 is not whole",
+        ),
         ("highs", "spare_s1", "open", ":9: open is listed twice"),
         ("highs", "spare_s1", "spare_s4", ":9: the model has no column"),
-        ("highs", "Objective 23", "Objective 22", ": states an objective of 22.0, but its values give 23.0"),
+        (
+            "highs",
+            "Objective 23",
+            "Objective 22",
+            ": states an objective of 22.0, but its values give 23.0",
+        ),
         ("highs", "Optimal", "Empty", ":2: the solver did not finish"),
         ("cbc", "Optimal", "Status unknown", ":1: the solver did not finish"),
         ("bonmin", "objno 0 3", "objno 0 500", "the solver did not finish"),
@@ -160,23 +217,38 @@ fn a_header_line_that_a_later_solver_adds_is_passed_over() {
 #[test]
 fn files_survive_a_trip_through_windows() {
     for fixture in fixtures().iter().filter(|fixture| fixture.case == "optimal") {
-        let text = format!("\u{feff}{}", String::from_utf8_lossy(&fixture.bytes).replace('\n', "\r\n"));
+        let text = format!(
+            "\u{feff}{}",
+            String::from_utf8_lossy(&fixture.bytes).replace('\n', "\r\n")
+        );
         let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         for bytes in [text.as_bytes(), &utf16] {
-            assert_eq!(fixture.values_in(bytes), fixture.values_in(&fixture.bytes), "{:?}", fixture.path);
+            assert_eq!(
+                fixture.values_in(bytes),
+                fixture.values_in(&fixture.bytes),
+                "{:?}",
+                fixture.path
+            );
         }
     }
 }
 
 #[test]
 fn cbc_may_leave_out_zeros_and_mark_values() {
-    let (model, text) = (samples::small_lp(7.0), "Optimal - objective value 2.00000000\n**       1 y   1   0\n");
+    let model = samples::small_lp(7.0);
+    let text = "Optimal - objective value 2.00000000\n**       1 y   1   0\n";
     let view = ModelView::of(&model);
-    let read = |binary: Option<&[u8]>| interpret(text.as_bytes(), None, binary, &view, Format::Mps).ok()?.values;
+    let read = |binary: Option<&[u8]>| {
+        interpret(text.as_bytes(), None, binary, &view, Format::Mps)
+            .ok()?
+            .values
+    };
     assert_eq!(read(None), Some(vec![0.0, 1.0]));
     let binary = |y: f64| {
         let counts = [1, 2].into_iter().flat_map(u32::to_ne_bytes);
-        counts.chain([2.0, 7.0, 0.0, 0.0, y, 0.0, 0.0].into_iter().flat_map(f64::to_ne_bytes)).collect::<Vec<u8>>()
+        counts
+            .chain([2.0, 7.0, 0.0, 0.0, y, 0.0, 0.0].into_iter().flat_map(f64::to_ne_bytes))
+            .collect::<Vec<u8>>()
     };
     assert_eq!(read(Some(&binary(1.000_000_001))), Some(vec![0.0, 1.000_000_001]));
     assert_eq!(read(Some(&binary(2.0))), None);
@@ -190,7 +262,9 @@ fn mutate(bytes: &mut Vec<u8>, donor: &[u8], random: &mut ChaCha8Rng) {
         let start = random.random_range(0..=length);
         start..length.min(start + random.random_range(0..=longest))
     };
-    let (near, far, donated) = (span(bytes.len(), 3), span(bytes.len(), 200), span(donor.len(), 200));
+    let near = span(bytes.len(), 3);
+    let far = span(bytes.len(), 200);
+    let donated = span(donor.len(), 200);
     let tokens: Vec<&str> = TOKENS.split('|').collect();
     match random.random_range(0..8) {
         0 => bytes.truncate(near.start),
@@ -206,17 +280,23 @@ fn mutate(bytes: &mut Vec<u8>, donor: &[u8], random: &mut ChaCha8Rng) {
 #[test]
 fn mutated_files_never_panic_or_give_unusable_values() {
     let runs = env::var("SCDGEN_FUZZ_RUNS").map_or(5_000, |runs| runs.parse().unwrap());
-    let (fixtures, mut random) = (fixtures(), ChaCha8Rng::seed_from_u64(7));
+    let fixtures = fixtures();
+    let mut random = ChaCha8Rng::seed_from_u64(7);
     let mut accepted = 0;
     for _ in 0..runs {
-        let (fixture, donor) = (fixtures.choose(&mut random).unwrap(), fixtures.choose(&mut random).unwrap());
+        let fixture = fixtures.choose(&mut random).unwrap();
+        let donor = fixtures.choose(&mut random).unwrap();
         let mut bytes = fixture.bytes.clone();
         (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &donor.bytes, &mut random));
         let view = ModelView::of(&fixture.model);
-        let format =
-            *[fixture.format, fixture.format, Format::Lp, Format::Nl, Format::Smps].choose(&mut random).unwrap();
+        let format = *[fixture.format, fixture.format, Format::Lp, Format::Nl, Format::Smps]
+            .choose(&mut random)
+            .unwrap();
         let binary = (fixture.solver == "cbc-old" && random.random()).then_some(donor.bytes.as_slice());
-        if let Some(values) = interpret(&bytes, None, binary, &view, format).ok().and_then(|solution| solution.values) {
+        if let Some(values) = interpret(&bytes, None, binary, &view, format)
+            .ok()
+            .and_then(|solution| solution.values)
+        {
             assert!(values.len() == view.column_count() && values.iter().all(|value| value.is_finite()));
             accepted += 1;
         }

@@ -7,15 +7,30 @@ use crate::program::{Model, Solution};
 use crate::tolerances::{FILE_FEASIBILITY, INTEGER_ROUNDING, PRINTED_DIGITS};
 
 pub fn solution(stated: StatedSolution, view: &ModelView) -> Parsed<Solution> {
-    let (causes, may_be_unfinished) = (stated.likely_causes(), stated.may_be_unfinished());
-    let StatedSolution { ending, values, objective, bound, .. } = stated;
-    let without_values = Solution { ending, values: None, bound };
-    let Some(mut values) = values else { return Ok(without_values) };
+    let causes = stated.likely_causes();
+    let may_be_unfinished = stated.may_be_unfinished();
+    let StatedSolution {
+        ending,
+        values,
+        objective,
+        bound,
+        ..
+    } = stated;
+    let without_values = Solution {
+        ending,
+        values: None,
+        bound,
+    };
+    let Some(mut values) = values else {
+        return Ok(without_values);
+    };
     if let Some(violation) = first_violation(view, &values) {
         if may_be_unfinished {
             return Ok(without_values);
         }
-        return Err(Fault::of_file(format!("the solution is infeasible, as {violation}; is it {causes}?")));
+        return Err(Fault::of_file(format!(
+            "the solution is infeasible, as {violation}; is it {causes}?"
+        )));
     }
     let (actual, size) = objective_and_size(view, &values);
     let agrees = |stated: f64| (stated - actual).abs() <= PRINTED_DIGITS * (1.0 + size);
@@ -28,7 +43,11 @@ pub fn solution(stated: StatedSolution, view: &ModelView) -> Parsed<Solution> {
             *value = value.round() + 0.0;
         }
     }
-    Ok(Solution { ending, values: Some(values), bound })
+    Ok(Solution {
+        ending,
+        values: Some(values),
+        bound,
+    })
 }
 
 /// The objective at these values, one for each column of the model.
@@ -37,7 +56,8 @@ pub fn objective_of(model: &Model, values: &[f64]) -> f64 {
 }
 
 fn objective_and_size(view: &ModelView, values: &[f64]) -> (f64, f64) {
-    let (mut objective, mut size) = (0.0, 0.0);
+    let mut objective = 0.0;
+    let mut size = 0.0;
     view.each_column(|column| {
         let term = column.cost * values[column.index];
         objective += term;
@@ -52,7 +72,9 @@ fn first_violation(view: &ModelView, values: &[f64]) -> Option<String> {
     };
     let mut violation = None;
     view.each_column(|column| {
-        let (name, suffix, value) = (column.name, column.suffix, values[column.index]);
+        let name = column.name;
+        let suffix = column.suffix;
+        let value = values[column.index];
         if is_outside(value, (column.lower, column.upper), value.abs()) {
             violation.get_or_insert_with(|| format!("{name}{suffix} = {value:?} is out of bounds"));
         } else if column.integer && (value - value.round()).abs() > FILE_FEASIBILITY {
@@ -60,7 +82,10 @@ fn first_violation(view: &ModelView, values: &[f64]) -> Option<String> {
         }
     });
     view.each_row(|row| {
-        let squares = row.squares.iter().map(|&(column, value)| value * values[column.0].powi(2));
+        let squares = row
+            .squares
+            .iter()
+            .map(|&(column, value)| value * values[column.0].powi(2));
         let terms = row.terms().map(|(column, value)| value * values[column]).chain(squares);
         let (activity, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
         if is_outside(activity, row.sense.range(row.rhs), size) {

@@ -38,7 +38,11 @@ pub fn lp_column_order(view: &ModelView) -> Vec<usize> {
     let mut is_named = vec![false; view.column_count()];
     order.iter().for_each(|&column| is_named[column] = true);
     view.each_row(|row| {
-        order.extend(row.terms().map(|term| term.0).filter(|&column| !std::mem::replace(&mut is_named[column], true)));
+        order.extend(
+            row.terms()
+                .map(|term| term.0)
+                .filter(|&column| !std::mem::replace(&mut is_named[column], true)),
+        );
     });
     order
 }
@@ -61,7 +65,10 @@ struct SumWriter<'a> {
 
 impl<'a> SumWriter<'a> {
     fn new(text: &'a mut Text) -> Self {
-        Self { line_start: text.bytes.len(), text }
+        Self {
+            line_start: text.bytes.len(),
+            text,
+        }
     }
 
     #[inline(always)]
@@ -87,7 +94,8 @@ fn objective(sink: &mut Sink, view: &ModelView) -> Result<()> {
     sink.text(|text| {
         let mut sum = SumWriter::new(text);
         sum.text.put(" obj:");
-        view.core_columns().for_each(|column| sum.add(column.cost, column.name, ""));
+        view.core_columns()
+            .for_each(|column| sum.add(column.cost, column.name, ""));
         sum.end_line();
     })?;
     let shared = ByColumn::of(&view.layout);
@@ -113,8 +121,15 @@ fn constraint(text: &mut Text, view: &ModelView, row: RowView) {
         sum.add(value, &row.own_columns[column.0].name, row.suffix);
     }
     if let [(first, value), others @ ..] = row.squares {
-        sum.text.put("\n + [ ").number(*value).put(" ").put(&core[first.0].name).put("^2");
-        others.iter().for_each(|&(column, value)| sum.add(value, &core[column.0].name, "^2"));
+        sum.text
+            .put("\n + [ ")
+            .number(*value)
+            .put(" ")
+            .put(&core[first.0].name)
+            .put("^2");
+        others
+            .iter()
+            .for_each(|&(column, value)| sum.add(value, &core[column.0].name, "^2"));
         sum.text.put(" ]");
     }
     let relation = match row.sense {
@@ -127,7 +142,13 @@ fn constraint(text: &mut Text, view: &ModelView, row: RowView) {
 
 #[inline]
 fn bounds(text: &mut Text, column: ColumnView) {
-    let ColumnView { name, suffix, lower, upper, .. } = column;
+    let ColumnView {
+        name,
+        suffix,
+        lower,
+        upper,
+        ..
+    } = column;
     if lower == 0.0 && upper.is_infinite() {
         return;
     }
@@ -137,7 +158,13 @@ fn bounds(text: &mut Text, column: ColumnView) {
         (false, false) => text.put(name).put(suffix).put(" free"),
         (true, false) => text.put(name).put(suffix).put(" >= ").number(lower),
         (false, true) => text.put("-inf <= ").put(name).put(suffix).put(" <= ").number(upper),
-        (true, true) => text.number(lower).put(" <= ").put(name).put(suffix).put(" <= ").number(upper),
+        (true, true) => text
+            .number(lower)
+            .put(" <= ")
+            .put(name)
+            .put(suffix)
+            .put(" <= ")
+            .number(upper),
     };
     text.put("\n");
 }

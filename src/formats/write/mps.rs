@@ -27,15 +27,29 @@ pub fn write(
     templates: &Templates,
     files: &mut ModelFiles,
 ) -> Result<()> {
-    let quadratic_row = view.core_rows().find(|row| !row.squares.is_empty()).map_or("", |row| row.name);
+    let quadratic_row = view
+        .core_rows()
+        .find(|row| !row.squares.is_empty())
+        .map_or("", |row| row.name);
     let sections: [skeleton::Section; 5] = [
         ("rows", &|sink| sink.rows(view, declaration)),
-        ("columns", &|sink| core_columns(sink, view, statistics).and_then(|()| block_columns(sink, view))),
+        ("columns", &|sink| {
+            core_columns(sink, view, statistics).and_then(|()| block_columns(sink, view))
+        }),
         ("rhs", &|sink| sink.rows(view, right_hand_side)),
         ("bounds", &|sink| sink.columns(view, bounds)),
         ("squares", &|sink| sink.text(|text| squares(text, view))),
     ];
-    files.write_next(|sink| skeleton::fill(sink, templates, "model.mps.j2", view, context!(quadratic_row), &sections))
+    files.write_next(|sink| {
+        skeleton::fill(
+            sink,
+            templates,
+            "model.mps.j2",
+            view,
+            context!(quadratic_row),
+            &sections,
+        )
+    })
 }
 
 fn declaration(text: &mut Text, row: RowView) {
@@ -57,7 +71,11 @@ struct Entries<'a> {
 impl<'a> Entries<'a> {
     #[inline]
     fn start(text: &'a mut Text, column: ColumnView<'a>) -> Self {
-        let mut entries = Self { text, column, written: 0 };
+        let mut entries = Self {
+            text,
+            column,
+            written: 0,
+        };
         if column.cost != 0.0 {
             entries.add(OBJECTIVE, "", column.cost);
         }
@@ -96,7 +114,10 @@ fn core_columns(sink: &mut Sink, view: &ModelView, statistics: &ModelStatistics)
         None => (core_rows[row], ""),
         Some(own) => {
             let in_layout = view.layout.rows.get(own % view.rows_per_block);
-            (in_layout.map_or(TOTAL_ROW, |row| &row.name), suffixes[own / view.rows_per_block].as_str())
+            (
+                in_layout.map_or(TOTAL_ROW, |row| &row.name),
+                suffixes[own / view.rows_per_block].as_str(),
+            )
         }
     };
     let mut among_integers = false;
@@ -117,7 +138,11 @@ fn core_columns(sink: &mut Sink, view: &ModelView, statistics: &ModelStatistics)
 }
 
 fn marker(starts_integers: bool) -> &'static str {
-    if starts_integers { " MARKER 'MARKER' 'INTORG'\n" } else { " MARKER 'MARKER' 'INTEND'\n" }
+    if starts_integers {
+        " MARKER 'MARKER' 'INTORG'\n"
+    } else {
+        " MARKER 'MARKER' 'INTEND'\n"
+    }
 }
 
 fn block_columns(sink: &mut Sink, view: &ModelView) -> Result<()> {
@@ -140,13 +165,22 @@ fn block_columns(sink: &mut Sink, view: &ModelView) -> Result<()> {
 
 fn right_hand_side(text: &mut Text, row: RowView) {
     if row.rhs != 0.0 {
-        text.put(" ").put(RHS_SET).put(" ").put(row.name).put(row.suffix).put(" ").number(row.rhs).put("\n");
+        text.put(" ")
+            .put(RHS_SET)
+            .put(" ")
+            .put(row.name)
+            .put(row.suffix)
+            .put(" ")
+            .number(row.rhs)
+            .put("\n");
     }
 }
 
 #[inline]
 fn bounds(text: &mut Text, column: ColumnView) {
-    let ColumnView { lower, upper, integer, .. } = column;
+    let ColumnView {
+        lower, upper, integer, ..
+    } = column;
     let mut bound = |kind: &str, value: f64| {
         text.put(kind).put(column.name).put(column.suffix);
         if value.is_finite() {
@@ -173,6 +207,12 @@ fn bounds(text: &mut Text, column: ColumnView) {
 fn squares(text: &mut Text, view: &ModelView) {
     for &(column, value) in view.squares() {
         let name = view.core_column(column.0).name;
-        text.put(" ").put(name).put(" ").put(name).put(" ").number(value).put("\n");
+        text.put(" ")
+            .put(name)
+            .put(" ")
+            .put(name)
+            .put(" ")
+            .number(value)
+            .put("\n");
     }
 }

@@ -31,7 +31,12 @@ impl CoreOrder {
     /// All of a model's columns, in the file's order.
     pub fn columns(&self, count: usize) -> Vec<usize> {
         let blocks = self.continuous.len() + self.discrete.len()..count;
-        self.continuous.iter().copied().chain(blocks).chain(self.discrete.iter().copied()).collect()
+        self.continuous
+            .iter()
+            .copied()
+            .chain(blocks)
+            .chain(self.discrete.iter().copied())
+            .collect()
     }
 }
 
@@ -63,14 +68,26 @@ impl NlOrder {
         let CoreOrder { continuous, discrete } = nl_order(view);
         let mut places = vec![0; view.core().columns.len()];
         let last = discrete.iter().zip(view.column_count() - discrete.len()..);
-        continuous.iter().zip(0..).chain(last).for_each(|(&column, place)| places[column] = place);
+        continuous
+            .iter()
+            .zip(0..)
+            .chain(last)
+            .for_each(|(&column, place)| places[column] = place);
         let binaries = view.core_columns().filter(|&column| is_binary(column)).count();
-        Self { continuous, discrete, binaries, places }
+        Self {
+            continuous,
+            discrete,
+            binaries,
+            places,
+        }
     }
 
     #[inline]
     fn place(&self, column: usize) -> usize {
-        self.places.get(column).copied().unwrap_or_else(|| column - self.discrete.len())
+        self.places
+            .get(column)
+            .copied()
+            .unwrap_or_else(|| column - self.discrete.len())
     }
 }
 
@@ -89,24 +106,48 @@ pub fn write(
     templates: &Templates,
     files: &mut ModelFiles,
 ) -> Result<()> {
-    let is_linear_too = |&column: &usize| statistics.entries_of(column).first().is_some_and(|entry| entry.row == 0);
+    let is_linear_too = |&column: &usize| {
+        statistics
+            .entries_of(column)
+            .first()
+            .is_some_and(|entry| entry.row == 0)
+    };
     let squared = view.squares().iter().map(|square| square.0.0);
     let mut only_squared: Vec<usize> = squared.filter(|column| !is_linear_too(column)).collect();
     only_squared.sort_unstable();
-    let writer = Writer { view, statistics, order: NlOrder::of(view), only_squared };
+    let writer = Writer {
+        view,
+        statistics,
+        order: NlOrder::of(view),
+        only_squared,
+    };
     files.write_next(|sink| writer.model(sink, templates))?;
     files.write_next(|sink| {
         sink.rows(view, |text, row| _ = text.put(row.name).put(row.suffix).put("\n"))?;
         sink.text(|text| _ = text.put(OBJECTIVE).put("\n"))
     })?;
-    files.write_next(|sink| writer.columns(sink, |text, column| _ = text.put(column.name).put(column.suffix).put("\n")))
+    files.write_next(|sink| {
+        writer.columns(sink, |text, column| {
+            _ = text.put(column.name).put(column.suffix).put("\n")
+        })
+    })
 }
 
 impl Writer<'_> {
     fn model(&self, sink: &mut Sink, templates: &Templates) -> Result<()> {
-        let Self { view, statistics, order, .. } = self;
+        let Self {
+            view,
+            statistics,
+            order,
+            ..
+        } = self;
         let suffix = block_suffix(view.model.block_count).len();
-        let own_rows = view.layout.rows.iter().map(|row| row.name.len()).chain([TOTAL_ROW.len()]);
+        let own_rows = view
+            .layout
+            .rows
+            .iter()
+            .map(|row| row.name.len())
+            .chain([TOTAL_ROW.len()]);
         let own_columns = view.layout.columns.iter().map(|column| column.name.len() + suffix);
         let facts = context! {
             equalities => statistics.equalities,
@@ -121,22 +162,32 @@ impl Writer<'_> {
         };
         let sections: [skeleton::Section; 7] = [
             ("priorities", &|sink| self.priorities(sink)),
-            ("expressions", &|sink| sink.rows(view, |text, row| self.expression(text, row))),
+            ("expressions", &|sink| {
+                sink.rows(view, |text, row| self.expression(text, row))
+            }),
             ("ranges", &|sink| sink.rows(view, range)),
             ("bounds", &|sink| self.columns(sink, bounds)),
             ("column_counts", &|sink| self.column_counts(sink)),
-            ("jacobian", &|sink| sink.rows(view, |text, row| self.jacobian(text, row))),
-            ("gradient", &|sink| self.columns(sink, |text, column| self.gradient(text, column))),
+            ("jacobian", &|sink| {
+                sink.rows(view, |text, row| self.jacobian(text, row))
+            }),
+            ("gradient", &|sink| {
+                self.columns(sink, |text, column| self.gradient(text, column))
+            }),
         ];
         skeleton::fill(sink, templates, "model.nl.j2", view, facts, &sections)
     }
 
     fn columns(&self, sink: &mut Sink, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
         let core = |text: &mut Text, columns: &[usize]| {
-            columns.iter().for_each(|&index| render(text, self.view.core_column(index)));
+            columns
+                .iter()
+                .for_each(|&index| render(text, self.view.core_column(index)));
         };
         sink.text(|text| core(text, &self.order.continuous))?;
-        sink.parts(self.view, |text, _, part| part.columns().for_each(|column| render(text, column)))?;
+        sink.parts(self.view, |text, _, part| {
+            part.columns().for_each(|column| render(text, column))
+        })?;
         sink.text(|text| core(text, &self.order.discrete))
     }
 
@@ -144,11 +195,16 @@ impl Writer<'_> {
     /// Bonmin branches by this suffix, and without it can take thirty times as long. SCIP ignores it.
     fn priorities(&self, sink: &mut Sink) -> Result<()> {
         let columns = &self.view.core().columns;
-        let first: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].branch_first).collect();
+        let first: Vec<usize> = (0..columns.len())
+            .filter(|&column| columns[column].branch_first)
+            .collect();
         if first.is_empty() {
             return Ok(());
         }
-        let lines: String = first.iter().map(|&column| format!("{} 10\n", self.order.place(column))).collect();
+        let lines: String = first
+            .iter()
+            .map(|&column| format!("{} 10\n", self.order.place(column)))
+            .collect();
         sink.put(&format!("S0 {} priority\n{lines}", first.len()))
     }
 
@@ -161,7 +217,11 @@ impl Writer<'_> {
             terms => text.put("o54\n").count(terms).put("\n"),
         };
         for &(column, value) in row.squares {
-            text.put("o2\nn").number(value).put("\no5\nv").count(self.order.place(column.0)).put("\nn2\n");
+            text.put("o2\nn")
+                .number(value)
+                .put("\no5\nv")
+                .count(self.order.place(column.0))
+                .put("\nn2\n");
         }
     }
 
@@ -198,13 +258,21 @@ impl Writer<'_> {
         if row.is_empty() {
             return;
         }
-        let mut core: Vec<_> = row.core_terms.iter().map(|term| (self.order.place(term.0.0), term.1)).collect();
+        let mut core: Vec<_> = row
+            .core_terms
+            .iter()
+            .map(|term| (self.order.place(term.0.0), term.1))
+            .collect();
         if !row.squares.is_empty() {
             core.extend(self.only_squared.iter().map(|&column| (self.order.place(column), 0.0)));
         }
         core.sort_unstable_by_key(|entry| entry.0);
         let (continuous, discrete) = core.split_at(core.partition_point(|entry| entry.0 < self.order.continuous.len()));
-        text.put("J").count(row.index).put(" ").count(core.len() + row.own_terms.len()).put("\n");
+        text.put("J")
+            .count(row.index)
+            .put(" ")
+            .count(core.len() + row.own_terms.len())
+            .put("\n");
         continuous.iter().for_each(|&(place, value)| entry(text, place, value));
         for &(column, value) in row.own_terms {
             entry(text, row.first_own + column.0 - self.order.discrete.len(), value);
@@ -228,7 +296,11 @@ fn entry(text: &mut Text, place: usize, value: f64) {
 fn range(text: &mut Text, row: RowView) {
     // Left free, since `0 = 0` would cost an interior-point solver a degree of freedom.
     let is_idle = row.is_empty() && row.holds_at_zero();
-    let (least, most) = if is_idle { (f64::NEG_INFINITY, f64::INFINITY) } else { row.sense.range(row.rhs) };
+    let (least, most) = if is_idle {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    } else {
+        row.sense.range(row.rhs)
+    };
     interval(text, least, most);
 }
 

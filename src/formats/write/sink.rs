@@ -31,7 +31,12 @@ pub struct ModelFiles {
 
 impl ModelFiles {
     pub fn new(paths: Vec<PathBuf>, gzip: bool, cancellation: Cancellation) -> Self {
-        Self { paths, created: 0, gzip, cancellation }
+        Self {
+            paths,
+            created: 0,
+            gzip,
+            cancellation,
+        }
     }
 
     pub fn paths(&self) -> &[PathBuf] {
@@ -48,7 +53,10 @@ impl ModelFiles {
         } else {
             Stream::Plain(file)
         };
-        let mut sink = Sink { stream, cancellation: self.cancellation.clone() };
+        let mut sink = Sink {
+            stream,
+            cancellation: self.cancellation.clone(),
+        };
         fill(&mut sink).with_context(failure)?;
         sink.finish().with_context(failure)
     }
@@ -118,7 +126,9 @@ impl Sink {
 
     pub fn columns(&mut self, view: &ModelView, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
         self.text(|text| view.core_columns().for_each(|column| render(text, column)))?;
-        self.parts(view, |text, _, part| part.columns().for_each(|column| render(text, column)))
+        self.parts(view, |text, _, part| {
+            part.columns().for_each(|column| render(text, column))
+        })
     }
 
     /// Renders each block, given with its index. One batch is written while the next is rendered.
@@ -136,17 +146,22 @@ impl Sink {
         }
         let batch_length = (3 * rayon::current_num_threads()).min(MOST_CHUNKS_AT_ONCE);
         let batch = || (0..batch_length).map(|_| Text::default()).collect::<Vec<_>>();
-        let (mut rendered, mut rendering) = (batch(), batch());
+        let mut rendered = batch();
+        let mut rendering = batch();
         for first in (0..blocks.div_ceil(chunk_length)).step_by(batch_length) {
             self.cancellation.check()?;
             let render_batch = || {
-                rendering.par_iter_mut().enumerate().with_max_len(1).for_each(|(offset, slot)| {
-                    // Neighbouring slots share a cache line, so each is filled away from the others.
-                    let mut text = std::mem::take(slot);
-                    text.bytes.clear();
-                    render_chunk(&mut text, first + offset);
-                    *slot = text;
-                });
+                rendering
+                    .par_iter_mut()
+                    .enumerate()
+                    .with_max_len(1)
+                    .for_each(|(offset, slot)| {
+                        // Neighbouring slots share a cache line, so each is filled away from the others.
+                        let mut text = std::mem::take(slot);
+                        text.bytes.clear();
+                        render_chunk(&mut text, first + offset);
+                        *slot = text;
+                    });
             };
             rayon::join(|| self.write_batch(&rendered), render_batch).0?;
             std::mem::swap(&mut rendered, &mut rendering);

@@ -30,12 +30,17 @@ pub fn fill(
     // A file without one of its sections is mostly still a model, but another one.
     for (name, _) in sections {
         let calls = called().filter(|&called| called == name).count();
-        ensure!(calls == 1, "the template {file} must call section({name:?}) once, not {calls} times");
+        ensure!(
+            calls == 1,
+            "the template {file} must call section({name:?}) once, not {calls} times"
+        );
     }
     sink.put(pieces[0])?;
     for (name, after) in called().zip(pieces.iter().skip(2).step_by(2)) {
         let section = sections.iter().find(|section| section.0 == *name);
-        section.with_context(|| format!("the template {file} calls the unknown section {name:?}"))?.1(sink)?;
+        section
+            .with_context(|| format!("the template {file} calls the unknown section {name:?}"))?
+            .1(sink)?;
         sink.put(after.strip_prefix("\r\n").or(after.strip_prefix('\n')).unwrap_or(after))?;
     }
     Ok(())

@@ -42,7 +42,10 @@ struct SecondStage {
 
 pub fn write(view: &ModelView, templates: &Templates, files: &mut ModelFiles) -> Result<()> {
     let stages = Stages::of(view)?;
-    let core = Model { comments: view.model.comments.clone(), ..Model::plain(&view.model.name, stages.core()) };
+    let core = Model {
+        comments: view.model.comments.clone(),
+        ..Model::plain(&view.model.name, stages.core())
+    };
     let core_view = ModelView::of(&core);
     names::check(&core_view, Format::Smps)?;
 
@@ -58,21 +61,33 @@ pub fn write(view: &ModelView, templates: &Templates, files: &mut ModelFiles) ->
     };
     files.write_next(|sink| skeleton::fill(sink, templates, "model.tim.j2", view, periods, &[]))?;
     let base = stages.in_core_file();
-    let sections: [skeleton::Section; 1] =
-        [("scenarios", &|sink| sink.parts(view, |text, index, part| stages.changes(text, &base, index, part)))];
+    let sections: [skeleton::Section; 1] = [("scenarios", &|sink| {
+        sink.parts(view, |text, index, part| stages.changes(text, &base, index, part))
+    })];
     files.write_next(|sink| skeleton::fill(sink, templates, "model.sto.j2", view, context!(), &sections))
 }
 
 impl<'a> Stages<'a> {
     fn of(view: &'a ModelView<'a>) -> Result<Self> {
         ensure!(view.core().quadratic.is_none(), "SMPS has no quadratic rows");
-        ensure!(!view.layout.columns.is_empty() && !view.layout.rows.is_empty(), "SMPS needs a second stage");
+        ensure!(
+            !view.layout.columns.is_empty() && !view.layout.rows.is_empty(),
+            "SMPS needs a second stage"
+        );
         let first = view.part(0);
-        let mut stages = Self { view, first, capped: Vec::new(), latecomers: Vec::new(), row_names: Vec::new() };
+        let mut stages = Self {
+            view,
+            first,
+            capped: Vec::new(),
+            latecomers: Vec::new(),
+            row_names: Vec::new(),
+        };
         let mut is_capped = vec![false; view.layout.columns.len()];
         for index in 0..view.model.block_count {
             let block = (view.model.block)(index);
-            let Priced::Objective { .. } = block.priced else { bail!("SMPS can only minimise the expected cost") };
+            let Priced::Objective { .. } = block.priced else {
+                bail!("SMPS can only minimise the expected cost")
+            };
             for ((is_capped, upper), first) in is_capped.iter_mut().zip(&block.upper).zip(&stages.first.block.upper) {
                 *is_capped |= upper != first;
             }
@@ -91,19 +106,32 @@ impl<'a> Stages<'a> {
         }
         stages.latecomers = latecomers.into_iter().collect();
 
-        let caps = stages.capped.iter().map(|&column| format!("upper_{}", view.layout.columns[column].name));
+        let caps = stages
+            .capped
+            .iter()
+            .map(|&column| format!("upper_{}", view.layout.columns[column].name));
         let names = view.layout.rows.iter().map(|row| row.name.clone()).chain(caps);
         let is_misread = |name: &str| OBJECTIVE_WORDS.iter().any(|word| name.contains(word));
-        let safe = |(index, name): (usize, String)| if is_misread(&name) { format!("stage2_row{index}") } else { name };
+        let safe = |(index, name): (usize, String)| {
+            if is_misread(&name) {
+                format!("stage2_row{index}")
+            } else {
+                name
+            }
+        };
         stages.row_names = names.enumerate().map(safe).collect();
         Ok(stages)
     }
 
     fn scenario(&self, part: &Part) -> SecondStage {
         let first_own = self.view.core().columns.len();
-        let (mut entries, mut rhs) = (Vec::new(), part.block.rhs.clone());
+        let mut entries = Vec::new();
+        let mut rhs = part.block.rhs.clone();
         part.each_row(|row| {
-            let own = row.own_terms.iter().map(|&(column, value)| (ColumnId(first_own + column.0), value));
+            let own = row
+                .own_terms
+                .iter()
+                .map(|&(column, value)| (ColumnId(first_own + column.0), value));
             let terms = row.core_terms.iter().copied().chain(own);
             entries.extend(terms.map(|(column, value)| ((row.index - part.first_row, column.0), value)));
         });
@@ -120,7 +148,9 @@ impl<'a> Stages<'a> {
     /// The first block, with a 1 for each latecomer, which the first scenario then sets to 0.
     fn in_core_file(&self) -> SecondStage {
         let mut scenario = self.scenario(&self.first);
-        scenario.entries.extend(self.latecomers.iter().map(|&place| (place, 1.0)));
+        scenario
+            .entries
+            .extend(self.latecomers.iter().map(|&place| (place, 1.0)));
         scenario.entries.sort_by_key(|entry| entry.0);
         scenario
     }
@@ -130,34 +160,55 @@ impl<'a> Stages<'a> {
         if core.rows.is_empty() {
             core.rows.push(placeholder_row(self.view.core()));
         }
-        let (layout, block) = (&self.view.layout, &self.first.block);
+        let layout = &self.view.layout;
+        let block = &self.first.block;
         for (index, column) in layout.columns.iter().enumerate() {
-            let upper = if self.capped.binary_search(&index).is_ok() { f64::INFINITY } else { block.upper[index] };
+            let upper = if self.capped.binary_search(&index).is_ok() {
+                f64::INFINITY
+            } else {
+                block.upper[index]
+            };
             core.add_column(Column::within(&column.name, 0.0, upper).costing(block.cost[index]));
         }
         let SecondStage { entries, rhs } = self.in_core_file();
         let mut terms: Vec<Vec<Term>> = vec![Vec::new(); rhs.len()];
-        entries.into_iter().for_each(|((row, column), value)| terms[row].push((ColumnId(column), value)));
+        entries
+            .into_iter()
+            .for_each(|((row, column), value)| terms[row].push((ColumnId(column), value)));
         for (index, terms) in terms.into_iter().enumerate() {
             let sense = layout.rows.get(index).map_or(Sense::AtMost, |row| row.sense);
-            core.rows.push(Constraint::new(&self.row_names[index], terms, sense, rhs[index]));
+            core.rows
+                .push(Constraint::new(&self.row_names[index], terms, sense, rhs[index]));
         }
         core
     }
 
     fn changes(&self, text: &mut Text, base: &SecondStage, index: usize, part: &Part) {
-        let Priced::Objective { probability } = part.block.priced else { return };
-        text.put(" SC S").count(index + 1).put(" ROOT ").number(probability).put(" STAGE2\n");
+        let Priced::Objective { probability } = part.block.priced else {
+            return;
+        };
+        text.put(" SC S")
+            .count(index + 1)
+            .put(" ROOT ")
+            .number(probability)
+            .put(" STAGE2\n");
         // One change to a line, since SCIP ignores a second.
         let mut change = |column: &str, row: &str, value: f64| {
-            text.put("    ").put(column).put(" ").put(row).put(" ").number(value).put("\n");
+            text.put("    ")
+                .put(column)
+                .put(" ")
+                .put(row)
+                .put(" ")
+                .number(value)
+                .put("\n");
         };
         let scenario = self.scenario(part);
         // The first is always stated, since some readers refuse a scenario without changes.
         for row in (0..base.rhs.len()).filter(|&row| row == 0 || scenario.rhs[row] != base.rhs[row]) {
             change(mps::RHS_SET, &self.row_names[row], scenario.rhs[row]);
         }
-        let (core, own) = (&self.view.core().columns, &self.view.layout.columns);
+        let core = &self.view.core().columns;
+        let own = &self.view.layout.columns;
         for (column, (&cost, &first)) in own.iter().zip(part.block.cost.iter().zip(&self.first.block.cost)) {
             if cost != first {
                 change(&column.name, OBJECTIVE, cost);
@@ -172,7 +223,8 @@ impl<'a> Stages<'a> {
 
 /// Visits each entry that differs, with its value in `base`, if any, and in `other`.
 fn each_difference(base: &SecondStage, other: &SecondStage, mut visit: impl FnMut(EntryPosition, Option<f64>, f64)) {
-    let (mut base, mut other) = (base.entries.as_slice(), other.entries.as_slice());
+    let mut base = base.entries.as_slice();
+    let mut other = other.entries.as_slice();
     loop {
         let order = match (base.first(), other.first()) {
             (None, None) => return,

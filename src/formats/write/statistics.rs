@@ -31,10 +31,20 @@ struct PartStatistics {
 
 impl PartStatistics {
     fn add_column(&mut self, column: ColumnView) -> Result<()> {
-        let ColumnView { name, suffix, lower, upper, cost, .. } = column;
+        let ColumnView {
+            name,
+            suffix,
+            lower,
+            upper,
+            cost,
+            ..
+        } = column;
         ensure!(cost.is_finite(), "the cost of {name}{suffix} is {cost}");
         let has_room = lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY;
-        ensure!(has_room, "no value lies between the bounds of {name}{suffix}, {lower} and {upper}");
+        ensure!(
+            has_room,
+            "no value lies between the bounds of {name}{suffix}, {lower} and {upper}"
+        );
         self.costs += usize::from(cost != 0.0);
         Ok(())
     }
@@ -46,8 +56,11 @@ impl PartStatistics {
             .iter()
             .all(|terms| terms.iter().all(|term| term.1.is_finite()));
         ensure!(is_finite, "a coefficient in {name}{suffix} is not a finite number");
-        let entries =
-            row.core_terms.iter().map(|&(column, value)| CoreEntry { column: column.0, row: row.index, value });
+        let entries = row.core_terms.iter().map(|&(column, value)| CoreEntry {
+            column: column.0,
+            row: row.index,
+            value,
+        });
         self.core_entries.extend(entries);
         self.own_entries += row.own_terms.len();
         self.equalities += usize::from(row.sense == Sense::Equal && !row.is_empty());
@@ -58,8 +71,15 @@ impl PartStatistics {
         ensure!(!view.core().columns.is_empty(), "it has no first-stage columns");
         if let Some(quadratic) = &view.core().quadratic {
             let is_convex = quadratic.linear.sense == Sense::AtMost
-                && quadratic.squares.iter().all(|&(column, value)| value > 0.0 && !view.core_column(column.0).integer);
-            ensure!(is_convex, "{} must be at most a bound, with positive continuous squares", quadratic.linear.name);
+                && quadratic
+                    .squares
+                    .iter()
+                    .all(|&(column, value)| value > 0.0 && !view.core_column(column.0).integer);
+            ensure!(
+                is_convex,
+                "{} must be at most a bound, with positive continuous squares",
+                quadratic.linear.name
+            );
             let mut squared: Vec<_> = quadratic.squares.iter().map(|square| square.0).collect();
             squared.sort();
             ensure!(
@@ -75,11 +95,20 @@ impl PartStatistics {
     }
 
     fn of_part(view: &ModelView, part: &Part) -> Result<Self> {
-        let Block { layout, cost, upper, rhs, links, .. } = &part.block;
+        let Block {
+            layout,
+            cost,
+            upper,
+            rhs,
+            links,
+            ..
+        } = &part.block;
         let fits = [layout.columns.len(), cost.len(), upper.len()] == [view.layout.columns.len(); 3]
             && [layout.rows.len(), rhs.len()] == [view.layout.rows.len(); 2]
             && links.is_sorted_by_key(|link| link.row)
-            && links.iter().all(|link| link.row < rhs.len() && link.column.0 < view.core().columns.len());
+            && links
+                .iter()
+                .all(|link| link.row < rhs.len() && link.column.0 < view.core().columns.len());
         ensure!(fits, "block {} doesn't fit the layout", part.suffix);
         let mut counts = Self::default();
         part.columns().try_for_each(|column| counts.add_column(column))?;
@@ -106,14 +135,30 @@ pub struct ModelStatistics {
 
 impl ModelStatistics {
     pub fn take(view: &ModelView) -> Result<Self> {
-        let PartStatistics { core_entries, equalities, costs, .. } = PartStatistics::of_core(view)?;
-        let mut statistics = Self { core_entries, own_entries_before: vec![0], equalities, costs };
-        let blocks = (0..view.model.block_count).into_par_iter().with_min_len(BLOCKS_PER_TASK);
-        let parts: Vec<_> = blocks.map(|index| PartStatistics::of_part(view, &view.part(index))).collect();
+        let PartStatistics {
+            core_entries,
+            equalities,
+            costs,
+            ..
+        } = PartStatistics::of_core(view)?;
+        let mut statistics = Self {
+            core_entries,
+            own_entries_before: vec![0],
+            equalities,
+            costs,
+        };
+        let blocks = (0..view.model.block_count)
+            .into_par_iter()
+            .with_min_len(BLOCKS_PER_TASK);
+        let parts: Vec<_> = blocks
+            .map(|index| PartStatistics::of_part(view, &view.part(index)))
+            .collect();
         for counts in parts {
             let counts = counts?;
             statistics.core_entries.extend(counts.core_entries);
-            statistics.own_entries_before.push(statistics.own_entries() + counts.own_entries);
+            statistics
+                .own_entries_before
+                .push(statistics.own_entries() + counts.own_entries);
             statistics.equalities += counts.equalities;
             statistics.costs += counts.costs;
         }
@@ -147,7 +192,11 @@ pub struct ByColumn {
 impl ByColumn {
     pub fn of(layout: &Arc<Program>) -> Self {
         let mut starts = vec![0; layout.columns.len() + 1];
-        layout.rows.iter().flat_map(|row| &row.terms).for_each(|term| starts[term.0.0 + 1] += 1);
+        layout
+            .rows
+            .iter()
+            .flat_map(|row| &row.terms)
+            .for_each(|term| starts[term.0.0 + 1] += 1);
         (1..starts.len()).for_each(|column| starts[column] += starts[column - 1]);
         let mut entries = vec![(0, 0.0); starts[layout.columns.len()]];
         let mut next = starts.clone();
@@ -157,13 +206,21 @@ impl ByColumn {
                 next[column.0] += 1;
             }
         }
-        Self { layout: Arc::clone(layout), starts, entries }
+        Self {
+            layout: Arc::clone(layout),
+            starts,
+            entries,
+        }
     }
 
     /// The same for a block, which mostly shares the layout.
     pub fn for_part(&self, part: &Part) -> Cow<'_, Self> {
         let layout = &part.block.layout;
-        if Arc::ptr_eq(&self.layout, layout) { Cow::Borrowed(self) } else { Cow::Owned(Self::of(layout)) }
+        if Arc::ptr_eq(&self.layout, layout) {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(Self::of(layout))
+        }
     }
 
     pub fn entries(&self, column: usize) -> &[(usize, f64)] {

@@ -25,11 +25,19 @@ fn write_with(model: &Model, format: Format, templates: &Templates, gzip: bool) 
 }
 
 fn text_of(model: &Model, format: Format) -> String {
-    String::from_utf8(write_with(model, format, &Templates::default(), false).unwrap().concat()).unwrap()
+    String::from_utf8(
+        write_with(model, format, &Templates::default(), false)
+            .unwrap()
+            .concat(),
+    )
+    .unwrap()
 }
 
 fn refusal(model: &Model, format: Format) -> String {
-    format!("{:#}", write_with(model, format, &Templates::default(), false).unwrap_err())
+    format!(
+        "{:#}",
+        write_with(model, format, &Templates::default(), false).unwrap_err()
+    )
 }
 
 fn with_blocks(count: usize, change: impl Fn(usize, &mut Block) + Send + Sync + 'static) -> Model<'static> {
@@ -40,15 +48,20 @@ fn with_blocks(count: usize, change: impl Fn(usize, &mut Block) + Send + Sync + 
         change(index, &mut block);
         block
     };
-    Model { block_count: count, block: Box::new(block), ..Model::plain("changed", core) }
+    Model {
+        block_count: count,
+        block: Box::new(block),
+        ..Model::plain("changed", core)
+    }
 }
 
 #[test]
 fn files_do_not_depend_on_the_thread_count_and_hold_every_block_in_order() {
     const BLOCKS: usize = 6_000;
     let model = with_blocks(BLOCKS, |index, block| block.cost[1] = index as f64 / 7.0);
-    for (format, gzip) in
-        [Format::Mps, Format::Lp, Format::Nl, Format::Smps].into_iter().zip([false, true, false, false])
+    for (format, gzip) in [Format::Mps, Format::Lp, Format::Nl, Format::Smps]
+        .into_iter()
+        .zip([false, true, false, false])
     {
         let with_threads = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -57,7 +70,9 @@ fn files_do_not_depend_on_the_thread_count_and_hold_every_block_in_order() {
         assert!(with_threads(1) == with_threads(3), "{format}");
     }
     let text = text_of(&model, Format::Lp);
-    let numbers = text.lines().filter_map(|line| line.strip_prefix(" capacity_s")?.split_once(':')?.0.parse().ok());
+    let numbers = text
+        .lines()
+        .filter_map(|line| line.strip_prefix(" capacity_s")?.split_once(':')?.0.parse().ok());
     assert!((1..=BLOCKS).eq(numbers.collect::<Vec<usize>>()));
 }
 
@@ -67,7 +82,9 @@ fn gzip_holds_the_same_text() {
     for format in [Format::Mps, Format::Lp, Format::Nl, Format::Osil] {
         let mut text = String::new();
         for file in write_with(&model, format, &Templates::default(), true).unwrap() {
-            flate2::read::GzDecoder::new(file.as_slice()).read_to_string(&mut text).unwrap();
+            flate2::read::GzDecoder::new(file.as_slice())
+                .read_to_string(&mut text)
+                .unwrap();
         }
         assert_eq!(text, text_of(&model, format));
     }
@@ -81,7 +98,10 @@ fn data_that_is_not_finite_is_refused_by_name() {
         (|block| block.upper[1] = f64::NAN, "bounds of ship_s3"),
         (|block| block.upper[1] = -1.0, "bounds of ship_s3"),
         (|block| block.rhs[1] = f64::INFINITY, "side of capacity_s3"),
-        (|block| Arc::make_mut(&mut block.layout).rows[1].terms[0].1 = f64::NAN, "coefficient in capacity_s3"),
+        (
+            |block| Arc::make_mut(&mut block.layout).rows[1].terms[0].1 = f64::NAN,
+            "coefficient in capacity_s3",
+        ),
     ];
     for (change, cause) in changes {
         let model = with_blocks(3, move |index, block| {
@@ -99,21 +119,35 @@ fn data_that_is_not_finite_is_refused_by_name() {
 #[test]
 fn names_that_a_reader_would_misread_are_refused() {
     let long = "n".repeat(101);
-    for name in ["inflow", "Nancy", "e1", "st", "bin", "free", "2nd", "a-b", "a[1]", "é", "", "obj", &long, "ship_s2"]
-    {
+    for name in [
+        "inflow", "Nancy", "e1", "st", "bin", "free", "2nd", "a-b", "a[1]", "é", "", "obj", &long, "ship_s2",
+    ] {
         let mut model = samples::least_mean();
         model.core.columns[0].name = name.to_owned();
         let error = refusal(&model, Format::Lp);
-        assert!(error.contains("not safe") || error.contains("two columns are named ship_s2"), "{error}");
+        assert!(
+            error.contains("not safe") || error.contains("two columns are named ship_s2"),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn comments_cannot_become_data() {
     let comments = vec!["one\nENDATA\0".to_owned(), "x".repeat(1000)];
-    let text = text_of(&Model { comments, name: "two words".to_owned(), ..samples::least_mean() }, Format::Mps);
+    let text = text_of(
+        &Model {
+            comments,
+            name: "two words".to_owned(),
+            ..samples::least_mean()
+        },
+        Format::Mps,
+    );
     let header: Vec<&str> = text.lines().take_while(|&line| line != "NAME two_words FREE").collect();
-    assert!(header.len() > 2 && header.iter().all(|line| line.starts_with("* ") && line.len() < 255), "{text}");
+    assert!(
+        header.len() > 2 && header.iter().all(|line| line.starts_with("* ") && line.len() < 255),
+        "{text}"
+    );
 }
 
 #[test]
@@ -122,11 +156,19 @@ fn a_users_template_lays_out_the_file_but_cannot_lose_a_section() {
     let built_in = include_str!("../../../templates/model.lp.j2").to_owned();
     let write = |template: String| {
         fs::write(folder.path().join("model.lp.j2"), template).unwrap();
-        write_with(&samples::least_mean(), Format::Lp, &Templates::overridden_by(folder.path()).unwrap(), false)
+        write_with(
+            &samples::least_mean(),
+            Format::Lp,
+            &Templates::overridden_by(folder.path()).unwrap(),
+            false,
+        )
     };
     assert!(write(format!("\\ {{{{ columns }}}} columns\n{built_in}")).unwrap()[0].starts_with(b"\\ 16 columns\n"));
     for (template, cause) in [
-        (built_in.replace("{{ section(\"bounds\") }}", ""), "section(\"bounds\") once"),
+        (
+            built_in.replace("{{ section(\"bounds\") }}", ""),
+            "section(\"bounds\") once",
+        ),
         (format!("{built_in}{{{{ section('extra') }}}}"), "unknown section"),
         (format!("{built_in}{{{{ nonesuch }}}}"), "undefined"),
     ] {
@@ -145,13 +187,19 @@ fn smps_takes_only_a_two_stage_expected_cost() {
 #[test]
 fn empty_rows_are_decided() {
     assert!(!is_plainly_infeasible(&samples::least_mean()));
-    assert!(is_plainly_infeasible(&with_blocks(3, |index, block| block.rhs[2] = 1.0 - index as f64)));
+    assert!(is_plainly_infeasible(
+        &with_blocks(3, |index, block| block.rhs[2] = 1.0 - index as f64)
+    ));
 }
 
 #[test]
 fn the_faintest_coefficient_is_found_in_the_core_and_in_a_block() {
-    let mut model = with_blocks(3, |_, block| block.links.iter_mut().for_each(|link| link.coefficient = -1e-10));
+    let mut model = with_blocks(3, |_, block| {
+        block.links.iter_mut().for_each(|link| link.coefficient = -1e-10)
+    });
     assert_eq!(faintest_coefficient(&model), 1e-10);
-    model.core.add_row("faint", [(crate::program::ColumnId(0), 1e-12)], Sense::AtMost, 1.0);
+    model
+        .core
+        .add_row("faint", [(crate::program::ColumnId(0), 1e-12)], Sense::AtMost, 1.0);
     assert_eq!(faintest_coefficient(&model), 1e-12);
 }

@@ -41,7 +41,11 @@ impl Text {
         if value < 0.0 {
             self.put("-");
         }
-        if value.abs() == 1.0 { self.put("1") } else { self.magnitude(value.abs()) }
+        if value.abs() == 1.0 {
+            self.put("1")
+        } else {
+            self.magnitude(value.abs())
+        }
     }
 
     fn magnitude(&mut self, value: f64) -> &mut Self {
@@ -56,7 +60,8 @@ impl Text {
                 let mut buffer = ryu::Buffer::new();
                 let digits = buffer.format(value).as_bytes();
                 slot.digits[..digits.len()].copy_from_slice(digits);
-                (slot.bits, slot.length) = (bits, digits.len() as u8);
+                slot.bits = bits;
+                slot.length = digits.len() as u8;
             }
             // A copy of fixed length is a few instructions, where any other is a call.
             let end = self.bytes.len() + usize::from(slot.length);

@@ -63,10 +63,17 @@ impl<'a> FixedDesign<'a> {
     }
 
     pub fn attain(&self) -> Verdict {
-        let best =
-            self.best_costs().map(|costs| Attained { point: self.probabilities.point(&costs, self.target), costs });
-        let w = best.as_ref().map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
-        Verdict { best, bound: self.proven_bound(w) }
+        let best = self.best_costs().map(|costs| Attained {
+            point: self.probabilities.point(&costs, self.target),
+            costs,
+        });
+        let w = best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
+        Verdict {
+            best,
+            bound: self.proven_bound(w),
+        }
     }
 
     /// The least `w`; then, with `w` held, the least mean. That settles the spread and risk too.
@@ -76,17 +83,26 @@ impl<'a> FixedDesign<'a> {
             return meets(target, self.base, target.caps(f64::INFINITY)).then(|| self.least.to_vec());
         }
         let mut costs = self.witness(target.caps(f64::INFINITY))?;
-        let [ideal, known] = [[self.base[MEAN], 0.0, self.base[RISK]], self.probabilities.point(&costs, target).values];
-        self.improve(&mut costs, target.attainment(ideal), target.attainment(known), |w| target.caps(w));
+        let [ideal, known] = [
+            [self.base[MEAN], 0.0, self.base[RISK]],
+            self.probabilities.point(&costs, target).values,
+        ];
+        self.improve(&mut costs, target.attainment(ideal), target.attainment(known), |w| {
+            target.caps(w)
+        });
         let point = self.probabilities.point(&costs, target);
         let caps = target.caps_around(point);
-        self.improve(&mut costs, self.base[MEAN], point[MEAN], |mean| [mean, caps[SPREAD], caps[RISK]]);
+        self.improve(&mut costs, self.base[MEAN], point[MEAN], |mean| {
+            [mean, caps[SPREAD], caps[RISK]]
+        });
         // Risk is not worth taking for a gain in the last digits.
         let point = self.probabilities.point(&costs, target);
         let [mean, variance, _] = target.near(point, 2.0 * FIGURE_ROUNDING);
         if let Some(safer) = self.witness([mean, variance, point[RISK] - RISK_STEP]) {
             costs = safer;
-            self.improve(&mut costs, self.base[RISK], point[RISK] - RISK_STEP, |risk| [mean, variance, risk]);
+            self.improve(&mut costs, self.base[RISK], point[RISK] - RISK_STEP, |risk| {
+                [mean, variance, risk]
+            });
         }
         Some(costs)
     }
@@ -100,14 +116,17 @@ impl<'a> FixedDesign<'a> {
     }
 
     fn proven_bound(&self, w: f64) -> f64 {
-        let (sums, every_choice) = (self.sums.get(), self.choices.get().is_none_or(|choices| choices.1));
+        let sums = self.sums.get();
+        let every_choice = self.choices.get().is_none_or(|choices| choices.1);
         if every_choice && sums.is_none_or(SubsetSums::was_exact) {
             return w;
         }
         let sums = sums.filter(|_| self.most.is_empty());
         let relaxation = Relaxation::new(self.probabilities, self.target, self.least);
         relaxation
-            .bound_releasing(w, DESIGN_BOUND_PRECISION, |room| sums.map_or(room, |sums| sums.upper_bound(room)))
+            .bound_releasing(w, DESIGN_BOUND_PRECISION, |room| {
+                sums.map_or(room, |sums| sums.upper_bound(room))
+            })
             .unwrap_or(w)
     }
 
@@ -116,12 +135,17 @@ impl<'a> FixedDesign<'a> {
         if meets(self.target, self.base, caps) {
             return Some(self.least.to_vec());
         }
-        if !meets(self.target, self.base.with([self.base[MEAN], 0.0, self.base[RISK]]), caps) {
+        if !meets(
+            self.target,
+            self.base.with([self.base[MEAN], 0.0, self.base[RISK]]),
+            caps,
+        ) {
             return None;
         }
         let choices = self.choices.get_or_init(|| self.list_choices()).0.iter();
-        choices.take_while(|choice| choice.risk <= caps[RISK] + RISK_ROUNDING).find_map(
-            |Exceeding { filling, risk }| {
+        choices
+            .take_while(|choice| choice.risk <= caps[RISK] + RISK_ROUNDING)
+            .find_map(|Exceeding { filling, risk }| {
                 let level_for = |release: Release| {
                     Some(filling.level(release, caps[MEAN]))
                         .filter(|&level| filling.moments(level, release).1 <= caps[SPREAD])
@@ -141,35 +165,53 @@ impl<'a> FixedDesign<'a> {
                 let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
                 released.sort_unstable();
                 Some(filling.costs(level_for(filling.releasing_only(&released))?, released.into_iter()))
-            },
-        )
+            })
     }
 
     fn list_choices(&self) -> (Vec<Exceeding<'a>>, bool) {
-        let (budget, threshold) = (self.target.budget.unwrap_or(f64::INFINITY), self.target.threshold());
-        let (top, scenarios) = (highest(self.probabilities, self.least), 0..self.least.len());
-        let most =
-            |scenario: usize| self.most.get(scenario).map_or(f64::INFINITY, |most| most.max(self.least[scenario]));
+        let budget = self.target.budget.unwrap_or(f64::INFINITY);
+        let threshold = self.target.threshold();
+        let top = highest(self.probabilities, self.least);
+        let scenarios = 0..self.least.len();
+        let most = |scenario: usize| {
+            self.most
+                .get(scenario)
+                .map_or(f64::INFINITY, |most| most.max(self.least[scenario]))
+        };
         let held = |scenario: usize| self.least[scenario] <= threshold && most(scenario) > threshold;
         let counts = |scenario: usize| held(scenario) && self.probabilities[scenario] > 0.0;
-        let mut capped: Vec<usize> =
-            scenarios.clone().filter(|&scenario| counts(scenario) && most(scenario) < top).collect();
+        let mut capped: Vec<usize> = scenarios
+            .clone()
+            .filter(|&scenario| counts(scenario) && most(scenario) < top)
+            .collect();
         capped.sort_by(|&a, &b| most(b).total_cmp(&most(a)));
         let complete = capped.len() <= MOST_CAPPED_SCENARIOS;
         let sets: Vec<Vec<usize>> = if complete {
-            let members =
-                |set: usize| capped.iter().enumerate().filter(move |(bit, _)| set >> bit & 1 == 1).map(|(_, &at)| at);
+            let members = |set: usize| {
+                capped
+                    .iter()
+                    .enumerate()
+                    .filter(move |(bit, _)| set >> bit & 1 == 1)
+                    .map(|(_, &at)| at)
+            };
             (0..1 << capped.len()).map(|set| members(set).collect()).collect()
         } else {
             // Those that can rise highest help most, so the sets tried are the top few, from all down to none.
-            let counts = (0..=capped.len()).rev().step_by(capped.len() / SAMPLED_SETS + 1).chain([0]);
+            let counts = (0..=capped.len())
+                .rev()
+                .step_by(capped.len() / SAMPLED_SETS + 1)
+                .chain([0]);
             counts.map(|count| capped[..count].to_vec()).collect()
         };
         let choice = |over: Vec<usize>| {
             let upper_bound = |at: usize| if held(at) { budget.max(self.least[at]) } else { most(at) };
             let mut upper_bounds: Vec<f64> = scenarios.clone().map(upper_bound).collect();
-            over.iter().for_each(|&scenario| upper_bounds[scenario] = most(scenario));
-            let releasable = scenarios.clone().map(|scenario| counts(scenario) && most(scenario) >= top).collect();
+            over.iter()
+                .for_each(|&scenario| upper_bounds[scenario] = most(scenario));
+            let releasable = scenarios
+                .clone()
+                .map(|scenario| counts(scenario) && most(scenario) >= top)
+                .collect();
             let risk = self.base[RISK] + over.iter().map(|&scenario| self.probabilities[scenario]).sum::<f64>();
             Exceeding {
                 filling: WaterFilling::new(self.probabilities, self.least, upper_bounds, releasable, budget),

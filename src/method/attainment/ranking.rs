@@ -24,7 +24,10 @@ pub struct Ranking {
 
 impl Ranking {
     pub fn new(target: Target) -> Self {
-        Self { target, undominated: Vec::new() }
+        Self {
+            target,
+            undominated: Vec::new(),
+        }
     }
 
     /// Whether a point is behind another on a rank by more than a tie. It needn't match the
@@ -48,14 +51,23 @@ impl Ranking {
 
     /// The first rank on which two points don't tie; [`RANKS`] if there is none.
     pub fn first_difference(&self, a: Point, b: Point) -> usize {
-        (0..RANKS).find(|&rank| self.trails(rank, a, b) || self.trails(rank, b, a)).unwrap_or(RANKS)
+        (0..RANKS)
+            .find(|&rank| self.trails(rank, a, b) || self.trails(rank, b, a))
+            .unwrap_or(RANKS)
     }
 
     pub fn add(&mut self, new: ScoredDesign) {
         let point = new.attained.point;
-        if !self.undominated.iter().any(|old| self.dominates(old.attained.point, point)) {
+        if !self
+            .undominated
+            .iter()
+            .any(|old| self.dominates(old.attained.point, point))
+        {
             let others = std::mem::take(&mut self.undominated).into_iter();
-            self.undominated = others.filter(|old| !self.dominates(point, old.attained.point)).chain([new]).collect();
+            self.undominated = others
+                .filter(|old| !self.dominates(point, old.attained.point))
+                .chain([new])
+                .collect();
         }
     }
 
@@ -63,14 +75,26 @@ impl Ranking {
     pub fn winner(&self) -> Option<&ScoredDesign> {
         let mut tied: Vec<&ScoredDesign> = self.undominated.iter().collect();
         // A tie is wider than a proof's error, so what is left after it is worth a closer look.
-        for (tie, rank) in [TIE, ON_LIMIT].into_iter().flat_map(|tie| (0..RANKS).map(move |rank| (tie, rank))) {
-            let value =
-                |point: &Point| rank.checked_sub(1).map_or(self.target.attainment(point.values), |index| point[index]);
-            let best = tied.iter().map(|it| it.attained.point).min_by(|a, b| value(a).total_cmp(&value(b)))?;
+        for (tie, rank) in [TIE, ON_LIMIT]
+            .into_iter()
+            .flat_map(|tie| (0..RANKS).map(move |rank| (tie, rank)))
+        {
+            let value = |point: &Point| {
+                rank.checked_sub(1)
+                    .map_or(self.target.attainment(point.values), |index| point[index])
+            };
+            let best = tied
+                .iter()
+                .map(|it| it.attained.point)
+                .min_by(|a, b| value(a).total_cmp(&value(b)))?;
             tied.retain(|it| self.lag(rank, it.attained.point, best) <= tie);
         }
-        tied.into_iter()
-            .min_by_key(|it| (it.design.iter().filter(|&&taken| taken).count(), std::cmp::Reverse(&it.design)))
+        tied.into_iter().min_by_key(|it| {
+            (
+                it.design.iter().filter(|&&taken| taken).count(),
+                std::cmp::Reverse(&it.design),
+            )
+        })
     }
 }
 
@@ -94,8 +118,14 @@ mod tests {
         for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
             let mut ranking = Ranking::new(target.minimizing(Objective::Variance).unwrap());
             for (mean, deviation) in order.map(|at| designs[at]) {
-                let attained = Attained { costs: Vec::new(), point: Point::of([mean, deviation * deviation, 0.0]) };
-                ranking.add(ScoredDesign { design: Vec::new(), attained });
+                let attained = Attained {
+                    costs: Vec::new(),
+                    point: Point::of([mean, deviation * deviation, 0.0]),
+                };
+                ranking.add(ScoredDesign {
+                    design: Vec::new(),
+                    attained,
+                });
             }
             assert_eq!(ranking.winner().unwrap().attained.point[MEAN], 2e13, "{order:?}");
         }

@@ -29,7 +29,14 @@ impl<'a> Relaxation<'a> {
             Spread::Cvar => probabilities.cvar(lower_bounds, target.alpha),
         };
         let base = probabilities.point_with(lower_bounds, spread, target);
-        Self { probabilities, target, lower_bounds, base, filling: OnceCell::new(), sums: OnceCell::new() }
+        Self {
+            probabilities,
+            target,
+            lower_bounds,
+            base,
+            filling: OnceCell::new(),
+            sums: OnceCell::new(),
+        }
     }
 
     pub fn least_mean(&self) -> f64 {
@@ -38,7 +45,11 @@ impl<'a> Relaxation<'a> {
 
     /// Each objective at its own least.
     fn ideal(&self) -> Point {
-        let spread = if self.target.spread == Spread::Variance { 0.0 } else { self.base[SPREAD] };
+        let spread = if self.target.spread == Spread::Variance {
+            0.0
+        } else {
+            self.base[SPREAD]
+        };
         self.base.with([self.base[MEAN], spread, self.base[RISK]])
     }
 
@@ -54,13 +65,23 @@ impl<'a> Relaxation<'a> {
             return false;
         }
         let filling = self.filling.get_or_init(|| {
-            let (budget, threshold) = (self.target.budget.unwrap_or(f64::INFINITY), self.target.threshold());
-            let upper_bounds = self
-                .lower_bounds
-                .iter()
-                .map(|&least| if least > threshold { f64::INFINITY } else { budget.max(least) });
+            let budget = self.target.budget.unwrap_or(f64::INFINITY);
+            let threshold = self.target.threshold();
+            let upper_bounds = self.lower_bounds.iter().map(|&least| {
+                if least > threshold {
+                    f64::INFINITY
+                } else {
+                    budget.max(least)
+                }
+            });
             let releasable = self.lower_bounds.iter().map(|&least| least <= threshold).collect();
-            WaterFilling::new(self.probabilities, self.lower_bounds, upper_bounds.collect(), releasable, budget)
+            WaterFilling::new(
+                self.probabilities,
+                self.lower_bounds,
+                upper_bounds.collect(),
+                releasable,
+                budget,
+            )
         });
         let room = (self.probabilities.highest_risk_within(caps[RISK] + RISK_ROUNDING) - self.base[RISK]).max(0.0);
         let is_steady_enough = |released: f64| {
@@ -72,13 +93,18 @@ impl<'a> Relaxation<'a> {
             return is_steady_enough(room);
         }
         is_steady_enough(most_released(room))
-            && self.few_sums(filling).is_none_or(|sums| is_steady_enough(sums.upper_bound(room) + RISK_ROUNDING))
+            && self
+                .few_sums(filling)
+                .is_none_or(|sums| is_steady_enough(sums.upper_bound(room) + RISK_ROUNDING))
     }
 
     /// With few scenarios, releasing a share of one makes for a weak bound, and whole ones are quick to list.
     fn few_sums(&self, filling: &WaterFilling) -> Option<&SubsetSums> {
         let list = || {
-            let sizes: Vec<f64> = filling.releasable().map(|scenario| self.probabilities[scenario]).collect();
+            let sizes: Vec<f64> = filling
+                .releasable()
+                .map(|scenario| self.probabilities[scenario])
+                .collect();
             (sizes.len() <= FEW_SCENARIOS).then(|| SubsetSums::new(sizes))
         };
         self.sums.get_or_init(list).as_ref()
@@ -101,6 +127,10 @@ impl<'a> Relaxation<'a> {
             return None;
         }
         let low = self.target.attainment(self.ideal().values).min(cutoff);
-        Some(if holds(low) { low } else { turning_point(low, cutoff, precision, holds).0 })
+        Some(if holds(low) {
+            low
+        } else {
+            turning_point(low, cutoff, precision, holds).0
+        })
     }
 }

@@ -25,7 +25,10 @@ struct Half {
 
 impl Half {
     fn new() -> Self {
-        Self { sums: vec![(0.0, 0)], steps: vec![(0, 0)] }
+        Self {
+            sums: vec![(0.0, 0)],
+            steps: vec![(0, 0)],
+        }
     }
 
     /// Of the sums above `reach`, only the least is kept.
@@ -33,7 +36,9 @@ impl Half {
         let mut merged: Vec<(f64, usize)> = Vec::with_capacity(2 * self.sums.len());
         let mut without = self.sums.iter().copied().peekable();
         for &(sum, step) in &self.sums {
-            merged.extend(std::iter::from_fn(|| without.next_if(|old| old.0 <= sum + size + SAME_RISK)));
+            merged.extend(std::iter::from_fn(|| {
+                without.next_if(|old| old.0 <= sum + size + SAME_RISK)
+            }));
             if merged.last().is_none_or(|last| last.0 < sum + size - SAME_RISK) {
                 merged.push((sum + size, self.steps.len()));
                 self.steps.push((item, step));
@@ -74,7 +79,8 @@ impl SumTable {
         // Small items fill in finely, and a spread of sizes keeps the halves' sums off a coarse grid.
         let stride = (order.len() / 24).max(1);
         let (spread, others): (Vec<_>, Vec<_>) = order.iter().enumerate().partition(|(rank, _)| rank % stride == 0);
-        let (mut halves, mut rest) = ([Half::new(), Half::new()], Vec::new());
+        let mut halves = [Half::new(), Half::new()];
+        let mut rest = Vec::new();
         for (_, &item) in spread.into_iter().chain(others) {
             let smaller = usize::from(halves[1].sums.len() < halves[0].sums.len());
             if halves[smaller].sums.len() < MOST_SUMS {
@@ -92,7 +98,8 @@ impl SumTable {
         // The halves' sums are densest in the middle of their range, so leave about that much to them.
         let [first, second] = &self.halves;
         let middle = (first.total() + second.total()) / 2.0;
-        let (mut items, mut taken) = (Vec::new(), 0.0);
+        let mut items = Vec::new();
+        let mut taken = 0.0;
         for &item in &self.rest {
             if taken + sizes[item] <= limit - middle {
                 items.push(item);
@@ -105,12 +112,16 @@ impl SumTable {
         let mut best = (0.0, 0, 0);
         'scan: for run in [above, below] {
             let Some(&(lowest, _)) = run.first() else { continue };
-            let mut fitting = second.sums.partition_point(|partner| taken + lowest + partner.0 <= limit);
+            let mut fitting = second
+                .sums
+                .partition_point(|partner| taken + lowest + partner.0 <= limit);
             for &(sum, step) in run {
                 while fitting > 0 && taken + sum + second.sums[fitting - 1].0 > limit {
                     fitting -= 1;
                 }
-                let Some(&(partner, partner_step)) = second.sums[..fitting].last() else { break };
+                let Some(&(partner, partner_step)) = second.sums[..fitting].last() else {
+                    break;
+                };
                 if sum + partner > best.0 {
                     best = (sum + partner, step, partner_step);
                     if taken + best.0 >= enough {
@@ -120,7 +131,10 @@ impl SumTable {
             }
         }
         items.extend(first.items(best.1).chain(second.items(best.2)));
-        Subset { items, sum: taken + best.0 }
+        Subset {
+            items,
+            sum: taken + best.0,
+        }
     }
 
     /// The least sum of the halves that is at least `need`.
@@ -132,7 +146,10 @@ impl SumTable {
             partners.peek().map(|partner| (sum + partner.0, step, partner.1))
         });
         let (sum, step, partner_step) = pairs.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Subset { items: first.items(step).chain(second.items(partner_step)).collect(), sum })
+        Some(Subset {
+            items: first.items(step).chain(second.items(partner_step)).collect(),
+            sum,
+        })
     }
 }
 
@@ -161,7 +178,9 @@ fn common_grain(sizes: &[f64]) -> Option<f64> {
     let whole = |count: f64| (count - count.round()).abs() < WHOLE_RATIO * count.max(1.0);
     let mut parts = 1.0;
     for size in sizes {
-        let factor = (1..=10_000).map(f64::from).find(|factor| whole(size / smallest * parts * factor))?;
+        let factor = (1..=10_000)
+            .map(f64::from)
+            .find(|factor| whole(size / smallest * parts * factor))?;
         parts *= factor;
         if smallest / parts < FINEST_GRAIN {
             return None;
@@ -173,7 +192,11 @@ fn common_grain(sizes: &[f64]) -> Option<f64> {
 impl SubsetSums {
     pub fn new(sizes: Vec<f64>) -> Self {
         let whole = SumTable::new(&sizes, f64::INFINITY);
-        let grain = if whole.rest.is_empty() { None } else { common_grain(&sizes) };
+        let grain = if whole.rest.is_empty() {
+            None
+        } else {
+            common_grain(&sizes)
+        };
         let total = sizes.iter().sum();
         Self {
             sizes,
@@ -194,11 +217,19 @@ impl SubsetSums {
     /// No subset within the limit has a larger sum than this.
     pub fn upper_bound(&self, limit: f64) -> f64 {
         let found = self.recall_or_search(limit);
-        if found.is_largest { found.subset.sum } else { self.on_grid(limit) }
+        if found.is_largest {
+            found.subset.sum
+        } else {
+            self.on_grid(limit)
+        }
     }
 
     pub fn largest_within(&self, limit: f64) -> Subset {
-        let SubsetAnswer { subset: mut found, is_largest, .. } = self.recall_or_search(limit);
+        let SubsetAnswer {
+            subset: mut found,
+            is_largest,
+            ..
+        } = self.recall_or_search(limit);
         self.was_exact.set(self.was_exact() && is_largest);
         // Merging equal sums loses the items that are too small to change one.
         let is_lost = |item: &usize| self.sizes[*item] <= 2.0 * SAME_RISK && !found.items.contains(item);
@@ -208,12 +239,18 @@ impl SubsetSums {
     }
 
     fn on_grid(&self, limit: f64) -> f64 {
-        self.grain.map_or(limit, |grain| ((limit / grain + GRAIN_ROUNDING).floor() * grain).min(limit))
+        self.grain.map_or(limit, |grain| {
+            ((limit / grain + GRAIN_ROUNDING).floor() * grain).min(limit)
+        })
     }
 
     /// A sum that ends the search for a larger one.
     fn enough(&self, limit: f64) -> f64 {
-        if self.whole.rest.is_empty() { f64::INFINITY } else { self.on_grid(limit) - RISK_STEP }
+        if self.whole.rest.is_empty() {
+            f64::INFINITY
+        } else {
+            self.on_grid(limit) - RISK_STEP
+        }
     }
 
     fn recall_or_search(&self, limit: f64) -> SubsetAnswer {
@@ -235,13 +272,25 @@ impl SubsetSums {
 
     fn search(&self, limit: f64) -> SubsetAnswer {
         if limit >= self.total {
-            return SubsetAnswer { limit, subset: self.complement(Subset::default()), is_largest: true };
+            return SubsetAnswer {
+                limit,
+                subset: self.complement(Subset::default()),
+                is_largest: true,
+            };
         }
         let enough = self.enough(limit);
         // A scan that stopped early has proven its sum only if there is no room for another on the grid.
         let found = |subset: Subset, table: &SumTable| {
-            let is_largest = if subset.sum >= enough { self.grain.is_some() } else { table.rest.is_empty() };
-            SubsetAnswer { limit, subset, is_largest }
+            let is_largest = if subset.sum >= enough {
+                self.grain.is_some()
+            } else {
+                table.rest.is_empty()
+            };
+            SubsetAnswer {
+                limit,
+                subset,
+                is_largest,
+            }
         };
         let first = self.whole.largest_within(&self.sizes, limit, enough);
         if self.whole.rest.is_empty() || first.sum >= enough {
@@ -252,7 +301,9 @@ impl SubsetSums {
         let band = (BANDS_PER_DOUBLING * limit.min(left_out).max(SAME_RISK).log2()).floor() + 1.0;
         let reach = (band / BANDS_PER_DOUBLING).exp2();
         let mut tables = self.small_sums.borrow_mut();
-        let table = tables.entry(band as i32).or_insert_with(|| SumTable::new(&self.sizes, reach));
+        let table = tables
+            .entry(band as i32)
+            .or_insert_with(|| SumTable::new(&self.sizes, reach));
         let second = match limit <= left_out {
             true => Some(table.largest_within(&self.sizes, limit, enough)),
             false => table.least_covering(left_out).map(|subset| self.complement(subset)),
@@ -263,7 +314,10 @@ impl SubsetSums {
     fn complement(&self, mut subset: Subset) -> Subset {
         subset.items.sort_unstable();
         let items = (0..self.sizes.len()).filter(|item| subset.items.binary_search(item).is_err());
-        Subset { items: items.collect(), sum: self.total - subset.sum }
+        Subset {
+            items: items.collect(),
+            sum: self.total - subset.sum,
+        }
     }
 }
 
@@ -286,7 +340,12 @@ mod tests {
                 }
             };
             let sizes: Vec<f64> = (0..10).map(|_| size()).collect();
-            let sum_of = |set: usize| (0..10).filter(|item| set >> item & 1 == 1).map(|item| sizes[item]).sum::<f64>();
+            let sum_of = |set: usize| {
+                (0..10)
+                    .filter(|item| set >> item & 1 == 1)
+                    .map(|item| sizes[item])
+                    .sum::<f64>()
+            };
             let sums = SubsetSums::new(sizes.clone());
             // Limits close together, so that some answers are recalled.
             let centre = random.random_range(0.02..1.0);
@@ -332,7 +391,10 @@ mod tests {
         let sums = SubsetSums::new((0..500).map(|_| random.random_range(0.0001..0.004)).collect());
         for limit in [0.1, 0.37, 0.8] {
             let found = sums.largest_within(limit).sum;
-            assert!(found <= limit && sums.upper_bound(limit) - found < 1e-8, "{found} for {limit}");
+            assert!(
+                found <= limit && sums.upper_bound(limit) - found < 1e-8,
+                "{found} for {limit}"
+            );
         }
     }
 }

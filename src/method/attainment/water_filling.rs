@@ -54,14 +54,29 @@ impl<'a> WaterFilling<'a> {
         budget: f64,
     ) -> Self {
         let top = highest(probabilities, least);
-        let mut breakpoints = vec![Breakpoint { at: budget, probability: 0.0, releases: true }];
+        let mut breakpoints = vec![Breakpoint {
+            at: budget,
+            probability: 0.0,
+            releases: true,
+        }];
         for (scenario, &probability) in probabilities.iter().enumerate() {
-            breakpoints.push(Breakpoint { at: least[scenario], probability, releases: false });
-            breakpoints.push(Breakpoint { at: upper_bounds[scenario], probability: -probability, releases: false });
+            breakpoints.push(Breakpoint {
+                at: least[scenario],
+                probability,
+                releases: false,
+            });
+            breakpoints.push(Breakpoint {
+                at: upper_bounds[scenario],
+                probability: -probability,
+                releases: false,
+            });
         }
         breakpoints.retain(|breakpoint| breakpoint.at <= top);
         breakpoints.sort_by(|a, b| a.at.total_cmp(&b.at));
-        let held = probabilities.iter().zip(&releasable).filter(|(_, releasable)| **releasable);
+        let held = probabilities
+            .iter()
+            .zip(&releasable)
+            .filter(|(_, releasable)| **releasable);
         let releasable_probability = held.map(|(probability, _)| probability).sum();
         Self {
             probabilities,
@@ -78,36 +93,59 @@ impl<'a> WaterFilling<'a> {
     /// Releases this much probability, or all that there is.
     pub fn releasing(&self, probability: f64) -> Release {
         let released = probability.min(self.releasable_probability);
-        Release { released, held: self.releasable_probability - released }
+        Release {
+            released,
+            held: self.releasable_probability - released,
+        }
     }
 
     /// Releases these scenarios, which are ascending.
     pub fn releasing_only(&self, scenarios: &[usize]) -> Release {
         let total = |released: bool| {
-            let own = self.releasable().filter(|scenario| scenarios.binary_search(scenario).is_ok() == released);
+            let own = self
+                .releasable()
+                .filter(|scenario| scenarios.binary_search(scenario).is_ok() == released);
             own.map(|scenario| self.probabilities[scenario]).sum()
         };
-        Release { released: total(true), held: total(false) }
+        Release {
+            released: total(true),
+            held: total(false),
+        }
     }
 
     /// The highest level that keeps the mean within its cap and still lowers the variance.
     pub fn level(&self, Release { released, .. }: Release, mean_cap: f64) -> f64 {
-        let (mut level, mut mean, mut followers) = (self.breakpoints[0].at, self.least_mean, TwoFloat::from(0.0));
+        let mut level = self.breakpoints[0].at;
+        let mut mean = self.least_mean;
+        let mut followers = TwoFloat::from(0.0);
         for breakpoint in &self.breakpoints {
-            let (span, following) = (breakpoint.at - level, followers.hi());
+            let span = breakpoint.at - level;
+            let following = followers.hi();
             if span > 0.0 {
-                let to_cap =
-                    if following > CANCELLED_PROBABILITY { (mean_cap - mean) / following } else { f64::INFINITY };
+                let to_cap = if following > CANCELLED_PROBABILITY {
+                    (mean_cap - mean) / following
+                } else {
+                    f64::INFINITY
+                };
                 // Variance falls only while the level is below the mean.
                 let lag = mean - level;
                 let catches_up = lag < (1.0 - following) * span - FIGURE_ROUNDING * mean.abs();
-                let to_mean = if catches_up { lag / (1.0 - following) } else { f64::INFINITY };
+                let to_mean = if catches_up {
+                    lag / (1.0 - following)
+                } else {
+                    f64::INFINITY
+                };
                 if to_cap.min(to_mean) < span {
                     return level + to_cap.min(to_mean).max(0.0);
                 }
-                (level, mean) = (breakpoint.at, mean + following * span);
+                level = breakpoint.at;
+                mean = mean + following * span;
             }
-            followers += if breakpoint.releases { released } else { breakpoint.probability };
+            followers += if breakpoint.releases {
+                released
+            } else {
+                breakpoint.probability
+            };
         }
         level
     }
@@ -118,10 +156,19 @@ impl<'a> WaterFilling<'a> {
         let groups = || {
             let own = (0..self.least.len()).filter(move |&scenario| !(pooled && self.releasable[scenario]));
             let own = own.map(|scenario| (self.probabilities[scenario], self.cost(scenario, level)));
-            own.chain([(held, self.budget), (released, level)].into_iter().filter(move |_| pooled))
+            own.chain(
+                [(held, self.budget), (released, level)]
+                    .into_iter()
+                    .filter(move |_| pooled),
+            )
         };
-        let mean = level + groups().map(|(probability, cost)| probability * (cost - level)).sum::<f64>();
-        let variance: f64 = groups().map(|(probability, cost)| probability * (cost - mean).powi(2)).sum();
+        let mean = level
+            + groups()
+                .map(|(probability, cost)| probability * (cost - level))
+                .sum::<f64>();
+        let variance: f64 = groups()
+            .map(|(probability, cost)| probability * (cost - mean).powi(2))
+            .sum();
         (mean, self.probabilities.variance_factor * variance)
     }
 
@@ -135,7 +182,9 @@ impl<'a> WaterFilling<'a> {
 
     /// Each scenario's cost at a level, with these scenarios released.
     pub fn costs(&self, level: f64, released: impl Iterator<Item = usize>) -> Vec<f64> {
-        let mut costs: Vec<f64> = (0..self.least.len()).map(|scenario| self.cost(scenario, level)).collect();
+        let mut costs: Vec<f64> = (0..self.least.len())
+            .map(|scenario| self.cost(scenario, level))
+            .collect();
         released.for_each(|scenario| costs[scenario] = level.max(self.least[scenario]));
         costs
     }

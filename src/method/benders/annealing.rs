@@ -36,10 +36,25 @@ struct Position {
 
 impl Position {
     fn at(scoring: &Scoring, design: Design, w: f64) -> Self {
-        let (point, free) = (as_point(&design), free_decisions(&scoring.evaluator.first_stage().domain()));
+        let point = as_point(&design);
+        let free = free_decisions(&scoring.evaluator.first_stage().domain());
         let mut values = vec![Vec::new(); scoring.evaluator.pool.bundles.len()];
-        scoring.evaluator.pool.bundles.iter().zip(&mut values).for_each(|(cuts, own)| cuts.values_at(&point, own));
-        Self { sides: free.into_iter().partition::<Vec<_>, _>(|&decision| design[decision]).into(), design, w, values }
+        scoring
+            .evaluator
+            .pool
+            .bundles
+            .iter()
+            .zip(&mut values)
+            .for_each(|(cuts, own)| cuts.values_at(&point, own));
+        Self {
+            sides: free
+                .into_iter()
+                .partition::<Vec<_>, _>(|&decision| design[decision])
+                .into(),
+            design,
+            w,
+            values,
+        }
     }
 
     fn draw_flips(&self, dice: &mut ChaCha8Rng) -> Vec<usize> {
@@ -53,11 +68,17 @@ impl Position {
 
     /// The design with these decisions flipped, unless the cuts show that its `w` is above the limit.
     fn flipped(&self, scoring: &Scoring, flips: &[usize], limit: f64) -> Option<Design> {
-        let (evaluator, target, mut moved) = (&*scoring.evaluator, &scoring.phase.target, Vec::new());
+        let evaluator = &*scoring.evaluator;
+        let target = &scoring.phase.target;
+        let mut moved = Vec::new();
         let lower_bounds = evaluator.pool.bundles.iter().zip(&self.values).map(|(cuts, values)| {
             moved.clone_from(values);
             for &decision in flips {
-                add_scaled(&mut moved, if self.design[decision] { -1.0 } else { 1.0 }, &cuts.slopes_in(decision));
+                add_scaled(
+                    &mut moved,
+                    if self.design[decision] { -1.0 } else { 1.0 },
+                    &cuts.slopes_in(decision),
+                );
             }
             largest(&moved)
         });
@@ -72,13 +93,14 @@ impl Position {
 /// Walks from the incumbent, with cuts at about so many designs. No design has a `w` below `bound`.
 pub fn anneal(scoring: &mut Scoring, bound: f64, probes: usize) -> Result<()> {
     let is_worthwhile = scoring.phase.rank == Some(0) && bound.is_finite() && scoring.evaluator.pool.is_dense;
-    let Some(incumbent) = scoring.state.incumbent.as_ref().filter(|_| is_worthwhile) else { return Ok(()) };
-    let (gap, first_round) = (scoring.cutoff() - bound, scoring.evaluator.rounds);
+    let Some(incumbent) = scoring.state.incumbent.as_ref().filter(|_| is_worthwhile) else {
+        return Ok(());
+    };
+    let gap = scoring.cutoff() - bound;
+    let first_round = scoring.evaluator.rounds;
     let moves = probes * MOVES_PER_PROBE.min(incumbent.design.len().pow(2) / 8);
-    let (mut position, dice) = (
-        Position::at(scoring, incumbent.design.clone(), scoring.cutoff()),
-        &mut ChaCha8Rng::seed_from_u64(first_round as u64),
-    );
+    let mut position = Position::at(scoring, incumbent.design.clone(), scoring.cutoff());
+    let dice = &mut ChaCha8Rng::seed_from_u64(first_round as u64);
     for drawn in 0..moves {
         let spent = (drawn as f64 / moves as f64).max((scoring.evaluator.rounds - first_round) as f64 / probes as f64);
         if spent >= 1.0 || scoring.state.out_of_time()? || scoring.closes(bound) {
@@ -86,7 +108,9 @@ pub fn anneal(scoring: &mut Scoring, bound: f64, probes: usize) -> Result<()> {
         }
         let limit =
             position.w - FIRST_TEMPERATURE * gap * (1.0 - spent) * dice.random::<f64>().max(f64::MIN_POSITIVE).ln();
-        let Some(design) = position.flipped(scoring, &position.draw_flips(dice), limit) else { continue };
+        let Some(design) = position.flipped(scoring, &position.draw_flips(dice), limit) else {
+            continue;
+        };
         let w = value_within(scoring, &design, limit, bound)?;
         scoring.tally().paths.annealing_moves += u64::from(w.is_some());
         position = match w {
@@ -99,12 +123,16 @@ pub fn anneal(scoring: &mut Scoring, bound: f64, probes: usize) -> Result<()> {
 
 /// A design's `w` by cuts that are made there, unless that is above the limit. It is costed if it may win.
 fn value_within(scoring: &mut Scoring, design: &[bool], limit: f64, bound: f64) -> Result<Option<f64>> {
-    let (node, point) = (Node::unbounded(Region::of_design(design)), as_point(design));
+    let node = Node::unbounded(Region::of_design(design));
+    let point = as_point(design);
     loop {
-        let (evaluator, target) = (&*scoring.evaluator, &scoring.phase.target);
+        let evaluator = &*scoring.evaluator;
+        let target = &scoring.phase.target;
         let lower_bounds = evaluator.pool.highest_at(&point).lower_bounds;
         let w = Relaxation::new(&evaluator.probabilities, target, &lower_bounds).bound(limit);
-        let Some(w) = w.filter(|_| !evaluator.pool.rules_out(&states_of(design))) else { return Ok(None) };
+        let Some(w) = w.filter(|_| !evaluator.pool.rules_out(&states_of(design))) else {
+            return Ok(None);
+        };
         if !scoring.evaluator.probe(design, &focus(scoring, &node, &point, bound))? {
             if w < scoring.cutoff() && !scoring.state.out_of_time()? {
                 scoring.state.offer(scoring.evaluator, design)?;

@@ -45,24 +45,43 @@ pub struct Bounding {
 impl Bounded {
     /// Its solution, unless that leaves nothing worth finding in it.
     pub fn open<'b>(&'b self, scoring: &Scoring) -> Option<&'b Relaxed> {
-        self.relaxed.as_ref().filter(|relaxed| !scoring.closes(relaxed.bound.max(self.node.bound)))
+        self.relaxed
+            .as_ref()
+            .filter(|relaxed| !scoring.closes(relaxed.bound.max(self.node.bound)))
     }
 }
 
 impl Bounding {
     pub fn new(centre: Vec<f64>) -> Self {
-        Self { idle_masters: Vec::new(), budget: BudgetBounds::default(), centre, cut_yield: 1.0 }
+        Self {
+            idle_masters: Vec::new(),
+            budget: BudgetBounds::default(),
+            centre,
+            cut_yield: 1.0,
+        }
     }
 
     pub fn take_up(&mut self, scoring: &Scoring, node: Node, states: Vec<Option<bool>>) -> Bounded {
         let master = self.idle_masters.pop().unwrap_or_else(|| scoring.new_master());
-        Bounded { node, states, relaxed: None, master, is_active: true }
+        Bounded {
+            node,
+            states,
+            relaxed: None,
+            master,
+            is_active: true,
+        }
     }
 
     /// Takes back its master.
     pub fn release(
         &mut self,
-        Bounded { node, states, relaxed, master, .. }: Bounded,
+        Bounded {
+            node,
+            states,
+            relaxed,
+            master,
+            ..
+        }: Bounded,
     ) -> Option<(Node, Vec<Option<bool>>, Relaxed)> {
         self.idle_masters.push(master);
         Some((node, states, relaxed?))
@@ -70,10 +89,15 @@ impl Bounding {
 
     /// Solves the masters of the active nodes on the cuts that there are.
     pub fn solve(&mut self, scoring: &mut Scoring, nodes: &mut [Bounded], effort: Effort) -> Result<()> {
-        scoring.state.patience.spend(nodes.iter().filter(|it| it.is_active).count());
+        scoring
+            .state
+            .patience
+            .spend(nodes.iter().filter(|it| it.is_active).count());
         let solve_each = |scoring: &Scoring, nodes: Vec<&mut Bounded>| {
             nodes.into_par_iter().try_for_each(|it| -> Result<()> {
-                it.relaxed = it.master.solve(scoring.evaluator, scoring.state, &it.states, scoring.cutoff(), effort)?;
+                it.relaxed = it
+                    .master
+                    .solve(scoring.evaluator, scoring.state, &it.states, scoring.cutoff(), effort)?;
                 Ok(())
             })
         };
@@ -86,7 +110,9 @@ impl Bounding {
         scoring.tally().paths.recalls += recalled.len() as u64;
         solve_each(scoring, recalled)?;
         for it in nodes.iter_mut().filter(|it| it.is_active) {
-            let Some(relaxed) = it.relaxed.as_mut().filter(|relaxed| !scoring.closes(relaxed.bound)) else { continue };
+            let Some(relaxed) = it.relaxed.as_mut().filter(|relaxed| !scoring.closes(relaxed.bound)) else {
+                continue;
+            };
             let before = it.node.exceeding.clone();
             self.budget.tighten(scoring, &mut it.node, &it.states, relaxed)?;
             match (it.node.exceeding != before).then(|| scoring.rebounded(it.node.clone())) {
@@ -103,18 +129,23 @@ impl Bounding {
         self.solve(scoring, nodes, AT_NODE)?;
         self.cut_yield += YIELD_DRIFT * nodes.len() as f64;
         while self.cut_yield > WORTHWHILE_YIELD && !scoring.state.out_of_time()? {
-            nodes.iter_mut().for_each(|it| it.is_active &= it.open(scoring).is_some());
+            nodes
+                .iter_mut()
+                .for_each(|it| it.is_active &= it.open(scoring).is_some());
             let guides = Vec::from_iter(nodes.iter().map(|it| it.relaxed.as_ref().map(|relaxed| relaxed.guide)));
-            let pulled =
-                NODE_PULLS.iter().flat_map(|&pull| nodes.iter().filter(|it| it.is_active).map(move |it| (it, pull)));
+            let pulled = NODE_PULLS
+                .iter()
+                .flat_map(|&pull| nodes.iter().filter(|it| it.is_active).map(move |it| (it, pull)));
             let pulled = Vec::from_iter(pulled.take(scoring.evaluator.points_at_once()));
             if pulled.is_empty() {
                 break;
             }
             self.cut_near(scoring, &pulled)?;
             self.solve(scoring, nodes, AT_NODE)?;
-            for (it, before) in
-                nodes.iter_mut().zip(guides).filter_map(|(it, guide)| it.is_active.then_some((it, guide?)))
+            for (it, before) in nodes
+                .iter_mut()
+                .zip(guides)
+                .filter_map(|(it, guide)| it.is_active.then_some((it, guide?)))
             {
                 let closed = |after: &Relaxed| {
                     ((after.guide - before) / (scoring.cutoff() - before).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
@@ -130,10 +161,17 @@ impl Bounding {
 
     /// Makes cuts so far on the way from each node's point to the centre. Returns where, and whether that seems feasible.
     pub fn cut_near(&self, scoring: &mut Scoring, pulled: &[(&Bounded, f64)]) -> Result<Vec<(Vec<f64>, bool)>> {
-        let (mut points, mut wanted) = (Vec::new(), Vec::new());
-        for (node, relaxed, pull) in pulled.iter().filter_map(|(it, pull)| Some((&it.node, it.relaxed.as_ref()?, pull)))
+        let mut points = Vec::new();
+        let mut wanted = Vec::new();
+        for (node, relaxed, pull) in pulled
+            .iter()
+            .filter_map(|(it, pull)| Some((&it.node, it.relaxed.as_ref()?, pull)))
         {
-            let between = relaxed.point.iter().zip(&self.centre).map(|(share, centre)| share + pull * (centre - share));
+            let between = relaxed
+                .point
+                .iter()
+                .zip(&self.centre)
+                .map(|(share, centre)| share + pull * (centre - share));
             let between = scoring.evaluator.toward_core(&Vec::from_iter(between), INWARD_STEP);
             if !scoring.evaluator.pool.draw_inherited(&between) {
                 wanted.push((points.len(), focus(scoring, node, &relaxed.point, relaxed.guide)));
@@ -142,7 +180,10 @@ impl Bounding {
         }
         let asked = Vec::from_iter(wanted.iter().map(|(at, focus)| (&points[*at].0[..], focus)));
         let answers = scoring.evaluator.cut_at_each(&asked)?;
-        wanted.iter().zip(answers).for_each(|((at, _), is_feasible)| points[*at].1 = is_feasible);
+        wanted
+            .iter()
+            .zip(answers)
+            .for_each(|((at, _), is_feasible)| points[*at].1 = is_feasible);
         Ok(points)
     }
 }

@@ -14,15 +14,23 @@ pub struct Branching {
 
 impl Branching {
     pub fn new(sizes: Vec<f64>) -> Self {
-        Self { history: vec![[(0.0, 0.0); 2]; sizes.len()], sizes }
+        Self {
+            history: vec![[(0.0, 0.0); 2]; sizes.len()],
+            sizes,
+        }
     }
 
     pub fn learn(&mut self, node: &Node, bound: f64) {
-        if let Some(BranchOrigin { decision, taken, distance, parent_bound }) =
-            node.origin.filter(|origin| origin.distance > INTEGRALITY)
+        if let Some(BranchOrigin {
+            decision,
+            taken,
+            distance,
+            parent_bound,
+        }) = node.origin.filter(|origin| origin.distance > INTEGRALITY)
         {
             let (rise, count) = &mut self.history[decision][usize::from(taken)];
-            (*rise, *count) = (*rise + (bound - parent_bound).max(0.0) / distance, *count + 1.0);
+            *rise = *rise + (bound - parent_bound).max(0.0) / distance;
+            *count = *count + 1.0;
         }
     }
 
@@ -36,8 +44,11 @@ impl Branching {
     pub fn choose(&self, region: &[Option<bool>], point: &[f64]) -> Option<usize> {
         // The rise for each unit of size, over all decisions, stands in where a decision has no history.
         let rate = |side: usize| {
-            let totals =
-                self.history.iter().zip(&self.sizes).map(|(sides, size)| (sides[side].0, sides[side].1 * size));
+            let totals = self
+                .history
+                .iter()
+                .zip(&self.sizes)
+                .map(|(sides, size)| (sides[side].0, sides[side].1 * size));
             let (rise, size) = totals.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
             if rise > 0.0 && size > 0.0 { rise / size } else { 1.0 }
         };
@@ -50,6 +61,8 @@ impl Branching {
             |decision: usize| expected(decision, 0) * point[decision] * expected(decision, 1) * (1.0 - point[decision]);
         let free = self.by_size(region);
         let fractional = free.iter().copied().filter(|&decision| is_fractional(point[decision]));
-        fractional.max_by(|&a, &b| score(a).total_cmp(&score(b))).or(free.first().copied())
+        fractional
+            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
+            .or(free.first().copied())
     }
 }

@@ -46,13 +46,22 @@ impl ScenarioMaster {
     ) -> Result<Option<Within>> {
         let least = threshold - STEPS * self.step;
         for rows in 0.. {
-            let Some(mut optimum) = self.lp.solve(region, STEPS)? else { break };
+            let Some(mut optimum) = self.lp.solve(region, STEPS)? else {
+                break;
+            };
             let reached = least + self.step * optimum.point.pop().unwrap_or(0.0);
-            let (point, cut) = (&optimum.point, pool.highest_of(scenario, &optimum.point));
+            let point = &optimum.point;
+            let cut = pool.highest_of(scenario, &optimum.point);
             let breaches = pool.feasibility_cuts.iter().map(|cut| (cut.at(point), cut));
-            let deepest = breaches.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|it| it.0 > FEASIBILITY_CUT_VIOLATION);
+            let deepest = breaches
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .filter(|it| it.0 > FEASIBILITY_CUT_VIOLATION);
             if let Some((_, cut)) = deepest.filter(|_| rows < MOST_ROWS) {
-                self.lp.add_row(&AggregatedCut::of(cut, region.len()), 0.0, cut.constant - FEASIBILITY_CUT_TOLERANCE);
+                self.lp.add_row(
+                    &AggregatedCut::of(cut, region.len()),
+                    0.0,
+                    cut.constant - FEASIBILITY_CUT_TOLERANCE,
+                );
             } else if rows < MOST_ROWS && cut.at(point, &pool.costs) > reached + GOAL_ROW_VIOLATION * STEPS * self.step
             {
                 self.lp.add_row(&cut, self.step, cut.constant - least);
@@ -76,13 +85,16 @@ struct JointMasters {
 impl JointMasters {
     /// `None` if no design of the region keeps the scenario within the budget and reaches the cutoff too.
     fn solve(&mut self, scoring: &Scoring, scenario: usize, region: &[Option<bool>]) -> Result<Option<Relaxed>> {
-        let (cutoff, step) = (scoring.cutoff(), scoring.phase.money / STEPS);
+        let cutoff = scoring.cutoff();
+        let step = scoring.phase.money / STEPS;
         if std::mem::replace(&mut self.cutoff, cutoff) != cutoff {
             self.masters.clear();
         }
         let master = self.masters.entry(scenario).or_insert_with(|| {
             // The budget is a goal that is just reached at the cutoff. Any weight is valid, and this one is a fair guide.
-            let weight = Some(step / scoring.in_terms_of_w(step)).filter(|it| it.is_normal()).unwrap_or(0.0);
+            let weight = Some(step / scoring.in_terms_of_w(step))
+                .filter(|it| it.is_normal())
+                .unwrap_or(0.0);
             // The margin keeps rounding from ruling out a cost that is just the budget.
             let margin = TIE * (scoring.phase.money + (weight * cutoff).abs());
             let goal = scoring.phase.target.threshold() + margin - weight * cutoff;
@@ -101,10 +113,15 @@ pub struct BudgetBounds {
 impl BudgetBounds {
     /// The scenarios that must be shown to exceed the budget, if that is to rule the region out.
     fn candidates(scoring: &Scoring, node: &Node, relaxed: &Relaxed, is_guided: bool) -> Option<Vec<bool>> {
-        let (evaluator, target) = (&*scoring.evaluator, &scoring.phase.target);
+        let evaluator = &*scoring.evaluator;
+        let target = &scoring.phase.target;
         let costs = match is_guided {
             true => evaluator.pool.highest_at(&relaxed.point).lower_bounds,
-            false => scoring.incumbent_costs()?.iter().map(|cost| cost + NEAR_BUDGET * scoring.phase.money).collect(),
+            false => scoring
+                .incumbent_costs()?
+                .iter()
+                .map(|cost| cost + NEAR_BUDGET * scoring.phase.money)
+                .collect(),
         };
         let costs = node.raised(&costs, target.threshold());
         let is_open = |(scenario, &cost): (usize, &f64)| cost > target.threshold() && !node.exceeds(scenario);
@@ -121,31 +138,67 @@ impl BudgetBounds {
         states: &[Option<bool>],
         relaxed: &mut Relaxed,
     ) -> Result<()> {
-        let (pool, probabilities) = (&scoring.evaluator.pool, &scoring.evaluator.probabilities);
-        let (target, money) = (&scoring.phase.target, scoring.phase.money);
+        let pool = &scoring.evaluator.pool;
+        let probabilities = &scoring.evaluator.probabilities;
+        let target = &scoring.phase.target;
+        let money = scoring.phase.money;
         let fits = pool.is_dense && probabilities.len() * states.len().pow(2) <= MOST_SQUARES;
         if target.aims[RISK].is_none() || !fits || !money.is_normal() {
             return Ok(());
         }
         let is_guided = target.weighted().any(|(index, _)| [MEAN, SPREAD].contains(&index));
-        let Some(candidates) = Self::candidates(scoring, node, relaxed, is_guided) else { return Ok(()) };
+        let Some(candidates) = Self::candidates(scoring, node, relaxed, is_guided) else {
+            return Ok(());
+        };
         self.alone.resize_with(candidates.len(), || None);
         let solve = |(scenario, master): (usize, &mut Option<ScenarioMaster>)| {
-            let fresh = || ScenarioMaster { lp: DenseMaster::new(pool.costs.clone()), step: money / STEPS };
-            Ok((scenario, master.get_or_insert_with(fresh).solve(pool, scenario, states, target.threshold())?))
+            let fresh = || ScenarioMaster {
+                lp: DenseMaster::new(pool.costs.clone()),
+                step: money / STEPS,
+            };
+            Ok((
+                scenario,
+                master
+                    .get_or_insert_with(fresh)
+                    .solve(pool, scenario, states, target.threshold())?,
+            ))
         };
-        let masters = Vec::from_iter(self.alone.iter_mut().enumerate().filter(|(scenario, _)| candidates[*scenario]));
-        let solved: Vec<(usize, Option<Within>)> =
-            masters.into_par_iter().with_min_len(4).map(solve).collect::<Result<_>>()?;
-        let known = |scenario: usize| if node.exceeds(scenario) { f64::INFINITY } else { f64::NEG_INFINITY };
+        let masters = Vec::from_iter(
+            self.alone
+                .iter_mut()
+                .enumerate()
+                .filter(|(scenario, _)| candidates[*scenario]),
+        );
+        let solved: Vec<(usize, Option<Within>)> = masters
+            .into_par_iter()
+            .with_min_len(4)
+            .map(solve)
+            .collect::<Result<_>>()?;
+        let known = |scenario: usize| {
+            if node.exceeds(scenario) {
+                f64::INFINITY
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
         let mut bounds = Vec::from_iter((0..candidates.len()).map(known));
-        solved.iter().for_each(|(at, within)| bounds[*at] = within.as_ref().map_or(f64::INFINITY, |it| it.0));
+        solved
+            .iter()
+            .for_each(|(at, within)| bounds[*at] = within.as_ref().map_or(f64::INFINITY, |it| it.0));
         while let Some(deciding) = probabilities.quantile(&bounds, target.caps(scoring.cutoff())[RISK]) {
             let is_deciding = |it: &&(usize, Option<Within>)| deciding.is_finite() && bounds[it.0] == deciding;
-            let Some((scenario, Some((bound, point)))) = solved.iter().find(is_deciding) else { break };
+            let Some((scenario, Some((bound, point)))) = solved.iter().find(is_deciding) else {
+                break;
+            };
             let found = match is_guided {
-                true => self.with_goals.solve(scoring, *scenario, states)?.map(|joint| (joint.guide, joint.point)),
-                false => Some((scoring.cutoff() - scoring.in_terms_of_w(target.threshold() - bound), point.clone())),
+                true => self
+                    .with_goals
+                    .solve(scoring, *scenario, states)?
+                    .map(|joint| (joint.guide, joint.point)),
+                false => Some((
+                    scoring.cutoff() - scoring.in_terms_of_w(target.threshold() - bound),
+                    point.clone(),
+                )),
             };
             let Some(found) = found else {
                 bounds[*scenario] = f64::INFINITY;

@@ -34,13 +34,21 @@ pub fn enumerate(
     keep: impl Fn(&[f64]) -> bool,
     found: impl FnMut(&[Option<bool>], &[f64]),
 ) {
-    let mut live = LiveCuts { ends: Vec::new(), slopes: vec![Vec::new(); free.len()] };
-    let (mut all_lows, mut lows, mut highs) = (Vec::new(), Vec::new(), Vec::new());
+    let mut live = LiveCuts {
+        ends: Vec::new(),
+        slopes: vec![Vec::new(); free.len()],
+    };
+    let mut all_lows = Vec::new();
+    let mut lows = Vec::new();
+    let mut highs = Vec::new();
     for bundle in &pool.bundles {
         bundle.lows_over(region, &mut lows);
         highs.clone_from(&lows);
         for &decision in free {
-            highs.iter_mut().zip(bundle.slopes_in(decision).iter()).for_each(|(high, slope)| *high += slope.abs());
+            highs
+                .iter_mut()
+                .zip(bundle.slopes_in(decision).iter())
+                .for_each(|(high, slope)| *high += slope.abs());
         }
         let bound = largest(&lows);
         let alive: Vec<usize> = (0..lows.len()).filter(|&cut| highs[cut] >= bound).collect();
@@ -51,20 +59,34 @@ pub fn enumerate(
         }
         live.ends.push(all_lows.len());
     }
-    let (lower_bounds, lows) = (vec![0.0; live.ends.len()], vec![all_lows; free.len() + 1]);
-    Walk { pool, live, free, region: region.to_vec(), lows, lower_bounds, keep, found }.descend(0);
+    let lower_bounds = vec![0.0; live.ends.len()];
+    let lows = vec![all_lows; free.len() + 1];
+    Walk {
+        pool,
+        live,
+        free,
+        region: region.to_vec(),
+        lows,
+        lower_bounds,
+        keep,
+        found,
+    }
+    .descend(0);
 }
 
 impl<Keep: Fn(&[f64]) -> bool, Found: FnMut(&[Option<bool>], &[f64])> Walk<'_, Keep, Found> {
     fn descend(&mut self, depth: usize) {
         let mut start = 0;
         for (bound, &end) in self.lower_bounds.iter_mut().zip(&self.live.ends) {
-            (*bound, start) = (largest(&self.lows[depth][start..end]), end);
+            *bound = largest(&self.lows[depth][start..end]);
+            start = end;
         }
         if !(self.keep)(&self.lower_bounds) || self.pool.rules_out(&self.region) {
             return;
         }
-        let Some(&decision) = self.free.get(depth) else { return (self.found)(&self.region, &self.lower_bounds) };
+        let Some(&decision) = self.free.get(depth) else {
+            return (self.found)(&self.region, &self.lower_bounds);
+        };
         for taken in [true, false] {
             let (above, below) = self.lows.split_at_mut(depth + 1);
             let sign = if taken { 1.0 } else { -1.0 };

@@ -23,15 +23,27 @@ const ROUNDS_PER_WHOLE_ROUND: usize = 8;
 
 /// For cuts near a point of a node that has come this near to being ruled out.
 pub fn focus(scoring: &Scoring, node: &Node, point: &[f64], guide: f64) -> Focus {
-    let (target, deadline) = (&scoring.phase.target, scoring.state.stop_at());
-    let Some(incumbent) = scoring.state.point() else { return Focus { deadline, ..Focus::default() } };
+    let target = &scoring.phase.target;
+    let deadline = scoring.state.stop_at();
+    let Some(incumbent) = scoring.state.point() else {
+        return Focus {
+            deadline,
+            ..Focus::default()
+        };
+    };
     let excess = target.excess(incumbent, target.caps(guide)).min(WIDEST_EXCESS);
     let scenarios = if scoring.evaluator.probabilities.len() < scoring.tuning().fewest_to_choose_from {
         None
     } else if target.is_mean_alone() {
         without_unlikely(scoring, point, excess * incumbent.size())
     } else {
-        Some(that_matter(scoring, node, point, guide, (excess + MARGIN) * incumbent.size()))
+        Some(that_matter(
+            scoring,
+            node,
+            point,
+            guide,
+            (excess + MARGIN) * incumbent.size(),
+        ))
     };
     let scenarios = scenarios.filter(|wanted| wanted.contains(&true));
     if scenarios.as_ref().is_some_and(|wanted| wanted.contains(&false)) {
@@ -39,7 +51,11 @@ pub fn focus(scoring: &Scoring, node: &Node, point: &[f64], guide: f64) -> Focus
         paths.rounds_without_unlikely += u64::from(target.is_mean_alone());
         paths.focused_rounds += u64::from(!target.is_mean_alone());
     }
-    Focus { scenarios, negligible: NEGLIGIBLE_SHARE * excess * incumbent.size(), deadline }
+    Focus {
+        scenarios,
+        negligible: NEGLIGIBLE_SHARE * excess * incumbent.size(),
+        deadline,
+    }
 }
 
 /// Most scenarios with failures are very unlikely, and their old cuts hold back the mean's bound only a little. They are
@@ -70,18 +86,30 @@ fn without_unlikely(scoring: &Scoring, point: &[f64], left_to_prove: f64) -> Opt
 /// A variance or a CVaR rests on the expensive scenarios, and a risk on those near the budget. They are picked by
 /// the cuts at the point, and by the incumbent's costs too, as a scenario that gets no cuts would stay cheap.
 fn that_matter(scoring: &Scoring, node: &Node, point: &[f64], guide: f64, margin: f64) -> Vec<bool> {
-    let (probabilities, target, cutoff) = (&scoring.evaluator.probabilities, &scoring.phase.target, scoring.cutoff());
-    let (mut wanted, at_point) = (vec![false; probabilities.len()], scoring.evaluator.pool.highest_at(point));
-    for costs in [&at_point.lower_bounds[..]].into_iter().chain(scoring.incumbent_costs()) {
+    let probabilities = &scoring.evaluator.probabilities;
+    let target = &scoring.phase.target;
+    let cutoff = scoring.cutoff();
+    let mut wanted = vec![false; probabilities.len()];
+    let at_point = scoring.evaluator.pool.highest_at(point);
+    for costs in [&at_point.lower_bounds[..]]
+        .into_iter()
+        .chain(scoring.incumbent_costs())
+    {
         let costs = Vec::from_iter(costs.iter().map(|cost| cost + margin));
         for support in supports(probabilities, target, &costs, guide, cutoff) {
             if dot(&support.weights, &costs) > support.aim.goal + support.aim.weight * guide {
-                wanted.iter_mut().zip(&support.weights).for_each(|(wanted, &weight)| *wanted |= weight > 0.0);
+                wanted
+                    .iter_mut()
+                    .zip(&support.weights)
+                    .for_each(|(wanted, &weight)| *wanted |= weight > 0.0);
             }
         }
         if probabilities.risk(&costs, target) > target.caps(guide)[RISK] {
             let is_open = |scenario: usize| costs[scenario] > target.threshold() && !node.exceeds(scenario);
-            wanted.iter_mut().enumerate().for_each(|(scenario, wanted)| *wanted |= is_open(scenario));
+            wanted
+                .iter_mut()
+                .enumerate()
+                .for_each(|(scenario, wanted)| *wanted |= is_open(scenario));
         }
     }
     wanted

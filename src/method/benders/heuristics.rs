@@ -31,7 +31,9 @@ impl Scoring<'_, '_> {
 
     /// The same in the time that was kept back for costing one design.
     pub fn round_at_last(&mut self, region: &[Option<bool>], shares: &[f64]) -> Result<()> {
-        let design = self.rounding(region, shares).and_then(|node| sole_design(&node.region.states()));
+        let design = self
+            .rounding(region, shares)
+            .and_then(|node| sole_design(&node.region.states()));
         design.map_or(Ok(()), |design| self.state.offer(self.evaluator, &design).map(drop))
     }
 
@@ -48,8 +50,9 @@ impl Scoring<'_, '_> {
             }
         }
         if candidates.is_empty() && self.evaluator.pool.has_first_stage_rows() {
-            candidates
-                .extend(self.rebounded(Node::unbounded(Region::of_design(&self.keeping_rows(region, shares, 0.5)))));
+            candidates.extend(self.rebounded(Node::unbounded(Region::of_design(
+                &self.keeping_rows(region, shares, 0.5),
+            ))));
         }
         candidates.into_iter().max()
     }
@@ -61,13 +64,18 @@ impl Scoring<'_, '_> {
             // Its feasibility cut steers the next rounding.
             return self.state.offer(self.evaluator, design);
         };
-        let (decisions, gates) = (&self.evaluator.first_stage().decisions, self.evaluator.program.gates());
+        let decisions = &self.evaluator.first_stage().decisions;
+        let gates = self.evaluator.program.gates();
         let mut trimmed: Design = decisions
             .iter()
             .zip(design)
             .map(|(own, &taken)| taken && (own.fixed.is_some() || own.cost <= 0.0))
             .collect();
-        for gate in recourse.iter().flat_map(|values| values.keys()).flat_map(|&column| gates.of(column)) {
+        for gate in recourse
+            .iter()
+            .flat_map(|values| values.keys())
+            .flat_map(|&column| gates.of(column))
+        {
             trimmed[gate.decisions()].copy_from_slice(&design[gate.decisions()]);
         }
         let trimmed = self.keeping_rows(&self.evaluator.first_stage().domain(), &as_point(&trimmed), FAIR_SHARE);
@@ -86,7 +94,11 @@ impl Scoring<'_, '_> {
             return Ok(false);
         }
         self.tally().paths.roundings_up += 1;
-        if self.tuning().trimming { self.try_trimming(&design) } else { self.state.offer(self.evaluator, &design) }
+        if self.tuning().trimming {
+            self.try_trimming(&design)
+        } else {
+            self.state.offer(self.evaluator, &design)
+        }
     }
 
     /// Moves to better neighbours of the incumbent while there are any.
@@ -96,8 +108,9 @@ impl Scoring<'_, '_> {
         }
         let mut neighbours = self.neighbours();
         let mut failures = 0;
-        while let Some(node) =
-            neighbours.pop().filter(|node| failures < self.tuning().local_failures && !self.closes(node.bound))
+        while let Some(node) = neighbours
+            .pop()
+            .filter(|node| failures < self.tuning().local_failures && !self.closes(node.bound))
         {
             if self.state.out_of_time()? {
                 break;
@@ -116,32 +129,45 @@ impl Scoring<'_, '_> {
     /// The free decisions that a design takes and those that it doesn't; or of very many, those that the
     /// cuts most want changed.
     fn movable(&self, design: &[bool]) -> [Vec<usize>; 2] {
-        let (evaluator, free) = (&*self.evaluator, free_decisions(&self.evaluator.first_stage().domain()));
+        let evaluator = &*self.evaluator;
+        let free = free_decisions(&self.evaluator.first_stage().domain());
         let (mut taken, mut untaken): (Vec<usize>, Vec<usize>) =
             free.into_iter().partition(|&decision| design[decision]);
         if taken.len() * untaken.len() > self.tuning().most_swaps {
             self.tally().paths.shortlists += 1;
-            let mean =
-                evaluator.pool.aggregate(&evaluator.pool.highest_at(&as_point(design)), &evaluator.probabilities);
+            let mean = evaluator
+                .pool
+                .aggregate(&evaluator.pool.highest_at(&as_point(design)), &evaluator.probabilities);
             let slopes: Vec<f64> = mean.total_slopes(&evaluator.pool.costs).collect();
             taken.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
             untaken.sort_by(|&a, &b| slopes[a].total_cmp(&slopes[b]));
-            [&mut taken, &mut untaken].into_iter().for_each(|side| side.truncate(self.tuning().shortlist));
+            [&mut taken, &mut untaken]
+                .into_iter()
+                .for_each(|side| side.truncate(self.tuning().shortlist));
         }
         [taken, untaken]
     }
 
     /// The designs that might beat the incumbent by dropping a decision, adding one, or both.
     fn neighbours(&self) -> BinaryHeap<Node> {
-        let Some(incumbent) = &self.state.incumbent else { return BinaryHeap::new() };
+        let Some(incumbent) = &self.state.incumbent else {
+            return BinaryHeap::new();
+        };
         let design = &incumbent.design;
-        let [drops, adds] =
-            self.movable(design).map(|side| side.into_iter().map(Some).chain([None]).collect::<Vec<_>>());
+        let [drops, adds] = self
+            .movable(design)
+            .map(|side| side.into_iter().map(Some).chain([None]).collect::<Vec<_>>());
         let mut lower_bounds = vec![Vec::new(); drops.len() * adds.len()];
-        let (point, mut base, mut dropped, mut moved) = (as_point(design), Vec::new(), Vec::new(), Vec::new());
+        let point = as_point(design);
+        let mut base = Vec::new();
+        let mut dropped = Vec::new();
+        let mut moved = Vec::new();
         for bundle in &self.evaluator.pool.bundles {
             bundle.values_at(&point, &mut base);
-            let added: Vec<_> = adds.iter().map(|add| add.map(|decision| bundle.slopes_in(decision))).collect();
+            let added: Vec<_> = adds
+                .iter()
+                .map(|add| add.map(|decision| bundle.slopes_in(decision)))
+                .collect();
             for (drop, lower_bounds) in drops.iter().zip(lower_bounds.chunks_mut(adds.len())) {
                 dropped.clone_from(&base);
                 drop.inspect(|&decision| add_scaled(&mut dropped, -1.0, &bundle.slopes_in(decision)));
@@ -152,10 +178,15 @@ impl Scoring<'_, '_> {
                 }
             }
         }
-        let (own, moves) =
-            (Region::of_design(design), drops.iter().flat_map(|&drop| adds.iter().map(move |&add| [drop, add])));
+        let own = Region::of_design(design);
+        let moves = drops.iter().flat_map(|&drop| adds.iter().map(move |&add| [drop, add]));
         let neighbour = |(flips, lower_bounds): ([Option<usize>; 2], &Vec<f64>)| {
-            let region = own.with(flips.into_iter().flatten().map(|decision| (decision, !design[decision])));
+            let region = own.with(
+                flips
+                    .into_iter()
+                    .flatten()
+                    .map(|decision| (decision, !design[decision])),
+            );
             self.bounded(Node::unbounded(region), lower_bounds)
         };
         moves.zip(&lower_bounds).filter_map(neighbour).collect()

@@ -24,7 +24,9 @@ impl Scoring<'_, '_> {
             return Ok(Visit::Settled);
         };
         while !self.evaluator.costed.contains_key(&design) {
-            let Some(bounded) = self.rebounded(node) else { return Ok(Visit::Settled) };
+            let Some(bounded) = self.rebounded(node) else {
+                return Ok(Visit::Settled);
+            };
             if bounded.bound > rival || self.closes(bounded.bound) || self.state.out_of_time()? {
                 return Ok(Visit::Deferred(bounded));
             }
@@ -33,10 +35,17 @@ impl Scoring<'_, '_> {
                 break;
             }
             self.state.patience.spend(1);
-            if !self.evaluator.probe(&design, &focus(self, &node, &as_point(&design), node.bound))? {
+            if !self
+                .evaluator
+                .probe(&design, &focus(self, &node, &as_point(&design), node.bound))?
+            {
                 break;
             }
         }
-        Ok(if self.state.offer(self.evaluator, &design)? { Visit::Won } else { Visit::Settled })
+        Ok(if self.state.offer(self.evaluator, &design)? {
+            Visit::Won
+        } else {
+            Visit::Settled
+        })
     }
 }

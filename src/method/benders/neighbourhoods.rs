@@ -19,9 +19,12 @@ pub enum Neighbourhood {
 
 /// The designs that agree with the incumbent wherever all the guides do.
 fn between(scoring: &Scoring, guides: &[Vec<f64>]) -> Option<Region> {
-    let (design, domain) = (&scoring.state.incumbent.as_ref()?.design, scoring.evaluator.first_stage().domain());
+    let design = &scoring.state.incumbent.as_ref()?.design;
+    let domain = scoring.evaluator.first_stage().domain();
     let state = |(decision, &taken): (usize, &bool)| {
-        let differs = guides.iter().any(|guide| (guide[decision] - f64::from(taken)).abs() > DISAGREEMENT);
+        let differs = guides
+            .iter()
+            .any(|guide| (guide[decision] - f64::from(taken)).abs() > DISAGREEMENT);
         domain[decision].or((!differs).then_some(taken))
     };
     let states = Vec::from_iter(design.iter().enumerate().map(state));
@@ -29,15 +32,23 @@ fn between(scoring: &Scoring, guides: &[Vec<f64>]) -> Option<Region> {
 }
 
 pub fn region_of(kind: Neighbourhood, scoring: &Scoring, point: &[f64]) -> Option<Region> {
-    let (evaluator, target) = (&*scoring.evaluator, &scoring.state.target);
+    let evaluator = &*scoring.evaluator;
+    let target = &scoring.state.target;
     let guides = match kind {
         Neighbourhood::Relaxation => vec![point.to_vec()],
         Neighbourhood::Crossover => {
             let score = |costs: &[f64]| target.attainment(evaluator.probabilities.point(costs, target).values);
-            let scored = evaluator.costed.iter().filter_map(|(design, costs)| Some((score(costs.as_ref()?), design)));
+            let scored = evaluator
+                .costed
+                .iter()
+                .filter_map(|(design, costs)| Some((score(costs.as_ref()?), design)));
             let mut scored = Vec::from_iter(scored);
             scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-            scored.iter().take(1 + PARENTS).map(|(_, design)| as_point(design)).collect()
+            scored
+                .iter()
+                .take(1 + PARENTS)
+                .map(|(_, design)| as_point(design))
+                .collect()
         }
     };
     let all = free_decisions(&evaluator.first_stage().domain()).len();

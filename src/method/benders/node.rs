@@ -30,7 +30,13 @@ pub struct Node {
 
 impl Node {
     pub fn unbounded(region: Region) -> Self {
-        Self { region, bound: f64::NEG_INFINITY, least_mean: f64::NEG_INFINITY, origin: None, exceeding: None }
+        Self {
+            region,
+            bound: f64::NEG_INFINITY,
+            least_mean: f64::NEG_INFINITY,
+            origin: None,
+            exceeding: None,
+        }
     }
 
     pub fn exceeds(&self, scenario: usize) -> bool {
@@ -39,7 +45,9 @@ impl Node {
 
     /// Lower bounds on the scenarios' costs, raised above the threshold where they are known to exceed it.
     pub fn raised<'b>(&self, lower_bounds: &'b [f64], threshold: f64) -> Cow<'b, [f64]> {
-        let Some(exceeding) = &self.exceeding else { return Cow::Borrowed(lower_bounds) };
+        let Some(exceeding) = &self.exceeding else {
+            return Cow::Borrowed(lower_bounds);
+        };
         let raise = |(&bound, &exceeds): (&f64, &bool)| if exceeds { bound.max(threshold.next_up()) } else { bound };
         lower_bounds.iter().zip(exceeding.iter()).map(raise).collect()
     }
@@ -48,7 +56,10 @@ impl Node {
 /// The greatest node is the most promising, as a `BinaryHeap` wants.
 impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(other.least_mean.total_cmp(&self.least_mean))
+        other
+            .bound
+            .total_cmp(&self.bound)
+            .then(other.least_mean.total_cmp(&self.least_mean))
     }
 }
 

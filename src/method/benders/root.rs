@@ -44,9 +44,18 @@ struct CentreState {
 
 /// The `w` of a fractional design where cuts have just been made, if only the mean counts.
 fn value_at(scoring: &Scoring, point: &[f64]) -> f64 {
-    let (evaluator, target) = (&*scoring.evaluator, &scoring.phase.target);
-    let mean = || evaluator.probabilities.mean(&evaluator.pool.highest_at(point).lower_bounds);
-    if target.is_mean_alone() { target.attainment([mean(), 0.0, 0.0]) } else { f64::INFINITY }
+    let evaluator = &*scoring.evaluator;
+    let target = &scoring.phase.target;
+    let mean = || {
+        evaluator
+            .probabilities
+            .mean(&evaluator.pool.highest_at(point).lower_bounds)
+    };
+    if target.is_mean_alone() {
+        target.attainment([mean(), 0.0, 0.0])
+    } else {
+        f64::INFINITY
+    }
 }
 
 impl CentreState {
@@ -54,12 +63,23 @@ impl CentreState {
     fn at_first(bounding: &mut Bounding, scoring: &mut Scoring, root: &Bounded) -> Result<Self> {
         if scoring.evaluator.rounds == 0 {
             let inside = scoring.evaluator.toward_core(&bounding.centre, INWARD_STEP);
-            if scoring.evaluator.cut_at(&inside, &focus(scoring, &root.node, &inside, f64::NEG_INFINITY))? {
-                return Ok(Self { has_plan: true, is_good: true, value: value_at(scoring, &inside) });
+            if scoring
+                .evaluator
+                .cut_at(&inside, &focus(scoring, &root.node, &inside, f64::NEG_INFINITY))?
+            {
+                return Ok(Self {
+                    has_plan: true,
+                    is_good: true,
+                    value: value_at(scoring, &inside),
+                });
             }
             bounding.centre.clone_from(&scoring.evaluator.core_point);
         }
-        Ok(Self { has_plan: scoring.evaluator.core_is_fullest(), is_good: false, value: f64::INFINITY })
+        Ok(Self {
+            has_plan: scoring.evaluator.core_is_fullest(),
+            is_good: false,
+            value: f64::INFINITY,
+        })
     }
 
     fn cut_and_move(
@@ -70,15 +90,17 @@ impl CentreState {
         guide: f64,
     ) -> Result<()> {
         let pulled = if self.is_good { STRONG_PULLS } else { PULLS }.map(|pull| (root, pull));
-        let (between, is_feasible) =
-            bounding.cut_near(scoring, &pulled[..scoring.evaluator.points_at_once()])?.swap_remove(0);
+        let (between, is_feasible) = bounding
+            .cut_near(scoring, &pulled[..scoring.evaluator.points_at_once()])?
+            .swap_remove(0);
         let value = value_at(scoring, &between);
         self.has_plan |= is_feasible;
         // One that lies below the bound breaks some inequality on the decisions.
         let stays = self.is_good && (guide..=value).contains(&self.value);
         // A centre without a plan would keep every cut away from the designs that have one.
         if (is_feasible && !stays) || !self.has_plan {
-            (bounding.centre, self.value) = (between, if is_feasible { value } else { f64::INFINITY });
+            bounding.centre = between;
+            self.value = if is_feasible { value } else { f64::INFINITY };
         }
         Ok(())
     }
@@ -91,24 +113,38 @@ pub fn relax_root(
     is_second: bool,
 ) -> Result<()> {
     let strictness = if is_second { SECOND_STRICTNESS } else { 1.0 };
-    let (states, mut centre) = (root[0].states.clone(), CentreState::at_first(bounding, scoring, &root[0])?);
+    let states = root[0].states.clone();
+    let mut centre = CentreState::at_first(bounding, scoring, &root[0])?;
     let window = 3 + (free_decisions(&states).len() / DECISIONS_PER_ROUND).min(LONGEST_WAIT);
-    let (mut guides, mut converged_rounds) = (Vec::<f64>::new(), 0);
-    let (started, mut is_late) = (Instant::now(), false);
+    let mut guides = Vec::<f64>::new();
+    let mut converged_rounds = 0;
+    let started = Instant::now();
+    let mut is_late = false;
     loop {
         bounding.solve(scoring, root, AT_ROOT)?;
-        let Some(relaxed) = root[0].open(scoring).filter(|_| !scoring.is_stale()) else { return Ok(()) };
-        let (guide, left) = (relaxed.guide, scoring.cutoff() - relaxed.guide);
+        let Some(relaxed) = root[0].open(scoring).filter(|_| !scoring.is_stale()) else {
+            return Ok(());
+        };
+        let guide = relaxed.guide;
+        let left = scoring.cutoff() - relaxed.guide;
         scoring.note_bound(relaxed.bound);
         if scoring.state.out_of_time()? {
-            return if guides.is_empty() { Ok(()) } else { scoring.round_at_last(&states, &bounding.centre) };
+            return if guides.is_empty() {
+                Ok(())
+            } else {
+                scoring.round_at_last(&states, &bounding.centre)
+            };
         }
         // The scenario that decides the risk can cost exactly the budget, and only branching gets past that.
         if left <= 0.0 {
             return Ok(());
         }
         let near = CONVERGED * left.min(WIDEST_GAP * guide.abs()) / strictness;
-        converged_rounds = if (centre.value - guide).abs() < near { converged_rounds + 1 } else { 0 };
+        converged_rounds = if (centre.value - guide).abs() < near {
+            converged_rounds + 1
+        } else {
+            0
+        };
         let earlier = guides.len().checked_sub(window).map(|round| guides[round]);
         let stalled =
             converged_rounds >= 2 || earlier.is_some_and(|earlier| guide - earlier < STALL * left / strictness);

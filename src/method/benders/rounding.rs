@@ -12,22 +12,40 @@ pub fn rounded(cuts: &[Cut], region: &[Option<bool>], shares: &[f64], threshold:
     let mut lows: Vec<f64> = cuts.iter().map(|cut| cut.least_over(region)).collect();
     let mut slopes = vec![Vec::new(); region.len()];
     for (index, cut) in cuts.iter().enumerate() {
-        cut.slopes.iter().for_each(|&(decision, slope)| slopes[decision].push((index, slope)));
+        cut.slopes
+            .iter()
+            .for_each(|&(decision, slope)| slopes[decision].push((index, slope)));
     }
     let mut free = free_decisions(region);
     // Of those that aren't wanted, the most nearly wanted go last, and so are the ones that a cut can force.
-    let order = |decision: usize| if shares[decision] > threshold { -shares[decision] } else { shares[decision].abs() };
+    let order = |decision: usize| {
+        if shares[decision] > threshold {
+            -shares[decision]
+        } else {
+            shares[decision].abs()
+        }
+    };
     free.sort_by(|&a, &b| order(a).total_cmp(&order(b)));
     let mut design: Design = region.iter().map(|&fixed| fixed == Some(true)).collect();
     for decision in free {
         let rise = |slope: f64, taken: bool| if taken { slope.max(0.0) } else { (-slope).max(0.0) };
         let breaks = |taken: bool| {
-            let rises = slopes[decision].iter().map(|&(cut, slope)| (lows[cut], rise(slope, taken)));
-            rises.filter(|&(low, rise)| rise > 0.0 && low + rise > FEASIBILITY_CUT_TOLERANCE).count()
+            let rises = slopes[decision]
+                .iter()
+                .map(|&(cut, slope)| (lows[cut], rise(slope, taken)));
+            rises
+                .filter(|&(low, rise)| rise > 0.0 && low + rise > FEASIBILITY_CUT_TOLERANCE)
+                .count()
         };
         let wanted = shares[decision] > threshold;
-        design[decision] = if breaks(!wanted) < breaks(wanted) { !wanted } else { wanted };
-        slopes[decision].iter().for_each(|&(cut, slope)| lows[cut] += rise(slope, design[decision]));
+        design[decision] = if breaks(!wanted) < breaks(wanted) {
+            !wanted
+        } else {
+            wanted
+        };
+        slopes[decision]
+            .iter()
+            .for_each(|&(cut, slope)| lows[cut] += rise(slope, design[decision]));
     }
     design
 }
@@ -39,10 +57,21 @@ mod tests {
     #[test]
     fn a_row_blocks_a_large_share_and_forces_a_small_one() {
         // At most one of the first two, and at least one of the last two.
-        let cuts = [Cut::from_dense(-1.0, &[1.0, 1.0, 0.0, 0.0]), Cut::from_dense(1.0, &[0.0, 0.0, -1.0, -1.0])];
-        assert_eq!(rounded(&cuts, &[None; 4], &[0.6, 0.7, 0.3, 0.1], 0.5), [false, true, true, false]);
+        let cuts = [
+            Cut::from_dense(-1.0, &[1.0, 1.0, 0.0, 0.0]),
+            Cut::from_dense(1.0, &[0.0, 0.0, -1.0, -1.0]),
+        ];
         assert_eq!(
-            rounded(&cuts, &[Some(true), None, Some(false), None], &[0.6, 0.7, 0.3, 0.1], 0.5),
+            rounded(&cuts, &[None; 4], &[0.6, 0.7, 0.3, 0.1], 0.5),
+            [false, true, true, false]
+        );
+        assert_eq!(
+            rounded(
+                &cuts,
+                &[Some(true), None, Some(false), None],
+                &[0.6, 0.7, 0.3, 0.1],
+                0.5
+            ),
             [true, false, false, true]
         );
     }

@@ -35,22 +35,30 @@ impl Scoring<'_, '_> {
     }
 
     pub fn new_master(&self) -> Master {
-        let (target, cutoff) = (self.phase.target, self.cutoff());
+        let target = self.phase.target;
+        let cutoff = self.cutoff();
         let least = SearchState::obvious_bound(self.evaluator, &target, cutoff).unwrap_or(cutoff);
         Master::new(self.evaluator, target, least, cutoff)
     }
 
     /// The least that each scenario costs in the incumbent's design.
     pub fn incumbent_costs(&self) -> Option<&[f64]> {
-        self.evaluator.costed.get(&self.state.incumbent.as_ref()?.design)?.as_deref()
+        self.evaluator
+            .costed
+            .get(&self.state.incumbent.as_ref()?.design)?
+            .as_deref()
     }
 
     /// What this much money is worth in `w`, in the objective where it is worth most.
     pub fn in_terms_of_w(&self, money: f64) -> f64 {
-        let (target, size) = (&self.phase.target, self.phase.money);
+        let target = &self.phase.target;
+        let size = self.phase.money;
         let caps = target.caps(self.cutoff());
         let loose = target.loosened(caps, money / size, size);
-        target.weighted().map(|(index, aim)| (loose[index] - caps[index]) / aim.weight).fold(0.0, f64::max)
+        target
+            .weighted()
+            .map(|(index, aim)| (loose[index] - caps[index]) / aim.weight)
+            .fold(0.0, f64::max)
     }
 
     /// There are thousands, or about as many as the recourse has columns.
@@ -78,11 +86,16 @@ impl Scoring<'_, '_> {
         let lower_bounds = node.raised(lower_bounds, self.phase.target.threshold());
         let relaxation = Relaxation::new(&self.evaluator.probabilities, &self.phase.target, &lower_bounds);
         let bound = relaxation.bound(self.cutoff())?.max(node.bound);
-        Some(Node { bound, least_mean: relaxation.least_mean(), ..node })
+        Some(Node {
+            bound,
+            least_mean: relaxation.least_mean(),
+            ..node
+        })
     }
 
     pub fn rebounded(&self, node: Node) -> Option<Node> {
-        let (pool, states) = (&self.evaluator.pool, node.region.states());
+        let pool = &self.evaluator.pool;
+        let states = node.region.states();
         let lower_bounds = (!pool.rules_out(&states)).then(|| pool.lower_bounds_over(&states))?;
         self.bounded(node, &lower_bounds)
     }

@@ -21,16 +21,38 @@ fn search_rank(
     regions: Vec<Region>,
 ) -> Result<Searched> {
     let Some(mut phase) = state.phase(rank) else {
-        return Ok(Searched { bound: f64::NEG_INFINITY, closed: true, ties: regions });
+        return Ok(Searched {
+            bound: f64::NEG_INFINITY,
+            closed: true,
+            ties: regions,
+        });
     };
     // Plans that tie on risk are left to the next rank, which must then look at every region again.
     let risk = phase.target.aims[RISK].as_mut().filter(|aim| aim.weight > 0.0);
     let steps_by_risk = risk.map(|aim| aim.goal -= RISK_STEP).is_some();
-    let Some(searched) = Tree::new(Scoring { evaluator, state, phase }, regions.clone()).search()? else {
+    let Some(searched) = Tree::new(
+        Scoring {
+            evaluator,
+            state,
+            phase,
+        },
+        regions.clone(),
+    )
+    .search()?
+    else {
         return search_rank(evaluator, state, rank, regions);
     };
-    let risk_binds = state.point().is_some_and(|point| point[RISK] > phase.target.caps(state.cutoff(&phase))[RISK]);
-    Ok(if steps_by_risk && risk_binds { Searched { ties: regions, ..searched } } else { searched })
+    let risk_binds = state
+        .point()
+        .is_some_and(|point| point[RISK] > phase.target.caps(state.cutoff(&phase))[RISK]);
+    Ok(if steps_by_risk && risk_binds {
+        Searched {
+            ties: regions,
+            ..searched
+        }
+    } else {
+        searched
+    })
 }
 
 /// Finds a design of low mean, which is a good start for any target and leaves useful cuts.
@@ -58,21 +80,36 @@ fn search_ranks(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> R
             return Ok(Proof::new(f64::NEG_INFINITY, finished));
         }
     }
-    let Searched { bound, closed: mut finished, ties } = search_rank(evaluator, state, 0, root)?;
-    let (mut rank, mut regions, mut last_bound) = (1, ties.clone(), bound);
+    let Searched {
+        bound,
+        closed: mut finished,
+        ties,
+    } = search_rank(evaluator, state, 0, root)?;
+    let mut rank = 1;
+    let mut regions = ties.clone();
+    let mut last_bound = bound;
     let bounded = state.phase(0);
     state.take_beaten_rank();
     while finished && rank < RANKS {
-        if state.phase(rank - 1).is_some_and(|last| !state.leaves_only_ties(&last, last_bound)) {
+        if state
+            .phase(rank - 1)
+            .is_some_and(|last| !state.leaves_only_ties(&last, last_bound))
+        {
             break;
         }
-        Searched { bound: last_bound, closed: finished, ties: regions } = search_rank(evaluator, state, rank, regions)?;
+        Searched {
+            bound: last_bound,
+            closed: finished,
+            ties: regions,
+        } = search_rank(evaluator, state, rank, regions)?;
         if finished && bounded.is_some_and(|phase| state.needs_new_bound(&phase, bound)) {
             return search(evaluator, state);
         }
         // An incumbent that is better on an earlier rank has other ties.
         if state.take_beaten_rank().is_some_and(|beaten| beaten < rank) {
-            (rank, regions, last_bound) = (1, ties.clone(), bound);
+            rank = 1;
+            regions = ties.clone();
+            last_bound = bound;
         } else {
             rank += 1;
         }
@@ -88,8 +125,23 @@ pub fn reach_goals(
     regions: Vec<Region>,
     money: f64,
 ) -> Result<(Option<Point>, Vec<Region>)> {
-    let phase = Phase { target: state.target, rank: Some(0), money, seeks_goals: true };
-    let searched = rayon::scope(|_| Tree::new(Scoring { evaluator, state, phase }, regions).search())?;
+    let phase = Phase {
+        target: state.target,
+        rank: Some(0),
+        money,
+        seeks_goals: true,
+    };
+    let searched = rayon::scope(|_| {
+        Tree::new(
+            Scoring {
+                evaluator,
+                state,
+                phase,
+            },
+            regions,
+        )
+        .search()
+    })?;
     let left = searched.context("a search for fixed goals went stale")?.ties;
     Ok((state.point().filter(|point| phase.is_reached_by(point)), left))
 }

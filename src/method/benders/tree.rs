@@ -59,9 +59,16 @@ impl<'s, 'a> Tree<'s, 'a> {
     pub fn new(scoring: Scoring<'s, 'a>, regions: Vec<Region>) -> Self {
         let evaluator = &*scoring.evaluator;
         let tuning = &evaluator.tuning;
-        let centre = evaluator.centre.as_ref().filter(|_| scoring.phase.target.is_mean_alone());
+        let centre = evaluator
+            .centre
+            .as_ref()
+            .filter(|_| scoring.phase.target.is_mean_alone());
         // Several regions are what an earlier search has left, and that has cut at their root.
-        let root = if regions.len() > 1 { RootState::Done } else { RootState::Unsolved };
+        let root = if regions.len() > 1 {
+            RootState::Done
+        } else {
+            RootState::Unsolved
+        };
         Self {
             open: regions.into_iter().map(Node::unbounded).collect(),
             bounding: Bounding::new(centre.unwrap_or(&evaluator.core_point).clone()),
@@ -70,7 +77,11 @@ impl<'s, 'a> Tree<'s, 'a> {
             root,
             first_round: evaluator.rounds,
             most_nodes: usize::MAX,
-            next_turn: Some(if scoring.phase.seeks_goals { tuning.first_turn_for_goals } else { tuning.first_turn }),
+            next_turn: Some(if scoring.phase.seeks_goals {
+                tuning.first_turn_for_goals
+            } else {
+                tuning.first_turn
+            }),
             scoring,
         }
     }
@@ -107,15 +118,22 @@ impl<'s, 'a> Tree<'s, 'a> {
             }
             self.expand(wide)?;
         }
-        let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
-        let ties = self.open.into_iter().filter(|node| node.bound <= cutoff).map(|node| node.region).collect();
+        let bound = self.bound();
+        let cutoff = self.scoring.cutoff();
+        let ties = self
+            .open
+            .into_iter()
+            .filter(|node| node.bound <= cutoff)
+            .map(|node| node.region)
+            .collect();
         Ok(Some(Searched { bound, closed, ties }))
     }
 
     fn restart_if_slow(&mut self) {
         let RootState::Solved(root) = &self.root else { return };
         if self.relaxed_nodes >= self.scoring.tuning().nodes_before_restart {
-            let (bound, cutoff) = (self.bound(), self.scoring.cutoff());
+            let bound = self.bound();
+            let cutoff = self.scoring.cutoff();
             let is_slow = self.scoring.tuning().restart && bound - root.bound < SLOW_PROGRESS * (cutoff - root.bound);
             if is_slow {
                 self.scoring.tally().paths.restarts += 1;
@@ -154,7 +172,8 @@ impl<'s, 'a> Tree<'s, 'a> {
 
     fn list_designs(&mut self, node: &Node, states: &[Option<bool>]) {
         let scoring = &self.scoring;
-        let (target, probabilities) = (&scoring.phase.target, &scoring.evaluator.probabilities);
+        let target = &scoring.phase.target;
+        let probabilities = &scoring.evaluator.probabilities;
         let caps = target.caps(scoring.cutoff());
         let keep = |lows: &[f64]| {
             Relaxation::new(probabilities, target, &node.raised(lows, target.threshold())).can_meet(caps)
@@ -162,14 +181,21 @@ impl<'s, 'a> Tree<'s, 'a> {
         let free = self.branching.by_size(states);
         scoring.tally().paths.enumerations += 1;
         enumerate(&scoring.evaluator.pool, states, &free, keep, |design, lower_bounds| {
-            let region = node.region.with(free.iter().map(|&decision| (decision, design[decision] == Some(true))));
-            let leaf = Node { bound: node.bound, exceeding: node.exceeding.clone(), ..Node::unbounded(region) };
+            let region = node
+                .region
+                .with(free.iter().map(|&decision| (decision, design[decision] == Some(true))));
+            let leaf = Node {
+                bound: node.bound,
+                exceeding: node.exceeding.clone(),
+                ..Node::unbounded(region)
+            };
             self.open.extend(scoring.bounded(leaf, lower_bounds));
         });
     }
 
     fn expand(&mut self, mut nodes: Vec<Bounded>) -> Result<()> {
-        let (scoring, is_second) = (&self.scoring, matches!(self.root, RootState::Reopened));
+        let scoring = &self.scoring;
+        let is_second = matches!(self.root, RootState::Reopened);
         let is_first = is_second || matches!(self.root, RootState::Unsolved);
         let seeks_first_of_many = scoring.phase.rank.is_none() && scoring.has_many_decisions();
         let is_stabilised = is_first && (scoring.phase.rank == Some(0) || seeks_first_of_many);
@@ -185,7 +211,10 @@ impl<'s, 'a> Tree<'s, 'a> {
                 if self.scoring.phase.target.is_mean_alone() {
                     self.scoring.evaluator.centre = Some(self.bounding.centre.clone());
                     if let Some(relaxed) = root[0].relaxed.as_ref().filter(|_| !is_second && self.open.is_empty()) {
-                        self.root = RootState::Solved(Node { bound: relaxed.bound, ..root[0].node.clone() });
+                        self.root = RootState::Solved(Node {
+                            bound: relaxed.bound,
+                            ..root[0].node.clone()
+                        });
                     }
                 }
             }
@@ -194,7 +223,10 @@ impl<'s, 'a> Tree<'s, 'a> {
         let mut last_point = None;
         for bounded in nodes {
             self.relaxed_nodes += 1;
-            let guide = bounded.relaxed.as_ref().map_or(self.scoring.cutoff(), |relaxed| relaxed.guide);
+            let guide = bounded
+                .relaxed
+                .as_ref()
+                .map_or(self.scoring.cutoff(), |relaxed| relaxed.guide);
             self.branching.learn(&bounded.node, guide);
             if let Some((node, states, relaxed)) = self.bounding.release(bounded) {
                 self.split(node, states, &relaxed)?;
@@ -224,20 +256,47 @@ impl<'s, 'a> Tree<'s, 'a> {
         for kind in relaxation.into_iter().chain(crossover) {
             let mut before = None;
             while std::mem::replace(&mut before, self.scoring.state.point()) != before {
-                let Some(region) = region_of(kind, &self.scoring, point) else { break };
+                let Some(region) = region_of(kind, &self.scoring, point) else {
+                    break;
+                };
                 self.scoring.tally().paths.neighbourhoods += 1;
-                let Scoring { evaluator, state, phase } = &mut self.scoring;
-                let tree = Tree::new(Scoring { evaluator, state, phase: *phase }, vec![region]);
-                Tree { bounding: Bounding::new(centre.clone()), most_nodes, next_turn: None, ..tree }.search()?;
+                let Scoring {
+                    evaluator,
+                    state,
+                    phase,
+                } = &mut self.scoring;
+                let tree = Tree::new(
+                    Scoring {
+                        evaluator,
+                        state,
+                        phase: *phase,
+                    },
+                    vec![region],
+                );
+                Tree {
+                    bounding: Bounding::new(centre.clone()),
+                    most_nodes,
+                    next_turn: None,
+                    ..tree
+                }
+                .search()?;
             }
         }
         Ok(())
     }
 
     fn split(&mut self, mut node: Node, mut states: Vec<Option<bool>>, relaxed: &Relaxed) -> Result<()> {
-        let Relaxed { point, bound, guide, penalties } = relaxed;
+        let Relaxed {
+            point,
+            bound,
+            guide,
+            penalties,
+        } = relaxed;
         let integral = !point.iter().any(|&share| is_fractional(share));
-        let rounds_now = integral || self.relaxed_nodes.is_multiple_of(self.scoring.tuning().rounding_interval);
+        let rounds_now = integral
+            || self
+                .relaxed_nodes
+                .is_multiple_of(self.scoring.tuning().rounding_interval);
         if rounds_now {
             let rounds_up = !integral && self.scoring.has_many_decisions();
             if self.scoring.try_rounding(&states, point)?
@@ -247,21 +306,38 @@ impl<'s, 'a> Tree<'s, 'a> {
             }
         }
         let cutoff = self.scoring.cutoff();
-        (node.bound, node.origin) = (node.bound.max(*bound), None);
+        node.bound = node.bound.max(*bound);
+        node.origin = None;
         // Reduced-cost fixing.
-        let decided =
-            free_decisions(&states).into_iter().filter(|&decision| bound + penalties[decision].abs() > cutoff);
+        let decided = free_decisions(&states)
+            .into_iter()
+            .filter(|&decision| bound + penalties[decision].abs() > cutoff);
         let decided: Vec<(usize, bool)> = decided.map(|decision| (decision, penalties[decision] < 0.0)).collect();
-        decided.iter().for_each(|&(decision, taken)| states[decision] = Some(taken));
+        decided
+            .iter()
+            .for_each(|&(decision, taken)| states[decision] = Some(taken));
         node.region = node.region.with(decided);
-        let Some(decision) = self.branching.choose(&states, point).filter(|_| !self.scoring.closes(node.bound)) else {
+        let Some(decision) = self
+            .branching
+            .choose(&states, point)
+            .filter(|_| !self.scoring.closes(node.bound))
+        else {
             self.open.push(node);
             return Ok(());
         };
         for taken in [false, true] {
             let distance = (f64::from(taken) - point[decision]).abs();
-            let origin = Some(BranchOrigin { decision, taken, distance, parent_bound: *guide });
-            self.open.push(Node { region: node.region.with([(decision, taken)]), origin, ..node.clone() });
+            let origin = Some(BranchOrigin {
+                decision,
+                taken,
+                distance,
+                parent_bound: *guide,
+            });
+            self.open.push(Node {
+                region: node.region.with([(decision, taken)]),
+                origin,
+                ..node.clone()
+            });
         }
         Ok(())
     }

@@ -36,10 +36,13 @@ pub fn largest(values: &[f64]) -> f64 {
     // Plain comparisons in four lanes compile to vector instructions, where `f64::max` doesn't.
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let (fours, rest) = values.as_chunks::<4>();
-    let lanes = fours
+    let lanes = fours.iter().fold([f64::NEG_INFINITY; 4], |lanes, four| {
+        std::array::from_fn(|lane| larger(lanes[lane], four[lane]))
+    });
+    lanes
         .iter()
-        .fold([f64::NEG_INFINITY; 4], |lanes, four| std::array::from_fn(|lane| larger(lanes[lane], four[lane])));
-    lanes.iter().chain(rest).fold(f64::NEG_INFINITY, |most, &value| larger(most, value))
+        .chain(rest)
+        .fold(f64::NEG_INFINITY, |most, &value| larger(most, value))
 }
 
 /// The first half of the cuts that come after so many, of all that there are.
@@ -61,7 +64,10 @@ impl CutPage {
 
     fn widen(&mut self, room: usize) {
         let padded = |row: &[f64]| [row, &vec![0.0; room - self.room]].concat();
-        *self = Self { room, numbers: self.rows(self.room).flat_map(padded).collect() };
+        *self = Self {
+            room,
+            numbers: self.rows(self.room).flat_map(padded).collect(),
+        };
     }
 }
 
@@ -76,7 +82,12 @@ pub struct DenseBundle {
 
 impl DenseBundle {
     pub fn new(costs: Arc<[f64]>, most_active: usize) -> Self {
-        Self { costs, pages: Vec::new(), per_page: most_active, count: 0 }
+        Self {
+            costs,
+            pages: Vec::new(),
+            per_page: most_active,
+            count: 0,
+        }
     }
 
     /// A cut's constant, and then its slopes.
@@ -100,7 +111,8 @@ impl DenseBundle {
         for (start, page) in (0..count).step_by(self.per_page).zip(&self.pages) {
             let mut rows = page.rows(self.per_page.min(count - start));
             sums.extend(rows.next().unwrap_or_default());
-            rows.zip(states).for_each(|(slopes, &state)| add(&mut sums[start..], state, slopes));
+            rows.zip(states)
+                .for_each(|(slopes, &state)| add(&mut sums[start..], state, slopes));
         }
     }
 }
@@ -108,9 +120,14 @@ impl DenseBundle {
 impl Bundle for DenseBundle {
     fn push(&mut self, cut: &Cut) {
         let mut numbers = [&[cut.constant], &*self.costs].concat();
-        cut.slopes.iter().for_each(|&(decision, slope)| numbers[1 + decision] += slope);
+        cut.slopes
+            .iter()
+            .for_each(|&(decision, slope)| numbers[1 + decision] += slope);
         match (self.count % self.per_page, self.pages.last_mut()) {
-            (0, _) | (_, None) => self.pages.push(CutPage { room: 1, numbers: vec![0.0; numbers.len()] }),
+            (0, _) | (_, None) => self.pages.push(CutPage {
+                room: 1,
+                numbers: vec![0.0; numbers.len()],
+            }),
             (place, Some(page)) if place == page.room => page.widen(self.per_page.min(2 * place)),
             _ => {}
         }
@@ -153,7 +170,10 @@ impl Bundle for DenseBundle {
         self.sum_up(count, region, lows, |lows, fixed, slopes| match fixed {
             Some(true) => add_scaled(lows, 1.0, slopes),
             Some(false) => {}
-            None => lows.iter_mut().zip(slopes).for_each(|(low, &slope)| *low += if slope < 0.0 { slope } else { 0.0 }),
+            None => lows
+                .iter_mut()
+                .zip(slopes)
+                .for_each(|(low, &slope)| *low += if slope < 0.0 { slope } else { 0.0 }),
         });
     }
 
@@ -164,7 +184,9 @@ impl Bundle for DenseBundle {
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
         let totals = [&mut sum.constant].into_iter().chain(&mut sum.slopes);
-        totals.zip(self.numbers_of(cut)).for_each(|(total, own)| *total += weight * own);
+        totals
+            .zip(self.numbers_of(cut))
+            .for_each(|(total, own)| *total += weight * own);
     }
 }
 
@@ -176,7 +198,10 @@ pub struct SparseBundle {
 
 impl SparseBundle {
     pub fn new(costs: Arc<[f64]>) -> Self {
-        Self { costs, cuts: Vec::new() }
+        Self {
+            costs,
+            cuts: Vec::new(),
+        }
     }
 }
 
@@ -209,21 +234,35 @@ impl Bundle for SparseBundle {
     }
 
     fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>) {
-        let outlay: f64 = self.costs.iter().zip(region).map(|(&cost, &fixed)| least_term(cost, fixed)).sum();
+        let outlay: f64 = self
+            .costs
+            .iter()
+            .zip(region)
+            .map(|(&cost, &fixed)| least_term(cost, fixed))
+            .sum();
         let change = |&(decision, slope): &(usize, f64)| {
-            let (cost, fixed) = (self.costs[decision], region[decision]);
+            let cost = self.costs[decision];
+            let fixed = region[decision];
             least_term(cost + slope, fixed) - least_term(cost, fixed)
         };
         lows.clear();
         lows.extend(
-            self.cuts[..count].iter().map(|cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>()),
+            self.cuts[..count]
+                .iter()
+                .map(|cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>()),
         );
     }
 
     fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]> {
-        let own =
-            |cut: &Cut| cut.slopes.binary_search_by_key(&decision, |slope| slope.0).map_or(0.0, |at| cut.slopes[at].1);
-        self.cuts[..count].iter().map(|cut| self.costs[decision] + own(cut)).collect()
+        let own = |cut: &Cut| {
+            cut.slopes
+                .binary_search_by_key(&decision, |slope| slope.0)
+                .map_or(0.0, |at| cut.slopes[at].1)
+        };
+        self.cuts[..count]
+            .iter()
+            .map(|cut| self.costs[decision] + own(cut))
+            .collect()
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
@@ -241,13 +280,17 @@ mod tests {
         let costs: Arc<[f64]> = [4.0, -1.0, 2.0].into();
         let dense = |per_page| Box::new(DenseBundle::new(costs.clone(), per_page));
         // With each, the most cuts that can be active: those on its first page.
-        let bundles: [(Box<dyn Bundle>, usize); 3] =
-            [(dense(2), 2), (dense(5), 3), (Box::new(SparseBundle::new(costs.clone())), 3)];
+        let bundles: [(Box<dyn Bundle>, usize); 3] = [
+            (dense(2), 2),
+            (dense(5), 3),
+            (Box::new(SparseBundle::new(costs.clone())), 3),
+        ];
         for (mut bundle, active) in bundles {
             for (constant, slopes) in [(-9.0, [0.0; 3]), (10.0, [-6.0, 0.0, 1.0]), (7.0, [0.0, 3.0, -5.0])] {
                 bundle.push(&Cut::from_dense(constant, &slopes));
             }
-            let (mut values, mut sum) = (Vec::new(), AggregatedCut::zero(3));
+            let mut values = Vec::new();
+            let mut sum = AggregatedCut::zero(3);
             bundle.lows_over(3, &[None, None, Some(true)], &mut values);
             assert_eq!(values, [-8.0, 10.0, 4.0]);
             assert_eq!(*bundle.slopes_in(2, 2), [2.0, 3.0]);

@@ -13,22 +13,46 @@ pub struct Cut {
 
 impl Cut {
     pub fn from_dense(constant: f64, slopes: &[f64]) -> Self {
-        Self { constant, slopes: slopes.iter().copied().enumerate().filter(|&(_, slope)| slope != 0.0).collect() }
+        Self {
+            constant,
+            slopes: slopes
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(_, slope)| slope != 0.0)
+                .collect(),
+        }
     }
 
     pub fn at(&self, point: &[f64]) -> f64 {
-        self.constant + self.slopes.iter().map(|&(decision, slope)| slope * point[decision]).sum::<f64>()
+        self.constant
+            + self
+                .slopes
+                .iter()
+                .map(|&(decision, slope)| slope * point[decision])
+                .sum::<f64>()
     }
 
     pub fn least_over(&self, region: &[Option<bool>]) -> f64 {
-        self.constant + self.slopes.iter().map(|&(decision, slope)| least_term(slope, region[decision])).sum::<f64>()
+        self.constant
+            + self
+                .slopes
+                .iter()
+                .map(|&(decision, slope)| least_term(slope, region[decision]))
+                .sum::<f64>()
     }
 
     /// The same with a largest number of 1; `None` if all are 0.
     pub fn normalised(mut self) -> Option<Self> {
-        let size = self.slopes.iter().fold(self.constant.abs(), |size, (_, slope)| size.max(slope.abs()));
+        let size = self
+            .slopes
+            .iter()
+            .fold(self.constant.abs(), |size, (_, slope)| size.max(slope.abs()));
         self.slopes.iter_mut().for_each(|(_, slope)| *slope /= size);
-        (size > 0.0).then_some(Self { constant: self.constant / size, ..self })
+        (size > 0.0).then_some(Self {
+            constant: self.constant / size,
+            ..self
+        })
     }
 
     /// The cardinality cut of a feasibility cut: of the decisions that help, at least as many are taken
@@ -37,10 +61,15 @@ impl Cut {
         let helping = || self.slopes.iter().filter(|(_, slope)| *slope < 0.0);
         let mut gains: Vec<f64> = helping().map(|(_, slope)| -slope).collect();
         gains.sort_by(|a, b| b.total_cmp(a));
-        let remaining = gains.iter().scan(self.constant, |left, gain| Some(std::mem::replace(left, *left - gain)));
+        let remaining = gains
+            .iter()
+            .scan(self.constant, |left, gain| Some(std::mem::replace(left, *left - gain)));
         let needed = remaining.take_while(|&left| left > FEASIBILITY_CUT_TOLERANCE).count();
         let slopes = helping().map(|&(decision, _)| (decision, -1.0));
-        (needed > 0).then(|| Self { constant: needed as f64, slopes: slopes.collect() })
+        (needed > 0).then(|| Self {
+            constant: needed as f64,
+            slopes: slopes.collect(),
+        })
     }
 
     /// Coefficient tightening, given that the function bounded is at least `least` for every design. A
@@ -70,7 +99,11 @@ pub struct AggregatedCut {
 
 impl AggregatedCut {
     pub fn zero(decisions: usize) -> Self {
-        Self { constant: 0.0, outlay: 0.0, slopes: vec![0.0; decisions] }
+        Self {
+            constant: 0.0,
+            outlay: 0.0,
+            slopes: vec![0.0; decisions],
+        }
     }
 
     pub fn of(cut: &Cut, decisions: usize) -> Self {
@@ -81,18 +114,27 @@ impl AggregatedCut {
 
     pub fn add(&mut self, weight: f64, cut: &Cut) {
         self.constant += weight * cut.constant;
-        cut.slopes.iter().for_each(|&(decision, slope)| self.slopes[decision] += weight * slope);
+        cut.slopes
+            .iter()
+            .for_each(|&(decision, slope)| self.slopes[decision] += weight * slope);
     }
 
     pub fn at(&self, point: &[f64], costs: &[f64]) -> f64 {
         self.constant
             + dot(&self.slopes, point)
-            + if self.outlay == 0.0 { 0.0 } else { self.outlay * dot(costs, point) }
+            + if self.outlay == 0.0 {
+                0.0
+            } else {
+                self.outlay * dot(costs, point)
+            }
     }
 
     /// The slopes with the first stage's costs in them.
     pub fn total_slopes(&self, costs: &[f64]) -> impl Iterator<Item = f64> {
-        self.slopes.iter().zip(costs).map(|(slope, cost)| slope + self.outlay * cost)
+        self.slopes
+            .iter()
+            .zip(costs)
+            .map(|(slope, cost)| slope + self.outlay * cost)
     }
 }
 
@@ -114,7 +156,8 @@ mod tests {
             tightened.tighten(least);
             for design in 0..16 {
                 let point = [1, 2, 4, 8].map(|bit| f64::from(design & bit > 0));
-                let (before, after) = (cut.at(&point), tightened.at(&point));
+                let before = cut.at(&point);
+                let after = tightened.at(&point);
                 prop_assert!(before - 1e-12 <= after && after <= before.max(least) + 1e-12);
             }
         }

@@ -41,13 +41,25 @@ impl CutPool {
         let mut feasibility_cuts = Vec::new();
         for row in &first_stage.rows {
             let (least, most) = row.sense.range(row.rhs);
-            for (sign, limit) in [(-1.0, least), (1.0, most)].into_iter().filter(|side| side.1.is_finite()) {
-                let size = row.entries().fold(f64::MIN_POSITIVE.sqrt(), |size, (_, value)| size.max(value.abs()));
-                let slopes = row.entries().map(|(decision, value)| (decision, sign * value / size)).collect();
-                feasibility_cuts.push(Cut { constant: -sign * limit / size, slopes });
+            for (sign, limit) in [(-1.0, least), (1.0, most)]
+                .into_iter()
+                .filter(|side| side.1.is_finite())
+            {
+                let size = row
+                    .entries()
+                    .fold(f64::MIN_POSITIVE.sqrt(), |size, (_, value)| size.max(value.abs()));
+                let slopes = row
+                    .entries()
+                    .map(|(decision, value)| (decision, sign * value / size))
+                    .collect();
+                feasibility_cuts.push(Cut {
+                    constant: -sign * limit / size,
+                    slopes,
+                });
             }
         }
-        let (costs, first_stage_cuts) = (first_stage.costs().into(), feasibility_cuts.len());
+        let costs = first_stage.costs().into();
+        let first_stage_cuts = feasibility_cuts.len();
         let most_active = (tuning.active_cuts / scenarios)
             .max(tuning.fewest_active_per_scenario)
             .min(tuning.most_active_per_scenario);
@@ -67,7 +79,8 @@ impl CutPool {
     /// Adds a row that is kept like one of the first stage's own.
     pub fn require_one_of(&mut self, decisions: &[usize]) {
         let slopes = decisions.iter().map(|&decision| (decision, -1.0)).collect();
-        self.feasibility_cuts.insert(self.first_stage_cuts, Cut { constant: 1.0, slopes });
+        self.feasibility_cuts
+            .insert(self.first_stage_cuts, Cut { constant: 1.0, slopes });
         self.first_stage_cuts += 1;
     }
 
@@ -98,12 +111,16 @@ impl CutPool {
 
     /// How many scenarios are worth a thread's while.
     pub fn task_length(&self) -> usize {
-        self.tuning.slopes_per_task.div_ceil(self.bundles[0].active() * self.costs.len().max(1))
+        self.tuning
+            .slopes_per_task
+            .div_ceil(self.bundles[0].active() * self.costs.len().max(1))
     }
 
     /// Keeps each scenario's cut on its recourse cost, if that raises the bound at the point that it was made for.
     pub fn add_optimality_cuts(&mut self, cuts: &[Option<Cut>], point: &[f64]) {
-        let (allowance, outlay, length) = (self.allowance(), dot(&self.costs, point), self.task_length());
+        let allowance = self.allowance();
+        let outlay = dot(&self.costs, point);
+        let length = self.task_length();
         let add = |values: &mut Vec<f64>, (bundle, cut): (&mut ScenarioCuts, &Option<Cut>)| {
             let Some(cut) = cut else { return };
             let known = bundle.highest_at(point, allowance.now, values).0;
@@ -111,14 +128,23 @@ impl CutPool {
                 bundle.add(cut, allowance);
             }
         };
-        self.bundles.par_iter_mut().zip(cuts).with_min_len(length).for_each_init(Vec::new, add);
+        self.bundles
+            .par_iter_mut()
+            .zip(cuts)
+            .with_min_len(length)
+            .for_each_init(Vec::new, add);
     }
 
     /// Makes active the cuts in reserve that are the highest at a point. Says whether there were any.
     pub fn recall(&mut self, point: &[f64]) -> bool {
-        let (allowance, length) = (self.allowance(), self.task_length());
+        let allowance = self.allowance();
+        let length = self.task_length();
         let recall = |values: &mut Vec<f64>, bundle: &mut ScenarioCuts| bundle.recall(point, allowance, values);
-        self.bundles.par_iter_mut().with_min_len(length).map_init(Vec::new, recall).reduce(|| false, |a, b| a | b)
+        self.bundles
+            .par_iter_mut()
+            .with_min_len(length)
+            .map_init(Vec::new, recall)
+            .reduce(|| false, |a, b| a | b)
     }
 
     pub fn add_feasibility_cut(&mut self, mut cut: Cut) {
@@ -127,7 +153,8 @@ impl CutPool {
         let found = &self.feasibility_cuts[self.first_stage_cuts..];
         let slopes: usize = found.iter().map(|cut| cut.slopes.len()).sum();
         if slopes > self.tuning.feasibility_cut_slopes || found.len() > self.tuning.most_feasibility_cuts {
-            self.feasibility_cuts.drain(self.first_stage_cuts..self.first_stage_cuts + found.len() / 2);
+            self.feasibility_cuts
+                .drain(self.first_stage_cuts..self.first_stage_cuts + found.len() / 2);
         }
         self.feasibility_cuts.extend(cut.cardinality_cut());
         self.feasibility_cuts.push(cut);
@@ -135,24 +162,33 @@ impl CutPool {
 
     /// Takes over the cuts of a program that differs only in the rows on its decisions.
     pub fn adopt(&mut self, mut other: CutPool) {
-        self.feasibility_cuts.extend(other.feasibility_cuts.drain(other.first_stage_cuts..));
-        (self.bundles, self.clock, self.inherited) = (other.bundles, other.clock, other.inherited);
+        self.feasibility_cuts
+            .extend(other.feasibility_cuts.drain(other.first_stage_cuts..));
+        self.bundles = other.bundles;
+        self.clock = other.clock;
+        self.inherited = other.inherited;
     }
 
     /// Takes over the cuts of the program's relaxation.
     pub fn inherit(&mut self, mut relaxed: CutPool, probabilities: Probabilities) {
-        self.feasibility_cuts.extend(relaxed.feasibility_cuts.drain(relaxed.first_stage_cuts..));
+        self.feasibility_cuts
+            .extend(relaxed.feasibility_cuts.drain(relaxed.first_stage_cuts..));
         self.inherited = Some((Box::new(relaxed), probabilities));
     }
 
     /// Adds the mean of the relaxation's highest cuts at a point. Says whether that told enough to spare an LP.
     pub fn draw_inherited(&mut self, point: &[f64]) -> bool {
-        let Some((relaxed, probabilities)) = &mut self.inherited else { return false };
+        let Some((relaxed, probabilities)) = &mut self.inherited else {
+            return false;
+        };
         relaxed.recall(point);
         let mean = relaxed.aggregate(&relaxed.highest_at(point), probabilities);
         let known = self.highest_at(point).lower_bounds[0];
         let rise = mean.at(point, &self.costs) - known;
-        let slopes = mean.total_slopes(&self.costs).zip(&*self.costs).map(|(slope, cost)| slope - cost);
+        let slopes = mean
+            .total_slopes(&self.costs)
+            .zip(&*self.costs)
+            .map(|(slope, cost)| slope - cost);
         self.add_optimality_cuts(&[Some(Cut::from_dense(mean.constant, &Vec::from_iter(slopes)))], point);
         // With a rise that is mere rounding, the same point would be asked for again without end.
         rise > WORTHWHILE_RISE * known.abs() && self.highest_at(point).lower_bounds[0] > known
@@ -164,7 +200,9 @@ impl CutPool {
 
     /// Whether no design in the region is feasible, as far as a single cut shows.
     pub fn rules_out(&self, region: &[Option<bool>]) -> bool {
-        self.feasibility_cuts.iter().any(|cut| cut.least_over(region) > FEASIBILITY_CUT_TOLERANCE)
+        self.feasibility_cuts
+            .iter()
+            .any(|cut| cut.least_over(region) > FEASIBILITY_CUT_TOLERANCE)
     }
 
     /// No design in the region costs less in each scenario.
@@ -173,7 +211,11 @@ impl CutPool {
             bundle.lows_over(region, lows);
             largest(lows)
         };
-        self.bundles.par_iter().with_min_len(self.task_length()).map_init(Vec::new, bound).collect()
+        self.bundles
+            .par_iter()
+            .with_min_len(self.task_length())
+            .map_init(Vec::new, bound)
+            .collect()
     }
 
     pub fn highest_at(&self, point: &[f64]) -> HighestCuts {
@@ -185,7 +227,8 @@ impl CutPool {
 
     /// One scenario's highest cut at a point.
     pub fn highest_of(&self, scenario: usize, point: &[f64]) -> AggregatedCut {
-        let (bundle, mut cut) = (&self.bundles[scenario], AggregatedCut::zero(point.len()));
+        let bundle = &self.bundles[scenario];
+        let mut cut = AggregatedCut::zero(point.len());
         bundle.add_to(&mut cut, 1.0, bundle.highest_at(point, self.clock, &mut Vec::new()).1);
         cut
     }
@@ -194,7 +237,9 @@ impl CutPool {
     pub fn aggregate(&self, highest: &HighestCuts, weights: &[f64]) -> AggregatedCut {
         let sum_of = |scenarios: &[usize]| {
             let mut sum = AggregatedCut::zero(self.costs.len());
-            scenarios.iter().for_each(|&at| self.bundles[at].add_to(&mut sum, weights[at], highest.chosen[at]));
+            scenarios
+                .iter()
+                .for_each(|&at| self.bundles[at].add_to(&mut sum, weights[at], highest.chosen[at]));
             sum
         };
         let weighted = Vec::from_iter((0..weights.len()).filter(|&scenario| weights[scenario] > 0.0));
@@ -202,7 +247,11 @@ impl CutPool {
         let sums: Vec<AggregatedCut> = weighted.par_chunks(self.tuning.summed_run).map(sum_of).collect();
         let add = |mut total: AggregatedCut, sum: AggregatedCut| {
             add_scaled(&mut total.slopes, 1.0, &sum.slopes);
-            AggregatedCut { constant: total.constant + sum.constant, outlay: total.outlay + sum.outlay, ..total }
+            AggregatedCut {
+                constant: total.constant + sum.constant,
+                outlay: total.outlay + sum.outlay,
+                ..total
+            }
         };
         sums.into_iter().reduce(add).unwrap_or_else(|| sum_of(&[]))
     }
@@ -227,11 +276,20 @@ impl CutPool {
         let mut constants: Vec<f64> = cuts.iter().map(|cut| cut.constant).collect();
         let common = |(decision, &taken): (usize, &f64)| {
             let own: Vec<f64> = cuts.iter().map(|cut| cut.slopes[decision]).collect();
-            let slope = probabilities.quantile(&own, 1.0 - taken.max(LEAST_QUANTILE)).unwrap_or(0.0);
-            constants.iter_mut().zip(own).for_each(|(constant, own)| *constant += (own - slope).min(0.0));
+            let slope = probabilities
+                .quantile(&own, 1.0 - taken.max(LEAST_QUANTILE))
+                .unwrap_or(0.0);
+            constants
+                .iter_mut()
+                .zip(own)
+                .for_each(|(constant, own)| *constant += (own - slope).min(0.0));
             slope
         };
         let slopes = point.iter().enumerate().map(common).collect();
-        Some(AggregatedCut { constant: probabilities.quantile(&constants, risk)?, outlay: cuts[0].outlay, slopes })
+        Some(AggregatedCut {
+            constant: probabilities.quantile(&constants, risk)?,
+            outlay: cuts[0].outlay,
+            slopes,
+        })
     }
 }

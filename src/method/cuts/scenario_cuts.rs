@@ -29,8 +29,14 @@ fn place_of(values: &[f64], value: f64) -> usize {
 
 impl ScenarioCuts {
     pub fn new(mut bundle: Box<dyn Bundle>, least_cost: f64) -> Self {
-        bundle.push(&Cut { constant: least_cost, slopes: Vec::new() });
-        Self { bundle, used: vec![AtomicU32::new(u32::MAX)] }
+        bundle.push(&Cut {
+            constant: least_cost,
+            slopes: Vec::new(),
+        });
+        Self {
+            bundle,
+            used: vec![AtomicU32::new(u32::MAX)],
+        }
     }
 
     pub fn add(&mut self, cut: &Cut, allowance: Allowance) {
@@ -45,8 +51,11 @@ impl ScenarioCuts {
 
     fn activate(&mut self, cut: usize, allowance: Allowance) {
         let stalest = (0..self.used.len()).min_by_key(|&at| self.used[at].load(Ordering::Relaxed));
-        let place = stalest.filter(|_| self.used.len() >= allowance.active).unwrap_or(self.used.len());
-        self.used.resize_with(self.used.len().max(place + 1), AtomicU32::default);
+        let place = stalest
+            .filter(|_| self.used.len() >= allowance.active)
+            .unwrap_or(self.used.len());
+        self.used
+            .resize_with(self.used.len().max(place + 1), AtomicU32::default);
         self.used[place] = AtomicU32::new(allowance.now);
         self.bundle.swap(place, cut);
     }
@@ -105,15 +114,22 @@ mod tests {
 
     #[test]
     fn a_cut_that_lay_idle_goes_into_reserve_and_is_recalled() {
-        let (mut cuts, values) =
-            (ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into(), 3)), -9.0), &mut Vec::new());
-        let at = |now| Allowance { active: 3, bytes: usize::MAX, now };
+        let mut cuts = ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into(), 3)), -9.0);
+        let values = &mut Vec::new();
+        let at = |now| Allowance {
+            active: 3,
+            bytes: usize::MAX,
+            now,
+        };
         // Tangents to y², at 0, 1 and 2.
         for (now, touch) in [(1, 0.0), (2, 1.0), (3, 2.0)] {
             cuts.add(&Cut::from_dense(-touch * touch, &[2.0 * touch]), at(now));
         }
         assert_eq!(cuts.highest_at(&[0.0], 4, values).0, -1.0);
         assert!(cuts.recall(&[0.0], at(5), values) && !cuts.recall(&[0.0], at(6), values));
-        assert_eq!([0.0, 1.0, 2.0].map(|point| cuts.highest_at(&[point], 7, values).0), [0.0, 1.0, 3.0]);
+        assert_eq!(
+            [0.0, 1.0, 2.0].map(|point| cuts.highest_at(&[point], 7, values).0),
+            [0.0, 1.0, 3.0]
+        );
     }
 }

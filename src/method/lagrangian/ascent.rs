@@ -58,10 +58,22 @@ impl Planes {
             self.0.remove(oldest);
             self.0.iter_mut().for_each(|plane| _ = plane.products.remove(oldest));
         }
-        let mut products = Vec::from_iter(self.0.iter().map(|it| dot(&it.response.subgradient, &response.subgradient)));
-        self.0.iter_mut().zip(&products).for_each(|(plane, &product)| plane.products.push(product));
+        let mut products = Vec::from_iter(
+            self.0
+                .iter()
+                .map(|it| dot(&it.response.subgradient, &response.subgradient)),
+        );
+        self.0
+            .iter_mut()
+            .zip(&products)
+            .for_each(|(plane, &product)| plane.products.push(product));
         products.push(dot(&response.subgradient, &response.subgradient));
-        self.0.push(Plane { response, error: error.max(0.0), weight: self.0.is_empty().into(), products });
+        self.0.push(Plane {
+            response,
+            error: error.max(0.0),
+            weight: self.0.is_empty().into(),
+            products,
+        });
     }
 
     /// Lowers `stride × |Σ weight × subgradient|² / 2 + Σ weight × error`, by moving weight between two planes at a time.
@@ -69,14 +81,21 @@ impl Planes {
         let weights = Vec::from_iter(self.0.iter().map(|plane| plane.weight));
         let mut slopes = Vec::from_iter(self.0.iter().map(|it| it.error + stride * dot(&it.products, &weights)));
         for _ in 0..MOST_SHIFTS {
-            let (mut from, mut to, mut level) = (None::<usize>, 0, 0.0);
+            let mut from = None::<usize>;
+            let mut to = 0;
+            let mut level = 0.0;
             for (index, (plane, &slope)) in self.0.iter().zip(&slopes).enumerate() {
                 level += plane.weight * slope;
                 to = if slope < slopes[to] { index } else { to };
-                from =
-                    if plane.weight > 0.0 && from.is_none_or(|from| slope > slopes[from]) { Some(index) } else { from };
+                from = if plane.weight > 0.0 && from.is_none_or(|from| slope > slopes[from]) {
+                    Some(index)
+                } else {
+                    from
+                };
             }
-            let Some(from) = from.filter(|_| level - slopes[to] > BALANCED * level) else { break };
+            let Some(from) = from.filter(|_| level - slopes[to] > BALANCED * level) else {
+                break;
+            };
             let curvature = self.0[from].products[from] + self.0[to].products[to] - 2.0 * self.0[from].products[to];
             let moved = ((slopes[from] - slopes[to]) / (stride * curvature.max(0.0))).min(self.0[from].weight);
             for (plane, change) in [(from, -moved), (to, moved)] {
@@ -92,7 +111,11 @@ impl Planes {
 
     fn shares(&self, count: usize, taken: impl Fn(&Response) -> &[usize]) -> Vec<f64> {
         let mut shares = vec![0.0; count];
-        self.in_use().for_each(|plane| taken(&plane.response).iter().for_each(|&place| shares[place] += plane.weight));
+        self.in_use().for_each(|plane| {
+            taken(&plane.response)
+                .iter()
+                .for_each(|&place| shares[place] += plane.weight)
+        });
         shares
     }
 }
@@ -106,7 +129,9 @@ pub fn ascend(
     cutoff: f64,
     steps: usize,
 ) -> Ascent {
-    let (mut best, mut planes, mut failures) = (lagrangian.respond(&centre.prices), Planes::default(), 0);
+    let mut best = lagrangian.respond(&centre.prices);
+    let mut planes = Planes::default();
+    let mut failures = 0;
     planes.add(best.clone(), 0.0);
     let length = dot(&best.subgradient, &best.subgradient).max(1.0);
     centre.stride = centre.stride.max(0.5 * (cutoff - best.bound) / length);
@@ -117,19 +142,29 @@ pub fn ascend(
         }
         planes.balance(centre.stride);
         let mut step = vec![0.0; centre.prices.len()];
-        planes.in_use().for_each(|it| add_scaled(&mut step, centre.stride * it.weight, &it.response.subgradient));
+        planes
+            .in_use()
+            .for_each(|it| add_scaled(&mut step, centre.stride * it.weight, &it.response.subgradient));
         (packing.items..step.len()).for_each(|row| step[row] = step[row].max(-centre.prices[row]));
-        let promise: f64 =
-            planes.in_use().map(|it| it.weight * (it.error + dot(&it.response.subgradient, &step))).sum();
+        let promise: f64 = planes
+            .in_use()
+            .map(|it| it.weight * (it.error + dot(&it.response.subgradient, &step)))
+            .sum();
         if promise <= WORTHWHILE * (cutoff - best.bound) {
             if lengthenings == LENGTHENINGS {
                 centre.stride /= LENGTHENING.powi(LENGTHENINGS);
                 break;
             }
-            (centre.stride, lengthenings) = (centre.stride * LENGTHENING, lengthenings + 1);
+            centre.stride = centre.stride * LENGTHENING;
+            lengthenings = lengthenings + 1;
             continue;
         }
-        let prices: Prices = centre.prices.iter().zip(&step).map(|(price, step)| price + step).collect();
+        let prices: Prices = centre
+            .prices
+            .iter()
+            .zip(&step)
+            .map(|(price, step)| price + step)
+            .collect();
         let response = lagrangian.respond(&prices);
         let rise = response.bound - best.bound;
         if rise > SERIOUS * promise {
@@ -138,18 +173,26 @@ pub fn ascend(
                 .iter_mut()
                 .for_each(|it| it.error = (it.error + dot(&it.response.subgradient, &step) - rise).max(0.0));
             centre.stride *= if rise > TRUSTY * promise { 2.0 } else { 1.0 };
-            (centre.prices, best, failures) = (prices, response.clone(), 0);
+            centre.prices = prices;
+            best = response.clone();
+            failures = 0;
             planes.add(response, 0.0);
         } else {
             let error = rise - dot(&response.subgradient, &step);
             failures += 1;
             if failures >= FAILURES && error > OVERSHOOT * promise {
-                (centre.stride, failures) = (centre.stride * 0.5, 0);
+                centre.stride = centre.stride * 0.5;
+                failures = 0;
             }
             planes.add(response, error);
         }
     }
     let state_shares = planes.shares(domain.states.len(), |response| &response.states);
     let placement_shares = planes.shares(domain.free.len(), |response| &response.placements);
-    Ascent { centre, best, state_shares, placement_shares }
+    Ascent {
+        centre,
+        best,
+        state_shares,
+        placement_shares,
+    }
 }

@@ -20,7 +20,10 @@ pub struct Branch {
 /// The greatest is the most promising, as a `BinaryHeap` wants. Of equal bounds, that is the nearest to a layout.
 impl Ord for Branch {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(other.domain.free.len().cmp(&self.domain.free.len()))
+        other
+            .bound
+            .total_cmp(&self.bound)
+            .then(other.domain.free.len().cmp(&self.domain.free.len()))
     }
 }
 
@@ -41,10 +44,20 @@ impl Eq for Branch {}
 /// Without the choices whose penalties are above the cutoff.
 pub fn narrowed(domain: &Domain, penalties: &Penalties, cutoff: f64) -> Domain {
     let kept = |choices: &[usize], bounds: &[f64]| {
-        choices.iter().zip(bounds).filter_map(|(&choice, &bound)| (bound <= cutoff).then_some(choice)).collect()
+        choices
+            .iter()
+            .zip(bounds)
+            .filter_map(|(&choice, &bound)| (bound <= cutoff).then_some(choice))
+            .collect()
     };
-    let (states, free) = (kept(&domain.states, &penalties.with_state), kept(&domain.free, &penalties.with_placement));
-    Domain { states, free, settled: domain.settled.clone(), loads: domain.loads.clone() }
+    let states = kept(&domain.states, &penalties.with_state);
+    let free = kept(&domain.free, &penalties.with_placement);
+    Domain {
+        states,
+        free,
+        settled: domain.settled.clone(),
+        loads: domain.loads.clone(),
+    }
 }
 
 /// Of some choices, the one whose share is most in doubt, times its weight. `shares` goes with `among`.
@@ -53,19 +66,32 @@ fn most_doubtful(weighted: impl Iterator<Item = (usize, f64)>, among: &[usize], 
         let share = among.binary_search(&choice).map_or(0.0, |place| shares[place]);
         (choice, (share.min(1.0 - share) + LEAST_DOUBT) * weight)
     };
-    weighted.map(score).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(choice, _)| choice)
+    weighted
+        .map(score)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(choice, _)| choice)
 }
 
 /// Splits what is left of a domain on a bin's state if any is open, and else on a large item with few
 /// placements. `None` if nothing is left to choose.
 pub fn split(packing: &Packing, rest: &Domain, domain: &Domain, ascent: &Ascent) -> Option<[Domain; 2]> {
     let bin = |state: &usize| packing.states[*state].bin;
-    let open_states = rest.states.chunk_by(|a, b| bin(a) == bin(b)).filter(|own| own.len() > 1).flatten();
-    if let Some(state) = most_doubtful(open_states.map(|&state| (state, 1.0)), &domain.states, &ascent.state_shares) {
+    let open_states = rest
+        .states
+        .chunk_by(|a, b| bin(a) == bin(b))
+        .filter(|own| own.len() > 1)
+        .flatten();
+    if let Some(state) = most_doubtful(
+        open_states.map(|&state| (state, 1.0)),
+        &domain.states,
+        &ascent.state_shares,
+    ) {
         return Some([false, true].map(|is_taken| rest.with_state(packing, state, is_taken)));
     }
     let mut choices = vec![0.0; packing.items];
-    rest.free.iter().for_each(|&placement| choices[packing.placements[placement].item] += 1.0);
+    rest.free
+        .iter()
+        .for_each(|&placement| choices[packing.placements[placement].item] += 1.0);
     let weight = |&at: &usize| (at, packing.placements[at].load / choices[packing.placements[at].item]);
     let placement = most_doubtful(rest.free.iter().map(weight), &domain.free, &ascent.placement_shares)?;
     Some([false, true].map(|is_taken| rest.with_placement(packing, placement, is_taken)))

@@ -48,7 +48,8 @@ impl Knapsack {
     pub fn solve(&mut self, capacity: usize) {
         let heaviest = |group| self.options(group).iter().map(|option| option.0).max().unwrap_or(0);
         self.width = 1 + capacity.min((0..self.groups.len()).map(heaviest).sum());
-        self.table.resize(self.table.len().max((self.groups.len() + 1) * self.width), 0.0);
+        self.table
+            .resize(self.table.len().max((self.groups.len() + 1) * self.width), 0.0);
         self.table[..self.width].fill(0.0);
         for (group, options) in self.groups.iter().enumerate() {
             let (before, after) = self.table[group * self.width..].split_at_mut(self.width);
@@ -63,24 +64,33 @@ impl Knapsack {
 
     /// Each group and its option at the least cost, from the last group back.
     pub fn best_options(&self, capacity: usize) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.groups.len()).rev().scan(capacity.min(self.width - 1), |left, group| {
-            let (before, least) = (self.row(group), self.row(group + 1)[*left]);
-            let reaches = |&(weight, cost): &KnapsackOption| weight <= *left && before[*left - weight] + cost == least;
-            let option = self.options(group).iter().position(reaches)?;
-            *left -= self.options(group)[option].0;
-            Some((group, option))
-        })
+        (0..self.groups.len())
+            .rev()
+            .scan(capacity.min(self.width - 1), |left, group| {
+                let before = self.row(group);
+                let least = self.row(group + 1)[*left];
+                let reaches =
+                    |&(weight, cost): &KnapsackOption| weight <= *left && before[*left - weight] + cost == least;
+                let option = self.options(group).iter().position(reaches)?;
+                *left -= self.options(group)[option].0;
+                Some((group, option))
+            })
     }
 
     /// For each group and each of its options, the least cost if that option must be taken.
     pub fn least_with_each(&self, capacity: usize) -> Vec<Vec<f64>> {
-        let (mut later, mut next) = (vec![0.0; self.width], vec![0.0; self.width]);
+        let mut later = vec![0.0; self.width];
+        let mut next = vec![0.0; self.width];
         let mut leasts = vec![Vec::new(); self.groups.len()];
         for group in (0..self.groups.len()).rev() {
             let least_with = |&(weight, cost): &KnapsackOption| {
-                let Some(left) = capacity.min(self.width - 1).checked_sub(weight) else { return f64::INFINITY };
+                let Some(left) = capacity.min(self.width - 1).checked_sub(weight) else {
+                    return f64::INFINITY;
+                };
                 let splits = self.row(group)[..=left].iter().zip(later[..=left].iter().rev());
-                cost + splits.map(|(before, after)| before + after).fold(f64::INFINITY, f64::min)
+                cost + splits
+                    .map(|(before, after)| before + after)
+                    .fold(f64::INFINITY, f64::min)
             };
             leasts[group] = self.options(group).iter().map(least_with).collect();
             extend(&later, self.options(group), &mut next);

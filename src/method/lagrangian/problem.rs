@@ -49,7 +49,9 @@ pub struct Layout {
 impl Packing {
     pub fn cost_of(&self, Layout { states, placements }: &Layout) -> f64 {
         let of_states = states.iter().map(|&state| self.states[state].cost);
-        of_states.chain(placements.iter().map(|&placement| self.placements[placement].cost)).sum()
+        of_states
+            .chain(placements.iter().map(|&placement| self.placements[placement].cost))
+            .sum()
     }
 
     /// The highest value of each group, summed.
@@ -68,12 +70,17 @@ impl Packing {
     /// The most that a row's left side can be.
     pub fn most_of(&self, row: &SideRow) -> f64 {
         let mut coefficients = vec![0.0; self.states.len()];
-        row.terms.iter().for_each(|&(state, coefficient)| coefficients[state] += coefficient);
+        row.terms
+            .iter()
+            .for_each(|&(state, coefficient)| coefficients[state] += coefficient);
         self.sum_of_highest(self.states.iter().map(|state| state.bin).zip(coefficients))
     }
 
     pub fn excess_of(&self, row: &SideRow, states: &[usize]) -> f64 {
-        let taken = row.terms.iter().filter(|&&(state, _)| states[self.states[state].bin] == state);
+        let taken = row
+            .terms
+            .iter()
+            .filter(|&&(state, _)| states[self.states[state].bin] == state);
         taken.map(|term| term.1).sum::<f64>() - row.limit
     }
 
@@ -86,7 +93,10 @@ impl Packing {
             loads[bin] <= self.states[layout.states[bin]].room
         };
         layout.placements.iter().all(fits)
-            && self.side_rows.iter().all(|row| self.excess_of(row, &layout.states) <= 0.0)
+            && self
+                .side_rows
+                .iter()
+                .all(|row| self.excess_of(row, &layout.states) <= 0.0)
     }
 }
 

@@ -66,17 +66,33 @@ pub struct Lagrangian<'a> {
 impl<'a> Lagrangian<'a> {
     pub fn new(packing: &'a Packing, domain: &'a Domain) -> Self {
         let states_of = ranges_by_bin(packing.bins, &domain.states, |state| packing.states[state].bin);
-        let placements_of = ranges_by_bin(packing.bins, &domain.free, |placement| packing.placements[placement].bin);
-        let (mut weights, mut capacities, mut lacks) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut least_loads, mut all_room) = (vec![f64::INFINITY; packing.items], 0.0);
+        let placements_of = ranges_by_bin(packing.bins, &domain.free, |placement| {
+            packing.placements[placement].bin
+        });
+        let mut weights = Vec::new();
+        let mut capacities = Vec::new();
+        let mut lacks = Vec::new();
+        let mut least_loads = vec![f64::INFINITY; packing.items];
+        let mut all_room = 0.0;
         for bin in 0..packing.bins {
-            let free = || domain.free[placements_of[bin].clone()].iter().map(|&at| &packing.placements[at]);
-            let (all, are_whole) = (free().map(|it| it.load).sum::<f64>(), free().all(|it| it.load.fract() == 0.0));
+            let free = || {
+                domain.free[placements_of[bin].clone()]
+                    .iter()
+                    .map(|&at| &packing.placements[at])
+            };
+            let all = free().map(|it| it.load).sum::<f64>();
+            let are_whole = free().all(|it| it.load.fract() == 0.0);
             let room = |&state: &usize| {
                 (packing.states[state].room - domain.loads[bin]).min(all * (1.0 + LAGRANGIAN_ROUNDING))
             };
             let rooms = || domain.states[states_of[bin].clone()].iter().map(room);
-            let usable = |room: f64| if are_whole { room.floor().max(0.0) } else { room.max(0.0) };
+            let usable = |room: f64| {
+                if are_whole {
+                    room.floor().max(0.0)
+                } else {
+                    room.max(0.0)
+                }
+            };
             let most = rooms().map(usable).fold(0.0, f64::max);
             let cell = cell(most, are_whole);
             weights.extend(free().map(|it| (it.load / cell) as usize));
@@ -97,7 +113,11 @@ impl<'a> Lagrangian<'a> {
             shortfalls: lacks.iter().map(|lack| (lack / cell) as usize).collect(),
             spare: (spare >= 0.0).then(|| (spare / cell) as usize),
             is_free: least_loads.iter().map(|load| load.is_finite()).collect(),
-            settled_cost: domain.settled.iter().map(|&placement| packing.placements[placement].cost).sum(),
+            settled_cost: domain
+                .settled
+                .iter()
+                .map(|&placement| packing.placements[placement].cost)
+                .sum(),
             knapsack: Knapsack::default(),
             wanted: Vec::new(),
             values: vec![0.0; capacities.len()],
@@ -115,7 +135,11 @@ impl<'a> Lagrangian<'a> {
     fn find_wanted(&mut self, bin: usize, prices: &[f64]) {
         let mut wanted = std::mem::take(&mut self.wanted);
         wanted.clear();
-        wanted.extend(self.placements_of[bin].clone().filter(|&place| self.reduced_cost(place, prices) < 0.0));
+        wanted.extend(
+            self.placements_of[bin]
+                .clone()
+                .filter(|&place| self.reduced_cost(place, prices) < 0.0),
+        );
         self.wanted = wanted;
     }
 
@@ -125,13 +149,20 @@ impl<'a> Lagrangian<'a> {
             let taken = (self.weights[place], self.reduced_cost(place, prices));
             self.knapsack.add_group([(0, 0.0), taken]);
         }
-        self.knapsack.solve(self.states_of[bin].clone().filter_map(|state| self.capacities[state]).max().unwrap_or(0));
+        self.knapsack.solve(
+            self.states_of[bin]
+                .clone()
+                .filter_map(|state| self.capacities[state])
+                .max()
+                .unwrap_or(0),
+        );
     }
 
     /// Adds the best items' value to each of a bin's states.
     fn fill(&mut self, bin: usize, prices: &[f64]) {
         self.find_wanted(bin, prices);
-        let (all, mut is_solved) = (self.wanted.iter().map(|&place| self.weights[place]).sum::<usize>(), false);
+        let all = self.wanted.iter().map(|&place| self.weights[place]).sum::<usize>();
+        let mut is_solved = false;
         for state in self.states_of[bin].clone() {
             let start = self.filling.len();
             match self.capacities[state] {
@@ -146,18 +177,28 @@ impl<'a> Lagrangian<'a> {
                 }
             }
             self.fillings[state] = start..self.filling.len();
-            let gain: f64 = self.filling[start..].iter().map(|&place| self.reduced_cost(place, prices)).sum();
+            let gain: f64 = self.filling[start..]
+                .iter()
+                .map(|&place| self.reduced_cost(place, prices))
+                .sum();
             self.values[state] += gain;
         }
     }
 
     /// Each state's cost with its side rows' multipliers.
     fn price_states(&mut self, multipliers: &[f64]) {
-        let (packing, states) = (self.packing, &self.domain.states);
-        self.values.iter_mut().zip(states).for_each(|(value, &state)| *value = packing.states[state].cost);
+        let packing = self.packing;
+        let states = &self.domain.states;
+        self.values
+            .iter_mut()
+            .zip(states)
+            .for_each(|(value, &state)| *value = packing.states[state].cost);
         for (row, multiplier) in packing.side_rows.iter().zip(multipliers) {
             for (state, coefficient) in &row.terms {
-                states.binary_search(state).iter().for_each(|&place| self.values[place] += multiplier * coefficient);
+                states
+                    .binary_search(state)
+                    .iter()
+                    .for_each(|&place| self.values[place] += multiplier * coefficient);
             }
         }
     }
@@ -167,16 +208,22 @@ impl<'a> Lagrangian<'a> {
         let undecided = Vec::from_iter((0..self.packing.bins).filter(|&bin| self.states_of[bin].len() > 1));
         self.knapsack.clear();
         for &bin in &undecided {
-            self.knapsack
-                .add_group(self.states_of[bin].clone().map(|state| (self.shortfalls[state], self.values[state])));
+            self.knapsack.add_group(
+                self.states_of[bin]
+                    .clone()
+                    .map(|state| (self.shortfalls[state], self.values[state])),
+            );
         }
         self.knapsack.solve(spare);
         undecided
     }
 
     fn best_states(&mut self, spare: usize) -> Vec<usize> {
-        let cheapest =
-            |states: &Range<usize>| states.clone().min_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
+        let cheapest = |states: &Range<usize>| {
+            states
+                .clone()
+                .min_by(|&a, &b| self.values[a].total_cmp(&self.values[b]))
+        };
         let mut states: Vec<usize> = self.states_of.iter().filter_map(cheapest).collect();
         if states.iter().map(|&state| self.shortfalls[state]).sum::<usize>() > spare {
             let undecided = self.solve_cover(spare);
@@ -188,30 +235,52 @@ impl<'a> Lagrangian<'a> {
     }
 
     pub fn respond(&mut self, prices: &[f64]) -> Response {
-        let Some(spare) = self.spare else { return Response { bound: f64::INFINITY, ..Response::default() } };
-        let (packing, multipliers) = (self.packing, &prices[self.packing.items..]);
+        let Some(spare) = self.spare else {
+            return Response {
+                bound: f64::INFINITY,
+                ..Response::default()
+            };
+        };
+        let packing = self.packing;
+        let multipliers = &prices[self.packing.items..];
         self.filling.clear();
         self.price_states(multipliers);
         (0..packing.bins).for_each(|bin| self.fill(bin, prices));
         let states = self.best_states(spare);
-        let placements = states.iter().flat_map(|&state| &self.filling[self.fillings[state].clone()]);
+        let placements = states
+            .iter()
+            .flat_map(|&state| &self.filling[self.fillings[state].clone()]);
         let placements: Vec<usize> = placements.copied().collect();
 
         let mut subgradient: Vec<f64> = self.is_free.iter().map(|&is_free| is_free.into()).collect();
         let earned = prices.iter().zip(&subgradient).map(|(price, is_free)| price * is_free);
-        let allowed = packing.side_rows.iter().zip(multipliers).map(|(row, multiplier)| -multiplier * row.limit);
-        let terms =
-            earned.chain(allowed).chain(states.iter().map(|&state| self.values[state])).chain([self.settled_cost]);
+        let allowed = packing
+            .side_rows
+            .iter()
+            .zip(multipliers)
+            .map(|(row, multiplier)| -multiplier * row.limit);
+        let terms = earned
+            .chain(allowed)
+            .chain(states.iter().map(|&state| self.values[state]))
+            .chain([self.settled_cost]);
         let bound = terms.map(|term| term - LAGRANGIAN_ROUNDING * term.abs()).sum();
-        placements.iter().for_each(|&place| subgradient[packing.placements[self.domain.free[place]].item] -= 1.0);
+        placements
+            .iter()
+            .for_each(|&place| subgradient[packing.placements[self.domain.free[place]].item] -= 1.0);
         let taken = Vec::from_iter(states.iter().map(|&place| self.domain.states[place]));
         subgradient.extend(packing.side_rows.iter().map(|row| packing.excess_of(row, &taken)));
-        Response { bound, states, placements, subgradient }
+        Response {
+            bound,
+            states,
+            placements,
+            subgradient,
+        }
     }
 
     /// The bound with each state.
     fn state_penalties(&mut self, bound: f64) -> Vec<f64> {
-        let (spare, mut bounds) = (self.spare.unwrap_or(0), vec![bound; self.values.len()]);
+        let spare = self.spare.unwrap_or(0);
+        let mut bounds = vec![bound; self.values.len()];
         let undecided = self.solve_cover(spare);
         for (bin, leasts) in undecided.into_iter().zip(self.knapsack.least_with_each(spare)) {
             for (state, least) in self.states_of[bin].clone().zip(leasts) {
@@ -227,30 +296,44 @@ impl<'a> Lagrangian<'a> {
         let with_state = self.state_penalties(bound);
         let mut with_placement = vec![f64::INFINITY; self.weights.len()];
         // What a bin with one state loses without an item, which adds to the penalty of placing that elsewhere.
-        let (mut loss, mut all_losses) = (vec![0.0; self.weights.len()], vec![0.0; self.packing.items]);
+        let mut loss = vec![0.0; self.weights.len()];
+        let mut all_losses = vec![0.0; self.packing.items];
         let item = |place: usize| self.packing.placements[self.domain.free[place]].item;
         for bin in 0..self.packing.bins {
             self.find_wanted(bin, prices);
             self.solve_knapsack(bin, prices);
             for state in self.states_of[bin].clone() {
-                let Some(capacity) = self.capacities[state] else { continue };
-                let (least, with_each) = (self.knapsack.least(capacity), self.knapsack.least_with_each(capacity));
+                let Some(capacity) = self.capacities[state] else {
+                    continue;
+                };
+                let least = self.knapsack.least(capacity);
+                let with_each = self.knapsack.least_with_each(capacity);
                 for place in self.placements_of[bin].clone() {
-                    let with_item = match (self.wanted.binary_search(&place), capacity.checked_sub(self.weights[place]))
-                    {
+                    let with_item = match (
+                        self.wanted.binary_search(&place),
+                        capacity.checked_sub(self.weights[place]),
+                    ) {
                         (_, None) => f64::INFINITY,
                         (Ok(group), _) => with_each[group][1],
                         (_, Some(left)) => self.reduced_cost(place, prices) + self.knapsack.least(left),
                     };
                     with_placement[place] = with_placement[place].min(with_state[state] + with_item - least);
                 }
-                for (&place, leasts) in self.wanted.iter().zip(with_each).filter(|_| self.states_of[bin].len() == 1) {
+                for (&place, leasts) in self
+                    .wanted
+                    .iter()
+                    .zip(with_each)
+                    .filter(|_| self.states_of[bin].len() == 1)
+                {
                     loss[place] = leasts[0] - least;
                     all_losses[item(place)] += loss[place];
                 }
             }
         }
         (0..loss.len()).for_each(|place| with_placement[place] += all_losses[item(place)] - loss[place]);
-        Penalties { with_state, with_placement }
+        Penalties {
+            with_state,
+            with_placement,
+        }
     }
 }

@@ -41,7 +41,8 @@ impl Overloaded<'_> {
 
     fn put(&mut self, placement: usize) {
         let Placement { item, bin, load, .. } = self.packing.placements[placement];
-        (self.placements[item], self.left[bin]) = (placement, self.left[bin] - load);
+        self.placements[item] = placement;
+        self.left[bin] = self.left[bin] - load;
         self.contents[bin].push(item);
     }
 
@@ -56,23 +57,44 @@ impl Overloaded<'_> {
 impl<'a> Repair<'a> {
     pub fn new(packing: &'a Packing) -> Self {
         let mut options = vec![Vec::new(); packing.items];
-        packing.placements.iter().enumerate().for_each(|(at, placement)| options[placement.item].push(at));
+        packing
+            .placements
+            .iter()
+            .enumerate()
+            .for_each(|(at, placement)| options[placement.item].push(at));
         let cost = |placement: &usize| packing.placements[*placement].cost;
-        options.iter_mut().for_each(|own| own.sort_by(|a, b| cost(a).total_cmp(&cost(b))));
-        let spread: f64 = options.iter().filter_map(|own| Some(cost(own.get(own.len() / 2)?) - cost(&own[0]))).sum();
-        let load: f64 = options.iter().filter_map(|own| Some(packing.placements[*own.first()?].load)).sum();
+        options
+            .iter_mut()
+            .for_each(|own| own.sort_by(|a, b| cost(a).total_cmp(&cost(b))));
+        let spread: f64 = options
+            .iter()
+            .filter_map(|own| Some(cost(own.get(own.len() / 2)?) - cost(&own[0])))
+            .sum();
+        let load: f64 = options
+            .iter()
+            .filter_map(|own| Some(packing.placements[*own.first()?].load))
+            .sum();
         let spread = if spread > 0.0 { spread } else { 1.0 };
         let first_penalty = if load > 0.0 { 0.1 * spread / load } else { 1.0 };
-        Self { packing, options, typical_cost: spread / packing.items as f64, first_penalty }
+        Self {
+            packing,
+            options,
+            typical_cost: spread / packing.items as f64,
+            first_penalty,
+        }
     }
 
     fn placement_in(&self, item: usize, bin: usize) -> Option<usize> {
-        self.options[item].iter().copied().find(|&placement| self.packing.placements[placement].bin == bin)
+        self.options[item]
+            .iter()
+            .copied()
+            .find(|&placement| self.packing.placements[placement].bin == bin)
     }
 
     /// Makes the first move or swap of an item that pays. Says whether there was one.
     fn improve(&self, filled: &mut Overloaded, item: usize, is_open: &impl Fn(usize) -> bool) -> bool {
-        let (now, least_gain) = (filled.placed(item), LEAST_GAIN * self.typical_cost);
+        let now = filled.placed(item);
+        let least_gain = LEAST_GAIN * self.typical_cost;
         let relief = filled.penalty_for(now.bin, -now.load);
         for &option in &self.options[item] {
             let then = self.packing.placements[option];
@@ -86,13 +108,16 @@ impl<'a> Repair<'a> {
                 return true;
             }
             let pays = |&back: &usize| {
-                let (there, here) = (filled.placed(self.packing.placements[back].item), self.packing.placements[back]);
+                let there = filled.placed(self.packing.placements[back].item);
+                let here = self.packing.placements[back];
                 let overload = filled.penalty_for(now.bin, here.load - now.load)
                     + filled.penalty_for(then.bin, then.load - there.load);
                 then.cost - now.cost + here.cost - there.cost + overload < -least_gain
             };
-            if let Some(back) =
-                filled.contents[then.bin].iter().filter_map(|&other| self.placement_in(other, now.bin)).find(pays)
+            if let Some(back) = filled.contents[then.bin]
+                .iter()
+                .filter_map(|&other| self.placement_in(other, now.bin))
+                .find(pays)
             {
                 [option, back].into_iter().for_each(|placement| filled.shift(placement));
                 return true;
@@ -109,14 +134,26 @@ impl<'a> Repair<'a> {
         let mut filled = Overloaded {
             packing,
             placements: vec![usize::MAX; packing.items],
-            left: states.iter().map(|&state| packing.states[state].room.max(0.0)).collect(),
+            left: states
+                .iter()
+                .map(|&state| packing.states[state].room.max(0.0))
+                .collect(),
             contents: vec![Vec::new(); packing.bins],
             penalty: self.first_penalty,
         };
-        let mut favoured = Vec::from_iter(domain.free.iter().zip(&ascent.placement_shares).filter(|it| *it.1 > 0.0));
+        let mut favoured = Vec::from_iter(
+            domain
+                .free
+                .iter()
+                .zip(&ascent.placement_shares)
+                .filter(|it| *it.1 > 0.0),
+        );
         favoured.sort_by(|a, b| b.1.total_cmp(a.1));
-        let ranked =
-            domain.settled.iter().chain(favoured.into_iter().map(|it| it.0)).chain(self.options.iter().flatten());
+        let ranked = domain
+            .settled
+            .iter()
+            .chain(favoured.into_iter().map(|it| it.0))
+            .chain(self.options.iter().flatten());
         for &placement in ranked {
             let Placement { item, bin, .. } = packing.placements[placement];
             if filled.placements[item] == usize::MAX && is_open(bin) {
@@ -127,10 +164,18 @@ impl<'a> Repair<'a> {
             return None;
         }
         for _ in 0..RAISES {
-            let mut pass = || (0..packing.items).filter(|&item| self.improve(&mut filled, item, &is_open)).count();
+            let mut pass = || {
+                (0..packing.items)
+                    .filter(|&item| self.improve(&mut filled, item, &is_open))
+                    .count()
+            };
             (0..MOST_PASSES).find(|_| pass() == 0);
             if filled.left.iter().all(|&left| left >= 0.0) {
-                return Some(Layout { states, placements: filled.placements }).filter(|layout| packing.allows(layout));
+                return Some(Layout {
+                    states,
+                    placements: filled.placements,
+                })
+                .filter(|layout| packing.allows(layout));
             }
             filled.penalty *= RAISE;
         }

@@ -41,26 +41,41 @@ impl DesignOffers<'_, '_> {
 
     /// The highest cost of a layout that must still be offered.
     fn highest_wanted(&self) -> f64 {
-        let (Some(point), Some(phase)) = (self.state.point(), self.state.phase(0)) else { return f64::INFINITY };
-        let (mut open, mut closed) = (-1.0, point[MEAN] - self.priced.offset);
+        let (Some(point), Some(phase)) = (self.state.point(), self.state.phase(0)) else {
+            return f64::INFINITY;
+        };
+        let mut open = -1.0;
+        let mut closed = point[MEAN] - self.priced.offset;
         if self.lists_ties() {
             return closed + 2.0 * TIE * point.size();
         }
         for _ in 0..BISECTIONS {
             let middle = (open + closed) / 2.0;
-            *(if self.state.closes(&phase, self.attainment(middle)) { &mut closed } else { &mut open }) = middle;
+            *(if self.state.closes(&phase, self.attainment(middle)) {
+                &mut closed
+            } else {
+                &mut open
+            }) = middle;
         }
         closed
     }
 
     fn update_cutoff(&mut self) {
         let wanted = self.highest_wanted();
-        self.cutoff = if self.priced.is_whole { wanted.floor() + WHOLE_NUMBER } else { wanted };
+        self.cutoff = if self.priced.is_whole {
+            wanted.floor() + WHOLE_NUMBER
+        } else {
+            wanted
+        };
     }
 
     /// No layout that costs more than the cutoff costs less than this.
     fn beyond_cutoff(&self) -> f64 {
-        if self.priced.is_whole { self.cutoff.floor() + 1.0 } else { self.cutoff }
+        if self.priced.is_whole {
+            self.cutoff.floor() + 1.0
+        } else {
+            self.cutoff
+        }
     }
 }
 
@@ -70,7 +85,8 @@ impl LayoutSink for DesignOffers<'_, '_> {
     }
 
     fn offer(&mut self, layout: &Layout) -> Result<()> {
-        let (design, before) = (self.priced.design(layout), self.cutoff);
+        let design = self.priced.design(layout);
+        let before = self.cutoff;
         if self.state.scored.contains(&design) {
             return Ok(());
         }
@@ -93,7 +109,8 @@ impl LayoutSink for DesignOffers<'_, '_> {
 
     fn should_stop(&mut self, bound: f64) -> Result<bool> {
         if let Some(phase) = self.state.phase(0) {
-            self.state.report_progress(&phase, self.attainment(bound), self.evaluator);
+            self.state
+                .report_progress(&phase, self.attainment(bound), self.evaluator);
         }
         Ok(self.gives_up || self.state.out_of_time()?)
     }
@@ -101,7 +118,11 @@ impl LayoutSink for DesignOffers<'_, '_> {
 
 fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<Option<PricedPacking>> {
     let mut point = evaluator.core_point.clone();
-    let open_states = assignment.bins.iter().flat_map(|bin| &bin.states).filter(|(_, room)| room.is_some());
+    let open_states = assignment
+        .bins
+        .iter()
+        .flat_map(|bin| &bin.states)
+        .filter(|(_, room)| room.is_some());
     for decision in open_states.filter_map(|(decision, _)| *decision) {
         if point[decision.0] == 1.0 {
             point[decision.0] = ROOMINESS;
@@ -117,11 +138,24 @@ fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<
 
 /// `None` if the program or the target doesn't suit it. Any designs that it found are then still of use.
 pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Option<Proof>> {
-    let assignment = evaluator.first_stage().whole_assignment().filter(|_| state.target.is_mean_alone()).cloned();
+    let assignment = evaluator
+        .first_stage()
+        .whole_assignment()
+        .filter(|_| state.target.is_mean_alone())
+        .cloned();
     let Some(assignment) = assignment else { return Ok(None) };
-    let Some(priced) = priced(evaluator, &assignment)? else { return Ok(None) };
+    let Some(priced) = priced(evaluator, &assignment)? else {
+        return Ok(None);
+    };
     let tuning = evaluator.tuning;
-    let mut offers = DesignOffers { evaluator, state, priced: &priced, cutoff: 0.0, ties: 0, gives_up: false };
+    let mut offers = DesignOffers {
+        evaluator,
+        state,
+        priced: &priced,
+        cutoff: 0.0,
+        ties: 0,
+        gives_up: false,
+    };
     offers.update_cutoff();
     let stopped_at = Deepening::new(&priced.packing, &mut offers, &tuning).search()?;
     let bound = offers.attainment(stopped_at.unwrap_or(f64::INFINITY).min(offers.beyond_cutoff()));

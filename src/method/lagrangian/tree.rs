@@ -80,28 +80,45 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
 
     /// `None` if every layout within the sink's cutoff has been offered; if stopped, a bound on those that haven't.
     pub fn search(&mut self) -> Result<Option<f64>> {
-        let Some(domain) = Domain::whole(self.packing).propagated(self.packing) else { return Ok(None) };
+        let Some(domain) = Domain::whole(self.packing).propagated(self.packing) else {
+            return Ok(None);
+        };
         let mut root = self.root(domain)?;
-        let (mut step, mut last_nodes) = (FIRST_TRIAL * root.bound.max(ROOT_PRECISION * self.upper_bound), 0);
+        let mut step = FIRST_TRIAL * root.bound.max(ROOT_PRECISION * self.upper_bound);
+        let mut last_nodes = 0;
         while root.bound <= self.wanted() {
-            (self.trial, self.nodes) = (root.bound + step, 0);
+            self.trial = root.bound + step;
+            self.nodes = 0;
             if let Some(bound) = self.search_trial(root.clone())? {
                 return Ok(Some(bound));
             } else if self.trial >= self.wanted() {
                 break;
             }
             let growth = (self.nodes as f64 + FEW_NODES) / (last_nodes as f64 + FEW_NODES);
-            step *= if growth > 1.0 { GROWTH.log(growth).clamp(0.5, 2.0) } else { 2.0 };
-            (root.bound, last_nodes) = (self.trial, self.nodes);
+            step *= if growth > 1.0 {
+                GROWTH.log(growth).clamp(0.5, 2.0)
+            } else {
+                2.0
+            };
+            root.bound = self.trial;
+            last_nodes = self.nodes;
             // Two trials this close to the end would take nearly twice as long as one.
-            step *= if self.wanted() - root.bound < 2.0 * step { 2.0 } else { 1.0 };
+            step *= if self.wanted() - root.bound < 2.0 * step {
+                2.0
+            } else {
+                1.0
+            };
         }
         Ok(None)
     }
 
     fn root(&mut self, domain: Domain) -> Result<Branch> {
-        let (packing, mut lagrangian) = (self.packing, Lagrangian::new(self.packing, &domain));
-        let mut centre = Centre { prices: vec![0.0; packing.items + packing.side_rows.len()], stride: 0.0 };
+        let packing = self.packing;
+        let mut lagrangian = Lagrangian::new(self.packing, &domain);
+        let mut centre = Centre {
+            prices: vec![0.0; packing.items + packing.side_rows.len()],
+            stride: 0.0,
+        };
         let mut bound = lagrangian.respond(&centre.prices).bound;
         // Each ascent aims this far above the bound: a little further after a hit, and much less far after a miss.
         let mut stride = 0.05 * bound.max(0.05 * self.upper_bound);
@@ -113,14 +130,17 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
             let ascent = ascend(packing, &domain, &mut lagrangian, centre, aim, STEPS_WITH_STATES);
             self.offer(self.repair.layout(&domain, &ascent))?;
             stride *= if ascent.best.bound > aim { 1.5 } else { 0.125 };
-            (bound, centre) = (ascent.best.bound, ascent.centre);
+            bound = ascent.best.bound;
+            centre = ascent.centre;
         }
         Ok(Branch { domain, centre, bound })
     }
 
     /// If stopped, returns a bound on what is left.
     fn search_trial(&mut self, root: Branch) -> Result<Option<f64>> {
-        let (mut bound, mut open, mut dive) = (root.bound, BinaryHeap::from([root]), Vec::new());
+        let mut bound = root.bound;
+        let mut open = BinaryHeap::from([root]);
+        let mut dive = Vec::new();
         while let Some(branch) = dive.pop().or_else(|| open.pop().inspect(|next| bound = next.bound)) {
             if branch.bound > self.cutoff() {
                 continue;
@@ -138,7 +158,9 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
 
     /// The domain once it is propagated, unless that leaves no choice.
     fn undecided(&mut self, domain: Domain) -> Result<Option<Domain>> {
-        let Some(domain) = domain.propagated(self.packing) else { return Ok(None) };
+        let Some(domain) = domain.propagated(self.packing) else {
+            return Ok(None);
+        };
         match domain.sole_layout(self.packing) {
             None => Ok(Some(domain)),
             layout => self.offer(layout).map(|()| None),
@@ -146,10 +168,16 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
     }
 
     fn visit(&mut self, Branch { domain, centre, bound }: Branch) -> Result<Option<[Branch; 2]>> {
-        let (packing, Some(domain)) = (self.packing, self.undecided(domain)?) else { return Ok(None) };
+        let (packing, Some(domain)) = (self.packing, self.undecided(domain)?) else {
+            return Ok(None);
+        };
         self.nodes += 1;
         let mut lagrangian = Lagrangian::new(packing, &domain);
-        let steps = if domain.states.len() > packing.bins { STEPS_WITH_STATES } else { STEPS };
+        let steps = if domain.states.len() > packing.bins {
+            STEPS_WITH_STATES
+        } else {
+            STEPS
+        };
         let ascent = ascend(packing, &domain, &mut lagrangian, centre, self.cutoff(), steps);
         let Ascent { best, centre, .. } = &ascent;
         let places_each_once = || best.subgradient[..packing.items].iter().all(|&lack| lack == 0.0);
@@ -160,8 +188,14 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
             return Ok(None);
         }
         let penalties = lagrangian.penalties(&centre.prices);
-        let Some(rest) = self.undecided(narrowed(&domain, &penalties, self.cutoff()))? else { return Ok(None) };
-        let child = |domain| Branch { domain, centre: centre.clone(), bound: bound.max(best.bound) };
+        let Some(rest) = self.undecided(narrowed(&domain, &penalties, self.cutoff()))? else {
+            return Ok(None);
+        };
+        let child = |domain| Branch {
+            domain,
+            centre: centre.clone(),
+            bound: bound.max(best.bound),
+        };
         Ok(split(packing, &rest, &domain, &ascent).map(|domains| domains.map(child)))
     }
 }

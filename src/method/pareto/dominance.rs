@@ -26,7 +26,9 @@ pub fn undominated(target: &Target, points: &[Point]) -> Vec<usize> {
 pub fn ranges(target: &Target, points: &[Point]) -> [(f64, f64); 3] {
     std::array::from_fn(|index| {
         let values = points.iter().map(|point| target.in_money(index, point[index]));
-        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| (least.min(value), most.max(value)))
+        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| {
+            (least.min(value), most.max(value))
+        })
     })
 }
 
@@ -35,15 +37,27 @@ pub fn spread_out(target: &Target, points: &[Point], count: usize) -> Vec<usize>
     let ranges = ranges(target, points);
     let share = |point: Point, index: usize| {
         let (least, most) = ranges[index];
-        if most > least { (target.in_money(index, point[index]) - least) / (most - least) } else { 0.0 }
+        if most > least {
+            (target.in_money(index, point[index]) - least) / (most - least)
+        } else {
+            0.0
+        }
     };
-    let distance = |a: Point, b: Point| (0..3).map(|index| (share(a, index) - share(b, index)).powi(2)).sum::<f64>();
+    let distance = |a: Point, b: Point| {
+        (0..3)
+            .map(|index| (share(a, index) - share(b, index)).powi(2))
+            .sum::<f64>()
+    };
     let mut extremes =
         (0..3).filter_map(|index| (0..points.len()).min_by(|&a, &b| points[a][index].total_cmp(&points[b][index])));
-    let (mut chosen, mut nearest) = (Vec::new(), vec![f64::INFINITY; points.len()]);
+    let mut chosen = Vec::new();
+    let mut nearest = vec![f64::INFINITY; points.len()];
     while chosen.len() < count {
         let farthest = || (0..points.len()).max_by(|&a, &b| nearest[a].total_cmp(&nearest[b]));
-        let Some(next) = extremes.find(|&at| nearest[at] > 0.0).or_else(farthest).filter(|&at| nearest[at] > 0.0)
+        let Some(next) = extremes
+            .find(|&at| nearest[at] > 0.0)
+            .or_else(farthest)
+            .filter(|&at| nearest[at] > 0.0)
         else {
             break;
         };

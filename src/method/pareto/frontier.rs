@@ -38,8 +38,11 @@ pub enum Scalarization {
 pub fn typical_budget(optimizer: &mut Optimizer, target: Target) -> Result<Option<f64>> {
     let _share = optimizer.settings.deadline.share(SHARE_FOR_A_BUDGET);
     let (state, _) = optimizer.search(&target.minimizing(Objective::Mean)?, "mean")?;
-    let Some(incumbent) = state.incumbent else { return Ok(None) };
-    let (probabilities, costs) = (&optimizer.evaluator.probabilities, &incumbent.attained.costs);
+    let Some(incumbent) = state.incumbent else {
+        return Ok(None);
+    };
+    let probabilities = &optimizer.evaluator.probabilities;
+    let costs = &incumbent.attained.costs;
     let wanted = probabilities.mean(costs) + probabilities.variance(costs).sqrt() / 2.0;
     // Half a unit of the third digit makes rounding to nearest round up.
     let padded = wanted + 0.5 * 10_f64.powf(wanted.abs().log10().floor() - 2.0);
@@ -50,7 +53,11 @@ pub fn typical_budget(optimizer: &mut Optimizer, target: Target) -> Result<Optio
 pub fn payoff_objectives(target: &Target) -> [Objective; 3] {
     [
         Objective::Mean,
-        if target.spread == Spread::Cvar { Objective::Cvar } else { Objective::Variance },
+        if target.spread == Spread::Cvar {
+            Objective::Cvar
+        } else {
+            Objective::Variance
+        },
         Objective::Risk,
     ]
 }
@@ -77,13 +84,17 @@ pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Payoff
         }
         let _share = deadline.share_among(objectives.len() - done);
         let alone = target.minimizing(objective)?;
-        let (state, proof) = optimizer.search(&alone, objective.name()).context("while finding the payoff table")?;
+        let (state, proof) = optimizer
+            .search(&alone, objective.name())
+            .context("while finding the payoff table")?;
         table.was_stopped |= !proof.finished;
         let Some(incumbent) = state.incumbent else { continue };
         let point = incumbent.attained.point;
         if proof.bound.is_finite() {
             table.gap = table.gap.max(alone.gap(point, proof.bound));
-            table.gap_amount = table.gap_amount.max(alone.gap_amount(point, proof.bound).unwrap_or(0.0));
+            table.gap_amount = table
+                .gap_amount
+                .max(alone.gap_amount(point, proof.bound).unwrap_or(0.0));
         }
         table.corners.push((incumbent.design, point));
     }
@@ -93,11 +104,22 @@ pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Payoff
 /// Goals that a point attains with `w = 1`, each weighted by its objective's range.
 pub fn aims_through(target: &Target, point: Point, ranges: [(f64, f64); 3]) -> [Option<Aim>; 3] {
     std::array::from_fn(|index| {
-        let least = if index == RISK { 0.01 } else { LEAST_RANGE * point.size().max(f64::MIN_POSITIVE.powf(0.25)) };
+        let least = if index == RISK {
+            0.01
+        } else {
+            LEAST_RANGE * point.size().max(f64::MIN_POSITIVE.powf(0.25))
+        };
         let range = (ranges[index].1 - ranges[index].0).max(least);
         let is_variance = index == SPREAD && target.spread == Spread::Variance;
-        let weight = if is_variance { range * (range + 2.0 * point[index].sqrt()) } else { range };
-        Some(Aim { goal: point[index] - weight, weight })
+        let weight = if is_variance {
+            range * (range + 2.0 * point[index].sqrt())
+        } else {
+            range
+        };
+        Some(Aim {
+            goal: point[index] - weight,
+            weight,
+        })
     })
 }
 
@@ -127,12 +149,18 @@ fn sketch(
     count: usize,
 ) -> Result<Vec<Point>> {
     let evaluator = &mut optimizer.evaluator;
-    let allowed = evaluator.costed.iter().filter(|(design, _)| evaluator.first_stage().allows(design));
+    let allowed = evaluator
+        .costed
+        .iter()
+        .filter(|(design, _)| evaluator.first_stage().allows(design));
     let unraised = allowed.filter_map(|(_, costs)| Some(evaluator.probabilities.point(costs.as_ref()?, target)));
     let mut points: Vec<Point> = corners.iter().copied().chain(unraised).collect();
-    let ((cheapest, costliest), steps) = (ranges(target, corners)[MEAN], (4 * count).clamp(40, 4000));
+    let (cheapest, costliest) = ranges(target, corners)[MEAN];
+    let steps = (4 * count).clamp(40, 4000);
     for design in designs.iter().filter(|_| target.spread == Spread::Variance) {
-        let Some(costs) = evaluator.least_costs(design)? else { continue };
+        let Some(costs) = evaluator.least_costs(design)? else {
+            continue;
+        };
         let least_risk = evaluator.probabilities.risk(&costs, target);
         for step in 1..steps {
             evaluator.monitor.cancellation.check()?;
@@ -143,7 +171,9 @@ fn sketch(
                     .best
                     .map(|attained| attained.point))
             };
-            let Some(riskiest) = steadiest(f64::INFINITY)? else { continue };
+            let Some(riskiest) = steadiest(f64::INFINITY)? else {
+                continue;
+            };
             points.push(riskiest);
             for risk_step in (0..RISK_STEPS).filter(|_| riskiest[RISK] > least_risk) {
                 points.extend(steadiest(
@@ -185,7 +215,10 @@ pub fn inner_targets(
     if distinct <= 1 || count <= distinct {
         return Ok(Vec::new());
     }
-    let designs = designs.into_iter().chain(scout(optimizer, &target, &corners)?).collect();
+    let designs = designs
+        .into_iter()
+        .chain(scout(optimizer, &target, &corners)?)
+        .collect();
     let sketch = sketch(optimizer, &target, &designs, &corners, count)?;
     let chosen = spread_out(&target, &sketch, count).into_iter().map(|at| sketch[at]);
     let mut wanted: Vec<Point> = chosen.filter(|point| !corners.contains(point)).collect();
@@ -194,7 +227,10 @@ pub fn inner_targets(
     let spare = 2 * count.saturating_sub(wanted.len() + distinct);
     wanted.extend(between(&target, &corners).take(spare));
     let through = |point: Point| match scalarization {
-        Scalarization::Attainment => Target { aims: aims_through(&target, point, ranges(&target, &corners)), ..target },
+        Scalarization::Attainment => Target {
+            aims: aims_through(&target, point, ranges(&target, &corners)),
+            ..target
+        },
         Scalarization::Epsilon => target.least(MEAN, target.near(point, EPSILON_MARGIN)),
     };
     Ok(wanted.into_iter().map(through).collect())

@@ -53,7 +53,9 @@ struct Front<'s, 'a> {
 
 impl Front<'_, '_> {
     fn most_mean(&self) -> f64 {
-        self.within.map_or(f64::INFINITY, |share| self.least_mean + (share + TIE) * self.least_mean.abs())
+        self.within.map_or(f64::INFINITY, |share| {
+            self.least_mean + (share + TIE) * self.least_mean.abs()
+        })
     }
 
     fn consider_all_costed(&mut self) -> Result<()> {
@@ -73,7 +75,14 @@ impl Front<'_, '_> {
 
     /// Looks at every design whose mean may be low enough, and says whether it came to the end.
     fn list_cheap_designs(&mut self) -> Result<bool> {
-        let aims = [Some(Aim { goal: self.most_mean(), weight: 0.0 }), None, None];
+        let aims = [
+            Some(Aim {
+                goal: self.most_mean(),
+                weight: 0.0,
+            }),
+            None,
+            None,
+        ];
         let mut state = self.new_search(Target { aims, ..self.target });
         state.listed = Some(IndexSet::new());
         if self.deadline.is_some() {
@@ -98,17 +107,31 @@ impl Front<'_, '_> {
 
     /// Considers a design, unless the front so far is shown to dominate it.
     fn screen(&mut self, design: &[bool]) -> Result<()> {
-        let screen = Screen { target: &self.target, front: &self.members, most_mean: self.most_mean() };
+        let screen = Screen {
+            target: &self.target,
+            front: &self.members,
+            most_mean: self.most_mean(),
+        };
         let is_new = !self.evaluator.costed.contains_key(design) && self.evaluator.first_stage().allows(design);
-        if !is_new || screen.passes(self.evaluator, design)? { self.consider(design) } else { Ok(()) }
+        if !is_new || screen.passes(self.evaluator, design)? {
+            self.consider(design)
+        } else {
+            Ok(())
+        }
     }
 
     /// Finds the front with the CVaR zone by zone, and says whether it came to the end.
     fn search_zones(&mut self) -> Result<bool> {
-        let most_mean = self.most_mean().min(self.evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST);
+        let most_mean = self
+            .most_mean()
+            .min(self.evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST);
         let regions = vec![Region::new(self.evaluator.first_stage().domain())];
         let caps = [most_mean, f64::INFINITY, f64::INFINITY];
-        let mut zones = Zones::new(Zone { caps, regions, money: self.least_mean.abs() });
+        let mut zones = Zones::new(Zone {
+            caps,
+            regions,
+            money: self.least_mean.abs(),
+        });
         loop {
             self.members.iter().for_each(|member| zones.exclude(member.1));
             let Some(mut zone) = zones.next() else { return Ok(true) };
@@ -126,15 +149,22 @@ impl Front<'_, '_> {
 
     fn must_stop(&self) -> Result<bool> {
         self.evaluator.monitor.cancellation.check()?;
-        Ok(self.deadline.map_or(self.evaluator.solves >= self.last_solve, |deadline| Instant::now() >= deadline))
+        Ok(self
+            .deadline
+            .map_or(self.evaluator.solves >= self.last_solve, |deadline| {
+                Instant::now() >= deadline
+            }))
     }
 
     fn consider(&mut self, design: &[bool]) -> Result<()> {
         if !self.evaluator.first_stage().allows(design) {
             return Ok(());
         }
-        let Some(costs) = self.evaluator.least_costs(design)? else { return Ok(()) };
-        let (target, point) = (&self.target, self.evaluator.probabilities.point(&costs, &self.target));
+        let Some(costs) = self.evaluator.least_costs(design)? else {
+            return Ok(());
+        };
+        let target = &self.target;
+        let point = self.evaluator.probabilities.point(&costs, &self.target);
         self.least_mean = self.least_mean.min(point[MEAN]);
         if point[MEAN] <= self.most_mean() && !self.members.iter().any(|member| covers(target, member.1, point)) {
             for (_, evicted) in self.members.extract_if(.., |member| covers(target, point, member.1)) {
@@ -142,8 +172,11 @@ impl Front<'_, '_> {
             }
             self.members.push((design.to_vec(), point));
         }
-        let (phase, designs_costed) = (SearchPhase::ListingFront(self.members.len()), self.evaluator.costed.len());
-        self.evaluator.monitor.report(Progress::Search { phase, designs_costed });
+        let phase = SearchPhase::ListingFront(self.members.len());
+        let designs_costed = self.evaluator.costed.len();
+        self.evaluator
+            .monitor
+            .report(Progress::Search { phase, designs_costed });
         Ok(())
     }
 
@@ -156,8 +189,10 @@ impl Front<'_, '_> {
         if self.within.is_none() && !self.members.iter().any(|member| steady(member.1)) {
             return false;
         }
-        let mut ideal =
-            self.evaluator.probabilities.point(&self.evaluator.pool.lower_bounds_over(region), &self.target);
+        let mut ideal = self
+            .evaluator
+            .probabilities
+            .point(&self.evaluator.pool.lower_bounds_over(region), &self.target);
         ideal.values[SPREAD] = 0.0;
         ideal[MEAN] > self.most_mean() || self.members.iter().any(|member| covers(&self.target, member.1, ideal))
     }
@@ -168,7 +203,11 @@ impl Front<'_, '_> {
             return self.search_zones();
         }
         self.explore_neighbours()?;
-        if self.within.is_some() { self.list_cheap_designs() } else { self.until_fresh(Self::go_through_all) }
+        if self.within.is_some() {
+            self.list_cheap_designs()
+        } else {
+            self.until_fresh(Self::go_through_all)
+        }
     }
 
     /// Pareto local search, so that an early stop still gives a good front.
@@ -176,18 +215,27 @@ impl Front<'_, '_> {
         let free = free_decisions(&self.evaluator.first_stage().domain());
         for swapping in [false, true] {
             let mut explored = HashSet::new();
-            while let Some(design) =
-                self.members.iter().map(|member| member.0.clone()).find(|design| !explored.contains(design))
+            while let Some(design) = self
+                .members
+                .iter()
+                .map(|member| member.0.clone())
+                .find(|design| !explored.contains(design))
             {
                 // A decision that is paired with itself is just flipped.
-                let (free, held) = (&free, &design);
+                let free = &free;
+                let held = &design;
                 let pairs = (0..free.len()).flat_map(|at| {
-                    let partners = if swapping && held[free[at]] { free } else { &free[at..=at] };
+                    let partners = if swapping && held[free[at]] {
+                        free
+                    } else {
+                        &free[at..=at]
+                    };
                     partners.iter().map(move |&second| (free[at], second))
                 });
                 for (first, second) in pairs.filter(|&(first, second)| first == second || !held[second]) {
                     let mut neighbour = design.clone();
-                    (neighbour[first], neighbour[second]) = (!design[first], !design[second]);
+                    neighbour[first] = !design[first];
+                    neighbour[second] = !design[second];
                     if self.must_stop()? {
                         return Ok(());
                     }
@@ -248,29 +296,56 @@ pub fn operable_front(
     target: Target,
     within: Option<f64>,
 ) -> Result<(Result<OperableFront, NoPlan>, Vec<String>)> {
-    let (deadline, least_mean) = (optimizer.deadline(), Target { recourse: Recourse::Free, ..target });
+    let deadline = optimizer.deadline();
+    let least_mean = Target {
+        recourse: Recourse::Free,
+        ..target
+    };
     let (cheapest, proof) = optimizer.search(&least_mean.minimizing(Objective::Mean)?, "mean")?;
     if cheapest.incumbent.is_none() {
-        return Ok((Err(NoPlan::of(&optimizer.evaluator, &cheapest, proof)), cheapest.remarks));
+        return Ok((
+            Err(NoPlan::of(&optimizer.evaluator, &cheapest, proof)),
+            cheapest.remarks,
+        ));
     }
     let evaluator = &mut optimizer.evaluator;
-    let effort = DEFAULT_EFFORT.saturating_mul(if target.spread == Spread::Cvar { EFFORTS_FOR_CVAR } else { 1 });
+    let effort = DEFAULT_EFFORT.saturating_mul(if target.spread == Spread::Cvar {
+        EFFORTS_FOR_CVAR
+    } else {
+        1
+    });
     let solves = (effort / (evaluator.columns() + SOLVE_OVERHEAD)).max(FEWEST_ROUNDS * evaluator.probabilities.len());
     let last_solve = evaluator.solves + solves;
-    let (members, least_mean) = (Vec::new(), cheapest.point().map_or(f64::INFINITY, |point| point[MEAN]));
-    let mut front =
-        Front { evaluator, target, within, least_mean, members, deadline, last_solve, seen: 0, is_stale: false };
+    let members = Vec::new();
+    let least_mean = cheapest.point().map_or(f64::INFINITY, |point| point[MEAN]);
+    let mut front = Front {
+        evaluator,
+        target,
+        within,
+        least_mean,
+        members,
+        deadline,
+        last_solve,
+        seen: 0,
+        is_stale: false,
+    };
     front.consider_all_costed()?;
     // With one scenario, the least mean is also the least of the other objectives.
     let is_exhausted =
         (front.evaluator.probabilities.len() == 1 && proof.finished) || rayon::scope(|_| front.complete())?;
-    let (most_mean, Front { evaluator, mut members, .. }) = (front.most_mean(), front);
+    let most_mean = front.most_mean();
+    let Front {
+        evaluator, mut members, ..
+    } = front;
     members.retain(|member| member.1[MEAN] <= most_mean);
     members.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]));
     let front = OperableFront {
         designs: members.into_iter().map(|member| member.0).collect(),
         is_exhausted,
-        is_in_doubt: evaluator.unproven.iter().any(|design| evaluator.first_stage().allows(design)),
+        is_in_doubt: evaluator
+            .unproven
+            .iter()
+            .any(|design| evaluator.first_stage().allows(design)),
         designs_costed: evaluator.costed.len(),
         free_decisions: free_decisions(&evaluator.first_stage().domain()).len(),
     };

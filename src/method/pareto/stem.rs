@@ -21,16 +21,28 @@ impl Stem {
     pub fn new(target: Target, corners: &[Point]) -> Self {
         let ideal = std::array::from_fn(|index| corners.iter().map(|it| it[index]).fold(f64::INFINITY, f64::min));
         let ranges = ranges(&target, corners);
-        Self { compromise: Target { aims: aims_through(&target, Point::of(ideal), ranges), ..target }, ranges }
+        Self {
+            compromise: Target {
+                aims: aims_through(&target, Point::of(ideal), ranges),
+                ..target
+            },
+            ranges,
+        }
     }
 
     /// The nearest to the ideal in the objectives that aren't `held`. Those keep their caps.
     pub fn holding(&self, held: [bool; 3], caps: Caps) -> Target {
         let aim = |index: usize| match held[index] {
-            true => Some(Aim { goal: caps[index], weight: 0.0 }),
+            true => Some(Aim {
+                goal: caps[index],
+                weight: 0.0,
+            }),
             false => self.compromise.aims[index],
         };
-        Target { aims: std::array::from_fn(aim), ..self.compromise }
+        Target {
+            aims: std::array::from_fn(aim),
+            ..self.compromise
+        }
     }
 
     /// The caps of the plans that are no worse than this one.
@@ -45,7 +57,8 @@ impl Stem {
 
     /// The least of `paying` at which `gaining` is a step better, and the third no worse. `None` if it is at its best.
     pub fn trading(&self, point: Point, gaining: usize, paying: usize) -> Option<Target> {
-        let (target, (best, worst)) = (&self.compromise, self.ranges[gaining]);
+        let target = &self.compromise;
+        let (best, worst) = self.ranges[gaining];
         let wanted = (target.in_money(gaining, point[gaining]) - RATE_STEP * (worst - best)).max(best);
         let mut values = point.values;
         values[gaining] = target.in_own_units(gaining, wanted);

@@ -21,12 +21,19 @@ pub struct Priorities {
 /// The whole reciprocal matrix. One entry of each pair is enough.
 fn completed(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Vec<Vec<f64>>> {
     let size = names.len();
-    ensure!((2..RANDOM_INDEX.len()).contains(&size), "the matrix must compare 2 to 10 objectives, not {size}");
+    ensure!(
+        (2..RANDOM_INDEX.len()).contains(&size),
+        "the matrix must compare 2 to 10 objectives, not {size}"
+    );
     let mut matrix = vec![vec![1.0; size]; size];
     for (row, column) in (0..size).flat_map(|row| (row..size).map(move |column| (row, column))) {
-        let (first, second, pair) = (&names[row], &names[column], [given[row][column], given[column][row]]);
+        let first = &names[row];
+        let second = &names[column];
+        let pair = [given[row][column], given[column][row]];
         ensure!(
-            pair.iter().flatten().all(|value| (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(value)),
+            pair.iter()
+                .flatten()
+                .all(|value| (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(value)),
             "{first} against {second} must be between 1/{WIDEST_RATIO} and {WIDEST_RATIO}"
         );
         let ratio = match pair {
@@ -40,7 +47,8 @@ fn completed(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Vec<Vec<f64
             [None, Some(back)] => 1.0 / back,
             [None, None] => bail!("{first} isn't compared with {second}"),
         };
-        (matrix[row][column], matrix[column][row]) = (ratio, 1.0 / ratio);
+        matrix[row][column] = ratio;
+        matrix[column][row] = 1.0 / ratio;
     }
     Ok(matrix)
 }
@@ -48,17 +56,23 @@ fn completed(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Vec<Vec<f64
 pub fn priorities(names: &[String], given: &[Vec<Option<f64>>]) -> Result<Priorities> {
     let matrix = completed(names, given)?;
     let size = matrix.len() as f64;
-    let (mut shares, mut eigenvalue) = (vec![1.0 / size; matrix.len()], size);
+    let mut shares = vec![1.0 / size; matrix.len()];
+    let mut eigenvalue = size;
     // Power iteration converges on any positive matrix.
     for _ in 0..10_000 {
         let next: Vec<f64> = matrix.iter().map(|row| crate::program::dot(row, &shares)).collect();
         eigenvalue = next.iter().sum();
         shares = next.iter().map(|value| value / eigenvalue).collect();
     }
-    let (index, random) = ((eigenvalue - size) / (size - 1.0), RANDOM_INDEX[matrix.len()]);
+    let index = (eigenvalue - size) / (size - 1.0);
+    let random = RANDOM_INDEX[matrix.len()];
     Ok(Priorities {
         shares,
         eigenvalue,
-        consistency_ratio: if random > 0.0 && index > SUM_ROUNDING { index / random } else { 0.0 },
+        consistency_ratio: if random > 0.0 && index > SUM_ROUNDING {
+            index / random
+        } else {
+            0.0
+        },
     })
 }

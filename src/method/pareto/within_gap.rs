@@ -45,7 +45,11 @@ fn staircase(evaluator: &RecourseEvaluator, target: &Target) -> Vec<(Design, Poi
             costed.push((design.clone(), evaluator.probabilities.point(costs, target)));
         }
     }
-    costed.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]).then(a.1[SPREAD].total_cmp(&b.1[SPREAD])));
+    costed.sort_by(|a, b| {
+        a.1[MEAN]
+            .total_cmp(&b.1[MEAN])
+            .then(a.1[SPREAD].total_cmp(&b.1[SPREAD]))
+    });
     let mut least_cvar = f64::INFINITY;
     costed.retain(|(_, point)| {
         let is_lower = point[SPREAD] < least_cvar - TIE * point.size();
@@ -60,22 +64,33 @@ fn staircase(evaluator: &RecourseEvaluator, target: &Target) -> Vec<(Design, Poi
 /// A design that no step matches has a lower mean and a lower CVaR than one of these.
 fn corners(steps: &[(Design, Point)], most_mean: f64) -> Vec<Corner> {
     let means = steps.iter().map(|step| step.1[MEAN]).chain([most_mean]);
-    let cvars = [f64::INFINITY].into_iter().chain(steps.iter().map(|step| step.1[SPREAD]));
+    let cvars = [f64::INFINITY]
+        .into_iter()
+        .chain(steps.iter().map(|step| step.1[SPREAD]));
     means.zip(cvars).map(|(mean, cvar)| [mean, cvar]).collect()
 }
 
 /// How far below a corner a design may lie in both figures, given corners that none lies below.
 fn depth(corner: Corner, empty: &[Corner]) -> f64 {
     let above = |own: f64, proven: f64| if proven >= own { 0.0 } else { own - proven };
-    let depths =
-        empty.iter().map(|proven| above(corner[MEAN], proven[MEAN]).max(above(corner[SPREAD], proven[SPREAD])));
+    let depths = empty
+        .iter()
+        .map(|proven| above(corner[MEAN], proven[MEAN]).max(above(corner[SPREAD], proven[SPREAD])));
     depths.fold(f64::INFINITY, f64::min)
 }
 
 /// Goals that the corner attains with `w = 1`. The weights are the size of a plan, so the gap in `w` is a share of that.
 fn target_through(corner: Corner, size: f64, like: Target) -> Target {
-    let aim = |cap: f64| cap.is_finite().then_some(Aim { goal: cap - size, weight: size });
-    Target { aims: [aim(corner[MEAN]), aim(corner[SPREAD]), None], ..like }
+    let aim = |cap: f64| {
+        cap.is_finite().then_some(Aim {
+            goal: cap - size,
+            weight: size,
+        })
+    };
+    Target {
+        aims: [aim(corner[MEAN]), aim(corner[SPREAD]), None],
+        ..like
+    }
 }
 
 /// The front or the reason that there is none, and what went wrong with a solver on the way.
@@ -86,7 +101,10 @@ pub fn front_within_gap(
 ) -> Result<(Result<FrontWithinGap, NoPlan>, Vec<String>)> {
     let settings = optimizer.settings;
     let deadline = optimizer.deadline();
-    let like = Target { recourse: Recourse::Free, ..target };
+    let like = Target {
+        recourse: Recourse::Free,
+        ..target
+    };
     let mut next = like.least(MEAN, [f64::INFINITY; 3]);
     let mut searched: Vec<Corner> = Vec::new();
     let mut empty: Vec<Corner> = Vec::new();
@@ -99,11 +117,17 @@ pub fn front_within_gap(
             return Ok((Err(NoPlan::of(&optimizer.evaluator, &state, proof)), remarks));
         };
         // The bound is silent on a design whose cost couldn't be proven.
-        let caps = next.caps(proof.bound.min(state.doubt(&optimizer.evaluator).unwrap_or(f64::INFINITY)));
+        let caps = next.caps(
+            proof
+                .bound
+                .min(state.doubt(&optimizer.evaluator).unwrap_or(f64::INFINITY)),
+        );
         empty.push([caps[MEAN], caps[SPREAD]]);
 
         let size = cheapest.size().max(f64::MIN_POSITIVE);
-        let most_mean = within.map_or(f64::INFINITY, |share| cheapest[MEAN] + (share + TIE) * cheapest[MEAN].abs());
+        let most_mean = within.map_or(f64::INFINITY, |share| {
+            cheapest[MEAN] + (share + TIE) * cheapest[MEAN].abs()
+        });
         steps.retain(|step| step.1[MEAN] <= most_mean);
         let corners = corners(&steps, most_mean);
         let allowed = (settings.gap * size).max(settings.gap_amount);

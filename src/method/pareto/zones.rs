@@ -27,7 +27,10 @@ impl Zone {
     pub fn target(&self, like: Target) -> Target {
         let mut target = like.least(MEAN, self.caps);
         for index in [MEAN, SPREAD].into_iter().filter(|&index| self.caps[index].is_finite()) {
-            target.aims[index] = Some(Aim { goal: self.caps[index], weight: 1.0 });
+            target.aims[index] = Some(Aim {
+                goal: self.caps[index],
+                weight: 1.0,
+            });
         }
         target
     }
@@ -39,7 +42,11 @@ impl Zone {
             let mut caps = self.caps;
             // The point may lie on the edge by rounding.
             caps[index] = point[index].min(caps[index]) - step;
-            Self { caps, regions: self.regions.clone(), money: point.size() }
+            Self {
+                caps,
+                regions: self.regions.clone(),
+                money: point.size(),
+            }
         });
         narrower.into_iter().filter(|zone| zone.caps[RISK] >= 0.0)
     }
@@ -53,7 +60,10 @@ pub struct Zones {
 impl Zones {
     /// The mean's cap must be finite.
     pub fn new(whole: Zone) -> Self {
-        Self { waiting: [whole].into(), empty: Vec::new() }
+        Self {
+            waiting: [whole].into(),
+            empty: Vec::new(),
+        }
     }
 
     pub fn next(&mut self) -> Option<Zone> {
@@ -61,7 +71,12 @@ impl Zones {
     }
 
     fn add(&mut self, zone: Zone) {
-        if !self.waiting.iter().chain(&self.empty).any(|wider| wider.holds(zone.caps)) {
+        if !self
+            .waiting
+            .iter()
+            .chain(&self.empty)
+            .any(|wider| wider.holds(zone.caps))
+        {
             self.waiting.retain(|narrower| !zone.holds(narrower.caps));
             self.waiting.push_back(zone);
         }

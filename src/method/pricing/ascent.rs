@@ -57,23 +57,40 @@ impl<'c> StepSchedule<'c> {
 
     /// For prices that may have far to go.
     pub fn at_first(self, steps: usize) -> Self {
-        Self { steps, first_size: LARGEST_SIZE, ..self }
+        Self {
+            steps,
+            first_size: LARGEST_SIZE,
+            ..self
+        }
     }
 
     /// A longer ascent ends with smaller steps, and so comes closer.
     pub fn at_length(self, steps: usize) -> Self {
-        Self { steps, last_size: self.last_size * self.steps as f32 / steps as f32, ..self }
+        Self {
+            steps,
+            last_size: self.last_size * self.steps as f32 / steps as f32,
+            ..self
+        }
     }
 
     /// Steps jitter the bound in proportion to their size, so a narrow gap takes small ones. `gap` is a share of the lead.
     pub fn for_gap(self, gap: f64) -> Self {
         let share = (SIZE_PER_GAP * gap / f64::from(self.first_size)).clamp(LEAST_SIZE_SHARE, 1.0) as f32;
-        Self { first_size: share * self.first_size, last_size: share * self.last_size, ..self }
+        Self {
+            first_size: share * self.first_size,
+            last_size: share * self.last_size,
+            ..self
+        }
     }
 
     pub fn with_share_of_time(self, share: f64) -> Self {
         let now = Instant::now();
-        Self { deadline: self.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share)), ..self }
+        Self {
+            deadline: self
+                .deadline
+                .map(|end| now + end.saturating_duration_since(now).mul_f64(share)),
+            ..self
+        }
     }
 
     pub fn is_late(&self) -> bool {
@@ -94,8 +111,10 @@ pub fn ascend(
     schedule: StepSchedule,
 ) -> AscentResult {
     let patterns = &lagrangian.problem.patterns;
-    let mut fractional =
-        FractionalDesign { shares: vec![0.0; patterns.list.len()], row_prices: start.fractional.row_prices.clone() };
+    let mut fractional = FractionalDesign {
+        shares: vec![0.0; patterns.list.len()],
+        row_prices: start.fractional.row_prices.clone(),
+    };
     for own in patterns.by_unit(allowed) {
         // What a unit had of patterns that are no longer allowed goes to the others alike.
         let lost = (1.0 - own.iter().map(|&it| start.fractional.shares[it as usize]).sum::<f32>()) / own.len() as f32;
@@ -103,15 +122,23 @@ pub fn ascend(
             .for_each(|&it| fractional.shares[it as usize] = start.fractional.shares[it as usize] + lost.max(0.0));
     }
     lagrangian.start(allowed, &start.prices, &fractional.shares);
-    let iterate = Iterate { prices: start.prices.clone(), fractional: fractional.clone() };
-    let mut best = AscentResult { iterate, bound: f64::NEG_INFINITY };
+    let iterate = Iterate {
+        prices: start.prices.clone(),
+        fractional: fractional.clone(),
+    };
+    let mut best = AscentResult {
+        iterate,
+        bound: f64::NEG_INFINITY,
+    };
     for step in 1..=schedule.steps {
         let size = schedule.size_of(step);
         let mut ahead = fractional.shares.clone();
         let value = lagrangian.respond(&mut fractional, size);
         let blend = LATEST_SHARE.max(1.0 / step as f32);
         let means = best.iterate.fractional.shares.iter_mut();
-        means.zip(&fractional.shares).for_each(|(mean, share)| *mean += blend * (share - *mean));
+        means
+            .zip(&fractional.shares)
+            .for_each(|(mean, share)| *mean += blend * (share - *mean));
         if value > best.bound {
             best.bound = value;
             best.iterate.fractional.row_prices.clone_from(&fractional.row_prices);
@@ -121,7 +148,10 @@ pub fn ascend(
             break;
         }
         // The prices answer to where the shares are heading, which damps the swings between the two.
-        ahead.iter_mut().zip(&fractional.shares).for_each(|(before, now)| *before = 2.0 * now - *before);
+        ahead
+            .iter_mut()
+            .zip(&fractional.shares)
+            .for_each(|(before, now)| *before = 2.0 * now - *before);
         lagrangian.adjust(&ahead, size);
     }
     best

@@ -83,7 +83,13 @@ impl PricedBlock {
     /// It shares the costs of the block `like`, if they are the same.
     pub fn of(structure: Arc<BlockStructure>, lp: &RecourseLp, first_decision: usize, like: Option<&Self>) -> Self {
         let BlockStructure { shape, upstream } = &*structure;
-        let usable_cost = |column: usize| if lp.most[column] > 0.0 { lp.cost[column] } else { f64::INFINITY };
+        let usable_cost = |column: usize| {
+            if lp.most[column] > 0.0 {
+                lp.cost[column]
+            } else {
+                f64::INFINITY
+            }
+        };
         let priced_rows = shape.item_rows.iter().chain(&shape.rows[..shape.limit_count]);
         let (floors, mut ceilings): (Vec<_>, Vec<_>) =
             priced_rows.map(|&row| price_range(lp.matrix.senses[row])).unzip();
@@ -91,7 +97,9 @@ impl PricedBlock {
         let deliveries = &shape.columns[..shape.deliveries()];
         let mut costs = Vec::from_iter(deliveries.iter().map(|&column| usable_cost(column as usize) as f32));
         // No demand is worth more than a column that can meet all of it and needs nothing, as a shortfall does.
-        let outright = shape.routes[shape.outlets[0].routes.clone()].iter().filter(|it| shape.entries(it).is_empty());
+        let outright = shape.routes[shape.outlets[0].routes.clone()]
+            .iter()
+            .filter(|it| shape.entries(it).is_empty());
         for at in outright.flat_map(|route| route.columns.clone()) {
             let item = shape.items[at] as usize;
             if lp.most[shape.columns[at] as usize] >= lp.rhs[shape.item_rows[item]] {
@@ -132,7 +140,11 @@ impl PricedBlock {
             premiums,
             structure: Arc::clone(&structure),
         };
-        upstream.others.iter().filter(|way| lp.most[way.column] > 0.0).for_each(|way| block.add_loose(way, lp));
+        upstream
+            .others
+            .iter()
+            .filter(|way| lp.most[way.column] > 0.0)
+            .for_each(|way| block.add_loose(way, lp));
         block.rooms = block.find_rooms();
         block.scales = block.find_scales();
         block
@@ -158,7 +170,11 @@ impl PricedBlock {
     }
 
     fn add_loose(&mut self, &Move { route, column }: &Move, lp: &RecourseLp) {
-        let loose = LooseColumn { route, cost: lp.cost[column], most: lp.most[column] };
+        let loose = LooseColumn {
+            route,
+            cost: lp.cost[column],
+            most: lp.most[column],
+        };
         let shape = &self.structure.shape;
         let outlet = shape.routes[route].outlet;
         let mut entries = shape.entries(&shape.routes[route]).iter();
@@ -195,7 +211,11 @@ impl PricedBlock {
             coefficients[entry.place] = coefficients[entry.place].max(entry.value.abs());
         }
         let scale = |(size, coefficient): (f64, f64)| (coefficient * size.max(coefficient * share)) as f32;
-        self.demands.iter().copied().chain(sizes.into_iter().zip(coefficients).map(scale)).collect()
+        self.demands
+            .iter()
+            .copied()
+            .chain(sizes.into_iter().zip(coefficients).map(scale))
+            .collect()
     }
 }
 
@@ -207,8 +227,15 @@ fn supplies(shape: &Shape, upstream: &Upstream, lp: &RecourseLp) -> Vec<bool> {
         lp.matrix.starts[row + 1] - lp.matrix.starts[row]
     };
     let mut is_supply = vec![false; shape.limit_count];
-    for producer in upstream.producers.iter().filter(|producer| inputs(shape, producer).next().is_none()) {
-        let limits = shape.entries(&shape.routes[producer.way.route]).iter().filter(|it| it.place < shape.limit_count);
+    for producer in upstream
+        .producers
+        .iter()
+        .filter(|producer| inputs(shape, producer).next().is_none())
+    {
+        let limits = shape
+            .entries(&shape.routes[producer.way.route])
+            .iter()
+            .filter(|it| it.place < shape.limit_count);
         let caps = limits.filter(|it| it.value == 1.0 && lp.matrix.senses[shape.rows[it.place]] == Sense::AtMost);
         if let Some(widest) = caps.filter(|entry| owners[entry.place] == 0).max_by_key(width) {
             is_supply[widest.place] = true;
@@ -223,7 +250,10 @@ fn held_by_rent(shape: &Shape, premiums: &Premiums) -> Vec<bool> {
         is_held[route.outlet] &= premiums.on_route(shape, route, &premiums.usages) > 0.0;
     }
     for route in &shape.routes[shape.delivering..] {
-        let drawn = shape.entries(route).iter().filter(|it| it.value < 0.0 && premiums.usages[it.place] > 0.0);
+        let drawn = shape
+            .entries(route)
+            .iter()
+            .filter(|it| it.value < 0.0 && premiums.usages[it.place] > 0.0);
         drawn.for_each(|entry| is_held[premiums.owners[entry.place]] = false);
     }
     is_held
@@ -233,7 +263,11 @@ fn limit_links(shape: &Shape, lp: &RecourseLp) -> Vec<LimitLink> {
     let limits = &shape.rows[..shape.limit_count];
     let of_limit = |link: &Link| {
         let place = limits.binary_search(&link.row).ok()?;
-        Some(LimitLink { place, decision: link.column.0, coefficient: link.coefficient })
+        Some(LimitLink {
+            place,
+            decision: link.column.0,
+            coefficient: link.coefficient,
+        })
     };
     lp.links.iter().filter_map(of_limit).collect()
 }

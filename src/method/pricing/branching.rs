@@ -42,7 +42,10 @@ pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<S
         decisions.sort_unstable();
         decisions.dedup();
         let outlet_of = |&decision: &usize| {
-            let before = problem.outlets.partition_point(|states| states.start <= decision).checked_sub(1)?;
+            let before = problem
+                .outlets
+                .partition_point(|states| states.start <= decision)
+                .checked_sub(1)?;
             Some(problem.outlets[before].clone()).filter(|states| states.contains(&decision) && states.len() > 1)
         };
         let mut ranges = Vec::from_iter(decisions.iter().filter_map(outlet_of));
@@ -54,7 +57,11 @@ pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<S
             if taking().count() < own.len() {
                 let share =
                     taking().map(|&pattern| shares[pattern as usize]).sum::<f32>() / total.max(f32::MIN_POSITIVE);
-                splits.push(Split { unit: patterns.unit(own[0]), decisions, share });
+                splits.push(Split {
+                    unit: patterns.unit(own[0]),
+                    decisions,
+                    share,
+                });
             }
         }
     }
@@ -86,7 +93,10 @@ impl SplitHistory {
     fn expected_rise(&self, split: &Split, takes: bool) -> f64 {
         let all = self.all[usize::from(takes)];
         let typical = (all.total + 1.0) / (all.count + 1.0);
-        let own = self.known.get(&split.decisions).map_or_else(Rises::default, |own| own[usize::from(takes)]);
+        let own = self
+            .known
+            .get(&split.decisions)
+            .map_or_else(Rises::default, |own| own[usize::from(takes)]);
         split.distance(takes) * (own.total + PRIOR_TRIALS * typical) / (own.count + PRIOR_TRIALS)
     }
 
@@ -94,7 +104,10 @@ impl SplitHistory {
     pub fn best(&self, problem: &PricedProblem, allowed: &[u32], shares: &[f32], picks: &Picks) -> Option<Split> {
         let patterns = &problem.patterns;
         let mut least_penalties = vec![f64::INFINITY; patterns.unit_count];
-        for &pattern in allowed.iter().filter(|&&pattern| picks.chosen[patterns.unit(pattern)] != pattern) {
+        for &pattern in allowed
+            .iter()
+            .filter(|&&pattern| picks.chosen[patterns.unit(pattern)] != pattern)
+        {
             let least = &mut least_penalties[patterns.unit(pattern)];
             *least = least.min(picks.penalty(patterns, pattern));
         }
@@ -102,7 +115,9 @@ impl SplitHistory {
             true => self.expected_rise(split, true) * self.expected_rise(split, false),
             false => -least_penalties[split.unit],
         };
-        let scored = splits(problem, allowed, shares).into_iter().map(|split| (score(&split), split));
+        let scored = splits(problem, allowed, shares)
+            .into_iter()
+            .map(|split| (score(&split), split));
         scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, split)| split)
     }
 }

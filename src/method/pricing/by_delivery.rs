@@ -24,23 +24,38 @@ pub struct ByDelivery<'p> {
 impl<'p> ByDelivery<'p> {
     pub fn new(problem: &'p PricedProblem, weights: &'p [f64]) -> Self {
         let all_knapsacks = problem.blocks.iter().map(|_| BlockKnapsacks::default()).collect();
-        Self { problem, weights, all_knapsacks, listed: 0 }
+        Self {
+            problem,
+            weights,
+            all_knapsacks,
+            listed: 0,
+        }
     }
 
     /// The blocks that count, each with its weight.
     fn counted(&self) -> impl Iterator<Item = (&'p PricedBlock, &BlockKnapsacks, f64)> {
         let all = self.problem.blocks.iter().zip(&self.all_knapsacks).zip(self.weights);
-        all.map(|((block, knapsacks), &weight)| (block, knapsacks, weight)).filter(|it| it.2 > 0.0)
+        all.map(|((block, knapsacks), &weight)| (block, knapsacks, weight))
+            .filter(|it| it.2 > 0.0)
     }
 
     /// Does some work in each block that counts, and says whether any of it said so.
     fn in_each_block(&mut self, work: impl Fn(&PricedBlock, &mut BlockKnapsacks) -> bool + Sync) -> bool {
-        let Self { problem, weights, all_knapsacks, listed } = self;
+        let Self {
+            problem,
+            weights,
+            all_knapsacks,
+            listed,
+        } = self;
         let work = |(index, knapsacks): (usize, &mut BlockKnapsacks)| {
             weights[index] > 0.0 && work(&problem.blocks[index], knapsacks)
         };
         if *listed >= LEAST_SHARED_WORK && all_knapsacks.len() > 1 {
-            all_knapsacks.par_iter_mut().enumerate().map(work).reduce(|| false, |a, b| a || b)
+            all_knapsacks
+                .par_iter_mut()
+                .enumerate()
+                .map(work)
+                .reduce(|| false, |a, b| a || b)
         } else {
             all_knapsacks.iter_mut().enumerate().map(work).fold(false, |a, b| a | b)
         }
@@ -71,7 +86,12 @@ impl DemandRelaxation for ByDelivery<'_> {
         self.listed = usize::MAX;
         self.in_each_block(|block, knapsacks| {
             knapsacks.multipliers.start(block, &prices[block.prices()]);
-            knapsacks.relist(block, &possible[block.first_decision..], &openness[block.first_decision..], spread);
+            knapsacks.relist(
+                block,
+                &possible[block.first_decision..],
+                &openness[block.first_decision..],
+                spread,
+            );
             false
         });
         self.listed = self.counted().map(|(_, knapsacks, _)| knapsacks.list.loads.len()).sum();
@@ -138,6 +158,10 @@ impl DemandRelaxation for ByDelivery<'_> {
     fn block_duals(&self, piece: usize) -> BlockDuals<'_> {
         let knapsacks = &self.all_knapsacks[piece];
         let items = &knapsacks.multipliers.prices[..self.problem.blocks[piece].demands.len()];
-        BlockDuals { items, duals: &knapsacks.list.duals, rents: knapsacks.rents() }
+        BlockDuals {
+            items,
+            duals: &knapsacks.list.duals,
+            rents: knapsacks.rents(),
+        }
     }
 }

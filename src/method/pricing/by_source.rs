@@ -29,19 +29,35 @@ struct SharedKnapsack {
 impl SharedKnapsack {
     fn set_rent(&mut self, shared: &SharedOutlet, block: usize, rent: f32) {
         let rise = rent - std::mem::replace(&mut self.rents[block], rent);
-        self.wanted.iter_mut().for_each(|(option, gain)| *gain -= rise * shared.options[*option].loads[block]);
+        self.wanted
+            .iter_mut()
+            .for_each(|(option, gain)| *gain -= rise * shared.options[*option].loads[block]);
     }
 
     fn revalue(&mut self, rooms: &[f32]) {
-        let rent: f32 = self.rents.iter().zip(rooms).filter(|it| *it.0 > 0.0).map(|(rent, room)| rent * room).sum();
-        self.value = -f64::from(rent) - self.wanted.iter().map(|&(_, gain)| f64::from(gain.max(0.0))).sum::<f64>();
+        let rent: f32 = self
+            .rents
+            .iter()
+            .zip(rooms)
+            .filter(|it| *it.0 > 0.0)
+            .map(|(rent, room)| rent * room)
+            .sum();
+        self.value = -f64::from(rent)
+            - self
+                .wanted
+                .iter()
+                .map(|&(_, gain)| f64::from(gain.max(0.0)))
+                .sum::<f64>();
     }
 
     /// The block whose capacity is furthest from being just full, of those whose rent can move that way.
     fn least_balanced(&self, shared: &SharedOutlet, rooms: &[f32], margin: f32, last: Option<usize>) -> Option<usize> {
         let mut excesses = Vec::from_iter(rooms.iter().map(|room| -room));
         for &(option, _) in self.wanted.iter().filter(|it| it.1 > 0.0) {
-            excesses.iter_mut().zip(&shared.options[option].loads).for_each(|(excess, load)| *excess += load);
+            excesses
+                .iter_mut()
+                .zip(&shared.options[option].loads)
+                .for_each(|(excess, load)| *excess += load);
         }
         let can_move = |&block: &usize| match excesses[block] > 0.0 {
             true => self.rents[block] < margin * shared.weights[block],
@@ -53,19 +69,40 @@ impl SharedKnapsack {
 
     fn improve(&mut self, shared: &SharedOutlet, rooms: &[f32], shrinking: f32) {
         let mut trial = self.clone();
-        let margin = self.wanted.iter().map(|it| shared.options[it.0].margin).fold(f32::INFINITY, f32::min);
+        let margin = self
+            .wanted
+            .iter()
+            .map(|it| shared.options[it.0].margin)
+            .fold(f32::INFINITY, f32::min);
         for block in (0..rooms.len()).filter(|&block| self.rents[block] > 0.0) {
-            trial.set_rent(shared, block, (shrinking * self.rents[block]).min(margin * shared.weights[block]));
+            trial.set_rent(
+                shared,
+                block,
+                (shrinking * self.rents[block]).min(margin * shared.weights[block]),
+            );
         }
         let mut last = None;
         for _ in 0..MOST_RENT_CHANGES {
-            let Some(block) = trial.least_balanced(shared, rooms, margin, last) else { break };
+            let Some(block) = trial.least_balanced(shared, rooms, margin, last) else {
+                break;
+            };
             let bid = |&(option, gain): &(usize, f32)| {
                 let load = shared.options[option].loads[block];
-                Bid { gain: gain / load + trial.rents[block], load }
+                Bid {
+                    gain: gain / load + trial.rents[block],
+                    load,
+                }
             };
-            let mut bids = Vec::from_iter(trial.wanted.iter().map(bid).filter(|bid| bid.load > 0.0 && bid.gain > 0.0));
-            let rent = clearing_rent(&mut bids, rooms[block]).price.min(margin * shared.weights[block]);
+            let mut bids = Vec::from_iter(
+                trial
+                    .wanted
+                    .iter()
+                    .map(bid)
+                    .filter(|bid| bid.load > 0.0 && bid.gain > 0.0),
+            );
+            let rent = clearing_rent(&mut bids, rooms[block])
+                .price
+                .min(margin * shared.weights[block]);
             trial.set_rent(shared, block, rent);
             last = Some(block);
         }
@@ -97,12 +134,22 @@ impl<'p> BySource<'p> {
     pub fn new(problem: &'p PricedProblem, table: &'p SourceTable) -> Self {
         let knapsacks = |shared: &SharedOutlet| {
             vec![
-                SharedKnapsack { rents: vec![0.0; shared.places.len()], ..SharedKnapsack::default() };
+                SharedKnapsack {
+                    rents: vec![0.0; shared.places.len()],
+                    ..SharedKnapsack::default()
+                };
                 shared.rooms.len()
             ]
         };
         let knapsacks = table.shared_outlets.iter().map(knapsacks).collect();
-        Self { problem, table, prices: Vec::new(), knapsacks, step_scale: StepScale::default(), rounds: 0 }
+        Self {
+            problem,
+            table,
+            prices: Vec::new(),
+            knapsacks,
+            step_scale: StepScale::default(),
+            rounds: 0,
+        }
     }
 
     pub fn first_prices(table: &SourceTable) -> Vec<f32> {
@@ -116,7 +163,9 @@ impl<'p> BySource<'p> {
     /// What a source must save for each customer to be worth taking.
     fn thresholds(&self) -> Vec<f64> {
         let customers = self.table.customers.iter().zip(&self.prices);
-        customers.map(|(customer, &price)| (customer.worth - customer.volume * f64::from(price)).max(0.0)).collect()
+        customers
+            .map(|(customer, &price)| (customer.worth - customer.volume * f64::from(price)).max(0.0))
+            .collect()
     }
 }
 
@@ -161,7 +210,12 @@ impl DemandRelaxation for BySource<'_> {
                 for (place, option) in shared.options.iter().enumerate() {
                     let gain = option.savings[rank] - thresholds[option.customer];
                     if gain > 0.0 {
-                        let rent: f32 = knapsack.rents.iter().zip(&option.loads).map(|(rent, load)| rent * load).sum();
+                        let rent: f32 = knapsack
+                            .rents
+                            .iter()
+                            .zip(&option.loads)
+                            .map(|(rent, load)| rent * load)
+                            .sum();
                         knapsack.wanted.push((place, gain as f32 - rent));
                         self.step_scale.listed_volume +=
                             self.table.customers[option.customer].volume / shared.rooms.len() as f64;
@@ -195,13 +249,30 @@ impl DemandRelaxation for BySource<'_> {
 
     fn add_values(&self, values: &mut [f64]) -> f64 {
         let mut constant = self.table.constant;
-        values.iter_mut().zip(&self.table.values).for_each(|(value, fixed)| *value += fixed);
+        values
+            .iter_mut()
+            .zip(&self.table.values)
+            .for_each(|(value, fixed)| *value += fixed);
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
-            shared.states.clone().zip(knapsacks).for_each(|(state, knapsack)| values[state] += knapsack.value);
-            constant += if shared.states.is_empty() { knapsacks[0].value } else { 0.0 };
+            shared
+                .states
+                .clone()
+                .zip(knapsacks)
+                .for_each(|(state, knapsack)| values[state] += knapsack.value);
+            constant += if shared.states.is_empty() {
+                knapsacks[0].value
+            } else {
+                0.0
+            };
         }
         constant
-            + self.table.customers.iter().zip(self.thresholds()).map(|(customer, it)| customer.worth - it).sum::<f64>()
+            + self
+                .table
+                .customers
+                .iter()
+                .zip(self.thresholds())
+                .map(|(customer, it)| customer.worth - it)
+                .sum::<f64>()
     }
 
     fn add_masses(&self, masses: &mut [f64]) -> StepScale {
@@ -209,8 +280,10 @@ impl DemandRelaxation for BySource<'_> {
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
             for (state, knapsack) in shared.states.clone().zip(knapsacks) {
                 let taken = knapsack.wanted.iter().filter(|it| it.1 >= 0.0);
-                masses[state] +=
-                    lead * taken.map(|it| self.table.customers[shared.options[it.0].customer].volume).sum::<f64>();
+                masses[state] += lead
+                    * taken
+                        .map(|it| self.table.customers[shared.options[it.0].customer].volume)
+                        .sum::<f64>();
             }
         }
         self.step_scale
@@ -222,8 +295,11 @@ impl DemandRelaxation for BySource<'_> {
         self.prices.iter_mut().for_each(|price| *price += step);
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
             let always = shared.states.is_empty().then_some(&1.0);
-            for (&open, knapsack) in
-                openness[shared.states.clone()].iter().chain(always).zip(knapsacks).filter(|it| *it.0 != 0.0)
+            for (&open, knapsack) in openness[shared.states.clone()]
+                .iter()
+                .chain(always)
+                .zip(knapsacks)
+                .filter(|it| *it.0 != 0.0)
             {
                 for &(option, gain) in &knapsack.wanted {
                     let customer = shared.options[option].customer;
@@ -241,7 +317,9 @@ impl DemandRelaxation for BySource<'_> {
         let block = &self.problem.blocks[piece];
         let mut rents = vec![0.0; block.rooms.len()];
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
-            let Ok(place) = shared.places.binary_search_by_key(&piece, |it| it.0) else { continue };
+            let Ok(place) = shared.places.binary_search_by_key(&piece, |it| it.0) else {
+                continue;
+            };
             for (rank, knapsack) in knapsacks.iter().enumerate() {
                 let rent = f64::from(knapsack.rents[place]) / f64::from(shared.weights[place]);
                 rents[shared.places[place].1 * block.ranks() + rank] = rent;

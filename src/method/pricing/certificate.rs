@@ -43,24 +43,49 @@ impl<'d> StateDuals<'d> {
         let shape = block.shape();
         let premiums = &block.premiums;
         let allowed = |row: usize, dual: f64| {
-            if dual.is_finite() && lp.matrix.senses[row].allows_dual(dual) { dual } else { 0.0 }
+            if dual.is_finite() && lp.matrix.senses[row].allows_dual(dual) {
+                dual
+            } else {
+                0.0
+            }
         };
-        let items = shape.item_rows.iter().zip(block_duals.items).map(|(&row, &price)| allowed(row, f64::from(price)));
-        let base = Vec::from_iter(shape.rows.iter().zip(block_duals.duals).map(|(&row, &dual)| allowed(row, dual)));
+        let items = shape
+            .item_rows
+            .iter()
+            .zip(block_duals.items)
+            .map(|(&row, &price)| allowed(row, f64::from(price)));
+        let base = Vec::from_iter(
+            shape
+                .rows
+                .iter()
+                .zip(block_duals.duals)
+                .map(|(&row, &dual)| allowed(row, dual)),
+        );
         let shift = |rank: usize, place: usize| match premiums.owners[place] {
             0 => 0.0,
             outlet => {
                 let rent = block_duals.rents[outlet * block.ranks() + rank];
-                allowed(shape.rows[place], premiums.extras[rank][place] + rent * premiums.usages[place])
+                allowed(
+                    shape.rows[place],
+                    premiums.extras[rank][place] + rent * premiums.usages[place],
+                )
             }
         };
         let shifts = (0..block.ranks()).map(|rank| (0..base.len()).map(|place| shift(rank, place)).collect());
-        Self { items: items.collect(), shifts: shifts.collect(), base, owners: &premiums.owners }
+        Self {
+            items: items.collect(),
+            shifts: shifts.collect(),
+            base,
+            owners: &premiums.owners,
+        }
     }
 
     /// The least that a row's shift can add to the cost of a coefficient, whatever its owner's state.
     fn least_shift(&self, place: usize, coefficient: f64) -> f64 {
-        self.shifts.iter().map(|shifts| rounded_down(-coefficient * shifts[place])).fold(0.0, f64::min)
+        self.shifts
+            .iter()
+            .map(|shifts| rounded_down(-coefficient * shifts[place]))
+            .fold(0.0, f64::min)
     }
 
     /// The least that the rows add to the cost of a route's columns, with its outlet in the state of this rank.
@@ -99,20 +124,34 @@ impl LinearBound {
 
     /// What the rows' right-hand sides are worth.
     fn add_rows(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals) {
-        for (&row, dual) in shape.item_rows.iter().zip(&duals.items).chain(shape.rows.iter().zip(&duals.base)) {
+        for (&row, dual) in shape
+            .item_rows
+            .iter()
+            .zip(&duals.items)
+            .chain(shape.rows.iter().zip(&duals.base))
+        {
             self.constant += rounded_down(dual * lp.rhs[row]);
         }
         let mut places = vec![None; lp.rhs.len()];
         for (place, &row) in shape.rows.iter().enumerate() {
             places[row] = Some(place);
             for (rank, shifts) in duals.shifts.iter().enumerate().filter(|_| lp.rhs[row] != 0.0) {
-                self.add(shape, duals.owners[place], rank, rounded_down(shifts[place] * lp.rhs[row]));
+                self.add(
+                    shape,
+                    duals.owners[place],
+                    rank,
+                    rounded_down(shifts[place] * lp.rhs[row]),
+                );
             }
         }
         for link in &lp.links {
             let decision = link.column.0;
             let slope = if let Some(place) = places[link.row] {
-                let shift = match shape.outlets[duals.owners[place]].states.clone().position(|it| it == decision) {
+                let shift = match shape.outlets[duals.owners[place]]
+                    .states
+                    .clone()
+                    .position(|it| it == decision)
+                {
                     Some(rank) => rounded_down(-link.coefficient * duals.shifts[rank][place]),
                     None => duals.least_shift(place, link.coefficient),
                 };
@@ -148,14 +187,23 @@ impl LinearBound {
             surcharges.extend((0..ranks).map(|rank| duals.surcharge(shape, route, rank)));
             // A column that needs one state gains nothing in the others.
             if let Some(needed) = rank_needed(shape, route) {
-                surcharges.iter_mut().enumerate().filter(|it| it.0 != needed).for_each(|it| *it.1 = f64::INFINITY);
+                surcharges
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|it| it.0 != needed)
+                    .for_each(|it| *it.1 = f64::INFINITY);
             }
             let least_surcharge = surcharges.iter().copied().fold(f64::INFINITY, f64::min);
-            let columns = shape.columns[route.columns.clone()].iter().zip(&shape.items[route.columns.clone()]);
+            let columns = shape.columns[route.columns.clone()]
+                .iter()
+                .zip(&shape.items[route.columns.clone()]);
             for (at, (&column, &item)) in route.columns.clone().zip(columns) {
                 let cost = lp.cost[column as usize] + if item == NO_ITEM { 0.0 } else { credits[item as usize] };
                 if cost + least_surcharge < 0.0 {
-                    let source = shape.sources.get(at).filter(|&&source| by_source && source != NO_SOURCE);
+                    let source = shape
+                        .sources
+                        .get(at)
+                        .filter(|&&source| by_source && source != NO_SOURCE);
                     let gains = match source {
                         Some(&source) => self.gains_of(&mut source_places, source as usize, route.outlet, ranks),
                         None => &mut gains[route.outlet * ranks..][..ranks],
@@ -191,13 +239,23 @@ impl WholeBound {
             self.values[block.first_decision + decision] += weight * slope;
             self.size += weight * slope.abs();
         }
-        for ((source, outlet), gains) in bound.source_outlets.into_iter().zip(bound.source_gains.chunks(block.ranks()))
+        for ((source, outlet), gains) in bound
+            .source_outlets
+            .into_iter()
+            .zip(bound.source_gains.chunks(block.ranks()))
         {
             let own = &block.shape().outlets[outlet].states;
             let states = block.first_decision + own.start..block.first_decision + own.end;
             let unseen = || (states.clone(), vec![0.0; states.len().max(1)]);
-            let known = self.source_gains.entry(block.first_decision + source).or_insert_with(unseen);
-            known.1.iter_mut().zip(gains).for_each(|(total, gain)| *total += weight * rounded_down(*gain));
+            let known = self
+                .source_gains
+                .entry(block.first_decision + source)
+                .or_insert_with(unseen);
+            known
+                .1
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(total, gain)| *total += weight * rounded_down(*gain));
             // What a source gains at two outlets can't be split between them.
             if known.0 != states {
                 self.constant = f64::NEG_INFINITY;
@@ -214,11 +272,16 @@ impl WholeBound {
             for source in sources {
                 let cost = self.values[source.0] + price;
                 self.constant += cost.min(0.0);
-                let Some((states, gains)) = self.source_gains.get(&source.0) else { continue };
+                let Some((states, gains)) = self.source_gains.get(&source.0) else {
+                    continue;
+                };
                 for (rank, gain) in gains.iter().enumerate() {
                     let term = rounded_down(*gain) + rounded_down(cost);
-                    let total =
-                        if states.is_empty() { &mut self.constant } else { &mut self.values[states.start + rank] };
+                    let total = if states.is_empty() {
+                        &mut self.constant
+                    } else {
+                        &mut self.values[states.start + rank]
+                    };
                     *total += term.min(0.0) - cost.min(0.0);
                 }
             }
@@ -230,7 +293,14 @@ impl Certificate {
     /// For the Lagrangian function's allowed patterns, at prices that it has found since its start.
     pub fn of(lagrangian: &mut LagrangianFunction, iterate: &Iterate, evaluator: &RecourseEvaluator) -> Self {
         lagrangian.settle(iterate);
-        let LagrangianFunction { problem, weights, relaxation, allowed, possible, .. } = &*lagrangian;
+        let LagrangianFunction {
+            problem,
+            weights,
+            relaxation,
+            allowed,
+            possible,
+            ..
+        } = &*lagrangian;
         let patterns = &problem.patterns;
         let source_prices = relaxation.source_prices();
         let linear_bound = |&piece: &usize| {
@@ -239,15 +309,25 @@ impl Certificate {
             evaluator.with_lp(piece, |lp, first_decision| {
                 let duals = StateDuals::of(block, &relaxation.block_duals(piece), lp);
                 bound.add_rows(block.shape(), lp, &duals);
-                bound.add_columns(block.shape(), lp, &duals, &possible[first_decision..], source_prices.is_some());
+                bound.add_columns(
+                    block.shape(),
+                    lp,
+                    &duals,
+                    &possible[first_decision..],
+                    source_prices.is_some(),
+                );
             });
             bound
         };
         let pieces = Vec::from_iter((0..weights.len()).filter(|&piece| weights[piece] > 0.0));
         let bounds: Vec<LinearBound> = pieces.par_iter().map(linear_bound).collect();
 
-        let mut whole =
-            WholeBound { constant: 0.0, values: problem.outlays.clone(), source_gains: BTreeMap::new(), size: 0.0 };
+        let mut whole = WholeBound {
+            constant: 0.0,
+            values: problem.outlays.clone(),
+            source_gains: BTreeMap::new(),
+            size: 0.0,
+        };
         for (piece, bound) in pieces.into_iter().zip(bounds) {
             whole.add(&problem.blocks[piece], weights[piece], bound);
         }
@@ -262,12 +342,17 @@ impl Certificate {
         }
         let bound = whole.constant + picks.total - LAGRANGIAN_ROUNDING * whole.size;
         let is_sound = bound.is_finite() && whole.values.iter().all(|value| value.is_finite());
-        Self { bound: if is_sound { bound } else { f64::NEG_INFINITY }, picks }
+        Self {
+            bound: if is_sound { bound } else { f64::NEG_INFINITY },
+            picks,
+        }
     }
 
     /// The bound of the designs that take all these patterns, each of another unit.
     pub fn bound_with(&self, patterns: &Patterns, chosen: &[u32]) -> f64 {
-        let penalties = chosen.iter().map(|&pattern| rounded_down(self.picks.penalty(patterns, pattern)).max(0.0));
+        let penalties = chosen
+            .iter()
+            .map(|&pattern| rounded_down(self.picks.penalty(patterns, pattern)).max(0.0));
         self.bound + penalties.sum::<f64>()
     }
 }

@@ -41,7 +41,10 @@ impl Picks {
         for &pattern in allowed {
             let own: f64 = patterns.taken(pattern).iter().map(|&decision| values[decision]).sum();
             let rows = patterns.rows.iter().zip(row_prices);
-            let cost = own + rows.map(|(row, price)| price * row.amounts[pattern as usize]).sum::<f64>();
+            let cost = own
+                + rows
+                    .map(|(row, price)| price * row.amounts[pattern as usize])
+                    .sum::<f64>();
             self.own_costs[pattern as usize] = own;
             self.costs[pattern as usize] = cost;
             match self.chosen.get_mut(patterns.unit(pattern)) {
@@ -95,14 +98,27 @@ impl Picks {
         let retreat = |&pattern: &u32| {
             let relief = strain(from) - strain(pattern);
             let rise = self.costs[pattern as usize] - self.costs[from as usize];
-            (relief > 0.0).then(|| Retreat { rate: rise / relief, relief, pattern })
+            (relief > 0.0).then(|| Retreat {
+                rate: rise / relief,
+                relief,
+                pattern,
+            })
         };
         own.iter().filter_map(retreat).min_by(|a, b| a.rate.total_cmp(&b.rate))
     }
 
     fn add_up(&mut self, patterns: &Patterns) {
-        let limits = patterns.rows.iter().zip(&self.row_prices).map(|(row, &price)| price * priced_limit(row, price));
-        self.total = self.chosen.iter().map(|&pattern| self.costs[pattern as usize]).sum::<f64>() - limits.sum::<f64>();
+        let limits = patterns
+            .rows
+            .iter()
+            .zip(&self.row_prices)
+            .map(|(row, &price)| price * priced_limit(row, price));
+        self.total = self
+            .chosen
+            .iter()
+            .map(|&pattern| self.costs[pattern as usize])
+            .sum::<f64>()
+            - limits.sum::<f64>();
     }
 
     pub fn activity(&self, row: &SharedRow) -> f64 {

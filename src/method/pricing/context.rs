@@ -50,8 +50,17 @@ impl<'c> SearchContext<'c, '_, '_> {
     pub fn raise_root(&mut self, steps: usize) -> bool {
         let aim = self.objective.cutoff();
         let before = self.root.certificate.bound;
-        let schedule = StepSchedule { aim, ..self.schedule_for(aim - before).at_length(steps) };
-        let iterate = ascend(&mut self.lagrangians[0], &self.root.allowed, &self.root.iterate, schedule).iterate;
+        let schedule = StepSchedule {
+            aim,
+            ..self.schedule_for(aim - before).at_length(steps)
+        };
+        let iterate = ascend(
+            &mut self.lagrangians[0],
+            &self.root.allowed,
+            &self.root.iterate,
+            schedule,
+        )
+        .iterate;
         let certificate = Certificate::of(&mut self.lagrangians[0], &iterate, self.objective.evaluator);
         let after = certificate.bound;
         if after > before {
@@ -63,13 +72,21 @@ impl<'c> SearchContext<'c, '_, '_> {
 
     /// Costs a design exactly, and offers it to the search. Returns its weighted cost, if it has a plan.
     pub fn cost(&mut self, design: &EstimatedDesign) -> Result<Option<f64>> {
-        let bound = self.root.certificate.bound_with(&self.lagrangians[0].problem.patterns, &design.chosen);
+        let bound = self
+            .root
+            .certificate
+            .bound_with(&self.lagrangians[0].problem.patterns, &design.chosen);
         self.objective.cost(&mut self.lagrangians[0], design, bound)
     }
 
     /// All the designs.
     pub fn whole(&self) -> PricedNode {
         let start = Arc::clone(&self.root.iterate);
-        PricedNode { allowed: self.root.allowed.clone(), start, bound: f64::NEG_INFINITY, origin: None }
+        PricedNode {
+            allowed: self.root.allowed.clone(),
+            start,
+            bound: f64::NEG_INFINITY,
+            origin: None,
+        }
     }
 }

@@ -37,15 +37,23 @@ impl EstimatedDesign {
 fn best_by(problem: &PricedProblem, allowed: &[u32], score: impl Fn(u32) -> f64) -> Option<Vec<u32>> {
     let patterns = &problem.patterns;
     let by_score = |a: &u32, b: &u32| score(*a).total_cmp(&score(*b));
-    let mut favourites =
-        Vec::from_iter(patterns.by_unit(allowed).filter_map(|own| own.iter().copied().max_by(by_score)));
+    let mut favourites = Vec::from_iter(
+        patterns
+            .by_unit(allowed)
+            .filter_map(|own| own.iter().copied().max_by(by_score)),
+    );
     if let Some(chosen) = patterns.propagated(favourites.clone()) {
         return Some(chosen);
     }
     favourites.sort_by(|a, b| by_score(b, a));
     let mut allowed = allowed.to_vec();
     for unit in favourites.into_iter().map(|favourite| patterns.unit(favourite)) {
-        let mut own = Vec::from_iter(allowed.iter().copied().filter(|&pattern| patterns.unit(pattern) == unit));
+        let mut own = Vec::from_iter(
+            allowed
+                .iter()
+                .copied()
+                .filter(|&pattern| patterns.unit(pattern) == unit),
+        );
         own.sort_by(|a, b| by_score(b, a));
         let only = |pattern: u32| {
             let stays = |other: &u32| *other == pattern || patterns.unit(*other) != unit;
@@ -72,7 +80,12 @@ pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32],
     }
     let score = |pattern: u32| {
         let used = uses[patterns.unit(pattern)];
-        problem.room_of(pattern) * if if_used { used - f64::from(NEARLY_SURE) } else { used + 1.0 }
+        problem.room_of(pattern)
+            * if if_used {
+                used - f64::from(NEARLY_SURE)
+            } else {
+                used + 1.0
+            }
     };
     best_by(problem, allowed, score)
 }
@@ -110,7 +123,9 @@ impl Dive<'_, '_> {
         let patterns = &problem.patterns;
         self.lagrangian.settle(iterate);
         allowed.retain(|&pattern| self.lagrangian.picks.penalty(patterns, pattern) <= self.schedule.aim - bound);
-        let Some(allowed) = patterns.propagated(allowed) else { return Vec::new() };
+        let Some(allowed) = patterns.propagated(allowed) else {
+            return Vec::new();
+        };
         let mut doubtful = splits(problem, &allowed, &iterate.fractional.shares);
         doubtful.retain(|split| split.share.min(1.0 - split.share) > NEARLY_SURE);
         doubtful.sort_by(|a, b| b.share.total_cmp(&a.share));
@@ -147,7 +162,12 @@ impl Dive<'_, '_> {
             }
             let is_design = allowed.len() == problem.patterns.unit_count;
             let steps = if is_design { STEPS_TO_ESTIMATE } else { STEPS_TO_CHOOSE };
-            let ascent = ascend(self.lagrangian, &allowed, &start, StepSchedule { steps, ..self.schedule });
+            let ascent = ascend(
+                self.lagrangian,
+                &allowed,
+                &start,
+                StepSchedule { steps, ..self.schedule },
+            );
             if ascent.bound >= self.schedule.aim {
                 is_diving = false;
             } else if is_design {
@@ -155,7 +175,11 @@ impl Dive<'_, '_> {
                 if self.schedule.is_late() && self.schedule.aim < f64::INFINITY {
                     break;
                 }
-                let design = EstimatedDesign { chosen: allowed, iterate: ascent.iterate, estimate: ascent.bound };
+                let design = EstimatedDesign {
+                    chosen: allowed,
+                    iterate: ascent.iterate,
+                    estimate: ascent.bound,
+                };
                 self.schedule.aim = design.to_beat();
                 best = Some(design);
                 is_diving = false;

@@ -47,7 +47,13 @@ impl ExchangeSearch<'_> {
             .flat_map(|options| &options[0].uses)
             .for_each(|&(resource, amount)| excesses[resource] += amount);
         let places = vec![0; customers.len()];
-        let mut search = ExchangeSearch { customers: &customers, resources, places, excesses, penalty_share: 0.0 };
+        let mut search = ExchangeSearch {
+            customers: &customers,
+            resources,
+            places,
+            excesses,
+            penalty_share: 0.0,
+        };
         for share in PENALTY_SHARES {
             search.penalty_share = share;
             for _ in 0..MOST_PASSES {
@@ -56,7 +62,11 @@ impl ExchangeSearch<'_> {
                 }
             }
         }
-        customers.iter().zip(search.places).map(|(options, place)| options[place].decision).collect()
+        customers
+            .iter()
+            .zip(search.places)
+            .map(|(options, place)| options[place].decision)
+            .collect()
     }
 
     /// Moves a customer, and returns what that adds to the cost.
@@ -96,8 +106,9 @@ impl ExchangeSearch<'_> {
     fn shift_each(&mut self) -> bool {
         let mut gaining = Vec::new();
         for customer in 0..self.customers.len() {
-            if let Some((place, change)) =
-                self.best_shift(customer, usize::MAX).filter(|it| self.is_gain(customer, it.1))
+            if let Some((place, change)) = self
+                .best_shift(customer, usize::MAX)
+                .filter(|it| self.is_gain(customer, it.1))
             {
                 let options = &self.customers[customer];
                 let price = options[place].cost + options[place].rent - options[0].cost - options[0].rent;
@@ -106,7 +117,10 @@ impl ExchangeSearch<'_> {
         }
         gaining.sort_by(|a, b| a.0.total_cmp(&b.0));
         for &(_, customer) in &gaining {
-            if let Some((place, _)) = self.best_shift(customer, usize::MAX).filter(|it| self.is_gain(customer, it.1)) {
+            if let Some((place, _)) = self
+                .best_shift(customer, usize::MAX)
+                .filter(|it| self.is_gain(customer, it.1))
+            {
                 self.move_to(customer, place);
             }
         }
@@ -142,14 +156,20 @@ impl ExchangeSearch<'_> {
         let relief = |&(resource, amount): &(usize, f64)| {
             self.penalty_share * self.resources[resource].penalty * self.excesses[resource].min(amount).max(0.0)
         };
-        let freed = options[from].uses.iter().map(relief).sum::<f64>().max(options[from].rent);
+        let freed = options[from]
+            .uses
+            .iter()
+            .map(relief)
+            .sum::<f64>()
+            .max(options[from].rent);
         if options[place].cost - options[from].cost >= freed {
             return false;
         }
         let change = self.move_to(customer, place);
         for &other in residents.iter().filter(|&&other| other != customer) {
-            if let Some((to, _)) =
-                self.best_shift(other, TRIED_OPTIONS).filter(|it| self.is_gain(customer, change + it.1))
+            if let Some((to, _)) = self
+                .best_shift(other, TRIED_OPTIONS)
+                .filter(|it| self.is_gain(customer, change + it.1))
             {
                 self.move_to(other, to);
                 return true;

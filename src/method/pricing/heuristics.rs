@@ -57,11 +57,23 @@ impl<'c> Heuristics<'c> {
         is_wary: bool,
     ) -> Self {
         let neighbourhoods = Neighbourhoods::new(lagrangian.problem, lagrangian.weights);
-        let weights = reduced.as_ref().map_or(lagrangian.weights, |reduced| &reduced.representatives.weights);
+        let weights = reduced
+            .as_ref()
+            .map_or(lagrangian.weights, |reduced| &reduced.representatives.weights);
         let ample_share = tuning.ample_capacity_percent as f32 / 100.0;
-        let table = tuning.swaps.then(|| SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share));
+        let table = tuning
+            .swaps
+            .then(|| SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share));
         let swaps = table.flatten().map(|table| SwapSearch::new(lagrangian.problem, table));
-        Self { reduced, neighbourhoods, swaps, hopeful: None, costed: None, known: HashSet::new(), is_wary }
+        Self {
+            reduced,
+            neighbourhoods,
+            swaps,
+            hopeful: None,
+            costed: None,
+            known: HashSet::new(),
+            is_wary,
+        }
     }
 
     fn best(&self) -> Option<&EstimatedDesign> {
@@ -71,7 +83,9 @@ impl<'c> Heuristics<'c> {
     /// What the best design would cost, if its estimate is off by as much as that of the one that is costed.
     fn expected_cost(&self) -> f64 {
         let both = self.best().zip(self.costed.as_ref());
-        both.map_or(f64::INFINITY, |(best, (costed, cost))| cost + (best.estimate - costed.estimate))
+        both.map_or(f64::INFINITY, |(best, (costed, cost))| {
+            cost + (best.estimate - costed.estimate)
+        })
     }
 
     /// Searches sets of designs at once, each from its start. Says whether it found one that seems better than the best.
@@ -82,15 +96,29 @@ impl<'c> Heuristics<'c> {
         spare_ascents: usize,
         schedule: StepSchedule,
     ) -> bool {
-        let schedule = StepSchedule { aim: self.best().map_or(f64::INFINITY, EstimatedDesign::to_beat), ..schedule };
+        let schedule = StepSchedule {
+            aim: self.best().map_or(f64::INFINITY, EstimatedDesign::to_beat),
+            ..schedule
+        };
         let known = &self.known;
         let search = |(lagrangian, (allowed, start)): (&mut LagrangianFunction, (Vec<u32>, &Iterate))| {
             let allowed = lagrangian.problem.patterns.propagated(allowed)?;
-            Dive { lagrangian, schedule, spare_ascents, known }.search(allowed, start)
+            Dive {
+                lagrangian,
+                schedule,
+                spare_ascents,
+                known,
+            }
+            .search(allowed, start)
         };
-        let lagrangians = self.reduced.as_mut().map_or(lagrangians, |reduced| &mut reduced.lagrangians);
+        let lagrangians = self
+            .reduced
+            .as_mut()
+            .map_or(lagrangians, |reduced| &mut reduced.lagrangians);
         let found: Vec<EstimatedDesign> = lagrangians.par_iter_mut().zip(sets).filter_map(search).collect();
-        let Some(better) = found.into_iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else { return false };
+        let Some(better) = found.into_iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else {
+            return false;
+        };
         self.known.insert(better.chosen.clone());
         self.hopeful = Some(better);
         true
@@ -102,16 +130,25 @@ impl<'c> Heuristics<'c> {
         representatives: &Representatives,
         design: &EstimatedDesign,
     ) -> EstimatedDesign {
-        let schedule = StepSchedule { steps: STEPS_TO_ESTIMATE, ..context.schedule() };
+        let schedule = StepSchedule {
+            steps: STEPS_TO_ESTIMATE,
+            ..context.schedule()
+        };
         let mut start = design.iterate.clone();
         representatives.spread(context.lagrangians[0].problem, &mut start.prices);
         let ascent = ascend(&mut context.lagrangians[0], &design.chosen, &start, schedule);
-        EstimatedDesign { chosen: design.chosen.clone(), iterate: ascent.iterate, estimate: ascent.bound }
+        EstimatedDesign {
+            chosen: design.chosen.clone(),
+            iterate: ascent.iterate,
+            estimate: ascent.bound,
+        }
     }
 
     /// Costs the hopeful design, and says whether it was better than the one before.
     pub fn cost_best(&mut self, context: &mut SearchContext) -> Result<bool> {
-        let Some(design) = self.hopeful.take() else { return Ok(false) };
+        let Some(design) = self.hopeful.take() else {
+            return Ok(false);
+        };
         // Sources are chosen by the prices of every block.
         let reduced = self.reduced.as_ref().filter(|_| context.objective.has_sources());
         let full = reduced.map(|reduced| Self::price_fully(context, reduced.representatives, &design));
@@ -133,15 +170,30 @@ impl<'c> Heuristics<'c> {
     fn swap_sites(&mut self, context: &mut SearchContext<'c, '_, '_>, near: &Iterate) -> Result<bool> {
         let best = self.best().map(|best| best.chosen.clone());
         let Some(swaps) = &mut self.swaps else { return Ok(false) };
-        let likeliest =
-            likeliest_design(context.lagrangians[0].problem, &context.root.allowed, &near.fractional.shares);
-        let schedule = StepSchedule { steps: STEPS_TO_ESTIMATE, ..context.schedule().with_share_of_time(DIVE_SHARE) };
+        let likeliest = likeliest_design(
+            context.lagrangians[0].problem,
+            &context.root.allowed,
+            &near.fractional.shares,
+        );
+        let schedule = StepSchedule {
+            steps: STEPS_TO_ESTIMATE,
+            ..context.schedule().with_share_of_time(DIVE_SHARE)
+        };
         let found = swaps.improve(&Vec::from_iter(best.into_iter().chain(likeliest)), schedule);
-        let Some(chosen) = found.filter(|chosen| self.known.insert(chosen.clone())) else { return Ok(false) };
+        let Some(chosen) = found.filter(|chosen| self.known.insert(chosen.clone())) else {
+            return Ok(false);
+        };
         context.objective.evaluator.prover().tally().paths.swapped_designs += 1;
-        let lagrangians = self.reduced.as_mut().map_or(&mut context.lagrangians, |reduced| &mut reduced.lagrangians);
+        let lagrangians = self
+            .reduced
+            .as_mut()
+            .map_or(&mut context.lagrangians, |reduced| &mut reduced.lagrangians);
         let ascent = ascend(&mut lagrangians[0], &chosen, near, schedule);
-        self.hopeful = Some(EstimatedDesign { chosen, iterate: ascent.iterate, estimate: ascent.bound });
+        self.hopeful = Some(EstimatedDesign {
+            chosen,
+            iterate: ascent.iterate,
+            estimate: ascent.bound,
+        });
         self.cost_best(context)
     }
 
@@ -177,9 +229,19 @@ impl<'c> Heuristics<'c> {
             return Ok(());
         }
         let schedule = context.schedule().with_share_of_time(DIVE_SHARE);
-        let incumbent =
-            |context: &SearchContext| context.objective.state.incumbent.as_ref().map(|it| states_of(&it.design));
-        for stated in incumbent(context).iter().chain(suggested).take_while(|_| !schedule.is_late()) {
+        let incumbent = |context: &SearchContext| {
+            context
+                .objective
+                .state
+                .incumbent
+                .as_ref()
+                .map(|it| states_of(&it.design))
+        };
+        for stated in incumbent(context)
+            .iter()
+            .chain(suggested)
+            .take_while(|_| !schedule.is_late())
+        {
             self.complete(context, stated, schedule)?;
         }
         self.complete(context, &vec![None; problem.outlays.len()], schedule)?;
@@ -194,7 +256,11 @@ impl<'c> Heuristics<'c> {
         ];
         for last_resort in last_resorts {
             if let Some(chosen) = incumbent(context).is_none().then(last_resort).flatten() {
-                let design = EstimatedDesign { chosen, iterate: Iterate::clone(&root), estimate: f64::INFINITY };
+                let design = EstimatedDesign {
+                    chosen,
+                    iterate: Iterate::clone(&root),
+                    estimate: f64::INFINITY,
+                };
                 context.cost(&design)?;
             }
         }
@@ -215,14 +281,17 @@ impl<'c> Heuristics<'c> {
         if self.swap_sites(context, &near)? {
             return Ok(true);
         }
-        let Some(best) = self.best().cloned() else { return Ok(false) };
+        let Some(best) = self.best().cloned() else {
+            return Ok(false);
+        };
         let root = &context.root;
         let distance = context.objective.best().min(self.expected_cost()) - root.certificate.bound;
         let mut sets = Vec::from_iter(node.map(|node| (node.allowed.clone(), &*node.start)));
         while sets.len() < context.lagrangians.len() {
             let room = PROMISING_SHARE * distance;
             sets.push((
-                self.neighbourhoods.draw(&root.allowed, &best.chosen, &root.certificate.picks, room),
+                self.neighbourhoods
+                    .draw(&root.allowed, &best.chosen, &root.certificate.picks, room),
                 &best.iterate,
             ));
         }
@@ -232,6 +301,10 @@ impl<'c> Heuristics<'c> {
         // Costing takes as long as several neighbourhoods, so it waits until it may end the search, or the gains stop.
         let gain = context.objective.best() - self.expected_cost();
         let may_close = context.objective.cutoff() - gain <= context.root.certificate.bound;
-        if has_improved && !self.is_wary && !may_close { Ok(true) } else { self.cost_best(context) }
+        if has_improved && !self.is_wary && !may_close {
+            Ok(true)
+        } else {
+            self.cost_best(context)
+        }
     }
 }

@@ -46,7 +46,14 @@ pub fn clearing_rent(bids: &mut [Bid], room: f32) -> Rent {
         above += if bid.gain > price { bid.load } else { 0.0 };
         tied += if bid.gain == price { bid.load } else { 0.0 };
     }
-    Rent { price, share: if tied > 0.0 { ((room - above) / tied).clamp(0.0, 1.0) } else { 0.0 } }
+    Rent {
+        price,
+        share: if tied > 0.0 {
+            ((room - above) / tied).clamp(0.0, 1.0)
+        } else {
+            0.0
+        },
+    }
 }
 
 /// What these loads gain beyond `price` for each unit.
@@ -60,7 +67,12 @@ pub fn gain_above(gains: &[f32], loads: &[f32], price: f32) -> f32 {
     for (gains, loads) in gain_chunks.iter().zip(load_chunks) {
         sums = std::array::from_fn(|lane| sums[lane] + term(gains[lane], loads[lane]));
     }
-    sums.iter().sum::<f32>() + other_gains.iter().zip(other_loads).map(|(&gain, &load)| term(gain, load)).sum::<f32>()
+    sums.iter().sum::<f32>()
+        + other_gains
+            .iter()
+            .zip(other_loads)
+            .map(|(&gain, &load)| term(gain, load))
+            .sum::<f32>()
 }
 
 #[cfg(test)]

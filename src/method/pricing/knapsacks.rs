@@ -50,9 +50,15 @@ impl Shortlist {
         listed: &ListedOutlet,
         rank: usize,
     ) -> impl Iterator<Item = (Range<usize>, f32)> + use<'s> {
-        let runs = if listed.has_extras { &self.runs[listed.runs.clone()] } else { &[] };
+        let runs = if listed.has_extras {
+            &self.runs[listed.runs.clone()]
+        } else {
+            &[]
+        };
         let whole = (!listed.has_extras).then(|| (listed.bids.clone(), 0.0));
-        runs.iter().map(move |run| (run.bids.clone(), block.extras[rank][run.route])).chain(whole)
+        runs.iter()
+            .map(move |run| (run.bids.clone(), block.extras[rank][run.route]))
+            .chain(whole)
     }
 
     fn reduced_cost(&self, block: &PricedBlock, loose: &LooseColumn) -> f64 {
@@ -70,7 +76,8 @@ impl Shortlist {
 
 impl BlockKnapsacks {
     pub fn relist(&mut self, block: &PricedBlock, possible: &[bool], openness: &[f32], spread: f32) {
-        self.list.make(block, possible, openness, &mut self.multipliers.prices, spread);
+        self.list
+            .make(block, possible, openness, &mut self.multipliers.prices, spread);
     }
 
     /// Values each possible state at the rent that it last had.
@@ -86,9 +93,15 @@ impl BlockKnapsacks {
                 *gain = (prices[item as usize] - cost - surcharge) * per_load;
             }
         }
-        let of_demands = prices.iter().zip(&block.demands).map(|(&price, &demand)| f64::from(price * demand));
+        let of_demands = prices
+            .iter()
+            .zip(&block.demands)
+            .map(|(&price, &demand)| f64::from(price * demand));
         let of_limits = list.duals.iter().zip(&block.limits).map(|(dual, limit)| dual * limit);
-        let of_loose_columns = list.loose_columns.iter().map(|it| it.most * list.reduced_cost(block, it).min(0.0));
+        let of_loose_columns = list
+            .loose_columns
+            .iter()
+            .map(|it| it.most * list.reduced_cost(block, it).min(0.0));
         self.constant = of_demands.sum::<f64>() + of_limits.sum::<f64>() + of_loose_columns.sum::<f64>();
 
         self.states.resize(block.rooms.len(), StateKnapsack::default());
@@ -113,7 +126,11 @@ impl BlockKnapsacks {
             gain_above(&self.gains[bids.clone()], &self.list.loads[bids], price + extra)
         };
         let expansion = self.list.expansion(block, listed.outlet);
-        let rent = if price > 0.0 { price * block.rooms[listed.outlet * block.ranks() + rank] } else { 0.0 };
+        let rent = if price > 0.0 {
+            price * block.rooms[listed.outlet * block.ranks() + rank]
+        } else {
+            0.0
+        };
         let deliveries: f32 = self.list.segments(block, listed, rank).map(gain).sum();
         -(rent + deliveries + expansion.load * (price - expansion.gain).max(0.0))
     }
@@ -144,7 +161,10 @@ impl BlockKnapsacks {
                     let mut above = if expansion.gain > window.1 { expansion.load } else { 0.0 };
                     for (bids, extra) in self.list.segments(block, listed, rank) {
                         for (&gain, &load) in self.gains[bids.clone()].iter().zip(&self.list.loads[bids]) {
-                            self.bids[count] = Bid { gain: gain - extra, load };
+                            self.bids[count] = Bid {
+                                gain: gain - extra,
+                                load,
+                            };
                             count += is_within(gain - extra);
                             above += load * f32::from(gain - extra > window.1);
                         }
@@ -160,8 +180,17 @@ impl BlockKnapsacks {
                 };
                 let quantity = load / block.usages[block.shape().outlets[listed.outlet].routes.start];
                 let is_same = rent.price == before.rent.price;
-                let value = if is_same { before.value } else { self.value(block, listed, rank, rent) };
-                self.states[slot] = StateKnapsack { rent, is_cleared: true, value, quantity };
+                let value = if is_same {
+                    before.value
+                } else {
+                    self.value(block, listed, rank, rent)
+                };
+                self.states[slot] = StateKnapsack {
+                    rent,
+                    is_cleared: true,
+                    value,
+                    quantity,
+                };
                 has_changed |= !is_same;
             }
         }
@@ -170,7 +199,10 @@ impl BlockKnapsacks {
 
     /// For each outlet, and within it each rank of state.
     pub fn rents(&self) -> Vec<f64> {
-        self.states.iter().map(|knapsack| f64::from(knapsack.rent.price)).collect()
+        self.states
+            .iter()
+            .map(|knapsack| f64::from(knapsack.rent.price))
+            .collect()
     }
 
     /// Adds what each of the LP's possible decisions adds to its cost, times `weight`.
@@ -218,11 +250,23 @@ impl BlockKnapsacks {
         let ranks = |listed: &ListedOutlet| {
             let states = shape.outlets[listed.outlet].states.clone();
             let always = (listed.outlet == 0).then_some(1.0);
-            shares[states].iter().copied().chain(always).enumerate().filter(|(_, share)| *share != 0.0)
+            shares[states]
+                .iter()
+                .copied()
+                .chain(always)
+                .enumerate()
+                .filter(|(_, share)| *share != 0.0)
         };
-        for (listed, (rank, open)) in list.outlets.iter().flat_map(|listed| ranks(listed).map(move |it| (listed, it))) {
+        for (listed, (rank, open)) in list
+            .outlets
+            .iter()
+            .flat_map(|listed| ranks(listed).map(move |it| (listed, it)))
+        {
             let slot = listed.outlet * block.ranks() + rank;
-            let Rent { price, share: tied_share } = self.states[slot].rent;
+            let Rent {
+                price,
+                share: tied_share,
+            } = self.states[slot].rent;
             let mut whole_load = 0.0;
             for run in &list.runs[listed.runs.clone()] {
                 let extra = block.extras[rank][run.route];
@@ -239,10 +283,22 @@ impl BlockKnapsacks {
             if let Some((loose, adds)) = block.expansions[listed.outlet] {
                 let needed = f64::from(whole_load - block.rooms[slot]) / adds;
                 let pays = list.reduced_cost(block, &loose) < 0.0;
-                send(loose.route, f64::from(open) * if pays { loose.most } else { needed.clamp(0.0, loose.most) });
+                send(
+                    loose.route,
+                    f64::from(open)
+                        * if pays {
+                            loose.most
+                        } else {
+                            needed.clamp(0.0, loose.most)
+                        },
+                );
             }
         }
-        for loose in list.loose_columns.iter().filter(|loose| list.reduced_cost(block, loose) < 0.0) {
+        for loose in list
+            .loose_columns
+            .iter()
+            .filter(|loose| list.reduced_cost(block, loose) < 0.0)
+        {
             send(loose.route, loose.most);
         }
         // What an item lacks counts as sent by its reference, as its price follows that route's.
@@ -256,7 +312,11 @@ impl BlockKnapsacks {
         }
         list.paths.supply(activities);
         // An outlet's rent already holds its deliveries to its capacity, so that row needs no price for their sake.
-        for listed in list.outlets.iter().filter(|listed| block.is_held_by_rent[listed.outlet]) {
+        for listed in list
+            .outlets
+            .iter()
+            .filter(|listed| block.is_held_by_rent[listed.outlet])
+        {
             if let Some(place) = shape.outlets[listed.outlet].capacity {
                 activities[place] = f64::MIN;
             }
@@ -265,7 +325,11 @@ impl BlockKnapsacks {
             activities[link.place] += link.coefficient * f64::from(shares[link.decision]);
         }
         let scales = &block.scales[block.demands.len()..];
-        for (place, lack) in limit_lacks.iter_mut().enumerate().filter(|(place, _)| scales[*place] > 0.0) {
+        for (place, lack) in limit_lacks
+            .iter_mut()
+            .enumerate()
+            .filter(|(place, _)| scales[*place] > 0.0)
+        {
             *lack = (((block.limits[place] - activities[place]) / f64::from(scales[place])) as f32).clamp(-1.0, 1.0);
         }
     }

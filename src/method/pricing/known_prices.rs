@@ -17,7 +17,11 @@ fn counts_of(problem: &PricedProblem) -> Vec<usize> {
 
 impl KnownPrices {
     pub fn new(problem: &PricedProblem, iterate: Iterate) -> Self {
-        Self { iterate, counts: counts_of(problem), unit: problem.price_unit }
+        Self {
+            iterate,
+            counts: counts_of(problem),
+            unit: problem.price_unit,
+        }
     }
 
     /// In a problem's own units, and within its ranges. `None` if its rows or its patterns aren't as many.

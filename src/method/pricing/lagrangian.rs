@@ -60,7 +60,10 @@ impl<'p> LagrangianFunction<'p> {
         let patterns = &self.problem.patterns;
         let mut openness = vec![0.0; patterns.unit_of.len()];
         for &pattern in &self.allowed {
-            patterns.taken(pattern).iter().for_each(|&decision| openness[decision] += shares[pattern as usize]);
+            patterns
+                .taken(pattern)
+                .iter()
+                .for_each(|&decision| openness[decision] += shares[pattern as usize]);
         }
         openness
     }
@@ -69,7 +72,8 @@ impl<'p> LagrangianFunction<'p> {
     fn pick(&mut self, row_prices: &[f64]) -> f64 {
         self.scratch.clone_from(&self.problem.outlays);
         let constant = self.relaxation.add_values(&mut self.scratch);
-        self.picks.at_best_first_price(&self.problem.patterns, &self.allowed, &self.scratch, row_prices);
+        self.picks
+            .at_best_first_price(&self.problem.patterns, &self.allowed, &self.scratch, row_prices);
         constant + self.picks.total
     }
 
@@ -84,14 +88,27 @@ impl<'p> LagrangianFunction<'p> {
         let rate = |(own, &chosen): (&[u32], &u32)| {
             let mut mass = least_mass;
             let mut open = 0.0;
-            for &pattern in own.iter().filter(|&&pattern| pattern == chosen || shares[pattern as usize] > 0.0) {
-                mass = mass.max(patterns.taken(pattern).iter().map(|&decision| self.scratch[decision]).sum());
+            for &pattern in own
+                .iter()
+                .filter(|&&pattern| pattern == chosen || shares[pattern as usize] > 0.0)
+            {
+                mass = mass.max(
+                    patterns
+                        .taken(pattern)
+                        .iter()
+                        .map(|&decision| self.scratch[decision])
+                        .sum(),
+                );
                 open += f64::from(shares[pattern as usize]) * f64::from(!patterns.taken(pattern).is_empty());
             }
             // Many sites that are barely open may share the same customers, and would overshoot together.
             COUPLING * (open + entry).min(1.0) / (f64::from(size) * mass)
         };
-        patterns.by_unit(&self.allowed).zip(&self.picks.chosen).map(rate).collect()
+        patterns
+            .by_unit(&self.allowed)
+            .zip(&self.picks.chosen)
+            .map(rate)
+            .collect()
     }
 
     /// Returns the function's value at the present prices, and moves the fractional design a step.
@@ -112,9 +129,15 @@ impl<'p> LagrangianFunction<'p> {
                 rates: &rates,
             };
             primal.step(fractional);
-            let taken = self.allowed.iter().filter(|&&pattern| fractional.shares[pattern as usize] > 0.0);
+            let taken = self
+                .allowed
+                .iter()
+                .filter(|&&pattern| fractional.shares[pattern as usize] > 0.0);
             let mut is_new = false;
-            for &decision in taken.chain(&self.picks.chosen).flat_map(|&pattern| patterns.taken(pattern)) {
+            for &decision in taken
+                .chain(&self.picks.chosen)
+                .flat_map(|&pattern| patterns.taken(pattern))
+            {
                 is_new |= !std::mem::replace(&mut marks[decision], true);
             }
             if !is_new || !self.relaxation.clear(&marks) {

@@ -108,9 +108,17 @@ impl Multipliers {
 
     /// What all items lack together, for a unit of their demand. It lasts when all the outlets are full.
     fn common_lack(&self, block: &PricedBlock) -> f32 {
-        let items = self.lacks.iter().zip(&self.prices).zip(block.ceilings.iter().zip(&block.demands));
+        let items = self
+            .lacks
+            .iter()
+            .zip(&self.prices)
+            .zip(block.ceilings.iter().zip(&block.demands));
         let lack = |((&lack, &price), (&highest, demand)): ((&f32, &f32), (&f32, &f32))| {
-            if Self::is_stuck(price, lack, highest) { 0.0 } else { lack * demand }
+            if Self::is_stuck(price, lack, highest) {
+                0.0
+            } else {
+                lack * demand
+            }
         };
         items.map(lack).sum::<f32>() / block.volume.max(f32::MIN_POSITIVE)
     }
@@ -124,7 +132,10 @@ impl Multipliers {
         if self.step_limits(block, size) {
             list.set_prices(block, &self.prices);
         }
-        self.shifts.iter_mut().zip(&list.surcharges).for_each(|(shift, now)| *shift = now - *shift);
+        self.shifts
+            .iter_mut()
+            .zip(&list.surcharges)
+            .for_each(|(shift, now)| *shift = now - *shift);
         let mut held = 0.0;
         for item in 0..block.demands.len() {
             let lack = self.lacks[item];
@@ -134,7 +145,11 @@ impl Multipliers {
             }
             let shift = self.shifts[list.references[item] as usize];
             list.ceilings[item] += shift;
-            let wanted = within(self.prices[item] + shift + together + size * lack, block.floors[item], highest);
+            let wanted = within(
+                self.prices[item] + shift + together + size * lack,
+                block.floors[item],
+                highest,
+            );
             self.prices[item] = within(wanted, f32::MIN, list.ceilings[item]);
             held += block.demands[item] * (wanted - self.prices[item]);
         }

@@ -20,7 +20,11 @@ pub struct Neighbourhoods<'v> {
 impl<'v> Neighbourhoods<'v> {
     pub fn new(problem: &'v PricedProblem, weights: &[f64]) -> Self {
         let blocks = (0..weights.len()).filter(|&block| weights[block] > 0.0).collect();
-        Self { problem, blocks, dice: ChaCha8Rng::seed_from_u64(1) }
+        Self {
+            problem,
+            blocks,
+            dice: ChaCha8Rng::seed_from_u64(1),
+        }
     }
 
     /// The outlets' units in order of what they charge for a demand that is drawn at random, with the other units
@@ -32,7 +36,9 @@ impl<'v> Neighbourhoods<'v> {
         let item = self.dice.random_range(0..block.demands.len() as u32);
         let mut charges = vec![None; patterns.unit_count];
         for outlet in &shape.outlets[1..] {
-            let Some(unit) = patterns.unit_of[block.first_decision + outlet.states.start] else { continue };
+            let Some(unit) = patterns.unit_of[block.first_decision + outlet.states.start] else {
+                continue;
+            };
             let charge = charges[unit].get_or_insert(f32::INFINITY);
             for route in &shape.routes[outlet.routes.clone()] {
                 if let Some(at) = shape.items[route.columns.clone()].iter().position(|&own| own == item) {
@@ -42,7 +48,11 @@ impl<'v> Neighbourhoods<'v> {
         }
         let (mut units, others): (Vec<usize>, Vec<usize>) =
             (0..charges.len()).partition(|&unit| charges[unit].is_some());
-        units.sort_by(|&a, &b| charges[a].unwrap_or_default().total_cmp(&charges[b].unwrap_or_default()));
+        units.sort_by(|&a, &b| {
+            charges[a]
+                .unwrap_or_default()
+                .total_cmp(&charges[b].unwrap_or_default())
+        });
         for other in others {
             units.insert(self.dice.random_range(0..=units.len()), other);
         }
@@ -54,7 +64,9 @@ impl<'v> Neighbourhoods<'v> {
         let patterns = &self.problem.patterns;
         let is_open = |unit: usize| !patterns.taken(chosen[unit]).is_empty();
         let open_count = (0..chosen.len()).filter(|&unit| is_open(unit)).count();
-        let mut open_left = self.dice.random_range(FEWEST_OPEN..=(2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED));
+        let mut open_left = self
+            .dice
+            .random_range(FEWEST_OPEN..=(2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED));
         let mut is_free = vec![false; patterns.unit_count];
         for unit in self.units_around() {
             if is_open(unit) && open_left == 0 {

@@ -36,13 +36,21 @@ fn has_whole_costs(evaluator: &RecourseEvaluator) -> bool {
     let scale = evaluator.scale();
     let has_whole_lp = || {
         evaluator.with_lp(0, |lp, _| {
-            let mut quantities = lp.rhs.iter().copied().chain(lp.links.iter().map(|link| link.coefficient));
+            let mut quantities = lp
+                .rhs
+                .iter()
+                .copied()
+                .chain(lp.links.iter().map(|link| link.coefficient));
             quantities.all(|quantity| is_whole(quantity * scale.quantity))
                 && lp.cost.iter().all(|cost| is_whole(cost * scale.money / scale.quantity))
         })
     };
     evaluator.probabilities.len() == 1
-        && evaluator.first_stage().decisions.iter().all(|decision| is_whole(decision.cost))
+        && evaluator
+            .first_stage()
+            .decisions
+            .iter()
+            .all(|decision| is_whole(decision.cost))
         && has_whole_lp()
         && evaluator.program.is_unimodular()
 }
@@ -53,8 +61,20 @@ fn best_blend(evaluator: &RecourseEvaluator, tail: &[f64], mean: Aim, cvar: Aim)
     let blend = |step: usize| {
         let share = step as f64 / BLENDS as f64;
         let mix = |of_mean: f64, of_cvar: f64| (1.0 - share) * of_mean + share * of_cvar;
-        let weights = Vec::from_iter(evaluator.probabilities.iter().zip(tail).map(|(&own, &tail)| mix(own, tail)));
-        (weights, Aim { goal: mix(mean.goal, cvar.goal), weight: mix(mean.weight, cvar.weight) })
+        let weights = Vec::from_iter(
+            evaluator
+                .probabilities
+                .iter()
+                .zip(tail)
+                .map(|(&own, &tail)| mix(own, tail)),
+        );
+        (
+            weights,
+            Aim {
+                goal: mix(mean.goal, cvar.goal),
+                weight: mix(mean.weight, cvar.weight),
+            },
+        )
     };
     let least_attainment = |(weights, aim): &(Vec<f64>, Aim)| {
         let costs = evaluator.costed.values().flatten().map(|costs| dot(weights, costs));
@@ -81,7 +101,14 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
             _ => return None,
         };
         let is_whole = has_whole_costs(evaluator);
-        (aim.weight > 0.0).then_some(Self { evaluator, state, weights, aim, is_whole, fruitless: 0 })
+        (aim.weight > 0.0).then_some(Self {
+            evaluator,
+            state,
+            weights,
+            aim,
+            is_whole,
+            fruitless: 0,
+        })
     }
 
     /// The bound on `w` that a bound on the weighted cost gives.
@@ -91,7 +118,10 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
 
     /// What the incumbent's `w` allows the weighted cost to be.
     pub fn best(&self) -> f64 {
-        let attainment = self.state.point().map_or(f64::INFINITY, |point| self.state.target.attainment(point.values));
+        let attainment = self
+            .state
+            .point()
+            .map_or(f64::INFINITY, |point| self.state.target.attainment(point.values));
         self.aim.goal + self.aim.weight * attainment
     }
 
@@ -102,7 +132,9 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
 
     /// The least bound that leaves nothing worth finding.
     pub fn cutoff(&self) -> f64 {
-        let (Some(point), Some(phase)) = (self.state.point(), self.state.phase(0)) else { return f64::INFINITY };
+        let (Some(point), Some(phase)) = (self.state.point(), self.state.phase(0)) else {
+            return f64::INFINITY;
+        };
         let mut closed = self.best();
         if self.lists_ties() {
             return closed + 2.0 * TIE * point.size();
@@ -125,7 +157,8 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
             self.state.report_progress(&phase, bound, self.evaluator);
         }
         if let Some(point) = self.state.point() {
-            self.state.note_progress(self.state.target.gap(point, bound), self.evaluator.solves);
+            self.state
+                .note_progress(self.state.target.gap(point, bound), self.evaluator.solves);
         }
     }
 
@@ -139,7 +172,11 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
     ) -> Result<Option<f64>> {
         let mut design = lagrangian.problem.patterns.design(&estimated.chosen);
         if self.has_sources() {
-            lagrangian.start(&estimated.chosen, &estimated.iterate.prices, &estimated.iterate.fractional.shares);
+            lagrangian.start(
+                &estimated.chosen,
+                &estimated.iterate.prices,
+                &estimated.iterate.fractional.shares,
+            );
             lagrangian.settle(&estimated.iterate);
             design = with_sources(lagrangian, self.evaluator.first_stage(), design);
             self.evaluator.prover().tally().paths.sourced_designs += 1;

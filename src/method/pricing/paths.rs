@@ -33,8 +33,14 @@ impl Upstream {
         let mut producers_of = vec![Vec::new(); shape.rows.len()];
         let mut others = Vec::new();
         for (index, route) in shape.routes.iter().enumerate().skip(shape.delivering) {
-            let mut outputs = shape.entries(route).iter().filter(|it| it.place >= shape.limit_count && it.value > 0.0);
-            let moves = route.columns.clone().map(|at| Move { route: index, column: shape.columns[at] as usize });
+            let mut outputs = shape
+                .entries(route)
+                .iter()
+                .filter(|it| it.place >= shape.limit_count && it.value > 0.0);
+            let moves = route.columns.clone().map(|at| Move {
+                route: index,
+                column: shape.columns[at] as usize,
+            });
             match (outputs.next(), outputs.next()) {
                 (Some(&output), None) => producers_of[output.place].extend(moves.map(|way| Producer { way, output })),
                 _ => others.extend(moves),
@@ -62,14 +68,20 @@ impl Upstream {
         }
         let ordered = producers.len();
         producers.extend(producers_of.into_iter().flatten());
-        Self { has_cycle: producers.len() > ordered, producers, others }
+        Self {
+            has_cycle: producers.len() > ordered,
+            producers,
+            others,
+        }
     }
 }
 
 /// The balances that a producer draws on.
 pub fn inputs<'s>(shape: &'s Shape, producer: &Producer) -> impl Iterator<Item = &'s RouteEntry> + use<'s> {
     let entries = shape.entries(&shape.routes[producer.way.route]);
-    entries.iter().filter(|entry| entry.place >= shape.limit_count && entry.value < 0.0)
+    entries
+        .iter()
+        .filter(|entry| entry.place >= shape.limit_count && entry.value < 0.0)
 }
 
 /// A producer that may be used, for one unit of its output.
@@ -99,9 +111,19 @@ impl Paths {
     }
 
     pub fn add(&mut self, shape: &Shape, Producer { way, output }: &Producer, cost: f64) {
-        let others = shape.entries(&shape.routes[way.route]).iter().filter(|entry| entry.place != output.place);
-        self.terms.extend(others.map(|entry| RouteEntry { value: entry.value / output.value, ..*entry }));
-        self.feeds.push(Feed { output: output.place as u32, end: self.terms.len() as u32, cost: cost / output.value });
+        let others = shape
+            .entries(&shape.routes[way.route])
+            .iter()
+            .filter(|entry| entry.place != output.place);
+        self.terms.extend(others.map(|entry| RouteEntry {
+            value: entry.value / output.value,
+            ..*entry
+        }));
+        self.feeds.push(Feed {
+            output: output.place as u32,
+            end: self.terms.len() as u32,
+            cost: cost / output.value,
+        });
     }
 
     /// Lowers the balances' prices from where they are, given those of the limits.
@@ -112,7 +134,9 @@ impl Paths {
             let mut start = 0;
             for (index, feed) in self.feeds.iter().enumerate() {
                 let terms = &self.terms[start..feed.end as usize];
-                let price = terms.iter().fold(feed.cost, |price, term| price - term.value * duals[term.place]);
+                let price = terms
+                    .iter()
+                    .fold(feed.cost, |price, term| price - term.value * duals[term.place]);
                 if price < duals[feed.output as usize] {
                     duals[feed.output as usize] = price;
                     self.lowered.push(index as u32);

@@ -83,8 +83,13 @@ fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
     for decision in first_stage.sites.iter().chain(&first_stage.sources).flatten() {
         is_placed[decision.0] = true;
     }
-    let sites = first_stage.sites.iter().map(|site| Vec::from_iter(site.iter().map(|decision| decision.0)));
-    let others = (0..is_placed.len()).filter(|&decision| !is_placed[decision]).map(|decision| vec![decision]);
+    let sites = first_stage
+        .sites
+        .iter()
+        .map(|site| Vec::from_iter(site.iter().map(|decision| decision.0)));
+    let others = (0..is_placed.len())
+        .filter(|&decision| !is_placed[decision])
+        .map(|decision| vec![decision]);
     let mut members = Vec::from_iter(sites.chain(others));
     members.iter_mut().for_each(|decisions| decisions.sort_unstable());
     members
@@ -100,7 +105,11 @@ fn shared_rows(rows: &[&Constraint], patterns: &[UnitPattern], decisions: usize)
             let mut values = vec![0.0; decisions];
             row.entries().for_each(|(decision, value)| values[decision] = value);
             let amount = |pattern: &UnitPattern| pattern.taken.iter().map(|&decision| values[decision]).sum();
-            SharedRow { least, most, amounts: patterns.iter().map(amount).collect() }
+            SharedRow {
+                least,
+                most,
+                amounts: patterns.iter().map(amount).collect(),
+            }
         });
         shared.least = shared.least.max(least);
         shared.most = shared.most.min(most);
@@ -134,7 +143,12 @@ impl Patterns {
             patterns.extend(own.into_iter().map(|taken| UnitPattern { unit, taken }));
         }
         let rows = shared_rows(&other_rows, &patterns, unit_of.len());
-        Some(Self { list: patterns, unit_of, unit_count: members.len(), rows })
+        Some(Self {
+            list: patterns,
+            unit_of,
+            unit_count: members.len(),
+            rows,
+        })
     }
 
     pub fn all(&self) -> Allowed {
@@ -161,14 +175,20 @@ impl Patterns {
     /// Whether each decision may still be taken.
     pub fn possible(&self, allowed: &[u32]) -> Vec<bool> {
         let mut possible = Vec::from_iter(self.unit_of.iter().map(Option::is_none));
-        allowed.iter().flat_map(|&pattern| self.taken(pattern)).for_each(|&decision| possible[decision] = true);
+        allowed
+            .iter()
+            .flat_map(|&pattern| self.taken(pattern))
+            .for_each(|&decision| possible[decision] = true);
         possible
     }
 
     /// The design of one pattern for each unit, with no source taken.
     pub fn design(&self, chosen: &[u32]) -> Design {
         let mut design = vec![false; self.unit_of.len()];
-        chosen.iter().flat_map(|&pattern| self.taken(pattern)).for_each(|&decision| design[decision] = true);
+        chosen
+            .iter()
+            .flat_map(|&pattern| self.taken(pattern))
+            .for_each(|&decision| design[decision] = true);
         design
     }
 
@@ -199,7 +219,10 @@ impl Patterns {
             for row in &self.rows {
                 let range_of = |own: &[u32]| {
                     let amounts = || own.iter().map(|&pattern| row.amounts[pattern as usize]);
-                    (amounts().fold(f64::INFINITY, f64::min), amounts().fold(f64::NEG_INFINITY, f64::max))
+                    (
+                        amounts().fold(f64::INFINITY, f64::min),
+                        amounts().fold(f64::NEG_INFINITY, f64::max),
+                    )
                 };
                 let ranges = Vec::from_iter(self.by_unit(&allowed).map(range_of));
                 let room = row.most + RULE_SLACK - ranges.iter().map(|range| range.0).sum::<f64>();

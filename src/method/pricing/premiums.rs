@@ -26,7 +26,13 @@ pub fn rank_needed(shape: &Shape, route: &Route) -> Option<usize> {
 impl Premiums {
     /// `costs` has one for each producer, which is infinite if it can't be used.
     pub fn of(shape: &Shape, upstream: &Upstream, costs: &[f64], out_of_reach: f64) -> Self {
-        let ranks = shape.outlets.iter().map(|outlet| outlet.states.len()).max().unwrap_or(0).max(1);
+        let ranks = shape
+            .outlets
+            .iter()
+            .map(|outlet| outlet.states.len())
+            .max()
+            .unwrap_or(0)
+            .max(1);
         let mut premiums = Self {
             owners: shape.owners(|entry| entry.place >= shape.limit_count && entry.value > 0.0),
             usages: vec![0.0; shape.rows.len()],
@@ -38,7 +44,11 @@ impl Premiums {
                 premiums.usages[capacity] = -1.0;
             }
         }
-        let usable = upstream.producers.iter().zip(costs.iter().copied()).filter(|(_, cost)| cost.is_finite());
+        let usable = upstream
+            .producers
+            .iter()
+            .zip(costs.iter().copied())
+            .filter(|(_, cost)| cost.is_finite());
         for producers in Vec::from_iter(usable).chunk_by(|a, b| a.0.output.place == b.0.output.place) {
             if premiums.owners[producers[0].0.output.place] > 0 {
                 premiums.pass_on(shape, producers, out_of_reach);
@@ -52,7 +62,9 @@ impl Premiums {
         let place = producers[0].0.output.place;
         let route = |producer: &Producer| &shape.routes[producer.way.route];
         let least_rise = |shifts: &[f64]| {
-            let rises = producers.iter().map(|(it, _)| self.on_route(shape, route(it), shifts) / it.output.value);
+            let rises = producers
+                .iter()
+                .map(|(it, _)| self.on_route(shape, route(it), shifts) / it.output.value);
             rises.fold(f64::INFINITY, f64::min).max(0.0)
         };
         let is_by_state = |producer: &Producer| {
@@ -61,8 +73,11 @@ impl Premiums {
         let usage = least_rise(&self.usages);
         let extras = if producers.iter().all(|(producer, _)| is_by_state(producer)) {
             let least_cost = |rank: Option<usize>| {
-                let own = producers.iter().filter(|it| rank.is_none() || rank == rank_needed(shape, route(it.0)));
-                own.map(|(producer, cost)| cost / producer.output.value).fold(f64::INFINITY, f64::min)
+                let own = producers
+                    .iter()
+                    .filter(|it| rank.is_none() || rank == rank_needed(shape, route(it.0)));
+                own.map(|(producer, cost)| cost / producer.output.value)
+                    .fold(f64::INFINITY, f64::min)
             };
             let extra = |rank: usize| (least_cost(Some(rank)) - least_cost(None)).min(out_of_reach);
             Vec::from_iter((0..self.extras.len()).map(extra))
@@ -70,12 +85,18 @@ impl Premiums {
             Vec::from_iter(self.extras.iter().map(|extras| least_rise(extras)))
         };
         self.usages[place] = usage;
-        self.extras.iter_mut().zip(extras).for_each(|(all, extra)| all[place] = extra);
+        self.extras
+            .iter_mut()
+            .zip(extras)
+            .for_each(|(all, extra)| all[place] = extra);
     }
 
     /// What these shifts in the prices of its outlet's own rows add to a route's cost.
     pub fn on_route(&self, shape: &Shape, route: &Route, shifts: &[f64]) -> f64 {
-        let own = shape.entries(route).iter().filter(|entry| self.owners[entry.place] == route.outlet);
+        let own = shape
+            .entries(route)
+            .iter()
+            .filter(|entry| self.owners[entry.place] == route.outlet);
         own.map(|entry| -entry.value * shifts[entry.place]).sum()
     }
 }

@@ -29,14 +29,20 @@ impl FractionalDesign {
     pub fn least(patterns: &Patterns, allowed: &[u32]) -> Self {
         let mut shares = vec![0.0; patterns.list.len()];
         patterns.by_unit(allowed).for_each(|own| shares[own[0] as usize] = 1.0);
-        Self { shares, row_prices: vec![0.0; patterns.rows.len()] }
+        Self {
+            shares,
+            row_prices: vec![0.0; patterns.rows.len()],
+        }
     }
 
     /// How much it takes of each decision.
     pub fn point(&self, patterns: &Patterns) -> Vec<f64> {
         let mut point = vec![0.0; patterns.unit_of.len()];
         for (pattern, &share) in patterns.list.iter().zip(&self.shares) {
-            pattern.taken.iter().for_each(|&decision| point[decision] = (point[decision] + f64::from(share)).min(1.0));
+            pattern
+                .taken
+                .iter()
+                .for_each(|&decision| point[decision] = (point[decision] + f64::from(share)).min(1.0));
         }
         point
     }
@@ -85,12 +91,19 @@ impl PrimalStep<'_> {
             }
             let cost = |pattern: usize| {
                 let rows = self.patterns.rows.iter().zip(&*row_prices);
-                rows.fold(self.costs[pattern], |cost, (row, price)| cost + price * row.amounts[pattern])
+                rows.fold(self.costs[pattern], |cost, (row, price)| {
+                    cost + price * row.amounts[pattern]
+                })
             };
             moved.clear();
-            moved.extend(own.iter().map(|&it| f64::from(self.from[it as usize]) - rate * cost(it as usize)));
+            moved.extend(
+                own.iter()
+                    .map(|&it| f64::from(self.from[it as usize]) - rate * cost(it as usize)),
+            );
             onto_simplex(&mut moved);
-            own.iter().zip(&moved).for_each(|(&pattern, &share)| shares[pattern as usize] = share as f32);
+            own.iter()
+                .zip(&moved)
+                .for_each(|(&pattern, &share)| shares[pattern as usize] = share as f32);
         }
     }
 
@@ -107,7 +120,11 @@ impl PrimalStep<'_> {
     /// How fast a row's left side falls with its price, while the same patterns have shares.
     fn slope(&self, to: &FractionalDesign, row: &SharedRow) -> f64 {
         let of_unit = |(own, rate): (&[u32], &f64)| {
-            let amounts = || own.iter().filter(|&&it| to.shares[it as usize] > 0.0).map(|&it| row.amounts[it as usize]);
+            let amounts = || {
+                own.iter()
+                    .filter(|&&it| to.shares[it as usize] > 0.0)
+                    .map(|&it| row.amounts[it as usize])
+            };
             let mean = amounts().sum::<f64>() / amounts().count() as f64;
             rate * amounts().map(|amount| (amount - mean).powi(2)).sum::<f64>()
         };
@@ -136,7 +153,11 @@ impl PrimalStep<'_> {
                 next = (low + high) / 2.0;
             }
             // A price of the other sign is on the row's other side, so it must show first that 0 isn't enough.
-            to.row_prices[index] = if next * price < 0.0 || !next.is_finite() { 0.0 } else { next };
+            to.row_prices[index] = if next * price < 0.0 || !next.is_finite() {
+                0.0
+            } else {
+                next
+            };
             self.at_prices(to);
         }
     }

@@ -50,9 +50,17 @@ fn spread_of(block: &PricedBlock) -> f32 {
 
 /// Whether more than a few units have a choice and no outlet.
 fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
-    let outlets = Vec::from_iter(shape.outlets[1..].iter().filter_map(|outlet| patterns.unit_of[outlet.states.start]));
+    let outlets = Vec::from_iter(
+        shape.outlets[1..]
+            .iter()
+            .filter_map(|outlet| patterns.unit_of[outlet.states.start]),
+    );
     let all = patterns.all();
-    patterns.by_unit(&all).filter(|own| own.len() > 1 && !outlets.contains(&patterns.unit(own[0]))).count() > few
+    patterns
+        .by_unit(&all)
+        .filter(|own| own.len() > 1 && !outlets.contains(&patterns.unit(own[0])))
+        .count()
+        > few
 }
 
 /// Whether most deliveries may come out of stock, and so take none of their outlet's capacity.
@@ -102,21 +110,32 @@ impl PricedProblem {
             // Each stage has the same sources, so the first stands for all.
             let is_source = |decision: usize| patterns.unit_of[decision].is_none();
             let shape = Shape::of(&lp.matrix, lp.most.len(), &roles, program.gates(), is_source);
-            Arc::new(BlockStructure { upstream: Upstream::of(&shape), shape })
+            Arc::new(BlockStructure {
+                upstream: Upstream::of(&shape),
+                shape,
+            })
         };
         let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
-            (Arc::clone(&lp.matrix), PricedBlock::of(structure_of(lp), lp, first_decision, None))
+            (
+                Arc::clone(&lp.matrix),
+                PricedBlock::of(structure_of(lp), lp, first_decision, None),
+            )
         });
         let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
         if !has_form || (purpose == PricingPurpose::Proof && !is_worth_pricing(&first, &patterns, evaluator)) {
             return None;
         }
         let block_of = |lp: &RecourseLp, first_decision: usize| {
-            let structure =
-                if Arc::ptr_eq(&lp.matrix, &matrix) { Arc::clone(&first.structure) } else { structure_of(lp) };
+            let structure = if Arc::ptr_eq(&lp.matrix, &matrix) {
+                Arc::clone(&first.structure)
+            } else {
+                structure_of(lp)
+            };
             PricedBlock::of(structure, lp, first_decision, Some(&first))
         };
-        let others = (1..evaluator.piece_count()).into_par_iter().map(|piece| evaluator.with_lp(piece, block_of));
+        let others = (1..evaluator.piece_count())
+            .into_par_iter()
+            .map(|piece| evaluator.with_lp(piece, block_of));
         let others: Vec<PricedBlock> = others.collect();
         let spread = spread_of(&first);
         let mut blocks = Vec::from_iter([first].into_iter().chain(others));
@@ -132,16 +151,32 @@ impl PricedProblem {
         outlets.sort_by_key(|states| (states.start, states.end));
         outlets.dedup();
         let mut gates = Vec::new();
-        for block in blocks.chunk_by(|a, b| a.first_decision == b.first_decision).map(|alike| &alike[0]) {
-            let own = block.shape().routes.iter().flat_map(|route| &route.gates).flat_map(|gate| gate.decisions());
+        for block in blocks
+            .chunk_by(|a, b| a.first_decision == b.first_decision)
+            .map(|alike| &alike[0])
+        {
+            let own = block
+                .shape()
+                .routes
+                .iter()
+                .flat_map(|route| &route.gates)
+                .flat_map(|gate| gate.decisions());
             gates.extend(own.map(|decision| block.first_decision + decision));
             gates.sort_unstable();
             gates.dedup();
         }
         let price_unit = evaluator.scale().money / evaluator.scale().quantity;
         let outlays = evaluator.first_stage().costs();
-        Some(Self { patterns, blocks, outlays, outlets, gates, spread, price_unit })
-            .filter(Self::has_one_state_at_a_time)
+        Some(Self {
+            patterns,
+            blocks,
+            outlays,
+            outlets,
+            gates,
+            spread,
+            price_unit,
+        })
+        .filter(Self::has_one_state_at_a_time)
     }
 
     /// A measure of how much a pattern lets through. A dearer state of an outlet is taken to be a larger one.
@@ -155,11 +190,25 @@ impl PricedProblem {
 
     /// The certificate prices an outlet's rows by its state, so no design may take two states of one.
     fn has_one_state_at_a_time(&self) -> bool {
-        let Patterns { list: patterns, unit_of, .. } = &self.patterns;
+        let Patterns {
+            list: patterns,
+            unit_of,
+            ..
+        } = &self.patterns;
         self.outlets.iter().all(|states| {
-            let Some(unit) = unit_of[states.start] else { return false };
-            let own = patterns[patterns.partition_point(|it| it.unit < unit)..].iter().take_while(|it| it.unit == unit);
-            let counts = own.map(|pattern| pattern.taken.iter().filter(|decision| states.contains(decision)).count());
+            let Some(unit) = unit_of[states.start] else {
+                return false;
+            };
+            let own = patterns[patterns.partition_point(|it| it.unit < unit)..]
+                .iter()
+                .take_while(|it| it.unit == unit);
+            let counts = own.map(|pattern| {
+                pattern
+                    .taken
+                    .iter()
+                    .filter(|decision| states.contains(decision))
+                    .count()
+            });
             states.clone().all(|state| unit_of[state] == Some(unit)) && counts.max() <= Some(1)
         })
     }

@@ -28,12 +28,16 @@ fn nearest_of_few(
         let mut worst = Vec::from_iter(0..members.len());
         worst.sort_by(|&a, &b| loss(b).total_cmp(&loss(a)));
         let loss_with = |at: usize| {
-            let losses =
-                members.iter().zip(&nearest).map(|(&it, near)| weights[it] * distance(it, members[at]).min(near.1));
+            let losses = members
+                .iter()
+                .zip(&nearest)
+                .map(|(&it, near)| weights[it] * distance(it, members[at]).min(near.1));
             (members[at], losses.sum::<f64>())
         };
         let trials = worst.into_iter().take(SHORTLISTED).map(loss_with);
-        let Some((chosen, _)) = trials.min_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        let Some((chosen, _)) = trials.min_by(|a, b| a.1.total_cmp(&b.1)) else {
+            break;
+        };
         for (&member, near) in members.iter().zip(&mut nearest) {
             if distance(member, chosen) < near.1 {
                 *near = (chosen, distance(member, chosen));
@@ -50,7 +54,10 @@ impl Representatives {
         let stage_of = |block: usize| problem.blocks[block].first_decision;
         let mut counted = Vec::from_iter((0..weights.len()).filter(|&block| weights[block] > 0.0));
         counted.sort_by_key(|&block| stage_of(block));
-        let mut representatives = Self { weights: vec![0.0; weights.len()], stand_ins: (0..weights.len()).collect() };
+        let mut representatives = Self {
+            weights: vec![0.0; weights.len()],
+            stand_ins: (0..weights.len()).collect(),
+        };
         let distance = |a: usize, b: usize| squared_distance(evaluator.sketch(a), evaluator.sketch(b)).sqrt();
         for members in counted.chunk_by(|&a, &b| stage_of(a) == stage_of(b)) {
             let fewest = tuning.fewest_representative_blocks;
@@ -69,7 +76,10 @@ impl Representatives {
     pub fn spread(&self, problem: &PricedProblem, prices: &mut [f32]) {
         for (block, &stand_in) in problem.blocks.iter().zip(&self.stand_ins) {
             prices.copy_within(problem.blocks[stand_in].prices(), block.first_price);
-            prices[block.prices()].iter_mut().zip(&block.ceilings).for_each(|(price, &most)| *price = price.min(most));
+            prices[block.prices()]
+                .iter_mut()
+                .zip(&block.ceilings)
+                .for_each(|(price, &most)| *price = price.min(most));
         }
     }
 }

@@ -43,7 +43,9 @@ pub struct Pricing {
 
 impl Pricing {
     pub fn suits(&mut self, evaluator: &RecourseEvaluator) -> bool {
-        self.problem.get_or_insert_with(|| PricedProblem::of(evaluator, PricingPurpose::Proof)).is_some()
+        self.problem
+            .get_or_insert_with(|| PricedProblem::of(evaluator, PricingPurpose::Proof))
+            .is_some()
     }
 
     /// For a program that doesn't suit, and that has no design with a plan yet. Says whether it suits from now on.
@@ -81,7 +83,11 @@ impl Pricing {
             // A proof is silent on the designs that were scored, and the incumbent is the cheapest of those.
             let best = state.point().map_or(f64::INFINITY, |point| point[MEAN]);
             let is_in_doubt = !evaluator.unproven.is_empty();
-            let least = if is_in_doubt { f64::NEG_INFINITY } else { state.target.caps(proof.bound)[MEAN].min(best) };
+            let least = if is_in_doubt {
+                f64::NEG_INFINITY
+            } else {
+                state.target.caps(proof.bound)[MEAN].min(best)
+            };
             self.least_mean = Some(least);
         }
         Ok(proof)
@@ -90,12 +96,15 @@ impl Pricing {
     /// What the least mean shows of the `w` of a target with a goal on the mean.
     fn bound_by_mean(&self, state: &SearchState) -> f64 {
         let aim = state.target.aims[MEAN].filter(|aim| aim.weight > 0.0);
-        aim.zip(self.least_mean).map_or(f64::NEG_INFINITY, |(aim, least)| (least - aim.goal) / aim.weight)
+        aim.zip(self.least_mean)
+            .map_or(f64::NEG_INFINITY, |(aim, least)| (least - aim.goal) / aim.weight)
     }
 }
 
 fn functions<'p>(problem: &'p PricedProblem, weights: &'p [f64]) -> Vec<LagrangianFunction<'p>> {
-    (0..AT_ONCE).map(|_| LagrangianFunction::new(problem, weights, ByDelivery::new(problem, weights))).collect()
+    (0..AT_ONCE)
+        .map(|_| LagrangianFunction::new(problem, weights, ByDelivery::new(problem, weights)))
+        .collect()
 }
 
 /// The root's prices when none are known. They are first found in the representatives, if there are any.
@@ -108,10 +117,15 @@ fn first_ascent(
     let from_nothing = |lagrangian: &mut LagrangianFunction| {
         let problem = lagrangian.problem;
         let prices = ByDelivery::new(problem, lagrangian.weights).first_prices(&problem.patterns.possible(allowed));
-        let start = Iterate { prices, fractional: FractionalDesign::least(&problem.patterns, allowed) };
+        let start = Iterate {
+            prices,
+            fractional: FractionalDesign::least(&problem.patterns, allowed),
+        };
         ascend(lagrangian, allowed, &start, schedule.at_first(FIRST_STEPS)).iterate
     };
-    let Some(reduced) = reduced else { return from_nothing(lagrangian) };
+    let Some(reduced) = reduced else {
+        return from_nothing(lagrangian);
+    };
     let mut start = from_nothing(&mut reduced.lagrangians[0]);
     reduced.representatives.spread(lagrangian.problem, &mut start.prices);
     ascend(lagrangian, allowed, &start, schedule).iterate
@@ -142,7 +156,10 @@ fn search_from(
     let root = match known.as_ref().and_then(|known| known.fitted_to(problem)) {
         Some(start) => {
             evaluator.prover().tally().paths.searches_from_known_prices += 1;
-            let schedule = StepSchedule { aim: objective.cutoff(), ..schedule.at_first(STEPS_FROM_KNOWN) };
+            let schedule = StepSchedule {
+                aim: objective.cutoff(),
+                ..schedule.at_first(STEPS_FROM_KNOWN)
+            };
             ascend(&mut lagrangians[0], &allowed, &start, schedule).iterate
         }
         None => first_ascent(&mut lagrangians[0], reduced.as_mut(), &allowed, schedule),
@@ -155,7 +172,10 @@ fn search_from(
     };
     let by_source = |_| LagrangianFunction::new(problem, &weights, BySource::new(problem, &table));
     let mut lagrangians = Vec::from_iter((0..AT_ONCE).map(by_source));
-    let start = Iterate { prices: BySource::first_prices(&table), ..root };
+    let start = Iterate {
+        prices: BySource::first_prices(&table),
+        ..root
+    };
     let root = ascend(&mut lagrangians[0], &allowed, &start, schedule.at_first(FIRST_STEPS)).iterate;
     PricedSearch::new(objective, &cancellation, lagrangians, None, allowed, root).run(suggested)
 }

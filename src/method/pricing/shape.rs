@@ -127,14 +127,22 @@ impl Shape {
         lists.insert(Vec::new());
         let without_sources =
             |list: &[Gate]| Vec::from_iter(list.iter().copied().filter(|gate| !is_source(gate.decisions().start)));
-        let list_places = Vec::from_iter(gates.lists().map(|list| lists.insert_full(without_sources(list)).0 as u32));
+        let list_places = Vec::from_iter(
+            gates
+                .lists()
+                .map(|list| lists.insert_full(without_sources(list)).0 as u32),
+        );
         let origin_of = |column: usize| {
             let list = gates.list_of.get(column).map_or(0, |&list| list_places[list as usize]);
             2 * list + u32::from(item_of[column] != NO_ITEM)
         };
         let mut fork_of = Vec::from_iter((0..columns).map(origin_of));
         let origins = 0..2 * lists.len() as u32;
-        let mut forks = Vec::from_iter(origins.map(|origin| Fork { parent: None, origin, child: None }));
+        let mut forks = Vec::from_iter(origins.map(|origin| Fork {
+            parent: None,
+            origin,
+            child: None,
+        }));
         split_by_rows(&mut forks, &mut fork_of, matrix, &rows);
 
         let mut shape = Self {
@@ -158,13 +166,22 @@ impl Shape {
         }
         shape.find_capacities(roles);
         let source_in = |list: &[Gate]| {
-            let mut single = list.iter().map(|gate| gate.decisions()).filter(|decisions| decisions.len() == 1);
-            single.find(|decisions| is_source(decisions.start)).map_or(NO_SOURCE, |decisions| decisions.start as u32)
+            let mut single = list
+                .iter()
+                .map(|gate| gate.decisions())
+                .filter(|decisions| decisions.len() == 1);
+            single
+                .find(|decisions| is_source(decisions.start))
+                .map_or(NO_SOURCE, |decisions| decisions.start as u32)
         };
         let sources = Vec::from_iter(gates.lists().map(source_in));
         if sources.iter().any(|&source| source != NO_SOURCE) {
-            let source_of =
-                |&column: &u32| gates.list_of.get(column as usize).map_or(NO_SOURCE, |&list| sources[list as usize]);
+            let source_of = |&column: &u32| {
+                gates
+                    .list_of
+                    .get(column as usize)
+                    .map_or(NO_SOURCE, |&list| sources[list as usize])
+            };
             shape.sources = shape.columns.iter().map(source_of).collect();
         }
         shape
@@ -179,7 +196,10 @@ impl Shape {
         let mut used = Vec::from_iter((0..forks.len()).filter(|&fork| counts[fork] > 0));
 
         // A delivery's last gate is that of the site that it leaves.
-        let origins = used.iter().filter(|&&fork| delivers(fork)).filter_map(|&fork| gates_of(fork).last());
+        let origins = used
+            .iter()
+            .filter(|&&fork| delivers(fork))
+            .filter_map(|&fork| gates_of(fork).last());
         let mut all_states = Vec::from_iter(origins.map(|gate| gate.decisions()).chain(std::iter::once(0..0)));
         all_states.sort_by_key(|states| (states.start, states.end));
         all_states.dedup();
@@ -211,7 +231,11 @@ impl Shape {
         let first_route = |outlet: usize| self.routes[..self.delivering].partition_point(|route| route.outlet < outlet);
         for (outlet, states) in all_states.iter().enumerate() {
             let routes = first_route(outlet)..first_route(outlet + 1);
-            self.outlets.push(Outlet { states: states.clone(), routes, capacity: None });
+            self.outlets.push(Outlet {
+                states: states.clone(),
+                routes,
+                capacity: None,
+            });
         }
         starts
     }
@@ -245,12 +269,17 @@ impl Shape {
     /// What the rows' prices add to the cost of a route's columns.
     #[inline]
     pub fn surcharge(&self, route: &Route, duals: &[f64]) -> f64 {
-        self.entries(route).iter().map(|entry| -entry.value * duals[entry.place]).sum()
+        self.entries(route)
+            .iter()
+            .map(|entry| -entry.value * duals[entry.place])
+            .sum()
     }
 
     /// How many columns meet a demand. They come first.
     pub fn deliveries(&self) -> usize {
-        self.routes[..self.delivering].last().map_or(0, |route| route.columns.end)
+        self.routes[..self.delivering]
+            .last()
+            .map_or(0, |route| route.columns.end)
     }
 }
 

@@ -64,7 +64,8 @@ impl Shortlist {
     /// Prices the balances, given the block's prices.
     pub fn set_prices(&mut self, block: &PricedBlock, prices: &[f32]) {
         self.duals.clear();
-        self.duals.extend(prices[block.demands.len()..].iter().map(|&price| f64::from(price)));
+        self.duals
+            .extend(prices[block.demands.len()..].iter().map(|&price| f64::from(price)));
         self.duals.resize(block.shape().rows.len(), OUT_OF_REACH);
         self.paths.price(&mut self.duals);
         let shape = block.shape();
@@ -85,7 +86,12 @@ impl Shortlist {
             }
         }
         self.loose_columns.clear();
-        self.loose_columns.extend(block.loose_columns.iter().filter(|it| shape.routes[it.route].is_open(possible)));
+        self.loose_columns.extend(
+            block
+                .loose_columns
+                .iter()
+                .filter(|it| shape.routes[it.route].is_open(possible)),
+        );
     }
 
     /// How far some route has grown cheaper against the others since the list was made, beyond what it allows for.
@@ -112,7 +118,11 @@ impl Shortlist {
         self.references.resize(cheapest.len(), shape.delivering as u32);
         for listed in &self.outlets {
             let open: f32 = openness[shape.outlets[listed.outlet].states.clone()].iter().sum();
-            let handicap = if listed.outlet == 0 || open > FAIRLY_OPEN { 0.0 } else { OUT_OF_REACH as f32 };
+            let handicap = if listed.outlet == 0 || open > FAIRLY_OPEN {
+                0.0
+            } else {
+                OUT_OF_REACH as f32
+            };
             for run in &self.runs[listed.runs.clone()] {
                 for (&item, cost) in self.items[run.bids.clone()].iter().zip(&self.costs[run.bids.clone()]) {
                     let cost = cost + self.surcharges[run.route] + handicap;
@@ -124,7 +134,10 @@ impl Shortlist {
             }
         }
         let mut referred = vec![0.0; shape.delivering + 1];
-        self.references.iter().zip(&block.demands).for_each(|(&route, demand)| referred[route as usize] += demand);
+        self.references
+            .iter()
+            .zip(&block.demands)
+            .for_each(|(&route, demand)| referred[route as usize] += demand);
         self.routes.iter_mut().for_each(|route| route.2 = referred[route.0]);
     }
 
@@ -136,7 +149,11 @@ impl Shortlist {
         for &(route, surcharge, _) in &self.routes {
             for (&item, &cost) in Self::deliveries(block, route) {
                 let known = &mut cheapest[item as usize];
-                *known = if cost + surcharge < *known { cost + surcharge } else { *known };
+                *known = if cost + surcharge < *known {
+                    cost + surcharge
+                } else {
+                    *known
+                };
             }
         }
         let mut total_lead = 0.0;
@@ -157,7 +174,9 @@ impl Shortlist {
         let open_routes = (0..shape.delivering).filter(|&route| shape.routes[route].is_open(possible));
         self.routes = open_routes.map(|route| (route, 0.0, 0.0)).collect();
         self.set_prices(block, prices);
-        self.routes.iter_mut().for_each(|route| route.1 = self.surcharges[route.0]);
+        self.routes
+            .iter_mut()
+            .for_each(|route| route.1 = self.surcharges[route.0]);
         self.find_ceilings(block, prices, spread);
 
         self.runs.clear();
@@ -177,7 +196,13 @@ impl Shortlist {
                 self.costs[count] = cost;
                 count += usize::from(cost + surcharge < self.ceilings[item as usize]);
             }
-            self.add_run(block, Run { route, bids: start..count });
+            self.add_run(
+                block,
+                Run {
+                    route,
+                    bids: start..count,
+                },
+            );
         }
         self.loads.clear();
         self.volume = 0.0;
@@ -193,7 +218,12 @@ impl Shortlist {
         let outlet = block.shape().routes[run.route].outlet;
         if self.outlets.last().is_none_or(|listed| listed.outlet != outlet) {
             let runs = self.runs.len()..self.runs.len();
-            self.outlets.push(ListedOutlet { outlet, runs, bids: run.bids.clone(), has_extras: false });
+            self.outlets.push(ListedOutlet {
+                outlet,
+                runs,
+                bids: run.bids.clone(),
+                has_extras: false,
+            });
         }
         if let Some(listed) = self.outlets.last_mut().filter(|_| !run.bids.is_empty()) {
             listed.runs.end += 1;

@@ -69,10 +69,17 @@ impl SourceTableBuilder {
         let mut shared_outlets = Vec::new();
         for (index, outlet) in block.shape().outlets.iter().enumerate() {
             let states = block.first_decision + outlet.states.start..block.first_decision + outlet.states.end;
-            let place = *self.outlet_of.entry(states.clone()).or_insert(self.table.shared_outlets.len());
+            let place = *self
+                .outlet_of
+                .entry(states.clone())
+                .or_insert(self.table.shared_outlets.len());
             if place == self.table.shared_outlets.len() {
                 let rooms = vec![Vec::new(); states.len().max(1)];
-                self.table.shared_outlets.push(SharedOutlet { states, rooms, ..SharedOutlet::default() });
+                self.table.shared_outlets.push(SharedOutlet {
+                    states,
+                    rooms,
+                    ..SharedOutlet::default()
+                });
             }
             let shared = &mut self.table.shared_outlets[place];
             shared.places.push((piece, index));
@@ -92,7 +99,12 @@ impl SourceTableBuilder {
         let place = *self.option_of[source].get_or_insert(shared.options.len());
         if place == shared.options.len() {
             let savings = vec![0.0; shared.rooms.len()];
-            shared.options.push(SourceOption { customer, savings, loads: Vec::new(), margin: f32::INFINITY });
+            shared.options.push(SourceOption {
+                customer,
+                savings,
+                loads: Vec::new(),
+                margin: f32::INFINITY,
+            });
         }
         let option = shared.options.get_mut(place)?;
         let demand = block.demands[delivery.item];
@@ -117,7 +129,10 @@ impl SourceTable {
         evaluator: &RecourseEvaluator,
     ) -> Option<Self> {
         let first_stage = evaluator.first_stage();
-        let has_expansion = problem.blocks.iter().any(|block| block.expansions.iter().any(Option::is_some));
+        let has_expansion = problem
+            .blocks
+            .iter()
+            .any(|block| block.expansions.iter().any(Option::is_some));
         if first_stage.sources.is_empty() || problem.blocks.len() == 1 || has_expansion {
             return None;
         }
@@ -137,7 +152,9 @@ impl SourceTable {
             option_of: vec![None; decisions],
         };
         for (customer, sources) in first_stage.sources.iter().enumerate() {
-            sources.iter().for_each(|source| builder.customer_of[source.0] = Some(customer));
+            sources
+                .iter()
+                .for_each(|source| builder.customer_of[source.0] = Some(customer));
         }
         let possible = problem.patterns.possible(&problem.patterns.all());
         for (piece, (block, &weight)) in problem.blocks.iter().zip(weights).enumerate() {
@@ -164,13 +181,22 @@ impl SourceTable {
                     customer.first_price += volume * f64::from(block_duals.items[delivery.item]);
                 }
             }
-            builder.table.add_fixed_prices(block, weight, block_duals.duals, &is_counted);
+            builder
+                .table
+                .add_fixed_prices(block, weight, block_duals.duals, &is_counted);
         }
         let mut table = builder.table;
         for shared in &mut table.shared_outlets {
-            shared.options.iter_mut().for_each(|option| option.loads.resize(shared.places.len(), 0.0));
+            shared
+                .options
+                .iter_mut()
+                .for_each(|option| option.loads.resize(shared.places.len(), 0.0));
         }
-        table.shared_outlets.iter().any(|shared| shared.places.len() > 1).then_some(table)
+        table
+            .shared_outlets
+            .iter()
+            .any(|shared| shared.places.len() > 1)
+            .then_some(table)
     }
 
     fn add_fixed_prices(&mut self, block: &PricedBlock, weight: f64, duals: &[f64], is_counted: &[bool]) {

@@ -23,12 +23,25 @@ pub fn deliveries_of(block: &PricedBlock, duals: &[f64], possible: &[bool]) -> V
     let shape = block.shape();
     let mut deliveries: Vec<Delivery> = Vec::new();
     let mut latest = vec![usize::MAX; block.demands.len()];
-    for (route, own) in shape.routes[..shape.delivering].iter().enumerate().filter(|(_, own)| own.is_open(possible)) {
+    for (route, own) in shape.routes[..shape.delivering]
+        .iter()
+        .enumerate()
+        .filter(|(_, own)| own.is_open(possible))
+    {
         let surcharge = shape.surcharge(own, duals);
         for at in own.columns.clone() {
             let item = shape.items[at] as usize;
-            let source = shape.sources.get(at).filter(|&&source| source != NO_SOURCE).map(|&source| source as usize);
-            let delivery = Delivery { source, item, route, cost: f64::from(block.costs[at]) + surcharge };
+            let source = shape
+                .sources
+                .get(at)
+                .filter(|&&source| source != NO_SOURCE)
+                .map(|&source| source as usize);
+            let delivery = Delivery {
+                source,
+                item,
+                route,
+                cost: f64::from(block.costs[at]) + surcharge,
+            };
             if delivery.cost >= block.worth(item) || block.demands[item] == 0.0 {
                 continue;
             }
@@ -75,7 +88,10 @@ impl AssignmentProblem {
         }
         let floors = &block.floors[block.demands.len()..];
         let signs = Vec::from_iter(floors.iter().map(|&floor| if floor < 0.0 { 1.0 } else { -1.0 }));
-        let resource = |(limit, sign): (&f64, &f64)| Resource { room: sign * limit, penalty: f64::INFINITY };
+        let resource = |(limit, sign): (&f64, &f64)| Resource {
+            room: sign * limit,
+            penalty: f64::INFINITY,
+        };
         self.resources.extend(limits.iter().zip(&signs).map(resource));
         signs
     }
@@ -88,8 +104,16 @@ impl AssignmentProblem {
         let deliveries = deliveries_of(block, block_duals.duals, taken);
         // Where other customers take their part of a limit too, only its price can stand for it.
         let is_shared = deliveries.iter().any(|delivery| delivery.source.is_none());
-        for Delivery { source, item, route, cost } in deliveries {
-            let Some(source) = source.map(|source| block.first_decision + source) else { continue };
+        for Delivery {
+            source,
+            item,
+            route,
+            cost,
+        } in deliveries
+        {
+            let Some(source) = source.map(|source| block.first_decision + source) else {
+                continue;
+            };
             let own = &shape.routes[route];
             let outlet = &shape.outlets[own.outlet];
             let rank = taken[outlet.states.clone()].iter().position(|&it| it).unwrap_or(0);
@@ -98,18 +122,36 @@ impl AssignmentProblem {
             let margin = block.worth(item) - cost - f64::from(block.extras[rank][route]) * usage;
             let mut rent = 0.0;
             if let Some(place) = outlet.capacity {
-                self.claim(source, first_resource + place, weight * margin.max(0.0) / usage, demand * usage);
+                self.claim(
+                    source,
+                    first_resource + place,
+                    weight * margin.max(0.0) / usage,
+                    demand * usage,
+                );
                 rent += block_duals.rents[own.outlet * block.ranks() + rank] * usage;
             }
             let mut refund = 0.0;
-            for entry in shape.entries(own).iter().filter(|entry| entry.place < shape.limit_count && !is_shared) {
+            for entry in shape
+                .entries(own)
+                .iter()
+                .filter(|entry| entry.place < shape.limit_count && !is_shared)
+            {
                 let penalty = weight * block.worth(item).max(cost) / entry.value.abs();
-                self.claim(source, first_resource + entry.place, penalty, signs[entry.place] * entry.value * demand);
+                self.claim(
+                    source,
+                    first_resource + entry.place,
+                    penalty,
+                    signs[entry.place] * entry.value * demand,
+                );
                 refund -= entry.value * block_duals.duals[entry.place];
             }
             let option = &mut self.options[source];
             option.cost -= weight * demand * (margin + refund - if is_shared { rent } else { 0.0 });
-            option.rent += if is_shared { 0.0 } else { weight * demand * (rent + refund) };
+            option.rent += if is_shared {
+                0.0
+            } else {
+                weight * demand * (rent + refund)
+            };
         }
     }
 }
@@ -117,9 +159,16 @@ impl AssignmentProblem {
 /// The design with a source for each customer that gains by one. The Lagrangian function must be settled on its sites.
 pub fn with_sources(lagrangian: &LagrangianFunction, first_stage: &FirstStage, mut design: Design) -> Design {
     let problem = lagrangian.problem;
-    let option = |(decision, &cost): (usize, &f64)| AssignmentOption { decision, cost, rent: 0.0, uses: Vec::new() };
-    let mut assignment =
-        AssignmentProblem { options: problem.outlays.iter().enumerate().map(option).collect(), resources: Vec::new() };
+    let option = |(decision, &cost): (usize, &f64)| AssignmentOption {
+        decision,
+        cost,
+        rent: 0.0,
+        uses: Vec::new(),
+    };
+    let mut assignment = AssignmentProblem {
+        options: problem.outlays.iter().enumerate().map(option).collect(),
+        resources: Vec::new(),
+    };
     for (piece, (block, &weight)) in problem.blocks.iter().zip(lagrangian.weights).enumerate() {
         if weight > 0.0 {
             assignment.add_block(
@@ -139,6 +188,8 @@ pub fn with_sources(lagrangian: &LagrangianFunction, first_stage: &FirstStage, m
         own
     };
     let customers = Vec::from_iter(first_stage.sources.iter().map(options_of).filter(|own| !own.is_empty()));
-    ExchangeSearch::improved(customers, &resources).into_iter().for_each(|decision| design[decision] = true);
+    ExchangeSearch::improved(customers, &resources)
+        .into_iter()
+        .for_each(|decision| design[decision] = true);
     design
 }

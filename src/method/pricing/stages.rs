@@ -45,8 +45,20 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         let certificate = Certificate::of(&mut lagrangians[0], &iterate, objective.evaluator);
         let tuning = &objective.evaluator.tuning;
         let heuristics = Heuristics::new(&lagrangians[0], &iterate, reduced, tuning, objective.has_sources());
-        let root = PricedRoot { allowed, iterate: Arc::new(iterate), certificate };
-        Self { context: SearchContext { objective, lagrangians, root, cancellation }, heuristics }
+        let root = PricedRoot {
+            allowed,
+            iterate: Arc::new(iterate),
+            certificate,
+        };
+        Self {
+            context: SearchContext {
+                objective,
+                lagrangians,
+                root,
+                cancellation,
+            },
+            heuristics,
+        }
     }
 
     fn improve_root_and_design(&mut self) -> Result<()> {
@@ -65,7 +77,11 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
                 whole = (is_worthwhile || lengths.is_empty()).then(|| context.whole());
             }
             if failures < most_failures && !context.is_over(context.root.certificate.bound)? {
-                failures = if heuristics.search_neighbourhoods(context, whole.as_ref())? { 0 } else { failures + 1 };
+                failures = if heuristics.search_neighbourhoods(context, whole.as_ref())? {
+                    0
+                } else {
+                    failures + 1
+                };
             }
         }
         heuristics.cost_best(context).map(drop)
@@ -74,7 +90,11 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
     /// How long the tree may go on. Cuts bound sites of one size as well as prices do, and close a small gap more surely.
     fn patience(&self) -> Patience {
         let evaluator = &*self.context.objective.evaluator;
-        let has_sizes = self.context.lagrangians[0].problem.outlets.iter().any(|states| states.len() > 1);
+        let has_sizes = self.context.lagrangians[0]
+            .problem
+            .outlets
+            .iter()
+            .any(|states| states.len() > 1);
         match evaluator.pool.is_dense && !has_sizes {
             true => Patience::until_stalled(evaluator.tuning.priced_trial_nodes),
             false => Patience::ENDLESS,
@@ -87,7 +107,12 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         let Self { context, heuristics } = self;
         let mut tree = PriceTree::default();
         let whole = context.whole();
-        tree.divide(&mut context.lagrangians[0], &mut context.objective, whole, &context.root.certificate)?;
+        tree.divide(
+            &mut context.lagrangians[0],
+            &mut context.objective,
+            whole,
+            &context.root.certificate,
+        )?;
         let mut next_turn = 0;
         while tree.frontier() < context.objective.cutoff() && !context.is_over(tree.bound())? {
             if patience.is_over() || context.objective.fruitless > MOST_FRUITLESS {
@@ -135,7 +160,12 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
                 bound = bound.max(self.search_tree()?);
             }
         }
-        let SearchContext { objective, lagrangians, root, .. } = self.context;
+        let SearchContext {
+            objective,
+            lagrangians,
+            root,
+            ..
+        } = self.context;
         let is_finished = has_plan && bound >= objective.cutoff();
         let proof = Proof::new(objective.attainment(bound), is_finished);
         if is_promising && !objective.has_sources() && objective.evaluator.centre.is_none() {

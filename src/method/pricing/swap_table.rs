@@ -39,7 +39,9 @@ fn is_plain(block: &PricedBlock, share: f32) -> bool {
     block.ranks() == 1
         && shape.sources.is_empty()
         && block.rooms.iter().all(|&room| room >= share * block.volume)
-        && shape.routes[..shape.delivering].iter().all(|route| route.gates.len() <= 1)
+        && shape.routes[..shape.delivering]
+            .iter()
+            .all(|route| route.gates.len() <= 1)
 }
 
 /// For each item of a block, what it costs from each unit at these duals, and what it costs without any.
@@ -88,7 +90,11 @@ impl SwapTable {
         let patterns = &problem.patterns;
         let counted =
             Vec::from_iter((0..weights.len()).filter(|&it| weights[it] > 0.0 && lagrangian.weights[it] > 0.0));
-        if counted.is_empty() || !counted.iter().all(|&piece| is_plain(&problem.blocks[piece], ample_share)) {
+        if counted.is_empty()
+            || !counted
+                .iter()
+                .all(|&piece| is_plain(&problem.blocks[piece], ample_share))
+        {
             return None;
         }
         let mut sites = Vec::from_iter((0..patterns.unit_count).map(|_| SwappedSite::default()));
@@ -96,11 +102,19 @@ impl SwapTable {
         let mut open_count = 0.0;
         for states in &problem.outlets {
             let unit = patterns.unit_of[states.start]?;
-            if allowed[unit].iter().flat_map(|&pattern| patterns.taken(pattern)).any(|&it| it != states.start) {
+            if allowed[unit]
+                .iter()
+                .flat_map(|&pattern| patterns.taken(pattern))
+                .any(|&it| it != states.start)
+            {
                 return None;
             }
-            let find =
-                |is_shut: bool| allowed[unit].iter().copied().find(|&it| patterns.taken(it).is_empty() == is_shut);
+            let find = |is_shut: bool| {
+                allowed[unit]
+                    .iter()
+                    .copied()
+                    .find(|&it| patterns.taken(it).is_empty() == is_shut)
+            };
             sites[unit].patterns = find(true).zip(find(false)).map(<[u32; 2]>::from);
             sites[unit].outlay = problem.outlays[states.start];
             open_count += find(false).map_or(0.0, |open| shares[open as usize]);
@@ -113,7 +127,12 @@ impl SwapTable {
             let block = &problem.blocks[piece];
             let items = ways_of(block, lagrangian.relaxation.block_duals(piece).duals, patterns);
             for ((ways, fallback), &demand) in items.into_iter().zip(&block.demands) {
-                demands.push(ServedDemand::of(weights[piece] * f64::from(demand), ways, fallback, kept));
+                demands.push(ServedDemand::of(
+                    weights[piece] * f64::from(demand),
+                    ways,
+                    fallback,
+                    kept,
+                ));
             }
         }
         for (index, demand) in (0..).zip(&demands) {

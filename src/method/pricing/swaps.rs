@@ -78,13 +78,28 @@ impl<'p> SwapSearch<'p> {
     fn start_from(&mut self, chosen: &[u32]) {
         let patterns = self.patterns;
         self.chosen = chosen.to_vec();
-        self.is_open = chosen.iter().map(|&pattern| !patterns.taken(pattern).is_empty()).collect();
+        self.is_open = chosen
+            .iter()
+            .map(|&pattern| !patterns.taken(pattern).is_empty())
+            .collect();
         let activity = |amounts: &[f64]| chosen.iter().map(|&pattern| amounts[pattern as usize]).sum::<f64>();
         self.activities = patterns.rows.iter().map(|row| activity(&row.amounts)).collect();
-        let open_sites = self.table.sites.iter().zip(&self.is_open).filter(|(_, is_open)| **is_open);
+        let open_sites = self
+            .table
+            .sites
+            .iter()
+            .zip(&self.is_open)
+            .filter(|(_, is_open)| **is_open);
         self.cost = open_sites.map(|(site, _)| site.outlay).sum();
         self.losses = vec![0.0; chosen.len()];
-        self.nearest = vec![NearestOpen { site: None, first: 0.0, second: 0.0 }; self.table.demands.len()];
+        self.nearest = vec![
+            NearestOpen {
+                site: None,
+                first: 0.0,
+                second: 0.0
+            };
+            self.table.demands.len()
+        ];
         (0..self.nearest.len()).for_each(|demand| self.reassign(demand));
     }
 
@@ -108,7 +123,9 @@ impl<'p> SwapSearch<'p> {
 
     /// What opening a shut site, or shutting an open one, adds to a shared row.
     fn effect_on(&self, amounts: &[f64], site: usize) -> f64 {
-        let Some([shut, open]) = self.table.sites[site].patterns else { return 0.0 };
+        let Some([shut, open]) = self.table.sites[site].patterns else {
+            return 0.0;
+        };
         let opening = amounts[open as usize] - amounts[shut as usize];
         if self.is_open[site] { -opening } else { opening }
     }
@@ -117,14 +134,20 @@ impl<'p> SwapSearch<'p> {
         let mut rows = self.patterns.rows.iter().zip(&self.activities);
         sites.iter().all(|&site| self.table.sites[site].patterns.is_some())
             && rows.all(|(row, activity)| {
-                let after = activity + sites.iter().map(|&site| self.effect_on(&row.amounts, site)).sum::<f64>();
+                let after = activity
+                    + sites
+                        .iter()
+                        .map(|&site| self.effect_on(&row.amounts, site))
+                        .sum::<f64>();
                 row.least - RULE_SLACK <= after && after <= row.most + RULE_SLACK
             })
     }
 
     /// Opens a shut site, or shuts an open one.
     fn change(&mut self, site: usize) {
-        let Some(own_patterns) = self.table.sites[site].patterns else { return };
+        let Some(own_patterns) = self.table.sites[site].patterns else {
+            return;
+        };
         for (index, row) in self.patterns.rows.iter().enumerate() {
             self.activities[index] += self.effect_on(&row.amounts, site);
         }
@@ -224,8 +247,16 @@ impl<'p> SwapSearch<'p> {
         let demand = self.dice.random_range(0..self.nearest.len());
         for _ in 0..self.dice.random_range(1..=MOST_SHAKEN) {
             let is_far = self.dice.random_bool(FAR_MOVE_CHANCE);
-            let target = if is_far { self.dice.random_range(0..self.nearest.len()) } else { demand };
-            let swap = Vec::from_iter(self.draw_near(demand, true).into_iter().chain(self.draw_near(target, false)));
+            let target = if is_far {
+                self.dice.random_range(0..self.nearest.len())
+            } else {
+                demand
+            };
+            let swap = Vec::from_iter(
+                self.draw_near(demand, true)
+                    .into_iter()
+                    .chain(self.draw_near(target, false)),
+            );
             if self.may_change(&swap) {
                 swap.into_iter().for_each(|site| self.change(site));
             }
@@ -252,7 +283,10 @@ impl<'p> SwapSearch<'p> {
             self.descend();
             // A design that costs the same is kept, as it may lead on to a better one.
             if self.cost > before + self.least_gain {
-                std::mem::take(&mut self.changes).into_iter().rev().for_each(|site| self.change(site));
+                std::mem::take(&mut self.changes)
+                    .into_iter()
+                    .rev()
+                    .for_each(|site| self.change(site));
             }
         }
         self.best = Some((self.chosen.clone(), self.cost));

@@ -63,7 +63,13 @@ pub struct PriceTree {
 
 impl Default for PriceTree {
     fn default() -> Self {
-        Self { open: BinaryHeap::new(), deep: Vec::new(), floor: f64::INFINITY, nodes: 0, history: Default::default() }
+        Self {
+            open: BinaryHeap::new(),
+            deep: Vec::new(),
+            floor: f64::INFINITY,
+            nodes: 0,
+            history: Default::default(),
+        }
     }
 }
 
@@ -74,7 +80,12 @@ impl PriceTree {
 
     /// The least bound of what is open.
     pub fn frontier(&self) -> f64 {
-        self.open.peek().into_iter().chain(&self.deep).map(|node| node.bound).fold(f64::INFINITY, f64::min)
+        self.open
+            .peek()
+            .into_iter()
+            .chain(&self.deep)
+            .map(|node| node.bound)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// No design that wasn't costed costs less.
@@ -103,7 +114,10 @@ impl PriceTree {
         let evaluator = &*objective.evaluator;
         let lead = lagrangians[0].lead;
         let visit = |(node, lagrangian): (&PricedNode, &mut LagrangianFunction)| {
-            let schedule = StepSchedule { aim: cutoff, ..schedule.for_gap((cutoff - node.bound) / lead) };
+            let schedule = StepSchedule {
+                aim: cutoff,
+                ..schedule.for_gap((cutoff - node.bound) / lead)
+            };
             let mut ascent = ascend(lagrangian, &node.allowed, &node.start, schedule);
             let mut before = node.bound;
             // One more ascent takes less time than two children, if it is likely to rule the set out.
@@ -126,9 +140,18 @@ impl PriceTree {
         evaluator.prover().tally().paths.priced_nodes += visited.len() as u64;
         for (node, (certificate, iterate)) in batch.into_iter().zip(visited) {
             if let Some((split, takes)) = &node.origin {
-                self.history.record(split, *takes, certificate.bound.min(cutoff) - node.bound);
+                self.history
+                    .record(split, *takes, certificate.bound.min(cutoff) - node.bound);
             }
-            self.divide(&mut lagrangians[0], objective, PricedNode { start: Arc::new(iterate), ..node }, &certificate)?;
+            self.divide(
+                &mut lagrangians[0],
+                objective,
+                PricedNode {
+                    start: Arc::new(iterate),
+                    ..node
+                },
+                &certificate,
+            )?;
         }
         Ok(())
     }
@@ -152,18 +175,32 @@ impl PriceTree {
         let bound_with = |pattern: u32| certificate.bound_with(patterns, &[pattern]);
         let (allowed, dropped): (Vec<u32>, Vec<u32>) = node.allowed.iter().partition(|&&it| bound_with(it) < cutoff);
         self.floor = dropped.into_iter().map(bound_with).fold(self.floor, f64::min);
-        let Some(allowed) = patterns.propagated(allowed) else { return Ok(()) };
+        let Some(allowed) = patterns.propagated(allowed) else {
+            return Ok(());
+        };
         let start = node.start;
-        let Some(split) = self.history.best(problem, &allowed, &start.fractional.shares, &certificate.picks) else {
+        let Some(split) = self
+            .history
+            .best(problem, &allowed, &start.fractional.shares, &certificate.picks)
+        else {
             if allowed != node.allowed {
-                self.deep.push(PricedNode { allowed, start, bound, origin: None });
+                self.deep.push(PricedNode {
+                    allowed,
+                    start,
+                    bound,
+                    origin: None,
+                });
                 return Ok(());
             }
             let is_late = objective.state.out_of_time()?;
             if !is_late {
                 objective.cost(
                     lagrangian,
-                    &EstimatedDesign { chosen: allowed, iterate: Iterate::clone(&start), estimate: bound },
+                    &EstimatedDesign {
+                        chosen: allowed,
+                        iterate: Iterate::clone(&start),
+                        estimate: bound,
+                    },
                     bound,
                 )?;
             }
@@ -174,8 +211,15 @@ impl PriceTree {
         };
         let is_full = self.open.len() * start.prices.len() > objective.evaluator.tuning.most_stored_prices;
         for takes in [false, true] {
-            let Some(allowed) = patterns.propagated(split.side(problem, &allowed, takes)) else { continue };
-            let child = PricedNode { allowed, start: Arc::clone(&start), bound, origin: Some((split.clone(), takes)) };
+            let Some(allowed) = patterns.propagated(split.side(problem, &allowed, takes)) else {
+                continue;
+            };
+            let child = PricedNode {
+                allowed,
+                start: Arc::clone(&start),
+                bound,
+                origin: Some((split.clone(), takes)),
+            };
             if is_full {
                 self.deep.push(child);
             } else {

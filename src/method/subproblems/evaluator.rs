@@ -113,7 +113,11 @@ impl<'a> RecourseEvaluator<'a> {
             rounds: 0,
             solves: 0,
             costing_time: Duration::ZERO,
-            core_point: first_stage.decisions.iter().map(|it| it.fixed.map_or(it.core_share, f64::from)).collect(),
+            core_point: first_stage
+                .decisions
+                .iter()
+                .map(|it| it.fixed.map_or(it.core_share, f64::from))
+                .collect(),
             centre: None,
             plans: IndexMap::new(),
             can_hinder: false,
@@ -169,7 +173,11 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// For each piece, the money that a unit of its LP's cost adds to the scenarios' costs, with these weights.
     pub fn piece_weights(&self, scenario_weights: &[f64]) -> Vec<f64> {
-        self.partition.piece_weights(scenario_weights).iter().map(|it| it * self.solver.lps.scale.money).collect()
+        self.partition
+            .piece_weights(scenario_weights)
+            .iter()
+            .map(|it| it * self.solver.lps.scale.money)
+            .collect()
     }
 
     /// A few numbers that are near each other for pieces that are alike.
@@ -194,21 +202,31 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// How many points are best cut at together.
     pub fn points_at_once(&self) -> usize {
-        let (lps, pieces) = (&self.solver.lps, self.partition.pieces.len());
+        let lps = &self.solver.lps;
+        let pieces = self.partition.pieces.len();
         let shares_each_lp = lps.columns() >= self.tuning.shared_columns && lps.source().special_solver().is_none();
         let leaves_thread_idle = pieces % 2 == 1 && pieces <= self.tuning.most_pieces_to_pair && !shares_each_lp;
-        if leaves_thread_idle && self.work_per_round() >= self.tuning.least_work_to_pair { 2 } else { 1 }
+        if leaves_thread_idle && self.work_per_round() >= self.tuning.least_work_to_pair {
+            2
+        } else {
+            1
+        }
     }
 
     /// A few scenarios that are like the others, each with the probability of all that it stands for.
     pub fn representatives(&self, count: usize) -> Vec<(ScenarioId, f64)> {
         let sketches = &self.surveyed().sketches;
         let of_scenario = |places: &[usize]| places.iter().flat_map(|&place| &sketches[place]).copied().collect();
-        representatives(&Vec::from_iter(self.partition.scenarios().map(of_scenario)), &self.probabilities, count)
+        representatives(
+            &Vec::from_iter(self.partition.scenarios().map(of_scenario)),
+            &self.probabilities,
+            count,
+        )
     }
 
     pub(super) fn surveyed(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::of(&self.solver.lps, &self.partition, &self.core_point, &self.tuning))
+        self.survey
+            .get_or_init(|| Survey::of(&self.solver.lps, &self.partition, &self.core_point, &self.tuning))
     }
 
     /// Looks over every scenario's LP once, for its first cut and for the decisions that can hinder.
@@ -217,19 +235,32 @@ impl<'a> RecourseEvaluator<'a> {
         if !self.least_recourse.is_empty() {
             return;
         }
-        let Survey { least_costs, restricting, needed, .. } = self.surveyed();
-        let (restricting, needed) = (restricting.clone(), needed.clone());
+        let Survey {
+            least_costs,
+            restricting,
+            needed,
+            ..
+        } = self.surveyed();
+        let restricting = restricting.clone();
+        let needed = needed.clone();
         self.least_recourse = least_costs.clone();
         let domain = self.first_stage().domain();
         let is_met = |list: &Vec<usize>| list.iter().any(|&decision| domain[decision] == Some(true));
-        needed.iter().filter(|list| !is_met(list)).for_each(|list| self.pool.require_one_of(list));
+        needed
+            .iter()
+            .filter(|list| !is_met(list))
+            .for_each(|list| self.pool.require_one_of(list));
         for decision in restricting {
             if self.program.first_stage().decisions[decision].fixed.is_none() {
-                (self.core_point[decision], self.can_hinder) = (HALF_TAKEN, true);
+                self.core_point[decision] = HALF_TAKEN;
+                self.can_hinder = true;
             }
         }
         for places in self.partition.scenarios() {
-            self.pool.add_scenario(self.partition.total(places.iter().map(|&place| self.least_recourse[place])));
+            self.pool.add_scenario(
+                self.partition
+                    .total(places.iter().map(|&place| self.least_recourse[place])),
+            );
         }
     }
 
@@ -248,29 +279,64 @@ impl<'a> RecourseEvaluator<'a> {
     /// An answer for each piece that is wanted. One that has no plan settles the point, and it is mostly the same
     /// few that have none. So those go first, and may leave the others unsolved.
     fn solve_all(&self, point: &[f64], need: Need, focus: &Focus, trail: &mut Trail) -> Result<Vec<Option<Answer>>> {
-        let (solver, partition, survey) = (&self.solver, &self.partition, self.surveyed());
-        let (stand_ins, &Focus { negligible, deadline, .. }) = (partition.stand_ins(point), focus);
+        let solver = &self.solver;
+        let partition = &self.partition;
+        let survey = self.surveyed();
+        let stand_ins = partition.stand_ins(point);
+        let &Focus {
+            negligible, deadline, ..
+        } = focus;
         let negligible = negligible / partition.stages() as f64;
-        let query = Query { need, negligible, deadline, ..Query::for_plan(point, partition.outlay(point)) };
+        let query = Query {
+            need,
+            negligible,
+            deadline,
+            ..Query::for_plan(point, partition.outlay(point))
+        };
         let mut solve = |places: &mut dyn Iterator<Item = usize>| {
-            let (mut is_wanted, keep) = (vec![false; stand_ins.len()], Answer::without_values);
+            let mut is_wanted = vec![false; stand_ins.len()];
+            let keep = Answer::without_values;
             places.for_each(|place| is_wanted[stand_ins[place]] = true);
-            ScenarioRound { solver, partition, survey, query, narrowings: &[], is_wanted: &is_wanted, keep }
-                .solve(trail)
+            ScenarioRound {
+                solver,
+                partition,
+                survey,
+                query,
+                narrowings: &[],
+                is_wanted: &is_wanted,
+                keep,
+            }
+            .solve(trail)
         };
         let mut answers = vec![None; stand_ins.len()];
         if !self.suspects.is_empty() && stand_ins.len() > 2 * self.tuning.suspects {
             answers = solve(&mut self.suspects.iter().copied())?;
         }
-        if !answers.iter().any(|answer| matches!(answer, Some(Answer::Infeasible { .. }))) {
+        if !answers
+            .iter()
+            .any(|answer| matches!(answer, Some(Answer::Infeasible { .. })))
+        {
             let is_wanted = |scenario: usize| focus.scenarios.as_ref().is_none_or(|wanted| wanted[scenario]);
-            let places = partition.scenarios().enumerate().filter(|it| is_wanted(it.0)).flat_map(|it| it.1).copied();
+            let places = partition
+                .scenarios()
+                .enumerate()
+                .filter(|it| is_wanted(it.0))
+                .flat_map(|it| it.1)
+                .copied();
             let others = solve(&mut places.filter(|&place| answers[stand_ins[place]].is_none()))?;
-            answers = answers.into_iter().zip(others).map(|(first, other)| first.or(other)).collect();
+            answers = answers
+                .into_iter()
+                .zip(others)
+                .map(|(first, other)| first.or(other))
+                .collect();
         } else {
             self.prover().tally().paths.rounds_ended_by_suspects += 1;
         }
-        for (place, &stand_in) in stand_ins.iter().enumerate().filter(|(place, stand_in)| place != *stand_in) {
+        for (place, &stand_in) in stand_ins
+            .iter()
+            .enumerate()
+            .filter(|(place, stand_in)| place != *stand_in)
+        {
             answers[place] = answers[stand_in].clone();
         }
         Ok(answers)
@@ -288,17 +354,31 @@ impl<'a> RecourseEvaluator<'a> {
         let solved: Result<Vec<_>> = points.par_iter().zip(&mut *trails).map(solve).collect();
         drop(trails);
         self.prover().tally().paths.paired_rounds += u64::from(points.len() > 1);
-        Ok(solved?.into_iter().zip(points).map(|(answers, (point, _))| self.keep_cuts(point, answers)).collect())
+        Ok(solved?
+            .into_iter()
+            .zip(points)
+            .map(|(answers, (point, _))| self.keep_cuts(point, answers))
+            .collect())
     }
 
     fn keep_cuts(&mut self, point: &[f64], answers: Vec<Option<Answer>>) -> RoundResult {
-        let (partition, mut cuts) = (&self.partition, vec![None; answers.len()]);
-        let mut result = RoundResult { costs: vec![None; answers.len()], is_feasible: true, is_proven: true };
+        let partition = &self.partition;
+        let mut cuts = vec![None; answers.len()];
+        let mut result = RoundResult {
+            costs: vec![None; answers.len()],
+            is_feasible: true,
+            is_proven: true,
+        };
         self.solves += answers.iter().flatten().count();
         let mut deepest: Vec<Option<(f64, Cut, usize)>> = vec![None; partition.stages()];
         for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
-                Some(Answer::Feasible { cost, mut cut, is_least, .. }) => {
+                Some(Answer::Feasible {
+                    cost,
+                    mut cut,
+                    is_least,
+                    ..
+                }) => {
                     cut.tighten(self.least_recourse[place]);
                     cuts[place] = Some(cut);
                     result.costs[place] = Some(cost);
@@ -319,12 +399,14 @@ impl<'a> RecourseEvaluator<'a> {
             let has_all = places.iter().all(|&place| cuts[place].is_some());
             has_all.then(|| partition.total_cut(places.iter().flat_map(|&place| &cuts[place])))
         };
-        self.pool.add_optimality_cuts(&Vec::from_iter(partition.scenarios().map(total)), point);
+        self.pool
+            .add_optimality_cuts(&Vec::from_iter(partition.scenarios().map(total)), point);
         for (_, cut, place) in deepest.into_iter().flatten() {
             let others = self.suspects.iter().copied().filter(|&other| other != place);
             self.suspects = [place].into_iter().chain(others).take(self.tuning.suspects).collect();
             self.pool.add_feasibility_cut(cut);
-            (result.is_feasible, result.is_proven) = (false, true);
+            result.is_feasible = false;
+            result.is_proven = true;
         }
         self.rounds += 1;
         result
@@ -332,7 +414,11 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// Makes cuts at these points, which may be fractional. Says of each whether its scenarios seem feasible there.
     pub fn cut_at_each(&mut self, points: &[(&[f64], &Focus)]) -> Result<Vec<bool>> {
-        Ok(self.solve_and_cut(points, Need::Cut)?.into_iter().map(|result| result.is_feasible).collect())
+        Ok(self
+            .solve_and_cut(points, Need::Cut)?
+            .into_iter()
+            .map(|result| result.is_feasible)
+            .collect())
     }
 
     pub fn cut_at(&mut self, point: &[f64], focus: &Focus) -> Result<bool> {
@@ -341,7 +427,11 @@ impl<'a> RecourseEvaluator<'a> {
 
     /// The point moved a share of the way to the core point.
     pub fn toward_core(&self, point: &[f64], share: f64) -> Vec<f64> {
-        point.iter().zip(&self.core_point).map(|(taken, core)| taken + share * (core - taken)).collect()
+        point
+            .iter()
+            .zip(&self.core_point)
+            .map(|(taken, core)| taken + share * (core - taken))
+            .collect()
     }
 
     /// Makes strong cuts at a design, unless that has been done. Says whether it made any.
@@ -362,10 +452,14 @@ impl<'a> RecourseEvaluator<'a> {
         if let Some(known) = self.costed.get(design) {
             return Ok(known.clone());
         }
-        let (point, outlay) = (as_point(design), self.first_stage().cost_of(design));
+        let point = as_point(design);
+        let outlay = self.first_stage().cost_of(design);
         let started = Instant::now();
-        let result = self.solve_and_cut(&[(&point, &Focus::default())], Need::Plan)?.remove(0);
-        let (recourse, proven) = (result.costs.into_iter().collect::<Option<Vec<f64>>>(), result.is_proven);
+        let result = self
+            .solve_and_cut(&[(&point, &Focus::default())], Need::Plan)?
+            .remove(0);
+        let recourse = result.costs.into_iter().collect::<Option<Vec<f64>>>();
+        let proven = result.is_proven;
         if recourse.is_some() {
             self.costing_time = started.elapsed();
         }
@@ -375,7 +469,10 @@ impl<'a> RecourseEvaluator<'a> {
         });
         if proven {
             // The fullest design has every size at once, and so minimums that no bound allows for.
-            costs.iter().filter(|_| self.first_stage().allows(design)).try_for_each(|costs| self.check_range(costs))?;
+            costs
+                .iter()
+                .filter(|_| self.first_stage().allows(design))
+                .try_for_each(|costs| self.check_range(costs))?;
         } else {
             self.unproven.insert(design.to_vec());
         }
@@ -394,13 +491,23 @@ impl<'a> RecourseEvaluator<'a> {
     /// The least total cost of each of these scenarios, where that is proven. `None` if the design is proven to
     /// have no plan.
     pub fn some_least_costs(&mut self, design: &[bool], scenarios: Vec<bool>) -> Result<Option<Vec<Option<f64>>>> {
-        let (focus, outlay) =
-            (Focus { scenarios: Some(scenarios), ..Focus::default() }, self.first_stage().cost_of(design));
-        let RoundResult { costs, is_feasible, is_proven } =
-            self.solve_and_cut(&[(&as_point(design), &focus)], Need::Plan)?.remove(0);
+        let focus = Focus {
+            scenarios: Some(scenarios),
+            ..Focus::default()
+        };
+        let outlay = self.first_stage().cost_of(design);
+        let RoundResult {
+            costs,
+            is_feasible,
+            is_proven,
+        } = self
+            .solve_and_cut(&[(&as_point(design), &focus)], Need::Plan)?
+            .remove(0);
         let total = |places: &[usize]| {
-            let own: Vec<f64> =
-                places.iter().map(|&place| costs[place].filter(|_| is_proven)).collect::<Option<_>>()?;
+            let own: Vec<f64> = places
+                .iter()
+                .map(|&place| costs[place].filter(|_| is_proven))
+                .collect::<Option<_>>()?;
             Some(self.partition.total(own.into_iter()) + outlay)
         };
         Ok((is_feasible || !is_proven).then(|| self.partition.scenarios().map(total).collect()))
@@ -411,7 +518,10 @@ impl<'a> RecourseEvaluator<'a> {
         let magnitudes = self.program.magnitudes();
         let margin = BIG_M_MARGIN * (magnitudes.most_cost + magnitudes.most_earned);
         let range = magnitudes.least_cost() - margin..=magnitudes.most_cost + margin;
-        ensure!(costs.iter().all(|cost| range.contains(cost)), "a plan's cost lies outside the model's own bounds");
+        ensure!(
+            costs.iter().all(|cost| range.contains(cost)),
+            "a plan's cost lies outside the model's own bounds"
+        );
         Ok(())
     }
 
@@ -422,8 +532,12 @@ impl<'a> RecourseEvaluator<'a> {
             return Ok(last.verdict.clone());
         }
         let verdict = self.judge(design, least, target)?;
-        self.last_judged =
-            Some(Judged { design: design.to_vec(), least: least.to_vec(), target: *target, verdict: verdict.clone() });
+        self.last_judged = Some(Judged {
+            design: design.to_vec(),
+            least: least.to_vec(),
+            target: *target,
+            verdict: verdict.clone(),
+        });
         Ok(verdict)
     }
 

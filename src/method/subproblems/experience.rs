@@ -22,14 +22,42 @@ pub struct Experience {
 impl RecourseEvaluator<'_> {
     pub fn into_experience(mut self) -> Experience {
         self.survey();
-        let Self { pool, costed, unproven, rounds, centre, trails, .. } = self;
-        Experience { pool, costed, unproven, rounds, centre, trails }
+        let Self {
+            pool,
+            costed,
+            unproven,
+            rounds,
+            centre,
+            trails,
+            ..
+        } = self;
+        Experience {
+            pool,
+            costed,
+            unproven,
+            rounds,
+            centre,
+            trails,
+        }
     }
 
-    pub fn start_from(&mut self, Experience { pool, costed, unproven, rounds, centre, trails }: Experience) {
+    pub fn start_from(
+        &mut self,
+        Experience {
+            pool,
+            costed,
+            unproven,
+            rounds,
+            centre,
+            trails,
+        }: Experience,
+    ) {
         self.survey();
         self.pool.adopt(pool);
-        (self.costed, self.unproven, self.rounds, self.centre, self.trails) =
-            (costed, unproven, rounds, centre, trails);
+        self.costed = costed;
+        self.unproven = unproven;
+        self.rounds = rounds;
+        self.centre = centre;
+        self.trails = trails;
     }
 }

@@ -20,20 +20,29 @@ pub struct Sketcher {
 
 impl Sketcher {
     pub fn like(typical: &[f64]) -> Self {
-        let size = typical.iter().map(|value| value.abs()).sum::<f64>().max(f64::MIN_POSITIVE);
-        let (mut runs, mut start, mut gathered) = (Vec::new(), 0, 0.0);
+        let size = typical
+            .iter()
+            .map(|value| value.abs())
+            .sum::<f64>()
+            .max(f64::MIN_POSITIVE);
+        let mut runs = Vec::new();
+        let mut start = 0;
+        let mut gathered = 0.0;
         for (end, value) in (1..).zip(typical) {
             gathered += value.abs();
             if gathered >= size / RUNS as f64 || end == typical.len() {
                 runs.push(start..end);
-                (start, gathered) = (end, 0.0);
+                start = end;
+                gathered = 0.0;
             }
         }
         Self { runs, size }
     }
 
     pub fn sketch(&self, vector: &[f64]) -> impl Iterator<Item = f64> {
-        self.runs.iter().map(|run| vector[run.clone()].iter().sum::<f64>() / self.size)
+        self.runs
+            .iter()
+            .map(|run| vector[run.clone()].iter().sum::<f64>() / self.size)
     }
 }
 
@@ -45,7 +54,10 @@ pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 fn halves(sketches: &[Vec<f64>], mut members: Vec<usize>) -> [Vec<usize>; 2] {
     let furthest = |from: usize| {
         let distance = |member: &&usize| squared_distance(&sketches[from], &sketches[**member]);
-        members.iter().max_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(from, |&member| member)
+        members
+            .iter()
+            .max_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .map_or(from, |&member| member)
     };
     let one_end = furthest(members[0]);
     let mut direction = sketches[furthest(one_end)].clone();
@@ -53,10 +65,13 @@ fn halves(sketches: &[Vec<f64>], mut members: Vec<usize>) -> [Vec<usize>; 2] {
     let along = |member: usize| dot(&direction, &sketches[member]);
     members.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
     // At a wide gap near the middle, which parts the states of a supplier that may fail.
-    let (count, margin) = (members.len(), members.len().div_ceil(LEAST_SHARE));
+    let count = members.len();
+    let margin = members.len().div_ceil(LEAST_SHARE);
     let gap =
         |at: usize| (along(members[at]) - along(members[at - 1])).max(f64::MIN_POSITIVE) * (at * (count - at)) as f64;
-    let split = (margin..=count - margin).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(count / 2);
+    let split = (margin..=count - margin)
+        .max_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+        .unwrap_or(count / 2);
     let second = members.split_off(split);
     [members, second]
 }
@@ -84,17 +99,27 @@ pub fn groups_of_like(sketches: &[Vec<f64>], members: Vec<usize>, most: usize) -
     match members.len() {
         0 => Vec::new(),
         count if count <= most.max(1) => vec![chained(sketches, members)],
-        _ => halves(sketches, members).into_iter().flat_map(|half| groups_of_like(sketches, half, most)).collect(),
+        _ => halves(sketches, members)
+            .into_iter()
+            .flat_map(|half| groups_of_like(sketches, half, most))
+            .collect(),
     }
 }
 
 /// For each of about `count` groups, the scenario that is nearest to its mean, and the probability of them all.
 pub fn representatives(sketches: &[Vec<f64>], probabilities: &[f64], count: usize) -> Vec<(ScenarioId, f64)> {
     // A group has about two thirds of the most that it may.
-    let groups = groups_of_like(sketches, (0..sketches.len()).collect(), (3 * sketches.len()).div_ceil(2 * count));
+    let groups = groups_of_like(
+        sketches,
+        (0..sketches.len()).collect(),
+        (3 * sketches.len()).div_ceil(2 * count),
+    );
     let represent = |group: Vec<usize>| {
-        let (total, mut mean) = (group.iter().map(|&it| probabilities[it]).sum::<f64>(), vec![0.0; sketches[0].len()]);
-        group.iter().for_each(|&it| add_scaled(&mut mean, probabilities[it] / total, &sketches[it]));
+        let total = group.iter().map(|&it| probabilities[it]).sum::<f64>();
+        let mut mean = vec![0.0; sketches[0].len()];
+        group
+            .iter()
+            .for_each(|&it| add_scaled(&mut mean, probabilities[it] / total, &sketches[it]));
         let distance = |scenario: usize| squared_distance(&mean, &sketches[scenario]);
         let nearest = group.into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
         (total > 0.0).then_some((ScenarioId(nearest), total))
@@ -108,7 +133,9 @@ mod tests {
 
     /// A level that rises in steps of 1, in a shuffled order, in each of two states that are far apart.
     fn sketches() -> Vec<Vec<f64>> {
-        (0..80).map(|at| vec![f64::from(at * 17 % 40), 100.0 * f64::from(at / 40)]).collect()
+        (0..80)
+            .map(|at| vec![f64::from(at * 17 % 40), 100.0 * f64::from(at / 40)])
+            .collect()
     }
 
     #[test]
@@ -127,6 +154,9 @@ mod tests {
         assert_eq!(all, Vec::from_iter(0..50));
         let few = representatives(&sketches(), &[1.0 / 80.0; 80], 3);
         assert!(few.len() == 2 && few.iter().all(|(_, probability)| (probability - 0.5).abs() < 1e-12));
-        assert!(few.iter().all(|(scenario, _)| (19.0..=20.0).contains(&sketches()[scenario.0][0])));
+        assert!(
+            few.iter()
+                .all(|(scenario, _)| (19.0..=20.0).contains(&sketches()[scenario.0][0]))
+        );
     }
 }

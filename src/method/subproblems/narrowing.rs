@@ -25,7 +25,9 @@ pub struct Narrowing<'a> {
 /// Each column's place among those that are left. The artificial ones all are.
 fn places_of(columns: &[u32], whole: &RecourseLps) -> Vec<u32> {
     let mut places = vec![SHUT; whole.columns()];
-    (0..).zip(columns).for_each(|(place, &column)| places[column as usize] = place);
+    (0..)
+        .zip(columns)
+        .for_each(|(place, &column)| places[column as usize] = place);
     places.extend((columns.len() as u32..).take(whole.artificials.len()));
     places
 }
@@ -34,7 +36,10 @@ fn narrowed(matrix: &Matrix, rows: &[usize], places: &[u32]) -> Matrix {
     let mut narrow = Matrix::default();
     for &row in rows {
         let left = matrix.row(row).filter(|&(column, _)| places[column] != SHUT);
-        narrow.push_row(left.map(|(column, value)| (places[column] as usize, value)), matrix.senses[row]);
+        narrow.push_row(
+            left.map(|(column, value)| (places[column] as usize, value)),
+            matrix.senses[row],
+        );
     }
     narrow
 }
@@ -47,7 +52,12 @@ impl<'a> Narrowing<'a> {
             return None;
         }
         let gates = whole.gates();
-        let is_shut = Vec::from_iter(gates.narrowest(point).iter().map(|gate| gate.is_some_and(|gate| gate.1 == 0.0)));
+        let is_shut = Vec::from_iter(
+            gates
+                .narrowest(point)
+                .iter()
+                .map(|gate| gate.is_some_and(|gate| gate.1 == 0.0)),
+        );
         let is_left = |column: usize| gates.list_of.get(column).is_none_or(|&list| !is_shut[list as usize]);
         let columns = Vec::from_iter((0..whole.columns() as u32).filter(|&column| is_left(column as usize)));
         if 100 * columns.len() > solver.tuning.widest_narrowing_percent * whole.columns() {
@@ -61,8 +71,18 @@ impl<'a> Narrowing<'a> {
         let artificial = |&(row, sign): &(usize, f64)| Some((rows.binary_search(&row).ok()?, sign));
         let artificials = whole.artificials.iter().map(artificial).collect::<Option<_>>()?;
         let lps = whole.narrowed(narrowed(&whole.matrix, &rows, &places), columns.len(), artificials);
-        let narrow = Subproblems { lps, prover: Arc::clone(&solver.prover), tuning: solver.tuning };
-        Some(Self { solver: narrow, columns, rows, emptied, whole: Arc::clone(&whole.matrix) })
+        let narrow = Subproblems {
+            lps,
+            prover: Arc::clone(&solver.prover),
+            tuning: solver.tuning,
+        };
+        Some(Self {
+            solver: narrow,
+            columns,
+            rows,
+            emptied,
+            whole: Arc::clone(&whole.matrix),
+        })
     }
 
     /// `None` if an LP with a matrix of its own has a column in a row that was left out, or such a row doesn't hold.
@@ -86,6 +106,10 @@ impl<'a> Narrowing<'a> {
         };
         let left = |numbers: &[f64]| self.columns.iter().map(|&column| numbers[column as usize]).collect();
         let rhs = self.rows.iter().map(|&row| rhs[row]).collect();
-        Some(self.solver.lps.assemble(lp.scenario, own_matrix, left(&lp.cost), left(&lp.most), rhs, Vec::new()))
+        Some(
+            self.solver
+                .lps
+                .assemble(lp.scenario, own_matrix, left(&lp.cost), left(&lp.most), rhs, Vec::new()),
+        )
     }
 }

@@ -33,11 +33,22 @@ impl Partition {
             None => ((0..program.probabilities().len()).collect(), vec![1.0]),
         };
         let mut pieces = IndexSet::new();
-        let place =
-            |(at, lp): (usize, usize)| pieces.insert_full(Piece { lp: ScenarioId(lp), stage: at % weights.len() }).0;
+        let place = |(at, lp): (usize, usize)| {
+            pieces
+                .insert_full(Piece {
+                    lp: ScenarioId(lp),
+                    stage: at % weights.len(),
+                })
+                .0
+        };
         let places = lps.into_iter().enumerate().map(place).collect();
         let absolute_costs = program.first_stage().costs().into_iter().map(f64::abs).collect();
-        Self { pieces: pieces.into_iter().collect(), places, weights, absolute_costs }
+        Self {
+            pieces: pieces.into_iter().collect(),
+            places,
+            weights,
+            absolute_costs,
+        }
     }
 
     pub fn stages(&self) -> usize {
@@ -70,9 +81,15 @@ impl Partition {
             return (0..self.pieces.len()).collect();
         }
         let mut slices = IndexSet::new();
-        let slice =
-            |stage| slices.insert_full(Vec::from_iter(point[self.decisions(stage)].iter().map(|it| it.to_bits()))).0;
-        let (slices, mut firsts) = (Vec::from_iter((0..self.stages()).map(slice)), HashMap::new());
+        let slice = |stage| {
+            slices
+                .insert_full(Vec::from_iter(
+                    point[self.decisions(stage)].iter().map(|it| it.to_bits()),
+                ))
+                .0
+        };
+        let slices = Vec::from_iter((0..self.stages()).map(slice));
+        let mut firsts = HashMap::new();
         let first = |(place, piece): (usize, &Piece)| *firsts.entry((piece.lp, slices[piece.stage])).or_insert(place);
         self.pieces.iter().enumerate().map(first).collect()
     }
@@ -86,25 +103,43 @@ impl Partition {
     pub fn piece_weights(&self, scenario_weights: &[f64]) -> Vec<f64> {
         let mut totals = vec![0.0; self.pieces.len()];
         for (places, scenario_weight) in self.scenarios().zip(scenario_weights) {
-            places.iter().zip(&self.weights).for_each(|(&place, weight)| totals[place] += scenario_weight * weight);
+            places
+                .iter()
+                .zip(&self.weights)
+                .for_each(|(&place, weight)| totals[place] += scenario_weight * weight);
         }
         totals
     }
 
     /// A stage's cut as one on all the decisions.
     pub fn shifted(&self, mut cut: Cut, stage: usize) -> Cut {
-        cut.slopes.iter_mut().for_each(|slope| slope.0 += self.decisions(stage).start);
+        cut.slopes
+            .iter_mut()
+            .for_each(|slope| slope.0 += self.decisions(stage).start);
         cut
     }
 
     /// A scenario's cut, from one for each stage.
     pub fn total_cut<'c>(&self, cuts: impl Iterator<Item = &'c Cut>) -> Cut {
-        let mut total = Cut { constant: 0.0, slopes: Vec::new() };
+        let mut total = Cut {
+            constant: 0.0,
+            slopes: Vec::new(),
+        };
         for ((stage, cut), &weight) in cuts.enumerate().zip(&self.weights).filter(|(_, weight)| **weight > 0.0) {
-            let weighted = |value: f64| if self.stages() == 1 { value } else { rounded_down(weight * value) };
+            let weighted = |value: f64| {
+                if self.stages() == 1 {
+                    value
+                } else {
+                    rounded_down(weight * value)
+                }
+            };
             total.constant += weighted(cut.constant);
             let first = self.decisions(stage).start;
-            total.slopes.extend(cut.slopes.iter().map(|&(decision, slope)| (first + decision, weighted(slope))));
+            total.slopes.extend(
+                cut.slopes
+                    .iter()
+                    .map(|&(decision, slope)| (first + decision, weighted(slope))),
+            );
         }
         total
     }

@@ -19,7 +19,10 @@ const REMEMBERED_PLANS: usize = 8;
 
 impl<'a> RecourseEvaluator<'a> {
     fn checked(&self, plan: StagedPlan) -> Result<Arc<CheckedPlan>> {
-        Ok(Arc::new(CheckedPlan { costs: self.program.check(&plan)?, plan }))
+        Ok(Arc::new(CheckedPlan {
+            costs: self.program.check(&plan)?,
+            plan,
+        }))
     }
 
     /// A design's cheapest recourse, unchecked, or `None` if it has none; and whether that is proven.
@@ -29,7 +32,11 @@ impl<'a> RecourseEvaluator<'a> {
     pub fn cheapest_recourse(&self, design: &[bool]) -> Result<(Option<Vec<Quantities>>, bool)> {
         let narrowings = self.narrowings(design);
         let (recourse, is_proven) = self.recourse_within(design, &narrowings)?;
-        if is_proven || narrowings.is_empty() { Ok((recourse, is_proven)) } else { self.recourse_within(design, &[]) }
+        if is_proven || narrowings.is_empty() {
+            Ok((recourse, is_proven))
+        } else {
+            self.recourse_within(design, &[])
+        }
     }
 
     /// One for each stage, or none.
@@ -56,9 +63,10 @@ impl<'a> RecourseEvaluator<'a> {
         let stand_ins = partition.stand_ins(&point);
         let columns = lps.columns();
         let keep = |answer: Answer| match answer {
-            Answer::Feasible { values, is_least, .. } => {
-                (Some(quantities(&values[..values.len() - lps.artificials.len()], lps.scale)), is_least)
-            }
+            Answer::Feasible { values, is_least, .. } => (
+                Some(quantities(&values[..values.len() - lps.artificials.len()], lps.scale)),
+                is_least,
+            ),
             Answer::Infeasible { .. } => (None, true),
             Answer::Unknown => (None, false),
         };
@@ -86,17 +94,27 @@ impl<'a> RecourseEvaluator<'a> {
         let mut found = Vec::from_iter(answers.into_iter().map(|it| it.and_then(|it| it.0).unwrap_or_default()));
         for (own, piece) in found.iter_mut().zip(&partition.pieces) {
             if let Some(narrowing) = narrowings.get(piece.stage) {
-                *own = own.iter().map(|(&column, &quantity)| (narrowing.columns[column] as usize, quantity)).collect();
+                *own = own
+                    .iter()
+                    .map(|(&column, &quantity)| (narrowing.columns[column] as usize, quantity))
+                    .collect();
             }
         }
         if partition.stages() == 1 {
             return Ok((Some(found), is_proven));
         }
         let of_stage = |(stage, &place): (usize, &usize)| {
-            found[stand_ins[place]].iter().map(move |(column, &quantity)| (stage * columns + column, quantity))
+            found[stand_ins[place]]
+                .iter()
+                .map(move |(column, &quantity)| (stage * columns + column, quantity))
         };
         Ok((
-            Some(partition.scenarios().map(|places| places.iter().enumerate().flat_map(of_stage).collect()).collect()),
+            Some(
+                partition
+                    .scenarios()
+                    .map(|places| places.iter().enumerate().flat_map(of_stage).collect())
+                    .collect(),
+            ),
             is_proven,
         ))
     }
@@ -110,12 +128,19 @@ impl<'a> RecourseEvaluator<'a> {
         let started = Instant::now();
         let (recourse, is_proven) = self.cheapest_recourse(design)?;
         self.unproven.extend((!is_proven).then(|| design.to_vec()));
-        let plan =
-            recourse.map(|recourse| self.checked(StagedPlan { design: design.to_vec(), recourse })).transpose()?;
+        let plan = recourse
+            .map(|recourse| {
+                self.checked(StagedPlan {
+                    design: design.to_vec(),
+                    recourse,
+                })
+            })
+            .transpose()?;
         if self.rounds == 0 || self.costing_time.is_zero() {
             self.costing_time = started.elapsed();
         }
-        self.costed.insert(design.to_vec(), plan.as_ref().map(|plan| plan.costs.as_slice().into()));
+        self.costed
+            .insert(design.to_vec(), plan.as_ref().map(|plan| plan.costs.as_slice().into()));
         if self.plans.len() == REMEMBERED_PLANS {
             self.plans.shift_remove_index(0);
         }
@@ -126,7 +151,9 @@ impl<'a> RecourseEvaluator<'a> {
     /// The best plan of a design for a target, given its cheapest; `None` if it can't keep the hard limits.
     pub fn best_plan(&mut self, cheapest: &Arc<CheckedPlan>, target: &Target) -> Result<Option<Arc<CheckedPlan>>> {
         let least = &cheapest.costs;
-        let Some(attained) = self.attain(&cheapest.plan.design, least, target)?.best else { return Ok(None) };
+        let Some(attained) = self.attain(&cheapest.plan.design, least, target)?.best else {
+            return Ok(None);
+        };
         if attained.costs == *least {
             return Ok(Some(Arc::clone(cheapest)));
         }
@@ -134,7 +161,10 @@ impl<'a> RecourseEvaluator<'a> {
         self.wasting.raise(&mut plan, least, &attained.costs)?;
         let plan = self.checked(plan)?;
         let excess = target.excess(self.probabilities.point(&plan.costs, target), attained.point.values);
-        ensure!(excess <= WASTE_PRECISION, "the plan doesn't reach the costs that were worked out for it");
+        ensure!(
+            excess <= WASTE_PRECISION,
+            "the plan doesn't reach the costs that were worked out for it"
+        );
         Ok(Some(plan))
     }
 }

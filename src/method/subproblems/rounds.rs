@@ -44,8 +44,14 @@ pub struct ScenarioRound<'r, 'a, Keep> {
 impl Trail {
     /// The same bases, in little memory.
     pub fn parked(&self) -> Self {
-        let member = |member: &Member| Member { start: member.start.parked(), last: None };
-        let group = |group: &Group| Group { members: group.members.iter().map(member).collect(), ..*group };
+        let member = |member: &Member| Member {
+            start: member.start.parked(),
+            last: None,
+        };
+        let group = |group: &Group| Group {
+            members: group.members.iter().map(member).collect(),
+            ..*group
+        };
         Self(self.0.iter().map(group).collect())
     }
 }
@@ -53,25 +59,42 @@ impl Trail {
 impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
     /// What is kept of each piece's answer; `None` for one that isn't wanted, or that the deadline came before.
     pub fn solve(&self, trail: &mut Trail) -> Result<Vec<Option<T>>> {
-        let (groups, mut kept) = (&self.survey.groups, Vec::from_iter(self.is_wanted.iter().map(|_| None)));
+        let groups = &self.survey.groups;
+        let mut kept = Vec::from_iter(self.is_wanted.iter().map(|_| None));
         let mut is_wanted = self.is_wanted.to_vec();
         if trail.0.is_empty() {
             // Among many groups, one LP's basis spares them all a cold start.
-            let (mut first, place) =
-                (Member::default(), is_wanted.iter().position(|&it| it).filter(|_| groups.len() > 2));
+            let mut first = Member::default();
+            let place = is_wanted.iter().position(|&it| it).filter(|_| groups.len() > 2);
             if let Some(place) = place {
                 let is_chained = groups.iter().any(|group| group.len() > 1 && group.contains(&place));
-                (kept[place], is_wanted[place]) =
-                    (self.solve_piece(place, &mut first, Query { is_chained, ..self.query })?, false);
+                kept[place] = self.solve_piece(
+                    place,
+                    &mut first,
+                    Query {
+                        is_chained,
+                        ..self.query
+                    },
+                )?;
+                is_wanted[place] = false;
             }
-            let mut member =
-                |&own: &usize| Member { start: first.start.parked(), last: first.last.take_if(|_| Some(own) == place) };
-            let group =
-                |places: &Vec<usize>| Group { members: places.iter().map(&mut member).collect(), chained_pivots: 0 };
+            let mut member = |&own: &usize| Member {
+                start: first.start.parked(),
+                last: first.last.take_if(|_| Some(own) == place),
+            };
+            let group = |places: &Vec<usize>| Group {
+                members: places.iter().map(&mut member).collect(),
+                chained_pivots: 0,
+            };
             *trail = Trail(groups.iter().map(group).collect());
         }
         let solve = |(places, group): (&Vec<usize>, &mut Group)| self.solve_group(places, &is_wanted, group);
-        let solved: Vec<_> = groups.par_iter().zip(&mut trail.0).with_max_len(1).map(solve).collect::<Result<_>>()?;
+        let solved: Vec<_> = groups
+            .par_iter()
+            .zip(&mut trail.0)
+            .with_max_len(1)
+            .map(solve)
+            .collect::<Result<_>>()?;
         solved.into_iter().flatten().for_each(|(place, own)| kept[place] = own);
         Ok(kept)
     }
@@ -81,15 +104,33 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         let members = places.iter().copied().zip(&mut group.members);
         let mut before = Vec::from_iter(members.filter(|(place, _)| is_wanted[*place]));
         let mut after = before.split_off(before.len().div_ceil(2));
-        let Some((place, leader)) = before.pop() else { return Ok(Vec::new()) };
-        let led =
-            self.solve_piece(place, leader, Query { negligible: 0.0, is_chained: places.len() > 1, ..self.query })?;
+        let Some((place, leader)) = before.pop() else {
+            return Ok(Vec::new());
+        };
+        let led = self.solve_piece(
+            place,
+            leader,
+            Query {
+                negligible: 0.0,
+                is_chained: places.len() > 1,
+                ..self.query
+            },
+        )?;
         // After a small move, or among unlike scenarios, each does better from its own last basis.
         let is_chained = leader.start.pivots() >= group.chained_pivots;
         before.reverse();
-        let sides = [(&mut before, leader.start.parked()), (&mut after, leader.start.parked())];
-        let sides = sides.into_par_iter().map(|(side, start)| self.solve_side(side, is_chained.then_some(start)));
-        let mut kept = sides.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>();
+        let sides = [
+            (&mut before, leader.start.parked()),
+            (&mut after, leader.start.parked()),
+        ];
+        let sides = sides
+            .into_par_iter()
+            .map(|(side, start)| self.solve_side(side, is_chained.then_some(start)));
+        let mut kept = sides
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>();
         if is_chained && !kept.is_empty() {
             let pivots = before.iter().chain(&after).map(|(_, member)| member.start.pivots());
             group.chained_pivots = pivots.sum::<usize>() / kept.len();
@@ -110,9 +151,20 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
         mut chain: Option<Starts>,
     ) -> Result<Vec<(usize, Option<T>)>> {
         let solve = |(place, member): &mut (usize, &mut Member)| {
-            let (is_chained, negligible) = (chain.is_some(), if chain.is_some() { self.query.negligible } else { 0.0 });
-            chain.iter_mut().for_each(|start| std::mem::swap(start, &mut member.start));
-            let kept = self.solve_piece(*place, member, Query { is_chained, negligible, ..self.query })?;
+            let is_chained = chain.is_some();
+            let negligible = if chain.is_some() { self.query.negligible } else { 0.0 };
+            chain
+                .iter_mut()
+                .for_each(|start| std::mem::swap(start, &mut member.start));
+            let kept = self.solve_piece(
+                *place,
+                member,
+                Query {
+                    is_chained,
+                    negligible,
+                    ..self.query
+                },
+            )?;
             self.solver.prover.tally().paths.chained_solves += u64::from(is_chained);
             let parked = member.start.parked();
             let used = std::mem::replace(&mut member.start, parked);
@@ -123,7 +175,8 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
     }
 
     fn solve_piece(&self, place: usize, member: &mut Member, query: Query) -> Result<Option<T>> {
-        let (piece, need) = (self.partition.pieces[place], query.need);
+        let piece = self.partition.pieces[place];
+        let need = query.need;
         let point = &query.point[self.partition.decisions(piece.stage)];
         if let Some((.., answer)) = member.last.as_ref().filter(|last| last.0 == point && last.1 == need) {
             return Ok(Some((self.keep)(answer.clone())));
@@ -131,14 +184,18 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
             return Ok(None);
         }
         let made = self.survey.lps[place].is_none().then(|| self.solver.lps.of(piece.lp));
-        let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else { return Ok(None) };
+        let Some(lp) = made.as_ref().or(self.survey.lps[place].as_ref()) else {
+            return Ok(None);
+        };
         if made.is_some() {
             self.solver.prover.tally().paths.remade_lps += 1;
         }
         let answer = match self.narrowings.get(piece.stage) {
             None => self.solver.solve(lp, Query { point, ..query }, &mut member.start)?,
             Some(narrowing) => match narrowing.lp(&self.solver.lps, lp, point) {
-                Some(narrow) => narrowing.solver.solve(&narrow, Query { point: &[], ..query }, &mut member.start)?,
+                Some(narrow) => narrowing
+                    .solver
+                    .solve(&narrow, Query { point: &[], ..query }, &mut member.start)?,
                 None => Answer::Unknown,
             },
         };

@@ -27,7 +27,12 @@ pub enum Need {
 #[derive(Clone)]
 pub enum Answer {
     /// A recourse cost, an optimality cut, and the values that reach the cost.
-    Feasible { cost: f64, cut: Cut, values: Vec<f64>, is_least: bool },
+    Feasible {
+        cost: f64,
+        cut: Cut,
+        values: Vec<f64>,
+        is_least: bool,
+    },
     /// With a feasibility cut that is positive at the point.
     Infeasible { cut: Cut },
     /// Neither a plan nor a proof that there is none could be had.
@@ -44,9 +49,17 @@ impl Answer {
 
     pub fn copy_without_values(&self) -> Self {
         match *self {
-            Self::Feasible { cost, ref cut, is_least, .. } => {
-                Self::Feasible { cost, cut: cut.clone(), values: Vec::new(), is_least }
-            }
+            Self::Feasible {
+                cost,
+                ref cut,
+                is_least,
+                ..
+            } => Self::Feasible {
+                cost,
+                cut: cut.clone(),
+                values: Vec::new(),
+                is_least,
+            },
             _ => self.clone(),
         }
     }
@@ -68,7 +81,10 @@ impl Starts {
 
     /// The same, in little memory.
     pub fn parked(&self) -> Self {
-        Self { cheapest: self.cheapest.parked(), violation: self.violation.as_ref().map(HotStart::parked) }
+        Self {
+            cheapest: self.cheapest.parked(),
+            violation: self.violation.as_ref().map(HotStart::parked),
+        }
     }
 }
 
@@ -95,7 +111,14 @@ pub struct Query<'q> {
 
 impl<'q> Query<'q> {
     pub fn for_plan(point: &'q [f64], outlay: f64) -> Self {
-        Self { point, outlay, need: Need::Plan, negligible: 0.0, deadline: None, is_chained: false }
+        Self {
+            point,
+            outlay,
+            need: Need::Plan,
+            negligible: 0.0,
+            deadline: None,
+            is_chained: false,
+        }
     }
 
     pub fn is_late(&self) -> bool {
@@ -125,7 +148,9 @@ struct OwnSimplex<'s> {
 
 impl SubproblemSolver for OwnSimplex<'_> {
     fn solve(&self, _: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
-        let vertex = self.simplex.solve(lp, self.wanted, self.sharing, &mut start.gub, self.cancellation);
+        let vertex = self
+            .simplex
+            .solve(lp, self.wanted, self.sharing, &mut start.gub, self.cancellation);
         self.cancellation.check()?;
         Ok(vertex)
     }
@@ -133,7 +158,10 @@ impl SubproblemSolver for OwnSimplex<'_> {
 
 impl Subproblems<'_> {
     pub fn solve(&self, recourse: &RecourseLp, query: Query, start: &mut Starts) -> Result<Answer> {
-        let (Query { point, need, deadline, .. }, cancellation) = (query, &self.prover.cancellation);
+        let Query {
+            point, need, deadline, ..
+        } = query;
+        let cancellation = &self.prover.cancellation;
         cancellation.check()?;
         self.prover.tally().solves += 1;
         let [outlay, negligible] = [query.outlay, query.negligible].map(|money| money / self.lps.scale.money);
@@ -157,7 +185,11 @@ impl Subproblems<'_> {
             }
         }
         if self.prover.is_embedded() && recourse.simplex().is_suited() {
-            let wanted = if need == Need::Cut { Wanted::Bound { negligible, deadline } } else { Wanted::Optimum };
+            let wanted = if need == Need::Cut {
+                Wanted::Bound { negligible, deadline }
+            } else {
+                Wanted::Optimum
+            };
             let sharing = self.tuning.step_sharing();
             let own = [wanted, Wanted::Optimum].map(|wanted| OwnSimplex {
                 simplex: recourse.simplex(),
@@ -185,15 +217,26 @@ impl Subproblems<'_> {
 
 impl Instance<'_, '_> {
     fn feasible(&self, vertex: Vertex, is_least: bool) -> Answer {
-        let (lps, money) = (&self.of.lps, self.of.lps.scale.money);
+        let lps = &self.of.lps;
+        let money = self.of.lps.scale.money;
         let cut = lps.cut(self.recourse, &self.lp, &vertex.duals, self.point, money);
-        Answer::Feasible { cost: money * self.lp.cost_of(&vertex.values), cut, values: vertex.values, is_least }
+        Answer::Feasible {
+            cost: money * self.lp.cost_of(&vertex.values),
+            cut,
+            values: vertex.values,
+            is_least,
+        }
     }
 
     /// Whether the cost rests on a quantity that is only the rounding of the inputs.
     fn pays_for_rounding(&self, values: &[f64]) -> bool {
         let rounding = INPUT_ROUNDING * values.iter().sum::<f64>();
-        let payments = || values.iter().zip(&self.lp.cost).map(|(value, cost)| (*value, cost * value));
+        let payments = || {
+            values
+                .iter()
+                .zip(&self.lp.cost)
+                .map(|(value, cost)| (*value, cost * value))
+        };
         let noticeable = COST_TOLERANCE * (self.outlay + payments().map(|(_, paid)| paid.abs()).sum::<f64>());
         payments().any(|(value, paid)| value <= rounding && paid > noticeable)
     }
@@ -207,11 +250,17 @@ impl Instance<'_, '_> {
     /// A solver's optimum, if it passes its check as it stands.
     fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
         if need == Need::Cut {
-            let (lps, money) = (&self.of.lps, self.of.lps.scale.money);
+            let lps = &self.of.lps;
+            let money = self.of.lps.scale.money;
             let cut = lps.cut(self.recourse, &self.lp, &guess.duals, self.point, money);
             let cost = money * dot(&self.lp.cost, &guess.values);
             if self.is_tight(&cut, cost) {
-                return Some(Answer::Feasible { cost, cut, values: Vec::new(), is_least: false });
+                return Some(Answer::Feasible {
+                    cost,
+                    cut,
+                    values: Vec::new(),
+                    is_least: false,
+                });
             }
         }
         let proven = Prover::check(&self.lp, self.outlay, guess)?;
@@ -243,7 +292,8 @@ impl Instance<'_, '_> {
     }
 
     fn by_refinement(&self, guess: Option<Vertex>, start: &HotStart) -> Result<Answer> {
-        let (lps, prover) = (&self.of.lps, &self.of.prover);
+        let lps = &self.of.lps;
+        let prover = &self.of.prover;
         let exact = match prover.prove(&self.lp, self.outlay, guess.as_ref(), start)? {
             Refined::Optimal(vertex) if !self.pays_for_rounding(&vertex.values) => {
                 return Ok(self.feasible(vertex, true));
@@ -260,15 +310,21 @@ impl Instance<'_, '_> {
             }
         }
         let as_typed = self.lp.widened();
-        Ok(match prover.prove(&as_typed, self.outlay, exact.as_ref().or(guess.as_ref()), start)? {
-            Refined::Optimal(vertex) => self.feasible(vertex, true),
-            other => other.point().or(exact).map_or(Answer::Unknown, |vertex| self.feasible(vertex, false)),
-        })
+        Ok(
+            match prover.prove(&as_typed, self.outlay, exact.as_ref().or(guess.as_ref()), start)? {
+                Refined::Optimal(vertex) => self.feasible(vertex, true),
+                other => other
+                    .point()
+                    .or(exact)
+                    .map_or(Answer::Unknown, |vertex| self.feasible(vertex, false)),
+            },
+        )
     }
 
     /// Proves infeasibility by a feasibility cut that is positive at this point.
     fn refute(&self, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Answer>> {
-        let (lps, point) = (&self.of.lps, self.point);
+        let lps = &self.of.lps;
+        let point = self.point;
         let lp = lps.least_violation(self.recourse, point);
         let (guided, penalty) = guided_by_costs(&lp, &self.lp.cost);
         for (solved, unit) in [(&guided, penalty), (&lp, 1.0)] {

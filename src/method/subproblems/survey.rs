@@ -33,16 +33,23 @@ impl Survey {
         let sketchers = numbers(&lps.of(partition.pieces[0].lp), &partition.pieces[0]).map(|it| Sketcher::like(&it));
         let look = |piece: &Piece| {
             let lp = lps.of(piece.lp);
-            let sketch = sketchers.iter().zip(&numbers(&lp, piece)).flat_map(|(it, own)| it.sketch(own)).collect();
+            let sketch = sketchers
+                .iter()
+                .zip(&numbers(&lp, piece))
+                .flat_map(|(it, own)| it.sketch(own))
+                .collect();
             (sketch, lps.scale.money * lp.least_cost(), lps.needed_decisions(&lp), lp)
         };
-        let (mut survey, mut bytes) = (Self::default(), 0);
+        let mut survey = Self::default();
+        let mut bytes = 0;
         for batch in partition.pieces.chunks(BATCH) {
             let looks: Vec<_> = batch.par_iter().map(look).collect();
             for (piece, (sketch, least_cost, needed, lp)) in batch.iter().zip(looks) {
                 let shifted = |decision: usize| partition.decisions(piece.stage).start + decision;
                 survey.restricting.extend(lp.restricting_decisions().map(shifted));
-                survey.needed.extend(needed.into_iter().map(|list| list.into_iter().map(shifted).collect()));
+                survey
+                    .needed
+                    .extend(needed.into_iter().map(|list| list.into_iter().map(shifted).collect()));
                 survey.sketches.push(sketch);
                 survey.least_costs.push(least_cost);
                 let is_resident = bytes < tuning.resident_bytes;
@@ -50,8 +57,10 @@ impl Survey {
                 survey.lps.push(is_resident.then_some(lp));
             }
         }
-        let fewest =
-            lps.source().special_solver().map_or(tuning.fewest_chained, |_| tuning.fewest_chained_beside_special);
+        let fewest = lps
+            .source()
+            .special_solver()
+            .map_or(tuning.fewest_chained, |_| tuning.fewest_chained_beside_special);
         for stage in 0..partition.stages() {
             let places = Vec::from_iter((0..survey.lps.len()).filter(|&place| partition.pieces[place].stage == stage));
             let most = (places.len() / tuning.groups)

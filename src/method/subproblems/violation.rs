@@ -30,7 +30,10 @@ pub struct Violation {
 /// the columns. `allowed` are the program's own bounds.
 fn solve_exactly(prover: &Prover, mut lp: Lp, allowed: Vec<f64>) -> Result<Option<Vertex>> {
     let out_of_reach = 2.0 * lp.upper.iter().sum::<f64>();
-    lp.upper.iter_mut().zip(allowed).for_each(|(upper, allowed)| *upper = allowed.min(out_of_reach));
+    lp.upper
+        .iter_mut()
+        .zip(allowed)
+        .for_each(|(upper, allowed)| *upper = allowed.min(out_of_reach));
     Ok(prover.solve_alone(&lp)?.point())
 }
 
@@ -39,13 +42,20 @@ fn solve_exactly(prover: &Prover, mut lp: Lp, allowed: Vec<f64>) -> Result<Optio
 fn solve_guided(whole: &Subproblems, recourse: &RecourseLp, mut lp: Lp, allowed: Vec<f64>) -> Result<Option<Vertex>> {
     let prover = &whole.prover;
     prover.tally().paths.guided_violations += 1;
-    lp.upper.iter_mut().zip(allowed).for_each(|(upper, allowed)| *upper = allowed.min(2.0 * *upper));
+    lp.upper
+        .iter_mut()
+        .zip(allowed)
+        .for_each(|(upper, allowed)| *upper = allowed.min(2.0 * *upper));
     let (guided, penalty) = guided_by_costs(&lp, &recourse.cost);
     let simplex = Some(recourse.simplex()).filter(|simplex| simplex.is_suited());
     let sharing = whole.tuning.step_sharing();
     let mut start = HotStart::default();
     let own = simplex.and_then(|it| it.solve(&guided, Wanted::Optimum, sharing, &mut start.gub, &prover.cancellation));
-    let found = if own.is_some() { own } else { prover.guess_in_memory(guided, &mut start)? };
+    let found = if own.is_some() {
+        own
+    } else {
+        prover.guess_in_memory(guided, &mut start)?
+    };
     Ok(found.map(|Vertex { values, duals }| Vertex {
         values: without_rounding(&values),
         duals: duals.iter().map(|dual| without_guidance(dual / penalty)).collect(),
@@ -55,7 +65,10 @@ fn solve_guided(whole: &Subproblems, recourse: &RecourseLp, mut lp: Lp, allowed:
 /// A row that is only broken by rounding must not be blamed.
 fn without_rounding(values: &[f64]) -> Vec<f64> {
     let rounding = rounding_of(values);
-    values.iter().map(|&value| if value > rounding { value } else { 0.0 }).collect()
+    values
+        .iter()
+        .map(|&value| if value > rounding { value } else { 0.0 })
+        .collect()
 }
 
 impl RecourseEvaluator<'_> {
@@ -63,13 +76,19 @@ impl RecourseEvaluator<'_> {
     fn infeasible_scenarios(&self, whole: &Subproblems, design: &[bool]) -> Result<Vec<(ScenarioId, f64)>> {
         let point = as_point(design);
         let outlay = self.partition.whole_outlay(&point);
-        let narrowing = self.first_stage().allows(design).then(|| Narrowing::of(whole, &point)).flatten();
+        let narrowing = self
+            .first_stage()
+            .allows(design)
+            .then(|| Narrowing::of(whole, &point))
+            .flatten();
         let mut whole_start = Starts::default();
         let mut narrow_start = Starts::default();
         let mut infeasible = Vec::new();
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
             let lp = whole.lps.of(scenario);
-            let narrow = narrowing.as_ref().and_then(|it| Some((&it.solver, it.lp(&whole.lps, &lp, &point)?)));
+            let narrow = narrowing
+                .as_ref()
+                .and_then(|it| Some((&it.solver, it.lp(&whole.lps, &lp, &point)?)));
             let (solver, lp, point, start) = match &narrow {
                 Some((solver, narrow)) => (*solver, narrow, &[][..], &mut narrow_start),
                 None => (whole, &lp, &point[..], &mut whole_start),
@@ -90,7 +109,9 @@ impl RecourseEvaluator<'_> {
         };
         let lps = &whole.lps;
         let infeasible = self.infeasible_scenarios(&whole, design)?;
-        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return Ok(None);
+        };
 
         let recourse = lps.of(scenario);
         let lp = lps.least_violation(&recourse, &as_point(design));
@@ -101,12 +122,20 @@ impl RecourseEvaluator<'_> {
             solve_guided(&whole, &recourse, lp, allowed)?
         };
         let Some(vertex) = vertex else { return Ok(None) };
-        let broken = lps.artificials.iter().zip(&vertex.values[lps.columns()..]).filter(|(_, value)| **value > 0.0);
+        let broken = lps
+            .artificials
+            .iter()
+            .zip(&vertex.values[lps.columns()..])
+            .filter(|(_, value)| **value > 0.0);
         Ok(Some(Violation {
             scenario,
             others: infeasible.len() - 1,
-            broken: broken.map(|(&(row, sign), value)| (row, sign * value * lps.scale.quantity)).collect(),
-            binding: (0..vertex.duals.len()).filter(|&row| vertex.duals[row].abs() > BINDING_DUAL).collect(),
+            broken: broken
+                .map(|(&(row, sign), value)| (row, sign * value * lps.scale.quantity))
+                .collect(),
+            binding: (0..vertex.duals.len())
+                .filter(|&row| vertex.duals[row].abs() > BINDING_DUAL)
+                .collect(),
         }))
     }
 }

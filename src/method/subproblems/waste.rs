@@ -20,7 +20,9 @@ pub fn quantities(values: &[f64], scale: Scale) -> Quantities {
 /// Moves a share of the way to other quantities; the cost moves likewise.
 fn blend(own: &mut Quantities, other: &Quantities, share: f64) {
     own.values_mut().for_each(|quantity| *quantity *= 1.0 - share);
-    other.iter().for_each(|(&column, quantity)| *own.entry(column).or_default() += share * quantity);
+    other
+        .iter()
+        .for_each(|(&column, quantity)| *own.entry(column).or_default() += share * quantity);
 }
 
 pub struct Wasting<'a> {
@@ -49,7 +51,10 @@ impl<'a> Wasting<'a> {
     /// No scenario is ever raised above a design's most expensive one, so no column need cost more than
     /// that allows. Twice over, so that an upper bound which is out of reach is plainly so.
     fn enough(&self, least: &[f64]) -> f64 {
-        2.0 * self.program.magnitudes().most_spent(least.iter().copied().fold(0.0, f64::max))
+        2.0 * self
+            .program
+            .magnitudes()
+            .most_spent(least.iter().copied().fold(0.0, f64::max))
     }
 
     /// `held` bounds some columns further, in the program's units.
@@ -62,11 +67,16 @@ impl<'a> Wasting<'a> {
     ) -> Result<Option<Costliest>> {
         self.prover.cancellation.check()?;
         let scale = self.program.magnitudes().scenario_scale();
-        let (block, mut upper) =
-            (scale.apply(self.program.block(scenario, enough)), self.program.bounds(scenario, enough));
-        held.iter().for_each(|(&column, &most)| upper[column] = upper[column].min(most));
+        let block = scale.apply(self.program.block(scenario, enough));
+        let mut upper = self.program.bounds(scenario, enough);
+        held.iter()
+            .for_each(|(&column, &most)| upper[column] = upper[column].min(most));
         for ((upper, &cost), &allowed) in upper.iter_mut().zip(&block.cost).zip(&block.upper) {
-            let affordable = if cost > 0.0 { enough / scale.money / cost } else { f64::INFINITY };
+            let affordable = if cost > 0.0 {
+                enough / scale.money / cost
+            } else {
+                f64::INFINITY
+            };
             *upper = allowed.min(affordable).min(*upper / scale.quantity);
         }
         let lp = Lp {
@@ -90,20 +100,26 @@ impl<'a> Wasting<'a> {
         let enough = self.enough(least);
         let bound = |scenario: usize| match self.program.waste_column(ScenarioId(scenario)) {
             Some(_) => Ok((f64::INFINITY, true)),
-            None => Ok(match self.costliest(design, ScenarioId(scenario), enough, &Quantities::new())? {
-                Some(Costliest { total, proven, .. }) => (total, proven || total >= enough),
-                None => (least[scenario], false),
-            }),
+            None => Ok(
+                match self.costliest(design, ScenarioId(scenario), enough, &Quantities::new())? {
+                    Some(Costliest { total, proven, .. }) => (total, proven || total >= enough),
+                    None => (least[scenario], false),
+                },
+            ),
         };
         let bounds: Vec<(f64, bool)> = (0..least.len()).into_par_iter().map(bound).collect::<Result<_>>()?;
-        Ok((bounds.iter().map(|bound| bound.0).collect(), bounds.iter().all(|bound| bound.1)))
+        Ok((
+            bounds.iter().map(|bound| bound.0).collect(),
+            bounds.iter().all(|bound| bound.1),
+        ))
     }
 
     /// Raises each scenario of a cheapest plan from its least cost to the cost that is wanted.
     pub fn raise(&self, StagedPlan { design, recourse }: &mut StagedPlan, least: &[f64], wanted: &[f64]) -> Result<()> {
         let enough = self.enough(least);
         recourse.par_iter_mut().enumerate().try_for_each(|(index, own)| {
-            let (scenario, extra) = (ScenarioId(index), wanted[index] - least[index]);
+            let scenario = ScenarioId(index);
+            let extra = wanted[index] - least[index];
             if extra <= 0.0 {
                 return Ok(());
             }
@@ -112,7 +128,9 @@ impl<'a> Wasting<'a> {
                 return Ok(());
             }
             let avoided = self.program.avoided_columns(scenario).into_iter();
-            let held = avoided.map(|column| (column, own.get(&column).copied().unwrap_or(0.0))).collect();
+            let held = avoided
+                .map(|column| (column, own.get(&column).copied().unwrap_or(0.0)))
+                .collect();
             let costliest = match self.costliest(design, scenario, enough, &held)? {
                 Some(costliest) if costliest.total >= wanted[index] => Some(costliest),
                 _ => self.costliest(design, scenario, enough, &Quantities::new())?,

@@ -31,7 +31,12 @@ struct Rule {
 impl Rule {
     fn limit(&self, season: usize, design: &[bool]) -> f64 {
         self.limits[season]
-            + self.per_scheme.iter().zip(design).map(|(more, &signed)| more * f64::from(signed)).sum::<f64>()
+            + self
+                .per_scheme
+                .iter()
+                .zip(design)
+                .map(|(more, &signed)| more * f64::from(signed))
+                .sum::<f64>()
     }
 }
 
@@ -64,20 +69,41 @@ impl Dice {
 
     /// Numbers in a range with this chance, and else 0.
     fn some(&mut self, count: usize, chance: f64, least: i32, most: i32) -> Vec<f64> {
-        (0..count).map(|_| if self.0.random_bool(chance) { self.roll(least, most) } else { 0.0 }).collect()
+        (0..count)
+            .map(|_| {
+                if self.0.random_bool(chance) {
+                    self.roll(least, most)
+                } else {
+                    0.0
+                }
+            })
+            .collect()
     }
 }
 
 fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
     let mut first_stage = FirstStage::default();
     for scheme in 0..count {
-        let fixed = [Some(true), Some(false)].get(dice.roll(0, 60) as usize).copied().flatten();
-        first_stage.add_decision(Decision { fixed, ..Decision::free(format!("scheme{scheme}"), dice.roll(-60, 90)) });
+        let fixed = [Some(true), Some(false)]
+            .get(dice.roll(0, 60) as usize)
+            .copied()
+            .flatten();
+        first_stage.add_decision(Decision {
+            fixed,
+            ..Decision::free(format!("scheme{scheme}"), dice.roll(-60, 90))
+        });
     }
-    let paperwork = (0..count).map(|scheme| (DecisionId(scheme), dice.roll(1, 9) / 8.0)).collect::<Vec<_>>();
+    let paperwork = (0..count)
+        .map(|scheme| (DecisionId(scheme), dice.roll(1, 9) / 8.0))
+        .collect::<Vec<_>>();
     first_stage.add_row("paperwork".to_owned(), paperwork, Sense::AtMost, 3.1);
     if dice.0.random_bool(0.3) {
-        first_stage.add_row("either".to_owned(), [(DecisionId(0), 1.0), (DecisionId(1), 1.0)], Sense::Equal, 1.0);
+        first_stage.add_row(
+            "either".to_owned(),
+            [(DecisionId(0), 1.0), (DecisionId(1), 1.0)],
+            Sense::Equal,
+            1.0,
+        );
     }
     first_stage
 }
@@ -89,7 +115,8 @@ impl Farm {
 
     pub fn with_more_seasons(seed: u64, count: usize, more: usize) -> Self {
         let dice = &mut Dice(ChaCha8Rng::seed_from_u64(seed));
-        let (first_stage, seasons) = (schemes(dice, count), dice.roll(2, 4) as usize + more);
+        let first_stage = schemes(dice, count);
+        let seasons = dice.roll(2, 4) as usize + more;
         let mut rule = |sense, limits: (i32, i32), per_scheme: (i32, i32)| Rule {
             per_acre: dice.some(CROPS, 0.7, 1, 4).try_into().unwrap(),
             sense,
@@ -105,18 +132,27 @@ impl Farm {
         let mut gates = Gates::default();
         for crop in 0..CROPS {
             let permits: Vec<usize> = (0..crop % 4).map(|_| dice.0.random_range(0..count)).collect();
-            rules.extend(permits.iter().map(|&permit| Rule {
-                per_acre: std::array::from_fn(|other| f64::from(other == crop)),
-                sense: Sense::AtMost,
-                limits: vec![0.0; seasons],
-                per_scheme: (0..count).map(|scheme| MOST_ACRES * f64::from(scheme == permit)).collect(),
+            rules.extend(permits.iter().map(|&permit| {
+                Rule {
+                    per_acre: std::array::from_fn(|other| f64::from(other == crop)),
+                    sense: Sense::AtMost,
+                    limits: vec![0.0; seasons],
+                    per_scheme: (0..count)
+                        .map(|scheme| MOST_ACRES * f64::from(scheme == permit))
+                        .collect(),
+                }
             }));
             gates.push(permits.into_iter().map(DecisionId));
         }
         let mut layout = Program::default();
         (0..CROPS).for_each(|crop| _ = layout.add_column(Column::nonnegative(format!("acres{crop}"))));
         for (index, rule) in rules.iter().enumerate() {
-            layout.add_row(format!("rule{index}"), (0..).map(ColumnId).zip(rule.per_acre), rule.sense, 0.0);
+            layout.add_row(
+                format!("rule{index}"),
+                (0..).map(ColumnId).zip(rule.per_acre),
+                rule.sense,
+                0.0,
+            );
         }
         let weights = dice.some(seasons, 1.0, 1, 9);
         let all_of = |per_acre: f64, per_scheme: f64| per_acre * MOST_ACRES * CROPS as f64 + per_scheme * count as f64;
@@ -135,7 +171,9 @@ impl Farm {
                 weights.iter().map(|own| own / weights.iter().sum::<f64>()).collect(),
                 1.0,
             ),
-            costs: (0..seasons).map(|_| dice.some(CROPS, 1.0, -12, 9).try_into().unwrap()).collect(),
+            costs: (0..seasons)
+                .map(|_| dice.some(CROPS, 1.0, -12, 9).try_into().unwrap())
+                .collect(),
             every_row: (0..rules.len()).collect(),
             layout: Arc::new(layout),
             rules,
@@ -162,7 +200,11 @@ impl Farm {
                 Sense::AtLeast => ComparisonOp::Ge,
                 Sense::Equal => ComparisonOp::Eq,
             };
-            problem.add_constraint(acres.into_iter().zip(rule.per_acre), operator, rule.limit(season, design));
+            problem.add_constraint(
+                acres.into_iter().zip(rule.per_acre),
+                operator,
+                rule.limit(season, design),
+            );
         }
         Some(self.signing_cost(design) + problem.solve().ok()?.into_solution().unwrap().objective())
     }
@@ -171,9 +213,14 @@ impl Farm {
         let schemes = &self.first_stage.decisions;
         let is_allowed = |design: &Design| {
             let sum = |row: &crate::program::Constraint| {
-                row.entries().map(|(at, value)| value * f64::from(design[at])).sum::<f64>()
+                row.entries()
+                    .map(|(at, value)| value * f64::from(design[at]))
+                    .sum::<f64>()
             };
-            schemes.iter().zip(design).all(|(scheme, &signed)| scheme.fixed != Some(!signed))
+            schemes
+                .iter()
+                .zip(design)
+                .all(|(scheme, &signed)| scheme.fixed != Some(!signed))
                 && self
                     .first_stage
                     .rows
@@ -182,7 +229,9 @@ impl Farm {
         };
         let costed = |design: Design| {
             let costs = |direction| {
-                (0..self.costs.len()).map(|season| self.extreme_cost(&design, season, direction)).collect::<Option<_>>()
+                (0..self.costs.len())
+                    .map(|season| self.extreme_cost(&design, season, direction))
+                    .collect::<Option<_>>()
             };
             Some(Costed {
                 least: costs(OptimizationDirection::Minimize)?,
@@ -214,7 +263,10 @@ impl TwoStage for Farm {
             let total = |per_acre: &[f64]| acres.iter().map(|(&crop, acres)| per_acre[crop] * acres).sum::<f64>();
             for rule in &self.rules {
                 let (least, most) = rule.sense.range(rule.limit(season, design));
-                ensure!((least - 1e-9..=most + 1e-9).contains(&total(&rule.per_acre)), "a rule is broken");
+                ensure!(
+                    (least - 1e-9..=most + 1e-9).contains(&total(&rule.per_acre)),
+                    "a rule is broken"
+                );
             }
             Ok(self.signing_cost(design) + total(&self.costs[season]))
         };
@@ -225,8 +277,15 @@ impl TwoStage for Farm {
 impl RecourseProgram for Farm {
     fn block(&self, ScenarioId(season): ScenarioId, _: f64) -> Block {
         let links = self.rules.iter().enumerate().flat_map(|(row, rule)| {
-            let terms = (0..).map(ColumnId).zip(&rule.per_scheme).filter(|(_, more)| **more != 0.0);
-            terms.map(move |(column, more)| Link { row, column, coefficient: -more })
+            let terms = (0..)
+                .map(ColumnId)
+                .zip(&rule.per_scheme)
+                .filter(|(_, more)| **more != 0.0);
+            terms.map(move |(column, more)| Link {
+                row,
+                column,
+                coefficient: -more,
+            })
         });
         Block {
             layout: Arc::clone(&self.layout),
@@ -234,7 +293,9 @@ impl RecourseProgram for Farm {
             upper: vec![MOST_ACRES; CROPS],
             rhs: self.rules.iter().map(|rule| rule.limits[season]).collect(),
             links: links.collect(),
-            priced: Priced::Objective { probability: self.probabilities[season] },
+            priced: Priced::Objective {
+                probability: self.probabilities[season],
+            },
         }
     }
 

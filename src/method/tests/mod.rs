@@ -33,17 +33,29 @@ struct Judge<'a>(&'a [f64]);
 
 impl Judge<'_> {
     fn expect(&self, costs: &[f64], of: impl Fn(f64) -> f64) -> f64 {
-        self.0.iter().zip(costs).map(|(probability, &cost)| probability * of(cost)).sum()
+        self.0
+            .iter()
+            .zip(costs)
+            .map(|(probability, &cost)| probability * of(cost))
+            .sum()
     }
 
     fn values(&self, costs: &[f64], target: &Target) -> [f64; 3] {
         let mean = self.expect(costs, |cost| cost);
-        let cvars = costs.iter().map(|&at| at + self.expect(costs, |cost| (cost - at).max(0.0)) / (1.0 - ALPHA));
+        let cvars = costs
+            .iter()
+            .map(|&at| at + self.expect(costs, |cost| (cost - at).max(0.0)) / (1.0 - ALPHA));
         let spread = match target.spread {
             Spread::Variance => self.expect(costs, |cost| (cost - mean).powi(2)),
             Spread::Cvar => cvars.fold(f64::INFINITY, f64::min),
         };
-        [mean, spread, self.expect(costs, |cost| f64::from(target.budget.is_some_and(|budget| cost > budget)))]
+        [
+            mean,
+            spread,
+            self.expect(costs, |cost| {
+                f64::from(target.budget.is_some_and(|budget| cost > budget))
+            }),
+        ]
     }
 
     /// Infinite where a hard limit is broken.
@@ -53,18 +65,31 @@ impl Judge<'_> {
             Some(Aim { goal, .. }) if value > goal + 1e-9 => f64::INFINITY,
             _ => f64::NEG_INFINITY,
         };
-        self.values(costs, target).into_iter().zip(target.aims).map(of_aim).fold(f64::NEG_INFINITY, f64::max)
+        self.values(costs, target)
+            .into_iter()
+            .zip(target.aims)
+            .map(of_aim)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// With free recourse the only target is the least variance, at which each cost is as near the mean as it can be.
     fn best_w(&self, Costed { least, most, .. }: &Costed, target: &Target) -> f64 {
         let at = |level: f64| -> Vec<f64> {
-            least.iter().zip(most).map(|(least, most)| level.min(*most).max(*least)).collect()
+            least
+                .iter()
+                .zip(most)
+                .map(|(least, most)| level.min(*most).max(*least))
+                .collect()
         };
-        let (mut low, mut high) = (-1e5, 1e5);
+        let mut low = -1e5;
+        let mut high = 1e5;
         while target.recourse == Recourse::Free && high - low > 1e-10 {
             let level = f64::midpoint(low, high);
-            if self.expect(&at(level), |cost| cost) > level { low = level } else { high = level }
+            if self.expect(&at(level), |cost| cost) > level {
+                low = level
+            } else {
+                high = level
+            }
         }
         self.w(&at(low), target)
     }
@@ -73,39 +98,69 @@ impl Judge<'_> {
 fn targets(judge: &Judge, designs: &[Costed]) -> Vec<Target> {
     let values = designs.iter().map(|design| judge.values(&design.least, &NO_AIMS));
     let [mean, variance, _] = values.min_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or_default();
-    let base = Target { budget: Some(mean + 10.123), ..NO_AIMS };
+    let base = Target {
+        budget: Some(mean + 10.123),
+        ..NO_AIMS
+    };
     let aim = |goal, weight| Some(Aim { goal, weight });
     let mut targets = Vec::from(
         [Objective::Mean, Objective::Variance, Objective::Risk, Objective::Cvar].map(|it| base.minimizing(it).unwrap()),
     );
     targets.extend([
-        Target { recourse: Recourse::Free, ..targets[1] },
-        Target { aims: [aim(mean, 30.0), aim(0.0, 1.0 + variance / 3.0), aim(0.0, 0.4)], ..base },
-        Target { aims: [aim(mean + 40.5, 0.0), aim(mean, 1.0), aim(0.55, 0.0)], spread: Spread::Cvar, ..base },
-        Target { aims: [aim(mean - 1.0, 0.0), None, aim(0.0, 1.0)], ..base },
+        Target {
+            recourse: Recourse::Free,
+            ..targets[1]
+        },
+        Target {
+            aims: [aim(mean, 30.0), aim(0.0, 1.0 + variance / 3.0), aim(0.0, 0.4)],
+            ..base
+        },
+        Target {
+            aims: [aim(mean + 40.5, 0.0), aim(mean, 1.0), aim(0.55, 0.0)],
+            spread: Spread::Cvar,
+            ..base
+        },
+        Target {
+            aims: [aim(mean - 1.0, 0.0), None, aim(0.0, 1.0)],
+            ..base
+        },
     ]);
     targets
 }
 
 /// Returns how many of the farms have a plan though signing everything has none, and how many a negative mean.
 fn agree_with_brute_force(seeds: std::ops::Range<u64>, farm: fn(u64) -> Farm, settings: &Settings) -> (usize, usize) {
-    let (mut hindered, mut profitable) = (0, 0);
+    let mut hindered = 0;
+    let mut profitable = 0;
     let runs: u64 = std::env::var("SCDGEN_PROPERTY_RUNS").map_or(1, |runs| runs.parse().unwrap());
     for seed in seeds.start..seeds.start + runs * (seeds.end - seeds.start) {
         let farm = Arc::new(farm(seed));
-        let (designs, judge) = (farm.brute_force(), Judge(farm.probabilities()));
+        let designs = farm.brute_force();
+        let judge = Judge(farm.probabilities());
         let mut optimizer = Optimizer::new(farm.clone(), settings);
         for (index, target) in targets(&judge, &designs).iter().enumerate() {
             let context = format!("seed {seed}, target {index}");
-            let best = designs.iter().map(|design| judge.best_w(design, target)).fold(f64::INFINITY, f64::min);
+            let best = designs
+                .iter()
+                .map(|design| judge.best_w(design, target))
+                .fold(f64::INFINITY, f64::min);
             let conclusion = optimizer.solve(target, "farm").unwrap();
             assert_eq!(conclusion.remarks, [""; 0], "{context}");
             match conclusion.found {
                 Err(no_plan) => assert_eq!((no_plan, best), (NoPlan::Infeasible, f64::INFINITY), "{context}"),
                 Ok(optimum) => {
-                    let (w, slack) = (judge.w(&optimum.plans.best.costs, target), 2e-6 * (1.0 + best.abs()));
-                    assert!(designs.iter().any(|known| known.design == optimum.plans.best.plan.design), "{context}");
-                    assert!((w - best).abs() <= slack && optimum.bound <= best + slack, "{w} isn't {best}: {context}");
+                    let w = judge.w(&optimum.plans.best.costs, target);
+                    let slack = 2e-6 * (1.0 + best.abs());
+                    assert!(
+                        designs
+                            .iter()
+                            .any(|known| known.design == optimum.plans.best.plan.design),
+                        "{context}"
+                    );
+                    assert!(
+                        (w - best).abs() <= slack && optimum.bound <= best + slack,
+                        "{w} isn't {best}: {context}"
+                    );
                     assert_eq!(optimum.caveat, None, "{context}");
                     profitable += usize::from(index == 0 && w < 0.0);
                 }
@@ -120,13 +175,19 @@ fn agree_with_brute_force(seeds: std::ops::Range<u64>, farm: fn(u64) -> Farm, se
 #[test]
 fn few_decisions_are_enumerated_to_the_optimum() {
     let (hindered, profitable) = agree_with_brute_force(0..60, |seed| Farm::random(seed, 7), &Settings::default());
-    assert!(hindered >= 5 && profitable >= 5, "{hindered} hindered, {profitable} profitable");
+    assert!(
+        hindered >= 5 && profitable >= 5,
+        "{hindered} hindered, {profitable} profitable"
+    );
 }
 
 #[test]
 fn the_dense_master_reaches_the_optimum() {
     let (hindered, profitable) = agree_with_brute_force(100..112, |seed| Farm::random(seed, 14), &Settings::default());
-    assert!(hindered >= 2 && profitable >= 2, "{hindered} hindered, {profitable} profitable");
+    assert!(
+        hindered >= 2 && profitable >= 2,
+        "{hindered} hindered, {profitable} profitable"
+    );
 }
 
 #[test]
@@ -134,15 +195,28 @@ fn the_sparse_master_reaches_the_optimum() {
     agree_with_brute_force(
         100..112,
         |seed| Farm::random(seed, 14),
-        &Settings { tuning: Tuning { dense_decisions: 0, ..Tuning::default() }, ..Settings::default() },
+        &Settings {
+            tuning: Tuning {
+                dense_decisions: 0,
+                ..Tuning::default()
+            },
+            ..Settings::default()
+        },
     );
 }
 
 #[test]
 fn the_paths_of_large_programs_reach_the_optimum() {
     for dense_decisions in [0, Tuning::default().dense_decisions] {
-        let tuning = Tuning { dense_decisions, ..Tuning::lowered() };
-        let settings = Settings { method: Method::Decomposition, tuning, ..Settings::default() };
+        let tuning = Tuning {
+            dense_decisions,
+            ..Tuning::lowered()
+        };
+        let settings = Settings {
+            method: Method::Decomposition,
+            tuning,
+            ..Settings::default()
+        };
         agree_with_brute_force(600..608, |seed| Farm::with_more_seasons(seed, 7, 10), &settings);
     }
 }
@@ -152,7 +226,10 @@ fn the_extensive_form_reaches_the_optimum_with_no_help() {
     agree_with_brute_force(
         200..215,
         |seed| Farm::random(seed, 6),
-        &Settings { method: Method::Extensive, ..Settings::default() },
+        &Settings {
+            method: Method::Extensive,
+            ..Settings::default()
+        },
     );
 }
 
@@ -169,32 +246,51 @@ fn many_seasons_reach_the_optimum_though_few_are_solved_where_there_is_no_plan()
         let design = Vec::from_iter((0..7).map(|scheme| bits >> scheme & 1 == 1));
         let has_plan = evaluator.least_costs(&design).unwrap().is_some();
         let mut seasons = 0..farm.probabilities().len();
-        assert_eq!(has_plan, seasons.all(|season| farm.extreme_cost(&design, season, Minimize).is_some()));
+        assert_eq!(
+            has_plan,
+            seasons.all(|season| farm.extreme_cost(&design, season, Minimize).is_some())
+        );
         let solves = evaluator.prover().take_tally().solves;
         solves_without_plan.extend((!has_plan).then_some(solves));
     }
-    let (designs, solves) = (solves_without_plan.len() as u64, solves_without_plan.iter().sum::<u64>());
-    assert!(designs >= 20 && solves < 10 * designs, "{solves} LPs for {designs} designs");
+    let designs = solves_without_plan.len() as u64;
+    let solves = solves_without_plan.iter().sum::<u64>();
+    assert!(
+        designs >= 20 && solves < 10 * designs,
+        "{solves} LPs for {designs} designs"
+    );
 }
 
 #[test]
 fn risk_is_bounded_scenario_by_scenario_to_the_optimum() {
-    agree_with_brute_force(500..506, |seed| Farm::with_more_seasons(seed, 13, 16), &Settings::default());
+    agree_with_brute_force(
+        500..506,
+        |seed| Farm::with_more_seasons(seed, 13, 16),
+        &Settings::default(),
+    );
 }
 
 #[test]
 fn the_operable_front_is_every_undominated_point() {
-    let (settings, mut narrowed) = (Settings::default(), 0);
+    let settings = Settings::default();
+    let mut narrowed = 0;
     for seed in 300..340 {
-        let (spread, within) = ([Spread::Variance, Spread::Cvar][seed % 2], [None, Some(0.2)][seed / 2 % 2]);
+        let spread = [Spread::Variance, Spread::Cvar][seed % 2];
+        let within = [None, Some(0.2)][seed / 2 % 2];
         let farm = Arc::new(if seed < 324 {
             Farm::random(seed as u64, 7)
         } else {
             Farm::with_more_seasons(seed as u64, 12, 12)
         });
-        let (mut designs, judge) = (farm.brute_force(), Judge(farm.probabilities()));
-        let target = Target { spread, budget: Some(-150.123), ..NO_AIMS };
-        let (mean, all) = (|design: &Costed| judge.values(&design.least, &target)[0], designs.len());
+        let mut designs = farm.brute_force();
+        let judge = Judge(farm.probabilities());
+        let target = Target {
+            spread,
+            budget: Some(-150.123),
+            ..NO_AIMS
+        };
+        let mean = |design: &Costed| judge.values(&design.least, &target)[0];
+        let all = designs.len();
         let least = designs.iter().map(mean).fold(f64::INFINITY, f64::min);
         designs.retain(|design| within.is_none_or(|share| mean(design) <= least + share * least.abs()));
         narrowed += usize::from((2..all).contains(&designs.len()));
@@ -202,14 +298,30 @@ fn the_operable_front_is_every_undominated_point() {
             let [a, b] = [a, b].map(|design| judge.values(&design.least, &target));
             (0..3).all(|index| a[index] <= b[index] + 1e-7)
         };
-        let front = operable_front(&mut Optimizer::new(farm.clone(), &settings), target, within).unwrap().0;
-        assert!(front.as_ref().map_or(designs.is_empty(), |front| front.is_exhausted), "seed {seed}");
+        let front = operable_front(&mut Optimizer::new(farm.clone(), &settings), target, within)
+            .unwrap()
+            .0;
+        assert!(
+            front.as_ref().map_or(designs.is_empty(), |front| front.is_exhausted),
+            "seed {seed}"
+        );
         let found = front.map_or(Vec::new(), |front| front.designs);
         let members: Vec<&Costed> = designs.iter().filter(|known| found.contains(&known.design)).collect();
-        assert!(designs.iter().all(|design| members.iter().any(|member| covers(member, design))), "seed {seed}");
-        let is_dominated =
-            |member: &&Costed| designs.iter().any(|other| covers(other, member) && !covers(member, other));
-        assert!(members.len() == found.len() && !members.iter().any(is_dominated), "seed {seed}");
+        assert!(
+            designs
+                .iter()
+                .all(|design| members.iter().any(|member| covers(member, design))),
+            "seed {seed}"
+        );
+        let is_dominated = |member: &&Costed| {
+            designs
+                .iter()
+                .any(|other| covers(other, member) && !covers(member, other))
+        };
+        assert!(
+            members.len() == found.len() && !members.iter().any(is_dominated),
+            "seed {seed}"
+        );
     }
     assert!(narrowed >= 5, "{narrowed}");
 }
@@ -224,10 +336,14 @@ fn a_broken_special_solver_is_counted_and_changes_no_answer() {
     struct DoesNothing;
     impl SubproblemSolver for DoesNothing {
         fn solve(&self, _: ScenarioId, lp: &Lp, _: &mut HotStart) -> anyhow::Result<Option<Vertex>> {
-            Ok(Some(Vertex { values: vec![0.0; lp.cost.len()], duals: vec![0.0; lp.rhs.len()] }))
+            Ok(Some(Vertex {
+                values: vec![0.0; lp.cost.len()],
+                duals: vec![0.0; lp.rhs.len()],
+            }))
         }
     }
-    let (mut farm, settings) = (Farm::random(1, 7), Settings::default());
+    let mut farm = Farm::random(1, 7);
+    let settings = Settings::default();
     farm.special_solver = Some(Box::new(DoesNothing));
     let mut optimizer = Optimizer::new(Arc::new(farm), &settings);
     let sound = least_mean(&mut Optimizer::new(Arc::new(Farm::random(1, 7)), &settings)).unwrap();
@@ -237,7 +353,8 @@ fn a_broken_special_solver_is_counted_and_changes_no_answer() {
 
 #[test]
 fn a_program_that_understates_its_earnings_is_refused() {
-    let (mut farm, settings) = (Farm::random(1, 7), Settings::default());
+    let mut farm = Farm::random(1, 7);
+    let settings = Settings::default();
     farm.magnitudes.most_earned = 0.0;
     let error = least_mean(&mut Optimizer::new(Arc::new(farm), &settings)).unwrap_err();
     assert!(error.to_string().contains("outside the model's own bounds"), "{error}");
@@ -258,8 +375,19 @@ fn cancelling_one_search_leaves_another_alone() {
         }
     }
     let observer = Arc::new(Impatient(Cancellation::default(), AtomicUsize::new(0)));
-    let monitor = Monitor { cancellation: observer.0.clone(), observer: Some(observer.clone()), started: None };
+    let monitor = Monitor {
+        cancellation: observer.0.clone(),
+        observer: Some(observer.clone()),
+        started: None,
+    };
     let solve = |settings: Settings| least_mean(&mut Optimizer::new(Arc::new(Farm::random(100, 14)), &settings));
-    assert!(solve(Settings { monitor, ..Settings::default() }).unwrap_err().is::<Cancelled>());
+    assert!(
+        solve(Settings {
+            monitor,
+            ..Settings::default()
+        })
+        .unwrap_err()
+        .is::<Cancelled>()
+    );
     assert!(observer.1.load(Ordering::Relaxed) > 0 && !solve(Settings::default()).unwrap().is_empty());
 }

@@ -60,40 +60,77 @@ impl Tracing<'_> {
 
     /// Charges what a facility takes in or makes.
     fn handle(&mut self, id: FacilityId, product: ProductId, quantity: f64) -> Destination {
-        let (case, when, pool) = (self.case, self.when, self.pool(id, product));
-        let (facility, plan) = (&case.facilities[id], &self.verified.plan);
-        let (load, overheads) = (facility.counted_usage(product, when) * quantity, self.overheads);
+        let case = self.case;
+        let when = self.when;
+        let pool = self.pool(id, product);
+        let facility = &case.facilities[id];
+        let plan = &self.verified.plan;
+        let load = facility.counted_usage(product, when) * quantity;
+        let overheads = self.overheads;
         let (rates, is_by_load) = &overheads.facilities[id];
         self.charge_all(pool, if *is_by_load { load } else { quantity }, rates);
-        if let Some(size) = plan.road_map.0[when.period].size_of(case, id).filter(|_| !facility.uses_up(product)) {
-            self.charge(pool, CostKind::Processing, case.sizes[size].unit_cost.at(product, when) * quantity);
+        if let Some(size) = plan.road_map.0[when.period]
+            .size_of(case, id)
+            .filter(|_| !facility.uses_up(product))
+        {
+            self.charge(
+                pool,
+                CostKind::Processing,
+                case.sizes[size].unit_cost.at(product, when) * quantity,
+            );
             self.emit(pool, facility.emissions.at(product, when) * quantity);
         }
-        if let Some(added) = plan.operations[self.scenario][when.period].expansions.get(&id).filter(|_| load > 0.0) {
+        if let Some(added) = plan.operations[self.scenario][when.period]
+            .expansions
+            .get(&id)
+            .filter(|_| load > 0.0)
+        {
             let share = load / self.verified.breakdowns[self.scenario].0[when.period].loads[id];
-            self.charge(pool, CostKind::Expansion, facility.expansion_cost.during(when) * added * share);
+            self.charge(
+                pool,
+                CostKind::Expansion,
+                facility.expansion_cost.during(when) * added * share,
+            );
         }
         pool
     }
 
     fn ship(&mut self, id: LaneId, product: ProductId, quantity: f64) {
-        let (case, when, lane, overheads) = (self.case, self.when, &self.case.lanes[id], self.overheads);
+        let case = self.case;
+        let when = self.when;
+        let lane = &self.case.lanes[id];
+        let overheads = self.overheads;
         let to = match lane.to {
             Site::Facility(facility) => self.handle(facility, product, quantity),
             Site::Customer(customer) => {
                 let account = self.account(customer, product);
-                self.charge(account, CostKind::Revenue, -case.customers[customer].price.at(product, when) * quantity);
+                self.charge(
+                    account,
+                    CostKind::Revenue,
+                    -case.customers[customer].price.at(product, when) * quantity,
+                );
                 self.sums.served[customer.0 * case.products.len() + product.0].0 += self.own().probability * quantity;
                 account
             }
             Site::Supplier(_) => Destination::Nowhere,
         };
-        self.charge(to, CostKind::Freight, lane.freight(product, when).unwrap_or(0.0) * quantity);
+        self.charge(
+            to,
+            CostKind::Freight,
+            lane.freight(product, when).unwrap_or(0.0) * quantity,
+        );
         self.emit(to, lane.emitted(product, when) * quantity);
-        overheads.lanes.get(&id).inspect(|rates| self.charge_all(to, quantity, rates));
+        overheads
+            .lanes
+            .get(&id)
+            .inspect(|rates| self.charge_all(to, quantity, rates));
         match lane.from {
             Site::Supplier(id) => {
-                self.charge(to, CostKind::Purchase, case.suppliers[id].unit_cost.at(product, when) * quantity);
+                self.charge(
+                    to,
+                    CostKind::Purchase,
+                    case.suppliers[id].unit_cost.at(product, when) * quantity,
+                );
                 self.emit(to, case.suppliers[id].emissions.at(product, when) * quantity);
                 self.charge_all(to, quantity, &overheads.suppliers[id]);
             }
@@ -103,21 +140,35 @@ impl Tracing<'_> {
     }
 
     fn trace(&mut self) {
-        let (case, when, verified) = (self.case, self.when, self.verified);
+        let case = self.case;
+        let when = self.when;
+        let verified = self.verified;
         let operation = &verified.plan.operations[self.scenario][when.period];
-        operation.flows.iter().for_each(|(&(lane, product), &quantity)| self.ship(lane, product, quantity));
-        for (process, &made) in operation.production.iter().map(|(&id, made)| (&case.processes[id], made)) {
+        operation
+            .flows
+            .iter()
+            .for_each(|(&(lane, product), &quantity)| self.ship(lane, product, quantity));
+        for (process, &made) in operation
+            .production
+            .iter()
+            .map(|(&id, made)| (&case.processes[id], made))
+        {
             let pool = self.handle(process.facility, process.product, made);
             self.charge(pool, CostKind::Production, process.unit_cost.during(when) * made);
             self.emit(pool, process.emissions.during(when) * made);
             for &(component, quantity) in case.parts(process) {
-                self.pools.pass_on((process.facility, component, when.period), pool, quantity * made);
+                self.pools
+                    .pass_on((process.facility, component, when.period), pool, quantity * made);
             }
         }
         for (&(id, product), &held) in &operation.stock {
             let next = PeriodId(when.period.0 + 1);
             let lasts = next.0 < case.periods.len() && !self.own().has_failed(id, next);
-            let to = if lasts { self.pools.of((id, product, next)) } else { Destination::Nowhere };
+            let to = if lasts {
+                self.pools.of((id, product, next))
+            } else {
+                Destination::Nowhere
+            };
             self.pools.pass_on((id, product, when.period), to, held);
             self.charge(
                 to,
@@ -144,27 +195,43 @@ impl Allocation {
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
         let overheads = &Overheads::of(case, &verified.plan);
         let accounts = case.customers.len() * case.products.len();
-        let starting_with = |unallocated| Self { served: vec![Default::default(); accounts], unallocated };
+        let starting_with = |unallocated| Self {
+            served: vec![Default::default(); accounts],
+            unallocated,
+        };
         let sum_of = |scenarios: &[ScenarioId]| {
             let mut sums = starting_with(CostsByKind::default());
             for &scenario in scenarios {
                 let pools = &mut Pools::default();
                 for when in case.periods.keys().map(|period| case.scenarios[scenario].when(period)) {
-                    Tracing { case, verified, overheads, scenario, when, pools, sums: &mut sums }.trace();
+                    Tracing {
+                        case,
+                        verified,
+                        overheads,
+                        scenario,
+                        when,
+                        pools,
+                        sums: &mut sums,
+                    }
+                    .trace();
                 }
                 pools.drain_into(&mut sums);
             }
             sums
         };
         let scenarios = Vec::from_iter(case.scenarios.keys());
-        let runs: Vec<Self> = scenarios.par_chunks(scenarios.len().div_ceil(RUNS)).map(sum_of).collect();
-        runs.into_iter().fold(starting_with(overheads.unused), |mut total, run| {
-            add(&mut total.unallocated, 1.0, &run.unallocated);
-            for (sum, (delivered, costs)) in total.served.iter_mut().zip(&run.served) {
-                sum.0 += delivered;
-                add(&mut sum.1, 1.0, costs);
-            }
-            total
-        })
+        let runs: Vec<Self> = scenarios
+            .par_chunks(scenarios.len().div_ceil(RUNS))
+            .map(sum_of)
+            .collect();
+        runs.into_iter()
+            .fold(starting_with(overheads.unused), |mut total, run| {
+                add(&mut total.unallocated, 1.0, &run.unallocated);
+                for (sum, (delivered, costs)) in total.served.iter_mut().zip(&run.served) {
+                    sum.0 += delivered;
+                    add(&mut sum.1, 1.0, costs);
+                }
+                total
+            })
     }
 }

@@ -33,7 +33,8 @@ struct Uses {
 impl Uses {
     fn of(case: &Case, plan: &Plan) -> Self {
         let mut facilities: TiVec<FacilityId, (f64, f64)> = ti_vec![(0.0, 0.0); case.facilities.len()];
-        let (mut suppliers, mut lanes) = (ti_vec![0.0; case.suppliers.len()], ti_vec![0.0; case.lanes.len()]);
+        let mut suppliers = ti_vec![0.0; case.suppliers.len()];
+        let mut lanes = ti_vec![0.0; case.lanes.len()];
         for (scenario, operations) in case.scenarios.iter().zip(&plan.operations) {
             for (period, operation) in operations.iter_enumerated() {
                 let mut handle = |id: FacilityId, product, quantity: f64| {
@@ -41,32 +42,50 @@ impl Uses {
                     facilities[id].1 += quantity;
                 };
                 for (&(id, product), flow) in &operation.flows {
-                    let (lane, quantity) = (&case.lanes[id], scenario.probability * flow);
+                    let lane = &case.lanes[id];
+                    let quantity = scenario.probability * flow;
                     lanes[id] += quantity;
-                    lane.to.facility().into_iter().for_each(|to| handle(to, product, quantity));
+                    lane.to
+                        .facility()
+                        .into_iter()
+                        .for_each(|to| handle(to, product, quantity));
                     if let Site::Supplier(from) = lane.from {
                         suppliers[from] += quantity;
                     }
                 }
-                for (process, made) in operation.production.iter().map(|(&id, made)| (&case.processes[id], made)) {
+                for (process, made) in operation
+                    .production
+                    .iter()
+                    .map(|(&id, made)| (&case.processes[id], made))
+                {
                     handle(process.facility, process.product, scenario.probability * made);
                 }
             }
         }
-        Self { facilities, suppliers, lanes }
+        Self {
+            facilities,
+            suppliers,
+            lanes,
+        }
     }
 }
 
 impl Overheads {
     pub fn of(case: &Case, plan: &Plan) -> Self {
-        let (uses, road_map) = (Uses::of(case, plan), &plan.road_map);
-        let mut facilities: TiVec<FacilityId, _> =
-            uses.facilities.iter().map(|&(load, _)| (CostsByKind::default(), load > 0.0)).collect();
+        let uses = Uses::of(case, plan);
+        let road_map = &plan.road_map;
+        let mut facilities: TiVec<FacilityId, _> = uses
+            .facilities
+            .iter()
+            .map(|&(load, _)| (CostsByKind::default(), load > 0.0))
+            .collect();
         let mut suppliers: TiVec<SupplierId, _> = ti_vec![CostsByKind::default(); case.suppliers.len()];
-        let (mut lanes, mut unused) = (HashMap::new(), CostsByKind::default());
+        let mut lanes = HashMap::new();
+        let mut unused = CostsByKind::default();
         for (period, design) in road_map.0.iter_enumerated() {
             for &choice in &design.0 {
-                let (mut costs, starts) = (CostsByKind::default(), f64::from(road_map.starts(choice, period)));
+                let mut costs = CostsByKind::default();
+                let starts = f64::from(road_map.starts(choice, period));
                 let (rates, used) = match choice {
                     Choice::Open(size) => {
                         let (size, id) = (&case.sizes[size], case.sizes[size].facility);
@@ -97,6 +116,11 @@ impl Overheads {
                 }
             }
         }
-        Self { facilities, suppliers, lanes, unused }
+        Self {
+            facilities,
+            suppliers,
+            lanes,
+            unused,
+        }
     }
 }

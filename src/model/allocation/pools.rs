@@ -54,7 +54,11 @@ impl Pools {
     }
 
     pub fn pass_on(&mut self, from: PoolKey, to: Destination, quantity: f64) {
-        self.0.entry(from).or_default().outlets.extend((quantity > 0.0).then_some((to, quantity)));
+        self.0
+            .entry(from)
+            .or_default()
+            .outlets
+            .extend((quantity > 0.0).then_some((to, quantity)));
     }
 
     pub fn costs_of<'s>(&'s mut self, destination: Destination, sums: &'s mut Allocation) -> &'s mut CostsByKind {
@@ -67,10 +71,15 @@ impl Pools {
 
     /// Whether each has a way out. Goods may circle for ever, if that is how a minimum is met.
     fn have_exits(&self) -> Vec<bool> {
-        let (mut feeders, mut found) = (vec![Vec::new(); self.0.len()], Vec::new());
+        let mut feeders = vec![Vec::new(); self.0.len()];
+        let mut found = Vec::new();
         for (index, pool) in self.0.values().enumerate() {
             for (to, _) in &pool.outlets {
-                if let Destination::Pool(next) = *to { feeders[next].push(index) } else { found.push(index) }
+                if let Destination::Pool(next) = *to {
+                    feeders[next].push(index)
+                } else {
+                    found.push(index)
+                }
             }
         }
         let mut has_exit = vec![false; self.0.len()];
@@ -84,10 +93,12 @@ impl Pools {
 
     /// Passes every cost on until it has left the pools.
     pub fn drain_into(&mut self, sums: &mut Allocation) {
-        let (has_exit, count) = (self.have_exits(), self.0.len());
+        let has_exit = self.have_exits();
+        let count = self.0.len();
         let negligible =
             f64::EPSILON * self.0.values().map(|pool| size(&pool.costs)).sum::<f64>() / count.max(1) as f64;
-        let (mut waiting, mut is_waiting) = (VecDeque::from_iter(0..count), vec![true; count]);
+        let mut waiting = VecDeque::from_iter(0..count);
+        let mut is_waiting = vec![true; count];
         for _ in 0..MOST_TURNS.saturating_mul(count) {
             let Some(index) = waiting.pop_front() else { break };
             is_waiting[index] = false;
@@ -106,6 +117,8 @@ impl Pools {
             }
             self.0[index].outlets = outlets;
         }
-        self.0.values().for_each(|pool| add(&mut sums.unallocated, 1.0, &pool.costs));
+        self.0
+            .values()
+            .for_each(|pool| add(&mut sums.unallocated, 1.0, &pool.costs));
     }
 }

@@ -13,21 +13,31 @@ use crate::two_stage::RowRole;
 pub const BALANCE: RowKind = row_kind("balance", "balance").with_role(RowRole::Balance);
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows, stock: &Stock) {
-    let (case, mut uses) = (model.case, HashMap::<_, Sum>::new());
+    let case = model.case;
+    let mut uses = HashMap::<_, Sum>::new();
     for &(process, made) in &flows.made {
         let process = &case.processes[process];
         for &(component, quantity) in case.parts(process) {
-            uses.entry((process.facility, component)).or_default().0.push((made, Number::Constant(quantity)));
+            uses.entry((process.facility, component))
+                .or_default()
+                .0
+                .push((made, Number::Constant(quantity)));
         }
     }
     for facility in case.facilities.keys() {
         for product in case.products.keys() {
-            let (entering, leaving) = (sum(flows.entering(facility, product)), sum(flows.leaving(facility, product)));
+            let entering = sum(flows.entering(facility, product));
+            let leaving = sum(flows.leaving(facility, product));
             let used = uses.remove(&(facility, product)).unwrap_or_default();
             let held = stock.get(&(facility, product)).copied().unwrap_or_default();
             let left = sum(&held.inherited) + entering - leaving - used - sum(&held.kept) - sum(&held.lost);
             // What was in stock, or is received or made, is shipped, used as a component, or kept.
-            model.add_row_after(BALANCE.of_product(facility, product), held.kept.as_slice(), left, Equals(0.0));
+            model.add_row_after(
+                BALANCE.of_product(facility, product),
+                held.kept.as_slice(),
+                left,
+                Equals(0.0),
+            );
         }
     }
 }

@@ -17,7 +17,9 @@ const ONLY_IF_BUILT: RowKind = row_kind("gate", "only_if_built");
 
 /// The products that count as a facility's throughput.
 pub fn counted<'a>(case: &'a Case, facility: &'a Facility) -> impl Iterator<Item = ProductId> + Clone + 'a {
-    (0..case.products.len()).map(ProductId).filter(|&product| !facility.uses_up(product))
+    (0..case.products.len())
+        .map(ProductId)
+        .filter(|&product| !facility.uses_up(product))
 }
 
 /// Whether the capacity's row alone doesn't keep a product out.
@@ -28,7 +30,9 @@ pub fn is_weightless(facility: &Facility, product: ProductId) -> bool {
 /// The throughput, weighted by `usage`.
 pub fn load<'a>(case: &'a Case, id: FacilityId, flows: &Flows) -> Sum<'a> {
     let facility = &case.facilities[id];
-    counted(case, facility).map(|product| of_product(&facility.usage, product).times(flows.entering(id, product))).sum()
+    counted(case, facility)
+        .map(|product| of_product(&facility.usage, product).times(flows.entering(id, product)))
+        .sum()
 }
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
@@ -41,12 +45,20 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
                 formula(move |at| at.unless_failed(id, capacity.during(at.when).min(at.most_load(facility)))),
             )
         });
-        let label = CAPACITY.of(id).limiting(move |at, design| limit_of(case, id, at, design));
+        let label = CAPACITY
+            .of(id)
+            .limiting(move |at, design| limit_of(case, id, at, design));
         // Throughput must fit what was built, plus any expansion.
-        model.add_row(label, load(case, id, flows) - sum(&expansion[id]), AtMost(Limit::from_iter(capacity)));
+        model.add_row(
+            label,
+            load(case, id, flows) - sum(&expansion[id]),
+            AtMost(Limit::from_iter(capacity)),
+        );
 
         let weightless = case.products.keys().filter(|&product| is_weightless(facility, product));
-        let label = ONLY_IF_BUILT.of(id).limiting(move |at, design| idle(case, id, at, design));
+        let label = ONLY_IF_BUILT
+            .of(id)
+            .limiting(move |at, design| idle(case, id, at, design));
         let most = formula(move |at| at.unless_failed(id, at.total_reach()));
         // Even a product that takes no capacity can't pass a facility that isn't built.
         model.add_row(
@@ -60,8 +72,14 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
         {
             let limit = move |at: &Situation| facility.product_capacity.at(product, at.when);
             let label = PRODUCT_CAPACITY.of_product(id, product).limiting(move |at, design| {
-                let full =
-                    || format!("the capacity for {} at {} ({})", case.product_name(product), facility.name, limit(at));
+                let full = || {
+                    format!(
+                        "the capacity for {} at {} ({})",
+                        case.product_name(product),
+                        facility.name,
+                        limit(at)
+                    )
+                };
                 idle(case, id, at, design).or_else(|| limit(at).is_finite().then(full))
             });
             let most = formula(move |at| at.unless_failed(id, limit(at).min(at.reach[product])));
@@ -74,7 +92,11 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows, expansion: &Expansion) {
 /// Why a facility does nothing, if that is so.
 pub fn idle(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDesign) -> Option<String> {
     let facility = &case.facilities[id];
-    let state = if facility.standing == Standing::Closed || facility.is_existing { "closed" } else { "not built" };
+    let state = if facility.standing == Standing::Closed || facility.is_existing {
+        "closed"
+    } else {
+        "not built"
+    };
     match design.size_of(case, id) {
         None => Some(format!("{}, which is {state}", facility.name)),
         Some(_) => at.has_failed(id).then(|| format!("the failure of {}", facility.name)),
@@ -86,6 +108,7 @@ pub fn limit_of(case: &Case, id: FacilityId, at: &Situation, design: &NetworkDes
     idle(case, id, at, design).or_else(|| {
         let size = design.size_of(case, id)?;
         let most = case.room(size, at.when);
-        most.is_finite().then(|| format!("the capacity of {} ({most})", case.size_name(size)))
+        most.is_finite()
+            .then(|| format!("the capacity of {} ({most})", case.size_name(size)))
     })
 }

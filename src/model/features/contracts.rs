@@ -18,13 +18,18 @@ pub fn most_flow(case: &Case, lane: &Lane, product: ProductId, at: &Situation) -
         Site::Facility(id) => at.most_throughput(case, &case.facilities[id], product),
         Site::Customer(id) => at.most_delivery(&case.customers[id], product),
     };
-    at.reach[product].min(at_end(lane.from)).min(at_end(lane.to)).min(lane.capacity.during(at.when))
+    at.reach[product]
+        .min(at_end(lane.from))
+        .min(at_end(lane.to))
+        .min(lane.capacity.during(at.when))
 }
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (id, lane) in case.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract()) {
-        let Some(contract) = model.decision(Choice::ContractLane(id)) else { continue };
+        let Some(contract) = model.decision(Choice::ContractLane(id)) else {
+            continue;
+        };
         model.charge_decision(contract, |period| lane.fixed_cost.in_period(period));
         model.fix_decision(contract, lane.standing.forced_contract());
 
@@ -36,10 +41,12 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             let each = products.iter().map(|&product| most_flow(case, lane, product, at));
             each.sum::<f64>().min(lane.capacity.during(at.when))
         });
-        let label = ONLY_IF_CONTRACTED.of(id).limiting(move |at, design| match design.has(Choice::ContractLane(id)) {
-            true => full(case, id, at),
-            false => Some(format!("the lane {}, which isn't contracted", case.lane_name(id))),
-        });
+        let label = ONLY_IF_CONTRACTED
+            .of(id)
+            .limiting(move |at, design| match design.has(Choice::ContractLane(id)) {
+                true => full(case, id, at),
+                false => Some(format!("the lane {}, which isn't contracted", case.lane_name(id))),
+            });
         // A lane carries at most its capacity, and only while it is contracted.
         model.add_row(label, sum(flows.on(id)), AtMost(most * contract));
     }

@@ -14,11 +14,12 @@ use crate::two_stage::RowRole;
 pub const DEMAND: RowKind = row_kind("demand", "demand").with_role(RowRole::Demand);
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
-    let (case, caps_deliveries) = (model.case, model.case.caps_deliveries());
+    let case = model.case;
+    let caps_deliveries = model.case.caps_deliveries();
     for (id, customer) in case.customers.iter_enumerated() {
         for product in case.products.keys() {
-            let (demand, penalty) =
-                (of_product(&customer.demand, product), of_product(&customer.shortage_cost, product));
+            let demand = of_product(&customer.demand, product);
+            let penalty = of_product(&customer.shortage_cost, product);
             let delivered = flows.entering(id, product);
             model.bound(delivered, formula(move |at| at.most_delivery(customer, product)));
             if customer.price.is_ever_positive() {
@@ -39,17 +40,25 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             let mut label = DEMAND.of_product(id, product);
             if penalty.ever(f64::is_nan) {
                 label = label.elastic(move |at, lacking| {
-                    let (of, demand) = (case.of_product(product), customer.demand.at(product, at.when));
+                    let of = case.of_product(product);
+                    let demand = customer.demand.at(product, at.when);
                     match lacking > 0.0 {
                         true => format!("{} lacks {lacking}{of} out of {demand}", customer.name),
                         false => {
-                            format!("{} would get {}{of} more than the {demand} that it wants", customer.name, -lacking)
+                            format!(
+                                "{} would get {}{of} more than the {demand} that it wants",
+                                customer.name, -lacking
+                            )
                         }
                     }
                 });
             }
             if is_wanted {
-                let covered = if caps_deliveries { Equals(demand) } else { AtLeast(demand) };
+                let covered = if caps_deliveries {
+                    Equals(demand)
+                } else {
+                    AtLeast(demand)
+                };
                 // Deliveries plus shortfall cover the demand.
                 model.add_row(label, sum(delivered) + sum(&shortfall), covered);
             }
@@ -63,9 +72,15 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
 /// The highest shortage cost above 0 in each period of each economy.
 fn highest_penalties(case: &Case) -> BTreeSet<(CustomerId, ProductId)> {
     let highest = |when| {
-        let all = case.customers.keys().flat_map(|id| case.products.keys().map(move |product| (id, product)));
+        let all = case
+            .customers
+            .keys()
+            .flat_map(|id| case.products.keys().map(move |product| (id, product)));
         let stated = all.filter_map(|key| Some((key, case.customers[key.0].shortage_cost.stated(key.1, when)?)));
-        stated.filter(|(_, cost)| *cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(key, _)| key)
+        stated
+            .filter(|(_, cost)| *cost > 0.0)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(key, _)| key)
     };
     case.whens().filter_map(highest).collect()
 }
@@ -74,10 +89,8 @@ fn highest_penalties(case: &Case) -> BTreeSet<(CustomerId, ProductId)> {
 fn allow_overpaying(model: &mut ModelBuilder) {
     let case = model.case;
     for (id, product) in highest_penalties(case) {
-        let (paid, penalty) = (
-            model.add_column(Activity::Overpay(id, product), []),
-            of_product(&case.customers[id].shortage_cost, product),
-        );
+        let paid = model.add_column(Activity::Overpay(id, product), []);
+        let penalty = of_product(&case.customers[id].shortage_cost, product);
         model.charge(&[paid], penalty.clone());
         model.bound(&[paid], Number::Constant(0.0));
         model.allow_waste(paid, penalty);

@@ -20,7 +20,8 @@ pub type Expansion = TiVec<FacilityId, Option<ColumnId>>;
 /// Expansion beyond the most load serves only to waste money, and never more than all that is worth spending.
 pub fn most_expansion(facility: &Facility, at: &Situation) -> f64 {
     let cost = facility.expansion_cost.during(at.when);
-    at.most_load(facility).max(if cost > 0.0 { at.spendable / cost } else { 0.0 })
+    at.most_load(facility)
+        .max(if cost > 0.0 { at.spendable / cost } else { 0.0 })
 }
 
 pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Expansion {
@@ -30,7 +31,13 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Expansion {
             let added = model.add_column(Activity::Expand(id), [open(case, id)]);
             model.charge(&[added], value_of(&facility.expansion_cost));
             let limit = formula(move |at| {
-                at.unless_failed(id, facility.expansion_limit.during(at.when).min(most_expansion(facility, at)))
+                at.unless_failed(
+                    id,
+                    facility
+                        .expansion_limit
+                        .during(at.when)
+                        .min(most_expansion(facility, at)),
+                )
             });
             model.bound(&[added], limit.clone());
 

@@ -9,7 +9,10 @@ use crate::model::expression::formula;
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     let can_stop = |id: FacilityId| {
-        case.can_fail(id) || case.facilities[id].sizes().any(|size| case.sizes[size].capacity.any(|it| it == 0.0))
+        case.can_fail(id)
+            || case.facilities[id]
+                .sizes()
+                .any(|size| case.sizes[size].capacity.any(|it| it == 0.0))
     };
     for (id, facility) in case.facilities.iter_enumerated().filter(|&(id, _)| can_stop(id)) {
         for product in case.products.keys() {

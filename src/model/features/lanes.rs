@@ -58,15 +58,22 @@ fn freight(lane: &Lane, product: ProductId) -> Number<'_> {
     if !lane.cost_per_distance.is_ever_stated() {
         return of_product(&lane.cost, product);
     }
-    derived([&lane.cost, &lane.cost_per_distance], move |when| lane.stated_freight(product, when).unwrap_or(f64::NAN))
+    derived([&lane.cost, &lane.cost_per_distance], move |when| {
+        lane.stated_freight(product, when).unwrap_or(f64::NAN)
+    })
 }
 
 /// The most specific first, as a cut credits the first of equally narrow gates.
 fn gates(model: &ModelBuilder, id: LaneId, lane: &Lane) -> [Option<Gate>; 4] {
-    let source = lane.to.customer().filter(|&to| model.case.customers[to].is_single_sourced);
-    let [contract, source] =
-        [lane.needs_contract().then_some(Choice::ContractLane(id)), source.map(|to| Choice::Source(to, lane.from))]
-            .map(|choice| model.decision(choice?).map(Gate::from));
+    let source = lane
+        .to
+        .customer()
+        .filter(|&to| model.case.customers[to].is_single_sourced);
+    let [contract, source] = [
+        lane.needs_contract().then_some(Choice::ContractLane(id)),
+        source.map(|to| Choice::Source(to, lane.from)),
+    ]
+    .map(|choice| model.decision(choice?).map(Gate::from));
     [contract, source, gate_of(model, lane.to), gate_of(model, lane.from)]
 }
 
@@ -76,12 +83,23 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
     let mut by_product: ColumnsByProduct = ti_vec![Vec::new(); case.products.len()];
     let by_site = vec![by_product.clone(); case.site_count()];
     let (on_lanes, lane_ends, made) = Default::default();
-    let mut flows = Flows { case, entering: by_site.clone(), leaving: by_site, on_lanes, lane_ends, made };
+    let mut flows = Flows {
+        case,
+        entering: by_site.clone(),
+        leaving: by_site,
+        on_lanes,
+        lane_ends,
+        made,
+    };
     let mut own_gates = Vec::new();
     for (id, lane) in case.lanes.iter_enumerated() {
         own_gates.clear();
         own_gates.extend(gates(model, id, lane).into_iter().flatten());
-        for product in case.products.keys().filter(|&product| has_flow(case, lane, product, sends_unwanted)) {
+        for product in case
+            .products
+            .keys()
+            .filter(|&product| has_flow(case, lane, product, sends_unwanted))
+        {
             let flow = model.add_column(Activity::Ship(id, product), own_gates.iter().copied());
             model.charge(&[flow], freight(lane, product));
             flows.add_entering(lane.to, product, flow);
@@ -103,16 +121,24 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
 /// Names a lane's capacity where it holds a plan back.
 pub fn full(case: &Case, id: LaneId, at: &Situation) -> Option<String> {
     let limit = case.lanes[id].capacity.during(at.when);
-    limit.is_finite().then(|| format!("the lane {} ({limit})", case.lane_name(id)))
+    limit
+        .is_finite()
+        .then(|| format!("the lane {} ({limit})", case.lane_name(id)))
 }
 
 fn add_limit(model: &mut ModelBuilder, id: LaneId, carried: &[ColumnId]) {
-    let (case, lane) = (model.case, &model.case.lanes[id]);
+    let case = model.case;
+    let lane = &model.case.lanes[id];
     model.bound(carried, value_of(&lane.capacity));
     // A contract's row keeps the limit too.
     if !lane.needs_contract() {
-        let (label, most) = (LANE_LIMIT.of(id), formula(|at| lane.capacity.during(at.when).min(at.total_reach())));
+        let label = LANE_LIMIT.of(id);
+        let most = formula(|at| lane.capacity.during(at.when).min(at.total_reach()));
         // A lane carries at most its capacity, over all products.
-        model.add_row(label.limiting(move |at, _| full(case, id, at)), sum(carried), AtMost(most));
+        model.add_row(
+            label.limiting(move |at, _| full(case, id, at)),
+            sum(carried),
+            AtMost(most),
+        );
     }
 }

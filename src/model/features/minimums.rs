@@ -15,10 +15,15 @@ const MIN_FLOW: RowKind = row_kind("minflow", "min_flow");
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (id, facility) in case.facilities.iter_enumerated() {
-        let with_minimum = facility.sizes().filter(|&size| case.sizes[size].min_throughput.is_ever_positive());
+        let with_minimum = facility
+            .sizes()
+            .filter(|&size| case.sizes[size].min_throughput.is_ever_positive());
         let least: Limit = with_minimum
             .map(|size| {
-                (chosen(size), formula(move |at| at.unless_failed(id, case.sizes[size].min_throughput.during(at.when))))
+                (
+                    chosen(size),
+                    formula(move |at| at.unless_failed(id, case.sizes[size].min_throughput.during(at.when))),
+                )
             })
             .collect();
         if !least.decisions.is_empty() {
@@ -34,6 +39,10 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         let label = (MIN_FLOW.of(id))
             .elastic(move |_, lacking| format!("the lane {} lacks {lacking} of its minimum flow", case.lane_name(id)))
             .limiting(move |_, _| Some(format!("the minimum flow {}", case.lane_name(id))));
-        model.add_row(label, sum(flows.on(id)), AtLeast(least * model.decision(Choice::ContractLane(id))));
+        model.add_row(
+            label,
+            sum(flows.on(id)),
+            AtLeast(least * model.decision(Choice::ContractLane(id))),
+        );
     }
 }

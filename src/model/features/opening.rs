@@ -34,7 +34,11 @@ pub fn declare(model: &mut ModelBuilder) {
             model.charge_decision(chosen(size), |period| own.fixed_cost.in_period(period));
             // An existing site can start only in the first period.
             let opening_cost = |period| {
-                if facility.is_existing && period != PeriodId::FIRST { 0.0 } else { own.opening_cost.in_period(period) }
+                if facility.is_existing && period != PeriodId::FIRST {
+                    0.0
+                } else {
+                    own.opening_cost.in_period(period)
+                }
             };
             model.charge_start(chosen(size), opening_cost);
             keep_for_good(model, size);
@@ -44,26 +48,40 @@ pub fn declare(model: &mut ModelBuilder) {
         }
         case.periods.keys().for_each(|period| choose_one(model, id, period));
         let states = Vec::from_iter(facility.sizes().map(chosen).chain(model.decision(Choice::Close(id))));
-        let in_periods = case.periods.keys().flat_map(|period| states.iter().map(move |&state| (state, period)));
-        let decisions = in_periods.map(|(state, period)| model.in_period(state, period)).collect();
+        let in_periods = case
+            .periods
+            .keys()
+            .flat_map(|period| states.iter().map(move |&state| (state, period)));
+        let decisions = in_periods
+            .map(|(state, period)| model.in_period(state, period))
+            .collect();
         model.first_stage.sites.push(decisions);
     }
 }
 
 fn keep_for_good(model: &mut ModelBuilder, size: SizeId) {
-    let (case, name) = (model.case, model.tokens.name("stays", size.into(), None));
-    let sense = if case.facilities[case.sizes[size].facility].is_existing { Sense::AtMost } else { Sense::AtLeast };
+    let case = model.case;
+    let name = model.tokens.name("stays", size.into(), None);
+    let sense = if case.facilities[case.sizes[size].facility].is_existing {
+        Sense::AtMost
+    } else {
+        Sense::AtLeast
+    };
     for (before, period) in case.periods.keys().zip(case.periods.keys().skip(1)) {
         let change =
             [(period, 1.0), (before, -1.0)].map(|(period, sign)| (model.in_period(chosen(size), period), sign));
-        model.first_stage.add_row(format!("{name}{}", period_suffix(case, period)), change, sense, 0.0);
+        model
+            .first_stage
+            .add_row(format!("{name}{}", period_suffix(case, period)), change, sense, 0.0);
     }
 }
 
 fn choose_one(model: &mut ModelBuilder, id: FacilityId, period: PeriodId) {
-    let (case, facility) = (model.case, &model.case.facilities[id]);
+    let case = model.case;
+    let facility = &model.case.facilities[id];
     let is_open = case.forced_state(id, period);
-    let (has_sizes, closing) = (facility.sizes().len() > 1, model.decision(Choice::Close(id)));
+    let has_sizes = facility.sizes().len() > 1;
+    let closing = model.decision(Choice::Close(id));
     for size in facility.sizes() {
         let fixed = if case.sizes[size].is_available {
             is_open.filter(|&is_open| !(is_open && has_sizes))
@@ -74,7 +92,11 @@ fn choose_one(model: &mut ModelBuilder, id: FacilityId, period: PeriodId) {
     }
     closing.inspect(|&closing| model.decision_mut(closing, period).fixed = is_open.map(|is_open| !is_open));
     if has_sizes || closing.is_some() {
-        let sense = if is_open == Some(true) || closing.is_some() { Sense::Equal } else { Sense::AtMost };
+        let sense = if is_open == Some(true) || closing.is_some() {
+            Sense::Equal
+        } else {
+            Sense::AtMost
+        };
         let states = facility.sizes().map(chosen).chain(closing).map(|it| (it, 1.0));
         // At most one size is used, and an existing site has one or is closed.
         model.add_design_row((&model.tokens.name("one", id.into(), None), period), states, sense, 1.0);

@@ -14,7 +14,8 @@ pub const PRODUCTION_LIMIT: RowKind = row_kind("output", "production_limit");
 pub fn declare(model: &mut ModelBuilder, flows: &mut Flows) {
     let case = model.case;
     for (id, process) in case.processes.iter_enumerated() {
-        let (facility, product) = (process.facility, process.product);
+        let facility = process.facility;
+        let product = process.product;
         let made = model.add_column(Activity::Make(id), [open(case, facility)]);
         model.charge(&[made], value_of(&process.unit_cost));
         flows.add_entering(facility, product, made);

@@ -11,9 +11,14 @@ use crate::program::precise_sum;
 const SERVICE: RowKind = row_kind("service", "service_level");
 
 fn described(case: &Case, level: &ServiceLevel, period: PeriodId) -> String {
-    let within =
-        Some(level.distance).filter(|it| it.is_finite()).map(|it| format!(" within {it} {}", case.geography.unit()));
-    let group = if level.label == "*" { "all customers" } else { &level.label };
+    let within = Some(level.distance)
+        .filter(|it| it.is_finite())
+        .map(|it| format!(" within {it} {}", case.geography.unit()));
+    let group = if level.label == "*" {
+        "all customers"
+    } else {
+        &level.label
+    };
     format!(
         "the service level of {}%{} for {group}",
         (100.0 * level.share.in_period(period)) as f32,
@@ -24,7 +29,11 @@ fn described(case: &Case, level: &ServiceLevel, period: PeriodId) -> String {
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (index, level) in case.service_levels.iter().enumerate() {
-        let near = case.lanes.keys().filter(|&lane| level.counts(&case.lanes[lane])).flat_map(|lane| flows.on(lane));
+        let near = case
+            .lanes
+            .keys()
+            .filter(|&lane| level.counts(&case.lanes[lane]))
+            .flat_map(|lane| flows.on(lane));
         let required = formula(move |at| {
             let demands = level.customers.iter().map(|&id| &case.customers[id].demand);
             level.share.in_period(at.when.period)
@@ -32,7 +41,10 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
         });
         let label = (SERVICE.of(Subject::Service(index)))
             .elastic(move |at, lacking| {
-                format!("{} is missed by a quantity of {lacking}", described(case, level, at.when.period))
+                format!(
+                    "{} is missed by a quantity of {lacking}",
+                    described(case, level, at.when.period)
+                )
             })
             .limiting(move |at, _| Some(described(case, level, at.when.period)));
         model.add_row(label, sum(near), AtLeast(required));

@@ -19,7 +19,10 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
     for (id, facility) in case.facilities.iter_enumerated() {
         let sizes = &case.sizes.raw[facility.size_range.clone()];
-        if sizes[1..].iter().all(|size| size.unit_cost.is_same_as(&sizes[0].unit_cost)) {
+        if sizes[1..]
+            .iter()
+            .all(|size| size.unit_cost.is_same_as(&sizes[0].unit_cost))
+        {
             for product in counted(case, facility) {
                 model.charge(flows.entering(id, product), of_product(&sizes[0].unit_cost, product));
             }
@@ -30,11 +33,15 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
 }
 
 fn share_out(model: &mut ModelBuilder, id: FacilityId, flows: &Flows) {
-    let (case, facility) = (model.case, &model.case.facilities[id]);
-    let products: Vec<_> = counted(case, facility).filter(|&product| !flows.entering(id, product).is_empty()).collect();
+    let case = model.case;
+    let facility = &model.case.facilities[id];
+    let products: Vec<_> = counted(case, facility)
+        .filter(|&product| !flows.entering(id, product).is_empty())
+        .collect();
     let mut shares = vec![Vec::new(); products.len()];
     for size in facility.sizes() {
-        let (mut load, mut weightless) = (Sum::default(), Vec::new());
+        let mut load = Sum::default();
+        let mut weightless = Vec::new();
         for (&product, shares) in products.iter().zip(&mut shares) {
             let handled = model.add_column(Activity::Handle(size, product), [chosen(size).into()]);
             model.charge(&[handled], of_product(&case.sizes[size].unit_cost, product));
@@ -46,14 +53,24 @@ fn share_out(model: &mut ModelBuilder, id: FacilityId, flows: &Flows) {
         let room = formula(move |at| case.room(size, at.when).min(at.most_load(facility)));
         // Only the size that is chosen handles anything.
         model.add_row(
-            SIZE_CAPACITY.of(size).limiting(move |at, design| limit_of(case, id, at, design)),
+            SIZE_CAPACITY
+                .of(size)
+                .limiting(move |at, design| limit_of(case, id, at, design)),
             load,
             AtMost(room * chosen(size)),
         );
-        model.add_row(ONLY_IF_CHOSEN.of(size), sum(&weightless), AtMost(formula(|at| at.total_reach()) * chosen(size)));
+        model.add_row(
+            ONLY_IF_CHOSEN.of(size),
+            sum(&weightless),
+            AtMost(formula(|at| at.total_reach()) * chosen(size)),
+        );
     }
     for (&product, shares) in products.iter().zip(&shares) {
         // The sizes handle all of the throughput.
-        model.add_row(SHARES.of_product(id, product), sum(shares) - sum(flows.entering(id, product)), Equals(0.0));
+        model.add_row(
+            SHARES.of_product(id, product),
+            sum(shares) - sum(flows.entering(id, product)),
+            Equals(0.0),
+        );
     }
 }

@@ -31,7 +31,8 @@ pub struct Held {
 pub type Stock = HashMap<(FacilityId, ProductId), Held>;
 
 pub fn declare(model: &mut ModelBuilder) -> Stock {
-    let (case, mut stock) = (model.case, Stock::new());
+    let case = model.case;
+    let mut stock = Stock::new();
     for (id, facility) in case.facilities.iter_enumerated() {
         let products = Vec::from_iter(case.products.keys().filter(|&product| facility.holds(product)));
         let hold = |&product: &ProductId| Held {
@@ -60,7 +61,8 @@ fn limit_of(
 }
 
 fn keep(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnId {
-    let (case, facility) = (model.case, &model.case.facilities[id]);
+    let case = model.case;
+    let facility = &model.case.facilities[id];
     let kept = model.add_column(Activity::Keep(id, product), [open(case, id)]);
     model.charge(&[kept], of_product(&facility.holding_cost, product));
 
@@ -68,7 +70,14 @@ fn keep(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnI
     let most = formula(move |at| at.unless_failed(id, limit(at).min(at.stock.after(product))));
     model.bound(&[kept], most.clone());
     let label = MAX_STOCK.of_product(id, product).limiting(move |at, design| {
-        limit_of(case, id, at, design, &format!("most stock{}", case.of_product(product)), limit(at))
+        limit_of(
+            case,
+            id,
+            at,
+            design,
+            &format!("most stock{}", case.of_product(product)),
+            limit(at),
+        )
     });
     // Only an open facility holds stock, and up to its limit.
     model.add_row(label, sum(&[kept]), AtMost(most * open(case, id)));
@@ -77,19 +86,36 @@ fn keep(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnI
         let least = formula(move |at| at.unless_failed(id, facility.min_stock.at(product, at.when)));
         let label = (MIN_STOCK.of_product(id, product))
             .elastic(move |_, lacking| {
-                format!("{} lacks {lacking} of its minimum stock{}", facility.name, case.of_product(product))
+                format!(
+                    "{} lacks {lacking} of its minimum stock{}",
+                    facility.name,
+                    case.of_product(product)
+                )
             })
-            .limiting(move |_, _| Some(format!("the minimum stock{} at {}", case.of_product(product), facility.name)));
+            .limiting(move |_, _| {
+                Some(format!(
+                    "the minimum stock{} at {}",
+                    case.of_product(product),
+                    facility.name
+                ))
+            });
         model.add_row(label, sum(&[kept]), AtLeast(least * open(case, id)));
     }
     kept
 }
 
 fn inherit(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
-    let (case, facility) = (model.case, &model.case.facilities[id]);
+    let case = model.case;
+    let facility = &model.case.facilities[id];
     let amount = facility.initial_stock.peak(product).filter(|&amount| amount > 0.0)?;
     let inherited = model.add_column(Activity::Inherit(id, product), [open(case, id)]);
-    let initial = formula(move |at| if at.when.period == PeriodId::FIRST { at.unless_failed(id, amount) } else { 0.0 });
+    let initial = formula(move |at| {
+        if at.when.period == PeriodId::FIRST {
+            at.unless_failed(id, amount)
+        } else {
+            0.0
+        }
+    });
     model.bound(&[inherited], initial.clone());
     let label = INITIAL_AT_LEAST.of_product(id, product).elastic(move |_, lacking| {
         format!(
@@ -100,7 +126,11 @@ fn inherit(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Opti
     });
     // A facility that is open at first has all of its initial stock. Of the two sides, only this can fail to hold.
     model.add_row(label, sum(&[inherited]), AtLeast(initial.clone() * open(case, id)));
-    model.add_row(INITIAL_AT_MOST.of_product(id, product), sum(&[inherited]), AtMost(initial * open(case, id)));
+    model.add_row(
+        INITIAL_AT_MOST.of_product(id, product),
+        sum(&[inherited]),
+        AtMost(initial * open(case, id)),
+    );
     Some(inherited)
 }
 
@@ -108,27 +138,35 @@ fn lose(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<
     (model.case.can_fail(id) && model.case.periods.len() > 1).then(|| {
         let lost = model.add_column(Activity::Lose(id, product), []);
         // Only a facility that has failed is rid of its stock for nothing.
-        model.charge(&[lost], formula(move |at| if at.has_failed(id) { 0.0 } else { f64::NAN }));
+        model.charge(
+            &[lost],
+            formula(move |at| if at.has_failed(id) { 0.0 } else { f64::NAN }),
+        );
         model.bound(&[lost], formula(move |at| at.stock.before(product)));
         lost
     })
 }
 
 fn limit_all_products(model: &mut ModelBuilder, id: FacilityId, held: &[Held]) {
-    let (case, facility) = (model.case, &model.case.facilities[id]);
-    let (kept, products) = (Vec::from_iter(held.iter().filter_map(|it| it.kept)), || case.products.keys());
+    let case = model.case;
+    let facility = &model.case.facilities[id];
+    let kept = Vec::from_iter(held.iter().filter_map(|it| it.kept));
+    let products = || case.products.keys();
     if facility.storage_capacity.any(f64::is_finite) {
         let limit = move |at: &Situation| facility.storage_capacity.during(at.when);
         model.bound(&kept, formula(limit));
         let most = formula(move |at| limit(at).min(products().map(|product| at.stock.after(product)).sum()));
-        let label =
-            STORAGE.of(id).limiting(move |at, design| limit_of(case, id, at, design, "storage capacity", limit(at)));
+        let label = STORAGE
+            .of(id)
+            .limiting(move |at, design| limit_of(case, id, at, design, "storage capacity", limit(at)));
         // All products together fit the storage capacity.
         model.add_row(label, sum(&kept), AtMost(most * open(case, id)));
     }
     if (facility.is_existing || case.can_fail(id)) && case.periods.len() > 1 {
         let most = formula(move |at| at.unless_failed(id, products().map(|product| at.stock.before(product)).sum()));
-        let label = CARRIED_IF_OPEN.of(id).limiting(move |at, design| idle(case, id, at, design));
+        let label = CARRIED_IF_OPEN
+            .of(id)
+            .limiting(move |at, design| idle(case, id, at, design));
         let lost = sum(held.iter().flat_map(|it| &it.lost));
         // A facility is empty by the time that it closes, and one that fails loses all.
         model.add_row_after(label, &kept, sum(&[]) - lost, AtMost(most * open(case, id)));

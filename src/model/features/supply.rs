@@ -17,7 +17,11 @@ fn idle(case: &Case, id: SupplierId, at: &Situation, design: &NetworkDesign) -> 
     if at.has_failed(id) {
         return Some(format!("the failure of {}", supplier.name));
     }
-    let state = if supplier.standing == Standing::Closed { "is closed" } else { "isn't contracted" };
+    let state = if supplier.standing == Standing::Closed {
+        "is closed"
+    } else {
+        "isn't contracted"
+    };
     (supplier.needs_contract() && !design.has(Choice::ContractSupplier(id)))
         .then(|| format!("{}, which {state}", supplier.name))
 }
@@ -31,7 +35,8 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             model.fix_decision(contract, supplier.standing.forced_contract());
         }
         for product in case.products.keys() {
-            let (shipped, supply) = (flows.leaving(id, product), of_product(&supplier.supply, product));
+            let shipped = flows.leaving(id, product);
+            let supply = of_product(&supplier.supply, product);
             model.charge(shipped, of_product(&supplier.unit_cost, product));
             if !case.can_fail(id) && contract.is_none() && !supply.ever(f64::is_finite) {
                 continue;
@@ -40,7 +45,14 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
 
             let supply = move |at: &Situation| supplier.supply.at(product, at.when);
             let label = SUPPLY.of_product(id, product).limiting(move |at, design| {
-                let spent = || format!("the supply{} at {} ({})", case.of_product(product), supplier.name, supply(at));
+                let spent = || {
+                    format!(
+                        "the supply{} at {} ({})",
+                        case.of_product(product),
+                        supplier.name,
+                        supply(at)
+                    )
+                };
                 // That a supplier doesn't sell what is made elsewhere explains nothing.
                 let is_beside_the_point = supply(at) == 0.0 && case.processes.iter().any(|it| it.product == product);
                 idle(case, id, at, design).or_else(|| (supply(at).is_finite() && !is_beside_the_point).then(spent))
@@ -57,7 +69,11 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             });
             let shipped = sum(case.products.keys().flat_map(|product| flows.leaving(id, product)));
             // And at most its total, over all products.
-            model.add_row(label, shipped, AtMost(formula(move |at| total(at).min(at.total_reach())) * contract));
+            model.add_row(
+                label,
+                shipped,
+                AtMost(formula(move |at| total(at).min(at.total_reach())) * contract),
+            );
         }
     }
 }

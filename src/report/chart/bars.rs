@@ -46,7 +46,12 @@ struct Bar {
 impl Bar {
     /// Its text is added once all the values are known.
     fn new(series: usize, value: Option<f64>, otherwise: impl FnOnce() -> String) -> Self {
-        Self { series, value, share: 0.0, text: if value.is_some() { String::new() } else { otherwise() } }
+        Self {
+            series,
+            value,
+            share: 0.0,
+            text: if value.is_some() { String::new() } else { otherwise() },
+        }
     }
 }
 
@@ -54,7 +59,10 @@ fn lack(row: &Row) -> String {
     if !row.is_settled() {
         return "not solved".to_owned();
     }
-    let fill_rate = row.fill_rate.filter(|&it| it < 1.0).map(|it| format!("; {} of demand can be met", percent(it)));
+    let fill_rate = row
+        .fill_rate
+        .filter(|&it| it < 1.0)
+        .map(|it| format!("; {} of demand can be met", percent(it)));
     format!("no plan{}", fill_rate.unwrap_or_default())
 }
 
@@ -102,16 +110,30 @@ impl Bars {
             }
         }
         let has_second = lines.iter().flat_map(|line| &line.bars).any(|bar| bar.series > 0);
-        let (reading, series) =
-            (reading.to_owned() + &cut.unwrap_or_default(), if has_second { names.to_vec() } else { Vec::new() });
-        Self { title: title.to_owned(), reading, zero: axis.share(0.0), axis, series, lines }
+        let reading = reading.to_owned() + &cut.unwrap_or_default();
+        let series = if has_second { names.to_vec() } else { Vec::new() };
+        Self {
+            title: title.to_owned(),
+            reading,
+            zero: axis.share(0.0),
+            axis,
+            series,
+            lines,
+        }
     }
 
     pub fn of_alternatives(table: &Table) -> Self {
-        let (money, best) = (money_of(table), table.rows.first().and_then(|row| row.figures));
+        let money = money_of(table);
+        let best = table.rows.first().and_then(|row| row.figures);
         // A row's id starts with the objective that was minimised, unless it is of a goal, and so has a `w`.
-        let is_of = |objective: &str| table.rows.iter().all(|row| row.w.is_none() && row.id.starts_with(objective));
-        let (is_of_mean, is_of_cvar) = (is_of("mean-"), is_of("cvar-"));
+        let is_of = |objective: &str| {
+            table
+                .rows
+                .iter()
+                .all(|row| row.w.is_none() && row.id.starts_with(objective))
+        };
+        let is_of_mean = is_of("mean-");
+        let is_of_cvar = is_of("cvar-");
         let more = |row: &Row| match is_of_cvar {
             true => Some(difference(row.figures?.cvar, best?.cvar)),
             false => row.variation.increase,
@@ -122,9 +144,18 @@ impl Bars {
             false => "The bars show only the mean, which is not what the designs are ranked by.",
         };
         let first = if table.is_rough() { "the first" } else { "the best" };
-        let axis = if is_of_cvar { format!("Change in CVaR from {first}") } else { change_title(table, first) };
+        let axis = if is_of_cvar {
+            format!("Change in CVaR from {first}")
+        } else {
+            change_title(table, first)
+        };
         let texts = [pareto::title(table), reading, &axis];
-        Self::new(texts, [""; 2], lines_of(table, bars, 0), Some(pareto::money_digits(table)))
+        Self::new(
+            texts,
+            [""; 2],
+            lines_of(table, bars, 0),
+            Some(pareto::money_digits(table)),
+        )
     }
 
     pub fn of_comparison(table: &Table) -> Self {
@@ -143,13 +174,22 @@ impl Bars {
         let reading = "Where a what-if's two bars are alike, the base design needn't change.";
         let texts = ["What each what-if changes", reading, &change_title(table, "the base")];
         let names = ["Its own design", "The base design, kept"];
-        Self::new(texts, names, lines_of(table, bars, 1), Some(pareto::money_digits(table)))
+        Self::new(
+            texts,
+            names,
+            lines_of(table, bars, 1),
+            Some(pareto::money_digits(table)),
+        )
     }
 
     pub fn of_stress(table: &Table) -> Self {
         let bars = |row: &Row| {
             let relaxed = row.variation.relaxed_mean;
-            vec![Bar::new(usize::from(relaxed.is_some()), from_base(table, row.mean().or(relaxed)), || lack(row))]
+            vec![Bar::new(
+                usize::from(relaxed.is_some()),
+                from_base(table, row.mean().or(relaxed)),
+                || lack(row),
+            )]
         };
         let texts = [
             "Which failure hurts most",
@@ -157,26 +197,49 @@ impl Bars {
             &change_title(table, "no failure"),
         ];
         let names = ["Every requirement is kept", "Some requirement is broken"];
-        Self::new(texts, names, lines_of(table, bars, 1), Some(pareto::money_digits(table)))
+        Self::new(
+            texts,
+            names,
+            lines_of(table, bars, 1),
+            Some(pareto::money_digits(table)),
+        )
     }
 
     pub fn of_customers(table: &Table) -> Self {
-        let (money, column) =
-            (money_of(table), |name| table.sheet("customers").into_iter().flat_map(move |it| it.column(name)));
+        let money = money_of(table);
+        let column = |name| table.sheet("customers").into_iter().flat_map(move |it| it.column(name));
         let (key, texts) = match money.is_profit {
-            true => ("cost", ["What is earned on each customer", "The least profitable come first.", "Mean profit"]),
+            true => (
+                "cost",
+                [
+                    "What is earned on each customer",
+                    "The least profitable come first.",
+                    "Mean profit",
+                ],
+            ),
             false => (
                 "unit_cost",
-                ["What each customer costs to serve", "The most expensive come first.", "Cost of a unit delivered"],
+                [
+                    "What each customer costs to serve",
+                    "The most expensive come first.",
+                    "Cost of a unit delivered",
+                ],
             ),
         };
         let named = |(name, cost): (&Cell, &Cell)| {
-            if let Cell::Text(name) = name { Some((name.clone(), cost.number()?)) } else { None }
+            if let Cell::Text(name) = name {
+                Some((name.clone(), cost.number()?))
+            } else {
+                None
+            }
         };
         let mut costs = Vec::from_iter(column("customer").zip(column(key)).filter_map(named));
         costs.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let line =
-            |(label, cost)| BarLine { label, row: None, bars: vec![Bar::new(0, Some(money.total(cost)), String::new)] };
+        let line = |(label, cost)| BarLine {
+            label,
+            row: None,
+            bars: vec![Bar::new(0, Some(money.total(cost)), String::new)],
+        };
         Self::new(texts, [""; 2], costs.into_iter().map(line).collect(), None)
     }
 
@@ -185,7 +248,11 @@ impl Bars {
         for line in &mut self.lines {
             line.label = latex::escaped(&line.label);
             for bar in &mut line.bars {
-                bar.text = if bar.value.is_some() { latex::number(&bar.text) } else { latex::escaped(&bar.text) };
+                bar.text = if bar.value.is_some() {
+                    latex::number(&bar.text)
+                } else {
+                    latex::escaped(&bar.text)
+                };
             }
         }
     }

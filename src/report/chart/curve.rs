@@ -51,20 +51,30 @@ struct Stretch {
 
 impl Curve {
     pub fn of(table: &Table, sweep: &Sweep) -> Self {
-        let (money, digits, rows) = (money_of(table), money_digits(table), &table.rows);
+        let money = money_of(table);
+        let digits = money_digits(table);
+        let rows = &table.rows;
         let is_by_cvar = table.trade_off == TradeOff::Cvar;
-        let cost = |row: &Row| row.figures.map(|it| money.total(if is_by_cvar { it.cvar } else { it.mean }));
+        let cost = |row: &Row| {
+            row.figures
+                .map(|it| money.total(if is_by_cvar { it.cvar } else { it.mean }))
+        };
         let what = money.noun();
         let x = Axis::covering(
             &capitalised(&shortened(&printable(&sweep.label()), LONGEST_NAME)),
             [sweep.low, sweep.high].into_iter(),
         );
         let y = Axis::covering(
-            &if is_by_cvar { format!("CVaR of {what}") } else { format!("Mean {what}") },
+            &if is_by_cvar {
+                format!("CVaR of {what}")
+            } else {
+                format!("Mean {what}")
+            },
             rows.iter().filter_map(cost),
         );
         let point = |(at, row): (usize, &Row)| {
-            let (value, cost) = (row.variation.value?, cost(row)?);
+            let value = row.variation.value?;
+            let cost = cost(row)?;
             let open = shortened(&printable(&listed(&row.open)), LONGEST_NAME);
             Some(CurvePoint {
                 row: at,
@@ -88,13 +98,24 @@ impl Curve {
                 LONGEST_NAME,
             );
             let name = if number < MOST_NAMED { name } else { String::new() };
-            Stretch { from, to, left: x.share(from), right: x.share(to), has_plan: start.figures.is_some(), name }
+            Stretch {
+                from,
+                to,
+                left: x.share(from),
+                right: x.share(to),
+                has_plan: start.figures.is_some(),
+                name,
+            }
         };
         let (title, reading) = match table.is_rough() {
-            true => {
-                ("Where the design changes", "Each numbered stretch has one design, and a better one isn't ruled out.")
-            }
-            false => ("Where the best design changes", "Each numbered stretch has one best design."),
+            true => (
+                "Where the design changes",
+                "Each numbered stretch has one design, and a better one isn't ruled out.",
+            ),
+            false => (
+                "Where the best design changes",
+                "Each numbered stretch has one best design.",
+            ),
         };
         Self {
             title,
@@ -109,6 +130,8 @@ impl Curve {
     pub fn set_for_paper(&mut self) {
         self.x.set_for_paper(true);
         self.y.set_for_paper(false);
-        self.stretches.iter_mut().for_each(|stretch| stretch.name = latex::escaped(&stretch.name));
+        self.stretches
+            .iter_mut()
+            .for_each(|stretch| stretch.name = latex::escaped(&stretch.name));
     }
 }

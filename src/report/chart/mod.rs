@@ -39,6 +39,9 @@ impl Chart {
             Self::Bars(bars) => bars.set_for_paper(),
             Self::Curve(curve) => curve.set_for_paper(),
         }
-        style.fill("chart.tex.j2", &serde_json::json!({ "chart": self, "standalone": style.standalone }))
+        style.fill(
+            "chart.tex.j2",
+            &serde_json::json!({ "chart": self, "standalone": style.standalone }),
+        )
     }
 }

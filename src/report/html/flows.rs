@@ -22,7 +22,11 @@ pub fn totals(row: &Row, summary: &CaseSummary) -> Value {
                 .zip(mean_flows)
                 .for_each(|(route, &flow)| add((route[0] as usize, route[1] as usize), flow.into()));
         }
-        None => summary.arcs.iter().zip(&row.flows).for_each(|(&ends, &flow)| add(ends, flow)),
+        None => summary
+            .arcs
+            .iter()
+            .zip(&row.flows)
+            .for_each(|(&ends, &flow)| add(ends, flow)),
     }
     let largest = sums.values().copied().fold(0.0, f64::max);
     let visible = sums.into_iter().filter(|(_, flow)| *flow > INVISIBLE_SHARE * largest);
@@ -32,9 +36,15 @@ pub fn totals(row: &Row, summary: &CaseSummary) -> Value {
 /// For each row: its routes, their mean flows, and those of some scenarios. It is JSON within JSON, so that the
 /// page reads it only for the plans that are filtered.
 pub fn by_route(table: &Table) -> Vec<Option<String>> {
-    let (mut left, share) = (ROUTE_NUMBERS, SCENARIO_NUMBERS / table.rows.len().max(1));
+    let mut left = ROUTE_NUMBERS;
+    let share = SCENARIO_NUMBERS / table.rows.len().max(1);
     let of_row = |row: &Row| {
-        let PlanDetail { routes, mean_flows, scenario_flows, .. } = row.detail.as_deref()?;
+        let PlanDetail {
+            routes,
+            mean_flows,
+            scenario_flows,
+            ..
+        } = row.detail.as_deref()?;
         left = left.checked_sub(NUMBERS_PER_ROUTE * routes.len())?;
         let scenarios = &scenario_flows[..scenario_flows.len().min(share / routes.len().max(1))];
         let text = serde_json::to_string(&(routes.as_flattened(), mean_flows, scenarios)).ok()?;

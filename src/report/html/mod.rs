@@ -51,7 +51,12 @@ fn context(table: &Table) -> Value {
     let mut columns = pareto::columns(table);
     columns.retain(|column| column.key != "seconds");
     for column in columns.iter_mut().filter(|column| column.key == "open") {
-        for (cell, row) in column.cells.iter_mut().zip(&table.rows).filter(|(_, row)| row.open.len() > SHORT_LIST) {
+        for (cell, row) in column
+            .cells
+            .iter_mut()
+            .zip(&table.rows)
+            .filter(|(_, row)| row.open.len() > SHORT_LIST)
+        {
             *cell = format!("{} sites: {cell}", row.open.len());
         }
     }
@@ -95,13 +100,22 @@ fn context(table: &Table) -> Value {
 }
 
 fn scenarios(scenarios: &[(String, f64)]) -> Value {
-    scenarios.iter().map(|(name, chance)| json!([printable(name), chance])).collect()
+    scenarios
+        .iter()
+        .map(|(name, chance)| json!([printable(name), chance]))
+        .collect()
 }
 
 /// For each row, the unrounded number of each column, or empty text where there is none.
 fn sort_keys(table: &Table) -> Value {
-    let (money, Sheet { columns, rows, .. }) = (pareto::money_of(table), record::sheet(table));
-    let key = |(key, cell)| (money.key(key).0, money.cell(key, &cell).number().map(exact).unwrap_or_default());
+    let money = pareto::money_of(table);
+    let Sheet { columns, rows, .. } = record::sheet(table);
+    let key = |(key, cell)| {
+        (
+            money.key(key).0,
+            money.cell(key, &cell).number().map(exact).unwrap_or_default(),
+        )
+    };
     let of_row = |(row, cells): (&Row, Vec<Cell>)| {
         let lanes = ("lanes", Cell::Amount(pareto::count_of(row, "lane") as f64));
         // Where the mean is shown as a profit, both columns have the same name and number.
@@ -117,9 +131,15 @@ fn decisions(row: &Row, periods: &[String]) -> Value {
         "" => printable(&format!("{} → {}", it.from, it.to)),
         mode => printable(&format!("{} → {} by {mode}", it.from, it.to)),
     };
-    let kinds =
-        [("close", "Close"), ("supplier", "Suppliers"), ("lane", "Contracted lanes"), ("source", "Single sources")];
-    let taken = kinds.into_iter().filter(|(decision, _)| pareto::count_of(row, decision) > 0);
+    let kinds = [
+        ("close", "Close"),
+        ("supplier", "Suppliers"),
+        ("lane", "Contracted lanes"),
+        ("source", "Single sources"),
+    ];
+    let taken = kinds
+        .into_iter()
+        .filter(|(decision, _)| pareto::count_of(row, decision) > 0);
     let timed =
         |(choice, own): (ChoiceRecord, Vec<&str>)| phrase(&choice) + &printable(&timeline::spans(&own, periods));
     let of = |decision: &str| Value::from_iter(pareto::choices_of(row, decision).into_iter().map(timed));
@@ -134,7 +154,8 @@ fn sites(summary: &CaseSummary) -> Value {
 }
 
 fn details(row: &Row, table: &Table, money: Digits, by_route: Option<String>) -> Value {
-    let (summary, open) = (&table.summary, HashSet::<&String>::from_iter(&row.open));
+    let summary = &table.summary;
+    let open = HashSet::<&String>::from_iter(&row.open);
     let plan = row.figures.map(|figures| {
         let sites = summary.sites.iter().enumerate();
         let built = sites.filter(|(_, site)| site.open_names().iter().any(|name| open.contains(name)));

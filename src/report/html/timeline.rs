@@ -20,7 +20,9 @@ pub fn spans(own: &[&str], all: &[String]) -> String {
         [first, .., last] => format!("{first} to {last}"),
         _ => run.concat(),
     };
-    let runs = all.chunk_by(|a, b| is_own(a) == is_own(b)).filter(|run| is_own(&run[0]));
+    let runs = all
+        .chunk_by(|a, b| is_own(a) == is_own(b))
+        .filter(|run| is_own(&run[0]));
     format!(" ({})", Vec::from_iter(runs.map(span)).join(", "))
 }
 
@@ -30,10 +32,15 @@ fn sites(row: &Row) -> Vec<Value> {
     let line = |name: &str, state: &dyn Fn(&PeriodFigures) -> &'static str| {
         json!([printable(name), Value::from_iter(row.periods.iter().map(state))])
     };
-    let (open, mut lines) = (choices_of(row, "open"), Vec::new());
+    let open = choices_of(row, "open");
+    let mut lines = Vec::new();
     for (choice, periods) in &open {
         let sized = name_with_size(&choice.site, &choice.size);
-        let name = if row.open.contains(&sized) { &sized } else { &choice.site };
+        let name = if row.open.contains(&sized) {
+            &sized
+        } else {
+            &choice.site
+        };
         lines.push(line(name, &|it| match () {
             () if it.opens.contains(name) => "opens",
             () if it.closes.contains(&choice.site) => "closes",
@@ -41,13 +48,21 @@ fn sites(row: &Row) -> Vec<Value> {
             () => "",
         }));
     }
-    for site in
-        choices_of(row, "close").keys().map(|it| &it.site).filter(|site| open.keys().all(|it| it.site != **site))
+    for site in choices_of(row, "close")
+        .keys()
+        .map(|it| &it.site)
+        .filter(|site| open.keys().all(|it| it.site != **site))
     {
         lines.push(line(site, &|it| if it.closes.contains(site) { "closes" } else { "" }));
     }
     for (choice, periods) in choices_of(row, "supplier") {
-        lines.push(line(&choice.site, &|it| if periods.contains(&it.period.as_str()) { "contracted" } else { "" }));
+        lines.push(line(&choice.site, &|it| {
+            if periods.contains(&it.period.as_str()) {
+                "contracted"
+            } else {
+                ""
+            }
+        }));
     }
     lines
 }
@@ -55,11 +70,16 @@ fn sites(row: &Row) -> Vec<Value> {
 /// The places of the facilities that are open, for each of a case's periods.
 pub fn open_in_each_period(row: &Row, summary: &CaseSummary) -> Value {
     let in_period = |period: &String| {
-        let openings = row.design.iter().filter(|it| it.decision == "open" && it.period == *period);
+        let openings = row
+            .design
+            .iter()
+            .filter(|it| it.decision == "open" && it.period == *period);
         let open = HashSet::<&String>::from_iter(openings.map(|it| &it.site));
         let sites = summary.sites.iter().enumerate();
         Value::from_iter(
-            sites.filter(|(_, site)| site.role == Role::Facility && open.contains(&site.name)).map(|it| it.0),
+            sites
+                .filter(|(_, site)| site.role == Role::Facility && open.contains(&site.name))
+                .map(|it| it.0),
         )
     };
     summary.periods.iter().map(in_period).collect()
@@ -70,7 +90,9 @@ pub fn road_map(row: &Row, table: &Table) -> Value {
     if row.periods.is_empty() {
         return Value::Null;
     }
-    let figures = PageTable::of(&PeriodFigures::sheet(&row.periods), money_of(table)).columns.into_iter();
+    let figures = PageTable::of(&PeriodFigures::sheet(&row.periods), money_of(table))
+        .columns
+        .into_iter();
     json!({
         "periods": Value::from_iter(row.periods.iter().map(|it| printable(&it.period))),
         "sites": sites(row),

@@ -12,7 +12,11 @@ pub fn escaped(text: &str) -> String {
     let mut latex = String::new();
     let mut unbroken = 0;
     for glyph in glyphs(text) {
-        unbroken = if glyph == " " { 0 } else { unbroken + glyph_width(&glyph) };
+        unbroken = if glyph == " " {
+            0
+        } else {
+            unbroken + glyph_width(&glyph)
+        };
         if unbroken > LONGEST_WORD {
             latex.push_str(r"\allowbreak{}");
             unbroken = glyph_width(&glyph);
@@ -49,12 +53,19 @@ fn glyphs(text: &str) -> Vec<String> {
     for character in text.nfc() {
         let mut parts = std::iter::once(character).nfd();
         let base = parts.next().unwrap_or(character);
-        let accents = parts.map(accent).collect::<Option<Vec<_>>>().filter(|accents| can_stack(accents));
+        let accents = parts
+            .map(accent)
+            .collect::<Option<Vec<_>>>()
+            .filter(|accents| can_stack(accents));
         match (symbol(character), accents) {
             (Some(latex), _) => glyphs.push(latex.to_owned()),
             (None, _) if character == ' ' || character.is_ascii_graphic() => glyphs.push(character.to_string()),
             (None, Some(accents)) if base.is_ascii_alphabetic() => {
-                glyphs.push(accents.iter().rfold(base.to_string(), |letter, accent| format!("\\{accent}{{{letter}}}")));
+                glyphs.push(
+                    accents
+                        .iter()
+                        .rfold(base.to_string(), |letter, accent| format!("\\{accent}{{{letter}}}")),
+                );
             }
             // Joiners and variation selectors print nothing of their own.
             _ if character == '\u{200d}' || (is_combining_mark(character) && character >= '\u{fe00}') => {}

@@ -22,10 +22,20 @@ const WIDEST_UPRIGHT: usize = 3;
 pub fn render(page: &Page, style: &Style) -> Result<String> {
     let mut grids: Vec<Value> = facts(page).into_iter().collect();
     for grid in &page.grids {
-        grids.push(laid_out(grid, if grid.title.is_empty() { &page.title } else { &grid.title }));
+        grids.push(laid_out(
+            grid,
+            if grid.title.is_empty() {
+                &page.title
+            } else {
+                &grid.title
+            },
+        ));
     }
     let notes: Value = page.notes.iter().map(|note| escaped(&one_line(note))).collect();
-    style.fill("table.tex.j2", &json!({ "standalone": style.standalone, "grids": grids, "notes": notes }))
+    style.fill(
+        "table.tex.j2",
+        &json!({ "standalone": style.standalone, "grids": grids, "notes": notes }),
+    )
 }
 
 fn facts(page: &Page) -> Option<Value> {
@@ -35,14 +45,25 @@ fn facts(page: &Page) -> Option<Value> {
         PageColumn::new("item", Kind::Text, page.facts.iter().map(|fact| fact.label.clone())),
         PageColumn::new("value", if all_numbers { Kind::Number } else { Kind::Text }, values),
     ];
-    (!page.facts.is_empty()).then(|| laid_out(&PageTable { title: String::new(), columns }, &page.title))
+    (!page.facts.is_empty()).then(|| {
+        laid_out(
+            &PageTable {
+                title: String::new(),
+                columns,
+            },
+            &page.title,
+        )
+    })
 }
 
 fn laid_out(grid: &PageTable, caption: &str) -> Value {
-    let heights = grid
-        .columns
-        .iter()
-        .map(|column| column.cells.iter().map(|cell| printed_width(cell).div_ceil(WRAPPED_LINE).max(1)).sum::<usize>());
+    let heights = grid.columns.iter().map(|column| {
+        column
+            .cells
+            .iter()
+            .map(|cell| printed_width(cell).div_ceil(WRAPPED_LINE).max(1))
+            .sum::<usize>()
+    });
     json!({
         "caption": escaped(caption),
         "long": heights.max().unwrap_or(0) > MOST_LINES_UNBROKEN,
@@ -52,7 +73,11 @@ fn laid_out(grid: &PageTable, caption: &str) -> Value {
 }
 
 fn column(column: &PageColumn) -> Value {
-    let widest = column.cells.iter().max_by_key(|text| printed_width(text)).map_or("", String::as_str);
+    let widest = column
+        .cells
+        .iter()
+        .max_by_key(|text| printed_width(text))
+        .map_or("", String::as_str);
     json!({
         "heading": if column.key == "w" { "$w$".to_owned() } else { escaped(&column.heading) },
         "kind": column.kind,
@@ -63,5 +88,9 @@ fn column(column: &PageColumn) -> Value {
 }
 
 fn cell(column: &PageColumn, text: &str) -> String {
-    if column.kind == Kind::Text { escaped(text) } else { number(text) }
+    if column.kind == Kind::Text {
+        escaped(text)
+    } else {
+        number(text)
+    }
 }

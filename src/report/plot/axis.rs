@@ -39,13 +39,24 @@ impl Axis {
         let size = least.abs().max(most.abs());
         let range = most - least;
         let margin = MARGIN * if range > NARROWEST_AXIS * size { range } else { size };
-        let mut axis = Self { title: title.to_owned(), low: least - margin, high: most + margin, ticks: Vec::new() };
+        let mut axis = Self {
+            title: title.to_owned(),
+            low: least - margin,
+            high: most + margin,
+            ticks: Vec::new(),
+        };
         let step = round_step((axis.high - axis.low) / MOST_TICKS);
         let first = (axis.low / step).ceil();
         let steps = (0..=MOST_TICKS as u8).map(|count| (first + f64::from(count)) * step);
-        let ticks: Vec<f64> = steps.filter(|tick| *tick <= axis.high && (*tick >= 0.0 || least < 0.0)).collect();
+        let ticks: Vec<f64> = steps
+            .filter(|tick| *tick <= axis.high && (*tick >= 0.0 || least < 0.0))
+            .collect();
         let digits = Digits::significant(2, step, &ticks);
-        let tick = |value: f64| Tick { value: exact(value), label: digits.show(value), share: axis.share(value) };
+        let tick = |value: f64| Tick {
+            value: exact(value),
+            label: digits.show(value),
+            share: axis.share(value),
+        };
         axis.ticks = ticks.into_iter().map(tick).collect();
         axis
     }
@@ -56,7 +67,9 @@ impl Axis {
             self.ticks = std::mem::take(&mut self.ticks).into_iter().step_by(2).collect();
         }
         self.title = latex::escaped(&self.title);
-        self.ticks.iter_mut().for_each(|tick| tick.label = latex::number(&tick.label));
+        self.ticks
+            .iter_mut()
+            .for_each(|tick| tick.label = latex::number(&tick.label));
     }
 
     pub fn share(&self, value: f64) -> f64 {

@@ -96,7 +96,10 @@ pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
             label.text = latex::escaped(&label.text);
         }
     }
-    style.fill("frontier.tex.j2", &serde_json::json!({ "plot": plot, "standalone": style.standalone }))
+    style.fill(
+        "frontier.tex.j2",
+        &serde_json::json!({ "plot": plot, "standalone": style.standalone }),
+    )
 }
 
 impl Plot {
@@ -114,8 +117,14 @@ impl Plot {
             (TradeOff::Cvar, true) => ("CVaR of profit", "right is safer"),
             (TradeOff::Emissions, _) => ("Mean emissions", "left is cleaner"),
         };
-        let plans = table.rows.iter().enumerate().filter_map(|(place, row)| Some((place, row, row.figures?)));
-        let plans: Vec<_> = plans.filter(|(.., figures)| (figures.mean + spread(figures)).is_finite()).collect();
+        let plans = table
+            .rows
+            .iter()
+            .enumerate()
+            .filter_map(|(place, row)| Some((place, row, row.figures?)));
+        let plans: Vec<_> = plans
+            .filter(|(.., figures)| (figures.mean + spread(figures)).is_finite())
+            .collect();
         let all_figures = || plans.iter().map(|(.., figures)| figures);
 
         let x = Axis::covering(spread_title, all_figures().map(spread));
@@ -124,7 +133,10 @@ impl Plot {
             if shown.is_profit { "Mean profit" } else { "Mean cost" },
             costs.map(|cost| shown.total(cost)),
         );
-        let risk = all_figures().filter_map(|figures| figures.risk).reduce(f64::max).map(RiskScale::up_to);
+        let risk = all_figures()
+            .filter_map(|figures| figures.risk)
+            .reduce(f64::max)
+            .map(RiskScale::up_to);
         let money = pareto::money_digits(table);
 
         let mut points = Vec::new();
@@ -132,10 +144,13 @@ impl Plot {
             let waste = pareto::waste(figures);
             let id = printable(&row.id);
             let built = shortened(&printable(&listed(&row.open)), LONGEST_LIST);
-            let risk_text = figures.risk.map(|risk| format!(", risk {}", percent(risk))).unwrap_or_default();
+            let risk_text = figures
+                .risk
+                .map(|risk| format!(", risk {}", percent(risk)))
+                .unwrap_or_default();
             let [mean, mean_without_waste] = [figures.mean, figures.mean - waste].map(|cost| shown.total(cost));
-            let (mean_text, waste_text) =
-                (format!("{} {}", shown.key("mean").0, money.show(mean)), money.show_nonzero(waste));
+            let mean_text = format!("{} {}", shown.key("mean").0, money.show(mean));
+            let waste_text = money.show_nonzero(waste);
             points.push(PlotPoint {
                 row: *place,
                 spread: spread(figures),
@@ -149,7 +164,10 @@ impl Plot {
                 y_without_waste: pixel(HEIGHT * (1.0 - y.share(mean_without_waste))),
                 colour: colour(figures.risk.zip(risk.as_ref()).map(|(risk, scale)| risk / scale.most)),
                 description: format!("{id}: {mean_text}{risk_text}, waste {waste_text}; builds {built}"),
-                label: Some(Label { text: shortened(&id, LONGEST_LABEL), on_the_right: true }),
+                label: Some(Label {
+                    text: shortened(&id, LONGEST_LABEL),
+                    on_the_right: true,
+                }),
             });
         }
         place_labels(&mut points, SCREEN_LETTER);
@@ -159,7 +177,11 @@ impl Plot {
         let title = format!("Frontier: {}", printable(&table.summary.name));
         let reading = format!(
             "{}, and further {better}.",
-            if shown.is_profit { "Higher is more profitable" } else { "Lower is cheaper" }
+            if shown.is_profit {
+                "Higher is more profitable"
+            } else {
+                "Lower is cheaper"
+            }
         );
         Self {
             is_profit: shown.is_profit,
@@ -179,8 +201,15 @@ impl Plot {
 
 impl RiskScale {
     fn up_to(highest: f64) -> Self {
-        let most = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5].into_iter().find(|most| *most >= highest).unwrap_or(1.0);
-        Self { most, label: percent(most), colours: RISK_COLOURS }
+        let most = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
+            .into_iter()
+            .find(|most| *most >= highest)
+            .unwrap_or(1.0);
+        Self {
+            most,
+            label: percent(most),
+            colours: RISK_COLOURS,
+        }
     }
 }
 
@@ -190,9 +219,12 @@ pub fn pixel(position: f64) -> f64 {
 
 /// The colour at a share of the risk scale, or grey where risk doesn't apply.
 fn colour(share: Option<f64>) -> String {
-    let Some(share) = share else { return "#8d99a6".to_owned() };
+    let Some(share) = share else {
+        return "#8d99a6".to_owned();
+    };
     let position = share.clamp(0.0, 1.0) * (RISK_COLOURS.len() - 1) as f64;
-    let (below, above) = (RISK_COLOURS[position.floor() as usize], RISK_COLOURS[position.ceil() as usize]);
+    let below = RISK_COLOURS[position.floor() as usize];
+    let above = RISK_COLOURS[position.ceil() as usize];
     let mixed = |channel: usize| {
         (f64::from(below[channel]) * (1.0 - position.fract()) + f64::from(above[channel]) * position.fract()) as u8
     };
@@ -202,10 +234,14 @@ fn colour(share: Option<f64>) -> String {
 /// Puts each label beside its point where it covers nothing, and drops the rest.
 fn place_labels(points: &mut [PlotPoint], (letter_width, letter_height): (f64, f64)) {
     // Each is the left edge, the right edge and the middle height of something already drawn.
-    let mut taken: Vec<_> =
-        points.iter().map(|point| (point.x - MARK_RADIUS, point.x + MARK_RADIUS, point.y)).collect();
+    let mut taken: Vec<_> = points
+        .iter()
+        .map(|point| (point.x - MARK_RADIUS, point.x + MARK_RADIUS, point.y))
+        .collect();
     for point in points {
-        let Some(Label { text, .. }) = point.label.take() else { continue };
+        let Some(Label { text, .. }) = point.label.take() else {
+            continue;
+        };
         let width = letter_width * text.width() as f64;
         for (on_the_right, left) in [(true, point.x + LABEL_OFFSET), (false, point.x - LABEL_OFFSET - width)] {
             let right = left + width;

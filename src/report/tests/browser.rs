@@ -52,11 +52,22 @@ impl Browser {
             .spawn()
             .unwrap();
         let (sender, messages) = channel();
-        let replies = BufReader::new(process.stdout.take().unwrap()).split(0).map_while(Result::ok);
+        let replies = BufReader::new(process.stdout.take().unwrap())
+            .split(0)
+            .map_while(Result::ok);
         std::thread::spawn(move || {
-            replies.filter_map(|reply| serde_json::from_slice(&reply).ok()).try_for_each(|reply| sender.send(reply))
+            replies
+                .filter_map(|reply| serde_json::from_slice(&reply).ok())
+                .try_for_each(|reply| sender.send(reply))
         });
-        let mut browser = Self { process, messages, folder, session: None, calls: 0, loaded: false };
+        let mut browser = Self {
+            process,
+            messages,
+            folder,
+            session: None,
+            calls: 0,
+            loaded: false,
+        };
         let target = browser.call("Target.createTarget", json!({ "url": "about:blank" }))["targetId"].take();
         let mut attached = browser.call("Target.attachToTarget", json!({ "targetId": target, "flatten": true }));
         browser.session = Some(attached["sessionId"].take());
@@ -69,7 +80,10 @@ impl Browser {
 
     /// Any script error, bad attribute or blocked request fails the test here.
     fn next_message(&mut self) -> Value {
-        let message = self.messages.recv_timeout(PATIENCE).expect("Chromium stopped answering");
+        let message = self
+            .messages
+            .recv_timeout(PATIENCE)
+            .expect("Chromium stopped answering");
         let is_error = message["method"] == "Runtime.exceptionThrown" || message["params"]["entry"]["level"] == "error";
         assert!(!is_error && message["error"].is_null(), "{message}");
         self.loaded |= message["method"] == "Page.loadEventFired";
@@ -82,7 +96,12 @@ impl Browser {
         if let Some(session) = &self.session {
             request["sessionId"] = session.clone();
         }
-        self.process.stdin.as_mut().unwrap().write_all(format!("{request}\0").as_bytes()).unwrap();
+        self.process
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(format!("{request}\0").as_bytes())
+            .unwrap();
         loop {
             let mut message = self.next_message();
             if message["id"] == self.calls {
@@ -104,7 +123,10 @@ impl Browser {
     }
 
     pub fn evaluate(&mut self, expression: &str) -> Value {
-        let mut reply = self.call("Runtime.evaluate", json!({ "expression": expression, "returnByValue": true }));
+        let mut reply = self.call(
+            "Runtime.evaluate",
+            json!({ "expression": expression, "returnByValue": true }),
+        );
         assert!(reply["exceptionDetails"].is_null(), "{expression}: {reply}");
         reply["result"]["value"].take()
     }
@@ -112,7 +134,9 @@ impl Browser {
     /// The text of each visible element that matches.
     pub fn texts(&mut self, selector: &str) -> Vec<String> {
         let elements = format!("[...document.querySelectorAll({})]", json!(selector));
-        let texts = self.evaluate(&format!("{elements}.filter(e => e.checkVisibility()).map(e => e.textContent)"));
+        let texts = self.evaluate(&format!(
+            "{elements}.filter(e => e.checkVisibility()).map(e => e.textContent)"
+        ));
         serde_json::from_value(texts).unwrap()
     }
 
@@ -159,8 +183,15 @@ impl Browser {
         let [x, y] = self.middle(selector);
         let fingers =
             |apart: f64| json!([{ "x": x - apart / 2.0, "y": y, "id": 0 }, { "x": x + apart / 2.0, "y": y, "id": 1 }]);
-        for (kind, points) in [("touchStart", fingers(from)), ("touchMove", fingers(to)), ("touchEnd", json!([]))] {
-            self.call("Input.dispatchTouchEvent", json!({ "type": kind, "touchPoints": points }));
+        for (kind, points) in [
+            ("touchStart", fingers(from)),
+            ("touchMove", fingers(to)),
+            ("touchEnd", json!([])),
+        ] {
+            self.call(
+                "Input.dispatchTouchEvent",
+                json!({ "type": kind, "touchPoints": points }),
+            );
         }
     }
 
@@ -168,7 +199,14 @@ impl Browser {
     pub fn press(&mut self, selector: &str, keys: &[&str]) {
         self.evaluate(&format!("document.querySelector({}).focus()", json!(selector)));
         for key in keys {
-            let codes = [("Tab", 9), ("Enter", 13), ("Home", 36), ("End", 35), ("ArrowLeft", 37), ("ArrowDown", 40)];
+            let codes = [
+                ("Tab", 9),
+                ("Enter", 13),
+                ("Home", 36),
+                ("End", 35),
+                ("ArrowLeft", 37),
+                ("ArrowDown", 40),
+            ];
             let code = codes.iter().find(|it| it.0 == *key).map_or(0, |it| it.1);
             let text = if *key == "Enter" { "\r" } else { "" };
             for kind in ["keyDown", "keyUp"] {

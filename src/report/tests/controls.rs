@@ -37,18 +37,31 @@ fn apart(browser: &mut Browser) -> f64 {
 
 #[track_caller]
 fn assert_about(actual: f64, expected: f64) {
-    assert!((actual - expected).abs() <= 0.02 * expected.abs(), "{actual} is not {expected}");
+    assert!(
+        (actual - expected).abs() <= 0.02 * expected.abs(),
+        "{actual} is not {expected}"
+    );
 }
 
 #[test]
 fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
-    let Some(mut browser) = showing("depots", &depots_compared()) else { return };
-    let is_land = |browser: &mut Browser, [x, y]: [f64; 2]| {
-        browser
-            .evaluate(&format!("document.querySelector('#network .countries').isPointInFill(new DOMPoint({x}, {y}))"))
+    let Some(mut browser) = showing("depots", &depots_compared()) else {
+        return;
     };
-    let ([x, y], start) = (place(&mut browser, "Newcastle"), apart(&mut browser));
-    assert_eq!([is_land(&mut browser, [x - 20.0, y]), is_land(&mut browser, [x + 100.0, y])], [true, false]);
+    let is_land = |browser: &mut Browser, [x, y]: [f64; 2]| {
+        browser.evaluate(&format!(
+            "document.querySelector('#network .countries').isPointInFill(new DOMPoint({x}, {y}))"
+        ))
+    };
+    let [x, y] = place(&mut browser, "Newcastle");
+    let start = apart(&mut browser);
+    assert_eq!(
+        [
+            is_land(&mut browser, [x - 20.0, y]),
+            is_land(&mut browser, [x + 100.0, y])
+        ],
+        [true, false]
+    );
     assert_eq!(browser.texts("#network .credit"), ["Made with Natural Earth"]);
 
     browser.drag("#network", [60.0, -40.0]);
@@ -67,21 +80,34 @@ fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
     assert_about(place(&mut browser, "Newcastle")[0] - x, 80.0);
     browser.press("#network", &["-"]);
     assert_about(apart(&mut browser), start / 1.6);
-    assert_eq!(browser.evaluate("performance.getEntriesByType('resource').length"), 0, "nothing is fetched");
+    assert_eq!(
+        browser.evaluate("performance.getEntriesByType('resource').length"),
+        0,
+        "nothing is fetched"
+    );
     assert_drawn_with_numbers(&mut browser);
 }
 
 #[test]
 fn two_plans_stand_side_by_side_with_what_changes() {
     let table = depots_compared();
-    let Some(mut browser) = showing("depots", &table) else { return };
+    let Some(mut browser) = showing("depots", &table) else {
+        return;
+    };
     assert_eq!(browser.texts("#headline p").len(), 3);
     assert_eq!(browser.texts("#rival-maps h3"), ["base", "today"]);
     let changes = "Against base, today adds Northampton, Swindon; drops Dartford, Warrington, Motherwell.";
     assert_eq!(browser.texts("#rival-changes"), [changes]);
-    assert!(browser.texts("#rival-costs tbody tr").contains(&"Investment1,760,0001,550,000-210,000".to_owned()));
+    assert!(
+        browser
+            .texts("#rival-costs tbody tr")
+            .contains(&"Investment1,760,0001,550,000-210,000".to_owned())
+    );
     let saved = table.rows().last().unwrap().variation.increase.unwrap();
-    assert_eq!(browser.texts("#rival-costs tfoot td")[2].replace(',', ""), format!("+{saved:.0}"));
+    assert_eq!(
+        browser.texts("#rival-costs tfoot td")[2].replace(',', ""),
+        format!("+{saved:.0}")
+    );
 
     browser.press("#overview .line", &["Tab", "Enter"]);
     assert_eq!(browser.texts("#rival-maps h3"), ["diesel up a half", "base"]);
@@ -89,7 +115,10 @@ fn two_plans_stand_side_by_side_with_what_changes() {
     browser.press("#plan-choice", &["Home"]);
     assert_eq!(browser.texts("#rival-maps h3"), ["base", "today"]);
     assert_eq!(browser.texts("#utilisation tbody th").len(), 3);
-    assert_eq!(browser.texts("#cost-kinds tfoot td")[1], browser.texts("#plans td[data-key=mean]")[0]);
+    assert_eq!(
+        browser.texts("#cost-kinds tfoot td")[1],
+        browser.texts("#plans td[data-key=mean]")[0]
+    );
 }
 
 #[test]
@@ -105,7 +134,9 @@ fn flows_are_filtered_by_product_period_and_scenario() {
         ("arcs", "from,to,cost\nPlant,City,1\n"),
     ]);
     let table = crate::solve(&case.unwrap(), &Options::default()).unwrap();
-    let Some(mut browser) = showing("filters", &table) else { return };
+    let Some(mut browser) = showing("filters", &table) else {
+        return;
+    };
     let mut flow_after = |filter: &str, key: &str| {
         browser.press(&format!("#filter-{filter}"), &[key]);
         browser.texts("#network .flow:has(title)").concat()
@@ -121,12 +152,16 @@ fn flows_are_filtered_by_product_period_and_scenario() {
 }
 
 fn one_of_each(case: &Case, what_if: WhatIf) -> [(&'static str, Table); 6] {
-    let (options, demand) = (Options::default().minimize(Objective::Mean), Parameter::new("customers", "demand"));
+    let options = Options::default().minimize(Objective::Mean);
+    let demand = Parameter::new("customers", "demand");
     let best = crate::solve(case, &options.clone().alternatives(3, crate::Distinction::Sites)).unwrap();
     let design = ChosenDesign::of_row(&best.rows()[0]);
     [
         ("compare", crate::compare(case, &[what_if], &options).unwrap()),
-        ("sweep", crate::sweep(case, &Sweep::multiplying(demand, 0.5, 2.0).steps(1), &options).unwrap()),
+        (
+            "sweep",
+            crate::sweep(case, &Sweep::multiplying(demand, 0.5, 2.0).steps(1), &options).unwrap(),
+        ),
         ("stress", crate::stress(case, Some(&design), &options).unwrap()),
         ("evaluate", crate::evaluate(case, &design, &options).unwrap()),
         ("explore", crate::explore(case, &options, |_| Ok(())).unwrap()),
@@ -137,7 +172,10 @@ fn one_of_each(case: &Case, what_if: WhatIf) -> [(&'static str, Table); 6] {
 #[test]
 fn each_page_fits_a_phone_and_a_sheet_of_paper() {
     let Some(mut browser) = Browser::start() else { return };
-    let outage = WhatIf::new("shaky port", [Parameter::new("suppliers", "reliability").site("Liverpool").set(0.9)]);
+    let outage = WhatIf::new(
+        "shaky port",
+        [Parameter::new("suppliers", "reliability").site("Liverpool").set(0.9)],
+    );
     let pages =
         one_of_each(&shipped("depots"), outage).map(|(name, table)| (name, table.render(ReportFormat::Html).unwrap()));
     browser.resize(375, true);
@@ -149,7 +187,11 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
             true,
             "{name}"
         );
-        assert_eq!(browser.texts("#overview svg, #frontier svg").len(), usize::from(*name != "explore"), "{name}");
+        assert_eq!(
+            browser.texts("#overview svg, #frontier svg").len(),
+            usize::from(*name != "explore"),
+            "{name}"
+        );
         assert_drawn_with_numbers(&mut browser);
     }
     let start = apart(&mut browser);
@@ -159,7 +201,11 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
 
     browser.open("compare", &pages[0].1);
     browser.press("#plan-choice", &["ArrowDown"]);
-    assert_eq!(browser.texts("#dearest tbody tr").len(), 6, "the what-if has scenarios of its own");
+    assert_eq!(
+        browser.texts("#dearest tbody tr").len(),
+        6,
+        "the what-if has scenarios of its own"
+    );
 
     browser.look_as_printed();
     for (name, page) in &pages {
@@ -180,8 +226,11 @@ fn hostile_names_stay_text_in_every_chart_and_sentence() {
     let customers = format!(
         "customer,product,demand,price,latitude,longitude\n{what_if},{product},3,1,52,175\n{what_if},{site},1,1,52,175\n"
     );
-    let tables =
-        [("facilities", &*facilities), ("customers", &customers), ("arcs", "from,to,cost\nfacilities,customers,1\n")];
+    let tables = [
+        ("facilities", &*facilities),
+        ("customers", &customers),
+        ("arcs", "from,to,cost\nfacilities,customers,1\n"),
+    ];
     let growth = WhatIf::new(HOSTILE_NAMES[4], [Parameter::new("customers", "demand").multiply(2.0)]);
     for (name, table) in one_of_each(&Case::from_tables(tables).unwrap(), growth) {
         browser.open(&format!("hostile-{name}"), &table.render(ReportFormat::Html).unwrap());
@@ -189,26 +238,39 @@ fn hostile_names_stay_text_in_every_chart_and_sentence() {
             browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"),
             ",2,0"
         );
-        assert!(browser.texts("#headline p").concat().contains(HOSTILE_NAMES[4]), "{name}");
+        assert!(
+            browser.texts("#headline p").concat().contains(HOSTILE_NAMES[4]),
+            "{name}"
+        );
         assert_drawn_with_numbers(&mut browser);
     }
 }
 
 #[test]
 fn the_first_release_s_page_and_script_each_work_among_the_new_files() {
-    let (Some(mut browser), table) =
-        (Browser::start(), crate::frontier(&shipped("depots"), &Options::default(), 5).unwrap())
-    else {
+    let (Some(mut browser), table) = (
+        Browser::start(),
+        crate::frontier(&shipped("depots"), &Options::default(), 5).unwrap(),
+    ) else {
         return;
     };
     let released = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-92f0505/templates");
-    for file in
-        ["report.html.j2", "report.js", "report-layout.js", "report-network.js", "report-drawing.js", "report.css"]
-    {
+    for file in [
+        "report.html.j2",
+        "report.js",
+        "report-layout.js",
+        "report-network.js",
+        "report-drawing.js",
+        "report.css",
+    ] {
         let folder = tempfile::tempdir().unwrap();
         std::fs::copy(released.join(file), folder.path().join(file)).unwrap();
         let templates = crate::templates::Templates::overridden_by(folder.path()).unwrap();
-        let style = crate::report::Style { format: ReportFormat::Html, standalone: false, templates };
+        let style = crate::report::Style {
+            format: ReportFormat::Html,
+            standalone: false,
+            templates,
+        };
         browser.open("overridden", &crate::report::render(&table, &style).unwrap());
         browser.click("#plans tr[data-row='1']");
         assert_eq!(browser.texts("#plan-built span"), table.rows()[1].open, "{file}");

@@ -8,14 +8,21 @@ use crate::report::ReportFormat::Html;
 const IDS: &str = "#plans td[data-key=id]";
 
 pub fn assert_drawn_with_numbers(browser: &mut Browser) {
-    assert_eq!(browser.evaluate("/NaN|Infinity|undefined/.test(document.querySelector('main').innerHTML)"), false);
+    assert_eq!(
+        browser.evaluate("/NaN|Infinity|undefined/.test(document.querySelector('main').innerHTML)"),
+        false
+    );
 }
 
 #[test]
 fn picking_a_point_shows_its_plan_and_headings_sort() {
     let Some(mut browser) = Browser::start() else { return };
     browser.open("wine", &table_as(Html, &examples::wine(55)));
-    assert_eq!(browser.texts("#plan-title"), ["Plan 2"], "that of least mean comes first");
+    assert_eq!(
+        browser.texts("#plan-title"),
+        ["Plan 2"],
+        "that of least mean comes first"
+    );
     browser.click("#plans tr[data-row='0']");
     assert_eq!(browser.texts("#plan-built span"), ["E", "F", "G"]);
     assert_eq!(browser.texts("#network .arrow").len(), 2, "both ways of the cycle");
@@ -37,7 +44,11 @@ fn picking_a_point_shows_its_plan_and_headings_sort() {
     assert_eq!(browser.texts(IDS)[0], "55");
     browser.click("#plans th[data-key=id]");
     assert_eq!(browser.texts(IDS)[8..11], ["9", "10", "11"]);
-    assert_eq!(browser.evaluate("performance.getEntriesByType('resource').length"), 0, "nothing is fetched");
+    assert_eq!(
+        browser.evaluate("performance.getEntriesByType('resource').length"),
+        0,
+        "nothing is fetched"
+    );
 
     browser.open("mixed", &table_as(Html, &examples::mixed()));
     browser.click("#plans th[data-key=mean]");
@@ -56,15 +67,25 @@ fn the_road_map_follows_the_plan_that_is_picked() {
     browser.open("road-map", &table_as(Html, &examples::timed(&["2027", "2028", "2029"])));
     browser.click("#plans tr[data-row='0']");
     assert_eq!(browser.texts("#road-map thead th"), ["2027", "2028", "2029"]);
-    assert_eq!(browser.texts("#road-map .state"), ["open", "open", "closes", "", "opens", "open"]);
-    assert!(browser.texts("#road-map .figures tr").contains(&"Stock2001000".to_owned()));
+    assert_eq!(
+        browser.texts("#road-map .state"),
+        ["open", "open", "closes", "", "opens", "open"]
+    );
+    assert!(
+        browser
+            .texts("#road-map .figures tr")
+            .contains(&"Stock2001000".to_owned())
+    );
     browser.click("#plans tr[data-row='1']");
     assert_eq!(browser.texts("#road-map .state"), ["opens", "open", "open"]);
     assert_drawn_with_numbers(&mut browser);
 
     browser.open("hostile-periods", &table_as(Html, &examples::timed(&HOSTILE_NAMES)));
     assert_eq!(browser.texts("#road-map thead th")[..8], HOSTILE_NAMES[..8]);
-    assert_eq!(browser.evaluate("[window.injected, document.images.length].join()"), ",0");
+    assert_eq!(
+        browser.evaluate("[window.injected, document.images.length].join()"),
+        ",0"
+    );
 }
 
 #[test]
@@ -74,7 +95,10 @@ fn large_networks_are_mapped_or_abridged() {
     let mut table = examples::national(100, true);
     table.summary.sites[0].place = None;
     browser.open("national-map", &table_as(Html, &table));
-    assert_eq!(browser.texts("#network-views button"), ["Map", "Echelons", "Every site"]);
+    assert_eq!(
+        browser.texts("#network-views button"),
+        ["Map", "Echelons", "Every site"]
+    );
     assert_eq!(browser.texts("#network .echelon"), ["No coordinates"]);
     assert_eq!(customers(&mut browser), 200);
     assert_drawn_with_numbers(&mut browser);
@@ -94,13 +118,20 @@ fn hostile_names_and_degenerate_tables_are_harmless() {
     assert_eq!(browser.texts("#plan-title"), [format!("Plan {}", HOSTILE_NAMES[4])]);
     assert_eq!(browser.texts("#plan-built span")[..8], HOSTILE_NAMES[..8]);
     assert_eq!(browser.texts(IDS)[..8], HOSTILE_NAMES[..8]);
-    assert_eq!(browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"), ",2,0");
+    assert_eq!(
+        browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"),
+        ",2,0"
+    );
 
     for (number, table) in examples::degenerate().iter().enumerate() {
         browser.open(&format!("degenerate-{number}"), &table_as(Html, table));
         // One scenario has no distribution to draw.
         let has_plan = table.rows.iter().any(|row| row.figures.is_some());
-        let drawn = if has_plan { table.summary.scenarios.len().min(2) } else { 0 };
+        let drawn = if has_plan {
+            table.summary.scenarios.len().min(2)
+        } else {
+            0
+        };
         assert_eq!(browser.texts("#distribution > svg, #network > svg").len(), drawn);
         assert_drawn_with_numbers(&mut browser);
     }

@@ -12,18 +12,49 @@ fn assert_compiles(pdflatex: &Path, name: &str, source: &str) {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("page.tex"), source).unwrap();
     keep_sample(&format!("{name}.tex"), source.as_bytes());
-    let command = duct::cmd!(pdflatex, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "page.tex");
-    let output = command.dir(folder.path()).stdin_null().stderr_to_stdout().stdout_capture().unchecked().run().unwrap();
-    assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stdout));
-    keep_sample(&format!("{name}.pdf"), &std::fs::read(folder.path().join("page.pdf")).unwrap());
+    let command = duct::cmd!(
+        pdflatex,
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        "page.tex"
+    );
+    let output = command
+        .dir(folder.path())
+        .stdin_null()
+        .stderr_to_stdout()
+        .stdout_capture()
+        .unchecked()
+        .run()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{name}: {}",
+        String::from_utf8_lossy(&output.stdout)
+    );
+    keep_sample(
+        &format!("{name}.pdf"),
+        &std::fs::read(folder.path().join("page.pdf")).unwrap(),
+    );
     let log = std::fs::read(folder.path().join("page.log")).unwrap();
     let log = String::from_utf8_lossy(&log);
-    let is_fault = |line: &&str| ["Overfull", "Float too large", "Missing character"].iter().any(|f| line.contains(f));
+    let is_fault = |line: &&str| {
+        ["Overfull", "Float too large", "Missing character"]
+            .iter()
+            .any(|f| line.contains(f))
+    };
     assert_eq!(log.lines().find(is_fault), None, "{name}");
 }
 
 fn fragment(format: ReportFormat, table: &Table) -> String {
-    render(table, &Style { format, ..Style::default() }).unwrap()
+    render(
+        table,
+        &Style {
+            format,
+            ..Style::default()
+        },
+    )
+    .unwrap()
 }
 
 /// A user's own paper, with LaTeX's narrow default page.
@@ -44,7 +75,9 @@ fn few_facilities_get_a_column_each_and_many_a_table_of_designs() {
 
 #[test]
 fn tables_compile_and_fit_the_page() {
-    let Some(pdflatex) = installed(&["pdflatex"]) else { return };
+    let Some(pdflatex) = installed(&["pdflatex"]) else {
+        return;
+    };
     let tables = [
         ("wine", examples::wine(55)),
         ("twenty-facilities", examples::national(20, false)),
@@ -58,15 +91,29 @@ fn tables_compile_and_fit_the_page() {
         assert_compiles(&pdflatex, name, &table_as(Latex, table));
     }
     assert_compiles(&pdflatex, "analysis", &document_as(Latex, &examples::analysis()));
-    let ordinary = tables.into_iter().take(4).map(|(_, table)| table).chain([examples::mixed()]);
-    let fragments = ordinary.chain(examples::degenerate()).map(|table| fragment(Latex, &table));
+    let ordinary = tables
+        .into_iter()
+        .take(4)
+        .map(|(_, table)| table)
+        .chain([examples::mixed()]);
+    let fragments = ordinary
+        .chain(examples::degenerate())
+        .map(|table| fragment(Latex, &table));
     assert_compiles(&pdflatex, "tables-in-a-paper", &paper(fragments));
 }
 
 #[test]
 fn plots_compile_and_fit_the_page() {
-    let Some(pdflatex) = installed(&["pdflatex"]) else { return };
+    let Some(pdflatex) = installed(&["pdflatex"]) else {
+        return;
+    };
     assert_compiles(&pdflatex, "wine-plot", &table_as(Pgfplots, &examples::wine(55)));
-    let tables = [examples::national(20, false), examples::hostile(12)].into_iter().chain(examples::degenerate());
-    assert_compiles(&pdflatex, "plots-in-a-paper", &paper(tables.map(|table| fragment(Pgfplots, &table))));
+    let tables = [examples::national(20, false), examples::hostile(12)]
+        .into_iter()
+        .chain(examples::degenerate());
+    assert_compiles(
+        &pdflatex,
+        "plots-in-a-paper",
+        &paper(tables.map(|table| fragment(Pgfplots, &table))),
+    );
 }

@@ -17,7 +17,11 @@ use super::{ReportFormat, Style, render, render_document};
 use crate::results::{Document, Table};
 
 fn standalone(format: ReportFormat) -> Style {
-    Style { format, standalone: true, ..Style::default() }
+    Style {
+        format,
+        standalone: true,
+        ..Style::default()
+    }
 }
 
 fn table_as(format: ReportFormat, table: &Table) -> String {

@@ -15,7 +15,10 @@ use crate::results::Topic;
 use crate::templates::Templates;
 
 fn records(text: &str) -> Vec<csv::StringRecord> {
-    csv::Reader::from_reader(text.as_bytes()).records().map(Result::unwrap).collect()
+    csv::Reader::from_reader(text.as_bytes())
+        .records()
+        .map(Result::unwrap)
+        .collect()
 }
 
 #[test]
@@ -40,7 +43,10 @@ Row 4 (failed): The solver crashed:
 fn waste_is_always_shown_and_explained_when_there_is_some() {
     for format in [Table, Markdown, Latex, Html] {
         let thrifty = table_as(format, &examples::wine(2));
-        assert!(thrifty.to_lowercase().contains("waste") && !thrifty.contains(WASTE_NOTE), "{format:?}");
+        assert!(
+            thrifty.to_lowercase().contains("waste") && !thrifty.contains(WASTE_NOTE),
+            "{format:?}"
+        );
         assert!(table_as(format, &examples::wine(3)).contains(WASTE_NOTE), "{format:?}");
     }
 }
@@ -48,16 +54,30 @@ fn waste_is_always_shown_and_explained_when_there_is_some() {
 #[test]
 fn blank_columns_are_dropped() {
     let [_, no_plan, free, _] = examples::degenerate();
-    let headings =
-        |table| table_as(Table, table).lines().next().unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
+    let headings = |table| {
+        table_as(Table, table)
+            .lines()
+            .next()
+            .unwrap()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     assert_eq!(headings(&no_plan), "id status waste seconds");
-    assert_eq!(headings(&free), "id status open mean variance std_dev cvar waste seconds");
+    assert_eq!(
+        headings(&free),
+        "id status open mean variance std_dev cvar waste seconds"
+    );
 }
 
 #[test]
 fn columns_align_by_display_width() {
     let text = table_as(Table, &examples::hostile(2));
-    let widths: Vec<_> = text.lines().take_while(|line| !line.is_empty()).map(UnicodeWidthStr::width).collect();
+    let widths: Vec<_> = text
+        .lines()
+        .take_while(|line| !line.is_empty())
+        .map(UnicodeWidthStr::width)
+        .collect();
     assert_eq!(widths, vec![widths[0]; HOSTILE_NAMES.len() + 3]);
 }
 
@@ -65,7 +85,10 @@ fn columns_align_by_display_width() {
 fn no_control_character_reaches_a_reader() {
     for format in [Table, Markdown, Latex, Html, Svg, Pgfplots] {
         let text = table_as(format, &examples::hostile(12)) + &table_as(format, &examples::timed(&HOSTILE_NAMES));
-        assert!(!text.contains(|c: char| c == '\u{202e}' || (c.is_control() && c != '\n')), "{format:?}");
+        assert!(
+            !text.contains(|c: char| c == '\u{202e}' || (c.is_control() && c != '\n')),
+            "{format:?}"
+        );
     }
 }
 
@@ -78,7 +101,10 @@ fn csv_is_exact_and_has_a_line_for_each_row() {
         lines[0],
         "id,status,open,mean,variance,std_dev,risk,cvar,budget,w,waste,gap,seconds,alpha,message,emissions,profit,emissions_limit,fill_rate,dominated_by,gap_amount"
     );
-    assert_eq!(lines[3..], ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,,,,"]);
+    assert_eq!(
+        lines[3..],
+        ["4,failed,,,,,,,,,,,0.25,0.9,The solver crashed: out of memory,,,,,,"]
+    );
     let first = &records(&text)[0];
     assert_eq!((&first[2], &first[8]), ("E|F|G", "2180000"));
     assert_eq!(first[5].parse(), Ok(table.rows[0].figures.unwrap().variance.sqrt()));
@@ -96,20 +122,34 @@ fn csv_keeps_names_but_defuses_formulas() {
 fn json_meets_its_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../docs/table.schema.json")).unwrap();
     let validator = jsonschema::validator_for(&schema).unwrap();
-    let described = schema["$defs"]["row"]["properties"].as_object().unwrap().keys().map(String::as_str);
+    let described = schema["$defs"]["row"]["properties"]
+        .as_object()
+        .unwrap()
+        .keys()
+        .map(String::as_str);
     let sweep = crate::Sweep::setting(crate::Parameter::default(), 0.0, 1.0);
     let of_topics = [Topic::Alternatives, Topic::Comparison, Topic::Sweep(sweep)].map(|topic| topic.columns());
-    let printed = [&record::COLUMNS[..], &of_topics.concat(), &[record::LAST_COLUMN, "design", "road_map"]].concat();
+    let printed = [
+        &record::COLUMNS[..],
+        &of_topics.concat(),
+        &[record::LAST_COLUMN, "design", "road_map"],
+    ]
+    .concat();
     assert_eq!(BTreeSet::from_iter(described), BTreeSet::from_iter(printed));
     for table in examples::degenerate().into_iter().chain([
         examples::wine(55),
         examples::timed(&HOSTILE_NAMES),
         examples::hostile(12),
     ]) {
-        validator.validate(&serde_json::from_str(&table_as(Json, &table)).unwrap()).unwrap();
+        validator
+            .validate(&serde_json::from_str(&table_as(Json, &table)).unwrap())
+            .unwrap();
     }
     let mut mixed: Value = serde_json::from_str(&table_as(Json, &examples::mixed())).unwrap();
-    assert_eq!((&mixed["rows"][0]["open"], &mixed["rows"][2]["mean"]), (&json!(["E", "F", "G"]), &Value::Null));
+    assert_eq!(
+        (&mixed["rows"][0]["open"], &mixed["rows"][2]["mean"]),
+        (&json!(["E", "F", "G"]), &Value::Null)
+    );
     assert!(validator.is_valid(&mixed));
     mixed["rows"][0]["mean"] = Value::Null;
     assert!(!validator.is_valid(&mixed), "an optimal row must have a mean");
@@ -119,14 +159,19 @@ fn json_meets_its_schema() {
 fn names_cannot_break_out_of_a_markdown_cell() {
     let text = table_as(Markdown, &examples::hostile(12));
     let rows = text.lines().filter(|line| line.starts_with('|'));
-    let bars: Vec<_> = rows.map(|line| line.replace(r"\\", "").replace(r"\|", "").matches('|').count()).collect();
+    let bars: Vec<_> = rows
+        .map(|line| line.replace(r"\\", "").replace(r"\|", "").matches('|').count())
+        .collect();
     assert_eq!(bars, vec![bars[0]; HOSTILE_NAMES.len() + 3]);
     assert!(!text.contains('<') && text.contains(r"\`code\` \[a\](b)"));
 }
 
 #[test]
 fn svg_is_well_formed_with_a_mark_for_each_plan() {
-    for table in examples::degenerate().into_iter().chain([examples::hostile(12), examples::wine(55)]) {
+    for table in examples::degenerate()
+        .into_iter()
+        .chain([examples::hostile(12), examples::wine(55)])
+    {
         let text = table_as(Svg, &table);
         keep_sample("frontier.svg", text.as_bytes());
         let mut reader = quick_xml::Reader::from_str(&text);
@@ -168,22 +213,35 @@ mean       F, G   1,853,385  0.13
     assert!(document_as(Markdown, &document).ends_with("| -2,007,034 |      |\n\n1\\. A note.\n"));
     assert!(document_as(Html, &document).contains("=北京&lt;b&gt;"));
     let json: Value = serde_json::from_str(&document_as(Json, &document)).unwrap();
-    assert_eq!((&json["evpi"], &json["payoff"][0]["open"]), (&json!(130127.81), &json!(["F", "G"])));
+    assert_eq!(
+        (&json["evpi"], &json["payoff"][0]["open"]),
+        (&json!(130127.81), &json!(["F", "G"]))
+    );
     assert_eq!(document_as(Csv, &document), "evpi,vss,scenarios\n130127.81,0,1000\n");
     document.facts.clear();
     assert!(document_as(Csv, &document).ends_with("mean,F|G,1853384.549,0.13,\n'=北京<b>,F|G,-2007033.6,,\n"));
-    assert!([Svg, Pgfplots].iter().all(|format| render_document(&document, &standalone(*format)).is_err()));
+    assert!(
+        [Svg, Pgfplots]
+            .iter()
+            .all(|format| render_document(&document, &standalone(*format)).is_err())
+    );
 }
 
 #[test]
 fn formats_have_short_names() {
-    assert_eq!(["md", "tex"].map(|name| ReportFormat::from_str(name, false)), [Ok(Markdown), Ok(Latex)]);
+    assert_eq!(
+        ["md", "tex"].map(|name| ReportFormat::from_str(name, false)),
+        [Ok(Markdown), Ok(Latex)]
+    );
 }
 
 #[test]
 fn a_users_template_replaces_ours_and_is_named_when_broken() {
     let folder = tempfile::tempdir().unwrap();
-    let style = Style { templates: Templates::overridden_by(folder.path()).unwrap(), ..standalone(Markdown) };
+    let style = Style {
+        templates: Templates::overridden_by(folder.path()).unwrap(),
+        ..standalone(Markdown)
+    };
     let rendered = |source: &str| {
         std::fs::write(folder.path().join("table.md.j2"), source).unwrap();
         render(&examples::wine(1), &style).map_err(|error| format!("{error:#}"))

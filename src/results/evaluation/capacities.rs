@@ -23,10 +23,19 @@ pub fn sheet(values: &[CapacityValue]) -> Sheet {
     values.sort_by(|a, b| b.worth.unwrap_or(-1.0).total_cmp(&a.worth.unwrap_or(-1.0)));
     let line = |it: &CapacityValue| {
         let names = [&it.site, &it.table, &it.column, &it.product].map(|name| Cell::text(Some(name)));
-        names.into_iter().chain([Cell::Fraction(it.binding_probability), Cell::amount(it.worth)]).collect()
+        names
+            .into_iter()
+            .chain([Cell::Fraction(it.binding_probability), Cell::amount(it.worth)])
+            .collect()
     };
     let columns = "site table column product binding_probability worth";
-    Sheet::new("capacities", "What one more unit of capacity is worth", columns, values.into_iter().map(line)).ranked()
+    Sheet::new(
+        "capacities",
+        "What one more unit of capacity is worth",
+        columns,
+        values.into_iter().map(line),
+    )
+    .ranked()
 }
 
 pub fn notes(values: &[CapacityValue]) -> Vec<String> {
@@ -36,5 +45,11 @@ pub fn notes(values: &[CapacityValue]) -> Vec<String> {
         "{left} of the {} binding capacities have no worth yet, as each takes a solve; --capacities N works out N of them.",
         values.len()
     );
-    [(left < values.len()).then(|| meaning.to_owned()), (left > 0).then_some(rest)].into_iter().flatten().collect()
+    [
+        (left < values.len()).then(|| meaning.to_owned()),
+        (left > 0).then_some(rest),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

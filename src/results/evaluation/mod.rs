@@ -71,13 +71,21 @@ impl Evaluation {
         let VerifiedPlan { plan, breakdowns } = verified;
         let scenarios = || case.scenarios.keys();
         let expect = |value: &dyn Fn(ScenarioId) -> f64| {
-            scenarios().map(|at| case.scenarios[at].probability * value(at)).sum::<f64>()
+            scenarios()
+                .map(|at| case.scenarios[at].probability * value(at))
+                .sum::<f64>()
         };
         let peak = |value: &dyn Fn(ScenarioId) -> f64| scenarios().map(value).fold(0.0, f64::max);
         let facility = |(size, period): (SizeId, PeriodId)| {
             let index = case.sizes[size].facility;
             let load = |at: ScenarioId| breakdowns[at].0[period].loads[index];
-            let added = |at: ScenarioId| plan.operations[at][period].expansions.get(&index).copied().unwrap_or(0.0);
+            let added = |at: ScenarioId| {
+                plan.operations[at][period]
+                    .expansions
+                    .get(&index)
+                    .copied()
+                    .unwrap_or(0.0)
+            };
             FacilityAccount {
                 name: case.size_name(size),
                 mean_load: expect(&load),
@@ -98,19 +106,39 @@ impl Evaluation {
             distance: Some(level.distance).filter(|distance| distance.is_finite()),
             required: level.share.in_period(period),
             mean: expect(&|at| breakdowns[at].0[period].served[index]),
-            least: breakdowns.iter().map(|it| it.0[period].served[index]).fold(1.0, f64::min),
+            least: breakdowns
+                .iter()
+                .map(|it| it.0[period].served[index])
+                .fold(1.0, f64::min),
             period: case.periods[period].name.clone(),
         };
-        let (periods, designs) = (|| case.periods.keys(), &plan.road_map.0);
-        let sizes = plan.road_map.open_sizes().into_iter().flat_map(|size| periods().map(move |period| (size, period)));
-        let levels =
-            case.service_levels.iter().enumerate().flat_map(|level| periods().map(move |period| (level, period)));
+        let periods = || case.periods.keys();
+        let designs = &plan.road_map.0;
+        let sizes = plan
+            .road_map
+            .open_sizes()
+            .into_iter()
+            .flat_map(|size| periods().map(move |period| (size, period)));
+        let levels = case
+            .service_levels
+            .iter()
+            .enumerate()
+            .flat_map(|level| periods().map(move |period| (level, period)));
         let holds = |((_, level), period): &((usize, &ServiceLevel), PeriodId)| {
-            !level.share.during(When { period: *period, ..When::default() }).is_nan()
+            !level
+                .share
+                .during(When {
+                    period: *period,
+                    ..When::default()
+                })
+                .is_nan()
         };
         Ok(Self {
             scenarios: breakdowns.iter().map(scenario).collect(),
-            facilities: sizes.filter(|&(size, period)| designs[period].has(Choice::Open(size))).map(facility).collect(),
+            facilities: sizes
+                .filter(|&(size, period)| designs[period].has(Choice::Open(size)))
+                .map(facility)
+                .collect(),
             service: levels.filter(holds).map(service).collect(),
             fill_rate: verified.fill_rate(case),
             cost_to_serve: CostToServe::of(case, verified)?,
@@ -121,11 +149,14 @@ impl Evaluation {
 
     fn sheets(&self, summary: &CaseSummary) -> Vec<Sheet> {
         let scenario = |((name, probability), account): (&(String, f64), &ScenarioAccount)| {
-            let head =
-                [Cell::Text(name.clone()), Cell::Fraction(*probability), Cell::Amount(account.costs.iter().sum())];
+            let head = [
+                Cell::Text(name.clone()),
+                Cell::Fraction(*probability),
+                Cell::Amount(account.costs.iter().sum()),
+            ];
             let cost = |kind: usize| Cell::Amount(account.costs.get(kind).map_or(0.0, |cost| cost + 0.0));
-            let (first, later) =
-                ((0..CostKind::OF_THE_PAPER).map(cost), (CostKind::OF_THE_PAPER..CostKind::NAMES.len()).map(cost));
+            let first = (0..CostKind::OF_THE_PAPER).map(cost);
+            let later = (CostKind::OF_THE_PAPER..CostKind::NAMES.len()).map(cost);
             let first = head.into_iter().chain(first).chain([Cell::Fraction(account.fill_rate)]);
             first.chain(later).chain([Cell::Amount(account.emissions)]).collect()
         };
@@ -182,15 +213,27 @@ pub fn evaluation_document(
     bands: &[f64],
 ) -> Document {
     let mut facts = row.cells();
-    facts.push(("fill_rate", Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate))));
+    facts.push((
+        "fill_rate",
+        Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate)),
+    ));
     facts.extend(row.later_cells(summary));
-    let (mut sheets, mut notes) = (Vec::new(), Vec::from_iter(row.message.clone()));
+    let mut sheets = Vec::new();
+    let mut notes = Vec::from_iter(row.message.clone());
     if let Some(it) = evaluation {
         sheets.extend((!row.periods.is_empty()).then(|| PeriodFigures::sheet(&row.periods)));
         sheets.extend(it.sheets(summary));
-        sheets.extend([row.design_sheet(), capacities::sheet(&it.capacities), it.deliveries.sheet(bands)]);
+        sheets.extend([
+            row.design_sheet(),
+            capacities::sheet(&it.capacities),
+            it.deliveries.sheet(bands),
+        ]);
         sheets.extend(it.cost_to_serve.sheets());
-        notes.extend(capacities::notes(&it.capacities).into_iter().chain(it.cost_to_serve.notes()));
+        notes.extend(
+            capacities::notes(&it.capacities)
+                .into_iter()
+                .chain(it.cost_to_serve.notes()),
+        );
     }
     Document {
         title: format!("{}: one design, operated at least cost", summary.name),

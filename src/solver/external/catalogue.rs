@@ -37,11 +37,17 @@ pub struct Installation {
 impl Catalogue {
     /// The built-in solvers under those of `user_file`, or else of $SCDGEN_SOLVERS, or else of ./solvers.toml.
     pub fn load(user_file: Option<&Path>) -> Result<Self> {
-        let named = env::var_os("SCDGEN_SOLVERS").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let named = env::var_os("SCDGEN_SOLVERS")
+            .filter(|path| !path.is_empty())
+            .map(PathBuf::from);
         let local = || Some(PathBuf::from(FILE_NAME)).filter(|path| path.is_file());
         let built_in = solver_tables(BUILT_IN)?;
-        let Some(path) = user_file.map(Path::to_owned).or(named).or_else(local) else { return Self::of(built_in) };
-        overridden(built_in, &path).and_then(Self::of).with_context(|| path.display().to_string())
+        let Some(path) = user_file.map(Path::to_owned).or(named).or_else(local) else {
+            return Self::of(built_in);
+        };
+        overridden(built_in, &path)
+            .and_then(Self::of)
+            .with_context(|| path.display().to_string())
     }
 
     fn of(tables: Table) -> Result<Self> {
@@ -77,10 +83,15 @@ impl Catalogue {
             } else {
                 "an executable file".to_owned()
             };
-            let advice =
-                if entry.install.is_empty() { String::new() } else { format!("; to get it: {}", entry.install) };
+            let advice = if entry.install.is_empty() {
+                String::new()
+            } else {
+                format!("; to get it: {}", entry.install)
+            };
             let command = entry.command.display();
-            bail!(SolverUnavailable(format!("{name} is not installed: `{command}` is not {places}{advice}")));
+            bail!(SolverUnavailable(format!(
+                "{name} is not installed: `{command}` is not {places}{advice}"
+            )));
         };
         Ok(External::new(name.clone(), path, entry.clone()))
     }
@@ -111,7 +122,9 @@ fn solver_tables(text: &str) -> Result<Table> {
     if let Some(key) = file.keys().next() {
         bail!("unknown key {key:?}; a solver's table is written [solver.{key}]");
     }
-    let Value::Table(solvers) = solvers else { bail!("a solver's table is written [solver.NAME]") };
+    let Value::Table(solvers) = solvers else {
+        bail!("a solver's table is written [solver.NAME]")
+    };
     Ok(solvers)
 }
 
@@ -120,8 +133,13 @@ fn overridden(built_in: Table, path: &Path) -> Result<Table> {
     let folder = path::absolute(path)?.with_file_name("");
     let mut solvers = built_in.clone();
     for (name, changes) in solver_tables(&text)? {
-        let Value::Table(mut changes) = changes else { bail!("solver.{name} must be a table") };
-        ensure!(name != "embedded", "the name `embedded` is that of the solver inside scdgen");
+        let Value::Table(mut changes) = changes else {
+            bail!("solver.{name} must be a table")
+        };
+        ensure!(
+            name != "embedded",
+            "the name `embedded` is that of the solver inside scdgen"
+        );
         if let Some(Value::String(command)) = changes.get_mut("command")
             && !is_bare(Path::new(command))
         {
@@ -157,12 +175,21 @@ fn is_bare(command: &Path) -> bool {
 /// An absolute path, since the solver starts in another folder.
 fn locate(command: &Path) -> Option<PathBuf> {
     let locally = || {
-        let (current, executable) = (env::current_dir().ok(), env::current_exe().ok());
+        let current = env::current_dir().ok();
+        let executable = env::current_exe().ok();
         // In the wheel the executable is Python, and only the path that it was started by is inside its environment.
-        let started_by = env::args_os().next().map(PathBuf::from).filter(|path| path.is_absolute());
-        let above = executable.iter().chain(&started_by).flat_map(|path| path.ancestors().skip(1));
+        let started_by = env::args_os()
+            .next()
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute());
+        let above = executable
+            .iter()
+            .chain(&started_by)
+            .flat_map(|path| path.ancestors().skip(1));
         let folders = current.as_deref().into_iter().chain(above);
-        folders.map(|folder| folder.join(LOCAL_COMMANDS).join(command)).find_map(|path| which::which(path).ok())
+        folders
+            .map(|folder| folder.join(LOCAL_COMMANDS).join(command))
+            .find_map(|path| which::which(path).ok())
     };
     path::absolute(which::which(command).ok().or_else(locally)?).ok()
 }

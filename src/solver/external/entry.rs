@@ -10,7 +10,14 @@ use serde::Deserialize;
 
 use crate::formats::{Dialect, Format};
 
-pub const PLACEHOLDERS: [&str; 6] = ["model", "solution", "binary_solution", "options_file", "format", "format_flag"];
+pub const PLACEHOLDERS: [&str; 6] = [
+    "model",
+    "solution",
+    "binary_solution",
+    "options_file",
+    "format",
+    "format_flag",
+];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Abilities {
@@ -106,7 +113,10 @@ fn default_option() -> Vec<String> {
 
 impl SolverEntry {
     pub fn abilities(&self) -> Abilities {
-        Abilities { formats: self.formats.clone(), quadratic: self.quadratic }
+        Abilities {
+            formats: self.formats.clone(),
+            quadratic: self.quadratic,
+        }
     }
 
     pub fn takes_options(&self) -> bool {
@@ -122,7 +132,10 @@ impl SolverEntry {
             );
         }
         for argument in self.arguments.iter().filter(|&argument| argument != "{options}") {
-            let names = argument.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
+            let names = argument
+                .split('{')
+                .skip(1)
+                .filter_map(|rest| Some(rest.split_once('}')?.0));
             for name in
                 names.filter(|name| !name.is_empty() && name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'_')))
             {

@@ -24,12 +24,19 @@ pub struct Log {
 impl Log {
     /// A log that can't be read says nothing.
     pub fn read(path: &Path) -> Self {
-        Self { text: String::from_utf8_lossy(&both_ends(path).unwrap_or_default()).into_owned() }
+        Self {
+            text: String::from_utf8_lossy(&both_ends(path).unwrap_or_default()).into_owned(),
+        }
     }
 
     /// The last lines, for an error message.
     pub fn ending(&self) -> String {
-        let last = self.text.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES_IN_ERRORS);
+        let last = self
+            .text
+            .lines()
+            .rev()
+            .filter(|line| !line.trim().is_empty())
+            .take(LINES_IN_ERRORS);
         let lines: Vec<String> = last.map(|line| format!("\n    {}", printable(line))).collect();
         if lines.is_empty() {
             return "Its log is empty.".to_owned();
@@ -38,7 +45,10 @@ impl Log {
     }
 
     pub fn line_with(&self, phrases: &[String]) -> Option<String> {
-        self.text.lines().find(|line| phrases.iter().any(|phrase| line.contains(phrase))).map(printable)
+        self.text
+            .lines()
+            .find(|line| phrases.iter().any(|phrase| line.contains(phrase)))
+            .map(printable)
     }
 
     /// The first line that says that an option was refused, or ignored.
@@ -60,8 +70,19 @@ impl Log {
 
     /// Where the dual bound lies, given the digits with which it was last printed.
     pub fn bound(&self, phrases: &LogPhrases) -> Option<RangeInclusive<f64>> {
-        let after_phrase = |line| phrases.bound_after.iter().find_map(|phrase| str::rsplit_once(line, phrase.as_str()));
-        let rest = self.text.lines().rev().find_map(after_phrase)?.1.trim_start_matches([' ', '\t', ':', '=']);
+        let after_phrase = |line| {
+            phrases
+                .bound_after
+                .iter()
+                .find_map(|phrase| str::rsplit_once(line, phrase.as_str()))
+        };
+        let rest = self
+            .text
+            .lines()
+            .rev()
+            .find_map(after_phrase)?
+            .1
+            .trim_start_matches([' ', '\t', ':', '=']);
         let printed = recognize_float::<_, ()>.parse(rest).ok()?.1;
         // Solvers print infinity as 1e20 and more.
         let value = printed.parse().ok().filter(|value: &f64| value.abs() < 1e19)?;
@@ -70,19 +91,32 @@ impl Log {
             _ => 10f64.powf(value.abs().log10().floor() + 1.0 - f64::from(digits)),
         });
         let by_decimals = phrases.bound_decimals.map(|decimals| 10f64.powi(-i32::from(decimals)));
-        let unit = by_digits.into_iter().chain(by_decimals).reduce(f64::max).unwrap_or_else(|| last_place(printed));
+        let unit = by_digits
+            .into_iter()
+            .chain(by_decimals)
+            .reduce(f64::max)
+            .unwrap_or_else(|| last_place(printed));
         Some(value - unit..=value + unit)
     }
 
     /// The first word like `10.0.2`, or else a development build's commit.
     pub fn version(&self) -> Option<String> {
-        let words = || self.text.lines().take(5).flat_map(|line| line.split([' ', '(', ')', ',']));
+        let words = || {
+            self.text
+                .lines()
+                .take(5)
+                .flat_map(|line| line.split([' ', '(', ')', ',']))
+        };
         let is_version = |word: &&str| {
             word.contains('.')
-                && word.split('.').all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
+                && word
+                    .split('.')
+                    .all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
         };
         let commit = words().find(|word| word.starts_with("git:"));
-        commit.or_else(|| words().map(|word| word.trim_start_matches('v')).find(is_version)).map(printable)
+        commit
+            .or_else(|| words().map(|word| word.trim_start_matches('v')).find(is_version))
+            .map(printable)
     }
 }
 
@@ -95,7 +129,9 @@ fn last_place(printed: &str) -> f64 {
 
 fn printable(line: &str) -> String {
     let letters = line.trim_end().chars().take(LINE_WIDTH_IN_ERRORS);
-    letters.map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+    letters
+        .map(|letter| if letter.is_control() { ' ' } else { letter })
+        .collect()
 }
 
 fn both_ends(path: &Path) -> io::Result<Vec<u8>> {
@@ -117,9 +153,15 @@ mod tests {
     use super::*;
 
     fn least(text: &str, bound_digits: Option<u8>, bound_decimals: Option<u8>) -> Option<f64> {
-        let phrases =
-            LogPhrases { bound_after: vec!["bound".to_owned()], bound_digits, bound_decimals, ..Default::default() };
-        Log { text: text.to_owned() }.bound(&phrases).map(|range| *range.start())
+        let phrases = LogPhrases {
+            bound_after: vec!["bound".to_owned()],
+            bound_digits,
+            bound_decimals,
+            ..Default::default()
+        };
+        Log { text: text.to_owned() }
+            .bound(&phrases)
+            .map(|range| *range.start())
     }
 
     #[test]
@@ -133,7 +175,10 @@ mod tests {
     #[test]
     fn an_infinite_or_absent_bound_is_none() {
         let infinite = ["bound -inf", "bound -1.0e+20", "(bound -1.7976931e+308)"];
-        for text in infinite.into_iter().chain(["bound 3\nbound tree is empty", "nothing", "bound 1e"]) {
+        for text in infinite
+            .into_iter()
+            .chain(["bound 3\nbound tree is empty", "nothing", "bound 1e"])
+        {
             assert_eq!(least(text, Some(6), None), None, "{text}");
         }
     }

@@ -29,20 +29,31 @@ pub fn run(
 ) -> Result<Exit> {
     cancellation.check()?;
     let log = File::create(log).with_context(|| format!("{}: can't be written", log.display()))?;
-    let expression =
-        duct::cmd(command, arguments).dir(folder).stdin_null().stderr_to_stdout().stdout_file(log).unchecked();
+    let expression = duct::cmd(command, arguments)
+        .dir(folder)
+        .stdin_null()
+        .stderr_to_stdout()
+        .stdout_file(log)
+        .unchecked();
     let start = Instant::now();
     let processes =
         ProcessGroup::start(expression).with_context(|| format!("{} can't be started", command.display()))?;
     loop {
-        let status = processes.leader.wait_timeout(POLL_INTERVAL)?.map(|output| output.status);
+        let status = processes
+            .leader
+            .wait_timeout(POLL_INTERVAL)?
+            .map(|output| output.status);
         cancellation.check()?;
         let elapsed = start.elapsed();
         if let Some(status) = status {
             return Ok(Exit { status, elapsed });
         }
         let is_overdue = patience.is_some_and(|patience| elapsed > patience);
-        ensure!(!is_overdue, "it ignored its time limit, and was killed after {:.1} s", elapsed.as_secs_f64());
+        ensure!(
+            !is_overdue,
+            "it ignored its time limit, and was killed after {:.1} s",
+            elapsed.as_secs_f64()
+        );
     }
 }
 
@@ -73,7 +84,12 @@ impl ProcessGroup {
 impl Drop for ProcessGroup {
     fn drop(&mut self) {
         #[cfg(unix)]
-        for group in self.leader.pids().into_iter().filter_map(|id| libc::pid_t::try_from(id).ok()) {
+        for group in self
+            .leader
+            .pids()
+            .into_iter()
+            .filter_map(|id| libc::pid_t::try_from(id).ok())
+        {
             // SAFETY: takes no pointers. The leader's id is that of the group that we made for it.
             unsafe { libc::killpg(group, libc::SIGKILL) };
         }

@@ -40,7 +40,12 @@ pub struct External {
 
 impl External {
     pub(super) fn new(name: String, path: PathBuf, entry: SolverEntry) -> Self {
-        Self { name, path, entry, lacks_threads: Arc::default() }
+        Self {
+            name,
+            path,
+            entry,
+            lacks_threads: Arc::default(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -56,8 +61,15 @@ impl External {
         let arguments = self.entry.version_arguments.as_ref()?;
         let folder = tempfile::tempdir().ok()?;
         let log = folder.path().join(LOG);
-        process::run(&self.path, arguments, folder.path(), &log, Some(VERSION_PATIENCE), &Cancellation::default())
-            .ok()?;
+        process::run(
+            &self.path,
+            arguments,
+            folder.path(),
+            &log,
+            Some(VERSION_PATIENCE),
+            &Cancellation::default(),
+        )
+        .ok()?;
         Log::read(&log).version()
     }
 
@@ -72,25 +84,68 @@ impl External {
     ) -> Result<Solution> {
         let Self { name, entry, .. } = self;
         let format = format.unwrap_or(entry.formats[0]);
-        let formats = || entry.formats.iter().map(|format| format.extension()).collect::<Vec<_>>().join(", ");
-        ensure!(entry.formats.contains(&format), "{name} doesn't read {format}; it reads {}", formats());
+        let formats = || {
+            entry
+                .formats
+                .iter()
+                .map(|format| format.extension())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        ensure!(
+            entry.formats.contains(&format),
+            "{name} doesn't read {format}; it reads {}",
+            formats()
+        );
         // CBC would read one as linear nonsense, and say Optimal.
-        ensure!(entry.quadratic || model.core.quadratic.is_none(), "{name} can't solve a model with a quadratic row");
+        ensure!(
+            entry.quadratic || model.core.quadratic.is_none(),
+            "{name} can't solve a model with a quadratic row"
+        );
         // A solver that fails may leave an older solution where it was.
-        ensure!(!folder.join(&entry.solution).exists(), "{}: already holds a solution", folder.display());
-        let threads = if self.lacks_threads.load(Ordering::Relaxed) { 0 } else { limits.threads };
-        let options = SolverOptions::new(entry, &Limits { threads, ..limits.clone() }, model.core.quadratic.is_some())?;
+        ensure!(
+            !folder.join(&entry.solution).exists(),
+            "{}: already holds a solution",
+            folder.display()
+        );
+        let threads = if self.lacks_threads.load(Ordering::Relaxed) {
+            0
+        } else {
+            limits.threads
+        };
+        let options = SolverOptions::new(
+            entry,
+            &Limits {
+                threads,
+                ..limits.clone()
+            },
+            model.core.quadratic.is_some(),
+        )?;
         if formats::is_plainly_infeasible(model) {
-            return Ok(Solution { ending: Ending::Infeasible, values: None, bound: None });
+            return Ok(Solution {
+                ending: Ending::Infeasible,
+                values: None,
+                bound: None,
+            });
         }
 
         let model_file = format!("model.{format}");
-        let files =
-            formats::write_model(model, format, &folder.join(&model_file), templates, false, &limits.cancellation)?;
+        let files = formats::write_model(
+            model,
+            format,
+            &folder.join(&model_file),
+            templates,
+            false,
+            &limits.cancellation,
+        )?;
         if let Some(path) = entry.options_file.as_ref().map(|file| folder.join(file)) {
             fs::write(&path, options.file()).with_context(|| format!("{}: can't be written", path.display()))?;
         }
-        let bytes = files.iter().filter_map(|file| fs::metadata(file).ok()).map(|file| file.len()).sum();
+        let bytes = files
+            .iter()
+            .filter_map(|file| fs::metadata(file).ok())
+            .map(|file| file.len())
+            .sum();
         let patience = limits.time.map(|limit| patience(limit, bytes));
         let exit = process::run(
             &self.path,
@@ -105,12 +160,25 @@ impl External {
         if threads > 0 && exit.is_ok() && log.refusal(&entry.log).is_some_and(names_threads) {
             self.lacks_threads.store(true, Ordering::Relaxed);
             // It may have gone on to solve, but it took the count for another command.
-            [entry.solution.as_str(), BINARY_SOLUTION].iter().for_each(|file| drop(fs::remove_file(folder.join(file))));
+            [entry.solution.as_str(), BINARY_SOLUTION]
+                .iter()
+                .for_each(|file| drop(fs::remove_file(folder.join(file))));
             return self.solve(model, Some(format), limits, templates, folder);
         }
-        let run = exit.map(|exit| FinishedRun { entry, options, limits, folder, exit, log: &log });
+        let run = exit.map(|exit| FinishedRun {
+            entry,
+            options,
+            limits,
+            folder,
+            exit,
+            log: &log,
+        });
         run.and_then(|run| run.solution(model, format)).map_err(|error| {
-            if error.is::<Cancelled>() { error } else { anyhow!("{name} failed: {error:#}\n{}", log.ending()) }
+            if error.is::<Cancelled>() {
+                error
+            } else {
+                anyhow!("{name} failed: {error:#}\n{}", log.ending())
+            }
         })
     }
 }
@@ -138,10 +206,16 @@ impl FinishedRun<'_> {
         if let Some(line) = log.refusal(&entry.log) {
             bail!("it refused an option: {line}");
         }
-        ensure!(exit.status.success() || self.only_warned(), "it ended with {}", exit.status);
+        ensure!(
+            exit.status.success() || self.only_warned(),
+            "it ended with {}",
+            exit.status
+        );
         let mut solution = self.read(model, format)?;
         if solution.ending == Ending::Stopped {
-            solution.ending = log.ending_of(&entry.log, solution.values.is_some()).unwrap_or(Ending::Stopped);
+            solution.ending = log
+                .ending_of(&entry.log, solution.values.is_some())
+                .unwrap_or(Ending::Stopped);
         }
         // Old CBC calls a model infeasible when its time runs out in preprocessing.
         if solution.ending == Ending::Infeasible && self.used_up_its_time() {
@@ -157,32 +231,54 @@ impl FinishedRun<'_> {
     }
 
     fn used_up_its_time(&self) -> bool {
-        self.options.time().or(self.limits.time).is_some_and(|limit| self.exit.elapsed >= limit)
+        self.options
+            .time()
+            .or(self.limits.time)
+            .is_some_and(|limit| self.exit.elapsed >= limit)
     }
 
     fn read(&self, model: &Model, format: Format) -> Result<Solution> {
         let path = self.folder.join(&self.entry.solution);
         let logged = self.log.ending_of(&self.entry.log, false);
-        let logged = logged.map(|ending| Solution { ending, values: None, bound: None });
+        let logged = logged.map(|ending| Solution {
+            ending,
+            values: None,
+            bound: None,
+        });
         if !path.exists() {
             return logged.context("it wrote no solution file");
         }
         let binary = Some(self.folder.join(BINARY_SOLUTION)).filter(|path| path.exists());
-        formats::read_solution(&path, self.entry.dialect, binary.as_deref(), model, format)
-            .or_else(|error| logged.filter(|solution| solution.ending == Ending::Infeasible).ok_or(error))
+        formats::read_solution(&path, self.entry.dialect, binary.as_deref(), model, format).or_else(|error| {
+            logged
+                .filter(|solution| solution.ending == Ending::Infeasible)
+                .ok_or(error)
+        })
     }
 
     fn bound(&self, model: &Model, solution: &Solution) -> Option<f64> {
         if matches!(solution.ending, Ending::Infeasible | Ending::Unbounded) {
             return None;
         }
-        let objective = solution.values.as_ref().map(|values| formats::objective_of(model, values));
+        let objective = solution
+            .values
+            .as_ref()
+            .map(|values| formats::objective_of(model, values));
         let is_lp = model.core.quadratic.is_none() && model.core.columns.iter().all(|column| !column.integer);
-        let implied = objective.filter(|_| solution.ending == Ending::Solved).and_then(|objective| {
-            // An LP that is solved has no gap.
-            if is_lp { Some(objective) } else { self.options.bound_at_gap(objective) }
-        });
-        let stated = solution.bound.map(|bound| bound..=bound).or_else(|| self.log.bound(&self.entry.log));
+        let implied = objective
+            .filter(|_| solution.ending == Ending::Solved)
+            .and_then(|objective| {
+                // An LP that is solved has no gap.
+                if is_lp {
+                    Some(objective)
+                } else {
+                    self.options.bound_at_gap(objective)
+                }
+            });
+        let stated = solution
+            .bound
+            .map(|bound| bound..=bound)
+            .or_else(|| self.log.bound(&self.entry.log));
         let bound = match (stated, implied) {
             // The gap only sharpens a bound that was printed with few digits, and never overrules it.
             (Some(stated), Some(implied)) if stated.contains(&implied) => implied,

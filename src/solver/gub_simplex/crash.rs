@@ -32,11 +32,17 @@ impl Producers {
                 continue;
             }
             for place in shape.members(group) {
-                let Meaning::Column { column, is_negated } = shape.meanings[place] else { continue };
+                let Meaning::Column { column, is_negated } = shape.meanings[place] else {
+                    continue;
+                };
                 let sign = if is_negated { -1.0 } else { 1.0 };
                 let pattern = shape.patterns.of(shape.pattern_of[place] as usize);
                 entries.clear();
-                entries.extend(pattern.iter().map(|it| (shape.linking_rows[it.index as usize], sign * it.value)));
+                entries.extend(
+                    pattern
+                        .iter()
+                        .map(|it| (shape.linking_rows[it.index as usize], sign * it.value)),
+                );
                 entries.extend(set_row.map(|row| (row, sign)));
                 entries.retain(|entry| is_balance(entry.0));
                 if lp.upper[column as usize] > 0.0 {
@@ -49,7 +55,9 @@ impl Producers {
 
     fn add(&mut self, place: usize, cost: f64, entries: &[(usize, f64)]) {
         let mut outputs = entries.iter().filter(|entry| entry.1 > 0.0);
-        let (Some(&(balance, amount)), None) = (outputs.next(), outputs.next()) else { return };
+        let (Some(&(balance, amount)), None) = (outputs.next(), outputs.next()) else {
+            return;
+        };
         self.columns.push((place as u32, balance));
         self.costs.push(cost / amount);
         for &(input, value) in entries.iter().filter(|entry| entry.1 < 0.0) {
@@ -99,7 +107,11 @@ pub fn crash_basis(shape: &GubShape, lp: &Lp) -> (Vec<u32>, Vec<u32>) {
     // An inequality's slack is its last member. As its key it leaves the row without a price.
     let key = |(set, &row): (usize, &usize)| {
         let mut members = shape.members(set).filter(|&column| !is_basic[column]);
-        let other = if lp.matrix.senses[row] == Sense::AtMost { members.next_back() } else { members.next() };
+        let other = if lp.matrix.senses[row] == Sense::AtMost {
+            members.next_back()
+        } else {
+            members.next()
+        };
         chosen[row].unwrap_or(other.unwrap_or(shape.members(set).start) as u32)
     };
     let keys = shape.set_rows.iter().enumerate().map(key).collect();

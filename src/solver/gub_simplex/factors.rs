@@ -64,13 +64,21 @@ impl ActivePart {
             column(place, entries);
             entries.iter().for_each(|&(row, _)| self.rows[row].push(place));
         }
-        [&mut self.row_counts, &mut self.single_columns, &mut self.single_rows, &mut self.unfinished]
-            .into_iter()
-            .for_each(Vec::clear);
+        [
+            &mut self.row_counts,
+            &mut self.single_columns,
+            &mut self.single_rows,
+            &mut self.unfinished,
+        ]
+        .into_iter()
+        .for_each(Vec::clear);
         self.row_counts.extend(self.rows.iter().map(Vec::len));
-        self.single_columns.extend((0..size).filter(|&place| self.columns[place].len() == 1));
-        self.single_rows.extend((0..size).filter(|&row| self.row_counts[row] == 1));
-        self.unfinished.extend((0..size).filter(|&place| self.columns[place].len() > 1));
+        self.single_columns
+            .extend((0..size).filter(|&place| self.columns[place].len() == 1));
+        self.single_rows
+            .extend((0..size).filter(|&row| self.row_counts[row] == 1));
+        self.unfinished
+            .extend((0..size).filter(|&place| self.columns[place].len() > 1));
     }
 
     /// A row and a place; `None` if no entry is left.
@@ -82,11 +90,16 @@ impl ActivePart {
         }
         while let Some(row) = self.single_rows.pop() {
             let has_row = |place: &&usize| self.columns[**place].iter().any(|entry| entry.0 == row);
-            if let Some(&place) = self.rows[row].iter().find(has_row).filter(|_| self.row_counts[row] == 1) {
+            if let Some(&place) = self.rows[row]
+                .iter()
+                .find(has_row)
+                .filter(|_| self.row_counts[row] == 1)
+            {
                 return Some((row, place));
             }
         }
-        let (mut best, mut searched) = (None::<(usize, usize, usize)>, 0);
+        let mut best = None::<(usize, usize, usize)>;
+        let mut searched = 0;
         while searched < SEARCHED_COLUMNS.min(self.unfinished.len()) && best.is_none_or(|best| best.0 > 1) {
             let place = self.unfinished[searched];
             let entries = &self.columns[place];
@@ -97,7 +110,8 @@ impl ActivePart {
             let least = PIVOT_THRESHOLD * entries.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
             let stable = entries.iter().filter(|entry| entry.1.abs() >= least);
             let fills = stable.map(|&(row, _)| ((entries.len() - 1) * (self.row_counts[row] - 1), row, place));
-            (best, searched) = (fills.chain(best).min(), searched + 1);
+            best = fills.chain(best).min();
+            searched = searched + 1;
         }
         // The columns that were passed over would otherwise crowd out all the others. A stride of 7 scatters them.
         let count = self.unfinished.len();
@@ -131,13 +145,18 @@ impl ActivePart {
 }
 
 fn take_entry(entries: &mut Vec<(usize, f64)>, row: usize) -> Option<f64> {
-    entries.iter().position(|entry| entry.0 == row).map(|at| entries.swap_remove(at).1)
+    entries
+        .iter()
+        .position(|entry| entry.0 == row)
+        .map(|at| entries.swap_remove(at).1)
 }
 
 impl Factors {
     /// `column` lists the entries at a place. `None` if the basis is singular.
     pub fn factorise(&mut self, size: usize, column: impl FnMut(usize, &mut Vec<(usize, f64)>)) -> Option<()> {
-        [&mut self.lower, &mut self.upper_rows, &mut self.change_vectors].into_iter().for_each(SparseVectors::clear);
+        [&mut self.lower, &mut self.upper_rows, &mut self.change_vectors]
+            .into_iter()
+            .for_each(SparseVectors::clear);
         self.pivots.clear();
         self.lower_rows.clear();
         self.changes.clear();
@@ -154,18 +173,26 @@ impl Factors {
     fn eliminate(&mut self, row: usize, place: usize) -> Option<()> {
         let active = &mut self.active;
         let mut below = std::mem::take(&mut active.columns[place]);
-        let inverse = take_entry(&mut below, row).filter(|pivot| pivot.abs() > SINGULAR_PIVOT)?.recip();
+        let inverse = take_entry(&mut below, row)
+            .filter(|pivot| pivot.abs() > SINGULAR_PIVOT)?
+            .recip();
         self.pivots.push(LuPivot { row, place, inverse });
         if !below.is_empty() {
-            below.iter().for_each(|&(other, value)| self.lower.add(other, value * inverse));
+            below
+                .iter()
+                .for_each(|&(other, value)| self.lower.add(other, value * inverse));
             self.lower.close();
             self.lower_rows.push(row);
         }
         for at in 0..active.rows[row].len() {
             let other_place = active.rows[row][at];
-            let Some(beside) = take_entry(&mut active.columns[other_place], row) else { continue };
+            let Some(beside) = take_entry(&mut active.columns[other_place], row) else {
+                continue;
+            };
             self.upper_rows.add(other_place, beside);
-            below.iter().for_each(|&(other, value)| active.add(other, other_place, -value * inverse * beside));
+            below
+                .iter()
+                .for_each(|&(other, value)| active.add(other, other_place, -value * inverse * beside));
             if active.columns[other_place].len() == 1 {
                 active.single_columns.push(other_place);
             }
@@ -185,11 +212,16 @@ impl Factors {
 
     /// `column` is the entering one as `solve` gives it.
     pub fn replace(&mut self, place: usize, column: &[f64]) {
-        let others =
-            column.iter().enumerate().filter(|&(other, value)| value.abs() > CANCELLED_ENTRY && other != place);
+        let others = column
+            .iter()
+            .enumerate()
+            .filter(|&(other, value)| value.abs() > CANCELLED_ENTRY && other != place);
         others.for_each(|(other, &value)| self.change_vectors.add(other, value));
         self.change_vectors.close();
-        self.changes.push(BasisChange::Column { place, inverse: column[place].recip() });
+        self.changes.push(BasisChange::Column {
+            place,
+            inverse: column[place].recip(),
+        });
     }
 
     pub fn swap_key(&mut self, place: usize, others: impl Iterator<Item = usize>) {
@@ -205,7 +237,10 @@ impl Factors {
                 self.lower.add_to(by_row, -by_row[row], vector);
             }
         }
-        self.by_pivot.iter_mut().zip(&self.pivots).for_each(|(value, pivot)| *value = by_row[pivot.row]);
+        self.by_pivot
+            .iter_mut()
+            .zip(&self.pivots)
+            .for_each(|(value, pivot)| *value = by_row[pivot.row]);
         by_row.fill(0.0);
         for (at, pivot) in self.pivots.iter().enumerate().rev() {
             let weight = self.by_pivot[at] * pivot.inverse;

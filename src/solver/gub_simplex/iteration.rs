@@ -34,9 +34,19 @@ pub struct Pivoting<'s> {
 
 impl Pivoting<'_> {
     /// Returns the number of pivots; `None` if the LP is infeasible, or it gives up.
-    pub fn optimise(&mut self, Stopping { negligible, deadline, cancellation }: Stopping) -> Option<usize> {
-        let (mut stalled, mut refreshed_at, mut is_perturbed) = (0, 0, false);
-        let (mut rise, mut watched) = (0.0, 0);
+    pub fn optimise(
+        &mut self,
+        Stopping {
+            negligible,
+            deadline,
+            cancellation,
+        }: Stopping,
+    ) -> Option<usize> {
+        let mut stalled = 0;
+        let mut refreshed_at = 0;
+        let mut is_perturbed = false;
+        let mut rise = 0.0;
+        let mut watched = 0;
         for pivots in 0..1000 + MOST_PIVOTS * self.lp.rhs.len() {
             let Some(place) = self.choose_leaving() else {
                 if pivots < refreshed_at + TRUSTED_PIVOTS && !is_perturbed {
@@ -45,7 +55,9 @@ impl Pivoting<'_> {
                 self.state.restore_costs(self.shape, self.lp);
                 self.state.factorise(self.shape)?;
                 self.state.refresh(self.shape, self.lp)?;
-                (stalled, refreshed_at, is_perturbed) = (0, pivots, false);
+                stalled = 0;
+                refreshed_at = pivots;
+                is_perturbed = false;
                 continue;
             };
             let step = self.pivot(place).filter(|_| !cancellation.is_requested())?;
@@ -54,9 +66,11 @@ impl Pivoting<'_> {
                 self.state.perturb();
                 is_perturbed = true;
             }
-            (rise, watched) = (rise + step.rise, watched + usize::from(stalled == 0));
+            rise = rise + step.rise;
+            watched = watched + usize::from(stalled == 0);
             if rise >= negligible {
-                (rise, watched) = (0.0, 0);
+                rise = 0.0;
+                watched = 0;
             }
             if watched == WATCHED_STEPS || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 if is_perturbed {
@@ -70,14 +84,17 @@ impl Pivoting<'_> {
 
     /// The place of the column that is furthest beyond a bound. A key first takes the place of another of its set.
     fn choose_leaving(&mut self) -> Option<usize> {
-        let (shape, state) = (self.shape, &mut *self.state);
-        let (mut chosen, mut highest) = (None, GUB_FEASIBILITY);
+        let shape = self.shape;
+        let state = &mut *self.state;
+        let mut chosen = None;
+        let mut highest = GUB_FEASIBILITY;
         for (place, &column) in state.basic.iter().enumerate() {
             let own = state.levels[column as usize].excess().abs();
             let keys = state.levels[state.key_of(shape, column as usize)].excess().abs();
             let excess = if own > keys { own } else { keys };
             if excess > highest {
-                (chosen, highest) = (Some((place, keys > own)), excess);
+                chosen = Some((place, keys > own));
+                highest = excess;
             }
         }
         let (place, is_key) = chosen?;
@@ -85,7 +102,12 @@ impl Pivoting<'_> {
             let set = shape.group_of[state.basic[place] as usize] as usize;
             let members = shape.members(set);
             let is_other = |&other: &usize| other != place && members.contains(&(state.basic[other] as usize));
-            state.factors.swap_key(place, (0..state.basic.len()).filter(is_other).take(state.splits[set] as usize - 1));
+            state.factors.swap_key(
+                place,
+                (0..state.basic.len())
+                    .filter(is_other)
+                    .take(state.splits[set] as usize - 1),
+            );
             std::mem::swap(&mut state.keys[set], &mut state.basic[place]);
         }
         Some(place)
@@ -93,7 +115,8 @@ impl Pivoting<'_> {
 
     /// `None` if the LP is infeasible, or the arithmetic has failed.
     fn pivot(&mut self, place: usize) -> Option<Entering> {
-        let (shape, state) = (self.shape, &mut *self.state);
+        let shape = self.shape;
+        let state = &mut *self.state;
         let leaving = state.basic[place] as usize;
         let excess = state.levels[leaving].excess();
         state.by_place.fill(0.0);
@@ -110,7 +133,8 @@ impl Pivoting<'_> {
             return None;
         }
         state.factors.replace(place, &state.by_place);
-        (state.basic[place], state.offers[entering.column].room) = (entering.column as u32, 0.0);
+        state.basic[place] = entering.column as u32;
+        state.offers[entering.column].room = 0.0;
         state.splits[shape.group_of[entering.column] as usize] += 1;
 
         let group = shape.group_of[leaving] as usize;
@@ -118,7 +142,9 @@ impl Pivoting<'_> {
         state.rest(leaving, excess > 0.0);
         state.splits[group] -= 1;
         if state.splits[group] == 0 {
-            state.mend_key(shape, group, |state, column, change| shape.add_column(&mut state.lack, -change, column))?;
+            state.mend_key(shape, group, |state, column, change| {
+                shape.add_column(&mut state.lack, -change, column)
+            })?;
         }
         if state.factors.is_worn() {
             state.factorise(shape)?;

@@ -27,7 +27,10 @@ pub struct StepSharing {
 }
 
 impl StepSharing {
-    pub const USUAL: Self = Self { columns: 60_000, mentions: 3000 };
+    pub const USUAL: Self = Self {
+        columns: 60_000,
+        mentions: 3000,
+    };
 }
 
 /// A breakpoint: where a column ties with its key.
@@ -104,7 +107,13 @@ impl LongStep {
     /// Moves the prices along `state.by_row`, where the bound rises by `slope` at first. `None` if it rises without
     /// end, so that the LP is infeasible.
     pub fn take(&mut self, shape: &GubShape, state: &mut GubState, slope: f64) -> Option<Entering> {
-        let moving = || state.by_row.iter().enumerate().filter(|(_, change)| change.abs() > CANCELLED_ENTRY);
+        let moving = || {
+            state
+                .by_row
+                .iter()
+                .enumerate()
+                .filter(|(_, change)| change.abs() > CANCELLED_ENTRY)
+        };
         self.rates.clear();
         self.rates.resize(shape.patterns.count(), 0.0);
         let mut mentions = 0;
@@ -116,9 +125,15 @@ impl LongStep {
         self.is_touched.clear();
         self.is_touched.resize(shape.group_count(), are_many);
         for (row, _) in moving().take_while(|_| !are_many) {
-            shape.groups_of_row[row].iter().for_each(|&group| self.is_touched[group as usize] = true);
+            shape.groups_of_row[row]
+                .iter()
+                .for_each(|&group| self.is_touched[group as usize] = true);
         }
-        let (line, is_touched) = (Line { shape, rates: &self.rates }, &self.is_touched);
+        let line = Line {
+            shape,
+            rates: &self.rates,
+        };
+        let is_touched = &self.is_touched;
         let touched = |groups: Range<usize>| groups.filter(|&group| is_touched[group]);
         let sets = shape.set_rows.len();
         let is_shared = shape.no_key() >= self.sharing.columns && mentions >= self.sharing.mentions;
@@ -134,9 +149,13 @@ impl LongStep {
         };
         runs.par_iter_mut().enumerate().for_each(find);
         let limit = runs.iter().fold(FAR, |limit, run| limit.min(run.limit));
-        let found = self.runs[..=run_count].iter().flat_map(|run| &run.found).map(|first| first.0);
+        let found = self.runs[..=run_count]
+            .iter()
+            .flat_map(|run| &run.found)
+            .map(|first| first.0);
         self.queue.clear();
-        self.queue.extend(found.filter(|first| f64::from_bits(first.bits) <= limit).map(Reverse));
+        self.queue
+            .extend(found.filter(|first| f64::from_bits(first.bits) <= limit).map(Reverse));
         let entering = line.walk(state, &mut self.queue, slope, limit)?;
         add_scaled(&mut state.worth, entering.distance, &self.rates);
         Some(entering)
@@ -148,7 +167,8 @@ impl LongStep {
 #[inline(always)]
 fn stays_in_order(shape: &GubShape, state: &GubState, set: usize, worth: &[f64]) -> bool {
     let key = state.offers[state.keys[set] as usize];
-    let (marginal, mut has_crossed) = (key.cost - worth[key.pattern as usize], false);
+    let marginal = key.cost - worth[key.pattern as usize];
+    let mut has_crossed = false;
     for offer in &state.offers[shape.members(set)] {
         has_crossed |= f64::from(offer.room) * (offer.cost - worth[offer.pattern as usize] - marginal) < 0.0;
     }
@@ -158,7 +178,9 @@ fn stays_in_order(shape: &GubShape, state: &GubState, set: usize, worth: &[f64])
 impl Firsts {
     /// Once the breakpoints that are found use up the slope, they limit the step, and few others lie within that.
     fn find(&mut self, line: Line, state: &GubState, groups: impl Iterator<Item = usize>, slope: f64, limit: f64) {
-        let (mut lost, mut kept, mut beyond) = (0.0, 0, FAR);
+        let mut lost = 0.0;
+        let mut kept = 0;
+        let mut beyond = FAR;
         self.found.clear();
         self.limit = limit;
         for group in groups {
@@ -175,7 +197,9 @@ impl Firsts {
                     continue;
                 }
             }
-            let Some(first) = line.next_in(state, group, self.limit) else { continue };
+            let Some(first) = line.next_in(state, group, self.limit) else {
+                continue;
+            };
             let Trade { rate, amount, .. } = line.trade(state, first.column as usize);
             self.found.push((first, rate * amount));
             lost += rate * amount;
@@ -205,24 +229,36 @@ impl Line<'_> {
     /// The first of a group's columns to tie with its key, if any does within the limit.
     #[inline(always)]
     fn next_in(self, state: &GubState, group: usize, limit: f64) -> Option<TiePoint> {
-        let (members, key) = (self.shape.members(group), state.keys[group] as usize);
-        let (marginal, key_rate) = (state.priced(key), self.rates[state.offers[key].pattern as usize]);
-        let (worth, mut first, mut nearest) = (&state.worth[..self.rates.len()], None, limit);
+        let members = self.shape.members(group);
+        let key = state.keys[group] as usize;
+        let marginal = state.priced(key);
+        let key_rate = self.rates[state.offers[key].pattern as usize];
+        let worth = &state.worth[..self.rates.len()];
+        let mut first = None;
+        let mut nearest = limit;
         for (column, offer) in members.clone().zip(&state.offers[members]) {
-            let (pattern, room) = (offer.pattern as usize, f64::from(offer.room));
-            let (closing, gap) = (self.rates[pattern] - key_rate, offer.cost - worth[pattern] - marginal);
+            let pattern = offer.pattern as usize;
+            let room = f64::from(offer.room);
+            let closing = self.rates[pattern] - key_rate;
+            let gap = offer.cost - worth[pattern] - marginal;
             if room * (gap - nearest * closing) < 0.0 && room * closing > LEAST_PIVOT {
-                (first, nearest) = (Some(column as u32), gap / closing);
+                first = Some(column as u32);
+                nearest = gap / closing;
             }
         }
-        first.map(|column| TiePoint { bits: if nearest > 0.0 { nearest.to_bits() } else { 0 }, column })
+        first.map(|column| TiePoint {
+            bits: if nearest > 0.0 { nearest.to_bits() } else { 0 },
+            column,
+        })
     }
 
     #[inline(always)]
     fn trade(self, state: &GubState, column: usize) -> Trade {
         let group = self.shape.group_of[column] as usize;
-        let (key, way) = (state.keys[group] as usize, f64::from(state.offers[column].room));
-        let (own, keys) = (state.levels[column], state.levels[key]);
+        let key = state.keys[group] as usize;
+        let way = f64::from(state.offers[column].room);
+        let own = state.levels[column];
+        let keys = state.levels[key];
         // A key that the working basis rests on must stay, even beyond its bounds.
         let spare = match (state.splits[group], way > 0.0) {
             (0, true) => (keys.value - keys.lower).max(0.0),
@@ -233,7 +269,12 @@ impl Line<'_> {
         // A slack's far bound is only there to start from.
         let is_unbounded = own.value == 0.0 && self.shape.slacks().contains(&column);
         let width = if is_unbounded { FAR } else { own.upper - own.lower };
-        Trade { key, amount: way * width.min(spare), exhausts_key: spare <= width, rate: rate(column) - rate(key) }
+        Trade {
+            key,
+            amount: way * width.min(spare),
+            exhausts_key: spare <= width,
+            rate: rate(column) - rate(key),
+        }
     }
 
     fn walk(
@@ -243,22 +284,37 @@ impl Line<'_> {
         mut slope: f64,
         limit: f64,
     ) -> Option<Entering> {
-        let (mut reached, mut rise) = (0.0, 0.0);
+        let mut reached = 0.0;
+        let mut rise = 0.0;
         loop {
             let Reverse(TiePoint { bits, column }) = queue.pop()?;
-            let (column, distance) = (column as usize, f64::from_bits(bits).max(reached));
-            let Trade { key, amount, exhausts_key, rate } = self.trade(state, column);
-            (rise, reached) = (rise + slope * (distance - reached), distance);
+            let column = column as usize;
+            let distance = f64::from_bits(bits).max(reached);
+            let Trade {
+                key,
+                amount,
+                exhausts_key,
+                rate,
+            } = self.trade(state, column);
+            rise = rise + slope * (distance - reached);
+            reached = distance;
             slope -= rate * amount;
             // At the limit, only rounding can be left of the slope.
             if slope <= GUB_FEASIBILITY || (limit < FAR && queue.is_empty()) {
-                return Some(Entering { column, rate, distance, rise });
+                return Some(Entering {
+                    column,
+                    rate,
+                    distance,
+                    rise,
+                });
             }
-            let (group, is_rising) = (self.shape.group_of[column] as usize, state.offers[column].room > 0.0);
+            let group = self.shape.group_of[column] as usize;
+            let is_rising = state.offers[column].room > 0.0;
             state.shift(self.shape, key, column, amount);
             if exhausts_key {
                 state.rest(key, !is_rising);
-                (state.keys[group], state.offers[column].room) = (column as u32, 0.0);
+                state.keys[group] = column as u32;
+                state.offers[column].room = 0.0;
             } else {
                 state.rest(column, is_rising);
             }

@@ -48,11 +48,21 @@ fn choose_sets(matrix: &Matrix, columns: usize) -> Vec<usize> {
     let is_plain = |&row: &usize| matrix.row(row).next().is_some() && matrix.row(row).all(|it| it.1.abs() == 1.0);
     let mut rows = Vec::from_iter((0..matrix.senses.len()).filter(is_plain));
     let mut entry_counts = vec![0_u32; columns];
-    matrix.columns.iter().for_each(|&column| entry_counts[column as usize] += 1);
+    matrix
+        .columns
+        .iter()
+        .for_each(|&column| entry_counts[column as usize] += 1);
     rows.sort_by_cached_key(|&row| {
         // A column with one entry is only a slack. Were it counted, one long row could come before all the demands.
-        let negatives = matrix.row(row).filter(|&(column, value)| value < 0.0 && entry_counts[column] > 1).count();
-        (matrix.senses[row] == Sense::AtMost || negatives > 1, negatives, matrix.row(row).count())
+        let negatives = matrix
+            .row(row)
+            .filter(|&(column, value)| value < 0.0 && entry_counts[column] > 1)
+            .count();
+        (
+            matrix.senses[row] == Sense::AtMost || negatives > 1,
+            negatives,
+            matrix.row(row).count(),
+        )
     });
     let mut is_taken = vec![false; columns];
     rows.retain(|&row| {
@@ -66,10 +76,14 @@ fn choose_sets(matrix: &Matrix, columns: usize) -> Vec<usize> {
 
 /// Each vector's place among those that differ, and those.
 fn distinct(vectors: &SparseVectors) -> (Vec<u32>, SparseVectors) {
-    let (mut places, mut different) = (HashMap::new(), SparseVectors::default());
+    let mut places = HashMap::new();
+    let mut different = SparseVectors::default();
     let place = |vector: usize| {
         *places.entry(vectors.of(vector)).or_insert_with(|| {
-            vectors.of(vector).iter().for_each(|entry| different.add(entry.index as usize, entry.value));
+            vectors
+                .of(vector)
+                .iter()
+                .for_each(|entry| different.add(entry.index as usize, entry.value));
             different.close();
             different.count() as u32 - 1
         })
@@ -80,8 +94,12 @@ fn distinct(vectors: &SparseVectors) -> (Vec<u32>, SparseVectors) {
 fn widening(matrix: &Matrix) -> SparseVectors {
     let mut widening = SparseVectors::default();
     for (row, sense) in matrix.senses.iter().enumerate() {
-        let changes = matrix.row(row).map(|(column, value)| (column, -sense.slack_sign().unwrap_or(0.0) * value));
-        changes.filter(|change| change.1 > 0.0).for_each(|(column, change)| widening.add(column, change));
+        let changes = matrix
+            .row(row)
+            .map(|(column, value)| (column, -sense.slack_sign().unwrap_or(0.0) * value));
+        changes
+            .filter(|change| change.1 > 0.0)
+            .for_each(|(column, change)| widening.add(column, change));
         widening.close();
     }
     widening
@@ -91,34 +109,47 @@ impl GubShape {
     pub fn of(matrix: &Matrix, column_count: usize) -> Self {
         let set_rows = choose_sets(matrix, column_count);
         let linking_rows = Vec::from_iter((0..matrix.senses.len()).filter(|row| set_rows.binary_search(row).is_err()));
-        let (mut meanings, mut group_starts) = (Vec::new(), Vec::new());
+        let mut meanings = Vec::new();
+        let mut group_starts = Vec::new();
         // Each of the LP's columns' place among ours, and its sign there.
         let mut places = vec![None; column_count];
         for &row in &set_rows {
             group_starts.push(meanings.len() as u32);
             for (column, sign) in matrix.row(row) {
                 places[column] = Some((meanings.len(), sign));
-                meanings.push(Meaning::Column { column: column as u32, is_negated: sign < 0.0 });
+                meanings.push(Meaning::Column {
+                    column: column as u32,
+                    is_negated: sign < 0.0,
+                });
             }
             meanings.extend((matrix.senses[row] != Sense::Equal).then_some(Meaning::Slack { row: row as u32 }));
         }
         let first_loose = meanings.len();
         let mut place_of = |(column, known): (usize, Option<(usize, f64)>)| {
             known.unwrap_or_else(|| {
-                meanings.push(Meaning::Column { column: column as u32, is_negated: false });
+                meanings.push(Meaning::Column {
+                    column: column as u32,
+                    is_negated: false,
+                });
                 (meanings.len() - 1, 1.0)
             })
         };
         let places = Vec::from_iter(places.into_iter().enumerate().map(&mut place_of));
         let mut rows = SparseVectors::default();
         for &row in &linking_rows {
-            matrix.row(row).for_each(|(column, value)| rows.add(places[column].0, places[column].1 * value));
+            matrix
+                .row(row)
+                .for_each(|(column, value)| rows.add(places[column].0, places[column].1 * value));
             rows.add(meanings.len(), 1.0);
             rows.close();
             meanings.push(Meaning::Slack { row: row as u32 });
         }
-        group_starts
-            .extend((first_loose..meanings.len()).step_by(LOOSE_GROUP).chain([meanings.len()]).map(|it| it as u32));
+        group_starts.extend(
+            (first_loose..meanings.len())
+                .step_by(LOOSE_GROUP)
+                .chain([meanings.len()])
+                .map(|it| it as u32),
+        );
         let members = |(group, ends): (u32, &[u32])| std::iter::repeat_n(group, (ends[1] - ends[0]) as usize);
         let group_of = Vec::from_iter((0..).zip(group_starts.windows(2)).flat_map(members));
         let groups_of = |row: usize| {
@@ -128,10 +159,14 @@ impl GubShape {
             groups
         };
         let groups_of_row = (0..linking_rows.len()).map(groups_of).collect();
-        let (mut columns, mut hasher) = (SparseVectors::default(), DefaultHasher::new());
+        let mut columns = SparseVectors::default();
+        let mut hasher = DefaultHasher::new();
         columns.transpose(&rows, meanings.len() + 1);
         let (pattern_of, patterns) = distinct(&columns);
-        let set_patterns = pattern_of[..first_loose].iter().max().map_or(0, |&last| last as usize + 1);
+        let set_patterns = pattern_of[..first_loose]
+            .iter()
+            .max()
+            .map_or(0, |&last| last as usize + 1);
         rows.transpose(&patterns, linking_rows.len());
         (&meanings, &group_starts, &set_rows).hash(&mut hasher);
         let fingerprint = hasher.finish();

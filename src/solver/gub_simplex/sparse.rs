@@ -25,7 +25,10 @@ pub struct SparseVectors {
 
 impl Default for SparseVectors {
     fn default() -> Self {
-        Self { starts: vec![0], entries: Vec::new() }
+        Self {
+            starts: vec![0],
+            entries: Vec::new(),
+        }
     }
 }
 
@@ -46,7 +49,10 @@ impl SparseVectors {
     /// Adds to the vector that `close` will end.
     #[inline]
     pub fn add(&mut self, index: usize, value: f64) {
-        self.entries.push(SparseEntry { index: index as u32, value });
+        self.entries.push(SparseEntry {
+            index: index as u32,
+            value,
+        });
     }
 
     #[inline]
@@ -62,25 +68,37 @@ impl SparseVectors {
     /// `dense += factor × vector`.
     #[inline]
     pub fn add_to(&self, dense: &mut [f64], factor: f64, vector: usize) {
-        self.of(vector).iter().for_each(|entry| dense[entry.index as usize] += factor * entry.value);
+        self.of(vector)
+            .iter()
+            .for_each(|entry| dense[entry.index as usize] += factor * entry.value);
     }
 
     #[inline]
     pub fn dot(&self, vector: usize, dense: &[f64]) -> f64 {
-        self.of(vector).iter().map(|entry| entry.value * dense[entry.index as usize]).sum()
+        self.of(vector)
+            .iter()
+            .map(|entry| entry.value * dense[entry.index as usize])
+            .sum()
     }
 
     /// Becomes the transpose of `other`, whose indices are below `count`.
     pub fn transpose(&mut self, other: &Self, count: usize) {
         self.starts.clear();
         self.starts.resize(count + 2, 0);
-        other.entries.iter().for_each(|entry| self.starts[entry.index as usize + 2] += 1);
+        other
+            .entries
+            .iter()
+            .for_each(|entry| self.starts[entry.index as usize + 2] += 1);
         (2..count + 2).for_each(|at| self.starts[at] += self.starts[at - 1]);
-        self.entries.resize(other.entries.len(), SparseEntry { index: 0, value: 0.0 });
+        self.entries
+            .resize(other.entries.len(), SparseEntry { index: 0, value: 0.0 });
         for vector in 0..other.count() {
             for entry in other.of(vector) {
                 let next = &mut self.starts[entry.index as usize + 1];
-                self.entries[*next as usize] = SparseEntry { index: vector as u32, value: entry.value };
+                self.entries[*next as usize] = SparseEntry {
+                    index: vector as u32,
+                    value: entry.value,
+                };
                 *next += 1;
             }
         }

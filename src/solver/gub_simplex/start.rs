@@ -56,7 +56,12 @@ pub struct GubStart {
 impl GubStart {
     /// The same basis, in little memory.
     pub fn parked(&self) -> Self {
-        Self { basis: self.basis.clone(), live: None, pivots: self.pivots, shared_steps: 0 }
+        Self {
+            basis: self.basis.clone(),
+            live: None,
+            pivots: self.pivots,
+            shared_steps: 0,
+        }
     }
 }
 
@@ -71,7 +76,8 @@ impl GubSimplex {
 
     /// Whether it is likely to be quicker than a general solver.
     pub fn is_suited(&self) -> bool {
-        let (sets, linking_rows) = (self.0.set_rows.len(), self.0.linking_rows.len());
+        let sets = self.0.set_rows.len();
+        let linking_rows = self.0.linking_rows.len();
         linking_rows <= FEW_LINKING_ROWS || sets >= SETS_PER_LINKING_ROW * linking_rows
     }
 
@@ -84,33 +90,67 @@ impl GubSimplex {
         start: &mut GubStart,
         cancellation: &Cancellation,
     ) -> Option<Vertex> {
-        let (shape, live) = (&*self.0, start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.0)));
-        let fresh =
-            || LiveBasis { shape: Arc::clone(&self.0), state: GubState::default(), long_step: LongStep::new(sharing) };
-        let (is_live, mut live) = (live.is_some(), live.unwrap_or_else(|| Box::new(fresh())));
+        let shape = &*self.0;
+        let live = start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.0));
+        let fresh = || LiveBasis {
+            shape: Arc::clone(&self.0),
+            state: GubState::default(),
+            long_step: LongStep::new(sharing),
+        };
+        let is_live = live.is_some();
+        let mut live = live.unwrap_or_else(|| Box::new(fresh()));
         let LiveBasis { state, long_step, .. } = &mut *live;
         state.load(shape, lp);
-        let GubBasis { fingerprint, basic, keys } = &start.basis;
+        let GubBasis {
+            fingerprint,
+            basic,
+            keys,
+        } = &start.basis;
         if !is_live && (*fingerprint != Some(shape.fingerprint) || state.adopt(shape, basic, keys).is_none()) {
             let (basic, keys) = crash_basis(shape, lp);
             if state.adopt(shape, &basic, &keys).is_none() {
                 let firsts = Vec::from_iter((0..shape.set_rows.len()).map(|set| shape.members(set).start as u32));
-                state.adopt(shape, &Vec::from_iter(shape.slacks().map(|slack| slack as u32)), &firsts)?;
+                state.adopt(
+                    shape,
+                    &Vec::from_iter(shape.slacks().map(|slack| slack as u32)),
+                    &firsts,
+                )?;
             }
         }
         state.refresh(shape, lp)?;
         let stopping = match wanted {
-            Wanted::Optimum => Stopping { negligible: 0.0, deadline: None, cancellation },
-            Wanted::Bound { negligible, deadline } => Stopping { negligible, deadline, cancellation },
+            Wanted::Optimum => Stopping {
+                negligible: 0.0,
+                deadline: None,
+                cancellation,
+            },
+            Wanted::Bound { negligible, deadline } => Stopping {
+                negligible,
+                deadline,
+                cancellation,
+            },
         };
-        start.pivots = Pivoting { shape, lp, state, long_step }.optimise(stopping)?;
+        start.pivots = Pivoting {
+            shape,
+            lp,
+            state,
+            long_step,
+        }
+        .optimise(stopping)?;
         start.shared_steps += std::mem::take(&mut long_step.shared);
         if wanted == Wanted::Optimum {
             state.polish(shape, lp);
         }
-        let vertex = Vertex { values: state.values(shape, lp), duals: state.duals(shape, lp) };
+        let vertex = Vertex {
+            values: state.values(shape, lp),
+            duals: state.duals(shape, lp),
+        };
         let keys = state.keys[..shape.set_rows.len()].to_vec();
-        start.basis = GubBasis { fingerprint: Some(shape.fingerprint), basic: state.basic.clone(), keys };
+        start.basis = GubBasis {
+            fingerprint: Some(shape.fingerprint),
+            basic: state.basic.clone(),
+            keys,
+        };
         start.live = Some(live);
         Some(vertex)
     }

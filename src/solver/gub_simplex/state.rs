@@ -32,7 +32,8 @@ impl ColumnLevel {
     /// How far it is above its upper bound, or, negative, below its lower.
     #[inline]
     pub fn excess(self) -> f64 {
-        let (above, below) = (self.value - self.upper, self.value - self.lower);
+        let above = self.value - self.upper;
+        let below = self.value - self.lower;
         (if above > 0.0 { above } else { 0.0 }) + if below < 0.0 { below } else { 0.0 }
     }
 
@@ -74,8 +75,14 @@ fn zeroed(vector: &mut Vec<f64>, length: usize) {
 
 fn cost_of(meaning: Meaning, lp: &Lp) -> f64 {
     match meaning {
-        Meaning::Column { column, is_negated: false } => lp.cost[column as usize],
-        Meaning::Column { column, is_negated: true } => -lp.cost[column as usize],
+        Meaning::Column {
+            column,
+            is_negated: false,
+        } => lp.cost[column as usize],
+        Meaning::Column {
+            column,
+            is_negated: true,
+        } => -lp.cost[column as usize],
         Meaning::Slack { .. } => 0.0,
     }
 }
@@ -85,9 +92,20 @@ impl GubState {
         for by_row in [&mut self.lack, &mut self.by_row, &mut self.by_place, &mut self.prices] {
             zeroed(by_row, shape.linking_rows.len());
         }
-        self.offers.resize(shape.no_key() + 1, Offer { pattern: shape.pattern_of[shape.no_key()], ..Offer::default() });
+        self.offers.resize(
+            shape.no_key() + 1,
+            Offer {
+                pattern: shape.pattern_of[shape.no_key()],
+                ..Offer::default()
+            },
+        );
         self.levels.resize(shape.no_key() + 1, ColumnLevel::default());
-        let columns = shape.meanings.iter().zip(&shape.pattern_of).zip(&mut self.offers).zip(&mut self.levels);
+        let columns = shape
+            .meanings
+            .iter()
+            .zip(&shape.pattern_of)
+            .zip(&mut self.offers)
+            .zip(&mut self.levels);
         for (((&meaning, &pattern), offer), level) in columns {
             let (is_negated, most) = match meaning {
                 Meaning::Column { column, is_negated } => (is_negated, lp.upper[column as usize]),
@@ -95,10 +113,14 @@ impl GubState {
                     let (row, sense) = (row as usize, lp.matrix.senses[row as usize]);
                     // A slack never reaches this bound, at which its row's dual would have the wrong sign.
                     let beyond = 1.0 + 2.0 * (lp.rhs[row].abs() + shape.widening.dot(row, &lp.upper));
-                    (sense == Sense::AtLeast, if sense == Sense::Equal { 0.0 } else { beyond })
+                    (
+                        sense == Sense::AtLeast,
+                        if sense == Sense::Equal { 0.0 } else { beyond },
+                    )
                 }
             };
-            (offer.cost, offer.pattern) = (cost_of(meaning, lp), pattern);
+            offer.cost = cost_of(meaning, lp);
+            offer.pattern = pattern;
             (level.lower, level.upper) = if is_negated { (-most, 0.0) } else { (0.0, most) };
         }
     }
@@ -113,7 +135,10 @@ impl GubState {
     }
 
     pub fn restore_costs(&mut self, shape: &GubShape, lp: &Lp) {
-        self.offers.iter_mut().zip(&shape.meanings).for_each(|(offer, &meaning)| offer.cost = cost_of(meaning, lp));
+        self.offers
+            .iter_mut()
+            .zip(&shape.meanings)
+            .for_each(|(offer, &meaning)| offer.cost = cost_of(meaning, lp));
     }
 
     /// Takes these basic columns and keys. `None` if they are singular.
@@ -122,8 +147,11 @@ impl GubState {
         keys.clone_into(&mut self.keys);
         self.keys.resize(shape.group_count(), shape.no_key() as u32);
         self.splits.clear();
-        self.splits.extend((0..shape.group_count()).map(|group| u32::from(!shape.is_set(group))));
-        self.basic.iter().for_each(|&column| self.splits[shape.group_of[column as usize] as usize] += 1);
+        self.splits
+            .extend((0..shape.group_count()).map(|group| u32::from(!shape.is_set(group))));
+        self.basic
+            .iter()
+            .for_each(|&column| self.splits[shape.group_of[column as usize] as usize] += 1);
         self.factorise(shape)
     }
 
@@ -172,8 +200,10 @@ impl GubState {
         self.work_out_prices(shape);
         zeroed(&mut self.by_pattern, shape.patterns.count());
         for group in 0..shape.group_count() {
-            let (members, key) = (shape.members(group), self.keys[group] as usize);
-            let (marginal, mut total) = (self.priced(key), 0.0);
+            let members = shape.members(group);
+            let key = self.keys[group] as usize;
+            let marginal = self.priced(key);
+            let mut total = 0.0;
             for (offer, level) in self.offers[members.clone()].iter_mut().zip(&mut self.levels[members]) {
                 let reduced = offer.cost - self.worth[offer.pattern as usize] - marginal;
                 offer.room = level.rest(reduced < GUB_OPTIMALITY * (-1.0 - 2.0 * f64::from(offer.room.min(0.0))));
@@ -192,7 +222,9 @@ impl GubState {
                 }
             }
         }
-        self.basic.iter().for_each(|&column| self.offers[column as usize].room = 0.0);
+        self.basic
+            .iter()
+            .for_each(|&column| self.offers[column as usize].room = 0.0);
         for (at, (lack, &row)) in self.lack.iter_mut().zip(&shape.linking_rows).enumerate() {
             *lack = lp.rhs[row] - shape.rows.dot(at, &self.by_pattern);
         }
@@ -210,7 +242,10 @@ impl GubState {
             if excess.abs() <= GUB_FEASIBILITY {
                 return Some(());
             }
-            let (way, members, mut next, mut nearest) = (excess.signum(), shape.members(set), 0, f64::INFINITY);
+            let way = excess.signum();
+            let members = shape.members(set);
+            let mut next = 0;
+            let mut nearest = f64::INFINITY;
             for (column, offer) in members.clone().zip(&self.offers[members]) {
                 let priced = way * (offer.cost - self.worth[offer.pattern as usize]);
                 let distance = [f64::INFINITY, priced][usize::from(f64::from(offer.room) == way)];
@@ -220,7 +255,8 @@ impl GubState {
                 return None;
             }
             self.rest(key, way > 0.0);
-            (self.keys[set], self.offers[next].room) = (next as u32, 0.0);
+            self.keys[set] = next as u32;
+            self.offers[next].room = 0.0;
             self.levels[next].value += excess;
             moved(self, key, -excess);
             moved(self, next, excess);
@@ -247,7 +283,12 @@ impl GubState {
     /// Has the basic columns make up for what the linking rows lack.
     pub fn settle(&mut self, shape: &GubShape) {
         self.factors.solve(&mut self.lack, &mut self.by_place);
-        for (&column, &change) in self.basic.iter().zip(&self.by_place).filter(|(_, change)| **change != 0.0) {
+        for (&column, &change) in self
+            .basic
+            .iter()
+            .zip(&self.by_place)
+            .filter(|(_, change)| **change != 0.0)
+        {
             self.levels[column as usize].value += change;
             self.levels[self.keys[shape.group_of[column as usize] as usize] as usize].value -= change;
         }
@@ -263,12 +304,20 @@ impl GubState {
                 lp.rhs[row] - self.levels[shape.members(set)].iter().map(|it| it.value).sum::<f64>();
         }
         let mut lacks = Vec::from_iter(shape.linking_rows.iter().map(|&row| TwoFloat::from(lp.rhs[row])));
-        for (level, &pattern) in self.levels.iter().zip(&shape.pattern_of).filter(|(level, _)| level.value != 0.0) {
+        for (level, &pattern) in self
+            .levels
+            .iter()
+            .zip(&shape.pattern_of)
+            .filter(|(level, _)| level.value != 0.0)
+        {
             for entry in shape.patterns.of(pattern as usize) {
                 lacks[entry.index as usize] -= entry.value * level.value;
             }
         }
-        self.lack.iter_mut().zip(lacks).for_each(|(lack, precise)| *lack = precise.into());
+        self.lack
+            .iter_mut()
+            .zip(lacks)
+            .for_each(|(lack, precise)| *lack = precise.into());
         self.settle(shape);
     }
 
@@ -287,8 +336,16 @@ impl GubState {
     pub fn duals(&mut self, shape: &GubShape, lp: &Lp) -> Vec<f64> {
         let mut duals = vec![0.0; lp.rhs.len()];
         self.work_out_prices(shape);
-        shape.linking_rows.iter().zip(&self.prices).for_each(|(&row, &price)| duals[row] = price);
-        shape.set_rows.iter().zip(&self.keys).for_each(|(&row, &key)| duals[row] = self.priced(key as usize));
+        shape
+            .linking_rows
+            .iter()
+            .zip(&self.prices)
+            .for_each(|(&row, &price)| duals[row] = price);
+        shape
+            .set_rows
+            .iter()
+            .zip(&self.keys)
+            .for_each(|(&row, &key)| duals[row] = self.priced(key as usize));
         duals
     }
 }

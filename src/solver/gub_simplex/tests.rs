@@ -11,7 +11,8 @@ use crate::solver::Prover;
 
 /// Sets of either sign and every sense, columns in none, and linking rows. Small whole numbers make many ties.
 fn matrix(dice: &mut ChaCha8Rng) -> (Arc<Matrix>, usize) {
-    let (mut matrix, mut columns) = (Matrix::default(), 0);
+    let mut matrix = Matrix::default();
+    let mut columns = 0;
     let sense = |dice: &mut ChaCha8Rng| [Sense::AtLeast, Sense::AtMost, Sense::Equal][dice.random_range(0..3)];
     for _ in 0..dice.random_range(0..12) {
         let members = columns..columns + dice.random_range(1..6);
@@ -21,8 +22,17 @@ fn matrix(dice: &mut ChaCha8Rng) -> (Arc<Matrix>, usize) {
     }
     columns += dice.random_range(1..25);
     for _ in 0..dice.random_range(0..12) {
-        let entry = |column| (column, [1.0, 1.0, -1.0, 1.25, 3.0, -0.5].get(dice.random_range(0..24)).copied());
-        let entries = Vec::from_iter((0..columns).map(entry).filter_map(|(column, value)| Some((column, value?))));
+        let entry = |column| {
+            (
+                column,
+                [1.0, 1.0, -1.0, 1.25, 3.0, -0.5].get(dice.random_range(0..24)).copied(),
+            )
+        };
+        let entries = Vec::from_iter(
+            (0..columns)
+                .map(entry)
+                .filter_map(|(column, value)| Some((column, value?))),
+        );
         matrix.push_row(entries, sense(dice));
     }
     (Arc::new(matrix), columns)
@@ -38,13 +48,23 @@ fn numbers(dice: &mut ChaCha8Rng, matrix: &Arc<Matrix>, columns: usize) -> Lp {
         activity + matrix.senses[row].slack_sign().unwrap_or(0.0) * whole(0, 3) + 5.0 * (whole(0, 30) / 30.0).floor()
     };
     let rhs = (0..matrix.senses.len()).map(&mut rhs).collect();
-    Lp { matrix: Arc::clone(matrix), cost: (0..columns).map(|_| whole(-3, 8)).collect(), lower: None, upper, rhs }
+    Lp {
+        matrix: Arc::clone(matrix),
+        cost: (0..columns).map(|_| whole(-3, 8)).collect(),
+        lower: None,
+        upper,
+        rhs,
+    }
 }
 
 fn least_by_another_solver(lp: &Lp) -> Option<f64> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let columns =
-        Vec::from_iter(lp.cost.iter().zip(&lp.upper).map(|(&cost, &upper)| problem.add_var(cost, (0.0, upper))));
+    let columns = Vec::from_iter(
+        lp.cost
+            .iter()
+            .zip(&lp.upper)
+            .map(|(&cost, &upper)| problem.add_var(cost, (0.0, upper))),
+    );
     for (row, (sense, &rhs)) in lp.matrix.senses.iter().zip(&lp.rhs).enumerate() {
         let terms = Vec::from_iter(lp.matrix.row(row).map(|(column, value)| (columns[column], value)));
         let comparison = match sense {
@@ -54,7 +74,10 @@ fn least_by_another_solver(lp: &Lp) -> Option<f64> {
         };
         problem.add_constraint(terms, comparison, rhs);
     }
-    problem.solve().ok().map(|outcome| outcome.into_solution().unwrap().objective())
+    problem
+        .solve()
+        .ok()
+        .map(|outcome| outcome.into_solution().unwrap().objective())
 }
 
 fn bound_of(lp: &Lp, vertex: &Vertex) -> f64 {
@@ -63,23 +86,34 @@ fn bound_of(lp: &Lp, vertex: &Vertex) -> f64 {
 
 #[test]
 fn a_chain_of_lps_agrees_with_another_solver_from_every_kind_of_start() {
-    let (mut feasible, mut infeasible) = (0, 0);
+    let mut feasible = 0;
+    let mut infeasible = 0;
     for seed in 0..400 {
         let dice = &mut ChaCha8Rng::seed_from_u64(seed);
         let (matrix, columns) = matrix(dice);
-        let (simplex, mut start) = (GubSimplex::new(&matrix, columns), GubStart::default());
+        let simplex = GubSimplex::new(&matrix, columns);
+        let mut start = GubStart::default();
         for step in 0..6 {
             let lp = numbers(dice, &matrix, columns);
             if step % 3 == 2 {
                 start = start.parked();
             }
             match (
-                simplex.solve(&lp, Wanted::Optimum, StepSharing::USUAL, &mut start, &Default::default()),
+                simplex.solve(
+                    &lp,
+                    Wanted::Optimum,
+                    StepSharing::USUAL,
+                    &mut start,
+                    &Default::default(),
+                ),
                 least_by_another_solver(&lp),
             ) {
                 (Some(vertex), Some(least)) => {
                     let [cost, bound] = [lp.cost_of(&vertex.values), bound_of(&lp, &vertex)];
-                    assert!((cost - least).abs() < 1e-7 && (bound - least).abs() < 1e-7, "seed {seed}, step {step}");
+                    assert!(
+                        (cost - least).abs() < 1e-7 && (bound - least).abs() < 1e-7,
+                        "seed {seed}, step {step}"
+                    );
                     feasible += 1;
                 }
                 (None, None) => infeasible += 1,
@@ -87,27 +121,48 @@ fn a_chain_of_lps_agrees_with_another_solver_from_every_kind_of_start() {
             }
         }
     }
-    assert!(feasible > 1500 && infeasible > 100, "{feasible} feasible, {infeasible} not");
+    assert!(
+        feasible > 1500 && infeasible > 100,
+        "{feasible} feasible, {infeasible} not"
+    );
 }
 
 /// Customers that each have a lane from every one of a few sites, which have little room to spare.
 fn transport(customers: usize, seed: u64) -> Lp {
     const SITES: usize = 8;
-    let (mut dice, mut matrix) = (ChaCha8Rng::seed_from_u64(seed), Matrix::default());
+    let mut dice = ChaCha8Rng::seed_from_u64(seed);
+    let mut matrix = Matrix::default();
     let mut rhs = Vec::from_iter((0..customers).map(|_| dice.random_range(1.0..2.0)));
     let upper = rhs.iter().flat_map(|&demand| [demand; SITES]).collect();
     (0..customers).for_each(|to| matrix.push_row((0..SITES).map(|site| (to * SITES + site, 1.0)), Sense::AtLeast));
     for site in 0..SITES {
-        matrix.push_row((0..customers).map(|to| (to * SITES + site, 1.0 + 0.25 * (to % 2) as f64)), Sense::AtMost);
+        matrix.push_row(
+            (0..customers).map(|to| (to * SITES + site, 1.0 + 0.25 * (to % 2) as f64)),
+            Sense::AtMost,
+        );
         rhs.push(1.9 * (customers / SITES) as f64);
     }
-    let cost = (0..customers * SITES).map(|lane| dice.random_range(5.0..20.0) + (lane % SITES) as f64).collect();
-    Lp { matrix: Arc::new(matrix), cost, lower: None, upper, rhs }
+    let cost = (0..customers * SITES)
+        .map(|lane| dice.random_range(5.0..20.0) + (lane % SITES) as f64)
+        .collect();
+    Lp {
+        matrix: Arc::new(matrix),
+        cost,
+        lower: None,
+        upper,
+        rhs,
+    }
 }
 
 fn solve_afresh(lp: &Lp, wanted: Wanted) -> (Vertex, usize) {
-    let (simplex, mut start) = (GubSimplex::new(&lp.matrix, lp.cost.len()), GubStart::default());
-    (simplex.solve(lp, wanted, StepSharing::USUAL, &mut start, &Default::default()).unwrap(), start.pivots)
+    let simplex = GubSimplex::new(&lp.matrix, lp.cost.len());
+    let mut start = GubStart::default();
+    (
+        simplex
+            .solve(lp, wanted, StepSharing::USUAL, &mut start, &Default::default())
+            .unwrap(),
+        start.pivots,
+    )
 }
 
 #[test]
@@ -118,7 +173,10 @@ fn thousands_of_customers_move_in_few_pivots_and_alike_on_any_number_of_threads(
         pool.install(|| solve_afresh(&lp, Wanted::Optimum))
     };
     let [(vertex, pivots), (again, _)] = [1, 3].map(on);
-    assert!(Prover::check(&lp, 0.0, &vertex).is_some() && pivots < 300, "{pivots} pivots");
+    assert!(
+        Prover::check(&lp, 0.0, &vertex).is_some() && pivots < 300,
+        "{pivots} pivots"
+    );
     assert!(vertex.values == again.values && vertex.duals == again.duals);
 }
 
@@ -135,15 +193,28 @@ fn a_network_without_limits_is_solved_by_its_first_basis() {
     }
     for site in 0..SITES {
         let outflows = (0..CUSTOMERS).map(|customer| (delivery(site, customer), -1.0));
-        matrix.push_row([(2 * site, 1.0), (2 * site + 1, 1.0)].into_iter().chain(outflows), Sense::Equal);
+        matrix.push_row(
+            [(2 * site, 1.0), (2 * site + 1, 1.0)].into_iter().chain(outflows),
+            Sense::Equal,
+        );
     }
     let cost = Vec::from_iter((0..delivery(0, CUSTOMERS)).map(|_| dice.random_range(5.0..20.0_f64)));
     let path = |site: usize, customer: usize| cost[2 * site].min(cost[2 * site + 1]) + cost[delivery(site, customer)];
-    let cheapest = |customer: usize| (0..SITES).map(|site| path(site, customer)).fold(f64::INFINITY, f64::min);
+    let cheapest = |customer: usize| {
+        (0..SITES)
+            .map(|site| path(site, customer))
+            .fold(f64::INFINITY, f64::min)
+    };
     let least: f64 = (0..CUSTOMERS).map(cheapest).sum();
 
     let rhs = [vec![1.0; CUSTOMERS], vec![0.0; SITES]].concat();
-    let lp = Lp { matrix: Arc::new(matrix), upper: vec![1000.0; cost.len()], cost, lower: None, rhs };
+    let lp = Lp {
+        matrix: Arc::new(matrix),
+        upper: vec![1000.0; cost.len()],
+        cost,
+        lower: None,
+        rhs,
+    };
     let (vertex, pivots) = solve_afresh(&lp, Wanted::Optimum);
     assert!((lp.cost_of(&vertex.values) - least).abs() < 1e-7);
     assert_eq!(pivots, 0);
@@ -154,9 +225,24 @@ fn stopping_early_saves_pivots_and_gives_a_close_bound() {
     let lp = transport(2000, 2);
     let (exact, all) = solve_afresh(&lp, Wanted::Optimum);
     let least = lp.cost_of(&exact.values);
-    let (rough, some) = solve_afresh(&lp, Wanted::Bound { negligible: 1e-4 * least, deadline: None });
-    assert!(some < all && (0.995 * least..least).contains(&bound_of(&lp, &rough)), "{some} of {all} pivots");
-    let (_, pivots) = solve_afresh(&lp, Wanted::Bound { negligible: 0.0, deadline: Some(std::time::Instant::now()) });
+    let (rough, some) = solve_afresh(
+        &lp,
+        Wanted::Bound {
+            negligible: 1e-4 * least,
+            deadline: None,
+        },
+    );
+    assert!(
+        some < all && (0.995 * least..least).contains(&bound_of(&lp, &rough)),
+        "{some} of {all} pivots"
+    );
+    let (_, pivots) = solve_afresh(
+        &lp,
+        Wanted::Bound {
+            negligible: 0.0,
+            deadline: Some(std::time::Instant::now()),
+        },
+    );
     assert_eq!(pivots, 1);
 }
 
@@ -164,7 +250,10 @@ fn stopping_early_saves_pivots_and_gives_a_close_bound() {
 #[test]
 fn a_row_over_all_demands_is_no_set() {
     let mut matrix = Matrix::default();
-    matrix.push_row([(0, 1.0), (1, 1.0), (2, 1.0), (3, 1.0), (4, 1.0), (10, 1.0)], Sense::AtLeast);
+    matrix.push_row(
+        [(0, 1.0), (1, 1.0), (2, 1.0), (3, 1.0), (4, 1.0), (10, 1.0)],
+        Sense::AtLeast,
+    );
     matrix.push_row([(0, 1.0), (1, 1.0), (2, 1.0), (6, 1.0), (7, -1.0)], Sense::Equal);
     matrix.push_row([(3, 1.0), (4, 1.0), (5, 1.0), (8, 1.0), (9, -1.0)], Sense::Equal);
     assert_eq!(super::shape::GubShape::of(&matrix, 11).set_rows, [1, 2]);

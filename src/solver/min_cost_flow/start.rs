@@ -31,14 +31,25 @@ impl FlowBasis {
     /// Keeps each tree arc that can carry what its subtree lacks, and has room to spare toward the source.
     /// Any other is left at a bound. Returns what each node lacks that has no arc.
     fn restore(&self, tree: &mut SpanningTree, demands: &[f64]) -> Vec<Option<f64>> {
-        for arc in self.full.iter().map(|&arc| arc as usize).filter(|&arc| tree.arcs[arc].capacity.is_finite()) {
+        for arc in self
+            .full
+            .iter()
+            .map(|&arc| arc as usize)
+            .filter(|&arc| tree.arcs[arc].capacity.is_finite())
+        {
             tree.room[arc] = -tree.room[arc];
         }
-        let (mut lacks, mut is_attached) = (tree.lacks(demands), vec![false; demands.len()]);
+        let mut lacks = tree.lacks(demands);
+        let mut is_attached = vec![false; demands.len()];
         for (node, arc) in self.tree.iter().map(|&(node, arc)| (node as usize, arc as usize)) {
             let FlowArc { from, to, capacity, .. } = tree.arcs[arc];
-            let (parent, sign) = if to as usize == node { (from as usize, 1.0) } else { (to as usize, -1.0) };
-            let (wanted, amount) = (sign * lacks[node], (sign * lacks[node]).clamp(0.0, capacity.max(0.0)));
+            let (parent, sign) = if to as usize == node {
+                (from as usize, 1.0)
+            } else {
+                (to as usize, -1.0)
+            };
+            let wanted = sign * lacks[node];
+            let amount = (sign * lacks[node]).clamp(0.0, capacity.max(0.0));
             is_attached[node] = amount == wanted && if sign > 0.0 { amount > 0.0 } else { amount < capacity };
             if is_attached[node] {
                 tree.room[arc] = 0.0;
@@ -53,7 +64,11 @@ impl FlowBasis {
             lacks[node] -= sign * amount;
             lacks[parent] += sign * amount;
         }
-        lacks.into_iter().zip(is_attached).map(|(lack, is_attached)| (!is_attached).then_some(lack)).collect()
+        lacks
+            .into_iter()
+            .zip(is_attached)
+            .map(|(lack, is_attached)| (!is_attached).then_some(lack))
+            .collect()
     }
 
     fn of(tree: &SpanningTree, real: usize, candidates: Vec<u32>) -> Self {
@@ -72,16 +87,35 @@ pub fn solve(arcs: Vec<FlowArc>, demands: &[f64], basis: &mut FlowBasis) -> Opti
     let above_any_route = demands.len() as f64 * arcs.iter().fold(1.0, |most: f64, arc| most.max(arc.cost.abs()));
     // A node that nothing reaches gets its price from its empty way back. Were that free, flow could go
     // round for what it earns, or a surplus could stay.
-    let way_back = if arcs.iter().any(|arc| arc.cost < 0.0) { above_any_route } else { 0.0 };
-    let (real, mut tree) = (arcs.len(), SpanningTree::new(arcs, demands.len()));
+    let way_back = if arcs.iter().any(|arc| arc.cost < 0.0) {
+        above_any_route
+    } else {
+        0.0
+    };
+    let real = arcs.len();
+    let mut tree = SpanningTree::new(arcs, demands.len());
     let mut candidates = std::mem::take(&mut basis.candidates);
     let lacks = std::mem::take(basis).restore(&mut tree, demands);
     let has_surplus = lacks[1..].iter().flatten().any(|&lack| lack < 0.0);
-    for (node, lack) in lacks.into_iter().enumerate().skip(1).filter_map(|(node, lack)| Some((node, lack?))) {
+    for (node, lack) in lacks
+        .into_iter()
+        .enumerate()
+        .skip(1)
+        .filter_map(|(node, lack)| Some((node, lack?)))
+    {
         let (from, to) = if lack > 0.0 { (SOURCE, node) } else { (node, SOURCE) };
-        let cost = if lack > 0.0 || has_surplus { above_any_route } else { way_back };
+        let cost = if lack > 0.0 || has_surplus {
+            above_any_route
+        } else {
+            way_back
+        };
         tree.attach(node, SOURCE, tree.arcs.len());
-        tree.arcs.push(FlowArc { from: from as u32, to: to as u32, cost, capacity: f64::INFINITY });
+        tree.arcs.push(FlowArc {
+            from: from as u32,
+            to: to as u32,
+            cost,
+            capacity: f64::INFINITY,
+        });
         tree.amounts.push(lack.abs());
         tree.room.push(0.0);
         tree.refresh(node);
@@ -100,5 +134,9 @@ pub fn solve(arcs: Vec<FlowArc>, demands: &[f64], basis: &mut FlowBasis) -> Opti
     tree.thin_out(&mut candidates, CANDIDATES_PER_NODE);
     *basis = FlowBasis::of(&tree, real, candidates);
     let unmet = tree.amounts.split_off(real).iter().sum();
-    Some(Flow { amounts: tree.amounts, prices: tree.prices, unmet })
+    Some(Flow {
+        amounts: tree.amounts,
+        prices: tree.prices,
+        unmet,
+    })
 }

@@ -10,17 +10,34 @@ fn solve(arcs: Vec<FlowArc>, demands: &[f64]) -> Option<Flow> {
 
 #[test]
 fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
-    let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
+    let arc = |from, to, cost, capacity| FlowArc {
+        from,
+        to,
+        cost,
+        capacity,
+    };
     let arcs = vec![arc(0, 1, 1.0, 4.0), arc(1, 2, 1.0, 9.0), arc(0, 2, 5.0, 3.0)];
     let flow = solve(arcs.clone(), &[0.0, 0.0, 6.0]).unwrap();
-    assert_eq!((flow.amounts, flow.prices, flow.unmet), (vec![4.0, 4.0, 2.0], vec![0.0, 4.0, 5.0], 0.0));
+    assert_eq!(
+        (flow.amounts, flow.prices, flow.unmet),
+        (vec![4.0, 4.0, 2.0], vec![0.0, 4.0, 5.0], 0.0)
+    );
     assert_eq!(solve(arcs, &[0.0, 0.0, 9.0]).unwrap().unmet, 2.0);
 }
 
 #[test]
 fn an_arc_that_earns_carries_only_what_is_demanded_beyond_it() {
-    let arc = |from, to, cost, capacity| FlowArc { from, to, cost, capacity };
-    let flow = solve(vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)], &[0.0, 0.0, 4.0]).unwrap();
+    let arc = |from, to, cost, capacity| FlowArc {
+        from,
+        to,
+        cost,
+        capacity,
+    };
+    let flow = solve(
+        vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)],
+        &[0.0, 0.0, 4.0],
+    )
+    .unwrap();
     assert_eq!((flow.amounts, flow.unmet), (vec![4.0, 4.0, 0.0], 0.0));
 }
 
@@ -40,7 +57,8 @@ proptest! {
             };
             let arcs = Vec::from_iter(ends.iter().zip(&numbers).map(arc));
             let mut lacks = Vec::from_iter(demands.iter().map(|&demand| f64::from(demand)));
-            let (cold, warm) = (solve(arcs.clone(), &lacks).unwrap(), super::solve(arcs.clone(), &lacks, &mut basis).unwrap());
+            let cold = solve(arcs.clone(), &lacks).unwrap();
+            let warm = super::solve(arcs.clone(), &lacks, &mut basis).unwrap();
             prop_assert_eq!(cold.unmet > 0.0, warm.unmet > 0.0);
             for (arc, &amount) in arcs.iter().zip(&warm.amounts) {
                 let gain = warm.prices[arc.to as usize] - warm.prices[arc.from as usize] - arc.cost;

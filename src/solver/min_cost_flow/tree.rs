@@ -38,7 +38,14 @@ pub struct SpanningTree {
 impl SpanningTree {
     /// With no node attached yet.
     pub fn new(arcs: Vec<FlowArc>, nodes: usize) -> Self {
-        let lone = BasisNode { parent: NONE, arc: NONE, depth: 0, first_child: NONE, next: NONE, previous: NONE };
+        let lone = BasisNode {
+            parent: NONE,
+            arc: NONE,
+            depth: 0,
+            first_child: NONE,
+            next: NONE,
+            previous: NONE,
+        };
         Self {
             amounts: vec![0.0; arcs.len()],
             room: arcs.iter().map(|arc| f64::from(arc.capacity > 0.0)).collect(),
@@ -78,7 +85,10 @@ impl SpanningTree {
     /// Adds, for each node, the arcs into it and out of it that gain most. Says whether any gains.
     fn add_candidates(&self, real: usize, candidates: &mut Vec<u32>) -> bool {
         let mut best = vec![[(PRICING_TOLERANCE, NONE); 2]; self.nodes.len()];
-        for (arc, gain) in (0..real).map(|arc| (arc, self.gain(arc))).filter(|it| it.1 > PRICING_TOLERANCE) {
+        for (arc, gain) in (0..real)
+            .map(|arc| (arc, self.gain(arc)))
+            .filter(|it| it.1 > PRICING_TOLERANCE)
+        {
             for (side, node) in [self.arcs[arc].from, self.arcs[arc].to].into_iter().enumerate() {
                 if gain > best[node as usize][side].0 && self.is_beyond_rounding(arc, gain) {
                     best[node as usize][side] = (gain, arc);
@@ -128,13 +138,16 @@ impl SpanningTree {
     fn price(&self, candidates: &[u32], cursor: &mut usize) -> Option<usize> {
         let block = candidates.len().isqrt().max(16);
         for _ in 0..=candidates.len().div_ceil(block) {
-            let (start, end) = (*cursor, candidates.len().min(*cursor + block));
+            let start = *cursor;
+            let end = candidates.len().min(*cursor + block);
             *cursor = if end == candidates.len() { 0 } else { end };
-            let (mut best, mut most_gain) = (None, PRICING_TOLERANCE);
+            let mut best = None;
+            let mut most_gain = PRICING_TOLERANCE;
             for arc in candidates[start..end].iter().map(|&arc| arc as usize) {
                 let gain = self.gain(arc);
                 if gain > most_gain && self.is_beyond_rounding(arc, gain) {
-                    (best, most_gain) = (Some(arc), gain);
+                    best = Some(arc);
+                    most_gain = gain;
                 }
             }
             if best.is_some() {
@@ -154,10 +167,16 @@ impl SpanningTree {
     }
 
     fn pivot(&mut self, entering: usize) {
-        let (FlowArc { from, to, capacity, .. }, direction) = (self.arcs[entering], self.room[entering]);
+        let FlowArc { from, to, capacity, .. } = self.arcs[entering];
+        let direction = self.room[entering];
         // Flow runs down from the apex to `tail`, across to `head`, and back up.
-        let (tail, head) = if direction > 0.0 { (from as usize, to as usize) } else { (to as usize, from as usize) };
-        let (mut apex, mut other) = (tail, head);
+        let (tail, head) = if direction > 0.0 {
+            (from as usize, to as usize)
+        } else {
+            (to as usize, from as usize)
+        };
+        let mut apex = tail;
+        let mut other = head;
         while apex != other {
             if self.nodes[apex].depth >= self.nodes[other].depth {
                 apex = self.nodes[apex].parent
@@ -165,7 +184,8 @@ impl SpanningTree {
                 other = self.nodes[other].parent
             }
         }
-        let (mut step, mut blocking) = (capacity, None);
+        let mut step = capacity;
+        let mut blocking = None;
         for (start, upward) in [(tail, false), (head, true)] {
             for node in self.path(start, apex) {
                 let arc = self.nodes[node].arc;
@@ -177,7 +197,8 @@ impl SpanningTree {
                 .max(0.0);
                 // The last blocking arc round the cycle leaves, which rules out cycling.
                 if slack < step || (upward && slack == step) {
-                    (step, blocking) = (slack, Some((node, upward)));
+                    step = slack;
+                    blocking = Some((node, upward));
                 }
             }
         }
@@ -192,9 +213,13 @@ impl SpanningTree {
             self.room[entering] = -direction;
             return;
         };
-        let (leaving, full) = (self.nodes[cut].arc, self.fills(cut, upward));
-        (self.amounts[leaving], self.room[leaving]) =
-            if full { (self.arcs[leaving].capacity, -1.0) } else { (0.0, 1.0) };
+        let leaving = self.nodes[cut].arc;
+        let full = self.fills(cut, upward);
+        (self.amounts[leaving], self.room[leaving]) = if full {
+            (self.arcs[leaving].capacity, -1.0)
+        } else {
+            (0.0, 1.0)
+        };
         self.room[entering] = 0.0;
         let (inside, outside) = if upward { (head, tail) } else { (tail, head) };
         self.rehang(inside, outside, entering, cut);
@@ -225,7 +250,13 @@ impl SpanningTree {
         if next != NONE {
             self.nodes[next].previous = node;
         }
-        self.nodes[node] = BasisNode { parent, arc, next, previous: NONE, ..self.nodes[node] };
+        self.nodes[node] = BasisNode {
+            parent,
+            arc,
+            next,
+            previous: NONE,
+            ..self.nodes[node]
+        };
     }
 
     /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
@@ -234,7 +265,11 @@ impl SpanningTree {
         let mut lacks = self.lacks(demands);
         for (node, _) in self.deepest_first() {
             let BasisNode { parent, arc, .. } = self.nodes[node];
-            self.amounts[arc] = if self.fills(node, false) { lacks[node] } else { -lacks[node] };
+            self.amounts[arc] = if self.fills(node, false) {
+                lacks[node]
+            } else {
+                -lacks[node]
+            };
             lacks[parent] += lacks[node];
         }
     }
@@ -243,9 +278,19 @@ impl SpanningTree {
     pub fn refresh(&mut self, top: usize) {
         self.pending.push(top);
         while let Some(node) = self.pending.pop() {
-            let BasisNode { parent, arc, first_child: mut child, .. } = self.nodes[node];
-            let cost = if self.arcs[arc].to as usize == node { self.arcs[arc].cost } else { -self.arcs[arc].cost };
-            (self.prices[node], self.nodes[node].depth) = (self.prices[parent] + cost, self.nodes[parent].depth + 1);
+            let BasisNode {
+                parent,
+                arc,
+                first_child: mut child,
+                ..
+            } = self.nodes[node];
+            let cost = if self.arcs[arc].to as usize == node {
+                self.arcs[arc].cost
+            } else {
+                -self.arcs[arc].cost
+            };
+            self.prices[node] = self.prices[parent] + cost;
+            self.nodes[node].depth = self.nodes[parent].depth + 1;
             while child != NONE {
                 self.pending.push(child);
                 child = self.nodes[child].next;

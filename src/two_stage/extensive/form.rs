@@ -40,19 +40,36 @@ pub struct Framing {
 impl Framing {
     /// For a model that is written once, with nothing known of its solution.
     pub fn fresh(quadratic: bool) -> Self {
-        let variance = if quadratic { VarianceForm::Quadratic } else { VarianceForm::Tangents(Vec::new()) };
-        Self { variance, anchor: None, excluded: Vec::new(), settled: None, is_relaxation: false }
+        let variance = if quadratic {
+            VarianceForm::Quadratic
+        } else {
+            VarianceForm::Tangents(Vec::new())
+        };
+        Self {
+            variance,
+            anchor: None,
+            excluded: Vec::new(),
+            settled: None,
+            is_relaxation: false,
+        }
     }
 }
 
 /// The waste that a model of this target must leave room for.
 pub fn room_for_waste(target: &Target, magnitudes: &Magnitudes) -> f64 {
-    if target.limits_variance() { magnitudes.most_spent(magnitudes.most_cost) } else { 0.0 }
+    if target.limits_variance() {
+        magnitudes.most_spent(magnitudes.most_cost)
+    } else {
+        0.0
+    }
 }
 
 /// How many decisions differ from a design, as terms and a constant.
 fn distance(design: &[bool]) -> (Vec<Term>, f64) {
-    let terms = (0..).map(ColumnId).zip(design).map(|(column, &taken)| (column, if taken { -1.0 } else { 1.0 }));
+    let terms = (0..)
+        .map(ColumnId)
+        .zip(design)
+        .map(|(column, &taken)| (column, if taken { -1.0 } else { 1.0 }));
     (terms.collect(), design.iter().filter(|&&taken| taken).count() as f64)
 }
 
@@ -60,17 +77,33 @@ fn add_settled(core: &mut Program, over: &[ColumnId], (design, exceeds): &(Desig
     let (changes, taken) = distance(design);
     for (scenario, (&column, &exceeds)) in over.iter().zip(exceeds).enumerate() {
         // Unless some decision differs, the scenario is on the side of the budget that is known.
-        let terms = changes.iter().copied().chain([(column, if exceeds { 1.0 } else { -1.0 })]);
-        core.add_row(format!("settled{}", block_suffix(scenario)), terms, Sense::AtLeast, f64::from(exceeds) - taken);
+        let terms = changes
+            .iter()
+            .copied()
+            .chain([(column, if exceeds { 1.0 } else { -1.0 })]);
+        core.add_row(
+            format!("settled{}", block_suffix(scenario)),
+            terms,
+            Sense::AtLeast,
+            f64::from(exceeds) - taken,
+        );
     }
 }
 
 /// A program whose first columns are the decisions.
 fn first_stage_core(first_stage: &FirstStage, excluded: &[Design]) -> Program {
-    let mut core = Program { rows: first_stage.rows.clone(), ..Program::default() };
+    let mut core = Program {
+        rows: first_stage.rows.clone(),
+        ..Program::default()
+    };
     for decision in &first_stage.decisions {
         let [lower, upper] = [false, true].map(|free| decision.fixed.unwrap_or(free).into());
-        core.add_column(Column { lower, upper, branch_first: true, ..Column::binary(&decision.name) });
+        core.add_column(Column {
+            lower,
+            upper,
+            branch_first: true,
+            ..Column::binary(&decision.name)
+        });
     }
     for (index, design) in excluded.iter().enumerate() {
         // At least one decision differs.
@@ -84,10 +117,23 @@ fn first_stage_core(first_stage: &FirstStage, excluded: &[Design]) -> Program {
 fn stamp_of(fingerprint: &str, target: &Target, framing: &Framing) -> f64 {
     let quadratic = target.limits_variance() && matches!(framing.variance, VarianceForm::Quadratic);
     let mut hash = Sha256::new_with_prefix(fingerprint);
-    let aims = target.aims.iter().flat_map(|aim| aim.map_or([-1.0; 2], |aim| [aim.goal, aim.weight]));
-    let settings = [target.budget.unwrap_or(-1.0), target.alpha, f64::from(target.spread as u8), quadratic.into()];
-    aims.chain(settings).for_each(|number| hash.update(number.to_le_bytes()));
-    let number = hash.finalize().iter().take(4).fold(0_u32, |number, &byte| number << 8 | u32::from(byte));
+    let aims = target
+        .aims
+        .iter()
+        .flat_map(|aim| aim.map_or([-1.0; 2], |aim| [aim.goal, aim.weight]));
+    let settings = [
+        target.budget.unwrap_or(-1.0),
+        target.alpha,
+        f64::from(target.spread as u8),
+        quadratic.into(),
+    ];
+    aims.chain(settings)
+        .for_each(|number| hash.update(number.to_le_bytes()));
+    let number = hash
+        .finalize()
+        .iter()
+        .take(4)
+        .fold(0_u32, |number, &byte| number << 8 | u32::from(byte));
     f64::from(1_000_000 + number % 9_000_000) / 1000.0
 }
 
@@ -119,36 +165,84 @@ pub struct ExtensiveForm<'a> {
 
 impl<'a> ExtensiveForm<'a> {
     pub fn new(program: &'a dyn TwoStage, target: &Target, framing: &Framing) -> Self {
-        let (magnitudes, probabilities) = (program.magnitudes(), program.probabilities());
+        let magnitudes = program.magnitudes();
+        let probabilities = program.probabilities();
         // With hard limits alone there is no `w`, and the mean is the first thing to improve.
-        let unweighted = target.weighted().next().is_none().then(|| target.least(MEAN, target.caps(0.0)));
+        let unweighted = target
+            .weighted()
+            .next()
+            .is_none()
+            .then(|| target.least(MEAN, target.caps(0.0)));
         let mean_limit = unweighted.and(target.aims[MEAN]);
         let target = unweighted.as_ref().unwrap_or(target);
         let mean_alone = target.is_mean_alone() && mean_limit.is_none();
 
         let known_size = framing.anchor.map(|anchor| anchor.point.size());
-        let (own_units, by_total) = (magnitudes.mean_scale(), magnitudes.goal_scale(known_size));
+        let own_units = magnitudes.mean_scale();
+        let by_total = magnitudes.goal_scale(known_size);
         let own_units_do = known_size.is_none_or(|size| SAFE_OBJECTIVE.contains(&(size / own_units.money)));
-        let scale = if mean_alone && own_units_do { own_units } else { by_total };
+        let scale = if mean_alone && own_units_do {
+            own_units
+        } else {
+            by_total
+        };
         // Lower costs only relax a model, unless they are what it wastes money on.
         let wastes_on_any_column = || (0..probabilities.len()).any(|at| program.waste_column(ScenarioId(at)).is_none());
         let clips_costs = framing.is_relaxation && !(target.limits_variance() && wastes_on_any_column());
-        let most_outlay = if clips_costs { PROHIBITIVE * by_total.money } else { f64::INFINITY };
+        let most_outlay = if clips_costs {
+            PROHIBITIVE * by_total.money
+        } else {
+            f64::INFINITY
+        };
 
         let mut core = first_stage_core(program.first_stage(), &framing.excluded);
-        let costs = program.first_stage().decisions.iter().map(|decision| decision.cost.min(most_outlay) / scale.money);
+        let costs = program
+            .first_stage()
+            .decisions
+            .iter()
+            .map(|decision| decision.cost.min(most_outlay) / scale.money);
         let outlay: Vec<Term> = (0..).map(ColumnId).zip(costs).collect();
         let (recourse_costs, gauge) = if mean_alone {
-            outlay.iter().for_each(|&(column, cost)| core.columns[column.0].cost = cost);
+            outlay
+                .iter()
+                .for_each(|&(column, cost)| core.columns[column.0].cost = cost);
             let step = scale.money / target.aims[MEAN].map_or(1.0, |aim| aim.weight);
-            (None, Gauge { origin: target.attainment([0.0; 3]), step })
+            (
+                None,
+                Gauge {
+                    origin: target.attainment([0.0; 3]),
+                    step,
+                },
+            )
         } else {
-            let (money, anchor, variance) = (scale.money, framing.anchor, &framing.variance);
-            let objectives = Objectives { target, probabilities, magnitudes, money, anchor, variance };
-            let ObjectiveColumns { w, recourse, over, gauge } = objectives.add_to(&mut core, &outlay);
-            framing.settled.iter().for_each(|settled| add_settled(&mut core, &over, settled));
+            let money = scale.money;
+            let anchor = framing.anchor;
+            let variance = &framing.variance;
+            let objectives = Objectives {
+                target,
+                probabilities,
+                magnitudes,
+                money,
+                anchor,
+                variance,
+            };
+            let ObjectiveColumns {
+                w,
+                recourse,
+                over,
+                gauge,
+            } = objectives.add_to(&mut core, &outlay);
+            framing
+                .settled
+                .iter()
+                .for_each(|settled| add_settled(&mut core, &over, settled));
             if let Some(limit) = mean_limit {
-                core.add_row("limit_mean", [(w, gauge.step / money)], Sense::AtMost, limit.goal / money);
+                core.add_row(
+                    "limit_mean",
+                    [(w, gauge.step / money)],
+                    Sense::AtMost,
+                    limit.goal / money,
+                );
             }
             (Some(recourse), gauge)
         };
@@ -175,26 +269,45 @@ impl<'a> ExtensiveForm<'a> {
             format!("One unit here is {money:e} of the case's money, or {quantity:e} of its quantities."),
             match self.recourse_costs {
                 None => "The objective is the expected cost.".to_owned(),
-                Some(_) => format!("The attainment level is {:e} + {:e} * w.", self.gauge.origin, self.gauge.step),
+                Some(_) => format!(
+                    "The attainment level is {:e} + {:e} * w.",
+                    self.gauge.origin, self.gauge.step
+                ),
             },
         ];
         comments.extend(self.program.comments().into_iter().map(str::to_owned));
         comments.push("stamp: a fixed number that ties a solution to this model.".to_owned());
-        let (block, block_count) = (Box::new(|scenario| self.block(scenario)), self.program.probabilities().len());
-        Model { name: name.to_owned(), comments, core: self.core.clone(), block_count, block }
+        let block = Box::new(|scenario| self.block(scenario));
+        let block_count = self.program.probabilities().len();
+        Model {
+            name: name.to_owned(),
+            comments,
+            core: self.core.clone(),
+            block_count,
+            block,
+        }
     }
 
     fn unclipped_block(&self, scenario: usize) -> Block {
-        self.scale.apply(self.program.tight_block(ScenarioId(scenario), self.waste))
+        self.scale
+            .apply(self.program.tight_block(ScenarioId(scenario), self.waste))
     }
 
     fn block(&self, scenario: usize) -> Block {
         let mut block = self.unclipped_block(scenario);
         if self.clips_costs {
-            block.cost.iter_mut().for_each(|cost| *cost = cost.min(self.prohibitive));
+            block
+                .cost
+                .iter_mut()
+                .for_each(|cost| *cost = cost.min(self.prohibitive));
         }
         match &self.recourse_costs {
-            Some(columns) => Block { priced: Priced::Row { total: columns[scenario] }, ..block },
+            Some(columns) => Block {
+                priced: Priced::Row {
+                    total: columns[scenario],
+                },
+                ..block
+            },
             None => block,
         }
     }
@@ -210,7 +323,12 @@ impl<'a> ExtensiveForm<'a> {
         };
         let blocks = (0..self.program.probabilities().len()).into_par_iter().map(of_block);
         let (is_too_wide, is_clipped) = blocks.reduce(|| (false, false), |a, b| (a.0 || b.0, a.1 || b.1));
-        let mut coefficients = self.core.rows.iter().flat_map(|row| &row.terms).map(|term| term.1.abs());
+        let mut coefficients = self
+            .core
+            .rows
+            .iter()
+            .flat_map(|row| &row.terms)
+            .map(|term| term.1.abs());
         if is_too_wide || self.loses_small_numbers || coefficients.any(|value| value > LARGEST_COEFFICIENT) {
             Conditioning::TooWide
         } else if is_clipped {
@@ -226,6 +344,9 @@ impl<'a> ExtensiveForm<'a> {
     }
 
     pub fn design(&self, values: &[f64]) -> Design {
-        values[..self.program.first_stage().decisions.len()].iter().map(|&taken| taken > 0.5).collect()
+        values[..self.program.first_stage().decisions.len()]
+            .iter()
+            .map(|&taken| taken > 0.5)
+            .collect()
     }
 }

@@ -74,8 +74,14 @@ impl Objectives<'_> {
         let goal = self.goal_rows();
         let w = program.add_column(goal.w.clone().costing(1.0));
         let invested = program.add_column(self.money_column("outlay", f64::INFINITY));
-        program.add_row("sum_outlay", outlay.iter().copied().chain([(invested, -1.0)]), Sense::Equal, 0.0);
-        let (mut recourse, mut costs) = (Vec::new(), Vec::new());
+        program.add_row(
+            "sum_outlay",
+            outlay.iter().copied().chain([(invested, -1.0)]),
+            Sense::Equal,
+            0.0,
+        );
+        let mut recourse = Vec::new();
+        let mut costs = Vec::new();
         for scenario in 0..self.probabilities.len() {
             let suffix = block_suffix(scenario);
             let running = program.add_column(self.money_column(&format!("running{suffix}"), f64::INFINITY));
@@ -90,10 +96,20 @@ impl Objectives<'_> {
             costs.push(cost);
         }
         let mean = program.add_column(self.money_column("mean", self.most_mean()));
-        program.add_row("sum_mean", self.expected(&costs, 1.0).chain([(mean, -1.0)]), Sense::Equal, 0.0);
+        program.add_row(
+            "sum_mean",
+            self.expected(&costs, 1.0).chain([(mean, -1.0)]),
+            Sense::Equal,
+            0.0,
+        );
 
         let goal_row = |index: usize, name: &str, terms: Vec<Term>| {
-            Constraint::new(name, terms.into_iter().chain([(w, -goal.slopes[index])]), Sense::AtMost, goal.rhs[index])
+            Constraint::new(
+                name,
+                terms.into_iter().chain([(w, -goal.slopes[index])]),
+                Sense::AtMost,
+                goal.rhs[index],
+            )
         };
         if goal.rhs[MEAN].is_finite() {
             program.rows.push(goal_row(MEAN, "goal_mean", vec![(mean, 1.0)]));
@@ -109,16 +125,27 @@ impl Objectives<'_> {
                 program.rows.push(goal_row(SPREAD, "goal_variance", variance));
             } else {
                 let squares = self.expected(&deviations, self.probabilities.variance_factor).collect();
-                program.quadratic =
-                    Some(QuadraticRow { squares, linear: goal_row(SPREAD, "goal_variance", Vec::new()) });
+                program.quadratic = Some(QuadraticRow {
+                    squares,
+                    linear: goal_row(SPREAD, "goal_variance", Vec::new()),
+                });
             }
         }
         let mut over = Vec::new();
         if goal.rhs[RISK].is_finite() {
             over = self.over_budget(program, &costs);
-            program.rows.push(goal_row(RISK, "goal_risk", self.expected(&over, 1.0 / PERCENT).collect()));
+            program.rows.push(goal_row(
+                RISK,
+                "goal_risk",
+                self.expected(&over, 1.0 / PERCENT).collect(),
+            ));
         }
-        ObjectiveColumns { w, recourse, over, gauge: goal.gauge }
+        ObjectiveColumns {
+            w,
+            recourse,
+            over,
+            gauge: goal.gauge,
+        }
     }
 
     /// A column for an amount of money, which is at most `most` in the case's units.
@@ -133,18 +160,27 @@ impl Objectives<'_> {
     }
 
     fn expected<'c>(&'c self, columns: &'c [ColumnId], factor: f64) -> impl Iterator<Item = Term> + 'c {
-        let terms = columns.iter().zip(self.probabilities.iter()).filter(|(_, probability)| **probability > 0.0);
+        let terms = columns
+            .iter()
+            .zip(self.probabilities.iter())
+            .filter(|(_, probability)| **probability > 0.0);
         terms.map(move |(&column, probability)| (column, factor * probability))
     }
 
     fn units(&self) -> [f64; 3] {
-        let spread = if self.target.spread == Spread::Variance { self.money * self.money } else { self.money };
+        let spread = if self.target.spread == Spread::Variance {
+            self.money * self.money
+        } else {
+            self.money
+        };
         [self.money, spread, PERCENT]
     }
 
     /// The caps that every feasible point of the model keeps, in the case's units.
     fn caps(&self) -> Caps {
-        let Some(Anchor { point, margin }) = self.anchor else { return self.target.caps(f64::INFINITY) };
+        let Some(Anchor { point, margin }) = self.anchor else {
+            return self.target.caps(f64::INFINITY);
+        };
         let mut caps = self.target.near_on_w(point, margin);
         if self.target.spread == Spread::Variance {
             caps[SPREAD] = caps[SPREAD].max((LEAST_DEVIATION * point.size()).powi(2));
@@ -158,17 +194,23 @@ impl Objectives<'_> {
 
     /// The most that a scenario need cost. A cap on an average limits it most when all the others cost the least.
     fn most_cost(&self, scenario: usize) -> f64 {
-        let (caps, probability, least) = (self.caps(), self.probabilities[scenario], self.magnitudes.least_cost());
+        let caps = self.caps();
+        let probability = self.probabilities[scenario];
+        let least = self.magnitudes.least_cost();
         let by_mean = least + (caps[MEAN] - least) / probability;
         let by_spread = match self.target.spread {
             Spread::Variance => self.most_mean() + (caps[SPREAD].max(0.0) / probability).sqrt(),
             Spread::Cvar => least + (caps[SPREAD] - least) * ((1.0 - self.target.alpha) / probability).max(1.0),
         };
-        (self.magnitudes.most_cost * (1.0 + BIG_M_MARGIN)).min(by_mean).min(by_spread).max(least)
+        (self.magnitudes.most_cost * (1.0 + BIG_M_MARGIN))
+            .min(by_mean)
+            .min(by_spread)
+            .max(least)
     }
 
     fn goal_rows(&self) -> GoalRows {
-        let (target, units) = (self.target, self.units());
+        let target = self.target;
+        let units = self.units();
         let weights: [f64; 3] =
             std::array::from_fn(|index| target.aims[index].map_or(0.0, |aim| aim.weight / units[index]));
         let in_units = |values: Caps| -> Caps { std::array::from_fn(|index| values[index] / units[index]) };
@@ -180,35 +222,66 @@ impl Objectives<'_> {
                 [low, high] => 1.0 / (low * high).sqrt(),
                 _ => 1.0,
             };
-            let (slopes, rhs) = (weights.map(|weight| weight * step), in_units(target.caps(0.0)));
-            return GoalRows { w: Column::free("w"), slopes, rhs, gauge: Gauge { origin: 0.0, step } };
+            let slopes = weights.map(|weight| weight * step);
+            let rhs = in_units(target.caps(0.0));
+            return GoalRows {
+                w: Column::free("w"),
+                slopes,
+                rhs,
+                gauge: Gauge { origin: 0.0, step },
+            };
         };
         // One step of the column moves the objective that binds the anchor by one of its units.
         let known = target.attainment(point.values);
-        let binding = target.weighted().find(|(index, aim)| (point[*index] - aim.goal) / aim.weight >= known);
+        let binding = target
+            .weighted()
+            .find(|(index, aim)| (point[*index] - aim.goal) / aim.weight >= known);
         let step = binding.map_or(1.0, |(index, _)| 1.0 / weights[index]);
         // The column never exceeds `top`, so lowering a slope only relaxes its row.
-        let slopes =
-            weights.map(|weight| if weight * step < LEAST_SLOPE { 0.0 } else { (weight * step).min(WIDEST_SCALE) });
+        let slopes = weights.map(|weight| {
+            if weight * step < LEAST_SLOPE {
+                0.0
+            } else {
+                (weight * step).min(WIDEST_SCALE)
+            }
+        });
         // A solver's relative gap on the column is then about our gap on `w`.
         let top = (known.abs() / step).clamp(1.0, WIDEST_SCALE);
         let caps = in_units(self.caps());
-        let (most, widest) = (self.magnitudes.most_cost * ABOVE_ANY_COST, self.widest_difference() * ABOVE_ANY_COST);
-        let highest = in_units([most, if target.spread == Spread::Variance { widest * widest } else { most }, 1.0]);
+        let most = self.magnitudes.most_cost * ABOVE_ANY_COST;
+        let widest = self.widest_difference() * ABOVE_ANY_COST;
+        let highest = in_units([
+            most,
+            if target.spread == Spread::Variance {
+                widest * widest
+            } else {
+                most
+            },
+            1.0,
+        ]);
         // A row that can't bind at the anchor is left out, which also only relaxes the model.
         let kept = |index: usize| caps[index] < highest[index] || binding.is_some_and(|(binding, _)| binding == index);
-        let rhs =
-            std::array::from_fn(|index| if kept(index) { caps[index] - slopes[index] * top } else { f64::INFINITY });
+        let rhs = std::array::from_fn(|index| {
+            if kept(index) {
+                caps[index] - slopes[index] * top
+            } else {
+                f64::INFINITY
+            }
+        });
         GoalRows {
             w: Column::within("w", f64::NEG_INFINITY, top),
             slopes,
             rhs,
-            gauge: Gauge { origin: known - step * top, step },
+            gauge: Gauge {
+                origin: known - step * top,
+                step,
+            },
         }
     }
 
     fn deviations(&self, program: &mut Program, costs: &[ColumnId], mean: ColumnId) -> Vec<ColumnId> {
-        let (widest, variance) = (self.widest_difference() * (1.0 + BIG_M_MARGIN), self.caps()[SPREAD].max(0.0));
+        let widest = self.widest_difference() * (1.0 + BIG_M_MARGIN);
+        let variance = self.caps()[SPREAD].max(0.0);
         let deviation = |(scenario, &cost): (usize, &ColumnId)| {
             let most = widest.min((variance / self.probabilities[scenario]).sqrt()) / self.money;
             let suffix = block_suffix(scenario);
@@ -228,20 +301,29 @@ impl Objectives<'_> {
     fn squares(&self, program: &mut Program, deviations: &[ColumnId], exact_at: &[Vec<f64>]) -> Vec<ColumnId> {
         let means: Vec<f64> = exact_at.iter().map(|costs| self.probabilities.mean(costs)).collect();
         let total = self.anchor.map(|anchor| anchor.point.size()).filter(|&size| size > 0.0);
-        let (widest, least) =
-            (self.caps()[SPREAD].max(0.0).sqrt(), LEAST_DEVIATION * total.unwrap_or(self.magnitudes.typical_total));
+        let widest = self.caps()[SPREAD].max(0.0).sqrt();
+        let least = LEAST_DEVIATION * total.unwrap_or(self.magnitudes.typical_total);
         let (ratio, nearest) = match self.anchor {
-            Some(anchor) => (COARSE_RATIO, least.max(anchor.point[SPREAD].sqrt().min(widest) / NEAREST_TANGENT)),
+            Some(anchor) => (
+                COARSE_RATIO,
+                least.max(anchor.point[SPREAD].sqrt().min(widest) / NEAREST_TANGENT),
+            ),
             None => (FINE_RATIO, least),
         };
         let square = |(scenario, &deviation): (usize, &ColumnId)| {
             let suffix = block_suffix(scenario);
             let square = program.add_column(Column::nonnegative(format!("square{suffix}")));
-            let farthest = (widest / self.probabilities[scenario].sqrt()).min(self.widest_difference()).max(nearest);
+            let farthest = (widest / self.probabilities[scenario].sqrt())
+                .min(self.widest_difference())
+                .max(nearest);
             let grid =
                 std::iter::successors(Some(nearest), |at| Some(at * ratio)).take_while(|&at| at < farthest * ratio);
             let known = exact_at.iter().zip(&means).map(|(costs, mean)| costs[scenario] - mean);
-            for (index, at) in grid.flat_map(|at| [at, -at]).chain(known.filter(|at| at.abs() > least)).enumerate() {
+            for (index, at) in grid
+                .flat_map(|at| [at, -at])
+                .chain(known.filter(|at| at.abs() > least))
+                .enumerate()
+            {
                 // square ≥ 2 × at × deviation − at², divided through to keep far tangents small.
                 let at = at / self.money;
                 let size = at.abs().max(1.0);
@@ -268,7 +350,9 @@ impl Objectives<'_> {
             tail
         };
         let tails: Vec<ColumnId> = costs.iter().enumerate().map(tail).collect();
-        self.expected(&tails, 1.0 / (1.0 - self.target.alpha)).chain([(threshold, 1.0)]).collect()
+        self.expected(&tails, 1.0 / (1.0 - self.target.alpha))
+            .chain([(threshold, 1.0)])
+            .collect()
     }
 
     /// A binary for each scenario, without which its cost stays within the budget.

@@ -31,27 +31,50 @@ fn totals(
             .sum::<f64>()
             .min(throughput_limit(case, id, product, when))
     };
-    let suppliers = case.suppliers.iter().filter(|supplier| supplier.standing != Standing::Closed);
+    let suppliers = case
+        .suppliers
+        .iter()
+        .filter(|supplier| supplier.standing != Standing::Closed);
     [
-        case.customers.iter().map(|customer| customer.demand.at(product, when)).sum(),
-        suppliers.map(|it| it.supply.at(product, when).min(it.total_supply.during(when))).sum(),
+        case.customers
+            .iter()
+            .map(|customer| customer.demand.at(product, when))
+            .sum(),
+        suppliers
+            .map(|it| it.supply.at(product, when).min(it.total_supply.during(when)))
+            .sum(),
         makers.iter().map(made).sum(),
-        servers.iter().map(|&id| throughput_limit(case, id, product, when)).sum(),
+        servers
+            .iter()
+            .map(|&id| throughput_limit(case, id, product, when))
+            .sum(),
     ]
 }
 
 /// A row for each product, and a sentence on those that are short in some scenario.
 pub fn sheet(case: &Case) -> (Sheet, Option<String>) {
-    let (mut rows, mut short, mut makers) =
-        (Vec::new(), Vec::new(), vec![BTreeMap::<_, Vec<_>>::new(); case.products.len()]);
-    case.processes.iter().for_each(|it| makers[it.product.0].entry(it.facility).or_default().push(it));
+    let mut rows = Vec::new();
+    let mut short = Vec::new();
+    let mut makers = vec![BTreeMap::<_, Vec<_>>::new(); case.products.len()];
+    case.processes
+        .iter()
+        .for_each(|it| makers[it.product.0].entry(it.facility).or_default().push(it));
     for product in case.products.keys() {
-        let serving = case.lanes.iter().filter(|lane| lane.to.customer().is_some() && lane.carries(product));
+        let serving = case
+            .lanes
+            .iter()
+            .filter(|lane| lane.to.customer().is_some() && lane.carries(product));
         let mut servers = Vec::from_iter(serving.filter_map(|lane| lane.from.facility()));
         servers.sort_unstable();
         servers.dedup();
-        let stock: f64 = case.facilities.iter().filter_map(|facility| facility.initial_stock.peak(product)).sum();
-        let (mut means, mut peak, mut is_short) = ([0.0; 4], 0.0_f64, false);
+        let stock: f64 = case
+            .facilities
+            .iter()
+            .filter_map(|facility| facility.initial_stock.peak(product))
+            .sum();
+        let mut means = [0.0; 4];
+        let mut peak = 0.0_f64;
+        let mut is_short = false;
         for (economy, own) in case.economies.iter_enumerated() {
             let periods = case
                 .periods
@@ -64,7 +87,8 @@ pub fn sheet(case: &Case) -> (Sheet, Option<String>) {
                 .zip(sums)
                 .filter(|_| own.probability > 0.0)
                 .for_each(|(mean, sum)| *mean += own.probability * sum);
-            (peak, is_short) = (peak.max(demand), is_short || demand * (1.0 - TIE) > supply + made + stock);
+            peak = peak.max(demand);
+            is_short = is_short || demand * (1.0 - TIE) > supply + made + stock;
         }
         short.extend(is_short.then(|| case.product_name(product)));
         let [demand, supply, made, handled] = means;
@@ -76,17 +100,32 @@ pub fn sheet(case: &Case) -> (Sheet, Option<String>) {
             (!servers.is_empty()).then_some(handled),
         ];
         rows.push(
-            [Cell::Text(case.product_name(product).to_owned())].into_iter().chain(amounts.map(Cell::amount)).collect(),
+            [Cell::Text(case.product_name(product).to_owned())]
+                .into_iter()
+                .chain(amounts.map(Cell::amount))
+                .collect(),
         );
     }
-    let over = [(case.periods.len() > 1, ", over all periods"), (case.economies.len() > 1, ", in the mean")];
+    let over = [
+        (case.periods.len() > 1, ", over all periods"),
+        (case.economies.len() > 1, ", in the mean"),
+    ];
     let title = format!(
         "Demand against supply and capacity{}",
         String::from_iter(over.map(|(applies, words)| if applies { words } else { "" }))
     );
-    let when = if case.economies.len() > 1 { " in some scenario" } else { "" };
-    let sentence =
-        format!("The demand for {} is{when} more than all that can be bought or made.", listed(&short, short.len()));
+    let when = if case.economies.len() > 1 {
+        " in some scenario"
+    } else {
+        ""
+    };
+    let sentence = format!(
+        "The demand for {} is{when} more than all that can be bought or made.",
+        listed(&short, short.len())
+    );
     let columns = "product demand peak_demand supply production delivery_capacity";
-    (Sheet::new("balance", &title, columns, rows), (!short.is_empty()).then_some(sentence))
+    (
+        Sheet::new("balance", &title, columns, rows),
+        (!short.is_empty()).then_some(sentence),
+    )
 }

@@ -23,7 +23,8 @@ pub fn check(mut source: Source, is_strict: bool, monitor: &Monitor) -> Result<D
 }
 
 fn describe(case: &Case) -> Result<Document> {
-    let (job, program) = (Selection::default().jobs(case)?.remove(0), NetworkProgram::new(case));
+    let job = Selection::default().jobs(case)?.remove(0);
+    let program = NetworkProgram::new(case);
     let extensive = ExtensiveForm::new(&program, &job.target, &Framing::fresh(true));
     let model = extensive.model(&job.model_name());
     let view = ModelView::of(&model);
@@ -37,18 +38,28 @@ fn describe(case: &Case) -> Result<Document> {
         ("rules", case.rules.len()),
         ("goals", case.goals.len()),
         ("columns", view.column_count()),
-        ("binaries", model.core.columns.iter().filter(|column| column.integer).count()),
+        (
+            "binaries",
+            model.core.columns.iter().filter(|column| column.integer).count(),
+        ),
         ("rows", view.row_count()),
         ("sizes", case.sizes.iter().filter(|size| !size.name.is_empty()).count()),
-        ("processes", if case.lists_production { case.processes.len() } else { 0 }),
+        (
+            "processes",
+            if case.lists_production { case.processes.len() } else { 0 },
+        ),
         ("bills", case.bills.len()),
         ("service_levels", case.service_levels.len()),
         ("periods", if case.names_periods() { case.periods.len() } else { 0 }),
         ("whatifs", case.what_ifs()?.len()),
     ];
-    let ((echelons, flow), (makers, making)) = (chain::echelon_sheet(case), chain::maker_sheet(case));
+    let (echelons, flow) = chain::echelon_sheet(case);
+    let (makers, making) = chain::maker_sheet(case);
     let (balance, shortfalls) = balance::sheet(case);
-    let size = format!("Columns, binaries and rows are those of the extensive form {}.", job.file_stem());
+    let size = format!(
+        "Columns, binaries and rows are those of the extensive form {}.",
+        job.file_stem()
+    );
     let warnings = match case.warnings().len() {
         0 => String::new(),
         1 => ", and 1 warning".to_owned(),
@@ -56,7 +67,10 @@ fn describe(case: &Case) -> Result<Document> {
     };
     Ok(Document {
         title: format!("{}: no mistakes found{warnings}", case.name),
-        facts: counts.into_iter().map(|(key, count)| (key, Cell::Count(count as u64))).collect(),
+        facts: counts
+            .into_iter()
+            .map(|(key, count)| (key, Cell::Count(count as u64)))
+            .collect(),
         sheets: vec![echelons, makers, balance, costs::sheet(case)],
         notes: [flow, making].into_iter().chain(shortfalls).chain([size]).collect(),
         warnings: case.warnings().to_vec(),

@@ -70,7 +70,11 @@ impl Drawing<'_> {
     }
 
     fn emissions(&mut self, most: u32) -> f64 {
-        if self.has(CarbonPrice) || self.has(EmissionsLimit) { self.whole(0, most) } else { 0.0 }
+        if self.has(CarbonPrice) || self.has(EmissionsLimit) {
+            self.whole(0, most)
+        } else {
+            0.0
+        }
     }
 
     fn spot(&mut self, name: &str) -> Spot {
@@ -94,23 +98,36 @@ impl Drawing<'_> {
     }
 
     fn add_outages(&mut self, sketch: &mut Sketch) {
-        let (economies, periods) = (sketch.economies.len() as u32, sketch.seasons.len() as u32);
+        let economies = sketch.economies.len() as u32;
+        let periods = sketch.seasons.len() as u32;
         let spots = sketch.vendors.iter_mut().map(|it| &mut it.spot);
         for spot in spots.chain(sketch.works.iter_mut().map(|it| &mut it.spot)) {
             if self.has(Outages) && periods > 1 && self.dice.chance(0.5) {
                 let first = self.dice.between(0, periods - 2);
                 let end = self.dice.between(first + 1, periods - 1) + u32::from(self.dice.chance(0.15));
-                spot.outage = Some((self.dice.between(0, economies - 1) as usize, first as usize..end as usize));
+                spot.outage = Some((
+                    self.dice.between(0, economies - 1) as usize,
+                    first as usize..end as usize,
+                ));
             }
         }
     }
 
     fn vendor(&mut self, name: &str) -> Vendor {
-        let (sold, most) = if self.has(Production) { (&["wood"][..], 500) } else { (&GOODS[..], 160) };
+        let (sold, most) = if self.has(Production) {
+            (&["wood"][..], 500)
+        } else {
+            (&GOODS[..], 160)
+        };
         Vendor {
-            offers: sold.iter().map(|&product| (product, self.whole(most / 3, most), self.whole(1, 8))).collect(),
+            offers: sold
+                .iter()
+                .map(|&product| (product, self.whole(most / 3, most), self.whole(1, 8)))
+                .collect(),
             total_supply: self.with(SupplierContracts, most / 2, most).unwrap_or(INF),
-            contract: self.with(SupplierContracts, 0, 500).filter(|_| name == "S1" || !self.has_any(&TIMED)),
+            contract: self
+                .with(SupplierContracts, 0, 500)
+                .filter(|_| name == "S1" || !self.has_any(&TIMED)),
             spot: self.spot(name),
             status: self.status(if name == "S1" { 0.5 } else { 0.0 }),
         }
@@ -121,8 +138,15 @@ impl Drawing<'_> {
         let scales: &[u32] = if name != "D2" && self.has(Sizes) { &[1, 2] } else { &[2] };
         let build = |&scale: &u32| Build {
             fixed_cost: self.whole(100 * scale, 300 * scale),
-            opening_cost: self.with(Existing, 0, 200).filter(|_| closing_cost.is_none()).unwrap_or(0.0),
-            capacity: if self.dice.chance(0.1) { INF } else { self.whole(50 * scale, 100 * scale) },
+            opening_cost: self
+                .with(Existing, 0, 200)
+                .filter(|_| closing_cost.is_none())
+                .unwrap_or(0.0),
+            capacity: if self.dice.chance(0.1) {
+                INF
+            } else {
+                self.whole(50 * scale, 100 * scale)
+            },
             unit_cost: self.whole(0, 4),
             min_throughput: self.with(MinThroughput, 10 * scale, 50 * scale).unwrap_or(0.0),
             fixed_emissions: self.emissions(90 * scale),
@@ -132,7 +156,11 @@ impl Drawing<'_> {
             spot: self.spot(name),
             kind,
             closing_cost,
-            expansion: if self.dice.chance(0.3) { (self.whole(5, 40), self.whole(1, 12)) } else { (0.0, 0.0) },
+            expansion: if self.dice.chance(0.3) {
+                (self.whole(5, 40), self.whole(1, 12))
+            } else {
+                (0.0, 0.0)
+            },
             usage: self.dice.pick(&[1.0, 1.0, 1.5, 0.0]),
             product_capacity: self.with(ProductCapacity, 15, 60).unwrap_or(INF),
             store: (self.has_any(&TIMED[1..]) && self.dice.chance(0.7)).then(|| self.store()),
@@ -145,7 +173,11 @@ impl Drawing<'_> {
             holds_all,
             holding_cost: self.whole(0, 12) / 4.0,
             max_stock: if self.dice.chance(0.4) { self.whole(20, 60) } else { INF },
-            storage_capacity: if holds_all && self.dice.chance(0.4) { self.whole(20, 90) } else { INF },
+            storage_capacity: if holds_all && self.dice.chance(0.4) {
+                self.whole(20, 90)
+            } else {
+                INF
+            },
             min_stock: self.with(ForcedStock, 0, 20).unwrap_or(0.0),
             initial_stock: self.with(ForcedStock, 0, 70).unwrap_or(0.0),
         }
@@ -159,12 +191,24 @@ impl Drawing<'_> {
             true => self.dice.between(2, 3),
         };
         let season = |at: u32| Season {
-            discount: if at == 0 { 1.0 } else { self.dice.pick(&[1.0, 0.9, 0.5, 1.25]) },
+            discount: if at == 0 {
+                1.0
+            } else {
+                self.dice.pick(&[1.0, 0.9, 0.5, 1.25])
+            },
             inflation: self.dice.pick(&[1.0, 1.0, 0.5, 2.0]),
             growth: self.dice.pick(&[1.0, 1.0, 0.0, 0.25, 1.5]),
-            harvest: if at == 0 { 1.0 } else { self.dice.pick(&[1.0, 0.5, 0.125]) },
+            harvest: if at == 0 {
+                1.0
+            } else {
+                self.dice.pick(&[1.0, 0.5, 0.125])
+            },
             wear: self.dice.pick(&[0.0, 0.0, 0.25]),
-            last_alike: if at + 1 < count { economies.saturating_sub(1 + at as usize) } else { 0 },
+            last_alike: if at + 1 < count {
+                economies.saturating_sub(1 + at as usize)
+            } else {
+                0
+            },
             has_rule: self.dice.chance(0.6),
         };
         (0..count).map(season).collect()
@@ -175,7 +219,10 @@ impl Drawing<'_> {
         Buyer {
             spot: self.spot(name),
             demand: (0..economies).map(|_| [self.whole(0, 30), self.whole(5, 25)]).collect(),
-            shortage_cost: self.dice.chance(softness).then(|| if price > 0.0 { 0.0 } else { self.whole(50, 140) }),
+            shortage_cost: self
+                .dice
+                .chance(softness)
+                .then(|| if price > 0.0 { 0.0 } else { self.whole(50, 140) }),
             price,
             is_single_sourced: self.has(SingleSourcing) && (name == "C1" || name == "C2" && !self.has_any(&TIMED)),
         }
@@ -188,7 +235,11 @@ impl Drawing<'_> {
             to: to.to_owned(),
             mode: "",
             cost: self.whole(0, 9),
-            rate: if is_by_distance { self.whole(1, 20) / 1000.0 } else { 0.0 },
+            rate: if is_by_distance {
+                self.whole(1, 20) / 1000.0
+            } else {
+                0.0
+            },
             distance: None,
             max_distance: INF,
             capacity: INF,
@@ -204,19 +255,34 @@ impl Drawing<'_> {
         let pairs = |from: &[&'static str], to: &[&'static str]| {
             Vec::from_iter(from.iter().flat_map(|&from| to.iter().map(move |&to| (from, to))))
         };
-        let (buyers, depots) = (["C1", "C2", "C3"], ["D1", "D2"]);
+        let buyers = ["C1", "C2", "C3"];
+        let depots = ["D1", "D2"];
         let ends = match (self.has(NoFacilities), self.has(Groups)) {
             (true, _) => pairs(&["S1", "S2"], &buyers),
-            (_, true) => vec![("suppliers", "plant"), ("plant", "depot"), ("depot", "depot"), ("depot", "customers")],
-            _ => [pairs(&["S1", "S2"], &["P"]), pairs(&["P"], &depots), pairs(&depots, &buyers), vec![("D1", "D2")]]
-                .concat(),
+            (_, true) => vec![
+                ("suppliers", "plant"),
+                ("plant", "depot"),
+                ("depot", "depot"),
+                ("depot", "customers"),
+            ],
+            _ => [
+                pairs(&["S1", "S2"], &["P"]),
+                pairs(&["P"], &depots),
+                pairs(&depots, &buyers),
+                vec![("D1", "D2")],
+            ]
+            .concat(),
         };
         let mut legs = Vec::from_iter(ends.iter().map(|(from, to)| self.leg(from, to)));
         for leg in legs.iter_mut().filter(|leg| leg.to == "customers") {
             leg.max_distance = self.whole(400, 900);
         }
         // Between two facilities, a contracted lane has three gates; to a single-sourced customer, too.
-        let extras = if self.has(NoFacilities) { [("S1", "C1"), ("S2", "C3")] } else { [("D2", "D1"), ("D2", "C1")] };
+        let extras = if self.has(NoFacilities) {
+            [("S1", "C1"), ("S2", "C3")]
+        } else {
+            [("D2", "D1"), ("D2", "C1")]
+        };
         let first = if !self.has_any(&[Modes, LaneContracts, MinFlow]) {
             2
         } else if self.has_any(&TIMED) {
@@ -230,7 +296,11 @@ impl Drawing<'_> {
                 mode: "rail",
                 cost: self.whole(0, 2),
                 distance: self.with(Modes, 10, 300),
-                capacity: if self.dice.chance(0.5) { min_flow + self.whole(5, 40) } else { INF },
+                capacity: if self.dice.chance(0.5) {
+                    min_flow + self.whole(5, 40)
+                } else {
+                    INF
+                },
                 contract: self.with(LaneContracts, 0, 60),
                 min_flow,
                 ..self.leg(from, to)
@@ -240,7 +310,12 @@ impl Drawing<'_> {
     }
 
     fn lines(&mut self) -> Vec<Line> {
-        let made = [("P", "hours", ""), ("P", "leg", ""), ("P", "chair", ""), ("P", "table", "turned")];
+        let made = [
+            ("P", "hours", ""),
+            ("P", "leg", ""),
+            ("P", "chair", ""),
+            ("P", "table", "turned"),
+        ];
         let line = |(facility, product, recipe): (&str, _, _)| Line {
             facility: facility.to_owned(),
             product,
@@ -249,7 +324,10 @@ impl Drawing<'_> {
             capacity: if product == "hours" { self.whole(40, 120) } else { INF },
             emissions: self.emissions(2),
         };
-        made.into_iter().chain([("P", "table", "solid"), ("D2", "chair", "")]).map(line).collect()
+        made.into_iter()
+            .chain([("P", "table", "solid"), ("D2", "chair", "")])
+            .map(line)
+            .collect()
     }
 }
 
@@ -261,23 +339,44 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
     };
     let mut drawing = Drawing { dice, features, shaky };
     // Each site that may fail multiplies the scenarios.
-    let economies = drawing.dice.pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]][..3 - shaky.len()]).to_vec();
-    let softness = if shaky.is_empty() && !drawing.has(Outages) { drawing.dice.pick(&[0.0, 0.7, 1.0]) } else { 1.0 };
+    let economies = drawing
+        .dice
+        .pick(&[&[1.0][..], &[0.25, 0.75], &[0.2, 0.5, 0.3]][..3 - shaky.len()])
+        .to_vec();
+    let softness = if shaky.is_empty() && !drawing.has(Outages) {
+        drawing.dice.pick(&[0.0, 0.7, 1.0])
+    } else {
+        1.0
+    };
     let seasons = drawing.seasons(economies.len());
     let works = [("P", "plant"), ("D1", "depot"), ("D2", "depot")].map(|(name, kind)| drawing.works(name, kind));
     let has_works = !drawing.has(NoFacilities);
     let mut sketch = Sketch {
         vendors: ["S1", "S2"].map(|name| drawing.vendor(name)).into(),
         works: if has_works { works.into() } else { Vec::new() },
-        buyers: ["C1", "C2", "C3"].map(|name| drawing.buyer(name, economies.len(), softness)).into(),
+        buyers: ["C1", "C2", "C3"]
+            .map(|name| drawing.buyer(name, economies.len(), softness))
+            .into(),
         legs: drawing.legs(),
-        lines: if drawing.has(Production) { drawing.lines() } else { Vec::new() },
-        service: drawing.has(Service).then(|| (drawing.whole(2, 7) / 10.0, drawing.whole(300, 600))),
+        lines: if drawing.has(Production) {
+            drawing.lines()
+        } else {
+            Vec::new()
+        },
+        service: drawing
+            .has(Service)
+            .then(|| (drawing.whole(2, 7) / 10.0, drawing.whole(300, 600))),
         most_depots: (has_works && drawing.dice.chance(0.2)).then_some(1),
         in_miles: drawing.dice.chance(0.3),
         circuity: drawing.dice.pick(&[1.0, 1.25]),
-        carbon_price: if drawing.has(CarbonPrice) { drawing.whole(1, 20) / 10.0 } else { 0.0 },
-        emissions_limit: drawing.has(EmissionsLimit).then(|| drawing.whole(700, 2200) * seasons.len().max(1) as f64),
+        carbon_price: if drawing.has(CarbonPrice) {
+            drawing.whole(1, 20) / 10.0
+        } else {
+            0.0
+        },
+        emissions_limit: drawing
+            .has(EmissionsLimit)
+            .then(|| drawing.whole(700, 2200) * seasons.len().max(1) as f64),
         seasons,
         economies,
     };
@@ -298,9 +397,17 @@ pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
     };
     let chance = |other| if deciding == Some(other) { 0.7 } else { 0.25 };
     // A status means most where there is a contract.
-    let chance =
-        |other| if feature == Statuses && [MinFlow, SupplierContracts].contains(&other) { 0.7 } else { chance(other) };
-    let others = Feature::all().iter().copied().filter(|&other| suits(other) && dice.chance(chance(other)));
+    let chance = |other| {
+        if feature == Statuses && [MinFlow, SupplierContracts].contains(&other) {
+            0.7
+        } else {
+            chance(other)
+        }
+    };
+    let others = Feature::all()
+        .iter()
+        .copied()
+        .filter(|&other| suits(other) && dice.chance(chance(other)));
     let mut features = Vec::from_iter(others.chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);
     draw(dice, &features)

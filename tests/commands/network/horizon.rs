@@ -19,16 +19,33 @@ pub struct Horizon<'a> {
 fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
     let seasons = Vec::from_iter(sketch.periods().into_iter().map(|(_, season)| season));
     let moments = |economy: usize| {
-        let moment = |(at, &season)| Moment { is_first: at == 0, season, economy, down: Vec::new() };
+        let moment = |(at, &season)| Moment {
+            is_first: at == 0,
+            season,
+            economy,
+            down: Vec::new(),
+        };
         Vec::from_iter(seasons.iter().enumerate().map(moment))
     };
-    let mut all = Vec::from_iter(sketch.economies.iter().enumerate().map(|(at, &chance)| (chance, moments(at))));
-    let spots = sketch.vendors.iter().map(|it| &it.spot).chain(sketch.works.iter().map(|it| &it.spot));
+    let mut all = Vec::from_iter(
+        sketch
+            .economies
+            .iter()
+            .enumerate()
+            .map(|(at, &chance)| (chance, moments(at))),
+    );
+    let spots = sketch
+        .vendors
+        .iter()
+        .map(|it| &it.spot)
+        .chain(sketch.works.iter().map(|it| &it.spot));
     for spot in spots.clone().filter(|spot| spot.reliability < 1.0) {
         for (mut chance, moments) in std::mem::take(&mut all) {
             for (first_down, season) in seasons.iter().enumerate() {
                 let mut failing = moments.clone();
-                failing[first_down..].iter_mut().for_each(|moment| moment.down.push(&spot.name));
+                failing[first_down..]
+                    .iter_mut()
+                    .for_each(|moment| moment.down.push(&spot.name));
                 all.push((chance * (1.0 - season.reliability(spot)), failing));
                 chance *= season.reliability(spot);
             }
@@ -51,14 +68,21 @@ fn road_maps(costing: &Costing) -> Vec<Vec<Picks>> {
     let may_follow = |before: &Picks, picks: &Picks| {
         costing.sketch.works.iter().all(|works| {
             let [was, is] = [before, picks].map(|picks| picks[&works.spot.name]);
-            was == is || if works.closing_cost.is_some() { is == 0 } else { was == 0 }
+            was == is
+                || if works.closing_cost.is_some() {
+                    is == 0
+                } else {
+                    was == 0
+                }
         })
     };
     let mut all: Vec<Vec<Picks>> = vec![Vec::new()];
     for (_, season) in costing.sketch.periods() {
         let designs = costing.designs(season);
         let longer = |start: Vec<Picks>| {
-            let next = designs.iter().filter(|picks| start.last().is_none_or(|before| may_follow(before, picks)));
+            let next = designs
+                .iter()
+                .filter(|picks| start.last().is_none_or(|before| may_follow(before, picks)));
             Vec::from_iter(next.map(|picks| [&start[..], std::slice::from_ref(picks)].concat()))
         };
         all = all.into_iter().flat_map(longer).collect();
@@ -69,15 +93,23 @@ fn road_maps(costing: &Costing) -> Vec<Vec<Picks>> {
 impl<'a> Horizon<'a> {
     pub fn new(sketch: &'a Sketch) -> Self {
         let costing = Costing::new(sketch);
-        Self { paths: paths(sketch), road_maps: road_maps(&costing), costing }
+        Self {
+            paths: paths(sketch),
+            road_maps: road_maps(&costing),
+            costing,
+        }
     }
 
     /// The first stage's discounted cost with that of carbon, and its emissions.
     fn outlay(&self, road_map: &[Picks]) -> (f64, f64) {
-        let (sketch, mut total) = (self.costing.sketch, (0.0, 0.0));
+        let sketch = self.costing.sketch;
+        let mut total = (0.0, 0.0);
         for (at, (_, season)) in sketch.periods().into_iter().enumerate() {
             let (cost, emissions) = self.costing.outlay(road_map[..at].last(), &road_map[at], season);
-            total = (total.0 + season.discount * (cost + sketch.carbon_price * emissions), total.1 + emissions);
+            total = (
+                total.0 + season.discount * (cost + sketch.carbon_price * emissions),
+                total.1 + emissions,
+            );
         }
         total
     }
@@ -85,7 +117,8 @@ impl<'a> Horizon<'a> {
     /// One LP for the expected cost of operating these scenarios, alike for as long as they look alike.
     /// Scenario k's own cost is in the entries `cost k`.
     fn joined(&self, road_map: &[Picks], paths: &[Path]) -> Operation {
-        let (sketch, mut lp) = (self.costing.sketch, Operation::default());
+        let sketch = self.costing.sketch;
+        let mut lp = Operation::default();
         let history = |moments: &[Moment]| {
             let seen = |now: &Moment| {
                 let demand = Vec::from_iter(sketch.buyers.iter().map(|buyer| now.season.demand(buyer, now.economy)));
@@ -94,7 +127,8 @@ impl<'a> Horizon<'a> {
             String::from_iter(moments.iter().map(seen))
         };
         // For each node, its period and the scenarios that pass through it.
-        let (mut nodes, mut routes) = (IndexMap::<String, (usize, Vec<usize>)>::new(), vec![Vec::new(); paths.len()]);
+        let mut nodes = IndexMap::<String, (usize, Vec<usize>)>::new();
+        let mut routes = vec![Vec::new(); paths.len()];
         for (path, period) in (0..paths.len()).flat_map(|path| (0..road_map.len()).map(move |period| (path, period))) {
             let entry = nodes.entry(history(&paths[path].1[..=period]));
             routes[path].push(entry.index());
@@ -105,19 +139,37 @@ impl<'a> Horizon<'a> {
             let children =
                 indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + 1)));
             let own = self.costing.operation(&road_map[period], now);
-            lp.rows.extend(own.rows.into_iter().map(|(name, limits)| (format!("{node} {name}"), limits)));
-            for Column { cost, emissions, entries, carried_to } in own.columns {
+            lp.rows.extend(
+                own.rows
+                    .into_iter()
+                    .map(|(name, limits)| (format!("{node} {name}"), limits)),
+            );
+            for Column {
+                cost,
+                emissions,
+                entries,
+                carried_to,
+            } in own.columns
+            {
                 let cost = now.season.discount * (cost + sketch.carbon_price * emissions);
                 let mut entries =
                     Vec::from_iter(entries.into_iter().map(|(row, value)| (format!("{node} {row}"), value)));
                 entries.extend(
-                    carried_to.iter().flat_map(|row| children.iter().map(move |it| (format!("{it} {row}"), 1.0))),
+                    carried_to
+                        .iter()
+                        .flat_map(|row| children.iter().map(move |it| (format!("{it} {row}"), 1.0))),
                 );
                 entries.extend(
-                    through.iter().flat_map(|it| [(format!("cost {it}"), cost), (format!("emitted {it}"), emissions)]),
+                    through
+                        .iter()
+                        .flat_map(|it| [(format!("cost {it}"), cost), (format!("emitted {it}"), emissions)]),
                 );
                 let probability: f64 = through.iter().map(|&it| paths[it].0).sum();
-                lp.columns.push(Column { cost: probability * cost, entries, ..Column::default() });
+                lp.columns.push(Column {
+                    cost: probability * cost,
+                    entries,
+                    ..Column::default()
+                });
             }
         }
         let room = sketch.emissions_limit.unwrap_or(INF) - self.outlay(road_map).1;
@@ -129,14 +181,21 @@ impl<'a> Horizon<'a> {
         let named = self.costing.sketch.works.iter().filter_map(|works| {
             let name = &works.spot.name;
             let size = ["small", "large"][road_map.iter().find_map(|picks| picks[name].checked_sub(1))?];
-            Some(if works.builds.len() > 1 { format!("{name} ({size})") } else { name.clone() })
+            Some(if works.builds.len() > 1 {
+                format!("{name} ({size})")
+            } else {
+                name.clone()
+            })
         });
         Vec::from_iter(named).join("|")
     }
 
     /// The same with a site down from the start, in every scenario.
     pub fn without(mut self, site: &'a str) -> Self {
-        self.paths.iter_mut().flat_map(|path| &mut path.1).for_each(|moment| moment.down.push(site));
+        self.paths
+            .iter_mut()
+            .flat_map(|path| &mut path.1)
+            .for_each(|moment| moment.down.push(site));
         self
     }
 
@@ -149,7 +208,11 @@ impl<'a> Horizon<'a> {
 
     /// Each road map that has a plan, from the least mean.
     pub fn ranking(&self) -> Vec<(f64, Vec<Picks>)> {
-        let mut all = Vec::from_iter(self.road_maps.iter().filter_map(|it| Some((self.mean_of(it)?, it.clone()))));
+        let mut all = Vec::from_iter(
+            self.road_maps
+                .iter()
+                .filter_map(|it| Some((self.mean_of(it)?, it.clone()))),
+        );
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         all
     }
@@ -164,7 +227,10 @@ impl<'a> Horizon<'a> {
             };
             (self.open(road_map), self.paths.iter().map(range).collect())
         };
-        Oracle::from_ranges(self.paths.iter().map(|it| it.0).collect(), self.road_maps.iter().map(cost_ranges))
+        Oracle::from_ranges(
+            self.paths.iter().map(|it| it.0).collect(),
+            self.road_maps.iter().map(cost_ranges),
+        )
     }
 
     /// The least mean and the least CVaR; `None` if no road map has a plan.
@@ -177,15 +243,26 @@ impl<'a> Horizon<'a> {
             // The threshold is the difference of two columns.
             for sign in [1.0, -1.0] {
                 let entries = rows.iter().map(|row| (row.clone(), -sign)).collect();
-                lp.columns.push(Column { cost: sign, entries, ..Column::default() });
+                lp.columns.push(Column {
+                    cost: sign,
+                    entries,
+                    ..Column::default()
+                });
             }
             for (row, (probability, _)) in rows.into_iter().zip(&self.paths) {
                 let entries = vec![(row.clone(), -1.0)];
-                lp.columns.push(Column { cost: probability / (1.0 - alpha), entries, ..Column::default() });
+                lp.columns.push(Column {
+                    cost: probability / (1.0 - alpha),
+                    entries,
+                    ..Column::default()
+                });
                 lp.row(row, -INF, 0.0);
             }
             Some([mean, lp.solve(Minimize).unwrap()].map(|cost| cost + self.outlay(road_map).0))
         };
-        self.road_maps.iter().filter_map(leasts).reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
+        self.road_maps
+            .iter()
+            .filter_map(leasts)
+            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
     }
 }

@@ -47,10 +47,21 @@ fn check_least_mean(seed: u64, sketch: &Sketch, options: Options, least: Option<
     let case = try_load(&sketch.tables()).unwrap();
     let table = scdgen::solve(&case, &options.minimize(Objective::Mean)).unwrap();
     let row = &table.rows()[0];
-    assert_eq!(row.status, if least.is_some() { Status::Optimal } else { Status::Infeasible }, "seed {seed}: {row:?}");
+    assert_eq!(
+        row.status,
+        if least.is_some() {
+            Status::Optimal
+        } else {
+            Status::Infeasible
+        },
+        "seed {seed}: {row:?}"
+    );
     if let Some(least) = least {
         let mean = row.figures.unwrap().mean;
-        assert!((mean - least).abs() <= 2e-6 * least.abs(), "seed {seed}: {mean} isn't {least}");
+        assert!(
+            (mean - least).abs() <= 2e-6 * least.abs(),
+            "seed {seed}: {mean} isn't {least}"
+        );
     }
     counts_of(table.rows())
 }
@@ -70,32 +81,53 @@ fn check_every_objective(seed: u64) -> Counts {
     let mut counts = sum(counts_of(goals.rows()), counts_of(front.rows()));
     for method in [Method::Auto, Method::Decomposition] {
         let options = Options::default().method(method);
-        counts = sum(counts, check_least_mean(seed, &sketch, options, trial.oracle.least_mean()));
+        counts = sum(
+            counts,
+            check_least_mean(seed, &sketch, options, trial.oracle.least_mean()),
+        );
     }
     counts
 }
 
 fn check_single_sourcing(seed: u64) -> Counts {
     let sketch = with_one_source_each(seed);
-    check_least_mean(seed, &sketch, Options::default(), Horizon::new(&sketch).oracle().least_mean())
+    check_least_mean(
+        seed,
+        &sketch,
+        Options::default(),
+        Horizon::new(&sketch).oracle().least_mean(),
+    )
 }
 
 fn check_without_foresight(seed: u64) -> Counts {
     let sketch = sketch_with_stock(seed);
     let least = Horizon::new(&sketch).least_without_foresight(0.7).map(|[mean, _]| mean);
-    check_least_mean(seed, &sketch, Options::default().foresight(Foresight::None).method(Method::Decomposition), least)
+    check_least_mean(
+        seed,
+        &sketch,
+        Options::default()
+            .foresight(Foresight::None)
+            .method(Method::Decomposition),
+        least,
+    )
 }
 
 fn check_and_print_counts(first: u64) {
     let check = |count: u64, of_seed: fn(u64) -> Counts| {
-        seeds(first, count).into_par_iter().map(of_seed).reduce(Counts::new, sum)
+        seeds(first, count)
+            .into_par_iter()
+            .map(of_seed)
+            .reduce(Counts::new, sum)
     };
     let counts = [
         check(Feature::all().len() as u64, check_every_objective),
         check(15, check_single_sourcing),
         check(9, check_without_foresight),
     ];
-    println!("{COUNTS}{}", serde_json::json!(counts.into_iter().fold(Counts::new(), sum)));
+    println!(
+        "{COUNTS}{}",
+        serde_json::json!(counts.into_iter().fold(Counts::new(), sum))
+    );
 }
 
 /// Threads share their environment, so the test runs itself in another process for each tuning, with other seeds.
@@ -116,7 +148,10 @@ fn every_fast_path_is_taken_and_agrees_with_brute_force() {
     let counts = TUNINGS.into_iter().map(under).fold(Counts::new(), sum);
     println!("{counts:#?}");
     let untaken = Vec::from_iter(counts.iter().filter(|(_, count)| **count == 0).map(|(path, _)| path));
-    assert!(counts.contains_key("miniatures") && untaken.is_empty(), "no case took {untaken:?}");
+    assert!(
+        counts.contains_key("miniatures") && untaken.is_empty(),
+        "no case took {untaken:?}"
+    );
 }
 
 #[test]
@@ -127,12 +162,21 @@ fn the_fast_paths_are_the_same_on_any_number_of_threads() {
         let on = |jobs: usize| {
             let folder = format!("run-{at}-{jobs}");
             let mut command = desk.start("run cases/medium --minimize mean --method decomposition --format csv");
-            command.args(["--jobs", &jobs.to_string(), "--out", &folder]).env("SCDGEN_TUNING", tuning);
-            (without_times(Desk::finish(&mut command).exits(0).rows()), desk.lp_counts(&folder))
+            command
+                .args(["--jobs", &jobs.to_string(), "--out", &folder])
+                .env("SCDGEN_TUNING", tuning);
+            (
+                without_times(Desk::finish(&mut command).exits(0).rows()),
+                desk.lp_counts(&folder),
+            )
         };
         let (rows, counts) = on(1);
         assert!(counts["paths"]["chained_solves"].as_u64() > Some(0), "{counts}");
-        assert_near(rows[0]["mean"].parse().unwrap(), usual[0]["mean"].parse().unwrap(), 2e-6);
+        assert_near(
+            rows[0]["mean"].parse().unwrap(),
+            usual[0]["mean"].parse().unwrap(),
+            2e-6,
+        );
         assert_eq!(on(3), (rows, counts), "{tuning}");
     }
     assert_eq!(desk.lp_counts("usual")["paths"]["chained_solves"], 0);
@@ -141,6 +185,11 @@ fn the_fast_paths_are_the_same_on_any_number_of_threads() {
 #[test]
 fn a_tuning_that_is_misspelt_is_refused() {
     let desk = Desk::new();
-    let ran = Desk::finish(desk.start("run cases/wine").env("SCDGEN_TUNING", "lowered,restarts=false"));
-    ran.exits(2).says("SCDGEN_TUNING").says("there is no setting \"restarts\"");
+    let ran = Desk::finish(
+        desk.start("run cases/wine")
+            .env("SCDGEN_TUNING", "lowered,restarts=false"),
+    );
+    ran.exits(2)
+        .says("SCDGEN_TUNING")
+        .says("there is no setting \"restarts\"");
 }

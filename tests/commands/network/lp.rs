@@ -42,7 +42,8 @@ impl Operation {
     }
 
     pub fn solve(&self, direction: OptimizationDirection) -> Option<f64> {
-        let (mut problem, mut terms) = (Problem::new(direction), BTreeMap::<&str, BTreeMap<_, f64>>::new());
+        let mut problem = Problem::new(direction);
+        let mut terms = BTreeMap::<&str, BTreeMap<_, f64>>::new();
         for column in &self.columns {
             let variable = problem.add_var(column.cost, (0.0, INF));
             for (row, value) in column.entries.iter().filter(|entry| entry.1 != 0.0) {
@@ -79,7 +80,11 @@ impl<'a> Costing<'a> {
     pub fn new(sketch: &'a Sketch) -> Self {
         let vendors = sketch.vendors.iter().map(|it| (&it.spot, "suppliers"));
         let works = sketch.works.iter().map(|it| (&it.spot, it.kind));
-        let spots = Vec::from_iter(vendors.chain(works).chain(sketch.buyers.iter().map(|it| (&it.spot, "customers"))));
+        let spots = Vec::from_iter(
+            vendors
+                .chain(works)
+                .chain(sketch.buyers.iter().map(|it| (&it.spot, "customers"))),
+        );
         let members =
             |end: &str| Vec::from_iter(spots.iter().filter(|it| it.0.name == end || it.1 == end).map(|it| it.0));
         // The angle between two points of a sphere, from their chord.
@@ -91,8 +96,9 @@ impl<'a> Costing<'a> {
         };
         let mut lanes = Vec::new();
         for leg in &sketch.legs {
-            for (from, to) in
-                members(&leg.from).into_iter().flat_map(|from| members(&leg.to).into_iter().map(move |to| (from, to)))
+            for (from, to) in members(&leg.from)
+                .into_iter()
+                .flat_map(|from| members(&leg.to).into_iter().map(move |to| (from, to)))
             {
                 let length = leg.distance.unwrap_or(distance(from, to));
                 if from.name != to.name && length <= leg.max_distance && leg.status != "closed" {
@@ -109,37 +115,68 @@ impl<'a> Costing<'a> {
             || sketch.buyers.iter().any(|buyer| buyer.price > 0.0)
             || sketch.works.iter().any(|works| works.store.is_some())
             || lanes.iter().any(|lane| lane.min_flow > 0.0)
-            || sketch.works.iter().flat_map(|works| &works.builds).any(|build| build.min_throughput > 0.0);
-        Self { sketch, lanes, caps_deliveries }
+            || sketch
+                .works
+                .iter()
+                .flat_map(|works| &works.builds)
+                .any(|build| build.min_throughput > 0.0);
+        Self {
+            sketch,
+            lanes,
+            caps_deliveries,
+        }
     }
 
     fn sources(&self, customer: &str) -> Vec<&str> {
-        let all = self.lanes.iter().filter(|lane| lane.to == customer).map(|lane| lane.from.as_str());
+        let all = self
+            .lanes
+            .iter()
+            .filter(|lane| lane.to == customer)
+            .map(|lane| lane.from.as_str());
         indexmap::IndexSet::<_>::from_iter(all).into_iter().collect()
     }
 
     pub fn designs(&self, season: &Season) -> Vec<Picks> {
-        let Sketch { vendors, works, buyers, most_depots, .. } = self.sketch;
+        let Sketch {
+            vendors,
+            works,
+            buyers,
+            most_depots,
+            ..
+        } = self.sketch;
         let mut decisions = Vec::from_iter(works.iter().map(|it| (it.spot.name.clone(), it.builds.len())));
         decisions.extend(
-            (vendors.iter().filter(|it| it.contract.is_some() || it.status == "closed"))
-                .map(|it| (it.spot.name.clone(), usize::from(it.status != "closed"))),
+            (vendors
+                .iter()
+                .filter(|it| it.contract.is_some() || it.status == "closed"))
+            .map(|it| (it.spot.name.clone(), usize::from(it.status != "closed"))),
         );
         decisions.extend(
-            self.lanes.iter().filter(|it| it.contract.is_some() || it.min_flow > 0.0).map(|it| (lane_key(it), 1)),
+            self.lanes
+                .iter()
+                .filter(|it| it.contract.is_some() || it.min_flow > 0.0)
+                .map(|it| (lane_key(it), 1)),
         );
         let sourced = buyers.iter().filter(|it| it.is_single_sourced).map(|it| &it.spot.name);
         decisions.extend(sourced.map(|name| (name.clone(), self.sources(name).len())));
         let mut designs = vec![Picks::new()];
         for (name, options) in decisions {
             let with = |picks: &Picks, option| picks.clone().into_iter().chain([(name.clone(), option)]).collect();
-            designs = designs.iter().flat_map(|picks| (0..=options).map(|option| with(picks, option))).collect();
+            designs = designs
+                .iter()
+                .flat_map(|picks| (0..=options).map(|option| with(picks, option)))
+                .collect();
         }
         let of_vendors = vendors.iter().map(|it| (it.spot.name.clone(), it.status));
         for (key, status) in of_vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.status))) {
             designs.retain(|picks| status != "open" || picks.get(&key) != Some(&0));
         }
-        let depots = |picks: &Picks| works.iter().filter(|it| it.kind == "depot" && picks[&it.spot.name] > 0).count();
+        let depots = |picks: &Picks| {
+            works
+                .iter()
+                .filter(|it| it.kind == "depot" && picks[&it.spot.name] > 0)
+                .count()
+        };
         designs.retain(|picks| most_depots.is_none_or(|most| !season.has_rule || depots(picks) <= most));
         // A source that is closed is the same as none.
         let has_closed_source = |picks: &Picks, name: &String| {
@@ -159,7 +196,8 @@ impl<'a> Costing<'a> {
 
     /// The cost of a period's decisions without that of carbon, and their emissions.
     pub fn outlay(&self, before: Option<&Picks>, picks: &Picks, season: &Season) -> (f64, f64) {
-        let (mut cost, mut emissions) = (0.0, 0.0);
+        let mut cost = 0.0;
+        let mut emissions = 0.0;
         for (index, works) in self.sketch.works.iter().enumerate() {
             let build = self.build(picks, index);
             let has_changed = before.is_none_or(|before| before[&works.spot.name] != picks[&works.spot.name]);
@@ -171,50 +209,74 @@ impl<'a> Costing<'a> {
         }
         let vendors = self.sketch.vendors.iter().map(|it| (it.spot.name.clone(), it.contract));
         let contracts = vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.contract)));
-        cost += contracts.filter(|(key, _)| picks.get(key) == Some(&1)).filter_map(|(_, cost)| cost).sum::<f64>();
+        cost += contracts
+            .filter(|(key, _)| picks.get(key) == Some(&1))
+            .filter_map(|(_, cost)| cost)
+            .sum::<f64>();
         (cost * season.inflation, emissions)
     }
 
     /// Adds what it takes for a unit to enter a site, or to be made there.
     fn enter(&self, column: &mut Column, picks: &Picks, site: &str, product: &str) {
         column.entries.push((format!("{site} {product}"), 1.0));
-        let Sketch { works, lines, buyers, .. } = self.sketch;
+        let Sketch {
+            works, lines, buyers, ..
+        } = self.sketch;
         column.cost -= buyers
             .iter()
             .find(|it| it.spot.name == site)
             .filter(|_| GOODS.contains(&product))
             .map_or(0.0, |it| it.price);
-        let Some(index) = works.iter().position(|it| it.spot.name == site) else { return };
+        let Some(index) = works.iter().position(|it| it.spot.name == site) else {
+            return;
+        };
         let takes_it = |made: (&str, &str)| BILLS.iter().any(|bill| (bill.0, bill.1) == made && bill.2 == product);
-        if !lines.iter().any(|line| line.facility == site && takes_it((line.product, line.recipe))) {
+        if !lines
+            .iter()
+            .any(|line| line.facility == site && takes_it((line.product, line.recipe)))
+        {
             column.cost += self.build(picks, index).unwrap().unit_cost;
             column.emissions += works[index].spot.emissions;
             let usage = if product == "table" { works[index].usage } else { 1.0 };
-            column.entries.extend(["capacity", "minimum"].map(|row| (format!("{site} {row}"), usage)));
+            column
+                .entries
+                .extend(["capacity", "minimum"].map(|row| (format!("{site} {row}"), usage)));
             column.entries.push((format!("{site} only {product}"), 1.0));
         }
     }
 
     fn add_sites(&self, lp: &mut Operation, picks: &Picks, now: &Moment, works_now: &impl Fn(&str) -> bool) {
-        let Sketch { vendors, works, buyers, .. } = self.sketch;
+        let Sketch {
+            vendors, works, buyers, ..
+        } = self.sketch;
         for (vendor, name) in vendors.iter().map(|it| (it, &it.spot.name)) {
             lp.row(format!("{name} total"), -INF, vendor.total_supply);
-            self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, INF));
+            self.products()
+                .for_each(|product| lp.row(format!("{name} {product}"), 0.0, INF));
             vendor.offers.iter().for_each(|(product, supply, _)| {
                 lp.row(format!("{name} {product}"), -supply * now.season.harvest, INF)
             });
         }
         for (index, works) in works.iter().enumerate().filter(|(_, it)| works_now(&it.spot.name)) {
-            let (name, build) = (&works.spot.name, self.build(picks, index).unwrap());
-            self.products().for_each(|product| lp.row(format!("{name} {product}"), 0.0, 0.0));
+            let name = &works.spot.name;
+            let build = self.build(picks, index).unwrap();
+            self.products()
+                .for_each(|product| lp.row(format!("{name} {product}"), 0.0, 0.0));
             lp.row(format!("{name} capacity"), -INF, build.capacity);
             lp.row(format!("{name} minimum"), build.min_throughput, INF);
             lp.row(format!("{name} only table"), -INF, works.product_capacity);
             lp.row(format!("{name} added"), -INF, works.expansion.0);
             let entries = vec![(format!("{name} capacity"), -1.0), (format!("{name} added"), 1.0)];
-            lp.columns.push(Column { cost: works.expansion.1, entries, ..Column::default() });
+            lp.columns.push(Column {
+                cost: works.expansion.1,
+                entries,
+                ..Column::default()
+            });
         }
-        for (buyer, product) in buyers.iter().flat_map(|buyer| self.products().map(move |product| (buyer, product))) {
+        for (buyer, product) in buyers
+            .iter()
+            .flat_map(|buyer| self.products().map(move |product| (buyer, product)))
+        {
             let row = format!("{} {product}", buyer.spot.name);
             let demand = GOODS
                 .iter()
@@ -232,17 +294,28 @@ impl<'a> Costing<'a> {
     }
 
     fn add_stock(&self, lp: &mut Operation, picks: &Picks, now: &Moment) {
-        for works in self.sketch.works.iter().filter(|works| !now.down.contains(&&*works.spot.name)) {
-            let (Some(store), name) = (&works.store, &works.spot.name) else { continue };
+        for works in self
+            .sketch
+            .works
+            .iter()
+            .filter(|works| !now.down.contains(&&*works.spot.name))
+        {
+            let (Some(store), name) = (&works.store, &works.spot.name) else {
+                continue;
+            };
             for product in self.products().filter(|&product| store.holds_all || product == "chair") {
-                let (balance, held) = (format!("{name} {product}"), format!("{name} holds {product}"));
+                let balance = format!("{name} {product}");
+                let held = format!("{name} holds {product}");
                 if picks[name] == 0 {
                     // No stock may be left for it from the period before.
                     lp.row(balance, 0.0, 0.0);
                     continue;
                 }
-                let [least, initial] =
-                    if product == "chair" { [store.min_stock, store.initial_stock] } else { [0.0; 2] };
+                let [least, initial] = if product == "chair" {
+                    [store.min_stock, store.initial_stock]
+                } else {
+                    [0.0; 2]
+                };
                 if now.is_first {
                     lp.row(balance.clone(), -initial, -initial);
                 }
@@ -260,11 +333,16 @@ impl<'a> Costing<'a> {
     }
 
     fn products(&self) -> impl Iterator<Item = &'static str> + use<> {
-        GOODS.into_iter().chain(["wood", "leg", "hours"].into_iter().take(3 * self.sketch.lines.len().min(1)))
+        GOODS.into_iter().chain(
+            ["wood", "leg", "hours"]
+                .into_iter()
+                .take(3 * self.sketch.lines.len().min(1)),
+        )
     }
 
     fn add_lane(&self, lp: &mut Operation, picks: &Picks, lane: &Leg) {
-        let (key, length) = (lane_key(lane), lane.distance.unwrap());
+        let key = lane_key(lane);
+        let length = lane.distance.unwrap();
         let vendor = self.sketch.vendors.iter().find(|it| it.spot.name == lane.from);
         let is_near = lane.to.starts_with('C') && self.sketch.service.is_some_and(|(_, reach)| length <= reach);
         for product in self.products() {
@@ -275,37 +353,68 @@ impl<'a> Costing<'a> {
                 entries: vec![(key.clone(), 1.0), (format!("{} {product}", lane.from), -1.0)],
                 carried_to: None,
             };
-            column.entries.extend([(format!("{} total", lane.from), 1.0), ("service".to_owned(), is_near.into())]);
+            column.entries.extend([
+                (format!("{} total", lane.from), 1.0),
+                ("service".to_owned(), is_near.into()),
+            ]);
             self.enter(&mut column, picks, &lane.to, product);
             lp.columns.push(column);
         }
     }
 
     pub fn operation(&self, picks: &Picks, now: &Moment) -> Operation {
-        let (sketch, down, mut lp) = (self.sketch, &now.down, Operation::default());
+        let sketch = self.sketch;
+        let down = &now.down;
+        let mut lp = Operation::default();
         let works_now = |site: &str| !down.contains(&site) && (site.starts_with('C') || picks.get(site) != Some(&0));
         self.add_sites(&mut lp, picks, now, &works_now);
         self.add_stock(&mut lp, picks, now);
         for lane in self.lanes.iter().filter(|lane| picks.get(&lane_key(lane)) != Some(&0)) {
             let has_lapsed = down.contains(&&*lane.from) || down.contains(&&*lane.to);
-            lp.row(lane_key(lane), if has_lapsed { 0.0 } else { lane.min_flow }, lane.capacity);
+            lp.row(
+                lane_key(lane),
+                if has_lapsed { 0.0 } else { lane.min_flow },
+                lane.capacity,
+            );
             let pick = picks.get(&lane.to).filter(|_| lane.to.starts_with('C'));
             let is_source = pick.is_none_or(|&pick| pick > 0 && self.sources(&lane.to)[pick - 1] == lane.from);
             if is_source && works_now(&lane.from) && works_now(&lane.to) {
                 self.add_lane(&mut lp, picks, lane);
             }
         }
-        for (index, line) in sketch.lines.iter().enumerate().filter(|(_, line)| works_now(&line.facility)) {
-            let parts = BILLS.iter().filter(|bill| (bill.0, bill.1) == (line.product, line.recipe));
+        for (index, line) in sketch
+            .lines
+            .iter()
+            .enumerate()
+            .filter(|(_, line)| works_now(&line.facility))
+        {
+            let parts = BILLS
+                .iter()
+                .filter(|bill| (bill.0, bill.1) == (line.product, line.recipe));
             let entries = parts.map(|bill| (format!("{} {}", line.facility, bill.2), -bill.3));
             let entries = entries.chain([(format!("line {index}"), 1.0)]).collect();
-            let mut column = Column { cost: line.unit_cost, emissions: line.emissions, entries, carried_to: None };
+            let mut column = Column {
+                cost: line.unit_cost,
+                emissions: line.emissions,
+                entries,
+                carried_to: None,
+            };
             self.enter(&mut column, picks, &line.facility, line.product);
             lp.row(format!("line {index}"), -INF, line.capacity);
             lp.columns.push(column);
         }
-        let demand: f64 = sketch.buyers.iter().flat_map(|buyer| now.season.demand(buyer, now.economy)).sum();
-        lp.row("service".to_owned(), sketch.service.map_or(0.0, |(share, _)| share * now.season.harvest * demand), INF);
+        let demand: f64 = sketch
+            .buyers
+            .iter()
+            .flat_map(|buyer| now.season.demand(buyer, now.economy))
+            .sum();
+        lp.row(
+            "service".to_owned(),
+            sketch
+                .service
+                .map_or(0.0, |(share, _)| share * now.season.harvest * demand),
+            INF,
+        );
         lp
     }
 }

@@ -13,7 +13,10 @@ fn growing() -> Desk {
     let facilities = "facility,fixed_cost,opening_cost,capacity,existing,closing_cost,holding_cost\n\
                       Old,10,,10,yes,2,\nNew,20,100,30,,,1\n";
     let tables = [
-        ("periods", "period,discount_factor\n2027,1\n2028,0.5\n2029,0.25\n2030,0.125\n"),
+        (
+            "periods",
+            "period,discount_factor\n2027,1\n2028,0.5\n2029,0.25\n2030,0.125\n",
+        ),
         ("facilities", facilities),
         ("customers", "customer,2027,2028,2029,2030\nC,5,10,20,35\n"),
         ("arcs", "from,to,cost\nfacilities,C,1\n"),
@@ -36,7 +39,10 @@ fn a_road_map_says_what_opens_and_closes_when() {
     );
     let sheet = |name: &str| records(&desk.read(&format!("kept/plans/mean/{name}.csv")));
     assert_eq!(column(&sheet("flows"), "period"), ["2027", "2028", "2029", "2030"]);
-    assert_eq!([&sheet("stock")[0]["period"], &sheet("stock")[0]["quantity"]], ["2029", "5"]);
+    assert_eq!(
+        [&sheet("stock")[0]["period"], &sheet("stock")[0]["quantity"]],
+        ["2029", "5"]
+    );
     let kinds = ["investment", "closing", "holding", "freight"].map(|kind| number(&sheet("period_costs")[2], kind));
     assert_eq!(kinds, [120.0, 2.0, 5.0, 20.0]);
     let json = desk.json("report kept");
@@ -45,7 +51,11 @@ fn a_road_map_says_what_opens_and_closes_when() {
     jsonschema::validate(&schema, &json).unwrap();
     for command in ["report kept", "frontier case", "evaluate case --open Old,New"] {
         for format in ["table", "markdown", "latex", "html"] {
-            desk.scdgen(&format!("{command} --format {format}")).exits(0).says("Road map").says("2029").says("36.75");
+            desk.scdgen(&format!("{command} --format {format}"))
+                .exits(0)
+                .says("Road map")
+                .says("2029")
+                .says("36.75");
         }
     }
 }
@@ -90,25 +100,43 @@ fn one_period_is_the_same_as_none() {
         desk.scdgen(&format!("init {example} --example {example}")).exits(0);
         let without = without_times(desk.table(&format!("run {example}")));
         desk.write(&format!("{example}/periods.csv"), "period\n2027\n");
-        assert_eq!(without_times(desk.table(&format!("run {example}"))), without, "{example}");
+        assert_eq!(
+            without_times(desk.table(&format!("run {example}"))),
+            without,
+            "{example}"
+        );
     }
 }
 
 #[test]
 fn where_nothing_varies_or_carries_over_the_mean_is_the_discounted_sum() {
     let carries_over = [Feature::Existing, Feature::Failures, Feature::EmissionsLimit];
-    let features = Feature::all().iter().filter(|it| !TIMED.contains(it) && !carries_over.contains(it));
+    let features = Feature::all()
+        .iter()
+        .filter(|it| !TIMED.contains(it) && !carries_over.contains(it));
     let mut compared = 0;
     for (seed, &feature) in seeds(42_000_000, 28).zip(features.cycle()) {
-        let (mut sketch, desk) = (featuring(feature, &mut Dice::new(seed)), Desk::new());
+        let mut sketch = featuring(feature, &mut Dice::new(seed));
+        let desk = Desk::new();
         sketch.emissions_limit = None;
-        sketch.vendors.iter_mut().for_each(|vendor| vendor.spot.reliability = 1.0);
+        sketch
+            .vendors
+            .iter_mut()
+            .for_each(|vendor| vendor.spot.reliability = 1.0);
         for works in &mut sketch.works {
-            (works.spot.reliability, works.closing_cost) = (1.0, None);
+            works.spot.reliability = 1.0;
+            works.closing_cost = None;
             works.builds.iter_mut().for_each(|build| build.opening_cost = 0.0);
         }
-        let Some(least) = Horizon::new(&sketch).oracle().least_mean() else { continue };
-        sketch.seasons = [1.0, 0.9, 0.8, 0.7, 0.6].map(|discount| Season { discount, ..Season::PLAIN }).into();
+        let Some(least) = Horizon::new(&sketch).oracle().least_mean() else {
+            continue;
+        };
+        sketch.seasons = [1.0, 0.9, 0.8, 0.7, 0.6]
+            .map(|discount| Season {
+                discount,
+                ..Season::PLAIN
+            })
+            .into();
         desk.tables("case", &sketch.tables());
         for foresight in ["full", "none"] {
             assert_near(
@@ -127,12 +155,23 @@ fn periods_that_nothing_ties_are_solved_apart_and_like_ones_once() {
     let lps = |demands: &dyn Fn(usize) -> usize| {
         let desk = Desk::new();
         let lines = |line: &dyn Fn(usize) -> String| String::from_iter((1..=40).map(line));
-        let periods = format!("period,discount_factor\n{}", lines(&|at| format!("{at},{}\n", 1.0 / at as f64)));
-        let customers = format!("customer,period,demand\n{}", lines(&|at| format!("C,{at},{}\n", demands(at))));
+        let periods = format!(
+            "period,discount_factor\n{}",
+            lines(&|at| format!("{at},{}\n", 1.0 / at as f64))
+        );
+        let customers = format!(
+            "customer,period,demand\n{}",
+            lines(&|at| format!("C,{at},{}\n", demands(at)))
+        );
         let facilities = ("facilities", "facility,fixed_cost,capacity,status\nA,1,99,open\n");
         desk.case(
             "case",
-            &[("periods", &periods), ("customers", &customers), facilities, ("arcs", "from,to,cost\nA,C,1")],
+            &[
+                ("periods", &periods),
+                ("customers", &customers),
+                facilities,
+                ("arcs", "from,to,cost\nA,C,1"),
+            ],
         );
         desk.scdgen("run case --out kept").exits(0);
         desk.lp_counts("kept")["solves"].as_u64().unwrap()
@@ -150,20 +189,45 @@ fn lifetimes_are_listed_while_few_and_else_drawn() {
         let facilities = format!("facility,fixed_cost,capacity,reliability,holding_cost,min_stock\n{sites}");
         let customers = ("customers", "customer,demand,shortage_cost\nC,10,100\n");
         let arcs = ("arcs", "from,to,cost\nfacilities,C,0\n");
-        desk.case(name, &[("periods", "period\n1\n2\n3\n"), ("facilities", &facilities), customers, arcs]);
+        desk.case(
+            name,
+            &[
+                ("periods", "period\n1\n2\n3\n"),
+                ("facilities", &facilities),
+                customers,
+                arcs,
+            ],
+        );
     };
     desk.write("two.csv", "decision,site\nopen,F0\nopen,F1\n");
     desk.write("one.csv", "decision,site\nopen,F1\n");
-    let exact =
-        |open: i32| f64::from(3 * open) + (1..=3).map(|t| 1000.0 * (1.0 - 0.8_f64.powi(t)).powi(open)).sum::<f64>();
+    let exact = |open: i32| {
+        f64::from(3 * open)
+            + (1..=3)
+                .map(|t| 1000.0 * (1.0 - 0.8_f64.powi(t)).powi(open))
+                .sum::<f64>()
+    };
     case("few", 3);
     assert_eq!(desk.json("check few")["scenarios"], 64);
-    assert_near(number(&desk.table("evaluate few --design two.csv")[0], "mean"), exact(2), 1e-9);
+    assert_near(
+        number(&desk.table("evaluate few --design two.csv")[0], "mean"),
+        exact(2),
+        1e-9,
+    );
     case("many", 12);
-    desk.scdgen("run many").exits(2).says("12 unreliable facilities").says("scdgen sample");
-    desk.scdgen("sample many --scenarios 250 --seed 3 --out drawn").exits(0).says("failures are drawn");
+    desk.scdgen("run many")
+        .exits(2)
+        .says("12 unreliable facilities")
+        .says("scdgen sample");
+    desk.scdgen("sample many --scenarios 250 --seed 3 --out drawn")
+        .exits(0)
+        .says("failures are drawn");
     // Each lifetime has exactly its share, and stock doesn't outlive its site.
-    assert_near(number(&desk.table("evaluate drawn --design one.csv")[0], "mean"), exact(1), 1e-9);
+    assert_near(
+        number(&desk.table("evaluate drawn --design one.csv")[0], "mean"),
+        exact(1),
+        1e-9,
+    );
 }
 
 #[test]
@@ -181,8 +245,14 @@ fn written_tables_hold_only_the_products_that_the_case_holds() {
         let tables = [
             ("periods", "period\n1\n2\n"),
             ("suppliers", "supplier,product,1,2\nS,A,10,10\nS,B,10,0\n"),
-            ("facilities", &format!("facility,product,fixed_cost,capacity,{column}\nW,,0,inf,\nW,A,,,1\n")),
-            ("customers", "customer,product,period,demand,shortage_cost\nC,B,1,0,7\nC,B,2,10,7\n"),
+            (
+                "facilities",
+                &format!("facility,product,fixed_cost,capacity,{column}\nW,,0,inf,\nW,A,,,1\n"),
+            ),
+            (
+                "customers",
+                "customer,product,period,demand,shortage_cost\nC,B,1,0,7\nC,B,2,10,7\n",
+            ),
             ("arcs", "from,to,cost\nS,W,0\nW,C,0\n"),
         ];
         desk.case("case", &tables);

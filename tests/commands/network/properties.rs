@@ -11,7 +11,10 @@ use crate::support::{Desk, assert_near, number};
 
 /// The seeds go through the features in turn.
 pub fn sketch_of(seed: u64) -> Sketch {
-    featuring(Feature::all()[seed as usize % Feature::all().len()], &mut Dice::new(seed))
+    featuring(
+        Feature::all()[seed as usize % Feature::all().len()],
+        &mut Dice::new(seed),
+    )
 }
 
 /// `per_feature` seeds of each. Most of a feature's cases must have a plan, or they would show little.
@@ -23,8 +26,10 @@ fn check_each_feature(first: u64, per_feature: u64, check: impl Fn(u64, &Trial) 
         check(seed, &trial);
         !trial.oracle.designs.is_empty()
     };
-    let plans: Vec<bool> =
-        seeds(first, per_feature * Feature::all().len() as u64).into_par_iter().map(has_plan).collect();
+    let plans: Vec<bool> = seeds(first, per_feature * Feature::all().len() as u64)
+        .into_par_iter()
+        .map(has_plan)
+        .collect();
     assert!(3 * plans.iter().filter(|&&has_plan| has_plan).count() > 2 * plans.len());
 }
 
@@ -58,16 +63,35 @@ fn perfect_information_is_worth_what_brute_force_says() {
 
 pub fn with_one_source_each(seed: u64) -> Sketch {
     let mut dice = Dice::new(seed);
-    let others = [Feature::Sizes, Feature::Existing, Feature::Groups, Feature::CarbonPrice, Feature::Prices];
+    let others = [
+        Feature::Sizes,
+        Feature::Existing,
+        Feature::Groups,
+        Feature::CarbonPrice,
+        Feature::Prices,
+    ];
     let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
     let mut sketch = draw(&mut dice, &features);
     // The suppliers deliver to the depots themselves, so that no decision lies upstream.
     sketch.works.remove(0);
-    sketch.legs.retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
-    sketch.legs.iter_mut().filter(|leg| ["P", "plant"].contains(&&*leg.to)).for_each(|leg| leg.to = "depot".into());
-    sketch.buyers.iter_mut().for_each(|buyer| buyer.is_single_sourced = true);
+    sketch
+        .legs
+        .retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
+    sketch
+        .legs
+        .iter_mut()
+        .filter(|leg| ["P", "plant"].contains(&&*leg.to))
+        .for_each(|leg| leg.to = "depot".into());
+    sketch
+        .buyers
+        .iter_mut()
+        .for_each(|buyer| buyer.is_single_sourced = true);
     if dice.chance(0.7) {
-        sketch.vendors.iter_mut().flat_map(|vendor| &mut vendor.offers).for_each(|offer| offer.1 = INF);
+        sketch
+            .vendors
+            .iter_mut()
+            .flat_map(|vendor| &mut vendor.offers)
+            .for_each(|offer| offer.1 = INF);
     }
     sketch
 }
@@ -77,10 +101,19 @@ pub fn with_one_source_each(seed: u64) -> Sketch {
 fn the_least_mean_agrees_where_every_customer_has_one_source() {
     for seed in seeds(23_000_000, 120) {
         let sketch = with_one_source_each(seed);
-        let (least, case) = (Horizon::new(&sketch).oracle().least_mean(), try_load(&sketch.tables()).unwrap());
+        let least = Horizon::new(&sketch).oracle().least_mean();
+        let case = try_load(&sketch.tables()).unwrap();
         let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
         let row = &table.rows()[0];
-        assert_eq!(row.status, if least.is_some() { Status::Optimal } else { Status::Infeasible }, "seed {seed}");
+        assert_eq!(
+            row.status,
+            if least.is_some() {
+                Status::Optimal
+            } else {
+                Status::Infeasible
+            },
+            "seed {seed}"
+        );
         least.inspect(|&least| assert_near(row.figures.unwrap().mean, least, 2e-6));
     }
 }
@@ -89,10 +122,16 @@ fn the_least_mean_agrees_where_every_customer_has_one_source() {
 fn each_point_of_the_emissions_frontier_is_the_least_mean_under_its_limit() {
     let mut points = 0;
     for seed in seeds(24_000_000, 12) {
-        let (mut sketch, desk) = (featuring(Feature::CarbonPrice, &mut Dice::new(seed)), Desk::new());
+        let mut sketch = featuring(Feature::CarbonPrice, &mut Dice::new(seed));
+        let desk = Desk::new();
         desk.tables("case", &sketch.tables());
-        let rows = desk.scdgen("frontier case --spread emissions --points 4 --format csv").rows();
-        for row in rows.iter().filter(|row| !row["emissions_limit"].is_empty() && row["status"] != "infeasible") {
+        let rows = desk
+            .scdgen("frontier case --spread emissions --points 4 --format csv")
+            .rows();
+        for row in rows
+            .iter()
+            .filter(|row| !row["emissions_limit"].is_empty() && row["status"] != "infeasible")
+        {
             // The last limit leaves no room at all, which microlp's own tolerances don't allow for.
             sketch.emissions_limit = Some(number(row, "emissions_limit") * (1.0 + 1e-9));
             let least = Horizon::new(&sketch).oracle().least_mean().unwrap();

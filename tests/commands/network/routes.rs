@@ -10,7 +10,8 @@ fn each_feature(first: u64, mut check: impl FnMut(&Desk, [f64; 2])) {
     for feature in 0..Feature::all().len() as u64 {
         let sketches = (first + feature..).step_by(Feature::all().len()).map(sketch_of);
         let mut costed = sketches.map(|sketch| (sketch.tables(), Horizon::new(&sketch).oracle()));
-        let ((tables, oracle), desk) = (costed.find(|(_, oracle)| !oracle.designs.is_empty()).unwrap(), Desk::new());
+        let (tables, oracle) = costed.find(|(_, oracle)| !oracle.designs.is_empty()).unwrap();
+        let desk = Desk::new();
         desk.tables("case", &tables);
         let cvars = oracle.designs.iter().map(|design| oracle.cvar(&design.least, 0.9));
         check(&desk, [oracle.least_mean().unwrap(), cvars.reduce(f64::min).unwrap()]);
@@ -29,11 +30,18 @@ fn assert_close(found: f64, expected: f64, desk: &Desk, route: &str) {
 
 #[test]
 fn every_solver_proves_the_least_mean_and_cvar() {
-    let solvers = [("highs", "highs"), ("scip", "scip"), ("cbc", "cbc"), ("glpk", "glpsol"), ("bonmin", "bonmin")];
+    let solvers = [
+        ("highs", "highs"),
+        ("scip", "scip"),
+        ("cbc", "cbc"),
+        ("glpk", "glpsol"),
+        ("bonmin", "bonmin"),
+    ];
     let solvers = Vec::from_iter(solvers.into_iter().filter(|(_, command)| installed(&[command])));
     each_feature(30_000_000, |desk, leasts| {
-        for ((solver, _), (objective, least)) in
-            solvers.iter().flat_map(|it| [(it, ("mean", leasts[0])), (it, ("cvar", leasts[1]))])
+        for ((solver, _), (objective, least)) in solvers
+            .iter()
+            .flat_map(|it| [(it, ("mean", leasts[0])), (it, ("cvar", leasts[1]))])
         {
             let row = &desk.table(&format!("run case --solver {solver} --minimize {objective}"))[0];
             assert_eq!([&row["status"], &row["message"]], ["optimal", ""], "{solver}");
@@ -45,7 +53,8 @@ fn every_solver_proves_the_least_mean_and_cvar() {
 /// The objective's value once the model that `options` build has been solved by SCIP and collected.
 pub fn through_scip(desk: &Desk, options: &str, objective: &str, format: &str) -> f64 {
     let out = format!("{objective}-{format}");
-    desk.scdgen(&format!("build {options} --format {format} --out {out}")).exits(0);
+    desk.scdgen(&format!("build {options} --format {format} --out {out}"))
+        .exits(0);
     let steps = format!("-c 'read {objective}.{format}' -c optimize -c 'write solution {objective}.sol' -c quit");
     desk.shell(&format!("cd {out} && scip {steps}")).exits(0);
     number(&desk.table(&format!("collect {out}"))[0], objective)
@@ -53,8 +62,12 @@ pub fn through_scip(desk: &Desk, options: &str, objective: &str, format: &str) -
 
 /// The optimum that GLPK finds for the AMPL model.
 pub fn through_ampl(desk: &Desk, options: &str, objective: &str) -> f64 {
-    desk.scdgen(&format!("build {options} --format ampl --out {objective}")).exits(0);
-    desk.shell(&format!("cd {objective} && glpsol -m {objective}.mod -d {objective}.dat -w solution")).exits(0);
+    desk.scdgen(&format!("build {options} --format ampl --out {objective}"))
+        .exits(0);
+    desk.shell(&format!(
+        "cd {objective} && glpsol -m {objective}.mod -d {objective}.dat -w solution"
+    ))
+    .exits(0);
     let solution = desk.read(&format!("{objective}/solution"));
     let summary = solution.lines().find(|line| line.starts_with("s ")).unwrap();
     summary.rsplit(' ').next().unwrap().parse().unwrap()

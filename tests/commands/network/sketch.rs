@@ -80,15 +80,26 @@ pub struct Season {
 }
 
 impl Season {
-    pub const PLAIN: Self =
-        Self { discount: 1.0, inflation: 1.0, growth: 1.0, harvest: 1.0, wear: 0.0, last_alike: 0, has_rule: true };
+    pub const PLAIN: Self = Self {
+        discount: 1.0,
+        inflation: 1.0,
+        growth: 1.0,
+        harvest: 1.0,
+        wear: 0.0,
+        last_alike: 0,
+        has_rule: true,
+    };
 
     pub fn demand(&self, buyer: &Buyer, economy: usize) -> [f64; 2] {
         buyer.demand[economy.max(self.last_alike)].map(|demand| demand * self.growth)
     }
 
     pub fn reliability(&self, spot: &Spot) -> f64 {
-        if spot.reliability < 1.0 { spot.reliability - self.wear } else { 1.0 }
+        if spot.reliability < 1.0 {
+            spot.reliability - self.wear
+        } else {
+            1.0
+        }
     }
 }
 
@@ -178,7 +189,13 @@ struct Rows(Vec<Vec<(&'static str, String)>>);
 impl Rows {
     fn text(&self) -> String {
         let mut columns = indexmap::IndexSet::new();
-        columns.extend(self.0.iter().flatten().filter(|(_, text)| !text.is_empty()).map(|(column, _)| *column));
+        columns.extend(
+            self.0
+                .iter()
+                .flatten()
+                .filter(|(_, text)| !text.is_empty())
+                .map(|(column, _)| *column),
+        );
         let line = |row: &Vec<(&str, String)>| {
             let find = |column: &&str| row.iter().find(|own| own.0 == *column).map_or("", |own| &own.1);
             Vec::from_iter(columns.iter().map(find)).join(",") + "\n"
@@ -202,19 +219,35 @@ impl Sketch {
     /// The same, or else one period without a name.
     pub fn periods(&self) -> Vec<(String, &Season)> {
         let plain = self.seasons.is_empty().then(|| (String::new(), &Season::PLAIN));
-        self.years().map(|(year, season)| (year.to_string(), season)).chain(plain).collect()
+        self.years()
+            .map(|(year, season)| (year.to_string(), season))
+            .chain(plain)
+            .collect()
     }
 
     /// The scenario, the period and the `down` of the rows that start and end a site's outage.
     fn downs(&self, spot: &Spot) -> Vec<(String, usize, u8)> {
-        let Some((economy, periods)) = &spot.outage else { return Vec::new() };
-        let marks = [(periods.start, 1), (periods.end, 0)].into_iter().filter(|mark| mark.0 < self.seasons.len());
-        marks.map(|(period, down)| (format!("e{economy}"), 2030 + period, down)).collect()
+        let Some((economy, periods)) = &spot.outage else {
+            return Vec::new();
+        };
+        let marks = [(periods.start, 1), (periods.end, 0)]
+            .into_iter()
+            .filter(|mark| mark.0 < self.seasons.len());
+        marks
+            .map(|(period, down)| (format!("e{economy}"), 2030 + period, down))
+            .collect()
     }
 
     fn suppliers(&self) -> Rows {
         let mut rows = Rows::default();
-        for Vendor { spot, offers, total_supply, contract, status } in &self.vendors {
+        for Vendor {
+            spot,
+            offers,
+            total_supply,
+            contract,
+            status,
+        } in &self.vendors
+        {
             row!(rows; supplier = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
                 total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract), status = status);
@@ -237,14 +270,27 @@ impl Sketch {
 
     fn facilities(&self) -> Rows {
         let mut rows = Rows::default();
-        for Works { spot, kind, builds, closing_cost, expansion, usage, product_capacity, store } in &self.works {
+        for Works {
+            spot,
+            kind,
+            builds,
+            closing_cost,
+            expansion,
+            usage,
+            product_capacity,
+            store,
+        } in &self.works
+        {
             row!(rows; facility = spot.name, kind = kind, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
                 existing = yes(closing_cost.is_some()), closing_cost = cell(*closing_cost),
                 expansion_limit = unless(0.0, expansion.0), expansion_cost = unless(0.0, expansion.1));
             row!(rows; facility = spot.name, product = "table", usage = usage,
                 product_capacity = unless(INF, *product_capacity));
-            for (build, size) in builds.iter().zip(if builds.len() > 1 { ["small", "large"] } else { [""; 2] }) {
+            for (build, size) in builds
+                .iter()
+                .zip(if builds.len() > 1 { ["small", "large"] } else { [""; 2] })
+            {
                 row!(rows; facility = spot.name, size = size, fixed_cost = build.fixed_cost, capacity = build.capacity,
                     opening_cost = unless(0.0, build.opening_cost), unit_cost = build.unit_cost,
                     min_throughput = unless(0.0, build.min_throughput),
@@ -274,7 +320,14 @@ impl Sketch {
 
     fn customers(&self) -> Rows {
         let mut rows = Rows::default();
-        for buyer @ Buyer { spot, shortage_cost, price, is_single_sourced, .. } in &self.buyers {
+        for buyer @ Buyer {
+            spot,
+            shortage_cost,
+            price,
+            is_single_sourced,
+            ..
+        } in &self.buyers
+        {
             row!(rows; customer = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 shortage_cost = cell(*shortage_cost), price = unless(0.0, *price),
                 single_source = yes(*is_single_sourced));
@@ -291,9 +344,17 @@ impl Sketch {
     }
 
     pub fn tables(&self) -> Tables {
-        let [mut scenarios, mut arcs, mut production, mut bom, mut service, mut rules, mut periods]: [Rows; 7] =
-            Default::default();
-        self.years().for_each(|(year, season)| row!(periods; period = year, discount_factor = season.discount));
+        let [
+            mut scenarios,
+            mut arcs,
+            mut production,
+            mut bom,
+            mut service,
+            mut rules,
+            mut periods,
+        ]: [Rows; 7] = Default::default();
+        self.years()
+            .for_each(|(year, season)| row!(periods; period = year, discount_factor = season.discount));
         for (economy, probability) in self.economies.iter().enumerate() {
             row!(scenarios; scenario = format!("e{economy}"), probability = probability);
         }
@@ -339,7 +400,8 @@ impl Sketch {
         let unit = if self.in_miles { "mi" } else { "km" };
         let mut settings = format!("format = 3\ndistance_unit = \"{unit}\"\ncircuity = {}\n", self.circuity);
         writeln!(settings, "carbon_price = {}", self.carbon_price).unwrap();
-        self.emissions_limit.inspect(|limit| writeln!(settings, "emissions_limit = {limit}").unwrap());
+        self.emissions_limit
+            .inspect(|limit| writeln!(settings, "emissions_limit = {limit}").unwrap());
         tables.insert("case.toml".to_owned(), settings);
         tables
     }

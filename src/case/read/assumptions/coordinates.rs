@@ -27,15 +27,33 @@ struct Slip {
 
 const SWAPPED: Slip = Slip {
     words: "its latitude and longitude may be swapped",
-    undo: |it| Place { latitude: it.longitude, longitude: it.latitude },
+    undo: |it| Place {
+        latitude: it.longitude,
+        longitude: it.latitude,
+    },
 };
 const SLIPS: [Slip; 4] = [
-    Slip { words: "its longitude may have the wrong sign", undo: |it| Place { longitude: -it.longitude, ..it } },
-    Slip { words: "its latitude may have the wrong sign", undo: |it| Place { latitude: -it.latitude, ..it } },
+    Slip {
+        words: "its longitude may have the wrong sign",
+        undo: |it| Place {
+            longitude: -it.longitude,
+            ..it
+        },
+    },
+    Slip {
+        words: "its latitude may have the wrong sign",
+        undo: |it| Place {
+            latitude: -it.latitude,
+            ..it
+        },
+    },
     SWAPPED,
     Slip {
         words: "both may have the wrong sign",
-        undo: |it| Place { latitude: -it.latitude, longitude: -it.longitude },
+        undo: |it| Place {
+            latitude: -it.latitude,
+            longitude: -it.longitude,
+        },
     },
 ];
 
@@ -70,7 +88,11 @@ fn measured(case: &Case) -> impl Iterator<Item = (Site, Place, Site, Place)> {
 
 /// By position.
 fn partners_of(case: &Case) -> Vec<Partners> {
-    let none = Partners { nearest: f64::INFINITY, undone: [f64::INFINITY; SLIPS.len()], is_in_market: false };
+    let none = Partners {
+        nearest: f64::INFINITY,
+        undone: [f64::INFINITY; SLIPS.len()],
+        is_in_market: false,
+    };
     let mut all = vec![none; case.site_count()];
     for (site, place, partner, partners_place) in measured(case) {
         let own = &mut all[case.position(site)];
@@ -94,7 +116,11 @@ fn slip_in(place: Place, partners: Partners) -> Option<(&'static Slip, f64)> {
         let undone = (slip.undo)(place);
         distance <= WITHIN.min(partners.nearest / GAIN) && undone.latitude.abs() <= 90.0 && is_on_land(undone)
     };
-    let best = SLIPS.iter().zip(partners.undone).filter(helps).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let best = SLIPS
+        .iter()
+        .zip(partners.undone)
+        .filter(helps)
+        .min_by(|a, b| a.1.total_cmp(&b.1))?;
     (partners.is_in_market && partners.nearest > FAR || !is_on_land(place)).then_some(best)
 }
 
@@ -110,14 +136,29 @@ fn are_all_swapped(places: &[Place]) -> bool {
 
 /// Warns of the sites of one table.
 fn warn_of_table(case: &Case, sites: &[Site], table: &Statements, partners: &[Partners], findings: &mut Findings) {
-    let row_of =
-        |subject: usize| table.of(subject, "longitude").map_or(table.first_row(subject), |it| it.1[0].row as usize);
-    let is_confirmed = |subject: usize| table.table.part(row_of(subject)).provenance.scale("longitude").is_some();
-    let remedy = |subject: usize| {
-        format!("if the place is right, {}", table.table.part(row_of(subject)).advice("scale = { longitude = 1 }"))
+    let row_of = |subject: usize| {
+        table
+            .of(subject, "longitude")
+            .map_or(table.first_row(subject), |it| it.1[0].row as usize)
     };
-    let placed =
-        sites.iter().enumerate().filter_map(|(subject, &site)| Some((subject, site, case.identity(site).place?)));
+    let is_confirmed = |subject: usize| {
+        table
+            .table
+            .part(row_of(subject))
+            .provenance
+            .scale("longitude")
+            .is_some()
+    };
+    let remedy = |subject: usize| {
+        format!(
+            "if the place is right, {}",
+            table.table.part(row_of(subject)).advice("scale = { longitude = 1 }")
+        )
+    };
+    let placed = sites
+        .iter()
+        .enumerate()
+        .filter_map(|(subject, &site)| Some((subject, site, case.identity(site).place?)));
     let placed = Vec::from_iter(placed.filter(|&(subject, ..)| !is_confirmed(subject)));
     let places = Vec::from_iter(placed.iter().map(|&(.., place)| place).filter(|&place| !is_zero(place)));
     if are_all_swapped(&places) {
@@ -126,17 +167,43 @@ fn warn_of_table(case: &Case, sites: &[Site], table: &Statements, partners: &[Pa
         return findings.warn_with_remedy(table.table.part(row_of(subject)).header_at(), message, &remedy(subject));
     }
     // Made-up sites may well lie round 0,0.
-    let is_by_zero =
-        |place: Place| !is_zero(place) && kilometres(place, Place { latitude: 0.0, longitude: 0.0 }) < NEAR;
-    let is_made_up = case.sites().filter_map(|site| case.identity(site).place).any(is_by_zero);
+    let is_by_zero = |place: Place| {
+        !is_zero(place)
+            && kilometres(
+                place,
+                Place {
+                    latitude: 0.0,
+                    longitude: 0.0,
+                },
+            ) < NEAR
+    };
+    let is_made_up = case
+        .sites()
+        .filter_map(|site| case.identity(site).place)
+        .any(is_by_zero);
     for (subject, site, place) in placed {
-        let (at, own) = (table.table.at(row_of(subject)), partners[case.position(site)]);
-        let start = || format!("{} is at {}, {}", quoted(case.site_name(site)), place.latitude, place.longitude);
+        let at = table.table.at(row_of(subject));
+        let own = partners[case.position(site)];
+        let start = || {
+            format!(
+                "{} is at {}, {}",
+                quoted(case.site_name(site)),
+                place.latitude,
+                place.longitude
+            )
+        };
         if is_zero(place) && !is_made_up {
-            let message = format!("{}, which is at sea, and is where an address that isn't found is put", start());
+            let message = format!(
+                "{}, which is at sea, and is where an address that isn't found is put",
+                start()
+            );
             findings.warn_with_remedy(at, message, &format!("correct it, or {}", remedy(subject)));
         } else if let Some((slip, undone)) = (own.nearest > NEAR).then(|| slip_in(place, own)).flatten() {
-            let message = format!("{}, {:.0} km from any site that it has a lane with", start(), own.nearest);
+            let message = format!(
+                "{}, {:.0} km from any site that it has a lane with",
+                start(),
+                own.nearest
+            );
             let cause = format!("{}, as that would make it {undone:.0} km", slip.words);
             findings.warn_with_remedy(at, format_args!("{message}; {cause}"), &remedy(subject));
         }

@@ -42,8 +42,10 @@ impl Makers<'_> {
     fn looks_like_depot(&self, id: FacilityId, entered: &[FacilityId], has_plants: bool) -> bool {
         let ships_to_customers_only = self.neighbours[id.0].onward.is_empty();
         let is_like = |&other: &FacilityId| self.are_of_one_kind(id, other).unwrap_or(ships_to_customers_only);
-        let feeds_own_kind =
-            self.neighbours[id.0].onward.iter().any(|&other| self.are_of_one_kind(id, other) == Some(true));
+        let feeds_own_kind = self.neighbours[id.0]
+            .onward
+            .iter()
+            .any(|&other| self.are_of_one_kind(id, other) == Some(true));
         let is_a_source = feeds_own_kind || self.kind(id).is_some() && self.is_called(id, SiteWord::Plant);
         self.is_called(id, SiteWord::Warehouse) && has_plants || !is_a_source && entered.iter().any(is_like)
     }
@@ -53,11 +55,17 @@ impl Makers<'_> {
         let own = &self.neighbours[id.0];
         let is_peer = |&feeder: &FacilityId| {
             let other = &self.neighbours[feeder.0];
-            let ships_alike =
-                || if own.serves_customers { other.serves_customers } else { !own.onward.is_disjoint(&other.onward) };
+            let ships_alike = || {
+                if own.serves_customers {
+                    other.serves_customers
+                } else {
+                    !own.onward.is_disjoint(&other.onward)
+                }
+            };
             let are_both_plants = [id, feeder].iter().all(|&it| self.is_called(it, SiteWord::Plant));
             let is_depot_of_plant = self.is_called(id, SiteWord::Warehouse) && self.is_called(feeder, SiteWord::Plant);
-            self.are_of_one_kind(id, feeder).unwrap_or_else(|| are_both_plants || !is_depot_of_plant && ships_alike())
+            self.are_of_one_kind(id, feeder)
+                .unwrap_or_else(|| are_both_plants || !is_depot_of_plant && ships_alike())
         };
         !own.feeders.is_empty() && own.feeders.iter().all(is_peer)
     }
@@ -75,12 +83,21 @@ pub fn warn(case: &Case, table: &Statements, findings: &mut Findings) {
             _ => neighbours[from.0].serves_customers = true,
         }
     }
-    let (makers, making) =
-        (Makers { case, neighbours }, HashSet::<_>::from_iter(case.processes.iter().map(|it| it.facility)));
-    let usable = || case.facilities.keys().filter(|&id| case.facilities[id].standing != Standing::Closed);
+    let makers = Makers { case, neighbours };
+    let making = HashSet::<_>::from_iter(case.processes.iter().map(|it| it.facility));
+    let usable = || {
+        case.facilities
+            .keys()
+            .filter(|&id| case.facilities[id].standing != Standing::Closed)
+    };
     let mut kinds = HashSet::new();
     let is_entered = |id: &FacilityId| !makers.neighbours[id.0].feeders.is_empty() && !makers.looks_like_plant(*id);
-    let entered = Vec::from_iter(usable().filter(is_entered).filter(|&id| kinds.insert(makers.kind(id))).take(100));
+    let entered = Vec::from_iter(
+        usable()
+            .filter(is_entered)
+            .filter(|&id| kinds.insert(makers.kind(id)))
+            .take(100),
+    );
     let has_plants = !entered.is_empty() || usable().any(|id| makers.is_called(id, SiteWord::Plant));
     let names = |ids: &[FacilityId]| quoted_list(ids.iter().map(|&id| &case.facilities[id].name));
 
@@ -93,12 +110,22 @@ pub fn warn(case: &Case, table: &Statements, findings: &mut Findings) {
             "they are taken to make what they ship"
         };
         let message = format!("no arc enters {}, so {makes}, from nothing", names(&depots));
-        findings.warn(table.at(first.0), format_args!("{message}; add the inbound arcs, or {REMEDY}"));
+        findings.warn(
+            table.at(first.0),
+            format_args!("{message}; add the inbound arcs, or {REMEDY}"),
+        );
     }
     let plants = Vec::from_iter(usable().filter(|&id| makers.looks_like_plant(id)));
     if let Some(first) = plants.first() {
-        let makes = if plants.len() == 1 { "it is taken to make nothing" } else { "they are taken to make nothing" };
-        let message = format!("an arc enters {}, so {makes}, and only to pass goods on", names(&plants));
+        let makes = if plants.len() == 1 {
+            "it is taken to make nothing"
+        } else {
+            "they are taken to make nothing"
+        };
+        let message = format!(
+            "an arc enters {}, so {makes}, and only to pass goods on",
+            names(&plants)
+        );
         findings.warn(
             table.at(first.0),
             format_args!("{message}; if so, give plants and depots a different kind; if not, {REMEDY}"),

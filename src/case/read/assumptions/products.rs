@@ -28,7 +28,10 @@ pub struct SiteProducts<'a> {
 
 /// Whether a row leaves its product blank, and doesn't say that it means each.
 fn is_general(table: &Statements, row: usize) -> bool {
-    table.table.slot("product").is_none_or(|slot| table.table.text(row, slot).is_empty())
+    table
+        .table
+        .slot("product")
+        .is_none_or(|slot| table.table.text(row, slot).is_empty())
 }
 
 fn how_to_name_products(table: &Statements, row: usize) -> String {
@@ -41,7 +44,11 @@ fn how_to_name_products(table: &Statements, row: usize) -> String {
 
 impl<'a> SiteProducts<'a> {
     pub fn new(case: &'a Case, table: &'a Statements<'a>, role: &str) -> Self {
-        let mut sites = Vec::from_iter(case.sites().filter(|site| site.role() == role).map(|site| (site, Vec::new())));
+        let mut sites = Vec::from_iter(
+            case.sites()
+                .filter(|site| site.role() == role)
+                .map(|site| (site, Vec::new())),
+        );
         let first = sites.first().map_or(0, |(site, _)| case.position(*site));
         case.lanes
             .iter()
@@ -68,18 +75,26 @@ impl<'a> SiteProducts<'a> {
     fn unnamed<'s>(&self, subject: usize, statements: impl Iterator<Item = &'s Statement>) -> Vec<&'a String> {
         let named = HashSet::<_>::from_iter(statements.map(|statement| statement.product as usize));
         let products = self.case.products.iter_enumerated();
-        products.filter(|(id, _)| !named.contains(&id.0) && self.handles(subject, *id)).map(|(_, name)| name).collect()
+        products
+            .filter(|(id, _)| !named.contains(&id.0) && self.handles(subject, *id))
+            .map(|(_, name)| name)
+            .collect()
     }
 
     fn warn_of_copies(&self, subject: usize, findings: &mut Findings) {
         let table = self.table;
         for (column, together) in COPIED {
-            let Some((_, group)) = table.of(subject, column) else { continue };
+            let Some((_, group)) = table.of(subject, column) else {
+                continue;
+            };
             // Without a limit, a supplier that names no product also sells what should have been made from it.
             let matters = |it: &Statement| {
                 it.value > 0.0 && (it.value.is_finite() || column == "supply" && !self.case.bills.is_empty())
             };
-            let Some(general) = group.iter().find(|it| matters(it) && is_general(table, it.row as usize)) else {
+            let Some(general) = group
+                .iter()
+                .find(|it| matters(it) && is_general(table, it.row as usize))
+            else {
                 continue;
             };
             let products = self.unnamed(subject, group.iter());
@@ -112,8 +127,13 @@ impl<'a> SiteProducts<'a> {
 
     /// A site whose rows are about some products still handles the others, and for nothing.
     fn warn_of_unlisted(&self, subject: usize, findings: &mut Findings) {
-        let (table, site) = (self.table, self.sites[subject].0);
-        let column = if site.customer().is_some() { "price" } else { "unit_cost" };
+        let table = self.table;
+        let site = self.sites[subject].0;
+        let column = if site.customer().is_some() {
+            "price"
+        } else {
+            "unit_cost"
+        };
         let priced = table.of(subject, column).map_or(&[][..], |(_, group)| group);
         let all = || {
             table
@@ -133,7 +153,8 @@ impl<'a> SiteProducts<'a> {
             _ => return,
         };
         if !products.is_empty() {
-            let (name, products) = (quoted(self.case.site_name(site)), quoted_list(products));
+            let name = quoted(self.case.site_name(site));
+            let products = quoted_list(products);
             let (outcome, remedy) = match site {
                 Site::Facility(_) => (
                     "and can still make or handle that, at no cost",
@@ -162,12 +183,18 @@ impl<'a> SiteProducts<'a> {
 /// A machine's hours are rightly free, but hardly something that customers want, where other rows have a cost.
 fn warn_of_free_goods(case: &Case, table: &Statements, makings: &Makings, findings: &mut Findings) {
     let is_priced = |subject: usize| table.of(subject, "unit_cost").is_some();
-    let has_general = makings.iter().enumerate().any(|(subject, making)| making.1.is_none() && is_priced(subject));
+    let has_general = makings
+        .iter()
+        .enumerate()
+        .any(|(subject, making)| making.1.is_none() && is_priced(subject));
     if has_general || !(0..makings.len()).any(is_priced) {
         return;
     }
-    let is_wanted =
-        Vec::from_iter(case.products.keys().map(|id| case.customers.iter().any(|it| it.demand.peak(id) > Some(0.0))));
+    let is_wanted = Vec::from_iter(
+        case.products
+            .keys()
+            .map(|id| case.customers.iter().any(|it| it.demand.peak(id) > Some(0.0))),
+    );
     for (subject, &(facility, product, _)) in makings.iter().enumerate().filter(|(subject, _)| !is_priced(*subject)) {
         if let Some(product) = product.filter(|product| is_wanted[product.0]) {
             let [facility, product] =
@@ -185,9 +212,14 @@ fn warn_of_free_goods(case: &Case, table: &Statements, makings: &Makings, findin
 pub fn warn_of_production(case: &Case, table: &Statements, makings: &Makings, findings: &mut Findings) {
     warn_of_free_goods(case, table, makings, findings);
     let is_limited = |subject: &usize| {
-        table.of(*subject, "capacity").is_some_and(|(_, group)| group.iter().any(|it| it.value.is_finite()))
+        table
+            .of(*subject, "capacity")
+            .is_some_and(|(_, group)| group.iter().any(|it| it.value.is_finite()))
     };
-    for subject in (0..table.subjects.len()).filter(|_| case.products.len() > 1).filter(is_limited) {
+    for subject in (0..table.subjects.len())
+        .filter(|_| case.products.len() > 1)
+        .filter(is_limited)
+    {
         let row = table.first_row(subject);
         if is_general(table, row) {
             let remedy = format!(

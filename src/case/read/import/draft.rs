@@ -63,17 +63,26 @@ fn toml_key(text: &str) -> String {
 }
 
 pub fn toml_list<Name: AsRef<str>>(names: impl IntoIterator<Item = Name>) -> String {
-    format!("[{}]", Vec::from_iter(names.into_iter().map(|name| toml_text(name.as_ref()))).join(", "))
+    format!(
+        "[{}]",
+        Vec::from_iter(names.into_iter().map(|name| toml_text(name.as_ref()))).join(", ")
+    )
 }
 
 /// A comment, wrapped at about 100 characters.
 pub fn comment(text: &str) -> String {
     let mut lines = vec![String::from("#")];
     for word in text.split(|character: char| character == ' ' || character.is_control()) {
-        if lines.last().is_some_and(|line| line.len() > 1 && line.len() + word.len() > 100) {
+        if lines
+            .last()
+            .is_some_and(|line| line.len() > 1 && line.len() + word.len() > 100)
+        {
             lines.push("#  ".to_owned());
         }
-        lines.last_mut().into_iter().for_each(|line| *line += &format!(" {word}"));
+        lines
+            .last_mut()
+            .into_iter()
+            .for_each(|line| *line += &format!(" {word}"));
     }
     lines.join("\n") + "\n"
 }
@@ -105,7 +114,10 @@ impl<'a> BlockDraft<'a> {
     }
 
     pub fn guesses(&self) -> usize {
-        self.comments.iter().filter(|comment| comment.starts_with("Guess")).count()
+        self.comments
+            .iter()
+            .filter(|comment| comment.starts_with("Guess"))
+            .count()
     }
 
     pub fn state(&mut self, key: &'static str, value: String) {
@@ -115,7 +127,10 @@ impl<'a> BlockDraft<'a> {
     /// Adds an entry between a key's braces, unless it has one of that name. Says whether it did.
     pub fn enter(&mut self, key: &'static str, name: &str, value: String) -> bool {
         let name = Some(toml_key(name));
-        let is_new = !self.keys.iter().any(|(own, own_name, _)| *own == key && *own_name == name);
+        let is_new = !self
+            .keys
+            .iter()
+            .any(|(own, own_name, _)| *own == key && *own_name == name);
         self.keys.extend(is_new.then_some((key, name, value)));
         is_new
     }
@@ -123,7 +138,10 @@ impl<'a> BlockDraft<'a> {
     /// Turns the sign of a column, whatever scale it has.
     pub fn negate(&mut self, column: &str) {
         self.enter("scale", column, "1".to_owned());
-        let scales = self.keys.iter_mut().filter(|(key, name, _)| *key == "scale" && name.as_deref() == Some(column));
+        let scales = self
+            .keys
+            .iter_mut()
+            .filter(|(key, name, _)| *key == "scale" && name.as_deref() == Some(column));
         scales.for_each(|(.., factor)| factor.insert(0, '-'));
     }
 
@@ -133,13 +151,22 @@ impl<'a> BlockDraft<'a> {
 
     /// Has one of the table's columns come from one of the file's.
     pub fn map(&mut self, column: &'static str, at: usize) {
-        self.table.inspect(|table| _ = self.enter("columns", column, toml_text(&table.reference(at))));
+        self.table
+            .inspect(|table| _ = self.enter("columns", column, toml_text(&table.reference(at))));
         self.gives.push(column);
         self.used.push(at);
     }
 
     pub fn set(&mut self, column: &'static str, value: &str) {
-        self.enter("set", column, if value.parse::<u32>().is_ok() { value.to_owned() } else { toml_text(value) });
+        self.enter(
+            "set",
+            column,
+            if value.parse::<u32>().is_ok() {
+                value.to_owned()
+            } else {
+                toml_text(value)
+            },
+        );
         self.gives.push(column);
     }
 
@@ -154,7 +181,10 @@ impl<'a> BlockDraft<'a> {
         } else if units::is_scaled(heading) || units::charged_per(heading) == Some("loads") {
             self.remark(
                 "To do",
-                format_args!("{} isn't for one unit. Convert it with scale = {{ {column} = … }}.", quoted(heading)),
+                format_args!(
+                    "{} isn't for one unit. Convert it with scale = {{ {column} = … }}.",
+                    quoted(heading)
+                ),
             );
         }
     }
@@ -162,13 +192,23 @@ impl<'a> BlockDraft<'a> {
     /// Whether the reader takes the file just so, by its name.
     pub fn is_needless(&self) -> bool {
         self.keys.iter().all(|(key, ..)| *key == "header_row")
-            && self.table.and_then(Surveyed::own_table).is_some_and(|it| it.name == self.schema.name)
+            && self
+                .table
+                .and_then(Surveyed::own_table)
+                .is_some_and(|it| it.name == self.schema.name)
     }
 
     /// The headers of the columns that nothing reads: those that get a warning, and the others.
     fn unread(&self) -> [Vec<String>; 2] {
-        let Some(table) = self.table.filter(|_| !self.has("names")) else { return Default::default() };
-        let spare = table.numbers.iter().chain(&table.texts).chain(&table.margins).filter(|at| !self.used.contains(at));
+        let Some(table) = self.table.filter(|_| !self.has("names")) else {
+            return Default::default();
+        };
+        let spare = table
+            .numbers
+            .iter()
+            .chain(&table.texts)
+            .chain(&table.margins)
+            .filter(|at| !self.used.contains(at));
         let warns = |at: &&usize| {
             table.numbers.contains(at) && !is_identifier(table.heading(**at))
                 || table.heading(**at).is_empty()
@@ -183,8 +223,8 @@ impl<'a> BlockDraft<'a> {
     }
 
     pub fn text(&self) -> Result<String, std::fmt::Error> {
-        let (mut text, [numbers, texts]) =
-            (String::from_iter(self.comments.iter().map(|it| comment(it))), self.unread());
+        let mut text = String::from_iter(self.comments.iter().map(|it| comment(it)));
+        let [numbers, texts] = self.unread();
         if !texts.is_empty() {
             text += &comment(&format!("Left unread: {}.", quoted_list(texts)));
         }
@@ -197,12 +237,17 @@ impl<'a> BlockDraft<'a> {
         writeln!(text, "[[source]]\ntable = \"{}\"", self.schema.name)?;
         if let Some(table) = self.table {
             writeln!(text, "file = {}", toml_text(&table.file))?;
-            table.sheet.iter().try_for_each(|sheet| writeln!(text, "sheet = {}", toml_text(sheet)))?;
+            table
+                .sheet
+                .iter()
+                .try_for_each(|sheet| writeln!(text, "sheet = {}", toml_text(sheet)))?;
         }
         for key in BLOCK_KEYS {
             let entries = Vec::from_iter(self.keys.iter().filter(|(own, ..)| *own == key));
             let named = Vec::from_iter(
-                entries.iter().filter_map(|(_, name, value)| Some(format!("{} = {value}", name.as_ref()?))),
+                entries
+                    .iter()
+                    .filter_map(|(_, name, value)| Some(format!("{} = {value}", name.as_ref()?))),
             );
             match entries.first() {
                 Some((_, None, value)) => writeln!(text, "{key} = {value}")?,

@@ -25,7 +25,10 @@ const HINTS: [(&str, &str); 12] = [
     ("price", "price revenue"),
     ("cost", "cost costs rate price freight tariff"),
     ("unit_cost", "variable var handling processing unit"),
-    ("demand", "demand qty quantity amount volume units pallets tonnes tons kg ordered forecast sales"),
+    (
+        "demand",
+        "demand qty quantity amount volume units pallets tonnes tons kg ordered forecast sales",
+    ),
     ("supply", "supply available capacity stock"),
     ("capacity", "capacity cap throughput limit max"),
     ("product", "product sku item article material commodity"),
@@ -34,7 +37,11 @@ const HINTS: [(&str, &str); 12] = [
 /// The columns of a file that a table would read: by the reader's own words, and else, with `true`, by a hint.
 fn readable(table: &Surveyed, schema: &Schema) -> Vec<(&'static str, usize, bool)> {
     let part = table.as_part(schema);
-    let known = part.columns.iter().enumerate().filter_map(|(at, column)| Some(((*column)?, at)));
+    let known = part
+        .columns
+        .iter()
+        .enumerate()
+        .filter_map(|(at, column)| Some(((*column)?, at)));
     let mut found = Vec::from_iter(
         known
             .filter(|(column, at)| !column.is_numeric() || !table.texts.contains(at))
@@ -48,14 +55,24 @@ fn readable(table: &Surveyed, schema: &Schema) -> Vec<(&'static str, usize, bool
     let mut seen = HashSet::new();
     found.retain(|it| seen.insert(it.0));
     for (name, words) in HINTS {
-        let Some(column) = schema.column(name).filter(|_| found.iter().all(|it| it.0 != name)) else { continue };
+        let Some(column) = schema.column(name).filter(|_| found.iter().all(|it| it.0 != name)) else {
+            continue;
+        };
         let is_free = |at: &&usize| {
             found.iter().all(|it| it.1 != **at) && (!column.is_numeric() || !is_identifier(table.heading(**at)))
         };
-        let columns = if column.is_numeric() { &table.numbers } else { &table.texts };
+        let columns = if column.is_numeric() {
+            &table.numbers
+        } else {
+            &table.texts
+        };
         // Several would be a wide table, or costs that add up.
-        if let [&at] =
-            Vec::from_iter(columns.iter().filter(is_free).filter(|&&at| has_word(table.heading(at), words)))[..]
+        if let [&at] = Vec::from_iter(
+            columns
+                .iter()
+                .filter(is_free)
+                .filter(|&&at| has_word(table.heading(at), words)),
+        )[..]
         {
             found.push((name, at, true));
         }
@@ -72,7 +89,12 @@ pub fn skip_stray_rows(draft: &mut BlockDraft, table: &Surveyed, keys: &[usize],
     for &at in keys.iter().chain(&table.texts) {
         let names = NameIndex::of(table.grid.entries(table.header, at));
         let has_blanks = is_required(at) && table.body().any(|row| table.grid.cell(row, at).is_empty());
-        let skipped = Vec::from_iter(names.iter().filter(|name| is_total(name)).chain(has_blanks.then_some("")));
+        let skipped = Vec::from_iter(
+            names
+                .iter()
+                .filter(|name| is_total(name))
+                .chain(has_blanks.then_some("")),
+        );
         if !skipped.is_empty() {
             let reference = table.reference(at);
             if draft.enter("skip", &reference, toml_list(&skipped)) {
@@ -113,30 +135,54 @@ fn draft_list<'a>(
         }
         draft.gives.push(name);
         draft.used.push(at);
-        schema.column(name).filter(|column| column.is_numeric()).inspect(|_| draft.mind_unit(name, table.heading(at)));
+        schema
+            .column(name)
+            .filter(|column| column.is_numeric())
+            .inspect(|_| draft.mind_unit(name, table.heading(at)));
     }
     let keys = Vec::from_iter(
-        columns.iter().filter(|it| schema.column(it.0).is_some_and(|column| column.holds == Holds::Key)),
+        columns
+            .iter()
+            .filter(|it| schema.column(it.0).is_some_and(|column| column.holds == Holds::Key)),
     );
-    let is_required =
-        |at: usize| keys.iter().any(|key| key.1 == at && schema.required_keys().any(|own| own.name == key.0));
-    skip_stray_rows(&mut draft, table, &Vec::from_iter(keys.iter().map(|key| key.1)), is_required);
+    let is_required = |at: usize| {
+        keys.iter()
+            .any(|key| key.1 == at && schema.required_keys().any(|own| own.name == key.0))
+    };
+    skip_stray_rows(
+        &mut draft,
+        table,
+        &Vec::from_iter(keys.iter().map(|key| key.1)),
+        is_required,
+    );
     keys.iter()
         .filter(|key| ["product", "component"].contains(&key.0))
         .for_each(|key| known.add("product", &table.names_in(key.1)));
-    columns.iter().filter(|it| it.0 == "kind").for_each(|it| known.add("kind", &table.names_in(it.1)));
+    columns
+        .iter()
+        .filter(|it| it.0 == "kind")
+        .for_each(|it| known.add("kind", &table.names_in(it.1)));
     for (end, key) in schema.required_keys().enumerate().take(2) {
-        draft.names[end] =
-            keys.iter().find(|own| own.0 == key.name).map(|own| table.names_in(own.1)).unwrap_or_default();
+        draft.names[end] = keys
+            .iter()
+            .find(|own| own.0 == key.name)
+            .map(|own| table.names_in(own.1))
+            .unwrap_or_default();
     }
     let mut seen = HashSet::new();
-    let rows = table.body().map(|row| Vec::from_iter(keys.iter().map(|key| folded(table.grid.name(row, key.1)))));
+    let rows = table
+        .body()
+        .map(|row| Vec::from_iter(keys.iter().map(|key| folded(table.grid.name(row, key.1)))));
     let demand = columns.iter().find(|it| it.0 == "demand").map(|it| it.1);
     let stating = table
         .body()
         .zip(rows)
         .filter(|(row, _)| demand.is_some_and(|at| table.number(*row, at).is_some_and(|it| it != 0.0)));
-    if demand.is_some() && stating.into_iter().any(|(_, key)| !key[0].is_empty() && !seen.insert(key)) {
+    if demand.is_some()
+        && stating
+            .into_iter()
+            .any(|(_, key)| !key[0].is_empty() && !seen.insert(key))
+    {
         draft
             .guess("several rows of one customer are order lines, and are added up. Check that they cover one period.");
         draft.state("sum", toml_text("demand"));
@@ -158,7 +204,13 @@ fn key_column(table: &Surveyed, schema: &Schema) -> Option<usize> {
     own.or_else(|| table.texts.iter().chain(&table.numbers).find(is_account).copied())
         .or_else(|| table.texts.iter().copied().find(is_name))
         .or_else(|| table.texts.iter().copied().find(|at| !is_product(at)))
-        .or_else(|| table.numbers.iter().copied().find(|&at| is_identifier(table.heading(at))))
+        .or_else(|| {
+            table
+                .numbers
+                .iter()
+                .copied()
+                .find(|&at| is_identifier(table.heading(at)))
+        })
         .or_else(index)
 }
 
@@ -167,7 +219,12 @@ fn share_columns(mut drafts: Vec<BlockDraft>) -> Vec<BlockDraft> {
     let all = Vec::from_iter(drafts.iter().flat_map(|draft| draft.used.clone()));
     for draft in &mut drafts {
         let Some(table) = draft.table else { continue };
-        let others = Vec::from_iter(table.numbers.iter().filter(|at| all.contains(at) && !draft.used.contains(at)));
+        let others = Vec::from_iter(
+            table
+                .numbers
+                .iter()
+                .filter(|at| all.contains(at) && !draft.used.contains(at)),
+        );
         if !others.is_empty() {
             draft.state("ignore", toml_list(others.iter().map(|&&at| table.reference(at))));
         }
@@ -185,7 +242,12 @@ fn draft_role<'a>(
     known: &mut KnownNames,
 ) -> Option<BlockDraft<'a>> {
     let key = key_column(table, schema)?;
-    let all = NameIndex::of(table.body().filter(|&row| keeps(row)).map(|row| table.grid.name(row, key)));
+    let all = NameIndex::of(
+        table
+            .body()
+            .filter(|&row| keeps(row))
+            .map(|row| table.grid.name(row, key)),
+    );
     let names = NameIndex::of(all.iter().filter(|name| !name.is_empty() && !is_total(name)));
     if names.is_empty() {
         return None;
@@ -198,33 +260,55 @@ fn draft_role<'a>(
 
 /// A list of nodes in which one column has supplies and demands with opposite signs.
 fn signed_nodes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<BlockDraft<'a>>> {
-    let has = |at: usize, sign: f64| table.body().any(|row| table.number(row, at).is_some_and(|it| it * sign > 0.0));
+    let has = |at: usize, sign: f64| {
+        table
+            .body()
+            .any(|row| table.number(row, at).is_some_and(|it| it * sign > 0.0))
+    };
     let is_signed = |&at: &usize| {
         has_word(table.heading(at), "supply demand quantity qty inflow flow net balance")
             && has(at, 1.0)
             && has(at, -1.0)
     };
     // Among order lines, a negative one is a return.
-    let at = table
-        .numbers
-        .iter()
-        .copied()
-        .find(is_signed)
-        .filter(|_| !table.texts.iter().any(|&at| header::site_word(table.heading(at)).is_some()))?;
-    let (heading, reference) = (table.heading(at), table.reference(at));
-    let supply_sign = if has_word(heading, "demand") && !has_word(heading, "supply") { -1.0 } else { 1.0 };
+    let at = table.numbers.iter().copied().find(is_signed).filter(|_| {
+        !table
+            .texts
+            .iter()
+            .any(|&at| header::site_word(table.heading(at)).is_some())
+    })?;
+    let heading = table.heading(at);
+    let reference = table.reference(at);
+    let supply_sign = if has_word(heading, "demand") && !has_word(heading, "supply") {
+        -1.0
+    } else {
+        1.0
+    };
     let roles = [
         (&SUPPLIERS, Some("supply"), supply_sign),
         (&FACILITIES, None, 0.0),
         (&CUSTOMERS, Some("demand"), -supply_sign),
     ];
     let drafts = roles.into_iter().filter_map(|(schema, column, sign): (_, _, f64)| {
-        let keeps =
-            |row: usize| table.number(row, at).is_some_and(|it| if sign == 0.0 { it == 0.0 } else { it * sign > 0.0 });
-        let mut draft = draft_role(table, schema, &Vec::from_iter(column.map(|column| (column, at))), &keeps, known)?;
+        let keeps = |row: usize| {
+            table
+                .number(row, at)
+                .is_some_and(|it| if sign == 0.0 { it == 0.0 } else { it * sign > 0.0 })
+        };
+        let mut draft = draft_role(
+            table,
+            schema,
+            &Vec::from_iter(column.map(|column| (column, at))),
+            &keeps,
+            known,
+        )?;
         let (words, condition) =
             [("below 0", "{ below = 0 }"), ("0", "0"), ("above 0", "{ above = 0 }")][(sign + 1.0) as usize];
-        draft.guess(format_args!("the rows whose {} is {words} are the {}.", quoted(&reference), schema.name));
+        draft.guess(format_args!(
+            "the rows whose {} is {words} are the {}.",
+            quoted(&reference),
+            schema.name
+        ));
         draft.enter("keep", &reference, condition.to_owned());
         draft.used.push(at);
         column.filter(|_| sign < 0.0).inspect(|column| draft.negate(column));
@@ -236,10 +320,15 @@ fn signed_nodes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<B
 /// A list of nodes in which one column says what each is.
 fn typed_nodes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<BlockDraft<'a>>> {
     let roles_in = |at: usize| {
-        let (values, mut roles) = (table.names_in(at), IndexMap::<_, Vec<String>>::new());
+        let values = table.names_in(at);
+        let mut roles = IndexMap::<_, Vec<String>>::new();
         for value in values.iter() {
             roles
-                .entry(SiteWord::only_in(value).filter(|_| values.len() < table.body().len())?.role())
+                .entry(
+                    SiteWord::only_in(value)
+                        .filter(|_| values.len() < table.body().len())?
+                        .role(),
+                )
                 .or_default()
                 .push(value.to_owned());
         }
@@ -249,7 +338,13 @@ fn typed_nodes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<Bl
     let drafts = SITE_TABLES.into_iter().filter_map(|schema| {
         let values = roles.get(schema.keys[0].name)?;
         let index = NameIndex::of(values.iter().map(String::as_str));
-        let mut draft = draft_role(table, schema, &[], &|row| index.find(table.grid.name(row, at)).is_some(), known)?;
+        let mut draft = draft_role(
+            table,
+            schema,
+            &[],
+            &|row| index.find(table.grid.name(row, at)).is_some(),
+            known,
+        )?;
         draft.guess(format_args!(
             "the rows with {} under {} are the {}.",
             quoted_list(values),
@@ -286,13 +381,22 @@ fn site_tables(table: &Surveyed, known: &KnownNames) -> Vec<&'static Schema> {
         return Vec::new();
     }
     let headed = table.texts.iter().find_map(|&at| header::site_word(table.heading(at)));
-    let named = TableName::of(&table.name).map(|name| name.schema).filter(|schema| schema.is_of_sites());
+    let named = TableName::of(&table.name)
+        .map(|name| name.schema)
+        .filter(|schema| schema.is_of_sites());
     let by_names = || {
         let names = table.names_in(*table.texts.first()?);
-        SITE_TABLES.into_iter().rfind(|schema| known.has_most(schema.keys[0].name, &names))
+        SITE_TABLES
+            .into_iter()
+            .rfind(|schema| known.has_most(schema.keys[0].name, &names))
     };
     // In "Max pallets", one word suggests a capacity and the other a demand.
-    let column = |schema, name| readable(table, schema).into_iter().find(|it| it.0 == name).map(|it| it.1);
+    let column = |schema, name| {
+        readable(table, schema)
+            .into_iter()
+            .find(|it| it.0 == name)
+            .map(|it| it.1)
+    };
     let demand_is_a_limit = column(&CUSTOMERS, "demand") == column(&FACILITIES, "capacity");
     let by_figure = [(&FACILITIES, "fixed_cost"), (&CUSTOMERS, "demand")]
         .into_iter()
@@ -320,22 +424,45 @@ pub fn of_sites<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<B
     let makes =
         has_any(table, &PRODUCTION, &["product"]) && (is_own(&PRODUCTION) || has_word(&table.name, "production makes"));
     let others = [
-        (&SCENARIOS, fits(&SCENARIOS, &["probability"]) && has_word(&table.title(), "scenario scenarios")),
+        (
+            &SCENARIOS,
+            fits(&SCENARIOS, &["probability"]) && has_word(&table.title(), "scenario scenarios"),
+        ),
         (&BOM, fits(&BOM, &["quantity"])),
         (&PRODUCTION, makes),
     ];
-    if let Some((schema, _)) = others.into_iter().find(|(schema, fits)| *fits && table.as_part(schema).has_keys()) {
+    if let Some((schema, _)) = others
+        .into_iter()
+        .find(|(schema, fits)| *fits && table.as_part(schema).has_keys())
+    {
         let draft = draft_list(table, schema, &[], known);
-        known.add(if schema.name == PRODUCTION.name { "maker" } else { schema.keys[0].name }, &draft.names[0]);
+        known.add(
+            if schema.name == PRODUCTION.name {
+                "maker"
+            } else {
+                schema.keys[0].name
+            },
+            &draft.names[0],
+        );
         return Some(vec![draft]);
     }
-    let split = table.own_table().is_none().then(|| signed_nodes(table, known).or_else(|| typed_nodes(table, known)));
+    let split = table
+        .own_table()
+        .is_none()
+        .then(|| signed_nodes(table, known).or_else(|| typed_nodes(table, known)));
     split.flatten().or_else(|| {
         let tables = site_tables(table, known);
-        let mut drafts =
-            Vec::from_iter(tables.iter().filter_map(|schema| draft_role(table, schema, &[], &|_| true, known)));
+        let mut drafts = Vec::from_iter(
+            tables
+                .iter()
+                .filter_map(|schema| draft_role(table, schema, &[], &|_| true, known)),
+        );
         for draft in drafts.iter_mut().filter(|_| table.own_table().is_none()) {
-            let both = if tables.len() > 1 { ", and each is both a facility and a customer" } else { "" };
+            let both = if tables.len() > 1 {
+                ", and each is both a facility and a customer"
+            } else {
+                ""
+            };
             draft.guess(format_args!("the rows are the {}{both}.", draft.schema.name));
         }
         (!drafts.is_empty()).then(|| share_columns(drafts))
@@ -349,7 +476,10 @@ pub fn is_of_lanes(table: &Surveyed) -> bool {
     let are_orders = part.figures().next().is_none() && has_any(table, &CUSTOMERS, &["demand"]);
     part.has_keys()
         && !are_orders
-        && ["from", "to"].iter().filter_map(|end| part.position(end)).all(|at| !header::is_unnamed(table.heading(at)))
+        && ["from", "to"]
+            .iter()
+            .filter_map(|end| part.position(end))
+            .all(|at| !header::is_unnamed(table.heading(at)))
 }
 
 /// The block for a list of lanes, whose ends are found by their headers or by the names in them.
@@ -371,11 +501,20 @@ pub fn of_lanes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Block
         }
         _ => return None,
     };
-    let has_figure =
-        readable(table, &ARCS).iter().any(|(name, ..)| ARCS.column(name).is_some_and(|column| column.is_numeric()));
-    let cost = table.numbers.iter().find(|at| !has_figure && ![from, to].contains(at)).map(|&at| ("cost", at));
-    let mut draft =
-        draft_list(table, &ARCS, &Vec::from_iter([("from", from), ("to", to)].into_iter().chain(cost)), known);
+    let has_figure = readable(table, &ARCS)
+        .iter()
+        .any(|(name, ..)| ARCS.column(name).is_some_and(|column| column.is_numeric()));
+    let cost = table
+        .numbers
+        .iter()
+        .find(|at| !has_figure && ![from, to].contains(at))
+        .map(|&at| ("cost", at));
+    let mut draft = draft_list(
+        table,
+        &ARCS,
+        &Vec::from_iter([("from", from), ("to", to)].into_iter().chain(cost)),
+        known,
+    );
     draft.origins = table.reference(from);
     Some(draft)
 }

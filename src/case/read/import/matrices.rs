@@ -50,14 +50,31 @@ impl<'a> Crosstab<'a> {
                 && !is_own(text)
                 && (!is_identifier(text) || text.contains(char::is_numeric))
         };
-        let across =
-            Vec::from_iter(table.numbers.iter().copied().filter(|&at| at > side && is_name(table.heading(at))));
+        let across = Vec::from_iter(
+            table
+                .numbers
+                .iter()
+                .copied()
+                .filter(|&at| at > side && is_name(table.heading(at))),
+        );
         let headers = Vec::from_iter(across.iter().map(|&at| table.heading(at)));
         let start = shared_start(&headers);
         let top = NameIndex::of(headers.iter().map(|text| &text[start.map_or(0, str::len)..]));
-        let title = format!("{}, {}, {}", table.title(), table.heading(side), start.unwrap_or_default());
+        let title = format!(
+            "{}, {}, {}",
+            table.title(),
+            table.heading(side),
+            start.unwrap_or_default()
+        );
         let pattern = start.map(|start| format!("{start}*"));
-        (!across.is_empty()).then(|| Self { table, side, across, names: [table.names_in(side), top], pattern, title })
+        (!across.is_empty()).then(|| Self {
+            table,
+            side,
+            across,
+            names: [table.names_in(side), top],
+            pattern,
+            title,
+        })
     }
 
     fn says(&self, words: &str) -> bool {
@@ -75,8 +92,11 @@ impl<'a> Crosstab<'a> {
         let is_sized = matches!(figure_in(&self.title), Some("fixed_cost" | "capacity"))
             && mostly(&|name| has_word(name, SIZE_WORDS));
         let corner = self.table.heading(self.side);
-        let by_corner =
-            || header::site_word(corner).map(SiteWord::role).or(has_word(corner, PRODUCT_WORDS).then_some("product"));
+        let by_corner = || {
+            header::site_word(corner)
+                .map(SiteWord::role)
+                .or(has_word(corner, PRODUCT_WORDS).then_some("product"))
+        };
         (is_sized.then_some("size").or(listed))
             .or_else(|| ["supplier", "facility", "customer"].into_iter().find(role))
             .or_else(|| {
@@ -89,7 +109,8 @@ impl<'a> Crosstab<'a> {
 
     /// A block in which the side and the top are these keys, and the cells this column.
     fn draft(&self, schema: &'static Schema, keys: [&'static str; 2], value: &'static str) -> BlockDraft<'a> {
-        let (table, mut draft) = (self.table, BlockDraft::new(schema, Some(self.table)));
+        let table = self.table;
+        let mut draft = BlockDraft::new(schema, Some(self.table));
         let [down, top] = [0, 1].map(|axis| quoted_list(self.names[axis].iter().take(3)));
         draft.guess(format_args!(
             "each cell is the {value}, with the {} down the side ({down}) and the {} across the top ({top}).",
@@ -105,15 +126,34 @@ impl<'a> Crosstab<'a> {
                 && (part.columns.get(*at).is_some_and(Option::is_some) || is_total(table.heading(*at)))
         };
         draft.used.extend(
-            self.across.iter().copied().chain(table.numbers.iter().chain(&table.texts).copied().filter(is_read)),
+            self.across
+                .iter()
+                .copied()
+                .chain(table.numbers.iter().chain(&table.texts).copied().filter(is_read)),
         );
         if let Some(pattern) = &self.pattern {
             draft.enter("unfold", "columns", toml_text(pattern));
-        } else if table.numbers.iter().chain(&table.texts).any(|at| !draft.used.contains(at)) {
-            draft.enter("unfold", "columns", toml_list(self.across.iter().map(|&at| table.reference(at))));
+        } else if table
+            .numbers
+            .iter()
+            .chain(&table.texts)
+            .any(|at| !draft.used.contains(at))
+        {
+            draft.enter(
+                "unfold",
+                "columns",
+                toml_list(self.across.iter().map(|&at| table.reference(at))),
+            );
         }
         draft.gives.extend([keys[1], value]);
-        draft.mind_unit(value, if units::is_scaled(&table.title()) { &self.title } else { table.heading(self.side) });
+        draft.mind_unit(
+            value,
+            if units::is_scaled(&table.title()) {
+                &self.title
+            } else {
+                table.heading(self.side)
+            },
+        );
         skip_stray_rows(&mut draft, table, &[self.side], |at| at == self.side);
         for (end, key) in schema.required_keys().enumerate().take(2) {
             draft.names[end] = keys
@@ -153,7 +193,11 @@ impl<'a> Crosstab<'a> {
             self.names.iter().for_each(|names| known.add("product", names));
             return Some(vec![self.draft(
                 &BOM,
-                if is_turned { ["component", "product"] } else { ["product", "component"] },
+                if is_turned {
+                    ["component", "product"]
+                } else {
+                    ["product", "component"]
+                },
                 "quantity",
             )]);
         }
@@ -174,16 +218,27 @@ impl<'a> Crosstab<'a> {
             drafts.extend(listing(key, &self.names[axis]));
         }
         known.add(key, &self.names[axis]);
-        known.add(if schema.name == PRODUCTION.name { "maker" } else { role }, &self.names[1 - axis]);
+        known.add(
+            if schema.name == PRODUCTION.name { "maker" } else { role },
+            &self.names[1 - axis],
+        );
         Some(drafts)
     }
 
     /// The blocks for a textbook's transport tableau, which has the demands in a row of their own, and the sources'
     /// figures in columns of their own: those of the sites, and that of the lanes.
     pub fn into_tableau(mut self, known: &mut KnownNames) -> Option<([BlockDraft<'a>; 2], BlockDraft<'a>)> {
-        let (table, side) = (self.table, self.table.reference(self.side));
-        let label = self.names[0].iter().find(|name| has_word(name, "demand requirement requirements"))?.to_owned();
-        let schema = if table.as_part(&FACILITIES).has("fixed_cost") { &FACILITIES } else { &SUPPLIERS };
+        let table = self.table;
+        let side = self.table.reference(self.side);
+        let label = self.names[0]
+            .iter()
+            .find(|name| has_word(name, "demand requirement requirements"))?
+            .to_owned();
+        let schema = if table.as_part(&FACILITIES).has("fixed_cost") {
+            &FACILITIES
+        } else {
+            &SUPPLIERS
+        };
         let part = table.as_part(schema);
         let figures = Vec::from_iter(
             part.figures()
@@ -199,8 +254,11 @@ impl<'a> Crosstab<'a> {
             return None;
         }
         // A solver's own cells often follow.
-        let last = table.body().find(|&row| same_name(table.grid.name(row, self.side), &label))?;
-        let (top, right) = (table.grid.line(table.header), column_letters(table.grid.width(table.header) as u32 - 1));
+        let last = table
+            .body()
+            .find(|&row| same_name(table.grid.name(row, self.side), &label))?;
+        let top = table.grid.line(table.header);
+        let right = column_letters(table.grid.width(table.header) as u32 - 1);
         let range = (last + 1 < table.grid.len()).then(|| format!("A{top}:{right}{}", table.grid.line(last)));
         let across = toml_list(self.across.iter().map(|&at| table.reference(at)));
         let own = toml_list(figures.iter().map(|figure| table.reference(figure.1)));
@@ -215,9 +273,11 @@ impl<'a> Crosstab<'a> {
         sources.state("ignore", across.clone());
         sources.gives.extend(figures.iter().map(|figure| figure.0));
         arcs.map("from", self.side);
-        for (draft, filter, key) in
-            [(&mut sources, "skip", None), (&mut customers, "keep", Some("customer")), (&mut arcs, "skip", Some("to"))]
-        {
+        for (draft, filter, key) in [
+            (&mut sources, "skip", None),
+            (&mut customers, "keep", Some("customer")),
+            (&mut arcs, "skip", Some("to")),
+        ] {
             draft.enter(filter, &side, toml_text(&label));
             range.iter().for_each(|range| draft.state("range", toml_text(range)));
             draft.used.extend(table.numbers.iter().chain([&self.side]));
@@ -230,16 +290,21 @@ impl<'a> Crosstab<'a> {
         known.add(schema.keys[0].name, &self.names[0]);
         known.add("customer", &self.names[1]);
         arcs.gives.push("cost");
-        (sources.names[0], arcs.origins, arcs.names) = (NameIndex::of(self.names[0].iter()), side, self.names);
+        sources.names[0] = NameIndex::of(self.names[0].iter());
+        arcs.origins = side;
+        arcs.names = self.names;
         Some(([sources, customers], arcs))
     }
 
     /// The block for a matrix of lanes. None if nothing says that it is one.
     pub fn of_lanes(&self, known: &KnownNames) -> Option<BlockDraft<'a>> {
         let can_be = |axis: usize, roles: [&str; 2]| {
-            roles.iter().any(|role| known.has_most(role, &self.names[axis]) || self.sort_of(axis, known) == Some(role))
+            roles
+                .iter()
+                .any(|role| known.has_most(role, &self.names[axis]) || self.sort_of(axis, known) == Some(role))
         };
-        let (origins, destinations) = (["supplier", "facility"], ["facility", "customer"]);
+        let origins = ["supplier", "facility"];
+        let destinations = ["facility", "customer"];
         let fit = |from: usize| usize::from(can_be(from, origins)) + usize::from(can_be(1 - from, destinations));
         let corner = self.table.heading(self.side);
         let figure = units::per_distance_column(&self.title)
@@ -253,9 +318,16 @@ impl<'a> Crosstab<'a> {
             return None;
         }
         let is_upright = fit(0) >= fit(1) && !["to", "destination"].contains(&corner.to_lowercase().as_str());
-        let mut draft =
-            self.draft(&ARCS, if is_upright { ["from", "to"] } else { ["to", "from"] }, figure.unwrap_or("cost"));
-        draft.origins = if is_upright { self.table.reference(self.side) } else { "header".to_owned() };
+        let mut draft = self.draft(
+            &ARCS,
+            if is_upright { ["from", "to"] } else { ["to", "from"] },
+            figure.unwrap_or("cost"),
+        );
+        draft.origins = if is_upright {
+            self.table.reference(self.side)
+        } else {
+            "header".to_owned()
+        };
         Some(draft)
     }
 }
@@ -270,17 +342,26 @@ fn key_words(key: &str) -> &str {
 
 /// A block of one row for each scenario or period that only a header names.
 fn listing<'a>(key: &'static str, names: &NameIndex) -> Vec<BlockDraft<'a>> {
-    let Some(schema) = [&SCENARIOS, &PERIODS].into_iter().find(|schema| schema.keys[0].name == key) else {
+    let Some(schema) = [&SCENARIOS, &PERIODS]
+        .into_iter()
+        .find(|schema| schema.keys[0].name == key)
+    else {
         return Vec::new();
     };
     let row = |name: &str| {
         let mut draft = BlockDraft::new(schema, None);
         draft.enter("set", key, toml_text(name));
         if key == "scenario" {
-            draft.guess(format_args!("{} is a scenario, and as likely as any other.", quoted(name)));
+            draft.guess(format_args!(
+                "{} is a scenario, and as likely as any other.",
+                quoted(name)
+            ));
             draft.set("probability", &format!("1/{}", names.len()));
         } else {
-            draft.guess(format_args!("{} is a period, and its costs aren't discounted.", quoted(name)));
+            draft.guess(format_args!(
+                "{} is a period, and its costs aren't discounted.",
+                quoted(name)
+            ));
         }
         draft
     };

@@ -75,7 +75,9 @@ impl Surveyed {
         };
         let (margins, used): (_, Vec<usize>) = used.partition(is_margin);
         let (numbers, texts) = used.into_iter().partition(is_figure);
-        let name = sheet.clone().unwrap_or_else(|| naming::stem(file).unwrap_or(file).to_owned());
+        let name = sheet
+            .clone()
+            .unwrap_or_else(|| naming::stem(file).unwrap_or(file).to_owned());
         Some(Self {
             file: file.to_owned(),
             sheet,
@@ -96,9 +98,17 @@ impl Surveyed {
     /// What a source block calls a column: its header where that is its alone, or else its letter.
     pub fn reference(&self, at: usize) -> String {
         let text = self.heading(at);
-        let twins = self.grid.filled(self.header).filter(|(_, other)| same_name(other, text)).count();
+        let twins = self
+            .grid
+            .filled(self.header)
+            .filter(|(_, other)| same_name(other, text))
+            .count();
         let letters = column_letters(at as u32);
-        match self.grid.filled(self.header).any(|(_, other)| same_name(other, &letters)) {
+        match self
+            .grid
+            .filled(self.header)
+            .any(|(_, other)| same_name(other, &letters))
+        {
             _ if twins == 1 && !text.contains('*') => text.to_owned(),
             // A header wins over a letter, but a span is always of letters.
             true => format!("{letters}:{letters}"),
@@ -107,7 +117,11 @@ impl Surveyed {
     }
 
     pub fn names_in(&self, at: usize) -> NameIndex {
-        NameIndex::of(NameIndex::of(self.grid.entries(self.header, at)).iter().filter(|name| !is_total(name)))
+        NameIndex::of(
+            NameIndex::of(self.grid.entries(self.header, at))
+                .iter()
+                .filter(|name| !is_total(name)),
+        )
     }
 
     pub fn body(&self) -> std::ops::Range<usize> {
@@ -122,13 +136,17 @@ impl Surveyed {
 
     /// Its name and its titles.
     pub fn title(&self) -> String {
-        let above = (0..self.header).flat_map(|row| self.grid.filled(row)).map(|(_, cell)| cell);
+        let above = (0..self.header)
+            .flat_map(|row| self.grid.filled(row))
+            .map(|(_, cell)| cell);
         Vec::from_iter([self.name.as_str()].into_iter().chain(above.take(5))).join(", ")
     }
 
     /// The table that its name gives it, without a source block.
     pub fn own_table(&self) -> Option<&'static Schema> {
-        TableName::of(&self.name).filter(TableName::is_sure).map(|name| name.schema)
+        TableName::of(&self.name)
+            .filter(TableName::is_sure)
+            .map(|name| name.schema)
     }
 
     /// As the reader would take its header.
@@ -139,23 +157,34 @@ impl Surveyed {
 
 /// Each table of a folder, and the labels of what holds none.
 pub fn survey(folder: &mut CaseFolder, findings: &mut Findings) -> (Vec<Surveyed>, Vec<(String, &'static str)>) {
-    let (mut tables, mut others) = (Vec::new(), Vec::new());
-    for file in
-        folder.files.clone().iter().filter(|file| naming::stem(file).is_some() && !naming::is_settings_file(file))
+    let mut tables = Vec::new();
+    let mut others = Vec::new();
+    for file in folder
+        .files
+        .clone()
+        .iter()
+        .filter(|file| naming::stem(file).is_some() && !naming::is_settings_file(file))
     {
         let Some(sheets) = folder.load(file, Some(&ARCS), findings) else {
             others.push((file.clone(), "it can't be read"));
             continue;
         };
-        let sheets: Vec<Option<String>> =
-            sheets.map_or(vec![None], |all| folder.filled_sheets(file, all).into_iter().map(Some).collect());
-        for sheet in sheets.iter().filter(|sheet| !sheet.as_deref().is_some_and(naming::is_settings_sheet)) {
+        let sheets: Vec<Option<String>> = sheets.map_or(vec![None], |all| {
+            folder.filled_sheets(file, all).into_iter().map(Some).collect()
+        });
+        for sheet in sheets
+            .iter()
+            .filter(|sheet| !sheet.as_deref().is_some_and(naming::is_settings_sheet))
+        {
             let named = sheet.clone().filter(|_| sheets.len() > 1);
             if named.as_deref().or(naming::stem(file)).is_some_and(names_what_ifs) {
                 continue;
             }
             let label = named.as_ref().map_or(file.clone(), |sheet| sheet_label(file, sheet));
-            match folder.grid(file, sheet.as_deref(), &label, findings).map(|grid| Surveyed::new(file, named, grid)) {
+            match folder
+                .grid(file, sheet.as_deref(), &label, findings)
+                .map(|grid| Surveyed::new(file, named, grid))
+            {
                 Some(Some(table)) => tables.push(table),
                 Some(None) => others.push((label, "it has no rows under a header")),
                 None => others.push((label, "it can't be read")),

@@ -104,11 +104,23 @@ pub struct SourceBlock {
 
 /// The texts of a key that holds one or a list.
 pub fn patterns(toml: &TomlBlock, key: &str, findings: &mut Findings) -> Vec<Pattern> {
-    let (texts, line) = (toml.scalars(key, findings).unwrap_or_default(), toml.line_of(key));
+    let texts = toml.scalars(key, findings).unwrap_or_default();
+    let line = toml.line_of(key);
     if texts.len() > SOURCE_PATTERNS {
-        toml.complain(key, format_args!("{key} is over the limit of {SOURCE_PATTERNS} names"), findings);
+        toml.complain(
+            key,
+            format_args!("{key} is over the limit of {SOURCE_PATTERNS} names"),
+            findings,
+        );
     }
-    texts.into_iter().take(SOURCE_PATTERNS).map(|text| Pattern { text: text.into_text(), line }).collect()
+    texts
+        .into_iter()
+        .take(SOURCE_PATTERNS)
+        .map(|text| Pattern {
+            text: text.into_text(),
+            line,
+        })
+        .collect()
 }
 
 /// `B3:F20`, or `B3:F` to the last row.
@@ -116,11 +128,22 @@ fn cell_range(text: &str) -> Option<CellRange> {
     let corner = |text: &str| {
         let text = text.trim().replace('$', "").to_uppercase();
         let (letters, digits) = text.split_at(text.find(|it: char| it.is_ascii_digit()).unwrap_or(text.len()));
-        Some((lettered_column(letters)?, if digits.is_empty() { None } else { Some(digits.parse::<u32>().ok()?) }))
+        Some((
+            lettered_column(letters)?,
+            if digits.is_empty() {
+                None
+            } else {
+                Some(digits.parse::<u32>().ok()?)
+            },
+        ))
     };
     let (start, end) = text.split_once(':')?;
-    let ((left, top), (right, bottom)) = (corner(start)?, corner(end)?);
-    let range = CellRange { lines: top.unwrap_or(1)..=bottom.unwrap_or(u32::MAX), columns: left..=right };
+    let (left, top) = corner(start)?;
+    let (right, bottom) = corner(end)?;
+    let range = CellRange {
+        lines: top.unwrap_or(1)..=bottom.unwrap_or(u32::MAX),
+        columns: left..=right,
+    };
     (!range.lines.is_empty() && !range.columns.is_empty()).then_some(range)
 }
 
@@ -134,7 +157,12 @@ struct BlockParser<'a> {
 impl<'a> BlockParser<'a> {
     /// The column that a block names on a line.
     fn own(&mut self, name: &str, line: u32, (wanted, fits): ColumnSort) -> Option<OwnColumn> {
-        let names = Vec::from_iter(self.schema.columns().filter(|column| fits(column)).map(|column| column.name));
+        let names = Vec::from_iter(
+            self.schema
+                .columns()
+                .filter(|column| fits(column))
+                .map(|column| column.name),
+        );
         self.schema.column(name).filter(|column| fits(column)).or_else(|| {
             let hint = did_you_mean_or(name, names.iter().copied(), || {
                 format!("; scdgen's name goes here, which is one of {}", names.join(", "))
@@ -160,13 +188,22 @@ impl<'a> BlockParser<'a> {
         sort: ColumnSort,
         read: impl Fn(&TomlBlock, &str, &mut Findings) -> Option<T>,
     ) -> Vec<(OwnColumn, T)> {
-        let Some(block) = self.toml.block(key, example, self.findings) else { return Vec::new() };
-        let entry = |name| Some((self.own(name, block.line_of(name), sort)?, read(block, name, self.findings)?));
+        let Some(block) = self.toml.block(key, example, self.findings) else {
+            return Vec::new();
+        };
+        let entry = |name| {
+            Some((
+                self.own(name, block.line_of(name), sort)?,
+                read(block, name, self.findings)?,
+            ))
+        };
         block.keys().filter_map(entry).collect()
     }
 
     fn unfold(&mut self) -> Option<Unfold> {
-        let block = self.toml.block("unfold", "by = \"product\", value = \"demand\"", self.findings)?;
+        let block = self
+            .toml
+            .block("unfold", "by = \"product\", value = \"demand\"", self.findings)?;
         block.check_keys(&["by", "value", "columns"], self.findings);
         let by = self.owns(block, "by", ("key", |column| column.holds == Holds::Key));
         let value = block.text("value", self.findings).or(self.schema.main_value);
@@ -175,7 +212,11 @@ impl<'a> BlockParser<'a> {
                 "unfold needs `by`, the key that the headers name, and `value`, the column that the cells hold";
             return block.refuse("by", message, self.findings);
         }
-        let value = self.own(value?, block.line_of("value"), ("value", |column| column.holds != Holds::Key))?;
+        let value = self.own(
+            value?,
+            block.line_of("value"),
+            ("value", |column| column.holds != Holds::Key),
+        )?;
         let columns = patterns(block, "columns", self.findings);
         if by.is_empty() && !self.findings.has_errors() {
             block.complain("by", "by names no key", self.findings);
@@ -186,12 +227,20 @@ impl<'a> BlockParser<'a> {
     fn names(&mut self) -> Option<NameSets> {
         let Some(block) = self.toml.braced("names") else {
             let any_of = patterns(self.toml, "names", self.findings);
-            return self.toml.has("names").then_some(NameSets { any_of, also_in: Vec::new(), not_in: Vec::new() });
+            return self.toml.has("names").then_some(NameSets {
+                any_of,
+                also_in: Vec::new(),
+                not_in: Vec::new(),
+            });
         };
         let keys = ["in", "also_in", "not_in"];
         block.check_keys(&keys, self.findings);
         let [any_of, also_in, not_in] = keys.map(|key| patterns(block, key, self.findings));
-        Some(NameSets { any_of, also_in, not_in })
+        Some(NameSets {
+            any_of,
+            also_in,
+            not_in,
+        })
     }
 
     fn condition(&mut self, block: &TomlBlock, column: &str) -> Option<Condition> {
@@ -200,18 +249,37 @@ impl<'a> BlockParser<'a> {
             let bound = |(key, passes)| Some((bounds.number(key, self.findings)?, passes));
             return Some(Condition::Within(BOUNDS.into_iter().filter_map(bound).collect()));
         }
-        let number = |scalar| if let Scalar::Number(number) = scalar { Some(number) } else { None };
-        let numbers = block.scalars(column, self.findings)?.into_iter().filter_map(number).collect();
+        let number = |scalar| {
+            if let Scalar::Number(number) = scalar {
+                Some(number)
+            } else {
+                None
+            }
+        };
+        let numbers = block
+            .scalars(column, self.findings)?
+            .into_iter()
+            .filter_map(number)
+            .collect();
         Some(Condition::OneOf(patterns(block, column, self.findings), numbers))
     }
 
     fn filters(&mut self) -> Vec<RowFilter> {
         let mut filters = Vec::new();
         for (key, keeps) in [("keep", true), ("skip", false)] {
-            let Some(block) = self.toml.block(key, "type = \"plant\"", self.findings) else { continue };
+            let Some(block) = self.toml.block(key, "type = \"plant\"", self.findings) else {
+                continue;
+            };
             for name in block.keys() {
-                let column = Pattern { text: name.to_owned(), line: block.line_of(name) };
-                filters.extend(self.condition(block, name).map(|condition| RowFilter { column, condition, keeps }));
+                let column = Pattern {
+                    text: name.to_owned(),
+                    line: block.line_of(name),
+                };
+                filters.extend(self.condition(block, name).map(|condition| RowFilter {
+                    column,
+                    condition,
+                    keeps,
+                }));
             }
         }
         filters
@@ -222,18 +290,27 @@ impl<'a> BlockParser<'a> {
         let is_valid = f64::from(line as u32) == line
             && (line == 0.0 || range.is_none_or(|range| range.lines.contains(&(line as u32))));
         let message = "header_row must be the number of a line, within any range, or 0 for no header";
-        is_valid.then_some(line as u32).or_else(|| self.toml.refuse("header_row", message, self.findings))
+        is_valid
+            .then_some(line as u32)
+            .or_else(|| self.toml.refuse("header_row", message, self.findings))
     }
 
     fn block(mut self) -> SourceBlock {
-        let (toml, any): (_, ColumnSort) = (self.toml, ("column", |_| true));
+        let toml = self.toml;
+        let any: ColumnSort = ("column", |_| true);
         let numeric: ColumnSort = ("column of numbers", InputColumn::is_numeric);
         let range = toml.text("range", self.findings).and_then(|text| {
-            let message = format!("range is {}; write it like \"B3:F20\", or \"B3:F\" for all rows", quoted(text));
+            let message = format!(
+                "range is {}; write it like \"B3:F20\", or \"B3:F\" for all rows",
+                quoted(text)
+            );
             cell_range(text).or_else(|| toml.refuse("range", message, self.findings))
         });
         let text = |block: &TomlBlock, key: &str, findings: &mut Findings| {
-            Some(Pattern { text: block.scalar(key, findings)?.into_text(), line: block.line_of(key) })
+            Some(Pattern {
+                text: block.scalar(key, findings)?.into_text(),
+                line: block.line_of(key),
+            })
         };
         let renames = |block: &TomlBlock, key: &str, findings: &mut Findings| {
             let names = block.block(key, "\"theirs\" = \"ours\"", findings)?;
@@ -245,16 +322,29 @@ impl<'a> BlockParser<'a> {
                 );
             }
             let pair = |old: &str| {
-                text(names, old, findings).map(|new| (Pattern { text: old.to_owned(), line: new.line }, new.text))
+                text(names, old, findings).map(|new| {
+                    (
+                        Pattern {
+                            text: old.to_owned(),
+                            line: new.line,
+                        },
+                        new.text,
+                    )
+                })
             };
             Some(names.keys().filter_map(pair).collect())
         };
         let factor = |block: &TomlBlock, key: &str, findings: &mut Findings| {
             let factor = block.number(key, findings)?;
-            (factor != 0.0).then_some(factor).or_else(|| block.refuse(key, "a scale can't be 0", findings))
+            (factor != 0.0)
+                .then_some(factor)
+                .or_else(|| block.refuse(key, "a scale can't be 0", findings))
         };
-        let constant =
-            |(column, Pattern { text, line })| Constant { column, text, stated_at: (toml.file.clone(), line) };
+        let constant = |(column, Pattern { text, line })| Constant {
+            column,
+            text,
+            stated_at: (toml.file.clone(), line),
+        };
         let is_amount = |column: OwnColumn| {
             matches!(column.holds, Holds::Amount | Holds::Limit)
                 && (column.is_quantity || column.is_money || column.by_product)
@@ -274,11 +364,21 @@ impl<'a> BlockParser<'a> {
             filters: self.filters(),
             renamed: self.by_column(("values", "customer = { \"theirs\" = \"ours\" }"), any, renames),
             summed: self.owns(toml, "sum", numeric),
-            constants: self.by_column(("set", "capacity = \"inf\""), any, text).into_iter().map(constant).collect(),
+            constants: self
+                .by_column(("set", "capacity = \"inf\""), any, text)
+                .into_iter()
+                .map(constant)
+                .collect(),
             scales: Vec::from_iter(
-                self.by_column(("scale", "cost = 1000"), numeric, factor).into_iter().map(|(it, by)| (it.name, by)),
+                self.by_column(("scale", "cost = 1000"), numeric, factor)
+                    .into_iter()
+                    .map(|(it, by)| (it.name, by)),
             ),
-            added: Vec::from_iter(self.owns(toml, "add", ("cost or amount", is_amount)).iter().map(|it| it.name)),
+            added: Vec::from_iter(
+                self.owns(toml, "add", ("cost or amount", is_amount))
+                    .iter()
+                    .map(|it| it.name),
+            ),
             schema: self.schema,
             toml: toml.clone(),
         }
@@ -288,12 +388,20 @@ impl<'a> BlockParser<'a> {
 impl SourceBlock {
     /// The blocks of a case.toml. None if any has a mistake, as its table would then make false ones.
     pub fn all_in(root: &TomlBlock, findings: &mut Findings) -> Option<Vec<Self>> {
-        let (before, blocks) = (findings.error_count(), root.blocks("source", findings));
+        let before = findings.error_count();
+        let blocks = root.blocks("source", findings);
         if blocks.len() > SOURCE_BLOCKS {
-            return root.refuse("source", format_args!("is over the limit of {SOURCE_BLOCKS} source blocks"), findings);
+            return root.refuse(
+                "source",
+                format_args!("is over the limit of {SOURCE_BLOCKS} source blocks"),
+                findings,
+            );
         }
         let blocks = Vec::from_iter(blocks.into_iter().map(|toml| Self::parse(toml, findings)));
-        blocks.into_iter().collect::<Option<_>>().filter(|_| findings.error_count() == before)
+        blocks
+            .into_iter()
+            .collect::<Option<_>>()
+            .filter(|_| findings.error_count() == before)
     }
 
     fn parse(toml: &TomlBlock, findings: &mut Findings) -> Option<Self> {
@@ -305,7 +413,12 @@ impl SourceBlock {
                 findings,
             );
         }
-        let tables = Vec::from_iter(TABLES.into_iter().chain([&WHAT_IFS]).map(|schema| (schema.name, schema)));
+        let tables = Vec::from_iter(
+            TABLES
+                .into_iter()
+                .chain([&WHAT_IFS])
+                .map(|schema| (schema.name, schema)),
+        );
         let schema = toml.choice("table", &tables, findings)?;
         let block = BlockParser { toml, schema, findings }.block();
         block.check_together(findings);
@@ -316,22 +429,48 @@ impl SourceBlock {
     fn check_together(&self, findings: &mut Findings) {
         let toml = &self.toml;
         if self.names.is_some() && !self.schema.is_of_sites() {
-            toml.complain("names", "names makes suppliers, facilities or customers, and no other table", findings);
+            toml.complain(
+                "names",
+                "names makes suppliers, facilities or customers, and no other table",
+                findings,
+            );
         }
-        for key in ["columns", "unfold", "sum", "scale"].into_iter().filter(|key| toml.has(key) && toml.has("names")) {
-            toml.complain(key, format_args!("names takes only names, so {key} needs a block of its own"), findings);
+        for key in ["columns", "unfold", "sum", "scale"]
+            .into_iter()
+            .filter(|key| toml.has(key) && toml.has("names"))
+        {
+            toml.complain(
+                key,
+                format_args!("names takes only names, so {key} needs a block of its own"),
+                findings,
+            );
         }
         let names = Vec::from_iter(self.given());
-        for (_, name) in names.iter().enumerate().filter(|(at, name)| names[..*at].contains(name)) {
-            toml.complain("table", format_args!("{name} is given twice, among columns, unfold and set"), findings);
+        for (_, name) in names
+            .iter()
+            .enumerate()
+            .filter(|(at, name)| names[..*at].contains(name))
+        {
+            toml.complain(
+                "table",
+                format_args!("{name} is given twice, among columns, unfold and set"),
+                findings,
+            );
         }
     }
 
     /// The columns that it says where to get.
     pub fn given(&self) -> impl Iterator<Item = &'static str> {
-        let unfolded = self.unfold.iter().flat_map(|unfold| unfold.by.iter().chain([&unfold.value]));
-        let columns =
-            self.columns.iter().map(|it| &it.0).chain(unfolded).chain(self.constants.iter().map(|it| &it.column));
+        let unfolded = self
+            .unfold
+            .iter()
+            .flat_map(|unfold| unfold.by.iter().chain([&unfold.value]));
+        let columns = self
+            .columns
+            .iter()
+            .map(|it| &it.0)
+            .chain(unfolded)
+            .chain(self.constants.iter().map(|it| &it.column));
         columns.map(|column| column.name)
     }
 
@@ -346,7 +485,9 @@ impl SourceBlock {
 
     /// Whether it says where the table is, or what its columns and rows are. Otherwise the usual layouts are looked for.
     pub fn shapes(&self) -> bool {
-        self.toml.keys().any(|key| !["table", "file", "sheet", "hidden", "set", "scale", "add"].contains(&key))
+        self.toml
+            .keys()
+            .any(|key| !["table", "file", "sheet", "hidden", "set", "scale", "add"].contains(&key))
     }
 
     /// Whether it leaves no wide or matrix layout to be looked for.

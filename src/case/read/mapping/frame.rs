@@ -13,8 +13,9 @@ use crate::case::sheet::header::{self, TITLE_ROWS};
 
 /// The grid without what is outside the block's range, or hidden and to be skipped. Columns keep their letters.
 pub fn cropped(block: &SourceBlock, grid: &Rc<Grid>, findings: &mut Findings) -> Option<Rc<Grid>> {
-    let (range, skips_hidden, has_header) =
-        (block.range.as_ref(), block.skips_hidden == Some(true), block.header_row != Some(0));
+    let range = block.range.as_ref();
+    let skips_hidden = block.skips_hidden == Some(true);
+    let has_header = block.header_row != Some(0);
     if range.is_none() && !skips_hidden && has_header {
         return Some(Rc::clone(grid));
     }
@@ -24,15 +25,30 @@ pub fn cropped(block: &SourceBlock, grid: &Rc<Grid>, findings: &mut Findings) ->
         range.is_none_or(|it| it.columns.contains(&at)) && !(skips_hidden && grid.hidden.has_column(at as u32))
     };
     let rows = || (0..grid.len()).filter(|&row| has_line(grid.line(row)));
-    let width = |row: usize| grid.width(row).min(range.map_or(usize::MAX, |range| range.columns.end() + 1));
+    let width = |row: usize| {
+        grid.width(row)
+            .min(range.map_or(usize::MAX, |range| range.columns.end() + 1))
+    };
     let mut inside = grid.derived();
     if !has_header {
-        let letters = |at: usize| if has_column(at) { column_letters(at as u32) } else { String::new() };
+        let letters = |at: usize| {
+            if has_column(at) {
+                column_letters(at as u32)
+            } else {
+                String::new()
+            }
+        };
         (0..rows().map(width).max().unwrap_or(0)).for_each(|at| inside.push(&letters(at)));
         inside.end_row(0);
     }
     for row in rows() {
-        (0..width(row)).for_each(|at| if has_column(at) { inside.push_from(grid, row, at) } else { inside.push("") });
+        (0..width(row)).for_each(|at| {
+            if has_column(at) {
+                inside.push_from(grid, row, at)
+            } else {
+                inside.push("")
+            }
+        });
         inside.end_row(grid.line(row));
     }
     inside.finish(findings).map(Rc::new)
@@ -41,12 +57,27 @@ pub fn cropped(block: &SourceBlock, grid: &Rc<Grid>, findings: &mut Findings) ->
 /// The row that the block states, or else the one that has the most of the columns that it names.
 pub fn header_of(block: &SourceBlock, grid: &Grid, schema: &Schema, findings: &mut Findings) -> Option<usize> {
     let named = Vec::from_iter(
-        (block.columns.iter().map(|it| &it.1)).chain(block.filters.iter().map(|it| &it.column)).chain(&block.ignored),
+        (block.columns.iter().map(|it| &it.1))
+            .chain(block.filters.iter().map(|it| &it.column))
+            .chain(&block.ignored),
     );
-    let matches = |row: usize| named.iter().filter(|name| grid.filled(row).any(|(_, cell)| name.matches(cell))).count();
-    let of_names =
-        || (0..grid.len().min(TITLE_ROWS)).rev().max_by_key(|&row| matches(row)).filter(|&row| matches(row) > 0);
-    let of_columns = || header::find(grid, schema).filter(|(_, named)| *named > 1).map(|(row, _)| row);
+    let matches = |row: usize| {
+        named
+            .iter()
+            .filter(|name| grid.filled(row).any(|(_, cell)| name.matches(cell)))
+            .count()
+    };
+    let of_names = || {
+        (0..grid.len().min(TITLE_ROWS))
+            .rev()
+            .max_by_key(|&row| matches(row))
+            .filter(|&row| matches(row) > 0)
+    };
+    let of_columns = || {
+        header::find(grid, schema)
+            .filter(|(_, named)| *named > 1)
+            .map(|(row, _)| row)
+    };
     let found = match block.header_row {
         Some(line) => (0..grid.len()).find(|&row| grid.line(row) == line),
         None if block.range.is_some() => (!grid.is_empty()).then_some(0),
@@ -59,9 +90,17 @@ pub fn header_of(block: &SourceBlock, grid: &Grid, schema: &Schema, findings: &m
             .or_else(of_columns)
             .or_else(|| header::first_full_row(grid)),
     };
-    let key = if block.header_row.is_some() { "header_row" } else { "range" };
+    let key = if block.header_row.is_some() {
+        "header_row"
+    } else {
+        "range"
+    };
     found.or_else(|| {
-        block.toml.refuse(key, format_args!("{} has nothing where the header should be", grid.file), findings)
+        block.toml.refuse(
+            key,
+            format_args!("{} has nothing where the header should be", grid.file),
+            findings,
+        )
     })
 }
 
@@ -77,17 +116,26 @@ pub struct BlockFrame<'a> {
 
 impl<'a> BlockFrame<'a> {
     pub fn new(block: &'a SourceBlock, grid: &'a Grid, header: usize) -> Self {
-        Self { block, grid, header, width: (header..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0) }
+        Self {
+            block,
+            grid,
+            header,
+            width: (header..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0),
+        }
     }
 
     /// The columns with this header, or else the one with this letter, or else those in a span such as `C:F`.
     pub fn look_up(&self, name: &Pattern) -> Vec<usize> {
         let headed = |fits: &dyn Fn(&str) -> bool| {
             Vec::from_iter(
-                self.grid.filled(self.header).map(|(at, _)| at).filter(|&at| fits(self.grid.name(self.header, at))),
+                self.grid
+                    .filled(self.header)
+                    .map(|(at, _)| at)
+                    .filter(|&at| fits(self.grid.name(self.header, at))),
             )
         };
-        let (exact, word) = (headed(&|text| name.matches(text)), squashed(&name.text));
+        let exact = headed(&|text| name.matches(text));
+        let word = squashed(&name.text);
         let (first, last) = name.text.split_once(':').unwrap_or((&name.text, &name.text));
         match lettered_column(first).zip(lettered_column(last)) {
             _ if !exact.is_empty() || name.has_star() || word.is_empty() => exact,
@@ -105,11 +153,16 @@ impl<'a> BlockFrame<'a> {
     pub fn columns(&self, name: &Pattern, findings: &mut Findings) -> Option<Vec<usize>> {
         Some(self.look_up(name)).filter(|found| !found.is_empty()).or_else(|| {
             let headers = || self.grid.filled(self.header).map(|(_, cell)| cell);
-            let hint =
-                did_you_mean_or(&name.text, headers(), || format!("; its header has {}", quoted_list(headers())));
+            let hint = did_you_mean_or(&name.text, headers(), || {
+                format!("; its header has {}", quoted_list(headers()))
+            });
             self.refuse(
                 name,
-                format_args!("{} has no column {}{hint}", self.grid.at(self.header), quoted(&name.text)),
+                format_args!(
+                    "{} has no column {}{hint}",
+                    self.grid.at(self.header),
+                    quoted(&name.text)
+                ),
                 findings,
             )
         })
@@ -121,7 +174,11 @@ impl<'a> BlockFrame<'a> {
             ref several => {
                 let letters = quoted_list(several.iter().map(|&at| column_letters(at as u32)));
                 let message = format!("{} has several columns {}", self.grid.file, quoted(&name.text));
-                self.refuse(name, format_args!("{message}; give the letter of one: they are {letters}"), findings)
+                self.refuse(
+                    name,
+                    format_args!("{message}; give the letter of one: they are {letters}"),
+                    findings,
+                )
             }
         }
     }

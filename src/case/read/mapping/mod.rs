@@ -29,9 +29,13 @@ impl SourceBlock {
     /// The part of a block that has no file.
     pub fn one_row(&self, schema: &Schema, provenance: Provenance) -> TablePart {
         let mut grid = Grid::new(&self.toml.file, Some(b'='));
-        self.constants.iter().for_each(|constant| grid.push(constant.column.name));
+        self.constants
+            .iter()
+            .for_each(|constant| grid.push(constant.column.name));
         grid.end_row(self.toml.line);
-        self.constants.iter().for_each(|constant| grid.push_stored(&constant.text, CellKind::Number));
+        self.constants
+            .iter()
+            .for_each(|constant| grid.push_stored(&constant.text, CellKind::Number));
         grid.end_row(self.toml.line_of("set"));
         let columns = self.constants.iter().map(|constant| Some(constant.column)).collect();
         TablePart {
@@ -39,14 +43,19 @@ impl SourceBlock {
             grid: Rc::new(grid),
             header: 0,
             columns,
-            provenance: Provenance { constants: Vec::new(), ..provenance },
+            provenance: Provenance {
+                constants: Vec::new(),
+                ..provenance
+            },
         }
     }
 
     /// Refuses a block that names the period in a case that has none.
     pub fn check_periods(&self, schema: &Schema, findings: &mut Findings) -> Option<()> {
         match self.given().find(|name| schema.column(name).is_none()) {
-            Some(name) => self.toml.refuse("table", format_args!("{name} {NEEDS_PERIODS}"), findings),
+            Some(name) => self
+                .toml
+                .refuse("table", format_args!("{name} {NEEDS_PERIODS}"), findings),
             None => Some(()),
         }
     }
@@ -57,11 +66,21 @@ impl SourceBlock {
         let others =
             (self.scales.iter().map(|it| ("scale", it.0))).chain(self.renamed.iter().map(|it| ("values", it.0.name)));
         let lacking = summed.chain(others).filter(|(_, name)| part.position(name).is_none());
-        for (key, name) in
-            lacking.chain(self.added.iter().map(|&name| ("add", name)).filter(|(_, name)| !part.has(name)))
-        {
-            let message = format!("{key} is for {name}, but no column of {} stands for that", part.grid.file);
-            self.toml.complain(key, format_args!("{message}; say which does, with columns or unfold"), findings);
+        for (key, name) in lacking.chain(
+            self.added
+                .iter()
+                .map(|&name| ("add", name))
+                .filter(|(_, name)| !part.has(name)),
+        ) {
+            let message = format!(
+                "{key} is for {name}, but no column of {} stands for that",
+                part.grid.file
+            );
+            self.toml.complain(
+                key,
+                format_args!("{message}; say which does, with columns or unfold"),
+                findings,
+            );
         }
     }
 
@@ -74,7 +93,8 @@ impl SourceBlock {
         locale: Locale,
         findings: &mut Findings,
     ) -> Option<TablePart> {
-        let (header, before) = (frame::header_of(self, grid, schema, findings)?, findings.error_count());
+        let header = frame::header_of(self, grid, schema, findings)?;
+        let before = findings.error_count();
         if self.header_row.is_none() && self.range.is_none() {
             provenance.titles = header::check_titles(grid, header, findings);
         }
@@ -84,24 +104,41 @@ impl SourceBlock {
         let fields = FieldList::new(BlockFrame::new(self, grid, header), schema, findings)?;
         let mut rows = SourceRows::new(&fields, locale, findings)?;
         let (long, columns) = match &self.names {
-            Some(sets) => {
-                (site_names::list(sets, schema.keys[0].name, &mut rows, findings)?, vec![schema.keys.first()])
-            }
-            None => (self.rewritten(&mut rows, findings), fields.list.iter().map(|field| field.column).collect()),
+            Some(sets) => (
+                site_names::list(sets, schema.keys[0].name, &mut rows, findings)?,
+                vec![schema.keys.first()],
+            ),
+            None => (
+                self.rewritten(&mut rows, findings),
+                fields.list.iter().map(|field| field.column).collect(),
+            ),
         };
         rows.finish(findings)?;
-        provenance.is_matrix = self.unfold.as_ref().is_some_and(|unfold| unfold.by.iter().any(|key| key.required));
+        provenance.is_matrix = self
+            .unfold
+            .as_ref()
+            .is_some_and(|unfold| unfold.by.iter().any(|key| key.required));
         let grid = Rc::new(long.finish(findings).filter(|_| findings.error_count() == before)?);
-        Some(TablePart { schema: *schema, grid, header: 0, columns, provenance })
+        Some(TablePart {
+            schema: *schema,
+            grid,
+            header: 0,
+            columns,
+            provenance,
+        })
     }
 
     fn rewritten(&self, rows: &mut SourceRows, findings: &mut Findings) -> Grid {
-        let (fields, BlockFrame { grid, header, .. }) = (rows.fields, rows.fields.frame);
+        let fields = rows.fields;
+        let BlockFrame { grid, header, .. } = rows.fields.frame;
         let mut long = grid.derived();
         for field in &fields.list {
             // A header that is blank throughout would be no row.
-            let heading =
-                if field.heading.is_empty() { field.column.map_or("Unnamed: 0", |it| it.name) } else { field.heading };
+            let heading = if field.heading.is_empty() {
+                field.column.map_or("Unnamed: 0", |it| it.name)
+            } else {
+                field.heading
+            };
             match field.source {
                 FieldSource::Column(at) => long.push_in_place_of(heading, CellKind::Text, grid, (header, at)),
                 _ => long.push(heading),

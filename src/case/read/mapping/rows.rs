@@ -26,7 +26,12 @@ impl<'a> Renamer<'a> {
         let (_, pairs) = block.renamed.iter().find(|(own, _)| own.name == column)?;
         let (starred, plain): (Vec<usize>, _) = (0..pairs.len()).partition(|&at| pairs[at].0.has_star());
         let by_name = plain.into_iter().map(|at| (folded(&pairs[at].0.text), at)).collect();
-        Some(Self { pairs, by_name, starred, is_used: vec![false; pairs.len()] })
+        Some(Self {
+            pairs,
+            by_name,
+            starred,
+            is_used: vec![false; pairs.len()],
+        })
     }
 
     /// A name wins over a pattern, and an earlier pattern over a later one.
@@ -69,32 +74,69 @@ pub struct SourceRows<'a> {
 
 impl<'a> SourceRows<'a> {
     pub fn new(fields: &'a FieldList<'a>, locale: Locale, findings: &mut Findings) -> Option<Self> {
-        let (frame, block) = (fields.frame, fields.frame.block);
+        let frame = fields.frame;
+        let block = fields.frame.block;
         let bind = |filter: &'a RowFilter| {
-            let own = fields.position(&filter.column.text).filter(|_| frame.look_up(&filter.column).is_empty());
+            let own = fields
+                .position(&filter.column.text)
+                .filter(|_| frame.look_up(&filter.column).is_empty());
             let source = own
                 .map(|at| fields.list[at].source)
                 .or_else(|| frame.column(&filter.column, findings).map(FieldSource::Column))?;
-            let names = if let Condition::OneOf(names, _) = &filter.condition { names.len() } else { 0 };
-            Some(BoundFilter { filter, source, is_met: vec![false; names], seen: NameIndex::default() })
+            let names = if let Condition::OneOf(names, _) = &filter.condition {
+                names.len()
+            } else {
+                0
+            };
+            Some(BoundFilter {
+                filter,
+                source,
+                is_met: vec![false; names],
+                seen: NameIndex::default(),
+            })
         };
-        let filters: Vec<_> = Vec::from_iter(block.filters.iter().map(bind)).into_iter().collect::<Option<_>>()?;
+        let filters: Vec<_> = Vec::from_iter(block.filters.iter().map(bind))
+            .into_iter()
+            .collect::<Option<_>>()?;
         let compares =
             |it: &&BoundFilter| !matches!(&it.filter.condition, Condition::OneOf(_, numbers) if numbers.is_empty());
-        let summed = block.summed.iter().filter_map(|column| Some(fields.list[fields.position(column.name)?].source));
+        let summed = block
+            .summed
+            .iter()
+            .filter_map(|column| Some(fields.list[fields.position(column.name)?].source));
         let numeric = Vec::from_iter(filters.iter().filter(compares).map(|it| it.source).chain(summed));
-        let cells =
-            fields.records().flat_map(|record| numeric.iter().filter_map(move |&source| fields.cell(source, record)));
+        let cells = fields
+            .records()
+            .flat_map(|record| numeric.iter().filter_map(move |&source| fields.cell(source, record)));
         let mark = locale.mark(frame.grid, cells.map(|cell| cell.place), findings)?;
-        let renamers = fields.list.iter().map(|field| Renamer::of(block, field.column?.name)).collect();
-        Some(Self { fields, filters, renamers, mark, kept: 0 })
+        let renamers = fields
+            .list
+            .iter()
+            .map(|field| Renamer::of(block, field.column?.name))
+            .collect();
+        Some(Self {
+            fields,
+            filters,
+            renamers,
+            mark,
+            kept: 0,
+        })
     }
 
     /// Whether a record meets every condition of `keep`, and none of `skip`.
     pub fn keeps(&mut self, record: SourceRecord, findings: &mut Findings) -> bool {
-        let (mut is_kept, mut faults) = (true, Vec::new());
-        for BoundFilter { filter, source, is_met, seen } in &mut self.filters {
-            let Some(SourceCell { text, kind, place }) = self.fields.cell(*source, record) else { continue };
+        let mut is_kept = true;
+        let mut faults = Vec::new();
+        for BoundFilter {
+            filter,
+            source,
+            is_met,
+            seen,
+        } in &mut self.filters
+        {
+            let Some(SourceCell { text, kind, place }) = self.fields.cell(*source, record) else {
+                continue;
+            };
             let mark = self.mark.in_cell(kind);
             let number = || number::ratio(text, mark).or(number::is_unlimited(text).then_some(f64::INFINITY));
             let meets = match &filter.condition {
@@ -106,7 +148,9 @@ impl<'a> SourceRows<'a> {
                     if seen.len() < MOST_SEEN {
                         seen.add(text);
                     }
-                    let found = names.iter().position(|name| name.matches(undefused(text)) || is_equal(name));
+                    let found = names
+                        .iter()
+                        .position(|name| name.matches(undefused(text)) || is_equal(name));
                     found.inspect(|&at| is_met[at] = true).is_some()
                 }
                 Condition::Within(bounds) => match number() {
@@ -133,12 +177,29 @@ impl<'a> SourceRows<'a> {
     /// A field's text once it is renamed, with the cell that it comes from.
     pub fn text(&mut self, field: usize, record: SourceRecord) -> Option<(Cow<'a, str>, SourceCell<'a>)> {
         let cell = self.fields.value(&self.fields.list[field], record)?;
-        Some(match self.renamers[field].as_mut().and_then(|renamer| renamer.new_name(cell.text)) {
-            // case.toml has decimal points, whatever the file has.
-            Some(new) if new.parse::<f64>().is_ok() => (new.into(), SourceCell { kind: CellKind::Number, ..cell }),
-            Some(new) => (new.into(), SourceCell { kind: CellKind::Text, ..cell }),
-            None => (cell.text.into(), cell),
-        })
+        Some(
+            match self.renamers[field]
+                .as_mut()
+                .and_then(|renamer| renamer.new_name(cell.text))
+            {
+                // case.toml has decimal points, whatever the file has.
+                Some(new) if new.parse::<f64>().is_ok() => (
+                    new.into(),
+                    SourceCell {
+                        kind: CellKind::Number,
+                        ..cell
+                    },
+                ),
+                Some(new) => (
+                    new.into(),
+                    SourceCell {
+                        kind: CellKind::Text,
+                        ..cell
+                    },
+                ),
+                None => (cell.text.into(), cell),
+            },
+        )
     }
 
     pub fn push(&mut self, field: usize, record: SourceRecord, long: &mut Grid) {
@@ -150,16 +211,28 @@ impl<'a> SourceRows<'a> {
 
     /// Reports what the block names and no row has. None if no row was kept.
     pub fn finish(self, findings: &mut Findings) -> Option<()> {
-        let (block, grid) = (self.fields.frame.block, self.fields.frame.grid);
+        let block = self.fields.frame.block;
+        let grid = self.fields.frame.grid;
         if self.kept == 0 && !self.filters.is_empty() {
             let key = if block.toml.has("keep") { "keep" } else { "skip" };
-            return block.toml.refuse(key, format_args!("{key} leaves no row of {}", grid.file), findings);
+            return block
+                .toml
+                .refuse(key, format_args!("{key} leaves no row of {}", grid.file), findings);
         }
-        for BoundFilter { filter, is_met, seen, .. } in &self.filters {
-            let Condition::OneOf(names, _) = &filter.condition else { continue };
+        for BoundFilter {
+            filter, is_met, seen, ..
+        } in &self.filters
+        {
+            let Condition::OneOf(names, _) = &filter.condition else {
+                continue;
+            };
             for (name, _) in names.iter().zip(is_met).filter(|(_, is_met)| !**is_met) {
-                let message =
-                    format!("no row of {} has {} under {}", grid.file, quoted(&name.text), quoted(&filter.column.text));
+                let message = format!(
+                    "no row of {} has {} under {}",
+                    grid.file,
+                    quoted(&name.text),
+                    quoted(&filter.column.text)
+                );
                 let at = (&block.toml.file, name.line);
                 // This month's file may well have nothing to skip.
                 match seen.hint(&name.text) {
@@ -168,7 +241,10 @@ impl<'a> SourceRows<'a> {
                 }
             }
         }
-        self.renamers.iter().flatten().for_each(|renamer| renamer.note_unused(block, grid, findings));
+        self.renamers
+            .iter()
+            .flatten()
+            .for_each(|renamer| renamer.note_unused(block, grid, findings));
         Some(())
     }
 }

@@ -42,7 +42,10 @@ struct FieldTally {
 
 /// Whether a cell that isn't read marks its row as a subtotal: `Total`, `March total` or `Subtotal 1001`.
 fn marks_total(text: &str) -> bool {
-    let starts_with = |word: &str| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    let starts_with = |word: &str| {
+        text.get(..word.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(word))
+    };
     // Most such columns hold an order's number, so those are dealt with quickly.
     match text.ends_with(|character: char| character.is_ascii_digit()) {
         true => starts_with("total ") && words(text).len() == 2 || starts_with("subtotal") || starts_with("total for "),
@@ -77,8 +80,12 @@ impl AddedCell<'_> {
     fn check_agrees(&self, (first, line): (&str, u32), column: &InputColumn, findings: &mut Findings) {
         let [own, other] = [self.text, first].map(|text| move || number::ratio(text, self.mark));
         if !same_name(first, self.text) && own().is_none_or(|own| Some(own) != other()) {
-            let message =
-                format!("{} is {} here, but {} on line {line}", column.name, quoted(self.text), quoted(first));
+            let message = format!(
+                "{} is {} here, but {} on line {line}",
+                column.name,
+                quoted(self.text),
+                quoted(first)
+            );
             let ignoring = format!("put ignore = [{}] in their source block", toml_text(self.heading));
             findings.error_with_remedy(
                 self.at,
@@ -94,28 +101,47 @@ impl AddedCell<'_> {
         } else if !marks_total(self.text) {
             return cleared.extend((cleared.len() < MOST_CLEARED).then(|| self.text.to_owned()));
         }
-        let skipping =
-            format!("put skip = {{ {} = {} }} in its source block", toml_text(self.heading), toml_text(self.text));
+        let skipping = format!(
+            "put skip = {{ {} = {} }} in its source block",
+            toml_text(self.heading),
+            toml_text(self.text)
+        );
         let message = format!("{} looks like a row of totals", quoted(self.text));
-        findings.error_with_remedy(self.at, message, &format!("{skipping}, or if it isn't one, ignore that column"));
+        findings.error_with_remedy(
+            self.at,
+            message,
+            &format!("{skipping}, or if it isn't one, ignore that column"),
+        );
     }
 }
 
 fn warn_of_blank(column: &str, at: Location, findings: &mut Findings) {
     let remedy = format!("fill it in, or put values = {{ {column} = {{ \"\" = 0 }} }} in its source block");
-    findings.warn_once(at, format_args!("the row has no {column}, so it adds nothing; {remedy}"));
+    findings.warn_once(
+        at,
+        format_args!("the row has no {column}, so it adds nothing; {remedy}"),
+    );
 }
 
 /// The field that names a row's site, or the end of its lane.
 fn site_field(fields: &FieldList) -> Option<usize> {
     let schema = fields.frame.block.schema;
-    fields.position(if schema.is_of_lanes() { "to" } else { schema.keys[0].name })
+    fields.position(if schema.is_of_lanes() {
+        "to"
+    } else {
+        schema.keys[0].name
+    })
 }
 
 /// Warns if two records of one group differ in a field.
 fn check_one_place(rows: &SourceRows, field: usize, records: [SourceRecord; 2], findings: &mut Findings) {
-    let (fields, grid) = (rows.fields, rows.fields.frame.grid);
-    let text = |field: usize, record| fields.cell(fields.list[field].source, record).map_or("", |cell| cell.text);
+    let fields = rows.fields;
+    let grid = rows.fields.frame.grid;
+    let text = |field: usize, record| {
+        fields
+            .cell(fields.list[field].source, record)
+            .map_or("", |cell| cell.text)
+    };
     let places = records.map(|record| (text(field, record), grid.line(record.row)));
     if same_name(places[0].0, places[1].0) {
         return;
@@ -140,7 +166,8 @@ struct Adder<'r, 'a> {
 
 impl Adder<'_, '_> {
     fn add(&mut self, record: SourceRecord, key: &mut Vec<u32>, findings: &mut Findings) {
-        let (fields, grid) = (self.rows.fields, self.rows.fields.frame.grid);
+        let fields = self.rows.fields;
+        let grid = self.rows.fields.frame.grid;
         let mut has_subject = false;
         key.clear();
         for (field, duty) in self.duties.iter_mut().enumerate() {
@@ -151,24 +178,42 @@ impl Adder<'_, '_> {
             }
         }
         let known = self.groups.get_index_of(key.as_slice());
-        let index = known
-            .unwrap_or_else(|| self.groups.insert_full(key.as_slice().into(), vec![None; self.duties.len()].into()).0);
+        let index = known.unwrap_or_else(|| {
+            self.groups
+                .insert_full(key.as_slice().into(), vec![None; self.duties.len()].into())
+                .0
+        });
         for (field, (duty, tally)) in self.duties.iter_mut().zip(&mut self.groups[index]).enumerate() {
             if matches!(duty, Duty::Key(_)) && tally.is_some() {
                 continue;
             }
-            let Some((text, cell)) = self.rows.text(field, record) else { continue };
+            let Some((text, cell)) = self.rows.text(field, record) else {
+                continue;
+            };
             let Field { column, heading, .. } = fields.list[field];
             if text.is_empty() {
                 // A blank that `values` has made is meant.
                 if matches!(duty, Duty::Summed) && has_subject && cell.text.is_empty() {
-                    warn_of_blank(column.map_or(heading, |column| column.name), grid.at(record.row), findings);
+                    warn_of_blank(
+                        column.map_or(heading, |column| column.name),
+                        grid.at(record.row),
+                        findings,
+                    );
                 }
                 continue;
             }
-            let tally = tally.get_or_insert(FieldTally { first: record, sum: 0.0.into(), last: (0, None) });
+            let tally = tally.get_or_insert(FieldTally {
+                first: record,
+                sum: 0.0.into(),
+                last: (0, None),
+            });
             let mark = self.rows.mark.in_cell(cell.kind);
-            let entry = AddedCell { text: &text, mark, at: grid.cell_at(cell.place.0, cell.place.1), heading };
+            let entry = AddedCell {
+                text: &text,
+                mark,
+                at: grid.cell_at(cell.place.0, cell.place.1),
+                heading,
+            };
             match (duty, column) {
                 (Duty::Summed, Some(column)) => {
                     let is_scaled = || fields.frame.block.scales.iter().any(|(name, _)| *name == column.name);
@@ -181,7 +226,11 @@ impl Adder<'_, '_> {
                     tally.add(entry, column, findings);
                 }
                 (Duty::Shared, Some(column)) => {
-                    let first = self.rows.text(field, tally.first).map(|(text, _)| text).unwrap_or_default();
+                    let first = self
+                        .rows
+                        .text(field, tally.first)
+                        .map(|(text, _)| text)
+                        .unwrap_or_default();
                     entry.check_agrees((&first, grid.line(tally.first.row)), column, findings);
                 }
                 (Duty::Place, _) => {
@@ -196,7 +245,8 @@ impl Adder<'_, '_> {
     }
 
     fn write(self, long: &mut Grid) {
-        let (fields, grid) = (self.rows.fields, self.rows.fields.frame.grid);
+        let fields = self.rows.fields;
+        let grid = self.rows.fields.frame.grid;
         for tallies in self.groups.values() {
             for (field, (duty, tally)) in self.duties.iter().zip(tallies).enumerate() {
                 let place = tally.and_then(|tally| fields.cell(fields.list[field].source, tally.first));
@@ -209,14 +259,22 @@ impl Adder<'_, '_> {
                     (_, None, _) => long.push(""),
                 }
             }
-            long.end_row(tallies.iter().flatten().map(|tally| grid.line(tally.first.row)).min().unwrap_or(0));
+            long.end_row(
+                tallies
+                    .iter()
+                    .flatten()
+                    .map(|tally| grid.line(tally.first.row))
+                    .min()
+                    .unwrap_or(0),
+            );
         }
     }
 }
 
 /// Writes one row for each group. It takes one pass, and keeps only the groups.
 pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
-    let (fields, block) = (rows.fields, rows.fields.frame.block);
+    let fields = rows.fields;
+    let block = rows.fields.frame.block;
     let site_heading = site_field(fields).map(|site| fields.list[site].heading);
     let duties = fields.list.iter().map(|field| match field.column {
         Some(column) if column.holds == Holds::Key => Duty::Key(NameIndex::default()),
@@ -225,7 +283,12 @@ pub fn add_up(rows: &mut SourceRows, long: &mut Grid, findings: &mut Findings) {
         None if site_heading.is_some_and(|site| PlaceWord::should_agree(site, field.heading)) => Duty::Place,
         None => Duty::Unread(IndexSet::new()),
     });
-    let mut adder = Adder { duties: duties.collect(), rows, places_seen: IndexSet::new(), groups: IndexMap::new() };
+    let mut adder = Adder {
+        duties: duties.collect(),
+        rows,
+        places_seen: IndexSet::new(),
+        groups: IndexMap::new(),
+    };
     let mut key = Vec::new();
     for record in fields.records() {
         if adder.rows.keeps(record, findings) {

@@ -31,11 +31,17 @@ pub trait SheetReader {
 
 /// The names of the sheets that hold cells, and not a chart or a macro.
 pub fn worksheets(sheets: &[Sheet]) -> Vec<String> {
-    sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).map(|sheet| sheet.name.clone()).collect()
+    sheets
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+        .map(|sheet| sheet.name.clone())
+        .collect()
 }
 
 pub fn is_hidden(sheets: &[Sheet], name: &str) -> bool {
-    sheets.iter().any(|sheet| sheet.name == name && sheet.visible != SheetVisible::Visible)
+    sheets
+        .iter()
+        .any(|sheet| sheet.name == name && sheet.visible != SheetVisible::Visible)
 }
 
 /// What a number format says of a cell, where calamine doesn't pass that on.
@@ -50,19 +56,31 @@ impl ShownAs {
     /// A sign or a letter in quotes, in brackets or behind a backslash is only text.
     pub fn by_format(code: &str) -> Option<Self> {
         let unquoted = String::from_iter(code.split('"').step_by(2));
-        if unquoted.match_indices('%').any(|(at, _)| !unquoted[..at].ends_with(['\\', '_', '*'])) {
+        if unquoted
+            .match_indices('%')
+            .any(|(at, _)| !unquoted[..at].ends_with(['\\', '_', '*']))
+        {
             return Some(Self::Percentage);
         }
         let after_locale = unquoted.rsplit(']').next().unwrap_or_default();
         let letters = after_locale.replace("\\ ", "");
-        ["WW", "Q", "QQ", "NN", "NNN", "NNNN"].contains(&letters.trim()).then_some(Self::PartOfDate)
+        ["WW", "Q", "QQ", "NN", "NNN", "NNNN"]
+            .contains(&letters.trim())
+            .then_some(Self::PartOfDate)
     }
 }
 
 /// `is_1904` says from which year the workbook counts its days.
 pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, CellKind) {
-    let number = if shown == Some(ShownAs::Percentage) { CellKind::Percentage } else { CellKind::Number };
-    if let Some(days) = value.as_f64().filter(|_| shown == Some(ShownAs::PartOfDate) && !value.is_string()) {
+    let number = if shown == Some(ShownAs::Percentage) {
+        CellKind::Percentage
+    } else {
+        CellKind::Number
+    };
+    if let Some(days) = value
+        .as_f64()
+        .filter(|_| shown == Some(ShownAs::PartOfDate) && !value.is_string())
+    {
         let moment = ExcelDateTime::new(days, ExcelDateTimeType::DateTime, is_1904);
         return (moments::of_serial(&moment), CellKind::Text);
     }
@@ -152,7 +170,10 @@ impl SheetCells {
         if text.is_empty() {
             return Ok(());
         }
-        ensure!((row, column as usize) >= (self.row, self.grid.pushed()), "its cells are out of order");
+        ensure!(
+            (row, column as usize) >= (self.row, self.grid.pushed()),
+            "its cells are out of order"
+        );
         if row > self.row {
             self.grid.end_row(self.row + 1);
             self.row = row;
@@ -172,7 +193,11 @@ impl SheetCells {
         }
         let grid = self.grid.finish(findings)?;
         let merges = &self.merges.all;
-        let mut grid = if merges.is_empty() { grid } else { unmerged(&grid, merges).finish(findings)? };
+        let mut grid = if merges.is_empty() {
+            grid
+        } else {
+            unmerged(&grid, merges).finish(findings)?
+        };
         grid.hidden = self.hidden;
         grid.has_stray_text = self.has_stray_text;
         Some(grid)
@@ -184,12 +209,15 @@ impl SheetCells {
 fn unmerged(grid: &Grid, merges: &[Dimensions]) -> Grid {
     let ends: HashMap<_, _> = merges.iter().map(|merge| (merge.start, merge.end)).collect();
     let mut is_used = vec![false; (0..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0)];
-    (0..grid.len()).flat_map(|row| grid.filled(row)).for_each(|(column, _)| is_used[column] = true);
+    (0..grid.len())
+        .flat_map(|row| grid.filled(row))
+        .for_each(|(column, _)| is_used[column] = true);
     // By column: the last line to fill, and the cell to fill it from.
     let mut covering: Vec<(u32, usize, usize)> = Vec::new();
     let mut filled = grid.derived();
     for row in 0..grid.len() {
-        let (line, is_title) = (grid.line(row), grid.filled(row).count() == 1);
+        let line = grid.line(row);
+        let is_title = grid.filled(row).count() == 1;
         while covering.last().is_some_and(|(last, ..)| *last < line) {
             covering.pop();
         }
@@ -200,7 +228,11 @@ fn unmerged(grid: &Grid, merges: &[Dimensions]) -> Grid {
             match (cover, ends.get(&(line - 1, column as u32))) {
                 (Some((_, row, at)), _) if is_blank && is_used[column] => filled.push_from(grid, row, at),
                 (None, Some(&(last_row, last_column))) if !is_blank => {
-                    let last = if is_title { column } else { (last_column as usize).clamp(column, is_used.len() - 1) };
+                    let last = if is_title {
+                        column
+                    } else {
+                        (last_column as usize).clamp(column, is_used.len() - 1)
+                    };
                     covering.resize(covering.len().max(last + 1), (0, 0, 0));
                     covering[column..=last].fill((last_row.saturating_add(1), row, column));
                     filled.push_from(grid, row, column);

@@ -33,7 +33,8 @@ fn unpacks_within_limit(archive: &mut ZipArchive<Cursor<&[u8]>>) -> bool {
     for index in 0..archive.len() {
         // A damaged entry is reported if the workbook needs it.
         let Ok(entry) = archive.by_index(index) else { continue };
-        let (packed, mut limited) = (entry.compressed_size(), entry.take(left));
+        let packed = entry.compressed_size();
+        let mut limited = entry.take(left);
         drop(io::copy(&mut limited, &mut io::sink()));
         // Entries may overlap, so the packed bytes count too, or empty ones could take any time.
         left = limited.limit().min(left.saturating_sub(packed));
@@ -52,7 +53,10 @@ fn guarded<T>(file: &str, kind: &str, findings: &mut Findings, read: impl FnOnce
         Ok(Err(error)) => error.to_string().replace(char::is_control, " "),
         Err(_) => "it is damaged".to_owned(),
     };
-    findings.refuse((file, 0), format_args!("can't be read as an {kind} workbook ({cause}); save it again"))
+    findings.refuse(
+        (file, 0),
+        format_args!("can't be read as an {kind} workbook ({cause}); save it again"),
+    )
 }
 
 pub struct Workbook {
@@ -69,10 +73,17 @@ impl Workbook {
         } else {
             let mut archive = guarded(file, ".xlsx", findings, || Ok(ZipArchive::new(Cursor::new(&*bytes))?))?;
             if !guarded(file, ".xlsx", findings, || Ok(unpacks_within_limit(&mut archive)))? {
-                let message = format!("unpacks to over the limit of {} MB; save it as CSV", UNPACKED_BYTES / MEGABYTE);
+                let message = format!(
+                    "unpacks to over the limit of {} MB; save it as CSV",
+                    UNPACKED_BYTES / MEGABYTE
+                );
                 return findings.refuse((file, 0), message);
             }
-            if archive.index_for_name(ods::CONTENT).is_some() { (".ods", ods::open) } else { (".xlsx", xlsx::open) }
+            if archive.index_for_name(ods::CONTENT).is_some() {
+                (".ods", ods::open)
+            } else {
+                (".xlsx", xlsx::open)
+            }
         };
         guarded(file, kind, findings, || open(bytes)).map(|reader| Self { reader, kind })
     }

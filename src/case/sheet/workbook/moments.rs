@@ -4,7 +4,11 @@ use calamine::ExcelDateTime;
 
 const SECONDS_A_DAY: u64 = 86_400;
 /// A time without a date may be stored as a time of this day, from which spreadsheets count.
-const DAY_ZERO: Date = Date { year: 1899, month: 12, day: 30 };
+const DAY_ZERO: Date = Date {
+    year: 1899,
+    month: 12,
+    day: 30,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 struct Date {
@@ -35,9 +39,17 @@ impl Date {
         if day < last_day {
             Self { day: day + 1, ..self }
         } else if month < 12 {
-            Self { year, month: month + 1, day: 1 }
+            Self {
+                year,
+                month: month + 1,
+                day: 1,
+            }
         } else {
-            Self { year: year.saturating_add(1), month: 1, day: 1 }
+            Self {
+                year: year.saturating_add(1),
+                month: 1,
+                day: 1,
+            }
         }
     }
 }
@@ -47,7 +59,11 @@ fn clock_text(seconds: f64) -> String {
     // A time is a fraction of a day, so 06:30 is often stored as a hair before it.
     let seconds = seconds.round() as u64;
     let minutes = format!("{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
-    if seconds.is_multiple_of(60) { minutes } else { format!("{minutes}:{:02}", seconds % 60) }
+    if seconds.is_multiple_of(60) {
+        minutes
+    } else {
+        format!("{minutes}:{:02}", seconds % 60)
+    }
 }
 
 /// A date, with its time unless that is midnight.
@@ -56,9 +72,17 @@ fn date_text(date: Date, seconds: f64) -> String {
         return clock_text(seconds);
     }
     let whole_seconds = seconds.round() as u64;
-    let Date { year, month, day } = if whole_seconds >= SECONDS_A_DAY { date.next() } else { date };
+    let Date { year, month, day } = if whole_seconds >= SECONDS_A_DAY {
+        date.next()
+    } else {
+        date
+    };
     let text = format!("{year:04}-{month:02}-{day:02}");
-    if whole_seconds.is_multiple_of(SECONDS_A_DAY) { text } else { format!("{text} {}", clock_text(seconds)) }
+    if whole_seconds.is_multiple_of(SECONDS_A_DAY) {
+        text
+    } else {
+        format!("{text} {}", clock_text(seconds))
+    }
 }
 
 /// For a number of days, as Excel stores it.
@@ -72,13 +96,19 @@ pub fn of_serial(moment: &ExcelDateTime) -> String {
     }
     let (year, month, day, hours, minutes, seconds, milliseconds) = moment.to_ymd_hms_milli();
     let minutes = 60.0 * f64::from(hours) + f64::from(minutes);
-    date_text(Date { year, month, day }, 60.0 * minutes + f64::from(seconds) + f64::from(milliseconds) / 1000.0)
+    date_text(
+        Date { year, month, day },
+        60.0 * minutes + f64::from(seconds) + f64::from(milliseconds) / 1000.0,
+    )
 }
 
 /// The seconds in `06:30` or `06:30:00.5`. A time zone isn't shown, so it is left out.
 fn seconds_on_clock(time: &str) -> Option<f64> {
     let parts = time.split(['Z', '+', '-']).next()?.split(':');
-    parts.zip([3600.0, 60.0, 1.0]).map(|(part, seconds)| Some(part.parse::<f64>().ok()? * seconds)).sum()
+    parts
+        .zip([3600.0, 60.0, 1.0])
+        .map(|(part, seconds)| Some(part.parse::<f64>().ok()? * seconds))
+        .sum()
 }
 
 /// The seconds in a duration such as `1DT06H30M00S`, which has lost its `P`.
@@ -139,7 +169,10 @@ mod tests {
             (47_514.270_833_333, "2030-01-31 06:30"),
             (0.041_666_666, "01:00"),
         ] {
-            assert_eq!(of_serial(&ExcelDateTime::new(days, ExcelDateTimeType::DateTime, false)), shown);
+            assert_eq!(
+                of_serial(&ExcelDateTime::new(days, ExcelDateTimeType::DateTime, false)),
+                shown
+            );
         }
     }
 }

@@ -19,7 +19,14 @@ pub const CONTENT: &str = "content.xml";
 const MANIFEST: &str = "META-INF/manifest.xml";
 const TEXT_NAMESPACE: &str = "urn:oasis:names:tc:opendocument:xmlns:text:1.0";
 /// The elements of that namespace whose text a cell doesn't show: footnotes, reading aids, scripts and deleted text.
-const UNSHOWN: [&str; 6] = ["note", "ruby-text", "script", "execute-macro", "tracked-changes", "number"];
+const UNSHOWN: [&str; 6] = [
+    "note",
+    "ruby-text",
+    "script",
+    "execute-macro",
+    "tracked-changes",
+    "number",
+];
 
 struct OdsSheet {
     name: String,
@@ -36,12 +43,19 @@ struct OdsReader {
 }
 
 fn is_encrypted(archive: &mut ZipArchive<Cursor<Vec<u8>>>) -> bool {
-    let manifest = archive.by_name(MANIFEST).ok().and_then(|part| std::io::read_to_string(part).ok());
+    let manifest = archive
+        .by_name(MANIFEST)
+        .ok()
+        .and_then(|part| std::io::read_to_string(part).ok());
     manifest.is_some_and(|manifest| manifest.contains("encryption-data"))
 }
 
 fn text_prefix(root: &BytesStart) -> Option<String> {
-    let declaration = root.attributes().with_checks(false).flatten().find(|it| &*it.value == TEXT_NAMESPACE)?;
+    let declaration = root
+        .attributes()
+        .with_checks(false)
+        .flatten()
+        .find(|it| &*it.value == TEXT_NAMESPACE)?;
     Some(format!("{}:", declaration.key.local_name().as_ref()))
 }
 
@@ -54,7 +68,10 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let mut content = String::new();
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     ensure!(!is_encrypted(&mut archive), Locked);
-    archive.by_name(CONTENT)?.read_to_string(&mut content).context("it is damaged")?;
+    archive
+        .by_name(CONTENT)?
+        .read_to_string(&mut content)
+        .context("it is damaged")?;
     let mut sheets = Vec::new();
     let mut style = None;
     let mut hiding_styles = Vec::new();
@@ -85,12 +102,19 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
             _ => {}
         }
     }
-    Ok(Box::new(OdsReader { content, sheets, text_prefix: prefix.unwrap_or_else(|| "text:".to_owned()) }))
+    Ok(Box::new(OdsReader {
+        content,
+        sheets,
+        text_prefix: prefix.unwrap_or_else(|| "text:".to_owned()),
+    }))
 }
 
 /// A count that is 1 unless an attribute says otherwise.
 fn count(element: &BytesStart, key: &str) -> u32 {
-    attribute(element, key).and_then(|text| text.parse().ok()).unwrap_or(1).max(1)
+    attribute(element, key)
+        .and_then(|text| text.parse().ok())
+        .unwrap_or(1)
+        .max(1)
 }
 
 fn is_hidden(element: &BytesStart) -> bool {
@@ -120,7 +144,11 @@ fn shown_text(reader: &mut Reader<&[u8]>, text_prefix: &str, cells: &mut SheetCe
             }
         };
         let name = element.name();
-        match name.as_ref().strip_prefix(text_prefix).filter(|name| !UNSHOWN.contains(name)) {
+        match name
+            .as_ref()
+            .strip_prefix(text_prefix)
+            .filter(|name| !UNSHOWN.contains(name))
+        {
             Some(own_name) => {
                 text.extend(matches!(own_name, "p" | "h" | "s" | "tab" | "line-break").then_some(' '));
                 depth += usize::from(has_content);
@@ -168,7 +196,8 @@ struct OdsCell {
 
 /// Reads to the end of a row.
 fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut SheetCells) -> Result<Vec<OdsCell>> {
-    let (mut filled, mut column) = (Vec::new(), 0_u32);
+    let mut filled = Vec::new();
+    let mut column = 0_u32;
     loop {
         let (element, shown) = match reader.read_event()? {
             Event::Start(element) => (element, shown_text(reader, text_prefix, cells)?),
@@ -179,7 +208,10 @@ fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut
         let [down, across] = ["number-rows-spanned", "number-columns-spanned"].map(|key| count(&element, key) - 1);
         let end = (row.saturating_add(down), column.saturating_add(across));
         if end != (row, column) {
-            cells.merges.push(Dimensions { start: (row, column), end });
+            cells.merges.push(Dimensions {
+                start: (row, column),
+                end,
+            });
         }
         let is_formula = attribute(&element, "formula").is_some();
         // Where the result is an error, some programs store a 0 beside its text.
@@ -194,7 +226,11 @@ fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut
         column = columns.end;
         // What lies under a merged cell isn't shown.
         if element.local_name().as_ref() == "table-cell" && !trimmed(&value.0).is_empty() {
-            filled.push(OdsCell { columns, value, is_formula });
+            filled.push(OdsCell {
+                columns,
+                value,
+                is_formula,
+            });
         }
     }
 }
@@ -205,9 +241,14 @@ impl SheetReader for OdsReader {
     }
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        let sheet = self.sheets.iter().find(|it| it.name == sheet).context("the sheet is missing")?;
+        let sheet = self
+            .sheets
+            .iter()
+            .find(|it| it.name == sheet)
+            .context("the sheet is missing")?;
         let mut reader = Reader::from_str(self.content.get(sheet.start..).context("it is damaged")?);
-        let (mut row, mut column) = (0_u32, 0_u32);
+        let mut row = 0_u32;
+        let mut column = 0_u32;
         cells.hidden.is_sheet = sheet.is_hidden;
         loop {
             let (element, has_content) = match reader.read_event()? {
@@ -226,13 +267,26 @@ impl SheetReader for OdsReader {
                     cells.hidden.columns.extend(is_hidden(&element).then_some(columns));
                 }
                 "table-row" => {
-                    let rows = row..row.saturating_add(count(&element, "number-rows-repeated")).min(u32::MAX - 1);
-                    let filled =
-                        if has_content { read_row(&mut reader, row, &self.text_prefix, cells)? } else { Vec::new() };
+                    let rows = row..row
+                        .saturating_add(count(&element, "number-rows-repeated"))
+                        .min(u32::MAX - 1);
+                    let filled = if has_content {
+                        read_row(&mut reader, row, &self.text_prefix, cells)?
+                    } else {
+                        Vec::new()
+                    };
                     row = rows.end;
-                    cells.hidden.lines.extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
+                    cells
+                        .hidden
+                        .lines
+                        .extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
                     for row in rows.take_while(|_| !filled.is_empty()) {
-                        for OdsCell { columns, value: (text, kind), is_formula } in &filled {
+                        for OdsCell {
+                            columns,
+                            value: (text, kind),
+                            is_formula,
+                        } in &filled
+                        {
                             for column in columns.clone().take(TABLE_COLUMNS + 1) {
                                 cells.place((row, column), (text, *kind), *is_formula)?;
                                 if cells.is_full() {

@@ -29,13 +29,15 @@ const BUILT_IN_PERCENT_FORMATS: [u16; 2] = [9, 10];
 
 /// The two bytes at an offset, or 0 past the end.
 fn word(data: &[u8], at: usize) -> u16 {
-    data.get(at..at + 2).map_or(0, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]))
+    data.get(at..at + 2)
+        .map_or(0, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]))
 }
 
 /// Each record's type and data, up to the end of the sheet that starts at an offset.
 fn records(stream: &[u8], mut at: usize) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
-        let (kind, data) = (word(stream, at), stream.get(at + 4..at + 4 + usize::from(word(stream, at + 2)))?);
+        let kind = word(stream, at);
+        let data = stream.get(at + 4..at + 4 + usize::from(word(stream, at + 2)))?;
         at += 4 + data.len();
         (kind != END_OF_SHEET).then_some((kind, data))
     })
@@ -51,12 +53,15 @@ struct XlsReader {
 }
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
-    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(&bytes))?, Vec::new());
+    let mut file = cfb::CompoundFile::open(Cursor::new(&bytes))?;
+    let mut stream = Vec::new();
     let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name));
     // An .xlsx with a password is wrapped in a file of this kind.
     ensure!(!file.is_stream("EncryptedPackage"), Locked);
     let name = name.context("it holds no sheets")?;
-    file.open_stream(name)?.take(bytes.len() as u64).read_to_end(&mut stream)?;
+    file.open_stream(name)?
+        .take(bytes.len() as u64)
+        .read_to_end(&mut stream)?;
     let mut starts = Vec::new();
     let mut styles = Vec::new();
     let mut formats = HashMap::from(BUILT_IN_PERCENT_FORMATS.map(|format| (format, ShownAs::Percentage)));
@@ -69,7 +74,11 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
             NUMBER_FORMAT => {
                 // Dropping the zeros leaves the ASCII of a text in one byte a letter or in two.
                 let start = if name == "Book" { 3 } else { 5 };
-                let code = data.iter().skip(start).filter(|&&byte| byte != 0).map(|&byte| char::from(byte));
+                let code = data
+                    .iter()
+                    .skip(start)
+                    .filter(|&&byte| byte != 0)
+                    .map(|&byte| char::from(byte));
                 formats.extend(ShownAs::by_format(&String::from_iter(code)).map(|shown| (word(data, 0), shown)));
             }
             _ => {}
@@ -78,17 +87,27 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let mut options = XlsOptions::default();
     options.max_cells = MOST_CELLS;
     let shown = styles.iter().map(|format| formats.get(format).copied()).collect();
-    Ok(Box::new(XlsReader { values: Xls::new_with_options(Cursor::new(bytes), options)?, stream, starts, shown }))
+    Ok(Box::new(XlsReader {
+        values: Xls::new_with_options(Cursor::new(bytes), options)?,
+        stream,
+        starts,
+        shown,
+    }))
 }
 
 impl XlsReader {
     /// What is hidden, and the cells whose number formats say more than calamine passes on.
     fn looks(&self, sheet: &str) -> (Hidden, HashMap<(u32, u32), ShownAs>) {
         let sheets = self.values.sheets_metadata();
-        let mut hidden = Hidden { is_sheet: cells::is_hidden(sheets, sheet), ..Hidden::default() };
-        let (mut formatted, start) = (HashMap::new(), sheets.iter().zip(&self.starts).find(|it| it.0.name == sheet));
+        let mut hidden = Hidden {
+            is_sheet: cells::is_hidden(sheets, sheet),
+            ..Hidden::default()
+        };
+        let mut formatted = HashMap::new();
+        let start = sheets.iter().zip(&self.starts).find(|it| it.0.name == sheet);
         for (kind, data) in start.into_iter().flat_map(|(_, &start)| records(&self.stream, start)) {
-            let (first, second) = (u32::from(word(data, 0)), u32::from(word(data, 2)));
+            let first = u32::from(word(data, 0));
+            let second = u32::from(word(data, 2));
             let numbers = match kind {
                 NUMBER | SHORT_NUMBER | FORMULA => 1,
                 SEVERAL_NUMBERS => data.len().saturating_sub(6) / 6,
@@ -96,8 +115,12 @@ impl XlsReader {
             };
             let shown = |at: usize| *self.shown.get(usize::from(word(data, 4 + 6 * at)))?;
             formatted.extend((0..numbers).filter_map(|at| Some(((first, second + at as u32), shown(at)?))));
-            hidden.lines.extend((kind == ROW && word(data, 12) & 0x20 != 0).then_some(first + 1..first + 2));
-            hidden.columns.extend((kind == COLUMN_INFO && word(data, 8) & 1 != 0).then_some(first..second + 1));
+            hidden
+                .lines
+                .extend((kind == ROW && word(data, 12) & 0x20 != 0).then_some(first + 1..first + 2));
+            hidden
+                .columns
+                .extend((kind == COLUMN_INFO && word(data, 8) & 1 != 0).then_some(first..second + 1));
         }
         (hidden, formatted)
     }
@@ -112,13 +135,21 @@ impl SheetReader for XlsReader {
         let (hidden, formatted) = self.looks(sheet);
         cells.hidden = hidden;
         cells.merges = Merges::of(self.values.merge_cells_by_sheet_name(sheet)?);
-        let (range, formulas) = (self.values.worksheet_range(sheet)?, self.values.worksheet_formula(sheet)?);
+        let range = self.values.worksheet_range(sheet)?;
+        let formulas = self.values.worksheet_formula(sheet)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             let place = (top + row as u32, left + column as u32);
-            let (text, kind) =
-                cells::text_of(value.clone(), formatted.get(&place).copied(), self.values.has_1904_epoch());
-            cells.place(place, (&text, kind), formulas.get_value(place).is_some_and(|it| !it.is_empty()))?;
+            let (text, kind) = cells::text_of(
+                value.clone(),
+                formatted.get(&place).copied(),
+                self.values.has_1904_epoch(),
+            );
+            cells.place(
+                place,
+                (&text, kind),
+                formulas.get_value(place).is_some_and(|it| !it.is_empty()),
+            )?;
         }
         Ok(())
     }

@@ -22,7 +22,10 @@ struct XlsxReader {
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let bytes: Bytes = Cursor::new(bytes.into());
-    Ok(Box::new(XlsxReader { values: Xlsx::new(bytes.clone())?, archive: ZipArchive::new(bytes)? }))
+    Ok(Box::new(XlsxReader {
+        values: Xlsx::new(bytes.clone())?,
+        archive: ZipArchive::new(bytes)?,
+    }))
 }
 
 impl XlsxReader {
@@ -30,10 +33,16 @@ impl XlsxReader {
     fn scan(&mut self, ending: &str, mut visit: impl FnMut(&BytesStart)) -> Result<()> {
         let ending = ending.trim_start_matches('/').to_lowercase();
         let is_it = |name: &str| name.to_lowercase().replace('\\', "/").ends_with(&ending);
-        let index = (0..self.archive.len())
-            .find(|&at| self.archive.by_index_raw(at).is_ok_and(|it| it.name().is_ok_and(|name| is_it(&name))));
-        let part = self.archive.by_index(index.with_context(|| format!("{ending} is missing"))?)?;
-        let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(part)), Vec::new());
+        let index = (0..self.archive.len()).find(|&at| {
+            self.archive
+                .by_index_raw(at)
+                .is_ok_and(|it| it.name().is_ok_and(|name| is_it(&name)))
+        });
+        let part = self
+            .archive
+            .by_index(index.with_context(|| format!("{ending} is missing"))?)?;
+        let mut reader = quick_xml::Reader::from_reader(BufReader::new(part));
+        let mut buffer = Vec::new();
         reader.config_mut().check_end_names = false;
         loop {
             match reader.read_event_into(&mut buffer)? {
@@ -71,12 +80,16 @@ impl XlsxReader {
             match element.local_name().as_ref() {
                 "row" => {
                     line = number("r").unwrap_or(line.saturating_add(1));
-                    hidden.lines.extend(is_hidden("ht").then(|| line..line.saturating_add(1)));
+                    hidden
+                        .lines
+                        .extend(is_hidden("ht").then(|| line..line.saturating_add(1)));
                 }
                 "col" if is_hidden("width") => {
-                    hidden
-                        .columns
-                        .extend(number("min").zip(number("max")).map(|(min, max)| min.saturating_sub(1)..max));
+                    hidden.columns.extend(
+                        number("min")
+                            .zip(number("max"))
+                            .map(|(min, max)| min.saturating_sub(1)..max),
+                    );
                 }
                 _ => {}
             }

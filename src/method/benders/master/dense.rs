@@ -57,12 +57,22 @@ pub struct DenseMaster {
 
 impl MasterLp for DenseMaster {
     fn add_row(&mut self, cut: &AggregatedCut, rate: f64, rhs: f64) {
-        let mut normal: Vec<f64> =
-            cut.total_slopes(&self.first_stage_costs).map(|slope| -slope).chain([rate]).collect();
+        let mut normal: Vec<f64> = cut
+            .total_slopes(&self.first_stage_costs)
+            .map(|slope| -slope)
+            .chain([rate])
+            .collect();
         let length = row_length(dot(&normal, &normal), rhs);
         normal.iter_mut().for_each(|value| *value /= length);
-        self.columns.iter_mut().zip(&normal).for_each(|(column, &value)| column.push(value));
-        self.rows.push(HalfSpace { normal, rhs: rhs / length, last_active: self.solves });
+        self.columns
+            .iter_mut()
+            .zip(&normal)
+            .for_each(|(column, &value)| column.push(value));
+        self.rows.push(HalfSpace {
+            normal,
+            rhs: rhs / length,
+            last_active: self.solves,
+        });
     }
 
     fn solve(&mut self, region: &[Option<bool>], top: f64) -> Result<Option<MasterOptimum>> {
@@ -91,7 +101,8 @@ impl DenseMaster {
     }
 
     fn restart(&mut self) {
-        (self.active, self.pivots) = ((0..self.bounds.lower.len()).map(Face::Lower).collect(), 0);
+        self.active = (0..self.bounds.lower.len()).map(Face::Lower).collect();
+        self.pivots = 0;
         self.basic.clear();
     }
 
@@ -128,7 +139,8 @@ impl DenseMaster {
             moves[leaving] = way;
             self.basic.push((column, moves));
         }
-        self.basic.retain(|(column, _)| entering.bound().is_none_or(|(bounded, _)| bounded != *column));
+        self.basic
+            .retain(|(column, _)| entering.bound().is_none_or(|(bounded, _)| bounded != *column));
         for (_, moves) in self.basic.iter_mut().filter(|(_, moves)| moves[leaving] != 0.0) {
             let step = moves[leaving] / rates[leaving];
             add_scaled(moves, -step, rates);
@@ -143,14 +155,18 @@ impl DenseMaster {
         self.restart();
         let mut open = vec![true; faces.len()];
         for (face, (column, _)) in faces.iter().filter_map(|face| Some((*face, face.bound()?))) {
-            (self.active[column], open[column]) = (face, false);
+            self.active[column] = face;
+            open[column] = false;
         }
         faces.retain(|face| face.bound().is_none());
         for face in faces {
             let rates = self.rates(face);
-            let best =
-                (0..rates.len()).filter(|&at| open[at]).max_by(|&a, &b| rates[a].abs().total_cmp(&rates[b].abs()));
-            let Some(best) = best.filter(|&best| rates[best].abs() > SINGULAR_PIVOT) else { return self.restart() };
+            let best = (0..rates.len())
+                .filter(|&at| open[at])
+                .max_by(|&a, &b| rates[a].abs().total_cmp(&rates[b].abs()));
+            let Some(best) = best.filter(|&best| rates[best].abs() > SINGULAR_PIVOT) else {
+                return self.restart();
+            };
             self.pivot(best, face, &rates);
             open[best] = false;
         }
@@ -169,7 +185,10 @@ impl DenseMaster {
         }
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by_key(|&row| {
-            (!self.active.contains(&Face::Row(row)), std::cmp::Reverse(self.rows[row].last_active))
+            (
+                !self.active.contains(&Face::Row(row)),
+                std::cmp::Reverse(self.rows[row].last_active),
+            )
         });
         order.truncate(kept);
         for face in &mut self.active {
@@ -179,7 +198,9 @@ impl DenseMaster {
         }
         let mut old: Vec<Option<HalfSpace>> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
         self.rows = order.iter().filter_map(|&row| old[row].take()).collect();
-        self.columns.iter_mut().for_each(|column| *column = order.iter().map(|&row| column[row]).collect());
+        self.columns
+            .iter_mut()
+            .for_each(|column| *column = order.iter().map(|&row| column[row]).collect());
     }
 
     fn vertex(&self) -> Vec<f64> {
@@ -188,7 +209,9 @@ impl DenseMaster {
         for (bound, level) in self.active.iter().zip(&levels) {
             bound.bound().inspect(|&(column, way)| point[column] = way * level);
         }
-        self.basic.iter().for_each(|(column, moves)| point[*column] = dot(moves, &levels));
+        self.basic
+            .iter()
+            .for_each(|(column, moves)| point[*column] = dot(moves, &levels));
         point
     }
 
@@ -203,10 +226,17 @@ impl DenseMaster {
 
     fn most_violated(&self, point: &[f64], violations: &[f64]) -> Option<(Face, f64)> {
         let bounds = self.basic.iter().flat_map(|&(column, _)| {
-            let (lower, upper) = (self.bounds.lower[column], self.bounds.upper[column]);
-            [(Face::Lower(column), lower - point[column]), (Face::Upper(column), point[column] - upper)]
+            let lower = self.bounds.lower[column];
+            let upper = self.bounds.upper[column];
+            [
+                (Face::Lower(column), lower - point[column]),
+                (Face::Upper(column), point[column] - upper),
+            ]
         });
-        let rows = violations.iter().enumerate().map(|(row, &violation)| (Face::Row(row), violation));
+        let rows = violations
+            .iter()
+            .enumerate()
+            .map(|(row, &violation)| (Face::Row(row), violation));
         let mut worst = None::<(Face, f64)>;
         for (face, violation) in bounds.chain(rows) {
             if violation > worst.map_or(MASTER_FEASIBILITY, |worst| worst.1) && !self.active.contains(&face) {
@@ -218,7 +248,8 @@ impl DenseMaster {
 
     /// The least of `objective × last column − Σ multiplier × (row − rhs)` within the bounds.
     fn lagrangian(&self, objective: f64, multipliers: impl Iterator<Item = (Face, f64)>) -> (f64, Vec<f64>) {
-        let (mut value, mut reduced) = (0.0, vec![0.0; self.bounds.lower.len()]);
+        let mut value = 0.0;
+        let mut reduced = vec![0.0; self.bounds.lower.len()];
         reduced[self.bounds.lower.len() - 1] = objective;
         for (face, multiplier) in multipliers.filter(|(_, multiplier)| *multiplier > 0.0) {
             if let Face::Row(row) = face {
@@ -237,20 +268,32 @@ impl DenseMaster {
         }
         let mut point = self.vertex();
         let mut violations = self.violations(&point);
-        let mut multipliers: Vec<f64> = self.slopes(&self.objective).into_iter().map(|slope| slope.max(0.0)).collect();
+        let mut multipliers: Vec<f64> = self
+            .slopes(&self.objective)
+            .into_iter()
+            .map(|slope| slope.max(0.0))
+            .collect();
         // Far more pivots than a solve takes, so only cycling reaches the end.
         for _ in 0..200 + 20 * point.len() {
-            let Some((entering, violation)) = self.most_violated(&point, &violations) else { break };
+            let Some((entering, violation)) = self.most_violated(&point, &violations) else {
+                break;
+            };
             let rates = self.rates(entering);
             // Harris's test: of the nearly least ratios, the largest pivot.
             let candidates = || (0..rates.len()).filter(|&at| rates[at] > LEAST_PIVOT);
-            let widest =
-                candidates().map(|at| (multipliers[at] + HARRIS_SLACK) / rates[at]).fold(f64::INFINITY, f64::min);
+            let widest = candidates()
+                .map(|at| (multipliers[at] + HARRIS_SLACK) / rates[at])
+                .fold(f64::INFINITY, f64::min);
             let leaving = candidates()
                 .filter(|&at| multipliers[at] / rates[at] <= widest)
                 .max_by(|&a, &b| rates[a].total_cmp(&rates[b]));
             let Some(leaving) = leaving else {
-                let ray = self.active.iter().zip(&rates).map(|(&face, rate)| (face, -rate)).chain([(entering, 1.0)]);
+                let ray = self
+                    .active
+                    .iter()
+                    .zip(&rates)
+                    .map(|(&face, rate)| (face, -rate))
+                    .chain([(entering, 1.0)]);
                 if self.lagrangian(0.0, ray).0 > MASTER_FEASIBILITY / 2.0 {
                     return None;
                 }
@@ -265,19 +308,29 @@ impl DenseMaster {
                 .for_each(|(multiplier, rate)| *multiplier = (*multiplier - step * rate).max(0.0));
             multipliers[leaving] = step;
             self.pivot(leaving, entering, &rates);
-            let moved = self.basic.iter().map(|(column, moves)| (*column, violation * moves[leaving]));
-            let stopped = entering.bound().map(|(column, way)| (column, way * self.rhs(entering) - point[column]));
+            let moved = self
+                .basic
+                .iter()
+                .map(|(column, moves)| (*column, violation * moves[leaving]));
+            let stopped = entering
+                .bound()
+                .map(|(column, way)| (column, way * self.rhs(entering) - point[column]));
             for (column, change) in moved.chain(stopped).filter(|(_, change)| *change != 0.0) {
                 point[column] += change;
                 add_scaled(&mut violations, -change, &self.columns[column]);
             }
-            entering.bound().inspect(|&(column, way)| point[column] = way * self.rhs(entering));
+            entering
+                .bound()
+                .inspect(|&(column, way)| point[column] = way * self.rhs(entering));
         }
         for face in &self.active {
             if let Face::Row(row) = *face {
                 self.rows[row].last_active = self.solves;
             }
         }
-        Some(self.bounds.optimum(&point, self.lagrangian(1.0, self.active.iter().copied().zip(multipliers))))
+        Some(self.bounds.optimum(
+            &point,
+            self.lagrangian(1.0, self.active.iter().copied().zip(multipliers)),
+        ))
     }
 }

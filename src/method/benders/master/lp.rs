@@ -30,26 +30,45 @@ pub struct ColumnBounds {
 
 impl ColumnBounds {
     pub fn of(region: &[Option<bool>], top: f64) -> Self {
-        let end =
-            |free: bool, last: f64| region.iter().map(|fixed| fixed.unwrap_or(free).into()).chain([last]).collect();
-        Self { lower: end(false, 0.0), upper: end(true, top) }
+        let end = |free: bool, last: f64| {
+            region
+                .iter()
+                .map(|fixed| fixed.unwrap_or(free).into())
+                .chain([last])
+                .collect()
+        };
+        Self {
+            lower: end(false, 0.0),
+            upper: end(true, top),
+        }
     }
 
     /// The least of `costs · x` within the bounds.
     pub fn least(&self, costs: &[f64]) -> f64 {
         let ends = self.lower.iter().zip(&self.upper);
-        costs.iter().zip(ends).map(|(cost, (lower, upper))| (cost * lower).min(cost * upper)).sum()
+        costs
+            .iter()
+            .zip(ends)
+            .map(|(cost, (lower, upper))| (cost * lower).min(cost * upper))
+            .sum()
     }
 
     /// `bound` and `reduced_costs` are the Lagrangian's.
     pub fn optimum(&self, point: &[f64], (bound, reduced_costs): (f64, Vec<f64>)) -> MasterOptimum {
         let within = |((value, lower), upper): ((&f64, &f64), &f64)| value.max(*lower).min(*upper);
         let point = point.iter().zip(&self.lower).zip(&self.upper).map(within).collect();
-        MasterOptimum { point, bound: bound.max(0.0), reduced_costs }
+        MasterOptimum {
+            point,
+            bound: bound.max(0.0),
+            reduced_costs,
+        }
     }
 }
 
 /// What a row is divided by, so that one tolerance fits all.
 pub fn row_length(sum_of_squares: f64, rhs: f64) -> f64 {
-    sum_of_squares.sqrt().max(rhs.abs() * SHORTEST_ROW).max(f64::MIN_POSITIVE)
+    sum_of_squares
+        .sqrt()
+        .max(rhs.abs() * SHORTEST_ROW)
+        .max(f64::MIN_POSITIVE)
 }

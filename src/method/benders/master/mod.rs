@@ -22,7 +22,8 @@ mod tests {
 
     #[test]
     fn each_finds_the_vertex_and_then_infeasibility() {
-        let (costs, prover): (Arc<[f64]>, _) = ([2.0].into(), Prover::new(Solver::Embedded, Default::default()));
+        let costs: Arc<[f64]> = [2.0].into();
+        let prover = Prover::new(Solver::Embedded, Default::default());
         let masters: [Box<dyn MasterLp>; 2] = [
             Box::new(DenseMaster::new(costs.clone())),
             Box::new(SparseMaster::new(costs, Arc::new(prover), Default::default())),
@@ -30,7 +31,15 @@ mod tests {
         for mut master in masters {
             // v ≥ 4 + 2y − 5y and v ≥ 1 + 2y + y cross at y = 0.5.
             for (constant, slope) in [(4.0, -5.0), (1.0, 1.0)] {
-                master.add_row(&AggregatedCut { constant, outlay: 1.0, slopes: vec![slope] }, 1.0, constant);
+                master.add_row(
+                    &AggregatedCut {
+                        constant,
+                        outlay: 1.0,
+                        slopes: vec![slope],
+                    },
+                    1.0,
+                    constant,
+                );
             }
             let optimum = master.solve(&[None], 10.0).unwrap().unwrap();
             assert!((optimum.bound - 2.5).abs() < 1e-7 && (optimum.point[0] - 0.5).abs() < 1e-9);
@@ -48,7 +57,15 @@ mod tests {
         // Each row asks for half of one decision. That costs nothing, so none of them has a price.
         for decision in 0..DECISIONS {
             let slopes = (0..DECISIONS).map(|other| -f64::from(other == decision)).collect();
-            master.add_row(&AggregatedCut { constant: 0.5, outlay: 0.0, slopes }, 0.0, 0.5);
+            master.add_row(
+                &AggregatedCut {
+                    constant: 0.5,
+                    outlay: 0.0,
+                    slopes,
+                },
+                0.0,
+                0.5,
+            );
             let point = master.solve(&region, 1.0).unwrap().unwrap().point;
             assert!(point[..=decision].iter().all(|&share| share > 0.49), "{point:?}");
         }

@@ -31,8 +31,14 @@ pub struct Effort {
     pub worthwhile: f64,
 }
 
-pub const AT_ROOT: Effort = Effort { rounds: 2000, worthwhile: WORTHWHILE_AT_ROOT };
-pub const AT_NODE: Effort = Effort { rounds: 40, worthwhile: 0.01 };
+pub const AT_ROOT: Effort = Effort {
+    rounds: 2000,
+    worthwhile: WORTHWHILE_AT_ROOT,
+};
+pub const AT_NODE: Effort = Effort {
+    rounds: 40,
+    worthwhile: 0.01,
+};
 
 pub struct Relaxed {
     pub point: Vec<f64>,
@@ -60,13 +66,26 @@ impl Master {
         let costs = Arc::clone(&evaluator.pool.costs);
         let lp: Box<dyn MasterLp> = match evaluator.pool.is_dense {
             true => Box::new(DenseMaster::new(costs)),
-            false => Box::new(SparseMaster::new(costs, Arc::clone(evaluator.prover()), evaluator.tuning)),
+            false => Box::new(SparseMaster::new(
+                costs,
+                Arc::clone(evaluator.prover()),
+                evaluator.tuning,
+            )),
         };
-        Self { lp, target, limited: None, least, step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE) }
+        Self {
+            lp,
+            target,
+            limited: None,
+            least,
+            step: ((cutoff - least) / STEPS).max(f64::MIN_POSITIVE),
+        }
     }
 
     pub fn limiting(self, scenario: usize, aim: Aim) -> Self {
-        Self { limited: Some((scenario, aim)), ..self }
+        Self {
+            limited: Some((scenario, aim)),
+            ..self
+        }
     }
 
     /// Solves over a region, drawing rows from the pool. `None` if the cutoff can't be reached there.
@@ -80,7 +99,10 @@ impl Master {
     ) -> Result<Option<Relaxed>> {
         // A much better incumbent has left the column's steps too coarse.
         if cutoff > self.least && cutoff - self.least < self.step / 10.0 {
-            *self = Self { limited: self.limited, ..Self::new(evaluator, self.target, self.least, cutoff) };
+            *self = Self {
+                limited: self.limited,
+                ..Self::new(evaluator, self.target, self.least, cutoff)
+            };
         }
         let mut rounds = 0;
         while let Some(mut optimum) = self.lp.solve(region, (cutoff - self.least).max(0.0) / self.step)? {
@@ -89,9 +111,17 @@ impl Master {
                 || state.out_of_time()?
                 || !self.separate(evaluator, &optimum.point, w, cutoff, effort)
             {
-                let penalties = optimum.reduced_costs[..region.len()].iter().map(|cost| cost * self.step).collect();
+                let penalties = optimum.reduced_costs[..region.len()]
+                    .iter()
+                    .map(|cost| cost * self.step)
+                    .collect();
                 let bound = self.least + self.step * optimum.bound;
-                return Ok(Some(Relaxed { point: optimum.point, bound, guide: bound, penalties }));
+                return Ok(Some(Relaxed {
+                    point: optimum.point,
+                    bound,
+                    guide: bound,
+                    penalties,
+                }));
             }
             rounds += 1;
         }
@@ -100,13 +130,20 @@ impl Master {
 
     /// Adds rows that the point breaks, and says whether there were any.
     fn separate(&mut self, evaluator: &RecourseEvaluator, point: &[f64], w: f64, cutoff: f64, effort: Effort) -> bool {
-        let (pool, probabilities) = (&evaluator.pool, &evaluator.probabilities);
-        let values = pool.feasibility_cuts.iter().enumerate().map(|(index, cut)| (index, cut.at(point)));
+        let pool = &evaluator.pool;
+        let probabilities = &evaluator.probabilities;
+        let values = pool
+            .feasibility_cuts
+            .iter()
+            .enumerate()
+            .map(|(index, cut)| (index, cut.at(point)));
         let mut broken: Vec<_> = values.filter(|&(_, value)| value > FEASIBILITY_CUT_VIOLATION).collect();
         broken.sort_by(|a, b| a.1.total_cmp(&b.1));
         // The first stage's rows are short and each about other decisions, where cuts are long and much alike.
-        let deepest =
-            broken.pop().into_iter().chain(broken.into_iter().filter(|&(index, _)| pool.is_first_stage_row(index)));
+        let deepest = broken
+            .pop()
+            .into_iter()
+            .chain(broken.into_iter().filter(|&(index, _)| pool.is_first_stage_row(index)));
         let mut cuts: Vec<Cut> = deepest.map(|(index, _)| pool.feasibility_cuts[index].clone()).collect();
         if cuts.is_empty() {
             let rows = evaluator.program.violated_inequalities(point).into_iter();
@@ -116,33 +153,50 @@ impl Master {
             }));
         }
         for cut in &cuts {
-            self.add_row(&AggregatedCut::of(cut, point.len()), Aim { goal: FEASIBILITY_CUT_TOLERANCE, weight: 0.0 });
+            self.add_row(
+                &AggregatedCut::of(cut, point.len()),
+                Aim {
+                    goal: FEASIBILITY_CUT_TOLERANCE,
+                    weight: 0.0,
+                },
+            );
         }
         if !cuts.is_empty() {
             return true;
         }
-        let (highest, mut added) = (pool.highest_at(point), false);
+        let highest = pool.highest_at(point);
+        let mut added = false;
         let limit = self.limited.map(|(limited, aim)| Support {
-            weights: (0..probabilities.len()).map(|scenario| f64::from(scenario == limited)).collect(),
+            weights: (0..probabilities.len())
+                .map(|scenario| f64::from(scenario == limited))
+                .collect(),
             aim,
         });
         for Support { weights, aim } in
             supports(probabilities, &self.target, &highest.lower_bounds, w, cutoff).chain(limit)
         {
             let cut = pool.aggregate(&highest, &weights);
-            let (value, allowed) = (cut.at(point, &pool.costs), aim.goal + aim.weight * w);
+            let value = cut.at(point, &pool.costs);
+            let allowed = aim.goal + aim.weight * w;
             if value - allowed > (aim.weight * effort.worthwhile * (cutoff - w)).max(GOAL_ROW_VIOLATION * value.abs()) {
                 self.add_row(&cut, aim);
                 added = true;
             }
         }
-        let (budget, risk) = (self.target.threshold(), self.target.caps(cutoff)[RISK]);
+        let budget = self.target.threshold();
+        let risk = self.target.caps(cutoff)[RISK];
         // This row takes long to make, and is seldom broken, so it waits until no other is.
         if !added && probabilities.risk(&highest.lower_bounds, &self.target) > risk {
             let cut = pool.quantile_cut(&highest, point, probabilities, risk);
             if let Some(cut) = cut.filter(|cut| cut.at(point, &pool.costs) > budget + RISK_ROW_VIOLATION * budget.abs())
             {
-                self.add_row(&cut, Aim { goal: budget, weight: 0.0 });
+                self.add_row(
+                    &cut,
+                    Aim {
+                        goal: budget,
+                        weight: 0.0,
+                    },
+                );
                 added = true;
             }
         }
@@ -151,6 +205,10 @@ impl Master {
 
     /// `cut ≤ aim.goal + aim.weight × w`.
     fn add_row(&mut self, cut: &AggregatedCut, aim: Aim) {
-        self.lp.add_row(cut, aim.weight * self.step, cut.constant - aim.goal - aim.weight * self.least);
+        self.lp.add_row(
+            cut,
+            aim.weight * self.step,
+            cut.constant - aim.goal - aim.weight * self.least,
+        );
     }
 }

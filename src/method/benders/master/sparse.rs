@@ -44,10 +44,19 @@ pub struct SparseMaster {
 
 impl MasterLp for SparseMaster {
     fn add_row(&mut self, cut: &AggregatedCut, rate: f64, rhs: f64) {
-        let length = row_length(cut.total_slopes(&self.costs).chain([rate]).map(|value| value * value).sum(), rhs);
+        let length = row_length(
+            cut.total_slopes(&self.costs)
+                .chain([rate])
+                .map(|value| value * value)
+                .sum(),
+            rhs,
+        );
         let normal = cut.slopes.iter().map(|slope| -slope).chain([rate]).enumerate();
         self.rows.push(SparseRow {
-            entries: normal.filter(|entry| entry.1 != 0.0).map(|(column, value)| (column, value / length)).collect(),
+            entries: normal
+                .filter(|entry| entry.1 != 0.0)
+                .map(|(column, value)| (column, value / length))
+                .collect(),
             outlay: -cut.outlay * self.outlay_unit / length,
             rhs: rhs / length,
             last_active: self.clock,
@@ -68,12 +77,17 @@ impl MasterLp for SparseMaster {
         let mut found = self.prover.guess_in_memory(lp, &mut self.start)?;
         let is_feasible = found.is_some();
         if !is_feasible {
-            let (mut lp, v) = (self.lp(&bounds), region.len());
-            (lp.cost[v], lp.cost[v + 2], lp.upper[v + 2]) = (0.0, 1.0, f64::INFINITY);
+            let mut lp = self.lp(&bounds);
+            let v = region.len();
+            lp.cost[v] = 0.0;
+            lp.cost[v + 2] = 1.0;
+            lp.upper[v + 2] = f64::INFINITY;
             found = self.prover.guess_in_memory(lp, &mut self.start)?;
         }
         // Where the solver has failed, no multipliers still give a bound.
-        let (point, duals) = found.map_or((bounds.lower.clone(), vec![0.0]), |vertex| (vertex.values, vertex.duals));
+        let (point, duals) = found.map_or((bounds.lower.clone(), vec![0.0]), |vertex| {
+            (vertex.values, vertex.duals)
+        });
         for (row, _) in self.rows.iter_mut().zip(&duals[1..]).filter(|(_, dual)| **dual > 0.0) {
             row.last_active = self.clock;
         }
@@ -91,7 +105,9 @@ impl MasterLp for SparseMaster {
 
 impl SparseMaster {
     pub fn new(costs: Arc<[f64]>, prover: Arc<Prover>, tuning: Tuning) -> Self {
-        let outlay_unit = Some(dot(&costs, &costs).sqrt()).filter(|length| length.is_normal()).unwrap_or(1.0);
+        let outlay_unit = Some(dot(&costs, &costs).sqrt())
+            .filter(|length| length.is_normal())
+            .unwrap_or(1.0);
         Self {
             costs,
             outlay_unit,
@@ -124,12 +140,18 @@ impl SparseMaster {
             return Arc::clone(matrix);
         }
         self.forget_idle_rows();
-        let (mut matrix, outlay) = (Matrix::default(), self.costs.len() + 1);
+        let mut matrix = Matrix::default();
+        let outlay = self.costs.len() + 1;
         let costs = self.costs.iter().map(|cost| cost / self.outlay_unit).enumerate();
-        matrix.push_row(costs.filter(|entry| entry.1 != 0.0).chain([(outlay, -1.0)]), Sense::Equal);
+        matrix.push_row(
+            costs.filter(|entry| entry.1 != 0.0).chain([(outlay, -1.0)]),
+            Sense::Equal,
+        );
         let mut places = vec![Some(0)];
         for row in &mut self.rows {
-            let own = [(outlay, row.outlay), (outlay + 1, 1.0)].into_iter().filter(|entry| entry.1 != 0.0);
+            let own = [(outlay, row.outlay), (outlay + 1, 1.0)]
+                .into_iter()
+                .filter(|entry| entry.1 != 0.0);
             matrix.push_row(row.entries.iter().copied().chain(own), Sense::AtLeast);
             places.push(row.place.replace(places.len()));
         }
@@ -138,7 +160,8 @@ impl SparseMaster {
     }
 
     fn lp(&mut self, bounds: &ColumnBounds) -> Lp {
-        let (matrix, v) = (self.matrix(), self.costs.len());
+        let matrix = self.matrix();
+        let v = self.costs.len();
         let most_outlay = 1.0 + self.costs.iter().map(|cost| cost.abs()).sum::<f64>() / self.outlay_unit;
         Lp {
             matrix,
@@ -151,12 +174,21 @@ impl SparseMaster {
 
     /// The least of `objective × v − Σ multiplier × (row − rhs)` within the bounds, and its reduced costs.
     fn lagrangian(&self, objective: f64, multipliers: &[f64], bounds: &ColumnBounds) -> (f64, Vec<f64>) {
-        let (mut value, mut outlay, mut reduced) = (0.0, 0.0, vec![0.0; self.costs.len() + 1]);
+        let mut value = 0.0;
+        let mut outlay = 0.0;
+        let mut reduced = vec![0.0; self.costs.len() + 1];
         reduced[self.costs.len()] = objective;
-        for (row, multiplier) in self.rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier > 0.0) {
+        for (row, multiplier) in self
+            .rows
+            .iter()
+            .zip(multipliers)
+            .filter(|(_, multiplier)| **multiplier > 0.0)
+        {
             value += multiplier * row.rhs;
             outlay += multiplier * row.outlay;
-            row.entries.iter().for_each(|&(column, entry)| reduced[column] -= multiplier * entry);
+            row.entries
+                .iter()
+                .for_each(|&(column, entry)| reduced[column] -= multiplier * entry);
         }
         add_scaled(&mut reduced, -outlay / self.outlay_unit, &self.costs);
         (value + bounds.least(&reduced), reduced)

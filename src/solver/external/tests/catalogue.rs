@@ -14,11 +14,18 @@ use crate::{
 /// A built-in entry, whether or not its solver is installed.
 fn entry(name: &str) -> SolverEntry {
     let command = std::env::current_exe().unwrap();
-    catalogue_with(&format!("[solver.{name}]\ncommand = '{}'", command.display())).unwrap().find(name).unwrap().entry
+    catalogue_with(&format!("[solver.{name}]\ncommand = '{}'", command.display()))
+        .unwrap()
+        .find(name)
+        .unwrap()
+        .entry
 }
 
 fn with_option(name: &str, value: &str) -> Limits {
-    Limits { options: vec![(name.to_owned(), value.to_owned())], ..Limits::default() }
+    Limits {
+        options: vec![(name.to_owned(), value.to_owned())],
+        ..Limits::default()
+    }
 }
 
 #[test]
@@ -29,9 +36,17 @@ fn a_users_file_changes_single_keys_and_adds_solvers() {
     assert_eq!((scip.formats, scip.quadratic), (vec![Format::Lp], true));
     assert_eq!(catalogue.describe("mine").unwrap(), catalogue.describe("cbc").unwrap());
     let absent = catalogue.find("mine").unwrap_err().to_string();
-    assert!(absent.contains("no-such-cbc") && absent.contains("apt install coinor-cbc"), "{absent}");
+    assert!(
+        absent.contains("no-such-cbc") && absent.contains("apt install coinor-cbc"),
+        "{absent}"
+    );
     assert!(catalogue.find("skip").unwrap_err().to_string().contains("scip"));
-    assert!(catalogue.survey().iter().any(|found| found.name == "mine" && found.path.is_none()));
+    assert!(
+        catalogue
+            .survey()
+            .iter()
+            .any(|found| found.name == "mine" && found.path.is_none())
+    );
 }
 
 #[test]
@@ -55,12 +70,24 @@ fn mistakes_in_the_file_are_named() {
 
 #[test]
 fn limits_reach_the_solver_and_the_users_options_win() {
-    let limits =
-        Limits { time: Some(Duration::from_millis(1500)), gap: 0.01, threads: 2, ..with_option("mipgap", "0.5") };
-    let arguments = SolverOptions::new(&entry("glpk"), &limits, false).unwrap().arguments("model.lp", Format::Lp);
-    assert_eq!(arguments.join(" "), "--lp model.lp --nopresol --tmlim 2 --mipgap 0.5 -w solution.sol");
+    let limits = Limits {
+        time: Some(Duration::from_millis(1500)),
+        gap: 0.01,
+        threads: 2,
+        ..with_option("mipgap", "0.5")
+    };
+    let arguments = SolverOptions::new(&entry("glpk"), &limits, false)
+        .unwrap()
+        .arguments("model.lp", Format::Lp);
+    assert_eq!(
+        arguments.join(" "),
+        "--lp model.lp --nopresol --tmlim 2 --mipgap 0.5 -w solution.sol"
+    );
     let file = SolverOptions::new(&entry("highs"), &limits, false).unwrap().file();
-    assert!(file.contains("time_limit = 1.5\nmip_rel_gap = 0.01\nthreads = 2\n"), "{file}");
+    assert!(
+        file.contains("time_limit = 1.5\nmip_rel_gap = 0.01\nthreads = 2\n"),
+        "{file}"
+    );
     assert!(SolverOptions::new(&entry("highs"), &with_option("presolve", "on\nmip_rel_gap = 1"), false).is_err());
 }
 
@@ -68,7 +95,9 @@ fn limits_reach_the_solver_and_the_users_options_win() {
 fn no_bound_is_derived_under_a_gap_that_we_cannot_read() {
     let cbc = entry("cbc");
     let bound = |name, value, objective| {
-        SolverOptions::new(&cbc, &with_option(name, value), false).unwrap().bound_at_gap(objective)
+        SolverOptions::new(&cbc, &with_option(name, value), false)
+            .unwrap()
+            .bound_at_gap(objective)
     };
     assert_eq!(bound("cuts", "off", 100.0), Some(100.0 - 1e-9));
     assert_eq!(bound("ratiogap", "0.5", 100.0), Some(50.0));

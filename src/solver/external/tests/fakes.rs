@@ -50,7 +50,9 @@ fn a_failure_comes_with_the_end_of_the_log() {
         (optimal.replace("y 1", "y 0"), "infeasible"),
     ] {
         let solver = fake(&format!("echo last words >&2; {script}"));
-        let error = solve(&solver, &samples::small_lp(1.0), None, &Limits::default()).unwrap_err().to_string();
+        let error = solve(&solver, &samples::small_lp(1.0), None, &Limits::default())
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(cause) && error.contains("last words"), "{error}");
     }
 }
@@ -58,8 +60,19 @@ fn a_failure_comes_with_the_end_of_the_log() {
 #[test]
 fn infeasible_is_not_believed_once_the_time_is_used_up() {
     let solver = fake("sleep 0.1; echo 'Integer infeasible - objective value 0' > solution.sol");
-    let ending =
-        |time| solve(&solver, &samples::least_mean(), None, &Limits { time, ..Limits::default() }).unwrap().ending;
+    let ending = |time| {
+        solve(
+            &solver,
+            &samples::least_mean(),
+            None,
+            &Limits {
+                time,
+                ..Limits::default()
+            },
+        )
+        .unwrap()
+        .ending
+    };
     assert_eq!(ending(Some(Duration::from_millis(50))), Ending::Stopped);
     assert_eq!(ending(None), Ending::Infeasible);
 }
@@ -68,8 +81,13 @@ fn infeasible_is_not_believed_once_the_time_is_used_up() {
 fn an_older_solution_is_never_taken_for_a_new_one() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("solution.sol"), "Infeasible - objective value 0\n").unwrap();
-    let outcome =
-        fake("true").solve(&samples::least_mean(), None, &Limits::default(), &Templates::default(), folder.path());
+    let outcome = fake("true").solve(
+        &samples::least_mean(),
+        None,
+        &Limits::default(),
+        &Templates::default(),
+        folder.path(),
+    );
     assert!(outcome.unwrap_err().to_string().contains("already holds a solution"));
 }
 
@@ -77,10 +95,20 @@ fn an_older_solution_is_never_taken_for_a_new_one() {
 fn children_end_with_a_solver_that_hangs_or_exits() {
     for (ending, cause) in [("wait", "was killed after"), ("exit", "wrote no solution file")] {
         let folder = tempfile::tempdir().unwrap();
-        let limits = Limits { time: Some(Duration::from_millis(10)), ..Limits::default() };
+        let limits = Limits {
+            time: Some(Duration::from_millis(10)),
+            ..Limits::default()
+        };
         let solver = fake(&format!("trap '' TERM INT; {START_A_CHILD}; {ending}"));
-        let error =
-            solver.solve(&samples::least_mean(), None, &limits, &Templates::default(), folder.path()).unwrap_err();
+        let error = solver
+            .solve(
+                &samples::least_mean(),
+                None,
+                &limits,
+                &Templates::default(),
+                folder.path(),
+            )
+            .unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
         assert!(eventually(|| child_has_ended(folder.path())));
     }
@@ -102,11 +130,24 @@ fn children_end_when_we_are_killed_or_interrupted() {
     }
     for is_killed in [true, false] {
         let folder = tempfile::tempdir().unwrap();
-        let again = duct::cmd!(env::current_exe().unwrap(), "children_end_when_we_are_killed_or_interrupted");
-        let process = again.env(FOLDER, folder.path()).stdout_null().unchecked().start().unwrap();
+        let again = duct::cmd!(
+            env::current_exe().unwrap(),
+            "children_end_when_we_are_killed_or_interrupted"
+        );
+        let process = again
+            .env(FOLDER, folder.path())
+            .stdout_null()
+            .unchecked()
+            .start()
+            .unwrap();
         assert!(eventually(|| folder.path().join("child").exists()));
         assert!(!child_has_ended(folder.path()));
-        if is_killed { process.kill() } else { fs::write(folder.path().join("interrupt"), "") }.unwrap();
+        if is_killed {
+            process.kill()
+        } else {
+            fs::write(folder.path().join("interrupt"), "")
+        }
+        .unwrap();
         assert_eq!(process.wait().unwrap().status.success(), !is_killed);
         assert!(eventually(|| child_has_ended(folder.path())));
     }

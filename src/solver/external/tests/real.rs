@@ -34,17 +34,29 @@ fn for_each_solver(check: impl Fn(&External) + std::panic::RefUnwindSafe) {
 }
 
 fn flat_formats(solver: &External) -> Vec<Format> {
-    solver.abilities().formats.into_iter().filter(|&format| format != Format::Smps).collect()
+    solver
+        .abilities()
+        .formats
+        .into_iter()
+        .filter(|&format| format != Format::Smps)
+        .collect()
 }
 
 fn assert_optimum(solver: &External, model: &Model, format: Format, optimum: f64, tolerance: f64) -> Vec<f64> {
     let case = format!("{} on {}.{format}", solver.name(), model.name);
-    let limits = Limits { threads: 1, ..Limits::default() };
+    let limits = Limits {
+        threads: 1,
+        ..Limits::default()
+    };
     let solution = solve(solver, model, Some(format), &limits).unwrap_or_else(|error| panic!("{case}: {error:#}"));
     assert_eq!(solution.ending, Ending::Solved, "{case}");
-    let (values, bound) = (solution.values.unwrap(), solution.bound.unwrap_or_else(|| panic!("{case}: no bound")));
+    let values = solution.values.unwrap();
+    let bound = solution.bound.unwrap_or_else(|| panic!("{case}: no bound"));
     for found in [objective_of(model, &values), bound] {
-        assert!((found - optimum).abs() <= tolerance * optimum.abs().max(1.0), "{case}: {found}, not {optimum}");
+        assert!(
+            (found - optimum).abs() <= tolerance * optimum.abs().max(1.0),
+            "{case}: {found}, not {optimum}"
+        );
     }
     values
 }
@@ -55,7 +67,10 @@ fn every_kind_of_bound_is_read_alike() {
         let model = samples::bounds();
         for format in flat_formats(solver) {
             let values = assert_optimum(solver, &model, format, 90.5, 1e-8);
-            let is_close = values.iter().zip(samples::BOUNDS_VALUES).all(|(found, known)| (found - known).abs() < 1e-6);
+            let is_close = values
+                .iter()
+                .zip(samples::BOUNDS_VALUES)
+                .all(|(found, known)| (found - known).abs() < 1e-6);
             assert!(is_close, "{format}: {values:?}");
         }
     });
@@ -76,8 +91,9 @@ fn blocks_are_read_alike() {
 #[test]
 fn a_quadratic_row_is_solved_or_never_handed_over() {
     for_each_solver(|solver| {
-        for (format, squares) in
-            flat_formats(solver).into_iter().flat_map(|format| [1, 2, 20].map(|count| (format, count)))
+        for (format, squares) in flat_formats(solver)
+            .into_iter()
+            .flat_map(|format| [1, 2, 20].map(|count| (format, count)))
         {
             let (model, optimum) = samples::quadratic(squares);
             if solver.abilities().quadratic {
@@ -97,7 +113,19 @@ fn linear_programs_come_back_at_full_precision() {
         let tolerance = if solver.name() == "bonmin" { 1e-8 } else { 1e-11 };
         assert_optimum(solver, &samples::small_lp(1.0), format, 2.0 / 7.0, tolerance);
         let columns = vec![Column::binary("only").costing(-1.0)];
-        assert_optimum(solver, &Model::plain("rowless", Program { columns, ..Program::default() }), format, -1.0, 1e-8);
+        assert_optimum(
+            solver,
+            &Model::plain(
+                "rowless",
+                Program {
+                    columns,
+                    ..Program::default()
+                },
+            ),
+            format,
+            -1.0,
+            1e-8,
+        );
     });
 }
 
@@ -110,23 +138,44 @@ fn infeasible_and_unbounded_models_have_no_values() {
         unbounded.core.columns[1] = Column::nonnegative("y").costing(-1.0);
         let mut relaxation_infeasible = samples::small_lp(100.0);
         relaxation_infeasible.core.columns[1].integer = true;
-        let infeasible = [samples::infeasible(), samples::small_lp(100.0), relaxation_infeasible, empty_row];
-        for (model, ending) in
-            infeasible.map(|model| (model, Ending::Infeasible)).into_iter().chain([(unbounded, Ending::Unbounded)])
+        let infeasible = [
+            samples::infeasible(),
+            samples::small_lp(100.0),
+            relaxation_infeasible,
+            empty_row,
+        ];
+        for (model, ending) in infeasible
+            .map(|model| (model, Ending::Infeasible))
+            .into_iter()
+            .chain([(unbounded, Ending::Unbounded)])
         {
             let solution = solve(solver, &model, None, &Limits::default()).unwrap();
-            assert_eq!((solution.ending, solution.values, solution.bound), (ending, None, None), "{}", solver.name());
+            assert_eq!(
+                (solution.ending, solution.values, solution.bound),
+                (ending, None, None),
+                "{}",
+                solver.name()
+            );
         }
     });
 }
 
 fn within(seconds: f64, gap: f64) -> Limits {
-    Limits { time: Some(Duration::from_secs_f64(seconds)), gap, threads: 1, ..Limits::default() }
+    Limits {
+        time: Some(Duration::from_secs_f64(seconds)),
+        gap,
+        threads: 1,
+        ..Limits::default()
+    }
 }
 
 /// The relaxation's optimum is 1000, and no solver gets its bound above that in the time.
 fn assert_honest_bound(solution: &Solution) {
-    assert!(solution.bound.is_none_or(|bound| bound <= 1000.0 + 1e-6), "{:?}", solution.bound);
+    assert!(
+        solution.bound.is_none_or(|bound| bound <= 1000.0 + 1e-6),
+        "{:?}",
+        solution.bound
+    );
 }
 
 /// Bonmin ends with this until the node after its first plan, so a time limit can leave it with a plan and no bound.
@@ -136,13 +185,21 @@ const BONMIN_WITHOUT_A_BOUND: &str = "(best possible -1.7976931e+308)";
 fn a_time_limit_stops_the_search() {
     for_each_solver(|solver| {
         for slack in [true, false] {
-            let (model, folder) = (samples::market_split(slack), tempfile::tempdir().unwrap());
-            let solution = solver.solve(&model, None, &within(0.5, 0.0), &Templates::default(), folder.path()).unwrap();
+            let model = samples::market_split(slack);
+            let folder = tempfile::tempdir().unwrap();
+            let solution = solver
+                .solve(&model, None, &within(0.5, 0.0), &Templates::default(), folder.path())
+                .unwrap();
             assert_eq!(solution.ending, Ending::Stopped, "{}", solver.name());
             assert!(slack || solution.values.is_none());
             if solution.values.is_some() {
                 let log = fs::read_to_string(folder.path().join("solver.log")).unwrap();
-                assert_eq!(solution.bound.is_none(), log.contains(BONMIN_WITHOUT_A_BOUND), "{}", solver.name());
+                assert_eq!(
+                    solution.bound.is_none(),
+                    log.contains(BONMIN_WITHOUT_A_BOUND),
+                    "{}",
+                    solver.name()
+                );
             }
             assert_honest_bound(&solution);
         }
@@ -154,10 +211,21 @@ fn a_wide_gap_is_never_taken_for_a_proof() {
     for_each_solver(|solver| {
         let model = samples::market_split(true);
         let own_spelling = vec![(solver.entry.gap.clone().unwrap(), "0.2".to_owned())];
-        for limits in [within(60.0, 0.2), Limits { options: own_spelling, ..within(60.0, 0.0) }] {
+        for limits in [
+            within(60.0, 0.2),
+            Limits {
+                options: own_spelling,
+                ..within(60.0, 0.0)
+            },
+        ] {
             let solution = solve(solver, &model, None, &limits).unwrap();
             assert_eq!(solution.ending, Ending::Solved, "{}", solver.name());
-            assert!(solution.bound.is_some_and(|bound| bound >= 799.0), "{}: {:?}", solver.name(), solution.bound);
+            assert!(
+                solution.bound.is_some_and(|bound| bound >= 799.0),
+                "{}: {:?}",
+                solver.name(),
+                solution.bound
+            );
             assert_honest_bound(&solution);
         }
     });
@@ -166,7 +234,10 @@ fn a_wide_gap_is_never_taken_for_a_proof() {
 #[test]
 fn an_unknown_option_is_an_error() {
     for_each_solver(|solver| {
-        let limits = Limits { options: vec![("nonesuch".to_owned(), "3".to_owned())], ..Limits::default() };
+        let limits = Limits {
+            options: vec![("nonesuch".to_owned(), "3".to_owned())],
+            ..Limits::default()
+        };
         let error = solve(solver, &samples::least_mean(), None, &limits).unwrap_err();
         assert!(error.to_string().contains("nonesuch"), "{error}");
     });
@@ -180,9 +251,15 @@ fn each_solver_tells_its_version() {
 #[test]
 fn scip_by_hand_reads_gzip_and_nl_without_names() {
     for_each_solver(|solver| {
-        let cases = [(Format::Nl, false), (Format::Mps, true), (Format::Lp, true), (Format::Smps, true)];
+        let cases = [
+            (Format::Nl, false),
+            (Format::Mps, true),
+            (Format::Lp, true),
+            (Format::Smps, true),
+        ];
         for (format, gzip) in cases.into_iter().filter(|_| solver.name() == "scip") {
-            let (model, folder) = (samples::least_mean(), tempfile::tempdir().unwrap());
+            let model = samples::least_mean();
+            let folder = tempfile::tempdir().unwrap();
             let path = folder.path().join(format!("goal-1.5.{format}"));
             let files =
                 formats::write_model(&model, format, &path, &Templates::default(), gzip, &Default::default()).unwrap();
@@ -190,9 +267,17 @@ fn scip_by_hand_reads_gzip_and_nl_without_names() {
                 files[1..].iter().for_each(|names| fs::remove_file(names).unwrap());
             }
             let commands = format!("read {} optimize write solution out.sol quit", files[0].display());
-            duct::cmd!(&solver.path, "-c", commands).dir(folder.path()).stdin_null().stdout_null().run().unwrap();
+            duct::cmd!(&solver.path, "-c", commands)
+                .dir(folder.path())
+                .stdin_null()
+                .stdout_null()
+                .run()
+                .unwrap();
             let solution = formats::read_solution(&folder.path().join("out.sol"), None, None, &model, format).unwrap();
-            assert!((objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-9, "{format}");
+            assert!(
+                (objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-9,
+                "{format}"
+            );
         }
     });
 }
@@ -235,5 +320,7 @@ fn record_solution_files() {
     };
     for_each_solver(record);
     let others = catalogue_with(OTHER_DIALECTS).unwrap();
-    ["scip-ampl", "gurobi-sol"].iter().for_each(|name| record(&others.find(name).unwrap()));
+    ["scip-ampl", "gurobi-sol"]
+        .iter()
+        .for_each(|name| record(&others.find(name).unwrap()));
 }
