@@ -71,9 +71,12 @@
 mod api;
 mod case;
 mod cli;
+mod derive;
 mod errors;
+mod export;
 mod formats;
 mod ids;
+mod input;
 mod memory;
 mod method;
 mod model;
@@ -96,10 +99,13 @@ pub use api::{
     evaluate, explore, frontier, import, replicate, report, sample, solve, solvers, stress, sweep, task, tasks,
     weights, write_templates,
 };
-pub use case::{Case, Change, Distinction, Example, Parameter, Sampler, TableInput, WhatIf};
+pub use case::{Case, Distinction};
 #[doc(hidden)]
 pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
+pub use derive::{Change, Parameter, Sampler, WhatIf};
 pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
+pub use export::Example;
+pub use input::TableInput;
 pub use method::Method;
 pub use method::pareto::frontier::Scalarization;
 pub use monitor::{BestSoFar, Cancellation, Progress, SearchPhase};

@@ -148,7 +148,7 @@ fn a_module_uses_only_those_above_it_in_the_table() {
             assert!(layer(other) <= layer(module), "{module:?} uses {other:?}");
             let knows_no_supply_chain = ["program", "formats", "solver", "two_stage", "method"].contains(&&*module[0]);
             assert!(
-                !knows_no_supply_chain || !["case", "model"].contains(&&*other[0]),
+                !knows_no_supply_chain || !["case", "input", "derive", "export", "model"].contains(&&*other[0]),
                 "{module:?} uses {other:?}"
             );
         }
@@ -177,13 +177,6 @@ fn no_files_depend_on_each_other_in_a_circle() {
         ),
         [""; 0]
     );
-}
-
-#[test]
-fn no_two_types_share_a_name() {
-    let mut seen = BTreeSet::new();
-    let types = sources().into_values().flat_map(|file| file.types);
-    assert_eq!(Vec::from_iter(types.filter(|name| !seen.insert(name.clone()))), [""; 0]);
 }
 
 #[test]

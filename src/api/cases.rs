@@ -6,7 +6,10 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::options::Options;
-use crate::case::{Case, CaseFiles, Example, Sampler, StoredCell, TableInput, draft_settings};
+use crate::case::Case;
+use crate::derive::Sampler;
+use crate::export::{CaseFiles, Example};
+use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::results::{Cell, Table};
 use crate::workflow::{Source, check as checking, installed_solvers};
 

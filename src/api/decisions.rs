@@ -3,7 +3,9 @@
 use anyhow::Result;
 
 use super::options::Options;
-use crate::case::{Case, TableInput, WhatIf};
+use crate::case::Case;
+use crate::derive::WhatIf;
+use crate::input::TableInput;
 use crate::results::{Row, Sweep, Table};
 use crate::workflow::{Exploration, NamedDesign, Source, Work};
 

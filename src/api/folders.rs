@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::options::Options;
-use crate::case::{Case, Reading};
+use crate::case::Case;
 use crate::errors::blame_options;
+use crate::input::Reading;
 use crate::monitor::Monitor;
 use crate::results::Table;
 use crate::templates::Templates;

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::options::Options;
-use crate::case::{Case, TableInput};
+use crate::case::Case;
+use crate::input::TableInput;
 use crate::results::Table;
 use crate::workflow::goal_weights::{Units, goal_weights};
 use crate::workflow::{FrontierOptions, Source, Work};

@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::decisions::ChosenDesign;
 use super::options::Options;
-use crate::case::{Case, Sampler};
+use crate::case::Case;
+use crate::derive::Sampler;
 use crate::results::{Draw, Table};
 use crate::workflow::{ReplicationOptions, Source, Work};
 

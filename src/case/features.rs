@@ -87,7 +87,7 @@ impl Case {
             || self.down(site).is_some_and(Varying::is_ever_positive)
     }
 
-    pub(super) fn down(&self, site: Site) -> Option<&Varying> {
+    pub(crate) fn down(&self, site: Site) -> Option<&Varying> {
         match site {
             Site::Supplier(id) => Some(&self.suppliers[id].down),
             Site::Facility(id) => Some(&self.facilities[id].down),
@@ -96,7 +96,7 @@ impl Case {
     }
 
     /// Whether the column `down` ends an outage.
-    pub(super) fn has_recoveries(&self) -> bool {
+    pub(crate) fn has_recoveries(&self) -> bool {
         let may_end = self
             .sites()
             .filter_map(|site| self.down(site))
@@ -110,14 +110,14 @@ impl Case {
     }
 
     /// Whether it has something that only format 3 can state.
-    pub(super) fn needs_format_3(&self) -> bool {
+    pub(crate) fn needs_format_3(&self) -> bool {
         self.suppliers
             .iter()
             .any(|it| it.standing != Standing::Candidate || it.down.is_ever_stated())
             || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate)
     }
 
-    pub(super) fn reliability(&self, site: Site) -> Option<&Varying> {
+    pub(crate) fn reliability(&self, site: Site) -> Option<&Varying> {
         match site {
             Site::Supplier(id) => Some(&self.suppliers[id].reliability),
             Site::Facility(id) => Some(&self.facilities[id].reliability),

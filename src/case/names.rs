@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::findings::quoted;
+use crate::input::findings::quoted;
 
 fn is_invisible(character: char) -> bool {
     matches!(

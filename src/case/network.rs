@@ -5,7 +5,6 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
-use super::findings::Remarks;
 use super::fingerprint::Fingerprint;
 use super::geography::Geography;
 use super::ids::{
@@ -15,9 +14,10 @@ use super::origin::Origin;
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
 use super::restrictions::Restrictions;
 use super::varying::{Extent, Varying};
-use super::what_if::WhatIf;
+use crate::derive::what_if::WhatIf;
 use crate::errors::Mistakes;
 use crate::ids::ScenarioId;
+use crate::input::findings::Remarks;
 use crate::objectives::{Aim, Probabilities, Recourse, Spread, Target};
 
 /// A supply chain design problem, read and validated.
@@ -322,7 +322,7 @@ impl Case {
     }
 
     /// The site that a size is of, or else the subject itself.
-    pub(super) fn owner(&self, subject: Subject) -> Subject {
+    pub(crate) fn owner(&self, subject: Subject) -> Subject {
         match subject {
             Subject::Size(size) => self.sizes[size].facility.into(),
             other => other,
@@ -465,7 +465,7 @@ impl Case {
     }
 
     /// Tells each facility which products its processes use up.
-    pub(super) fn list_components(&mut self) {
+    pub(crate) fn list_components(&mut self) {
         self.facilities
             .iter_mut()
             .for_each(|facility| facility.components.clear());
@@ -485,7 +485,7 @@ impl Case {
     }
 
     /// The same network over other economies, with each parameter replaced. Its scenarios are yet to be listed.
-    pub(super) fn over(
+    pub(crate) fn over(
         &self,
         economies: TiVec<EconomyId, Economy>,
         mut replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying,

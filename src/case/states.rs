@@ -13,11 +13,11 @@ use super::{
 const LONGEST_LIST: usize = 200;
 
 /// A site's first period down, or `None` if it lasts; and the chance of that.
-pub(super) type Fate = (Option<PeriodId>, f64);
+pub(crate) type Fate = (Option<PeriodId>, f64);
 
 impl Case {
     /// Those that can occur: lasting comes first, and then failing in each period.
-    pub(super) fn fates(&self, site: Site) -> Vec<Fate> {
+    pub(crate) fn fates(&self, site: Site) -> Vec<Fate> {
         let Some(reliability) = self.reliability(site).filter(|it| it.any(|chance| chance < 1.0)) else {
             return vec![(None, 1.0)];
         };
@@ -39,12 +39,12 @@ impl Case {
     }
 
     /// The sites whose lifetime is uncertain.
-    pub(super) fn unreliable(&self) -> Vec<Site> {
+    pub(crate) fn unreliable(&self) -> Vec<Site> {
         self.sites().filter(|&site| self.fates(site).len() > 1).collect()
     }
 
     /// In how many ways these sites can fail or last.
-    pub(super) fn count_states(&self, sites: &[Site]) -> usize {
+    pub(crate) fn count_states(&self, sites: &[Site]) -> usize {
         sites
             .iter()
             .fold(1, |count, &site| count.saturating_mul(self.fates(site).len()))
@@ -67,7 +67,7 @@ impl Case {
     }
 
     /// The outages that the column `down` states: each lasts from a 1 to the next 0.
-    pub(super) fn stated_outages(&self) -> TiVec<EconomyId, Vec<Outage>> {
+    pub(crate) fn stated_outages(&self) -> TiVec<EconomyId, Vec<Outage>> {
         let sites = self.stated_down();
         let in_economy = |economy: EconomyId| {
             let mut outages = Vec::new();
@@ -93,7 +93,7 @@ impl Case {
     }
 
     /// "suppliers", "facilities" or "sites", whichever these are.
-    pub(super) fn plural_of(sites: &[Site]) -> &'static str {
+    pub(crate) fn plural_of(sites: &[Site]) -> &'static str {
         match (sites.first(), sites.last()) {
             (_, Some(Site::Supplier(_))) => "suppliers",
             (Some(Site::Facility(_)), _) => "facilities",
@@ -101,7 +101,7 @@ impl Case {
         }
     }
 
-    pub(super) fn make_reliable(&mut self, site: Site) {
+    pub(crate) fn make_reliable(&mut self, site: Site) {
         match site {
             Site::Supplier(id) => self.suppliers[id].reliability = Varying::constant(1.0),
             Site::Facility(id) => self.facilities[id].reliability = Varying::constant(1.0),
@@ -110,12 +110,12 @@ impl Case {
     }
 
     /// What a parameter counts as where a site of [`Self::lost_with`] has failed.
-    pub(super) fn value_on_failure(column: &InputColumn) -> f64 {
+    pub(crate) fn value_on_failure(column: &InputColumn) -> f64 {
         f64::from(column.name == "down")
     }
 
     /// The sites whose failure changes a parameter. A case with those changes needs no reliabilities.
-    pub(super) fn lost_with(&self, subject: Subject, column: &InputColumn) -> Vec<Site> {
+    pub(crate) fn lost_with(&self, subject: Subject, column: &InputColumn) -> Vec<Site> {
         let sites = match self.owner(subject) {
             Subject::Site(site) if column.is_lost_on_failure => vec![site],
             Subject::Lane(lane) if column.is_lost_on_failure => vec![self.lanes[lane].from, self.lanes[lane].to],
@@ -138,7 +138,7 @@ impl Case {
     }
 
     /// Refuses this network over so many scenarios if the model would exceed its limit.
-    pub(super) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
+    pub(crate) fn check_model_size(&self, scenarios: usize) -> Result<(), String> {
         let per_product = self.lanes.len() + self.customers.len();
         let periods = self.periods.len();
         let failing = self.certain_failures().len() + self.stated_down().len();
@@ -169,7 +169,7 @@ impl Case {
     }
 
     /// Refuses this network if the memory can't hold its model.
-    pub(super) fn check_memory(&self) -> Result<(), String> {
+    pub(crate) fn check_memory(&self) -> Result<(), String> {
         let wanted = |it: &Customer| {
             self.products
                 .keys()
@@ -210,7 +210,7 @@ impl Case {
     }
 
     /// Fills in `scenarios`, unless they or the model would be too large.
-    pub(super) fn list_scenarios(&mut self) -> Result<(), String> {
+    pub(crate) fn list_scenarios(&mut self) -> Result<(), String> {
         let unreliable = self.unreliable();
         let states = self.count_states(&unreliable);
         let count = states.saturating_mul(self.economies.len());

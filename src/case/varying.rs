@@ -196,7 +196,7 @@ impl Varying {
     }
 
     /// Where its table lies, which is the same for the lanes of a group.
-    pub(super) fn address(&self) -> usize {
+    pub(crate) fn address(&self) -> usize {
         self.values.as_ptr() as usize
     }
 
@@ -219,7 +219,7 @@ impl Varying {
     }
 
     /// Its extent along the keys that its values really differ by.
-    pub(super) fn differences(&self) -> Extent {
+    pub(crate) fn differences(&self) -> Extent {
         let extent = self.extent();
         let kept = |count: usize, at_first: fn(ProductId, When) -> (ProductId, When)| {
             let differs = |(product, when)| {

@@ -9,7 +9,8 @@ use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::case::{TableInput, WhatIf};
+use crate::derive::WhatIf;
+use crate::input::TableInput;
 use crate::workflow::Work;
 
 /// Solve a case and each what-if in its whatifs.csv, beside the cost of keeping the base design and of today's sites

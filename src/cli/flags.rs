@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::case::TableInput;
+use crate::input::TableInput;
 use crate::method::Method;
 use crate::objectives::{Foresight, Objective, Recourse};
 use crate::workflow::{ModelFormat, NamedDesign, Selection, Solving, Start};

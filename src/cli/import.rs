@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::print;
-use crate::case::{Case, draft_settings};
+use crate::case::Case;
+use crate::input::draft_settings;
 use crate::new_file::create_all;
 
 /// Look at a folder of your own files, and draft the case.toml that maps them, with a comment on each guess

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
-use crate::case::{CaseFiles, Example};
+use crate::export::{CaseFiles, Example};
 
 /// Write a starter case
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::exit::ExitStatus;
 use super::output::{Output, Printing};
-use crate::case::Reading;
+use crate::input::Reading;
 use crate::monitor::Monitor;
 use crate::workflow::cluster::Scheduling;
 use crate::workflow::{RunEnd, Runner, Solving, Source, Work};

@@ -42,7 +42,7 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::case::Reading;
+use crate::input::Reading;
 use crate::monitor::{Cancellation, Monitor};
 use console::Console;
 use exit::ExitStatus;

@@ -9,7 +9,7 @@ use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::case::TableInput;
+use crate::input::TableInput;
 use crate::results::Draw;
 use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
 

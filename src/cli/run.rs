@@ -37,7 +37,7 @@ pub struct RunArgs {
 pub fn run(args: &RunArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let path = match &args.case {
         Some(path) => path.clone(),
-        None if crate::case::is_case(Path::new(".")) => PathBuf::from("."),
+        None if crate::input::is_case(Path::new(".")) => PathBuf::from("."),
         None => super::build::last_built_case(&invocation.monitor)?,
     };
     let source = invocation.load_for(&path, &args.output)?;

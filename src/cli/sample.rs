@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
-use crate::case::{CaseFiles, Sampler};
+use crate::derive::Sampler;
+use crate::export::CaseFiles;
 
 /// Draw equally likely scenarios from a case's distributions, and write them as a new case
 #[derive(clap::Args)]

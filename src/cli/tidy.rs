@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
-use crate::case::CaseFiles;
+use crate::export::CaseFiles;
 
 /// Write a case again as clean tables, to see exactly how it is read
 #[derive(clap::Args)]

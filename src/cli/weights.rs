@@ -8,7 +8,7 @@ use super::exit::ExitStatus;
 use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
-use crate::case::TableInput;
+use crate::input::TableInput;
 use crate::report::ReportFormat;
 use crate::workflow::goal_weights::{Units, goal_weights};
 

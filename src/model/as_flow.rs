@@ -206,7 +206,7 @@ impl<'a> AsFlow<'a> {
                 FlowRow::ProductCapacity(site) => arcs.push(free(self.entry(site), self.exit(site), rhs)),
                 FlowRow::Expansion(site) => {
                     let arc = &mut arcs[self.expansions[site]?];
-                    arc.cost = arc.cost * usage(site);
+                    arc.cost *= usage(site);
                     arc.capacity = arc.capacity.min(rhs) / usage(site);
                 }
                 FlowRow::Demand(customer) => demands[self.entry(customer)] = rhs,

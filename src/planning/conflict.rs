@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use super::diagnosis::{listed, shortcoming};
 use super::least_emissions::least_emissions_limit;
-use crate::case::{Case, Customer, CustomerId, Lane, PeriodId, Requirement, RoadMap, Site, When};
+use crate::case::{Case, Customer, CustomerId, Lane, PeriodId, RoadMap, Site, When};
+use crate::derive::Requirement;
 use crate::method::{NoPlan, Optimizer};
 use crate::model::NetworkProgram;
 use crate::objectives::{MEAN, Target};

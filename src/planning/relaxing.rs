@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use crate::case::{Case, Requirement};
+use crate::case::Case;
+use crate::derive::Requirement;
 use crate::results::Row;
 
 /// Gives an infeasible row the fewest requirements without which it has a plan, and that plan's mean and fill rate.

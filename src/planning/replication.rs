@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::planner::Planner;
 use super::rows::figures;
-use crate::case::Sampler;
+use crate::derive::Sampler;
 use crate::objectives::Probabilities;
 use crate::results::{Finding, Job, Performed, Row, Solved, Trial};
 use crate::two_stage::Design;

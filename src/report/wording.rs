@@ -1,7 +1,7 @@
 //! Designs and their differences as phrases.
 
 use super::text::printable;
-use crate::case::listed;
+use crate::input::listed;
 use crate::results::{CaseSummary, PeriodFigures, Row, SiteSummary, Variation};
 
 pub fn capitalised(text: &str) -> String {

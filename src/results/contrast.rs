@@ -6,7 +6,8 @@ use super::row::Row;
 use super::sheet::{Cell, Sheet};
 use super::table::Table;
 use super::variation::{Topic, difference};
-use crate::case::{ChoiceRecord, TODAY, name_with_size};
+use crate::case::{ChoiceRecord, name_with_size};
+use crate::input::TODAY;
 use crate::tolerances::TIE;
 
 /// The periods in which a facility is open, by the name that `open` gives it.

@@ -13,8 +13,10 @@ use super::source::Source;
 use super::starts::read_starts;
 use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
-use crate::case::{self, Case, CaseFiles, Fingerprint, Reading, Remarks};
+use crate::case::{Case, Fingerprint};
 use crate::errors::FolderMismatch;
+use crate::export::CaseFiles;
+use crate::input::{Reading, Remarks};
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, describe, failure};
@@ -133,7 +135,7 @@ impl Collect<'_> {
             .case_path
             .as_ref()
             .map(|path| self.folder.join(path))
-            .filter(|path| case::is_case(path));
+            .filter(|path| crate::input::is_case(path));
         let Some(path) = original else {
             // The copy is as the case was read, so the warnings that count are those of the original.
             let path = self.folder.join(&manifest.case_copy);

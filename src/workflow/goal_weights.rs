@@ -4,8 +4,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::options::Selection;
 use super::starts::{Start, read_starts};
-use crate::case::{self, Case, TableInput};
+use crate::case;
+use crate::case::Case;
 use crate::errors::{InvalidOption, Mistake, Mistakes, blame_options};
+use crate::input::TableInput;
 use crate::method::Settings;
 use crate::method::pareto::frontier::{PayoffTable, payoff_table};
 use crate::method::pareto::weights::priorities;
@@ -102,7 +104,7 @@ pub fn goal_weights(
     starts: &[Start],
     monitor: &Monitor,
 ) -> Result<Document> {
-    let (names, matrix) = case::read_comparisons(comparisons)?;
+    let (names, matrix) = crate::input::read_comparisons(comparisons)?;
     let found = priorities(&names, &matrix).map_err(|error| {
         Mistakes(vec![Mistake {
             file: comparisons.name().to_owned(),

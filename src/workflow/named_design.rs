@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
 
-use crate::case::{
-    self, Case, Choice, ChoiceRecord, NetworkDesign, Requirement, RoadMap, SizeId, Standing, TableInput,
-    design_of_records, name_with_size, read_design,
-};
+use crate::case;
+use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, RoadMap, SizeId, Standing, name_with_size};
+use crate::derive::Requirement;
+use crate::input::{TableInput, design_of_records, read_design};
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::case::design_of_records;
 use crate::errors::FolderMismatch;
+use crate::input::design_of_records;
 use crate::planning::Planner;
 use crate::results::folder::read_outcomes;
 use crate::results::{CaseSummary, JobKind, Study, difference};

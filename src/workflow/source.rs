@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::{Case, CaseFormat, Reading, Remarks, Sampler};
+use crate::case::Case;
+use crate::derive::Sampler;
+use crate::input::{CaseFormat, Reading, Remarks};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, perform};
 use crate::results::folder::read_study;

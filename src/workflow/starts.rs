@@ -7,8 +7,9 @@ use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 
 use super::study_run::read_outcomes;
-use crate::case::{Case, ChoiceRecord, PeriodId, RoadMap, TableInput, design_of_records, read_design};
+use crate::case::{Case, ChoiceRecord, PeriodId, RoadMap};
 use crate::errors::InvalidOption;
+use crate::input::{TableInput, design_of_records, read_design};
 use crate::monitor::Monitor;
 use crate::results::{ResultKind, Row, folder};
 

@@ -139,7 +139,7 @@ impl<'a> WaterFilling<'a> {
                     return level + to_cap.min(to_mean).max(0.0);
                 }
                 level = breakpoint.at;
-                mean = mean + following * span;
+                mean += following * span;
             }
             followers += if breakpoint.releases {
                 released

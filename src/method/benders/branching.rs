@@ -29,8 +29,8 @@ impl Branching {
         }) = node.origin.filter(|origin| origin.distance > INTEGRALITY)
         {
             let (rise, count) = &mut self.history[decision][usize::from(taken)];
-            *rise = *rise + (bound - parent_bound).max(0.0) / distance;
-            *count = *count + 1.0;
+            *rise += (bound - parent_bound).max(0.0) / distance;
+            *count += 1.0;
         }
     }
 

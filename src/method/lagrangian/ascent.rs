@@ -155,8 +155,8 @@ pub fn ascend(
                 centre.stride /= LENGTHENING.powi(LENGTHENINGS);
                 break;
             }
-            centre.stride = centre.stride * LENGTHENING;
-            lengthenings = lengthenings + 1;
+            centre.stride *= LENGTHENING;
+            lengthenings += 1;
             continue;
         }
         let prices: Prices = centre
@@ -181,7 +181,7 @@ pub fn ascend(
             let error = rise - dot(&response.subgradient, &step);
             failures += 1;
             if failures >= FAILURES && error > OVERSHOOT * promise {
-                centre.stride = centre.stride * 0.5;
+                centre.stride *= 0.5;
                 failures = 0;
             }
             planes.add(response, error);

@@ -42,7 +42,7 @@ impl Overloaded<'_> {
     fn put(&mut self, placement: usize) {
         let Placement { item, bin, load, .. } = self.packing.placements[placement];
         self.placements[item] = placement;
-        self.left[bin] = self.left[bin] - load;
+        self.left[bin] -= load;
         self.contents[bin].push(item);
     }
 

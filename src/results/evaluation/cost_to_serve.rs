@@ -37,8 +37,8 @@ impl CustomerAccount {
         self.costs = (0..CostKind::NAMES.len())
             .map(|kind| self.cost(kind) + other.cost(kind))
             .collect();
-        self.demand = self.demand + other.demand;
-        self.delivered = self.delivered + other.delivered;
+        self.demand += other.demand;
+        self.delivered += other.delivered;
     }
 
     /// After its names.

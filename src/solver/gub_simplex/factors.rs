@@ -111,7 +111,7 @@ impl ActivePart {
             let stable = entries.iter().filter(|entry| entry.1.abs() >= least);
             let fills = stable.map(|&(row, _)| ((entries.len() - 1) * (self.row_counts[row] - 1), row, place));
             best = fills.chain(best).min();
-            searched = searched + 1;
+            searched += 1;
         }
         // The columns that were passed over would otherwise crowd out all the others. A stride of 7 scatters them.
         let count = self.unfinished.len();

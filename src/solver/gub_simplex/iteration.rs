@@ -66,8 +66,8 @@ impl Pivoting<'_> {
                 self.state.perturb();
                 is_perturbed = true;
             }
-            rise = rise + step.rise;
-            watched = watched + usize::from(stalled == 0);
+            rise += step.rise;
+            watched += usize::from(stalled == 0);
             if rise >= negligible {
                 rise = 0.0;
                 watched = 0;

@@ -296,7 +296,7 @@ impl Line<'_> {
                 exhausts_key,
                 rate,
             } = self.trade(state, column);
-            rise = rise + slope * (distance - reached);
+            rise += slope * (distance - reached);
             reached = distance;
             slope -= rate * amount;
             // At the limit, only rounding can be left of the slope.

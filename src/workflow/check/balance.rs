@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::case::{Case, FacilityId, Process, ProductId, Standing, When, listed};
+use crate::case::{Case, FacilityId, Process, ProductId, Standing, When};
+use crate::input::listed;
 use crate::results::{Cell, Sheet};
 use crate::tolerances::TIE;
 

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use crate::case::{Case, ProductId, Site, listed};
+use crate::case::{Case, ProductId, Site};
+use crate::input::listed;
 use crate::results::{CaseSummary, Cell, Sheet, echelons};
 
 /// The first few of some names, or a blank.

@@ -1,0 +1,11 @@
+//! Cases that are made from another: what-ifs, samples, averages and miniatures.
+
+mod averaged;
+mod miniature;
+mod sampler;
+mod variants;
+pub mod what_if;
+
+pub use sampler::Sampler;
+pub use variants::Requirement;
+pub use what_if::{Change, Parameter, WhatIf};

@@ -1,0 +1,383 @@
+//! Mutated cases never make the reader panic, and whatever it accepts survives being written and read again.
+//! `SCDGEN_FUZZ_RUNS` sets the number of runs.
+
+use std::fs;
+use std::io::{Cursor, Write};
+use std::path::Path;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{draft_settings, read_comparisons};
+use crate::case::{Case, Extent, Varying};
+use crate::derive::Sampler;
+use crate::export::{CaseFiles, Example};
+
+const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
+                      #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
+                      boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down~\
+                      A~B:C~header~{~}~Total~\"*\"~../~Rate ($/km)~demand_x~sum = \"demand\"\n~add = \"cost\"\n~header_row = 0\n~\
+                      range = \"B2:C\"\n~names = \"A\"\n~unfold = { by = \"product\" }\n~hidden = \"skip\"\n";
+
+const WIDE: [(&str, &str); 7] = [
+    ("scenarios.csv", "Outlook\nscenario;probability (%)\nlow;25\nboom;75\n"),
+    (
+        "facilities.csv",
+        ",facility,fixed_cost,capacity low,capacity boom,kind,status\n0,F,\"$1,000\",5,6,plant,open\n\
+         1,G,2,inf,7,depot,\n",
+    ),
+    (
+        "customers.csv",
+        "scenario\tproduct\tC\tD\nlow\tred\t1,5\t2\nboom\t\t3\t4\nshortage_cost\t\t9\t\n",
+    ),
+    ("arcs.csv", "to,F,G\nG,1,\nC,2,3\nD,,4\n"),
+    ("rules.csv", "facilities,min,max\n*,1,2\nF|depot,,2\n"),
+    ("goals.csv", "g1,b1,cvar_weight,cvar_goal,alpha\n1,5,1/3,9,90%\n"),
+    ("comparisons.csv", ",mean,risk\nmean,1,1/3\nrisk,3,1\n"),
+];
+
+/// Every table and every key of the full network.
+const FULL: [(&str, &str); 9] = [
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    (
+        "suppliers.csv",
+        "supplier,product,total_supply,fixed_cost,kind,latitude,longitude\nS,,90,5,mill,50,3\nS,ore,,,,,\n",
+    ),
+    (
+        "facilities.csv",
+        "facility,size,opening_cost,capacity,min_throughput,existing,closing_cost,kind,reliability,lat,lon\n\
+         F,,,,,yes,-4,plant,0.9,48,2\nF,small,0,9,1,,,,,,\nF,large,7,30,,,,,,,\nG,,3,inf,,yes,2,depot,,45,5\n",
+    ),
+    (
+        "production.csv",
+        "facility,product,recipe,capacity\nF,bar,,40\nF,nail,cut,\nF,nail,cast,5\n",
+    ),
+    (
+        "bom.csv",
+        "product,recipe,component,quantity\nbar,,ore,2\nnail,cut,bar,1/3\nnail,cast,ore,1\n",
+    ),
+    (
+        "customers.csv",
+        "customer,product,demand,price,single_source,kind,latitude,longitude\nC,nail,4,9,yes,city,44,1\nD,bar,2,,no,,47,7\n",
+    ),
+    (
+        "arcs.csv",
+        "from,to,mode,product,cost_per_distance,max_distance,min_flow,emissions\nmill,plant,,ore,0.1,,,\n\
+         facilities,facilities,,,0.2,,,1\nF,G,rail,,0.05,,2,\ndepot,customers,,,0.3,900,,\nG,C,,nail,0.4,,,\n",
+    ),
+    ("service.csv", "customers,distance,share\ncity|D,400,50%\n*,,0.2\n"),
+    (
+        "case.toml",
+        "distance_unit = \"mi\"\ncircuity = 1.2\ncarbon_price = 2\nemissions_limit = 500\nbudget = -5\n",
+    ),
+];
+
+/// Periods as rows and as columns, stock, lifetimes and growth.
+const TIMED: [(&str, &str); 9] = [
+    ("periods.csv", "period,discount_factor\n2027,1\n2028,90%\n2029,0.8\n"),
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    (
+        "suppliers.csv",
+        "supplier,period,supply,reliability,fixed_cost\nS,,50,0.9,\nS,2029,20,0.5,3\n",
+    ),
+    (
+        "facilities.csv",
+        "facility,product,period,fixed_cost 2027,fixed_cost,capacity,reliability,holding_cost,min_stock,initial_stock,\
+         storage_capacity\nF,,,4,5,30,0.9,,,,25\nF,nail,,,,,,1,2,6,\nG,,,,7,inf,,,,,\nG,ore,2028,,,,,2,,,\n",
+    ),
+    (
+        "customers.csv",
+        "customer,product,scenario,2027,2028,2029,shortage_cost\nC,nail,,1,2,3,9\nC,ore,boom,,5,7,\n",
+    ),
+    (
+        "arcs.csv",
+        "from,to,period,cost,min_flow\nS,facilities,,1,\nF,C,,2,\nG,C,2028,3,1\nG,C,2029,4,\n",
+    ),
+    ("rules.csv", "facilities,period,min,max\n*,2027,,1\nF,,1,\n"),
+    ("service.csv", "customers,period,share\n*,,0.1\n*,2029,0.3\n"),
+    (
+        "case.toml",
+        "[[distribution]]\nof = \"demand\"\nshape = \"normal\"\nrelative = true\nsd = 0.1\ngrowth = 0.05\n\
+         period_correlation = 0.7\nperiods = [2028, 2029]\n",
+    ),
+];
+
+/// Every key of a source block, and tables in several parts.
+const MAPPED: [(&str, &str); 8] = [
+    (
+        "nodes.csv",
+        "Network\nid;type;net;lat;lon\nS;mill;9,5;50;3\nF;plant;0;48;2\nC;shop;-4;44;1\n",
+    ),
+    (
+        "sales.csv",
+        "no,client,sku,qty,state\n1,K-C,nail,2,ok\n2,K-C,nail,3,ok\n3,K-D,bolt,1,ok\n4,K-D,bolt,8,void\n",
+    ),
+    ("plan.csv", ",nail,,bolt,\n,low,boom,low,boom\nE,1,2,3,4\n"),
+    ("sizes.csv", "x,site,cap small,cap large,Total\n1,F,5,9,14\n2,G,6,,6\n"),
+    ("legs.csv", "F,C,1\nG,D,2\nG,E,2\nS,F,3\nS,G,1\n"),
+    ("distances.csv", ",C,D,F\nF,10,20,0\nG,30,40,5\n"),
+    ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
+    (
+        "case.toml",
+        r#"ignore = ["old*"]
+[[source]]
+table = "suppliers"
+file = "nodes.csv"
+header_row = 2
+columns = { total_supply = "net" }
+keep = { net = { above = 0 }, type = ["mill", "mine*"] }
+scale = { total_supply = 10 }
+[[source]]
+table = "customers"
+file = "sales.csv"
+skip = { state = "void" }
+values = { customer = { "K-*" = "*" } }
+sum = "demand"
+[[source]]
+table = "customers"
+file = "plan.csv"
+unfold = { by = ["product", "scenario"] }
+add = "demand"
+[[source]]
+table = "facilities"
+file = "sizes.csv"
+range = "B1:E"
+unfold = { by = "size", value = "capacity", columns = "cap *" }
+ignore = "Total"
+[[source]]
+table = "facilities"
+file = "legs.csv"
+header_row = 0
+names = { in = "A", also_in = "B" }
+set = { fixed_cost = 7 }
+[[source]]
+table = "arcs"
+file = "legs.csv"
+header_row = 0
+columns = { from = "A", to = "B", cost = "C" }
+hidden = "read"
+[[source]]
+table = "arcs"
+set = { from = "facilities", to = "customers", cost = 0.5 }
+add = "cost"
+"#,
+    ),
+];
+
+type Folder = Vec<(String, Vec<u8>)>;
+
+/// A change to a packed file only breaks its checksum, so an .ods is changed as XML and packed afterwards.
+fn unpacked_content(ods: &[u8]) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(ods)).unwrap();
+    std::io::read_to_string(archive.by_name("content.xml").unwrap())
+        .unwrap()
+        .into_bytes()
+}
+
+fn packed(content: &[u8]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive
+        .start_file("content.xml", zip::write::SimpleFileOptions::default())
+        .unwrap();
+    archive.write_all(content).unwrap();
+    archive.finish().unwrap().into_inner()
+}
+
+fn seeds(scratch: &Path) -> Vec<Folder> {
+    let of = |files: CaseFiles| {
+        files
+            .0
+            .into_iter()
+            .map(|(name, text)| (name, text.into_bytes()))
+            .collect()
+    };
+    let book = scratch.join("book.xlsx");
+    Example::Starter.files().save(&book).unwrap();
+    let texts = |files: &[(&str, &str)]| {
+        files
+            .iter()
+            .map(|&(name, text)| (name.to_owned(), text.into()))
+            .collect()
+    };
+    let workbook = vec![("book.xlsx".to_owned(), fs::read(book).unwrap())];
+    vec![
+        of(Example::Starter.files()),
+        of(Example::WineSampled.files()),
+        texts(&WIDE),
+        texts(&WIDE),
+        texts(&FULL),
+        texts(&FULL),
+        texts(&TIMED),
+        texts(&TIMED),
+        texts(&MAPPED),
+        texts(&MAPPED),
+        texts(&MAPPED),
+        workbook,
+        vec![(
+            "book.xls".to_owned(),
+            include_bytes!("../../tests/fixtures/workbooks/looks.xls").to_vec(),
+        )],
+        vec![(
+            "book.ods".to_owned(),
+            unpacked_content(include_bytes!("../../tests/fixtures/workbooks/looks.ods")),
+        )],
+    ]
+}
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
+    let at = random.random_range(0..=bytes.len());
+    let cell_end = at + bytes[at..].iter().take_while(|byte| !b",;\t\n".contains(byte)).count();
+    let span_end = bytes.len().min(at + random.random_range(0..40));
+    let piece = PIECES
+        .split('~')
+        .collect::<Vec<_>>()
+        .choose(random)
+        .unwrap()
+        .as_bytes()
+        .to_vec();
+    let elsewhere = random.random_range(0..=bytes.len());
+    let (range, replacement) = match random.random_range(0..12) {
+        0 => (at..bytes.len(), Vec::new()),
+        1 => (at..span_end, Vec::new()),
+        2 => (elsewhere..elsewhere, bytes[at..span_end].to_vec()),
+        3 => (at..bytes.len().min(at + 1), vec![random.random()]),
+        4 | 5 => (at..cell_end, Vec::new()),
+        6..9 => (at..cell_end, piece),
+        _ => (at..at, piece),
+    };
+    bytes.splice(range, replacement);
+}
+
+/// Every field of a case, with each parameter spelled out by product, period and economy. It owes nothing to the
+/// writer, so it shows a column that the writer drops.
+fn meaning(case: &Case) -> String {
+    let extent = Extent {
+        products: case.products.len(),
+        periods: case.periods.len(),
+        economies: case.economies.len(),
+    };
+    let spelled_out = case.over(case.economies.clone(), |_, _, values| {
+        Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0))
+    });
+    format!(
+        "{:#?}",
+        Case {
+            fingerprint: Default::default(),
+            remarks: Default::default(),
+            scenarios: case.scenarios.clone(),
+            ..spelled_out
+        }
+    )
+}
+
+fn assert_round_trip(case: &Case) {
+    let written = CaseFiles::of(case).unwrap().0;
+    let read = Case::from_tables(written.iter().map(|(name, text)| (name.as_str(), text.as_str()))).unwrap();
+    let before = meaning(case);
+    let after = meaning(&read);
+    assert_eq!(
+        before
+            .lines()
+            .zip(after.lines())
+            .find(|(before, after)| before != after),
+        None,
+        "{written:#?}"
+    );
+    assert_eq!(CaseFiles::of(&read).unwrap().0, written);
+}
+
+/// So that the fuzzer's seeds needn't hold each new column for it to be seen.
+#[test]
+fn every_parameter_survives_being_written() {
+    assert_round_trip(&Case::from_tables(TIMED).unwrap());
+    assert_round_trip(&Case::from_tables(MAPPED).unwrap());
+    let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut filled = case.over(case.economies.clone(), |_, column, _| {
+        let count = |varies: bool, count: usize| if varies { count } else { 1 };
+        let extent = Extent {
+            products: count(column.by_product, case.products.len()),
+            periods: count(column.by_period, case.periods.len()),
+            economies: count(column.by_scenario, case.economies.len()),
+        };
+        let is_flag = column.name == "down";
+        Varying::tabulate(extent, |_, _| {
+            Some(random.random_range(0.1..0.9)).map(|it: f64| if is_flag { it.round() } else { it })
+        })
+    });
+    for lane in &mut filled.lanes {
+        lane.length = lane.distance.greatest();
+        lane.max_distance = Varying::constant(1.0);
+    }
+    filled.list_scenarios().unwrap();
+    assert_round_trip(&filled);
+}
+
+#[test]
+fn mutated_cases_are_read_or_refused() {
+    let runs = std::env::var("SCDGEN_FUZZ_RUNS").map_or(300, |runs| runs.parse().unwrap());
+    let scratch = tempfile::tempdir().unwrap();
+    let seeds = seeds(scratch.path());
+    let mut accepted = 0;
+    for run in 0..runs {
+        let mut random = ChaCha8Rng::seed_from_u64(run);
+        let mut files = seeds.choose(&mut random).unwrap().clone();
+        for _ in 0..random.random_range(1..4) {
+            let has_blocks = files.len() == MAPPED.len() && files[0].0 == MAPPED[0].0;
+            let file = if has_blocks && random.random() {
+                files.len() - 1
+            } else {
+                random.random_range(0..files.len())
+            };
+            mutate(&mut files[file].1, &mut random);
+        }
+        let folder = scratch.path().join("case");
+        fs::create_dir(&folder).unwrap();
+        for (name, bytes) in &files {
+            fs::write(
+                folder.join(name),
+                if name.ends_with(".ods") {
+                    packed(bytes)
+                } else {
+                    bytes.clone()
+                },
+            )
+            .unwrap();
+        }
+        let outcome = std::panic::catch_unwind(|| {
+            drop(read_comparisons(&super::TableInput::file(
+                folder.join("comparisons.csv"),
+            )));
+            for draft in draft_settings(&folder).iter() {
+                draft.text.parse::<toml::Table>().unwrap();
+            }
+            let case = Case::load(&folder)
+                .inspect_err(|error| assert!(!error.to_string().is_empty()))
+                .ok()?;
+            assert_round_trip(&case);
+            Sampler::load(&folder, &[])
+                .unwrap()
+                .draw(2, run)
+                .iter()
+                .for_each(assert_round_trip);
+            Some(())
+        });
+        let texts = || {
+            files
+                .iter()
+                .map(|(name, bytes)| format!("{name}\n{}", String::from_utf8_lossy(bytes)))
+                .collect::<Vec<_>>()
+        };
+        accepted += u64::from(
+            outcome
+                .unwrap_or_else(|_| panic!("run {run}:\n{}", texts().join("\n")))
+                .is_some(),
+        );
+        fs::remove_dir_all(&folder).unwrap();
+    }
+    assert!(
+        accepted > runs / 20,
+        "only {accepted} cases got through the whole reader"
+    );
+}

@@ -1,0 +1,409 @@
+//! The tables of a case, their columns, and what else people call them.
+
+use crate::case::column::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
+use crate::case::column::{InputColumn, column};
+use crate::case::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
+
+/// What case.toml says of the format.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CaseFormat {
+    One,
+    Two,
+    Three,
+    /// It is read as the newest. But it may have been written for an earlier one, so a name that only resembles
+    /// one of a later format is no mistake.
+    #[default]
+    Unstated,
+}
+
+impl CaseFormat {
+    pub const NEWEST: Self = Self::Three;
+    /// From the newest back.
+    pub const EARLIER: [Self; 2] = [Self::Two, Self::One];
+
+    pub fn number(self) -> u8 {
+        match self {
+            Self::One => 1,
+            Self::Two => 2,
+            Self::Three | Self::Unstated => 3,
+        }
+    }
+
+    /// Whether a case in this format is known to be written for the one of this number, or a later one.
+    pub fn is_stated_from(self, number: u8) -> bool {
+        self != Self::Unstated && self.number() >= number
+    }
+
+    /// Follows the name of a column or a table that only a later format has.
+    pub fn ignoring(self, later: u8) -> String {
+        format!(
+            "is ignored, as the case is read in format {}; `format = {later}` in case.toml would use it",
+            self.number()
+        )
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Schema {
+    pub name: &'static str,
+    pub synonyms: &'static str,
+    pub required: bool,
+    /// The first names what a row is about.
+    pub keys: &'static [InputColumn],
+    pub parameters: &'static [&'static [InputColumn]],
+    pub others: &'static [InputColumn],
+    /// The column meant by a header that is only a scenario's or a product's name.
+    pub main_value: Option<&'static str>,
+    pub is_of_format_2: bool,
+    /// Each row is a requirement of its own, and not one of several about the same thing.
+    pub rows_stand_alone: bool,
+    /// That of the case which is being read.
+    pub format: CaseFormat,
+    /// Whether that case has a table of periods. Without one, a column such as `year` is no key.
+    pub has_periods: bool,
+}
+
+impl Schema {
+    pub fn parameters(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
+        self.parameters.iter().copied().flatten()
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
+        let all = self.keys.iter().chain(self.parameters()).chain(self.others);
+        let format = self.format;
+        let has_periods = self.has_periods;
+        all.filter(move |column| column.first_format <= format.number() && (has_periods || column.name != PERIOD.name))
+    }
+
+    pub fn column(&self, name: &str) -> Option<&'static InputColumn> {
+        self.columns().find(|column| column.name == name)
+    }
+
+    pub fn is_of_lanes(&self) -> bool {
+        self.keys[0].name == FROM.name
+    }
+
+    pub fn is_of_sites(&self) -> bool {
+        ["suppliers", "facilities", "customers"].contains(&self.name)
+    }
+
+    /// The keys that every row must state.
+    pub fn required_keys(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
+        self.keys.iter().filter(|key| key.required)
+    }
+
+    pub fn file_name(&self) -> String {
+        format!("{}.csv", self.name)
+    }
+
+    pub fn in_format(&self, format: CaseFormat) -> Self {
+        Self { format, ..*self }
+    }
+
+    /// Whether a case that was written for an earlier format may have this column's name for something else.
+    pub fn may_predate(&self, column: &InputColumn) -> bool {
+        let least_format = if self.is_of_format_2 || self.has_periods { 2 } else { 1 };
+        self.format == CaseFormat::Unstated && column.first_format > least_format
+    }
+}
+
+const OPTIONAL: Schema = Schema {
+    name: "",
+    synonyms: "",
+    required: false,
+    keys: &[],
+    parameters: &[],
+    others: &[],
+    main_value: None,
+    is_of_format_2: false,
+    rows_stand_alone: false,
+    format: CaseFormat::NEWEST,
+    has_periods: true,
+};
+
+const PRODUCT: InputColumn = column("product", Key, "sku item commodity material");
+const PERIOD: InputColumn = column("period", Key, "year quarter month week day").format_2();
+const SCENARIO: InputColumn = column("scenario", Key, "economy");
+const RECIPE: InputColumn = column("recipe", Key, "process");
+const KIND: InputColumn = column("kind", Label, "").describes_site().format_2();
+const LATITUDE: InputColumn = column("latitude", Angle(90), "lat").describes_site();
+const LONGITUDE: InputColumn = column("longitude", Angle(360), "lon lng long").describes_site();
+const FROM: InputColumn = column("from", Key, "origin source src fromsite");
+const TO: InputColumn = column("to", Key, "destination dest dst target sink tosite");
+const FROM_TYPE: InputColumn = column("from_type", Key, "origintype sourcetype");
+const TO_TYPE: InputColumn = column("to_type", Key, "destinationtype desttype targettype");
+const MODE: InputColumn = column("mode", Key, "transportmode").format_2();
+const SIZE: InputColumn = column("size", Key, "").format_2();
+pub const STATUS: InputColumn = column("status", Status, "");
+/// No is the status `closed`.
+pub const CAN_USE: InputColumn = column(
+    "can_use",
+    Flag,
+    "active isactive include included enabled usable allowed canbeused",
+)
+.format_3();
+/// Yes is the status `open`.
+pub const MUST_USE: InputColumn = column("must_use", Flag, "mustbeused mustopen forceopen").format_3();
+
+pub static SUPPLIERS: Schema = Schema {
+    name: "suppliers",
+    synonyms: "supplier vendors supply sources",
+    main_value: Some("supply"),
+    keys: &[
+        column("supplier", Key, "vendor source name id site location").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    parameters: &[Supplier::PARAMETERS],
+    others: &[STATUS.format_3(), CAN_USE, MUST_USE, KIND, LATITUDE, LONGITUDE],
+    ..OPTIONAL
+};
+
+pub static FACILITIES: Schema = Schema {
+    name: "facilities",
+    synonyms: "facility plants warehouses",
+    keys: &[
+        column(
+            "facility",
+            Key,
+            "facilities plant warehouse depot dc name id site location",
+        )
+        .required(),
+        SIZE,
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    parameters: &[Size::PARAMETERS, Facility::PARAMETERS],
+    others: &[
+        STATUS,
+        CAN_USE,
+        MUST_USE,
+        column("existing", Flag, "").describes_site().format_2(),
+        column("kind", Label, "type facilitytype").describes_site(),
+        LATITUDE,
+        LONGITUDE,
+    ],
+    ..OPTIONAL
+};
+
+pub static PRODUCTION: Schema = Schema {
+    name: "production",
+    keys: &[
+        column("facility", Key, "plant factory site location").required(),
+        PRODUCT,
+        RECIPE,
+        PERIOD,
+        SCENARIO,
+    ],
+    parameters: &[Process::PARAMETERS],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+pub static BOM: Schema = Schema {
+    name: "bom",
+    synonyms: "boms billofmaterials billsofmaterial billofmaterial billsofmaterials",
+    keys: &[
+        column("product", Key, "sku item parent").required(),
+        RECIPE,
+        column("component", Key, "material ingredient part child").required(),
+    ],
+    others: &[column("quantity", Ratio, "qty amount").required()],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+pub static CUSTOMERS: Schema = Schema {
+    name: "customers",
+    synonyms: "customer demand demands markets clients",
+    required: true,
+    main_value: Some("demand"),
+    keys: &[
+        column("customer", Key, "client market name id site location").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    parameters: &[Customer::PARAMETERS],
+    others: &[
+        column("single_source", Flag, "singlesourced singlesourcing").format_2(),
+        KIND,
+        LATITUDE,
+        LONGITUDE,
+    ],
+    ..OPTIONAL
+};
+
+pub static ARCS: Schema = Schema {
+    name: "arcs",
+    synonyms: "arc lanes routes links edges freight",
+    required: true,
+    main_value: Some("cost"),
+    keys: &[
+        FROM.required(),
+        TO.required(),
+        FROM_TYPE,
+        TO_TYPE,
+        MODE,
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    parameters: &[Lane::PARAMETERS],
+    others: &[STATUS.format_3(), CAN_USE, MUST_USE],
+    ..OPTIONAL
+};
+
+pub static SERVICE: Schema = Schema {
+    name: "service",
+    synonyms: "servicelevels servicelevel",
+    keys: &[column("customers", Key, "customer among").required(), PERIOD],
+    main_value: Some("share"),
+    rows_stand_alone: true,
+    others: &[
+        column("distance", Limit, "within maxdistance"),
+        column("share", Chance, "minshare").by_period().required(),
+    ],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+/// A plan's design.csv, which is no part of a case.
+pub static DESIGN: Schema = Schema {
+    name: "design",
+    keys: &[
+        column("decision", Key, "").required(),
+        column("site", Key, ""),
+        SIZE,
+        FROM,
+        FROM_TYPE,
+        TO,
+        TO_TYPE,
+        MODE,
+        PERIOD,
+    ],
+    ..OPTIONAL
+};
+
+/// Nor are its what-ifs, though they lie beside it.
+pub static WHAT_IFS: Schema = Schema {
+    name: "whatifs",
+    keys: &[
+        column("name", Key, "whatif id").required(),
+        column("table", Key, "file sheet").required(),
+        column("site", Key, "sites supplier facility customer"),
+        SIZE,
+        FROM,
+        TO,
+        MODE,
+        RECIPE,
+        column("column", Key, "field parameter").required(),
+        PRODUCT,
+        PERIOD,
+        SCENARIO,
+    ],
+    others: &[
+        column("multiply", Ratio, "multiplier factor times"),
+        column("set", Target, "value"),
+    ],
+    ..OPTIONAL
+};
+
+/// The settings of case.toml that a what-if can change.
+pub static SETTINGS: Schema = Schema {
+    name: "settings",
+    synonyms: "case",
+    keys: &[column("setting", Key, "")],
+    others: &[column("carbon_price", Amount, ""), column("emissions_limit", Limit, "")],
+    ..OPTIONAL
+};
+
+pub static SCENARIOS: Schema = Schema {
+    name: "scenarios",
+    synonyms: "scenario",
+    keys: &[column("scenario", Key, "economy name id").required()],
+    others: &[column("probability", Chance, "probabilities prob p likelihood chance weight").required()],
+    ..OPTIONAL
+};
+
+pub static PERIODS: Schema = Schema {
+    name: "periods",
+    synonyms: "period",
+    keys: &[column("period", Key, "year quarter month week day name id").required()],
+    others: &[
+        column("discount_factor", Ratio, "presentvaluefactor pvfactor"),
+        // It is read only to be refused: leaving it unread would leave every cost undiscounted.
+        column("discount_rate", Ratio, "discount rate interest interestrate wacc"),
+    ],
+    is_of_format_2: true,
+    ..OPTIONAL
+};
+
+pub static RULES: Schema = Schema {
+    name: "rules",
+    synonyms: "rule",
+    keys: &[column("facilities", Key, "facility sites among").required(), PERIOD],
+    others: &[
+        column("min", Amount, "minimum atleast").by_period(),
+        column("max", Limit, "maximum atmost").by_period(),
+    ],
+    rows_stand_alone: true,
+    ..OPTIONAL
+};
+
+pub static GOALS: Schema = Schema {
+    name: "goals",
+    synonyms: "goal",
+    keys: &[column("id", Key, "goalid name no")],
+    others: &[
+        column("mean_weight", Ratio, "g1 weightmean"),
+        column("variance_weight", Ratio, "g2 weightvariance varweight"),
+        column("risk_weight", Ratio, "g3 weightrisk"),
+        column("cvar_weight", Ratio, "weightcvar"),
+        column("mean_goal", Target, "b1 goalmean meantarget"),
+        column("variance_goal", Target, "b2 goalvariance vargoal variancetarget"),
+        column("risk_goal", Target, "b3 goalrisk risktarget"),
+        column("cvar_goal", Target, "goalcvar cvartarget"),
+        column("budget", SignedAmount, "omega ω"),
+        column("alpha", Chance, "α"),
+    ],
+    ..OPTIONAL
+};
+
+pub static TABLES: [&Schema; 11] = [
+    &PERIODS,
+    &SCENARIOS,
+    &SUPPLIERS,
+    &FACILITIES,
+    &PRODUCTION,
+    &BOM,
+    &CUSTOMERS,
+    &ARCS,
+    &SERVICE,
+    &RULES,
+    &GOALS,
+];
+
+/// A header or a file name in lower case, with only its letters and digits.
+pub fn squashed(text: &str) -> String {
+    text.chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+pub fn is_among(word: &str, words: &str) -> bool {
+    !word.is_empty() && words.split(' ').any(|other| other == word)
+}
+
+/// Whether one squashed word is another with a slip or two of the finger.
+pub fn is_near_miss(word: &str, known: &str) -> bool {
+    let allowed = match known.len() {
+        0..4 => 0,
+        4..8 => 1,
+        _ => 2,
+    };
+    word.len().abs_diff(known.len()) <= 2 * allowed && strsim::osa_distance(word, known) <= allowed
+}

@@ -1,0 +1,280 @@
+//! The cells of one table, as trimmed text in a single buffer.
+
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+use crate::case::limits::{CELLS, FILE_BYTES, MEGABYTE, TABLE_COLUMNS};
+use crate::case::names::{trimmed, undefused};
+use crate::input::findings::Findings;
+use crate::input::location::Location;
+
+/// A cell's [`CellKind`] is kept above this many bits of its end, which the limit on text leaves free.
+const END_BITS: u32 = 30;
+const END_MASK: u32 = (1 << END_BITS) - 1;
+
+/// How a cell was stored.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CellKind {
+    #[default]
+    Text,
+    /// No local spelling applies to it.
+    Number,
+    /// A number that is shown with a per cent sign: 0.9 for 90%.
+    Percentage,
+}
+
+/// What a spreadsheet program doesn't show of a sheet.
+#[derive(Clone, Default)]
+pub struct Hidden {
+    pub is_sheet: bool,
+    /// Each list ascends.
+    pub lines: Vec<Range<u32>>,
+    pub columns: Vec<Range<u32>>,
+}
+
+impl Hidden {
+    fn holds(spans: &[Range<u32>], place: u32) -> bool {
+        spans
+            .get(spans.partition_point(|span| span.end <= place))
+            .is_some_and(|span| span.contains(&place))
+    }
+
+    pub fn has_line(&self, line: u32) -> bool {
+        Self::holds(&self.lines, line)
+    }
+
+    pub fn has_column(&self, column: u32) -> bool {
+        Self::holds(&self.columns, column)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct GridRow {
+    start: u32,
+    end: u32,
+    line: u32,
+}
+
+/// Blank rows are left out; the others remember their line.
+#[derive(Clone)]
+pub struct Grid {
+    pub file: String,
+    /// None for a sheet of a workbook.
+    pub delimiter: Option<u8>,
+    text: String,
+    /// Where each cell ends in `text`, after a leading 0.
+    ends: Vec<u32>,
+    rows: Vec<GridRow>,
+    /// In a grid that is made from another: the line and the column that each cell has in the user's file.
+    origins: Option<Vec<Option<(NonZeroU32, u32)>>>,
+    pub hidden: Hidden,
+    /// Its sheet has text that is no cell's, which release 0.2.0 took for a cell's.
+    pub has_stray_text: bool,
+    overflowed: bool,
+}
+
+impl Grid {
+    pub fn new(file: &str, delimiter: Option<u8>) -> Self {
+        Self {
+            file: file.to_owned(),
+            delimiter,
+            text: String::new(),
+            ends: vec![0],
+            rows: Vec::new(),
+            origins: None,
+            hidden: Hidden::default(),
+            has_stray_text: false,
+            overflowed: false,
+        }
+    }
+
+    /// An empty grid for this one's cells in another layout. They remember where they came from.
+    pub fn derived(&self) -> Self {
+        Self {
+            origins: Some(Vec::new()),
+            ..Self::new(&self.file, self.delimiter)
+        }
+    }
+
+    pub fn copied_as(&self, file: &str) -> Self {
+        Self {
+            file: file.to_owned(),
+            ..self.clone()
+        }
+    }
+
+    /// Bytes that differ wherever the cells do, for a fingerprint.
+    pub fn identity(&self) -> Vec<u8> {
+        let sizes = [self.rows.len() as u32, self.ends.len() as u32];
+        let layout = sizes
+            .into_iter()
+            .chain(self.rows.iter().map(|row| row.end))
+            .chain(self.ends.iter().copied());
+        layout.flat_map(u32::to_le_bytes).chain(self.text.bytes()).collect()
+    }
+
+    fn open_row(&self) -> usize {
+        self.rows.last().map_or(0, |row| row.end as usize)
+    }
+
+    /// How many cells the unfinished row has.
+    pub fn pushed(&self) -> usize {
+        self.ends.len() - 1 - self.open_row()
+    }
+
+    fn push_cell(&mut self, cell: &str, kind: CellKind, origin: Option<(NonZeroU32, u32)>) {
+        self.overflowed |=
+            self.ends.len() > CELLS || self.pushed() >= TABLE_COLUMNS || self.text.len() + cell.len() > FILE_BYTES;
+        if !self.overflowed {
+            self.text.push_str(trimmed(cell));
+            self.ends.push(self.text.len() as u32 | (kind as u32) << END_BITS);
+            self.origins.iter_mut().for_each(|origins| origins.push(origin));
+        }
+    }
+
+    pub fn push(&mut self, text: &str) {
+        self.push_cell(text, CellKind::Text, None);
+    }
+
+    pub fn push_stored(&mut self, cell: &str, kind: CellKind) {
+        self.push_cell(cell, kind, None);
+    }
+
+    pub fn push_from(&mut self, other: &Grid, row: usize, column: usize) {
+        self.push_in_place_of(other.cell(row, column), other.kind(row, column), other, (row, column));
+    }
+
+    /// Adds a cell that is worked out from one of another grid, which messages then point to.
+    pub fn push_in_place_of(&mut self, cell: &str, kind: CellKind, other: &Grid, (row, column): (usize, usize)) {
+        self.push_cell(cell, kind, other.origin(row, column));
+    }
+
+    pub fn end_row(&mut self, line: u32) {
+        let start = self.open_row();
+        if (self.ends[start] & END_MASK) as usize == self.text.len() {
+            self.ends.truncate(start + 1);
+            self.origins.iter_mut().for_each(|origins| origins.truncate(start));
+        } else {
+            self.rows.push(GridRow {
+                start: start as u32,
+                end: self.ends.len() as u32 - 1,
+                line,
+            });
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.overflowed
+    }
+
+    /// The grid, unless it outgrew a limit.
+    pub fn finish(self, findings: &mut Findings) -> Option<Self> {
+        if self.overflowed {
+            let size = FILE_BYTES / MEGABYTE;
+            let message = format!("is over the limit of {CELLS} cells, {TABLE_COLUMNS} columns or {size} MB of text");
+            return findings.refuse((&self.file, 0), message);
+        }
+        Some(self)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.ends.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn line(&self, row: usize) -> u32 {
+        self.rows[row].line
+    }
+
+    pub fn width(&self, row: usize) -> usize {
+        (self.rows[row].end - self.rows[row].start) as usize
+    }
+
+    /// Blank past the end of the row.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        if column >= self.width(row) {
+            return "";
+        }
+        let at = self.rows[row].start as usize + column;
+        &self.text[(self.ends[at] & END_MASK) as usize..(self.ends[at + 1] & END_MASK) as usize]
+    }
+
+    /// A cell that holds a name.
+    pub fn name(&self, row: usize, column: usize) -> &str {
+        undefused(self.cell(row, column))
+    }
+
+    pub fn kind(&self, row: usize, column: usize) -> CellKind {
+        if column >= self.width(row) {
+            return CellKind::Text;
+        }
+        let bits = self.ends[self.rows[row].start as usize + column + 1] >> END_BITS;
+        [CellKind::Text, CellKind::Number, CellKind::Percentage][bits as usize]
+    }
+
+    pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
+        self.kind(row, column) != CellKind::Text
+    }
+
+    fn origin(&self, row: usize, column: usize) -> Option<(NonZeroU32, u32)> {
+        match &self.origins {
+            Some(origins) if column < self.width(row) => origins[self.rows[row].start as usize + column],
+            Some(_) => None,
+            None => Some((NonZeroU32::new(self.line(row))?, column as u32)),
+        }
+    }
+
+    pub fn at(&self, row: usize) -> Location<'_> {
+        (&self.file, self.line(row)).into()
+    }
+
+    /// Where a cell is in the user's file. In a text file that is read as it lies, its column's name says enough.
+    pub fn cell_at(&self, row: usize, column: usize) -> Location<'_> {
+        match self
+            .origin(row, column)
+            .filter(|_| self.origins.is_some() || self.delimiter.is_none())
+        {
+            Some((line, column)) => Location {
+                file: &self.file,
+                line: line.get(),
+                column: Some(column),
+            },
+            None => self.at(row),
+        }
+    }
+
+    /// The cells of a column below `header` that aren't blank.
+    pub fn entries(&self, header: usize, column: usize) -> impl Iterator<Item = &str> {
+        (header + 1..self.len())
+            .map(move |row| self.name(row, column))
+            .filter(|cell| !cell.is_empty())
+    }
+
+    /// The cells of a row that aren't blank, with their columns.
+    pub fn filled(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
+        (0..self.width(row))
+            .map(move |column| (column, self.cell(row, column)))
+            .filter(|(_, cell)| !cell.is_empty())
+    }
+
+    /// For each column, the first row below `header` in which it isn't blank.
+    pub fn first_entries(&self, header: usize) -> Vec<Option<usize>> {
+        let mut first = vec![None; self.width(header)];
+        for row in header + 1..self.len() {
+            first.resize(first.len().max(self.width(row)), None);
+            for (column, entry) in first.iter_mut().enumerate().take(self.width(row)) {
+                if entry.is_none() && !self.cell(row, column).is_empty() {
+                    *entry = Some(row);
+                }
+            }
+        }
+        first
+    }
+}

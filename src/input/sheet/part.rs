@@ -1,0 +1,166 @@
+//! One file's or sheet's share of a table: its cells, what each column stands for, and what is said of it elsewhere.
+
+use std::rc::Rc;
+
+use super::grid::Grid;
+use super::header;
+use super::header::Assigned;
+use crate::case::column::InputColumn;
+use crate::input::location::Location;
+use crate::input::schema::Schema;
+
+/// A value that a part has on every row, from its source block or its file's name.
+#[derive(Clone)]
+pub struct Constant {
+    pub column: &'static InputColumn,
+    pub text: String,
+    /// The file and the line that state it.
+    pub stated_at: (String, u32),
+}
+
+/// How a source block for a part would be written.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Blocks {
+    #[default]
+    NoneInCase,
+    NoneForPart,
+    Own,
+    /// The file is no part of a case.
+    NoneCanBe,
+}
+
+/// Where a part comes from, and what its source block or its file's name says of it.
+#[derive(Clone, Default)]
+pub struct Provenance {
+    pub file: String,
+    pub sheet: Option<String>,
+    pub blocks: Blocks,
+    pub constants: Vec<Constant>,
+    /// What each of these columns is multiplied by.
+    pub scales: Vec<(&'static str, f64)>,
+    /// The columns that add to what other parts state.
+    pub added: Vec<&'static str>,
+    /// The role that each end of a lane has, where its name is that of two sites.
+    pub end_roles: [Option<&'static str>; 2],
+    pub is_matrix: bool,
+    /// Each with its line. They may state a unit.
+    pub titles: Vec<(u32, String)>,
+}
+
+/// Text as TOML writes it, on one line.
+pub fn toml_text(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
+impl Provenance {
+    /// How to give the part a setting of a source block.
+    pub fn advice(&self, table: &str, setting: impl std::fmt::Display) -> String {
+        let sheet = self.sheet.iter().map(|sheet| format!(", sheet = {}", toml_text(sheet)));
+        let keys = format!(
+            "table = \"{table}\", file = {}{}",
+            toml_text(&self.file),
+            String::from_iter(sheet)
+        );
+        match self.blocks {
+            Blocks::NoneInCase => format!("put source = [{{ {keys}, {setting} }}] in case.toml"),
+            Blocks::NoneForPart => format!("add a source block to case.toml with {keys}, {setting}"),
+            Blocks::NoneCanBe => "change the file".to_owned(),
+            Blocks::Own => format!("put {setting} in its source block"),
+        }
+    }
+
+    pub fn scale(&self, column: &str) -> Option<f64> {
+        self.scales
+            .iter()
+            .find(|(name, _)| *name == column)
+            .map(|(_, factor)| *factor)
+    }
+}
+
+#[derive(Clone)]
+pub struct TablePart {
+    pub schema: Schema,
+    pub grid: Rc<Grid>,
+    pub header: usize,
+    pub columns: Assigned,
+    pub provenance: Provenance,
+}
+
+impl TablePart {
+    /// With the columns that its header names.
+    pub fn new(schema: &Schema, grid: Rc<Grid>, header: usize, provenance: Provenance) -> Self {
+        Self {
+            schema: *schema,
+            columns: header::assign(&grid, header, schema),
+            grid,
+            header,
+            provenance,
+        }
+    }
+
+    /// The same part in another layout, whose header is its first row.
+    pub fn laid_out(self, grid: Grid, columns: Assigned) -> Self {
+        Self {
+            grid: Rc::new(grid),
+            header: 0,
+            columns,
+            ..self
+        }
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.columns
+            .iter()
+            .position(|column| column.is_some_and(|column| column.name == name))
+    }
+
+    pub fn constant(&self, name: &str) -> Option<&Constant> {
+        self.provenance
+            .constants
+            .iter()
+            .find(|constant| constant.column.name == name)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.position(name).is_some() || self.constant(name).is_some()
+    }
+
+    /// Whether its rows can be for one product, period or scenario.
+    pub fn can_be_narrowed(&self) -> bool {
+        ["product", "period", "scenario"].iter().any(|key| self.has(key))
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.schema.required_keys().all(|key| self.has(key.name))
+    }
+
+    /// A column's text on a row, which is blank where there is no such column.
+    pub fn text(&self, row: usize, name: &str) -> &str {
+        let constant = || self.constant(name).map_or("", |constant| &constant.text);
+        self.position(name).map_or_else(constant, |at| self.grid.name(row, at))
+    }
+
+    /// The columns of numbers that it has.
+    pub fn figures(&self) -> impl Iterator<Item = &'static InputColumn> {
+        self.schema
+            .columns()
+            .filter(|column| column.is_numeric() && self.has(column.name))
+    }
+
+    pub fn body(&self) -> std::ops::Range<usize> {
+        self.header + 1..self.grid.len()
+    }
+
+    pub fn heading(&self, at: usize) -> &str {
+        self.grid.cell(self.header, at)
+    }
+
+    pub fn header_at(&self) -> Location<'_> {
+        self.grid.at(self.header)
+    }
+
+    /// See [`Provenance::advice`].
+    pub fn advice(&self, setting: impl std::fmt::Display) -> String {
+        self.provenance.advice(self.schema.name, setting)
+    }
+}

@@ -1,0 +1,89 @@
+//! A cell's text → a number that its column can hold, or the reason that it is none.
+
+use super::number;
+use super::number::{Mark, Written};
+use super::workbook::UNCALCULATED;
+use crate::case::column::{Holds, InputColumn};
+use crate::case::limits::MAGNITUDE;
+use crate::case::names::narrowed;
+
+/// Goals and weights may be in squared money.
+const LARGEST_TARGET: f64 = 1e60;
+
+/// A sum or a product without the binary rounding that a spreadsheet, with its 15 digits, wouldn't show.
+pub fn as_decimal(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
+}
+
+pub fn why_not_a_number(text: &str) -> &'static str {
+    if text == UNCALCULATED {
+        "a formula saved without its result; open the workbook in a spreadsheet program and save it"
+    } else if number::is_spreadsheet_error(text) {
+        "a spreadsheet error; mend the formula behind it"
+    } else if ["-", "–", "—", "na", "n/a", "nan", "null", "none"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
+    {
+        "which isn't a number; write 0 for zero, or leave the cell blank to state nothing"
+    } else {
+        "which isn't a number; write it like 1234.5"
+    }
+}
+
+/// `in_percent` is for a column whose header says that its numbers are percentages.
+pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> Result<f64, &'static str> {
+    let holds = column.holds;
+    let is_plain = |byte: u8| byte.is_ascii_digit() || byte == b'.' && mark == Mark::Point;
+    if !in_percent && text.bytes().all(is_plain) {
+        return text.parse().map_err(|_| why_not_a_number(text));
+    }
+    let text = &*narrowed(text);
+    if number::is_unlimited(text) {
+        return match (holds, column.name) {
+            (Holds::Limit, _) => Ok(f64::INFINITY),
+            (_, "shortage_cost") => Err("but it must be finite; leave it blank where demand must be met"),
+            (_, "cost" | "cost_per_distance") => Err("but it must be finite; leave it blank to close the arc"),
+            _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
+        };
+    }
+    let is_relative = holds.is_relative();
+    let value = match Written::parse(text) {
+        _ if is_relative && text.contains('/') => number::ratio(text, mark),
+        Some(written) if (written.percent || in_percent) && !is_relative => {
+            return Err("a percentage; write the amount itself");
+        }
+        written => written.and_then(|written| written.value(mark, in_percent)),
+    };
+    value.ok_or_else(|| why_not_a_number(text))
+}
+
+/// What to say of a sheet's cell that shows a percentage, where its column holds amounts.
+pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
+    let value: f64 = text
+        .parse()
+        .ok()
+        .filter(|&value| value != 0.0 && !column.holds.is_relative())?;
+    Some(format!(
+        "{} shows {}%, but it is an amount and no share, so it is read as {value}; write the amount itself, in a cell \
+         that isn't formatted as a percentage",
+        column.name,
+        as_decimal(100.0 * value)
+    ))
+}
+
+pub fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
+    match holds {
+        Holds::Angle(90) if value.abs() > 90.0 && value.abs() <= 180.0 => {
+            Err("which is off the globe; give it in degrees, and see that latitude and longitude aren't swapped")
+        }
+        Holds::Angle(most) if value.abs() > f64::from(most) => Err("which is off the globe; give it in degrees"),
+        Holds::Target | Holds::Ratio if value.abs() > LARGEST_TARGET => Err("which is too large; use larger units"),
+        Holds::SignedAmount if value.abs() >= MAGNITUDE => Err("which is too large; use larger units"),
+        Holds::Angle(_) | Holds::Target | Holds::SignedAmount => Ok(value),
+        _ if value < 0.0 => Err("but it can't be negative; write 0 or more"),
+        Holds::Chance if value > 1.0 => Err("but it must be from 0 to 1; write 0.9 or 90%"),
+        Holds::Limit if value >= MAGNITUDE => Ok(f64::INFINITY),
+        Holds::Amount if value >= MAGNITUDE => Err("which is too large; use larger units"),
+        _ => Ok(value),
+    }
+}

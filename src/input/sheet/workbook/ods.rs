@@ -1,0 +1,303 @@
+//! An OpenDocument spreadsheet. It is read here, because calamine drops its merged cells and percentages.
+
+use std::io::{Cursor, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use calamine::Dimensions;
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use super::cells::{Locked, SheetCells, SheetReader, UNCALCULATED};
+use super::moments;
+use super::xml::attribute;
+use crate::case::limits::TABLE_COLUMNS;
+use crate::case::names::trimmed;
+use crate::input::sheet::grid::CellKind;
+
+pub const CONTENT: &str = "content.xml";
+const MANIFEST: &str = "META-INF/manifest.xml";
+const TEXT_NAMESPACE: &str = "urn:oasis:names:tc:opendocument:xmlns:text:1.0";
+/// The elements of that namespace whose text a cell doesn't show: footnotes, reading aids, scripts and deleted text.
+const UNSHOWN: [&str; 6] = [
+    "note",
+    "ruby-text",
+    "script",
+    "execute-macro",
+    "tracked-changes",
+    "number",
+];
+
+struct OdsSheet {
+    name: String,
+    is_hidden: bool,
+    /// Where its element starts in the content.
+    start: usize,
+}
+
+struct OdsReader {
+    content: String,
+    sheets: Vec<OdsSheet>,
+    /// What the names of [`TEXT_NAMESPACE`] start with.
+    text_prefix: String,
+}
+
+fn is_encrypted(archive: &mut ZipArchive<Cursor<Vec<u8>>>) -> bool {
+    let manifest = archive
+        .by_name(MANIFEST)
+        .ok()
+        .and_then(|part| std::io::read_to_string(part).ok());
+    manifest.is_some_and(|manifest| manifest.contains("encryption-data"))
+}
+
+fn text_prefix(root: &BytesStart) -> Option<String> {
+    let declaration = root
+        .attributes()
+        .with_checks(false)
+        .flatten()
+        .find(|it| &*it.value == TEXT_NAMESPACE)?;
+    Some(format!("{}:", declaration.key.local_name().as_ref()))
+}
+
+/// A formula that looks into another file leaves a hidden copy of that file's sheet, named like `'file:///a.ods'#Rates`.
+fn is_copy_from_other_file(name: &str) -> bool {
+    name.starts_with('\'') && name.contains("'#")
+}
+
+pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
+    let mut content = String::new();
+    let mut archive = ZipArchive::new(Cursor::new(bytes))?;
+    ensure!(!is_encrypted(&mut archive), Locked);
+    archive
+        .by_name(CONTENT)?
+        .read_to_string(&mut content)
+        .context("it is damaged")?;
+    let mut sheets = Vec::new();
+    let mut style = None;
+    let mut hiding_styles = Vec::new();
+    let mut prefix = None;
+    let mut reader = Reader::from_str(&content);
+    loop {
+        let start = reader.buffer_position() as usize;
+        let (element, has_content) = match reader.read_event()? {
+            Event::Start(element) => (element, true),
+            Event::Empty(element) => (element, false),
+            Event::Eof => break,
+            _ => continue,
+        };
+        match element.local_name().as_ref() {
+            "document-content" => prefix = text_prefix(&element),
+            // A live link to another program keeps its last values in a table.
+            "dde-links" if has_content => _ = reader.read_to_end(element.name())?,
+            "style" => style = attribute(&element, "name"),
+            "table-properties" if attribute(&element, "display").is_some_and(|it| it == "false") => {
+                hiding_styles.extend(style.clone());
+            }
+            "table" if has_content => {
+                let is_hidden = attribute(&element, "style-name").is_some_and(|it| hiding_styles.contains(&it));
+                let name = attribute(&element, "name").filter(|name| !is_copy_from_other_file(name));
+                sheets.extend(name.map(|name| OdsSheet { name, is_hidden, start }));
+                reader.read_to_end(element.name())?;
+            }
+            _ => {}
+        }
+    }
+    Ok(Box::new(OdsReader {
+        content,
+        sheets,
+        text_prefix: prefix.unwrap_or_else(|| "text:".to_owned()),
+    }))
+}
+
+/// A count that is 1 unless an attribute says otherwise.
+fn count(element: &BytesStart, key: &str) -> u32 {
+    attribute(element, key)
+        .and_then(|text| text.parse().ok())
+        .unwrap_or(1)
+        .max(1)
+}
+
+fn is_hidden(element: &BytesStart) -> bool {
+    attribute(element, "visibility").is_some_and(|it| it != "visible")
+}
+
+/// The text that a cell shows. It reads to the cell's end.
+///
+/// A cell may also hold a comment, a table of its own, and any drawing that is anchored to it, and all of those have
+/// paragraphs too. So only the elements of the text namespace are entered, and any other is passed over whole.
+fn shown_text(reader: &mut Reader<&[u8]>, text_prefix: &str, cells: &mut SheetCells) -> Result<String> {
+    let mut text = String::new();
+    let mut depth = 0;
+    loop {
+        let (element, has_content) = match reader.read_event()? {
+            Event::Start(element) => (element, true),
+            Event::Empty(element) => (element, false),
+            Event::End(_) if depth == 0 => return Ok(text),
+            Event::End(_) => {
+                depth -= 1;
+                continue;
+            }
+            Event::Eof => bail!("it is cut short"),
+            other => {
+                text += &characters(&other)?;
+                continue;
+            }
+        };
+        let name = element.name();
+        match name
+            .as_ref()
+            .strip_prefix(text_prefix)
+            .filter(|name| !UNSHOWN.contains(name))
+        {
+            Some(own_name) => {
+                text.extend(matches!(own_name, "p" | "h" | "s" | "tab" | "line-break").then_some(' '));
+                depth += usize::from(has_content);
+            }
+            None if has_content => {
+                let has_text = reader.read_text(name)?.contains(&format!("</{text_prefix}p>"));
+                cells.has_stray_text |= has_text && !matches!(element.local_name().as_ref(), "annotation" | "frame");
+            }
+            None => {}
+        }
+    }
+}
+
+fn characters(event: &Event) -> Result<String> {
+    Ok(match event {
+        Event::Text(piece) => piece.xml10_content().into_owned(),
+        Event::CData(piece) => piece.xml10_content().into_owned(),
+        Event::GeneralRef(entity) => {
+            quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))?.into_owned()
+        }
+        _ => String::new(),
+    })
+}
+
+/// A cell's value, where that isn't the text that it shows.
+fn stored_value(element: &BytesStart) -> Option<(String, CellKind)> {
+    let number = || Some(attribute(element, "value")?.parse::<f64>().ok()?.to_string());
+    let text = match attribute(element, "value-type")?.as_str() {
+        "float" | "currency" => return Some((number()?, CellKind::Number)),
+        "percentage" => return Some((number()?, CellKind::Percentage)),
+        "boolean" => attribute(element, "boolean-value")?,
+        "time" => moments::of_iso(&attribute(element, "time-value")?)?,
+        "date" => moments::of_iso(&attribute(element, "date-value")?)?,
+        _ => attribute(element, "string-value").filter(|text| !text.is_empty())?,
+    };
+    Some((text, CellKind::Text))
+}
+
+/// A cell that isn't blank, and may stand for several in a row.
+struct OdsCell {
+    columns: std::ops::Range<u32>,
+    value: (String, CellKind),
+    is_formula: bool,
+}
+
+/// Reads to the end of a row.
+fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut SheetCells) -> Result<Vec<OdsCell>> {
+    let mut filled = Vec::new();
+    let mut column = 0_u32;
+    loop {
+        let (element, shown) = match reader.read_event()? {
+            Event::Start(element) => (element, shown_text(reader, text_prefix, cells)?),
+            Event::Empty(element) => (element, String::new()),
+            Event::End(_) | Event::Eof => return Ok(filled),
+            _ => continue,
+        };
+        let [down, across] = ["number-rows-spanned", "number-columns-spanned"].map(|key| count(&element, key) - 1);
+        let end = (row.saturating_add(down), column.saturating_add(across));
+        if end != (row, column) {
+            cells.merges.push(Dimensions {
+                start: (row, column),
+                end,
+            });
+        }
+        let is_formula = attribute(&element, "formula").is_some();
+        // Where the result is an error, some programs store a 0 beside its text.
+        let is_error = is_formula && shown.trim_start().starts_with('#');
+        let value = match stored_value(&element).filter(|_| !is_error) {
+            None if is_formula && shown.is_empty() && attribute(&element, "value-type").is_none() => {
+                (UNCALCULATED.to_owned(), CellKind::Text)
+            }
+            stored => stored.unwrap_or((shown.trim().to_owned(), CellKind::Text)),
+        };
+        let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
+        column = columns.end;
+        // What lies under a merged cell isn't shown.
+        if element.local_name().as_ref() == "table-cell" && !trimmed(&value.0).is_empty() {
+            filled.push(OdsCell {
+                columns,
+                value,
+                is_formula,
+            });
+        }
+    }
+}
+
+impl SheetReader for OdsReader {
+    fn sheets(&self) -> Vec<String> {
+        self.sheets.iter().map(|sheet| sheet.name.clone()).collect()
+    }
+
+    fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
+        let sheet = self
+            .sheets
+            .iter()
+            .find(|it| it.name == sheet)
+            .context("the sheet is missing")?;
+        let mut reader = Reader::from_str(self.content.get(sheet.start..).context("it is damaged")?);
+        let mut row = 0_u32;
+        let mut column = 0_u32;
+        cells.hidden.is_sheet = sheet.is_hidden;
+        loop {
+            let (element, has_content) = match reader.read_event()? {
+                Event::Start(element) => (element, true),
+                Event::Empty(element) => (element, false),
+                Event::End(element) if element.local_name().as_ref() == "table" => return Ok(()),
+                Event::Eof => bail!("it is cut short"),
+                _ => continue,
+            };
+            match element.local_name().as_ref() {
+                // A chart holds a table of its own, and so may a form.
+                "shapes" | "forms" if has_content => _ = reader.read_to_end(element.name())?,
+                "table-column" => {
+                    let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
+                    column = columns.end;
+                    cells.hidden.columns.extend(is_hidden(&element).then_some(columns));
+                }
+                "table-row" => {
+                    let rows = row..row
+                        .saturating_add(count(&element, "number-rows-repeated"))
+                        .min(u32::MAX - 1);
+                    let filled = if has_content {
+                        read_row(&mut reader, row, &self.text_prefix, cells)?
+                    } else {
+                        Vec::new()
+                    };
+                    row = rows.end;
+                    cells
+                        .hidden
+                        .lines
+                        .extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
+                    for row in rows.take_while(|_| !filled.is_empty()) {
+                        for OdsCell {
+                            columns,
+                            value: (text, kind),
+                            is_formula,
+                        } in &filled
+                        {
+                            for column in columns.clone().take(TABLE_COLUMNS + 1) {
+                                cells.place((row, column), (text, *kind), *is_formula)?;
+                                if cells.is_full() {
+                                    return Ok(());
+                                }
+                            }
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
