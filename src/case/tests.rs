@@ -1,6 +1,9 @@
 //! What only the library shows: scenarios, samples in memory and comparisons.
 
 use super::*;
+use crate::derive::Sampler;
+use crate::export::{CaseFiles, Example};
+use crate::input::{is_case, read_comparisons};
 
 fn with_suppliers(suppliers: &str) -> anyhow::Result<Case> {
     Case::from_tables([
@@ -123,7 +126,7 @@ fn comparisons_are_read_by_name_or_bare() {
     let read = |text: &str| {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read_comparisons(&super::TableInput::file(file.path()))
+        read_comparisons(&crate::input::TableInput::file(file.path()))
     };
     let (names, cells) = read("Our view\n;Risk;Mean\nmean;1/4;1\nrisk;;2,5\n").unwrap();
     assert_eq!(names, ["mean", "risk"]);

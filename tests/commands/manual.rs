@@ -83,7 +83,7 @@ fn run_page(page: &Path) -> (usize, usize) {
                     let ran = desk.shell(&format!("set -o pipefail; PATH=$PWD/bin:$PATH\n{line}"));
                     assert_eq!(ran.code, 0, "{}: {line}\n{}", page.display(), ran.err);
                     printed = Some(ran.out);
-                    counts.0 = counts.0 + 1;
+                    counts.0 += 1;
                 }
             }
             ("text", Some(printed)) => {

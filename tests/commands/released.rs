@@ -21,6 +21,8 @@ const BUILDS: [&str; 7] = [
     "smps-scip",
 ];
 const LEAST_MEAN: f64 = 801.18;
+/// That of the second release's `starter`.
+const SECOND_LEAST_MEAN: f64 = 104_787.5;
 
 /// Every column of the release is still there with its value. Times, gaps and wording may differ.
 #[track_caller]
@@ -51,13 +53,14 @@ fn run_folders_report_and_resume() {
 
 #[test]
 fn a_planned_folder_takes_its_last_task() {
-    let desk = Desk::with_fixtures("release-92f0505");
-    assert_eq!(desk.scdgen("tasks runs/planned").exits(0).out, "1\n");
-    desk.scdgen("task runs/planned 1").exits(0);
-    assert_same_results(
-        &records(&desk.read("runs/planned/table.csv")),
-        &records(&desk.read("runs/goals/table.csv")),
-    );
+    for release in ["release-92f0505", "release-da8b222"] {
+        let desk = Desk::with_fixtures(release);
+        assert_eq!(desk.scdgen("tasks runs/planned").exits(0).out, "1\n");
+        desk.scdgen("task runs/planned 1").exits(0);
+        let [finished, stored] =
+            ["planned", "goals"].map(|name| records(&desk.read(&format!("runs/{name}/table.csv"))));
+        assert_same_results(&finished, &stored);
+    }
 }
 
 #[test]
@@ -96,13 +99,18 @@ fn written_out_templates_and_solvers_make_models_that_solve() {
     if !installed(&["scip", "glpsol"]) {
         return;
     }
-    let desk = Desk::with_fixtures("release-92f0505");
-    let given = "case --minimize mean --templates templates";
+    assert_models_solve("release-92f0505", "case", LEAST_MEAN);
+    assert_models_solve("release-da8b222", "starter", SECOND_LEAST_MEAN);
+}
+
+fn assert_models_solve(release: &str, case: &str, least_mean: f64) {
+    let desk = Desk::with_fixtures(release);
+    let given = format!("{case} --minimize mean --templates templates");
     for format in ["mps", "lp", "nl"] {
         let run = format!("run {given} --solver scip --solvers-file templates/solvers.toml --model-format {format}");
         let row = &desk.table(&run)[0];
         assert_eq!(row["message"], "");
-        assert_near(number(row, "mean"), LEAST_MEAN, 1e-9);
+        assert_near(number(row, "mean"), least_mean, 1e-9);
     }
     let scripts = [
         (
@@ -120,13 +128,24 @@ fn written_out_templates_and_solvers_make_models_that_solve() {
         let solved = desk.shell(&format!("cd {format} && {script}")).exits(0);
         assert_near(
             solved.out.split_whitespace().last().unwrap().parse().unwrap(),
-            LEAST_MEAN,
+            least_mean,
             1e-7,
         );
     }
 }
 
-const SECOND_RUNS: [(&str, &str); 5] = [
+const SECOND_RUNS: [(&str, &str); 16] = [
+    ("goals", "run starter"),
+    ("frontier", "frontier starter --points 4"),
+    ("operable", "frontier starter --recourse optimal --within 5%"),
+    ("emissions", "frontier carbon --spread emissions --points 3"),
+    ("alternatives", "run case --alternatives 2"),
+    ("evaluate", "evaluate case --open A"),
+    ("bands", "evaluate case --open A --bands 50,200 --capacities 1"),
+    ("analyze", "analyze case"),
+    ("replicate", "replicate starter --scenarios 3 --replications 2"),
+    ("given-stress", "stress case --open A,B"),
+    ("no-foresight", "run case --foresight none"),
     ("run", "run case"),
     ("compare", "compare case"),
     (
@@ -155,12 +174,12 @@ fn the_second_releases_folders_resume_and_collect() {
     desk.scdgen("run closed --out runs/closed")
         .exits(0)
         .says("`format = 3` in case.toml would use it");
-    for removal in ["true", "rm -r case"] {
+    for removal in ["true", "rm -r case starter"] {
         desk.shell(removal).exits(0);
-        assert_same_results(
-            &desk.table("collect builds/mps"),
-            &records(&desk.read("builds/mps/table.csv")),
-        );
+        for name in ["mps", "lp", "nl", "osil", "smps"] {
+            let stored = records(&desk.read(&format!("builds/{name}/table.csv")));
+            assert_same_results(&desk.table(&format!("collect builds/{name}")), &stored);
+        }
     }
 }
 
@@ -178,4 +197,26 @@ fn the_second_releases_folders_are_refused_where_their_case_now_means_something_
     desk.scdgen("collect builds/mps")
         .exits(2)
         .says("its solutions are stale");
+}
+
+#[test]
+fn the_second_releases_templates_render_every_question() {
+    let desk = Desk::with_fixtures("release-da8b222");
+    for (name, _) in SECOND_RUNS {
+        let has_picture = !["analyze", "replicate"].contains(&name);
+        let pictures = ["svg", "pgfplots"].into_iter().filter(|_| has_picture);
+        for format in ["markdown", "latex", "latex --standalone", "html"]
+            .into_iter()
+            .chain(pictures)
+        {
+            let report = desk
+                .scdgen(&format!("report runs/{name} --templates templates --format {format}"))
+                .exits(0);
+            assert!(!report.out.trim().is_empty(), "{name} as {format}");
+        }
+    }
+    for format in ["markdown", "latex", "html"] {
+        let command = format!("report runs/goals --templates templates --format {format}");
+        desk.scdgen(&command).exits(0).says("Leipzig");
+    }
 }
