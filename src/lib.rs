@@ -99,10 +99,10 @@ pub use api::{
     evaluate, explore, frontier, import, replicate, report, sample, solve, solvers, stress, sweep, task, tasks,
     weights, write_templates,
 };
-pub use case::{Case, Distinction};
+pub use case::{Case, Change, Distinction, Parameter, WhatIf};
 #[doc(hidden)]
 pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
-pub use derive::{Change, Parameter, Sampler, WhatIf};
+pub use derive::Sampler;
 pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
 pub use export::Example;
 pub use input::TableInput;

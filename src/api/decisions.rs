@@ -3,8 +3,7 @@
 use anyhow::Result;
 
 use super::options::Options;
-use crate::case::Case;
-use crate::derive::WhatIf;
+use crate::case::{Case, WhatIf};
 use crate::input::TableInput;
 use crate::results::{Row, Sweep, Table};
 use crate::workflow::{Exploration, NamedDesign, Source, Work};

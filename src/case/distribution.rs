@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use statrs::function::erf::erfc;
 
-use crate::case::{PeriodId, ProductId, Subject};
+use super::{PeriodId, ProductId, Subject};
 use crate::tolerances::CORRELATION_ROUNDING;
 
 /// Means and deviations are those of the value itself. Without a mean, the table's value is the mean.

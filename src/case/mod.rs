@@ -1,34 +1,46 @@
-//! The domain: a validated network, its scenarios and its goals.
+//! The domain: a validated network, its scenarios and its goals. It knows nothing of files.
 
-pub mod choice;
-pub mod column;
-pub mod design;
-pub mod distribution;
-pub mod features;
-pub mod fingerprint;
-pub mod geography;
-pub mod ids;
+mod choice;
+mod column;
+mod design;
+mod distribution;
+mod features;
+mod fingerprint;
+mod geography;
+mod groups;
+mod ids;
 pub mod limits;
-pub mod names;
-pub mod network;
-pub mod origin;
-pub mod parameters;
-pub mod restrictions;
-pub mod states;
-pub mod tree;
-pub mod varying;
+mod names;
+mod network;
+mod origin;
+mod parameters;
+mod remarks;
+mod restrictions;
+mod states;
+mod tree;
+mod varying;
+mod what_if;
 
 pub use choice::{Choice, NetworkDesign, RoadMap};
-pub use column::{InputColumn, Unstated};
+pub use column::{Holds, InputColumn, Unstated, column};
 pub use design::ChoiceRecord;
+pub use distribution::{Distribution, Law, Randomness, normal_cdf};
 pub use fingerprint::Fingerprint;
+pub use geography::Geography;
+pub use groups::{Groups, is_whole_role};
 pub use ids::*;
-pub use names::{defused, did_you_mean, did_you_mean_or, folded, same_name, undefused};
+pub use names::{
+    NameIndex, defused, did_you_mean, did_you_mean_or, folded, narrowed, quoted, same_name, tidied, trimmed, undefused,
+};
 pub use network::*;
+pub use origin::{Origin, UNSAMPLED};
 pub use parameters::*;
+pub use remarks::Remarks;
 pub use restrictions::Distinction;
+pub use states::Fate;
 pub use tree::{ScenarioTree, TreeNode};
 pub use varying::{Extent, Varying};
+pub use what_if::{Change, Edit, Parameter, WhatIf};
 
 #[cfg(test)]
 mod tests;

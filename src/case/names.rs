@@ -6,8 +6,6 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::input::findings::quoted;
-
 fn is_invisible(character: char) -> bool {
     matches!(
         character,
@@ -90,6 +88,16 @@ pub fn did_you_mean_or<'a>(
     otherwise: impl FnOnce() -> String,
 ) -> String {
     suggestion(name, candidates).map_or_else(otherwise, |meant| format!("; did you mean {}?", quoted(meant)))
+}
+
+/// Text from a file, in quotes, on one line and of bounded length.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let mut characters = text
+        .chars()
+        .map(|character| if character.is_control() { ' ' } else { character });
+    let shown: String = characters.by_ref().take(LONGEST).collect();
+    format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
 }
 
 fn needs_apostrophe(name: &str) -> bool {

@@ -12,12 +12,12 @@ use super::ids::{
 };
 use super::origin::Origin;
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
+use super::remarks::Remarks;
 use super::restrictions::Restrictions;
 use super::varying::{Extent, Varying};
-use crate::derive::what_if::WhatIf;
+use super::what_if::WhatIf;
 use crate::errors::Mistakes;
 use crate::ids::ScenarioId;
-use crate::input::findings::Remarks;
 use crate::objectives::{Aim, Probabilities, Recourse, Spread, Target};
 
 /// A supply chain design problem, read and validated.

@@ -13,7 +13,7 @@ use super::{
 const LONGEST_LIST: usize = 200;
 
 /// A site's first period down, or `None` if it lasts; and the chance of that.
-pub(crate) type Fate = (Option<PeriodId>, f64);
+pub type Fate = (Option<PeriodId>, f64);
 
 impl Case {
     /// Those that can occur: lasting comes first, and then failing in each period.

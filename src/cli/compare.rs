@@ -9,7 +9,7 @@ use super::exit::ExitStatus;
 use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::derive::WhatIf;
+use crate::case::WhatIf;
 use crate::input::TableInput;
 use crate::workflow::Work;
 

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Printing;
-use crate::input::Remarks;
+use crate::case::Remarks;
 use crate::workflow::stored_result;
 
 /// Print a run folder's result again, without solving

@@ -4,8 +4,7 @@ mod averaged;
 mod miniature;
 mod sampler;
 mod variants;
-pub mod what_if;
+mod what_if;
 
 pub use sampler::Sampler;
 pub use variants::Requirement;
-pub use what_if::{Change, Parameter, WhatIf};

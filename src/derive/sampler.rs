@@ -8,15 +8,12 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::case::distribution::{Distribution, Randomness};
-use crate::case::origin::UNSAMPLED;
-use crate::case::states::Fate;
 use crate::case::{
-    Case, Economy, EconomyId, Extent, InputColumn, PeriodId, ProductId, Site, Subject, Varying, When, limits,
+    Case, Distribution, Economy, EconomyId, Extent, Fate, InputColumn, PeriodId, ProductId, Randomness, Site, Subject,
+    UNSAMPLED, Varying, When, limits,
 };
 use crate::errors::blame_options;
-use crate::input::{CaseInput, read_draft};
-use crate::input::{Reading, TableInput};
+use crate::input::{CaseInput, Reading, TableInput, read_draft};
 
 /// Up to this many ways in which the unreliable sites can fail or last, each is kept with its true probability.
 const MOST_LISTED_STATES: usize = 64;

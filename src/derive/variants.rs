@@ -1,10 +1,8 @@
 //! Cases that differ from one in a single respect.
 
-use crate::case::column::InputColumn;
-use crate::case::ids::{PeriodId, Site, SizeId, Subject};
-use crate::case::network::{Case, Outage, Scenario};
-use crate::case::parameters::{Facility, Lane, Standing};
-use crate::case::varying::Varying;
+use crate::case::{
+    Case, Facility, InputColumn, Lane, Outage, PeriodId, Scenario, Site, SizeId, Standing, Subject, Varying,
+};
 
 /// Something that a case asks of every plan, besides meeting the demand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,11 +5,9 @@ use std::borrow::Cow;
 use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 
-use crate::case::column::Holds;
-use crate::case::limits;
-use crate::case::names::{NameIndex, defused};
 use crate::case::{
-    Case, EconomyId, Extent, Facility, Identity, InputColumn, PeriodId, ProductId, Site, Size, Standing, Varying, When,
+    Case, EconomyId, Extent, Facility, Holds, Identity, InputColumn, NameIndex, PeriodId, ProductId, Site, Size,
+    Standing, Varying, When, defused, limits,
 };
 use crate::input::schema::{
     ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS, Schema,

@@ -12,12 +12,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use crate::case::Case;
-use crate::derive::WhatIf;
+use crate::case::{Case, Remarks, WhatIf};
 use crate::errors::file_error;
 use crate::input::schema::WHAT_IFS;
-use crate::input::{CaseInput, is_case_file, read_draft};
-use crate::input::{Reading, Remarks};
+use crate::input::{CaseInput, Reading, is_case_file, read_draft};
 use crate::new_file::create_all;
 
 pub use examples::Example;

@@ -2,8 +2,7 @@
 
 use anyhow::Result;
 
-use crate::case::names::defused;
-use crate::derive::what_if::{Change, Edit, Parameter, WhatIf};
+use crate::case::{Change, Edit, Parameter, WhatIf, defused};
 
 pub fn csv(what_ifs: &[WhatIf]) -> Result<String> {
     let changes = || {

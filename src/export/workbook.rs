@@ -3,8 +3,7 @@
 use anyhow::Result;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
-use crate::case::column::InputColumn;
-use crate::case::names::undefused;
+use crate::case::{InputColumn, undefused};
 use crate::input::schema::{Schema, TABLES, WHAT_IFS};
 
 fn fill_table(sheet: &mut Worksheet, schema: &Schema, text: &str) -> Result<()> {

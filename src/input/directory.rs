@@ -1,14 +1,12 @@
 //! Which sites the names at an arc's ends stand for.
 
 use super::findings::{Findings, quoted};
-use super::groups::is_whole_role;
 use super::location::Location;
 use super::schema::squashed;
 use super::sheet::matrix::Ends;
 use super::sheet::{InputTable, Slot, TablePart};
 use super::vocabulary::SiteWord;
-use crate::case::Site;
-use crate::case::names::{NameIndex, did_you_mean};
+use crate::case::{NameIndex, Site, did_you_mean, is_whole_role};
 
 const SUPPLIER: usize = 0;
 const FACILITY: usize = 1;

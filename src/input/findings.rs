@@ -8,8 +8,10 @@ use anyhow::Result;
 use indexmap::IndexMap;
 
 use super::location::{Location, column_letters};
+use crate::case::Remarks;
 use crate::errors::{Mistake, Mistakes};
-use crate::monitor::Monitor;
+
+pub use crate::case::quoted;
 
 const CAUSES_PER_FILE: usize = 50;
 /// More messages than this that differ only in their names and numbers have one cause, and become one.
@@ -260,38 +262,4 @@ impl Findings {
             _ => Err(Mistakes(self.errors.entries("mistakes"))),
         }
     }
-}
-
-/// What the reader has to say of files that it could read. Each is a line that starts with its place.
-#[derive(Debug, Clone, Default)]
-pub struct Remarks {
-    pub notes: Vec<String>,
-    /// What was assumed or left unread, and may decide the answer.
-    pub warnings: Vec<String>,
-}
-
-impl Remarks {
-    /// Tells them all, unless `is_strict` makes mistakes of the warnings.
-    pub fn pass_on(&self, is_strict: bool, monitor: &Monitor) -> Result<()> {
-        if is_strict && !self.warnings.is_empty() {
-            return Err(Mistakes(self.warnings.iter().map(|warning| Mistake::parse(warning)).collect()).into());
-        }
-        self.notes
-            .iter()
-            .for_each(|note| monitor.remark(format_args!("note: {note}")));
-        self.warnings
-            .iter()
-            .for_each(|warning| monitor.remark(format_args!("warning: {warning}")));
-        Ok(())
-    }
-}
-
-/// Text from a file, in quotes, on one line and of bounded length.
-pub fn quoted(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let mut characters = text
-        .chars()
-        .map(|character| if character.is_control() { ' ' } else { character });
-    let shown: String = characters.by_ref().take(LONGEST).collect();
-    format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
 }

@@ -1,73 +1,49 @@
 //! Tables → a validated case.
 
-mod about;
-mod arcs;
 mod assumptions;
-mod bills;
-mod comparisons;
-mod conflicts;
-mod design;
+mod changeable;
+mod checks;
 mod directory;
-mod discovery;
-mod distributions;
+mod files;
 pub mod findings;
-mod folder;
 #[cfg(test)]
 mod fuzz;
-mod goals;
-mod groups;
 mod import;
-mod joining;
-mod land;
 mod layout;
 mod location;
 mod mapping;
-mod naming;
 mod network;
-mod periods;
-mod production;
-mod reach;
-mod rules;
-mod scenarios;
 pub mod schema;
-mod service;
-mod settings;
 pub mod sheet;
-mod sites;
-mod source;
 mod statements;
-mod status;
-mod stock;
 mod table_input;
+mod tables;
 mod toml_block;
-mod unused;
 mod vocabulary;
-mod what_ifs;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 
-pub use arcs::needing_length;
-pub use comparisons::read_comparisons;
-pub use design::{design_of_records, read_design};
-pub use findings::{Remarks, listed};
-pub use groups::Groups;
+#[cfg(all(test, feature = "embedded"))]
+pub use changeable::CHANGEABLE;
+pub use files::{is_case, is_case_file};
+pub use findings::listed;
 pub use import::draft_settings;
-pub use production::implied as implied_processes;
 pub use schema::CaseFormat;
-pub use source::{is_case, is_case_file};
 pub use statements::EVERY_PRODUCT;
-pub use stock::STOCK_COLUMNS;
 pub use table_input::{StoredCell, TableInput};
-pub use what_ifs::{BASE, TODAY};
+pub use tables::arcs::needing_length;
+pub use tables::comparisons::read_comparisons;
+pub use tables::design::{design_of_records, read_design};
+pub use tables::production::implied as implied_processes;
+pub use tables::stock::STOCK_COLUMNS;
+pub use tables::what_ifs::{BASE, TODAY};
 
-use self::folder::CaseFolder;
-use self::source::CaseSource;
-use crate::case::origin::{Origin, UNSAMPLED};
-use crate::case::{Case, Site};
-use crate::derive::WhatIf;
+use self::files::{CaseFolder, CaseSource};
+use self::tables::distributions;
+use crate::case::{Case, Origin, Site, UNSAMPLED, WhatIf};
 use crate::input::findings::Findings;
 use crate::input::schema::{FACILITIES, SUPPLIERS};
 

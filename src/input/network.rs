@@ -4,32 +4,25 @@
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-use super::arcs;
-use super::arcs::Routes;
-use super::assumptions::products;
 use super::assumptions::products::SiteProducts;
-use super::assumptions::{coordinates, makers, numbering, totals, units};
-use super::bills;
-use super::bills::BillTable;
+use super::assumptions::{coordinates, makers, numbering, products, totals, units};
+use super::checks::{reach, unused};
 use super::directory::Directory;
+use super::files::{CaseSource, TableSource};
 use super::findings::Findings;
-use super::joining::LongForm;
-use super::layout::Layouts;
-use super::production;
-use super::production::Makings;
+use super::layout::{Layouts, LongForm};
 use super::schema::{
     ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS,
 };
 use super::sheet::number::Locale;
 use super::sheet::wide::Keys;
-use super::sites;
-use super::sites::SiteTable;
-use super::source::{CaseSource, TableSource};
 use super::statements::{Context, Statements};
-use super::{goals, periods, reach, rules, scenarios, service, status, unused, what_ifs};
-use crate::case::names::NameIndex;
-use crate::case::{Case, Economy, Period, StatedHeading, limits};
-use crate::derive::WhatIf;
+use super::tables::arcs::Routes;
+use super::tables::bills::BillTable;
+use super::tables::production::Makings;
+use super::tables::sites::SiteTable;
+use super::tables::{arcs, bills, goals, periods, production, rules, scenarios, service, sites, status, what_ifs};
+use crate::case::{Case, Economy, NameIndex, Period, StatedHeading, WhatIf, limits};
 use crate::errors::Mistakes;
 
 /// The tables of the network. Each is None where it is absent or unreadable.

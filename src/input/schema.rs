@@ -1,8 +1,7 @@
 //! The tables of a case, their columns, and what else people call them.
 
-use crate::case::column::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
-use crate::case::column::{InputColumn, column};
-use crate::case::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
+use crate::case::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
+use crate::case::{Customer, Facility, InputColumn, Lane, Process, Size, Supplier, column};
 
 /// What case.toml says of the format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

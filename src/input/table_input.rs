@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::findings::Findings;
 use super::sheet;
 use super::sheet::{CellKind, Grid};
-use crate::case::names::defused;
+use crate::case::defused;
 
 #[derive(Clone)]
 pub enum TableContent {

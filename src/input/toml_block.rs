@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::findings::{Findings, quoted};
 use crate::case::limits::MAGNITUDE;
-use crate::case::names::{did_you_mean_or, tidied};
+use crate::case::{did_you_mean_or, tidied};
 
 /// What a cell could hold.
 #[derive(Clone)]

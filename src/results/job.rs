@@ -6,8 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Analysis, CaseSummary, Evaluation, Figures, Row, Status, Sweep, Trial};
-use crate::case::{Case, ChoiceRecord, Distinction};
-use crate::derive::WhatIf;
+use crate::case::{Case, ChoiceRecord, Distinction, WhatIf};
 use crate::model::VerifiedPlan;
 use crate::objectives::{Aim, Objective, Point, Spread, Target};
 use crate::tolerances::WIDEST_UNSPOKEN_GAP;

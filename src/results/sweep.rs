@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::Distinction;
-use crate::derive::{Parameter, WhatIf};
+use crate::case::{Distinction, Parameter, WhatIf};
 use crate::text::exact;
 
 /// One number of a case, and the range that it is moved over.

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::Case;
+use crate::case::{Case, Remarks};
 use crate::derive::Sampler;
-use crate::input::{CaseFormat, Reading, Remarks};
+use crate::input::{CaseFormat, Reading};
 use crate::monitor::Monitor;
 use crate::planning::{Planner, perform};
 use crate::results::folder::read_study;

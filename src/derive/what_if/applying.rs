@@ -4,14 +4,9 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 
-use super::change::{Change, Parameter, WhatIf};
 use super::selection::{Cells, Roles, Selector};
 use super::values::NewValue;
-use crate::case::column::InputColumn;
-use crate::case::ids::{EconomyId, Site, Subject};
-use crate::case::limits;
-use crate::case::network::Case;
-use crate::case::varying::{Extent, Varying};
+use crate::case::{Case, Change, EconomyId, Extent, InputColumn, Parameter, Site, Subject, Varying, WhatIf, limits};
 use crate::input::STOCK_COLUMNS;
 use crate::input::findings::{Findings, quoted};
 use crate::input::sheet::flags;

@@ -1,7 +1,6 @@
 //! What follows from a change to lanes: which of them exist, and what their sites then make.
 
-use crate::case::network::{Case, DistantLane};
-use crate::case::varying::Varying;
+use crate::case::{Case, DistantLane, Varying};
 use crate::input::{implied_processes, needing_length};
 
 impl Case {

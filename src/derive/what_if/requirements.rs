@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use super::selection::Cells;
 use super::values::NewValue;
-use crate::case::ids::{EconomyId, Site};
-use crate::case::network::{Case, Rule};
+use crate::case::{Case, EconomyId, Rule, Site};
 use crate::input::findings::quoted;
 use crate::tolerances::UNREMARKED_RESCALING;
 

@@ -2,14 +2,12 @@
 
 use std::cell::OnceCell;
 
-use super::change::Parameter;
-use crate::case::InputColumn;
-use crate::case::ids::{EconomyId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, When};
-use crate::case::names::{NameIndex, same_name};
-use crate::case::network::{Case, DistantLane};
-use crate::case::varying::Extent;
+use crate::case::{
+    Case, DistantLane, EconomyId, Extent, Groups, InputColumn, LaneId, NameIndex, Parameter, PeriodId, ProcessId,
+    ProductId, Site, SizeId, Subject, When, same_name,
+};
+use crate::input::EVERY_PRODUCT;
 use crate::input::findings::quoted;
-use crate::input::{EVERY_PRODUCT, Groups};
 
 /// A product, a period and a scenario, each of which may be left open.
 #[derive(Clone, Copy)]

@@ -10,9 +10,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::change::CHANGEABLE;
-use super::{Parameter, WhatIf};
-use crate::case::{Case, InputColumn};
+use crate::case::{Case, InputColumn, Parameter, WhatIf};
+use crate::input::CHANGEABLE;
 use crate::{Objective, Options};
 
 /// What a row is about, as columns with their names.

@@ -1,15 +1,11 @@
 //! What a change does to one number, and to a table of them.
 
-use super::change::Edit;
 use super::selection::Cells;
-use crate::case::column::{Holds, InputColumn, Unstated};
-use crate::case::names::did_you_mean;
-use crate::case::varying::{Extent, Varying};
+use crate::case::{Edit, Extent, Holds, InputColumn, Unstated, Varying, did_you_mean};
 use crate::input::findings::quoted;
-use crate::input::sheet::flags;
 use crate::input::sheet::flags::STANDINGS;
 use crate::input::sheet::number::Mark;
-use crate::input::sheet::value;
+use crate::input::sheet::{flags, value};
 use crate::text::exact;
 
 /// An edit, with its number read. A status is its place among the statuses, and yes is 1.

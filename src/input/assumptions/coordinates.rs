@@ -3,10 +3,9 @@
 //! A site may really be far from all others, as a supplier overseas is. So a slip is suspected only where undoing it
 //! would bring the site much nearer to the sites that it has lanes with.
 
-use crate::case::geography::Geography;
-use crate::case::{Case, Place, Site};
+use crate::case::{Case, Geography, Place, Site};
+use crate::input::checks::is_on_land;
 use crate::input::findings::{Findings, quoted};
-use crate::input::land::is_on_land;
 use crate::input::statements::Statements;
 
 /// In kilometres. A site with a partner this near is where it belongs.

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::case::names::same_name;
-use crate::case::{Case, FacilityId, Site, Standing};
+use crate::case::{Case, FacilityId, Site, Standing, same_name};
 use crate::input::findings::{Findings, quoted_list};
 use crate::input::statements::Statements;
 use crate::input::vocabulary::SiteWord;

@@ -1,6 +1,6 @@
 //! A column that only numbers the rows, under a header such as `Item` that makes it the product.
 
-use crate::case::names::NameIndex;
+use crate::case::NameIndex;
 use crate::input::findings::{Findings, quoted};
 use crate::input::sheet::{InputTable, TablePart, header, toml_text};
 

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use crate::case::{Case, Lane, ProductId, Site};
 use crate::input::findings::{Findings, quoted, quoted_list};
-use crate::input::production::Makings;
 use crate::input::statements::{EACH, EVERY_PRODUCT, Statement, Statements};
+use crate::input::tables::production::Makings;
 use crate::tolerances::ROUNDED_TOTAL;
 
 /// Sites times products are looked at only up to this many.

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::case::names::NameIndex;
-use crate::case::{Case, Site};
+use crate::case::{Case, NameIndex, Site};
 use crate::input::CaseFormat;
 use crate::input::findings::{Findings, quoted};
 use crate::input::sheet::toml_text;

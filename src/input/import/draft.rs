@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::survey::Surveyed;
-use crate::case::names::NameIndex;
+use crate::case::NameIndex;
 use crate::input::findings::{quoted, quoted_list};
 use crate::input::mapping::BLOCK_KEYS;
 use crate::input::schema::Schema;

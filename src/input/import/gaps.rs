@@ -4,10 +4,10 @@
 use std::collections::BTreeSet;
 
 use super::draft::{BlockDraft, KnownNames, toml_list};
+use crate::case::NameIndex;
 use crate::case::limits::SOURCE_PATTERNS;
-use crate::case::names::NameIndex;
+use crate::input::files::naming::TableName;
 use crate::input::findings::{quoted, quoted_list};
-use crate::input::naming::TableName;
 use crate::input::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema};
 use crate::input::sheet::toml_text;
 use crate::input::vocabulary::has_word;

@@ -6,10 +6,9 @@ use indexmap::IndexMap;
 
 use super::draft::{BlockDraft, KnownNames, toml_list};
 use super::survey::Surveyed;
-use crate::case::column::Holds;
-use crate::case::names::{NameIndex, folded};
+use crate::case::{Holds, NameIndex, folded};
+use crate::input::files::naming::{TableName, table_of};
 use crate::input::findings::{quoted, quoted_list};
-use crate::input::naming::{TableName, table_of};
 use crate::input::schema::{ARCS, BOM, CUSTOMERS, FACILITIES, PRODUCTION, SCENARIOS, SUPPLIERS, Schema};
 use crate::input::sheet::{header, toml_text};
 use crate::input::vocabulary::{SiteWord, has_word, is_identifier, is_total};

@@ -3,10 +3,10 @@
 use super::draft::{BlockDraft, KnownNames, toml_list};
 use super::lists::skip_stray_rows;
 use super::survey::Surveyed;
-use crate::case::names::{NameIndex, same_name};
+use crate::case::{NameIndex, same_name};
+use crate::input::files::naming::{figure_in, names_no_cost};
 use crate::input::findings::{quoted, quoted_list};
 use crate::input::location::column_letters;
-use crate::input::naming::{figure_in, names_no_cost};
 use crate::input::schema::{ARCS, BOM, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, SCENARIOS, SUPPLIERS, Schema};
 use crate::input::sheet::{header, toml_text, units};
 use crate::input::vocabulary::{SiteWord, has_word, is_identifier, is_period_word, is_scenario_word, is_total};

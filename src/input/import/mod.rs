@@ -17,9 +17,8 @@ use anyhow::{Result, ensure};
 use self::draft::{BlockDraft, KnownNames, comment, toml_list};
 use self::matrices::Crosstab;
 use self::survey::Surveyed;
+use super::files::{CaseFolder, naming};
 use super::findings::Findings;
-use super::folder::CaseFolder;
-use super::naming;
 use super::schema::{GOALS, PERIODS, RULES, SCENARIOS, SERVICE, TABLES};
 use crate::case::Case;
 

@@ -2,18 +2,16 @@
 
 use std::rc::Rc;
 
-use crate::case::names::{NameIndex, same_name};
+use crate::case::{NameIndex, same_name};
+use crate::input::files::naming::TableName;
+use crate::input::files::{CaseFolder, names_what_ifs, naming, sheet_label};
 use crate::input::findings::Findings;
-use crate::input::folder::{CaseFolder, sheet_label};
 use crate::input::location::column_letters;
-use crate::input::naming;
-use crate::input::naming::TableName;
 use crate::input::schema::{ARCS, Schema, TABLES};
 use crate::input::sheet::number;
 use crate::input::sheet::number::Mark;
 use crate::input::sheet::{Grid, Provenance, TablePart, flags, header};
 use crate::input::vocabulary::is_total;
-use crate::input::what_ifs::names_what_ifs;
 
 /// One file or sheet.
 pub struct Surveyed {

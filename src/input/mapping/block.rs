@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::pattern::Pattern;
-use crate::case::column::{Holds, InputColumn};
 use crate::case::limits::{SOURCE_BLOCKS, SOURCE_PATTERNS};
-use crate::case::names::did_you_mean_or;
+use crate::case::{Holds, InputColumn, did_you_mean_or};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::lettered_column;
 use crate::input::schema::{Schema, TABLES, WHAT_IFS};

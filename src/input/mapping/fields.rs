@@ -3,7 +3,7 @@
 use super::block::{OwnColumn, Unfold};
 use super::frame::BlockFrame;
 use super::pattern::Pattern;
-use crate::case::column::Holds;
+use crate::case::Holds;
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::Schema;
 use crate::input::sheet::header;

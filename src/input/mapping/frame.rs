@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::block::SourceBlock;
 use super::pattern::Pattern;
-use crate::case::names::did_you_mean_or;
+use crate::case::did_you_mean_or;
 use crate::input::findings::{Findings, quoted, quoted_list};
 use crate::input::location::{column_letters, lettered_column};
 use crate::input::schema::{Schema, squashed};

@@ -1,6 +1,6 @@
 //! A name in which `*` stands for any text.
 
-use crate::case::names::{folded, same_name, trimmed};
+use crate::case::{folded, same_name, trimmed};
 
 #[derive(Clone)]
 pub struct Pattern {

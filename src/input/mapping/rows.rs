@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::block::{Condition, RowFilter, SourceBlock};
 use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
 use super::pattern::Pattern;
-use crate::case::names::{NameIndex, folded, undefused};
+use crate::case::{NameIndex, folded, undefused};
 use crate::input::findings::{Findings, quoted};
 use crate::input::sheet::number;
 use crate::input::sheet::number::{Locale, Mark};

@@ -4,7 +4,7 @@ use super::block::NameSets;
 use super::fields::FieldList;
 use super::pattern::Pattern;
 use super::rows::{Renamer, SourceRows};
-use crate::case::names::NameIndex;
+use crate::case::NameIndex;
 use crate::input::findings::Findings;
 use crate::input::sheet::{CellKind, Grid, header};
 use crate::input::vocabulary::is_total;

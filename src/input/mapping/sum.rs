@@ -4,9 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::fields::{Field, FieldList, SourceRecord};
 use super::rows::SourceRows;
-use crate::case::column::{Holds, InputColumn};
 use crate::case::limits::CELLS;
-use crate::case::names::{NameIndex, same_name};
+use crate::case::{Holds, InputColumn, NameIndex, same_name};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::Location;
 use crate::input::sheet::number;

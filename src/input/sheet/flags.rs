@@ -1,8 +1,7 @@
 //! Words for yes and no, and for whether a site or a lane may be used.
 
 use super::grid::Grid;
-use crate::case::column::{Holds, InputColumn};
-use crate::case::parameters::Standing;
+use crate::case::{Holds, InputColumn, Standing};
 use crate::input::schema::{is_among, squashed};
 use crate::input::vocabulary::{PlaceWord, is_identifier};
 

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 
 use crate::case::limits::{CELLS, FILE_BYTES, MEGABYTE, TABLE_COLUMNS};
-use crate::case::names::{trimmed, undefused};
+use crate::case::{trimmed, undefused};
 use crate::input::findings::Findings;
 use crate::input::location::Location;
 

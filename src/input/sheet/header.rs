@@ -5,7 +5,7 @@ use super::grid::Grid;
 use super::number::{CURRENCY_CODES, looks_numeric};
 use super::units;
 use super::units::split_unit;
-use crate::case::column::{Holds, InputColumn};
+use crate::case::{Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::{CAN_USE, MUST_USE, Schema, is_among, squashed};
 use crate::input::vocabulary::{SiteWord, has_word, words};

@@ -5,7 +5,7 @@ use super::header;
 use super::header::TITLE_ROWS;
 use super::number::looks_numeric;
 use super::wide::{Keys, is_named};
-use crate::case::column::Holds;
+use crate::case::Holds;
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::{Schema, is_among, squashed};
 use crate::input::vocabulary::{SiteWord, is_total, words};

@@ -1,7 +1,7 @@
 //! Numbers as people write them: decimal commas, thousands separators, currency and per cent signs.
 
 use super::grid::{CellKind, Grid};
-use crate::case::names::narrowed;
+use crate::case::narrowed;
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::is_among;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::grid::Grid;
 use super::header;
 use super::header::Assigned;
-use crate::case::column::InputColumn;
+use crate::case::InputColumn;
 use crate::input::location::Location;
 use crate::input::schema::Schema;
 

@@ -7,8 +7,7 @@ use super::number;
 use super::number::{Locale, Mark};
 use super::part::{Constant, TablePart, toml_text};
 use super::{units, unread, value};
-use crate::case::column::{Holds, InputColumn};
-use crate::case::names::same_name;
+use crate::case::{Holds, InputColumn, same_name};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::{Location, column_letters};
 

@@ -3,9 +3,8 @@
 use super::number;
 use super::number::{Mark, Written};
 use super::workbook::UNCALCULATED;
-use crate::case::column::{Holds, InputColumn};
 use crate::case::limits::MAGNITUDE;
-use crate::case::names::narrowed;
+use crate::case::{Holds, InputColumn, narrowed};
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;

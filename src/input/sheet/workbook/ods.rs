@@ -12,7 +12,7 @@ use super::cells::{Locked, SheetCells, SheetReader, UNCALCULATED};
 use super::moments;
 use super::xml::attribute;
 use crate::case::limits::TABLE_COLUMNS;
-use crate::case::names::trimmed;
+use crate::case::trimmed;
 use crate::input::sheet::grid::CellKind;
 
 pub const CONTENT: &str = "content.xml";

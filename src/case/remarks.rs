@@ -1,0 +1,30 @@
+//! The notes and warnings that come with a case.
+
+use anyhow::Result;
+
+use crate::errors::{Mistake, Mistakes};
+use crate::monitor::Monitor;
+
+/// What the reader has to say of files that it could read. Each is a line that starts with its place.
+#[derive(Debug, Clone, Default)]
+pub struct Remarks {
+    pub notes: Vec<String>,
+    /// What was assumed or left unread, and may decide the answer.
+    pub warnings: Vec<String>,
+}
+
+impl Remarks {
+    /// Tells them all, unless `is_strict` makes mistakes of the warnings.
+    pub fn pass_on(&self, is_strict: bool, monitor: &Monitor) -> Result<()> {
+        if is_strict && !self.warnings.is_empty() {
+            return Err(Mistakes(self.warnings.iter().map(|warning| Mistake::parse(warning)).collect()).into());
+        }
+        self.notes
+            .iter()
+            .for_each(|note| monitor.remark(format_args!("note: {note}")));
+        self.warnings
+            .iter()
+            .for_each(|warning| monitor.remark(format_args!("warning: {warning}")));
+        Ok(())
+    }
+}

@@ -1,0 +1,17 @@
+//! One reader for each table. `status` and `stock` read columns that only make sense together.
+
+pub mod arcs;
+pub mod bills;
+pub mod comparisons;
+pub mod design;
+pub mod distributions;
+pub mod goals;
+pub mod periods;
+pub mod production;
+pub mod rules;
+pub mod scenarios;
+pub mod service;
+pub mod sites;
+pub mod status;
+pub mod stock;
+pub mod what_ifs;
