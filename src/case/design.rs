@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::choice::{Choice, NetworkDesign, RoadMap};
+use super::decision_tree::DecisionTree;
 use super::ids::{CustomerId, FacilityId, PeriodId, Site, SizeId, SupplierId};
 use super::network::Case;
 
@@ -55,20 +56,26 @@ impl RoadMap {
         Self(case.periods.iter().map(|_| design.clone()).collect())
     }
 
-    /// `taken` marks the choices of the first period, then those of the second, and so on.
+    /// The road map of a design, whose decisions are in the order of a [`DecisionTree`].
     pub fn of(case: &Case, choices: &[Choice], taken: &[bool]) -> Self {
-        let design = |period: PeriodId| {
-            let own = choices.iter().zip(&taken[period.0 * choices.len()..]);
-            NetworkDesign(own.filter_map(|(&choice, taken)| taken.then_some(choice)).collect())
+        let tree = DecisionTree::path(case.periods.len(), choices.len());
+        let design_in = |period: PeriodId| {
+            let first = tree.decisions_of(tree.node_in(period)).start;
+            let decisions = choices.iter().zip(&taken[first..]);
+            NetworkDesign(
+                decisions
+                    .filter_map(|(&choice, taken)| taken.then_some(choice))
+                    .collect(),
+            )
         };
-        Self(case.periods.keys().map(design).collect())
+        Self(case.periods.keys().map(design_in).collect())
     }
 
-    /// Whether it takes each of the choices, period by period.
+    /// Whether it takes each decision of a case that has these choices.
     pub fn among(&self, choices: &[Choice]) -> Vec<bool> {
-        self.0
-            .iter()
-            .flat_map(|design| choices.iter().map(|&choice| design.has(choice)))
+        let tree = DecisionTree::path(self.0.len(), choices.len());
+        tree.decisions(choices)
+            .map(|(node, choice)| self.0[node.period].has(choice))
             .collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod choice;
 mod column;
+mod decision_tree;
 mod design;
 mod distribution;
 mod features;
@@ -23,6 +24,7 @@ mod what_if;
 
 pub use choice::{Choice, NetworkDesign, RoadMap};
 pub use column::{Holds, InputColumn, Unstated, column};
+pub use decision_tree::{DecisionNode, DecisionTree};
 pub use design::ChoiceRecord;
 pub use distribution::{Distribution, Law, Randomness, normal_cdf};
 pub use fingerprint::Fingerprint;

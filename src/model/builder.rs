@@ -7,7 +7,7 @@ use super::expression::{Limit, Number, Relation, Sum};
 use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
 use super::situation::Situation;
-use crate::case::{Case, Choice, PeriodId};
+use crate::case::{Case, Choice, DecisionNode, DecisionTree, PeriodId};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense, Term};
 use crate::two_stage::{Decision, FirstStage, Gate, Gates};
@@ -67,6 +67,7 @@ pub struct ModelBuilder<'a> {
     pub first_stage: FirstStage,
     /// What each decision of a period stands for, ascending.
     pub(super) choices: Vec<Choice>,
+    pub tree: DecisionTree,
     pub(super) activities: Activities,
     pub(super) gates: Gates,
     pub(super) costs: PerColumn<'a>,
@@ -80,10 +81,10 @@ impl<'a> ModelBuilder<'a> {
         let tokens = Tokens::of(case);
         let choices = case.choices();
         let mut first_stage = FirstStage::default();
-        for suffix in case.periods.keys().map(|period| period_suffix(case, period)) {
-            for &choice in &choices {
-                first_stage.add_decision(Decision::free(tokens.of_choice(choice) + &suffix, 0.0));
-            }
+        let tree = DecisionTree::path(case.periods.len(), choices.len());
+        for (node, choice) in tree.decisions(&choices) {
+            let name = tokens.of_choice(choice) + &period_suffix(case, node.period);
+            first_stage.add_decision(Decision::free(name, 0.0));
         }
         Self {
             case,
@@ -91,6 +92,7 @@ impl<'a> ModelBuilder<'a> {
             tokens,
             sends_unwanted,
             choices,
+            tree,
             activities: Activities::default(),
             gates: Gates::default(),
             costs: PerColumn::default(),
@@ -107,7 +109,7 @@ impl<'a> ModelBuilder<'a> {
 
     /// A decision's place in the first stage.
     pub fn in_period(&self, decision: DecisionId, period: PeriodId) -> DecisionId {
-        DecisionId(period.0 * self.choices.len() + decision.0)
+        self.tree.place(self.tree.node_in(period), decision)
     }
 
     pub fn decision_mut(&mut self, decision: DecisionId, period: PeriodId) -> &mut Decision {
@@ -131,15 +133,11 @@ impl<'a> ModelBuilder<'a> {
 
     /// Adds a cost for the first period in which a decision is taken. Rows must keep it taken from then on.
     pub fn charge_start(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
-        let periods = &self.case.periods;
-        let discounted = |period: PeriodId| {
-            periods
-                .get(period)
-                .map_or(0.0, |own| own.discount_factor * cost(period))
-        };
-        // Taking it in a period costs that period's start, and saves the next one's.
-        for period in periods.keys() {
-            self.decision_mut(decision, period).cost += discounted(period) - discounted(PeriodId(period.0 + 1));
+        let discounted = |node: DecisionNode| self.case.periods[node.period].discount_factor * cost(node.period);
+        // Taking it at a node costs that node's start, and saves those of its children.
+        for &node in self.tree.nodes() {
+            let saved: f64 = self.tree.children(node).iter().copied().map(discounted).sum();
+            self.first_stage.decisions[self.tree.place(node, decision).0].cost += discounted(node) - saved;
         }
     }
 

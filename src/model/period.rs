@@ -15,7 +15,7 @@ use super::plan::{Operation, Plan};
 use super::reach::{PerProduct, Reach, StockBounds, Volumes};
 use super::recourse_rows::RecourseRows;
 use super::situation::{Situation, by_hard_demand};
-use crate::case::{Case, Choice, Customer, EconomyId, PeriodId, RoadMap, When};
+use crate::case::{Case, Choice, Customer, DecisionTree, EconomyId, PeriodId, RoadMap, When};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Foresight;
 use crate::program::Block;
@@ -180,6 +180,10 @@ impl<'a> PeriodModel<'a> {
     /// What each decision of a period stands for.
     pub fn choices(&self) -> &[Choice] {
         &self.model.choices
+    }
+
+    pub fn decision_tree(&self) -> &DecisionTree {
+        &self.model.tree
     }
 
     pub(super) fn first_decision(&self, period: PeriodId) -> usize {

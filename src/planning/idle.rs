@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::planner::Planner;
 use super::rows::describe;
 use crate::case::{Case, Choice, PeriodId, RoadMap, Site};
+use crate::ids::DecisionId;
 use crate::model::{PeriodProgram, Plan};
 use crate::results::{Job, Row, Solved};
 use crate::two_stage::TwoStage;
@@ -65,13 +66,21 @@ impl Planner<'_> {
         let choices = self.program.period_model().choices();
         let mut design = self.program.decisions_of(&plan.road_map);
         let used = Vec::from_iter(case.periods.keys().map(|period| used_in(case, plan, period)));
-        let idle_decisions = |(at, choice): (usize, &Choice)| {
-            let decision = |period: usize| period * choices.len() + at;
-            let taken = (0..used.len()).filter(|&period| design[decision(period)]);
-            // A site can only open later, where a contract can lapse in any period.
-            let taken =
-                taken.take_while(|&period| !(matches!(choice, Choice::Open(_)) && used[period].contains(choice)));
-            let idle = Vec::from_iter(taken.filter(|&period| !used[period].contains(choice)).map(decision));
+        let tree = self.program.period_model().decision_tree();
+        let idle_decisions = |(position, choice): (usize, &Choice)| {
+            let mut idle = Vec::new();
+            for &node in tree.nodes() {
+                let DecisionId(decision) = tree.place(node, DecisionId(position));
+                if !design[decision] {
+                    continue;
+                }
+                if !used[node.period.0].contains(choice) {
+                    idle.push(decision);
+                } else if matches!(choice, Choice::Open(_)) {
+                    // A site can only open later, where a contract can lapse in any period.
+                    break;
+                }
+            }
             (!idle.is_empty() && idle.iter().all(|&index| first_stage.decisions[index].cost == 0.0)).then_some(idle)
         };
         // A lane's contract may need its sites, so it goes before them.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use crate::case::{Case, Choice, NetworkDesign, RoadMap, SizeId, Standing};
+use crate::case::{Case, Choice, DecisionTree, NetworkDesign, RoadMap, SizeId, Standing};
 
 #[derive(Debug, PartialEq)]
 pub struct Suggestion {
@@ -79,13 +79,12 @@ impl Suggestion {
 
     /// An entry for each decision of a case that has these choices in each period.
     pub fn among(&self, choices: &[Choice]) -> Vec<Option<bool>> {
-        let mut decisions = Vec::with_capacity(self.road_map.0.len() * choices.len());
-        for design in &self.road_map.0 {
-            decisions.extend(
-                choices
-                    .iter()
-                    .map(|&it| self.stated.binary_search(&it).is_ok().then(|| design.has(it))),
-            );
+        let RoadMap(designs) = &self.road_map;
+        let tree = DecisionTree::path(designs.len(), choices.len());
+        let mut decisions = Vec::with_capacity(designs.len() * choices.len());
+        for (node, choice) in tree.decisions(choices) {
+            let is_stated = self.stated.binary_search(&choice).is_ok();
+            decisions.push(is_stated.then(|| designs[node.period].has(choice)));
         }
         decisions
     }

@@ -67,7 +67,11 @@ fn keep_for_good(model: &mut ModelBuilder, size: SizeId) {
     } else {
         Sense::AtLeast
     };
-    for (before, period) in case.periods.keys().zip(case.periods.keys().skip(1)) {
+    for node in model.tree.nodes().to_vec() {
+        let Some(parent) = model.tree.parent(node) else {
+            continue;
+        };
+        let (before, period) = (parent.period, node.period);
         let change =
             [(period, 1.0), (before, -1.0)].map(|(period, sign)| (model.in_period(chosen(size), period), sign));
         model
