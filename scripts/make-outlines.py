@@ -1,7 +1,7 @@
-"""Makes templates/report-outlines.js, the countries that the report draws under its map.
+"""Makes templates/html/scripts/report-outlines.js, the countries that the report draws under its map.
 
     npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
-    python3 scripts/make-outlines.py package/countries-50m.json > templates/report-outlines.js
+    python3 scripts/make-outlines.py package/countries-50m.json > templates/html/scripts/report-outlines.js
 
 That package holds Natural Earth's 1:50m countries, which are in the public domain, as TopoJSON. Each border is
 thinned once for both of its sides, so neighbours still meet.

@@ -153,7 +153,7 @@ fn comments_cannot_become_data() {
 #[test]
 fn a_users_template_lays_out_the_file_but_cannot_lose_a_section() {
     let folder = tempfile::tempdir().unwrap();
-    let built_in = include_str!("../../../templates/model.lp.j2").to_owned();
+    let built_in = include_str!("../../../templates/models/model.lp.j2").to_owned();
     let write = |template: String| {
         fs::write(folder.path().join("model.lp.j2"), template).unwrap();
         write_with(

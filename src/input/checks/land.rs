@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use crate::case::Place;
 
 /// Its first lines say how the outlines are written.
-const SCRIPT: &str = include_str!("../../../templates/report-outlines.js");
+const SCRIPT: &str = include_str!("../../../templates/html/scripts/report-outlines.js");
 const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 /// A place counts as on land within this many degrees of it, as ports and small islands lie off the outlines.
 const COAST: f64 = 0.5;
