@@ -7,6 +7,7 @@ mod clusters;
 mod collecting;
 mod company_case;
 mod decisions;
+mod dice;
 mod exact_lp;
 mod exploring;
 mod external_solvers;

@@ -2,11 +2,10 @@
 
 use scdgen::{Foresight, Method, Objective, Options, Status};
 
-use super::draw::{Feature, featuring};
-use super::horizon::Horizon;
-use super::sketch::Sketch;
+use super::oracle::draw::sketch_with_stock;
+use super::oracle::horizon::Horizon;
+use super::oracle::sketch::Sketch;
 use crate::brute_force::{seeds, try_load};
-use crate::random_case::Dice;
 use crate::support::{Desk, assert_near, column, installed, number, records};
 
 /// The supplier fails in the second period half of the time. Warned of that, one stocks 10 just then: 20 or 30.
@@ -25,11 +24,6 @@ fn shaky() -> Desk {
     ];
     desk.case("case", &tables);
     desk
-}
-
-pub fn sketch_with_stock(seed: u64) -> Sketch {
-    let feature = [Feature::Lifetimes, Feature::Stock, Feature::ForcedStock][seed as usize % 3];
-    featuring(feature, &mut Dice::new(seed))
 }
 
 #[test]

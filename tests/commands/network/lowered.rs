@@ -9,11 +9,9 @@ use std::process::Command;
 use rayon::prelude::*;
 use scdgen::{Foresight, Method, Objective, Options, Recourse, Row, Status};
 
-use super::draw::Feature;
-use super::foresight::sketch_with_stock;
-use super::horizon::Horizon;
-use super::properties::{sketch_of, with_one_source_each};
-use super::sketch::Sketch;
+use super::oracle::draw::{Feature, sketch_of, sketch_with_stock, with_one_source_each};
+use super::oracle::horizon::Horizon;
+use super::oracle::sketch::Sketch;
 use crate::brute_force::{Trial, assert_whole_operable_front, seeds, try_load};
 use crate::random_case::Dice;
 use crate::support::{Desk, assert_near, without_times};

@@ -1,8 +1,8 @@
 //! Periods: what they must come to, and how a road map is told.
 
-use super::draw::{Feature, TIMED, featuring};
-use super::horizon::Horizon;
-use super::sketch::Season;
+use super::oracle::draw::{Feature, TIMED, featuring};
+use super::oracle::horizon::Horizon;
+use super::oracle::sketch::Season;
 use crate::brute_force::seeds;
 use crate::random_case::Dice;
 use crate::support::{Desk, assert_near, column, number, records, without_times};

@@ -2,20 +2,11 @@
 
 use scdgen::{Method, Objective, Options, Status};
 
-use super::draw::{Feature, draw, featuring};
-use super::horizon::Horizon;
-use super::sketch::{INF, Sketch};
+use super::oracle::draw::{Feature, featuring, sketch_of, with_one_source_each};
+use super::oracle::horizon::Horizon;
 use crate::brute_force::{Trial, assert_whole_operable_front, seeds, try_load};
 use crate::random_case::Dice;
 use crate::support::{Desk, assert_near, number};
-
-/// The seeds go through the features in turn.
-pub fn sketch_of(seed: u64) -> Sketch {
-    featuring(
-        Feature::all()[seed as usize % Feature::all().len()],
-        &mut Dice::new(seed),
-    )
-}
 
 /// `per_feature` seeds of each. Most of a feature's cases must have a plan, or they would show little.
 fn check_each_feature(first: u64, per_feature: u64, check: impl Fn(u64, &Trial) + Sync) {
@@ -59,41 +50,6 @@ fn perfect_information_is_worth_what_brute_force_says() {
             "seed {seed}: {row:?}, not {evpi}"
         );
     });
-}
-
-pub fn with_one_source_each(seed: u64) -> Sketch {
-    let mut dice = Dice::new(seed);
-    let others = [
-        Feature::Sizes,
-        Feature::Existing,
-        Feature::Groups,
-        Feature::CarbonPrice,
-        Feature::Prices,
-    ];
-    let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
-    let mut sketch = draw(&mut dice, &features);
-    // The suppliers deliver to the depots themselves, so that no decision lies upstream.
-    sketch.works.remove(0);
-    sketch
-        .legs
-        .retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
-    sketch
-        .legs
-        .iter_mut()
-        .filter(|leg| ["P", "plant"].contains(&&*leg.to))
-        .for_each(|leg| leg.to = "depot".into());
-    sketch
-        .buyers
-        .iter_mut()
-        .for_each(|buyer| buyer.is_single_sourced = true);
-    if dice.chance(0.7) {
-        sketch
-            .vendors
-            .iter_mut()
-            .flat_map(|vendor| &mut vendor.offers)
-            .for_each(|offer| offer.1 = INF);
-    }
-    sketch
 }
 
 /// Such cases are solved by Lagrangian branch and bound, or handed on where a limit upstream binds.

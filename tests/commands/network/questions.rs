@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use scdgen::{Cell, ChosenDesign, Distinction, Method, Objective, Options, Status, Table};
 
-use super::horizon::Horizon;
-use super::lp::Picks;
-use super::properties::sketch_of;
-use super::sketch::Sketch;
+use super::oracle::draw::sketch_of;
+use super::oracle::horizon::Horizon;
+use super::oracle::lp::Picks;
+use super::oracle::sketch::Sketch;
 use super::what_ifs::{agree, best, feature_seeds, figure, is_near};
 use crate::brute_force::try_load;
 use crate::support::Desk;

@@ -1,8 +1,7 @@
 //! Each feature through each solver, each model format and each way of saving a case.
 
-use super::draw::Feature;
-use super::horizon::Horizon;
-use super::properties::sketch_of;
+use super::oracle::draw::{Feature, sketch_of};
+use super::oracle::horizon::Horizon;
 use crate::support::{Desk, installed, number};
 
 /// One case of each feature that has a plan, in the folder `case`, with its least mean and least CVaR.

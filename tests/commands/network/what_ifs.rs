@@ -3,11 +3,10 @@
 use rayon::prelude::*;
 use scdgen::{Distinction, Options, Parameter, Status, Sweep};
 
-use super::draw::Feature;
-use super::horizon::Horizon;
-use super::lp::Picks;
-use super::properties::sketch_of;
-use super::sketch::{INF, Sketch};
+use super::oracle::draw::{Feature, sketch_of};
+use super::oracle::horizon::Horizon;
+use super::oracle::lp::Picks;
+use super::oracle::sketch::{INF, Sketch};
 use crate::brute_force::{seeds, try_load};
 use crate::support::{Desk, Record};
 

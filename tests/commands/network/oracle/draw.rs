@@ -2,8 +2,8 @@
 
 use clap::ValueEnum;
 
+use super::Dice;
 use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Season, Sketch, Spot, Store, Vendor, Works};
-use crate::random_case::Dice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Feature {
@@ -411,4 +411,46 @@ pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
     let mut features = Vec::from_iter(others.chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);
     draw(dice, &features)
+}
+
+/// The seeds go through the features in turn.
+pub fn sketch_of(seed: u64) -> Sketch {
+    featuring(
+        Feature::all()[seed as usize % Feature::all().len()],
+        &mut Dice::new(seed),
+    )
+}
+
+pub fn with_one_source_each(seed: u64) -> Sketch {
+    let mut dice = Dice::new(seed);
+    let others = [Sizes, Existing, Groups, CarbonPrice, Prices];
+    let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
+    let mut sketch = draw(&mut dice, &features);
+    // The suppliers deliver to the depots themselves, so that no decision lies upstream.
+    sketch.works.remove(0);
+    sketch
+        .legs
+        .retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
+    sketch
+        .legs
+        .iter_mut()
+        .filter(|leg| ["P", "plant"].contains(&&*leg.to))
+        .for_each(|leg| leg.to = "depot".into());
+    sketch
+        .buyers
+        .iter_mut()
+        .for_each(|buyer| buyer.is_single_sourced = true);
+    if dice.chance(0.7) {
+        sketch
+            .vendors
+            .iter_mut()
+            .flat_map(|vendor| &mut vendor.offers)
+            .for_each(|offer| offer.1 = INF);
+    }
+    sketch
+}
+
+pub fn sketch_with_stock(seed: u64) -> Sketch {
+    let feature = [Lifetimes, Stock, ForcedStock][seed as usize % 3];
+    featuring(feature, &mut Dice::new(seed))
 }

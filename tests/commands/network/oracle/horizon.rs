@@ -5,15 +5,21 @@ use microlp::OptimizationDirection::{Maximize, Minimize};
 
 use super::lp::{Column, Costing, Moment, Operation, Picks};
 use super::sketch::{INF, Sketch};
-use crate::oracle::Oracle;
 
 /// A scenario: its probability, and each of its periods.
-type Path<'a> = (f64, Vec<Moment<'a>>);
+pub type Path<'a> = (f64, Vec<Moment<'a>>);
 
 pub struct Horizon<'a> {
-    costing: Costing<'a>,
-    paths: Vec<Path<'a>>,
-    road_maps: Vec<Vec<Picks>>,
+    pub costing: Costing<'a>,
+    pub paths: Vec<Path<'a>>,
+    pub road_maps: Vec<Vec<Picks>>,
+}
+
+pub struct Tree {
+    /// For each node, its period and the scenarios that pass through it.
+    pub nodes: Vec<(usize, Vec<usize>)>,
+    /// Each scenario's node in each period.
+    pub routes: Vec<Vec<usize>>,
 }
 
 fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
@@ -101,7 +107,7 @@ impl<'a> Horizon<'a> {
     }
 
     /// The first stage's discounted cost with that of carbon, and its emissions.
-    fn outlay(&self, road_map: &[Picks]) -> (f64, f64) {
+    pub fn outlay(&self, road_map: &[Picks]) -> (f64, f64) {
         let sketch = self.costing.sketch;
         let mut total = (0.0, 0.0);
         for (at, (_, season)) in sketch.periods().into_iter().enumerate() {
@@ -114,27 +120,33 @@ impl<'a> Horizon<'a> {
         total
     }
 
-    /// One LP for the expected cost of operating these scenarios, alike for as long as they look alike.
-    /// Scenario k's own cost is in the entries `cost k`.
-    fn joined(&self, road_map: &[Picks], paths: &[Path]) -> Operation {
-        let sketch = self.costing.sketch;
-        let mut lp = Operation::default();
-        let history = |moments: &[Moment]| {
-            let seen = |now: &Moment| {
-                let demand = Vec::from_iter(sketch.buyers.iter().map(|buyer| now.season.demand(buyer, now.economy)));
-                format!("{demand:?} {:?}", now.down)
-            };
-            String::from_iter(moments.iter().map(seen))
-        };
-        // For each node, its period and the scenarios that pass through it.
+    /// The tree in which these scenarios share a node for as long as they look alike.
+    pub fn tree(&self, paths: &[Path]) -> Tree {
+        let buyers = &self.costing.sketch.buyers;
         let mut nodes = IndexMap::<String, (usize, Vec<usize>)>::new();
         let mut routes = vec![Vec::new(); paths.len()];
-        for (path, period) in (0..paths.len()).flat_map(|path| (0..road_map.len()).map(move |period| (path, period))) {
-            let entry = nodes.entry(history(&paths[path].1[..=period]));
-            routes[path].push(entry.index());
-            entry.or_insert((period, Vec::new())).1.push(path);
+        for (path, (_, moments)) in paths.iter().enumerate() {
+            let mut history = String::new();
+            for (period, now) in moments.iter().enumerate() {
+                let demand = Vec::from_iter(buyers.iter().map(|buyer| now.season.demand(buyer, now.economy)));
+                history += &format!("{demand:?} {:?}", now.down);
+                let entry = nodes.entry(history.clone());
+                routes[path].push(entry.index());
+                let (_, through) = entry.or_insert((period, Vec::new()));
+                through.push(path);
+            }
         }
-        for (node, (period, through)) in nodes.into_values().enumerate() {
+        let nodes = nodes.into_values().collect();
+        Tree { nodes, routes }
+    }
+
+    /// One LP for the expected cost of operating these scenarios, alike for as long as they look alike.
+    /// Scenario k's own cost is in the entries `cost k`.
+    pub fn joined(&self, road_map: &[Picks], paths: &[Path]) -> Operation<'_> {
+        let sketch = self.costing.sketch;
+        let mut lp = Operation::default();
+        let Tree { nodes, routes } = self.tree(paths);
+        for (node, (period, through)) in nodes.into_iter().enumerate() {
             let now = &paths[through[0]].1[period];
             let children =
                 indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + 1)));
@@ -145,6 +157,8 @@ impl<'a> Horizon<'a> {
                     .map(|(name, limits)| (format!("{node} {name}"), limits)),
             );
             for Column {
+                words,
+                node: _,
                 cost,
                 emissions,
                 entries,
@@ -166,6 +180,8 @@ impl<'a> Horizon<'a> {
                 );
                 let probability: f64 = through.iter().map(|&it| paths[it].0).sum();
                 lp.columns.push(Column {
+                    words,
+                    node,
                     cost: probability * cost,
                     entries,
                     ..Column::default()
@@ -217,20 +233,14 @@ impl<'a> Horizon<'a> {
         all
     }
 
-    /// With full foresight.
-    pub fn oracle(&self) -> Oracle {
-        let cost_ranges = |road_map: &Vec<Picks>| {
-            let range = |(_, moments): &Path| {
-                let lp = self.joined(road_map, &[(1.0, moments.clone())]);
-                let total = |direction| Some(self.outlay(road_map).0 + lp.solve(direction)?);
-                Some((total(Minimize)?, total(Maximize)?))
-            };
-            (self.open(road_map), self.paths.iter().map(range).collect())
+    /// The least and the most that each scenario can cost with full foresight; `None` for one that has no plan.
+    pub fn cost_ranges(&self, road_map: &[Picks]) -> Vec<Option<(f64, f64)>> {
+        let range = |(_, moments): &Path| {
+            let lp = self.joined(road_map, &[(1.0, moments.clone())]);
+            let total = |direction| Some(self.outlay(road_map).0 + lp.solve(direction)?);
+            Some((total(Minimize)?, total(Maximize)?))
         };
-        Oracle::from_ranges(
-            self.paths.iter().map(|it| it.0).collect(),
-            self.road_maps.iter().map(cost_ranges),
-        )
+        self.paths.iter().map(range).collect()
     }
 
     /// The least mean and the least CVaR; `None` if no road map has a plan.

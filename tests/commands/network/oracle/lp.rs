@@ -2,16 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution};
 
 use super::sketch::{BILLS, Build, GOODS, INF, Leg, Season, Sketch, Spot};
-use crate::oracle::optimum;
 
 /// For each decision, which of its options is taken. 0 is closed, no contract, or no source.
 pub type Picks = BTreeMap<String, usize>;
 
+/// What a column stands for, in the words of a model's legend. Those that don't apply are empty.
+pub type Words<'a> = [&'a str; 5];
+
 #[derive(Default)]
-pub struct Column {
+pub struct Column<'a> {
+    pub words: Words<'a>,
+    /// Its node of the scenario tree, in an LP of several periods.
+    pub node: usize,
     pub cost: f64,
     pub emissions: f64,
     /// An entry in a row that doesn't exist counts for nothing.
@@ -22,8 +27,8 @@ pub struct Column {
 
 /// A row has a least and a most.
 #[derive(Default)]
-pub struct Operation {
-    pub columns: Vec<Column>,
+pub struct Operation<'a> {
+    pub columns: Vec<Column<'a>>,
     pub rows: BTreeMap<String, (f64, f64)>,
 }
 
@@ -36,12 +41,22 @@ pub struct Moment<'a> {
     pub down: Vec<&'a str>,
 }
 
-impl Operation {
+impl Operation<'_> {
     pub fn row(&mut self, name: String, least: f64, most: f64) {
         self.rows.insert(name, (least, most));
     }
 
+    /// The least or the most that it can cost, which may be infinite; `None` if it is infeasible.
     pub fn solve(&self, direction: OptimizationDirection) -> Option<f64> {
+        match self.solution(direction) {
+            Ok(solution) => Some(solution.objective()),
+            Err(microlp::Error::Unbounded) => Some(INF),
+            Err(microlp::Error::Infeasible) => None,
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    pub fn solution(&self, direction: OptimizationDirection) -> Result<Solution, microlp::Error> {
         let mut problem = Problem::new(direction);
         let mut terms = BTreeMap::<&str, BTreeMap<_, f64>>::new();
         for column in &self.columns {
@@ -53,7 +68,7 @@ impl Operation {
         for (name, &(least, most)) in &self.rows {
             let terms = Vec::from_iter(terms.remove(name.as_str()).unwrap_or_default());
             if terms.is_empty() && (least > 0.0 || most < 0.0) {
-                return None;
+                return Err(microlp::Error::Infeasible);
             }
             for (sense, limit) in [(ComparisonOp::Ge, least), (ComparisonOp::Le, most)] {
                 if limit.is_finite() && !terms.is_empty() {
@@ -61,7 +76,7 @@ impl Operation {
                 }
             }
         }
-        optimum(&problem)
+        Ok(problem.solve()?.into_solution().ok().unwrap())
     }
 }
 
@@ -127,7 +142,7 @@ impl<'a> Costing<'a> {
         }
     }
 
-    fn sources(&self, customer: &str) -> Vec<&str> {
+    pub fn sources(&self, customer: &str) -> Vec<&str> {
         let all = self
             .lanes
             .iter()
@@ -245,7 +260,7 @@ impl<'a> Costing<'a> {
         }
     }
 
-    fn add_sites(&self, lp: &mut Operation, picks: &Picks, now: &Moment, works_now: &impl Fn(&str) -> bool) {
+    fn add_sites<'s>(&'s self, lp: &mut Operation<'s>, picks: &Picks, now: &Moment, works_now: &impl Fn(&str) -> bool) {
         let Sketch {
             vendors, works, buyers, ..
         } = self.sketch;
@@ -268,6 +283,7 @@ impl<'a> Costing<'a> {
             lp.row(format!("{name} added"), -INF, works.expansion.0);
             let entries = vec![(format!("{name} capacity"), -1.0), (format!("{name} added"), 1.0)];
             lp.columns.push(Column {
+                words: ["expansion", name, "", "", ""],
                 cost: works.expansion.1,
                 entries,
                 ..Column::default()
@@ -285,15 +301,18 @@ impl<'a> Costing<'a> {
             lp.row(row.clone(), demand, if self.caps_deliveries { demand } else { INF });
             let Some(cost) = buyer.shortage_cost else { continue };
             // A shortfall may be paid for that doesn't exist.
-            lp.columns.extend([vec![(row, 1.0)], Vec::new()].map(|entries| Column {
-                cost,
-                entries,
-                ..Column::default()
-            }));
+            for (word, entries) in [("shortfall", vec![(row, 1.0)]), ("overpayment", Vec::new())] {
+                lp.columns.push(Column {
+                    words: [word, &buyer.spot.name, product, "", ""],
+                    cost,
+                    entries,
+                    ..Column::default()
+                });
+            }
         }
     }
 
-    fn add_stock(&self, lp: &mut Operation, picks: &Picks, now: &Moment) {
+    fn add_stock<'s>(&'s self, lp: &mut Operation<'s>, picks: &Picks, now: &Moment) {
         for works in self
             .sketch
             .works
@@ -322,10 +341,11 @@ impl<'a> Costing<'a> {
                 lp.row(held.clone(), least, store.max_stock);
                 let entries = vec![(balance.clone(), -1.0), (held, 1.0), (format!("{name} storage"), 1.0)];
                 lp.columns.push(Column {
+                    words: ["stock", name, product, "", ""],
                     cost: store.holding_cost,
-                    emissions: 0.0,
                     entries,
                     carried_to: Some(balance),
+                    ..Column::default()
                 });
             }
             lp.row(format!("{name} storage"), -INF, store.storage_capacity);
@@ -340,7 +360,7 @@ impl<'a> Costing<'a> {
         )
     }
 
-    fn add_lane(&self, lp: &mut Operation, picks: &Picks, lane: &Leg) {
+    fn add_lane<'s>(&self, lp: &mut Operation<'s>, picks: &Picks, lane: &'s Leg) {
         let key = lane_key(lane);
         let length = lane.distance.unwrap();
         let vendor = self.sketch.vendors.iter().find(|it| it.spot.name == lane.from);
@@ -348,10 +368,11 @@ impl<'a> Costing<'a> {
         for product in self.products() {
             let offer = vendor.and_then(|it| it.offers.iter().find(|offer| offer.0 == product));
             let mut column = Column {
+                words: ["flow", &lane.from, &lane.to, lane.mode, product],
                 cost: lane.cost + lane.rate * length + offer.map_or(0.0, |offer| offer.2),
                 emissions: lane.emissions + lane.emissions_rate * length + vendor.map_or(0.0, |it| it.spot.emissions),
                 entries: vec![(key.clone(), 1.0), (format!("{} {product}", lane.from), -1.0)],
-                carried_to: None,
+                ..Column::default()
             };
             column.entries.extend([
                 (format!("{} total", lane.from), 1.0),
@@ -362,7 +383,7 @@ impl<'a> Costing<'a> {
         }
     }
 
-    pub fn operation(&self, picks: &Picks, now: &Moment) -> Operation {
+    pub fn operation(&self, picks: &Picks, now: &Moment) -> Operation<'_> {
         let sketch = self.sketch;
         let down = &now.down;
         let mut lp = Operation::default();
@@ -394,10 +415,11 @@ impl<'a> Costing<'a> {
             let entries = parts.map(|bill| (format!("{} {}", line.facility, bill.2), -bill.3));
             let entries = entries.chain([(format!("line {index}"), 1.0)]).collect();
             let mut column = Column {
+                words: ["production", &line.facility, line.recipe, line.product, ""],
                 cost: line.unit_cost,
                 emissions: line.emissions,
                 entries,
-                carried_to: None,
+                ..Column::default()
             };
             self.enter(&mut column, picks, &line.facility, line.product);
             lp.row(format!("line {index}"), -INF, line.capacity);

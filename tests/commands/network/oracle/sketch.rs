@@ -1,9 +1,11 @@
 //! A small network as plain numbers, and the tables that state it. The oracle reads the numbers alone.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::Range;
 
-use crate::oracle::Tables;
+/// The text of each table, by its name.
+pub type Tables = BTreeMap<String, String>;
 
 pub const GOODS: [&str; 2] = ["chair", "table"];
 pub const INF: f64 = f64::INFINITY;
