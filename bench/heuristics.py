@@ -29,7 +29,10 @@ SWITCHES = {
     "crossover": "neighbourhoods",
     "restart": "restarts",
     "swaps": "swapped_designs",
+    "neighbourhood_failures": "priced_neighbourhoods",
 }
+# These are counts, and not switches.
+OFF_AT_ZERO = {"neighbourhood_failures"}
 # The exit code of a process that the system has stopped for its time.
 KILLED = 137
 # A search without a heuristic is stopped once it has taken this many times as long as with it.
@@ -63,6 +66,8 @@ def searches(bench: Bench) -> list[Search]:
         Search("periods", lambda: bench.horizon(5), mean(0.01)),
         Search("sized", company("sized", 100), mean(0.02)),
         Search("single-uncertain", company("single-uncertain", 20), mean(0.02)),
+        Search("sized, whole", lambda: bench.company("sized", bench.seed), mean(0.0025)),
+        Search("years", lambda: bench.company("years", bench.seed), mean(0.0025)),
         Search("rl1304-10", lambda: bench.medians(10), mean(0.005)),
         Search("capa", public("capa"), mean(1e-6)),
         Search("i300_1", public("i300_1"), mean(1e-6)),
@@ -120,7 +125,8 @@ def heuristics(bench: Bench) -> None:
             count = SWITCHES[switch]
             if (count and not usual.counts[count]) or (switch == "warm_up" and is_least_mean):
                 continue
-            without = run(bench, search, case, MOST_SLOWDOWN * usual.seconds, f"{switch}=false")
+            off = "0" if switch in OFF_AT_ZERO else "false"
+            without = run(bench, search, case, MOST_SLOWDOWN * usual.seconds, f"{switch}={off}")
             if without.bounds and is_least_mean:
                 agree(f"{search.name} without {switch}", usual.bounds, without.bounds)
             if without.counts != usual.counts:

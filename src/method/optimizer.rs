@@ -244,8 +244,10 @@ impl<'a> Optimizer<'a> {
         trial: Option<usize>,
         name: &str,
     ) -> Result<Proof> {
+        let mut relaxed_bound = f64::NEG_INFINITY;
         if is_first {
-            if !self.start_from_relaxation(state, name)? && state.incumbent.is_none() {
+            relaxed_bound = self.start_from_relaxation(state, name)?;
+            if relaxed_bound == f64::INFINITY && state.incumbent.is_none() {
                 return Ok(Proof::new(f64::INFINITY, true));
             }
             if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, state)? {
@@ -276,11 +278,13 @@ impl<'a> Optimizer<'a> {
             }
             priced_bound = priced.bound;
         }
-        let proof = self.prove_by_cuts(state, trial, name)?;
-        Ok(Proof {
-            bound: proof.bound.max(priced_bound),
-            ..proof
-        })
+        let mut proof = self.prove_by_cuts(state, trial, name)?;
+        proof.bound = proof.bound.max(priced_bound);
+        // A search that was stopped early may know less than its relaxation has proven.
+        if !proof.finished && relaxed_bound.is_finite() {
+            proof.bound = proof.bound.max(relaxed_bound);
+        }
+        Ok(proof)
     }
 
     /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
@@ -310,11 +314,11 @@ impl<'a> Optimizer<'a> {
     }
 
     /// Searches the program's relaxation, if it has one, for its cuts and its best design. That gets half of the time.
-    /// Says whether the program may have a plan.
-    fn start_from_relaxation(&mut self, state: &SearchState, name: &str) -> Result<bool> {
+    /// Returns a bound on the `w` of every design, which is infinite if even the relaxation has no plan.
+    fn start_from_relaxation(&mut self, state: &SearchState, name: &str) -> Result<f64> {
         let program = Arc::clone(&self.evaluator.program);
         let Some(relaxation) = program.relaxation() else {
-            return Ok(true);
+            return Ok(f64::NEG_INFINITY);
         };
         let mut relaxed = self.for_derived(relaxation);
         let now = Instant::now();
@@ -322,8 +326,16 @@ impl<'a> Optimizer<'a> {
             .deadline
             .map(|deadline| now + deadline.saturating_duration_since(now) / 2);
         let (found, proof) = relaxed.search_to((state.gap / 2.0).max(RELAXATION_GAP), deadline, &state.target, name)?;
-        let may_have_plan =
-            found.incumbent.is_some() || NoPlan::of(&relaxed.evaluator, &found, proof) != NoPlan::Infeasible;
+        let bound = match found.point() {
+            None if NoPlan::of(&relaxed.evaluator, &found, proof) == NoPlan::Infeasible => f64::INFINITY,
+            // A relaxation promises only a mean that is no higher.
+            Some(best) if state.target.is_mean_alone() && relaxed.evaluator.unproven.is_empty() => {
+                // A proof is silent on the designs that were scored, and one of those may be a tie below the winner.
+                let least_scored = state.target.attainment_less(best, TIE * best.size());
+                proof.bound.min(found.scored_bound).min(least_scored)
+            }
+            _ => f64::NEG_INFINITY,
+        };
         let RecourseEvaluator {
             pool, probabilities, ..
         } = relaxed.evaluator;
@@ -333,7 +345,7 @@ impl<'a> Optimizer<'a> {
             .incumbent
             .map(|best| self.evaluator.cheapest_plan(&best.design))
             .transpose()?;
-        Ok(may_have_plan)
+        Ok(bound)
     }
 
     /// `None` only if the design is proven to have no plan.

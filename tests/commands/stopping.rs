@@ -266,3 +266,22 @@ fn progress_tells_the_cost_whatever_the_objective() {
         "{bounded}"
     );
 }
+
+/// Wherever the limit falls, in the relaxation or on the tree, the bound that is given must hold.
+#[test]
+fn a_stopped_search_without_foresight_has_a_true_gap() {
+    let desk = Desk::new();
+    desk.scdgen("init case --example expansion").exits(0);
+    for objective in ["mean", "cvar"] {
+        let search = format!("run case --foresight none --minimize {objective}");
+        let least = number(&desk.table(&format!("{search} --method extensive"))[0], objective);
+        for limit in [0.001, 0.004, 0.02, 0.1] {
+            let row = &desk.table(&format!("{search} --time-limit {limit}"))[0];
+            let bound = number(row, objective) - row["gap_amount"].parse().unwrap_or(f64::INFINITY);
+            assert!(
+                bound <= least + 1e-6 * least.abs(),
+                "{objective} at {limit}: {bound} is above {least}"
+            );
+        }
+    }
+}

@@ -24,6 +24,8 @@ const SECOND_STRICTNESS: f64 = 12.0;
 const PULLS: [f64; 2] = [0.5, 0.2];
 /// The same where the centre is good from the start. It then moves only to a better point.
 const STRONG_PULLS: [f64; 2] = [0.8, 0.4];
+/// A good centre is given up after a round that closes less than this share of what lies between it and the bound.
+const LEAST_RISE: f64 = 0.02;
 /// Cuts close the gap more slowly with more decisions, so the root waits a round longer for every so many.
 const DECISIONS_PER_ROUND: usize = 12;
 const LONGEST_WAIT: usize = 50;
@@ -80,6 +82,13 @@ impl CentreState {
             is_good: false,
             value: f64::INFINITY,
         })
+    }
+
+    /// Cuts near a centre that never moves can stop reaching the master's point, and the root would then wait in vain.
+    fn give_up_if_stuck(&mut self, last_guide: f64, guide: f64) {
+        if self.value.is_finite() && guide - last_guide < LEAST_RISE * (self.value - guide) {
+            self.is_good = false;
+        }
     }
 
     fn cut_and_move(
@@ -151,6 +160,9 @@ pub fn relax_root(
         // The nearest design is seldom feasible there, and the root takes long.
         if scoring.has_many_decisions() && guides.len().is_multiple_of(ROUNDING_INTERVAL) {
             scoring.try_rounding_up(&states, &bounding.centre)?;
+        }
+        if let Some(&last_guide) = guides.last() {
+            centre.give_up_if_stuck(last_guide, guide);
         }
         guides.push(guide);
         let has_become_late = !is_late && scoring.state.has_used(LATE, started);

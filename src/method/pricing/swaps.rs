@@ -14,6 +14,8 @@ use crate::tolerances::{RULE_SLACK, TIE};
 
 /// One turn looks at this many offers for each delivery that a block has.
 const OFFERS_PER_DELIVERY: usize = 50;
+/// Each turn that finds nothing halves the next, at most this many times, as the best design has then mostly been found.
+const MOST_HALVINGS: u32 = 4;
 /// A shake moves up to this many of the open sites that are nearest to some demand.
 const MOST_SHAKEN: usize = 3;
 /// It moves a site to the surroundings of another demand with this chance.
@@ -50,6 +52,8 @@ pub struct SwapSearch<'p> {
     /// Offers that have been looked at in this turn, and how many may be.
     work: usize,
     most_work: usize,
+    /// How many turns in a row have found no better design.
+    failures: u32,
     dice: ChaCha8Rng,
 }
 
@@ -69,6 +73,7 @@ impl<'p> SwapSearch<'p> {
             reliefs: vec![0.0; table.sites.len()],
             least_gain: TIE * weight * f64::from(problem.spread),
             work: 0,
+            failures: 0,
             most_work: OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries(),
             dice: ChaCha8Rng::seed_from_u64(1),
             table,
@@ -276,7 +281,8 @@ impl<'p> SwapSearch<'p> {
         }
         let (start, _) = self.best.take()?;
         self.start_from(&start);
-        while self.work < self.most_work && !schedule.is_late() {
+        let most_work = self.most_work >> self.failures.min(MOST_HALVINGS);
+        while self.work < most_work && !schedule.is_late() {
             let before = self.cost;
             self.changes.clear();
             self.shake();
@@ -290,6 +296,8 @@ impl<'p> SwapSearch<'p> {
             }
         }
         self.best = Some((self.chosen.clone(), self.cost));
-        (self.cost < earlier_cost - 2.0 * self.least_gain).then(|| self.chosen.clone())
+        let is_better = self.cost < earlier_cost - 2.0 * self.least_gain;
+        self.failures = if is_better { 0 } else { self.failures + 1 };
+        is_better.then(|| self.chosen.clone())
     }
 }
