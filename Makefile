@@ -41,6 +41,7 @@ lint:
 	ruff check bench examples python scripts
 	ruff format --check bench examples python scripts
 	mypy bench python/scdgen scripts
+	cd templates/html && ../../.tools/node_modules/.bin/biome ci --error-on-warnings
 	shellcheck -x .ci/run scripts/*.sh
 
 api:

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 # shellcheck source=scripts/apt.sh
 . scripts/apt.sh
 
-readonly MATURIN='maturin>=1.9.4,<2' ZIG=ziglang==0.17.1 SEMVER_CHECKS=0.51.0
+readonly MATURIN='maturin>=1.9.4,<2' ZIG=ziglang==0.17.1 SEMVER_CHECKS=0.51.0 BIOME=2.6.12
 
 has() { command -v "$1" >/dev/null; }
 
@@ -43,6 +43,12 @@ semver_checks() {
         --root .tools "cargo-semver-checks@$SEMVER_CHECKS"
 }
 
+biome_linter() {
+    has npm || apt_install nodejs npm
+    [ "$(.tools/node_modules/.bin/biome --version 2>/dev/null)" != "Version: $BIOME" ] || return 0
+    npm install --prefix .tools --no-save --no-audit --no-fund --ignore-scripts --loglevel error "@biomejs/biome@$BIOME"
+}
+
 optional() {
     "$@" || { echo "warning: couldn't install: ${*:2}" >&2 && [ -z "${CI:-}" ]; }
 }
@@ -63,6 +69,7 @@ python)
 lint)
     has shellcheck || apt_install shellcheck
     python_tools ruff mypy
+    biome_linter
     ;;
 api) semver_checks ;;
 wheel) python_tools "$MATURIN" "$ZIG" auditwheel ;;

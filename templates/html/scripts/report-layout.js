@@ -1,20 +1,29 @@
 // Where the network's sites go: on a map, or in echelons. A layout gives each node an x and a y.
 
-const NETWORK_WIDTH = 1060;
+import { data, least, most } from "./report-drawing.js";
+
+export const NETWORK_WIDTH = 1060;
 // An echelon with more sites than this is abridged: customers are grouped, and unused sites left out.
 const CROWDED = 28;
 
-const hasMap = (() => {
+export const hasMap = hasPlacesForMap();
+
+// A map needs coordinates for most of the sites, and at least two different places.
+function hasPlacesForMap() {
   const places = data.sites.filter((site) => site.place).map((site) => JSON.stringify(site.place));
   return 2 * places.length > data.sites.length && new Set(places).size > 1;
-})();
-const isCrowded = (echelon) => data.sites.filter((site) => site.echelon === echelon).length > CROWDED;
+}
+
+export function isCrowded(echelon) {
+  return data.sites.filter((site) => site.echelon === echelon).length > CROWDED;
+}
 
 // A node for each site, and a link for each flow.
 function graph(plan) {
   const built = new Set(plan.built);
   const nodes = data.sites.map((site, index) => {
-    return { ...site, closed: site.role === "facility" && !built.has(index), inflow: 0, outflow: 0 };
+    const closed = site.role === "facility" && !built.has(index);
+    return { ...site, closed, inflow: 0, outflow: 0 };
   });
   const links = plan.flows.map(([from, to, flow]) => ({ from: nodes[from], to: nodes[to], flow }));
   for (const link of links) {
@@ -24,115 +33,194 @@ function graph(plan) {
   return { nodes, links };
 }
 
+// ---- Echelons
+
 // Customers with the same main source become one node.
 function withCustomersGrouped({ nodes, links }) {
-  const mainLink = new Map();
-  for (const link of links) if (link.flow > (mainLink.get(link.to)?.flow ?? 0)) mainLink.set(link.to, link);
-  const [groups, groupOf] = [new Map(), new Map()];
-  for (const node of nodes.filter((node) => node.role === "customer")) {
-    const source = mainLink.get(node)?.from;
-    if (!groups.has(source)) groups.set(source, { ...node, inflow: 0, members: [] });
-    const group = groups.get(source);
-    group.inflow += node.inflow;
-    group.members.push(node.name);
-    if (group.members.length > 1) group.name = `${group.members.length} customers${source ? "" : ", unserved"}`;
-    groupOf.set(node, group);
+  const mainLinkTo = new Map();
+  for (const link of links) {
+    const largestFlow = mainLinkTo.get(link.to)?.flow ?? 0;
+    if (link.flow > largestFlow) mainLinkTo.set(link.to, link);
   }
-  const merged = new Map(nodes.map((node) => [node, new Map()]));
-  for (const { from, to, flow } of links) {
-    const end = groupOf.get(to) ?? to;
-    merged.get(from).set(end, (merged.get(from).get(end) ?? 0) + flow);
-  }
-  return {
-    nodes: nodes.filter((node) => !groupOf.has(node)).concat([...groups.values()]),
-    links: [...merged].flatMap(([from, ends]) => [...ends].map(([to, flow]) => ({ from, to, flow }))),
-  };
-}
 
-// Sorts a column by the mean height of what it trades with in another, which untangles most crossings.
-function untangle(column, links, others) {
-  const pulls = new Map(column.map((node) => [node, { moment: 0, flow: 0 }]));
+  const groupOfSource = new Map();
+  const groupOfCustomer = new Map();
+  for (const customer of nodes.filter((node) => node.role === "customer")) {
+    const source = mainLinkTo.get(customer)?.from;
+    if (!groupOfSource.has(source)) groupOfSource.set(source, { ...customer, inflow: 0, members: [] });
+    const group = groupOfSource.get(source);
+    group.inflow += customer.inflow;
+    group.members.push(customer.name);
+    if (group.members.length > 1) group.name = `${group.members.length} customers${source ? "" : ", unserved"}`;
+    groupOfCustomer.set(customer, group);
+  }
+
+  const flowsFrom = new Map(nodes.map((node) => [node, new Map()]));
   for (const { from, to, flow } of links) {
-    for (const [node, other] of [[from, to], [to, from]]) {
-      if (!pulls.has(node) || !others(other)) continue;
-      pulls.get(node).moment += flow * other.rank;
-      pulls.get(node).flow += flow;
+    const flowTo = flowsFrom.get(from);
+    const end = groupOfCustomer.get(to) ?? to;
+    flowTo.set(end, (flowTo.get(end) ?? 0) + flow);
+  }
+  const mergedLinks = [];
+  for (const [from, flowTo] of flowsFrom) {
+    for (const [to, flow] of flowTo) {
+      mergedLinks.push({ from, to, flow });
     }
   }
-  const height = (node) => (pulls.get(node).flow ? pulls.get(node).moment / pulls.get(node).flow : node.rank + 1);
+
+  const otherNodes = nodes.filter((node) => !groupOfCustomer.has(node));
+  return { nodes: [...otherNodes, ...groupOfSource.values()], links: mergedLinks };
+}
+
+// Gives each node its height in the column, as a share from the top.
+function rank(column) {
+  for (const [index, node] of column.entries()) {
+    node.rank = (index + 0.5) / column.length;
+  }
+}
+
+// Sorts a column by the mean height of the sites that each node trades with, which untangles most crossings.
+// Only partners that pass `counts` have a say. A node without any goes to the bottom.
+function untangle(column, links, counts) {
+  const pulls = new Map(column.map((node) => [node, { moment: 0, flow: 0 }]));
+  const addPull = (node, partner, flow) => {
+    const pull = pulls.get(node);
+    if (!pull || !counts(partner)) return;
+    pull.moment += flow * partner.rank;
+    pull.flow += flow;
+  };
+  for (const { from, to, flow } of links) {
+    addPull(from, to, flow);
+    addPull(to, from, flow);
+  }
+
+  const height = (node) => {
+    const { moment, flow } = pulls.get(node);
+    return flow ? moment / flow : node.rank + 1;
+  };
   column.sort((a, b) => height(a) - height(b));
   rank(column);
 }
-const rank = (column) => column.forEach((node, place) => (node.rank = (place + 0.5) / column.length));
 
-function echelonLayout(plan, abridged) {
-  let { nodes, links } = graph(plan);
-  const echelons = [...new Set(nodes.map((node) => node.echelon))].sort((a, b) => a - b);
-  const crowded = new Set(abridged ? echelons.filter(isCrowded) : []);
-  if (crowded.has(echelons.at(-1))) ({ nodes, links } = withCustomersGrouped({ nodes, links }));
-  const unused = (node) => !node.outflow && !node.inflow && (node.closed || node.role === "supplier");
-  const columns = echelons.map((echelon) =>
-    nodes.filter((node) => node.echelon === echelon && !(crowded.has(echelon) && unused(node))),
-  );
-  columns.forEach(rank);
-  if (links.length > 30) {
-    for (let sweep = 0; sweep < 3; sweep++) {
-      for (const at of [...columns.keys()].reverse().slice(1)) untangle(columns[at], links, (n) => n.echelon > echelons[at]);
-      for (const at of [...columns.keys()].slice(1)) untangle(columns[at], links, (n) => n.echelon < echelons[at]);
+// Sweeps a few times from the customers to the suppliers and back.
+function untangleEchelons(columns, echelons, links) {
+  for (let sweep = 0; sweep < 3; sweep++) {
+    for (let index = columns.length - 2; index >= 0; index--) {
+      untangle(columns[index], links, (partner) => partner.echelon > echelons[index]);
+    }
+    for (let index = 1; index < columns.length; index++) {
+      untangle(columns[index], links, (partner) => partner.echelon < echelons[index]);
     }
   }
-
-  const longest = most(columns.map((column) => column.length));
-  const [top, side] = [34, 165];
-  const tall = Math.max(260, longest * (longest > CROWDED ? 17 : 24));
-  const headings = columns.map((column, at) => {
-    const x = side + ((NETWORK_WIDTH - 2 * side) * at) / Math.max(1, columns.length - 1);
-    for (const node of column) Object.assign(node, { x, y: top + tall * node.rank, room: tall / column.length });
-    const all = data.sites.filter((site) => site.echelon === echelons[at]);
-    const built = column.filter((node) => !node.closed).length;
-    const facilities = `${columns.length > 5 ? "" : "Facilities: "}${built} of ${all.length} open`;
-    return { x, y: 14, text: { supplier: "Suppliers", facility: facilities, customer: "Customers" }[all[0].role] };
-  });
-  return { nodes: columns.flat(), links, headings, height: top + tall };
 }
 
-// Longitudes as they are drawn: cut at the widest empty stretch, so that a network may cross the date line.
+function echelonHeading(echelon, column, columnCount) {
+  const sites = data.sites.filter((site) => site.echelon === echelon);
+  if (sites[0].role === "supplier") return "Suppliers";
+  if (sites[0].role === "customer") return "Customers";
+  const openCount = column.filter((node) => !node.closed).length;
+  const prefix = columnCount > 5 ? "" : "Facilities: ";
+  return `${prefix}${openCount} of ${sites.length} open`;
+}
+
+// A column for each echelon. If `abridged`, the crowded ones are cut down.
+export function echelonLayout(plan, abridged) {
+  const whole = graph(plan);
+  const echelons = [...new Set(whole.nodes.map((node) => node.echelon))].sort((a, b) => a - b);
+  const crowded = new Set(abridged ? echelons.filter(isCrowded) : []);
+  const { nodes, links } = crowded.has(echelons.at(-1)) ? withCustomersGrouped(whole) : whole;
+
+  const isUnused = (node) => !node.outflow && !node.inflow && (node.closed || node.role === "supplier");
+  const shown = nodes.filter((node) => !(crowded.has(node.echelon) && isUnused(node)));
+  const columns = echelons.map((echelon) => shown.filter((node) => node.echelon === echelon));
+  for (const column of columns) {
+    rank(column);
+  }
+  // A small network keeps the order of the case's tables.
+  if (links.length > 30) untangleEchelons(columns, echelons, links);
+
+  const top = 34;
+  const sideMargin = 165;
+  const longest = most(columns.map((column) => column.length));
+  const pitch = longest > CROWDED ? 17 : 24;
+  const columnHeight = Math.max(260, longest * pitch);
+  const headings = [];
+  for (const [index, column] of columns.entries()) {
+    const x = sideMargin + ((NETWORK_WIDTH - 2 * sideMargin) * index) / Math.max(1, columns.length - 1);
+    for (const node of column) {
+      node.x = x;
+      node.y = top + columnHeight * node.rank;
+      node.room = columnHeight / column.length;
+    }
+    headings.push({ x, y: 14, text: echelonHeading(echelons[index], column, columns.length) });
+  }
+  return { nodes: columns.flat(), links, headings, height: top + columnHeight };
+}
+
+// ---- The map
+
+// How far the map is zoomed in, and by how many degrees its centre is moved.
+export const camera = { zoom: 1, east: 0, north: 0 };
+
+// Returns a function that gives a longitude as it is drawn. The globe is cut at the date line if that lies in a wide
+// empty stretch, and otherwise at the widest one, so that a network may cross the date line.
 function unwrapper(longitudes) {
   const sorted = [...longitudes].sort((a, b) => a - b);
-  const gaps = sorted.map((longitude, at) => (at ? longitude - sorted[at - 1] : longitude + 360 - sorted.at(-1)));
-  const west = gaps[0] > 60 ? sorted[0] : sorted[gaps.indexOf(most(gaps))];
+  const gapsToWest = sorted.map((longitude, index) =>
+    index === 0 ? longitude + 360 - sorted.at(-1) : longitude - sorted[index - 1],
+  );
+  const west = gapsToWest[0] > 60 ? sorted[0] : sorted[gapsToWest.indexOf(most(gapsToWest))];
   return (longitude) => (longitude < west ? longitude + 360 : longitude);
 }
 
-// How far the map is zoomed in, and how many degrees its centre is moved.
-const camera = { zoom: 1, east: 0, north: 0 };
-
-// It is as wide as its place on the page, so that names keep their size on a phone.
-function mapLayout(plan, room) {
-  const width = Math.min(NETWORK_WIDTH, Math.max(280, room || NETWORK_WIDTH));
-  const { nodes, links } = graph(plan);
-  const [placed, unplaced] = [nodes.filter((node) => node.place), nodes.filter((node) => !node.place)];
-  const latitudes = placed.map((node) => node.place.latitude);
-  const [south, north] = [least(latitudes), most(latitudes)];
+// The extent of the nodes on the globe. An easting is a longitude times `squeeze`, which makes a degree east as long
+// as a degree north in the middle of the map.
+function extentOnGlobe(nodes) {
+  const latitudes = nodes.map((node) => node.place.latitude);
+  const south = least(latitudes);
+  const north = most(latitudes);
   const squeeze = Math.max(0.2, Math.cos(((south + north) / 2) * (Math.PI / 180)));
-  const unwrapped = unwrapper(placed.map((node) => node.place.longitude));
-  const eastings = placed.map((node) => squeeze * unwrapped(node.place.longitude));
-  const [west, east] = [least(eastings), most(eastings)];
+  const longitudes = nodes.map((node) => node.place.longitude);
+  const unwrapped = unwrapper(longitudes);
+  const eastings = longitudes.map((longitude) => squeeze * unwrapped(longitude));
+  return { south, north, west: least(eastings), east: most(eastings), squeeze, eastings };
+}
 
-  const [left, margin] = [unplaced.length ? Math.min(150, width / 3) : 0, Math.min(56, width / 11)];
-  const across = width - left;
-  const fitting = Math.min((across - 2 * margin) / (east - west || 1e-9), Math.min(560, 0.9 * width) / (north - south || 1e-9));
-  const height = Math.max(Math.min(380, 0.7 * width), fitting * (north - south) + 2 * margin);
-  const scale = fitting * camera.zoom;
+// The map is as wide as its `room` on the page, so that names keep their size on a phone.
+// Sites without coordinates stand in a strip on its left.
+export function mapLayout(plan, room) {
+  const { nodes, links } = graph(plan);
+  const placed = nodes.filter((node) => node.place);
+  const unplaced = nodes.filter((node) => !node.place);
+  const { south, north, west, east, squeeze, eastings } = extentOnGlobe(placed);
+
+  const width = Math.min(NETWORK_WIDTH, Math.max(280, room || NETWORK_WIDTH));
+  const stripWidth = unplaced.length > 0 ? Math.min(150, width / 3) : 0;
+  const landWidth = width - stripWidth;
+  const margin = Math.min(56, width / 11);
+  const scaleForWidth = (landWidth - 2 * margin) / (east - west || 1e-9);
+  const scaleForHeight = Math.min(560, 0.9 * width) / (north - south || 1e-9);
+  const fittingScale = Math.min(scaleForWidth, scaleForHeight);
+  const height = Math.max(Math.min(380, 0.7 * width), fittingScale * (north - south) + 2 * margin);
+
+  const scale = fittingScale * camera.zoom;
   // A place is drawn at x + xScale × longitude and y − yScale × latitude.
   const projection = {
-    x: left + across / 2 - scale * ((west + east) / 2 + squeeze * camera.east),
+    x: stripWidth + landWidth / 2 - scale * ((west + east) / 2 + squeeze * camera.east),
     y: height / 2 + scale * ((south + north) / 2 + camera.north),
     xScale: scale * squeeze,
     yScale: scale,
   };
-  placed.forEach((node, at) => Object.assign(node, { x: projection.x + scale * eastings[at], y: projection.y - scale * node.place.latitude }));
-  unplaced.forEach((node, at) => Object.assign(node, { x: 0.73 * left, y: 30 + ((height - 30) * (at + 0.5)) / unplaced.length }));
-  const headings = unplaced.length ? [{ x: left / 2, y: 14, text: "No coordinates" }] : [];
-  return { nodes, links, headings, width, height, projection, land: { x: left, y: 0, width: across, height } };
+  for (const [index, node] of placed.entries()) {
+    node.x = projection.x + scale * eastings[index];
+    node.y = projection.y - scale * node.place.latitude;
+  }
+  for (const [index, node] of unplaced.entries()) {
+    node.x = 0.73 * stripWidth;
+    node.y = 30 + ((height - 30) * (index + 0.5)) / unplaced.length;
+  }
+
+  const headings = unplaced.length > 0 ? [{ x: stripWidth / 2, y: 14, text: "No coordinates" }] : [];
+  const land = { x: stripWidth, y: 0, width: landWidth, height };
+  return { nodes, links, headings, width, height, projection, land };
 }

@@ -1,139 +1,248 @@
 // The countries under the map, and moving about it: by dragging, pinching, the wheel with Ctrl, buttons and keys.
 
+import { showNetwork } from "./report.js";
+import { byId, filled, html, least, most, svg } from "./report-drawing.js";
+import { camera, NETWORK_WIDTH } from "./report-layout.js";
+import { OUTLINES } from "./report-outlines.js";
+
+// The least zoom and the greatest.
 const ZOOMS = [0.05, 400];
 const ZOOM_STEP = 1.6;
 // While a gesture lasts the picture is only shifted, and it is drawn afresh after this many milliseconds of rest.
 const REDRAW_AFTER = 120;
 
-// Each with its longitudes and latitudes, and their ranges.
-const countries = OUTLINES.split("\n").map((line) => {
+// ---- The countries
+
+// Reads one line of OUTLINES, whose file says how it is written.
+// `axes` has the longitudes and the latitudes, and `ranges` has the least and the greatest of each.
+function decodedOutline(line) {
   const digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-  const [axes, sums] = [[[], []], [0, 0]];
-  let [number, shift, axis] = [0, 0, 0];
+  const axes = [[], []];
+  const position = [0, 0];
+  let axis = 0;
+  let number = 0;
+  let shift = 0;
   for (const letter of line.trim()) {
     const digit = digits.indexOf(letter);
     number += (digit & 31) << shift;
     shift += 5;
     if (digit >= 32) continue;
-    sums[axis] += number % 2 ? -(number + 1) / 2 : number / 2;
-    axes[axis].push(sums[axis] / 100);
-    [number, shift, axis] = [0, 0, 1 - axis];
+    position[axis] += number % 2 ? -(number + 1) / 2 : number / 2;
+    axes[axis].push(position[axis] / 100);
+    axis = 1 - axis;
+    number = 0;
+    shift = 0;
   }
   return { axes, ranges: axes.map((values) => [least(values), most(values)]) };
-});
+}
 
-// Those in sight, or a drag away from it. A point within a pixel of the last is left out.
-function outlines({ x, y, xScale, yScale }, box) {
-  const [left, right, top, bottom] = [box.x - box.width, box.x + 2 * box.width, -box.height, 2 * box.height];
-  const within = (value, low, high) => Math.min(high, Math.max(low, value));
-  let d = "";
-  for (const { axes: [longitudes, latitudes], ranges: [[west, east], [south, north]] } of countries) {
+const countries = OUTLINES.split("\n").map(decodedOutline);
+
+// The path of one country, pressed into the bounds. A point within a pixel of the one before it is left out.
+function outlinePath(country, { x, y, xScale, yScale }, { left, right, top, bottom }) {
+  const [longitudes, latitudes] = country.axes;
+  let path = "";
+  let last = null;
+  for (let index = 0; index < longitudes.length; index++) {
+    const point = {
+      x: Math.min(right, Math.max(left, x + xScale * longitudes[index])),
+      y: Math.min(bottom, Math.max(top, y - yScale * latitudes[index])),
+    };
+    if (last && Math.abs(point.x - last.x) + Math.abs(point.y - last.y) < 1) continue;
+    path += `${last ? "L" : "M"}${point.x.toFixed(1)} ${point.y.toFixed(1)}`;
+    last = point;
+  }
+  return `${path}Z`;
+}
+
+// Draws the sea and the countries that are in the box, or within one drag of it.
+export function outlines(projection, box) {
+  const { y, xScale, yScale } = projection;
+  const bounds = { left: box.x - box.width, right: box.x + 2 * box.width, top: -box.height, bottom: 2 * box.height };
+  const { left, right, top, bottom } = bounds;
+  let path = "";
+  for (const country of countries) {
+    const [[west, east], [south, north]] = country.ranges;
     if (y - yScale * north > bottom || y - yScale * south < top) continue;
-    for (const start of [-360, 0, 360, 720].map((turn) => x + xScale * turn)) {
-      if (start + xScale * west > right || start + xScale * east < left) continue;
-      let last = null;
-      longitudes.forEach((longitude, at) => {
-        const point = [within(start + xScale * longitude, left, right), within(y - yScale * latitudes[at], top, bottom)];
-        if (last && Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) < 1) return;
-        d += `${last ? "L" : "M"}${point[0].toFixed(1)} ${point[1].toFixed(1)}`;
-        last = point;
-      });
-      d += "Z";
+    // The world repeats to the east and to the west.
+    for (const turn of [-360, 0, 360, 720]) {
+      const x = projection.x + xScale * turn;
+      if (x + xScale * west > right || x + xScale * east < left) continue;
+      path += outlinePath(country, { ...projection, x }, bounds);
     }
   }
   const sea = svg("rect", { class: "sea", x: left, y: top, width: right - left, height: bottom - top });
-  const strip = svg("rect", { class: "unplaced", width: box.x, height: box.height });
-  return svg("g", {}, sea, svg("path", { class: "countries", d }), strip);
+  const stripOfUnplaced = svg("rect", { class: "unplaced", width: box.x, height: box.height });
+  return svg("g", {}, sea, svg("path", { class: "countries", d: path }), stripOfUnplaced);
 }
 
-{
-  const frame = byId("network");
-  const pointers = new Map();
-  // The layout as it was last drawn, and how it has been shifted since: by a factor, and then by x and y.
-  let [drawn, shift, timer] = [null, null, null];
+// ---- Moving about
 
-  const redraw = () => {
-    clearTimeout(timer);
-    showNetwork();
-    document.dispatchEvent(new CustomEvent("camera"));
-  };
+// Turns the user's input into moves of the camera. Points and distances are in the picture's own pixels.
+class MapCameraControls {
+  frame = byId("network");
+  // The layout that was last drawn, or null if that was not a map.
+  layout = null;
+  // How the picture has been shifted since it was drawn: by a factor, and then by x and y.
+  shift = null;
+  redrawTimer = null;
+  // Where each finger or mouse that is down was last seen, by its id.
+  pointers = new Map();
 
-  // Zooms about a point of the picture, and then moves by so many of its pixels.
-  function move(factor, [aboutX, aboutY], [right, down]) {
-    const zoom = Math.min(ZOOMS[1], Math.max(ZOOMS[0], camera.zoom * factor));
-    factor = zoom / camera.zoom;
-    const [xScale, yScale] = [drawn.projection.xScale, drawn.projection.yScale].map((scale) => scale * shift.factor);
-    const [middleX, middleY] = middle();
-    camera.east += ((aboutX - middleX) * (1 - 1 / factor) - right / factor) / xScale;
-    camera.north -= ((aboutY - middleY) * (1 - 1 / factor) - down / factor) / yScale;
-    camera.zoom = zoom;
-    shift = { factor: shift.factor * factor, x: aboutX + factor * (shift.x - aboutX) + right, y: aboutY + factor * (shift.y - aboutY) + down };
-    frame.querySelector(".scene").setAttribute("transform", `translate(${shift.x} ${shift.y}) scale(${shift.factor})`);
-    clearTimeout(timer);
-    timer = setTimeout(redraw, REDRAW_AFTER);
+  start() {
+    this.addButton("+", "Zoom in", () => this.step(ZOOM_STEP));
+    this.addButton("−", "Zoom out", () => this.step(1 / ZOOM_STEP));
+    this.addButton("Fit", "Show every site", () => this.fit());
+
+    const { frame } = this;
+    frame.addEventListener("keydown", (event) => this.onKey(event));
+    frame.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    frame.addEventListener("dblclick", (event) => this.onDoubleClick(event));
+    frame.addEventListener("pointerdown", (event) => this.onPointerDown(event));
+    frame.addEventListener("pointermove", (event) => this.onPointerMove(event));
+    frame.addEventListener("pointerup", (event) => this.pointers.delete(event.pointerId));
+    frame.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
+    document.addEventListener("network", (event) => this.onDrawn(event.detail));
+    addEventListener("resize", () => this.onResize());
   }
-  const middle = () => [drawn.land.x + drawn.land.width / 2, drawn.height / 2];
-  const step = (factor, right = 0, down = 0) => {
-    move(factor, middle(), [right, down]);
-    redraw();
-  };
-  const fit = () => {
-    Object.assign(camera, { zoom: 1, east: 0, north: 0 });
-    redraw();
-  };
-  const placeOf = (event) => {
-    const box = frame.firstChild.getBoundingClientRect();
-    return [event.clientX - box.left, event.clientY - box.top].map((pixels) => (pixels * drawn.width) / box.width);
-  };
 
-  const actions = { "+": () => step(ZOOM_STEP), "-": () => step(1 / ZOOM_STEP), 0: fit };
-  for (const [key, text, label] of [["+", "+", "Zoom in"], ["-", "−", "Zoom out"], [0, "Fit", "Show every site"]]) {
+  addButton(text, label, action) {
     const button = html("button", { "aria-label": label, title: label }, text);
-    button.addEventListener("click", actions[key]);
+    button.addEventListener("click", action);
     byId("map-buttons").append(button, " ");
   }
-  const arrows = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] };
-  frame.addEventListener("keydown", (event) => {
-    const act = event.key in arrows ? () => step(1, ...arrows[event.key]) : actions[event.key === "=" ? "+" : event.key];
-    if (!drawn || !act || event.ctrlKey || event.metaKey || event.altKey) return;
+
+  redraw() {
+    clearTimeout(this.redrawTimer);
+    showNetwork();
+    document.dispatchEvent(new CustomEvent("camera"));
+  }
+
+  redrawAfterRest() {
+    clearTimeout(this.redrawTimer);
+    this.redrawTimer = setTimeout(() => this.redraw(), REDRAW_AFTER);
+  }
+
+  middle() {
+    const { land, height } = this.layout;
+    return { x: land.x + land.width / 2, y: height / 2 };
+  }
+
+  pointOf(event) {
+    const box = this.frame.firstChild.getBoundingClientRect();
+    return {
+      x: ((event.clientX - box.left) * this.layout.width) / box.width,
+      y: ((event.clientY - box.top) * this.layout.width) / box.width,
+    };
+  }
+
+  // Zooms about a point, as far as the limits allow, and then moves right and down.
+  move(wantedFactor, about, right = 0, down = 0) {
+    const [leastZoom, greatestZoom] = ZOOMS;
+    const zoom = Math.min(greatestZoom, Math.max(leastZoom, camera.zoom * wantedFactor));
+    const factor = zoom / camera.zoom;
+    const xScale = this.layout.projection.xScale * this.shift.factor;
+    const yScale = this.layout.projection.yScale * this.shift.factor;
+    const middle = this.middle();
+    camera.east += ((about.x - middle.x) * (1 - 1 / factor) - right / factor) / xScale;
+    camera.north -= ((about.y - middle.y) * (1 - 1 / factor) - down / factor) / yScale;
+    camera.zoom = zoom;
+
+    this.shift = {
+      factor: this.shift.factor * factor,
+      x: about.x + factor * (this.shift.x - about.x) + right,
+      y: about.y + factor * (this.shift.y - about.y) + down,
+    };
+    const transform = `translate(${this.shift.x} ${this.shift.y}) scale(${this.shift.factor})`;
+    this.frame.querySelector(".scene").setAttribute("transform", transform);
+    this.redrawAfterRest();
+  }
+
+  // A button or a key makes one move, which is drawn at once.
+  step(factor, right = 0, down = 0) {
+    this.move(factor, this.middle(), right, down);
+    this.redraw();
+  }
+
+  fit() {
+    Object.assign(camera, { zoom: 1, east: 0, north: 0 });
+    this.redraw();
+  }
+
+  onKey(event) {
+    const actions = {
+      "+": () => this.step(ZOOM_STEP),
+      "=": () => this.step(ZOOM_STEP),
+      "-": () => this.step(1 / ZOOM_STEP),
+      0: () => this.fit(),
+      ArrowLeft: () => this.step(1, 80, 0),
+      ArrowRight: () => this.step(1, -80, 0),
+      ArrowUp: () => this.step(1, 0, 80),
+      ArrowDown: () => this.step(1, 0, -80),
+    };
+    const action = actions[event.key];
+    if (!this.layout || !action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    act();
-  });
+    action();
+  }
 
   // The wheel alone scrolls the page, until the map has been clicked.
-  const onWheel = (event) => {
-    if (!drawn || !(event.ctrlKey || event.metaKey || document.activeElement === frame)) return;
+  onWheel(event) {
+    const isForMap = event.ctrlKey || event.metaKey || document.activeElement === this.frame;
+    if (!this.layout || !isForMap) return;
     event.preventDefault();
-    move(2 ** (-Math.sign(event.deltaY) * Math.min(0.5, Math.abs(event.deltaY) / (event.deltaMode ? 6 : 100))), placeOf(event), [0, 0]);
-  };
-  frame.addEventListener("wheel", onWheel, { passive: false });
-  frame.addEventListener("dblclick", (event) => drawn && move(2, placeOf(event), [0, 0]));
-  frame.addEventListener("pointerdown", (event) => {
-    if (!drawn || event.button) return;
-    frame.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, placeOf(event));
-  });
-  frame.addEventListener("pointermove", (event) => {
-    const [before, now] = [pointers.get(event.pointerId), drawn && placeOf(event)];
-    if (!before || !now) return;
-    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
-    const apart = (place) => Math.hypot(place[0] - other[0], place[1] - other[1]) || 1;
-    const halfway = (place) => (other ? place.map((value, axis) => (value + other[axis]) / 2) : place);
-    pointers.set(event.pointerId, now);
-    move(other ? apart(now) / apart(before) : 1, halfway(before), halfway(now).map((value, axis) => value - halfway(before)[axis]));
-  });
-  for (const end of ["pointerup", "pointercancel"]) frame.addEventListener(end, (event) => pointers.delete(event.pointerId));
+    const deltaOfDoubling = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 100 : 6;
+    const doublings = -Math.sign(event.deltaY) * Math.min(0.5, Math.abs(event.deltaY) / deltaOfDoubling);
+    this.move(2 ** doublings, this.pointOf(event));
+  }
 
-  document.addEventListener("network", ({ detail: layout }) => {
-    [drawn, shift] = [layout.projection ? layout : null, { factor: 1, x: 0, y: 0 }];
-    byId("map-buttons").hidden = !drawn;
-    frame.className = `chart${drawn ? " movable" : ""}${drawn && camera.zoom > 1 ? " zoomed" : ""}`;
-    const label = drawn ? "Map. The arrow keys move it, plus and minus zoom, and 0 shows every site." : "Network of flows";
-    filled(frame, { tabindex: 0, role: "group", "aria-label": label }, []);
-  });
-  addEventListener("resize", () => {
-    if (!drawn || Math.min(NETWORK_WIDTH, frame.clientWidth) === drawn.width || byId("plan-details").hidden) return;
-    clearTimeout(timer);
-    timer = setTimeout(redraw, REDRAW_AFTER);
-  });
+  onDoubleClick(event) {
+    if (this.layout) this.move(2, this.pointOf(event));
+  }
+
+  onPointerDown(event) {
+    if (!this.layout || event.button) return;
+    this.frame.setPointerCapture(event.pointerId);
+    this.pointers.set(event.pointerId, this.pointOf(event));
+  }
+
+  // One pointer drags the map. Two pinch it, about the point halfway between them.
+  onPointerMove(event) {
+    const before = this.pointers.get(event.pointerId);
+    if (!before || !this.layout) return;
+    const now = this.pointOf(event);
+    this.pointers.set(event.pointerId, now);
+
+    const otherId = [...this.pointers.keys()].find((id) => id !== event.pointerId);
+    const other = this.pointers.get(otherId);
+    if (!other) {
+      this.move(1, before, now.x - before.x, now.y - before.y);
+      return;
+    }
+    const apart = (point) => Math.hypot(point.x - other.x, point.y - other.y) || 1;
+    const halfway = (point) => ({ x: (point.x + other.x) / 2, y: (point.y + other.y) / 2 });
+    const from = halfway(before);
+    const to = halfway(now);
+    this.move(apart(now) / apart(before), from, to.x - from.x, to.y - from.y);
+  }
+
+  onDrawn(layout) {
+    const isMap = Boolean(layout.projection);
+    this.layout = isMap ? layout : null;
+    this.shift = { factor: 1, x: 0, y: 0 };
+    byId("map-buttons").hidden = !isMap;
+    this.frame.className = "chart";
+    this.frame.classList.toggle("movable", isMap);
+    this.frame.classList.toggle("zoomed", isMap && camera.zoom > 1);
+    const mapLabel = "Map. The arrow keys move it, plus and minus zoom, and 0 shows every site.";
+    filled(this.frame, { tabindex: 0, role: "group", "aria-label": isMap ? mapLabel : "Network of flows" }, []);
+  }
+
+  onResize() {
+    if (!this.layout || byId("plan-details").hidden) return;
+    const width = Math.min(NETWORK_WIDTH, this.frame.clientWidth);
+    if (width !== this.layout.width) this.redrawAfterRest();
+  }
 }
+
+new MapCameraControls().start();

@@ -1,7 +1,8 @@
 // Coastlines and borders, thinned from Natural Earth's 1:50m countries (public domain) by scripts/make-outlines.py.
-// A line for each outline. It holds the steps east and north in turn, in hundredths of a degree. A step n is 2n, or -2n - 1 if
-// it is negative, and is written in five bits a letter from the lowest, with 32 added to all but the last.
-const OUTLINES = `yjG_rErBS5DD1BIpDc7BHXWnBMBsBrGyBjCiDGqDPKjCADyBPajDqBlDmCrB8CBcrEiGEkBmBLmBGsBZcDcMmBDyBRoBDwBQ2F0GmFqCOWIsCIK0D6BwBMmEAIlCgFFmBZ0BLyBrB8BDwCbURqBFNhBAfSpBBlFG3BVpCfTDVELaTN5BuB_CDV_BrDjBbB5BXlBOfjH7G
+// Each line is one outline, and holds its steps east and north in turn, in hundredths of a degree. A step n is stored
+// as 2n, or as -2n - 1 if it is negative. That number is written five bits a letter, from the lowest, with 32 added
+// to every letter but the last.
+export const OUTLINES = `yjG_rErBS5DD1BIpDc7BHXWnBMBsBrGyBjCiDGqDPKjCADyBPajDqBlDmCrB8CBcrEiGEkBmBLmBGsBZcDcMmBDyBRoBDwBQ2F0GmFqCOWIsCIK0D6BwBMmEAIlCgFFmBZ0BLyBrB8BDwCbURqBFNhBAfSpBBlFG3BVpCfTDVELaTN5BuB_CDV_BrDjBbB5BXlBOfjH7G
 g-F3hDlEAvBLzD5BHJHrCNVlFpC1FzGvBPnBExBSlBEbLbErBalBFlBMzBsB1BK7CIxFf3FmF9BqBVkCL-BAuSsMCPmBWsCD8EQwBPqDWDMbkBHKLGZNVKJcDeS8DcGFHfOrBgBZWCyCdgFPYOU4BWIQnBkBfe5B6BLuDtBc_BYDMN4B3CmBFmCeQJEXYDGiI5BPDlB1COzDsDXiC6B6FHeBwEnB8C4BqBmBsBOoBHWyL6BQnBoBpBgCBkBTGTWTyBFEViDViDxBQpBmBBgBtBHjBsBlBCXYnBnBtBVFRPY1BdzBQrCL9BSnBiBHVbrCbNhBKTF_BXvBjBZaTFNULYnBgBQKNxSjGiBhE
 4rKioDjDjBxBjBRXNpBK7B7D_B1DnB_CTnClBzBDvDlB7BjBXlBzBrBtCJ5BKnClBrBnB7DlBhHZ1B1BtBNXjB5BLZMzBdlCLrCabHBcxB2CK0CJiBbeAmBhB8DEYPmBnBUIUSLCMPgCYsCHkCqCgCCYLaI0BQOJSuBgBkBJWTqBJwBQmGGuCZ6EN0CIyB_BgBA8BgBckC2DuEuF0CsS0C2EzKOF4B7D
 mqI0_CFDBIKWGLHN

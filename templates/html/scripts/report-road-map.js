@@ -1,15 +1,23 @@
-// The road map of the plan that is picked: a bar for each site, and the figures of each period beneath.
+// The road map of the picked plan: a bar for each site, and the figures of each period beneath.
+
+import { byId, html } from "./report-drawing.js";
 
 function showRoadMap({ periods, sites, figures }) {
-  const line = (name, cells) => html("tr", {}, html("th", { scope: "row" }, name), ...cells);
-  const bar = (state) => html("td", { class: `state ${state}` }, html("span", {}, state));
-  const number = (text) => html("td", { class: "number" }, text);
-  const heading = (period) => html("th", { scope: "col", class: "number" }, period);
+  const row = (name, cells) => html("tr", {}, html("th", { scope: "row" }, name), ...cells);
+  const periodCell = (period) => html("th", { scope: "col", class: "number" }, period);
+  const stateCell = (state) => html("td", { class: `state ${state}` }, html("span", {}, state));
+  const figureCell = (text) => html("td", { class: "number" }, text);
+
+  const header = html("tr", {}, html("td", {}), ...periods.map(periodCell));
+  const siteRows = sites.map(([name, states]) => row(name, states.map(stateCell)));
+  const figureRows = figures.map(([name, texts]) => row(name, texts.map(figureCell)));
   byId("road-map").replaceChildren(
-    html("thead", {}, html("tr", {}, html("td", {}), ...periods.map(heading))),
-    html("tbody", {}, ...sites.map(([name, states]) => line(name, states.map(bar)))),
-    html("tbody", { class: "figures" }, ...figures.map(([name, cells]) => line(name, cells.map(number)))),
+    html("thead", {}, header),
+    html("tbody", {}, ...siteRows),
+    html("tbody", { class: "figures" }, ...figureRows),
   );
 }
 
-document.addEventListener("plan", (event) => showRoadMap(event.detail.roadMap));
+document.addEventListener("plan", ({ detail: plan }) => {
+  if (plan.roadMap) showRoadMap(plan.roadMap);
+});
