@@ -9,22 +9,25 @@ use std::path::Path;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mistake {
-    /// Such as `arcs.csv`, or `case.xlsx[arcs]` for a sheet.
+    /// The file's name, such as `arcs.csv`, or `case.xlsx[arcs]` for a sheet.
     pub file: String,
-    /// Counted from 1, with the header. `None` if the mistake is about the whole file.
+    /// The line, counted from 1 with the header, or `None` if the mistake is about the whole file.
     pub line: Option<u32>,
     /// What is wrong, and often how to mend it.
     pub cause: String,
 }
 
 impl Mistake {
-    /// The opposite of `to_string`. Run folders keep warnings as such lines.
+    /// Reads back what `to_string` wrote. Run folders keep warnings as such lines.
     pub(crate) fn parse(text: &str) -> Self {
         let (place, cause) = text.split_once(": ").unwrap_or(("case", text));
-        let numbered = place
-            .rsplit_once(':')
-            .and_then(|(file, line)| Some((file, Some(line.parse().ok()?))));
-        let (file, line) = numbered.unwrap_or((place, None));
+        let (file, line) = if let Some((file, number)) = place.rsplit_once(':')
+            && let Ok(line) = number.parse()
+        {
+            (file, Some(line))
+        } else {
+            (place, None)
+        };
         Self {
             file: file.to_owned(),
             line,
@@ -47,7 +50,7 @@ impl Display for Mistake {
 pub struct Mistakes(pub(crate) Vec<Mistake>);
 
 impl Mistakes {
-    /// By file, and then by line. A mistake that many lines repeat is listed once, at the first.
+    /// The mistakes, by file and then by line. One that many lines repeat is listed once, at the first of them.
     pub fn list(&self) -> &[Mistake] {
         &self.0
     }
@@ -55,7 +58,8 @@ impl Mistakes {
 
 impl Display for Mistakes {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&Vec::from_iter(self.0.iter().map(Mistake::to_string)).join("\n"))
+        let lines: Vec<String> = self.list().iter().map(Mistake::to_string).collect();
+        formatter.write_str(&lines.join("\n"))
     }
 }
 
@@ -74,7 +78,8 @@ impl Display for Cancelled {
 
 impl Error for Cancelled {}
 
-macro_rules! with_a_message {
+/// Declares error types that hold nothing but their message.
+macro_rules! message_errors {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
         #[derive(Debug, Clone)]
@@ -90,7 +95,7 @@ macro_rules! with_a_message {
     )*};
 }
 
-with_a_message! {
+message_errors! {
     /// An option or an argument is out of range, or doesn't fit the case. Nothing has been solved.
     InvalidOption,
     /// The solver that was asked for is unknown, or isn't installed. Another may do.
@@ -101,7 +106,7 @@ with_a_message! {
     FolderMismatch,
 }
 
-/// For the steps that check what the caller asked for: an error that has no type yet is an [`InvalidOption`].
+/// Makes an error that has no type yet an [`InvalidOption`]. It is for the steps that check what the caller asked for.
 pub fn blame_options(error: anyhow::Error) -> anyhow::Error {
     let has_type = error.is::<Mistakes>() || error.is::<Cancelled>() || error.is::<SolverUnavailable>();
     if has_type {
@@ -111,7 +116,7 @@ pub fn blame_options(error: anyhow::Error) -> anyhow::Error {
     }
 }
 
-/// A fault in a file that the system doesn't report itself, with the type of those that it does.
+/// A fault that scdgen itself finds with a file, as an [`io::Error`], so that callers handle it like the system's.
 pub fn file_error(kind: io::ErrorKind, path: &Path, cause: impl Display) -> io::Error {
     io::Error::new(kind, format!("{}: {cause}", path.display()))
 }

@@ -1,6 +1,6 @@
-//! Typed positions in lists, so that a facility's can't be used in the list of customers.
+//! Typed indexes, so that a facility's index can't be used in the list of customers.
 
-/// Declares a position in one kind of list. A `TiVec` keyed by it takes no other index.
+/// Declares the index type of one kind of list. A `TiVec` keyed by it takes no other index.
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*

@@ -10,7 +10,7 @@ use crate::errors::Cancelled;
 
 /// A request to stop, which its clones share. Work looks at it often, saves what it has, and ends with [`Cancelled`].
 ///
-/// A request can't be taken back, so give new work a new one.
+/// A request can't be taken back, so give new work a new `Cancellation`.
 #[derive(Debug, Clone, Default)]
 pub struct Cancellation(Arc<AtomicBool>);
 
@@ -20,17 +20,18 @@ impl Cancellation {
         self.0.swap(true, Ordering::SeqCst)
     }
 
-    /// Whether any clone has asked.
+    /// Whether any clone has asked the work to stop.
     pub fn is_requested(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// For code that can't hold a clone, such as a C library's callback.
+    /// The shared flag, for code that can't hold a clone, such as a C library's callback.
     #[cfg(feature = "embedded")]
     pub(crate) fn flag(&self) -> &AtomicBool {
         &self.0
     }
 
+    /// Fails if the work has been asked to stop.
     pub(crate) fn check(&self) -> Result<(), Cancelled> {
         if self.is_requested() { Err(Cancelled) } else { Ok(()) }
     }
@@ -46,6 +47,7 @@ impl Cancellation {
     }
 }
 
+/// How much a message matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Urgency {
     /// A note or a warning, which the user may have asked to be spared.
@@ -60,16 +62,16 @@ pub enum Urgency {
 pub enum SearchPhase {
     /// No design has a plan yet.
     FindingFirstDesign,
-    /// It looks for better designs, and for a proof that there are none.
+    /// The search looks for better designs, and for a proof that there are none.
     ClosingGap {
         /// The objective of the best design so far.
         best: f64,
-        /// Once there is one: the least that any design could reach, and the relative gap up to `best`.
+        /// The least that any design could reach and the relative gap up to `best`, once there is such a bound.
         bound_and_gap: Option<(f64, f64)>,
     },
-    /// The objective is settled, and it chooses among the designs that reach it.
+    /// The objective is settled, and the search chooses among the designs that reach it.
     BreakingTies,
-    /// How many designs are on the operable front so far.
+    /// The search lists the operable front, and has this many designs on it so far.
     ListingFront(usize),
 }
 
@@ -81,7 +83,7 @@ pub struct BestSoFar {
     pub cost: f64,
     /// The relative gap, once there is a bound.
     pub gap: Option<f64>,
-    /// The same in money, unless the objective is risk.
+    /// The gap in money, unless the objective is risk.
     pub gap_amount: Option<f64>,
 }
 
@@ -101,14 +103,14 @@ pub enum Progress<'a> {
         /// The row's id, or `planning`.
         label: &'a str,
     },
-    /// Sent for every node of a search, from any thread.
+    /// A search has reached another node. This may be sent from any thread.
     Search {
-        /// What it is doing.
+        /// What the search is doing.
         phase: SearchPhase,
         /// How many designs it has costed exactly.
         designs_costed: usize,
     },
-    /// Sent with a search's first plan, and before each `Search` that is closing the gap.
+    /// The best plan so far. It is sent with a search's first plan, and before each `Search` that is closing the gap.
     Best(BestSoFar),
     /// The stage has ended, well or not.
     Finished,
@@ -120,7 +122,7 @@ pub trait Observer: Send + Sync {
     fn progress(&self, progress: Progress);
 }
 
-/// The default is silent, and is never cancelled.
+/// A piece of work's link to whoever watches it and may stop it. The default is silent, and is never cancelled.
 #[derive(Clone, Default)]
 pub struct Monitor {
     pub observer: Option<Arc<dyn Observer>>,
@@ -147,26 +149,32 @@ impl Monitor {
     }
 
     pub fn report(&self, progress: Progress) {
-        self.observer.iter().for_each(|observer| observer.progress(progress));
+        if let Some(observer) = &self.observer {
+            observer.progress(progress);
+        }
     }
 
     /// Starts a sequence of steps, which finishes when the result is dropped.
     pub fn start(&self, steps: usize) -> Steps<'_> {
         self.report(Progress::Started { steps });
-        Steps(self)
+        Steps { monitor: self }
     }
 }
 
-pub struct Steps<'a>(&'a Monitor);
+/// A stage of work that has started. Dropping it reports that the stage has finished.
+pub struct Steps<'a> {
+    monitor: &'a Monitor,
+}
 
 impl Steps<'_> {
+    /// Reports that a step begins, after `done` others.
     pub fn begin(&self, done: usize, label: &str) {
-        self.0.report(Progress::Step { done, label });
+        self.monitor.report(Progress::Step { done, label });
     }
 }
 
 impl Drop for Steps<'_> {
     fn drop(&mut self) {
-        self.0.report(Progress::Finished);
+        self.monitor.report(Progress::Finished);
     }
 }

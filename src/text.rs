@@ -1,4 +1,4 @@
-//! Numbers and hashes as text that loses nothing, and numbers that make short text.
+//! Numbers and hashes as exact text, and the rounding of numbers so that their text is short.
 
 use sha2::{Digest, Sha256};
 
@@ -12,6 +12,7 @@ pub fn exact(value: f64) -> String {
     text.strip_suffix(".0").unwrap_or(text).to_owned()
 }
 
+/// Finishes a hash, and spells it in hexadecimal.
 pub fn hex(hash: Sha256) -> String {
     hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -20,17 +21,19 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex(Sha256::new_with_prefix(bytes))
 }
 
-/// The next of 1, 2, 5, 10, 20, …
+/// The smallest of …, 0.5, 1, 2, 5, 10, 20, … that is at least `least`.
 pub fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|factor| factor * power)
-        .find(|step| *step >= least)
-        .unwrap_or(10.0 * power)
+    for factor in [1.0, 2.0, 5.0] {
+        let step = factor * power;
+        if step >= least {
+            return step;
+        }
+    }
+    10.0 * power
 }
 
-/// Ten significant digits, which hides a solver's rounding.
+/// The value to ten significant digits, which hides a solver's rounding.
 pub fn rounded(value: f64) -> f64 {
     format!("{value:.9e}").parse().unwrap_or(value)
 }

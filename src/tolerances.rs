@@ -11,12 +11,14 @@
 pub const INPUT_ROUNDING: f64 = 1e-14;
 /// Probabilities whose sum is this near to 1 are left as they are.
 pub const PROBABILITY_ROUNDING: f64 = 1e-12;
-/// Nearer to 1 than this, they are rescaled without a remark.
+/// Probabilities whose sum is this near to 1 are rescaled without a remark.
 pub const UNREMARKED_RESCALING: f64 = 1e-9;
 /// A decimal times a power of ten is whole if it is this near to a whole number.
 pub const WHOLE_NUMBER: f64 = 1e-6;
 /// A correlation matrix may miss being semidefinite by this much, as its factors are rounded.
 pub const CORRELATION_ROUNDING: f64 = 1e-9;
+/// A row of totals may differ from the sum of its rows by this share, as each was rounded by itself.
+pub const ROUNDED_TOTAL: f64 = 1e-4;
 
 // Proving one LP.
 
@@ -33,15 +35,15 @@ pub const SOLVER_ROUNDING: f64 = 1e-13;
 pub const CHECKED_TO: f64 = 1e-10;
 /// The network simplex ignores a gain below this, where a typical cost is 16 to 32.
 pub const PRICING_TOLERANCE: f64 = 1e-9;
-/// It also ignores one below this share of the node's price, which is that price's rounding.
+/// The network simplex also ignores a gain below this share of the node's price, which is that price's rounding.
 pub const PRICE_ROUNDING: f64 = 1e-14;
 /// Our dual simplex method takes a column this near to its bounds as within them, where a typical quantity is 1 to 2.
 pub const GUB_FEASIBILITY: f64 = 1e-11;
-/// It leaves a column at its bound unless the other bound gains more than this a unit.
+/// Our dual simplex method leaves a column at its bound unless the other bound gains more than this a unit.
 pub const GUB_OPTIMALITY: f64 = 1e-11;
-/// Where ties stall it, costs are changed by about this share until it has got past them.
+/// Where ties stall our dual simplex method, costs are changed by about this share until it has got past them.
 pub const GUB_PERTURBATION: f64 = 1e-7;
-/// It works out each pivot in two ways, and gives up if they differ by this share.
+/// Our dual simplex method works out each pivot in two ways, and gives up if they differ by this share.
 pub const PIVOT_AGREEMENT: f64 = 1e-6;
 /// An entry of a basis's factors that has fallen to this, from about 1, is 0 but for rounding.
 pub const CANCELLED_ENTRY: f64 = 1e-13;
@@ -51,7 +53,7 @@ pub const HIGHS_LP_TOLERANCES: [(&str, &str); 2] = [
     ("primal_feasibility_tolerance", "1e-9"),
     ("dual_feasibility_tolerance", "1e-8"),
 ];
-/// And on a MIP. Its own defaults would stop before our gap closes, on a model scaled as ours are.
+/// What HiGHS is asked for on a MIP. Its own defaults would stop before our gap closes, on a model scaled as ours are.
 #[cfg(feature = "embedded")]
 pub const HIGHS_MIP_TOLERANCES: [(&str, &str); 2] = [("mip_abs_gap", "1e-9"), ("mip_feasibility_tolerance", "1e-7")];
 /// The least that HiGHS allows for the coefficients that it drops.
@@ -83,13 +85,13 @@ pub const FIGURE_ROUNDING: f64 = 1e-14;
 /// Money exceeds a hard limit by up to this share of the plan's size and still keeps it. Costs are
 /// proven more finely than this, so a limit that was copied from an earlier table is met.
 pub const ON_LIMIT: f64 = 4.0 * COST_TOLERANCE;
-/// A standard deviation can be far smaller than that, so it exceeds its limit by no more than
+/// A standard deviation can be far smaller than the plan's size, so it may exceed its limit only by
 /// rounding and this share of itself.
 pub const ON_DEVIATION_LIMIT: f64 = 1e-7;
 /// A cost within this share of the budget is on it, and so doesn't exceed it.
 pub const ON_BUDGET: f64 = 1e-9;
 /// A tiny weight or a `w` near 0 magnifies rounding without limit. So a plan that is within this
-/// share of its size of a bound has that for its gap.
+/// share of its size of a bound reports that share as its gap, if it is less than the relative gap in `w`.
 pub const NEGLIGIBLE_EXCESS: f64 = 1e-7;
 /// At the least variance, the last digit of a cost can move the mean by this share.
 pub const SAME_PLAN: f64 = 1e-7;
@@ -112,10 +114,11 @@ pub const LEAST_RANGE: f64 = 1e-4;
 /// A range below this share of its values is no unit to weigh an objective by.
 pub const NEGLIGIBLE_RANGE: f64 = 1e-9;
 /// To find the cleanest of plans that tie on the mean, their emissions are charged at this share of the plan's
-/// size in all. It is lowered while it buys a more expensive plan, down to the second share.
+/// size in all.
 pub const FIRST_SURCHARGE: f64 = 1e-3;
+/// The surcharge on emissions is lowered while it buys a more expensive plan, down to this share.
 pub const LEAST_SURCHARGE: f64 = 1e-7;
-/// That search has this share of the gap, or else the surcharge would be lost in it.
+/// A search with a surcharge on emissions has this share of the gap, or else the surcharge would be lost in it.
 pub const SURCHARGED_GAP: f64 = 0.01;
 
 // Probabilities.
@@ -138,7 +141,9 @@ pub const GRAIN_ROUNDING: f64 = 1e-6;
 
 // What is built on a checked number leaves room for several of its errors.
 
+/// A proven cost is lowered by this share before it serves as a bound.
 pub const COST_MARGIN: f64 = 10.0 * COST_TOLERANCE;
+/// A cut may miss the cost at its own point by this share of its constant, and still be tight.
 pub const ROW_MARGIN: f64 = 10.0 * ROW_TOLERANCE;
 /// The customers' shares of a cost must add up to it this closely.
 pub const SHARED_OUT_COST: f64 = 10.0 * SAME_COST;
@@ -146,8 +151,9 @@ pub const SHARED_OUT_COST: f64 = 10.0 * SAME_COST;
 // Benders cuts and the master problem. Bounds are recomputed from multipliers, so none of these can make one false, but
 // for `CUT_SET_ROUNDING` and `FEASIBILITY_CUT_TOLERANCE`: those keep rounding from ruling out a valid design.
 
-/// Bisection for a node's bound stops at this share; for a single design's, at the second.
+/// Bisection for a node's bound stops at this share.
 pub const NODE_BOUND_PRECISION: f64 = 1e-9;
+/// Bisection for a single design's bound stops at this share.
 pub const DESIGN_BOUND_PRECISION: f64 = 1e-12;
 /// A cut that comes within this share of the cost at its own point is as good as any.
 pub const TIGHT_CUT: f64 = 1e-8;
@@ -157,15 +163,16 @@ pub const CUT_IMPROVEMENT: f64 = 1e-12;
 pub const WORTHWHILE_RISE: f64 = 1e-3;
 /// A feasibility cut, scaled to a largest slope of 1, rules out a design only beyond this.
 pub const FEASIBILITY_CUT_TOLERANCE: f64 = 1e-9;
-/// It goes into the master only if broken by this much, which the master's own tolerance can't hide.
+/// A feasibility cut goes into the master only if broken by this much, which the master's own tolerance can't hide.
 pub const FEASIBILITY_CUT_VIOLATION: f64 = 1e-7;
-/// The same for a row that supports a goal, as a share of its value.
+/// A row that supports a goal goes into the master only if broken by this share of its value.
 pub const GOAL_ROW_VIOLATION: f64 = 1e-8;
-/// The same for a row on risk, as a share of the budget. These are weak, and many of them slow the master.
+/// A row on risk goes into the master only if broken by this share of the budget. Such rows are weak, and many of
+/// them slow the master.
 pub const RISK_ROW_VIOLATION: f64 = 1e-5;
 /// What a cut-set or a cover needs is lowered by this share, before that is rounded up to whole lanes or facilities.
 pub const CUT_SET_ROUNDING: f64 = 1e-9;
-/// A quantile is taken at least this far from 0, where there is none.
+/// A quantile is taken at a probability of at least this, because there is none at 0.
 pub const LEAST_QUANTILE: f64 = 1e-9;
 /// With the mean less than this share above the water level, the variance has no tangent worth having.
 pub const LEAST_LAG: f64 = 1e-9;
@@ -184,13 +191,13 @@ pub const MASTER_FEASIBILITY: f64 = 1e-9;
 pub const SHORTEST_ROW: f64 = 1e-6;
 /// The dense simplex pivots on nothing smaller.
 pub const LEAST_PIVOT: f64 = 1e-9;
-/// It takes a basis for singular at this pivot.
+/// The dense simplex takes a basis to be singular at a pivot this small.
 pub const SINGULAR_PIVOT: f64 = 1e-12;
 /// How far Harris's ratio test lets a multiplier go negative, to find a larger pivot.
 pub const HARRIS_SLACK: f64 = 1e-10;
 /// A multiplier this negative after an inversion means that the basis has drifted, and is dropped.
 pub const DUAL_DRIFT: f64 = 1e-6;
-/// Tiny unequal costs of this size keep it from cycling.
+/// Tiny unequal costs of this size keep the dense simplex from cycling.
 pub const PERTURBATION: f64 = 1e-8;
 
 // Lagrangian branch and bound.
@@ -205,7 +212,7 @@ pub const BEYOND_AIM: f64 = 2e-8;
 pub const WEIGHTLESS_USAGE: f64 = 1e-7;
 /// The root's bound is raised until it can't gain this share of itself.
 pub const ROOT_PRECISION: f64 = 1e-3;
-/// The first trial cutoff lies this share above that bound.
+/// The first trial cutoff lies this share above the root's bound.
 pub const FIRST_TRIAL: f64 = 2e-4;
 /// A move of an item must gain this share of a typical cost, so that rounding can't make moves cycle.
 pub const LEAST_GAIN: f64 = 1e-6;
@@ -220,11 +227,11 @@ pub const SOLVER_SLACK: f64 = 2e-6;
 pub const BIG_M_MARGIN: f64 = 1e-6;
 /// Deviations below this share of the total cost count as none: solvers can't find the inside of a smaller ball.
 pub const LEAST_DEVIATION: f64 = 1e-5;
-/// A smaller coefficient of `w` in a goal's row is left out, which only relaxes it.
+/// A coefficient of `w` below this in a goal's row is left out, which only relaxes the row.
 pub const LEAST_SLOPE: f64 = 1e-6;
 /// Demands below this share of the largest have no say in the unit of quantity.
 pub const SMALLEST_TYPICAL_DEMAND: f64 = 1e-10;
-/// Added to a logarithm before it is rounded down, so that an exact power stays that power.
+/// This is added to a logarithm before it is rounded down, so that an exact power stays that power.
 pub const LOGARITHM_ROUNDING: f64 = 1e-9;
 /// Solvers read a coefficient of this size or less as 0.
 pub const FAINT_COEFFICIENT: f64 = 1e-9;
@@ -235,9 +242,10 @@ pub const NEGLIGIBLE_GAP: f64 = 1e-9;
 
 // Solution files.
 
-/// Relative to the terms' sizes. Far looser than any solver, since it only tells a solution from something else.
+/// A file's values may break a row or a bound by this share of its terms. That is far looser than any solver, since
+/// it only tells a solution from something else.
 pub const FILE_FEASIBILITY: f64 = 1e-4;
-/// Likewise relative, and wide enough for values that were printed with eight digits.
+/// A number in a file may differ from the exact one by this share, which allows for printing with eight digits.
 pub const PRINTED_DIGITS: f64 = 1e-6;
 /// An integer column this near to a whole number is that number.
 pub const INTEGER_ROUNDING: f64 = 1e-9;
@@ -246,8 +254,9 @@ pub const NEGLIGIBLE_VALUE: f64 = 1e-11;
 /// A stamp has three decimals, so it is told from its neighbours within this.
 pub const STAMP_ROUNDING: f64 = 4e-4;
 /// Solvers hold rows to 1e-6 in the model's units, and a binary may be as far from whole. So a collected
-/// plan keeps each limit to the first share of itself, plus the second of a typical quantity.
+/// plan keeps each limit to this share of itself, plus `COLLECTED_QUANTITY`.
 pub const COLLECTED_SHARE: f64 = 1e-5;
+/// A collected plan may also exceed each limit by this share of a typical quantity.
 pub const COLLECTED_QUANTITY: f64 = 1e-4;
 
 // Reports.
@@ -256,8 +265,5 @@ pub const COLLECTED_QUANTITY: f64 = 1e-4;
 pub const INVISIBLE_SHARE: f64 = 1e-9;
 /// Values closer than this share of their size are drawn as equal. TeX's arithmetic can't tell them apart.
 pub const NARROWEST_AXIS: f64 = 1e-4;
-/// A smaller probability or weight is printed with an exponent.
+/// A probability or a weight below this is printed with an exponent.
 pub const SMALLEST_PLAIN_FRACTION: f64 = 1e-6;
-
-/// A row of totals may differ from the sum of its rows by this share, as each was rounded by itself.
-pub const ROUNDED_TOTAL: f64 = 1e-4;

@@ -2,6 +2,7 @@
 
 use crate::tolerances::SUM_ROUNDING;
 
+// These index the values of a point, its caps and its aims.
 pub const MEAN: usize = 0;
 pub const SPREAD: usize = 1;
 pub const RISK: usize = 2;
@@ -22,7 +23,7 @@ impl Point {
         Self { values, gain }
     }
 
-    /// For a plan whose scenarios' costs aren't at hand.
+    /// The point of a plan whose scenarios' costs aren't at hand. Its size is then that of its mean.
     pub fn of(values: [f64; 3]) -> Self {
         Self {
             values,
@@ -30,7 +31,7 @@ impl Point {
         }
     }
 
-    /// Other values for a plan of about this size.
+    /// A point with other values, for a plan of about the same size.
     pub fn with(self, values: [f64; 3]) -> Self {
         Self { values, ..self }
     }

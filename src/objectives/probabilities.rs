@@ -13,9 +13,11 @@ const MOST_RISKS: usize = 1 << 14;
 #[derive(Debug, Clone)]
 pub struct Probabilities {
     values: Vec<f64>,
+    /// What a variance is multiplied by: 1, or n / (n − 1) for a sample of n scenarios.
     pub variance_factor: f64,
+    /// The index of the most probable scenario.
     likeliest: usize,
-    /// Every total probability that a set of scenarios has, ascending; empty if there are too many.
+    /// Every total probability that a set of scenarios has, in ascending order. It is empty if there are too many.
     risks: OnceLock<Vec<f64>>,
 }
 
@@ -31,6 +33,7 @@ impl Probabilities {
         }
     }
 
+    /// The expected value of a function of the scenarios' values.
     pub fn expect(&self, values: &[f64], function: impl Fn(f64) -> f64) -> f64 {
         self.values
             .iter()
@@ -50,6 +53,7 @@ impl Probabilities {
         self.variance_factor * self.expect(costs, |cost| (cost - mean).powi(2))
     }
 
+    /// The probability that the cost exceeds the target's budget.
     pub fn risk(&self, costs: &[f64], target: &Target) -> f64 {
         let threshold = target.threshold();
         self.expect(costs, |cost| f64::from(cost > threshold)).min(1.0)
@@ -58,18 +62,23 @@ impl Probabilities {
     /// Risk moves in steps, so a cap between two of them is as strict as the lower one.
     pub fn highest_risk_within(&self, cap: f64) -> f64 {
         let risks = self.risks.get_or_init(|| self.list_risks());
-        let within = risks.partition_point(|&risk| risk <= cap);
-        within.checked_sub(1).map_or(cap, |highest| {
-            cap.min(risks[highest] + SAME_RISK * self.values.len() as f64)
-        })
+        let count_within = risks.partition_point(|&risk| risk <= cap);
+        if count_within == 0 {
+            return cap;
+        }
+        let rounding = SAME_RISK * self.values.len() as f64;
+        cap.min(risks[count_within - 1] + rounding)
     }
 
     fn list_risks(&self) -> Vec<f64> {
         let mut risks = vec![0.0];
         for probability in &self.values {
+            // Each set of the earlier scenarios occurs once without this one, and once with it.
+            let count_without = risks.len();
             risks.extend_from_within(..);
-            let half = risks.len() / 2;
-            risks[half..].iter_mut().for_each(|risk| *risk += probability);
+            for risk in &mut risks[count_without..] {
+                *risk += probability;
+            }
             risks.sort_by(f64::total_cmp);
             risks.dedup_by(|next, kept| *next - *kept < SAME_RISK);
             if risks.len() > MOST_RISKS || self.values.len() > MOST_RISKS / 4 {
@@ -79,16 +88,18 @@ impl Probabilities {
         risks
     }
 
-    /// The least value that is exceeded with a probability of at most `risk`; `None` if that is 1.
+    /// The least value that is exceeded with a probability of at most `risk`, or `None` if `risk` is 1.
     pub fn quantile(&self, values: &[f64], risk: f64) -> Option<f64> {
         let mut highest_first: Vec<(f64, f64)> = values.iter().copied().zip(self.values.iter().copied()).collect();
-        highest_first.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut exceeded = 0.0;
-        let beyond = |&(_, probability): &(f64, f64)| {
-            exceeded += probability;
-            exceeded > risk + RISK_ROUNDING
-        };
-        highest_first.into_iter().find(beyond).map(|entry| entry.0)
+        highest_first.sort_unstable_by(|(a, _), (b, _)| b.total_cmp(a));
+        let mut probability_so_far = 0.0;
+        for (value, probability) in highest_first {
+            probability_so_far += probability;
+            if probability_so_far > risk + RISK_ROUNDING {
+                return Some(value);
+            }
+        }
+        None
     }
 
     /// Each scenario's share of the most expensive `1 − alpha` of outcomes.
@@ -104,12 +115,10 @@ impl Probabilities {
         weights
     }
 
+    /// The mean of the most expensive `1 − alpha` of outcomes.
     pub fn cvar(&self, costs: &[f64], alpha: f64) -> f64 {
-        self.tail_weights(costs, alpha)
-            .iter()
-            .zip(costs)
-            .map(|(weight, cost)| weight * cost)
-            .sum()
+        let weights = self.tail_weights(costs, alpha);
+        weights.iter().zip(costs).map(|(weight, cost)| weight * cost).sum()
     }
 
     pub fn point(&self, costs: &[f64], target: &Target) -> Point {
@@ -120,8 +129,9 @@ impl Probabilities {
         self.point_with(costs, spread, target)
     }
 
-    /// The same, where the spread is known or plays no part.
+    /// The point of these costs, where their spread is already known or plays no part.
     pub fn point_with(&self, costs: &[f64], spread: f64, target: &Target) -> Point {
+        // Unlike `any`, this has no branch, so the compiler can test several costs at once.
         let has_gains = costs.iter().fold(false, |found, &cost| found | (cost < 0.0));
         let gain = if has_gains {
             self.expect(costs, |cost| (-cost).max(0.0))

@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 use super::point::{Caps, MEAN, Point, RISK, SPREAD};
 use crate::tolerances::{NEGLIGIBLE_EXCESS, ON_BUDGET};
 
+/// Unless the user says otherwise, CVaR is the mean of the most expensive tenth of outcomes.
 pub const DEFAULT_ALPHA: f64 = 0.9;
 /// Probabilities are sums of exact inputs, so they are held this much more tightly than money.
 const RISK_STRICTNESS: f64 = 100.0;
 
-/// `objective − weight × w ≤ goal`. A weight of 0 makes the goal a hard limit.
+/// What is asked of one objective: `objective − weight × w ≤ goal`. A weight of 0 makes the goal a hard limit.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Aim {
     pub goal: f64,
@@ -68,7 +69,7 @@ pub enum Foresight {
 }
 
 impl Foresight {
-    /// It is then left out of stored files, so that those of earlier releases still match.
+    /// Full foresight is left out of stored files, so that those of earlier releases still match.
     pub(crate) fn is_full(&self) -> bool {
         *self == Self::Full
     }
@@ -86,8 +87,10 @@ pub enum Spread {
 /// Minimise `w` subject to `objective − weight × w ≤ goal` for each aim.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Target {
+    /// The aims for the mean, the spread and the risk. An objective without one is free.
     pub aims: [Option<Aim>; 3],
     pub spread: Spread,
+    /// CVaR is the mean of the most expensive `1 − alpha` of outcomes.
     pub alpha: f64,
     pub budget: Option<f64>,
     pub recourse: Recourse,
@@ -98,10 +101,13 @@ pub struct Target {
 impl Target {
     /// The most that a scenario may cost without exceeding the budget.
     pub fn threshold(&self) -> f64 {
-        self.budget
-            .map_or(f64::INFINITY, |budget| budget + ON_BUDGET * budget.abs())
+        match self.budget {
+            Some(budget) => budget + ON_BUDGET * budget.abs(),
+            None => f64::INFINITY,
+        }
     }
 
+    /// The target that minimises one objective, and leaves the others free.
     pub fn minimizing(self, objective: Objective) -> Result<Self> {
         ensure!(
             objective != Objective::Risk || self.budget.is_some(),
@@ -128,10 +134,10 @@ impl Target {
 
     /// The objectives that bound `w`, with their aims.
     pub fn weighted(&self) -> impl Iterator<Item = (usize, Aim)> + '_ {
-        self.aims
-            .iter()
-            .enumerate()
-            .filter_map(|(index, aim)| Some((index, aim.filter(|aim| aim.weight > 0.0)?)))
+        self.aims.iter().enumerate().filter_map(|(index, aim)| match aim {
+            Some(aim) if aim.weight > 0.0 => Some((index, *aim)),
+            _ => None,
+        })
     }
 
     pub fn has_hard_limit(&self) -> bool {
@@ -146,7 +152,11 @@ impl Target {
         self.spread == Spread::Variance && self.aims[SPREAD].is_some()
     }
 
-    /// `goal + weight × w` for each objective; infinite for one that is left out.
+    fn is_variance(&self, index: usize) -> bool {
+        index == SPREAD && self.spread == Spread::Variance
+    }
+
+    /// The cap `goal + weight × w` of each objective, which is infinite for one without an aim.
     pub fn caps(&self, w: f64) -> Caps {
         self.aims.map(|aim| match aim {
             Some(Aim { goal, weight }) if weight > 0.0 => goal + weight * w,
@@ -155,14 +165,14 @@ impl Target {
         })
     }
 
-    /// The least `w` whose caps hold these values; −∞ when no objective has a weight.
+    /// The least `w` whose caps hold these values, or −∞ when no objective has a weight.
     pub fn attainment(&self, values: [f64; 3]) -> f64 {
         self.weighted()
             .map(|(index, aim)| (values[index] - aim.goal) / aim.weight)
             .fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// The caps of this point's own `w`, which rounding can't make exclude it.
+    /// The caps at this point's own `w`, raised where rounding would leave the point outside them.
     pub fn caps_around(&self, point: Point) -> Caps {
         let caps = self.caps(self.attainment(point.values));
         std::array::from_fn(|index| caps[index].max(point[index]))
@@ -172,27 +182,24 @@ impl Target {
     /// leaves too little within it.
     pub fn most_mean(&self, [mean, variance, risk]: Caps) -> f64 {
         if self.spread == Spread::Variance && (0.0..1.0).contains(&risk) {
-            return mean.min(self.threshold() + (variance.max(0.0) * risk / (1.0 - risk)).sqrt());
+            let most_above_budget = (variance.max(0.0) * risk / (1.0 - risk)).sqrt();
+            return mean.min(self.threshold() + most_above_budget);
         }
         mean
     }
 
     /// An objective in money: the standard deviation for a variance. It keeps the sign.
     pub fn in_money(&self, index: usize, value: f64) -> f64 {
-        if index == SPREAD && self.spread == Spread::Variance {
+        if self.is_variance(index) {
             value.abs().sqrt().copysign(value)
         } else {
             value
         }
     }
 
-    /// The opposite, for an amount of at least 0.
+    /// The inverse of [`Self::in_money`], for an amount of at least 0.
     pub fn in_own_units(&self, index: usize, money: f64) -> f64 {
-        if index == SPREAD && self.spread == Spread::Variance {
-            money * money
-        } else {
-            money
-        }
+        if self.is_variance(index) { money * money } else { money }
     }
 
     /// How far one objective lies above a cap: as a share of the plan's size, or of certainty for risk.
@@ -205,7 +212,7 @@ impl Target {
         }
     }
 
-    /// The largest overshoot, or 0.
+    /// The largest overshoot of the three objectives, or 0 if all are within their caps.
     pub fn excess(&self, point: Point, caps: Caps) -> f64 {
         (0..3)
             .map(|index| self.overshoot(index, point, caps[index]))
@@ -236,7 +243,7 @@ impl Target {
         self.loosened(self.caps_around(point), margin, point.size())
     }
 
-    /// The point with a variance of 0, if that is all that it has beyond rounding.
+    /// The point with its variance set to 0, if that variance is only rounding.
     pub fn without_rounding(&self, mut point: Point) -> Point {
         if self.spread == Spread::Variance && point.is_rounding(point[SPREAD].sqrt()) {
             point.values[SPREAD] = 0.0;
@@ -246,7 +253,7 @@ impl Target {
 
     /// The least that an objective can be by its nature. Money has no such limit.
     pub fn least_possible(&self, index: usize) -> f64 {
-        if index == RISK || (index == SPREAD && self.spread == Spread::Variance) {
+        if index == RISK || self.is_variance(index) {
             0.0
         } else {
             f64::NEG_INFINITY
@@ -256,33 +263,30 @@ impl Target {
     /// The `w` that a point would have if each objective that is money were lower by this sum. A variance counts as its
     /// standard deviation, and risk is no money, so it stays as it is.
     pub fn attainment_less(&self, point: Point, money: f64) -> f64 {
-        self.attainment(std::array::from_fn(|index| {
-            if index == RISK {
-                return point[index];
-            }
-            let lower = (self.in_money(index, point[index]) - money).max(self.least_possible(index));
-            self.in_own_units(index, lower)
-        }))
+        let lowered = |index: usize| {
+            let amount = self.in_money(index, point[index]) - money;
+            self.in_own_units(index, amount.max(self.least_possible(index)))
+        };
+        self.attainment([lowered(MEAN), lowered(SPREAD), point[RISK]])
     }
 
-    /// The gap in money: the most by which the mean or the spread lies above what a `w` of `bound` allows. `None` if
-    /// neither bounds `w`.
+    /// The gap in money: the most by which the mean or the spread lies above what a `w` of `bound` allows. It is `None`
+    /// if neither bounds `w`.
     pub fn gap_amount(&self, point: Point, bound: f64) -> Option<f64> {
         let caps = self.caps(bound);
-        let above = |index: usize| {
-            self.in_money(index, point[index]) - self.in_money(index, caps[index].max(self.least_possible(index)))
+        let above_cap = |index: usize| {
+            let cap = caps[index].max(self.least_possible(index));
+            self.in_money(index, point[index]) - self.in_money(index, cap)
         };
-        let in_money = self.weighted().map(|(index, _)| index).filter(|&index| index != RISK);
-        in_money
-            .map(above)
-            .reduce(f64::max)
-            .map(|amount| amount.max(0.0))
-            .filter(|amount| amount.is_finite())
+        let money_objectives = self.weighted().map(|(index, _)| index).filter(|&index| index != RISK);
+        let amount = money_objectives.map(above_cap).reduce(f64::max)?.max(0.0);
+        amount.is_finite().then_some(amount)
     }
 
     /// The proven gap of a point, given that no plan has a `w` below `bound`.
     ///
-    /// It is the larger of the relative gap in `w` and the excess over the bound's caps. A negligible excess stands alone.
+    /// It is the larger of the relative gap in `w` and the excess over the bound's caps. Where the excess is
+    /// negligible it is the smaller of the two, because a `w` near 0 would magnify mere rounding.
     pub fn gap(&self, point: Point, bound: f64) -> f64 {
         let w = self.attainment(point.values);
         if bound >= w {
@@ -291,11 +295,10 @@ impl Target {
         let caps = self.caps(bound);
         let excess = self.excess(point, caps);
         let relative = ((w - bound) / w.abs().max(bound.abs())).min(2.0);
-        let in_money = self.excess(point, [caps[MEAN], caps[SPREAD], f64::INFINITY]);
         if excess <= NEGLIGIBLE_EXCESS {
-            excess.min(relative)
-        } else {
-            in_money.min(1.0).max(relative)
+            return excess.min(relative);
         }
+        let excess_of_money = self.excess(point, [caps[MEAN], caps[SPREAD], f64::INFINITY]);
+        excess_of_money.min(1.0).max(relative)
     }
 }

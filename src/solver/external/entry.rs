@@ -1,15 +1,16 @@
 //! One solver's table in solvers.toml. docs/solvers.md describes each key.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    path::{Path, PathBuf},
-};
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::formats::{Dialect, Format};
 
+/// The argument that stands for all of the options.
+pub const OPTIONS_ARGUMENT: &str = "{options}";
+/// The names that may stand in braces within any other argument.
 pub const PLACEHOLDERS: [&str; 6] = [
     "model",
     "solution",
@@ -21,8 +22,9 @@ pub const PLACEHOLDERS: [&str; 6] = [
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Abilities {
-    /// The preferred one first.
+    /// The formats that the solver reads, with the preferred one first.
     pub formats: Vec<Format>,
+    /// Whether it solves a model with a quadratic row.
     pub quadratic: bool,
 }
 
@@ -36,7 +38,7 @@ pub struct SolverEntry {
     pub formats: Vec<Format>,
     #[serde(default)]
     pub quadratic: bool,
-    /// Detected from the file when absent.
+    /// The dialect of its solution file. Without one, it is detected from the file.
     pub dialect: Option<Dialect>,
     pub arguments: Vec<String>,
     #[serde(default)]
@@ -51,10 +53,12 @@ pub struct SolverEntry {
     pub options: BTreeMap<String, Setting>,
     #[serde(default)]
     pub quadratic_options: BTreeMap<String, Setting>,
+    /// The names of the options that take the time limit.
     #[serde(default)]
     pub time: Vec<String>,
     #[serde(default)]
     pub whole_seconds: bool,
+    /// The name of the option that takes the relative gap.
     pub gap: Option<String>,
     pub absolute_gap: Option<String>,
     /// A solver that meets a quadratic row by cutting planes may never close a smaller gap.
@@ -63,14 +67,16 @@ pub struct SolverEntry {
     /// Parts of the names of other options that may let the solver finish early.
     #[serde(default)]
     pub other_gaps: Vec<String>,
+    /// The names of the options that take the number of threads.
     #[serde(default)]
     pub threads: Vec<String>,
-    /// A larger count is lowered to this.
+    /// A larger number of threads is lowered to this.
     pub most_threads: Option<usize>,
     #[serde(default)]
     pub log: LogPhrases,
 }
 
+/// An option's value.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(untagged, expecting = "a string or a number")]
 pub enum Setting {
@@ -120,33 +126,21 @@ impl SolverEntry {
     }
 
     pub fn takes_options(&self) -> bool {
-        self.options_file.is_some() || self.arguments.iter().any(|argument| argument == "{options}")
+        self.options_file.is_some() || self.arguments.iter().any(|argument| argument == OPTIONS_ARGUMENT)
     }
 
     pub fn check(&self) -> Result<()> {
         ensure!(!self.formats.is_empty(), "`formats` is empty");
-        for file in self.options_file.iter().chain([&self.solution]) {
-            ensure!(
-                Path::new(file).file_name().is_some_and(|name| name == file.as_str()),
-                "{file:?} is not a plain file name"
-            );
+        if let Some(options_file) = &self.options_file {
+            check_file_name(options_file)?;
         }
-        for argument in self.arguments.iter().filter(|&argument| argument != "{options}") {
-            let names = argument
-                .split('{')
-                .skip(1)
-                .filter_map(|rest| Some(rest.split_once('}')?.0));
-            for name in
-                names.filter(|name| !name.is_empty() && name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'_')))
-            {
-                let known = PLACEHOLDERS.join(", ");
-                ensure!(
-                    PLACEHOLDERS.contains(&name),
-                    "{{{name}}} in {argument:?} is not one of: {known}, or {{options}} alone"
-                );
+        check_file_name(&self.solution)?;
+        for argument in &self.arguments {
+            if argument != OPTIONS_ARGUMENT {
+                check_placeholders(argument)?;
             }
         }
-        // Else we would trust a gap that never reached the solver.
+        // Without a place for options, we would trust a gap that never reached the solver.
         let has_options =
             self.gap.is_some() || !self.time.is_empty() || !self.threads.is_empty() || !self.options.is_empty();
         ensure!(
@@ -155,4 +149,26 @@ impl SolverEntry {
         );
         Ok(())
     }
+}
+
+fn check_file_name(file: &str) -> Result<()> {
+    let is_plain = Path::new(file).file_name().is_some_and(|name| name == file);
+    ensure!(is_plain, "{file:?} is not a plain file name");
+    Ok(())
+}
+
+/// Catches misspelled placeholders. Braces around anything but a lower-case name are the solver's own.
+fn check_placeholders(argument: &str) -> Result<()> {
+    for after_brace in argument.split('{').skip(1) {
+        let Some((name, _)) = after_brace.split_once('}') else {
+            continue;
+        };
+        let is_name = !name.is_empty() && name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'_'));
+        ensure!(
+            !is_name || PLACEHOLDERS.contains(&name),
+            "{{{name}}} in {argument:?} is not one of: {}, or {{options}} alone",
+            PLACEHOLDERS.join(", ")
+        );
+    }
+    Ok(())
 }

@@ -1,11 +1,9 @@
 //! Runs a command under a watchdog, so that neither it nor its children outlive the run.
 
-use std::{
-    fs::File,
-    path::Path,
-    process::ExitStatus,
-    time::{Duration, Instant},
-};
+use std::fs::File;
+use std::path::Path;
+use std::process::ExitStatus;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
@@ -13,6 +11,7 @@ use crate::monitor::Cancellation;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
+/// How a command ended by itself, and after how long.
 pub struct Exit {
     pub status: ExitStatus,
     pub elapsed: Duration,
@@ -39,13 +38,11 @@ pub fn run(
     let processes =
         ProcessGroup::start(expression).with_context(|| format!("{} can't be started", command.display()))?;
     loop {
-        let status = processes
-            .leader
-            .wait_timeout(POLL_INTERVAL)?
-            .map(|output| output.status);
+        let output = processes.leader.wait_timeout(POLL_INTERVAL)?;
         cancellation.check()?;
         let elapsed = start.elapsed();
-        if let Some(status) = status {
+        if let Some(output) = output {
+            let status = output.status;
             return Ok(Exit { status, elapsed });
         }
         let is_overdue = patience.is_some_and(|patience| elapsed > patience);
@@ -60,6 +57,7 @@ pub fn run(
 /// A command and all that it starts, which are killed when this is dropped.
 struct ProcessGroup {
     leader: duct::Handle,
+    /// The kernel kills the group when this is closed: see [`with_lifeline`].
     #[cfg(target_os = "linux")]
     _lifeline: std::io::PipeWriter,
 }
@@ -84,14 +82,11 @@ impl ProcessGroup {
 impl Drop for ProcessGroup {
     fn drop(&mut self) {
         #[cfg(unix)]
-        for group in self
-            .leader
-            .pids()
-            .into_iter()
-            .filter_map(|id| libc::pid_t::try_from(id).ok())
-        {
-            // SAFETY: takes no pointers. The leader's id is that of the group that we made for it.
-            unsafe { libc::killpg(group, libc::SIGKILL) };
+        for id in self.leader.pids() {
+            if let Ok(group) = libc::pid_t::try_from(id) {
+                // SAFETY: the call takes no pointers. The leader's id is that of the group that we made for it.
+                unsafe { libc::killpg(group, libc::SIGKILL) };
+            }
         }
         // Both fail only if the leader is gone already.
         self.leader.kill().ok();
@@ -105,10 +100,11 @@ impl Drop for ProcessGroup {
 /// command alone, and spare the solver that a wrapper script has started.
 #[cfg(target_os = "linux")]
 fn with_lifeline(expression: &duct::Expression) -> std::io::Result<(duct::Expression, std::io::PipeWriter)> {
-    use std::os::{fd::AsRawFd, unix::process::CommandExt};
+    use std::os::fd::AsRawFd;
+    use std::os::unix::process::CommandExt;
 
     const F_SETSIG: libc::c_int = 10;
-    /// Above the descriptors that shell scripts redirect.
+    /// This lies above the descriptors that shell scripts redirect.
     const LOWEST_DESCRIPTOR: libc::c_int = 30;
 
     let (reader, writer) = std::io::pipe()?;

@@ -3,22 +3,17 @@
 use std::time::Duration;
 
 use super::catalogue_with;
-use crate::{
-    formats::Format,
-    solver::{
-        Limits,
-        external::{entry::SolverEntry, options::SolverOptions},
-    },
-};
+use crate::formats::Format;
+use crate::solver::Limits;
+use crate::solver::external::entry::SolverEntry;
+use crate::solver::external::options::SolverOptions;
 
 /// A built-in entry, whether or not its solver is installed.
 fn entry(name: &str) -> SolverEntry {
     let command = std::env::current_exe().unwrap();
-    catalogue_with(&format!("[solver.{name}]\ncommand = '{}'", command.display()))
-        .unwrap()
-        .find(name)
-        .unwrap()
-        .entry
+    let text = format!("[solver.{name}]\ncommand = '{}'", command.display());
+    let catalogue = catalogue_with(&text).unwrap();
+    catalogue.find(name).unwrap().entry
 }
 
 fn with_option(name: &str, value: &str) -> Limits {
@@ -41,9 +36,9 @@ fn a_users_file_changes_single_keys_and_adds_solvers() {
         "{absent}"
     );
     assert!(catalogue.find("skip").unwrap_err().to_string().contains("scip"));
+    let installations = catalogue.survey();
     assert!(
-        catalogue
-            .survey()
+        installations
             .iter()
             .any(|found| found.name == "mine" && found.path.is_none())
     );
@@ -88,7 +83,8 @@ fn limits_reach_the_solver_and_the_users_options_win() {
         file.contains("time_limit = 1.5\nmip_rel_gap = 0.01\nthreads = 2\n"),
         "{file}"
     );
-    assert!(SolverOptions::new(&entry("highs"), &with_option("presolve", "on\nmip_rel_gap = 1"), false).is_err());
+    let two_lines = with_option("presolve", "on\nmip_rel_gap = 1");
+    assert!(SolverOptions::new(&entry("highs"), &two_lines, false).is_err());
 }
 
 #[test]

@@ -1,19 +1,17 @@
 //! Shell scripts that fail in ways that real solvers can't be made to on cue.
 
-use std::{
-    env, fs,
-    path::Path,
-    thread,
-    time::{Duration, Instant},
-};
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use anyhow::Result;
 
 use super::{catalogue_with, solve};
-use crate::{
-    formats::samples,
-    program::Ending,
-    solver::{Limits, external::External},
-    templates::Templates,
-};
+use crate::formats::samples;
+use crate::program::{Ending, Solution};
+use crate::solver::Limits;
+use crate::solver::external::External;
+use crate::templates::Templates;
 
 /// Starts a child that would outlive the script, and writes down its id.
 const START_A_CHILD: &str = "sleep 60 & echo $! > started; mv started child";
@@ -23,6 +21,11 @@ fn fake(script: &str) -> External {
     catalogue_with(&entry).unwrap().find("fake").unwrap()
 }
 
+fn solve_in(folder: &Path, solver: &External, limits: &Limits) -> Result<Solution> {
+    solver.solve(&samples::least_mean(), None, limits, &Templates::default(), folder)
+}
+
+/// Whether a condition comes to hold within a generous wait.
 fn eventually(is_so: impl Fn() -> bool) -> bool {
     let start = Instant::now();
     while !is_so() && start.elapsed() < Duration::from_secs(20) {
@@ -61,17 +64,11 @@ fn a_failure_comes_with_the_end_of_the_log() {
 fn infeasible_is_not_believed_once_the_time_is_used_up() {
     let solver = fake("sleep 0.1; echo 'Integer infeasible - objective value 0' > solution.sol");
     let ending = |time| {
-        solve(
-            &solver,
-            &samples::least_mean(),
-            None,
-            &Limits {
-                time,
-                ..Limits::default()
-            },
-        )
-        .unwrap()
-        .ending
+        let limits = Limits {
+            time,
+            ..Limits::default()
+        };
+        solve(&solver, &samples::least_mean(), None, &limits).unwrap().ending
     };
     assert_eq!(ending(Some(Duration::from_millis(50))), Ending::Stopped);
     assert_eq!(ending(None), Ending::Infeasible);
@@ -81,13 +78,7 @@ fn infeasible_is_not_believed_once_the_time_is_used_up() {
 fn an_older_solution_is_never_taken_for_a_new_one() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("solution.sol"), "Infeasible - objective value 0\n").unwrap();
-    let outcome = fake("true").solve(
-        &samples::least_mean(),
-        None,
-        &Limits::default(),
-        &Templates::default(),
-        folder.path(),
-    );
+    let outcome = solve_in(folder.path(), &fake("true"), &Limits::default());
     assert!(outcome.unwrap_err().to_string().contains("already holds a solution"));
 }
 
@@ -100,15 +91,7 @@ fn children_end_with_a_solver_that_hangs_or_exits() {
             ..Limits::default()
         };
         let solver = fake(&format!("trap '' TERM INT; {START_A_CHILD}; {ending}"));
-        let error = solver
-            .solve(
-                &samples::least_mean(),
-                None,
-                &limits,
-                &Templates::default(),
-                folder.path(),
-            )
-            .unwrap_err();
+        let error = solve_in(folder.path(), &solver, &limits).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
         assert!(eventually(|| child_has_ended(folder.path())));
     }
@@ -123,10 +106,15 @@ fn children_end_when_we_are_killed_or_interrupted() {
         let signal = folder.join("interrupt");
         let limits = Limits::default();
         let cancellation = limits.cancellation.clone();
-        thread::spawn(move || eventually(|| signal.exists()) && cancellation.request());
+        thread::spawn(move || {
+            if eventually(|| signal.exists()) {
+                cancellation.request();
+            }
+        });
         let solver = fake(&format!("{START_A_CHILD}; wait"));
-        let outcome = solver.solve(&samples::least_mean(), None, &limits, &Templates::default(), &folder);
-        return assert!(outcome.unwrap_err().is::<crate::errors::Cancelled>());
+        let outcome = solve_in(&folder, &solver, &limits);
+        assert!(outcome.unwrap_err().is::<crate::errors::Cancelled>());
+        return;
     }
     for is_killed in [true, false] {
         let folder = tempfile::tempdir().unwrap();
@@ -143,11 +131,10 @@ fn children_end_when_we_are_killed_or_interrupted() {
         assert!(eventually(|| folder.path().join("child").exists()));
         assert!(!child_has_ended(folder.path()));
         if is_killed {
-            process.kill()
+            process.kill().unwrap();
         } else {
-            fs::write(folder.path().join("interrupt"), "")
+            fs::write(folder.path().join("interrupt"), "").unwrap();
         }
-        .unwrap();
         assert_eq!(process.wait().unwrap().status.success(), !is_killed);
         assert!(eventually(|| child_has_ended(folder.path())));
     }

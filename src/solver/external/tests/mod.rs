@@ -10,12 +10,10 @@ use std::fs;
 use anyhow::Result;
 
 use super::{Catalogue, External};
-use crate::{
-    formats::Format,
-    program::{Model, Solution},
-    solver::Limits,
-    templates::Templates,
-};
+use crate::formats::Format;
+use crate::program::{Model, Solution};
+use crate::solver::Limits;
+use crate::templates::Templates;
 
 fn catalogue_with(text: &str) -> Result<Catalogue> {
     let folder = tempfile::tempdir()?;
@@ -24,6 +22,7 @@ fn catalogue_with(text: &str) -> Result<Catalogue> {
     Catalogue::load(Some(&path))
 }
 
+/// Solves in a new folder, whose name would trip up careless quoting.
 fn solve(solver: &External, model: &Model, format: Option<Format>, limits: &Limits) -> Result<Solution> {
     let folder = tempfile::Builder::new().prefix("a folder's name ").tempdir()?;
     solver.solve(model, format, limits, &Templates::default(), folder.path())

@@ -1,16 +1,19 @@
 //! Each installed solver against optima that were worked out by hand.
 
-use std::{env, fs, io::Write, path::Path, time::Duration};
+use std::io::Write;
+use std::panic::{RefUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::time::Duration;
+use std::{env, fs};
 
 use super::{catalogue_with, solve};
-use crate::{
-    formats::{self, Format, objective_of, samples},
-    program::{Column, Ending, Model, Program, Sense, Solution},
-    solver::{Limits, external::External},
-    templates::Templates,
-};
+use crate::formats::{self, Format, objective_of, samples};
+use crate::program::{Column, Ending, Model, Program, Sense, Solution};
+use crate::solver::Limits;
+use crate::solver::external::External;
+use crate::templates::Templates;
 
-/// The recent CBC by its path, since PATH leads to Debian's 2.10.
+/// Entries for two releases of CBC. The recent one is named by its path, since PATH leads to Debian's 2.10.
 const BOTH_CBCS: &str = concat!(
     "[solver.cbc-old]\nlike = 'cbc'\ncommand = 'cbc-2.10'\n",
     "[solver.cbc]\ncommand = '''",
@@ -19,27 +22,29 @@ const BOTH_CBCS: &str = concat!(
 );
 
 /// Runs the check for each installed solver, and then fails if it failed for any.
-fn for_each_solver(check: impl Fn(&External) + std::panic::RefUnwindSafe) {
+fn for_each_solver(check: impl Fn(&External) + RefUnwindSafe) {
     let catalogue = catalogue_with(BOTH_CBCS).unwrap();
     let mut failed = Vec::new();
     for name in ["highs", "scip", "cbc", "cbc-old", "bonmin", "glpk", "gurobi", "cplex"] {
         match catalogue.find(name) {
-            Ok(solver) => failed.extend(std::panic::catch_unwind(|| check(&solver)).is_err().then_some(name)),
+            Ok(solver) => {
+                if catch_unwind(|| check(&solver)).is_err() {
+                    failed.push(name);
+                }
+            }
             Err(error) if env::var_os("CI").is_some() => panic!("{error}"),
-            // Not eprintln, which the test harness hides.
+            // The test harness would hide what `eprintln!` prints.
             Err(error) => writeln!(std::io::stderr(), "skipped: {error}").unwrap(),
         }
     }
     assert!(failed.is_empty(), "failed for {failed:?}");
 }
 
+/// The solver's formats that hold a model in one piece, which is all but SMPS.
 fn flat_formats(solver: &External) -> Vec<Format> {
-    solver
-        .abilities()
-        .formats
-        .into_iter()
-        .filter(|&format| format != Format::Smps)
-        .collect()
+    let mut formats = solver.abilities().formats;
+    formats.retain(|&format| format != Format::Smps);
+    formats
 }
 
 fn assert_optimum(solver: &External, model: &Model, format: Format, optimum: f64, tolerance: f64) -> Vec<f64> {
@@ -91,16 +96,15 @@ fn blocks_are_read_alike() {
 #[test]
 fn a_quadratic_row_is_solved_or_never_handed_over() {
     for_each_solver(|solver| {
-        for (format, squares) in flat_formats(solver)
-            .into_iter()
-            .flat_map(|format| [1, 2, 20].map(|count| (format, count)))
-        {
-            let (model, optimum) = samples::quadratic(squares);
-            if solver.abilities().quadratic {
-                assert_optimum(solver, &model, format, optimum, 1e-7);
-            } else {
-                let error = solve(solver, &model, Some(format), &Limits::default()).unwrap_err();
-                assert!(error.to_string().contains("quadratic row"), "{error}");
+        for format in flat_formats(solver) {
+            for squares in [1, 2, 20] {
+                let (model, optimum) = samples::quadratic(squares);
+                if solver.abilities().quadratic {
+                    assert_optimum(solver, &model, format, optimum, 1e-7);
+                } else {
+                    let error = solve(solver, &model, Some(format), &Limits::default()).unwrap_err();
+                    assert!(error.to_string().contains("quadratic row"), "{error}");
+                }
             }
         }
     });
@@ -112,20 +116,11 @@ fn linear_programs_come_back_at_full_precision() {
         let format = solver.abilities().formats[0];
         let tolerance = if solver.name() == "bonmin" { 1e-8 } else { 1e-11 };
         assert_optimum(solver, &samples::small_lp(1.0), format, 2.0 / 7.0, tolerance);
-        let columns = vec![Column::binary("only").costing(-1.0)];
-        assert_optimum(
-            solver,
-            &Model::plain(
-                "rowless",
-                Program {
-                    columns,
-                    ..Program::default()
-                },
-            ),
-            format,
-            -1.0,
-            1e-8,
-        );
+        let rowless = Program {
+            columns: vec![Column::binary("only").costing(-1.0)],
+            ..Program::default()
+        };
+        assert_optimum(solver, &Model::plain("rowless", rowless), format, -1.0, 1e-8);
     });
 }
 
@@ -138,17 +133,14 @@ fn infeasible_and_unbounded_models_have_no_values() {
         unbounded.core.columns[1] = Column::nonnegative("y").costing(-1.0);
         let mut relaxation_infeasible = samples::small_lp(100.0);
         relaxation_infeasible.core.columns[1].integer = true;
-        let infeasible = [
-            samples::infeasible(),
-            samples::small_lp(100.0),
-            relaxation_infeasible,
-            empty_row,
+        let cases = [
+            (samples::infeasible(), Ending::Infeasible),
+            (samples::small_lp(100.0), Ending::Infeasible),
+            (relaxation_infeasible, Ending::Infeasible),
+            (empty_row, Ending::Infeasible),
+            (unbounded, Ending::Unbounded),
         ];
-        for (model, ending) in infeasible
-            .map(|model| (model, Ending::Infeasible))
-            .into_iter()
-            .chain([(unbounded, Ending::Unbounded)])
-        {
+        for (model, ending) in cases {
             let solution = solve(solver, &model, None, &Limits::default()).unwrap();
             assert_eq!(
                 (solution.ending, solution.values, solution.bound),
@@ -211,13 +203,11 @@ fn a_wide_gap_is_never_taken_for_a_proof() {
     for_each_solver(|solver| {
         let model = samples::market_split(true);
         let own_spelling = vec![(solver.entry.gap.clone().unwrap(), "0.2".to_owned())];
-        for limits in [
-            within(60.0, 0.2),
-            Limits {
-                options: own_spelling,
-                ..within(60.0, 0.0)
-            },
-        ] {
+        let by_option = Limits {
+            options: own_spelling,
+            ..within(60.0, 0.0)
+        };
+        for limits in [within(60.0, 0.2), by_option] {
             let solution = solve(solver, &model, None, &limits).unwrap();
             assert_eq!(solution.ending, Ending::Solved, "{}", solver.name());
             assert!(
@@ -251,20 +241,25 @@ fn each_solver_tells_its_version() {
 #[test]
 fn scip_by_hand_reads_gzip_and_nl_without_names() {
     for_each_solver(|solver| {
+        if solver.name() != "scip" {
+            return;
+        }
         let cases = [
             (Format::Nl, false),
             (Format::Mps, true),
             (Format::Lp, true),
             (Format::Smps, true),
         ];
-        for (format, gzip) in cases.into_iter().filter(|_| solver.name() == "scip") {
+        for (format, gzip) in cases {
             let model = samples::least_mean();
             let folder = tempfile::tempdir().unwrap();
             let path = folder.path().join(format!("goal-1.5.{format}"));
             let files =
                 formats::write_model(&model, format, &path, &Templates::default(), gzip, &Default::default()).unwrap();
             if format == Format::Nl {
-                files[1..].iter().for_each(|names| fs::remove_file(names).unwrap());
+                for file_of_names in &files[1..] {
+                    fs::remove_file(file_of_names).unwrap();
+                }
             }
             let commands = format!("read {} optimize write solution out.sol quit", files[0].display());
             duct::cmd!(&solver.path, "-c", commands)
@@ -282,7 +277,7 @@ fn scip_by_hand_reads_gzip_and_nl_without_names() {
     });
 }
 
-/// The same solvers, writing their other dialects.
+/// Entries that make SCIP and Gurobi write their other dialects.
 const OTHER_DIALECTS: &str = "
     [solver.scip-ampl]
     like = 'scip'
@@ -320,7 +315,7 @@ fn record_solution_files() {
     };
     for_each_solver(record);
     let others = catalogue_with(OTHER_DIALECTS).unwrap();
-    ["scip-ampl", "gurobi-sol"]
-        .iter()
-        .for_each(|name| record(&others.find(name).unwrap()));
+    for name in ["scip-ampl", "gurobi-sol"] {
+        record(&others.find(name).unwrap());
+    }
 }
