@@ -6,8 +6,8 @@ use super::number::{Digits, percent};
 use super::pareto::{money_digits, money_of, waste};
 use super::profit::Money;
 use super::sweep_advice::SweepAdvice;
-use super::text::{one_line, printable};
-use super::wording::{action, capitalised, changes, names};
+use super::text::{capitalised, one_line, printable};
+use super::wording::{action, changes, names};
 use crate::model::CostKind;
 use crate::results::{Cell, Figures, Row, Status, Sweep, Table, Topic, TradeOff, difference};
 

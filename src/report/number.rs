@@ -1,12 +1,13 @@
-//! Numbers as text: exact for programs, rounded for people.
+//! Numbers rounded for people to read.
 
 use crate::text::exact;
 use crate::tolerances::{INVISIBLE_SHARE, SMALLEST_PLAIN_FRACTION};
 
-/// Enough to tell plans apart that differ by a hundredth of a percent, whatever the unit of money.
+/// These digits are enough to tell plans apart that differ by a hundredth of a percent, whatever the unit of money.
 const AMOUNT_DIGITS: i32 = 6;
-/// Beyond these, rows of zeros are harder to read than an exponent.
+/// With more decimals than this, a row of zeros is harder to read than an exponent.
 const MOST_DECIMALS: usize = 10;
+/// From this size on, a number is shown with an exponent.
 const LARGEST_PLAIN: f64 = 1e15;
 
 /// How the numbers of one column are rounded.
@@ -17,12 +18,12 @@ pub enum Digits {
 }
 
 impl Digits {
-    /// For money or quantities of about the size `typical`.
+    /// The rounding for money or quantities of about the size `typical`.
     pub fn for_amounts(typical: f64, values: &[f64]) -> Self {
         Self::significant(AMOUNT_DIGITS, typical, values)
     }
 
-    /// For values that may span many orders of magnitude, such as variances.
+    /// The rounding for values that may span many orders of magnitude, such as variances.
     pub fn for_wide_range(values: &[f64]) -> Self {
         let largest = values.iter().fold(0.0, |most, value| value.abs().max(most));
         if largest == 0.0 || (0.01..1e6).contains(&largest) {
@@ -32,66 +33,76 @@ impl Digits {
         }
     }
 
-    /// For probabilities and weights, where a small one must not read as 0, nor one just below 1 as 1.
+    /// The rounding for probabilities and weights, where a small one must not read as 0, nor one just below 1 as 1.
     pub fn for_fractions(values: &[f64]) -> Self {
-        let smallest = values
-            .iter()
-            .filter(|value| **value != 0.0)
-            .fold(1.0, |least, value| value.abs().min(least));
+        let nonzero = values.iter().filter(|value| **value != 0.0);
+        let smallest = nonzero.fold(1.0, |least, value| value.abs().min(least));
         if smallest < SMALLEST_PLAIN_FRACTION {
+            return Self::Scientific;
+        }
+        let mut finest_detail = smallest;
+        for value in values {
+            let distance_from_one = (1.0 - value).abs();
+            if distance_from_one >= SMALLEST_PLAIN_FRACTION {
+                finest_detail = finest_detail.min(distance_from_one);
+            }
+        }
+        Self::at_most(decimals_for(2, finest_detail).max(4), values)
+    }
+
+    /// The rounding that shows this many significant digits of a value of the size `typical`.
+    pub fn significant(digits: i32, typical: f64, values: &[f64]) -> Self {
+        let decimals = decimals_for(digits, typical);
+        if decimals > MOST_DECIMALS {
             Self::Scientific
         } else {
-            let from_one = values
-                .iter()
-                .map(|value| (1.0 - value).abs())
-                .filter(|&it| it >= SMALLEST_PLAIN_FRACTION);
-            Self::at_most(decimals_for(2, from_one.fold(smallest, f64::min)).max(4), values)
+            Self::at_most(decimals, values)
         }
     }
 
-    pub fn significant(digits: i32, typical: f64, values: &[f64]) -> Self {
-        match decimals_for(digits, typical) {
-            decimals if decimals > MOST_DECIMALS => Self::Scientific,
-            decimals => Self::at_most(decimals, values),
-        }
-    }
-
-    /// Leaves out the decimals that would be zero all the way down.
+    /// This many decimals, less those that would be zero in every value.
     fn at_most(decimals: usize, values: &[f64]) -> Self {
-        let needed = |value: &f64| {
-            let text = format!("{value:.decimals$}");
-            text.split_once('.')
-                .map_or(0, |(_, fraction)| fraction.trim_end_matches('0').len())
-        };
-        Self::Decimals(values.iter().map(needed).max().unwrap_or(0))
+        let mut needed = 0;
+        for value in values {
+            if let Some((_, fraction)) = format!("{value:.decimals$}").split_once('.') {
+                needed = needed.max(fraction.trim_end_matches('0').len());
+            }
+        }
+        Self::Decimals(needed)
     }
 
     pub fn show(self, value: f64) -> String {
+        if !value.is_finite() {
+            return exact(value);
+        }
         match self {
-            _ if !value.is_finite() => exact(value),
             Self::Decimals(decimals) if value.abs() < LARGEST_PLAIN => grouped(value, decimals),
             _ if value == 0.0 => "0".to_owned(),
             _ => format!("{value:.3e}"),
         }
     }
 
-    /// Like [`Self::show`], but a positive value never reads as zero.
+    /// Shows a value as [`Self::show`] does, except that a positive one never reads as zero.
     pub fn show_nonzero(self, value: f64) -> String {
-        match self {
-            Self::Decimals(decimals) if value > 0.0 && self.show(value) == self.show(0.0) => {
-                format!("<{}", self.show(0.1_f64.powi(decimals as i32)))
-            }
-            _ => self.show(value),
+        let text = self.show(value);
+        if let Self::Decimals(decimals) = self
+            && value > 0.0
+            && text == self.show(0.0)
+        {
+            let smallest_shown = 0.1_f64.powi(decimals as i32);
+            return format!("<{}", self.show(smallest_shown));
         }
+        text
     }
 }
 
+/// How many decimals show this many significant digits of a number of the size `typical`.
 fn decimals_for(digits: i32, typical: f64) -> usize {
-    if typical.is_normal() {
-        (digits - 1 - typical.abs().log10().floor() as i32).max(0) as usize
-    } else {
-        0
+    if !typical.is_normal() {
+        return 0;
     }
+    let exponent = typical.abs().log10().floor() as i32;
+    (digits - 1 - exponent).max(0) as usize
 }
 
 /// The median size of the values that aren't zero, so that one outlier doesn't set the digits of the rest.
@@ -105,14 +116,18 @@ pub fn typical(values: &[f64]) -> f64 {
     sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
 }
 
-/// With commas between thousands.
+/// The value with commas between thousands. One that rounds to 0 has no minus sign.
 pub fn grouped(value: f64, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", value.abs());
     let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
-    let negative = value < 0.0 && digits.contains(|digit| matches!(digit, '1'..='9'));
-    let mut text = String::from(if negative { "-" } else { "" });
-    for (place, digit) in whole.chars().enumerate() {
-        if place > 0 && (whole.len() - place).is_multiple_of(3) {
+    let is_negative = value < 0.0 && digits.contains(|digit| matches!(digit, '1'..='9'));
+    let mut text = String::new();
+    if is_negative {
+        text.push('-');
+    }
+    for (index, digit) in whole.chars().enumerate() {
+        let digits_left = whole.len() - index;
+        if index > 0 && digits_left.is_multiple_of(3) {
             text.push(',');
         }
         text.push(digit);

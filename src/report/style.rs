@@ -51,21 +51,19 @@ impl From<ReportFormat> for Style {
 }
 
 impl Style {
-    /// Whether LaTeX and pgfplots come as a whole document, and not as a piece to `\input`.
+    /// Sets whether LaTeX and pgfplots come as a whole document, and not as a piece to `\input`.
     #[must_use]
     pub fn standalone(self, standalone: bool) -> Self {
         Self { standalone, ..self }
     }
 
-    /// A folder of templates that override the [built-in ones](crate::write_templates).
+    /// Sets a folder of templates that override the [built-in ones](crate::write_templates).
     ///
     /// # Errors
     /// If there is no such folder.
     pub fn templates(self, folder: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self {
-            templates: Templates::overridden_by(folder.as_ref())?,
-            ..self
-        })
+        let templates = Templates::overridden_by(folder.as_ref())?;
+        Ok(Self { templates, ..self })
     }
 
     pub(super) fn fill(&self, template: &str, context: &impl serde::Serialize) -> Result<String> {

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::page::{Fact, Kind, Page, PageColumn, PageTable, transposed};
-use super::text::padded;
+use super::text::{left_aligned, right_aligned};
 
 const GUTTER: &str = "  ";
 /// The rule under a long last column stops here, so that it doesn't wrap too.
@@ -12,57 +12,63 @@ const LONGEST_LAST_RULE: usize = 32;
 pub fn render(page: &Page) -> String {
     let mut blocks = vec![page.title.clone(), facts(&page.facts)];
     blocks.extend(page.grids.iter().map(grid));
-    blocks.push(
-        page.notes
-            .iter()
-            .map(|note| note.replace('\n', "\n    "))
-            .collect::<Vec<_>>()
-            .join("\n"),
-    );
+    blocks.push(notes(&page.notes));
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n") + "\n"
 }
 
+/// A line for each fact. Numbers are aligned on the right among themselves.
 fn facts(facts: &[Fact]) -> String {
     let label_width = facts.iter().map(|fact| fact.label.width()).max().unwrap_or(0);
-    let number_width = facts
-        .iter()
-        .filter(|fact| fact.numeric)
-        .map(|fact| fact.text.width())
-        .max()
-        .unwrap_or(0);
-    let line = |fact: &Fact| {
-        let value = padded(&fact.text, if fact.numeric { number_width } else { 0 }, true);
-        padded(&fact.label, label_width, false) + GUTTER + &value
-    };
-    facts.iter().map(line).collect::<Vec<_>>().join("\n")
+    let numbers = facts.iter().filter(|fact| fact.numeric);
+    let number_width = numbers.map(|fact| fact.text.width()).max().unwrap_or(0);
+    let mut lines = Vec::new();
+    for fact in facts {
+        let label = left_aligned(&fact.label, label_width);
+        let value = if fact.numeric {
+            right_aligned(&fact.text, number_width)
+        } else {
+            fact.text.clone()
+        };
+        lines.push(format!("{label}{GUTTER}{value}"));
+    }
+    lines.join("\n")
 }
 
 fn grid(grid: &PageTable) -> String {
-    let columns = grid
-        .columns
-        .iter()
-        .enumerate()
-        .map(|(place, column)| lines(column, place + 1 == grid.columns.len()));
-    let rows = transposed(columns)
-        .into_iter()
-        .map(|row| row.join(GUTTER).trim_end().to_owned());
-    let title = Some(grid.title.clone()).filter(|title| !title.is_empty());
-    title.into_iter().chain(rows).collect::<Vec<_>>().join("\n")
+    let mut columns = Vec::new();
+    for (index, column) in grid.columns.iter().enumerate() {
+        let is_last = index + 1 == grid.columns.len();
+        let longest_rule = if is_last { LONGEST_LAST_RULE } else { usize::MAX };
+        columns.push(column_lines(column, longest_rule));
+    }
+    let mut lines = Vec::new();
+    if !grid.title.is_empty() {
+        lines.push(grid.title.clone());
+    }
+    for row in transposed(columns) {
+        lines.push(row.join(GUTTER).trim_end().to_owned());
+    }
+    lines.join("\n")
 }
 
-/// Headed by its key, which is what a user types in options and scripts.
-fn lines(column: &PageColumn, last: bool) -> Vec<String> {
-    let width = column
-        .cells
-        .iter()
-        .map(|cell| cell.width())
-        .fold(column.key.width(), usize::max);
-    let rule = "-".repeat(if last { width.min(LONGEST_LAST_RULE) } else { width });
-    let texts = [column.key, &rule]
-        .into_iter()
-        .chain(column.cells.iter().map(String::as_str));
-    texts
-        .map(|text| padded(text, width, column.kind != Kind::Text))
-        .collect()
+/// A column's heading, rule and cells. The heading is its key, which is what a user types in options and scripts.
+fn column_lines(column: &PageColumn, longest_rule: usize) -> Vec<String> {
+    let widest_cell = column.cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
+    let width = widest_cell.max(column.key.width());
+    let aligned = if column.kind == Kind::Text {
+        left_aligned
+    } else {
+        right_aligned
+    };
+    let rule = "-".repeat(width.min(longest_rule));
+    let mut lines = vec![aligned(column.key, width), aligned(&rule, width)];
+    lines.extend(column.cells.iter().map(|cell| aligned(cell, width)));
+    lines
+}
+
+/// The further lines of a note are indented under its first.
+fn notes(notes: &[String]) -> String {
+    let indented: Vec<String> = notes.iter().map(|note| note.replace('\n', "\n    ")).collect();
+    indented.join("\n")
 }

@@ -2,23 +2,25 @@
 
 use unicode_width::UnicodeWidthStr;
 
-/// On one line, without the characters that steer a terminal, reverse the text after them, or are illegal in XML.
+/// The text on one line, without the characters that steer a terminal, reverse the text after them, or are illegal
+/// in XML.
 pub fn printable(text: &str) -> String {
-    let tamed = |character: char| match character {
+    let harmless = |character: char| match character {
         '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
         _ if character.is_control() => char::REPLACEMENT_CHARACTER,
         _ => character,
     };
-    text.chars().map(tamed).collect()
+    text.chars().map(harmless).collect()
 }
 
-/// A message of many lines as one.
+/// A message of many lines as one printable line.
 pub fn one_line(message: &str) -> String {
-    printable(&message.split_whitespace().collect::<Vec<_>>().join(" "))
+    let words: Vec<&str> = message.split_whitespace().collect();
+    printable(&words.join(" "))
 }
 
-/// Cut to `most` characters, for a label on a plot.
+/// The text cut to `most` characters, for a label on a plot.
 pub fn shortened(text: &str, most: usize) -> String {
     if text.chars().count() <= most {
         text.to_owned()
@@ -27,30 +29,39 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
-/// Filled with spaces to a display width.
-pub fn padded(text: &str, width: usize, to_the_right: bool) -> String {
-    let fill = " ".repeat(width.saturating_sub(text.width()));
-    if to_the_right {
-        fill + text
-    } else {
-        text.to_owned() + &fill
+pub fn left_aligned(text: &str, width: usize) -> String {
+    text.to_owned() + &padding(text, width)
+}
+
+pub fn right_aligned(text: &str, width: usize) -> String {
+    padding(text, width) + text
+}
+
+/// The spaces that fill the text to a width on the screen, where some characters take two places and some none.
+fn padding(text: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(text.width()))
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    match characters.next() {
+        Some(first) => first.to_uppercase().chain(characters).collect(),
+        None => String::new(),
     }
 }
 
 /// A key in snake case as a heading.
 pub fn heading(key: &str) -> String {
-    let word = |(place, word): (usize, &str)| match word {
-        "cvar" => "CVaR".to_owned(),
-        "evpi" | "vss" | "id" => word.to_uppercase(),
-        "whatifs" => "What-ifs".to_owned(),
-        "w" => word.to_owned(),
-        _ if place > 0 => word.to_owned(),
-        _ => word
-            .chars()
-            .take(1)
-            .flat_map(char::to_uppercase)
-            .chain(word.chars().skip(1))
-            .collect(),
-    };
-    key.split('_').enumerate().map(word).collect::<Vec<_>>().join(" ")
+    let mut words = Vec::new();
+    for (index, word) in key.split('_').enumerate() {
+        words.push(match word {
+            "cvar" => "CVaR".to_owned(),
+            "evpi" | "vss" | "id" => word.to_uppercase(),
+            "whatifs" => "What-ifs".to_owned(),
+            "w" => word.to_owned(),
+            _ if index == 0 => capitalised(word),
+            _ => word.to_owned(),
+        });
+    }
+    words.join(" ")
 }

@@ -2,76 +2,76 @@
 
 use super::text::printable;
 use crate::input::listed;
-use crate::results::{CaseSummary, PeriodFigures, Row, SiteSummary, Variation};
+use crate::results::{CaseSummary, PeriodFigures, Row, Variation};
 
-pub fn capitalised(text: &str) -> String {
-    text.chars()
-        .take(1)
-        .flat_map(char::to_uppercase)
-        .chain(text.chars().skip(1))
-        .collect()
-}
-
-/// "A, B and C", or the first few "and 20 more".
+/// A list such as "A, B and C", or the first few "and 20 more".
 pub fn names(names: &[impl AsRef<str>]) -> String {
     listed(names.iter().map(|name| printable(name.as_ref())), names.len())
 }
 
-/// The verbs that have any names, as in "keep A; open B and C".
-fn clauses<const COUNT: usize>(parts: [(&str, &[String]); COUNT], joint: &str) -> Option<String> {
-    let said = parts
-        .iter()
-        .filter(|part| !part.1.is_empty())
-        .map(|(verb, own)| format!("{verb} {}", names(own)));
-    said.reduce(|first, next| format!("{first}{joint}{next}"))
+/// A clause such as "open B and C" for each verb that has any names.
+fn clauses(names_by_verb: &[(&str, &[String])]) -> Vec<String> {
+    let mut clauses = Vec::new();
+    for (verb, objects) in names_by_verb {
+        if !objects.is_empty() {
+            clauses.push(format!("{verb} {}", names(objects)));
+        }
+    }
+    clauses
 }
 
 /// What turns the base into this row's design.
-pub fn changes(
-    Variation {
-        opened,
-        closed,
-        retimed,
-        ..
-    }: &Variation,
-) -> String {
-    clauses(
-        [("add", opened), ("drop", closed), ("change the timing of", retimed)],
-        ", ",
-    )
-    .unwrap_or_else(|| "the same sites, with other contracts or sources".to_owned())
+pub fn changes(variation: &Variation) -> String {
+    let clauses = clauses(&[
+        ("add", &variation.opened),
+        ("drop", &variation.closed),
+        ("change the timing of", &variation.retimed),
+    ]);
+    if clauses.is_empty() {
+        return "the same sites, with other contracts or sources".to_owned();
+    }
+    clauses.join(", ")
 }
 
 /// What must be done to have a row's facilities, and when.
 pub fn action(row: &Row, summary: &CaseSummary) -> String {
-    let timed = |name: &String, is_then: &dyn Fn(&PeriodFigures) -> bool| {
-        let period = row
-            .periods
-            .iter()
-            .find(|it| is_then(it))
-            .filter(|_| row.periods.len() > 1);
-        period.map_or(name.clone(), |it| format!("{name} in {}", it.period))
-    };
-    let [mut kept, mut resized, mut opened, mut closed] = [(); 4].map(|()| Vec::new());
-    for site @ SiteSummary { name, is_existing, .. } in &summary.sites {
-        let open = site.open_names().into_iter().find(|name| row.open.contains(name));
-        let closes = |it: &PeriodFigures| it.closes.contains(name);
-        match open {
-            Some(open) if !is_existing => opened.push(timed(&open, &|it| it.opens.contains(&open))),
-            Some(open) if site.is_resized_to(&open) && !row.periods.iter().any(closes) => resized.push(open),
-            Some(open) if !row.periods.iter().any(closes) => kept.push(open),
-            _ if *is_existing => closed.push(timed(name, &closes)),
-            _ => {}
+    let mut kept = Vec::new();
+    let mut resized = Vec::new();
+    let mut opened = Vec::new();
+    let mut closed = Vec::new();
+    for site in &summary.sites {
+        // The name under which a site is open tells its size.
+        let open_name = site.open_names().into_iter().find(|name| row.open.contains(name));
+        if !site.is_existing {
+            if let Some(name) = open_name {
+                let opening = row.periods.iter().find(|period| period.opens.contains(&name));
+                opened.push(with_period(&name, opening, row));
+            }
+            continue;
+        }
+        let closing = row.periods.iter().find(|period| period.closes.contains(&site.name));
+        match (open_name, closing) {
+            (Some(name), None) if site.is_resized_to(&name) => resized.push(name),
+            (Some(name), None) => kept.push(name),
+            _ => closed.push(with_period(&site.name, closing, row)),
         }
     }
-    clauses(
-        [
-            ("keep", &kept),
-            ("rebuild as", &resized),
-            ("open", &opened),
-            ("close", &closed),
-        ],
-        "; ",
-    )
-    .unwrap_or_else(|| "open no facility".to_owned())
+    let clauses = clauses(&[
+        ("keep", &kept),
+        ("rebuild as", &resized),
+        ("open", &opened),
+        ("close", &closed),
+    ]);
+    if clauses.is_empty() {
+        return "open no facility".to_owned();
+    }
+    clauses.join("; ")
+}
+
+/// A phrase such as "Leeds in 2028". The period is left out where the row has only one.
+fn with_period(name: &str, period: Option<&PeriodFigures>, row: &Row) -> String {
+    match period {
+        Some(period) if row.periods.len() > 1 => format!("{name} in {}", period.period),
+        _ => name.to_owned(),
+    }
 }

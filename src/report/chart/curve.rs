@@ -6,8 +6,8 @@ use crate::report::latex;
 use crate::report::page::listed;
 use crate::report::pareto::{money_digits, money_of, rough_value, value_text};
 use crate::report::plot::axis::Axis;
-use crate::report::text::{printable, shortened};
-use crate::report::wording::{capitalised, changes};
+use crate::report::text::{capitalised, printable, shortened};
+use crate::report::wording::changes;
 use crate::results::{Row, Sweep, Table, TradeOff};
 
 /// So many stretches are named under the chart.

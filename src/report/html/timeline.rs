@@ -10,92 +10,110 @@ use crate::report::pareto::{choices_of, money_of};
 use crate::report::text::printable;
 use crate::results::{CaseSummary, PeriodFigures, Role, Row, Table};
 
-/// " (2027 to 2029, 2031)" for some of the periods, or nothing for all of them.
-pub fn spans(own: &[&str], all: &[String]) -> String {
-    if own.len() >= all.len() {
-        return String::new();
+/// The periods, the state of each site in each, and the figures of each. It is null for a case without periods.
+pub fn road_map(row: &Row, table: &Table) -> Value {
+    if row.periods.is_empty() {
+        return Value::Null;
     }
-    let is_own = |period: &String| own.contains(&period.as_str());
-    let span = |run: &[String]| match run {
-        [first, .., last] => format!("{first} to {last}"),
-        _ => run.concat(),
-    };
-    let runs = all
-        .chunk_by(|a, b| is_own(a) == is_own(b))
-        .filter(|run| is_own(&run[0]));
-    format!(" ({})", Vec::from_iter(runs.map(span)).join(", "))
+    let periods: Vec<String> = row.periods.iter().map(|period| printable(&period.period)).collect();
+    let figure_table = PageTable::of(&PeriodFigures::sheet(&row.periods), money_of(table));
+    let mut figures = Vec::new();
+    for column in figure_table.columns {
+        if column.kind == Kind::Number {
+            figures.push(json!([column.heading, column.cells]));
+        }
+    }
+    json!({ "periods": periods, "sites": site_lines(row), "figures": figures })
 }
 
-/// A line for each facility that is ever open or closed, and for each contracted supplier: its name, and
-/// for each period a state.
-fn sites(row: &Row) -> Vec<Value> {
-    let line = |name: &str, state: &dyn Fn(&PeriodFigures) -> &'static str| {
-        json!([printable(name), Value::from_iter(row.periods.iter().map(state))])
-    };
-    let open = choices_of(row, "open");
+/// A line for each facility that is ever open or closed, and for each contracted supplier.
+fn site_lines(row: &Row) -> Vec<Value> {
     let mut lines = Vec::new();
-    for (choice, periods) in &open {
-        let sized = name_with_size(&choice.site, &choice.size);
-        let name = if row.open.contains(&sized) {
-            &sized
+    let openings = choices_of(row, "open");
+    for (choice, open_periods) in &openings {
+        let sized_name = name_with_size(&choice.site, &choice.size);
+        let name = if row.open.contains(&sized_name) {
+            &sized_name
         } else {
             &choice.site
         };
-        lines.push(line(name, &|it| match () {
-            () if it.opens.contains(name) => "opens",
-            () if it.closes.contains(&choice.site) => "closes",
-            () if periods.contains(&it.period.as_str()) => "open",
-            () => "",
+        lines.push(site_line(row, name, |period| {
+            if period.opens.contains(name) {
+                Some("opens")
+            } else if period.closes.contains(&choice.site) {
+                Some("closes")
+            } else {
+                open_periods.contains(&period.period.as_str()).then_some("open")
+            }
         }));
     }
-    for site in choices_of(row, "close")
-        .keys()
-        .map(|it| &it.site)
-        .filter(|site| open.keys().all(|it| it.site != **site))
-    {
-        lines.push(line(site, &|it| if it.closes.contains(site) { "closes" } else { "" }));
+    for closure in choices_of(row, "close").keys() {
+        let site = &closure.site;
+        let has_line = openings.keys().any(|opening| opening.site == *site);
+        if !has_line {
+            lines.push(site_line(row, site, |period| {
+                period.closes.contains(site).then_some("closes")
+            }));
+        }
     }
-    for (choice, periods) in choices_of(row, "supplier") {
-        lines.push(line(&choice.site, &|it| {
-            if periods.contains(&it.period.as_str()) {
-                "contracted"
-            } else {
-                ""
-            }
+    for (contract, contract_periods) in choices_of(row, "supplier") {
+        lines.push(site_line(row, &contract.site, |period| {
+            contract_periods
+                .contains(&period.period.as_str())
+                .then_some("contracted")
         }));
     }
     lines
 }
 
-/// The places of the facilities that are open, for each of a case's periods.
-pub fn open_in_each_period(row: &Row, summary: &CaseSummary) -> Value {
-    let in_period = |period: &String| {
-        let openings = row
-            .design
-            .iter()
-            .filter(|it| it.decision == "open" && it.period == *period);
-        let open = HashSet::<&String>::from_iter(openings.map(|it| &it.site));
-        let sites = summary.sites.iter().enumerate();
-        Value::from_iter(
-            sites
-                .filter(|(_, site)| site.role == Role::Facility && open.contains(&site.name))
-                .map(|it| it.0),
-        )
-    };
-    summary.periods.iter().map(in_period).collect()
+/// A site's name, and for each period its state or empty text. The page uses a state as a word and as a CSS class.
+fn site_line(row: &Row, name: &str, state_in: impl Fn(&PeriodFigures) -> Option<&'static str>) -> Value {
+    let states: Vec<&str> = row
+        .periods
+        .iter()
+        .map(|period| state_in(period).unwrap_or(""))
+        .collect();
+    json!([printable(name), states])
 }
 
-/// Null for a case without periods.
-pub fn road_map(row: &Row, table: &Table) -> Value {
-    if row.periods.is_empty() {
-        return Value::Null;
+/// For each of a case's periods, the indexes of the sites that are open facilities in it.
+pub fn open_in_each_period(row: &Row, summary: &CaseSummary) -> Vec<Vec<usize>> {
+    summary
+        .periods
+        .iter()
+        .map(|period| open_in(period, row, summary))
+        .collect()
+}
+
+fn open_in(period: &str, row: &Row, summary: &CaseSummary) -> Vec<usize> {
+    let open: HashSet<&String> = row
+        .design
+        .iter()
+        .filter(|choice| choice.decision == "open" && choice.period == period)
+        .map(|choice| &choice.site)
+        .collect();
+    let mut indexes = Vec::new();
+    for (index, site) in summary.sites.iter().enumerate() {
+        if site.role == Role::Facility && open.contains(&site.name) {
+            indexes.push(index);
+        }
     }
-    let figures = PageTable::of(&PeriodFigures::sheet(&row.periods), money_of(table))
-        .columns
-        .into_iter();
-    json!({
-        "periods": Value::from_iter(row.periods.iter().map(|it| printable(&it.period))),
-        "sites": sites(row),
-        "figures": Value::from_iter(figures.filter(|it| it.kind == Kind::Number).map(|it| json!([it.heading, it.cells]))),
-    })
+    indexes
+}
+
+/// Text such as " (2027 to 2029, 2031)" for some of the periods, or nothing for all of them.
+pub fn spans(chosen: &[&str], all: &[String]) -> String {
+    if chosen.len() >= all.len() {
+        return String::new();
+    }
+    let is_chosen = |period: &String| chosen.contains(&period.as_str());
+    let mut spans = Vec::new();
+    for run in all.chunk_by(|period, next| is_chosen(period) == is_chosen(next)) {
+        match run {
+            [only] if is_chosen(only) => spans.push(only.clone()),
+            [first, .., last] if is_chosen(first) => spans.push(format!("{first} to {last}")),
+            _ => {}
+        }
+    }
+    format!(" ({})", spans.join(", "))
 }

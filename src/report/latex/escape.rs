@@ -10,16 +10,16 @@ const CODE_WIDTH: usize = 5;
 
 pub fn escaped(text: &str) -> String {
     let mut latex = String::new();
-    let mut unbroken = 0;
+    let mut word_width = 0;
     for glyph in glyphs(text) {
-        unbroken = if glyph == " " {
-            0
-        } else {
-            unbroken + glyph_width(&glyph)
-        };
-        if unbroken > LONGEST_WORD {
+        let width = glyph_width(&glyph);
+        if glyph == " " {
+            word_width = 0;
+        } else if word_width + width > LONGEST_WORD {
             latex.push_str(r"\allowbreak{}");
-            unbroken = glyph_width(&glyph);
+            word_width = width;
+        } else {
+            word_width += width;
         }
         // Two hyphens would join into a dash.
         if glyph == "-" && latex.ends_with('-') {
@@ -49,30 +49,43 @@ fn glyph_width(glyph: &str) -> usize {
 
 /// The LaTeX for each printed character.
 fn glyphs(text: &str) -> Vec<String> {
-    let mut glyphs: Vec<String> = Vec::new();
-    for character in text.nfc() {
-        let mut parts = std::iter::once(character).nfd();
-        let base = parts.next().unwrap_or(character);
-        let accents = parts
-            .map(accent)
-            .collect::<Option<Vec<_>>>()
-            .filter(|accents| can_stack(accents));
-        match (symbol(character), accents) {
-            (Some(latex), _) => glyphs.push(latex.to_owned()),
-            (None, _) if character == ' ' || character.is_ascii_graphic() => glyphs.push(character.to_string()),
-            (None, Some(accents)) if base.is_ascii_alphabetic() => {
-                glyphs.push(
-                    accents
-                        .iter()
-                        .rfold(base.to_string(), |letter, accent| format!("\\{accent}{{{letter}}}")),
-                );
-            }
-            // Joiners and variation selectors print nothing of their own.
-            _ if character == '\u{200d}' || (is_combining_mark(character) && character >= '\u{fe00}') => {}
-            _ => glyphs.push(format!(r"\scdchar{{{:04X}}}", u32::from(character))),
-        }
+    text.nfc()
+        .filter(|&character| !is_invisible(character))
+        .map(glyph)
+        .collect()
+}
+
+/// Joiners and variation selectors print nothing of their own.
+fn is_invisible(character: char) -> bool {
+    character == '\u{200d}' || (is_combining_mark(character) && character >= '\u{fe00}')
+}
+
+fn glyph(character: char) -> String {
+    if let Some(latex) = symbol(character) {
+        latex.to_owned()
+    } else if character == ' ' || character.is_ascii_graphic() {
+        character.to_string()
+    } else if let Some(latex) = accented_letter(character) {
+        latex
+    } else {
+        // characters.tex.j2 defines this command.
+        format!(r"\scdchar{{{:04X}}}", u32::from(character))
     }
-    glyphs
+}
+
+/// The LaTeX for a character that is a Latin letter with accents that TeX can set.
+fn accented_letter(character: char) -> Option<String> {
+    let mut parts = std::iter::once(character).nfd();
+    let letter = parts.next().filter(char::is_ascii_alphabetic)?;
+    let accents: Vec<&str> = parts.map(accent).collect::<Option<_>>()?;
+    if !can_stack(&accents) {
+        return None;
+    }
+    let mut latex = letter.to_string();
+    for accent in accents.iter().rev() {
+        latex = format!("\\{accent}{{{latex}}}");
+    }
+    Some(latex)
 }
 
 /// TeX sets one accent above a letter, and a dot below it.
@@ -80,6 +93,7 @@ fn can_stack(accents: &[&str]) -> bool {
     matches!(accents, [_] | ["d", _])
 }
 
+/// The name of LaTeX's command for a combining mark.
 fn accent(mark: char) -> Option<&'static str> {
     Some(match mark {
         '\u{300}' => "`",
@@ -100,6 +114,7 @@ fn accent(mark: char) -> Option<&'static str> {
     })
 }
 
+/// The LaTeX for a character that has a special meaning in it, or a command of its own.
 fn symbol(character: char) -> Option<&'static str> {
     Some(match character {
         '#' => r"\#",

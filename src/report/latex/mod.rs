@@ -7,84 +7,86 @@ use serde_json::{Value, json};
 
 pub use self::escape::{escaped, number, printed_width};
 use super::Style;
-use super::page::{Kind, Page, PageColumn, PageTable, transposed};
+use super::page::{Fact, Kind, Page, PageColumn, PageTable, transposed};
 use super::text::one_line;
 
-/// A table of more lines may break across pages.
+/// A table of more lines than this may break across pages.
 const MOST_LINES_UNBROKEN: usize = 30;
-/// A column with longer text wraps.
+/// A column with text of more letters than this wraps.
 const WIDEST_UNWRAPPED: usize = 20;
 /// A low guess at the letters on a line of a wrapped column.
 const WRAPPED_LINE: usize = 30;
-/// A longer name over a 0/1 column is turned on its side.
+/// Over a 0/1 column, a name of more letters than this is turned on its side.
 const WIDEST_UPRIGHT: usize = 3;
 
 pub fn render(page: &Page, style: &Style) -> Result<String> {
-    let mut grids: Vec<Value> = facts(page).into_iter().collect();
-    for grid in &page.grids {
-        grids.push(laid_out(
-            grid,
-            if grid.title.is_empty() {
-                &page.title
-            } else {
-                &grid.title
-            },
-        ));
+    let mut grids = Vec::new();
+    if !page.facts.is_empty() {
+        grids.push(grid_layout(&table_of_facts(&page.facts), &page.title));
     }
-    let notes: Value = page.notes.iter().map(|note| escaped(&one_line(note))).collect();
-    style.fill(
-        "table.tex.j2",
-        &json!({ "standalone": style.standalone, "grids": grids, "notes": notes }),
-    )
+    for grid in &page.grids {
+        let caption = if grid.title.is_empty() {
+            &page.title
+        } else {
+            &grid.title
+        };
+        grids.push(grid_layout(grid, caption));
+    }
+    let notes: Vec<String> = page.notes.iter().map(|note| escaped(&one_line(note))).collect();
+    let context = json!({ "standalone": style.standalone, "grids": grids, "notes": notes });
+    style.fill("table.tex.j2", &context)
 }
 
-fn facts(page: &Page) -> Option<Value> {
-    let all_numbers = page.facts.iter().all(|fact| fact.numeric);
-    let values = page.facts.iter().map(|fact| fact.text.clone());
-    let columns = vec![
-        PageColumn::new("item", Kind::Text, page.facts.iter().map(|fact| fact.label.clone())),
-        PageColumn::new("value", if all_numbers { Kind::Number } else { Kind::Text }, values),
-    ];
-    (!page.facts.is_empty()).then(|| {
-        laid_out(
-            &PageTable {
-                title: String::new(),
-                columns,
-            },
-            &page.title,
-        )
-    })
+fn table_of_facts(facts: &[Fact]) -> PageTable {
+    let labels = facts.iter().map(|fact| fact.label.clone());
+    let values = facts.iter().map(|fact| fact.text.clone());
+    let all_are_numbers = facts.iter().all(|fact| fact.numeric);
+    let value_kind = if all_are_numbers { Kind::Number } else { Kind::Text };
+    PageTable {
+        title: String::new(),
+        columns: vec![
+            PageColumn::new("item", Kind::Text, labels),
+            PageColumn::new("value", value_kind, values),
+        ],
+    }
 }
 
-fn laid_out(grid: &PageTable, caption: &str) -> Value {
-    let heights = grid.columns.iter().map(|column| {
-        column
-            .cells
-            .iter()
-            .map(|cell| printed_width(cell).div_ceil(WRAPPED_LINE).max(1))
-            .sum::<usize>()
-    });
+fn grid_layout(grid: &PageTable, caption: &str) -> Value {
+    let line_count = grid.columns.iter().map(printed_lines).max().unwrap_or(0);
+    let columns: Vec<Value> = grid.columns.iter().map(column_layout).collect();
     json!({
         "caption": escaped(caption),
-        "long": heights.max().unwrap_or(0) > MOST_LINES_UNBROKEN,
-        "columns": grid.columns.iter().map(column).collect::<Value>(),
-        "rows": transposed(grid.columns.iter().map(|column| column.cells.iter().map(|text| cell(column, text)).collect())),
+        "long": line_count > MOST_LINES_UNBROKEN,
+        "columns": columns,
+        "rows": transposed(grid.columns.iter().map(cells)),
     })
 }
 
-fn column(column: &PageColumn) -> Value {
-    let widest = column
-        .cells
-        .iter()
-        .max_by_key(|text| printed_width(text))
-        .map_or("", String::as_str);
+/// About how many lines a column takes, once its long cells have wrapped.
+fn printed_lines(column: &PageColumn) -> usize {
+    let lines_of = |cell: &String| printed_width(cell).div_ceil(WRAPPED_LINE).max(1);
+    column.cells.iter().map(lines_of).sum()
+}
+
+fn column_layout(column: &PageColumn) -> Value {
+    let widest = column.cells.iter().max_by_key(|text| printed_width(text));
+    let widest = widest.map_or("", String::as_str);
+    let heading = if column.key == "w" {
+        "$w$".to_owned()
+    } else {
+        escaped(&column.heading)
+    };
     json!({
-        "heading": if column.key == "w" { "$w$".to_owned() } else { escaped(&column.heading) },
+        "heading": heading,
         "kind": column.kind,
         "turned": column.kind == Kind::Flag && printed_width(&column.heading) > WIDEST_UPRIGHT,
         "wraps": column.kind == Kind::Text && printed_width(widest) > WIDEST_UNWRAPPED,
         "widest": cell(column, widest),
     })
+}
+
+fn cells(column: &PageColumn) -> Vec<String> {
+    column.cells.iter().map(|text| cell(column, text)).collect()
 }
 
 fn cell(column: &PageColumn, text: &str) -> String {

@@ -23,56 +23,78 @@ pub struct Axis {
 
 #[derive(Debug, Serialize)]
 pub struct Tick {
-    /// In the case's units.
+    /// The exact value, in the case's units.
     pub value: String,
     pub label: String,
-    /// From 0 at the low end to 1 at the high end.
+    /// Where the tick lies, from 0 at the low end to 1 at the high end.
     pub share: f64,
 }
 
 impl Axis {
+    /// An axis that holds all of these values, with a margin at each end.
     pub fn covering(title: &str, values: impl Iterator<Item = f64>) -> Self {
-        let ends = values.fold(None, |ends: Option<(f64, f64)>, value| {
-            Some(ends.map_or((value, value), |(least, most)| (least.min(value), most.max(value))))
-        });
-        let (least, most) = ends.filter(|ends| *ends != (0.0, 0.0)).unwrap_or((0.0, 1.0));
+        let (least, most) = extent(values);
         let size = least.abs().max(most.abs());
         let range = most - least;
-        let margin = MARGIN * if range > NARROWEST_AXIS * size { range } else { size };
+        let has_range = range > NARROWEST_AXIS * size;
+        let margin = MARGIN * if has_range { range } else { size };
         let mut axis = Self {
             title: title.to_owned(),
             low: least - margin,
             high: most + margin,
             ticks: Vec::new(),
         };
+
         let step = round_step((axis.high - axis.low) / MOST_TICKS);
         let first = (axis.low / step).ceil();
-        let steps = (0..=MOST_TICKS as u8).map(|count| (first + f64::from(count)) * step);
-        let ticks: Vec<f64> = steps
-            .filter(|tick| *tick <= axis.high && (*tick >= 0.0 || least < 0.0))
-            .collect();
-        let digits = Digits::significant(2, step, &ticks);
-        let tick = |value: f64| Tick {
-            value: exact(value),
-            label: digits.show(value),
-            share: axis.share(value),
-        };
-        axis.ticks = ticks.into_iter().map(tick).collect();
+        let mut tick_values = Vec::new();
+        for count in 0..=MOST_TICKS as u8 {
+            let value = (first + f64::from(count)) * step;
+            // The margin gets no negative tick unless some value is negative.
+            if value <= axis.high && (value >= 0.0 || least < 0.0) {
+                tick_values.push(value);
+            }
+        }
+        let digits = Digits::significant(2, step, &tick_values);
+        for value in tick_values {
+            axis.ticks.push(Tick {
+                value: exact(value),
+                label: digits.show(value),
+                share: axis.share(value),
+            });
+        }
         axis
     }
 
-    /// Makes its text LaTeX, and leaves out ticks that would touch.
+    /// Makes the axis's text LaTeX, and leaves out every other tick if their labels would touch.
     pub fn set_for_paper(&mut self, is_horizontal: bool) {
-        if is_horizontal && self.ticks.iter().map(|tick| tick.label.len()).sum::<usize>() > PAPER_LETTERS {
-            self.ticks = std::mem::take(&mut self.ticks).into_iter().step_by(2).collect();
+        let letter_count: usize = self.ticks.iter().map(|tick| tick.label.len()).sum();
+        if is_horizontal && letter_count > PAPER_LETTERS {
+            self.ticks = self.ticks.drain(..).step_by(2).collect();
         }
         self.title = latex::escaped(&self.title);
-        self.ticks
-            .iter_mut()
-            .for_each(|tick| tick.label = latex::number(&tick.label));
+        for tick in &mut self.ticks {
+            tick.label = latex::number(&tick.label);
+        }
     }
 
+    /// Where a value lies, from 0 at the low end to 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
         (value - self.low) / (self.high - self.low)
+    }
+}
+
+/// The least and the greatest value. If there is none but 0, they are 0 and 1, so that an axis has a length.
+fn extent(mut values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let mut least = values.next().unwrap_or(0.0);
+    let mut most = least;
+    for value in values {
+        least = least.min(value);
+        most = most.max(value);
+    }
+    if least == 0.0 && most == 0.0 {
+        (0.0, 1.0)
+    } else {
+        (least, most)
     }
 }

@@ -1,7 +1,9 @@
 //! Headless Chromium, driven over the DevTools protocol on a pipe, so that clicks are real input.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -24,49 +26,80 @@ const FLAGS: [&str; 8] = [
 
 pub struct Browser {
     process: Child,
+    /// Chromium's replies and events, in the order that it sent them.
     messages: Receiver<Value>,
+    /// This holds Chromium's profile, and the pages that are opened.
     folder: TempDir,
+    /// The session of the one tab, once that is open.
     session: Option<Value>,
-    calls: u64,
-    loaded: bool,
+    last_call_id: u64,
+    has_loaded: bool,
+}
+
+fn spawn_chromium(chromium: &Path, folder: &Path) -> Child {
+    // Chromium speaks on descriptors 3 and 4, which a shell can set up without unsafe code.
+    let mut command = Command::new("sh");
+    command
+        .args(["-c", r#"exec "$@" 3<&0 4>&1 </dev/null >/dev/null"#, "sh"])
+        .arg(chromium)
+        .args(FLAGS)
+        .arg(format!("--user-data-dir={}", folder.join("profile").display()));
+    // Chromium's sandbox can't start as root.
+    let is_root = folder.metadata().unwrap().uid() == 0;
+    if is_root {
+        command.arg("--no-sandbox");
+    }
+    command
+        .arg("about:blank")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
+}
+
+/// Reads messages on a thread of its own, so that a wait for one can time out. Each is JSON that ends in a zero byte.
+fn read_messages(output: ChildStdout) -> Receiver<Value> {
+    let (sender, receiver) = channel();
+    std::thread::spawn(move || {
+        for bytes in BufReader::new(output).split(0).map_while(Result::ok) {
+            if let Ok(message) = serde_json::from_slice(&bytes)
+                && sender.send(message).is_err()
+            {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
+/// The code that Chromium needs for a key to have its usual effect. Scripts see other keys without one.
+fn virtual_key_code(key: &str) -> u32 {
+    match key {
+        "Tab" => 9,
+        "Enter" => 13,
+        "End" => 35,
+        "Home" => 36,
+        "ArrowLeft" => 37,
+        "ArrowDown" => 40,
+        _ => 0,
+    }
 }
 
 impl Browser {
+    /// Starts Chromium with one empty tab, or gives `None` if it isn't installed.
     pub fn start() -> Option<Self> {
-        use std::os::unix::fs::MetadataExt;
-
         let chromium = installed(&["chromium", "chromium-browser", "google-chrome"])?;
         let folder = tempfile::tempdir().unwrap();
-        let is_root = folder.path().metadata().unwrap().uid() == 0;
-        // Chromium speaks on descriptors 3 and 4, which a shell can set up without unsafe code.
-        let mut process = Command::new("sh")
-            .args(["-c", r#"exec "$@" 3<&0 4>&1 </dev/null >/dev/null"#, "sh"])
-            .arg(chromium)
-            .args(FLAGS)
-            .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
-            .args(is_root.then_some("--no-sandbox"))
-            .arg("about:blank")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        let (sender, messages) = channel();
-        let replies = BufReader::new(process.stdout.take().unwrap())
-            .split(0)
-            .map_while(Result::ok);
-        std::thread::spawn(move || {
-            replies
-                .filter_map(|reply| serde_json::from_slice(&reply).ok())
-                .try_for_each(|reply| sender.send(reply))
-        });
+        let mut process = spawn_chromium(&chromium, folder.path());
+        let messages = read_messages(process.stdout.take().unwrap());
         let mut browser = Self {
             process,
             messages,
             folder,
             session: None,
-            calls: 0,
-            loaded: false,
+            last_call_id: 0,
+            has_loaded: false,
         };
         let target = browser.call("Target.createTarget", json!({ "url": "about:blank" }))["targetId"].take();
         let mut attached = browser.call("Target.attachToTarget", json!({ "targetId": target, "flatten": true }));
@@ -86,38 +119,36 @@ impl Browser {
             .expect("Chromium stopped answering");
         let is_error = message["method"] == "Runtime.exceptionThrown" || message["params"]["entry"]["level"] == "error";
         assert!(!is_error && message["error"].is_null(), "{message}");
-        self.loaded |= message["method"] == "Page.loadEventFired";
+        self.has_loaded |= message["method"] == "Page.loadEventFired";
         message
     }
 
+    /// Sends a request, and waits for its result.
     fn call(&mut self, method: &str, params: Value) -> Value {
-        self.calls += 1;
-        let mut request = json!({ "id": self.calls, "method": method, "params": params });
+        self.last_call_id += 1;
+        let mut request = json!({ "id": self.last_call_id, "method": method, "params": params });
         if let Some(session) = &self.session {
             request["sessionId"] = session.clone();
         }
-        self.process
-            .stdin
-            .as_mut()
-            .unwrap()
-            .write_all(format!("{request}\0").as_bytes())
-            .unwrap();
+        let input = self.process.stdin.as_mut().unwrap();
+        input.write_all(format!("{request}\0").as_bytes()).unwrap();
         loop {
             let mut message = self.next_message();
-            if message["id"] == self.calls {
+            if message["id"] == self.last_call_id {
                 return message["result"].take();
             }
         }
     }
 
+    /// Opens a page from a file, and waits until it has loaded.
     pub fn open(&mut self, name: &str, page: &str) {
         let file = format!("{name}.html");
         keep_sample(&file, page.as_bytes());
         let path = self.folder.path().join(file);
         std::fs::write(&path, page).unwrap();
-        self.loaded = false;
+        self.has_loaded = false;
         self.call("Page.navigate", json!({ "url": format!("file://{}", path.display()) }));
-        while !self.loaded {
+        while !self.has_loaded {
             self.next_message();
         }
     }
@@ -183,11 +214,12 @@ impl Browser {
         let [x, y] = self.middle(selector);
         let fingers =
             |apart: f64| json!([{ "x": x - apart / 2.0, "y": y, "id": 0 }, { "x": x + apart / 2.0, "y": y, "id": 1 }]);
-        for (kind, points) in [
+        let touches = [
             ("touchStart", fingers(from)),
             ("touchMove", fingers(to)),
             ("touchEnd", json!([])),
-        ] {
+        ];
+        for (kind, points) in touches {
             self.call(
                 "Input.dispatchTouchEvent",
                 json!({ "type": kind, "touchPoints": points }),
@@ -199,15 +231,7 @@ impl Browser {
     pub fn press(&mut self, selector: &str, keys: &[&str]) {
         self.evaluate(&format!("document.querySelector({}).focus()", json!(selector)));
         for key in keys {
-            let codes = [
-                ("Tab", 9),
-                ("Enter", 13),
-                ("Home", 36),
-                ("End", 35),
-                ("ArrowLeft", 37),
-                ("ArrowDown", 40),
-            ];
-            let code = codes.iter().find(|it| it.0 == *key).map_or(0, |it| it.1);
+            let code = virtual_key_code(key);
             let text = if *key == "Enter" { "\r" } else { "" };
             for kind in ["keyDown", "keyUp"] {
                 self.call(

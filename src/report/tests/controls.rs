@@ -1,9 +1,12 @@
 //! The report's map, filters and comparison, on real results and with real input.
 
+use std::fs;
+use std::path::{Path, PathBuf};
+
 use super::browser::Browser;
 use super::examples::HOSTILE_NAMES;
-use super::html::assert_drawn_with_numbers;
-use crate::{Case, ChosenDesign, Objective, Options, Parameter, ReportFormat, Sweep, Table, WhatIf};
+use super::html::{assert_drawn_with_numbers, assert_nothing_fetched, assert_nothing_injected};
+use crate::{Case, ChosenDesign, Objective, Options, Parameter, ReportFormat, Style, Sweep, Table, WhatIf};
 
 fn shipped(name: &str) -> Case {
     Case::load(format!("{}/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -14,6 +17,7 @@ fn depots_compared() -> Table {
     crate::compare(&case, case.what_ifs().unwrap(), &Options::default()).unwrap()
 }
 
+/// A browser with the table's report open.
 fn showing(name: &str, table: &Table) -> Option<Browser> {
     let mut browser = Browser::start()?;
     browser.open(name, &table.render(ReportFormat::Html).unwrap());
@@ -24,15 +28,17 @@ fn showing(name: &str, table: &Table) -> Option<Browser> {
 fn place(browser: &mut Browser, site: &str) -> [f64; 2] {
     browser.wait_until("!document.querySelector('#network .scene').hasAttribute('transform')");
     let script = format!(
-        "{{ const node = [...document.querySelectorAll('#network .node')].find(it => it.textContent.startsWith('{site}:'));
+        "{{ const node = [...document.querySelectorAll('#network .node')].find(node => node.textContent.startsWith('{site}:'));
             const {{ e, f }} = node.transform.baseVal[0].matrix; [e, f] }}"
     );
     serde_json::from_value(browser.evaluate(&script)).unwrap()
 }
 
+/// How far apart two sites of the depots case are drawn, which shows the map's scale.
 fn apart(browser: &mut Browser) -> f64 {
-    let [one, other] = ["Leeds", "Newcastle"].map(|site| place(browser, site));
-    (one[0] - other[0]).hypot(one[1] - other[1])
+    let [leeds_x, leeds_y] = place(browser, "Leeds");
+    let [newcastle_x, newcastle_y] = place(browser, "Newcastle");
+    (leeds_x - newcastle_x).hypot(leeds_y - newcastle_y)
 }
 
 #[track_caller]
@@ -55,13 +61,8 @@ fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
     };
     let [x, y] = place(&mut browser, "Newcastle");
     let start = apart(&mut browser);
-    assert_eq!(
-        [
-            is_land(&mut browser, [x - 20.0, y]),
-            is_land(&mut browser, [x + 100.0, y])
-        ],
-        [true, false]
-    );
+    assert_eq!(is_land(&mut browser, [x - 20.0, y]), true);
+    assert_eq!(is_land(&mut browser, [x + 100.0, y]), false);
     assert_eq!(browser.texts("#network .credit"), ["Made with Natural Earth"]);
 
     browser.drag("#network", [60.0, -40.0]);
@@ -80,11 +81,7 @@ fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
     assert_about(place(&mut browser, "Newcastle")[0] - x, 80.0);
     browser.press("#network", &["-"]);
     assert_about(apart(&mut browser), start / 1.6);
-    assert_eq!(
-        browser.evaluate("performance.getEntriesByType('resource').length"),
-        0,
-        "nothing is fetched"
-    );
+    assert_nothing_fetched(&mut browser);
     assert_drawn_with_numbers(&mut browser);
 }
 
@@ -98,11 +95,8 @@ fn two_plans_stand_side_by_side_with_what_changes() {
     assert_eq!(browser.texts("#rival-maps h3"), ["base", "today"]);
     let changes = "Against base, today adds Northampton, Swindon; drops Dartford, Warrington, Motherwell.";
     assert_eq!(browser.texts("#rival-changes"), [changes]);
-    assert!(
-        browser
-            .texts("#rival-costs tbody tr")
-            .contains(&"Investment1,760,0001,550,000-210,000".to_owned())
-    );
+    let costs = browser.texts("#rival-costs tbody tr");
+    assert!(costs.contains(&"Investment1,760,0001,550,000-210,000".to_owned()));
     let saved = table.rows().last().unwrap().variation.increase.unwrap();
     assert_eq!(
         browser.texts("#rival-costs tfoot td")[2].replace(',', ""),
@@ -151,6 +145,7 @@ fn flows_are_filtered_by_product_period_and_scenario() {
     assert_eq!(browser.texts("#flows-shown"), [shown]);
 }
 
+/// A table of each question that has a report of its own.
 fn one_of_each(case: &Case, what_if: WhatIf) -> [(&'static str, Table); 6] {
     let options = Options::default().minimize(Objective::Mean);
     let demand = Parameter::new("customers", "demand");
@@ -183,7 +178,7 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
         browser.open(name, page);
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth"), 375, "{name}");
         assert_eq!(
-            browser.evaluate("['network', 'distribution'].map(byId).every(it => it.scrollWidth <= it.clientWidth)"),
+            browser.evaluate("['network', 'distribution'].map(byId).every(box => box.scrollWidth <= box.clientWidth)"),
             true,
             "{name}"
         );
@@ -199,7 +194,8 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
     browser.wait_until("camera.zoom > 1.4");
     assert_about(apart(&mut browser), 1.5 * start);
 
-    browser.open("compare", &pages[0].1);
+    let (_, comparison) = &pages[0];
+    browser.open("compare", comparison);
     browser.press("#plan-choice", &["ArrowDown"]);
     assert_eq!(
         browser.texts("#dearest tbody tr").len(),
@@ -211,7 +207,7 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
     for (name, page) in &pages {
         browser.open(name, page);
         assert!(browser.texts("select, #map-buttons").is_empty(), "{name}");
-        let widest = "Math.max(...[...document.querySelectorAll('table, main svg:not(svg svg)')].map(it => it.getBoundingClientRect().right))";
+        let widest = "Math.max(...[...document.querySelectorAll('table, main svg:not(svg svg)')].map(box => box.getBoundingClientRect().right))";
         assert!(browser.evaluate(widest).as_f64().unwrap() <= 718.0, "{name} is cut off");
     }
 }
@@ -219,12 +215,12 @@ fn each_page_fits_a_phone_and_a_sheet_of_paper() {
 #[test]
 fn hostile_names_stay_text_in_every_chart_and_sentence() {
     let Some(mut browser) = Browser::start() else { return };
-    let [site, other, product, what_if] =
-        [4, 5, 9, 3].map(|at| format!("\"{}\"", HOSTILE_NAMES[at].replace('"', "\"\"")));
+    let [site, other, product, customer] =
+        [4, 5, 9, 3].map(|index| format!("\"{}\"", HOSTILE_NAMES[index].replace('"', "\"\"")));
     let facilities =
         format!("facility,fixed_cost,capacity,latitude,longitude\n{site},10,5,50,179\n{other},30,50,55,-170\n");
     let customers = format!(
-        "customer,product,demand,price,latitude,longitude\n{what_if},{product},3,1,52,175\n{what_if},{site},1,1,52,175\n"
+        "customer,product,demand,price,latitude,longitude\n{customer},{product},3,1,52,175\n{customer},{site},1,1,52,175\n"
     );
     let tables = [
         ("facilities", &*facilities),
@@ -234,10 +230,7 @@ fn hostile_names_stay_text_in_every_chart_and_sentence() {
     let growth = WhatIf::new(HOSTILE_NAMES[4], [Parameter::new("customers", "demand").multiply(2.0)]);
     for (name, table) in one_of_each(&Case::from_tables(tables).unwrap(), growth) {
         browser.open(&format!("hostile-{name}"), &table.render(ReportFormat::Html).unwrap());
-        assert_eq!(
-            browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"),
-            ",2,0"
-        );
+        assert_nothing_injected(&mut browser);
         assert!(
             browser.texts("#headline p").concat().contains(HOSTILE_NAMES[4]),
             "{name}"
@@ -246,35 +239,89 @@ fn hostile_names_stay_text_in_every_chart_and_sentence() {
     }
 }
 
+const FIRST_RELEASE: &str = "release-92f0505";
+const SECOND_RELEASE: &str = "release-da8b222";
+
+/// The folders that a user may pass as templates: all that `folder` holds, and each of its report's files alone.
+fn whole_and_each_file_alone(folder: &Path, scratch: &Path) -> Vec<PathBuf> {
+    let mut folders = vec![folder.to_owned()];
+    for entry in fs::read_dir(folder).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        if name.starts_with("report") {
+            let alone = scratch.join(&name);
+            fs::create_dir(&alone).unwrap();
+            fs::copy(folder.join(&name), alone.join(&name)).unwrap();
+            folders.push(alone);
+        }
+    }
+    folders
+}
+
+fn released_templates(release: &str) -> PathBuf {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    fixtures.join(release).join("templates")
+}
+
+fn open_with_templates(browser: &mut Browser, table: &Table, folder: &Path) {
+    let style = Style::from(ReportFormat::Html).templates(folder).unwrap();
+    browser.open("overridden", &crate::report::render(table, &style).unwrap());
+}
+
 #[test]
-fn the_first_release_s_page_and_script_each_work_among_the_new_files() {
-    let (Some(mut browser), table) = (
-        Browser::start(),
-        crate::frontier(&shipped("depots"), &Options::default(), 5).unwrap(),
-    ) else {
-        return;
-    };
-    let released = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-92f0505/templates");
-    for file in [
-        "report.html.j2",
-        "report.js",
-        "report-layout.js",
-        "report-network.js",
-        "report-drawing.js",
-        "report.css",
-    ] {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::copy(released.join(file), folder.path().join(file)).unwrap();
-        let templates = crate::templates::Templates::overridden_by(folder.path()).unwrap();
-        let style = crate::report::Style {
-            format: ReportFormat::Html,
-            standalone: false,
-            templates,
-        };
-        browser.open("overridden", &crate::report::render(&table, &style).unwrap());
+fn the_first_release_s_templates_work_together_and_each_among_the_built_in_ones() {
+    let Some(mut browser) = Browser::start() else { return };
+    let table = crate::frontier(&shipped("depots"), &Options::default(), 5).unwrap();
+    let scratch = tempfile::tempdir().unwrap();
+    for folder in whole_and_each_file_alone(&released_templates(FIRST_RELEASE), scratch.path()) {
+        open_with_templates(&mut browser, &table, &folder);
         browser.click("#plans tr[data-row='1']");
-        assert_eq!(browser.texts("#plan-built span"), table.rows()[1].open, "{file}");
-        assert_eq!(browser.texts("#network .node").len(), 21, "{file}");
+        assert_eq!(browser.texts("#plan-built span"), table.rows()[1].open, "{folder:?}");
+        assert_eq!(browser.texts("#network .node").len(), 21, "{folder:?}");
+        assert_drawn_with_numbers(&mut browser);
+    }
+}
+
+#[test]
+fn the_second_release_s_templates_work_together_and_each_among_the_built_in_ones() {
+    let Some(mut browser) = Browser::start() else { return };
+    // With places, periods and two plans, the page needs every script.
+    let case = Case::from_tables([
+        ("periods", "period\nspring\nautumn\n"),
+        ("scenarios", "scenario,probability\ncalm,0.75\nbusy,0.25\n"),
+        (
+            "facilities",
+            "facility,fixed_cost,capacity,latitude,longitude\nNear,1,20,53,-1\nFar,2,20,55,-3\n",
+        ),
+        ("customers", "customer,demand,latitude,longitude\nCity,4,52,-2\n"),
+        ("arcs", "from,to,cost\nfacilities,customers,1\n"),
+    ]);
+    let options = Options::default()
+        .minimize(Objective::Mean)
+        .alternatives(2, crate::Distinction::Sites);
+    let table = crate::solve(&case.unwrap(), &options).unwrap();
+
+    let scratch = tempfile::tempdir().unwrap();
+    let mut folders = whole_and_each_file_alone(&released_templates(SECOND_RELEASE), scratch.path());
+    // The built-in scripts are modules, and must also work when a user passes them back.
+    let written_out = scratch.path().join("written-out");
+    crate::write_templates(&written_out).unwrap();
+    folders.push(written_out);
+    for folder in folders {
+        open_with_templates(&mut browser, &table, &folder);
+        browser.press("#plan-choice", &["End"]);
+        browser.press("#filter-period", &["End"]);
+        browser.press("#network", &["+"]);
+        assert_eq!(browser.texts("#plan-built span"), table.rows()[1].open, "{folder:?}");
+        assert!(browser.texts("#flows-shown")[0].contains("in autumn"), "{folder:?}");
+        for part in [
+            "#distribution > svg",
+            "#network.zoomed .countries",
+            "#road-map .state",
+            "#cost-kinds td",
+            "#rival-maps .flow",
+        ] {
+            assert!(!browser.texts(part).is_empty(), "{folder:?} lacks {part}");
+        }
         assert_drawn_with_numbers(&mut browser);
     }
 }

@@ -7,11 +7,22 @@ use crate::report::ReportFormat::Html;
 
 const IDS: &str = "#plans td[data-key=id]";
 
+/// Fails if a script has put a missing value or a failed sum into the page.
 pub fn assert_drawn_with_numbers(browser: &mut Browser) {
     assert_eq!(
         browser.evaluate("/NaN|Infinity|undefined/.test(document.querySelector('main').innerHTML)"),
         false
     );
+}
+
+pub fn assert_nothing_fetched(browser: &mut Browser) {
+    assert_eq!(browser.evaluate("performance.getEntriesByType('resource').length"), 0);
+}
+
+/// Fails if a hostile name has run, or has added an image or a script to the page's own two.
+pub fn assert_nothing_injected(browser: &mut Browser) {
+    let traces = "[window.injected, document.scripts.length, document.images.length].join()";
+    assert_eq!(browser.evaluate(traces), ",2,0");
 }
 
 #[test]
@@ -21,7 +32,7 @@ fn picking_a_point_shows_its_plan_and_headings_sort() {
     assert_eq!(
         browser.texts("#plan-title"),
         ["Plan 2"],
-        "that of least mean comes first"
+        "the page opens on the plan of least mean"
     );
     browser.click("#plans tr[data-row='0']");
     assert_eq!(browser.texts("#plan-built span"), ["E", "F", "G"]);
@@ -44,11 +55,7 @@ fn picking_a_point_shows_its_plan_and_headings_sort() {
     assert_eq!(browser.texts(IDS)[0], "55");
     browser.click("#plans th[data-key=id]");
     assert_eq!(browser.texts(IDS)[8..11], ["9", "10", "11"]);
-    assert_eq!(
-        browser.evaluate("performance.getEntriesByType('resource').length"),
-        0,
-        "nothing is fetched"
-    );
+    assert_nothing_fetched(&mut browser);
 
     browser.open("mixed", &table_as(Html, &examples::mixed()));
     browser.click("#plans th[data-key=mean]");
@@ -71,21 +78,15 @@ fn the_road_map_follows_the_plan_that_is_picked() {
         browser.texts("#road-map .state"),
         ["open", "open", "closes", "", "opens", "open"]
     );
-    assert!(
-        browser
-            .texts("#road-map .figures tr")
-            .contains(&"Stock2001000".to_owned())
-    );
+    let figures = browser.texts("#road-map .figures tr");
+    assert!(figures.contains(&"Stock2001000".to_owned()));
     browser.click("#plans tr[data-row='1']");
     assert_eq!(browser.texts("#road-map .state"), ["opens", "open", "open"]);
     assert_drawn_with_numbers(&mut browser);
 
     browser.open("hostile-periods", &table_as(Html, &examples::timed(&HOSTILE_NAMES)));
     assert_eq!(browser.texts("#road-map thead th")[..8], HOSTILE_NAMES[..8]);
-    assert_eq!(
-        browser.evaluate("[window.injected, document.images.length].join()"),
-        ",0"
-    );
+    assert_nothing_injected(&mut browser);
 }
 
 #[test]
@@ -118,10 +119,7 @@ fn hostile_names_and_degenerate_tables_are_harmless() {
     assert_eq!(browser.texts("#plan-title"), [format!("Plan {}", HOSTILE_NAMES[4])]);
     assert_eq!(browser.texts("#plan-built span")[..8], HOSTILE_NAMES[..8]);
     assert_eq!(browser.texts(IDS)[..8], HOSTILE_NAMES[..8]);
-    assert_eq!(
-        browser.evaluate("[window.injected, document.scripts.length, document.images.length].join()"),
-        ",2,0"
-    );
+    assert_nothing_injected(&mut browser);
 
     for (number, table) in examples::degenerate().iter().enumerate() {
         browser.open(&format!("degenerate-{number}"), &table_as(Html, table));

@@ -32,35 +32,25 @@ fn assert_compiles(pdflatex: &Path, name: &str, source: &str) {
         "{name}: {}",
         String::from_utf8_lossy(&output.stdout)
     );
-    keep_sample(
-        &format!("{name}.pdf"),
-        &std::fs::read(folder.path().join("page.pdf")).unwrap(),
-    );
+    let pdf = std::fs::read(folder.path().join("page.pdf")).unwrap();
+    keep_sample(&format!("{name}.pdf"), &pdf);
     let log = std::fs::read(folder.path().join("page.log")).unwrap();
     let log = String::from_utf8_lossy(&log);
-    let is_fault = |line: &&str| {
-        ["Overfull", "Float too large", "Missing character"]
-            .iter()
-            .any(|f| line.contains(f))
-    };
+    let faults = ["Overfull", "Float too large", "Missing character"];
+    let is_fault = |line: &&str| faults.iter().any(|fault| line.contains(fault));
     assert_eq!(log.lines().find(is_fault), None, "{name}");
 }
 
+/// The table as a piece to `\input`.
 fn fragment(format: ReportFormat, table: &Table) -> String {
-    render(
-        table,
-        &Style {
-            format,
-            ..Style::default()
-        },
-    )
-    .unwrap()
+    render(table, &Style::from(format)).unwrap()
 }
 
-/// A user's own paper, with LaTeX's narrow default page.
-fn paper(fragments: impl IntoIterator<Item = String>) -> String {
+/// A user's own paper that holds these tables, with LaTeX's narrow default page.
+fn paper(format: ReportFormat, tables: &[Table]) -> String {
     let preamble = r"\documentclass{article}\usepackage{array,booktabs,graphicx,longtable,pgfplots}";
-    let body = fragments.into_iter().collect::<Vec<_>>().join("\\clearpage\n");
+    let fragments: Vec<String> = tables.iter().map(|table| fragment(format, table)).collect();
+    let body = fragments.join("\\clearpage\n");
     format!("{preamble}\\pgfplotsset{{compat=1.16}}\\begin{{document}}\n{body}\\end{{document}}\n")
 }
 
@@ -91,15 +81,15 @@ fn tables_compile_and_fit_the_page() {
         assert_compiles(&pdflatex, name, &table_as(Latex, table));
     }
     assert_compiles(&pdflatex, "analysis", &document_as(Latex, &examples::analysis()));
-    let ordinary = tables
-        .into_iter()
-        .take(4)
-        .map(|(_, table)| table)
-        .chain([examples::mixed()]);
-    let fragments = ordinary
-        .chain(examples::degenerate())
-        .map(|table| fragment(Latex, &table));
-    assert_compiles(&pdflatex, "tables-in-a-paper", &paper(fragments));
+    let mut in_a_paper = Vec::new();
+    for (name, table) in tables {
+        if !name.starts_with("hostile") {
+            in_a_paper.push(table);
+        }
+    }
+    in_a_paper.push(examples::mixed());
+    in_a_paper.extend(examples::degenerate());
+    assert_compiles(&pdflatex, "tables-in-a-paper", &paper(Latex, &in_a_paper));
 }
 
 #[test]
@@ -108,12 +98,7 @@ fn plots_compile_and_fit_the_page() {
         return;
     };
     assert_compiles(&pdflatex, "wine-plot", &table_as(Pgfplots, &examples::wine(55)));
-    let tables = [examples::national(20, false), examples::hostile(12)]
-        .into_iter()
-        .chain(examples::degenerate());
-    assert_compiles(
-        &pdflatex,
-        "plots-in-a-paper",
-        &paper(tables.map(|table| fragment(Pgfplots, &table))),
-    );
+    let mut tables = vec![examples::national(20, false), examples::hostile(12)];
+    tables.extend(examples::degenerate());
+    assert_compiles(&pdflatex, "plots-in-a-paper", &paper(Pgfplots, &tables));
 }

@@ -1,0 +1,177 @@
+//! The JSON that the page's scripts know as `data`. Users' copies of those scripts rely on its names.
+
+use std::collections::HashSet;
+
+use serde_json::{Value, json};
+
+use super::{flows, timeline};
+use crate::case::ChoiceRecord;
+use crate::model::CostKind;
+use crate::report::number::{Digits, percent};
+use crate::report::page::printable_lines;
+use crate::report::text::{heading, printable};
+use crate::report::{headline, pareto};
+use crate::results::{CaseSummary, Figures, Row, Table, Topic, echelons};
+
+/// Each kind of decision besides opening, and the title of its list.
+const DECISION_TITLES: [(&str, &str); 4] = [
+    ("close", "Close"),
+    ("supplier", "Suppliers"),
+    ("lane", "Contracted lanes"),
+    ("source", "Single sources"),
+];
+
+pub fn of(table: &Table) -> Value {
+    let summary = &table.summary;
+    let money = pareto::money_digits(table);
+    let decimals = match money {
+        Digits::Decimals(decimals) => Some(decimals),
+        Digits::Scientific => None,
+    };
+    let mut rows = Vec::new();
+    for (row, flows_by_route) in table.rows.iter().zip(flows::by_route(table)) {
+        rows.push(row_data(row, table, money, flows_by_route));
+    }
+    json!({
+        "sites": sites(summary),
+        "scenarios": scenarios(&summary.scenarios),
+        "products": printable_names(&summary.products),
+        "periods": printable_names(&summary.periods),
+        "costKinds": CostKind::NAMES.map(heading),
+        "rows": rows,
+        "rival": table.rows.iter().position(|row| table.topic.is_today(row)),
+        "recommended": headline::recommended(table),
+        "profit": summary.has_prices,
+        "decimals": decimals,
+    })
+}
+
+fn printable_names(names: &[String]) -> Vec<String> {
+    names.iter().map(|name| printable(name)).collect()
+}
+
+fn sites(summary: &CaseSummary) -> Vec<Value> {
+    let mut sites = Vec::new();
+    for (site, echelon) in summary.sites.iter().zip(echelons(summary)) {
+        sites.push(json!({
+            "name": printable(&site.name),
+            "role": site.role,
+            "place": site.place,
+            "echelon": echelon,
+        }));
+    }
+    sites
+}
+
+fn scenarios(scenarios: &[(String, f64)]) -> Value {
+    scenarios
+        .iter()
+        .map(|(name, probability)| json!([printable(name), probability]))
+        .collect()
+}
+
+fn row_data(row: &Row, table: &Table, money: Digits, flows_by_route: Option<String>) -> Value {
+    let is_design_given = matches!(table.topic, Topic::Evaluation | Topic::Stress) || table.topic.is_today(row);
+    let plan = row
+        .figures
+        .map(|figures| plan_data(row, &figures, table, money, flows_by_route));
+    json!({
+        "id": printable(&row.id),
+        "value": row.variation.value.map(pareto::value_text),
+        "dominatedBy": row.dominated_by.as_deref().map(printable),
+        "isGiven": is_design_given,
+        "status": row.status,
+        "gap": row.gap.filter(|gap| gap.is_finite()).map(percent),
+        "leftOnTheTable": row.left_on_the_table(),
+        "message": row.message.as_deref().map(printable_lines),
+        "budget": row.budget,
+        "plan": plan,
+    })
+}
+
+fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_by_route: Option<String>) -> Value {
+    let summary = &table.summary;
+    let waste = pareto::waste(figures);
+    // Without waste, the least costs would only repeat the costs.
+    let least_costs: &[f64] = if waste > 0.0 { &row.least_costs } else { &[] };
+    let own_scenarios = &row.variation.scenarios;
+    json!({
+        "mean": figures.mean,
+        "waste": waste,
+        "risk": figures.risk,
+        "shown": shown_figures(row, figures, table, money),
+        "built": open_site_indexes(row, summary),
+        "builtIn": timeline::open_in_each_period(row, summary),
+        "open": printable_names(&row.open),
+        "decisions": decisions(row, &summary.periods),
+        "roadMap": timeline::road_map(row, table),
+        "costs": row.costs,
+        "leastCosts": least_costs,
+        "flows": flows::totals(row, summary),
+        "byRoute": flows_by_route,
+        "byKind": row.detail.as_ref().map(|detail| &detail.costs),
+        "utilisation": row.detail.as_ref().map(|detail| &detail.utilisation),
+        "scenarios": (!own_scenarios.is_empty()).then(|| scenarios(own_scenarios)),
+        "cvar": figures.cvar,
+        "stdDev": figures.std_dev(),
+        "emissions": figures.emissions,
+        "fillRate": row.fill_rate,
+    })
+}
+
+/// A plan's figures as rounded text.
+fn shown_figures(row: &Row, figures: &Figures, table: &Table, money: Digits) -> Value {
+    let emissions = pareto::has_emissions(table).then(|| {
+        let digits = Digits::for_amounts(figures.emissions, &[figures.emissions]);
+        digits.show(figures.emissions)
+    });
+    json!({
+        "mean": money.show(figures.mean),
+        "profit": money.show(0.0 - figures.mean),
+        "profitCvar": money.show(0.0 - figures.cvar),
+        "emissions": emissions,
+        "stdDev": money.show(figures.std_dev()),
+        "risk": figures.risk.map(percent),
+        "cvar": money.show(figures.cvar),
+        "tail": percent(1.0 - row.alpha),
+        "waste": money.show_nonzero(pareto::waste(figures)),
+    })
+}
+
+fn open_site_indexes(row: &Row, summary: &CaseSummary) -> Vec<usize> {
+    let open: HashSet<&String> = row.open.iter().collect();
+    let mut indexes = Vec::new();
+    for (index, site) in summary.sites.iter().enumerate() {
+        if site.open_names().iter().any(|name| open.contains(name)) {
+            indexes.push(index);
+        }
+    }
+    indexes
+}
+
+/// Each kind of decision besides opening that a design takes: its title, and a phrase for each decision.
+fn decisions(row: &Row, all_periods: &[String]) -> Vec<Value> {
+    let mut lists = Vec::new();
+    for (decision, title) in DECISION_TITLES {
+        if pareto::count_of(row, decision) == 0 {
+            continue;
+        }
+        let mut phrases = Vec::new();
+        for (choice, periods) in pareto::choices_of(row, decision) {
+            let phrase = site_or_lane(&choice) + &timeline::spans(&periods, all_periods);
+            phrases.push(printable(&phrase));
+        }
+        lists.push(json!([title, phrases]));
+    }
+    lists
+}
+
+fn site_or_lane(choice: &ChoiceRecord) -> String {
+    if !choice.site.is_empty() {
+        choice.site.clone()
+    } else if choice.mode.is_empty() {
+        format!("{} → {}", choice.from, choice.to)
+    } else {
+        format!("{} → {} by {}", choice.from, choice.to, choice.mode)
+    }
+}
