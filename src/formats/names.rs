@@ -13,7 +13,7 @@ pub const OBJECTIVE: &str = "obj";
 /// CBC renames every column of an LP file that holds a longer name.
 const LONGEST_NAME: usize = 100;
 
-/// The names of our objective, right-hand sides and bounds.
+/// The names that our files give to the objective, the right-hand sides and the bounds.
 const RESERVED: [&str; 3] = [OBJECTIVE, "RHS", "BND"];
 
 const LP_KEYWORDS: &str = "bin binaries binary bound bounds e end free gen general generals int integer integers \
@@ -24,70 +24,79 @@ fn is_safe(name: &str, format: Format) -> bool {
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         && name.len() <= LONGEST_NAME
         && !RESERVED.contains(&name);
-    is_plain
-        && match format {
-            Format::Lp => {
-                let name = name.to_ascii_lowercase();
-                // HiGHS reads the start of `inflow` as a number, and `e1` looks like an exponent.
-                let looks_numeric = matches!(name.as_bytes(), [b'e', b'0'..=b'9', ..])
-                    || name.starts_with("inf")
-                    || name.starts_with("nan");
-                !looks_numeric && !LP_KEYWORDS.split(' ').any(|keyword| keyword == name)
-            }
-            // SCIP takes a change to such a column for a change of the right-hand side.
-            Format::Smps => !name.starts_with("RHS") && !name.starts_with("rhs") && name != "RIGHT",
-            _ => true,
-        }
+    if !is_plain {
+        return false;
+    }
+    match format {
+        Format::Lp => is_safe_in_lp(name),
+        // SCIP takes a change to such a column for a change of the right-hand side.
+        Format::Smps => !name.starts_with("RHS") && !name.starts_with("rhs") && name != "RIGHT",
+        _ => true,
+    }
+}
+
+fn is_safe_in_lp(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    // HiGHS reads the start of `inflow` as a number, and `e1` looks like an exponent.
+    let looks_numeric =
+        matches!(name.as_bytes(), [b'e', b'0'..=b'9', ..]) || name.starts_with("inf") || name.starts_with("nan");
+    !looks_numeric && !LP_KEYWORDS.split(' ').any(|keyword| keyword == name)
 }
 
 /// Refuses names that some reader of the format would refuse, misread or confuse.
 pub fn check(view: &ModelView, format: Format) -> Result<()> {
     let blocks = view.model.block_count;
-    let check_kind = |kind: &str, core: Vec<&str>, own: Vec<&str>| {
-        let longest_suffix = block_suffix(blocks.saturating_sub(1));
-        let mut seen = HashSet::new();
-        for name in own {
-            let longest = format!("{name}{longest_suffix}");
-            ensure!(
-                is_safe(&longest, format),
-                "the {kind} name {longest:?} is not safe in a .{format} file"
-            );
-            ensure!(seen.insert(name), "two {kind}s are named {longest}");
-        }
-        let mut seen_in_core = HashSet::new();
-        for name in core {
-            ensure!(
-                is_safe(name, format),
-                "the {kind} name {name:?} is not safe in a .{format} file"
-            );
-            let in_block = split_block(name, format).is_some_and(|(stem, block)| block < blocks && seen.contains(stem));
-            ensure!(seen_in_core.insert(name) && !in_block, "two {kind}s are named {name}");
-        }
-        Ok(())
-    };
+    let core_columns = view.core_columns().map(|column| column.name);
     let own_columns = view.layout.columns.iter().map(|column| column.name.as_str());
-    check_kind(
-        "column",
-        view.core_columns().map(|column| column.name).collect(),
-        own_columns.collect(),
-    )?;
-    let own_rows = view.layout.rows.iter().map(|row| row.name.as_str()).chain([TOTAL_ROW]);
-    check_kind(
-        "row",
-        view.core_rows().map(|row| row.name).collect(),
-        own_rows.take(view.rows_per_block).collect(),
-    )
+    check_names("column", core_columns, own_columns, blocks, format)?;
+
+    let core_rows = view.core_rows().map(|row| row.name);
+    let layout_rows = view.layout.rows.iter().map(|row| row.name.as_str());
+    let own_rows = layout_rows.chain([TOTAL_ROW]).take(view.rows_per_block);
+    check_names("row", core_rows, own_rows, blocks, format)
 }
 
-/// A block's name as its stem and the block's index. SCIP makes its own suffixes for SMPS.
+/// Checks the names of the columns or the rows, as `kind` says. Each block has the `own` names, with its suffix.
+fn check_names<'a>(
+    kind: &str,
+    core: impl Iterator<Item = &'a str>,
+    own: impl Iterator<Item = &'a str>,
+    blocks: usize,
+    format: Format,
+) -> Result<()> {
+    let longest_suffix = block_suffix(blocks.saturating_sub(1));
+    let mut stems = HashSet::new();
+    for stem in own {
+        let longest = format!("{stem}{longest_suffix}");
+        ensure!(
+            is_safe(&longest, format),
+            "the {kind} name {longest:?} is not safe in a .{format} file"
+        );
+        ensure!(stems.insert(stem), "two {kind}s are named {longest}");
+    }
+    let mut core_names = HashSet::new();
+    for name in core {
+        ensure!(
+            is_safe(name, format),
+            "the {kind} name {name:?} is not safe in a .{format} file"
+        );
+        let is_in_block = split_block(name, format).is_some_and(|(stem, block)| block < blocks && stems.contains(stem));
+        ensure!(core_names.insert(name) && !is_in_block, "two {kind}s are named {name}");
+    }
+    Ok(())
+}
+
+/// Splits the name of a block's column or row into its stem and the block's index.
 fn split_block(name: &str, format: Format) -> Option<(&str, usize)> {
     let before = name.trim_end_matches(|last: char| last.is_ascii_digit());
     let digits = &name[before.len()..];
-    let number: usize = digits
-        .parse()
-        .ok()
-        .filter(|_| digits == "0" || !digits.starts_with('0'))?;
+    let has_leading_zero = digits != "0" && digits.starts_with('0');
+    if has_leading_zero {
+        return None;
+    }
+    let number: usize = digits.parse().ok()?;
     match format {
+        // SCIP makes its own suffixes for an SMPS model, and counts from 0.
         Format::Smps => Some((before.strip_suffix("_1_")?, number)),
         _ => Some((before.strip_suffix("_s")?, number.checked_sub(1)?)),
     }
@@ -102,7 +111,7 @@ pub struct ColumnNames<'a> {
 }
 
 impl<'a> ColumnNames<'a> {
-    /// `own` are each block's, before their suffix.
+    /// Each block has the `own` names, followed by its suffix.
     pub fn new(
         core: impl IntoIterator<Item = &'a str>,
         own: impl IntoIterator<Item = &'a str>,
@@ -135,22 +144,25 @@ impl<'a> ColumnNames<'a> {
         self.core.len() + self.blocks * self.own.len()
     }
 
+    /// The index in the whole model of the column with this name.
     pub fn find(&self, name: &str) -> Option<usize> {
-        let in_block = || {
-            let (stem, block) = split_block(name, self.format).filter(|split| split.1 < self.blocks)?;
-            Some(self.core.len() + block * self.own.len() + self.own.get_index_of(stem)?)
-        };
-        self.core.get_index_of(name).or_else(in_block)
+        if let Some(column) = self.core.get_index_of(name) {
+            return Some(column);
+        }
+        let (stem, block) = split_block(name, self.format)?;
+        if block >= self.blocks {
+            return None;
+        }
+        let in_block = self.own.get_index_of(stem)?;
+        Some(self.core.len() + block * self.own.len() + in_block)
     }
 
     pub fn name(&self, column: usize) -> String {
-        match column.checked_sub(self.core.len()) {
-            None => self.core[column].to_owned(),
-            Some(own) => format!(
-                "{}{}",
-                self.own[own % self.own.len()],
-                block_suffix(own / self.own.len())
-            ),
-        }
+        let Some(after_core) = column.checked_sub(self.core.len()) else {
+            return self.core[column].to_owned();
+        };
+        let stem = self.own[after_core % self.own.len()];
+        let suffix = block_suffix(after_core / self.own.len());
+        format!("{stem}{suffix}")
     }
 }

@@ -67,34 +67,33 @@ fn scenario(index: usize, open: ColumnId, priced: Priced) -> Block {
     layout.add_row("capacity", [(ship, [1.0, 2.0, 1.0][index]), (spare, 1.0)], Equal, 0.0);
     layout.add_row("nothing", [], AtMost, 0.0);
     let capacity = [5.0, 6.0, 0.0][index];
+    let mut links = Vec::new();
+    if capacity > 0.0 {
+        links.push(Link {
+            row: 1,
+            column: open,
+            coefficient: -capacity,
+        });
+    }
     Block {
         layout: Arc::new(layout),
         cost: vec![0.0, [1.0, 2.0, 1.0][index], [5.0, 6.0, 4.0][index], 1.0, 0.0],
         upper: vec![INFINITY, [4.0, INFINITY, 9.0][index], INFINITY, 2.0, 0.0],
         rhs: vec![[6.0, 5.0, 3.0][index], 0.0, 1.0],
-        links: Vec::from_iter((capacity > 0.0).then_some(Link {
-            row: 1,
-            column: open,
-            coefficient: -capacity,
-        })),
+        links,
         priced,
     }
 }
 
 const PROBABILITIES: [f64; 3] = [0.5, 0.25, 0.25];
 
-/// With the plant 10 + 7 + 4.5 + 1.5 = 23, and without it 15 + 7.5 + 1.5 = 24.
+/// The mean cost is 10 + 7 + 4.5 + 1.5 = 23 with the plant, and 15 + 7.5 + 1.5 = 24 without it.
 pub fn least_mean() -> Model<'static> {
     let mut core = Program::default();
     let open = core.add_column(Column::binary("open").costing(10.0));
     let block = move |index: usize| {
-        scenario(
-            index,
-            open,
-            Priced::Objective {
-                probability: PROBABILITIES[index],
-            },
-        )
+        let probability = PROBABILITIES[index];
+        scenario(index, open, Priced::Objective { probability })
     };
     Model {
         block_count: 3,
@@ -105,7 +104,7 @@ pub fn least_mean() -> Model<'static> {
 
 pub const LEAST_MEAN: f64 = 23.0;
 
-/// The same optimum, with each scenario's cost in a row.
+/// [`least_mean`] with each scenario's cost in a row, which leaves the optimum as it is.
 pub fn totals() -> Model<'static> {
     let mut core = Program::default();
     let open = core.add_column(Column::binary("open").costing(10.0));
@@ -113,13 +112,8 @@ pub fn totals() -> Model<'static> {
         core.add_column(Column::free(format!("cost{index}")).costing(probability));
     }
     let block = move |index: usize| {
-        scenario(
-            index,
-            open,
-            Priced::Row {
-                total: ColumnId(index + 1),
-            },
-        )
+        let total = ColumnId(index + 1);
+        scenario(index, open, Priced::Row { total })
     };
     Model {
         block_count: 3,
@@ -128,8 +122,8 @@ pub fn totals() -> Model<'static> {
     }
 }
 
-/// [`totals`] beside `squares` columns that each add the least of `2 u² − 4 u`, which is −2, and one
-/// whose square shares the row with its linear term `u`, which adds −9/8 in its place.
+/// [`totals`] with `squares` squared columns, and its optimum. Each adds the least of `2 u² − 4 u`, which is −2,
+/// except that the first also has a linear term in the quadratic row, and so adds −9/8.
 pub fn quadratic(squares: usize) -> (Model<'static>, f64) {
     let mut model = totals();
     let core = &mut model.core;
@@ -155,11 +149,12 @@ pub fn small_lp(rhs: f64) -> Model<'static> {
     Model::plain("lp", core)
 }
 
-/// Feasible but for its integers.
+/// A model that is feasible only if its integers are relaxed.
 pub fn infeasible() -> Model<'static> {
     let mut core = Program::default();
-    let terms = ["p", "q"].map(|name| (core.add_column(Column::binary(name).costing(1.0)), 2.0));
-    core.add_row("odd", terms, Equal, 1.0);
+    let p = core.add_column(Column::binary("p").costing(1.0));
+    let q = core.add_column(Column::binary("q").costing(1.0));
+    core.add_row("odd", [(p, 2.0), (q, 2.0)], Equal, 1.0);
     Model::plain("infeasible", core)
 }
 
@@ -176,16 +171,12 @@ pub fn market_split(slack: bool) -> Model<'static> {
             .iter()
             .map(|&pick| (pick, f64::from(random.random_range(1..100u32))))
             .collect();
-        let half = (terms.iter().map(|term| term.1).sum::<f64>() / 2.0).floor();
+        let total: f64 = terms.iter().map(|(_, weight)| weight).sum();
+        let half = (total / 2.0).floor();
         if slack {
-            terms.push((
-                core.add_column(Column::nonnegative(format!("under{row}")).costing(1.0)),
-                1.0,
-            ));
-            terms.push((
-                core.add_column(Column::nonnegative(format!("over{row}")).costing(1.0)),
-                -1.0,
-            ));
+            let under = core.add_column(Column::nonnegative(format!("under{row}")).costing(1.0));
+            let over = core.add_column(Column::nonnegative(format!("over{row}")).costing(1.0));
+            terms.extend([(under, 1.0), (over, -1.0)]);
         }
         core.add_row(format!("split{row}"), terms, Equal, half);
     }

@@ -1,5 +1,8 @@
-//! A model as files see it: one run of columns and one run of rows, made a part at a time.
+//! A model as files see it: one run of columns and one run of rows, made a block at a time.
+//!
+//! The core comes first. A block's *own* columns and rows are named as in the layout, followed by the block's suffix.
 
+use anyhow::Result;
 use std::sync::Arc;
 
 use crate::program::{
@@ -9,7 +12,7 @@ use crate::tolerances::EMPTY_ROW_TOLERANCE;
 
 #[derive(Clone, Copy)]
 pub struct ColumnView<'a> {
-    /// In the whole model.
+    /// The column's index in the whole model.
     pub index: usize,
     pub name: &'a str,
     pub suffix: &'a str,
@@ -21,7 +24,7 @@ pub struct ColumnView<'a> {
 
 #[derive(Clone, Copy)]
 pub struct RowView<'a> {
-    /// In the whole model, where the quadratic row comes first.
+    /// The row's index in the whole model, where the quadratic row comes first.
     pub index: usize,
     pub name: &'a str,
     pub suffix: &'a str,
@@ -29,9 +32,10 @@ pub struct RowView<'a> {
     pub rhs: f64,
     pub squares: &'a [Term],
     pub core_terms: &'a [Term],
-    /// On `own_columns`, the first of which is the model's column `first_own`.
+    /// The terms on the block's own columns, by their index in `own_columns`.
     pub own_terms: &'a [Term],
     pub own_columns: &'a [Column],
+    /// The index in the whole model of the first of `own_columns`.
     pub first_own: usize,
 }
 
@@ -47,14 +51,12 @@ impl RowView<'_> {
 
     /// The linear terms, by the model's column index.
     pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
+        let core = self.core_terms.iter().map(|&(column, value)| (column.0, value));
         let own = self
             .own_terms
             .iter()
             .map(|&(column, value)| (self.first_own + column.0, value));
-        self.core_terms
-            .iter()
-            .map(|&(column, value)| (column.0, value))
-            .chain(own)
+        core.chain(own)
     }
 }
 
@@ -63,29 +65,29 @@ impl RowView<'_> {
 pub fn placeholder_row(core: &Program) -> Constraint {
     let bounded = core.columns.iter().position(|column| column.lower.is_finite());
     let lower = bounded.map_or(0.0, |column| core.columns[column].lower);
-    Constraint::new(
-        "no_constraint",
-        bounded.map(|column| (ColumnId(column), 1.0)),
-        Sense::AtLeast,
-        lower,
-    )
+    let term = bounded.map(|column| (ColumnId(column), 1.0));
+    Constraint::new("no_constraint", term, Sense::AtLeast, lower)
 }
 
 pub struct ModelView<'a> {
     pub model: &'a Model<'a>,
-    /// The first block's layout, and empty without blocks.
+    /// The first block's layout, which is empty if there are no blocks.
     pub layout: Arc<Program>,
+    /// The layout's rows, and the total row if the blocks have one.
     pub rows_per_block: usize,
+    /// The only row of a model that has none of its own.
     placeholder: Option<Constraint>,
 }
 
 impl<'a> ModelView<'a> {
     pub fn of(model: &'a Model<'a>) -> Self {
-        let first = (model.block_count > 0).then(|| (model.block)(0));
-        let has_total = first
-            .as_ref()
-            .is_some_and(|block| matches!(block.priced, Priced::Row { .. }));
-        let layout = first.map(|block| block.layout).unwrap_or_default();
+        let mut layout: Arc<Program> = Arc::default();
+        let mut has_total = false;
+        if model.block_count > 0 {
+            let first = (model.block)(0);
+            has_total = matches!(first.priced, Priced::Row { .. });
+            layout = first.layout;
+        }
         let rows_per_block = layout.rows.len() + usize::from(has_total);
         let has_rows = rows_per_block > 0 || !model.core.rows.is_empty() || model.core.quadratic.is_some();
         Self {
@@ -105,8 +107,8 @@ impl<'a> ModelView<'a> {
     }
 
     pub fn first_row_of(&self, block: usize) -> usize {
-        let extra = usize::from(self.core().quadratic.is_some() || self.placeholder.is_some());
-        extra + self.core().rows.len() + block * self.rows_per_block
+        let has_extra_row = self.core().quadratic.is_some() || self.placeholder.is_some();
+        usize::from(has_extra_row) + self.core().rows.len() + block * self.rows_per_block
     }
 
     pub fn column_count(&self) -> usize {
@@ -121,33 +123,28 @@ impl<'a> ModelView<'a> {
         self.core().columns.iter().any(|column| column.integer)
     }
 
+    /// The squared terms of the quadratic row, if there is one.
     pub fn squares(&self) -> &'a [Term] {
         self.core().quadratic.as_ref().map_or(&[], |row| &row.squares)
     }
 
     pub fn core_column(&self, index: usize) -> ColumnView<'a> {
-        let Column {
-            name,
-            lower,
-            upper,
-            cost,
-            integer,
-            ..
-        } = &self.core().columns[index];
+        let column = &self.core().columns[index];
+        let mut lower = column.lower;
+        let mut upper = column.upper;
         // GLPK refuses an integer column with a fractional bound.
-        let (lower, upper) = if *integer {
-            (lower.ceil(), upper.floor())
-        } else {
-            (*lower, *upper)
-        };
+        if column.integer {
+            lower = lower.ceil();
+            upper = upper.floor();
+        }
         ColumnView {
             index,
-            name,
+            name: &column.name,
             suffix: "",
             lower,
             upper,
-            cost: *cost,
-            integer: *integer,
+            cost: column.cost,
+            integer: column.integer,
         }
     }
 
@@ -156,37 +153,28 @@ impl<'a> ModelView<'a> {
     }
 
     pub fn core_rows(&self) -> impl Iterator<Item = RowView<'_>> {
-        let quadratic = self
-            .core()
-            .quadratic
-            .iter()
-            .map(|row| (&row.linear, row.squares.as_slice()));
-        let linear = self
-            .core()
-            .rows
-            .iter()
-            .chain(&self.placeholder)
-            .map(|row| (row, [].as_slice()));
-        quadratic
-            .chain(linear)
-            .enumerate()
-            .map(|(index, (row, squares))| RowView {
-                index,
-                name: &row.name,
-                suffix: "",
-                sense: row.sense,
-                rhs: row.rhs,
-                squares,
-                core_terms: &row.terms,
-                own_terms: &[],
-                own_columns: &[],
-                first_own: 0,
-            })
+        let core = self.core();
+        let quadratic = core.quadratic.iter().map(|row| (&row.linear, row.squares.as_slice()));
+        let linear = core.rows.iter().chain(&self.placeholder);
+        let rows = quadratic.chain(linear.map(|row| (row, [].as_slice())));
+        rows.enumerate().map(|(index, (row, squares))| RowView {
+            index,
+            name: &row.name,
+            suffix: "",
+            sense: row.sense,
+            rhs: row.rhs,
+            squares,
+            core_terms: &row.terms,
+            own_terms: &[],
+            own_columns: &[],
+            first_own: 0,
+        })
     }
 
-    pub fn part(&self, index: usize) -> Part {
-        Part {
-            block: (self.model.block)(index),
+    /// Makes a block afresh, as a model doesn't store its blocks.
+    pub fn block(&self, index: usize) -> BlockView {
+        BlockView {
+            data: (self.model.block)(index),
             suffix: block_suffix(index),
             first_column: self.first_column_of(index),
             first_row: self.first_row_of(index),
@@ -194,58 +182,92 @@ impl<'a> ModelView<'a> {
     }
 
     pub fn each_column(&self, mut visit: impl FnMut(ColumnView)) {
-        self.core_columns().for_each(&mut visit);
-        (0..self.model.block_count).for_each(|index| self.part(index).columns().for_each(&mut visit));
+        for column in self.core_columns() {
+            visit(column);
+        }
+        for index in 0..self.model.block_count {
+            for column in self.block(index).columns() {
+                visit(column);
+            }
+        }
     }
 
     pub fn each_row(&self, mut visit: impl FnMut(RowView)) {
-        self.core_rows().for_each(&mut visit);
-        (0..self.model.block_count).for_each(|index| self.part(index).each_row(&mut visit));
+        for row in self.core_rows() {
+            visit(row);
+        }
+        for index in 0..self.model.block_count {
+            self.block(index).each_row(&mut visit);
+        }
+    }
+
+    /// Visits the columns until a visit fails.
+    pub fn try_each_column(&self, mut visit: impl FnMut(ColumnView) -> Result<()>) -> Result<()> {
+        for column in self.core_columns() {
+            visit(column)?;
+        }
+        for index in 0..self.model.block_count {
+            for column in self.block(index).columns() {
+                visit(column)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits the rows until a visit fails.
+    pub fn try_each_row(&self, mut visit: impl FnMut(RowView) -> Result<()>) -> Result<()> {
+        for row in self.core_rows() {
+            visit(row)?;
+        }
+        for index in 0..self.model.block_count {
+            self.block(index).try_each_row(&mut visit)?;
+        }
+        Ok(())
     }
 }
 
 /// A block, and its place in the model.
-pub struct Part {
-    pub block: Block,
+pub struct BlockView {
+    pub data: Block,
     pub suffix: String,
     pub first_column: usize,
     pub first_row: usize,
 }
 
-impl Part {
+impl BlockView {
     pub fn columns(&self) -> impl Iterator<Item = ColumnView<'_>> {
-        let weight = match self.block.priced {
+        let Block {
+            layout,
+            cost,
+            upper,
+            priced,
+            ..
+        } = &self.data;
+        let weight = match *priced {
             Priced::Objective { probability } => probability,
             Priced::Row { .. } => 0.0,
         };
-        let data = self
-            .block
-            .layout
-            .columns
-            .iter()
-            .zip(&self.block.cost)
-            .zip(&self.block.upper);
-        data.enumerate()
-            .map(move |(index, ((column, &cost), &upper))| ColumnView {
-                index: self.first_column + index,
-                name: &column.name,
-                suffix: &self.suffix,
-                lower: 0.0,
-                upper,
-                cost: weight * cost,
-                integer: false,
-            })
+        let columns = layout.columns.iter().zip(cost).zip(upper).enumerate();
+        columns.map(move |(index, ((column, &cost), &upper))| ColumnView {
+            index: self.first_column + index,
+            name: &column.name,
+            suffix: &self.suffix,
+            lower: 0.0,
+            upper,
+            cost: weight * cost,
+            integer: false,
+        })
     }
 
-    /// The column's entry in the total row, and 0 where there is none.
+    /// The column's entry in the total row, or 0 if the block has no such row.
     pub fn total_entry(&self, column: usize) -> f64 {
-        if matches!(self.block.priced, Priced::Row { .. }) {
-            self.block.cost[column]
-        } else {
-            0.0
+        match self.data.priced {
+            Priced::Row { .. } => self.data.cost[column],
+            Priced::Objective { .. } => 0.0,
         }
     }
 
+    /// Visits the layout's rows, and then the total row if there is one.
     pub fn each_row(&self, mut visit: impl FnMut(RowView)) {
         let Block {
             layout,
@@ -254,7 +276,7 @@ impl Part {
             cost,
             priced,
             ..
-        } = &self.block;
+        } = &self.data;
         let total_row = RowView {
             index: self.first_row + layout.rows.len(),
             name: TOTAL_ROW,
@@ -275,6 +297,7 @@ impl Part {
                 linked.push((link.column, link.coefficient));
             }
             if linked.len() > 1 {
+                // A constraint sorts its terms, and merges those of one column.
                 linked = Constraint::new("", linked, row.sense, rhs).terms;
             }
             visit(RowView {
@@ -289,18 +312,25 @@ impl Part {
         }
         if let Priced::Row { total } = *priced {
             let mut costs = Vec::with_capacity(cost.len());
-            costs.extend(
-                (0..)
-                    .map(ColumnId)
-                    .zip(cost.iter().copied())
-                    .filter(|&(_, cost)| cost != 0.0),
-            );
+            let all_costs = (0..).map(ColumnId).zip(cost.iter().copied());
+            costs.extend(all_costs.filter(|&(_, cost)| cost != 0.0));
             visit(RowView {
                 core_terms: &[(total, -1.0)],
                 own_terms: &costs,
                 ..total_row
             });
         }
+    }
+
+    /// Visits the rows until a visit fails.
+    pub fn try_each_row(&self, mut visit: impl FnMut(RowView) -> Result<()>) -> Result<()> {
+        let mut outcome = Ok(());
+        self.each_row(|row| {
+            if outcome.is_ok() {
+                outcome = visit(row);
+            }
+        });
+        outcome
     }
 }
 
@@ -309,12 +339,15 @@ pub fn faintest_coefficient(model: &Model) -> f64 {
     let view = ModelView::of(model);
     let mut faintest = f64::INFINITY;
     let mut visit = |row: RowView| {
-        let terms = row.squares.iter().chain(row.core_terms).chain(row.own_terms);
-        faintest = terms.map(|term| term.1.abs()).fold(faintest, f64::min);
+        for (_, value) in row.squares.iter().chain(row.core_terms).chain(row.own_terms) {
+            faintest = faintest.min(value.abs());
+        }
     };
-    view.core_rows().for_each(&mut visit);
+    for row in view.core_rows() {
+        visit(row);
+    }
     if model.block_count > 0 {
-        view.part(0).each_row(&mut visit);
+        view.block(0).each_row(&mut visit);
     }
     faintest
 }

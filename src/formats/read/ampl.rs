@@ -3,12 +3,12 @@
 use nom::{bytes::complete::tag, sequence::preceded};
 
 use super::{
-    lines::{Lines, Parsed, count, number},
+    lines::{Lines, ParseResult, count, number},
     parsed::{ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
     let mut reached_gap = false;
     loop {
         match lines.line("the word Options")? {
@@ -16,7 +16,8 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
             message => reached_gap |= message.contains("gap limit"),
         }
     }
-    for _ in 0..lines.parse("the number of options", count)? {
+    let options = lines.parse("the number of options", count)?;
+    for _ in 0..options {
         lines.parse("an option", number)?;
     }
     let rows = lines.parse("the number of rows", count)?;
@@ -25,7 +26,7 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     let counts_line = lines.number;
     let listed = lines.parse("the number of values", count)?;
     if listed != 0 && listed != columns {
-        return Err(lines.fault(format!("{listed} values can't be those of {columns} columns")));
+        return Err(lines.error(format!("{listed} values can't be those of {columns} columns")));
     }
     for _ in 0..duals {
         lines.parse("a dual value", number)?;
@@ -35,7 +36,8 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         let value = lines.parse("a value", number)?;
         values.push((lines.number, value));
     }
-    let ending = match lines.parse("`objno 0` and a status", preceded((tag("objno"), count), count))? {
+    let status = lines.parse("`objno 0` and a status", preceded((tag("objno"), count), count))?;
+    let ending = match status {
         0..100 => Ending::Solved,
         200..300 => Ending::Infeasible,
         300..400 => Ending::Unbounded,
@@ -45,13 +47,13 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         100..200 | 400..470 => Ending::Stopped,
         failure => return Err(lines.unknown_status(&failure.to_string())),
     };
-    let point = (listed > 0).then_some(ParsedValues::Positional {
+    if listed == 0 {
+        return Ok(ParsedSolution::without_point(ending));
+    }
+    let point = ParsedValues::Positional {
         values,
         rows,
         counts_line,
-    });
-    Ok(ParsedSolution {
-        point,
-        ..ParsedSolution::without_point(ending)
-    })
+    };
+    Ok(ParsedSolution::with_point(ending, point, None))
 }

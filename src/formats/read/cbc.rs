@@ -6,7 +6,7 @@ use nom::{
 };
 
 use super::{
-    lines::{Fault, Lines, Parsed, count, number, word},
+    lines::{Lines, ParseError, ParseResult, count, number, word},
     parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
@@ -14,10 +14,12 @@ use crate::tolerances::PRINTED_DIGITS;
 
 pub const AFTER_STATUS: &str = " - objective value";
 
-pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSolution<'t>> {
-    // A value's line starts with its index, or with the mark of one that is out of bounds.
-    let is_known =
-        |line: &str| line.contains(AFTER_STATUS) || line.starts_with(|it: char| it.is_ascii_digit() || it == '*');
+/// A value's line starts with its index, or with the mark of a value that is out of bounds.
+fn is_known(line: &str) -> bool {
+    line.contains(AFTER_STATUS) || line.starts_with(|first: char| first.is_ascii_digit() || first == '*')
+}
+
+pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> ParseResult<ParsedSolution<'t>> {
     lines.skip_unknown(is_known)?;
     let (status, _, objective) = lines.parse(
         "a status and the objective",
@@ -41,9 +43,10 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
         let (_out_of_bounds, index, name, value, _dual) = lines.parse("an index, a name and two numbers", line)?;
         if indices.last().is_some_and(|&last| index <= last) {
             // With `-printingOptions all` the rows come first, and then the index starts again.
-            if std::mem::replace(&mut has_passed_rows, true) {
-                return Err(lines.fault("the index starts again a second time"));
+            if has_passed_rows {
+                return Err(lines.error("the index starts again a second time"));
             }
+            has_passed_rows = true;
             indices.clear();
             entries.clear();
         }
@@ -62,26 +65,29 @@ pub fn parse<'t>(mut lines: Lines<'t>, binary: Option<&[u8]>) -> Parsed<ParsedSo
 }
 
 /// Replaces values, which old CBC prints with eight digits, by those of the binary file.
-fn refine(entries: &mut [NamedValue], indices: &[usize], binary: &[u8]) -> Parsed<()> {
-    let values = binary_values(binary).ok_or_else(|| Fault::of_file("its binary companion is cut short"))?;
+fn refine(entries: &mut [NamedValue], indices: &[usize], binary: &[u8]) -> ParseResult<()> {
+    let values = binary_values(binary).ok_or_else(|| ParseError::of_file("its binary companion is cut short"))?;
     for (entry, &index) in entries.iter_mut().zip(indices) {
         let exact = values.get(index).map(|&bytes| f64::from_ne_bytes(bytes));
-        entry.value = exact
-            .filter(|exact| (exact - entry.value).abs() <= PRINTED_DIGITS * (1.0 + exact.abs()))
-            .ok_or_else(|| Fault {
-                line: entry.line,
-                cause: "its binary companion holds another value".to_owned(),
-            })?;
+        match exact {
+            Some(exact) if (exact - entry.value).abs() <= PRINTED_DIGITS * (1.0 + exact.abs()) => entry.value = exact,
+            _ => return Err(ParseError::new(entry.line, "its binary companion holds another value")),
+        }
     }
     Ok(())
 }
 
-/// Two counts, then the objective, the rows' activities and duals, and the columns' values and reduced costs.
+/// The columns' values in a binary file, or `None` if its length is wrong. The file has the numbers of rows and
+/// columns, then the objective, the rows' activities and duals, and the columns' values and reduced costs.
 fn binary_values(binary: &[u8]) -> Option<&[[u8; 8]]> {
     let (rows, binary) = binary.split_first_chunk()?;
     let (columns, binary) = binary.split_first_chunk()?;
     let rows = u64::from(u32::from_ne_bytes(*rows));
     let columns = u64::from(u32::from_ne_bytes(*columns));
-    let numbers = binary.as_chunks().0;
-    (numbers.len() as u64 == 1 + 2 * (rows + columns)).then(|| &numbers[1 + 2 * rows as usize..][..columns as usize])
+    let (numbers, _remainder) = binary.as_chunks();
+    if numbers.len() as u64 != 1 + 2 * (rows + columns) {
+        return None;
+    }
+    let first = 1 + 2 * rows as usize;
+    Some(&numbers[first..first + columns as usize])
 }

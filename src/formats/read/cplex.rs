@@ -5,88 +5,98 @@ use std::str::FromStr;
 use quick_xml::{
     Reader,
     events::{BytesStart, Event},
+    name::QName,
 };
 
 use super::{
-    lines::{Fault, Parsed, excerpt},
+    lines::{ParseError, ParseResult, excerpt},
     parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(text: &str) -> Parsed<ParsedSolution<'static>> {
+pub fn parse(text: &str) -> ParseResult<ParsedSolution<'static>> {
     let mut reader = Reader::from_str(text);
-    let mut parsed = None;
+    let mut header = None;
     let mut entries = Vec::new();
     let mut line = 1;
-    let mut counted = 0;
+    let mut counted_bytes = 0;
     loop {
         let event = reader.read_event();
-        let position = usize::try_from(reader.buffer_position())
-            .unwrap_or(usize::MAX)
-            .clamp(counted, text.len());
-        line += text.as_bytes()[counted..position]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count();
-        counted = position;
-        let fault = |cause: String| Fault {
-            line: Some(line),
-            cause,
-        };
-        match event.map_err(|error| {
-            fault(format!(
-                "the XML is cut short or broken: {}",
-                excerpt(&error.to_string())
-            ))
-        })? {
-            Event::Start(element) | Event::Empty(element) => match element.name().0 {
-                "header" => parsed = Some(header(&element).map_err(fault)?),
-                "variable" => {
-                    let name: String = attribute(&element, "name").map_err(fault)?;
-                    let value = attribute(&element, "value").map_err(fault)?;
-                    entries.push(NamedValue {
-                        line: Some(line),
-                        name: name.into(),
-                        value,
-                    });
-                }
+        let position = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX);
+        let position = position.clamp(counted_bytes, text.len());
+        let passed = &text.as_bytes()[counted_bytes..position];
+        line += passed.iter().filter(|&&byte| byte == b'\n').count();
+        counted_bytes = position;
+
+        let on_line = |cause: String| ParseError::new(Some(line), cause);
+        match event {
+            Err(error) => {
+                let error = excerpt(&error.to_string());
+                return Err(on_line(format!("the XML is cut short or broken: {error}")));
+            }
+            Ok(Event::Start(element) | Event::Empty(element)) => match element.name() {
+                QName("header") => header = Some(read_header(&element).map_err(on_line)?),
+                QName("variable") => entries.push(read_variable(&element, line).map_err(on_line)?),
                 _ => {}
             },
-            Event::End(element) if element.name().0 == "CPLEXSolution" => break,
-            Event::Eof => return Err(fault("the file is cut short: `</CPLEXSolution>` is missing".to_owned())),
-            _ => {}
+            Ok(Event::End(element)) if element.name() == QName("CPLEXSolution") => break,
+            Ok(Event::Eof) => {
+                return Err(on_line(
+                    "the file is cut short: `</CPLEXSolution>` is missing".to_owned(),
+                ));
+            }
+            Ok(_) => {}
         }
     }
-    let parsed = parsed.ok_or_else(|| Fault::of_file("has no header, and so no status"))?;
-    Ok(ParsedSolution {
-        point: parsed.point.map(|_| ParsedValues::Complete(entries)),
-        ..parsed
-    })
-}
-
-/// The solution, with an empty point if the header says that it has one.
-fn header(element: &BytesStart) -> Result<ParsedSolution<'static>, String> {
-    let ending = match attribute::<u32>(element, "solutionStatusValue")? {
-        1 | 101 | 102 => Ending::Solved,
-        3 | 103 => Ending::Infeasible,
-        2 | 4 | 118 | 119 => Ending::Unbounded,
-        // Limits and interrupts, and optima that CPLEX itself doubts.
-        5 | 6 | 10..=13 | 25 | 104..=117 | 131 | 132 => Ending::Stopped,
-        status => return Err(format!("the solver did not finish: its status is {status}")),
+    let Some(Header { ending, objective }) = header else {
+        return Err(ParseError::of_file("has no header, and so no status"));
     };
-    if attribute::<u32>(element, "primalFeasible") == Ok(0) {
+    if objective.is_none() {
         return Ok(ParsedSolution::without_point(ending));
     }
     Ok(ParsedSolution::with_point(
         ending,
-        ParsedValues::Complete(Vec::new()),
-        Some(attribute(element, "objectiveValue")?),
+        ParsedValues::Complete(entries),
+        objective,
     ))
 }
 
+struct Header {
+    ending: Ending,
+    /// The objective of the file's point, or `None` if that point isn't feasible.
+    objective: Option<f64>,
+}
+
+fn read_header(element: &BytesStart) -> Result<Header, String> {
+    let ending = match attribute::<u32>(element, "solutionStatusValue")? {
+        1 | 101 | 102 => Ending::Solved,
+        3 | 103 => Ending::Infeasible,
+        2 | 4 | 118 | 119 => Ending::Unbounded,
+        // These are limits, interrupts, and optima that CPLEX itself doubts.
+        5 | 6 | 10..=13 | 25 | 104..=117 | 131 | 132 => Ending::Stopped,
+        status => return Err(format!("the solver did not finish: its status is {status}")),
+    };
+    let objective = match attribute::<u32>(element, "primalFeasible") {
+        Ok(0) => None,
+        _ => Some(attribute(element, "objectiveValue")?),
+    };
+    Ok(Header { ending, objective })
+}
+
+fn read_variable(element: &BytesStart, line: usize) -> Result<NamedValue<'static>, String> {
+    let name: String = attribute(element, "name")?;
+    Ok(NamedValue {
+        line: Some(line),
+        name: name.into(),
+        value: attribute(element, "value")?,
+    })
+}
+
 fn attribute<T: FromStr>(element: &BytesStart, name: &str) -> Result<T, String> {
-    let found = element.try_get_attribute(name).ok().flatten();
-    let text = found.ok_or_else(|| format!("the attribute {name} is missing"))?.value;
+    let Ok(Some(attribute)) = element.try_get_attribute(name) else {
+        return Err(format!("the attribute {name} is missing"));
+    };
+    let text = attribute.value;
     text.parse()
         .map_err(|_| format!("{} is not a number, as {name} should be", excerpt(&text)))
 }

@@ -1,19 +1,21 @@
 //! The file of `glpsol -w`, for a MIP, a basic solution or an interior point.
 
 use nom::{
-    Parser,
     bytes::complete::tag,
     combinator::{cond, rest, verify},
 };
 
 use super::{
-    lines::{Lines, Parsed, count, number, word},
+    lines::{Lines, ParseResult, count, number, word},
     parsed::{ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
-    let is_known = |line: &str| ["s ", "i ", "j ", "e "].iter().any(|start| line.starts_with(start));
+fn is_known(line: &str) -> bool {
+    ["s ", "i ", "j ", "e "].iter().any(|start| line.starts_with(start))
+}
+
+pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
     lines.skip_unknown(is_known)?;
     let is_basic = lines.peek().is_some_and(|line| line.starts_with("s bas"));
     let summary = (tag("s"), word, count, count, word, cond(is_basic, word), number);
@@ -23,7 +25,7 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
         ("o", None) | ("f", Some("f")) => Ending::Solved,
         ("n", _) => return Ok(ParsedSolution::without_point(Ending::Infeasible)),
         ("f", Some("n")) => return Ok(ParsedSolution::without_point(Ending::Unbounded)),
-        // Only the log tells a gap that was reached from a limit.
+        // Only the log says whether the solver reached its gap or a limit.
         ("f", _) => Ending::Stopped,
         ("u" | "i", _) => return Ok(ParsedSolution::without_point(Ending::Stopped)),
         _ => return Err(lines.unknown_status(primal)),
@@ -36,19 +38,16 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     let mut values = Vec::new();
     for column in 0..columns {
         let line = (tag("j"), numbered(column), cond(is_basic, word), number, rest);
-        let value = lines.parse("the next column and its value", line.map(|fields| fields.3))?;
+        let (_, _index, _status, value, _dual) = lines.parse("the next column and its value", line)?;
         values.push((lines.number, value));
     }
     if lines.peek() != Some("e o f") {
-        return Err(lines.fault("the file is cut short: `e o f` should follow"));
+        return Err(lines.error("the file is cut short: `e o f` should follow"));
     }
-    Ok(ParsedSolution::with_point(
-        ending,
-        ParsedValues::Positional {
-            values,
-            rows,
-            counts_line,
-        },
-        Some(objective),
-    ))
+    let point = ParsedValues::Positional {
+        values,
+        rows,
+        counts_line,
+    };
+    Ok(ParsedSolution::with_point(ending, point, Some(objective)))
 }

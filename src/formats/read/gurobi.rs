@@ -4,7 +4,7 @@ use nom::{bytes::complete::tag, sequence::preceded};
 use serde::Deserialize;
 
 use super::{
-    lines::{Fault, Lines, Parsed, number, word},
+    lines::{Lines, ParseError, ParseResult, number, word},
     parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
@@ -13,7 +13,7 @@ const OBJECTIVE: &str = "# Objective value =";
 const UNTAGGED: &str = "names no variables, as Gurobi 9.0 and 9.1 list only tagged ones in JSON; \
     use Gurobi 9.5 or later, or have it write a .sol file";
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
     let mut objective = None;
     let mut entries = Vec::new();
     while let Some(line) = lines.peek() {
@@ -73,61 +73,59 @@ struct Variable {
     x: JsonNumber,
 }
 
-pub fn parse_json(text: &str) -> Parsed<ParsedSolution<'static>> {
-    let GurobiJson {
-        solution_info: summary,
-        vars,
-    } = serde_json::from_str(text).map_err(|error| {
-        let cause = if error.is_eof() {
-            "the file is cut short".to_owned()
-        } else {
-            error.to_string()
-        };
-        Fault {
-            line: Some(error.line()),
-            cause,
-        }
-    })?;
-    let ending = match summary.status {
+pub fn parse_json(text: &str) -> ParseResult<ParsedSolution<'static>> {
+    let solution: GurobiJson = serde_json::from_str(text).map_err(json_error)?;
+    let info = solution.solution_info;
+    let ending = match info.status {
         2 => Ending::Solved,
         3 => Ending::Infeasible,
         4 | 5 => Ending::Unbounded,
-        // The limits, an interrupt, and a point that misses the optimality tolerances.
+        // These are the limits, an interrupt, and a point that misses the optimality tolerances.
         7..=11 | 13 | 15..=17 => Ending::Stopped,
         status => {
-            return Err(Fault::of_file(format!(
-                "the solver did not finish: its status is {status}"
-            )));
+            let cause = format!("the solver did not finish: its status is {status}");
+            return Err(ParseError::of_file(cause));
         }
     };
-    let objective = summary.obj_val.map(|number| number.value());
-    let has_point = objective.is_some() && summary.sol_count != Some(0);
-    let entry = |variable: Variable| {
-        Some(NamedValue {
-            line: None,
-            name: variable.var_name?.into(),
-            value: variable.x.value(),
-        })
+    let objective = info.obj_val.map(|number| number.value());
+    let point = match objective {
+        Some(objective) if info.sol_count != Some(0) => Some(json_point(solution.vars.unwrap_or_default(), objective)?),
+        _ => None,
     };
-    let entries: Option<Vec<NamedValue>> = vars.unwrap_or_default().into_iter().map(entry).collect();
-    // Only a point of zeros has no variables to list, and its objective is 0.
-    let entries = entries.filter(|entries| !entries.is_empty() || objective == Some(0.0));
-    let point = has_point
-        .then(|| {
-            entries
-                .map(ParsedValues::Sparse)
-                .ok_or_else(|| Fault::of_file(UNTAGGED))
-        })
-        .transpose()?;
-    // Infinity is written as 1e100.
-    let bound = summary
-        .obj_bound
-        .map(|number| number.value())
-        .filter(|bound| bound.abs() < 1e20);
+    let bound = info.obj_bound.map(|number| number.value());
     Ok(ParsedSolution {
         ending,
         point,
         objective,
-        bound,
+        // Gurobi writes infinity as 1e100.
+        bound: bound.filter(|bound| bound.abs() < 1e20),
     })
+}
+
+fn json_error(error: serde_json::Error) -> ParseError {
+    let line = Some(error.line());
+    if error.is_eof() {
+        ParseError::new(line, "the file is cut short")
+    } else {
+        ParseError::new(line, error.to_string())
+    }
+}
+
+fn json_point(variables: Vec<Variable>, objective: f64) -> ParseResult<ParsedValues<'static>> {
+    // Only a point of zeros has no variables to list, and its objective is 0.
+    if variables.is_empty() && objective != 0.0 {
+        return Err(ParseError::of_file(UNTAGGED));
+    }
+    let mut entries = Vec::with_capacity(variables.len());
+    for variable in variables {
+        let Some(name) = variable.var_name else {
+            return Err(ParseError::of_file(UNTAGGED));
+        };
+        entries.push(NamedValue {
+            line: None,
+            name: name.into(),
+            value: variable.x.value(),
+        });
+    }
+    Ok(ParsedValues::Sparse(entries))
 }

@@ -3,14 +3,14 @@
 use nom::{bytes::complete::tag, sequence::preceded};
 
 use super::{
-    lines::{Lines, Parsed, count, number, word},
+    lines::{Lines, ParseResult, count, number, word},
     parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
 
 pub const STATUS: &str = "Model status";
 
-/// No line is passed over that starts a part of the file, as the duals are listed just as the values are.
+/// Every line that starts a part of the file counts as known, because the duals are listed just as the values are.
 fn is_known(line: &str) -> bool {
     let parts = [
         "# Primal",
@@ -24,7 +24,7 @@ fn is_known(line: &str) -> bool {
     parts.iter().any(|start| line.starts_with(start)) || ["Feasible", "Infeasible", "None"].contains(&line)
 }
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
     lines.skip_unknown(is_known)?;
     lines.parse("`Model status`", tag(STATUS))?;
     let ending = match lines.line("a status")? {
@@ -46,11 +46,12 @@ pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
     let objective = lines.parse("the objective", preceded(tag("Objective"), number))?;
     lines.skip_unknown(is_known)?;
     let mut entries = Vec::new();
-    for _ in 0..lines.parse("the number of columns", preceded(tag("# Columns"), count))? {
+    let columns = lines.parse("the number of columns", preceded(tag("# Columns"), count))?;
+    for _ in 0..columns {
         let (name, value) = lines.parse("a column and its value", (word, number))?;
         entries.push(NamedValue::new(lines.number, name, value));
     }
-    // What follows repeats the names, for duals and the basis.
+    // The rest of the file repeats the names, for the duals and the basis, and isn't read.
     lines.parse("the number of rows", preceded(tag("# Rows"), count))?;
     Ok(ParsedSolution::with_point(
         ending,

@@ -1,4 +1,4 @@
-//! What the text parsers share: numbered lines, words, numbers, and faults.
+//! What the text parsers share: numbered lines, words, numbers, and errors.
 
 use nom::{
     IResult, Parser,
@@ -11,19 +11,24 @@ use nom::{
 
 /// Why a file is refused.
 #[derive(Debug)]
-pub struct Fault {
+pub struct ParseError {
     pub line: Option<usize>,
     pub cause: String,
 }
 
-pub type Parsed<T> = Result<T, Fault>;
+pub type ParseResult<T> = Result<T, ParseError>;
 
-impl Fault {
-    pub fn of_file(cause: impl Into<String>) -> Self {
+impl ParseError {
+    pub fn new(line: Option<usize>, cause: impl Into<String>) -> Self {
         Self {
-            line: None,
+            line,
             cause: cause.into(),
         }
+    }
+
+    /// An error that belongs to no one line.
+    pub fn of_file(cause: impl Into<String>) -> Self {
+        Self::new(None, cause)
     }
 }
 
@@ -48,7 +53,7 @@ pub fn count(input: &str) -> IResult<&str, usize> {
 /// The lines of a file that aren't blank, trimmed.
 pub struct Lines<'t> {
     rest: &'t str,
-    /// Of the line that was taken last.
+    /// The number of the line that was taken last, counted from 1.
     pub number: usize,
 }
 
@@ -57,23 +62,21 @@ impl<'t> Lines<'t> {
         Self { rest: text, number: 0 }
     }
 
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault {
-            line: Some(self.number),
-            cause: cause.into(),
-        }
+    /// An error in the line that was taken last.
+    pub fn error(&self, cause: impl Into<String>) -> ParseError {
+        ParseError::new(Some(self.number), cause)
     }
 
     pub fn peek(&self) -> Option<&'t str> {
         self.rest.lines().map(str::trim).find(|line| !line.is_empty())
     }
 
-    /// The next line, which must be `expected`. Without its line end it may have lost digits.
-    pub fn line(&mut self, expected: &str) -> Parsed<&'t str> {
+    /// Takes the next line, which `expected` describes. A line without its end is refused, as it may have lost digits.
+    pub fn line(&mut self, expected: &str) -> ParseResult<&'t str> {
         loop {
             self.number += 1;
             let Some((line, rest)) = self.rest.split_once('\n') else {
-                return Err(self.fault(format!("the file is cut short: expected a whole line with {expected}")));
+                return Err(self.error(format!("the file is cut short: expected a whole line with {expected}")));
             };
             self.rest = rest;
             if !line.trim().is_empty() {
@@ -82,27 +85,28 @@ impl<'t> Lines<'t> {
         }
     }
 
-    /// Passes over the lines that a later version of a solver may have added to its header. `is_known` says which
-    /// lines aren't of that kind, and must be true of any that may hold a value.
-    pub fn skip_unknown(&mut self, is_known: impl Fn(&str) -> bool) -> Parsed<()> {
+    /// Passes over the lines that a later version of a solver may have added to its header, up to the next line that
+    /// `is_known`. That must be true of any line that may hold a value.
+    pub fn skip_unknown(&mut self, is_known: impl Fn(&str) -> bool) -> ParseResult<()> {
         while self.peek().is_some_and(|line| !is_known(line)) {
             self.line("the rest of the header")?;
         }
         Ok(())
     }
 
-    pub fn parse<P>(&mut self, expected: &str, parser: P) -> Parsed<P::Output>
+    /// Takes the next line, all of which `parser` must match.
+    pub fn parse<P>(&mut self, expected: &str, parser: P) -> ParseResult<P::Output>
     where
         P: Parser<&'t str, Error = Error<&'t str>>,
     {
         let line = self.line(expected)?;
-        let parsed = all_consuming(terminated(parser, space0)).parse(line);
-        parsed
-            .map(|(_, output)| output)
-            .map_err(|_| self.fault(format!("expected {expected}, not {}", excerpt(line))))
+        match all_consuming(terminated(parser, space0)).parse(line) {
+            Ok((_, output)) => Ok(output),
+            Err(_) => Err(self.error(format!("expected {expected}, not {}", excerpt(line)))),
+        }
     }
 
-    pub fn unknown_status(&self, status: &str) -> Fault {
-        self.fault(format!("the solver did not finish: its status is {}", excerpt(status)))
+    pub fn unknown_status(&self, status: &str) -> ParseError {
+        self.error(format!("the solver did not finish: its status is {}", excerpt(status)))
     }
 }

@@ -23,13 +23,17 @@ pub fn column_order_in_lp(path: &Path, names: &ColumnNames) -> Result<Vec<usize>
     for line in BufReader::new(file).split(b'\n') {
         let line = line.with_context(unreadable)?;
         let line = String::from_utf8_lossy(&line);
-        // A backslash starts a comment, and a row's name keeps its colon.
-        let words = line
-            .split('\\')
-            .take(1)
-            .flat_map(|code| code.split([' ', '\t', '\r', '^']));
-        let columns = words.filter_map(|word| names.find(word));
-        order.extend(columns.filter(|&column| !std::mem::replace(&mut is_named[column], true)));
+        // A backslash starts a comment.
+        let code = line.split('\\').next().unwrap_or_default();
+        // A row's name keeps its colon, and so is never taken for a column's.
+        for word in code.split([' ', '\t', '\r', '^']) {
+            if let Some(column) = names.find(word)
+                && !is_named[column]
+            {
+                is_named[column] = true;
+                order.push(column);
+            }
+        }
     }
     ensure!(
         order.len() == names.count(),

@@ -26,12 +26,14 @@ pub use verify::objective_of;
 use super::write::{lp_column_order, nl_order};
 use super::{Format, names::ColumnNames, view::ModelView};
 use crate::program::{Model, Solution};
-use lines::{Fault, Lines, Parsed};
+use lines::{Lines, ParseError, ParseResult};
 
-/// No solver writes as much as this for a row or a column, nor the second figure for the rest.
+/// No solver writes as much as this for one row or column.
 const MOST_BYTES_PER_ITEM: u64 = 1 << 10;
+/// No solver writes as much as this besides the rows and columns.
 const MOST_OTHER_BYTES: u64 = 1 << 24;
 
+/// The layout of a solution file, named after the solver that writes it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Dialect {
@@ -48,19 +50,28 @@ impl Dialect {
     fn detect(text: &str) -> Option<Self> {
         let start = text.trim_start();
         let early_lines = || start.lines().take(40).map(str::trim);
-        let has_line = |openings: &[&str]| early_lines().any(|line| openings.iter().any(|it| line.starts_with(it)));
-        Some(match () {
-            () if start.starts_with('<') => Self::Cplex,
-            () if start.starts_with('{') => Self::Gurobi,
-            // The message of a solver that is run with `-AMPL` may have any words.
-            () if early_lines().any(|line| line == "Options") => Self::Ampl,
-            () if has_line(&["# Solution for model", "# Objective value"]) => Self::Gurobi,
-            () if has_line(&[highs::STATUS]) => Self::Highs,
-            () if has_line(&[scip::STATUS, scip::OBJECTIVE]) => Self::Scip,
-            () if has_line(&["c Problem:", "s mip ", "s bas ", "s ipt "]) => Self::Glpk,
-            () if early_lines().any(|line| line.contains(cbc::AFTER_STATUS)) => Self::Cbc,
-            () => return None,
-        })
+        let has_line =
+            |openings: &[&str]| early_lines().any(|line| openings.iter().any(|opening| line.starts_with(opening)));
+        if start.starts_with('<') {
+            Some(Self::Cplex)
+        } else if start.starts_with('{') {
+            Some(Self::Gurobi)
+        } else if early_lines().any(|line| line == "Options") {
+            // This test precedes the rest, because the message of a solver that is run with `-AMPL` may have any words.
+            Some(Self::Ampl)
+        } else if has_line(&["# Solution for model", "# Objective value"]) {
+            Some(Self::Gurobi)
+        } else if has_line(&[highs::STATUS]) {
+            Some(Self::Highs)
+        } else if has_line(&[scip::STATUS, scip::OBJECTIVE]) {
+            Some(Self::Scip)
+        } else if has_line(&["c Problem:", "s mip ", "s bas ", "s ipt "]) {
+            Some(Self::Glpk)
+        } else if early_lines().any(|line| line.contains(cbc::AFTER_STATUS)) {
+            Some(Self::Cbc)
+        } else {
+            None
+        }
     }
 }
 
@@ -77,26 +88,29 @@ pub fn read_solution(
     format: Format,
 ) -> Result<Solution> {
     let view = ModelView::of(model);
-    let read = |path: &Path| read_bounded(path, view.column_count() + view.row_count());
-    let bytes = read(path)?;
-    let binary = cbc_binary.map(read).transpose()?;
-    interpret(&bytes, dialect, binary.as_deref(), &view, format).map_err(|fault| located(fault, path))
+    let items = view.column_count() + view.row_count();
+    let bytes = read_bounded(path, items)?;
+    let binary = match cbc_binary {
+        Some(path) => Some(read_bounded(path, items)?),
+        None => None,
+    };
+    interpret(&bytes, dialect, binary.as_deref(), &view, format).map_err(|error| located(error, path))
 }
 
 /// Reads a solution of a model that isn't at hand, so that nothing is checked but its form.
 pub fn read_stated_solution(path: &Path, listing: &Listing) -> Result<StatedSolution> {
     let bytes = read_bounded(path, listing.names.count().saturating_add(listing.rows))?;
-    parse(&bytes, None, None, listing).map_err(|fault| located(fault, path))
+    parse(&bytes, None, None, listing).map_err(|error| located(error, path))
 }
 
-fn located(Fault { line, cause }: Fault, path: &Path) -> anyhow::Error {
+fn located(ParseError { line, cause }: ParseError, path: &Path) -> anyhow::Error {
     match line {
         Some(line) => anyhow!("{}:{line}: {cause}", path.display()),
         None => anyhow!("{}: {cause}", path.display()),
     }
 }
 
-/// `items` counts the model's columns and rows.
+/// Reads a file, unless it is too large to be a solution of a model with this many columns and rows together.
 fn read_bounded(path: &Path, items: usize) -> Result<Vec<u8>> {
     let unreadable = || format!("{}: can't be read", path.display());
     let metadata = fs::metadata(path).with_context(unreadable)?;
@@ -112,26 +126,25 @@ fn read_bounded(path: &Path, items: usize) -> Result<Vec<u8>> {
     fs::read(path).with_context(unreadable)
 }
 
+/// Parses a solution file, and verifies it against the model.
 fn interpret(
     bytes: &[u8],
     dialect: Option<Dialect>,
     cbc_binary: Option<&[u8]>,
     view: &ModelView,
     format: Format,
-) -> Parsed<Solution> {
-    let file_order = || {
-        Ok(if format == Format::Lp {
-            lp_column_order(view)
-        } else {
-            nl_order(view).columns(view.column_count())
-        })
+) -> ParseResult<Solution> {
+    let file_order = || match format {
+        Format::Lp => Ok(lp_column_order(view)),
+        _ => Ok(nl_order(view).columns(view.column_count())),
     };
     let listing = Listing {
         names: ColumnNames::of(view, format),
         rows: view.row_count(),
         file_order: &file_order,
     };
-    verify::solution(parse(bytes, dialect, cbc_binary, &listing)?, view)
+    let stated = parse(bytes, dialect, cbc_binary, &listing)?;
+    verify::solution(stated, view)
 }
 
 fn parse(
@@ -139,18 +152,18 @@ fn parse(
     dialect: Option<Dialect>,
     cbc_binary: Option<&[u8]>,
     listing: &Listing,
-) -> Parsed<StatedSolution> {
+) -> ParseResult<StatedSolution> {
     // A file that came through a Windows shell may have a byte-order mark, and be UTF-16.
-    let text = encoding_rs::UTF_8.decode(bytes).0;
+    let (text, _encoding, _had_errors) = encoding_rs::UTF_8.decode(bytes);
     if text.trim().is_empty() {
-        return Err(Fault::of_file("is empty"));
+        return Err(ParseError::of_file("is empty"));
     }
-    let unknown = "is not a solution file of HiGHS, SCIP, CBC, GLPK (-w), Gurobi, CPLEX or an AMPL solver";
+    let Some(dialect) = dialect.or_else(|| Dialect::detect(&text)) else {
+        let cause = "is not a solution file of HiGHS, SCIP, CBC, GLPK (-w), Gurobi, CPLEX or an AMPL solver";
+        return Err(ParseError::of_file(cause));
+    };
     let lines = Lines::new(&text);
-    let parsed = match dialect
-        .or_else(|| Dialect::detect(&text))
-        .ok_or_else(|| Fault::of_file(unknown))?
-    {
+    let parsed = match dialect {
         Dialect::Ampl => ampl::parse(lines),
         Dialect::Cbc => cbc::parse(lines, cbc_binary),
         Dialect::Cplex => cplex::parse(&text),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::lines::{Fault, Parsed, excerpt};
+use super::lines::{ParseError, ParseResult, excerpt};
 use crate::formats::{Format, names::ColumnNames};
 use crate::program::Ending;
 
@@ -15,18 +15,19 @@ pub struct Listing<'a> {
 }
 
 impl Listing<'_> {
-    fn order(&self) -> Parsed<Vec<usize>> {
+    /// The model's columns in the order of its file.
+    fn order(&self) -> ParseResult<Vec<usize>> {
         match self.names.format() {
             Format::Mps | Format::Osil => Ok((0..self.names.count()).collect()),
-            Format::Lp | Format::Nl => (self.file_order)().map_err(|error| Fault::of_file(format!("{error:#}"))),
-            Format::Smps => Err(Fault::of_file(
+            Format::Lp | Format::Nl => (self.file_order)().map_err(|error| ParseError::of_file(format!("{error:#}"))),
+            Format::Smps => Err(ParseError::of_file(
                 "has no names, without which a solution of an SMPS model can't be read",
             )),
         }
     }
 }
 
-/// A solution file's word, with a finite value for each column if it has a feasible point.
+/// What a solution file states, not yet verified. It has a finite value for each column if it has a feasible point.
 pub struct StatedSolution {
     pub ending: Ending,
     pub values: Option<Vec<f64>>,
@@ -52,9 +53,10 @@ impl StatedSolution {
     }
 }
 
+/// What a dialect's parser makes of a file, before the values are matched to the model's columns.
 pub struct ParsedSolution<'t> {
     pub ending: Ending,
-    /// Only where the solver holds the point to be feasible.
+    /// The values, if the solver holds them to be feasible.
     pub point: Option<ParsedValues<'t>>,
     pub objective: Option<f64>,
     pub bound: Option<f64>,
@@ -79,7 +81,8 @@ impl<'t> ParsedSolution<'t> {
         }
     }
 
-    pub fn place(self, listing: &Listing) -> Parsed<StatedSolution> {
+    /// Matches the values to the model's columns.
+    pub fn place(self, listing: &Listing) -> ParseResult<StatedSolution> {
         let Self {
             ending,
             point,
@@ -99,12 +102,16 @@ impl<'t> ParsedSolution<'t> {
                 ..without_values
             }),
             (Ending::Stopped, None) => Ok(without_values),
-            (Ending::Solved | Ending::Unstated, None) => Err(Fault::of_file("holds no feasible point")),
-            (_, Some(point)) => Ok(StatedSolution {
-                is_sparse: matches!(&point, ParsedValues::Sparse(entries) if entries.len() < listing.names.count()),
-                values: Some(point.values(listing)?),
-                ..without_values
-            }),
+            (Ending::Solved | Ending::Unstated, None) => Err(ParseError::of_file("holds no feasible point")),
+            (_, Some(point)) => {
+                let is_sparse =
+                    matches!(&point, ParsedValues::Sparse(entries) if entries.len() < listing.names.count());
+                Ok(StatedSolution {
+                    is_sparse,
+                    values: Some(point.values(listing)?),
+                    ..without_values
+                })
+            }
         }
     }
 }
@@ -126,94 +133,102 @@ impl<'t> NamedValue<'t> {
 }
 
 pub enum ParsedValues<'t> {
-    /// Every column by name.
+    /// The file names every column.
     Complete(Vec<NamedValue<'t>>),
-    /// By name, where zeros may be left out.
+    /// The file names the columns, and may leave out zeros.
     Sparse(Vec<NamedValue<'t>>),
-    /// In the order of the model file, each with its line. `counts_line` states the numbers of both.
+    /// The file has no names, and lists the columns in the order of the model file.
     Positional {
+        /// Each column's line and value.
         values: Vec<(usize, f64)>,
         rows: usize,
+        /// The line that states the size of the model.
         counts_line: usize,
     },
 }
 
 impl ParsedValues<'_> {
     /// A finite value for each column, in the model's order.
-    fn values(self, listing: &Listing) -> Parsed<Vec<f64>> {
-        let names = &listing.names;
-        let mut values = vec![None; names.count()];
-        let mut assign = |line, column: usize, value: f64| {
-            let cause = match values[column].replace(value) {
-                Some(_) => "is listed twice".to_owned(),
-                // Solvers write 1e20 and more for infinity.
-                None if value.is_nan() || value.abs() >= 1e20 => format!("has no finite value: {value:e}"),
-                None => return Ok(()),
-            };
-            Err(Fault {
-                line,
-                cause: format!("{} {cause}", names.name(column)),
-            })
+    fn values(self, listing: &Listing) -> ParseResult<Vec<f64>> {
+        let mut columns = ColumnValues {
+            listing,
+            values: vec![None; listing.names.count()],
         };
         match &self {
-            Self::Complete(entries) | Self::Sparse(entries) => {
-                let invented = has_invented_names(entries, names)
-                    .then(|| listing.order())
-                    .transpose()?;
-                for NamedValue { line, name, value } in entries {
-                    let column = match &invented {
-                        Some(order) => invented_place(name).and_then(|place| order.get(place).copied()),
-                        None => names.find(name),
-                    };
-                    let cause = || {
-                        format!(
-                            "the model has no column {}; is this another model's solution?",
-                            excerpt(name)
-                        )
-                    };
-                    assign(
-                        *line,
-                        column.ok_or_else(|| Fault {
-                            line: *line,
-                            cause: cause(),
-                        })?,
-                        *value,
-                    )?;
-                }
-            }
+            Self::Complete(entries) | Self::Sparse(entries) => columns.assign_by_name(entries)?,
             Self::Positional {
                 values,
                 rows,
                 counts_line,
-            } => {
-                let columns = values.len();
-                let expected = (names.count(), listing.rows);
-                if (columns, *rows) != expected {
-                    let cause = format!(
-                        "solves a model of {columns} columns and {rows} rows, but this one has {} and {}",
-                        expected.0, expected.1
-                    );
-                    return Err(Fault {
-                        line: Some(*counts_line),
-                        cause,
-                    });
-                }
-                for (column, &(line, value)) in listing.order()?.into_iter().zip(values) {
-                    assign(Some(line), column, value)?;
-                }
-            }
+            } => columns.assign_by_position(values, *rows, *counts_line)?,
         }
-        match values
-            .iter()
-            .position(Option::is_none)
-            .filter(|_| !matches!(self, Self::Sparse(_)))
+        if !matches!(self, Self::Sparse(_))
+            && let Some(missing) = columns.values.iter().position(Option::is_none)
         {
-            Some(missing) => Err(Fault::of_file(format!(
-                "has no value for {}: it is cut short, or another model's solution",
-                names.name(missing)
-            ))),
-            None => Ok(values.into_iter().map(|value| value.unwrap_or(0.0)).collect()),
+            let name = listing.names.name(missing);
+            let cause = format!("has no value for {name}: it is cut short, or another model's solution");
+            return Err(ParseError::of_file(cause));
         }
+        Ok(columns.values.into_iter().map(|value| value.unwrap_or(0.0)).collect())
+    }
+}
+
+/// The values that have been found so far for a model's columns.
+struct ColumnValues<'a> {
+    listing: &'a Listing<'a>,
+    values: Vec<Option<f64>>,
+}
+
+impl ColumnValues<'_> {
+    fn assign_by_name(&mut self, entries: &[NamedValue]) -> ParseResult<()> {
+        let names = &self.listing.names;
+        let invented_order = if has_invented_names(entries, names) {
+            Some(self.listing.order()?)
+        } else {
+            None
+        };
+        for NamedValue { line, name, value } in entries {
+            let column = match &invented_order {
+                Some(order) => invented_place(name).and_then(|place| order.get(place).copied()),
+                None => names.find(name),
+            };
+            let Some(column) = column else {
+                let name = excerpt(name);
+                let cause = format!("the model has no column {name}; is this another model's solution?");
+                return Err(ParseError::new(*line, cause));
+            };
+            self.assign(*line, column, *value)?;
+        }
+        Ok(())
+    }
+
+    fn assign_by_position(&mut self, values: &[(usize, f64)], rows: usize, counts_line: usize) -> ParseResult<()> {
+        let columns = values.len();
+        let our_columns = self.listing.names.count();
+        let our_rows = self.listing.rows;
+        if columns != our_columns || rows != our_rows {
+            let cause = format!(
+                "solves a model of {columns} columns and {rows} rows, but this one has {our_columns} and {our_rows}"
+            );
+            return Err(ParseError::new(Some(counts_line), cause));
+        }
+        for (column, &(line, value)) in self.listing.order()?.into_iter().zip(values) {
+            self.assign(Some(line), column, value)?;
+        }
+        Ok(())
+    }
+
+    fn assign(&mut self, line: Option<usize>, column: usize, value: f64) -> ParseResult<()> {
+        let names = &self.listing.names;
+        if self.values[column].replace(value).is_some() {
+            return Err(ParseError::new(line, format!("{} is listed twice", names.name(column))));
+        }
+        // Solvers write 1e20 and more for infinity.
+        if value.is_nan() || value.abs() >= 1e20 {
+            let cause = format!("{} has no finite value: {value:e}", names.name(column));
+            return Err(ParseError::new(line, cause));
+        }
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@ use nom::{
 };
 
 use super::{
-    lines::{Lines, Parsed, number, word},
+    lines::{Lines, ParseResult, number, word},
     parsed::{NamedValue, ParsedSolution, ParsedValues},
 };
 use crate::program::Ending;
@@ -16,13 +16,13 @@ use crate::program::Ending;
 pub const STATUS: &str = "solution status:";
 pub const OBJECTIVE: &str = "objective value:";
 
-/// A line of the header is a label with a colon, or a comment. No column's name has either mark.
+/// Any other line of the header is a label with a colon, or a comment. No column's name has either mark.
 fn is_known(line: &str) -> bool {
     let label = line.split("(obj:").next().unwrap_or_default();
     line.starts_with(STATUS) || line.starts_with(OBJECTIVE) || !(label.contains(':') || line.starts_with('#'))
 }
 
-pub fn parse(mut lines: Lines<'_>) -> Parsed<ParsedSolution<'_>> {
+pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
     lines.skip_unknown(is_known)?;
     // SCIP's library writes the same file without the first line.
     let has_status = lines.peek().is_some_and(|line| line.starts_with(STATUS));

@@ -65,13 +65,14 @@ fn fixtures() -> Vec<Fixture> {
         "gurobi-sol",
         "cplex",
     ] {
+        for case in ["optimal", "gap", "time-plan"] {
+            fixtures.push(fixture(solver, case));
+        }
         let needs_point = matches!(solver, "cplex" | "gurobi-sol");
-        let cases = ["optimal", "gap", "time-plan", "infeasible", "time-none"];
-        fixtures.extend(
-            cases[..if needs_point { 3 } else { 5 }]
-                .iter()
-                .map(|case| fixture(solver, case)),
-        );
+        if !needs_point {
+            fixtures.push(fixture(solver, "infeasible"));
+            fixtures.push(fixture(solver, "time-none"));
+        }
     }
     fixtures
 }
@@ -83,6 +84,7 @@ impl Fixture {
             .values
     }
 
+    /// The error, after the path, for this file with the first `from` replaced by `to`.
     fn refusal(&self, from: &str, to: &str) -> String {
         let text = String::from_utf8_lossy(&self.bytes);
         assert!(text.contains(from), "{from:?} is not in {text}");
@@ -120,10 +122,8 @@ fn each_outcome_of_each_solver_is_understood() {
             "{path:?}"
         );
         if case == "optimal" {
-            assert!(
-                (objective_of(&model, &solution.values.unwrap()) - samples::LEAST_MEAN).abs() < 1e-6,
-                "{path:?}"
-            );
+            let objective = objective_of(&model, &solution.values.unwrap());
+            assert!((objective - samples::LEAST_MEAN).abs() < 1e-6, "{path:?}");
         }
     }
 }
@@ -287,15 +287,16 @@ fn mutated_files_never_panic_or_give_unusable_values() {
         let fixture = fixtures.choose(&mut random).unwrap();
         let donor = fixtures.choose(&mut random).unwrap();
         let mut bytes = fixture.bytes.clone();
-        (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &donor.bytes, &mut random));
+        for _ in 0..random.random_range(1..4) {
+            mutate(&mut bytes, &donor.bytes, &mut random);
+        }
         let view = ModelView::of(&fixture.model);
         let format = *[fixture.format, fixture.format, Format::Lp, Format::Nl, Format::Smps]
             .choose(&mut random)
             .unwrap();
         let binary = (fixture.solver == "cbc-old" && random.random()).then_some(donor.bytes.as_slice());
-        if let Some(values) = interpret(&bytes, None, binary, &view, format)
-            .ok()
-            .and_then(|solution| solution.values)
+        if let Ok(solution) = interpret(&bytes, None, binary, &view, format)
+            && let Some(values) = solution.values
         {
             assert!(values.len() == view.column_count() && values.iter().all(|value| value.is_finite()));
             accepted += 1;

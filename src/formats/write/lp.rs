@@ -4,13 +4,13 @@ use anyhow::Result;
 use minijinja::context;
 
 use super::{
+    by_column::ByColumn,
     sink::{ModelFiles, Sink},
     skeleton,
-    statistics::ByColumn,
     text::Text,
 };
 use crate::{
-    formats::view::{ColumnView, ModelView, Part, RowView},
+    formats::view::{BlockView, ColumnView, ModelView, RowView},
     program::Sense,
     templates::Templates,
 };
@@ -33,25 +33,29 @@ pub fn lp_column_order(view: &ModelView) -> Vec<usize> {
     let mut order: Vec<usize> = (0..view.core().columns.len()).collect();
     let shared = ByColumn::of(&view.layout);
     for index in 0..view.model.block_count {
-        each_in_objective(&view.part(index), &shared, |column| order.push(column.index));
+        each_in_objective(&view.block(index), &shared, |column| order.push(column.index));
     }
     let mut is_named = vec![false; view.column_count()];
-    order.iter().for_each(|&column| is_named[column] = true);
+    for &column in &order {
+        is_named[column] = true;
+    }
     view.each_row(|row| {
-        order.extend(
-            row.terms()
-                .map(|term| term.0)
-                .filter(|&column| !std::mem::replace(&mut is_named[column], true)),
-        );
+        for (column, _) in row.terms() {
+            if !is_named[column] {
+                is_named[column] = true;
+                order.push(column);
+            }
+        }
     });
     order
 }
 
-/// A column exists only once it is named, so one that no row names is in the objective at any cost.
-fn each_in_objective(part: &Part, shared: &ByColumn, mut visit: impl FnMut(ColumnView)) {
-    let matrix = shared.for_part(part);
-    for (index, column) in part.columns().enumerate() {
-        if column.cost != 0.0 || (matrix.entries(index).is_empty() && part.total_entry(index) == 0.0) {
+/// Visits the block's columns that the objective names. A column exists only once it is named, so one that is in no
+/// row is in the objective even if it costs nothing.
+fn each_in_objective(block: &BlockView, shared: &ByColumn, mut visit: impl FnMut(ColumnView)) {
+    let matrix = shared.for_block(block);
+    for (index, column) in block.columns().enumerate() {
+        if column.cost != 0.0 || (matrix.entries(index).is_empty() && block.total_entry(index) == 0.0) {
             visit(column);
         }
     }
@@ -74,7 +78,8 @@ impl<'a> SumWriter<'a> {
     #[inline(always)]
     fn add(&mut self, value: f64, name: &str, suffix: &str) {
         if self.text.bytes.len() - self.line_start > LINE_WIDTH {
-            self.line_start = self.text.put("\n").bytes.len();
+            self.text.put("\n");
+            self.line_start = self.text.bytes.len();
         }
         self.text.put(if value < 0.0 { " - " } else { " + " });
         if value.abs() != 1.0 {
@@ -94,14 +99,17 @@ fn objective(sink: &mut Sink, view: &ModelView) -> Result<()> {
     sink.text(|text| {
         let mut sum = SumWriter::new(text);
         sum.text.put(" obj:");
-        view.core_columns()
-            .for_each(|column| sum.add(column.cost, column.name, ""));
+        for column in view.core_columns() {
+            sum.add(column.cost, column.name, "");
+        }
         sum.end_line();
     })?;
     let shared = ByColumn::of(&view.layout);
-    sink.parts(view, |text, _, part| {
+    sink.blocks(view, |text, _, block| {
         let mut sum = SumWriter::new(text);
-        each_in_objective(part, &shared, |column| sum.add(column.cost, column.name, column.suffix));
+        each_in_objective(block, &shared, |column| {
+            sum.add(column.cost, column.name, column.suffix)
+        });
         sum.end_line();
     })
 }
@@ -121,15 +129,11 @@ fn constraint(text: &mut Text, view: &ModelView, row: RowView) {
         sum.add(value, &row.own_columns[column.0].name, row.suffix);
     }
     if let [(first, value), others @ ..] = row.squares {
-        sum.text
-            .put("\n + [ ")
-            .number(*value)
-            .put(" ")
-            .put(&core[first.0].name)
-            .put("^2");
-        others
-            .iter()
-            .for_each(|&(column, value)| sum.add(value, &core[column.0].name, "^2"));
+        sum.text.put("\n + [ ").number(*value);
+        sum.text.put(" ").put(&core[first.0].name).put("^2");
+        for &(column, value) in others {
+            sum.add(value, &core[column.0].name, "^2");
+        }
         sum.text.put(" ]");
     }
     let relation = match row.sense {
@@ -158,18 +162,15 @@ fn bounds(text: &mut Text, column: ColumnView) {
         (false, false) => text.put(name).put(suffix).put(" free"),
         (true, false) => text.put(name).put(suffix).put(" >= ").number(lower),
         (false, true) => text.put("-inf <= ").put(name).put(suffix).put(" <= ").number(upper),
-        (true, true) => text
-            .number(lower)
-            .put(" <= ")
-            .put(name)
-            .put(suffix)
-            .put(" <= ")
-            .number(upper),
+        (true, true) => {
+            text.number(lower).put(" <= ");
+            text.put(name).put(suffix).put(" <= ").number(upper)
+        }
     };
     text.put("\n");
 }
 
-/// Never under `Binary`, which would undo the bounds of a fixed column.
+/// Lists every integer column as a general one, because `Binary` would undo the bounds of a fixed column.
 fn integers(text: &mut Text, view: &ModelView) {
     for column in view.core_columns().filter(|column| column.integer) {
         text.put(" ").put(column.name).put("\n");

@@ -1,5 +1,6 @@
 //! Writes a model in each format, a few blocks at a time.
 
+mod by_column;
 mod lp;
 mod mps;
 mod nl;
@@ -34,7 +35,9 @@ pub fn files_of(format: Format, path: &Path, gzip: bool) -> Vec<PathBuf> {
     let mut paths = vec![path.to_owned()];
     paths.extend(companions.iter().map(|extension| path.with_extension(extension)));
     if gzip {
-        paths.iter_mut().for_each(|path| path.as_mut_os_string().push(".gz"));
+        for path in &mut paths {
+            path.as_mut_os_string().push(".gz");
+        }
     }
     paths
 }
@@ -49,9 +52,9 @@ pub fn write_model(
     cancellation: &Cancellation,
 ) -> Result<Vec<PathBuf>> {
     let view = ModelView::of(model);
-    let statistics = names::check(&view, format)
-        .and_then(|()| ModelStatistics::take(&view))
-        .with_context(|| format!("{}: the model can't be written", path.display()))?;
+    let failure = || format!("{}: the model can't be written", path.display());
+    names::check(&view, format).with_context(failure)?;
+    let statistics = ModelStatistics::of(&view).with_context(failure)?;
     let mut files = ModelFiles::new(files_of(format, path, gzip), gzip, cancellation.clone());
     match format {
         Format::Mps => mps::write(&view, &statistics, templates, &mut files),

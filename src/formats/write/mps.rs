@@ -4,9 +4,10 @@ use anyhow::Result;
 use minijinja::context;
 
 use super::{
+    by_column::ByColumn,
     sink::{ModelFiles, Sink},
     skeleton,
-    statistics::{ByColumn, ModelStatistics},
+    statistics::ModelStatistics,
     text::Text,
 };
 use crate::{
@@ -18,8 +19,12 @@ use crate::{
     templates::Templates,
 };
 
-/// Not `RHS`, which mpi-sppy takes for the section's header. SCIP's SMPS reader needs it to start so.
+/// The name of the right-hand sides. SCIP's SMPS reader needs it to start with `RHS`, and mpi-sppy takes `RHS`
+/// itself for the section's header.
 pub const RHS_SET: &str = "RHS1";
+
+const INTEGERS_START: &str = " MARKER 'MARKER' 'INTORG'\n";
+const INTEGERS_END: &str = " MARKER 'MARKER' 'INTEND'\n";
 
 pub fn write(
     view: &ModelView,
@@ -34,22 +39,15 @@ pub fn write(
     let sections: [skeleton::Section; 5] = [
         ("rows", &|sink| sink.rows(view, declaration)),
         ("columns", &|sink| {
-            core_columns(sink, view, statistics).and_then(|()| block_columns(sink, view))
+            core_columns(sink, view, statistics)?;
+            block_columns(sink, view)
         }),
         ("rhs", &|sink| sink.rows(view, right_hand_side)),
         ("bounds", &|sink| sink.columns(view, bounds)),
         ("squares", &|sink| sink.text(|text| squares(text, view))),
     ];
-    files.write_next(|sink| {
-        skeleton::fill(
-            sink,
-            templates,
-            "model.mps.j2",
-            view,
-            context!(quadratic_row),
-            &sections,
-        )
-    })
+    let facts = context!(quadratic_row);
+    files.write_next(|sink| skeleton::fill(sink, templates, "model.mps.j2", view, facts, &sections))
 }
 
 fn declaration(text: &mut Text, row: RowView) {
@@ -110,53 +108,47 @@ impl<'a> Entries<'a> {
 fn core_columns(sink: &mut Sink, view: &ModelView, statistics: &ModelStatistics) -> Result<()> {
     let core_rows: Vec<&str> = view.core_rows().map(|row| row.name).collect();
     let suffixes: Vec<String> = (0..view.model.block_count).map(block_suffix).collect();
-    let name_of = |row: usize| match row.checked_sub(core_rows.len()) {
-        None => (core_rows[row], ""),
-        Some(own) => {
-            let in_layout = view.layout.rows.get(own % view.rows_per_block);
-            (
-                in_layout.map_or(TOTAL_ROW, |row| &row.name),
-                suffixes[own / view.rows_per_block].as_str(),
-            )
-        }
+    let name_and_suffix = |row: usize| {
+        let Some(after_core) = row.checked_sub(core_rows.len()) else {
+            return (core_rows[row], "");
+        };
+        let name = match view.layout.rows.get(after_core % view.rows_per_block) {
+            Some(row) => &row.name,
+            None => TOTAL_ROW,
+        };
+        (name, suffixes[after_core / view.rows_per_block].as_str())
     };
     let mut among_integers = false;
     for column in view.core_columns() {
         sink.text(|text| {
-            if std::mem::replace(&mut among_integers, column.integer) != column.integer {
-                text.put(marker(column.integer));
+            if column.integer != among_integers {
+                text.put(if column.integer { INTEGERS_START } else { INTEGERS_END });
+                among_integers = column.integer;
             }
             let mut entries = Entries::start(text, column);
             for entry in statistics.entries_of(column.index) {
-                let (row, suffix) = name_of(entry.row);
+                let (row, suffix) = name_and_suffix(entry.row);
                 entries.add(row, suffix, entry.value);
             }
             entries.finish();
         })?;
     }
-    sink.put(if among_integers { marker(false) } else { "" })
-}
-
-fn marker(starts_integers: bool) -> &'static str {
-    if starts_integers {
-        " MARKER 'MARKER' 'INTORG'\n"
-    } else {
-        " MARKER 'MARKER' 'INTEND'\n"
-    }
+    sink.put(if among_integers { INTEGERS_END } else { "" })
 }
 
 fn block_columns(sink: &mut Sink, view: &ModelView) -> Result<()> {
     let shared = ByColumn::of(&view.layout);
     let row_names: Vec<&str> = view.layout.rows.iter().map(|row| row.name.as_str()).collect();
-    sink.parts(view, |text, _, part| {
-        let matrix = shared.for_part(part);
-        for (index, column) in part.columns().enumerate() {
+    sink.blocks(view, |text, _, block| {
+        let matrix = shared.for_block(block);
+        for (index, column) in block.columns().enumerate() {
             let mut entries = Entries::start(text, column);
             for &(row, value) in matrix.entries(index) {
                 entries.add(row_names[row], column.suffix, value);
             }
-            if part.total_entry(index) != 0.0 {
-                entries.add(TOTAL_ROW, column.suffix, part.total_entry(index));
+            let total_entry = block.total_entry(index);
+            if total_entry != 0.0 {
+                entries.add(TOTAL_ROW, column.suffix, total_entry);
             }
             entries.finish();
         }
@@ -165,14 +157,9 @@ fn block_columns(sink: &mut Sink, view: &ModelView) -> Result<()> {
 
 fn right_hand_side(text: &mut Text, row: RowView) {
     if row.rhs != 0.0 {
-        text.put(" ")
-            .put(RHS_SET)
-            .put(" ")
-            .put(row.name)
-            .put(row.suffix)
-            .put(" ")
-            .number(row.rhs)
-            .put("\n");
+        text.put(" ").put(RHS_SET);
+        text.put(" ").put(row.name).put(row.suffix);
+        text.put(" ").number(row.rhs).put("\n");
     }
 }
 
@@ -207,12 +194,7 @@ fn bounds(text: &mut Text, column: ColumnView) {
 fn squares(text: &mut Text, view: &ModelView) {
     for &(column, value) in view.squares() {
         let name = view.core_column(column.0).name;
-        text.put(" ")
-            .put(name)
-            .put(" ")
-            .put(name)
-            .put(" ")
-            .number(value)
-            .put("\n");
+        text.put(" ").put(name).put(" ").put(name);
+        text.put(" ").number(value).put("\n");
     }
 }

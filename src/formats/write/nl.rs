@@ -1,13 +1,14 @@
 //! AMPL's NL format as text, with the names in .row and .col. See Gay, "Writing .nl Files" (2005).
 
 use anyhow::Result;
-use minijinja::context;
+use minijinja::{Value, context};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    by_column::ByColumn,
     sink::{ModelFiles, Sink},
     skeleton,
-    statistics::{ByColumn, ModelStatistics},
+    statistics::ModelStatistics,
     text::Text,
 };
 use crate::{
@@ -19,7 +20,7 @@ use crate::{
     templates::Templates,
 };
 
-/// The order of the core's columns in an NL file. That gives a column's kind by its place: squared, other
+/// The order of the core's columns in an NL file. The format tells a column's kind by its place: squared, other
 /// continuous, binary, then other integer. So the blocks' columns lie between these two lists.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CoreOrder {
@@ -30,13 +31,11 @@ pub struct CoreOrder {
 impl CoreOrder {
     /// All of a model's columns, in the file's order.
     pub fn columns(&self, count: usize) -> Vec<usize> {
-        let blocks = self.continuous.len() + self.discrete.len()..count;
-        self.continuous
-            .iter()
-            .copied()
-            .chain(blocks)
-            .chain(self.discrete.iter().copied())
-            .collect()
+        let core_count = self.continuous.len() + self.discrete.len();
+        let mut columns = self.continuous.clone();
+        columns.extend(core_count..count);
+        columns.extend(&self.discrete);
+        columns
     }
 }
 
@@ -46,7 +45,9 @@ fn is_binary(column: ColumnView) -> bool {
 
 pub fn nl_order(view: &ModelView) -> CoreOrder {
     let mut is_squared = vec![false; view.core().columns.len()];
-    view.squares().iter().for_each(|square| is_squared[square.0.0] = true);
+    for &(column, _) in view.squares() {
+        is_squared[column.0] = true;
+    }
     let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
         (0..is_squared.len()).partition(|&column| view.core_column(column).integer);
     continuous.sort_by_key(|&column| !is_squared[column]);
@@ -59,7 +60,7 @@ struct NlOrder {
     continuous: Vec<usize>,
     discrete: Vec<usize>,
     binaries: usize,
-    /// Of the core's columns.
+    /// The place in the file of each of the core's columns.
     places: Vec<usize>,
 }
 
@@ -67,12 +68,13 @@ impl NlOrder {
     fn of(view: &ModelView) -> Self {
         let CoreOrder { continuous, discrete } = nl_order(view);
         let mut places = vec![0; view.core().columns.len()];
-        let last = discrete.iter().zip(view.column_count() - discrete.len()..);
-        continuous
-            .iter()
-            .zip(0..)
-            .chain(last)
-            .for_each(|(&column, place)| places[column] = place);
+        for (place, &column) in continuous.iter().enumerate() {
+            places[column] = place;
+        }
+        let first_discrete = view.column_count() - discrete.len();
+        for (offset, &column) in discrete.iter().enumerate() {
+            places[column] = first_discrete + offset;
+        }
         let binaries = view.core_columns().filter(|&column| is_binary(column)).count();
         Self {
             continuous,
@@ -84,10 +86,11 @@ impl NlOrder {
 
     #[inline]
     fn place(&self, column: usize) -> usize {
-        self.places
-            .get(column)
-            .copied()
-            .unwrap_or_else(|| column - self.discrete.len())
+        match self.places.get(column) {
+            Some(&place) => place,
+            // The blocks' columns move up past the discrete ones.
+            None => column - self.discrete.len(),
+        }
     }
 }
 
@@ -106,60 +109,72 @@ pub fn write(
     templates: &Templates,
     files: &mut ModelFiles,
 ) -> Result<()> {
-    let is_linear_too = |&column: &usize| {
-        statistics
-            .entries_of(column)
-            .first()
-            .is_some_and(|entry| entry.row == 0)
-    };
-    let squared = view.squares().iter().map(|square| square.0.0);
-    let mut only_squared: Vec<usize> = squared.filter(|column| !is_linear_too(column)).collect();
-    only_squared.sort_unstable();
     let writer = Writer {
         view,
         statistics,
         order: NlOrder::of(view),
-        only_squared,
+        only_squared: only_squared(view, statistics),
     };
     files.write_next(|sink| writer.model(sink, templates))?;
     files.write_next(|sink| {
-        sink.rows(view, |text, row| _ = text.put(row.name).put(row.suffix).put("\n"))?;
-        sink.text(|text| _ = text.put(OBJECTIVE).put("\n"))
+        sink.rows(view, |text, row| name_line(text, row.name, row.suffix))?;
+        sink.text(|text| name_line(text, OBJECTIVE, ""))
     })?;
-    files.write_next(|sink| {
-        writer.columns(sink, |text, column| {
-            _ = text.put(column.name).put(column.suffix).put("\n")
-        })
-    })
+    files.write_next(|sink| writer.columns(sink, |text, column| name_line(text, column.name, column.suffix)))
+}
+
+fn only_squared(view: &ModelView, statistics: &ModelStatistics) -> Vec<usize> {
+    let mut columns = Vec::new();
+    for &(column, _) in view.squares() {
+        // The quadratic row is row 0, so an entry in it is the column's first.
+        let first_entry = statistics.entries_of(column.0).first();
+        if first_entry.is_none_or(|entry| entry.row != 0) {
+            columns.push(column.0);
+        }
+    }
+    columns.sort_unstable();
+    columns
+}
+
+#[inline]
+fn name_line(text: &mut Text, name: &str, suffix: &str) {
+    text.put(name).put(suffix).put("\n");
 }
 
 impl Writer<'_> {
-    fn model(&self, sink: &mut Sink, templates: &Templates) -> Result<()> {
+    /// The counts that the template puts in the file's header.
+    fn header_facts(&self) -> Value {
         let Self {
             view,
             statistics,
             order,
-            ..
+            only_squared,
         } = self;
-        let suffix = block_suffix(view.model.block_count).len();
-        let own_rows = view
+        let suffix_length = block_suffix(view.model.block_count).len();
+        let own_rows = view.layout.rows.iter().map(|row| row.name.as_str()).chain([TOTAL_ROW]);
+        let own_row_lengths = own_rows.map(|name| name.len() + suffix_length);
+        let own_column_lengths = view
             .layout
-            .rows
+            .columns
             .iter()
-            .map(|row| row.name.len())
-            .chain([TOTAL_ROW.len()]);
-        let own_columns = view.layout.columns.iter().map(|column| column.name.len() + suffix);
-        let facts = context! {
+            .map(|column| column.name.len() + suffix_length);
+        let core_row_lengths = view.core_rows().map(|row| row.name.len());
+        let core_column_lengths = view.core_columns().map(|column| column.name.len());
+        context! {
             equalities => statistics.equalities,
             quadratic_rows => usize::from(!view.squares().is_empty()),
             squared_columns => view.squares().len(),
             binaries => order.binaries,
             other_integers => order.discrete.len() - order.binaries,
-            entries => statistics.entries() + self.only_squared.len(),
+            entries => statistics.entries() + only_squared.len(),
             costs => statistics.costs,
-            longest_row_name => view.core_rows().map(|row| row.name.len()).chain(own_rows.map(|own| own + suffix)).max(),
-            longest_column_name => view.core_columns().map(|column| column.name.len()).chain(own_columns).max(),
-        };
+            longest_row_name => core_row_lengths.chain(own_row_lengths).max(),
+            longest_column_name => core_column_lengths.chain(own_column_lengths).max(),
+        }
+    }
+
+    fn model(&self, sink: &mut Sink, templates: &Templates) -> Result<()> {
+        let view = self.view;
         let sections: [skeleton::Section; 7] = [
             ("priorities", &|sink| self.priorities(sink)),
             ("expressions", &|sink| {
@@ -175,39 +190,38 @@ impl Writer<'_> {
                 self.columns(sink, |text, column| self.gradient(text, column))
             }),
         ];
-        skeleton::fill(sink, templates, "model.nl.j2", view, facts, &sections)
+        skeleton::fill(sink, templates, "model.nl.j2", view, self.header_facts(), &sections)
     }
 
+    /// Renders every column, in the file's order.
     fn columns(&self, sink: &mut Sink, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
-        let core = |text: &mut Text, columns: &[usize]| {
-            columns
-                .iter()
-                .for_each(|&index| render(text, self.view.core_column(index)));
+        let render_core = |text: &mut Text, columns: &[usize]| {
+            for &index in columns {
+                render(text, self.view.core_column(index));
+            }
         };
-        sink.text(|text| core(text, &self.order.continuous))?;
-        sink.parts(self.view, |text, _, part| {
-            part.columns().for_each(|column| render(text, column))
-        })?;
-        sink.text(|text| core(text, &self.order.discrete))
+        sink.text(|text| render_core(text, &self.order.continuous))?;
+        sink.block_columns(self.view, &render)?;
+        sink.text(|text| render_core(text, &self.order.discrete))
+    }
+
+    /// Bonmin branches by the suffix `priority`, and without it can take thirty times as long. SCIP ignores it.
+    fn priorities(&self, sink: &mut Sink) -> Result<()> {
+        let mut count = 0;
+        let mut lines = String::new();
+        for (index, column) in self.view.core().columns.iter().enumerate() {
+            if column.branch_first {
+                count += 1;
+                lines += &format!("{} 10\n", self.order.place(index));
+            }
+        }
+        if count == 0 {
+            return Ok(());
+        }
+        sink.put(&format!("S0 {count} priority\n{lines}"))
     }
 
     /// A row's nonlinear part in prefix notation: o0 is a sum of two, o54 of more, o2 a product and o5 a power.
-    /// Bonmin branches by this suffix, and without it can take thirty times as long. SCIP ignores it.
-    fn priorities(&self, sink: &mut Sink) -> Result<()> {
-        let columns = &self.view.core().columns;
-        let first: Vec<usize> = (0..columns.len())
-            .filter(|&column| columns[column].branch_first)
-            .collect();
-        if first.is_empty() {
-            return Ok(());
-        }
-        let lines: String = first
-            .iter()
-            .map(|&column| format!("{} 10\n", self.order.place(column)))
-            .collect();
-        sink.put(&format!("S0 {} priority\n{lines}", first.len()))
-    }
-
     fn expression(&self, text: &mut Text, row: RowView) {
         text.put("C").count(row.index).put("\n");
         match row.squares.len() {
@@ -217,11 +231,8 @@ impl Writer<'_> {
             terms => text.put("o54\n").count(terms).put("\n"),
         };
         for &(column, value) in row.squares {
-            text.put("o2\nn")
-                .number(value)
-                .put("\no5\nv")
-                .count(self.order.place(column.0))
-                .put("\nn2\n");
+            text.put("o2\nn").number(value).put("\n");
+            text.put("o5\nv").count(self.order.place(column.0)).put("\nn2\n");
         }
     }
 
@@ -242,12 +253,12 @@ impl Writer<'_> {
         let mut in_core = 0;
         sink.text(|text| core(text, &self.order.continuous, &mut in_core))?;
         let shared = ByColumn::of(&self.view.layout);
-        sink.parts(self.view, |text, block, part| {
-            let matrix = shared.for_part(part);
-            let mut count = in_core + self.statistics.own_entries_before[block];
-            for index in 0..part.block.cost.len() {
-                count += matrix.entries(index).len() + usize::from(part.total_entry(index) != 0.0);
-                line(text, part.first_column + index, count);
+        sink.blocks(self.view, |text, block_index, block| {
+            let matrix = shared.for_block(block);
+            let mut count = in_core + self.statistics.own_entries_before[block_index];
+            for index in 0..block.data.cost.len() {
+                count += matrix.entries(index).len() + usize::from(block.total_entry(index) != 0.0);
+                line(text, block.first_column + index, count);
             }
         })?;
         let mut count = in_core + self.statistics.own_entries_before[self.view.model.block_count];
@@ -258,26 +269,28 @@ impl Writer<'_> {
         if row.is_empty() {
             return;
         }
-        let mut core: Vec<_> = row
-            .core_terms
-            .iter()
-            .map(|term| (self.order.place(term.0.0), term.1))
-            .collect();
+        let mut core = Vec::with_capacity(row.core_terms.len());
+        for &(column, value) in row.core_terms {
+            core.push((self.order.place(column.0), value));
+        }
         if !row.squares.is_empty() {
             core.extend(self.only_squared.iter().map(|&column| (self.order.place(column), 0.0)));
         }
-        core.sort_unstable_by_key(|entry| entry.0);
-        let (continuous, discrete) = core.split_at(core.partition_point(|entry| entry.0 < self.order.continuous.len()));
-        text.put("J")
-            .count(row.index)
-            .put(" ")
-            .count(core.len() + row.own_terms.len())
-            .put("\n");
-        continuous.iter().for_each(|&(place, value)| entry(text, place, value));
+        core.sort_unstable_by_key(|&(place, _)| place);
+        let first_discrete = core.partition_point(|&(place, _)| place < self.order.continuous.len());
+        let (continuous, discrete) = core.split_at(first_discrete);
+
+        let entries = core.len() + row.own_terms.len();
+        text.put("J").count(row.index).put(" ").count(entries).put("\n");
+        for &(place, value) in continuous {
+            entry(text, place, value);
+        }
         for &(column, value) in row.own_terms {
             entry(text, row.first_own + column.0 - self.order.discrete.len(), value);
         }
-        discrete.iter().for_each(|&(place, value)| entry(text, place, value));
+        for &(place, value) in discrete {
+            entry(text, place, value);
+        }
     }
 
     #[inline]
@@ -294,7 +307,7 @@ fn entry(text: &mut Text, place: usize, value: f64) {
 }
 
 fn range(text: &mut Text, row: RowView) {
-    // Left free, since `0 = 0` would cost an interior-point solver a degree of freedom.
+    // A row without terms is left free, since `0 = 0` would cost an interior-point solver a degree of freedom.
     let is_idle = row.is_empty() && row.holds_at_zero();
     let (least, most) = if is_idle {
         (f64::NEG_INFINITY, f64::INFINITY)
@@ -309,6 +322,7 @@ fn bounds(text: &mut Text, column: ColumnView) {
     interval(text, column.lower, column.upper);
 }
 
+/// Writes NL's code for the kind of interval, and then the finite ends.
 #[inline]
 fn interval(text: &mut Text, least: f64, most: f64) {
     match (least.is_finite(), most.is_finite()) {

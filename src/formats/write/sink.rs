@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::text::Text;
 use crate::{
-    formats::view::{ColumnView, ModelView, Part, RowView},
+    formats::view::{BlockView, ColumnView, ModelView, RowView},
     monitor::Cancellation,
 };
 
@@ -43,6 +43,7 @@ impl ModelFiles {
         &self.paths
     }
 
+    /// Creates the next of the files, and has `fill` write it.
     pub fn write_next(&mut self, fill: impl FnOnce(&mut Sink) -> Result<()>) -> Result<()> {
         let path = &self.paths[self.created];
         let failure = || format!("{}: can't be written", path.display());
@@ -61,6 +62,7 @@ impl ModelFiles {
         sink.finish().with_context(failure)
     }
 
+    /// Keeps the files on disk, and returns their paths.
     pub fn keep(mut self) -> Vec<PathBuf> {
         std::mem::take(&mut self.paths)
     }
@@ -80,6 +82,7 @@ enum Stream {
     Gzip(Box<GzEncoder<BufWriter<File>>>),
 }
 
+/// One open file.
 pub struct Sink {
     stream: Stream,
     pub cancellation: Cancellation,
@@ -119,57 +122,80 @@ impl Sink {
         Ok(self.write_all(&text.bytes)?)
     }
 
+    /// Renders every row of the model.
     pub fn rows(&mut self, view: &ModelView, render: impl Fn(&mut Text, RowView) + Sync) -> Result<()> {
-        self.text(|text| view.core_rows().for_each(|row| render(text, row)))?;
-        self.parts(view, |text, _, part| part.each_row(|row| render(text, row)))
+        self.text(|text| {
+            for row in view.core_rows() {
+                render(text, row);
+            }
+        })?;
+        self.blocks(view, |text, _, block| block.each_row(|row| render(text, row)))
     }
 
+    /// Renders every column of the model.
     pub fn columns(&mut self, view: &ModelView, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
-        self.text(|text| view.core_columns().for_each(|column| render(text, column)))?;
-        self.parts(view, |text, _, part| {
-            part.columns().for_each(|column| render(text, column))
+        self.text(|text| {
+            for column in view.core_columns() {
+                render(text, column);
+            }
+        })?;
+        self.block_columns(view, render)
+    }
+
+    /// Renders the columns of every block.
+    pub fn block_columns(&mut self, view: &ModelView, render: impl Fn(&mut Text, ColumnView) + Sync) -> Result<()> {
+        self.blocks(view, |text, _, block| {
+            for column in block.columns() {
+                render(text, column);
+            }
         })
     }
 
-    /// Renders each block, given with its index. One batch is written while the next is rendered.
-    pub fn parts(&mut self, view: &ModelView, render: impl Fn(&mut Text, usize, &Part) + Sync) -> Result<()> {
+    /// Renders each block, given with its index. One batch of chunks is written while the next is rendered.
+    pub fn blocks(&mut self, view: &ModelView, render: impl Fn(&mut Text, usize, &BlockView) + Sync) -> Result<()> {
         let blocks = view.model.block_count;
         // Chunks don't depend on the thread count, so neither does a compressed file.
-        let chunk_length = (CHUNK_SIZE / (view.layout.columns.len() + view.rows_per_block + 1)).max(1);
+        let block_size = view.layout.columns.len() + view.rows_per_block + 1;
+        let blocks_per_chunk = (CHUNK_SIZE / block_size).max(1);
         let render_chunk = |text: &mut Text, chunk: usize| {
-            for index in (chunk * chunk_length..blocks).take(chunk_length) {
-                render(text, index, &view.part(index));
+            for index in (chunk * blocks_per_chunk..blocks).take(blocks_per_chunk) {
+                render(text, index, &view.block(index));
             }
         };
-        if blocks <= chunk_length {
+        if blocks <= blocks_per_chunk {
             return self.text(|text| render_chunk(text, 0));
         }
-        let batch_length = (3 * rayon::current_num_threads()).min(MOST_CHUNKS_AT_ONCE);
-        let batch = || (0..batch_length).map(|_| Text::default()).collect::<Vec<_>>();
-        let mut rendered = batch();
-        let mut rendering = batch();
-        for first in (0..blocks.div_ceil(chunk_length)).step_by(batch_length) {
+        let chunks_per_batch = (3 * rayon::current_num_threads()).min(MOST_CHUNKS_AT_ONCE);
+        let mut rendered = vec![Text::default(); chunks_per_batch];
+        let mut rendering = vec![Text::default(); chunks_per_batch];
+        for first_chunk in (0..blocks.div_ceil(blocks_per_chunk)).step_by(chunks_per_batch) {
             self.cancellation.check()?;
-            let render_batch = || {
-                rendering
-                    .par_iter_mut()
-                    .enumerate()
-                    .with_max_len(1)
-                    .for_each(|(offset, slot)| {
-                        // Neighbouring slots share a cache line, so each is filled away from the others.
-                        let mut text = std::mem::take(slot);
-                        text.bytes.clear();
-                        render_chunk(&mut text, first + offset);
-                        *slot = text;
-                    });
-            };
-            rayon::join(|| self.write_batch(&rendered), render_batch).0?;
+            let (written, ()) = rayon::join(
+                || self.write_batch(&rendered),
+                || render_batch(&mut rendering, first_chunk, &render_chunk),
+            );
+            written?;
             std::mem::swap(&mut rendered, &mut rendering);
         }
         Ok(self.write_batch(&rendered)?)
     }
 
     fn write_batch(&mut self, batch: &[Text]) -> io::Result<()> {
-        batch.iter().try_for_each(|text| self.write_all(&text.bytes))
+        for text in batch {
+            self.write_all(&text.bytes)?;
+        }
+        Ok(())
     }
+}
+
+/// Renders a chunk into each text of the batch, in parallel.
+fn render_batch(batch: &mut [Text], first_chunk: usize, render_chunk: &(impl Fn(&mut Text, usize) + Sync)) {
+    let slots = batch.par_iter_mut().enumerate().with_max_len(1);
+    slots.for_each(|(offset, slot)| {
+        // Neighbouring slots share a cache line, so each is filled away from the others.
+        let mut text = std::mem::take(slot);
+        text.bytes.clear();
+        render_chunk(&mut text, first_chunk + offset);
+        *slot = text;
+    });
 }

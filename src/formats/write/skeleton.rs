@@ -1,6 +1,6 @@
 //! A template's layout of a file: its own text, and where it calls `section("name")` for the bulk.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use minijinja::{Value, context};
 
 use super::sink::Sink;
@@ -25,23 +25,27 @@ pub fn fill(
     sections: &[Section],
 ) -> Result<()> {
     let skeleton = render(templates, file, view, facts)?;
+    // The pieces are the template's own text and the names of sections, by turns.
     let pieces: Vec<&str> = skeleton.split(SECTION_MARK).collect();
-    let called = || pieces.iter().skip(1).step_by(2);
-    // A file without one of its sections is mostly still a model, but another one.
+    let called: Vec<&str> = pieces.iter().copied().skip(1).step_by(2).collect();
+    let texts_after = pieces.iter().skip(2).step_by(2);
+    // A file that lacks a section is often still valid, and would be read as another model.
     for (name, _) in sections {
-        let calls = called().filter(|&called| called == name).count();
+        let calls = called.iter().filter(|&called| called == name).count();
         ensure!(
             calls == 1,
             "the template {file} must call section({name:?}) once, not {calls} times"
         );
     }
     sink.put(pieces[0])?;
-    for (name, after) in called().zip(pieces.iter().skip(2).step_by(2)) {
-        let section = sections.iter().find(|section| section.0 == *name);
-        section
-            .with_context(|| format!("the template {file} calls the unknown section {name:?}"))?
-            .1(sink)?;
-        sink.put(after.strip_prefix("\r\n").or(after.strip_prefix('\n')).unwrap_or(after))?;
+    for (name, after) in called.iter().zip(texts_after) {
+        let Some((_, write_section)) = sections.iter().find(|(known, _)| known == name) else {
+            bail!("the template {file} calls the unknown section {name:?}");
+        };
+        write_section(sink)?;
+        // A section ends its own last line.
+        let without_line_end = after.strip_prefix("\r\n").or(after.strip_prefix('\n'));
+        sink.put(without_line_end.unwrap_or(after))?;
     }
     Ok(())
 }
@@ -58,6 +62,7 @@ fn render(templates: &Templates, file: &str, view: &ModelView, facts: Value) -> 
     templates.fill(file, TemplateFamily::MatrixFile, context)
 }
 
+/// The model's name as one short word of ASCII.
 pub fn plain_name(view: &ModelView) -> String {
     let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '_' };
     let name: String = view.model.name.chars().take(60).map(plain).collect();

@@ -1,13 +1,11 @@
 //! One pass over a model before any file is made: refuses what can't be written, and counts the rest.
 
-use std::{borrow::Cow, sync::Arc};
-
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use crate::{
-    formats::view::{ColumnView, ModelView, Part, RowView},
-    program::{Block, Program, Sense},
+    formats::view::{BlockView, ColumnView, ModelView, RowView},
+    program::{Block, QuadraticRow, Sense},
 };
 
 /// Fewer blocks than this aren't worth handing to another thread.
@@ -21,15 +19,16 @@ pub struct CoreEntry {
     pub value: f64,
 }
 
+/// The counts of the core or of one block.
 #[derive(Default)]
-struct PartStatistics {
+struct Counts {
     core_entries: Vec<CoreEntry>,
     own_entries: usize,
     equalities: usize,
     costs: usize,
 }
 
-impl PartStatistics {
+impl Counts {
     fn add_column(&mut self, column: ColumnView) -> Result<()> {
         let ColumnView {
             name,
@@ -52,10 +51,10 @@ impl PartStatistics {
     fn add_row(&mut self, row: RowView) -> Result<()> {
         let RowView { name, suffix, rhs, .. } = row;
         ensure!(rhs.is_finite(), "the right-hand side of {name}{suffix} is {rhs}");
-        let is_finite = [row.squares, row.core_terms, row.own_terms]
-            .iter()
-            .all(|terms| terms.iter().all(|term| term.1.is_finite()));
-        ensure!(is_finite, "a coefficient in {name}{suffix} is not a finite number");
+        for terms in [row.squares, row.core_terms, row.own_terms] {
+            let is_finite = terms.iter().all(|(_, value)| value.is_finite());
+            ensure!(is_finite, "a coefficient in {name}{suffix} is not a finite number");
+        }
         let entries = row.core_terms.iter().map(|&(column, value)| CoreEntry {
             column: column.0,
             row: row.index,
@@ -70,95 +69,99 @@ impl PartStatistics {
     fn of_core(view: &ModelView) -> Result<Self> {
         ensure!(!view.core().columns.is_empty(), "it has no first-stage columns");
         if let Some(quadratic) = &view.core().quadratic {
-            let is_convex = quadratic.linear.sense == Sense::AtMost
-                && quadratic
-                    .squares
-                    .iter()
-                    .all(|&(column, value)| value > 0.0 && !view.core_column(column.0).integer);
-            ensure!(
-                is_convex,
-                "{} must be at most a bound, with positive continuous squares",
-                quadratic.linear.name
-            );
-            let mut squared: Vec<_> = quadratic.squares.iter().map(|square| square.0).collect();
-            squared.sort();
-            ensure!(
-                squared.windows(2).all(|pair| pair[0] != pair[1]),
-                "{} squares a column twice",
-                quadratic.linear.name
-            );
+            check_quadratic(view, quadratic)?;
         }
         let mut counts = Self::default();
-        view.core_columns().try_for_each(|column| counts.add_column(column))?;
-        view.core_rows().try_for_each(|row| counts.add_row(row))?;
+        for column in view.core_columns() {
+            counts.add_column(column)?;
+        }
+        for row in view.core_rows() {
+            counts.add_row(row)?;
+        }
         Ok(counts)
     }
 
-    fn of_part(view: &ModelView, part: &Part) -> Result<Self> {
-        let Block {
-            layout,
-            cost,
-            upper,
-            rhs,
-            links,
-            ..
-        } = &part.block;
-        let fits = [layout.columns.len(), cost.len(), upper.len()] == [view.layout.columns.len(); 3]
-            && [layout.rows.len(), rhs.len()] == [view.layout.rows.len(); 2]
-            && links.is_sorted_by_key(|link| link.row)
-            && links
-                .iter()
-                .all(|link| link.row < rhs.len() && link.column.0 < view.core().columns.len());
-        ensure!(fits, "block {} doesn't fit the layout", part.suffix);
+    fn of_block(view: &ModelView, block: &BlockView) -> Result<Self> {
+        ensure!(
+            fits_layout(view, &block.data),
+            "block {} doesn't fit the layout",
+            block.suffix
+        );
         let mut counts = Self::default();
-        part.columns().try_for_each(|column| counts.add_column(column))?;
-        let mut outcome = Ok(());
-        part.each_row(|row| {
-            if outcome.is_ok() {
-                outcome = counts.add_row(row);
-            }
-        });
-        outcome.map(|()| counts)
+        for column in block.columns() {
+            counts.add_column(column)?;
+        }
+        block.try_each_row(|row| counts.add_row(row))?;
+        Ok(counts)
     }
 }
 
+fn check_quadratic(view: &ModelView, quadratic: &QuadraticRow) -> Result<()> {
+    let QuadraticRow { linear, squares } = quadratic;
+    let name = &linear.name;
+    let is_convex = linear.sense == Sense::AtMost
+        && squares
+            .iter()
+            .all(|&(column, value)| value > 0.0 && !view.core_column(column.0).integer);
+    ensure!(
+        is_convex,
+        "{name} must be at most a bound, with positive continuous squares"
+    );
+
+    let mut squared: Vec<_> = squares.iter().map(|&(column, _)| column).collect();
+    squared.sort();
+    let are_distinct = squared.windows(2).all(|pair| pair[0] != pair[1]);
+    ensure!(are_distinct, "{name} squares a column twice");
+    Ok(())
+}
+
+/// Whether a block has as many columns and rows as the first, and its links are in order and in range.
+fn fits_layout(view: &ModelView, block: &Block) -> bool {
+    let columns = view.layout.columns.len();
+    let rows = view.layout.rows.len();
+    let core_columns = view.core().columns.len();
+    block.layout.columns.len() == columns
+        && block.cost.len() == columns
+        && block.upper.len() == columns
+        && block.layout.rows.len() == rows
+        && block.rhs.len() == rows
+        && block.links.is_sorted_by_key(|link| link.row)
+        && block
+            .links
+            .iter()
+            .all(|link| link.row < rows && link.column.0 < core_columns)
+}
+
 pub struct ModelStatistics {
-    /// Ascending by column, then by row.
+    /// The entries of the core's columns, ascending by column and then by row.
     core_entries: Vec<CoreEntry>,
     /// The entries of the earlier blocks' own columns: one count for each block, and one after the last.
     pub own_entries_before: Vec<usize>,
-    /// Those with terms.
+    /// The number of equality rows that have terms.
     pub equalities: usize,
-    /// Columns whose cost isn't 0.
+    /// The number of columns whose cost isn't 0.
     pub costs: usize,
 }
 
 impl ModelStatistics {
-    pub fn take(view: &ModelView) -> Result<Self> {
-        let PartStatistics {
-            core_entries,
-            equalities,
-            costs,
-            ..
-        } = PartStatistics::of_core(view)?;
+    pub fn of(view: &ModelView) -> Result<Self> {
+        let core = Counts::of_core(view)?;
         let mut statistics = Self {
-            core_entries,
+            core_entries: core.core_entries,
             own_entries_before: vec![0],
-            equalities,
-            costs,
+            equalities: core.equalities,
+            costs: core.costs,
         };
-        let blocks = (0..view.model.block_count)
+        let blocks: Vec<Result<Counts>> = (0..view.model.block_count)
             .into_par_iter()
-            .with_min_len(BLOCKS_PER_TASK);
-        let parts: Vec<_> = blocks
-            .map(|index| PartStatistics::of_part(view, &view.part(index)))
+            .with_min_len(BLOCKS_PER_TASK)
+            .map(|index| Counts::of_block(view, &view.block(index)))
             .collect();
-        for counts in parts {
+        for counts in blocks {
             let counts = counts?;
+            let own_entries = statistics.own_entries() + counts.own_entries;
+            statistics.own_entries_before.push(own_entries);
             statistics.core_entries.extend(counts.core_entries);
-            statistics
-                .own_entries_before
-                .push(statistics.own_entries() + counts.own_entries);
             statistics.equalities += counts.equalities;
             statistics.costs += counts.costs;
         }
@@ -170,7 +173,7 @@ impl ModelStatistics {
         self.own_entries_before.last().copied().unwrap_or(0)
     }
 
-    /// Linear entries in all rows.
+    /// The number of linear entries in all rows.
     pub fn entries(&self) -> usize {
         self.core_entries.len() + self.own_entries()
     }
@@ -178,52 +181,5 @@ impl ModelStatistics {
     pub fn entries_of(&self, core_column: usize) -> &[CoreEntry] {
         let start_of = |column| self.core_entries.partition_point(|entry| entry.column < column);
         &self.core_entries[start_of(core_column)..start_of(core_column + 1)]
-    }
-}
-
-/// A layout's matrix by column: each entry's row and value.
-#[derive(Clone)]
-pub struct ByColumn {
-    layout: Arc<Program>,
-    starts: Vec<usize>,
-    entries: Vec<(usize, f64)>,
-}
-
-impl ByColumn {
-    pub fn of(layout: &Arc<Program>) -> Self {
-        let mut starts = vec![0; layout.columns.len() + 1];
-        layout
-            .rows
-            .iter()
-            .flat_map(|row| &row.terms)
-            .for_each(|term| starts[term.0.0 + 1] += 1);
-        (1..starts.len()).for_each(|column| starts[column] += starts[column - 1]);
-        let mut entries = vec![(0, 0.0); starts[layout.columns.len()]];
-        let mut next = starts.clone();
-        for (index, row) in layout.rows.iter().enumerate() {
-            for &(column, value) in &row.terms {
-                entries[next[column.0]] = (index, value);
-                next[column.0] += 1;
-            }
-        }
-        Self {
-            layout: Arc::clone(layout),
-            starts,
-            entries,
-        }
-    }
-
-    /// The same for a block, which mostly shares the layout.
-    pub fn for_part(&self, part: &Part) -> Cow<'_, Self> {
-        let layout = &part.block.layout;
-        if Arc::ptr_eq(&self.layout, layout) {
-            Cow::Borrowed(self)
-        } else {
-            Cow::Owned(Self::of(layout))
-        }
-    }
-
-    pub fn entries(&self, column: usize) -> &[(usize, f64)] {
-        &self.entries[self.starts[column]..self.starts[column + 1]]
     }
 }

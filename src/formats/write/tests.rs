@@ -25,21 +25,16 @@ fn write_with(model: &Model, format: Format, templates: &Templates, gzip: bool) 
 }
 
 fn text_of(model: &Model, format: Format) -> String {
-    String::from_utf8(
-        write_with(model, format, &Templates::default(), false)
-            .unwrap()
-            .concat(),
-    )
-    .unwrap()
+    let files = write_with(model, format, &Templates::default(), false).unwrap();
+    String::from_utf8(files.concat()).unwrap()
 }
 
 fn refusal(model: &Model, format: Format) -> String {
-    format!(
-        "{:#}",
-        write_with(model, format, &Templates::default(), false).unwrap_err()
-    )
+    let error = write_with(model, format, &Templates::default(), false).unwrap_err();
+    format!("{error:#}")
 }
 
+/// The sample of least mean, with its blocks repeated up to `count` and each changed.
 fn with_blocks(count: usize, change: impl Fn(usize, &mut Block) + Send + Sync + 'static) -> Model<'static> {
     let Model { block, core, .. } = samples::least_mean();
     let blocks = [block(0), block(1), block(2)];
@@ -59,10 +54,12 @@ fn with_blocks(count: usize, change: impl Fn(usize, &mut Block) + Send + Sync + 
 fn files_do_not_depend_on_the_thread_count_and_hold_every_block_in_order() {
     const BLOCKS: usize = 6_000;
     let model = with_blocks(BLOCKS, |index, block| block.cost[1] = index as f64 / 7.0);
-    for (format, gzip) in [Format::Mps, Format::Lp, Format::Nl, Format::Smps]
-        .into_iter()
-        .zip([false, true, false, false])
-    {
+    for (format, gzip) in [
+        (Format::Mps, false),
+        (Format::Lp, true),
+        (Format::Nl, false),
+        (Format::Smps, false),
+    ] {
         let with_threads = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| write_with(&model, format, &Templates::default(), gzip).unwrap())
@@ -70,10 +67,11 @@ fn files_do_not_depend_on_the_thread_count_and_hold_every_block_in_order() {
         assert!(with_threads(1) == with_threads(3), "{format}");
     }
     let text = text_of(&model, Format::Lp);
-    let numbers = text
-        .lines()
-        .filter_map(|line| line.strip_prefix(" capacity_s")?.split_once(':')?.0.parse().ok());
-    assert!((1..=BLOCKS).eq(numbers.collect::<Vec<usize>>()));
+    let block_number = |line: &str| {
+        let (number, _) = line.strip_prefix(" capacity_s")?.split_once(':')?;
+        number.parse::<usize>().ok()
+    };
+    assert!(text.lines().filter_map(block_number).eq(1..=BLOCKS));
 }
 
 #[test]
@@ -109,10 +107,10 @@ fn data_that_is_not_finite_is_refused_by_name() {
                 change(block);
             }
         });
-        FORMATS
-            .map(|format| refusal(&model, format))
-            .iter()
-            .for_each(|error| assert!(error.contains(cause), "{error}"));
+        for format in FORMATS {
+            let error = refusal(&model, format);
+            assert!(error.contains(cause), "{error}");
+        }
     }
 }
 
@@ -135,14 +133,12 @@ fn names_that_a_reader_would_misread_are_refused() {
 #[test]
 fn comments_cannot_become_data() {
     let comments = vec!["one\nENDATA\0".to_owned(), "x".repeat(1000)];
-    let text = text_of(
-        &Model {
-            comments,
-            name: "two words".to_owned(),
-            ..samples::least_mean()
-        },
-        Format::Mps,
-    );
+    let model = Model {
+        comments,
+        name: "two words".to_owned(),
+        ..samples::least_mean()
+    };
+    let text = text_of(&model, Format::Mps);
     let header: Vec<&str> = text.lines().take_while(|&line| line != "NAME two_words FREE").collect();
     assert!(
         header.len() > 2 && header.iter().all(|line| line.starts_with("* ") && line.len() < 255),
@@ -156,12 +152,8 @@ fn a_users_template_lays_out_the_file_but_cannot_lose_a_section() {
     let built_in = include_str!("../../../templates/models/model.lp.j2").to_owned();
     let write = |template: String| {
         fs::write(folder.path().join("model.lp.j2"), template).unwrap();
-        write_with(
-            &samples::least_mean(),
-            Format::Lp,
-            &Templates::overridden_by(folder.path()).unwrap(),
-            false,
-        )
+        let templates = Templates::overridden_by(folder.path()).unwrap();
+        write_with(&samples::least_mean(), Format::Lp, &templates, false)
     };
     assert!(write(format!("\\ {{{{ columns }}}} columns\n{built_in}")).unwrap()[0].starts_with(b"\\ 16 columns\n"));
     for (template, cause) in [
@@ -195,7 +187,9 @@ fn empty_rows_are_decided() {
 #[test]
 fn the_faintest_coefficient_is_found_in_the_core_and_in_a_block() {
     let mut model = with_blocks(3, |_, block| {
-        block.links.iter_mut().for_each(|link| link.coefficient = -1e-10)
+        for link in &mut block.links {
+            link.coefficient = -1e-10;
+        }
     });
     assert_eq!(faintest_coefficient(&model), 1e-10);
     model

@@ -5,7 +5,10 @@ use std::cell::RefCell;
 /// The longest that ryu prints a positive number.
 const LONGEST_NUMBER: usize = 23;
 const CACHE_BITS: u32 = 14;
+/// 2⁶⁴ over the golden ratio, which spreads numbers evenly over the cache.
+const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 
+/// A number, by its bits, and its text.
 #[derive(Clone, Copy, Default)]
 struct Printed {
     bits: u64,
@@ -18,7 +21,7 @@ thread_local! {
     static PRINTED: RefCell<Vec<Printed>> = RefCell::new(vec![Printed::default(); 1 << CACHE_BITS]);
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Text {
     pub bytes: Vec<u8>,
 }
@@ -55,7 +58,8 @@ impl Text {
         }
         let bits = value.to_bits();
         PRINTED.with_borrow_mut(|cache| {
-            let slot = &mut cache[(bits.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - CACHE_BITS)) as usize];
+            let hash = bits.wrapping_mul(HASH_FACTOR) >> (64 - CACHE_BITS);
+            let slot = &mut cache[hash as usize];
             if slot.bits != bits {
                 let mut buffer = ryu::Buffer::new();
                 let digits = buffer.format(value).as_bytes();
