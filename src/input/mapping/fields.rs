@@ -1,28 +1,30 @@
 //! Where each column of a source block's outcome comes from.
 
-use super::block::{OwnColumn, Unfold};
+use super::block::Unfold;
 use super::frame::BlockFrame;
 use super::pattern::Pattern;
-use crate::case::Holds;
+use crate::case::{Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::Schema;
-use crate::input::sheet::header;
-use crate::input::sheet::header::Assigned;
+use crate::input::sheet::header::{self, Assigned};
 use crate::input::sheet::{CellKind, number, units};
 use crate::input::vocabulary::{has_word, is_identifier, is_total};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FieldSource {
+    /// This column of the file.
     Column(usize),
     /// The name above an unfolded cell, in this row of the header.
     Above(usize),
+    /// The unfolded cell itself.
     Unfolded,
 }
 
+/// One column of the outcome.
 pub struct Field<'a> {
     pub source: FieldSource,
-    /// None for a column of the file that stands for nothing.
-    pub column: Option<OwnColumn>,
+    /// The table's column that it stands for, if any.
+    pub column: Option<&'static InputColumn>,
     pub heading: &'a str,
 }
 
@@ -30,21 +32,23 @@ pub struct Field<'a> {
 #[derive(Clone, Copy)]
 pub struct SourceRecord {
     pub row: usize,
-    /// Its place among the unfolded columns.
+    /// The cell's place among the unfolded columns.
     pub unfolded: Option<usize>,
 }
 
+/// A cell, with its row and column in the grid.
 #[derive(Clone, Copy)]
 pub struct SourceCell<'a> {
     pub text: &'a str,
     pub kind: CellKind,
-    /// Its row and column in the grid.
-    pub place: (usize, usize),
+    pub row: usize,
+    pub column: usize,
 }
 
 struct UnfoldedColumn<'a> {
-    at: usize,
-    /// For each row of the header.
+    /// The column of the grid.
+    index: usize,
+    /// The name above it in each row of the header.
     names: Vec<SourceCell<'a>>,
 }
 
@@ -58,216 +62,226 @@ pub struct FieldList<'a> {
     body: usize,
 }
 
+/// The columns that the header names, apart from the cells that are taken and the columns that the block gives.
+fn guess_columns(frame: BlockFrame, is_taken: &[bool], schema: &Schema) -> Assigned {
+    let mut headings = Vec::with_capacity(is_taken.len());
+    for (index, &is_taken) in is_taken.iter().enumerate() {
+        // A question mark names no column, whereas a blank header may be taken for the key's.
+        headings.push(if is_taken {
+            "?"
+        } else {
+            frame.grid.cell(frame.header, index)
+        });
+    }
+    let mut guessed = header::assign_cells(&headings, frame.grid, frame.header, schema);
+    for guess in &mut guessed {
+        guess.take_if(|column| frame.block.gives(column.name));
+    }
+    guessed
+}
+
 /// Takes back what the header seemed to say of columns that are to be unfolded, and finds the key down the side.
 /// Returns the corner's text, where that is about the cells.
-fn make_way<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mut Assigned) -> Option<&'a str> {
+fn revise_for_unfolding<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mut Assigned) -> Option<&'a str> {
     let grid = frame.grid;
-    let block = frame.block;
     let side = frame.side()?;
-    for (at, guess) in guessed.iter_mut().enumerate() {
-        let holds_figures = |column: OwnColumn| {
-            column.holds == Holds::Key && at != side && header::holds_numbers(grid, frame.header, at)
-        };
-        *guess = guess.filter(|&column| !(holds_figures(column) && column.required));
+    for (index, guess) in guessed.iter_mut().enumerate() {
+        let is_required_key = guess.is_some_and(|column| column.holds == Holds::Key && column.required);
+        if is_required_key && index != side && header::holds_numbers(grid, frame.header, index) {
+            *guess = None;
+        }
     }
-    let corner = grid.cell(frame.header, side);
-    let is_key = guessed[side].is_some_and(|column| column.holds == Holds::Key);
-    let is_missing = |key: &OwnColumn| !block.gives(key.name) && guessed.iter().flatten().all(|it| it.name != key.name);
-    if let Some(key) = schema.required_keys().find(is_missing).filter(|_| !is_key) {
+    if guessed[side].is_some_and(|column| column.holds == Holds::Key) {
+        return None;
+    }
+    let is_missing = |key: &&InputColumn| !frame.block.gives(key.name) && !header::is_assigned(guessed, key.name);
+    if let Some(key) = schema.required_keys().find(is_missing) {
         guessed[side] = Some(key);
     }
-    (!is_key && !corner.is_empty()).then_some(corner)
+    let corner = grid.cell(frame.header, side);
+    (!corner.is_empty()).then_some(corner)
 }
 
 /// Whether a column that stands for nothing else holds the table's figure, and is no index, code or comment.
-fn is_unfolded_by_default(frame: BlockFrame, unfold: &Unfold, at: usize, is_side: bool) -> bool {
+fn is_unfolded_by_default(frame: BlockFrame, unfold: &Unfold, index: usize, side: Option<usize>) -> bool {
     let grid = frame.grid;
     let last_header = frame.header + unfold.by.len() - 1;
-    let heading = grid.cell(last_header, at);
-    let mut entries = grid.entries(last_header, at).peekable();
-    let is_wordy =
-        |text: &str| !text.contains(|it: char| it.is_ascii_digit() || it == '#') && !number::is_unlimited(text);
-    let is_comment = unfold.value.is_numeric() && !is_side && entries.peek().is_some() && entries.all(is_wordy);
+    let heading = grid.cell(last_header, index);
+    let is_wordy = |text: &str| {
+        !text.contains(|character: char| character.is_ascii_digit() || character == '#') && !number::is_unlimited(text)
+    };
+    let mut entries = grid.entries(last_header, index).peekable();
+    let is_comment =
+        unfold.value.is_numeric() && Some(index) != side && entries.peek().is_some() && entries.all(is_wordy);
     let is_code = has_word(heading, "zip postcode phone id") && is_identifier(heading);
-    !(header::is_unnamed(heading) || header::is_index(grid, frame.header, at) || is_comment || is_code)
+    !(header::is_unnamed(heading) || header::is_index(grid, frame.header, index) || is_comment || is_code)
 }
 
-/// The names above a column. Over several rows, a blank repeats the name to its left.
+/// The names above a column. In all but the last row of the header, a blank repeats the name to its left.
 fn names_above<'a>(
     frame: BlockFrame<'a>,
     unfold: &Unfold,
-    at: usize,
+    column: usize,
     left: Option<&UnfoldedColumn<'a>>,
 ) -> Vec<SourceCell<'a>> {
-    let name = |level: usize| {
+    let levels = unfold.by.len();
+    let mut names = Vec::with_capacity(levels);
+    for level in 0..levels {
         let row = frame.header + level;
-        let whole = frame.grid.cell(row, at);
-        let text = unfold
-            .columns
-            .iter()
-            .find_map(|pattern| pattern.capture(whole).filter(|_| level == 0));
-        let own = SourceCell {
-            text: text.unwrap_or(whole),
+        let mut text = frame.grid.cell(row, column);
+        if let Some(left) = left
+            && text.is_empty()
+            && level + 1 < levels
+        {
+            names.push(left.names[level]);
+            continue;
+        }
+        if level == 0 {
+            text = unfold
+                .columns
+                .iter()
+                .find_map(|pattern| pattern.capture(text))
+                .unwrap_or(text);
+        }
+        names.push(SourceCell {
+            text,
             kind: CellKind::Text,
-            place: (row, at),
-        };
-        left.filter(|_| whole.is_empty() && level + 1 < unfold.by.len())
-            .map_or(own, |left| left.names[level])
-    };
-    (0..unfold.by.len()).map(name).collect()
+            row,
+            column,
+        });
+    }
+    names
 }
 
 impl<'a> FieldList<'a> {
     pub fn new(frame: BlockFrame<'a>, schema: &Schema, findings: &mut Findings) -> Option<Self> {
-        let BlockFrame {
-            block,
-            grid,
-            header,
-            width,
-        } = frame;
-        let before = findings.error_count();
-        let mut columns_of =
-            |names: &[Pattern]| Vec::from_iter(names.iter().filter_map(|it| frame.columns(it, findings)).flatten());
-        let mut is_taken = vec![false; width];
-        let ignored = columns_of(&block.ignored);
-        let listed = block
-            .unfold
-            .as_ref()
-            .map(|unfold| columns_of(&unfold.columns))
-            .unwrap_or_default();
-        let stated = Vec::from_iter(
-            block
-                .columns
-                .iter()
-                .filter_map(|(column, name)| Some((*column, frame.column(name, findings)?))),
-        );
-        ignored
-            .iter()
-            .chain(&listed)
-            .chain(stated.iter().map(|it| &it.1))
-            .for_each(|&at| is_taken[at] = true);
+        let block = frame.block;
+        let unfold = block.unfold.as_ref();
+        let errors_before = findings.error_count();
 
-        let headers = Vec::from_iter((0..width).map(|at| if is_taken[at] { "?" } else { grid.cell(header, at) }));
-        let mut guessed = header::assign_cells(&headers, grid, header, schema);
-        guessed
-            .iter_mut()
-            .for_each(|guess| *guess = guess.filter(|column| !block.gives(column.name)));
-        let corner = block
-            .unfold
-            .as_ref()
-            .and_then(|_| make_way(frame, schema, &mut guessed));
-        // A column that chooses rows has been used, whatever else it stands for.
-        for at in block.filters.iter().flat_map(|filter| frame.look_up(&filter.column)) {
-            is_taken[at] |= guessed[at].is_none();
+        let ignored = frame.all_columns(&block.ignored, findings);
+        let mut to_unfold = frame.all_columns(unfold.map_or(&[], |unfold| &unfold.columns), findings);
+        let mut is_taken = vec![false; frame.width];
+        for &index in ignored.iter().chain(&to_unfold) {
+            is_taken[index] = true;
         }
-
-        let levels = block.unfold.as_ref().map_or(1, |unfold| unfold.by.len());
-        let mut fields = Self {
-            frame,
-            list: Vec::new(),
-            unfolded: Vec::new(),
-            has_site_rows: false,
-            body: header + levels,
-        };
-        if fields.body > grid.len() {
-            return block.toml.refuse(
-                "unfold",
-                format_args!("{} has too few rows for this header", grid.file),
-                findings,
-            );
-        }
-        let field = |at: usize, column| Field {
-            source: FieldSource::Column(at),
-            column,
-            heading: grid.cell(header, at),
-        };
-        let mut spare = Vec::from_iter((0..width).filter(|&at| !is_taken[at] && guessed[at].is_none()));
-        if let Some(unfold) = &block.unfold {
-            let side = frame.side();
-            let is_meant = |at: &mut usize| is_unfolded_by_default(frame, unfold, *at, Some(*at) == side);
-            let across = if unfold.columns.is_empty() {
-                spare.extract_if(.., is_meant).collect()
-            } else {
-                listed
-            };
-            fields.unfold(unfold, across, corner, schema, findings);
-        }
-        let own = (0..width).filter(|&at| !is_taken[at] && guessed[at].is_some() || spare.binary_search(&at).is_ok());
-        let from_columns = own
-            .map(|at| field(at, guessed[at]))
-            .chain(stated.iter().map(|&(column, at)| field(at, Some(column))));
-        fields.list.splice(0..0, from_columns);
-        fields.list.sort_by_key(|field| {
-            if let FieldSource::Column(at) = field.source {
-                at
-            } else {
-                width
+        // Each of these is a column of the file, with the table's column that it stands for.
+        let mut columns = Vec::new();
+        for (column, name) in &block.columns {
+            if let Some(index) = frame.column(name, findings) {
+                is_taken[index] = true;
+                columns.push((index, Some(*column)));
             }
-        });
-        (findings.error_count() == before).then_some(fields)
+        }
+
+        let mut guessed = guess_columns(frame, &is_taken, schema);
+        let mut corner = None;
+        if unfold.is_some() {
+            corner = revise_for_unfolding(frame, schema, &mut guessed);
+        }
+        // A column that chooses rows has been used, whatever else it stands for.
+        for index in block.filters.iter().flat_map(|filter| frame.look_up(&filter.column)) {
+            is_taken[index] |= guessed[index].is_none();
+        }
+
+        let body = frame.header + unfold.map_or(1, |unfold| unfold.by.len());
+        if body > frame.grid.len() {
+            let message = format!("{} has too few rows for this header", frame.grid.file);
+            return block.toml.refuse("unfold", message, findings);
+        }
+        let mut free: Vec<usize> = (0..frame.width).filter(|&index| !is_taken[index]).collect();
+        if let Some(unfold) = unfold
+            && unfold.columns.is_empty()
+        {
+            let side = frame.side();
+            let is_meant =
+                |&mut index: &mut usize| guessed[index].is_none() && is_unfolded_by_default(frame, unfold, index, side);
+            to_unfold = free.extract_if(.., is_meant).collect();
+        }
+        columns.extend(free.into_iter().map(|index| (index, guessed[index])));
+
+        let mut fields = Self::of_columns(frame, columns, body);
+        if let Some(unfold) = unfold {
+            fields.add_unfolded_columns(unfold, to_unfold, findings);
+            fields.add_unfolded_fields(unfold, corner);
+            fields.has_site_rows = schema.is_of_sites() && unfold.by.iter().all(|key| !key.required);
+        }
+        (findings.error_count() == errors_before).then_some(fields)
     }
 
-    fn unfold(
-        &mut self,
-        unfold: &Unfold,
-        mut across: Vec<usize>,
-        corner: Option<&'a str>,
-        schema: &Schema,
-        findings: &mut Findings,
-    ) {
+    /// A field for each of these columns of the file, from left to right.
+    fn of_columns(frame: BlockFrame<'a>, mut columns: Vec<(usize, Option<&'static InputColumn>)>, body: usize) -> Self {
+        columns.sort_by_key(|&(index, _)| index);
+        let fields = columns.into_iter().map(|(index, column)| Field {
+            source: FieldSource::Column(index),
+            column,
+            heading: frame.grid.cell(frame.header, index),
+        });
+        Self {
+            frame,
+            list: fields.collect(),
+            unfolded: Vec::new(),
+            has_site_rows: false,
+            body,
+        }
+    }
+
+    /// Finds the names above the columns to unfold, and leaves out totals.
+    fn add_unfolded_columns(&mut self, unfold: &Unfold, mut indices: Vec<usize>, findings: &mut Findings) {
         let BlockFrame {
             block, grid, header, ..
         } = self.frame;
-        across.sort_unstable();
-        across.dedup();
+        indices.sort_unstable();
+        indices.dedup();
         let side = self.frame.side();
-        for at in across {
-            let names = names_above(self.frame, unfold, at, self.unfolded.last());
-            if Some(at) == side && !header::holds_numbers(grid, self.body - 1, at) {
+        // A column that the block names outright is meant, whatever it is called.
+        let skips_totals = unfold.columns.iter().all(Pattern::has_star);
+        for index in indices {
+            if Some(index) == side && !header::holds_numbers(grid, self.body - 1, index) {
                 let message = format!("the names down the side of {} stand for nothing", grid.file);
-                block.toml.complain(
-                    "unfold",
-                    format_args!("{message}; say what they are, like columns = {{ product = \"A\" }}"),
-                    findings,
-                );
-            } else if let Some(total) = names
-                .iter()
-                .find(|name| is_total(name.text) && unfold.columns.iter().all(Pattern::has_star))
-            {
+                let remedy = "say what they are, like columns = { product = \"A\" }";
+                block
+                    .toml
+                    .complain("unfold", format_args!("{message}; {remedy}"), findings);
+                continue;
+            }
+            let names = names_above(self.frame, unfold, index, self.unfolded.last());
+            if skips_totals && let Some(total) = names.iter().find(|name| is_total(name.text)) {
                 findings.note(
                     grid.at(header),
                     format_args!("column {} is ignored", quoted(total.text)),
                 );
             } else {
-                self.unfolded.push(UnfoldedColumn { at, names });
+                self.unfolded.push(UnfoldedColumn { index, names });
             }
         }
         if self.unfolded.is_empty() {
-            block.toml.complain(
-                "unfold",
-                format_args!("{} has no column to unfold", grid.file),
-                findings,
-            );
+            let message = format!("{} has no column to unfold", grid.file);
+            block.toml.complain("unfold", message, findings);
         }
-        let mut headers = self.unfolded.iter().map(|column| grid.cell(header, column.at));
-        let heading = headers
-            .find(|text| units::is_scaled(units::split_unit(text).1))
-            .or(corner)
-            .unwrap_or(unfold.value.name);
-        let key = |(level, &key): (usize, &OwnColumn)| Field {
-            source: FieldSource::Above(level),
-            column: Some(key),
-            heading: key.name,
-        };
-        self.list.extend(unfold.by.iter().enumerate().map(key));
+    }
+
+    /// Adds a field for each row of the header, and one for the unfolded cells.
+    fn add_unfolded_fields(&mut self, unfold: &Unfold, corner: Option<&'a str>) {
+        for (level, &key) in unfold.by.iter().enumerate() {
+            self.list.push(Field {
+                source: FieldSource::Above(level),
+                column: Some(key),
+                heading: key.name,
+            });
+        }
+        // The heading keeps any unit, for the warnings about units.
+        let BlockFrame { grid, header, .. } = self.frame;
+        let mut headings = self.unfolded.iter().map(|column| grid.cell(header, column.index));
+        let scaled = headings.find(|heading| units::is_scaled(units::unit_of(heading)));
         self.list.push(Field {
             source: FieldSource::Unfolded,
             column: Some(unfold.value),
-            heading,
+            heading: scaled.or(corner).unwrap_or(unfold.value.name),
         });
-        self.has_site_rows = schema.is_of_sites() && unfold.by.iter().all(|key| !key.required);
     }
 
+    /// The field that stands for the table's column of this name.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.list
             .iter()
@@ -275,43 +289,51 @@ impl<'a> FieldList<'a> {
     }
 
     pub fn records(&self) -> impl Iterator<Item = SourceRecord> {
-        let grid = self.frame.grid;
-        (self.body..grid.len()).flat_map(move |row| {
-            let within = self
-                .unfolded
-                .iter()
-                .take_while(move |column| column.at < grid.width(row))
-                .enumerate();
-            let filled = within
-                .filter(move |(_, column)| !grid.cell(row, column.at).is_empty())
-                .map(|(index, _)| Some(index));
-            let whole = (self.unfolded.is_empty() || self.has_site_rows).then_some(None);
-            whole
-                .into_iter()
-                .chain(filled)
-                .map(move |unfolded| SourceRecord { row, unfolded })
-        })
+        (self.body..self.frame.grid.len()).flat_map(|row| self.records_in(row))
     }
 
-    /// None where the record isn't of an unfolded cell, and the source is.
-    pub fn cell(&self, source: FieldSource, SourceRecord { row, unfolded }: SourceRecord) -> Option<SourceCell<'a>> {
-        let at = match source {
-            FieldSource::Column(at) => at,
+    /// The record of a row as a whole, if it has one, and then one for each unfolded cell that is filled.
+    fn records_in(&self, row: usize) -> impl Iterator<Item = SourceRecord> {
+        let grid = self.frame.grid;
+        let has_whole = self.unfolded.is_empty() || self.has_site_rows;
+        let whole = has_whole.then_some(SourceRecord { row, unfolded: None });
+        let within = self
+            .unfolded
+            .iter()
+            .take_while(move |column| column.index < grid.width(row));
+        let cells = within
+            .enumerate()
+            .filter(move |(_, column)| !grid.cell(row, column.index).is_empty())
+            .map(move |(place, _)| SourceRecord {
+                row,
+                unfolded: Some(place),
+            });
+        whole.into_iter().chain(cells)
+    }
+
+    /// A record's cell, or `None` if the source belongs to unfolded cells and the record is a whole row.
+    pub fn cell(&self, source: FieldSource, record: SourceRecord) -> Option<SourceCell<'a>> {
+        let SourceRecord { row, unfolded } = record;
+        let column = match source {
+            FieldSource::Column(column) => column,
             FieldSource::Above(level) => return Some(self.unfolded[unfolded?].names[level]),
-            FieldSource::Unfolded => self.unfolded[unfolded?].at,
+            FieldSource::Unfolded => self.unfolded[unfolded?].index,
         };
         Some(SourceCell {
-            text: self.frame.grid.cell(row, at),
-            kind: self.frame.grid.kind(row, at),
-            place: (row, at),
+            text: self.frame.grid.cell(row, column),
+            kind: self.frame.grid.kind(row, column),
+            row,
+            column,
         })
     }
 
     /// What a field holds for a record in the outcome.
     pub fn value(&self, field: &Field, record: SourceRecord) -> Option<SourceCell<'a>> {
-        let is_of_site =
-            matches!(field.source, FieldSource::Column(_)) && field.column.is_none_or(|it| it.holds != Holds::Key);
+        let is_key = field.column.is_some_and(|column| column.holds == Holds::Key);
+        let is_on_site_row = self.has_site_rows && matches!(field.source, FieldSource::Column(_)) && !is_key;
+        if is_on_site_row && record.unfolded.is_some() {
+            return None;
+        }
         self.cell(field.source, record)
-            .filter(|_| !(is_of_site && self.has_site_rows && record.unfolded.is_some()))
     }
 }

@@ -3,122 +3,205 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::block::{Condition, RowFilter, SourceBlock};
+use super::block::{Condition, Renaming, RowFilter, SourceBlock};
 use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
 use super::pattern::Pattern;
 use crate::case::{NameIndex, folded, undefused};
 use crate::input::findings::{Findings, quoted};
-use crate::input::sheet::number;
-use crate::input::sheet::number::{Locale, Mark};
+use crate::input::sheet::number::{self, Locale, Mark};
 use crate::input::sheet::{CellKind, Grid, value};
 
+/// How many of a column's values a filter remembers, for a hint.
 const MOST_SEEN: usize = 200;
 
 /// The new names for one column's values.
 pub struct Renamer<'a> {
-    pairs: &'a [(Pattern, String)],
+    renamings: &'a [Renaming],
+    /// The index of each renaming without a star, by its folded old name.
     by_name: HashMap<String, usize>,
+    /// The indices of the renamings with a star.
     starred: Vec<usize>,
     is_used: Vec<bool>,
 }
 
 impl<'a> Renamer<'a> {
+    /// Returns `None` if the block renames nothing in this column.
     pub fn of(block: &'a SourceBlock, column: &str) -> Option<Self> {
-        let (_, pairs) = block.renamed.iter().find(|(own, _)| own.name == column)?;
-        let (starred, plain): (Vec<usize>, _) = (0..pairs.len()).partition(|&at| pairs[at].0.has_star());
-        let by_name = plain.into_iter().map(|at| (folded(&pairs[at].0.text), at)).collect();
+        let (_, renamings) = block.renamed.iter().find(|(renamed, _)| renamed.name == column)?;
+        let mut by_name = HashMap::new();
+        let mut starred = Vec::new();
+        for (index, Renaming { old, .. }) in renamings.iter().enumerate() {
+            if old.has_star() {
+                starred.push(index);
+            } else {
+                by_name.insert(folded(&old.text), index);
+            }
+        }
         Some(Self {
-            pairs,
+            renamings,
             by_name,
             starred,
-            is_used: vec![false; pairs.len()],
+            is_used: vec![false; renamings.len()],
         })
     }
 
-    /// A name wins over a pattern, and an earlier pattern over a later one.
+    /// A value's new name, if it has one. A name wins over a pattern, and an earlier pattern over a later one.
     pub fn new_name(&mut self, old: &str) -> Option<String> {
-        let named = self.by_name.get(&folded(undefused(old))).map(|&at| (at, "*"));
-        let by_pattern = |&at: &usize| Some((at, self.pairs[at].0.capture(old).filter(|_| !old.is_empty())?));
-        let (at, captured) = named.or_else(|| self.starred.iter().find_map(by_pattern))?;
-        self.is_used[at] = true;
-        Some(self.pairs[at].1.replacen('*', captured, 1))
+        if let Some(&index) = self.by_name.get(&folded(undefused(old))) {
+            self.is_used[index] = true;
+            return Some(self.renamings[index].new.clone());
+        }
+        if old.is_empty() {
+            return None;
+        }
+        for &index in &self.starred {
+            let renaming = &self.renamings[index];
+            if let Some(captured) = renaming.old.capture(old) {
+                self.is_used[index] = true;
+                return Some(renaming.new.replacen('*', captured, 1));
+            }
+        }
+        None
     }
 
     pub fn note_unused(&self, block: &SourceBlock, grid: &Grid, findings: &mut Findings) {
-        for ((old, _), _) in self.pairs.iter().zip(&self.is_used).filter(|(_, is_used)| !**is_used) {
-            findings.note(
-                (&block.toml.file, old.line),
-                format_args!("{} has no {} to rename", grid.file, quoted(&old.text)),
-            );
+        for (Renaming { old, .. }, &is_used) in self.renamings.iter().zip(&self.is_used) {
+            if !is_used {
+                let message = format!("{} has no {} to rename", grid.file, quoted(&old.text));
+                findings.note((&block.toml.file, old.line), message);
+            }
         }
     }
 }
 
+/// A filter whose column has been found.
 struct BoundFilter<'a> {
     filter: &'a RowFilter,
     source: FieldSource,
-    /// For each of its names, whether some row has it.
+    /// For each of the filter's names, whether some row has it.
     is_met: Vec<bool>,
     /// The first few values that its column has, among which a name that none has may be meant.
     seen: NameIndex,
+}
+
+impl<'a> BoundFilter<'a> {
+    /// A filter may name a column of the file or, failing that, one of the table's.
+    fn new(filter: &'a RowFilter, fields: &FieldList, findings: &mut Findings) -> Option<Self> {
+        let frame = fields.frame;
+        let source = match fields.position(&filter.column.text) {
+            Some(field) if frame.look_up(&filter.column).is_empty() => fields.list[field].source,
+            _ => FieldSource::Column(frame.column(&filter.column, findings)?),
+        };
+        let is_met = match &filter.condition {
+            Condition::OneOf { names, .. } => vec![false; names.len()],
+            Condition::Within(_) => Vec::new(),
+        };
+        Some(Self {
+            filter,
+            source,
+            is_met,
+            seen: NameIndex::default(),
+        })
+    }
+
+    fn compares_numbers(&self) -> bool {
+        match &self.filter.condition {
+            Condition::OneOf { numbers, .. } => !numbers.is_empty(),
+            Condition::Within(_) => true,
+        }
+    }
+
+    /// Whether a cell meets the condition, or `None` if that needs a number and the cell holds other text.
+    fn test(&mut self, text: &str, mark: Mark) -> Option<bool> {
+        let read_number = || number::ratio(text, mark).or(number::is_unlimited(text).then_some(f64::INFINITY));
+        match &self.filter.condition {
+            Condition::OneOf { names, numbers } => {
+                if self.seen.len() < MOST_SEEN {
+                    self.seen.add(text);
+                }
+                let is_same_number = |name: &Pattern| {
+                    !numbers.is_empty()
+                        && read_number().is_some_and(|own| numbers.contains(&own) && name.text == own.to_string())
+                };
+                for (name, is_met) in names.iter().zip(&mut self.is_met) {
+                    if name.matches(undefused(text)) || is_same_number(name) {
+                        *is_met = true;
+                        return Some(true);
+                    }
+                }
+                Some(false)
+            }
+            Condition::Within(_) if text.is_empty() => Some(false),
+            Condition::Within(bounds) => {
+                let own = read_number()?;
+                Some(bounds.iter().all(|bound| bound.admits(own)))
+            }
+        }
+    }
+
+    /// Reports each of the filter's names that no row has.
+    fn report_unmet(&self, block: &SourceBlock, grid: &Grid, findings: &mut Findings) {
+        let Condition::OneOf { names, .. } = &self.filter.condition else {
+            return;
+        };
+        let column = quoted(&self.filter.column.text);
+        for (name, &is_met) in names.iter().zip(&self.is_met) {
+            if is_met {
+                continue;
+            }
+            let message = format!("no row of {} has {} under {column}", grid.file, quoted(&name.text));
+            let location = (&block.toml.file, name.line);
+            let hint = self.seen.hint(&name.text);
+            // This month's file may well have nothing to skip.
+            if hint.is_empty() && !self.filter.keeps {
+                findings.note(location, message);
+            } else {
+                findings.warn(location, message + &hint);
+            }
+        }
+    }
 }
 
 /// A block's rows, one by one.
 pub struct SourceRows<'a> {
     pub fields: &'a FieldList<'a>,
     filters: Vec<BoundFilter<'a>>,
-    /// By field.
+    /// Each field's renamer, if it has one.
     renamers: Vec<Option<Renamer<'a>>>,
+    /// The decimal mark of the numbers that are compared or summed.
     pub mark: Mark,
+    /// The number of records that have been kept so far.
     kept: usize,
 }
 
 impl<'a> SourceRows<'a> {
     pub fn new(fields: &'a FieldList<'a>, locale: Locale, findings: &mut Findings) -> Option<Self> {
-        let frame = fields.frame;
         let block = fields.frame.block;
-        let bind = |filter: &'a RowFilter| {
-            let own = fields
-                .position(&filter.column.text)
-                .filter(|_| frame.look_up(&filter.column).is_empty());
-            let source = own
-                .map(|at| fields.list[at].source)
-                .or_else(|| frame.column(&filter.column, findings).map(FieldSource::Column))?;
-            let names = if let Condition::OneOf(names, _) = &filter.condition {
-                names.len()
-            } else {
-                0
-            };
-            Some(BoundFilter {
-                filter,
-                source,
-                is_met: vec![false; names],
-                seen: NameIndex::default(),
-            })
-        };
-        let filters: Vec<_> = Vec::from_iter(block.filters.iter().map(bind))
-            .into_iter()
-            .collect::<Option<_>>()?;
-        let compares =
-            |it: &&BoundFilter| !matches!(&it.filter.condition, Condition::OneOf(_, numbers) if numbers.is_empty());
-        let summed = block
-            .summed
-            .iter()
-            .filter_map(|column| Some(fields.list[fields.position(column.name)?].source));
-        let numeric = Vec::from_iter(filters.iter().filter(compares).map(|it| it.source).chain(summed));
+        let mut filters = Vec::new();
+        for filter in &block.filters {
+            filters.extend(BoundFilter::new(filter, fields, findings));
+        }
+        if filters.len() < block.filters.len() {
+            return None;
+        }
+
+        let comparing = filters.iter().filter(|filter| filter.compares_numbers());
+        let mut numeric: Vec<FieldSource> = comparing.map(|filter| filter.source).collect();
+        for column in &block.summed {
+            if let Some(field) = fields.position(column.name) {
+                numeric.push(fields.list[field].source);
+            }
+        }
         let cells = fields
             .records()
             .flat_map(|record| numeric.iter().filter_map(move |&source| fields.cell(source, record)));
-        let mark = locale.mark(frame.grid, cells.map(|cell| cell.place), findings)?;
-        let renamers = fields
-            .list
-            .iter()
-            .map(|field| Renamer::of(block, field.column?.name))
-            .collect();
+        let mark = locale.mark(fields.frame.grid, cells.map(|cell| (cell.row, cell.column)), findings)?;
+
+        let renamers = fields.list.iter().map(|field| Renamer::of(block, field.column?.name));
         Some(Self {
             fields,
             filters,
-            renamers,
+            renamers: renamers.collect(),
             mark,
             kept: 0,
         })
@@ -127,125 +210,67 @@ impl<'a> SourceRows<'a> {
     /// Whether a record meets every condition of `keep`, and none of `skip`.
     pub fn keeps(&mut self, record: SourceRecord, findings: &mut Findings) -> bool {
         let mut is_kept = true;
-        let mut faults = Vec::new();
-        for BoundFilter {
-            filter,
-            source,
-            is_met,
-            seen,
-        } in &mut self.filters
-        {
-            let Some(SourceCell { text, kind, place }) = self.fields.cell(*source, record) else {
+        let mut not_numbers = Vec::new();
+        for bound in &mut self.filters {
+            let Some(cell) = self.fields.cell(bound.source, record) else {
                 continue;
             };
-            let mark = self.mark.in_cell(kind);
-            let number = || number::ratio(text, mark).or(number::is_unlimited(text).then_some(f64::INFINITY));
-            let meets = match &filter.condition {
-                Condition::OneOf(names, numbers) => {
-                    let is_equal = |name: &Pattern| {
-                        !numbers.is_empty()
-                            && number().is_some_and(|it| numbers.contains(&it) && name.text == it.to_string())
-                    };
-                    if seen.len() < MOST_SEEN {
-                        seen.add(text);
-                    }
-                    let found = names
-                        .iter()
-                        .position(|name| name.matches(undefused(text)) || is_equal(name));
-                    found.inspect(|&at| is_met[at] = true).is_some()
-                }
-                Condition::Within(bounds) => match number() {
-                    Some(own) => bounds
-                        .iter()
-                        .all(|(bound, passes)| passes[usize::from(own >= *bound) + usize::from(own > *bound)]),
-                    None if text.is_empty() => false,
-                    None => {
-                        faults.push((&filter.column.text, text, place));
-                        continue;
-                    }
-                },
-            };
-            is_kept &= meets == filter.keeps;
+            match bound.test(cell.text, self.mark.in_cell(cell.kind)) {
+                Some(meets) => is_kept &= meets == bound.filter.keeps,
+                None => not_numbers.push((bound.filter, cell)),
+            }
         }
-        for (column, text, (row, at)) in faults.into_iter().filter(|_| is_kept) {
-            let message = format!("{column} is {}, {}", quoted(text), value::why_not_a_number(text));
-            findings.error(self.fields.frame.grid.cell_at(row, at), message);
+        if !is_kept {
+            return false;
         }
-        self.kept += usize::from(is_kept);
-        is_kept
+        // Text in place of a number is a mistake only in a row that no other filter leaves out.
+        for (filter, cell) in not_numbers {
+            let cause = value::why_not_a_number(cell.text);
+            let message = format!("{} is {}, {cause}", filter.column.text, quoted(cell.text));
+            findings.error(self.fields.frame.grid.cell_at(cell.row, cell.column), message);
+        }
+        self.kept += 1;
+        true
     }
 
     /// A field's text once it is renamed, with the cell that it comes from.
     pub fn text(&mut self, field: usize, record: SourceRecord) -> Option<(Cow<'a, str>, SourceCell<'a>)> {
-        let cell = self.fields.value(&self.fields.list[field], record)?;
-        Some(
-            match self.renamers[field]
-                .as_mut()
-                .and_then(|renamer| renamer.new_name(cell.text))
-            {
-                // case.toml has decimal points, whatever the file has.
-                Some(new) if new.parse::<f64>().is_ok() => (
-                    new.into(),
-                    SourceCell {
-                        kind: CellKind::Number,
-                        ..cell
-                    },
-                ),
-                Some(new) => (
-                    new.into(),
-                    SourceCell {
-                        kind: CellKind::Text,
-                        ..cell
-                    },
-                ),
-                None => (cell.text.into(), cell),
-            },
-        )
+        let mut cell = self.fields.value(&self.fields.list[field], record)?;
+        if let Some(renamer) = &mut self.renamers[field]
+            && let Some(new) = renamer.new_name(cell.text)
+        {
+            // case.toml has decimal points, whatever the file has.
+            let is_number = new.parse::<f64>().is_ok();
+            cell.kind = if is_number { CellKind::Number } else { CellKind::Text };
+            return Some((new.into(), cell));
+        }
+        Some((cell.text.into(), cell))
     }
 
+    /// Adds a field's text, once it is renamed, to a grid.
     pub fn push(&mut self, field: usize, record: SourceRecord, long: &mut Grid) {
+        let grid = self.fields.frame.grid;
         match self.text(field, record) {
-            Some((text, cell)) => long.push_in_place_of(&text, cell.kind, self.fields.frame.grid, cell.place),
+            Some((text, cell)) => long.push_in_place_of(&text, cell.kind, grid, cell.row, cell.column),
             None => long.push(""),
         }
     }
 
-    /// Reports what the block names and no row has. None if no row was kept.
+    /// Reports what the block names and no row has. Returns `None` if the filters have left no row.
     pub fn finish(self, findings: &mut Findings) -> Option<()> {
         let block = self.fields.frame.block;
         let grid = self.fields.frame.grid;
         if self.kept == 0 && !self.filters.is_empty() {
             let key = if block.toml.has("keep") { "keep" } else { "skip" };
-            return block
-                .toml
-                .refuse(key, format_args!("{key} leaves no row of {}", grid.file), findings);
+            let message = format!("{key} leaves no row of {}", grid.file);
+            return block.toml.refuse(key, message, findings);
         }
-        for BoundFilter {
-            filter, is_met, seen, ..
-        } in &self.filters
-        {
-            let Condition::OneOf(names, _) = &filter.condition else {
-                continue;
-            };
-            for (name, _) in names.iter().zip(is_met).filter(|(_, is_met)| !**is_met) {
-                let message = format!(
-                    "no row of {} has {} under {}",
-                    grid.file,
-                    quoted(&name.text),
-                    quoted(&filter.column.text)
-                );
-                let at = (&block.toml.file, name.line);
-                // This month's file may well have nothing to skip.
-                match seen.hint(&name.text) {
-                    hint if hint.is_empty() && !filter.keeps => findings.note(at, message),
-                    hint => findings.warn(at, message + &hint),
-                }
-            }
+        for filter in &self.filters {
+            filter.report_unmet(block, grid, findings);
         }
-        self.renamers
-            .iter()
-            .flatten()
-            .for_each(|renamer| renamer.note_unused(block, grid, findings));
+        for renamer in self.renamers.iter().flatten() {
+            renamer.note_unused(block, grid, findings);
+        }
         Some(())
     }
 }

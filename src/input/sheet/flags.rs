@@ -18,40 +18,46 @@ const UNUSABLE: &str = "inactive disabled exclude excluded";
 const RULING_OUT: &str = "closed cancelled canceled deleted obsolete discontinued blocked forbidden donotuse notused";
 /// Each of these says yes or no, though not always in a way that can be read.
 const ANSWERS: &str = "yes true false ja nein oui non wahr falsch vrai faux consider open candidate allowed";
-/// These do so only among their like, as they are also the codes of regions and countries.
+/// These are answers only in a column that has little else, as they are also the codes of regions and countries.
 const SHORT_ANSWERS: &str = "no y n x t f j si sí on off ✓ ✔ ✗ ✘ ☑ ☐ 0 1";
 
-/// Yes or no.
+/// Reads a word for yes or no.
 pub fn flag(text: &str) -> Option<bool> {
-    let word = text.to_lowercase();
-    ["no n false 0 0.0", "yes y true 1 1.0"]
-        .iter()
-        .position(|words| is_among(&word, words))
-        .map(|index| index > 0)
+    match text.to_lowercase().as_str() {
+        "no" | "n" | "false" | "0" | "0.0" => Some(false),
+        "yes" | "y" | "true" | "1" | "1.0" => Some(true),
+        _ => None,
+    }
 }
 
+/// Reads a squashed word such as `active` or `excluded`.
 fn is_usable(word: &str) -> Option<bool> {
-    [UNUSABLE, USABLE]
-        .iter()
-        .position(|words| is_among(word, words))
-        .map(|index| index > 0)
+    if is_among(word, UNUSABLE) {
+        Some(false)
+    } else if is_among(word, USABLE) {
+        Some(true)
+    } else {
+        None
+    }
 }
 
 /// A cell of a column of flags or of statuses, as a number: 1 for yes, and a status's place among [`STANDINGS`].
 pub fn number(text: &str, column: &InputColumn) -> Option<f64> {
     if column.holds == Holds::Flag {
-        let in_other_words = || is_usable(&squashed(text)).filter(|_| column.name == "can_use");
-        return flag(text).or_else(in_other_words).map(f64::from);
+        let mut answer = flag(text);
+        if answer.is_none() && column.name == "can_use" {
+            answer = is_usable(&squashed(text));
+        }
+        return answer.map(f64::from);
     }
     let word = squashed(text);
-    let name = is_usable(&word).map_or(
-        word.as_str(),
-        |is_usable| if is_usable { "candidate" } else { "closed" },
-    );
-    STANDINGS
-        .iter()
-        .position(|(_, own)| *own == name)
-        .map(|index| index as f64)
+    let status = match is_usable(&word) {
+        Some(true) => "candidate",
+        Some(false) => "closed",
+        None => &word,
+    };
+    let index = STANDINGS.iter().position(|&(_, name)| name == status)?;
+    Some(index as f64)
 }
 
 /// The status that a [`number`] stands for in `status`, `can_use` or `must_use`.
@@ -59,12 +65,16 @@ pub fn standing(column: &str, number: f64) -> Standing {
     match column {
         "can_use" if number == 0.0 => Standing::Closed,
         "must_use" if number == 1.0 => Standing::Open,
-        "status" => STANDINGS[number as usize].0,
+        "status" => {
+            let (standing, _) = STANDINGS[number as usize];
+            standing
+        }
         _ => Standing::Candidate,
     }
 }
 
-/// A status once one of those columns is changed. A site that may be used can still be one that must be.
+/// A status after a change to `status`, `can_use` or `must_use`. To allow a site leaves it open if it was open, and
+/// to stop requiring it leaves it closed if it was closed.
 pub fn changed_standing(old: Standing, column: &InputColumn, number: f64) -> Standing {
     match (column.name, standing(column.name, number), old) {
         ("can_use", Standing::Candidate, Standing::Open) | ("must_use", Standing::Candidate, Standing::Closed) => old,
@@ -72,7 +82,7 @@ pub fn changed_standing(old: Standing, column: &InputColumn, number: f64) -> Sta
     }
 }
 
-/// What such a column can hold, in words.
+/// What a column of flags or of statuses can hold, in words.
 pub fn choices(column: &InputColumn) -> &'static str {
     if column.holds == Holds::Flag {
         "yes or no"
@@ -82,47 +92,65 @@ pub fn choices(column: &InputColumn) -> &'static str {
 }
 
 /// The first entry of a column of flags or of statuses that can't be read as one.
-pub fn first_misfit<'a>(grid: &'a Grid, header: usize, at: usize, column: &InputColumn) -> Option<&'a str> {
-    let entries = grid.entries(header, at);
-    entries
-        .filter(|_| matches!(column.holds, Holds::Flag | Holds::Status))
-        .find(|text| number(text, column).is_none())
+pub fn first_misfit<'a>(grid: &'a Grid, header: usize, index: usize, column: &InputColumn) -> Option<&'a str> {
+    if !matches!(column.holds, Holds::Flag | Holds::Status) {
+        return None;
+    }
+    grid.entries(header, index).find(|text| number(text, column).is_none())
 }
 
-/// If a column that isn't read may say which rows count: the entry that shows it best.
+/// The entries of one sort in a column.
+#[derive(Default)]
+struct Answers<'a> {
+    count: usize,
+    /// The last entry that says no, or else the first entry.
+    example: Option<&'a str>,
+}
+
+impl<'a> Answers<'a> {
+    fn add(&mut self, text: &'a str) {
+        self.count += 1;
+        if self.example.is_none() || flag(text) == Some(false) {
+            self.example = Some(text);
+        }
+    }
+}
+
+/// If a column that isn't read may say which rows count, this returns the entry that shows it best.
 pub fn sign_of_choice<'a>(heading: &str, entries: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     const SAMPLE: usize = 100_000;
-    let mut answer = None;
-    let mut short_answer = None;
-    let mut counts = [0, 0, 0];
+    const LONGEST_ANSWER: usize = 20;
+    let mut answers = Answers::default();
+    let mut short_answers = Answers::default();
+    let mut others = 0;
     for text in entries.take(SAMPLE) {
-        let word = if text.len() > 20 {
-            String::new()
-        } else {
-            text.to_lowercase().replace([' ', '_', '-'], "")
-        };
+        if text.len() > LONGEST_ANSWER {
+            others += 1;
+            continue;
+        }
+        let word = text.to_lowercase().replace([' ', '_', '-'], "");
         if is_among(&word, UNUSABLE) || is_among(&word, RULING_OUT) {
             return Some(text);
         } else if is_among(&word, ANSWERS) || is_among(&word, USABLE) {
-            answer = answer.filter(|_| flag(text) != Some(false)).or(Some(text));
-            counts[0] += 1;
+            answers.add(text);
         } else if is_among(&word, SHORT_ANSWERS) {
-            short_answer = short_answer.filter(|_| flag(text) != Some(false)).or(Some(text));
-            counts[1] += 1;
+            short_answers.add(text);
         } else {
-            counts[2] += 1;
+            others += 1;
         }
     }
-    let [answers, short_answers, others] = counts;
     let holds_codes =
-        PlaceWord::of(heading).is_some() || is_identifier(heading) && !squashed(heading).ends_with("yesno");
-    let says_so = if answers > 0 {
-        answers + short_answers >= others
+        PlaceWord::of(heading).is_some() || (is_identifier(heading) && !squashed(heading).ends_with("yesno"));
+    let holds_answers = if answers.count > 0 {
+        answers.count + short_answers.count >= others
     } else {
         others == 0 && !holds_codes
     };
-    let negative = short_answer.filter(|text| flag(text) == Some(false));
-    negative.or(answer).or(short_answer).filter(|_| says_so)
+    if !holds_answers {
+        return None;
+    }
+    let short_no = short_answers.example.filter(|text| flag(text) == Some(false));
+    short_no.or(answers.example).or(short_answers.example)
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ const END_MASK: u32 = (1 << END_BITS) - 1;
 pub enum CellKind {
     #[default]
     Text,
-    /// No local spelling applies to it.
+    /// A stored number, which has a decimal point whatever the file's text has.
     Number,
     /// A number that is shown with a per cent sign: 0.9 for 90%.
     Percentage,
@@ -26,17 +26,18 @@ pub enum CellKind {
 /// What a spreadsheet program doesn't show of a sheet.
 #[derive(Clone, Default)]
 pub struct Hidden {
+    /// The whole sheet is hidden.
     pub is_sheet: bool,
-    /// Each list ascends.
+    /// The hidden lines, ascending and counted from 1.
     pub lines: Vec<Range<u32>>,
+    /// The hidden columns, ascending and counted from 0.
     pub columns: Vec<Range<u32>>,
 }
 
 impl Hidden {
     fn holds(spans: &[Range<u32>], place: u32) -> bool {
-        spans
-            .get(spans.partition_point(|span| span.end <= place))
-            .is_some_and(|span| span.contains(&place))
+        let index = spans.partition_point(|span| span.end <= place);
+        spans.get(index).is_some_and(|span| span.contains(&place))
     }
 
     pub fn has_line(&self, line: u32) -> bool {
@@ -48,6 +49,7 @@ impl Hidden {
     }
 }
 
+/// A row's cells, as indices among all of the grid's, and its line in the user's file.
 #[derive(Clone, Copy)]
 struct GridRow {
     start: u32,
@@ -55,21 +57,29 @@ struct GridRow {
     line: u32,
 }
 
-/// Blank rows are left out; the others remember their line.
+/// Where a cell is in the user's file.
+#[derive(Clone, Copy)]
+struct Origin {
+    line: NonZeroU32,
+    column: u32,
+}
+
+/// Rows of cells. Blank rows are left out, and the others remember their line.
 #[derive(Clone)]
 pub struct Grid {
     pub file: String,
-    /// None for a sheet of a workbook.
+    /// What separates the cells of a text file. A sheet of a workbook has none.
     pub delimiter: Option<u8>,
     text: String,
     /// Where each cell ends in `text`, after a leading 0.
     ends: Vec<u32>,
     rows: Vec<GridRow>,
-    /// In a grid that is made from another: the line and the column that each cell has in the user's file.
-    origins: Option<Vec<Option<(NonZeroU32, u32)>>>,
+    /// The origin of each cell, if this grid is derived from another.
+    origins: Option<Vec<Option<Origin>>>,
     pub hidden: Hidden,
-    /// Its sheet has text that is no cell's, which release 0.2.0 took for a cell's.
+    /// The sheet has text that is no cell's, which release 0.2.0 took for a cell's.
     pub has_stray_text: bool,
+    /// A limit was reached, after which no cell is added.
     overflowed: bool,
 }
 
@@ -96,6 +106,7 @@ impl Grid {
         }
     }
 
+    /// A copy that messages call by another name.
     pub fn copied_as(&self, file: &str) -> Self {
         Self {
             file: file.to_owned(),
@@ -106,29 +117,31 @@ impl Grid {
     /// Bytes that differ wherever the cells do, for a fingerprint.
     pub fn identity(&self) -> Vec<u8> {
         let sizes = [self.rows.len() as u32, self.ends.len() as u32];
-        let layout = sizes
-            .into_iter()
-            .chain(self.rows.iter().map(|row| row.end))
-            .chain(self.ends.iter().copied());
+        let row_ends = self.rows.iter().map(|row| row.end);
+        let layout = sizes.into_iter().chain(row_ends).chain(self.ends.iter().copied());
         layout.flat_map(u32::to_le_bytes).chain(self.text.bytes()).collect()
     }
 
-    fn open_row(&self) -> usize {
+    /// The index of the unfinished row's first cell.
+    fn unfinished_start(&self) -> usize {
         self.rows.last().map_or(0, |row| row.end as usize)
     }
 
     /// How many cells the unfinished row has.
     pub fn pushed(&self) -> usize {
-        self.ends.len() - 1 - self.open_row()
+        self.cell_count() - self.unfinished_start()
     }
 
-    fn push_cell(&mut self, cell: &str, kind: CellKind, origin: Option<(NonZeroU32, u32)>) {
+    fn push_cell(&mut self, cell: &str, kind: CellKind, origin: Option<Origin>) {
         self.overflowed |=
             self.ends.len() > CELLS || self.pushed() >= TABLE_COLUMNS || self.text.len() + cell.len() > FILE_BYTES;
-        if !self.overflowed {
-            self.text.push_str(trimmed(cell));
-            self.ends.push(self.text.len() as u32 | (kind as u32) << END_BITS);
-            self.origins.iter_mut().for_each(|origins| origins.push(origin));
+        if self.overflowed {
+            return;
+        }
+        self.text.push_str(trimmed(cell));
+        self.ends.push(self.text.len() as u32 | (kind as u32) << END_BITS);
+        if let Some(origins) = &mut self.origins {
+            origins.push(origin);
         }
     }
 
@@ -140,27 +153,42 @@ impl Grid {
         self.push_cell(cell, kind, None);
     }
 
+    /// Adds a copy of a cell of another grid.
     pub fn push_from(&mut self, other: &Grid, row: usize, column: usize) {
-        self.push_in_place_of(other.cell(row, column), other.kind(row, column), other, (row, column));
+        self.push_cell(
+            other.cell(row, column),
+            other.kind(row, column),
+            other.origin(row, column),
+        );
     }
 
     /// Adds a cell that is worked out from one of another grid, which messages then point to.
-    pub fn push_in_place_of(&mut self, cell: &str, kind: CellKind, other: &Grid, (row, column): (usize, usize)) {
+    pub fn push_in_place_of(&mut self, cell: &str, kind: CellKind, other: &Grid, row: usize, column: usize) {
         self.push_cell(cell, kind, other.origin(row, column));
     }
 
+    /// Finishes a row, or drops it if all its cells are blank.
     pub fn end_row(&mut self, line: u32) {
-        let start = self.open_row();
-        if (self.ends[start] & END_MASK) as usize == self.text.len() {
+        let start = self.unfinished_start();
+        let is_blank = self.text_offset(start) == self.text.len();
+        if is_blank {
             self.ends.truncate(start + 1);
-            self.origins.iter_mut().for_each(|origins| origins.truncate(start));
+            if let Some(origins) = &mut self.origins {
+                origins.truncate(start);
+            }
         } else {
+            let end = self.cell_count() as u32;
             self.rows.push(GridRow {
                 start: start as u32,
-                end: self.ends.len() as u32 - 1,
+                end,
                 line,
             });
         }
+    }
+
+    /// Where the cell with this index starts in `text`.
+    fn text_offset(&self, index: usize) -> usize {
+        (self.ends[index] & END_MASK) as usize
     }
 
     pub fn is_full(&self) -> bool {
@@ -177,6 +205,7 @@ impl Grid {
         Some(self)
     }
 
+    /// The number of rows.
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -197,16 +226,16 @@ impl Grid {
         (self.rows[row].end - self.rows[row].start) as usize
     }
 
-    /// Blank past the end of the row.
+    /// A cell's text, which is blank past the end of the row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         if column >= self.width(row) {
             return "";
         }
-        let at = self.rows[row].start as usize + column;
-        &self.text[(self.ends[at] & END_MASK) as usize..(self.ends[at + 1] & END_MASK) as usize]
+        let index = self.rows[row].start as usize + column;
+        &self.text[self.text_offset(index)..self.text_offset(index + 1)]
     }
 
-    /// A cell that holds a name.
+    /// A cell's text as a name, without the mark that keeps a spreadsheet from taking it for a formula.
     pub fn name(&self, row: usize, column: usize) -> &str {
         undefused(self.cell(row, column))
     }
@@ -215,7 +244,8 @@ impl Grid {
         if column >= self.width(row) {
             return CellKind::Text;
         }
-        let bits = self.ends[self.rows[row].start as usize + column + 1] >> END_BITS;
+        let index = self.rows[row].start as usize + column;
+        let bits = self.ends[index + 1] >> END_BITS;
         [CellKind::Text, CellKind::Number, CellKind::Percentage][bits as usize]
     }
 
@@ -223,31 +253,33 @@ impl Grid {
         self.kind(row, column) != CellKind::Text
     }
 
-    fn origin(&self, row: usize, column: usize) -> Option<(NonZeroU32, u32)> {
+    fn origin(&self, row: usize, column: usize) -> Option<Origin> {
         match &self.origins {
             Some(origins) if column < self.width(row) => origins[self.rows[row].start as usize + column],
             Some(_) => None,
-            None => Some((NonZeroU32::new(self.line(row))?, column as u32)),
+            None => Some(Origin {
+                line: NonZeroU32::new(self.line(row))?,
+                column: column as u32,
+            }),
         }
     }
 
+    /// Where a row is in the user's file.
     pub fn at(&self, row: usize) -> Location<'_> {
         (&self.file, self.line(row)).into()
     }
 
     /// Where a cell is in the user's file. In a text file that is read as it lies, its column's name says enough.
     pub fn cell_at(&self, row: usize, column: usize) -> Location<'_> {
-        match self
-            .origin(row, column)
-            .filter(|_| self.origins.is_some() || self.delimiter.is_none())
-        {
-            Some((line, column)) => Location {
+        let names_cells = self.origins.is_some() || self.delimiter.is_none();
+        if names_cells && let Some(origin) = self.origin(row, column) {
+            return Location {
                 file: &self.file,
-                line: line.get(),
-                column: Some(column),
-            },
-            None => self.at(row),
+                line: origin.line.get(),
+                column: Some(origin.column),
+            };
         }
+        self.at(row)
     }
 
     /// The cells of a column below `header` that aren't blank.

@@ -5,6 +5,7 @@ mod delimited;
 pub mod flags;
 mod grid;
 pub mod header;
+mod header_checks;
 pub mod matrix;
 pub mod number;
 mod part;
@@ -20,14 +21,15 @@ pub use decode::{decode, read_bytes};
 pub use grid::{CellKind, Grid};
 pub use part::{Blocks, Constant, Provenance, TablePart, toml_text};
 pub use table::{Heading, InputTable, Slot};
-pub use unread::{warn_of_choice, warn_of_mixed_units, warn_of_namesakes};
+pub use unread::{Namesakes, warn_of_choice, warn_of_mixed_units};
 pub use workbook::{Workbook, is_workbook};
 
 use super::findings::Findings;
 
 /// The cells of a text file. `is_header` recognises a column's name.
 pub fn text_grid(file: &str, bytes: &[u8], is_header: &dyn Fn(&str) -> bool, findings: &mut Findings) -> Option<Grid> {
-    delimited::parse(file, &decode(file, bytes, findings)?, is_header, findings)
+    let text = decode(file, bytes, findings)?;
+    delimited::parse(file, &text, is_header, findings)
 }
 
 /// The one table in a file of any supported kind. `is_header` recognises a column's name, and
@@ -50,9 +52,13 @@ pub fn read_grid(
     let mut filled = None;
     for sheet in &sheets {
         let grid = workbook.grid(sheet, file, findings)?;
-        if !grid.is_empty() && filled.replace(grid).is_some() {
+        if grid.is_empty() {
+            continue;
+        }
+        if filled.is_some() {
             return findings.refuse((file, 0), "has several sheets; name the right one after the table");
         }
+        filled = Some(grid);
     }
-    filled.or_else(|| Some(Grid::new(file, None)))
+    Some(filled.unwrap_or_else(|| Grid::new(file, None)))
 }

@@ -41,17 +41,19 @@ pub fn is_unlimited(text: &str) -> bool {
 }
 
 pub fn is_spreadsheet_error(text: &str) -> bool {
-    // Excel adds errors with its features, and translates them, but nearly all are capitals before a ! or a ?.
-    const OTHERS: &str = "N/A NV N/D N/B N/V Н/Д GETTING_DATA ERROR";
-    let is_shouted = |rest: &str| {
-        rest.ends_with(['!', '?']) && rest.chars().any(char::is_uppercase) && !rest.chars().any(char::is_lowercase)
+    const OTHER_ERRORS: &str = "N/A NV N/D N/B N/V Н/Д GETTING_DATA ERROR";
+    if let Some(code) = text.strip_prefix("Err:") {
+        return code.len() == 3 && all_digits(code);
+    }
+    let Some(rest) = text.strip_prefix('#') else {
+        return false;
     };
-    let is_too_narrow = |rest: &str| rest.len() > 2 && rest.bytes().all(|byte| byte == b'#');
-    text.strip_prefix('#')
-        .is_some_and(|rest| is_shouted(rest) || is_too_narrow(rest) || is_among(rest, OTHERS))
-        || text
-            .strip_prefix("Err:")
-            .is_some_and(|code| code.len() == 3 && all_digits(code))
+    // Excel adds errors with its features, and translates them, but nearly all are capitals before a ! or a ?.
+    let is_usual_error =
+        rest.ends_with(['!', '?']) && rest.chars().any(char::is_uppercase) && !rest.chars().any(char::is_lowercase);
+    // A column that is too narrow for its number shows only #### in its place.
+    let is_too_narrow = rest.len() > 2 && rest.bytes().all(|byte| byte == b'#');
+    is_usual_error || is_too_narrow || is_among(rest, OTHER_ERRORS)
 }
 
 fn all_digits(text: &str) -> bool {
@@ -61,6 +63,7 @@ fn all_digits(text: &str) -> bool {
 /// A number taken apart, before it is known which mark is the decimal one.
 pub struct Written<'a> {
     negative: bool,
+    /// The digits, with any decimal mark and thousands separators.
     digits: &'a str,
     exponent: Option<i32>,
     pub percent: bool,
@@ -72,29 +75,26 @@ impl<'a> Written<'a> {
         let text = text.strip_prefix('\'').unwrap_or(text);
         let start = text.find(|character: char| character.is_ascii_digit() || matches!(character, '.' | ','))?;
         let mut end = text.rfind(|character: char| character.is_ascii_digit())? + 1;
-        end += usize::from(&text[end..] == ".");
+        if &text[end..] == "." {
+            end += 1;
+        }
         let before = &text[..start];
         let body = text.get(start..end)?;
         let after = &text[end..];
 
-        let bracketed = before.contains('(');
-        let signs = [before, after]
-            .map(|part| part.matches(['-', '−', '(']).count())
-            .iter()
-            .sum::<usize>();
-        let is_sign = |character: char| character.is_whitespace() || "+-−()".contains(character);
-        let percent = after.trim_matches(is_sign) == "%";
-        let currency = match (
-            before.trim_matches(is_sign),
-            if percent { "" } else { after.trim_matches(is_sign) },
-        ) {
-            ("", "") => "",
-            (currency, "") | ("", currency) if is_currency(currency) && !percent => currency,
-            _ => return None,
-        };
-        if signs > 1 || bracketed != after.contains(')') || after.contains('+') {
+        // An accountant writes a negative number in brackets.
+        let minus_signs = |part: &str| part.matches(['-', '−', '(']).count();
+        let signs = minus_signs(before) + minus_signs(after);
+        if signs > 1 || before.contains('(') != after.contains(')') || after.contains('+') {
             return None;
         }
+        let is_sign = |character: char| character.is_whitespace() || "+-−()".contains(character);
+        let (percent, currency) = match (before.trim_matches(is_sign), after.trim_matches(is_sign)) {
+            ("", "") => (false, ""),
+            ("", "%") => (true, ""),
+            (currency, "") | ("", currency) if is_currency(currency) => (false, currency),
+            _ => return None,
+        };
         let (digits, exponent) = match body.split_once(['e', 'E']) {
             Some((digits, exponent)) => (digits, Some(exponent.parse().ok()?)),
             None => (body, None),
@@ -108,47 +108,54 @@ impl<'a> Written<'a> {
         })
     }
 
+    /// Whether the digits make a number if this is the decimal mark.
     fn fits(&self, mark: Mark) -> bool {
         let (decimal, other) = mark.characters();
         let (whole, decimals) = self.digits.split_once(decimal).unwrap_or((self.digits, ""));
-        if !all_digits(decimals) || all_digits(whole) {
-            return all_digits(decimals);
-        }
-        let separator = whole
-            .chars()
-            .find(|character| !character.is_ascii_digit())
-            .unwrap_or(other);
-        let mut groups = whole
-            .split(|character: char| character == separator || character.is_whitespace() && separator.is_whitespace());
-        let first = groups.next().unwrap_or_default();
-        let last = groups.next_back().unwrap_or_default();
-        // Indian grouping puts pairs between the first group and the last.
-        let between = |size: usize| groups.clone().all(|group| group.len() == size && all_digits(group));
-        (separator == other || separator.is_whitespace() || "'’_".contains(separator))
-            && self.exponent.is_none()
-            && (1..=3).contains(&first.len())
-            && !first.starts_with('0')
-            && (last.len() == 3 && all_digits(last))
-            && (between(3) || first.len() < 3 && between(2))
+        all_digits(decimals) && (all_digits(whole) || (self.exponent.is_none() && is_grouped(whole, other)))
     }
 
     /// `hundredths` divides by 100 as a per cent sign does, without the rounding of a division.
     pub fn value(&self, mark: Mark, hundredths: bool) -> Option<f64> {
-        let decimal = mark.characters().0;
-        let kept = self
-            .digits
-            .chars()
-            .filter(|&character| character.is_ascii_digit() || character == decimal);
-        let digits: String = kept
-            .map(|character| if character == decimal { '.' } else { character })
-            .collect();
-        let exponent = i64::from(self.exponent.unwrap_or(0)) - if self.percent || hundredths { 2 } else { 0 };
-        let size: f64 = format!("{digits}e{exponent}")
-            .parse()
-            .ok()
-            .filter(|_| self.fits(mark))?;
+        if !self.fits(mark) {
+            return None;
+        }
+        let (decimal, _) = mark.characters();
+        let mut digits = String::new();
+        for character in self.digits.chars() {
+            if character == decimal {
+                digits.push('.');
+            } else if character.is_ascii_digit() {
+                digits.push(character);
+            }
+        }
+        let mut exponent = i64::from(self.exponent.unwrap_or(0));
+        if self.percent || hundredths {
+            exponent -= 2;
+        }
+        let size: f64 = format!("{digits}e{exponent}").parse().ok()?;
         Some(if self.negative && size != 0.0 { -size } else { size })
     }
+}
+
+/// Whether the whole part of a number is in groups of thousands. `mark` is the one that isn't the decimal mark.
+fn is_grouped(whole: &str, mark: char) -> bool {
+    let Some(separator) = whole.chars().find(|character| !character.is_ascii_digit()) else {
+        return false;
+    };
+    if separator != mark && !separator.is_whitespace() && !"'’_".contains(separator) {
+        return false;
+    }
+    let separates =
+        |character: char| character == separator || (character.is_whitespace() && separator.is_whitespace());
+    let mut groups = whole.split(separates);
+    let first = groups.next().unwrap_or_default();
+    let last = groups.next_back().unwrap_or_default();
+    let rest_have = |size: usize| groups.clone().all(|group| group.len() == size && all_digits(group));
+    let first_fits = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    let last_fits = last.len() == 3 && all_digits(last);
+    // Indian grouping puts pairs between the first group and the last.
+    first_fits && last_fits && (rest_have(3) || (first.len() < 3 && rest_have(2)))
 }
 
 pub fn looks_numeric(text: &str) -> bool {
@@ -158,89 +165,112 @@ pub fn looks_numeric(text: &str) -> bool {
 /// A number, or a fraction such as `1/3`.
 pub fn ratio(text: &str, mark: Mark) -> Option<f64> {
     let number = |text: &str| Written::parse(text.trim())?.value(mark, false);
-    match text.split_once('/') {
-        Some((above, below)) => Some(number(above)? / number(below)?).filter(|value| value.is_finite()),
-        None => number(text),
-    }
+    let Some((above, below)) = text.split_once('/') else {
+        return number(text);
+    };
+    let value = number(above)? / number(below)?;
+    value.is_finite().then_some(value)
 }
 
-/// The first cell of each sort among a file's numbers, with its line.
+/// Some text of a file, with its line.
+#[derive(Clone, Copy)]
+struct Example<Text> {
+    line: u32,
+    text: Text,
+}
+
+/// The first cell of each sort among a file's numbers.
 #[derive(Default)]
 struct Evidence<'a> {
-    point: Option<(u32, &'a str)>,
-    comma: Option<(u32, &'a str)>,
-    /// Such as `1,234`, which either mark can explain.
-    doubtful_comma: Option<(u32, &'a str)>,
-    doubtful_point: Option<(u32, &'a str)>,
-    currency: Option<(u32, String)>,
-    other_currency: Option<(u32, String)>,
+    /// A number whose decimal mark can only be a point.
+    point: Option<Example<&'a str>>,
+    /// A number whose decimal mark can only be a comma.
+    comma: Option<Example<&'a str>>,
+    /// A number such as `1,234`, which either mark can explain.
+    doubtful_comma: Option<Example<&'a str>>,
+    /// A number such as `1.234`, which either mark can explain.
+    doubtful_point: Option<Example<&'a str>>,
+    currency: Option<Example<String>>,
+    other_currency: Option<Example<String>>,
 }
 
 impl<'a> Evidence<'a> {
+    /// `cells` are the rows and columns of the cells to look at.
     fn gather(grid: &'a Grid, cells: impl Iterator<Item = (usize, usize)>) -> Self {
-        let mut found = Self::default();
+        let mut evidence = Self::default();
         for (row, column) in cells {
             let cell = grid.cell(row, column);
-            let adds_nothing = |byte: u8| byte.is_ascii_digit() || byte == b'.' && found.point.is_some();
+            let adds_nothing = |byte: u8| byte.is_ascii_digit() || (byte == b'.' && evidence.point.is_some());
             if cell.bytes().all(adds_nothing) || grid.is_stored_number(row, column) {
                 continue;
             }
             let line = grid.line(row);
-            let narrow = narrowed(cell);
-            for written in narrow.split('/').filter_map(Written::parse) {
-                if !written.currency.is_empty()
-                    && found
-                        .currency
-                        .get_or_insert_with(|| (line, written.currency.to_owned()))
-                        .1
-                        != written.currency
-                {
-                    found
-                        .other_currency
-                        .get_or_insert_with(|| (line, written.currency.to_owned()));
-                }
-                let sort = match (written.fits(Mark::Point), written.fits(Mark::Comma)) {
-                    (true, false) => &mut found.point,
-                    (false, true) => &mut found.comma,
-                    (true, true) if written.digits.contains(',') => &mut found.doubtful_comma,
-                    (true, true) if written.digits.contains('.') => &mut found.doubtful_point,
-                    _ => continue,
-                };
-                sort.get_or_insert((line, cell));
+            for written in narrowed(cell).split('/').filter_map(Written::parse) {
+                evidence.add_currency(written.currency, line);
+                evidence.add_number(&written, Example { line, text: cell });
             }
         }
-        found
+        evidence
+    }
+
+    fn add_currency(&mut self, currency: &str, line: u32) {
+        if currency.is_empty() {
+            return;
+        }
+        let example = || Example {
+            line,
+            text: currency.to_owned(),
+        };
+        let first = self.currency.get_or_insert_with(example);
+        if first.text != currency {
+            self.other_currency.get_or_insert_with(example);
+        }
+    }
+
+    fn add_number(&mut self, written: &Written, cell: Example<&'a str>) {
+        let first_of_sort = match (written.fits(Mark::Point), written.fits(Mark::Comma)) {
+            (true, false) => &mut self.point,
+            (false, true) => &mut self.comma,
+            (true, true) if written.digits.contains(',') => &mut self.doubtful_comma,
+            (true, true) if written.digits.contains('.') => &mut self.doubtful_point,
+            _ => return,
+        };
+        first_of_sort.get_or_insert(cell);
     }
 }
 
 /// What can settle the decimal mark of a file whose own numbers don't.
 #[derive(Clone, Copy, Default)]
 pub struct Locale<'a> {
-    /// From case.toml.
+    /// The mark that case.toml states.
     pub stated: Option<Mark>,
+    /// The case's files.
     pub siblings: &'a [&'a Grid],
 }
 
 impl Locale<'_> {
     /// The mark that the files saved in the same way as this one agree on.
     fn of_siblings(&self, grid: &Grid) -> Option<Mark> {
-        let mut point = false;
-        let mut comma = false;
-        for other in self
-            .siblings
-            .iter()
-            .filter(|other| other.delimiter == grid.delimiter && other.file != grid.file)
-        {
+        let mut has_point = false;
+        let mut has_comma = false;
+        for other in self.siblings {
+            if other.delimiter != grid.delimiter || other.file == grid.file {
+                continue;
+            }
             let cells = (0..other.len()).flat_map(|row| (0..other.width(row)).map(move |column| (row, column)));
             let evidence = Evidence::gather(other, cells);
-            point |= evidence.point.is_some();
-            comma |= evidence.comma.is_some();
+            has_point |= evidence.point.is_some();
+            has_comma |= evidence.comma.is_some();
         }
-        (point != comma).then_some(if point { Mark::Point } else { Mark::Comma })
+        match (has_point, has_comma) {
+            (true, false) => Some(Mark::Point),
+            (false, true) => Some(Mark::Comma),
+            _ => None,
+        }
     }
 
-    /// The decimal mark of a file, judged from all of its `cells` that hold numbers.
-    /// None where a mistake in them is reported, so that no mark can be trusted.
+    /// The decimal mark of a file, judged from the rows and columns of all of its `cells` that hold numbers.
+    /// Returns `None` if a mistake in them is reported, so that no mark can be trusted.
     pub fn mark(
         &self,
         grid: &Grid,
@@ -249,51 +279,59 @@ impl Locale<'_> {
     ) -> Option<Mark> {
         let file = &grid.file;
         let evidence = Evidence::gather(grid, cells);
-        if let (Some((first, one)), Some((line, other))) = (&evidence.currency, &evidence.other_currency) {
-            findings.error(
-                (file, *line),
-                format_args!("{other} here, but {one} on line {first}; use one currency"),
-            );
+        if let (Some(first), Some(other)) = (&evidence.currency, &evidence.other_currency) {
+            let message = format!("{} here, but {} on line {}", other.text, first.text, first.line);
+            findings.error((file, other.line), format_args!("{message}; use one currency"));
         }
-        let doubtful = evidence.doubtful_comma.or(evidence.doubtful_point);
-        let (line, cell) = match (evidence.point, evidence.comma, doubtful) {
-            (Some((point_line, point)), Some((line, comma)), _) => {
-                let comma = quoted(comma);
-                let point = quoted(point);
-                let message =
-                    format!("{comma} has a decimal comma, but {point} on line {point_line} has a decimal point");
-                return findings.refuse((file, line), format_args!("{message}; use one throughout the file"));
+        match (evidence.point, evidence.comma) {
+            (Some(point), Some(comma)) => {
+                let message = format!(
+                    "{} has a decimal comma, but {} on line {} has a decimal point; use one throughout the file",
+                    quoted(comma.text),
+                    quoted(point.text),
+                    point.line
+                );
+                findings.refuse((file, comma.line), message)
             }
-            (Some(_), None, _) | (None, None, None) => return Some(Mark::Point),
-            (None, Some(_), _) => return Some(Mark::Comma),
-            (None, None, Some(doubtful)) => doubtful,
+            (Some(_), None) => Some(Mark::Point),
+            (None, Some(_)) => Some(Mark::Comma),
+            (None, None) => self.settle_doubt(grid, &evidence, findings),
+        }
+    }
+
+    /// The decimal mark of a file in which every number fits both marks.
+    fn settle_doubt(&self, grid: &Grid, evidence: &Evidence, findings: &mut Findings) -> Option<Mark> {
+        let Some(doubtful) = evidence.doubtful_comma.or(evidence.doubtful_point) else {
+            return Some(Mark::Point);
         };
         if self.stated.is_some() {
             return self.stated;
         }
+        let mut mark = self.of_siblings(grid);
         // Where commas part the cells, the decimal mark is nearly always a point.
-        let has_commas = grid.delimiter == Some(b',');
-        let mark = match self.of_siblings(grid) {
-            Some(Mark::Comma) if has_commas => None,
-            _ if has_commas && evidence.doubtful_comma.is_none() => return Some(Mark::Point),
-            None if has_commas => Some(Mark::Point),
-            agreed => agreed,
-        };
-        let reading = |mark| ratio(cell, mark).unwrap_or(f64::NAN);
-        let cell = quoted(cell);
+        if grid.delimiter == Some(b',') {
+            if mark == Some(Mark::Comma) {
+                mark = None;
+            } else if evidence.doubtful_comma.is_none() {
+                return Some(Mark::Point);
+            } else {
+                mark = Some(Mark::Point);
+            }
+        }
+        let location = (&grid.file, doubtful.line);
+        let reading = |mark| ratio(doubtful.text, mark).unwrap_or(f64::NAN);
+        let cell = quoted(doubtful.text);
         let remedy = "write it without a thousands separator, or put decimal = \".\" or decimal = \",\" in case.toml";
         match mark {
             Some(mark) => findings.note(
-                (file, line),
+                location,
                 format_args!("{cell} is read as {}; if not, {remedy}", reading(mark)),
             ),
             None => {
                 let one = reading(Mark::Point);
                 let other = reading(Mark::Comma);
-                findings.error(
-                    (file, line),
-                    format_args!("{cell} is ambiguous: it could be {one} or {other}; {remedy}"),
-                );
+                let message = format!("{cell} is ambiguous: it could be {one} or {other}; {remedy}");
+                findings.error(location, message);
             }
         }
         mark

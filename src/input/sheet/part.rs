@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::grid::Grid;
-use super::header;
-use super::header::Assigned;
+use super::header::{self, Assigned};
 use crate::case::InputColumn;
 use crate::input::location::Location;
 use crate::input::schema::Schema;
@@ -18,14 +17,17 @@ pub struct Constant {
     pub stated_at: (String, u32),
 }
 
-/// How a source block for a part would be written.
+/// Which source blocks there are, which decides how a message says to give a part a setting.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Blocks {
+    /// The case has no source block.
     #[default]
     NoneInCase,
+    /// The case has source blocks, but none for this part.
     NoneForPart,
+    /// The part has a source block.
     Own,
-    /// The file is no part of a case.
+    /// The file is no part of a case, so it can have no source block.
     NoneCanBe,
 }
 
@@ -42,8 +44,9 @@ pub struct Provenance {
     pub added: Vec<&'static str>,
     /// The role that each end of a lane has, where its name is that of two sites.
     pub end_roles: [Option<&'static str>; 2],
+    /// The figures were laid out with sites across the top.
     pub is_matrix: bool,
-    /// Each with its line. They may state a unit.
+    /// The titles above the header, each with its line. They may state a unit.
     pub titles: Vec<(u32, String)>,
 }
 
@@ -55,12 +58,10 @@ pub fn toml_text(text: &str) -> String {
 impl Provenance {
     /// How to give the part a setting of a source block.
     pub fn advice(&self, table: &str, setting: impl std::fmt::Display) -> String {
-        let sheet = self.sheet.iter().map(|sheet| format!(", sheet = {}", toml_text(sheet)));
-        let keys = format!(
-            "table = \"{table}\", file = {}{}",
-            toml_text(&self.file),
-            String::from_iter(sheet)
-        );
+        let mut keys = format!("table = \"{table}\", file = {}", toml_text(&self.file));
+        if let Some(sheet) = &self.sheet {
+            keys += &format!(", sheet = {}", toml_text(sheet));
+        }
         match self.blocks {
             Blocks::NoneInCase => format!("put source = [{{ {keys}, {setting} }}] in case.toml"),
             Blocks::NoneForPart => format!("add a source block to case.toml with {keys}, {setting}"),
@@ -69,11 +70,10 @@ impl Provenance {
         }
     }
 
+    /// What the source block multiplies a column by, if it does.
     pub fn scale(&self, column: &str) -> Option<f64> {
-        self.scales
-            .iter()
-            .find(|(name, _)| *name == column)
-            .map(|(_, factor)| *factor)
+        let &(_, factor) = self.scales.iter().find(|(name, _)| *name == column)?;
+        Some(factor)
     }
 }
 
@@ -81,13 +81,14 @@ impl Provenance {
 pub struct TablePart {
     pub schema: Schema,
     pub grid: Rc<Grid>,
+    /// The grid's row that is the header.
     pub header: usize,
     pub columns: Assigned,
     pub provenance: Provenance,
 }
 
 impl TablePart {
-    /// With the columns that its header names.
+    /// A part with the columns that its header names.
     pub fn new(schema: &Schema, grid: Rc<Grid>, header: usize, provenance: Provenance) -> Self {
         Self {
             schema: *schema,
@@ -108,6 +109,7 @@ impl TablePart {
         }
     }
 
+    /// The grid's column that stands for the schema's column of this name.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.columns
             .iter()
@@ -136,30 +138,38 @@ impl TablePart {
 
     /// A column's text on a row, which is blank where there is no such column.
     pub fn text(&self, row: usize, name: &str) -> &str {
-        let constant = || self.constant(name).map_or("", |constant| &constant.text);
-        self.position(name).map_or_else(constant, |at| self.grid.name(row, at))
+        if let Some(index) = self.position(name) {
+            return self.grid.name(row, index);
+        }
+        self.constant(name).map_or("", |constant| &constant.text)
     }
 
-    /// The columns of numbers that it has.
+    /// The schema's columns of numbers that the part has, in cells or as constants.
     pub fn figures(&self) -> impl Iterator<Item = &'static InputColumn> {
         self.schema
             .columns()
             .filter(|column| column.is_numeric() && self.has(column.name))
     }
 
+    /// The grid's columns that hold those numbers.
+    pub fn figure_positions(&self) -> Vec<usize> {
+        self.figures().filter_map(|column| self.position(column.name)).collect()
+    }
+
+    /// The grid's rows below the header.
     pub fn body(&self) -> std::ops::Range<usize> {
         self.header + 1..self.grid.len()
     }
 
-    pub fn heading(&self, at: usize) -> &str {
-        self.grid.cell(self.header, at)
+    pub fn heading(&self, index: usize) -> &str {
+        self.grid.cell(self.header, index)
     }
 
     pub fn header_at(&self) -> Location<'_> {
         self.grid.at(self.header)
     }
 
-    /// See [`Provenance::advice`].
+    /// How to give the part a setting of a source block.
     pub fn advice(&self, setting: impl std::fmt::Display) -> String {
         self.provenance.advice(self.schema.name, setting)
     }

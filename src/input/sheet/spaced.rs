@@ -26,32 +26,37 @@ fn lines(text: &str) -> impl Iterator<Item = (u32, &str)> + Clone {
         .filter(|(_, line)| !line.trim().is_empty() && !is_rule(line) && !line.starts_with("# "))
 }
 
-/// `is_header` recognises a column's name. None unless the text is such a table.
+/// Whether a header's first cell is blank, as a matrix's corner is, so that it starts further in than the rows.
+fn lacks_corner(header: &str, first_row: &str, gap: &str) -> bool {
+    header.starts_with(' ') && cells(header, gap).count() + 1 == cells(first_row, gap).count()
+}
+
+/// The text's cells, or `None` if it is no such table. `is_header` recognises a column's name.
 pub fn parse(file: &str, text: &str, is_header: &dyn Fn(&str) -> bool) -> Option<Grid> {
-    let (_, header) = lines(text)
-        .next()
-        .filter(|(_, header)| header.contains(' ') && !is_header(header))?;
-    let body = lines(text).skip(1);
+    let mut body = lines(text);
+    let (_, header) = body.next()?;
+    if !header.contains(' ') || is_header(header) {
+        return None;
+    }
     let (_, first_row) = body.clone().next()?;
-    let has_corner = |gap: &&str| {
-        // A matrix's header starts further in, as its corner is blank.
-        let lacks_corner = header.starts_with(' ') && cells(header, gap).count() + 1 == cells(first_row, gap).count();
-        !lacks_corner
-    };
     let fits = |gap: &&str| {
-        let width = cells(header, gap).count() + usize::from(!has_corner(gap));
+        let lacks_corner = lacks_corner(header, first_row, gap);
+        let width = cells(header, gap).count() + usize::from(lacks_corner);
+        let is_row_of_numbers = !lacks_corner && cells(header, gap).all(looks_numeric);
         width > 1
-            && !cells(header, gap).all(|cell| looks_numeric(cell) && has_corner(gap))
+            && !is_row_of_numbers
             && cells(first_row, gap).any(looks_numeric)
             && body.clone().all(|(_, line)| cells(line, gap).count() == width)
     };
     let gap = ["  ", " "].into_iter().find(fits)?;
     let mut grid = Grid::new(file, Some(b' '));
-    if !has_corner(&gap) {
+    if lacks_corner(header, first_row, gap) {
         grid.push("");
     }
     for (number, line) in lines(text) {
-        cells(line, gap).for_each(|cell| grid.push(cell));
+        for cell in cells(line, gap) {
+            grid.push(cell);
+        }
         grid.end_row(number);
     }
     Some(grid)

@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use super::grid::CellKind;
-use super::number;
-use super::number::{Locale, Mark};
-use super::part::{Constant, TablePart, toml_text};
-use super::{units, unread, value};
-use crate::case::{Holds, InputColumn, same_name};
+use super::number::{self, Locale, Mark};
+use super::part::{Constant, TablePart};
+use super::{header_checks, unread, value};
+use crate::case::{Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
-use crate::input::location::{Location, column_letters};
+use crate::input::location::Location;
 
 /// A column that some part of a table has.
 #[derive(Clone, Copy)]
@@ -18,26 +17,28 @@ pub struct Slot {
     index: usize,
 }
 
-/// Where one part keeps a column.
+/// Where one part has a column.
 #[derive(Clone, Copy)]
-enum Keeping<'a> {
+enum Storage<'a> {
     Absent,
     Constant(&'a Constant),
     Cells {
-        at: usize,
+        /// The column of the part's grid.
+        index: usize,
         /// The header says that its numbers are percentages.
         in_percent: bool,
         scale: Option<f64>,
     },
 }
 
+/// A part, with its place in the table.
 struct BoundPart<'a> {
     part: &'a TablePart,
     /// Its first row's number in the whole table.
     start: usize,
-    /// By slot.
-    keeping: Vec<Keeping<'a>>,
-    /// None where the file's numbers were found to be ambiguous.
+    /// Where it has each slot's column.
+    storage: Vec<Storage<'a>>,
+    /// The decimal mark, or `None` if the file's numbers were found to be ambiguous.
     mark: Option<Mark>,
 }
 
@@ -49,197 +50,106 @@ pub struct Heading<'a> {
     pub part: &'a TablePart,
 }
 
+/// A table, whose rows are numbered through all its parts.
 pub struct InputTable<'a> {
-    /// Never empty.
+    /// There is at least one part.
     parts: Vec<BoundPart<'a>>,
     slots: Vec<Slot>,
     len: usize,
 }
 
-fn report_twins(part: &TablePart, findings: &mut Findings) {
-    for (at, column) in part
-        .columns
-        .iter()
-        .enumerate()
-        .filter_map(|(at, column)| Some((at, (*column)?)))
-    {
-        let Some(first) = part.position(column.name).filter(|&first| first < at) else {
-            continue;
+impl<'a> Storage<'a> {
+    fn of(column: &InputColumn, part: &'a TablePart, mark: Option<Mark>, findings: &mut Findings) -> Self {
+        let Some(index) = part.position(column.name) else {
+            return part.constant(column.name).map_or(Self::Absent, Self::Constant);
         };
-        let one = part.heading(first);
-        let other = part.heading(at);
-        let name = column.name;
-        let choice = if same_name(one, other) {
-            column_letters(first as u32)
-        } else {
-            one.to_owned()
+        let scale = part.provenance.scale(column.name);
+        let in_percent = match mark {
+            Some(mark) if scale.is_none() => header_checks::is_in_percent(part, index, column, mark, findings),
+            _ => false,
         };
-        let remedy = part.advice(format_args!("columns = {{ {name} = {} }}", toml_text(&choice)));
-        let message = format!(
-            "columns {} and {} both stand for \"{name}\"",
-            quoted(one),
-            quoted(other)
-        );
-        findings.error_once(
-            part.header_at(),
-            format_args!("{message}; rename one, or to read only the first, {remedy}"),
-        );
-    }
-}
-
-/// Reports a line of units, or a second header, below the header. Says whether there is one.
-fn report_second_header(part: &TablePart, findings: &mut Findings) -> bool {
-    let grid = &part.grid;
-    let row = part.header + 1;
-    let columns = Vec::from_iter(part.figures().filter_map(|column| part.position(column.name)));
-    let is_number = |row: usize, at: &usize| {
-        number::looks_numeric(grid.cell(row, *at)) || number::is_unlimited(grid.cell(row, *at))
-    };
-    let is_one = row + 1 < grid.len()
-        && columns.iter().filter(|&&at| !grid.cell(row, at).is_empty()).count() > 1
-        && !columns.iter().any(|at| is_number(row, at))
-        && columns.iter().any(|at| is_number(row + 1, at));
-    if is_one {
-        let (at, text) = columns
-            .iter()
-            .map(|&at| (at, grid.cell(row, at)))
-            .find(|(_, text)| !text.is_empty())
-            .unwrap_or_default();
-        let remedy = part.advice(format_args!(
-            "skip = {{ {} = {} }}",
-            toml_text(part.heading(at)),
-            toml_text(text)
-        ));
-        let message = format!("the row has {} and other text for all its numbers", quoted(text));
-        findings.error(
-            grid.at(row),
-            format_args!("{message}; if those are units, move them into the header, or {remedy}"),
-        );
-    }
-    is_one
-}
-
-/// Under `reliability (%)`, 90 is 0.9. But 0.9 there could be either, unless its cell shows it as 90%.
-fn is_in_percent(part: &TablePart, at: usize, column: &InputColumn, mark: Mark, findings: &mut Findings) -> bool {
-    let grid = &part.grid;
-    let header = part.heading(at);
-    let unit = units::split_unit(header).1.to_lowercase();
-    if !(header.contains('%') || unit == "percent" || unit == "per cent") || !column.is_numeric() {
-        return false;
-    }
-    let bare = part
-        .body()
-        .filter(|&row| !grid.cell(row, at).contains('%') && grid.kind(row, at) != CellKind::Percentage);
-    let value = |row| number::ratio(grid.name(row, at), mark.in_cell(grid.kind(row, at)));
-    let values = Vec::from_iter(bare.filter_map(|row| Some((row, value(row)?))));
-    if column.name == "probability" {
-        return values.iter().map(|(_, value)| value).sum::<f64>()
-            > if values.len() < part.body().len() { 1.0 } else { 10.0 };
-    }
-    let is_fraction = |(_, value): &&(usize, f64)| *value > 0.0 && *value <= 1.0;
-    let message = format!("{} says per cent, but", quoted(header));
-    match values.iter().find(is_fraction) {
-        Some(_) if values.iter().all(|(_, value)| *value <= 1.0) => {
-            let remedy = "write them as 90%, or take the sign out of the header";
-            findings.error(
-                part.header_at(),
-                format_args!("{message} its numbers look like fractions; {remedy}"),
-            );
+        Self::Cells {
+            index,
+            in_percent,
+            scale,
         }
-        Some(&(row, value)) if column.holds == Holds::Chance => {
-            let remedy = format!("write {value}% or {}%", value::as_decimal(100.0 * value));
-            findings.error_once(
-                grid.cell_at(row, at),
-                format_args!("{message} {value} looks like a fraction; {remedy}"),
-            );
-        }
-        _ => {}
     }
-    true
 }
 
 impl<'a> BoundPart<'a> {
     fn new(part: &'a TablePart, start: usize, slots: &[Slot], locale: Locale, findings: &mut Findings) -> Self {
-        let numeric = Vec::from_iter(part.figures().filter_map(|column| part.position(column.name)));
-        let cells = part.body().flat_map(|row| numeric.iter().map(move |&at| (row, at)));
+        let numeric = part.figure_positions();
+        let cells = part
+            .body()
+            .flat_map(|row| numeric.iter().map(move |&column| (row, column)));
         let mark = locale.mark(&part.grid, cells, findings);
-        let keeping = |&Slot { column, .. }: &Slot| match (part.position(column.name), part.constant(column.name)) {
-            (Some(at), _) => {
-                let scale = part.provenance.scale(column.name);
-                let in_percent =
-                    scale.is_none() && mark.is_some_and(|mark| is_in_percent(part, at, column, mark, findings));
-                Keeping::Cells { at, in_percent, scale }
-            }
-            (None, constant) => constant.map_or(Keeping::Absent, Keeping::Constant),
-        };
+        let storage = slots
+            .iter()
+            .map(|slot| Storage::of(slot.column, part, mark, findings))
+            .collect();
         Self {
             part,
             start,
-            keeping: slots.iter().map(keeping).collect(),
+            storage,
             mark,
         }
+    }
+
+    /// The row of the part's grid that is this row of the table.
+    fn grid_row(&self, row: usize) -> usize {
+        row - self.start + self.part.header + 1
     }
 }
 
 impl<'a> InputTable<'a> {
-    /// None if there are no parts, or one lacks the column that says what a row is about. `unread_files` ends the
-    /// message about a missing column.
+    /// Returns `None` if there are no parts, or one has a second header or lacks the column that says what a row is
+    /// about. `unread_files` ends the message about a missing column.
     pub fn bind(parts: &'a [TablePart], locale: Locale, unread_files: &str, findings: &mut Findings) -> Option<Self> {
-        let first = parts.first()?;
-        let has = |name: &str| parts.iter().any(|part| part.has(name));
-        if parts.iter().filter(|part| report_second_header(part, findings)).count() > 0 {
+        let schema = &parts.first()?.schema;
+        let mut has_second_header = false;
+        for part in parts {
+            has_second_header |= header_checks::report_second_header(part, findings);
+        }
+        if has_second_header {
             return None;
         }
-        let mut meant = Vec::new();
+        let mut misspelt = Vec::new();
         for part in parts {
-            meant.extend(unread::report_unread(part, findings));
-            report_twins(part, findings);
+            misspelt.extend(unread::report_unread(part, findings));
+            header_checks::report_duplicates(part, findings);
         }
-        for column in first
-            .schema
-            .columns()
-            .filter(|column| column.required && !meant.contains(&column.name))
-        {
-            let lacks = |part: &&TablePart| {
-                if column.holds == Holds::Key {
-                    !part.has(column.name)
-                } else {
-                    column.is_missing(has)
-                }
-            };
-            let lacking = parts
-                .iter()
-                .filter(lacks)
-                .take(if column.holds == Holds::Key { parts.len() } else { 1 });
-            lacking.for_each(|part| unread::report_missing(column, part, unread_files, findings));
+        let mut slots = Vec::new();
+        for column in schema.columns() {
+            if column.required && !misspelt.contains(&column.name) {
+                header_checks::check_required(column, parts, unread_files, findings);
+            }
+            if parts.iter().any(|part| part.has(column.name)) {
+                let index = slots.len();
+                slots.push(Slot { column, index });
+            }
         }
-        let columns = first.schema.columns().filter(|column| has(column.name));
-        let slots = columns
-            .enumerate()
-            .map(|(index, column)| Slot { column, index })
-            .collect();
-        let mut table = Self {
-            parts: Vec::new(),
+        let mut bound_parts = Vec::new();
+        let mut len = 0;
+        for part in parts {
+            bound_parts.push(BoundPart::new(part, len, &slots, locale, findings));
+            len += part.body().len();
+        }
+        parts.iter().all(TablePart::has_keys).then_some(Self {
+            parts: bound_parts,
             slots,
-            len: 0,
-        };
-        for part in parts {
-            table
-                .parts
-                .push(BoundPart::new(part, table.len, &table.slots, locale, findings));
-            table.len += part.body().len();
-        }
-        parts.iter().all(TablePart::has_keys).then_some(table)
+            len,
+        })
     }
 
-    /// A row's place among the parts, its part, and its row in that part's grid.
-    fn locate(&self, row: usize) -> (usize, &BoundPart<'a>, usize) {
-        let index = self.parts.partition_point(|part| part.start <= row) - 1;
-        let bound = &self.parts[index];
-        (index, bound, row - bound.start + bound.part.header + 1)
+    fn part_index(&self, row: usize) -> usize {
+        self.parts.partition_point(|part| part.start <= row) - 1
     }
 
-    /// The table as a whole, by its first file.
+    fn bound_part(&self, row: usize) -> &BoundPart<'a> {
+        &self.parts[self.part_index(row)]
+    }
+
+    /// The location of the table as a whole, which is its first file.
     pub fn whole(&self) -> Location<'a> {
         (&self.parts[0].part.grid.file, 0).into()
     }
@@ -255,37 +165,41 @@ impl<'a> InputTable<'a> {
             .map(|bound| (bound.part, bound.start..bound.start + bound.part.body().len()))
     }
 
+    /// The part that a row is in.
     pub fn part(&self, row: usize) -> &'a TablePart {
-        self.locate(row).1.part
+        self.bound_part(row).part
     }
 
+    /// Where a row is in the user's files.
     pub fn at(&self, row: usize) -> Location<'a> {
-        let (_, bound, row) = self.locate(row);
-        bound.part.grid.at(row)
+        let bound = self.bound_part(row);
+        bound.part.grid.at(bound.grid_row(row))
     }
 
+    /// Where a row's value is stated, which for a constant isn't on the row.
     pub fn cell_at(&self, row: usize, slot: Slot) -> Location<'a> {
-        let (_, bound, row) = self.locate(row);
-        match bound.keeping[slot.index] {
-            Keeping::Absent => bound.part.grid.at(row),
-            Keeping::Constant(Constant {
-                stated_at: (file, line),
-                ..
-            }) => (file, *line).into(),
-            Keeping::Cells { at, .. } => bound.part.grid.cell_at(row, at),
+        let bound = self.bound_part(row);
+        let grid = &bound.part.grid;
+        match bound.storage[slot.index] {
+            Storage::Absent => grid.at(bound.grid_row(row)),
+            Storage::Constant(constant) => {
+                let (file, line) = &constant.stated_at;
+                (file, *line).into()
+            }
+            Storage::Cells { index, .. } => grid.cell_at(bound.grid_row(row), index),
         }
     }
 
+    /// The header of each column that is read, in each part.
     pub fn headings(&self) -> impl Iterator<Item = Heading<'a>> {
         self.parts().flat_map(|(part, _)| {
-            let heading = move |(at, column): (usize, &Option<_>)| {
+            part.columns.iter().enumerate().filter_map(move |(index, &column)| {
                 Some(Heading {
-                    column: (*column)?,
-                    text: part.heading(at),
+                    column: column?,
+                    text: part.heading(index),
                     part,
                 })
-            };
-            part.columns.iter().enumerate().filter_map(heading)
+            })
         })
     }
 
@@ -298,22 +212,23 @@ impl<'a> InputTable<'a> {
     }
 
     pub fn text(&self, row: usize, slot: Slot) -> &'a str {
-        let (_, bound, row) = self.locate(row);
-        match bound.keeping[slot.index] {
-            Keeping::Absent => "",
-            Keeping::Constant(constant) => &constant.text,
-            Keeping::Cells { at, .. } => bound.part.grid.name(row, at),
+        let bound = self.bound_part(row);
+        match bound.storage[slot.index] {
+            Storage::Absent => "",
+            Storage::Constant(constant) => &constant.text,
+            Storage::Cells { index, .. } => bound.part.grid.name(bound.grid_row(row), index),
         }
     }
 
     pub fn is_constant(&self, row: usize, slot: Slot) -> bool {
-        matches!(self.locate(row).1.keeping[slot.index], Keeping::Constant(_))
+        matches!(self.bound_part(row).storage[slot.index], Storage::Constant(_))
     }
 
-    /// 0 for a value that stands by itself. Those that add to it have a number for each part.
+    /// Which term of a sum a value is: 0 if it stands by itself, and its part's number from 1 if it adds to another.
     pub fn addend(&self, row: usize, slot: Slot) -> u32 {
-        let (index, bound, _) = self.locate(row);
-        if bound.part.provenance.added.contains(&slot.column.name) {
+        let index = self.part_index(row);
+        let added = &self.parts[index].part.provenance.added;
+        if added.contains(&slot.column.name) {
             index as u32 + 1
         } else {
             0
@@ -329,14 +244,20 @@ impl<'a> InputTable<'a> {
 
     /// The headers of the columns that aren't read, and in which two rows of one part differ.
     pub fn unread_differences(&self, row: usize, other: usize) -> Vec<&'a str> {
-        let (index, BoundPart { part, .. }, row) = self.locate(row);
-        let (other_index, _, other) = self.locate(other);
-        let differs = |at: usize| part.columns[at].is_none() && part.grid.cell(row, at) != part.grid.cell(other, at);
-        let headers = part
-            .grid
-            .filled(part.header)
-            .filter(|(at, _)| index == other_index && differs(*at));
-        headers.map(|(_, text)| text).collect()
+        if self.part_index(row) != self.part_index(other) {
+            return Vec::new();
+        }
+        let bound = self.bound_part(row);
+        let part = bound.part;
+        let row = bound.grid_row(row);
+        let other = bound.grid_row(other);
+        let mut headings = Vec::new();
+        for (index, heading) in part.grid.filled(part.header) {
+            if part.columns[index].is_none() && part.grid.cell(row, index) != part.grid.cell(other, index) {
+                headings.push(heading);
+            }
+        }
+        headings
     }
 
     /// Whether a row came from a line of a wide table, and holds only what the next rows repeat.
@@ -344,88 +265,97 @@ impl<'a> InputTable<'a> {
         row + 1 < self.len && self.at(row + 1) == self.at(row)
     }
 
-    /// None where the cell is blank or the column absent.
+    /// A row's name in a column, or `None` if the cell is blank or the column absent.
     pub fn name(&self, row: usize, slot: Option<Slot>, findings: &mut Findings) -> Option<&'a str> {
-        let (slot, text) = slot
-            .map(|slot| (slot, self.text(row, slot)))
-            .filter(|(_, text)| !text.is_empty())?;
+        let slot = slot?;
+        let text = self.text(row, slot);
+        if text.is_empty() {
+            return None;
+        }
         if number::is_spreadsheet_error(text) {
-            let message = format!(
-                "{} is {}, {}",
-                slot.column.name,
-                quoted(text),
-                value::why_not_a_number(text)
-            );
+            let cause = value::why_not_a_number(text);
+            let message = format!("{} is {}, {cause}", slot.column.name, quoted(text));
             findings.error(self.cell_at(row, slot), message);
         }
         Some(text)
     }
 
-    /// As [`Self::name`], but a blank is a mistake.
+    /// As [`Self::name`], but a blank is a mistake, unless the whole row is blank.
     pub fn required_name(&self, row: usize, slot: Slot, findings: &mut Findings) -> Option<&'a str> {
-        let name = self
-            .name(row, Some(slot), findings)
-            .filter(|_| !self.is_constant(row, slot) || !self.is_blank(row));
+        let name = self.name(row, Some(slot), findings);
+        if name.is_some() && self.is_constant(row, slot) && self.is_blank(row) {
+            return None;
+        }
         if name.is_none() && !self.is_blank(row) {
-            findings.error(
-                self.cell_at(row, slot),
-                format_args!("\"{}\" is blank; every row needs it", slot.column.name),
-            );
+            let message = format!("\"{}\" is blank; every row needs it", slot.column.name);
+            findings.error(self.cell_at(row, slot), message);
         }
         name
     }
 
-    /// None where the cell is blank or the column absent, and NaN where a mistake was reported.
+    /// A row's number in a column. It is `None` if the cell is blank or the column absent, and NaN if a mistake was
+    /// reported.
     pub fn number(&self, row: usize, slot: Option<Slot>, findings: &mut Findings) -> Option<f64> {
-        let (slot, text) = slot
-            .map(|slot| (slot, self.text(row, slot)))
-            .filter(|(_, text)| !text.is_empty())?;
-        let (_, bound, own_row) = self.locate(row);
-        let (kind, in_percent, scale) = match bound.keeping[slot.index] {
-            Keeping::Cells { at, in_percent, scale } => (bound.part.grid.kind(own_row, at), in_percent, scale),
+        let slot = slot?;
+        let text = self.text(row, slot);
+        if text.is_empty() {
+            return None;
+        }
+        let bound = self.bound_part(row);
+        let (kind, in_percent, scale) = match bound.storage[slot.index] {
+            Storage::Cells {
+                index,
+                in_percent,
+                scale,
+            } => (bound.part.grid.kind(bound.grid_row(row), index), in_percent, scale),
             _ => (CellKind::Number, false, None),
         };
         let mark = match bound.mark {
-            _ if kind != CellKind::Text => Mark::Point,
-            None if text.contains(['.', ',']) && number::looks_numeric(text) => return Some(f64::NAN),
-            mark => mark.unwrap_or(Mark::Point),
+            Some(mark) => mark.in_cell(kind),
+            // The mistake in the file's decimal marks has been reported.
+            None if kind == CellKind::Text && text.contains(['.', ',']) && number::looks_numeric(text) => {
+                return Some(f64::NAN);
+            }
+            None => Mark::Point,
         };
-        // Adding zero turns −0 into 0.
-        let scaled = |value: f64| match scale.filter(|&factor| value.is_finite() && factor != 1.0) {
-            Some(factor) => value::as_decimal(value * factor) + 0.0,
-            None => value,
-        };
-        let is_bare_percentage = kind == CellKind::Percentage && scale.is_none();
-        if let Some(doubt) = is_bare_percentage
-            .then(|| value::doubt_of_percentage(text, slot.column))
-            .flatten()
+        let shows_percentage = kind == CellKind::Percentage;
+        if shows_percentage
+            && scale.is_none()
+            && let Some(doubt) = value::doubt_of_percentage(text, slot.column)
         {
             findings.warn_once(self.cell_at(row, slot), doubt);
         }
-        let parsed = value::parse(text, slot.column, mark, in_percent && kind != CellKind::Percentage);
-        let is_number = parsed.is_ok();
-        let checked = |value: f64| {
-            // A rebate adds less than nothing. It is the sum that can't be negative.
-            let takes_away = value < 0.0 && self.addend(row, slot) > 0;
-            value::check_range(
-                value,
-                if takes_away {
-                    Holds::SignedAmount
-                } else {
-                    slot.column.holds
-                },
-            )
+        let value = match value::parse(text, slot.column, mark, in_percent && !shows_percentage) {
+            Ok(value) => scaled(value, scale),
+            Err(cause) => return Some(self.report_number(row, slot, None, cause, findings)),
         };
-        Some(parsed.and_then(|value| checked(scaled(value))).unwrap_or_else(|fault| {
-            let times = scale
-                .filter(|_| is_number)
-                .map(|factor| format!(" times {factor}"))
-                .unwrap_or_default();
-            findings.error(
-                self.cell_at(row, slot),
-                format_args!("{} is {}{times}, {fault}", slot.column.name, quoted(text)),
-            );
-            f64::NAN
-        }))
+        // A rebate adds less than nothing, so it is only the sum that can't be negative.
+        let is_rebate = value < 0.0 && self.addend(row, slot) > 0;
+        let holds = if is_rebate {
+            Holds::SignedAmount
+        } else {
+            slot.column.holds
+        };
+        match value::check_range(value, holds) {
+            Ok(value) => Some(value),
+            Err(cause) => Some(self.report_number(row, slot, scale, cause, findings)),
+        }
+    }
+
+    /// Reports why a cell, times any `scale`, can't be read. Returns the NaN that stands for it.
+    fn report_number(&self, row: usize, slot: Slot, scale: Option<f64>, cause: &str, findings: &mut Findings) -> f64 {
+        let text = quoted(self.text(row, slot));
+        let times = scale.map(|factor| format!(" times {factor}")).unwrap_or_default();
+        let message = format!("{} is {text}{times}, {cause}", slot.column.name);
+        findings.error(self.cell_at(row, slot), message);
+        f64::NAN
+    }
+}
+
+fn scaled(value: f64, scale: Option<f64>) -> f64 {
+    match scale {
+        // Adding zero turns −0 into 0.
+        Some(factor) if value.is_finite() && factor != 1.0 => value::as_decimal(value * factor) + 0.0,
+        _ => value,
     }
 }

@@ -1,7 +1,6 @@
 //! A cell's text → a number that its column can hold, or the reason that it is none.
 
-use super::number;
-use super::number::{Mark, Written};
+use super::number::{self, Mark, Written};
 use super::workbook::UNCALCULATED;
 use crate::case::limits::MAGNITUDE;
 use crate::case::{Holds, InputColumn, narrowed};
@@ -14,25 +13,25 @@ pub fn as_decimal(value: f64) -> f64 {
     format!("{value:.14e}").parse().unwrap_or(value)
 }
 
+/// The end of a message about a cell that holds no number.
 pub fn why_not_a_number(text: &str) -> &'static str {
+    const WORDS_FOR_NOTHING: [&str; 8] = ["-", "–", "—", "na", "n/a", "nan", "null", "none"];
     if text == UNCALCULATED {
         "a formula saved without its result; open the workbook in a spreadsheet program and save it"
     } else if number::is_spreadsheet_error(text) {
         "a spreadsheet error; mend the formula behind it"
-    } else if ["-", "–", "—", "na", "n/a", "nan", "null", "none"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(text))
-    {
+    } else if WORDS_FOR_NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
         "which isn't a number; write 0 for zero, or leave the cell blank to state nothing"
     } else {
         "which isn't a number; write it like 1234.5"
     }
 }
 
-/// `in_percent` is for a column whose header says that its numbers are percentages.
+/// A cell's number, or the end of a message about it. `in_percent` is for a column whose header says that its numbers
+/// are percentages.
 pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> Result<f64, &'static str> {
     let holds = column.holds;
-    let is_plain = |byte: u8| byte.is_ascii_digit() || byte == b'.' && mark == Mark::Point;
+    let is_plain = |byte: u8| byte.is_ascii_digit() || (byte == b'.' && mark == Mark::Point);
     if !in_percent && text.bytes().all(is_plain) {
         return text.parse().map_err(|_| why_not_a_number(text));
     }
@@ -45,23 +44,24 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
             _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
         };
     }
-    let is_relative = holds.is_relative();
-    let value = match Written::parse(text) {
-        _ if is_relative && text.contains('/') => number::ratio(text, mark),
-        Some(written) if (written.percent || in_percent) && !is_relative => {
-            return Err("a percentage; write the amount itself");
-        }
-        written => written.and_then(|written| written.value(mark, in_percent)),
+    if holds.is_relative() && text.contains('/') {
+        return number::ratio(text, mark).ok_or_else(|| why_not_a_number(text));
+    }
+    let Some(written) = Written::parse(text) else {
+        return Err(why_not_a_number(text));
     };
-    value.ok_or_else(|| why_not_a_number(text))
+    if (written.percent || in_percent) && !holds.is_relative() {
+        return Err("a percentage; write the amount itself");
+    }
+    written.value(mark, in_percent).ok_or_else(|| why_not_a_number(text))
 }
 
 /// What to say of a sheet's cell that shows a percentage, where its column holds amounts.
 pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
-    let value: f64 = text
-        .parse()
-        .ok()
-        .filter(|&value| value != 0.0 && !column.holds.is_relative())?;
+    let value: f64 = text.parse().ok()?;
+    if value == 0.0 || column.holds.is_relative() {
+        return None;
+    }
     Some(format!(
         "{} shows {}%, but it is an amount and no share, so it is read as {value}; write the amount itself, in a cell \
          that isn't formatted as a percentage",
@@ -70,6 +70,7 @@ pub fn doubt_of_percentage(text: &str, column: &InputColumn) -> Option<String> {
     ))
 }
 
+/// The value if its column can hold it, or the end of a message about it. A huge limit becomes no limit.
 pub fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
     match holds {
         Holds::Angle(90) if value.abs() > 90.0 && value.abs() <= 180.0 => {

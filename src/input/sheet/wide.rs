@@ -1,11 +1,9 @@
 //! A table with a column for each scenario, period or product → the long form, with one value a row.
 
-use super::grid::Grid;
-use super::header;
-use super::header::JOINTS;
+use super::grid::{CellKind, Grid};
+use super::header::{self, JOINTS};
 use super::part::{TablePart, toml_text};
-use super::units;
-use super::units::split_unit;
+use super::units::{self, unit_of, without_unit};
 use crate::case::{Holds, InputColumn, NameIndex};
 use crate::input::findings::{Findings, quoted, quoted_list};
 use crate::input::schema::{CaseFormat, Schema};
@@ -20,32 +18,204 @@ pub struct Keys<'a> {
 }
 
 impl<'a> Keys<'a> {
-    pub(super) fn named(self) -> [(&'static str, &'a NameIndex); 3] {
+    pub(super) fn all(self) -> [KeyNames<'a>; 3] {
+        let of = |key, names| KeyNames { key, names };
         [
-            ("scenario", self.scenarios),
-            ("period", self.periods),
-            ("product", self.products),
+            of("scenario", self.scenarios),
+            of("period", self.periods),
+            of("product", self.products),
         ]
     }
 }
 
-/// Whether a scenario, period or product has this name.
-pub(super) fn is_named((key, names): &(&str, &NameIndex), name: &str) -> bool {
-    if *key == "period" {
-        names.find_period(name)
-    } else {
-        names.find(name)
+/// The names of the scenarios, of the periods or of the products.
+#[derive(Clone, Copy)]
+pub(super) struct KeyNames<'a> {
+    pub key: &'static str,
+    names: &'a NameIndex,
+}
+
+impl KeyNames<'_> {
+    pub fn has(&self, name: &str) -> bool {
+        if self.key == "period" {
+            self.names.find_period(name).is_some()
+        } else {
+            self.names.find(name).is_some()
+        }
     }
-    .is_some()
 }
 
 /// A column that holds one value for one scenario, period or product.
 struct WideColumn<'a> {
-    at: usize,
+    /// The column of the grid.
+    index: usize,
     key: &'static str,
+    /// The name of the scenario, period or product.
     name: &'a str,
-    /// None where the header doesn't say, and the table has no obvious value.
+    /// The column of the schema that it holds, or `None` if neither the header nor the table makes that plain.
     value: Option<&'static str>,
+}
+
+/// Whether a column of the grid is among these, which ascend.
+fn is_wide(wide: &[WideColumn], index: usize) -> bool {
+    wide.binary_search_by_key(&index, |column| column.index).is_ok()
+}
+
+/// A column of the long form.
+struct LongColumn {
+    /// The column of the grid that it copies, or `None` if only wide columns fill it.
+    source: Option<usize>,
+    column: Option<&'static InputColumn>,
+}
+
+/// The part in long form, or `None` if that is over a limit.
+pub fn lengthened(part: TablePart, keys: Keys, findings: &mut Findings) -> Option<TablePart> {
+    let grid = &*part.grid;
+    let wide = find_wide_columns(&part, keys, findings);
+    if wide.is_empty() {
+        return Some(part);
+    }
+    let layout = long_layout(&part, &wide, findings);
+    let mut long = grid.derived();
+    for entry in &layout {
+        if let Some(index) = entry.source {
+            long.push_from(grid, part.header, index);
+        } else if let Some(column) = entry.column {
+            long.push(&long_heading(column, &part, &wide));
+        }
+    }
+    long.end_row(grid.line(part.header));
+    for row in part.body() {
+        // A line becomes one row of its ordinary columns, and then a row for each wide cell that is filled.
+        let width = grid.width(row);
+        let sources = layout.iter().filter_map(|entry| entry.source);
+        for index in sources.take_while(|&index| index < width) {
+            long.push_from(grid, row, index);
+        }
+        long.end_row(grid.line(row));
+        for column in wide.iter().take_while(|column| column.index < width) {
+            if grid.cell(row, column.index).is_empty() {
+                continue;
+            }
+            if !long.is_full() {
+                push_wide_cell(&mut long, &part, &layout, row, column);
+            }
+            long.end_row(grid.line(row));
+        }
+    }
+    let columns = layout.into_iter().map(|entry| entry.column).collect();
+    Some(part.laid_out(long.finish(findings)?, columns))
+}
+
+/// The ordinary columns, apart from totals, and then the keys and values that only the wide columns give.
+fn long_layout(part: &TablePart, wide: &[WideColumn], findings: &mut Findings) -> Vec<LongColumn> {
+    let mut layout = Vec::new();
+    for (index, &column) in part.columns.iter().enumerate() {
+        if is_wide(wide, index) {
+            continue;
+        }
+        let heading = part.heading(index);
+        if is_total(heading) {
+            findings.note(part.header_at(), format_args!("column {} is ignored", quoted(heading)));
+        } else {
+            let source = Some(index);
+            layout.push(LongColumn { source, column });
+        }
+    }
+    for column in part.schema.columns() {
+        let name = column.name;
+        let is_given = wide.iter().any(|wide| wide.key == name || wide.value == Some(name));
+        if is_given
+            && !layout
+                .iter()
+                .filter_map(|entry| entry.column)
+                .any(|kept| kept.name == name)
+        {
+            layout.push(LongColumn {
+                source: None,
+                column: Some(column),
+            });
+        }
+    }
+    layout
+}
+
+/// The header of a long column whose values come from wide ones, with the unit that those state.
+fn long_heading(column: &InputColumn, part: &TablePart, wide: &[WideColumn]) -> String {
+    let mut first_unit = None;
+    for wide in wide.iter().filter(|wide| wide.value == Some(column.name)) {
+        let heading = part.heading(wide.index);
+        let unit = unit_of(heading);
+        let states_unit = heading != wide.name && !unit.is_empty() && unit != wide.name;
+        if !states_unit {
+            continue;
+        }
+        if units::is_scaled(unit) {
+            return heading.to_owned();
+        }
+        first_unit.get_or_insert(unit);
+    }
+    match first_unit {
+        Some(unit) => format!("{} ({unit})", column.name),
+        None => column.name.to_owned(),
+    }
+}
+
+/// Adds the cells of the long row that one wide cell becomes.
+fn push_wide_cell(long: &mut Grid, part: &TablePart, layout: &[LongColumn], row: usize, wide: &WideColumn) {
+    let grid = &*part.grid;
+    for entry in layout {
+        let Some(column) = entry.column else {
+            long.push("");
+            continue;
+        };
+        if column.name == wide.key {
+            long.push_in_place_of(wide.name, CellKind::Text, grid, part.header, wide.index);
+        } else if Some(column.name) == wide.value {
+            long.push_from(grid, row, wide.index);
+        } else if let Some(index) = entry.source
+            && (column.holds == Holds::Key || part.schema.rows_stand_alone)
+        {
+            long.push_from(grid, row, index);
+        } else {
+            long.push("");
+        }
+    }
+}
+
+/// The part's wide columns, from left to right.
+fn find_wide_columns<'a>(part: &'a TablePart, all_keys: Keys, findings: &mut Findings) -> Vec<WideColumn<'a>> {
+    let grid = &*part.grid;
+    let schema = &part.schema;
+    // A header can name a key only if the table varies by it and has no column for it.
+    let mut keys = all_keys.all().to_vec();
+    keys.retain(|own| !own.names.is_empty() && schema.column(own.key).is_some() && !part.has(own.key));
+    let main_value = schema.main_value.filter(|&value| value == "demand" || !part.has(value));
+
+    let mut wide = Vec::new();
+    for (index, _) in grid.filled(part.header) {
+        let is_key = part.columns[index].is_some_and(|column| column.holds == Holds::Key);
+        if is_key || keys.is_empty() {
+            continue;
+        }
+        let Some(mut column) = read_heading(grid.name(part.header, index), index, schema, &keys) else {
+            continue;
+        };
+        report_ambiguity(&column, part, &keys, findings);
+        column.value = column.value.or(main_value);
+        if column.value.is_none() {
+            report_unknown_value(&column, part, findings);
+        }
+        wide.push(column);
+    }
+    wide.extend(new_products(part, &wide, all_keys, findings));
+    wide.sort_by_key(|column| column.index);
+    if let Some(first) = wide.first()
+        && let Some(&names) = keys.iter().find(|names| names.key == first.key)
+    {
+        refuse_unknown_names(part, &wide, names, findings);
+    }
+    wide
 }
 
 /// Each way to read a header such as `demand_boom`, `Demand (boom)` or `boom demand` as a column and a name.
@@ -54,56 +224,76 @@ fn readings<'a>(text: &'a str, schema: &Schema) -> impl Iterator<Item = (&'stati
     let cuts = text
         .char_indices()
         .take(200)
-        .filter(move |(_, character)| is_joint(*character));
-    let halves = cuts.map(move |(cut, _)| (text[..cut].trim_matches(is_joint), text[cut..].trim_matches(is_joint)));
-    halves
-        .flat_map(|(start, end)| [(start, end), (end, start)])
-        .filter_map(|(value, name)| {
-            Some((
-                header::recognise(schema, value)
-                    .filter(|(column, _)| column.is_numeric())?
-                    .0
-                    .name,
-                name,
-            ))
-        })
+        .filter(move |&(_, character)| is_joint(character));
+    let pairs = cuts.flat_map(move |(cut, _)| {
+        let start = text[..cut].trim_matches(is_joint);
+        let end = text[cut..].trim_matches(is_joint);
+        [(start, end), (end, start)]
+    });
+    pairs.filter_map(|(value, name)| {
+        let (column, _) = header::recognise(schema, value)?;
+        column.is_numeric().then_some((column.name, name))
+    })
 }
 
-fn spread_of<'a>(
-    text: &'a str,
-    at: usize,
-    schema: &Schema,
-    keys: &[(&'static str, &NameIndex)],
-) -> Option<WideColumn<'a>> {
-    let key_of = |name: &str| keys.iter().find(|key| is_named(key, name)).map(|(key, _)| *key);
-    let prefixed = |text: &'a str| {
-        readings(text, schema).find_map(|(value, name)| {
-            Some(WideColumn {
-                at,
-                key: key_of(name)?,
-                name,
-                value: Some(value),
-            })
-        })
-    };
-    let bare = |name: &'a str| {
+/// Reads a header as the name of a scenario, a period or a product, alone or beside a column's name.
+fn read_heading<'a>(text: &'a str, index: usize, schema: &Schema, keys: &[KeyNames]) -> Option<WideColumn<'a>> {
+    let column_for = |name: &'a str, value: Option<&'static str>| {
+        let key = keys.iter().find(|names| names.has(name))?.key;
         Some(WideColumn {
-            at,
-            key: key_of(name)?,
+            index,
+            key,
             name,
-            value: None,
+            value,
         })
     };
-    let is_column = header::recognise(schema, text).is_some_and(|(column, own)| own && !schema.may_predate(column));
-    let whole = if is_column { None } else { bare(text) };
-    let name = split_unit(text).0;
-    let mut spread = whole
-        .or_else(|| prefixed(text))
-        .or_else(|| bare(name).filter(|_| !is_column).or_else(|| prefixed(name)))?;
-    if spread.name != text && schema.column("cost_per_distance").is_some() {
-        spread.value = units::per_distance_column(text).or(spread.value);
+    let is_ordinary = header::is_own_name(schema, text);
+    let read = |text: &'a str| {
+        if !is_ordinary && let Some(column) = column_for(text, None) {
+            return Some(column);
+        }
+        readings(text, schema).find_map(|(value, name)| column_for(name, Some(value)))
+    };
+    let mut column = read(text).or_else(|| read(without_unit(text)))?;
+    if column.name != text && schema.column("cost_per_distance").is_some() {
+        column.value = units::per_distance_column(text).or(column.value);
     }
-    Some(spread)
+    Some(column)
+}
+
+/// Reports a header that is also a later format's column, or that names both a period and something else.
+fn report_ambiguity(wide: &WideColumn, part: &TablePart, keys: &[KeyNames], findings: &mut Findings) {
+    let name = quoted(wide.name);
+    if let Some(column) = part.columns[wide.index]
+        && part.schema.may_predate(column)
+        && wide.value.is_none()
+    {
+        let message = format!("column {name} is read as the {} of that name", wide.key);
+        let remedy = format!("`format = {}` in case.toml would make it a value", column.first_format);
+        findings.warn(part.header_at(), format_args!("{message}; {remedy}"));
+    }
+    let mut matching = keys.iter().filter(|names| names.has(wide.name)).map(|names| names.key);
+    if let (Some(one), Some(other)) = (matching.next(), matching.next())
+        && (one == "period" || other == "period")
+    {
+        let message = format!("column {name} could be the {one} or the {other} of that name");
+        let remedy = "rename one, or give the table a column for the other";
+        findings.error(part.header_at(), format_args!("{message}; {remedy}"));
+    }
+}
+
+fn report_unknown_value(wide: &WideColumn, part: &TablePart, findings: &mut Findings) {
+    let varying = part.schema.columns().find(|column| column.by_scenario);
+    let value = varying
+        .or(part.schema.columns().last())
+        .map_or("", |column| column.name);
+    let example = quoted(&format!("{value} {}", wide.name));
+    let message = format!(
+        "column {} names a {}, but not what it holds",
+        quoted(wide.name),
+        wide.key
+    );
+    findings.error_once(part.header_at(), format_args!("{message}; head it like {example}"));
 }
 
 /// The columns such as `demand_bolts` whose product no other table has named.
@@ -113,55 +303,42 @@ fn new_products<'a>(
     keys: Keys,
     findings: &mut Findings,
 ) -> Vec<WideColumn<'a>> {
-    let grid = &*part.grid;
     let schema = &part.schema;
-    let may_name =
-        schema.format != CaseFormat::One && !part.has("product") && known.iter().all(|it| it.key == "product");
-    let Some(main) = schema
-        .main_value
-        .filter(|main| may_name && ["demand", "supply"].contains(main))
-    else {
+    let Some(main @ ("demand" | "supply")) = schema.main_value else {
         return Vec::new();
     };
-    let is_spare = |at: usize| {
-        part.columns[at].is_none_or(|column| column.name == main)
-            && known.binary_search_by_key(&at, |it| it.at).is_err()
-    };
-    let named = grid
-        .filled(part.header)
-        .filter(|(at, _)| is_spare(*at))
-        .filter_map(|(at, text)| {
-            let reading = |text| readings(text, schema).find(|(value, name)| *value == main && !name.is_empty());
-            let (_, name) = reading(split_unit(text).0).or_else(|| reading(text))?;
-            (!is_total(name)).then_some(WideColumn {
-                at,
+    if schema.format == CaseFormat::One || part.has("product") || known.iter().any(|column| column.key != "product") {
+        return Vec::new();
+    }
+    let mut new = Vec::new();
+    let mut has_ordinary_main = false;
+    for (index, column) in part.columns.iter().enumerate() {
+        if is_wide(known, index) || column.is_some_and(|column| column.name != main) {
+            continue;
+        }
+        match product_in(part.heading(index), main, schema) {
+            Some(name) => new.push(WideColumn {
+                index,
                 key: "product",
                 name,
                 value: Some(main),
-            })
-        });
-    let new = Vec::from_iter(named);
-    let is_other = |&WideColumn { name, .. }: &WideColumn| {
-        let is_unit = words(name).iter().all(|word| units::is_unit_word(word));
-        is_unit
-            || is_scenario_word(name)
-            || is_period_word(name)
-            || keys.named().iter().any(|it| it.1.closest(name).is_some())
-    };
-    let is_taken = |at: usize| new.iter().chain(known).any(|spread| spread.at == at);
-    let has_plain =
-        (0..part.columns.len()).any(|at| part.columns[at].is_some_and(|it| it.name == main) && !is_taken(at));
-    if new.is_empty() || new.len() + known.len() < 2 || has_plain || new.iter().any(is_other) {
+            }),
+            None => has_ordinary_main |= column.is_some(),
+        }
+    }
+    let are_products = !new.is_empty()
+        && new.len() + known.len() >= 2
+        && !has_ordinary_main
+        && !new.iter().any(|column| looks_like_no_product(column.name, keys));
+    if !are_products {
         return Vec::new();
     }
-    let pattern = toml_text(&part.heading(new[0].at).replacen(new[0].name, "*", 1));
+    let pattern = toml_text(&part.heading(new[0].index).replacen(new[0].name, "*", 1));
     let remedy = part.advice(format_args!(
         "unfold = {{ by = \"product\", value = \"{main}\", columns = {pattern} }}"
     ));
-    let message = format!(
-        "the headers are taken to name products: {}",
-        quoted_list(new.iter().map(|it| it.name))
-    );
+    let names = quoted_list(new.iter().map(|column| column.name));
+    let message = format!("the headers are taken to name products: {names}");
     findings.warn(
         part.header_at(),
         format_args!("{message}; list any scenarios in scenarios.csv, or to confirm it, {remedy}"),
@@ -169,192 +346,46 @@ fn new_products<'a>(
     new
 }
 
+/// The name that a header has beside that of the column `main`, unless it is a word for a total.
+fn product_in<'a>(heading: &'a str, main: &str, schema: &Schema) -> Option<&'a str> {
+    let read = |text| readings(text, schema).find(|&(value, name)| value == main && !name.is_empty());
+    let (_, name) = read(without_unit(heading)).or_else(|| read(heading))?;
+    (!is_total(name)).then_some(name)
+}
+
+/// Whether a name is more likely a unit, a scenario, a period, or a slip for a name that is known.
+fn looks_like_no_product(name: &str, keys: Keys) -> bool {
+    words(name).iter().all(|word| units::is_unit_word(word))
+        || is_scenario_word(name)
+        || is_period_word(name)
+        || keys.all().iter().any(|own| own.names.closest(name).is_some())
+}
+
 /// Among columns of scenarios, periods or products, another that holds numbers is more likely one of them than spare.
-fn refuse_strangers(
-    part: &TablePart,
-    spreads: &[WideColumn],
-    (key, names): (&str, &NameIndex),
-    findings: &mut Findings,
-) {
+fn refuse_unknown_names(part: &TablePart, wide: &[WideColumn], names: KeyNames, findings: &mut Findings) {
     let grid = &*part.grid;
     let schema = &part.schema;
-    let is_spare = |at: usize| part.columns[at].is_none() && spreads.binary_search_by_key(&at, |it| it.at).is_err();
-    let is_bare = |spread: &WideColumn| split_unit(part.heading(spread.at)).0 == spread.name;
+    let KeyNames { key, names } = names;
+    let is_only_a_name = |column: &WideColumn| without_unit(part.heading(column.index)) == column.name;
     let holds_demand = key == "product" && schema.main_value == Some("demand") && !part.has("demand");
-    let takes_any = holds_demand && schema.format != CaseFormat::One && spreads.iter().any(is_bare);
-    for (at, text) in grid
-        .filled(part.header)
-        .filter(|(at, text)| is_spare(*at) && !is_total(text))
-    {
-        let hint = match names.hint(text) {
+    let any_may_be_product = holds_demand && schema.format != CaseFormat::One && wide.iter().any(is_only_a_name);
+    for (index, text) in grid.filled(part.header) {
+        if part.columns[index].is_some() || is_wide(wide, index) || is_total(text) {
+            continue;
+        }
+        let mut hint = names.hint(text);
+        if key == "period" && header::names_a_year(text, schema) {
             // A year is one slip from the next, and a year that isn't listed is no slip.
-            _ if key == "period" && header::names_a_year(text, schema) => {
-                "; list it in periods.csv, or remove the column".to_owned()
-            }
-            hint if hint.is_empty() && takes_any && !is_identifier(text) && !header::is_unnamed(text) => {
-                let remedy = part.advice(format_args!("ignore = [{}]", toml_text(text)));
-                format!("; if it is one, list what supplies or makes it; if not, {remedy}")
-            }
-            hint => hint,
-        };
-        if !hint.is_empty() && header::holds_numbers(grid, part.header, at) {
+            hint = "; list it in periods.csv, or remove the column".to_owned();
+        } else if hint.is_empty() && any_may_be_product && !is_identifier(text) && !header::is_unnamed(text) {
+            let remedy = part.advice(format_args!("ignore = [{}]", toml_text(text)));
+            hint = format!("; if it is one, list what supplies or makes it; if not, {remedy}");
+        }
+        if !hint.is_empty() && header::holds_numbers(grid, part.header, index) {
             findings.error(
                 part.header_at(),
                 format_args!("no {key} is named {}{hint}", quoted(text)),
             );
         }
     }
-}
-
-fn find_spreads<'a>(part: &'a TablePart, all_keys: Keys, findings: &mut Findings) -> Vec<WideColumn<'a>> {
-    let grid = &*part.grid;
-    let schema = &part.schema;
-    let at = part.header_at();
-    let is_open =
-        |(key, names): &(&str, &NameIndex)| !names.is_empty() && schema.column(key).is_some() && !part.has(key);
-    let keys = Vec::from_iter(all_keys.named().into_iter().filter(is_open));
-    let is_key = |at: usize| part.columns[at].is_some_and(|column| column.holds == Holds::Key);
-    let candidates = grid
-        .filled(part.header)
-        .filter(|(at, _)| !is_key(*at) && !keys.is_empty());
-    let mut spreads: Vec<_> = candidates
-        .filter_map(|(at, _)| spread_of(grid.name(part.header, at), at, schema, &keys))
-        .collect();
-    let main_value = schema.main_value.filter(|&value| value == "demand" || !part.has(value));
-    for spread in &mut spreads {
-        let name = quoted(spread.name);
-        if let Some(column) = part.columns[spread.at].filter(|it| schema.may_predate(it) && spread.value.is_none()) {
-            let format = column.first_format;
-            let message = format!("column {name} is read as the {} of that name", spread.key);
-            findings.warn(
-                at,
-                format_args!("{message}; `format = {format}` in case.toml would make it a value"),
-            );
-        }
-        let mut bearers = keys
-            .iter()
-            .filter(|key| is_named(key, spread.name))
-            .map(|(key, _)| *key);
-        if let (Some(one), Some(other)) = (bearers.next(), bearers.next())
-            && [one, other].contains(&"period")
-        {
-            let message = format!("column {name} could be the {one} or the {other} of that name");
-            findings.error(
-                at,
-                format_args!("{message}; rename one, or give the table a column for the other"),
-            );
-        }
-        spread.value = spread.value.or(main_value);
-        if spread.value.is_none() {
-            let example = schema
-                .columns()
-                .find(|column| column.by_scenario)
-                .or(schema.columns().last());
-            let example = quoted(&format!("{} {}", example.map_or("", |column| column.name), spread.name));
-            let message = format!("column {name} names a {}, but not what it holds", spread.key);
-            findings.error_once(at, format_args!("{message}; head it like {example}"));
-        }
-    }
-    spreads.extend(new_products(part, &spreads, all_keys, findings));
-    spreads.sort_by_key(|spread| spread.at);
-    if let Some(&key) = spreads
-        .first()
-        .and_then(|spread| keys.iter().find(|(key, _)| *key == spread.key))
-    {
-        refuse_strangers(part, &spreads, key, findings);
-    }
-    spreads
-}
-
-/// The header of a long column whose values come from wide ones, with the unit that those state.
-fn long_heading(column: &InputColumn, part: &TablePart, spreads: &[WideColumn]) -> String {
-    let own = || {
-        spreads
-            .iter()
-            .filter(|it| it.value == Some(column.name))
-            .map(|it| (part.heading(it.at), it.name))
-    };
-    let with_units = || own().filter(|(text, name)| text != name && !["", name].contains(&split_unit(text).1));
-    match with_units().find(|(text, _)| units::is_scaled(split_unit(text).1)) {
-        Some((text, _)) => text.to_owned(),
-        None => with_units().next().map_or(column.name.to_owned(), |(text, _)| {
-            format!("{} ({})", column.name, split_unit(text).1)
-        }),
-    }
-}
-
-/// The part in long form. None if that is over a limit.
-pub fn lengthened(part: TablePart, keys: Keys, findings: &mut Findings) -> Option<TablePart> {
-    let grid = &*part.grid;
-    let spreads = find_spreads(&part, keys, findings);
-    if spreads.is_empty() {
-        return Some(part);
-    }
-    let is_kept = |at: &usize| spreads.binary_search_by_key(at, |spread| spread.at).is_err();
-    let (totals, kept): (Vec<usize>, _) = (0..part.columns.len())
-        .filter(is_kept)
-        .partition(|&at| is_total(part.heading(at)));
-    for at in totals {
-        findings.note(
-            part.header_at(),
-            format_args!("column {} is ignored", quoted(part.heading(at))),
-        );
-    }
-    // Each column of the long form: where it comes from, and what it is.
-    let mut layout: Vec<(Option<usize>, Option<&InputColumn>)> =
-        kept.into_iter().map(|at| (Some(at), part.columns[at])).collect();
-    let is_spread = |name: &str| {
-        spreads
-            .iter()
-            .any(|spread| spread.key == name || spread.value == Some(name))
-    };
-    for column in part.schema.columns().filter(|column| is_spread(column.name)) {
-        if !layout
-            .iter()
-            .any(|(_, own)| own.is_some_and(|own| own.name == column.name))
-        {
-            layout.push((None, Some(column)));
-        }
-    }
-    let mut long = grid.derived();
-    for entry in &layout {
-        match *entry {
-            (None, Some(column)) => long.push(&long_heading(column, &part, &spreads)),
-            (at, _) => at.into_iter().for_each(|at| long.push_from(grid, part.header, at)),
-        }
-    }
-    long.end_row(grid.line(part.header));
-    for row in part.body() {
-        let kept = layout.iter().filter_map(|(source, _)| *source);
-        kept.take_while(|&at| at < grid.width(row))
-            .for_each(|at| long.push_from(grid, row, at));
-        long.end_row(grid.line(row));
-        let within = spreads.iter().take_while(|spread| spread.at < grid.width(row));
-        for spread in within.filter(|spread| !grid.cell(row, spread.at).is_empty()) {
-            push_value(&mut long, &part, &layout, (row, spread));
-        }
-    }
-    let columns = layout.into_iter().map(|(_, column)| column).collect();
-    Some(part.laid_out(long.finish(findings)?, columns))
-}
-
-fn push_value(
-    long: &mut Grid,
-    part: &TablePart,
-    layout: &[(Option<usize>, Option<&InputColumn>)],
-    (row, spread): (usize, &WideColumn),
-) {
-    for entry in layout.iter().take(if long.is_full() { 0 } else { layout.len() }) {
-        match *entry {
-            (_, Some(column)) if column.name == spread.key => {
-                long.push_in_place_of(spread.name, Default::default(), &part.grid, (part.header, spread.at))
-            }
-            (_, Some(column)) if Some(column.name) == spread.value => long.push_from(&part.grid, row, spread.at),
-            (Some(at), Some(column)) if column.holds == Holds::Key || part.schema.rows_stand_alone => {
-                long.push_from(&part.grid, row, at)
-            }
-            _ => long.push(""),
-        }
-    }
-    long.end_row(part.grid.line(row));
 }

@@ -25,7 +25,9 @@ impl std::fmt::Display for Locked {
 }
 
 pub trait SheetReader {
+    /// The names of the sheets that hold cells.
     fn sheets(&self) -> Vec<String>;
+    /// Places a sheet's cells, row by row.
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()>;
 }
 
@@ -53,40 +55,37 @@ pub enum ShownAs {
 }
 
 impl ShownAs {
-    /// A sign or a letter in quotes, in brackets or behind a backslash is only text.
+    /// Reads a number format. A sign or a letter in quotes, in brackets or behind a backslash is only text.
     pub fn by_format(code: &str) -> Option<Self> {
-        let unquoted = String::from_iter(code.split('"').step_by(2));
-        if unquoted
-            .match_indices('%')
-            .any(|(at, _)| !unquoted[..at].ends_with(['\\', '_', '*']))
-        {
+        let unquoted: String = code.split('"').step_by(2).collect();
+        let is_escaped = |offset: usize| unquoted[..offset].ends_with(['\\', '_', '*']);
+        if unquoted.match_indices('%').any(|(offset, _)| !is_escaped(offset)) {
             return Some(Self::Percentage);
         }
         let after_locale = unquoted.rsplit(']').next().unwrap_or_default();
-        let letters = after_locale.replace("\\ ", "");
-        ["WW", "Q", "QQ", "NN", "NNN", "NNNN"]
-            .contains(&letters.trim())
-            .then_some(Self::PartOfDate)
+        match after_locale.replace("\\ ", "").trim() {
+            "WW" | "Q" | "QQ" | "NN" | "NNN" | "NNNN" => Some(Self::PartOfDate),
+            _ => None,
+        }
     }
 }
 
-/// `is_1904` says from which year the workbook counts its days.
+/// A cell's text and kind. `is_1904` says from which year the workbook counts its days.
 pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, CellKind) {
-    let number = if shown == Some(ShownAs::Percentage) {
-        CellKind::Percentage
-    } else {
-        CellKind::Number
-    };
-    if let Some(days) = value
-        .as_f64()
-        .filter(|_| shown == Some(ShownAs::PartOfDate) && !value.is_string())
+    if shown == Some(ShownAs::PartOfDate)
+        && !value.is_string()
+        && let Some(days) = value.as_f64()
     {
         let moment = ExcelDateTime::new(days, ExcelDateTimeType::DateTime, is_1904);
         return (moments::of_serial(&moment), CellKind::Text);
     }
+    let number_kind = match shown {
+        Some(ShownAs::Percentage) => CellKind::Percentage,
+        _ => CellKind::Number,
+    };
     match value {
-        Data::Int(value) => (value.to_string(), number),
-        Data::Float(value) => (value.to_string(), number),
+        Data::Int(value) => (value.to_string(), number_kind),
+        Data::Float(value) => (value.to_string(), number_kind),
         Data::DateTime(moment) => (moments::of_serial(&moment), CellKind::Text),
         Data::DateTimeIso(text) | Data::DurationIso(text) => (moments::of_iso(&text).unwrap_or(text), CellKind::Text),
         other => (other.to_string(), CellKind::Text),
@@ -96,11 +95,11 @@ pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, C
 /// A sheet's merged cells, while its cells arrive in order.
 #[derive(Default)]
 pub struct Merges {
-    /// In order of their first rows.
+    /// Every merge, in order of its first row.
     all: Vec<Dimensions>,
-    /// How many of them have begun.
+    /// How many of the merges have begun.
     begun: usize,
-    /// Those that have begun and may not have ended, by their first columns.
+    /// The merges that have begun and may not have ended, by their first columns.
     current: BTreeMap<u32, Dimensions>,
 }
 
@@ -110,20 +109,25 @@ impl Merges {
         Self { all, ..Self::default() }
     }
 
-    /// It must start no higher than those before it.
+    /// Adds a merge, which must start no higher than those before it.
     pub fn push(&mut self, merge: Dimensions) {
         self.all.push(merge);
     }
 
     /// Whether a cell lies under a merged cell, which shows only the value of its top left corner.
-    fn hide(&mut self, (row, column): (u32, u32)) -> bool {
-        while let Some(&merge) = self.all.get(self.begun).filter(|merge| merge.start.0 <= row) {
-            self.current.insert(merge.start.1, merge);
+    fn hide(&mut self, row: u32, column: u32) -> bool {
+        while let Some(&merge) = self.all.get(self.begun) {
+            let (first_row, first_column) = merge.start;
+            if first_row > row {
+                break;
+            }
+            self.current.insert(first_column, merge);
             self.begun += 1;
         }
         while let Some((&first_column, merge)) = self.current.range(..=column).next_back() {
-            if row <= merge.end.0 {
-                return column <= merge.end.1 && (row, column) != merge.start;
+            let (last_row, last_column) = merge.end;
+            if row <= last_row {
+                return column <= last_column && (row, column) != merge.start;
             }
             self.current.remove(&first_column);
         }
@@ -134,12 +138,14 @@ impl Merges {
 /// A sheet while its cells arrive, in order.
 pub struct SheetCells {
     grid: Grid,
+    /// The sheet's row that is being filled, counted from 0.
     row: u32,
     pub merges: Merges,
-    /// It has text that is no cell's: under a merged cell, or in a drawing.
+    /// The sheet has text that is no cell's: under a merged cell, or in a drawing.
     pub has_stray_text: bool,
     pub hidden: Hidden,
     formulas: usize,
+    /// The number of formulas whose stored result is 0.
     zero_formulas: usize,
 }
 
@@ -160,8 +166,9 @@ impl SheetCells {
         self.grid.is_full()
     }
 
-    pub fn place(&mut self, (row, column): (u32, u32), (text, kind): (&str, CellKind), is_formula: bool) -> Result<()> {
-        if self.merges.hide((row, column)) {
+    /// Adds a cell, whose row and column are counted from 0.
+    pub fn place(&mut self, row: u32, column: u32, text: &str, kind: CellKind, is_formula: bool) -> Result<()> {
+        if self.merges.hide(row, column) {
             self.has_stray_text |= !text.is_empty();
             return Ok(());
         }
@@ -170,10 +177,8 @@ impl SheetCells {
         if text.is_empty() {
             return Ok(());
         }
-        ensure!(
-            (row, column as usize) >= (self.row, self.grid.pushed()),
-            "its cells are out of order"
-        );
+        let is_in_order = row > self.row || (row == self.row && column as usize >= self.grid.pushed());
+        ensure!(is_in_order, "its cells are out of order");
         if row > self.row {
             self.grid.end_row(self.row + 1);
             self.row = row;
@@ -191,53 +196,70 @@ impl SheetCells {
             let message = "every formula was saved with the result 0; recalculate the workbook and save it";
             findings.warn((&self.grid.file, 0), message);
         }
-        let grid = self.grid.finish(findings)?;
-        let merges = &self.merges.all;
-        let mut grid = if merges.is_empty() {
-            grid
-        } else {
-            unmerged(&grid, merges).finish(findings)?
-        };
+        let mut grid = self.grid.finish(findings)?;
+        if !self.merges.all.is_empty() {
+            grid = unmerged(&grid, &self.merges.all).finish(findings)?;
+        }
         grid.hidden = self.hidden;
         grid.has_stray_text = self.has_stray_text;
         Some(grid)
     }
 }
 
+/// The merged cell that fills a column down to some line.
+#[derive(Clone, Copy, Default)]
+struct Cover {
+    last_line: u32,
+    /// The row and column in the grid of the cell that has the value.
+    row: usize,
+    column: usize,
+}
+
+/// For each column, whether any of its cells is filled.
+fn used_columns(grid: &Grid) -> Vec<bool> {
+    let width = (0..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0);
+    let mut is_used = vec![false; width];
+    for row in 0..grid.len() {
+        for (column, _) in grid.filled(row) {
+            is_used[column] = true;
+        }
+    }
+    is_used
+}
+
 /// Repeats each merged cell's value in all that it covers. Two merges are only for looks, and aren't filled across:
 /// a title, which is alone in its row, and any that widens a column over another with nothing of its own.
 fn unmerged(grid: &Grid, merges: &[Dimensions]) -> Grid {
-    let ends: HashMap<_, _> = merges.iter().map(|merge| (merge.start, merge.end)).collect();
-    let mut is_used = vec![false; (0..grid.len()).map(|row| grid.width(row)).max().unwrap_or(0)];
-    (0..grid.len())
-        .flat_map(|row| grid.filled(row))
-        .for_each(|(column, _)| is_used[column] = true);
-    // By column: the last line to fill, and the cell to fill it from.
-    let mut covering: Vec<(u32, usize, usize)> = Vec::new();
+    let merge_ends: HashMap<_, _> = merges.iter().map(|merge| (merge.start, merge.end)).collect();
+    let is_used = used_columns(grid);
+    let mut covers: Vec<Cover> = Vec::new();
     let mut filled = grid.derived();
     for row in 0..grid.len() {
         let line = grid.line(row);
         let is_title = grid.filled(row).count() == 1;
-        while covering.last().is_some_and(|(last, ..)| *last < line) {
-            covering.pop();
+        while covers.last().is_some_and(|cover| cover.last_line < line) {
+            covers.pop();
         }
         let mut column = 0;
-        while column < grid.width(row).max(covering.len()) && !filled.is_full() {
-            let cover = covering.get(column).copied().filter(|(last, ..)| *last >= line);
+        while column < grid.width(row).max(covers.len()) && !filled.is_full() {
+            let cover = covers.get(column).copied().filter(|cover| cover.last_line >= line);
             let is_blank = grid.cell(row, column).is_empty();
-            match (cover, ends.get(&(line - 1, column as u32))) {
-                (Some((_, row, at)), _) if is_blank && is_used[column] => filled.push_from(grid, row, at),
-                (None, Some(&(last_row, last_column))) if !is_blank => {
-                    let last = if is_title {
-                        column
-                    } else {
-                        (last_column as usize).clamp(column, is_used.len() - 1)
-                    };
-                    covering.resize(covering.len().max(last + 1), (0, 0, 0));
-                    covering[column..=last].fill((last_row.saturating_add(1), row, column));
-                    filled.push_from(grid, row, column);
-                }
+            match cover {
+                Some(cover) if is_blank && is_used[column] => filled.push_from(grid, cover.row, cover.column),
                 _ => filled.push_from(grid, row, column),
+            }
+            if cover.is_none()
+                && !is_blank
+                && let Some(&(last_row, last_column)) = merge_ends.get(&(line - 1, column as u32))
+            {
+                let last_column = if is_title {
+                    column
+                } else {
+                    (last_column as usize).clamp(column, is_used.len() - 1)
+                };
+                let last_line = last_row.saturating_add(1);
+                covers.resize(covers.len().max(last_column + 1), Cover::default());
+                covers[column..=last_column].fill(Cover { last_line, row, column });
             }
             column += 1;
         }

@@ -22,7 +22,7 @@ use crate::input::findings::Findings;
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// Judged by content: many a system exports text under the name .xls.
+/// Whether a file is a workbook. This goes by content, since many a system exports text under the name .xls.
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP_MARK) || bytes.starts_with(COMPOUND_FILE_MARK)
 }
@@ -53,15 +53,13 @@ fn guarded<T>(file: &str, kind: &str, findings: &mut Findings, read: impl FnOnce
         Ok(Err(error)) => error.to_string().replace(char::is_control, " "),
         Err(_) => "it is damaged".to_owned(),
     };
-    findings.refuse(
-        (file, 0),
-        format_args!("can't be read as an {kind} workbook ({cause}); save it again"),
-    )
+    let message = format!("can't be read as an {kind} workbook ({cause}); save it again");
+    findings.refuse((file, 0), message)
 }
 
 pub struct Workbook {
     reader: Box<dyn SheetReader>,
-    /// Its usual extension.
+    /// The usual extension of its kind of file.
     kind: &'static str,
 }
 
@@ -72,11 +70,10 @@ impl Workbook {
             (".xls", xls::open)
         } else {
             let mut archive = guarded(file, ".xlsx", findings, || Ok(ZipArchive::new(Cursor::new(&*bytes))?))?;
-            if !guarded(file, ".xlsx", findings, || Ok(unpacks_within_limit(&mut archive)))? {
-                let message = format!(
-                    "unpacks to over the limit of {} MB; save it as CSV",
-                    UNPACKED_BYTES / MEGABYTE
-                );
+            let fits = guarded(file, ".xlsx", findings, || Ok(unpacks_within_limit(&mut archive)))?;
+            if !fits {
+                let limit = UNPACKED_BYTES / MEGABYTE;
+                let message = format!("unpacks to over the limit of {limit} MB; save it as CSV");
                 return findings.refuse((file, 0), message);
             }
             if archive.index_for_name(ods::CONTENT).is_some() {
@@ -85,14 +82,15 @@ impl Workbook {
                 (".xlsx", xlsx::open)
             }
         };
-        guarded(file, kind, findings, || open(bytes)).map(|reader| Self { reader, kind })
+        let reader = guarded(file, kind, findings, || open(bytes))?;
+        Some(Self { reader, kind })
     }
 
     pub fn sheets(&self) -> Vec<String> {
         self.reader.sheets()
     }
 
-    /// `file` is what messages call the sheet.
+    /// The cells of a sheet, which messages call `file`.
     pub fn grid(&mut self, sheet: &str, file: &str, findings: &mut Findings) -> Option<Grid> {
         let mut cells = SheetCells::new(file);
         guarded(file, self.kind, findings, || self.reader.read(sheet, &mut cells))?;

@@ -54,7 +54,7 @@ impl Date {
     }
 }
 
-/// "06:30", with the seconds only where there are some.
+/// A time such as "06:30", with the seconds only where there are some.
 fn clock_text(seconds: f64) -> String {
     // A time is a fraction of a day, so 06:30 is often stored as a hair before it.
     let seconds = seconds.round() as u64;
@@ -85,7 +85,7 @@ fn date_text(date: Date, seconds: f64) -> String {
     }
 }
 
-/// For a number of days, as Excel stores it.
+/// The text of a moment that is stored as a number of days, as Excel stores it.
 pub fn of_serial(moment: &ExcelDateTime) -> String {
     let days = moment.as_f64();
     if !(0.0..3e6).contains(&days) {
@@ -96,10 +96,8 @@ pub fn of_serial(moment: &ExcelDateTime) -> String {
     }
     let (year, month, day, hours, minutes, seconds, milliseconds) = moment.to_ymd_hms_milli();
     let minutes = 60.0 * f64::from(hours) + f64::from(minutes);
-    date_text(
-        Date { year, month, day },
-        60.0 * minutes + f64::from(seconds) + f64::from(milliseconds) / 1000.0,
-    )
+    let seconds = 60.0 * minutes + f64::from(seconds) + f64::from(milliseconds) / 1000.0;
+    date_text(Date { year, month, day }, seconds)
 }
 
 /// The seconds in `06:30` or `06:30:00.5`. A time zone isn't shown, so it is left out.
@@ -124,7 +122,7 @@ fn seconds_of_duration(duration: &str) -> Option<f64> {
     rest.is_empty().then_some(total)
 }
 
-/// For a date, a time, both, or a duration, as ISO 8601 writes them.
+/// The text of a date, a time, both, or a duration, which is stored as ISO 8601 writes it.
 pub fn of_iso(text: &str) -> Option<String> {
     if let Some(duration) = text.strip_prefix('P') {
         return seconds_of_duration(duration).map(clock_text);
@@ -169,10 +167,8 @@ mod tests {
             (47_514.270_833_333, "2030-01-31 06:30"),
             (0.041_666_666, "01:00"),
         ] {
-            assert_eq!(
-                of_serial(&ExcelDateTime::new(days, ExcelDateTimeType::DateTime, false)),
-                shown
-            );
+            let moment = ExcelDateTime::new(days, ExcelDateTimeType::DateTime, false);
+            assert_eq!(of_serial(&moment), shown);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! An OpenDocument spreadsheet. It is read here, because calamine drops its merged cells and percentages.
 
 use std::io::{Cursor, Read};
+use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
 use calamine::Dimensions;
@@ -43,20 +44,20 @@ struct OdsReader {
 }
 
 fn is_encrypted(archive: &mut ZipArchive<Cursor<Vec<u8>>>) -> bool {
-    let manifest = archive
-        .by_name(MANIFEST)
-        .ok()
-        .and_then(|part| std::io::read_to_string(part).ok());
-    manifest.is_some_and(|manifest| manifest.contains("encryption-data"))
+    let Ok(manifest) = archive.by_name(MANIFEST) else {
+        return false;
+    };
+    std::io::read_to_string(manifest).is_ok_and(|text| text.contains("encryption-data"))
 }
 
+/// The prefix that the root element gives to [`TEXT_NAMESPACE`], with its colon.
 fn text_prefix(root: &BytesStart) -> Option<String> {
-    let declaration = root
-        .attributes()
-        .with_checks(false)
-        .flatten()
-        .find(|it| &*it.value == TEXT_NAMESPACE)?;
-    Some(format!("{}:", declaration.key.local_name().as_ref()))
+    for declaration in root.attributes().with_checks(false).flatten() {
+        if &*declaration.value == TEXT_NAMESPACE {
+            return Some(format!("{}:", declaration.key.local_name().as_ref()));
+        }
+    }
+    None
 }
 
 /// A formula that looks into another file leaves a hidden copy of that file's sheet, named like `'file:///a.ods'#Rates`.
@@ -65,13 +66,15 @@ fn is_copy_from_other_file(name: &str) -> bool {
 }
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
-    let mut content = String::new();
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     ensure!(!is_encrypted(&mut archive), Locked);
-    archive
-        .by_name(CONTENT)?
-        .read_to_string(&mut content)
-        .context("it is damaged")?;
+    let mut content = String::new();
+    let mut entry = archive.by_name(CONTENT)?;
+    entry.read_to_string(&mut content).context("it is damaged")?;
+    Ok(Box::new(find_sheets(content)?))
+}
+
+fn find_sheets(content: String) -> Result<OdsReader> {
     let mut sheets = Vec::new();
     let mut style = None;
     let mut hiding_styles = Vec::new();
@@ -88,40 +91,48 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
         match element.local_name().as_ref() {
             "document-content" => prefix = text_prefix(&element),
             // A live link to another program keeps its last values in a table.
-            "dde-links" if has_content => _ = reader.read_to_end(element.name())?,
+            "dde-links" if has_content => {
+                reader.read_to_end(element.name())?;
+            }
             "style" => style = attribute(&element, "name"),
-            "table-properties" if attribute(&element, "display").is_some_and(|it| it == "false") => {
+            "table-properties" if attribute(&element, "display").as_deref() == Some("false") => {
                 hiding_styles.extend(style.clone());
             }
             "table" if has_content => {
-                let is_hidden = attribute(&element, "style-name").is_some_and(|it| hiding_styles.contains(&it));
-                let name = attribute(&element, "name").filter(|name| !is_copy_from_other_file(name));
-                sheets.extend(name.map(|name| OdsSheet { name, is_hidden, start }));
+                if let Some(name) = attribute(&element, "name")
+                    && !is_copy_from_other_file(&name)
+                {
+                    let is_hidden = attribute(&element, "style-name").is_some_and(|own| hiding_styles.contains(&own));
+                    sheets.push(OdsSheet { name, is_hidden, start });
+                }
                 reader.read_to_end(element.name())?;
             }
             _ => {}
         }
     }
-    Ok(Box::new(OdsReader {
+    Ok(OdsReader {
         content,
         sheets,
         text_prefix: prefix.unwrap_or_else(|| "text:".to_owned()),
-    }))
+    })
 }
 
 /// A count that is 1 unless an attribute says otherwise.
 fn count(element: &BytesStart, key: &str) -> u32 {
-    attribute(element, key)
-        .and_then(|text| text.parse().ok())
-        .unwrap_or(1)
-        .max(1)
+    let stated = attribute(element, key).and_then(|text| text.parse().ok());
+    stated.unwrap_or(1).max(1)
+}
+
+/// The columns that an element stands for, if it starts at `first`.
+fn repeated_columns(element: &BytesStart, first: u32) -> Range<u32> {
+    first..first.saturating_add(count(element, "number-columns-repeated"))
 }
 
 fn is_hidden(element: &BytesStart) -> bool {
-    attribute(element, "visibility").is_some_and(|it| it != "visible")
+    attribute(element, "visibility").is_some_and(|visibility| visibility != "visible")
 }
 
-/// The text that a cell shows. It reads to the cell's end.
+/// Reads to the end of a cell, and returns the text that it shows.
 ///
 /// A cell may also hold a comment, a table of its own, and any drawing that is anchored to it, and all of those have
 /// paragraphs too. So only the elements of the text namespace are entered, and any other is passed over whole.
@@ -144,24 +155,23 @@ fn shown_text(reader: &mut Reader<&[u8]>, text_prefix: &str, cells: &mut SheetCe
             }
         };
         let name = element.name();
-        match name
-            .as_ref()
-            .strip_prefix(text_prefix)
-            .filter(|name| !UNSHOWN.contains(name))
-        {
-            Some(own_name) => {
-                text.extend(matches!(own_name, "p" | "h" | "s" | "tab" | "line-break").then_some(' '));
+        match name.as_ref().strip_prefix(text_prefix) {
+            Some(local_name) if !UNSHOWN.contains(&local_name) => {
+                if matches!(local_name, "p" | "h" | "s" | "tab" | "line-break") {
+                    text.push(' ');
+                }
                 depth += usize::from(has_content);
             }
-            None if has_content => {
+            _ if has_content => {
                 let has_text = reader.read_text(name)?.contains(&format!("</{text_prefix}p>"));
                 cells.has_stray_text |= has_text && !matches!(element.local_name().as_ref(), "annotation" | "frame");
             }
-            None => {}
+            _ => {}
         }
     }
 }
 
+/// The text that an event holds, which is blank for markup.
 fn characters(event: &Event) -> Result<String> {
     Ok(match event {
         Event::Text(piece) => piece.xml10_content().into_owned(),
@@ -187,14 +197,27 @@ fn stored_value(element: &BytesStart) -> Option<(String, CellKind)> {
     Some((text, CellKind::Text))
 }
 
+/// A cell's text and kind, from what it stores or else from the text that it shows.
+fn cell_value(element: &BytesStart, shown: &str, is_formula: bool) -> (String, CellKind) {
+    // Where the result is an error, some programs store a 0 beside its text.
+    let is_error = is_formula && shown.trim_start().starts_with('#');
+    if !is_error && let Some(stored) = stored_value(element) {
+        return stored;
+    }
+    let lacks_result = is_formula && shown.is_empty() && attribute(element, "value-type").is_none();
+    let text = if lacks_result { UNCALCULATED } else { shown.trim() };
+    (text.to_owned(), CellKind::Text)
+}
+
 /// A cell that isn't blank, and may stand for several in a row.
 struct OdsCell {
-    columns: std::ops::Range<u32>,
-    value: (String, CellKind),
+    columns: Range<u32>,
+    text: String,
+    kind: CellKind,
     is_formula: bool,
 }
 
-/// Reads to the end of a row.
+/// Reads to the end of a row, and returns its cells that aren't blank.
 fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut SheetCells) -> Result<Vec<OdsCell>> {
     let mut filled = Vec::new();
     let mut column = 0_u32;
@@ -205,34 +228,47 @@ fn read_row(reader: &mut Reader<&[u8]>, row: u32, text_prefix: &str, cells: &mut
             Event::End(_) | Event::Eof => return Ok(filled),
             _ => continue,
         };
-        let [down, across] = ["number-rows-spanned", "number-columns-spanned"].map(|key| count(&element, key) - 1);
-        let end = (row.saturating_add(down), column.saturating_add(across));
-        if end != (row, column) {
+        let last_row = row.saturating_add(count(&element, "number-rows-spanned") - 1);
+        let last_column = column.saturating_add(count(&element, "number-columns-spanned") - 1);
+        if last_row != row || last_column != column {
             cells.merges.push(Dimensions {
                 start: (row, column),
-                end,
+                end: (last_row, last_column),
             });
         }
         let is_formula = attribute(&element, "formula").is_some();
-        // Where the result is an error, some programs store a 0 beside its text.
-        let is_error = is_formula && shown.trim_start().starts_with('#');
-        let value = match stored_value(&element).filter(|_| !is_error) {
-            None if is_formula && shown.is_empty() && attribute(&element, "value-type").is_none() => {
-                (UNCALCULATED.to_owned(), CellKind::Text)
-            }
-            stored => stored.unwrap_or((shown.trim().to_owned(), CellKind::Text)),
-        };
-        let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
+        let (text, kind) = cell_value(&element, &shown, is_formula);
+        let columns = repeated_columns(&element, column);
         column = columns.end;
-        // What lies under a merged cell isn't shown.
-        if element.local_name().as_ref() == "table-cell" && !trimmed(&value.0).is_empty() {
+        // What lies under a merged cell has another element's name, and isn't shown.
+        if element.local_name().as_ref() == "table-cell" && !trimmed(&text).is_empty() {
             filled.push(OdsCell {
                 columns,
-                value,
+                text,
+                kind,
                 is_formula,
             });
         }
     }
+}
+
+/// Places the same cells in each of some rows, until the sheet is full.
+fn place_rows(rows: Range<u32>, filled: &[OdsCell], cells: &mut SheetCells) -> Result<()> {
+    // A blank row may be repeated a million times.
+    if filled.is_empty() {
+        return Ok(());
+    }
+    for row in rows {
+        for cell in filled {
+            for column in cell.columns.clone().take(TABLE_COLUMNS + 1) {
+                cells.place(row, column, &cell.text, cell.kind, cell.is_formula)?;
+                if cells.is_full() {
+                    return Ok(());
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 impl SheetReader for OdsReader {
@@ -240,12 +276,10 @@ impl SheetReader for OdsReader {
         self.sheets.iter().map(|sheet| sheet.name.clone()).collect()
     }
 
-    fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        let sheet = self
-            .sheets
-            .iter()
-            .find(|it| it.name == sheet)
-            .context("the sheet is missing")?;
+    fn read(&mut self, name: &str, cells: &mut SheetCells) -> Result<()> {
+        let Some(sheet) = self.sheets.iter().find(|sheet| sheet.name == name) else {
+            bail!("the sheet is missing");
+        };
         let mut reader = Reader::from_str(self.content.get(sheet.start..).context("it is damaged")?);
         let mut row = 0_u32;
         let mut column = 0_u32;
@@ -260,41 +294,30 @@ impl SheetReader for OdsReader {
             };
             match element.local_name().as_ref() {
                 // A chart holds a table of its own, and so may a form.
-                "shapes" | "forms" if has_content => _ = reader.read_to_end(element.name())?,
+                "shapes" | "forms" if has_content => {
+                    reader.read_to_end(element.name())?;
+                }
                 "table-column" => {
-                    let columns = column..column.saturating_add(count(&element, "number-columns-repeated"));
+                    let columns = repeated_columns(&element, column);
                     column = columns.end;
-                    cells.hidden.columns.extend(is_hidden(&element).then_some(columns));
+                    if is_hidden(&element) {
+                        cells.hidden.columns.push(columns);
+                    }
                 }
                 "table-row" => {
-                    let rows = row..row
-                        .saturating_add(count(&element, "number-rows-repeated"))
-                        .min(u32::MAX - 1);
-                    let filled = if has_content {
-                        read_row(&mut reader, row, &self.text_prefix, cells)?
-                    } else {
-                        Vec::new()
-                    };
-                    row = rows.end;
-                    cells
-                        .hidden
-                        .lines
-                        .extend(is_hidden(&element).then(|| rows.start + 1..rows.end + 1));
-                    for row in rows.take_while(|_| !filled.is_empty()) {
-                        for OdsCell {
-                            columns,
-                            value: (text, kind),
-                            is_formula,
-                        } in &filled
-                        {
-                            for column in columns.clone().take(TABLE_COLUMNS + 1) {
-                                cells.place((row, column), (text, *kind), *is_formula)?;
-                                if cells.is_full() {
-                                    return Ok(());
-                                }
-                            }
+                    let repeats = count(&element, "number-rows-repeated");
+                    let next_row = row.saturating_add(repeats).min(u32::MAX - 1);
+                    if is_hidden(&element) {
+                        cells.hidden.lines.push(row + 1..next_row + 1);
+                    }
+                    if has_content {
+                        let filled = read_row(&mut reader, row, &self.text_prefix, cells)?;
+                        place_rows(row..next_row, &filled, cells)?;
+                        if cells.is_full() {
+                            return Ok(());
                         }
                     }
+                    row = next_row;
                 }
                 _ => {}
             }

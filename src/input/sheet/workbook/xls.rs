@@ -7,8 +7,7 @@ use std::io::{Cursor, Read};
 use anyhow::{Context, Result, bail, ensure};
 use calamine::{Reader, Xls, XlsOptions};
 
-use super::cells;
-use super::cells::{Locked, Merges, SheetCells, SheetReader, ShownAs};
+use super::cells::{self, Locked, Merges, SheetCells, SheetReader, ShownAs};
 use crate::input::sheet::grid::Hidden;
 
 /// calamine holds every sheet whole, blank cells too. This is one sheet at the format's largest.
@@ -25,21 +24,28 @@ const NUMBER: u16 = 0x0203;
 const ROW: u16 = 0x0208;
 const SHORT_NUMBER: u16 = 0x027E;
 const NUMBER_FORMAT: u16 = 0x041E;
-/// `0%` and `0.00%`.
+/// The numbers of the built-in formats `0%` and `0.00%`.
 const BUILT_IN_PERCENT_FORMATS: [u16; 2] = [9, 10];
+/// The bit that hides a row, in the word at byte 12 of its record.
+const HIDDEN_ROW: u16 = 0x20;
+/// The bit that hides columns, in the word at byte 8 of their record.
+const HIDDEN_COLUMNS: u16 = 0x01;
 
 /// The two bytes at an offset, or 0 past the end.
-fn word(data: &[u8], at: usize) -> u16 {
-    data.get(at..at + 2)
-        .map_or(0, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]))
+fn word(data: &[u8], offset: usize) -> u16 {
+    match data.get(offset..offset + 2) {
+        Some(&[low, high]) => u16::from_le_bytes([low, high]),
+        _ => 0,
+    }
 }
 
 /// Each record's type and data, up to the end of the sheet that starts at an offset.
-fn records(stream: &[u8], mut at: usize) -> impl Iterator<Item = (u16, &[u8])> {
+fn records(stream: &[u8], mut offset: usize) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
-        let kind = word(stream, at);
-        let data = stream.get(at + 4..at + 4 + usize::from(word(stream, at + 2)))?;
-        at += 4 + data.len();
+        let kind = word(stream, offset);
+        let length = usize::from(word(stream, offset + 2));
+        let data = stream.get(offset + 4..offset + 4 + length)?;
+        offset += 4 + length;
         (kind != END_OF_SHEET).then_some((kind, data))
     })
 }
@@ -49,17 +55,17 @@ struct XlsReader {
     stream: Vec<u8>,
     /// Where each sheet's records start, in the order of the sheets.
     starts: Vec<usize>,
-    /// By cell style.
+    /// What each cell style's number format says.
     shown: Vec<Option<ShownAs>>,
 }
 
 pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
     let mut file = cfb::CompoundFile::open(Cursor::new(&bytes))?;
-    let mut stream = Vec::new();
-    let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name));
     // An .xlsx with a password is wrapped in a file of this kind.
     ensure!(!file.is_stream("EncryptedPackage"), Locked);
+    let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name));
     let name = name.context("it holds no sheets")?;
+    let mut stream = Vec::new();
     file.open_stream(name)?
         .take(bytes.len() as u64)
         .read_to_end(&mut stream)?;
@@ -73,14 +79,13 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
             BOUND_SHEET => starts.push(usize::from(word(data, 0)) | usize::from(word(data, 2)) << 16),
             CELL_STYLE => styles.push(word(data, 2)),
             NUMBER_FORMAT => {
-                // Dropping the zeros leaves the ASCII of a text in one byte a letter or in two.
                 let start = if name == "Book" { 3 } else { 5 };
-                let code = data
-                    .iter()
-                    .skip(start)
-                    .filter(|&&byte| byte != 0)
-                    .map(|&byte| char::from(byte));
-                formats.extend(ShownAs::by_format(&String::from_iter(code)).map(|shown| (word(data, 0), shown)));
+                // Dropping the zeros leaves the ASCII of a text in one byte a letter or in two.
+                let letters = data.iter().skip(start).filter(|&&byte| byte != 0);
+                let code: String = letters.map(|&byte| char::from(byte)).collect();
+                if let Some(shown) = ShownAs::by_format(&code) {
+                    formats.insert(word(data, 0), shown);
+                }
             }
             _ => {}
         }
@@ -98,32 +103,46 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
 
 impl XlsReader {
     /// What is hidden, and the cells whose number formats say more than calamine passes on.
-    fn looks(&self, sheet: &str) -> (Hidden, HashMap<(u32, u32), ShownAs>) {
+    fn appearance(&self, name: &str) -> (Hidden, HashMap<(u32, u32), ShownAs>) {
         let sheets = self.values.sheets_metadata();
         let mut hidden = Hidden {
-            is_sheet: cells::is_hidden(sheets, sheet),
+            is_sheet: cells::is_hidden(sheets, name),
             ..Hidden::default()
         };
         let mut formatted = HashMap::new();
-        let start = sheets.iter().zip(&self.starts).find(|it| it.0.name == sheet);
-        for (kind, data) in start.into_iter().flat_map(|(_, &start)| records(&self.stream, start)) {
-            let first = u32::from(word(data, 0));
-            let second = u32::from(word(data, 2));
-            let numbers = match kind {
-                NUMBER | SHORT_NUMBER | FORMULA => 1,
-                SEVERAL_NUMBERS => data.len().saturating_sub(6) / 6,
-                _ => 0,
-            };
-            let shown = |at: usize| *self.shown.get(usize::from(word(data, 4 + 6 * at)))?;
-            formatted.extend((0..numbers).filter_map(|at| Some(((first, second + at as u32), shown(at)?))));
-            hidden
-                .lines
-                .extend((kind == ROW && word(data, 12) & 0x20 != 0).then_some(first + 1..first + 2));
-            hidden
-                .columns
-                .extend((kind == COLUMN_INFO && word(data, 8) & 1 != 0).then_some(first..second + 1));
+        let Some((_, &start)) = sheets.iter().zip(&self.starts).find(|(sheet, _)| sheet.name == name) else {
+            return (hidden, formatted);
+        };
+        for (kind, data) in records(&self.stream, start) {
+            match kind {
+                NUMBER | SHORT_NUMBER | FORMULA => self.add_formatted(data, 1, &mut formatted),
+                SEVERAL_NUMBERS => self.add_formatted(data, data.len().saturating_sub(6) / 6, &mut formatted),
+                ROW if word(data, 12) & HIDDEN_ROW != 0 => {
+                    let line = u32::from(word(data, 0)) + 1;
+                    hidden.lines.push(line..line + 1);
+                }
+                COLUMN_INFO if word(data, 8) & HIDDEN_COLUMNS != 0 => {
+                    let first = u32::from(word(data, 0));
+                    let last = u32::from(word(data, 2));
+                    hidden.columns.push(first..last + 1);
+                }
+                _ => {}
+            }
         }
         (hidden, formatted)
+    }
+
+    /// Notes the formats in a record of `count` numbers. It has a row, a first column, and six bytes for each number,
+    /// which start with its style.
+    fn add_formatted(&self, data: &[u8], count: usize, formatted: &mut HashMap<(u32, u32), ShownAs>) {
+        let row = u32::from(word(data, 0));
+        let first_column = u32::from(word(data, 2));
+        for index in 0..count {
+            let style = usize::from(word(data, 4 + 6 * index));
+            if let Some(&Some(shown)) = self.shown.get(style) {
+                formatted.insert((row, first_column + index as u32), shown);
+            }
+        }
     }
 }
 
@@ -133,24 +152,22 @@ impl SheetReader for XlsReader {
     }
 
     fn read(&mut self, sheet: &str, cells: &mut SheetCells) -> Result<()> {
-        let (hidden, formatted) = self.looks(sheet);
+        let (hidden, formatted) = self.appearance(sheet);
         cells.hidden = hidden;
         cells.merges = Merges::of(self.values.merge_cells_by_sheet_name(sheet)?);
         let range = self.values.worksheet_range(sheet)?;
         let formulas = self.values.worksheet_formula(sheet)?;
         let (top, left) = range.start().unwrap_or_default();
-        for (row, column, value) in range.used_cells() {
-            let place = (top + row as u32, left + column as u32);
-            let (text, kind) = cells::text_of(
-                value.clone(),
-                formatted.get(&place).copied(),
-                self.values.has_1904_epoch(),
-            );
-            cells.place(
-                place,
-                (&text, kind),
-                formulas.get_value(place).is_some_and(|it| !it.is_empty()),
-            )?;
+        let is_1904 = self.values.has_1904_epoch();
+        for (down, across, value) in range.used_cells() {
+            let row = top + down as u32;
+            let column = left + across as u32;
+            let shown = formatted.get(&(row, column)).copied();
+            let (text, kind) = cells::text_of(value.clone(), shown, is_1904);
+            let is_formula = formulas
+                .get_value((row, column))
+                .is_some_and(|formula| !formula.is_empty());
+            cells.place(row, column, &text, kind, is_formula)?;
         }
         Ok(())
     }

@@ -9,8 +9,7 @@ use calamine::{Data, Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::cells;
-use super::cells::{Merges, SheetCells, SheetReader, ShownAs, UNCALCULATED};
+use super::cells::{self, Merges, SheetCells, SheetReader, ShownAs, UNCALCULATED};
 use super::xml::attribute;
 use crate::input::sheet::grid::{CellKind, Hidden};
 
@@ -30,18 +29,26 @@ pub fn open(bytes: Vec<u8>) -> Result<Box<dyn SheetReader>> {
 }
 
 impl XlsxReader {
-    /// Visits each element of the part whose path ends so.
+    /// The index in the archive of the first part whose path, in lower case, has this ending.
+    fn find_part(&mut self, ending: &str) -> Option<usize> {
+        for index in 0..self.archive.len() {
+            if let Ok(part) = self.archive.by_index_raw(index)
+                && let Ok(name) = part.name()
+                && name.to_lowercase().replace('\\', "/").ends_with(ending)
+            {
+                return Some(index);
+            }
+        }
+        None
+    }
+
+    /// Visits each element of the part whose path has this ending.
     fn scan(&mut self, ending: &str, mut visit: impl FnMut(&BytesStart)) -> Result<()> {
         let ending = ending.trim_start_matches('/').to_lowercase();
-        let is_it = |name: &str| name.to_lowercase().replace('\\', "/").ends_with(&ending);
-        let index = (0..self.archive.len()).find(|&at| {
-            self.archive
-                .by_index_raw(at)
-                .is_ok_and(|it| it.name().is_ok_and(|name| is_it(&name)))
-        });
-        let part = self
-            .archive
-            .by_index(index.with_context(|| format!("{ending} is missing"))?)?;
+        let index = self
+            .find_part(&ending)
+            .with_context(|| format!("{ending} is missing"))?;
+        let part = self.archive.by_index(index)?;
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(part));
         let mut buffer = Vec::new();
         reader.config_mut().check_end_names = false;
@@ -55,8 +62,8 @@ impl XlsxReader {
         }
     }
 
-    /// An attribute of the first element of a part in which another has a given value.
-    fn look_up(&mut self, part: &str, (key, value): (&str, &str), wanted: &str) -> Result<String> {
+    /// The attribute `wanted` of the first element of a part whose attribute `key` has this value.
+    fn look_up(&mut self, part: &str, key: &str, value: &str, wanted: &str) -> Result<String> {
         let mut found = None;
         self.scan(part, |element| {
             if found.is_none() && attribute(element, key).is_some_and(|own| own == value) {
@@ -68,8 +75,8 @@ impl XlsxReader {
 
     /// A sheet's hidden rows and columns.
     fn hidden(&mut self, sheet: &str) -> Result<Hidden> {
-        let id = self.look_up("workbook.xml", ("name", sheet), "id")?;
-        let part = self.look_up("workbook.xml.rels", ("Id", &id), "Target")?;
+        let id = self.look_up("workbook.xml", "name", sheet, "id")?;
+        let part = self.look_up("workbook.xml.rels", "Id", &id, "Target")?;
         let mut hidden = Hidden::default();
         let mut line = 0_u32;
         self.scan(part.trim_start_matches(['.', '/']), |element| {
@@ -81,16 +88,14 @@ impl XlsxReader {
             match element.local_name().as_ref() {
                 "row" => {
                     line = number("r").unwrap_or(line.saturating_add(1));
-                    hidden
-                        .lines
-                        .extend(is_hidden("ht").then(|| line..line.saturating_add(1)));
+                    if is_hidden("ht") {
+                        hidden.lines.push(line..line.saturating_add(1));
+                    }
                 }
                 "col" if is_hidden("width") => {
-                    hidden.columns.extend(
-                        number("min")
-                            .zip(number("max"))
-                            .map(|(min, max)| min.saturating_sub(1)..max),
-                    );
+                    if let (Some(first), Some(last)) = (number("min"), number("max")) {
+                        hidden.columns.push(first.saturating_sub(1)..last);
+                    }
                 }
                 _ => {}
             }
@@ -102,11 +107,14 @@ impl XlsxReader {
     fn formatted(&mut self, sheet: &str) -> Result<HashMap<(u32, u32), ShownAs>> {
         let mut reader = self.values.worksheet_cells_reader(sheet)?;
         let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-        let by_style = Vec::from_iter(formats.map(|format| ShownAs::by_format(&format?.format_code)));
+        let by_style: Vec<_> = formats.map(|format| ShownAs::by_format(&format?.format_code)).collect();
         let mut found = HashMap::new();
-        if by_style.iter().any(Option::is_some) {
-            while let Some((row, column, style)) = reader.next_style_id()? {
-                found.extend(by_style[style].map(|shown| ((row, column), shown)));
+        if by_style.iter().all(Option::is_none) {
+            return Ok(found);
+        }
+        while let Some((row, column, style)) = reader.next_style_id()? {
+            if let Some(shown) = by_style[style] {
+                found.insert((row, column), shown);
             }
         }
         Ok(found)
@@ -126,12 +134,16 @@ impl SheetReader for XlsxReader {
         let formatted = self.formatted(sheet)?;
         let is_1904 = self.values.has_1904_epoch();
         let mut reader = self.values.worksheet_cells_reader(sheet)?;
-        while let Some(cell) = reader.next_cell_with_formula_metadata()?.filter(|_| !cells.is_full()) {
+        while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+            if cells.is_full() {
+                break;
+            }
             let (text, kind) = match Data::from(cell.value) {
                 Data::Empty if cell.formula.is_some() => (UNCALCULATED.to_owned(), CellKind::Text),
                 value => cells::text_of(value, formatted.get(&cell.pos).copied(), is_1904),
             };
-            cells.place(cell.pos, (&text, kind), cell.formula.is_some())?;
+            let (row, column) = cell.pos;
+            cells.place(row, column, &text, kind, cell.formula.is_some())?;
         }
         Ok(())
     }

@@ -8,6 +8,6 @@ pub fn attribute(element: &BytesStart, name: &str) -> Option<String> {
         .attributes()
         .with_checks(false)
         .flatten()
-        .find(|it| it.key.local_name().as_ref() == name)?;
+        .find(|attribute| attribute.key.local_name().as_ref() == name)?;
     Some(quick_xml::escape::unescape(&found.value).ok()?.into_owned())
 }
