@@ -12,96 +12,135 @@ const REMEDY: &str = "say who makes what in production.csv, or list the sources 
 /// The lanes at one facility.
 #[derive(Clone, Default)]
 struct Neighbours {
+    /// The facilities that have a lane to this one.
     feeders: Vec<FacilityId>,
+    /// The facilities that this one has a lane to.
     onward: HashSet<FacilityId>,
     serves_customers: bool,
 }
 
-struct Makers<'a> {
+/// The facilities of a case, and the lanes that leave them.
+struct Network<'a> {
     case: &'a Case,
     neighbours: Vec<Neighbours>,
 }
 
-impl Makers<'_> {
+impl<'a> Network<'a> {
+    fn of(case: &'a Case) -> Self {
+        let mut neighbours = vec![Neighbours::default(); case.facilities.len()];
+        for lane in &case.lanes {
+            let Site::Facility(from) = lane.from else { continue };
+            let Site::Facility(to) = lane.to else {
+                neighbours[from.0].serves_customers = true;
+                continue;
+            };
+            let is_new = neighbours[from.0].onward.insert(to);
+            if is_new {
+                neighbours[to.0].feeders.push(from);
+            }
+        }
+        Self { case, neighbours }
+    }
+
+    /// The facilities that aren't closed.
+    fn usable(&self) -> impl Iterator<Item = FacilityId> {
+        let facilities = &self.case.facilities;
+        facilities
+            .keys()
+            .filter(|&id| facilities[id].standing != Standing::Closed)
+    }
+
     fn kind(&self, id: FacilityId) -> Option<&str> {
         self.case.facilities[id].kind.as_deref()
     }
 
-    /// None unless both have a kind.
+    /// Whether two facilities are of the same kind, or `None` if either has no kind.
     fn are_of_one_kind(&self, one: FacilityId, other: FacilityId) -> Option<bool> {
         Some(same_name(self.kind(one)?, self.kind(other)?))
     }
 
+    /// Whether a facility's kind, or else its name, has this word and no other word for a site.
     fn is_called(&self, id: FacilityId, word: SiteWord) -> bool {
         SiteWord::only_in(self.kind(id).unwrap_or(&self.case.facilities[id].name)) == Some(word)
     }
 
-    /// Whether a facility that makes goods looks like one that should only pass them on. `entered` has one
-    /// facility of each kind that some lane enters.
-    fn looks_like_depot(&self, id: FacilityId, entered: &[FacilityId], has_plants: bool) -> bool {
-        let ships_to_customers_only = self.neighbours[id.0].onward.is_empty();
-        let is_like = |&other: &FacilityId| self.are_of_one_kind(id, other).unwrap_or(ships_to_customers_only);
-        let feeds_own_kind = self.neighbours[id.0]
-            .onward
-            .iter()
-            .any(|&other| self.are_of_one_kind(id, other) == Some(true));
-        let is_a_source = feeds_own_kind || self.kind(id).is_some() && self.is_called(id, SiteWord::Plant);
-        self.is_called(id, SiteWord::Warehouse) && has_plants || !is_a_source && entered.iter().any(is_like)
+    /// One facility of each kind that a lane enters, other than as a transfer between plants.
+    fn entered_kinds(&self) -> Vec<FacilityId> {
+        const MOST_KINDS: usize = 100;
+        let mut kinds = HashSet::new();
+        self.usable()
+            .filter(|&id| !self.neighbours[id.0].feeders.is_empty() && !self.looks_like_plant(id))
+            .filter(|&id| kinds.insert(self.kind(id)))
+            .take(MOST_KINDS)
+            .collect()
     }
 
-    /// Whether a facility that makes nothing is fed only by its peers, as a plant with a lane for transfers is.
+    /// The facilities that make goods, and look like ones that should only pass them on.
+    fn likely_depots(&self) -> Vec<FacilityId> {
+        let making: HashSet<FacilityId> = self.case.processes.iter().map(|process| process.facility).collect();
+        let entered = self.entered_kinds();
+        let has_plants = !entered.is_empty() || self.usable().any(|id| self.is_called(id, SiteWord::Plant));
+        self.usable()
+            .filter(|id| making.contains(id))
+            .filter(|&id| (has_plants && self.is_called(id, SiteWord::Warehouse)) || self.is_like_one_of(id, &entered))
+            .collect()
+    }
+
+    /// Whether a facility resembles one of those that lanes enter, and nothing shows it to be their source.
+    fn is_like_one_of(&self, id: FacilityId, entered: &[FacilityId]) -> bool {
+        let onward = &self.neighbours[id.0].onward;
+        let feeds_own_kind = onward
+            .iter()
+            .any(|&other| self.are_of_one_kind(id, other) == Some(true));
+        let is_of_kind_plant = self.kind(id).is_some() && self.is_called(id, SiteWord::Plant);
+        if feeds_own_kind || is_of_kind_plant {
+            return false;
+        }
+        let ships_to_customers_only = onward.is_empty();
+        entered
+            .iter()
+            .any(|&other| self.are_of_one_kind(id, other).unwrap_or(ships_to_customers_only))
+    }
+
+    /// Whether a facility is fed only by its peers, as a plant with a lane for transfers is.
     fn looks_like_plant(&self, id: FacilityId) -> bool {
+        let feeders = &self.neighbours[id.0].feeders;
+        !feeders.is_empty() && feeders.iter().all(|&feeder| self.is_peer(id, feeder))
+    }
+
+    /// Whether a facility that feeds another is in the same echelon: by kind, by name, or by whom both ship to.
+    fn is_peer(&self, id: FacilityId, feeder: FacilityId) -> bool {
+        if let Some(are_of_one_kind) = self.are_of_one_kind(id, feeder) {
+            return are_of_one_kind;
+        }
+        if self.is_called(feeder, SiteWord::Plant) {
+            if self.is_called(id, SiteWord::Plant) {
+                return true;
+            }
+            if self.is_called(id, SiteWord::Warehouse) {
+                return false;
+            }
+        }
         let own = &self.neighbours[id.0];
-        let is_peer = |&feeder: &FacilityId| {
-            let other = &self.neighbours[feeder.0];
-            let ships_alike = || {
-                if own.serves_customers {
-                    other.serves_customers
-                } else {
-                    !own.onward.is_disjoint(&other.onward)
-                }
-            };
-            let are_both_plants = [id, feeder].iter().all(|&it| self.is_called(it, SiteWord::Plant));
-            let is_depot_of_plant = self.is_called(id, SiteWord::Warehouse) && self.is_called(feeder, SiteWord::Plant);
-            self.are_of_one_kind(id, feeder)
-                .unwrap_or_else(|| are_both_plants || !is_depot_of_plant && ships_alike())
-        };
-        !own.feeders.is_empty() && own.feeders.iter().all(is_peer)
+        let other = &self.neighbours[feeder.0];
+        if own.serves_customers {
+            other.serves_customers
+        } else {
+            !own.onward.is_disjoint(&other.onward)
+        }
     }
 }
 
-pub fn warn(case: &Case, table: &Statements, findings: &mut Findings) {
+/// Warns of facilities that the lanes make a plant or a depot, and that look like the other. `statements` are those of
+/// the facilities.
+pub fn warn(case: &Case, statements: &Statements, findings: &mut Findings) {
     if case.lists_production || !case.suppliers.is_empty() {
         return;
     }
-    let mut neighbours = vec![Neighbours::default(); case.facilities.len()];
-    for (lane, from) in case.lanes.iter().filter_map(|lane| Some((lane, lane.from.facility()?))) {
-        match lane.to {
-            Site::Facility(to) if neighbours[from.0].onward.insert(to) => neighbours[to.0].feeders.push(from),
-            Site::Facility(_) => {}
-            _ => neighbours[from.0].serves_customers = true,
-        }
-    }
-    let makers = Makers { case, neighbours };
-    let making = HashSet::<_>::from_iter(case.processes.iter().map(|it| it.facility));
-    let usable = || {
-        case.facilities
-            .keys()
-            .filter(|&id| case.facilities[id].standing != Standing::Closed)
-    };
-    let mut kinds = HashSet::new();
-    let is_entered = |id: &FacilityId| !makers.neighbours[id.0].feeders.is_empty() && !makers.looks_like_plant(*id);
-    let entered = Vec::from_iter(
-        usable()
-            .filter(is_entered)
-            .filter(|&id| kinds.insert(makers.kind(id)))
-            .take(100),
-    );
-    let has_plants = !entered.is_empty() || usable().any(|id| makers.is_called(id, SiteWord::Plant));
+    let network = Network::of(case);
     let names = |ids: &[FacilityId]| quoted_list(ids.iter().map(|&id| &case.facilities[id].name));
 
-    let depots =
-        Vec::from_iter(usable().filter(|id| making.contains(id) && makers.looks_like_depot(*id, &entered, has_plants)));
+    let depots = network.likely_depots();
     if let Some(first) = depots.first() {
         let makes = if depots.len() == 1 {
             "it is taken to make what it ships"
@@ -109,12 +148,10 @@ pub fn warn(case: &Case, table: &Statements, findings: &mut Findings) {
             "they are taken to make what they ship"
         };
         let message = format!("no arc enters {}, so {makes}, from nothing", names(&depots));
-        findings.warn(
-            table.at(first.0),
-            format_args!("{message}; add the inbound arcs, or {REMEDY}"),
-        );
+        let remedy = format!("add the inbound arcs, or {REMEDY}");
+        findings.warn(statements.at(first.0), format_args!("{message}; {remedy}"));
     }
-    let plants = Vec::from_iter(usable().filter(|&id| makers.looks_like_plant(id)));
+    let plants: Vec<FacilityId> = network.usable().filter(|&id| network.looks_like_plant(id)).collect();
     if let Some(first) = plants.first() {
         let makes = if plants.len() == 1 {
             "it is taken to make nothing"
@@ -125,9 +162,7 @@ pub fn warn(case: &Case, table: &Statements, findings: &mut Findings) {
             "an arc enters {}, so {makes}, and only to pass goods on",
             names(&plants)
         );
-        findings.warn(
-            table.at(first.0),
-            format_args!("{message}; if so, give plants and depots a different kind; if not, {REMEDY}"),
-        );
+        let remedy = format!("if so, give plants and depots a different kind; if not, {REMEDY}");
+        findings.warn(statements.at(first.0), format_args!("{message}; {remedy}"));
     }
 }

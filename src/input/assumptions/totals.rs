@@ -2,161 +2,209 @@
 
 use std::collections::HashSet;
 
+use indexmap::IndexSet;
+
 use crate::case::{Case, NameIndex, Site};
 use crate::input::CaseFormat;
 use crate::input::findings::{Findings, quoted};
-use crate::input::sheet::toml_text;
+use crate::input::sheet::{InputTable, Slot, toml_text};
 use crate::input::statements::{Statement, Statements};
 use crate::input::vocabulary::{is_total, mentions_total};
 use crate::tolerances::ROUNDED_TOTAL;
 
-/// How many rows are added up, over all of a table's suspects.
+/// At most this many rows are added up, over all of a table's suspects.
 const BUDGET: usize = 50_000_000;
 /// The advice names this many totals to skip.
 const MOST_LISTED: usize = 30;
 
-/// The rows, among some that are suspected, whose amount is the sum of two or more rows above or below them.
-fn adding_up(table: &Statements, suspects: &HashSet<usize>) -> HashSet<usize> {
-    let mut found = HashSet::new();
-    let mut budget = BUDGET;
-    for (_, statements) in table
-        .columns()
-        .filter(|(slot, _)| slot.column.is_quantity && !suspects.is_empty())
-    {
-        let mut rows = Vec::from_iter(statements.iter().filter(|it| it.value.is_finite() && it.value > 0.0));
-        rows.sort_by_key(|statement| statement.row);
-        for (at, total) in rows
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| suspects.contains(&(it.row as usize)))
-        {
-            // A total is for one time, and may be for one product or over all.
-            let mut sums_to = |run: &mut dyn Iterator<Item = &&Statement>, from_key: usize, skips_suspects: bool| {
-                let parts = run.take_while(|_| budget.checked_sub(1).inspect(|left| budget = *left).is_some());
-                let parts = parts.filter(|it| {
-                    it.keys()[from_key..] == total.keys()[from_key..]
-                        && !(skips_suspects && suspects.contains(&(it.row as usize)))
-                });
-                let sums = parts.scan(0.0, |sum, it| Some(*sum + it.value).inspect(|next| *sum = *next));
-                let mut within = sums
-                    .take_while(|sum| *sum <= total.value * (1.0 + ROUNDED_TOTAL))
-                    .skip(1);
-                within.any(|sum| sum >= total.value * (1.0 - ROUNDED_TOTAL))
-            };
-            // Another suspect may be a subtotal, or a real name.
-            if [(0, true), (1, true), (0, false), (1, false)]
-                .into_iter()
-                .any(|(key, skips)| {
-                    sums_to(&mut rows[..at].iter().rev(), key, skips) || sums_to(&mut rows[at + 1..].iter(), key, skips)
-                })
-            {
-                found.insert(total.row as usize);
-            }
+/// A row that is reported as a total.
+struct Total {
+    row: usize,
+    /// The row is surely a total, and so a mistake. Otherwise it draws a warning.
+    is_sure: bool,
+}
+
+/// Reports totals over products, or over sizes, as `key` says. `names` are all of the case's under that key.
+pub fn check_key(statements: &Statements, key: &str, names: &NameIndex, format: CaseFormat, findings: &mut Findings) {
+    let Some(slot) = statements.table.slot(key) else { return };
+    if names.len() <= 1 {
+        return;
+    }
+    let suspect_names = NameIndex::of(names.iter().filter(|name| mentions_total(name)));
+    let suspects = rows_named(&statements.table, slot, &suspect_names);
+    let sums = rows_that_are_sums(statements, &suspects);
+    // Format 1 has always read such rows, so there they only draw a warning.
+    let is_sure = format != CaseFormat::One;
+    let mut totals = Vec::new();
+    for row in suspects {
+        if sums.contains(&row) || is_total(statements.table.text(row, slot)) {
+            totals.push(Total { row, is_sure });
         }
     }
-    found
+    report(&statements.table, slot, &totals, findings);
 }
 
-/// Each row comes with whether it is surely a total, and so a mistake.
-fn report(table: &Statements, key: &str, rows: &[(usize, bool)], findings: &mut Findings) {
-    let Some(slot) = table.table.slot(key) else { return };
-    let names = NameIndex::of(rows.iter().map(|&(row, _)| table.table.text(row, slot)));
-    let skipped = Vec::from_iter(names.iter().take(MOST_LISTED).map(toml_text));
-    let skipped = if skipped.len() == 1 {
-        skipped.concat()
-    } else {
-        format!("[{}]", skipped.join(", "))
-    };
-    for &(row, is_sure) in rows {
-        let name = table.table.text(row, slot);
-        let at = table.table.cell_at(row, slot);
-        let message = format!("{} looks like a row of totals, not a {key}", quoted(name));
-        let skipping = table
-            .table
-            .part(row)
-            .advice(format_args!("skip = {{ {key} = {skipped} }}"));
-        let remedy = format!("remove such rows, or {skipping}; if it is a {key}, rename it");
-        if is_sure {
-            findings.error_with_remedy(at, message, &remedy)
-        } else {
-            findings.warn_with_remedy(at, message, &remedy)
-        }
-    }
-}
-
-/// The rows of a table that have one of these names under a key.
-fn rows_named(table: &Statements, key: &str, names: &NameIndex) -> HashSet<usize> {
-    let Some(slot) = table.table.slot(key).filter(|_| !names.is_empty()) else {
-        return HashSet::new();
-    };
-    table
-        .table
-        .rows()
-        .filter(|&row| names.find(table.table.text(row, slot)).is_some())
-        .collect()
-}
-
-fn in_order(rows: HashSet<usize>) -> Vec<usize> {
-    let mut rows = Vec::from_iter(rows);
-    rows.sort_unstable();
-    rows
-}
-
-/// Totals over products, or over sizes. Format 1 has always read them, so there they only draw a warning.
-/// `names` are all of the case's.
-pub fn check_key(table: &Statements, key: &str, names: &NameIndex, format: CaseFormat, findings: &mut Findings) {
-    let suspects = rows_named(
-        table,
-        key,
-        &NameIndex::of(names.iter().filter(|name| names.len() > 1 && mentions_total(name))),
-    );
-    let adding = adding_up(table, &suspects);
-    let slot = table.table.slot(key);
-    let is_one = |row: &usize| adding.contains(row) || slot.is_some_and(|slot| is_total(table.table.text(*row, slot)));
-    let totals = in_order(suspects)
-        .into_iter()
-        .filter(is_one)
-        .map(|row| (row, format != CaseFormat::One));
-    report(table, key, &Vec::from_iter(totals), findings);
-}
-
-/// Totals over the sites of one role. A company may be called Total, so the name alone isn't enough where it has lanes.
+/// Reports totals over the sites of one role. A company may be called Total, so the name alone isn't enough where it
+/// has lanes.
 pub fn check_sites(
     case: &Case,
-    table: &Statements,
+    statements: &Statements,
     role: &str,
     named_by_lanes: &dyn Fn(Site) -> bool,
     findings: &mut Findings,
 ) {
-    let suspects = Vec::from_iter(
-        case.sites()
-            .filter(|&site| site.role() == role && mentions_total(case.site_name(site))),
-    );
-    if suspects.is_empty() {
+    let table = &statements.table;
+    let Some(slot) = table.slot(role) else { return };
+    let is_suspect = |&site: &Site| site.role() == role && mentions_total(case.site_name(site));
+    let sites: Vec<Site> = case.sites().filter(is_suspect).collect();
+    if sites.is_empty() {
         return;
     }
-    let names = NameIndex::of(suspects.iter().map(|&site| case.site_name(site)));
-    let linked = HashSet::<_>::from_iter(case.lanes.iter().flat_map(|lane| [lane.from, lane.to]));
-    let rows = rows_named(table, role, &names);
-    let adding = adding_up(table, &rows);
-    let verdict = |row: usize| {
-        let name = table.table.text(row, table.table.slot(role)?);
-        let site = suspects[names.find(name)?];
-        let is_old = table.table.part(row).schema.format == CaseFormat::One;
-        let is_sure = match (linked.contains(&site), named_by_lanes(site)) {
-            // It can't be used, and a warning says so.
-            (false, _) if site.customer().is_none() => None,
-            (false, _) if is_total(name) => Some(true),
-            (_, is_named) if adding.contains(&row) && (!is_named || is_total(name)) => Some(!is_old),
-            (_, false) if is_total(name) => Some(false),
-            _ => None,
-        };
-        Some((row, is_sure?))
+    let names = NameIndex::of(sites.iter().map(|&site| case.site_name(site)));
+    let with_lanes: HashSet<Site> = case.lanes.iter().flat_map(|lane| [lane.from, lane.to]).collect();
+    let suspects = rows_named(table, slot, &names);
+    let sums = rows_that_are_sums(statements, &suspects);
+    let mut totals = Vec::new();
+    for row in suspects {
+        let name = table.text(row, slot);
+        let Some(index) = names.find(name) else { continue };
+        let site = sites[index];
+        let has_lanes = with_lanes.contains(&site);
+        if !has_lanes && site.customer().is_none() {
+            // The site can't be used, and another warning says so.
+            continue;
+        }
+        let is_named = named_by_lanes(site);
+        if !has_lanes && is_total(name) {
+            totals.push(Total { row, is_sure: true });
+        } else if sums.contains(&row) && (!is_named || is_total(name)) {
+            let is_sure = table.part(row).schema.format != CaseFormat::One;
+            totals.push(Total { row, is_sure });
+        } else if !is_named && is_total(name) {
+            totals.push(Total { row, is_sure: false });
+        }
+    }
+    report(table, slot, &totals, findings);
+}
+
+/// The rows of a table that have one of these names in a column.
+fn rows_named(table: &InputTable, slot: Slot, names: &NameIndex) -> IndexSet<usize> {
+    if names.is_empty() {
+        return IndexSet::new();
+    }
+    table
+        .rows()
+        .filter(|&row| names.find(table.text(row, slot)).is_some())
+        .collect()
+}
+
+/// The suspect rows whose amount is the sum of two or more rows above or below them.
+fn rows_that_are_sums(statements: &Statements, suspects: &IndexSet<usize>) -> HashSet<usize> {
+    let mut sums = HashSet::new();
+    if suspects.is_empty() {
+        return sums;
+    }
+    let mut search = SumSearch {
+        suspects,
+        budget: BUDGET,
     };
-    report(
-        table,
-        role,
-        &Vec::from_iter(in_order(rows).into_iter().filter_map(verdict)),
-        findings,
-    );
+    for (slot, column) in statements.columns() {
+        if !slot.column.is_quantity {
+            continue;
+        }
+        let is_amount = |statement: &&Statement| statement.value.is_finite() && statement.value > 0.0;
+        let mut amounts: Vec<&Statement> = column.iter().filter(is_amount).collect();
+        amounts.sort_by_key(|amount| amount.row);
+        for (index, amount) in amounts.iter().enumerate() {
+            let row = amount.row as usize;
+            if suspects.contains(&row) && search.is_sum(amount, &amounts[..index], &amounts[index + 1..]) {
+                sums.insert(row);
+            }
+        }
+    }
+    sums
+}
+
+struct SumSearch<'a> {
+    suspects: &'a IndexSet<usize>,
+    /// How many more rows may be looked at.
+    budget: usize,
+}
+
+impl SumSearch<'_> {
+    /// Whether an amount is the sum of some that come just before it, or just after it.
+    fn is_sum(&mut self, total: &Statement, above: &[&Statement], below: &[&Statement]) -> bool {
+        let suspects = self.suspects;
+        // Another suspect may be a subtotal, or a real name.
+        for skips_suspects in [true, false] {
+            // A total is for one period and scenario, and may be for one product or over all.
+            for is_over_products in [false, true] {
+                let counts = |term: &Statement| {
+                    (is_over_products || term.product == total.product)
+                        && term.period == total.period
+                        && term.scenario == total.scenario
+                        && !(skips_suspects && suspects.contains(&(term.row as usize)))
+                };
+                if self.reaches(total.value, above.iter().rev().copied(), counts)
+                    || self.reaches(total.value, below.iter().copied(), counts)
+                {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether the running sum of two or more terms that count comes to the total, apart from rounding.
+    fn reaches<'s>(
+        &mut self,
+        total: f64,
+        terms: impl Iterator<Item = &'s Statement>,
+        counts: impl Fn(&Statement) -> bool,
+    ) -> bool {
+        let mut sum = 0.0;
+        let mut added = 0;
+        for term in terms {
+            if self.budget == 0 {
+                return false;
+            }
+            self.budget -= 1;
+            if !counts(term) {
+                continue;
+            }
+            sum += term.value;
+            added += 1;
+            if sum > total * (1.0 + ROUNDED_TOTAL) {
+                return false;
+            }
+            if added > 1 && sum >= total * (1.0 - ROUNDED_TOTAL) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+fn report(table: &InputTable, slot: Slot, totals: &[Total], findings: &mut Findings) {
+    let key = slot.column.name;
+    let names = NameIndex::of(totals.iter().map(|total| table.text(total.row, slot)));
+    let listed: Vec<String> = names.iter().take(MOST_LISTED).map(toml_text).collect();
+    let skipped = match &listed[..] {
+        [only] => only.clone(),
+        _ => format!("[{}]", listed.join(", ")),
+    };
+    for &Total { row, is_sure } in totals {
+        let location = table.cell_at(row, slot);
+        let message = format!(
+            "{} looks like a row of totals, not a {key}",
+            quoted(table.text(row, slot))
+        );
+        let skipping = table.part(row).advice(format_args!("skip = {{ {key} = {skipped} }}"));
+        let remedy = format!("remove such rows, or {skipping}; if it is a {key}, rename it");
+        if is_sure {
+            findings.error_with_remedy(location, message, &remedy);
+        } else {
+            findings.warn_with_remedy(location, message, &remedy);
+        }
+    }
 }

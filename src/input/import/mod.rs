@@ -8,6 +8,7 @@ mod draft;
 mod gaps;
 mod lists;
 mod matrices;
+mod site_lists;
 mod survey;
 
 use std::path::Path;
@@ -15,118 +16,33 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use self::draft::{BlockDraft, KnownNames, comment, toml_list};
-use self::matrices::Crosstab;
-use self::survey::Surveyed;
+use self::matrices::Matrix;
+use self::survey::{LeftUnread, Surveyed};
 use super::files::{CaseFolder, naming};
 use super::findings::Findings;
 use super::schema::{GOALS, PERIODS, RULES, SCENARIOS, SERVICE, TABLES};
-use crate::case::Case;
+use crate::case::{Case, NameIndex};
 
 pub struct DraftedSettings {
-    /// Of case.toml.
+    /// The text of case.toml.
     pub text: String,
     pub guesses: usize,
-    /// The files and sheets that are left unread, in whole or in part.
+    /// The number of files and sheets that are left unread, in whole or in part.
     pub unread: usize,
 }
 
-/// A table that needs no guess, and whose names the others may use.
-fn by_its_name<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<BlockDraft<'a>>> {
-    let schema = table.own_table().filter(|own| {
-        [&SCENARIOS, &PERIODS, &GOALS, &RULES, &SERVICE]
-            .iter()
-            .any(|it| it.name == own.name)
-    })?;
-    let key = schema.keys[0].name;
-    let mut draft = BlockDraft::new(schema, Some(table));
-    table
-        .as_part(schema)
-        .position(key)
-        .inspect(|&at| known.add(key, &table.names_in(at)));
-    draft.used.extend(table.numbers.iter().chain(&table.texts));
-    Some(vec![draft])
-}
-
-/// The blocks for all that can be placed, and the label of each table that can't, with the reason.
-fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<(String, String)>) {
-    let mut known = KnownNames::default();
-    let mut drafts = Vec::new();
-    let mut left = Vec::from_iter(tables);
-    left.retain(|table| {
-        by_its_name(table, &mut known)
-            .map(|found| drafts.extend(found))
-            .is_none()
-    });
-    let mut lanes = Vec::new();
-    left.retain(|table| {
-        let found = Crosstab::of(table).and_then(|matrix| matrix.into_tableau(&mut known));
-        found
-            .map(|(sites, arcs)| (drafts.extend(sites), lanes.push(arcs)))
-            .is_none()
-    });
-    // What one table names may place another that came before it.
-    for _ in 0..2 {
-        left.retain(|table| {
-            let is_open = !lists::is_of_lanes(table);
-            is_open
-                .then(|| lists::of_sites(table, &mut known))
-                .flatten()
-                .map(|found| drafts.extend(found))
-                .is_none()
-        });
-        left.retain(|table| {
-            let matrix = Crosstab::of(table).filter(|_| !lists::is_of_lanes(table));
-            matrix
-                .and_then(|matrix| matrix.of_sites(&mut known))
-                .map(|found| drafts.extend(found))
-                .is_none()
-        });
-    }
-    let ends_of = |table: &&Surveyed| match table.texts[..] {
-        [one, other, ..] => Some([one, other].map(|at| table.names_in(at))),
-        _ => Crosstab::of(table).map(|matrix| matrix.names),
-    };
-    gaps::match_customers(
-        &Vec::from_iter(left.iter().filter_map(ends_of)),
-        &mut drafts,
-        &mut known,
-    );
-    left.retain(|table| {
-        lists::of_lanes(table, &mut known)
-            .or_else(|| Crosstab::of(table)?.of_lanes(&known))
-            .map(|it| lanes.push(it))
-            .is_none()
-    });
-    let mut unread = gaps::add_costs(&mut lanes);
-    unread.extend(left.iter().map(|table| {
-        (
-            table.label.clone(),
-            "nothing says which of scdgen's tables it is".to_owned(),
-        )
-    }));
-    drafts.extend(gaps::unlisted_sites(&mut lanes, &mut known));
-    gaps::complete_sites(&mut drafts);
-    drafts.extend(lanes);
-    drafts.extend(gaps::lanes_by_distance(&drafts, &known));
-    drafts.sort_by_key(|draft| TABLES.iter().position(|schema| schema.name == draft.schema.name));
-    (drafts, unread)
-}
-
 pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
+    let shown = path.display();
     ensure!(
         !path.is_file(),
-        "{}: is a file; name the folder that holds your files",
-        path.display()
+        "{shown}: is a file; name the folder that holds your files"
     );
     let mut findings = Findings::default();
     let folder = CaseFolder::open(path, &[], &mut findings);
     let (mut folder, _) = findings.conclude(folder)?;
-    let (tables, others) = survey::survey(&mut folder, &mut Findings::default());
-    ensure!(
-        !tables.is_empty(),
-        "{}: holds no table in CSV or in a workbook",
-        path.display()
-    );
+    let (tables, unreadable) = survey::survey(&mut folder, &mut Findings::default());
+    ensure!(!tables.is_empty(), "{shown}: holds no table in CSV or in a workbook");
+
     let mut text = comment(
         "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
     );
@@ -136,34 +52,146 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
     }
     let has_settings = folder.files.iter().any(|file| naming::is_settings_file(file));
     if !has_settings && Case::load(path).is_ok_and(|case| case.warnings().is_empty()) {
+        text += "\n";
+        text += &comment("The files are read as they are, and need no source block.");
         return Ok(DraftedSettings {
-            text: text + "\n" + &comment("The files are read as they are, and need no source block."),
+            text,
             guesses: 0,
             unread: 0,
         });
     }
+
     let (drafts, mut unread) = draft_all(&tables);
-    unread.extend(others.into_iter().map(|(label, reason)| (label, reason.to_owned())));
+    unread.extend(unreadable);
     if !unread.is_empty() {
         text += "\n";
-        text.extend(
-            unread
-                .iter()
-                .map(|(label, reason)| comment(&format!("Left unread: {label}, as {reason}."))),
-        );
-        text += &format!(
-            "# If that is right, this says so:\n# ignore = {}\n",
-            toml_list(unread.iter().map(|(label, _)| label))
-        );
+        for LeftUnread { label, reason } in &unread {
+            text += &comment(&format!("Left unread: {label}, as {reason}."));
+        }
+        let labels = toml_list(unread.iter().map(|table| &table.label));
+        text += &format!("# If that is right, this says so:\n# ignore = {labels}\n");
     }
     for draft in &drafts {
-        text += &format!("\n{}", draft.text()?);
+        text += "\n";
+        text += &draft.text();
     }
-    let guesses = drafts.iter().map(BlockDraft::guesses).sum();
-    let partly = drafts.iter().filter(|draft| draft.leaves_unread()).count();
+    let partly_unread = drafts.iter().filter(|draft| draft.leaves_unread()).count();
     Ok(DraftedSettings {
         text,
-        guesses,
-        unread: unread.len() + partly,
+        guesses: drafts.iter().map(BlockDraft::guesses).sum(),
+        unread: unread.len() + partly_unread,
     })
+}
+
+/// The blocks for all the tables that can be placed, and the tables that can't.
+fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<LeftUnread>) {
+    let mut drafter = Drafter::default();
+    let mut left: Vec<&Surveyed> = tables.iter().collect();
+    left.retain(|table| !drafter.place_by_name(table));
+    left.retain(|table| !drafter.place_tableau(table));
+    // What one table names may place another that came before it.
+    for _ in 0..2 {
+        left.retain(|table| !drafter.place_site_list(table));
+        left.retain(|table| !drafter.place_site_matrix(table));
+    }
+    let lane_ends: Vec<_> = left.iter().filter_map(|table| possible_ends(table)).collect();
+    gaps::match_customers(&lane_ends, &mut drafter.drafts, &mut drafter.known);
+    left.retain(|table| !drafter.place_lanes(table));
+
+    let Drafter {
+        mut known,
+        mut drafts,
+        mut lanes,
+    } = drafter;
+    let mut unread = gaps::add_costs(&mut lanes);
+    for table in left {
+        unread.push(LeftUnread::new(
+            &table.label,
+            "nothing says which of scdgen's tables it is",
+        ));
+    }
+    drafts.extend(gaps::unlisted_origins(&lanes, &mut known));
+    for draft in &mut lanes {
+        gaps::check_destinations(draft, &known);
+    }
+    gaps::complete_sites(&mut drafts);
+    drafts.extend(lanes);
+    drafts.extend(gaps::lanes_by_distance(&drafts, &known));
+    drafts.sort_by_key(|draft| TABLES.iter().position(|schema| schema.name == draft.schema.name));
+    (drafts, unread)
+}
+
+/// The names that would be at the two ends, if a table were of lanes.
+fn possible_ends(table: &Surveyed) -> Option<[NameIndex; 2]> {
+    if let [first, second, ..] = table.texts[..] {
+        return Some([table.names_in(first), table.names_in(second)]);
+    }
+    let matrix = Matrix::of(table)?;
+    Some([matrix.side_names, matrix.top_names])
+}
+
+/// The blocks so far. Each method tries one way to read a table, and returns whether that fits.
+#[derive(Default)]
+struct Drafter<'a> {
+    known: KnownNames,
+    /// The blocks that aren't of lanes.
+    drafts: Vec<BlockDraft<'a>>,
+    lanes: Vec<BlockDraft<'a>>,
+}
+
+impl<'a> Drafter<'a> {
+    /// Places a table that needs no guess, and whose names the others may use.
+    fn place_by_name(&mut self, table: &'a Surveyed) -> bool {
+        let schemas = [&SCENARIOS, &PERIODS, &GOALS, &RULES, &SERVICE];
+        let Some(schema) = schemas.into_iter().find(|schema| table.is_named_for(schema)) else {
+            return false;
+        };
+        let key = schema.keys[0].name;
+        if let Some(index) = table.as_part(schema).position(key) {
+            self.known.add(key, &table.names_in(index));
+        }
+        let mut draft = BlockDraft::new(schema, Some(table));
+        draft.used.extend(table.columns());
+        self.drafts.push(draft);
+        true
+    }
+
+    fn place_tableau(&mut self, table: &'a Surveyed) -> bool {
+        let Some(tableau) = Matrix::of(table).and_then(|matrix| matrix.into_tableau(&mut self.known)) else {
+            return false;
+        };
+        self.drafts.extend([tableau.sources, tableau.customers]);
+        self.lanes.push(tableau.lanes);
+        true
+    }
+
+    fn place_site_list(&mut self, table: &'a Surveyed) -> bool {
+        if !lists::is_of_lanes(table)
+            && let Some(drafts) = site_lists::drafts(table, &mut self.known)
+        {
+            self.drafts.extend(drafts);
+            return true;
+        }
+        false
+    }
+
+    fn place_site_matrix(&mut self, table: &'a Surveyed) -> bool {
+        if !lists::is_of_lanes(table)
+            && let Some(matrix) = Matrix::of(table)
+            && let Some(drafts) = matrix.of_sites(&mut self.known)
+        {
+            self.drafts.extend(drafts);
+            return true;
+        }
+        false
+    }
+
+    fn place_lanes(&mut self, table: &'a Surveyed) -> bool {
+        let as_list = lists::of_lanes(table, &mut self.known);
+        let Some(draft) = as_list.or_else(|| Matrix::of(table)?.of_lanes(&self.known)) else {
+            return false;
+        };
+        self.lanes.push(draft);
+        true
+    }
 }
