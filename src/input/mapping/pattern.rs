@@ -14,7 +14,7 @@ impl Pattern {
         self.text.contains('*')
     }
 
-    /// Matches a name. Returns what the stars stand for, from the first to the last, or the whole name if there are none.
+    /// Matches a name. Returns what the stars stand for, from the first to the last, or else the whole name.
     pub fn capture<'a>(&self, name: &'a str) -> Option<&'a str> {
         let Some((start, rest)) = self.text.split_once('*') else {
             return same_name(&self.text, name).then_some(name);
