@@ -6,7 +6,8 @@ use typed_index_collections::TiVec;
 
 use super::ids::{CustomerId, FacilityId, LaneId, PeriodId, Site, SizeId, SupplierId};
 
-/// One yes-or-no decision, which is taken for each period.
+/// One yes-or-no decision, which is taken for each period. Run folders store designs in the order of these variants, so
+/// that must not change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Choice {
     Open(SizeId),

@@ -14,35 +14,34 @@ impl NetworkDesign {
         self.0.contains(&choice)
     }
 
-    /// In order of facility.
+    /// The sizes that are open, in order of facility. They sort before every other choice.
     pub fn open_sizes(&self) -> impl Iterator<Item = SizeId> {
-        self.0.iter().map_while(|choice| {
-            if let Choice::Open(size) = choice {
-                Some(*size)
-            } else {
-                None
-            }
+        self.0.iter().map_while(|choice| match *choice {
+            Choice::Open(size) => Some(size),
+            _ => None,
         })
     }
 
+    /// The size that a facility is open at, if it is open.
     pub fn size_of(&self, case: &Case, facility: FacilityId) -> Option<SizeId> {
         case.facilities[facility]
             .sizes()
             .find(|&size| self.has(Choice::Open(size)))
     }
 
+    /// The sites that are chosen to serve a single-sourced customer.
     pub fn sources(&self, customer: CustomerId) -> impl Iterator<Item = Site> {
-        let from = self.0.range(Choice::Source(customer, Site::Supplier(SupplierId(0)))..);
-        from.map_while(move |choice| match *choice {
+        let first_possible = Choice::Source(customer, Site::Supplier(SupplierId(0)));
+        self.0.range(first_possible..).map_while(move |choice| match *choice {
             Choice::Source(own, site) if own == customer => Some(site),
             _ => None,
         })
     }
 
-    /// The same with each existing facility closed unless it is open.
+    /// This design with each existing facility closed unless it is open.
     pub fn with_closings(mut self, case: &Case) -> Self {
-        for id in case.facilities.keys().filter(|&id| case.facilities[id].is_existing) {
-            if self.size_of(case, id).is_none() {
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if facility.is_existing && self.size_of(case, id).is_none() {
                 self.0.insert(Choice::Close(id));
             }
         }
@@ -84,7 +83,7 @@ impl RoadMap {
         self.0[period].has(choice) && period.previous().is_none_or(|before| !self.0[before].has(choice))
     }
 
-    /// Those that are open in any period, in order of facility.
+    /// The sizes that are open in any period, in order of facility.
     pub fn open_sizes(&self) -> BTreeSet<SizeId> {
         self.0.iter().flat_map(NetworkDesign::open_sizes).collect()
     }
@@ -117,7 +116,7 @@ pub struct ChoiceRecord {
 impl ChoiceRecord {
     pub const COLUMNS: &str = "decision site size from from_type to to_type mode period";
 
-    /// Of a facility without sizes.
+    /// The record that opens a facility without sizes.
     pub fn opening(facility: &str) -> Self {
         Self {
             decision: "open".to_owned(),
@@ -126,58 +125,50 @@ impl ChoiceRecord {
         }
     }
 
-    /// In the order of [`Self::COLUMNS`].
+    /// Its cells, in the order of [`Self::COLUMNS`].
     pub fn fields(&self) -> [&str; 9] {
-        let Self {
-            decision,
-            site,
-            size,
-            from,
-            from_type,
-            to,
-            to_type,
-            mode,
-            period,
-        } = self;
-        [decision, site, size, from, from_type, to, to_type, mode, period]
+        [
+            &self.decision,
+            &self.site,
+            &self.size,
+            &self.from,
+            &self.from_type,
+            &self.to,
+            &self.to_type,
+            &self.mode,
+            &self.period,
+        ]
     }
 }
 
 impl Case {
     /// Every choice that the case leaves room for in a period, ascending.
     pub(crate) fn choices(&self) -> Vec<Choice> {
-        let closings = self
-            .facilities
-            .keys()
-            .filter(|&id| self.facilities[id].is_existing)
-            .map(Choice::Close);
-        let suppliers = self
-            .suppliers
-            .keys()
-            .filter(|&id| self.suppliers[id].needs_contract())
-            .map(Choice::ContractSupplier);
-        let lanes = self
-            .lanes
-            .keys()
-            .filter(|&id| self.lanes[id].needs_contract())
-            .map(Choice::ContractLane);
-        let sources: BTreeSet<Choice> = (self.lanes.iter().filter(|lane| !lane.is_shut()))
-            .filter_map(|lane| {
-                Some((
-                    lane.to.customer().filter(|&id| self.customers[id].is_single_sourced)?,
-                    lane.from,
-                ))
-            })
-            .map(|(customer, site)| Choice::Source(customer, site))
-            .collect();
-        self.sizes
-            .keys()
-            .map(Choice::Open)
-            .chain(closings)
-            .chain(suppliers)
-            .chain(lanes)
-            .chain(sources)
-            .collect()
+        let mut choices: Vec<Choice> = self.sizes.keys().map(Choice::Open).collect();
+        for (id, facility) in self.facilities.iter_enumerated() {
+            if facility.is_existing {
+                choices.push(Choice::Close(id));
+            }
+        }
+        for (id, supplier) in self.suppliers.iter_enumerated() {
+            if supplier.needs_contract() {
+                choices.push(Choice::ContractSupplier(id));
+            }
+        }
+        let mut sources = BTreeSet::new();
+        for (id, lane) in self.lanes.iter_enumerated() {
+            if lane.needs_contract() {
+                choices.push(Choice::ContractLane(id));
+            }
+            if let Site::Customer(customer) = lane.to
+                && self.customers[customer].is_single_sourced
+                && !lane.is_shut()
+            {
+                sources.insert(Choice::Source(customer, lane.from));
+            }
+        }
+        choices.extend(sources);
+        choices
     }
 
     pub(crate) fn record_of(&self, choice: Choice, period: PeriodId) -> ChoiceRecord {
@@ -221,15 +212,19 @@ impl Case {
 
     /// Each choice in each period that it is taken in, but a closing only when it happens.
     pub(crate) fn records_of(&self, road_map: &RoadMap) -> Vec<ChoiceRecord> {
-        let all = road_map
-            .0
-            .iter_enumerated()
-            .flat_map(|(period, design)| design.0.iter().map(move |&it| (it, period)));
-        all.filter(|&(choice, period)| !matches!(choice, Choice::Close(_)) || road_map.starts(choice, period))
-            .map(|(choice, period)| self.record_of(choice, period))
-            .collect()
+        let mut records = Vec::new();
+        for (period, design) in road_map.0.iter_enumerated() {
+            for &choice in &design.0 {
+                let has_closed_before = matches!(choice, Choice::Close(_)) && !road_map.starts(choice, period);
+                if !has_closed_before {
+                    records.push(self.record_of(choice, period));
+                }
+            }
+        }
+        records
     }
 
+    /// The names of the sizes that are open in any period.
     pub(crate) fn open_names(&self, road_map: &RoadMap) -> Vec<String> {
         road_map
             .open_sizes()

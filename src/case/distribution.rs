@@ -9,7 +9,8 @@ use statrs::function::erf::erfc;
 use super::{PeriodId, ProductId, Subject};
 use crate::tolerances::CORRELATION_ROUNDING;
 
-/// Means and deviations are those of the value itself. Without a mean, the table's value is the mean.
+/// A distribution's shape. Means and deviations are those of the value itself, and not of its logarithm. Without a
+/// mean, the table's value is the mean.
 #[derive(Debug, Clone, Copy)]
 pub enum Law {
     Normal { mean: Option<f64>, deviation: f64 },
@@ -37,13 +38,19 @@ impl Law {
                 }
             }
             Self::Uniform { min, max } => min + (max - min) * normal_cdf(score),
-            Self::Triangular { min, mode, max } => match normal_cdf(score) * (max - min) {
-                below if below < mode - min => min + (below * (mode - min)).sqrt(),
-                below => (max - ((max - min - below) * (max - mode)).sqrt()).max(min),
-            },
+            Self::Triangular { min, mode, max } => {
+                let below = normal_cdf(score) * (max - min);
+                if below < mode - min {
+                    min + (below * (mode - min)).sqrt()
+                } else {
+                    let above = max - min - below;
+                    (max - (above * (max - mode)).sqrt()).max(min)
+                }
+            }
         }
     }
 
+    /// Whether the table's value is its mean.
     pub fn centres_on_table(self) -> bool {
         matches!(
             self,
@@ -59,9 +66,9 @@ pub struct Distribution {
     pub shape: Law,
     /// The draw multiplies the table's value rather than replacing it.
     pub relative: bool,
-    /// Between any two of its values in one period.
+    /// The correlation between any two of its values in one period.
     pub correlation: f64,
-    /// Between a value and itself in the next period.
+    /// The correlation between a value and itself in the next period.
     pub period_correlation: f64,
     /// The share by which its values rise with each period after the first.
     pub growth: f64,
@@ -72,6 +79,7 @@ pub struct Distribution {
 }
 
 impl Distribution {
+    /// The value that a standard normal `score` gives a cell whose table has `in_table`.
     pub fn value(&self, score: f64, in_table: f64, period: PeriodId) -> f64 {
         if in_table.is_infinite() && (self.relative || self.shape.centres_on_table()) {
             return in_table;
@@ -91,24 +99,32 @@ impl Distribution {
     }
 }
 
+fn dot(one: &[f64], other: &[f64]) -> f64 {
+    one.iter().zip(other).map(|(a, b)| a * b).sum()
+}
+
 /// The lower Cholesky factor of a covariance matrix; `None` if no random variables have that covariance.
 fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Option<Vec<Vec<f64>>> {
     let mut factor: Vec<Vec<f64>> = Vec::new();
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     for index in 0..size {
         let mut row = Vec::new();
-        for (other, above) in factor.iter().enumerate() {
-            let rest = covariance(other, index) - dot(&row, above);
-            if above[other] == 0.0 && rest.abs() > CORRELATION_ROUNDING {
+        for (earlier, earlier_row) in factor.iter().enumerate() {
+            let unexplained = covariance(earlier, index) - dot(&row, earlier_row);
+            let pivot = earlier_row[earlier];
+            if pivot == 0.0 && unexplained.abs() > CORRELATION_ROUNDING {
                 return None;
             }
-            row.push(if above[other] == 0.0 { 0.0 } else { rest / above[other] });
+            row.push(if pivot == 0.0 { 0.0 } else { unexplained / pivot });
         }
-        let rest = covariance(index, index) - dot(&row, &row);
-        if rest < -CORRELATION_ROUNDING {
+        let own_variance = covariance(index, index) - dot(&row, &row);
+        if own_variance < -CORRELATION_ROUNDING {
             return None;
         }
-        row.push(if rest > CORRELATION_ROUNDING { rest.sqrt() } else { 0.0 });
+        row.push(if own_variance > CORRELATION_ROUNDING {
+            own_variance.sqrt()
+        } else {
+            0.0
+        });
         factor.push(row);
     }
     Some(factor)
@@ -122,8 +138,9 @@ fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Option<Vec
 #[derive(Debug, Clone, Default)]
 pub struct Randomness {
     pub distributions: Vec<Distribution>,
-    /// Cholesky factors: of the averages in the first period, and of the shocks to them in each later one.
+    /// The Cholesky factor of the averages in the first period.
     first: Vec<Vec<f64>>,
+    /// The Cholesky factor of the shocks to the averages in each later period.
     shocks: Vec<Vec<f64>>,
 }
 
@@ -165,19 +182,15 @@ impl Randomness {
         let factor = if is_first { &self.first } else { &self.shocks };
         let shared: Vec<f64> = factor.iter().map(|_| normal()).collect();
         for (distribution, weights) in self.distributions.iter().zip(factor) {
-            let average: f64 = weights
-                .iter()
-                .zip(&shared)
-                .map(|(weight, shared)| weight * shared)
-                .sum();
+            let average = dot(weights, &shared);
             let start = scores.len();
-            let kept = if is_first { 0.0 } else { distribution.period_correlation };
             scores.extend(distribution.cells.iter().map(|_| normal()));
             let centre = scores[start..].iter().sum::<f64>() / distribution.cells.len() as f64;
+            let kept = if is_first { 0.0 } else { distribution.period_correlation };
             let spread = ((1.0 - distribution.correlation) * (1.0 - kept * kept)).sqrt();
-            for at in start..scores.len() {
-                let before = if is_first { 0.0 } else { scores[at - width] };
-                scores[at] = kept * before + average + spread * (scores[at] - centre);
+            for index in start..scores.len() {
+                let before = if is_first { 0.0 } else { scores[index - width] };
+                scores[index] = kept * before + average + spread * (scores[index] - centre);
             }
         }
     }

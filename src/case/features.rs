@@ -1,8 +1,9 @@
 //! Which features a case makes use of.
 
+use super::column::InputColumn;
 use super::ids::{FacilityId, PeriodId, Site, When};
 use super::network::Case;
-use super::parameters::{Facility, Lane, Standing};
+use super::parameters::{Facility, Lane, Standing, Supplier};
 use super::varying::Varying;
 
 impl Case {
@@ -12,33 +13,34 @@ impl Case {
 
     /// Whether a plan's cost can be below 0.
     pub(crate) fn can_earn(&self) -> bool {
-        self.has_prices()
-            || self
-                .facilities
-                .iter()
-                .any(|facility| facility.closing_cost.any(|cost| cost < 0.0))
+        let saves_by_closing = |facility: &Facility| facility.closing_cost.any(|cost| cost < 0.0);
+        self.has_prices() || self.facilities.iter().any(saves_by_closing)
     }
 
-    /// Over all customers, products and periods, in the economy with the most.
+    /// The demand of all customers, products and periods, in the economy with the most.
     pub(crate) fn greatest_total_demand(&self) -> f64 {
-        let in_period = |when: When| -> f64 {
-            self.customers
-                .iter()
-                .flat_map(|it| self.products.keys().map(move |product| it.demand.at(product, when)))
-                .sum()
-        };
-        let in_economy = |economy| {
-            self.periods
+        let mut greatest = 0.0_f64;
+        for economy in self.economies.keys() {
+            let total = self
+                .periods
                 .keys()
-                .map(|period| in_period(When { economy, period }))
-                .sum()
-        };
-        self.economies.keys().map(in_economy).fold(0.0, f64::max)
+                .map(|period| self.demand_of_all(When { economy, period }))
+                .sum();
+            greatest = greatest.max(total);
+        }
+        greatest
+    }
+
+    fn demand_of_all(&self, when: When) -> f64 {
+        let demands = self.customers.iter().map(|customer| &customer.demand);
+        demands
+            .flat_map(|demand| self.products.keys().map(move |product| demand.at(product, when)))
+            .sum()
     }
 
     pub(crate) fn has_emissions(&self) -> bool {
         self.parameters()
-            .any(|(_, column, value)| column.name.contains("emissions") && value.is_ever_positive())
+            .any(|(_, column, value)| column.is_emissions && value.is_ever_positive())
     }
 
     pub(crate) fn has_stock(&self) -> bool {
@@ -65,26 +67,30 @@ impl Case {
 
     /// Whether a facility is open in a period, where its status settles that.
     pub(crate) fn forced_state(&self, id: FacilityId, period: PeriodId) -> Option<bool> {
-        // If it is ever open, it is open then.
-        let surest = if self.facilities[id].is_existing {
-            0
-        } else {
-            self.periods.len() - 1
-        };
-        match self.facilities[id].standing {
+        let facility = &self.facilities[id];
+        match facility.standing {
             Standing::Candidate => None,
             Standing::Open => Some(true),
             Standing::Closed => Some(false),
-            Standing::Used => (period.0 == surest).then_some(true),
+            Standing::Used => {
+                // An existing site can only close and a new one only open, so if it is ever open, it is open then.
+                let surest = if facility.is_existing {
+                    0
+                } else {
+                    self.periods.len() - 1
+                };
+                (period.0 == surest).then_some(true)
+            }
         }
     }
 
     /// Whether a site is down in some scenario.
     pub(crate) fn can_fail(&self, site: impl Into<Site>) -> bool {
         let site = site.into();
-        self.reliability(site)
-            .is_some_and(|reliability| reliability.any(|chance| chance < 1.0))
-            || self.down(site).is_some_and(Varying::is_ever_positive)
+        let is_unreliable = self
+            .reliability(site)
+            .is_some_and(|reliability| reliability.any(|chance| chance < 1.0));
+        is_unreliable || self.down(site).is_some_and(Varying::is_ever_positive)
     }
 
     pub(crate) fn down(&self, site: Site) -> Option<&Varying> {
@@ -97,11 +103,12 @@ impl Case {
 
     /// Whether the column `down` ends an outage.
     pub(crate) fn has_recoveries(&self) -> bool {
-        let may_end = self
+        // Most cases state no 0 at all, which is quicker to see than their outages are to list.
+        let states_zero = self
             .sites()
             .filter_map(|site| self.down(site))
-            .any(|down| down.any(|it| it == 0.0));
-        may_end
+            .any(|down| down.any(|flag| flag == 0.0));
+        states_zero
             && self
                 .stated_outages()
                 .iter()
@@ -111,10 +118,8 @@ impl Case {
 
     /// Whether it has something that only format 3 can state.
     pub(crate) fn needs_format_3(&self) -> bool {
-        self.suppliers
-            .iter()
-            .any(|it| it.standing != Standing::Candidate || it.down.is_ever_stated())
-            || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate)
+        let needs_it = |supplier: &Supplier| supplier.standing != Standing::Candidate || supplier.down.is_ever_stated();
+        self.suppliers.iter().any(needs_it) || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate)
     }
 
     pub(crate) fn reliability(&self, site: Site) -> Option<&Varying> {
@@ -127,13 +132,6 @@ impl Case {
 
     /// Whether the paper's model holds it.
     pub(crate) fn fits_the_paper(&self) -> bool {
-        let is_stated =
-            |default: Option<f64>, value: &Varying| value.any(|value| !value.is_nan() && Some(value) != default);
-        let is_beyond = |(_, column, value): (_, &super::column::InputColumn, _)| {
-            column.first_format > 1
-                && !["opening_cost", "distance", "max_distance"].contains(&column.name)
-                && is_stated(column.default_value(), value)
-        };
         !self.facilities.is_empty()
             && !self.names_periods()
             && self.sizes.len() == self.facilities.len()
@@ -146,6 +144,14 @@ impl Case {
                 .iter()
                 .all(|supplier| supplier.standing != Standing::Closed)
             && self.customers.iter().all(|customer| !customer.is_single_sourced)
-            && !self.parameters().any(is_beyond)
+            && !self
+                .parameters()
+                .any(|(_, column, table)| is_beyond_the_paper(column, table))
     }
+}
+
+/// Whether a parameter that the paper's model lacks has anything but its default.
+fn is_beyond_the_paper(column: &InputColumn, table: &Varying) -> bool {
+    let is_in_the_paper = column.first_format == 1 || column.fits_the_paper;
+    !is_in_the_paper && table.any(|value| !value.is_nan() && Some(value) != column.default_value())
 }

@@ -15,7 +15,7 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    /// For a case that is made from this one in the way that `recipe` says.
+    /// The fingerprint of a case that is made from this one in the way that `recipe` says.
     pub fn derived(&self, recipe: &str) -> Self {
         let derive = |hash: &String| sha256(format!("{hash} {recipe}"));
         Self {
@@ -34,7 +34,7 @@ impl Fingerprint {
         self.released.as_deref() == Some(stored)
     }
 
-    /// The hash to go on with in a folder that has stored one.
+    /// The hash to write in a folder: the one that it has stored if that matches, and else this case's own.
     pub fn hash_beside<'a>(&'a self, stored: Option<&'a str>) -> &'a str {
         stored.filter(|stored| self.matches(stored)).unwrap_or(&self.hash)
     }

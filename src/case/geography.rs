@@ -8,9 +8,9 @@ const KM_PER_MILE: f64 = 1.609_344;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Geography {
-    /// Else distances are in kilometres.
+    /// Distances are in miles, and not in kilometres.
     pub is_in_miles: bool,
-    /// Road distance over the great circle.
+    /// The distance by road, divided by that along the great circle.
     pub circuity: f64,
 }
 
@@ -34,7 +34,8 @@ impl Geography {
         let narrowing = a.latitude.to_radians().cos() * b.latitude.to_radians().cos();
         let sum = haversine(a.latitude, b.latitude) + narrowing * haversine(a.longitude, b.longitude);
         let km = RADIUS_KM * 2.0 * sum.sqrt().min(1.0).asin();
-        km / if self.is_in_miles { KM_PER_MILE } else { 1.0 } * self.circuity
+        let km_per_unit = if self.is_in_miles { KM_PER_MILE } else { 1.0 };
+        km / km_per_unit * self.circuity
     }
 }
 

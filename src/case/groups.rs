@@ -16,75 +16,80 @@ pub fn is_whole_role(label: &str) -> bool {
     label == "*" || WHOLE_ROLES.iter().any(|(word, _)| same_name(word, label))
 }
 
-/// Names with the sites that bear each.
+/// The sites that have each name, or each kind.
 #[derive(Default)]
-struct Bearers {
+struct SitesByName {
     names: NameIndex,
     sites: Vec<Vec<Site>>,
 }
 
-impl Bearers {
+impl SitesByName {
     fn add(&mut self, name: &str, site: Site) {
         let index = self.names.add(name);
         self.sites.resize(self.names.len(), Vec::new());
         self.sites[index].push(site);
     }
 
-    fn of(&self, name: &str) -> Option<&Vec<Site>> {
+    fn get(&self, name: &str) -> Option<&Vec<Site>> {
         self.names.find(name).map(|index| &self.sites[index])
     }
 }
 
+/// Resolves labels among the sites of some roles.
 pub struct Groups {
-    /// Such as "supplier or facility".
+    /// What messages call those sites, such as "supplier or facility".
     noun: String,
     all: Vec<Site>,
-    named: Bearers,
-    of_kind: Bearers,
+    by_name: SitesByName,
+    by_kind: SitesByName,
 }
 
 impl Groups {
-    /// Among the sites of these roles.
+    /// `roles` are spelled as by [`Site::role`].
     pub fn new(case: &Case, roles: &[&str]) -> Self {
         let all: Vec<Site> = case.sites().filter(|site| roles.contains(&site.role())).collect();
-        let mut named = Bearers::default();
-        let mut of_kind = Bearers::default();
-        for (site, identity) in all.iter().map(|&site| (site, case.identity(site))) {
-            named.add(&identity.name, site);
-            identity.kind.iter().for_each(|kind| of_kind.add(kind, site));
+        let mut by_name = SitesByName::default();
+        let mut by_kind = SitesByName::default();
+        for &site in &all {
+            let identity = case.identity(site);
+            by_name.add(&identity.name, site);
+            if let Some(kind) = &identity.kind {
+                by_kind.add(kind, site);
+            }
         }
         Self {
             noun: roles.join(" or "),
             all,
-            named,
-            of_kind,
+            by_name,
+            by_kind,
         }
     }
 
+    /// The sites that one word of a label stands for. A name or a kind wins over a role.
     fn of_word(&self, word: &str) -> Result<Vec<Site>, String> {
-        let role = WHOLE_ROLES
-            .iter()
-            .find(|(plural, _)| same_name(plural, word))
-            .map(|(_, role)| *role);
-        let of_role = || self.all.iter().copied().filter(|site| Some(site.role()) == role);
-        match (self.named.of(word), self.of_kind.of(word)) {
-            _ if word == "*" => Ok(self.all.clone()),
-            (Some(named), Some(of_kind)) if named != of_kind => Err(format!(
-                "{} is both a {} and a kind; rename one",
-                quoted(word),
-                self.noun
-            )),
-            (Some(sites), _) | (_, Some(sites)) => Ok(sites.clone()),
-            (None, None) if of_role().next().is_some() => Ok(of_role().collect()),
-            (None, None) if role.is_some() => Err(format!("{} stands for no {}", quoted(word), self.noun)),
-            (None, None) => {
-                let closest = [&self.named, &self.of_kind]
-                    .into_iter()
-                    .filter_map(|it| it.names.closest(word));
-                let hint = did_you_mean_or(word, closest, || "; write *, a kind, or names joined by |".to_owned());
-                Err(format!("no {} or kind is named {}{hint}", self.noun, quoted(word)))
-            }
+        if word == "*" {
+            return Ok(self.all.clone());
         }
+        let noun = &self.noun;
+        match (self.by_name.get(word), self.by_kind.get(word)) {
+            (Some(named), Some(of_kind)) if named != of_kind => {
+                return Err(format!("{} is both a {noun} and a kind; rename one", quoted(word)));
+            }
+            (Some(sites), _) | (_, Some(sites)) => return Ok(sites.clone()),
+            (None, None) => {}
+        }
+        if let Some(&(_, role)) = WHOLE_ROLES.iter().find(|(plural, _)| same_name(plural, word)) {
+            let sites: Vec<Site> = self.all.iter().copied().filter(|site| site.role() == role).collect();
+            if sites.is_empty() {
+                return Err(format!("{} stands for no {noun}", quoted(word)));
+            }
+            return Ok(sites);
+        }
+        let closest_name = self.by_name.names.closest(word);
+        let closest_kind = self.by_kind.names.closest(word);
+        let closest = closest_name.into_iter().chain(closest_kind);
+        let hint = did_you_mean_or(word, closest, || "; write *, a kind, or names joined by |".to_owned());
+        Err(format!("no {noun} or kind is named {}{hint}", quoted(word)))
     }
 
     /// The sites that a label stands for, ascending, or each of its mistakes.

@@ -50,11 +50,17 @@ pub enum Site {
 
 impl Site {
     pub fn facility(self) -> Option<FacilityId> {
-        if let Self::Facility(id) = self { Some(id) } else { None }
+        match self {
+            Self::Facility(id) => Some(id),
+            _ => None,
+        }
     }
 
     pub fn customer(self) -> Option<CustomerId> {
-        if let Self::Customer(id) = self { Some(id) } else { None }
+        match self {
+            Self::Customer(id) => Some(id),
+            _ => None,
+        }
     }
 
     pub fn role(self) -> &'static str {

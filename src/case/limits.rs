@@ -11,9 +11,10 @@ pub const CELLS: usize = 50_000_000;
 pub const TABLE_COLUMNS: usize = 100_000;
 /// The sites of one role, or the products.
 pub const NAMES: usize = 1_000_000;
-/// Of one facility.
+/// The sizes of one facility.
 pub const SIZES: usize = 1_000;
-/// The lanes that rows about groups stand for, before any is dropped for its length; and likewise processes.
+/// The lanes that rows about groups stand for, before any is dropped for its length. It also limits the processes
+/// that rows without a product stand for.
 pub const IMPLIED: usize = 5_000_000;
 pub const PERIODS: usize = 5_000;
 /// Rows of scenarios.csv times failure states.
@@ -46,9 +47,12 @@ const BYTES_PER_FLOW: f64 = 100.0;
 /// Refuses a network that surely needs more memory than this process may have.
 pub fn check_memory(lanes: usize, flows: usize, decisions: usize) -> Result<(), String> {
     let need = BYTES_PER_LANE * lanes as f64 + BYTES_PER_FLOW * flows as f64 + BYTES_PER_DECISION * decisions as f64;
-    let Some(available) = crate::memory::available().filter(|&available| need > available as f64) else {
+    let Some(available) = crate::memory::available() else {
         return Ok(());
     };
+    if need <= available as f64 {
+        return Ok(());
+    }
     let decisions = if decisions > 0 {
         format!(" and {decisions} decisions over all periods")
     } else {

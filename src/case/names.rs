@@ -13,6 +13,7 @@ fn is_invisible(character: char) -> bool {
     )
 }
 
+/// Text without the spaces, control characters and invisible marks at its ends.
 pub fn trimmed(text: &str) -> &str {
     let bytes = text.as_bytes();
     if bytes.first().is_none_or(u8::is_ascii_graphic) && bytes.last().is_none_or(u8::is_ascii_graphic) {
@@ -41,7 +42,7 @@ pub fn narrowed(text: &str) -> String {
     text.chars().map(narrow).collect()
 }
 
-/// Equal for all spellings of one name. Going through capitals makes "ß" meet "SS".
+/// A form that is equal for all spellings of one name. Going through capitals makes "ß" meet "SS".
 pub fn folded(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {
         return name.to_ascii_lowercase();
@@ -54,26 +55,23 @@ pub fn same_name(a: &str, b: &str) -> bool {
     a == b || folded(a) == folded(b)
 }
 
+/// The part of a name that slips are looked for in. Spreadsheets drop leading zeros, and comparing long texts takes
+/// quadratic time.
+fn comparable(name: &str) -> String {
+    folded(name).trim_start_matches('0').chars().take(64).collect()
+}
+
 /// The candidate that `name` is most likely a slip for, if any is close.
-pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    // Spreadsheets drop leading zeros, and comparing long texts takes quadratic time.
-    let comparable = |name: &str| {
-        folded(name)
-            .trim_start_matches('0')
-            .chars()
-            .take(64)
-            .collect::<String>()
-    };
+fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = comparable(name);
     let length = name.chars().count();
-    let allowed = (length / 3).clamp(1, 3).min(length.saturating_sub(1));
-    let distances = candidates
+    let allowed_edits = (length / 3).clamp(1, 3).min(length.saturating_sub(1));
+    let (_, closest) = candidates
         .into_iter()
-        .map(|other| (strsim::osa_distance(&name, &comparable(other)), other));
-    distances
-        .filter(|(distance, _)| *distance <= allowed)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, other)| other)
+        .map(|candidate| (strsim::osa_distance(&name, &comparable(candidate)), candidate))
+        .filter(|&(edits, _)| edits <= allowed_edits)
+        .min_by_key(|&(edits, _)| edits)?;
+    Some(closest)
 }
 
 /// `; did you mean "London"?`, or nothing.
@@ -87,7 +85,10 @@ pub fn did_you_mean_or<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
     otherwise: impl FnOnce() -> String,
 ) -> String {
-    suggestion(name, candidates).map_or_else(otherwise, |meant| format!("; did you mean {}?", quoted(meant)))
+    match suggestion(name, candidates) {
+        Some(meant) => format!("; did you mean {}?", quoted(meant)),
+        None => otherwise(),
+    }
 }
 
 /// Text from a file, in quotes, on one line and of bounded length.
@@ -97,7 +98,8 @@ pub fn quoted(text: &str) -> String {
         .chars()
         .map(|character| if character.is_control() { ' ' } else { character });
     let shown: String = characters.by_ref().take(LONGEST).collect();
-    format!("\"{shown}{}\"", if characters.next().is_some() { "…" } else { "" })
+    let ellipsis = if characters.next().is_some() { "…" } else { "" };
+    format!("\"{shown}{ellipsis}\"")
 }
 
 fn needs_apostrophe(name: &str) -> bool {
@@ -114,20 +116,23 @@ pub fn defused(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// The opposite of [`defused`].
 pub fn undefused(cell: &str) -> &str {
-    cell.strip_prefix('\'')
-        .filter(|name| needs_apostrophe(name))
-        .map_or(cell, trimmed)
+    match cell.strip_prefix('\'') {
+        Some(name) if needs_apostrophe(name) => trimmed(name),
+        _ => cell,
+    }
 }
 
 /// Names in order of first appearance, found by any spelling.
 #[derive(Default)]
 pub struct NameIndex {
     list: Vec<String>,
-    /// Spares nearly every look-up the cost of folding.
+    /// Each spelling that has been added, which spares nearly every look-up the cost of folding.
     by_spelling: HashMap<String, usize>,
     by_fold: HashMap<String, usize>,
     last_found: Cell<usize>,
+    /// The answers that [`Self::closest`] has given.
     suggested: RefCell<HashMap<String, Option<usize>>>,
 }
 
@@ -144,8 +149,9 @@ impl NameIndex {
     fn as_spelled(&self, name: &str) -> Option<usize> {
         let last = self.last_found.get();
         let near = (last..last + 2).find(|&index| self.list.get(index).is_some_and(|known| known == name));
-        near.or_else(|| self.by_spelling.get(name).copied())
-            .inspect(|&index| self.last_found.set(index))
+        let index = near.or_else(|| self.by_spelling.get(name).copied())?;
+        self.last_found.set(index);
+        Some(index)
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -153,15 +159,18 @@ impl NameIndex {
             .or_else(|| self.by_fold.get(&folded(name)).copied())
     }
 
-    /// The same for names that may be years, which a data frame may write as 2027.0, here or in the list.
+    /// Finds a name that may be a year, which a data frame may write as 2027.0, either here or in the list.
     pub fn find_period(&self, name: &str) -> Option<usize> {
-        self.find(name).or_else(|| {
-            let whole = name.strip_suffix(".0").or(name.strip_suffix(",0")).unwrap_or(name);
-            whole.parse::<u64>().ok()?;
-            ["", ".0", ",0"]
-                .into_iter()
-                .find_map(|ending| self.find(&format!("{whole}{ending}")))
-        })
+        if let Some(index) = self.find(name) {
+            return Some(index);
+        }
+        let whole = name.strip_suffix(".0").or(name.strip_suffix(",0")).unwrap_or(name);
+        if whole.parse::<u64>().is_err() {
+            return None;
+        }
+        ["", ".0", ",0"]
+            .into_iter()
+            .find_map(|ending| self.find(&format!("{whole}{ending}")))
     }
 
     /// The name's index, which is new unless the name is known.
@@ -197,15 +206,16 @@ impl NameIndex {
     pub fn closest(&self, name: &str) -> Option<&str> {
         const COMPARISONS: usize = 200_000;
         let mut suggested = self.suggested.borrow_mut();
-        if !suggested.contains_key(name) && suggested.len() * self.len().max(1_000) < COMPARISONS {
-            suggested.insert(
-                name.to_owned(),
-                suggestion(name, self.iter()).and_then(|meant| self.find(meant)),
-            );
+        let is_affordable = suggested.len() * self.len().max(1_000) < COMPARISONS;
+        if is_affordable && !suggested.contains_key(name) {
+            let meant = suggestion(name, self.iter()).and_then(|meant| self.find(meant));
+            suggested.insert(name.to_owned(), meant);
         }
-        suggested.get(name).copied().flatten().map(|index| self.get(index))
+        let index = suggested.get(name).copied().flatten()?;
+        Some(self.get(index))
     }
 
+    /// [`did_you_mean`] among these names.
     pub fn hint(&self, name: &str) -> String {
         did_you_mean(name, self.closest(name))
     }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use super::column::InputColumn;
 use super::fingerprint::Fingerprint;
 use super::geography::Geography;
 use super::ids::{
@@ -14,6 +13,7 @@ use super::origin::Origin;
 use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
 use super::remarks::Remarks;
 use super::restrictions::Restrictions;
+use super::scenario::{Economy, Scenario};
 use super::varying::{Extent, Varying};
 use super::what_if::WhatIf;
 use crate::errors::Mistakes;
@@ -34,7 +34,7 @@ pub struct Case {
     pub(crate) scenarios: TiVec<ScenarioId, Scenario>,
     pub(crate) suppliers: TiVec<SupplierId, Supplier>,
     pub(crate) facilities: TiVec<FacilityId, Facility>,
-    /// In order of facility.
+    /// The sizes of all facilities, in order of facility.
     pub(crate) sizes: TiVec<SizeId, Size>,
     pub(crate) processes: TiVec<ProcessId, Process>,
     /// The processes are those of production.csv, and not the ones that a case without it implies.
@@ -43,30 +43,32 @@ pub struct Case {
     pub(crate) bills: Vec<Bill>,
     pub(crate) customers: TiVec<CustomerId, Customer>,
     pub(crate) lanes: TiVec<LaneId, Lane>,
-    /// Those that are over their `max_distance`. A what-if may bring them back.
+    /// The lanes that are over their `max_distance`. A what-if may bring them back.
     pub(crate) distant_lanes: Arc<Vec<DistantLane>>,
     pub(crate) service_levels: Vec<ServiceLevel>,
     pub(crate) geography: Geography,
     pub(crate) carbon_price: f64,
-    /// In each scenario, over all periods.
+    /// The most that may be emitted in each scenario, over all periods.
     pub(crate) emissions_limit: Option<f64>,
     pub(crate) rules: Vec<Rule>,
     pub(crate) goals: Vec<Goal>,
     pub(crate) budget: Option<f64>,
-    /// Unless an option says otherwise.
+    /// The recourse that applies unless an option says otherwise.
     pub(crate) recourse: Recourse,
     pub(crate) restrictions: Restrictions,
-    /// Or the mistakes in them. Each what-if is made on a copy of the case, so the copies share these.
+    /// Its what-ifs, or the mistakes in them. Each is made on a copy of the case, so the copies share these.
     pub(crate) what_ifs: Result<Arc<[WhatIf]>, Mistakes>,
+    /// The variance is that of a sample, with Bessel's correction.
     pub(crate) sample_variance: bool,
     pub(crate) fingerprint: Fingerprint,
     pub(crate) remarks: Remarks,
-    /// Of the costs and prices in its files.
+    /// The headers of the costs and prices in its files.
     pub(crate) headings: Vec<StatedHeading>,
-    /// The default, for a sample or an average of another case.
+    /// Where it was read from. A sample or an average of another case has the default.
     pub(crate) origin: Arc<Origin>,
 }
 
+/// A lane that is over its `max_distance`. There may be millions, so they share their numbers.
 #[derive(Debug, Clone)]
 pub struct DistantLane {
     pub from: Site,
@@ -104,81 +106,6 @@ pub struct Period {
     pub discount_factor: f64,
 }
 
-#[derive(Debug, Clone)]
-pub struct Economy {
-    pub name: String,
-    pub probability: f64,
-}
-
-#[derive(Debug, Clone)]
-pub struct Scenario {
-    /// Unique: "boom", or "boom, D down" when sites have failed.
-    pub name: String,
-    pub economy: EconomyId,
-    pub probability: f64,
-    /// In order of site, and then of time. Those of one site neither overlap nor touch.
-    pub outages: Vec<Outage>,
-}
-
-/// A stretch of periods in which a supplier or a facility does nothing.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Outage {
-    pub site: Site,
-    pub first: PeriodId,
-    /// The period in which it works again, if it does.
-    pub end: Option<PeriodId>,
-}
-
-impl Outage {
-    pub fn for_good(site: Site, first: PeriodId) -> Self {
-        Self { site, first, end: None }
-    }
-
-    fn covers(&self, period: PeriodId) -> bool {
-        self.first <= period && self.end.is_none_or(|end| period < end)
-    }
-
-    /// The same periods down, as a scenario keeps them.
-    pub fn merged(mut outages: Vec<Self>) -> Vec<Self> {
-        outages.sort_unstable();
-        outages.dedup_by(|later, earlier| {
-            let are_one = later.site == earlier.site && earlier.end.is_none_or(|end| later.first <= end);
-            if are_one {
-                earlier.end = earlier.end.zip(later.end).map(|(one, other)| one.max(other));
-            }
-            are_one
-        });
-        outages
-    }
-}
-
-impl Scenario {
-    pub fn has_failed(&self, site: impl Into<Site>, period: PeriodId) -> bool {
-        let site = site.into();
-        let begun = self
-            .outages
-            .partition_point(|outage| (outage.site, outage.first) <= (site, period));
-        self.outages[..begun]
-            .last()
-            .is_some_and(|outage| outage.site == site && outage.covers(period))
-    }
-
-    /// The sites that do nothing in a period, ascending.
-    pub fn failed(&self, period: PeriodId) -> impl Iterator<Item = Site> {
-        self.outages
-            .iter()
-            .filter(move |outage| outage.covers(period))
-            .map(|outage| outage.site)
-    }
-
-    pub fn when(&self, period: PeriodId) -> When {
-        When {
-            economy: self.economy,
-            period,
-        }
-    }
-}
-
 /// What one unit of a product takes, by one recipe.
 #[derive(Debug, Clone)]
 pub struct Bill {
@@ -193,10 +120,10 @@ pub struct Bill {
 pub struct ServiceLevel {
     /// The group as its author wrote it.
     pub label: String,
-    /// Ascending.
+    /// The group's customers, ascending.
     pub customers: Vec<CustomerId>,
     pub distance: f64,
-    /// By period. It isn't stated where the level doesn't hold.
+    /// The share in each period. It isn't stated where the level doesn't hold.
     pub share: Varying,
 }
 
@@ -221,7 +148,7 @@ pub struct Rule {
     pub min: usize,
     /// `None` where it is blank.
     pub max: Option<usize>,
-    /// `None` where it holds in each.
+    /// `None` where the rule holds in every period.
     pub period: Option<PeriodId>,
 }
 
@@ -251,7 +178,7 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// These settings with this row's aims.
+    /// A target with these settings and this row's aims.
     pub fn target(&self, settings: Target) -> Target {
         let spread = if self.cvar.is_some() {
             Spread::Cvar
@@ -270,7 +197,40 @@ pub fn name_with_size(facility: &str, size: &str) -> String {
     format!("{facility} ({size})")
 }
 
+/// " by rail", or nothing for a blank mode or recipe.
+fn by(way: &str) -> String {
+    if way.is_empty() {
+        String::new()
+    } else {
+        format!(" by {way}")
+    }
+}
+
 impl Case {
+    /// That of case.toml, or else of its folder or workbook.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What was assumed or left unread in reading it, and may decide the answer. Each is a line that starts with its
+    /// file, and says how to state otherwise.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
+    /// What else the reader has to say, such as which encoding a file was read in.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
+    }
+
+    /// The what-ifs of its whatifs.csv, if it has one.
+    ///
+    /// # Errors
+    /// The [`Mistakes`] in that table, which don't keep the case itself from being read.
+    pub fn what_ifs(&self) -> anyhow::Result<&[WhatIf]> {
+        self.what_ifs.as_deref().map_err(|mistakes| mistakes.clone().into())
+    }
+
     pub(crate) fn identity(&self, site: Site) -> &Identity {
         match site {
             Site::Supplier(index) => &self.suppliers[index],
@@ -285,7 +245,8 @@ impl Case {
 
     /// "Lyon", or "Lyon (large)" where the facility has several sizes.
     pub(crate) fn size_name(&self, size: SizeId) -> String {
-        let (size, facility) = (&self.sizes[size], &self.facilities[self.sizes[size].facility]);
+        let size = &self.sizes[size];
+        let facility = &self.facilities[size.facility];
         if facility.sizes().len() > 1 {
             name_with_size(&facility.name, &size.name)
         } else {
@@ -295,24 +256,23 @@ impl Case {
 
     /// "from A to B", and " by rail" if it has a mode.
     pub(crate) fn lane_name(&self, lane: LaneId) -> String {
-        let Lane { from, to, ref mode, .. } = self.lanes[lane];
-        let by = if mode.is_empty() { "" } else { " by " };
-        format!("from {} to {}{by}{mode}", self.site_name(from), self.site_name(to))
+        let lane = &self.lanes[lane];
+        format!(
+            "from {} to {}{}",
+            self.site_name(lane.from),
+            self.site_name(lane.to),
+            by(&lane.mode)
+        )
     }
 
     /// " of P1 at F", and " by R" if it has a recipe.
     pub(crate) fn process_name(&self, process: ProcessId) -> String {
-        let Process {
-            facility,
-            product,
-            ref recipe,
-            ..
-        } = self.processes[process];
-        let by = if recipe.is_empty() { "" } else { " by " };
+        let process = &self.processes[process];
+        let facility = &self.facilities[process.facility].name;
         format!(
-            "{} at {}{by}{recipe}",
-            self.of_product(product),
-            self.facilities[facility].name
+            "{} at {facility}{}",
+            self.of_product(process.product),
+            by(&process.recipe)
         )
     }
 
@@ -339,10 +299,10 @@ impl Case {
         }
     }
 
+    /// The product's name, or "goods" where the case has one unnamed product.
     pub(crate) fn product_name(&self, product: ProductId) -> &str {
-        Some(self.products[product].as_str())
-            .filter(|name| !name.is_empty())
-            .unwrap_or("goods")
+        let name = &self.products[product];
+        if name.is_empty() { "goods" } else { name }
     }
 
     /// Whether it has a periods.csv.
@@ -402,131 +362,7 @@ impl Case {
         } else {
             1.0
         };
-        Probabilities::new(
-            self.scenarios.iter().map(|scenario| scenario.probability).collect(),
-            variance_factor,
-        )
-    }
-
-    pub(crate) fn parameter_columns() -> impl Iterator<Item = &'static InputColumn> {
-        let of_sites = [
-            Supplier::PARAMETERS,
-            Size::PARAMETERS,
-            Facility::PARAMETERS,
-            Customer::PARAMETERS,
-        ];
-        of_sites
-            .into_iter()
-            .chain([Process::PARAMETERS, Lane::PARAMETERS])
-            .flatten()
-    }
-
-    /// Every parameter of every site, size, process and lane.
-    pub(crate) fn parameters(&self) -> impl Iterator<Item = (Subject, &'static InputColumn, &Varying)> {
-        macro_rules! of_each {
-            ($list:ident) => {
-                self.$list.iter_enumerated().flat_map(|(id, subject)| {
-                    subject
-                        .parameters()
-                        .map(move |(column, value)| (Subject::from(id), column, value))
-                })
-            };
-        }
-        let of_sites = of_each!(suppliers)
-            .chain(of_each!(sizes))
-            .chain(of_each!(facilities))
-            .chain(of_each!(customers));
-        of_sites.chain(of_each!(processes)).chain(of_each!(lanes))
-    }
-
-    pub(crate) fn parameter(&self, subject: Subject, column: &str) -> Option<&Varying> {
-        let is_named = |(own, value): (&InputColumn, _)| (own.name == column).then_some(value);
-        match subject {
-            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameters().find_map(is_named),
-            Subject::Site(Site::Facility(id)) => self.facilities[id].parameters().find_map(is_named),
-            Subject::Site(Site::Customer(id)) => self.customers[id].parameters().find_map(is_named),
-            Subject::Size(id) => self.sizes[id].parameters().find_map(is_named),
-            Subject::Process(id) => self.processes[id].parameters().find_map(is_named),
-            Subject::Lane(id) => self.lanes[id].parameters().find_map(is_named),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
-        }
-    }
-
-    pub(crate) fn parameter_mut(&mut self, subject: Subject, column: &str) -> Option<&mut Varying> {
-        match subject {
-            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameter_mut(column),
-            Subject::Site(Site::Facility(id)) => self.facilities[id].parameter_mut(column),
-            Subject::Site(Site::Customer(id)) => self.customers[id].parameter_mut(column),
-            Subject::Size(id) => self.sizes[id].parameter_mut(column),
-            Subject::Process(id) => self.processes[id].parameter_mut(column),
-            Subject::Lane(id) => self.lanes[id].parameter_mut(column),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
-        }
-    }
-
-    /// Tells each facility which products its processes use up.
-    pub(crate) fn list_components(&mut self) {
-        self.facilities
-            .iter_mut()
-            .for_each(|facility| facility.components.clear());
-        for (facility, bill) in self
-            .processes
-            .iter()
-            .filter_map(|it| Some((it.facility, &self.bills[it.bill?])))
-        {
-            self.facilities[facility]
-                .components
-                .extend(bill.parts.iter().map(|part| part.0));
-        }
-        for facility in &mut self.facilities {
-            facility.components.sort_unstable();
-            facility.components.dedup();
-        }
-    }
-
-    /// The same network over other economies, with each parameter replaced. Its scenarios are yet to be listed.
-    pub(crate) fn over(
-        &self,
-        economies: TiVec<EconomyId, Economy>,
-        mut replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying,
-    ) -> Self {
-        macro_rules! replaced {
-            ($list:ident) => {
-                (self.$list.iter_enumerated())
-                    .map(|(id, subject)| subject.map(|column, value| replace(id.into(), column, value)))
-                    .collect()
-            };
-        }
-        Self {
-            name: self.name.clone(),
-            products: self.products.clone(),
-            periods: self.periods.clone(),
-            economies,
-            scenarios: TiVec::new(),
-            suppliers: replaced!(suppliers),
-            facilities: replaced!(facilities),
-            sizes: replaced!(sizes),
-            processes: replaced!(processes),
-            lists_production: self.lists_production,
-            bills: self.bills.clone(),
-            customers: replaced!(customers),
-            lanes: replaced!(lanes),
-            service_levels: self.service_levels.clone(),
-            geography: self.geography,
-            carbon_price: self.carbon_price,
-            emissions_limit: self.emissions_limit,
-            rules: self.rules.clone(),
-            goals: self.goals.clone(),
-            budget: self.budget,
-            recourse: self.recourse,
-            restrictions: self.restrictions.clone(),
-            distant_lanes: Arc::default(),
-            what_ifs: Ok(Arc::default()),
-            sample_variance: self.sample_variance,
-            fingerprint: self.fingerprint.clone(),
-            remarks: self.remarks.clone(),
-            headings: Vec::new(),
-            origin: Arc::default(),
-        }
+        let probabilities = self.scenarios.iter().map(|scenario| scenario.probability).collect();
+        Probabilities::new(probabilities, variance_factor)
     }
 }

@@ -1,14 +1,17 @@
 //! The table of parameters: every number that a case states of a site, a size, a process or a lane.
 //!
-//! An entry here is all that an input column needs. Reading, `tidy`, sampling, averaging and the AMPL
-//! data follow from it, and a test holds the manual's table to it.
+//! An entry here is all that an input column needs. Reading, what-ifs, `tidy`, sampling, averaging and the AMPL
+//! data follow from its attributes, which [`InputColumn`] explains. A test holds the manual's table to it.
 
 use std::ops::Range;
 
+use super::column::Enables::{Carriage, Stock, Trade};
 use super::column::Holds::{Amount, Chance, Flag, Limit, Ratio, SignedAmount};
+use super::column::OnFailure::{StatesOutage, ZeroIfOriginLeaks};
 use super::column::Unstated::{Refused, Zero};
-use super::column::{InputColumn, column};
+use super::column::{CaseField, InputColumn, column};
 use super::ids::{FacilityId, ProductId, Site, SizeId, When};
+use super::requirement::Requirement::{MinFlow, MinStock, MinThroughput, StockLimits};
 use super::varying::Varying;
 
 /// Declares a struct with some plain fields and a [`Varying`] for each parameter. A parameter's
@@ -47,7 +50,7 @@ macro_rules! with_parameters {
                 }
             }
 
-            /// The same with each parameter replaced.
+            /// A copy in which `replace` gives each parameter.
             pub fn map(&self, mut replace: impl FnMut(&'static InputColumn, &Varying) -> Varying) -> Self {
                 let old = [$(&self.$parameter),*];
                 let [$($parameter),*] = std::array::from_fn(|index| replace(&Self::PARAMETERS[index], old[index]));
@@ -87,62 +90,105 @@ with_parameters! {
         identity: Identity,
         standing: Standing,
     }
-    /// Of each product.
+    /// The most that it can ship of each product.
     supply: Limit("supplies capacity maxsupply supplylimit available quantity qty")
-        .quantity().by_both().unstated(Zero).or("total_supply", Some(f64::INFINITY))
-        .lost_on_failure().sampled_as("supply").in_ampl("supply"),
+        .by_all_keys().unstated(Zero).or("total_supply", Some(f64::INFINITY))
+        .quantity().enables(Trade).lost_on_failure()
+        .sampled_as("supply").in_ampl("supply"),
     unit_cost: Amount("cost price unitprice purchasecost purchaseprice variablecost")
+        .by_all_keys().default(0.0).warns_of_gaps()
         .money("per unit bought")
-        .by_both().default(0.0).sampled_as("purchase_cost").in_ampl("price"),
+        .sampled_as("purchase_cost").in_ampl("price"),
     /// The chance that it lasts through a period, having lasted so far.
-    reliability: Chance("").by_period().default(1.0),
+    reliability: Chance("")
+        .by_period().default(1.0),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money("per period under contract")
-        .by_period().in_ampl("contract_cost"),
+    fixed_cost: Amount("contractcost")
+        .format_2().by_period()
+        .money("per period under contract")
+        .in_ampl("contract_cost"),
+    /// The most that it can ship of all products together.
     total_supply: Limit("")
-        .quantity().format_2().by_scenario().default(f64::INFINITY).sampled_as("total_supply").in_ampl("total_supply"),
-    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("purchase_emissions"),
+        .format_2().by_scenario().default(f64::INFINITY)
+        .quantity()
+        .sampled_as("total_supply").in_ampl("total_supply"),
+    emissions: Amount("")
+        .format_2().by_all_keys().default(0.0)
+        .emissions()
+        .in_ampl("purchase_emissions"),
     /// 1 where it fails for certain, and 0 where it works again. Where it is absent, it stays as in the period before.
-    down: Flag("").format_3().by_scenario(),
+    down: Flag("")
+        .format_3().by_scenario()
+        .on_failure(StatesOutage),
 }
 
 with_parameters! {
     Facility {
         identity: Identity,
         standing: Standing,
-        /// It is there already, so that not keeping it is closing it.
+        /// The facility is there already, so that not keeping it is closing it.
         is_existing: bool,
-        /// Never empty.
+        /// Its sizes among those of the case. It has at least one.
         size_range: Range<usize>,
         /// The products that its processes use up, ascending. They are no part of its throughput.
         components: Vec<ProductId>,
     }
     /// The capacity that a unit takes.
-    usage: Ratio("capacityusage capacityuse").by_both().default(1.0).in_ampl("usage"),
+    usage: Ratio("capacityusage capacityuse")
+        .by_all_keys().default(1.0)
+        .of_throughput()
+        .in_ampl("usage"),
     expansion_limit: Limit("maxexpansion expansioncapacity")
-        .quantity().by_scenario().default(0.0).lost_on_failure().in_ampl("expansion_limit"),
+        .by_scenario().default(0.0)
+        .quantity().lost_on_failure()
+        .in_ampl("expansion_limit"),
     expansion_cost: Amount("unitexpansioncost")
+        .by_scenario().default(0.0)
         .money("per unit of extra capacity; a lump sum needs a size")
-        .by_scenario().default(0.0).sampled_as("expansion_cost").in_ampl("expansion_cost"),
-    /// 0 unless it is existing.
+        .sampled_as("expansion_cost").in_ampl("expansion_cost"),
+    /// 0 unless the facility is existing.
     closing_cost: SignedAmount("")
-        .format_2().money("once, if the site is closed")
-        .by_period().describes_site().default(0.0).in_ampl("closing_cost"),
-    product_capacity: Limit("").format_2().by_both().default(f64::INFINITY).in_ampl("product_capacity"),
-    /// As for a supplier.
-    reliability: Chance("").format_2().by_period().default(1.0),
-    /// As for a supplier. It is how a sample keeps a drawn failure of a facility with stock.
-    down: Flag("").format_2().by_scenario(),
-    /// For each unit of throughput.
-    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("processing_emissions"),
+        .format_2().by_period().describes_site().default(0.0)
+        .money("once, if the site is closed").needs_existing_site()
+        .in_ampl("closing_cost"),
+    product_capacity: Limit("")
+        .format_2().by_all_keys().default(f64::INFINITY)
+        .sums_over_products().of_throughput()
+        .in_ampl("product_capacity"),
+    /// The chance that it lasts through a period, having lasted so far.
+    reliability: Chance("")
+        .format_2().by_period().default(1.0),
+    /// As [`Supplier::down`]. A sample also uses it to keep a drawn failure of a facility with stock.
+    down: Flag("")
+        .format_2().by_scenario()
+        .on_failure(StatesOutage),
+    /// What each unit of throughput emits.
+    emissions: Amount("")
+        .format_2().by_all_keys().default(0.0)
+        .emissions().of_throughput()
+        .in_ampl("processing_emissions"),
     /// Absent for a product that it can't hold.
-    holding_cost: Amount("").format_2().money("per unit in stock at the end of a period")
-        .by_both().sampled_as("holding_cost").in_ampl("holding_cost"),
-    max_stock: Limit("maximumstock").quantity().format_2().by_both().default(f64::INFINITY).in_ampl("max_stock"),
-    min_stock: Amount("minimumstock").format_2().by_both().default(0.0).lost_on_failure().in_ampl("min_stock"),
-    initial_stock: Amount("").quantity().format_2().by_product().default(0.0).in_ampl("initial_stock"),
-    /// Over all products.
-    storage_capacity: Limit("").quantity().format_2().by_scenario().default(f64::INFINITY).in_ampl("storage_capacity"),
+    holding_cost: Amount("")
+        .format_2().by_all_keys()
+        .money("per unit in stock at the end of a period").enables(Stock)
+        .sampled_as("holding_cost").in_ampl("holding_cost"),
+    max_stock: Limit("maximumstock")
+        .format_2().by_all_keys().default(f64::INFINITY)
+        .quantity().enables(Stock).requires(StockLimits)
+        .in_ampl("max_stock"),
+    min_stock: Amount("minimumstock")
+        .format_2().by_all_keys().default(0.0)
+        .sums_over_products().enables(Stock).requires(MinStock).lost_on_failure()
+        .in_ampl("min_stock"),
+    initial_stock: Amount("")
+        .format_2().by_product().initial().default(0.0)
+        .quantity().enables(Stock)
+        .in_ampl("initial_stock"),
+    /// The most stock of all products together.
+    storage_capacity: Limit("")
+        .format_2().by_scenario().default(f64::INFINITY)
+        .quantity().enables(Stock).requires(StockLimits)
+        .in_ampl("storage_capacity"),
 }
 
 with_parameters! {
@@ -155,19 +201,28 @@ with_parameters! {
         is_available: bool,
     }
     fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost")
-        .money("per period that the site is open")
-        .by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0)),
-    opening_cost: Amount("").format_2().money("once, when the site opens")
-        .by_size().by_period().default(0.0).in_ampl("opening_cost"),
+        .by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0))
+        .money("per period that the site is open"),
+    opening_cost: Amount("")
+        .format_2().former_synonym_of("fixed_cost").fits_the_paper().by_size().by_period().default(0.0)
+        .money("once, when the site opens")
+        .in_ampl("opening_cost"),
     capacity: Limit("capacities cap maxcapacity")
-        .quantity().by_size().by_scenario().required().unstated(Refused).lost_on_failure().in_ampl("capacity"),
-    /// For each unit of throughput.
+        .by_size().by_scenario().required().unstated(Refused)
+        .quantity().lost_on_failure()
+        .in_ampl("capacity"),
     unit_cost: Amount("variablecost processingcost productioncost handlingcost")
-        .money("per unit of throughput")
-        .by_size().by_both().default(0.0).sampled_as("processing_cost").in_ampl("processing_cost"),
+        .by_size().by_all_keys().default(0.0).warns_of_gaps()
+        .money("per unit of throughput").of_throughput()
+        .sampled_as("processing_cost").in_ampl("processing_cost"),
     min_throughput: Amount("minimumthroughput")
-        .format_2().by_size().by_scenario().default(0.0).lost_on_failure().in_ampl("min_throughput"),
-    fixed_emissions: Amount("").format_2().by_size().by_period().default(0.0).in_ampl("fixed_emissions"),
+        .format_2().by_size().by_scenario().default(0.0)
+        .requires(MinThroughput).lost_on_failure()
+        .in_ampl("min_throughput"),
+    fixed_emissions: Amount("")
+        .format_2().by_size().by_period().default(0.0)
+        .emissions()
+        .in_ampl("fixed_emissions"),
 }
 
 with_parameters! {
@@ -180,11 +235,17 @@ with_parameters! {
         bill: Option<usize>,
     }
     unit_cost: Amount("cost variablecost productioncost")
-        .format_2().money("per unit made")
-        .by_scenario().default(0.0).sampled_as("production_cost").in_ampl("production_cost"),
+        .format_2().by_scenario().default(0.0).warns_of_gaps()
+        .money("per unit made")
+        .sampled_as("production_cost").in_ampl("production_cost"),
     capacity: Limit("capacities cap maxcapacity")
-        .quantity().format_2().by_scenario().default(f64::INFINITY).sampled_as("production_capacity").in_ampl("production_limit"),
-    emissions: Amount("").format_2().by_scenario().default(0.0).in_ampl("production_emissions"),
+        .format_2().by_scenario().default(f64::INFINITY)
+        .quantity()
+        .sampled_as("production_capacity").in_ampl("production_limit"),
+    emissions: Amount("")
+        .format_2().by_scenario().default(0.0)
+        .emissions()
+        .in_ampl("production_emissions"),
 }
 
 with_parameters! {
@@ -193,18 +254,23 @@ with_parameters! {
         /// All that it gets comes from one site.
         is_single_sourced: bool,
     }
-    demand: Amount("quantity qty").quantity().by_both().required().unstated(Zero).sampled_as("demand").in_ampl("demand"),
+    demand: Amount("quantity qty")
+        .by_all_keys().required().unstated(Zero).comes_in_orders()
+        .quantity().enables(Trade)
+        .sampled_as("demand").in_ampl("demand"),
     /// Absent where the demand must be met.
     shortage_cost: Amount("penalty penaltycost shortagepenalty shortfallcost stockoutcost lostsalescost")
+        .by_all_keys()
         .money("per unit of demand that isn't met")
-        .by_both().sampled_as("shortage_cost").in_ampl("shortage_cost"),
-    /// Earned on each unit that is delivered.
-    price: Amount("sellingprice").format_2().money("earned per unit delivered")
-        .by_both().default(0.0).sampled_as("price").in_ampl("sales_price"),
+        .sampled_as("shortage_cost").in_ampl("shortage_cost"),
+    price: Amount("sellingprice")
+        .format_2().by_all_keys().default(0.0)
+        .revenue("earned per unit delivered")
+        .sampled_as("price").in_ampl("sales_price"),
 }
 
 with_parameters! {
-    /// No two share both ends and their mode, and none joins a site to itself.
+    /// No two lanes share both ends and their mode, and none joins a site to itself.
     Lane {
         from: Site,
         to: Site,
@@ -215,23 +281,42 @@ with_parameters! {
     }
     /// Where this and `cost_per_distance` are both absent, the lane is closed.
     cost: Amount("unitcost freight freightcost rate transportcost transportationcost shippingcost")
-        .money("per unit carried, over the whole lane")
-        .by_both().required().or("cost_per_distance", None).sampled_as("freight_cost").in_ampl("freight"),
-    /// Over all products.
+        .by_all_keys().required().or("cost_per_distance", None)
+        .money("per unit carried, over the whole lane").enables(Carriage)
+        .sampled_as("freight_cost").in_ampl("freight"),
+    /// The most that it carries of all products together.
     capacity: Limit("cap limit lanecapacity lanelimit maxcapacity maxflow")
-        .quantity().by_scenario().default(f64::INFINITY).in_ampl("lane_limit"),
-    distance: Amount("dist km miles mileage distancekm distanceinkm distancemi distancemiles distanceinmiles").format_2(),
+        .by_scenario().default(f64::INFINITY)
+        .quantity().on_failure(ZeroIfOriginLeaks)
+        .in_ampl("lane_limit"),
+    distance: Amount("dist km miles mileage distancekm distanceinkm distancemi distancemiles distanceinmiles")
+        .format_2().fits_the_paper()
+        .length().kept_in(CaseField::LaneLength),
     cost_per_distance: Amount("")
-        .format_2().money("per unit carried and per unit of distance")
-        .by_both().sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
-    max_distance: Limit("maximumdistance").format_2().default(f64::INFINITY),
+        .format_2().by_all_keys()
+        .money("per unit carried and per unit of distance").per_length().enables(Carriage)
+        .sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
+    max_distance: Limit("maximumdistance")
+        .format_2().fits_the_paper().default(f64::INFINITY)
+        .length(),
     /// Absent where it needs no contract.
-    fixed_cost: Amount("contractcost").format_2().money("per period under contract")
-        .by_period().or("min_flow", Some(0.0)).in_ampl("lane_cost"),
-    /// Over all products, while it is contracted.
-    min_flow: Amount("minimumflow").format_2().by_scenario().default(0.0).lost_on_failure().in_ampl("min_flow"),
-    emissions: Amount("").format_2().by_both().default(0.0).in_ampl("freight_emissions"),
-    emissions_per_distance: Amount("").format_2().by_both().default(0.0).in_ampl("emissions_per_distance"),
+    fixed_cost: Amount("contractcost")
+        .format_2().by_period().or("min_flow", Some(0.0))
+        .money("per period under contract")
+        .in_ampl("lane_cost"),
+    /// The least that it carries of all products together, while it is contracted.
+    min_flow: Amount("minimumflow")
+        .format_2().by_scenario().default(0.0)
+        .requires(MinFlow).lost_on_failure()
+        .in_ampl("min_flow"),
+    emissions: Amount("")
+        .format_2().by_all_keys().default(0.0)
+        .emissions()
+        .in_ampl("freight_emissions"),
+    emissions_per_distance: Amount("")
+        .format_2().by_all_keys().default(0.0)
+        .emissions().per_length()
+        .in_ampl("emissions_per_distance"),
 }
 
 macro_rules! has_identity {
@@ -259,7 +344,7 @@ impl Standing {
 }
 
 impl Supplier {
-    /// One that is closed needs a contract that it can't have.
+    /// A supplier that is closed needs a contract, which it can't have.
     pub fn needs_contract(&self) -> bool {
         self.fixed_cost.is_ever_stated() || self.standing == Standing::Closed
     }
@@ -286,8 +371,10 @@ impl Facility {
 
     /// The most of a product that its limits let it keep.
     pub fn stock_room(&self, product: ProductId, when: When) -> f64 {
-        let limit = || self.max_stock.at(product, when).min(self.storage_capacity.during(when));
-        self.holding_cost.stated(product, when).map_or(0.0, |_| limit())
+        if self.holding_cost.stated(product, when).is_none() {
+            return 0.0;
+        }
+        self.max_stock.at(product, when).min(self.storage_capacity.during(when))
     }
 
     /// The capacity that a unit takes. A component takes none.
@@ -330,9 +417,23 @@ impl Lane {
             .is_some_and(|length| length > self.max_distance.during(When::default()))
     }
 
+    /// The name of the first column that can't do without the lane's length.
+    pub fn column_needing_length(&self) -> Option<&'static str> {
+        if self.standing == Standing::Closed {
+            return None;
+        }
+        for (column, value) in self.parameters() {
+            if column.is_per_length() && value.is_ever_positive() {
+                return Some(column.name);
+            }
+        }
+        self.max_distance.any(f64::is_finite).then_some("max_distance")
+    }
+
     /// Whether it is open to a product at any time.
     pub fn carries(&self, product: ProductId) -> bool {
-        (self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some()) && !self.is_shut()
+        let is_priced = self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some();
+        is_priced && !self.is_shut()
     }
 
     /// What carrying a unit costs; `None` where the lane is closed to it.
@@ -344,7 +445,7 @@ impl Lane {
         }
     }
 
-    /// The same whether or not the lane is shut.
+    /// What carrying a unit would cost if the lane weren't shut.
     pub fn stated_freight(&self, product: ProductId, when: When) -> Option<f64> {
         let flat = self.cost.stated(product, when);
         let Some(rate) = self.cost_per_distance.stated(product, when) else {

@@ -14,17 +14,18 @@ pub struct Remarks {
 }
 
 impl Remarks {
-    /// Tells them all, unless `is_strict` makes mistakes of the warnings.
+    /// Tells the monitor all of them, unless `is_strict` makes mistakes of the warnings.
     pub fn pass_on(&self, is_strict: bool, monitor: &Monitor) -> Result<()> {
         if is_strict && !self.warnings.is_empty() {
-            return Err(Mistakes(self.warnings.iter().map(|warning| Mistake::parse(warning)).collect()).into());
+            let mistakes = self.warnings.iter().map(|warning| Mistake::parse(warning)).collect();
+            return Err(Mistakes(mistakes).into());
         }
-        self.notes
-            .iter()
-            .for_each(|note| monitor.remark(format_args!("note: {note}")));
-        self.warnings
-            .iter()
-            .for_each(|warning| monitor.remark(format_args!("warning: {warning}")));
+        for note in &self.notes {
+            monitor.remark(format_args!("note: {note}"));
+        }
+        for warning in &self.warnings {
+            monitor.remark(format_args!("warning: {warning}"));
+        }
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::choice::{Choice, RoadMap};
+use super::choice::{Choice, NetworkDesign, RoadMap};
 
 /// Which decisions tell one design from another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -18,6 +18,7 @@ pub enum Distinction {
 }
 
 impl Distinction {
+    /// Whether a difference in this choice makes another design.
     pub(crate) fn counts(self, choice: Choice) -> bool {
         match choice {
             Choice::Open(_) | Choice::Close(_) => true,
@@ -26,11 +27,10 @@ impl Distinction {
         }
     }
 
-    pub(crate) fn tells_apart(self, one: &RoadMap, other: &RoadMap) -> bool {
-        one.0
-            .iter()
-            .zip(&other.0)
-            .any(|(one, other)| one.0.symmetric_difference(&other.0).any(|&it| self.counts(it)))
+    pub(crate) fn tells_apart(self, RoadMap(one): &RoadMap, RoadMap(other): &RoadMap) -> bool {
+        one.iter().zip(other).any(|(NetworkDesign(one), NetworkDesign(other))| {
+            one.symmetric_difference(other).any(|&choice| self.counts(choice))
+        })
     }
 }
 

@@ -26,7 +26,7 @@ fn scenarios_are_supplier_states_times_economies() {
     assert_eq!(case.probabilities().iter().sum::<f64>(), 1.0);
     let first = &case.scenarios.raw[0];
     let last = &case.scenarios.raw[7];
-    let failed = |scenario: &Scenario| Vec::from_iter(scenario.failed(PeriodId::FIRST));
+    let failed = |scenario: &Scenario| scenario.failed(PeriodId::FIRST).collect::<Vec<_>>();
     assert_eq!(
         (&*first.name, &*failed(first), first.probability),
         ("low", &[Site::from(SupplierId(1))][..], 0.25 * 0.5 * 0.75)
@@ -35,7 +35,7 @@ fn scenarios_are_supplier_states_times_economies() {
         (&*last.name, &*failed(last), last.economy),
         (
             "high, A and D down",
-            &[0, 1, 2].map(|at| Site::from(SupplierId(at)))[..],
+            &[0, 1, 2].map(|index| Site::from(SupplierId(index)))[..],
             EconomyId(1)
         )
     );
@@ -48,7 +48,7 @@ fn without_suppliers_a_facility_that_no_arc_enters_makes() {
             .unwrap()
             .processes
             .iter()
-            .map(|it| it.facility.0)
+            .map(|process| process.facility.0)
             .collect::<Vec<_>>()
     };
     assert_eq!(makers("supplier,supply\n"), [0]);
@@ -58,16 +58,11 @@ fn without_suppliers_a_facility_that_no_arc_enters_makes() {
 #[test]
 fn rules_name_all_a_kind_or_a_list() {
     let rules = with_suppliers("").unwrap().rules;
-    let read: Vec<_> = rules
-        .into_iter()
-        .map(|rule| {
-            (
-                Vec::from_iter(rule.facilities.iter().map(|id| id.0)),
-                rule.min,
-                rule.most(),
-            )
-        })
-        .collect();
+    let mut read = Vec::new();
+    for rule in rules {
+        let facilities: Vec<usize> = rule.facilities.iter().map(|id| id.0).collect();
+        read.push((facilities, rule.min, rule.most()));
+    }
     assert_eq!(read, [(vec![0, 1, 2], 1, 3), (vec![1, 2], 0, 1), (vec![0, 2], 1, 2)]);
 }
 
@@ -160,12 +155,10 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
         ("arcs", Lane::PARAMETERS),
     ];
     for (table, columns) in tables {
-        let mut lines = manual
+        let rows: Vec<Vec<&str>> = manual
             .lines()
             .skip_while(|line| !line.starts_with(&format!("| **{table}.csv**")))
-            .skip(1);
-        let rows: Vec<Vec<&str>> = lines
-            .by_ref()
+            .skip(1)
             .take_while(|line| line.starts_with("| |"))
             .map(|line| line.split('|').map(str::trim).collect())
             .collect();

@@ -5,8 +5,9 @@ use std::hash::Hash;
 
 use typed_index_collections::TiVec;
 
-use super::ids::{PeriodId, ProductId, When};
+use super::ids::{PeriodId, ProductId, Site, When};
 use super::network::Case;
+use super::scenario::Scenario;
 use super::varying::Varying;
 use crate::ids::ScenarioId;
 
@@ -23,14 +24,16 @@ fn numbered<Key: Hash + Eq>(keys: impl Iterator<Item = Key>) -> Vec<usize> {
 /// Gives the same number to those of `whens` at which every table has the same values.
 fn classes<'a>(whens: &[When], tables: impl Iterator<Item = &'a Varying>) -> Vec<usize> {
     let mut classes = vec![0; whens.len()];
-    for (table, product) in tables.flat_map(|table| (0..table.extent().products).map(move |at| (table, ProductId(at))))
-    {
-        if classes.last() == Some(&(whens.len() - 1)) {
-            break;
+    for table in tables {
+        for product in (0..table.extent().products).map(ProductId) {
+            let are_all_apart = classes.last() == Some(&(whens.len() - 1));
+            if are_all_apart {
+                return classes;
+            }
+            // Adding zero turns −0 into 0.
+            let bits = |&when: &When| table.stated(product, when).map(|value| (value + 0.0).to_bits());
+            classes = numbered(classes.iter().zip(whens.iter().map(bits)));
         }
-        // Adding zero turns −0 into 0.
-        let bits = |&when: &When| table.stated(product, when).map(|value| (value + 0.0).to_bits());
-        classes = numbered(classes.iter().zip(whens.iter().map(bits)));
     }
     classes
 }
@@ -39,17 +42,17 @@ fn classes<'a>(whens: &[When], tables: impl Iterator<Item = &'a Varying>) -> Vec
 #[derive(Debug, Clone)]
 pub struct TreeNode {
     pub period: PeriodId,
-    /// The first of them.
+    /// The first of those scenarios.
     pub scenario: ScenarioId,
     pub parent: Option<usize>,
-    /// Of all of them together.
+    /// The probability of those scenarios together.
     pub probability: f64,
 }
 
 /// The tree that a case's numbers and failures imply.
 #[derive(Debug, Clone)]
 pub struct ScenarioTree {
-    /// Each comes after its parent.
+    /// Each node comes after its parent.
     pub nodes: Vec<TreeNode>,
     /// Each scenario's node in each period.
     pub paths: TiVec<ScenarioId, Vec<usize>>,
@@ -70,58 +73,72 @@ impl Case {
     /// A number for each period of each scenario, with periods varying fastest. It is the same wherever operation
     /// has the same numbers and the same sites have failed, and rises by one with each that is new.
     pub(crate) fn like_periods(&self) -> Vec<usize> {
-        let of_operation = self
-            .parameters()
-            .filter(|(_, column, _)| column.by_scenario && column.name != "down");
-        let tables = of_operation
-            .map(|(.., table)| table)
-            .chain(self.service_levels.iter().map(|level| &level.share));
-        let mut seen = HashSet::new();
-        let (by_economy, by_period): (Vec<_>, Vec<_>) = tables
-            .filter(|table| table.varies_by_period_or_economy() && seen.insert(table.address()))
+        let (by_economy, by_period): (Vec<_>, Vec<_>) = self
+            .changing_tables()
+            .into_iter()
             .partition(|table| table.varies_by_economy());
-        let whens = Vec::from_iter(self.whens());
+        let whens: Vec<When> = self.whens().collect();
         let periods = self.periods.len();
-        let of_whens = classes(&whens, by_economy.into_iter());
-        let of_periods = classes(&whens[..periods], by_period.into_iter());
-        let all = self
+        let class_of_when = classes(&whens, by_economy.into_iter());
+        let class_of_period = classes(&whens[..periods], by_period.into_iter());
+        let appearance = |scenario: &Scenario, period: PeriodId| {
+            let failed: Vec<Site> = scenario.failed(period).collect();
+            (
+                class_of_when[scenario.economy.0 * periods + period.0],
+                class_of_period[period.0],
+                failed,
+            )
+        };
+        let appearances = self
             .scenarios
             .iter()
-            .flat_map(|scenario| self.periods.keys().map(move |period| (scenario, period)));
-        numbered(all.map(|(scenario, period)| {
-            let numbers = (of_whens[scenario.economy.0 * periods + period.0], of_periods[period.0]);
-            (numbers, Vec::from_iter(scenario.failed(period)))
-        }))
+            .flat_map(|scenario| self.periods.keys().map(move |period| appearance(scenario, period)));
+        numbered(appearances)
+    }
+
+    /// The numbers of operation that vary by period or economy. A table that lanes share is there once.
+    fn changing_tables(&self) -> Vec<&Varying> {
+        // Failures are told by the scenarios' outages, and not by the column that states them.
+        let parameters = self
+            .parameters()
+            .filter(|(_, column, _)| column.by_scenario && !column.states_outage())
+            .map(|(_, _, table)| table);
+        let shares = self.service_levels.iter().map(|level| &level.share);
+        let mut seen = HashSet::new();
+        parameters
+            .chain(shares)
+            .filter(|table| table.varies_by_period_or_economy() && seen.insert(table.address()))
+            .collect()
     }
 
     pub(crate) fn scenario_tree(&self) -> ScenarioTree {
-        let mut tree = ScenarioTree {
-            nodes: Vec::new(),
-            paths: TiVec::new(),
-        };
+        let like_periods = self.like_periods();
+        let mut nodes: Vec<TreeNode> = Vec::new();
+        let mut paths = TiVec::new();
+        // A node is known by its parent and by what its period is like.
         let mut known = HashMap::new();
-        for ((scenario, own), likes) in self
+        for ((id, scenario), likes) in self
             .scenarios
             .iter_enumerated()
-            .zip(self.like_periods().chunks(self.periods.len()))
+            .zip(like_periods.chunks(self.periods.len()))
         {
             let mut path: Vec<usize> = Vec::new();
             for (period, &like) in self.periods.keys().zip(likes) {
                 let parent = path.last().copied();
-                let node = *known.entry((parent, like)).or_insert_with(|| {
-                    tree.nodes.push(TreeNode {
+                let node = *known.entry((parent, like)).or_insert(nodes.len());
+                if node == nodes.len() {
+                    nodes.push(TreeNode {
                         period,
-                        scenario,
+                        scenario: id,
                         parent,
                         probability: 0.0,
                     });
-                    tree.nodes.len() - 1
-                });
-                tree.nodes[node].probability += own.probability;
+                }
+                nodes[node].probability += scenario.probability;
                 path.push(node);
             }
-            tree.paths.push(path);
+            paths.push(path);
         }
-        tree
+        ScenarioTree { nodes, paths }
     }
 }

@@ -11,11 +11,12 @@ enum Values {
     Many(Arc<ValueTable>),
 }
 
-/// It lies behind one pointer, as a case may have millions of lanes with nine parameters each.
+/// The values of a number that varies. They lie behind one pointer, as a case may have millions of lanes with nine
+/// parameters each.
 #[derive(Debug)]
 struct ValueTable {
     values: Box<[f64]>,
-    /// Of products, periods and economies. It is 0 for a key that the values aren't stored along.
+    /// The strides of products, periods and economies. A stride is 0 for a key that the values aren't stored along.
     strides: [usize; 3],
 }
 
@@ -46,7 +47,7 @@ impl Extent {
         economies: 1,
     };
 
-    /// Of products, periods and economies.
+    /// The numbers of products, periods and economies.
     pub fn counts(self) -> [usize; 3] {
         [self.products, self.periods, self.economies]
     }
@@ -57,7 +58,7 @@ impl Extent {
             .saturating_mul(self.economies)
     }
 
-    /// Wide enough for both.
+    /// The least extent that is wide enough for both.
     pub fn union(self, other: Self) -> Self {
         Self {
             products: self.products.max(other.products),
@@ -66,7 +67,7 @@ impl Extent {
         }
     }
 
-    /// In the order of storage.
+    /// Each product at each time, in the order of storage.
     pub fn cells(self) -> impl Iterator<Item = (ProductId, When)> + Clone {
         (0..self.size()).map(move |cell| {
             let product = cell % self.products;
@@ -78,7 +79,8 @@ impl Extent {
     }
 }
 
-/// Stored only along the keys that it varies by. NaN marks "not stated".
+/// A number for each product, period and economy. It is stored only along the keys that it varies by, and is NaN
+/// where it isn't stated.
 #[derive(Debug, Clone)]
 pub struct Varying {
     values: Values,
@@ -89,14 +91,13 @@ impl Varying {
         values: Values::One(f64::NAN),
     };
 
+    /// Asks `value` for each cell of the extent, in the order of storage.
     pub fn tabulate(extent: Extent, mut value: impl FnMut(ProductId, When) -> Option<f64>) -> Self {
         let mut values = extent
             .cells()
             .map(|(product, when)| value(product, when).unwrap_or(f64::NAN));
         if extent.size() == 1 {
-            return Self {
-                values: Values::One(values.next().unwrap_or(f64::NAN)),
-            };
+            return Self::constant(values.next().unwrap_or(f64::NAN));
         }
         let stride = |count: usize, stride: usize| if count > 1 { stride } else { 0 };
         let strides = [
@@ -104,11 +105,12 @@ impl Varying {
             stride(extent.periods, extent.products),
             stride(extent.economies, extent.products * extent.periods),
         ];
+        let table = ValueTable {
+            values: values.collect(),
+            strides,
+        };
         Self {
-            values: Values::Many(Arc::new(ValueTable {
-                values: values.collect(),
-                strides,
-            })),
+            values: Values::Many(Arc::new(table)),
         }
     }
 
@@ -121,14 +123,19 @@ impl Varying {
     }
 
     pub fn constant(value: f64) -> Self {
-        Self::tabulate(Extent::ONE, |_, _| Some(value))
+        Self {
+            values: Values::One(value),
+        }
     }
 
     pub fn extent(&self) -> Extent {
         let [_, period_stride, economy_stride] = self.strides();
-        let or = |stride: usize, wider: usize| if stride > 0 { stride } else { wider };
-        let per_economy = or(economy_stride, self.values.len());
-        let products = or(period_stride, per_economy);
+        let per_economy = if economy_stride > 0 {
+            economy_stride
+        } else {
+            self.values.len()
+        };
+        let products = if period_stride > 0 { period_stride } else { per_economy };
         Extent {
             products,
             periods: per_economy / products,
@@ -156,14 +163,11 @@ impl Varying {
 
     /// The value of a column that varies by period alone, and 0 where it isn't stated.
     pub fn in_period(&self, period: PeriodId) -> f64 {
-        self.stated(
-            ProductId(0),
-            When {
-                period,
-                ..When::default()
-            },
-        )
-        .unwrap_or(0.0)
+        let when = When {
+            period,
+            ..When::default()
+        };
+        self.stated(ProductId(0), when).unwrap_or(0.0)
     }
 
     #[inline]
@@ -174,18 +178,21 @@ impl Varying {
     /// Each value that is stored for a product, over periods and economies. NaN where unstated.
     pub fn of_product(&self, product: ProductId) -> impl Iterator<Item = f64> {
         let [product_stride, period_stride, economy_stride] = self.strides();
-        let step = [period_stride, economy_stride]
-            .into_iter()
-            .find(|&stride| stride > 0)
-            .unwrap_or(usize::MAX);
+        let step = match (period_stride, economy_stride) {
+            // The product has just one value.
+            (0, 0) => usize::MAX,
+            (0, stride) | (stride, _) => stride,
+        };
         let values: &[f64] = &self.values;
-        let first = Some(product.0 * product_stride).filter(|&first| first < values.len());
-        let next = move |&at: &usize| Some(at.saturating_add(step)).filter(|&next| next < values.len());
-        std::iter::successors(first, next).map(|at| values[at])
+        let if_inside = move |index: usize| (index < values.len()).then_some(index);
+        let first = if_inside(product.0 * product_stride);
+        let indices = std::iter::successors(first, move |index| if_inside(index.saturating_add(step)));
+        indices.map(|index| values[index])
     }
 
+    /// Whether the two are stored alike and are equal. One with an unstated cell equals nothing.
     pub fn is_same_as(&self, other: &Self) -> bool {
-        (self.extent(), &*self.values) == (other.extent(), &*other.values)
+        self.extent() == other.extent() && *self.values == *other.values
     }
 
     /// Whether the two agree in every cell, however each is stored.
@@ -200,7 +207,7 @@ impl Varying {
         self.values.as_ptr() as usize
     }
 
-    /// 0 wherever it is stated.
+    /// A copy that is 0 wherever this is stated and finite.
     pub fn zeroed(&self) -> Self {
         Self::tabulate(self.extent(), |product, when| Some(0.0 * self.at(product, when).abs()))
     }
@@ -220,39 +227,41 @@ impl Varying {
 
     /// Its extent along the keys that its values really differ by.
     pub(crate) fn differences(&self) -> Extent {
-        let extent = self.extent();
-        let kept = |count: usize, at_first: fn(ProductId, When) -> (ProductId, When)| {
-            let differs = |(product, when)| {
-                let (first_product, first) = at_first(product, when);
-                self.at(product, when).to_bits() != self.at(first_product, first).to_bits()
-            };
-            if count > 1 && extent.cells().any(differs) {
-                count
-            } else {
-                1
-            }
-        };
-        Extent {
-            products: kept(extent.products, |_, when| (ProductId(0), when)),
-            periods: kept(extent.periods, |product, when| {
-                (
-                    product,
-                    When {
-                        period: PeriodId::FIRST,
-                        ..when
-                    },
-                )
-            }),
-            economies: kept(extent.economies, |product, when| {
-                (
-                    product,
-                    When {
-                        economy: EconomyId(0),
-                        ..when
-                    },
-                )
-            }),
+        let mut extent = self.extent();
+        if extent.products > 1 && !self.differs_from(|_, when| self.at(ProductId(0), when)) {
+            extent.products = 1;
         }
+        let in_first_period = |product, when| {
+            self.at(
+                product,
+                When {
+                    period: PeriodId::FIRST,
+                    ..when
+                },
+            )
+        };
+        if extent.periods > 1 && !self.differs_from(in_first_period) {
+            extent.periods = 1;
+        }
+        let in_first_economy = |product, when| {
+            self.at(
+                product,
+                When {
+                    economy: EconomyId(0),
+                    ..when
+                },
+            )
+        };
+        if extent.economies > 1 && !self.differs_from(in_first_economy) {
+            extent.economies = 1;
+        }
+        extent
+    }
+
+    /// Whether any cell differs from what `other` gives for it. Bits are compared, so that NaN equals NaN.
+    fn differs_from(&self, other: impl Fn(ProductId, When) -> f64) -> bool {
+        let mut cells = self.extent().cells();
+        cells.any(|(product, when)| self.at(product, when).to_bits() != other(product, when).to_bits())
     }
 
     /// The largest value stated for a product in any period and economy.
@@ -273,19 +282,18 @@ impl Varying {
 
     /// The least and the greatest of the values that are stated and aren't 0.
     pub fn nonzero_range(&self) -> Option<(f64, f64)> {
-        let values = self
-            .values
-            .iter()
-            .filter(|value| value.abs() > 0.0)
-            .map(|&value| (value, value));
-        values.reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
+        let mut nonzero = self.values.iter().copied().filter(|value| value.abs() > 0.0);
+        let first = nonzero.next()?;
+        Some(nonzero.fold((first, first), |(low, high), value| (low.min(value), high.max(value))))
     }
 
     pub fn varies_by_economy(&self) -> bool {
-        self.strides()[2] > 0
+        let [_, _, economy_stride] = self.strides();
+        economy_stride > 0
     }
 
     pub fn varies_by_period_or_economy(&self) -> bool {
-        self.strides()[1..] != [0, 0]
+        let [_, period_stride, economy_stride] = self.strides();
+        period_stride > 0 || economy_stride > 0
     }
 }

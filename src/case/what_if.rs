@@ -25,7 +25,7 @@ pub struct Parameter {
     pub(crate) scenario: String,
 }
 
-/// Numbers are kept as text, as JSON has no infinity.
+/// What a change does to each value. Numbers are kept as text, as JSON has no infinity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Edit {
@@ -127,28 +127,21 @@ impl Parameter {
 
     /// Each key by its column's name in whatifs.csv.
     pub(crate) fn keys(&self) -> [(&'static str, &str); 9] {
-        let Self {
-            site,
-            size,
-            from,
-            to,
-            mode,
-            recipe,
-            product,
-            period,
-            scenario,
-            ..
-        } = self;
         [
-            ("site", site),
-            ("size", size),
-            ("from", from),
-            ("to", to),
-            ("mode", mode),
-            ("recipe", recipe),
-            ("product", product),
-            ("period", period),
-            ("scenario", scenario),
+            ("site", &self.site),
+            ("size", &self.size),
+            ("from", &self.from),
+            ("to", &self.to),
+            ("mode", &self.mode),
+            ("recipe", &self.recipe),
+            ("product", &self.product),
+            ("period", &self.period),
+            ("scenario", &self.scenario),
         ]
+    }
+
+    /// Whether it is narrowed to some sites, or to the lanes at some.
+    pub(crate) fn names_sites(&self) -> bool {
+        !self.site.is_empty() || !self.from.is_empty() || !self.to.is_empty()
     }
 }

@@ -2,49 +2,74 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::case::{Case, Economy, EconomyId, Extent, InputColumn, ProductId, Scenario, Varying};
+use crate::case::{Case, Economy, EconomyId, Extent, InputColumn, Lane, ProductId, Scenario, Varying};
 use crate::ids::ScenarioId;
 
-impl Case {
-    /// The case with only these scenarios, at these probabilities.
-    pub(crate) fn with_only(&self, scenarios: &[(ScenarioId, f64)]) -> Self {
-        let kept = |&(id, probability): &(ScenarioId, f64)| Scenario {
-            probability,
-            ..self.scenarios[id].clone()
-        };
-        let mut kept: TiVec<ScenarioId, Scenario> = scenarios.iter().map(kept).collect();
-        let economies = kept
-            .iter()
-            .map(|it| Economy {
-                name: it.name.clone(),
-                probability: it.probability,
-            })
-            .collect();
-        let case = self.over(economies, |_, _, value| match value.varies_by_economy() {
-            true => Varying::tabulate(
-                Extent {
-                    economies: kept.len(),
-                    ..value.extent()
-                },
-                |product, when| value.stated(product, kept[ScenarioId(when.economy.0)].when(when.period)),
-            ),
-            false => value.clone(),
-        });
-        kept.iter_mut()
-            .enumerate()
-            .for_each(|(own, scenario)| scenario.economy = EconomyId(own));
-        Self {
-            scenarios: kept,
-            ..case
+/// A parameter for all products together: the sum of those that are stated, or their weighted mean.
+fn over_all_products(column: &InputColumn, value: &Varying, weights: &TiVec<ProductId, f64>) -> Varying {
+    let is_its_own_mean = value.extent().products == 1 && !column.sums_over_products;
+    if !column.by_product || is_its_own_mean {
+        return value.clone();
+    }
+    let extent = Extent {
+        products: 1,
+        ..value.extent()
+    };
+    Varying::tabulate(extent, |_, when| {
+        let stated = weights
+            .iter_enumerated()
+            .filter_map(|(product, &weight)| Some((value.stated(product, when)?, weight)));
+        let add = |sum: f64, term: f64| sum + term;
+        if column.sums_over_products {
+            return stated.map(|(value, _)| value).reduce(add);
         }
+        let total_weight: f64 = stated.clone().map(|(_, weight)| weight).sum();
+        stated
+            .map(|(value, weight)| value * (weight / total_weight))
+            .reduce(add)
+    })
+}
+
+impl Case {
+    /// The case with only these scenarios, at these probabilities. Each gets an economy of its own.
+    pub(crate) fn with_only(&self, kept: &[(ScenarioId, f64)]) -> Self {
+        let mut economies = TiVec::new();
+        let mut scenarios = TiVec::new();
+        let mut originals: TiVec<EconomyId, &Scenario> = TiVec::new();
+        for &(id, probability) in kept {
+            let original = &self.scenarios[id];
+            let economy = economies.push_and_get_key(Economy {
+                name: original.name.clone(),
+                probability,
+            });
+            scenarios.push(Scenario {
+                economy,
+                probability,
+                ..original.clone()
+            });
+            originals.push(original);
+        }
+        let case = self.over(economies, |_, _, value| {
+            if !value.varies_by_economy() {
+                return value.clone();
+            }
+            let extent = Extent {
+                economies: kept.len(),
+                ..value.extent()
+            };
+            Varying::tabulate(extent, |product, when| {
+                value.stated(product, originals[when.economy].when(when.period))
+            })
+        });
+        Self { scenarios, ..case }
     }
 
     /// Whether there are several products, and they all take the same routes.
     pub(crate) fn has_like_products(&self) -> bool {
-        let carries_alike = |lane: &crate::case::Lane| {
+        let carries_alike = |lane: &Lane| {
             self.products
                 .keys()
-                .all(|it| lane.carries(it) == lane.carries(ProductId(0)))
+                .all(|product| lane.carries(product) == lane.carries(ProductId(0)))
         };
         let is_made_alike = !self.lists_production && self.bills.is_empty();
         self.products.len() > 1 && is_made_alike && self.lanes.iter().all(carries_alike)
@@ -53,45 +78,17 @@ impl Case {
     /// The case with one product for them all. Its quantities are their sums, and its other numbers their means,
     /// weighted by demand.
     pub(crate) fn with_one_product(&self) -> Self {
-        let demand = |product| {
-            self.customers
+        let mut weights = TiVec::new();
+        for product in self.products.keys() {
+            let demand: f64 = self
+                .customers
                 .iter()
-                .filter_map(|it| it.demand.peak(product))
-                .sum::<f64>()
-        };
-        let weights: TiVec<ProductId, f64> = self
-            .products
-            .keys()
-            .map(|it| demand(it).max(f64::MIN_POSITIVE))
-            .collect();
-        let adds_up =
-            |column: &InputColumn| column.is_quantity || ["product_capacity", "min_stock"].contains(&column.name);
+                .filter_map(|customer| customer.demand.peak(product))
+                .sum();
+            weights.push(demand.max(f64::MIN_POSITIVE));
+        }
         let mut case = self.over(self.economies.clone(), |_, column, value| {
-            if !column.by_product || (value.extent().products == 1 && !adds_up(column)) {
-                return value.clone();
-            }
-            Varying::tabulate(
-                Extent {
-                    products: 1,
-                    ..value.extent()
-                },
-                |_, when| {
-                    let stated = || {
-                        weights
-                            .iter_enumerated()
-                            .filter_map(|(it, weight)| Some((value.stated(it, when)?, weight)))
-                    };
-                    let total: f64 = stated().map(|(_, weight)| weight).sum();
-                    let term = |(value, weight): (f64, &f64)| {
-                        if adds_up(column) {
-                            value
-                        } else {
-                            value * (weight / total)
-                        }
-                    };
-                    stated().map(term).reduce(|sum, term| sum + term)
-                },
-            )
+            over_all_products(column, value, &weights)
         });
         case.processes.retain(|process| process.product == ProductId(0));
         Self {

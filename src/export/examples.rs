@@ -59,11 +59,7 @@ impl Example {
                 "periods.csv", "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv",
                 "arcs.csv", "scenarios.csv", "case.toml"),
         };
-        CaseFiles(
-            files
-                .iter()
-                .map(|&(name, text)| (name.to_owned(), text.to_owned()))
-                .collect(),
-        )
+        let owned = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
+        CaseFiles(owned.collect())
     }
 }

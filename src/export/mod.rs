@@ -2,6 +2,7 @@
 
 mod canonical;
 mod examples;
+mod record;
 mod what_ifs;
 mod workbook;
 
@@ -20,6 +21,21 @@ use crate::new_file::create_all;
 
 pub use examples::Example;
 
+/// The lines of case.toml that only samples use.
+fn sampling_settings(case: &Case) -> Result<String> {
+    let mut text = String::new();
+    // A sample's variance is the sample variance unless the case insists.
+    if case.origin.sample_variance == Some(false) {
+        text += "variance = \"population\"\n";
+    }
+    let mut blocks: toml::Table = case.origin.settings.parse()?;
+    blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
+    if !blocks.is_empty() {
+        text += &format!("\n{blocks}");
+    }
+    Ok(text)
+}
+
 /// The name and the text of each file of a case.
 pub struct CaseFiles(pub Vec<(String, String)>);
 
@@ -35,24 +51,17 @@ impl CaseFiles {
         Ok((Self::whole(&case)?, case.remarks))
     }
 
-    /// The same as [`Self::of`], with its distributions, its what-ifs and any lanes that those may bring back.
+    /// The files of [`Self::of`], with the case's distributions, its what-ifs and any lanes that those may bring back.
     pub fn whole(case: &Case) -> Result<Self> {
-        let mut blocks: toml::Table = case.origin.settings.parse()?;
-        blocks.retain(|key, _| matches!(key, "distribution" | "correlation"));
-        // A sample's variance is the sample variance unless the case insists.
-        let insists = if case.origin.sample_variance == Some(false) {
-            "variance = \"population\"\n"
-        } else {
-            ""
-        };
-        let gap = if blocks.is_empty() { "" } else { "\n" };
+        let settings = sampling_settings(case)?;
+        let what_ifs = case.what_ifs()?;
         let mut with_all_lanes = Cow::Borrowed(case);
-        if case.what_ifs()?.iter().any(WhatIf::changes_lengths) && !case.distant_lanes.is_empty() {
+        if what_ifs.iter().any(WhatIf::changes_lengths) && !case.distant_lanes.is_empty() {
             with_all_lanes.to_mut().add_distant_lanes();
         }
-        let mut files = canonical::files(&with_all_lanes, &format!("{insists}{gap}{blocks}"))?;
-        if !case.what_ifs()?.is_empty() {
-            files.push((WHAT_IFS.file_name(), what_ifs::csv(case.what_ifs()?)?));
+        let mut files = canonical::files(&with_all_lanes, &settings)?;
+        if !what_ifs.is_empty() {
+            files.push((WHAT_IFS.file_name(), what_ifs::csv(what_ifs)?));
         }
         Ok(Self(files))
     }
@@ -76,12 +85,12 @@ impl CaseFiles {
             return create_all(&[(path, &bytes)]);
         }
         self.check_no_other_case(path)?;
-        // Without arcs.csv there is no case, so an interrupted save can't pass for a smaller one.
         let mut files: Vec<_> = self
             .0
             .iter()
             .map(|(name, text)| (path.join(name), text.as_bytes()))
             .collect();
+        // Without arcs.csv there is no case, so with that last, an interrupted save can't pass for a smaller one.
         files.sort_by_key(|(file, _)| file.ends_with("arcs.csv"));
         create_all(&files)
     }
@@ -92,9 +101,12 @@ impl CaseFiles {
         self.save(&folder.join("case.xlsx"))
     }
 
-    /// A table left from another case would be read together with these.
+    /// Refuses a folder with a table of another case, as that would be read together with these files.
     fn check_no_other_case(&self, folder: &Path) -> Result<()> {
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let Ok(entries) = fs::read_dir(folder) else {
+            return Ok(());
+        };
+        for entry in entries.flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             if is_case_file(&name) && self.0.iter().all(|(own, _)| *own != name) {
                 let cause = "already exists and would become part of the case; choose a new folder";

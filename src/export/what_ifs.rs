@@ -2,42 +2,41 @@
 
 use anyhow::Result;
 
-use crate::case::{Change, Edit, Parameter, WhatIf, defused};
+use crate::case::{Edit, Parameter, WhatIf, defused};
 
+/// The table has a column for each key that some change states.
 pub fn csv(what_ifs: &[WhatIf]) -> Result<String> {
-    let changes = || {
-        what_ifs
-            .iter()
-            .flat_map(|it| it.changes.iter().map(move |change| (&it.name, change)))
-    };
-    let is_used = |&(at, _): &(usize, _)| changes().any(|(_, change)| !change.parameter.keys()[at].1.is_empty());
-    let keys = Vec::from_iter(
-        Parameter::default()
-            .keys()
-            .map(|key| key.0)
-            .into_iter()
-            .enumerate()
-            .filter(is_used),
-    );
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let key_names = keys.iter().map(|key| key.1);
-    writer.write_record(
-        ["name", "table", "column"]
-            .into_iter()
-            .chain(key_names)
-            .chain(["multiply", "set"]),
-    )?;
-    for (name, Change { parameter, edit, .. }) in changes() {
-        let names = [name, &parameter.table, &parameter.column]
-            .map(String::as_str)
-            .into_iter();
-        for name in names.chain(keys.iter().map(|key| parameter.keys()[key.0].1)) {
-            writer.write_field(&*defused(name))?;
+    let key_names = Parameter::default().keys().map(|(key, _)| key);
+    let mut is_used = key_names.map(|_| false);
+    for change in what_ifs.iter().flat_map(|what_if| &what_if.changes) {
+        for (is_used, (_, name)) in is_used.iter_mut().zip(change.parameter.keys()) {
+            *is_used |= !name.is_empty();
         }
-        writer.write_record(match edit {
-            Edit::Multiply(factor) => [factor, ""],
-            Edit::Set(value) => ["", value],
-        })?;
+    }
+    let used_keys: Vec<usize> = (0..key_names.len()).filter(|&key| is_used[key]).collect();
+
+    let mut header = vec!["name", "table", "column"];
+    header.extend(used_keys.iter().map(|&key| key_names[key]));
+    header.extend(["multiply", "set"]);
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header)?;
+
+    for what_if in what_ifs {
+        for change in &what_if.changes {
+            let parameter = &change.parameter;
+            for name in [&what_if.name, &parameter.table, &parameter.column] {
+                writer.write_field(&*defused(name))?;
+            }
+            let keys = parameter.keys();
+            for &key in &used_keys {
+                let (_, name) = keys[key];
+                writer.write_field(&*defused(name))?;
+            }
+            match &change.edit {
+                Edit::Multiply(factor) => writer.write_record([factor, ""])?,
+                Edit::Set(value) => writer.write_record(["", value])?,
+            }
+        }
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
 }

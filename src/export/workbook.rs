@@ -9,18 +9,22 @@ use crate::input::schema::{Schema, TABLES, WHAT_IFS};
 fn fill_table(sheet: &mut Worksheet, schema: &Schema, text: &str) -> Result<()> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let mut is_numeric = Vec::new();
-    for (at, name) in (0..).zip(reader.headers()?) {
-        sheet.write_string_with_format(0, at, name, &Format::new().set_bold())?;
+    for (column, name) in (0..).zip(reader.headers()?) {
+        sheet.write_string_with_format(0, column, name, &Format::new().set_bold())?;
         is_numeric.push(schema.column(name).is_some_and(InputColumn::is_numeric));
     }
     for (row, record) in (1..).zip(reader.records()) {
-        for ((at, cell), &is_numeric) in (0..).zip(&record?).zip(&is_numeric) {
-            match cell.parse::<f64>() {
-                Ok(number) if is_numeric && number.is_finite() => sheet.write_number(row, at, number)?,
-                // A sheet's text is never taken for a formula, so a name needs its apostrophe only to keep another.
-                _ if undefused(cell).starts_with('\'') => sheet.write_string(row, at, cell)?,
-                _ => sheet.write_string(row, at, undefused(cell))?,
-            };
+        for ((column, cell), &is_numeric) in (0..).zip(&record?).zip(&is_numeric) {
+            if is_numeric
+                && let Ok(number) = cell.parse::<f64>()
+                && number.is_finite()
+            {
+                sheet.write_number(row, column, number)?;
+                continue;
+            }
+            // A sheet's text is never taken for a formula, so a name needs its apostrophe only to keep another.
+            let name = undefused(cell);
+            sheet.write_string(row, column, if name.starts_with('\'') { cell } else { name })?;
         }
     }
     sheet.set_freeze_panes(1, 0)?;
@@ -33,11 +37,8 @@ pub fn bytes(files: &[(String, String)]) -> Result<Vec<u8>> {
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
     for (file, text) in files {
         let sheet = workbook.add_worksheet();
-        if let Some(schema) = TABLES
-            .iter()
-            .chain([&&WHAT_IFS])
-            .find(|schema| schema.file_name() == *file)
-        {
+        let mut schemas = TABLES.into_iter().chain([&WHAT_IFS]);
+        if let Some(schema) = schemas.find(|schema| schema.file_name() == *file) {
             fill_table(sheet.set_name(schema.name)?, schema, text)?;
         } else {
             sheet.set_name("settings")?;

@@ -1,12 +1,12 @@
 //! Which columns a what-if can change, and which of them a change names.
 
-use super::findings::{listed, quoted};
+use super::findings::listed;
 use super::schema::{
     ARCS, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SETTINGS, SUPPLIERS, Schema, is_among,
     squashed,
 };
-use super::sheet::header::recognise;
-use crate::case::{Holds, InputColumn, Parameter, WhatIf, did_you_mean_or, tidied};
+use super::sheet::header;
+use crate::case::{DistanceUnit, InputColumn, Parameter, WhatIf, did_you_mean_or, quoted, tidied};
 
 pub const CHANGEABLE: [&Schema; 10] = [
     &SUPPLIERS,
@@ -20,94 +20,122 @@ pub const CHANGEABLE: [&Schema; 10] = [
     &RULES,
     &SETTINGS,
 ];
-/// Besides the parameters of sites, processes and lanes.
-const OTHER_COLUMNS: &str = "status can_use must_use single_source probability discount_factor share distance min max carbon_price emissions_limit";
+
+/// The word before each key in a label, in the order of [`Parameter::keys`].
+const PREPOSITIONS: [&str; 9] = ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"];
+
+/// The table and the column that a change is about.
+#[derive(Clone, Copy)]
+pub struct NamedColumn {
+    pub schema: &'static Schema,
+    pub column: &'static InputColumn,
+}
+
+impl NamedColumn {
+    /// Whether a key of whatifs.csv can narrow a change to this column.
+    fn takes_key(self, key: &str) -> bool {
+        let Self { schema, column } = self;
+        match key {
+            "site" => !schema.is(&SCENARIOS) && !schema.is(&PERIODS) && !schema.is(&SETTINGS),
+            "size" => column.by_size,
+            "from" | "to" | "mode" => schema.is_of_lanes(),
+            "recipe" => schema.is(&PRODUCTION),
+            "product" => column.by_product || schema.is(&PRODUCTION),
+            "period" => column.by_period || schema.is(&PERIODS),
+            _ => column.by_scenario || schema.is(&SCENARIOS),
+        }
+    }
+}
+
+/// `text` may have an extension, as a file's name does.
+fn find_table(text: &str) -> Result<&'static Schema, String> {
+    let name = squashed(text.split('.').next().unwrap_or_default());
+    for schema in CHANGEABLE {
+        if schema.name == name || is_among(&name, schema.synonyms) {
+            return Ok(schema);
+        }
+    }
+    let names = CHANGEABLE.map(|schema| schema.name);
+    let hint = did_you_mean_or(&name, names, || format!("; write one of {}", names.join(", ")));
+    Err(format!(
+        "table is {}, which is none that can be changed{hint}",
+        quoted(text)
+    ))
+}
+
+fn find_column(schema: &Schema, text: &str) -> Result<&'static InputColumn, String> {
+    let is_changeable = |column: &InputColumn| {
+        column.field.is_some() || schema.parameters().any(|parameter| parameter.name == column.name)
+    };
+    if let Some((column, _)) = header::recognise(schema, text)
+        && is_changeable(column)
+    {
+        return Ok(column);
+    }
+    let names: Vec<&str> = schema
+        .columns()
+        .filter(|column| is_changeable(column))
+        .map(|column| column.name)
+        .collect();
+    let list_all = || format!("; it has {}", listed(&names, names.len()));
+    let hint = did_you_mean_or(text, names.iter().copied(), list_all);
+    Err(format!(
+        "{} has no column {} that can be changed{hint}",
+        schema.name,
+        quoted(text)
+    ))
+}
 
 impl WhatIf {
     /// Whether it may bring back lanes that are over their `max_distance`.
     pub(crate) fn changes_lengths(&self) -> bool {
         let mut columns = self.changes.iter().filter_map(|change| change.parameter.find().ok());
-        columns.any(|(table, it)| table == ARCS.name && ["distance", "max_distance"].contains(&it.name))
+        columns.any(|named| named.schema.is_of_lanes() && named.column.distance_unit == Some(DistanceUnit::Length))
     }
 }
 
 impl Parameter {
-    /// Its table's proper name, and its column.
-    pub(crate) fn find(&self) -> Result<(&'static str, &'static InputColumn), String> {
-        let name = squashed(self.table.split('.').next().unwrap_or_default());
-        let schema = CHANGEABLE
-            .iter()
-            .find(|it| it.name == name || is_among(&name, it.synonyms))
-            .ok_or_else(|| {
-                let names = CHANGEABLE.map(|it| it.name);
-                let hint = did_you_mean_or(&name, names, || format!("; write one of {}", names.join(", ")));
-                format!(
-                    "table is {}, which is none that can be changed{hint}",
-                    quoted(&self.table)
-                )
-            })?;
-        let is_changeable = |column: &&InputColumn| {
-            schema.parameters().any(|it| it.name == column.name) || is_among(column.name, OTHER_COLUMNS)
-        };
-        let column = recognise(schema, &self.column)
-            .map(|found| found.0)
-            .filter(is_changeable)
-            .ok_or_else(|| {
-                let names = Vec::from_iter(schema.columns().filter(is_changeable).map(|column| column.name));
-                let all = || format!("; it has {}", listed(&names, names.len()));
-                let hint = did_you_mean_or(&self.column, names.iter().copied(), all);
-                format!(
-                    "{} has no column {} that can be changed{hint}",
-                    schema.name,
-                    quoted(&self.column)
-                )
-            })?;
-        let applies = |key: &str| match key {
-            "site" => ![SCENARIOS.name, PERIODS.name, SETTINGS.name].contains(&schema.name),
-            "size" => column.by_size,
-            "from" | "to" | "mode" => schema.is_of_lanes(),
-            "recipe" => schema.name == PRODUCTION.name,
-            "product" => column.by_product || schema.name == PRODUCTION.name,
-            "period" => column.by_period || schema.name == PERIODS.name,
-            _ => column.by_scenario || schema.name == SCENARIOS.name,
-        };
-        match self
-            .keys()
-            .into_iter()
-            .find(|(key, name)| !name.is_empty() && !applies(key))
-        {
-            Some((key, _)) => Err(format!(
-                "{} in {} doesn't vary by {key}; leave that blank",
-                column.name, schema.name
-            )),
-            None => Ok((schema.name, column)),
+    /// The column that it names, if a what-if can change that and its keys fit.
+    pub(crate) fn find(&self) -> Result<NamedColumn, String> {
+        let schema = find_table(&self.table)?;
+        let column = find_column(schema, &self.column)?;
+        let named = NamedColumn { schema, column };
+        for (key, name) in self.keys() {
+            if !name.is_empty() && !named.takes_key(key) {
+                return Err(format!(
+                    "{} in {} doesn't vary by {key}; leave that blank",
+                    column.name, schema.name
+                ));
+            }
         }
+        Ok(named)
     }
 
     /// Whether it takes only whole numbers.
     pub(crate) fn is_count(&self) -> bool {
-        self.find().is_ok_and(|(table, _)| table == RULES.name)
+        self.find().is_ok_and(|named| named.schema.is(&RULES))
     }
 
     /// Whether its values are words.
     pub(crate) fn is_word(&self) -> bool {
-        self.find()
-            .is_ok_and(|(_, column)| matches!(column.holds, Holds::Label | Holds::Status | Holds::Flag))
+        self.find().is_ok_and(|named| !named.column.is_numeric())
     }
 
-    /// Such as "demand of Paris in 2028".
+    /// What messages call it, such as "demand of Paris in 2028".
     pub(crate) fn label(&self) -> String {
-        let (table, column) = self
-            .find()
-            .map_or((&*self.table, &*self.column), |(table, it)| (table, it.name));
-        let is_of_all = [&self.site, &self.from, &self.to].iter().all(|key| key.is_empty());
-        let of_all = (is_of_all && table != SETTINGS.name).then(|| format!(" in {table}.csv"));
-        let words = ["of", "at size", "from", "to", "by", "by", "for", "in", "in scenario"]
-            .into_iter()
-            .zip(self.keys());
-        let keys = words
-            .filter(|(_, key)| !key.1.is_empty())
-            .map(|(word, (_, name))| format!(" {word} {}", tidied(name)));
-        column.to_owned() + &of_all.into_iter().chain(keys).collect::<String>()
+        let (table, column) = match self.find() {
+            Ok(named) => (named.schema.name, named.column.name),
+            Err(_) => (self.table.as_str(), self.column.as_str()),
+        };
+        let mut label = column.to_owned();
+        if !self.names_sites() && table != SETTINGS.name {
+            label += &format!(" in {table}.csv");
+        }
+        for (preposition, (_, name)) in PREPOSITIONS.into_iter().zip(self.keys()) {
+            if !name.is_empty() {
+                label += &format!(" {preposition} {}", tidied(name));
+            }
+        }
+        label
     }
 }

@@ -14,12 +14,14 @@ use crate::case::{Case, Extent, Varying};
 use crate::derive::Sampler;
 use crate::export::{CaseFiles, Example};
 
+/// The texts that a mutation may put into a file, separated by `~`.
 const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}~é~\u{301}~€~0~1~1e308~1e-320~inf~\
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
                       boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down~\
                       A~B:C~header~{~}~Total~\"*\"~../~Rate ($/km)~demand_x~sum = \"demand\"\n~add = \"cost\"\n~header_row = 0\n~\
                       range = \"B2:C\"\n~names = \"A\"\n~unfold = { by = \"product\" }\n~hidden = \"skip\"\n";
 
+/// Wide tables, matrices and unusual delimiters.
 const WIDE: [(&str, &str); 7] = [
     ("scenarios.csv", "Outlook\nscenario;probability (%)\nlow;25\nboom;75\n"),
     (
@@ -185,9 +187,8 @@ fn packed(content: &[u8]) -> Vec<u8> {
 }
 
 fn seeds(scratch: &Path) -> Vec<Folder> {
-    let of = |files: CaseFiles| {
+    let of = |CaseFiles(files)| {
         files
-            .0
             .into_iter()
             .map(|(name, text)| (name, text.into_bytes()))
             .collect()
@@ -226,25 +227,24 @@ fn seeds(scratch: &Path) -> Vec<Folder> {
 }
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
-    let at = random.random_range(0..=bytes.len());
-    let cell_end = at + bytes[at..].iter().take_while(|byte| !b",;\t\n".contains(byte)).count();
-    let span_end = bytes.len().min(at + random.random_range(0..40));
-    let piece = PIECES
-        .split('~')
-        .collect::<Vec<_>>()
-        .choose(random)
-        .unwrap()
-        .as_bytes()
-        .to_vec();
+    let start = random.random_range(0..=bytes.len());
+    let cell_end = start
+        + bytes[start..]
+            .iter()
+            .take_while(|byte| !b",;\t\n".contains(byte))
+            .count();
+    let span_end = bytes.len().min(start + random.random_range(0..40));
+    let pieces: Vec<&str> = PIECES.split('~').collect();
+    let piece = pieces.choose(random).unwrap().as_bytes().to_vec();
     let elsewhere = random.random_range(0..=bytes.len());
     let (range, replacement) = match random.random_range(0..12) {
-        0 => (at..bytes.len(), Vec::new()),
-        1 => (at..span_end, Vec::new()),
-        2 => (elsewhere..elsewhere, bytes[at..span_end].to_vec()),
-        3 => (at..bytes.len().min(at + 1), vec![random.random()]),
-        4 | 5 => (at..cell_end, Vec::new()),
-        6..9 => (at..cell_end, piece),
-        _ => (at..at, piece),
+        0 => (start..bytes.len(), Vec::new()),
+        1 => (start..span_end, Vec::new()),
+        2 => (elsewhere..elsewhere, bytes[start..span_end].to_vec()),
+        3 => (start..bytes.len().min(start + 1), vec![random.random()]),
+        4 | 5 => (start..cell_end, Vec::new()),
+        6..9 => (start..cell_end, piece),
+        _ => (start..start, piece),
     };
     bytes.splice(range, replacement);
 }
@@ -260,34 +260,30 @@ fn meaning(case: &Case) -> String {
     let spelled_out = case.over(case.economies.clone(), |_, _, values| {
         Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0))
     });
-    format!(
-        "{:#?}",
-        Case {
-            fingerprint: Default::default(),
-            remarks: Default::default(),
-            scenarios: case.scenarios.clone(),
-            ..spelled_out
-        }
-    )
+    let comparable = Case {
+        fingerprint: Default::default(),
+        remarks: Default::default(),
+        scenarios: case.scenarios.clone(),
+        ..spelled_out
+    };
+    format!("{comparable:#?}")
 }
 
 fn assert_round_trip(case: &Case) {
-    let written = CaseFiles::of(case).unwrap().0;
+    let CaseFiles(written) = CaseFiles::of(case).unwrap();
     let read = Case::from_tables(written.iter().map(|(name, text)| (name.as_str(), text.as_str()))).unwrap();
     let before = meaning(case);
     let after = meaning(&read);
-    assert_eq!(
-        before
-            .lines()
-            .zip(after.lines())
-            .find(|(before, after)| before != after),
-        None,
-        "{written:#?}"
-    );
-    assert_eq!(CaseFiles::of(&read).unwrap().0, written);
+    let first_difference = before
+        .lines()
+        .zip(after.lines())
+        .find(|(before, after)| before != after);
+    assert_eq!(first_difference, None, "{written:#?}");
+    let CaseFiles(written_again) = CaseFiles::of(&read).unwrap();
+    assert_eq!(written_again, written);
 }
 
-/// So that the fuzzer's seeds needn't hold each new column for it to be seen.
+/// This fills every column itself, so that a new one is tried although no seed of the fuzzer holds it.
 #[test]
 fn every_parameter_survives_being_written() {
     assert_round_trip(&Case::from_tables(TIMED).unwrap());
@@ -301,9 +297,9 @@ fn every_parameter_survives_being_written() {
             periods: count(column.by_period, case.periods.len()),
             economies: count(column.by_scenario, case.economies.len()),
         };
-        let is_flag = column.name == "down";
         Varying::tabulate(extent, |_, _| {
-            Some(random.random_range(0.1..0.9)).map(|it: f64| if is_flag { it.round() } else { it })
+            let value: f64 = random.random_range(0.1..0.9);
+            Some(if column.is_numeric() { value } else { value.round() })
         })
     });
     for lane in &mut filled.lanes {
@@ -314,66 +310,74 @@ fn every_parameter_survives_being_written() {
     assert_round_trip(&filled);
 }
 
+/// A seed with a few mutations. Where it has source blocks, most of those are in its case.toml.
+fn mutated(seeds: &[Folder], random: &mut ChaCha8Rng) -> Folder {
+    let mut files = seeds.choose(random).unwrap().clone();
+    let names = files.iter().map(|(name, _)| name.as_str());
+    let has_blocks = names.eq(MAPPED.map(|(name, _)| name));
+    for _ in 0..random.random_range(1..4) {
+        let index = if has_blocks && random.random() {
+            files.len() - 1
+        } else {
+            random.random_range(0..files.len())
+        };
+        let (_, bytes) = &mut files[index];
+        mutate(bytes, random);
+    }
+    files
+}
+
+fn write(files: &Folder, folder: &Path) {
+    fs::create_dir(folder).unwrap();
+    for (name, bytes) in files {
+        let content = if name.ends_with(".ods") {
+            packed(bytes)
+        } else {
+            bytes.clone()
+        };
+        fs::write(folder.join(name), content).unwrap();
+    }
+}
+
+/// Puts a folder through every reader, and says whether it is accepted as a case.
+fn is_accepted(folder: &Path, seed: u64) -> bool {
+    drop(read_comparisons(&super::TableInput::file(
+        folder.join("comparisons.csv"),
+    )));
+    if let Ok(draft) = draft_settings(folder) {
+        draft.text.parse::<toml::Table>().unwrap();
+    }
+    match Case::load(folder) {
+        Ok(case) => assert_round_trip(&case),
+        Err(error) => {
+            assert!(!error.to_string().is_empty());
+            return false;
+        }
+    }
+    if let Ok(sample) = Sampler::load(folder, &[]).unwrap().draw(2, seed) {
+        assert_round_trip(&sample);
+    }
+    true
+}
+
 #[test]
 fn mutated_cases_are_read_or_refused() {
     let runs = std::env::var("SCDGEN_FUZZ_RUNS").map_or(300, |runs| runs.parse().unwrap());
     let scratch = tempfile::tempdir().unwrap();
     let seeds = seeds(scratch.path());
+    let folder = scratch.path().join("case");
     let mut accepted = 0;
     for run in 0..runs {
-        let mut random = ChaCha8Rng::seed_from_u64(run);
-        let mut files = seeds.choose(&mut random).unwrap().clone();
-        for _ in 0..random.random_range(1..4) {
-            let has_blocks = files.len() == MAPPED.len() && files[0].0 == MAPPED[0].0;
-            let file = if has_blocks && random.random() {
-                files.len() - 1
-            } else {
-                random.random_range(0..files.len())
-            };
-            mutate(&mut files[file].1, &mut random);
-        }
-        let folder = scratch.path().join("case");
-        fs::create_dir(&folder).unwrap();
-        for (name, bytes) in &files {
-            fs::write(
-                folder.join(name),
-                if name.ends_with(".ods") {
-                    packed(bytes)
-                } else {
-                    bytes.clone()
-                },
-            )
-            .unwrap();
-        }
-        let outcome = std::panic::catch_unwind(|| {
-            drop(read_comparisons(&super::TableInput::file(
-                folder.join("comparisons.csv"),
-            )));
-            for draft in draft_settings(&folder).iter() {
-                draft.text.parse::<toml::Table>().unwrap();
-            }
-            let case = Case::load(&folder)
-                .inspect_err(|error| assert!(!error.to_string().is_empty()))
-                .ok()?;
-            assert_round_trip(&case);
-            Sampler::load(&folder, &[])
-                .unwrap()
-                .draw(2, run)
-                .iter()
-                .for_each(assert_round_trip);
-            Some(())
-        });
-        let texts = || {
-            files
+        let files = mutated(&seeds, &mut ChaCha8Rng::seed_from_u64(run));
+        write(&files, &folder);
+        let Ok(is_accepted) = std::panic::catch_unwind(|| is_accepted(&folder, run)) else {
+            let texts: Vec<String> = files
                 .iter()
                 .map(|(name, bytes)| format!("{name}\n{}", String::from_utf8_lossy(bytes)))
-                .collect::<Vec<_>>()
+                .collect();
+            panic!("run {run}:\n{}", texts.join("\n"));
         };
-        accepted += u64::from(
-            outcome
-                .unwrap_or_else(|_| panic!("run {run}:\n{}", texts().join("\n")))
-                .is_some(),
-        );
+        accepted += u64::from(is_accepted);
         fs::remove_dir_all(&folder).unwrap();
     }
     assert!(

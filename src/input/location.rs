@@ -5,9 +5,9 @@ use std::fmt::{self, Display};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Location<'a> {
     pub file: &'a str,
-    /// 0 stands for the file as a whole.
+    /// The line, from 1. 0 stands for the file as a whole.
     pub line: u32,
-    /// From 0. It is left out where the message's own words find the cell.
+    /// The column, from 0. It is left out where the message's own words find the cell.
     pub column: Option<u32>,
 }
 
@@ -24,10 +24,12 @@ impl<'a, Name: AsRef<str> + ?Sized> From<(&'a Name, u32)> for Location<'a> {
 impl Location<'_> {
     /// How a message about `here` refers to it: "on line 4", or "at demand.csv:4".
     pub fn seen_from(self, here: Location) -> String {
-        match self.column.filter(|_| self.line == here.line) {
-            _ if self.file != here.file => format!("at {self}"),
-            Some(column) => format!("in cell {}{}", column_letters(column), self.line),
-            None => format!("on line {}", self.line),
+        if self.file != here.file {
+            return format!("at {self}");
+        }
+        match self.column {
+            Some(column) if self.line == here.line => format!("in cell {}{}", column_letters(column), self.line),
+            _ => format!("on line {}", self.line),
         }
     }
 }
@@ -35,11 +37,10 @@ impl Location<'_> {
 impl Display for Location<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.file.replace(char::is_control, " "))?;
-        if self.line == 0 {
-            Ok(())
-        } else {
-            write!(formatter, ":{}", self.line)
+        if self.line > 0 {
+            write!(formatter, ":{}", self.line)?;
         }
+        Ok(())
     }
 }
 
@@ -56,10 +57,12 @@ pub fn column_letters(column: u32) -> String {
 /// The opposite of [`column_letters`], for up to three capitals.
 pub fn lettered_column(letters: &str) -> Option<usize> {
     let is_valid = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
-    is_valid.then(|| {
-        letters
-            .bytes()
-            .fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1)
-            - 1
-    })
+    if !is_valid {
+        return None;
+    }
+    let mut number = 0;
+    for letter in letters.bytes() {
+        number = number * 26 + usize::from(letter - b'A') + 1;
+    }
+    Some(number - 1)
 }

@@ -1,9 +1,14 @@
 //! Tables → a validated case.
+//!
+//! `files` finds what holds each table, `sheet` and `mapping` make cells of that, and `layout` brings those into long
+//! form. `statements` resolves rows into values, for the readers in `tables`. `network` runs these steps for each
+//! table, and `assembly` puts the case together and has `assumptions` and `checks` warn of what may not be meant.
 
+mod assembly;
 mod assumptions;
 mod changeable;
 mod checks;
-mod directory;
+mod distributions;
 mod files;
 pub mod findings;
 #[cfg(test)]
@@ -28,29 +33,26 @@ use anyhow::Result;
 
 #[cfg(all(test, feature = "embedded"))]
 pub use changeable::CHANGEABLE;
+pub use changeable::NamedColumn;
 pub use files::{is_case, is_case_file};
 pub use findings::listed;
 pub use import::draft_settings;
 pub use schema::CaseFormat;
 pub use statements::EVERY_PRODUCT;
 pub use table_input::{StoredCell, TableInput};
-pub use tables::arcs::needing_length;
 pub use tables::comparisons::read_comparisons;
 pub use tables::design::{design_of_records, read_design};
-pub use tables::production::implied as implied_processes;
-pub use tables::stock::STOCK_COLUMNS;
 pub use tables::what_ifs::{BASE, TODAY};
 
 use self::files::{CaseFolder, CaseSource};
-use self::tables::distributions;
-use crate::case::{Case, Origin, Site, UNSAMPLED, WhatIf};
+use crate::case::{Case, Origin, Site, UNSAMPLED};
 use crate::input::findings::Findings;
 use crate::input::schema::{FACILITIES, SUPPLIERS};
 
 /// How a case's files are to be read.
 #[derive(Debug, Clone, Default)]
 pub struct Reading {
-    /// It is taken in place of the case's own.
+    /// The format to read in, in place of the case's own.
     pub format: Option<CaseFormat>,
     /// Warnings are mistakes.
     pub is_strict: bool,
@@ -76,7 +78,7 @@ impl Case {
         Self::load_allowing(path, &[])
     }
 
-    /// The same, where source blocks may also read from these folders, as with `--allow-dir`.
+    /// Reads a case as [`Case::load`] does, but source blocks may also read from these folders, as with `--allow-dir`.
     ///
     /// # Errors
     /// As [`Case::load`].
@@ -103,35 +105,40 @@ impl Case {
     pub fn read(tables: impl IntoIterator<Item = TableInput>) -> Result<Case> {
         read(CaseInput::Given(tables.into_iter().collect()), Completeness::Whole)
     }
-
-    /// That of case.toml, or else of its folder or workbook.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// What was assumed or left unread in reading it, and may decide the answer. Each is a line that starts with its
-    /// file, and says how to state otherwise.
-    pub fn warnings(&self) -> &[String] {
-        &self.remarks.warnings
-    }
-
-    /// What else the reader has to say, such as which encoding a file was read in.
-    pub fn notes(&self) -> &[String] {
-        &self.remarks.notes
-    }
-
-    /// Those of its whatifs.csv, if it has one.
-    ///
-    /// # Errors
-    /// The [`Mistakes`](crate::Mistakes) in that table, which don't keep the case itself from being read.
-    pub fn what_ifs(&self) -> Result<&[WhatIf]> {
-        self.what_ifs.as_deref().map_err(|mistakes| mistakes.clone().into())
-    }
 }
 
+/// Where a case is read from.
 pub enum CaseInput<'a> {
     At(&'a Path, &'a Reading),
     Given(Vec<TableInput>),
+}
+
+impl CaseInput<'_> {
+    /// Its paths are absolute, as the process may change its folder before a cluster's task reads the case again.
+    fn origin(&self) -> Origin {
+        let Self::At(path, reading) = self else {
+            return Origin::default();
+        };
+        Origin {
+            path: std::path::absolute(path).ok(),
+            allowed: reading
+                .allowed
+                .iter()
+                .filter_map(|folder| std::path::absolute(folder).ok())
+                .collect(),
+            ..Origin::default()
+        }
+    }
+
+    fn gather(self, findings: &mut Findings) -> Option<CaseSource> {
+        match self {
+            Self::At(path, reading) => {
+                let folder = CaseFolder::open(path, &reading.allowed, findings)?;
+                CaseSource::gather(folder, reading.format, findings)
+            }
+            Self::Given(tables) => CaseSource::gather(CaseFolder::of_tables(tables), None, findings),
+        }
+    }
 }
 
 /// A case as its files give it. Its `scenarios` are left empty, so it may have any number of failure states.
@@ -141,77 +148,61 @@ pub fn read_draft(input: CaseInput) -> Result<Case> {
 
 #[derive(PartialEq)]
 enum Completeness {
+    /// The scenarios aren't listed.
     Draft,
     Whole,
 }
 
 fn read(input: CaseInput, completeness: Completeness) -> Result<Case> {
     let mut findings = Findings::default();
-    let (folder, format, origin) = match input {
-        CaseInput::At(path, Reading { format, allowed, .. }) => {
-            // The process may change its folder before a cluster's task reads the case again.
-            let absolute = |path: &Path| std::path::absolute(path).ok();
-            let own = absolute(path);
-            let others = allowed.iter().filter_map(|it| absolute(it)).collect();
-            let origin = Origin {
-                path: own,
-                allowed: others,
-                ..Origin::default()
-            };
-            (CaseFolder::open(path, allowed, &mut findings), *format, origin)
-        }
-        CaseInput::Given(tables) => (Some(CaseFolder::of_tables(tables)), None, Origin::default()),
-    };
-    let case = folder
-        .and_then(|folder| CaseSource::gather(folder, format, &mut findings))
-        .and_then(|source| {
-            let mut case = network::read(&source, &mut findings)?;
-            let settings = &source.settings;
-            let randomness = settings
-                .root
-                .as_ref()
-                .map(|root| distributions::read(root, &case, &mut findings));
-            case.origin = Arc::new(Origin {
-                randomness: randomness.unwrap_or_default(),
-                settings: settings.text.clone(),
-                sample_variance: settings.sample_variance,
-                ..origin
-            });
-            if completeness == Completeness::Whole {
-                complete(&mut case, &source, &mut findings);
-            }
-            Some(case)
-        });
+    let case = try_to_read(input, completeness, &mut findings);
     let (case, remarks) = findings.conclude(case)?;
     Ok(Case { remarks, ..case })
 }
 
+fn try_to_read(input: CaseInput, completeness: Completeness, findings: &mut Findings) -> Option<Case> {
+    let mut origin = input.origin();
+    let source = input.gather(findings)?;
+    let mut case = network::read(&source, findings)?;
+
+    let settings = &source.settings;
+    if let Some(root) = &settings.root {
+        origin.randomness = distributions::read(root, &case, findings).unwrap_or_default();
+    }
+    origin.settings = settings.text.clone();
+    origin.sample_variance = settings.sample_variance;
+    case.origin = Arc::new(origin);
+
+    if completeness == Completeness::Whole {
+        complete(&mut case, &source, findings);
+    }
+    Some(case)
+}
+
+/// Lists a case's scenarios, and reports it if it is too large to solve.
 fn complete(case: &mut Case, source: &CaseSource, findings: &mut Findings) {
     if let Err(message) = case.list_scenarios() {
-        let schema = |site: &Site| {
-            if site.facility().is_some() {
-                &FACILITIES
-            } else {
-                &SUPPLIERS
-            }
-        };
-        let grid = case
-            .unreliable()
-            .last()
-            .and_then(|site| source.of(schema(site)).next()?.grid.clone());
-        findings.error((grid.as_ref().map_or(&source.label, |grid| &grid.file), 0), message);
+        let file = file_of_unreliable_sites(case, source).unwrap_or(&source.label);
+        findings.error((file, 0), message);
     }
     if !findings.has_errors()
         && let Err(message) = case.check_memory()
     {
         findings.error((&source.label, 0), message);
     }
-    if let Some(root) = source
-        .settings
-        .root
-        .as_ref()
-        .filter(|_| !case.origin.randomness.distributions.is_empty())
+    if let Some(root) = &source.settings.root
+        && !case.origin.randomness.distributions.is_empty()
     {
         findings.note((&root.file, 0), UNSAMPLED);
     }
+}
+
+/// The file to blame for too many scenarios: that of the facilities if any is unreliable, or else that of the suppliers.
+fn file_of_unreliable_sites<'a>(case: &Case, source: &'a CaseSource) -> Option<&'a str> {
+    let schema = match case.unreliable().last()? {
+        Site::Facility(_) => &FACILITIES,
+        _ => &SUPPLIERS,
+    };
+    let grid = source.of(schema).next()?.grid.as_ref()?;
+    Some(&grid.file)
 }

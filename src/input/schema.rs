@@ -1,7 +1,7 @@
 //! The tables of a case, their columns, and what else people call them.
 
 use crate::case::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
-use crate::case::{Customer, Facility, InputColumn, Lane, Process, Size, Supplier, column};
+use crate::case::{CaseField, Customer, Facility, InputColumn, Lane, Process, Size, Supplier, column};
 
 /// What case.toml says of the format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -9,7 +9,7 @@ pub enum CaseFormat {
     One,
     Two,
     Three,
-    /// It is read as the newest. But it may have been written for an earlier one, so a name that only resembles
+    /// The case is read in the newest format. But it may be written for an earlier one, so a name that only resembles
     /// one of a later format is no mistake.
     #[default]
     Unstated,
@@ -17,7 +17,7 @@ pub enum CaseFormat {
 
 impl CaseFormat {
     pub const NEWEST: Self = Self::Three;
-    /// From the newest back.
+    /// The formats before the newest, from the latest back.
     pub const EARLIER: [Self; 2] = [Self::Two, Self::One];
 
     pub fn number(self) -> u8 {
@@ -33,7 +33,7 @@ impl CaseFormat {
         self != Self::Unstated && self.number() >= number
     }
 
-    /// Follows the name of a column or a table that only a later format has.
+    /// What a warning says after the name of a column or a table that only a later format has.
     pub fn ignoring(self, later: u8) -> String {
         format!(
             "is ignored, as the case is read in format {}; `format = {later}` in case.toml would use it",
@@ -42,21 +42,25 @@ impl CaseFormat {
     }
 }
 
+/// The columns of one table.
 #[derive(Debug, Clone, Copy)]
 pub struct Schema {
     pub name: &'static str,
+    /// Other names for its file, separated by spaces, in lower case and without punctuation.
     pub synonyms: &'static str,
     pub required: bool,
-    /// The first names what a row is about.
+    /// The columns that say what a row is about. The first names its site, or whatever else it is about.
     pub keys: &'static [InputColumn],
+    /// The columns that the case keeps as parameters.
     pub parameters: &'static [&'static [InputColumn]],
+    /// The columns that the table's own reader interprets.
     pub others: &'static [InputColumn],
     /// The column meant by a header that is only a scenario's or a product's name.
     pub main_value: Option<&'static str>,
     pub is_of_format_2: bool,
     /// Each row is a requirement of its own, and not one of several about the same thing.
     pub rows_stand_alone: bool,
-    /// That of the case which is being read.
+    /// The format of the case that is being read.
     pub format: CaseFormat,
     /// Whether that case has a table of periods. Without one, a column such as `year` is no key.
     pub has_periods: bool,
@@ -67,6 +71,12 @@ impl Schema {
         self.parameters.iter().copied().flatten()
     }
 
+    /// Whether the two are schemas of the same table, whatever their formats.
+    pub fn is(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+
+    /// The columns that the table has in its format.
     pub fn columns(&self) -> impl Iterator<Item = &'static InputColumn> + use<> {
         let all = self.keys.iter().chain(self.parameters()).chain(self.others);
         let format = self.format;
@@ -83,7 +93,7 @@ impl Schema {
     }
 
     pub fn is_of_sites(&self) -> bool {
-        ["suppliers", "facilities", "customers"].contains(&self.name)
+        self.is(&SUPPLIERS) || self.is(&FACILITIES) || self.is(&CUSTOMERS)
     }
 
     /// The keys that every row must state.
@@ -133,16 +143,23 @@ const FROM_TYPE: InputColumn = column("from_type", Key, "origintype sourcetype")
 const TO_TYPE: InputColumn = column("to_type", Key, "destinationtype desttype targettype");
 const MODE: InputColumn = column("mode", Key, "transportmode").format_2();
 const SIZE: InputColumn = column("size", Key, "").format_2();
-pub const STATUS: InputColumn = column("status", Status, "");
-/// No is the status `closed`.
+pub const STATUS: InputColumn = column("status", Status, "").kept_in(CaseField::Standing);
+/// A no in this column is the status `closed`.
 pub const CAN_USE: InputColumn = column(
     "can_use",
     Flag,
     "active isactive include included enabled usable allowed canbeused",
 )
-.format_3();
-/// Yes is the status `open`.
-pub const MUST_USE: InputColumn = column("must_use", Flag, "mustbeused mustopen forceopen").format_3();
+.format_3()
+.kept_in(CaseField::Standing);
+/// A yes in this column is the status `open`.
+pub const MUST_USE: InputColumn = column("must_use", Flag, "mustbeused mustopen forceopen")
+    .format_3()
+    .kept_in(CaseField::Standing);
+/// The columns that together give a site's or a lane's status.
+pub const STATUS_COLUMNS: [&str; 3] = [STATUS.name, CAN_USE.name, MUST_USE.name];
+/// This column is read only to be refused: leaving it unread would leave every cost undiscounted.
+pub const DISCOUNT_RATE: InputColumn = column("discount_rate", Ratio, "discount rate interest interestrate wacc");
 
 pub static SUPPLIERS: Schema = Schema {
     name: "suppliers",
@@ -227,7 +244,9 @@ pub static CUSTOMERS: Schema = Schema {
     ],
     parameters: &[Customer::PARAMETERS],
     others: &[
-        column("single_source", Flag, "singlesourced singlesourcing").format_2(),
+        column("single_source", Flag, "singlesourced singlesourcing")
+            .format_2()
+            .kept_in(CaseField::SingleSourcing),
         KIND,
         LATITUDE,
         LONGITUDE,
@@ -262,8 +281,13 @@ pub static SERVICE: Schema = Schema {
     main_value: Some("share"),
     rows_stand_alone: true,
     others: &[
-        column("distance", Limit, "within maxdistance"),
-        column("share", Chance, "minshare").by_period().required(),
+        column("distance", Limit, "within maxdistance")
+            .length()
+            .kept_in(CaseField::ServiceDistance),
+        column("share", Chance, "minshare")
+            .by_period()
+            .required()
+            .kept_in(CaseField::ServiceShare),
     ],
     is_of_format_2: true,
     ..OPTIONAL
@@ -286,7 +310,7 @@ pub static DESIGN: Schema = Schema {
     ..OPTIONAL
 };
 
-/// Nor are its what-ifs, though they lie beside it.
+/// The what-ifs, which lie beside a case's tables but are no part of the case.
 pub static WHAT_IFS: Schema = Schema {
     name: "whatifs",
     keys: &[
@@ -315,7 +339,10 @@ pub static SETTINGS: Schema = Schema {
     name: "settings",
     synonyms: "case",
     keys: &[column("setting", Key, "")],
-    others: &[column("carbon_price", Amount, ""), column("emissions_limit", Limit, "")],
+    others: &[
+        column("carbon_price", Amount, "").kept_in(CaseField::CarbonPrice),
+        column("emissions_limit", Limit, "").kept_in(CaseField::EmissionsLimit),
+    ],
     ..OPTIONAL
 };
 
@@ -323,7 +350,11 @@ pub static SCENARIOS: Schema = Schema {
     name: "scenarios",
     synonyms: "scenario",
     keys: &[column("scenario", Key, "economy name id").required()],
-    others: &[column("probability", Chance, "probabilities prob p likelihood chance weight").required()],
+    others: &[
+        column("probability", Chance, "probabilities prob p likelihood chance weight")
+            .required()
+            .kept_in(CaseField::Probability),
+    ],
     ..OPTIONAL
 };
 
@@ -332,9 +363,8 @@ pub static PERIODS: Schema = Schema {
     synonyms: "period",
     keys: &[column("period", Key, "year quarter month week day name id").required()],
     others: &[
-        column("discount_factor", Ratio, "presentvaluefactor pvfactor"),
-        // It is read only to be refused: leaving it unread would leave every cost undiscounted.
-        column("discount_rate", Ratio, "discount rate interest interestrate wacc"),
+        column("discount_factor", Ratio, "presentvaluefactor pvfactor").kept_in(CaseField::DiscountFactor),
+        DISCOUNT_RATE,
     ],
     is_of_format_2: true,
     ..OPTIONAL
@@ -345,8 +375,12 @@ pub static RULES: Schema = Schema {
     synonyms: "rule",
     keys: &[column("facilities", Key, "facility sites among").required(), PERIOD],
     others: &[
-        column("min", Amount, "minimum atleast").by_period(),
-        column("max", Limit, "maximum atmost").by_period(),
+        column("min", Amount, "minimum atleast")
+            .by_period()
+            .kept_in(CaseField::RuleMin),
+        column("max", Limit, "maximum atmost")
+            .by_period()
+            .kept_in(CaseField::RuleMax),
     ],
     rows_stand_alone: true,
     ..OPTIONAL
@@ -393,6 +427,7 @@ pub fn squashed(text: &str) -> String {
         .collect()
 }
 
+/// Whether a word is one of some that are separated by spaces.
 pub fn is_among(word: &str, words: &str) -> bool {
     !word.is_empty() && words.split(' ').any(|other| other == word)
 }

@@ -58,7 +58,7 @@ impl TableInput {
         }
     }
 
-    /// The first line is the header.
+    /// A table from its cells, line by line. The first line is the header.
     pub(crate) fn of_lines(name: &str, lines: impl Iterator<Item = impl IntoIterator<Item = StoredCell>>) -> Self {
         let mut grid = Grid::new(name, None);
         for (line, cells) in (1..).zip(lines) {
@@ -85,8 +85,8 @@ impl TableInput {
         &self.name
     }
 
-    /// For a table that stands alone. `is_header` recognises a column's name, and `is_sheet` the sheet to take from
-    /// a workbook that has several.
+    /// The cells of a table that is no part of a case. `is_header` recognises a column's name, and `is_sheet` the
+    /// sheet to take from a workbook that has several.
     pub(crate) fn grid(
         &self,
         is_header: &dyn Fn(&str) -> bool,

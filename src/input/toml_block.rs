@@ -1,5 +1,6 @@
 //! TOML whose keys know their lines.
 
+use std::fmt::Display;
 use std::ops::Range;
 
 use indexmap::IndexMap;
@@ -35,46 +36,108 @@ enum Value {
     Other,
 }
 
-/// A table of TOML whose keys know their lines. Its getters report a value of the wrong type.
+impl Value {
+    fn as_finite(&self) -> Option<f64> {
+        match *self {
+            Self::Number(number) if number.is_finite() => Some(number),
+            _ => None,
+        }
+    }
+
+    fn as_text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    fn as_flag(&self) -> Option<bool> {
+        match *self {
+            Self::Flag(flag) => Some(flag),
+            _ => None,
+        }
+    }
+
+    fn as_block(&self) -> Option<&TomlBlock> {
+        match self {
+            Self::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+
+    fn to_scalar(&self) -> Option<Scalar> {
+        match self {
+            Self::Text(text) => Some(Scalar::Text(text.clone())),
+            Self::Number(number) if !number.is_nan() => Some(Scalar::Number(*number)),
+            Self::Flag(flag) => Some(Scalar::Text(flag.to_string())),
+            _ => None,
+        }
+    }
+
+    /// The items of a list. Any other value counts as a list of one.
+    fn items(&self) -> &[Self] {
+        match self {
+            Self::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Entry {
+    line: u32,
+    value: Value,
+}
+
+/// A table of TOML whose keys know their lines. A getter gives `None` for a key that is absent, and also for a value
+/// of the wrong type, which it reports.
 #[derive(Clone)]
 pub struct TomlBlock {
     pub file: String,
     pub line: u32,
-    entries: IndexMap<String, (u32, Value)>,
+    entries: IndexMap<String, Entry>,
 }
 
-struct LineIndex<'a> {
+/// Turns the parser's tables, which know their bytes, into blocks that know their lines.
+struct Converter<'a> {
     file: &'a str,
-    ends: Vec<usize>,
+    line_ends: Vec<usize>,
 }
 
-impl LineIndex<'_> {
-    fn of(&self, span: Range<usize>) -> u32 {
-        1 + self.ends.partition_point(|&end| end < span.start) as u32
+impl Converter<'_> {
+    fn line_of(&self, span: Range<usize>) -> u32 {
+        1 + self.line_ends.partition_point(|&end| end < span.start) as u32
     }
 
     fn block(&self, table: &DeTable, line: u32) -> TomlBlock {
-        let entry = |(key, value): (&toml::Spanned<toml::de::DeString>, _)| {
-            (key.get_ref().to_string(), (self.of(key.span()), self.value(value)))
-        };
-        let mut written = Vec::from_iter(table.iter());
+        let mut written: Vec<_> = table.iter().collect();
         written.sort_by_key(|(key, _)| key.span().start);
+        let mut entries = IndexMap::new();
+        for (key, value) in written {
+            let entry = Entry {
+                line: self.line_of(key.span()),
+                value: self.value(value),
+            };
+            entries.insert(key.get_ref().to_string(), entry);
+        }
         TomlBlock {
             file: self.file.to_owned(),
             line,
-            entries: written.into_iter().map(entry).collect(),
+            entries,
         }
     }
 
     fn value(&self, value: &toml::Spanned<DeValue>) -> Value {
         match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),
-            DeValue::Integer(whole) => i128::from_str_radix(whole.as_str(), whole.radix())
-                .map_or(Value::Other, |whole| Value::Number(whole as f64)),
+            DeValue::Integer(whole) => match i128::from_str_radix(whole.as_str(), whole.radix()) {
+                Ok(whole) => Value::Number(whole as f64),
+                Err(_) => Value::Other,
+            },
             DeValue::Float(number) => number.as_str().parse().map_or(Value::Other, Value::Number),
             DeValue::Boolean(flag) => Value::Flag(*flag),
             DeValue::Array(items) => Value::List(items.iter().map(|item| self.value(item)).collect()),
-            DeValue::Table(table) => Value::Block(self.block(table, self.of(value.span()))),
+            DeValue::Table(table) => Value::Block(self.block(table, self.line_of(value.span()))),
             DeValue::Datetime(_) => Value::Other,
         }
     }
@@ -83,127 +146,106 @@ impl LineIndex<'_> {
 impl TomlBlock {
     /// `text` has line feeds for line ends.
     pub fn parse(file: &str, text: &str, findings: &mut Findings) -> Option<Self> {
-        let lines = LineIndex {
-            file,
-            ends: text.match_indices('\n').map(|(at, _)| at).collect(),
+        let line_ends = text.match_indices('\n').map(|(index, _)| index).collect();
+        let converter = Converter { file, line_ends };
+        let error = match DeTable::parse(text) {
+            Ok(table) => return Some(converter.block(table.get_ref(), 0)),
+            Err(error) => error,
         };
-        match DeTable::parse(text) {
-            Ok(table) => Some(lines.block(table.get_ref(), 0)),
-            Err(error) => {
-                let line = error.span().map_or(0, |span| lines.of(span));
-                let is_second_list = error.span().and_then(|span| text.get(span)) == Some("source");
-                let hint = if is_second_list {
-                    "; put all the blocks in one list, as source = [{ … }, { … }], with one block for each file"
-                } else {
-                    ""
-                };
-                findings.refuse(
-                    (file, line),
-                    format_args!("isn't valid TOML: {}{hint}", tidied(error.message())),
-                )
-            }
-        }
+        let line = error.span().map_or(0, |span| converter.line_of(span));
+        let is_second_list = error.span().and_then(|span| text.get(span)) == Some("source");
+        let hint = if is_second_list {
+            "; put all the blocks in one list, as source = [{ … }, { … }], with one block for each file"
+        } else {
+            ""
+        };
+        let cause = tidied(error.message());
+        findings.refuse((file, line), format_args!("isn't valid TOML: {cause}{hint}"))
     }
 
-    /// In the order in which they are written.
+    /// The keys, in the order in which they are written.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.entries.keys().map(String::as_str)
     }
 
-    fn entry(&self, key: &str) -> Option<&(u32, Value)> {
-        self.entries.get(key)
-    }
-
     pub fn has(&self, key: &str) -> bool {
-        self.entry(key).is_some()
+        self.entries.contains_key(key)
     }
 
-    /// Reports a mistake on the line of `key`, or of the block if it has no such key.
-    pub fn refuse<T>(&self, key: &str, message: impl std::fmt::Display, findings: &mut Findings) -> Option<T> {
-        findings.refuse((&self.file, self.line_of(key)), message)
-    }
-
+    /// The line of a key, or of the block if it has no such key.
     pub fn line_of(&self, key: &str) -> u32 {
-        self.entry(key).map_or(self.line, |(line, _)| *line)
+        self.entries.get(key).map_or(self.line, |entry| entry.line)
     }
 
-    /// A number that is at least 0, and that solvers can take.
-    pub fn amount(&self, key: &str, findings: &mut Findings) -> Option<f64> {
-        match self.number(key, findings)? {
-            value if (0.0..MAGNITUDE).contains(&value) => Some(value),
-            value => self.refuse(
-                key,
-                format_args!("{key} is {value}, but it can't be negative or as large as {MAGNITUDE:e}"),
-                findings,
-            ),
+    /// Reports a mistake on the line of a key.
+    pub fn complain(&self, key: &str, message: impl Display, findings: &mut Findings) {
+        findings.error((&self.file, self.line_of(key)), message);
+    }
+
+    /// Reports a mistake on the line of a key, after which there is nothing to return.
+    pub fn refuse<T>(&self, key: &str, message: impl Display, findings: &mut Findings) -> Option<T> {
+        self.complain(key, message, findings);
+        None
+    }
+
+    /// Warns on the line of a key.
+    pub fn warn(&self, key: &str, message: impl Display, findings: &mut Findings) {
+        findings.warn((&self.file, self.line_of(key)), message);
+    }
+
+    /// Reports a key that is missing, with an example of its value.
+    pub fn require(&self, key: &str, example: &str, findings: &mut Findings) {
+        if !self.has(key) {
+            let message = format!("the block has no \"{key}\"; add a line such as {key} = {example}");
+            self.complain(key, message, findings);
         }
     }
 
-    pub fn complain(&self, key: &str, message: impl std::fmt::Display, findings: &mut Findings) {
-        self.refuse::<()>(key, message, findings);
-    }
-
+    /// Reports each key that isn't among the `known`.
     pub fn check_keys(&self, known: &[&str], findings: &mut Findings) {
-        for (key, (line, _)) in self.entries.iter().filter(|(key, ..)| !known.contains(&key.as_str())) {
-            let hint = did_you_mean_or(key, known.iter().copied(), || {
-                format!("; those that do are {}", known.join(", "))
-            });
-            findings.error(
-                (&self.file, *line),
-                format_args!("no setting named {} belongs here{hint}", quoted(key)),
-            );
+        for key in self.keys().filter(|key| !known.contains(key)) {
+            let list_all = || format!("; those that do are {}", known.join(", "));
+            let hint = did_you_mean_or(key, known.iter().copied(), list_all);
+            let message = format!("no setting named {} belongs here{hint}", quoted(key));
+            self.complain(key, message, findings);
         }
     }
 
+    /// A key's value as `convert` gives it. If that fails, the message says that it must be what is `wanted`.
     fn get<'a, T>(
         &'a self,
         key: &str,
         wanted: &str,
-        take: impl Fn(&'a Value) -> Option<T>,
+        convert: impl Fn(&'a Value) -> Option<T>,
         findings: &mut Findings,
     ) -> Option<T> {
-        take(&self.entry(key)?.1).or_else(|| self.refuse(key, format_args!("{key} must be {wanted}"), findings))
+        let converted = convert(&self.entries.get(key)?.value);
+        if converted.is_none() {
+            self.complain(key, format_args!("{key} must be {wanted}"), findings);
+        }
+        converted
     }
 
     pub fn number(&self, key: &str, findings: &mut Findings) -> Option<f64> {
-        let take = |value: &Value| {
-            if let Value::Number(number) = *value {
-                number.is_finite().then_some(number)
-            } else {
-                None
-            }
-        };
-        self.get(key, "a finite number, without quotes", take, findings)
+        self.get(key, "a finite number, without quotes", Value::as_finite, findings)
+    }
+
+    /// A number that is at least 0, and that solvers can take.
+    pub fn amount(&self, key: &str, findings: &mut Findings) -> Option<f64> {
+        let value = self.number(key, findings)?;
+        if !(0.0..MAGNITUDE).contains(&value) {
+            let message = format!("{key} is {value}, but it can't be negative or as large as {MAGNITUDE:e}");
+            return self.refuse(key, message, findings);
+        }
+        Some(value)
     }
 
     pub fn text(&self, key: &str, findings: &mut Findings) -> Option<&str> {
-        self.get(
-            key,
-            "text in quotes",
-            |value| {
-                if let Value::Text(text) = value {
-                    Some(text.as_str())
-                } else {
-                    None
-                }
-            },
-            findings,
-        )
+        self.get(key, "text in quotes", Value::as_text, findings)
     }
 
     pub fn flag(&self, key: &str, findings: &mut Findings) -> Option<bool> {
-        self.get(
-            key,
-            "true or false",
-            |value| {
-                if let Value::Flag(flag) = *value {
-                    Some(flag)
-                } else {
-                    None
-                }
-            },
-            findings,
-        )
+        self.get(key, "true or false", Value::as_flag, findings)
     }
 
     /// One name, or a list of them. A year needs no quotes.
@@ -213,95 +255,49 @@ impl TomlBlock {
             Value::Number(year) if key == "periods" => Some(year.to_string()),
             _ => None,
         };
-        self.get(
-            key,
-            "a name in quotes, or a list of them",
-            |value| items(value).iter().map(name).collect(),
-            findings,
-        )
+        let names = |value: &Value| value.items().iter().map(name).collect();
+        self.get(key, "a name in quotes, or a list of them", names, findings)
     }
 
-    /// Each text or number of a value that is one of them, or a list.
+    /// One text or number, or a list of them.
     pub fn scalars(&self, key: &str, findings: &mut Findings) -> Option<Vec<Scalar>> {
-        let scalar = |value: &Value| match value {
-            Value::Text(text) => Some(Scalar::Text(text.clone())),
-            Value::Number(number) if !number.is_nan() => Some(Scalar::Number(*number)),
-            Value::Flag(flag) => Some(Scalar::Text(flag.to_string())),
-            _ => None,
-        };
-        self.get(
-            key,
-            "text in quotes, a number, or a list of them",
-            |it| items(it).iter().map(scalar).collect(),
-            findings,
-        )
+        let scalars = |value: &Value| value.items().iter().map(Value::to_scalar).collect();
+        self.get(key, "text in quotes, a number, or a list of them", scalars, findings)
     }
 
     pub fn scalar(&self, key: &str, findings: &mut Findings) -> Option<Scalar> {
-        let one = <[Scalar; 1]>::try_from(self.scalars(key, findings)?)
-            .ok()
-            .map(|[only]| only);
-        one.or_else(|| self.refuse(key, format_args!("{key} must be one value, and not a list"), findings))
+        let mut scalars = self.scalars(key, findings)?;
+        if scalars.len() != 1 {
+            return self.refuse(key, format_args!("{key} must be one value, and not a list"), findings);
+        }
+        scalars.pop()
     }
 
     /// A value in braces, without complaint if it is something else.
     pub fn braced(&self, key: &str) -> Option<&TomlBlock> {
-        if let Value::Block(block) = &self.entry(key)?.1 {
-            Some(block)
-        } else {
-            None
-        }
+        self.entries.get(key)?.value.as_block()
     }
 
     /// A value that must be in braces, as in `example`.
     pub fn block(&self, key: &str, example: &str, findings: &mut Findings) -> Option<&TomlBlock> {
-        self.get(
-            key,
-            &format!("written like {key} = {{ {example} }}"),
-            |_| self.braced(key),
-            findings,
-        )
+        let wanted = format!("written like {key} = {{ {example} }}");
+        self.get(key, &wanted, Value::as_block, findings)
     }
 
-    pub fn blocks(&self, key: &str, findings: &mut Findings) -> Vec<&TomlBlock> {
-        fn block(value: &Value) -> Option<&TomlBlock> {
-            if let Value::Block(block) = value {
-                Some(block)
-            } else {
-                None
-            }
-        }
-        self.get(
-            key,
-            &format!("written as [[{key}]] blocks"),
-            |value| items(value).iter().map(block).collect(),
-            findings,
-        )
-        .unwrap_or_default()
+    pub fn blocks<'a>(&'a self, key: &str, findings: &mut Findings) -> Vec<&'a TomlBlock> {
+        let wanted = format!("written as [[{key}]] blocks");
+        let blocks = |value: &'a Value| value.items().iter().map(Value::as_block).collect();
+        self.get(key, &wanted, blocks, findings).unwrap_or_default()
     }
 
     /// The option that a word stands for.
     pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)], findings: &mut Findings) -> Option<T> {
         let word = self.text(key, findings)?;
-        options
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(word.trim()))
-            .map(|(_, option)| *option)
-            .or_else(|| {
-                let names: Vec<_> = options.iter().map(|(name, _)| quoted(name)).collect();
-                self.refuse(
-                    key,
-                    format_args!("{key} is {}, but it must be one of {}", quoted(word), names.join(", ")),
-                    findings,
-                )
-            })
-    }
-}
-
-fn items(value: &Value) -> &[Value] {
-    if let Value::List(items) = value {
-        items
-    } else {
-        std::slice::from_ref(value)
+        if let Some(&(_, option)) = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim())) {
+            return Some(option);
+        }
+        let names: Vec<String> = options.iter().map(|(name, _)| quoted(name)).collect();
+        let message = format!("{key} is {}, but it must be one of {}", quoted(word), names.join(", "));
+        self.refuse(key, message, findings)
     }
 }

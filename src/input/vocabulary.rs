@@ -10,19 +10,18 @@ pub fn words(text: &str) -> Vec<String> {
     let mut last = ' ';
     for character in text.chars().take(300) {
         if character.is_alphanumeric() {
-            if !last.is_alphanumeric() || last.is_lowercase() && character.is_uppercase() {
-                words.push(String::new());
+            let starts_word = !last.is_alphanumeric() || (last.is_lowercase() && character.is_uppercase());
+            match words.last_mut() {
+                Some(word) if !starts_word => word.extend(character.to_lowercase()),
+                _ => words.push(character.to_lowercase().collect()),
             }
-            words
-                .last_mut()
-                .into_iter()
-                .for_each(|word| word.extend(character.to_lowercase()));
         }
         last = character;
     }
     words
 }
 
+/// Whether a text has any of some words, which are separated by spaces.
 pub fn has_word(text: &str, among: &str) -> bool {
     words(text).iter().any(|word| is_among(word, among))
 }
@@ -50,7 +49,7 @@ const SITE_WORDS: [(SiteWord, &str); 5] = [
 ];
 
 impl SiteWord {
-    /// Of one squashed word, in the singular or the plural.
+    /// What one squashed word calls a site, in the singular or the plural.
     pub fn of(word: &str) -> Option<Self> {
         let stem = word.strip_suffix('s').unwrap_or(word);
         SITE_WORDS
@@ -59,23 +58,27 @@ impl SiteWord {
             .map(|(found, _)| *found)
     }
 
-    /// Each that a text has, in order. Some are two words.
+    /// Each word for a site that a text has, in order. Some are written as two words.
     pub fn all_in(text: &str) -> Vec<Self> {
+        if let Some(only) = Self::of(&squashed(text)) {
+            return vec![only];
+        }
         let words = words(text);
-        let at = |at: usize| Self::of(&words[at]).or_else(|| Self::of(&words.get(at..at + 2)?.concat()));
-        Self::of(&squashed(text)).map_or_else(|| (0..words.len()).filter_map(at).collect(), |only| vec![only])
+        let with_next = |index: usize| Self::of(&words.get(index..index + 2)?.concat());
+        (0..words.len())
+            .filter_map(|index| Self::of(&words[index]).or_else(|| with_next(index)))
+            .collect()
     }
 
-    /// The one that a text has, if it has just one.
+    /// The word for a site that a text has, if it has just one.
     pub fn only_in(text: &str) -> Option<Self> {
-        if let [only] = Self::all_in(text)[..] {
-            Some(only)
-        } else {
-            None
+        match Self::all_in(text)[..] {
+            [only] => Some(only),
+            _ => None,
         }
     }
 
-    /// As [`Site::role`](super::Site::role) spells it.
+    /// The site's role, as [`Site::role`](crate::case::Site::role) spells it.
     pub fn role(self) -> &'static str {
         match self {
             Self::Supplier => "supplier",
@@ -100,15 +103,15 @@ const TOTAL_WORDS: &str = "total totals subtotal subtotals grandtotal sum overal
 
 /// Whether a name is nothing but a word for a total, such as `Sub-total:` or `All products`.
 pub fn is_total(name: &str) -> bool {
-    let word = squashed(name);
-    let fillers = "all grand sub of products product items skus customers sites général general";
-    let is_filled_out = |words: &[String]| {
-        words
-            .iter()
-            .all(|word| is_among(word, TOTAL_WORDS) || is_among(word, fillers))
-            && words.iter().any(|word| is_among(word, TOTAL_WORDS) || word == "all")
-    };
-    is_among(&word, TOTAL_WORDS) || name.trim() == "Σ" || is_filled_out(&words(name))
+    const FILLERS: &str = "all grand sub of products product items skus customers sites général general";
+    if is_among(&squashed(name), TOTAL_WORDS) || name.trim() == "Σ" {
+        return true;
+    }
+    let words = words(name);
+    let has_no_other = words
+        .iter()
+        .all(|word| is_among(word, TOTAL_WORDS) || is_among(word, FILLERS));
+    has_no_other && words.iter().any(|word| is_among(word, TOTAL_WORDS) || word == "all")
 }
 
 /// Whether a name has a word for a total, as `North total` does. So does many a company's.
@@ -137,7 +140,8 @@ pub fn is_period_word(name: &str) -> bool {
     let is_numbered = |word: &String| {
         let stem = word.trim_end_matches(|character: char| character.is_ascii_digit());
         let is_year = word.parse::<u32>().is_ok_and(|year| (1990..2200).contains(&year));
-        is_year || is_among(stem, "year quarter month week period") || stem != word && is_among(stem, "fy q wk")
+        let has_number = stem != word;
+        is_year || is_among(stem, "year quarter month week period") || (has_number && is_among(stem, "fy q wk"))
     };
     has_word(name, months) || words(name).iter().any(is_numbered)
 }
@@ -165,18 +169,26 @@ impl PlaceWord {
             ),
             (Self::Country, "country ctry nation land pays"),
         ];
-        let is_of_origin = has_word(header, "from origin source bill billing");
-        let names = |among: &str| has_word(header, among) || is_among(&squashed(header), among);
+        let is_of_another_place = has_word(header, "from origin source bill billing");
+        if is_of_another_place {
+            return None;
+        }
+        let is_named = |among: &str| has_word(header, among) || is_among(&squashed(header), among);
         kinds
             .into_iter()
-            .find(|(_, among)| names(among) && !is_of_origin)
+            .find(|(_, among)| is_named(among))
             .map(|(word, _)| word)
     }
 
     /// Whether sites that are named by one column should agree in another. Where the names are those of regions, say,
     /// their towns are meant to differ.
     pub fn should_agree(name_header: &str, other_header: &str) -> bool {
-        let area = Self::of(name_header).filter(|&word| word <= Self::Region);
-        Self::of(other_header).is_some_and(|other| area.is_none_or(|area| other < area))
+        let Some(other) = Self::of(other_header) else {
+            return false;
+        };
+        match Self::of(name_header) {
+            Some(area @ (Self::Country | Self::Region)) => other < area,
+            _ => true,
+        }
     }
 }

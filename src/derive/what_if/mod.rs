@@ -1,9 +1,11 @@
-//! What-ifs: a case with some of its numbers changed.
+//! Makes a what-if: a case with some of its numbers changed, just as if its files had been edited.
 
 mod applying;
+mod checking;
+mod general;
 mod lanes;
-mod requirements;
 mod selection;
+mod subjects;
 mod values;
 
 #[cfg(all(test, feature = "embedded"))]

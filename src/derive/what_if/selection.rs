@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 
 use crate::case::{
-    Case, DistantLane, EconomyId, Extent, Groups, InputColumn, LaneId, NameIndex, Parameter, PeriodId, ProcessId,
-    ProductId, Site, SizeId, Subject, When, same_name,
+    Case, DistantLane, EconomyId, Extent, Groups, LaneId, NameIndex, Parameter, PeriodId, ProcessId, ProductId, Site,
+    SizeId, Subject, When, quoted, same_name,
 };
-use crate::input::EVERY_PRODUCT;
-use crate::input::findings::quoted;
+use crate::input::schema::{CUSTOMERS, FACILITIES, PRODUCTION, SUPPLIERS};
+use crate::input::{EVERY_PRODUCT, NamedColumn};
 
 /// A product, a period and a scenario, each of which may be left open.
 #[derive(Clone, Copy)]
@@ -62,22 +62,50 @@ impl Roles {
 /// A row then takes time by what it changes, and not by the size of the case.
 #[derive(Default)]
 pub struct Selector {
-    /// By [`Roles`].
+    /// One for each variant of [`Roles`].
     groups: [OnceCell<Groups>; 6],
-    /// Of products, periods and scenarios.
-    keys: [OnceCell<NameIndex>; 3],
-    /// As tables of results print them, such as "Lyon (large)", each with its size.
+    products: OnceCell<NameIndex>,
+    periods: OnceCell<NameIndex>,
+    economies: OnceCell<NameIndex>,
+    /// The sizes' names as results print them, such as "Lyon (large)", and the size of each.
     printed_sizes: OnceCell<(NameIndex, Vec<SizeId>)>,
-    /// By position, the lanes that start or end at a site.
+    /// For each site's position, the lanes that start or end there.
     lanes_at: OnceCell<Vec<Vec<LaneId>>>,
-    /// The same for the lanes that are too long, by their places among those.
+    /// For each site's position, the places among the distant lanes of those that start or end there.
     distant_at: OnceCell<Vec<Vec<usize>>>,
-    /// By facility.
+    /// For each facility, its rows of production.csv.
     processes_at: OnceCell<Vec<Vec<ProcessId>>>,
 }
 
-fn matches(wanted: &str, own: &str) -> bool {
-    wanted.is_empty() || same_name(wanted, own)
+/// The lanes that a change names. Each list of sites is ascending, and is `None` where its key is blank.
+struct LaneFilter<'a> {
+    at_either_end: Option<Vec<Site>>,
+    origins: Option<Vec<Site>>,
+    destinations: Option<Vec<Site>>,
+    mode: &'a str,
+}
+
+impl LaneFilter<'_> {
+    fn accepts(&self, from: Site, to: Site, mode: &str) -> bool {
+        let allows =
+            |sites: &Option<Vec<Site>>, site| sites.as_ref().is_none_or(|sites| sites.binary_search(&site).is_ok());
+        allows(&self.origins, from)
+            && allows(&self.destinations, to)
+            && (allows(&self.at_either_end, from) || allows(&self.at_either_end, to))
+            && matches(self.mode, mode)
+    }
+
+    /// The stated lists. Every lane that is accepted has an end in each of them, so any one can start a search.
+    fn site_lists(&self) -> impl Iterator<Item = &Vec<Site>> {
+        [&self.at_either_end, &self.destinations, &self.origins]
+            .into_iter()
+            .flatten()
+    }
+}
+
+/// Whether a name is the one that is wanted. A blank wants any.
+fn matches(wanted: &str, name: &str) -> bool {
+    wanted.is_empty() || same_name(wanted, name)
 }
 
 /// For each site's position, the lanes that have it among their ends.
@@ -94,94 +122,87 @@ fn no_such(noun: &str) -> String {
     format!("the case has no such {noun}; a change can't add one, so add it to the case and close it there")
 }
 
-fn position<'a>(
-    (what, name): (&str, &str),
-    names: &OnceCell<NameIndex>,
+/// The place of a product's, period's or scenario's name among `all`, or `None` where the name stands for each.
+fn find_key<'a>(
+    noun: &str,
+    name: &str,
+    index: &OnceCell<NameIndex>,
     all: impl Iterator<Item = &'a String>,
 ) -> Result<Option<usize>, String> {
     if name.is_empty() || name == EVERY_PRODUCT {
         return Ok(None);
     }
-    let names = names.get_or_init(|| NameIndex::of(all.map(String::as_str)));
-    names
-        .find_period(name)
-        .map(Some)
-        .ok_or_else(|| format!("no {what} is named {}{}", quoted(name), names.hint(name)))
+    let names = index.get_or_init(|| NameIndex::of(all.map(String::as_str)));
+    match names.find_period(name) {
+        Some(place) => Ok(Some(place)),
+        None => Err(format!("no {noun} is named {}{}", quoted(name), names.hint(name))),
+    }
 }
 
 impl Selector {
-    pub fn cells(
-        &self,
-        case: &Case,
-        Parameter {
-            product,
-            period,
-            scenario,
-            ..
-        }: &Parameter,
-    ) -> Result<Cells, String> {
-        let [products, periods, economies] = &self.keys;
+    pub fn cells(&self, case: &Case, parameter: &Parameter) -> Result<Cells, String> {
+        let period_names = case.periods.iter().map(|period| &period.name);
+        let economy_names = case.economies.iter().map(|economy| &economy.name);
+        let product = find_key("product", &parameter.product, &self.products, case.products.iter())?;
+        let period = find_key("period", &parameter.period, &self.periods, period_names)?;
+        let economy = find_key("scenario", &parameter.scenario, &self.economies, economy_names)?;
         Ok(Cells {
-            product: position(("product", product), products, case.products.iter())?.map(ProductId),
-            period: position(("period", period), periods, case.periods.iter().map(|it| &it.name))?.map(PeriodId),
-            economy: position(
-                ("scenario", scenario),
-                economies,
-                case.economies.iter().map(|it| &it.name),
-            )?
-            .map(EconomyId),
+            product: product.map(ProductId),
+            period: period.map(PeriodId),
+            economy: economy.map(EconomyId),
         })
     }
 
     /// The sites that a label stands for, ascending. A blank one stands for all.
     pub fn sites(&self, case: &Case, label: &str, roles: Roles) -> Result<Vec<Site>, String> {
         let groups = self.groups[roles as usize].get_or_init(|| Groups::new(case, roles.names()));
-        groups
-            .of_label(if label.is_empty() { "*" } else { label })
-            .map_err(|mistakes| mistakes.join("; "))
+        let label = if label.is_empty() { "*" } else { label };
+        groups.of_label(label).map_err(|mistakes| mistakes.join("; "))
     }
 
-    fn lanes_at(&self, case: &Case, site: Site) -> &[LaneId] {
-        let index = || {
-            by_site(
-                case,
-                case.lanes
-                    .iter_enumerated()
-                    .map(|(id, lane)| (id, [lane.from, lane.to])),
-            )
+    /// The subjects that a change to a table of sites, processes or lanes is about. There are none only if it names
+    /// lanes that are all too long to exist.
+    pub fn subjects(&self, case: &Case, parameter: &Parameter, named: NamedColumn) -> Result<Vec<Subject>, String> {
+        let of_role = |roles| -> Result<Vec<Subject>, String> {
+            let sites = self.sites(case, &parameter.site, roles)?;
+            Ok(sites.into_iter().map(Subject::from).collect())
         };
-        &self.lanes_at.get_or_init(index)[case.position(site)]
-    }
-
-    fn distant_at<'c>(&self, case: &'c Case, site: Site) -> impl Iterator<Item = &'c DistantLane> {
-        let index = || {
-            by_site(
-                case,
-                case.distant_lanes.iter().map(|lane| [lane.from, lane.to]).enumerate(),
-            )
+        let NamedColumn { schema, column } = named;
+        let (found, noun) = if schema.is(&SUPPLIERS) {
+            (of_role(Roles::Suppliers)?, "supplier")
+        } else if schema.is(&CUSTOMERS) {
+            (of_role(Roles::Customers)?, "customer")
+        } else if schema.is(&FACILITIES) && column.by_size {
+            (self.sizes(case, parameter)?, "facility of that size")
+        } else if schema.is(&FACILITIES) {
+            (of_role(Roles::Facilities)?, "facility")
+        } else if schema.is(&PRODUCTION) {
+            (self.processes(case, parameter)?, "row in production.csv")
+        } else {
+            return self.lanes(case, parameter);
         };
-        self.distant_at.get_or_init(index)[case.position(site)]
-            .iter()
-            .map(|&at| &case.distant_lanes[at])
+        if found.is_empty() {
+            return Err(no_such(noun));
+        }
+        Ok(found)
     }
 
-    fn lanes(
-        &self,
-        case: &Case,
-        Parameter {
-            site, from, to, mode, ..
-        }: &Parameter,
-    ) -> Result<Vec<Subject>, String> {
-        let named = |label: &str, roles| (!label.is_empty()).then(|| self.sites(case, label, roles)).transpose();
-        let touched = named(site, Roles::All)?;
-        let origins = named(from, Roles::Origins)?;
-        let destinations = named(to, Roles::Destinations)?;
+    fn lanes(&self, case: &Case, parameter: &Parameter) -> Result<Vec<Subject>, String> {
+        let named = |label: &str, roles| {
+            if label.is_empty() {
+                Ok(None)
+            } else {
+                self.sites(case, label, roles).map(Some)
+            }
+        };
+        let filter = LaneFilter {
+            at_either_end: named(&parameter.site, Roles::All)?,
+            origins: named(&parameter.from, Roles::Origins)?,
+            destinations: named(&parameter.to, Roles::Destinations)?,
+            mode: &parameter.mode,
+        };
         let count_lanes = |sites: &&Vec<Site>| sites.iter().map(|&site| self.lanes_at(case, site).len()).sum::<usize>();
-        let mut candidates: Vec<LaneId> = match [&touched, &origins, &destinations]
-            .into_iter()
-            .flatten()
-            .min_by_key(count_lanes)
-        {
+        let mut lanes: Vec<LaneId> = match filter.site_lists().min_by_key(count_lanes) {
             Some(sites) => sites
                 .iter()
                 .flat_map(|&site| self.lanes_at(case, site))
@@ -189,113 +210,102 @@ impl Selector {
                 .collect(),
             None => case.lanes.keys().collect(),
         };
-        candidates.sort_unstable();
-        candidates.dedup();
-        let has = |sites: &Option<Vec<Site>>, site| sites.as_ref().is_none_or(|it| it.binary_search(&site).is_ok());
-        let is_meant = |from: Site, to: Site, own_mode: &str| {
-            has(&origins, from)
-                && has(&destinations, to)
-                && (has(&touched, from) || has(&touched, to))
-                && matches(mode, own_mode)
-        };
-        candidates.retain(|&id| is_meant(case.lanes[id].from, case.lanes[id].to, &case.lanes[id].mode));
-        let is_distant = || {
-            let is_one = |lane: &DistantLane| is_meant(lane.from, lane.to, &lane.like.mode);
-            match [&touched, &destinations, &origins]
-                .into_iter()
-                .flatten()
-                .min_by_key(|sites| sites.len())
-            {
-                Some(sites) => sites.iter().flat_map(|&site| self.distant_at(case, site)).any(is_one),
-                None => case.distant_lanes.iter().any(is_one),
-            }
-        };
-        if candidates.is_empty() && !is_distant() {
+        lanes.sort_unstable();
+        lanes.dedup();
+        lanes.retain(|&id| {
+            let lane = &case.lanes[id];
+            filter.accepts(lane.from, lane.to, &lane.mode)
+        });
+        if lanes.is_empty() && !self.accepts_distant_lane(case, &filter) {
             return Err(no_such("arc"));
         }
-        Ok(candidates.into_iter().map(Subject::from).collect())
+        Ok(lanes.into_iter().map(Subject::from).collect())
+    }
+
+    fn lanes_at(&self, case: &Case, site: Site) -> &[LaneId] {
+        let lanes_at = self.lanes_at.get_or_init(|| {
+            by_site(
+                case,
+                case.lanes
+                    .iter_enumerated()
+                    .map(|(id, lane)| (id, [lane.from, lane.to])),
+            )
+        });
+        &lanes_at[case.position(site)]
+    }
+
+    fn accepts_distant_lane(&self, case: &Case, filter: &LaneFilter) -> bool {
+        let accepts = |lane: &DistantLane| filter.accepts(lane.from, lane.to, &lane.like.mode);
+        let Some(sites) = filter.site_lists().min_by_key(|sites| sites.len()) else {
+            return case.distant_lanes.iter().any(accepts);
+        };
+        let distant_at = self.distant_at.get_or_init(|| {
+            by_site(
+                case,
+                case.distant_lanes.iter().map(|lane| [lane.from, lane.to]).enumerate(),
+            )
+        });
+        let mut places = sites.iter().flat_map(|&site| &distant_at[case.position(site)]);
+        places.any(|&place| accepts(&case.distant_lanes[place]))
+    }
+
+    fn sizes(&self, case: &Case, parameter: &Parameter) -> Result<Vec<Subject>, String> {
+        let facilities = match self.sites(case, &parameter.site, Roles::Facilities) {
+            Ok(facilities) => facilities,
+            Err(mistake) => {
+                return match self.size_printed_as(case, &parameter.site) {
+                    Some(size) if parameter.size.is_empty() => Ok(vec![size.into()]),
+                    _ => Err(mistake),
+                };
+            }
+        };
+        let mut sizes = Vec::new();
+        for facility in facilities.into_iter().filter_map(Site::facility) {
+            for size in case.facilities[facility].sizes() {
+                if matches(&parameter.size, &case.sizes[size].name) {
+                    sizes.push(size.into());
+                }
+            }
+        }
+        Ok(sizes)
     }
 
     fn size_printed_as(&self, case: &Case, name: &str) -> Option<SizeId> {
-        let index = || {
+        let (names, sizes) = self.printed_sizes.get_or_init(|| {
             let mut names = NameIndex::default();
             let mut sizes = Vec::new();
-            for id in case.sizes.keys() {
-                names.add(&case.size_name(id));
-                sizes.resize(names.len(), id);
+            for size in case.sizes.keys() {
+                let is_new = names.add(&case.size_name(size)) == sizes.len();
+                if is_new {
+                    sizes.push(size);
+                }
             }
             (names, sizes)
-        };
-        let (names, sizes) = self.printed_sizes.get_or_init(index);
-        names.find(name).map(|at| sizes[at])
-    }
-
-    fn sizes(&self, case: &Case, Parameter { site, size, .. }: &Parameter) -> Result<Vec<Subject>, String> {
-        let facilities = match self.sites(case, site, Roles::Facilities) {
-            Ok(facilities) => facilities,
-            Err(mistake) => {
-                let printed = self.size_printed_as(case, site).filter(|_| size.is_empty());
-                return printed.map(|id| vec![id.into()]).ok_or(mistake);
-            }
-        };
-        let all = facilities
-            .into_iter()
-            .filter_map(Site::facility)
-            .flat_map(|id| case.facilities[id].sizes());
-        Ok(all
-            .filter(|&id| matches(size, &case.sizes[id].name))
-            .map(Subject::from)
-            .collect())
+        });
+        names.find(name).map(|index| sizes[index])
     }
 
     fn processes(&self, case: &Case, parameter: &Parameter) -> Result<Vec<Subject>, String> {
-        let index = || {
+        let processes_at = self.processes_at.get_or_init(|| {
             let mut processes_at = vec![Vec::new(); case.facilities.len()];
-            for (id, process) in case.processes.iter_enumerated().filter(|_| case.lists_production) {
-                processes_at[process.facility.0].push(id);
+            if case.lists_production {
+                for (id, process) in case.processes.iter_enumerated() {
+                    processes_at[process.facility.0].push(id);
+                }
             }
             processes_at
-        };
-        let processes_at = self.processes_at.get_or_init(index);
+        });
         let makers = self.sites(case, &parameter.site, Roles::Facilities)?;
         let product = self.cells(case, parameter)?.product;
-        let is_meant = |id: &&ProcessId| {
-            let process = &case.processes[**id];
-            product.is_none_or(|product| product == process.product) && matches(&parameter.recipe, &process.recipe)
-        };
-        let all = makers
-            .into_iter()
-            .filter_map(Site::facility)
-            .flat_map(|id| &processes_at[id.0]);
-        Ok(all.filter(is_meant).map(|&id| id.into()).collect())
-    }
-
-    /// Those that a change to a table of sites, processes or lanes is about. There are none only if it names
-    /// lanes that are all too long to exist.
-    pub fn subjects(
-        &self,
-        case: &Case,
-        parameter: &Parameter,
-        table: &str,
-        column: &InputColumn,
-    ) -> Result<Vec<Subject>, String> {
-        let of_role = |roles| {
-            Ok(self
-                .sites(case, &parameter.site, roles)?
-                .into_iter()
-                .map(Subject::from)
-                .collect())
-        };
-        let (found, noun): (Result<Vec<Subject>, String>, _) = match table {
-            "suppliers" => (of_role(Roles::Suppliers), "supplier"),
-            "customers" => (of_role(Roles::Customers), "customer"),
-            "facilities" if column.by_size => (self.sizes(case, parameter), "facility of that size"),
-            "facilities" => (of_role(Roles::Facilities), "facility"),
-            "production" => (self.processes(case, parameter), "row in production.csv"),
-            _ => return self.lanes(case, parameter),
-        };
-        Some(found?)
-            .filter(|found| !found.is_empty())
-            .ok_or_else(|| no_such(noun))
+        let mut processes = Vec::new();
+        for facility in makers.into_iter().filter_map(Site::facility) {
+            for &id in &processes_at[facility.0] {
+                let process = &case.processes[id];
+                if product.is_none_or(|named| named == process.product) && matches(&parameter.recipe, &process.recipe) {
+                    processes.push(id.into());
+                }
+            }
+        }
+        Ok(processes)
     }
 }

@@ -26,7 +26,7 @@ const NARROWING: [(&str, [&str; 2]); 3] = [
 ];
 
 fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
-    let named = |key, names: &[&'static str]| Vec::from_iter(names.iter().map(|&name| vec![(key, name)]));
+    let named = |key, names: &[&'static str]| names.iter().map(|&name| vec![(key, name)]).collect::<Vec<_>>();
     let lanes = [
         ("S", "P"),
         ("T", "P"),
@@ -46,7 +46,7 @@ fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
         "customers" => named("customer", &["X", "Y"]),
         "arcs" => lanes[if has_sources { 0 } else { 2 }..]
             .iter()
-            .map(|it| vec![("from", it.0), ("to", it.1)])
+            .map(|&(from, to)| vec![("from", from), ("to", to)])
             .collect(),
         "production" => vec![vec![("facility", "P"), ("product", "k")]],
         "periods" => named("period", &["t", "u"]),
@@ -61,12 +61,13 @@ fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
 fn rows_of(table: &str, subject: &Keys, column: &InputColumn) -> Vec<Keys> {
     let mut rows = vec![subject.clone()];
     // The other tables have all of a row's values on one row.
-    let is_by_cell = !["service", "rules"].contains(&table);
-    for ((key, names), _) in NARROWING
-        .into_iter()
-        .zip(column.varies_by())
-        .filter(|it| it.1 && is_by_cell)
-    {
+    if ["service", "rules"].contains(&table) {
+        return rows;
+    }
+    for ((key, names), varies) in NARROWING.into_iter().zip(column.varies_by()) {
+        if !varies {
+            continue;
+        }
         rows = rows
             .iter()
             .flat_map(|row| names.map(|name| [&row[..], &[(key, name)]].concat()))
@@ -120,12 +121,13 @@ fn draw_case(has_sources: bool, random: &mut ChaCha8Rng) -> Cells {
     let mut cells = Cells::from([(("facilities", vec![("facility", "D")], "existing"), "yes".to_owned())]);
     for (table, column) in changeable() {
         for subject in subjects(table, column, has_sources) {
-            let chance = draw(table, column, random).1;
-            for row in rows_of(table, &subject, column)
-                .into_iter()
-                .take(if random.random_bool(chance) { 8 } else { 0 })
-            {
-                cells.insert((table, row, column.name), draw(table, column, random).0);
+            let (_, chance) = draw(table, column, random);
+            if !random.random_bool(chance) {
+                continue;
+            }
+            for row in rows_of(table, &subject, column) {
+                let (value, _) = draw(table, column, random);
+                cells.insert((table, row, column.name), value);
             }
         }
     }
@@ -142,22 +144,23 @@ fn read(cells: &Cells) -> anyhow::Result<Case> {
             .or_insert_with(|| row.iter().copied().collect());
         own.insert(column, value);
     }
-    let settings = tables
-        .remove("settings")
-        .into_iter()
-        .flat_map(BTreeMap::into_values)
-        .flatten();
-    let settings = String::from_iter(settings.map(|(key, value)| format!("{key} = {value}\n")));
-    let mut files = vec![("case.toml".to_owned(), format!("format = 3\n{settings}"))];
+    let mut settings = "format = 3\n".to_owned();
+    for (key, value) in tables.remove("settings").unwrap_or_default().into_values().flatten() {
+        settings += &format!("{key} = {value}\n");
+    }
+    let mut files = vec![("case.toml".to_owned(), settings)];
     for (table, rows) in tables {
-        let columns = Vec::from_iter(BTreeSet::from_iter(rows.values().flat_map(|row| row.keys().copied())));
-        let line = |row: &BTreeMap<&str, &str>| {
-            Vec::from_iter(columns.iter().map(|it| row.get(it).copied().unwrap_or(""))).join(",")
-        };
-        files.push((
-            format!("{table}.csv"),
-            columns.join(",") + "\n" + &Vec::from_iter(rows.values().map(line)).join("\n"),
-        ));
+        let columns: BTreeSet<&str> = rows.values().flat_map(|row| row.keys().copied()).collect();
+        let columns: Vec<&str> = columns.into_iter().collect();
+        let mut lines = vec![columns.join(",")];
+        for row in rows.values() {
+            let fields: Vec<&str> = columns
+                .iter()
+                .map(|column| row.get(column).copied().unwrap_or(""))
+                .collect();
+            lines.push(fields.join(","));
+        }
+        files.push((format!("{table}.csv"), lines.join("\n")));
     }
     Case::from_tables(files.iter().map(|(name, text)| (name.as_str(), text.as_str())))
 }
@@ -181,9 +184,9 @@ fn change(
             keys.push((key, "*"));
         }
     }
-    let parameter = keys.iter().fold(
-        Parameter::new(table, column.name),
-        |parameter, &(key, name)| match key {
+    let mut parameter = Parameter::new(table, column.name);
+    for (key, name) in keys {
+        parameter = match key {
             "size" => parameter.size(name),
             "from" => parameter.from(name),
             "to" => parameter.to(name),
@@ -191,32 +194,35 @@ fn change(
             "period" => parameter.period(name),
             "scenario" => parameter.scenario(name),
             _ => parameter.site(name),
-        },
-    );
+        };
+    }
     let factor = (column.is_numeric() && random.random()).then(|| *[0.0, 0.0, 0.5, 2.0].choose(random).unwrap());
-    let value = draw(table, column, random).0;
+    let (value, _) = draw(table, column, random);
     for row in rows {
         let key = (table, row, column.name);
         // A blank that stands for 1 is typed in before it is multiplied. Any other stays blank.
         let old = cells
             .get(&key)
             .and_then(|text| text.parse().ok())
-            .or(column.default_value().filter(|&it| it == 1.0));
-        match (factor, old) {
-            (Some(factor), Some(old)) => _ = cells.insert(key, (old * factor).to_string()),
-            (Some(_), None) => {}
-            (None, _) => _ = cells.insert(key, value.clone()),
-        }
+            .or(column.default_value().filter(|&default| default == 1.0));
+        let new = match (factor, old) {
+            (Some(factor), Some(old)) => (old * factor).to_string(),
+            (Some(_), None) => continue,
+            (None, _) => value.clone(),
+        };
+        cells.insert(key, new);
     }
     if column.name == "probability" {
         let own: f64 = cells[&(table, subject.clone(), column.name)].parse().unwrap();
-        let other = vec![("scenario", if subject[0].1 == "e" { "f" } else { "e" })];
+        let (_, scenario) = subject[0];
+        let other = vec![("scenario", if scenario == "e" { "f" } else { "e" })];
         cells.insert((table, other, column.name), (1.0 - own).to_string());
     }
-    WhatIf::new(
-        "changed",
-        [factor.map_or_else(|| parameter.clone().set(&value), |it| parameter.clone().multiply(it))],
-    )
+    let change = match factor {
+        Some(factor) => parameter.multiply(factor),
+        None => parameter.set(&value),
+    };
+    WhatIf::new("changed", [change])
 }
 
 fn least_mean(case: &Case) -> Option<f64> {
@@ -234,9 +240,9 @@ fn a_what_if_is_the_edited_file_in_every_column() {
     const TRIES: u64 = 8;
     let runs = TRIES * std::env::var("SCDGEN_PROPERTY_RUNS").map_or(1, |runs| runs.parse().unwrap());
     let columns = changeable();
-    let is_solved = |(at, run): (usize, u64)| {
-        let (table, column) = columns[at];
-        let seed = 1000 * run + at as u64;
+    let is_solved = |(index, run): (usize, u64)| {
+        let (table, column) = columns[index];
+        let seed = 1000 * run + index as u64;
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let has_sources = ["suppliers", "production"].contains(&table) || random.random();
         let mut cells = draw_case(has_sources, &mut random);
@@ -267,7 +273,9 @@ fn a_what_if_is_the_edited_file_in_every_column() {
         );
         edited.is_some()
     };
-    let tries = Vec::from_iter((0..columns.len()).flat_map(|at| (0..runs).map(move |run| (at, run))));
+    let tries: Vec<_> = (0..columns.len())
+        .flat_map(|index| (0..runs).map(move |run| (index, run)))
+        .collect();
     let solved: Vec<bool> = tries.into_par_iter().map(is_solved).collect();
     for ((table, column), own) in columns.iter().zip(solved.chunks(runs as usize)) {
         assert!(

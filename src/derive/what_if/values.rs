@@ -16,70 +16,86 @@ pub struct NewValue {
     pub number: f64,
 }
 
-fn word(text: &str, column: &InputColumn) -> Result<f64, String> {
-    flags::number(text.trim(), column).ok_or_else(|| match column.holds {
-        Holds::Flag => format!("set is {}; write yes or no", quoted(text)),
-        _ => {
-            let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
-            format!(
-                "set is {}, but it must be {}{hint}",
-                quoted(text),
-                flags::choices(column)
-            )
-        }
-    })
+/// The number for a word in a column of flags or of statuses.
+fn parse_word(text: &str, column: &InputColumn) -> Result<f64, String> {
+    if let Some(number) = flags::number(text.trim(), column) {
+        return Ok(number);
+    }
+    if column.holds == Holds::Flag {
+        return Err(format!("set is {}; write yes or no", quoted(text)));
+    }
+    let hint = did_you_mean(text, STANDINGS.map(|(_, name)| name));
+    Err(format!(
+        "set is {}, but it must be {}{hint}",
+        quoted(text),
+        flags::choices(column)
+    ))
+}
+
+fn parse_number(text: &str, column: &InputColumn) -> Result<f64, String> {
+    value::parse(text, column, Mark::Point, false)
+        .and_then(|number| value::check_range(number, column.holds))
+        .map_err(|fault| format!("set is {}, {fault}", quoted(text)))
+}
+
+fn parse_factor(text: &str) -> Result<f64, String> {
+    match text.parse::<f64>() {
+        Ok(factor) if factor.is_finite() && factor >= 0.0 => Ok(factor),
+        _ => Err(format!(
+            "multiply is {text}, but it must be a finite number of at least 0"
+        )),
+    }
 }
 
 impl NewValue {
     pub fn of(edit: &Edit, column: &'static InputColumn) -> Result<Self, String> {
         let number = match edit {
-            Edit::Multiply(_) if !column.is_numeric() => Err(format!("{} can't be multiplied; use set", column.name)),
-            Edit::Multiply(text) => (text
-                .parse()
-                .ok()
-                .filter(|factor: &f64| factor.is_finite() && *factor >= 0.0))
-            .ok_or_else(|| format!("multiply is {text}, but it must be a finite number of at least 0")),
-            Edit::Set(text) if !column.is_numeric() => word(text, column),
-            Edit::Set(text) => value::parse(text, column, Mark::Point, false)
-                .and_then(|value| value::check_range(value, column.holds))
-                .map_err(|fault| format!("set is {}, {fault}", quoted(text))),
+            Edit::Multiply(text) if column.is_numeric() => parse_factor(text)?,
+            Edit::Multiply(_) => return Err(format!("{} can't be multiplied; use set", column.name)),
+            Edit::Set(text) if column.is_numeric() => parse_number(text, column)?,
+            Edit::Set(text) => parse_word(text, column)?,
         };
         Ok(Self {
             column,
             is_factor: matches!(edit, Edit::Multiply(_)),
-            number: number?,
+            number,
         })
     }
 
     /// What isn't stated stays so when it is multiplied, and so does a blank limit. A `capacity` or a `supply` has no
     /// limit only where it says `inf`, and that times 0 is 0.
     pub fn applied_to(self, old: Option<f64>) -> Result<Option<f64>, String> {
-        let Some(old) = old.filter(|_| self.is_factor) else {
-            return Ok((!self.is_factor).then_some(self.number));
+        if !self.is_factor {
+            return Ok(Some(self.number));
+        }
+        let Some(old) = old else {
+            return Ok(None);
         };
-        if old.is_infinite() && !matches!(self.column.unstated, Unstated::Zero | Unstated::Refused) {
+        let is_blank_limit = old.is_infinite() && !matches!(self.column.unstated, Unstated::Zero | Unstated::Refused);
+        if is_blank_limit {
             return Ok(Some(old));
         }
-        let new = if self.number == 0.0 { 0.0 } else { old * self.number };
-        // 100 × 1.1 is 110, as it would be typed, and so fits a capacity of 110.
         let new = if self.number == 1.0 {
             old
         } else {
-            value::as_decimal(new)
+            let product = if self.number == 0.0 { 0.0 } else { old * self.number };
+            // 100 × 1.1 is 110, as it would be typed, and so fits a capacity of 110.
+            value::as_decimal(product)
         };
-        let checked = value::check_range(new, self.column.holds);
-        checked
-            .map(Some)
-            .map_err(|fault| format!("this makes a {} of {}, {fault}", self.column.name, exact(new)))
+        match value::check_range(new, self.column.holds) {
+            Ok(new) => Ok(Some(new)),
+            Err(fault) => Err(format!("this makes a {} of {}, {fault}", self.column.name, exact(new))),
+        }
     }
 
-    /// For `down`, in which a 0 ends an outage only where it is stated for a period.
-    fn applied_in(self, cells: Cells, old: Option<f64>) -> Result<Option<f64>, String> {
-        let clears = self.column.name == "down" && self.number == 0.0 && cells.period.is_none();
-        if clears { Ok(None) } else { self.applied_to(old) }
+    /// Changes a number that is always stated, and says whether it is different for that.
+    pub fn change(self, value: &mut f64) -> Result<bool, String> {
+        let old = *value;
+        *value = self.applied_to(Some(old))?.unwrap_or(old);
+        Ok(*value != old)
     }
 
-    /// A table with these cells changed. If `in_use` is above 0 in some of them, it is those alone.
+    /// A table with these cells changed. If `in_use` is above 0 in some of them, only those are changed.
     pub fn table(
         self,
         old: &Varying,
@@ -87,19 +103,31 @@ impl NewValue {
         extent: Extent,
         in_use: Option<&Varying>,
     ) -> Result<Varying, String> {
-        let is_in_use = |mask: &Varying, (product, when)| cells.contain(product, when) && mask.at(product, when) > 0.0;
-        let in_use = in_use.filter(|mask| extent.cells().any(|cell| is_in_use(mask, cell)));
-        let mut fault = None;
+        let is_chosen = |in_use: Option<&Varying>, product, when| {
+            cells.contain(product, when) && in_use.is_none_or(|in_use| in_use.at(product, when) > 0.0)
+        };
+        let narrows = in_use.is_some() && extent.cells().any(|(product, when)| is_chosen(in_use, product, when));
+        let in_use = if narrows { in_use } else { None };
+        // A 0 ends an outage only where it is stated for a period, so a 0 for all periods is as good as a blank.
+        let clears = self.column.states_outage() && self.number == 0.0 && cells.period.is_none();
+
+        let mut last_fault = None;
         let new = Varying::tabulate(extent, |product, when| {
-            let is_changed = in_use.map_or(cells.contain(product, when), |mask| is_in_use(mask, (product, when)));
             let old = old.stated(product, when);
-            if is_changed {
-                self.applied_in(cells, old)
-                    .unwrap_or_else(|cause| fault.replace(cause).and(old))
-            } else {
-                old
+            if !is_chosen(in_use, product, when) {
+                return old;
             }
+            if clears {
+                return None;
+            }
+            self.applied_to(old).unwrap_or_else(|fault| {
+                last_fault = Some(fault);
+                old
+            })
         });
-        fault.map_or(Ok(new), Err)
+        match last_fault {
+            Some(fault) => Err(fault),
+            None => Ok(new),
+        }
     }
 }

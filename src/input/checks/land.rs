@@ -4,43 +4,52 @@ use std::sync::OnceLock;
 
 use crate::case::Place;
 
-/// Its first lines say how the outlines are written.
+/// The report's script of outlines. Its first lines say how they are written.
 const SCRIPT: &str = include_str!("../../../templates/html/scripts/report-outlines.js");
 const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 /// A place counts as on land within this many degrees of it, as ports and small islands lie off the outlines.
 const COAST: f64 = 0.5;
 
-/// A ring of longitudes and latitudes.
+/// A ring of points, each of them a longitude and a latitude.
 struct Outline {
     points: Vec<[f64; 2]>,
+    /// The south-west corner of the box around it.
     least: [f64; 2],
+    /// The north-east corner of that box.
     most: [f64; 2],
 }
 
-impl Outline {
-    fn decoded(line: &str) -> Self {
-        let mut steps = Vec::new();
-        let mut number = 0_i64;
-        let mut shift = 0;
-        for digit in line
-            .bytes()
-            .filter_map(|letter| DIGITS.iter().position(|&own| own == letter))
-        {
-            number += (digit as i64 % 32) << shift;
-            shift += 5;
-            if digit < 32 {
-                steps.push(if number % 2 == 1 { -(number + 1) / 2 } else { number / 2 });
-                number = 0;
-                shift = 0;
-            }
+/// The numbers on a line. Each digit has five bits, from the lowest, and a sixth that says whether more follow. The
+/// lowest bit of the whole number is its sign.
+fn decode_numbers(line: &str) -> Vec<i64> {
+    let mut numbers = Vec::new();
+    let mut bits = 0_i64;
+    let mut shift = 0;
+    for letter in line.bytes() {
+        let Some(digit) = DIGITS.iter().position(|&digit| digit == letter) else {
+            continue;
+        };
+        bits += (digit as i64 % 32) << shift;
+        shift += 5;
+        if digit < 32 {
+            numbers.push(if bits % 2 == 1 { -(bits + 1) / 2 } else { bits / 2 });
+            bits = 0;
+            shift = 0;
         }
+    }
+    numbers
+}
+
+impl Outline {
+    /// A line holds the steps from each point to the next, in hundredths of a degree.
+    fn decoded(line: &str) -> Self {
         let mut outline = Self {
             points: Vec::new(),
             least: [f64::INFINITY; 2],
             most: [f64::NEG_INFINITY; 2],
         };
         let mut point = [0.0; 2];
-        for step in steps.chunks_exact(2) {
+        for step in decode_numbers(line).chunks_exact(2) {
             for axis in 0..2 {
                 point[axis] += step[axis] as f64 / 100.0;
                 outline.least[axis] = outline.least[axis].min(point[axis]);
@@ -51,37 +60,42 @@ impl Outline {
         outline
     }
 
-    fn holds(&self, place @ [x, y]: [f64; 2]) -> bool {
-        if (0..2).any(|axis| place[axis] < self.least[axis] - COAST || place[axis] > self.most[axis] + COAST) {
+    /// Whether a point is inside it or near it.
+    fn holds(&self, point: [f64; 2]) -> bool {
+        let is_far_along =
+            |axis: usize| point[axis] < self.least[axis] - COAST || point[axis] > self.most[axis] + COAST;
+        if is_far_along(0) || is_far_along(1) {
             return false;
         }
-        let is_near = |point: &[f64; 2]| (point[0] - x).abs() <= COAST && (point[1] - y).abs() <= COAST;
-        // A ray from inside a ring crosses it an odd number of times.
-        let crosses = |&(&[x1, y1], &[x2, y2]): &(&[f64; 2], &[f64; 2])| {
-            (y1 > y) != (y2 > y) && x < x1 + (y - y1) / (y2 - y1) * (x2 - x1)
-        };
-        let edges = self.points.iter().zip(self.points.iter().cycle().skip(1));
-        edges.filter(crosses).count() % 2 == 1 || self.points.iter().any(is_near)
+        let [x, y] = point;
+        let is_near = |&[own_x, own_y]: &[f64; 2]| (own_x - x).abs() <= COAST && (own_y - y).abs() <= COAST;
+        self.encloses(point) || self.points.iter().any(is_near)
+    }
+
+    /// A ray from inside a ring crosses it an odd number of times.
+    fn encloses(&self, [x, y]: [f64; 2]) -> bool {
+        let next_points = self.points.iter().cycle().skip(1);
+        let mut is_inside = false;
+        for (&[x1, y1], &[x2, y2]) in self.points.iter().zip(next_points) {
+            if (y1 > y) != (y2 > y) && x < x1 + (y - y1) / (y2 - y1) * (x2 - x1) {
+                is_inside = !is_inside;
+            }
+        }
+        is_inside
     }
 }
 
 pub fn is_on_land(Place { latitude, longitude }: Place) -> bool {
     static OUTLINES: OnceLock<Vec<Outline>> = OnceLock::new();
-    let decode = || {
-        SCRIPT
-            .split('`')
-            .nth(1)
-            .unwrap_or_default()
-            .lines()
-            .map(Outline::decoded)
-            .collect()
-    };
+    let outlines = OUTLINES.get_or_init(|| {
+        let between_backticks = SCRIPT.split('`').nth(1).unwrap_or_default();
+        between_backticks.lines().map(Outline::decoded).collect()
+    });
     // An outline that crosses the date line goes on beyond 180°.
-    let turns = [0.0, 360.0, -360.0].map(|turn| [longitude + turn, latitude]);
-    OUTLINES
-        .get_or_init(decode)
+    let points = [0.0, 360.0, -360.0].map(|turn| [longitude + turn, latitude]);
+    outlines
         .iter()
-        .any(|outline| turns.iter().any(|&place| outline.holds(place)))
+        .any(|outline| points.iter().any(|&point| outline.holds(point)))
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Warnings about a case that is valid, but has parts that can't matter.
 
 mod land;
-pub mod reach;
+mod reach;
 pub mod unused;
 
 pub use land::is_on_land;
+pub use reach::Reach;

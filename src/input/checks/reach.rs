@@ -1,9 +1,9 @@
 //! Where goods can flow, and warnings about the sites that they can't reach or leave.
 
 use crate::case::{
-    Case, CustomerId, Facility, Lane, NameIndex, PeriodId, ProductId, Site, Standing, SupplierId, Varying,
+    Case, CustomerId, Facility, FacilityId, Lane, NameIndex, PeriodId, ProductId, Site, Standing, Varying, quoted,
 };
-use crate::input::findings::{Findings, quoted};
+use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::statements::Statements;
 use crate::input::tables::bills::BillTable;
@@ -11,15 +11,62 @@ use crate::input::tables::bills::BillTable;
 /// Products are traced one by one only while arcs and sites times products stay below this.
 const TRACING_BUDGET: usize = 20_000_000;
 
+/// Whether a facility can ever ship anything.
 fn has_room(case: &Case, facility: &Facility) -> bool {
-    facility
+    let has_capacity = facility
         .sizes()
-        .any(|size| case.sizes[size].capacity.is_ever_positive())
-        || facility.expansion_limit.is_ever_positive()
-        || facility.initial_stock.is_ever_positive()
+        .any(|size| case.sizes[size].capacity.is_ever_positive());
+    has_capacity || facility.expansion_limit.is_ever_positive() || facility.initial_stock.is_ever_positive()
 }
 
-/// The network with all sites numbered in one sequence.
+/// The largest value that is stated for a product, or for any product.
+fn most(value: &Varying, product: Option<ProductId>) -> Option<f64> {
+    match product {
+        Some(product) => value.peak(product),
+        None => value.greatest(),
+    }
+}
+
+/// Whether a lane can ever carry a product, or any product.
+fn is_open_to(lane: &Lane, product: Option<ProductId>) -> bool {
+    let is_priced = most(&lane.cost, product).is_some() || most(&lane.cost_per_distance, product).is_some();
+    is_priced && lane.capacity.is_ever_positive()
+}
+
+/// A set of a case's sites.
+struct SiteSet<'a> {
+    case: &'a Case,
+    by_position: Vec<bool>,
+}
+
+impl<'a> SiteSet<'a> {
+    fn empty(case: &'a Case) -> Self {
+        Self {
+            case,
+            by_position: vec![false; case.site_count()],
+        }
+    }
+
+    fn insert(&mut self, site: Site) {
+        self.by_position[self.case.position(site)] = true;
+    }
+
+    fn contains(&self, site: impl Into<Site>) -> bool {
+        self.by_position[self.case.position(site.into())]
+    }
+
+    fn is_empty(&self) -> bool {
+        !self.by_position.contains(&true)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Direction {
+    Downstream,
+    Upstream,
+}
+
+/// The lanes that aren't shut, by the positions of their ends.
 struct Graph<'a> {
     case: &'a Case,
     leaving: Vec<Vec<&'a Lane>>,
@@ -28,44 +75,46 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     fn new(case: &'a Case) -> Self {
-        let count = case.site_count();
-        let mut graph = Self {
-            case,
-            leaving: vec![Vec::new(); count],
-            entering: vec![Vec::new(); count],
-        };
+        let mut leaving = vec![Vec::new(); case.site_count()];
+        let mut entering = vec![Vec::new(); case.site_count()];
         for lane in case.lanes.iter().filter(|lane| !lane.is_shut()) {
-            let from = graph.node(lane.from);
-            let to = graph.node(lane.to);
-            graph.leaving[from].push(lane);
-            graph.entering[to].push(lane);
+            leaving[case.position(lane.from)].push(lane);
+            entering[case.position(lane.to)].push(lane);
         }
-        graph
+        Self {
+            case,
+            leaving,
+            entering,
+        }
     }
 
-    fn node(&self, site: Site) -> usize {
-        self.case.position(site)
-    }
-
-    /// The sites met by following open arcs from `starts`, with or against their direction.
-    fn spread(&self, mut starts: Vec<Site>, forward: bool, product: Option<ProductId>) -> Vec<bool> {
-        let mut met = vec![false; self.leaving.len()];
-        starts.iter().for_each(|&site| met[self.node(site)] = true);
-        while let Some(site) = starts.pop() {
-            if matches!(site, Site::Facility(index) if self.case.facilities[index].standing == Standing::Closed) {
+    /// The sites that are met by following open lanes from `starts`. Nothing passes through a closed facility.
+    fn search(&self, starts: Vec<Site>, direction: Direction, product: Option<ProductId>) -> SiteSet<'a> {
+        let case = self.case;
+        let mut met = SiteSet::empty(case);
+        for &site in &starts {
+            met.insert(site);
+        }
+        let lanes_at = match direction {
+            Direction::Downstream => &self.leaving,
+            Direction::Upstream => &self.entering,
+        };
+        let mut pending = starts;
+        while let Some(site) = pending.pop() {
+            if site
+                .facility()
+                .is_some_and(|id| case.facilities[id].standing == Standing::Closed)
+            {
                 continue;
             }
-            let lanes = &(if forward { &self.leaving } else { &self.entering })[self.node(site)];
-            let is_priced = |lane: &Lane| {
-                most(&lane.cost, product)
-                    .or(most(&lane.cost_per_distance, product))
-                    .is_some()
-            };
-            for lane in lanes {
-                let next = if forward { lane.to } else { lane.from };
-                if !met[self.node(next)] && is_priced(lane) && lane.capacity.is_ever_positive() {
-                    met[self.node(next)] = true;
-                    starts.push(next);
+            for lane in &lanes_at[case.position(site)] {
+                let next = match direction {
+                    Direction::Downstream => lane.to,
+                    Direction::Upstream => lane.from,
+                };
+                if !met.contains(next) && is_open_to(lane, product) {
+                    met.insert(next);
+                    pending.push(next);
                 }
             }
         }
@@ -73,198 +122,229 @@ impl<'a> Graph<'a> {
     }
 
     /// The sites that a product, or any product, can get to.
-    fn supplied(&self, product: Option<ProductId>) -> Vec<bool> {
-        let suppliers = &self.case.suppliers;
-        let ships = |&index: &SupplierId| {
-            suppliers[index].standing != Standing::Closed
-                && suppliers[index].reliability.in_period(PeriodId::FIRST) > 0.0
-                && most(&suppliers[index].supply, product) > Some(0.0)
-        };
-        let making = self
-            .case
-            .processes
-            .iter()
-            .filter(|process| product.is_none_or(|product| product == process.product));
-        let makers = making.map(|process| Site::Facility(process.facility));
-        let facilities = self.case.facilities.iter_enumerated();
-        let stocked = facilities
-            .filter(|(_, it)| most(&it.initial_stock, product) > Some(0.0))
-            .map(|(id, _)| id.into());
-        let starts = suppliers
-            .keys()
-            .filter(ships)
-            .map(Site::Supplier)
-            .chain(makers)
-            .chain(stocked);
-        self.spread(starts.collect(), true, product)
+    fn supplied(&self, product: Option<ProductId>) -> SiteSet<'a> {
+        let case = self.case;
+        let mut sources = Vec::new();
+        for (id, supplier) in case.suppliers.iter_enumerated() {
+            let works = supplier.standing != Standing::Closed && supplier.reliability.in_period(PeriodId::FIRST) > 0.0;
+            if works && most(&supplier.supply, product) > Some(0.0) {
+                sources.push(id.into());
+            }
+        }
+        for process in &case.processes {
+            if product.is_none_or(|product| product == process.product) {
+                sources.push(process.facility.into());
+            }
+        }
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if most(&facility.initial_stock, product) > Some(0.0) {
+                sources.push(id.into());
+            }
+        }
+        self.search(sources, Direction::Downstream, product)
     }
 }
 
-fn most(value: &Varying, product: Option<ProductId>) -> Option<f64> {
-    product.map_or_else(|| value.greatest(), |product| value.peak(product))
+/// Where goods of any product can come from and go to.
+pub struct Reach<'a> {
+    graph: Graph<'a>,
+    /// The sites that some goods can get to.
+    supplied: SiteSet<'a>,
+    /// The sites from which goods can get to a customer.
+    useful: SiteSet<'a>,
+    /// The origins of closed lanes. To close a site's last lane is to take the site out on purpose.
+    closed_off: SiteSet<'a>,
 }
 
-pub fn warn(
-    case: &Case,
-    [suppliers, facilities]: [Option<&Statements>; 2],
-    customers: &Statements,
-    bills: &BillTable,
-    findings: &mut Findings,
-) {
-    let graph = Graph::new(case);
-    let supplied = graph.supplied(None);
-    let useful = graph.spread(case.customers.keys().map(Site::Customer).collect(), false, None);
-    // To close a site's last lane is to take the site out on purpose.
-    let mut is_closed_off = vec![false; case.site_count()];
-    for lane in case.lanes.iter().filter(|lane| lane.standing == Standing::Closed) {
-        is_closed_off[graph.node(lane.from)] = true;
-    }
-    for (index, supplier) in case.suppliers.iter_enumerated().filter(|(index, _)| !useful[index.0]) {
-        if let Some(table) = suppliers.filter(|_| supplier.standing != Standing::Closed && !is_closed_off[index.0]) {
-            let message = format!(
-                "supplier {} can't be used: no open arcs lead from it to a customer",
-                quoted(&supplier.name)
-            );
-            findings.warn(table.at(index.0), message);
+impl<'a> Reach<'a> {
+    pub fn of(case: &'a Case) -> Self {
+        let graph = Graph::new(case);
+        let customers = case.customers.keys().map(Site::Customer).collect();
+        let mut closed_off = SiteSet::empty(case);
+        for lane in case.lanes.iter().filter(|lane| lane.standing == Standing::Closed) {
+            closed_off.insert(lane.from);
+        }
+        Self {
+            supplied: graph.supplied(None),
+            useful: graph.search(customers, Direction::Upstream, None),
+            closed_off,
+            graph,
         }
     }
-    for (index, facility) in case
-        .facilities
-        .iter_enumerated()
-        .filter(|(_, facility)| facility.standing != Standing::Closed)
-    {
-        let (node, Some(facilities)) = (graph.node(Site::Facility(index)), facilities) else {
-            break;
-        };
-        let reason = match () {
-            () if !supplied[node] => "nothing reaches it",
-            () if !useful[node] && is_closed_off[node] => continue,
-            () if !useful[node] => "no open arcs lead from it to a customer",
-            () if !has_room(case, facility) => "its capacity is 0",
-            () if facility.reliability.in_period(PeriodId::FIRST) == 0.0 => "its reliability is 0",
-            () => continue,
-        };
-        findings.warn(
-            facilities.at(index.0),
-            format_args!("facility {} can't be used: {reason}", quoted(&facility.name)),
-        );
+
+    pub fn warn_of_suppliers(&self, table: &Statements, findings: &mut Findings) {
+        for (id, supplier) in self.graph.case.suppliers.iter_enumerated() {
+            let is_out_on_purpose = supplier.standing == Standing::Closed || self.closed_off.contains(id);
+            if !self.useful.contains(id) && !is_out_on_purpose {
+                let name = quoted(&supplier.name);
+                let message = format!("supplier {name} can't be used: no open arcs lead from it to a customer");
+                findings.warn(table.at(id.0), message);
+            }
+        }
     }
-    let is_reached = |index: CustomerId| supplied[graph.node(Site::Customer(index))];
-    let reached = NameIndex::of(
-        case.customers
-            .keys()
-            .filter(|&index| is_reached(index))
-            .map(|index| case.customers[index].name.as_str()),
-    );
-    for (index, customer) in case
-        .customers
-        .iter_enumerated()
-        .filter(|(index, _)| !is_reached(*index))
-    {
-        let has_arcs = !graph.entering[graph.node(Site::Customer(index))].is_empty();
-        let hint = if has_arcs {
-            String::new()
+
+    pub fn warn_of_facilities(&self, table: &Statements, findings: &mut Findings) {
+        for (id, facility) in self.graph.case.facilities.iter_enumerated() {
+            if let Some(reason) = self.why_unusable(id, facility) {
+                let message = format!("facility {} can't be used: {reason}", quoted(&facility.name));
+                findings.warn(table.at(id.0), message);
+            }
+        }
+    }
+
+    /// `None` for a facility that can be used, or that is left out on purpose.
+    fn why_unusable(&self, id: FacilityId, facility: &Facility) -> Option<&'static str> {
+        if facility.standing == Standing::Closed {
+            None
+        } else if !self.supplied.contains(id) {
+            Some("nothing reaches it")
+        } else if !self.useful.contains(id) {
+            (!self.closed_off.contains(id)).then_some("no open arcs lead from it to a customer")
+        } else if !has_room(self.graph.case, facility) {
+            Some("its capacity is 0")
+        } else if facility.reliability.in_period(PeriodId::FIRST) == 0.0 {
+            Some("its reliability is 0")
         } else {
-            reached.hint(&customer.name)
-        };
-        findings.warn(
-            customers.at(index.0),
-            format_args!("nothing reaches customer {}{hint}", quoted(&customer.name)),
-        );
+            None
+        }
     }
-    if case.products.len() > 1
-        && case.products.len() * (case.lanes.len() + case.processes.len() + supplied.len()) <= TRACING_BUDGET
-    {
-        warn_of_products(&graph, &supplied, customers, bills, findings);
+
+    pub fn warn_of_customers(&self, table: &Statements, findings: &mut Findings) {
+        let case = self.graph.case;
+        let (reached, unreached): (Vec<_>, Vec<_>) = case.customers.keys().partition(|&id| self.supplied.contains(id));
+        let reached = NameIndex::of(reached.into_iter().map(|id| case.customers[id].name.as_str()));
+        for id in unreached {
+            let name = &case.customers[id].name;
+            // A customer that no lane names may be another one, misspelt.
+            let has_lanes = !self.graph.entering[case.position(id.into())].is_empty();
+            let hint = if has_lanes { String::new() } else { reached.hint(name) };
+            findings.warn(
+                table.at(id.0),
+                format_args!("nothing reaches customer {}{hint}", quoted(name)),
+            );
+        }
+    }
+
+    /// Any name in a product column is a product, so a misspelt one shows only as a gap in the flow.
+    pub fn warn_of_products(&self, customers: &Statements, bills: &BillTable, findings: &mut Findings) {
+        let case = self.graph.case;
+        let work = case.products.len() * (case.lanes.len() + case.processes.len() + case.site_count());
+        if case.products.len() <= 1 || work > TRACING_BUDGET {
+            return;
+        }
+        let gaps = self.trace_products(bills);
+        for &(customer, product) in &gaps.stranded {
+            let name = quoted(&case.customers[customer].name);
+            let message = format!(
+                "product {} can't reach customer {name}{}",
+                quoted(product),
+                gaps.hint(product)
+            );
+            findings.warn(customers.at(customer.0), message);
+        }
+        for lack in &gaps.lacking {
+            let name = quoted(lack.component);
+            let message = if lack.has_source {
+                let facility = quoted(&case.facilities[lack.usage.facility].name);
+                format!("component {name} can't reach facility {facility}, which needs it")
+            } else {
+                format!(
+                    "nothing supplies or makes component {name}{}",
+                    gaps.hint(lack.component)
+                )
+            };
+            findings.warn(lack.usage.at, message);
+        }
+        for product in &gaps.unwanted {
+            let message = format!("no customer wants product {}{}", quoted(product), gaps.hint(product));
+            findings.warn(customers.table.whole(), message);
+        }
+    }
+
+    fn trace_products(&self, bills: &BillTable<'a>) -> ProductGaps<'a> {
+        const MOST_STRANDED: usize = 10;
+        let case = self.graph.case;
+        let mut gaps = ProductGaps::default();
+        for ((product, name), uses) in case.products.iter_enumerated().zip(component_uses(case, bills)) {
+            let reached = self.graph.supplied(Some(product));
+            let wants_it = |&id: &CustomerId| case.customers[id].demand.peak(product) > Some(0.0);
+            let wanting: Vec<CustomerId> = case.customers.keys().filter(wants_it).collect();
+
+            if let Some(&usage) = uses.iter().find(|usage| !reached.contains(usage.facility)) {
+                gaps.lacking.push(Lack {
+                    component: name,
+                    usage,
+                    has_source: !reached.is_empty(),
+                });
+            }
+            let is_delivered = wanting.iter().any(|&id| reached.contains(id));
+            if is_delivered || uses.iter().any(|usage| reached.contains(usage.facility)) {
+                gaps.traded.add(name);
+            } else if wanting.is_empty() && uses.is_empty() {
+                gaps.unwanted.push(name);
+            }
+            // A customer that nothing at all reaches has a warning of its own.
+            let stranded = wanting
+                .into_iter()
+                .filter(|&id| self.supplied.contains(id) && !reached.contains(id));
+            for customer in stranded.take(MOST_STRANDED) {
+                gaps.stranded.push((customer, name));
+            }
+        }
+        gaps
     }
 }
 
-/// For each product, the facilities that use it up, each with the line of the bill that says so.
-fn uses_of_components<'a>(case: &Case, table: &BillTable<'a>) -> Vec<Vec<(Site, Location<'a>)>> {
+/// A facility that uses up a component, and the line of the bill that says so.
+#[derive(Clone, Copy)]
+struct ComponentUse<'a> {
+    facility: FacilityId,
+    at: Location<'a>,
+}
+
+/// For each product, its uses by facilities that aren't closed.
+fn component_uses<'a>(case: &Case, table: &BillTable<'a>) -> Vec<Vec<ComponentUse<'a>>> {
     let mut uses = vec![Vec::new(); case.products.len()];
-    for process in case
-        .processes
-        .iter()
-        .filter(|it| case.facilities[it.facility].standing != Standing::Closed)
-    {
-        let places = process.bill.map_or(&[][..], |bill| &table.places[bill]);
-        for (&(component, _), &at) in case.parts(process).iter().zip(places) {
-            uses[component.0].push((process.facility.into(), at));
+    for process in &case.processes {
+        let facility = process.facility;
+        if let Some(bill) = process.bill
+            && case.facilities[facility].standing != Standing::Closed
+        {
+            for (&(component, _), &at) in case.bills[bill].parts.iter().zip(&table.places[bill]) {
+                uses[component.0].push(ComponentUse { facility, at });
+            }
         }
     }
     uses
 }
 
-/// Any name in a product column is a product, so a misspelt one shows only as a gap in the flow.
-fn warn_of_products(
-    graph: &Graph,
-    supplied: &[bool],
-    customers: &Statements,
-    bills: &BillTable,
-    findings: &mut Findings,
-) {
-    let case = graph.case;
-    let uses = uses_of_components(graph.case, bills);
-    let mut traded = NameIndex::default();
-    let mut stranded = Vec::new();
-    let mut unwanted = Vec::new();
-    let mut lacking = Vec::new();
-    for (product, name) in case.products.iter_enumerated() {
-        let reached = graph.supplied(Some(product));
-        let wanting: Vec<_> = case
-            .customers
-            .keys()
-            .filter(|&index| case.customers[index].demand.peak(product) > Some(0.0))
-            .collect();
-        let node = |index: CustomerId| graph.node(Site::Customer(index));
-        let uses = &uses[product.0];
-        let gets_it = |(site, _): &&(Site, Location)| reached[graph.node(*site)];
-        lacking.extend(
-            uses.iter()
-                .find(|used| !gets_it(used))
-                .map(|&used| (name, used, reached.contains(&true))),
-        );
-        if wanting.iter().any(|&index| reached[node(index)]) || uses.iter().any(|used| gets_it(&used)) {
-            traded.add(name);
-        } else if wanting.is_empty() && uses.is_empty() {
-            unwanted.push(name);
-        }
-        stranded.extend(
-            wanting
-                .iter()
-                .filter(|&&index| supplied[node(index)] && !reached[node(index)])
-                .take(10)
-                .map(|&index| (index, name)),
-        );
-    }
-    let hint = |name: &str| {
-        if traded.find(name).is_some() {
+/// A component that can't get to a facility which needs it.
+struct Lack<'a> {
+    component: &'a str,
+    usage: ComponentUse<'a>,
+    /// Whether anything supplies, makes or holds the component.
+    has_source: bool,
+}
+
+/// The places at which the flow of some product is broken.
+#[derive(Default)]
+struct ProductGaps<'a> {
+    /// The products that get to someone who wants them.
+    traded: NameIndex,
+    /// Customers, each with a product that it wants and can't get.
+    stranded: Vec<(CustomerId, &'a str)>,
+    lacking: Vec<Lack<'a>>,
+    /// The products that no customer wants and no facility uses.
+    unwanted: Vec<&'a str>,
+}
+
+impl ProductGaps<'_> {
+    /// A product that is never traded may be a misspelling of one that is.
+    fn hint(&self, product: &str) -> String {
+        if self.traded.find(product).is_some() {
             String::new()
         } else {
-            traded.hint(name)
+            self.traded.hint(product)
         }
-    };
-    for (index, product) in stranded {
-        let message = format!(
-            "product {} can't reach customer {}",
-            quoted(product),
-            quoted(&case.customers[index].name)
-        );
-        findings.warn(customers.at(index.0), format_args!("{message}{}", hint(product)));
-    }
-    for (component, (site, at), is_supplied) in lacking {
-        let name = quoted(component);
-        let site = quoted(case.site_name(site));
-        let message = match is_supplied {
-            true => format!("component {name} can't reach facility {site}, which needs it"),
-            false => format!("nothing supplies or makes component {name}{}", hint(component)),
-        };
-        findings.warn(at, message);
-    }
-    for product in unwanted {
-        findings.warn(
-            customers.table.whole(),
-            format_args!("no customer wants product {}{}", quoted(product), hint(product)),
-        );
     }
 }

@@ -1,10 +1,11 @@
 //! Columns and settings that the rest of the case leaves with nothing to apply to.
 
-use crate::case::{Case, FacilityId, Process, ProductId};
-use crate::input::findings::{Findings, quoted};
+use crate::case::{Case, FacilityId, Holds, InputColumn, Process, ProductId, quoted};
+use crate::input::findings::Findings;
+use crate::input::schema::FACILITIES;
 use crate::input::sheet::{Heading, InputTable, units};
 use crate::input::statements::{EACH, Statements};
-use crate::input::tables::stock::STOCK_COLUMNS;
+use crate::input::tables::stock;
 use crate::input::toml_block::TomlBlock;
 
 /// What to say of a budget below 0 in a case that can earn nothing.
@@ -23,38 +24,45 @@ fn measures_from_coordinates(case: &Case) -> bool {
 
 /// Warns of a header such as `max_distance (mi)` where coordinates give kilometres.
 pub fn check_distance_units(case: &Case, table: &InputTable, findings: &mut Findings) {
-    let own = case.geography.unit();
-    let is_as_written = |it: &Heading| it.part.provenance.scale(it.column.name).is_none();
-    for Heading { text, part, .. } in table
-        .headings()
-        .filter(|it| it.column.name.contains("distance") && is_as_written(it))
-    {
-        if let Some(other) = units::length(text).filter(|unit| *unit != own && measures_from_coordinates(case)) {
-            let message = format!("{} isn't in {own}, as distances from coordinates are", quoted(text));
-            findings.warn(
-                part.header_at(),
-                format_args!("{message}; write distance_unit = \"{other}\" in case.toml"),
+    let own_unit = case.geography.unit();
+    for Heading { column, text, part } in table.headings() {
+        let is_converted = part.provenance.scale(column.name).is_some();
+        if column.distance_unit.is_none() || is_converted {
+            continue;
+        }
+        if let Some(unit) = units::length(text)
+            && unit != own_unit
+            && measures_from_coordinates(case)
+        {
+            let message = format!(
+                "{} isn't in {own_unit}, as distances from coordinates are",
+                quoted(text)
             );
+            let remedy = format!("write distance_unit = \"{unit}\" in case.toml");
+            findings.warn(part.header_at(), format_args!("{message}; {remedy}"));
         }
     }
 }
 
 pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
-    negative_budget(case.budget, case).inspect(|message| root.complain("budget", message, findings));
-    let mut warn = |key: &str, reason: &str| {
-        findings.warn(
-            (&root.file, root.line_of(key)),
-            format_args!("{key} has no effect, as {reason}"),
-        );
-    };
-    for key in ["carbon_price", "emissions_limit"]
-        .into_iter()
-        .filter(|key| root.has(key) && !case.has_emissions())
-    {
-        warn(key, "no table states any emissions");
+    if let Some(message) = negative_budget(case.budget, case) {
+        root.complain("budget", message, findings);
+    }
+    for key in ["carbon_price", "emissions_limit"] {
+        if root.has(key) && !case.has_emissions() {
+            root.warn(
+                key,
+                format_args!("{key} has no effect, as no table states any emissions"),
+                findings,
+            );
+        }
     }
     if root.has("circuity") && !measures_from_coordinates(case) {
-        warn("circuity", "no distance comes from coordinates");
+        root.warn(
+            "circuity",
+            "circuity has no effect, as no distance comes from coordinates",
+            findings,
+        );
     }
 }
 
@@ -64,44 +72,61 @@ fn warn_of_stored_hours(case: &Case, id: FacilityId, table: &Statements, finding
     if !facility.holds_stock() || case.periods.len() == 1 {
         return;
     }
-    let statements = || {
-        STOCK_COLUMNS
-            .iter()
-            .filter_map(|column| table.of(id.0, column))
-            .flat_map(|(_, group)| group)
+    let Some(general) = stock::statements_about(table, id.0).find(|statement| statement.product == EACH) else {
+        return;
     };
-    let is_machine = |it: &&Process| it.facility == id && it.bill.is_none() && it.capacity.any(f64::is_finite);
-    for product in case.processes.iter().filter(is_machine).map(|process| process.product) {
-        let is_named = statements().any(|statement| statement.product as usize == product.0);
-        if let Some(general) = statements().find(|it| it.product == EACH && !is_named && facility.uses_up(product)) {
-            let [name, product] = [&facility.name, &case.products[product]].map(|name| quoted(name));
-            let message = format!("this row is for every product, so {name} can keep {product} for a later period");
-            let at = table.table.at(general.row as usize);
-            findings.warn(
-                at,
-                format_args!("{message}; if that is a machine's time, give it a max_stock of 0"),
+    let is_machine = |process: &&Process| {
+        process.facility == id
+            && process.bill.is_none()
+            && process.capacity.any(f64::is_finite)
+            && facility.uses_up(process.product)
+    };
+    for machine in case.processes.iter().filter(is_machine) {
+        let has_own_row =
+            stock::statements_about(table, id.0).any(|statement| statement.product as usize == machine.product.0);
+        if !has_own_row {
+            let message = format!(
+                "this row is for every product, so {} can keep {} for a later period; if that is a machine's time, \
+                 give it a max_stock of 0",
+                quoted(&facility.name),
+                quoted(&case.products[machine.product])
             );
+            findings.warn(table.line_of(general), message);
+        }
+    }
+}
+
+/// Warns where a column about throughput is stated for a component, which is no part of that.
+fn warn_of_components(case: &Case, id: FacilityId, column: &InputColumn, table: &Statements, findings: &mut Findings) {
+    let facility = &case.facilities[id];
+    let Some((_, statements)) = table.of(id.0, column.name) else {
+        return;
+    };
+    for statement in statements {
+        let product = ProductId(statement.product as usize);
+        if statement.product != EACH && facility.uses_up(product) {
+            let message = format!(
+                "{} of {} doesn't apply, as {} uses that as a component",
+                column.name,
+                quoted(&case.products[product]),
+                quoted(&facility.name)
+            );
+            findings.warn(table.line_of(statement), message);
         }
     }
 }
 
 pub fn warn_of_facilities(case: &Case, table: &Statements, findings: &mut Findings) {
-    for (id, facility) in case.facilities.iter_enumerated() {
-        let name = || quoted(&facility.name);
+    let mut of_throughput: Vec<&InputColumn> = FACILITIES
+        .parameters()
+        .filter(|column| column.is_of_throughput)
+        .collect();
+    // Of the warnings about one line, that about the capacity which a unit takes comes first.
+    of_throughput.sort_by_key(|column| column.holds != Holds::Ratio);
+    for id in case.facilities.keys() {
         warn_of_stored_hours(case, id, table, findings);
-        for column in ["usage", "unit_cost", "product_capacity", "emissions"] {
-            let statements = table.of(id.0, column).map_or(&[][..], |(_, statements)| statements);
-            for it in statements
-                .iter()
-                .filter(|it| it.product != EACH && facility.uses_up(ProductId(it.product as usize)))
-            {
-                let component = quoted(&case.products[ProductId(it.product as usize)]);
-                let message = format!(
-                    "{column} of {component} doesn't apply, as {} uses that as a component",
-                    name()
-                );
-                findings.warn(table.table.at(it.row as usize), message);
-            }
+        for column in &of_throughput {
+            warn_of_components(case, id, column, table, findings);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::folder::{CaseFolder, sheet_label};
+use super::folder::{CaseFolder, FileKind, sheet_label};
 use super::naming;
 use super::naming::{Certainty, TableName};
 use crate::input::findings::Findings;
@@ -14,10 +14,11 @@ use crate::input::sheet::{Grid, Provenance, TablePart, header, toml_text};
 /// A file or a sheet that may be a table.
 #[derive(Clone)]
 pub struct Candidate {
+    /// What messages call it.
     pub label: String,
     pub file: String,
     pub sheet: Option<String>,
-    /// Squashed, and without extensions.
+    /// The name of the sheet or else of the file, squashed and without extensions.
     pub stem: String,
     pub name: Option<TableName>,
 }
@@ -46,11 +47,58 @@ impl Candidate {
         }
     }
 
+    /// Whether a source lies in it: in the whole of its file, or in its one sheet.
+    pub fn includes(&self, source: &Provenance) -> bool {
+        source.file == self.file && (self.sheet.is_none() || source.sheet == self.sheet)
+    }
+
+    /// The names by which `ignore` may know it.
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        [&self.label, &self.file].into_iter().chain(&self.sheet)
+    }
+
+    fn certainty(&self) -> Option<Certainty> {
+        self.name.as_ref().map(|name| name.certainty)
+    }
+
+    /// Of the candidates for one table, that with the least rank is the surest.
     fn rank(&self) -> (Option<Certainty>, bool) {
-        (
-            self.name.as_ref().map(|name| name.certainty),
-            self.sheet.is_none() && naming::is_second_choice(&self.file),
-        )
+        let is_second_choice = self.sheet.is_none() && naming::is_second_choice(&self.file);
+        (self.certainty(), is_second_choice)
+    }
+
+    fn is_named_for(&self, schema: &Schema) -> bool {
+        self.name.as_ref().is_some_and(|name| name.schema.is(schema))
+    }
+
+    /// The name that it should have, to be read as this table.
+    fn proper_name(&self, schema: &Schema) -> String {
+        if self.sheet.is_some() {
+            schema.name.to_owned()
+        } else {
+            schema.file_name()
+        }
+    }
+
+    /// Whether it is a text file that may well be notes.
+    fn may_be_prose(&self) -> bool {
+        self.sheet.is_none() && naming::extension(&self.file) == "txt"
+    }
+
+    /// Whether its cells look like a table, and not like one that scdgen wrote.
+    fn holds_table(&self, grid: &Grid) -> bool {
+        let Some(top) = header::first_full_row(grid) else {
+            return false;
+        };
+        let unnumbered = self.stem.trim_end_matches(|character: char| character.is_ascii_digit());
+        let is_pareto_table = grid.cell(0, 0) == "id" && grid.cell(0, 1) == "status";
+        if is_pareto_table || is_among(unnumbered, "design comparisons explored") {
+            return false;
+        }
+        let has_numbers = (1..grid.width(top)).any(|column| header::holds_numbers(grid, top, column));
+        let mut wide_rows = (top..grid.len()).filter(|&row| grid.filled(row).count() > 1);
+        let is_notes = self.may_be_prose() || is_among(&self.stem, "readme notes about info");
+        has_numbers || (!is_notes && wide_rows.nth(1).is_some())
     }
 }
 
@@ -58,9 +106,9 @@ impl Candidate {
 pub struct Found {
     pub candidate: Candidate,
     pub schema: &'static Schema,
-    /// None where a mistake was reported.
+    /// `None` where a mistake was reported.
     pub grid: Option<Rc<Grid>>,
-    /// It is read only if it fits the table, and doesn't restate what a surer one says.
+    /// A guess is read only if it fits the table, and doesn't restate what a surer source says.
     pub is_guess: bool,
 }
 
@@ -72,31 +120,39 @@ pub fn how_to_read_or_ignore(label: &str) -> String {
     )
 }
 
+/// Whether the header of a file that is named only for a `figure` fits a table.
+fn header_fits(grid: &Rc<Grid>, figure: Option<&str>, schema: &Schema) -> bool {
+    let Some((header, _)) = header::find(grid, schema) else {
+        return false;
+    };
+    let part = TablePart::new(schema, Rc::clone(grid), header, Provenance::default());
+    let role = schema.keys[0].name;
+    let site_word = part
+        .position(role)
+        .and_then(|column| header::site_word(part.heading(column)));
+    let has_own_sites = match site_word {
+        _ if schema.is_of_lanes() => true,
+        Some(word) => word.role() == role,
+        None => schema.is(&FACILITIES),
+    };
+    // In fixed_costs.csv, the one column beside the sites holds that figure, whatever its heading.
+    let is_list_of_fixed_costs = figure == Some("fixed_cost") && site_word.is_some() && part.columns.len() == 2;
+    has_own_sites && part.has_keys() && (part.figures().next().is_some() || is_list_of_fixed_costs)
+}
+
 /// The table of a file that is named only for a figure: that of the sites in its header, or else the lanes.
 fn table_by_header(grid: &Rc<Grid>, figure: Option<&str>) -> &'static Schema {
-    let fits = |schema: &&Schema| {
-        let Some((header, _)) = header::find(grid, schema) else {
-            return false;
-        };
-        let part = TablePart::new(schema, Rc::clone(grid), header, Provenance::default());
-        let key = schema.keys[0].name;
-        let word = part.position(key).and_then(|at| header::site_word(part.heading(at)));
-        let is_own = schema.is_of_lanes() || word.map_or(schema.name == FACILITIES.name, |word| word.role() == key);
-        is_own
-            && part.has_keys()
-            && (part.figures().next().is_some()
-                || figure == Some("fixed_cost") && word.is_some() && part.columns.len() == 2)
-    };
-    [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES]
+    let schemas = [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES];
+    schemas
         .into_iter()
-        .find(fits)
+        .find(|schema| header_fits(grid, figure, schema))
         .unwrap_or(&ARCS)
 }
 
 pub struct Discovery<'f, 'a> {
     pub folder: &'f mut CaseFolder<'a>,
     pub format: CaseFormat,
-    /// The tables that source blocks give.
+    /// The names of the tables that source blocks give.
     pub mapped: Vec<&'static str>,
     /// Whether a source block or `ignore` has spoken for a candidate.
     pub is_spoken_for: &'f dyn Fn(&Candidate) -> bool,
@@ -107,24 +163,35 @@ pub struct Discovery<'f, 'a> {
 
 impl Discovery<'_, '_> {
     pub fn run(&mut self, mut candidates: Vec<Candidate>, findings: &mut Findings) {
-        for candidate in candidates.iter_mut().filter(|_| self.format == CaseFormat::One) {
-            candidate.name.take_if(|name| !name.is_sure());
+        // Format 1 guesses nothing.
+        if self.format == CaseFormat::One {
+            for candidate in &mut candidates {
+                candidate.name.take_if(|name| !name.is_sure());
+            }
         }
         for schema in TABLES {
-            let is_named = |it: &&Candidate| it.name.as_ref().is_some_and(|name| name.schema.name == schema.name);
-            let mut named = Vec::from_iter(candidates.iter().filter(is_named));
+            let mut named: Vec<&Candidate> = candidates
+                .iter()
+                .filter(|candidate| candidate.is_named_for(schema))
+                .collect();
             named.sort_by_key(|candidate| candidate.rank());
-            if schema.is_of_format_2 && self.format == CaseFormat::One {
-                named
-                    .drain(..)
-                    .for_each(|candidate| findings.warn((&candidate.label, 0), self.format.ignoring(2)));
+            if self.format_has(schema) {
+                self.take_all(schema, &named, findings);
+            } else {
+                for candidate in named {
+                    findings.warn((&candidate.label, 0), self.format.ignoring(2));
+                }
             }
-            self.take_all(schema, &named, findings);
         }
-        candidates
-            .iter()
-            .filter(|candidate| candidate.name.is_none())
-            .for_each(|it| self.report_unnamed(it, findings));
+        for candidate in &candidates {
+            if candidate.name.is_none() {
+                self.report_unnamed(candidate, findings);
+            }
+        }
+    }
+
+    fn format_has(&self, schema: &Schema) -> bool {
+        !schema.is_of_format_2 || self.format != CaseFormat::One
     }
 
     /// Reads those of a table's candidates that can be parts of it. The surest comes first.
@@ -137,213 +204,193 @@ impl Discovery<'_, '_> {
         } else {
             Certainty::Synonym
         };
-        for (at, &candidate) in named.iter().enumerate() {
-            let label = &candidate.label;
-            let rank = candidate.rank();
-            let is_guess = rank != named[0].rank() || rank.0 > Some(least_certain);
-            match named[..at]
+        for (index, &candidate) in named.iter().enumerate() {
+            let is_guess = candidate.rank() != named[0].rank() || candidate.certainty() > Some(least_certain);
+            let rival = named[..index]
                 .iter()
-                .find(|other| !can_be_split || other.stem == candidate.stem)
-            {
-                None => self.take(schema, candidate, is_guess, findings),
-                Some(other) if is_guess => {
-                    let message = format!("is ignored, as {} holds the {}", other.label, schema.name);
-                    findings.warn((label, 0), format_args!("{message}; {}", how_to_read_or_ignore(label)));
-                }
-                Some(other) => {
-                    let remedy = format!(
-                        "give each a source block in case.toml, or if it is a copy, put ignore = [{}] there",
-                        toml_text(label)
-                    );
-                    findings.error(
-                        (label, 0),
-                        format_args!("{} also holds the {}; {remedy}", other.label, schema.name),
-                    );
-                }
+                .find(|earlier| !can_be_split || earlier.stem == candidate.stem);
+            let Some(rival) = rival else {
+                self.take(schema, candidate.clone(), is_guess, findings);
+                continue;
+            };
+            let label = &candidate.label;
+            if is_guess {
+                let message = format!("is ignored, as {} holds the {}", rival.label, schema.name);
+                findings.warn((label, 0), format_args!("{message}; {}", how_to_read_or_ignore(label)));
+            } else {
+                let message = format!(
+                    "{} also holds the {}; give each a source block in case.toml, or if it is a copy, put \
+                     ignore = [{}] there",
+                    rival.label,
+                    schema.name,
+                    toml_text(label)
+                );
+                findings.error((label, 0), message);
             }
         }
     }
 
-    fn take(&mut self, schema: &'static Schema, candidate: &Candidate, is_guess: bool, findings: &mut Findings) {
-        let mut candidate = candidate.clone();
+    fn take(&mut self, mut schema: &'static Schema, mut candidate: Candidate, is_guess: bool, findings: &mut Findings) {
         // A file that can't be read is no mistake, where it was only a guess that it is part of the case.
-        let mut own = Findings::default();
-        let sheets = self.folder.load(
-            &candidate.file,
-            Some(schema),
-            if is_guess { &mut own } else { findings },
-        );
-        if let Some(Some(sheets)) = sheets.filter(|_| candidate.sheet.is_none()) {
-            let filled = self.folder.filled_sheets(&candidate.file, sheets);
+        let mut of_guess = Findings::default();
+        let of_loading = if is_guess { &mut of_guess } else { &mut *findings };
+        let kind = self.folder.load(&candidate.file, Some(schema), of_loading);
+
+        let mut is_empty_workbook = false;
+        if let Some(FileKind::Workbook(sheets)) = kind
+            && candidate.sheet.is_none()
+        {
+            let mut filled = self.folder.filled_sheets(&candidate.file, sheets);
             if filled.len() > 1 {
-                return self.take_sheets(schema, &candidate, &filled, is_guess, findings);
+                self.take_sheets(schema, candidate, &filled, is_guess, findings);
+                return;
             }
-            candidate.sheet = filled.into_iter().next();
+            is_empty_workbook = filled.is_empty();
+            candidate.sheet = filled.pop();
         }
-        let Candidate { file, sheet, label, .. } = &candidate;
-        let is_empty_book = sheet.is_none() && matches!(self.folder.load(file, None, &mut own), Some(Some(_)));
-        let grid = self.folder.grid(file, sheet.as_deref(), label, findings);
-        match grid.or_else(|| is_empty_book.then(|| Rc::new(Grid::new(label, None)))) {
-            None if is_guess => {
-                let cause = own
-                    .first_error()
-                    .and_then(|mistake| mistake.split(';').next())
-                    .unwrap_or("can't be read");
-                self.leave_unread(label, &format!("as it {cause}"), findings);
-            }
-            grid => {
-                let by_header = grid
-                    .as_ref()
-                    .filter(|_| candidate.rank().0 == Some(Certainty::Figure))
-                    .map(|grid| table_by_header(grid, candidate.name.as_ref().and_then(|name| name.figure)));
-                self.found.push(Found {
-                    schema: by_header.unwrap_or(schema),
-                    candidate,
-                    grid,
-                    is_guess,
-                });
-            }
+        let label = &candidate.label;
+        let grid = if is_empty_workbook {
+            Some(Rc::new(Grid::new(label, None)))
+        } else {
+            self.folder
+                .grid(&candidate.file, candidate.sheet.as_deref(), label, findings)
+        };
+
+        if grid.is_none() && is_guess {
+            let without_remedy = of_guess.first_error().and_then(|mistake| mistake.split(';').next());
+            let cause = without_remedy.unwrap_or("can't be read");
+            self.leave_unread(label, &format!("as it {cause}"), findings);
+            return;
         }
+        if let (Some(grid), Some(name)) = (&grid, &candidate.name)
+            && name.certainty == Certainty::Figure
+        {
+            schema = table_by_header(grid, name.figure);
+        }
+        self.found.push(Found {
+            candidate,
+            schema,
+            grid,
+            is_guess,
+        });
     }
 
-    /// A workbook that is named for a table and has several sheets: each is a part if its own name says so too.
+    /// Reads a workbook that is named for a table and has several sheets. Each is a part if its own name says so too.
     fn take_sheets(
         &mut self,
         schema: &'static Schema,
-        book: &Candidate,
+        book: Candidate,
         sheets: &[String],
         is_guess: bool,
         findings: &mut Findings,
     ) {
-        let file = &book.file;
-        let format = self.format;
-        let sheet_of = |sheet: &String| {
-            let mut candidate = Candidate::of_sheet(file, sheet);
-            let in_context = || TableName::of(&format!("{} {sheet}", naming::stem(file)?));
-            let fits =
-                |name: &TableName| name.schema.name == schema.name && (name.is_sure() || format != CaseFormat::One);
-            candidate.name = candidate
-                .name
-                .filter(TableName::is_sure)
-                .or_else(in_context)
-                .filter(fits);
-            candidate
-        };
-        let sheets = Vec::from_iter(sheets.iter().map(sheet_of).filter(|sheet| !(self.is_spoken_for)(sheet)));
+        let sheets: Vec<Candidate> = sheets
+            .iter()
+            .map(|sheet| self.sheet_as_part(schema, &book.file, sheet))
+            .filter(|sheet| !(self.is_spoken_for)(sheet))
+            .collect();
         let (mut named, others): (Vec<_>, Vec<_>) = sheets.iter().partition(|sheet| sheet.name.is_some());
         if named.is_empty() && !is_guess {
             let remedy = "name the right one after the table, or give each a source block in case.toml";
-            findings.error((file, 0), format_args!("has several sheets; {remedy}"));
-            return self.found.push(Found {
-                candidate: book.clone(),
+            findings.error((&book.file, 0), format_args!("has several sheets; {remedy}"));
+            self.found.push(Found {
+                candidate: book,
                 schema,
                 grid: None,
                 is_guess,
             });
+            return;
         }
         named.sort_by_key(|sheet| sheet.rank());
-        let before = self.found.len();
+        let found_before = self.found.len();
         self.take_all(schema, &named, findings);
-        self.found[before..]
-            .iter_mut()
-            .for_each(|found| found.is_guess |= is_guess);
-        others.into_iter().for_each(|sheet| self.report_spare(sheet, findings));
+        for found in &mut self.found[found_before..] {
+            found.is_guess |= is_guess;
+        }
+        for sheet in others {
+            self.report_spare(sheet, findings);
+        }
+    }
+
+    /// A sheet that has a name only if that is of this table, either alone or after the name of its file.
+    fn sheet_as_part(&self, schema: &Schema, file: &str, sheet: &str) -> Candidate {
+        let mut candidate = Candidate::of_sheet(file, sheet);
+        if !candidate.name.as_ref().is_some_and(TableName::is_sure) {
+            candidate.name = naming::stem(file).and_then(|stem| TableName::of(&format!("{stem} {sheet}")));
+        }
+        let fits = |name: &TableName| name.schema.is(schema) && (name.is_sure() || self.format != CaseFormat::One);
+        candidate.name.take_if(|name| !fits(name));
+        candidate
     }
 
     fn leave_unread(&mut self, label: &str, reason: &str, findings: &mut Findings) {
-        findings.warn(
-            (label, 0),
-            format_args!("is ignored, {reason}; {}", how_to_read_or_ignore(label)),
-        );
+        let remedy = how_to_read_or_ignore(label);
+        findings.warn((label, 0), format_args!("is ignored, {reason}; {remedy}"));
         self.unread.push(label.to_owned());
+    }
+
+    /// The tables that the case's format has, and that nothing holds so far.
+    fn missing_tables(&self) -> Vec<&'static Schema> {
+        let is_found = |schema: &Schema| self.found.iter().any(|found| found.schema.is(schema));
+        let is_missing =
+            |schema: &&Schema| self.format_has(schema) && !is_found(schema) && !self.mapped.contains(&schema.name);
+        TABLES.into_iter().filter(is_missing).collect()
     }
 
     /// Reports a candidate that is named for no table: as a slip, as a table that is left unread, or as neither.
     fn report_unnamed(&mut self, candidate: &Candidate, findings: &mut Findings) {
-        let format = self.format;
-        let at = (&candidate.label, 0);
-        let is_missing = |schema: &&Schema| {
-            self.found.iter().all(|found| found.schema.name != schema.name)
-                && !self.mapped.contains(&schema.name)
-                && (!schema.is_of_format_2 || format != CaseFormat::One)
-        };
-        let missing = Vec::from_iter(TABLES.into_iter().filter(is_missing));
+        let label = &candidate.label;
+        let missing = self.missing_tables();
         let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
-        let proper = |schema: &Schema| {
-            if candidate.sheet.is_some() {
-                schema.name.to_owned()
-            } else {
-                schema.file_name()
-            }
-        };
-        if let Some(&schema) = missing
-            .iter()
-            .find(|it| is_near(it) && (!it.is_of_format_2 || format.is_stated_from(2)))
-        {
-            findings.error(
-                at,
-                format_args!("no table has this name; did you mean \"{}\"?", proper(schema)),
+        // A case that states no format may be older than a table, and have a similar name for something else.
+        let is_slip_for =
+            |schema: &Schema| is_near(schema) && (!schema.is_of_format_2 || self.format.is_stated_from(2));
+        let resembles = |schema: &Schema| is_near(schema) || candidate.stem.contains(schema.name);
+
+        if let Some(&schema) = missing.iter().find(|schema| is_slip_for(schema)) {
+            let message = format!(
+                "no table has this name; did you mean \"{}\"?",
+                candidate.proper_name(schema)
             );
+            findings.error((label, 0), message);
             self.found.push(Found {
                 candidate: candidate.clone(),
                 schema,
                 grid: None,
                 is_guess: false,
             });
-        } else if let Some(schema) = missing
-            .iter()
-            .find(|it| candidate.stem.contains(it.name) || is_near(it))
-        {
-            let message = format!("is ignored; to have it read, name it \"{}\"", proper(schema));
-            findings.warn(
-                at,
-                format_args!("{message}; or {}", how_to_read_or_ignore(&candidate.label)),
+        } else if let Some(schema) = missing.iter().find(|schema| resembles(schema)) {
+            let message = format!(
+                "is ignored; to have it read, name it \"{}\"",
+                candidate.proper_name(schema)
             );
-            self.unread.push(candidate.label.clone());
+            findings.warn(
+                (label, 0),
+                format_args!("{message}; or {}", how_to_read_or_ignore(label)),
+            );
+            self.unread.push(label.clone());
         } else {
             self.report_spare(candidate, findings);
         }
     }
 
     /// Warns of a candidate that isn't read, if it holds a table that scdgen didn't write.
-    pub fn report_spare(
-        &mut self,
-        Candidate {
-            label,
-            file,
-            sheet,
-            stem,
-            ..
-        }: &Candidate,
-        findings: &mut Findings,
-    ) {
-        let is_prose = sheet.is_none() && naming::extension(file) == "txt";
-        let grid = match sheet {
+    pub fn report_spare(&mut self, candidate: &Candidate, findings: &mut Findings) {
+        let Candidate { label, file, .. } = candidate;
+        let grid = match &candidate.sheet {
             // Under another label, a sheet that fails here isn't remembered as already reported.
             Some(sheet) => self
                 .folder
                 .grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
             None => self.folder.glimpse(file).map(Rc::new),
         };
-        let holds_table = grid.map_or(!is_prose, |grid| {
-            let Some(top) = header::first_full_row(&grid) else {
-                return false;
-            };
-            let is_result = grid.cell(0, 0) == "id" && grid.cell(0, 1) == "status"
-                || is_among(
-                    stem.trim_end_matches(|it: char| it.is_ascii_digit()),
-                    "design comparisons explored",
-                );
-            let has_numbers = || (1..grid.width(top)).any(|at| header::holds_numbers(&grid, top, at));
-            let wide_rows = (top..grid.len())
-                .filter(|&row| grid.filled(row).count() > 1)
-                .take(2)
-                .count();
-            !is_result && (has_numbers() || wide_rows > 1 && !is_prose && !is_among(stem, "readme notes about info"))
-        });
+        let holds_table = match grid {
+            Some(grid) => candidate.holds_table(&grid),
+            None => !candidate.may_be_prose(),
+        };
         if holds_table {
             self.leave_unread(label, "as no table has this name", findings);
-        } else if !is_prose {
+        } else if !candidate.may_be_prose() {
             findings.note((label, 0), "is ignored, as no table has this name");
         }
     }

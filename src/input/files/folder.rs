@@ -1,6 +1,7 @@
 //! The files that a case can be read from, each opened once.
 
 use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
@@ -22,17 +23,40 @@ use crate::input::table_input::{TableContent, TableInput};
 const GLIMPSE_BYTES: u64 = 1 << 16;
 
 enum Storage<'a> {
-    /// With the other folders that source blocks may read from.
-    Disk(PathBuf, &'a [PathBuf]),
-    /// In the order of the files.
+    Disk {
+        folder: PathBuf,
+        /// The other folders that source blocks may read from.
+        allowed: &'a [PathBuf],
+    },
+    /// The content of each file, in the order of [`CaseFolder::files`].
     Given(Vec<TableContent>),
 }
 
 enum Opened {
     Text(Rc<Grid>),
-    /// With the sheets that have been read.
-    Book(Workbook, HashMap<String, Option<Rc<Grid>>>),
+    Book {
+        book: Workbook,
+        /// The sheets that have been read, by label and name. One that couldn't be read is `None`.
+        grids: HashMap<String, Option<Rc<Grid>>>,
+    },
     Unreadable,
+}
+
+/// What a file turns out to be once it is opened.
+pub enum FileKind {
+    Text,
+    /// A workbook with the sheets of these names.
+    Workbook(Vec<String>),
+}
+
+impl FileKind {
+    /// The names of its sheets, of which text has none.
+    pub fn into_sheets(self) -> Vec<String> {
+        match self {
+            Self::Text => Vec::new(),
+            Self::Workbook(sheets) => sheets,
+        }
+    }
 }
 
 pub struct CaseFolder<'a> {
@@ -45,37 +69,85 @@ pub struct CaseFolder<'a> {
     pub workbook: Option<String>,
     storage: Storage<'a>,
     opened: HashMap<String, Opened>,
-    /// Of each file that has been read, with its role.
+    /// The hash of each file that has been read, together with its role.
     pub hash: Sha256,
 }
 
-/// A folder's entries in order, without hidden files and Excel's lock files.
+/// A folder's entries in order, without hidden files.
 fn list(folder: &Path) -> std::io::Result<Vec<String>> {
-    let names = fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    let mut names = names.collect::<std::io::Result<Vec<_>>>()?;
-    names.retain(|name| !name.starts_with(['.', '~']));
+    let mut names = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        if !naming::is_hidden_file(&name) {
+            names.push(name);
+        }
+    }
     names.sort();
     Ok(names)
 }
 
 /// The one workbook of a folder that has no tables to speak of.
 fn lone_workbook(files: &[String]) -> Option<String> {
-    let table = |file: &String| TableName::of(naming::stem(file)?).filter(TableName::is_sure);
-    let workbooks = Vec::from_iter(
-        files
-            .iter()
-            .filter(|file| naming::is_workbook_file(file) && table(file).is_none()),
-    );
-    let modern = Vec::from_iter(
-        workbooks
-            .iter()
-            .copied()
-            .filter(|file| naming::is_modern_workbook(file)),
-    );
-    match (if modern.is_empty() { workbooks } else { modern })[..] {
-        [only] if !files.iter().filter_map(table).any(|name| name.is_main()) => Some(only.clone()),
+    let sure_name = |file: &String| TableName::of_file(file).filter(TableName::is_sure);
+    if files.iter().filter_map(sure_name).any(|name| name.is_main()) {
+        return None;
+    }
+    let mut workbooks: Vec<&String> = files
+        .iter()
+        .filter(|file| naming::is_workbook_file(file) && sure_name(file).is_none())
+        .collect();
+    if workbooks.iter().any(|file| naming::is_modern_workbook(file)) {
+        workbooks.retain(|file| naming::is_modern_workbook(file));
+    }
+    match workbooks[..] {
+        [only] => Some(only.clone()),
         _ => None,
     }
+}
+
+/// A part of a path as text, or "case" where the path has no such part.
+fn name_or_default(name: Option<&OsStr>) -> String {
+    name.map_or("case".to_owned(), |name| name.to_string_lossy().into_owned())
+}
+
+/// A folder's own name, even if its path is `.` or ends in `..`.
+fn folder_name(path: &Path) -> String {
+    if path.file_name().is_some() {
+        return name_or_default(path.file_name());
+    }
+    let real = path.canonicalize().unwrap_or_default();
+    name_or_default(real.file_name())
+}
+
+/// The name that a table which a caller hands over has as a file of the case.
+fn file_name_of(table: &TableInput) -> String {
+    let name = &table.name;
+    match &table.content {
+        TableContent::File(path) if Path::new(name) == path => match path.file_name() {
+            Some(file) => file.to_string_lossy().into_owned(),
+            None => name.clone(),
+        },
+        _ if name.contains('.') => name.clone(),
+        _ => format!("{name}.csv"),
+    }
+}
+
+/// Whether a file lies in the case's folder or in an allowed one. Links are followed, as far as the path exists.
+fn is_within_reach(file: &str, folder: &PathBuf, allowed: &[PathBuf]) -> bool {
+    let climbs = Path::new(file)
+        .components()
+        .any(|part| !matches!(part, Component::Normal(_) | Component::CurDir));
+    if climbs && allowed.is_empty() {
+        return false;
+    }
+    let Some(real) = folder.join(file).ancestors().find_map(|path| path.canonicalize().ok()) else {
+        return false;
+    };
+    let mut roots = allowed
+        .iter()
+        .chain([folder])
+        .filter_map(|root| root.canonicalize().ok());
+    roots.any(|root| real.starts_with(root))
 }
 
 /// What messages call a sheet.
@@ -84,109 +156,80 @@ pub fn sheet_label(file: &str, sheet: &str) -> String {
 }
 
 impl<'a> CaseFolder<'a> {
-    /// A folder, or one workbook.
-    pub fn open(path: &Path, allowed: &'a [PathBuf], findings: &mut Findings) -> Option<Self> {
-        let label = path.display().to_string();
-        let own_name =
-            |name: Option<&std::ffi::OsStr>| name.map_or("case".to_owned(), |it| it.to_string_lossy().into_owned());
-        let (folder, files, workbook, name) = if path.is_file() {
-            let file = own_name(path.file_name());
-            if !naming::is_workbook_file(&file) {
-                return findings.refuse(
-                    (&label, 0),
-                    "isn't a case; name the folder that holds the tables, or a workbook",
-                );
-            }
-            (
-                path.parent().unwrap_or(path),
-                vec![file.clone()],
-                Some(file),
-                own_name(path.file_stem()),
-            )
-        } else {
-            let refuse = |error| findings.error((&label, 0), format_args!("can't be opened as a case: {error}"));
-            let files = list(path).map_err(refuse).ok()?;
-            let named = path
-                .file_name()
-                .map(Into::into)
-                .or_else(|| Some(path.canonicalize().ok()?.file_name()?.to_owned()));
-            (path, files.clone(), lone_workbook(&files), own_name(named.as_deref()))
-        };
-        let storage = Storage::Disk(Path::new(".").join(folder), allowed);
-        Some(Self {
-            name: tidied(&name),
+    fn new(name: &str, label: String, files: Vec<String>, workbook: Option<String>, storage: Storage<'a>) -> Self {
+        Self {
+            name: tidied(name),
             label,
             files,
             workbook,
             storage,
             opened: HashMap::new(),
             hash: Sha256::new(),
-        })
+        }
+    }
+
+    /// Opens a folder, or one workbook.
+    pub fn open(path: &Path, allowed: &'a [PathBuf], findings: &mut Findings) -> Option<Self> {
+        let label = path.display().to_string();
+        let on_disk = |folder: &Path| Storage::Disk {
+            folder: Path::new(".").join(folder),
+            allowed,
+        };
+        if path.is_file() {
+            let file = name_or_default(path.file_name());
+            if !naming::is_workbook_file(&file) {
+                let message = "isn't a case; name the folder that holds the tables, or a workbook";
+                return findings.refuse((&label, 0), message);
+            }
+            let name = name_or_default(path.file_stem());
+            let storage = on_disk(path.parent().unwrap_or(path));
+            return Some(Self::new(&name, label, vec![file.clone()], Some(file), storage));
+        }
+        let files = match list(path) {
+            Ok(files) => files,
+            Err(error) => return findings.refuse((&label, 0), format_args!("can't be opened as a case: {error}")),
+        };
+        let workbook = lone_workbook(&files);
+        Some(Self::new(&folder_name(path), label, files, workbook, on_disk(path)))
     }
 
     pub fn of_tables(tables: impl IntoIterator<Item = TableInput>) -> Self {
-        let file_name = |TableInput { name, content }: &TableInput| match content {
-            TableContent::File(path) if Path::new(name) == path => path
-                .file_name()
-                .map_or(name.clone(), |own| own.to_string_lossy().into_owned()),
-            _ if name.contains('.') => name.clone(),
-            _ => format!("{name}.csv"),
-        };
         let (files, contents) = tables
             .into_iter()
-            .map(|table| (file_name(&table), table.content))
+            .map(|table| (file_name_of(&table), table.content))
             .unzip();
-        let name = "case".to_owned();
-        let storage = Storage::Given(contents);
-        Self {
-            label: name.clone(),
-            name,
-            files,
-            workbook: None,
-            storage,
-            opened: HashMap::new(),
-            hash: Sha256::new(),
-        }
+        Self::new("case", "case".to_owned(), files, None, Storage::Given(contents))
     }
 
     /// Why a source block may not read a file, if it may not. A path that leads outside gets the same answer whether
     /// or not there is such a file.
     pub fn objection_to(&self, file: &str) -> Option<String> {
-        let missing = || {
-            format!(
-                "there is no file {}{}",
-                quoted(file),
-                did_you_mean(file, self.files.iter().map(String::as_str))
-            )
+        let exists = match &self.storage {
+            Storage::Given(_) => self.files.iter().any(|given| given == file),
+            Storage::Disk { folder, allowed } => {
+                if !is_within_reach(file, folder, allowed) {
+                    let file = quoted(file);
+                    return Some(format!(
+                        "{file} is outside the case's folder; allow its folder with --allow-dir DIR"
+                    ));
+                }
+                folder.join(file).exists()
+            }
         };
-        let Storage::Disk(folder, allowed) = &self.storage else {
-            return (!self.files.iter().any(|own| own == file)).then(missing);
-        };
-        let roots = Vec::from_iter(
-            allowed
-                .iter()
-                .chain([folder])
-                .filter_map(|root| root.canonicalize().ok()),
-        );
-        let path = folder.join(file);
-        // Links are followed, as far as the path exists.
-        let real = path.ancestors().find_map(|path| path.canonicalize().ok());
-        let climbs = Path::new(file)
-            .components()
-            .any(|part| !matches!(part, Component::Normal(_) | Component::CurDir));
-        if !real.is_some_and(|real| roots.iter().any(|root| real.starts_with(root))) || climbs && allowed.is_empty() {
-            return Some(format!(
-                "{} is outside the case's folder; allow its folder with --allow-dir DIR",
-                quoted(file)
-            ));
+        if exists {
+            return None;
         }
-        (!path.exists()).then(missing)
+        let hint = did_you_mean(file, self.files.iter().map(String::as_str));
+        Some(format!("there is no file {}{hint}", quoted(file)))
     }
 
     fn content(&self, file: &str) -> Option<TableContent> {
         match &self.storage {
-            Storage::Disk(folder, _) => Some(TableContent::File(folder.join(file))),
-            Storage::Given(contents) => Some(contents[self.files.iter().position(|other| other == file)?].clone()),
+            Storage::Disk { folder, .. } => Some(TableContent::File(folder.join(file))),
+            Storage::Given(contents) => {
+                let index = self.files.iter().position(|given| given == file)?;
+                Some(contents[index].clone())
+            }
         }
     }
 
@@ -195,10 +238,8 @@ impl<'a> CaseFolder<'a> {
         let bytes = match self.content(file)? {
             TableContent::File(path) => sheet::read_bytes(&path, file, findings)?,
             TableContent::Text(text) if text.len() > FILE_BYTES => {
-                return findings.refuse(
-                    (file, 0),
-                    format_args!("is over the limit of {} MB", FILE_BYTES / MEGABYTE),
-                );
+                let message = format!("is over the limit of {} MB", FILE_BYTES / MEGABYTE);
+                return findings.refuse((file, 0), message);
             }
             TableContent::Text(text) => text.as_bytes().to_vec(),
             TableContent::Cells(_) => return findings.refuse((file, 0), "must be given as text, and not as a table"),
@@ -227,40 +268,47 @@ impl<'a> CaseFolder<'a> {
         let role = schema.map_or("workbook", |schema| schema.name);
         if let TableContent::Cells(grid) = self.content(file)? {
             self.add_to_fingerprint(role, &grid.identity());
-            return grid
-                .copied_as(file)
-                .finish(findings)
-                .map(|grid| Opened::Text(Rc::new(grid)));
-        } else if naming::is_unreadable_file(file) {
+            let grid = grid.copied_as(file).finish(findings)?;
+            return Some(Opened::Text(Rc::new(grid)));
+        }
+        if naming::is_unreadable_file(file) {
             return findings.refuse(
                 (file, 0),
                 "is in a format that can't be read; save it as .xlsx or as CSV",
             );
         }
-        let is_header = |cell: &str| schema.is_some_and(|schema| header::recognise(schema, cell).is_some());
         let bytes = self.bytes(file, role, findings)?;
-        match sheet::is_workbook(&bytes) {
-            true => Workbook::open(file, bytes, findings).map(|book| Opened::Book(book, HashMap::new())),
-            false => sheet::text_grid(file, &bytes, &is_header, findings).map(|grid| Opened::Text(Rc::new(grid))),
+        if sheet::is_workbook(&bytes) {
+            let book = Workbook::open(file, bytes, findings)?;
+            return Some(Opened::Book {
+                book,
+                grids: HashMap::new(),
+            });
+        }
+        let is_header = |cell: &str| schema.is_some_and(|schema| header::recognise(schema, cell).is_some());
+        let grid = sheet::text_grid(file, &bytes, &is_header, findings)?;
+        Some(Opened::Text(Rc::new(grid)))
+    }
+
+    /// Opens a file that is to hold a table of this schema, or else the whole case. `None` if it can't be read, which
+    /// is reported only the first time.
+    pub fn load(&mut self, file: &str, schema: Option<&Schema>, findings: &mut Findings) -> Option<FileKind> {
+        if !self.opened.contains_key(file) {
+            let opened = self.open_file(file, schema, findings).unwrap_or(Opened::Unreadable);
+            self.opened.insert(file.to_owned(), opened);
+        }
+        match &self.opened[file] {
+            Opened::Text(_) => Some(FileKind::Text),
+            Opened::Book { book, .. } => Some(FileKind::Workbook(book.sheets())),
+            Opened::Unreadable => None,
         }
     }
 
-    /// Opens a file that is to hold a table of this schema, or else the whole case. Returns a workbook's sheets.
-    pub fn load(
-        &mut self,
-        file: &str,
-        schema: Option<&Schema>,
-        findings: &mut Findings,
-    ) -> Option<Option<Vec<String>>> {
-        if !self.opened.contains_key(file) {
-            let opened = self.open_file(file, schema, findings);
-            self.opened
-                .insert(file.to_owned(), opened.unwrap_or(Opened::Unreadable));
-        }
-        match &self.opened[file] {
-            Opened::Text(_) => Some(None),
-            Opened::Book(book, _) => Some(Some(book.sheets())),
-            Opened::Unreadable => None,
+    /// The sheets of the workbook that may hold the whole case, or none without one. `None` if it can't be read.
+    pub fn workbook_sheets(&mut self, findings: &mut Findings) -> Option<Vec<String>> {
+        match self.workbook.clone() {
+            Some(file) => self.load(&file, None, findings).map(FileKind::into_sheets),
+            None => Some(Vec::new()),
         }
     }
 
@@ -268,12 +316,10 @@ impl<'a> CaseFolder<'a> {
     pub fn grid(&mut self, file: &str, sheet: Option<&str>, label: &str, findings: &mut Findings) -> Option<Rc<Grid>> {
         match self.opened.get_mut(file)? {
             Opened::Text(grid) => Some(Rc::clone(grid)),
-            Opened::Book(book, grids) => {
+            Opened::Book { book, grids } => {
                 let sheet = sheet?;
-                grids
-                    .entry(format!("{label}\n{sheet}"))
-                    .or_insert_with(|| book.grid(sheet, label, findings).map(Rc::new))
-                    .clone()
+                let read = || book.grid(sheet, label, findings).map(Rc::new);
+                grids.entry(format!("{label}\n{sheet}")).or_insert_with(read).clone()
             }
             Opened::Unreadable => None,
         }
@@ -281,10 +327,12 @@ impl<'a> CaseFolder<'a> {
 
     /// Those of a loaded workbook's sheets that have any cell, or may have.
     pub fn filled_sheets(&mut self, file: &str, mut sheets: Vec<String>) -> Vec<String> {
-        if let Some(Opened::Book(book, _)) = self.opened.get_mut(file).filter(|_| sheets.len() > 1) {
+        if sheets.len() > 1
+            && let Some(Opened::Book { book, .. }) = self.opened.get_mut(file)
+        {
             sheets.retain(|sheet| {
-                book.grid(sheet, file, &mut Findings::default())
-                    .is_none_or(|grid| !grid.is_empty())
+                let grid = book.grid(sheet, file, &mut Findings::default());
+                grid.is_none_or(|grid| !grid.is_empty())
             });
         }
         sheets
@@ -296,11 +344,10 @@ impl<'a> CaseFolder<'a> {
         match self.content(file)? {
             // Opening a pipe would wait for ever.
             TableContent::File(path) if !path.is_file() => return None,
-            TableContent::File(path) => File::open(path)
-                .ok()?
-                .take(GLIMPSE_BYTES)
-                .read_to_end(&mut start)
-                .ok()?,
+            TableContent::File(path) => {
+                let opened = File::open(path).ok()?;
+                opened.take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?
+            }
             TableContent::Text(text) => text.as_bytes().take(GLIMPSE_BYTES).read_to_end(&mut start).ok()?,
             TableContent::Cells(grid) => return Some(grid.copied_as(file)),
         };

@@ -16,7 +16,7 @@ const DEMAND_WORDS: &str = "demand order orderline";
 const PLACE_WORDS: &str = "location address addresses coordinate coord";
 const FILLERS: &str = "data df matrix table list master input by per of to from and unit variable line candidate existing new \
                        distribution centre center cross dock";
-/// Each figure with the words for it. The first that a name has counts.
+/// Each column that a name may speak of, with the words for it. The first that a name has counts.
 const FIGURES: [(&str, &str); 6] = [
     ("fixed_cost", "fixed"),
     ("emissions", "emission co2"),
@@ -30,6 +30,11 @@ pub fn extension(file: &str) -> String {
     file.rsplit_once('.')
         .map(|(_, extension)| extension.trim().to_lowercase())
         .unwrap_or_default()
+}
+
+/// Whether a file is hidden, or is a lock file of Excel's.
+pub fn is_hidden_file(file: &str) -> bool {
+    file.starts_with(['.', '~'])
 }
 
 pub fn is_modern_workbook(file: &str) -> bool {
@@ -52,7 +57,10 @@ pub fn is_second_choice(file: &str) -> bool {
 /// A data file's name without its extensions: Windows hides them, and `arcs.csv.txt` results. None for any other file.
 pub fn stem(file: &str) -> Option<&str> {
     let is_data = is_among(&extension(file), TEXT_EXTENSIONS) || is_workbook_file(file) || is_unreadable_file(file);
-    let (rest, _) = file.rsplit_once('.').filter(|_| is_data)?;
+    if !is_data {
+        return None;
+    }
+    let (rest, _) = file.rsplit_once('.')?;
     Some(stem(rest).unwrap_or(rest))
 }
 
@@ -75,15 +83,18 @@ pub enum Certainty {
     Figure,
 }
 
+/// What a name says of its table.
 #[derive(Clone)]
 pub struct TableName {
     pub schema: &'static Schema,
     pub certainty: Certainty,
     /// The column of a lane that a matrix of this name holds.
     pub figure: Option<&'static str>,
-    /// For a table that is named for one kind of facility.
+    /// The kind of its facilities, as in `plants.csv`.
     pub kind: Option<&'static str>,
+    /// The mode of its lanes, as in `rail_lanes.csv`.
     pub mode: Option<String>,
+    /// The roles of its lanes' origins and destinations, as in `inbound.csv`.
     pub end_roles: [Option<&'static str>; 2],
 }
 
@@ -95,6 +106,7 @@ pub fn table_of(word: SiteWord) -> &'static Schema {
     }
 }
 
+/// Whether a word or its singular is among some.
 fn is_any(word: &str, among: &str) -> bool {
     is_among(word, among) || word.strip_suffix('s').is_some_and(|word| is_among(word, among))
 }
@@ -114,53 +126,103 @@ pub fn names_no_cost(text: &str) -> bool {
     !is_cost && (figure_in(text).is_some() || has_word(text, "time times days hours minutes"))
 }
 
+/// The words of a name.
+struct NameWords {
+    all: Vec<String>,
+    /// Those that are words for a site, in order.
+    sites: Vec<SiteWord>,
+}
+
+impl NameWords {
+    fn find(&self, among: &str) -> Option<&String> {
+        self.all.iter().find(|word| is_any(word, among))
+    }
+
+    fn has(&self, among: &str) -> bool {
+        self.find(among).is_some()
+    }
+
+    fn are_all_known(&self) -> bool {
+        let lists = [LANE_WORDS, MODE_WORDS, DEMAND_WORDS, PLACE_WORDS, FILLERS];
+        self.all.iter().all(|word| {
+            SiteWord::of(word).is_some()
+                || lists.iter().any(|among| is_any(word, among))
+                || FIGURES.iter().any(|(_, among)| is_any(word, among))
+        })
+    }
+
+    /// The table that they are about, if every one of them is known.
+    fn guess_table(&self, figure: Option<&str>) -> Option<(&'static Schema, Certainty)> {
+        if !self.are_all_known() {
+            return None;
+        }
+        let joins_sites = matches!(self.sites[..], [one, other] if one != other || self.has("to"));
+        let schema = if self.has(LANE_WORDS) || joins_sites {
+            &ARCS
+        } else if let [only] = self.sites[..] {
+            table_of(only)
+        } else if self.has(DEMAND_WORDS) {
+            &CUSTOMERS
+        } else if figure == SUPPLIERS.main_value {
+            &SUPPLIERS
+        } else if figure.is_some() || self.has(PLACE_WORDS) {
+            return Some((&ARCS, Certainty::Figure));
+        } else {
+            return None;
+        };
+        Some((schema, Certainty::Words))
+    }
+
+    fn end_roles(&self) -> [Option<&'static str>; 2] {
+        if let [one, other] = self.sites[..] {
+            [Some(one.min(other).role()), Some(one.max(other).role())]
+        } else if self.has("inbound") {
+            [Some("supplier"), Some("facility")]
+        } else if self.has("transfer") {
+            [Some("facility"), Some("facility")]
+        } else if self.has("outbound") {
+            [Some("facility"), Some("customer")]
+        } else {
+            [None, None]
+        }
+    }
+}
+
+/// The table that has this squashed name, or else has it as a synonym.
+fn table_named(name: &str) -> Option<(&'static Schema, Certainty)> {
+    if let Some(schema) = TABLES.into_iter().find(|schema| schema.name == name) {
+        return Some((schema, Certainty::OwnName));
+    }
+    let schema = TABLES.into_iter().find(|schema| is_among(name, schema.synonyms))?;
+    Some((schema, Certainty::Synonym))
+}
+
 impl TableName {
     /// `name` has no extension.
     pub fn of(name: &str) -> Option<Self> {
-        let whole = squashed(name);
-        let words = words(name);
-        let sites = SiteWord::all_in(name);
-        let find = |among: &str| words.iter().find(|word| is_any(word, among));
-        let is_known = |word: &String| {
-            let lists = [LANE_WORDS, MODE_WORDS, DEMAND_WORDS, PLACE_WORDS, FILLERS]
-                .into_iter()
-                .chain(FIGURES.map(|it| it.1));
-            SiteWord::of(word).is_some() || lists.into_iter().any(|among| is_any(word, among))
+        let words = NameWords {
+            all: words(name),
+            sites: SiteWord::all_in(name),
         };
-        let own = TABLES
-            .into_iter()
-            .find(|schema| schema.name == whole)
-            .map(|schema| (schema, Certainty::OwnName));
-        let synonym = TABLES
-            .into_iter()
-            .find(|it| is_among(&whole, it.synonyms))
-            .map(|it| (it, Certainty::Synonym));
         let figure = units::per_distance_column(name).or_else(|| figure_in(name));
-        let (schema, certainty) = own.or(synonym).or_else(|| match sites[..] {
-            _ if !words.iter().all(is_known) => None,
-            _ if find(LANE_WORDS).is_some() => Some((&ARCS, Certainty::Words)),
-            [one, other] if one != other || find("to").is_some() => Some((&ARCS, Certainty::Words)),
-            [only] => Some((table_of(only), Certainty::Words)),
-            _ if find(DEMAND_WORDS).is_some() => Some((&CUSTOMERS, Certainty::Words)),
-            _ if figure == Some("supply") => Some((&SUPPLIERS, Certainty::Words)),
-            _ => (figure.is_some() || find(PLACE_WORDS).is_some()).then_some((&ARCS, Certainty::Figure)),
-        })?;
-        let end_roles = match sites[..] {
-            [one, other] => [one.min(other), one.max(other)].map(|word| Some(word.role())),
-            _ if find("inbound").is_some() => [Some("supplier"), Some("facility")],
-            _ if find("transfer").is_some() => [Some("facility"); 2],
-            _ if find("outbound").is_some() => [Some("facility"), Some("customer")],
-            _ => [None; 2],
+        let (schema, certainty) = table_named(&squashed(name)).or_else(|| words.guess_table(figure))?;
+        let kind = match words.sites.first() {
+            Some(site) if figure.is_none() => site.kind(),
+            _ => None,
         };
-        let kind = sites.first().filter(|_| figure.is_none()).and_then(|word| word.kind());
         Some(Self {
             schema,
             certainty,
             figure,
             kind,
-            mode: find(MODE_WORDS).cloned(),
-            end_roles,
+            mode: words.find(MODE_WORDS).cloned(),
+            end_roles: words.end_roles(),
         })
+    }
+
+    /// What a data file's name says. Any other file's says nothing.
+    pub fn of_file(file: &str) -> Option<Self> {
+        Self::of(stem(file)?)
     }
 
     pub fn is_sure(&self) -> bool {
@@ -181,6 +243,6 @@ impl TableName {
 
     /// Whether every case has this table, or nearly.
     pub fn is_main(&self) -> bool {
-        self.schema.required || self.schema.name == FACILITIES.name
+        self.schema.required || self.schema.is(&FACILITIES)
     }
 }

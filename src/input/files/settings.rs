@@ -1,10 +1,13 @@
 //! case.toml: the settings, and the blocks that describe sources and distributions.
 
+use super::folder::{CaseFolder, sheet_label};
+use super::naming;
 use crate::case::limits::{MAGNITUDE, MEGABYTE, SETTINGS_BYTES};
 use crate::case::{Geography, tidied};
 use crate::input::findings::Findings;
-use crate::input::schema::CaseFormat;
-use crate::input::sheet::number::Mark;
+use crate::input::schema::{CaseFormat, is_among, squashed};
+use crate::input::sheet::number::{self, Mark};
+use crate::input::sheet::{self, Grid};
 use crate::input::toml_block::TomlBlock;
 use crate::objectives::Recourse;
 
@@ -41,90 +44,162 @@ pub struct CaseSettings {
     pub emissions_limit: Option<f64>,
     /// The whole file, for the blocks in it.
     pub root: Option<TomlBlock>,
-    /// With line feeds for line ends.
+    /// The file's text, with line feeds for line ends.
     pub text: String,
 }
 
-fn geography(root: &TomlBlock, findings: &mut Findings) -> Geography {
-    let circuity = root.amount("circuity", findings).unwrap_or(1.0);
-    if circuity < 1.0 {
-        let message = format!("circuity is {circuity}, but no road is shorter than the great circle; 1.2 is usual");
-        findings.warn((&root.file, root.line_of("circuity")), message);
+/// A sheet of settings as TOML, with each row on its own line. A row is a line of TOML, or a key and its value.
+fn sheet_as_toml(grid: &Grid) -> String {
+    const MOST_LINES: u32 = 1 << 20;
+    let mut text = String::new();
+    let mut line = 1;
+    for row in 0..grid.len() {
+        let own_line = grid.line(row).min(MOST_LINES);
+        for _ in line..own_line {
+            text.push('\n');
+        }
+        line = own_line;
+        let cells: Vec<&str> = grid.filled(row).map(|(_, cell)| cell).collect();
+        match cells[..] {
+            [heading, _] if row == 0 && is_among(&squashed(heading), "key setting") => {}
+            [key, value] if key != "name" && number::looks_numeric(value) => text += &format!("{key} = {value}"),
+            [key, value] => text += &format!("{key} = {}", toml::Value::from(value)),
+            _ => text += &cells.join(" "),
+        }
     }
-    let is_in_miles = root
-        .choice("distance_unit", &[("km", false), ("mi", true)], findings)
-        .unwrap_or(false);
-    Geography { is_in_miles, circuity }
+    text
 }
 
-/// None where the case is in a format that it is no use reading on.
-pub fn read(file: &str, text: &str, findings: &mut Findings) -> Option<CaseSettings> {
-    if text.len() > SETTINGS_BYTES {
-        return findings.refuse(
-            (file, 0),
-            format_args!("is over the limit of {} MB", SETTINGS_BYTES / MEGABYTE),
-        );
+/// The label and the text of each sheet and file that holds settings.
+fn find_texts(folder: &mut CaseFolder, sheets: &[String], findings: &mut Findings) -> Option<Vec<(String, String)>> {
+    let mut texts = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| naming::is_settings_sheet(sheet)) {
+        let file = folder.workbook.clone()?;
+        let grid = folder.grid(&file, Some(sheet), &sheet_label(&file, sheet), findings)?;
+        if grid.hidden.is_sheet {
+            findings.warn(
+                (&grid.file, 0),
+                "is hidden, and is read all the same; unhide it, or delete it",
+            );
+        }
+        texts.push((grid.file.clone(), sheet_as_toml(&grid)));
     }
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let Some(root) = TomlBlock::parse(file, &text, findings) else {
-        // Source blocks that can't be read would make false mistakes of every table.
-        // Otherwise the budget may be in there, so the goals aren't blamed for lacking one.
-        return (!text.contains("source")).then(|| CaseSettings {
-            budget: Some(0.0),
-            ..CaseSettings::default()
-        });
-    };
-    let format = root.number("format", findings);
-    match format {
+    let files: Vec<String> = folder
+        .files
+        .iter()
+        .filter(|file| naming::is_settings_file(file))
+        .cloned()
+        .collect();
+    for file in files {
+        let bytes = folder.bytes(&file, "settings", findings)?;
+        let text = sheet::decode(&file, &bytes, findings)?.into_owned();
+        texts.push((file, text));
+    }
+    Some(texts)
+}
+
+/// `None` where the case is in a later format, so that it is no use reading on.
+fn read_format(root: &TomlBlock, findings: &mut Findings) -> Option<CaseFormat> {
+    match root.number("format", findings) {
+        None => Some(CaseFormat::Unstated),
+        Some(1.0) => {
+            for key in KEYS_OF_FORMAT_2.into_iter().filter(|key| root.has(key)) {
+                root.complain(
+                    key,
+                    format_args!("{key} is a setting of format 2; write format = 2"),
+                    findings,
+                );
+            }
+            Some(CaseFormat::One)
+        }
+        Some(2.0) => Some(CaseFormat::Two),
+        Some(3.0) => Some(CaseFormat::Three),
         Some(format) if format > NEWEST_FORMAT => {
             let message =
                 format!("the case is in format {format}, but this scdgen reads format {NEWEST_FORMAT}; upgrade scdgen");
-            return root.refuse("format", message, findings);
+            root.refuse("format", message, findings)
         }
-        Some(1.0) => KEYS_OF_FORMAT_2.iter().filter(|key| root.has(key)).for_each(|key| {
-            root.complain(
-                key,
-                format_args!("{key} is a setting of format 2; write format = 2"),
-                findings,
-            );
-        }),
-        Some(format) if format != 2.0 && format != NEWEST_FORMAT => root.complain(
-            "format",
-            format_args!("format is {format}; write format = {NEWEST_FORMAT}"),
-            findings,
-        ),
-        _ => {}
+        Some(format) => {
+            let message = format!("format is {format}; write format = {NEWEST_FORMAT}");
+            root.complain("format", message, findings);
+            Some(CaseFormat::NEWEST)
+        }
     }
-    root.check_keys(&[&KEYS[..], &KEYS_OF_FORMAT_2].concat(), findings);
-    let budget = root.number("budget", findings);
-    if let Some(budget) = budget.filter(|budget| budget.abs() >= MAGNITUDE) {
-        root.complain(
-            "budget",
-            format_args!("budget is {budget}, but it can't be as large as {MAGNITUDE:e}"),
-            findings,
-        );
+}
+
+fn read_budget(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
+    let budget = root.number("budget", findings)?;
+    if budget.abs() >= MAGNITUDE {
+        let message = format!("budget is {budget}, but it can't be as large as {MAGNITUDE:e}");
+        root.complain("budget", message, findings);
     }
-    Some(CaseSettings {
-        format: match format {
-            None => CaseFormat::Unstated,
-            Some(1.0) => CaseFormat::One,
-            Some(2.0) => CaseFormat::Two,
-            Some(_) => CaseFormat::Three,
-        },
-        name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
-        budget,
-        recourse: (root.choice(
-            "recourse",
-            &[("free", Recourse::Free), ("optimal", Recourse::Optimal)],
-            findings,
-        ))
-        .unwrap_or_default(),
-        sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),
-        decimal: root.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)], findings),
-        geography: geography(&root, findings),
-        carbon_price: root.amount("carbon_price", findings).unwrap_or(0.0),
-        emissions_limit: root.amount("emissions_limit", findings),
-        root: Some(root),
-        text,
-    })
+    Some(budget)
+}
+
+fn read_geography(root: &TomlBlock, findings: &mut Findings) -> Geography {
+    let circuity = root.amount("circuity", findings).unwrap_or(1.0);
+    if circuity < 1.0 {
+        let message = format!("circuity is {circuity}, but no road is shorter than the great circle; 1.2 is usual");
+        root.warn("circuity", message, findings);
+    }
+    let is_in_miles = root.choice("distance_unit", &[("km", false), ("mi", true)], findings);
+    Geography {
+        is_in_miles: is_in_miles.unwrap_or(false),
+        circuity,
+    }
+}
+
+impl CaseSettings {
+    /// Reads case.toml, or its like among the `sheets` of the case's workbook. `None` where it is no use reading on.
+    pub fn find(folder: &mut CaseFolder, sheets: &[String], findings: &mut Findings) -> Option<Self> {
+        let texts = find_texts(folder, sheets, findings)?;
+        if let [(first, _), others @ ..] = &texts[..] {
+            for (file, _) in others {
+                findings.error(
+                    (file, 0),
+                    format_args!("{first} also holds the settings; move them all to one"),
+                );
+            }
+        }
+        match texts.last() {
+            Some((file, text)) => Self::parse(file, text, findings),
+            None => Some(Self::default()),
+        }
+    }
+
+    fn parse(file: &str, text: &str, findings: &mut Findings) -> Option<Self> {
+        if text.len() > SETTINGS_BYTES {
+            let message = format!("is over the limit of {} MB", SETTINGS_BYTES / MEGABYTE);
+            return findings.refuse((file, 0), message);
+        }
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let Some(root) = TomlBlock::parse(file, &text, findings) else {
+            // Source blocks that can't be read would make false mistakes of every table.
+            if text.contains("source") {
+                return None;
+            }
+            // The budget may be in there, so the goals aren't blamed for lacking one.
+            return Some(Self {
+                budget: Some(0.0),
+                ..Self::default()
+            });
+        };
+        let format = read_format(&root, findings)?;
+        root.check_keys(&[KEYS, KEYS_OF_FORMAT_2].concat(), findings);
+        let budget = read_budget(&root, findings);
+        let recourses = [("free", Recourse::Free), ("optimal", Recourse::Optimal)];
+        Some(Self {
+            format,
+            name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
+            budget,
+            recourse: root.choice("recourse", &recourses, findings).unwrap_or_default(),
+            sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),
+            decimal: root.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)], findings),
+            geography: read_geography(&root, findings),
+            carbon_price: root.amount("carbon_price", findings).unwrap_or(0.0),
+            emissions_limit: root.amount("emissions_limit", findings),
+            root: Some(root),
+            text,
+        })
+    }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::case::{NameIndex, same_name};
 use crate::input::files::naming::TableName;
-use crate::input::files::{CaseFolder, names_what_ifs, naming, sheet_label};
+use crate::input::files::{CaseFolder, FileKind, names_what_ifs, naming, sheet_label};
 use crate::input::findings::Findings;
 use crate::input::location::column_letters;
 use crate::input::schema::{ARCS, Schema, TABLES};
@@ -196,14 +196,14 @@ pub fn survey(folder: &mut CaseFolder, findings: &mut Findings) -> (Vec<Surveyed
         if naming::is_settings_file(file) {
             continue;
         }
-        let Some(sheets) = folder.load(file, Some(&ARCS), findings) else {
+        let Some(kind) = folder.load(file, Some(&ARCS), findings) else {
             unread.push(LeftUnread::new(file, "it can't be read"));
             continue;
         };
         // A text file counts as one sheet without a name.
-        let sheets: Vec<Option<String>> = match sheets {
-            Some(all) => folder.filled_sheets(file, all).into_iter().map(Some).collect(),
-            None => vec![None],
+        let sheets: Vec<Option<String>> = match kind {
+            FileKind::Workbook(all) => folder.filled_sheets(file, all).into_iter().map(Some).collect(),
+            FileKind::Text => vec![None],
         };
         for sheet in sheets.iter().map(Option::as_deref) {
             let stated_sheet = if sheets.len() > 1 { sheet } else { None };

@@ -1,104 +1,121 @@
 //! Two rows that state the same thing: what to say of them, so that following it loses no data.
 
 use super::collection::{KEYS, Statement, Statements};
-use crate::case::InputColumn;
-use crate::input::findings::{Findings, quoted};
-use crate::input::schema::{CaseFormat, Schema};
-use crate::input::sheet::{Slot, header, toml_text};
+use super::subject::SubjectRows;
+use crate::case::{InputColumn, quoted};
+use crate::input::findings::Findings;
+use crate::input::schema::{CaseFormat, SUPPLIERS, Schema};
+use crate::input::sheet::{Slot, TablePart, header, toml_text};
+
+/// A key that tells apart the rows of a table which are alternatives to each other.
+struct Alternatives {
+    key: &'static str,
+    /// What such rows are.
+    meaning: &'static str,
+}
+
+impl Alternatives {
+    /// Those that a table can have in the newest format.
+    fn of(schema: &Schema) -> Option<Self> {
+        let keys = [
+            ("mode", "ways to ship"),
+            ("size", "sizes to choose from"),
+            ("recipe", "ways to make it"),
+        ];
+        let newest = schema.in_format(CaseFormat::NEWEST);
+        let (key, meaning) = keys.into_iter().find(|(key, _)| newest.column(key).is_some())?;
+        Some(Self { key, meaning })
+    }
+
+    /// How to make alternatives of two rows. `unread_heading` is that of a column in which they differ.
+    fn remedy(&self, part: &TablePart, unread_heading: Option<&str>) -> String {
+        let Self { key, meaning } = self;
+        if part.schema.column(key).is_none() {
+            return format!("with `format = 2` in case.toml, a column \"{key}\" tells such rows apart");
+        }
+        if let Some(heading) = unread_heading
+            && !part.has(key)
+        {
+            let advice = part.advice(format_args!("columns = {{ {key} = {} }}", toml_text(heading)));
+            return format!("if they are {meaning}, {advice}");
+        }
+        format!("if they are {meaning}, give each its own {key} in a column \"{key}\"; if not, correct one")
+    }
+}
 
 /// How to have two rows of a column both count.
-fn how_to_add(statements: &Statements, column: &InputColumn, a: &Statement, b: &Statement) -> String {
-    let [earlier, later] = [a.row.min(b.row), a.row.max(b.row)].map(|row| statements.table.part(row as usize));
+fn how_to_add(statements: &Statements, column: &InputColumn, one: &Statement, other: &Statement) -> String {
+    let earlier = statements.table.part(one.row.min(other.row) as usize);
+    let later = statements.table.part(one.row.max(other.row) as usize);
     let setting = if std::ptr::eq(earlier, later) { "sum" } else { "add" };
     later.advice(format_args!("{setting} = \"{}\"", column.name))
 }
 
-/// The key by which a table's rows are alternatives, and what they would then be.
-fn alternatives(schema: &Schema) -> Option<(&'static str, &'static str)> {
-    let keys = [
-        ("mode", "ways to ship"),
-        ("size", "sizes to choose from"),
-        ("recipe", "ways to make it"),
-    ];
-    keys.into_iter()
-        .find(|(key, _)| schema.in_format(CaseFormat::NEWEST).column(key).is_some())
+/// Whether a heading would be that of the periods, if the case had any.
+fn would_be_period(heading: &str, schema: &Schema) -> bool {
+    let with_periods = Schema {
+        has_periods: true,
+        ..*schema
+    };
+    header::recognise(&with_periods, heading).is_some_and(|(column, _)| column.name == "period")
 }
 
 /// What to do about two statements in one place that differ.
-pub fn remedy(statements: &Statements, column: &InputColumn, a: &Statement, b: &Statement) -> String {
-    let part = statements.table.part(b.row as usize);
-    let differing = statements.table.unread_differences(a.row as usize, b.row as usize);
-    let with_periods = Schema {
-        has_periods: true,
-        ..part.schema
-    };
-    let is_period =
-        |text: &&str| header::recognise(&with_periods, text).is_some_and(|(column, _)| column.name == "period");
-    let adding = || format!("to add such rows up, {}", how_to_add(statements, column, a, b));
-    if statements.size_of(a) != statements.size_of(b) {
+pub fn remedy(statements: &Statements, column: &InputColumn, first: &Statement, second: &Statement) -> String {
+    if statements.size_of(first) != statements.size_of(second) {
         return "it can't vary by size".to_owned();
-    } else if let Some(key) = (0..KEYS.len()).rfind(|&key| !column.varies_by()[key] && a.keys()[key] != b.keys()[key]) {
-        return format!("it can't vary by {}", KEYS[key]);
-    } else if !part.schema.has_periods && differing.iter().any(is_period) {
-        let or_adding = if column.name == "demand" {
-            format!("; or {}", adding())
-        } else {
-            String::new()
-        };
-        return format!("their periods differ, but that {}{or_adding}", header::NEEDS_PERIODS);
     }
-    let is_split = !std::ptr::eq(part, statements.table.part(a.row as usize));
-    match (
-        alternatives(&part.schema).filter(|_| !column.describes_site),
-        differing.first(),
-    ) {
-        _ if is_split && (column.is_money || column.is_quantity) => {
-            format!(
-                "correct one, or if both count, {}",
-                how_to_add(statements, column, a, b)
-            )
+    let differs_in_vain = |&key: &usize| !column.varies_by()[key] && first.keys()[key] != second.keys()[key];
+    if let Some(key) = (0..KEYS.len()).rfind(differs_in_vain) {
+        return format!("it can't vary by {}", KEYS[key]);
+    }
+
+    let table = &statements.table;
+    let part = table.part(second.row as usize);
+    let unread_headings = table.unread_differences(first.row as usize, second.row as usize);
+    let adding = || how_to_add(statements, column, first, second);
+    if !part.schema.has_periods
+        && unread_headings
+            .iter()
+            .any(|heading| would_be_period(heading, &part.schema))
+    {
+        let mut remedy = format!("their periods differ, but that {}", header::NEEDS_PERIODS);
+        if column.comes_in_orders {
+            remedy += &format!("; or to add such rows up, {}", adding());
         }
-        (Some((key, _)), _) if part.schema.column(key).is_none() => {
-            format!("with `format = 2` in case.toml, a column \"{key}\" tells such rows apart")
-        }
-        (Some((key, what)), Some(text)) if !part.has(key) => {
-            format!(
-                "if they are {what}, {}",
-                part.advice(format_args!("columns = {{ {key} = {} }}", toml_text(text)))
-            )
-        }
-        (Some((key, what)), _) => {
-            format!("if they are {what}, give each its own {key} in a column \"{key}\"; if not, correct one")
-        }
-        _ if column.name == "demand" => adding(),
-        _ if part.schema.name == "suppliers" && !column.describes_site => {
-            "if they are different offers, list each as a supplier of its own; if not, correct one".to_owned()
-        }
-        _ => "a site has one value, so correct one, or tell them apart by product, period or scenario".to_owned(),
+        return remedy;
+    }
+
+    let are_in_two_parts = !std::ptr::eq(part, table.part(first.row as usize));
+    if are_in_two_parts && (column.is_money || column.is_quantity) {
+        format!("correct one, or if both count, {}", adding())
+    } else if !column.describes_site
+        && let Some(alternatives) = Alternatives::of(&part.schema)
+    {
+        alternatives.remedy(part, unread_headings.first().copied())
+    } else if column.comes_in_orders {
+        format!("to add such rows up, {}", adding())
+    } else if part.schema.is(&SUPPLIERS) && !column.describes_site {
+        "if they are different offers, list each as a supplier of its own; if not, correct one".to_owned()
+    } else {
+        "a site has one value, so correct one, or tell them apart by product, period or scenario".to_owned()
     }
 }
 
-/// `subject` is what the two statements are about.
-pub fn report(
-    statements: &Statements,
-    slot: Slot,
-    subject: &str,
-    mut pair: [&Statement; 2],
-    remedy: &str,
-    findings: &mut Findings,
-) {
-    pair.sort_by_key(|statement| statement.row);
-    let table = &statements.table;
-    let [(earlier, there), (later, here)] = pair.map(|it| {
-        (
-            quoted(table.text(it.row as usize, slot)),
-            table.cell_at(it.row as usize, slot),
-        )
-    });
+/// Reports two statements that contradict each other, in the cell of the later.
+pub fn report(rows: &SubjectRows, slot: Slot, pair: [&Statement; 2], remedy: &str, findings: &mut Findings) {
+    let [one, other] = pair;
+    let earlier = one.row.min(other.row) as usize;
+    let later = one.row.max(other.row) as usize;
+    let table = &rows.statements.table;
+    let here = table.cell_at(later, slot);
     let message = format!(
-        "{} of {subject} is {later} here, but {earlier} {}",
+        "{} of {} is {} here, but {} {}",
         slot.column.name,
-        there.seen_from(here)
+        (rows.name)(),
+        quoted(table.text(later, slot)),
+        quoted(table.text(earlier, slot)),
+        table.cell_at(earlier, slot).seen_from(here)
     );
     findings.error_with_remedy(here, message, remedy);
 }
@@ -114,22 +131,26 @@ pub fn warn_of_repeat(
     let table = &statements.table;
     let column = slot.column;
     let row = repeat.row as usize;
+    let may_add_up = column.is_quantity || repeat.addend > 0;
+    let would_matter = first.value > 0.0 && first.value.is_finite() && !repeat.value.is_nan();
     let is_flattened = first.keys() != repeat.keys() || statements.size_of(first) != statements.size_of(repeat);
-    let counts = first.value > 0.0 && first.value.is_finite() && !repeat.value.is_nan();
-    if !(column.is_quantity || repeat.addend > 0) || !counts || is_flattened || table.is_constant(row, slot) {
+    if !may_add_up || !would_matter || is_flattened || table.is_constant(row, slot) {
         return;
     }
-    let here = table.at(row);
+
+    let here = statements.line_of(repeat);
+    let there = statements.line_of(first);
+    let there = if there.file == here.file {
+        format!("line {}", there.line)
+    } else {
+        there.to_string()
+    };
+    let telling_apart = match Alternatives::of(&table.part(row).schema) {
+        Some(alternatives) => format!("give each its own {}, or ", alternatives.key),
+        None => String::new(),
+    };
     let adding = how_to_add(statements, column, first, repeat);
-    let there = Some(table.at(first.row as usize)).filter(|there| there.file != here.file);
-    let there = there.map_or_else(
-        || format!("line {}", table.at(first.row as usize).line),
-        |there| there.to_string(),
-    );
-    let apart = alternatives(&table.part(row).schema)
-        .map(|(key, _)| format!("give each its own {key}, or "))
-        .unwrap_or_default();
-    let remedy = format!("if it is a copy, remove it; if both count, {apart}{adding}");
+    let remedy = format!("if it is a copy, remove it; if both count, {telling_apart}{adding}");
     findings.warn_once(
         here,
         format_args!("repeats the {} of {there}; it counts once; {remedy}", column.name),

@@ -1,8 +1,15 @@
 //! Rows → values, by the one rule of all tables: rows narrow themselves by their keys, and the most specific wins.
+//!
+//! A *statement* is one filled cell. Its *subject* is what its row is about: a site, a process, or two ends of lanes.
 
 mod collection;
 mod conflicts;
+mod context;
+mod narrowing;
+mod ranking;
+mod resolving;
 mod subject;
 
-pub use collection::{Context, EACH, EVERY_PRODUCT, Statement, Statements};
-pub use subject::{About, KEY_RANK, Layer};
+pub use collection::{ProductKey, Statement, Statements};
+pub use context::{Context, EACH, EVERY_PRODUCT, Key};
+pub use subject::{KEY_RANK, Layer, SubjectRows};

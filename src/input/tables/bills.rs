@@ -1,10 +1,12 @@
 //! The rows of bom.csv: what one unit of a product takes.
 
+use std::collections::VecDeque;
+
 use indexmap::IndexMap;
 
 use crate::case::limits::MAGNITUDE;
-use crate::case::{Bill, NameIndex, ProductId};
-use crate::input::findings::{Findings, quoted};
+use crate::case::{Bill, NameIndex, ProductId, quoted};
+use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::sheet::{Heading, InputTable, toml_text};
 use crate::input::statements::EVERY_PRODUCT;
@@ -22,28 +24,34 @@ pub struct BillTable<'a> {
     pub headings: Vec<Heading<'a>>,
 }
 
-/// Each component, with its quantity and its row.
-type Parts = IndexMap<usize, (f64, usize)>;
-/// By product and recipe.
-type Rows = IndexMap<(usize, usize), Parts>;
+/// How much of a component a bill takes, and the row that says so.
+struct Part {
+    quantity: f64,
+    row: usize,
+}
+
+/// The parts by product and recipe, and then by component.
+type StatedBills = IndexMap<(usize, usize), IndexMap<usize, Part>>;
 
 /// Each product's place in an order that has it before its components (Kahn, 1962); `None` for a product
 /// that is in a cycle or below one.
-fn depths(rows: &Rows, products: usize) -> Vec<Option<usize>> {
-    let mut parts = vec![Vec::new(); products];
-    let mut users = vec![0; products];
-    for (&(product, _), bill) in rows {
-        parts[product].extend(bill.keys());
-        bill.keys().for_each(|&part| users[part] += 1);
+fn depths(bills: &StatedBills, product_count: usize) -> Vec<Option<usize>> {
+    let mut components = vec![Vec::new(); product_count];
+    let mut users_left = vec![0; product_count];
+    for (&(product, _), parts) in bills {
+        for &component in parts.keys() {
+            components[product].push(component);
+            users_left[component] += 1;
+        }
     }
-    let mut depths: Vec<_> = users.iter().map(|&users| (users == 0).then_some(0)).collect();
-    let mut ready: std::collections::VecDeque<usize> = (0..products).filter(|&product| users[product] == 0).collect();
+    let mut depths: Vec<_> = users_left.iter().map(|&users| (users == 0).then_some(0)).collect();
+    let mut ready: VecDeque<usize> = (0..product_count).filter(|&product| users_left[product] == 0).collect();
     while let Some(product) = ready.pop_front() {
-        for &part in &parts[product] {
-            users[part] -= 1;
-            if users[part] == 0 {
-                depths[part] = depths[product].map(|depth| depth + 1);
-                ready.push_back(part);
+        for &component in &components[product] {
+            users_left[component] -= 1;
+            if users_left[component] == 0 {
+                depths[component] = depths[product].map(|depth| depth + 1);
+                ready.push_back(component);
             }
         }
     }
@@ -52,40 +60,101 @@ fn depths(rows: &Rows, products: usize) -> Vec<Option<usize>> {
 
 /// Names one cycle, on the last of its lines.
 fn report_cycle(
-    rows: &Rows,
+    bills: &StatedBills,
     depths: &[Option<usize>],
     products: &NameIndex,
     table: &InputTable,
     findings: &mut Findings,
 ) {
+    // Each product without a depth has a user without one, so going from user to user must come round.
     let mut user_of = IndexMap::new();
-    for (&(product, _), bill) in rows.iter().filter(|((product, _), _)| depths[*product].is_none()) {
-        user_of.extend(bill.iter().map(|(&part, &(_, row))| (part, (product, row))));
+    for (&(product, _), parts) in bills {
+        if depths[product].is_none() {
+            for (&component, part) in parts {
+                user_of.insert(component, (product, part.row));
+            }
+        }
     }
     let mut path = IndexMap::new();
-    let mut product = *user_of.keys().next().unwrap_or(&0);
-    while let Some(&(user, row)) = user_of.get(&product).filter(|_| !path.contains_key(&product)) {
+    let mut product = user_of.keys().next().copied().unwrap_or(0);
+    while !path.contains_key(&product)
+        && let Some(&(user, row)) = user_of.get(&product)
+    {
         path.insert(product, row);
         product = user;
     }
     let cycle = &path[path.get_index_of(&product).unwrap_or(0)..];
-    let names = [&product]
-        .into_iter()
-        .chain(cycle.keys().rev())
-        .map(|&product| quoted(products.get(product)));
-    let names: Vec<String> = names
-        .take(MOST_NAMED)
-        .chain((cycle.len() >= MOST_NAMED).then(|| "…".to_owned()))
-        .collect();
+
+    let components = cycle.keys().rev().take(MOST_NAMED - 1);
+    let mut names: Vec<String> = components.map(|&component| quoted(products.get(component))).collect();
+    if cycle.len() >= MOST_NAMED {
+        names.push("…".to_owned());
+    }
     let message = format!(
-        "the bills go round in a cycle: {} takes {}",
-        names[0],
-        names[1..].join(", which takes ")
+        "the bills go round in a cycle: {} takes {}; remove one of these rows",
+        quoted(products.get(product)),
+        names.join(", which takes ")
     );
-    findings.error(
-        table.at(cycle.values().copied().max().unwrap_or(0)),
-        format_args!("{message}; remove one of these rows"),
-    );
+    let last_row = cycle.values().copied().max().unwrap_or(0);
+    findings.error(table.at(last_row), message);
+}
+
+/// The product that a row names under `key`, which is "product" or "component".
+fn read_product(
+    table: &InputTable,
+    row: usize,
+    key: &str,
+    products: &mut NameIndex,
+    findings: &mut Findings,
+) -> Option<usize> {
+    let name = table.required_name(row, table.slot(key)?, findings)?;
+    if name == EVERY_PRODUCT || (key == "component" && is_total(name)) {
+        let skipping = table
+            .part(row)
+            .advice(format_args!("skip = {{ {key} = {} }}", toml_text(name)));
+        let message = format!("{} is no {key}; remove the row, or {skipping}", quoted(name));
+        return findings.refuse(table.at(row), message);
+    }
+    Some(products.add(name))
+}
+
+fn read_rows(
+    table: &InputTable,
+    products: &mut NameIndex,
+    recipes: &mut NameIndex,
+    findings: &mut Findings,
+) -> StatedBills {
+    let quantity_slot = table.slot("quantity");
+    let mut bills = StatedBills::new();
+    for row in table.rows() {
+        let at = table.at(row);
+        let quantity = table.number(row, quantity_slot, findings);
+        let product = read_product(table, row, "product", products, findings);
+        let component = read_product(table, row, "component", products, findings);
+        let (Some(product), Some(component)) = (product, component) else {
+            continue;
+        };
+        if quantity.is_none() && quantity_slot.is_some() {
+            findings.error(at, "the row has no quantity; state how much one unit takes");
+        } else if quantity.is_some_and(|quantity| quantity >= MAGNITUDE) {
+            findings.error(at, "the quantity is too large; use larger units");
+        }
+        let recipe = recipes.add(table.name(row, table.slot("recipe"), findings).unwrap_or_default());
+        let part = Part {
+            quantity: quantity.unwrap_or(0.0),
+            row,
+        };
+        if let Some(earlier) = bills.entry((product, recipe)).or_default().insert(component, part) {
+            let message = format!(
+                "{} takes {} {} too; put the total on one row, or give each a recipe if they are alternatives",
+                quoted(products.get(product)),
+                quoted(products.get(component)),
+                table.at(earlier.row).seen_from(at)
+            );
+            findings.error(at, message);
+        }
+    }
+    bills
 }
 
 pub fn read<'a>(
@@ -94,68 +163,26 @@ pub fn read<'a>(
     recipes: &mut NameIndex,
     findings: &mut Findings,
 ) -> BillTable<'a> {
-    let mut rows = Rows::new();
-    for row in table.rows() {
-        let at = table.at(row);
-        let quantity = table.number(row, table.slot("quantity"), findings);
-        let [product, component] = ["product", "component"].map(|key| {
-            let name = table
-                .slot(key)
-                .and_then(|slot| table.required_name(row, slot, findings))?;
-            if name == EVERY_PRODUCT || is_total(name) && key == "component" {
-                let skip = table
-                    .part(row)
-                    .advice(format_args!("skip = {{ {key} = {} }}", toml_text(name)));
-                return findings.refuse(
-                    at,
-                    format_args!("{} is no {key}; remove the row, or {skip}", quoted(name)),
-                );
-            }
-            Some(products.add(name))
-        });
-        let Some((product, component)) = product.zip(component) else {
-            continue;
-        };
-        if quantity.is_none() && table.slot("quantity").is_some() {
-            findings.error(at, "the row has no quantity; state how much one unit takes");
-        } else if quantity.is_some_and(|quantity| quantity >= MAGNITUDE) {
-            findings.error(at, "the quantity is too large; use larger units");
-        }
-        let recipe = recipes.add(table.name(row, table.slot("recipe"), findings).unwrap_or_default());
-        let bill = rows.entry((product, recipe)).or_default();
-        if let Some((_, first)) = bill.insert(component, (quantity.unwrap_or(0.0), row)) {
-            let [product, component] = [product, component].map(|index| quoted(products.get(index)));
-            let remedy = "put the total on one row, or give each a recipe if they are alternatives";
-            findings.error(
-                at,
-                format_args!(
-                    "{product} takes {component} {} too; {remedy}",
-                    table.at(first).seen_from(at)
-                ),
-            );
-        }
-    }
-    let depths = depths(&rows, products.len());
+    let mut stated = read_rows(table, products, recipes, findings);
+    let depths = depths(&stated, products.len());
     if depths.contains(&None) {
-        report_cycle(&rows, &depths, products, table, findings);
+        report_cycle(&stated, &depths, products, table, findings);
     }
-    rows.sort_by_cached_key(|&(product, _), _| (depths[product], product));
-    let bill = |(&(product, recipe), parts): (&(usize, usize), &Parts)| {
-        let places = parts.values().map(|part| table.at(part.1)).collect();
-        let parts = parts
-            .iter()
-            .map(|(&part, &(quantity, _))| (ProductId(part), quantity))
-            .collect();
-        (
-            Bill {
-                product: ProductId(product),
-                recipe: recipes.get(recipe).to_owned(),
-                parts,
-            },
-            places,
-        )
-    };
-    let (bills, places) = rows.iter().map(bill).unzip();
+    stated.sort_by_cached_key(|&(product, _), _| (depths[product], product));
+
+    let mut bills = Vec::new();
+    let mut places = Vec::new();
+    for ((product, recipe), parts) in stated {
+        places.push(parts.values().map(|part| table.at(part.row)).collect());
+        bills.push(Bill {
+            product: ProductId(product),
+            recipe: recipes.get(recipe).to_owned(),
+            parts: parts
+                .iter()
+                .map(|(&component, part)| (ProductId(component), part.quantity))
+                .collect(),
+        });
+    }
     BillTable {
         bills,
         places,

@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::case::{
-    Case, Choice, ChoiceRecord, NameIndex, NetworkDesign, PeriodId, Remarks, RoadMap, defused, did_you_mean, folded,
+    Case, Choice, ChoiceRecord, FacilityId, NameIndex, NetworkDesign, PeriodId, Remarks, RoadMap, defused,
+    did_you_mean, folded, quoted,
 };
-use crate::input::TableInput;
-use crate::input::findings::{Findings, quoted};
+use crate::input::findings::Findings;
 use crate::input::schema::DESIGN;
 use crate::input::sheet::number::Locale;
 use crate::input::sheet::{Blocks, Grid, InputTable, Provenance, TablePart, header};
-use crate::input::statements::Context;
+use crate::input::statements::{Context, Key};
+use crate::input::table_input::TableInput;
 
 const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 
@@ -20,24 +21,28 @@ const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
 pub fn read_design(table: &TableInput, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
     let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
     let mut findings = Findings::default();
-    let design = (table.grid(&is_header, &|sheet| sheet == DESIGN.name, &mut findings))
-        .and_then(|grid| read(Rc::new(grid), case, &mut findings));
+    let grid = table.grid(&is_header, &|sheet| sheet == DESIGN.name, &mut findings);
+    let design = grid.and_then(|grid| read(grid, case, &mut findings));
     Ok(findings.conclude(design)?)
 }
 
-/// The same for the choices of a row of results, which may be of another case with the same sites.
+/// As [`read_design`], for the choices of a row of results, which may be of another case with the same sites.
 pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
     let mut grid = Grid::new(DESIGN.name, None);
-    let mut findings = Findings::default();
-    ChoiceRecord::COLUMNS.split(' ').for_each(|column| grid.push(column));
+    for column in ChoiceRecord::COLUMNS.split(' ') {
+        grid.push(column);
+    }
     grid.end_row(1);
     for (line, record) in (2..).zip(records) {
-        record.fields().into_iter().for_each(|field| grid.push(&defused(field)));
+        for field in record.fields() {
+            grid.push(&defused(field));
+        }
         grid.end_row(line);
     }
+    let mut findings = Findings::default();
     let design = grid
         .finish(&mut findings)
-        .and_then(|grid| read(Rc::new(grid), case, &mut findings));
+        .and_then(|grid| read(grid, case, &mut findings));
     Ok(findings.conclude(design)?)
 }
 
@@ -45,31 +50,44 @@ pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Resul
 type Fields<'a> = [&'a str; 8];
 
 /// What every row must state. A size and a site's type are needed only where there are several.
-fn key([decision, site, _, from, _, to, _, mode]: Fields) -> [String; 5] {
+type RequiredFields = [String; 5];
+
+fn required_fields([decision, site, _, from, _, to, _, mode]: Fields) -> RequiredFields {
     [decision, site, from, to, mode].map(folded)
 }
 
-fn fits(stated: Fields, record: &ChoiceRecord) -> bool {
-    stated
-        .iter()
-        .zip(record.fields())
-        .all(|(stated, own)| stated.is_empty() || folded(stated) == folded(own))
+/// The case's choices, each with its record.
+fn choices_by_fields(case: &Case) -> HashMap<RequiredFields, Vec<(Choice, ChoiceRecord)>> {
+    let mut choices: HashMap<_, Vec<_>> = HashMap::new();
+    for choice in case.choices() {
+        let record = case.record_of(choice, PeriodId::FIRST);
+        let [fields @ .., _period] = record.fields();
+        choices
+            .entry(required_fields(fields))
+            .or_default()
+            .push((choice, record));
+    }
+    choices
 }
 
-/// Why a row is none of the case's choices.
-fn mistake(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameIndex) -> String {
+/// Whether every cell that is filled agrees with a record.
+fn fits(stated: Fields, record: &ChoiceRecord) -> bool {
+    let mut pairs = stated.iter().zip(record.fields());
+    pairs.all(|(stated, own)| stated.is_empty() || folded(stated) == folded(own))
+}
+
+/// Why a row is none of the case's choices. The `namesakes` are the choices that have its required fields.
+fn explain(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameIndex) -> String {
     let [decision, site, size, from, _, to, _, mode] = stated;
-    if let Some(name) = [site, from, to]
-        .into_iter()
-        .find(|name| !name.is_empty() && sites.find(name).is_none())
-    {
-        return format!("no site is named {}{}", quoted(name), sites.hint(name));
+    for name in [site, from, to] {
+        if !name.is_empty() && sites.find(name).is_none() {
+            return format!("no site is named {}{}", quoted(name), sites.hint(name));
+        }
     }
-    let sizes: Vec<_> = namesakes
+    let sizes: Vec<String> = namesakes
         .iter()
-        .map(|(_, record)| &record.size)
-        .filter(|it| !it.is_empty())
-        .map(|it| quoted(it))
+        .filter(|(_, record)| !record.size.is_empty())
+        .map(|(_, record)| quoted(&record.size))
         .collect();
     let [site, size, from, to] = [site, size, from, to].map(quoted);
     match folded(decision).as_str() {
@@ -101,93 +119,87 @@ fn mistake(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameInd
     }
 }
 
-/// Adds what goes without saying. A new site stays open once it has opened. An existing one is open up to the last
-/// period that it is listed in, or until the period that it closes in, and closed from then on.
-fn complete(RoadMap(mut designs): RoadMap, case: &Case) -> RoadMap {
-    for (id, facility) in case.facilities.iter_enumerated() {
-        let first_with = |choice: Choice, designs: &[NetworkDesign]| designs.iter().position(|it| it.has(choice));
-        let closing = first_with(Choice::Close(id), &designs.raw);
-        for choice in facility.sizes().map(Choice::Open) {
-            let last = designs.raw.iter().rposition(|design| design.has(choice));
-            let is_meant = last.is_some() || facility.sizes().len() == 1;
-            let open = match facility.is_existing {
-                true => 0..closing.filter(|_| is_meant).max(last.map(|last| last + 1)).unwrap_or(0),
-                false => first_with(choice, &designs.raw).unwrap_or(designs.len())..designs.len(),
-            };
-            designs.raw[open]
-                .iter_mut()
-                .for_each(|design| _ = design.0.insert(choice));
-        }
-        if let Some(closing) = closing {
-            designs.raw[closing..]
-                .iter_mut()
-                .for_each(|design| _ = design.0.insert(Choice::Close(id)));
-        }
+fn take_in_each(designs: &mut [NetworkDesign], choice: Choice) {
+    for NetworkDesign(choices) in designs {
+        choices.insert(choice);
     }
-    RoadMap(designs.into_iter().map(|design| design.with_closings(case)).collect())
 }
 
-fn read(grid: Rc<Grid>, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
-    let Some((top, _)) = header::find(&grid, &DESIGN) else {
-        let message = format!(
-            "has no header that names its columns, which are {}",
-            ChoiceRecord::COLUMNS.replace(' ', ", ")
-        );
-        return findings.refuse((&grid.file, 0), message);
-    };
-    header::check_titles(&grid, top, findings);
-    header::check_widths(&grid, top, findings);
-    let parts = [TablePart::new(
-        &DESIGN,
-        grid,
-        top,
-        Provenance {
-            blocks: Blocks::NoneCanBe,
-            ..Provenance::default()
-        },
-    )];
-    let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
-    let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
-    for (choice, record) in case
-        .choices()
-        .into_iter()
-        .map(|choice| (choice, case.record_of(choice, PeriodId::FIRST)))
-    {
-        by_key
-            .entry(key(std::array::from_fn(|at| record.fields()[at])))
-            .or_default()
-            .push((choice, record));
+/// Adds what goes without saying. A new site stays open once it has opened. An existing one is open up to the last
+/// period that it is listed in, or until the period that it closes in, and closed from then on.
+fn fill_in_facility(designs: &mut [NetworkDesign], id: FacilityId, case: &Case) {
+    let facility = &case.facilities[id];
+    let closing = designs.iter().position(|design| design.has(Choice::Close(id)));
+    for choice in facility.sizes().map(Choice::Open) {
+        if facility.is_existing {
+            let last = designs.iter().rposition(|design| design.has(choice));
+            let listed_until = last.map_or(0, |last| last + 1);
+            // A closing says nothing of the size that the site has before it.
+            let is_its_size = last.is_some() || facility.sizes().len() == 1;
+            let end = match closing {
+                Some(closing) if is_its_size => closing.max(listed_until),
+                _ => listed_until,
+            };
+            take_in_each(&mut designs[..end], choice);
+        } else if let Some(first) = designs.iter().position(|design| design.has(choice)) {
+            take_in_each(&mut designs[first..], choice);
+        }
     }
+    if let Some(closing) = closing {
+        take_in_each(&mut designs[closing..], Choice::Close(id));
+    }
+}
+
+/// The design of each period, with just the choices that the rows list.
+fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<NetworkDesign> {
+    let choices = choices_by_fields(case);
     let slots: Vec<_> = ChoiceRecord::COLUMNS
         .split(' ')
         .map(|column| table.slot(column))
         .collect();
     let sites = NameIndex::of(case.sites().map(|site| case.site_name(site)));
     let context = Context {
-        periods: NameIndex::of(case.periods.iter().map(|it| it.name.as_str())),
+        periods: NameIndex::of(case.periods.iter().map(|period| period.name.as_str())),
         ..Context::default()
     };
-    let mut road_map = RoadMap::unchanging(case, &NetworkDesign::default());
+    let mut designs = vec![NetworkDesign::default(); case.periods.len()];
     for row in table.rows().filter(|&row| !table.is_blank(row)) {
-        let stated: Fields = std::array::from_fn(|at| table.name(row, slots[at], findings).unwrap_or_default());
-        let namesakes = by_key.get(&key(stated)).map_or(&[][..], Vec::as_slice);
-        match namesakes
-            .iter()
-            .filter(|(_, record)| fits(stated, record))
-            .collect::<Vec<_>>()[..]
-        {
-            [(choice, _)] => {
-                let Some(period) = context.period(&table, row, findings) else {
-                    continue;
-                };
-                let designs = road_map
-                    .0
-                    .iter_mut_enumerated()
-                    .filter(|(own, _)| period.is_none_or(|it| it == *own));
-                designs.for_each(|(_, design)| _ = design.0.insert(*choice));
-            }
-            _ => findings.error(table.at(row), mistake(stated, namesakes, &sites)),
+        let stated: Fields = std::array::from_fn(|field| table.name(row, slots[field], findings).unwrap_or_default());
+        let namesakes = choices.get(&required_fields(stated)).map_or(&[][..], Vec::as_slice);
+        let fitting: Vec<_> = namesakes.iter().filter(|(_, record)| fits(stated, record)).collect();
+        let [&(choice, _)] = fitting[..] else {
+            findings.error(table.at(row), explain(stated, namesakes, &sites));
+            continue;
+        };
+        match context.period(table, row, findings) {
+            Key::Blank => take_in_each(&mut designs, choice),
+            Key::Named(period) => take_in_each(&mut designs[period..=period], choice),
+            Key::Unknown => {}
         }
     }
-    Some(complete(road_map, case))
+    designs
+}
+
+fn read(grid: Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
+    let Some((top, _)) = header::find(&grid, &DESIGN) else {
+        let columns = ChoiceRecord::COLUMNS.replace(' ', ", ");
+        let message = format!("has no header that names its columns, which are {columns}");
+        return findings.refuse((&grid.file, 0), message);
+    };
+    header::check_titles(&grid, top, findings);
+    header::check_widths(&grid, top, findings);
+    let provenance = Provenance {
+        blocks: Blocks::NoneCanBe,
+        ..Provenance::default()
+    };
+    let parts = [TablePart::new(&DESIGN, Rc::new(grid), top, provenance)];
+    let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
+
+    let mut designs = read_rows(&table, case, findings);
+    for facility in case.facilities.keys() {
+        fill_in_facility(&mut designs, facility, case);
+    }
+    Some(RoadMap(
+        designs.into_iter().map(|design| design.with_closings(case)).collect(),
+    ))
 }

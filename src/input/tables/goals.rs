@@ -7,9 +7,10 @@ use crate::input::location::Location;
 use crate::input::sheet::InputTable;
 use crate::objectives::Aim;
 
-fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings) -> Option<Aim> {
-    let [goal, weight] =
-        ["goal", "weight"].map(|part| table.number(row, table.slot(&format!("{objective}_{part}")), findings));
+/// An objective's goal and weight, if the row states a goal for it.
+fn read_aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings) -> Option<Aim> {
+    let goal = table.number(row, table.slot(&format!("{objective}_goal")), findings);
+    let weight = table.number(row, table.slot(&format!("{objective}_weight")), findings);
     let goal = goal?;
     if weight.is_none() {
         let message =
@@ -23,10 +24,8 @@ fn aim(table: &InputTable, row: usize, objective: &str, findings: &mut Findings)
 }
 
 fn check(goal: &Goal, case: &Case, at: Location, findings: &mut Findings) {
-    if [goal.mean, goal.variance, goal.cvar, goal.risk]
-        .iter()
-        .all(Option::is_none)
-    {
+    let aims = [goal.mean, goal.variance, goal.cvar, goal.risk];
+    if aims.iter().all(Option::is_none) {
         findings.error(
             at,
             "the row has no goal; state a mean_goal, variance_goal, cvar_goal or risk_goal",
@@ -38,19 +37,20 @@ fn check(goal: &Goal, case: &Case, at: Location, findings: &mut Findings) {
             "the row has both a variance_goal and a cvar_goal; give each a row of its own",
         );
     }
-    if goal.risk.is_some() && goal.budget.is_none() && case.budget.is_none() {
-        findings.error(at, "a risk_goal needs a budget; state one in this row or in case.toml");
+    if let Some(Aim { goal: risk, .. }) = goal.risk {
+        if goal.budget.is_none() && case.budget.is_none() {
+            findings.error(at, "a risk_goal needs a budget; state one in this row or in case.toml");
+        }
+        if risk > 1.0 {
+            findings.warn(
+                at,
+                format_args!("risk_goal is {risk}, but risk is a probability; did you mean {risk}%?"),
+            );
+        }
     }
-    if let Some(risk) = goal.risk.filter(|risk| risk.goal > 1.0) {
-        findings.warn(
-            at,
-            format_args!(
-                "risk_goal is {0}, but risk is a probability; did you mean {0}%?",
-                risk.goal
-            ),
-        );
+    if let Some(message) = negative_budget(goal.budget, case) {
+        findings.error(at, message);
     }
-    negative_budget(goal.budget, case).inspect(|message| findings.error(at, message));
     if goal.alpha == Some(1.0) {
         findings.error(at, "alpha is 1, but it must be less than 1, such as 0.95");
     }
@@ -59,35 +59,32 @@ fn check(goal: &Goal, case: &Case, at: Location, findings: &mut Findings) {
 pub fn read(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Goal> {
     let mut goals = Vec::new();
     let mut ids = NameIndex::default();
-    let mut places = Vec::<Location>::new();
-    for (index, row) in table.rows().filter(|&row| !table.is_blank(row)).enumerate() {
+    let mut first_places = Vec::<Location>::new();
+    for row in table.rows().filter(|&row| !table.is_blank(row)) {
         let at = table.at(row);
-        let id = table
-            .name(row, table.slot("id"), findings)
-            .map_or_else(|| (index + 1).to_string(), str::to_owned);
-        let place = ids.add(&id);
-        match places.get(place) {
-            Some(first) => findings.error(
-                at,
-                format_args!(
-                    "the id {} is also {}; give each row its own",
-                    quoted(&id),
-                    first.seen_from(at)
-                ),
-            ),
-            None => places.push(at),
+        let id = match table.name(row, table.slot("id"), findings) {
+            Some(id) => id.to_owned(),
+            None => (goals.len() + 1).to_string(),
+        };
+        let index = ids.add(&id);
+        if let Some(first) = first_places.get(index) {
+            let message = format!(
+                "the id {} is also {}; give each row its own",
+                quoted(&id),
+                first.seen_from(at)
+            );
+            findings.error(at, message);
+        } else {
+            first_places.push(at);
         }
-        let [mean, variance, cvar, risk] =
-            ["mean", "variance", "cvar", "risk"].map(|objective| aim(table, row, objective, findings));
-        let [budget, alpha] = ["budget", "alpha"].map(|column| table.number(row, table.slot(column), findings));
         let goal = Goal {
-            id: ids.get(place).to_owned(),
-            mean,
-            variance,
-            cvar,
-            risk,
-            budget,
-            alpha,
+            id: ids.get(index).to_owned(),
+            mean: read_aim(table, row, "mean", findings),
+            variance: read_aim(table, row, "variance", findings),
+            cvar: read_aim(table, row, "cvar", findings),
+            risk: read_aim(table, row, "risk", findings),
+            budget: table.number(row, table.slot("budget"), findings),
+            alpha: table.number(row, table.slot("alpha"), findings),
         };
         check(&goal, case, at, findings);
         goals.push(goal);

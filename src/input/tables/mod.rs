@@ -1,13 +1,14 @@
-//! One reader for each table. `status` and `stock` read columns that only make sense together.
+//! One reader for each table. `routes` takes the first step for `arcs`, and `status` and `stock` read the columns that
+//! only make sense together.
 
 pub mod arcs;
 pub mod bills;
 pub mod comparisons;
 pub mod design;
-pub mod distributions;
 pub mod goals;
 pub mod periods;
 pub mod production;
+pub mod routes;
 pub mod rules;
 pub mod scenarios;
 pub mod service;

@@ -1,134 +1,166 @@
 //! Suppliers, facilities and customers from what their tables state.
 
+use typed_index_collections::TiVec;
+
 use super::{status, stock};
-use crate::case::{Customer, Facility, FacilityId, Identity, NameIndex, PeriodId, Place, Size, Supplier, Varying};
-use crate::input::findings::{Findings, quoted};
-use crate::input::statements::{About, Context, EACH, Layer, Statements};
+use crate::case::{
+    Customer, CustomerId, Facility, FacilityId, Holds, Identity, NameIndex, PeriodId, Place, Size, SizeId, Supplier,
+    SupplierId, Varying, limits, quoted,
+};
+use crate::input::findings::Findings;
+use crate::input::sheet::InputTable;
+use crate::input::statements::{Context, EACH, Layer, ProductKey, Statements, SubjectRows};
 
-pub type SiteTable<'a> = (Statements<'a>, NameIndex);
-
-fn each<T>(
-    (statements, names): &SiteTable,
-    context: &Context,
-    findings: &mut Findings,
-    mut build: impl FnMut(Identity, About, &mut Findings) -> T,
-) -> Vec<T> {
-    let build = |(index, name)| {
-        let says = About {
-            statements,
-            layers: &Layer::only(index),
-            size: EACH,
-            name: &|| quoted(name),
-            context,
-        };
-        let latitude = says.single("latitude", findings);
-        let longitude = says.single("longitude", findings);
-        if latitude.is_some() != longitude.is_some() {
-            says.warn(
-                "",
-                "has only one of latitude and longitude, so it has no place",
-                findings,
-            );
-        }
-        let place = latitude
-            .zip(longitude)
-            .map(|(latitude, longitude)| Place { latitude, longitude });
-        let kind = says
-            .single("kind", findings)
-            .map(|index| context.kinds.get(index as usize).to_owned());
-        build(
-            Identity {
-                name: name.to_owned(),
-                place,
-                kind,
-            },
-            says,
-            findings,
-        )
-    };
-    names.iter().enumerate().map(build).collect()
+/// The statements of one table of sites. A subject is a site's place among the `names`.
+pub struct SiteTable<'a> {
+    pub statements: Statements<'a>,
+    pub names: NameIndex,
 }
 
-pub fn suppliers(table: &SiteTable, context: &Context, findings: &mut Findings) -> Vec<Supplier> {
-    each(table, context, findings, |identity, says, findings| {
-        let standing = status::standing(&says, findings);
-        let mut supplier = Supplier::new(identity, standing, |column| says.parameter(column, findings));
-        status::settle_down(&mut supplier.down, &says, findings);
-        supplier
+impl<'a> SiteTable<'a> {
+    /// `None` if the table has no column for the sites' names.
+    pub fn collect(table: InputTable<'a>, context: &mut Context, findings: &mut Findings) -> Option<Self> {
+        let name_slot = *table
+            .slots()
+            .iter()
+            .find(|slot| slot.column.required && slot.column.holds == Holds::Key)?;
+        let mut names = NameIndex::default();
+        let site_of = |table: &InputTable, row, findings: &mut Findings| {
+            let name = table.required_name(row, name_slot, findings)?;
+            Some(names.add(name))
+        };
+        let statements = Statements::collect(table, limits::NAMES, ProductKey::Narrows, site_of, context, findings);
+        Some(Self { statements, names })
+    }
+
+    /// Reads what every site has, and has `build` make each site from that and its rows.
+    fn each_site<Id, T>(
+        &self,
+        context: &Context,
+        findings: &mut Findings,
+        mut build: impl FnMut(Identity, &SubjectRows, &mut Findings) -> T,
+    ) -> TiVec<Id, T> {
+        let mut sites = TiVec::with_capacity(self.names.len());
+        for (subject, name) in self.names.iter().enumerate() {
+            let rows = SubjectRows {
+                statements: &self.statements,
+                layers: &[Layer { subject, rank: 0 }],
+                size: EACH,
+                name: &|| quoted(name),
+                context,
+            };
+            let place = read_place(&rows, findings);
+            let kind = rows
+                .single("kind", findings)
+                .map(|index| context.kinds.get(index as usize).to_owned());
+            sites.push(build(
+                Identity {
+                    name: name.to_owned(),
+                    place,
+                    kind,
+                },
+                &rows,
+                findings,
+            ));
+        }
+        sites
+    }
+
+    pub fn suppliers(&self, context: &Context, findings: &mut Findings) -> TiVec<SupplierId, Supplier> {
+        self.each_site(context, findings, |identity, rows, findings| {
+            let standing = status::standing(rows, findings);
+            let mut supplier = Supplier::new(identity, standing, |column| rows.parameter(column, findings));
+            status::settle_down(&mut supplier.down, rows, findings);
+            supplier
+        })
+    }
+
+    /// The facilities, whose sizes are added to `sizes`.
+    pub fn facilities(
+        &self,
+        sizes: &mut TiVec<SizeId, Size>,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> TiVec<FacilityId, Facility> {
+        self.each_site(context, findings, |identity, rows, findings| {
+            read_facility(identity, rows, &mut sizes.raw, findings)
+        })
+    }
+
+    pub fn customers(&self, context: &Context, findings: &mut Findings) -> TiVec<CustomerId, Customer> {
+        self.each_site(context, findings, |identity, rows, findings| {
+            let is_single_sourced = rows.single("single_source", findings) == Some(1.0);
+            Customer::new(identity, is_single_sourced, |column| rows.parameter(column, findings))
+        })
+    }
+}
+
+fn read_place(rows: &SubjectRows, findings: &mut Findings) -> Option<Place> {
+    let latitude = rows.single("latitude", findings);
+    let longitude = rows.single("longitude", findings);
+    if latitude.is_some() != longitude.is_some() {
+        rows.warn("has only one of latitude and longitude, so it has no place", findings);
+    }
+    Some(Place {
+        latitude: latitude?,
+        longitude: longitude?,
     })
 }
 
-fn sizes_of(facility: FacilityId, says: About, findings: &mut Findings) -> Vec<Size> {
-    let named = &says.statements.subjects[facility.0].sizes;
-    let size = |&size: &u32| {
-        let name = if size == EACH {
-            ""
-        } else {
-            says.context.sizes.get(size as usize)
-        };
-        let says = About { size, ..says };
-        let size = Size::new(facility, name.to_owned(), true, |column| {
-            says.parameter(column, findings)
-        });
-        let room = says.single("expansion_limit", &mut Findings::default()).unwrap_or(0.0);
-        let most = size.capacity.greatest().unwrap_or(0.0) + room;
-        if size.min_throughput.any(|least| least > most) {
-            says.warn(
-                "min_throughput",
-                "has a min_throughput above its capacity, which it can never meet",
-                findings,
-            );
-        }
-        size
+fn read_size(facility: FacilityId, rows: &SubjectRows, findings: &mut Findings) -> Size {
+    let name = if rows.size == EACH {
+        ""
+    } else {
+        rows.context.sizes.get(rows.size as usize)
     };
-    (if named.is_empty() { &[EACH][..] } else { named })
-        .iter()
-        .map(size)
-        .collect()
-}
-
-pub fn facilities(table: &SiteTable, context: &Context, findings: &mut Findings) -> (Vec<Facility>, Vec<Size>) {
-    let mut sizes = Vec::new();
-    let facilities = each(table, context, findings, |identity, says, findings| {
-        let standing = status::standing(&says, findings);
-        let is_existing = says.single("existing", findings) == Some(1.0);
-        let first = sizes.len();
-        sizes.extend(sizes_of(FacilityId(says.layers[0].subject), says, findings));
-        let mut facility = Facility::new(
-            identity,
-            standing,
-            is_existing,
-            first..sizes.len(),
-            Vec::new(),
-            |column| says.parameter(column, findings),
-        );
-        if !is_existing && facility.closing_cost.any(|cost| cost != 0.0) {
-            let message =
-                "has a closing_cost, but isn't existing, so it is never paid; add a column \"existing\" with yes";
-            says.warn("closing_cost", message, findings);
-            facility.closing_cost = Varying::constant(0.0);
-        }
-        if is_existing
-            && sizes[first..]
-                .iter()
-                .all(|size| size.opening_cost.in_period(PeriodId::FIRST) > 0.0)
-        {
-            says.warn(
-                "opening_cost",
-                "is existing, and still pays its opening_cost if it is kept",
-                findings,
-            );
-        }
-        status::settle_down(&mut facility.down, &says, findings);
-        stock::settle(&mut facility, &says, findings);
-        facility
+    let size = Size::new(facility, name.to_owned(), true, |column| {
+        rows.parameter(column, findings)
     });
-    (facilities, sizes)
+    // The mistakes in this column are reported when the facility itself is read.
+    let expansion = rows.single("expansion_limit", &mut Findings::default()).unwrap_or(0.0);
+    let most = size.capacity.greatest().unwrap_or(0.0) + expansion;
+    if size.min_throughput.any(|least| least > most) {
+        let predicate = "has a min_throughput above its capacity, which it can never meet";
+        rows.warn_at("min_throughput", predicate, findings);
+    }
+    size
 }
 
-pub fn customers(table: &SiteTable, context: &Context, findings: &mut Findings) -> Vec<Customer> {
-    each(table, context, findings, |identity, says, findings| {
-        let is_single_sourced = says.single("single_source", findings) == Some(1.0);
-        Customer::new(identity, is_single_sourced, |column| says.parameter(column, findings))
-    })
+/// Reads one facility, and appends its sizes to `sizes`.
+fn read_facility(identity: Identity, rows: &SubjectRows, sizes: &mut Vec<Size>, findings: &mut Findings) -> Facility {
+    let standing = status::standing(rows, findings);
+    let is_existing = rows.single("existing", findings) == Some(1.0);
+
+    let id = FacilityId(rows.layers[0].subject);
+    let named_sizes = &rows.statements.subjects[id.0].sizes;
+    let own_sizes = if named_sizes.is_empty() {
+        &[EACH][..]
+    } else {
+        named_sizes
+    };
+    let first_size = sizes.len();
+    for &size in own_sizes {
+        sizes.push(read_size(id, &SubjectRows { size, ..*rows }, findings));
+    }
+
+    let size_range = first_size..sizes.len();
+    let parameter = |column| rows.parameter(column, findings);
+    let mut facility = Facility::new(identity, standing, is_existing, size_range, Vec::new(), parameter);
+    if !is_existing && facility.closing_cost.any(|cost| cost != 0.0) {
+        let predicate =
+            "has a closing_cost, but isn't existing, so it is never paid; add a column \"existing\" with yes";
+        rows.warn_at("closing_cost", predicate, findings);
+        facility.closing_cost = Varying::constant(0.0);
+    }
+    let costs_to_open = |size: &Size| size.opening_cost.in_period(PeriodId::FIRST) > 0.0;
+    if is_existing && sizes[first_size..].iter().all(costs_to_open) {
+        rows.warn_at(
+            "opening_cost",
+            "is existing, and still pays its opening_cost if it is kept",
+            findings,
+        );
+    }
+    status::settle_down(&mut facility.down, rows, findings);
+    stock::settle(&mut facility, rows, findings);
+    facility
 }

@@ -1,0 +1,208 @@
+//! The statements of the network's tables → a case, and the checks that need both.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use typed_index_collections::TiVec;
+
+use super::assumptions::products::{self, SiteProducts};
+use super::assumptions::{coordinates, makers, numbering, totals, units};
+use super::checks::{Reach, unused};
+use super::files::CaseSource;
+use super::findings::Findings;
+use super::sheet::Heading;
+use super::statements::{Context, Statements};
+use super::tables::bills::BillTable;
+use super::tables::production::{self, ProductionTable};
+use super::tables::routes::RouteTable;
+use super::tables::sites::SiteTable;
+use super::tables::{arcs, status};
+use crate::case::{Case, Economy, NameIndex, Period, StatedHeading};
+
+/// The tables of the network. Each is `None` where it is absent or unreadable.
+pub struct NetworkTables<'a> {
+    pub suppliers: Option<SiteTable<'a>>,
+    pub facilities: Option<SiteTable<'a>>,
+    pub customers: Option<SiteTable<'a>>,
+    pub production: Option<ProductionTable<'a>>,
+    pub arcs: Option<RouteTable<'a>>,
+    pub bills: BillTable<'a>,
+    pub recipes: NameIndex,
+    pub context: Context,
+}
+
+impl<'a> NetworkTables<'a> {
+    /// Each table of sites, with their role.
+    fn site_tables(&self) -> impl Iterator<Item = (&'static str, &Statements<'a>)> {
+        let tables = [
+            ("supplier", &self.suppliers),
+            ("facility", &self.facilities),
+            ("customer", &self.customers),
+        ];
+        tables
+            .into_iter()
+            .filter_map(|(role, table)| Some((role, &table.as_ref()?.statements)))
+    }
+
+    /// Every table but that of the bills.
+    pub fn statements(&self) -> impl Iterator<Item = &Statements<'a>> {
+        let of_sites = self.site_tables().map(|(_, statements)| statements);
+        let of_production = self.production.as_ref().map(|table| &table.statements);
+        let of_arcs = self.arcs.as_ref().map(|table| &table.statements);
+        of_sites.chain(of_production).chain(of_arcs)
+    }
+
+    fn headings(&self) -> impl Iterator<Item = Heading<'a>> {
+        self.statements().flat_map(|statements| statements.table.headings())
+    }
+
+    /// How many numbers the tables come to, spelled out by product, period and scenario.
+    pub fn value_count(&self) -> usize {
+        self.statements()
+            .map(|table| table.value_count(&self.context))
+            .fold(0, usize::saturating_add)
+    }
+
+    /// The case without its service levels, rules, goals and what-ifs.
+    pub fn assemble(
+        &self,
+        source: &CaseSource,
+        periods: Vec<Period>,
+        economies: Vec<Economy>,
+        findings: &mut Findings,
+    ) -> Case {
+        let mut case = self.without_network(source, periods, economies);
+        let context = &self.context;
+        if let Some(table) = &self.suppliers {
+            case.suppliers = table.suppliers(context, findings);
+        }
+        if let Some(table) = &self.facilities {
+            case.facilities = table.facilities(&mut case.sizes, context, findings);
+        }
+        if let Some(table) = &self.customers {
+            case.customers = table.customers(context, findings);
+        }
+        if let Some(table) = &self.arcs {
+            arcs::add_lanes(&mut case, table, context, findings);
+            unused::check_distance_units(&case, &table.statements.table, findings);
+        }
+        case.processes = match &self.production {
+            Some(table) => table.processes(&self.recipes, &case, context, findings),
+            None => case.implied_processes(),
+        };
+        if !findings.has_errors() {
+            case.list_components();
+            production::warn_of_unused_bills(&case, &self.bills, findings);
+            if let Some(table) = &self.facilities {
+                unused::warn_of_facilities(&case, &table.statements, findings);
+            }
+        }
+        self.refuse_totals(&case, source, findings);
+        case
+    }
+
+    /// A case that has its settings, products, bills, periods and economies, and nothing else yet.
+    fn without_network(&self, source: &CaseSource, periods: Vec<Period>, economies: Vec<Economy>) -> Case {
+        let settings = &source.settings;
+        let mut products: TiVec<_, _> = self.context.products.iter().map(str::to_owned).collect();
+        if products.is_empty() {
+            products.push(String::new());
+        }
+        let headings = self
+            .headings()
+            .filter(|heading| heading.column.is_money)
+            .map(|heading| StatedHeading {
+                table: heading.part.schema.name,
+                column: heading.column.name,
+                text: heading.text.to_owned(),
+                scale: heading.part.provenance.scale(heading.column.name),
+            });
+        Case {
+            name: settings.name.as_ref().unwrap_or(&source.name).clone(),
+            products,
+            periods: periods.into(),
+            economies: economies.into(),
+            scenarios: TiVec::new(),
+            suppliers: TiVec::new(),
+            facilities: TiVec::new(),
+            sizes: TiVec::new(),
+            processes: TiVec::new(),
+            lists_production: self.production.is_some(),
+            bills: self.bills.bills.clone(),
+            customers: TiVec::new(),
+            lanes: TiVec::new(),
+            distant_lanes: Arc::default(),
+            service_levels: Vec::new(),
+            geography: settings.geography,
+            carbon_price: settings.carbon_price,
+            emissions_limit: settings.emissions_limit,
+            rules: Vec::new(),
+            goals: Vec::new(),
+            budget: settings.budget,
+            recourse: settings.recourse,
+            restrictions: Default::default(),
+            what_ifs: Ok(Arc::default()),
+            sample_variance: settings.sample_variance.unwrap_or(false),
+            fingerprint: Default::default(),
+            remarks: Default::default(),
+            headings: headings.collect(),
+            origin: Arc::default(),
+        }
+    }
+
+    /// Reports the products, sizes and sites that are really rows of totals.
+    fn refuse_totals(&self, case: &Case, source: &CaseSource, findings: &mut Findings) {
+        for table in self.statements() {
+            totals::check_key(table, "product", &self.context.products, source.format, findings);
+            totals::check_key(table, "size", &self.context.sizes, source.format, findings);
+        }
+        if let Some(arcs) = &self.arcs
+            && !case.lanes.is_empty()
+        {
+            let named = LazyCell::new(|| arcs.routes.named_sites());
+            for (role, table) in self.site_tables() {
+                totals::check_sites(case, table, role, &|site| named.contains(&site), findings);
+            }
+        }
+    }
+
+    /// Warns of all that may not be what was meant. The case must have no mistakes.
+    pub fn warn(&self, case: &Case, findings: &mut Findings) {
+        for table in self.statements() {
+            status::warn_of_blanks(table, findings);
+        }
+        let input_tables: Vec<_> = self.statements().map(|statements| &statements.table).collect();
+        numbering::warn(&input_tables, findings);
+        let site_tables: Vec<_> = self.site_tables().collect();
+        coordinates::warn(case, &site_tables, findings);
+        if let Some(table) = &self.facilities {
+            makers::warn(case, &table.statements, findings);
+        }
+        for (role, table) in site_tables {
+            SiteProducts::new(case, table, role).warn(findings);
+        }
+        if let Some(table) = &self.production {
+            products::warn_of_production(case, &table.statements, &table.makings, findings);
+        }
+        units::warn(
+            case,
+            self.headings().chain(self.bills.headings.iter().copied()),
+            findings,
+        );
+        self.warn_of_reach(case, findings);
+    }
+
+    fn warn_of_reach(&self, case: &Case, findings: &mut Findings) {
+        let reach = Reach::of(case);
+        if let Some(table) = &self.suppliers {
+            reach.warn_of_suppliers(&table.statements, findings);
+        }
+        if let Some(table) = &self.facilities {
+            reach.warn_of_facilities(&table.statements, findings);
+        }
+        if let Some(table) = &self.customers {
+            reach.warn_of_customers(&table.statements, findings);
+            reach.warn_of_products(&table.statements, &self.bills, findings);
+        }
+    }
+}
