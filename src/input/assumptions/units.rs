@@ -60,7 +60,7 @@ fn span(heading: &Heading) -> Option<&'static str> {
 }
 
 fn length(heading: &Heading) -> Option<&'static str> {
-    let has_length = heading.column.name.contains("distance");
+    let has_length = heading.column.distance_unit.is_some();
     if has_length { units::length(heading.text) } else { None }
 }
 

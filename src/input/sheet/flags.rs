@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use crate::case::{Holds, InputColumn, Standing};
-use crate::input::schema::{is_among, squashed};
+use crate::input::schema::{CAN_USE, is_among, squashed};
 use crate::input::vocabulary::{PlaceWord, is_identifier};
 
 /// Each status with its name.
@@ -45,7 +45,7 @@ fn is_usable(word: &str) -> Option<bool> {
 pub fn number(text: &str, column: &InputColumn) -> Option<f64> {
     if column.holds == Holds::Flag {
         let mut answer = flag(text);
-        if answer.is_none() && column.name == "can_use" {
+        if answer.is_none() && column.name == CAN_USE.name {
             answer = is_usable(&squashed(text));
         }
         return answer.map(f64::from);

@@ -4,7 +4,7 @@ use super::flags;
 use super::grid::Grid;
 use super::number::{CURRENCY_CODES, looks_numeric};
 use super::units::{self, without_unit};
-use crate::case::{Holds, InputColumn};
+use crate::case::{Enables, Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::{CAN_USE, MUST_USE, Schema, is_among, squashed};
 use crate::input::vocabulary::{SiteWord, has_word, words};
@@ -318,8 +318,9 @@ fn assign_with_units(cells: &[&str], schema: &Schema, columns: &mut Assigned) {
     };
     for column in schema.columns().filter(|column| column.is_numeric()) {
         let has = |name: &str| is_assigned(columns, name);
-        let is_missing_supply = schema.name == "suppliers" && column.name == "supply" && !has("supply");
-        if !column.is_missing(has) && !is_missing_supply {
+        // A supply isn't required, as a total may stand in for it, but it is looked for just as a demand is.
+        let is_missing_trade = column.enables == Some(Enables::Trade) && !has(column.name);
+        if !column.is_missing(has) && !is_missing_trade {
             continue;
         }
         let candidates: Vec<usize> = (0..cells.len())

@@ -4,7 +4,7 @@ use super::grid::CellKind;
 use super::number::{self, Mark};
 use super::part::{TablePart, toml_text};
 use super::{header, units, value};
-use crate::case::{Holds, InputColumn, same_name};
+use crate::case::{CaseField, Holds, InputColumn, same_name};
 use crate::input::findings::{Findings, quoted, quoted_list};
 use crate::input::location::column_letters;
 use crate::input::schema::CaseFormat;
@@ -88,7 +88,7 @@ pub fn is_in_percent(
         return false;
     }
     let values = numbers_without_percent(part, index, mark);
-    if column.name == "probability" {
+    if column.field == Some(CaseField::Probability) {
         // Probabilities add up to 1, so their sum shows how they are meant.
         let sum: f64 = values.iter().map(|(_, value)| value).sum();
         let are_all_rows = values.len() == part.body().len();

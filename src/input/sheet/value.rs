@@ -3,7 +3,7 @@
 use super::number::{self, Mark, Written};
 use super::workbook::UNCALCULATED;
 use crate::case::limits::MAGNITUDE;
-use crate::case::{Holds, InputColumn, narrowed};
+use crate::case::{Enables, Holds, InputColumn, narrowed};
 
 /// Goals and weights may be in squared money.
 const LARGEST_TARGET: f64 = 1e60;
@@ -37,11 +37,14 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
     }
     let text = &*narrowed(text);
     if number::is_unlimited(text) {
-        return match (holds, column.name) {
-            (Holds::Limit, _) => Ok(f64::INFINITY),
-            (_, "shortage_cost") => Err("but it must be finite; leave it blank where demand must be met"),
-            (_, "cost" | "cost_per_distance") => Err("but it must be finite; leave it blank to close the arc"),
-            _ => Err("but it must be finite; only a supply, a capacity or a limit can be unlimited"),
+        return if holds == Holds::Limit {
+            Ok(f64::INFINITY)
+        } else if column.name == "shortage_cost" {
+            Err("but it must be finite; leave it blank where demand must be met")
+        } else if column.enables == Some(Enables::Carriage) {
+            Err("but it must be finite; leave it blank to close the arc")
+        } else {
+            Err("but it must be finite; only a supply, a capacity or a limit can be unlimited")
         };
     }
     if holds.is_relative() && text.contains('/') {
