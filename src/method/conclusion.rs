@@ -31,18 +31,21 @@ impl Caveat {
 /// Why a search ended without a plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NoPlan {
-    /// It is proven that there is none.
+    /// The search has proven that no plan exists.
     Infeasible,
     SearchStopped,
     UnprovenCost,
 }
 
 impl NoPlan {
+    /// Why a search that has no incumbent found none.
     pub(super) fn of(evaluator: &RecourseEvaluator, state: &SearchState, proof: Proof) -> Self {
-        match state.doubt(evaluator) {
-            Some(_) => Self::UnprovenCost,
-            None if state.proves_none(proof) => Self::Infeasible,
-            None => Self::SearchStopped,
+        if state.doubt(evaluator).is_some() {
+            Self::UnprovenCost
+        } else if state.proves_none(proof) {
+            Self::Infeasible
+        } else {
+            Self::SearchStopped
         }
     }
 }
@@ -59,28 +62,32 @@ pub struct Optimum {
     /// No plan has a lower `w`.
     pub bound: f64,
     pub gap: Option<f64>,
-    /// The same in money, where the target has an objective that is money.
+    /// The gap in money, where the target has an objective that is money.
     pub gap_amount: Option<f64>,
-    /// `None` if it is proven best.
+    /// Why the plan isn't proven best, or `None` if it is.
     pub caveat: Option<Caveat>,
 }
 
 impl Optimum {
+    /// Says how far a search has proven the plans of its incumbent.
     pub(super) fn judged(plans: Realised, evaluator: &RecourseEvaluator, state: &SearchState, proof: Proof) -> Self {
         let target = &state.target;
         let doubt = state.doubt(evaluator);
         let point = target.without_rounding(evaluator.probabilities.point(&plans.best.costs, target));
         let has_w = target.weighted().next().is_some();
-        // A search that was stopped at once has no bound of its own, but the first cuts give one.
-        let obvious = || SearchState::obvious_bound(evaluator, target, target.attainment(point.values));
-        let searched = (has_w && proof.bound == f64::NEG_INFINITY)
-            .then(obvious)
-            .flatten()
-            .unwrap_or(proof.bound);
-        let bound = searched.min(state.scored_bound).min(doubt.unwrap_or(f64::INFINITY));
-        let gap = match has_w {
-            true => (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound)),
-            false => (proof.finished && doubt.is_none()).then_some(0.0),
+        let mut searched_bound = proof.bound;
+        if has_w && proof.bound == f64::NEG_INFINITY {
+            // A search that was stopped at once has no bound of its own, but the first cuts give one.
+            let obvious = SearchState::obvious_bound(evaluator, target, target.attainment(point.values));
+            searched_bound = obvious.unwrap_or(proof.bound);
+        }
+        let bound = searched_bound
+            .min(state.scored_bound)
+            .min(doubt.unwrap_or(f64::INFINITY));
+        let gap = if has_w {
+            (bound > f64::NEG_INFINITY).then(|| target.gap(point, bound))
+        } else {
+            (proof.finished && doubt.is_none()).then_some(0.0)
         };
         let is_within_amount = has_w && state.is_within_amount(state.gap_amount * (1.0 + GAP_ROUNDING), point, bound);
         let is_within_gap = is_within_amount || gap.is_some_and(|gap| gap <= state.gap * (1.0 + GAP_ROUNDING));

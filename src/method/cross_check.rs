@@ -10,9 +10,9 @@ use super::settings::Settings;
 use super::subproblems::RecourseEvaluator;
 use super::{benders, extensive};
 
-/// Our own search gets as long as a solver had to refute its proof, and at least this long.
+/// Our own search gets as long to refute a proof as the solver took to make it, and at least this long.
 const LEAST_CROSS_CHECK: Duration = Duration::from_secs(5);
-/// Where it stood aside because the program doesn't suit it, it gets only this many steps.
+/// Where decomposition has stood aside because the program doesn't suit it, it gets only this many steps.
 const CROSS_CHECK_STEPS: usize = 20;
 
 /// The extensive form, with decomposition to check its proof or to take over where it fails.
@@ -23,34 +23,45 @@ pub fn through_solver(
     name: &str,
 ) -> Result<Proof> {
     let started = Instant::now();
-    match extensive::search(evaluator, state, settings, name) {
-        Ok(proof) if proof.finished && cfg!(feature = "embedded") => {
-            if settings.decomposes() {
-                state.patience = Patience::for_steps(CROSS_CHECK_STEPS);
-            } else {
-                let end = Instant::now() + started.elapsed().max(LEAST_CROSS_CHECK);
-                state.deadline = state.deadline.into_iter().chain([end]).min();
-            }
-            cross_check(evaluator, state, proof, settings.solver.name())
-        }
-        Ok(proof) => Ok(proof),
-        Err(error) => {
-            let sequel = if state.out_of_time()? {
-                "left no time for decomposition"
-            } else {
-                "decomposition took over"
-            };
-            state
-                .remarks
-                .push(format!("the extensive form failed, and {sequel}: {error:#}"));
-            let is_cancelled = || settings.monitor.cancellation.is_requested();
-            benders::search(evaluator, state).map_err(|second| if is_cancelled() { second } else { error })
-        }
+    let proof = match extensive::search(evaluator, state, settings, name) {
+        Ok(proof) => proof,
+        Err(error) => return take_over(evaluator, state, settings, error),
+    };
+    let can_be_checked = proof.finished && cfg!(feature = "embedded");
+    if !can_be_checked {
+        return Ok(proof);
+    }
+    if settings.decomposes() {
+        state.patience = Patience::for_steps(CROSS_CHECK_STEPS);
+    } else {
+        let end = Instant::now() + started.elapsed().max(LEAST_CROSS_CHECK);
+        state.deadline = Some(state.deadline.map_or(end, |deadline| deadline.min(end)));
+    }
+    cross_check(evaluator, state, proof, settings.solver.name())
+}
+
+/// Searches by decomposition after the extensive form has failed. If that fails too, the first failure is reported.
+fn take_over(
+    evaluator: &mut RecourseEvaluator,
+    state: &mut SearchState,
+    settings: &Settings,
+    failure: anyhow::Error,
+) -> Result<Proof> {
+    let sequel = if state.out_of_time()? {
+        "left no time for decomposition"
+    } else {
+        "decomposition took over"
+    };
+    let remark = format!("the extensive form failed, and {sequel}: {failure:#}");
+    state.remarks.push(remark);
+    match benders::search(evaluator, state) {
+        Err(_) if !settings.monitor.cancellation.is_requested() => Err(failure),
+        result => result,
     }
 }
 
 /// Solvers do call wrong answers optimal, and feasible models infeasible. So our own search, whose
-/// bounds are checked, gets a chance to find a design that its proof rules out.
+/// bounds are checked, gets a chance to find a design that the solver's proof rules out.
 fn cross_check(
     evaluator: &mut RecourseEvaluator,
     state: &mut SearchState,
@@ -59,12 +70,15 @@ fn cross_check(
 ) -> Result<Proof> {
     let before = state.point();
     let own = benders::search(evaluator, state)?;
-    let refuted = match (before, state.point()) {
+    let is_refuted = match (before, state.point()) {
         (Some(before), Some(after)) => state.beats_beyond_gap(after, before),
-        (before, after) => before.is_none() && after.is_some(),
+        (None, Some(_)) => true,
+        (_, None) => false,
     };
-    state
-        .remarks
-        .extend(refuted.then(|| format!("{solver}'s proof was false; decomposition found this plan")));
-    Ok(if refuted { own } else { claimed })
+    if !is_refuted {
+        return Ok(claimed);
+    }
+    let remark = format!("{solver}'s proof was false; decomposition found this plan");
+    state.remarks.push(remark);
+    Ok(own)
 }

@@ -25,16 +25,23 @@ impl Clock {
         })
     }
 
+    /// When this fraction of what is left of the present share will have gone.
     fn end_of_part(&self, fraction: f64) -> Instant {
         let now = Instant::now();
-        now + self
-            .share_end
-            .saturating_duration_since(now)
-            .mul_f64(fraction.clamp(0.0, 1.0))
+        let left = self.share_end.saturating_duration_since(now);
+        now + left.mul_f64(fraction.clamp(0.0, 1.0))
+    }
+
+    /// This clock with its share cut down to a fraction of what is left of it.
+    fn narrowed_to(self, fraction: f64) -> Self {
+        Self {
+            share_end: self.end_of_part(fraction),
+            ..self
+        }
     }
 }
 
-/// Its clones share one clock. The default never comes.
+/// The time by which a command must end. Clones share one clock, and the default deadline never comes.
 #[derive(Debug, Clone, Default)]
 pub struct Deadline(Arc<Mutex<Option<Clock>>>);
 
@@ -88,27 +95,21 @@ impl Deadline {
     pub fn share(&self, fraction: f64) -> TimeShare {
         let mut clock = self.clock();
         let outer = *clock;
-        *clock = outer.map(|outer| Clock {
-            share_end: outer.end_of_part(fraction),
-            ..outer
-        });
+        *clock = outer.map(|outer| outer.narrowed_to(fraction));
         TimeShare {
             deadline: self.clone(),
             outer,
         }
     }
 
-    /// The same for one of so many equal parts.
+    /// Gives the next piece of work one of so many equal parts of the time that is left of the present share.
     pub fn share_among(&self, parts: usize) -> TimeShare {
         self.share(1.0 / parts.max(1) as f64)
     }
 
-    /// Such a share on a clock of its own, for work that runs beside other work.
+    /// A fraction of the present share on a clock of its own, for work that runs beside other work.
     pub fn split_off(&self, fraction: f64) -> Self {
-        Self::of(self.clock().map(|outer| Clock {
-            share_end: outer.end_of_part(fraction),
-            ..outer
-        }))
+        Self::of(self.clock().map(|outer| outer.narrowed_to(fraction)))
     }
 }
 

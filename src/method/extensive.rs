@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 
-use super::attainment::RANKS;
+use super::attainment::{RANKS, ScoredDesign};
 use super::search_state::{Phase, Proof, SearchState};
 use super::settings::Settings;
 use super::subproblems::RecourseEvaluator;
@@ -29,18 +29,26 @@ struct SolverSearch<'s, 'a> {
     evaluator: &'s mut RecourseEvaluator<'a>,
     state: &'s mut SearchState,
     settings: &'s Settings,
+    /// The name of any model files.
     name: &'s str,
     /// The designs that this row's models have chosen, and so now exclude.
     proposed: Vec<Design>,
+    /// The index in [`ANCHOR_MARGINS`] of the margin in use. It rises each time that an answer can't be believed.
     margin: usize,
 }
 
 /// What one solve showed.
 struct Round {
-    /// On the phase's objective, over the designs not excluded; infinite if there are none.
+    /// A bound on the phase's objective over the designs that weren't excluded. It is infinite if there are none.
     bound: f64,
     design: Option<Design>,
-    stopped: bool,
+    was_stopped: bool,
+}
+
+/// How the solves for one rank ended.
+struct RankResult {
+    bound: f64,
+    is_closed: bool,
 }
 
 pub fn search(
@@ -49,103 +57,119 @@ pub fn search(
     settings: &Settings,
     name: &str,
 ) -> Result<Proof> {
-    SolverSearch {
+    let mut search = SolverSearch {
         evaluator,
         state,
         settings,
         name,
         proposed: Vec::new(),
         margin: 0,
-    }
-    .prove()
+    };
+    search.prove()
 }
 
 impl SolverSearch<'_, '_> {
     fn prove(&mut self) -> Result<Proof> {
-        let mut known = f64::NEG_INFINITY;
+        let mut known_bound = f64::NEG_INFINITY;
         if self.state.incumbent.is_none() {
-            let (least_mean, finished) = self.close(0, known)?;
+            let least_mean = self.close_rank(0, f64::NEG_INFINITY)?;
             if self.state.incumbent.is_none() {
-                return Ok(Proof::new(f64::NEG_INFINITY, finished));
+                return Ok(Proof::new(f64::NEG_INFINITY, least_mean.is_closed));
             }
-            // The search for a first design minimises the mean, so it may have proven the target already.
-            if let Some(phase) = self
-                .state
-                .phase(0)
-                .filter(|phase| self.keeps_its_scale(&phase.target, None))
-            {
-                let bound = phase.target.attainment([least_mean, 0.0, 0.0]);
-                known = if self.rules_out_ties(&phase, bound) {
-                    known
-                } else {
-                    bound
-                };
-            }
+            known_bound = self.bound_from_first_design(least_mean.bound);
             self.proposed.clear();
         }
-        let (bound, mut finished) = self.close(0, known)?;
-        if finished && self.state.searches_ties() {
-            let bounded = self.state.phase(0);
-            finished = self.break_ties(bound)?;
-            if finished && bounded.is_some_and(|phase| self.state.needs_new_bound(&phase, bound)) {
-                return self.prove();
-            }
+        let RankResult { bound, is_closed } = self.close_rank(0, known_bound)?;
+        if !is_closed || !self.state.searches_ties() {
+            return Ok(Proof::new(bound, is_closed));
+        }
+        let bounded_phase = self.state.phase(0);
+        let finished = self.break_ties(bound)?;
+        if finished && bounded_phase.is_some_and(|phase| self.state.needs_new_bound(&phase, bound)) {
+            return self.prove();
         }
         Ok(Proof::new(bound, finished))
+    }
+
+    /// The search for a first design minimises the mean, so its bound may have proven the target already.
+    fn bound_from_first_design(&self, least_mean: f64) -> f64 {
+        let Some(phase) = self.state.phase(0) else {
+            return f64::NEG_INFINITY;
+        };
+        if !self.keeps_its_scale(&phase.target, None) {
+            return f64::NEG_INFINITY;
+        }
+        let bound = phase.target.attainment([least_mean, 0.0, 0.0]);
+        // A bound that the incumbent beats is false.
+        if self.rules_out_ties(&phase, bound) {
+            f64::NEG_INFINITY
+        } else {
+            bound
+        }
     }
 
     /// Whether the least-mean model that was scaled for one plan, or for none, is also the model for the
     /// incumbent. Its bound then stands, however far the two plans' costs are apart.
     fn keeps_its_scale(&self, target: &Target, anchor: Option<Anchor>) -> bool {
-        let Some(point) = self.state.point().filter(|_| target.is_mean_alone()) else {
+        let Some(point) = self.state.point() else {
             return false;
         };
-        let [then, now] = [anchor, Some(Anchor { point, margin: 0.0 })].map(|anchor| {
-            ExtensiveForm::new(
-                &*self.evaluator.program,
-                target,
-                &Framing {
-                    anchor,
-                    is_relaxation: true,
-                    ..Framing::fresh(false)
-                },
-            )
-        });
-        then.scale == now.scale && now.conditioning() == Conditioning::Sound
+        if !target.is_mean_alone() {
+            return false;
+        }
+        let form_at = |anchor: Option<Anchor>| {
+            let framing = Framing {
+                anchor,
+                is_relaxation: true,
+                ..Framing::fresh(false)
+            };
+            ExtensiveForm::new(&*self.evaluator.program, target, &framing)
+        };
+        let solved = form_at(anchor);
+        let for_incumbent = form_at(Some(Anchor { point, margin: 0.0 }));
+        solved.scale == for_incumbent.scale && for_incumbent.conditioning() == Conditioning::Sound
     }
 
-    /// Solves from a known bound until a rank's gap is closed. Returns its bound, and whether it did close.
-    fn close(&mut self, rank: usize, mut bound: f64) -> Result<(f64, bool)> {
-        let Some(first) = self.state.phase(rank) else {
-            return Ok((bound, true));
+    /// Solves from a known bound until a rank's gap is closed, or a limit is reached.
+    fn close_rank(&mut self, rank: usize, mut bound: f64) -> Result<RankResult> {
+        let Some(first_phase) = self.state.phase(rank) else {
+            return Ok(RankResult { bound, is_closed: true });
         };
         if rank > 0 {
-            bound = self.obvious_bound(&first);
+            bound = self.obvious_bound(&first_phase);
         }
-        while !self.state.closes(&first, bound) {
-            let Some(phase) = self.state.phase(rank).filter(|phase| phase.rank == first.rank) else {
+        let mut is_closed = true;
+        while !self.state.closes(&first_phase, bound) {
+            let Some(phase) = self.state.phase(rank).filter(|phase| phase.rank == first_phase.rank) else {
                 break;
             };
             if self.state.out_of_time()? {
-                return Ok((bound, false));
+                is_closed = false;
+                break;
             }
             self.state.report_progress(&phase, bound, self.evaluator);
             let round = self.solve(&phase)?;
             bound = bound.max(round.bound).max(self.obvious_bound(&phase));
-            if round.stopped {
-                return Ok((bound, self.state.closes(&first, bound)));
+            if round.was_stopped {
+                is_closed = self.state.closes(&first_phase, bound);
+                break;
             }
         }
-        Ok((bound, true))
+        Ok(RankResult { bound, is_closed })
     }
 
     fn obvious_bound(&self, phase: &Phase) -> f64 {
         SearchState::obvious_bound(self.evaluator, &phase.target, self.state.cutoff(phase)).unwrap_or(f64::INFINITY)
     }
 
+    /// The incumbent, unless the models exclude its design.
+    fn allowed_incumbent(&self) -> Option<&ScoredDesign> {
+        let incumbent = self.state.incumbent.as_ref()?;
+        (!self.proposed.contains(&incumbent.design)).then_some(incumbent)
+    }
+
     /// Searches the designs that tie on `w` for one that is better on a later rank. Says whether it finished.
     fn break_ties(&mut self, bound: f64) -> Result<bool> {
-        let mut rank = 1;
         if let Some(phase) = self.state.phase(0) {
             // With one scenario, a lower mean is the only way to be better.
             let mean_settles_all = self.evaluator.probabilities.len() == 1 && self.state.target.is_mean_alone();
@@ -156,12 +180,7 @@ impl SolverSearch<'_, '_> {
                 return Ok(false);
             }
             // Mostly there is no tie, which one more solve of the same model shows.
-            if let Some(incumbent) = self
-                .state
-                .incumbent
-                .as_ref()
-                .filter(|incumbent| !self.proposed.contains(&incumbent.design))
-            {
+            if let Some(incumbent) = self.allowed_incumbent() {
                 self.proposed.push(incumbent.design.clone());
             }
             let round = self.solve(&phase)?;
@@ -169,65 +188,69 @@ impl SolverSearch<'_, '_> {
                 return Ok(true);
             }
         }
+        self.close_later_ranks()
+    }
+
+    /// Closes the ranks after `w` in turn, until one leaves no ties. Says whether it finished.
+    fn close_later_ranks(&mut self) -> Result<bool> {
         self.state.take_beaten_rank();
+        let mut rank = 1;
         while rank < RANKS {
-            let (bound, closed) = self.close(rank, f64::NEG_INFINITY)?;
-            let was_beaten = self
-                .state
-                .take_beaten_rank()
-                .is_some_and(|was_beaten| was_beaten < rank);
-            if !closed
-                || (!was_beaten
-                    && self
-                        .state
-                        .phase(rank)
-                        .is_some_and(|phase| self.rules_out_ties(&phase, bound)))
-            {
-                return Ok(closed);
+            let RankResult { bound, is_closed } = self.close_rank(rank, f64::NEG_INFINITY)?;
+            let beaten_rank = self.state.take_beaten_rank();
+            if !is_closed {
+                return Ok(false);
             }
-            rank = if was_beaten { 1 } else { rank + 1 };
+            if beaten_rank.is_some_and(|beaten| beaten < rank) {
+                // An incumbent that is better on an earlier rank has other ties.
+                rank = 1;
+                continue;
+            }
+            let phase = self.state.phase(rank);
+            if phase.is_some_and(|phase| self.rules_out_ties(&phase, bound)) {
+                break;
+            }
+            rank += 1;
         }
         Ok(true)
     }
 
     /// Whether a bound lies above the incumbent by more than a solver's tolerances could explain.
     fn rules_out_ties(&self, phase: &Phase, bound: f64) -> bool {
-        let (target, Some(point)) = (&phase.target, self.state.point()) else {
+        let Some(point) = self.state.point() else {
             return false;
         };
+        let target = &phase.target;
         let caps = target.caps(bound);
         let near = target.near(point, SOLVER_SLACK);
         bound == f64::INFINITY || target.weighted().all(|(index, _)| caps[index] > near[index])
     }
 
-    /// One solve that can be believed, and the scoring of its design.
+    /// Solves with ever wider margins until an answer can be believed, and scores each new design.
     fn solve(&mut self, phase: &Phase) -> Result<Round> {
         loop {
-            let anchor = self.state.point().map(|point| Anchor {
-                point,
-                margin: ANCHOR_MARGINS[self.margin],
-            });
-            let mut round = self.ask(phase, anchor)?;
-            let fresh = round.design.as_ref().filter(|design| !self.proposed.contains(design));
-            if let Some(design) = fresh {
+            let margin = ANCHOR_MARGINS[self.margin];
+            let anchor = self.state.point().map(|point| Anchor { point, margin });
+            let mut round = self.ask_solver(phase, anchor)?;
+            let new_design = round.design.as_ref().filter(|design| !self.proposed.contains(design));
+            if let Some(design) = new_design {
                 self.state.offer(self.evaluator, design)?;
             }
             if self.state.has_outgrown(phase) && !self.keeps_its_scale(&phase.target, anchor) {
                 // The solver's tolerances were shares of another plan's cost.
                 round.bound = f64::NEG_INFINITY;
             }
-            let doubt = match self.contradiction(phase, anchor, round.bound) {
-                None if fresh.is_none() && !round.stopped && round.bound < f64::INFINITY => {
-                    Some("gave no new design and no proof")
+            let is_fruitless = new_design.is_none() && !round.was_stopped && round.bound < f64::INFINITY;
+            let complaint = match self.contradiction(phase, anchor, round.bound) {
+                Some(contradiction) => contradiction,
+                None if is_fruitless => "gave no new design and no proof",
+                None => {
+                    self.proposed.extend(new_design.cloned());
+                    return Ok(round);
                 }
-                doubt => doubt,
-            };
-            let Some(doubt) = doubt else {
-                self.proposed.extend(fresh.cloned());
-                return Ok(round);
             };
             if self.margin + 1 == ANCHOR_MARGINS.len() {
-                bail!("{} {doubt}", self.settings.solver.name());
+                bail!("{} {complaint}", self.settings.solver.name());
             }
             self.margin += 1;
         }
@@ -235,56 +258,45 @@ impl SolverSearch<'_, '_> {
 
     /// How a bound conflicts with the verified incumbent, if the model allowed that design.
     fn contradiction(&self, phase: &Phase, anchor: Option<Anchor>, bound: f64) -> Option<&'static str> {
-        let incumbent = self
-            .state
-            .incumbent
-            .as_ref()
-            .filter(|incumbent| !self.proposed.contains(&incumbent.design))?;
+        let point = self.allowed_incumbent()?.attained.point;
         let target = &phase.target;
-        let point = incumbent.attained.point;
         // An incumbent that has only just won may lie outside the caps that the model was given.
-        let allowed = anchor.is_some_and(|anchor| target.excess(point, target.caps_around(anchor.point)) == 0.0);
-        match bound {
-            _ if !allowed => None,
-            f64::INFINITY => Some("calls a model infeasible that has a verified plan"),
-            _ => self
-                .rules_out_ties(phase, bound)
-                .then_some("gave a bound that a verified plan beats"),
+        let keeps_caps = anchor.is_some_and(|anchor| target.excess(point, target.caps_around(anchor.point)) == 0.0);
+        if !keeps_caps {
+            None
+        } else if bound == f64::INFINITY {
+            Some("calls a model infeasible that has a verified plan")
+        } else if self.rules_out_ties(phase, bound) {
+            Some("gave a bound that a verified plan beats")
+        } else {
+            None
         }
     }
 
-    fn ask(&self, phase: &Phase, anchor: Option<Anchor>) -> Result<Round> {
-        let Settings {
-            solver,
-            threads,
-            options,
-            monitor,
-            ..
-        } = self.settings;
-        let variance = if solver.takes_quadratic() {
+    /// How the next model of a phase is to be written.
+    fn framing(&self, phase: &Phase, anchor: Option<Anchor>) -> Framing {
+        let variance = if self.settings.solver.takes_quadratic() {
             VarianceForm::Quadratic
         } else {
             VarianceForm::Tangents(self.tangent_points())
         };
         let threshold = phase.target.threshold();
-        let incumbent = self
-            .state
-            .incumbent
-            .as_ref()
-            .filter(|incumbent| !self.proposed.contains(&incumbent.design));
-        let settled = incumbent.map(|incumbent| {
-            (
-                incumbent.design.clone(),
-                incumbent.attained.costs.iter().map(|&cost| cost > threshold).collect(),
-            )
+        let settled = self.allowed_incumbent().map(|incumbent| {
+            let exceeds_budget = incumbent.attained.costs.iter().map(|&cost| cost > threshold).collect();
+            (incumbent.design.clone(), exceeds_budget)
         });
-        let framing = Framing {
+        Framing {
             variance,
             anchor,
             excluded: self.proposed.clone(),
             settled,
             is_relaxation: true,
-        };
+        }
+    }
+
+    /// Writes one model and has it solved.
+    fn ask_solver(&self, phase: &Phase, anchor: Option<Anchor>) -> Result<Round> {
+        let framing = self.framing(phase, anchor);
         let extensive = ExtensiveForm::new(&*self.evaluator.program, &phase.target, &framing);
         let is_solvable = match extensive.conditioning() {
             Conditioning::Sound => true,
@@ -295,31 +307,26 @@ impl SolverSearch<'_, '_> {
             is_solvable,
             "the case's numbers span too wide a range for a solver's bound to be a proof"
         );
-        let time = self
-            .state
-            .deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let options = options.clone();
-        let cancellation = monitor.cancellation.clone();
-        let gap = self.solver_gap(phase, extensive.attainment(0.0));
+        let settings = self.settings;
+        let deadline = self.state.deadline;
         let limits = Limits {
-            time,
-            gap,
-            threads: *threads,
-            options,
-            cancellation,
+            time: deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())),
+            gap: self.solver_gap(phase, extensive.attainment(0.0)),
+            threads: settings.threads,
+            options: settings.options.clone(),
+            cancellation: settings.monitor.cancellation.clone(),
         };
-        let solution = solver.solve(&extensive.model(self.name), &limits)?;
+        let solution = settings.solver.solve(&extensive.model(self.name), &limits)?;
         let bound = match (solution.ending, solution.bound) {
-            // Some say "infeasible or unbounded", and `w` is bounded.
+            // Some solvers say "infeasible or unbounded", and `w` is bounded.
             (Ending::Infeasible | Ending::Unbounded, _) => f64::INFINITY,
-            (_, bound) => bound.map_or(f64::NEG_INFINITY, |bound| extensive.attainment(bound)),
+            (_, Some(bound)) => extensive.attainment(bound),
+            (_, None) => f64::NEG_INFINITY,
         };
-        let design = solution.values.map(|values| extensive.design(&values));
         Ok(Round {
             bound,
-            design,
-            stopped: solution.ending == Ending::Stopped,
+            design: solution.values.map(|values| extensive.design(&values)),
+            was_stopped: solution.ending == Ending::Stopped,
         })
     }
 
@@ -327,27 +334,29 @@ impl SolverSearch<'_, '_> {
     /// absolute gap, so a sum of money is turned into a share by the incumbent. With none yet, any design will do.
     fn solver_gap(&self, phase: &Phase, origin: f64) -> f64 {
         let amount = self.state.gap_amount;
-        let share = match self.state.point() {
-            _ if amount == 0.0 => 0.0,
-            None => 1.0,
-            Some(point) => {
-                let reached = phase.target.attainment(point.values) - origin;
-                let closing = phase.target.attainment_less(point, amount) - origin;
-                (reached - closing) / reached.abs().max(closing.abs()).max(f64::MIN_POSITIVE)
-            }
+        let share = if amount == 0.0 {
+            0.0
+        } else if let Some(point) = self.state.point() {
+            let reached = phase.target.attainment(point.values) - origin;
+            let closing = phase.target.attainment_less(point, amount) - origin;
+            (reached - closing) / reached.abs().max(closing.abs()).max(f64::MIN_POSITIVE)
+        } else {
+            1.0
         };
         self.state.gap.max(share).min(1.0)
     }
 
     /// The costs of the incumbent and of the latest proposals, at which the variance is then exact.
     fn tangent_points(&self) -> Vec<Vec<f64>> {
-        let latest = self.proposed.iter().rev().take(REMEMBERED_PROPOSALS);
-        let proposals = latest.filter_map(|design| Some(self.evaluator.costed.get(design)?.as_ref()?.to_vec()));
-        self.state
-            .incumbent
-            .iter()
-            .map(|incumbent| incumbent.attained.costs.clone())
-            .chain(proposals)
-            .collect()
+        let mut points = Vec::new();
+        if let Some(incumbent) = &self.state.incumbent {
+            points.push(incumbent.attained.costs.clone());
+        }
+        for design in self.proposed.iter().rev().take(REMEMBERED_PROPOSALS) {
+            if let Some(Some(costs)) = self.evaluator.costed.get(design) {
+                points.push(costs.to_vec());
+            }
+        }
+        points
     }
 }

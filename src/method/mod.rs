@@ -17,6 +17,7 @@ pub mod pareto;
 mod patience;
 mod pricing;
 mod region;
+mod route;
 mod search_state;
 mod settings;
 mod subproblems;

@@ -10,20 +10,22 @@ use super::conclusion::{Caveat, Conclusion, NoPlan, Optimum, Realised};
 use super::miniature::{self, Guess};
 use super::patience::Patience;
 use super::pricing::{KnownPrices, Pricing};
+use super::route::Route;
 use super::search_state::{Proof, SearchState};
-use super::settings::{Method, Settings, trial_steps};
+use super::settings::Settings;
 use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
 use super::suggestions::offer_suggested;
 use super::{benders, cross_check, lagrangian};
-use crate::objectives::{Point, Target};
+use crate::objectives::Target;
 use crate::solver::Prover;
 use crate::tolerances::{LEAST_GAP, SAME_PLAN, TIE};
 use crate::two_stage::{Design, TwoStage};
 
 /// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
 const RELAXATION_GAP: f64 = 0.001;
-/// A large program's first search has at least this long to come near a good design, unless the time limit is below the second.
+/// A large program's first search has at least this long to come near a good design.
 const GRACE: Duration = Duration::from_millis(750);
+/// A time limit below this asks for an answer at once, and so gets no grace.
 const AT_ONCE: Duration = Duration::from_millis(5);
 
 /// A search that has finished. A frontier asks for some targets twice.
@@ -36,10 +38,13 @@ struct Proven {
 
 impl Proven {
     fn holds_for(&self, state: &SearchState) -> bool {
-        let design = &self.winner.design;
-        let point = self.winner.attained.point;
-        let is_winner = |it: &ScoredDesign| it.design == *design && it.attained.point == point;
-        (self.target, self.gap) == (state.target, state.gap) && state.incumbent.as_ref().is_some_and(is_winner)
+        let Some(incumbent) = &state.incumbent else {
+            return false;
+        };
+        self.target == state.target
+            && self.gap == state.gap
+            && incumbent.design == self.winner.design
+            && incumbent.attained.point == self.winner.attained.point
     }
 }
 
@@ -60,14 +65,11 @@ impl<'a> Optimizer<'a> {
         } else {
             settings.solver.for_costing()
         };
-        Self::with_prover(
-            program,
-            settings,
-            Arc::new(Prover::new(solver, settings.monitor.cancellation.clone())),
-        )
+        let prover = Prover::new(solver, settings.monitor.cancellation.clone());
+        Self::with_prover(program, settings, Arc::new(prover))
     }
 
-    /// With the prover of another optimizer, whose program this one's is derived from.
+    /// An optimizer that shares the prover of another, from whose program its own is derived.
     pub fn with_prover(program: Arc<dyn TwoStage + 'a>, settings: &'a Settings, prover: Arc<Prover>) -> Self {
         Self {
             evaluator: RecourseEvaluator::new(program, settings, prover),
@@ -78,20 +80,19 @@ impl<'a> Optimizer<'a> {
         }
     }
 
-    /// For a program that is derived from this one's. It shares the solver and the count of its LPs, and the
-    /// suggestions if it has as many decisions.
+    /// An optimizer for a program that is derived from this one's. It shares the solver and the count of its LPs, and
+    /// the suggestions if it has as many decisions.
     pub fn for_derived<'b>(&self, program: Arc<dyn TwoStage + 'b>) -> Optimizer<'b>
     where
         'a: 'b,
     {
         let decisions = program.first_stage().decisions.len();
         let mut derived = Optimizer::with_prover(program, self.settings, Arc::clone(self.evaluator.prover()));
-        derived.suggested = self
-            .suggested
-            .iter()
-            .filter(|it| it.len() == decisions)
-            .cloned()
-            .collect();
+        for suggestion in &self.suggested {
+            if suggestion.len() == decisions {
+                derived.suggested.push(suggestion.clone());
+            }
+        }
         derived
     }
 
@@ -135,47 +136,48 @@ impl<'a> Optimizer<'a> {
     /// The first design that is found to have a plan for the target, or why there is none; and any remarks.
     pub fn any_design(&mut self, target: &Target, name: &str) -> Result<(Result<Design, NoPlan>, Vec<String>)> {
         let (state, proof) = self.search_to(f64::INFINITY, self.deadline(), target, name)?;
-        let found = state.incumbent.as_ref().map(|incumbent| incumbent.design.clone());
-        Ok((
-            found.ok_or_else(|| NoPlan::of(&self.evaluator, &state, proof)),
-            state.remarks,
-        ))
+        let found = match &state.incumbent {
+            Some(incumbent) => Ok(incumbent.design.clone()),
+            None => Err(NoPlan::of(&self.evaluator, &state, proof)),
+        };
+        Ok((found, state.remarks))
     }
 
-    /// As `search`, with a winner that stands on the checked costs of its plan. Should those
-    /// differ from what the search went by, it is done again with them.
+    /// Finds and proves the best design, and checks its plan. If the checked costs differ from those that the search
+    /// went by, the search is run again with the checked ones.
     pub(super) fn search_and_verify(&mut self, target: &Target, name: &str) -> Result<(SearchState, Proof)> {
         let deadline = self.deadline();
         loop {
             let (state, proof) = self.search_to(self.settings.gap.max(LEAST_GAP), deadline, target, name)?;
-            let Some(ScoredDesign { design, attained }) = &state.incumbent else {
-                return Ok((state, proof));
-            };
-            let Some(plan) = self.evaluator.cheapest_plan(design)? else {
-                continue;
-            };
-            let checked = self
-                .evaluator
-                .attain(design, &plan.costs, target)?
-                .best
-                .map(|best| best.point);
-            let agrees = |point: Point| {
-                let difference = target
-                    .excess(point, attained.point.values)
-                    .max(target.excess(attained.point, point.values));
-                let keeps_proof = !proof.finished || state.is_within_gap(point, proof.bound);
-                difference <= TIE || (difference <= SAME_PLAN && keeps_proof)
-            };
-            if checked.is_some_and(agrees) {
+            if self.survives_check(&state, proof)? {
                 return Ok((state, proof));
             }
         }
     }
 
+    /// Whether a search's result stands on the checked costs of its winner's plan. With no winner, it does.
+    fn survives_check(&mut self, state: &SearchState, proof: Proof) -> Result<bool> {
+        let Some(ScoredDesign { design, attained }) = &state.incumbent else {
+            return Ok(true);
+        };
+        let Some(plan) = self.evaluator.cheapest_plan(design)? else {
+            return Ok(false);
+        };
+        let target = &state.target;
+        let Some(checked) = self.evaluator.attain(design, &plan.costs, target)?.best else {
+            return Ok(false);
+        };
+        let worse_by = target.excess(checked.point, attained.point.values);
+        let better_by = target.excess(attained.point, checked.point.values);
+        let difference = worse_by.max(better_by);
+        let keeps_proof = !proof.finished || state.is_within_gap(checked.point, proof.bound);
+        Ok(difference <= TIE || (difference <= SAME_PLAN && keeps_proof))
+    }
+
+    /// When a search that begins now must end.
     pub(super) fn deadline(&self) -> Option<Instant> {
-        self.settings
-            .search_time()
-            .and_then(|limit| Instant::now().checked_add(limit))
+        let limit = self.settings.search_time()?;
+        Instant::now().checked_add(limit)
     }
 
     /// Finds and proves the best design, without making its plan.
@@ -183,6 +185,7 @@ impl<'a> Optimizer<'a> {
         self.search_to(self.settings.gap.max(LEAST_GAP), self.deadline(), target, name)
     }
 
+    /// Searches to this gap: first the suggested designs, then by prices if those suit, and then by cuts.
     pub(super) fn search_to(
         &mut self,
         gap: f64,
@@ -190,125 +193,153 @@ impl<'a> Optimizer<'a> {
         target: &Target,
         name: &str,
     ) -> Result<(SearchState, Proof)> {
-        let trial = (self.settings.method == Method::Auto)
-            .then(|| trial_steps(&*self.evaluator.program, &self.settings.tuning))
-            .flatten();
-        let decomposes = self.settings.decomposes() && trial != Some(0);
-        self.evaluator.survey();
-        let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
-        state.gap_amount = self.settings.gap_amount;
-        let is_first = |evaluator: &RecourseEvaluator| decomposes && evaluator.is_cold() && evaluator.centre.is_none();
-        let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
-        if is_first(&self.evaluator) && wants_good_design && (miniature::is_large(&self.evaluator) || trial.is_some()) {
-            state.begin_grace(self.settings.deadline.left().map_or(GRACE, |left| left.min(GRACE)));
-        }
+        let route = Route::of(&*self.evaluator.program, self.settings);
+        let mut state = self.begin_search(route, gap, deadline, target);
         offer_suggested(&mut self.evaluator, &mut state, &self.suggested)?;
-        let mut priced = Proof::new(f64::NEG_INFINITY, false);
+
+        let mut proof = Proof::NOTHING;
         if self.is_priced() {
-            state.offer_known(&mut self.evaluator)?;
-            if let Some(proof) = self.earlier_proof(&state) {
-                return Ok((state, proof));
+            if let Some(earlier) = self.reuse_earlier_searches(&mut state)? {
+                return Ok((state, earlier));
             }
-            priced = self.pricing.search(&mut self.evaluator, &mut state, &self.suggested)?;
+            proof = self.search_by_prices(&mut state)?;
         }
-        let mut proof = priced;
-        if !(priced.finished || (state.incumbent.is_some() && state.out_of_time()?)) {
-            let is_first = is_first(&self.evaluator);
-            proof = self.search_by_cuts(&mut state, is_first, trial, name)?;
-            proof.bound = proof.bound.max(priced.bound);
+
+        let is_over = proof.finished || (state.incumbent.is_some() && state.out_of_time()?);
+        if !is_over {
+            proof = self.search_by_cuts(&mut state, route, name)?.at_least(proof.bound);
         }
-        let is_new = self.settings.decomposes() && proof.finished && self.earlier_proof(&state).is_none();
-        if let Some(winner) = state.incumbent.clone().filter(|_| is_new) {
-            self.proven.push(Proven {
-                target: *target,
-                gap,
-                winner,
-                proof,
-            });
-        }
+        self.remember(&state, proof);
         Ok((state, proof))
     }
 
+    fn begin_search(&mut self, route: Route, gap: f64, deadline: Option<Instant>, target: &Target) -> SearchState {
+        self.evaluator.survey();
+        let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
+        state.gap_amount = self.settings.gap_amount;
+        let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
+        let is_slow_to_start = miniature::is_large(&self.evaluator) || matches!(route, Route::Trial { .. });
+        if self.starts_cold(route) && wants_good_design && is_slow_to_start {
+            let grace = self.settings.deadline.left().map_or(GRACE, |left| left.min(GRACE));
+            state.begin_grace(grace);
+        }
+        state
+    }
+
+    /// Whether decomposition is to run with no cuts and no centre from an earlier search.
+    fn starts_cold(&self, route: Route) -> bool {
+        route != Route::ExtensiveForm && self.evaluator.is_cold() && self.evaluator.centre.is_none()
+    }
+
+    /// Offers the designs that are costed already. Returns an earlier search's proof, if that holds for the best.
+    fn reuse_earlier_searches(&mut self, state: &mut SearchState) -> Result<Option<Proof>> {
+        state.offer_known(&mut self.evaluator)?;
+        Ok(self.earlier_proof(state))
+    }
+
     fn earlier_proof(&self, state: &SearchState) -> Option<Proof> {
-        self.proven
-            .iter()
-            .find(|earlier| earlier.holds_for(state))
-            .map(|earlier| earlier.proof)
+        let earlier = self.proven.iter().find(|earlier| earlier.holds_for(state))?;
+        Some(earlier.proof)
+    }
+
+    /// Keeps a finished proof, in case the same target is asked for again.
+    fn remember(&mut self, state: &SearchState, proof: Proof) {
+        let is_new = self.settings.decomposes() && proof.finished && self.earlier_proof(state).is_none();
+        if is_new && let Some(winner) = &state.incumbent {
+            self.proven.push(Proven {
+                target: state.target,
+                gap: state.gap,
+                winner: winner.clone(),
+                proof,
+            });
+        }
+    }
+
+    fn search_by_prices(&mut self, state: &mut SearchState) -> Result<Proof> {
+        self.pricing.search(&mut self.evaluator, state, &self.suggested)
     }
 
     /// Finds first designs in whatever way is quick, and then proves the best.
-    fn search_by_cuts(
-        &mut self,
-        state: &mut SearchState,
-        is_first: bool,
-        trial: Option<usize>,
-        name: &str,
-    ) -> Result<Proof> {
+    fn search_by_cuts(&mut self, state: &mut SearchState, route: Route, name: &str) -> Result<Proof> {
+        let starts_cold = self.starts_cold(route);
         let mut relaxed_bound = f64::NEG_INFINITY;
-        if is_first {
+        if starts_cold {
             relaxed_bound = self.start_from_relaxation(state, name)?;
             if relaxed_bound == f64::INFINITY && state.incumbent.is_none() {
-                return Ok(Proof::new(f64::INFINITY, true));
+                return Ok(Proof::INFEASIBLE);
             }
-            if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, state)? {
-                // Its plan is kept, as it is often the best, and always is when time is short.
-                self.evaluator.centre = self.evaluator.cheapest_plan(&design)?.and(centre);
-            }
+            self.start_from_miniature(state)?;
         }
-        let fullest = self.evaluator.first_stage().fullest_design();
-        let evaluator = &mut self.evaluator;
-        let has_start = evaluator.centre.is_some() || state.out_of_time()?;
-        if !has_start || evaluator.costed.values().all(Option::is_none) {
-            let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
-            if has_no_plan && evaluator.fullest_is_best() && state.incumbent.is_none() {
-                return Ok(Proof::new(f64::INFINITY, true));
+        if self.needs_fullest_design(state)? {
+            let has_no_design = self.fullest_design_rules_out_all()?;
+            if has_no_design && state.incumbent.is_none() {
+                return Ok(Proof::INFEASIBLE);
             }
         }
-        state.offer_known(evaluator)?;
-        if let Some(proof) = self.earlier_proof(state) {
-            return Ok(proof);
+        if let Some(earlier) = self.reuse_earlier_searches(state)? {
+            return Ok(earlier);
         }
-        let evaluator = &mut self.evaluator;
-        let mut priced_bound = f64::NEG_INFINITY;
-        if is_first && state.incumbent.is_none() && self.pricing.step_in(evaluator) {
-            evaluator.prover().tally().paths.priced_for_first_design += 1;
-            let priced = self.pricing.search(evaluator, state, &self.suggested)?;
+
+        // Prices can find a first design even for a program that they don't suit.
+        let mut priced = Proof::NOTHING;
+        if starts_cold && state.incumbent.is_none() && self.pricing.step_in(&self.evaluator) {
+            self.evaluator.prover().tally().paths.priced_for_first_design += 1;
+            priced = self.search_by_prices(state)?;
             if priced.finished {
                 return Ok(priced);
             }
-            priced_bound = priced.bound;
         }
-        let mut proof = self.prove_by_cuts(state, trial, name)?;
-        proof.bound = proof.bound.max(priced_bound);
+
+        let proof = self.prove_by_cuts(state, route, name)?.at_least(priced.bound);
         // A search that was stopped early may know less than its relaxation has proven.
         if !proof.finished && relaxed_bound.is_finite() {
-            proof.bound = proof.bound.max(relaxed_bound);
+            return Ok(proof.at_least(relaxed_bound));
         }
         Ok(proof)
     }
 
-    /// By a packing or by decomposition, and by a solver where those don't suit or have stalled.
-    fn prove_by_cuts(&mut self, state: &mut SearchState, trial: Option<usize>, name: &str) -> Result<Proof> {
+    /// Costs the best design of the program's miniature, if it has one, and takes its centre for the first cuts.
+    fn start_from_miniature(&mut self, state: &SearchState) -> Result<()> {
+        if let Some(Guess { design, centre }) = miniature::search(&self.evaluator, self.settings, state)? {
+            // The design's plan is kept, as it is often the best, and always is when time is short.
+            let has_plan = self.evaluator.cheapest_plan(&design)?.is_some();
+            self.evaluator.centre = if has_plan { centre } else { None };
+        }
+        Ok(())
+    }
+
+    /// The fullest design is costed for a start, unless some design has a plan and there is a centre or no time.
+    fn needs_fullest_design(&self, state: &SearchState) -> Result<bool> {
+        let has_start = self.evaluator.centre.is_some() || state.out_of_time()?;
+        Ok(!has_start || self.evaluator.costed.values().all(Option::is_none))
+    }
+
+    /// Costs the fullest design, and says whether that proves that no design has a plan.
+    fn fullest_design_rules_out_all(&mut self) -> Result<bool> {
         let evaluator = &mut self.evaluator;
-        let decomposes = self.settings.decomposes() && trial != Some(0);
+        let fullest = evaluator.first_stage().fullest_design();
+        let has_no_plan = evaluator.least_costs(&fullest)?.is_none() && !evaluator.unproven.contains(&fullest);
+        Ok(has_no_plan && evaluator.fullest_is_best())
+    }
+
+    /// Proves the best design as a packing or by decomposition, and by a solver where those don't suit or have stalled.
+    fn prove_by_cuts(&mut self, state: &mut SearchState, route: Route, name: &str) -> Result<Proof> {
+        let evaluator = &mut self.evaluator;
         if self.settings.decomposes()
             && let Some(proof) = lagrangian::search(evaluator, state)?
         {
             return Ok(proof);
         }
-        let mut proof = Proof::new(f64::NEG_INFINITY, false);
-        if decomposes {
-            state.patience = trial.map_or(Patience::ENDLESS, Patience::until_stalled);
+        let mut proof = Proof::NOTHING;
+        if let Some(patience) = route.patience_for_decomposition() {
+            state.patience = patience;
             proof = benders::search(evaluator, state)?;
         }
-        let has_stalled = std::mem::replace(&mut state.patience, Patience::ENDLESS).is_over() && !proof.finished;
+        let has_stalled = state.patience.is_over() && !proof.finished;
+        state.patience = Patience::ENDLESS;
         evaluator.prover().tally().paths.stalled_trials += u64::from(has_stalled);
-        if !decomposes || has_stalled {
-            let by_solver = cross_check::through_solver(evaluator, state, self.settings, name)?;
-            proof = Proof {
-                bound: by_solver.bound.max(proof.bound),
-                ..by_solver
-            };
+        if route == Route::ExtensiveForm || has_stalled {
+            proof = cross_check::through_solver(evaluator, state, self.settings, name)?.at_least(proof.bound);
         }
         Ok(proof)
     }
@@ -322,10 +353,9 @@ impl<'a> Optimizer<'a> {
         };
         let mut relaxed = self.for_derived(relaxation);
         let now = Instant::now();
-        let deadline = state
-            .deadline
-            .map(|deadline| now + deadline.saturating_duration_since(now) / 2);
-        let (found, proof) = relaxed.search_to((state.gap / 2.0).max(RELAXATION_GAP), deadline, &state.target, name)?;
+        let halfway = state.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
+        let gap = (state.gap / 2.0).max(RELAXATION_GAP);
+        let (found, proof) = relaxed.search_to(gap, halfway, &state.target, name)?;
         let bound = match found.point() {
             None if NoPlan::of(&relaxed.evaluator, &found, proof) == NoPlan::Infeasible => f64::INFINITY,
             // A relaxation promises only a mean that is no higher.
@@ -336,19 +366,17 @@ impl<'a> Optimizer<'a> {
             }
             _ => f64::NEG_INFINITY,
         };
-        let RecourseEvaluator {
-            pool, probabilities, ..
-        } = relaxed.evaluator;
-        self.evaluator.pool.inherit(pool, probabilities);
-        // With its plan, so that it isn't costed twice when time is short.
-        found
-            .incumbent
-            .map(|best| self.evaluator.cheapest_plan(&best.design))
-            .transpose()?;
+        self.evaluator
+            .pool
+            .inherit(relaxed.evaluator.pool, relaxed.evaluator.probabilities);
+        if let Some(best) = found.incumbent {
+            // The design is costed by making its plan, so that it isn't costed twice when time is short.
+            self.evaluator.cheapest_plan(&best.design)?;
+        }
         Ok(bound)
     }
 
-    /// `None` only if the design is proven to have no plan.
+    /// A design's cheapest plan. It is `None` only if the design is proven to have no plan.
     pub fn cheapest_plan(&mut self, design: &[bool]) -> Result<Option<Arc<CheckedPlan>>> {
         let plan = self.evaluator.cheapest_plan(design)?;
         ensure!(
@@ -363,9 +391,7 @@ impl<'a> Optimizer<'a> {
         let Some(cheapest) = self.cheapest_plan(design)? else {
             return Ok(None);
         };
-        Ok(self
-            .evaluator
-            .best_plan(&cheapest, target)?
-            .map(|best| Realised { best, cheapest }))
+        let best = self.evaluator.best_plan(&cheapest, target)?;
+        Ok(best.map(|best| Realised { best, cheapest }))
     }
 }

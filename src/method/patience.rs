@@ -11,9 +11,9 @@ pub struct Patience {
     allowed: usize,
     /// The steps are doubled for as long as the search is on its way.
     extends: bool,
-    /// When half of the steps that are allowed had been spent.
+    /// The gap when half of the steps that are allowed had been spent.
     earlier_gap: Option<f64>,
-    /// It also ends when this many LPs have been solved in all.
+    /// The search also ends when this many LPs have been solved in all.
     last_solve: usize,
     is_over: bool,
 }
@@ -32,6 +32,7 @@ impl Patience {
         }
     }
 
+    /// Patience for so many steps, which are doubled each time that they have closed enough of the gap.
     pub fn until_stalled(allowed: usize) -> Self {
         Self {
             extends: true,
@@ -39,6 +40,7 @@ impl Patience {
         }
     }
 
+    /// This patience, but ending also once so many LPs have been solved in all.
     pub fn and_solves(self, last_solve: usize) -> Self {
         Self { last_solve, ..self }
     }
@@ -47,6 +49,7 @@ impl Patience {
         self.spent += steps;
     }
 
+    /// Decides whether the search may go on. `solves` counts all the LPs so far.
     pub fn note_progress(&mut self, gap: f64, solves: usize) {
         self.is_over |= solves >= self.last_solve;
         if self.spent >= self.allowed {
@@ -56,8 +59,8 @@ impl Patience {
             self.is_over |= !(self.extends && is_on_its_way);
             self.allowed = self.allowed.saturating_mul(2);
             self.earlier_gap = Some(gap);
-        } else if self.spent >= self.allowed / 2 {
-            self.earlier_gap.get_or_insert(gap);
+        } else if self.spent >= self.allowed / 2 && self.earlier_gap.is_none() {
+            self.earlier_gap = Some(gap);
         }
     }
 

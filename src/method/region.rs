@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::two_stage::Design;
 
-/// A region keeps its own list of changes until that is this many times shorter than the decisions.
+/// A region lists its changes until it has more than one for every so many decisions. Then it takes its own copy.
 const CHANGES_PER_COPY: usize = 8;
 
 /// A search holds many regions that differ in a few decisions, so they share the rest.
@@ -26,12 +26,11 @@ impl Region {
         Self::new(states_of(design))
     }
 
-    /// The same with these decisions fixed.
+    /// This region with these decisions fixed.
     pub fn with(&self, changes: impl IntoIterator<Item = (usize, bool)>) -> Self {
         let mut region = self.clone();
-        region
-            .changes
-            .extend(changes.into_iter().map(|(decision, taken)| (decision as u32, taken)));
+        let changes = changes.into_iter().map(|(decision, taken)| (decision as u32, taken));
+        region.changes.extend(changes);
         if CHANGES_PER_COPY * region.changes.len() > self.shared.len() {
             Self::new(region.states())
         } else {
@@ -42,13 +41,14 @@ impl Region {
     /// Each decision's value, or `None` where it is free.
     pub fn states(&self) -> Vec<Option<bool>> {
         let mut states = self.shared.to_vec();
-        self.changes
-            .iter()
-            .for_each(|&(decision, taken)| states[decision as usize] = Some(taken));
+        for &(decision, taken) in &self.changes {
+            states[decision as usize] = Some(taken);
+        }
         states
     }
 }
 
+/// The states of the region that holds only this design.
 pub fn states_of(design: &[bool]) -> Vec<Option<bool>> {
     design.iter().copied().map(Some).collect()
 }

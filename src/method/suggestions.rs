@@ -12,19 +12,20 @@ fn completed(first_stage: &FirstStage, suggestion: &[Option<bool>]) -> Option<De
     if suggestion.len() != first_stage.decisions.len() {
         return None;
     }
-    let filled_with = |silent: bool| -> Design {
-        let pairs = first_stage.decisions.iter().zip(suggestion);
-        pairs
-            .map(|(decision, &suggested)| decision.fixed.or(suggested).unwrap_or(silent))
-            .collect()
-    };
-    [true, false]
-        .into_iter()
-        .map(filled_with)
-        .find(|design| first_stage.allows(design))
+    for where_silent in [true, false] {
+        let mut design = Design::with_capacity(suggestion.len());
+        for (decision, &suggested) in first_stage.decisions.iter().zip(suggestion) {
+            design.push(decision.fixed.or(suggested).unwrap_or(where_silent));
+        }
+        if first_stage.allows(&design) {
+            return Some(design);
+        }
+    }
+    None
 }
 
-/// Offers the suggestions that are whole or trivially completed, in order. Once there is a plan, that ends with the time.
+/// Offers the suggestions that are whole or trivially completed, in order. It stops when the time is up, if one has a
+/// plan.
 pub fn offer_suggested(
     evaluator: &mut RecourseEvaluator,
     state: &mut SearchState,

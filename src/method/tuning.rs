@@ -2,7 +2,7 @@
 //!
 //! No answer depends on them. Tests lower them, so that cases which brute force can judge take the paths of large ones.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::solver::gub_simplex::StepSharing;
@@ -25,75 +25,86 @@ pub struct Tuning {
     /// With more scenarios than this, a program's own inequalities do more than the cuts that a solver finds in each.
     pub few_scenarios: usize,
     /// A step of decomposition takes time by the square of the decisions, and a solver at least by its columns. With
-    /// this ratio between the two, a trial takes a small part of the solver's time.
+    /// this ratio between those two times, a trial of decomposition takes a small part of the solver's time.
     pub trial_effort: usize,
-    /// In fewer steps than this, decomposition shows nothing.
+    /// A trial of decomposition that would have fewer steps than this shows nothing, and is left out.
     pub fewest_trial_steps: usize,
 
     // The search by prices.
-    /// It is for programs with at least so many columns in all scenarios together, and so many ways to meet a demand.
+    /// The search by prices is for programs with at least this many columns in all scenarios together.
     pub fewest_priced_columns: usize,
+    /// The search by prices is for programs with at least this many ways to meet a demand, on average.
     pub fewest_ways_per_demand: usize,
-    /// Without sizes or single sources, it is for at most so many LPs, unless each has the next number of deliveries.
+    /// Without sizes or single sources, the search by prices is for at most this many LPs, unless they are large.
     pub most_small_blocks: usize,
+    /// An LP with this many deliveries is large, which favours the search by prices.
     pub deliveries_of_a_large_block: usize,
-    /// Nor is it then for more choices than this among sites that deliver to no customer. With sizes or single sources it
-    /// is, if the LPs are large.
+    /// The search by prices isn't for more choices than this among sites that deliver to no customer, unless the LPs
+    /// are large and have sizes or single sources.
     pub few_upstream_choices: usize,
-    /// Whether it is for LPs that carry stock, where sites have one size. With sizes, they need so many deliveries.
+    /// Whether the search by prices is for LPs that carry stock, where sites have one size.
     pub prices_stock: bool,
+    /// Where sites have sizes, the search by prices is for LPs that carry stock if they have this many deliveries.
     pub fewest_deliveries_with_stock: usize,
-    /// Its heuristics look at one LP in so many, but at least the next number.
+    /// The heuristics of the search by prices look at one LP in this many.
     pub blocks_per_representative: usize,
+    /// The heuristics of the search by prices look at no fewer LPs than this in each stage.
     pub fewest_representative_blocks: usize,
-    /// Decomposition takes over after this many nodes, if they close the gap too slowly and it can do as well.
+    /// Decomposition takes over from prices after this many nodes, if they close the gap too slowly and it can do as
+    /// well.
     pub priced_trial_nodes: usize,
-    /// Once the open nodes hold this many prices, the search goes depth first.
+    /// Once its open nodes hold this many prices, the search by prices goes depth first.
     pub most_stored_prices: usize,
-    /// Parts of the best design are designed afresh until that has failed so many times in a row. At 0, none is.
+    /// Parts of the best design are designed afresh until that has failed this many times in a row. At 0, none is.
     pub neighbourhood_failures: usize,
     /// Sites are swapped as if they had no capacity, if each can take this percentage of all demand.
     pub ample_capacity_percent: usize,
 
     // The miniature.
-    /// A program whose scenarios have this many columns in all is large.
+    /// A program whose scenarios have this many columns in all is large, and is first solved in miniature.
     pub large_round: usize,
-    /// A miniature is worth solving if it is this many times smaller.
+    /// A miniature is worth solving if it is this many times smaller than the program.
     pub least_shrinking: usize,
-    /// It has a scenario for so many of the program's, within the next two limits.
+    /// A miniature has one scenario for this many of the program's.
     pub scenarios_per_representative: usize,
+    /// A miniature is asked to have at least this many scenarios.
     pub fewest_representatives: usize,
+    /// A miniature is asked to have at most this many scenarios.
     pub most_representatives: usize,
-    /// It is searched for so many steps for each time that it is smaller, up to the next number.
+    /// A miniature is searched for this many steps for each time that it is smaller than the program.
     pub steps_per_shrinking: usize,
+    /// No miniature is searched for more steps than this.
     pub most_miniature_steps: usize,
 
     // The scenarios' LPs.
     /// LPs beyond this much memory are made afresh for each solve. As much again may go to solvers' states.
     pub resident_bytes: usize,
-    /// Many LPs are split into about this many groups. The first solve of each takes ten times the pivots of the others.
+    /// Many LPs are split into about this many groups. The first solve of each takes ten times the pivots of the
+    /// others.
     pub groups: usize,
-    /// But a group may have this many LPs.
+    /// A group may have this many LPs, even if there are then fewer groups than `groups` asks for.
     pub small_group: usize,
     /// No group has more than this percentage of the LPs, so that there are two chains for two threads.
     pub largest_group_percent: usize,
-    /// With fewer LPs than this, none is likely to be near another.
+    /// Fewer LPs than this aren't put in chains, as none is likely to be near another.
     pub fewest_chained: usize,
-    /// A program's special solver is the quicker up to this many.
+    /// Where a program has a special solver, that is quicker than chains for fewer LPs than this.
     pub fewest_chained_beside_special: usize,
     /// This many of the LPs that gave the latest feasibility cuts are solved before the others.
     pub suspects: usize,
-    /// A design's LP of so many columns is solved without those that it shuts, if no more than this percentage is left.
+    /// An LP of this many columns is narrowed for a design: it is solved without the columns that the design shuts.
     pub fewest_columns_to_narrow: usize,
+    /// An LP isn't narrowed if that would leave more than this percentage of its columns.
     pub widest_narrowing_percent: usize,
     /// From this many columns, our own simplex method finds what a design without a plan lacks.
     pub fewest_columns_to_guide: usize,
-    /// With up to this many LPs in a round, an odd one leaves a thread idle for much of it.
+    /// An odd number of LPs up to this leaves a thread idle for much of a round, so two points are cut at together.
     pub most_pieces_to_pair: usize,
-    /// A round of fewer columns than this is over before a second thread has started.
+    /// A round of fewer columns than this is over before a second thread has started, so it isn't paired with another.
     pub least_work_to_pair: usize,
-    /// The two sizes of [`StepSharing`].
+    /// In an LP of this many columns, the threads share the steps of our own simplex method. See [`StepSharing`].
     pub shared_columns: usize,
+    /// A step of our own simplex method is shared only if it mentions this many groups of columns.
     pub shared_mentions: usize,
     /// With fewer scenarios than this, a round of cuts solves them all.
     pub fewest_to_choose_from: usize,
@@ -105,27 +116,29 @@ pub struct Tuning {
     pub dense_decisions: usize,
     /// Optimality cuts take about this much memory at most. Dropping one only weakens bounds.
     pub optimality_cut_bytes: usize,
-    /// About this many are active in all, and for each scenario a number within the next two limits.
+    /// About this many optimality cuts are active in all scenarios together.
     pub active_cuts: usize,
+    /// Each scenario may have this many active cuts, however many scenarios there are.
     pub fewest_active_per_scenario: usize,
+    /// No scenario has more active cuts than this.
     pub most_active_per_scenario: usize,
     /// A thread is given scenarios with at least this many slopes in their active cuts.
     pub slopes_per_task: usize,
     /// A thread is given the cuts of this many scenarios to sum.
     pub summed_run: usize,
-    /// The feasibility cuts that were found have at most this many slopes.
+    /// Once the feasibility cuts that were found have more slopes than this in all, the older half is dropped.
     pub feasibility_cut_slopes: usize,
-    /// Every node looks through them, so more of them than this cost more time than they save.
+    /// Every node looks through the feasibility cuts, so more of them than this cost more time than they save.
     pub most_feasibility_cuts: usize,
     /// The sparse master drops a row after this many solves that made progress without it.
     pub idle_solves: usize,
-    /// With more entries than this in all, it also drops the rows that have been idle longest.
+    /// With more entries than this in all, the sparse master drops the rows that have been idle longest.
     pub most_master_entries: usize,
 
     // The trees.
     /// A region with this many free decisions or fewer is enumerated.
     pub enumerated: usize,
-    /// The search may go back to the root after this many nodes.
+    /// Decomposition may go back to the root after this many nodes.
     pub nodes_before_restart: usize,
     /// Once its open nodes could hold this many placements, the search of a packing goes depth first.
     pub most_stored_placements: usize,
@@ -135,30 +148,44 @@ pub struct Tuning {
     pub rounding_interval: usize,
     /// Local search ends after this many designs in a row that don't become the incumbent.
     pub local_failures: usize,
-    /// With more swaps than this, it tries only those among a shortlist of the most promising decisions of each side.
+    /// With more possible swaps than this, local search tries only those among a shortlist of decisions.
     pub most_swaps: usize,
+    /// Local search's shortlist has this many decisions to drop, and as many to add.
     pub shortlist: usize,
     /// The metaheuristics have their first turn after this many nodes.
     pub first_turn: usize,
-    /// Most searches for a design that reaches given goals end by showing that there is none, so there they wait longer.
+    /// A search for a design that reaches given goals mostly shows that there is none, so in it the metaheuristics wait
+    /// for this many nodes.
     pub first_turn_for_goals: usize,
-    /// A large neighbourhood gets a node for every so many so far, and at least the next number.
+    /// The tree of a large neighbourhood gets one node for this many of the main tree's so far.
     pub nodes_per_neighbourhood_node: usize,
+    /// The tree of a large neighbourhood gets at least this many nodes.
     pub fewest_neighbourhood_nodes: usize,
-    /// Annealing gets a round of cuts for every so many so far.
+    /// Annealing gets one round of cuts for this many of the tree's so far.
     pub rounds_per_probe: usize,
 
     // Whether each heuristic runs. The benchmark turns them off in turn.
+    /// Whether a large program is first solved in miniature.
     pub miniature: bool,
+    /// Whether decomposition searches for the least mean before its first search for another target.
     pub warm_up: bool,
+    /// Whether fractional designs are rounded to the nearest designs.
     pub rounding: bool,
+    /// Whether fractional designs of very many decisions are rounded up.
     pub rounding_up: bool,
+    /// Whether a design that was rounded up loses the decisions that its plan doesn't use.
     pub trimming: bool,
+    /// Whether decomposition searches the neighbours of a new incumbent.
     pub local_search: bool,
+    /// Whether simulated annealing walks from the incumbent.
     pub annealing: bool,
+    /// Whether a small tree searches the decisions in which a node's fractional design differs from the incumbent.
     pub relaxation_neighbourhood: bool,
+    /// Whether a small tree searches the decisions in which the next best designs differ from the incumbent.
     pub crossover: bool,
+    /// Whether decomposition goes back to the root for more cuts when branching gains little.
     pub restart: bool,
+    /// Whether the search by prices swaps sites where their capacities hardly matter.
     pub swaps: bool,
 }
 
@@ -337,6 +364,7 @@ impl Tuning {
         Ok(tuning)
     }
 
+    /// This tuning with one setting changed, by an item of the form `NAME=VALUE`.
     fn with(self, item: &str) -> Result<Self> {
         let (name, value) = item
             .split_once('=')
@@ -348,7 +376,8 @@ impl Tuning {
         let misfit = || format!("{name} can't be {value:?}");
         *field = serde_json::from_str(value).with_context(misfit)?;
         let tuning: Self = serde_json::from_value(fields).with_context(misfit)?;
-        (!tuning.divisors().contains(&0)).then_some(tuning).with_context(misfit)
+        ensure!(!tuning.divisors().contains(&0), misfit());
+        Ok(tuning)
     }
 
     /// The thresholds that mean nothing at 0.

@@ -12,7 +12,7 @@ use crate::tolerances::{DESIGN_BOUND_PRECISION, FIGURE_ROUNDING, RISK_ROUNDING, 
 /// A scenario is *capped* if it can exceed the budget but can't reach the highest level. Capped scenarios
 /// are not interchangeable, so every set of them is tried, up to this many.
 const MOST_CAPPED_SCENARIOS: usize = 10;
-/// Of more than that, about this many sets are tried.
+/// Where there are too many capped scenarios to try every set, about this many sets are tried.
 const SAMPLED_SETS: usize = 64;
 
 /// The best that one design can do.
@@ -24,7 +24,7 @@ pub struct Attained {
 
 #[derive(Clone)]
 pub struct Verdict {
-    /// `None` if no plan was found that keeps the hard limits.
+    /// The best plan that was found to keep the hard limits, if any was.
     pub best: Option<Attained>,
     /// The design reaches no lower `w`. It is the best plan's own, or infinite without one, unless
     /// too many sets of scenarios could exceed the budget to try them all.
@@ -32,9 +32,15 @@ pub struct Verdict {
 }
 
 /// One choice of the capped scenarios that exceed the budget, and the risk that it commits to.
-struct Exceeding<'a> {
+struct Choice<'a> {
     filling: WaterFilling<'a>,
     risk: f64,
+}
+
+struct Choices<'a> {
+    by_risk: Vec<Choice<'a>>,
+    /// Whether these are all the choices that there are.
+    is_complete: bool,
 }
 
 pub struct FixedDesign<'a> {
@@ -43,9 +49,9 @@ pub struct FixedDesign<'a> {
     least: &'a [f64],
     /// The most that each scenario can cost; empty where there is no limit.
     most: &'a [f64],
+    /// The point at the least costs.
     base: Point,
-    /// In order of risk, and whether they are all the choices that there are.
-    choices: OnceCell<(Vec<Exceeding<'a>>, bool)>,
+    choices: OnceCell<Choices<'a>>,
     sums: OnceCell<SubsetSums>,
 }
 
@@ -67,66 +73,81 @@ impl<'a> FixedDesign<'a> {
             point: self.probabilities.point(&costs, self.target),
             costs,
         });
-        let w = best
-            .as_ref()
-            .map_or(f64::INFINITY, |best| self.target.attainment(best.point.values));
+        let w = match &best {
+            Some(best) => self.target.attainment(best.point.values),
+            None => f64::INFINITY,
+        };
         Verdict {
             best,
             bound: self.proven_bound(w),
         }
     }
 
-    /// The least `w`; then, with `w` held, the least mean. That settles the spread and risk too.
+    /// The costs that give the least `w`; then, with `w` held, the least mean; and then the least risk.
     fn best_costs(&self) -> Option<Vec<f64>> {
         let target = self.target;
-        if !(target.limits_variance() && target.recourse == Recourse::Free) {
-            return meets(target, self.base, target.caps(f64::INFINITY)).then(|| self.least.to_vec());
+        let hard_limits = target.caps(f64::INFINITY);
+        let gains_by_waste = target.limits_variance() && target.recourse == Recourse::Free;
+        if !gains_by_waste {
+            return meets(target, self.base, hard_limits).then(|| self.least.to_vec());
         }
-        let mut costs = self.witness(target.caps(f64::INFINITY))?;
-        let [ideal, known] = [
-            [self.base[MEAN], 0.0, self.base[RISK]],
-            self.probabilities.point(&costs, target).values,
-        ];
-        self.improve(&mut costs, target.attainment(ideal), target.attainment(known), |w| {
-            target.caps(w)
-        });
+        let mut costs = self.witness(hard_limits)?;
+
+        let ideal_w = target.attainment(self.ideal().values);
+        let known_w = target.attainment(self.probabilities.point(&costs, target).values);
+        self.improve(&mut costs, ideal_w, known_w, |w| target.caps(w));
+
         let point = self.probabilities.point(&costs, target);
         let caps = target.caps_around(point);
-        self.improve(&mut costs, self.base[MEAN], point[MEAN], |mean| {
-            [mean, caps[SPREAD], caps[RISK]]
-        });
+        let caps_for_mean = |mean: f64| [mean, caps[SPREAD], caps[RISK]];
+        self.improve(&mut costs, self.base[MEAN], point[MEAN], caps_for_mean);
+
         // Risk is not worth taking for a gain in the last digits.
         let point = self.probabilities.point(&costs, target);
         let [mean, variance, _] = target.near(point, 2.0 * FIGURE_ROUNDING);
-        if let Some(safer) = self.witness([mean, variance, point[RISK] - RISK_STEP]) {
+        let caps_for_risk = |risk: f64| [mean, variance, risk];
+        let lower_risk = point[RISK] - RISK_STEP;
+        if let Some(safer) = self.witness(caps_for_risk(lower_risk)) {
             costs = safer;
-            self.improve(&mut costs, self.base[RISK], point[RISK] - RISK_STEP, |risk| {
-                [mean, variance, risk]
-            });
+            self.improve(&mut costs, self.base[RISK], lower_risk, caps_for_risk);
         }
         Some(costs)
     }
 
+    /// Each objective at its own least.
+    fn ideal(&self) -> Point {
+        self.base.with([self.base[MEAN], 0.0, self.base[RISK]])
+    }
+
     /// Replaces the costs by those for the least value in a range whose caps can be met.
-    fn improve(&self, costs: &mut Vec<f64>, low: f64, high: f64, caps: impl Fn(f64) -> Caps) {
-        let mut holds = |value: f64| self.witness(caps(value)).map(|witness| *costs = witness).is_some();
+    fn improve(&self, costs: &mut Vec<f64>, low: f64, high: f64, caps_for: impl Fn(f64) -> Caps) {
+        let mut holds = |value: f64| {
+            let Some(witness) = self.witness(caps_for(value)) else {
+                return false;
+            };
+            *costs = witness;
+            true
+        };
         if low <= high && !holds(low) {
             turning_point(low, high, 0.0, holds);
         }
     }
 
+    /// A bound on the design's `w`, given the best that was found. It is that value itself if the search was exact.
     fn proven_bound(&self, w: f64) -> f64 {
         let sums = self.sums.get();
-        let every_choice = self.choices.get().is_none_or(|choices| choices.1);
-        if every_choice && sums.is_none_or(SubsetSums::was_exact) {
+        let tried_every_choice = self.choices.get().is_none_or(|choices| choices.is_complete);
+        if tried_every_choice && sums.is_none_or(SubsetSums::was_exact) {
             return w;
         }
-        let sums = sums.filter(|_| self.most.is_empty());
+        // Where costs have upper limits, the sums may be of fewer scenarios than the relaxation may release.
+        let most_released = |room: f64| match sums {
+            Some(sums) if self.most.is_empty() => sums.upper_bound(room),
+            _ => room,
+        };
         let relaxation = Relaxation::new(self.probabilities, self.target, self.least);
         relaxation
-            .bound_releasing(w, DESIGN_BOUND_PRECISION, |room| {
-                sums.map_or(room, |sums| sums.upper_bound(room))
-            })
+            .bound_releasing(w, DESIGN_BOUND_PRECISION, most_released)
             .unwrap_or(w)
     }
 
@@ -135,91 +156,115 @@ impl<'a> FixedDesign<'a> {
         if meets(self.target, self.base, caps) {
             return Some(self.least.to_vec());
         }
-        if !meets(
-            self.target,
-            self.base.with([self.base[MEAN], 0.0, self.base[RISK]]),
-            caps,
-        ) {
+        if !meets(self.target, self.ideal(), caps) {
             return None;
         }
-        let choices = self.choices.get_or_init(|| self.list_choices()).0.iter();
-        choices
-            .take_while(|choice| choice.risk <= caps[RISK] + RISK_ROUNDING)
-            .find_map(|Exceeding { filling, risk }| {
-                let level_for = |release: Release| {
-                    Some(filling.level(release, caps[MEAN]))
-                        .filter(|&level| filling.moments(level, release).1 <= caps[SPREAD])
-                };
-                if let Some(level) = level_for(filling.releasing(0.0)) {
-                    return Some(filling.costs(level, std::iter::empty()));
-                }
-                // Releasing more probability never hurts the mean or the variance.
-                let room = caps[RISK] + RISK_ROUNDING - risk;
-                let level = level_for(filling.releasing(room))?;
-                if room >= filling.releasable_probability {
-                    return Some(filling.costs(level, filling.releasable()));
-                }
-                let scenarios: Vec<usize> = filling.releasable().collect();
-                let sizes = || scenarios.iter().map(|&scenario| self.probabilities[scenario]).collect();
-                let subset = self.sums.get_or_init(|| SubsetSums::new(sizes())).largest_within(room);
-                let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
-                released.sort_unstable();
-                Some(filling.costs(level_for(filling.releasing_only(&released))?, released.into_iter()))
-            })
+        let choices = self.choices.get_or_init(|| self.list_choices());
+        let is_safe_enough = |choice: &&Choice| choice.risk <= caps[RISK] + RISK_ROUNDING;
+        let mut safe_choices = choices.by_risk.iter().take_while(is_safe_enough);
+        safe_choices.find_map(|choice| self.witness_for(choice, caps))
     }
 
-    fn list_choices(&self) -> (Vec<Exceeding<'a>>, bool) {
+    /// Costs that keep the caps under one choice of the capped scenarios, if there are any.
+    fn witness_for(&self, choice: &Choice, caps: Caps) -> Option<Vec<f64>> {
+        let filling = &choice.filling;
+        let steady_level = |release: Release| {
+            let level = filling.level(release, caps[MEAN]);
+            let (_, variance) = filling.moments(level, release);
+            (variance <= caps[SPREAD]).then_some(level)
+        };
+        if let Some(level) = steady_level(filling.releasing(0.0)) {
+            return Some(filling.costs(level, std::iter::empty()));
+        }
+        // Releasing more probability never hurts the mean or the variance. So if all the room isn't enough, nothing is.
+        let room = caps[RISK] + RISK_ROUNDING - choice.risk;
+        let level = steady_level(filling.releasing(room))?;
+        if room >= filling.releasable_probability {
+            return Some(filling.costs(level, filling.releasable()));
+        }
+        let released = self.likeliest_within(filling, room);
+        let level = steady_level(filling.releasing_only(&released))?;
+        Some(filling.costs(level, released.into_iter()))
+    }
+
+    /// The releasable scenarios that have the most probability within a limit, ascending.
+    fn likeliest_within(&self, filling: &WaterFilling, limit: f64) -> Vec<usize> {
+        let scenarios: Vec<usize> = filling.releasable().collect();
+        let sums = self
+            .sums
+            .get_or_init(|| SubsetSums::new(filling.releasable_probabilities()));
+        let subset = sums.largest_within(limit);
+        let mut released: Vec<usize> = subset.items.iter().map(|&item| scenarios[item]).collect();
+        released.sort_unstable();
+        released
+    }
+
+    fn most_of(&self, scenario: usize) -> f64 {
+        match self.most.get(scenario) {
+            Some(most) => most.max(self.least[scenario]),
+            None => f64::INFINITY,
+        }
+    }
+
+    /// Whether a scenario can cost either no more than the budget's threshold or more.
+    fn straddles(&self, scenario: usize, threshold: f64) -> bool {
+        self.least[scenario] <= threshold && self.most_of(scenario) > threshold
+    }
+
+    fn list_choices(&self) -> Choices<'a> {
         let budget = self.target.budget.unwrap_or(f64::INFINITY);
         let threshold = self.target.threshold();
         let top = highest(self.probabilities, self.least);
-        let scenarios = 0..self.least.len();
-        let most = |scenario: usize| {
-            self.most
-                .get(scenario)
-                .map_or(f64::INFINITY, |most| most.max(self.least[scenario]))
-        };
-        let held = |scenario: usize| self.least[scenario] <= threshold && most(scenario) > threshold;
-        let counts = |scenario: usize| held(scenario) && self.probabilities[scenario] > 0.0;
-        let mut capped: Vec<usize> = scenarios
-            .clone()
-            .filter(|&scenario| counts(scenario) && most(scenario) < top)
-            .collect();
-        capped.sort_by(|&a, &b| most(b).total_cmp(&most(a)));
-        let complete = capped.len() <= MOST_CAPPED_SCENARIOS;
-        let sets: Vec<Vec<usize>> = if complete {
-            let members = |set: usize| {
-                capped
-                    .iter()
-                    .enumerate()
-                    .filter(move |(bit, _)| set >> bit & 1 == 1)
-                    .map(|(_, &at)| at)
-            };
-            (0..1 << capped.len()).map(|set| members(set).collect()).collect()
-        } else {
-            // Those that can rise highest help most, so the sets tried are the top few, from all down to none.
-            let counts = (0..=capped.len())
-                .rev()
-                .step_by(capped.len() / SAMPLED_SETS + 1)
-                .chain([0]);
-            counts.map(|count| capped[..count].to_vec()).collect()
-        };
-        let choice = |over: Vec<usize>| {
-            let upper_bound = |at: usize| if held(at) { budget.max(self.least[at]) } else { most(at) };
-            let mut upper_bounds: Vec<f64> = scenarios.clone().map(upper_bound).collect();
-            over.iter()
-                .for_each(|&scenario| upper_bounds[scenario] = most(scenario));
-            let releasable = scenarios
-                .clone()
-                .map(|scenario| counts(scenario) && most(scenario) >= top)
-                .collect();
-            let risk = self.base[RISK] + over.iter().map(|&scenario| self.probabilities[scenario]).sum::<f64>();
-            Exceeding {
-                filling: WaterFilling::new(self.probabilities, self.least, upper_bounds, releasable, budget),
-                risk,
+        let count = self.least.len();
+        let mut bounds_if_held = Vec::with_capacity(count);
+        let mut releasable = Vec::with_capacity(count);
+        let mut capped = Vec::new();
+        for (scenario, &least) in self.least.iter().enumerate() {
+            let most = self.most_of(scenario);
+            let is_held = self.straddles(scenario, threshold);
+            let adds_risk = is_held && self.probabilities[scenario] > 0.0;
+            bounds_if_held.push(if is_held { budget.max(least) } else { most });
+            releasable.push(adds_risk && most >= top);
+            if adds_risk && most < top {
+                capped.push(scenario);
             }
+        }
+        capped.sort_by(|&a, &b| self.most_of(b).total_cmp(&self.most_of(a)));
+        let is_complete = capped.len() <= MOST_CAPPED_SCENARIOS;
+        let sets = if is_complete {
+            all_subsets(&capped)
+        } else {
+            some_prefixes(&capped)
         };
-        let mut choices: Vec<Exceeding> = sets.into_iter().map(choice).collect();
-        choices.sort_by(|a, b| a.risk.total_cmp(&b.risk));
-        (choices, complete)
+
+        let mut by_risk = Vec::with_capacity(sets.len());
+        for exceeding in sets {
+            let mut upper_bounds = bounds_if_held.clone();
+            for &scenario in &exceeding {
+                upper_bounds[scenario] = self.most_of(scenario);
+            }
+            let added_risk: f64 = exceeding.iter().map(|&scenario| self.probabilities[scenario]).sum();
+            by_risk.push(Choice {
+                filling: WaterFilling::new(self.probabilities, self.least, upper_bounds, releasable.clone(), budget),
+                risk: self.base[RISK] + added_risk,
+            });
+        }
+        by_risk.sort_by(|a, b| a.risk.total_cmp(&b.risk));
+        Choices { by_risk, is_complete }
     }
+}
+
+fn all_subsets(scenarios: &[usize]) -> Vec<Vec<usize>> {
+    let members = |set: usize| {
+        let bits = (0..scenarios.len()).filter(|bit| set >> bit & 1 == 1);
+        bits.map(|bit| scenarios[bit]).collect()
+    };
+    (0..1 << scenarios.len()).map(members).collect()
+}
+
+/// The first so many scenarios, from all down to none. The scenarios that can rise highest help most, and come first.
+fn some_prefixes(scenarios: &[usize]) -> Vec<Vec<usize>> {
+    let stride = scenarios.len() / SAMPLED_SETS + 1;
+    let counts = (0..=scenarios.len()).rev().step_by(stride).chain([0]);
+    counts.map(|count| scenarios[..count].to_vec()).collect()
 }

@@ -8,7 +8,7 @@ mod relaxation;
 mod subset_sum;
 mod water_filling;
 
-pub use fixed_design::{FixedDesign, Verdict};
+pub use fixed_design::{Attained, FixedDesign, Verdict};
 pub use ranking::{RANKS, Ranking, ScoredDesign};
 pub use relaxation::Relaxation;
 pub use water_filling::WaterFilling;

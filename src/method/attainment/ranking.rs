@@ -1,14 +1,17 @@
 //! Which of the designs scored so far is best: by `w`, then by mean, spread and risk.
 //!
 //! Ties are shares of a plan's own cost, so between plans of very different costs they aren't
-//! transitive, and comparing each with the best so far could leave a dominated one. So the winner is chosen afresh from all.
+//! transitive, and comparing each with the best so far could leave a dominated one. So the winner is chosen afresh from
+//! all.
+
+use std::cmp::Reverse;
 
 use super::fixed_design::Attained;
 use crate::objectives::{Point, Target};
 use crate::tolerances::{FIGURE_ROUNDING, ON_LIMIT, TIE};
 use crate::two_stage::Design;
 
-/// `w`, mean, spread and risk.
+/// The number of ranks: `w`, mean, spread and risk.
 pub const RANKS: usize = 4;
 
 #[derive(Debug, Clone)]
@@ -36,6 +39,7 @@ impl Ranking {
         self.lag(rank, point, other) > TIE
     }
 
+    /// How far a point is behind another on a rank, as a share of its size.
     fn lag(&self, rank: usize, point: Point, other: Point) -> f64 {
         let target = &self.target;
         match rank.checked_sub(1) {
@@ -44,6 +48,7 @@ impl Ranking {
         }
     }
 
+    /// Whether a point is no worse than another in any objective, and better by more than a tie in one.
     fn dominates(&self, point: Point, other: Point) -> bool {
         self.target.excess(point, self.target.near(other, FIGURE_ROUNDING)) == 0.0
             && (1..RANKS).any(|rank| self.trails(rank, other, point))
@@ -58,16 +63,19 @@ impl Ranking {
 
     pub fn add(&mut self, new: ScoredDesign) {
         let point = new.attained.point;
-        if !self
-            .undominated
-            .iter()
-            .any(|old| self.dominates(old.attained.point, point))
-        {
-            let others = std::mem::take(&mut self.undominated).into_iter();
-            self.undominated = others
-                .filter(|old| !self.dominates(point, old.attained.point))
-                .chain([new])
-                .collect();
+        let mut undominated = std::mem::take(&mut self.undominated);
+        if !undominated.iter().any(|old| self.dominates(old.attained.point, point)) {
+            undominated.retain(|old| !self.dominates(point, old.attained.point));
+            undominated.push(new);
+        }
+        self.undominated = undominated;
+    }
+
+    /// What a rank minimises.
+    fn value(&self, rank: usize, point: Point) -> f64 {
+        match rank.checked_sub(1) {
+            None => self.target.attainment(point.values),
+            Some(index) => point[index],
         }
     }
 
@@ -75,25 +83,16 @@ impl Ranking {
     pub fn winner(&self) -> Option<&ScoredDesign> {
         let mut tied: Vec<&ScoredDesign> = self.undominated.iter().collect();
         // A tie is wider than a proof's error, so what is left after it is worth a closer look.
-        for (tie, rank) in [TIE, ON_LIMIT]
-            .into_iter()
-            .flat_map(|tie| (0..RANKS).map(move |rank| (tie, rank)))
-        {
-            let value = |point: &Point| {
-                rank.checked_sub(1)
-                    .map_or(self.target.attainment(point.values), |index| point[index])
-            };
-            let best = tied
-                .iter()
-                .map(|it| it.attained.point)
-                .min_by(|a, b| value(a).total_cmp(&value(b)))?;
-            tied.retain(|it| self.lag(rank, it.attained.point, best) <= tie);
+        for tolerance in [TIE, ON_LIMIT] {
+            for rank in 0..RANKS {
+                let points = tied.iter().map(|scored| scored.attained.point);
+                let best = points.min_by(|&a, &b| self.value(rank, a).total_cmp(&self.value(rank, b)))?;
+                tied.retain(|scored| self.lag(rank, scored.attained.point, best) <= tolerance);
+            }
         }
-        tied.into_iter().min_by_key(|it| {
-            (
-                it.design.iter().filter(|&&taken| taken).count(),
-                std::cmp::Reverse(&it.design),
-            )
+        tied.into_iter().min_by_key(|scored| {
+            let decisions_taken = scored.design.iter().filter(|&&taken| taken).count();
+            (decisions_taken, Reverse(&scored.design))
         })
     }
 }
@@ -117,7 +116,7 @@ mod tests {
         let designs = [(2e13, 7000.0), (1e13, 7954.0), (3e6, 7950.0)];
         for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
             let mut ranking = Ranking::new(target.minimizing(Objective::Variance).unwrap());
-            for (mean, deviation) in order.map(|at| designs[at]) {
+            for (mean, deviation) in order.map(|index| designs[index]) {
                 let attained = Attained {
                     costs: Vec::new(),
                     point: Point::of([mean, deviation * deviation, 0.0]),

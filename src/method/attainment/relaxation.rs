@@ -16,6 +16,7 @@ pub struct Relaxation<'a> {
     probabilities: &'a Probabilities,
     target: &'a Target,
     lower_bounds: &'a [f64],
+    /// The point at the lower bounds. Its spread is 0 if the target has no aim for that.
     base: Point,
     filling: OnceCell<WaterFilling<'a>>,
     sums: OnceCell<Option<SubsetSums>>,
@@ -53,6 +54,7 @@ impl<'a> Relaxation<'a> {
         self.base.with([self.base[MEAN], spread, self.base[RISK]])
     }
 
+    /// Whether some costs at or above the lower bounds may keep these caps.
     pub fn can_meet(&self, caps: Caps) -> bool {
         self.can_meet_releasing(caps, |room| room)
     }
@@ -64,25 +66,8 @@ impl<'a> Relaxation<'a> {
         if !meets(self.target, self.ideal(), caps) {
             return false;
         }
-        let filling = self.filling.get_or_init(|| {
-            let budget = self.target.budget.unwrap_or(f64::INFINITY);
-            let threshold = self.target.threshold();
-            let upper_bounds = self.lower_bounds.iter().map(|&least| {
-                if least > threshold {
-                    f64::INFINITY
-                } else {
-                    budget.max(least)
-                }
-            });
-            let releasable = self.lower_bounds.iter().map(|&least| least <= threshold).collect();
-            WaterFilling::new(
-                self.probabilities,
-                self.lower_bounds,
-                upper_bounds.collect(),
-                releasable,
-                budget,
-            )
-        });
+        let filling = self.filling.get_or_init(|| self.new_filling());
+        // The room is the probability that may still be released from the budget.
         let room = (self.probabilities.highest_risk_within(caps[RISK] + RISK_ROUNDING) - self.base[RISK]).max(0.0);
         let is_steady_enough = |released: f64| {
             let release = filling.releasing(released);
@@ -92,19 +77,35 @@ impl<'a> Relaxation<'a> {
         if room >= filling.releasable_probability {
             return is_steady_enough(room);
         }
-        is_steady_enough(most_released(room))
-            && self
-                .few_sums(filling)
-                .is_none_or(|sums| is_steady_enough(sums.upper_bound(room) + RISK_ROUNDING))
+        if !is_steady_enough(most_released(room)) {
+            return false;
+        }
+        match self.few_sums(filling) {
+            Some(sums) => is_steady_enough(sums.upper_bound(room) + RISK_ROUNDING),
+            None => true,
+        }
+    }
+
+    /// The filling in which each scenario that may keep the budget is held to it, unless it is released.
+    fn new_filling(&self) -> WaterFilling<'a> {
+        let budget = self.target.budget.unwrap_or(f64::INFINITY);
+        let threshold = self.target.threshold();
+        let upper_bound = |&least: &f64| {
+            if least > threshold {
+                f64::INFINITY
+            } else {
+                budget.max(least)
+            }
+        };
+        let upper_bounds = self.lower_bounds.iter().map(upper_bound).collect();
+        let releasable = self.lower_bounds.iter().map(|&least| least <= threshold).collect();
+        WaterFilling::new(self.probabilities, self.lower_bounds, upper_bounds, releasable, budget)
     }
 
     /// With few scenarios, releasing a share of one makes for a weak bound, and whole ones are quick to list.
     fn few_sums(&self, filling: &WaterFilling) -> Option<&SubsetSums> {
         let list = || {
-            let sizes: Vec<f64> = filling
-                .releasable()
-                .map(|scenario| self.probabilities[scenario])
-                .collect();
+            let sizes = filling.releasable_probabilities();
             (sizes.len() <= FEW_SCENARIOS).then(|| SubsetSums::new(sizes))
         };
         self.sums.get_or_init(list).as_ref()
@@ -115,7 +116,8 @@ impl<'a> Relaxation<'a> {
         self.bound_releasing(cutoff, NODE_BOUND_PRECISION, |room| room)
     }
 
-    /// `most_released` bounds the probability that whole scenarios can have within a limit.
+    /// A lower bound on `w` to this precision, or `None` if it lies above the cutoff. `most_released` bounds the
+    /// probability that whole scenarios can have within a limit.
     pub(super) fn bound_releasing(
         &self,
         cutoff: f64,
@@ -127,10 +129,9 @@ impl<'a> Relaxation<'a> {
             return None;
         }
         let low = self.target.attainment(self.ideal().values).min(cutoff);
-        Some(if holds(low) {
-            low
-        } else {
-            turning_point(low, cutoff, precision, holds).0
-        })
+        if holds(low) {
+            return Some(low);
+        }
+        Some(turning_point(low, cutoff, precision, holds))
     }
 }

@@ -10,51 +10,99 @@ use std::collections::{HashMap, VecDeque};
 
 use crate::tolerances::{FINEST_GRAIN, GRAIN_ROUNDING, RISK_STEP, SAME_RISK, WHOLE_RATIO};
 
+/// A half takes no more items once it has this many sums.
 const MOST_SUMS: usize = 1 << 15;
 /// A table of small sums is dense only near its reach, so each serves a narrow band of limits.
 const BANDS_PER_DOUBLING: f64 = 8.0;
 /// Bisection asks about nearly the same limit many times running.
 const REMEMBERED_ANSWERS: usize = 8;
 
+/// The sum of a subset, and the last of the steps that built that subset.
+#[derive(Clone, Copy)]
+struct Sum {
+    value: f64,
+    step: usize,
+}
+
+/// The adding of an item to the subset of an earlier step.
+struct Step {
+    item: usize,
+    previous: usize,
+}
+
+/// The step that stands for the empty set.
+const EMPTY: usize = 0;
+
 /// The distinct sums of some items, ascending, each with a way back to its items.
 struct Half {
-    sums: Vec<(f64, usize)>,
-    /// An item, and the step that it was added to. Step 0 is the empty set.
-    steps: Vec<(usize, usize)>,
+    sums: Vec<Sum>,
+    steps: Vec<Step>,
 }
 
 impl Half {
     fn new() -> Self {
         Self {
-            sums: vec![(0.0, 0)],
-            steps: vec![(0, 0)],
+            sums: vec![Sum {
+                value: 0.0,
+                step: EMPTY,
+            }],
+            steps: vec![Step {
+                item: 0,
+                previous: EMPTY,
+            }],
         }
     }
 
-    /// Of the sums above `reach`, only the least is kept.
+    /// Merges the sums with an item into those without it. Of the sums above `reach`, only the least is kept.
     fn add(&mut self, item: usize, size: f64, reach: f64) {
-        let mut merged: Vec<(f64, usize)> = Vec::with_capacity(2 * self.sums.len());
-        let mut without = self.sums.iter().copied().peekable();
-        for &(sum, step) in &self.sums {
-            merged.extend(std::iter::from_fn(|| {
-                without.next_if(|old| old.0 <= sum + size + SAME_RISK)
-            }));
-            if merged.last().is_none_or(|last| last.0 < sum + size - SAME_RISK) {
-                merged.push((sum + size, self.steps.len()));
-                self.steps.push((item, step));
+        let mut merged: Vec<Sum> = Vec::with_capacity(2 * self.sums.len());
+        let mut without_item = self.sums.iter().copied().peekable();
+        for sum in &self.sums {
+            let value = sum.value + size;
+            while let Some(old) = without_item.next_if(|old| old.value <= value + SAME_RISK) {
+                merged.push(old);
+            }
+            if merged.last().is_none_or(|last| last.value < value - SAME_RISK) {
+                let step = self.steps.len();
+                merged.push(Sum { value, step });
+                self.steps.push(Step {
+                    item,
+                    previous: sum.step,
+                });
             }
         }
-        merged.truncate(merged.partition_point(|sum| sum.0 <= reach) + 1);
+        merged.truncate(merged.partition_point(|sum| sum.value <= reach) + 1);
         self.sums = merged;
     }
 
     fn total(&self) -> f64 {
-        self.sums.last().map_or(0.0, |sum| sum.0)
+        self.sums.last().map_or(0.0, |sum| sum.value)
     }
 
-    fn items(&self, step: usize) -> impl Iterator<Item = usize> + '_ {
-        let steps = std::iter::successors(Some(step), |&step| Some(self.steps[step].1));
-        steps.take_while(|&step| step != 0).map(|step| self.steps[step].0)
+    /// Appends the items of the subset that this step built.
+    fn list_items(&self, mut step: usize, items: &mut Vec<usize>) {
+        while step != EMPTY {
+            items.push(self.steps[step].item);
+            step = self.steps[step].previous;
+        }
+    }
+}
+
+/// A subset from each half, by their steps, and the sum of both.
+#[derive(Clone, Copy)]
+struct Pair {
+    sum: f64,
+    first_step: usize,
+    second_step: usize,
+}
+
+impl Pair {
+    fn of(first: Sum, second: Sum) -> Self {
+        Self {
+            sum: first.value + second.value,
+            first_step: first.step,
+            second_step: second.step,
+        }
     }
 }
 
@@ -82,18 +130,23 @@ impl SumTable {
         let mut halves = [Half::new(), Half::new()];
         let mut rest = Vec::new();
         for (_, &item) in spread.into_iter().chain(others) {
-            let smaller = usize::from(halves[1].sums.len() < halves[0].sums.len());
-            if halves[smaller].sums.len() < MOST_SUMS {
-                halves[smaller].add(item, sizes[item], reach)
+            let [first, second] = &mut halves;
+            let smaller = if second.sums.len() < first.sums.len() {
+                second
             } else {
-                rest.push(item)
+                first
+            };
+            if smaller.sums.len() < MOST_SUMS {
+                smaller.add(item, sizes[item], reach);
+            } else {
+                rest.push(item);
             }
         }
         rest.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
         Self { halves, rest }
     }
 
-    /// It stops at a sum of `enough`.
+    /// The largest subset that the table finds within a limit. The search stops at a sum of `enough`.
     fn largest_within(&self, sizes: &[f64], limit: f64, enough: f64) -> Subset {
         // The halves' sums are densest in the middle of their range, so leave about that much to them.
         let [first, second] = &self.halves;
@@ -108,53 +161,78 @@ impl SumTable {
         }
         // Pairs are densest where both halves give their share, so that is where the scan starts.
         let share = (limit - taken) * first.total() / (2.0 * middle);
-        let (below, above) = first.sums.split_at(first.sums.partition_point(|sum| sum.0 < share));
-        let mut best = (0.0, 0, 0);
-        'scan: for run in [above, below] {
-            let Some(&(lowest, _)) = run.first() else { continue };
+        let start = first.sums.partition_point(|sum| sum.value < share);
+        let best = self.largest_pair(start, taken, limit, enough);
+        self.list_items(best, &mut items);
+        Subset {
+            items,
+            sum: taken + best.sum,
+        }
+    }
+
+    /// The largest pair that fits within the limit beside what is `taken`, or the first that reaches `enough`. The
+    /// first half's sums are scanned from `start` to their end, and then up to `start`.
+    fn largest_pair(&self, start: usize, taken: f64, limit: f64, enough: f64) -> Pair {
+        let [first, second] = &self.halves;
+        let (below, above) = first.sums.split_at(start);
+        let mut best = Pair {
+            sum: 0.0,
+            first_step: EMPTY,
+            second_step: EMPTY,
+        };
+        for run in [above, below] {
+            let Some(lowest) = run.first() else { continue };
             let mut fitting = second
                 .sums
-                .partition_point(|partner| taken + lowest + partner.0 <= limit);
-            for &(sum, step) in run {
-                while fitting > 0 && taken + sum + second.sums[fitting - 1].0 > limit {
+                .partition_point(|partner| taken + lowest.value + partner.value <= limit);
+            for &sum in run {
+                while fitting > 0 && taken + sum.value + second.sums[fitting - 1].value > limit {
                     fitting -= 1;
                 }
-                let Some(&(partner, partner_step)) = second.sums[..fitting].last() else {
+                let Some(&partner) = second.sums[..fitting].last() else {
                     break;
                 };
-                if sum + partner > best.0 {
-                    best = (sum + partner, step, partner_step);
-                    if taken + best.0 >= enough {
-                        break 'scan;
+                let pair = Pair::of(sum, partner);
+                if pair.sum > best.sum {
+                    best = pair;
+                    if taken + best.sum >= enough {
+                        return best;
                     }
                 }
             }
         }
-        items.extend(first.items(best.1).chain(second.items(best.2)));
-        Subset {
-            items,
-            sum: taken + best.0,
-        }
+        best
     }
 
     /// The least sum of the halves that is at least `need`.
     fn least_covering(&self, need: f64) -> Option<Subset> {
         let [first, second] = &self.halves;
-        let mut partners = second.sums.iter().peekable();
-        let pairs = first.sums.iter().rev().map_while(|&(sum, step)| {
-            while partners.next_if(|partner| sum + partner.0 < need).is_some() {}
-            partners.peek().map(|partner| (sum + partner.0, step, partner.1))
-        });
-        let (sum, step, partner_step) = pairs.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Subset {
-            items: first.items(step).chain(second.items(partner_step)).collect(),
-            sum,
-        })
+        let mut partners = second.sums.iter().copied().peekable();
+        let mut best: Option<Pair> = None;
+        for &sum in first.sums.iter().rev() {
+            while partners.next_if(|partner| sum.value + partner.value < need).is_some() {}
+            let Some(&partner) = partners.peek() else { break };
+            let pair = Pair::of(sum, partner);
+            if best.is_none_or(|best| pair.sum < best.sum) {
+                best = Some(pair);
+            }
+        }
+        let best = best?;
+        let mut items = Vec::new();
+        self.list_items(best, &mut items);
+        Some(Subset { items, sum: best.sum })
+    }
+
+    /// Appends the items of a pair.
+    fn list_items(&self, pair: Pair, items: &mut Vec<usize>) {
+        let [first, second] = &self.halves;
+        first.list_items(pair.first_step, items);
+        second.list_items(pair.second_step, items);
     }
 }
 
 #[derive(Clone)]
-struct SubsetAnswer {
+struct Answer {
     limit: f64,
     subset: Subset,
     /// No subset within the limit has a larger sum.
@@ -165,22 +243,23 @@ pub struct SubsetSums {
     sizes: Vec<f64>,
     total: f64,
     whole: SumTable,
-    /// By band of their reach.
+    /// The tables of small sums, by the band of their reach.
     small_sums: RefCell<HashMap<i32, SumTable>>,
     /// A size that every item is a whole multiple of.
     grain: Option<f64>,
-    recent: RefCell<VecDeque<SubsetAnswer>>,
+    recent: RefCell<VecDeque<Answer>>,
     was_exact: Cell<bool>,
 }
 
+/// A size that all of these are whole multiples of, unless it would be too fine to be of use.
 fn common_grain(sizes: &[f64]) -> Option<f64> {
     let smallest = sizes.iter().copied().reduce(f64::min)?;
-    let whole = |count: f64| (count - count.round()).abs() < WHOLE_RATIO * count.max(1.0);
+    let is_whole = |count: f64| (count - count.round()).abs() < WHOLE_RATIO * count.max(1.0);
+    // The smallest size is this many grains.
     let mut parts = 1.0;
     for size in sizes {
-        let factor = (1..=10_000)
-            .map(f64::from)
-            .find(|factor| whole(size / smallest * parts * factor))?;
+        let mut factors = (1..=10_000).map(f64::from);
+        let factor = factors.find(|factor| is_whole(size / smallest * parts * factor))?;
         parts *= factor;
         if smallest / parts < FINEST_GRAIN {
             return None;
@@ -224,13 +303,11 @@ impl SubsetSums {
         }
     }
 
+    /// The subset with the largest sum that is found within the limit.
     pub fn largest_within(&self, limit: f64) -> Subset {
-        let SubsetAnswer {
-            subset: mut found,
-            is_largest,
-            ..
-        } = self.recall_or_search(limit);
-        self.was_exact.set(self.was_exact() && is_largest);
+        let answer = self.recall_or_search(limit);
+        self.was_exact.set(self.was_exact() && answer.is_largest);
+        let mut found = answer.subset;
         // Merging equal sums loses the items that are too small to change one.
         let is_lost = |item: &usize| self.sizes[*item] <= 2.0 * SAME_RISK && !found.items.contains(item);
         let lost: Vec<usize> = (0..self.sizes.len()).filter(is_lost).collect();
@@ -238,10 +315,11 @@ impl SubsetSums {
         found
     }
 
+    /// The limit rounded down to a multiple of the grain, if there is one.
     fn on_grid(&self, limit: f64) -> f64 {
-        self.grain.map_or(limit, |grain| {
-            ((limit / grain + GRAIN_ROUNDING).floor() * grain).min(limit)
-        })
+        let Some(grain) = self.grain else { return limit };
+        let grains = (limit / grain + GRAIN_ROUNDING).floor();
+        (grains * grain).min(limit)
     }
 
     /// A sum that ends the search for a larger one.
@@ -253,13 +331,12 @@ impl SubsetSums {
         }
     }
 
-    fn recall_or_search(&self, limit: f64) -> SubsetAnswer {
+    fn recall_or_search(&self, limit: f64) -> Answer {
         let mut recent = self.recent.borrow_mut();
-        let serves = |old: &&SubsetAnswer| {
-            old.subset.sum <= limit && (limit <= old.limit || old.subset.sum >= self.enough(limit))
-        };
+        let serves =
+            |old: &&Answer| old.subset.sum <= limit && (limit <= old.limit || old.subset.sum >= self.enough(limit));
         if let Some(old) = recent.iter().find(serves) {
-            return SubsetAnswer {
+            return Answer {
                 is_largest: old.is_largest && (limit <= old.limit || self.grain.is_some()),
                 ..old.clone()
             };
@@ -270,9 +347,9 @@ impl SubsetSums {
         found
     }
 
-    fn search(&self, limit: f64) -> SubsetAnswer {
+    fn search(&self, limit: f64) -> Answer {
         if limit >= self.total {
-            return SubsetAnswer {
+            return Answer {
                 limit,
                 subset: self.complement(Subset::default()),
                 is_largest: true,
@@ -280,23 +357,23 @@ impl SubsetSums {
         }
         let enough = self.enough(limit);
         // A scan that stopped early has proven its sum only if there is no room for another on the grid.
-        let found = |subset: Subset, table: &SumTable| {
+        let answer = |subset: Subset, table: &SumTable| {
             let is_largest = if subset.sum >= enough {
                 self.grain.is_some()
             } else {
                 table.rest.is_empty()
             };
-            SubsetAnswer {
+            Answer {
                 limit,
                 subset,
                 is_largest,
             }
         };
-        let first = self.whole.largest_within(&self.sizes, limit, enough);
-        if self.whole.rest.is_empty() || first.sum >= enough {
-            return found(first, &self.whole);
+        let from_whole = self.whole.largest_within(&self.sizes, limit, enough);
+        if self.whole.rest.is_empty() || from_whole.sum >= enough {
+            return answer(from_whole, &self.whole);
         }
-        // Near the total it is what is left out that is small.
+        // A table of small sums may do better. Near the total it is what is left out that is small.
         let left_out = self.total - limit;
         let band = (BANDS_PER_DOUBLING * limit.min(left_out).max(SAME_RISK).log2()).floor() + 1.0;
         let reach = (band / BANDS_PER_DOUBLING).exp2();
@@ -304,11 +381,15 @@ impl SubsetSums {
         let table = tables
             .entry(band as i32)
             .or_insert_with(|| SumTable::new(&self.sizes, reach));
-        let second = match limit <= left_out {
-            true => Some(table.largest_within(&self.sizes, limit, enough)),
-            false => table.least_covering(left_out).map(|subset| self.complement(subset)),
+        let from_small = if limit <= left_out {
+            Some(table.largest_within(&self.sizes, limit, enough))
+        } else {
+            table.least_covering(left_out).map(|subset| self.complement(subset))
         };
-        found(second.filter(|second| second.sum > first.sum).unwrap_or(first), table)
+        match from_small {
+            Some(from_small) if from_small.sum > from_whole.sum => answer(from_small, table),
+            _ => answer(from_whole, table),
+        }
     }
 
     fn complement(&self, mut subset: Subset) -> Subset {
@@ -370,7 +451,9 @@ mod tests {
             let mut is_sum = vec![false; total + 1];
             is_sum[0] = true;
             for &part in &parts {
-                (part..=total).rev().for_each(|sum| is_sum[sum] |= is_sum[sum - part]);
+                for sum in (part..=total).rev() {
+                    is_sum[sum] |= is_sum[sum - part];
+                }
             }
             let sums = SubsetSums::new(parts.iter().map(|&part| part as f64 / PARTS as f64).collect());
             for end in [50, 3_000, 20_000, 45_000, 70_000] {

@@ -10,9 +10,11 @@ use crate::tolerances::{CANCELLED_PROBABILITY, FIGURE_ROUNDING};
 
 /// Where scenarios start or stop following the level.
 struct Breakpoint {
-    at: f64,
+    level: f64,
+    /// The probability that starts to follow here. It is negative where a scenario stops.
     probability: f64,
-    releases: bool,
+    /// Whether this is the budget, from which the released probability follows too.
+    is_budget: bool,
 }
 
 /// How the releasable scenarios' probability is split. Each part is summed on its own, because a
@@ -37,12 +39,13 @@ pub struct WaterFilling<'a> {
 
 /// The highest least cost that can occur. No level above it is of use.
 pub fn highest(probabilities: &Probabilities, least: &[f64]) -> f64 {
-    least
-        .iter()
-        .zip(probabilities.iter())
-        .filter(|(_, probability)| **probability > 0.0)
-        .map(|(cost, _)| *cost)
-        .fold(f64::MIN, f64::max)
+    let mut highest = f64::MIN;
+    for (&cost, &probability) in least.iter().zip(probabilities.iter()) {
+        if probability > 0.0 {
+            highest = highest.max(cost);
+        }
+    }
+    highest
 }
 
 impl<'a> WaterFilling<'a> {
@@ -55,28 +58,28 @@ impl<'a> WaterFilling<'a> {
     ) -> Self {
         let top = highest(probabilities, least);
         let mut breakpoints = vec![Breakpoint {
-            at: budget,
+            level: budget,
             probability: 0.0,
-            releases: true,
+            is_budget: true,
         }];
         for (scenario, &probability) in probabilities.iter().enumerate() {
             breakpoints.push(Breakpoint {
-                at: least[scenario],
+                level: least[scenario],
                 probability,
-                releases: false,
+                is_budget: false,
             });
             breakpoints.push(Breakpoint {
-                at: upper_bounds[scenario],
+                level: upper_bounds[scenario],
                 probability: -probability,
-                releases: false,
+                is_budget: false,
             });
         }
-        breakpoints.retain(|breakpoint| breakpoint.at <= top);
-        breakpoints.sort_by(|a, b| a.at.total_cmp(&b.at));
+        breakpoints.retain(|breakpoint| breakpoint.level <= top);
+        breakpoints.sort_by(|a, b| a.level.total_cmp(&b.level));
         let held = probabilities
             .iter()
             .zip(&releasable)
-            .filter(|(_, releasable)| **releasable);
+            .filter(|&(_, &is_releasable)| is_releasable);
         let releasable_probability = held.map(|(probability, _)| probability).sum();
         Self {
             probabilities,
@@ -90,6 +93,17 @@ impl<'a> WaterFilling<'a> {
         }
     }
 
+    /// A filling in which only their own upper bounds hold the scenarios back.
+    pub fn without_budget(probabilities: &'a Probabilities, least: &'a [f64], upper_bounds: Vec<f64>) -> Self {
+        Self::new(
+            probabilities,
+            least,
+            upper_bounds,
+            vec![false; least.len()],
+            f64::INFINITY,
+        )
+    }
+
     /// Releases this much probability, or all that there is.
     pub fn releasing(&self, probability: f64) -> Release {
         let released = probability.min(self.releasable_probability);
@@ -101,11 +115,10 @@ impl<'a> WaterFilling<'a> {
 
     /// Releases these scenarios, which are ascending.
     pub fn releasing_only(&self, scenarios: &[usize]) -> Release {
-        let total = |released: bool| {
-            let own = self
-                .releasable()
-                .filter(|scenario| scenarios.binary_search(scenario).is_ok() == released);
-            own.map(|scenario| self.probabilities[scenario]).sum()
+        let total = |is_released: bool| {
+            let is_in_part = |scenario: &usize| scenarios.binary_search(scenario).is_ok() == is_released;
+            let part = self.releasable().filter(is_in_part);
+            part.map(|scenario| self.probabilities[scenario]).sum()
         };
         Release {
             released: total(true),
@@ -114,12 +127,13 @@ impl<'a> WaterFilling<'a> {
     }
 
     /// The highest level that keeps the mean within its cap and still lowers the variance.
-    pub fn level(&self, Release { released, .. }: Release, mean_cap: f64) -> f64 {
-        let mut level = self.breakpoints[0].at;
+    pub fn level(&self, release: Release, mean_cap: f64) -> f64 {
+        let mut level = self.breakpoints[0].level;
         let mut mean = self.least_mean;
+        // The probability that follows the level is a sum whose terms cancel, so it is kept in double length.
         let mut followers = TwoFloat::from(0.0);
         for breakpoint in &self.breakpoints {
-            let span = breakpoint.at - level;
+            let span = breakpoint.level - level;
             let following = followers.hi();
             if span > 0.0 {
                 let to_cap = if following > CANCELLED_PROBABILITY {
@@ -135,14 +149,15 @@ impl<'a> WaterFilling<'a> {
                 } else {
                     f64::INFINITY
                 };
-                if to_cap.min(to_mean) < span {
-                    return level + to_cap.min(to_mean).max(0.0);
+                let rise = to_cap.min(to_mean);
+                if rise < span {
+                    return level + rise.max(0.0);
                 }
-                level = breakpoint.at;
+                level = breakpoint.level;
                 mean += following * span;
             }
-            followers += if breakpoint.releases {
-                released
+            followers += if breakpoint.is_budget {
+                release.released
             } else {
                 breakpoint.probability
             };
@@ -151,25 +166,24 @@ impl<'a> WaterFilling<'a> {
     }
 
     /// The mean and variance at a level.
-    pub fn moments(&self, level: f64, Release { released, held }: Release) -> (f64, f64) {
-        let pooled = level > self.budget;
-        let groups = || {
-            let own = (0..self.least.len()).filter(move |&scenario| !(pooled && self.releasable[scenario]));
-            let own = own.map(|scenario| (self.probabilities[scenario], self.cost(scenario, level)));
-            own.chain(
-                [(held, self.budget), (released, level)]
-                    .into_iter()
-                    .filter(move |_| pooled),
-            )
-        };
-        let mean = level
-            + groups()
-                .map(|(probability, cost)| probability * (cost - level))
-                .sum::<f64>();
-        let variance: f64 = groups()
+    pub fn moments(&self, level: f64, release: Release) -> (f64, f64) {
+        let outcomes = || self.outcomes(level, release);
+        let above_level: f64 = outcomes().map(|(probability, cost)| probability * (cost - level)).sum();
+        let mean = level + above_level;
+        let variance: f64 = outcomes()
             .map(|(probability, cost)| probability * (cost - mean).powi(2))
             .sum();
         (mean, self.probabilities.variance_factor * variance)
+    }
+
+    /// The probabilities and costs at a level. Above the budget, the releasable scenarios are pooled into two outcomes:
+    /// the part that is held at the budget, and the part that follows the level.
+    fn outcomes(&self, level: f64, release: Release) -> impl Iterator<Item = (f64, f64)> {
+        let is_pooled = level > self.budget;
+        let single = (0..self.least.len()).filter(move |&scenario| !(is_pooled && self.releasable[scenario]));
+        let single = single.map(move |scenario| (self.probabilities[scenario], self.cost(scenario, level)));
+        let pools = [(release.held, self.budget), (release.released, level)];
+        single.chain(pools.into_iter().filter(move |_| is_pooled))
     }
 
     fn cost(&self, scenario: usize, level: f64) -> f64 {
@@ -180,12 +194,19 @@ impl<'a> WaterFilling<'a> {
         (0..self.least.len()).filter(|&scenario| self.releasable[scenario])
     }
 
+    /// The probability of each releasable scenario, in their order.
+    pub fn releasable_probabilities(&self) -> Vec<f64> {
+        self.releasable().map(|scenario| self.probabilities[scenario]).collect()
+    }
+
     /// Each scenario's cost at a level, with these scenarios released.
     pub fn costs(&self, level: f64, released: impl Iterator<Item = usize>) -> Vec<f64> {
         let mut costs: Vec<f64> = (0..self.least.len())
             .map(|scenario| self.cost(scenario, level))
             .collect();
-        released.for_each(|scenario| costs[scenario] = level.max(self.least[scenario]));
+        for scenario in released {
+            costs[scenario] = level.max(self.least[scenario]);
+        }
         costs
     }
 }

@@ -1,36 +1,41 @@
 //! Which decision to branch on, by pseudo-costs (Bénichou et al., 1971).
 
-use super::node::{BranchOrigin, Node};
+use super::node::Node;
 use crate::method::region::free_decisions;
 use crate::tolerances::INTEGRALITY;
 use crate::two_stage::is_fractional;
 
+/// What the branchings that fixed one decision one way have gained.
+#[derive(Clone, Copy, Default)]
+struct PseudoCost {
+    /// The sum of the bound's rises, each for a move of one unit.
+    rise: f64,
+    count: f64,
+}
+
 pub struct Branching {
-    /// For each decision and side: the total rise of the bound for a unit move, and how many moves.
-    history: Vec<[(f64, f64); 2]>,
-    /// The sizes of their costs, which rank decisions until something is known of them.
+    /// For each decision, the pseudo-costs of leaving it and of taking it.
+    history: Vec<[PseudoCost; 2]>,
+    /// The sizes of the decisions' costs, which rank them until something is known of them.
     sizes: Vec<f64>,
 }
 
 impl Branching {
-    pub fn new(sizes: Vec<f64>) -> Self {
+    pub fn new(costs: &[f64]) -> Self {
         Self {
-            history: vec![[(0.0, 0.0); 2]; sizes.len()],
-            sizes,
+            history: vec![[PseudoCost::default(); 2]; costs.len()],
+            sizes: costs.iter().map(|cost| cost.abs()).collect(),
         }
     }
 
+    /// Notes what the branching that made a node has gained, given the node's own bound.
     pub fn learn(&mut self, node: &Node, bound: f64) {
-        if let Some(BranchOrigin {
-            decision,
-            taken,
-            distance,
-            parent_bound,
-        }) = node.origin.filter(|origin| origin.distance > INTEGRALITY)
+        if let Some(origin) = node.origin
+            && origin.distance > INTEGRALITY
         {
-            let (rise, count) = &mut self.history[decision][usize::from(taken)];
-            *rise += (bound - parent_bound).max(0.0) / distance;
-            *count += 1.0;
+            let history = &mut self.history[origin.decision][usize::from(origin.taken)];
+            history.rise += (bound - origin.parent_bound).max(0.0) / origin.distance;
+            history.count += 1.0;
         }
     }
 
@@ -41,28 +46,41 @@ impl Branching {
         free
     }
 
+    /// The rise for each unit of size, over all decisions. It stands in where a decision has little history.
+    fn average_rate(&self, taken: bool) -> f64 {
+        let mut total_rise = 0.0;
+        let mut total_size = 0.0;
+        for (sides, size) in self.history.iter().zip(&self.sizes) {
+            let history = sides[usize::from(taken)];
+            total_rise += history.rise;
+            total_size += history.count * size;
+        }
+        if total_rise > 0.0 && total_size > 0.0 {
+            total_rise / total_size
+        } else {
+            1.0
+        }
+    }
+
+    /// How far the bound is expected to rise if a decision is moved one way by one unit.
+    fn expected_rise(&self, decision: usize, taken: bool, average_rate: f64) -> f64 {
+        let PseudoCost { rise, count } = self.history[decision][usize::from(taken)];
+        let expected = (rise + average_rate * self.sizes[decision]) / (count + 1.0);
+        expected.max(f64::MIN_POSITIVE.sqrt())
+    }
+
+    /// The fractional decision whose two branches promise most, or else the largest that is free.
     pub fn choose(&self, region: &[Option<bool>], point: &[f64]) -> Option<usize> {
-        // The rise for each unit of size, over all decisions, stands in where a decision has no history.
-        let rate = |side: usize| {
-            let totals = self
-                .history
-                .iter()
-                .zip(&self.sizes)
-                .map(|(sides, size)| (sides[side].0, sides[side].1 * size));
-            let (rise, size) = totals.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
-            if rise > 0.0 && size > 0.0 { rise / size } else { 1.0 }
+        let rate_down = self.average_rate(false);
+        let rate_up = self.average_rate(true);
+        let score = |decision: usize| {
+            let down = self.expected_rise(decision, false, rate_down);
+            let up = self.expected_rise(decision, true, rate_up);
+            down * point[decision] * up * (1.0 - point[decision])
         };
-        let rates = [rate(0), rate(1)];
-        let expected = |decision: usize, side: usize| {
-            let (rise, count) = self.history[decision][side];
-            ((rise + rates[side] * self.sizes[decision]) / (count + 1.0)).max(f64::MIN_POSITIVE.sqrt())
-        };
-        let score =
-            |decision: usize| expected(decision, 0) * point[decision] * expected(decision, 1) * (1.0 - point[decision]);
         let free = self.by_size(region);
         let fractional = free.iter().copied().filter(|&decision| is_fractional(point[decision]));
-        fractional
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-            .or(free.first().copied())
+        let best = fractional.max_by(|&a, &b| score(a).total_cmp(&score(b)));
+        best.or(free.first().copied())
     }
 }

@@ -11,20 +11,23 @@ use crate::two_stage::as_point;
 pub enum Visit {
     /// The design is scored, or ruled out.
     Settled,
+    /// The design was scored, and the incumbent changed.
     Won,
-    /// Its bound has risen, and other nodes may deserve a turn first.
+    /// The design's bound has risen, and other nodes may deserve a turn first.
     Deferred(Node),
 }
 
 impl Scoring<'_, '_> {
     /// Spends on a design only as much as it takes to put it behind `rival`, the next best bound.
     pub fn visit(&mut self, mut node: Node, rival: f64) -> Result<Visit> {
-        let Some(design) = sole_design(&node.region.states()).filter(|design| !self.state.scored.contains(design))
-        else {
+        let Some(design) = sole_design(&node.region.states()) else {
             return Ok(Visit::Settled);
         };
+        if self.state.scored.contains(&design) {
+            return Ok(Visit::Settled);
+        }
         while !self.evaluator.costed.contains_key(&design) {
-            let Some(bounded) = self.rebounded(node) else {
+            let Some(bounded) = self.bounded_by_cuts(node) else {
                 return Ok(Visit::Settled);
             };
             if bounded.bound > rival || self.closes(bounded.bound) || self.state.out_of_time()? {
@@ -35,17 +38,13 @@ impl Scoring<'_, '_> {
                 break;
             }
             self.state.patience.spend(1);
-            if !self
-                .evaluator
-                .probe(&design, &focus(self, &node, &as_point(&design), node.bound))?
-            {
+            let focus = focus(self, &node, &as_point(&design), node.bound);
+            let has_new_cuts = self.evaluator.probe(&design, &focus)?;
+            if !has_new_cuts {
                 break;
             }
         }
-        Ok(if self.state.offer(self.evaluator, &design)? {
-            Visit::Won
-        } else {
-            Visit::Settled
-        })
+        let has_won = self.offer(&design)?;
+        Ok(if has_won { Visit::Won } else { Visit::Settled })
     }
 }

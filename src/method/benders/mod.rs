@@ -11,6 +11,7 @@ mod enumeration;
 mod focus;
 mod heuristics;
 mod leaf;
+mod local_search;
 mod master;
 mod neighbourhoods;
 mod node;

@@ -11,46 +11,36 @@ const PARENTS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub enum Neighbourhood {
-    /// Where a fractional design disagrees with the incumbent (Danna, Rothberg and Le Pape, 2005).
+    /// Frees the decisions in which a fractional design disagrees with the incumbent (Danna, Rothberg and Le Pape,
+    /// 2005).
     Relaxation,
-    /// Where the next best designs do: a genetic algorithm's crossover, with the best of all the children.
+    /// Frees the decisions in which the next best designs disagree with the incumbent. That is a genetic algorithm's
+    /// crossover, with the best of all the children.
     Crossover,
 }
 
-/// The designs that agree with the incumbent wherever all the guides do.
-fn between(scoring: &Scoring, guides: &[Vec<f64>]) -> Option<Region> {
-    let design = &scoring.state.incumbent.as_ref()?.design;
-    let domain = scoring.evaluator.first_stage().domain();
-    let state = |(decision, &taken): (usize, &bool)| {
-        let differs = guides
-            .iter()
-            .any(|guide| (guide[decision] - f64::from(taken)).abs() > DISAGREEMENT);
-        domain[decision].or((!differs).then_some(taken))
-    };
-    let states = Vec::from_iter(design.iter().enumerate().map(state));
-    states.contains(&None).then(|| Region::new(states))
-}
-
-pub fn region_of(kind: Neighbourhood, scoring: &Scoring, point: &[f64]) -> Option<Region> {
-    let evaluator = &*scoring.evaluator;
-    let target = &scoring.state.target;
-    let guides = match kind {
-        Neighbourhood::Relaxation => vec![point.to_vec()],
-        Neighbourhood::Crossover => {
-            let score = |costs: &[f64]| target.attainment(evaluator.probabilities.point(costs, target).values);
-            let scored = evaluator
-                .costed
-                .iter()
-                .filter_map(|(design, costs)| Some((score(costs.as_ref()?), design)));
-            let mut scored = Vec::from_iter(scored);
-            scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-            scored
-                .iter()
-                .take(1 + PARENTS)
-                .map(|(_, design)| as_point(design))
-                .collect()
+impl Neighbourhood {
+    /// The region to search, unless it has no free decision or over half of them all. `point` is a node's fractional
+    /// design.
+    pub fn region(self, scoring: &Scoring, point: &[f64]) -> Option<Region> {
+        let evaluator = &*scoring.evaluator;
+        let incumbent = &scoring.state.incumbent.as_ref()?.design;
+        let guides = match self {
+            Self::Relaxation => vec![point.to_vec()],
+            Self::Crossover => {
+                let best_first = evaluator.costed_by_attainment(&scoring.state.target);
+                best_first.take(1 + PARENTS).map(|design| as_point(design)).collect()
+            }
+        };
+        let mut states = evaluator.first_stage().domain();
+        let all_free = free_decisions(&states).len();
+        for (decision, (state, &taken)) in states.iter_mut().zip(incumbent).enumerate() {
+            let disagrees = |guide: &Vec<f64>| (guide[decision] - f64::from(taken)).abs() > DISAGREEMENT;
+            if state.is_none() && !guides.iter().any(disagrees) {
+                *state = Some(taken);
+            }
         }
-    };
-    let all = free_decisions(&evaluator.first_stage().domain()).len();
-    between(scoring, &guides).filter(|region| 2 * free_decisions(&region.states()).len() <= all)
+        let left_free = free_decisions(&states).len();
+        (left_free > 0 && 2 * left_free <= all_free).then(|| Region::new(states))
+    }
 }

@@ -24,7 +24,7 @@ pub struct Node {
     pub least_mean: f64,
     pub origin: Option<BranchOrigin>,
     /// For each scenario, whether it is proven to exceed the budget in all of these designs that reach the cutoff.
-    /// `None` if none is.
+    /// It is `None` if no scenario is.
     pub exceeding: Option<Arc<[bool]>>,
 }
 
@@ -39,6 +39,24 @@ impl Node {
         }
     }
 
+    /// The part of this node in which a decision is taken, or isn't. `share` is that decision's value in the node's
+    /// fractional design, and `guide` says how near that came to ruling the node out.
+    pub fn child(&self, decision: usize, taken: bool, share: f64, guide: f64) -> Self {
+        let origin = BranchOrigin {
+            decision,
+            taken,
+            distance: (f64::from(taken) - share).abs(),
+            parent_bound: guide,
+        };
+        Self {
+            region: self.region.with([(decision, taken)]),
+            origin: Some(origin),
+            exceeding: self.exceeding.clone(),
+            ..*self
+        }
+    }
+
+    /// Whether a scenario is proven to exceed the budget.
     pub fn exceeds(&self, scenario: usize) -> bool {
         self.exceeding.as_ref().is_some_and(|exceeding| exceeding[scenario])
     }
@@ -56,10 +74,8 @@ impl Node {
 /// The greatest node is the most promising, as a `BinaryHeap` wants.
 impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
-        other
-            .bound
-            .total_cmp(&self.bound)
-            .then(other.least_mean.total_cmp(&self.least_mean))
+        let by_bound = other.bound.total_cmp(&self.bound);
+        by_bound.then(other.least_mean.total_cmp(&self.least_mean))
     }
 }
 

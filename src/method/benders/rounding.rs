@@ -6,18 +6,23 @@ use crate::method::region::free_decisions;
 use crate::tolerances::FEASIBILITY_CUT_TOLERANCE;
 use crate::two_stage::Design;
 
+/// How far a cut's least value over a region rises when a free decision with this slope is fixed.
+fn rise(slope: f64, taken: bool) -> f64 {
+    if taken { slope.max(0.0) } else { (-slope).max(0.0) }
+}
+
 /// Fixes the free decisions in turn, the largest share first. One is taken if its share is above the threshold,
 /// unless only the other way leaves every cut a chance.
 pub fn rounded(cuts: &[Cut], region: &[Option<bool>], shares: &[f64], threshold: f64) -> Design {
     let mut lows: Vec<f64> = cuts.iter().map(|cut| cut.least_over(region)).collect();
-    let mut slopes = vec![Vec::new(); region.len()];
+    let mut slopes_by_decision = vec![Vec::new(); region.len()];
     for (index, cut) in cuts.iter().enumerate() {
-        cut.slopes
-            .iter()
-            .for_each(|&(decision, slope)| slopes[decision].push((index, slope)));
+        for &(decision, slope) in &cut.slopes {
+            slopes_by_decision[decision].push((index, slope));
+        }
     }
     let mut free = free_decisions(region);
-    // Of those that aren't wanted, the most nearly wanted go last, and so are the ones that a cut can force.
+    // Of the decisions that aren't wanted, the most nearly wanted go last, and so are the ones that a cut can force.
     let order = |decision: usize| {
         if shares[decision] > threshold {
             -shares[decision]
@@ -28,24 +33,21 @@ pub fn rounded(cuts: &[Cut], region: &[Option<bool>], shares: &[f64], threshold:
     free.sort_by(|&a, &b| order(a).total_cmp(&order(b)));
     let mut design: Design = region.iter().map(|&fixed| fixed == Some(true)).collect();
     for decision in free {
-        let rise = |slope: f64, taken: bool| if taken { slope.max(0.0) } else { (-slope).max(0.0) };
-        let breaks = |taken: bool| {
-            let rises = slopes[decision]
-                .iter()
-                .map(|&(cut, slope)| (lows[cut], rise(slope, taken)));
-            rises
-                .filter(|&(low, rise)| rise > 0.0 && low + rise > FEASIBILITY_CUT_TOLERANCE)
-                .count()
+        let slopes = &slopes_by_decision[decision];
+        let broken_cuts = |taken: bool| {
+            let breaks = |&&(cut, slope): &&(usize, f64)| {
+                let rise = rise(slope, taken);
+                rise > 0.0 && lows[cut] + rise > FEASIBILITY_CUT_TOLERANCE
+            };
+            slopes.iter().filter(breaks).count()
         };
         let wanted = shares[decision] > threshold;
-        design[decision] = if breaks(!wanted) < breaks(wanted) {
-            !wanted
-        } else {
-            wanted
-        };
-        slopes[decision]
-            .iter()
-            .for_each(|&(cut, slope)| lows[cut] += rise(slope, design[decision]));
+        let is_forced_otherwise = broken_cuts(!wanted) < broken_cuts(wanted);
+        let taken = if is_forced_otherwise { !wanted } else { wanted };
+        design[decision] = taken;
+        for &(cut, slope) in slopes {
+            lows[cut] += rise(slope, taken);
+        }
     }
     design
 }

@@ -2,11 +2,13 @@
 
 use std::sync::MutexGuard;
 
+use anyhow::Result;
+
 use super::master::Master;
 use super::node::Node;
 use crate::method::attainment::Relaxation;
+use crate::method::route::has_many_binaries;
 use crate::method::search_state::{Phase, SearchState};
-use crate::method::settings::has_many_binaries;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::method::tuning::Tuning;
 use crate::solver::Tally;
@@ -17,7 +19,20 @@ pub struct Scoring<'s, 'a> {
     pub phase: Phase,
 }
 
-impl Scoring<'_, '_> {
+impl<'s, 'a> Scoring<'s, 'a> {
+    pub fn new(evaluator: &'s mut RecourseEvaluator<'a>, state: &'s mut SearchState, phase: Phase) -> Self {
+        Self {
+            evaluator,
+            state,
+            phase,
+        }
+    }
+
+    /// Scores a design exactly, and says whether the incumbent changed.
+    pub fn offer(&mut self, design: &[bool]) -> Result<bool> {
+        self.state.offer(self.evaluator, design)
+    }
+
     pub fn tuning(&self) -> &Tuning {
         &self.evaluator.tuning
     }
@@ -26,10 +41,12 @@ impl Scoring<'_, '_> {
         self.evaluator.prover().tally()
     }
 
+    /// The value of the phase's objective that a rival must reach.
     pub fn cutoff(&self) -> f64 {
         self.state.cutoff(&self.phase)
     }
 
+    /// Whether a bound leaves nothing worth finding in this phase.
     pub fn closes(&self, bound: f64) -> bool {
         self.state.closes(&self.phase, bound)
     }
@@ -43,10 +60,8 @@ impl Scoring<'_, '_> {
 
     /// The least that each scenario costs in the incumbent's design.
     pub fn incumbent_costs(&self) -> Option<&[f64]> {
-        self.evaluator
-            .costed
-            .get(&self.state.incumbent.as_ref()?.design)?
-            .as_deref()
+        let incumbent = self.state.incumbent.as_ref()?;
+        self.evaluator.costed.get(&incumbent.design)?.as_deref()
     }
 
     /// What this much money is worth in `w`, in the objective where it is worth most.
@@ -61,12 +76,12 @@ impl Scoring<'_, '_> {
             .fold(0.0, f64::max)
     }
 
-    /// There are thousands, or about as many as the recourse has columns.
+    /// Whether there are too many decisions for dense cuts, or about as many as the recourse has columns.
     pub fn has_many_decisions(&self) -> bool {
         !self.evaluator.pool.is_dense || has_many_binaries(&*self.evaluator.program, self.tuning())
     }
 
-    /// Tells of the least bound of any region.
+    /// Tells the monitor and the search's clock of the least bound of any region.
     pub fn note_bound(&mut self, bound: f64) {
         self.state.report_progress(&self.phase, bound, self.evaluator);
         let gap = match (self.phase.rank, self.state.point()) {
@@ -77,6 +92,7 @@ impl Scoring<'_, '_> {
         self.state.note_progress(gap, self.evaluator.solves);
     }
 
+    /// Whether the incumbent's size has changed so much that the phase must be set up afresh.
     pub fn is_stale(&self) -> bool {
         self.state.has_outgrown(&self.phase)
     }
@@ -93,10 +109,13 @@ impl Scoring<'_, '_> {
         })
     }
 
-    pub fn rebounded(&self, node: Node) -> Option<Node> {
+    /// The node with the bound that the active cuts give over its region, unless the cuts rule it out.
+    pub fn bounded_by_cuts(&self, node: Node) -> Option<Node> {
         let pool = &self.evaluator.pool;
         let states = node.region.states();
-        let lower_bounds = (!pool.rules_out(&states)).then(|| pool.lower_bounds_over(&states))?;
-        self.bounded(node, &lower_bounds)
+        if pool.rules_out(&states) {
+            return None;
+        }
+        self.bounded(node, &pool.lower_bounds_over(&states))
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::cut::{AggregatedCut, Cut, least_term};
 use crate::program::{add_scaled, dot};
 
-/// Where a method takes a `count`, it is about the first so many cuts.
+/// A store of cuts. A method that takes a `count` is about the first so many of them.
 pub trait Bundle: Send + Sync {
     /// Adds a cut on the recourse cost.
     fn push(&mut self, cut: &Cut);
@@ -18,7 +18,7 @@ pub trait Bundle: Send + Sync {
 
     fn swap(&mut self, a: usize, b: usize);
 
-    /// Drops the first half of the cuts that come after these.
+    /// Drops the first half of the cuts that come after the first `count`.
     fn thin_out(&mut self, count: usize);
 
     fn values_at(&self, count: usize, point: &[f64], values: &mut Vec<f64>);
@@ -26,23 +26,23 @@ pub trait Bundle: Send + Sync {
     /// Each cut's least value over a region.
     fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>);
 
-    /// Each cut's slope in one decision. These are active cuts.
+    /// Each cut's slope in one decision. `count` must not exceed the most cuts that can be active.
     fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]>;
 
+    /// Adds a multiple of one cut to a sum.
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize);
 }
 
+/// The largest of some values, none of which is NaN.
 pub fn largest(values: &[f64]) -> f64 {
     // Plain comparisons in four lanes compile to vector instructions, where `f64::max` doesn't.
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let (fours, rest) = values.as_chunks::<4>();
-    let lanes = fours.iter().fold([f64::NEG_INFINITY; 4], |lanes, four| {
-        std::array::from_fn(|lane| larger(lanes[lane], four[lane]))
-    });
-    lanes
-        .iter()
-        .chain(rest)
-        .fold(f64::NEG_INFINITY, |most, &value| larger(most, value))
+    let mut lanes = [f64::NEG_INFINITY; 4];
+    for four in fours {
+        lanes = std::array::from_fn(|lane| larger(lanes[lane], four[lane]));
+    }
+    lanes.iter().chain(rest).copied().fold(f64::NEG_INFINITY, larger)
 }
 
 /// The first half of the cuts that come after so many, of all that there are.
@@ -51,31 +51,33 @@ fn older_half(count: usize, all: usize) -> Range<usize> {
 }
 
 /// Some cuts in one piece of memory: their constants, and then their slopes in each decision.
-struct CutPage {
+struct Page {
+    /// How many cuts each row has room for.
     room: usize,
     numbers: Vec<f64>,
 }
 
-impl CutPage {
-    /// Each with the first so many cuts.
+impl Page {
+    /// The row of constants and then each decision's row of slopes, each for the first so many cuts.
     fn rows(&self, count: usize) -> impl Iterator<Item = &[f64]> {
         self.numbers.chunks_exact(self.room).map(move |row| &row[..count])
     }
 
     fn widen(&mut self, room: usize) {
-        let padded = |row: &[f64]| [row, &vec![0.0; room - self.room]].concat();
-        *self = Self {
-            room,
-            numbers: self.rows(self.room).flat_map(padded).collect(),
-        };
+        let mut numbers = Vec::with_capacity(self.numbers.len() / self.room * room);
+        for row in self.rows(self.room) {
+            numbers.extend_from_slice(row);
+            numbers.resize(numbers.len() + room - self.room, 0.0);
+        }
+        *self = Self { room, numbers };
     }
 }
 
-/// Stored by decision, with the first stage's costs added in, so that all are evaluated in a few passes. The active
-/// cuts share a page, as reading those of many scenarios is bound by the memory's speed.
+/// Cuts that are stored by decision, with the first stage's costs added in, so that all are evaluated in a few passes.
+/// The active cuts share a page, as reading those of many scenarios is bound by the memory's speed.
 pub struct DenseBundle {
     costs: Arc<[f64]>,
-    pages: Vec<CutPage>,
+    pages: Vec<Page>,
     per_page: usize,
     count: usize,
 }
@@ -98,11 +100,26 @@ impl DenseBundle {
 
     fn set(&mut self, cut: usize, numbers: &[f64]) {
         let page = &mut self.pages[cut / self.per_page];
-        page.numbers[cut % self.per_page..]
-            .iter_mut()
-            .step_by(page.room)
-            .zip(numbers)
-            .for_each(|(own, new)| *own = *new);
+        let slots = page.numbers[cut % self.per_page..].iter_mut().step_by(page.room);
+        for (slot, &number) in slots.zip(numbers) {
+            *slot = number;
+        }
+    }
+
+    /// Makes sure that the last page has room for one more cut.
+    fn make_room(&mut self) {
+        let place = self.count % self.per_page;
+        match self.pages.last_mut() {
+            Some(page) if place > 0 => {
+                if place == page.room {
+                    page.widen(self.per_page.min(2 * place));
+                }
+            }
+            _ => self.pages.push(Page {
+                room: 1,
+                numbers: vec![0.0; 1 + self.costs.len()],
+            }),
+        }
     }
 
     /// For each of the first cuts, its constant with what `add` adds for each decision.
@@ -110,9 +127,11 @@ impl DenseBundle {
         sums.clear();
         for (start, page) in (0..count).step_by(self.per_page).zip(&self.pages) {
             let mut rows = page.rows(self.per_page.min(count - start));
-            sums.extend(rows.next().unwrap_or_default());
-            rows.zip(states)
-                .for_each(|(slopes, &state)| add(&mut sums[start..], state, slopes));
+            let constants = rows.next().unwrap_or_default();
+            sums.extend(constants);
+            for (slopes, &state) in rows.zip(states) {
+                add(&mut sums[start..], state, slopes);
+            }
         }
     }
 }
@@ -120,17 +139,10 @@ impl DenseBundle {
 impl Bundle for DenseBundle {
     fn push(&mut self, cut: &Cut) {
         let mut numbers = [&[cut.constant], &*self.costs].concat();
-        cut.slopes
-            .iter()
-            .for_each(|&(decision, slope)| numbers[1 + decision] += slope);
-        match (self.count % self.per_page, self.pages.last_mut()) {
-            (0, _) | (_, None) => self.pages.push(CutPage {
-                room: 1,
-                numbers: vec![0.0; numbers.len()],
-            }),
-            (place, Some(page)) if place == page.room => page.widen(self.per_page.min(2 * place)),
-            _ => {}
+        for &(decision, slope) in &cut.slopes {
+            numbers[1 + decision] += slope;
         }
+        self.make_room();
         self.set(self.count, &numbers);
         self.count += 1;
     }
@@ -144,7 +156,8 @@ impl Bundle for DenseBundle {
     }
 
     fn swap(&mut self, a: usize, b: usize) {
-        let [of_a, of_b] = [a, b].map(|cut| Vec::from_iter(self.numbers_of(cut)));
+        let of_a: Vec<f64> = self.numbers_of(a).collect();
+        let of_b: Vec<f64> = self.numbers_of(b).collect();
         self.set(a, &of_b);
         self.set(b, &of_a);
     }
@@ -152,7 +165,8 @@ impl Bundle for DenseBundle {
     fn thin_out(&mut self, count: usize) {
         let dropped = older_half(count, self.count);
         for cut in dropped.end..self.count {
-            self.set(cut - dropped.len(), &Vec::from_iter(self.numbers_of(cut)));
+            let numbers: Vec<f64> = self.numbers_of(cut).collect();
+            self.set(cut - dropped.len(), &numbers);
         }
         self.count -= dropped.len();
         self.pages.truncate(self.count.div_ceil(self.per_page));
@@ -170,10 +184,11 @@ impl Bundle for DenseBundle {
         self.sum_up(count, region, lows, |lows, fixed, slopes| match fixed {
             Some(true) => add_scaled(lows, 1.0, slopes),
             Some(false) => {}
-            None => lows
-                .iter_mut()
-                .zip(slopes)
-                .for_each(|(low, &slope)| *low += if slope < 0.0 { slope } else { 0.0 }),
+            None => {
+                for (low, &slope) in lows.iter_mut().zip(slopes) {
+                    *low += if slope < 0.0 { slope } else { 0.0 };
+                }
+            }
         });
     }
 
@@ -183,14 +198,17 @@ impl Bundle for DenseBundle {
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
-        let totals = [&mut sum.constant].into_iter().chain(&mut sum.slopes);
-        totals
-            .zip(self.numbers_of(cut))
-            .for_each(|(total, own)| *total += weight * own);
+        let mut numbers = self.numbers_of(cut);
+        if let Some(constant) = numbers.next() {
+            sum.constant += weight * constant;
+        }
+        for (total, slope) in sum.slopes.iter_mut().zip(numbers) {
+            *total += weight * slope;
+        }
     }
 }
 
-/// Stored by cut, with only the decisions that change the recourse cost.
+/// Cuts that are stored one by one, each with only the decisions that change the recourse cost.
 pub struct SparseBundle {
     costs: Arc<[f64]>,
     cuts: Vec<Cut>,
@@ -234,35 +252,22 @@ impl Bundle for SparseBundle {
     }
 
     fn lows_over(&self, count: usize, region: &[Option<bool>], lows: &mut Vec<f64>) {
-        let outlay: f64 = self
-            .costs
-            .iter()
-            .zip(region)
-            .map(|(&cost, &fixed)| least_term(cost, fixed))
-            .sum();
+        let costs_and_states = self.costs.iter().zip(region);
+        let outlay: f64 = costs_and_states.map(|(&cost, &fixed)| least_term(cost, fixed)).sum();
+        // The outlay has counted each decision at its own cost, which a slope changes.
         let change = |&(decision, slope): &(usize, f64)| {
             let cost = self.costs[decision];
             let fixed = region[decision];
             least_term(cost + slope, fixed) - least_term(cost, fixed)
         };
+        let low = |cut: &Cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>();
         lows.clear();
-        lows.extend(
-            self.cuts[..count]
-                .iter()
-                .map(|cut| outlay + cut.constant + cut.slopes.iter().map(change).sum::<f64>()),
-        );
+        lows.extend(self.cuts[..count].iter().map(low));
     }
 
     fn slopes_in(&self, count: usize, decision: usize) -> Cow<'_, [f64]> {
-        let own = |cut: &Cut| {
-            cut.slopes
-                .binary_search_by_key(&decision, |slope| slope.0)
-                .map_or(0.0, |at| cut.slopes[at].1)
-        };
-        self.cuts[..count]
-            .iter()
-            .map(|cut| self.costs[decision] + own(cut))
-            .collect()
+        let cuts = self.cuts[..count].iter();
+        cuts.map(|cut| self.costs[decision] + cut.slope_in(decision)).collect()
     }
 
     fn add_to(&self, sum: &mut AggregatedCut, weight: f64, cut: usize) {
@@ -279,7 +284,7 @@ mod tests {
     fn both_forms_give_the_same_bounds_before_and_after_thinning_out() {
         let costs: Arc<[f64]> = [4.0, -1.0, 2.0].into();
         let dense = |per_page| Box::new(DenseBundle::new(costs.clone(), per_page));
-        // With each, the most cuts that can be active: those on its first page.
+        // Each comes with the most cuts that can be active in it, which are those on its first page.
         let bundles: [(Box<dyn Bundle>, usize); 3] = [
             (dense(2), 2),
             (dense(5), 3),

@@ -1,58 +1,55 @@
 //! Linear functions of the decisions.
 
-use crate::program::{dot, rounded_down};
+use crate::program::{add_scaled, dot, rounded_down};
 use crate::tolerances::FEASIBILITY_CUT_TOLERANCE;
 
 /// `constant + slopes · y`, where `y` says how much of each decision is taken.
 #[derive(Debug, Clone)]
 pub struct Cut {
     pub constant: f64,
-    /// Ascending by decision, and none is 0.
+    /// Pairs of a decision and its slope. They ascend by decision, and no slope is 0.
     pub slopes: Vec<(usize, f64)>,
 }
 
 impl Cut {
     pub fn from_dense(constant: f64, slopes: &[f64]) -> Self {
+        let entries = slopes.iter().copied().enumerate();
         Self {
             constant,
-            slopes: slopes
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|&(_, slope)| slope != 0.0)
-                .collect(),
+            slopes: entries.filter(|&(_, slope)| slope != 0.0).collect(),
         }
     }
 
     pub fn at(&self, point: &[f64]) -> f64 {
-        self.constant
-            + self
-                .slopes
-                .iter()
-                .map(|&(decision, slope)| slope * point[decision])
-                .sum::<f64>()
+        let terms = self.slopes.iter().map(|&(decision, slope)| slope * point[decision]);
+        self.constant + terms.sum::<f64>()
     }
 
     pub fn least_over(&self, region: &[Option<bool>]) -> f64 {
-        self.constant
-            + self
-                .slopes
-                .iter()
-                .map(|&(decision, slope)| least_term(slope, region[decision]))
-                .sum::<f64>()
-    }
-
-    /// The same with a largest number of 1; `None` if all are 0.
-    pub fn normalised(mut self) -> Option<Self> {
-        let size = self
+        let terms = self
             .slopes
             .iter()
-            .fold(self.constant.abs(), |size, (_, slope)| size.max(slope.abs()));
-        self.slopes.iter_mut().for_each(|(_, slope)| *slope /= size);
-        (size > 0.0).then_some(Self {
-            constant: self.constant / size,
-            ..self
-        })
+            .map(|&(decision, slope)| least_term(slope, region[decision]));
+        self.constant + terms.sum::<f64>()
+    }
+
+    pub fn slope_in(&self, decision: usize) -> f64 {
+        let Ok(index) = self.slopes.binary_search_by_key(&decision, |&(own, _)| own) else {
+            return 0.0;
+        };
+        let (_, slope) = self.slopes[index];
+        slope
+    }
+
+    /// The cut scaled so that its largest number is 1 in size, or `None` if all are 0.
+    pub fn normalised(mut self) -> Option<Self> {
+        let sizes = self.slopes.iter().map(|(_, slope)| slope.abs());
+        let size = sizes.fold(self.constant.abs(), f64::max);
+        self.constant /= size;
+        for (_, slope) in &mut self.slopes {
+            *slope /= size;
+        }
+        (size > 0.0).then_some(self)
     }
 
     /// The cardinality cut of a feasibility cut: of the decisions that help, at least as many are taken
@@ -61,14 +58,15 @@ impl Cut {
         let helping = || self.slopes.iter().filter(|(_, slope)| *slope < 0.0);
         let mut gains: Vec<f64> = helping().map(|(_, slope)| -slope).collect();
         gains.sort_by(|a, b| b.total_cmp(a));
-        let remaining = gains
-            .iter()
-            .scan(self.constant, |left, gain| Some(std::mem::replace(left, *left - gain)));
-        let needed = remaining.take_while(|&left| left > FEASIBILITY_CUT_TOLERANCE).count();
-        let slopes = helping().map(|&(decision, _)| (decision, -1.0));
+        let mut lacking = self.constant;
+        let mut needed = 0;
+        while needed < gains.len() && lacking > FEASIBILITY_CUT_TOLERANCE {
+            lacking -= gains[needed];
+            needed += 1;
+        }
         (needed > 0).then(|| Self {
             constant: needed as f64,
-            slopes: slopes.collect(),
+            slopes: helping().map(|&(decision, _)| (decision, -1.0)).collect(),
         })
     }
 
@@ -114,19 +112,25 @@ impl AggregatedCut {
 
     pub fn add(&mut self, weight: f64, cut: &Cut) {
         self.constant += weight * cut.constant;
-        cut.slopes
-            .iter()
-            .for_each(|&(decision, slope)| self.slopes[decision] += weight * slope);
+        for &(decision, slope) in &cut.slopes {
+            self.slopes[decision] += weight * slope;
+        }
     }
 
+    pub fn add_sum(&mut self, other: &Self) {
+        self.constant += other.constant;
+        self.outlay += other.outlay;
+        add_scaled(&mut self.slopes, 1.0, &other.slopes);
+    }
+
+    /// The value at a point, given the first stage's costs.
     pub fn at(&self, point: &[f64], costs: &[f64]) -> f64 {
-        self.constant
-            + dot(&self.slopes, point)
-            + if self.outlay == 0.0 {
-                0.0
-            } else {
-                self.outlay * dot(costs, point)
-            }
+        let outlay = if self.outlay == 0.0 {
+            0.0
+        } else {
+            self.outlay * dot(costs, point)
+        };
+        self.constant + dot(&self.slopes, point) + outlay
     }
 
     /// The slopes with the first stage's costs in them.

@@ -9,55 +9,62 @@ use super::cut::{AggregatedCut, Cut};
 use super::scenario_cuts::{Allowance, ScenarioCuts};
 use crate::method::tuning::Tuning;
 use crate::objectives::Probabilities;
-use crate::program::{add_scaled, dot};
+use crate::program::dot;
 use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE, WORTHWHILE_RISE};
 use crate::two_stage::FirstStage;
 
 /// The highest cut of each scenario at a point, and its value there.
 pub struct HighestCuts {
+    /// Each scenario's highest value of a cut.
     pub lower_bounds: Vec<f64>,
+    /// Each scenario's highest cut, by its index in the bundle.
     chosen: Vec<usize>,
 }
 
 pub struct CutPool {
-    /// Of the first stage.
+    /// The decisions' own costs.
     pub costs: Arc<[f64]>,
     pub is_dense: bool,
     tuning: Tuning,
+    /// Each scenario's optimality cuts.
     pub bundles: Vec<ScenarioCuts>,
-    /// Of each scenario's cuts.
+    /// How many of one scenario's cuts may be active.
     most_active: usize,
     /// Counts the rounds of cuts.
     clock: u32,
     /// Each is at most 0 for every design that keeps the first stage's rows and has a plan. Those rows come first.
     pub feasibility_cuts: Vec<Cut>,
+    /// How many of the feasibility cuts are the first stage's rows, which are never dropped.
     first_stage_cuts: usize,
     /// The cuts of the program's relaxation, and the probabilities of its scenarios.
     inherited: Option<(Box<CutPool>, Probabilities)>,
 }
 
-impl CutPool {
-    pub fn new(first_stage: &FirstStage, scenarios: usize, tuning: &Tuning) -> Self {
-        let mut feasibility_cuts = Vec::new();
-        for row in &first_stage.rows {
-            let (least, most) = row.sense.range(row.rhs);
-            for (sign, limit) in [(-1.0, least), (1.0, most)]
-                .into_iter()
-                .filter(|side| side.1.is_finite())
-            {
-                let size = row
-                    .entries()
-                    .fold(f64::MIN_POSITIVE.sqrt(), |size, (_, value)| size.max(value.abs()));
-                let slopes = row
-                    .entries()
-                    .map(|(decision, value)| (decision, sign * value / size))
-                    .collect();
-                feasibility_cuts.push(Cut {
+/// A feasibility cut for each finite limit of each row on the decisions, scaled to a largest slope of 1.
+fn rows_as_cuts(first_stage: &FirstStage) -> Vec<Cut> {
+    let mut cuts = Vec::new();
+    for row in &first_stage.rows {
+        let sizes = row.entries().map(|(_, value)| value.abs());
+        let size = sizes.fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+        let (least, most) = row.sense.range(row.rhs);
+        for (sign, limit) in [(-1.0, least), (1.0, most)] {
+            if limit.is_finite() {
+                cuts.push(Cut {
                     constant: -sign * limit / size,
-                    slopes,
+                    slopes: row
+                        .entries()
+                        .map(|(decision, value)| (decision, sign * value / size))
+                        .collect(),
                 });
             }
         }
+    }
+    cuts
+}
+
+impl CutPool {
+    pub fn new(first_stage: &FirstStage, scenarios: usize, tuning: &Tuning) -> Self {
+        let feasibility_cuts = rows_as_cuts(first_stage);
         let costs = first_stage.costs().into();
         let first_stage_cuts = feasibility_cuts.len();
         let most_active = (tuning.active_cuts / scenarios)
@@ -76,7 +83,7 @@ impl CutPool {
         }
     }
 
-    /// Adds a row that is kept like one of the first stage's own.
+    /// Adds the row that one of these decisions is taken. It is kept like one of the first stage's own.
     pub fn require_one_of(&mut self, decisions: &[usize]) {
         let slopes = decisions.iter().map(|&decision| (decision, -1.0)).collect();
         self.feasibility_cuts
@@ -99,8 +106,8 @@ impl CutPool {
         self.bundles.push(ScenarioCuts::new(bundle, least_cost));
     }
 
-    /// Moves the clock on.
-    fn allowance(&mut self) -> Allowance {
+    /// Moves the clock on, and returns what each scenario may keep.
+    fn tick(&mut self) -> Allowance {
         self.clock += 1;
         Allowance {
             active: self.most_active,
@@ -110,20 +117,19 @@ impl CutPool {
     }
 
     /// How many scenarios are worth a thread's while.
-    pub fn task_length(&self) -> usize {
-        self.tuning
-            .slopes_per_task
-            .div_ceil(self.bundles[0].active() * self.costs.len().max(1))
+    fn task_length(&self) -> usize {
+        let slopes_per_scenario = self.bundles[0].active() * self.costs.len().max(1);
+        self.tuning.slopes_per_task.div_ceil(slopes_per_scenario)
     }
 
     /// Keeps each scenario's cut on its recourse cost, if that raises the bound at the point that it was made for.
     pub fn add_optimality_cuts(&mut self, cuts: &[Option<Cut>], point: &[f64]) {
-        let allowance = self.allowance();
+        let allowance = self.tick();
         let outlay = dot(&self.costs, point);
         let length = self.task_length();
         let add = |values: &mut Vec<f64>, (bundle, cut): (&mut ScenarioCuts, &Option<Cut>)| {
             let Some(cut) = cut else { return };
-            let known = bundle.highest_at(point, allowance.now, values).0;
+            let (known, _) = bundle.highest_at(point, allowance.now, values);
             if outlay + cut.at(point) > known + CUT_IMPROVEMENT * known.abs() {
                 bundle.add(cut, allowance);
             }
@@ -137,7 +143,7 @@ impl CutPool {
 
     /// Makes active the cuts in reserve that are the highest at a point. Says whether there were any.
     pub fn recall(&mut self, point: &[f64]) -> bool {
-        let allowance = self.allowance();
+        let allowance = self.tick();
         let length = self.task_length();
         let recall = |values: &mut Vec<f64>, bundle: &mut ScenarioCuts| bundle.recall(point, allowance, values);
         self.bundles
@@ -147,16 +153,19 @@ impl CutPool {
             .reduce(|| false, |a, b| a | b)
     }
 
+    /// Adds a feasibility cut and its cardinality cut. If there are too many, the older half is dropped first.
     pub fn add_feasibility_cut(&mut self, mut cut: Cut) {
         cut.tighten(0.0);
         let Some(cut) = cut.normalised() else { return };
         let found = &self.feasibility_cuts[self.first_stage_cuts..];
         let slopes: usize = found.iter().map(|cut| cut.slopes.len()).sum();
         if slopes > self.tuning.feasibility_cut_slopes || found.len() > self.tuning.most_feasibility_cuts {
-            self.feasibility_cuts
-                .drain(self.first_stage_cuts..self.first_stage_cuts + found.len() / 2);
+            let older_half = self.first_stage_cuts..self.first_stage_cuts + found.len() / 2;
+            self.feasibility_cuts.drain(older_half);
         }
-        self.feasibility_cuts.extend(cut.cardinality_cut());
+        if let Some(cardinality_cut) = cut.cardinality_cut() {
+            self.feasibility_cuts.push(cardinality_cut);
+        }
         self.feasibility_cuts.push(cut);
     }
 
@@ -176,7 +185,8 @@ impl CutPool {
         self.inherited = Some((Box::new(relaxed), probabilities));
     }
 
-    /// Adds the mean of the relaxation's highest cuts at a point. Says whether that told enough to spare an LP.
+    /// Adds the mean of the relaxation's highest cuts at a point, as a cut on this program's only scenario. Says
+    /// whether that told enough to spare an LP.
     pub fn draw_inherited(&mut self, point: &[f64]) -> bool {
         let Some((relaxed, probabilities)) = &mut self.inherited else {
             return false;
@@ -185,11 +195,12 @@ impl CutPool {
         let mean = relaxed.aggregate(&relaxed.highest_at(point), probabilities);
         let known = self.highest_at(point).lower_bounds[0];
         let rise = mean.at(point, &self.costs) - known;
-        let slopes = mean
-            .total_slopes(&self.costs)
+        let total_slopes = mean.total_slopes(&self.costs);
+        let recourse_slopes: Vec<f64> = total_slopes
             .zip(&*self.costs)
-            .map(|(slope, cost)| slope - cost);
-        self.add_optimality_cuts(&[Some(Cut::from_dense(mean.constant, &Vec::from_iter(slopes)))], point);
+            .map(|(slope, cost)| slope - cost)
+            .collect();
+        self.add_optimality_cuts(&[Some(Cut::from_dense(mean.constant, &recourse_slopes))], point);
         // With a rise that is mere rounding, the same point would be asked for again without end.
         rise > WORTHWHILE_RISE * known.abs() && self.highest_at(point).lower_bounds[0] > known
     }
@@ -205,7 +216,7 @@ impl CutPool {
             .any(|cut| cut.least_over(region) > FEASIBILITY_CUT_TOLERANCE)
     }
 
-    /// No design in the region costs less in each scenario.
+    /// For each scenario, a total cost that no design in the region is below.
     pub fn lower_bounds_over(&self, region: &[Option<bool>]) -> Vec<f64> {
         let bound = |lows: &mut Vec<f64>, bundle: &ScenarioCuts| {
             bundle.lows_over(region, lows);
@@ -227,9 +238,13 @@ impl CutPool {
 
     /// One scenario's highest cut at a point.
     pub fn highest_of(&self, scenario: usize, point: &[f64]) -> AggregatedCut {
-        let bundle = &self.bundles[scenario];
-        let mut cut = AggregatedCut::zero(point.len());
-        bundle.add_to(&mut cut, 1.0, bundle.highest_at(point, self.clock, &mut Vec::new()).1);
+        let (_, highest) = self.bundles[scenario].highest_at(point, self.clock, &mut Vec::new());
+        self.cut_of(scenario, highest)
+    }
+
+    fn cut_of(&self, scenario: usize, index: usize) -> AggregatedCut {
+        let mut cut = AggregatedCut::zero(self.costs.len());
+        self.bundles[scenario].add_to(&mut cut, 1.0, index);
         cut
     }
 
@@ -237,23 +252,20 @@ impl CutPool {
     pub fn aggregate(&self, highest: &HighestCuts, weights: &[f64]) -> AggregatedCut {
         let sum_of = |scenarios: &[usize]| {
             let mut sum = AggregatedCut::zero(self.costs.len());
-            scenarios
-                .iter()
-                .for_each(|&at| self.bundles[at].add_to(&mut sum, weights[at], highest.chosen[at]));
+            for &scenario in scenarios {
+                self.bundles[scenario].add_to(&mut sum, weights[scenario], highest.chosen[scenario]);
+            }
             sum
         };
-        let weighted = Vec::from_iter((0..weights.len()).filter(|&scenario| weights[scenario] > 0.0));
+        let weighted: Vec<usize> = (0..weights.len()).filter(|&scenario| weights[scenario] > 0.0).collect();
         // Sums of fixed runs, added in their order, are the same with any number of threads.
         let sums: Vec<AggregatedCut> = weighted.par_chunks(self.tuning.summed_run).map(sum_of).collect();
-        let add = |mut total: AggregatedCut, sum: AggregatedCut| {
-            add_scaled(&mut total.slopes, 1.0, &sum.slopes);
-            AggregatedCut {
-                constant: total.constant + sum.constant,
-                outlay: total.outlay + sum.outlay,
-                ..total
-            }
-        };
-        sums.into_iter().reduce(add).unwrap_or_else(|| sum_of(&[]))
+        let mut sums = sums.into_iter();
+        let mut total = sums.next().unwrap_or_else(|| AggregatedCut::zero(self.costs.len()));
+        for sum in sums {
+            total.add_sum(&sum);
+        }
+        total
     }
 
     /// A lower bound on the cost that is exceeded with a probability of at most `risk`.
@@ -267,25 +279,21 @@ impl CutPool {
         probabilities: &Probabilities,
         risk: f64,
     ) -> Option<AggregatedCut> {
-        let mut cuts: Vec<AggregatedCut> = Vec::with_capacity(self.bundles.len());
-        for (bundle, &chosen) in self.bundles.iter().zip(&highest.chosen) {
-            let mut cut = AggregatedCut::zero(point.len());
-            bundle.add_to(&mut cut, 1.0, chosen);
-            cuts.push(cut);
-        }
+        let chosen = highest.chosen.iter().enumerate();
+        let cuts: Vec<AggregatedCut> = chosen.map(|(scenario, &index)| self.cut_of(scenario, index)).collect();
         let mut constants: Vec<f64> = cuts.iter().map(|cut| cut.constant).collect();
-        let common = |(decision, &taken): (usize, &f64)| {
-            let own: Vec<f64> = cuts.iter().map(|cut| cut.slopes[decision]).collect();
-            let slope = probabilities
-                .quantile(&own, 1.0 - taken.max(LEAST_QUANTILE))
+        let mut slopes = Vec::with_capacity(point.len());
+        for (decision, &share) in point.iter().enumerate() {
+            let own_slopes: Vec<f64> = cuts.iter().map(|cut| cut.slopes[decision]).collect();
+            let common = probabilities
+                .quantile(&own_slopes, 1.0 - share.max(LEAST_QUANTILE))
                 .unwrap_or(0.0);
-            constants
-                .iter_mut()
-                .zip(own)
-                .for_each(|(constant, own)| *constant += (own - slope).min(0.0));
-            slope
-        };
-        let slopes = point.iter().enumerate().map(common).collect();
+            // A cut whose slope is raised must start that much lower.
+            for (constant, own) in constants.iter_mut().zip(own_slopes) {
+                *constant += (own - common).min(0.0);
+            }
+            slopes.push(common);
+        }
         Some(AggregatedCut {
             constant: probabilities.quantile(&constants, risk)?,
             outlay: cuts[0].outlay,

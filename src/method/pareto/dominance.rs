@@ -11,11 +11,14 @@ pub fn covers(target: &Target, a: Point, b: Point) -> bool {
 /// The indices of the undominated points, ascending; of equal points, the first.
 pub fn undominated(target: &Target, points: &[Point]) -> Vec<usize> {
     let mut kept: Vec<usize> = Vec::new();
-    // Covering isn't transitive, so a point may have been dropped for one that was dropped in turn.
-    for (index, &point) in points.iter().enumerate().cycle().take(2 * points.len()) {
-        if !kept.iter().any(|&other| covers(target, points[other], point)) {
-            kept.retain(|&other| !covers(target, point, points[other]));
-            kept.push(index);
+    // Covering isn't transitive, so a point may have been dropped for one that was dropped in turn. A second pass
+    // brings it back.
+    for _ in 0..2 {
+        for (index, &point) in points.iter().enumerate() {
+            if !kept.iter().any(|&other| covers(target, points[other], point)) {
+                kept.retain(|&other| !covers(target, point, points[other]));
+                kept.push(index);
+            }
         }
     }
     kept.sort_unstable();
@@ -25,10 +28,14 @@ pub fn undominated(target: &Target, points: &[Point]) -> Vec<usize> {
 /// Each objective's least and greatest value, with a variance as its standard deviation.
 pub fn ranges(target: &Target, points: &[Point]) -> [(f64, f64); 3] {
     std::array::from_fn(|index| {
-        let values = points.iter().map(|point| target.in_money(index, point[index]));
-        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| {
-            (least.min(value), most.max(value))
-        })
+        let mut least = f64::INFINITY;
+        let mut most = f64::NEG_INFINITY;
+        for point in points {
+            let value = target.in_money(index, point[index]);
+            least = least.min(value);
+            most = most.max(value);
+        }
+        (least, most)
     })
 }
 
@@ -48,23 +55,20 @@ pub fn spread_out(target: &Target, points: &[Point], count: usize) -> Vec<usize>
             .map(|index| (share(a, index) - share(b, index)).powi(2))
             .sum::<f64>()
     };
-    let mut extremes =
-        (0..3).filter_map(|index| (0..points.len()).min_by(|&a, &b| points[a][index].total_cmp(&points[b][index])));
+    let best_in = |index: usize| (0..points.len()).min_by(|&a, &b| points[a][index].total_cmp(&points[b][index]));
+    let mut extremes = (0..3).filter_map(best_in);
     let mut chosen = Vec::new();
-    let mut nearest = vec![f64::INFINITY; points.len()];
+    // Each point's distance to the nearest that is chosen.
+    let mut distances = vec![f64::INFINITY; points.len()];
     while chosen.len() < count {
-        let farthest = || (0..points.len()).max_by(|&a, &b| nearest[a].total_cmp(&nearest[b]));
-        let Some(next) = extremes
-            .find(|&at| nearest[at] > 0.0)
-            .or_else(farthest)
-            .filter(|&at| nearest[at] > 0.0)
-        else {
+        let is_new = |&candidate: &usize| distances[candidate] > 0.0;
+        let farthest = || (0..points.len()).max_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        let Some(next) = extremes.find(is_new).or_else(farthest).filter(is_new) else {
             break;
         };
-        nearest
-            .iter_mut()
-            .zip(points)
-            .for_each(|(nearest, &point)| *nearest = nearest.min(distance(point, points[next])));
+        for (nearest, &point) in distances.iter_mut().zip(points) {
+            *nearest = nearest.min(distance(point, points[next]));
+        }
         chosen.push(next);
     }
     chosen

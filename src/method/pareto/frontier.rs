@@ -9,12 +9,14 @@ use serde::Serialize;
 
 use super::dominance::{ranges, spread_out, undominated};
 use crate::method::optimizer::Optimizer;
+use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{Aim, MEAN, Objective, Point, RISK, SPREAD, Spread, Target};
 use crate::tolerances::{EPSILON_MARGIN, LEAST_RANGE};
 use crate::two_stage::Design;
 
-/// As shares of the payoff table's range.
+/// The limits on the spread under which designs are scouted, as shares of the payoff table's range.
 const SCOUTED_SPREADS: [f64; 4] = [0.85, 0.6, 0.35, 0.1];
+/// At each mean, the sketch tries this many limits on the risk.
 const RISK_STEPS: usize = 4;
 /// The search that picks a budget gets this share of a deadline. It is the first, so it has no cuts to start from.
 const SHARE_FOR_A_BUDGET: f64 = 0.25;
@@ -51,15 +53,11 @@ pub fn typical_budget(optimizer: &mut Optimizer, target: Target) -> Result<Optio
 
 /// The objectives of a target's payoff table.
 pub fn payoff_objectives(target: &Target) -> [Objective; 3] {
-    [
-        Objective::Mean,
-        if target.spread == Spread::Cvar {
-            Objective::Cvar
-        } else {
-            Objective::Variance
-        },
-        Objective::Risk,
-    ]
+    let spread = match target.spread {
+        Spread::Variance => Objective::Variance,
+        Spread::Cvar => Objective::Cvar,
+    };
+    [Objective::Mean, spread, Objective::Risk]
 }
 
 #[derive(Default)]
@@ -68,11 +66,13 @@ pub struct PayoffTable {
     pub corners: Vec<(Design, Point)>,
     /// A limit stopped one of the searches.
     pub was_stopped: bool,
-    /// The widest of their gaps, as a share and in money.
+    /// The widest of the searches' gaps, as a share.
     pub gap: f64,
+    /// The widest of the searches' gaps, in money.
     pub gap_amount: f64,
 }
 
+/// Minimises each objective alone.
 pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<PayoffTable> {
     let mut table = PayoffTable::default();
     let objectives = payoff_objectives(target);
@@ -92,9 +92,8 @@ pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Payoff
         let point = incumbent.attained.point;
         if proof.bound.is_finite() {
             table.gap = table.gap.max(alone.gap(point, proof.bound));
-            table.gap_amount = table
-                .gap_amount
-                .max(alone.gap_amount(point, proof.bound).unwrap_or(0.0));
+            let gap_amount = alone.gap_amount(point, proof.bound).unwrap_or(0.0);
+            table.gap_amount = table.gap_amount.max(gap_amount);
         }
         table.corners.push((incumbent.design, point));
     }
@@ -104,13 +103,15 @@ pub fn payoff_table(optimizer: &mut Optimizer, target: &Target) -> Result<Payoff
 /// Goals that a point attains with `w = 1`, each weighted by its objective's range.
 pub fn aims_through(target: &Target, point: Point, ranges: [(f64, f64); 3]) -> [Option<Aim>; 3] {
     std::array::from_fn(|index| {
-        let least = if index == RISK {
+        let least_range = if index == RISK {
             0.01
         } else {
             LEAST_RANGE * point.size().max(f64::MIN_POSITIVE.powf(0.25))
         };
-        let range = (ranges[index].1 - ranges[index].0).max(least);
+        let (least, most) = ranges[index];
+        let range = (most - least).max(least_range);
         let is_variance = index == SPREAD && target.spread == Spread::Variance;
+        // A variance's range is one of standard deviations, so its weight is what a step of that range adds to it.
         let weight = if is_variance {
             range * (range + 2.0 * point[index].sqrt())
         } else {
@@ -134,72 +135,93 @@ fn scout(optimizer: &mut Optimizer, target: &Target, corners: &[Point]) -> Resul
         }
         let _share = deadline.share_among(SCOUTED_SPREADS.len() - done);
         let cap = target.in_own_units(SPREAD, narrowest + share * (widest - narrowest));
-        let (state, _) = optimizer.search(&target.least(MEAN, [f64::INFINITY, cap, f64::INFINITY]), "scout")?;
-        designs.extend(state.incumbent.map(|incumbent| incumbent.design));
+        let cheapest_under_cap = target.least(MEAN, [f64::INFINITY, cap, f64::INFINITY]);
+        let (state, _) = optimizer.search(&cheapest_under_cap, "scout")?;
+        if let Some(incumbent) = state.incumbent {
+            designs.push(incumbent.design);
+        }
     }
     Ok(designs)
 }
 
-/// The undominated points that these designs reach, at many levels of mean and risk.
+/// The undominated points among the corners, the cheapest plans of all costed designs, and the plans of these designs
+/// at many levels of mean and risk.
 fn sketch(
-    optimizer: &mut Optimizer,
+    evaluator: &mut RecourseEvaluator,
     target: &Target,
     designs: &IndexSet<Design>,
     corners: &[Point],
     count: usize,
 ) -> Result<Vec<Point>> {
-    let evaluator = &mut optimizer.evaluator;
-    let allowed = evaluator
-        .costed
-        .iter()
-        .filter(|(design, _)| evaluator.first_stage().allows(design));
-    let unraised = allowed.filter_map(|(_, costs)| Some(evaluator.probabilities.point(costs.as_ref()?, target)));
-    let mut points: Vec<Point> = corners.iter().copied().chain(unraised).collect();
-    let (cheapest, costliest) = ranges(target, corners)[MEAN];
-    let steps = (4 * count).clamp(40, 4000);
-    for design in designs.iter().filter(|_| target.spread == Spread::Variance) {
-        let Some(costs) = evaluator.least_costs(design)? else {
+    let mut points = corners.to_vec();
+    for (design, costs) in &evaluator.costed {
+        if let Some(costs) = costs
+            && evaluator.first_stage().allows(design)
+        {
+            points.push(evaluator.probabilities.point(costs, target));
+        }
+    }
+    // Only a variance can be lowered by raising costs.
+    if target.spread == Spread::Variance {
+        let (cheapest, costliest) = ranges(target, corners)[MEAN];
+        let steps = (4 * count).clamp(40, 4000);
+        let mean_at = |step: usize| cheapest + (costliest - cheapest) * step as f64 / steps as f64;
+        let means: Vec<f64> = (1..steps).map(mean_at).collect();
+        for design in designs {
+            points.extend(steadiest_points(evaluator, target, design, &means)?);
+        }
+    }
+    let kept = undominated(target, &points);
+    Ok(kept.into_iter().map(|index| points[index]).collect())
+}
+
+/// A design's least variance under each of these limits on the mean, with no limit on the risk and with a few.
+fn steadiest_points(
+    evaluator: &mut RecourseEvaluator,
+    target: &Target,
+    design: &[bool],
+    means: &[f64],
+) -> Result<Vec<Point>> {
+    let mut points = Vec::new();
+    let Some(costs) = evaluator.least_costs(design)? else {
+        return Ok(points);
+    };
+    let least_risk = evaluator.probabilities.risk(&costs, target);
+    for &mean in means {
+        evaluator.monitor.cancellation.check()?;
+        let mut steadiest = |risk: f64| -> Result<Option<Point>> {
+            let least_variance = target.least(SPREAD, [mean, f64::INFINITY, risk]);
+            let best = evaluator.attain(design, &costs, &least_variance)?.best;
+            Ok(best.map(|attained| attained.point))
+        };
+        let Some(riskiest) = steadiest(f64::INFINITY)? else {
             continue;
         };
-        let least_risk = evaluator.probabilities.risk(&costs, target);
-        for step in 1..steps {
-            evaluator.monitor.cancellation.check()?;
-            let mean = cheapest + (costliest - cheapest) * step as f64 / steps as f64;
-            let mut steadiest = |risk: f64| -> Result<Option<Point>> {
-                Ok(evaluator
-                    .attain(design, &costs, &target.least(SPREAD, [mean, f64::INFINITY, risk]))?
-                    .best
-                    .map(|attained| attained.point))
-            };
-            let Some(riskiest) = steadiest(f64::INFINITY)? else {
-                continue;
-            };
-            points.push(riskiest);
-            for risk_step in (0..RISK_STEPS).filter(|_| riskiest[RISK] > least_risk) {
-                points.extend(steadiest(
-                    least_risk + (riskiest[RISK] - least_risk) * risk_step as f64 / RISK_STEPS as f64,
-                )?);
+        points.push(riskiest);
+        if riskiest[RISK] > least_risk {
+            for step in 0..RISK_STEPS {
+                let risk = least_risk + (riskiest[RISK] - least_risk) * step as f64 / RISK_STEPS as f64;
+                if let Some(point) = steadiest(risk)? {
+                    points.push(point);
+                }
             }
         }
     }
-    Ok(undominated(target, &points).into_iter().map(|at| points[at]).collect())
+    Ok(points)
 }
 
-/// Points between the payoff table's, by a low-discrepancy sequence (Roberts, 2018).
-fn between(target: &Target, corners: &[Point]) -> impl Iterator<Item = Point> {
-    (1..).map(move |step: u32| {
-        let [a, b] = [0.754_877_666, 0.569_840_291].map(|rate| (0.5 + rate * f64::from(step)).fract());
-        let shares = [a.min(b), (a - b).abs(), 1.0 - a.max(b)];
-        Point::of(std::array::from_fn(|index| {
-            let mixed: f64 = corners
-                .iter()
-                .cycle()
-                .zip(shares)
-                .map(|(corner, share)| share * target.in_money(index, corner[index]))
-                .sum();
-            target.in_own_units(index, mixed)
-        }))
-    })
+/// One of a sequence of points between the payoff table's, which has low discrepancy (Roberts, 2018).
+fn point_between(target: &Target, corners: &[Point], step: usize) -> Point {
+    let a = (0.5 + 0.754_877_666 * step as f64).fract();
+    let b = (0.5 + 0.569_840_291 * step as f64).fract();
+    let shares = [a.min(b), (a - b).abs(), 1.0 - a.max(b)];
+    Point::of(std::array::from_fn(|index| {
+        let parts = corners.iter().cycle().zip(shares);
+        let mixed: f64 = parts
+            .map(|(corner, share)| share * target.in_money(index, corner[index]))
+            .sum();
+        target.in_own_units(index, mixed)
+    }))
 }
 
 /// The targets of up to `count` points of the front, less those of the payoff table.
@@ -215,17 +237,17 @@ pub fn inner_targets(
     if distinct <= 1 || count <= distinct {
         return Ok(Vec::new());
     }
-    let designs = designs
+    let mut designs: IndexSet<Design> = designs.into_iter().collect();
+    designs.extend(scout(optimizer, &target, &corners)?);
+    let sketch = sketch(&mut optimizer.evaluator, &target, &designs, &corners, count)?;
+    let chosen = spread_out(&target, &sketch, count)
         .into_iter()
-        .chain(scout(optimizer, &target, &corners)?)
-        .collect();
-    let sketch = sketch(optimizer, &target, &designs, &corners, count)?;
-    let chosen = spread_out(&target, &sketch, count).into_iter().map(|at| sketch[at]);
+        .map(|index| sketch[index]);
     let mut wanted: Vec<Point> = chosen.filter(|point| !corners.contains(point)).collect();
     wanted.sort_by(|a, b| a[MEAN].total_cmp(&b[MEAN]));
     // A sparse sketch leaves room to look for designs that it lacks.
     let spare = 2 * count.saturating_sub(wanted.len() + distinct);
-    wanted.extend(between(&target, &corners).take(spare));
+    wanted.extend((1..=spare).map(|step| point_between(&target, &corners, step)));
     let through = |point: Point| match scalarization {
         Scalarization::Attainment => Target {
             aims: aims_through(&target, point, ranges(&target, &corners)),

@@ -10,7 +10,7 @@ use anyhow::Result;
 use indexmap::IndexSet;
 
 use super::dominance::covers;
-use super::screening::Screen;
+use super::screening::{Member, Screen};
 use super::zones::{Zone, Zones};
 use crate::method::benders;
 use crate::method::conclusion::NoPlan;
@@ -32,7 +32,7 @@ const EFFORTS_FOR_CVAR: usize = 5;
 const SOLVE_OVERHEAD: usize = 500;
 /// However large the scenarios, it gets this many rounds of them.
 const FEWEST_ROUNDS: usize = 100;
-/// One search stops after this many steps, unless there is a time limit. A list of designs is never longer.
+/// Without a time limit, one search stops after this many steps. A list of designs is never longer, even with one.
 const MOST_STEPS: usize = 500_000;
 
 struct Front<'s, 'a> {
@@ -41,27 +41,39 @@ struct Front<'s, 'a> {
     /// Only designs count whose mean is within this share of the least.
     within: Option<f64>,
     least_mean: f64,
-    members: Vec<(Design, Point)>,
+    members: Vec<Member>,
     deadline: Option<Instant>,
+    /// Without a deadline, the search stops when this many LPs have been solved in all.
     last_solve: usize,
-    /// How many of the designs that are costed it has considered.
+    /// How many of the evaluator's costed designs have been considered.
     seen: usize,
-    /// A member has given way to a far cheaper one, whose ties are narrower. What the old one ruled
+    /// Whether a member has given way to a far cheaper one, whose ties are narrower. What the old one ruled
     /// out must then be looked at again.
     is_stale: bool,
 }
 
 impl Front<'_, '_> {
     fn most_mean(&self) -> f64 {
-        self.within.map_or(f64::INFINITY, |share| {
-            self.least_mean + (share + TIE) * self.least_mean.abs()
-        })
+        match self.within {
+            Some(share) => self.least_mean + (share + TIE) * self.least_mean.abs(),
+            None => f64::INFINITY,
+        }
+    }
+
+    /// Whether some member is at least as good as a point in every objective.
+    fn covers(&self, point: Point) -> bool {
+        self.members
+            .iter()
+            .any(|member| covers(&self.target, member.point, point))
     }
 
     fn consider_all_costed(&mut self) -> Result<()> {
-        let unseen = Vec::from_iter(self.evaluator.costed.keys().skip(self.seen).cloned());
+        let unseen: Vec<Design> = self.evaluator.costed.keys().skip(self.seen).cloned().collect();
         self.seen += unseen.len();
-        unseen.iter().try_for_each(|design| self.consider(design))
+        for design in &unseen {
+            self.consider(design)?;
+        }
+        Ok(())
     }
 
     /// A search within the front's own limits.
@@ -75,14 +87,11 @@ impl Front<'_, '_> {
 
     /// Looks at every design whose mean may be low enough, and says whether it came to the end.
     fn list_cheap_designs(&mut self) -> Result<bool> {
-        let aims = [
-            Some(Aim {
-                goal: self.most_mean(),
-                weight: 0.0,
-            }),
-            None,
-            None,
-        ];
+        let mean_limit = Aim {
+            goal: self.most_mean(),
+            weight: 0.0,
+        };
+        let aims = [Some(mean_limit), None, None];
         let mut state = self.new_search(Target { aims, ..self.target });
         state.listed = Some(IndexSet::new());
         if self.deadline.is_some() {
@@ -114,17 +123,15 @@ impl Front<'_, '_> {
         };
         let is_new = !self.evaluator.costed.contains_key(design) && self.evaluator.first_stage().allows(design);
         if !is_new || screen.passes(self.evaluator, design)? {
-            self.consider(design)
-        } else {
-            Ok(())
+            self.consider(design)?;
         }
+        Ok(())
     }
 
     /// Finds the front with the CVaR zone by zone, and says whether it came to the end.
     fn search_zones(&mut self) -> Result<bool> {
-        let most_mean = self
-            .most_mean()
-            .min(self.evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST);
+        let above_any_cost = self.evaluator.program.magnitudes().most_cost * ABOVE_ANY_COST;
+        let most_mean = self.most_mean().min(above_any_cost);
         let regions = vec![Region::new(self.evaluator.first_stage().domain())];
         let caps = [most_mean, f64::INFINITY, f64::INFINITY];
         let mut zones = Zones::new(Zone {
@@ -133,29 +140,32 @@ impl Front<'_, '_> {
             money: self.least_mean.abs(),
         });
         loop {
-            self.members.iter().for_each(|member| zones.exclude(member.1));
+            for member in &self.members {
+                zones.exclude(member.point);
+            }
             let Some(mut zone) = zones.next() else { return Ok(true) };
             let mut state = self.new_search(zone.target(self.target));
             state.offer_known(self.evaluator)?;
-            let reached;
-            (reached, zone.regions) = benders::reach_goals(self.evaluator, &mut state, zone.regions, zone.money)?;
+            let searched = benders::reach_goals(self.evaluator, &mut state, zone.regions, zone.money)?;
+            zone.regions = searched.regions_left;
             self.consider_all_costed()?;
-            if reached.is_none() && !zone.regions.is_empty() {
+            let was_stopped = searched.reached.is_none() && !zone.regions.is_empty();
+            if was_stopped {
                 return Ok(false);
             }
-            zones.settle(zone, reached);
+            zones.settle(zone, searched.reached);
         }
     }
 
     fn must_stop(&self) -> Result<bool> {
         self.evaluator.monitor.cancellation.check()?;
-        Ok(self
-            .deadline
-            .map_or(self.evaluator.solves >= self.last_solve, |deadline| {
-                Instant::now() >= deadline
-            }))
+        Ok(match self.deadline {
+            Some(deadline) => Instant::now() >= deadline,
+            None => self.evaluator.solves >= self.last_solve,
+        })
     }
 
+    /// Costs a design, and makes it a member unless one covers it.
     fn consider(&mut self, design: &[bool]) -> Result<()> {
         if !self.evaluator.first_stage().allows(design) {
             return Ok(());
@@ -163,14 +173,15 @@ impl Front<'_, '_> {
         let Some(costs) = self.evaluator.least_costs(design)? else {
             return Ok(());
         };
-        let target = &self.target;
         let point = self.evaluator.probabilities.point(&costs, &self.target);
         self.least_mean = self.least_mean.min(point[MEAN]);
-        if point[MEAN] <= self.most_mean() && !self.members.iter().any(|member| covers(target, member.1, point)) {
-            for (_, evicted) in self.members.extract_if(.., |member| covers(target, point, member.1)) {
-                self.is_stale |= evicted.size() > RESCALING_FACTOR * point.size();
+        if point[MEAN] <= self.most_mean() && !self.covers(point) {
+            let is_covered = |member: &mut Member| covers(&self.target, point, member.point);
+            for evicted in self.members.extract_if(.., is_covered) {
+                self.is_stale |= evicted.point.size() > RESCALING_FACTOR * point.size();
             }
-            self.members.push((design.to_vec(), point));
+            let design = design.to_vec();
+            self.members.push(Member { design, point });
         }
         let phase = SearchPhase::ListingFront(self.members.len());
         let designs_costed = self.evaluator.costed.len();
@@ -180,24 +191,26 @@ impl Front<'_, '_> {
         Ok(())
     }
 
-    /// With the variance.
+    /// Whether the cuts show that a region has no design for the front with the variance. They can't bound a variance
+    /// above 0, so they rule out only by feasibility, by the mean's limit, or by a member that has no variance.
     fn rules_out(&self, region: &[Option<bool>]) -> bool {
-        let steady = |point: Point| self.target.overshoot(SPREAD, point, 0.0) < TIE;
-        if self.evaluator.pool.rules_out(region) {
+        let pool = &self.evaluator.pool;
+        if pool.rules_out(region) {
             return true;
         }
-        if self.within.is_none() && !self.members.iter().any(|member| steady(member.1)) {
+        let has_no_variance = |member: &Member| self.target.overshoot(SPREAD, member.point, 0.0) < TIE;
+        if self.within.is_none() && !self.members.iter().any(has_no_variance) {
             return false;
         }
         let mut ideal = self
             .evaluator
             .probabilities
-            .point(&self.evaluator.pool.lower_bounds_over(region), &self.target);
+            .point(&pool.lower_bounds_over(region), &self.target);
         ideal.values[SPREAD] = 0.0;
-        ideal[MEAN] > self.most_mean() || self.members.iter().any(|member| covers(&self.target, member.1, ideal))
+        ideal[MEAN] > self.most_mean() || self.covers(ideal)
     }
 
-    /// Says whether it came to the end.
+    /// Finds the rest of the front, and says whether it came to the end.
     fn complete(&mut self) -> Result<bool> {
         if self.target.spread == Spread::Cvar {
             return self.search_zones();
@@ -213,35 +226,12 @@ impl Front<'_, '_> {
     /// Pareto local search, so that an early stop still gives a good front.
     fn explore_neighbours(&mut self) -> Result<()> {
         let free = free_decisions(&self.evaluator.first_stage().domain());
-        for swapping in [false, true] {
+        for swaps in [false, true] {
             let mut explored = HashSet::new();
-            while let Some(design) = self
-                .members
-                .iter()
-                .map(|member| member.0.clone())
-                .find(|design| !explored.contains(design))
-            {
-                // A decision that is paired with itself is just flipped.
-                let free = &free;
-                let held = &design;
-                let pairs = (0..free.len()).flat_map(|at| {
-                    let partners = if swapping && held[free[at]] {
-                        free
-                    } else {
-                        &free[at..=at]
-                    };
-                    partners.iter().map(move |&second| (free[at], second))
-                });
-                for (first, second) in pairs.filter(|&(first, second)| first == second || !held[second]) {
-                    let mut neighbour = design.clone();
-                    neighbour[first] = !design[first];
-                    neighbour[second] = !design[second];
-                    if self.must_stop()? {
-                        return Ok(());
-                    }
-                    if !self.rules_out(&states_of(&neighbour)) {
-                        self.screen(&neighbour)?;
-                    }
+            while let Some(member) = self.members.iter().find(|member| !explored.contains(&member.design)) {
+                let design = member.design.clone();
+                if !self.screen_neighbours(&design, &free, swaps)? {
+                    return Ok(());
                 }
                 explored.insert(design);
             }
@@ -249,17 +239,49 @@ impl Front<'_, '_> {
         Ok(())
     }
 
-    /// Makes a pass over designs, and again if the front has gone stale. Says whether they came to the end.
-    fn until_fresh(&mut self, pass: impl Fn(&mut Self) -> Result<bool>) -> Result<bool> {
-        self.is_stale = true;
-        while std::mem::take(&mut self.is_stale) {
-            if !pass(self)? {
-                return Ok(false);
+    /// Screens the designs that differ from one in a free decision. With `swaps`, it also screens those that drop one
+    /// and add another. Says whether it came to the end.
+    fn screen_neighbours(&mut self, design: &[bool], free: &[usize], swaps: bool) -> Result<bool> {
+        for first in free {
+            // A decision that is paired with itself is just flipped.
+            let partners = if swaps && design[*first] {
+                free
+            } else {
+                std::slice::from_ref(first)
+            };
+            for &second in partners {
+                if second != *first && design[second] {
+                    continue;
+                }
+                if self.must_stop()? {
+                    return Ok(false);
+                }
+                let mut neighbour = design.to_vec();
+                neighbour[*first] = !design[*first];
+                neighbour[second] = !design[second];
+                if !self.rules_out(&states_of(&neighbour)) {
+                    self.screen(&neighbour)?;
+                }
             }
         }
         Ok(true)
     }
 
+    /// Makes a pass over designs, and another for as long as the front goes stale in one. Says whether they came to the
+    /// end.
+    fn until_fresh(&mut self, pass: impl Fn(&mut Self) -> Result<bool>) -> Result<bool> {
+        loop {
+            self.is_stale = false;
+            if !pass(self)? {
+                return Ok(false);
+            }
+            if !self.is_stale {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Screens every design that the cuts don't rule out, depth first. Says whether it came to the end.
     fn go_through_all(&mut self) -> Result<bool> {
         let mut stack = vec![Region::new(self.evaluator.first_stage().domain())];
         while let Some(region) = stack.pop() {
@@ -270,17 +292,34 @@ impl Front<'_, '_> {
             if self.rules_out(&states) {
                 continue;
             }
-            match states.iter().position(Option::is_none) {
-                None => self.screen(&sole_design(&states).unwrap_or_default())?,
-                Some(decision) => stack.extend([false, true].map(|taken| region.with([(decision, taken)]))),
+            if let Some(decision) = states.iter().position(Option::is_none) {
+                stack.push(region.with([(decision, false)]));
+                stack.push(region.with([(decision, true)]));
+            } else if let Some(design) = sole_design(&states) {
+                self.screen(&design)?;
             }
         }
         Ok(true)
     }
+
+    fn into_result(self, is_exhausted: bool) -> OperableFront {
+        let most_mean = self.most_mean();
+        let mut members = self.members;
+        members.retain(|member| member.point[MEAN] <= most_mean);
+        members.sort_by(|a, b| a.point[MEAN].total_cmp(&b.point[MEAN]));
+        let first_stage = self.evaluator.first_stage();
+        OperableFront {
+            designs: members.into_iter().map(|member| member.design).collect(),
+            is_exhausted,
+            is_in_doubt: self.evaluator.unproven.iter().any(|design| first_stage.allows(design)),
+            designs_costed: self.evaluator.costed.len(),
+            free_decisions: free_decisions(&first_stage.domain()).len(),
+        }
+    }
 }
 
 pub struct OperableFront {
-    /// In order of mean.
+    /// The front's designs, in order of mean.
     pub designs: Vec<Design>,
     /// Every design was costed or ruled out.
     pub is_exhausted: bool,
@@ -290,6 +329,16 @@ pub struct OperableFront {
     pub free_decisions: usize,
 }
 
+/// How many LPs the search for a front may solve, if it has no time limit.
+fn allowed_solves(evaluator: &RecourseEvaluator, spread: Spread) -> usize {
+    let effort = match spread {
+        Spread::Variance => DEFAULT_EFFORT,
+        Spread::Cvar => DEFAULT_EFFORT.saturating_mul(EFFORTS_FOR_CVAR),
+    };
+    let solves = effort / (evaluator.columns() + SOLVE_OVERHEAD);
+    solves.max(FEWEST_ROUNDS * evaluator.probabilities.len())
+}
+
 /// The front or the reason that there is none, and what went wrong with a solver on the way.
 pub fn operable_front(
     optimizer: &mut Optimizer,
@@ -297,57 +346,31 @@ pub fn operable_front(
     within: Option<f64>,
 ) -> Result<(Result<OperableFront, NoPlan>, Vec<String>)> {
     let deadline = optimizer.deadline();
-    let least_mean = Target {
+    let with_free_recourse = Target {
         recourse: Recourse::Free,
         ..target
     };
-    let (cheapest, proof) = optimizer.search(&least_mean.minimizing(Objective::Mean)?, "mean")?;
-    if cheapest.incumbent.is_none() {
-        return Ok((
-            Err(NoPlan::of(&optimizer.evaluator, &cheapest, proof)),
-            cheapest.remarks,
-        ));
-    }
+    let (cheapest, proof) = optimizer.search(&with_free_recourse.minimizing(Objective::Mean)?, "mean")?;
     let evaluator = &mut optimizer.evaluator;
-    let effort = DEFAULT_EFFORT.saturating_mul(if target.spread == Spread::Cvar {
-        EFFORTS_FOR_CVAR
-    } else {
-        1
-    });
-    let solves = (effort / (evaluator.columns() + SOLVE_OVERHEAD)).max(FEWEST_ROUNDS * evaluator.probabilities.len());
-    let last_solve = evaluator.solves + solves;
-    let members = Vec::new();
-    let least_mean = cheapest.point().map_or(f64::INFINITY, |point| point[MEAN]);
+    let Some(cheapest_point) = cheapest.point() else {
+        let no_plan = NoPlan::of(evaluator, &cheapest, proof);
+        return Ok((Err(no_plan), cheapest.remarks));
+    };
+    let last_solve = evaluator.solves + allowed_solves(evaluator, target.spread);
+    // With one scenario, the least mean is also the least of the other objectives.
+    let is_settled = evaluator.probabilities.len() == 1 && proof.finished;
     let mut front = Front {
         evaluator,
         target,
         within,
-        least_mean,
-        members,
+        least_mean: cheapest_point[MEAN],
+        members: Vec::new(),
         deadline,
         last_solve,
         seen: 0,
         is_stale: false,
     };
     front.consider_all_costed()?;
-    // With one scenario, the least mean is also the least of the other objectives.
-    let is_exhausted =
-        (front.evaluator.probabilities.len() == 1 && proof.finished) || rayon::scope(|_| front.complete())?;
-    let most_mean = front.most_mean();
-    let Front {
-        evaluator, mut members, ..
-    } = front;
-    members.retain(|member| member.1[MEAN] <= most_mean);
-    members.sort_by(|a, b| a.1[MEAN].total_cmp(&b.1[MEAN]));
-    let front = OperableFront {
-        designs: members.into_iter().map(|member| member.0).collect(),
-        is_exhausted,
-        is_in_doubt: evaluator
-            .unproven
-            .iter()
-            .any(|design| evaluator.first_stage().allows(design)),
-        designs_costed: evaluator.costed.len(),
-        free_decisions: free_decisions(&evaluator.first_stage().domain()).len(),
-    };
-    Ok((Ok(front), cheapest.remarks))
+    let is_exhausted = is_settled || rayon::scope(|_| front.complete())?;
+    Ok((Ok(front.into_result(is_exhausted)), cheapest.remarks))
 }

@@ -14,42 +14,42 @@ use crate::two_stage::{Design, as_point};
 /// The cheapest scenarios are solved, up to each of these shares of them in turn.
 const SOLVED_SHARES: [f64; 3] = [0.1, 0.25, 0.5];
 
+/// A design on a front, with the point of its cheapest plan.
+pub struct Member {
+    pub design: Design,
+    pub point: Point,
+}
+
 /// What a design must not be dominated by, nor cost more than.
 pub struct Screen<'s> {
     pub target: &'s Target,
-    pub front: &'s [(Design, Point)],
+    pub front: &'s [Member],
     pub most_mean: f64,
 }
 
 impl Screen<'_> {
-    /// Whether any costs between these bounds are dominated, or have too high a mean.
+    /// Whether all costs between these bounds are dominated, or have too high a mean.
     fn rules_out(&self, probabilities: &Probabilities, lower: &[f64], upper: &[f64]) -> bool {
         let least = probabilities.point(lower, self.target);
-        let filling = WaterFilling::new(
-            probabilities,
-            lower,
-            upper.to_vec(),
-            vec![false; lower.len()],
-            f64::INFINITY,
-        );
+        if least[MEAN] > self.most_mean {
+            return true;
+        }
+        let filling = WaterFilling::without_budget(probabilities, lower, upper.to_vec());
         let release = filling.releasing(0.0);
-        // Between one member's mean and the next, the same members can dominate it, and it is steadiest at the end.
-        let mut means = Vec::from_iter(
-            self.front
-                .iter()
-                .map(|member| member.1[MEAN])
-                .filter(|&mean| mean > least[MEAN]),
-        );
-        means.retain(|&mean| mean < self.most_mean);
+        // While a design's mean lies between one member's and the next, the same members can dominate it, and it is
+        // steadiest at the higher end.
+        let all_means = self.front.iter().map(|member| member.point[MEAN]);
+        let mut means: Vec<f64> = all_means
+            .filter(|&mean| least[MEAN] < mean && mean < self.most_mean)
+            .collect();
         means.extend([least[MEAN], self.most_mean]);
         means.sort_by(f64::total_cmp);
-        let is_dominated = |range: &[f64]| {
-            let variance = filling.moments(filling.level(release, range[1]), release).1;
-            self.front
-                .iter()
-                .any(|member| covers(self.target, member.1, least.with([range[0], variance, least[RISK]])))
+        let is_dominated_between = |lowest_mean: f64, highest_mean: f64| {
+            let (_, variance) = filling.moments(filling.level(release, highest_mean), release);
+            let ideal = least.with([lowest_mean, variance, least[RISK]]);
+            self.front.iter().any(|member| covers(self.target, member.point, ideal))
         };
-        least[MEAN] > self.most_mean || means.windows(2).all(is_dominated)
+        means.windows(2).all(|pair| is_dominated_between(pair[0], pair[1]))
     }
 
     /// Whether a design may be on the front.
@@ -59,25 +59,28 @@ impl Screen<'_> {
         evaluator.pool.recall(&point);
         let mut lower = evaluator.pool.highest_at(&point).lower_bounds;
         let mut upper = vec![f64::INFINITY; count];
-        let mut cheapest_first = Vec::from_iter(0..count);
+        let mut cheapest_first: Vec<usize> = (0..count).collect();
         cheapest_first.sort_by(|&a, &b| lower[a].total_cmp(&lower[b]));
-        let has_many = count >= evaluator.tuning.fewest_to_screen;
-        for share in SOLVED_SHARES.into_iter().filter(|_| has_many) {
+        let has_many_scenarios = count >= evaluator.tuning.fewest_to_screen;
+        let shares: &[f64] = if has_many_scenarios { &SOLVED_SHARES } else { &[] };
+        for share in shares {
             if self.rules_out(&evaluator.probabilities, &lower, &upper) {
                 return Ok(false);
             }
             evaluator.prover().tally().paths.screenings += 1;
             let mut wanted = vec![false; count];
-            let cheapest = &cheapest_first[..(share * count as f64) as usize];
-            cheapest
-                .iter()
-                .for_each(|&scenario| wanted[scenario] = upper[scenario] == f64::INFINITY);
+            for &scenario in &cheapest_first[..(share * count as f64) as usize] {
+                let is_unsolved = upper[scenario] == f64::INFINITY;
+                wanted[scenario] = is_unsolved;
+            }
             let Some(costs) = evaluator.some_least_costs(design, wanted)? else {
                 return Ok(false);
             };
-            for (scenario, cost) in costs.into_iter().enumerate().filter_map(|(at, cost)| Some((at, cost?))) {
-                lower[scenario] = cost;
-                upper[scenario] = cost;
+            for (scenario, cost) in costs.into_iter().enumerate() {
+                if let Some(cost) = cost {
+                    lower[scenario] = cost;
+                    upper[scenario] = cost;
+                }
             }
         }
         Ok(!self.rules_out(&evaluator.probabilities, &lower, &upper))

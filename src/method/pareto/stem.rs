@@ -10,7 +10,7 @@ use crate::tolerances::{EPSILON_MARGIN, TIE};
 const RATE_STEP: f64 = 0.01;
 
 pub struct Stem {
-    /// Its aims measure the distance from the ideal point, in units of each objective's range.
+    /// The target whose aims measure the distance from the ideal point, in units of each objective's range.
     pub compromise: Target,
     /// Each objective's best and worst in the payoff table, with a variance as its standard deviation.
     pub ranges: [(f64, f64); 3],
@@ -19,7 +19,8 @@ pub struct Stem {
 impl Stem {
     /// `corners` are the points of the payoff table.
     pub fn new(target: Target, corners: &[Point]) -> Self {
-        let ideal = std::array::from_fn(|index| corners.iter().map(|it| it[index]).fold(f64::INFINITY, f64::min));
+        let best_in = |index: usize| corners.iter().map(|corner| corner[index]).fold(f64::INFINITY, f64::min);
+        let ideal = std::array::from_fn(best_in);
         let ranges = ranges(&target, corners);
         Self {
             compromise: Target {
@@ -30,19 +31,15 @@ impl Stem {
         }
     }
 
-    /// The nearest to the ideal in the objectives that aren't `held`. Those keep their caps.
+    /// The target that comes nearest to the ideal in the objectives that aren't `held`. Those that are keep their caps.
     pub fn holding(&self, held: [bool; 3], caps: Caps) -> Target {
-        let aim = |index: usize| match held[index] {
-            true => Some(Aim {
-                goal: caps[index],
-                weight: 0.0,
-            }),
-            false => self.compromise.aims[index],
-        };
-        Target {
-            aims: std::array::from_fn(aim),
-            ..self.compromise
+        let mut target = self.compromise;
+        for ((aim, is_held), cap) in target.aims.iter_mut().zip(held).zip(caps) {
+            if is_held {
+                *aim = Some(Aim { goal: cap, weight: 0.0 });
+            }
         }
+        target
     }
 
     /// The caps of the plans that are no worse than this one.
@@ -55,7 +52,8 @@ impl Stem {
         (0..3).find(|&index| self.compromise.overshoot(index, point, caps[index]) > TIE)
     }
 
-    /// The least of `paying` at which `gaining` is a step better, and the third no worse. `None` if it is at its best.
+    /// The target that minimises `paying` while `gaining` is a step better than at this point, and the third objective
+    /// no worse. Returns `None` if `gaining` is at its best already.
     pub fn trading(&self, point: Point, gaining: usize, paying: usize) -> Option<Target> {
         let target = &self.compromise;
         let (best, worst) = self.ranges[gaining];

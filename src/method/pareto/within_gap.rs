@@ -19,11 +19,11 @@ const FEWEST_SEARCHES: usize = 8;
 type Corner = [f64; 2];
 
 pub struct FrontWithinGap {
-    /// In order of mean.
+    /// The front's designs, in order of mean.
     pub designs: Vec<Design>,
     /// Every design is matched, but for this sum, by one of these in both its mean and its CVaR. It may be infinite.
     pub gap_amount: f64,
-    /// The same as a share of the least mean.
+    /// The gap as a share of the least mean.
     pub gap: f64,
     /// No limit stopped the search.
     pub is_finished: bool,
@@ -41,15 +41,13 @@ pub fn suits(optimizer: &mut Optimizer, target: &Target) -> bool {
 fn staircase(evaluator: &RecourseEvaluator, target: &Target) -> Vec<(Design, Point)> {
     let mut costed = Vec::new();
     for (design, costs) in &evaluator.costed {
-        if let Some(costs) = costs.as_ref().filter(|_| evaluator.first_stage().allows(design)) {
+        if let Some(costs) = costs
+            && evaluator.first_stage().allows(design)
+        {
             costed.push((design.clone(), evaluator.probabilities.point(costs, target)));
         }
     }
-    costed.sort_by(|a, b| {
-        a.1[MEAN]
-            .total_cmp(&b.1[MEAN])
-            .then(a.1[SPREAD].total_cmp(&b.1[SPREAD]))
-    });
+    costed.sort_by(|(_, a), (_, b)| a[MEAN].total_cmp(&b[MEAN]).then(a[SPREAD].total_cmp(&b[SPREAD])));
     let mut least_cvar = f64::INFINITY;
     costed.retain(|(_, point)| {
         let is_lower = point[SPREAD] < least_cvar - TIE * point.size();
@@ -63,23 +61,41 @@ fn staircase(evaluator: &RecourseEvaluator, target: &Target) -> Vec<(Design, Poi
 
 /// A design that no step matches has a lower mean and a lower CVaR than one of these.
 fn corners(steps: &[(Design, Point)], most_mean: f64) -> Vec<Corner> {
-    let means = steps.iter().map(|step| step.1[MEAN]).chain([most_mean]);
-    let cvars = [f64::INFINITY]
-        .into_iter()
-        .chain(steps.iter().map(|step| step.1[SPREAD]));
-    means.zip(cvars).map(|(mean, cvar)| [mean, cvar]).collect()
+    let mut corners = Vec::with_capacity(steps.len() + 1);
+    let mut cvar_before = f64::INFINITY;
+    for (_, point) in steps {
+        corners.push([point[MEAN], cvar_before]);
+        cvar_before = point[SPREAD];
+    }
+    corners.push([most_mean, cvar_before]);
+    corners
 }
 
 /// How far below a corner a design may lie in both figures, given corners that none lies below.
 fn depth(corner: Corner, empty: &[Corner]) -> f64 {
+    // The comparison keeps two infinities from giving NaN.
     let above = |own: f64, proven: f64| if proven >= own { 0.0 } else { own - proven };
-    let depths = empty
-        .iter()
-        .map(|proven| above(corner[MEAN], proven[MEAN]).max(above(corner[SPREAD], proven[SPREAD])));
-    depths.fold(f64::INFINITY, f64::min)
+    let mut depth = f64::INFINITY;
+    for proven in empty {
+        let in_mean = above(corner[MEAN], proven[MEAN]);
+        let in_cvar = above(corner[SPREAD], proven[SPREAD]);
+        depth = depth.min(in_mean.max(in_cvar));
+    }
+    depth
 }
 
-/// Goals that the corner attains with `w = 1`. The weights are the size of a plan, so the gap in `w` is a share of that.
+/// The corner to search next: the deepest that hasn't been searched, and that is deeper than is allowed unless few have
+/// been.
+fn next_corner(corners: &[Corner], searched: &[Corner], empty: &[Corner], allowed_depth: f64) -> Option<Corner> {
+    let has_searched_few = searched.len() < FEWEST_SEARCHES;
+    let is_wanted =
+        |corner: &Corner| !searched.contains(corner) && (has_searched_few || depth(*corner, empty) > allowed_depth);
+    let wanted = corners.iter().copied().filter(is_wanted);
+    wanted.max_by(|&a, &b| depth(a, empty).total_cmp(&depth(b, empty)))
+}
+
+/// Goals that the corner attains with `w = 1`. The weights are the size of a plan, so the gap in `w` is a share of
+/// that.
 fn target_through(corner: Corner, size: f64, like: Target) -> Target {
     let aim = |cap: f64| {
         cap.is_finite().then_some(Aim {
@@ -107,6 +123,7 @@ pub fn front_within_gap(
     };
     let mut next = like.least(MEAN, [f64::INFINITY; 3]);
     let mut searched: Vec<Corner> = Vec::new();
+    // No design lies below any of these corners.
     let mut empty: Vec<Corner> = Vec::new();
     let mut remarks = Vec::new();
     loop {
@@ -117,33 +134,28 @@ pub fn front_within_gap(
             return Ok((Err(NoPlan::of(&optimizer.evaluator, &state, proof)), remarks));
         };
         // The bound is silent on a design whose cost couldn't be proven.
-        let caps = next.caps(
-            proof
-                .bound
-                .min(state.doubt(&optimizer.evaluator).unwrap_or(f64::INFINITY)),
-        );
+        let doubt = state.doubt(&optimizer.evaluator).unwrap_or(f64::INFINITY);
+        let caps = next.caps(proof.bound.min(doubt));
         empty.push([caps[MEAN], caps[SPREAD]]);
 
         let size = cheapest.size().max(f64::MIN_POSITIVE);
-        let most_mean = within.map_or(f64::INFINITY, |share| {
-            cheapest[MEAN] + (share + TIE) * cheapest[MEAN].abs()
-        });
-        steps.retain(|step| step.1[MEAN] <= most_mean);
+        let most_mean = match within {
+            Some(share) => cheapest[MEAN] + (share + TIE) * cheapest[MEAN].abs(),
+            None => f64::INFINITY,
+        };
+        steps.retain(|(_, point)| point[MEAN] <= most_mean);
         let corners = corners(&steps, most_mean);
         let allowed = (settings.gap * size).max(settings.gap_amount);
-        let is_wanted = |corner: &Corner| {
-            !searched.contains(corner) && (depth(*corner, &empty) > allowed || searched.len() < FEWEST_SEARCHES)
-        };
-        let wanted = corners.iter().copied().filter(is_wanted);
-        let deepest = wanted.max_by(|a, b| depth(*a, &empty).total_cmp(&depth(*b, &empty)));
-        if let Some(corner) = deepest.filter(|_| proof.finished) {
+        if proof.finished
+            && let Some(corner) = next_corner(&corners, &searched, &empty, allowed)
+        {
             searched.push(corner);
             next = target_through(corner, size, like);
             continue;
         }
         let gap_amount = corners.iter().map(|&corner| depth(corner, &empty)).fold(0.0, f64::max);
         let front = FrontWithinGap {
-            designs: steps.into_iter().map(|step| step.0).collect(),
+            designs: steps.into_iter().map(|(design, _)| design).collect(),
             gap_amount,
             gap: gap_amount / size,
             is_finished: gap_amount <= allowed + TIE * size,
@@ -162,7 +174,7 @@ mod tests {
         let corners = corners(&steps, f64::INFINITY);
         assert_eq!(corners, [[10.0, f64::INFINITY], [12.0, 30.0], [f64::INFINITY, 25.0]]);
         let empty = [[9.5, f64::INFINITY], [11.0, 29.5]];
-        let depths = Vec::from_iter(corners.into_iter().map(|corner| depth(corner, &empty)));
+        let depths: Vec<f64> = corners.into_iter().map(|corner| depth(corner, &empty)).collect();
         assert_eq!(depths, [0.5, 1.0, f64::INFINITY]);
     }
 }

@@ -11,9 +11,9 @@ use crate::tolerances::{RISK_STEP, ZONE_STEP};
 
 pub struct Zone {
     pub caps: Caps,
-    /// Any design in it lies in one of these. What a search of a wider zone has ruled out isn't searched again.
+    /// Any design of the zone lies in one of these. What a search of a wider zone has ruled out isn't searched again.
     pub regions: Vec<Region>,
-    /// The size of the point that made it.
+    /// The size of the point that made the zone.
     pub money: f64,
 }
 
@@ -22,38 +22,42 @@ impl Zone {
         self.caps.iter().zip(values).all(|(&cap, value)| value <= cap)
     }
 
-    /// Its caps as goals. A bound on `w` then says how far a region is from reaching it in mean and CVaR together,
-    /// which guides branching far better than the least mean under a cap does.
+    /// The zone's caps as goals. A bound on `w` then says how far a region is from reaching it in mean and CVaR
+    /// together, which guides branching far better than the least mean under a cap does.
     pub fn target(&self, like: Target) -> Target {
         let mut target = like.least(MEAN, self.caps);
-        for index in [MEAN, SPREAD].into_iter().filter(|&index| self.caps[index].is_finite()) {
-            target.aims[index] = Some(Aim {
-                goal: self.caps[index],
-                weight: 1.0,
-            });
+        for index in [MEAN, SPREAD] {
+            let goal = self.caps[index];
+            if goal.is_finite() {
+                target.aims[index] = Some(Aim { goal, weight: 1.0 });
+            }
         }
         target
     }
 
-    /// What is left of it beside a point that it holds.
-    fn beside(&self, point: Point) -> impl Iterator<Item = Self> {
-        let step = (ZONE_STEP * point.size()).max(f64::MIN_POSITIVE);
-        let narrower = [(SPREAD, step), (MEAN, step), (RISK, RISK_STEP)].map(|(index, step)| {
+    /// The narrower zones that are left of this one beside a point that it holds.
+    fn beside(&self, point: Point) -> Vec<Self> {
+        let money_step = (ZONE_STEP * point.size()).max(f64::MIN_POSITIVE);
+        let mut narrower = Vec::new();
+        for (index, step) in [(SPREAD, money_step), (MEAN, money_step), (RISK, RISK_STEP)] {
             let mut caps = self.caps;
             // The point may lie on the edge by rounding.
             caps[index] = point[index].min(caps[index]) - step;
-            Self {
-                caps,
-                regions: self.regions.clone(),
-                money: point.size(),
+            if caps[RISK] >= 0.0 {
+                narrower.push(Self {
+                    caps,
+                    regions: self.regions.clone(),
+                    money: point.size(),
+                });
             }
-        });
-        narrower.into_iter().filter(|zone| zone.caps[RISK] >= 0.0)
+        }
+        narrower
     }
 }
 
 pub struct Zones {
     waiting: VecDeque<Zone>,
+    /// The zones that are proven to hold no design.
     empty: Vec<Zone>,
 }
 
@@ -70,23 +74,27 @@ impl Zones {
         self.waiting.pop_front()
     }
 
+    /// Adds a zone in the place of any that it contains, unless another contains it.
     fn add(&mut self, zone: Zone) {
-        if !self
+        let is_contained = self
             .waiting
             .iter()
             .chain(&self.empty)
-            .any(|wider| wider.holds(zone.caps))
-        {
+            .any(|wider| wider.holds(zone.caps));
+        if !is_contained {
             self.waiting.retain(|narrower| !zone.holds(narrower.caps));
             self.waiting.push_back(zone);
         }
     }
 
-    /// Takes back a zone, with the point that was found in it.
+    /// Takes back a zone that has been searched, with the point that was found in it. Without one, it is empty.
     pub fn settle(&mut self, zone: Zone, found: Option<Point>) {
-        match found {
-            Some(point) => zone.beside(point).for_each(|narrower| self.add(narrower)),
-            None => self.empty.push(zone),
+        let Some(point) = found else {
+            self.empty.push(zone);
+            return;
+        };
+        for narrower in zone.beside(point) {
+            self.add(narrower);
         }
     }
 
@@ -94,6 +102,8 @@ impl Zones {
     pub fn exclude(&mut self, point: Point) {
         let (holding, others): (VecDeque<_>, _) = self.waiting.drain(..).partition(|zone| zone.holds(point.values));
         self.waiting = others;
-        holding.into_iter().for_each(|zone| self.settle(zone, Some(point)));
+        for zone in holding {
+            self.settle(zone, Some(point));
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use indexmap::{IndexMap, IndexSet};
 
 use super::evaluator::RecourseEvaluator;
-use super::rounds::Trail;
+use super::rounds::WarmStarts;
 use crate::method::cuts::CutPool;
 use crate::two_stage::Design;
 
@@ -16,48 +16,29 @@ pub struct Experience {
     unproven: IndexSet<Design>,
     rounds: usize,
     centre: Option<Vec<f64>>,
-    trails: Mutex<Vec<Trail>>,
+    warm_starts: Mutex<Vec<WarmStarts>>,
 }
 
 impl RecourseEvaluator<'_> {
     pub fn into_experience(mut self) -> Experience {
         self.survey();
-        let Self {
-            pool,
-            costed,
-            unproven,
-            rounds,
-            centre,
-            trails,
-            ..
-        } = self;
         Experience {
-            pool,
-            costed,
-            unproven,
-            rounds,
-            centre,
-            trails,
+            pool: self.pool,
+            costed: self.costed,
+            unproven: self.unproven,
+            rounds: self.rounds,
+            centre: self.centre,
+            warm_starts: self.warm_starts,
         }
     }
 
-    pub fn start_from(
-        &mut self,
-        Experience {
-            pool,
-            costed,
-            unproven,
-            rounds,
-            centre,
-            trails,
-        }: Experience,
-    ) {
+    pub fn start_from(&mut self, experience: Experience) {
         self.survey();
-        self.pool.adopt(pool);
-        self.costed = costed;
-        self.unproven = unproven;
-        self.rounds = rounds;
-        self.centre = centre;
-        self.trails = trails;
+        self.pool.adopt(experience.pool);
+        self.costed = experience.costed;
+        self.unproven = experience.unproven;
+        self.rounds = experience.rounds;
+        self.centre = experience.centre;
+        self.warm_starts = experience.warm_starts;
     }
 }

@@ -1,6 +1,11 @@
 //! The scenarios' LPs for a given first stage: their least costs, their cuts, their plans, and the most
 //! that they can waste.
+//!
+//! A *piece* is an LP that is solved on its own: a scenario, or one stage of it where the program falls apart. Its
+//! *place* is its index among the pieces. The *outlay* is what the first stage costs.
 
+mod costing;
+mod cutting;
 mod evaluator;
 mod experience;
 mod likeness;
@@ -14,7 +19,8 @@ mod survey;
 mod violation;
 mod waste;
 
-pub use evaluator::{CheckedPlan, Focus, RecourseEvaluator};
+pub use cutting::Focus;
+pub use evaluator::{CheckedPlan, RecourseEvaluator};
 pub use experience::Experience;
 pub use likeness::squared_distance;
 pub use recourse_lp::RecourseLp;

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use crate::ids::ScenarioId;
 use crate::method::cuts::Cut;
-use crate::program::rounded_down;
+use crate::program::{dot, rounded_down};
 use crate::two_stage::TwoStage;
 
 /// An LP at the stage whose decisions it is solved for. Scenarios may share one.
@@ -21,8 +21,9 @@ pub struct Partition {
     pub pieces: Vec<Piece>,
     /// For each scenario and within it each stage, a place among the pieces.
     places: Vec<usize>,
+    /// What each stage's cost is multiplied by.
     weights: Vec<f64>,
-    /// Of the first stage, without their signs.
+    /// The decisions' costs, without their signs.
     absolute_costs: Vec<f64>,
 }
 
@@ -33,15 +34,15 @@ impl Partition {
             None => ((0..program.probabilities().len()).collect(), vec![1.0]),
         };
         let mut pieces = IndexSet::new();
-        let place = |(at, lp): (usize, usize)| {
-            pieces
-                .insert_full(Piece {
-                    lp: ScenarioId(lp),
-                    stage: at % weights.len(),
-                })
-                .0
-        };
-        let places = lps.into_iter().enumerate().map(place).collect();
+        let mut places = Vec::with_capacity(lps.len());
+        for (index, lp) in lps.into_iter().enumerate() {
+            let piece = Piece {
+                lp: ScenarioId(lp),
+                stage: index % weights.len(),
+            };
+            let (place, _) = pieces.insert_full(piece);
+            places.push(place);
+        }
         let absolute_costs = program.first_stage().costs().into_iter().map(f64::abs).collect();
         Self {
             pieces: pieces.into_iter().collect(),
@@ -55,6 +56,7 @@ impl Partition {
         self.weights.len()
     }
 
+    /// The decisions that a stage's LPs are for.
     pub fn decisions(&self, stage: usize) -> Range<usize> {
         let count = self.absolute_costs.len() / self.stages();
         stage * count..(stage + 1) * count
@@ -62,10 +64,10 @@ impl Partition {
 
     /// The size of the first stage's cost at a point.
     pub fn whole_outlay(&self, point: &[f64]) -> f64 {
-        crate::program::dot(&self.absolute_costs, point)
+        dot(&self.absolute_costs, point)
     }
 
-    /// One piece's share of that.
+    /// One stage's share of the size of the first stage's cost at a point.
     pub fn outlay(&self, point: &[f64]) -> f64 {
         self.whole_outlay(point) / self.stages() as f64
     }
@@ -80,18 +82,24 @@ impl Partition {
         if self.stages() == 1 {
             return (0..self.pieces.len()).collect();
         }
-        let mut slices = IndexSet::new();
-        let slice = |stage| {
-            slices
-                .insert_full(Vec::from_iter(
-                    point[self.decisions(stage)].iter().map(|it| it.to_bits()),
-                ))
-                .0
-        };
-        let slices = Vec::from_iter((0..self.stages()).map(slice));
-        let mut firsts = HashMap::new();
-        let first = |(place, piece): (usize, &Piece)| *firsts.entry((piece.lp, slices[piece.stage])).or_insert(place);
-        self.pieces.iter().enumerate().map(first).collect()
+        // Stages whose decisions have the same values get the same number.
+        let mut distinct_values = IndexSet::new();
+        let mut number_by_stage = Vec::with_capacity(self.stages());
+        for stage in 0..self.stages() {
+            let bits: Vec<u64> = point[self.decisions(stage)]
+                .iter()
+                .map(|share| share.to_bits())
+                .collect();
+            let (number, _) = distinct_values.insert_full(bits);
+            number_by_stage.push(number);
+        }
+        let mut first_places = HashMap::new();
+        let mut stand_ins = Vec::with_capacity(self.pieces.len());
+        for (place, piece) in self.pieces.iter().enumerate() {
+            let key = (piece.lp, number_by_stage[piece.stage]);
+            stand_ins.push(*first_places.entry(key).or_insert(place));
+        }
+        stand_ins
     }
 
     /// A scenario's cost, from one for each stage.
@@ -103,43 +111,54 @@ impl Partition {
     pub fn piece_weights(&self, scenario_weights: &[f64]) -> Vec<f64> {
         let mut totals = vec![0.0; self.pieces.len()];
         for (places, scenario_weight) in self.scenarios().zip(scenario_weights) {
-            places
-                .iter()
-                .zip(&self.weights)
-                .for_each(|(&place, weight)| totals[place] += scenario_weight * weight);
+            for (&place, weight) in places.iter().zip(&self.weights) {
+                totals[place] += scenario_weight * weight;
+            }
         }
         totals
     }
 
     /// A stage's cut as one on all the decisions.
     pub fn shifted(&self, mut cut: Cut, stage: usize) -> Cut {
-        cut.slopes
-            .iter_mut()
-            .for_each(|slope| slope.0 += self.decisions(stage).start);
+        let first = self.decisions(stage).start;
+        for (decision, _) in &mut cut.slopes {
+            *decision += first;
+        }
         cut
     }
 
+    /// Each scenario's cut, if all of its pieces have one.
+    pub fn scenario_cuts(&self, piece_cuts: &[Option<Cut>]) -> Vec<Option<Cut>> {
+        let of_scenario = |places: &[usize]| {
+            let has_all = places.iter().all(|&place| piece_cuts[place].is_some());
+            has_all.then(|| self.total_cut(places.iter().flat_map(|&place| &piece_cuts[place])))
+        };
+        self.scenarios().map(of_scenario).collect()
+    }
+
     /// A scenario's cut, from one for each stage.
-    pub fn total_cut<'c>(&self, cuts: impl Iterator<Item = &'c Cut>) -> Cut {
+    fn total_cut<'c>(&self, cuts: impl Iterator<Item = &'c Cut>) -> Cut {
         let mut total = Cut {
             constant: 0.0,
             slopes: Vec::new(),
         };
-        for ((stage, cut), &weight) in cuts.enumerate().zip(&self.weights).filter(|(_, weight)| **weight > 0.0) {
-            let weighted = |value: f64| {
-                if self.stages() == 1 {
-                    value
-                } else {
-                    rounded_down(weight * value)
-                }
-            };
-            total.constant += weighted(cut.constant);
-            let first = self.decisions(stage).start;
-            total.slopes.extend(
-                cut.slopes
+        for ((stage, cut), &weight) in cuts.enumerate().zip(&self.weights) {
+            if weight > 0.0 {
+                let weighted = |value: f64| {
+                    if self.stages() == 1 {
+                        value
+                    } else {
+                        rounded_down(weight * value)
+                    }
+                };
+                let first = self.decisions(stage).start;
+                let slopes = cut
+                    .slopes
                     .iter()
-                    .map(|&(decision, slope)| (first + decision, weighted(slope))),
-            );
+                    .map(|&(decision, slope)| (first + decision, weighted(slope)));
+                total.constant += weighted(cut.constant);
+                total.slopes.extend(slopes);
+            }
         }
         total
     }

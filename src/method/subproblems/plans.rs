@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::evaluator::{CheckedPlan, RecourseEvaluator};
 use super::narrowing::Narrowing;
-use super::rounds::{ScenarioRound, Trail};
+use super::rounds::{ScenarioRound, WarmStarts};
 use super::solving::{Answer, Query};
 use super::waste::quantities;
 use crate::objectives::Target;
@@ -17,106 +17,131 @@ use crate::two_stage::{Quantities, StagedPlan, as_point};
 
 const REMEMBERED_PLANS: usize = 8;
 
+/// The cheapest recourse that was found, for one piece or for all scenarios.
+pub struct Cheapest<T> {
+    /// The recourse's quantities, or `None` if none were found.
+    pub quantities: Option<T>,
+    /// Whether it is proven that these are the cheapest, or that there are none.
+    pub is_proven: bool,
+}
+
 impl<'a> RecourseEvaluator<'a> {
     fn checked(&self, plan: StagedPlan) -> Result<Arc<CheckedPlan>> {
-        Ok(Arc::new(CheckedPlan {
-            costs: self.program.check(&plan)?,
-            plan,
-        }))
+        let costs = self.program.check(&plan)?;
+        Ok(Arc::new(CheckedPlan { plan, costs }))
     }
 
-    /// A design's cheapest recourse, unchecked, or `None` if it has none; and whether that is proven.
-    /// The design need not be allowed.
+    /// A design's cheapest recourse in each scenario, unchecked. The design need not be allowed.
     ///
     /// It uses no hot start from the search, so it doesn't depend on what was solved before.
-    pub fn cheapest_recourse(&self, design: &[bool]) -> Result<(Option<Vec<Quantities>>, bool)> {
-        let narrowings = self.narrowings(design);
-        let (recourse, is_proven) = self.recourse_within(design, &narrowings)?;
-        if is_proven || narrowings.is_empty() {
-            Ok((recourse, is_proven))
-        } else {
-            self.recourse_within(design, &[])
+    pub fn cheapest_recourse(&self, design: &[bool]) -> Result<Cheapest<Vec<Quantities>>> {
+        if let Some(narrowings) = self.narrowings(design) {
+            let narrowed = self.recourse_within(design, &narrowings)?;
+            // Some scenario's LP may not fit its narrowing. Then only the whole LPs can give a proof.
+            if narrowed.is_proven {
+                return Ok(narrowed);
+            }
         }
+        self.recourse_within(design, &[])
     }
 
-    /// One for each stage, or none.
-    fn narrowings(&self, design: &[bool]) -> Vec<Narrowing<'a>> {
+    /// A narrowing for each stage, if each has one.
+    fn narrowings(&self, design: &[bool]) -> Option<Vec<Narrowing<'a>>> {
         // Only an allowed design keeps the rows that a narrowing leaves out as implied.
         if !self.first_stage().allows(design) {
-            return Vec::new();
+            return None;
         }
         let point = as_point(design);
         let of_stage = |stage: usize| Narrowing::of(&self.solver, &point[self.partition.decisions(stage)]);
         let narrowings: Option<Vec<_>> = (0..self.partition.stages()).into_par_iter().map(of_stage).collect();
         self.prover().tally().paths.narrowed_designs += u64::from(narrowings.is_some());
-        narrowings.unwrap_or_default()
+        narrowings
     }
 
-    fn recourse_within(
-        &self,
-        design: &[bool],
-        narrowings: &[Narrowing<'a>],
-    ) -> Result<(Option<Vec<Quantities>>, bool)> {
-        let lps = &self.solver.lps;
-        let partition = &self.partition;
+    /// Solves a design's LPs, narrowed by one narrowing for each stage or by none.
+    fn recourse_within(&self, design: &[bool], narrowings: &[Narrowing<'a>]) -> Result<Cheapest<Vec<Quantities>>> {
         let point = as_point(design);
-        let stand_ins = partition.stand_ins(&point);
-        let columns = lps.columns();
+        let stand_ins = self.partition.stand_ins(&point);
+        let answers = self.solve_from_cold(&point, &stand_ins, narrowings)?;
+        let solved = || answers.iter().flatten();
+        if solved().any(|piece| piece.quantities.is_none()) {
+            return Ok(Cheapest {
+                quantities: None,
+                is_proven: solved().any(|piece| piece.quantities.is_none() && piece.is_proven),
+            });
+        }
+        let is_proven = solved().all(|piece| piece.is_proven);
+        let mut by_piece = Vec::with_capacity(answers.len());
+        for (answer, piece) in answers.into_iter().zip(&self.partition.pieces) {
+            let quantities = answer.and_then(|answer| answer.quantities).unwrap_or_default();
+            by_piece.push(match narrowings.get(piece.stage) {
+                Some(narrowing) => narrowing.in_whole_columns(&quantities),
+                None => quantities,
+            });
+        }
+        Ok(Cheapest {
+            quantities: Some(self.by_scenario(by_piece, &stand_ins)),
+            is_proven,
+        })
+    }
+
+    /// The answer of each piece that is its own stand-in. The bases are left for a search that has none yet.
+    fn solve_from_cold(
+        &self,
+        point: &[f64],
+        stand_ins: &[usize],
+        narrowings: &[Narrowing<'a>],
+    ) -> Result<Vec<Option<Cheapest<Quantities>>>> {
+        let lps = &self.solver.lps;
         let keep = |answer: Answer| match answer {
-            Answer::Feasible { values, is_least, .. } => (
-                Some(quantities(&values[..values.len() - lps.artificials.len()], lps.scale)),
-                is_least,
-            ),
-            Answer::Infeasible { .. } => (None, true),
-            Answer::Unknown => (None, false),
+            Answer::Feasible { values, is_least, .. } => Cheapest {
+                quantities: Some(quantities(&values[..values.len() - lps.artificials.len()], lps.scale)),
+                is_proven: is_least,
+            },
+            Answer::Infeasible { .. } => Cheapest {
+                quantities: None,
+                is_proven: true,
+            },
+            Answer::Unknown => Cheapest {
+                quantities: None,
+                is_proven: false,
+            },
         };
-        let is_wanted = Vec::from_iter(stand_ins.iter().enumerate().map(|(place, &stand_in)| place == stand_in));
+        let is_wanted: Vec<bool> = stand_ins
+            .iter()
+            .enumerate()
+            .map(|(place, &stand_in)| place == stand_in)
+            .collect();
         let round = ScenarioRound {
             solver: &self.solver,
-            partition,
+            partition: &self.partition,
             survey: self.surveyed(),
-            query: Query::for_plan(&point, partition.outlay(&point)),
+            query: Query::for_plan(point, self.partition.outlay(point)),
             narrowings,
             is_wanted: &is_wanted,
             keep,
         };
-        let mut trail = Trail::default();
-        let answers = round.solve(&mut trail)?;
-        let mut trails = self.trails.lock().unwrap_or_else(PoisonError::into_inner);
-        if trails.is_empty() && narrowings.is_empty() {
-            trails.push(trail);
+        let mut starts = WarmStarts::default();
+        let answers = round.solve(&mut starts)?;
+        let mut warm_starts = self.warm_starts.lock().unwrap_or_else(PoisonError::into_inner);
+        if warm_starts.is_empty() && narrowings.is_empty() {
+            warm_starts.push(starts);
         }
-        let solved = || answers.iter().flatten();
-        let is_proven = solved().all(|answer| answer.1) || solved().any(|answer| matches!(answer, (None, true)));
-        if solved().any(|answer| answer.0.is_none()) {
-            return Ok((None, is_proven));
+        Ok(answers)
+    }
+
+    /// Joins the quantities of each scenario's stages, in the columns of the whole program.
+    fn by_scenario(&self, by_piece: Vec<Quantities>, stand_ins: &[usize]) -> Vec<Quantities> {
+        if self.partition.stages() == 1 {
+            return by_piece;
         }
-        let mut found = Vec::from_iter(answers.into_iter().map(|it| it.and_then(|it| it.0).unwrap_or_default()));
-        for (own, piece) in found.iter_mut().zip(&partition.pieces) {
-            if let Some(narrowing) = narrowings.get(piece.stage) {
-                *own = own
-                    .iter()
-                    .map(|(&column, &quantity)| (narrowing.columns[column] as usize, quantity))
-                    .collect();
-            }
-        }
-        if partition.stages() == 1 {
-            return Ok((Some(found), is_proven));
-        }
+        let columns = self.columns();
         let of_stage = |(stage, &place): (usize, &usize)| {
-            found[stand_ins[place]]
-                .iter()
-                .map(move |(column, &quantity)| (stage * columns + column, quantity))
+            let quantities = by_piece[stand_ins[place]].iter();
+            quantities.map(move |(column, &quantity)| (stage * columns + column, quantity))
         };
-        Ok((
-            Some(
-                partition
-                    .scenarios()
-                    .map(|places| places.iter().enumerate().flat_map(of_stage).collect())
-                    .collect(),
-            ),
-            is_proven,
-        ))
+        let of_scenario = |places: &[usize]| places.iter().enumerate().flat_map(of_stage).collect();
+        self.partition.scenarios().map(of_scenario).collect()
     }
 
     /// An allowed design's cheapest plan, or `None` if it has none. From here on the checked costs of this
@@ -126,21 +151,20 @@ impl<'a> RecourseEvaluator<'a> {
             return Ok(known.clone());
         }
         let started = Instant::now();
-        let (recourse, is_proven) = self.cheapest_recourse(design)?;
-        self.unproven.extend((!is_proven).then(|| design.to_vec()));
-        let plan = recourse
-            .map(|recourse| {
-                self.checked(StagedPlan {
-                    design: design.to_vec(),
-                    recourse,
-                })
-            })
-            .transpose()?;
+        let cheapest = self.cheapest_recourse(design)?;
+        if !cheapest.is_proven {
+            self.unproven.insert(design.to_vec());
+        }
+        let mut plan = None;
+        if let Some(recourse) = cheapest.quantities {
+            let design = design.to_vec();
+            plan = Some(self.checked(StagedPlan { design, recourse })?);
+        }
         if self.rounds == 0 || self.costing_time.is_zero() {
             self.costing_time = started.elapsed();
         }
-        self.costed
-            .insert(design.to_vec(), plan.as_ref().map(|plan| plan.costs.as_slice().into()));
+        let costs = plan.as_ref().map(|plan| plan.costs.as_slice().into());
+        self.costed.insert(design.to_vec(), costs);
         if self.plans.len() == REMEMBERED_PLANS {
             self.plans.shift_remove_index(0);
         }

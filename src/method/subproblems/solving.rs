@@ -21,6 +21,7 @@ use crate::two_stage::SubproblemSolver;
 pub enum Need {
     /// Any duals give a valid cut, so this needs no proof.
     Cut,
+    /// The cost must be proven the least, and the values must keep every row.
     Plan,
 }
 
@@ -33,7 +34,7 @@ pub enum Answer {
         values: Vec<f64>,
         is_least: bool,
     },
-    /// With a feasibility cut that is positive at the point.
+    /// There is no plan, as a feasibility cut that is positive at the point shows.
     Infeasible { cut: Cut },
     /// Neither a plan nor a proof that there is none could be had.
     Unknown,
@@ -74,12 +75,12 @@ pub struct Starts {
 }
 
 impl Starts {
-    /// Of the last solve by our own simplex method.
+    /// The pivots of the last solve by our own simplex method.
     pub fn pivots(&self) -> usize {
         self.cheapest.gub.pivots
     }
 
-    /// The same, in little memory.
+    /// A copy of the bases, in little memory.
     pub fn parked(&self) -> Self {
         Self {
             cheapest: self.cheapest.parked(),
@@ -103,7 +104,7 @@ pub struct Query<'q> {
     pub need: Need,
     /// A cut may lie about this much money below the least cost.
     pub negligible: f64,
-    /// A cut is then made of whatever duals there are.
+    /// Once this has passed, a cut is made of whatever duals there are.
     pub deadline: Option<Instant>,
     /// The start is that of another scenario, which only a dual method makes good use of.
     pub is_chained: bool,
@@ -128,14 +129,22 @@ impl<'q> Query<'q> {
 
 /// One scenario at one point.
 struct Instance<'s, 'a> {
-    of: &'s Subproblems<'a>,
+    subproblems: &'s Subproblems<'a>,
     recourse: &'s RecourseLp,
     point: &'s [f64],
     lp: Lp,
     /// The size of the first stage's cost, in the LP's units.
     outlay: f64,
-    /// As in the query.
+    /// The money by which a cut may lie below the least cost.
     negligible: f64,
+}
+
+/// What one solver made of an instance.
+struct Attempt {
+    /// Its answer, if that passed its check.
+    answer: Option<Answer>,
+    /// Its guess at the optimum, whether or not that passed.
+    guess: Option<Vertex>,
 }
 
 /// Our own simplex method.
@@ -158,142 +167,96 @@ impl SubproblemSolver for OwnSimplex<'_> {
 
 impl Subproblems<'_> {
     pub fn solve(&self, recourse: &RecourseLp, query: Query, start: &mut Starts) -> Result<Answer> {
-        let Query {
-            point, need, deadline, ..
-        } = query;
-        let cancellation = &self.prover.cancellation;
-        cancellation.check()?;
+        self.prover.cancellation.check()?;
         self.prover.tally().solves += 1;
-        let [outlay, negligible] = [query.outlay, query.negligible].map(|money| money / self.lps.scale.money);
         let instance = Instance {
-            of: self,
+            subproblems: self,
             recourse,
-            point,
-            lp: self.lps.cheapest(recourse, point),
-            outlay,
+            point: query.point,
+            lp: self.lps.cheapest(recourse, query.point),
+            outlay: query.outlay / self.lps.scale.money,
             negligible: query.negligible,
         };
         // A solver that the user named gets every LP.
-        let tries_special = self.prover.is_embedded() && !query.is_chained;
-        if let Some(special) = tries_special.then(|| self.lps.special_solver()).flatten() {
-            let answer = instance.attempt([special; 2], need, start)?.0;
-            let mut tally = self.prover.tally();
-            tally.network_solves += 1;
-            tally.network_failures += u64::from(answer.is_none());
-            if let Some(answer) = answer {
+        if self.prover.is_embedded() {
+            if let Some(answer) = instance.by_special_solver(query, start)? {
+                return Ok(answer);
+            }
+            if let Some(answer) = instance.by_own_simplex(query, start)? {
                 return Ok(answer);
             }
         }
-        if self.prover.is_embedded() && recourse.simplex().is_suited() {
-            let wanted = if need == Need::Cut {
-                Wanted::Bound { negligible, deadline }
-            } else {
-                Wanted::Optimum
-            };
-            let sharing = self.tuning.step_sharing();
-            let own = [wanted, Wanted::Optimum].map(|wanted| OwnSimplex {
-                simplex: recourse.simplex(),
-                wanted,
-                sharing,
-                cancellation,
-            });
-            // Duals that it stopped at may give less than they seemed to.
-            for first in &own[usize::from(need == Need::Plan)..] {
-                if let Some(answer) = instance.attempt([first, &own[1]], need, start)?.0 {
-                    self.prover.tally().paths.shared_steps += std::mem::take(&mut start.cheapest.gub.shared_steps);
-                    return Ok(answer);
-                } else if need == Need::Cut && query.is_late() {
-                    return Ok(Answer::Unknown);
-                }
-            }
-            self.prover.tally().simplex_failures += 1;
-        }
-        match instance.by_general_solver(need, start)? {
-            Answer::Unknown if self.prover.give_up() => instance.by_general_solver(need, start),
+        match instance.by_general_solver(query.need, start)? {
+            Answer::Unknown if self.prover.give_up() => instance.by_general_solver(query.need, start),
             answer => Ok(answer),
         }
     }
 }
 
 impl Instance<'_, '_> {
-    fn feasible(&self, vertex: Vertex, is_least: bool) -> Answer {
-        let lps = &self.of.lps;
-        let money = self.of.lps.scale.money;
-        let cut = lps.cut(self.recourse, &self.lp, &vertex.duals, self.point, money);
-        Answer::Feasible {
-            cost: money * self.lp.cost_of(&vertex.values),
-            cut,
-            values: vertex.values,
-            is_least,
+    /// The answer of the program's special solver, if it has one that suits and its answer holds.
+    fn by_special_solver(&self, query: Query, start: &mut Starts) -> Result<Option<Answer>> {
+        if query.is_chained {
+            return Ok(None);
         }
-    }
-
-    /// Whether the cost rests on a quantity that is only the rounding of the inputs.
-    fn pays_for_rounding(&self, values: &[f64]) -> bool {
-        let rounding = INPUT_ROUNDING * values.iter().sum::<f64>();
-        let payments = || {
-            values
-                .iter()
-                .zip(&self.lp.cost)
-                .map(|(value, cost)| (*value, cost * value))
+        let Some(special) = self.subproblems.lps.special_solver() else {
+            return Ok(None);
         };
-        let noticeable = COST_TOLERANCE * (self.outlay + payments().map(|(_, paid)| paid.abs()).sum::<f64>());
-        payments().any(|(value, paid)| value <= rounding && paid > noticeable)
+        let answer = self.attempt(special, special, query.need, start)?.answer;
+        let mut tally = self.subproblems.prover.tally();
+        tally.network_solves += 1;
+        tally.network_failures += u64::from(answer.is_none());
+        Ok(answer)
     }
 
-    /// Whether no other method would give a better cut. Each gives away a share of its own terms.
-    fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
-        let total = cost.abs() + self.of.lps.scale.money * self.outlay;
-        (cost - cut.at(self.point)).abs() <= self.negligible + TIGHT_CUT * total + ROW_MARGIN * cut.constant.abs()
-    }
-
-    /// A solver's optimum, if it passes its check as it stands.
-    fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
-        if need == Need::Cut {
-            let lps = &self.of.lps;
-            let money = self.of.lps.scale.money;
-            let cut = lps.cut(self.recourse, &self.lp, &guess.duals, self.point, money);
-            let cost = money * dot(&self.lp.cost, &guess.values);
-            if self.is_tight(&cut, cost) {
-                return Some(Answer::Feasible {
-                    cost,
-                    cut,
-                    values: Vec::new(),
-                    is_least: false,
-                });
+    /// The answer of our own simplex method, if the LP suits it and its answer holds.
+    fn by_own_simplex(&self, query: Query, start: &mut Starts) -> Result<Option<Answer>> {
+        let Subproblems { lps, prover, tuning } = self.subproblems;
+        let simplex = self.recourse.simplex();
+        if !simplex.is_suited() {
+            return Ok(None);
+        }
+        let solver_for = |wanted: Wanted| OwnSimplex {
+            simplex,
+            wanted,
+            sharing: tuning.step_sharing(),
+            cancellation: &prover.cancellation,
+        };
+        let to_optimum = solver_for(Wanted::Optimum);
+        let to_bound = solver_for(Wanted::Bound {
+            negligible: query.negligible / lps.scale.money,
+            deadline: query.deadline,
+        });
+        let solvers: &[&OwnSimplex] = match query.need {
+            // Duals that the method stopped at may give less than they seemed to, and it then goes on to the optimum.
+            Need::Cut => &[&to_bound, &to_optimum],
+            Need::Plan => &[&to_optimum],
+        };
+        for &solver in solvers {
+            if let Some(answer) = self.attempt(solver, &to_optimum, query.need, start)?.answer {
+                prover.tally().paths.shared_steps += std::mem::take(&mut start.cheapest.gub.shared_steps);
+                return Ok(Some(answer));
+            }
+            if query.need == Need::Cut && query.is_late() {
+                return Ok(Some(Answer::Unknown));
             }
         }
-        let proven = Prover::check(&self.lp, self.outlay, guess)?;
-        (!self.pays_for_rounding(&proven.values)).then(|| self.feasible(proven, true))
-    }
-
-    /// A solver's answer if that holds, and its guess at the optimum either way. The second solver is for the
-    /// least violation.
-    fn attempt(
-        &self,
-        [solver, refuter]: [&dyn SubproblemSolver; 2],
-        need: Need,
-        start: &mut Starts,
-    ) -> Result<(Option<Answer>, Option<Vertex>)> {
-        let scenario = self.recourse.scenario;
-        if let Some(guess) = rescaled(&self.lp, |lp| solver.solve(scenario, lp, &mut start.cheapest))? {
-            return Ok((self.accept(&guess, need), Some(guess)));
-        }
-        let start = start.violation.get_or_insert_with(|| start.cheapest.parked());
-        let answer = self.refute(|lp| refuter.solve(scenario, lp, start))?;
-        // The memory for solvers allows each scenario one.
-        *start = start.parked();
-        Ok((answer, None))
+        prover.tally().simplex_failures += 1;
+        Ok(None)
     }
 
     fn by_general_solver(&self, need: Need, start: &mut Starts) -> Result<Answer> {
-        let (answer, guess) = self.attempt([&*self.of.prover; 2], need, start)?;
-        answer.map_or_else(|| self.by_refinement(guess, &start.cheapest), Ok)
+        let prover = &*self.subproblems.prover;
+        let attempt = self.attempt(prover, prover, need, start)?;
+        match attempt.answer {
+            Some(answer) => Ok(answer),
+            None => self.by_refinement(attempt.guess, &start.cheapest),
+        }
     }
 
+    /// The surest method: refines the LP as it stands, and then with its limits widened by the rounding of the inputs.
     fn by_refinement(&self, guess: Option<Vertex>, start: &HotStart) -> Result<Answer> {
-        let lps = &self.of.lps;
-        let prover = &self.of.prover;
+        let Subproblems { lps, prover, .. } = self.subproblems;
         let exact = match prover.prove(&self.lp, self.outlay, guess.as_ref(), start)? {
             Refined::Optimal(vertex) if !self.pays_for_rounding(&vertex.values) => {
                 return Ok(self.feasible(vertex, true));
@@ -310,34 +273,107 @@ impl Instance<'_, '_> {
             }
         }
         let as_typed = self.lp.widened();
-        Ok(
-            match prover.prove(&as_typed, self.outlay, exact.as_ref().or(guess.as_ref()), start)? {
-                Refined::Optimal(vertex) => self.feasible(vertex, true),
-                other => other
-                    .point()
-                    .or(exact)
-                    .map_or(Answer::Unknown, |vertex| self.feasible(vertex, false)),
-            },
-        )
+        let best_guess = exact.as_ref().or(guess.as_ref());
+        let unproven = match prover.prove(&as_typed, self.outlay, best_guess, start)? {
+            Refined::Optimal(vertex) => return Ok(self.feasible(vertex, true)),
+            other => other.point().or(exact),
+        };
+        Ok(unproven.map_or(Answer::Unknown, |vertex| self.feasible(vertex, false)))
+    }
+
+    /// Has `solver` find the least cost. If it finds no plan, `refuter` finds the least violation.
+    fn attempt(
+        &self,
+        solver: &dyn SubproblemSolver,
+        refuter: &dyn SubproblemSolver,
+        need: Need,
+        start: &mut Starts,
+    ) -> Result<Attempt> {
+        let scenario = self.recourse.scenario;
+        if let Some(guess) = rescaled(&self.lp, |lp| solver.solve(scenario, lp, &mut start.cheapest))? {
+            return Ok(Attempt {
+                answer: self.accept(&guess, need),
+                guess: Some(guess),
+            });
+        }
+        let start = start.violation.get_or_insert_with(|| start.cheapest.parked());
+        let answer = self.refute(|lp| refuter.solve(scenario, lp, start))?;
+        // There is memory for only one solver's state for each scenario.
+        *start = start.parked();
+        Ok(Attempt { answer, guess: None })
+    }
+
+    /// A solver's optimum, if it passes its check as it stands.
+    fn accept(&self, guess: &Vertex, need: Need) -> Option<Answer> {
+        if need == Need::Cut {
+            let cut = self.optimality_cut(&guess.duals);
+            let cost = self.money() * dot(&self.lp.cost, &guess.values);
+            if self.is_tight(&cut, cost) {
+                return Some(Answer::Feasible {
+                    cost,
+                    cut,
+                    values: Vec::new(),
+                    is_least: false,
+                });
+            }
+        }
+        let proven = Prover::check(&self.lp, self.outlay, guess)?;
+        (!self.pays_for_rounding(&proven.values)).then(|| self.feasible(proven, true))
     }
 
     /// Proves infeasibility by a feasibility cut that is positive at this point.
     fn refute(&self, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Answer>> {
-        let lps = &self.of.lps;
+        let lps = &self.subproblems.lps;
         let point = self.point;
-        let lp = lps.least_violation(self.recourse, point);
-        let (guided, penalty) = guided_by_costs(&lp, &self.lp.cost);
-        for (solved, unit) in [(&guided, penalty), (&lp, 1.0)] {
-            let Some(vertex) = solve(solved)? else { continue };
-            let cuts = [|dual: f64| dual, without_guidance].map(|clean| {
-                let duals: Vec<f64> = vertex.duals.iter().map(|dual| clean(dual / unit)).collect();
-                lps.cut(self.recourse, &lp, &duals, point, 1.0)
-            });
-            let deepest = cuts.into_iter().max_by(|a, b| a.at(point).total_cmp(&b.at(point)));
-            if let Some(cut) = deepest.filter(|cut| cut.at(point) > 0.0) {
+        let violation = lps.least_violation(self.recourse, point);
+        let (guided, penalty) = guided_by_costs(&violation, &self.lp.cost);
+        for (lp, unit) in [(&guided, penalty), (&violation, 1.0)] {
+            let Some(vertex) = solve(lp)? else { continue };
+            let duals: Vec<f64> = vertex.duals.iter().map(|dual| dual / unit).collect();
+            let rounded_duals: Vec<f64> = duals.iter().copied().map(without_guidance).collect();
+            let plain = lps.cut(self.recourse, &violation, &duals, point, 1.0);
+            let rounded = lps.cut(self.recourse, &violation, &rounded_duals, point, 1.0);
+            let cut = std::cmp::max_by(plain, rounded, |a, b| a.at(point).total_cmp(&b.at(point)));
+            if cut.at(point) > 0.0 {
                 return Ok(Some(Answer::Infeasible { cut }));
             }
         }
         Ok(None)
+    }
+
+    /// The money that a unit of the LP's cost stands for.
+    fn money(&self) -> f64 {
+        self.subproblems.lps.scale.money
+    }
+
+    fn optimality_cut(&self, duals: &[f64]) -> Cut {
+        self.subproblems
+            .lps
+            .cut(self.recourse, &self.lp, duals, self.point, self.money())
+    }
+
+    fn feasible(&self, vertex: Vertex, is_least: bool) -> Answer {
+        Answer::Feasible {
+            cut: self.optimality_cut(&vertex.duals),
+            cost: self.money() * self.lp.cost_of(&vertex.values),
+            values: vertex.values,
+            is_least,
+        }
+    }
+
+    /// Whether the cost rests on a quantity that is only the rounding of the inputs.
+    fn pays_for_rounding(&self, values: &[f64]) -> bool {
+        let rounding = INPUT_ROUNDING * values.iter().sum::<f64>();
+        let with_costs = || values.iter().zip(&self.lp.cost);
+        let turnover: f64 = with_costs().map(|(value, cost)| (cost * value).abs()).sum();
+        let noticeable = COST_TOLERANCE * (self.outlay + turnover);
+        with_costs().any(|(&value, cost)| value <= rounding && cost * value > noticeable)
+    }
+
+    /// Whether no other method would give a better cut. Every method's cut gives away a share of its own terms.
+    fn is_tight(&self, cut: &Cut, cost: f64) -> bool {
+        let total = cost.abs() + self.money() * self.outlay;
+        let tolerance = self.negligible + TIGHT_CUT * total + ROW_MARGIN * cut.constant.abs();
+        (cost - cut.at(self.point)).abs() <= tolerance
     }
 }

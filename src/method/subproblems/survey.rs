@@ -13,62 +13,90 @@ const BATCH: usize = 256;
 
 #[derive(Default)]
 pub struct Survey {
-    /// For each piece, as are the next two.
+    /// Each piece's LP, if there is memory to keep it.
     pub lps: Vec<Option<RecourseLp>>,
-    /// No design's recourse costs less.
+    /// For each piece, a cost that no design's recourse is below.
     pub least_costs: Vec<f64>,
+    /// For each piece, a few numbers that are near each other for pieces that are alike.
     pub sketches: Vec<Vec<f64>>,
     /// The decisions that tighten some row.
     pub restricting: IndexSet<usize>,
     /// Every design with a plan takes a decision of each of these lists.
     pub needed: IndexSet<Vec<usize>>,
-    /// Places among the pieces, each group in the order of its chain.
+    /// The groups of like pieces, each with its places in the order of its chain.
     pub groups: Vec<Vec<usize>>,
+}
+
+/// What a look at one piece shows. Its decisions are numbered within its stage.
+struct Look {
+    lp: RecourseLp,
+    sketch: Vec<f64>,
+    least_cost: f64,
+    needed: Vec<Vec<usize>>,
 }
 
 impl Survey {
     /// The LPs are sketched as they are at `point`.
     pub fn of(lps: &RecourseLps, partition: &Partition, point: &[f64], tuning: &Tuning) -> Self {
-        let numbers = |lp: &RecourseLp, piece: &Piece| lp.numbers(&point[partition.decisions(piece.stage)]);
-        let sketchers = numbers(&lps.of(partition.pieces[0].lp), &partition.pieces[0]).map(|it| Sketcher::like(&it));
-        let look = |piece: &Piece| {
+        let rhs_of = |lp: &RecourseLp, piece: &Piece| lp.rhs_at(&point[partition.decisions(piece.stage)]);
+        let first_piece = &partition.pieces[0];
+        let typical = lps.of(first_piece.lp);
+        let cost_sketcher = Sketcher::like(&typical.telling_costs());
+        let rhs_sketcher = Sketcher::like(&rhs_of(&typical, first_piece));
+        drop(typical);
+        let look_at = |piece: &Piece| {
             let lp = lps.of(piece.lp);
-            let sketch = sketchers
-                .iter()
-                .zip(&numbers(&lp, piece))
-                .flat_map(|(it, own)| it.sketch(own))
-                .collect();
-            (sketch, lps.scale.money * lp.least_cost(), lps.needed_decisions(&lp), lp)
+            let mut sketch: Vec<f64> = cost_sketcher.sketch(&lp.telling_costs()).collect();
+            sketch.extend(rhs_sketcher.sketch(&rhs_of(&lp, piece)));
+            Look {
+                sketch,
+                least_cost: lps.scale.money * lp.least_cost(),
+                needed: lps.needed_decisions(&lp),
+                lp,
+            }
         };
         let mut survey = Self::default();
         let mut bytes = 0;
         for batch in partition.pieces.chunks(BATCH) {
-            let looks: Vec<_> = batch.par_iter().map(look).collect();
-            for (piece, (sketch, least_cost, needed, lp)) in batch.iter().zip(looks) {
+            let looks: Vec<Look> = batch.par_iter().map(look_at).collect();
+            for (piece, look) in batch.iter().zip(looks) {
                 let shifted = |decision: usize| partition.decisions(piece.stage).start + decision;
-                survey.restricting.extend(lp.restricting_decisions().map(shifted));
-                survey
-                    .needed
-                    .extend(needed.into_iter().map(|list| list.into_iter().map(shifted).collect()));
-                survey.sketches.push(sketch);
-                survey.least_costs.push(least_cost);
+                survey.restricting.extend(look.lp.restricting_decisions().map(shifted));
+                for decisions in look.needed {
+                    survey.needed.insert(decisions.into_iter().map(shifted).collect());
+                }
+                survey.sketches.push(look.sketch);
+                survey.least_costs.push(look.least_cost);
                 let is_resident = bytes < tuning.resident_bytes;
-                bytes += lp.footprint(lps);
-                survey.lps.push(is_resident.then_some(lp));
+                bytes += look.lp.footprint(lps);
+                survey.lps.push(is_resident.then_some(look.lp));
             }
         }
-        let fewest = lps
-            .source()
-            .special_solver()
-            .map_or(tuning.fewest_chained, |_| tuning.fewest_chained_beside_special);
-        for stage in 0..partition.stages() {
-            let places = Vec::from_iter((0..survey.lps.len()).filter(|&place| partition.pieces[place].stage == stage));
-            let most = (places.len() / tuning.groups)
-                .max(tuning.small_group)
-                .min(places.len() * tuning.largest_group_percent / 100);
-            let most = if places.len() < fewest { 1 } else { most };
-            survey.groups.extend(groups_of_like(&survey.sketches, places, most));
-        }
+        survey.groups = chains(&survey.sketches, lps, partition, tuning);
         survey
     }
+}
+
+/// Puts each stage's pieces in groups of like ones. Where they are too few for chains, each is a group of its own.
+fn chains(sketches: &[Vec<f64>], lps: &RecourseLps, partition: &Partition, tuning: &Tuning) -> Vec<Vec<usize>> {
+    let fewest_chained = match lps.source().special_solver() {
+        Some(_) => tuning.fewest_chained_beside_special,
+        None => tuning.fewest_chained,
+    };
+    let mut groups = Vec::new();
+    for stage in 0..partition.stages() {
+        let places: Vec<usize> = (0..sketches.len())
+            .filter(|&place| partition.pieces[place].stage == stage)
+            .collect();
+        let count = places.len();
+        let largest_group = if count < fewest_chained {
+            1
+        } else {
+            (count / tuning.groups)
+                .max(tuning.small_group)
+                .min(count * tuning.largest_group_percent / 100)
+        };
+        groups.extend(groups_of_like(sketches, places, largest_group));
+    }
+    groups
 }

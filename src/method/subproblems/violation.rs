@@ -22,7 +22,7 @@ pub struct Violation {
     pub others: usize,
     /// The elastic rows that are broken, and what each would need added to its left side.
     pub broken: Vec<(usize, f64)>,
-    /// The rows that keep them from holding.
+    /// The rows that keep the broken ones from holding.
     pub binding: Vec<usize>,
 }
 
@@ -30,32 +30,31 @@ pub struct Violation {
 /// the columns. `allowed` are the program's own bounds.
 fn solve_exactly(prover: &Prover, mut lp: Lp, allowed: Vec<f64>) -> Result<Option<Vertex>> {
     let out_of_reach = 2.0 * lp.upper.iter().sum::<f64>();
-    lp.upper
-        .iter_mut()
-        .zip(allowed)
-        .for_each(|(upper, allowed)| *upper = allowed.min(out_of_reach));
+    for (upper, allowed) in lp.upper.iter_mut().zip(allowed) {
+        *upper = allowed.min(out_of_reach);
+    }
     Ok(prover.solve_alone(&lp)?.point())
 }
 
-/// The same for a large LP, on which a solver would stall for minutes among the ties. The columns that the design shuts
-/// stay shut, so no closed site is blamed.
+/// An optimum of a least-violation LP that is so large that a solver would stall for minutes among the ties. The
+/// columns that the design shuts stay shut, so no closed site is blamed.
 fn solve_guided(whole: &Subproblems, recourse: &RecourseLp, mut lp: Lp, allowed: Vec<f64>) -> Result<Option<Vertex>> {
     let prover = &whole.prover;
     prover.tally().paths.guided_violations += 1;
-    lp.upper
-        .iter_mut()
-        .zip(allowed)
-        .for_each(|(upper, allowed)| *upper = allowed.min(2.0 * *upper));
+    for (upper, allowed) in lp.upper.iter_mut().zip(allowed) {
+        *upper = allowed.min(2.0 * *upper);
+    }
     let (guided, penalty) = guided_by_costs(&lp, &recourse.cost);
-    let simplex = Some(recourse.simplex()).filter(|simplex| simplex.is_suited());
-    let sharing = whole.tuning.step_sharing();
+    let simplex = recourse.simplex();
     let mut start = HotStart::default();
-    let own = simplex.and_then(|it| it.solve(&guided, Wanted::Optimum, sharing, &mut start.gub, &prover.cancellation));
-    let found = if own.is_some() {
-        own
-    } else {
-        prover.guess_in_memory(guided, &mut start)?
-    };
+    let mut found = None;
+    if simplex.is_suited() {
+        let sharing = whole.tuning.step_sharing();
+        found = simplex.solve(&guided, Wanted::Optimum, sharing, &mut start.gub, &prover.cancellation);
+    }
+    if found.is_none() {
+        found = prover.guess_in_memory(guided, &mut start)?;
+    }
     Ok(found.map(|Vertex { values, duals }| Vertex {
         values: without_rounding(&values),
         duals: duals.iter().map(|dual| without_guidance(dual / penalty)).collect(),
@@ -76,40 +75,43 @@ impl RecourseEvaluator<'_> {
     fn infeasible_scenarios(&self, whole: &Subproblems, design: &[bool]) -> Result<Vec<(ScenarioId, f64)>> {
         let point = as_point(design);
         let outlay = self.partition.whole_outlay(&point);
-        let narrowing = self
-            .first_stage()
-            .allows(design)
-            .then(|| Narrowing::of(whole, &point))
-            .flatten();
+        let mut narrowing = None;
+        if self.first_stage().allows(design) {
+            narrowing = Narrowing::of(whole, &point);
+        }
         let mut whole_start = Starts::default();
         let mut narrow_start = Starts::default();
         let mut infeasible = Vec::new();
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
             let lp = whole.lps.of(scenario);
-            let narrow = narrowing
-                .as_ref()
-                .and_then(|it| Some((&it.solver, it.lp(&whole.lps, &lp, &point)?)));
-            let (solver, lp, point, start) = match &narrow {
-                Some((solver, narrow)) => (*solver, narrow, &[][..], &mut narrow_start),
-                None => (whole, &lp, &point[..], &mut whole_start),
+            let (answer, point) = if let Some(narrowing) = &narrowing
+                && let Some(narrow) = narrowing.lp(&whole.lps, &lp, &point)
+            {
+                // A narrowed LP has no decisions.
+                let query = Query::for_plan(&[], outlay);
+                (narrowing.solver.solve(&narrow, query, &mut narrow_start)?, query.point)
+            } else {
+                let query = Query::for_plan(&point, outlay);
+                (whole.solve(&lp, query, &mut whole_start)?, query.point)
             };
-            if let Answer::Infeasible { cut } = solver.solve(lp, Query::for_plan(point, outlay), start)? {
+            if let Answer::Infeasible { cut } = answer {
                 infeasible.push((scenario, cut.at(point)));
             }
         }
         Ok(infeasible)
     }
 
-    /// `None` if no scenario can be shown to be infeasible.
+    /// Returns `None` if no scenario can be shown to be infeasible.
     pub fn worst_violation(&self, design: &[bool]) -> Result<Option<Violation>> {
         let whole = Subproblems {
-            lps: RecourseLps::new(Arc::clone(&self.program), false),
+            lps: RecourseLps::of_whole_scenarios(Arc::clone(&self.program)),
             prover: Arc::clone(self.prover()),
             tuning: self.tuning,
         };
         let lps = &whole.lps;
         let infeasible = self.infeasible_scenarios(&whole, design)?;
-        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+        // Of equally bad scenarios, the first is named.
+        let Some(&(scenario, _)) = infeasible.iter().rev().max_by(|(_, a), (_, b)| a.total_cmp(b)) else {
             return Ok(None);
         };
 
@@ -122,20 +124,18 @@ impl RecourseEvaluator<'_> {
             solve_guided(&whole, &recourse, lp, allowed)?
         };
         let Some(vertex) = vertex else { return Ok(None) };
-        let broken = lps
-            .artificials
-            .iter()
-            .zip(&vertex.values[lps.columns()..])
-            .filter(|(_, value)| **value > 0.0);
+        let mut broken = Vec::new();
+        for (&(row, sign), &value) in lps.artificials.iter().zip(&vertex.values[lps.columns()..]) {
+            if value > 0.0 {
+                broken.push((row, sign * value * lps.scale.quantity));
+            }
+        }
+        let is_binding = |&row: &usize| vertex.duals[row].abs() > BINDING_DUAL;
         Ok(Some(Violation {
             scenario,
             others: infeasible.len() - 1,
-            broken: broken
-                .map(|(&(row, sign), value)| (row, sign * value * lps.scale.quantity))
-                .collect(),
-            binding: (0..vertex.duals.len())
-                .filter(|&row| vertex.duals[row].abs() > BINDING_DUAL)
-                .collect(),
+            broken,
+            binding: (0..vertex.duals.len()).filter(is_binding).collect(),
         }))
     }
 }

@@ -17,12 +17,14 @@ pub fn quantities(values: &[f64], scale: Scale) -> Quantities {
     used.map(|(column, value)| (column, value * scale.quantity)).collect()
 }
 
-/// Moves a share of the way to other quantities; the cost moves likewise.
+/// Moves some quantities a share of the way to others. Their cost moves by the same share.
 fn blend(own: &mut Quantities, other: &Quantities, share: f64) {
-    own.values_mut().for_each(|quantity| *quantity *= 1.0 - share);
-    other
-        .iter()
-        .for_each(|(&column, quantity)| *own.entry(column).or_default() += share * quantity);
+    for quantity in own.values_mut() {
+        *quantity *= 1.0 - share;
+    }
+    for (&column, quantity) in other {
+        *own.entry(column).or_default() += share * quantity;
+    }
 }
 
 pub struct Wasting<'a> {
@@ -34,7 +36,14 @@ pub struct Wasting<'a> {
 struct Costliest {
     quantities: Quantities,
     total: f64,
-    proven: bool,
+    is_proven: bool,
+}
+
+/// The most that each scenario of a design can cost.
+pub struct UpperBounds {
+    pub costs: Vec<f64>,
+    /// Whether all of them are proven.
+    pub is_proven: bool,
 }
 
 impl<'a> Wasting<'a> {
@@ -48,16 +57,14 @@ impl<'a> Wasting<'a> {
             .all(|scenario| self.program.waste_column(ScenarioId(scenario)).is_some())
     }
 
-    /// No scenario is ever raised above a design's most expensive one, so no column need cost more than
-    /// that allows. Twice over, so that an upper bound which is out of reach is plainly so.
+    /// The most money that any column need cost. No scenario is ever raised above a design's most expensive one, and
+    /// this allows twice that, so that an upper bound which is out of reach is plainly so.
     fn enough(&self, least: &[f64]) -> f64 {
-        2.0 * self
-            .program
-            .magnitudes()
-            .most_spent(least.iter().copied().fold(0.0, f64::max))
+        let highest = least.iter().copied().fold(0.0, f64::max);
+        2.0 * self.program.magnitudes().most_spent(highest)
     }
 
-    /// `held` bounds some columns further, in the program's units.
+    /// A scenario's most expensive recourse. `held` bounds some columns further, in the program's units.
     fn costliest(
         &self,
         design: &[bool],
@@ -69,8 +76,9 @@ impl<'a> Wasting<'a> {
         let scale = self.program.magnitudes().scenario_scale();
         let block = scale.apply(self.program.block(scenario, enough));
         let mut upper = self.program.bounds(scenario, enough);
-        held.iter()
-            .for_each(|(&column, &most)| upper[column] = upper[column].min(most));
+        for (&column, &most) in held {
+            upper[column] = upper[column].min(most);
+        }
         for ((upper, &cost), &allowed) in upper.iter_mut().zip(&block.cost).zip(&block.upper) {
             let affordable = if cost > 0.0 {
                 enough / scale.money / cost
@@ -87,37 +95,40 @@ impl<'a> Wasting<'a> {
             rhs: rhs_at(&block.rhs, &block.links, &as_point(design)),
         };
         let found = self.prover.solve_as_typed(&lp)?;
-        let proven = matches!(found, Refined::Optimal(_));
+        let is_proven = matches!(found, Refined::Optimal(_));
         Ok(found.point().map(|vertex| Costliest {
             quantities: quantities(&vertex.values, scale),
             total: self.program.first_stage().cost_of(design) - scale.money * lp.cost_of(&vertex.values),
-            proven,
+            is_proven,
         }))
     }
 
-    /// The most that each scenario can cost, and whether all of those are proven.
-    pub fn upper_bounds(&self, design: &[bool], least: &[f64]) -> Result<(Vec<f64>, bool)> {
+    pub fn upper_bounds(&self, design: &[bool], least: &[f64]) -> Result<UpperBounds> {
         let enough = self.enough(least);
-        let bound = |scenario: usize| match self.program.waste_column(ScenarioId(scenario)) {
-            Some(_) => Ok((f64::INFINITY, true)),
-            None => Ok(
-                match self.costliest(design, ScenarioId(scenario), enough, &Quantities::new())? {
-                    Some(Costliest { total, proven, .. }) => (total, proven || total >= enough),
-                    None => (least[scenario], false),
-                },
-            ),
+        let bound_and_proof = |scenario: usize| {
+            if self.program.waste_column(ScenarioId(scenario)).is_some() {
+                return Ok((f64::INFINITY, true));
+            }
+            match self.costliest(design, ScenarioId(scenario), enough, &Quantities::new())? {
+                Some(Costliest { total, is_proven, .. }) => Ok((total, is_proven || total >= enough)),
+                None => Ok((least[scenario], false)),
+            }
         };
-        let bounds: Vec<(f64, bool)> = (0..least.len()).into_par_iter().map(bound).collect::<Result<_>>()?;
-        Ok((
-            bounds.iter().map(|bound| bound.0).collect(),
-            bounds.iter().all(|bound| bound.1),
-        ))
+        let bounds: Vec<(f64, bool)> = (0..least.len())
+            .into_par_iter()
+            .map(bound_and_proof)
+            .collect::<Result<_>>()?;
+        Ok(UpperBounds {
+            costs: bounds.iter().map(|&(cost, _)| cost).collect(),
+            is_proven: bounds.iter().all(|&(_, is_proven)| is_proven),
+        })
     }
 
     /// Raises each scenario of a cheapest plan from its least cost to the cost that is wanted.
-    pub fn raise(&self, StagedPlan { design, recourse }: &mut StagedPlan, least: &[f64], wanted: &[f64]) -> Result<()> {
+    pub fn raise(&self, plan: &mut StagedPlan, least: &[f64], wanted: &[f64]) -> Result<()> {
         let enough = self.enough(least);
-        recourse.par_iter_mut().enumerate().try_for_each(|(index, own)| {
+        let design = &plan.design;
+        plan.recourse.par_iter_mut().enumerate().try_for_each(|(index, own)| {
             let scenario = ScenarioId(index);
             let extra = wanted[index] - least[index];
             if extra <= 0.0 {
@@ -127,18 +138,33 @@ impl<'a> Wasting<'a> {
                 *own.entry(column).or_default() += extra / cost;
                 return Ok(());
             }
-            let avoided = self.program.avoided_columns(scenario).into_iter();
-            let held = avoided
-                .map(|column| (column, own.get(&column).copied().unwrap_or(0.0)))
-                .collect();
-            let costliest = match self.costliest(design, scenario, enough, &held)? {
-                Some(costliest) if costliest.total >= wanted[index] => Some(costliest),
-                _ => self.costliest(design, scenario, enough, &Quantities::new())?,
-            };
-            let Costliest { quantities, total, .. } =
-                costliest.context("no plan was found that wastes as much as was worked out")?;
-            blend(own, &quantities, (extra / (total - least[index])).clamp(0.0, 1.0));
+            let costliest = self.costliest_beside(design, scenario, enough, own, wanted[index])?;
+            let share = extra / (costliest.total - least[index]);
+            blend(own, &costliest.quantities, share.clamp(0.0, 1.0));
             Ok(())
         })
+    }
+
+    /// The recourse to blend with `cheapest`. It raises none of the columns that the program avoids, if it can cost
+    /// what is wanted without that.
+    fn costliest_beside(
+        &self,
+        design: &[bool],
+        scenario: ScenarioId,
+        enough: f64,
+        cheapest: &Quantities,
+        wanted: f64,
+    ) -> Result<Costliest> {
+        let avoided = self.program.avoided_columns(scenario).into_iter();
+        let held = avoided
+            .map(|column| (column, cheapest.get(&column).copied().unwrap_or(0.0)))
+            .collect();
+        if let Some(costliest) = self.costliest(design, scenario, enough, &held)?
+            && costliest.total >= wanted
+        {
+            return Ok(costliest);
+        }
+        let unheld = self.costliest(design, scenario, enough, &Quantities::new())?;
+        unheld.context("no plan was found that wastes as much as was worked out")
     }
 }

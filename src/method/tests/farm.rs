@@ -12,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Probabilities;
-use crate::program::{Block, Column, ColumnId, Link, Priced, Program, Sense};
+use crate::program::{Block, Column, ColumnId, Constraint, Link, Priced, Program, Sense};
 use crate::two_stage::{
     Decision, Design, FirstStage, Gates, Magnitudes, RecourseProgram, StagedPlan, SubproblemSolver, TwoStage,
 };
@@ -30,13 +30,9 @@ struct Rule {
 
 impl Rule {
     fn limit(&self, season: usize, design: &[bool]) -> f64 {
-        self.limits[season]
-            + self
-                .per_scheme
-                .iter()
-                .zip(design)
-                .map(|(more, &signed)| more * f64::from(signed))
-                .sum::<f64>()
+        let schemes = self.per_scheme.iter().zip(design);
+        let from_schemes: f64 = schemes.map(|(more, &signed)| more * f64::from(signed)).sum();
+        self.limits[season] + from_schemes
     }
 }
 
@@ -45,7 +41,7 @@ pub struct Farm {
     pub magnitudes: Magnitudes,
     pub special_solver: Option<Box<dyn SubproblemSolver>>,
     probabilities: Probabilities,
-    /// By season. Most crops earn.
+    /// Each season's cost of an acre of each crop. Most crops earn.
     costs: Vec<[f64; CROPS]>,
     rules: Vec<Rule>,
     layout: Arc<Program>,
@@ -60,34 +56,39 @@ pub struct Costed {
     pub most: Vec<f64>,
 }
 
-struct Dice(ChaCha8Rng);
+struct Dice {
+    random: ChaCha8Rng,
+}
 
 impl Dice {
     fn roll(&mut self, least: i32, most: i32) -> f64 {
-        self.0.random_range(least..=most).into()
+        self.random.random_range(least..=most).into()
     }
 
-    /// Numbers in a range with this chance, and else 0.
+    fn happens(&mut self, chance: f64) -> bool {
+        self.random.random_bool(chance)
+    }
+
+    /// Numbers that each lie in a range with this chance, and are otherwise 0.
     fn some(&mut self, count: usize, chance: f64, least: i32, most: i32) -> Vec<f64> {
-        (0..count)
-            .map(|_| {
-                if self.0.random_bool(chance) {
-                    self.roll(least, most)
-                } else {
-                    0.0
-                }
-            })
-            .collect()
+        let mut numbers = vec![0.0; count];
+        for number in &mut numbers {
+            if self.happens(chance) {
+                *number = self.roll(least, most);
+            }
+        }
+        numbers
     }
 }
 
 fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
     let mut first_stage = FirstStage::default();
     for scheme in 0..count {
-        let fixed = [Some(true), Some(false)]
-            .get(dice.roll(0, 60) as usize)
-            .copied()
-            .flatten();
+        let fixed = match dice.roll(0, 60) {
+            0.0 => Some(true),
+            1.0 => Some(false),
+            _ => None,
+        };
         first_stage.add_decision(Decision {
             fixed,
             ..Decision::free(format!("scheme{scheme}"), dice.roll(-60, 90))
@@ -97,7 +98,7 @@ fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
         .map(|scheme| (DecisionId(scheme), dice.roll(1, 9) / 8.0))
         .collect::<Vec<_>>();
     first_stage.add_row("paperwork".to_owned(), paperwork, Sense::AtMost, 3.1);
-    if dice.0.random_bool(0.3) {
+    if dice.happens(0.3) {
         first_stage.add_row(
             "either".to_owned(),
             [(DecisionId(0), 1.0), (DecisionId(1), 1.0)],
@@ -108,44 +109,61 @@ fn schemes(dice: &mut Dice, count: usize) -> FirstStage {
     first_stage
 }
 
+/// Two limits on the acres and a least harvest, and perhaps an exact quota. Schemes move each of them.
+fn shared_rules(dice: &mut Dice, schemes: usize, seasons: usize, has_quota: bool) -> Vec<Rule> {
+    let mut rule = |sense, (least_limit, most_limit), (least_change, most_change)| Rule {
+        per_acre: dice.some(CROPS, 0.7, 1, 4).try_into().unwrap(),
+        sense,
+        limits: dice.some(seasons, 1.0, least_limit, most_limit),
+        per_scheme: dice.some(schemes, 0.4, least_change, most_change),
+    };
+    let mut rules = vec![
+        rule(Sense::AtMost, (40, 160), (-50, 60)),
+        rule(Sense::AtMost, (60, 120), (-30, 50)),
+        rule(Sense::AtLeast, (0, 30), (5, 45)),
+    ];
+    if has_quota {
+        rules.push(rule(Sense::Equal, (20, 50), (-10, 10)));
+    }
+    rules
+}
+
+/// The rule that a crop is grown only if one scheme is signed.
+fn permit_rule(crop: usize, permit: usize, schemes: usize, seasons: usize) -> Rule {
+    Rule {
+        per_acre: std::array::from_fn(|other| f64::from(other == crop)),
+        sense: Sense::AtMost,
+        limits: vec![0.0; seasons],
+        per_scheme: (0..schemes)
+            .map(|scheme| MOST_ACRES * f64::from(scheme == permit))
+            .collect(),
+    }
+}
+
 impl Farm {
     pub fn random(seed: u64, count: usize) -> Self {
         Self::with_more_seasons(seed, count, 0)
     }
 
     pub fn with_more_seasons(seed: u64, count: usize, more: usize) -> Self {
-        let dice = &mut Dice(ChaCha8Rng::seed_from_u64(seed));
+        let dice = &mut Dice {
+            random: ChaCha8Rng::seed_from_u64(seed),
+        };
         let first_stage = schemes(dice, count);
         let seasons = dice.roll(2, 4) as usize + more;
-        let mut rule = |sense, limits: (i32, i32), per_scheme: (i32, i32)| Rule {
-            per_acre: dice.some(CROPS, 0.7, 1, 4).try_into().unwrap(),
-            sense,
-            limits: dice.some(seasons, 1.0, limits.0, limits.1),
-            per_scheme: dice.some(count, 0.4, per_scheme.0, per_scheme.1),
-        };
-        let mut rules = vec![
-            rule(Sense::AtMost, (40, 160), (-50, 60)),
-            rule(Sense::AtMost, (60, 120), (-30, 50)),
-            rule(Sense::AtLeast, (0, 30), (5, 45)),
-        ];
-        rules.extend(seed.is_multiple_of(3).then(|| rule(Sense::Equal, (20, 50), (-10, 10))));
+        let mut rules = shared_rules(dice, count, seasons, seed.is_multiple_of(3));
         let mut gates = Gates::default();
         for crop in 0..CROPS {
-            let permits: Vec<usize> = (0..crop % 4).map(|_| dice.0.random_range(0..count)).collect();
-            rules.extend(permits.iter().map(|&permit| {
-                Rule {
-                    per_acre: std::array::from_fn(|other| f64::from(other == crop)),
-                    sense: Sense::AtMost,
-                    limits: vec![0.0; seasons],
-                    per_scheme: (0..count)
-                        .map(|scheme| MOST_ACRES * f64::from(scheme == permit))
-                        .collect(),
-                }
-            }));
+            let permits: Vec<usize> = (0..crop % 4).map(|_| dice.random.random_range(0..count)).collect();
+            for &permit in &permits {
+                rules.push(permit_rule(crop, permit, count, seasons));
+            }
             gates.push(permits.into_iter().map(DecisionId));
         }
         let mut layout = Program::default();
-        (0..CROPS).for_each(|crop| _ = layout.add_column(Column::nonnegative(format!("acres{crop}"))));
+        for crop in 0..CROPS {
+            layout.add_column(Column::nonnegative(format!("acres{crop}")));
+        }
         for (index, rule) in rules.iter().enumerate() {
             layout.add_row(
                 format!("rule{index}"),
@@ -209,39 +227,40 @@ impl Farm {
         Some(self.signing_cost(design) + problem.solve().ok()?.into_solution().unwrap().objective())
     }
 
+    fn is_allowed(&self, design: &[bool]) -> bool {
+        let mut schemes = self.first_stage.decisions.iter().zip(design);
+        let keeps_fixed = schemes.all(|(scheme, &signed)| scheme.fixed != Some(!signed));
+        let keeps_row = |row: &Constraint| {
+            let sum: f64 = row
+                .entries()
+                .map(|(scheme, value)| value * f64::from(design[scheme]))
+                .sum();
+            sum == row.rhs || (row.sense == Sense::AtMost && sum < row.rhs)
+        };
+        keeps_fixed && self.first_stage.rows.iter().all(keeps_row)
+    }
+
+    /// Each season's least or most cost, if every season has a plan.
+    fn extreme_costs(&self, design: &[bool], direction: OptimizationDirection) -> Option<Vec<f64>> {
+        (0..self.costs.len())
+            .map(|season| self.extreme_cost(design, season, direction))
+            .collect()
+    }
+
+    /// Every allowed design that has a plan.
     pub fn brute_force(&self) -> Vec<Costed> {
-        let schemes = &self.first_stage.decisions;
-        let is_allowed = |design: &Design| {
-            let sum = |row: &crate::program::Constraint| {
-                row.entries()
-                    .map(|(at, value)| value * f64::from(design[at]))
-                    .sum::<f64>()
-            };
-            schemes
-                .iter()
-                .zip(design)
-                .all(|(scheme, &signed)| scheme.fixed != Some(!signed))
-                && self
-                    .first_stage
-                    .rows
-                    .iter()
-                    .all(|row| sum(row) == row.rhs || (row.sense == Sense::AtMost && sum(row) < row.rhs))
-        };
-        let costed = |design: Design| {
-            let costs = |direction| {
-                (0..self.costs.len())
-                    .map(|season| self.extreme_cost(&design, season, direction))
-                    .collect::<Option<_>>()
-            };
-            Some(Costed {
-                least: costs(OptimizationDirection::Minimize)?,
-                most: costs(OptimizationDirection::Maximize)?,
-                design,
-            })
-        };
-        let designs =
-            (0..1 << schemes.len()).map(|set| (0..schemes.len()).map(|scheme| set >> scheme & 1 == 1).collect());
-        designs.filter(is_allowed).filter_map(costed).collect()
+        let schemes = self.first_stage.decisions.len();
+        let mut costed = Vec::new();
+        for set in 0..1 << schemes {
+            let design: Design = (0..schemes).map(|scheme| set >> scheme & 1 == 1).collect();
+            if self.is_allowed(&design)
+                && let Some(least) = self.extreme_costs(&design, OptimizationDirection::Minimize)
+                && let Some(most) = self.extreme_costs(&design, OptimizationDirection::Maximize)
+            {
+                costed.push(Costed { design, least, most });
+            }
+        }
+        costed
     }
 }
 
@@ -276,23 +295,24 @@ impl TwoStage for Farm {
 
 impl RecourseProgram for Farm {
     fn block(&self, ScenarioId(season): ScenarioId, _: f64) -> Block {
-        let links = self.rules.iter().enumerate().flat_map(|(row, rule)| {
-            let terms = (0..)
-                .map(ColumnId)
-                .zip(&rule.per_scheme)
-                .filter(|(_, more)| **more != 0.0);
-            terms.map(move |(column, more)| Link {
-                row,
-                column,
-                coefficient: -more,
-            })
-        });
+        let mut links = Vec::new();
+        for (row, rule) in self.rules.iter().enumerate() {
+            for (scheme, &more) in rule.per_scheme.iter().enumerate() {
+                if more != 0.0 {
+                    links.push(Link {
+                        row,
+                        column: ColumnId(scheme),
+                        coefficient: -more,
+                    });
+                }
+            }
+        }
         Block {
             layout: Arc::clone(&self.layout),
             cost: self.costs[season].to_vec(),
             upper: vec![MOST_ACRES; CROPS],
             rhs: self.rules.iter().map(|rule| rule.limits[season]).collect(),
-            links: links.collect(),
+            links,
             priced: Priced::Objective {
                 probability: self.probabilities[season],
             },

@@ -29,11 +29,13 @@ const NO_AIMS: Target = Target {
 };
 
 /// The objectives, written out again so that the test doesn't lean on `objectives`.
-struct Judge<'a>(&'a [f64]);
+struct Judge<'a> {
+    probabilities: &'a [f64],
+}
 
 impl Judge<'_> {
     fn expect(&self, costs: &[f64], of: impl Fn(f64) -> f64) -> f64 {
-        self.0
+        self.probabilities
             .iter()
             .zip(costs)
             .map(|(probability, &cost)| probability * of(cost))
@@ -44,7 +46,7 @@ impl Judge<'_> {
         let mean = self.expect(costs, |cost| cost);
         let cvars = costs
             .iter()
-            .map(|&at| at + self.expect(costs, |cost| (cost - at).max(0.0)) / (1.0 - ALPHA));
+            .map(|&level| level + self.expect(costs, |cost| (cost - level).max(0.0)) / (1.0 - ALPHA));
         let spread = match target.spread {
             Spread::Variance => self.expect(costs, |cost| (cost - mean).powi(2)),
             Spread::Cvar => cvars.fold(f64::INFINITY, f64::min),
@@ -58,7 +60,7 @@ impl Judge<'_> {
         ]
     }
 
-    /// Infinite where a hard limit is broken.
+    /// The `w` of some costs, which is infinite where a hard limit is broken.
     fn w(&self, costs: &[f64], target: &Target) -> f64 {
         let of_aim = |(value, aim): (f64, Option<Aim>)| match aim {
             Some(Aim { goal, weight }) if weight > 0.0 => (value - goal) / weight,
@@ -74,7 +76,7 @@ impl Judge<'_> {
 
     /// With free recourse the only target is the least variance, at which each cost is as near the mean as it can be.
     fn best_w(&self, Costed { least, most, .. }: &Costed, target: &Target) -> f64 {
-        let at = |level: f64| -> Vec<f64> {
+        let costs_at = |level: f64| -> Vec<f64> {
             least
                 .iter()
                 .zip(most)
@@ -85,13 +87,13 @@ impl Judge<'_> {
         let mut high = 1e5;
         while target.recourse == Recourse::Free && high - low > 1e-10 {
             let level = f64::midpoint(low, high);
-            if self.expect(&at(level), |cost| cost) > level {
+            if self.expect(&costs_at(level), |cost| cost) > level {
                 low = level
             } else {
                 high = level
             }
         }
-        self.w(&at(low), target)
+        self.w(&costs_at(low), target)
     }
 }
 
@@ -103,9 +105,8 @@ fn targets(judge: &Judge, designs: &[Costed]) -> Vec<Target> {
         ..NO_AIMS
     };
     let aim = |goal, weight| Some(Aim { goal, weight });
-    let mut targets = Vec::from(
-        [Objective::Mean, Objective::Variance, Objective::Risk, Objective::Cvar].map(|it| base.minimizing(it).unwrap()),
-    );
+    let objectives = [Objective::Mean, Objective::Variance, Objective::Risk, Objective::Cvar];
+    let mut targets = objectives.map(|objective| base.minimizing(objective).unwrap()).to_vec();
     targets.extend([
         Target {
             recourse: Recourse::Free,
@@ -136,7 +137,9 @@ fn agree_with_brute_force(seeds: std::ops::Range<u64>, farm: fn(u64) -> Farm, se
     for seed in seeds.start..seeds.start + runs * (seeds.end - seeds.start) {
         let farm = Arc::new(farm(seed));
         let designs = farm.brute_force();
-        let judge = Judge(farm.probabilities());
+        let judge = Judge {
+            probabilities: farm.probabilities(),
+        };
         let mut optimizer = Optimizer::new(farm.clone(), settings);
         for (index, target) in targets(&judge, &designs).iter().enumerate() {
             let context = format!("seed {seed}, target {index}");
@@ -192,17 +195,15 @@ fn the_dense_master_reaches_the_optimum() {
 
 #[test]
 fn the_sparse_master_reaches_the_optimum() {
-    agree_with_brute_force(
-        100..112,
-        |seed| Farm::random(seed, 14),
-        &Settings {
-            tuning: Tuning {
-                dense_decisions: 0,
-                ..Tuning::default()
-            },
-            ..Settings::default()
-        },
-    );
+    let tuning = Tuning {
+        dense_decisions: 0,
+        ..Tuning::default()
+    };
+    let settings = Settings {
+        tuning,
+        ..Settings::default()
+    };
+    agree_with_brute_force(100..112, |seed| Farm::random(seed, 14), &settings);
 }
 
 #[test]
@@ -223,14 +224,11 @@ fn the_paths_of_large_programs_reach_the_optimum() {
 
 #[test]
 fn the_extensive_form_reaches_the_optimum_with_no_help() {
-    agree_with_brute_force(
-        200..215,
-        |seed| Farm::random(seed, 6),
-        &Settings {
-            method: Method::Extensive,
-            ..Settings::default()
-        },
-    );
+    let settings = Settings {
+        method: Method::Extensive,
+        ..Settings::default()
+    };
+    agree_with_brute_force(200..215, |seed| Farm::random(seed, 6), &settings);
 }
 
 #[test]
@@ -243,7 +241,7 @@ fn many_seasons_reach_the_optimum_though_few_are_solved_where_there_is_no_plan()
     let evaluator = &mut Optimizer::new(farm.clone(), &settings).evaluator;
     let mut solves_without_plan = Vec::new();
     for bits in 0..128 {
-        let design = Vec::from_iter((0..7).map(|scheme| bits >> scheme & 1 == 1));
+        let design: Vec<bool> = (0..7).map(|scheme| bits >> scheme & 1 == 1).collect();
         let has_plan = evaluator.least_costs(&design).unwrap().is_some();
         let mut seasons = 0..farm.probabilities().len();
         assert_eq!(
@@ -251,7 +249,9 @@ fn many_seasons_reach_the_optimum_though_few_are_solved_where_there_is_no_plan()
             seasons.all(|season| farm.extreme_cost(&design, season, Minimize).is_some())
         );
         let solves = evaluator.prover().take_tally().solves;
-        solves_without_plan.extend((!has_plan).then_some(solves));
+        if !has_plan {
+            solves_without_plan.push(solves);
+        }
     }
     let designs = solves_without_plan.len() as u64;
     let solves = solves_without_plan.iter().sum::<u64>();
@@ -283,7 +283,9 @@ fn the_operable_front_is_every_undominated_point() {
             Farm::with_more_seasons(seed as u64, 12, 12)
         });
         let mut designs = farm.brute_force();
-        let judge = Judge(farm.probabilities());
+        let judge = Judge {
+            probabilities: farm.probabilities(),
+        };
         let target = Target {
             spread,
             budget: Some(-150.123),
@@ -295,12 +297,11 @@ fn the_operable_front_is_every_undominated_point() {
         designs.retain(|design| within.is_none_or(|share| mean(design) <= least + share * least.abs()));
         narrowed += usize::from((2..all).contains(&designs.len()));
         let covers = |a: &Costed, b: &Costed| {
-            let [a, b] = [a, b].map(|design| judge.values(&design.least, &target));
+            let a = judge.values(&a.least, &target);
+            let b = judge.values(&b.least, &target);
             (0..3).all(|index| a[index] <= b[index] + 1e-7)
         };
-        let front = operable_front(&mut Optimizer::new(farm.clone(), &settings), target, within)
-            .unwrap()
-            .0;
+        let (front, _) = operable_front(&mut Optimizer::new(farm.clone(), &settings), target, within).unwrap();
         assert!(
             front.as_ref().map_or(designs.is_empty(), |front| front.is_exhausted),
             "seed {seed}"
@@ -363,31 +364,32 @@ fn a_program_that_understates_its_earnings_is_refused() {
 #[test]
 fn cancelling_one_search_leaves_another_alone() {
     /// Cancels at the first sign of progress.
-    struct Impatient(Cancellation, AtomicUsize);
+    #[derive(Default)]
+    struct Impatient {
+        cancellation: Cancellation,
+        reports: AtomicUsize,
+    }
     impl Observer for Impatient {
         fn message(&self, _: Urgency, line: &str) {
             panic!("the methods said {line}");
         }
 
         fn progress(&self, _: Progress) {
-            self.0.request();
-            self.1.fetch_add(1, Ordering::Relaxed);
+            self.cancellation.request();
+            self.reports.fetch_add(1, Ordering::Relaxed);
         }
     }
-    let observer = Arc::new(Impatient(Cancellation::default(), AtomicUsize::new(0)));
+    let observer = Arc::new(Impatient::default());
     let monitor = Monitor {
-        cancellation: observer.0.clone(),
+        cancellation: observer.cancellation.clone(),
         observer: Some(observer.clone()),
         started: None,
     };
     let solve = |settings: Settings| least_mean(&mut Optimizer::new(Arc::new(Farm::random(100, 14)), &settings));
-    assert!(
-        solve(Settings {
-            monitor,
-            ..Settings::default()
-        })
-        .unwrap_err()
-        .is::<Cancelled>()
-    );
-    assert!(observer.1.load(Ordering::Relaxed) > 0 && !solve(Settings::default()).unwrap().is_empty());
+    let cancelled = solve(Settings {
+        monitor,
+        ..Settings::default()
+    });
+    assert!(cancelled.unwrap_err().is::<Cancelled>());
+    assert!(observer.reports.load(Ordering::Relaxed) > 0 && !solve(Settings::default()).unwrap().is_empty());
 }

@@ -31,15 +31,12 @@ mod tests {
         for mut master in masters {
             // v ≥ 4 + 2y − 5y and v ≥ 1 + 2y + y cross at y = 0.5.
             for (constant, slope) in [(4.0, -5.0), (1.0, 1.0)] {
-                master.add_row(
-                    &AggregatedCut {
-                        constant,
-                        outlay: 1.0,
-                        slopes: vec![slope],
-                    },
-                    1.0,
+                let cut = AggregatedCut {
                     constant,
-                );
+                    outlay: 1.0,
+                    slopes: vec![slope],
+                };
+                master.add_row(&cut, 1.0, constant);
             }
             let optimum = master.solve(&[None], 10.0).unwrap().unwrap();
             assert!((optimum.bound - 2.5).abs() < 1e-7 && (optimum.point[0] - 0.5).abs() < 1e-9);
@@ -57,15 +54,12 @@ mod tests {
         // Each row asks for half of one decision. That costs nothing, so none of them has a price.
         for decision in 0..DECISIONS {
             let slopes = (0..DECISIONS).map(|other| -f64::from(other == decision)).collect();
-            master.add_row(
-                &AggregatedCut {
-                    constant: 0.5,
-                    outlay: 0.0,
-                    slopes,
-                },
-                0.0,
-                0.5,
-            );
+            let cut = AggregatedCut {
+                constant: 0.5,
+                outlay: 0.0,
+                slopes,
+            };
+            master.add_row(&cut, 0.0, 0.5);
             let point = master.solve(&region, 1.0).unwrap().unwrap().point;
             assert!(point[..=decision].iter().all(|&share| share > 0.49), "{point:?}");
         }

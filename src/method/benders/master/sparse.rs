@@ -1,13 +1,13 @@
 //! The master problem for thousands of decisions, by a general solver on sparse rows.
 //!
-//! Every row would hold each decision's own cost, so one more column stands for the first stage's cost.
-//! A last one, held at 0, is let go to prove that a region is empty.
+//! Its columns are the decisions, `v`, the outlay and a slack. Every row would hold each decision's own cost, so the
+//! outlay stands for the first stage's cost. The slack is held at 0, and is let go to prove that a region is empty.
 
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::lp::{ColumnBounds, MasterLp, MasterOptimum, row_length};
+use super::lp::{ColumnBounds, Lagrangian, MasterLp, MasterOptimum, row_length};
 use crate::method::cuts::AggregatedCut;
 use crate::method::tuning::Tuning;
 use crate::program::{Lp, Matrix, Sense, add_scaled, dot};
@@ -19,44 +19,39 @@ struct SparseRow {
     entries: Vec<(usize, f64)>,
     outlay: f64,
     rhs: f64,
+    /// The master's clock when the row last had a multiplier.
     last_active: usize,
-    /// Its place in the matrix, once it is in one.
+    /// The row's place in the matrix, once it is in one.
     place: Option<usize>,
 }
 
 pub struct SparseMaster {
     costs: Arc<[f64]>,
-    /// What one unit of the column for the first stage's cost stands for.
+    /// The money that one unit of the outlay's column stands for.
     outlay_unit: f64,
     rows: Vec<SparseRow>,
-    /// Its first row defines that column. `None` when rows have been added since it was made.
+    /// The matrix, whose first row defines the outlay. It is `None` when rows have been added since it was made.
     matrix: Option<Arc<Matrix>>,
     prover: Arc<Prover>,
     start: HotStart,
     /// Counts the solves that went to another region or raised the bound. Rows don't age during the others: where
     /// many points tie, no row binds, and the same few would be dropped and added again without end.
     clock: usize,
-    /// The region of the last solve, and the highest bound that it has had since then.
+    /// The region of the last solve.
     region: Vec<Option<bool>>,
+    /// The highest bound since the region last changed.
     highest: f64,
     tuning: Tuning,
 }
 
 impl MasterLp for SparseMaster {
     fn add_row(&mut self, cut: &AggregatedCut, rate: f64, rhs: f64) {
-        let length = row_length(
-            cut.total_slopes(&self.costs)
-                .chain([rate])
-                .map(|value| value * value)
-                .sum(),
-            rhs,
-        );
-        let normal = cut.slopes.iter().map(|slope| -slope).chain([rate]).enumerate();
+        let whole_normal = cut.total_slopes(&self.costs).chain([rate]);
+        let length = row_length(whole_normal.map(|value| value * value).sum(), rhs);
+        let normal = cut.slopes.iter().map(|slope| -slope).chain([rate]);
+        let entries = normal.enumerate().filter(|&(_, value)| value != 0.0);
         self.rows.push(SparseRow {
-            entries: normal
-                .filter(|entry| entry.1 != 0.0)
-                .map(|(column, value)| (column, value / length))
-                .collect(),
+            entries: entries.map(|(column, value)| (column, value / length)).collect(),
             outlay: -cut.outlay * self.outlay_unit / length,
             rhs: rhs / length,
             last_active: self.clock,
@@ -77,24 +72,23 @@ impl MasterLp for SparseMaster {
         let mut found = self.prover.guess_in_memory(lp, &mut self.start)?;
         let is_feasible = found.is_some();
         if !is_feasible {
-            let mut lp = self.lp(&bounds);
-            let v = region.len();
-            lp.cost[v] = 0.0;
-            lp.cost[v + 2] = 1.0;
-            lp.upper[v + 2] = f64::INFINITY;
+            let lp = self.least_slack_lp(&bounds);
             found = self.prover.guess_in_memory(lp, &mut self.start)?;
         }
-        // Where the solver has failed, no multipliers still give a bound.
-        let (point, duals) = found.map_or((bounds.lower.clone(), vec![0.0]), |vertex| {
-            (vertex.values, vertex.duals)
-        });
-        for (row, _) in self.rows.iter_mut().zip(&duals[1..]).filter(|(_, dual)| **dual > 0.0) {
-            row.last_active = self.clock;
+        // Where the solver has failed, multipliers of 0 still give a bound. The first row only defines the outlay.
+        let (point, multipliers) = match &found {
+            Some(vertex) => (&vertex.values, &vertex.duals[1..]),
+            None => (&bounds.lower, &[][..]),
+        };
+        for (row, &multiplier) in self.rows.iter_mut().zip(multipliers) {
+            if multiplier > 0.0 {
+                row.last_active = self.clock;
+            }
         }
-        if !is_feasible && self.lagrangian(0.0, &duals[1..], &bounds).0 > MASTER_FEASIBILITY / 2.0 {
+        if !is_feasible && self.lagrangian(0.0, multipliers, &bounds).proves_empty() {
             return Ok(None);
         }
-        let optimum = bounds.optimum(&point, self.lagrangian(1.0, &duals[1..], &bounds));
+        let optimum = bounds.optimum(point, self.lagrangian(1.0, multipliers, &bounds));
         if optimum.bound > self.highest + MASTER_FEASIBILITY {
             self.highest = optimum.bound;
             self.clock += 1;
@@ -105,9 +99,8 @@ impl MasterLp for SparseMaster {
 
 impl SparseMaster {
     pub fn new(costs: Arc<[f64]>, prover: Arc<Prover>, tuning: Tuning) -> Self {
-        let outlay_unit = Some(dot(&costs, &costs).sqrt())
-            .filter(|length| length.is_normal())
-            .unwrap_or(1.0);
+        let length = dot(&costs, &costs).sqrt();
+        let outlay_unit = if length.is_normal() { length } else { 1.0 };
         Self {
             costs,
             outlay_unit,
@@ -122,75 +115,95 @@ impl SparseMaster {
         }
     }
 
+    fn v_column(&self) -> usize {
+        self.costs.len()
+    }
+
+    fn outlay_column(&self) -> usize {
+        self.v_column() + 1
+    }
+
+    fn slack_column(&self) -> usize {
+        self.v_column() + 2
+    }
+
     fn forget_idle_rows(&mut self) {
         self.rows.sort_by_key(|row| std::cmp::Reverse(row.last_active));
         let before = self.rows.len();
         let mut entries = 0;
         self.rows.retain(|row| {
             entries += row.entries.len();
-            row.place.is_none()
-                || (row.last_active + self.tuning.idle_solves >= self.clock
-                    && entries <= self.tuning.most_master_entries)
+            let is_new = row.place.is_none();
+            let is_recent = row.last_active + self.tuning.idle_solves >= self.clock;
+            is_new || (is_recent && entries <= self.tuning.most_master_entries)
         });
         self.prover.tally().paths.dropped_master_rows += (before - self.rows.len()) as u64;
     }
 
+    /// The matrix of the rows that are kept. The hot start is carried over to it.
     fn matrix(&mut self) -> Arc<Matrix> {
         if let Some(matrix) = &self.matrix {
             return Arc::clone(matrix);
         }
         self.forget_idle_rows();
         let mut matrix = Matrix::default();
-        let outlay = self.costs.len() + 1;
+        let outlay = self.outlay_column();
+        let slack = self.slack_column();
+        let is_nonzero = |&(_, value): &(usize, f64)| value != 0.0;
         let costs = self.costs.iter().map(|cost| cost / self.outlay_unit).enumerate();
-        matrix.push_row(
-            costs.filter(|entry| entry.1 != 0.0).chain([(outlay, -1.0)]),
-            Sense::Equal,
-        );
-        let mut places = vec![Some(0)];
+        matrix.push_row(costs.filter(is_nonzero).chain([(outlay, -1.0)]), Sense::Equal);
+        let mut old_places = vec![Some(0)];
         for row in &mut self.rows {
-            let own = [(outlay, row.outlay), (outlay + 1, 1.0)]
-                .into_iter()
-                .filter(|entry| entry.1 != 0.0);
-            matrix.push_row(row.entries.iter().copied().chain(own), Sense::AtLeast);
-            places.push(row.place.replace(places.len()));
+            let last_entries = [(outlay, row.outlay), (slack, 1.0)].into_iter().filter(is_nonzero);
+            matrix.push_row(row.entries.iter().copied().chain(last_entries), Sense::AtLeast);
+            let new_place = old_places.len();
+            old_places.push(row.place);
+            row.place = Some(new_place);
         }
-        self.start = self.start.with_rows(&places);
+        self.start = self.start.with_rows(&old_places);
         Arc::clone(self.matrix.insert(Arc::new(matrix)))
     }
 
+    /// The LP of the least `v`.
     fn lp(&mut self, bounds: &ColumnBounds) -> Lp {
         let matrix = self.matrix();
-        let v = self.costs.len();
         let most_outlay = 1.0 + self.costs.iter().map(|cost| cost.abs()).sum::<f64>() / self.outlay_unit;
+        let mut cost = vec![0.0; self.slack_column() + 1];
+        cost[self.v_column()] = 1.0;
         Lp {
             matrix,
-            cost: (0..v + 3).map(|column| f64::from(column == v)).collect(),
+            cost,
             lower: Some([&bounds.lower[..], &[-most_outlay, 0.0]].concat()),
             upper: [&bounds.upper[..], &[most_outlay, 0.0]].concat(),
             rhs: [0.0].into_iter().chain(self.rows.iter().map(|row| row.rhs)).collect(),
         }
     }
 
-    /// The least of `objective × v − Σ multiplier × (row − rhs)` within the bounds, and its reduced costs.
-    fn lagrangian(&self, objective: f64, multipliers: &[f64], bounds: &ColumnBounds) -> (f64, Vec<f64>) {
-        let mut value = 0.0;
+    /// The LP of the least slack that lets the rows hold. Its multipliers can prove that the region is empty.
+    fn least_slack_lp(&mut self, bounds: &ColumnBounds) -> Lp {
+        let mut lp = self.lp(bounds);
+        lp.cost[self.v_column()] = 0.0;
+        lp.cost[self.slack_column()] = 1.0;
+        lp.upper[self.slack_column()] = f64::INFINITY;
+        lp
+    }
+
+    /// The least of `objective × v − Σ multiplier × (row − rhs)` within the bounds.
+    fn lagrangian(&self, objective: f64, multipliers: &[f64], bounds: &ColumnBounds) -> Lagrangian {
+        let mut constant = 0.0;
         let mut outlay = 0.0;
-        let mut reduced = vec![0.0; self.costs.len() + 1];
-        reduced[self.costs.len()] = objective;
-        for (row, multiplier) in self
-            .rows
-            .iter()
-            .zip(multipliers)
-            .filter(|(_, multiplier)| **multiplier > 0.0)
-        {
-            value += multiplier * row.rhs;
-            outlay += multiplier * row.outlay;
-            row.entries
-                .iter()
-                .for_each(|&(column, entry)| reduced[column] -= multiplier * entry);
+        let mut reduced_costs = vec![0.0; self.v_column() + 1];
+        reduced_costs[self.v_column()] = objective;
+        for (row, &multiplier) in self.rows.iter().zip(multipliers) {
+            if multiplier > 0.0 {
+                constant += multiplier * row.rhs;
+                outlay += multiplier * row.outlay;
+                for &(column, entry) in &row.entries {
+                    reduced_costs[column] -= multiplier * entry;
+                }
+            }
         }
-        add_scaled(&mut reduced, -outlay / self.outlay_unit, &self.costs);
-        (value + bounds.least(&reduced), reduced)
+        add_scaled(&mut reduced_costs, -outlay / self.outlay_unit, &self.costs);
+        bounds.lagrangian(constant, reduced_costs)
     }
 }

@@ -21,16 +21,10 @@ fn variance_support(
     variance: Aim,
     w: f64,
 ) -> Option<Support> {
-    let count = lower_bounds.len();
-    let filling = WaterFilling::new(
-        probabilities,
-        lower_bounds,
-        vec![f64::INFINITY; count],
-        vec![false; count],
-        f64::INFINITY,
-    );
-    let level = filling.level(filling.releasing(0.0), mean.goal + mean.weight * w);
-    let (filled_mean, filled_variance) = filling.moments(level, filling.releasing(0.0));
+    let filling = WaterFilling::without_budget(probabilities, lower_bounds, vec![f64::INFINITY; lower_bounds.len()]);
+    let release = filling.releasing(0.0);
+    let level = filling.level(release, mean.goal + mean.weight * w);
+    let (filled_mean, filled_variance) = filling.moments(level, release);
     let lag = filled_mean - level;
     if lag <= LEAST_LAG * filled_mean.abs() {
         return None;
@@ -39,10 +33,10 @@ fn variance_support(
         .iter()
         .zip(probabilities.iter())
         .map(|(least, probability)| probability * (least - level).max(0.0) / lag);
-    let per = 2.0 * lag * probabilities.variance_factor;
+    let variance_per_mean = 2.0 * lag * probabilities.variance_factor;
     let aim = Aim {
-        goal: mean.goal + (variance.goal + filled_variance) / per,
-        weight: mean.weight + variance.weight / per,
+        goal: mean.goal + (variance.goal + filled_variance) / variance_per_mean,
+        weight: mean.weight + variance.weight / variance_per_mean,
     };
     Some(Support {
         weights: weights.collect(),
@@ -50,7 +44,7 @@ fn variance_support(
     })
 }
 
-/// Each is tight where the scenarios cost their lower bounds.
+/// The supports of a target's goals at this `w`. Each is tight where the scenarios cost their lower bounds.
 pub fn supports(
     probabilities: &Probabilities,
     target: &Target,
@@ -58,30 +52,30 @@ pub fn supports(
     w: f64,
     cutoff: f64,
 ) -> impl Iterator<Item = Support> + use<> {
-    let mean = target.aims[MEAN].map(|aim| Support {
+    let mean_support = |aim: Aim| Support {
         weights: probabilities.to_vec(),
         aim,
-    });
-    let spread = target.aims[SPREAD].and_then(|aim| match target.spread {
-        Spread::Cvar => Some(Support {
+    };
+    let variance_support_beside =
+        |mean: Aim| variance_support(probabilities, lower_bounds, mean, target.aims[SPREAD]?, w);
+    let mean = target.aims[MEAN].map(mean_support);
+    let spread = match target.spread {
+        Spread::Cvar => target.aims[SPREAD].map(|aim| Support {
             weights: probabilities.tail_weights(lower_bounds, target.alpha),
             aim,
         }),
-        Spread::Variance => variance_support(probabilities, lower_bounds, target.aims[MEAN]?, aim, w),
-    });
-    // Limits on the variance and the risk together limit the mean.
+        Spread::Variance => target.aims[MEAN].and_then(variance_support_beside),
+    };
+    let implied = implied_mean_limit(probabilities, target, cutoff);
+    let implied_mean = implied.map(mean_support);
+    let implied_spread = implied.and_then(variance_support_beside);
+    [mean, spread, implied_mean, implied_spread].into_iter().flatten()
+}
+
+/// The limit on the mean that follows from those on the variance and the risk at the cutoff, if that is the tighter.
+fn implied_mean_limit(probabilities: &Probabilities, target: &Target, cutoff: f64) -> Option<Aim> {
     let mut caps = target.caps(cutoff);
     caps[RISK] = probabilities.highest_risk_within(caps[RISK]);
-    let implied = Some(Aim {
-        goal: target.most_mean(caps),
-        weight: 0.0,
-    })
-    .filter(|aim| aim.goal < caps[MEAN]);
-    let implied_mean = implied.map(|aim| Support {
-        weights: probabilities.to_vec(),
-        aim,
-    });
-    let implied_spread =
-        implied.and_then(|aim| variance_support(probabilities, lower_bounds, aim, target.aims[SPREAD]?, w));
-    [mean, spread, implied_mean, implied_spread].into_iter().flatten()
+    let goal = target.most_mean(caps);
+    (goal < caps[MEAN]).then_some(Aim { goal, weight: 0.0 })
 }
