@@ -1,4 +1,4 @@
-//! One face for the embedded solver and the external ones.
+//! One interface to the embedded solver and the external ones.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -10,11 +10,13 @@ use super::{HotStart, Limits, duality, embedded};
 use crate::errors::SolverUnavailable;
 use crate::formats::Format;
 use crate::monitor::Cancellation;
-use crate::program::{Ending, Lp, Model, Sense, Solution, Vertex};
+use crate::program::{Ending, Lp, Model, Solution, Vertex};
 use crate::templates::Templates;
 
 pub const EMBEDDED: &str = "embedded";
 const NONE_INSTALLED: &str = "this build has no embedded solver, and none is installed; see `scdgen solvers`";
+/// A build without the embedded solver takes the first of these that is installed.
+const DEFAULT_SOLVERS: [&str; 7] = ["highs", "scip", "cbc", "glpk", "gurobi", "cplex", "bonmin"];
 
 /// A scenario's LP takes milliseconds, so a command that needs this long has hung.
 const LP_TIME_LIMIT: Duration = Duration::from_secs(300);
@@ -30,7 +32,7 @@ pub struct CommandSolver {
     pub external: External,
     pub format: Option<Format>,
     pub templates: Templates,
-    /// Where each solve's folder is kept. Without it, only failed solves' folders are.
+    /// The folder in which each solve's files are kept. Without one, they are kept only if the solve fails.
     pub keep_in: Option<PathBuf>,
 }
 
@@ -44,7 +46,7 @@ impl Solver {
         let catalogue = Catalogue::load(solvers_file)?;
         let external = match name {
             Some(name) => catalogue.find(name)?,
-            None => ["highs", "scip", "cbc", "glpk", "gurobi", "cplex", "bonmin"]
+            None => DEFAULT_SOLVERS
                 .iter()
                 .find_map(|name| catalogue.find(name).ok())
                 .ok_or_else(|| SolverUnavailable(NONE_INSTALLED.to_owned()))?,
@@ -101,12 +103,7 @@ impl Solver {
     /// Solves a bounded LP. `None` means infeasible.
     pub fn solve_lp(&self, lp: Lp, start: &mut HotStart, cancellation: &Cancellation) -> Result<Option<Vertex>> {
         if lp.cost.is_empty() {
-            let holds = |(sense, &rhs): (&Sense, &f64)| sense.range(rhs).0 <= 0.0 && sense.range(rhs).1 >= 0.0;
-            let vertex = Vertex {
-                values: Vec::new(),
-                duals: vec![0.0; lp.rhs.len()],
-            };
-            return Ok(lp.matrix.senses.iter().zip(&lp.rhs).all(holds).then_some(vertex));
+            return Ok(solve_without_columns(&lp));
         }
         let Self::Command(command) = self else {
             return start.solve(lp, cancellation);
@@ -117,7 +114,8 @@ impl Solver {
             cancellation: cancellation.clone(),
             ..Limits::default()
         };
-        let solution = command.solve(&Model::plain("scenario", duality::with_dual(&lp)), &limits, None)?;
+        let model = Model::plain("scenario", duality::with_dual(&lp));
+        let solution = command.solve(&model, &limits, None)?;
         match (solution.ending, solution.values) {
             // The dual of an infeasible LP is unbounded, so solvers say either.
             (Ending::Infeasible | Ending::Unbounded, _) => Ok(None),
@@ -127,9 +125,22 @@ impl Solver {
     }
 }
 
+/// An LP without columns is feasible if every row allows an activity of 0.
+fn solve_without_columns(lp: &Lp) -> Option<Vertex> {
+    let is_feasible = lp.matrix.senses.iter().zip(&lp.rhs).all(|(sense, &rhs)| {
+        let (lower, upper) = sense.range(rhs);
+        lower <= 0.0 && upper >= 0.0
+    });
+    is_feasible.then(|| Vertex {
+        values: Vec::new(),
+        duals: vec![0.0; lp.rhs.len()],
+    })
+}
+
 /// What a solver reads, whether or not it is installed.
 pub fn abilities(name: &str, solvers_file: Option<&Path>) -> Result<Abilities> {
-    Catalogue::load(solvers_file)?.describe(if name == EMBEDDED { "highs" } else { name })
+    let entry = if name == EMBEDDED { "highs" } else { name };
+    Catalogue::load(solvers_file)?.describe(entry)
 }
 
 impl CommandSolver {

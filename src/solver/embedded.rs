@@ -25,6 +25,19 @@ const POLL_INTERVAL: Duration = Duration::from_millis(25);
 const STACK_BYTES: usize = 64 << 20;
 /// HiGHS starts as many threads as it is asked for, and aborts the process if one can't be had.
 const MOST_THREADS: usize = 256;
+/// On numbers of very different sizes, HiGHS can pivot in a circle for ever. An LP that ends takes far fewer pivots
+/// than this for each row and column, plus [`LEAST_PIVOT_LIMIT`].
+const MOST_PIVOTS_PER_LINE: usize = 20;
+const LEAST_PIVOT_LIMIT: usize = 10_000;
+/// HiGHS's values of the option `simplex_strategy`.
+const DUAL_SIMPLEX: &str = "1";
+const PRIMAL_SIMPLEX: &str = "4";
+/// The scenario LPs come scaled, and exact edge weights are slow to set up for each new basis.
+const HOT_START_OPTIONS: [(&str, &str); 3] = [
+    ("presolve", "off"),
+    ("simplex_scale_strategy", "0"),
+    ("simplex_dual_edge_weight_strategy", "1"),
+];
 
 pub fn version() -> String {
     // SAFETY: HiGHS returns a static C string.
@@ -35,7 +48,10 @@ pub fn version() -> String {
 
 /// Owns one live HiGHS instance, and keeps alive the flag that its callback reads. HiGHS trusts the
 /// length of every array, so each is asserted before the call.
-struct Highs(*mut c_void, Cancellation);
+struct Highs {
+    instance: *mut c_void,
+    cancellation: Cancellation,
+}
 
 // SAFETY: an instance is tied to no thread, and is used through one owner at a time.
 unsafe impl Send for Highs {}
@@ -43,11 +59,11 @@ unsafe impl Send for Highs {}
 impl Drop for Highs {
     fn drop(&mut self) {
         // SAFETY: the pointer came from `Highs_create` and is not used again.
-        unsafe { sys::Highs_destroy(self.0) }
+        unsafe { sys::Highs_destroy(self.instance) }
     }
 }
 
-fn accepted(status: sys::HighsInt) -> Result<()> {
+fn ensure_accepted(status: sys::HighsInt) -> Result<()> {
     ensure!(
         status != sys::STATUS_ERROR,
         "HiGHS refused the model: its numbers span too wide a range"
@@ -65,20 +81,16 @@ fn row_ranges(matrix: &Matrix, rhs: &[f64]) -> (Vec<f64>, Vec<f64>) {
 }
 
 /// Panics unless each of an LP's arrays has the length that the others imply.
-fn assert_consistent(
-    Lp {
+fn assert_consistent(lp: &Lp) {
+    let Lp {
         matrix,
         cost,
         lower,
         upper,
         rhs,
-    }: &Lp,
-) {
-    assert_eq!(
-        [upper.len(), lower.as_ref().unwrap_or(upper).len()],
-        [cost.len(); 2],
-        "bounds for each column"
-    );
+    } = lp;
+    let lower = lower.as_ref().unwrap_or(upper);
+    assert_eq!([upper.len(), lower.len()], [cost.len(); 2], "bounds for each column");
     assert_eq!(
         [matrix.senses.len() + 1, matrix.starts.len()],
         [rhs.len() + 1; 2],
@@ -95,33 +107,41 @@ fn assert_consistent(
 impl Highs {
     fn new(cancellation: &Cancellation) -> Result<Self> {
         // SAFETY: no preconditions.
-        let highs = Self(unsafe { sys::Highs_create() }, cancellation.clone());
+        let instance = unsafe { sys::Highs_create() };
+        let highs = Self {
+            instance,
+            cancellation: cancellation.clone(),
+        };
         // Our own threads work on separate instances.
-        for (name, value) in [("output_flag", "false"), ("threads", "1"), HIGHS_SMALLEST_COEFFICIENT] {
-            highs.set(name, value)?;
-        }
-        let flag: *const AtomicBool = highs.1.flag();
+        highs.set_all(&[("output_flag", "false"), ("threads", "1"), HIGHS_SMALLEST_COEFFICIENT])?;
+        let flag: *const AtomicBool = highs.cancellation.flag();
         // SAFETY: the flag outlives the instance, and the callback only reads it.
         unsafe {
-            sys::Highs_setCallback(highs.0, Some(stop_when_cancelled), flag.cast_mut().cast());
-            sys::Highs_startCallback(highs.0, sys::kHighsCallbackMipInterrupt);
-            sys::Highs_startCallback(highs.0, sys::kHighsCallbackSimplexInterrupt);
+            sys::Highs_setCallback(highs.instance, Some(stop_when_cancelled), flag.cast_mut().cast());
+            sys::Highs_startCallback(highs.instance, sys::kHighsCallbackMipInterrupt);
+            sys::Highs_startCallback(highs.instance, sys::kHighsCallbackSimplexInterrupt);
         }
         Ok(highs)
     }
 
-    /// HiGHS would read a number's text by the locale of the process, so that 1.5 might be 1. It is read here instead.
+    /// Sets an option. A real number is parsed here, because HiGHS would follow the process's locale and might read
+    /// 1.5 as 1.
     fn set(&self, name: &str, value: &str) -> Result<()> {
         let key = CString::new(name)?;
         let text = CString::new(value)?;
         let mut kind = sys::kHighsOptionTypeString;
         // SAFETY: both strings outlive the calls. HiGHS parses the text of a flag or an integer itself.
         let status = unsafe {
-            sys::Highs_getOptionType(self.0, key.as_ptr(), &raw mut kind);
-            match (kind == sys::kHighsOptionTypeDouble).then(|| value.trim().parse::<f64>()) {
-                Some(Ok(number)) if !number.is_nan() => sys::Highs_setDoubleOptionValue(self.0, key.as_ptr(), number),
-                Some(_) => sys::STATUS_ERROR,
-                None => sys::Highs_setStringOptionValue(self.0, key.as_ptr(), text.as_ptr()),
+            sys::Highs_getOptionType(self.instance, key.as_ptr(), &raw mut kind);
+            if kind == sys::kHighsOptionTypeDouble {
+                match value.trim().parse::<f64>() {
+                    Ok(number) if !number.is_nan() => {
+                        sys::Highs_setDoubleOptionValue(self.instance, key.as_ptr(), number)
+                    }
+                    _ => sys::STATUS_ERROR,
+                }
+            } else {
+                sys::Highs_setStringOptionValue(self.instance, key.as_ptr(), text.as_ptr())
             }
         };
         ensure!(
@@ -131,11 +151,18 @@ impl Highs {
         Ok(())
     }
 
+    fn set_all(&self, options: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<()> {
+        for (name, value) in options {
+            self.set(name.as_ref(), value.as_ref())?;
+        }
+        Ok(())
+    }
+
     /// Panics unless the loaded program has as many columns and rows as this one.
     fn assert_holds(&self, lp: &Lp) {
         assert_consistent(lp);
         // SAFETY: the instance is live.
-        let loaded = unsafe { [sys::Highs_getNumCol(self.0), sys::Highs_getNumRow(self.0)] };
+        let loaded = unsafe { [sys::Highs_getNumCol(self.instance), sys::Highs_getNumRow(self.instance)] };
         assert_eq!(
             loaded.map(|count| count as usize),
             [lp.cost.len(), lp.rhs.len()],
@@ -150,12 +177,12 @@ impl Highs {
             "a kind for each column"
         );
         let matrix = &lp.matrix;
-        let lower = Vec::from_iter((0..lp.cost.len()).map(|column| lp.lower(column)));
+        let lower: Vec<f64> = (0..lp.cost.len()).map(|column| lp.lower(column)).collect();
         let (row_lower, row_upper) = row_ranges(matrix, &lp.rhs);
         // SAFETY: the arrays have the lengths that the counts give, and HiGHS copies them.
-        accepted(unsafe {
+        ensure_accepted(unsafe {
             sys::Highs_passMip(
-                self.0,
+                self.instance,
                 lp.cost.len().try_into()?,
                 lp.rhs.len().try_into()?,
                 matrix.values.len().try_into()?,
@@ -182,34 +209,39 @@ impl Highs {
         let last_row = new.rhs.len() as sys::HighsInt - 1;
         if old.cost != new.cost {
             // SAFETY: one value for each column.
-            accepted(unsafe { sys::Highs_changeColsCostByRange(self.0, 0, last_column, new.cost.as_ptr()) })?;
+            ensure_accepted(unsafe {
+                sys::Highs_changeColsCostByRange(self.instance, 0, last_column, new.cost.as_ptr())
+            })?;
         }
         let bounds = |lp: &Lp, column: usize| (lp.lower(column), lp.upper[column]);
         let changed = (0..new.upper.len()).filter(|&column| bounds(old, column) != bounds(new, column));
-        let (columns, upper): (Vec<_>, Vec<_>) = changed.map(|at| (at as sys::HighsInt, new.upper[at])).unzip();
+        let (columns, upper): (Vec<_>, Vec<_>) = changed
+            .map(|column| (column as sys::HighsInt, new.upper[column]))
+            .unzip();
         if !columns.is_empty() {
             let count = columns.len() as sys::HighsInt;
             let lower: Vec<f64> = columns.iter().map(|&column| new.lower(column as usize)).collect();
             // SAFETY: three arrays of `count` entries, with ascending indices.
-            accepted(unsafe {
-                sys::Highs_changeColsBoundsBySet(self.0, count, columns.as_ptr(), lower.as_ptr(), upper.as_ptr())
+            ensure_accepted(unsafe {
+                sys::Highs_changeColsBoundsBySet(self.instance, count, columns.as_ptr(), lower.as_ptr(), upper.as_ptr())
             })?;
         }
         if old.rhs != new.rhs {
             let (lower, upper) = row_ranges(&new.matrix, &new.rhs);
             // SAFETY: one value for each row.
-            accepted(unsafe {
-                sys::Highs_changeRowsBoundsByRange(self.0, 0, last_row, lower.as_ptr(), upper.as_ptr())
+            ensure_accepted(unsafe {
+                sys::Highs_changeRowsBoundsByRange(self.instance, 0, last_row, lower.as_ptr(), upper.as_ptr())
             })?;
         }
         Ok(())
     }
 
+    /// Solves the loaded program, and returns its model status.
     fn run(&self) -> sys::HighsInt {
         // SAFETY: the instance is live.
         unsafe {
-            sys::Highs_run(self.0);
-            sys::Highs_getModelStatus(self.0)
+            sys::Highs_run(self.instance);
+            sys::Highs_getModelStatus(self.instance)
         }
     }
 
@@ -218,8 +250,46 @@ impl Highs {
         let mut values = vec![0.0; lp.cost.len()];
         let mut duals = vec![0.0; lp.rhs.len()];
         // SAFETY: `lp` is the loaded program, and HiGHS skips null arrays.
-        unsafe { sys::Highs_getSolution(self.0, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
+        unsafe {
+            sys::Highs_getSolution(
+                self.instance,
+                values.as_mut_ptr(),
+                null_mut(),
+                null_mut(),
+                duals.as_mut_ptr(),
+            )
+        };
         Vertex { values, duals }
+    }
+
+    /// The basis that the last run left, if it is valid.
+    fn basis(&self, lp: &Lp) -> Option<Basis> {
+        self.assert_holds(lp);
+        let mut columns = vec![0; lp.cost.len()];
+        let mut rows = vec![0; lp.rhs.len()];
+        let mut validity = 0;
+        // SAFETY: the name is that of an integer.
+        unsafe { sys::Highs_getIntInfoValue(self.instance, c"basis_validity".as_ptr(), &raw mut validity) };
+        if validity != 1 {
+            return None;
+        }
+        // SAFETY: `lp` is the loaded program, and a valid basis has a status for each column and row.
+        unsafe { sys::Highs_getBasis(self.instance, columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        let narrow = |statuses: Vec<sys::HighsInt>| statuses.into_iter().map(|status| status as u8).collect();
+        Some(Basis {
+            columns: narrow(columns),
+            rows: narrow(rows),
+        })
+    }
+
+    fn set_basis(&self, lp: &Lp, basis: &Basis) {
+        let widen = |statuses: &[u8]| -> Vec<sys::HighsInt> { statuses.iter().map(|&status| status.into()).collect() };
+        let columns = widen(&basis.columns);
+        let rows = widen(&basis.rows);
+        assert_eq!((columns.len(), rows.len()), (lp.cost.len(), lp.rhs.len()));
+        // SAFETY: `lp` is the loaded program, and the lengths were just checked. A refused basis only costs a cold
+        // start.
+        unsafe { sys::Highs_setBasis(self.instance, columns.as_ptr(), rows.as_ptr()) };
     }
 }
 
@@ -245,8 +315,7 @@ pub fn check_options(options: &[(String, String)]) -> Result<()> {
         !options.iter().any(too_many),
         "the embedded solver takes at most {MOST_THREADS} threads"
     );
-    let highs = Highs::new(&Cancellation::default())?;
-    options.iter().try_for_each(|(name, value)| highs.set(name, value))
+    Highs::new(&Cancellation::default())?.set_all(options)
 }
 
 /// Solves a linear program that may have integer columns.
@@ -260,7 +329,7 @@ pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
     std::thread::Builder::new()
         .name("highs".to_owned())
         .stack_size(STACK_BYTES)
-        .spawn(move || sender.send(solve_here(&program, &own_limits)))?;
+        .spawn(move || sender.send(solve_on_this_thread(&program, &own_limits)))?;
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(result) => return result,
@@ -270,20 +339,15 @@ pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
     }
 }
 
-fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
+fn solve_on_this_thread(program: &Program, limits: &Limits) -> Result<Solution> {
     ensure!(program.quadratic.is_none(), "HiGHS takes no quadratic row");
     let highs = Highs::new(&limits.cancellation)?;
     highs.set("mip_rel_gap", &format!("{:e}", limits.gap))?;
-    HIGHS_MIP_TOLERANCES
-        .iter()
-        .try_for_each(|(name, value)| highs.set(name, value))?;
+    highs.set_all(&HIGHS_MIP_TOLERANCES)?;
     if let Some(time) = limits.time {
         highs.set("time_limit", &format!("{:e}", time.as_secs_f64()))?;
     }
-    limits
-        .options
-        .iter()
-        .try_for_each(|(name, value)| highs.set(name, value))?;
+    highs.set_all(&limits.options)?;
 
     let columns = &program.columns;
     let lp = Lp {
@@ -305,22 +369,26 @@ fn solve_here(program: &Program, limits: &Limits) -> Result<Solution> {
         | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Ending::Stopped,
         _ => bail!("HiGHS ended with model status {status}"),
     };
-    let mut found = 0;
+    let mut solution_status = 0;
     let mut bound = f64::NEG_INFINITY;
     // SAFETY: each name is of the type that it is read as.
     unsafe {
-        sys::Highs_getIntInfoValue(highs.0, c"primal_solution_status".as_ptr(), &raw mut found);
+        sys::Highs_getIntInfoValue(
+            highs.instance,
+            c"primal_solution_status".as_ptr(),
+            &raw mut solution_status,
+        );
         if integer.contains(&1) {
-            sys::Highs_getDoubleInfoValue(highs.0, c"mip_dual_bound".as_ptr(), &raw mut bound);
+            sys::Highs_getDoubleInfoValue(highs.instance, c"mip_dual_bound".as_ptr(), &raw mut bound);
         } else if ending == Ending::Solved {
-            bound = sys::Highs_getObjectiveValue(highs.0);
+            bound = sys::Highs_getObjectiveValue(highs.instance);
         }
     }
-    let values = (found == sys::SOLUTION_STATUS_FEASIBLE).then(|| highs.vertex(&lp).values);
+    let values = (solution_status == sys::SOLUTION_STATUS_FEASIBLE).then(|| highs.vertex(&lp).values);
     Ok(Solution {
         ending,
         values,
-        bound: Some(bound).filter(|bound| bound.is_finite()),
+        bound: bound.is_finite().then_some(bound),
     })
 }
 
@@ -331,17 +399,14 @@ struct Basis {
     rows: Vec<u8>,
 }
 
-/// On numbers of very different sizes, HiGHS can pivot in a circle for ever. An LP that ends takes far fewer pivots
-/// than this for each row and column, and the next number besides.
-const MOST_PIVOTS_PER_LINE: usize = 20;
-const LEAST_PIVOT_LIMIT: usize = 10_000;
-
 /// What one solve leaves for the next solve of a program of the same size.
 #[derive(Default)]
 pub struct HotStart {
+    /// The instance that solved the last LP, with that LP.
     live: Option<(Highs, Lp)>,
+    /// The basis that a new instance starts from.
     basis: Option<Basis>,
-    /// Of the network simplex, for each of the program's flow problems.
+    /// The network simplex's basis for each of the program's flow problems.
     pub flows: Vec<FlowBasis>,
     pub gub: GubStart,
 }
@@ -359,12 +424,12 @@ impl HotStart {
         let mut status = highs.run();
         if ![sys::MODEL_STATUS_OPTIMAL, sys::MODEL_STATUS_INFEASIBLE].contains(&status) {
             // The dual method gives up on costs of very different sizes, where the primal doesn't.
-            highs.set("simplex_strategy", "4")?;
+            highs.set("simplex_strategy", PRIMAL_SIMPLEX)?;
             // SAFETY: the instance is live.
-            unsafe { sys::Highs_clearSolver(highs.0) };
+            unsafe { sys::Highs_clearSolver(highs.instance) };
             status = highs.run();
             // The next solve changes bounds, which only the dual method mends quickly.
-            highs.set("simplex_strategy", "1")?;
+            highs.set("simplex_strategy", DUAL_SIMPLEX)?;
         }
         let vertex = match status {
             sys::MODEL_STATUS_OPTIMAL => Some(highs.vertex(&lp)),
@@ -375,18 +440,11 @@ impl HotStart {
         Ok(vertex)
     }
 
+    /// A new instance that holds the LP and the kept basis.
     fn open(&self, lp: &Lp, cancellation: &Cancellation) -> Result<Highs> {
         let highs = Highs::new(cancellation)?;
-        // The programs come scaled, and exact edge weights are slow to set up for each new basis.
-        let speed = [
-            ("presolve", "off"),
-            ("simplex_scale_strategy", "0"),
-            ("simplex_dual_edge_weight_strategy", "1"),
-        ];
-        HIGHS_LP_TOLERANCES
-            .iter()
-            .chain(&speed)
-            .try_for_each(|(name, value)| highs.set(name, value))?;
+        highs.set_all(&HIGHS_LP_TOLERANCES)?;
+        highs.set_all(&HOT_START_OPTIONS)?;
         let most_pivots = LEAST_PIVOT_LIMIT + MOST_PIVOTS_PER_LINE * (lp.cost.len() + lp.rhs.len());
         highs.set(
             "simplex_iteration_limit",
@@ -394,57 +452,34 @@ impl HotStart {
         )?;
         highs.load(lp, None)?;
         if let Some(basis) = &self.basis {
-            let widen = |statuses: &[u8]| statuses.iter().map(|&status| status.into()).collect::<Vec<_>>();
-            assert_eq!((basis.columns.len(), basis.rows.len()), (lp.cost.len(), lp.rhs.len()));
-            // SAFETY: the lengths were just checked. A refused basis only costs a cold start.
-            unsafe { sys::Highs_setBasis(highs.0, widen(&basis.columns).as_ptr(), widen(&basis.rows).as_ptr()) };
+            highs.set_basis(lp, basis);
         }
         Ok(highs)
     }
 
     /// A start from the same basis that holds no solver instance, and so little memory.
     pub fn parked(&self) -> Self {
-        let flows = self.flows.clone();
-        let gub = self.gub.parked();
-        let Some((highs, lp)) = &self.live else {
-            return Self {
-                live: None,
-                basis: self.basis.clone(),
-                flows,
-                gub,
-            };
+        let basis = match &self.live {
+            Some((highs, lp)) => highs.basis(lp),
+            None => self.basis.clone(),
         };
-        highs.assert_holds(lp);
-        let mut columns = vec![0; lp.cost.len()];
-        let mut rows = vec![0; lp.rhs.len()];
-        let mut valid = 0;
-        // SAFETY: `lp` is the loaded program, and a valid basis has a status for each column and row.
-        unsafe {
-            sys::Highs_getIntInfoValue(highs.0, c"basis_validity".as_ptr(), &raw mut valid);
-            if valid == 1 {
-                sys::Highs_getBasis(highs.0, columns.as_mut_ptr(), rows.as_mut_ptr());
-            }
-        }
-        let narrow = |statuses: Vec<sys::HighsInt>| statuses.into_iter().map(|status| status as u8).collect();
         Self {
             live: None,
-            basis: (valid == 1).then(|| Basis {
-                columns: narrow(columns),
-                rows: narrow(rows),
-            }),
-            flows,
-            gub,
+            basis,
+            flows: self.flows.clone(),
+            gub: self.gub.parked(),
         }
     }
 
-    /// The same basis for an LP with other rows: each is the old one at this place, or else a new one.
-    pub fn with_rows(&self, places: &[Option<usize>]) -> Self {
+    /// The same basis for an LP with other rows. `old_rows` gives each row's index in the last LP, if it was there.
+    pub fn with_rows(&self, old_rows: &[Option<usize>]) -> Self {
         let mut start = self.parked();
         if let Some(Basis { rows, .. }) = &mut start.basis {
-            *rows = places
-                .iter()
-                .map(|place| place.map_or(sys::kHighsBasisStatusBasic as u8, |at| rows[at]))
-                .collect();
+            let status = |old_row: &Option<usize>| match *old_row {
+                Some(row) => rows[row],
+                None => sys::kHighsBasisStatusBasic as u8,
+            };
+            *rows = old_rows.iter().map(status).collect();
         }
         start
     }
@@ -455,12 +490,11 @@ impl HotStart {
         let basic = sys::kHighsBasisStatusBasic as u8;
         let mut start = self.parked();
         if let Some(Basis { columns, rows }) = &mut start.basis {
-            for (row, _) in rows.iter_mut().zip(senses).filter(|(_, sense)| **sense != Sense::Equal) {
-                columns.push(if std::mem::replace(row, at_bound) == basic {
-                    basic
-                } else {
-                    at_bound
-                });
+            for (status, &sense) in rows.iter_mut().zip(senses) {
+                if sense != Sense::Equal {
+                    columns.push(if *status == basic { basic } else { at_bound });
+                    *status = at_bound;
+                }
             }
         }
         start
@@ -492,9 +526,8 @@ mod tests {
     #[should_panic(expected = "another program is loaded")]
     fn nor_does_a_change_to_a_program_of_another_size() {
         solve_changed(true, |lp| {
-            [&mut lp.cost, &mut lp.upper]
-                .into_iter()
-                .for_each(|array| array.push(1.0))
+            lp.cost.push(1.0);
+            lp.upper.push(1.0);
         });
     }
 }

@@ -7,9 +7,9 @@ use crate::monitor::Cancellation;
 #[derive(Debug, Clone, Default)]
 pub struct Limits {
     pub time: Option<Duration>,
-    /// Relative to the objective.
+    /// The gap at which the solver may stop, relative to the objective.
     pub gap: f64,
-    /// 0 leaves it to the solver's entry.
+    /// The number of threads. With 0, the solver's entry in solvers.toml decides.
     pub threads: usize,
     /// The user's own options, in the solver's spelling. They win over ours.
     pub options: Vec<(String, String)>,

@@ -1,4 +1,4 @@
-//! Solves a program: with the embedded HiGHS, or with a command that solvers.toml describes.
+//! Solves a program: with our own simplex methods, the embedded HiGHS, or a command that solvers.toml describes.
 
 mod choice;
 mod duality;

@@ -21,13 +21,15 @@ pub struct PathCounts {
     pub paired_rounds: u64,
     /// Steps of our own simplex method that were shared out among threads.
     pub shared_steps: u64,
-    /// Rounds of cuts that left out the scenarios that can't affect the goal, or for the mean the unlikely ones.
+    /// Rounds of cuts that left out the scenarios that can't affect the goal.
     pub focused_rounds: u64,
+    /// Rounds of cuts for the mean that left out the unlikely scenarios.
     pub rounds_without_unlikely: u64,
     /// Rounds of a few scenarios that screened a design for the operable front.
     pub screenings: u64,
-    /// Solves of the sparse master, and the rows that it dropped.
+    /// Solves of the sparse master.
     pub sparse_master_solves: u64,
+    /// Rows that the sparse master dropped.
     pub dropped_master_rows: u64,
     /// Masters that were solved again with cuts from the reserve.
     pub recalls: u64,
@@ -49,19 +51,20 @@ pub struct PathCounts {
     pub narrowed_designs: u64,
     /// Designs without a plan whose least violation our own simplex method found.
     pub guided_violations: u64,
-    /// Searches by prices that ended with a proof, and the nodes that they bounded below their roots.
+    /// Searches by prices that ended with a proof.
     pub priced_proofs: u64,
+    /// Nodes that searches by prices bounded below their roots.
     pub priced_nodes: u64,
-    /// Those that were made only because no design with a plan was known.
+    /// Searches by prices that were made only because no design with a plan was known.
     pub priced_for_first_design: u64,
-    /// Those whose heuristics looked at only some of the LPs.
+    /// Searches by prices whose heuristics looked at only some of the LPs.
     pub reduced_searches: u64,
-    /// Those that started from the prices of an earlier search.
+    /// Searches by prices that started from the prices of an earlier search.
     pub searches_from_known_prices: u64,
-    /// Parts of a design that they designed afresh.
+    /// Parts of a design that a search by prices designed afresh.
     pub priced_neighbourhoods: u64,
-    /// Designs that they found by swapping sites.
+    /// Designs that a search by prices found by swapping sites.
     pub swapped_designs: u64,
-    /// Designs whose customers they gave single sources.
+    /// Designs whose customers a search by prices gave single sources.
     pub sourced_designs: u64,
 }

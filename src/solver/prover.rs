@@ -16,12 +16,12 @@ use crate::tolerances::SOLVER_ROUNDING;
 /// The highest cost that a solver is shown at first, where a typical one is 16 to 32. A column
 /// that is basic at 0 passes its cost on to the duals, and large duals make weak cuts.
 const FIRST_COST_CAP: f64 = (1 << 17) as f64;
-/// The highest that it is ever shown. With duals of this size, rounding is still below its
+/// The highest cost that a solver is ever shown. With duals of this size, rounding is still below its
 /// tolerance on reduced costs.
 const HIGHEST_COST: f64 = (1 << 24) as f64;
 
-/// Solves with costs that a solver can tell apart. Those far above the rest are lowered, which
-/// changes nothing unless the answer pays one. Then that sets the scale, and it is solved again.
+/// Solves with costs that a solver can tell apart. Costs far above the rest are lowered, which changes nothing
+/// unless the answer pays one. Then that cost sets the scale, and the LP is solved again.
 pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -> Result<Option<Vertex>> {
     let mut cost_cap = FIRST_COST_CAP;
     if lp.cost.iter().all(|&cost| cost <= cost_cap) {
@@ -34,14 +34,16 @@ pub fn rescaled(lp: &Lp, mut solve: impl FnMut(&Lp) -> Result<Option<Vertex>>) -
             return Ok(None);
         };
         let rounding = rounding_of(&vertex.values);
-        let paid = lp
-            .cost
-            .iter()
-            .zip(&vertex.values)
-            .filter(|(_, value)| **value > rounding);
-        let highest_paid = paid.map(|(&cost, _)| cost).fold(0.0, f64::max);
+        let mut highest_paid: f64 = 0.0;
+        for (&cost, &value) in lp.cost.iter().zip(&vertex.values) {
+            if value > rounding {
+                highest_paid = highest_paid.max(cost);
+            }
+        }
         if highest_paid <= cost_cap {
-            vertex.duals.iter_mut().for_each(|dual| *dual *= unit);
+            for dual in &mut vertex.duals {
+                *dual *= unit;
+            }
             return Ok(Some(vertex));
         }
         cost_cap = 16.0 * power_of_two_below(highest_paid);
@@ -60,18 +62,18 @@ pub fn rounding_of(values: &[f64]) -> f64 {
 pub struct Tally {
     /// Scenarios that were solved at some point.
     pub solves: u64,
-    /// Those that the network simplex was asked for.
+    /// Solves for which the network simplex was asked.
     pub network_solves: u64,
-    /// Those that it didn't give, or that failed their check.
+    /// Solves for which the network simplex gave no answer, or one that failed its check.
     pub network_failures: u64,
-    /// Those that our dual simplex method didn't give, or that failed their check.
+    /// Solves for which our dual simplex method gave no answer, or one that failed its check.
     pub simplex_failures: u64,
     /// LPs whose first answer from the solver needed iterative refinement.
     pub refinements: u64,
     pub paths: PathCounts,
 }
 
-/// Shared by all threads, and by everything that solves LPs for one case.
+/// Solves LPs and proves their answers. All threads, and everything that solves LPs for one case, share one.
 pub struct Prover {
     solver: Solver,
     /// Why an external solver was given up for the embedded one.
@@ -102,6 +104,7 @@ impl Prover {
         self.given_up.get().map(String::as_str)
     }
 
+    /// Whether an external solver is in use, and the embedded one could take its place.
     fn has_stand_in(&self) -> bool {
         cfg!(feature = "embedded") && !self.is_embedded() && self.given_up.get().is_none()
     }
@@ -132,7 +135,7 @@ impl Prover {
         Ok(answer.ok().flatten())
     }
 
-    /// A guess at one of our own LPs, which is no business of an external solver's where there is another.
+    /// A guess at one of our own auxiliary LPs. It goes to an external solver only if there is no embedded one.
     pub fn guess_in_memory(&self, lp: Lp, start: &mut HotStart) -> Result<Option<Vertex>> {
         let answer = self.solver.for_costing().solve_lp(lp, start, &self.cancellation);
         self.cancellation.check()?;
@@ -142,14 +145,18 @@ impl Prover {
     /// A guess with its rounding errors cleared away, if that is the proven optimum.
     pub fn check(lp: &Lp, other_cost: f64, guess: &Vertex) -> Option<Vertex> {
         let duals: Vec<TwoFloat> = guess.duals.iter().map(|&dual| dual.into()).collect();
-        let without = |rounding: f64| -> Vec<f64> {
+        let values_above = |rounding: f64| -> Vec<f64> {
             let cleared = |(&value, &upper): (&f64, &f64)| if value > rounding { value.min(upper) } else { 0.0 };
             guess.values.iter().zip(&lp.upper).map(cleared).collect()
         };
-        let values = [rounding_of(&guess.values), 0.0]
-            .into_iter()
-            .map(without)
-            .find(|values| lp.is_feasible(values))?;
+        let mut values = values_above(rounding_of(&guess.values));
+        if !lp.is_feasible(&values) {
+            // Some value that looked like rounding may be a small real one.
+            values = values_above(0.0);
+            if !lp.is_feasible(&values) {
+                return None;
+            }
+        }
         lp.is_least(&values, &duals, other_cost).then(|| Vertex {
             values,
             duals: guess.duals.clone(),
@@ -163,9 +170,7 @@ impl Prover {
             return Ok(Refined::Optimal(vertex));
         }
         self.tally().refinements += 1;
-        let attempt =
-            |guess, mut start: HotStart| refine(lp, other_cost, guess, self.rounds, |lp| self.guess(lp, &mut start));
-        let first = attempt(guess, start.with_slacks(&lp.matrix.senses))?;
+        let first = self.refine(lp, other_cost, guess, start.with_slacks(&lp.matrix.senses))?;
         if matches!(first, Refined::Optimal(_)) {
             return Ok(first);
         }
@@ -174,20 +179,26 @@ impl Prover {
                 .get_or_init(|| format!("{}'s answer to an LP isn't its optimum", self.solver.name()));
         }
         // From nothing, the solver takes another path.
-        Ok(match attempt(None, HotStart::default())? {
-            Refined::Unknown => first,
-            second => second,
+        match self.refine(lp, other_cost, None, HotStart::default())? {
+            Refined::Unknown => Ok(first),
+            second => Ok(second),
+        }
+    }
+
+    fn refine(&self, lp: &Lp, other_cost: f64, guess: Option<&Vertex>, mut start: HotStart) -> Result<Refined> {
+        refine(lp, other_cost, guess, self.rounds, |correction| {
+            self.guess(correction, &mut start)
         })
     }
 
-    /// The same for an LP that stands alone.
+    /// Solves and proves an LP from nothing, with no cost outside it.
     pub fn solve_alone(&self, lp: &Lp) -> Result<Refined> {
         let mut start = HotStart::default();
         let guess = self.guess(lp.clone(), &mut start)?;
         self.prove(lp, 0.0, guess.as_ref(), &start)
     }
 
-    /// The same for one that may be feasible only as its numbers were typed.
+    /// Like [`Self::solve_alone`], for an LP that may be feasible only as its numbers were typed, before rounding.
     pub fn solve_as_typed(&self, lp: &Lp) -> Result<Refined> {
         match self.solve_alone(lp)? {
             Refined::Unknown => self.solve_alone(&lp.widened()),
@@ -198,12 +209,11 @@ impl Prover {
     /// Gives up an external solver whose answers to an LP contradict each other. Says whether
     /// there was a stand-in to take its place.
     pub fn give_up(&self) -> bool {
-        let cause = || {
-            format!(
-                "{} gave neither a solution of an LP nor a proof that it has none",
-                self.solver.name()
-            )
-        };
-        self.has_stand_in() && self.given_up.set(cause()).is_ok()
+        if !self.has_stand_in() {
+            return false;
+        }
+        let name = self.solver.name();
+        let cause = format!("{name} gave neither a solution of an LP nor a proof that it has none");
+        self.given_up.set(cause).is_ok()
     }
 }

@@ -38,14 +38,14 @@ impl Refined {
 
 /// How much of a column's value, and of a cost, is one unit in a correction.
 #[derive(Clone, Copy)]
-struct Zoom {
+struct Scales {
     primal: f64,
     dual: f64,
 }
 
 struct Refinement<'a> {
     lp: &'a Lp,
-    /// With a slack column for each inequality, since a correction puts a cost on slack.
+    /// The LP with a slack column for each inequality, since a correction puts a cost on slack.
     equalities: Lp,
     values: Vec<TwoFloat>,
     duals: Vec<TwoFloat>,
@@ -69,15 +69,21 @@ pub fn refine(
             if lp.is_least(&vertex.values, &refinement.duals, other_cost) {
                 return Ok(Refined::Optimal(vertex));
             }
-            best = best
-                .filter(|best| lp.cost_of(&best.values) <= lp.cost_of(&vertex.values))
-                .or(Some(vertex));
+            let best_is_no_worse = best
+                .as_ref()
+                .is_some_and(|best| lp.cost_of(&best.values) <= lp.cost_of(&vertex.values));
+            if !best_is_no_worse {
+                best = Some(vertex);
+            }
         }
-        let Some((correction, zoom)) = refinement.correction().filter(|_| round < rounds) else {
+        if round >= rounds {
+            break;
+        }
+        let Some((correction, scales)) = refinement.correction() else {
             break;
         };
         let Some(step) = solve(correction)? else { break };
-        refinement.take(&step, zoom);
+        refinement.apply(&step, scales);
     }
     Ok(best.map_or(Refined::Unknown, Refined::Feasible))
 }
@@ -101,14 +107,12 @@ impl<'a> Refinement<'a> {
             refinement.duals = guess.duals.iter().map(|&dual| dual.into()).collect();
         }
         let residuals = refinement.residuals();
-        let slacks = lp
-            .matrix
-            .senses
-            .iter()
-            .zip(residuals)
-            .filter_map(|(sense, left)| Some(left * sense.slack_sign()?));
-        for (own, slack) in refinement.values[lp.cost.len()..].iter_mut().zip(slacks) {
-            *own = slack.max(0.0.into());
+        let mut slack_column = lp.cost.len();
+        for (sense, residual) in lp.matrix.senses.iter().zip(residuals) {
+            if let Some(sign) = sense.slack_sign() {
+                refinement.values[slack_column] = (residual * sign).max(0.0.into());
+                slack_column += 1;
+            }
         }
         refinement
     }
@@ -124,98 +128,114 @@ impl<'a> Refinement<'a> {
     /// What each row's activity lacks of its right-hand side.
     fn residuals(&self) -> Vec<TwoFloat> {
         let Lp { matrix, rhs, .. } = &self.equalities;
-        let residual = |(row, &rhs): (usize, &f64)| {
-            matrix.row(row).fold(TwoFloat::from(rhs), |left, (column, value)| {
-                left - self.values[column] * value
-            })
-        };
-        rhs.iter().enumerate().map(residual).collect()
+        let mut residuals = Vec::with_capacity(rhs.len());
+        for (row, &rhs) in rhs.iter().enumerate() {
+            let mut residual = TwoFloat::from(rhs);
+            for (column, value) in matrix.row(row) {
+                residual -= self.values[column] * value;
+            }
+            residuals.push(residual);
+        }
+        residuals
     }
 
     /// How far a column can fall, and how far it can rise.
     fn room(&self, column: usize) -> (f64, f64) {
-        (
-            self.values[column].into(),
-            (self.equalities.upper[column] - self.values[column]).into(),
-        )
+        let value = self.values[column];
+        let upper = self.equalities.upper[column];
+        (value.into(), (upper - value).into())
     }
 
     /// Magnifies the largest reduced cost that holds the gap open, and as much movement as it calls
     /// for. Without one, magnifies the largest residual. `None` if nothing is left to correct.
-    fn zoom(&self, reduced: &[TwoFloat], residuals: &[TwoFloat]) -> Option<Zoom> {
-        let columns = || self.lp.cost.iter().zip(&self.values);
-        let money = self.other_cost.abs() + columns().map(|(cost, value)| (cost * value.hi()).abs()).sum::<f64>();
-        let pull = |(column, reduced): (usize, &TwoFloat)| {
-            let (down, up) = self.room(column);
-            (reduced.hi().abs(), if reduced.hi() > 0.0 { down } else { up })
-        };
+    fn scales(&self, reduced_costs: &[TwoFloat], residuals: &[TwoFloat]) -> Option<Scales> {
+        let values = &self.values[..self.lp.cost.len()];
+        let payments = self
+            .lp
+            .cost
+            .iter()
+            .zip(values)
+            .map(|(cost, value)| (cost * value.hi()).abs());
+        let money = self.other_cost.abs() + payments.sum::<f64>();
         // If no column saves more than this, all of them together leave the gap closed.
-        let harmless = COST_TOLERANCE * money / (4 * reduced.len()) as f64;
-        let pulls: Vec<(f64, f64)> = reduced
-            .iter()
-            .enumerate()
-            .map(pull)
-            .filter(|(rate, distance)| rate * distance > harmless)
-            .collect();
-        let steepest = pulls.iter().map(|pull| pull.0).fold(0.0, f64::max);
-        let visible = pulls
-            .iter()
-            .filter(|pull| pull.0 >= steepest / WIDEST)
-            .map(|pull| pull.1);
-        let primal = visible
-            .chain(residuals.iter().map(|residual| residual.hi().abs()))
-            .fold(0.0, f64::max);
-        let mean_price = money / columns().map(|(_, value)| value.hi()).sum::<f64>();
-        let dual = [steepest, mean_price]
-            .into_iter()
-            .find(|unit| unit.is_normal())
-            .unwrap_or(1.0);
-        primal.is_normal().then(|| Zoom {
+        let harmless = COST_TOLERANCE * money / (4 * reduced_costs.len()) as f64;
+        // Each column that would save more has a rate at which it saves, and a distance that it can move.
+        let mut savings = Vec::new();
+        for (column, reduced_cost) in reduced_costs.iter().enumerate() {
+            let (down, up) = self.room(column);
+            let rate = reduced_cost.hi().abs();
+            let distance = if reduced_cost.hi() > 0.0 { down } else { up };
+            if rate * distance > harmless {
+                savings.push((rate, distance));
+            }
+        }
+        let steepest = savings.iter().map(|&(rate, _)| rate).fold(0.0, f64::max);
+
+        let mut primal: f64 = 0.0;
+        for &(rate, distance) in &savings {
+            if rate >= steepest / WIDEST {
+                primal = primal.max(distance);
+            }
+        }
+        for residual in residuals {
+            primal = primal.max(residual.hi().abs());
+        }
+        let mean_price = money / values.iter().map(TwoFloat::hi).sum::<f64>();
+        let dual = if steepest.is_normal() {
+            steepest
+        } else if mean_price.is_normal() {
+            mean_price
+        } else {
+            1.0
+        };
+        primal.is_normal().then(|| Scales {
             primal: power_of_two_below(primal),
             dual: power_of_two_below(dual),
         })
     }
 
     /// The LP with the current point as its origin and the reduced costs as its costs.
-    fn correction(&self) -> Option<(Lp, Zoom)> {
+    fn correction(&self) -> Option<(Lp, Scales)> {
         let reduced = self.equalities.precise_reduced_costs(&self.duals);
         let residuals = self.residuals();
-        let zoom = self.zoom(&reduced, &residuals)?;
+        let scales = self.scales(&reduced, &residuals)?;
         let magnified = |number: f64, unit: f64| (number / unit).clamp(-WIDEST, WIDEST);
         let bounds = (0..reduced.len()).map(|column| self.room(column));
         let (lower, upper) = bounds
-            .map(|(down, up)| (magnified(-down, zoom.primal), magnified(up, zoom.primal)))
+            .map(|(down, up)| (magnified(-down, scales.primal), magnified(up, scales.primal)))
             .unzip();
         let correction = Lp {
             matrix: Arc::clone(&self.equalities.matrix),
             cost: reduced
                 .iter()
-                .map(|reduced| magnified(reduced.hi(), zoom.dual))
+                .map(|reduced| magnified(reduced.hi(), scales.dual))
                 .collect(),
             lower: Some(lower),
             upper,
             rhs: residuals
                 .iter()
-                .map(|residual| magnified(residual.hi(), zoom.primal))
+                .map(|residual| magnified(residual.hi(), scales.primal))
                 .collect(),
         };
-        Some((correction, zoom))
+        Some((correction, scales))
     }
 
-    fn take(&mut self, step: &Vertex, zoom: Zoom) {
-        let noise = SOLVER_ROUNDING * zoom.primal * step.values.iter().fold(1.0, |most, value| value.abs().max(most));
+    /// Adds the solution of a correction to the point and its duals.
+    fn apply(&mut self, step: &Vertex, scales: Scales) {
+        let noise = SOLVER_ROUNDING * scales.primal * step.values.iter().fold(1.0, |most, value| value.abs().max(most));
         for (column, change) in step.values.iter().enumerate() {
-            self.values[column] += change * zoom.primal;
-            match self.room(column) {
-                (down, up) if down.min(up) > noise => {}
-                (down, up) if down <= up => self.values[column] = 0.0.into(),
-                _ => self.values[column] = self.equalities.upper[column].into(),
+            self.values[column] += change * scales.primal;
+            let (down, up) = self.room(column);
+            if down.min(up) > noise {
+                continue;
             }
+            // A value that only the solver's rounding keeps from a bound is put at that bound.
+            let bound = if down <= up { 0.0 } else { self.equalities.upper[column] };
+            self.values[column] = bound.into();
         }
-        self.duals
-            .iter_mut()
-            .zip(&step.duals)
-            .for_each(|(dual, change)| *dual += change * zoom.dual);
+        for (dual, change) in self.duals.iter_mut().zip(&step.duals) {
+            *dual += change * scales.dual;
+        }
     }
 }
 
@@ -225,19 +245,19 @@ mod tests {
     use crate::program::samples::two_customers;
     use crate::solver::HotStart;
 
-    /// From nothing, through a solver that prints only so many digits.
+    /// Refines from nothing, through a solver that prints only this many digits.
     fn refined(lp: &Lp, digits: usize) -> Refined {
         let mut start = HotStart::default();
         let printed = |numbers: Vec<f64>| {
             numbers
                 .iter()
-                .map(|it| format!("{it:.digits$e}").parse().unwrap())
+                .map(|number| format!("{number:.digits$e}").parse().unwrap())
                 .collect()
         };
         let solve = |lp| {
-            Ok(start.solve(lp, &Default::default())?.map(|it| Vertex {
-                values: printed(it.values),
-                duals: printed(it.duals),
+            Ok(start.solve(lp, &Default::default())?.map(|vertex| Vertex {
+                values: printed(vertex.values),
+                duals: printed(vertex.duals),
             }))
         };
         refine(lp, 0.0, None, MOST_ROUNDS, solve).unwrap()

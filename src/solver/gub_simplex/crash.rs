@@ -6,17 +6,19 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::shape::{GubShape, Meaning};
+use super::long_step::ordered_bits;
+use super::shape::{GubShape, Origin};
 use super::sparse::SparseVectors;
 use crate::program::{Lp, Sense};
 
-/// The columns that feed exactly one balance. A balance is counted by its row of the LP.
+/// The columns that feed exactly one balance. A balance is identified by its row of the LP.
 #[derive(Default)]
 struct Producers {
-    /// Each one's place among the method's columns, and the balance that it feeds.
+    /// Each producer's index among the method's columns, and the balance that it feeds.
     columns: Vec<(u32, usize)>,
-    /// For a unit of its output, what each costs and what it draws from other balances.
+    /// What a unit of each producer's output costs.
     costs: Vec<f64>,
+    /// What a unit of each producer's output draws from other balances.
     inputs: SparseVectors,
 }
 
@@ -32,19 +34,19 @@ impl Producers {
                 continue;
             }
             for place in shape.members(group) {
-                let Meaning::Column { column, is_negated } = shape.meanings[place] else {
+                let Origin::Column { column, is_negated } = shape.origins[place] else {
                     continue;
                 };
                 let sign = if is_negated { -1.0 } else { 1.0 };
                 let pattern = shape.patterns.of(shape.pattern_of[place] as usize);
                 entries.clear();
-                entries.extend(
-                    pattern
-                        .iter()
-                        .map(|it| (shape.linking_rows[it.index as usize], sign * it.value)),
-                );
-                entries.extend(set_row.map(|row| (row, sign)));
-                entries.retain(|entry| is_balance(entry.0));
+                for entry in pattern {
+                    entries.push((shape.linking_rows[entry.index as usize], sign * entry.value));
+                }
+                if let Some(row) = set_row {
+                    entries.push((row, sign));
+                }
+                entries.retain(|&(row, _)| is_balance(row));
                 if lp.upper[column as usize] > 0.0 {
                     producers.add(place, lp.cost[column as usize], &entries);
                 }
@@ -53,15 +55,18 @@ impl Producers {
         producers
     }
 
+    /// Adds the column, given by its entries in the balances, if it feeds exactly one of them.
     fn add(&mut self, place: usize, cost: f64, entries: &[(usize, f64)]) {
-        let mut outputs = entries.iter().filter(|entry| entry.1 > 0.0);
+        let mut outputs = entries.iter().filter(|&&(_, value)| value > 0.0);
         let (Some(&(balance, amount)), None) = (outputs.next(), outputs.next()) else {
             return;
         };
         self.columns.push((place as u32, balance));
         self.costs.push(cost / amount);
-        for &(input, value) in entries.iter().filter(|entry| entry.1 < 0.0) {
-            self.inputs.add(input, -value / amount);
+        for &(input, value) in entries {
+            if value < 0.0 {
+                self.inputs.add(input, -value / amount);
+            }
         }
         self.inputs.close();
     }
@@ -71,11 +76,12 @@ impl Producers {
     fn cheapest(mut self, rows: usize) -> Vec<Option<u32>> {
         let mut users = SparseVectors::default();
         users.transpose(&self.inputs, rows);
-        let mut waiting = Vec::from_iter((0..self.columns.len()).map(|producer| self.inputs.of(producer).len()));
-        // The bits of numbers that aren't negative are in their order.
-        let offer = |cost: f64, producer: usize| Reverse((if cost > 0.0 { cost.to_bits() } else { 0 }, producer));
+        let mut waiting: Vec<usize> = (0..self.columns.len())
+            .map(|producer| self.inputs.of(producer).len())
+            .collect();
+        let offer = |cost: f64, producer: usize| Reverse((ordered_bits(cost), producer));
         let ready = (0..waiting.len()).filter(|&producer| waiting[producer] == 0);
-        let mut queue = BinaryHeap::from_iter(ready.map(|producer| offer(self.costs[producer], producer)));
+        let mut queue: BinaryHeap<_> = ready.map(|producer| offer(self.costs[producer], producer)).collect();
         let mut chosen = vec![None; rows];
         while let Some(Reverse((_, producer))) = queue.pop() {
             let (column, balance) = self.columns[producer];
@@ -101,19 +107,24 @@ impl Producers {
 pub fn crash_basis(shape: &GubShape, lp: &Lp) -> (Vec<u32>, Vec<u32>) {
     let chosen = Producers::of(shape, lp).cheapest(lp.rhs.len());
     let linking = shape.linking_rows.iter().zip(shape.slacks());
-    let basic = Vec::from_iter(linking.map(|(&row, slack)| chosen[row].unwrap_or(slack as u32)));
+    let basic: Vec<u32> = linking
+        .map(|(&row, slack)| chosen[row].unwrap_or(slack as u32))
+        .collect();
     let mut is_basic = vec![false; shape.no_key()];
-    basic.iter().for_each(|&column| is_basic[column as usize] = true);
-    // An inequality's slack is its last member. As its key it leaves the row without a price.
-    let key = |(set, &row): (usize, &usize)| {
-        let mut members = shape.members(set).filter(|&column| !is_basic[column]);
-        let other = if lp.matrix.senses[row] == Sense::AtMost {
-            members.next_back()
+    for &column in &basic {
+        is_basic[column as usize] = true;
+    }
+    let mut keys = Vec::with_capacity(shape.set_rows.len());
+    for (set, &row) in shape.set_rows.iter().enumerate() {
+        let mut free_members = shape.members(set).filter(|&column| !is_basic[column]);
+        // An inequality's slack is its last member. As its key it leaves the row without a price.
+        let free_member = if lp.matrix.senses[row] == Sense::AtMost {
+            free_members.next_back()
         } else {
-            members.next()
+            free_members.next()
         };
-        chosen[row].unwrap_or(other.unwrap_or(shape.members(set).start) as u32)
-    };
-    let keys = shape.set_rows.iter().enumerate().map(key).collect();
+        let fallback = free_member.unwrap_or(shape.members(set).start);
+        keys.push(chosen[row].unwrap_or(fallback as u32));
+    }
     (basic, keys)
 }

@@ -5,7 +5,7 @@
 use super::sparse::SparseVectors;
 use crate::tolerances::{CANCELLED_ENTRY, SINGULAR_PIVOT};
 
-/// A pivot is at least this share of the largest entry in its column.
+/// A pivot is index least this share of the largest entry in its column.
 const PIVOT_THRESHOLD: f64 = 0.1;
 /// Where no row or column has a single entry, the pivot is the best of this many columns.
 const SEARCHED_COLUMNS: usize = 12;
@@ -20,14 +20,16 @@ struct LuPivot {
 /// What is left to eliminate.
 #[derive(Default)]
 struct ActivePart {
+    /// The row and the value of each entry, by place.
     columns: Vec<Vec<(usize, f64)>>,
-    /// The places that have had an entry in each row, and how many still have.
+    /// The places that have had an entry in each row.
     rows: Vec<Vec<usize>>,
+    /// How many entries each row still has.
     row_counts: Vec<usize>,
-    /// These had a single entry when they were listed.
+    /// The columns and the rows that had a single entry when they were listed.
     single_columns: Vec<usize>,
     single_rows: Vec<usize>,
-    /// Eliminated columns are empty, and leave this list when they are met.
+    /// The columns that had several entries index first. An eliminated one is empty, and leaves this list when it is met.
     unfinished: Vec<usize>,
 }
 
@@ -35,22 +37,25 @@ struct ActivePart {
 enum BasisChange {
     /// Another column took this place. Its vector is that column in terms of the basis before, but for the pivot.
     Column { place: usize, inverse: f64 },
-    /// The column at this place and its set's key changed roles. Its vector has the set's other places.
+    /// The column index this place and its set's key changed roles. Its vector has the set's other places.
     Key { place: usize },
 }
 
 #[derive(Default)]
 pub struct Factors {
     pivots: Vec<LuPivot>,
-    /// The pivot rows that other rows were reduced by, and the multipliers.
+    /// The pivot rows that other rows were reduced by.
     lower_rows: Vec<usize>,
+    /// The multipliers for each of `lower_rows`.
     lower: SparseVectors,
-    /// For each pivot, its row's other entries by place. And for each place, its entries by pivot.
+    /// For each pivot, its row's other entries by place.
     upper_rows: SparseVectors,
+    /// The transpose of `upper_rows`: for each place, its entries by pivot.
     upper_columns: SparseVectors,
     changes: Vec<BasisChange>,
     change_vectors: SparseVectors,
     active: ActivePart,
+    /// Scratch space for [`Self::solve`].
     by_pivot: Vec<f64>,
 }
 
@@ -58,20 +63,20 @@ impl ActivePart {
     fn load(&mut self, size: usize, mut column: impl FnMut(usize, &mut Vec<(usize, f64)>)) {
         self.columns.resize_with(size, Vec::new);
         self.rows.resize_with(size, Vec::new);
-        self.rows.iter_mut().for_each(Vec::clear);
+        for places in &mut self.rows {
+            places.clear();
+        }
         for (place, entries) in self.columns.iter_mut().enumerate() {
             entries.clear();
             column(place, entries);
-            entries.iter().for_each(|&(row, _)| self.rows[row].push(place));
+            for &(row, _) in entries.iter() {
+                self.rows[row].push(place);
+            }
         }
-        [
-            &mut self.row_counts,
-            &mut self.single_columns,
-            &mut self.single_rows,
-            &mut self.unfinished,
-        ]
-        .into_iter()
-        .for_each(Vec::clear);
+        self.row_counts.clear();
+        self.single_columns.clear();
+        self.single_rows.clear();
+        self.unfinished.clear();
         self.row_counts.extend(self.rows.iter().map(Vec::len));
         self.single_columns
             .extend((0..size).filter(|&place| self.columns[place].len() == 1));
@@ -81,7 +86,7 @@ impl ActivePart {
             .extend((0..size).filter(|&place| self.columns[place].len() > 1));
     }
 
-    /// A row and a place; `None` if no entry is left.
+    /// The row and the place of the next pivot. `None` if no entry is left.
     fn choose_pivot(&mut self) -> Option<(usize, usize)> {
         while let Some(place) = self.single_columns.pop() {
             if let [(row, _)] = self.columns[place][..] {
@@ -89,33 +94,46 @@ impl ActivePart {
             }
         }
         while let Some(row) = self.single_rows.pop() {
-            let has_row = |place: &&usize| self.columns[**place].iter().any(|entry| entry.0 == row);
-            if let Some(&place) = self.rows[row]
-                .iter()
-                .find(has_row)
-                .filter(|_| self.row_counts[row] == 1)
+            let has_row = |place: usize| position_of(&self.columns[place], row).is_some();
+            if self.row_counts[row] == 1
+                && let Some(&place) = self.rows[row].iter().find(|&&place| has_row(place))
             {
                 return Some((row, place));
             }
         }
+        self.choose_by_markowitz()
+    }
+
+    /// Among the stable entries of a few columns, the one whose elimination fills in the fewest others.
+    fn choose_by_markowitz(&mut self) -> Option<(usize, usize)> {
         let mut best = None::<(usize, usize, usize)>;
         let mut searched = 0;
-        while searched < SEARCHED_COLUMNS.min(self.unfinished.len()) && best.is_none_or(|best| best.0 > 1) {
+        while searched < SEARCHED_COLUMNS.min(self.unfinished.len()) && best.is_none_or(|(fill, _, _)| fill > 1) {
             let place = self.unfinished[searched];
             let entries = &self.columns[place];
             if entries.is_empty() {
                 self.unfinished.swap_remove(searched);
                 continue;
             }
-            let least = PIVOT_THRESHOLD * entries.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
-            let stable = entries.iter().filter(|entry| entry.1.abs() >= least);
-            let fills = stable.map(|&(row, _)| ((entries.len() - 1) * (self.row_counts[row] - 1), row, place));
-            best = fills.chain(best).min();
+            let largest = entries.iter().fold(0.0, |most: f64, &(_, value)| most.max(value.abs()));
+            let least_pivot = PIVOT_THRESHOLD * largest;
+            for &(row, value) in entries {
+                if value.abs() >= least_pivot {
+                    let fill = (entries.len() - 1) * (self.row_counts[row] - 1);
+                    let candidate = (fill, row, place);
+                    if best.is_none_or(|best| candidate < best) {
+                        best = Some(candidate);
+                    }
+                }
+            }
             searched += 1;
         }
         // The columns that were passed over would otherwise crowd out all the others. A stride of 7 scatters them.
         let count = self.unfinished.len();
-        (0..searched.min(count / 2)).for_each(|at| self.unfinished.swap(at, (count - 1 - at * 7 % count).max(at)));
+        for index in 0..searched.min(count / 2) {
+            let other = (count - 1 - index * 7 % count).max(index);
+            self.unfinished.swap(index, other);
+        }
         best.map(|(_, row, place)| (row, place))
     }
 
@@ -126,37 +144,43 @@ impl ActivePart {
         }
     }
 
-    /// Adds to one entry.
+    /// Adds to one entry, which may create it or cancel it.
     fn add(&mut self, row: usize, place: usize, change: f64) {
         let entries = &mut self.columns[place];
-        match entries.iter().position(|entry| entry.0 == row) {
-            None => {
-                entries.push((row, change));
-                self.rows[row].push(place);
-                self.row_counts[row] += 1;
-            }
-            Some(at) if (entries[at].1 + change).abs() > CANCELLED_ENTRY * change.abs() => entries[at].1 += change,
-            Some(at) => {
-                entries.swap_remove(at);
-                self.lose_entry(row);
-            }
+        let Some(index) = position_of(entries, row) else {
+            entries.push((row, change));
+            self.rows[row].push(place);
+            self.row_counts[row] += 1;
+            return;
+        };
+        let (_, value) = &mut entries[index];
+        if (*value + change).abs() > CANCELLED_ENTRY * change.abs() {
+            *value += change;
+        } else {
+            entries.swap_remove(index);
+            self.lose_entry(row);
         }
     }
 }
 
+/// Where a column's entry in this row is among its entries.
+#[inline]
+pub fn position_of(entries: &[(usize, f64)], row: usize) -> Option<usize> {
+    entries.iter().position(|&(entry_row, _)| entry_row == row)
+}
+
 fn take_entry(entries: &mut Vec<(usize, f64)>, row: usize) -> Option<f64> {
-    entries
-        .iter()
-        .position(|entry| entry.0 == row)
-        .map(|at| entries.swap_remove(at).1)
+    let index = position_of(entries, row)?;
+    let (_, value) = entries.swap_remove(index);
+    Some(value)
 }
 
 impl Factors {
-    /// `column` lists the entries at a place. `None` if the basis is singular.
+    /// `column` lists the entries index a place. `None` if the basis is singular.
     pub fn factorise(&mut self, size: usize, column: impl FnMut(usize, &mut Vec<(usize, f64)>)) -> Option<()> {
-        [&mut self.lower, &mut self.upper_rows, &mut self.change_vectors]
-            .into_iter()
-            .for_each(SparseVectors::clear);
+        self.lower.clear();
+        self.upper_rows.clear();
+        self.change_vectors.clear();
         self.pivots.clear();
         self.lower_rows.clear();
         self.changes.clear();
@@ -173,50 +197,52 @@ impl Factors {
     fn eliminate(&mut self, row: usize, place: usize) -> Option<()> {
         let active = &mut self.active;
         let mut below = std::mem::take(&mut active.columns[place]);
-        let inverse = take_entry(&mut below, row)
-            .filter(|pivot| pivot.abs() > SINGULAR_PIVOT)?
-            .recip();
+        let pivot = take_entry(&mut below, row).filter(|pivot| pivot.abs() > SINGULAR_PIVOT)?;
+        let inverse = pivot.recip();
         self.pivots.push(LuPivot { row, place, inverse });
         if !below.is_empty() {
-            below
-                .iter()
-                .for_each(|&(other, value)| self.lower.add(other, value * inverse));
+            for &(other_row, value) in &below {
+                self.lower.add(other_row, value * inverse);
+            }
             self.lower.close();
             self.lower_rows.push(row);
         }
-        for at in 0..active.rows[row].len() {
-            let other_place = active.rows[row][at];
+        for index in 0..active.rows[row].len() {
+            let other_place = active.rows[row][index];
             let Some(beside) = take_entry(&mut active.columns[other_place], row) else {
                 continue;
             };
             self.upper_rows.add(other_place, beside);
-            below
-                .iter()
-                .for_each(|&(other, value)| active.add(other, other_place, -value * inverse * beside));
+            for &(other_row, value) in &below {
+                active.add(other_row, other_place, -value * inverse * beside);
+            }
             if active.columns[other_place].len() == 1 {
                 active.single_columns.push(other_place);
             }
         }
         self.upper_rows.close();
-        below.drain(..).for_each(|(other, _)| active.lose_entry(other));
-        // Its memory serves the next basis.
+        for (other_row, _) in below.drain(..) {
+            active.lose_entry(other_row);
+        }
+        // The empty vector goes back, so that its memory serves the next basis.
         active.columns[place] = below;
         Some(())
     }
 
     /// Whether the changes now cost each solve more than new factors would. The weights are fitted to timings.
     pub fn is_worn(&self) -> bool {
-        let own = self.pivots.len() + self.lower.entry_count() + self.upper_rows.entry_count();
-        self.changes.len() * (self.changes.len() + self.change_vectors.entry_count()) > 60 * own + 200
+        let factor_entries = self.pivots.len() + self.lower.entry_count() + self.upper_rows.entry_count();
+        let change_entries = self.changes.len() + self.change_vectors.entry_count();
+        self.changes.len() * change_entries > 60 * factor_entries + 200
     }
 
-    /// `column` is the entering one as `solve` gives it.
+    /// Records that another column takes this place. `column` is the entering one as [`Self::solve`] gives it.
     pub fn replace(&mut self, place: usize, column: &[f64]) {
-        let others = column
-            .iter()
-            .enumerate()
-            .filter(|&(other, value)| value.abs() > CANCELLED_ENTRY && other != place);
-        others.for_each(|(other, &value)| self.change_vectors.add(other, value));
+        for (other, &value) in column.iter().enumerate() {
+            if value.abs() > CANCELLED_ENTRY && other != place {
+                self.change_vectors.add(other, value);
+            }
+        }
         self.change_vectors.close();
         self.changes.push(BasisChange::Column {
             place,
@@ -224,26 +250,28 @@ impl Factors {
         });
     }
 
+    /// Records that the column index this place and its set's key change roles. `others` are the set's other places.
     pub fn swap_key(&mut self, place: usize, others: impl Iterator<Item = usize>) {
-        others.for_each(|other| self.change_vectors.add(other, 1.0));
+        for other in others {
+            self.change_vectors.add(other, 1.0);
+        }
         self.change_vectors.close();
         self.changes.push(BasisChange::Key { place });
     }
 
-    /// The weights of the basis's columns that sum to `by_row`, which is left all 0.
+    /// Writes to `by_place` the weights of the basis's columns that sum to `by_row`, and leaves `by_row` all 0.
     pub fn solve(&mut self, by_row: &mut [f64], by_place: &mut [f64]) {
         for (vector, &row) in self.lower_rows.iter().enumerate() {
             if by_row[row] != 0.0 {
                 self.lower.add_to(by_row, -by_row[row], vector);
             }
         }
-        self.by_pivot
-            .iter_mut()
-            .zip(&self.pivots)
-            .for_each(|(value, pivot)| *value = by_row[pivot.row]);
+        for (value, pivot) in self.by_pivot.iter_mut().zip(&self.pivots) {
+            *value = by_row[pivot.row];
+        }
         by_row.fill(0.0);
-        for (at, pivot) in self.pivots.iter().enumerate().rev() {
-            let weight = self.by_pivot[at] * pivot.inverse;
+        for (index, pivot) in self.pivots.iter().enumerate().rev() {
+            let weight = self.by_pivot[index] * pivot.inverse;
             by_place[pivot.place] = weight;
             if weight != 0.0 {
                 self.upper_columns.add_to(&mut self.by_pivot, -weight, pivot.place);
@@ -251,11 +279,12 @@ impl Factors {
         }
         for (vector, change) in self.changes.iter().enumerate() {
             match *change {
-                BasisChange::Column { place, inverse } if by_place[place] != 0.0 => {
-                    by_place[place] *= inverse;
-                    self.change_vectors.add_to(by_place, -by_place[place], vector);
+                BasisChange::Column { place, inverse } => {
+                    if by_place[place] != 0.0 {
+                        by_place[place] *= inverse;
+                        self.change_vectors.add_to(by_place, -by_place[place], vector);
+                    }
                 }
-                BasisChange::Column { .. } => {}
                 BasisChange::Key { place } => {
                     by_place[place] = -by_place[place] - self.change_vectors.dot(vector, by_place)
                 }
@@ -263,7 +292,7 @@ impl Factors {
         }
     }
 
-    /// The prices of the rows at which each of the basis's columns is worth `by_place`, which is spent.
+    /// Writes to `by_row` the prices index which each of the basis's columns is worth `by_place`, which is overwritten.
     pub fn solve_transposed(&self, by_place: &mut [f64], by_row: &mut [f64]) {
         for (vector, change) in self.changes.iter().enumerate().rev() {
             match *change {
@@ -276,11 +305,11 @@ impl Factors {
                 }
             }
         }
-        for (at, pivot) in self.pivots.iter().enumerate() {
+        for (index, pivot) in self.pivots.iter().enumerate() {
             let price = by_place[pivot.place] * pivot.inverse;
             by_row[pivot.row] = price;
             if price != 0.0 {
-                self.upper_rows.add_to(by_place, -price, at);
+                self.upper_rows.add_to(by_place, -price, index);
             }
         }
         for (vector, &row) in self.lower_rows.iter().enumerate().rev() {

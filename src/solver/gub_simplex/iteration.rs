@@ -13,13 +13,14 @@ use crate::tolerances::{GUB_FEASIBILITY, GUB_OPTIMALITY, PIVOT_AGREEMENT};
 const STALLED_STEPS: usize = 50;
 /// After this many pivots the prices have gathered rounding, so an optimum is confirmed with fresh ones.
 const TRUSTED_PIVOTS: usize = 500;
-/// It gives up after this many pivots for each row.
+/// The method gives up after this many pivots for each row.
 const MOST_PIVOTS: usize = 30;
 /// This many steps that move the prices must together raise the bound by more than what is negligible.
 const WATCHED_STEPS: usize = 3;
 
 /// When to stop short of the optimum.
 pub struct Stopping<'s> {
+    /// A rise of the bound that isn't worth [`WATCHED_STEPS`] steps.
     pub negligible: f64,
     pub deadline: Option<Instant>,
     pub cancellation: &'s Cancellation,
@@ -34,14 +35,12 @@ pub struct Pivoting<'s> {
 
 impl Pivoting<'_> {
     /// Returns the number of pivots; `None` if the LP is infeasible, or it gives up.
-    pub fn optimise(
-        &mut self,
-        Stopping {
+    pub fn optimise(&mut self, stopping: Stopping) -> Option<usize> {
+        let Stopping {
             negligible,
             deadline,
             cancellation,
-        }: Stopping,
-    ) -> Option<usize> {
+        } = stopping;
         let mut stalled = 0;
         let mut refreshed_at = 0;
         let mut is_perturbed = false;
@@ -60,7 +59,10 @@ impl Pivoting<'_> {
                 is_perturbed = false;
                 continue;
             };
-            let step = self.pivot(place).filter(|_| !cancellation.is_requested())?;
+            let step = self.pivot(place)?;
+            if cancellation.is_requested() {
+                return None;
+            }
             stalled = if step.distance > GUB_OPTIMALITY { 0 } else { stalled + 1 };
             if stalled == STALLED_STEPS && !is_perturbed {
                 self.state.perturb();
@@ -89,11 +91,16 @@ impl Pivoting<'_> {
         let mut chosen = None;
         let mut highest = GUB_FEASIBILITY;
         for (place, &column) in state.basic.iter().enumerate() {
-            let own = state.levels[column as usize].excess().abs();
-            let keys = state.levels[state.key_of(shape, column as usize)].excess().abs();
-            let excess = if own > keys { own } else { keys };
+            let own_excess = state.levels[column as usize].excess().abs();
+            let key_excess = state.levels[state.key_of(shape, column as usize)].excess().abs();
+            // Unlike `f64::max`, this comparison is a single instruction.
+            let excess = if own_excess > key_excess {
+                own_excess
+            } else {
+                key_excess
+            };
             if excess > highest {
-                chosen = Some((place, keys > own));
+                chosen = Some((place, key_excess > own_excess));
                 highest = excess;
             }
         }
@@ -102,23 +109,22 @@ impl Pivoting<'_> {
             let set = shape.group_of[state.basic[place] as usize] as usize;
             let members = shape.members(set);
             let is_other = |&other: &usize| other != place && members.contains(&(state.basic[other] as usize));
-            state.factors.swap_key(
-                place,
-                (0..state.basic.len())
-                    .filter(is_other)
-                    .take(state.splits[set] as usize - 1),
-            );
+            let other_count = state.basic_counts[set] as usize - 1;
+            let others = (0..state.basic.len()).filter(is_other).take(other_count);
+            state.factors.swap_key(place, others);
             std::mem::swap(&mut state.keys[set], &mut state.basic[place]);
         }
         Some(place)
     }
 
-    /// `None` if the LP is infeasible, or the arithmetic has failed.
+    /// Takes the column at this place out of the basis. `None` if the LP is infeasible, or the arithmetic has failed.
     fn pivot(&mut self, place: usize) -> Option<Entering> {
         let shape = self.shape;
         let state = &mut *self.state;
         let leaving = state.basic[place] as usize;
         let excess = state.levels[leaving].excess();
+
+        // The leaving column's row of the inverse is the line that the prices move along.
         state.by_place.fill(0.0);
         state.by_place[place] = excess.signum();
         state.factors.solve_transposed(&mut state.by_place, &mut state.by_row);
@@ -129,19 +135,21 @@ impl Pivoting<'_> {
         let key = state.key_of(shape, entering.column);
         shape.add_column(&mut state.by_row, -1.0, key);
         state.factors.solve(&mut state.by_row, &mut state.by_place);
-        if (state.by_place[place] - excess.signum() * entering.rate).abs() > PIVOT_AGREEMENT * entering.rate.abs() {
+        // The pivot is known from its row and from its column, and the two must agree.
+        let disagreement = state.by_place[place] - excess.signum() * entering.rate;
+        if disagreement.abs() > PIVOT_AGREEMENT * entering.rate.abs() {
             return None;
         }
         state.factors.replace(place, &state.by_place);
         state.basic[place] = entering.column as u32;
         state.offers[entering.column].room = 0.0;
-        state.splits[shape.group_of[entering.column] as usize] += 1;
+        state.basic_counts[shape.group_of[entering.column] as usize] += 1;
 
         let group = shape.group_of[leaving] as usize;
         state.shift(shape, state.keys[group] as usize, leaving, -excess);
         state.rest(leaving, excess > 0.0);
-        state.splits[group] -= 1;
-        if state.splits[group] == 0 {
+        state.basic_counts[group] -= 1;
+        if state.basic_counts[group] == 0 {
             state.mend_key(shape, group, |state, column, change| {
                 shape.add_column(&mut state.lack, -change, column)
             })?;

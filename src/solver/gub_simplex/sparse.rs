@@ -68,9 +68,9 @@ impl SparseVectors {
     /// `dense += factor × vector`.
     #[inline]
     pub fn add_to(&self, dense: &mut [f64], factor: f64, vector: usize) {
-        self.of(vector)
-            .iter()
-            .for_each(|entry| dense[entry.index as usize] += factor * entry.value);
+        for entry in self.of(vector) {
+            dense[entry.index as usize] += factor * entry.value;
+        }
     }
 
     #[inline]
@@ -85,11 +85,14 @@ impl SparseVectors {
     pub fn transpose(&mut self, other: &Self, count: usize) {
         self.starts.clear();
         self.starts.resize(count + 2, 0);
-        other
-            .entries
-            .iter()
-            .for_each(|entry| self.starts[entry.index as usize + 2] += 1);
-        (2..count + 2).for_each(|at| self.starts[at] += self.starts[at - 1]);
+        // The counts go two places on. After summing, `starts[index + 1]` is where the next entry of `index` goes,
+        // and once all are placed it is where the next vector starts.
+        for entry in &other.entries {
+            self.starts[entry.index as usize + 2] += 1;
+        }
+        for index in 2..count + 2 {
+            self.starts[index] += self.starts[index - 1];
+        }
         self.entries
             .resize(other.entries.len(), SparseEntry { index: 0, value: 0.0 });
         for vector in 0..other.count() {

@@ -11,8 +11,8 @@ use super::state::GubState;
 use crate::monitor::Cancellation;
 use crate::program::{Lp, Matrix, Vertex};
 
-/// Each pivot goes through every linking row, where a general solver touches only a few. Beyond this many, that
-/// pays only if there are so many sets for each.
+/// Each pivot goes through every linking row, where a general solver touches only a few. With more linking rows than
+/// this, that pays only if there are [`SETS_PER_LINKING_ROW`] sets for each.
 const FEW_LINKING_ROWS: usize = 2500;
 const SETS_PER_LINKING_ROW: usize = 3;
 
@@ -29,7 +29,7 @@ pub enum Wanted {
 
 #[derive(Debug, Clone, Default)]
 struct GubBasis {
-    /// Of the shape that it is for.
+    /// The fingerprint of the shape that this basis is for.
     fingerprint: Option<u64>,
     basic: Vec<u32>,
     keys: Vec<u32>,
@@ -47,7 +47,7 @@ struct LiveBasis {
 pub struct GubStart {
     basis: GubBasis,
     live: Option<Box<LiveBasis>>,
-    /// Of the last solve.
+    /// How many pivots the last solve took.
     pub pivots: usize,
     /// The steps that were shared out among threads, since this was last taken.
     pub shared_steps: u64,
@@ -65,19 +65,23 @@ impl GubStart {
     }
 }
 
-/// For the LPs that have one matrix, and columns from 0 to finite bounds.
+/// The method for all LPs that have one matrix, and columns from 0 to finite bounds.
 #[derive(Clone)]
-pub struct GubSimplex(Arc<GubShape>);
+pub struct GubSimplex {
+    shape: Arc<GubShape>,
+}
 
 impl GubSimplex {
     pub fn new(matrix: &Matrix, columns: usize) -> Self {
-        Self(Arc::new(GubShape::of(matrix, columns)))
+        Self {
+            shape: Arc::new(GubShape::of(matrix, columns)),
+        }
     }
 
     /// Whether it is likely to be quicker than a general solver.
     pub fn is_suited(&self) -> bool {
-        let sets = self.0.set_rows.len();
-        let linking_rows = self.0.linking_rows.len();
+        let sets = self.shape.set_rows.len();
+        let linking_rows = self.shape.linking_rows.len();
         linking_rows <= FEW_LINKING_ROWS || sets >= SETS_PER_LINKING_ROW * linking_rows
     }
 
@@ -90,53 +94,38 @@ impl GubSimplex {
         start: &mut GubStart,
         cancellation: &Cancellation,
     ) -> Option<Vertex> {
-        let shape = &*self.0;
-        let live = start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.0));
-        let fresh = || LiveBasis {
-            shape: Arc::clone(&self.0),
-            state: GubState::default(),
-            long_step: LongStep::new(sharing),
-        };
+        let shape = &*self.shape;
+        let live = start.live.take().filter(|live| Arc::ptr_eq(&live.shape, &self.shape));
         let is_live = live.is_some();
-        let mut live = live.unwrap_or_else(|| Box::new(fresh()));
+        let mut live = live.unwrap_or_else(|| {
+            Box::new(LiveBasis {
+                shape: Arc::clone(&self.shape),
+                state: GubState::default(),
+                long_step: LongStep::new(sharing),
+            })
+        });
         let LiveBasis { state, long_step, .. } = &mut *live;
         state.load(shape, lp);
-        let GubBasis {
-            fingerprint,
-            basic,
-            keys,
-        } = &start.basis;
-        if !is_live && (*fingerprint != Some(shape.fingerprint) || state.adopt(shape, basic, keys).is_none()) {
-            let (basic, keys) = crash_basis(shape, lp);
-            if state.adopt(shape, &basic, &keys).is_none() {
-                let firsts = Vec::from_iter((0..shape.set_rows.len()).map(|set| shape.members(set).start as u32));
-                state.adopt(
-                    shape,
-                    &Vec::from_iter(shape.slacks().map(|slack| slack as u32)),
-                    &firsts,
-                )?;
-            }
+        if !is_live {
+            adopt_first_basis(state, shape, lp, &start.basis)?;
         }
         state.refresh(shape, lp)?;
-        let stopping = match wanted {
-            Wanted::Optimum => Stopping {
-                negligible: 0.0,
-                deadline: None,
-                cancellation,
-            },
-            Wanted::Bound { negligible, deadline } => Stopping {
-                negligible,
-                deadline,
-                cancellation,
-            },
+
+        let (negligible, deadline) = match wanted {
+            Wanted::Optimum => (0.0, None),
+            Wanted::Bound { negligible, deadline } => (negligible, deadline),
         };
-        start.pivots = Pivoting {
+        let mut pivoting = Pivoting {
             shape,
             lp,
             state,
             long_step,
-        }
-        .optimise(stopping)?;
+        };
+        start.pivots = pivoting.optimise(Stopping {
+            negligible,
+            deadline,
+            cancellation,
+        })?;
         start.shared_steps += std::mem::take(&mut long_step.shared);
         if wanted == Wanted::Optimum {
             state.polish(shape, lp);
@@ -154,4 +143,20 @@ impl GubSimplex {
         start.live = Some(live);
         Some(vertex)
     }
+}
+
+/// Adopts the first of these that isn't singular: the kept basis, the cheapest paths, and the slacks.
+fn adopt_first_basis(state: &mut GubState, shape: &GubShape, lp: &Lp, kept: &GubBasis) -> Option<()> {
+    if kept.fingerprint == Some(shape.fingerprint) && state.adopt(shape, &kept.basic, &kept.keys).is_some() {
+        return Some(());
+    }
+    let (basic, keys) = crash_basis(shape, lp);
+    if state.adopt(shape, &basic, &keys).is_some() {
+        return Some(());
+    }
+    let slacks: Vec<u32> = shape.slacks().map(|slack| slack as u32).collect();
+    let first_members: Vec<u32> = (0..shape.set_rows.len())
+        .map(|set| shape.members(set).start as u32)
+        .collect();
+    state.adopt(shape, &slacks, &first_members)
 }

@@ -9,45 +9,46 @@ use super::{GubSimplex, GubStart, StepSharing, Wanted};
 use crate::program::{Lp, Matrix, Sense, Vertex};
 use crate::solver::Prover;
 
-/// Sets of either sign and every sense, columns in none, and linking rows. Small whole numbers make many ties.
-fn matrix(dice: &mut ChaCha8Rng) -> (Arc<Matrix>, usize) {
+/// A matrix and its number of columns. It has sets of either sign and every sense, columns in no set, and linking
+/// rows. Small whole numbers make many ties.
+fn random_matrix(rng: &mut ChaCha8Rng) -> (Arc<Matrix>, usize) {
     let mut matrix = Matrix::default();
     let mut columns = 0;
-    let sense = |dice: &mut ChaCha8Rng| [Sense::AtLeast, Sense::AtMost, Sense::Equal][dice.random_range(0..3)];
-    for _ in 0..dice.random_range(0..12) {
-        let members = columns..columns + dice.random_range(1..6);
+    let sense = |rng: &mut ChaCha8Rng| [Sense::AtLeast, Sense::AtMost, Sense::Equal][rng.random_range(0..3)];
+    for _ in 0..rng.random_range(0..12) {
+        let members = columns..columns + rng.random_range(1..6);
         columns = members.end;
-        let entries = Vec::from_iter(members.map(|column| (column, if dice.random_bool(0.15) { -1.0 } else { 1.0 })));
-        matrix.push_row(entries, sense(dice));
+        let entries: Vec<_> = members
+            .map(|column| (column, if rng.random_bool(0.15) { -1.0 } else { 1.0 }))
+            .collect();
+        matrix.push_row(entries, sense(rng));
     }
-    columns += dice.random_range(1..25);
-    for _ in 0..dice.random_range(0..12) {
-        let entry = |column| {
-            (
-                column,
-                [1.0, 1.0, -1.0, 1.25, 3.0, -0.5].get(dice.random_range(0..24)).copied(),
-            )
-        };
-        let entries = Vec::from_iter(
-            (0..columns)
-                .map(entry)
-                .filter_map(|(column, value)| Some((column, value?))),
-        );
-        matrix.push_row(entries, sense(dice));
+    columns += rng.random_range(1..25);
+    for _ in 0..rng.random_range(0..12) {
+        let mut entries = Vec::new();
+        for column in 0..columns {
+            // One draw in four gives an entry.
+            if let Some(&value) = [1.0, 1.0, -1.0, 1.25, 3.0, -0.5].get(rng.random_range(0..24)) {
+                entries.push((column, value));
+            }
+        }
+        matrix.push_row(entries, sense(rng));
     }
     (Arc::new(matrix), columns)
 }
 
-/// Most are feasible, as their right-hand sides are near what some point gives.
-fn numbers(dice: &mut ChaCha8Rng, matrix: &Arc<Matrix>, columns: usize) -> Lp {
-    let mut whole = |least: i32, most: i32| f64::from(dice.random_range(least..=most));
-    let upper = Vec::from_iter((0..columns).map(|_| whole(0, 6)));
-    let point = Vec::from_iter(upper.iter().map(|&upper| whole(0, upper as i32)));
-    let mut rhs = |row: usize| {
+/// Most of these LPs are feasible, as their right-hand sides are near what some point gives.
+fn random_lp(rng: &mut ChaCha8Rng, matrix: &Arc<Matrix>, columns: usize) -> Lp {
+    let mut whole = |least: i32, most: i32| f64::from(rng.random_range(least..=most));
+    let upper: Vec<f64> = (0..columns).map(|_| whole(0, 6)).collect();
+    let point: Vec<f64> = upper.iter().map(|&upper| whole(0, upper as i32)).collect();
+    let mut rhs = Vec::new();
+    for (row, sense) in matrix.senses.iter().enumerate() {
         let activity: f64 = matrix.row(row).map(|(column, value)| value * point[column]).sum();
-        activity + matrix.senses[row].slack_sign().unwrap_or(0.0) * whole(0, 3) + 5.0 * (whole(0, 30) / 30.0).floor()
-    };
-    let rhs = (0..matrix.senses.len()).map(&mut rhs).collect();
+        let slack = sense.slack_sign().unwrap_or(0.0) * whole(0, 3);
+        let rare_shift = 5.0 * (whole(0, 30) / 30.0).floor();
+        rhs.push(activity + slack + rare_shift);
+    }
     Lp {
         matrix: Arc::clone(matrix),
         cost: (0..columns).map(|_| whole(-3, 8)).collect(),
@@ -59,14 +60,16 @@ fn numbers(dice: &mut ChaCha8Rng, matrix: &Arc<Matrix>, columns: usize) -> Lp {
 
 fn least_by_another_solver(lp: &Lp) -> Option<f64> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let columns = Vec::from_iter(
-        lp.cost
-            .iter()
-            .zip(&lp.upper)
-            .map(|(&cost, &upper)| problem.add_var(cost, (0.0, upper))),
-    );
+    let mut columns = Vec::new();
+    for (&cost, &upper) in lp.cost.iter().zip(&lp.upper) {
+        columns.push(problem.add_var(cost, (0.0, upper)));
+    }
     for (row, (sense, &rhs)) in lp.matrix.senses.iter().zip(&lp.rhs).enumerate() {
-        let terms = Vec::from_iter(lp.matrix.row(row).map(|(column, value)| (columns[column], value)));
+        let terms: Vec<_> = lp
+            .matrix
+            .row(row)
+            .map(|(column, value)| (columns[column], value))
+            .collect();
         let comparison = match sense {
             Sense::AtMost => ComparisonOp::Le,
             Sense::AtLeast => ComparisonOp::Ge,
@@ -74,14 +77,13 @@ fn least_by_another_solver(lp: &Lp) -> Option<f64> {
         };
         problem.add_constraint(terms, comparison, rhs);
     }
-    problem
-        .solve()
-        .ok()
-        .map(|outcome| outcome.into_solution().unwrap().objective())
+    let outcome = problem.solve().ok()?;
+    Some(outcome.into_solution().unwrap().objective())
 }
 
 fn bound_of(lp: &Lp, vertex: &Vertex) -> f64 {
-    lp.dual_bound(&Vec::from_iter(vertex.duals.iter().map(|&dual| TwoFloat::from(dual))))
+    let duals: Vec<TwoFloat> = vertex.duals.iter().map(|&dual| dual.into()).collect();
+    lp.dual_bound(&duals)
 }
 
 #[test]
@@ -89,27 +91,26 @@ fn a_chain_of_lps_agrees_with_another_solver_from_every_kind_of_start() {
     let mut feasible = 0;
     let mut infeasible = 0;
     for seed in 0..400 {
-        let dice = &mut ChaCha8Rng::seed_from_u64(seed);
-        let (matrix, columns) = matrix(dice);
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (matrix, columns) = random_matrix(rng);
         let simplex = GubSimplex::new(&matrix, columns);
         let mut start = GubStart::default();
         for step in 0..6 {
-            let lp = numbers(dice, &matrix, columns);
+            let lp = random_lp(rng, &matrix, columns);
             if step % 3 == 2 {
                 start = start.parked();
             }
-            match (
-                simplex.solve(
-                    &lp,
-                    Wanted::Optimum,
-                    StepSharing::USUAL,
-                    &mut start,
-                    &Default::default(),
-                ),
-                least_by_another_solver(&lp),
-            ) {
+            let ours = simplex.solve(
+                &lp,
+                Wanted::Optimum,
+                StepSharing::USUAL,
+                &mut start,
+                &Default::default(),
+            );
+            match (ours, least_by_another_solver(&lp)) {
                 (Some(vertex), Some(least)) => {
-                    let [cost, bound] = [lp.cost_of(&vertex.values), bound_of(&lp, &vertex)];
+                    let cost = lp.cost_of(&vertex.values);
+                    let bound = bound_of(&lp, &vertex);
                     assert!(
                         (cost - least).abs() < 1e-7 && (bound - least).abs() < 1e-7,
                         "seed {seed}, step {step}"
@@ -130,11 +131,13 @@ fn a_chain_of_lps_agrees_with_another_solver_from_every_kind_of_start() {
 /// Customers that each have a lane from every one of a few sites, which have little room to spare.
 fn transport(customers: usize, seed: u64) -> Lp {
     const SITES: usize = 8;
-    let mut dice = ChaCha8Rng::seed_from_u64(seed);
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut matrix = Matrix::default();
-    let mut rhs = Vec::from_iter((0..customers).map(|_| dice.random_range(1.0..2.0)));
+    let mut rhs: Vec<f64> = (0..customers).map(|_| rng.random_range(1.0..2.0)).collect();
     let upper = rhs.iter().flat_map(|&demand| [demand; SITES]).collect();
-    (0..customers).for_each(|to| matrix.push_row((0..SITES).map(|site| (to * SITES + site, 1.0)), Sense::AtLeast));
+    for to in 0..customers {
+        matrix.push_row((0..SITES).map(|site| (to * SITES + site, 1.0)), Sense::AtLeast);
+    }
     for site in 0..SITES {
         matrix.push_row(
             (0..customers).map(|to| (to * SITES + site, 1.0 + 0.25 * (to % 2) as f64)),
@@ -143,7 +146,7 @@ fn transport(customers: usize, seed: u64) -> Lp {
         rhs.push(1.9 * (customers / SITES) as f64);
     }
     let cost = (0..customers * SITES)
-        .map(|lane| dice.random_range(5.0..20.0) + (lane % SITES) as f64)
+        .map(|lane| rng.random_range(5.0..20.0) + (lane % SITES) as f64)
         .collect();
     Lp {
         matrix: Arc::new(matrix),
@@ -154,15 +157,12 @@ fn transport(customers: usize, seed: u64) -> Lp {
     }
 }
 
+/// The answer, and how many pivots it took.
 fn solve_afresh(lp: &Lp, wanted: Wanted) -> (Vertex, usize) {
     let simplex = GubSimplex::new(&lp.matrix, lp.cost.len());
     let mut start = GubStart::default();
-    (
-        simplex
-            .solve(lp, wanted, StepSharing::USUAL, &mut start, &Default::default())
-            .unwrap(),
-        start.pivots,
-    )
+    let vertex = simplex.solve(lp, wanted, StepSharing::USUAL, &mut start, &Default::default());
+    (vertex.unwrap(), start.pivots)
 }
 
 #[test]
@@ -172,7 +172,8 @@ fn thousands_of_customers_move_in_few_pivots_and_alike_on_any_number_of_threads(
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| solve_afresh(&lp, Wanted::Optimum))
     };
-    let [(vertex, pivots), (again, _)] = [1, 3].map(on);
+    let (vertex, pivots) = on(1);
+    let (again, _) = on(3);
     assert!(
         Prover::check(&lp, 0.0, &vertex).is_some() && pivots < 300,
         "{pivots} pivots"
@@ -185,7 +186,7 @@ fn thousands_of_customers_move_in_few_pivots_and_alike_on_any_number_of_threads(
 fn a_network_without_limits_is_solved_by_its_first_basis() {
     const SITES: usize = 6;
     const CUSTOMERS: usize = 200;
-    let mut dice = ChaCha8Rng::seed_from_u64(1);
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut matrix = Matrix::default();
     let delivery = |site: usize, customer: usize| 2 * SITES + customer * SITES + site;
     for customer in 0..CUSTOMERS {
@@ -198,7 +199,9 @@ fn a_network_without_limits_is_solved_by_its_first_basis() {
             Sense::Equal,
         );
     }
-    let cost = Vec::from_iter((0..delivery(0, CUSTOMERS)).map(|_| dice.random_range(5.0..20.0_f64)));
+    let cost: Vec<f64> = (0..delivery(0, CUSTOMERS))
+        .map(|_| rng.random_range(5.0..20.0))
+        .collect();
     let path = |site: usize, customer: usize| cost[2 * site].min(cost[2 * site + 1]) + cost[delivery(site, customer)];
     let cheapest = |customer: usize| {
         (0..SITES)

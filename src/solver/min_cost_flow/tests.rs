@@ -8,14 +8,17 @@ fn solve(arcs: Vec<FlowArc>, demands: &[f64]) -> Option<Flow> {
     super::solve(arcs, demands, &mut FlowBasis::default())
 }
 
-#[test]
-fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
-    let arc = |from, to, cost, capacity| FlowArc {
+fn arc(from: u32, to: u32, cost: f64, capacity: f64) -> FlowArc {
+    FlowArc {
         from,
         to,
         cost,
         capacity,
-    };
+    }
+}
+
+#[test]
+fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
     let arcs = vec![arc(0, 1, 1.0, 4.0), arc(1, 2, 1.0, 9.0), arc(0, 2, 5.0, 3.0)];
     let flow = solve(arcs.clone(), &[0.0, 0.0, 6.0]).unwrap();
     assert_eq!(
@@ -27,17 +30,8 @@ fn spills_to_the_more_expensive_route_and_reports_what_is_unmet() {
 
 #[test]
 fn an_arc_that_earns_carries_only_what_is_demanded_beyond_it() {
-    let arc = |from, to, cost, capacity| FlowArc {
-        from,
-        to,
-        cost,
-        capacity,
-    };
-    let flow = solve(
-        vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)],
-        &[0.0, 0.0, 4.0],
-    )
-    .unwrap();
+    let arcs = vec![arc(0, 1, -7.0, 9.0), arc(1, 2, 1.0, 9.0), arc(0, 2, -2.0, 9.0)];
+    let flow = solve(arcs, &[0.0, 0.0, 4.0]).unwrap();
     assert_eq!((flow.amounts, flow.unmet), (vec![4.0, 4.0, 0.0], 0.0));
 }
 
@@ -52,11 +46,12 @@ proptest! {
     ) {
         let mut basis = FlowBasis::default();
         for (numbers, demands, earns) in rounds {
-            let arc = |(&(from, to), &(cost, capacity)): (&(u32, u32), &(i8, u8))| {
-                FlowArc { from, to, cost: cost.max(if earns { cost } else { 0 }).into(), capacity: capacity.into() }
-            };
-            let arcs = Vec::from_iter(ends.iter().zip(&numbers).map(arc));
-            let mut lacks = Vec::from_iter(demands.iter().map(|&demand| f64::from(demand)));
+            let mut arcs = Vec::new();
+            for (&(from, to), &(cost, capacity)) in ends.iter().zip(&numbers) {
+                let cost = if earns { cost } else { cost.max(0) };
+                arcs.push(arc(from, to, cost.into(), capacity.into()));
+            }
+            let mut lacks: Vec<f64> = demands.iter().map(|&demand| f64::from(demand)).collect();
             let cold = solve(arcs.clone(), &lacks).unwrap();
             let warm = super::solve(arcs.clone(), &lacks, &mut basis).unwrap();
             prop_assert_eq!(cold.unmet > 0.0, warm.unmet > 0.0);

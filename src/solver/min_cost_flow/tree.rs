@@ -21,8 +21,8 @@ struct BasisNode {
     arc: usize,
     depth: usize,
     first_child: usize,
-    next: usize,
-    previous: usize,
+    next_sibling: usize,
+    previous_sibling: usize,
 }
 
 pub struct SpanningTree {
@@ -32,19 +32,20 @@ pub struct SpanningTree {
     pub room: Vec<f64>,
     nodes: Vec<BasisNode>,
     pub prices: Vec<f64>,
+    /// The stack of [`Self::refresh`], which is kept for its memory.
     pending: Vec<usize>,
 }
 
 impl SpanningTree {
-    /// With no node attached yet.
+    /// A tree to which no node is attached yet.
     pub fn new(arcs: Vec<FlowArc>, nodes: usize) -> Self {
         let lone = BasisNode {
             parent: NONE,
             arc: NONE,
             depth: 0,
             first_child: NONE,
-            next: NONE,
-            previous: NONE,
+            next_sibling: NONE,
+            previous_sibling: NONE,
         };
         Self {
             amounts: vec![0.0; arcs.len()],
@@ -56,22 +57,25 @@ impl SpanningTree {
         }
     }
 
-    /// Pivots until none of the first `real` arcs gains. `None` if it doesn't converge.
+    /// Pivots until none of the first `real_arcs` arcs gains. `None` if it doesn't converge.
     ///
     /// Of very many arcs, few ever carry anything. Those that have gained before are the `candidates`, and the rest
     /// are priced only when none of these gains.
-    pub fn optimise(&mut self, real: usize, candidates: &mut Vec<u32>) -> Option<()> {
+    pub fn optimise(&mut self, real_arcs: usize, candidates: &mut Vec<u32>) -> Option<()> {
         let mut cursor = 0;
         for _ in 0..1000 + 50 * self.arcs.len() {
-            match self.price(candidates, &mut cursor) {
-                Some(entering) => self.pivot(entering),
-                None if self.add_candidates(real, candidates) => cursor = 0,
-                None => return Some(()),
+            if let Some(entering) = self.choose_entering(candidates, &mut cursor) {
+                self.pivot(entering);
+            } else if self.add_candidates(real_arcs, candidates) {
+                cursor = 0;
+            } else {
+                return Some(());
             }
         }
         None
     }
 
+    /// What a unit saves if the arc leaves its bound.
     #[inline]
     fn gain(&self, arc: usize) -> f64 {
         let FlowArc { from, to, cost, .. } = self.arcs[arc];
@@ -83,20 +87,26 @@ impl SpanningTree {
     }
 
     /// Adds, for each node, the arcs into it and out of it that gain most. Says whether any gains.
-    fn add_candidates(&self, real: usize, candidates: &mut Vec<u32>) -> bool {
+    fn add_candidates(&self, real_arcs: usize, candidates: &mut Vec<u32>) -> bool {
         let mut best = vec![[(PRICING_TOLERANCE, NONE); 2]; self.nodes.len()];
-        for (arc, gain) in (0..real)
-            .map(|arc| (arc, self.gain(arc)))
-            .filter(|it| it.1 > PRICING_TOLERANCE)
-        {
-            for (side, node) in [self.arcs[arc].from, self.arcs[arc].to].into_iter().enumerate() {
-                if gain > best[node as usize][side].0 && self.is_beyond_rounding(arc, gain) {
-                    best[node as usize][side] = (gain, arc);
+        for arc in 0..real_arcs {
+            let gain = self.gain(arc);
+            if gain > PRICING_TOLERANCE {
+                for (side, node) in [self.arcs[arc].from, self.arcs[arc].to].into_iter().enumerate() {
+                    let (best_gain, best_arc) = &mut best[node as usize][side];
+                    if gain > *best_gain && self.is_beyond_rounding(arc, gain) {
+                        *best_gain = gain;
+                        *best_arc = arc;
+                    }
                 }
             }
         }
         let known = candidates.len();
-        candidates.extend(best.iter().flatten().filter(|it| it.1 != NONE).map(|it| it.1 as u32));
+        for &(_, arc) in best.iter().flatten() {
+            if arc != NONE {
+                candidates.push(arc as u32);
+            }
+        }
         let has_found = candidates.len() > known;
         if has_found {
             candidates.sort();
@@ -105,7 +115,7 @@ impl SpanningTree {
         has_found
     }
 
-    /// Keeps the candidates that are nearest to gaining, about so many for each node.
+    /// Keeps the candidates that are nearest to gaining, about `for_each_node` for each node.
     pub fn thin_out(&self, candidates: &mut Vec<u32>, for_each_node: usize) {
         let distance = |arc: u32| self.gain(arc as usize).abs();
         let most = for_each_node * self.nodes.len();
@@ -118,7 +128,7 @@ impl SpanningTree {
 
     /// Each node but the source, with its tree arc.
     pub fn deepest_first(&self) -> Vec<(usize, usize)> {
-        let mut nodes = Vec::from_iter((1..self.nodes.len()).map(|node| (node, self.nodes[node].arc)));
+        let mut nodes: Vec<_> = (1..self.nodes.len()).map(|node| (node, self.nodes[node].arc)).collect();
         nodes.sort_by_key(|&(node, _)| std::cmp::Reverse(self.nodes[node].depth));
         nodes
     }
@@ -135,7 +145,7 @@ impl SpanningTree {
     }
 
     /// The most profitable candidate of the next block that has one.
-    fn price(&self, candidates: &[u32], cursor: &mut usize) -> Option<usize> {
+    fn choose_entering(&self, candidates: &[u32], cursor: &mut usize) -> Option<usize> {
         let block = candidates.len().isqrt().max(16);
         for _ in 0..=candidates.len().div_ceil(block) {
             let start = *cursor;
@@ -143,7 +153,8 @@ impl SpanningTree {
             *cursor = if end == candidates.len() { 0 } else { end };
             let mut best = None;
             let mut most_gain = PRICING_TOLERANCE;
-            for arc in candidates[start..end].iter().map(|&arc| arc as usize) {
+            for &arc in &candidates[start..end] {
+                let arc = arc as usize;
                 let gain = self.gain(arc);
                 if gain > most_gain && self.is_beyond_rounding(arc, gain) {
                     best = Some(arc);
@@ -162,10 +173,26 @@ impl SpanningTree {
         (self.arcs[self.nodes[node].arc].from as usize == node) == upward
     }
 
+    /// The nodes from this one up to the apex, without the apex.
     fn path(&self, from: usize, apex: usize) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(Some(from), |&node| Some(self.nodes[node].parent)).take_while(move |&node| node != apex)
     }
 
+    /// The deepest node that is above both of these, or is one of them.
+    #[inline]
+    fn apex(&self, mut first: usize, mut second: usize) -> usize {
+        while first != second {
+            if self.nodes[first].depth >= self.nodes[second].depth {
+                first = self.nodes[first].parent;
+            } else {
+                second = self.nodes[second].parent;
+            }
+        }
+        first
+    }
+
+    /// Sends as much as possible round the cycle that the entering arc closes, and takes the arc that blocks it out
+    /// of the tree.
     fn pivot(&mut self, entering: usize) {
         let FlowArc { from, to, capacity, .. } = self.arcs[entering];
         let direction = self.room[entering];
@@ -175,15 +202,7 @@ impl SpanningTree {
         } else {
             (to as usize, from as usize)
         };
-        let mut apex = tail;
-        let mut other = head;
-        while apex != other {
-            if self.nodes[apex].depth >= self.nodes[other].depth {
-                apex = self.nodes[apex].parent
-            } else {
-                other = self.nodes[other].parent
-            }
-        }
+        let apex = self.apex(tail, head);
         let mut step = capacity;
         let mut blocking = None;
         for (start, upward) in [(tail, false), (head, true)] {
@@ -193,8 +212,8 @@ impl SpanningTree {
                     self.arcs[arc].capacity - self.amounts[arc]
                 } else {
                     self.amounts[arc]
-                }
-                .max(0.0);
+                };
+                let slack = slack.max(0.0);
                 // The last blocking arc round the cycle leaves, which rules out cycling.
                 if slack < step || (upward && slack == step) {
                     step = slack;
@@ -214,12 +233,13 @@ impl SpanningTree {
             return;
         };
         let leaving = self.nodes[cut].arc;
-        let full = self.fills(cut, upward);
-        (self.amounts[leaving], self.room[leaving]) = if full {
-            (self.arcs[leaving].capacity, -1.0)
+        if self.fills(cut, upward) {
+            self.amounts[leaving] = self.arcs[leaving].capacity;
+            self.room[leaving] = -1.0;
         } else {
-            (0.0, 1.0)
-        };
+            self.amounts[leaving] = 0.0;
+            self.room[leaving] = 1.0;
+        }
         self.room[entering] = 0.0;
         let (inside, outside) = if upward { (head, tail) } else { (tail, head) };
         self.rehang(inside, outside, entering, cut);
@@ -230,33 +250,52 @@ impl SpanningTree {
         let mut node = top;
         loop {
             let old = self.nodes[node];
-            match old.previous {
-                NONE => self.nodes[old.parent].first_child = old.next,
-                previous => self.nodes[previous].next = old.next,
+            match old.previous_sibling {
+                NONE => self.nodes[old.parent].first_child = old.next_sibling,
+                previous => self.nodes[previous].next_sibling = old.next_sibling,
             }
-            if old.next != NONE {
-                self.nodes[old.next].previous = old.previous;
+            if old.next_sibling != NONE {
+                self.nodes[old.next_sibling].previous_sibling = old.previous_sibling;
             }
             self.attach(node, parent, arc);
             if node == cut {
-                return self.refresh(top);
+                self.refresh(top);
+                return;
             }
-            (parent, arc, node) = (node, old.arc, old.parent);
+            parent = node;
+            arc = old.arc;
+            node = old.parent;
         }
     }
 
+    /// Makes the node the first child of `parent`. Its depth and price are stale until [`Self::refresh`].
     pub fn attach(&mut self, node: usize, parent: usize, arc: usize) {
-        let next = std::mem::replace(&mut self.nodes[parent].first_child, node);
-        if next != NONE {
-            self.nodes[next].previous = node;
+        let next_sibling = std::mem::replace(&mut self.nodes[parent].first_child, node);
+        if next_sibling != NONE {
+            self.nodes[next_sibling].previous_sibling = node;
         }
         self.nodes[node] = BasisNode {
             parent,
             arc,
-            next,
-            previous: NONE,
+            next_sibling,
+            previous_sibling: NONE,
             ..self.nodes[node]
         };
+    }
+
+    /// Hangs a node from the source by a new arc, which brings what the node lacks or takes its surplus away.
+    pub fn attach_by_artificial_arc(&mut self, node: usize, lack: f64, cost: f64) {
+        let (from, to) = if lack > 0.0 { (SOURCE, node) } else { (node, SOURCE) };
+        self.attach(node, SOURCE, self.arcs.len());
+        self.arcs.push(FlowArc {
+            from: from as u32,
+            to: to as u32,
+            cost,
+            capacity: f64::INFINITY,
+        });
+        self.amounts.push(lack.abs());
+        self.room.push(0.0);
+        self.refresh(node);
     }
 
     /// Works out the tree's flows afresh, from the leaves up. Each node then balances to the
@@ -293,7 +332,7 @@ impl SpanningTree {
             self.nodes[node].depth = self.nodes[parent].depth + 1;
             while child != NONE {
                 self.pending.push(child);
-                child = self.nodes[child].next;
+                child = self.nodes[child].next_sibling;
             }
         }
     }
