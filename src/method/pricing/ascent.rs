@@ -6,33 +6,35 @@
 use std::time::Instant;
 
 use super::lagrangian::LagrangianFunction;
-use super::primal_step::{FractionalDesign, Iterate};
+use super::primal_step::Iterate;
 use crate::monitor::Cancellation;
 use crate::tolerances::BEYOND_AIM;
 
-/// An ascent from prices that are near their best takes this many steps, from the first of these sizes to the second.
+/// An ascent from prices that are near their best takes this many steps, which shrink from the first size to the last.
 const USUAL_STEPS: usize = 30;
-const USUAL_SIZES: (f32, f32) = (0.12, 0.005);
-/// One from prices that are far off starts with steps of this size.
+const USUAL_FIRST_SIZE: f32 = 0.12;
+const USUAL_LAST_SIZE: f32 = 0.005;
+/// An ascent from prices that are far off starts with steps of this size.
 const LARGEST_SIZE: f32 = 0.3;
 /// Steps keep their first size for this share of the way.
 const HELD_SHARE: f32 = 0.3;
-/// The first steps are at most this many times as large as the gap, but no less than the next share of their usual size.
+/// The first steps are at most this many times as large as the gap.
 const SIZE_PER_GAP: f64 = 10.0;
+/// However narrow the gap is, steps keep this share of their usual size.
 const LEAST_SIZE_SHARE: f64 = 0.2;
 /// The fractional design is a running mean, in which the latest step has this share.
 const LATEST_SHARE: f32 = 0.2;
 
 pub struct AscentResult {
     pub iterate: Iterate,
-    /// It isn't certified.
+    /// The highest value that the function took. It isn't certified.
     pub bound: f64,
 }
 
 /// How an ascent goes.
 #[derive(Clone, Copy)]
 pub struct StepSchedule<'c> {
-    /// A bound that is high enough.
+    /// The ascent stops once its bound is beyond this.
     pub aim: f64,
     pub steps: usize,
     /// The size of the first steps and of the last, as shares of the prices' lead over the cheapest deliveries.
@@ -43,20 +45,28 @@ pub struct StepSchedule<'c> {
 }
 
 impl<'c> StepSchedule<'c> {
-    /// For prices that are near their best.
+    /// The schedule for prices that are near their best.
     pub fn usual(cancellation: &'c Cancellation, deadline: Option<Instant>) -> Self {
         Self {
             aim: f64::INFINITY,
             steps: USUAL_STEPS,
-            first_size: USUAL_SIZES.0,
-            last_size: USUAL_SIZES.1,
+            first_size: USUAL_FIRST_SIZE,
+            last_size: USUAL_LAST_SIZE,
             deadline,
             cancellation,
         }
     }
 
-    /// For prices that may have far to go.
-    pub fn at_first(self, steps: usize) -> Self {
+    pub fn with_aim(self, aim: f64) -> Self {
+        Self { aim, ..self }
+    }
+
+    pub fn with_steps(self, steps: usize) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// The schedule for prices that may have far to go.
+    pub fn starting_large(self, steps: usize) -> Self {
         Self {
             steps,
             first_size: LARGEST_SIZE,
@@ -65,7 +75,7 @@ impl<'c> StepSchedule<'c> {
     }
 
     /// A longer ascent ends with smaller steps, and so comes closer.
-    pub fn at_length(self, steps: usize) -> Self {
+    pub fn stretched_to(self, steps: usize) -> Self {
         Self {
             steps,
             last_size: self.last_size * self.steps as f32 / steps as f32,
@@ -85,12 +95,10 @@ impl<'c> StepSchedule<'c> {
 
     pub fn with_share_of_time(self, share: f64) -> Self {
         let now = Instant::now();
-        Self {
-            deadline: self
-                .deadline
-                .map(|end| now + end.saturating_duration_since(now).mul_f64(share)),
-            ..self
-        }
+        let deadline = self
+            .deadline
+            .map(|end| now + end.saturating_duration_since(now).mul_f64(share));
+        Self { deadline, ..self }
     }
 
     pub fn is_late(&self) -> bool {
@@ -104,23 +112,14 @@ impl<'c> StepSchedule<'c> {
     }
 }
 
+/// Looks for the prices that give the allowed patterns their highest bound.
 pub fn ascend(
     lagrangian: &mut LagrangianFunction,
     allowed: &[u32],
     start: &Iterate,
     schedule: StepSchedule,
 ) -> AscentResult {
-    let patterns = &lagrangian.problem.patterns;
-    let mut fractional = FractionalDesign {
-        shares: vec![0.0; patterns.list.len()],
-        row_prices: start.fractional.row_prices.clone(),
-    };
-    for own in patterns.by_unit(allowed) {
-        // What a unit had of patterns that are no longer allowed goes to the others alike.
-        let lost = (1.0 - own.iter().map(|&it| start.fractional.shares[it as usize]).sum::<f32>()) / own.len() as f32;
-        own.iter()
-            .for_each(|&it| fractional.shares[it as usize] = start.fractional.shares[it as usize] + lost.max(0.0));
-    }
+    let mut fractional = start.fractional.restricted_to(&lagrangian.problem.patterns, allowed);
     lagrangian.start(allowed, &start.prices, &fractional.shares);
     let iterate = Iterate {
         prices: start.prices.clone(),
@@ -133,26 +132,25 @@ pub fn ascend(
     for step in 1..=schedule.steps {
         let size = schedule.size_of(step);
         let mut ahead = fractional.shares.clone();
-        let value = lagrangian.respond(&mut fractional, size);
+        let value = lagrangian.step_design(&mut fractional, size);
         let blend = LATEST_SHARE.max(1.0 / step as f32);
-        let means = best.iterate.fractional.shares.iter_mut();
-        means
-            .zip(&fractional.shares)
-            .for_each(|(mean, share)| *mean += blend * (share - *mean));
+        for (mean, share) in best.iterate.fractional.shares.iter_mut().zip(&fractional.shares) {
+            *mean += blend * (share - *mean);
+        }
         if value > best.bound {
             best.bound = value;
             best.iterate.fractional.row_prices.clone_from(&fractional.row_prices);
             lagrangian.relaxation.save_prices(&mut best.iterate.prices);
         }
-        if best.bound >= schedule.aim + BEYOND_AIM * best.bound.abs() || schedule.is_late() || step == schedule.steps {
+        let has_reached_aim = best.bound >= schedule.aim + BEYOND_AIM * best.bound.abs();
+        if has_reached_aim || schedule.is_late() || step == schedule.steps {
             break;
         }
         // The prices answer to where the shares are heading, which damps the swings between the two.
-        ahead
-            .iter_mut()
-            .zip(&fractional.shares)
-            .for_each(|(before, now)| *before = 2.0 * now - *before);
-        lagrangian.adjust(&ahead, size);
+        for (share_ahead, share) in ahead.iter_mut().zip(&fractional.shares) {
+            *share_ahead = 2.0 * share - *share_ahead;
+        }
+        lagrangian.step_prices(&ahead, size);
     }
     best
 }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::paths::{Move, Upstream, inputs};
+use super::paths::{Upstream, UpstreamColumn, inputs};
 use super::premiums::Premiums;
-use super::shape::{RouteEntry, Shape};
+use super::shape::{Route, Shape};
 use crate::method::subproblems::RecourseLp;
-use crate::program::{Link, Sense};
+use crate::program::Sense;
 use crate::tolerances::WEIGHTLESS_USAGE;
 
 /// The price of a balance that nothing can feed, in an LP's units, where a typical cost is 16 to 32.
@@ -28,7 +28,7 @@ pub struct LimitLink {
     pub coefficient: f64,
 }
 
-/// A move that feeds no single balance, and so is made in full or not at all.
+/// A column that meets no demand and feeds no single balance, and so is used in full or not at all.
 #[derive(Clone, Copy)]
 pub struct LooseColumn {
     pub route: usize,
@@ -36,15 +36,24 @@ pub struct LooseColumn {
     pub most: f64,
 }
 
+/// A loose column that adds to an outlet's capacity.
+#[derive(Clone, Copy)]
+pub struct Expansion {
+    pub column: LooseColumn,
+    /// The capacity that one unit of the column adds.
+    pub capacity: f64,
+}
+
 pub struct PricedBlock {
     pub structure: Arc<BlockStructure>,
-    /// Its LP counts its decisions from this one.
+    /// The LP counts its decisions from this one of the first stage's.
     pub first_decision: usize,
+    /// Where the block's prices start among those of all blocks.
     pub first_price: usize,
-    /// Of the deliveries, in the shape's order. It is infinite for one that isn't bid for.
+    /// The cost of each delivery, in the shape's order. It is infinite for one that isn't bid for.
     pub costs: Arc<[f32]>,
     pub demands: Vec<f32>,
-    /// Their sum.
+    /// The sum of the demands.
     pub volume: f32,
     /// The range of each price.
     pub floors: Vec<f32>,
@@ -54,16 +63,17 @@ pub struct PricedBlock {
     /// The limits' right-hand sides.
     pub limits: Vec<f64>,
     pub links: Vec<LimitLink>,
+    /// The cost of each producer, which is infinite if it can't be used.
     pub producer_costs: Vec<f64>,
     pub loose_columns: Vec<LooseColumn>,
-    /// For each outlet, the loose column that adds to its capacity, and how much a unit of that adds.
-    pub expansions: Vec<Option<(LooseColumn, f64)>>,
+    /// Each outlet's expansion, which isn't among `loose_columns`.
+    pub expansions: Vec<Option<Expansion>>,
     pub premiums: Premiums,
     /// For each limit, whether it caps what enters the network, as a supplier's does.
     pub is_supply: Vec<bool>,
     /// For each outlet, whether all that takes its capacity is delivered from it at once.
     pub is_held_by_rent: Vec<bool>,
-    /// For each outlet, and within it each rank of state.
+    /// The capacity of each outlet in each rank of state, by [`Self::slot`].
     pub rooms: Vec<f32>,
     /// For each route that delivers, the load of one unit.
     pub usages: Vec<f32>,
@@ -79,50 +89,69 @@ fn price_range(sense: Sense) -> (f32, f32) {
     }
 }
 
+/// A column's cost, or infinity if it can carry nothing.
+fn usable_cost(lp: &RecourseLp, column: usize) -> f64 {
+    if lp.most[column] > 0.0 {
+        lp.cost[column]
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// No demand is worth more than a column that can meet all of it and needs nothing, as a shortfall does. Such a column
+/// becomes its item's ceiling, and isn't bid for.
+fn cap_by_shortfalls(shape: &Shape, lp: &RecourseLp, floors: &[f32], ceilings: &mut [f32], costs: &mut [f32]) {
+    for route in &shape.routes[shape.outlets[0].routes.clone()] {
+        if !shape.entries(route).is_empty() {
+            continue;
+        }
+        for index in route.columns.clone() {
+            let item = shape.items[index] as usize;
+            if lp.most[shape.columns[index] as usize] >= lp.rhs[shape.item_rows[item]] {
+                ceilings[item] = ceilings[item].min(costs[index]).max(floors[item]);
+                costs[index] = f32::INFINITY;
+            }
+        }
+    }
+}
+
 impl PricedBlock {
-    /// It shares the costs of the block `like`, if they are the same.
+    /// The new block shares the memory of the costs of `like`, if they are the same.
     pub fn of(structure: Arc<BlockStructure>, lp: &RecourseLp, first_decision: usize, like: Option<&Self>) -> Self {
         let BlockStructure { shape, upstream } = &*structure;
-        let usable_cost = |column: usize| {
-            if lp.most[column] > 0.0 {
-                lp.cost[column]
-            } else {
-                f64::INFINITY
-            }
-        };
         let priced_rows = shape.item_rows.iter().chain(&shape.rows[..shape.limit_count]);
         let (floors, mut ceilings): (Vec<_>, Vec<_>) =
             priced_rows.map(|&row| price_range(lp.matrix.senses[row])).unzip();
 
         let deliveries = &shape.columns[..shape.deliveries()];
-        let mut costs = Vec::from_iter(deliveries.iter().map(|&column| usable_cost(column as usize) as f32));
-        // No demand is worth more than a column that can meet all of it and needs nothing, as a shortfall does.
-        let outright = shape.routes[shape.outlets[0].routes.clone()]
+        let mut costs: Vec<f32> = deliveries
             .iter()
-            .filter(|it| shape.entries(it).is_empty());
-        for at in outright.flat_map(|route| route.columns.clone()) {
-            let item = shape.items[at] as usize;
-            if lp.most[shape.columns[at] as usize] >= lp.rhs[shape.item_rows[item]] {
-                ceilings[item] = ceilings[item].min(costs[at]).max(floors[item]);
-                costs[at] = f32::INFINITY;
-            }
-        }
-        let shared = like.map(|like| &like.costs).filter(|known| ***known == *costs);
+            .map(|&column| usable_cost(lp, column as usize) as f32)
+            .collect();
+        cap_by_shortfalls(shape, lp, &floors, &mut ceilings, &mut costs);
+        let costs = match like {
+            Some(like) if *like.costs == *costs => Arc::clone(&like.costs),
+            _ => costs.into(),
+        };
 
-        let producer_costs = Vec::from_iter(upstream.producers.iter().map(|it| usable_cost(it.way.column)));
+        let producer_costs: Vec<f64> = upstream
+            .producers
+            .iter()
+            .map(|producer| usable_cost(lp, producer.column))
+            .collect();
         let premiums = Premiums::of(shape, upstream, &producer_costs, OUT_OF_REACH);
         let delivering = &shape.routes[..shape.delivering];
         let usage = |route| premiums.on_route(shape, route, &premiums.usages).max(WEIGHTLESS_USAGE) as f32;
-        let usages = Vec::from_iter(delivering.iter().map(usage));
+        let usages: Vec<f32> = delivering.iter().map(usage).collect();
         let per_load = |extras: &Vec<f64>| {
-            let extra = |(route, usage): (_, &f32)| premiums.on_route(shape, route, extras) as f32 / usage;
+            let extra = |(route, usage): (&Route, &f32)| premiums.on_route(shape, route, extras) as f32 / usage;
             delivering.iter().zip(&usages).map(extra).collect()
         };
         let mut block = Self {
             first_decision,
             first_price: 0,
             volume: shape.item_rows.iter().map(|&row| lp.rhs[row]).sum::<f64>() as f32,
-            costs: shared.map_or_else(|| costs.into(), Arc::clone),
+            costs,
             demands: shape.item_rows.iter().map(|&row| lp.rhs[row] as f32).collect(),
             floors,
             ceilings,
@@ -140,11 +169,11 @@ impl PricedBlock {
             premiums,
             structure: Arc::clone(&structure),
         };
-        upstream
-            .others
-            .iter()
-            .filter(|way| lp.most[way.column] > 0.0)
-            .for_each(|way| block.add_loose(way, lp));
+        for other in &upstream.others {
+            if lp.most[other.column] > 0.0 {
+                block.add_loose(other, lp);
+            }
+        }
         block.rooms = block.find_rooms();
         block.scales = block.find_scales();
         block
@@ -154,7 +183,7 @@ impl PricedBlock {
         &self.structure.shape
     }
 
-    /// Its prices' place among those of all blocks.
+    /// Where the block's prices lie among those of all blocks.
     pub fn prices(&self) -> Range<usize> {
         self.first_price..self.first_price + self.scales.len()
     }
@@ -169,7 +198,27 @@ impl PricedBlock {
         self.extras.len()
     }
 
-    fn add_loose(&mut self, &Move { route, column }: &Move, lp: &RecourseLp) {
+    /// The index of one state of one outlet, in the lists that have an entry for each.
+    #[inline]
+    pub fn slot(&self, outlet: usize, rank: usize) -> usize {
+        outlet * self.ranks() + rank
+    }
+
+    /// An outlet's states, among the decisions of the whole first stage.
+    pub fn global_states(&self, outlet: usize) -> Range<usize> {
+        let states = &self.shape().outlets[outlet].states;
+        self.first_decision + states.start..self.first_decision + states.end
+    }
+
+    /// A loose column's cost, with what these duals of the shape's rows add to it.
+    #[inline]
+    pub fn reduced_cost(&self, loose: &LooseColumn, duals: &[f64]) -> f64 {
+        let shape = self.shape();
+        loose.cost + shape.surcharge(&shape.routes[loose.route], duals)
+    }
+
+    /// The first column that adds to an outlet's capacity becomes its expansion.
+    fn add_loose(&mut self, &UpstreamColumn { route, column }: &UpstreamColumn, lp: &RecourseLp) {
         let loose = LooseColumn {
             route,
             cost: lp.cost[column],
@@ -177,22 +226,32 @@ impl PricedBlock {
         };
         let shape = &self.structure.shape;
         let outlet = shape.routes[route].outlet;
+        let capacity_row = shape.outlets[outlet].capacity;
         let mut entries = shape.entries(&shape.routes[route]).iter();
-        match entries.find(|entry| Some(entry.place) == shape.outlets[outlet].capacity && entry.value < 0.0) {
-            Some(entry) if self.expansions[outlet].is_none() => self.expansions[outlet] = Some((loose, -entry.value)),
-            _ => self.loose_columns.push(loose),
+        let relief = entries.find(|entry| Some(entry.place) == capacity_row && entry.value < 0.0);
+        if let Some(entry) = relief
+            && self.expansions[outlet].is_none()
+        {
+            self.expansions[outlet] = Some(Expansion {
+                column: loose,
+                capacity: -entry.value,
+            });
+        } else {
+            self.loose_columns.push(loose);
         }
     }
 
     fn find_rooms(&self) -> Vec<f32> {
         let outlets = &self.shape().outlets;
-        let room = |capacity: Option<usize>| capacity.map_or(f32::INFINITY, |place| self.limits[place] as f32);
-        let each_rank = |capacity| std::iter::repeat_n(room(capacity), self.ranks());
-        let mut rooms = Vec::from_iter(outlets.iter().flat_map(|outlet| each_rank(outlet.capacity)));
+        let mut rooms = Vec::new();
+        for outlet in outlets {
+            let room = outlet.capacity.map_or(f32::INFINITY, |place| self.limits[place] as f32);
+            rooms.extend(std::iter::repeat_n(room, self.ranks()));
+        }
         for link in &self.links {
             let outlet = self.premiums.owners[link.place];
-            if let Some(rank) = outlets[outlet].states.clone().position(|state| state == link.decision) {
-                rooms[outlet * self.ranks() + rank] -= link.coefficient as f32;
+            if let Some(rank) = outlets[outlet].rank_of(link.decision) {
+                rooms[self.slot(outlet, rank)] -= link.coefficient as f32;
             }
         }
         rooms
@@ -202,7 +261,7 @@ impl PricedBlock {
     fn find_scales(&self) -> Vec<f32> {
         let shape = self.shape();
         let share = f64::from(self.volume) / shape.outlets.len() as f64;
-        let mut sizes = Vec::from_iter(self.limits.iter().map(|limit| limit.abs()));
+        let mut sizes: Vec<f64> = self.limits.iter().map(|limit| limit.abs()).collect();
         for link in &self.links {
             sizes[link.place] = sizes[link.place].max(link.coefficient.abs());
         }
@@ -210,34 +269,36 @@ impl PricedBlock {
         for entry in shape.routes.iter().flat_map(|route| shape.entries(route)) {
             coefficients[entry.place] = coefficients[entry.place].max(entry.value.abs());
         }
-        let scale = |(size, coefficient): (f64, f64)| (coefficient * size.max(coefficient * share)) as f32;
-        self.demands
-            .iter()
-            .copied()
-            .chain(sizes.into_iter().zip(coefficients).map(scale))
-            .collect()
+        let mut scales = Vec::with_capacity(self.demands.len() + sizes.len());
+        scales.extend(&self.demands);
+        for (size, coefficient) in sizes.into_iter().zip(coefficients) {
+            scales.push((coefficient * size.max(coefficient * share)) as f32);
+        }
+        scales
     }
 }
 
-/// Each producer without inputs gives its widest limit that is no one outlet's own.
+/// Whether each limit is a supply. Each producer without inputs has one: of its caps that are no one outlet's own, the
+/// one with the most columns.
 fn supplies(shape: &Shape, upstream: &Upstream, lp: &RecourseLp) -> Vec<bool> {
     let owners = shape.owners(|entry| entry.place < shape.limit_count);
-    let width = |entry: &&RouteEntry| {
-        let row = shape.rows[entry.place];
+    let is_shared_cap = |place: usize| {
+        place < shape.limit_count && lp.matrix.senses[shape.rows[place]] == Sense::AtMost && owners[place] == 0
+    };
+    let width = |place: usize| {
+        let row = shape.rows[place];
         lp.matrix.starts[row + 1] - lp.matrix.starts[row]
     };
     let mut is_supply = vec![false; shape.limit_count];
-    for producer in upstream
-        .producers
-        .iter()
-        .filter(|producer| inputs(shape, producer).next().is_none())
-    {
-        let limits = shape
-            .entries(&shape.routes[producer.way.route])
+    for producer in &upstream.producers {
+        if inputs(shape, producer).next().is_some() {
+            continue;
+        }
+        let entries = shape.entries(&shape.routes[producer.route]);
+        let caps = entries
             .iter()
-            .filter(|it| it.place < shape.limit_count);
-        let caps = limits.filter(|it| it.value == 1.0 && lp.matrix.senses[shape.rows[it.place]] == Sense::AtMost);
-        if let Some(widest) = caps.filter(|entry| owners[entry.place] == 0).max_by_key(width) {
+            .filter(|entry| entry.value == 1.0 && is_shared_cap(entry.place));
+        if let Some(widest) = caps.max_by_key(|entry| width(entry.place)) {
             is_supply[widest.place] = true;
         }
     }
@@ -250,24 +311,26 @@ fn held_by_rent(shape: &Shape, premiums: &Premiums) -> Vec<bool> {
         is_held[route.outlet] &= premiums.on_route(shape, route, &premiums.usages) > 0.0;
     }
     for route in &shape.routes[shape.delivering..] {
-        let drawn = shape
-            .entries(route)
-            .iter()
-            .filter(|it| it.value < 0.0 && premiums.usages[it.place] > 0.0);
-        drawn.for_each(|entry| is_held[premiums.owners[entry.place]] = false);
+        for entry in shape.entries(route) {
+            if entry.value < 0.0 && premiums.usages[entry.place] > 0.0 {
+                is_held[premiums.owners[entry.place]] = false;
+            }
+        }
     }
     is_held
 }
 
 fn limit_links(shape: &Shape, lp: &RecourseLp) -> Vec<LimitLink> {
     let limits = &shape.rows[..shape.limit_count];
-    let of_limit = |link: &Link| {
-        let place = limits.binary_search(&link.row).ok()?;
-        Some(LimitLink {
-            place,
-            decision: link.column.0,
-            coefficient: link.coefficient,
-        })
-    };
-    lp.links.iter().filter_map(of_limit).collect()
+    let mut links = Vec::new();
+    for link in &lp.links {
+        if let Ok(place) = limits.binary_search(&link.row) {
+            links.push(LimitLink {
+                place,
+                decision: link.column.0,
+                coefficient: link.coefficient,
+            });
+        }
+    }
+    links
 }

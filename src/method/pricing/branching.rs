@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::choosing::Picks;
+use super::picks::Picks;
 use super::problem::PricedProblem;
 
 /// What all splits have shown counts for this many trials of each one.
@@ -16,11 +16,12 @@ const NEARLY_WHOLE: f32 = 0.02;
 pub struct Split {
     pub unit: usize,
     pub decisions: Range<usize>,
-    /// How much the fractional design takes of them.
+    /// How much the fractional design takes of those decisions.
     pub share: f32,
 }
 
 impl Split {
+    /// The allowed patterns that are left on the side that `takes` some of the decisions, or on the other.
     pub fn side(&self, problem: &PricedProblem, allowed: &[u32], takes: bool) -> Vec<u32> {
         let patterns = &problem.patterns;
         let stays =
@@ -28,9 +29,38 @@ impl Split {
         allowed.iter().copied().filter(|&pattern| stays(pattern)).collect()
     }
 
-    fn distance(&self, takes: bool) -> f64 {
-        f64::from(if takes { 1.0 - self.share } else { self.share }.max(NEARLY_WHOLE))
+    /// How far the share lies from the nearer of 0 and 1.
+    pub fn fractionality(&self) -> f32 {
+        self.share.min(1.0 - self.share)
     }
+
+    /// How far the share must move to reach one side.
+    fn distance(&self, takes: bool) -> f64 {
+        let distance = if takes { 1.0 - self.share } else { self.share };
+        f64::from(distance.max(NEARLY_WHOLE))
+    }
+}
+
+/// The sets of decisions that one unit's patterns may be split by: all the states of each outlet that has several, and
+/// then each decision alone.
+fn decision_sets(problem: &PricedProblem, unit_patterns: &[u32]) -> Vec<Range<usize>> {
+    let taken = unit_patterns
+        .iter()
+        .flat_map(|&pattern| problem.patterns.taken(pattern));
+    let mut decisions: Vec<usize> = taken.copied().collect();
+    decisions.sort_unstable();
+    decisions.dedup();
+    let mut sets = Vec::new();
+    for &decision in &decisions {
+        if let Some(states) = problem.outlet_with(decision)
+            && states.len() > 1
+        {
+            sets.push(states.clone());
+        }
+    }
+    sets.dedup();
+    sets.extend(decisions.iter().map(|&decision| decision..decision + 1));
+    sets
 }
 
 /// Every way to part some unit's patterns, by an outlet being open or by one decision.
@@ -38,30 +68,14 @@ pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<S
     let patterns = &problem.patterns;
     let mut splits = Vec::new();
     for own in patterns.by_unit(allowed).filter(|own| own.len() > 1) {
-        let mut decisions = Vec::from_iter(own.iter().flat_map(|&pattern| patterns.taken(pattern)).copied());
-        decisions.sort_unstable();
-        decisions.dedup();
-        let outlet_of = |&decision: &usize| {
-            let before = problem
-                .outlets
-                .partition_point(|states| states.start <= decision)
-                .checked_sub(1)?;
-            Some(problem.outlets[before].clone()).filter(|states| states.contains(&decision) && states.len() > 1)
-        };
-        let mut ranges = Vec::from_iter(decisions.iter().filter_map(outlet_of));
-        ranges.dedup();
-        ranges.extend(decisions.iter().map(|&decision| decision..decision + 1));
+        let unit = patterns.unit(own[0]);
         let total: f32 = own.iter().map(|&pattern| shares[pattern as usize]).sum();
-        for decisions in ranges {
+        for decisions in decision_sets(problem, own) {
             let taking = || own.iter().filter(|&&pattern| patterns.takes_any(pattern, &decisions));
             if taking().count() < own.len() {
-                let share =
-                    taking().map(|&pattern| shares[pattern as usize]).sum::<f32>() / total.max(f32::MIN_POSITIVE);
-                splits.push(Split {
-                    unit: patterns.unit(own[0]),
-                    decisions,
-                    share,
-                });
+                let taken: f32 = taking().map(|&pattern| shares[pattern as usize]).sum();
+                let share = taken / total.max(f32::MIN_POSITIVE);
+                splits.push(Split { unit, decisions, share });
             }
         }
     }
@@ -74,7 +88,8 @@ struct Rises {
     count: f64,
 }
 
-/// What each split has raised the bound by, for each unit of share that it moved: its pseudocosts.
+/// What each split has raised the bound by, for each unit of share that it moved: its pseudocosts. Each pair has the
+/// side that takes none of the decisions first.
 #[derive(Default)]
 pub struct SplitHistory {
     known: HashMap<Range<usize>, [Rises; 2]>,
@@ -84,19 +99,20 @@ pub struct SplitHistory {
 impl SplitHistory {
     pub fn record(&mut self, split: &Split, takes: bool, rise: f64) {
         let own = self.known.entry(split.decisions.clone()).or_default();
-        for rises in [own, &mut self.all] {
-            rises[usize::from(takes)].total += rise.max(0.0) / split.distance(takes);
-            rises[usize::from(takes)].count += 1.0;
+        for sides in [own, &mut self.all] {
+            let rises = &mut sides[usize::from(takes)];
+            rises.total += rise.max(0.0) / split.distance(takes);
+            rises.count += 1.0;
         }
     }
 
     fn expected_rise(&self, split: &Split, takes: bool) -> f64 {
         let all = self.all[usize::from(takes)];
         let typical = (all.total + 1.0) / (all.count + 1.0);
-        let own = self
-            .known
-            .get(&split.decisions)
-            .map_or_else(Rises::default, |own| own[usize::from(takes)]);
+        let own = match self.known.get(&split.decisions) {
+            Some(sides) => sides[usize::from(takes)],
+            None => Rises::default(),
+        };
         split.distance(takes) * (own.total + PRIOR_TRIALS * typical) / (own.count + PRIOR_TRIALS)
     }
 
@@ -104,20 +120,26 @@ impl SplitHistory {
     pub fn best(&self, problem: &PricedProblem, allowed: &[u32], shares: &[f32], picks: &Picks) -> Option<Split> {
         let patterns = &problem.patterns;
         let mut least_penalties = vec![f64::INFINITY; patterns.unit_count];
-        for &pattern in allowed
-            .iter()
-            .filter(|&&pattern| picks.chosen[patterns.unit(pattern)] != pattern)
-        {
-            let least = &mut least_penalties[patterns.unit(pattern)];
-            *least = least.min(picks.penalty(patterns, pattern));
+        for &pattern in allowed {
+            let unit = patterns.unit(pattern);
+            if picks.chosen[unit] != pattern {
+                least_penalties[unit] = least_penalties[unit].min(picks.penalty(patterns, pattern));
+            }
         }
-        let score = |split: &Split| match split.share.min(1.0 - split.share) > NEARLY_WHOLE {
-            true => self.expected_rise(split, true) * self.expected_rise(split, false),
-            false => -least_penalties[split.unit],
-        };
-        let scored = splits(problem, allowed, shares)
-            .into_iter()
-            .map(|split| (score(&split), split));
-        scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, split)| split)
+        let mut best: Option<(f64, Split)> = None;
+        for split in splits(problem, allowed, shares) {
+            let score = if split.fractionality() > NEARLY_WHOLE {
+                self.expected_rise(&split, true) * self.expected_rise(&split, false)
+            } else {
+                -least_penalties[split.unit]
+            };
+            if best
+                .as_ref()
+                .is_none_or(|(highest, _)| score.total_cmp(highest).is_gt())
+            {
+                best = Some((score, split));
+            }
+        }
+        best.map(|(_, split)| split)
     }
 }

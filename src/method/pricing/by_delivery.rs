@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::block::PricedBlock;
-use super::knapsacks::BlockKnapsacks;
+use super::block_knapsacks::BlockKnapsacks;
 use super::problem::PricedProblem;
 use super::relaxation::{BlockDuals, DemandRelaxation, StepScale};
 
@@ -36,11 +36,19 @@ impl<'p> ByDelivery<'p> {
     fn counted(&self) -> impl Iterator<Item = (&'p PricedBlock, &BlockKnapsacks, f64)> {
         let all = self.problem.blocks.iter().zip(&self.all_knapsacks).zip(self.weights);
         all.map(|((block, knapsacks), &weight)| (block, knapsacks, weight))
-            .filter(|it| it.2 > 0.0)
+            .filter(|&(_, _, weight)| weight > 0.0)
     }
 
-    /// Does some work in each block that counts, and says whether any of it said so.
-    fn in_each_block(&mut self, work: impl Fn(&PricedBlock, &mut BlockKnapsacks) -> bool + Sync) -> bool {
+    /// Does some work in each block that counts.
+    fn for_each_block(&mut self, work: impl Fn(&PricedBlock, &mut BlockKnapsacks) + Sync) {
+        self.any_block_changes(|block, knapsacks| {
+            work(block, knapsacks);
+            false
+        });
+    }
+
+    /// Does some work in every block that counts, and says whether it changed any of them.
+    fn any_block_changes(&mut self, work: impl Fn(&PricedBlock, &mut BlockKnapsacks) -> bool + Sync) -> bool {
         let Self {
             problem,
             weights,
@@ -50,6 +58,7 @@ impl<'p> ByDelivery<'p> {
         let work = |(index, knapsacks): (usize, &mut BlockKnapsacks)| {
             weights[index] > 0.0 && work(&problem.blocks[index], knapsacks)
         };
+        // `any` would stop at the first block that changes.
         if *listed >= LEAST_SHARED_WORK && all_knapsacks.len() > 1 {
             all_knapsacks
                 .par_iter_mut()
@@ -66,8 +75,9 @@ impl<'p> ByDelivery<'p> {
         let mut prices = Vec::new();
         for block in &self.problem.blocks {
             prices.extend(&block.floors[..block.demands.len()]);
-            prices.extend(block.limits.iter().map(|_| 0.0));
+            prices.extend(std::iter::repeat_n(0.0, block.limits.len()));
         }
+        // Making the shortlists raises each item's price to its cheapest delivery.
         self.start(&prices, possible, &vec![0.0; possible.len()]);
         self.save_prices(&mut prices);
         for block in &self.problem.blocks {
@@ -83,16 +93,13 @@ impl<'p> ByDelivery<'p> {
 impl DemandRelaxation for ByDelivery<'_> {
     fn start(&mut self, prices: &[f32], possible: &[bool], openness: &[f32]) {
         let spread = self.problem.spread;
+        // Making the shortlists goes through every delivery, so it is always shared out among threads.
         self.listed = usize::MAX;
-        self.in_each_block(|block, knapsacks| {
+        self.for_each_block(|block, knapsacks| {
+            let possible = &possible[block.first_decision..];
+            let openness = &openness[block.first_decision..];
             knapsacks.multipliers.start(block, &prices[block.prices()]);
-            knapsacks.relist(
-                block,
-                &possible[block.first_decision..],
-                &openness[block.first_decision..],
-                spread,
-            );
-            false
+            knapsacks.relist(block, possible, openness, spread);
         });
         self.listed = self.counted().map(|(_, knapsacks, _)| knapsacks.list.loads.len()).sum();
     }
@@ -104,22 +111,21 @@ impl DemandRelaxation for ByDelivery<'_> {
     }
 
     fn restore_prices(&mut self, prices: &[f32]) {
-        self.in_each_block(|block, knapsacks| {
+        self.for_each_block(|block, knapsacks| {
             knapsacks.multipliers.prices.copy_from_slice(&prices[block.prices()]);
             knapsacks.list.set_prices(block, &knapsacks.multipliers.prices);
-            false
         });
     }
 
-    fn open(&mut self, possible: &[bool], marks: &[bool]) {
-        self.in_each_block(|block, knapsacks| {
-            knapsacks.open(block, &possible[block.first_decision..]);
-            knapsacks.clear(block, &marks[block.first_decision..])
+    fn revalue(&mut self, possible: &[bool], marks: &[bool]) {
+        self.for_each_block(|block, knapsacks| {
+            knapsacks.revalue(block, &possible[block.first_decision..]);
+            knapsacks.clear_rents(block, &marks[block.first_decision..]);
         });
     }
 
-    fn clear(&mut self, marks: &[bool]) -> bool {
-        self.in_each_block(|block, knapsacks| knapsacks.clear(block, &marks[block.first_decision..]))
+    fn clear_rents(&mut self, marks: &[bool]) -> bool {
+        self.any_block_changes(|block, knapsacks| knapsacks.clear_rents(block, &marks[block.first_decision..]))
     }
 
     fn add_values(&self, values: &mut [f64]) -> f64 {
@@ -143,15 +149,15 @@ impl DemandRelaxation for ByDelivery<'_> {
         step_scale
     }
 
-    fn adjust(&mut self, possible: &[bool], openness: &[f32], size: f32) {
+    fn step_prices(&mut self, possible: &[bool], openness: &[f32], size: f32) {
         let spread = self.problem.spread;
-        self.in_each_block(|block, knapsacks| {
+        self.for_each_block(|block, knapsacks| {
             let openness = &openness[block.first_decision..];
             knapsacks.find_lacks(block, openness);
-            if knapsacks.multipliers.step(block, &mut knapsacks.list, size) {
+            let is_cramped = knapsacks.multipliers.step(block, &mut knapsacks.list, size);
+            if is_cramped {
                 knapsacks.relist(block, &possible[block.first_decision..], openness, spread);
             }
-            false
         });
     }
 

@@ -12,101 +12,93 @@ const TIED_OPTION: f32 = 0.001;
 /// Rents that are improved one at a time can get stuck, so they first shrink by these shares in turn.
 const SHRINKINGS: [f32; 4] = [0.6, 0.97, 0.85, 0.99];
 const SHRINKINGS_PER_STEP: usize = 2;
-/// After each, at most so many are set anew.
+/// After each shrinking, at most this many rents are set anew.
 const MOST_RENT_CHANGES: usize = 4;
 
 /// One state of one outlet.
 #[derive(Clone, Default)]
 struct SharedKnapsack {
-    /// For each block, in money for a unit of load.
+    /// The rent in each of the outlet's blocks, in money for a unit of load.
     rents: Vec<f32>,
     /// The options that gain before rent, and what each gains after it.
     wanted: Vec<(usize, f32)>,
+    /// What being open in this state adds to the cost.
     value: f64,
+    /// The rents have been improved since the prices last changed.
     is_cleared: bool,
 }
 
 impl SharedKnapsack {
     fn set_rent(&mut self, shared: &SharedOutlet, block: usize, rent: f32) {
         let rise = rent - std::mem::replace(&mut self.rents[block], rent);
-        self.wanted
-            .iter_mut()
-            .for_each(|(option, gain)| *gain -= rise * shared.options[*option].loads[block]);
+        for (option, gain) in &mut self.wanted {
+            *gain -= rise * shared.options[*option].loads[block];
+        }
     }
 
-    fn revalue(&mut self, rooms: &[f32]) {
-        let rent: f32 = self
-            .rents
-            .iter()
-            .zip(rooms)
-            .filter(|it| *it.0 > 0.0)
-            .map(|(rent, room)| rent * room)
-            .sum();
-        self.value = -f64::from(rent)
-            - self
-                .wanted
-                .iter()
-                .map(|&(_, gain)| f64::from(gain.max(0.0)))
-                .sum::<f64>();
+    fn update_value(&mut self, rooms: &[f32]) {
+        // A room may be infinite, and must not be multiplied by a rent of 0.
+        let rented = self.rents.iter().zip(rooms).filter(|&(&rent, _)| rent > 0.0);
+        let rent: f32 = rented.map(|(rent, room)| rent * room).sum();
+        let gains: f64 = self.wanted.iter().map(|&(_, gain)| f64::from(gain.max(0.0))).sum();
+        self.value = -f64::from(rent) - gains;
     }
 
     /// The block whose capacity is furthest from being just full, of those whose rent can move that way.
     fn least_balanced(&self, shared: &SharedOutlet, rooms: &[f32], margin: f32, last: Option<usize>) -> Option<usize> {
-        let mut excesses = Vec::from_iter(rooms.iter().map(|room| -room));
-        for &(option, _) in self.wanted.iter().filter(|it| it.1 > 0.0) {
-            excesses
-                .iter_mut()
-                .zip(&shared.options[option].loads)
-                .for_each(|(excess, load)| *excess += load);
+        let mut excesses: Vec<f32> = rooms.iter().map(|room| -room).collect();
+        for &(option, gain) in &self.wanted {
+            if gain > 0.0 {
+                for (excess, load) in excesses.iter_mut().zip(&shared.options[option].loads) {
+                    *excess += load;
+                }
+            }
         }
-        let can_move = |&block: &usize| match excesses[block] > 0.0 {
-            true => self.rents[block] < margin * shared.weights[block],
-            false => self.rents[block] > 0.0,
+        let can_move = |&block: &usize| {
+            if excesses[block] > 0.0 {
+                self.rents[block] < margin * shared.weights[block]
+            } else {
+                self.rents[block] > 0.0
+            }
         };
         let blocks = (0..rooms.len()).filter(|&block| Some(block) != last).filter(can_move);
         blocks.max_by(|&a, &b| excesses[a].abs().total_cmp(&excesses[b].abs()))
     }
 
+    /// The rent at which the options just fill one block's room, with the other rents as they are.
+    fn clearing_rent_in(&self, shared: &SharedOutlet, block: usize, room: f32) -> f32 {
+        let mut bids = Vec::new();
+        for &(option, gain) in &self.wanted {
+            let load = shared.options[option].loads[block];
+            let gain = gain / load + self.rents[block];
+            if load > 0.0 && gain > 0.0 {
+                bids.push(Bid { gain, load });
+            }
+        }
+        clearing_rent(&mut bids, room).price
+    }
+
+    /// Shrinks the rents and sets a few of them anew, and keeps the result if it raises the value.
     fn improve(&mut self, shared: &SharedOutlet, rooms: &[f32], shrinking: f32) {
         let mut trial = self.clone();
-        let margin = self
-            .wanted
-            .iter()
-            .map(|it| shared.options[it.0].margin)
-            .fold(f32::INFINITY, f32::min);
-        for block in (0..rooms.len()).filter(|&block| self.rents[block] > 0.0) {
-            trial.set_rent(
-                shared,
-                block,
-                (shrinking * self.rents[block]).min(margin * shared.weights[block]),
-            );
+        let margins = self.wanted.iter().map(|&(option, _)| shared.options[option].margin);
+        let margin = margins.fold(f32::INFINITY, f32::min);
+        let highest_rent = |block: usize| margin * shared.weights[block];
+        for (block, &rent) in self.rents.iter().enumerate() {
+            if rent > 0.0 {
+                trial.set_rent(shared, block, (shrinking * rent).min(highest_rent(block)));
+            }
         }
         let mut last = None;
         for _ in 0..MOST_RENT_CHANGES {
             let Some(block) = trial.least_balanced(shared, rooms, margin, last) else {
                 break;
             };
-            let bid = |&(option, gain): &(usize, f32)| {
-                let load = shared.options[option].loads[block];
-                Bid {
-                    gain: gain / load + trial.rents[block],
-                    load,
-                }
-            };
-            let mut bids = Vec::from_iter(
-                trial
-                    .wanted
-                    .iter()
-                    .map(bid)
-                    .filter(|bid| bid.load > 0.0 && bid.gain > 0.0),
-            );
-            let rent = clearing_rent(&mut bids, rooms[block])
-                .price
-                .min(margin * shared.weights[block]);
-            trial.set_rent(shared, block, rent);
+            let rent = trial.clearing_rent_in(shared, block, rooms[block]);
+            trial.set_rent(shared, block, rent.min(highest_rent(block)));
             last = Some(block);
         }
-        trial.revalue(rooms);
+        trial.update_value(rooms);
         if trial.value > self.value {
             *self = trial;
         }
@@ -116,11 +108,12 @@ impl SharedKnapsack {
 pub struct BySource<'p> {
     problem: &'p PricedProblem,
     table: &'p SourceTable,
-    /// For each customer, for a unit of its volume.
+    /// Each customer's price, for a unit of its volume.
     prices: Vec<f32>,
-    /// For each outlet, and within it each rank of state.
+    /// For each outlet, a knapsack for each rank of state.
     knapsacks: Vec<Vec<SharedKnapsack>>,
     step_scale: StepScale,
+    /// How often the states have been valued, which decides the next shrinkings.
     rounds: usize,
 }
 
@@ -132,16 +125,14 @@ fn marked_ranks<'m>(shared: &SharedOutlet, marks: &'m [bool]) -> impl Iterator<I
 
 impl<'p> BySource<'p> {
     pub fn new(problem: &'p PricedProblem, table: &'p SourceTable) -> Self {
-        let knapsacks = |shared: &SharedOutlet| {
-            vec![
-                SharedKnapsack {
-                    rents: vec![0.0; shared.places.len()],
-                    ..SharedKnapsack::default()
-                };
-                shared.rooms.len()
-            ]
-        };
-        let knapsacks = table.shared_outlets.iter().map(knapsacks).collect();
+        let mut knapsacks = Vec::new();
+        for shared in &table.shared_outlets {
+            let empty = SharedKnapsack {
+                rents: vec![0.0; shared.places.len()],
+                ..SharedKnapsack::default()
+            };
+            knapsacks.push(vec![empty; shared.rooms.len()]);
+        }
         Self {
             problem,
             table,
@@ -156,7 +147,7 @@ impl<'p> BySource<'p> {
         table
             .customers
             .iter()
-            .map(|customer| (customer.first_price / customer.volume.max(f64::MIN_POSITIVE)) as f32)
+            .map(|customer| customer.per_unit(customer.first_price) as f32)
             .collect()
     }
 
@@ -182,7 +173,7 @@ impl DemandRelaxation for BySource<'_> {
         self.prices = prices.to_vec();
         self.step_scale = StepScale::default();
         for ((price, customer), saving) in self.prices.iter_mut().zip(&self.table.customers).zip(best_savings) {
-            let cheapest = (customer.worth - saving) / customer.volume.max(f64::MIN_POSITIVE);
+            let cheapest = customer.per_unit(customer.worth - saving);
             *price = price.max(cheapest as f32);
             self.step_scale.lead += customer.volume * (f64::from(*price) - cheapest);
             self.step_scale.volume += customer.volume;
@@ -199,7 +190,7 @@ impl DemandRelaxation for BySource<'_> {
         self.prices.copy_from_slice(prices);
     }
 
-    fn open(&mut self, possible: &[bool], marks: &[bool]) {
+    fn revalue(&mut self, possible: &[bool], marks: &[bool]) {
         let thresholds = self.thresholds();
         self.rounds += 1;
         self.step_scale.listed_volume = 0.0;
@@ -210,38 +201,34 @@ impl DemandRelaxation for BySource<'_> {
                 for (place, option) in shared.options.iter().enumerate() {
                     let gain = option.savings[rank] - thresholds[option.customer];
                     if gain > 0.0 {
-                        let rent: f32 = knapsack
-                            .rents
-                            .iter()
-                            .zip(&option.loads)
-                            .map(|(rent, load)| rent * load)
-                            .sum();
+                        let rents = knapsack.rents.iter().zip(&option.loads);
+                        let rent: f32 = rents.map(|(rent, load)| rent * load).sum();
                         knapsack.wanted.push((place, gain as f32 - rent));
-                        self.step_scale.listed_volume +=
-                            self.table.customers[option.customer].volume / shared.rooms.len() as f64;
+                        let volume = self.table.customers[option.customer].volume;
+                        self.step_scale.listed_volume += volume / shared.rooms.len() as f64;
                     }
                 }
                 knapsack.is_cleared = false;
-                knapsack.revalue(&shared.rooms[rank]);
+                knapsack.update_value(&shared.rooms[rank]);
             }
         }
-        self.clear(marks);
+        self.clear_rents(marks);
     }
 
-    fn clear(&mut self, marks: &[bool]) -> bool {
+    fn clear_rents(&mut self, marks: &[bool]) -> bool {
         let mut has_changed = false;
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&mut self.knapsacks) {
             for rank in marked_ranks(shared, marks) {
-                if !std::mem::replace(&mut knapsacks[rank].is_cleared, true) {
-                    for turn in 0..SHRINKINGS_PER_STEP {
-                        knapsacks[rank].improve(
-                            shared,
-                            &shared.rooms[rank],
-                            SHRINKINGS[(SHRINKINGS_PER_STEP * self.rounds + turn) % SHRINKINGS.len()],
-                        );
-                    }
-                    has_changed = true;
+                let knapsack = &mut knapsacks[rank];
+                if knapsack.is_cleared {
+                    continue;
                 }
+                knapsack.is_cleared = true;
+                for turn in 0..SHRINKINGS_PER_STEP {
+                    let shrinking = SHRINKINGS[(SHRINKINGS_PER_STEP * self.rounds + turn) % SHRINKINGS.len()];
+                    knapsack.improve(shared, &shared.rooms[rank], shrinking);
+                }
+                has_changed = true;
             }
         }
         has_changed
@@ -249,58 +236,52 @@ impl DemandRelaxation for BySource<'_> {
 
     fn add_values(&self, values: &mut [f64]) -> f64 {
         let mut constant = self.table.constant;
-        values
-            .iter_mut()
-            .zip(&self.table.values)
-            .for_each(|(value, fixed)| *value += fixed);
-        for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
-            shared
-                .states
-                .clone()
-                .zip(knapsacks)
-                .for_each(|(state, knapsack)| values[state] += knapsack.value);
-            constant += if shared.states.is_empty() {
-                knapsacks[0].value
-            } else {
-                0.0
-            };
+        for (value, fixed) in values.iter_mut().zip(&self.table.values) {
+            *value += fixed;
         }
-        constant
-            + self
-                .table
-                .customers
-                .iter()
-                .zip(self.thresholds())
-                .map(|(customer, it)| customer.worth - it)
-                .sum::<f64>()
+        for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
+            for (state, knapsack) in shared.states.clone().zip(knapsacks) {
+                values[state] += knapsack.value;
+            }
+            if shared.states.is_empty() {
+                constant += knapsacks[0].value;
+            }
+        }
+        let customers = self.table.customers.iter().zip(self.thresholds());
+        let of_customers: f64 = customers.map(|(customer, threshold)| customer.worth - threshold).sum();
+        constant + of_customers
     }
 
     fn add_masses(&self, masses: &mut [f64]) -> StepScale {
         let lead = self.step_scale.lead / self.step_scale.volume;
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
             for (state, knapsack) in shared.states.clone().zip(knapsacks) {
-                let taken = knapsack.wanted.iter().filter(|it| it.1 >= 0.0);
-                masses[state] += lead
-                    * taken
-                        .map(|it| self.table.customers[shared.options[it.0].customer].volume)
-                        .sum::<f64>();
+                let taken = knapsack.wanted.iter().filter(|&&(_, gain)| gain >= 0.0);
+                let customers = taken.map(|&(option, _)| &self.table.customers[shared.options[option].customer]);
+                let volume: f64 = customers.map(|customer| customer.volume).sum();
+                masses[state] += lead * volume;
             }
         }
         self.step_scale
     }
 
-    fn adjust(&mut self, _: &[bool], openness: &[f32], size: f32) {
+    fn step_prices(&mut self, _: &[bool], openness: &[f32], size: f32) {
         let lead = (self.step_scale.lead / self.step_scale.volume) as f32;
         let step = size * lead;
-        self.prices.iter_mut().for_each(|price| *price += step);
+        // Each price rises by a step, and falls by one for each time that its customer is served.
+        for price in &mut self.prices {
+            *price += step;
+        }
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
-            let always = shared.states.is_empty().then_some(&1.0);
-            for (&open, knapsack) in openness[shared.states.clone()]
-                .iter()
-                .chain(always)
-                .zip(knapsacks)
-                .filter(|it| *it.0 != 0.0)
-            {
+            let shares: &[f32] = if shared.states.is_empty() {
+                &[1.0]
+            } else {
+                &openness[shared.states.clone()]
+            };
+            for (&open, knapsack) in shares.iter().zip(knapsacks) {
+                if open == 0.0 {
+                    continue;
+                }
                 for &(option, gain) in &knapsack.wanted {
                     let customer = shared.options[option].customer;
                     let tie = TIED_OPTION * lead * self.table.customers[customer].volume as f32;
@@ -309,7 +290,7 @@ impl DemandRelaxation for BySource<'_> {
             }
         }
         for (price, customer) in self.prices.iter_mut().zip(&self.table.customers) {
-            *price = price.min((customer.worth / customer.volume.max(f64::MIN_POSITIVE)) as f32);
+            *price = price.min(customer.per_unit(customer.worth) as f32);
         }
     }
 
@@ -317,12 +298,13 @@ impl DemandRelaxation for BySource<'_> {
         let block = &self.problem.blocks[piece];
         let mut rents = vec![0.0; block.rooms.len()];
         for (shared, knapsacks) in self.table.shared_outlets.iter().zip(&self.knapsacks) {
-            let Ok(place) = shared.places.binary_search_by_key(&piece, |it| it.0) else {
+            let Ok(place) = shared.places.binary_search_by_key(&piece, |&(block, _)| block) else {
                 continue;
             };
+            let (_, outlet) = shared.places[place];
             for (rank, knapsack) in knapsacks.iter().enumerate() {
                 let rent = f64::from(knapsack.rents[place]) / f64::from(shared.weights[place]);
-                rents[shared.places[place].1 * block.ranks() + rank] = rent;
+                rents[block.slot(outlet, rank)] = rent;
             }
         }
         let (items, duals) = &self.table.block_duals[piece];

@@ -10,13 +10,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::block::PricedBlock;
-use super::choosing::{Picks, priced_limit};
 use super::lagrangian::LagrangianFunction;
 use super::patterns::Patterns;
+use super::picks::{Picks, priced_limit};
 use super::premiums::rank_needed;
 use super::primal_step::Iterate;
+use super::problem::counted_blocks;
 use super::relaxation::BlockDuals;
-use super::shape::{NO_ITEM, NO_SOURCE, Route, Shape};
+use super::shape::{NO_ITEM, Route, Shape};
 use crate::ids::DecisionId;
 use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
 use crate::program::rounded_down;
@@ -31,7 +32,7 @@ pub struct Certificate {
 /// Duals for one LP, each with the sign that its row allows.
 struct StateDuals<'d> {
     items: Vec<f64>,
-    /// For each of the shape's rows.
+    /// The dual of each of the shape's rows, before any shift.
     base: Vec<f64>,
     /// For each rank of state, what is added to each row's dual while its owner is in that state.
     shifts: Vec<Vec<f64>>,
@@ -49,33 +50,29 @@ impl<'d> StateDuals<'d> {
                 0.0
             }
         };
-        let items = shape
-            .item_rows
-            .iter()
-            .zip(block_duals.items)
-            .map(|(&row, &price)| allowed(row, f64::from(price)));
-        let base = Vec::from_iter(
-            shape
-                .rows
-                .iter()
-                .zip(block_duals.duals)
-                .map(|(&row, &dual)| allowed(row, dual)),
-        );
-        let shift = |rank: usize, place: usize| match premiums.owners[place] {
-            0 => 0.0,
-            outlet => {
-                let rent = block_duals.rents[outlet * block.ranks() + rank];
-                allowed(
-                    shape.rows[place],
-                    premiums.extras[rank][place] + rent * premiums.usages[place],
-                )
+        let item_prices = shape.item_rows.iter().zip(block_duals.items);
+        let items = item_prices
+            .map(|(&row, &price)| allowed(row, f64::from(price)))
+            .collect();
+        let row_duals = shape.rows.iter().zip(block_duals.duals);
+        let base: Vec<f64> = row_duals.map(|(&row, &dual)| allowed(row, dual)).collect();
+        let shift = |rank: usize, place: usize| {
+            let outlet = premiums.owners[place];
+            if outlet == 0 {
+                return 0.0;
             }
+            let rent = block_duals.rents[block.slot(outlet, rank)];
+            let shift = premiums.extras[rank][place] + rent * premiums.usages[place];
+            allowed(shape.rows[place], shift)
         };
-        let shifts = (0..block.ranks()).map(|rank| (0..base.len()).map(|place| shift(rank, place)).collect());
+        let mut shifts = Vec::new();
+        for rank in 0..block.ranks() {
+            shifts.push((0..base.len()).map(|place| shift(rank, place)).collect());
+        }
         Self {
-            items: items.collect(),
-            shifts: shifts.collect(),
+            items,
             base,
+            shifts,
             owners: &premiums.owners,
         }
     }
@@ -93,9 +90,10 @@ impl<'d> StateDuals<'d> {
         let mut surcharge = 0.0;
         for entry in shape.entries(route) {
             surcharge += rounded_down(-entry.value * self.base[entry.place]);
-            surcharge += match self.owners[entry.place] == route.outlet {
-                true => rounded_down(-entry.value * self.shifts[rank][entry.place]),
-                false => self.least_shift(entry.place, entry.value),
+            surcharge += if self.owners[entry.place] == route.outlet {
+                rounded_down(-entry.value * self.shifts[rank][entry.place])
+            } else {
+                self.least_shift(entry.place, entry.value)
             };
         }
         surcharge
@@ -106,9 +104,11 @@ impl<'d> StateDuals<'d> {
 #[derive(Default)]
 struct LinearBound {
     constant: f64,
+    /// Decisions with their coefficients. A decision may be listed several times.
     slopes: Vec<(usize, f64)>,
-    /// Where sources are priced: for each that gains, its outlet, and what it gains in each rank of state.
+    /// Where sources are priced, each source that gains, with its outlet.
     source_outlets: Vec<(usize, usize)>,
+    /// For each of `source_outlets`, what it gains in each rank of state.
     source_gains: Vec<f64>,
 }
 
@@ -122,36 +122,35 @@ impl LinearBound {
         }
     }
 
-    /// What the rows' right-hand sides are worth.
-    fn add_rows(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals) {
-        for (&row, dual) in shape
-            .item_rows
-            .iter()
-            .zip(&duals.items)
-            .chain(shape.rows.iter().zip(&duals.base))
-        {
+    /// Adds what the rows' right-hand sides are worth.
+    fn add_right_sides(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals) {
+        for (&row, dual) in shape.item_rows.iter().zip(&duals.items) {
             self.constant += rounded_down(dual * lp.rhs[row]);
         }
+        for (&row, dual) in shape.rows.iter().zip(&duals.base) {
+            self.constant += rounded_down(dual * lp.rhs[row]);
+        }
+        for (place, &row) in shape.rows.iter().enumerate() {
+            if lp.rhs[row] == 0.0 {
+                continue;
+            }
+            for (rank, shifts) in duals.shifts.iter().enumerate() {
+                let term = rounded_down(shifts[place] * lp.rhs[row]);
+                self.add(shape, duals.owners[place], rank, term);
+            }
+        }
+    }
+
+    /// Adds what the decisions' coefficients in the rows are worth.
+    fn add_links(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals) {
         let mut places = vec![None; lp.rhs.len()];
         for (place, &row) in shape.rows.iter().enumerate() {
             places[row] = Some(place);
-            for (rank, shifts) in duals.shifts.iter().enumerate().filter(|_| lp.rhs[row] != 0.0) {
-                self.add(
-                    shape,
-                    duals.owners[place],
-                    rank,
-                    rounded_down(shifts[place] * lp.rhs[row]),
-                );
-            }
         }
         for link in &lp.links {
             let decision = link.column.0;
             let slope = if let Some(place) = places[link.row] {
-                let shift = match shape.outlets[duals.owners[place]]
-                    .states
-                    .clone()
-                    .position(|it| it == decision)
-                {
+                let shift = match shape.outlets[duals.owners[place]].rank_of(decision) {
                     Some(rank) => rounded_down(-link.coefficient * duals.shifts[rank][place]),
                     None => duals.least_shift(place, link.coefficient),
                 };
@@ -175,10 +174,11 @@ impl LinearBound {
         &mut self.source_gains[places[source] * ranks..][..ranks]
     }
 
-    /// What the columns can gain. Each whose reduced cost is negative is at its bound.
+    /// Adds what the columns can gain. Each whose reduced cost is negative is at its bound. With `by_source`, the gains
+    /// of a column that needs a source are kept apart for that source.
     fn add_columns(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals, possible: &[bool], by_source: bool) {
         let ranks = duals.shifts.len();
-        let credits = Vec::from_iter(duals.items.iter().map(|&dual| rounded_down(-dual)));
+        let credits: Vec<f64> = duals.items.iter().map(|&dual| rounded_down(-dual)).collect();
         let mut gains = vec![0.0; shape.outlets.len() * ranks];
         let mut surcharges = Vec::new();
         let mut source_places = vec![usize::MAX; if by_source { possible.len() } else { 0 }];
@@ -187,25 +187,23 @@ impl LinearBound {
             surcharges.extend((0..ranks).map(|rank| duals.surcharge(shape, route, rank)));
             // A column that needs one state gains nothing in the others.
             if let Some(needed) = rank_needed(shape, route) {
-                surcharges
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|it| it.0 != needed)
-                    .for_each(|it| *it.1 = f64::INFINITY);
+                for (rank, surcharge) in surcharges.iter_mut().enumerate() {
+                    if rank != needed {
+                        *surcharge = f64::INFINITY;
+                    }
+                }
             }
             let least_surcharge = surcharges.iter().copied().fold(f64::INFINITY, f64::min);
             let columns = shape.columns[route.columns.clone()]
                 .iter()
                 .zip(&shape.items[route.columns.clone()]);
-            for (at, (&column, &item)) in route.columns.clone().zip(columns) {
-                let cost = lp.cost[column as usize] + if item == NO_ITEM { 0.0 } else { credits[item as usize] };
+            for (index, (&column, &item)) in route.columns.clone().zip(columns) {
+                let credit = if item == NO_ITEM { 0.0 } else { credits[item as usize] };
+                let cost = lp.cost[column as usize] + credit;
                 if cost + least_surcharge < 0.0 {
-                    let source = shape
-                        .sources
-                        .get(at)
-                        .filter(|&&source| by_source && source != NO_SOURCE);
+                    let source = if by_source { shape.source_at(index) } else { None };
                     let gains = match source {
-                        Some(&source) => self.gains_of(&mut source_places, source as usize, route.outlet, ranks),
+                        Some(source) => self.gains_of(&mut source_places, source, route.outlet, ranks),
                         None => &mut gains[route.outlet * ranks..][..ranks],
                     };
                     for (gain, surcharge) in gains.iter_mut().zip(&surcharges) {
@@ -214,19 +212,29 @@ impl LinearBound {
                 }
             }
         }
-        for (slot, gain) in gains.into_iter().enumerate().filter(|(_, gain)| *gain != 0.0) {
-            self.add(shape, slot / ranks, slot % ranks, rounded_down(gain));
+        for (slot, gain) in gains.into_iter().enumerate() {
+            if gain != 0.0 {
+                self.add(shape, slot / ranks, slot % ranks, rounded_down(gain));
+            }
         }
     }
+}
+
+/// What one source gains over all the LPs.
+struct SourceGains {
+    /// The states of the source's outlet.
+    states: Range<usize>,
+    /// The gain in each state. An outlet without states has one gain.
+    gains: Vec<f64>,
 }
 
 /// The weighted sum of the LPs' bounds, with the first stage's own costs.
 struct WholeBound {
     constant: f64,
-    /// For each decision.
+    /// The coefficient of each decision.
     values: Vec<f64>,
-    /// For each source that gains, the states of its outlet and its gain in each. One without states has one gain.
-    source_gains: BTreeMap<usize, (Range<usize>, Vec<f64>)>,
+    /// The sources that gain, by their decisions.
+    source_gains: BTreeMap<usize, SourceGains>,
     /// The size of all that is added up, which bounds the rounding of those sums.
     size: f64,
 }
@@ -239,25 +247,22 @@ impl WholeBound {
             self.values[block.first_decision + decision] += weight * slope;
             self.size += weight * slope.abs();
         }
-        for ((source, outlet), gains) in bound
-            .source_outlets
-            .into_iter()
-            .zip(bound.source_gains.chunks(block.ranks()))
-        {
-            let own = &block.shape().outlets[outlet].states;
-            let states = block.first_decision + own.start..block.first_decision + own.end;
-            let unseen = || (states.clone(), vec![0.0; states.len().max(1)]);
+        let gains_by_source = bound.source_gains.chunks(block.ranks());
+        for ((source, outlet), gains) in bound.source_outlets.into_iter().zip(gains_by_source) {
+            let states = block.global_states(outlet);
+            let unseen = || SourceGains {
+                states: states.clone(),
+                gains: vec![0.0; states.len().max(1)],
+            };
             let known = self
                 .source_gains
                 .entry(block.first_decision + source)
                 .or_insert_with(unseen);
-            known
-                .1
-                .iter_mut()
-                .zip(gains)
-                .for_each(|(total, gain)| *total += weight * rounded_down(*gain));
-            // What a source gains at two outlets can't be split between them.
-            if known.0 != states {
+            for (total, &gain) in known.gains.iter_mut().zip(gains) {
+                *total += weight * rounded_down(gain);
+            }
+            // What a source gains at two outlets can't be split between them, so then nothing is proven.
+            if known.states != states {
                 self.constant = f64::NEG_INFINITY;
             }
         }
@@ -272,7 +277,7 @@ impl WholeBound {
             for source in sources {
                 let cost = self.values[source.0] + price;
                 self.constant += cost.min(0.0);
-                let Some((states, gains)) = self.source_gains.get(&source.0) else {
+                let Some(SourceGains { states, gains }) = self.source_gains.get(&source.0) else {
                     continue;
                 };
                 for (rank, gain) in gains.iter().enumerate() {
@@ -287,42 +292,34 @@ impl WholeBound {
             }
         }
     }
-}
 
-impl Certificate {
-    /// For the Lagrangian function's allowed patterns, at prices that it has found since its start.
-    pub fn of(lagrangian: &mut LagrangianFunction, iterate: &Iterate, evaluator: &RecourseEvaluator) -> Self {
-        lagrangian.settle(iterate);
+    /// The bounds of all the LPs that count, at the prices that the function has settled on.
+    fn of(lagrangian: &LagrangianFunction, evaluator: &RecourseEvaluator) -> Self {
         let LagrangianFunction {
             problem,
             weights,
             relaxation,
-            allowed,
             possible,
             ..
-        } = &*lagrangian;
-        let patterns = &problem.patterns;
+        } = lagrangian;
         let source_prices = relaxation.source_prices();
+        let by_source = source_prices.is_some();
         let linear_bound = |&piece: &usize| {
             let block = &problem.blocks[piece];
+            let shape = block.shape();
             let mut bound = LinearBound::default();
             evaluator.with_lp(piece, |lp, first_decision| {
                 let duals = StateDuals::of(block, &relaxation.block_duals(piece), lp);
-                bound.add_rows(block.shape(), lp, &duals);
-                bound.add_columns(
-                    block.shape(),
-                    lp,
-                    &duals,
-                    &possible[first_decision..],
-                    source_prices.is_some(),
-                );
+                bound.add_right_sides(shape, lp, &duals);
+                bound.add_links(shape, lp, &duals);
+                bound.add_columns(shape, lp, &duals, &possible[first_decision..], by_source);
             });
             bound
         };
-        let pieces = Vec::from_iter((0..weights.len()).filter(|&piece| weights[piece] > 0.0));
+        let pieces = counted_blocks(weights);
         let bounds: Vec<LinearBound> = pieces.par_iter().map(linear_bound).collect();
 
-        let mut whole = WholeBound {
+        let mut whole = Self {
             constant: 0.0,
             values: problem.outlays.clone(),
             source_gains: BTreeMap::new(),
@@ -332,9 +329,25 @@ impl Certificate {
             whole.add(&problem.blocks[piece], weights[piece], bound);
         }
         whole.add_sources(&evaluator.first_stage().sources, source_prices);
+        whole
+    }
+}
+
+impl Certificate {
+    /// Certifies the Lagrangian function's allowed patterns, at prices that it has found since its start.
+    pub fn of(lagrangian: &mut LagrangianFunction, iterate: &Iterate, evaluator: &RecourseEvaluator) -> Self {
+        lagrangian.settle(iterate);
+        let problem = lagrangian.problem;
+        let patterns = &problem.patterns;
+        let mut whole = WholeBound::of(lagrangian, evaluator);
 
         let mut picks = Picks::default();
-        picks.at_prices(patterns, allowed, &whole.values, &lagrangian.picks.row_prices);
+        picks.at_prices(
+            patterns,
+            &lagrangian.allowed,
+            &whole.values,
+            &lagrangian.picks.row_prices,
+        );
         let taken = picks.chosen.iter().flat_map(|&pattern| patterns.taken(pattern));
         whole.size += taken.map(|&decision| problem.outlays[decision].abs()).sum::<f64>();
         for (row, &price) in patterns.rows.iter().zip(&picks.row_prices) {

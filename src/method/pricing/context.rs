@@ -25,7 +25,7 @@ pub struct PricedRoot {
 
 pub struct SearchContext<'c, 's, 'a> {
     pub objective: WeightedObjective<'s, 'a>,
-    /// They weigh every block that counts.
+    /// One function for each set of designs that is bounded at a time. Each weighs every block that counts.
     pub lagrangians: Vec<LagrangianFunction<'c>>,
     pub root: PricedRoot,
     pub cancellation: &'c Cancellation,
@@ -36,11 +36,12 @@ impl<'c> SearchContext<'c, '_, '_> {
         StepSchedule::usual(self.cancellation, self.objective.state.stop_at())
     }
 
-    /// For a bound that is to rise by this much.
+    /// The schedule for a bound that is to rise by this much.
     pub fn schedule_for(&self, distance: f64) -> StepSchedule<'c> {
         self.schedule().for_gap(distance / self.lagrangians[0].lead)
     }
 
+    /// Reports the bound as progress, and says whether it ends the search or the time is up.
     pub fn is_over(&mut self, bound: f64) -> Result<bool> {
         self.objective.report(bound);
         Ok(bound >= self.objective.cutoff() || self.objective.state.out_of_time()?)
@@ -50,18 +51,10 @@ impl<'c> SearchContext<'c, '_, '_> {
     pub fn raise_root(&mut self, steps: usize) -> bool {
         let aim = self.objective.cutoff();
         let before = self.root.certificate.bound;
-        let schedule = StepSchedule {
-            aim,
-            ..self.schedule_for(aim - before).at_length(steps)
-        };
-        let iterate = ascend(
-            &mut self.lagrangians[0],
-            &self.root.allowed,
-            &self.root.iterate,
-            schedule,
-        )
-        .iterate;
-        let certificate = Certificate::of(&mut self.lagrangians[0], &iterate, self.objective.evaluator);
+        let schedule = self.schedule_for(aim - before).stretched_to(steps).with_aim(aim);
+        let lagrangian = &mut self.lagrangians[0];
+        let iterate = ascend(lagrangian, &self.root.allowed, &self.root.iterate, schedule).iterate;
+        let certificate = Certificate::of(lagrangian, &iterate, self.objective.evaluator);
         let after = certificate.bound;
         if after > before {
             self.root.iterate = Arc::new(iterate);
@@ -72,19 +65,16 @@ impl<'c> SearchContext<'c, '_, '_> {
 
     /// Costs a design exactly, and offers it to the search. Returns its weighted cost, if it has a plan.
     pub fn cost(&mut self, design: &EstimatedDesign) -> Result<Option<f64>> {
-        let bound = self
-            .root
-            .certificate
-            .bound_with(&self.lagrangians[0].problem.patterns, &design.chosen);
+        let patterns = &self.lagrangians[0].problem.patterns;
+        let bound = self.root.certificate.bound_with(patterns, &design.chosen);
         self.objective.cost(&mut self.lagrangians[0], design, bound)
     }
 
-    /// All the designs.
-    pub fn whole(&self) -> PricedNode {
-        let start = Arc::clone(&self.root.iterate);
+    /// The node of all the designs.
+    pub fn root_node(&self) -> PricedNode {
         PricedNode {
             allowed: self.root.allowed.clone(),
-            start,
+            start: Arc::clone(&self.root.iterate),
             bound: f64::NEG_INFINITY,
             origin: None,
         }

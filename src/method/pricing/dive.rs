@@ -10,8 +10,9 @@ use super::primal_step::Iterate;
 use super::problem::PricedProblem;
 use crate::tolerances::LEAST_GAIN;
 
-/// An ascent takes this many steps to choose the next decisions, and the second number to estimate a design's cost.
+/// An ascent that chooses the next decisions takes this many steps.
 const STEPS_TO_CHOOSE: usize = 15;
+/// An ascent that estimates a design's cost takes this many steps.
 pub const STEPS_TO_ESTIMATE: usize = 50;
 /// Beside the surest of the doubtful decisions, one in this many of them is taken at once.
 const DOUBTS_PER_DECISION: usize = 12;
@@ -27,6 +28,15 @@ pub struct EstimatedDesign {
 }
 
 impl EstimatedDesign {
+    /// The design with the result of an ascent in which it alone was allowed.
+    pub fn new(chosen: Vec<u32>, ascent: AscentResult) -> Self {
+        Self {
+            chosen,
+            iterate: ascent.iterate,
+            estimate: ascent.bound,
+        }
+    }
+
     /// An estimate below this is better beyond the estimates' own errors.
     pub fn to_beat(&self) -> f64 {
         self.estimate - LEAST_GAIN * self.estimate.abs()
@@ -37,23 +47,23 @@ impl EstimatedDesign {
 fn best_by(problem: &PricedProblem, allowed: &[u32], score: impl Fn(u32) -> f64) -> Option<Vec<u32>> {
     let patterns = &problem.patterns;
     let by_score = |a: &u32, b: &u32| score(*a).total_cmp(&score(*b));
-    let mut favourites = Vec::from_iter(
-        patterns
-            .by_unit(allowed)
-            .filter_map(|own| own.iter().copied().max_by(by_score)),
-    );
+    let mut favourites: Vec<u32> = patterns
+        .by_unit(allowed)
+        .filter_map(|own| own.iter().copied().max_by(by_score))
+        .collect();
     if let Some(chosen) = patterns.propagated(favourites.clone()) {
         return Some(chosen);
     }
+    // The favourites break a row together, so the units choose in turn, from the highest score down.
     favourites.sort_by(|a, b| by_score(b, a));
     let mut allowed = allowed.to_vec();
-    for unit in favourites.into_iter().map(|favourite| patterns.unit(favourite)) {
-        let mut own = Vec::from_iter(
-            allowed
-                .iter()
-                .copied()
-                .filter(|&pattern| patterns.unit(pattern) == unit),
-        );
+    for favourite in favourites {
+        let unit = patterns.unit(favourite);
+        let mut own: Vec<u32> = allowed
+            .iter()
+            .copied()
+            .filter(|&pattern| patterns.unit(pattern) == unit)
+            .collect();
         own.sort_by(|a, b| by_score(b, a));
         let only = |pattern: u32| {
             let stays = |other: &u32| *other == pattern || patterns.unit(*other) != unit;
@@ -71,8 +81,16 @@ pub fn likeliest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32]
     best_by(problem, allowed, |pattern| f64::from(shares[pattern as usize]))
 }
 
-/// Each unit opens for as long and as large as it can. With `if_used`, only those that the fractional design uses do.
-pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32], if_used: bool) -> Option<Vec<u32>> {
+/// Which units a roomy design opens.
+#[derive(Clone, Copy)]
+pub enum Opening {
+    /// The units that the fractional design uses.
+    Used,
+    All,
+}
+
+/// The design in which some units open for as long and as large as they can.
+pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32], opening: Opening) -> Option<Vec<u32>> {
     let patterns = &problem.patterns;
     let mut uses = vec![0.0; patterns.unit_count];
     for &pattern in allowed.iter().filter(|&&pattern| problem.room_of(pattern) > 0.0) {
@@ -80,21 +98,20 @@ pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32],
     }
     let score = |pattern: u32| {
         let used = uses[patterns.unit(pattern)];
-        problem.room_of(pattern)
-            * if if_used {
-                used - f64::from(NEARLY_SURE)
-            } else {
-                used + 1.0
-            }
+        let preference = match opening {
+            Opening::Used => used - f64::from(NEARLY_SURE),
+            Opening::All => used + 1.0,
+        };
+        problem.room_of(pattern) * preference
     };
     best_by(problem, allowed, score)
 }
 
 pub struct Dive<'r, 'p> {
     pub lagrangian: &'r mut LagrangianFunction<'p>,
-    /// Its aim is what a design must cost less than.
+    /// The schedule's aim is what a design must cost less than.
     pub schedule: StepSchedule<'r>,
-    /// How many more ascents it may make once it has come to its first design or dead end.
+    /// How many more ascents the dive may make once it has come to its first design or dead end.
     pub spare_ascents: usize,
     /// The designs that have been found before.
     pub known: &'r HashSet<Vec<u32>>,
@@ -114,11 +131,8 @@ impl Dive<'_, '_> {
     }
 
     /// The sets to search after one whose prices have been found, the likelier last.
-    fn next_sets(
-        &mut self,
-        mut allowed: Vec<u32>,
-        AscentResult { iterate, bound, .. }: &AscentResult,
-    ) -> Vec<Vec<u32>> {
+    fn next_sets(&mut self, mut allowed: Vec<u32>, ascent: &AscentResult) -> Vec<Vec<u32>> {
+        let AscentResult { iterate, bound } = ascent;
         let problem = self.lagrangian.problem;
         let patterns = &problem.patterns;
         self.lagrangian.settle(iterate);
@@ -127,15 +141,40 @@ impl Dive<'_, '_> {
             return Vec::new();
         };
         let mut doubtful = splits(problem, &allowed, &iterate.fractional.shares);
-        doubtful.retain(|split| split.share.min(1.0 - split.share) > NEARLY_SURE);
+        doubtful.retain(|split| split.fractionality() > NEARLY_SURE);
         doubtful.sort_by(|a, b| b.share.total_cmp(&a.share));
         let Some(first) = doubtful.first() else {
-            return Vec::from_iter(likeliest_design(problem, &allowed, &iterate.fractional.shares));
+            let design = likeliest_design(problem, &allowed, &iterate.fractional.shares);
+            return design.into_iter().collect();
         };
-        let without = patterns.propagated(first.side(problem, &allowed, false));
+        let mut sets = Vec::new();
+        if let Some(without) = patterns.propagated(first.side(problem, &allowed, false)) {
+            sets.push(without);
+        }
         // Where much is fractional, one decision at a time would take too long.
         let with = self.taking(allowed.clone(), &doubtful[..=doubtful.len() / DOUBTS_PER_DECISION]);
-        without.into_iter().chain((with != allowed).then_some(with)).collect()
+        if with != allowed {
+            sets.push(with);
+        }
+        sets
+    }
+
+    /// A design for when the time is up. With no design at all to beat, one that is rounded up is better than none.
+    fn last_resort(&self, allowed: &[u32], start: &Iterate) -> Option<EstimatedDesign> {
+        if self.schedule.aim != f64::INFINITY {
+            return None;
+        }
+        let chosen = roomiest_design(
+            self.lagrangian.problem,
+            allowed,
+            &start.fractional.shares,
+            Opening::Used,
+        )?;
+        Some(EstimatedDesign {
+            chosen,
+            iterate: start.clone(),
+            estimate: f64::MAX,
+        })
     }
 
     /// The best design that it finds among the allowed ones.
@@ -144,30 +183,22 @@ impl Dive<'_, '_> {
         let mut stack = vec![(allowed, Arc::new(start.clone()))];
         let mut best = None;
         let mut is_diving = true;
-        while let Some((allowed, start)) = stack.pop().filter(|_| is_diving || self.spare_ascents > 0) {
+        while (is_diving || self.spare_ascents > 0)
+            && let Some((allowed, start)) = stack.pop()
+        {
             if self.schedule.is_late() {
-                // With no design at all to beat, one that is rounded up is better than none.
-                let chosen = roomiest_design(problem, &allowed, &start.fractional.shares, true);
-                let last = chosen.filter(|_| self.schedule.aim == f64::INFINITY);
-                return best.or(last.map(|chosen| EstimatedDesign {
-                    chosen,
-                    iterate: Iterate::clone(&start),
-                    estimate: f64::MAX,
-                }));
+                return best.or_else(|| self.last_resort(&allowed, &start));
             }
-            self.spare_ascents -= usize::from(!is_diving);
+            if !is_diving {
+                self.spare_ascents -= 1;
+            }
             if self.known.contains(&allowed) {
                 is_diving = false;
                 continue;
             }
             let is_design = allowed.len() == problem.patterns.unit_count;
             let steps = if is_design { STEPS_TO_ESTIMATE } else { STEPS_TO_CHOOSE };
-            let ascent = ascend(
-                self.lagrangian,
-                &allowed,
-                &start,
-                StepSchedule { steps, ..self.schedule },
-            );
+            let ascent = ascend(self.lagrangian, &allowed, &start, self.schedule.with_steps(steps));
             if ascent.bound >= self.schedule.aim {
                 is_diving = false;
             } else if is_design {
@@ -175,11 +206,7 @@ impl Dive<'_, '_> {
                 if self.schedule.is_late() && self.schedule.aim < f64::INFINITY {
                     break;
                 }
-                let design = EstimatedDesign {
-                    chosen: allowed,
-                    iterate: ascent.iterate,
-                    estimate: ascent.bound,
-                };
+                let design = EstimatedDesign::new(allowed, ascent);
                 self.schedule.aim = design.to_beat();
                 best = Some(design);
                 is_diving = false;

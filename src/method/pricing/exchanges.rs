@@ -11,7 +11,7 @@ const MOST_PASSES: usize = 12;
 
 pub struct Resource {
     pub room: f64,
-    /// For each unit beyond that.
+    /// The cost of each unit that is used beyond the room.
     pub penalty: f64,
 }
 
@@ -19,16 +19,18 @@ pub struct Resource {
 pub struct AssignmentOption {
     pub decision: usize,
     pub cost: f64,
-    /// What its uses of resources are worth at their prices.
+    /// What the option's uses of resources are worth at their prices.
     pub rent: f64,
-    /// The first is of the resource that it shares with the customers that it may push out.
+    /// The resources that it uses, with the amounts. The first is its *home*, which it shares with the customers that
+    /// it may push out.
     pub uses: Vec<(usize, f64)>,
 }
 
 pub struct ExchangeSearch<'a> {
-    /// Each one's options, from the most favoured.
+    /// Each customer's options, from the most favoured.
     customers: &'a [Vec<AssignmentOption>],
     resources: &'a [Resource],
+    /// The index of each customer's present option.
     places: Vec<usize>,
     /// For each resource, what is used beyond its room.
     excesses: Vec<f64>,
@@ -36,16 +38,17 @@ pub struct ExchangeSearch<'a> {
 }
 
 impl ExchangeSearch<'_> {
-    /// Each customer's decision.
+    /// Runs the search, and returns each customer's decision.
     pub fn improved(mut customers: Vec<Vec<AssignmentOption>>, resources: &[Resource]) -> Vec<usize> {
         for options in &mut customers {
             options.sort_by(|a, b| (a.cost + a.rent).total_cmp(&(b.cost + b.rent)));
         }
-        let mut excesses = Vec::from_iter(resources.iter().map(|resource| -resource.room));
-        customers
-            .iter()
-            .flat_map(|options| &options[0].uses)
-            .for_each(|&(resource, amount)| excesses[resource] += amount);
+        let mut excesses: Vec<f64> = resources.iter().map(|resource| -resource.room).collect();
+        for options in &customers {
+            for &(resource, amount) in &options[0].uses {
+                excesses[resource] += amount;
+            }
+        }
         let places = vec![0; customers.len()];
         let mut search = ExchangeSearch {
             customers: &customers,
@@ -96,31 +99,34 @@ impl ExchangeSearch<'_> {
         let mut change = 0.0;
         for place in (0..count.min(self.customers[customer].len())).filter(|&place| place != from) {
             change += self.move_to(customer, place);
-            best = best.filter(|best| best.1 <= change).or(Some((place, change)));
+            let best_is_no_worse = best.is_some_and(|(_, least)| least <= change);
+            if !best_is_no_worse {
+                best = Some((place, change));
+            }
         }
         self.move_to(customer, from);
         best
+    }
+
+    /// A customer's best other option, and what moving there would add, if that is a gain.
+    fn gaining_shift(&mut self, customer: usize) -> Option<(usize, f64)> {
+        let (place, change) = self.best_shift(customer, usize::MAX)?;
+        self.is_gain(customer, change).then_some((place, change))
     }
 
     /// Makes the moves of one customer that gain, from the one that gains most for its size. Says whether it made any.
     fn shift_each(&mut self) -> bool {
         let mut gaining = Vec::new();
         for customer in 0..self.customers.len() {
-            if let Some((place, change)) = self
-                .best_shift(customer, usize::MAX)
-                .filter(|it| self.is_gain(customer, it.1))
-            {
+            if let Some((place, change)) = self.gaining_shift(customer) {
                 let options = &self.customers[customer];
                 let price = options[place].cost + options[place].rent - options[0].cost - options[0].rent;
                 gaining.push((price / -change, customer));
             }
         }
-        gaining.sort_by(|a, b| a.0.total_cmp(&b.0));
+        gaining.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         for &(_, customer) in &gaining {
-            if let Some((place, _)) = self
-                .best_shift(customer, usize::MAX)
-                .filter(|it| self.is_gain(customer, it.1))
-            {
+            if let Some((place, _)) = self.gaining_shift(customer) {
                 self.move_to(customer, place);
             }
         }
@@ -128,7 +134,8 @@ impl ExchangeSearch<'_> {
     }
 
     fn home_of(&self, customer: usize, place: usize) -> Option<usize> {
-        self.customers[customer][place].uses.first().map(|first| first.0)
+        let &(home, _) = self.customers[customer][place].uses.first()?;
+        Some(home)
     }
 
     /// Moves customers to options that would gain if another customer left them. Says whether it moved any.
@@ -142,7 +149,9 @@ impl ExchangeSearch<'_> {
         let mut has_moved = false;
         for customer in 0..self.customers.len() {
             for place in 0..TRIED_OPTIONS.min(self.customers[customer].len()) {
-                if let Some(home) = self.home_of(customer, place).filter(|_| place != self.places[customer]) {
+                if place != self.places[customer]
+                    && let Some(home) = self.home_of(customer, place)
+                {
                     has_moved |= self.push(customer, place, &residents[home]);
                 }
             }
@@ -150,26 +159,22 @@ impl ExchangeSearch<'_> {
         has_moved
     }
 
+    /// Moves a customer to an option and one of the residents away, if the two moves gain together. Says whether it did.
     fn push(&mut self, customer: usize, place: usize, residents: &[usize]) -> bool {
         let from = self.places[customer];
         let options = &self.customers[customer];
         let relief = |&(resource, amount): &(usize, f64)| {
             self.penalty_share * self.resources[resource].penalty * self.excesses[resource].min(amount).max(0.0)
         };
-        let freed = options[from]
-            .uses
-            .iter()
-            .map(relief)
-            .sum::<f64>()
-            .max(options[from].rent);
+        let saved_penalties: f64 = options[from].uses.iter().map(relief).sum();
+        let freed = saved_penalties.max(options[from].rent);
         if options[place].cost - options[from].cost >= freed {
             return false;
         }
         let change = self.move_to(customer, place);
         for &other in residents.iter().filter(|&&other| other != customer) {
-            if let Some((to, _)) = self
-                .best_shift(other, TRIED_OPTIONS)
-                .filter(|it| self.is_gain(customer, change + it.1))
+            if let Some((to, other_change)) = self.best_shift(other, TRIED_OPTIONS)
+                && self.is_gain(customer, change + other_change)
             {
                 self.move_to(other, to);
                 return true;

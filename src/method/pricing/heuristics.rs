@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ascent::{StepSchedule, ascend};
 use super::context::SearchContext;
-use super::dive::{Dive, EstimatedDesign, STEPS_TO_ESTIMATE, likeliest_design, roomiest_design};
+use super::dive::{Dive, EstimatedDesign, Opening, STEPS_TO_ESTIMATE, likeliest_design, roomiest_design};
 use super::lagrangian::LagrangianFunction;
 use super::neighbourhood::Neighbourhoods;
 use super::primal_step::Iterate;
@@ -23,7 +23,7 @@ use crate::method::tuning::Tuning;
 const DIVE_SHARE: f64 = 0.6;
 /// A neighbourhood has the patterns whose penalty at the root is within this share of the gap.
 const PROMISING_SHARE: f64 = 0.3;
-/// It is searched with this many ascents after its first dive.
+/// A neighbourhood is searched with this many ascents after its first dive.
 const SPARE_ASCENTS: usize = 12;
 
 /// Lagrangian functions that look at only a few blocks.
@@ -32,18 +32,55 @@ pub struct ReducedSearch<'c> {
     pub lagrangians: Vec<LagrangianFunction<'c>>,
 }
 
+/// A design that has been costed exactly.
+struct CostedDesign {
+    design: EstimatedDesign,
+    cost: f64,
+}
+
+/// The incumbent's design, with every decision stated.
+fn stated_incumbent(context: &SearchContext) -> Option<Vec<Option<bool>>> {
+    let incumbent = context.objective.state.incumbent.as_ref()?;
+    Some(states_of(&incumbent.design))
+}
+
+/// Tries ever roomier designs near the root's fractional one, for as long as no design with a plan is known.
+fn try_last_resorts(context: &mut SearchContext) -> Result<()> {
+    let problem = context.lagrangians[0].problem;
+    let root = Arc::clone(&context.root.iterate);
+    let shares = &root.fractional.shares;
+    for opening in [None, Some(Opening::Used), Some(Opening::All)] {
+        if context.objective.state.incumbent.is_some() {
+            break;
+        }
+        let chosen = match opening {
+            None => likeliest_design(problem, &context.root.allowed, shares),
+            Some(opening) => roomiest_design(problem, &context.root.allowed, shares, opening),
+        };
+        if let Some(chosen) = chosen {
+            let design = EstimatedDesign {
+                chosen,
+                iterate: Iterate::clone(&root),
+                estimate: f64::INFINITY,
+            };
+            context.cost(&design)?;
+        }
+    }
+    Ok(())
+}
+
 pub struct Heuristics<'c> {
     reduced: Option<ReducedSearch<'c>>,
     neighbourhoods: Neighbourhoods<'c>,
-    /// `None` where capacities matter.
+    /// The search by swaps, which is `None` where capacities matter.
     swaps: Option<SwapSearch<'c>>,
     /// A design that seems better than the one that is costed.
     hopeful: Option<EstimatedDesign>,
-    /// The best design that has been costed, and its cost.
-    costed: Option<(EstimatedDesign, f64)>,
+    /// The best design that has been costed.
+    costed: Option<CostedDesign>,
     /// Every design that has been hopeful.
     known: HashSet<Vec<u32>>,
-    /// Estimates can promise gains that aren't there, so each is checked at once.
+    /// Whether each estimate is checked at once, because estimates may promise gains that aren't there.
     is_wary: bool,
 }
 
@@ -57,14 +94,17 @@ impl<'c> Heuristics<'c> {
         is_wary: bool,
     ) -> Self {
         let neighbourhoods = Neighbourhoods::new(lagrangian.problem, lagrangian.weights);
-        let weights = reduced
-            .as_ref()
-            .map_or(lagrangian.weights, |reduced| &reduced.representatives.weights);
+        let weights = match &reduced {
+            Some(reduced) => &reduced.representatives.weights,
+            None => lagrangian.weights,
+        };
         let ample_share = tuning.ample_capacity_percent as f32 / 100.0;
-        let table = tuning
-            .swaps
-            .then(|| SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share));
-        let swaps = table.flatten().map(|table| SwapSearch::new(lagrangian.problem, table));
+        let mut swaps = None;
+        if tuning.swaps
+            && let Some(table) = SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share)
+        {
+            swaps = Some(SwapSearch::new(lagrangian.problem, table));
+        }
         Self {
             reduced,
             neighbourhoods,
@@ -77,15 +117,17 @@ impl<'c> Heuristics<'c> {
     }
 
     fn best(&self) -> Option<&EstimatedDesign> {
-        self.hopeful.as_ref().or(self.costed.as_ref().map(|costed| &costed.0))
+        self.hopeful
+            .as_ref()
+            .or(self.costed.as_ref().map(|costed| &costed.design))
     }
 
     /// What the best design would cost, if its estimate is off by as much as that of the one that is costed.
     fn expected_cost(&self) -> f64 {
-        let both = self.best().zip(self.costed.as_ref());
-        both.map_or(f64::INFINITY, |(best, (costed, cost))| {
-            cost + (best.estimate - costed.estimate)
-        })
+        match (self.best(), &self.costed) {
+            (Some(best), Some(costed)) => costed.cost + (best.estimate - costed.design.estimate),
+            _ => f64::INFINITY,
+        }
     }
 
     /// Searches sets of designs at once, each from its start. Says whether it found one that seems better than the best.
@@ -96,25 +138,22 @@ impl<'c> Heuristics<'c> {
         spare_ascents: usize,
         schedule: StepSchedule,
     ) -> bool {
-        let schedule = StepSchedule {
-            aim: self.best().map_or(f64::INFINITY, EstimatedDesign::to_beat),
-            ..schedule
-        };
+        let schedule = schedule.with_aim(self.best().map_or(f64::INFINITY, EstimatedDesign::to_beat));
         let known = &self.known;
         let search = |(lagrangian, (allowed, start)): (&mut LagrangianFunction, (Vec<u32>, &Iterate))| {
             let allowed = lagrangian.problem.patterns.propagated(allowed)?;
-            Dive {
+            let dive = Dive {
                 lagrangian,
                 schedule,
                 spare_ascents,
                 known,
-            }
-            .search(allowed, start)
+            };
+            dive.search(allowed, start)
         };
-        let lagrangians = self
-            .reduced
-            .as_mut()
-            .map_or(lagrangians, |reduced| &mut reduced.lagrangians);
+        let lagrangians = match &mut self.reduced {
+            Some(reduced) => &mut reduced.lagrangians,
+            None => lagrangians,
+        };
         let found: Vec<EstimatedDesign> = lagrangians.par_iter_mut().zip(sets).filter_map(search).collect();
         let Some(better) = found.into_iter().min_by(|a, b| a.estimate.total_cmp(&b.estimate)) else {
             return false;
@@ -130,18 +169,11 @@ impl<'c> Heuristics<'c> {
         representatives: &Representatives,
         design: &EstimatedDesign,
     ) -> EstimatedDesign {
-        let schedule = StepSchedule {
-            steps: STEPS_TO_ESTIMATE,
-            ..context.schedule()
-        };
+        let schedule = context.schedule().with_steps(STEPS_TO_ESTIMATE);
         let mut start = design.iterate.clone();
         representatives.spread(context.lagrangians[0].problem, &mut start.prices);
         let ascent = ascend(&mut context.lagrangians[0], &design.chosen, &start, schedule);
-        EstimatedDesign {
-            chosen: design.chosen.clone(),
-            iterate: ascent.iterate,
-            estimate: ascent.bound,
-        }
+        EstimatedDesign::new(design.chosen.clone(), ascent)
     }
 
     /// Costs the hopeful design, and says whether it was better than the one before.
@@ -150,17 +182,27 @@ impl<'c> Heuristics<'c> {
             return Ok(false);
         };
         // Sources are chosen by the prices of every block.
-        let reduced = self.reduced.as_ref().filter(|_| context.objective.has_sources());
-        let full = reduced.map(|reduced| Self::price_fully(context, reduced.representatives, &design));
-        let cost = context.cost(full.as_ref().unwrap_or(&design))?;
-        if let Some(cost) = cost.filter(|&cost| self.costed.as_ref().is_none_or(|costed| cost < costed.1)) {
-            self.costed = Some((design, cost));
+        let cost = if let Some(reduced) = &self.reduced
+            && context.objective.has_sources()
+        {
+            let fully_priced = Self::price_fully(context, reduced.representatives, &design);
+            context.cost(&fully_priced)?
+        } else {
+            context.cost(&design)?
+        };
+        if let Some(cost) = cost
+            && self.costed.as_ref().is_none_or(|costed| cost < costed.cost)
+        {
+            self.costed = Some(CostedDesign { design, cost });
             return Ok(true);
         }
         self.is_wary = true;
-        // A few blocks mislead where much hangs on a rare failure.
-        if let (Some(reduced), Some((costed, _))) = (self.reduced.take(), &mut self.costed) {
-            *costed = Self::price_fully(context, reduced.representatives, costed);
+        // A few blocks mislead where much hangs on a rare failure, so the representatives are given up.
+        let reduced = self.reduced.take();
+        if let Some(reduced) = reduced
+            && let Some(costed) = &mut self.costed
+        {
+            costed.design = Self::price_fully(context, reduced.representatives, &costed.design);
         }
         Ok(false)
     }
@@ -170,30 +212,26 @@ impl<'c> Heuristics<'c> {
     fn swap_sites(&mut self, context: &mut SearchContext<'c, '_, '_>, near: &Iterate) -> Result<bool> {
         let best = self.best().map(|best| best.chosen.clone());
         let Some(swaps) = &mut self.swaps else { return Ok(false) };
-        let likeliest = likeliest_design(
-            context.lagrangians[0].problem,
-            &context.root.allowed,
-            &near.fractional.shares,
-        );
-        let schedule = StepSchedule {
-            steps: STEPS_TO_ESTIMATE,
-            ..context.schedule().with_share_of_time(DIVE_SHARE)
-        };
-        let found = swaps.improve(&Vec::from_iter(best.into_iter().chain(likeliest)), schedule);
-        let Some(chosen) = found.filter(|chosen| self.known.insert(chosen.clone())) else {
+        let problem = context.lagrangians[0].problem;
+        let likeliest = likeliest_design(problem, &context.root.allowed, &near.fractional.shares);
+        let starts: Vec<Vec<u32>> = best.into_iter().chain(likeliest).collect();
+        let schedule = context
+            .schedule()
+            .with_share_of_time(DIVE_SHARE)
+            .with_steps(STEPS_TO_ESTIMATE);
+        let Some(chosen) = swaps.improve(&starts, schedule) else {
             return Ok(false);
         };
+        if !self.known.insert(chosen.clone()) {
+            return Ok(false);
+        }
         context.objective.evaluator.prover().tally().paths.swapped_designs += 1;
-        let lagrangians = self
-            .reduced
-            .as_mut()
-            .map_or(&mut context.lagrangians, |reduced| &mut reduced.lagrangians);
-        let ascent = ascend(&mut lagrangians[0], &chosen, near, schedule);
-        self.hopeful = Some(EstimatedDesign {
-            chosen,
-            iterate: ascent.iterate,
-            estimate: ascent.bound,
-        });
+        let lagrangian = match &mut self.reduced {
+            Some(reduced) => &mut reduced.lagrangians[0],
+            None => &mut context.lagrangians[0],
+        };
+        let ascent = ascend(lagrangian, &chosen, near, schedule);
+        self.hopeful = Some(EstimatedDesign::new(chosen, ascent));
         self.cost_best(context)
     }
 
@@ -229,42 +267,22 @@ impl<'c> Heuristics<'c> {
             return Ok(());
         }
         let schedule = context.schedule().with_share_of_time(DIVE_SHARE);
-        let incumbent = |context: &SearchContext| {
-            context
-                .objective
-                .state
-                .incumbent
-                .as_ref()
-                .map(|it| states_of(&it.design))
-        };
-        for stated in incumbent(context)
-            .iter()
-            .chain(suggested)
-            .take_while(|_| !schedule.is_late())
-        {
+        let incumbent = stated_incumbent(context);
+        for stated in incumbent.iter().chain(suggested) {
+            if schedule.is_late() {
+                break;
+            }
             self.complete(context, stated, schedule)?;
         }
         self.complete(context, &vec![None; problem.outlays.len()], schedule)?;
         self.cost_best(context)?;
 
-        let allowed = context.root.allowed.clone();
-        let shares = &root.fractional.shares;
-        let last_resorts: [&dyn Fn() -> Option<Vec<u32>>; 3] = [
-            &|| likeliest_design(problem, &allowed, shares),
-            &|| roomiest_design(problem, &allowed, shares, true),
-            &|| roomiest_design(problem, &allowed, shares, false),
-        ];
-        for last_resort in last_resorts {
-            if let Some(chosen) = incumbent(context).is_none().then(last_resort).flatten() {
-                let design = EstimatedDesign {
-                    chosen,
-                    iterate: Iterate::clone(&root),
-                    estimate: f64::INFINITY,
-                };
-                context.cost(&design)?;
-            }
-        }
-        if let Some(stated) = incumbent(context).filter(|_| self.costed.is_none() && !schedule.is_late()) {
+        try_last_resorts(context)?;
+        // The neighbourhoods need an estimated design to start from, so one is made of the incumbent.
+        if self.costed.is_none()
+            && let Some(stated) = stated_incumbent(context)
+            && !schedule.is_late()
+        {
             self.known.clear();
             self.complete(context, &stated, schedule)?;
         }
@@ -286,14 +304,16 @@ impl<'c> Heuristics<'c> {
         };
         let root = &context.root;
         let distance = context.objective.best().min(self.expected_cost()) - root.certificate.bound;
-        let mut sets = Vec::from_iter(node.map(|node| (node.allowed.clone(), &*node.start)));
+        let mut sets = Vec::new();
+        if let Some(node) = node {
+            sets.push((node.allowed.clone(), &*node.start));
+        }
+        let most_penalty = PROMISING_SHARE * distance;
         while sets.len() < context.lagrangians.len() {
-            let room = PROMISING_SHARE * distance;
-            sets.push((
-                self.neighbourhoods
-                    .draw(&root.allowed, &best.chosen, &root.certificate.picks, room),
-                &best.iterate,
-            ));
+            let allowed = self
+                .neighbourhoods
+                .draw(&root.allowed, &best.chosen, &root.certificate.picks, most_penalty);
+            sets.push((allowed, &best.iterate));
         }
         context.objective.evaluator.prover().tally().paths.priced_neighbourhoods += 1;
         let schedule = context.schedule_for(distance);

@@ -19,7 +19,7 @@ fn total_load(bids: &[Bid]) -> f32 {
     bids.iter().map(|bid| bid.load).sum()
 }
 
-/// Every bid must gain something.
+/// The rent at which the bids just fill the room, by repeated selection of the median. Every bid must gain something.
 pub fn clearing_rent(bids: &mut [Bid], room: f32) -> Rent {
     if total_load(bids) <= room {
         return Rent::default();
@@ -46,14 +46,12 @@ pub fn clearing_rent(bids: &mut [Bid], room: f32) -> Rent {
         above += if bid.gain > price { bid.load } else { 0.0 };
         tied += if bid.gain == price { bid.load } else { 0.0 };
     }
-    Rent {
-        price,
-        share: if tied > 0.0 {
-            ((room - above) / tied).clamp(0.0, 1.0)
-        } else {
-            0.0
-        },
-    }
+    let share = if tied > 0.0 {
+        ((room - above) / tied).clamp(0.0, 1.0)
+    } else {
+        0.0
+    };
+    Rent { price, share }
 }
 
 /// What these loads gain beyond `price` for each unit.
@@ -67,12 +65,11 @@ pub fn gain_above(gains: &[f32], loads: &[f32], price: f32) -> f32 {
     for (gains, loads) in gain_chunks.iter().zip(load_chunks) {
         sums = std::array::from_fn(|lane| sums[lane] + term(gains[lane], loads[lane]));
     }
-    sums.iter().sum::<f32>()
-        + other_gains
-            .iter()
-            .zip(other_loads)
-            .map(|(&gain, &load)| term(gain, load))
-            .sum::<f32>()
+    let others = other_gains
+        .iter()
+        .zip(other_loads)
+        .map(|(&gain, &load)| term(gain, load));
+    sums.iter().sum::<f32>() + others.sum::<f32>()
 }
 
 #[cfg(test)]

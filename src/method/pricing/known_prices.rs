@@ -24,7 +24,7 @@ impl KnownPrices {
         }
     }
 
-    /// In a problem's own units, and within its ranges. `None` if its rows or its patterns aren't as many.
+    /// The prices in a problem's own units, and within its ranges. `None` if it has another number of rows or patterns.
     pub fn fitted_to(&self, problem: &PricedProblem) -> Option<Iterate> {
         let fractional = &self.iterate.fractional;
         let fits = self.counts == counts_of(problem)

@@ -1,6 +1,6 @@
 //! The Lagrangian function of a set of designs, and the fractional design that answers to it.
 
-use super::choosing::Picks;
+use super::picks::Picks;
 use super::primal_step::{FractionalDesign, Iterate, PrimalStep};
 use super::problem::PricedProblem;
 use super::relaxation::DemandRelaxation;
@@ -12,18 +12,19 @@ const LEAST_MASS: f64 = 0.5;
 /// Sites that are shut open as if this many of them were to serve each demand.
 const ENTERING: f64 = 2.0;
 
-/// It is for one set of allowed patterns at a time, and keeps its memory from one to the next.
+/// The function serves one set of allowed patterns at a time, and keeps its memory from one set to the next.
 pub struct LagrangianFunction<'p> {
     pub problem: &'p PricedProblem,
     /// For each block, the money that a unit of its cost counts for. One of weight 0 is left out.
     pub weights: &'p [f64],
     pub relaxation: Box<dyn DemandRelaxation + 'p>,
     pub allowed: Vec<u32>,
+    /// Whether some allowed pattern takes each decision.
     pub possible: Vec<bool>,
     pub picks: Picks,
     /// How far the demands' prices lay above their cheapest deliveries at the last step, in money.
     pub lead: f64,
-    /// For each decision. It holds values or masses in turn.
+    /// Scratch space with a number for each decision, which holds values or masses in turn.
     scratch: Vec<f64>,
 }
 
@@ -41,6 +42,7 @@ impl<'p> LagrangianFunction<'p> {
         }
     }
 
+    /// Takes up a set of allowed patterns, from these prices and these shares of the patterns.
     pub fn start(&mut self, allowed: &[u32], prices: &[f32], shares: &[f32]) {
         self.allowed = allowed.to_vec();
         self.possible = self.problem.patterns.possible(allowed);
@@ -51,7 +53,7 @@ impl<'p> LagrangianFunction<'p> {
     /// Goes back to prices that were saved since the start, and finds the best rent for every possible state.
     pub fn settle(&mut self, iterate: &Iterate) {
         self.relaxation.restore_prices(&iterate.prices);
-        self.relaxation.open(&self.possible, &self.possible);
+        self.relaxation.revalue(&self.possible, &self.possible);
         self.pick(&iterate.fractional.row_prices);
     }
 
@@ -60,10 +62,9 @@ impl<'p> LagrangianFunction<'p> {
         let patterns = &self.problem.patterns;
         let mut openness = vec![0.0; patterns.unit_of.len()];
         for &pattern in &self.allowed {
-            patterns
-                .taken(pattern)
-                .iter()
-                .for_each(|&decision| openness[decision] += shares[pattern as usize]);
+            for &decision in patterns.taken(pattern) {
+                openness[decision] += shares[pattern as usize];
+            }
         }
         openness
     }
@@ -85,38 +86,30 @@ impl<'p> LagrangianFunction<'p> {
         self.lead = step_scale.lead;
         let least_mass = LEAST_MASS * step_scale.lead / patterns.unit_count as f64;
         let entry = (ENTERING * step_scale.volume / step_scale.listed_volume).min(1.0);
-        let rate = |(own, &chosen): (&[u32], &u32)| {
+        let mut rates = Vec::with_capacity(patterns.unit_count);
+        for (own, &chosen) in patterns.by_unit(&self.allowed).zip(&self.picks.chosen) {
             let mut mass = least_mass;
             let mut open = 0.0;
-            for &pattern in own
-                .iter()
-                .filter(|&&pattern| pattern == chosen || shares[pattern as usize] > 0.0)
-            {
-                mass = mass.max(
-                    patterns
-                        .taken(pattern)
-                        .iter()
-                        .map(|&decision| self.scratch[decision])
-                        .sum(),
-                );
-                open += f64::from(shares[pattern as usize]) * f64::from(!patterns.taken(pattern).is_empty());
+            for &pattern in own {
+                let share = shares[pattern as usize];
+                if pattern == chosen || share > 0.0 {
+                    let taken = patterns.taken(pattern);
+                    mass = mass.max(taken.iter().map(|&decision| self.scratch[decision]).sum());
+                    open += f64::from(share) * f64::from(!taken.is_empty());
+                }
             }
             // Many sites that are barely open may share the same customers, and would overshoot together.
-            COUPLING * (open + entry).min(1.0) / (f64::from(size) * mass)
-        };
-        patterns
-            .by_unit(&self.allowed)
-            .zip(&self.picks.chosen)
-            .map(rate)
-            .collect()
+            rates.push(COUPLING * (open + entry).min(1.0) / (f64::from(size) * mass));
+        }
+        rates
     }
 
     /// Returns the function's value at the present prices, and moves the fractional design a step.
-    pub fn respond(&mut self, fractional: &mut FractionalDesign, size: f32) -> f64 {
+    pub fn step_design(&mut self, fractional: &mut FractionalDesign, size: f32) -> f64 {
         let patterns = &self.problem.patterns;
         let from = fractional.shares.clone();
-        let mut marks = Vec::from_iter(self.openness(&from).into_iter().map(|share| share > 0.0));
-        self.relaxation.open(&self.possible, &marks);
+        let mut marks: Vec<bool> = self.openness(&from).into_iter().map(|share| share > 0.0).collect();
+        self.relaxation.revalue(&self.possible, &marks);
         // A state that looks worth taking at its old rent may not be at its best one.
         loop {
             let value = self.pick(&fractional.row_prices);
@@ -129,26 +122,26 @@ impl<'p> LagrangianFunction<'p> {
                 rates: &rates,
             };
             primal.step(fractional);
-            let taken = self
+            let with_share = self
                 .allowed
                 .iter()
                 .filter(|&&pattern| fractional.shares[pattern as usize] > 0.0);
-            let mut is_new = false;
-            for &decision in taken
-                .chain(&self.picks.chosen)
-                .flat_map(|&pattern| patterns.taken(pattern))
-            {
-                is_new |= !std::mem::replace(&mut marks[decision], true);
+            let mut has_new_marks = false;
+            for &pattern in with_share.chain(&self.picks.chosen) {
+                for &decision in patterns.taken(pattern) {
+                    has_new_marks |= !marks[decision];
+                    marks[decision] = true;
+                }
             }
-            if !is_new || !self.relaxation.clear(&marks) {
+            if !has_new_marks || !self.relaxation.clear_rents(&marks) {
                 return value;
             }
         }
     }
 
     /// Moves the prices a step toward meeting what these shares of the patterns leave lacking.
-    pub fn adjust(&mut self, shares: &[f32], size: f32) {
+    pub fn step_prices(&mut self, shares: &[f32], size: f32) {
         let openness = self.openness(shares);
-        self.relaxation.adjust(&self.possible, &openness, size);
+        self.relaxation.step_prices(&self.possible, &openness, size);
     }
 }

@@ -15,20 +15,22 @@
 //! | pattern | One way to take a unit's decisions | When the site opens, and at which size |
 //! | rent | The price of an outlet's capacity in one state | |
 //! | lead | How far an item's price lies above its cheapest delivery | |
+//! | limit, balance | The other priced rows: a balance passes goods on, and a limit is any other | A supply; a site's flow in and out |
+//! | lack | How far a priced row is from holding, which is its subgradient | Demand that isn't delivered |
+//! | mass | How fast a decision's value changes with the prices | |
 
 mod ascent;
 mod block;
+mod block_knapsacks;
 mod branching;
 mod by_delivery;
 mod by_source;
 mod certificate;
-mod choosing;
 mod context;
 mod dive;
 mod exchanges;
 mod heuristics;
 mod knapsack;
-mod knapsacks;
 mod known_prices;
 mod lagrangian;
 mod multipliers;
@@ -36,6 +38,7 @@ mod neighbourhood;
 mod objective;
 mod paths;
 mod patterns;
+mod picks;
 mod premiums;
 mod primal_step;
 mod problem;

@@ -6,13 +6,15 @@
 use super::block::PricedBlock;
 use super::shortlist::Shortlist;
 
-/// A step is this many times as long as the last while its row lacks on the same side, and the next when that swings.
+/// A step is this many times as long as the last while its row lacks on the same side.
 const GROWTH: f32 = 1.6;
+/// A step is this many times as long as the last when its row's lack changes sign.
 const SHRINKING: f32 = 0.6;
 /// A step back goes at most this share of the way.
 const LONGEST_STEP_BACK: f32 = 0.7;
 /// The shortest and the longest steps, as multiples of the usual one.
-const LENGTHS: (f32, f32) = (0.5, 1e6);
+const SHORTEST: f32 = 0.5;
+const LONGEST: f32 = 1e6;
 /// The shortlist is made again once it has held the prices back by this share of their lead.
 const MOST_HELD: f32 = 0.001;
 
@@ -32,12 +34,13 @@ impl AdaptiveStep {
         if self.length == 0.0 {
             self.length = 1.0;
         } else if agreement > 0.0 {
-            self.length = (self.length * GROWTH).min(LENGTHS.1);
+            self.length = (self.length * GROWTH).min(LONGEST);
         } else if agreement < 0.0 {
-            self.length = (self.length * SHRINKING).max(LENGTHS.0);
+            self.length = (self.length * SHRINKING).max(SHORTEST);
         }
         // A lack can jump a hundredfold when a route changes, and the step must not.
-        let longest = last_step / lack.abs() * if agreement > 0.0 { GROWTH } else { LONGEST_STEP_BACK };
+        let most_growth = if agreement > 0.0 { GROWTH } else { LONGEST_STEP_BACK };
+        let longest = last_step / lack.abs() * most_growth;
         self.length = self.length.min(longest.max(1.0));
         self.length * lack
     }
@@ -45,19 +48,23 @@ impl AdaptiveStep {
 
 #[derive(Default)]
 pub struct Multipliers {
-    /// Of the items, and then of the limits.
+    /// The prices of the items, and then of the limits.
     pub prices: Vec<f32>,
     /// How far each of those rows is from holding, over its scale.
     pub lacks: Vec<f32>,
-    /// For each limit, for all supplies together, and for all items together.
+    /// The step of each limit.
     steps: Vec<AdaptiveStep>,
+    /// The step that all the supplies take together.
     supply_step: AdaptiveStep,
+    /// The step that all the items take together.
     demand_step: AdaptiveStep,
+    /// Scratch space for how much each route's surcharge changes in a step.
     shifts: Vec<f32>,
     /// How much the shortlist has held the items' prices back since it was made.
     held: f32,
 }
 
+/// Clamps a price. Unlike `f32::clamp` it never panics, and each comparison is a single instruction.
 #[inline]
 fn within(price: f32, floor: f32, ceiling: f32) -> f32 {
     let raised = if price > floor { price } else { floor };
@@ -83,47 +90,46 @@ impl Multipliers {
     }
 
     /// Whether a limit's price takes part in steps: it has one, or its row is broken.
-    fn is_active(&self, block: &PricedBlock, at: usize) -> bool {
-        self.prices[at] != 0.0 || within(self.lacks[at], block.floors[at], block.ceilings[at]) != 0.0
+    fn is_active(&self, block: &PricedBlock, row: usize) -> bool {
+        self.prices[row] != 0.0 || within(self.lacks[row], block.floors[row], block.ceilings[row]) != 0.0
     }
 
-    /// Says whether any moved. The supplies also take a step together, as they must when all run short.
+    /// Steps the limits' prices, and says whether any may have moved. The supplies also take a step together, as they
+    /// must when all run short.
     fn step_limits(&mut self, block: &PricedBlock, size: f32) -> bool {
-        let active = Vec::from_iter((block.demands.len()..self.prices.len()).filter(|&at| self.is_active(block, at)));
-        let is_supply = |at: &usize| block.is_supply[at - block.demands.len()];
-        let supplies = || (block.demands.len()..self.prices.len()).filter(is_supply);
-        let total_lack: f32 = supplies().map(|at| block.scales[at] * self.lacks[at]).sum();
-        let is_scarce = total_lack < 0.0 || supplies().all(|at| self.prices[at] < 0.0);
+        let first_limit = block.demands.len();
+        let limits = first_limit..self.prices.len();
+        let active: Vec<usize> = limits.clone().filter(|&row| self.is_active(block, row)).collect();
+        let supplies = || limits.clone().filter(|row| block.is_supply[row - first_limit]);
+        let total_lack: f32 = supplies().map(|row| block.scales[row] * self.lacks[row]).sum();
+        let is_scarce = total_lack < 0.0 || supplies().all(|row| self.prices[row] < 0.0);
         let mean_lack = if is_scarce { total_lack / block.volume } else { 0.0 };
         let together = size * self.supply_step.step(mean_lack);
-        for &at in &active {
-            let own = size * self.steps[at - block.demands.len()].step(self.lacks[at]);
-            self.prices[at] = within(self.prices[at] + own, block.floors[at], block.ceilings[at]);
+        for &row in &active {
+            let own = size * self.steps[row - first_limit].step(self.lacks[row]);
+            self.prices[row] = within(self.prices[row] + own, block.floors[row], block.ceilings[row]);
         }
-        for at in (block.demands.len()..self.prices.len()).filter(is_supply) {
-            self.prices[at] = within(self.prices[at] + together, block.floors[at], block.ceilings[at]);
+        for row in supplies() {
+            self.prices[row] = within(self.prices[row] + together, block.floors[row], block.ceilings[row]);
         }
         !active.is_empty() || together != 0.0
     }
 
     /// What all items lack together, for a unit of their demand. It lasts when all the outlets are full.
     fn common_lack(&self, block: &PricedBlock) -> f32 {
-        let items = self
-            .lacks
-            .iter()
-            .zip(&self.prices)
-            .zip(block.ceilings.iter().zip(&block.demands));
-        let lack = |((&lack, &price), (&highest, demand)): ((&f32, &f32), (&f32, &f32))| {
-            if Self::is_stuck(price, lack, highest) {
+        let items = self.lacks.iter().zip(&self.prices);
+        let ranges = block.ceilings.iter().zip(&block.demands);
+        let amounts = items.zip(ranges).map(|((&lack, &price), (&ceiling, demand))| {
+            if Self::is_stuck(price, lack, ceiling) {
                 0.0
             } else {
                 lack * demand
             }
-        };
-        items.map(lack).sum::<f32>() / block.volume.max(f32::MIN_POSITIVE)
+        });
+        amounts.sum::<f32>() / block.volume.max(f32::MIN_POSITIVE)
     }
 
-    /// `size` is a share of the prices' mean lead. Says whether the shortlist should be made again.
+    /// Steps all the prices, by `size` as a share of their mean lead. Says whether the shortlist should be made again.
     pub fn step(&mut self, block: &PricedBlock, list: &mut Shortlist, size: f32) -> bool {
         let size = size * list.mean_lead;
         let common_lack = self.common_lack(block);
@@ -132,10 +138,9 @@ impl Multipliers {
         if self.step_limits(block, size) {
             list.set_prices(block, &self.prices);
         }
-        self.shifts
-            .iter_mut()
-            .zip(&list.surcharges)
-            .for_each(|(shift, now)| *shift = now - *shift);
+        for (shift, surcharge) in self.shifts.iter_mut().zip(&list.surcharges) {
+            *shift = surcharge - *shift;
+        }
         let mut held = 0.0;
         for item in 0..block.demands.len() {
             let lack = self.lacks[item];
@@ -145,11 +150,8 @@ impl Multipliers {
             }
             let shift = self.shifts[list.references[item] as usize];
             list.ceilings[item] += shift;
-            let wanted = within(
-                self.prices[item] + shift + together + size * lack,
-                block.floors[item],
-                highest,
-            );
+            let stepped = self.prices[item] + shift + together + size * lack;
+            let wanted = within(stepped, block.floors[item], highest);
             self.prices[item] = within(wanted, f32::MIN, list.ceilings[item]);
             held += block.demands[item] * (wanted - self.prices[item]);
         }

@@ -3,27 +3,27 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::choosing::Picks;
-use super::problem::PricedProblem;
+use super::picks::Picks;
+use super::problem::{PricedProblem, counted_blocks};
 
-/// A neighbourhood has from this many open sites to twice as many, or to one in the next number of them all.
+/// A neighbourhood has from this many open sites to twice as many.
 const FEWEST_OPEN: usize = 3;
+/// In a large design, a neighbourhood may have as many as one in this number of the open sites.
 const OPEN_PER_FREED: usize = 8;
 
 pub struct Neighbourhoods<'v> {
     problem: &'v PricedProblem,
     /// The blocks that a demand may be drawn from.
     blocks: Vec<usize>,
-    dice: ChaCha8Rng,
+    rng: ChaCha8Rng,
 }
 
 impl<'v> Neighbourhoods<'v> {
     pub fn new(problem: &'v PricedProblem, weights: &[f64]) -> Self {
-        let blocks = (0..weights.len()).filter(|&block| weights[block] > 0.0).collect();
         Self {
             problem,
-            blocks,
-            dice: ChaCha8Rng::seed_from_u64(1),
+            blocks: counted_blocks(weights),
+            rng: ChaCha8Rng::seed_from_u64(1),
         }
     }
 
@@ -31,9 +31,10 @@ impl<'v> Neighbourhoods<'v> {
     /// scattered among them.
     fn units_around(&mut self) -> Vec<usize> {
         let patterns = &self.problem.patterns;
-        let block = &self.problem.blocks[self.blocks[self.dice.random_range(0..self.blocks.len())]];
+        let drawn = self.blocks[self.rng.random_range(0..self.blocks.len())];
+        let block = &self.problem.blocks[drawn];
         let shape = block.shape();
-        let item = self.dice.random_range(0..block.demands.len() as u32);
+        let item = self.rng.random_range(0..block.demands.len() as u32);
         let mut charges = vec![None; patterns.unit_count];
         for outlet in &shape.outlets[1..] {
             let Some(unit) = patterns.unit_of[block.first_decision + outlet.states.start] else {
@@ -41,43 +42,41 @@ impl<'v> Neighbourhoods<'v> {
             };
             let charge = charges[unit].get_or_insert(f32::INFINITY);
             for route in &shape.routes[outlet.routes.clone()] {
-                if let Some(at) = shape.items[route.columns.clone()].iter().position(|&own| own == item) {
-                    *charge = charge.min(block.costs[route.columns.start + at]);
+                if let Some(offset) = shape.items[route.columns.clone()].iter().position(|&own| own == item) {
+                    *charge = charge.min(block.costs[route.columns.start + offset]);
                 }
             }
         }
         let (mut units, others): (Vec<usize>, Vec<usize>) =
             (0..charges.len()).partition(|&unit| charges[unit].is_some());
-        units.sort_by(|&a, &b| {
-            charges[a]
-                .unwrap_or_default()
-                .total_cmp(&charges[b].unwrap_or_default())
-        });
+        let charge = |unit: usize| charges[unit].unwrap_or_default();
+        units.sort_by(|&a, &b| charge(a).total_cmp(&charge(b)));
         for other in others {
-            units.insert(self.dice.random_range(0..=units.len()), other);
+            units.insert(self.rng.random_range(0..=units.len()), other);
         }
         units
     }
 
-    /// The chosen patterns, and near some demand also those whose penalty at the root is within `room`.
-    pub fn draw(&mut self, allowed: &[u32], chosen: &[u32], root: &Picks, room: f64) -> Vec<u32> {
+    /// The chosen patterns, and near some demand also those whose penalty at the root is at most `most_penalty`.
+    pub fn draw(&mut self, allowed: &[u32], chosen: &[u32], root: &Picks, most_penalty: f64) -> Vec<u32> {
         let patterns = &self.problem.patterns;
         let is_open = |unit: usize| !patterns.taken(chosen[unit]).is_empty();
         let open_count = (0..chosen.len()).filter(|&unit| is_open(unit)).count();
-        let mut open_left = self
-            .dice
-            .random_range(FEWEST_OPEN..=(2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED));
+        let most_open = (2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED);
+        let mut open_left = self.rng.random_range(FEWEST_OPEN..=most_open);
         let mut is_free = vec![false; patterns.unit_count];
         for unit in self.units_around() {
-            if is_open(unit) && open_left == 0 {
-                break;
+            if is_open(unit) {
+                if open_left == 0 {
+                    break;
+                }
+                open_left -= 1;
             }
-            open_left -= usize::from(is_open(unit));
             is_free[unit] = true;
         }
         let stays = |&pattern: &u32| {
             let unit = patterns.unit(pattern);
-            let is_promising = patterns.taken(pattern).is_empty() || root.penalty(patterns, pattern) <= room;
+            let is_promising = patterns.taken(pattern).is_empty() || root.penalty(patterns, pattern) <= most_penalty;
             pattern == chosen[unit] || (is_free[unit] && is_promising)
         };
         allowed.iter().copied().filter(stays).collect()

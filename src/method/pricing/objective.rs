@@ -21,7 +21,7 @@ const LARGEST_WHOLE: f64 = (1_u64 << 40) as f64;
 pub struct WeightedObjective<'s, 'a> {
     pub evaluator: &'s mut RecourseEvaluator<'a>,
     pub state: &'s mut SearchState,
-    /// Of the scenarios. They sum to 1.
+    /// The weights of the scenarios, which sum to 1.
     pub weights: Vec<f64>,
     /// The weighted cost of every plan is at most `goal + weight × w`.
     aim: Aim,
@@ -31,28 +31,21 @@ pub struct WeightedObjective<'s, 'a> {
     pub fruitless: usize,
 }
 
+/// Whether every design's least cost is a whole number: there is one scenario, all its numbers are whole, and its
+/// matrix is unimodular.
 fn has_whole_costs(evaluator: &RecourseEvaluator) -> bool {
     let is_whole = |number: f64| number.fract() == 0.0 && number.abs() < LARGEST_WHOLE;
+    let decisions = &evaluator.first_stage().decisions;
+    if evaluator.probabilities.len() != 1 || !decisions.iter().all(|decision| is_whole(decision.cost)) {
+        return false;
+    }
     let scale = evaluator.scale();
-    let has_whole_lp = || {
-        evaluator.with_lp(0, |lp, _| {
-            let mut quantities = lp
-                .rhs
-                .iter()
-                .copied()
-                .chain(lp.links.iter().map(|link| link.coefficient));
-            quantities.all(|quantity| is_whole(quantity * scale.quantity))
-                && lp.cost.iter().all(|cost| is_whole(cost * scale.money / scale.quantity))
-        })
-    };
-    evaluator.probabilities.len() == 1
-        && evaluator
-            .first_stage()
-            .decisions
-            .iter()
-            .all(|decision| is_whole(decision.cost))
-        && has_whole_lp()
-        && evaluator.program.is_unimodular()
+    let has_whole_lp = evaluator.with_lp(0, |lp, _| {
+        lp.rhs.iter().all(|rhs| is_whole(rhs * scale.quantity))
+            && lp.links.iter().all(|link| is_whole(link.coefficient * scale.quantity))
+            && lp.cost.iter().all(|cost| is_whole(cost * scale.money / scale.quantity))
+    });
+    has_whole_lp && evaluator.program.is_unimodular()
 }
 
 /// A plan that attains both aims attains any blend of them, as no weighting of a tail costs more than the CVaR. This
@@ -61,20 +54,13 @@ fn best_blend(evaluator: &RecourseEvaluator, tail: &[f64], mean: Aim, cvar: Aim)
     let blend = |step: usize| {
         let share = step as f64 / BLENDS as f64;
         let mix = |of_mean: f64, of_cvar: f64| (1.0 - share) * of_mean + share * of_cvar;
-        let weights = Vec::from_iter(
-            evaluator
-                .probabilities
-                .iter()
-                .zip(tail)
-                .map(|(&own, &tail)| mix(own, tail)),
-        );
-        (
-            weights,
-            Aim {
-                goal: mix(mean.goal, cvar.goal),
-                weight: mix(mean.weight, cvar.weight),
-            },
-        )
+        let pairs = evaluator.probabilities.iter().zip(tail);
+        let weights: Vec<f64> = pairs.map(|(&probability, &tail)| mix(probability, tail)).collect();
+        let aim = Aim {
+            goal: mix(mean.goal, cvar.goal),
+            weight: mix(mean.weight, cvar.weight),
+        };
+        (weights, aim)
     };
     let least_attainment = |(weights, aim): &(Vec<f64>, Aim)| {
         let costs = evaluator.costed.values().flatten().map(|costs| dot(weights, costs));
@@ -113,7 +99,8 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
 
     /// The bound on `w` that a bound on the weighted cost gives.
     pub fn attainment(&self, bound: f64) -> f64 {
-        (if self.is_whole { bound.ceil() } else { bound } - self.aim.goal) / self.aim.weight
+        let bound = if self.is_whole { bound.ceil() } else { bound };
+        (bound - self.aim.goal) / self.aim.weight
     }
 
     /// What the incumbent's `w` allows the weighted cost to be.
@@ -125,8 +112,8 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
         self.aim.goal + self.aim.weight * attainment
     }
 
-    /// With one scenario, a lower cost is the only way to be better.
-    pub fn lists_ties(&self) -> bool {
+    /// Whether designs that tie are to be found too. With one scenario, a lower cost is the only way to be better.
+    fn lists_ties(&self) -> bool {
         self.state.searches_ties() && self.weights.len() > 1
     }
 
@@ -151,6 +138,7 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
         closed
     }
 
+    /// Tells the monitor and the search's state what a bound on the weighted cost leaves of the gap.
     pub fn report(&mut self, bound: f64) {
         let bound = self.attainment(bound);
         if let Some(phase) = self.state.phase(0) {
@@ -172,12 +160,9 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
     ) -> Result<Option<f64>> {
         let mut design = lagrangian.problem.patterns.design(&estimated.chosen);
         if self.has_sources() {
-            lagrangian.start(
-                &estimated.chosen,
-                &estimated.iterate.prices,
-                &estimated.iterate.fractional.shares,
-            );
-            lagrangian.settle(&estimated.iterate);
+            let iterate = &estimated.iterate;
+            lagrangian.start(&estimated.chosen, &iterate.prices, &iterate.fractional.shares);
+            lagrangian.settle(iterate);
             design = with_sources(lagrangian, self.evaluator.first_stage(), design);
             self.evaluator.prover().tally().paths.sourced_designs += 1;
         }
@@ -192,7 +177,7 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
         Ok(cost)
     }
 
-    /// A pattern for each unit then leaves many designs.
+    /// Whether some customer is single-sourced. A pattern for each unit then leaves many designs.
     pub fn has_sources(&self) -> bool {
         !self.evaluator.first_stage().sources.is_empty()
     }

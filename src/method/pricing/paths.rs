@@ -7,25 +7,26 @@ const MOST_SWEEPS: usize = 12;
 
 /// A column that meets no demand.
 #[derive(Clone, Copy)]
-pub struct Move {
+pub struct UpstreamColumn {
     pub route: usize,
     pub column: usize,
 }
 
-/// A move that feeds one balance.
+/// A column that meets no demand, and feeds one balance.
 #[derive(Clone, Copy)]
 pub struct Producer {
-    pub way: Move,
+    pub route: usize,
+    pub column: usize,
     pub output: RouteEntry,
 }
 
 /// The columns of a shape that meet no demand.
 pub struct Upstream {
-    /// Those of a balance stand together, and after those of its inputs unless they form a cycle.
+    /// The producers of a balance stand together, and after those of its inputs unless they form a cycle.
     pub producers: Vec<Producer>,
     pub has_cycle: bool,
-    /// Those that feed no balance, or several.
-    pub others: Vec<Move>,
+    /// The columns that feed no balance, or several.
+    pub others: Vec<UpstreamColumn>,
 }
 
 impl Upstream {
@@ -33,19 +34,26 @@ impl Upstream {
         let mut producers_of = vec![Vec::new(); shape.rows.len()];
         let mut others = Vec::new();
         for (index, route) in shape.routes.iter().enumerate().skip(shape.delivering) {
-            let mut outputs = shape
-                .entries(route)
-                .iter()
-                .filter(|it| it.place >= shape.limit_count && it.value > 0.0);
-            let moves = route.columns.clone().map(|at| Move {
-                route: index,
-                column: shape.columns[at] as usize,
-            });
-            match (outputs.next(), outputs.next()) {
-                (Some(&output), None) => producers_of[output.place].extend(moves.map(|way| Producer { way, output })),
-                _ => others.extend(moves),
+            let entries = shape.entries(route).iter();
+            let mut outputs = entries.filter(|entry| entry.place >= shape.limit_count && entry.value > 0.0);
+            let only_output = match (outputs.next(), outputs.next()) {
+                (Some(&output), None) => Some(output),
+                _ => None,
+            };
+            for &column in &shape.columns[route.columns.clone()] {
+                let column = column as usize;
+                match only_output {
+                    Some(output) => producers_of[output.place].push(Producer {
+                        route: index,
+                        column,
+                        output,
+                    }),
+                    None => others.push(UpstreamColumn { route: index, column }),
+                }
             }
         }
+
+        // The balances are sorted topologically. Those that are never ready lie on a cycle, or behind one.
         let mut waiting = vec![0; shape.rows.len()];
         let mut users_of = vec![Vec::new(); shape.rows.len()];
         for producer in producers_of.iter().flatten() {
@@ -55,7 +63,7 @@ impl Upstream {
             }
         }
         let balances = shape.limit_count..shape.rows.len();
-        let mut ready = Vec::from_iter(balances.filter(|&place| waiting[place] == 0));
+        let mut ready: Vec<usize> = balances.filter(|&place| waiting[place] == 0).collect();
         let mut producers = Vec::new();
         while let Some(place) = ready.pop() {
             producers.append(&mut producers_of[place]);
@@ -78,7 +86,7 @@ impl Upstream {
 
 /// The balances that a producer draws on.
 pub fn inputs<'s>(shape: &'s Shape, producer: &Producer) -> impl Iterator<Item = &'s RouteEntry> + use<'s> {
-    let entries = shape.entries(&shape.routes[producer.way.route]);
+    let entries = shape.entries(&shape.routes[producer.route]);
     entries
         .iter()
         .filter(|entry| entry.place >= shape.limit_count && entry.value < 0.0)
@@ -87,7 +95,7 @@ pub fn inputs<'s>(shape: &'s Shape, producer: &Producer) -> impl Iterator<Item =
 /// A producer that may be used, for one unit of its output.
 struct Feed {
     output: u32,
-    /// Where its terms end.
+    /// Where the feed's terms end in [`Paths::terms`]. They start where those of the feed before end.
     end: u32,
     cost: f64,
 }
@@ -110,15 +118,16 @@ impl Paths {
         self.has_cycle = has_cycle;
     }
 
-    pub fn add(&mut self, shape: &Shape, Producer { way, output }: &Producer, cost: f64) {
-        let others = shape
-            .entries(&shape.routes[way.route])
-            .iter()
-            .filter(|entry| entry.place != output.place);
-        self.terms.extend(others.map(|entry| RouteEntry {
-            value: entry.value / output.value,
-            ..*entry
-        }));
+    pub fn add(&mut self, shape: &Shape, producer: &Producer, cost: f64) {
+        let output = producer.output;
+        for entry in shape.entries(&shape.routes[producer.route]) {
+            if entry.place != output.place {
+                self.terms.push(RouteEntry {
+                    place: entry.place,
+                    value: entry.value / output.value,
+                });
+            }
+        }
         self.feeds.push(Feed {
             output: output.place as u32,
             end: self.terms.len() as u32,
@@ -129,14 +138,16 @@ impl Paths {
     /// Lowers the balances' prices from where they are, given those of the limits.
     pub fn price(&mut self, duals: &mut [f64]) {
         self.lowered.clear();
-        for _ in 0..if self.has_cycle { MOST_SWEEPS } else { 1 } {
+        let sweeps = if self.has_cycle { MOST_SWEEPS } else { 1 };
+        for _ in 0..sweeps {
             let before = self.lowered.len();
             let mut start = 0;
             for (index, feed) in self.feeds.iter().enumerate() {
                 let terms = &self.terms[start..feed.end as usize];
-                let price = terms
-                    .iter()
-                    .fold(feed.cost, |price, term| price - term.value * duals[term.place]);
+                let mut price = feed.cost;
+                for term in terms {
+                    price -= term.value * duals[term.place];
+                }
                 if price < duals[feed.output as usize] {
                     duals[feed.output as usize] = price;
                     self.lowered.push(index as u32);
@@ -151,11 +162,12 @@ impl Paths {
 
     /// Makes up what each balance lacks by its cheapest producer, and adds that to the activities of the other rows.
     pub fn supply(&self, activities: &mut [f64]) {
-        for index in self.lowered.iter().rev().map(|&index| index as usize) {
+        for &index in self.lowered.iter().rev() {
+            let index = index as usize;
             let feed = &self.feeds[index];
             let amount = -std::mem::take(&mut activities[feed.output as usize]);
             if amount != 0.0 {
-                let start = index.checked_sub(1).map_or(0, |before| self.feeds[before].end);
+                let start = if index == 0 { 0 } else { self.feeds[index - 1].end };
                 for term in &self.terms[start as usize..feed.end as usize] {
                     activities[term.place] += amount * term.value;
                 }

@@ -26,38 +26,54 @@ pub struct SharedRow {
     pub amounts: Vec<f64>,
 }
 
+impl SharedRow {
+    /// The least and the most that one of these patterns adds to the row.
+    fn range_of(&self, patterns: &[u32]) -> (f64, f64) {
+        let mut lowest = f64::INFINITY;
+        let mut highest = f64::NEG_INFINITY;
+        for &pattern in patterns {
+            lowest = lowest.min(self.amounts[pattern as usize]);
+            highest = highest.max(self.amounts[pattern as usize]);
+        }
+        (lowest, highest)
+    }
+}
+
 pub struct Patterns {
-    /// Ascending by unit.
+    /// All the patterns, ascending by unit.
     pub list: Vec<UnitPattern>,
     /// Each decision's unit. A source belongs to none.
     pub unit_of: Vec<Option<usize>>,
     pub unit_count: usize,
-    /// The one with the most patterns is first. Rows that name a source are left out, which only relaxes the program.
+    /// The row that the most patterns add to is first. Rows that name a source are left out, which only relaxes the
+    /// program.
     pub rows: Vec<SharedRow>,
 }
 
 /// The patterns that are still allowed, ascending. Each unit has at least one.
 pub type Allowed = Vec<u32>;
 
+/// Whether a row can still hold, if the decisions up to `last` are settled and just these of them are taken.
+fn can_hold(row: &Constraint, last: usize, taken: &[usize]) -> bool {
+    let mut lowest = 0.0;
+    let mut highest = 0.0;
+    for (decision, value) in row.entries() {
+        if decision > last {
+            lowest += value.min(0.0);
+            highest += value.max(0.0);
+        } else if taken.contains(&decision) {
+            lowest += value;
+            highest += value;
+        }
+    }
+    let (least, most) = row.sense.range(row.rhs);
+    lowest <= most + RULE_SLACK && highest >= least - RULE_SLACK
+}
+
 /// Every way to take a unit's decisions that keeps the rows on them alone; `None` if there are too many.
 fn patterns_of(first_stage: &FirstStage, decisions: &[usize], rows: &[&Constraint]) -> Option<Vec<Vec<usize>>> {
     let mut patterns = vec![Vec::new()];
     for &decision in decisions {
-        let can_hold = |taken: &Vec<usize>, row: &Constraint| {
-            let mut lowest = 0.0;
-            let mut highest = 0.0;
-            for (other, value) in row.entries() {
-                if other > decision {
-                    lowest += value.min(0.0);
-                    highest += value.max(0.0);
-                } else if taken.contains(&other) {
-                    lowest += value;
-                    highest += value;
-                }
-            }
-            let (least, most) = row.sense.range(row.rhs);
-            lowest <= most + RULE_SLACK && highest >= least - RULE_SLACK
-        };
         let fixed = first_stage.decisions[decision].fixed;
         let mut longer = Vec::new();
         for taken in patterns {
@@ -68,7 +84,7 @@ fn patterns_of(first_stage: &FirstStage, decisions: &[usize], rows: &[&Constrain
                 longer.push([&taken[..], &[decision]].concat());
             }
         }
-        longer.retain(|taken| rows.iter().all(|row| can_hold(taken, row)));
+        longer.retain(|taken| rows.iter().all(|row| can_hold(row, decision, taken)));
         if longer.len() > MOST_PATTERNS {
             return None;
         }
@@ -83,15 +99,17 @@ fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
     for decision in first_stage.sites.iter().chain(&first_stage.sources).flatten() {
         is_placed[decision.0] = true;
     }
-    let sites = first_stage
-        .sites
-        .iter()
-        .map(|site| Vec::from_iter(site.iter().map(|decision| decision.0)));
-    let others = (0..is_placed.len())
-        .filter(|&decision| !is_placed[decision])
-        .map(|decision| vec![decision]);
-    let mut members = Vec::from_iter(sites.chain(others));
-    members.iter_mut().for_each(|decisions| decisions.sort_unstable());
+    let mut members = Vec::new();
+    for site in &first_stage.sites {
+        let mut decisions: Vec<usize> = site.iter().map(|decision| decision.0).collect();
+        decisions.sort_unstable();
+        members.push(decisions);
+    }
+    for (decision, is_placed) in is_placed.into_iter().enumerate() {
+        if !is_placed {
+            members.push(vec![decision]);
+        }
+    }
     members
 }
 
@@ -99,11 +117,16 @@ fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
 fn shared_rows(rows: &[&Constraint], patterns: &[UnitPattern], decisions: usize) -> Vec<SharedRow> {
     let mut merged = IndexMap::new();
     for row in rows {
-        let left_side = Vec::from_iter(row.entries().map(|(decision, value)| (decision, value.to_bits())));
+        let left_side: Vec<_> = row
+            .entries()
+            .map(|(decision, value)| (decision, value.to_bits()))
+            .collect();
         let (least, most) = row.sense.range(row.rhs);
         let shared = merged.entry(left_side).or_insert_with(|| {
             let mut values = vec![0.0; decisions];
-            row.entries().for_each(|(decision, value)| values[decision] = value);
+            for (decision, value) in row.entries() {
+                values[decision] = value;
+            }
             let amount = |pattern: &UnitPattern| pattern.taken.iter().map(|&decision| values[decision]).sum();
             SharedRow {
                 least,
@@ -114,7 +137,7 @@ fn shared_rows(rows: &[&Constraint], patterns: &[UnitPattern], decisions: usize)
         shared.least = shared.least.max(least);
         shared.most = shared.most.min(most);
     }
-    let mut shared = Vec::from_iter(merged.into_values());
+    let mut shared: Vec<SharedRow> = merged.into_values().collect();
     shared.sort_by_cached_key(|row| row.amounts.iter().filter(|&&amount| amount == 0.0).count());
     shared
 }
@@ -125,7 +148,9 @@ impl Patterns {
         let members = members_of(first_stage);
         let mut unit_of = vec![None; first_stage.decisions.len()];
         for (unit, decisions) in members.iter().enumerate() {
-            decisions.iter().for_each(|&decision| unit_of[decision] = Some(unit));
+            for &decision in decisions {
+                unit_of[decision] = Some(unit);
+            }
         }
         let mut own_rows = vec![Vec::new(); members.len()];
         let mut other_rows = Vec::new();
@@ -139,7 +164,10 @@ impl Patterns {
         }
         let mut patterns = Vec::new();
         for (unit, decisions) in members.iter().enumerate() {
-            let own = patterns_of(first_stage, decisions, &own_rows[unit]).filter(|own| !own.is_empty())?;
+            let own = patterns_of(first_stage, decisions, &own_rows[unit])?;
+            if own.is_empty() {
+                return None;
+            }
             patterns.extend(own.into_iter().map(|taken| UnitPattern { unit, taken }));
         }
         let rows = shared_rows(&other_rows, &patterns, unit_of.len());
@@ -174,26 +202,29 @@ impl Patterns {
 
     /// Whether each decision may still be taken.
     pub fn possible(&self, allowed: &[u32]) -> Vec<bool> {
-        let mut possible = Vec::from_iter(self.unit_of.iter().map(Option::is_none));
-        allowed
-            .iter()
-            .flat_map(|&pattern| self.taken(pattern))
-            .for_each(|&decision| possible[decision] = true);
+        let mut possible: Vec<bool> = self.unit_of.iter().map(Option::is_none).collect();
+        self.mark_taken(allowed, &mut possible);
         possible
+    }
+
+    fn mark_taken(&self, patterns: &[u32], marks: &mut [bool]) {
+        for &pattern in patterns {
+            for &decision in self.taken(pattern) {
+                marks[decision] = true;
+            }
+        }
     }
 
     /// The design of one pattern for each unit, with no source taken.
     pub fn design(&self, chosen: &[u32]) -> Design {
         let mut design = vec![false; self.unit_of.len()];
-        chosen
-            .iter()
-            .flat_map(|&pattern| self.taken(pattern))
-            .for_each(|&decision| design[decision] = true);
+        self.mark_taken(chosen, &mut design);
         design
     }
 
     /// The patterns that agree with all that a design states. A unit of which none does keeps them all.
     pub fn agreeing(&self, among: &[u32], stated: &[Option<bool>]) -> Allowed {
+        // A pattern must take as many of the decisions that are stated to be taken as its unit has.
         let mut wanted = vec![0; self.unit_count];
         for (unit, state) in self.unit_of.iter().zip(stated) {
             if let (Some(unit), Some(true)) = (unit, state) {
@@ -217,16 +248,11 @@ impl Patterns {
         loop {
             let before = allowed.len();
             for row in &self.rows {
-                let range_of = |own: &[u32]| {
-                    let amounts = || own.iter().map(|&pattern| row.amounts[pattern as usize]);
-                    (
-                        amounts().fold(f64::INFINITY, f64::min),
-                        amounts().fold(f64::NEG_INFINITY, f64::max),
-                    )
-                };
-                let ranges = Vec::from_iter(self.by_unit(&allowed).map(range_of));
-                let room = row.most + RULE_SLACK - ranges.iter().map(|range| range.0).sum::<f64>();
-                let spare = ranges.iter().map(|range| range.1).sum::<f64>() - row.least + RULE_SLACK;
+                let ranges: Vec<(f64, f64)> = self.by_unit(&allowed).map(|own| row.range_of(own)).collect();
+                let lowest_sum: f64 = ranges.iter().map(|&(lowest, _)| lowest).sum();
+                let highest_sum: f64 = ranges.iter().map(|&(_, highest)| highest).sum();
+                let room = row.most + RULE_SLACK - lowest_sum;
+                let spare = highest_sum - row.least + RULE_SLACK;
                 allowed.retain(|&pattern| {
                     let amount = row.amounts[pattern as usize];
                     let (lowest, highest) = ranges[self.unit(pattern)];

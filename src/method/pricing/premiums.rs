@@ -23,6 +23,17 @@ pub fn rank_needed(shape: &Shape, route: &Route) -> Option<usize> {
     Some(own.start - states.start)
 }
 
+/// The least cost of a unit of output, among the producers that need the state of this rank, or among all.
+fn least_cost(shape: &Shape, producers: &[(&Producer, f64)], rank: Option<usize>) -> f64 {
+    let mut least = f64::INFINITY;
+    for (producer, cost) in producers {
+        if rank.is_none() || rank == rank_needed(shape, &shape.routes[producer.route]) {
+            least = least.min(cost / producer.output.value);
+        }
+    }
+    least
+}
+
 impl Premiums {
     /// `costs` has one for each producer, which is infinite if it can't be used.
     pub fn of(shape: &Shape, upstream: &Upstream, costs: &[f64], out_of_reach: f64) -> Self {
@@ -30,9 +41,7 @@ impl Premiums {
             .outlets
             .iter()
             .map(|outlet| outlet.states.len())
-            .max()
-            .unwrap_or(0)
-            .max(1);
+            .fold(1, usize::max);
         let mut premiums = Self {
             owners: shape.owners(|entry| entry.place >= shape.limit_count && entry.value > 0.0),
             usages: vec![0.0; shape.rows.len()],
@@ -44,51 +53,44 @@ impl Premiums {
                 premiums.usages[capacity] = -1.0;
             }
         }
-        let usable = upstream
-            .producers
-            .iter()
-            .zip(costs.iter().copied())
-            .filter(|(_, cost)| cost.is_finite());
-        for producers in Vec::from_iter(usable).chunk_by(|a, b| a.0.output.place == b.0.output.place) {
-            if premiums.owners[producers[0].0.output.place] > 0 {
-                premiums.pass_on(shape, producers, out_of_reach);
+        let priced = upstream.producers.iter().zip(costs.iter().copied());
+        let usable: Vec<(&Producer, f64)> = priced.filter(|(_, cost)| cost.is_finite()).collect();
+        for producers in usable.chunk_by(|(a, _), (b, _)| a.output.place == b.output.place) {
+            let (first, _) = producers[0];
+            let balance = first.output.place;
+            if premiums.owners[balance] > 0 {
+                premiums.pass_on(shape, balance, producers, out_of_reach);
             }
         }
         premiums
     }
 
-    /// A balance grows no dearer than any of its producers does.
-    fn pass_on(&mut self, shape: &Shape, producers: &[(&Producer, f64)], out_of_reach: f64) {
-        let place = producers[0].0.output.place;
-        let route = |producer: &Producer| &shape.routes[producer.way.route];
+    /// Sets a balance's premiums from its producers, each given with its cost. It grows no dearer than any of them does.
+    fn pass_on(&mut self, shape: &Shape, balance: usize, producers: &[(&Producer, f64)], out_of_reach: f64) {
         let least_rise = |shifts: &[f64]| {
-            let rises = producers
-                .iter()
-                .map(|(it, _)| self.on_route(shape, route(it), shifts) / it.output.value);
-            rises.fold(f64::INFINITY, f64::min).max(0.0)
+            let mut least = f64::INFINITY;
+            for (producer, _) in producers {
+                let rise = self.on_route(shape, &shape.routes[producer.route], shifts);
+                least = least.min(rise / producer.output.value);
+            }
+            least.max(0.0)
         };
         let is_by_state = |producer: &Producer| {
-            rank_needed(shape, route(producer)).is_some() && inputs(shape, producer).next().is_none()
+            rank_needed(shape, &shape.routes[producer.route]).is_some() && inputs(shape, producer).next().is_none()
         };
         let usage = least_rise(&self.usages);
-        let extras = if producers.iter().all(|(producer, _)| is_by_state(producer)) {
-            let least_cost = |rank: Option<usize>| {
-                let own = producers
-                    .iter()
-                    .filter(|it| rank.is_none() || rank == rank_needed(shape, route(it.0)));
-                own.map(|(producer, cost)| cost / producer.output.value)
-                    .fold(f64::INFINITY, f64::min)
-            };
-            let extra = |rank: usize| (least_cost(Some(rank)) - least_cost(None)).min(out_of_reach);
-            Vec::from_iter((0..self.extras.len()).map(extra))
+        let extras: Vec<f64> = if producers.iter().all(|(producer, _)| is_by_state(producer)) {
+            // Each state has producers of its own, and adds what its cheapest costs beyond the cheapest of all.
+            let cheapest = least_cost(shape, producers, None);
+            let extra = |rank: usize| (least_cost(shape, producers, Some(rank)) - cheapest).min(out_of_reach);
+            (0..self.extras.len()).map(extra).collect()
         } else {
-            Vec::from_iter(self.extras.iter().map(|extras| least_rise(extras)))
+            self.extras.iter().map(|extras| least_rise(extras)).collect()
         };
-        self.usages[place] = usage;
-        self.extras
-            .iter_mut()
-            .zip(extras)
-            .for_each(|(all, extra)| all[place] = extra);
+        self.usages[balance] = usage;
+        for (of_rank, extra) in self.extras.iter_mut().zip(extras) {
+            of_rank[balance] = extra;
+        }
     }
 
     /// What these shifts in the prices of its outlet's own rows add to a route's cost.

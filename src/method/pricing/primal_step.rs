@@ -1,17 +1,16 @@
 //! The fractional design leans toward the patterns that cost least, a step at a time, and keeps the shared rows.
 
-use super::choosing::priced_limit;
 use super::patterns::{Patterns, SharedRow};
+use super::picks::priced_limit;
 
 /// A row is near enough to holding within this, counted in its own units, such as sites.
 const ROW_PRECISION: f64 = 0.01;
 /// One row's price is tried at most this many times in a step. The next step goes on from there.
 const MOST_TRIALS: usize = 12;
 
-/// A fractional design.
 #[derive(Clone, Default)]
 pub struct FractionalDesign {
-    /// How much it takes of each pattern.
+    /// How much the design takes of each pattern.
     pub shares: Vec<f32>,
     /// The prices that hold it to the shared rows. A positive one is on a row's most.
     pub row_prices: Vec<f64>,
@@ -28,21 +27,38 @@ impl FractionalDesign {
     /// Each unit takes its first pattern, which takes the least.
     pub fn least(patterns: &Patterns, allowed: &[u32]) -> Self {
         let mut shares = vec![0.0; patterns.list.len()];
-        patterns.by_unit(allowed).for_each(|own| shares[own[0] as usize] = 1.0);
+        for own in patterns.by_unit(allowed) {
+            shares[own[0] as usize] = 1.0;
+        }
         Self {
             shares,
             row_prices: vec![0.0; patterns.rows.len()],
         }
     }
 
-    /// How much it takes of each decision.
+    /// The design with only these patterns. What a unit had of any others goes to its allowed ones alike.
+    pub fn restricted_to(&self, patterns: &Patterns, allowed: &[u32]) -> Self {
+        let mut shares = vec![0.0; patterns.list.len()];
+        for own in patterns.by_unit(allowed) {
+            let kept: f32 = own.iter().map(|&pattern| self.shares[pattern as usize]).sum();
+            let inherited = ((1.0 - kept) / own.len() as f32).max(0.0);
+            for &pattern in own {
+                shares[pattern as usize] = self.shares[pattern as usize] + inherited;
+            }
+        }
+        Self {
+            shares,
+            row_prices: self.row_prices.clone(),
+        }
+    }
+
+    /// How much the design takes of each decision.
     pub fn point(&self, patterns: &Patterns) -> Vec<f64> {
         let mut point = vec![0.0; patterns.unit_of.len()];
         for (pattern, &share) in patterns.list.iter().zip(&self.shares) {
-            pattern
-                .taken
-                .iter()
-                .for_each(|&decision| point[decision] = (point[decision] + f64::from(share)).min(1.0));
+            for &decision in &pattern.taken {
+                point[decision] = (point[decision] + f64::from(share)).min(1.0);
+            }
         }
         point
     }
@@ -53,7 +69,7 @@ pub struct PrimalStep<'l> {
     pub patterns: &'l Patterns,
     pub allowed: &'l [u32],
     pub from: &'l [f32],
-    /// Of each pattern, without the rows' prices.
+    /// The cost of each pattern, without the rows' prices.
     pub costs: &'l [f64],
     /// For each unit, the share that moves for a unit of money.
     pub rates: &'l [f64],
@@ -70,7 +86,9 @@ fn onto_simplex(shares: &mut [f64]) {
         }
         level = next;
     }
-    shares.iter_mut().for_each(|share| *share = (*share - level).max(0.0));
+    for share in shares {
+        *share = (*share - level).max(0.0);
+    }
 }
 
 impl PrimalStep<'_> {
@@ -82,28 +100,29 @@ impl PrimalStep<'_> {
         }
     }
 
-    fn at_prices(&self, FractionalDesign { shares, row_prices }: &mut FractionalDesign) {
+    /// Sets the shares to where the step leads at the rows' present prices.
+    fn at_prices(&self, to: &mut FractionalDesign) {
+        let FractionalDesign { shares, row_prices } = to;
         let mut moved = Vec::new();
         for (own, rate) in self.patterns.by_unit(self.allowed).zip(self.rates) {
             if let [only] = own {
                 shares[*only as usize] = 1.0;
                 continue;
             }
-            let cost = |pattern: usize| {
-                let rows = self.patterns.rows.iter().zip(&*row_prices);
-                rows.fold(self.costs[pattern], |cost, (row, price)| {
-                    cost + price * row.amounts[pattern]
-                })
+            let stepped = |&pattern: &u32| {
+                let pattern = pattern as usize;
+                let mut cost = self.costs[pattern];
+                for (row, price) in self.patterns.rows.iter().zip(&*row_prices) {
+                    cost += price * row.amounts[pattern];
+                }
+                f64::from(self.from[pattern]) - rate * cost
             };
             moved.clear();
-            moved.extend(
-                own.iter()
-                    .map(|&it| f64::from(self.from[it as usize]) - rate * cost(it as usize)),
-            );
+            moved.extend(own.iter().map(stepped));
             onto_simplex(&mut moved);
-            own.iter()
-                .zip(&moved)
-                .for_each(|(&pattern, &share)| shares[pattern as usize] = share as f32);
+            for (&pattern, &share) in own.iter().zip(&moved) {
+                shares[pattern as usize] = share as f32;
+            }
         }
     }
 
@@ -111,10 +130,13 @@ impl PrimalStep<'_> {
     fn excess(&self, to: &FractionalDesign, index: usize, row: &SharedRow) -> f64 {
         let term = |&pattern: &u32| f64::from(to.shares[pattern as usize]) * row.amounts[pattern as usize];
         let activity: f64 = self.allowed.iter().map(term).sum();
-        match to.row_prices[index] {
-            0.0 => activity - activity.max(row.least).min(row.most),
-            price => activity - priced_limit(row, price),
-        }
+        let price = to.row_prices[index];
+        let wanted = if price == 0.0 {
+            activity.max(row.least).min(row.most)
+        } else {
+            priced_limit(row, price)
+        };
+        activity - wanted
     }
 
     /// How fast a row's left side falls with its price, while the same patterns have shares.
@@ -122,8 +144,8 @@ impl PrimalStep<'_> {
         let of_unit = |(own, rate): (&[u32], &f64)| {
             let amounts = || {
                 own.iter()
-                    .filter(|&&it| to.shares[it as usize] > 0.0)
-                    .map(|&it| row.amounts[it as usize])
+                    .filter(|&&pattern| to.shares[pattern as usize] > 0.0)
+                    .map(|&pattern| row.amounts[pattern as usize])
             };
             let mean = amounts().sum::<f64>() / amounts().count() as f64;
             rate * amounts().map(|amount| (amount - mean).powi(2)).sum::<f64>()
@@ -131,7 +153,8 @@ impl PrimalStep<'_> {
         self.patterns.by_unit(self.allowed).zip(self.rates).map(of_unit).sum()
     }
 
-    /// Newton's method, within the prices that are known to be too low and too high.
+    /// Moves one row's price until the row holds, by Newton's method between prices that are known to be too low and
+    /// too high.
     fn keep_row(&self, to: &mut FractionalDesign, index: usize, row: &SharedRow) {
         let mut low = f64::NEG_INFINITY;
         let mut high = f64::INFINITY;

@@ -11,8 +11,9 @@ use super::patterns::Patterns;
 use super::shape::Shape;
 use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
 use crate::tolerances::WEIGHTLESS_USAGE;
+use crate::two_stage::RowRole;
 
-/// So many of each block's deliveries are looked at for their spread.
+/// About this many of a block's deliveries are looked at for their spread.
 const SAMPLED_DELIVERIES: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,28 +40,31 @@ pub struct PricedProblem {
     pub price_unit: f64,
 }
 
+/// The blocks whose weight isn't 0.
+pub fn counted_blocks(weights: &[f64]) -> Vec<usize> {
+    (0..weights.len()).filter(|&block| weights[block] > 0.0).collect()
+}
+
 /// The range of the middle half of a sample of the deliveries' costs.
 fn spread_of(block: &PricedBlock) -> f32 {
     let sample = block.costs.iter().step_by(block.costs.len() / SAMPLED_DELIVERIES + 1);
-    let mut sample = Vec::from_iter(sample.copied().filter(|cost| cost.is_finite()));
+    let mut sample: Vec<f32> = sample.copied().filter(|cost| cost.is_finite()).collect();
     sample.sort_by(f32::total_cmp);
-    let quantile = |share: usize| sample.get(sample.len() * share / 4).copied().unwrap_or(0.0);
-    (quantile(3) - quantile(1)).max(1.0)
+    let quartile = |quarters: usize| sample.get(sample.len() * quarters / 4).copied().unwrap_or(0.0);
+    (quartile(3) - quartile(1)).max(1.0)
 }
 
 /// Whether more than a few units have a choice and no outlet.
 fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
-    let outlets = Vec::from_iter(
-        shape.outlets[1..]
-            .iter()
-            .filter_map(|outlet| patterns.unit_of[outlet.states.start]),
-    );
+    let outlets = shape.outlets[1..].iter();
+    let outlet_units: Vec<usize> = outlets
+        .filter_map(|outlet| patterns.unit_of[outlet.states.start])
+        .collect();
     let all = patterns.all();
-    patterns
+    let upstream_choices = patterns
         .by_unit(&all)
-        .filter(|own| own.len() > 1 && !outlets.contains(&patterns.unit(own[0])))
-        .count()
-        > few
+        .filter(|own| own.len() > 1 && !outlet_units.contains(&patterns.unit(own[0])));
+    upstream_choices.count() > few
 }
 
 /// Whether most deliveries may come out of stock, and so take none of their outlet's capacity.
@@ -82,7 +86,7 @@ fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &Recour
     // Cuts are weak for sizes and for single sources, and prices for a choice among sites that deliver to no customer.
     let is_large = shape.deliveries() >= tuning.deliveries_of_a_large_block;
     let chooses_upstream = chooses_upstream(shape, patterns, tuning.few_upstream_choices);
-    if !shape.sources.is_empty() {
+    if shape.has_sources() {
         return is_large || !chooses_upstream;
     }
     // Prices are slow for stock too, as they must rise across the periods together.
@@ -94,89 +98,108 @@ fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &Recour
     !suits_cuts && (is_large || evaluator.piece_count() <= tuning.most_small_blocks)
 }
 
+/// A block for each of the evaluator's LPs. `None` if the first shows that prices don't suit the purpose.
+fn blocks_of(
+    evaluator: &RecourseEvaluator,
+    roles: &[RowRole],
+    patterns: &Patterns,
+    purpose: PricingPurpose,
+) -> Option<Vec<PricedBlock>> {
+    let program = evaluator.piece_program();
+    let structure_of = |lp: &RecourseLp| {
+        // Each stage has the same sources, so the first stands for all.
+        let is_source = |decision: usize| patterns.unit_of[decision].is_none();
+        let shape = Shape::of(&lp.matrix, lp.most.len(), roles, program.gates(), is_source);
+        let upstream = Upstream::of(&shape);
+        Arc::new(BlockStructure { shape, upstream })
+    };
+    let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
+        let block = PricedBlock::of(structure_of(lp), lp, first_decision, None);
+        (Arc::clone(&lp.matrix), block)
+    });
+    let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
+    if !has_form || (purpose == PricingPurpose::Proof && !is_worth_pricing(&first, patterns, evaluator)) {
+        return None;
+    }
+    let block_of = |lp: &RecourseLp, first_decision: usize| {
+        let structure = if Arc::ptr_eq(&lp.matrix, &matrix) {
+            Arc::clone(&first.structure)
+        } else {
+            structure_of(lp)
+        };
+        PricedBlock::of(structure, lp, first_decision, Some(&first))
+    };
+    let mut blocks: Vec<PricedBlock> = (1..evaluator.piece_count())
+        .into_par_iter()
+        .map(|piece| evaluator.with_lp(piece, block_of))
+        .collect();
+    blocks.insert(0, first);
+    let mut price_count = 0;
+    for block in &mut blocks {
+        block.first_price = price_count;
+        price_count += block.scales.len();
+    }
+    Some(blocks)
+}
+
+fn distinct_outlets(blocks: &[PricedBlock]) -> Vec<Range<usize>> {
+    let mut outlets = Vec::new();
+    for block in blocks {
+        for outlet in 1..block.shape().outlets.len() {
+            outlets.push(block.global_states(outlet));
+        }
+    }
+    outlets.sort_by_key(|states| (states.start, states.end));
+    outlets.dedup();
+    outlets
+}
+
+fn gate_decisions(blocks: &[PricedBlock]) -> Vec<usize> {
+    let mut gates = Vec::new();
+    for alike in blocks.chunk_by(|a, b| a.first_decision == b.first_decision) {
+        let block = &alike[0];
+        for gate in block.shape().routes.iter().flat_map(|route| &route.gates) {
+            gates.extend(gate.decisions().map(|decision| block.first_decision + decision));
+        }
+        gates.sort_unstable();
+        gates.dedup();
+    }
+    gates
+}
+
 impl PricedProblem {
     /// `None` if the program doesn't have the form that the method needs, or if prices aren't worth trying for this.
     pub fn of(evaluator: &RecourseEvaluator, purpose: PricingPurpose) -> Option<Self> {
-        let program = evaluator.piece_program();
-        let tuning = &evaluator.tuning;
         // Inequalities on lanes do far more for a network of contracted lanes than prices do.
-        let is_unlike = evaluator.program.is_rich_in_inequalities() || !evaluator.prover().is_embedded();
-        if evaluator.work_per_round() < tuning.fewest_priced_columns || is_unlike {
+        let is_unsuited = evaluator.program.is_rich_in_inequalities() || !evaluator.prover().is_embedded();
+        if evaluator.work_per_round() < evaluator.tuning.fewest_priced_columns || is_unsuited {
             return None;
         }
-        let roles = Some(program.row_roles()).filter(|roles| !roles.is_empty())?;
+        let roles = evaluator.piece_program().row_roles();
+        if roles.is_empty() {
+            return None;
+        }
         let patterns = Patterns::of(evaluator.first_stage())?;
-        let structure_of = |lp: &RecourseLp| {
-            // Each stage has the same sources, so the first stands for all.
-            let is_source = |decision: usize| patterns.unit_of[decision].is_none();
-            let shape = Shape::of(&lp.matrix, lp.most.len(), &roles, program.gates(), is_source);
-            Arc::new(BlockStructure {
-                upstream: Upstream::of(&shape),
-                shape,
-            })
-        };
-        let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
-            (
-                Arc::clone(&lp.matrix),
-                PricedBlock::of(structure_of(lp), lp, first_decision, None),
-            )
-        });
-        let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
-        if !has_form || (purpose == PricingPurpose::Proof && !is_worth_pricing(&first, &patterns, evaluator)) {
-            return None;
-        }
-        let block_of = |lp: &RecourseLp, first_decision: usize| {
-            let structure = if Arc::ptr_eq(&lp.matrix, &matrix) {
-                Arc::clone(&first.structure)
-            } else {
-                structure_of(lp)
-            };
-            PricedBlock::of(structure, lp, first_decision, Some(&first))
-        };
-        let others = (1..evaluator.piece_count())
-            .into_par_iter()
-            .map(|piece| evaluator.with_lp(piece, block_of));
-        let others: Vec<PricedBlock> = others.collect();
-        let spread = spread_of(&first);
-        let mut blocks = Vec::from_iter([first].into_iter().chain(others));
-
-        let mut prices = 0;
-        let mut outlets = Vec::new();
-        for block in &mut blocks {
-            block.first_price = prices;
-            prices += block.scales.len();
-            let states = block.shape().outlets[1..].iter().map(|outlet| &outlet.states);
-            outlets.extend(states.map(|it| block.first_decision + it.start..block.first_decision + it.end));
-        }
-        outlets.sort_by_key(|states| (states.start, states.end));
-        outlets.dedup();
-        let mut gates = Vec::new();
-        for block in blocks
-            .chunk_by(|a, b| a.first_decision == b.first_decision)
-            .map(|alike| &alike[0])
-        {
-            let own = block
-                .shape()
-                .routes
-                .iter()
-                .flat_map(|route| &route.gates)
-                .flat_map(|gate| gate.decisions());
-            gates.extend(own.map(|decision| block.first_decision + decision));
-            gates.sort_unstable();
-            gates.dedup();
-        }
-        let price_unit = evaluator.scale().money / evaluator.scale().quantity;
-        let outlays = evaluator.first_stage().costs();
-        Some(Self {
+        let blocks = blocks_of(evaluator, &roles, &patterns, purpose)?;
+        let problem = Self {
+            outlays: evaluator.first_stage().costs(),
+            outlets: distinct_outlets(&blocks),
+            gates: gate_decisions(&blocks),
+            spread: spread_of(&blocks[0]),
+            price_unit: evaluator.scale().money / evaluator.scale().quantity,
             patterns,
             blocks,
-            outlays,
-            outlets,
-            gates,
-            spread,
-            price_unit,
-        })
-        .filter(Self::has_one_state_at_a_time)
+        };
+        let is_certifiable = problem.outlets.iter().all(|states| problem.takes_one_at_a_time(states));
+        is_certifiable.then_some(problem)
+    }
+
+    /// The states of the outlet that has this decision among them.
+    pub fn outlet_with(&self, decision: usize) -> Option<&Range<usize>> {
+        let started = self.outlets.partition_point(|states| states.start <= decision);
+        self.outlets[..started]
+            .last()
+            .filter(|states| states.contains(&decision))
     }
 
     /// A measure of how much a pattern lets through. A dearer state of an outlet is taken to be a larger one.
@@ -189,27 +212,14 @@ impl PricedProblem {
     }
 
     /// The certificate prices an outlet's rows by its state, so no design may take two states of one.
-    fn has_one_state_at_a_time(&self) -> bool {
-        let Patterns {
-            list: patterns,
-            unit_of,
-            ..
-        } = &self.patterns;
-        self.outlets.iter().all(|states| {
-            let Some(unit) = unit_of[states.start] else {
-                return false;
-            };
-            let own = patterns[patterns.partition_point(|it| it.unit < unit)..]
-                .iter()
-                .take_while(|it| it.unit == unit);
-            let counts = own.map(|pattern| {
-                pattern
-                    .taken
-                    .iter()
-                    .filter(|decision| states.contains(decision))
-                    .count()
-            });
-            states.clone().all(|state| unit_of[state] == Some(unit)) && counts.max() <= Some(1)
-        })
+    fn takes_one_at_a_time(&self, states: &Range<usize>) -> bool {
+        let Patterns { list, unit_of, .. } = &self.patterns;
+        let Some(unit) = unit_of[states.start] else {
+            return false;
+        };
+        let first = list.partition_point(|pattern| pattern.unit < unit);
+        let mut own = list[first..].iter().take_while(|pattern| pattern.unit == unit);
+        let states_taken = |taken: &[usize]| taken.iter().filter(|decision| states.contains(decision)).count();
+        states.clone().all(|state| unit_of[state] == Some(unit)) && own.all(|pattern| states_taken(&pattern.taken) <= 1)
     }
 }

@@ -3,9 +3,9 @@
 /// One LP's duals.
 pub struct BlockDuals<'t> {
     pub items: &'t [f32],
-    /// Of each of the shape's rows, while its outlet is shut.
+    /// The dual of each of the shape's rows, while its outlet is shut.
     pub duals: &'t [f64],
-    /// For each outlet, and within it each rank of state.
+    /// The rent of each outlet, and within it of each rank of state.
     pub rents: Vec<f64>,
 }
 
@@ -16,11 +16,12 @@ pub struct StepScale {
     pub lead: f64,
     /// What a change of 1 in the price of every demand comes to.
     pub volume: f64,
-    /// The same for every delivery that is bid for.
+    /// What a change of 1 in the price of every delivery that is bid for comes to.
     pub listed_volume: f64,
 }
 
-/// Slices with an entry for each decision are for the whole first stage.
+/// The demands with prices in place of their rows. Slices with an entry for each decision are for the whole first
+/// stage.
 pub trait DemandRelaxation: Send + Sync {
     /// Takes up these prices, with these decisions possible and so far open.
     fn start(&mut self, prices: &[f32], possible: &[bool], openness: &[f32]);
@@ -31,10 +32,10 @@ pub trait DemandRelaxation: Send + Sync {
     fn restore_prices(&mut self, prices: &[f32]);
 
     /// Values each possible state at the present prices, and finds the best rents for those that are marked.
-    fn open(&mut self, possible: &[bool], marks: &[bool]);
+    fn revalue(&mut self, possible: &[bool], marks: &[bool]);
 
     /// Finds the best rents for further states. Says whether that changed any value.
-    fn clear(&mut self, marks: &[bool]) -> bool;
+    fn clear_rents(&mut self, marks: &[bool]) -> bool;
 
     /// Adds what each decision adds to the cost, and returns the cost with none taken.
     fn add_values(&self, values: &mut [f64]) -> f64;
@@ -43,7 +44,7 @@ pub trait DemandRelaxation: Send + Sync {
     fn add_masses(&self, masses: &mut [f64]) -> StepScale;
 
     /// Moves the prices a step toward meeting what this much of each decision leaves lacking.
-    fn adjust(&mut self, possible: &[bool], openness: &[f32], size: f32);
+    fn step_prices(&mut self, possible: &[bool], openness: &[f32], size: f32);
 
     fn block_duals(&self, piece: usize) -> BlockDuals<'_>;
 

@@ -1,6 +1,6 @@
 //! A few blocks that stand for all. The heuristics look only at these, and the others take their first prices from them.
 
-use super::problem::PricedProblem;
+use super::problem::{PricedProblem, counted_blocks};
 use crate::method::subproblems::{RecourseEvaluator, squared_distance};
 
 /// A representative is chosen from this many of the blocks that are served worst so far.
@@ -22,37 +22,41 @@ fn nearest_of_few(
     weights: &[f64],
     distance: impl Fn(usize, usize) -> f64,
 ) -> Vec<usize> {
-    let mut nearest = vec![(members[0], f64::INFINITY); members.len()];
+    // Each member has its nearest representative so far, and its distance from that.
+    let mut nearest = vec![members[0]; members.len()];
+    let mut distances = vec![f64::INFINITY; members.len()];
     for _ in 0..count {
-        let loss = |at: usize| weights[members[at]] * nearest[at].1.min(f64::MAX / 2.0).sqrt();
-        let mut worst = Vec::from_iter(0..members.len());
+        let loss = |index: usize| weights[members[index]] * distances[index].min(f64::MAX / 2.0).sqrt();
+        let mut worst: Vec<usize> = (0..members.len()).collect();
         worst.sort_by(|&a, &b| loss(b).total_cmp(&loss(a)));
-        let loss_with = |at: usize| {
-            let losses = members
-                .iter()
-                .zip(&nearest)
-                .map(|(&it, near)| weights[it] * distance(it, members[at]).min(near.1));
-            (members[at], losses.sum::<f64>())
+        let total_loss_with = |candidate: usize| -> f64 {
+            let known = members.iter().zip(&distances);
+            known
+                .map(|(&member, &known)| weights[member] * distance(member, candidate).min(known))
+                .sum()
         };
-        let trials = worst.into_iter().take(SHORTLISTED).map(loss_with);
-        let Some((chosen, _)) = trials.min_by(|a, b| a.1.total_cmp(&b.1)) else {
+        let candidates = worst.into_iter().take(SHORTLISTED).map(|index| members[index]);
+        let trials = candidates.map(|candidate| (candidate, total_loss_with(candidate)));
+        let Some((chosen, _)) = trials.min_by(|(_, a), (_, b)| a.total_cmp(b)) else {
             break;
         };
-        for (&member, near) in members.iter().zip(&mut nearest) {
-            if distance(member, chosen) < near.1 {
-                *near = (chosen, distance(member, chosen));
+        for (index, &member) in members.iter().enumerate() {
+            let to_chosen = distance(member, chosen);
+            if to_chosen < distances[index] {
+                nearest[index] = chosen;
+                distances[index] = to_chosen;
             }
         }
     }
-    nearest.into_iter().map(|near| near.0).collect()
+    nearest
 }
 
 impl Representatives {
-    /// `None` if that would save too little.
+    /// Chooses representatives among the blocks of each stage. `None` if that would save too little.
     pub fn of(problem: &PricedProblem, weights: &[f64], evaluator: &RecourseEvaluator) -> Option<Self> {
         let tuning = &evaluator.tuning;
         let stage_of = |block: usize| problem.blocks[block].first_decision;
-        let mut counted = Vec::from_iter((0..weights.len()).filter(|&block| weights[block] > 0.0));
+        let mut counted = counted_blocks(weights);
         counted.sort_by_key(|&block| stage_of(block));
         let mut representatives = Self {
             weights: vec![0.0; weights.len()],
@@ -64,8 +68,9 @@ impl Representatives {
             let count = (members.len() / tuning.blocks_per_representative).clamp(fewest, MOST_PER_FEWEST * fewest);
             for (&member, stand_in) in members.iter().zip(nearest_of_few(members, count, weights, distance)) {
                 let is_alike = problem.blocks[member].floors == problem.blocks[stand_in].floors;
-                representatives.stand_ins[member] = if is_alike { stand_in } else { member };
-                representatives.weights[representatives.stand_ins[member]] += weights[member];
+                let stand_in = if is_alike { stand_in } else { member };
+                representatives.stand_ins[member] = stand_in;
+                representatives.weights[stand_in] += weights[member];
             }
         }
         let chosen = representatives.weights.iter().filter(|&&weight| weight > 0.0).count();
@@ -76,10 +81,9 @@ impl Representatives {
     pub fn spread(&self, problem: &PricedProblem, prices: &mut [f32]) {
         for (block, &stand_in) in problem.blocks.iter().zip(&self.stand_ins) {
             prices.copy_within(problem.blocks[stand_in].prices(), block.first_price);
-            prices[block.prices()]
-                .iter_mut()
-                .zip(&block.ceilings)
-                .for_each(|(price, &most)| *price = price.min(most));
+            for (price, &ceiling) in prices[block.prices()].iter_mut().zip(&block.ceilings) {
+                *price = price.min(ceiling);
+            }
         }
     }
 }

@@ -20,8 +20,9 @@ use crate::method::search_state::{Proof, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::MEAN;
 
-/// The root's first ascent takes this many steps, or the second number from the prices of an earlier search.
+/// The root's first ascent takes this many steps.
 const FIRST_STEPS: usize = 100;
+/// From the prices of an earlier search, it takes this many instead.
 const STEPS_FROM_KNOWN: usize = 40;
 /// This many sets of designs are bounded or searched at once, whatever the number of threads.
 const AT_ONCE: usize = 2;
@@ -30,34 +31,54 @@ const WARM_UP_GAP: f64 = 0.01;
 /// The first prices get this share of the time, so that some is left to make a design of them.
 const ROOT_SHARE: f64 = 0.4;
 
+/// Whether prices suit the program.
+#[derive(Default)]
+enum Suitability {
+    #[default]
+    Unknown,
+    Unsuited,
+    Suited(Box<PricedProblem>),
+}
+
+impl Suitability {
+    fn of(evaluator: &RecourseEvaluator, purpose: PricingPurpose) -> Self {
+        match PricedProblem::of(evaluator, purpose) {
+            Some(problem) => Self::Suited(Box::new(problem)),
+            None => Self::Unsuited,
+        }
+    }
+}
+
 /// What the method keeps from one search of a program to the next.
 #[derive(Default)]
 pub struct Pricing {
-    /// `None` until it has been asked whether the program suits.
-    problem: Option<Option<PricedProblem>>,
-    /// Those of the last root, here or in the program that this one is derived from.
+    suitability: Suitability,
+    /// The prices of the last root, here or in the program that this one is derived from.
     pub prices: Option<Arc<KnownPrices>>,
     /// No design has a lower mean. `None` until the least mean has been searched for.
     least_mean: Option<f64>,
 }
 
 impl Pricing {
+    /// Whether the method is to search this program. It is worked out once.
     pub fn suits(&mut self, evaluator: &RecourseEvaluator) -> bool {
-        self.problem
-            .get_or_insert_with(|| PricedProblem::of(evaluator, PricingPurpose::Proof))
-            .is_some()
+        if matches!(self.suitability, Suitability::Unknown) {
+            self.suitability = Suitability::of(evaluator, PricingPurpose::Proof);
+        }
+        matches!(self.suitability, Suitability::Suited(_))
     }
 
-    /// For a program that doesn't suit, and that has no design with a plan yet. Says whether it suits from now on.
+    /// Takes on a program that doesn't suit, because it has no design with a plan yet. Says whether it has taken it on.
     pub fn step_in(&mut self, evaluator: &RecourseEvaluator) -> bool {
         if self.suits(evaluator) {
             return false;
         }
-        self.problem = Some(PricedProblem::of(evaluator, PricingPurpose::FirstDesign));
+        self.suitability = Suitability::of(evaluator, PricingPurpose::FirstDesign);
         self.suits(evaluator)
     }
 
-    /// If the proof isn't finished and there is time left, other methods should go on from the designs that it found.
+    /// Searches for the state's target. If the proof isn't finished and there is time left, other methods should go on
+    /// from the designs that it found.
     pub fn search(
         &mut self,
         evaluator: &mut RecourseEvaluator,
@@ -72,7 +93,7 @@ impl Pricing {
             state.offer_known(evaluator)?;
         }
         let mut proof = Proof::new(self.bound_by_mean(state), false);
-        if let Some(Some(problem)) = &self.problem
+        if let Suitability::Suited(problem) = &self.suitability
             && let Some(objective) = WeightedObjective::of(evaluator, state)
         {
             // The search shares out many short pieces of work, which a thread of the pool does far sooner than any other.
@@ -95,13 +116,14 @@ impl Pricing {
 
     /// What the least mean shows of the `w` of a target with a goal on the mean.
     fn bound_by_mean(&self, state: &SearchState) -> f64 {
-        let aim = state.target.aims[MEAN].filter(|aim| aim.weight > 0.0);
-        aim.zip(self.least_mean)
-            .map_or(f64::NEG_INFINITY, |(aim, least)| (least - aim.goal) / aim.weight)
+        match (state.target.aims[MEAN], self.least_mean) {
+            (Some(aim), Some(least)) if aim.weight > 0.0 => (least - aim.goal) / aim.weight,
+            _ => f64::NEG_INFINITY,
+        }
     }
 }
 
-fn functions<'p>(problem: &'p PricedProblem, weights: &'p [f64]) -> Vec<LagrangianFunction<'p>> {
+fn functions_by_delivery<'p>(problem: &'p PricedProblem, weights: &'p [f64]) -> Vec<LagrangianFunction<'p>> {
     (0..AT_ONCE)
         .map(|_| LagrangianFunction::new(problem, weights, ByDelivery::new(problem, weights)))
         .collect()
@@ -121,7 +143,7 @@ fn first_ascent(
             prices,
             fractional: FractionalDesign::least(&problem.patterns, allowed),
         };
-        ascend(lagrangian, allowed, &start, schedule.at_first(FIRST_STEPS)).iterate
+        ascend(lagrangian, allowed, &start, schedule.starting_large(FIRST_STEPS)).iterate
     };
     let Some(reduced) = reduced else {
         return from_nothing(lagrangian);
@@ -131,6 +153,7 @@ fn first_ascent(
     ascend(lagrangian, allowed, &start, schedule).iterate
 }
 
+/// Finds the root's prices, from the known ones if they fit, leaves them in `known`, and searches from there.
 fn search_from(
     known: &mut Option<Arc<KnownPrices>>,
     problem: &PricedProblem,
@@ -141,25 +164,23 @@ fn search_from(
     let cancellation = evaluator.monitor.cancellation.clone();
     let schedule = StepSchedule::usual(&cancellation, objective.state.stop_at()).with_share_of_time(ROOT_SHARE);
     let weights = evaluator.piece_weights(&objective.weights);
-    let allowed = problem.patterns.propagated(problem.patterns.all());
-    let Some(allowed) = allowed.filter(|_| weights.iter().any(|&weight| weight > 0.0)) else {
-        return Ok(Proof::new(f64::NEG_INFINITY, false));
+    let has_weight = weights.iter().any(|&weight| weight > 0.0);
+    let allowed = match problem.patterns.propagated(problem.patterns.all()) {
+        Some(allowed) if has_weight => allowed,
+        _ => return Ok(Proof::new(f64::NEG_INFINITY, false)),
     };
-    let mut lagrangians = functions(problem, &weights);
+    let mut lagrangians = functions_by_delivery(problem, &weights);
     let representatives = Representatives::of(problem, &weights, evaluator);
     let mut reduced = representatives.as_ref().map(|representatives| ReducedSearch {
         representatives,
-        lagrangians: functions(problem, &representatives.weights),
+        lagrangians: functions_by_delivery(problem, &representatives.weights),
     });
     evaluator.prover().tally().paths.reduced_searches += u64::from(reduced.is_some());
 
     let root = match known.as_ref().and_then(|known| known.fitted_to(problem)) {
         Some(start) => {
             evaluator.prover().tally().paths.searches_from_known_prices += 1;
-            let schedule = StepSchedule {
-                aim: objective.cutoff(),
-                ..schedule.at_first(STEPS_FROM_KNOWN)
-            };
+            let schedule = schedule.starting_large(STEPS_FROM_KNOWN).with_aim(objective.cutoff());
             ascend(&mut lagrangians[0], &allowed, &start, schedule).iterate
         }
         None => first_ascent(&mut lagrangians[0], reduced.as_mut(), &allowed, schedule),
@@ -170,12 +191,19 @@ fn search_from(
     let Some(table) = SourceTable::of(problem, &weights, &*lagrangians[0].relaxation, evaluator) else {
         return PricedSearch::new(objective, &cancellation, lagrangians, reduced, allowed, root).run(suggested);
     };
+    // Single sources have a stronger relaxation, which starts from the prices that were found without them.
     let by_source = |_| LagrangianFunction::new(problem, &weights, BySource::new(problem, &table));
-    let mut lagrangians = Vec::from_iter((0..AT_ONCE).map(by_source));
+    let mut lagrangians: Vec<_> = (0..AT_ONCE).map(by_source).collect();
     let start = Iterate {
         prices: BySource::first_prices(&table),
         ..root
     };
-    let root = ascend(&mut lagrangians[0], &allowed, &start, schedule.at_first(FIRST_STEPS)).iterate;
+    let root = ascend(
+        &mut lagrangians[0],
+        &allowed,
+        &start,
+        schedule.starting_large(FIRST_STEPS),
+    )
+    .iterate;
     PricedSearch::new(objective, &cancellation, lagrangians, None, allowed, root).run(suggested)
 }

@@ -12,8 +12,8 @@ use crate::two_stage::{Gate, Gates, RowRole};
 /// Stands for the item of a column that meets no demand.
 pub const NO_ITEM: u32 = u32::MAX;
 
-/// The same for the source of a column that needs none.
-pub const NO_SOURCE: u32 = u32::MAX;
+/// Stands for the source of a column that needs none.
+const NO_SOURCE: u32 = u32::MAX;
 
 /// A coefficient in one of the shape's `rows`.
 #[derive(Clone, Copy)]
@@ -23,10 +23,10 @@ pub struct RouteEntry {
 }
 
 pub struct Route {
-    /// Its places among the shape's `columns`.
+    /// The route's places among the shape's `columns`.
     pub columns: Range<usize>,
     entries: Range<usize>,
-    /// It is shut if any of these is. A source is not among them.
+    /// The route is shut if any of these is. A source is not among them.
     pub gates: Vec<Gate>,
     /// The outlet that it needs open. Outlet 0 is always open.
     pub outlet: usize,
@@ -42,30 +42,40 @@ pub struct Outlet {
     pub capacity: Option<usize>,
 }
 
+impl Outlet {
+    /// The place of a decision among the outlet's states, if it is one.
+    pub fn rank_of(&self, decision: usize) -> Option<usize> {
+        self.states.contains(&decision).then(|| decision - self.states.start)
+    }
+}
+
 pub struct Shape {
     /// The row of each item: a demand, whose columns all have a coefficient of 1 and meet no other.
     pub item_rows: Vec<usize>,
     /// The other rows that get a price: first the limits, and then the balances.
     pub rows: Vec<usize>,
     pub limit_count: usize,
-    /// First those that deliver, by outlet.
+    /// The routes that deliver come first, by outlet.
     pub routes: Vec<Route>,
+    /// How many routes deliver.
     pub delivering: usize,
     pub outlets: Vec<Outlet>,
     /// The LP's columns by route, and the item of each.
     pub columns: Vec<u32>,
     pub items: Vec<u32>,
-    /// The source that each needs, among the LP's decisions. It is empty if none does.
-    pub sources: Vec<u32>,
+    /// The source that each column needs, among the LP's decisions. It is empty if none does.
+    sources: Vec<u32>,
     entries: Vec<RouteEntry>,
 }
 
-/// Routes are told apart row by row. Each of these is its parent with one more entry.
+/// The columns that are alike in the rows so far. Routes are told apart row by row, and each fork is its parent with
+/// one more entry.
 struct Fork {
     parent: Option<(u32, RouteEntry)>,
-    /// The gates, and whether it delivers.
+    /// The fork without a parent that this one comes from. That is twice the index of its list of gates, plus 1 if it
+    /// delivers.
     origin: u32,
-    /// Its newest child, which the next column of the same row mostly joins.
+    /// The newest child, which the next column of the same row mostly joins.
     child: Option<(RouteEntry, u32)>,
 }
 
@@ -74,13 +84,48 @@ fn find_items(matrix: &Matrix, roles: &[RowRole], columns: usize) -> (Vec<usize>
     let mut item_rows = Vec::new();
     let mut item_of = vec![NO_ITEM; columns];
     for row in (0..roles.len()).filter(|&row| roles[row] == RowRole::Demand) {
-        let own = || matrix.row(row).filter(|entry| entry.0 < columns);
-        if matrix.senses[row] != Sense::AtMost && own().all(|(at, value)| value == 1.0 && item_of[at] == NO_ITEM) {
-            own().for_each(|(column, _)| item_of[column] = item_rows.len() as u32);
+        let entries = || matrix.row(row).filter(|&(column, _)| column < columns);
+        let is_plain = entries().all(|(column, value)| value == 1.0 && item_of[column] == NO_ITEM);
+        if matrix.senses[row] != Sense::AtMost && is_plain {
+            for (column, _) in entries() {
+                item_of[column] = item_rows.len() as u32;
+            }
             item_rows.push(row);
         }
     }
     (item_rows, item_of)
+}
+
+/// The distinct lists of gates once their sources are left out, and each original list's index among those. The first
+/// is empty.
+fn lists_without_sources(gates: &Gates, is_source: impl Fn(usize) -> bool) -> (IndexSet<Vec<Gate>>, Vec<u32>) {
+    let mut lists = IndexSet::new();
+    lists.insert(Vec::new());
+    let mut indices = Vec::new();
+    for list in gates.lists() {
+        let kept = list.iter().copied().filter(|gate| !is_source(gate.decisions().start));
+        let (index, _) = lists.insert_full(kept.collect());
+        indices.push(index as u32);
+    }
+    (lists, indices)
+}
+
+/// The source that each of these columns needs. It is empty if none needs one.
+fn find_sources(columns: &[u32], gates: &Gates, is_source: impl Fn(usize) -> bool) -> Vec<u32> {
+    let source_in = |list: &[Gate]| {
+        let mut decisions = list.iter().map(|gate| gate.decisions());
+        let source = decisions.find(|decisions| decisions.len() == 1 && is_source(decisions.start));
+        source.map_or(NO_SOURCE, |decisions| decisions.start as u32)
+    };
+    let sources: Vec<u32> = gates.lists().map(source_in).collect();
+    if sources.iter().all(|&source| source == NO_SOURCE) {
+        return Vec::new();
+    }
+    let source_of = |&column: &u32| match gates.list_of.get(column as usize) {
+        Some(&list) => sources[list as usize],
+        None => NO_SOURCE,
+    };
+    columns.iter().map(source_of).collect()
 }
 
 /// Moves each column to the fork that has its entries in these rows.
@@ -119,30 +164,24 @@ impl Shape {
         let is_balance = |row: usize| roles[row] == RowRole::Balance && matrix.senses[row] == Sense::Equal;
         let is_limit =
             |row: usize| roles[row] != RowRole::Implied && !is_balance(row) && item_rows.binary_search(&row).is_err();
-        let mut rows = Vec::from_iter((0..roles.len()).filter(|&row| is_limit(row)));
+        let mut rows: Vec<usize> = (0..roles.len()).filter(|&row| is_limit(row)).collect();
         let limit_count = rows.len();
         rows.extend((0..roles.len()).filter(|&row| is_balance(row)));
 
-        let mut lists = IndexSet::new();
-        lists.insert(Vec::new());
-        let without_sources =
-            |list: &[Gate]| Vec::from_iter(list.iter().copied().filter(|gate| !is_source(gate.decisions().start)));
-        let list_places = Vec::from_iter(
-            gates
-                .lists()
-                .map(|list| lists.insert_full(without_sources(list)).0 as u32),
-        );
+        let (lists, list_places) = lists_without_sources(gates, &is_source);
         let origin_of = |column: usize| {
             let list = gates.list_of.get(column).map_or(0, |&list| list_places[list as usize]);
             2 * list + u32::from(item_of[column] != NO_ITEM)
         };
-        let mut fork_of = Vec::from_iter((0..columns).map(origin_of));
+        let mut fork_of: Vec<u32> = (0..columns).map(origin_of).collect();
         let origins = 0..2 * lists.len() as u32;
-        let mut forks = Vec::from_iter(origins.map(|origin| Fork {
-            parent: None,
-            origin,
-            child: None,
-        }));
+        let mut forks: Vec<Fork> = origins
+            .map(|origin| Fork {
+                parent: None,
+                origin,
+                child: None,
+            })
+            .collect();
         split_by_rows(&mut forks, &mut fork_of, matrix, &rows);
 
         let mut shape = Self {
@@ -165,42 +204,29 @@ impl Shape {
             *place += 1;
         }
         shape.find_capacities(roles);
-        let source_in = |list: &[Gate]| {
-            let mut single = list
-                .iter()
-                .map(|gate| gate.decisions())
-                .filter(|decisions| decisions.len() == 1);
-            single
-                .find(|decisions| is_source(decisions.start))
-                .map_or(NO_SOURCE, |decisions| decisions.start as u32)
-        };
-        let sources = Vec::from_iter(gates.lists().map(source_in));
-        if sources.iter().any(|&source| source != NO_SOURCE) {
-            let source_of = |&column: &u32| {
-                gates
-                    .list_of
-                    .get(column as usize)
-                    .map_or(NO_SOURCE, |&list| sources[list as usize])
-            };
-            shape.sources = shape.columns.iter().map(source_of).collect();
-        }
+        shape.sources = find_sources(&shape.columns, gates, is_source);
         shape
     }
 
     /// Makes a route of each fork that has columns, and returns where each fork's columns start.
     fn add_routes(&mut self, forks: &[Fork], fork_of: &[u32], lists: &IndexSet<Vec<Gate>>) -> Vec<usize> {
         let mut counts = vec![0; forks.len()];
-        fork_of.iter().for_each(|&fork| counts[fork as usize] += 1);
+        for &fork in fork_of {
+            counts[fork as usize] += 1;
+        }
         let gates_of = |fork: usize| &lists[forks[fork].origin as usize / 2];
         let delivers = |fork: usize| forks[fork].origin % 2 == 1;
-        let mut used = Vec::from_iter((0..forks.len()).filter(|&fork| counts[fork] > 0));
+        let mut used: Vec<usize> = (0..forks.len()).filter(|&fork| counts[fork] > 0).collect();
 
-        // A delivery's last gate is that of the site that it leaves.
-        let origins = used
-            .iter()
-            .filter(|&&fork| delivers(fork))
-            .filter_map(|&fork| gates_of(fork).last());
-        let mut all_states = Vec::from_iter(origins.map(|gate| gate.decisions()).chain(std::iter::once(0..0)));
+        // Outlet 0 has no states, and a delivery's last gate is that of the site that it leaves.
+        let mut all_states = vec![Range::default()];
+        for &fork in &used {
+            if delivers(fork)
+                && let Some(gate) = gates_of(fork).last()
+            {
+                all_states.push(gate.decisions());
+            }
+        }
         all_states.sort_by_key(|states| (states.start, states.end));
         all_states.dedup();
         let outlet_within = |gate: &Gate| {
@@ -208,9 +234,13 @@ impl Shape {
             let outlet = all_states.partition_point(|states| states.start <= decisions.start) - 1;
             (decisions.end <= all_states[outlet].end).then_some(outlet)
         };
-        let outlet_of = |fork: usize| match delivers(fork) {
-            true => gates_of(fork).last().and_then(outlet_within).unwrap_or(0),
-            false => gates_of(fork).iter().find_map(outlet_within).unwrap_or(0),
+        let outlet_of = |fork: usize| {
+            let outlet = if delivers(fork) {
+                gates_of(fork).last().and_then(outlet_within)
+            } else {
+                gates_of(fork).iter().find_map(outlet_within)
+            };
+            outlet.unwrap_or(0)
         };
         used.sort_by_cached_key(|&fork| (!delivers(fork), outlet_of(fork)));
 
@@ -242,8 +272,10 @@ impl Shape {
 
     fn find_capacities(&mut self, roles: &[RowRole]) {
         let owners = self.owners(|entry| roles[self.rows[entry.place]] == RowRole::Capacity);
-        for (place, &outlet) in owners.iter().enumerate().filter(|(_, outlet)| **outlet > 0) {
-            self.outlets[outlet].capacity = Some(place);
+        for (place, &outlet) in owners.iter().enumerate() {
+            if outlet > 0 {
+                self.outlets[outlet].capacity = Some(place);
+            }
         }
     }
 
@@ -259,6 +291,17 @@ impl Shape {
             }
         }
         owners.into_iter().map(|owner| owner.unwrap_or(0)).collect()
+    }
+
+    /// The source that the column at this index needs, among the LP's decisions.
+    #[inline]
+    pub fn source_at(&self, index: usize) -> Option<usize> {
+        let &source = self.sources.get(index)?;
+        (source != NO_SOURCE).then_some(source as usize)
+    }
+
+    pub fn has_sources(&self) -> bool {
+        !self.sources.is_empty()
     }
 
     #[inline]
@@ -284,7 +327,7 @@ impl Shape {
 }
 
 impl Route {
-    /// `possible` says of each of the LP's decisions whether it may be taken.
+    /// Whether the route may be open. `possible` says of each of the LP's decisions whether it may be taken.
     pub fn is_open(&self, possible: &[bool]) -> bool {
         self.gates.iter().all(|gate| possible[gate.decisions()].contains(&true))
     }

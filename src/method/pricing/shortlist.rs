@@ -31,32 +31,42 @@ pub struct ListedOutlet {
     pub outlet: usize,
     pub runs: Range<usize>,
     pub bids: Range<usize>,
-    /// Its states differ in their unit costs.
+    /// Whether the outlet's states differ in their unit costs.
     pub has_extras: bool,
+}
+
+/// A route that delivers, and may be open.
+#[derive(Clone, Copy)]
+struct OpenRoute {
+    route: usize,
+    /// The route's surcharge when the list was made.
+    listed_surcharge: f32,
+    /// The demand of the items that have this route as their reference.
+    referred_demand: f32,
 }
 
 #[derive(Default)]
 pub struct Shortlist {
     pub outlets: Vec<ListedOutlet>,
     pub runs: Vec<Run>,
-    /// For each delivery.
+    /// Each listed delivery has an item, a cost and a load. The first two may have unused entries at the end.
     pub items: Vec<u32>,
     pub costs: Vec<f32>,
     pub loads: Vec<f32>,
     pub paths: Paths,
     pub loose_columns: Vec<LooseColumn>,
-    /// Of each of the shape's rows, at the prices that were last set.
+    /// The dual of each of the shape's rows, at the prices that were last set.
     pub duals: Vec<f64>,
     /// How far the items' prices lay above their cheapest deliveries, in the mean.
     pub mean_lead: f32,
-    /// What those prices add to the cost of each route that delivers, and a last 0 for no route.
+    /// What the duals add to the cost of each route that delivers, and a last 0 for no route.
     pub surcharges: Vec<f32>,
-    /// The routes that may be open, each with its surcharge when the list was made, and the demand that refers to it.
-    routes: Vec<(usize, f32, f32)>,
-    /// For each item, the price beyond which the list would lack something, and the route that its price follows.
+    routes: Vec<OpenRoute>,
+    /// For each item, the price beyond which the list would lack something.
     pub ceilings: Vec<f32>,
+    /// For each item, the route that its price follows.
     pub references: Vec<u32>,
-    /// Of all the deliveries.
+    /// The demand of all the listed deliveries together.
     pub volume: f32,
 }
 
@@ -70,7 +80,7 @@ impl Shortlist {
         self.paths.price(&mut self.duals);
         let shape = block.shape();
         self.surcharges.resize(shape.delivering + 1, 0.0);
-        for &(route, ..) in &self.routes {
+        for &OpenRoute { route, .. } in &self.routes {
             self.surcharges[route] = shape.surcharge(&shape.routes[route], &self.duals) as f32;
         }
     }
@@ -79,32 +89,33 @@ impl Shortlist {
         let shape = block.shape();
         self.paths.reset(block.structure.upstream.has_cycle);
         for (producer, &cost) in block.structure.upstream.producers.iter().zip(&block.producer_costs) {
-            let route = &shape.routes[producer.way.route];
+            let route = &shape.routes[producer.route];
             // The premiums count from the cheapest of all states, whether or not that is still possible.
             if cost.is_finite() && (route.is_open(possible) || rank_needed(shape, route).is_some()) {
                 self.paths.add(shape, producer, cost);
             }
         }
         self.loose_columns.clear();
-        self.loose_columns.extend(
-            block
-                .loose_columns
-                .iter()
-                .filter(|it| shape.routes[it.route].is_open(possible)),
-        );
+        for &loose in &block.loose_columns {
+            if shape.routes[loose.route].is_open(possible) {
+                self.loose_columns.push(loose);
+            }
+        }
     }
 
     /// How far some route has grown cheaper against the others since the list was made, beyond what it allows for.
     pub fn drift(&self, block: &PricedBlock) -> f32 {
         let mut lowest = f32::INFINITY;
         let mut total = 0.0;
-        for &(route, listed_at, referred) in &self.routes {
-            lowest = lowest.min(self.surcharges[route] - listed_at);
-            total += referred * (self.surcharges[route] - listed_at);
+        for open in &self.routes {
+            let rise = self.surcharges[open.route] - open.listed_surcharge;
+            lowest = lowest.min(rise);
+            total += open.referred_demand * rise;
         }
         (total / block.volume - lowest - HEADROOM * self.mean_lead).max(0.0)
     }
 
+    /// The item and the cost of each of a route's deliveries, listed or not.
     fn deliveries(block: &PricedBlock, route: usize) -> impl Iterator<Item = (&u32, &f32)> {
         let columns = block.shape().routes[route].columns.clone();
         block.shape().items[columns.clone()].iter().zip(&block.costs[columns])
@@ -134,26 +145,31 @@ impl Shortlist {
             }
         }
         let mut referred = vec![0.0; shape.delivering + 1];
-        self.references
-            .iter()
-            .zip(&block.demands)
-            .for_each(|(&route, demand)| referred[route as usize] += demand);
-        self.routes.iter_mut().for_each(|route| route.2 = referred[route.0]);
+        for (&route, demand) in self.references.iter().zip(&block.demands) {
+            referred[route as usize] += demand;
+        }
+        for open in &mut self.routes {
+            open.referred_demand = referred[open.route];
+        }
     }
 
     /// Raises each item's price to its cheapest delivery, which loses nothing, and sets its ceiling.
     fn find_ceilings(&mut self, block: &PricedBlock, prices: &mut [f32], spread: f32) {
+        // The ceilings hold each item's cheapest delivery until the last loop.
         let cheapest = &mut self.ceilings;
         cheapest.clear();
         cheapest.extend(&block.ceilings[..block.demands.len()]);
-        for &(route, surcharge, _) in &self.routes {
+        for &OpenRoute {
+            route,
+            listed_surcharge,
+            ..
+        } in &self.routes
+        {
             for (&item, &cost) in Self::deliveries(block, route) {
                 let known = &mut cheapest[item as usize];
-                *known = if cost + surcharge < *known {
-                    cost + surcharge
-                } else {
-                    *known
-                };
+                let cost = cost + listed_surcharge;
+                // Storing either way needs no branch.
+                *known = if cost < *known { cost } else { *known };
             }
         }
         let mut total_lead = 0.0;
@@ -172,18 +188,35 @@ impl Shortlist {
         let shape = block.shape();
         self.list_upstream(block, possible);
         let open_routes = (0..shape.delivering).filter(|&route| shape.routes[route].is_open(possible));
-        self.routes = open_routes.map(|route| (route, 0.0, 0.0)).collect();
+        self.routes = open_routes
+            .map(|route| OpenRoute {
+                route,
+                listed_surcharge: 0.0,
+                referred_demand: 0.0,
+            })
+            .collect();
         self.set_prices(block, prices);
-        self.routes
-            .iter_mut()
-            .for_each(|route| route.1 = self.surcharges[route.0]);
+        for open in &mut self.routes {
+            open.listed_surcharge = self.surcharges[open.route];
+        }
         self.find_ceilings(block, prices, spread);
+        self.list_deliveries(block);
+        self.find_loads(block);
+        self.find_references(block, openness);
+    }
 
+    /// Lists the deliveries that cost less than their items' ceilings.
+    fn list_deliveries(&mut self, block: &PricedBlock) {
+        let shape = block.shape();
         self.runs.clear();
         self.outlets.clear();
         let mut count = 0;
-        for at in 0..self.routes.len() {
-            let (route, surcharge, _) = self.routes[at];
+        for index in 0..self.routes.len() {
+            let OpenRoute {
+                route,
+                listed_surcharge,
+                ..
+            } = self.routes[index];
             let start = count;
             let most = count + shape.routes[route].columns.len();
             if self.items.len() < most {
@@ -194,16 +227,14 @@ impl Shortlist {
             for (&item, &cost) in Self::deliveries(block, route) {
                 self.items[count] = item;
                 self.costs[count] = cost;
-                count += usize::from(cost + surcharge < self.ceilings[item as usize]);
+                count += usize::from(cost + listed_surcharge < self.ceilings[item as usize]);
             }
-            self.add_run(
-                block,
-                Run {
-                    route,
-                    bids: start..count,
-                },
-            );
+            let bids = start..count;
+            self.add_run(block, Run { route, bids });
         }
+    }
+
+    fn find_loads(&mut self, block: &PricedBlock) {
         self.loads.clear();
         self.volume = 0.0;
         for run in &self.runs {
@@ -211,7 +242,6 @@ impl Shortlist {
             self.loads.extend(self.items[run.bids.clone()].iter().map(load));
             self.volume += self.loads[run.bids.clone()].iter().sum::<f32>() / block.usages[run.route];
         }
-        self.find_references(block, openness);
     }
 
     fn add_run(&mut self, block: &PricedBlock, run: Run) {
@@ -225,7 +255,9 @@ impl Shortlist {
                 has_extras: false,
             });
         }
-        if let Some(listed) = self.outlets.last_mut().filter(|_| !run.bids.is_empty()) {
+        if !run.bids.is_empty()
+            && let Some(listed) = self.outlets.last_mut()
+        {
             listed.runs.end += 1;
             listed.bids.end = run.bids.end;
             listed.has_extras |= block.extras.iter().any(|extras| extras[run.route] != 0.0);

@@ -8,16 +8,17 @@ use std::ops::Range;
 
 use super::block::PricedBlock;
 use super::problem::PricedProblem;
-use super::relaxation::DemandRelaxation;
+use super::relaxation::{BlockDuals, DemandRelaxation};
 use super::sourcing::{Delivery, deliveries_of};
 use crate::method::subproblems::RecourseEvaluator;
+use crate::two_stage::FirstStage;
 
 /// One customer from one source.
 pub struct SourceOption {
     pub customer: usize,
     /// For each rank of state, what it saves on leaving the customer unserved.
     pub savings: Vec<f64>,
-    /// In each of its outlet's blocks.
+    /// The option's load in each of its outlet's blocks.
     pub loads: Vec<f32>,
     /// The least that a unit of its load saves. At a higher rent, part of it would rather be left unserved.
     pub margin: f32,
@@ -27,22 +28,31 @@ pub struct SourceOption {
 #[derive(Default)]
 pub struct SharedOutlet {
     pub states: Range<usize>,
-    /// Each of those blocks, and the outlet's place there.
+    /// Each of those blocks, and the outlet's index there.
     pub places: Vec<(usize, usize)>,
+    /// The weight of each of those blocks.
     pub weights: Vec<f32>,
     /// For each rank of state, the room in each block.
     pub rooms: Vec<Vec<f32>>,
     pub options: Vec<SourceOption>,
 }
 
-/// A list of sources.
+/// A customer, which takes one of a list of sources.
 #[derive(Clone, Default)]
 pub struct SourcedCustomer {
     /// What a change of 1 in its price comes to.
     pub volume: f64,
     /// What leaving it unserved costs.
     pub worth: f64,
+    /// What its items were priced at without single sources, in money.
     pub first_price: f64,
+}
+
+impl SourcedCustomer {
+    /// An amount of money, for each unit of the customer's volume.
+    pub fn per_unit(&self, money: f64) -> f64 {
+        money / self.volume.max(f64::MIN_POSITIVE)
+    }
 }
 
 pub struct SourceTable {
@@ -50,25 +60,79 @@ pub struct SourceTable {
     pub customers: Vec<SourcedCustomer>,
     /// For each block, its items' worths and the duals of its other rows.
     pub block_duals: Vec<(Vec<f32>, Vec<f64>)>,
-    /// What those duals add to the cost, with no decision taken and for each decision.
+    /// What those duals add to the cost with no decision taken.
     pub constant: f64,
+    /// What those duals add to the cost for each decision.
     pub values: Vec<f64>,
 }
 
 struct SourceTableBuilder {
     table: SourceTable,
+    /// The customer of each decision that is a source.
     customer_of: Vec<Option<usize>>,
+    /// The index of each shared outlet, by its states.
     outlet_of: HashMap<Range<usize>, usize>,
     /// Each source's place among its outlet's options.
     option_of: Vec<Option<usize>>,
 }
 
 impl SourceTableBuilder {
+    fn new(first_stage: &FirstStage) -> Self {
+        let decisions = first_stage.decisions.len();
+        let mut customer_of = vec![None; decisions];
+        for (customer, sources) in first_stage.sources.iter().enumerate() {
+            for source in sources {
+                customer_of[source.0] = Some(customer);
+            }
+        }
+        let table = SourceTable {
+            shared_outlets: Vec::new(),
+            customers: vec![SourcedCustomer::default(); first_stage.sources.len()],
+            block_duals: Vec::new(),
+            constant: 0.0,
+            values: vec![0.0; decisions],
+        };
+        Self {
+            table,
+            customer_of,
+            outlet_of: HashMap::new(),
+            option_of: vec![None; decisions],
+        }
+    }
+
+    /// `possible` is for the LP's own decisions. `None` if some delivery needs no source.
+    fn add_block(
+        &mut self,
+        block: &PricedBlock,
+        piece: usize,
+        weight: f64,
+        block_duals: &BlockDuals,
+        possible: &[bool],
+    ) -> Option<()> {
+        let shared_outlets = self.add_outlets(block, piece, weight);
+        let mut is_counted = vec![false; block.demands.len()];
+        for delivery in deliveries_of(block, block_duals.duals, possible) {
+            let outlet = block.shape().routes[delivery.route].outlet;
+            let customer = self.add_delivery(block, shared_outlets[outlet], weight, &delivery)?;
+            if !is_counted[delivery.item] {
+                is_counted[delivery.item] = true;
+                let customer = &mut self.table.customers[customer];
+                let volume = weight * f64::from(block.demands[delivery.item]);
+                customer.volume += volume;
+                customer.worth += volume * block.worth(delivery.item);
+                customer.first_price += volume * f64::from(block_duals.items[delivery.item]);
+            }
+        }
+        self.table
+            .add_fixed_prices(block, weight, block_duals.duals, &is_counted);
+        Some(())
+    }
+
     /// Adds each of a block's outlets to its shared outlet, and returns the places of those.
     fn add_outlets(&mut self, block: &PricedBlock, piece: usize, weight: f64) -> Vec<usize> {
         let mut shared_outlets = Vec::new();
-        for (index, outlet) in block.shape().outlets.iter().enumerate() {
-            let states = block.first_decision + outlet.states.start..block.first_decision + outlet.states.end;
+        for index in 0..block.shape().outlets.len() {
+            let states = block.global_states(index);
             let place = *self
                 .outlet_of
                 .entry(states.clone())
@@ -85,14 +149,15 @@ impl SourceTableBuilder {
             shared.places.push((piece, index));
             shared.weights.push(weight as f32);
             for (rank, rooms) in shared.rooms.iter_mut().enumerate() {
-                rooms.push(block.rooms[index * block.ranks() + rank]);
+                rooms.push(block.rooms[block.slot(index, rank)]);
             }
             shared_outlets.push(place);
         }
         shared_outlets
     }
 
-    fn add_delivery(&mut self, block: &PricedBlock, shared: usize, weight: f64, delivery: &Delivery) -> Option<()> {
+    /// Adds a delivery to its source's option, and returns the customer. `None` if it needs no source.
+    fn add_delivery(&mut self, block: &PricedBlock, shared: usize, weight: f64, delivery: &Delivery) -> Option<usize> {
         let source = block.first_decision + delivery.source?;
         let customer = self.customer_of[source]?;
         let shared = &mut self.table.shared_outlets[shared];
@@ -111,17 +176,19 @@ impl SourceTableBuilder {
         let usage = block.usages[delivery.route];
         let margin = block.worth(delivery.item) - delivery.cost;
         for (saving, extras) in option.savings.iter_mut().zip(&block.extras) {
-            *saving += weight * f64::from(demand) * (margin - f64::from(extras[delivery.route] * usage)).max(0.0);
+            let extra = f64::from(extras[delivery.route] * usage);
+            *saving += weight * f64::from(demand) * (margin - extra).max(0.0);
         }
         option.loads.resize(shared.places.len(), 0.0);
         *option.loads.last_mut()? += demand * usage;
         option.margin = option.margin.min(margin as f32 / usage);
-        Some(())
+        Some(customer)
     }
 }
 
 impl SourceTable {
-    /// From the relaxation's present prices. `None` unless every demand is single-sourced, and some outlet is in several blocks.
+    /// The table at the relaxation's present prices. `None` unless every demand is single-sourced, no outlet can be
+    /// expanded, and some outlet is in several blocks.
     pub fn of(
         problem: &PricedProblem,
         weights: &[f64],
@@ -136,26 +203,7 @@ impl SourceTable {
         if first_stage.sources.is_empty() || problem.blocks.len() == 1 || has_expansion {
             return None;
         }
-        let decisions = first_stage.decisions.len();
-        let customers = vec![SourcedCustomer::default(); first_stage.sources.len()];
-        let table = Self {
-            shared_outlets: Vec::new(),
-            customers,
-            block_duals: Vec::new(),
-            constant: 0.0,
-            values: vec![0.0; decisions],
-        };
-        let mut builder = SourceTableBuilder {
-            table,
-            customer_of: vec![None; decisions],
-            outlet_of: HashMap::new(),
-            option_of: vec![None; decisions],
-        };
-        for (customer, sources) in first_stage.sources.iter().enumerate() {
-            sources
-                .iter()
-                .for_each(|source| builder.customer_of[source.0] = Some(customer));
-        }
+        let mut builder = SourceTableBuilder::new(first_stage);
         let possible = problem.patterns.possible(&problem.patterns.all());
         for (piece, (block, &weight)) in problem.blocks.iter().zip(weights).enumerate() {
             if weight == 0.0 {
@@ -163,50 +211,25 @@ impl SourceTable {
                 continue;
             }
             let block_duals = relaxation.block_duals(piece);
-            let shared_outlets = builder.add_outlets(block, piece, weight);
-            let mut is_counted = vec![false; block.demands.len()];
-            for delivery in deliveries_of(block, block_duals.duals, &possible[block.first_decision..]) {
-                builder.add_delivery(
-                    block,
-                    shared_outlets[block.shape().routes[delivery.route].outlet],
-                    weight,
-                    &delivery,
-                )?;
-                if !std::mem::replace(&mut is_counted[delivery.item], true) {
-                    let customer = builder.customer_of[block.first_decision + delivery.source?]?;
-                    let customer = &mut builder.table.customers[customer];
-                    let volume = weight * f64::from(block.demands[delivery.item]);
-                    customer.volume += volume;
-                    customer.worth += volume * block.worth(delivery.item);
-                    customer.first_price += volume * f64::from(block_duals.items[delivery.item]);
-                }
-            }
-            builder
-                .table
-                .add_fixed_prices(block, weight, block_duals.duals, &is_counted);
+            builder.add_block(block, piece, weight, &block_duals, &possible[block.first_decision..])?;
         }
         let mut table = builder.table;
         for shared in &mut table.shared_outlets {
-            shared
-                .options
-                .iter_mut()
-                .for_each(|option| option.loads.resize(shared.places.len(), 0.0));
+            for option in &mut shared.options {
+                option.loads.resize(shared.places.len(), 0.0);
+            }
         }
-        table
-            .shared_outlets
-            .iter()
-            .any(|shared| shared.places.len() > 1)
-            .then_some(table)
+        let is_shared = table.shared_outlets.iter().any(|shared| shared.places.len() > 1);
+        is_shared.then_some(table)
     }
 
+    /// Adds the part of a block's cost that no customer's price changes. An item that isn't counted has no delivery.
     fn add_fixed_prices(&mut self, block: &PricedBlock, weight: f64, duals: &[f64], is_counted: &[bool]) {
-        let shape = block.shape();
         let unserved = (0..is_counted.len()).filter(|&item| !is_counted[item]);
         let of_items = unserved.map(|item| f64::from(block.demands[item]) * block.worth(item));
         let of_limits = duals.iter().zip(&block.limits).map(|(dual, limit)| dual * limit);
         let loose_columns = block.loose_columns.iter();
-        let of_loose_columns =
-            loose_columns.map(|it| it.most * (it.cost + shape.surcharge(&shape.routes[it.route], duals)).min(0.0));
+        let of_loose_columns = loose_columns.map(|loose| loose.most * block.reduced_cost(loose, duals).min(0.0));
         self.constant += weight * of_items.chain(of_limits).chain(of_loose_columns).sum::<f64>();
         for link in &block.links {
             self.values[block.first_decision + link.decision] -= weight * duals[link.place] * link.coefficient;

@@ -4,43 +4,37 @@ use super::block::PricedBlock;
 use super::exchanges::{AssignmentOption, ExchangeSearch, Resource};
 use super::lagrangian::LagrangianFunction;
 use super::relaxation::BlockDuals;
-use super::shape::NO_SOURCE;
-use crate::ids::DecisionId;
 use crate::two_stage::{Design, FirstStage};
 
 /// The cheapest way from one source to one item.
 pub struct Delivery {
-    /// Among the LP's own decisions.
+    /// The source that the delivery needs, among the LP's own decisions.
     pub source: Option<usize>,
     pub item: usize,
     pub route: usize,
-    /// With the route's surcharge.
+    /// The cost of a unit, with the route's surcharge.
     pub cost: f64,
 }
 
-/// Those by open routes that cost less than their items are worth.
+/// The deliveries by open routes that cost less than their items are worth.
 pub fn deliveries_of(block: &PricedBlock, duals: &[f64], possible: &[bool]) -> Vec<Delivery> {
     let shape = block.shape();
     let mut deliveries: Vec<Delivery> = Vec::new();
     let mut latest = vec![usize::MAX; block.demands.len()];
-    for (route, own) in shape.routes[..shape.delivering]
-        .iter()
-        .enumerate()
-        .filter(|(_, own)| own.is_open(possible))
-    {
+    for (route, own) in shape.routes[..shape.delivering].iter().enumerate() {
+        if !own.is_open(possible) {
+            continue;
+        }
         let surcharge = shape.surcharge(own, duals);
-        for at in own.columns.clone() {
-            let item = shape.items[at] as usize;
-            let source = shape
-                .sources
-                .get(at)
-                .filter(|&&source| source != NO_SOURCE)
-                .map(|&source| source as usize);
+        for index in own.columns.clone() {
+            let item = shape.items[index] as usize;
+            let source = shape.source_at(index);
+            let cost = f64::from(block.costs[index]) + surcharge;
             let delivery = Delivery {
                 source,
                 item,
                 route,
-                cost: f64::from(block.costs[at]) + surcharge,
+                cost,
             };
             if delivery.cost >= block.worth(item) || block.demands[item] == 0.0 {
                 continue;
@@ -66,11 +60,12 @@ struct AssignmentProblem {
 }
 
 impl AssignmentProblem {
+    /// Adds to what a source uses of a resource. The resource's penalty is the least that any of its users asks for.
     fn claim(&mut self, source: usize, resource: usize, penalty: f64, amount: f64) {
         self.resources[resource].penalty = self.resources[resource].penalty.min(penalty);
         let uses = &mut self.options[source].uses;
-        match uses.iter_mut().rev().find(|it| it.0 == resource) {
-            Some(known) => known.1 += amount,
+        match uses.iter_mut().rev().find(|(used, _)| *used == resource) {
+            Some((_, total)) => *total += amount,
             None => uses.push((resource, amount)),
         }
     }
@@ -82,21 +77,25 @@ impl AssignmentProblem {
             limits[link.place] -= link.coefficient;
         }
         for (outlet, expansion) in block.shape().outlets.iter().zip(&block.expansions) {
-            if let (Some(place), Some((loose, adds))) = (outlet.capacity, expansion) {
-                limits[place] += loose.most * adds;
+            if let (Some(place), Some(expansion)) = (outlet.capacity, expansion) {
+                limits[place] += expansion.column.most * expansion.capacity;
             }
         }
         let floors = &block.floors[block.demands.len()..];
-        let signs = Vec::from_iter(floors.iter().map(|&floor| if floor < 0.0 { 1.0 } else { -1.0 }));
-        let resource = |(limit, sign): (&f64, &f64)| Resource {
-            room: sign * limit,
-            penalty: f64::INFINITY,
-        };
-        self.resources.extend(limits.iter().zip(&signs).map(resource));
+        let signs: Vec<f64> = floors
+            .iter()
+            .map(|&floor| if floor < 0.0 { 1.0 } else { -1.0 })
+            .collect();
+        for (limit, sign) in limits.iter().zip(&signs) {
+            self.resources.push(Resource {
+                room: sign * limit,
+                penalty: f64::INFINITY,
+            });
+        }
         signs
     }
 
-    /// `taken` is for the LP's own decisions.
+    /// Adds what each source saves and uses in one block. `taken` is for the LP's own decisions.
     fn add_block(&mut self, block: &PricedBlock, block_duals: &BlockDuals, weight: f64, taken: &[bool]) {
         let shape = block.shape();
         let first_resource = self.resources.len();
@@ -104,54 +103,43 @@ impl AssignmentProblem {
         let deliveries = deliveries_of(block, block_duals.duals, taken);
         // Where other customers take their part of a limit too, only its price can stand for it.
         let is_shared = deliveries.iter().any(|delivery| delivery.source.is_none());
-        for Delivery {
-            source,
-            item,
-            route,
-            cost,
-        } in deliveries
-        {
-            let Some(source) = source.map(|source| block.first_decision + source) else {
+        for delivery in deliveries {
+            let Delivery { item, route, cost, .. } = delivery;
+            let Some(source) = delivery.source.map(|source| block.first_decision + source) else {
                 continue;
             };
             let own = &shape.routes[route];
             let outlet = &shape.outlets[own.outlet];
-            let rank = taken[outlet.states.clone()].iter().position(|&it| it).unwrap_or(0);
+            let rank = taken[outlet.states.clone()]
+                .iter()
+                .position(|&is_taken| is_taken)
+                .unwrap_or(0);
             let demand = f64::from(block.demands[item]);
             let usage = f64::from(block.usages[route]);
             let margin = block.worth(item) - cost - f64::from(block.extras[rank][route]) * usage;
             let mut rent = 0.0;
             if let Some(place) = outlet.capacity {
-                self.claim(
-                    source,
-                    first_resource + place,
-                    weight * margin.max(0.0) / usage,
-                    demand * usage,
-                );
-                rent += block_duals.rents[own.outlet * block.ranks() + rank] * usage;
+                let penalty = weight * margin.max(0.0) / usage;
+                self.claim(source, first_resource + place, penalty, demand * usage);
+                rent += block_duals.rents[block.slot(own.outlet, rank)] * usage;
             }
+            if is_shared {
+                self.options[source].cost -= weight * demand * (margin - rent);
+                continue;
+            }
+            // The limits become resources, so what their prices added to the cost moves to the option's rent.
             let mut refund = 0.0;
-            for entry in shape
-                .entries(own)
-                .iter()
-                .filter(|entry| entry.place < shape.limit_count && !is_shared)
-            {
-                let penalty = weight * block.worth(item).max(cost) / entry.value.abs();
-                self.claim(
-                    source,
-                    first_resource + entry.place,
-                    penalty,
-                    signs[entry.place] * entry.value * demand,
-                );
-                refund -= entry.value * block_duals.duals[entry.place];
+            for entry in shape.entries(own) {
+                if entry.place < shape.limit_count {
+                    let penalty = weight * block.worth(item).max(cost) / entry.value.abs();
+                    let amount = signs[entry.place] * entry.value * demand;
+                    self.claim(source, first_resource + entry.place, penalty, amount);
+                    refund -= entry.value * block_duals.duals[entry.place];
+                }
             }
             let option = &mut self.options[source];
-            option.cost -= weight * demand * (margin + refund - if is_shared { rent } else { 0.0 });
-            option.rent += if is_shared {
-                0.0
-            } else {
-                weight * demand * (rent + refund)
-            };
+            option.cost -= weight * demand * (margin + refund);
+            option.rent += weight * demand * (rent + refund);
         }
     }
 }
@@ -171,25 +159,26 @@ pub fn with_sources(lagrangian: &LagrangianFunction, first_stage: &FirstStage, m
     };
     for (piece, (block, &weight)) in problem.blocks.iter().zip(lagrangian.weights).enumerate() {
         if weight > 0.0 {
-            assignment.add_block(
-                block,
-                &lagrangian.relaxation.block_duals(piece),
-                weight,
-                &design[block.first_decision..],
-            );
+            let block_duals = lagrangian.relaxation.block_duals(piece);
+            assignment.add_block(block, &block_duals, weight, &design[block.first_decision..]);
         }
     }
     let AssignmentProblem { mut options, resources } = assignment;
-    let options_of = |sources: &Vec<DecisionId>| {
-        let fixed = |option: &AssignmentOption| first_stage.decisions[option.decision].fixed;
-        let mut own = Vec::from_iter(sources.iter().map(|source| std::mem::take(&mut options[source.0])));
+    let fixed = |option: &AssignmentOption| first_stage.decisions[option.decision].fixed;
+    let mut customers = Vec::new();
+    for sources in &first_stage.sources {
+        let mut own: Vec<_> = sources
+            .iter()
+            .map(|source| std::mem::take(&mut options[source.0]))
+            .collect();
         let is_forced = own.iter().any(|option| fixed(option) == Some(true));
         own.retain(|option| fixed(option).unwrap_or(!is_forced && option.cost < 0.0));
-        own
-    };
-    let customers = Vec::from_iter(first_stage.sources.iter().map(options_of).filter(|own| !own.is_empty()));
-    ExchangeSearch::improved(customers, &resources)
-        .into_iter()
-        .for_each(|decision| design[decision] = true);
+        if !own.is_empty() {
+            customers.push(own);
+        }
+    }
+    for decision in ExchangeSearch::improved(customers, &resources) {
+        design[decision] = true;
+    }
     design
 }

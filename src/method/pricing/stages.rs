@@ -19,8 +19,9 @@ use crate::monitor::Cancellation;
 const ROOT_STEPS: [usize; 6] = [50, 200, 400, 800, 1600, 3200];
 /// With a wider gap than this after the first design, prices don't suit the program.
 const WIDEST_FIRST_GAP: f64 = 0.04;
-/// The tree pauses for the heuristics after this many nodes, and one in the next number of those that it has had.
+/// The tree pauses for the heuristics after this many nodes.
 const NODES_PER_TURN: usize = 30;
+/// Each turn is one node longer for every this many that the tree has had.
 const NODES_PER_FURTHER_NODE: usize = 16;
 /// With more designs than this that tie, or that prices can't tell apart, listing them is no way to rank them.
 const MOST_FRUITLESS: usize = 64;
@@ -61,6 +62,7 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         }
     }
 
+    /// Takes turns at longer ascents and at neighbourhoods, until neither gains.
     fn improve_root_and_design(&mut self) -> Result<()> {
         let Self { context, heuristics } = self;
         let mut lengths = &ROOT_STEPS[..];
@@ -68,51 +70,45 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         let most_failures = context.objective.evaluator.tuning.neighbourhood_failures;
         while (failures < most_failures || !lengths.is_empty()) && !context.is_over(context.root.certificate.bound)? {
             // Better prices at the root may lead a dive to a better design.
-            let mut whole = None;
+            let mut root_node = None;
             if let Some(&steps) = lengths.split_off_first() {
                 let is_worthwhile = context.raise_root(steps);
                 if !is_worthwhile && steps > ROOT_STEPS[0] {
                     lengths = &[];
                 }
-                whole = (is_worthwhile || lengths.is_empty()).then(|| context.whole());
+                if is_worthwhile || lengths.is_empty() {
+                    root_node = Some(context.root_node());
+                }
             }
             if failures < most_failures && !context.is_over(context.root.certificate.bound)? {
-                failures = if heuristics.search_neighbourhoods(context, whole.as_ref())? {
-                    0
-                } else {
-                    failures + 1
-                };
+                let has_improved = heuristics.search_neighbourhoods(context, root_node.as_ref())?;
+                failures = if has_improved { 0 } else { failures + 1 };
             }
         }
-        heuristics.cost_best(context).map(drop)
+        heuristics.cost_best(context)?;
+        Ok(())
     }
 
     /// How long the tree may go on. Cuts bound sites of one size as well as prices do, and close a small gap more surely.
     fn patience(&self) -> Patience {
         let evaluator = &*self.context.objective.evaluator;
-        let has_sizes = self.context.lagrangians[0]
-            .problem
-            .outlets
-            .iter()
-            .any(|states| states.len() > 1);
-        match evaluator.pool.is_dense && !has_sizes {
-            true => Patience::until_stalled(evaluator.tuning.priced_trial_nodes),
-            false => Patience::ENDLESS,
+        let problem = self.context.lagrangians[0].problem;
+        let has_sizes = problem.outlets.iter().any(|states| states.len() > 1);
+        if evaluator.pool.is_dense && !has_sizes {
+            Patience::until_stalled(evaluator.tuning.priced_trial_nodes)
+        } else {
+            Patience::ENDLESS
         }
     }
 
-    /// Returns the bound that it comes to.
+    /// Searches the tree, with turns for the heuristics, and returns the bound that it comes to.
     fn search_tree(&mut self) -> Result<f64> {
         let mut patience = self.patience();
         let Self { context, heuristics } = self;
         let mut tree = PriceTree::default();
-        let whole = context.whole();
-        tree.divide(
-            &mut context.lagrangians[0],
-            &mut context.objective,
-            whole,
-            &context.root.certificate,
-        )?;
+        let root_node = context.root_node();
+        let lagrangian = &mut context.lagrangians[0];
+        tree.divide(lagrangian, &mut context.objective, root_node, &context.root.certificate)?;
         let mut next_turn = 0;
         while tree.frontier() < context.objective.cutoff() && !context.is_over(tree.bound())? {
             if patience.is_over() || context.objective.fruitless > MOST_FRUITLESS {

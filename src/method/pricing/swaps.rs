@@ -18,11 +18,11 @@ const OFFERS_PER_DELIVERY: usize = 50;
 const MOST_HALVINGS: u32 = 4;
 /// A shake moves up to this many of the open sites that are nearest to some demand.
 const MOST_SHAKEN: usize = 3;
-/// It moves a site to the surroundings of another demand with this chance.
+/// A shake moves a site to the surroundings of another demand with this chance.
 const FAR_MOVE_CHANCE: f64 = 0.25;
 
 /// A demand's nearest open site, and its costs from that and from the next.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct NearestOpen {
     site: Option<u32>,
     first: f32,
@@ -32,7 +32,7 @@ struct NearestOpen {
 pub struct SwapSearch<'p> {
     patterns: &'p Patterns,
     table: SwapTable,
-    /// The present design, and what follows from it.
+    /// The present design, as a pattern for each unit. The next five fields follow from it.
     chosen: Vec<u32>,
     is_open: Vec<bool>,
     nearest: Vec<NearestOpen>,
@@ -49,12 +49,13 @@ pub struct SwapSearch<'p> {
     reliefs: Vec<f64>,
     /// A smaller gain than this may be rounding.
     least_gain: f64,
-    /// Offers that have been looked at in this turn, and how many may be.
+    /// The offers that have been looked at in this turn.
     work: usize,
+    /// The offers that a turn of full length may look at.
     most_work: usize,
     /// How many turns in a row have found no better design.
     failures: u32,
-    dice: ChaCha8Rng,
+    rng: ChaCha8Rng,
 }
 
 impl<'p> SwapSearch<'p> {
@@ -75,7 +76,7 @@ impl<'p> SwapSearch<'p> {
             work: 0,
             failures: 0,
             most_work: OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries(),
-            dice: ChaCha8Rng::seed_from_u64(1),
+            rng: ChaCha8Rng::seed_from_u64(1),
             table,
         }
     }
@@ -89,33 +90,26 @@ impl<'p> SwapSearch<'p> {
             .collect();
         let activity = |amounts: &[f64]| chosen.iter().map(|&pattern| amounts[pattern as usize]).sum::<f64>();
         self.activities = patterns.rows.iter().map(|row| activity(&row.amounts)).collect();
-        let open_sites = self
-            .table
-            .sites
-            .iter()
-            .zip(&self.is_open)
-            .filter(|(_, is_open)| **is_open);
+        let sites = self.table.sites.iter().zip(&self.is_open);
+        let open_sites = sites.filter(|&(_, &is_open)| is_open);
         self.cost = open_sites.map(|(site, _)| site.outlay).sum();
         self.losses = vec![0.0; chosen.len()];
-        self.nearest = vec![
-            NearestOpen {
-                site: None,
-                first: 0.0,
-                second: 0.0
-            };
-            self.table.demands.len()
-        ];
-        (0..self.nearest.len()).for_each(|demand| self.reassign(demand));
+        self.nearest = vec![NearestOpen::default(); self.table.demands.len()];
+        for demand in 0..self.nearest.len() {
+            self.reassign(demand);
+        }
     }
 
+    /// Finds a demand's two nearest open sites again, and updates the cost and the losses.
     fn reassign(&mut self, index: usize) {
         let demand = &self.table.demands[index];
-        let mut open = demand.ways.iter().filter(|way| self.is_open[way.1 as usize]);
+        let mut open = demand.ways.iter().filter(|way| self.is_open[way.site as usize]);
         let first = open.next();
+        let second = open.next();
         let found = NearestOpen {
-            site: first.map(|way| way.1),
-            first: first.map_or(demand.fallback, |way| way.0),
-            second: open.next().map_or(demand.fallback, |way| way.0),
+            site: first.map(|way| way.site),
+            first: first.map_or(demand.fallback, |way| way.cost),
+            second: second.map_or(demand.fallback, |way| way.cost),
         };
         let before = std::mem::replace(&mut self.nearest[index], found);
         for (nearest, weight) in [(before, -demand.weight), (found, demand.weight)] {
@@ -135,17 +129,16 @@ impl<'p> SwapSearch<'p> {
         if self.is_open[site] { -opening } else { opening }
     }
 
+    /// Whether these sites can all be swapped, and the shared rows still hold if they are.
     fn may_change(&self, sites: &[usize]) -> bool {
-        let mut rows = self.patterns.rows.iter().zip(&self.activities);
-        sites.iter().all(|&site| self.table.sites[site].patterns.is_some())
-            && rows.all(|(row, activity)| {
-                let after = activity
-                    + sites
-                        .iter()
-                        .map(|&site| self.effect_on(&row.amounts, site))
-                        .sum::<f64>();
-                row.least - RULE_SLACK <= after && after <= row.most + RULE_SLACK
-            })
+        if sites.iter().any(|&site| self.table.sites[site].patterns.is_none()) {
+            return false;
+        }
+        self.patterns.rows.iter().zip(&self.activities).all(|(row, activity)| {
+            let effect: f64 = sites.iter().map(|&site| self.effect_on(&row.amounts, site)).sum();
+            let after = activity + effect;
+            row.least - RULE_SLACK <= after && after <= row.most + RULE_SLACK
+        })
     }
 
     /// Opens a shut site, or shuts an open one.
@@ -159,10 +152,11 @@ impl<'p> SwapSearch<'p> {
         let opens = !self.is_open[site];
         self.is_open[site] = opens;
         self.chosen[site] = own_patterns[usize::from(opens)];
-        self.cost += if opens { 1.0 } else { -1.0 } * self.table.sites[site].outlay;
+        let outlay = self.table.sites[site].outlay;
+        self.cost += if opens { outlay } else { -outlay };
         self.changes.push(site);
-        for at in 0..self.table.sites[site].offers.len() {
-            let (demand, cost) = self.table.sites[site].offers[at];
+        for index in 0..self.table.sites[site].offers.len() {
+            let (demand, cost) = self.table.sites[site].offers[index];
             if cost <= self.nearest[demand as usize].second {
                 self.reassign(demand as usize);
             }
@@ -173,15 +167,17 @@ impl<'p> SwapSearch<'p> {
         self.table.sites[site].outlay - self.losses[site]
     }
 
+    /// The open site whose shutting would gain the most.
     fn least_missed(&self) -> Option<usize> {
-        let open = (0..self.chosen.len()).filter(|&it| self.is_open[it] && self.table.sites[it].patterns.is_some());
+        let open =
+            (0..self.chosen.len()).filter(|&site| self.is_open[site] && self.table.sites[site].patterns.is_some());
         open.max_by(|&a, &b| self.gain_by_shutting(a).total_cmp(&self.gain_by_shutting(b)))
     }
 
     /// The changes by which opening a site gains the most, or none. It replaces a neighbour or the least missed site.
     fn best_opening(&mut self, site: usize, least_missed: Option<usize>) -> Vec<usize> {
         let mut gain = -self.table.sites[site].outlay;
-        let mut rivals = Vec::from_iter(least_missed);
+        let mut rivals: Vec<usize> = least_missed.into_iter().collect();
         for &(demand, cost) in &self.table.sites[site].offers {
             let nearest = self.nearest[demand as usize];
             if cost >= nearest.second {
@@ -189,29 +185,35 @@ impl<'p> SwapSearch<'p> {
             }
             let weight = self.table.demands[demand as usize].weight;
             gain += weight * (f64::from(nearest.first) - f64::from(cost)).max(0.0);
-            if let Some(rival) = nearest.site.map(|rival| rival as usize) {
-                rivals.extend((self.reliefs[rival] == 0.0).then_some(rival));
+            if let Some(rival) = nearest.site {
+                let rival = rival as usize;
+                if self.reliefs[rival] == 0.0 {
+                    rivals.push(rival);
+                }
                 self.reliefs[rival] += weight * (f64::from(nearest.second) - f64::from(cost.max(nearest.first)));
             }
         }
-        let mut best = (self.least_gain, Vec::new());
-        if gain > best.0 && self.may_change(&[site]) {
-            best = (gain, vec![site]);
+        let mut best_gain = self.least_gain;
+        let mut best_changes = Vec::new();
+        if gain > best_gain && self.may_change(&[site]) {
+            best_gain = gain;
+            best_changes = vec![site];
         }
         for rival in rivals {
             let by_swap = gain + self.gain_by_shutting(rival) + std::mem::take(&mut self.reliefs[rival]);
-            if by_swap > best.0 && self.may_change(&[site, rival]) {
-                best = (by_swap, vec![site, rival]);
+            if by_swap > best_gain && self.may_change(&[site, rival]) {
+                best_gain = by_swap;
+                best_changes = vec![site, rival];
             }
         }
-        best.1
+        best_changes
     }
 
     /// Goes round the sites until none can gain.
     fn descend(&mut self) {
         let count = self.chosen.len();
         let mut least_missed = self.least_missed();
-        let mut site = self.dice.random_range(0..count);
+        let mut site = self.rng.random_range(0..count);
         let mut unchanged = 0;
         while unchanged < count {
             self.work += 1 + self.table.sites[site].offers.len();
@@ -223,7 +225,9 @@ impl<'p> SwapSearch<'p> {
                 Vec::new()
             };
             let before = self.cost;
-            changes.iter().for_each(|&changed| self.change(changed));
+            for &changed in &changes {
+                self.change(changed);
+            }
             if !changes.is_empty() {
                 least_missed = self.least_missed();
             }
@@ -237,45 +241,51 @@ impl<'p> SwapSearch<'p> {
     fn draw_near(&mut self, demand: usize, is_open: bool) -> Option<usize> {
         let mut open_left = MOST_SHAKEN;
         let mut near = Vec::new();
-        for &(_, site) in &self.table.demands[demand].ways {
-            let site = site as usize;
-            near.extend((self.is_open[site] == is_open).then_some(site));
+        for way in &self.table.demands[demand].ways {
+            let site = way.site as usize;
+            if self.is_open[site] == is_open {
+                near.push(site);
+            }
             open_left -= usize::from(self.is_open[site]);
             if open_left == 0 {
                 break;
             }
         }
-        (!near.is_empty()).then(|| near[self.dice.random_range(0..near.len())])
+        if near.is_empty() {
+            return None;
+        }
+        Some(near[self.rng.random_range(0..near.len())])
     }
 
+    /// Moves a few of the open sites around one demand at random.
     fn shake(&mut self) {
-        let demand = self.dice.random_range(0..self.nearest.len());
-        for _ in 0..self.dice.random_range(1..=MOST_SHAKEN) {
-            let is_far = self.dice.random_bool(FAR_MOVE_CHANCE);
+        let demand = self.rng.random_range(0..self.nearest.len());
+        for _ in 0..self.rng.random_range(1..=MOST_SHAKEN) {
+            let is_far = self.rng.random_bool(FAR_MOVE_CHANCE);
             let target = if is_far {
-                self.dice.random_range(0..self.nearest.len())
+                self.rng.random_range(0..self.nearest.len())
             } else {
                 demand
             };
-            let swap = Vec::from_iter(
-                self.draw_near(demand, true)
-                    .into_iter()
-                    .chain(self.draw_near(target, false)),
-            );
+            let to_shut = self.draw_near(demand, true);
+            let to_open = self.draw_near(target, false);
+            let swap: Vec<usize> = to_shut.into_iter().chain(to_open).collect();
             if self.may_change(&swap) {
-                swap.into_iter().for_each(|site| self.change(site));
+                for site in swap {
+                    self.change(site);
+                }
             }
         }
     }
 
     /// Goes on from the best of these designs and of those that it has found. Returns its best design, if that is new.
     pub fn improve(&mut self, starts: &[Vec<u32>], schedule: StepSchedule) -> Option<Vec<u32>> {
-        let earlier_cost = self.best.as_ref().map_or(f64::INFINITY, |best| best.1);
+        let earlier_cost = self.best.as_ref().map_or(f64::INFINITY, |&(_, cost)| cost);
         self.work = 0;
         for start in starts {
             self.start_from(start);
             self.descend();
-            if self.best.as_ref().is_none_or(|best| self.cost < best.1) {
+            if self.best.as_ref().is_none_or(|&(_, cost)| self.cost < cost) {
                 self.best = Some((self.chosen.clone(), self.cost));
             }
         }
@@ -289,10 +299,9 @@ impl<'p> SwapSearch<'p> {
             self.descend();
             // A design that costs the same is kept, as it may lead on to a better one.
             if self.cost > before + self.least_gain {
-                std::mem::take(&mut self.changes)
-                    .into_iter()
-                    .rev()
-                    .for_each(|site| self.change(site));
+                for site in std::mem::take(&mut self.changes).into_iter().rev() {
+                    self.change(site);
+                }
             }
         }
         self.best = Some((self.chosen.clone(), self.cost));

@@ -4,10 +4,12 @@ use super::patterns::{Patterns, SharedRow};
 
 /// The side of a row that a price holds it to. A positive price is on its most.
 pub fn priced_limit(row: &SharedRow, price: f64) -> f64 {
-    match price {
-        0.0 => 0.0,
-        _ if price > 0.0 => row.most,
-        _ => row.least,
+    if price == 0.0 {
+        0.0
+    } else if price > 0.0 {
+        row.most
+    } else {
+        row.least
     }
 }
 
@@ -15,8 +17,9 @@ pub fn priced_limit(row: &SharedRow, price: f64) -> f64 {
 pub struct Picks {
     /// A pattern for each unit.
     pub chosen: Vec<u32>,
-    /// Of each allowed pattern, without the rows' prices and with them.
+    /// The cost of each allowed pattern, without the rows' prices.
     pub own_costs: Vec<f64>,
+    /// The cost of each allowed pattern, with the rows' prices.
     pub costs: Vec<f64>,
     pub row_prices: Vec<f64>,
     /// The least that the decisions cost, less what the rows' limits are worth.
@@ -25,14 +28,14 @@ pub struct Picks {
 
 /// A unit's change to a pattern that strains a row less.
 struct Retreat {
-    /// What it costs for each unit of relief.
+    /// What the change costs for each unit of relief.
     rate: f64,
     relief: f64,
     pattern: u32,
 }
 
 impl Picks {
-    /// With these prices on all the rows. `values` has one for each decision.
+    /// Picks with these prices on the shared rows. `values` has what each decision adds to the cost.
     pub fn at_prices(&mut self, patterns: &Patterns, allowed: &[u32], values: &[f64], row_prices: &[f64]) {
         self.row_prices = row_prices.to_vec();
         self.costs.resize(patterns.list.len(), 0.0);
@@ -41,10 +44,8 @@ impl Picks {
         for &pattern in allowed {
             let own: f64 = patterns.taken(pattern).iter().map(|&decision| values[decision]).sum();
             let rows = patterns.rows.iter().zip(row_prices);
-            let cost = own
-                + rows
-                    .map(|(row, price)| price * row.amounts[pattern as usize])
-                    .sum::<f64>();
+            let of_rows: f64 = rows.map(|(row, price)| price * row.amounts[pattern as usize]).sum();
+            let cost = own + of_rows;
             self.own_costs[pattern as usize] = own;
             self.costs[pattern as usize] = cost;
             match self.chosen.get_mut(patterns.unit(pattern)) {
@@ -56,7 +57,7 @@ impl Picks {
         self.add_up(patterns);
     }
 
-    /// The same with the best price for the first row, in place of the one that is given.
+    /// Picks like [`Self::at_prices`], but finds the best price for the first row in place of the one that is given.
     pub fn at_best_first_price(&mut self, patterns: &Patterns, allowed: &[u32], values: &[f64], row_prices: &[f64]) {
         let mut row_prices = row_prices.to_vec();
         if let Some(first) = row_prices.first_mut() {
@@ -70,17 +71,7 @@ impl Picks {
         if excess <= 0.0 {
             return;
         }
-        let mut retreats = Vec::new();
-        for (own, &chosen) in patterns.by_unit(allowed).zip(&self.chosen) {
-            let mut from = chosen;
-            while let Some(retreat) = self.cheapest_retreat(own, from, |pattern| sign * row.amounts[pattern as usize]) {
-                from = retreat.pattern;
-                retreats.push(retreat);
-            }
-        }
-        // A unit's retreats grow dearer, and a stable sort keeps those that tie in their order.
-        retreats.sort_by(|a, b| a.rate.total_cmp(&b.rate));
-        for retreat in retreats {
+        for retreat in self.retreats(patterns, allowed, |pattern| sign * row.amounts[pattern as usize]) {
             self.row_prices[0] = sign * retreat.rate.max(0.0);
             self.chosen[patterns.unit(retreat.pattern)] = retreat.pattern;
             excess -= retreat.relief;
@@ -92,6 +83,21 @@ impl Picks {
             self.costs[pattern as usize] += self.row_prices[0] * row.amounts[pattern as usize];
         }
         self.add_up(patterns);
+    }
+
+    /// Every unit's retreats from its chosen pattern, the cheapest first.
+    fn retreats(&self, patterns: &Patterns, allowed: &[u32], strain: impl Fn(u32) -> f64) -> Vec<Retreat> {
+        let mut retreats = Vec::new();
+        for (own, &chosen) in patterns.by_unit(allowed).zip(&self.chosen) {
+            let mut from = chosen;
+            while let Some(retreat) = self.cheapest_retreat(own, from, &strain) {
+                from = retreat.pattern;
+                retreats.push(retreat);
+            }
+        }
+        // A unit's retreats grow dearer, and a stable sort keeps those that tie in their order.
+        retreats.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+        retreats
     }
 
     fn cheapest_retreat(&self, own: &[u32], from: u32, strain: impl Fn(u32) -> f64) -> Option<Retreat> {
@@ -108,19 +114,13 @@ impl Picks {
     }
 
     fn add_up(&mut self, patterns: &Patterns) {
-        let limits = patterns
-            .rows
-            .iter()
-            .zip(&self.row_prices)
-            .map(|(row, &price)| price * priced_limit(row, price));
-        self.total = self
-            .chosen
-            .iter()
-            .map(|&pattern| self.costs[pattern as usize])
-            .sum::<f64>()
-            - limits.sum::<f64>();
+        let of_patterns: f64 = self.chosen.iter().map(|&pattern| self.costs[pattern as usize]).sum();
+        let rows = patterns.rows.iter().zip(&self.row_prices);
+        let of_limits: f64 = rows.map(|(row, &price)| price * priced_limit(row, price)).sum();
+        self.total = of_patterns - of_limits;
     }
 
+    /// A row's left side under the chosen patterns.
     pub fn activity(&self, row: &SharedRow) -> f64 {
         self.chosen.iter().map(|&pattern| row.amounts[pattern as usize]).sum()
     }
