@@ -8,18 +8,22 @@ use crate::program::{add_scaled, dot};
 
 /// Planes without weight are dropped beyond this many.
 const MOST_PLANES: usize = 20;
-/// The weights are shifted this many times at most for a step, and until this share of its promise is in doubt.
+/// The weights are shifted at most this many times for a step.
 const MOST_SHIFTS: usize = 30;
+/// The weights count as balanced once only this share of the step's promise is in doubt.
 const BALANCED: f64 = 0.1;
-/// The centre moves if the bound rises by the first share of what the planes promised. With the second, the stride doubles.
+/// The centre moves if the bound rises by this share of what the planes promised.
 const SERIOUS: f64 = 0.05;
+/// The stride doubles if the bound rises by this share of what the planes promised.
 const TRUSTY: f64 = 0.5;
-/// The stride is halved after this many steps in a row that fail, if the last overshot by the second times its promise.
+/// The stride is halved after this many steps in a row that fail, if the last overshot by [`OVERSHOOT`] times its
+/// promise.
 const FAILURES: usize = 3;
 const OVERSHOOT: f64 = 10.0;
 /// A step is worth taking if it promises this share of the way to the cutoff.
 const WORTHWHILE: f64 = 0.15;
-/// A small promise may come of a short stride, so that is lengthened by this factor, this many times, before giving up.
+/// A small promise may come of a short stride, so the stride is lengthened by this factor, [`LENGTHENINGS`] times,
+/// before the ascent gives up.
 const LENGTHENING: f64 = 8.0;
 const LENGTHENINGS: i32 = 2;
 
@@ -32,95 +36,141 @@ pub struct Centre {
 
 pub struct Ascent {
     pub centre: Centre,
+    /// The relaxation's response at the centre.
     pub best: Response,
-    /// How much of each state and each free placement of the domain is taken.
+    /// How much of each state of the domain is taken.
     pub state_shares: Vec<f64>,
+    /// How much of each free placement of the domain is taken.
     pub placement_shares: Vec<f64>,
 }
 
 /// A linear function that the bound never exceeds.
 struct Plane {
     response: Response,
-    /// How far above the bound it is at the centre.
+    /// How far above the bound the plane lies at the centre.
     error: f64,
     weight: f64,
-    /// Of its subgradient with each plane's.
+    /// The dot product of this plane's subgradient with that of each plane in the bundle.
     products: Vec<f64>,
 }
 
-#[derive(Default)]
-struct Planes(Vec<Plane>);
+impl Plane {
+    /// How far the plane lies above the centre's bound, one step away from the centre.
+    fn height_after(&self, step: &[f64]) -> f64 {
+        self.error + dot(&self.response.subgradient, step)
+    }
+}
 
-impl Planes {
+#[derive(Default)]
+struct Bundle {
+    planes: Vec<Plane>,
+}
+
+impl Bundle {
     fn add(&mut self, response: Response, error: f64) {
-        let unused = self.0.iter().position(|plane| plane.weight == 0.0);
-        if let Some(oldest) = unused.filter(|_| self.0.len() >= MOST_PLANES) {
-            self.0.remove(oldest);
-            self.0.iter_mut().for_each(|plane| _ = plane.products.remove(oldest));
+        if self.planes.len() >= MOST_PLANES
+            && let Some(unused) = self.planes.iter().position(|plane| plane.weight == 0.0)
+        {
+            self.planes.remove(unused);
+            for plane in &mut self.planes {
+                plane.products.remove(unused);
+            }
         }
-        let mut products = Vec::from_iter(
-            self.0
-                .iter()
-                .map(|it| dot(&it.response.subgradient, &response.subgradient)),
-        );
-        self.0
-            .iter_mut()
-            .zip(&products)
-            .for_each(|(plane, &product)| plane.products.push(product));
+        let mut products = Vec::with_capacity(self.planes.len() + 1);
+        for plane in &mut self.planes {
+            let product = dot(&plane.response.subgradient, &response.subgradient);
+            plane.products.push(product);
+            products.push(product);
+        }
         products.push(dot(&response.subgradient, &response.subgradient));
-        self.0.push(Plane {
+        let weight = if self.planes.is_empty() { 1.0 } else { 0.0 };
+        self.planes.push(Plane {
             response,
             error: error.max(0.0),
-            weight: self.0.is_empty().into(),
+            weight,
             products,
         });
     }
 
     /// Lowers `stride × |Σ weight × subgradient|² / 2 + Σ weight × error`, by moving weight between two planes at a time.
     fn balance(&mut self, stride: f64) {
-        let weights = Vec::from_iter(self.0.iter().map(|plane| plane.weight));
-        let mut slopes = Vec::from_iter(self.0.iter().map(|it| it.error + stride * dot(&it.products, &weights)));
+        let planes = &mut self.planes;
+        let weights: Vec<f64> = planes.iter().map(|plane| plane.weight).collect();
+        let mut slopes: Vec<f64> = planes
+            .iter()
+            .map(|plane| plane.error + stride * dot(&plane.products, &weights))
+            .collect();
         for _ in 0..MOST_SHIFTS {
+            // Weight moves from the steepest plane that has any to the flattest of all.
             let mut from = None::<usize>;
             let mut to = 0;
             let mut level = 0.0;
-            for (index, (plane, &slope)) in self.0.iter().zip(&slopes).enumerate() {
+            for (index, (plane, &slope)) in planes.iter().zip(&slopes).enumerate() {
                 level += plane.weight * slope;
-                to = if slope < slopes[to] { index } else { to };
-                from = if plane.weight > 0.0 && from.is_none_or(|from| slope > slopes[from]) {
-                    Some(index)
-                } else {
-                    from
-                };
+                if slope < slopes[to] {
+                    to = index;
+                }
+                if plane.weight > 0.0 && from.is_none_or(|from| slope > slopes[from]) {
+                    from = Some(index);
+                }
             }
-            let Some(from) = from.filter(|_| level - slopes[to] > BALANCED * level) else {
+            let Some(from) = from else { break };
+            let is_unbalanced = level - slopes[to] > BALANCED * level;
+            if !is_unbalanced {
                 break;
-            };
-            let curvature = self.0[from].products[from] + self.0[to].products[to] - 2.0 * self.0[from].products[to];
-            let moved = ((slopes[from] - slopes[to]) / (stride * curvature.max(0.0))).min(self.0[from].weight);
+            }
+            let curvature = planes[from].products[from] + planes[to].products[to] - 2.0 * planes[from].products[to];
+            let best_move = (slopes[from] - slopes[to]) / (stride * curvature.max(0.0));
+            let moved = best_move.min(planes[from].weight);
             for (plane, change) in [(from, -moved), (to, moved)] {
-                self.0[plane].weight += change;
-                add_scaled(&mut slopes, stride * change, &self.0[plane].products);
+                planes[plane].weight += change;
+                add_scaled(&mut slopes, stride * change, &planes[plane].products);
             }
         }
     }
 
     fn in_use(&self) -> impl Iterator<Item = &Plane> {
-        self.0.iter().filter(|plane| plane.weight > 0.0)
+        self.planes.iter().filter(|plane| plane.weight > 0.0)
     }
 
+    /// The step along the weighted subgradients. The prices after the first `items` are multipliers of inequalities, and
+    /// so are kept from falling below 0.
+    fn step_from(&self, centre: &Centre, items: usize) -> Vec<f64> {
+        let mut step = vec![0.0; centre.prices.len()];
+        for plane in self.in_use() {
+            add_scaled(&mut step, centre.stride * plane.weight, &plane.response.subgradient);
+        }
+        for (change, &multiplier) in step[items..].iter_mut().zip(&centre.prices[items..]) {
+            *change = change.max(-multiplier);
+        }
+        step
+    }
+
+    /// What the weighted planes say that a step raises the bound by.
+    fn promise(&self, step: &[f64]) -> f64 {
+        self.in_use().map(|plane| plane.weight * plane.height_after(step)).sum()
+    }
+
+    /// Measures the errors from a new centre, which is a step away and has a bound that is higher by `rise`.
+    fn move_centre(&mut self, step: &[f64], rise: f64) {
+        for plane in &mut self.planes {
+            plane.error = (plane.height_after(step) - rise).max(0.0);
+        }
+    }
+
+    /// For each of `count` choices, the weight of the planes whose responses have taken it.
     fn shares(&self, count: usize, taken: impl Fn(&Response) -> &[usize]) -> Vec<f64> {
         let mut shares = vec![0.0; count];
-        self.in_use().for_each(|plane| {
-            taken(&plane.response)
-                .iter()
-                .for_each(|&place| shares[place] += plane.weight)
-        });
+        for plane in self.in_use() {
+            for &place in taken(&plane.response) {
+                shares[place] += plane.weight;
+            }
+        }
         shares
     }
 }
 
-/// Stops once the bound is above `cutoff`, or that looks out of reach.
+/// Raises the bound from a centre. It stops once the bound is above `cutoff`, or that looks out of reach.
 pub fn ascend(
     packing: &Packing,
     domain: &Domain,
@@ -130,26 +180,19 @@ pub fn ascend(
     steps: usize,
 ) -> Ascent {
     let mut best = lagrangian.respond(&centre.prices);
-    let mut planes = Planes::default();
+    let mut bundle = Bundle::default();
+    bundle.add(best.clone(), 0.0);
+    let squared_length = dot(&best.subgradient, &best.subgradient).max(1.0);
+    centre.stride = centre.stride.max(0.5 * (cutoff - best.bound) / squared_length);
     let mut failures = 0;
-    planes.add(best.clone(), 0.0);
-    let length = dot(&best.subgradient, &best.subgradient).max(1.0);
-    centre.stride = centre.stride.max(0.5 * (cutoff - best.bound) / length);
     let mut lengthenings = 0;
     for _ in 0..steps {
         if best.bound > cutoff {
             break;
         }
-        planes.balance(centre.stride);
-        let mut step = vec![0.0; centre.prices.len()];
-        planes
-            .in_use()
-            .for_each(|it| add_scaled(&mut step, centre.stride * it.weight, &it.response.subgradient));
-        (packing.items..step.len()).for_each(|row| step[row] = step[row].max(-centre.prices[row]));
-        let promise: f64 = planes
-            .in_use()
-            .map(|it| it.weight * (it.error + dot(&it.response.subgradient, &step)))
-            .sum();
+        bundle.balance(centre.stride);
+        let step = bundle.step_from(&centre, packing.items);
+        let promise = bundle.promise(&step);
         if promise <= WORTHWHILE * (cutoff - best.bound) {
             if lengthenings == LENGTHENINGS {
                 centre.stride /= LENGTHENING.powi(LENGTHENINGS);
@@ -168,15 +211,14 @@ pub fn ascend(
         let response = lagrangian.respond(&prices);
         let rise = response.bound - best.bound;
         if rise > SERIOUS * promise {
-            planes
-                .0
-                .iter_mut()
-                .for_each(|it| it.error = (it.error + dot(&it.response.subgradient, &step) - rise).max(0.0));
-            centre.stride *= if rise > TRUSTY * promise { 2.0 } else { 1.0 };
+            bundle.move_centre(&step, rise);
+            if rise > TRUSTY * promise {
+                centre.stride *= 2.0;
+            }
             centre.prices = prices;
             best = response.clone();
             failures = 0;
-            planes.add(response, 0.0);
+            bundle.add(response, 0.0);
         } else {
             let error = rise - dot(&response.subgradient, &step);
             failures += 1;
@@ -184,11 +226,11 @@ pub fn ascend(
                 centre.stride *= 0.5;
                 failures = 0;
             }
-            planes.add(response, error);
+            bundle.add(response, error);
         }
     }
-    let state_shares = planes.shares(domain.states.len(), |response| &response.states);
-    let placement_shares = planes.shares(domain.free.len(), |response| &response.placements);
+    let state_shares = bundle.shares(domain.states.len(), |response| &response.states);
+    let placement_shares = bundle.shares(domain.free.len(), |response| &response.placements);
     Ascent {
         centre,
         best,

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 
 use super::ascent::{Ascent, Centre};
 use super::domain::Domain;
-use super::problem::Packing;
+use super::problem::{Packing, Placement};
 use super::relaxation::Penalties;
 
-/// Added to each doubt, so that among choices without any, the rest of the score decides.
+/// This is added to each doubt, so that among choices without any, the rest of the score decides.
 const LEAST_DOUBT: f64 = 0.001;
 
 #[derive(Clone)]
@@ -20,10 +20,8 @@ pub struct Branch {
 /// The greatest is the most promising, as a `BinaryHeap` wants. Of equal bounds, that is the nearest to a layout.
 impl Ord for Branch {
     fn cmp(&self, other: &Self) -> Ordering {
-        other
-            .bound
-            .total_cmp(&self.bound)
-            .then(other.domain.free.len().cmp(&self.domain.free.len()))
+        let by_bound = other.bound.total_cmp(&self.bound);
+        by_bound.then(other.domain.free.len().cmp(&self.domain.free.len()))
     }
 }
 
@@ -41,7 +39,7 @@ impl PartialEq for Branch {
 
 impl Eq for Branch {}
 
-/// Without the choices whose penalties are above the cutoff.
+/// The domain without the choices whose penalties are above the cutoff.
 pub fn narrowed(domain: &Domain, penalties: &Penalties, cutoff: f64) -> Domain {
     let kept = |choices: &[usize], bounds: &[f64]| {
         choices
@@ -68,7 +66,7 @@ fn most_doubtful(weighted: impl Iterator<Item = (usize, f64)>, among: &[usize], 
     };
     weighted
         .map(score)
-        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
         .map(|(choice, _)| choice)
 }
 
@@ -81,18 +79,25 @@ pub fn split(packing: &Packing, rest: &Domain, domain: &Domain, ascent: &Ascent)
         .chunk_by(|a, b| bin(a) == bin(b))
         .filter(|own| own.len() > 1)
         .flatten();
-    if let Some(state) = most_doubtful(
-        open_states.map(|&state| (state, 1.0)),
-        &domain.states,
-        &ascent.state_shares,
-    ) {
-        return Some([false, true].map(|is_taken| rest.with_state(packing, state, is_taken)));
+    let weighted_states = open_states.map(|&state| (state, 1.0));
+    if let Some(state) = most_doubtful(weighted_states, &domain.states, &ascent.state_shares) {
+        return Some([
+            rest.with_state(packing, state, false),
+            rest.with_state(packing, state, true),
+        ]);
     }
+
     let mut choices = vec![0.0; packing.items];
-    rest.free
-        .iter()
-        .for_each(|&placement| choices[packing.placements[placement].item] += 1.0);
-    let weight = |&at: &usize| (at, packing.placements[at].load / choices[packing.placements[at].item]);
-    let placement = most_doubtful(rest.free.iter().map(weight), &domain.free, &ascent.placement_shares)?;
-    Some([false, true].map(|is_taken| rest.with_placement(packing, placement, is_taken)))
+    for &placement in &rest.free {
+        choices[packing.placements[placement].item] += 1.0;
+    }
+    let weighted_placements = rest.free.iter().map(|&placement| {
+        let Placement { item, load, .. } = packing.placements[placement];
+        (placement, load / choices[item])
+    });
+    let placement = most_doubtful(weighted_placements, &domain.free, &ascent.placement_shares)?;
+    Some([
+        rest.with_placement(packing, placement, false),
+        rest.with_placement(packing, placement, true),
+    ])
 }

@@ -8,18 +8,25 @@ pub type KnapsackOption = (usize, f64);
 #[derive(Default)]
 pub struct Knapsack {
     options: Vec<KnapsackOption>,
+    /// Where each group's options are.
     groups: Vec<Range<usize>>,
+    /// The number of capacities in a row of the table.
     width: usize,
     /// A row for each number of groups: their least cost within each capacity.
     table: Vec<f64>,
 }
 
+/// Works out the table's row for one more group, which has these options.
 fn extend(before: &[f64], options: &[KnapsackOption], after: &mut [f64]) {
     after.fill(f64::INFINITY);
-    for &(weight, cost) in options.iter().filter(|option| option.0 < before.len()) {
+    for &(weight, cost) in options {
+        if weight >= before.len() {
+            continue;
+        }
         for (least, rest) in after[weight..].iter_mut().zip(before) {
-            // Not `min`, whose care for NaN keeps the loop from being vectorised.
-            *least = if rest + cost < *least { rest + cost } else { *least };
+            // This avoids `min`, whose care for NaN keeps the loop from being vectorised.
+            let total = rest + cost;
+            *least = if total < *least { total } else { *least };
         }
     }
 }
@@ -46,10 +53,13 @@ impl Knapsack {
 
     /// Solves for every capacity up to this one.
     pub fn solve(&mut self, capacity: usize) {
-        let heaviest = |group| self.options(group).iter().map(|option| option.0).max().unwrap_or(0);
-        self.width = 1 + capacity.min((0..self.groups.len()).map(heaviest).sum());
-        self.table
-            .resize(self.table.len().max((self.groups.len() + 1) * self.width), 0.0);
+        let heaviest = |group| self.options(group).iter().map(|&(weight, _)| weight).max().unwrap_or(0);
+        let most_weight: usize = (0..self.groups.len()).map(heaviest).sum();
+        self.width = 1 + capacity.min(most_weight);
+        let cells = (self.groups.len() + 1) * self.width;
+        if self.table.len() < cells {
+            self.table.resize(cells, 0.0);
+        }
         self.table[..self.width].fill(0.0);
         for (group, options) in self.groups.iter().enumerate() {
             let (before, after) = self.table[group * self.width..].split_at_mut(self.width);
@@ -57,28 +67,28 @@ impl Knapsack {
         }
     }
 
-    /// Infinite if nothing fits.
+    /// The least cost within a capacity, which is infinite if nothing fits.
     pub fn least(&self, capacity: usize) -> f64 {
         self.row(self.groups.len())[capacity.min(self.width - 1)]
     }
 
     /// Each group and its option at the least cost, from the last group back.
     pub fn best_options(&self, capacity: usize) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.groups.len())
-            .rev()
-            .scan(capacity.min(self.width - 1), |left, group| {
-                let before = self.row(group);
-                let least = self.row(group + 1)[*left];
-                let reaches =
-                    |&(weight, cost): &KnapsackOption| weight <= *left && before[*left - weight] + cost == least;
-                let option = self.options(group).iter().position(reaches)?;
-                *left -= self.options(group)[option].0;
-                Some((group, option))
-            })
+        let mut left = capacity.min(self.width - 1);
+        (0..self.groups.len()).rev().map_while(move |group| {
+            let before = self.row(group);
+            let least = self.row(group + 1)[left];
+            let reaches = |&(weight, cost): &KnapsackOption| weight <= left && before[left - weight] + cost == least;
+            let option = self.options(group).iter().position(reaches)?;
+            let (weight, _) = self.options(group)[option];
+            left -= weight;
+            Some((group, option))
+        })
     }
 
     /// For each group and each of its options, the least cost if that option must be taken.
     pub fn least_with_each(&self, capacity: usize) -> Vec<Vec<f64>> {
+        // This is the row for the groups after the present one, as the table has the rows for those before it.
         let mut later = vec![0.0; self.width];
         let mut next = vec![0.0; self.width];
         let mut leasts = vec![Vec::new(); self.groups.len()];
@@ -88,9 +98,8 @@ impl Knapsack {
                     return f64::INFINITY;
                 };
                 let splits = self.row(group)[..=left].iter().zip(later[..=left].iter().rev());
-                cost + splits
-                    .map(|(before, after)| before + after)
-                    .fold(f64::INFINITY, f64::min)
+                let totals = splits.map(|(before, after)| before + after);
+                cost + totals.fold(f64::INFINITY, f64::min)
             };
             leasts[group] = self.options(group).iter().map(least_with).collect();
             extend(&later, self.options(group), &mut next);

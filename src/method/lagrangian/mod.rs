@@ -7,7 +7,7 @@ mod ascent;
 mod branch;
 mod domain;
 mod knapsack;
-mod pricing;
+mod priced_packing;
 mod problem;
 mod relaxation;
 mod repair;

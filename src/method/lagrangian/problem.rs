@@ -9,7 +9,7 @@ pub const SHUT: f64 = -1.0;
 pub struct BinState {
     pub bin: usize,
     pub cost: f64,
-    /// With a little to spare, so that loads which fill it exactly fit in whatever order they are summed.
+    /// The room has a little to spare, so that loads which fill it exactly fit in whatever order they are summed.
     pub room: f64,
 }
 
@@ -33,7 +33,7 @@ pub struct SideRow {
 pub struct Packing {
     pub items: usize,
     pub bins: usize,
-    /// Both ascending by bin.
+    /// The states and the placements both ascend by bin.
     pub states: Vec<BinState>,
     pub placements: Vec<Placement>,
     pub side_rows: Vec<SideRow>,
@@ -47,56 +47,66 @@ pub struct Layout {
 }
 
 impl Packing {
-    pub fn cost_of(&self, Layout { states, placements }: &Layout) -> f64 {
-        let of_states = states.iter().map(|&state| self.states[state].cost);
-        of_states
-            .chain(placements.iter().map(|&placement| self.placements[placement].cost))
-            .sum()
+    pub fn cost_of(&self, layout: &Layout) -> f64 {
+        let of_states = layout.states.iter().map(|&state| self.states[state].cost);
+        let of_placements = layout
+            .placements
+            .iter()
+            .map(|&placement| self.placements[placement].cost);
+        of_states.chain(of_placements).sum()
     }
 
     /// The highest value of each group, summed.
     fn sum_of_highest(&self, values: impl Iterator<Item = (usize, f64)>) -> f64 {
         let mut highest = vec![f64::NEG_INFINITY; self.bins + self.items];
-        values.for_each(|(group, value)| highest[group] = highest[group].max(value));
+        for (group, value) in values {
+            highest[group] = highest[group].max(value);
+        }
         highest.into_iter().filter(|value| value.is_finite()).sum()
     }
 
-    /// No layout costs more.
+    /// A cost that no layout exceeds.
     pub fn most_cost(&self) -> f64 {
-        let of_items = self.placements.iter().map(|it| (self.bins + it.item, it.cost));
-        self.sum_of_highest(self.states.iter().map(|it| (it.bin, it.cost)).chain(of_items))
+        let of_bins = self.states.iter().map(|state| (state.bin, state.cost));
+        let of_items = self
+            .placements
+            .iter()
+            .map(|placement| (self.bins + placement.item, placement.cost));
+        self.sum_of_highest(of_bins.chain(of_items))
     }
 
     /// The most that a row's left side can be.
     pub fn most_of(&self, row: &SideRow) -> f64 {
         let mut coefficients = vec![0.0; self.states.len()];
-        row.terms
-            .iter()
-            .for_each(|&(state, coefficient)| coefficients[state] += coefficient);
+        for &(state, coefficient) in &row.terms {
+            coefficients[state] += coefficient;
+        }
         self.sum_of_highest(self.states.iter().map(|state| state.bin).zip(coefficients))
     }
 
+    /// How far a row's left side is above its limit, with this state for each bin.
     pub fn excess_of(&self, row: &SideRow, states: &[usize]) -> f64 {
         let taken = row
             .terms
             .iter()
             .filter(|&&(state, _)| states[self.states[state].bin] == state);
-        taken.map(|term| term.1).sum::<f64>() - row.limit
+        taken.map(|&(_, coefficient)| coefficient).sum::<f64>() - row.limit
     }
 
     /// Whether every bin holds its items, and every side row holds.
     pub fn allows(&self, layout: &Layout) -> bool {
         let mut loads = vec![0.0; self.bins];
-        let fits = |&placement: &usize| {
+        for &placement in &layout.placements {
             let Placement { bin, load, .. } = self.placements[placement];
             loads[bin] += load;
-            loads[bin] <= self.states[layout.states[bin]].room
-        };
-        layout.placements.iter().all(fits)
-            && self
-                .side_rows
-                .iter()
-                .all(|row| self.excess_of(row, &layout.states) <= 0.0)
+            let fits = loads[bin] <= self.states[layout.states[bin]].room;
+            if !fits {
+                return false;
+            }
+        }
+        self.side_rows
+            .iter()
+            .all(|row| self.excess_of(row, &layout.states) <= 0.0)
     }
 }
 

@@ -12,6 +12,9 @@ use crate::tolerances::LAGRANGIAN_ROUNDING;
 
 /// A knapsack's table has at most this many cells to a row.
 const CELLS: f64 = 1024.0;
+/// An item's group in a knapsack has these two options.
+const LEFT_OUT: usize = 0;
+const TAKEN: usize = 1;
 
 /// A price for each item, and then a multiplier for each side row.
 pub type Prices = Vec<f64>;
@@ -35,30 +38,36 @@ pub struct Penalties {
 }
 
 /// The power of two that loads are counted in.
-fn cell(room: f64, are_whole: bool) -> f64 {
+fn cell_size(room: f64, are_whole: bool) -> f64 {
     let cell = (room.max(f64::MIN_POSITIVE) / CELLS).log2().ceil().exp2();
     if are_whole { cell.max(1.0) } else { cell }
 }
 
+/// The relaxation of one domain. States and placements are counted by their *places* in the domain's lists.
 pub struct Lagrangian<'a> {
     packing: &'a Packing,
     domain: &'a Domain,
+    /// The places of each bin's states.
     states_of: Vec<Range<usize>>,
+    /// The places of each bin's free placements.
     placements_of: Vec<Range<usize>>,
-    /// For each free placement, in its bin's cells.
+    /// The load of each free placement, in its bin's cells.
     weights: Vec<usize>,
     /// For each state, the cells that the settled items leave; `None` if it is shut.
     capacities: Vec<Option<usize>>,
-    /// For each state, how far its room is below its bin's most; and how much of that the items can spare in all.
+    /// For each state, how far its room is below its bin's most, in cells that all bins share.
     shortfalls: Vec<usize>,
+    /// How much shortfall the free items can spare in all; `None` if even the largest states can't hold them.
     spare: Option<usize>,
+    /// Whether each item still has a choice.
     is_free: Vec<bool>,
     settled_cost: f64,
     knapsack: Knapsack,
     /// The places of the placements that are in the knapsack.
     wanted: Vec<usize>,
-    /// For each state, its value with its best items, and where those are in `filling`.
+    /// Each state's value with its best items.
     values: Vec<f64>,
+    /// Where each state's best items are in `filling`.
     fillings: Vec<Range<usize>>,
     filling: Vec<usize>,
 }
@@ -75,16 +84,13 @@ impl<'a> Lagrangian<'a> {
         let mut least_loads = vec![f64::INFINITY; packing.items];
         let mut all_room = 0.0;
         for bin in 0..packing.bins {
-            let free = || {
-                domain.free[placements_of[bin].clone()]
-                    .iter()
-                    .map(|&at| &packing.placements[at])
-            };
-            let all = free().map(|it| it.load).sum::<f64>();
-            let are_whole = free().all(|it| it.load.fract() == 0.0);
-            let room = |&state: &usize| {
-                (packing.states[state].room - domain.loads[bin]).min(all * (1.0 + LAGRANGIAN_ROUNDING))
-            };
+            let free_placements = &domain.free[placements_of[bin].clone()];
+            let free = || free_placements.iter().map(|&placement| &packing.placements[placement]);
+            let free_load: f64 = free().map(|placement| placement.load).sum();
+            let are_whole = free().all(|placement| placement.load.fract() == 0.0);
+            // Room beyond all that could be put in the bin is of no use.
+            let useful_room = free_load * (1.0 + LAGRANGIAN_ROUNDING);
+            let room = |&state: &usize| (packing.states[state].room - domain.loads[bin]).min(useful_room);
             let rooms = || domain.states[states_of[bin].clone()].iter().map(room);
             let usable = |room: f64| {
                 if are_whole {
@@ -94,16 +100,18 @@ impl<'a> Lagrangian<'a> {
                 }
             };
             let most = rooms().map(usable).fold(0.0, f64::max);
-            let cell = cell(most, are_whole);
-            weights.extend(free().map(|it| (it.load / cell) as usize));
+            let cell = cell_size(most, are_whole);
+            weights.extend(free().map(|placement| (placement.load / cell) as usize));
             capacities.extend(rooms().map(|room| (room >= 0.0).then(|| (room / cell) as usize)));
             lacks.extend(rooms().map(|room| most - usable(room)));
-            free().for_each(|it| least_loads[it.item] = least_loads[it.item].min(it.load));
+            for &Placement { item, load, .. } in free() {
+                least_loads[item] = least_loads[item].min(load);
+            }
             all_room += most;
         }
         let needed: f64 = least_loads.iter().filter(|load| load.is_finite()).sum();
         let spare = all_room * (1.0 + LAGRANGIAN_ROUNDING) - needed;
-        let cell = cell(spare / 2.0, lacks.iter().all(|lack| lack.fract() == 0.0));
+        let cell = cell_size(spare / 2.0, lacks.iter().all(|lack| lack.fract() == 0.0));
         Self {
             packing,
             domain,
@@ -127,52 +135,55 @@ impl<'a> Lagrangian<'a> {
         }
     }
 
+    fn item_at(&self, place: usize) -> usize {
+        self.packing.placements[self.domain.free[place]].item
+    }
+
     fn reduced_cost(&self, place: usize, prices: &[f64]) -> f64 {
         let Placement { item, cost, .. } = self.packing.placements[self.domain.free[place]];
         cost - prices[item]
     }
 
+    /// Lists the bin's placements that gain at these prices.
     fn find_wanted(&mut self, bin: usize, prices: &[f64]) {
-        let mut wanted = std::mem::take(&mut self.wanted);
-        wanted.clear();
-        wanted.extend(
-            self.placements_of[bin]
-                .clone()
-                .filter(|&place| self.reduced_cost(place, prices) < 0.0),
-        );
-        self.wanted = wanted;
+        self.wanted.clear();
+        for place in self.placements_of[bin].clone() {
+            if self.reduced_cost(place, prices) < 0.0 {
+                self.wanted.push(place);
+            }
+        }
     }
 
+    /// Solves the knapsack of the wanted placements, for all of the bin's states at once.
     fn solve_knapsack(&mut self, bin: usize, prices: &[f64]) {
         self.knapsack.clear();
         for &place in &self.wanted {
             let taken = (self.weights[place], self.reduced_cost(place, prices));
             self.knapsack.add_group([(0, 0.0), taken]);
         }
-        self.knapsack.solve(
-            self.states_of[bin]
-                .clone()
-                .filter_map(|state| self.capacities[state])
-                .max()
-                .unwrap_or(0),
-        );
+        let capacities = self.states_of[bin].clone().filter_map(|state| self.capacities[state]);
+        self.knapsack.solve(capacities.max().unwrap_or(0));
     }
 
     /// Adds the best items' value to each of a bin's states.
     fn fill(&mut self, bin: usize, prices: &[f64]) {
         self.find_wanted(bin, prices);
-        let all = self.wanted.iter().map(|&place| self.weights[place]).sum::<usize>();
+        let wanted_weight: usize = self.wanted.iter().map(|&place| self.weights[place]).sum();
         let mut is_solved = false;
         for state in self.states_of[bin].clone() {
             let start = self.filling.len();
             match self.capacities[state] {
                 None => {}
-                Some(capacity) if all <= capacity => self.filling.extend(&self.wanted),
+                Some(capacity) if wanted_weight <= capacity => self.filling.extend(&self.wanted),
                 Some(capacity) => {
-                    if !std::mem::replace(&mut is_solved, true) {
+                    if !is_solved {
                         self.solve_knapsack(bin, prices);
+                        is_solved = true;
                     }
-                    let taken = self.knapsack.best_options(capacity).filter(|&(_, option)| option == 1);
+                    let taken = self
+                        .knapsack
+                        .best_options(capacity)
+                        .filter(|&(_, option)| option == TAKEN);
                     self.filling.extend(taken.map(|(group, _)| self.wanted[group]));
                 }
             }
@@ -185,39 +196,38 @@ impl<'a> Lagrangian<'a> {
         }
     }
 
-    /// Each state's cost with its side rows' multipliers.
+    /// Sets each state's value to its cost with its side rows' multipliers.
     fn price_states(&mut self, multipliers: &[f64]) {
         let packing = self.packing;
         let states = &self.domain.states;
-        self.values
-            .iter_mut()
-            .zip(states)
-            .for_each(|(value, &state)| *value = packing.states[state].cost);
+        for (value, &state) in self.values.iter_mut().zip(states) {
+            *value = packing.states[state].cost;
+        }
         for (row, multiplier) in packing.side_rows.iter().zip(multipliers) {
             for (state, coefficient) in &row.terms {
-                states
-                    .binary_search(state)
-                    .iter()
-                    .for_each(|&place| self.values[place] += multiplier * coefficient);
+                if let Ok(place) = states.binary_search(state) {
+                    self.values[place] += multiplier * coefficient;
+                }
             }
         }
     }
 
     /// Sets the knapsack to choose among the states of the bins that have several. Returns those bins.
     fn solve_cover(&mut self, spare: usize) -> Vec<usize> {
-        let undecided = Vec::from_iter((0..self.packing.bins).filter(|&bin| self.states_of[bin].len() > 1));
+        let undecided: Vec<usize> = (0..self.packing.bins)
+            .filter(|&bin| self.states_of[bin].len() > 1)
+            .collect();
         self.knapsack.clear();
         for &bin in &undecided {
-            self.knapsack.add_group(
-                self.states_of[bin]
-                    .clone()
-                    .map(|state| (self.shortfalls[state], self.values[state])),
-            );
+            let states = self.states_of[bin].clone();
+            self.knapsack
+                .add_group(states.map(|state| (self.shortfalls[state], self.values[state])));
         }
         self.knapsack.solve(spare);
         undecided
     }
 
+    /// A state for each bin, of the least value in all that leaves room for the items.
     fn best_states(&mut self, spare: usize) -> Vec<usize> {
         let cheapest = |states: &Range<usize>| {
             states
@@ -225,15 +235,32 @@ impl<'a> Lagrangian<'a> {
                 .min_by(|&a, &b| self.values[a].total_cmp(&self.values[b]))
         };
         let mut states: Vec<usize> = self.states_of.iter().filter_map(cheapest).collect();
-        if states.iter().map(|&state| self.shortfalls[state]).sum::<usize>() > spare {
+        let shortfall: usize = states.iter().map(|&state| self.shortfalls[state]).sum();
+        if shortfall > spare {
             let undecided = self.solve_cover(spare);
             for (group, option) in self.knapsack.best_options(spare) {
-                states[undecided[group]] = self.states_of[undecided[group]].start + option;
+                let bin = undecided[group];
+                states[bin] = self.states_of[bin].start + option;
             }
         }
         states
     }
 
+    /// The relaxation's value with these states, with each term rounded down.
+    fn bound_with(&self, states: &[usize], prices: &[f64]) -> f64 {
+        let multipliers = &prices[self.packing.items..];
+        let of_items = prices
+            .iter()
+            .zip(&self.is_free)
+            .map(|(price, &is_free)| price * f64::from(is_free));
+        let side_rows = self.packing.side_rows.iter().zip(multipliers);
+        let of_rows = side_rows.map(|(row, multiplier)| -multiplier * row.limit);
+        let of_states = states.iter().map(|&state| self.values[state]);
+        let terms = of_items.chain(of_rows).chain(of_states).chain([self.settled_cost]);
+        terms.map(|term| term - LAGRANGIAN_ROUNDING * term.abs()).sum()
+    }
+
+    /// Solves the relaxation at these prices.
     pub fn respond(&mut self, prices: &[f64]) -> Response {
         let Some(spare) = self.spare else {
             return Response {
@@ -242,32 +269,23 @@ impl<'a> Lagrangian<'a> {
             };
         };
         let packing = self.packing;
-        let multipliers = &prices[self.packing.items..];
         self.filling.clear();
-        self.price_states(multipliers);
-        (0..packing.bins).for_each(|bin| self.fill(bin, prices));
+        self.price_states(&prices[packing.items..]);
+        for bin in 0..packing.bins {
+            self.fill(bin, prices);
+        }
         let states = self.best_states(spare);
-        let placements = states
-            .iter()
-            .flat_map(|&state| &self.filling[self.fillings[state].clone()]);
-        let placements: Vec<usize> = placements.copied().collect();
+        let mut placements = Vec::new();
+        for &state in &states {
+            placements.extend_from_slice(&self.filling[self.fillings[state].clone()]);
+        }
+        let bound = self.bound_with(&states, prices);
 
         let mut subgradient: Vec<f64> = self.is_free.iter().map(|&is_free| is_free.into()).collect();
-        let earned = prices.iter().zip(&subgradient).map(|(price, is_free)| price * is_free);
-        let allowed = packing
-            .side_rows
-            .iter()
-            .zip(multipliers)
-            .map(|(row, multiplier)| -multiplier * row.limit);
-        let terms = earned
-            .chain(allowed)
-            .chain(states.iter().map(|&state| self.values[state]))
-            .chain([self.settled_cost]);
-        let bound = terms.map(|term| term - LAGRANGIAN_ROUNDING * term.abs()).sum();
-        placements
-            .iter()
-            .for_each(|&place| subgradient[packing.placements[self.domain.free[place]].item] -= 1.0);
-        let taken = Vec::from_iter(states.iter().map(|&place| self.domain.states[place]));
+        for &place in &placements {
+            subgradient[self.item_at(place)] -= 1.0;
+        }
+        let taken: Vec<usize> = states.iter().map(|&place| self.domain.states[place]).collect();
         subgradient.extend(packing.side_rows.iter().map(|row| packing.excess_of(row, &taken)));
         Response {
             bound,
@@ -277,7 +295,7 @@ impl<'a> Lagrangian<'a> {
         }
     }
 
-    /// The bound with each state.
+    /// For each state, the bound of the layouts that take it.
     fn state_penalties(&mut self, bound: f64) -> Vec<f64> {
         let spare = self.spare.unwrap_or(0);
         let mut bounds = vec![bound; self.values.len()];
@@ -290,7 +308,7 @@ impl<'a> Lagrangian<'a> {
         bounds
     }
 
-    /// Variable fixing, as Posta, Ferland and Michelon (2012) do it for generalised assignment.
+    /// The penalties for variable fixing, as Posta, Ferland and Michelon (2012) do it for generalised assignment.
     pub fn penalties(&mut self, prices: &[f64]) -> Penalties {
         let bound = self.respond(prices).bound;
         let with_state = self.state_penalties(bound);
@@ -298,7 +316,6 @@ impl<'a> Lagrangian<'a> {
         // What a bin with one state loses without an item, which adds to the penalty of placing that elsewhere.
         let mut loss = vec![0.0; self.weights.len()];
         let mut all_losses = vec![0.0; self.packing.items];
-        let item = |place: usize| self.packing.placements[self.domain.free[place]].item;
         for bin in 0..self.packing.bins {
             self.find_wanted(bin, prices);
             self.solve_knapsack(bin, prices);
@@ -309,28 +326,26 @@ impl<'a> Lagrangian<'a> {
                 let least = self.knapsack.least(capacity);
                 let with_each = self.knapsack.least_with_each(capacity);
                 for place in self.placements_of[bin].clone() {
-                    let with_item = match (
-                        self.wanted.binary_search(&place),
-                        capacity.checked_sub(self.weights[place]),
-                    ) {
-                        (_, None) => f64::INFINITY,
-                        (Ok(group), _) => with_each[group][1],
-                        (_, Some(left)) => self.reduced_cost(place, prices) + self.knapsack.least(left),
+                    let with_item = match capacity.checked_sub(self.weights[place]) {
+                        None => f64::INFINITY,
+                        Some(left) => match self.wanted.binary_search(&place) {
+                            Ok(group) => with_each[group][TAKEN],
+                            Err(_) => self.reduced_cost(place, prices) + self.knapsack.least(left),
+                        },
                     };
                     with_placement[place] = with_placement[place].min(with_state[state] + with_item - least);
                 }
-                for (&place, leasts) in self
-                    .wanted
-                    .iter()
-                    .zip(with_each)
-                    .filter(|_| self.states_of[bin].len() == 1)
-                {
-                    loss[place] = leasts[0] - least;
-                    all_losses[item(place)] += loss[place];
+                if self.states_of[bin].len() == 1 {
+                    for (&place, leasts) in self.wanted.iter().zip(with_each) {
+                        loss[place] = leasts[LEFT_OUT] - least;
+                        all_losses[self.item_at(place)] += loss[place];
+                    }
                 }
             }
         }
-        (0..loss.len()).for_each(|place| with_placement[place] += all_losses[item(place)] - loss[place]);
+        for (place, (penalty, own_loss)) in with_placement.iter_mut().zip(loss).enumerate() {
+            *penalty += all_losses[self.item_at(place)] - own_loss;
+        }
         Penalties {
             with_state,
             with_placement,

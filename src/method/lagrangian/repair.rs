@@ -5,18 +5,21 @@ use super::domain::Domain;
 use super::problem::{Layout, Packing, Placement};
 use crate::tolerances::LEAST_GAIN;
 
-/// The penalty on an overload is raised this many times, by this factor, before the repair is given up.
+/// The penalty on an overload is raised this many times, by the factor [`RAISE`], before the repair is given up.
 const RAISES: usize = 8;
 const RAISE: f64 = 3.0;
-/// Passes over the items at one penalty.
+/// At one penalty, the items are gone through at most this many times.
 const MOST_PASSES: usize = 50;
+/// Stands for the placement of an item that has none yet.
+const UNPLACED: usize = usize::MAX;
 
 pub struct Repair<'a> {
     packing: &'a Packing,
     /// Each item's placements, the cheapest first.
     options: Vec<Vec<usize>>,
-    /// A typical cost, and that of a unit of load.
+    /// What an item's median placement typically costs beyond its cheapest.
     typical_cost: f64,
+    /// The first penalty for a unit of overload.
     first_penalty: f64,
 }
 
@@ -24,8 +27,9 @@ pub struct Repair<'a> {
 struct Overloaded<'a> {
     packing: &'a Packing,
     placements: Vec<usize>,
-    /// For each bin, its room less its load, and its items.
+    /// Each bin's room less its load.
     left: Vec<f64>,
+    /// Each bin's items.
     contents: Vec<Vec<usize>>,
     penalty: f64,
 }
@@ -35,10 +39,12 @@ impl Overloaded<'_> {
         self.packing.placements[self.placements[item]]
     }
 
+    /// What the penalties rise by if this load is added to a bin.
     fn penalty_for(&self, bin: usize, added: f64) -> f64 {
         self.penalty * ((added - self.left[bin]).max(0.0) - (-self.left[bin]).max(0.0))
     }
 
+    /// Places an item that is in no bin.
     fn put(&mut self, placement: usize) {
         let Placement { item, bin, load, .. } = self.packing.placements[placement];
         self.placements[item] = placement;
@@ -46,6 +52,7 @@ impl Overloaded<'_> {
         self.contents[bin].push(item);
     }
 
+    /// Moves an item from its present placement to this one.
     fn shift(&mut self, placement: usize) {
         let Placement { item, bin, load, .. } = self.placed(self.packing.placements[placement].item);
         self.left[bin] += load;
@@ -57,23 +64,19 @@ impl Overloaded<'_> {
 impl<'a> Repair<'a> {
     pub fn new(packing: &'a Packing) -> Self {
         let mut options = vec![Vec::new(); packing.items];
-        packing
-            .placements
-            .iter()
-            .enumerate()
-            .for_each(|(at, placement)| options[placement.item].push(at));
-        let cost = |placement: &usize| packing.placements[*placement].cost;
-        options
-            .iter_mut()
-            .for_each(|own| own.sort_by(|a, b| cost(a).total_cmp(&cost(b))));
-        let spread: f64 = options
-            .iter()
-            .filter_map(|own| Some(cost(own.get(own.len() / 2)?) - cost(&own[0])))
-            .sum();
-        let load: f64 = options
-            .iter()
-            .filter_map(|own| Some(packing.placements[*own.first()?].load))
-            .sum();
+        for (index, placement) in packing.placements.iter().enumerate() {
+            options[placement.item].push(index);
+        }
+        let cost = |placement: usize| packing.placements[placement].cost;
+        let mut spread = 0.0;
+        let mut load = 0.0;
+        for own in &mut options {
+            own.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+            if let Some(&cheapest) = own.first() {
+                spread += cost(own[own.len() / 2]) - cost(cheapest);
+                load += packing.placements[cheapest].load;
+            }
+        }
         let spread = if spread > 0.0 { spread } else { 1.0 };
         let first_penalty = if load > 0.0 { 0.1 * spread / load } else { 1.0 };
         Self {
@@ -93,47 +96,73 @@ impl<'a> Repair<'a> {
 
     /// Makes the first move or swap of an item that pays. Says whether there was one.
     fn improve(&self, filled: &mut Overloaded, item: usize, is_open: &impl Fn(usize) -> bool) -> bool {
-        let now = filled.placed(item);
+        let from = filled.placed(item);
         let least_gain = LEAST_GAIN * self.typical_cost;
-        let relief = filled.penalty_for(now.bin, -now.load);
+        let relief = filled.penalty_for(from.bin, -from.load);
         for &option in &self.options[item] {
-            let then = self.packing.placements[option];
+            let to = self.packing.placements[option];
             // One of a swap's two items gains by its own move, and the swap is found from that one.
-            if then.cost - now.cost + relief >= -least_gain {
+            let own_change = to.cost - from.cost + relief;
+            if own_change >= -least_gain {
                 break;
-            } else if then.bin == now.bin || !is_open(then.bin) {
+            }
+            if to.bin == from.bin || !is_open(to.bin) {
                 continue;
-            } else if then.cost - now.cost + relief + filled.penalty_for(then.bin, then.load) < -least_gain {
+            }
+            if own_change + filled.penalty_for(to.bin, to.load) < -least_gain {
                 filled.shift(option);
                 return true;
             }
-            let pays = |&back: &usize| {
-                let there = filled.placed(self.packing.placements[back].item);
-                let here = self.packing.placements[back];
-                let overload = filled.penalty_for(now.bin, here.load - now.load)
-                    + filled.penalty_for(then.bin, then.load - there.load);
-                then.cost - now.cost + here.cost - there.cost + overload < -least_gain
+            let swap_pays = |&back: &usize| {
+                let other_to = self.packing.placements[back];
+                let other_from = filled.placed(other_to.item);
+                let overload = filled.penalty_for(from.bin, other_to.load - from.load)
+                    + filled.penalty_for(to.bin, to.load - other_from.load);
+                to.cost - from.cost + other_to.cost - other_from.cost + overload < -least_gain
             };
-            if let Some(back) = filled.contents[then.bin]
-                .iter()
-                .filter_map(|&other| self.placement_in(other, now.bin))
-                .find(pays)
-            {
-                [option, back].into_iter().for_each(|placement| filled.shift(placement));
+            let others = filled.contents[to.bin].iter();
+            let mut ways_back = others.filter_map(|&other| self.placement_in(other, from.bin));
+            if let Some(back) = ways_back.find(swap_pays) {
+                filled.shift(option);
+                filled.shift(back);
                 return true;
             }
         }
         false
     }
 
+    /// Goes through the items until none has a move or a swap that pays.
+    fn descend(&self, filled: &mut Overloaded, is_open: &impl Fn(usize) -> bool) {
+        for _ in 0..MOST_PASSES {
+            let mut has_improved = false;
+            for item in 0..self.packing.items {
+                has_improved |= self.improve(filled, item, is_open);
+            }
+            if !has_improved {
+                break;
+            }
+        }
+    }
+
+    /// Placements in the order in which they are tried: the settled ones, those with the largest shares, and then each
+    /// item's from its cheapest.
+    fn ranked_placements(&self, domain: &Domain, shares: &[f64]) -> impl Iterator<Item = usize> {
+        let with_shares = domain.free.iter().copied().zip(shares.iter().copied());
+        let mut favoured: Vec<(usize, f64)> = with_shares.filter(|&(_, share)| share > 0.0).collect();
+        favoured.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        let favoured = favoured.into_iter().map(|(placement, _)| placement);
+        let all = self.options.iter().flatten().copied();
+        domain.settled.iter().copied().chain(favoured).chain(all)
+    }
+
     /// A layout with the states that the relaxation chose, if one is found.
     pub fn layout(&self, domain: &Domain, ascent: &Ascent) -> Option<Layout> {
         let packing = self.packing;
-        let states = Vec::from_iter(ascent.best.states.iter().map(|&place| domain.states[place]));
+        let states: Vec<usize> = ascent.best.states.iter().map(|&place| domain.states[place]).collect();
         let is_open = |bin: usize| packing.states[states[bin]].room >= 0.0;
         let mut filled = Overloaded {
             packing,
-            placements: vec![usize::MAX; packing.items],
+            placements: vec![UNPLACED; packing.items],
             left: states
                 .iter()
                 .map(|&state| packing.states[state].room.max(0.0))
@@ -141,41 +170,23 @@ impl<'a> Repair<'a> {
             contents: vec![Vec::new(); packing.bins],
             penalty: self.first_penalty,
         };
-        let mut favoured = Vec::from_iter(
-            domain
-                .free
-                .iter()
-                .zip(&ascent.placement_shares)
-                .filter(|it| *it.1 > 0.0),
-        );
-        favoured.sort_by(|a, b| b.1.total_cmp(a.1));
-        let ranked = domain
-            .settled
-            .iter()
-            .chain(favoured.into_iter().map(|it| it.0))
-            .chain(self.options.iter().flatten());
-        for &placement in ranked {
+        for placement in self.ranked_placements(domain, &ascent.placement_shares) {
             let Placement { item, bin, .. } = packing.placements[placement];
-            if filled.placements[item] == usize::MAX && is_open(bin) {
+            if filled.placements[item] == UNPLACED && is_open(bin) {
                 filled.put(placement);
             }
         }
-        if filled.placements.contains(&usize::MAX) {
+        if filled.placements.contains(&UNPLACED) {
             return None;
         }
         for _ in 0..RAISES {
-            let mut pass = || {
-                (0..packing.items)
-                    .filter(|&item| self.improve(&mut filled, item, &is_open))
-                    .count()
-            };
-            (0..MOST_PASSES).find(|_| pass() == 0);
+            self.descend(&mut filled, &is_open);
             if filled.left.iter().all(|&left| left >= 0.0) {
-                return Some(Layout {
+                let layout = Layout {
                     states,
                     placements: filled.placements,
-                })
-                .filter(|layout| packing.allows(layout));
+                };
+                return packing.allows(&layout).then_some(layout);
             }
             filled.penalty *= RAISE;
         }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::pricing::PricedPacking;
+use super::priced_packing::PricedPacking;
 use super::problem::Layout;
 use super::tree::{Deepening, LayoutSink};
 use crate::method::search_state::{Proof, SearchState};
@@ -10,7 +10,7 @@ use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::MEAN;
 use crate::program::dot;
 use crate::tolerances::{TIE, WHOLE_NUMBER};
-use crate::two_stage::Assignment;
+use crate::two_stage::{Assignment, Design};
 
 /// The cut is made with each bin this many times as large, so that it puts no price on their room.
 const ROOMINESS: f64 = 1024.0;
@@ -23,8 +23,9 @@ struct DesignOffers<'s, 'a> {
     evaluator: &'s mut RecourseEvaluator<'a>,
     state: &'s mut SearchState,
     priced: &'s PricedPacking,
-    /// In the packing's costs.
+    /// The highest cost of a layout that is still wanted, in the packing's costs.
     cutoff: f64,
+    /// How many designs have been offered since the cutoff last fell.
     ties: usize,
     gives_up: bool,
 }
@@ -34,7 +35,7 @@ impl DesignOffers<'_, '_> {
         self.state.target.attainment([self.priced.offset + cost, 0.0, 0.0])
     }
 
-    /// With one scenario, a lower mean is the only way to be better.
+    /// Whether designs that tie are to be found too. With one scenario, a lower mean is the only way to be better.
     fn lists_ties(&self) -> bool {
         self.state.searches_ties() && self.evaluator.probabilities.len() > 1
     }
@@ -51,11 +52,11 @@ impl DesignOffers<'_, '_> {
         }
         for _ in 0..BISECTIONS {
             let middle = (open + closed) / 2.0;
-            *(if self.state.closes(&phase, self.attainment(middle)) {
-                &mut closed
+            if self.state.closes(&phase, self.attainment(middle)) {
+                closed = middle;
             } else {
-                &mut open
-            }) = middle;
+                open = middle;
+            }
         }
         closed
     }
@@ -77,6 +78,19 @@ impl DesignOffers<'_, '_> {
             self.cutoff
         }
     }
+
+    /// Whether a design that has been offered costs what its layout does, to within half of the gap.
+    fn keeps_promise(&self, layout: &Layout, design: &Design) -> bool {
+        let Some(Some(costs)) = self.evaluator.costed.get(design) else {
+            return false;
+        };
+        let Some(point) = self.state.point() else {
+            return false;
+        };
+        let promised = self.priced.offset + self.priced.packing.cost_of(layout);
+        let allowance = self.state.gap.min(1.0) / 2.0 * point.size();
+        dot(costs, &self.evaluator.probabilities) <= promised + allowance
+    }
 }
 
 impl LayoutSink for DesignOffers<'_, '_> {
@@ -97,13 +111,8 @@ impl LayoutSink for DesignOffers<'_, '_> {
         }
         self.state.offer(self.evaluator, &design)?;
         self.update_cutoff();
-        let costs = self.evaluator.costed.get(&design).cloned().flatten();
-        let promised = self.priced.offset + self.priced.packing.cost_of(layout);
-        let keeps_promise = costs.zip(self.state.point()).is_some_and(|(costs, point)| {
-            dot(&costs, &self.evaluator.probabilities) <= promised + self.state.gap.min(1.0) / 2.0 * point.size()
-        });
         self.ties = if self.cutoff < before { 0 } else { self.ties + 1 };
-        self.gives_up |= !keeps_promise || self.ties > MOST_TIES;
+        self.gives_up |= !self.keeps_promise(layout, &design) || self.ties > MOST_TIES;
         Ok(())
     }
 
@@ -116,35 +125,37 @@ impl LayoutSink for DesignOffers<'_, '_> {
     }
 }
 
-fn priced(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<Option<PricedPacking>> {
+/// The packing under one cut, made where every bin has room to spare. `None` if no cut can be made there.
+fn priced_packing(evaluator: &mut RecourseEvaluator, assignment: &Assignment) -> Result<Option<PricedPacking>> {
     let mut point = evaluator.core_point.clone();
-    let open_states = assignment
-        .bins
-        .iter()
-        .flat_map(|bin| &bin.states)
-        .filter(|(_, room)| room.is_some());
-    for decision in open_states.filter_map(|(decision, _)| *decision) {
-        if point[decision.0] == 1.0 {
+    for &(decision, room) in assignment.bins.iter().flat_map(|bin| &bin.states) {
+        if let Some(decision) = decision
+            && room.is_some()
+            && point[decision.0] == 1.0
+        {
             point[decision.0] = ROOMINESS;
         }
     }
-    Ok(evaluator.cut_at(&point, &Default::default())?.then(|| {
-        let pool = &evaluator.pool;
-        let cut = pool.aggregate(&pool.highest_at(&point), &evaluator.probabilities);
-        let slopes: Vec<f64> = cut.total_slopes(&pool.costs).collect();
-        PricedPacking::new(evaluator.first_stage(), assignment, cut.constant, &slopes)
-    }))
+    if !evaluator.cut_at(&point, &Default::default())? {
+        return Ok(None);
+    }
+    let pool = &evaluator.pool;
+    let cut = pool.aggregate(&pool.highest_at(&point), &evaluator.probabilities);
+    let slopes: Vec<f64> = cut.total_slopes(&pool.costs).collect();
+    let priced = PricedPacking::new(evaluator.first_stage(), assignment, cut.constant, &slopes);
+    Ok(Some(priced))
 }
 
-/// `None` if the program or the target doesn't suit it. Any designs that it found are then still of use.
+/// Searches for the least mean. `None` if the program or the target doesn't suit the method. Any designs that it found
+/// are then still of use.
 pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Result<Option<Proof>> {
-    let assignment = evaluator
-        .first_stage()
-        .whole_assignment()
-        .filter(|_| state.target.is_mean_alone())
-        .cloned();
-    let Some(assignment) = assignment else { return Ok(None) };
-    let Some(priced) = priced(evaluator, &assignment)? else {
+    if !state.target.is_mean_alone() {
+        return Ok(None);
+    }
+    let Some(assignment) = evaluator.first_stage().whole_assignment().cloned() else {
+        return Ok(None);
+    };
+    let Some(priced) = priced_packing(evaluator, &assignment)? else {
         return Ok(None);
     };
     let tuning = evaluator.tuning;
@@ -158,7 +169,11 @@ pub fn search(evaluator: &mut RecourseEvaluator, state: &mut SearchState) -> Res
     };
     offers.update_cutoff();
     let stopped_at = Deepening::new(&priced.packing, &mut offers, &tuning).search()?;
-    let bound = offers.attainment(stopped_at.unwrap_or(f64::INFINITY).min(offers.beyond_cutoff()));
-    offers.evaluator.prover().tally().paths.packings += u64::from(!offers.gives_up && stopped_at.is_none());
-    Ok((!offers.gives_up).then(|| Proof::new(bound, stopped_at.is_none())))
+    if offers.gives_up {
+        return Ok(None);
+    }
+    let is_finished = stopped_at.is_none();
+    let least_left = stopped_at.unwrap_or(f64::INFINITY).min(offers.beyond_cutoff());
+    offers.evaluator.prover().tally().paths.packings += u64::from(is_finished);
+    Ok(Some(Proof::new(offers.attainment(least_left), is_finished)))
 }

@@ -33,72 +33,77 @@ impl LayoutSink for Collector<'_> {
 }
 
 /// Every way to take one of each group.
-fn product(groups: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
-    groups.iter().fold(vec![Vec::new()], |starts, group| {
-        starts
-            .iter()
-            .flat_map(|start| group.iter().map(|&next| [&start[..], &[next]].concat()))
-            .collect()
-    })
+fn product(groups: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut ways = vec![Vec::new()];
+    for group in groups {
+        let mut longer = Vec::new();
+        for way in &ways {
+            for &next in group {
+                longer.push([&way[..], &[next]].concat());
+            }
+        }
+        ways = longer;
+    }
+    ways
 }
 
 fn every_layout(packing: &Packing) -> Vec<Layout> {
-    let states = |bin| {
-        (0..packing.states.len())
-            .filter(|&at| packing.states[at].bin == bin)
-            .collect()
-    };
-    let placements = |item| {
-        (0..packing.placements.len())
-            .filter(|&at| packing.placements[at].item == item)
-            .collect()
-    };
-    let ways = product((0..packing.items).map(placements).collect());
-    let with = |states: Vec<usize>| {
-        ways.iter().map(move |way| Layout {
-            states: states.clone(),
-            placements: way.clone(),
-        })
-    };
-    product((0..packing.bins).map(states).collect())
-        .into_iter()
-        .flat_map(with)
-        .filter(|it| packing.allows(it))
-        .collect()
+    let mut states_of = vec![Vec::new(); packing.bins];
+    for (index, state) in packing.states.iter().enumerate() {
+        states_of[state.bin].push(index);
+    }
+    let mut placements_of = vec![Vec::new(); packing.items];
+    for (index, placement) in packing.placements.iter().enumerate() {
+        placements_of[placement.item].push(index);
+    }
+    let all_placements = product(&placements_of);
+    let mut layouts = Vec::new();
+    for states in product(&states_of) {
+        for placements in &all_placements {
+            let layout = Layout {
+                states: states.clone(),
+                placements: placements.clone(),
+            };
+            if packing.allows(&layout) {
+                layouts.push(layout);
+            }
+        }
+    }
+    layouts
 }
 
 /// Three bins of two sizes and six items, in whole numbers or not, with a limit on how many bins are open.
 fn packings() -> impl Strategy<Value = Packing> {
-    let bin = (
-        vec((0.0..90.0, 0.0..60.0), 2),
-        any::<bool>(),
-        vec(prop::option::weighted(0.85, (0.0..40.0, 0.0..25.0)), 6),
-    );
-    (
-        vec(bin, 3),
-        any::<bool>(),
-        1..4_u8,
-        prop::sample::select(vec![1.0, 1e-3, 977.0]),
-    )
-        .prop_map(|(bins, is_whole, most_open, unit)| {
-            let number = |value: f64| unit * if is_whole { value.floor() } else { value };
-            let mut packing = Packing {
-                items: 6,
-                bins: 3,
-                ..Packing::default()
-            };
-            for (bin, (sizes, can_shut, items)) in bins.into_iter().enumerate() {
-                packing.states.extend(can_shut.then_some(BinState {
+    // A size has a cost and a room, and an item that may go in the bin has a cost and a load.
+    let sizes = vec((0.0..90.0, 0.0..60.0), 2);
+    let items = vec(prop::option::weighted(0.85, (0.0..40.0, 0.0..25.0)), 6);
+    let bins = vec((sizes, any::<bool>(), items), 3);
+    let units = prop::sample::select(vec![1.0, 1e-3, 977.0]);
+    (bins, any::<bool>(), 1..4_u8, units).prop_map(|(bins, is_whole, most_open, unit)| {
+        let number = |value: f64| unit * if is_whole { value.floor() } else { value };
+        let mut packing = Packing {
+            items: 6,
+            bins: 3,
+            ..Packing::default()
+        };
+        for (bin, (sizes, can_shut, items)) in bins.into_iter().enumerate() {
+            if can_shut {
+                packing.states.push(BinState {
                     bin,
                     cost: 0.0,
                     room: SHUT,
-                }));
-                packing.states.extend(sizes.iter().map(|&(cost, room)| BinState {
+                });
+            }
+            for (cost, room) in sizes {
+                let room = number(room) * (1.0 + LAGRANGIAN_ROUNDING);
+                packing.states.push(BinState {
                     bin,
                     cost: number(cost),
-                    room: number(room) * (1.0 + LAGRANGIAN_ROUNDING),
-                }));
-                for (item, (cost, load)) in items.into_iter().enumerate().filter_map(|(item, it)| Some((item, it?))) {
+                    room,
+                });
+            }
+            for (item, numbers) in items.into_iter().enumerate() {
+                if let Some((cost, load)) = numbers {
                     packing.placements.push(Placement {
                         item,
                         bin,
@@ -107,13 +112,14 @@ fn packings() -> impl Strategy<Value = Packing> {
                     });
                 }
             }
-            let open = (0..packing.states.len()).filter(|&state| packing.states[state].room >= 0.0);
-            packing.side_rows.push(SideRow {
-                terms: open.map(|state| (state, 1.0)).collect(),
-                limit: most_open.into(),
-            });
-            packing
-        })
+        }
+        let open = (0..packing.states.len()).filter(|&state| packing.states[state].room >= 0.0);
+        packing.side_rows.push(SideRow {
+            terms: open.map(|state| (state, 1.0)).collect(),
+            limit: most_open.into(),
+        });
+        packing
+    })
 }
 
 proptest! {

@@ -15,15 +15,17 @@ use super::repair::Repair;
 use crate::method::tuning::Tuning;
 use crate::tolerances::{FIRST_TRIAL, ROOT_PRECISION};
 
-/// The steps of one ascent. It pays to be thorough while a bin's state is open, as much hangs on that.
+/// The steps of one ascent while some bin's state is undecided. It pays to be thorough then, as much hangs on that.
 const STEPS_WITH_STATES: usize = 300;
+/// The steps of any other ascent.
 const STEPS: usize = 150;
 /// The root aims this many ascents at most, each at a higher bound.
 const ROOT_ASCENTS: usize = 40;
 /// A fractional layout is repaired once in this many nodes.
 const REPAIR_INTERVAL: usize = 5;
-/// Each trial is meant to take this many times the nodes of the last. Fewer nodes than the second say nothing.
+/// Each trial is meant to take this many times the nodes of the last.
 const GROWTH: f64 = 4.0;
+/// This is added to each trial's nodes before they are compared, as fewer say nothing.
 const FEW_NODES: f64 = 20.0;
 
 /// Whoever wants the layouts.
@@ -33,24 +35,27 @@ pub trait LayoutSink {
 
     fn offer(&mut self, layout: &Layout) -> Result<()>;
 
-    /// Is told the bound so far.
+    /// Hears the bound so far, and says whether the search must stop.
     fn should_stop(&mut self, bound: f64) -> Result<bool>;
 }
 
-pub struct Deepening<'a, R> {
+/// The search, which goes deeper with each trial.
+pub struct Deepening<'a, Sink> {
     packing: &'a Packing,
-    sink: &'a mut R,
+    sink: &'a mut Sink,
     repair: Repair<'a>,
-    /// Above the cost of any layout.
+    /// A value above the cost of any layout.
     upper_bound: f64,
+    /// The present trial looks only for layouts that cost at most this.
     trial: f64,
+    /// How many nodes the present trial has bounded.
     nodes: usize,
     /// Once the open nodes could hold this many placements, the search goes depth first.
     most_stored: usize,
 }
 
-impl<'a, R: LayoutSink> Deepening<'a, R> {
-    pub fn new(packing: &'a Packing, sink: &'a mut R, tuning: &Tuning) -> Self {
+impl<'a, Sink: LayoutSink> Deepening<'a, Sink> {
+    pub fn new(packing: &'a Packing, sink: &'a mut Sink, tuning: &Tuning) -> Self {
         let upper_bound = 2.0 * packing.most_cost() + 1.0;
         Self {
             packing,
@@ -63,19 +68,29 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
         }
     }
 
+    /// The cutoff of the whole search.
     fn wanted(&self) -> f64 {
         self.upper_bound.min(self.sink.cutoff())
     }
 
+    /// The cutoff of the present trial.
     fn cutoff(&self) -> f64 {
         self.trial.min(self.sink.cutoff())
     }
 
-    fn offer(&mut self, layout: Option<Layout>) -> Result<()> {
-        match layout.filter(|it| self.packing.cost_of(it) <= self.wanted() && self.packing.allows(it)) {
-            Some(layout) => self.sink.offer(&layout),
-            None => Ok(()),
+    /// Passes a layout on to the sink, if it is feasible and wanted.
+    fn offer(&mut self, layout: &Layout) -> Result<()> {
+        if self.packing.cost_of(layout) <= self.wanted() && self.packing.allows(layout) {
+            self.sink.offer(layout)?;
         }
+        Ok(())
+    }
+
+    fn offer_repaired(&mut self, domain: &Domain, ascent: &Ascent) -> Result<()> {
+        if let Some(layout) = self.repair.layout(domain, ascent) {
+            self.offer(&layout)?;
+        }
+        Ok(())
     }
 
     /// `None` if every layout within the sink's cutoff has been offered; if stopped, a bound on those that haven't.
@@ -91,7 +106,8 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
             self.nodes = 0;
             if let Some(bound) = self.search_trial(root.clone())? {
                 return Ok(Some(bound));
-            } else if self.trial >= self.wanted() {
+            }
+            if self.trial >= self.wanted() {
                 break;
             }
             let growth = (self.nodes as f64 + FEW_NODES) / (last_nodes as f64 + FEW_NODES);
@@ -103,15 +119,14 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
             root.bound = self.trial;
             last_nodes = self.nodes;
             // Two trials this close to the end would take nearly twice as long as one.
-            step *= if self.wanted() - root.bound < 2.0 * step {
-                2.0
-            } else {
-                1.0
-            };
+            if self.wanted() - root.bound < 2.0 * step {
+                step *= 2.0;
+            }
         }
         Ok(None)
     }
 
+    /// Bounds the whole domain.
     fn root(&mut self, domain: Domain) -> Result<Branch> {
         let packing = self.packing;
         let mut lagrangian = Lagrangian::new(self.packing, &domain);
@@ -121,54 +136,64 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
         };
         let mut bound = lagrangian.respond(&centre.prices).bound;
         // Each ascent aims this far above the bound: a little further after a hit, and much less far after a miss.
-        let mut stride = 0.05 * bound.max(0.05 * self.upper_bound);
+        let mut reach = 0.05 * bound.max(0.05 * self.upper_bound);
         for _ in 0..ROOT_ASCENTS {
-            if bound > self.wanted() || stride < ROOT_PRECISION * bound || self.sink.should_stop(bound)? {
+            if bound > self.wanted() || reach < ROOT_PRECISION * bound || self.sink.should_stop(bound)? {
                 break;
             }
-            let aim = self.wanted().min(bound + stride);
+            let aim = self.wanted().min(bound + reach);
             let ascent = ascend(packing, &domain, &mut lagrangian, centre, aim, STEPS_WITH_STATES);
-            self.offer(self.repair.layout(&domain, &ascent))?;
-            stride *= if ascent.best.bound > aim { 1.5 } else { 0.125 };
+            self.offer_repaired(&domain, &ascent)?;
+            reach *= if ascent.best.bound > aim { 1.5 } else { 0.125 };
             bound = ascent.best.bound;
             centre = ascent.centre;
         }
         Ok(Branch { domain, centre, bound })
     }
 
-    /// If stopped, returns a bound on what is left.
+    /// Searches under the trial's cutoff. If it is stopped, it returns a bound on what is left.
     fn search_trial(&mut self, root: Branch) -> Result<Option<f64>> {
-        let mut bound = root.bound;
         let mut open = BinaryHeap::from([root]);
         let mut dive = Vec::new();
-        while let Some(branch) = dive.pop().or_else(|| open.pop().inspect(|next| bound = next.bound)) {
-            if branch.bound > self.cutoff() {
-                continue;
-            } else if self.sink.should_stop(bound)? {
-                return Ok(Some(bound));
-            }
-            let children = self.visit(branch)?.into_iter().flatten();
-            match open.len() * self.packing.placements.len() < self.most_stored {
-                true => open.extend(children),
-                false => dive.extend(children),
+        while let Some(best) = open.pop() {
+            // No open node has a lower bound than this one, and none that comes of it.
+            let bound = best.bound;
+            dive.push(best);
+            while let Some(branch) = dive.pop() {
+                if branch.bound > self.cutoff() {
+                    continue;
+                }
+                if self.sink.should_stop(bound)? {
+                    return Ok(Some(bound));
+                }
+                let Some(children) = self.visit(branch)? else { continue };
+                if open.len() * self.packing.placements.len() < self.most_stored {
+                    open.extend(children);
+                } else {
+                    dive.extend(children);
+                }
             }
         }
         Ok(None)
     }
 
-    /// The domain once it is propagated, unless that leaves no choice.
+    /// The domain once it is propagated, unless that leaves no choice. A sole layout is offered.
     fn undecided(&mut self, domain: Domain) -> Result<Option<Domain>> {
         let Some(domain) = domain.propagated(self.packing) else {
             return Ok(None);
         };
-        match domain.sole_layout(self.packing) {
-            None => Ok(Some(domain)),
-            layout => self.offer(layout).map(|()| None),
+        if let Some(layout) = domain.sole_layout(self.packing) {
+            self.offer(&layout)?;
+            return Ok(None);
         }
+        Ok(Some(domain))
     }
 
-    fn visit(&mut self, Branch { domain, centre, bound }: Branch) -> Result<Option<[Branch; 2]>> {
-        let (packing, Some(domain)) = (self.packing, self.undecided(domain)?) else {
+    /// Bounds a node, and returns its children unless it is ruled out.
+    fn visit(&mut self, branch: Branch) -> Result<Option<[Branch; 2]>> {
+        let packing = self.packing;
+        let Branch { domain, centre, bound } = branch;
+        let Some(domain) = self.undecided(domain)? else {
             return Ok(None);
         };
         self.nodes += 1;
@@ -182,7 +207,7 @@ impl<'a, R: LayoutSink> Deepening<'a, R> {
         let Ascent { best, centre, .. } = &ascent;
         let places_each_once = || best.subgradient[..packing.items].iter().all(|&lack| lack == 0.0);
         if best.bound <= self.cutoff() && (self.nodes.is_multiple_of(REPAIR_INTERVAL) || places_each_once()) {
-            self.offer(self.repair.layout(&domain, &ascent))?;
+            self.offer_repaired(&domain, &ascent)?;
         }
         if best.bound > self.cutoff() {
             return Ok(None);
