@@ -92,7 +92,8 @@ impl Bundle {
         });
     }
 
-    /// Lowers `stride × |Σ weight × subgradient|² / 2 + Σ weight × error`, by moving weight between two planes at a time.
+    /// Lowers `stride × |Σ weight × subgradient|² / 2 + Σ weight × error`, by moving weight between two planes at a
+    /// time.
     fn balance(&mut self, stride: f64) {
         let planes = &mut self.planes;
         let weights: Vec<f64> = planes.iter().map(|plane| plane.weight).collect();
@@ -133,8 +134,8 @@ impl Bundle {
         self.planes.iter().filter(|plane| plane.weight > 0.0)
     }
 
-    /// The step along the weighted subgradients. The prices after the first `items` are multipliers of inequalities, and
-    /// so are kept from falling below 0.
+    /// The step along the weighted subgradients. The prices after the first `items` are multipliers of inequalities,
+    /// and so are kept from falling below 0.
     fn step_from(&self, centre: &Centre, items: usize) -> Vec<f64> {
         let mut step = vec![0.0; centre.prices.len()];
         for plane in self.in_use() {

@@ -83,7 +83,8 @@ impl<'c> StepSchedule<'c> {
         }
     }
 
-    /// Steps jitter the bound in proportion to their size, so a narrow gap takes small ones. `gap` is a share of the lead.
+    /// Steps jitter the bound in proportion to their size, so a narrow gap takes small ones. `gap` is a share of the
+    /// lead.
     pub fn for_gap(self, gap: f64) -> Self {
         let share = (SIZE_PER_GAP * gap / f64::from(self.first_size)).clamp(LEAST_SIZE_SHARE, 1.0) as f32;
         Self {

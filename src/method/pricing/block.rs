@@ -257,7 +257,8 @@ impl PricedBlock {
         rooms
     }
 
-    /// A limit's scale is what it allows, but at least an outlet's share of the demand, which may all turn to it at once.
+    /// A limit's scale is what it allows, but at least an outlet's share of the demand, which may all turn to it at
+    /// once.
     fn find_scales(&self) -> Vec<f32> {
         let shape = self.shape();
         let share = f64::from(self.volume) / shape.outlets.len() as f64;

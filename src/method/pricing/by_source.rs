@@ -1,4 +1,5 @@
-//! The relaxation with single sources. Each customer has one price, and each outlet a knapsack with a capacity in every block.
+//! The relaxation with single sources. Each customer has one price, and each outlet a knapsack with a capacity in every
+//! block.
 
 use super::knapsack::{Bid, clearing_rent};
 use super::problem::PricedProblem;

@@ -159,7 +159,8 @@ impl ExchangeSearch<'_> {
         has_moved
     }
 
-    /// Moves a customer to an option and one of the residents away, if the two moves gain together. Says whether it did.
+    /// Moves a customer to an option and one of the residents away, if the two moves gain together. Says whether it
+    /// did.
     fn push(&mut self, customer: usize, place: usize, residents: &[usize]) -> bool {
         let from = self.places[customer];
         let options = &self.customers[customer];

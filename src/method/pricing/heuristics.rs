@@ -130,7 +130,8 @@ impl<'c> Heuristics<'c> {
         }
     }
 
-    /// Searches sets of designs at once, each from its start. Says whether it found one that seems better than the best.
+    /// Searches sets of designs at once, each from its start. Says whether it found one that seems better than the
+    /// best.
     fn dive(
         &mut self,
         lagrangians: &mut [LagrangianFunction<'c>],
@@ -289,7 +290,8 @@ impl<'c> Heuristics<'c> {
         Ok(())
     }
 
-    /// Swaps sites, designs parts of the best design afresh, and dives into a node. Says whether that gave a better design.
+    /// Swaps sites, designs parts of the best design afresh, and dives into a node. Says whether that gave a better
+    /// design.
     pub fn search_neighbourhoods(
         &mut self,
         context: &mut SearchContext<'c, '_, '_>,

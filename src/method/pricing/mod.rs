@@ -15,7 +15,7 @@
 //! | pattern | One way to take a unit's decisions | When the site opens, and at which size |
 //! | rent | The price of an outlet's capacity in one state | |
 //! | lead | How far an item's price lies above its cheapest delivery | |
-//! | limit, balance | The other priced rows: a balance passes goods on, and a limit is any other | A supply; a site's flow in and out |
+//! | limit, balance | The priced rows that are no items | A supply or a capacity; what enters a site leaves it |
 //! | lack | How far a priced row is from holding, which is its subgradient | Demand that isn't delivered |
 //! | mass | How fast a decision's value changes with the prices | |
 

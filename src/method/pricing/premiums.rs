@@ -65,7 +65,8 @@ impl Premiums {
         premiums
     }
 
-    /// Sets a balance's premiums from its producers, each given with its cost. It grows no dearer than any of them does.
+    /// Sets a balance's premiums from its producers, each given with its cost. It grows no dearer than any of them
+    /// does.
     fn pass_on(&mut self, shape: &Shape, balance: usize, producers: &[(&Producer, f64)], out_of_reach: f64) {
         let least_rise = |shifts: &[f64]| {
             let mut least = f64::INFINITY;

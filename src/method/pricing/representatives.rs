@@ -1,4 +1,5 @@
-//! A few blocks that stand for all. The heuristics look only at these, and the others take their first prices from them.
+//! A few blocks that stand for all. The heuristics look only at these, and the others take their first prices from
+//! them.
 
 use super::problem::{PricedProblem, counted_blocks};
 use crate::method::subproblems::{RecourseEvaluator, squared_distance};

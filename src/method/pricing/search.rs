@@ -96,7 +96,8 @@ impl Pricing {
         if let Suitability::Suited(problem) = &self.suitability
             && let Some(objective) = WeightedObjective::of(evaluator, state)
         {
-            // The search shares out many short pieces of work, which a thread of the pool does far sooner than any other.
+            // The search shares out many short pieces of work, which a thread of the pool does far sooner than any
+            // other.
             let own = rayon::scope(|_| search_from(&mut self.prices, problem, objective, suggested))?;
             proof = Proof::new(own.bound.max(proof.bound), own.finished);
         }

@@ -152,7 +152,8 @@ fn split_by_rows(forks: &mut Vec<Fork>, fork_of: &mut [u32], matrix: &Matrix, ro
 }
 
 impl Shape {
-    /// The matrix may have artificial columns after the first `columns`. `is_source` is asked of the LP's own decisions.
+    /// The matrix may have artificial columns after the first `columns`. `is_source` is asked of the LP's own
+    /// decisions.
     pub fn of(
         matrix: &Matrix,
         columns: usize,

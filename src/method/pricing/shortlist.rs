@@ -1,4 +1,5 @@
-//! The deliveries that are worth bidding for at prices near the present ones. Most cost far more than their item is worth.
+//! The deliveries that are worth bidding for at prices near the present ones. Most cost far more than their item is
+//! worth.
 
 use std::ops::Range;
 

@@ -89,7 +89,8 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         Ok(())
     }
 
-    /// How long the tree may go on. Cuts bound sites of one size as well as prices do, and close a small gap more surely.
+    /// How long the tree may go on. Cuts bound sites of one size as well as prices do, and close a small gap more
+    /// surely.
     fn patience(&self) -> Patience {
         let evaluator = &*self.context.objective.evaluator;
         let problem = self.context.lagrangians[0].problem;

@@ -1,7 +1,7 @@
 //! Local search that opens a site, shuts one, or does both (Whitaker, 1983), and is shaken out of each local optimum.
 //!
-//! Each demand remembers its two nearest open sites, so one pass over a site's offers prices all of its swaps. Capacities
-//! are ignored, so what it finds must still be costed.
+//! Each demand remembers its two nearest open sites, so one pass over a site's offers prices all of its swaps.
+//! Capacities are ignored, so what it finds must still be costed.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -14,7 +14,8 @@ use crate::tolerances::{RULE_SLACK, TIE};
 
 /// One turn looks at this many offers for each delivery that a block has.
 const OFFERS_PER_DELIVERY: usize = 50;
-/// Each turn that finds nothing halves the next, at most this many times, as the best design has then mostly been found.
+/// Each turn that finds nothing halves the next, at most this many times, as the best design has then mostly been
+/// found.
 const MOST_HALVINGS: u32 = 4;
 /// A shake moves up to this many of the open sites that are nearest to some demand.
 const MOST_SHAKEN: usize = 3;

@@ -5,7 +5,7 @@
 use super::sparse::SparseVectors;
 use crate::tolerances::{CANCELLED_ENTRY, SINGULAR_PIVOT};
 
-/// A pivot is index least this share of the largest entry in its column.
+/// A pivot is at least this share of the largest entry in its column.
 const PIVOT_THRESHOLD: f64 = 0.1;
 /// Where no row or column has a single entry, the pivot is the best of this many columns.
 const SEARCHED_COLUMNS: usize = 12;
@@ -29,7 +29,7 @@ struct ActivePart {
     /// The columns and the rows that had a single entry when they were listed.
     single_columns: Vec<usize>,
     single_rows: Vec<usize>,
-    /// The columns that had several entries index first. An eliminated one is empty, and leaves this list when it is met.
+    /// The columns that had several entries at first. An eliminated one is empty, and leaves this list when it is met.
     unfinished: Vec<usize>,
 }
 
@@ -37,7 +37,7 @@ struct ActivePart {
 enum BasisChange {
     /// Another column took this place. Its vector is that column in terms of the basis before, but for the pivot.
     Column { place: usize, inverse: f64 },
-    /// The column index this place and its set's key changed roles. Its vector has the set's other places.
+    /// The column at this place and its set's key changed roles. Its vector has the set's other places.
     Key { place: usize },
 }
 
@@ -176,7 +176,7 @@ fn take_entry(entries: &mut Vec<(usize, f64)>, row: usize) -> Option<f64> {
 }
 
 impl Factors {
-    /// `column` lists the entries index a place. `None` if the basis is singular.
+    /// `column` lists the entries at a place. `None` if the basis is singular.
     pub fn factorise(&mut self, size: usize, column: impl FnMut(usize, &mut Vec<(usize, f64)>)) -> Option<()> {
         self.lower.clear();
         self.upper_rows.clear();
@@ -250,7 +250,7 @@ impl Factors {
         });
     }
 
-    /// Records that the column index this place and its set's key change roles. `others` are the set's other places.
+    /// Records that the column at this place and its set's key change roles. `others` are the set's other places.
     pub fn swap_key(&mut self, place: usize, others: impl Iterator<Item = usize>) {
         for other in others {
             self.change_vectors.add(other, 1.0);
@@ -292,7 +292,7 @@ impl Factors {
         }
     }
 
-    /// Writes to `by_row` the prices index which each of the basis's columns is worth `by_place`, which is overwritten.
+    /// Writes to `by_row` the prices at which each of the basis's columns is worth `by_place`, which is overwritten.
     pub fn solve_transposed(&self, by_place: &mut [f64], by_row: &mut [f64]) {
         for (vector, change) in self.changes.iter().enumerate().rev() {
             match *change {

@@ -17,7 +17,7 @@ const FAR: f64 = 1e100;
 /// With more mentions than this for each group, it is quicker to look at all the groups than to list them. A
 /// *mention* is a group that has an entry in a row whose price moves, counted once for each such row.
 const MENTIONS_PER_GROUP: usize = 2;
-/// A step that is shared out among threads basic_counts the sets into this many runs.
+/// A step that is shared out among threads splits the sets into this many runs.
 const RUNS: usize = 4;
 
 /// A step is shared out among threads if its LP has at least this many columns, and it has this many mentions.

@@ -167,7 +167,7 @@ impl GubState {
         self.offers[column].cost - self.worth[self.offers[column].pattern as usize]
     }
 
-    /// Factorises the working basis. Each of its columns is a basic column less its key, which gives direction to it.
+    /// Factorises the working basis. Each of its columns is a basic column less its key, which gives way to it.
     pub fn factorise(&mut self, shape: &GubShape) -> Option<()> {
         let pattern = |column: u32| shape.patterns.of(shape.pattern_of[column as usize] as usize);
         self.factors.factorise(self.basic.len(), |place, entries| {

@@ -21,7 +21,7 @@ pub struct Flow {
 pub struct FlowBasis {
     /// The arcs that were at their capacity.
     full: Vec<u32>,
-    /// The nodes that hung from a real_arcs arc, deepest first, each with that arc.
+    /// The nodes that hung from a real arc, deepest first, each with that arc.
     tree: Vec<(u32, u32)>,
     /// The arcs that are priced first, ascending.
     candidates: Vec<u32>,
