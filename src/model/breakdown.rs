@@ -17,13 +17,13 @@ pub enum CostKind {
     Contracts,
     Closing,
     Carbon,
-    /// At most 0.
+    /// What customers pay, as a cost of at most 0.
     Revenue,
     Holding,
 }
 
 impl CostKind {
-    /// Their columns' names in tables.
+    /// The name of each kind's column in tables.
     pub const NAMES: [&str; 12] = [
         "investment",
         "purchase",
@@ -38,7 +38,7 @@ impl CostKind {
         "revenue",
         "holding",
     ];
-    /// So many of them, from the first, are the paper's.
+    /// This many kinds, from the first, are the paper's.
     pub const OF_THE_PAPER: usize = 6;
 }
 
@@ -47,7 +47,7 @@ pub type CostsByKind = [f64; CostKind::NAMES.len()];
 /// One period's cost by kind, and the totals that were checked.
 #[derive(Debug, Clone, Default)]
 pub struct Breakdown {
-    /// Before discounting.
+    /// The costs before discounting.
     pub costs: CostsByKind,
     pub discount_factor: f64,
     pub emissions: f64,
@@ -58,7 +58,7 @@ pub struct Breakdown {
     pub loads: TiVec<FacilityId, f64>,
     /// For each service level, the share of its demand that arrives from near enough.
     pub served: Vec<f64>,
-    /// At the end, over all facilities and products.
+    /// The stock at the end of the period, over all facilities and products.
     pub stock: f64,
 }
 
@@ -76,6 +76,7 @@ impl Breakdown {
     }
 }
 
+/// The share of the demand that is delivered, which is 1 if there is none.
 pub fn fill_rate(unmet: f64, demand: f64) -> f64 {
     if demand > 0.0 { 1.0 - unmet / demand } else { 1.0 }
 }
@@ -85,11 +86,12 @@ pub fn fill_rate(unmet: f64, demand: f64) -> f64 {
 pub struct ScenarioBreakdown(pub TiVec<PeriodId, Breakdown>);
 
 impl ScenarioBreakdown {
-    pub fn sum(&self, of: impl Fn(&Breakdown) -> f64) -> f64 {
-        self.0.iter().map(of).sum()
+    /// The sum of a figure over the periods.
+    pub fn sum(&self, figure: impl Fn(&Breakdown) -> f64) -> f64 {
+        self.0.iter().map(figure).sum()
     }
 
-    /// Discounted.
+    /// The discounted cost of each kind, over all periods.
     pub fn costs(&self) -> CostsByKind {
         std::array::from_fn(|kind| self.sum(|period| period.discount_factor * period.costs[kind]))
     }

@@ -1,6 +1,7 @@
 //! Takes the features' declarations: decisions, columns with their costs, bounds and gates, and rows.
 //!
-//! Decisions, columns and rows are declared once, and stand for those of every period.
+//! Columns and rows are declared once, and stand for those of every period. A decision is named by its choice's place
+//! among those of one node, and stands for that choice at every node of the [`DecisionTree`].
 
 use super::activity::{Activities, Activity};
 use super::expression::{Limit, Number, Relation, Sum};
@@ -15,28 +16,30 @@ use crate::two_stage::{Decision, FirstStage, Gate, Gates};
 /// A number for each column, to which any feature can contribute.
 #[derive(Default)]
 pub struct PerColumn<'a> {
-    /// What is the same in every scenario, already combined.
+    /// The contributions that are the same in every scenario and period, already combined.
     constant: Vec<f64>,
-    /// The rest: a number, and how many of `columns` it goes to.
+    /// Each other contribution, and how many of `varying_columns` it goes to.
     varying: Vec<(Number<'a>, usize)>,
-    columns: Vec<u32>,
+    /// The columns of each varying contribution in turn.
+    varying_columns: Vec<u32>,
 }
 
 impl<'a> PerColumn<'a> {
     fn include(&mut self, columns: &[ColumnId], number: Number<'a>, combine: fn(f64, f64) -> f64) {
         if let Number::Constant(value) = number {
-            columns
-                .iter()
-                .for_each(|column| self.constant[column.0] = combine(self.constant[column.0], value));
+            for &ColumnId(column) in columns {
+                self.constant[column] = combine(self.constant[column], value);
+            }
         } else if !columns.is_empty() {
-            self.columns.extend(columns.iter().map(|column| column.0 as u32));
+            self.varying_columns
+                .extend(columns.iter().map(|column| column.0 as u32));
             self.varying.push((number, columns.len()));
         }
     }
 
-    pub fn at(&self, situation: &Situation, combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    fn at(&self, situation: &Situation, combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
         let mut values = self.constant.clone();
-        let mut columns = self.columns.iter();
+        let mut columns = self.varying_columns.iter();
         for (number, count) in &self.varying {
             let value = number.at(situation);
             for &column in columns.by_ref().take(*count) {
@@ -47,13 +50,18 @@ impl<'a> PerColumn<'a> {
     }
 }
 
+/// The terms of a row on the columns of its own period.
+pub enum LeftSide<'a> {
+    Constant(Vec<Term>),
+    /// Some coefficient may differ by scenario or period.
+    Varying(Sum<'a>),
+}
+
 pub struct RecourseRow<'a> {
     pub label: RowLabel<'a>,
-    /// The left side is in one of these two: as plain numbers unless they may differ by scenario or period.
-    pub terms: Vec<Term>,
-    pub sum: Sum<'a>,
-    /// The columns of the period before that are added to the sum.
-    pub carried: Vec<ColumnId>,
+    pub left: LeftSide<'a>,
+    /// The columns of the period before that are added to the left side: the state that goes into this one.
+    pub incoming: Vec<ColumnId>,
     pub sense: Sense,
     pub limit: Limit<'a>,
 }
@@ -63,36 +71,49 @@ pub struct ModelBuilder<'a> {
     pub tokens: Tokens,
     /// Whether a customer can be sent products that it never wants.
     pub sends_unwanted: bool,
-    /// The decisions of the first period, then those of the second, and so on.
+    /// Its decisions are in the order of `tree`.
     pub first_stage: FirstStage,
-    /// What each decision of a period stands for, ascending.
-    pub(super) choices: Vec<Choice>,
     pub tree: DecisionTree,
+    /// What each decision of a node stands for, ascending.
+    pub(super) choices: Vec<Choice>,
     pub(super) activities: Activities,
     pub(super) gates: Gates,
-    pub(super) costs: PerColumn<'a>,
-    pub(super) bounds: PerColumn<'a>,
+    costs: PerColumn<'a>,
+    bounds: PerColumn<'a>,
+    /// The columns that any plan can raise without limit, each with its unit cost.
     pub(super) waste_columns: Vec<(ColumnId, Number<'a>)>,
     pub(super) rows: Vec<RecourseRow<'a>>,
+}
+
+/// Ends the names of a node's decisions, and of the rows on them.
+fn node_suffix(case: &Case, node: DecisionNode) -> String {
+    period_suffix(case, node.period)
+}
+
+/// What a cost that is paid at a node adds to a design's.
+fn discounted(case: &Case, node: DecisionNode, cost: impl Fn(PeriodId) -> f64) -> f64 {
+    case.periods[node.period].discount_factor * cost(node.period)
 }
 
 impl<'a> ModelBuilder<'a> {
     pub fn new(case: &'a Case, sends_unwanted: bool) -> Self {
         let tokens = Tokens::of(case);
         let choices = case.choices();
-        let mut first_stage = FirstStage::default();
         let tree = DecisionTree::path(case.periods.len(), choices.len());
-        for (node, choice) in tree.decisions(&choices) {
-            let name = tokens.of_choice(choice) + &period_suffix(case, node.period);
-            first_stage.add_decision(Decision::free(name, 0.0));
+        let mut first_stage = FirstStage::default();
+        for &node in tree.nodes() {
+            let suffix = node_suffix(case, node);
+            for &choice in &choices {
+                first_stage.add_decision(Decision::free(tokens.of_choice(choice) + &suffix, 0.0));
+            }
         }
         Self {
             case,
-            first_stage,
             tokens,
             sends_unwanted,
-            choices,
+            first_stage,
             tree,
+            choices,
             activities: Activities::default(),
             gates: Gates::default(),
             costs: PerColumn::default(),
@@ -102,63 +123,75 @@ impl<'a> ModelBuilder<'a> {
         }
     }
 
+    /// The nodes that decisions belong to, as a list that a feature can go through while it changes the model.
+    pub fn nodes(&self) -> Vec<DecisionNode> {
+        self.tree.nodes().to_vec()
+    }
+
     /// `None` where the case leaves no such choice.
     pub fn decision(&self, choice: Choice) -> Option<DecisionId> {
         self.choices.binary_search(&choice).ok().map(DecisionId)
     }
 
-    /// A decision's place in the first stage.
-    pub fn in_period(&self, decision: DecisionId, period: PeriodId) -> DecisionId {
-        self.tree.place(self.tree.node_in(period), decision)
+    pub fn decision_mut(&mut self, node: DecisionNode, decision: DecisionId) -> &mut Decision {
+        self.first_stage.decision_mut(self.tree.place(node, decision))
     }
 
-    pub fn decision_mut(&mut self, decision: DecisionId, period: PeriodId) -> &mut Decision {
-        let place = self.in_period(decision, period);
-        &mut self.first_stage.decisions[place.0]
-    }
-
-    /// Takes or leaves a decision in every period, unless `taken` is `None`.
+    /// Takes or leaves a decision at every node, or frees it if `taken` is `None`.
     pub fn fix_decision(&mut self, decision: DecisionId, taken: Option<bool>) {
-        for period in self.case.periods.keys() {
-            self.decision_mut(decision, period).fixed = taken;
+        for &node in self.tree.nodes() {
+            self.first_stage.decision_mut(self.tree.place(node, decision)).fixed = taken;
         }
     }
 
     /// Adds a cost for each period in which a decision is taken.
     pub fn charge_decision(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
-        for (period, own) in self.case.periods.iter_enumerated() {
-            self.decision_mut(decision, period).cost += own.discount_factor * cost(period);
+        for &node in self.tree.nodes() {
+            let place = self.tree.place(node, decision);
+            self.first_stage.decision_mut(place).cost += discounted(self.case, node, &cost);
         }
     }
 
     /// Adds a cost for the first period in which a decision is taken. Rows must keep it taken from then on.
     pub fn charge_start(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
-        let discounted = |node: DecisionNode| self.case.periods[node.period].discount_factor * cost(node.period);
-        // Taking it at a node costs that node's start, and saves those of its children.
         for &node in self.tree.nodes() {
-            let saved: f64 = self.tree.children(node).iter().copied().map(discounted).sum();
-            self.first_stage.decisions[self.tree.place(node, decision).0].cost += discounted(node) - saved;
+            // Taking it at a node costs a start there, and saves one at each child.
+            let children = self.tree.children(node).iter();
+            let saved: f64 = children.map(|&child| discounted(self.case, child, &cost)).sum();
+            let place = self.tree.place(node, decision);
+            self.first_stage.decision_mut(place).cost += discounted(self.case, node, &cost) - saved;
         }
     }
 
-    /// A row on the decisions of one period.
+    /// Adds a row on the decisions of one node.
     pub fn add_design_row(
         &mut self,
-        (name, period): (&str, PeriodId),
+        name: &str,
+        node: DecisionNode,
         terms: impl IntoIterator<Item = (DecisionId, f64)>,
         sense: Sense,
         rhs: f64,
     ) {
-        let terms = Vec::from_iter(
-            terms
-                .into_iter()
-                .map(|(decision, value)| (self.in_period(decision, period), value)),
-        );
+        let name = format!("{name}{}", node_suffix(self.case, node));
+        let placed = |(decision, coefficient)| (self.tree.place(node, decision), coefficient);
         self.first_stage
-            .add_row(format!("{name}{}", period_suffix(self.case, period)), terms, sense, rhs);
+            .add_row(name, terms.into_iter().map(placed), sense, rhs);
     }
 
-    /// A quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
+    /// Adds rows that hold a decision, at each node that has a parent, at least or at most at its value there.
+    pub fn link_to_parent(&mut self, name: &str, decision: DecisionId, sense: Sense) {
+        for &node in self.tree.nodes() {
+            let Some(parent) = self.tree.parent(node) else { continue };
+            let name = format!("{name}{}", node_suffix(self.case, node));
+            let change = [
+                (self.tree.place(node, decision), 1.0),
+                (self.tree.place(parent, decision), -1.0),
+            ];
+            self.first_stage.add_row(name, change, sense, 0.0);
+        }
+    }
+
+    /// Adds a quantity of at least 0, which needs a [`Self::bound`]. `gates` are the decisions without
     /// which the rows hold it at 0.
     pub fn add_column(&mut self, activity: Activity, gates: impl IntoIterator<Item = Gate> + Clone) -> ColumnId {
         self.activities.push(activity);
@@ -173,42 +206,54 @@ impl<'a> ModelBuilder<'a> {
         self.costs.include(columns, unit_cost, |sum, cost| sum + cost);
     }
 
-    /// No plan needs more of any of these columns. That is a promise to the search, and no constraint.
+    /// Each column's unit cost, which is NaN for one that can't be used.
+    pub fn costs_at(&self, situation: &Situation) -> Vec<f64> {
+        self.costs.at(situation, |sum, cost| sum + cost)
+    }
+
+    /// Promises the search that no plan needs more of any of these columns. That is no constraint.
     pub fn bound(&mut self, columns: &[ColumnId], most: Number<'a>) {
         self.bounds.include(columns, most, f64::min);
     }
 
-    /// Any plan can raise this column without limit, at this cost.
+    /// The least of the bounds that each column was given.
+    pub fn bounds_at(&self, situation: &Situation) -> Vec<f64> {
+        self.bounds.at(situation, f64::min)
+    }
+
+    /// Says that any plan can raise this column without limit, at this cost.
     pub fn allow_waste(&mut self, column: ColumnId, unit_cost: Number<'a>) {
         self.waste_columns.push((column, unit_cost));
     }
 
-    /// A row without columns is left out, unless it can fail to hold.
+    /// Adds a row. One without columns is left out, unless it can fail to hold.
     pub fn add_row(&mut self, label: RowLabel<'a>, sum: Sum<'a>, relation: Relation<impl Into<Limit<'a>>>) {
-        self.add_row_after(label, &[], sum, relation);
+        self.add_row_with_incoming(label, Vec::new(), sum, relation);
     }
 
-    /// A row whose left side starts with some columns of the period before, if there is one.
-    pub fn add_row_after(
+    /// Adds a row whose left side also has the values of the `incoming` columns in the period before, if there is one.
+    pub fn add_row_with_incoming(
         &mut self,
         label: RowLabel<'a>,
-        before: &[ColumnId],
+        incoming: Vec<ColumnId>,
         sum: Sum<'a>,
         relation: Relation<impl Into<Limit<'a>>>,
     ) {
-        let (sense, limit) = relation.split();
-        if !sum.0.is_empty() || !before.is_empty() || label.lacking.is_some() || label.kind.is_on_decisions {
-            let (terms, sum) = sum
-                .constant_terms()
-                .map_or((Vec::new(), sum), |terms| (terms, Sum::default()));
-            self.rows.push(RecourseRow {
-                label,
-                terms,
-                sum,
-                carried: before.to_vec(),
-                sense,
-                limit: limit.into(),
-            });
+        let has_columns = !sum.terms.is_empty() || !incoming.is_empty();
+        if !has_columns && !label.is_elastic() && !label.kind.is_on_decisions {
+            return;
         }
+        let left = match sum.constant_terms() {
+            Some(terms) => LeftSide::Constant(terms),
+            None => LeftSide::Varying(sum),
+        };
+        let (sense, limit) = relation.split();
+        self.rows.push(RecourseRow {
+            label,
+            left,
+            incoming,
+            sense,
+            limit: limit.into(),
+        });
     }
 }

@@ -19,9 +19,10 @@ pub enum Number<'a> {
 
 /// A parameter's value for one product.
 pub fn of_product(parameter: &Varying, product: ProductId) -> Number<'_> {
-    match parameter.varies_by_period_or_economy() {
-        true => Number::Parameter(parameter, product),
-        false => Number::Constant(parameter.at(product, Default::default())),
+    if parameter.varies_by_period_or_economy() {
+        Number::Parameter(parameter, product)
+    } else {
+        Number::Constant(parameter.at(product, When::default()))
     }
 }
 
@@ -34,11 +35,15 @@ pub fn formula<'a>(value: impl Fn(&Situation) -> f64 + Send + Sync + 'a) -> Numb
     Number::Formula(Arc::new(value))
 }
 
-/// A number that follows from these parameters alone.
-pub fn derived<'a>(from: [&Varying; 2], value: impl Fn(When) -> f64 + Send + Sync + 'a) -> Number<'a> {
-    match from.iter().any(|parameter| parameter.varies_by_period_or_economy()) {
-        true => formula(move |at| value(at.when)),
-        false => Number::Constant(value(When::default())),
+/// A number that follows from these parameters alone, and so is a constant if they are.
+pub fn derived<'a>(parameters: &[&Varying], value: impl Fn(When) -> f64 + Send + Sync + 'a) -> Number<'a> {
+    if parameters
+        .iter()
+        .any(|parameter| parameter.varies_by_period_or_economy())
+    {
+        formula(move |situation| value(situation.when))
+    } else {
+        Number::Constant(value(When::default()))
     }
 }
 
@@ -48,12 +53,12 @@ impl Mul<f64> for Number<'_> {
     fn mul(self, factor: f64) -> Self {
         match self {
             Self::Constant(value) => Self::Constant(factor * value),
-            varying => formula(move |at| factor * varying.at(at)),
+            varying => formula(move |situation| factor * varying.at(situation)),
         }
     }
 }
 
-impl Number<'_> {
+impl<'a> Number<'a> {
     #[inline]
     pub fn at(&self, situation: &Situation) -> f64 {
         match self {
@@ -63,7 +68,7 @@ impl Number<'_> {
         }
     }
 
-    /// Whether it passes a test in any scenario and period. A formula is taken to.
+    /// Whether it passes a test in any scenario and period. A formula is assumed to pass.
     pub fn ever(&self, test: impl Fn(f64) -> bool) -> bool {
         match self {
             Self::Constant(value) => test(*value),
@@ -71,17 +76,25 @@ impl Number<'_> {
             Self::Formula(_) => true,
         }
     }
+
+    /// The sum of these columns, times this number.
+    pub fn times<'c>(self, columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
+        let terms = columns.into_iter().map(|&column| (column, self.clone())).collect();
+        Sum { terms }
+    }
 }
 
 /// The left side of a row: recourse columns, each times a number.
 #[derive(Default)]
-pub struct Sum<'a>(pub Vec<(ColumnId, Number<'a>)>);
+pub struct Sum<'a> {
+    pub terms: Vec<(ColumnId, Number<'a>)>,
+}
 
 impl Sum<'_> {
     /// `None` if some number isn't the same in every scenario and period.
     pub fn constant_terms(&self) -> Option<Vec<Term>> {
-        let mut terms = Vec::with_capacity(self.0.len());
-        for (column, number) in &self.0 {
+        let mut terms = Vec::with_capacity(self.terms.len());
+        for (column, number) in &self.terms {
             let Number::Constant(value) = number else { return None };
             terms.push((*column, *value));
         }
@@ -93,18 +106,11 @@ pub fn sum<'a, 'c>(columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
     Number::Constant(1.0).times(columns)
 }
 
-impl<'a> Number<'a> {
-    /// The sum of these columns, times this number.
-    pub fn times<'c>(self, columns: impl IntoIterator<Item = &'c ColumnId>) -> Sum<'a> {
-        Sum(columns.into_iter().map(|&column| (column, self.clone())).collect())
-    }
-}
-
 impl Add for Sum<'_> {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
-        self.0.extend(other.0);
+        self.terms.extend(other.terms);
         self
     }
 }
@@ -113,8 +119,8 @@ impl Sub for Sum<'_> {
     type Output = Self;
 
     fn sub(mut self, other: Self) -> Self {
-        self.0
-            .extend(other.0.into_iter().map(|(column, number)| (column, number * -1.0)));
+        let negated = other.terms.into_iter().map(|(column, number)| (column, number * -1.0));
+        self.terms.extend(negated);
         self
     }
 }
@@ -169,12 +175,15 @@ impl<'a> Mul<Gate> for Number<'a> {
     }
 }
 
-/// Without a decision to wait for, it is the number itself.
+/// Where there is no decision to take, the limit is the number itself.
 impl<'a> Mul<Option<DecisionId>> for Number<'a> {
     type Output = Limit<'a>;
 
     fn mul(self, decision: Option<DecisionId>) -> Limit<'a> {
-        decision.map_or_else(|| self.clone().into(), |decision| self.clone() * decision)
+        match decision {
+            Some(decision) => self * decision,
+            None => self.into(),
+        }
     }
 }
 
@@ -187,6 +196,7 @@ impl<'a> FromIterator<(DecisionId, Number<'a>)> for Limit<'a> {
     }
 }
 
+/// How the left side of a row compares with its right side.
 pub enum Relation<Right> {
     AtMost(Right),
     AtLeast(Right),

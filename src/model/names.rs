@@ -9,48 +9,51 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::case::{Case, Choice, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject};
 
-/// Three of these, a qualifier, a prefix and a scenario's suffix stay under the 100 characters that CBC reads.
+/// The most characters in the token of a site or a product. Three of these, a qualifier, a prefix and a scenario's
+/// suffix stay under the 100 characters that CBC reads.
 const LONGEST: usize = 22;
-/// A mode, a size or a recipe.
+/// The most characters in the token of a mode, a size or a recipe.
 const LONGEST_QUALIFIER: usize = 10;
 
-/// ASCII letters and digits alone, so that `_` can join them without ambiguity. No two differ
-/// only in case.
+/// A token for each name. Tokens have only ASCII letters and digits, so that `_` can join them without ambiguity, and
+/// no two differ only in case.
 pub fn tokens<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     tokens_within(names, LONGEST)
 }
 
 fn tokens_within<'a>(names: impl Iterator<Item = &'a str>, longest: usize) -> Vec<String> {
+    let mut tokens = Vec::new();
     let mut taken = HashSet::new();
-    let token = |(index, name): (usize, &str)| {
+    for (index, name) in names.enumerate() {
         let mut token: String = name.nfkd().filter(char::is_ascii_alphanumeric).take(longest).collect();
         if token.is_empty() || taken.contains(&token.to_ascii_lowercase()) {
+            // The name's number tells it apart.
             token.truncate(longest - 4);
             token += &format!("n{}", index + 1);
         }
         while !taken.insert(token.to_ascii_lowercase()) {
             token.push('x');
         }
-        token
-    };
-    names.enumerate().map(token).collect()
+        tokens.push(token);
+    }
+    tokens
 }
 
 /// The token of each mode, size and recipe that isn't blank.
 fn qualifiers(case: &Case) -> HashMap<String, String> {
     let modes = case.lanes.iter().map(|lane| lane.mode.as_str());
-    let all = modes
-        .chain(case.sizes.iter().map(|it| it.name.as_str()))
-        .chain(case.processes.iter().map(|it| it.recipe.as_str()));
-    let names: IndexSet<&str> = all.filter(|name| !name.is_empty()).collect();
-    names
-        .iter()
-        .map(|&name| name.to_owned())
-        .zip(tokens_within(names.iter().copied(), LONGEST_QUALIFIER))
-        .collect()
+    let sizes = case.sizes.iter().map(|size| size.name.as_str());
+    let recipes = case.processes.iter().map(|process| process.recipe.as_str());
+    let names: IndexSet<&str> = modes
+        .chain(sizes)
+        .chain(recipes)
+        .filter(|name| !name.is_empty())
+        .collect();
+    let tokens = tokens_within(names.iter().copied(), LONGEST_QUALIFIER);
+    names.into_iter().map(str::to_owned).zip(tokens).collect()
 }
 
-/// Ends the names of a period's decisions, columns and rows. Empty where the case has one period.
+/// The end of the names of a period's decisions, columns and rows. It is empty where the case has one period.
 pub fn period_suffix(case: &Case, period: PeriodId) -> String {
     if case.periods.len() > 1 {
         format!("_t{}", period.0 + 1)
@@ -59,8 +62,10 @@ pub fn period_suffix(case: &Case, period: PeriodId) -> String {
     }
 }
 
+/// The parts that aren't empty, joined by `_`.
 fn joined<const N: usize>(parts: [&str; N]) -> String {
-    Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join("_")
+    let parts: Vec<&str> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    parts.join("_")
 }
 
 /// A token for everything that a case names.
@@ -70,53 +75,50 @@ pub struct Tokens {
     lanes: TiVec<LaneId, String>,
     sizes: TiVec<SizeId, String>,
     processes: TiVec<ProcessId, String>,
-    /// Empty for a single unnamed product.
+    /// The token of a single unnamed product is empty.
     products: TiVec<ProductId, String>,
 }
 
 impl Tokens {
     pub fn of(case: &Case) -> Self {
-        let sites: HashMap<_, _> = case
-            .sites()
-            .zip(tokens(case.sites().map(|site| case.site_name(site))))
-            .collect();
+        let site_tokens = tokens(case.sites().map(|site| case.site_name(site)));
         let products = match case.products.raw.as_slice() {
             [only] if only.is_empty() => vec![String::new()],
             names => tokens(names.iter().map(String::as_str)),
         };
-        let (lanes, sizes, processes) = Default::default();
-        let own = Self {
-            sites,
+        let mut tokens = Self {
+            sites: case.sites().zip(site_tokens).collect(),
             qualifiers: qualifiers(case),
-            lanes,
-            sizes,
-            processes,
+            lanes: TiVec::with_capacity(case.lanes.len()),
+            sizes: TiVec::new(),
+            processes: TiVec::new(),
             products: products.into(),
         };
-        let lanes = case
-            .lanes
-            .iter()
-            .map(|it| joined([own.site(it.from), own.site(it.to), own.qualifier(&it.mode)]));
-        let sizes = case
-            .sizes
-            .iter()
-            .map(|it| joined([own.site(it.facility.into()), own.qualifier(&it.name)]));
-        let processes = (case.processes.iter()).map(|it| {
-            joined([
-                own.site(it.facility.into()),
-                own.product(it.product),
-                own.qualifier(&it.recipe),
-            ])
-        });
-        Self {
-            lanes: lanes.collect(),
-            sizes: sizes.collect(),
-            processes: processes.collect(),
-            ..own
+        for lane in &case.lanes {
+            let token = joined([
+                tokens.site(lane.from),
+                tokens.site(lane.to),
+                tokens.qualifier(&lane.mode),
+            ]);
+            tokens.lanes.push(token);
         }
+        for size in &case.sizes {
+            let token = joined([tokens.site(size.facility.into()), tokens.qualifier(&size.name)]);
+            tokens.sizes.push(token);
+        }
+        for process in &case.processes {
+            let facility = tokens.site(process.facility.into());
+            let token = joined([
+                facility,
+                tokens.product(process.product),
+                tokens.qualifier(&process.recipe),
+            ]);
+            tokens.processes.push(token);
+        }
+        tokens
     }
 
-    /// Of a mode, a size or a recipe. Empty for a blank one.
+    /// The token of a mode, a size or a recipe, which is empty for a blank one.
     pub fn qualifier(&self, name: &str) -> &str {
         self.qualifiers.get(name).map_or("", String::as_str)
     }
@@ -143,6 +145,7 @@ impl Tokens {
         }
     }
 
+    /// A decision's name, without its period.
     pub fn of_choice(&self, choice: Choice) -> String {
         let (prefix, subject) = match choice {
             Choice::Open(size) => ("build", size.into()),
@@ -158,40 +161,39 @@ impl Tokens {
 impl Case {
     /// A site's name or those of a lane's ends, and then any size, recipe or mode.
     pub(super) fn names_of(&self, subject: Subject) -> impl Iterator<Item = &str> {
-        let (sites, qualifier) = match subject {
-            Subject::Site(site) => ([Some(site), None], ""),
-            Subject::Size(id) => ([Some(self.sizes[id].facility.into()), None], &*self.sizes[id].name),
-            Subject::Process(id) => (
-                [Some(self.processes[id].facility.into()), None],
-                &*self.processes[id].recipe,
-            ),
-            Subject::Lane(id) => (
-                [Some(self.lanes[id].from), Some(self.lanes[id].to)],
-                &*self.lanes[id].mode,
-            ),
-            Subject::Route(from, to) => ([Some(from), Some(to.into())], ""),
-            Subject::Service(index) => ([None; 2], &*self.service_levels[index].label),
-            Subject::Network => ([None; 2], ""),
+        let (site, other_site, qualifier) = match subject {
+            Subject::Site(site) => (Some(site), None, ""),
+            Subject::Size(id) => {
+                let size = &self.sizes[id];
+                (Some(size.facility.into()), None, size.name.as_str())
+            }
+            Subject::Process(id) => {
+                let process = &self.processes[id];
+                (Some(process.facility.into()), None, process.recipe.as_str())
+            }
+            Subject::Lane(id) => {
+                let lane = &self.lanes[id];
+                (Some(lane.from), Some(lane.to), lane.mode.as_str())
+            }
+            Subject::Route(from, to) => (Some(from), Some(to.into()), ""),
+            Subject::Service(index) => (None, None, self.service_levels[index].label.as_str()),
+            Subject::Network => (None, None, ""),
         };
-        sites
-            .into_iter()
-            .flatten()
-            .map(|site| self.site_name(site))
-            .chain(Some(qualifier).filter(|it| !it.is_empty()))
+        let site_names = site.into_iter().chain(other_site).map(|site| self.site_name(site));
+        site_names.chain(Some(qualifier).filter(|name| !name.is_empty()))
     }
 
     /// What a manifest says of a column or a row, in the case's own names.
     pub(super) fn legend(&self, word: &'static str, subject: Subject, product: Option<ProductId>) -> Vec<&str> {
-        let product = if let Subject::Process(id) = subject {
-            Some(self.processes[id].product)
-        } else {
-            product
+        let product = match subject {
+            Subject::Process(id) => Some(self.processes[id].product),
+            _ => product,
         };
-        let product = product.map(|product| self.products[product].as_str());
-        [word]
-            .into_iter()
-            .chain(self.names_of(subject))
-            .chain(product)
-            .collect()
+        let mut words = vec![word];
+        words.extend(self.names_of(subject));
+        if let Some(product) = product {
+            words.push(&self.products[product]);
+        }
+        words
     }
 }

@@ -17,9 +17,11 @@ pub struct PeriodParts<'a> {
     period: Arc<PeriodModel<'a>>,
     /// For each different LP, the first scenario and period that have it.
     examples: TiVec<ScenarioId, (ScenarioId, PeriodId)>,
+    /// The LP of each period of each scenario, with periods varying fastest.
     part_of: Vec<usize>,
-    /// The LPs' costs are discounted by this, as the program's units are; `weights` do the rest.
+    /// Every LP's costs are discounted by this, as the program's units are.
     discount_factor: f64,
+    /// For each period, what its LP's cost is multiplied by to make up its own discount factor.
     weights: Vec<f64>,
     as_flow: Option<AsFlow<'a>>,
 }
@@ -27,15 +29,17 @@ pub struct PeriodParts<'a> {
 impl<'a> PeriodParts<'a> {
     /// `None` if there is one period, or they are tied.
     pub fn of(period: &Arc<PeriodModel<'a>>) -> Option<Self> {
-        let case = Some(period.case).filter(|case| case.periods.len() > 1 && !case.ties_periods())?;
+        let case = period.case;
+        let period_count = case.periods.len();
+        if period_count == 1 || case.ties_periods() {
+            return None;
+        }
         let part_of = case.like_periods();
         let mut examples = TiVec::new();
-        for (place, &part) in part_of.iter().enumerate() {
-            if part == examples.len() {
-                examples.push((
-                    ScenarioId(place / case.periods.len()),
-                    PeriodId(place % case.periods.len()),
-                ));
+        for (index, &part) in part_of.iter().enumerate() {
+            let is_new = part == examples.len();
+            if is_new {
+                examples.push((ScenarioId(index / period_count), PeriodId(index % period_count)));
             }
         }
         let whens = examples
@@ -76,8 +80,9 @@ impl<'a> PeriodParts<'a> {
 /// Waste is worked out for whole scenarios, so these are only ever asked for their cheapest plans.
 impl RecourseProgram for PeriodParts<'_> {
     fn block(&self, part: ScenarioId, _: f64) -> Block {
-        self.period
-            .block(&self.period.rows, &self.situation(part), self.discount_factor)
+        let situation = self.situation(part);
+        let costs = self.period.costs(&situation, self.discount_factor);
+        self.period.rows.block(&situation, costs)
     }
 
     fn bounds(&self, part: ScenarioId, _: f64) -> Vec<f64> {
@@ -97,6 +102,6 @@ impl RecourseProgram for PeriodParts<'_> {
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
-        self.as_flow.as_ref().map(|flow| flow as _)
+        Some(self.as_flow.as_ref()?)
     }
 }

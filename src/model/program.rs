@@ -7,17 +7,19 @@ use typed_index_collections::TiVec;
 
 use super::activity::Activity;
 use super::as_flow::AsFlow;
+use super::bounds::{cheapest_move, wasteful_situations};
 use super::checker::{Checker, Tolerance};
 use super::names::period_suffix;
 use super::parts::PeriodParts;
-use super::period::{LegendEntry, PeriodModel, PeriodProgram, Purpose, RowPlace, situation};
+use super::period::{LegendEntry, PeriodModel, Purpose, RowPlace};
+use super::period_program::PeriodProgram;
 use super::plan::Plan;
 use super::recourse_rows::RecourseRows;
 use super::situation::{Situation, by_hard_demand};
 use crate::case::{Case, Choice, EconomyId, PeriodId, RoadMap};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, Probabilities};
-use crate::program::Block;
+use crate::program::{Block, ColumnId};
 use crate::two_stage::{
     Design, FirstStage, Gates, JoinedStages, Magnitudes, MiniatureWork, Quantities, RecourseProgram, RowRole,
     Separation, Stage, StagedPlan, SubproblemSolver, TwoStage,
@@ -35,10 +37,10 @@ pub struct NetworkProgram<'a> {
     pub case: &'a Case,
     pub period: Arc<PeriodModel<'a>>,
     probabilities: Probabilities,
-    caps_deliveries: bool,
     economies: TiVec<EconomyId, EconomyFacts>,
     chain: OnceLock<JoinedStages>,
-    tight_chain: OnceLock<JoinedStages>,
+    /// The chain with the rows of the extensive form.
+    extensive_chain: OnceLock<JoinedStages>,
     gates: OnceLock<Gates>,
     elastic_rows: OnceLock<Vec<usize>>,
     as_flow: OnceLock<Option<AsFlow<'a>>>,
@@ -55,10 +57,9 @@ impl<'a> NetworkProgram<'a> {
             case,
             period: Arc::new(PeriodModel::new(case, Foresight::Full, purpose)),
             probabilities: case.probabilities(),
-            caps_deliveries: case.caps_deliveries(),
             economies: case.economies.iter().map(|_| EconomyFacts::default()).collect(),
             chain: OnceLock::new(),
-            tight_chain: OnceLock::new(),
+            extensive_chain: OnceLock::new(),
             gates: OnceLock::new(),
             elastic_rows: OnceLock::new(),
             as_flow: OnceLock::new(),
@@ -66,7 +67,7 @@ impl<'a> NetworkProgram<'a> {
         }
     }
 
-    /// What each decision of a period stands for.
+    /// What each decision of a node stands for.
     pub fn choices(&self) -> &[Choice] {
         self.period.choices()
     }
@@ -75,15 +76,12 @@ impl<'a> NetworkProgram<'a> {
         road_map.among(self.choices())
     }
 
-    fn discount_factor(&self, at: &Situation) -> f64 {
-        self.case.periods[at.when.period].discount_factor
+    fn economy_facts(&self, scenario: ScenarioId) -> &EconomyFacts {
+        &self.economies[self.case.scenarios[scenario].economy]
     }
 
     fn blocks(&self, rows: &RecourseRows, scenario: ScenarioId, waste: f64) -> Vec<Block> {
-        self.situations(scenario, waste)
-            .iter()
-            .map(|at| self.period.block(rows, at, self.discount_factor(at)))
-            .collect()
+        self.period.discounted_blocks(rows, &self.situations(scenario, waste))
     }
 
     fn chain_of(&self, rows: &RecourseRows) -> JoinedStages {
@@ -92,36 +90,78 @@ impl<'a> NetworkProgram<'a> {
             first_decision: self.period.first_decision(period),
             suffix: period_suffix(self.case, period),
         };
-        let layouts = self
-            .situations(ScenarioId(0), 0.0)
-            .iter()
-            .map(|at| rows.layout_at(at))
-            .collect();
-        JoinedStages::new(self.case.periods.keys().map(stage).collect(), rows.ties(), layouts)
+        let stages = self.case.periods.keys().map(stage).collect();
+        let situations = self.period.situations(ScenarioId(0));
+        let layouts = situations.iter().map(|situation| rows.layout_at(situation)).collect();
+        JoinedStages::new(stages, rows.ties(), layouts)
     }
 
     fn chain(&self) -> &JoinedStages {
         self.chain.get_or_init(|| self.chain_of(&self.period.rows))
     }
 
-    fn tight_chain(&self) -> &JoinedStages {
-        self.tight_chain
-            .get_or_init(|| self.chain_of(self.period.tightest_rows()))
+    fn extensive_chain(&self) -> &JoinedStages {
+        self.extensive_chain
+            .get_or_init(|| self.chain_of(self.period.extensive_rows()))
     }
 
-    /// The word for each period in a legend, unless there is only one.
+    /// The words that end each period's entries in a legend: its name, unless it is the only one.
     fn period_words(&self) -> Vec<Vec<&'a str>> {
         let periods = &self.case.periods;
-        periods
-            .iter()
-            .map(|period| {
-                if periods.len() > 1 {
-                    vec![period.name.as_str()]
-                } else {
-                    Vec::new()
+        if periods.len() == 1 {
+            return vec![Vec::new()];
+        }
+        periods.iter().map(|period| vec![period.name.as_str()]).collect()
+    }
+
+    /// The activity and the discounted cost of each column of a scenario's block.
+    fn column_costs(&self, scenario: ScenarioId) -> impl Iterator<Item = (Activity, f64)> {
+        self.period.situations(scenario).into_iter().flat_map(|situation| {
+            let costs = self.period.costs(&situation, self.period.discount_factor(&situation));
+            self.period.activities().iter().zip(costs)
+        })
+    }
+
+    /// The waste column with the highest cost, of which the least is needed. Of several that tie, it is the last.
+    fn dearest_waste_column(&self, scenario: ScenarioId) -> Option<(usize, f64)> {
+        let mut dearest = None;
+        for (stage, situation) in self.period.situations(scenario).iter().enumerate() {
+            let first_column = stage * self.period.activities().len();
+            for (ColumnId(column), unit_cost) in &self.period.model.waste_columns {
+                let cost = self.period.discount_factor(situation) * unit_cost.at(situation);
+                if cost > 0.0 && dearest.is_none_or(|(_, highest)| cost >= highest) {
+                    dearest = Some((first_column + column, cost));
                 }
-            })
-            .collect()
+            }
+        }
+        dearest
+    }
+
+    /// The scenarios' LPs as minimum cost flows, if they have one period and allow that.
+    fn flow_solver(&self) -> Option<AsFlow<'a>> {
+        if self.case.periods.len() > 1 {
+            return None;
+        }
+        let whens = self
+            .case
+            .scenarios
+            .iter()
+            .map(|scenario| scenario.when(PeriodId::FIRST));
+        AsFlow::of(&self.period.model, &self.period.rows, whens.collect())
+    }
+
+    /// These scenarios, and the one with the most hard demand in each period: a design must have a plan in that,
+    /// however unlikely it is.
+    fn with_hardest(&self, scenarios: &[(ScenarioId, f64)]) -> Vec<(ScenarioId, f64)> {
+        let mut scenarios = scenarios.to_vec();
+        for period in self.case.periods.keys() {
+            if let Some(&hardest) = by_hard_demand(self.case, period).first()
+                && scenarios.iter().all(|&(scenario, _)| scenario != hardest)
+            {
+                scenarios.push((hardest, 0.0));
+            }
+        }
+        scenarios
     }
 }
 
@@ -130,67 +170,44 @@ impl<'a> PeriodProgram<'a> for NetworkProgram<'a> {
         &self.period
     }
 
-    fn situations(&self, id: ScenarioId, waste: f64) -> Vec<Situation<'a>> {
-        let economy = self.case.scenarios[id].economy;
-        let reach = &self.period.reach;
-        let cheapest = self.period.situations(id);
+    fn situations(&self, scenario: ScenarioId, waste: f64) -> Vec<Situation<'a>> {
         // A waste column takes any amount without anything moving.
-        if waste == 0.0 || self.waste_column(id).is_some() {
-            return cheapest;
+        if waste == 0.0 || self.waste_column(scenario).is_some() {
+            return self.period.situations(scenario);
         }
-        let cheapest_move = self.economies[economy].cheapest_move.get_or_init(|| {
-            let costs = cheapest.iter().flat_map(|at| {
-                self.period
-                    .activities()
-                    .iter()
-                    .zip(self.period.costs(at, self.discount_factor(at)))
-            });
-            let moves = costs.filter(|(activity, cost)| !matches!(activity, Activity::Expand(_)) && *cost > 0.0);
-            moves.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
-        });
-        // What is moved only to waste money pays for some move, of itself or of what it is made of.
-        let volumes = reach.volumes(economy, |when| reach.demand(when), waste / cheapest_move);
-        let wasteful = |(period, volumes): (PeriodId, _)| {
-            let factor = self.case.periods[period].discount_factor;
-            let spendable = if factor > 0.0 { waste / factor } else { 0.0 };
-            Situation {
-                spendable,
-                overdelivers: !self.caps_deliveries,
-                ..situation(self.case, (id, period), volumes)
-            }
-        };
-        volumes.into_iter_enumerated().map(wasteful).collect()
+        let facts = self.economy_facts(scenario);
+        let cheapest_move = *facts
+            .cheapest_move
+            .get_or_init(|| cheapest_move(self.column_costs(scenario)));
+        wasteful_situations(self.case, &self.period.reach, scenario, waste, cheapest_move)
     }
 
     fn place_of(&self, scenario: ScenarioId, row: usize) -> Option<RowPlace> {
-        let (period, row) = self.chain().rows[row];
+        let origin = self.chain().rows[row];
         Some(RowPlace {
             scenario,
-            period: PeriodId(period),
-            row,
+            period: PeriodId(origin.stage),
+            row: origin.row,
         })
     }
 
-    fn plan(&self, StagedPlan { design, recourse }: &StagedPlan) -> Plan {
+    fn plan(&self, plan: &StagedPlan) -> Plan {
         let operations = |quantities: &Quantities| {
-            self.case
-                .periods
-                .keys()
-                .map(|period| self.period.operation(quantities, period.0))
-                .collect()
+            let stages = 0..self.case.periods.len();
+            stages.map(|stage| self.period.operation(quantities, stage)).collect()
         };
         Plan {
-            road_map: self.period.road_map(design),
-            operations: recourse.iter().map(operations).collect(),
+            road_map: self.period.road_map(&plan.design),
+            operations: plan.recourse.iter().map(operations).collect(),
         }
     }
 
     fn column_legend(&self) -> Vec<LegendEntry<'_>> {
-        self.period.column_legend(self.tight_chain(), &self.period_words())
+        self.period.column_legend(self.extensive_chain(), &self.period_words())
     }
 
     fn row_legend(&self) -> Vec<LegendEntry<'_>> {
-        self.period.row_legend(self.tight_chain(), &self.period_words())
+        self.period.row_legend(self.extensive_chain(), &self.period_words())
     }
 }
 
@@ -200,27 +217,27 @@ impl RecourseProgram for NetworkProgram<'_> {
     }
 
     fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64> {
-        let bounds = self
-            .situations(scenario, waste)
-            .into_iter()
-            .map(|at| self.period.bounds(&at));
+        let situations = self.situations(scenario, waste);
+        let mut periods = situations.iter().map(|situation| self.period.bounds(situation));
+        // The first period's list is extended, which spares a case of one period a copy.
+        let mut bounds = periods.next().unwrap_or_default();
+        for later in periods {
+            bounds.extend(later);
+        }
         bounds
-            .reduce(|mut all, next| {
-                all.extend(next);
-                all
-            })
-            .unwrap_or_default()
     }
 
     fn gates(&self) -> &Gates {
-        let own = &self.period.model.gates;
-        let periods = self.case.periods.keys();
-        match self.case.periods.len() {
-            1 => own,
-            _ => self
-                .gates
-                .get_or_init(|| own.repeated(periods.map(|period| self.period.first_decision(period)))),
+        let of_period = &self.period.model.gates;
+        if self.case.periods.len() == 1 {
+            return of_period;
         }
+        let first_decisions = self
+            .case
+            .periods
+            .keys()
+            .map(|period| self.period.first_decision(period));
+        self.gates.get_or_init(|| of_period.repeated(first_decisions))
     }
 
     fn elastic_rows(&self) -> &[usize] {
@@ -238,16 +255,8 @@ impl RecourseProgram for NetworkProgram<'_> {
     }
 
     fn special_solver(&self) -> Option<&dyn SubproblemSolver> {
-        let of_one_period = || {
-            let whens = self
-                .case
-                .scenarios
-                .iter()
-                .map(|scenario| scenario.when(PeriodId::FIRST));
-            (self.case.periods.len() == 1)
-                .then(|| AsFlow::of(&self.period.model, &self.period.rows, whens.collect()))?
-        };
-        self.as_flow.get_or_init(of_one_period).as_ref().map(|flow| flow as _)
+        let solver = self.as_flow.get_or_init(|| self.flow_solver()).as_ref()?;
+        Some(solver)
     }
 }
 
@@ -265,15 +274,13 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        self.tight_chain()
-            .join(self.blocks(self.period.tightest_rows(), scenario, waste))
+        let chain = self.extensive_chain();
+        chain.join(self.blocks(self.period.extensive_rows(), scenario, waste))
     }
 
     fn separation(&self) -> Option<Separation<'_>> {
-        self.parts
-            .get_or_init(|| PeriodParts::of(&self.period))
-            .as_ref()
-            .map(PeriodParts::separation)
+        let parts = self.parts.get_or_init(|| PeriodParts::of(&self.period));
+        parts.as_ref().map(PeriodParts::separation)
     }
 
     fn with_miniature(
@@ -283,72 +290,55 @@ impl TwoStage for NetworkProgram<'_> {
         work: &mut MiniatureWork,
     ) -> Result<()> {
         let case = self.case;
-        let mut scenarios = scenarios.to_vec();
-        // A design must have a plan in these, however unlikely they are.
-        for hardest in case
-            .periods
-            .keys()
-            .filter_map(|period| by_hard_demand(case, period).first().copied())
-        {
-            scenarios.extend(scenarios.iter().all(|it| it.0 != hardest).then_some((hardest, 0.0)));
-        }
-        let merged = if case.has_like_products() {
+        let scenarios = self.with_hardest(scenarios);
+        let merged_products = if case.has_like_products() {
             case.products.len()
         } else {
             1
         };
-        if case.scenarios.len() * merged < least_shrinking * scenarios.len() {
+        if case.scenarios.len() * merged_products < least_shrinking * scenarios.len() {
             return Ok(());
         }
-        let fewer = case.with_only(&scenarios);
-        let small = if merged > 1 { fewer.with_one_product() } else { fewer };
-        let miniature = NetworkProgram::new(&small);
-        if miniature.choices() == self.choices() {
-            work(Arc::new(miniature))
-        } else {
-            Ok(())
+        let mut small = case.with_only(&scenarios);
+        if merged_products > 1 {
+            small = small.with_one_product();
         }
+        let miniature = NetworkProgram::new(&small);
+        if miniature.choices() != self.choices() {
+            return Ok(());
+        }
+        work(Arc::new(miniature))
     }
 
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
-        Ok(Checker {
+        let checker = Checker {
             case: self.case,
             tolerance: Tolerance::OWN_PLANS,
-        }
-        .verify(self.plan(plan))?
-        .costs())
+        };
+        Ok(checker.verify(self.plan(plan))?.costs())
     }
 
-    /// The most expensive one, of which the least is needed.
     fn waste_column(&self, scenario: ScenarioId) -> Option<(usize, f64)> {
-        *self.economies[self.case.scenarios[scenario].economy]
-            .waste_column
-            .get_or_init(|| {
-                let costs = self.situations(scenario, 0.0).into_iter().flat_map(|at| {
-                    let first = at.when.period.0 * self.period.activities().len();
-                    let factor = self.discount_factor(&at);
-                    self.period
-                        .model
-                        .waste_columns
-                        .iter()
-                        .map(move |(column, cost)| (first + column.0, factor * cost.at(&at)))
-                });
-                costs.filter(|&(_, cost)| cost > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
-            })
+        let facts = self.economy_facts(scenario);
+        *facts.waste_column.get_or_init(|| self.dearest_waste_column(scenario))
     }
 
-    /// The lanes that the planner meant to forbid.
+    /// The flows on lanes that the planner meant to forbid.
     fn avoided_columns(&self, scenario: ScenarioId) -> Vec<usize> {
         let case = self.case;
         let activities = self.period.activities();
-        let is_forbidden = |&column: &usize| {
-            let when = case.scenarios[scenario].when(PeriodId(column / activities.len()));
-            matches!(activities.at(column % activities.len()), Activity::Ship(lane, product)
-                if self.period.big_numbers.forbids(case.lanes[lane].cost.at(product, when)))
-        };
-        (0..activities.len() * case.periods.len())
-            .filter(is_forbidden)
-            .collect()
+        let mut avoided = Vec::new();
+        for (stage, period) in case.periods.keys().enumerate() {
+            let when = case.scenarios[scenario].when(period);
+            for (column, activity) in activities.iter().enumerate() {
+                if let Activity::Ship(lane, product) = activity
+                    && self.period.big_numbers.forbids(case.lanes[lane].cost.at(product, when))
+                {
+                    avoided.push(stage * activities.len() + column);
+                }
+            }
+        }
+        avoided
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {

@@ -1,57 +1,62 @@
-//! The design with the most room, to explain with why a case has no plan.
+//! The design with the most room, which serves to explain why a case has no plan.
 
-use crate::case::{Case, Choice, FacilityId, NetworkDesign, RoadMap, SizeId, Standing};
+use typed_index_collections::{TiVec, ti_vec};
+
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, RoadMap, SizeId, Standing, When};
 
 impl Case {
+    fn first_capacity(&self, size: SizeId) -> f64 {
+        self.sizes[size].capacity.during(When::default())
+    }
+
+    /// The available size with the most capacity, in the first economy's first period.
     pub(crate) fn largest_size(&self, facility: FacilityId) -> SizeId {
-        let capacity = |size: &SizeId| self.sizes[*size].capacity.during(Default::default());
         self.facilities[facility]
             .sizes()
             .filter(|&size| self.sizes[size].is_available)
-            .max_by(|a, b| capacity(a).total_cmp(&capacity(b)))
+            .max_by(|&one, &other| self.first_capacity(one).total_cmp(&self.first_capacity(other)))
             .unwrap_or_default()
+    }
+
+    /// The facilities that may be open: first those that must be, and then the candidates from the largest down.
+    fn facilities_by_priority(&self) -> impl Iterator<Item = FacilityId> {
+        let with_standing = |standing| {
+            self.facilities
+                .keys()
+                .filter(move |&id| self.facilities[id].standing == standing)
+        };
+        let capacity = |facility| self.first_capacity(self.largest_size(facility));
+        let mut candidates: Vec<FacilityId> = with_standing(Standing::Candidate).collect();
+        candidates.sort_by(|&one, &other| capacity(other).total_cmp(&capacity(one)));
+        with_standing(Standing::Open)
+            .chain(with_standing(Standing::Used))
+            .chain(candidates)
     }
 
     /// A design within the rules to explain their effect with: the largest facilities first, and every
     /// contract, in every period. It chooses no sources.
     pub(crate) fn roomiest_allowed_design(&self) -> Option<RoadMap> {
-        let with = |standing| {
-            self.facilities
-                .keys()
-                .filter(move |&id| self.facilities[id].standing == standing)
-        };
-        let capacity = |facility: FacilityId| {
-            self.sizes[self.largest_size(facility)]
-                .capacity
-                .during(Default::default())
-        };
-        let mut candidates: Vec<FacilityId> = with(Standing::Candidate).collect();
-        candidates.sort_by(|&a, &b| capacity(b).total_cmp(&capacity(a)));
-        let mut rules_of = vec![Vec::new(); self.facilities.len()];
+        let mut rules_of: TiVec<FacilityId, Vec<usize>> = ti_vec![Vec::new(); self.facilities.len()];
         for (index, rule) in self.rules.iter().enumerate() {
-            rule.facilities
-                .iter()
-                .for_each(|facility| rules_of[facility.0].push(index));
+            for &facility in &rule.facilities {
+                rules_of[facility].push(index);
+            }
         }
-        let mut room: Vec<usize> = self.rules.iter().map(|rule| rule.most()).collect();
-        let fits = |facility: &FacilityId| {
-            let fits = rules_of[facility.0].iter().all(|&rule| room[rule] > 0);
-            rules_of[facility.0]
-                .iter()
-                .for_each(|&rule| room[rule] -= usize::from(fits));
-            fits
-        };
-        let open = with(Standing::Open)
-            .chain(with(Standing::Used))
-            .chain(candidates)
-            .filter(fits)
-            .map(|id| Choice::Open(self.largest_size(id)));
-        let contracts = self
-            .choices()
-            .into_iter()
-            .filter(|it| matches!(it, Choice::ContractSupplier(_) | Choice::ContractLane(_)));
-        let design = self.with_forced_contracts(NetworkDesign(open.chain(contracts).collect()));
-        let design = RoadMap::unchanging(self, &design.with_closings(self));
-        self.broken_rule(&design).is_none().then_some(design)
+        let mut places_left: Vec<usize> = self.rules.iter().map(|rule| rule.most()).collect();
+        let mut taken = Vec::new();
+        for facility in self.facilities_by_priority() {
+            if rules_of[facility].iter().all(|&rule| places_left[rule] > 0) {
+                for &rule in &rules_of[facility] {
+                    places_left[rule] -= 1;
+                }
+                taken.push(Choice::Open(self.largest_size(facility)));
+            }
+        }
+        let is_contract = |choice: &Choice| matches!(choice, Choice::ContractSupplier(_) | Choice::ContractLane(_));
+        taken.extend(self.choices().into_iter().filter(is_contract));
+
+        let design = self.with_forced_contracts(NetworkDesign(taken.into_iter().collect()));
+        let road_map = RoadMap::unchanging(self, &design.with_closings(self));
+        self.broken_rule(&road_map).is_none().then_some(road_map)
     }
 }

@@ -7,17 +7,18 @@ use crate::two_stage::RowRole;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct RowKind {
-    /// Starts the row's name in a model file.
+    /// The start of the row's name in a model file.
     pub prefix: &'static str,
     /// What a manifest's legend calls it.
     pub legend: &'static str,
-    /// It holds back the decisions alone.
+    /// Whether it limits decisions alone, and so is kept although it has no columns.
     pub is_on_decisions: bool,
-    /// Its left side is summed over all periods.
+    /// Whether its left side is summed over all periods.
     pub spans_periods: bool,
     pub role: RowRole,
 }
 
+/// A plain limit on one period.
 pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
     RowKind {
         prefix,
@@ -28,15 +29,17 @@ pub const fn row_kind(prefix: &'static str, legend: &'static str) -> RowKind {
     }
 }
 
-type Limiting<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;
-type Lacking<'a> = Box<dyn Fn(&Situation, f64) -> String + Send + Sync + 'a>;
+type DescribeLimit<'a> = Box<dyn Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a>;
+type DescribeViolation<'a> = Box<dyn Fn(&Situation, f64) -> String + Send + Sync + 'a>;
 
 pub struct RowLabel<'a> {
     pub kind: &'static RowKind,
     pub subject: Subject,
     pub product: Option<ProductId>,
-    pub limiting: Option<Limiting<'a>>,
-    pub lacking: Option<Lacking<'a>>,
+    /// Set by [`Self::limiting`].
+    pub describe_limit: Option<DescribeLimit<'a>>,
+    /// Set by [`Self::elastic`].
+    pub describe_violation: Option<DescribeViolation<'a>>,
 }
 
 impl RowKind {
@@ -49,8 +52,8 @@ impl RowKind {
             kind: self,
             subject: subject.into(),
             product: None,
-            limiting: None,
-            lacking: None,
+            describe_limit: None,
+            describe_violation: None,
         }
     }
 
@@ -66,7 +69,7 @@ impl<'a> RowLabel<'a> {
     /// Names the row for a design that it holds back, to follow "It is limited by".
     pub fn limiting(self, words: impl Fn(&Situation, &NetworkDesign) -> Option<String> + Send + Sync + 'a) -> Self {
         Self {
-            limiting: Some(Box::new(words)),
+            describe_limit: Some(Box::new(words)),
             ..self
         }
     }
@@ -74,9 +77,13 @@ impl<'a> RowLabel<'a> {
     /// Marks a row that some design may be unable to keep, with a clause for what its left side lacks.
     pub fn elastic(self, words: impl Fn(&Situation, f64) -> String + Send + Sync + 'a) -> Self {
         Self {
-            lacking: Some(Box::new(words)),
+            describe_violation: Some(Box::new(words)),
             ..self
         }
+    }
+
+    pub fn is_elastic(&self) -> bool {
+        self.describe_violation.is_some()
     }
 
     pub fn name(&self, tokens: &Tokens) -> String {
@@ -86,4 +93,9 @@ impl<'a> RowLabel<'a> {
     pub fn legend<'c>(&self, case: &'c Case) -> Vec<&'c str> {
         case.legend(self.kind.legend, self.subject, self.product)
     }
+}
+
+/// Names a limit with its value, as in "the capacity of Lyon (200)". An infinite one holds no plan back.
+pub fn describe_if_finite(what: &str, limit: f64) -> Option<String> {
+    limit.is_finite().then(|| format!("{what} ({limit})"))
 }

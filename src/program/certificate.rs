@@ -10,60 +10,60 @@ use super::linear::Sense;
 use super::numeric::Lp;
 use crate::tolerances::{COST_TOLERANCE, ROW_TOLERANCE};
 
+/// A sum in double-double arithmetic, which is rounded to a double only at its end.
 pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    terms
-        .into_iter()
-        .fold(TwoFloat::from(0.0), |sum, term| sum + term)
-        .into()
+    let sum = terms.into_iter().fold(TwoFloat::from(0.0), |sum, term| sum + term);
+    sum.into()
 }
 
 impl Lp {
     pub fn cost_of(&self, values: &[f64]) -> f64 {
-        precise_sum(
-            self.cost
-                .iter()
-                .zip(values)
-                .filter(|(_, value)| **value != 0.0)
-                .map(|(cost, value)| cost * value),
-        )
+        let used = self.cost.iter().zip(values).filter(|(_, value)| **value != 0.0);
+        precise_sum(used.map(|(cost, value)| cost * value))
+    }
+
+    fn keeps_row(&self, values: &[f64], row: usize, sense: Sense, rhs: f64) -> bool {
+        let terms = || {
+            let products = self
+                .matrix
+                .row(row)
+                .map(|(column, coefficient)| coefficient * values[column]);
+            products.filter(|&term| term != 0.0)
+        };
+        let activity = precise_sum(terms());
+        let size = rhs.abs() + terms().map(f64::abs).sum::<f64>();
+        sense.violation(activity, rhs) <= ROW_TOLERANCE * size
     }
 
     pub fn is_feasible(&self, values: &[f64]) -> bool {
-        let holds = |(row, (sense, &rhs)): (usize, (&Sense, &f64))| {
-            let terms = || {
-                self.matrix
-                    .row(row)
-                    .map(|(column, value)| value * values[column])
-                    .filter(|&term| term != 0.0)
-            };
-            let activity = precise_sum(terms());
-            let size = rhs.abs() + terms().map(f64::abs).sum::<f64>();
-            let (least, most) = sense.range(rhs);
-            (least - activity).max(activity - most) <= ROW_TOLERANCE * size
-        };
-        let within_bounds = |(column, value): (usize, &f64)| (self.lower(column)..=self.upper[column]).contains(value);
-        values.iter().enumerate().all(within_bounds) && self.matrix.senses.iter().zip(&self.rhs).enumerate().all(holds)
+        let keeps_bounds = |(column, value): (usize, &f64)| (self.lower(column)..=self.upper[column]).contains(value);
+        if !values.iter().enumerate().all(keeps_bounds) {
+            return false;
+        }
+        let mut rows = self.matrix.senses.iter().zip(&self.rhs).enumerate();
+        rows.all(|(row, (&sense, &rhs))| self.keeps_row(values, row, sense, rhs))
     }
 
     pub fn precise_reduced_costs(&self, duals: &[TwoFloat]) -> Vec<TwoFloat> {
         let mut reduced: Vec<TwoFloat> = self.cost.iter().map(|&cost| cost.into()).collect();
         for (row, &dual) in duals.iter().enumerate().filter(|(_, dual)| dual.hi() != 0.0) {
-            self.matrix
-                .row(row)
-                .for_each(|(column, value)| reduced[column] -= dual * value);
+            for (column, coefficient) in self.matrix.row(row) {
+                reduced[column] -= dual * coefficient;
+            }
         }
         reduced
     }
 
     /// No feasible point costs less than this, by weak duality, whatever the duals are.
     pub fn dual_bound(&self, duals: &[TwoFloat]) -> f64 {
-        let allowed =
-            |(&dual, sense): (&TwoFloat, &Sense)| if sense.allows_dual(dual.hi()) { dual } else { 0.0.into() };
-        let duals: Vec<TwoFloat> = duals.iter().zip(&self.matrix.senses).map(allowed).collect();
-        let mut bound = duals
-            .iter()
-            .zip(&self.rhs)
-            .fold(TwoFloat::from(0.0), |sum, (&dual, &rhs)| sum + dual * rhs);
+        let zero = TwoFloat::from(0.0);
+        let unless_wrong_sign =
+            |(&dual, sense): (&TwoFloat, &Sense)| if sense.allows_dual(dual.hi()) { dual } else { zero };
+        let duals: Vec<TwoFloat> = duals.iter().zip(&self.matrix.senses).map(unless_wrong_sign).collect();
+        let mut bound = zero;
+        for (&dual, &rhs) in duals.iter().zip(&self.rhs) {
+            bound += dual * rhs;
+        }
         for (column, reduced) in self.precise_reduced_costs(&duals).into_iter().enumerate() {
             let cheapest = if reduced.hi() < 0.0 {
                 self.upper[column]
@@ -82,15 +82,18 @@ impl Lp {
     ///
     /// A cost below the bound fails too: it has gained by bending a row whose dual is large.
     pub fn is_least(&self, values: &[f64], duals: &[TwoFloat], other_cost: f64) -> bool {
-        let cost = self.cost_of(values);
         let size: f64 = self
             .cost
             .iter()
             .zip(values)
             .map(|(cost, value)| (cost * value).abs())
             .sum();
-        let is_free = size == 0.0 && self.cost.iter().all(|&cost| cost >= 0.0);
-        is_free || (cost - self.dual_bound(duals)).abs() <= COST_TOLERANCE * (size + other_cost.abs())
+        let nothing_is_cheaper = size == 0.0 && self.cost.iter().all(|&cost| cost >= 0.0);
+        if nothing_is_cheaper {
+            return true;
+        }
+        let gap = self.cost_of(values) - self.dual_bound(duals);
+        gap.abs() <= COST_TOLERANCE * (size + other_cost.abs())
     }
 }
 

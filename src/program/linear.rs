@@ -4,17 +4,18 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ColumnId(pub usize);
 
+/// A column and its coefficient.
 pub type Term = (ColumnId, f64);
 
 #[derive(Debug, Clone)]
 pub struct Column {
-    /// Unique, of ASCII letters, digits and `_`, and safe in every reader.
+    /// The name is unique, has only ASCII letters, digits and `_`, and is safe in every reader.
     pub name: String,
     pub lower: f64,
     pub upper: f64,
     pub cost: f64,
     pub integer: bool,
-    /// A solver does well to branch on it before the other integers.
+    /// Whether a solver does well to branch on it before the other integers.
     pub branch_first: bool,
 }
 
@@ -67,6 +68,12 @@ impl Sense {
         }
     }
 
+    /// How far an activity lies outside a row's range, which is at most 0 if it lies inside.
+    pub fn violation(self, activity: f64, rhs: f64) -> f64 {
+        let (least, most) = self.range(rhs);
+        (least - activity).max(activity - most)
+    }
+
     /// The coefficient of the slack that makes an inequality an equation.
     pub fn slack_sign(self) -> Option<f64> {
         match self {
@@ -86,7 +93,7 @@ impl Sense {
 #[derive(Debug, Clone)]
 pub struct Constraint {
     pub name: String,
-    /// Ascending by column, each column once, and no zeros. May be empty.
+    /// The terms are ascending by column, with each column once and no zeros. There may be none.
     pub terms: Vec<Term>,
     pub sense: Sense,
     pub rhs: f64,
@@ -97,12 +104,12 @@ impl Constraint {
         let mut terms: Vec<Term> = terms.into_iter().collect();
         terms.sort_by_key(|&(column, _)| column);
         // Readers disagree on a repeated entry, so merge them here.
-        terms.dedup_by(|later, first| {
-            let repeated = later.0 == first.0;
-            if repeated {
-                first.1 += later.1;
+        terms.dedup_by(|(column, coefficient), (kept_column, kept_coefficient)| {
+            let is_repeated = column == kept_column;
+            if is_repeated {
+                *kept_coefficient += *coefficient;
             }
-            repeated
+            is_repeated
         });
         terms.retain(|&(_, coefficient)| coefficient != 0.0);
         Self {
@@ -113,8 +120,9 @@ impl Constraint {
         }
     }
 
+    /// The terms, with each column as a plain index.
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.terms.iter().map(|&(column, value)| (column.0, value))
+        self.terms.iter().map(|&(ColumnId(column), value)| (column, value))
     }
 }
 

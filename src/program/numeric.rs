@@ -8,6 +8,7 @@ use crate::tolerances::{INPUT_ROUNDING, ROW_TOLERANCE};
 /// A sparse matrix by rows, with each row's sense.
 #[derive(Debug)]
 pub struct Matrix {
+    /// Where each row's entries start in `columns` and `values`, and then where the last row's end.
     pub starts: Vec<i32>,
     pub columns: Vec<i32>,
     pub values: Vec<f64>,
@@ -28,10 +29,9 @@ impl Default for Matrix {
 impl Matrix {
     pub fn of(program: &Program) -> Self {
         let mut matrix = Self::default();
-        program
-            .rows
-            .iter()
-            .for_each(|row| matrix.push_row(row.entries(), row.sense));
+        for row in &program.rows {
+            matrix.push_row(row.entries(), row.sense);
+        }
         matrix
     }
 
@@ -59,7 +59,7 @@ impl Matrix {
 pub struct Lp {
     pub matrix: Arc<Matrix>,
     pub cost: Vec<f64>,
-    /// `None` where all are 0.
+    /// The lower bounds, or `None` where all are 0.
     pub lower: Option<Vec<f64>>,
     pub upper: Vec<f64>,
     pub rhs: Vec<f64>,
@@ -86,9 +86,9 @@ impl Lp {
                 *dual = 0.0;
             }
             if *dual != 0.0 {
-                self.matrix
-                    .row(row)
-                    .for_each(|(column, value)| reduced[column] += rounded_down(-*dual * value));
+                for (column, coefficient) in self.matrix.row(row) {
+                    reduced[column] += rounded_down(-*dual * coefficient);
+                }
             }
         }
         reduced
@@ -100,15 +100,13 @@ impl Lp {
         let mut matrix = Matrix::default();
         let mut upper = self.upper.clone();
         for (row, sense) in self.matrix.senses.iter().enumerate() {
-            let slack = sense.slack_sign().map(|sign| {
-                let reach: f64 = self
-                    .matrix
-                    .row(row)
-                    .map(|(column, value)| value.abs() * self.upper[column])
-                    .sum();
+            let mut slack = None;
+            if let Some(sign) = sense.slack_sign() {
+                let entries = self.matrix.row(row);
+                let reach: f64 = entries.map(|(column, value)| value.abs() * self.upper[column]).sum();
+                slack = Some((upper.len(), sign));
                 upper.push(2.0 * (self.rhs[row].abs() + reach));
-                (upper.len() - 1, sign)
-            });
+            }
             matrix.push_row(self.matrix.row(row).chain(slack), Sense::Equal);
         }
         let mut cost = self.cost.clone();
@@ -125,12 +123,10 @@ impl Lp {
     /// The same LP with each upper limit, of a column or a row, raised by the rounding of its inputs.
     pub fn widened(&self) -> Self {
         let widen = |limit: f64| limit + INPUT_ROUNDING * limit.abs();
-        let rhs = self.rhs.iter().zip(&self.matrix.senses);
+        let widen_row = |(&rhs, &sense): (&f64, &Sense)| if sense == Sense::AtMost { widen(rhs) } else { rhs };
         Self {
             upper: self.upper.iter().copied().map(widen).collect(),
-            rhs: rhs
-                .map(|(&rhs, &sense)| if sense == Sense::AtMost { widen(rhs) } else { rhs })
-                .collect(),
+            rhs: self.rhs.iter().zip(&self.matrix.senses).map(widen_row).collect(),
             ..self.clone()
         }
     }
@@ -149,7 +145,7 @@ pub fn mixed_integer_rounding(coefficient: f64, remainder: f64) -> f64 {
     coefficient.floor() + ((coefficient - coefficient.floor()) / remainder).min(1.0)
 }
 
-/// Powers of two scale without rounding.
+/// The greatest power of two that is at most this value. Dividing by it scales without rounding.
 pub fn power_of_two_below(value: f64) -> f64 {
     value.log2().floor().exp2()
 }
@@ -160,14 +156,17 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let (left_fours, left_rest) = left.as_chunks::<4>();
     let (right_fours, right_rest) = right.as_chunks::<4>();
     let mut sums = [0.0; 4];
-    for (a, b) in left_fours.iter().zip(right_fours) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    for (left, right) in left_fours.iter().zip(right_fours) {
+        sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
     }
-    sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f64>()
+    let rest: f64 = left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum();
+    sums.iter().sum::<f64>() + rest
 }
 
-/// `sum += factor × terms`.
+/// Adds `factor × terms` to `sum`.
 #[inline]
 pub fn add_scaled(sum: &mut [f64], factor: f64, terms: &[f64]) {
-    sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+    for (sum, term) in sum.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
 }

@@ -8,8 +8,10 @@ use super::{Column, Lp, Matrix, Program, Sense};
 /// then the two shortfalls; the rows are the capacity and then the two demands.
 pub fn two_customers(capacity: f64, demands: [f64; 2], shortage_cost: f64) -> Lp {
     let mut program = Program::default();
-    let [near, far, near_short, far_short] =
-        ["a", "b", "c", "d"].map(|name| program.add_column(Column::nonnegative(name)));
+    let near = program.add_column(Column::nonnegative("a"));
+    let far = program.add_column(Column::nonnegative("b"));
+    let near_short = program.add_column(Column::nonnegative("c"));
+    let far_short = program.add_column(Column::nonnegative("d"));
     program.add_row("capacity", [(near, 1.0), (far, 1.0)], Sense::AtMost, capacity);
     program.add_row("near", [(near, 1.0), (near_short, 1.0)], Sense::AtLeast, demands[0]);
     program.add_row("far", [(far, 1.0), (far_short, 1.0)], Sense::AtLeast, demands[1]);

@@ -3,9 +3,9 @@
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
-    /// Solved to the gap that was asked for.
+    /// It was solved to the gap that was asked for.
     Solved,
-    /// Stopped by a limit, with or without values.
+    /// A limit stopped it, with or without values.
     Stopped,
     /// The solution file gives values and no status.
     Unstated,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Column, ColumnId, Constraint, Program, Sense};
+use super::{Column, ColumnId, Program, Sense};
 
 /// A core column's entry in a block's row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,9 +15,9 @@ pub struct Link {
 /// Where the cost of a block's columns goes. All blocks of a model use the same variant.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Priced {
-    /// Into the objective, times this probability.
+    /// It goes into the objective, times this probability.
     Objective { probability: f64 },
-    /// Into one more row, after the others and named [`TOTAL_ROW`]: `Σ cost × column − total = 0`.
+    /// It goes into one more row, after the others and named [`TOTAL_ROW`]: `Σ cost × column − total = 0`.
     Row { total: ColumnId },
 }
 
@@ -26,15 +26,15 @@ pub const TOTAL_ROW: &str = "total";
 /// Continuous columns, all at least 0, that appear in this block's rows alone.
 #[derive(Debug, Clone)]
 pub struct Block {
-    /// Gives names, senses and the matrix; its costs, bounds and right-hand sides are not used.
+    /// The names, the senses and the matrix. Its costs, bounds and right-hand sides are not used.
     /// All blocks of a model have the same names and senses, and share the one `Arc` unless
     /// their matrices differ.
     pub layout: Arc<Program>,
     pub cost: Vec<f64>,
-    /// Mostly infinite.
+    /// The columns' upper bounds, most of which are infinite.
     pub upper: Vec<f64>,
     pub rhs: Vec<f64>,
-    /// Ascending by row, and no zeros.
+    /// The entries of the core's columns, ascending by row and without zeros.
     pub links: Vec<Link>,
     pub priced: Priced,
 }
@@ -47,12 +47,13 @@ pub fn block_suffix(index: usize) -> String {
 /// What solvers and model files take. Its columns are the core's and then each block's, and
 /// solutions give values in that order.
 pub struct Model<'a> {
-    /// Safe as a column name is.
+    /// The name, which keeps to the rules for a column's.
     pub name: String,
     /// Lines of printable ASCII for a file's header.
     pub comments: Vec<String>,
     pub core: Program,
     pub block_count: usize,
+    /// Makes the block with this index.
     pub block: Box<dyn Fn(usize) -> Block + Send + Sync + 'a>,
 }
 
@@ -80,8 +81,10 @@ impl Model<'_> {
 }
 
 impl Block {
+    /// Adds its columns and rows to a program, with `suffix` at the end of their names.
     fn append_to(&self, program: &mut Program, suffix: &str) {
-        let first = program.columns.len();
+        let first_column = program.columns.len();
+        let placed = |column: usize| ColumnId(first_column + column);
         let weight = match self.priced {
             Priced::Objective { probability } => probability,
             Priced::Row { .. } => 0.0,
@@ -92,23 +95,19 @@ impl Block {
         }
         let mut links = self.links.iter().peekable();
         for (index, row) in self.layout.rows.iter().enumerate() {
-            let linked = std::iter::from_fn(|| links.next_if(|link| link.row == index))
-                .map(|link| (link.column, link.coefficient));
-            let own = row
-                .terms
-                .iter()
-                .map(|&(column, value)| (ColumnId(first + column.0), value));
-            let name = format!("{}{suffix}", row.name);
-            program
-                .rows
-                .push(Constraint::new(name, linked.chain(own), row.sense, self.rhs[index]));
+            let mut terms = Vec::with_capacity(row.terms.len());
+            while let Some(link) = links.next_if(|link| link.row == index) {
+                terms.push((link.column, link.coefficient));
+            }
+            terms.extend(row.entries().map(|(column, value)| (placed(column), value)));
+            program.add_row(format!("{}{suffix}", row.name), terms, row.sense, self.rhs[index]);
         }
         if let Priced::Row { total } = self.priced {
             let costs = self
                 .cost
                 .iter()
                 .enumerate()
-                .map(|(index, &cost)| (ColumnId(first + index), cost));
+                .map(|(column, &cost)| (placed(column), cost));
             program.add_row(
                 format!("{TOTAL_ROW}{suffix}"),
                 costs.chain([(total, -1.0)]),

@@ -2,18 +2,20 @@
 
 use crate::ids::DecisionId;
 
-/// Each state and each item has the decision that it takes, or `None` if it takes none.
+/// A site that items can go to.
 #[derive(Debug, Clone)]
 pub struct Bin {
-    /// It is in exactly one of these. Each has its room, or `None` if it then holds nothing.
+    /// The states, of which the bin is in exactly one. Each has the decision that it takes, if any, and its room,
+    /// which is `None` if the bin then holds nothing.
     pub states: Vec<(Option<DecisionId>, Option<f64>)>,
-    /// The items that it may hold, each with its load.
+    /// The items that it may hold. Each has its number, the decision that puts it here, if any, and its load.
     pub items: Vec<(usize, Option<DecisionId>, f64)>,
 }
 
 /// Every design that has a plan puts each item in exactly one bin, and within that bin's room.
 #[derive(Debug, Clone, Default)]
 pub struct Assignment {
+    /// How many items there are.
     pub items: usize,
     pub bins: Vec<Bin>,
 }

@@ -2,13 +2,13 @@
 
 use super::assignment::Assignment;
 use crate::ids::DecisionId;
-use crate::program::{ColumnId, Constraint, Sense};
+use crate::program::{ColumnId, Constraint, Sense, precise_sum};
 use crate::tolerances::{INPUT_ROUNDING, INTEGRALITY};
 
 /// Whether each decision is taken.
 pub type Design = Vec<bool>;
 
-/// A design among the fractional ones.
+/// A design as a point among the fractional ones.
 pub fn as_point(design: &[bool]) -> Vec<f64> {
     design.iter().map(|&taken| taken.into()).collect()
 }
@@ -22,7 +22,7 @@ pub struct Decision {
     /// Its column's name in a model file.
     pub name: String,
     pub cost: f64,
-    /// `None` where it is ours to choose.
+    /// Whether it must be taken or must be left; `None` where it is ours to choose.
     pub fixed: Option<bool>,
     /// How much of it a point well inside the designs takes, if it can only help. Cuts that are made toward
     /// that point are strong for all designs.
@@ -43,7 +43,7 @@ impl Decision {
 #[derive(Debug, Clone, Default)]
 pub struct FirstStage {
     pub decisions: Vec<Decision>,
-    /// Their columns are the decisions.
+    /// The rows that every design keeps. Their columns are the decisions.
     pub rows: Vec<Constraint>,
     /// What some of those rows amount to, for a method that can make use of it.
     pub assignment: Option<Assignment>,
@@ -57,6 +57,10 @@ impl FirstStage {
     pub fn add_decision(&mut self, decision: Decision) -> DecisionId {
         self.decisions.push(decision);
         DecisionId(self.decisions.len() - 1)
+    }
+
+    pub fn decision_mut(&mut self, DecisionId(index): DecisionId) -> &mut Decision {
+        &mut self.decisions[index]
     }
 
     pub fn add_row(
@@ -89,7 +93,7 @@ impl FirstStage {
         self.decisions.iter().map(|decision| decision.fixed).collect()
     }
 
-    /// Takes every decision that may be taken, whatever the rows say.
+    /// The design that takes every decision that may be taken, whatever the rows say.
     pub fn fullest_design(&self) -> Design {
         self.decisions
             .iter()
@@ -100,30 +104,35 @@ impl FirstStage {
     /// The assignment, if it leaves no other decision to take.
     pub fn whole_assignment(&self) -> Option<&Assignment> {
         let assignment = self.assignment.as_ref()?;
-        let mut domain = self.domain();
+        let mut is_settled: Vec<bool> = self.decisions.iter().map(|decision| decision.fixed.is_some()).collect();
         for bin in &assignment.bins {
-            let decisions = bin
-                .states
-                .iter()
-                .map(|state| state.0)
-                .chain(bin.items.iter().map(|item| item.1));
-            decisions.flatten().for_each(|decision| domain[decision.0] = Some(true));
+            let of_states = bin.states.iter().filter_map(|&(decision, _)| decision);
+            let of_items = bin.items.iter().filter_map(|&(_, decision, _)| decision);
+            for DecisionId(index) in of_states.chain(of_items) {
+                is_settled[index] = true;
+            }
         }
-        (!domain.contains(&None)).then_some(assignment)
+        is_settled
+            .into_iter()
+            .all(|is_settled| is_settled)
+            .then_some(assignment)
     }
 
+    /// Whether a design keeps the fixed decisions and the rows.
     pub fn allows(&self, design: &[bool]) -> bool {
-        let holds = |row: &Constraint| {
-            let terms = || {
-                row.entries()
-                    .filter(|&(decision, _)| design[decision])
-                    .map(|(_, value)| value)
-            };
-            let activity = crate::program::precise_sum(terms());
-            let (least, most) = row.sense.range(row.rhs);
-            (least - activity).max(activity - most) <= INPUT_ROUNDING * terms().map(f64::abs).sum::<f64>()
-        };
         let keeps_fixed = |(decision, &taken): (&Decision, &bool)| decision.fixed.is_none_or(|fixed| fixed == taken);
-        self.decisions.iter().zip(design).all(keeps_fixed) && self.rows.iter().all(holds)
+        self.decisions.iter().zip(design).all(keeps_fixed) && self.rows.iter().all(|row| keeps_row(design, row))
     }
+}
+
+/// Whether a design keeps a row, to within the rounding of its coefficients.
+fn keeps_row(design: &[bool], row: &Constraint) -> bool {
+    let taken_terms = || {
+        row.entries()
+            .filter(|&(decision, _)| design[decision])
+            .map(|(_, value)| value)
+    };
+    let activity = precise_sum(taken_terms());
+    let size: f64 = taken_terms().map(f64::abs).sum();
+    row.sense.violation(activity, row.rhs) <= INPUT_ROUNDING * size
 }

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use crate::ids::DecisionId;
 
-/// Neighbouring decisions, any of which opens it.
+/// A run of neighbouring decisions, of which a column needs at least one to be taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Gate {
     start: u32,
@@ -28,7 +28,7 @@ impl Gate {
         }
     }
 
-    /// The same decisions of a later stage.
+    /// The same gate in a stage whose decisions start `by` places later.
     fn shifted(self, by: usize) -> Self {
         Self::any_of(self.start as usize + by..self.end as usize + by)
     }
@@ -39,11 +39,12 @@ impl Gate {
     }
 }
 
+/// The gates of each column.
 #[derive(Debug, Default)]
 pub struct Gates {
     /// Most columns have the same gates as many others. These are the lists that differ.
     lists: IndexSet<Vec<Gate>, foldhash::fast::RandomState>,
-    /// Each column's place among them.
+    /// The place of each column's gates among those lists.
     pub list_of: Vec<u32>,
 }
 
@@ -51,13 +52,18 @@ impl Gates {
     /// Adds the next column.
     pub fn push(&mut self, gates: impl IntoIterator<Item = impl Into<Gate>> + Clone) {
         let gates = || gates.clone().into_iter().map(Into::into);
-        let last = self
-            .list_of
-            .last()
-            .copied()
-            .filter(|&last| self.lists[last as usize].iter().copied().eq(gates()));
-        let list = last.unwrap_or_else(|| self.lists.insert_full(gates().collect()).0 as u32);
+        // Neighbouring columns mostly have the same gates, which spares making a list and looking it up.
+        let list = match self.list_of.last() {
+            Some(&last) if self.lists[last as usize].iter().copied().eq(gates()) => last,
+            _ => self.place_of(gates().collect()),
+        };
         self.list_of.push(list);
+    }
+
+    /// A list's place, which it is given if it is new.
+    fn place_of(&mut self, list: Vec<Gate>) -> u32 {
+        let (place, _) = self.lists.insert_full(list);
+        place as u32
     }
 
     /// The lists that differ, in the order of their places.
@@ -65,18 +71,17 @@ impl Gates {
         self.lists.iter().map(Vec::as_slice)
     }
 
-    /// These for each of several stages, whose decisions count from the given ones.
+    /// The gates of several stages in turn, each with these columns, and with decisions that count from the given one.
     pub fn repeated(&self, first_decisions: impl IntoIterator<Item = usize>) -> Self {
         let mut all = Self::default();
         for first in first_decisions {
-            let shifted = |list: &Vec<Gate>| {
-                all.lists
-                    .insert_full(list.iter().map(|gate| gate.shifted(first)).collect())
-                    .0
-            };
-            let places = Vec::from_iter(self.lists.iter().map(shifted));
+            let mut places = Vec::new();
+            for list in &self.lists {
+                let shifted = list.iter().map(|gate| gate.shifted(first)).collect();
+                places.push(all.place_of(shifted));
+            }
             all.list_of
-                .extend(self.list_of.iter().map(|&list| places[list as usize] as u32));
+                .extend(self.list_of.iter().map(|&list| places[list as usize]));
         }
         all
     }
@@ -85,20 +90,25 @@ impl Gates {
         self.list_of.len()
     }
 
-    /// A column beyond the last has none.
+    /// A column's gates. A column beyond the last has none.
     pub fn of(&self, column: usize) -> &[Gate] {
         self.list_of.get(column).map_or(&[], |&list| &self.lists[list as usize])
     }
 
     /// For each list, the gate that is least open at this point, and how far; `None` if all are more than open.
     pub fn narrowest(&self, point: &[f64]) -> Vec<Option<(Gate, f64)>> {
-        let of_list = |list: &Vec<Gate>| {
-            let widths = list
-                .iter()
-                .map(|&gate| (gate, point[gate.decisions()].iter().sum::<f64>()));
-            let narrowest = widths.reduce(|narrowest, gate| if gate.1 < narrowest.1 { gate } else { narrowest });
-            narrowest.filter(|gate| gate.1 <= 1.0)
-        };
-        self.lists.iter().map(of_list).collect()
+        self.lists.iter().map(|list| narrowest_of(list, point)).collect()
     }
+}
+
+/// The first of the gates that are least open at a point, with its width, unless that is above 1.
+fn narrowest_of(gates: &[Gate], point: &[f64]) -> Option<(Gate, f64)> {
+    let mut narrowest: Option<(Gate, f64)> = None;
+    for &gate in gates {
+        let width: f64 = point[gate.decisions()].iter().sum();
+        if narrowest.is_none_or(|(_, least)| width < least) {
+            narrowest = Some((gate, width));
+        }
+    }
+    narrowest.filter(|&(_, width)| width <= 1.0)
 }

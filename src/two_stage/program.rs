@@ -34,6 +34,7 @@ pub enum RowRole {
     Capacity,
     /// In every allowed design, the gates, the bounds and the other rows keep it. **A plan may break it otherwise.**
     Implied,
+    /// Any other row, which gets a price of its own.
     Limit,
 }
 
@@ -59,7 +60,7 @@ pub trait RecourseProgram: Send + Sync {
     /// if they don't, an infeasible design is reported as unproven.
     fn elastic_rows(&self) -> &[usize];
 
-    /// One for each row, or none if the program isn't to be searched by prices.
+    /// The role of each row, or an empty list if the program isn't to be searched by prices.
     fn row_roles(&self) -> Vec<RowRole> {
         Vec::new()
     }
@@ -80,14 +81,15 @@ pub trait RecourseProgram: Send + Sync {
 /// each stage, and a stage's LP knows only its own run of each.
 #[derive(Clone, Copy)]
 pub struct Separation<'p> {
-    /// Its scenarios are the different LPs that a stage can be.
+    /// A program whose scenarios are the different LPs that a stage can be.
     pub parts: &'p dyn RecourseProgram,
-    /// For each scenario, and within it each stage.
+    /// Which of those LPs each stage of each scenario is, with stages varying fastest.
     pub part_of: &'p [usize],
     /// What each stage's cost is multiplied by.
     pub weights: &'p [f64],
 }
 
+/// What [`TwoStage::with_miniature`] does with a miniature.
 pub type MiniatureWork<'w> = dyn FnMut(Arc<dyn TwoStage + '_>) -> Result<()> + 'w;
 
 pub trait TwoStage: RecourseProgram {
@@ -97,13 +99,13 @@ pub trait TwoStage: RecourseProgram {
 
     fn magnitudes(&self) -> &Magnitudes;
 
-    /// A block for a model file, with its columns' names. It may have further rows, which leave every design that the first stage allows its plans within
-    /// their bounds, and bring a solver's relaxation closer to them.
+    /// A block for a model file, with its columns' names. It may have further rows, which bring a solver's relaxation
+    /// closer to the designs, and rule out no plan of an allowed design that is within the bounds.
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
         self.block(scenario, waste)
     }
 
-    /// `None` unless the blocks fall apart.
+    /// The blocks as stages that share no row, if they fall apart like that.
     fn separation(&self) -> Option<Separation<'_>> {
         None
     }
@@ -144,7 +146,7 @@ pub trait TwoStage: RecourseProgram {
         Vec::new()
     }
 
-    /// Whether there are such rows on most of the decisions.
+    /// Whether [`Self::violated_inequalities`] has rows on most of the decisions.
     fn is_rich_in_inequalities(&self) -> bool {
         false
     }

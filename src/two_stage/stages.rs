@@ -1,4 +1,6 @@
 //! Joins the LPs of several stages into one block. They form a chain for one scenario, or a tree for many.
+//!
+//! State ties a stage to its parent: a column that comes out of the parent goes into some of the stage's rows.
 
 use std::sync::Arc;
 
@@ -9,108 +11,165 @@ use crate::program::{Block, Column, ColumnId, Constraint, Link, Program};
 #[derive(Debug, Clone, Default)]
 pub struct Ties {
     /// How many columns a stage has.
-    pub columns: usize,
-    /// A row, and a column of the stage before that is added to its left side. Ascending by row.
-    pub carried: Vec<(usize, ColumnId)>,
+    pub column_count: usize,
+    /// The state that goes into a stage: each a row, and a column of the parent that is added to its left side.
+    /// They are ascending by row.
+    pub incoming: Vec<(usize, ColumnId)>,
     /// The rows whose left sides are summed from the first stage to the last, against one limit.
     pub totals: Vec<usize>,
 }
 
+impl Ties {
+    /// The columns of the parent that go into a row.
+    fn incoming_of(&self, row: usize) -> impl Iterator<Item = ColumnId> {
+        let first = self.incoming.partition_point(|&(other, _)| other < row);
+        let of_row = self.incoming[first..]
+            .iter()
+            .take_while(move |&&(other, _)| other == row);
+        of_row.map(|&(_, column)| column)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Stage {
-    /// It comes earlier in the list.
+    /// The stage before this one, which comes earlier in the list.
     pub parent: Option<usize>,
-    /// Its links count from this decision.
+    /// The decision that this stage's links count from.
     pub first_decision: usize,
-    /// Ends the names of its columns and rows.
+    /// The end of the names of its columns and rows.
     pub suffix: String,
+}
+
+/// One row of one stage's LP.
+#[derive(Debug, Clone, Copy)]
+pub struct StageRow {
+    pub stage: usize,
+    pub row: usize,
 }
 
 /// The joined block's columns are those of each stage in turn.
 pub struct JoinedStages {
     stages: Vec<Stage>,
     ties: Ties,
-    /// The stage that each row is from, and its place there.
-    pub rows: Vec<(usize, usize)>,
+    /// Where each row of the joined block is from. A total has a row only in the stages that no other follows.
+    pub rows: Vec<StageRow>,
     pub layout: Arc<Program>,
-    /// The stages' layouts that it was made from.
-    made_from: Vec<Arc<Program>>,
+    /// The stages' layouts that `layout` was made from.
+    stage_layouts: Vec<Arc<Program>>,
 }
 
-fn has_same_matrix(a: &Arc<Program>, b: &Arc<Program>) -> bool {
-    Arc::ptr_eq(a, b) || a.rows.iter().zip(&b.rows).all(|(a, b)| a.terms == b.terms)
+fn has_same_matrix(one: &Arc<Program>, other: &Arc<Program>) -> bool {
+    let mut row_pairs = one.rows.iter().zip(&other.rows);
+    Arc::ptr_eq(one, other) || row_pairs.all(|(one, other)| one.terms == other.terms)
 }
 
 impl JoinedStages {
     /// `layouts` has one for each stage.
     pub fn new(stages: Vec<Stage>, ties: Ties, layouts: Vec<Arc<Program>>) -> Self {
-        let mut is_last = vec![true; stages.len()];
-        stages
-            .iter()
-            .filter_map(|stage| stage.parent)
-            .for_each(|parent| is_last[parent] = false);
-        let all = (0..stages.len()).flat_map(|stage| (0..layouts[0].rows.len()).map(move |row| (stage, row)));
-        let rows = all
-            .filter(|(stage, row)| is_last[*stage] || !ties.totals.contains(row))
-            .collect();
+        let mut is_leaf = vec![true; stages.len()];
+        for parent in stages.iter().filter_map(|stage| stage.parent) {
+            is_leaf[parent] = false;
+        }
+        let mut rows = Vec::new();
+        for (stage, is_leaf) in is_leaf.into_iter().enumerate() {
+            for row in 0..layouts[0].rows.len() {
+                if is_leaf || !ties.totals.contains(&row) {
+                    rows.push(StageRow { stage, row });
+                }
+            }
+        }
         let mut joined = Self {
             stages,
             ties,
             rows,
             layout: Arc::clone(&layouts[0]),
-            made_from: layouts,
+            stage_layouts: layouts,
         };
         if !joined.is_one_stage() {
-            joined.layout = joined.lay_out(&joined.made_from);
+            joined.layout = joined.lay_out(&joined.stage_layouts);
         }
         joined
     }
 
+    /// Whether the only stage's LP is the whole block, with the names that it has.
     fn is_one_stage(&self) -> bool {
         matches!(&self.stages[..], [only] if only.suffix.is_empty())
     }
 
-    /// The stages whose left sides make up a row of the last of them.
-    fn summed(&self, stage: usize, row: usize) -> impl Iterator<Item = usize> {
-        let is_total = self.ties.totals.contains(&row);
-        std::iter::successors(Some(stage), move |&stage| {
-            self.stages[stage].parent.filter(|_| is_total)
-        })
+    /// The stages whose left sides make up a row: its own, and for a total all those before it.
+    fn summed_stages(&self, origin: StageRow) -> impl Iterator<Item = usize> {
+        let is_total = self.ties.totals.contains(&origin.row);
+        let before = move |&stage: &usize| if is_total { self.stages[stage].parent } else { None };
+        std::iter::successors(Some(origin.stage), before)
+    }
+
+    /// The place in the joined block of a stage's column.
+    fn column(&self, stage: usize, ColumnId(column): ColumnId) -> ColumnId {
+        ColumnId(stage * self.ties.column_count + column)
+    }
+
+    fn joined_row(&self, origin: StageRow, layouts: &[Arc<Program>]) -> Constraint {
+        let StageRow { stage, row } = origin;
+        let mut terms = Vec::new();
+        for summed in self.summed_stages(origin) {
+            let stage_terms = layouts[summed].rows[row].terms.iter();
+            terms.extend(stage_terms.map(|&(column, value)| (self.column(summed, column), value)));
+        }
+        if let Some(parent) = self.stages[stage].parent {
+            terms.extend(
+                self.ties
+                    .incoming_of(row)
+                    .map(|column| (self.column(parent, column), 1.0)),
+            );
+        }
+        let Constraint { name, sense, .. } = &layouts[stage].rows[row];
+        Constraint::new(format!("{name}{}", self.stages[stage].suffix), terms, *sense, 0.0)
     }
 
     fn lay_out(&self, layouts: &[Arc<Program>]) -> Arc<Program> {
-        let own_columns = &layouts[0].columns;
-        let carried = &self.ties.carried;
-        let column = |stage: usize, column: ColumnId| ColumnId(stage * self.ties.columns + column.0);
-        let columns = self.stages.iter().flat_map(|stage| {
-            own_columns
-                .iter()
-                .map(move |column| Column::nonnegative(format!("{}{}", column.name, stage.suffix)))
-        });
-        let row = |&(stage, row): &(usize, usize)| {
-            let own = self.summed(stage, row).flat_map(|stage| {
-                layouts[stage].rows[row]
-                    .terms
-                    .iter()
-                    .map(move |&(own, value)| (column(stage, own), value))
-            });
-            let entering = carried[carried.partition_point(|it| it.0 < row)..]
-                .iter()
-                .take_while(|it| it.0 == row);
-            let before = entering.filter_map(|it| Some((column(self.stages[stage].parent?, it.1), 1.0)));
-            let Constraint { name, sense, .. } = &layouts[stage].rows[row];
-            Constraint::new(
-                format!("{name}{}", self.stages[stage].suffix),
-                own.chain(before),
-                *sense,
-                0.0,
-            )
-        };
+        let mut columns = Vec::new();
+        for stage in &self.stages {
+            let with_suffix = |column: &Column| Column::nonnegative(format!("{}{}", column.name, stage.suffix));
+            columns.extend(layouts[0].columns.iter().map(with_suffix));
+        }
         Arc::new(Program {
-            columns: columns.collect(),
-            rows: self.rows.iter().map(row).collect(),
+            columns,
+            rows: self
+                .rows
+                .iter()
+                .map(|&origin| self.joined_row(origin, layouts))
+                .collect(),
             quadratic: None,
         })
+    }
+
+    /// The layout of these blocks joined, which is shared with `layout` unless a matrix differs.
+    fn layout_of(&self, blocks: &[Block]) -> Arc<Program> {
+        let layouts: Vec<Arc<Program>> = blocks.iter().map(|block| Arc::clone(&block.layout)).collect();
+        let mut pairs = layouts.iter().zip(&self.stage_layouts);
+        if pairs.all(|(layout, known)| has_same_matrix(layout, known)) {
+            Arc::clone(&self.layout)
+        } else {
+            self.lay_out(&layouts)
+        }
+    }
+
+    fn links_of(&self, blocks: &[Block]) -> Vec<Link> {
+        let mut links = Vec::new();
+        for (joined_row, &origin) in self.rows.iter().enumerate() {
+            for stage in self.summed_stages(origin) {
+                let stage_links = &blocks[stage].links;
+                let first = stage_links.partition_point(|link| link.row < origin.row);
+                for link in stage_links[first..].iter().take_while(|link| link.row == origin.row) {
+                    links.push(Link {
+                        row: joined_row,
+                        column: ColumnId(self.stages[stage].first_decision + link.column.0),
+                        coefficient: link.coefficient,
+                    });
+                }
+            }
+        }
+        links
     }
 
     /// `blocks` has one for each stage, with its costs as they count in the whole.
@@ -118,46 +177,29 @@ impl JoinedStages {
         if self.is_one_stage() {
             return blocks.swap_remove(0);
         }
-        let layouts = Vec::from_iter(blocks.iter().map(|block| Arc::clone(&block.layout)));
-        let is_known = layouts.iter().zip(&self.made_from).all(|(a, b)| has_same_matrix(a, b));
-        let mut links = Vec::new();
-        for (place, &(stage, row)) in self.rows.iter().enumerate() {
-            for stage in self.summed(stage, row) {
-                let all = &blocks[stage].links;
-                let own = all[all.partition_point(|link| link.row < row)..]
-                    .iter()
-                    .take_while(|link| link.row == row);
-                let first = self.stages[stage].first_decision;
-                links.extend(own.map(|link| Link {
-                    row: place,
-                    column: ColumnId(first + link.column.0),
-                    ..*link
-                }));
-            }
-        }
         Block {
-            layout: if is_known {
-                Arc::clone(&self.layout)
-            } else {
-                self.lay_out(&layouts)
-            },
+            layout: self.layout_of(&blocks),
             cost: blocks.iter().flat_map(|block| block.cost.iter().copied()).collect(),
             upper: blocks.iter().flat_map(|block| block.upper.iter().copied()).collect(),
-            rhs: self.rows.iter().map(|&(stage, row)| blocks[stage].rhs[row]).collect(),
-            links,
+            rhs: self
+                .rows
+                .iter()
+                .map(|origin| blocks[origin.stage].rhs[origin.row])
+                .collect(),
+            links: self.links_of(&blocks),
             priced: blocks[0].priced,
         }
     }
 
     /// The role of each row, given those of a stage's.
-    pub fn roles(&self, of_stage: &[RowRole]) -> Vec<RowRole> {
-        self.rows.iter().map(|&(_, row)| of_stage[row]).collect()
+    pub fn roles(&self, stage_roles: &[RowRole]) -> Vec<RowRole> {
+        self.rows.iter().map(|origin| stage_roles[origin.row]).collect()
     }
 
     /// The places of the rows that stand for these rows of a stage, which must be ascending.
-    pub fn places_of(&self, rows: &[usize]) -> Vec<usize> {
+    pub fn places_of(&self, stage_rows: &[usize]) -> Vec<usize> {
         (0..self.rows.len())
-            .filter(|&place| rows.binary_search(&self.rows[place].1).is_ok())
+            .filter(|&place| stage_rows.binary_search(&self.rows[place].row).is_ok())
             .collect()
     }
 }

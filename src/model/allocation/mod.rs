@@ -1,56 +1,56 @@
 //! Shares a plan's costs out among its deliveries, by following the goods.
 //!
 //! What is spent on a product at a site goes on with the units that leave, in equal parts: down a lane, into what is made
-//! of them, or into the next period's stock. This is average costing, known for power grids as flow tracing (Bialek, 1996).
+//! of them, or with carried state into the next period. This is average costing, known for power grids as flow tracing
+//! (Bialek, 1996).
 
 mod overheads;
 mod pools;
 
 use rayon::prelude::*;
 
-use self::overheads::Overheads;
+use self::overheads::{Basis, Overheads};
 pub use self::pools::Allocation;
-use self::pools::{Destination, Pools, add};
-use super::breakdown::{CostKind, CostsByKind};
+use self::pools::{Destination, Pools, add_weighted};
+use super::breakdown::{Breakdown, CostKind, CostsByKind, ScenarioBreakdown};
 use super::checker::VerifiedPlan;
-use crate::case::{Case, CustomerId, FacilityId, LaneId, PeriodId, ProductId, Scenario, Site, When};
+use super::plan::Operation;
+use super::state::State;
+use crate::case::{
+    Case, CustomerId, FacilityId, LaneId, NetworkDesign, PeriodId, ProcessId, ProductId, RoadMap, Scenario, Site, When,
+};
 use crate::ids::ScenarioId;
 
 /// The scenarios are summed in this many runs, whatever the number of threads.
 const RUNS: usize = 16;
 
-/// One period of one scenario.
-struct Tracing<'a> {
+/// Follows the goods of one period of one scenario.
+struct Tracer<'a> {
     case: &'a Case,
-    verified: &'a VerifiedPlan,
     overheads: &'a Overheads,
-    scenario: ScenarioId,
+    scenario: &'a Scenario,
     when: When,
+    design: &'a NetworkDesign,
+    operation: &'a Operation,
+    breakdown: &'a Breakdown,
     pools: &'a mut Pools,
     sums: &'a mut Allocation,
 }
 
-impl Tracing<'_> {
-    fn own(&self) -> &Scenario {
-        &self.case.scenarios[self.scenario]
+impl Tracer<'_> {
+    /// The place of a customer's product in [`Allocation::served`].
+    fn account(&self, CustomerId(customer): CustomerId, ProductId(product): ProductId) -> usize {
+        customer * self.case.products.len() + product
     }
 
-    fn account(&self, customer: CustomerId, product: ProductId) -> Destination {
-        Destination::Account(customer.0 * self.case.products.len() + product.0)
-    }
-
-    fn pool(&mut self, facility: FacilityId, product: ProductId) -> Destination {
-        self.pools.of((facility, product, self.when.period))
-    }
-
-    /// For costs that are discounted already.
-    fn charge_all(&mut self, to: Destination, quantity: f64, rates: &CostsByKind) {
-        let weight = self.own().probability * quantity;
-        add(self.pools.costs_of(to, self.sums), weight, rates);
+    /// Charges a quantity at the rates of an overhead, which are discounted already.
+    fn charge_overhead(&mut self, to: Destination, quantity: f64, rates: &CostsByKind) {
+        let weight = self.scenario.probability * quantity;
+        add_weighted(self.pools.costs_of(to, self.sums), weight, rates);
     }
 
     fn charge(&mut self, to: Destination, kind: CostKind, cost: f64) {
-        let weight = self.own().probability * self.case.periods[self.when.period].discount_factor;
+        let weight = self.scenario.probability * self.case.periods[self.when.period].discount_factor;
         self.pools.costs_of(to, self.sums)[kind as usize] += weight * cost;
     }
 
@@ -58,34 +58,31 @@ impl Tracing<'_> {
         self.charge(to, CostKind::Carbon, self.case.carbon_price * emissions);
     }
 
-    /// Charges what a facility takes in or makes.
+    /// Charges what a facility takes in or makes to its pool, and returns that pool.
     fn handle(&mut self, id: FacilityId, product: ProductId, quantity: f64) -> Destination {
         let case = self.case;
         let when = self.when;
-        let pool = self.pool(id, product);
         let facility = &case.facilities[id];
-        let plan = &self.verified.plan;
+        let pool = self.pools.pool((id, product, when.period));
         let load = facility.counted_usage(product, when) * quantity;
-        let overheads = self.overheads;
-        let (rates, is_by_load) = &overheads.facilities[id];
-        self.charge_all(pool, if *is_by_load { load } else { quantity }, rates);
-        if let Some(size) = plan.road_map.0[when.period]
-            .size_of(case, id)
-            .filter(|_| !facility.uses_up(product))
+
+        let overhead = &self.overheads.facilities[id];
+        let used = match overhead.basis {
+            Basis::Load => load,
+            Basis::Quantity => quantity,
+        };
+        self.charge_overhead(pool, used, &overhead.rates);
+        if let Some(size) = self.design.size_of(case, id)
+            && !facility.uses_up(product)
         {
-            self.charge(
-                pool,
-                CostKind::Processing,
-                case.sizes[size].unit_cost.at(product, when) * quantity,
-            );
+            let unit_cost = case.sizes[size].unit_cost.at(product, when);
+            self.charge(pool, CostKind::Processing, unit_cost * quantity);
             self.emit(pool, facility.emissions.at(product, when) * quantity);
         }
-        if let Some(added) = plan.operations[self.scenario][when.period]
-            .expansions
-            .get(&id)
-            .filter(|_| load > 0.0)
+        if let Some(added) = self.operation.expansions.get(&id)
+            && load > 0.0
         {
-            let share = load / self.verified.breakdowns[self.scenario].0[when.period].loads[id];
+            let share = load / self.breakdown.loads[id];
             self.charge(
                 pool,
                 CostKind::Expansion,
@@ -95,23 +92,24 @@ impl Tracing<'_> {
         pool
     }
 
+    /// Credits a delivery to its customer's account, and returns that account.
+    fn deliver(&mut self, id: CustomerId, product: ProductId, quantity: f64) -> Destination {
+        let account = self.account(id, product);
+        let price = self.case.customers[id].price.at(product, self.when);
+        self.charge(Destination::Account(account), CostKind::Revenue, -price * quantity);
+        let (delivered, _) = &mut self.sums.served[account];
+        *delivered += self.scenario.probability * quantity;
+        Destination::Account(account)
+    }
+
     fn ship(&mut self, id: LaneId, product: ProductId, quantity: f64) {
         let case = self.case;
         let when = self.when;
-        let lane = &self.case.lanes[id];
         let overheads = self.overheads;
+        let lane = &case.lanes[id];
         let to = match lane.to {
             Site::Facility(facility) => self.handle(facility, product, quantity),
-            Site::Customer(customer) => {
-                let account = self.account(customer, product);
-                self.charge(
-                    account,
-                    CostKind::Revenue,
-                    -case.customers[customer].price.at(product, when) * quantity,
-                );
-                self.sums.served[customer.0 * case.products.len() + product.0].0 += self.own().probability * quantity;
-                account
-            }
+            Site::Customer(customer) => self.deliver(customer, product, quantity),
             Site::Supplier(_) => Destination::Nowhere,
         };
         self.charge(
@@ -120,118 +118,134 @@ impl Tracing<'_> {
             lane.freight(product, when).unwrap_or(0.0) * quantity,
         );
         self.emit(to, lane.emitted(product, when) * quantity);
-        overheads
-            .lanes
-            .get(&id)
-            .inspect(|rates| self.charge_all(to, quantity, rates));
+        if let Some(rates) = overheads.lanes.get(&id) {
+            self.charge_overhead(to, quantity, rates);
+        }
         match lane.from {
             Site::Supplier(id) => {
-                self.charge(
-                    to,
-                    CostKind::Purchase,
-                    case.suppliers[id].unit_cost.at(product, when) * quantity,
-                );
-                self.emit(to, case.suppliers[id].emissions.at(product, when) * quantity);
-                self.charge_all(to, quantity, &overheads.suppliers[id]);
+                let supplier = &case.suppliers[id];
+                self.charge(to, CostKind::Purchase, supplier.unit_cost.at(product, when) * quantity);
+                self.emit(to, supplier.emissions.at(product, when) * quantity);
+                self.charge_overhead(to, quantity, &overheads.suppliers[id]);
             }
             Site::Facility(id) => self.pools.pass_on((id, product, when.period), to, quantity),
             Site::Customer(_) => {}
         }
     }
 
+    fn make(&mut self, id: ProcessId, made: f64) {
+        let case = self.case;
+        let when = self.when;
+        let process = &case.processes[id];
+        let pool = self.handle(process.facility, process.product, made);
+        self.charge(pool, CostKind::Production, process.unit_cost.during(when) * made);
+        self.emit(pool, process.emissions.during(when) * made);
+        for &(component, quantity) in case.parts(process) {
+            self.pools
+                .pass_on((process.facility, component, when.period), pool, quantity * made);
+        }
+    }
+
+    /// Passes costs on with a state. They are unallocated if it is lost, or is left over after the last period.
+    fn carry(&mut self, state: State, quantity: f64) {
+        let PeriodId(period) = self.when.period;
+        let next = PeriodId(period + 1);
+        let arrives = period + 1 < self.case.periods.len() && !self.scenario.has_failed(state.destination(), next);
+        let to = if arrives {
+            self.pools.pool((state.destination(), state.product(), next))
+        } else {
+            Destination::Nowhere
+        };
+        self.pools
+            .pass_on((state.origin(), state.product(), self.when.period), to, quantity);
+        let unit_cost = state.unit_cost(self.case, self.when).unwrap_or(0.0);
+        self.charge(to, state.cost_kind(), unit_cost * quantity);
+    }
+
     fn trace(&mut self) {
         let case = self.case;
         let when = self.when;
-        let verified = self.verified;
-        let operation = &verified.plan.operations[self.scenario][when.period];
-        operation
-            .flows
-            .iter()
-            .for_each(|(&(lane, product), &quantity)| self.ship(lane, product, quantity));
-        for (process, &made) in operation
-            .production
-            .iter()
-            .map(|(&id, made)| (&case.processes[id], made))
-        {
-            let pool = self.handle(process.facility, process.product, made);
-            self.charge(pool, CostKind::Production, process.unit_cost.during(when) * made);
-            self.emit(pool, process.emissions.during(when) * made);
-            for &(component, quantity) in case.parts(process) {
-                self.pools
-                    .pass_on((process.facility, component, when.period), pool, quantity * made);
-            }
+        let operation = self.operation;
+        for (&(lane, product), &quantity) in &operation.flows {
+            self.ship(lane, product, quantity);
         }
-        for (&(id, product), &held) in &operation.stock {
-            let next = PeriodId(when.period.0 + 1);
-            let lasts = next.0 < case.periods.len() && !self.own().has_failed(id, next);
-            let to = if lasts {
-                self.pools.of((id, product, next))
-            } else {
-                Destination::Nowhere
-            };
-            self.pools.pass_on((id, product, when.period), to, held);
-            self.charge(
-                to,
-                CostKind::Holding,
-                case.facilities[id].holding_cost.stated(product, when).unwrap_or(0.0) * held,
-            );
+        for (&process, &made) in &operation.production {
+            self.make(process, made);
         }
-        for (&(id, product), short) in &operation.shortfalls {
+        for (state, quantity) in operation.outgoing_states() {
+            self.carry(state, quantity);
+        }
+        for (&(id, product), shortfall) in &operation.shortfalls {
             let penalty = case.customers[id].shortage_cost.stated(product, when).unwrap_or(0.0);
-            self.charge(self.account(id, product), CostKind::Shortage, penalty * short);
+            let account = Destination::Account(self.account(id, product));
+            self.charge(account, CostKind::Shortage, penalty * shortfall);
         }
-        let loads = &verified.breakdowns[self.scenario].0[when.period].loads;
-        for (&id, added) in operation.expansions.iter().filter(|(id, _)| loads[**id] == 0.0) {
-            self.charge(
-                Destination::Nowhere,
-                CostKind::Expansion,
-                case.facilities[id].expansion_cost.during(when) * added,
-            );
+        for (&id, added) in &operation.expansions {
+            // An expansion that is used has been charged to the goods that use it.
+            if self.breakdown.loads[id] == 0.0 {
+                let cost = case.facilities[id].expansion_cost.during(when) * added;
+                self.charge(Destination::Nowhere, CostKind::Expansion, cost);
+            }
         }
     }
 }
 
 impl Allocation {
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
-        let overheads = &Overheads::of(case, &verified.plan);
-        let accounts = case.customers.len() * case.products.len();
-        let starting_with = |unallocated| Self {
-            served: vec![Default::default(); accounts],
-            unallocated,
-        };
-        let sum_of = |scenarios: &[ScenarioId]| {
-            let mut sums = starting_with(CostsByKind::default());
+        let overheads = Overheads::of(case, &verified.plan);
+        let sum_of_run = |scenarios: &[ScenarioId]| {
+            let mut sums = Self::starting_with(case, CostsByKind::default());
             for &scenario in scenarios {
-                let pools = &mut Pools::default();
-                for when in case.periods.keys().map(|period| case.scenarios[scenario].when(period)) {
-                    Tracing {
-                        case,
-                        verified,
-                        overheads,
-                        scenario,
-                        when,
-                        pools,
-                        sums: &mut sums,
-                    }
-                    .trace();
-                }
-                pools.drain_into(&mut sums);
+                sums.add_scenario(case, verified, &overheads, scenario);
             }
             sums
         };
-        let scenarios = Vec::from_iter(case.scenarios.keys());
+        let scenarios: Vec<ScenarioId> = case.scenarios.keys().collect();
         let runs: Vec<Self> = scenarios
             .par_chunks(scenarios.len().div_ceil(RUNS))
-            .map(sum_of)
+            .map(sum_of_run)
             .collect();
-        runs.into_iter()
-            .fold(starting_with(overheads.unused), |mut total, run| {
-                add(&mut total.unallocated, 1.0, &run.unallocated);
-                for (sum, (delivered, costs)) in total.served.iter_mut().zip(&run.served) {
-                    sum.0 += delivered;
-                    add(&mut sum.1, 1.0, costs);
-                }
-                total
-            })
+        let mut total = Self::starting_with(case, overheads.unused);
+        for run in &runs {
+            total.add(run);
+        }
+        total
+    }
+
+    fn starting_with(case: &Case, unallocated: CostsByKind) -> Self {
+        Self {
+            served: vec![Default::default(); case.customers.len() * case.products.len()],
+            unallocated,
+        }
+    }
+
+    fn add_scenario(&mut self, case: &Case, verified: &VerifiedPlan, overheads: &Overheads, id: ScenarioId) {
+        let scenario = &case.scenarios[id];
+        let RoadMap(designs) = &verified.plan.road_map;
+        let ScenarioBreakdown(breakdowns) = &verified.breakdowns[id];
+        let mut pools = Pools::default();
+        for period in case.periods.keys() {
+            let mut tracer = Tracer {
+                case,
+                overheads,
+                scenario,
+                when: scenario.when(period),
+                design: &designs[period],
+                operation: &verified.plan.operations[id][period],
+                breakdown: &breakdowns[period],
+                pools: &mut pools,
+                sums: self,
+            };
+            tracer.trace();
+        }
+        pools.drain_into(self);
+    }
+
+    fn add(&mut self, other: &Self) {
+        add_weighted(&mut self.unallocated, 1.0, &other.unallocated);
+        for ((delivered, costs), (more_delivered, more_costs)) in self.served.iter_mut().zip(&other.served) {
+            *delivered += more_delivered;
+            add_weighted(costs, 1.0, more_costs);
+        }
     }
 }

@@ -7,120 +7,168 @@ use std::collections::HashMap;
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::pools::add;
-use crate::case::{Case, Choice, FacilityId, LaneId, Site, SupplierId};
+use super::pools::add_weighted;
+use crate::case::{
+    Case, Choice, FacilityId, LaneId, NetworkDesign, PeriodId, ProductId, RoadMap, Site, SupplierId, When,
+};
 use crate::model::breakdown::{CostKind, CostsByKind};
 use crate::model::plan::Plan;
 
+/// What a facility's rates are charged on.
+#[derive(Clone, Copy)]
+pub enum Basis {
+    /// The capacity that goods take.
+    Load,
+    /// The number of units, for a facility at which nothing takes any capacity.
+    Quantity,
+}
+
+pub struct FacilityOverhead {
+    pub rates: CostsByKind,
+    pub basis: Basis,
+}
+
 pub struct Overheads {
-    /// Each with whether it is on the load. It is on the quantity where nothing takes any capacity.
-    pub facilities: TiVec<FacilityId, (CostsByKind, bool)>,
+    pub facilities: TiVec<FacilityId, FacilityOverhead>,
     pub suppliers: TiVec<SupplierId, CostsByKind>,
-    /// Of those under contract.
+    /// The rates of the lanes that are under contract.
     pub lanes: HashMap<LaneId, CostsByKind>,
-    /// The closings, and whatever is never used.
+    /// The costs of the closings, and of whatever is never used.
     pub unused: CostsByKind,
 }
 
-/// Means, over all periods.
+#[derive(Clone, Copy, Default)]
+struct FacilityUse {
+    load: f64,
+    quantity: f64,
+}
+
+impl FacilityUse {
+    fn basis(self) -> Basis {
+        if self.load > 0.0 { Basis::Load } else { Basis::Quantity }
+    }
+
+    /// The use that the facility's costs are spread over.
+    fn amount(self) -> f64 {
+        match self.basis() {
+            Basis::Load => self.load,
+            Basis::Quantity => self.quantity,
+        }
+    }
+}
+
+/// The mean use of each site and lane, summed over all periods.
 struct Uses {
-    /// The load and the quantity.
-    facilities: TiVec<FacilityId, (f64, f64)>,
+    facilities: TiVec<FacilityId, FacilityUse>,
     suppliers: TiVec<SupplierId, f64>,
     lanes: TiVec<LaneId, f64>,
 }
 
 impl Uses {
     fn of(case: &Case, plan: &Plan) -> Self {
-        let mut facilities: TiVec<FacilityId, (f64, f64)> = ti_vec![(0.0, 0.0); case.facilities.len()];
-        let mut suppliers = ti_vec![0.0; case.suppliers.len()];
-        let mut lanes = ti_vec![0.0; case.lanes.len()];
+        let mut uses = Self {
+            facilities: ti_vec![FacilityUse::default(); case.facilities.len()],
+            suppliers: ti_vec![0.0; case.suppliers.len()],
+            lanes: ti_vec![0.0; case.lanes.len()],
+        };
         for (scenario, operations) in case.scenarios.iter().zip(&plan.operations) {
             for (period, operation) in operations.iter_enumerated() {
-                let mut handle = |id: FacilityId, product, quantity: f64| {
-                    facilities[id].0 += case.facilities[id].counted_usage(product, scenario.when(period)) * quantity;
-                    facilities[id].1 += quantity;
-                };
+                let when = scenario.when(period);
                 for (&(id, product), flow) in &operation.flows {
                     let lane = &case.lanes[id];
                     let quantity = scenario.probability * flow;
-                    lanes[id] += quantity;
-                    lane.to
-                        .facility()
-                        .into_iter()
-                        .for_each(|to| handle(to, product, quantity));
+                    uses.lanes[id] += quantity;
+                    if let Site::Facility(to) = lane.to {
+                        uses.handle(case, to, product, when, quantity);
+                    }
                     if let Site::Supplier(from) = lane.from {
-                        suppliers[from] += quantity;
+                        uses.suppliers[from] += quantity;
                     }
                 }
-                for (process, made) in operation
-                    .production
-                    .iter()
-                    .map(|(&id, made)| (&case.processes[id], made))
-                {
-                    handle(process.facility, process.product, scenario.probability * made);
+                for (&id, made) in &operation.production {
+                    let process = &case.processes[id];
+                    uses.handle(
+                        case,
+                        process.facility,
+                        process.product,
+                        when,
+                        scenario.probability * made,
+                    );
                 }
             }
         }
-        Self {
-            facilities,
-            suppliers,
-            lanes,
-        }
+        uses
     }
+
+    fn handle(&mut self, case: &Case, id: FacilityId, product: ProductId, when: When, quantity: f64) {
+        self.facilities[id].load += case.facilities[id].counted_usage(product, when) * quantity;
+        self.facilities[id].quantity += quantity;
+    }
+}
+
+/// What a choice that a road map takes costs in one period, before discounting.
+fn costs_of(case: &Case, road_map: &RoadMap, choice: Choice, period: PeriodId) -> CostsByKind {
+    let mut costs = CostsByKind::default();
+    let mut set = |kind: CostKind, cost: f64| costs[kind as usize] = cost;
+    let starts = f64::from(road_map.starts(choice, period));
+    match choice {
+        Choice::Open(size) => {
+            let size = &case.sizes[size];
+            let investment = size.fixed_cost.in_period(period) + starts * size.opening_cost.in_period(period);
+            set(CostKind::Investment, investment);
+            set(
+                CostKind::Carbon,
+                case.carbon_price * size.fixed_emissions.in_period(period),
+            );
+        }
+        Choice::ContractSupplier(id) => set(CostKind::Contracts, case.suppliers[id].fixed_cost.in_period(period)),
+        Choice::ContractLane(id) => set(CostKind::Contracts, case.lanes[id].fixed_cost.in_period(period)),
+        Choice::Close(id) => set(
+            CostKind::Closing,
+            starts * case.facilities[id].closing_cost.in_period(period),
+        ),
+        Choice::Source(..) => {}
+    }
+    costs
 }
 
 impl Overheads {
     pub fn of(case: &Case, plan: &Plan) -> Self {
         let uses = Uses::of(case, plan);
-        let road_map = &plan.road_map;
-        let mut facilities: TiVec<FacilityId, _> = uses
-            .facilities
-            .iter()
-            .map(|&(load, _)| (CostsByKind::default(), load > 0.0))
-            .collect();
-        let mut suppliers: TiVec<SupplierId, _> = ti_vec![CostsByKind::default(); case.suppliers.len()];
-        let mut lanes = HashMap::new();
-        let mut unused = CostsByKind::default();
-        for (period, design) in road_map.0.iter_enumerated() {
-            for &choice in &design.0 {
-                let mut costs = CostsByKind::default();
-                let starts = f64::from(road_map.starts(choice, period));
-                let (rates, used) = match choice {
-                    Choice::Open(size) => {
-                        let (size, id) = (&case.sizes[size], case.sizes[size].facility);
-                        costs[CostKind::Investment as usize] =
-                            size.fixed_cost.in_period(period) + starts * size.opening_cost.in_period(period);
-                        costs[CostKind::Carbon as usize] = case.carbon_price * size.fixed_emissions.in_period(period);
-                        let (load, quantity) = uses.facilities[id];
-                        (Some(&mut facilities[id].0), if load > 0.0 { load } else { quantity })
-                    }
-                    Choice::ContractSupplier(id) => {
-                        costs[CostKind::Contracts as usize] = case.suppliers[id].fixed_cost.in_period(period);
-                        (Some(&mut suppliers[id]), uses.suppliers[id])
-                    }
-                    Choice::ContractLane(id) => {
-                        costs[CostKind::Contracts as usize] = case.lanes[id].fixed_cost.in_period(period);
-                        (Some(lanes.entry(id).or_default()), uses.lanes[id])
-                    }
-                    Choice::Close(id) => {
-                        costs[CostKind::Closing as usize] = starts * case.facilities[id].closing_cost.in_period(period);
-                        (None, 0.0)
-                    }
-                    Choice::Source(..) => continue,
-                };
-                let discount = case.periods[period].discount_factor;
-                match rates.filter(|_| used.is_normal()) {
-                    Some(rates) => add(rates, discount / used, &costs),
-                    None => add(&mut unused, discount, &costs),
+        let without_rates = |used: &FacilityUse| FacilityOverhead {
+            rates: CostsByKind::default(),
+            basis: used.basis(),
+        };
+        let mut overheads = Self {
+            facilities: uses.facilities.iter().map(without_rates).collect(),
+            suppliers: ti_vec![CostsByKind::default(); case.suppliers.len()],
+            lanes: HashMap::new(),
+            unused: CostsByKind::default(),
+        };
+        let RoadMap(designs) = &plan.road_map;
+        for (period, NetworkDesign(choices)) in designs.iter_enumerated() {
+            let discount_factor = case.periods[period].discount_factor;
+            for &choice in choices.iter().filter(|choice| !matches!(choice, Choice::Source(..))) {
+                let costs = costs_of(case, &plan.road_map, choice, period);
+                match overheads.rates_and_use(case, &uses, choice) {
+                    Some((rates, used)) if used.is_normal() => add_weighted(rates, discount_factor / used, &costs),
+                    _ => add_weighted(&mut overheads.unused, discount_factor, &costs),
                 }
             }
         }
-        Self {
-            facilities,
-            suppliers,
-            lanes,
-            unused,
+        overheads
+    }
+
+    /// The rates that a choice's costs go into, and the use that they are spread over; `None` if goods can't use it.
+    fn rates_and_use(&mut self, case: &Case, uses: &Uses, choice: Choice) -> Option<(&mut CostsByKind, f64)> {
+        match choice {
+            Choice::Open(size) => {
+                let id = case.sizes[size].facility;
+                Some((&mut self.facilities[id].rates, uses.facilities[id].amount()))
+            }
+            Choice::ContractSupplier(id) => Some((&mut self.suppliers[id], uses.suppliers[id])),
+            Choice::ContractLane(id) => Some((self.lanes.entry(id).or_default(), uses.lanes[id])),
+            Choice::Close(_) | Choice::Source(..) => None,
         }
     }
 }

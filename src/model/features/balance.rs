@@ -2,40 +2,72 @@
 
 use std::collections::HashMap;
 
-use super::lanes::Flows;
-use super::stock::Stock;
+use crate::case::{Case, FacilityId, ProductId};
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::Equals;
 use crate::model::expression::{Number, Sum, sum};
+use crate::model::flows::Flows;
 use crate::model::row_label::{RowKind, row_kind};
+use crate::model::state::StateColumns;
+use crate::program::ColumnId;
 use crate::two_stage::RowRole;
 
 pub const BALANCE: RowKind = row_kind("balance", "balance").with_role(RowRole::Balance);
 
-pub fn declare(model: &mut ModelBuilder, flows: &Flows, stock: &Stock) {
-    let case = model.case;
-    let mut uses = HashMap::<_, Sum>::new();
+/// The columns of carried state in one product's balance at one facility.
+#[derive(Default)]
+struct Carried {
+    /// These are columns of the period before.
+    incoming: Vec<ColumnId>,
+    initial: Vec<ColumnId>,
+    lost: Vec<ColumnId>,
+    outgoing: Vec<ColumnId>,
+}
+
+fn carried_by_balance(states: &[StateColumns]) -> HashMap<(FacilityId, ProductId), Carried> {
+    let mut carried: HashMap<_, Carried> = HashMap::new();
+    for columns in states {
+        let state = columns.state;
+        let at_origin = carried.entry((state.origin(), state.product())).or_default();
+        at_origin.outgoing.push(columns.outgoing);
+
+        let at_destination = carried.entry((state.destination(), state.product())).or_default();
+        at_destination.incoming.push(columns.outgoing);
+        at_destination.initial.extend(columns.initial);
+        at_destination.lost.extend(columns.lost);
+    }
+    carried
+}
+
+/// What production takes of each component at each facility.
+fn used_by_balance<'a>(case: &Case, flows: &Flows) -> HashMap<(FacilityId, ProductId), Sum<'a>> {
+    let mut used: HashMap<_, Sum> = HashMap::new();
     for &(process, made) in &flows.made {
         let process = &case.processes[process];
         for &(component, quantity) in case.parts(process) {
-            uses.entry((process.facility, component))
-                .or_default()
-                .0
-                .push((made, Number::Constant(quantity)));
+            let sum = used.entry((process.facility, component)).or_default();
+            sum.terms.push((made, Number::Constant(quantity)));
         }
     }
+    used
+}
+
+pub fn declare(model: &mut ModelBuilder, flows: &Flows, states: &[StateColumns]) {
+    let case = model.case;
+    let mut all_used = used_by_balance(case, flows);
+    let mut all_carried = carried_by_balance(states);
     for facility in case.facilities.keys() {
         for product in case.products.keys() {
-            let entering = sum(flows.entering(facility, product));
-            let leaving = sum(flows.leaving(facility, product));
-            let used = uses.remove(&(facility, product)).unwrap_or_default();
-            let held = stock.get(&(facility, product)).copied().unwrap_or_default();
-            let left = sum(&held.inherited) + entering - leaving - used - sum(&held.kept) - sum(&held.lost);
-            // What was in stock, or is received or made, is shipped, used as a component, or kept.
-            model.add_row_after(
+            let used = all_used.remove(&(facility, product)).unwrap_or_default();
+            let carried = all_carried.remove(&(facility, product)).unwrap_or_default();
+            let gained = sum(&carried.initial) + sum(flows.entering(facility, product));
+            let net =
+                gained - sum(flows.leaving(facility, product)) - used - sum(&carried.outgoing) - sum(&carried.lost);
+            // What is carried in, received or made is shipped, used as a component, carried out or lost.
+            model.add_row_with_incoming(
                 BALANCE.of_product(facility, product),
-                held.kept.as_slice(),
-                left,
+                carried.incoming,
+                net,
                 Equals(0.0),
             );
         }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::lanes::Flows;
-use crate::case::{Case, CustomerId, ProductId};
+use crate::case::{Case, CustomerId, ProductId, When};
 use crate::model::activity::Activity;
+use crate::model::bounds::most_delivery;
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::{AtLeast, Equals};
 use crate::model::expression::{Number, formula, of_product, sum};
+use crate::model::flows::Flows;
 use crate::model::row_label::{RowKind, row_kind};
 use crate::two_stage::RowRole;
 
@@ -15,53 +16,18 @@ pub const DEMAND: RowKind = row_kind("demand", "demand").with_role(RowRole::Dema
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
-    let caps_deliveries = model.case.caps_deliveries();
+    let caps_deliveries = case.caps_deliveries();
     for (id, customer) in case.customers.iter_enumerated() {
         for product in case.products.keys() {
-            let demand = of_product(&customer.demand, product);
-            let penalty = of_product(&customer.shortage_cost, product);
             let delivered = flows.entering(id, product);
-            model.bound(delivered, formula(move |at| at.most_delivery(customer, product)));
+            model.bound(
+                delivered,
+                formula(move |situation| most_delivery(customer, product, situation)),
+            );
             if customer.price.is_ever_positive() {
                 model.charge(delivered, of_product(&customer.price, product) * -1.0);
             }
-
-            let is_wanted = demand.ever(|demand| demand > 0.0);
-            let can_fall_short = penalty.ever(f64::is_finite) && (is_wanted || !caps_deliveries);
-            let shortfall = can_fall_short.then(|| model.add_column(Activity::Short(id, product), []));
-            if let Some(shortfall) = shortfall {
-                model.charge(&[shortfall], penalty.clone());
-                model.bound(&[shortfall], demand.clone());
-                if !caps_deliveries {
-                    model.allow_waste(shortfall, penalty.clone());
-                }
-            }
-
-            let mut label = DEMAND.of_product(id, product);
-            if penalty.ever(f64::is_nan) {
-                label = label.elastic(move |at, lacking| {
-                    let of = case.of_product(product);
-                    let demand = customer.demand.at(product, at.when);
-                    match lacking > 0.0 {
-                        true => format!("{} lacks {lacking}{of} out of {demand}", customer.name),
-                        false => {
-                            format!(
-                                "{} would get {}{of} more than the {demand} that it wants",
-                                customer.name, -lacking
-                            )
-                        }
-                    }
-                });
-            }
-            if is_wanted {
-                let covered = if caps_deliveries {
-                    Equals(demand)
-                } else {
-                    AtLeast(demand)
-                };
-                // Deliveries plus shortfall cover the demand.
-                model.add_row(label, sum(delivered) + sum(&shortfall), covered);
-            }
+            meet_demand(model, id, product, flows, caps_deliveries);
         }
     }
     if caps_deliveries {
@@ -69,26 +35,76 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
 }
 
-/// The highest shortage cost above 0 in each period of each economy.
-fn highest_penalties(case: &Case) -> BTreeSet<(CustomerId, ProductId)> {
-    let highest = |when| {
-        let all = case
-            .customers
-            .keys()
-            .flat_map(|id| case.products.keys().map(move |product| (id, product)));
-        let stated = all.filter_map(|key| Some((key, case.customers[key.0].shortage_cost.stated(key.1, when)?)));
-        stated
-            .filter(|(_, cost)| *cost > 0.0)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(key, _)| key)
+/// Deliveries plus shortfall cover the demand, and are no more than it if the case caps deliveries.
+fn meet_demand(model: &mut ModelBuilder, id: CustomerId, product: ProductId, flows: &Flows, caps_deliveries: bool) {
+    let case = model.case;
+    let customer = &case.customers[id];
+    let demand = of_product(&customer.demand, product);
+    let penalty = of_product(&customer.shortage_cost, product);
+    let is_wanted = demand.ever(|demand| demand > 0.0);
+
+    let mut shortfall = None;
+    if penalty.ever(f64::is_finite) && (is_wanted || !caps_deliveries) {
+        let column = model.add_column(Activity::Short(id, product), []);
+        model.charge(&[column], penalty.clone());
+        model.bound(&[column], demand.clone());
+        if !caps_deliveries {
+            model.allow_waste(column, penalty.clone());
+        }
+        shortfall = Some(column);
+    }
+    if !is_wanted {
+        return;
+    }
+
+    let mut label = DEMAND.of_product(id, product);
+    let is_ever_hard = penalty.ever(f64::is_nan);
+    if is_ever_hard {
+        label = label.elastic(move |situation, lacking| describe_miss(case, id, product, situation.when, lacking));
+    }
+    let covered = if caps_deliveries {
+        Equals(demand)
+    } else {
+        AtLeast(demand)
     };
-    case.whens().filter_map(highest).collect()
+    model.add_row(label, sum(flows.entering(id, product)) + sum(&shortfall), covered);
 }
 
-/// The paper's model may pay for a shortfall that doesn't exist. Beside an equation, that takes a column of its own.
+/// Says that a customer gets `lacking` too little, or too much if that is below 0.
+fn describe_miss(case: &Case, id: CustomerId, product: ProductId, when: When, lacking: f64) -> String {
+    let name = &case.customers[id].name;
+    let of_product = case.of_product(product);
+    let demand = case.customers[id].demand.at(product, when);
+    if lacking > 0.0 {
+        format!("{name} lacks {lacking}{of_product} out of {demand}")
+    } else {
+        let surplus = -lacking;
+        format!("{name} would get {surplus}{of_product} more than the {demand} that it wants")
+    }
+}
+
+/// The demand with the highest shortage cost above 0. Of several that tie, it is the last.
+fn dearest_shortage(case: &Case, when: When) -> Option<(CustomerId, ProductId)> {
+    let mut dearest = None;
+    let mut highest = 0.0;
+    for (id, customer) in case.customers.iter_enumerated() {
+        for product in case.products.keys() {
+            let cost = customer.shortage_cost.stated(product, when).unwrap_or(0.0);
+            if cost > 0.0 && cost >= highest {
+                dearest = Some((id, product));
+                highest = cost;
+            }
+        }
+    }
+    dearest
+}
+
+/// The paper's model may pay for a shortfall that doesn't exist. Where the demand's row is an equation, that takes a
+/// column of its own. One for the dearest shortage of each period and economy is enough.
 fn allow_overpaying(model: &mut ModelBuilder) {
     let case = model.case;
-    for (id, product) in highest_penalties(case) {
+    let dearest: BTreeSet<_> = case.whens().filter_map(|when| dearest_shortage(case, when)).collect();
+    for (id, product) in dearest {
         let paid = model.add_column(Activity::Overpay(id, product), []);
         let penalty = of_product(&case.customers[id].shortage_cost, product);
         model.charge(&[paid], penalty.clone());

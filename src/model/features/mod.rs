@@ -7,10 +7,9 @@ pub mod contracts;
 pub mod demand;
 mod emissions;
 pub mod expansion;
-mod failures;
 pub mod lanes;
 mod minimums;
-pub mod opening;
+mod opening;
 pub mod production;
 mod restrictions;
 mod rules;
@@ -19,20 +18,21 @@ mod sizes;
 pub mod sourcing;
 mod stock;
 pub mod supply;
-mod tight_rows;
 
+use super::bounds::bound_flows_at_stopped_facilities;
 use super::builder::ModelBuilder;
+use super::flows::Flows;
 
-/// With `is_tight`, also the rows that only help a solver of the extensive form.
-pub fn declare(model: &mut ModelBuilder, is_tight: bool) {
+/// Declares every feature. Their order is that of the columns and rows in a model file.
+pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
     opening::declare(model);
     rules::declare(model);
 
     let mut flows = lanes::declare(model);
     supply::declare(model, &flows);
     production::declare(model, &mut flows);
-    let stock = stock::declare(model);
-    balance::declare(model, &flows, &stock);
+    let states = stock::declare(model);
+    balance::declare(model, &flows, &states);
     let expansion = expansion::declare(model);
     capacity::declare(model, &flows, &expansion);
     sizes::declare(model, &flows);
@@ -43,9 +43,8 @@ pub fn declare(model: &mut ModelBuilder, is_tight: bool) {
     minimums::declare(model, &flows);
     service::declare(model, &flows);
     emissions::declare(model, &flows);
-    failures::declare(model, &flows);
     restrictions::declare(model);
-    if is_tight {
-        tight_rows::declare(model, &flows);
-    }
+
+    bound_flows_at_stopped_facilities(model, &flows);
+    flows
 }

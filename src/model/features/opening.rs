@@ -1,108 +1,82 @@
 //! Which facilities are open, at what size, and when. A new one stays open once it has opened, and an existing
 //! one stays closed once it has closed.
 
-use crate::case::{Case, Choice, FacilityId, PeriodId, Site, SizeId};
+use crate::case::{Choice, DecisionNode, FacilityId, PeriodId, SizeId};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
-use crate::model::names::period_suffix;
+use crate::model::decisions::chosen;
 use crate::program::Sense;
-use crate::two_stage::Gate;
-
-/// The sizes are the first choices.
-pub fn chosen(size: SizeId) -> DecisionId {
-    DecisionId(size.0)
-}
-
-/// At any size.
-pub fn open(case: &Case, facility: FacilityId) -> Gate {
-    Gate::any_of(case.facilities[facility].size_range.clone())
-}
-
-/// What a site needs before it does anything: a facility to be open, and a supplier its contract.
-pub fn gate_of(model: &ModelBuilder, site: Site) -> Option<Gate> {
-    match site {
-        Site::Supplier(supplier) => model.decision(Choice::ContractSupplier(supplier)).map(Gate::from),
-        Site::Facility(facility) => Some(open(model.case, facility)),
-        Site::Customer(_) => None,
-    }
-}
 
 pub fn declare(model: &mut ModelBuilder) {
     let case = model.case;
+    let nodes = model.nodes();
     for (id, facility) in case.facilities.iter_enumerated() {
-        for (size, own) in facility.sizes().map(|size| (size, &case.sizes[size])) {
-            model.charge_decision(chosen(size), |period| own.fixed_cost.in_period(period));
-            // An existing site can start only in the first period.
-            let opening_cost = |period| {
-                if facility.is_existing && period != PeriodId::FIRST {
-                    0.0
-                } else {
-                    own.opening_cost.in_period(period)
-                }
-            };
-            model.charge_start(chosen(size), opening_cost);
-            keep_for_good(model, size);
+        for size in facility.sizes() {
+            declare_size(model, size);
         }
-        if let Some(closing) = model.decision(Choice::Close(id)) {
+        let closing = model.decision(Choice::Close(id));
+        if let Some(closing) = closing {
             model.charge_start(closing, |period| facility.closing_cost.in_period(period));
         }
-        case.periods.keys().for_each(|period| choose_one(model, id, period));
-        let states = Vec::from_iter(facility.sizes().map(chosen).chain(model.decision(Choice::Close(id))));
-        let in_periods = case
-            .periods
-            .keys()
-            .flat_map(|period| states.iter().map(move |&state| (state, period)));
-        let decisions = in_periods
-            .map(|(state, period)| model.in_period(state, period))
-            .collect();
-        model.first_stage.sites.push(decisions);
+        let options: Vec<DecisionId> = facility.sizes().map(chosen).chain(closing).collect();
+        let mut site_decisions = Vec::new();
+        for &node in &nodes {
+            fix_by_status(model, id, node);
+            choose_one(model, id, node, &options);
+            site_decisions.extend(options.iter().map(|&option| model.tree.place(node, option)));
+        }
+        model.first_stage.sites.push(site_decisions);
     }
 }
 
-fn keep_for_good(model: &mut ModelBuilder, size: SizeId) {
+/// Charges a size's costs, and makes its opening or its closing last.
+fn declare_size(model: &mut ModelBuilder, id: SizeId) {
     let case = model.case;
-    let name = model.tokens.name("stays", size.into(), None);
-    let sense = if case.facilities[case.sizes[size].facility].is_existing {
-        Sense::AtMost
-    } else {
-        Sense::AtLeast
-    };
-    for node in model.tree.nodes().to_vec() {
-        let Some(parent) = model.tree.parent(node) else {
-            continue;
-        };
-        let (before, period) = (parent.period, node.period);
-        let change =
-            [(period, 1.0), (before, -1.0)].map(|(period, sign)| (model.in_period(chosen(size), period), sign));
-        model
-            .first_stage
-            .add_row(format!("{name}{}", period_suffix(case, period)), change, sense, 0.0);
-    }
+    let size = &case.sizes[id];
+    let is_existing = case.facilities[size.facility].is_existing;
+    model.charge_decision(chosen(id), |period| size.fixed_cost.in_period(period));
+    model.charge_start(chosen(id), |period| {
+        // An existing site can start only in the first period.
+        if is_existing && period != PeriodId::FIRST {
+            0.0
+        } else {
+            size.opening_cost.in_period(period)
+        }
+    });
+    let name = model.tokens.name("stays", id.into(), None);
+    let sense = if is_existing { Sense::AtMost } else { Sense::AtLeast };
+    model.link_to_parent(&name, chosen(id), sense);
 }
 
-fn choose_one(model: &mut ModelBuilder, id: FacilityId, period: PeriodId) {
+/// Fixes the decisions that a facility's status settles, and rules out its sizes that aren't available.
+fn fix_by_status(model: &mut ModelBuilder, id: FacilityId, node: DecisionNode) {
     let case = model.case;
-    let facility = &model.case.facilities[id];
-    let is_open = case.forced_state(id, period);
-    let has_sizes = facility.sizes().len() > 1;
-    let closing = model.decision(Choice::Close(id));
+    let facility = &case.facilities[id];
+    let is_open = case.forced_state(id, node.period);
     for size in facility.sizes() {
-        let fixed = if case.sizes[size].is_available {
-            is_open.filter(|&is_open| !(is_open && has_sizes))
-        } else {
+        model.decision_mut(node, chosen(size)).fixed = if !case.sizes[size].is_available {
             Some(false)
-        };
-        model.decision_mut(chosen(size), period).fixed = fixed;
-    }
-    closing.inspect(|&closing| model.decision_mut(closing, period).fixed = is_open.map(|is_open| !is_open));
-    if has_sizes || closing.is_some() {
-        let sense = if is_open == Some(true) || closing.is_some() {
-            Sense::Equal
+        } else if is_open == Some(true) && facility.sizes().len() > 1 {
+            // The status doesn't say at which size it is open.
+            None
         } else {
-            Sense::AtMost
+            is_open
         };
-        let states = facility.sizes().map(chosen).chain(closing).map(|it| (it, 1.0));
-        // At most one size is used, and an existing site has one or is closed.
-        model.add_design_row((&model.tokens.name("one", id.into(), None), period), states, sense, 1.0);
     }
+    if let Some(closing) = model.decision(Choice::Close(id)) {
+        model.decision_mut(node, closing).fixed = is_open.map(|is_open| !is_open);
+    }
+}
+
+/// At most one of `options` is taken, which are a facility's sizes and any closing. An existing facility takes exactly
+/// one, and so does one that must be open.
+fn choose_one(model: &mut ModelBuilder, id: FacilityId, node: DecisionNode, options: &[DecisionId]) {
+    let case = model.case;
+    if options.len() < 2 {
+        return;
+    }
+    let must_take_one = case.facilities[id].is_existing || case.forced_state(id, node.period) == Some(true);
+    let sense = if must_take_one { Sense::Equal } else { Sense::AtMost };
+    let name = model.tokens.name("one", id.into(), None);
+    model.add_design_row(&name, node, options.iter().map(|&option| (option, 1.0)), sense, 1.0);
 }

@@ -1,13 +1,14 @@
 //! What facilities make. It counts as entering them, so it takes capacity and pays for processing too.
 
-use super::capacity::idle;
-use super::lanes::Flows;
-use super::opening::open;
+use super::capacity::why_idle;
 use crate::model::activity::Activity;
+use crate::model::bounds::most_made;
 use crate::model::builder::ModelBuilder;
+use crate::model::decisions::open;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, sum, value_of};
-use crate::model::row_label::{RowKind, row_kind};
+use crate::model::flows::Flows;
+use crate::model::row_label::{RowKind, describe_if_finite, row_kind};
 
 pub const PRODUCTION_LIMIT: RowKind = row_kind("output", "production_limit");
 
@@ -15,19 +16,17 @@ pub fn declare(model: &mut ModelBuilder, flows: &mut Flows) {
     let case = model.case;
     for (id, process) in case.processes.iter_enumerated() {
         let facility = process.facility;
-        let product = process.product;
         let made = model.add_column(Activity::Make(id), [open(case, facility)]);
         model.charge(&[made], value_of(&process.unit_cost));
-        flows.add_entering(facility, product, made);
-        flows.made.push((id, made));
+        flows.add_production(id, made);
 
-        let most = formula(move |at| process.capacity.during(at.when).min(at.reach[product]));
+        let most = formula(move |situation| most_made(process, situation));
         model.bound(&[made], most.clone());
         if process.capacity.any(f64::is_finite) {
-            let label = PRODUCTION_LIMIT.of(id).limiting(move |at, design| {
-                let limit = process.capacity.during(at.when);
-                let full = || format!("the production{} ({limit})", case.process_name(id));
-                idle(case, facility, at, design).or_else(|| limit.is_finite().then(full))
+            let label = PRODUCTION_LIMIT.of(id).limiting(move |situation, design| {
+                let what = format!("the production{}", case.process_name(id));
+                let limit = process.capacity.during(situation.when);
+                why_idle(case, facility, situation, design).or_else(|| describe_if_finite(&what, limit))
             });
             // A process makes at most its capacity.
             model.add_row(label, sum(&[made]), AtMost(most * open(case, facility)));

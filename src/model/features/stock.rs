@@ -1,16 +1,15 @@
 //! Stock, which a facility carries from one period into the next while it is open and working.
 
-use std::collections::HashMap;
-
-use super::capacity::idle;
-use super::opening::open;
+use super::capacity::why_idle;
 use crate::case::{Case, FacilityId, NetworkDesign, PeriodId, ProductId};
 use crate::model::activity::Activity;
 use crate::model::builder::ModelBuilder;
+use crate::model::decisions::open;
 use crate::model::expression::Relation::{AtLeast, AtMost};
-use crate::model::expression::{formula, of_product, sum};
-use crate::model::row_label::{RowKind, row_kind};
+use crate::model::expression::{Sum, formula, of_product, sum};
+use crate::model::row_label::{RowKind, describe_if_finite, row_kind};
 use crate::model::situation::Situation;
+use crate::model::state::{State, StateColumns, StatePart};
 use crate::program::ColumnId;
 
 const MAX_STOCK: RowKind = row_kind("maxstock", "max_stock");
@@ -20,155 +19,166 @@ const INITIAL_AT_MOST: RowKind = row_kind("maxinitial", "at_most_initial_stock")
 const INITIAL_AT_LEAST: RowKind = row_kind("mininitial", "all_of_initial_stock");
 const CARRIED_IF_OPEN: RowKind = row_kind("carry", "stock_only_if_open");
 
-/// The columns of one product at one facility.
-#[derive(Clone, Copy, Default)]
-pub struct Held {
-    pub kept: Option<ColumnId>,
-    pub inherited: Option<ColumnId>,
-    pub lost: Option<ColumnId>,
+pub fn declare(model: &mut ModelBuilder) -> Vec<StateColumns> {
+    let case = model.case;
+    let mut states = Vec::new();
+    for (id, facility) in case.facilities.iter_enumerated() {
+        let first_here = states.len();
+        for product in case.products.keys().filter(|&product| facility.holds(product)) {
+            let outgoing = add_kept(model, id, product);
+            require_minimum(model, id, product, outgoing);
+            states.push(StateColumns {
+                state: State::Stock(id, product),
+                outgoing,
+                initial: add_initial(model, id, product),
+                lost: add_lost(model, id, product),
+            });
+        }
+        limit_storage(model, id, &states[first_here..]);
+        empty_unless_working(model, id, &states[first_here..]);
+    }
+    states
 }
 
-pub type Stock = HashMap<(FacilityId, ProductId), Held>;
-
-pub fn declare(model: &mut ModelBuilder) -> Stock {
-    let case = model.case;
-    let mut stock = Stock::new();
-    for (id, facility) in case.facilities.iter_enumerated() {
-        let products = Vec::from_iter(case.products.keys().filter(|&product| facility.holds(product)));
-        let hold = |&product: &ProductId| Held {
-            kept: Some(keep(model, id, product)),
-            inherited: inherit(model, id, product),
-            lost: lose(model, id, product),
-        };
-        let held = Vec::from_iter(products.iter().map(hold));
-        limit_all_products(model, id, &held);
-        stock.extend(products.into_iter().map(|product| (id, product)).zip(held));
-    }
-    stock
+fn activity(id: FacilityId, product: ProductId, part: StatePart) -> Activity {
+    Activity::Carry(State::Stock(id, product), part)
 }
 
 /// Names a limit on a facility's stock, or why it holds none.
-fn limit_of(
+fn describe_limit(
     case: &Case,
     id: FacilityId,
-    at: &Situation,
+    situation: &Situation,
     design: &NetworkDesign,
     what: &str,
     limit: f64,
 ) -> Option<String> {
-    let full = || format!("the {what} at {} ({limit})", case.facilities[id].name);
-    idle(case, id, at, design).or_else(|| limit.is_finite().then(full))
+    let what = format!("the {what} at {}", case.facilities[id].name);
+    why_idle(case, id, situation, design).or_else(|| describe_if_finite(&what, limit))
 }
 
-fn keep(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnId {
+/// Adds the stock at the end of a period. Only an open facility holds any, and up to its limit.
+fn add_kept(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnId {
     let case = model.case;
-    let facility = &model.case.facilities[id];
-    let kept = model.add_column(Activity::Keep(id, product), [open(case, id)]);
+    let facility = &case.facilities[id];
+    let kept = model.add_column(activity(id, product, StatePart::Outgoing), [open(case, id)]);
     model.charge(&[kept], of_product(&facility.holding_cost, product));
 
-    let limit = move |at: &Situation| facility.max_stock.at(product, at.when);
-    let most = formula(move |at| at.unless_failed(id, limit(at).min(at.stock.after(product))));
-    model.bound(&[kept], most.clone());
-    let label = MAX_STOCK.of_product(id, product).limiting(move |at, design| {
-        limit_of(
-            case,
-            id,
-            at,
-            design,
-            &format!("most stock{}", case.of_product(product)),
-            limit(at),
-        )
+    let limit = move |situation: &Situation| facility.max_stock.at(product, situation.when);
+    let most = formula(move |situation| {
+        situation.unless_failed(id, limit(situation).min(situation.carried.outgoing(product)))
     });
-    // Only an open facility holds stock, and up to its limit.
+    model.bound(&[kept], most.clone());
+    let label = MAX_STOCK.of_product(id, product).limiting(move |situation, design| {
+        let what = format!("most stock{}", case.of_product(product));
+        describe_limit(case, id, situation, design, &what, limit(situation))
+    });
     model.add_row(label, sum(&[kept]), AtMost(most * open(case, id)));
-
-    if facility.min_stock.peak(product) > Some(0.0) {
-        let least = formula(move |at| at.unless_failed(id, facility.min_stock.at(product, at.when)));
-        let label = (MIN_STOCK.of_product(id, product))
-            .elastic(move |_, lacking| {
-                format!(
-                    "{} lacks {lacking} of its minimum stock{}",
-                    facility.name,
-                    case.of_product(product)
-                )
-            })
-            .limiting(move |_, _| {
-                Some(format!(
-                    "the minimum stock{} at {}",
-                    case.of_product(product),
-                    facility.name
-                ))
-            });
-        model.add_row(label, sum(&[kept]), AtLeast(least * open(case, id)));
-    }
     kept
 }
 
-fn inherit(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
+/// A facility that is open and works keeps its minimum stock.
+fn require_minimum(model: &mut ModelBuilder, id: FacilityId, product: ProductId, kept: ColumnId) {
     let case = model.case;
-    let facility = &model.case.facilities[id];
+    let facility = &case.facilities[id];
+    if facility.min_stock.peak(product).is_none_or(|peak| peak <= 0.0) {
+        return;
+    }
+    let least = formula(move |situation| situation.unless_failed(id, facility.min_stock.at(product, situation.when)));
+    let name = &facility.name;
+    let label = MIN_STOCK
+        .of_product(id, product)
+        .elastic(move |_, lacking| {
+            format!(
+                "{name} lacks {lacking} of its minimum stock{}",
+                case.of_product(product)
+            )
+        })
+        .limiting(move |_, _| Some(format!("the minimum stock{} at {name}", case.of_product(product))));
+    model.add_row(label, sum(&[kept]), AtLeast(least * open(case, id)));
+}
+
+/// Adds the initial stock, if there is any. A facility that is open and works in the first period has all of it.
+fn add_initial(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
+    let case = model.case;
+    let facility = &case.facilities[id];
     let amount = facility.initial_stock.peak(product).filter(|&amount| amount > 0.0)?;
-    let inherited = model.add_column(Activity::Inherit(id, product), [open(case, id)]);
-    let initial = formula(move |at| {
-        if at.when.period == PeriodId::FIRST {
-            at.unless_failed(id, amount)
+    let inherited = model.add_column(activity(id, product, StatePart::Initial), [open(case, id)]);
+    let initial = formula(move |situation| {
+        if situation.when.period == PeriodId::FIRST {
+            situation.unless_failed(id, amount)
         } else {
             0.0
         }
     });
     model.bound(&[inherited], initial.clone());
-    let label = INITIAL_AT_LEAST.of_product(id, product).elastic(move |_, lacking| {
-        format!(
-            "{} can neither ship nor hold {lacking} of its initial stock{}",
-            facility.name,
-            case.of_product(product)
-        )
+
+    // The equation is two rows, because only the first can fail to hold.
+    let at_least = INITIAL_AT_LEAST.of_product(id, product).elastic(move |_, lacking| {
+        let name = &facility.name;
+        let of_product = case.of_product(product);
+        format!("{name} can neither ship nor hold {lacking} of its initial stock{of_product}")
     });
-    // A facility that is open at first has all of its initial stock. Of the two sides, only this can fail to hold.
-    model.add_row(label, sum(&[inherited]), AtLeast(initial.clone() * open(case, id)));
-    model.add_row(
-        INITIAL_AT_MOST.of_product(id, product),
-        sum(&[inherited]),
-        AtMost(initial * open(case, id)),
-    );
+    model.add_row(at_least, sum(&[inherited]), AtLeast(initial.clone() * open(case, id)));
+    let at_most = INITIAL_AT_MOST.of_product(id, product);
+    model.add_row(at_most, sum(&[inherited]), AtMost(initial * open(case, id)));
     Some(inherited)
 }
 
-fn lose(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
-    (model.case.can_fail(id) && model.case.periods.len() > 1).then(|| {
-        let lost = model.add_column(Activity::Lose(id, product), []);
-        // Only a facility that has failed is rid of its stock for nothing.
-        model.charge(
-            &[lost],
-            formula(move |at| if at.has_failed(id) { 0.0 } else { f64::NAN }),
-        );
-        model.bound(&[lost], formula(move |at| at.stock.before(product)));
-        lost
-    })
+/// Adds the stock that a failure destroys, if one can.
+fn add_lost(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
+    if !model.case.can_fail(id) || model.case.periods.len() == 1 {
+        return None;
+    }
+    let lost = model.add_column(activity(id, product, StatePart::Lost), []);
+    // Only a facility that has failed is rid of its stock for nothing.
+    let unit_cost = formula(move |situation| if situation.has_failed(id) { 0.0 } else { f64::NAN });
+    model.charge(&[lost], unit_cost);
+    model.bound(&[lost], formula(move |situation| situation.carried.incoming(product)));
+    Some(lost)
 }
 
-fn limit_all_products(model: &mut ModelBuilder, id: FacilityId, held: &[Held]) {
+/// All products together fit the storage capacity.
+fn limit_storage(model: &mut ModelBuilder, id: FacilityId, stocks: &[StateColumns]) {
     let case = model.case;
-    let facility = &model.case.facilities[id];
-    let kept = Vec::from_iter(held.iter().filter_map(|it| it.kept));
-    let products = || case.products.keys();
-    if facility.storage_capacity.any(f64::is_finite) {
-        let limit = move |at: &Situation| facility.storage_capacity.during(at.when);
-        model.bound(&kept, formula(limit));
-        let most = formula(move |at| limit(at).min(products().map(|product| at.stock.after(product)).sum()));
-        let label = STORAGE
-            .of(id)
-            .limiting(move |at, design| limit_of(case, id, at, design, "storage capacity", limit(at)));
-        // All products together fit the storage capacity.
-        model.add_row(label, sum(&kept), AtMost(most * open(case, id)));
+    let capacity = &case.facilities[id].storage_capacity;
+    if !capacity.any(f64::is_finite) {
+        return;
     }
-    if (facility.is_existing || case.can_fail(id)) && case.periods.len() > 1 {
-        let most = formula(move |at| at.unless_failed(id, products().map(|product| at.stock.before(product)).sum()));
-        let label = CARRIED_IF_OPEN
-            .of(id)
-            .limiting(move |at, design| idle(case, id, at, design));
-        let lost = sum(held.iter().flat_map(|it| &it.lost));
-        // A facility is empty by the time that it closes, and one that fails loses all.
-        model.add_row_after(label, &kept, sum(&[]) - lost, AtMost(most * open(case, id)));
+    let kept: Vec<ColumnId> = stocks.iter().map(|stock| stock.outgoing).collect();
+    model.bound(&kept, formula(move |situation| capacity.during(situation.when)));
+    let most = formula(move |situation| {
+        let useful = case.products.keys().map(|product| situation.carried.outgoing(product));
+        capacity.during(situation.when).min(useful.sum())
+    });
+    let label = STORAGE.of(id).limiting(move |situation, design| {
+        describe_limit(
+            case,
+            id,
+            situation,
+            design,
+            "storage capacity",
+            capacity.during(situation.when),
+        )
+    });
+    model.add_row(label, sum(&kept), AtMost(most * open(case, id)));
+}
+
+/// A facility is empty by the time that it closes, and one that fails loses all that it held.
+fn empty_unless_working(model: &mut ModelBuilder, id: FacilityId, stocks: &[StateColumns]) {
+    let case = model.case;
+    let can_stop = case.facilities[id].is_existing || case.can_fail(id);
+    if !can_stop || case.periods.len() == 1 {
+        return;
     }
+    let incoming = stocks.iter().map(|stock| stock.outgoing).collect();
+    let lost = sum(stocks.iter().filter_map(|stock| stock.lost.as_ref()));
+    let most = formula(move |situation| {
+        let carried = case.products.keys().map(|product| situation.carried.incoming(product));
+        situation.unless_failed(id, carried.sum())
+    });
+    let label = CARRIED_IF_OPEN
+        .of(id)
+        .limiting(move |situation, design| why_idle(case, id, situation, design));
+    model.add_row_with_incoming(label, incoming, Sum::default() - lost, AtMost(most * open(case, id)));
 }

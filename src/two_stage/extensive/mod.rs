@@ -2,6 +2,8 @@
 
 mod form;
 mod goal_rows;
+mod objectives;
 
 pub use form::{Conditioning, ExtensiveForm, Framing, room_for_waste};
-pub use goal_rows::{Anchor, TANGENT_ERROR, VarianceForm};
+pub use goal_rows::Anchor;
+pub use objectives::{TANGENT_ERROR, VarianceForm};

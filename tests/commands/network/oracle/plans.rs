@@ -13,6 +13,8 @@ const IDLENESS_PRICE: f64 = 1e-6;
 pub struct Plan<'a> {
     /// The mean over those scenarios, with the cost of the road map.
     pub cost: f64,
+    /// The total cost of each scenario.
+    pub scenario_costs: Vec<f64>,
     /// The quantities above 0 at each node of the scenarios' tree.
     nodes: Vec<Vec<(Words<'a>, f64)>>,
     /// Each scenario's node in each period.
@@ -45,13 +47,20 @@ impl Horizon<'_> {
         let (outlay, _) = self.outlay(road_map);
         let mut plan = Plan {
             cost: outlay,
+            scenario_costs: vec![outlay; paths.len()],
             nodes: vec![Vec::new(); tree.nodes.len()],
             routes: tree.routes,
         };
         for (variable, quantity) in &solution {
             let column = &lp.columns[variable.idx()];
             if quantity > 0.0 {
-                plan.cost += costs[variable.idx()] * quantity;
+                let weighted_cost = costs[variable.idx()] * quantity;
+                plan.cost += weighted_cost;
+                let (_, through) = &tree.nodes[column.node];
+                let probability: f64 = through.iter().map(|&scenario| paths[scenario].0).sum();
+                for &scenario in through {
+                    plan.scenario_costs[scenario] += weighted_cost / probability;
+                }
                 plan.nodes[column.node].push((column.words, quantity));
             }
         }

@@ -1,0 +1,138 @@
+//! Whether a design keeps the case's statuses and rules. Like the rest of the checker, this restates the model.
+
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, PeriodId, RoadMap, Rule, Site, Standing};
+
+impl Case {
+    /// The first thing that is wrong with a road map, in words.
+    pub(crate) fn broken_rule(&self, RoadMap(designs): &RoadMap) -> Option<String> {
+        for (period, design) in designs.iter_enumerated() {
+            let mut fault = fault_in_period(self, design, period);
+            if fault.is_none()
+                && let Some(previous) = period.previous()
+            {
+                let mut facilities = self.facilities.keys();
+                fault = facilities.find_map(|id| fault_in_sequence(self, &designs[previous], design, id));
+            }
+            match fault {
+                Some(fault) if designs.len() > 1 => return Some(format!("in {}, {fault}", self.periods[period].name)),
+                Some(fault) => return Some(fault),
+                None => {}
+            }
+        }
+        None
+    }
+
+    /// The same design with each contract that a status settles taken or left as that says.
+    pub(crate) fn with_forced_contracts(&self, NetworkDesign(mut choices): NetworkDesign) -> NetworkDesign {
+        for (choice, standing) in contracts(self) {
+            let Some(is_taken) = standing.forced_contract() else {
+                continue;
+            };
+            if is_taken {
+                choices.insert(choice);
+            } else {
+                choices.remove(&choice);
+            }
+        }
+        NetworkDesign(choices)
+    }
+}
+
+/// Each contract of a supplier or a lane, with that supplier's or lane's status.
+fn contracts(case: &Case) -> impl Iterator<Item = (Choice, Standing)> {
+    let of_suppliers = case
+        .suppliers
+        .iter_enumerated()
+        .filter(|(_, supplier)| supplier.needs_contract())
+        .map(|(id, supplier)| (Choice::ContractSupplier(id), supplier.standing));
+    let of_lanes = case
+        .lanes
+        .iter_enumerated()
+        .filter(|(_, lane)| lane.needs_contract())
+        .map(|(id, lane)| (Choice::ContractLane(id), lane.standing));
+    of_suppliers.chain(of_lanes)
+}
+
+/// The first thing that is wrong with one period's design, taken alone.
+fn fault_in_period(case: &Case, design: &NetworkDesign, period: PeriodId) -> Option<String> {
+    let NetworkDesign(choices) = design;
+    let mut facilities = case.facilities.keys();
+    let mut rules = case.rules.iter().filter(|rule| rule.holds_in(period));
+    facilities
+        .find_map(|id| fault_in_facility(case, design, id))
+        .or_else(|| contracts(case).find_map(|(choice, standing)| fault_in_contract(case, design, choice, standing)))
+        .or_else(|| choices.iter().find_map(|&choice| fault_in_source(case, design, choice)))
+        .or_else(|| rules.find_map(|rule| fault_in_count(case, design, rule)))
+}
+
+fn fault_in_facility(case: &Case, design: &NetworkDesign, id: FacilityId) -> Option<String> {
+    let facility = &case.facilities[id];
+    let open_sizes = facility.sizes().filter(|&size| design.has(Choice::Open(size))).count();
+    let is_closed = design.has(Choice::Close(id));
+    let fault = match (facility.standing, open_sizes) {
+        (_, 2..) => "is open at more than one size",
+        (Standing::Open, 0) => "has the status open",
+        (Standing::Closed, 1) => "has the status closed",
+        (_, 1) if is_closed => "is both open and closed",
+        (_, 0) if facility.is_existing && !is_closed => "is neither kept nor closed",
+        _ => return None,
+    };
+    Some(format!("{} {fault}", facility.name))
+}
+
+fn fault_in_contract(case: &Case, design: &NetworkDesign, choice: Choice, standing: Standing) -> Option<String> {
+    let fault = match (standing, design.has(choice)) {
+        (Standing::Open, false) => "has the status open, and so needs its contract",
+        (Standing::Closed, true) => "has the status closed",
+        _ => return None,
+    };
+    match choice {
+        Choice::ContractSupplier(id) => Some(format!("{} {fault}", case.suppliers[id].name)),
+        Choice::ContractLane(id) => Some(format!("the lane {} {fault}", case.lane_name(id))),
+        _ => None,
+    }
+}
+
+fn fault_in_source(case: &Case, design: &NetworkDesign, choice: Choice) -> Option<String> {
+    let Choice::Source(customer, site) = choice else {
+        return None;
+    };
+    let name = &case.customers[customer].name;
+    if design.sources(customer).count() > 1 {
+        return Some(format!("{name} has more than one source"));
+    }
+    let fault = match site {
+        Site::Facility(id) if design.size_of(case, id).is_none() => "isn't open",
+        Site::Supplier(id) if case.suppliers[id].needs_contract() && !design.has(Choice::ContractSupplier(id)) => {
+            "isn't contracted"
+        }
+        _ => return None,
+    };
+    Some(format!("{name}'s source {} {fault}", case.site_name(site)))
+}
+
+/// Says so if too few or too many of a rule's facilities are open.
+fn fault_in_count(case: &Case, design: &NetworkDesign, rule: &Rule) -> Option<String> {
+    let is_open = |facility: FacilityId| design.size_of(case, facility).is_some();
+    let built = rule.facilities.iter().filter(|&&facility| is_open(facility)).count();
+    let limit = if built < rule.min {
+        format!("least {}", rule.min)
+    } else if built > rule.most() {
+        format!("most {}", rule.most())
+    } else {
+        return None;
+    };
+    Some(format!("rules.csv asks for at {limit} of {}, not {built}", rule.label))
+}
+
+/// How a facility's state in one period fails to follow from that in the period before.
+fn fault_in_sequence(case: &Case, before: &NetworkDesign, design: &NetworkDesign, id: FacilityId) -> Option<String> {
+    let facility = &case.facilities[id];
+    let fault = match (before.size_of(case, id), design.size_of(case, id)) {
+        (Some(old), Some(new)) if old != new => "changes its size",
+        (Some(_), None) if !facility.is_existing => "closes, which only an existing site may",
+        (None, Some(_)) if facility.is_existing => "opens again after it has closed",
+        _ => return None,
+    };
+    Some(format!("{} {fault}", facility.name))
+}
