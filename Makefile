@@ -2,7 +2,7 @@
 SCDGEN := target/release/scdgen
 export PATH := $(CURDIR)/.solvers/bin:$(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run build quick test test-rust test-python solvers lint api wheel packages picture bench
+.PHONY: run build quick test test-rust test-python solvers lint generate api wheel packages picture bench
 
 run: build
 	@$(SCDGEN) run cases/wine
@@ -43,6 +43,9 @@ lint:
 	mypy bench python/scdgen scripts
 	cd templates/html && ../../.tools/node_modules/.bin/biome ci --error-on-warnings
 	shellcheck -x .ci/run scripts/*.sh
+
+generate:
+	SCDGEN_GENERATE=1 scripts/test.sh --quick generated_
 
 api:
 	scripts/install-tools.sh api

@@ -75,6 +75,8 @@ mod derive;
 mod errors;
 mod export;
 mod formats;
+#[cfg(test)]
+mod generated;
 mod ids;
 mod input;
 mod memory;
@@ -83,22 +85,22 @@ mod model;
 mod monitor;
 mod new_file;
 mod objectives;
+mod options;
 mod planning;
 mod program;
+mod questions;
 mod report;
 mod results;
 mod solver;
+mod stored;
 mod templates;
 mod text;
 mod tolerances;
 mod two_stage;
 mod workflow;
 
-pub use api::{
-    ChosenDesign, Cluster, Message, Options, Replications, Unfinished, analyze, build, check, collect, compare,
-    evaluate, explore, frontier, import, replicate, report, sample, solve, solvers, stress, sweep, task, tasks,
-    weights, write_templates,
-};
+pub use api::questions::*;
+pub use api::{Unfinished, build, check, collect, import, report, sample, solvers, task, tasks, write_templates};
 pub use case::{Case, Change, Distinction, Parameter, WhatIf};
 #[doc(hidden)]
 pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
@@ -110,11 +112,12 @@ pub use method::Method;
 pub use method::pareto::frontier::Scalarization;
 pub use monitor::{BestSoFar, Cancellation, Progress, SearchPhase};
 pub use objectives::{Foresight, Objective, Recourse};
-pub use planning::{Concession, Measure};
+pub use options::{Cluster, Message, ModelFormat, Options};
+pub use questions::{Concession, Measure};
 pub use report::{ReportFormat, Style};
 pub use results::{Cell, Figures, PlanTable, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
+pub use workflow::Exploration;
 pub use workflow::goal_weights::Units;
-pub use workflow::{Exploration, ModelFormat};
 
 /// Has `cargo test` run the manual's Rust.
 #[cfg(doctest)]

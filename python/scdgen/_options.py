@@ -7,6 +7,7 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Any, Callable, Literal, Mapping, Sequence, TypedDict
 
+from ._declared import MeasuringFlags, SolvingFlags
 from ._errors import OptionError
 from ._table import Row, Table
 
@@ -33,40 +34,19 @@ class Watching(TypedDict, total=False):
     """Whether a warning about the case is a `CaseError`."""
 
 
-class Solving(Watching, total=False):
-    """Those, and the options of any work that runs a solver."""
+class Solving(Watching, SolvingFlags, total=False):
+    """The options of any work that runs a solver."""
 
-    solver: str | None
-    """`"embedded"`, or a name that `solvers()` lists."""
-    solvers_file: PathLike | None
-    method: Literal["auto", "extensive", "decomposition"]
-    time_limit: float | None
-    """In seconds, for each row's search. A row that is stopped keeps its best plan, as `feasible`."""
-    deadline: float | None
-    """In seconds, for the whole call. Its searches share the time, and it returns what it has."""
-    gap: float | None
-    """The relative gap at which a row counts as optimal; 1e-6 by default."""
-    gap_amount: float | None
-    """A row also counts as optimal once no plan can be better by more than this sum of money."""
     start: PathLike | Row | Table | Sequence[PathLike | Row | Table] | None
     """Designs that every search tries first: a design.csv, a run folder, an earlier result or row, or several."""
-    threads: int | None
-    """For an external solver."""
     solver_options: Mapping[str, object] | None
-    model_format: ModelFormat | None
     templates: PathLike | None
     keep_plans: bool
     """Whether the table holds every plan; True by default. False saves memory on a large case."""
 
 
-class Measuring(Solving, total=False):
-    """Those, and the options that say how a plan is measured."""
-
-    budget: float | None
-    """The cost that risk is measured against, in place of the case's own."""
-    alpha: float | None
-    """The level of the CVaR; 0.9 by default."""
-    foresight: Literal["full", "none"]
+class Measuring(Solving, MeasuringFlags, total=False):
+    """The options of any work that measures plans."""
 
 
 class Options(Measuring, total=False):

@@ -52,7 +52,7 @@ def evaluate(
         raise TypeError("evaluate() needs a design; [] opens no facility")
     case = as_case(case)
     call = call_on(case, "evaluate", Options, options, bands=listed(bands), capacities=capacities)
-    return call.table(call.native.evaluate, case._native, _design(design, call.places))
+    return call.table(call.native.ask, "evaluate", case._native, _design(design, call.places))
 
 
 def stress(case: CaseLike, design: DesignLike | None = None, **options: Unpack[Options]) -> Table:
@@ -62,7 +62,7 @@ def stress(case: CaseLike, design: DesignLike | None = None, **options: Unpack[O
     """
     case = as_case(case)
     call = call_on(case, "stress", Options, options)
-    return call.table(call.native.stress, case._native, None if design is None else _design(design, call.places))
+    return call.table(call.native.ask, "stress", case._native, None if design is None else _design(design, call.places))
 
 
 def compare(

@@ -44,7 +44,7 @@ def solve(
     case = as_case(case)
     own = {"minimize": minimize, "goal": goal, "recourse": recourse, "alternatives": alternatives, "distinct": distinct}
     call = call_on(case, "solve", Options, options, **own)
-    return call.table(call.native.solve, case._native)
+    return call.table(call.native.ask, "solve", case._native, None)
 
 
 def frontier(
@@ -76,7 +76,7 @@ def analyze(case: CaseLike, *, recourse: Recourse | None = None, **options: Unpa
     """Gives the payoff table, and what information is worth: the facts "evpi", "vss" and "foresight_value"."""
     case = as_case(case)
     call = call_on(case, "analyze", Options, options, recourse=recourse)
-    return call.table(call.native.analyze, case._native)
+    return call.table(call.native.ask, "analyze", case._native, None)
 
 
 def weights(

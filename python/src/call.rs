@@ -131,26 +131,14 @@ impl Call {
         self.table(py, move |options| scdgen::check(&case.0, options))
     }
 
-    fn solve(&self, py: Python, case: Case) -> PyResult<Table> {
-        self.table(py, move |options| scdgen::solve(&case.0, options))
+    fn ask(&self, py: Python, name: String, case: Case, design: Option<Design>) -> PyResult<Table> {
+        self.table(py, move |options| {
+            scdgen::ask(&name, &case.0, design.as_ref().map(|design| &design.0), options)
+        })
     }
 
     fn frontier(&self, py: Python, case: Case, points: usize) -> PyResult<Table> {
         self.table(py, move |options| scdgen::frontier(&case.0, options, points))
-    }
-
-    fn analyze(&self, py: Python, case: Case) -> PyResult<Table> {
-        self.table(py, move |options| scdgen::analyze(&case.0, options))
-    }
-
-    fn evaluate(&self, py: Python, case: Case, design: Design) -> PyResult<Table> {
-        self.table(py, move |options| scdgen::evaluate(&case.0, &design.0, options))
-    }
-
-    fn stress(&self, py: Python, case: Case, design: Option<Design>) -> PyResult<Table> {
-        self.table(py, move |options| {
-            scdgen::stress(&case.0, design.as_ref().map(|it| &it.0), options)
-        })
     }
 
     fn compare(&self, py: Python, case: Case, what_ifs: Option<Input>) -> PyResult<Table> {

@@ -1,31 +1,37 @@
 //! Keyword arguments → the library's options. They have the names of the command's.
 
+use std::any::TypeId;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::ValueEnum;
+use clap::builder::PossibleValue;
+use clap::{Arg, ArgAction, ValueEnum};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use scdgen::{Cluster, ModelFormat, Options};
 
-use crate::failure::refusal;
+use crate::failure::{failure, refusal};
 use crate::results::Table;
 
 /// A word of the command line, such as `mean`, as its value.
 pub fn word<T: ValueEnum>(name: &str, text: &str) -> PyResult<T> {
-    T::from_str(text, true).map_err(|_| {
-        let words = T::value_variants()
-            .iter()
-            .filter_map(T::to_possible_value)
-            .filter(|word| !word.is_hide_set());
-        let words = Vec::from_iter(words.map(|word| format!("{:?}", word.get_name())));
-        refusal(format!(
-            "{name} is {text:?}, but it must be one of {}",
-            words.join(", ")
-        ))
-    })
+    let words: Vec<PossibleValue> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+    T::from_str(&spelt_in_full(name, text, &words)?, false).map_err(refusal)
+}
+
+/// The word that an argument means, whatever its case.
+fn spelt_in_full(name: &str, text: &str, words: &[PossibleValue]) -> PyResult<String> {
+    if let Some(word) = words.iter().find(|word| word.matches(text, true)) {
+        return Ok(word.get_name().to_owned());
+    }
+    let shown = words.iter().filter(|word| !word.is_hide_set());
+    let quoted: Vec<String> = shown.map(|word| format!("{:?}", word.get_name())).collect();
+    Err(refusal(format!(
+        "{name} is {text:?}, but it must be one of {}",
+        quoted.join(", ")
+    )))
 }
 
 /// `None` stands for an argument that isn't given.
@@ -85,54 +91,76 @@ impl<'py> Arguments<'_, 'py> {
         Ok(Some(cluster.command(self.list::<OsString>("own_command")?)))
     }
 
-    fn what_to_solve(&self, mut options: Options) -> PyResult<Options> {
-        options = with(options, self.list::<String>("goal")?, |options, id| options.goal(&id));
-        options = with(options, self.word("minimize")?, Options::minimize);
-        options = with(options, self.get("budget")?, Options::budget);
-        options = with(options, self.get("alpha")?, Options::alpha);
-        options = with(options, self.word("foresight")?, Options::foresight);
-        // `within` sets the recourse, and one that is stated must win.
-        options = with(options, self.get("within")?, Options::within);
-        options = with(options, self.word("recourse")?, Options::recourse);
-        options = with(options, self.word("spread")?, Options::spread);
-        options = with(options, self.word("scalarization")?, Options::scalarization);
-        options = with(options, self.get::<Vec<f64>>("bands")?, Options::bands);
-        options = with(options, self.get("capacities")?, Options::capacities);
-        let alternatives = self.get("alternatives")?.zip(self.word("distinct")?);
-        Ok(with(options, alternatives, |options, (count, distinct)| {
-            options.alternatives(count, distinct)
-        }))
+    /// The value of a flag's keyword argument, as the command line would have it.
+    fn text_for(&self, flag: &Arg) -> PyResult<Option<OsString>> {
+        let name = flag.get_id().as_str();
+        let words = flag.get_possible_values();
+        let parsed = flag.get_value_parser().type_id();
+        let is_in_seconds = flag.get_value_names().is_some_and(|names| names == ["SECONDS"]);
+        let text = if !words.is_empty() {
+            self.get::<String>(name)?
+                .map(|text| spelt_in_full(name, &text, &words))
+                .transpose()?
+        } else if is_in_seconds {
+            self.seconds(name)?.map(|duration| duration.as_secs_f64().to_string())
+        } else if parsed == TypeId::of::<f64>() {
+            self.get::<f64>(name)?.map(|number| number.to_string())
+        } else if parsed == TypeId::of::<usize>() {
+            self.get::<usize>(name)?.map(|count| count.to_string())
+        } else if parsed == TypeId::of::<PathBuf>() {
+            return Ok(self.get::<PathBuf>(name)?.map(PathBuf::into_os_string));
+        } else {
+            self.get(name)?
+        };
+        Ok(text.map(OsString::from))
     }
 
-    fn how_to_solve(&self, mut options: Options) -> PyResult<Options> {
-        options = with(options, self.get::<String>("solver")?, |options, name| {
-            options.solver(&name)
-        });
-        options = with(options, self.get::<PathBuf>("solvers_file")?, Options::solvers_file);
-        options = with(options, self.word("method")?, Options::method);
-        options = with(options, self.seconds("time_limit")?, Options::time_limit);
-        options = with(options, self.seconds("deadline")?, Options::deadline);
-        options = with(options, self.get("gap")?, Options::gap);
-        options = with(options, self.get("gap_amount")?, Options::gap_amount);
-        options = with(options, self.list::<PathBuf>("start_paths")?, Options::start);
+    /// The options that the library declares as flags, but for those that may be repeated.
+    fn declared(&self) -> PyResult<Options> {
+        if self.word("model_format")? == Some(ModelFormat::Ampl) {
+            return Err(refusal("no solver is run on AMPL files".to_owned()));
+        }
+        let mut words = Vec::new();
+        for flag in Options::flags().get_arguments() {
+            let mut word = OsString::from(format!("--{}", flag.get_long().unwrap_or_default()));
+            match flag.get_action() {
+                ArgAction::SetTrue if self.get(flag.get_id().as_str())? == Some(true) => words.push(word),
+                ArgAction::Set => {
+                    if let Some(text) = self.text_for(flag)? {
+                        word.push("=");
+                        word.push(text);
+                        words.push(word);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Options::from_flags(words).map_err(failure)
+    }
+
+    /// Adds the options that are lists.
+    fn with_lists(&self, mut options: Options) -> PyResult<Options> {
+        for id in self.list::<String>("goal")? {
+            options = options.goal(&id);
+        }
+        for path in self.list::<PathBuf>("start_paths")? {
+            options = options.start(path);
+        }
         for (table, index) in self.list::<(Py<Table>, usize)>("start_rows")? {
             options = with(options, table.get().0.rows().get(index), Options::start_from);
         }
-        options = with(options, self.get("jobs")?, Options::jobs);
-        options = with(options, self.get("threads")?, Options::threads);
-        let solver_options = self.list::<(String, String)>("solver_options")?;
-        options = with(options, solver_options, |options, (name, value)| {
-            options.solver_option(&name, &value)
-        });
-        let format = self.word("model_format")?;
-        if format == Some(ModelFormat::Ampl) {
-            return Err(refusal("no solver is run on AMPL files".to_owned()));
+        for (name, value) in self.list::<(String, String)>("solver_options")? {
+            options = options.solver_option(&name, &value);
         }
-        Ok(with(options, format, Options::model_format))
+        Ok(options.bands(self.list::<f64>("bands")?))
     }
 
     pub fn options(&self) -> PyResult<Options> {
-        let mut options = self.how_to_solve(self.what_to_solve(Options::default())?)?;
+        let mut options = self.with_lists(self.declared()?)?;
+        if let (Some(count), Some(distinct)) = (self.get("alternatives")?, self.word("distinct")?) {
+            options = options.alternatives(count, distinct);
+        }
+        options = with(options, self.get("jobs")?, Options::jobs);
         options = with(options, self.get::<PathBuf>("templates")?, Options::templates);
         options = with(options, self.get::<PathBuf>("out")?, Options::out);
         options = with(options, self.list::<PathBuf>("allow_dirs")?, Options::allow_dir);

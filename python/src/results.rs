@@ -11,10 +11,6 @@ use scdgen::{Cell, PlanTable, ReportFormat, Style};
 use crate::failure::failure;
 use crate::options::word;
 
-/// Besides those of plans. A frame needs a type even for a column that is blank throughout.
-const TEXT_COLUMNS: &str =
-    "id status open message dominated_by change opened closed retimed relaxed role name version path";
-
 #[pyclass(frozen, module = "scdgen._native")]
 pub struct Table(pub scdgen::Table);
 
@@ -131,7 +127,7 @@ impl Sheet {
 
     #[staticmethod]
     fn is_text_column(name: &str) -> bool {
-        PlanTable::holds_names(name) || TEXT_COLUMNS.split(' ').any(|column| column == name)
+        PlanTable::holds_names(name) || scdgen::Sheet::holds_text(name)
     }
 
     /// A list for each column.

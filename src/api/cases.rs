@@ -5,11 +5,11 @@ use std::path::Path;
 use anyhow::Result;
 use clap::ValueEnum;
 
-use super::options::Options;
 use crate::case::Case;
 use crate::derive::Sampler;
 use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
+use crate::options::Options;
 use crate::results::{Cell, Table};
 use crate::workflow::{Source, check as checking, installed_solvers};
 
@@ -128,7 +128,7 @@ pub fn import(folder: impl AsRef<Path>) -> Result<String> {
 /// # Errors
 /// For a [solvers.toml](Options::solvers_file) that can't be read.
 pub fn solvers(options: &Options) -> Result<Table> {
-    options.watch(|_| installed_solvers(options.solving.solvers_file.as_deref()).map(Table::of_document))
+    options.watch(|_| installed_solvers(options.solving.choice.solvers_file.as_deref()).map(Table::of_document))
 }
 
 /// Writes the built-in templates and solvers.toml, to be changed and passed back.
@@ -137,4 +137,13 @@ pub fn solvers(options: &Options) -> Result<Table> {
 /// As [`Case::save`].
 pub fn write_templates(folder: impl AsRef<Path>) -> Result<()> {
     crate::templates::write_built_in(folder.as_ref()).map(drop)
+}
+
+/// Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one.
+/// A [`Sampler`] does the same for a case that has too many failure states to be read whole.
+///
+/// # Errors
+/// As [`Sampler::draw`].
+pub fn sample(case: &Case, scenarios: usize, seed: u64) -> Result<Case> {
+    Sampler::of(case).draw(scenarios, seed)
 }

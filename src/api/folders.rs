@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::options::Options;
 use crate::case::Case;
 use crate::errors::blame_options;
 use crate::input::Reading;
 use crate::monitor::Monitor;
+use crate::options::{ModelFormat, Options};
 use crate::results::Table;
 use crate::templates::Templates;
 use crate::workflow::build::{Build, format_for};
 use crate::workflow::collect::Collect;
 use crate::workflow::task::run_task;
-use crate::workflow::{ModelFormat, Source, missing_tasks, stored_result};
+use crate::workflow::{Source, missing_tasks, stored_result};
 
 /// Writes a model for each chosen goal into a folder that [`collect`] can read solutions from. Returns each model's
 /// main file. The folder has its own copy of the case.
@@ -34,7 +34,7 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
     let folder = folder.as_ref();
     options.watch(|monitor| {
         case.remarks.pass_on(options.is_strict, monitor)?;
-        let (_, quadratic) = format_for(&options.solving, None)?;
+        let (_, quadratic) = format_for(&options.solving.choice, None)?;
         let jobs = options.selection.jobs_to_build(case, monitor).map_err(blame_options)?;
         let templates = Templates::from_option(options.solving.model_templates.as_deref())?;
         let source = &Source {
@@ -60,7 +60,7 @@ impl Options {
     /// # Errors
     /// For a solver that is unknown, or doesn't read the format.
     pub fn format_to_build(&self, asked: Option<ModelFormat>) -> Result<ModelFormat> {
-        Ok(format_for(&self.solving, asked).map_err(blame_options)?.0)
+        Ok(format_for(&self.solving.choice, asked).map_err(blame_options)?.0)
     }
 
     /// For the work that reads its case from where a folder says.

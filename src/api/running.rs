@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::options::Options;
 use crate::errors::{Cancelled, InvalidOption, blame_options};
 use crate::monitor::Monitor;
+use crate::options::{Executor, MOST_THREADS, Options};
+use crate::questions::Work;
 use crate::results::Table;
-use crate::workflow::cluster::Executor;
-use crate::workflow::{MOST_THREADS, RunEnd, Runner, Source, Work, stored_result};
+use crate::workflow::{RunEnd, Runner, Source, stored_result};
 
 /// The command does its work on the main thread, which has this much.
 const STACK_BYTES: usize = 8 << 20;
@@ -81,16 +81,19 @@ impl Options {
         }
     }
 
-    /// `ask` turns the options into work, and may add warnings to the source.
+    /// `ask` turns the options into work.
     pub(super) fn tabulate(
         &self,
         mut source: Source,
-        ask: impl FnOnce(&mut Source, &Monitor) -> Result<Work> + Send,
+        ask: impl FnOnce(&Source, &Monitor) -> Result<Work> + Send,
     ) -> Result<Table> {
         self.watch(|monitor| {
             source.case.remarks.pass_on(self.is_strict, monitor)?;
             self.check_cluster(&source).map_err(blame_options)?;
-            let work = ask(&mut source, monitor).map_err(blame_options)?;
+            let work = ask(&source, monitor).map_err(blame_options)?;
+            source
+                .warn(work.warnings.clone(), self.is_strict, monitor)
+                .map_err(blame_options)?;
             let out = self.run_folder()?;
             let runner = Runner {
                 source: &source,

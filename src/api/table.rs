@@ -4,9 +4,9 @@ use anyhow::{Result, bail, ensure};
 
 use crate::case::did_you_mean;
 use crate::errors::{FolderMismatch, InvalidOption};
-use crate::objectives::{DEFAULT_ALPHA, Foresight, Recourse, Spread, Target};
+use crate::objectives::{DEFAULT_ALPHA, Foresight, Recourse, Target};
 use crate::report::{self, ReportFormat, Style};
-use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table, TradeOff, difference};
+use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table, TradeOff, columns, difference};
 use crate::workflow::goals_file::goals_csv;
 
 impl Table {
@@ -113,11 +113,7 @@ impl Table {
             self.rows.iter().all(|row| (row.budget, row.alpha) == (budget, alpha)),
             InvalidOption("these rows differ in their budget or alpha, so they are no frontier".into())
         );
-        let spread = if self.trade_off == TradeOff::Cvar {
-            Spread::Cvar
-        } else {
-            Spread::Variance
-        };
+        let spread = self.trade_off.spread();
         let recourse = Recourse::default();
         let foresight = Foresight::default();
         goals_csv(
@@ -164,6 +160,13 @@ impl Table {
 }
 
 impl Sheet {
+    /// Whether a column of this name holds text or names, even where it is blank throughout. It is for the Python package,
+    /// and no part of the API.
+    #[doc(hidden)]
+    pub fn holds_text(column: &str) -> bool {
+        columns::named(column).holds_text()
+    }
+
     /// As the command prints it with `--format csv`.
     ///
     /// # Errors

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::exit::ExitStatus;
-use super::flags::{Select, SolverChoice};
 use super::invocation::Invocation;
 use super::output::print_lines;
 use crate::monitor::Monitor;
+use crate::options::{ModelFormat, Selection, SolverChoice};
 use crate::templates::Templates;
-use crate::workflow::ModelFormat;
 use crate::workflow::build::{Build, format_for};
 
 /// In the current folder: the case that `run` takes when it is given none.
@@ -36,7 +35,7 @@ pub struct BuildArgs {
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
     #[command(flatten)]
-    select: Select,
+    selection: Selection,
     #[command(flatten)]
     solver: SolverChoice,
 }
@@ -59,13 +58,10 @@ pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
 }
 
 pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let (format, quadratic) = format_for(&args.solver.solving()?, args.format)?;
+    let (format, quadratic) = format_for(&args.solver.with_absolute_path()?, args.format)?;
     let source = &invocation.load(&args.case)?;
     let templates = Templates::from_option(args.templates.as_deref())?;
-    let jobs = args
-        .select
-        .selection()
-        .jobs_to_build(&source.case, &invocation.monitor)?;
+    let jobs = args.selection.jobs_to_build(&source.case, &invocation.monitor)?;
     let monitor = &invocation.monitor;
     let files = Build {
         source,

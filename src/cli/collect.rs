@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::exit::ExitStatus;
-use super::flags::Solve;
 use super::invocation::Invocation;
 use super::output::Output;
+use crate::options::Solving;
 use crate::workflow::collect::Collect;
 
 /// Read the solutions that were made elsewhere for a build, verify them, and print the Pareto table
@@ -23,7 +23,7 @@ pub struct CollectArgs {
     #[arg(long)]
     prove: bool,
     #[command(flatten)]
-    solve: Solve,
+    solving: Solving,
     #[command(flatten)]
     output: Output,
 }
@@ -33,7 +33,7 @@ pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let collect = Collect {
         folder: &args.dir,
         prove: args.prove,
-        solving: args.solve.solving(None)?,
+        solving: invocation.solving(&args.solving)?,
         threads: invocation.threads,
         out: args.output.out.as_deref(),
         keeps_plans: args.output.printing.needs_plans(),

@@ -8,13 +8,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::exit::ExitStatus;
-use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::monitor::Monitor;
 use crate::new_file;
 use crate::objectives::Recourse;
-use crate::planning::Concession;
+use crate::options::{Measures, Solving};
+use crate::questions::Concession;
 use crate::report::{self, Style};
 use crate::results::TradeOff;
 use crate::workflow::Exploration;
@@ -46,7 +46,7 @@ pub struct ExploreArgs {
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
-    solve: Solve,
+    solving: Solving,
     #[command(flatten)]
     printing: Printing,
 }
@@ -180,10 +180,10 @@ pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
             path.display()
         );
     }
-    let settings = args.solve.solving(None)?.settings(None, invocation.threads, monitor)?;
-    let selection = args.measures.selection(args.recourse);
+    let settings = invocation.settings(&args.solving)?;
+    let selection = args.measures.with_recourse(args.recourse);
     let mut exploration =
-        match Exploration::start(&source.case, &selection, args.spread, &settings, &args.solve.starts())? {
+        match Exploration::start(&source.case, &selection, args.spread, &settings, &args.solving.starts)? {
             Ok(exploration) => exploration,
             Err(without_plan) => return args.printing.result(&without_plan, monitor),
         };

@@ -3,14 +3,16 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::exit::ExitStatus;
 use super::output::{Output, Printing};
-use crate::input::Reading;
+use crate::input::{Reading, TableInput};
+use crate::method::Settings;
 use crate::monitor::Monitor;
-use crate::workflow::cluster::Scheduling;
-use crate::workflow::{RunEnd, Runner, Solving, Source, Work};
+use crate::options::{ModelFormat, Scheduling, Solving};
+use crate::questions::{NamedDesign, Work};
+use crate::workflow::{RunEnd, Runner, Source};
 
 pub struct Invocation {
     pub monitor: Monitor,
@@ -32,33 +34,66 @@ impl Invocation {
         Source::load(case, None, output.out.as_deref(), &self.reading, &self.monitor)
     }
 
+    /// The design that `--open` names or `--design` lists.
+    pub fn named_design(&self, open: &[String], file: Option<&Path>) -> NamedDesign {
+        NamedDesign {
+            open: open.to_vec(),
+            table: file.map(TableInput::file),
+            records: None,
+            is_strict: self.reading.is_strict,
+        }
+    }
+
+    /// The flags for the solver, checked, and with paths that hold in any folder.
+    pub fn solving(&self, flags: &Solving) -> Result<Solving> {
+        ensure!(
+            flags.model_format != Some(ModelFormat::Ampl),
+            "no solver is run on AMPL files"
+        );
+        flags.with_absolute_paths()
+    }
+
+    /// For work that has no run folder.
+    pub fn settings(&self, flags: &Solving) -> Result<Settings> {
+        self.solving(flags)?.settings(None, self.threads, &self.monitor)
+    }
+
     pub fn solve(
         &self,
-        source: &Source,
+        mut source: Source,
         work: Work,
-        solving: Solving,
-        scheduling: Scheduling,
+        solving: &Solving,
+        scheduling: &Scheduling,
         output: &Output,
     ) -> Result<RunEnd> {
-        // A mistake in these is better found before the work than after.
-        output.printing.style()?;
-        let threads = self.threads;
-        let out = output.out.as_deref();
-        let scheduling = Scheduling {
-            command: self.command.clone(),
-            ..scheduling
-        };
-        let keeps_plans = output.printing.needs_plans();
-        Runner {
-            source,
-            solving,
-            threads,
-            out,
-            keeps_plans,
-            scheduling,
+        source.warn(work.warnings.clone(), self.reading.is_strict, &self.monitor)?;
+        let runner = Runner {
+            source: &source,
+            solving: self.solving(solving)?,
+            threads: self.threads,
+            out: output.out.as_deref(),
+            keeps_plans: output.printing.needs_plans(),
+            scheduling: Scheduling {
+                command: self.command.clone(),
+                ..scheduling.clone()
+            },
             monitor: &self.monitor,
-        }
-        .run(work)
+        };
+        // A mistake in the flags for output is better found before the work than after.
+        output.printing.style()?;
+        runner.run(work)
+    }
+
+    pub fn solve_and_show(
+        &self,
+        source: Source,
+        work: Work,
+        solving: &Solving,
+        scheduling: &Scheduling,
+        output: &Output,
+    ) -> Result<ExitStatus> {
+        let end = self.solve(source, work, solving, scheduling, output)?;
+        self.show(end, &output.printing)
     }
 
     pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitStatus> {

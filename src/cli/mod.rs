@@ -1,29 +1,22 @@
-//! Arguments → library calls. Each command has a file.
+//! Arguments → library calls. questions.rs has the commands that ask a question, and the others have a file each.
 
-mod analyze;
 mod build;
 mod check;
-mod cluster;
 mod collect;
-mod compare;
 mod console;
-mod evaluate;
 mod exit;
 mod explore;
-mod flags;
-mod frontier;
 mod import;
 mod init;
 mod invocation;
 mod manual;
 mod out_of_memory;
 mod output;
+mod questions;
 mod replicate;
 mod report;
-mod run;
 mod sample;
 mod solvers;
-mod stress;
 mod sweep;
 mod task;
 mod templates;
@@ -75,14 +68,8 @@ enum Command {
     Init(init::InitArgs),
     Import(import::ImportArgs),
     Check(check::CheckArgs),
-    Run(run::RunArgs),
-    Frontier(frontier::FrontierArgs),
-    Evaluate(evaluate::EvaluateArgs),
-    Compare(compare::CompareArgs),
-    Sweep(sweep::SweepArgs),
-    Stress(stress::StressArgs),
-    Explore(explore::ExploreArgs),
-    Analyze(analyze::AnalyzeArgs),
+    #[command(flatten)]
+    Question(questions::Question),
     Report(report::ReportArgs),
     Sample(sample::SampleArgs),
     Replicate(replicate::ReplicateArgs),
@@ -139,21 +126,14 @@ pub fn silence_caught_panics() {
 fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
     if let Some(threads) = invocation.threads {
         rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.min(crate::workflow::MOST_THREADS))
+            .num_threads(threads.min(crate::options::MOST_THREADS))
             .build_global()?;
     }
     match command {
         Command::Init(args) => init::run(&args, invocation),
         Command::Import(args) => import::run(&args, invocation),
         Command::Check(args) => check::run(&args, invocation),
-        Command::Run(args) => run::run(&args, invocation),
-        Command::Frontier(args) => frontier::run(&args, invocation),
-        Command::Evaluate(args) => evaluate::run(&args, invocation),
-        Command::Compare(args) => compare::run(&args, invocation),
-        Command::Sweep(args) => sweep::run(&args, invocation),
-        Command::Stress(args) => stress::run(&args, invocation),
-        Command::Explore(args) => explore::run(&args, invocation),
-        Command::Analyze(args) => analyze::run(&args, invocation),
+        Command::Question(question) => question.ask(invocation),
         Command::Report(args) => report::run(&args, invocation),
         Command::Sample(args) => sample::run(&args, invocation),
         Command::Replicate(args) => replicate::run(&args, invocation),

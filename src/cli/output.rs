@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::exit::ExitStatus;
 use crate::monitor::Monitor;
+use crate::options::Solving;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::{Document, Sheet, Table};
 use crate::templates::Templates;
@@ -40,7 +41,7 @@ pub struct Printing {
     pub format: ReportFormat,
     /// With --format csv: print this table of the result, such as cost_to_serve, in place of the main one
     #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
+    pub sheet: Option<String>,
     /// Make LaTeX and pgfplots a whole document
     #[arg(long)]
     standalone: bool,
@@ -55,9 +56,8 @@ impl Printing {
         self.format == ReportFormat::Xlsx
     }
 
-    /// For CSV, the table that it holds: `None` for the main one.
-    pub fn csv_sheet(&self) -> Option<Option<&str>> {
-        (self.format == ReportFormat::Csv).then_some(self.sheet.as_deref())
+    pub fn is_csv(&self) -> bool {
+        self.format == ReportFormat::Csv
     }
 
     /// Prints the sheet that was asked for, and says whether one was.
@@ -93,7 +93,7 @@ impl Printing {
     }
 
     pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<ExitStatus> {
-        if self.format == ReportFormat::Csv {
+        if self.is_csv() {
             document
                 .notes
                 .iter()
@@ -112,7 +112,7 @@ impl Printing {
         if !self.print_sheet(table.sheets())? {
             print(report::bytes(table, &style)?)?;
         }
-        if self.format == ReportFormat::Csv {
+        if self.is_csv() {
             table
                 .notes()
                 .iter()
@@ -155,4 +155,14 @@ pub struct Output {
     /// Keep the results and plans in this folder; the same command again resumes there
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+}
+
+impl Output {
+    /// For a command whose `--templates` also hold for the model files of an external solver.
+    pub fn with_model_templates(&self, solving: &Solving) -> Solving {
+        Solving {
+            model_templates: self.printing.templates.clone(),
+            ..solving.clone()
+        }
+    }
 }

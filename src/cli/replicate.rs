@@ -4,14 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::cluster::OnCluster;
 use super::exit::ExitStatus;
-use super::flags::{Select, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::input::TableInput;
-use crate::results::Draw;
-use crate::workflow::{NamedDesign, ReplicationOptions, Source, Work};
+use crate::options::{Draw, Scheduling, Selection, Solving};
+use crate::questions::replicate::{self, ReplicationOptions};
+use crate::workflow::Source;
 
 /// Choose a design on one sample and check it on fresh ones, with confidence intervals
 #[derive(clap::Args)]
@@ -39,13 +37,13 @@ pub struct ReplicateArgs {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["goal", "minimize", "open"])]
     design: Option<PathBuf>,
     #[command(flatten)]
-    select: Select,
+    selection: Selection,
     #[command(flatten)]
-    solve: Solve,
+    solving: Solving,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    cluster: OnCluster,
+    scheduling: Scheduling,
 }
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> {
@@ -64,16 +62,10 @@ pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> 
         draw,
         replications: args.replications.into(),
         confidence: args.confidence,
-        design: NamedDesign {
-            open: args.open.clone(),
-            table: args.design.as_ref().map(TableInput::file),
-            records: None,
-            is_strict: invocation.reading.is_strict,
-        },
-        selection: args.select.selection(),
+        design: invocation.named_design(&args.open, args.design.as_deref()),
+        selection: args.selection.clone(),
     };
-    let work = Work::replicate(&source.case, options, &invocation.monitor)?;
-    let solving = args.solve.solving(args.output.printing.templates.as_deref())?;
-    let end = invocation.solve(&source, work, solving, args.cluster.scheduling(), &args.output)?;
-    invocation.show(end, &args.output.printing)
+    let work = replicate::work(&source.case, options, &invocation.monitor)?;
+    let solving = args.output.with_model_templates(&args.solving);
+    invocation.solve_and_show(source, work, &solving, &args.scheduling, &args.output)
 }

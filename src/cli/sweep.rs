@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use super::exit::ExitStatus;
-use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Output;
 use crate::case::{Distinction, Parameter};
 use crate::objectives::Objective;
+use crate::options::{Measures, Scheduling, Selection, Solving};
+use crate::questions;
 use crate::results::Sweep;
-use crate::workflow::{Selection, Work};
 
 /// The columns of a what-if.
 #[derive(clap::Args)]
@@ -111,7 +111,7 @@ pub struct SweepArgs {
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
-    solve: Solve,
+    solving: Solving,
     #[command(flatten)]
     output: Output,
 }
@@ -139,19 +139,9 @@ pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let source = invocation.load_for(&args.case, &args.output)?;
     let selection = Selection {
         minimize: args.minimize,
-        ..args.measures.selection(None)
+        ..args.measures.with_recourse(None)
     };
-    let work = Work::sweep(
-        &source.case,
-        &selection,
-        &sweep.steps(args.steps).distinct(args.distinct),
-    )?;
-    let end = invocation.solve(
-        &source,
-        work,
-        args.solve.solving(None)?,
-        Default::default(),
-        &args.output,
-    )?;
-    invocation.show(end, &args.output.printing)
+    let sweep = sweep.steps(args.steps).distinct(args.distinct);
+    let work = questions::sweep::work(&source.case, &selection, &sweep)?;
+    invocation.solve_and_show(source, work, &args.solving, &Scheduling::default(), &args.output)
 }

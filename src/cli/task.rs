@@ -1,14 +1,14 @@
 //! `scdgen task` and `scdgen tasks`
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::{exit_code, print_lines};
-use crate::results::folder;
+use crate::options::DEFAULT_LATENCY;
+use crate::stored::run_folder;
 use crate::workflow::task::run_task;
 use crate::workflow::{missing_tasks, scheduled};
 
@@ -32,9 +32,8 @@ pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitStatus> {
         .or(scheduled)
         .context("give the task's index; `scdgen tasks` lists them")?;
     if scheduled.is_some() {
-        let latency = Duration::from_secs(scheduled::DEFAULT_LATENCY_SECONDS.into());
-        scheduled::await_files(&args.dir, latency, &invocation.monitor.cancellation, || {
-            args.dir.join(folder::STUDY).exists()
+        scheduled::await_files(&args.dir, DEFAULT_LATENCY, &invocation.monitor.cancellation, || {
+            args.dir.join(run_folder::STUDY).exists()
         })?;
     }
     if !args.among.is_empty() {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::exit::ExitStatus;
-use super::flags::{Measures, Solve};
 use super::invocation::Invocation;
 use super::output::Printing;
 use crate::input::TableInput;
+use crate::options::{Measures, Solving};
 use crate::report::ReportFormat;
 use crate::workflow::goal_weights::{Units, goal_weights};
 
@@ -27,7 +27,7 @@ pub struct WeightsArgs {
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
-    solve: Solve,
+    solving: Solving,
     #[command(flatten)]
     printing: Printing,
 }
@@ -38,10 +38,10 @@ pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let units = source
         .as_ref()
         .map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
-    let settings = || args.solve.solving(None)?.settings(None, invocation.threads, monitor);
+    let settings = || invocation.settings(&args.solving);
     let comparisons = TableInput::file(&args.comparisons);
-    let selection = args.measures.selection(None);
-    let mut document = goal_weights(&comparisons, units, &selection, settings, &args.solve.starts(), monitor)?;
+    let selection = args.measures.with_recourse(None);
+    let mut document = goal_weights(&comparisons, units, &selection, settings, &args.solving.starts, monitor)?;
     if let (ReportFormat::Csv, [sheet]) = (args.printing.format, document.sheets.as_mut_slice()) {
         // One table must hold it all.
         for (key, cell) in document.facts.drain(..) {

@@ -31,5 +31,5 @@ pub use deadline::Deadline;
 pub use optimizer::Optimizer;
 pub use pricing::KnownPrices;
 pub use settings::{Method, Settings};
-pub use subproblems::Violation;
+pub use subproblems::{Experience, Violation};
 pub use tuning::Tuning;

@@ -8,7 +8,8 @@ use super::conflict::why_infeasible;
 use super::rows::describe;
 use super::suggestion::Suggestion;
 use crate::case::{Case, RoadMap};
-use crate::method::{Caveat, NoPlan, Optimizer, Optimum, Realised, Settings};
+use crate::derive::Sampler;
+use crate::method::{Caveat, Deadline, Experience, NoPlan, Optimizer, Optimum, Realised, Settings};
 use crate::model::{Checker, NetworkProgram, PeriodProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
 use crate::solver::Prover;
@@ -17,6 +18,8 @@ use crate::two_stage::TwoStage;
 pub struct Planner<'a> {
     pub program: Arc<NetworkProgram<'a>>,
     pub optimizer: Optimizer<'a>,
+    /// Where the case is a sample, what it was drawn from and how many scenarios were drawn.
+    pub sampling: Option<(&'a Sampler, usize)>,
     /// What the optimizer's suggestions stand for, so that the planners of derived cases get them too.
     suggestions: Vec<Arc<Suggestion>>,
     /// On a scenario tree, no plan uses anything of which a unit costs this much.
@@ -31,6 +34,7 @@ impl<'a> Planner<'a> {
         let mut planner = Self {
             optimizer,
             program,
+            sampling: None,
             suggestions: Vec::new(),
             avoided_unit_cost: None,
         };
@@ -94,9 +98,23 @@ impl<'a> Planner<'a> {
         Self {
             optimizer,
             program,
+            sampling: None,
             suggestions: Vec::new(),
             avoided_unit_cost: None,
         }
+    }
+
+    pub fn case(&self) -> &'a Case {
+        self.program.case
+    }
+
+    pub fn deadline(&self) -> &'a Deadline {
+        &self.optimizer.settings.deadline
+    }
+
+    /// What its searches have learnt, for a planner of a case with the same LPs.
+    pub fn into_experience(self) -> Experience {
+        self.optimizer.into_experience()
     }
 
     /// The gap that searches stop at, as a share of the size of this row's plan.

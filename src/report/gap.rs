@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use super::number::Digits;
 use super::text::printable;
 use crate::monitor::BestSoFar;
-use crate::results::{Analysis, Row, Table, Topic};
+use crate::results::{Row, Table};
 use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 
 /// A gap is only a bound, so more digits would mean nothing.
@@ -18,21 +18,16 @@ fn share(gap: f64) -> String {
 }
 
 /// A gap in money.
-fn money(amount: f64) -> String {
+pub fn gap_money(amount: f64) -> String {
     Digits::significant(GAP_DIGITS, amount, &[amount]).show(amount)
-}
-
-/// What may be left on the table, if the row's gap is wide and money has a part in it.
-pub fn wide_amount(row: &Row) -> Option<f64> {
-    row.gap_amount.filter(|&amount| row.has_wide_gap() && amount > 0.0)
 }
 
 impl Row {
     /// What reports say of a gap above 0.01%, such as "up to 4,000 may be left on the table (a gap of 1%)".
     pub fn left_on_the_table(&self) -> Option<String> {
         let gap = share(self.gap.filter(|_| self.has_wide_gap())?);
-        Some(match wide_amount(self) {
-            Some(amount) => format!("up to {} may be left on the table (a gap of {gap})", money(amount)),
+        Some(match self.wide_gap_amount() {
+            Some(amount) => format!("up to {} may be left on the table (a gap of {gap})", gap_money(amount)),
             None => format!("it has a gap of {gap}, which isn't in money"),
         })
     }
@@ -41,7 +36,7 @@ impl Row {
 /// The note of a table that has a wide gap in any row. It names the row with the most at stake.
 pub fn gap_note(table: &Table) -> Option<String> {
     let wide = Vec::from_iter(table.rows.iter().filter(|row| row.has_wide_gap()));
-    let stake = |row: &Row| (wide_amount(row).unwrap_or(0.0), row.gap.unwrap_or(0.0));
+    let stake = |row: &Row| (row.wide_gap_amount().unwrap_or(0.0), row.gap.unwrap_or(0.0));
     let widest = wide
         .iter()
         .copied()
@@ -49,21 +44,10 @@ pub fn gap_note(table: &Table) -> Option<String> {
     let left = widest.left_on_the_table()?;
     let id = printable(&widest.id);
     Some(match wide.len() {
-        1 if table.rows.len() == 1 || table.topic == Topic::Stress => format!("A better plan isn't ruled out: {left}."),
+        1 if table.rows.len() == 1 || table.topic.is_of_one_design => format!("A better plan isn't ruled out: {left}."),
         1 => format!("A better plan isn't ruled out for {id}: {left}."),
         count => format!("Better plans aren't ruled out for {count} rows. The most is at stake in {id}: {left}."),
     })
-}
-
-pub fn analysis_gap_note(analysis: &Analysis) -> Option<String> {
-    let amount = analysis
-        .gap_amount
-        .filter(|&amount| amount > WIDEST_UNSPOKEN_GAP * analysis.least_mean.abs())?;
-    Some(format!(
-        "Each search behind these figures may leave up to {} on the table, so the EVPI may be off by as much. The VSS is \
-         that of one design that is nearly best for the average scenario, and another's may differ by more.",
-        money(amount)
-    ))
 }
 
 /// For goals and units that come from a payoff table whose widest gaps are these.
@@ -72,7 +56,7 @@ pub fn payoff_gap_note(gap: f64, amount: f64) -> Option<String> {
         format!(
             "The goals may not be the least values: the payoff table may leave up to {} on the table, and its widest gap \
              is {}.",
-            money(amount),
+            gap_money(amount),
             share(gap)
         )
     })
@@ -92,7 +76,7 @@ impl Display for BestSoFar {
             write!(formatter, ", gap {}", share(gap))?;
         }
         match self.gap_amount.filter(|&amount| amount > 0.0) {
-            Some(amount) => write!(formatter, " ({})", money(amount)),
+            Some(amount) => write!(formatter, " ({})", gap_money(amount)),
             None => Ok(()),
         }
     }

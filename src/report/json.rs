@@ -21,7 +21,7 @@ pub fn table(table: &Table) -> Result<String> {
     };
     let rows: Vec<Value> = table.rows.iter().zip(&results.rows).map(line).collect();
     let mut top = json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "warnings": table.warnings(), "rows": rows });
-    if !table.topic.columns().is_empty() {
+    if !table.topic.columns.is_empty() {
         top["always_open"] = json!(table.always_open());
     }
     table.sheets.iter().for_each(|sheet| top[sheet.key] = objects(sheet));

@@ -18,8 +18,8 @@ mod plot;
 mod profit;
 mod record;
 mod road_map;
+mod row_columns;
 mod style;
-mod sweep_advice;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -29,14 +29,21 @@ mod workbook;
 
 use anyhow::{Result, bail};
 
-use self::chart::Chart;
+use self::chart::Picture;
 pub use self::csv::sheet_csv;
-pub use self::gap::{analysis_gap_note, gap_note, payoff_gap_note};
+pub use self::gap::{gap_money, gap_note, payoff_gap_note};
+pub use self::headline::Headline;
+pub use self::number::{Digits, percent};
 use self::page::Page;
+pub use self::page::listed;
+pub use self::profit::Money;
 pub use self::record::sheet as row_sheet;
+pub use self::row_columns::{money_digits, value_text};
 pub use self::style::{ReportFormat, Style};
+pub use self::text::{capitalised, printable, shortened};
+pub use self::wording::{changes, names};
 use crate::errors::InvalidOption;
-use crate::results::{Document, Table, Topic};
+use crate::results::{Document, Table};
 
 const NO_TEXT: &str = "a workbook is no text; ask for its bytes";
 const NO_PICTURE: &str = "svg and pgfplots draw a frontier or a chart, and this command has none; use table, csv, json, \
@@ -61,11 +68,11 @@ pub fn document_bytes(document: &Document, style: &Style) -> Result<Vec<u8>> {
 /// In any format that is text.
 pub fn render(table: &Table, style: &Style) -> Result<String> {
     let is_picture = matches!(style.format, ReportFormat::Svg | ReportFormat::Pgfplots);
-    if let Some(chart) = is_picture.then(|| Chart::of(table)).flatten() {
+    if let Some(chart) = is_picture.then(|| Picture::of(table)).flatten() {
         return chart.render(style);
     }
     match (style.format, &table.document) {
-        (ReportFormat::Html, Some(document)) if table.topic != Topic::Pareto => {
+        (ReportFormat::Html, Some(document)) if table.topic.is_of_one_design => {
             html::document_with_plans(table, document, style)
         }
         (_, Some(document)) => render_document(document, style),

@@ -8,13 +8,8 @@ use super::number::{Digits, grouped, typical};
 use super::profit::{Money, PROFIT_NOTE};
 use super::text::{heading, printable};
 use crate::model::CostKind;
+use crate::results::columns::{self, Shown, Unit};
 use crate::results::{Cell, Document, Sheet};
-
-/// The columns of features that a case may not use. People aren't shown one that is 0 throughout.
-const OPTIONAL: &str = "production contracts closing carbon revenue emissions emissions_low emissions_high sizes processes \
-                        bills service_levels periods holding stock supply whatifs";
-/// These only serve scripts. People get the profit in place of the mean, and messages as notes.
-const FOR_SCRIPTS: [&str; 5] = ["from_type", "to_type", "profit", "message", "up_to"];
 
 #[derive(Debug, Default, Serialize)]
 pub struct Page {
@@ -72,12 +67,17 @@ impl PageColumn {
     /// `None` if it would tell people nothing.
     fn shown(key: &'static str, cells: &[&Cell], money: Money) -> Option<Self> {
         let is_nothing = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
-        let is_unused = OPTIONAL.split(' ').any(|optional| optional == key) && cells.iter().all(is_nothing);
-        let column = Self::of(
-            money.key(key).0,
-            &Vec::from_iter(cells.iter().map(|cell| money.cell(key, cell))),
-        );
-        (!is_unused && !FOR_SCRIPTS.contains(&key) && !column.is_blank()).then_some(column)
+        let is_hidden = match columns::named(key).shown {
+            Shown::Never => true,
+            Shown::UnlessZero => cells.iter().all(is_nothing),
+            _ => false,
+        };
+        if is_hidden {
+            return None;
+        }
+        let cells: Vec<Cell> = cells.iter().map(|cell| money.cell(key, cell)).collect();
+        let column = Self::of(money.name(key), &cells);
+        (!column.is_blank()).then_some(column)
     }
 
     pub fn of(key: &'static str, cells: &[Cell]) -> Self {
@@ -92,12 +92,9 @@ impl PageColumn {
         }
         let amount_digits = Digits::for_amounts(typical(&amounts), &amounts);
         let fraction_digits = Digits::for_fractions(&fractions);
+        let unit = columns::named(key).unit;
         let shown = cells.iter().map(|cell| match cell {
-            Cell::Blank => String::new(),
-            Cell::Text(text) => text.clone(),
-            // Most periods see no change.
-            Cell::Names(names) if ["opens", "closes", "opened", "closed", "retimed"].contains(&key) => names.join(", "),
-            Cell::Names(names) => listed(names),
+            Cell::Blank | Cell::Text(_) | Cell::Names(_) => cell_text(cell, unit),
             Cell::Count(count) => grouped(*count as f64, 0),
             Cell::Amount(f64::INFINITY) => "unlimited".to_owned(),
             Cell::Amount(value) => amount_digits.show(*value),
@@ -109,6 +106,16 @@ impl PageColumn {
 
     pub fn is_blank(&self) -> bool {
         self.cells.iter().all(String::is_empty)
+    }
+}
+
+/// The words in a cell of text or of names.
+pub fn cell_text(cell: &Cell, unit: Unit) -> String {
+    match cell {
+        Cell::Text(text) => text.clone(),
+        Cell::Names(names) if unit == Unit::Changes => names.join(", "),
+        Cell::Names(names) => listed(names),
+        _ => String::new(),
     }
 }
 

@@ -3,11 +3,9 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::row::Row;
-use super::sheet::{Cell, Sheet};
 use super::table::Table;
-use super::variation::{Topic, difference};
+use super::variation::difference;
 use crate::case::{ChoiceRecord, name_with_size};
-use crate::input::TODAY;
 use crate::tolerances::TIE;
 
 /// The periods in which a facility is open, by the name that `open` gives it.
@@ -21,10 +19,6 @@ fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
 }
 
 impl Row {
-    pub(crate) fn mean(&self) -> Option<f64> {
-        self.figures.map(|figures| figures.mean)
-    }
-
     /// The same facilities, at the same sizes and times.
     pub(crate) fn has_sites_of(&self, other: &Row) -> bool {
         let is_opening = |choice: &&ChoiceRecord| choice.decision == "open";
@@ -60,12 +54,6 @@ impl Row {
     }
 }
 
-impl Topic {
-    pub fn is_today(&self, row: &Row) -> bool {
-        *self == Self::Comparison && row.id == TODAY
-    }
-}
-
 impl Table {
     /// For rows of one and the same case. Of several cheaper designs, the one of least mean is named.
     pub(crate) fn mark_dominated(&mut self) {
@@ -91,13 +79,6 @@ impl Table {
         }
     }
 
-    pub(crate) fn contrast_each_with_last(&mut self) {
-        for at in 1..self.rows.len() {
-            let (before, rest) = self.rows.split_at_mut(at);
-            rest[0].contrast_with(&before[at - 1]);
-        }
-    }
-
     /// Those of [`Self::always_open`] that are a choice, and are chosen at the same size and for the same periods each time.
     pub(crate) fn steady_choices(&self) -> Vec<String> {
         let chosen = Vec::from_iter(
@@ -118,15 +99,6 @@ impl Table {
             .collect()
     }
 
-    /// Where a sweep has designs, to follow "chosen".
-    pub(crate) fn at_every_value(&self) -> &'static str {
-        if self.every_row_has_a_plan() {
-            "at every value"
-        } else {
-            "at every value that has a plan"
-        }
-    }
-
     /// "… are chosen in every what-if."
     pub(crate) fn always_open_note(&self, every: &str) -> String {
         self.always_open_clause(every, |names| match names {
@@ -145,48 +117,5 @@ impl Table {
                 if all.len() == 1 { "is" } else { "are" }
             ),
         }
-    }
-
-    /// Where one design is best in a sweep: its first row, and the values that it runs from and to.
-    pub(crate) fn stretches<'t>(&'t self) -> Vec<(&'t Row, f64, f64)> {
-        let is_of_counts = matches!(&self.topic, Topic::Sweep(sweep) if sweep.parameter.is_count());
-        let value = |row: &Row| row.variation.value.unwrap_or_default();
-        let runs = Vec::from_iter(self.rows.chunk_by(|_, next| !next.variation.is_change));
-        let stretch = |(at, run): (usize, &&'t [Row])| {
-            // There is nothing between one count and the next.
-            let end = runs
-                .get(at + 1)
-                .filter(|_| !is_of_counts)
-                .map_or(&run[run.len() - 1], |next| &next[0]);
-            (&run[0], value(&run[0]), value(end))
-        };
-        runs.iter()
-            .enumerate()
-            .filter(|(_, run)| run[0].variation.value.is_some())
-            .map(stretch)
-            .collect()
-    }
-
-    pub(crate) fn ranges(&self) -> Sheet {
-        let line = |(start, from, to): (&Row, f64, f64)| {
-            let open = start.figures.map_or(Cell::Blank, |_| Cell::Names(start.open.clone()));
-            vec![
-                Cell::Amount(from),
-                Cell::Amount(to),
-                Cell::text(Some(&start.id)),
-                Cell::text(Some(start.status.name())),
-                open,
-            ]
-        };
-        Sheet::new(
-            "ranges",
-            if self.is_rough() {
-                "Where each design is chosen"
-            } else {
-                "Where each design is best"
-            },
-            "from to id status open",
-            self.stretches().into_iter().map(line),
-        )
     }
 }

@@ -1,6 +1,6 @@
 //! Results other than a Pareto table: a few named facts, and titled sheets of cells.
 
-use super::row::{CaseSummary, Row};
+use super::row::Row;
 use super::sheet::{Cell, Sheet};
 use crate::case::ChoiceRecord;
 
@@ -51,31 +51,5 @@ impl Row {
             choices.iter().map(|it| it.fields().map(cell).to_vec()),
         )
         .timed(!self.periods.is_empty() || choices.iter().any(|it| !it.period.is_empty()))
-    }
-
-    /// The columns that come after all others, which scripts may know by their places.
-    pub(crate) fn later_cells(&self, summary: &CaseSummary) -> [(&'static str, Cell); 2] {
-        let profit = self.figures.filter(|_| summary.has_prices).map(|it| 0.0 - it.mean);
-        [
-            ("emissions", Cell::amount(self.figures.map(|it| it.emissions))),
-            ("profit", Cell::amount(profit)),
-        ]
-    }
-
-    /// The row under the Pareto table's column names.
-    pub(crate) fn cells(&self) -> Vec<(&'static str, Cell)> {
-        let figures = self.figures;
-        vec![
-            ("id", Cell::Text(self.id.clone())),
-            ("status", Cell::Text(self.status.name().to_owned())),
-            ("open", Cell::Names(self.open.clone())),
-            ("mean", Cell::amount(figures.map(|it| it.mean))),
-            ("variance", Cell::amount(figures.map(|it| it.variance))),
-            ("std_dev", Cell::amount(figures.map(|it| it.std_dev()))),
-            ("risk", Cell::fraction(figures.and_then(|it| it.risk))),
-            ("cvar", Cell::amount(figures.map(|it| it.cvar))),
-            ("budget", Cell::amount(self.budget)),
-            ("waste", Cell::amount(figures.map(|it| it.waste))),
-        ]
     }
 }

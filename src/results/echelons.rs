@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::row::{CaseSummary, Role};
+use super::summary::{CaseSummary, Role};
 
 /// Suppliers come first and customers last. A facility stands at its fewest steps from a supplier, or from a
 /// facility that nothing enters, so cycles can't lengthen the chain.

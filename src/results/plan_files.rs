@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
+use super::file_names::safe_file_name;
 use super::plan_table::PlanTable;
-use super::storage::safe_file_name;
 
 /// Every table that a plan may have.
 pub const PLAN_TABLES: [&str; 9] = [

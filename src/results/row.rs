@@ -1,14 +1,20 @@
-//! A row of results, and as much of its case as a report needs.
+//! A row of results.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::detail::PlanDetail;
+use super::job::Job;
 use super::road_map::PeriodFigures;
+use super::summary::CaseSummary;
 use super::variation::Variation;
-use crate::case::{Case, ChoiceRecord, Facility, Identity, Place, Standing, name_with_size};
+use crate::case::ChoiceRecord;
+use crate::objectives::{Point, Spread};
 use crate::solver::Tally;
+use crate::tolerances::{INVISIBLE_SHARE, WIDEST_UNSPOKEN_GAP};
 
 /// How the work on one row ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -121,143 +127,133 @@ pub struct Row {
     pub(crate) flows: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Role {
-    Supplier,
-    Facility,
-    Customer,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct SiteSummary {
-    pub name: String,
-    pub role: Role,
-    pub place: Option<Place>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub is_existing: bool,
-    /// Empty unless it has several.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sizes: Vec<String>,
-    /// Those of an existing site's sizes that it doesn't have today.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub other_sizes: Vec<String>,
-    /// Its status leaves no choice but to have it open.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub is_forced: bool,
-}
-
-impl SiteSummary {
-    /// `open_name` is one of [`Self::open_names`].
-    pub fn is_resized_to(&self, open_name: &str) -> bool {
-        self.other_sizes
-            .iter()
-            .any(|size| name_with_size(&self.name, size) == open_name)
-    }
-
-    /// What a row's `open` can call it: nothing, unless it is a facility.
-    pub fn open_names(&self) -> Vec<String> {
-        match self.role {
-            Role::Facility if self.sizes.is_empty() => vec![self.name.clone()],
-            _ => self.sizes.iter().map(|size| name_with_size(&self.name, size)).collect(),
-        }
-    }
-}
-
-/// As much of a case as a report needs.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct CaseSummary {
-    pub name: String,
-    /// Suppliers, facilities and then customers, each in input order.
-    pub sites: Vec<SiteSummary>,
-    /// Each arc's ends, as indices into `sites`.
-    pub arcs: Vec<(usize, usize)>,
-    /// Each scenario's name and probability.
-    pub scenarios: Vec<(String, f64)>,
-    /// Reports then speak of profit.
-    #[serde(default)]
-    pub has_prices: bool,
-    /// Empty where the case names none, and in the first release's folders.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub products: Vec<String>,
-    /// The names in periods.csv.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub periods: Vec<String>,
-    /// Stock or an emissions limit ties the periods together, so that foresight can matter.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub ties_periods: bool,
-    /// From reading the case.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
-}
-
-impl CaseSummary {
-    pub fn of(case: &Case) -> Self {
-        let site = |it: &Identity, role| SiteSummary {
-            name: it.name.clone(),
-            role,
-            place: it.place,
-            is_existing: false,
-            sizes: Vec::new(),
-            other_sizes: Vec::new(),
-            is_forced: false,
-        };
-        let sizes = |it: &Facility| {
-            it.sizes()
-                .filter(|_| it.sizes().len() > 1)
-                .map(|size| case.sizes[size].name.clone())
-                .collect()
-        };
-        let suppliers = case.suppliers.iter().map(|it| site(it, Role::Supplier));
-        let facilities = case.facilities.iter().map(|it| SiteSummary {
-            sizes: sizes(it),
-            other_sizes: it
-                .sizes()
-                .filter(|&size| case.is_change_of_size(size))
-                .map(|size| case.sizes[size].name.clone())
-                .collect(),
-            is_existing: it.is_existing,
-            is_forced: it.standing == Standing::Open,
-            ..site(it, Role::Facility)
-        });
-        let customers = case.customers.iter().map(|it| site(it, Role::Customer));
+impl Row {
+    pub(crate) fn without_plan(job: &Job, status: Status, message: String) -> Self {
         Self {
-            name: case.name.clone(),
-            sites: suppliers.chain(facilities).chain(customers).collect(),
-            arcs: case
-                .lanes
-                .iter()
-                .map(|lane| (case.position(lane.from), case.position(lane.to)))
-                .collect(),
-            scenarios: case
-                .scenarios
-                .iter()
-                .map(|scenario| (scenario.name.clone(), scenario.probability))
-                .collect(),
-            products: case.products.iter().filter(|name| !name.is_empty()).cloned().collect(),
-            has_prices: case.has_prices(),
-            periods: case
-                .periods
-                .iter()
-                .filter(|_| case.names_periods())
-                .map(|period| period.name.clone())
-                .collect(),
-            ties_periods: case.ties_periods(),
-            warnings: case.warnings().to_vec(),
+            id: job.id.clone(),
+            status,
+            open: Vec::new(),
+            figures: None,
+            budget: job.target.budget,
+            emissions_limit: None,
+            alpha: job.target.alpha,
+            w: None,
+            gap: None,
+            gap_amount: None,
+            seconds: None,
+            message: Some(message),
+            fill_rate: None,
+            dominated_by: None,
+            variation: Default::default(),
+            detail: None,
+            warnings: Vec::new(),
+            design: Vec::new(),
+            periods: Vec::new(),
+            lps: Default::default(),
+            costs: Vec::new(),
+            least_costs: Vec::new(),
+            flows: Vec::new(),
+        }
+    }
+
+    /// Adds to its message, after a semicolon.
+    pub(crate) fn add_to_message(&mut self, more: &str) {
+        self.message = Some(match self.message.take() {
+            Some(message) => format!("{message}; {more}"),
+            None => more.to_owned(),
+        });
+    }
+
+    /// Its message after its id, for the notes of a result that shows no rows.
+    pub(crate) fn message_as_note(&self) -> Option<String> {
+        Some(format!("{}: {}", self.id, self.message.as_ref()?))
+    }
+
+    /// For a job that wasn't begun.
+    pub(crate) fn too_late(job: &Job) -> Self {
+        Self::without_plan(job, Status::NoSolution, "the deadline came before its turn".to_owned())
+    }
+
+    /// Its plan may be worse than the best by enough to tell a reader, whatever its status.
+    pub(crate) fn has_wide_gap(&self) -> bool {
+        self.gap.is_some_and(|gap| gap > WIDEST_UNSPOKEN_GAP)
+    }
+
+    /// What may be left on the table, if the gap is wide and money has a part in it.
+    pub(crate) fn wide_gap_amount(&self) -> Option<f64> {
+        self.gap_amount.filter(|&amount| self.has_wide_gap() && amount > 0.0)
+    }
+
+    pub(crate) fn mean(&self) -> Option<f64> {
+        self.figures.map(|figures| figures.mean)
+    }
+
+    /// Its choices of one kind, each with the periods that it is taken in.
+    pub(crate) fn choices_of(&self, decision: &str) -> IndexMap<ChoiceRecord, Vec<&str>> {
+        let mut choices: IndexMap<ChoiceRecord, Vec<&str>> = IndexMap::new();
+        for choice in self.design.iter().filter(|choice| choice.decision == decision) {
+            let timeless = ChoiceRecord {
+                period: String::new(),
+                ..choice.clone()
+            };
+            choices.entry(timeless).or_default().push(&choice.period);
+        }
+        choices
+    }
+
+    pub(crate) fn count_of(&self, decision: &str) -> usize {
+        self.choices_of(decision).len()
+    }
+
+    /// Those that its costs are for, each with its probability.
+    pub(crate) fn scenarios<'s>(&'s self, summary: &'s CaseSummary) -> &'s [(String, f64)] {
+        if self.variation.scenarios.is_empty() {
+            &summary.scenarios
+        } else {
+            &self.variation.scenarios
+        }
+    }
+
+    /// It has a plan, or is known to have none. A row that failed, ran out of time or is still to come isn't.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.figures.is_some() || self.status == Status::Infeasible
+    }
+
+    /// Every choice that the design takes.
+    pub(crate) fn choices(&self) -> Cow<'_, [ChoiceRecord]> {
+        let opening = |name: &String| ChoiceRecord::opening(name);
+        if self.design.is_empty() {
+            self.open.iter().map(opening).collect()
+        } else {
+            Cow::Borrowed(&self.design)
         }
     }
 }
 
-/// What a frontier trades the mean against.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum TradeOff {
-    /// The variance, and risk
-    #[default]
-    Variance,
-    /// CVaR, and risk
-    Cvar,
-    /// Emissions, by sweeping their limit
-    Emissions,
+impl Figures {
+    /// The standard deviation of the cost.
+    pub fn std_dev(&self) -> f64 {
+        self.variance.max(0.0).sqrt()
+    }
+
+    /// The waste, or 0 where it is only rounding error.
+    pub(crate) fn visible_waste(&self) -> f64 {
+        if self.waste > INVISIBLE_SHARE * self.mean.abs() {
+            self.waste
+        } else {
+            0.0
+        }
+    }
+
+    pub(crate) fn point(&self, spread: Spread) -> Point {
+        Point::of([
+            self.mean,
+            if spread == Spread::Cvar {
+                self.cvar
+            } else {
+                self.variance
+            },
+            self.risk.unwrap_or(0.0),
+        ])
+    }
 }

@@ -101,6 +101,24 @@ impl Sheet {
         }
     }
 
+    /// From lines whose cells each come with the name of their column, as [`Column::fact`] gives them.
+    ///
+    /// [`Column::fact`]: super::columns::Column::fact
+    pub(crate) fn of_lines(
+        key: &'static str,
+        title: &str,
+        columns: impl IntoIterator<Item = &'static str>,
+        lines: impl IntoIterator<Item = Vec<(&'static str, Cell)>>,
+    ) -> Self {
+        let rows = lines
+            .into_iter()
+            .map(|line| line.into_iter().map(|(_, cell)| cell).collect());
+        Self {
+            columns: columns.into_iter().collect(),
+            ..Self::new(key, title, "", rows)
+        }
+    }
+
     /// Names further columns, which the rows already have.
     pub(crate) fn and_columns(mut self, columns: impl IntoIterator<Item = &'static str>) -> Self {
         self.columns.extend(columns);

@@ -1,12 +1,15 @@
 //! The result of a piece of work: its rows, and whatever else it has to show.
 
 use indexmap::IndexMap;
+use serde::Serialize;
 
 use super::document::Document;
 use super::plan_files::PlanFiles;
-use super::row::{CaseSummary, Row, Status, TradeOff};
+use super::row::{Row, Status};
 use super::sheet::Sheet;
-use super::variation::Topic;
+use super::summary::CaseSummary;
+use super::topic::Topic;
+use crate::objectives::Spread;
 
 /// The result of any work. Most have a [row](Table::rows) for each plan: the points of a Pareto front, the what-ifs of a
 /// comparison, and so on. Some, such as that of [`check`](crate::check), have only [facts](Table::fact) and [sheets](Table::sheets).
@@ -18,8 +21,6 @@ pub struct Table {
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
     pub(crate) topic: Topic,
-    /// In a comparison, the rows' regret is in CVaR, and not in the mean.
-    pub(crate) is_regret_in_cvar: bool,
     /// Shown after the rows.
     pub(crate) sheets: Vec<Sheet>,
     /// What is shown in place of the rows, for the work that isn't about them.
@@ -36,7 +37,7 @@ impl Table {
             trade_off,
             notes,
             topic,
-            is_regret_in_cvar: false,
+
             sheets,
             document: None,
             plans,
@@ -57,11 +58,10 @@ impl Table {
 
     /// Whether some design that was searched for has a wide gap or no bound, so that none may be called the best.
     pub(crate) fn is_rough(&self) -> bool {
-        let is_given = |row: &Row| matches!(self.topic, Topic::Evaluation | Topic::Stress) || self.topic.is_today(row);
         let has_no_bound = |row: &Row| row.status == Status::Feasible && row.gap.is_none();
         self.rows
             .iter()
-            .any(|row| !is_given(row) && (row.has_wide_gap() || has_no_bound(row)))
+            .any(|row| !self.topic.is_given(row) && (row.has_wide_gap() || has_no_bound(row)))
     }
 
     /// Adds a note wherever this table's notes are shown.
@@ -147,5 +147,30 @@ impl Table {
                     .all(|row| names.iter().any(|name| row.open.contains(name)))
         });
         sites.map(|site| site.name.clone()).collect()
+    }
+}
+
+/// What a frontier trades the mean against.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TradeOff {
+    /// The variance, and risk
+    #[default]
+    Variance,
+    /// CVaR, and risk
+    Cvar,
+    /// Emissions, by sweeping their limit
+    Emissions,
+}
+
+impl TradeOff {
+    /// The second objective of its targets. A frontier of emissions has none, and keeps the default.
+    pub(crate) fn spread(self) -> Spread {
+        if self == Self::Cvar {
+            Spread::Cvar
+        } else {
+            Spread::Variance
+        }
     }
 }

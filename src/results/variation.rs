@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sheet::Cell;
-use super::sweep::Sweep;
 use crate::tolerances::SAME_COST;
 
 /// How a row stands to its base. What doesn't apply to the work that made it is empty.
@@ -47,31 +45,6 @@ impl Variation {
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()
     }
-
-    /// `mean` is that of its row.
-    pub(crate) fn cell(&self, column: &str, mean: Option<f64>) -> Cell {
-        let names = |names: &[String]| {
-            if mean.is_some() {
-                Cell::Names(names.to_vec())
-            } else {
-                Cell::Blank
-            }
-        };
-        match column {
-            "opened" => names(&self.opened),
-            "closed" => names(&self.closed),
-            "retimed" => names(&self.retimed),
-            "increase" => Cell::amount(self.increase),
-            "base_design_mean" => Cell::amount(self.base_design_mean),
-            "regret" => Cell::amount(self.regret),
-            "rank" => self.rank.map_or(Cell::Blank, |rank| Cell::Count(rank as u64)),
-            "value" => Cell::amount(self.value),
-            "change" => Cell::text(self.is_change.then_some("yes")),
-            "relaxed" if !self.relaxed.is_empty() => Cell::Names(self.relaxed.clone()),
-            "relaxed_mean" => Cell::amount(self.relaxed_mean),
-            _ => Cell::Blank,
-        }
-    }
 }
 
 /// One cost less another, and 0 where they differ only as two solves of the same cost can.
@@ -80,40 +53,5 @@ pub fn difference(more: f64, less: f64) -> f64 {
         more - less
     } else {
         0.0
-    }
-}
-
-/// What a table's rows are.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub enum Topic {
-    /// The best plans of one case for different targets.
-    #[default]
-    Pareto,
-    Alternatives,
-    Comparison,
-    Sweep(Sweep),
-    Stress,
-    Evaluation,
-    Exploration,
-}
-
-impl Topic {
-    /// Its columns besides those of every table.
-    pub fn columns(&self) -> &'static [&'static str] {
-        match self {
-            Self::Alternatives => &["rank", "increase", "opened", "closed", "retimed"],
-            Self::Comparison => &[
-                "opened",
-                "closed",
-                "base_design_mean",
-                "increase",
-                "regret",
-                "retimed",
-                "relaxed",
-                "relaxed_mean",
-            ],
-            Self::Sweep(_) => &["value", "change", "opened", "closed", "retimed"],
-            Self::Pareto | Self::Stress | Self::Evaluation | Self::Exploration => &[],
-        }
     }
 }

@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-use super::manifest::{BuiltModel, Legend, MANIFEST, MANIFEST_FORMAT, Manifest, ModelFormat};
-use super::options::Solving;
 use super::source::Source;
 use crate::errors::blame_options;
 use crate::export::CaseFiles;
@@ -15,19 +13,21 @@ use crate::model::{PeriodProgram, TreeAim, ampl, program_for};
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::objectives::Recourse;
+use crate::options::{ModelFormat, SolverChoice};
 use crate::results::Job;
-use crate::results::storage::{Access, Store, ensure_free};
+use crate::stored::manifest::{BuiltModel, Legend, MANIFEST, MANIFEST_FORMAT, Manifest};
+use crate::stored::store::{Access, Store, ensure_free};
 use crate::templates::Templates;
 use crate::tolerances::FAINT_COEFFICIENT;
 use crate::two_stage::extensive::{Conditioning, ExtensiveForm, Framing, TANGENT_ERROR};
 
 /// The format to write for a solver, and whether it takes a quadratic row. The format is the one that is asked for if
 /// the solver reads that, or else its preferred one.
-pub fn format_for(solving: &Solving, asked: Option<ModelFormat>) -> Result<(ModelFormat, bool)> {
-    let Some(solver) = &solving.solver else {
+pub fn format_for(choice: &SolverChoice, asked: Option<ModelFormat>) -> Result<(ModelFormat, bool)> {
+    let Some(solver) = &choice.solver else {
         return Ok((asked.unwrap_or(ModelFormat::Mps), true));
     };
-    let abilities = crate::solver::abilities(solver, solving.solvers_file.as_deref())?;
+    let abilities = crate::solver::abilities(solver, choice.solvers_file.as_deref())?;
     let mut formats = ModelFormat::value_variants().iter().copied();
     let preferred = formats.find(|format| format.matrix_format().as_ref() == abilities.formats.first());
     let format = asked.or(preferred).unwrap_or(ModelFormat::Mps);

@@ -1,9 +1,6 @@
 //! Leaves a planned folder's tasks to Slurm, or to whoever calls `scdgen task`.
 
-use std::ffi::OsString;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 
@@ -11,34 +8,10 @@ use super::slurm::{self, Submission};
 use super::{scheduled, study_run};
 use crate::errors::FolderInUse;
 use crate::monitor::Monitor;
-use crate::results::folder::{self, RunFolder};
-use crate::results::{Outcome, Study};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Executor {
-    /// Solve here and now
-    #[default]
-    Local,
-    /// Submit the tasks as a job array
-    Slurm,
-    /// Only plan the tasks, and print the indices that `scdgen task` has yet to do
-    #[value(alias = "none")]
-    Manual,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Scheduling {
-    pub executor: Executor,
-    pub tasks: Option<usize>,
-    pub sbatch: Vec<String>,
-    pub max_running: Option<NonZeroUsize>,
-    /// How long a finished task's files may take to show on this machine.
-    pub latency: Duration,
-    /// Return once the tasks are submitted.
-    pub detach: bool,
-    /// How a task starts scdgen: a program, and any arguments that come before ours.
-    pub command: Vec<OsString>,
-}
+use crate::options::{Executor, Scheduling};
+use crate::results::Outcome;
+use crate::stored::Study;
+use crate::stored::run_folder::{self, RunFolder};
 
 pub enum Handover {
     /// With the indices of the tasks, or the scheduler's ids.
@@ -58,7 +31,7 @@ impl Scheduling {
     ) -> Result<Handover> {
         let path = &folder.store.path;
         let before = study_run::read_outcomes(path, study, monitor)?.outcomes;
-        let tasks = folder::missing_tasks(study, &before);
+        let tasks = run_folder::missing_tasks(study, &before);
         if self.executor == Executor::Manual {
             let left = tasks.len();
             let all = study.tasks.len();
@@ -95,18 +68,23 @@ impl Scheduling {
         monitor: &Monitor,
     ) -> Result<()> {
         let path = &folder.store.path;
-        let now = || folder::read_outcomes(path, study).map(|stored| stored.outcomes);
+        let now = || run_folder::read_outcomes(path, study).map(|stored| stored.outcomes);
         // A job that was tried again has a new file, if only by its time.
         let has_come = |(now, before): (&Option<Outcome>, &Option<Outcome>)| {
             now.as_ref()
                 .is_some_and(|now| now.is_final() || before.as_ref().is_none_or(|before| before.rows != now.rows))
         };
         let have_come = || now().is_ok_and(|now| now.iter().zip(before).all(has_come));
-        scheduled::await_files(&path.join(folder::ROWS), self.latency, &monitor.cancellation, have_come)?;
-        if let count @ 1.. = folder::missing_tasks(study, &now()?).len() {
+        scheduled::await_files(
+            &path.join(run_folder::ROWS),
+            self.latency_wait,
+            &monitor.cancellation,
+            have_come,
+        )?;
+        if let count @ 1.. = run_folder::missing_tasks(study, &now()?).len() {
             monitor.complain(format_args!(
                 "{count} tasks didn't finish; their logs are in {}. The same command submits only those again.",
-                path.join(folder::SLURM).display()
+                path.join(run_folder::SLURM).display()
             ));
         }
         Ok(())

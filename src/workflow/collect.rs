@@ -6,8 +6,6 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 
 use super::decoder::Decoder;
-use super::manifest::Manifest;
-use super::options::Solving;
 use super::runner::{RunEnd, Runner};
 use super::source::Source;
 use super::starts::read_starts;
@@ -15,15 +13,19 @@ use super::stored_model::StoredModel;
 use super::study_run::StudyRun;
 use crate::case::{Case, Fingerprint, Remarks};
 use crate::errors::FolderMismatch;
-use crate::export::CaseFiles;
 use crate::input::Reading;
 use crate::model::{BigNumbers, Checker, Tolerance, VerifiedPlan, typical_quantity};
 use crate::monitor::Monitor;
-use crate::planning::{Planner, describe, failure};
+use crate::options::Solving;
+use crate::planning::{Planner, describe};
 use crate::program::Ending;
-use crate::results::folder::RunFolder;
-use crate::results::storage::Access;
-use crate::results::{Job, JobList, Request, ResultKind, Row, Solved, Status};
+use crate::questions::run::Run;
+use crate::questions::{JobList, failed_row};
+use crate::results::{Job, Row, Solved, Status};
+use crate::stored::manifest::Manifest;
+use crate::stored::run_folder::RunFolder;
+use crate::stored::store::Access;
+use crate::stored::{Request, is_like_released_copy};
 use crate::text::sha256;
 use crate::tolerances::{COLLECTED_QUANTITY, COLLECTED_SHARE, FILE_FEASIBILITY};
 use crate::two_stage::extensive::TANGENT_ERROR;
@@ -56,7 +58,7 @@ impl Collect<'_> {
         let case: &Case = &source.case;
         let decoder = &Decoder::new(&manifest.legend, case).with_context(|| folder.display().to_string())?;
         // A build without the embedded solver can still verify plans where no solver is installed.
-        let is_optional = self.solving.solver.is_none() && !self.prove && !cfg!(feature = "embedded");
+        let is_optional = self.solving.choice.solver.is_none() && !self.prove && !cfg!(feature = "embedded");
         let settings = self.solving.settings(None, self.threads, monitor);
         let settings = if is_optional { settings.ok() } else { Some(settings?) };
         let deadline = settings
@@ -78,15 +80,7 @@ impl Collect<'_> {
             .map(|out| RunFolder::claim(out, &request, Access::Exclusive, monitor))
             .transpose()?;
         let out = out.map(|claim| claim.0);
-        let study = source.study(
-            request,
-            JobList {
-                result: ResultKind::Rows,
-                jobs,
-                notes: Vec::new(),
-            },
-            None,
-        );
+        let study = source.study(request, JobList::new(Run, jobs, None), None);
         out.iter().try_for_each(|out| out.save_study(&study))?;
 
         let big_numbers = BigNumbers::of(case);
@@ -121,10 +115,10 @@ impl Collect<'_> {
                 case,
                 decoder,
             });
-            Ok((
-                vec![solved.or_else(|error| failure(job, &error, &monitor.cancellation))?],
-                None,
-            ))
+            Ok(match solved {
+                Ok(solved) => solved.into(),
+                Err(error) => failed_row(job, &error, &monitor.cancellation)?.into(),
+            })
         });
         Runner::end(&run, worked)
     }
@@ -155,16 +149,10 @@ impl Collect<'_> {
             return Ok(copy);
         };
         let mut source = Source::load_as_stored(&path, None, Some(&manifest.case_hash), self.reading, self.monitor)?;
-        let fingerprint = &source.case.fingerprint;
-        // Release 0.2.0 kept no record of the files' names, but its copy of the case shows what they meant.
-        let is_in_doubt = fingerprint.rests_on_names && fingerprint.is_released_as(&manifest.case_hash);
-        let copy = is_in_doubt
-            .then(|| Case::load(self.folder.join(&manifest.case_copy)).ok())
-            .flatten();
-        let tables = |case: &Case| CaseFiles::of(case).map(|files| files.without_settings());
-        let is_like_copy = copy.map_or(Ok(true), |copy| anyhow::Ok(tables(&copy)? == tables(&source.case)?))?;
+        let copy = self.folder.join(&manifest.case_copy);
         ensure!(
-            fingerprint.matches(&manifest.case_hash) && is_like_copy,
+            source.case.fingerprint.matches(&manifest.case_hash)
+                && is_like_released_copy(&source.case, &manifest.case_hash, &copy)?,
             FolderMismatch(format!(
                 "{}: its solutions are stale, as the case {} has changed since; build again",
                 self.folder.display(),

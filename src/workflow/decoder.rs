@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use typed_index_collections::TiVec;
 
-use super::manifest::{Legend, MANIFEST};
 use crate::case::{Case, Choice, ChoiceRecord, PeriodId};
 use crate::ids::ScenarioId;
 use crate::model::{Activity, CVAR_WORD, LegendReader, Operation};
+use crate::stored::manifest::{Legend, MANIFEST};
 
 pub struct Decoder {
     /// Each with its column's name.

@@ -3,16 +3,18 @@
 use anyhow::{Context, Result, ensure};
 
 use super::goals_file::goals_csv_in;
-use super::options::Selection;
-use super::starts::{Start, read_starts};
+use super::starts::read_starts;
 use super::study_run::plan_texts;
 use crate::case::Case;
 use crate::errors::blame_options;
 use crate::method::Settings;
-use crate::objectives::{Spread, Target};
-use crate::planning::{Concession, Dialogue, Planner};
+use crate::objectives::Target;
+use crate::options::{Selection, Start};
+use crate::planning::Planner;
+use crate::questions::Concession;
+use crate::questions::explore::{self, Dialogue};
 use crate::report;
-use crate::results::{CaseSummary, PlanFiles, Table, Topic, TradeOff};
+use crate::results::{CaseSummary, PlanFiles, Table, TradeOff};
 
 const RATE_NOTE: &str = "Each trade-off leads to the nearest plan that is better in one objective, and no worse in the \
                          third. Its rate is the mean that is paid or saved for one unit of the other.";
@@ -33,11 +35,7 @@ fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<
         trade_off != TradeOff::Emissions,
         "explore can't trade emissions; use `scdgen frontier --spread emissions`"
     );
-    let spread = if trade_off == TradeOff::Cvar {
-        Spread::Cvar
-    } else {
-        Spread::Variance
-    };
+    let spread = trade_off.spread();
     Ok(Target {
         spread,
         ..selection.base(case, None)?
@@ -117,9 +115,8 @@ impl<'a> Exploration<'a> {
             .chain([RATE_NOTE.to_owned()])
             .collect();
         let mut table = Table::new(CaseSummary::of(self.case), rows, self.trade_off, notes);
-        table.topic = Topic::Exploration;
         table.sheets = self.dialogue.sheets(first_step);
-        table.mark_dominated();
+        explore::present(&mut table);
         table.notes.extend(report::gap_note(&table));
         table.note_warnings();
         table

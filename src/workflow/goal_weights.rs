@@ -2,10 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::Selection;
-use super::starts::{Start, read_starts};
-use crate::case;
-use crate::case::Case;
+use super::starts::read_starts;
+use crate::case::{self, Case};
 use crate::errors::{InvalidOption, Mistake, Mistakes, blame_options};
 use crate::input::TableInput;
 use crate::method::Settings;
@@ -13,6 +11,7 @@ use crate::method::pareto::frontier::{PayoffTable, payoff_table};
 use crate::method::pareto::weights::priorities;
 use crate::monitor::Monitor;
 use crate::objectives::{MEAN, RISK, SPREAD, Spread, Target};
+use crate::options::{Selection, Start};
 use crate::planning::{Planner, with_budget};
 use crate::report;
 use crate::results::{Cell, Document, Sheet};

@@ -4,20 +4,20 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::cluster::{Executor, Handover, Scheduling};
-use super::options::Solving;
-use super::released_folder::check_released_folder;
+use super::cluster::Handover;
 use super::source::Source;
 use super::starts::read_starts;
 use super::study_run::StudyRun;
-use super::work::Work;
 use crate::case::RoadMap;
 use crate::method::Settings;
 use crate::monitor::Monitor;
+use crate::options::{Executor, Scheduling, Solving};
 use crate::planning::Planner;
-use crate::results::folder::{self, RunFolder};
-use crate::results::storage::Access;
-use crate::results::{Request, Study, Table};
+use crate::questions::{Work, perform};
+use crate::results::Table;
+use crate::stored::run_folder::{self, RunFolder};
+use crate::stored::store::Access;
+use crate::stored::{Request, Study};
 
 pub struct Runner<'a> {
     pub source: &'a Source<'a>,
@@ -44,17 +44,17 @@ pub enum RunEnd {
 
 impl Runner<'_> {
     pub fn run(&self, work: Work) -> Result<RunEnd> {
-        let solves = self.out.map(|out| out.join(folder::SOLVES));
+        let solves = self.out.map(|out| out.join(run_folder::SOLVES));
         let settings = self.solving.settings(solves.as_deref(), self.threads, self.monitor)?;
         let request = self.request(&work, &settings)?;
         let starts = read_starts(&self.solving.starts, &self.source.case, self.monitor)?;
-        let mut planner = Planner::new(&self.source.case, &settings).starting_from(&starts);
+        let mut planner = self.source.planner(&settings, &starts);
         let (study, folder) = self.plan_or_resume(work, request, &starts, &mut planner)?;
 
         let Some(out) = self.out.filter(|_| self.scheduling.executor != Executor::Local) else {
             let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
             let worked = run.work_on_all(&self.source.case, &settings.deadline, |job| {
-                self.source.perform(&mut planner, job)
+                perform(&*study.job_list.question, &mut planner, job)
             });
             return Self::end(&run, worked);
         };
@@ -84,14 +84,13 @@ impl Runner<'_> {
     }
 
     fn request(&self, work: &Work, settings: &Settings) -> Result<Request> {
+        let mut solving = self.solving.clone();
+        solving.choice.solver = Some(settings.solver.name().to_owned());
         Ok(Request {
             command: work.command.to_owned(),
             case_hash: self.source.hash_for(self.out),
             options: work.options.clone(),
-            solving: serde_json::to_value(Solving {
-                solver: Some(settings.solver.name().to_owned()),
-                ..self.solving.clone()
-            })?,
+            solving: serde_json::to_value(solving)?,
             solver_version: self.out.and_then(|_| settings.solver.version()),
         })
     }
@@ -114,7 +113,7 @@ impl Runner<'_> {
             .transpose()?;
         let folder = match claimed {
             Some((folder, Some(mut study))) => {
-                check_released_folder(&folder.store.path, &study, planner)?;
+                run_folder::ensure_same_case(&folder.store.path, &study, planner)?;
                 // A file that isn't read, and so doesn't change the case, can still add a warning.
                 study.summary.warnings = self.source.case.warnings().to_vec();
                 return self.split_again(study, folder);

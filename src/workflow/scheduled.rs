@@ -9,9 +9,6 @@ use crate::monitor::Cancellation;
 
 const HYPERQUEUE: &str = "HQ_TASK_ID";
 const SLURM: &str = "SLURM_ARRAY_TASK_ID";
-/// NFS remembers that a file was absent for up to a minute, and for less once its folder is listed.
-pub const DEFAULT_LATENCY_SECONDS: u32 = 30;
-
 /// The index that a scheduler gave this process.
 pub fn task_index() -> Option<usize> {
     let index = |name: &str| std::env::var(name).ok()?.parse().ok();

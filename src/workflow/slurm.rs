@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::monitor::Monitor;
-use crate::results::Study;
-use crate::results::folder::{self, RunFolder};
+use crate::stored::Study;
+use crate::stored::run_folder::{self, RunFolder};
 
 /// Slurm's own default, for when it won't say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
@@ -149,12 +149,12 @@ impl Submission<'_> {
 
     fn submit_array(&self, folder: &RunFolder, tasks: &[usize], previous: Option<&Array>) -> Result<Array> {
         let path = std::path::absolute(&folder.store.path)?;
-        let script = format!("{}/task.sh", folder::SLURM);
+        let script = format!("{}/task.sh", run_folder::SLURM);
         folder.store.write(&script, SCRIPT.as_bytes())?;
         // In a pattern for a file name, Slurm reads `%%` as `%`.
         let output = format!(
             "--output={}/%A_%a.log",
-            path.join(folder::SLURM).to_string_lossy().replace('%', "%%")
+            path.join(run_folder::SLURM).to_string_lossy().replace('%', "%%")
         );
         let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
         let array = format!("--array=0-{}{throttle}", tasks.len() - 1);
@@ -247,7 +247,7 @@ pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: 
             }
             Err(_) => failures += 1,
         }
-        let missing = folder::missing_tasks(study, &folder::read_outcomes(&folder.store.path, study)?.outcomes);
+        let missing = run_folder::missing_tasks(study, &run_folder::read_outcomes(&folder.store.path, study)?.outcomes);
         steps.begin(study.tasks.len() - missing.len(), "tasks on Slurm");
         if let Err(interrupted) = monitor.cancellation.pause(pause) {
             cancel(&arrays, monitor);

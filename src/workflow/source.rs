@@ -5,23 +5,23 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::case::{Case, Remarks};
+use crate::case::{Case, Remarks, RoadMap};
 use crate::derive::Sampler;
-use crate::input::{CaseFormat, Reading};
+use crate::input::Reading;
+use crate::method::Settings;
 use crate::monitor::Monitor;
-use crate::planning::{Planner, perform};
-use crate::results::folder::read_study;
-use crate::results::{CaseSummary, Draw, Job, JobList, Performed, Request, STUDY_FORMAT, Study};
+use crate::options::Draw;
+use crate::planning::Planner;
+use crate::questions::JobList;
+use crate::results::CaseSummary;
+use crate::stored::{Request, STUDY_FORMAT, Study, read_as_stored, run_folder};
 
 pub struct Source<'a> {
     /// `None` for a case that was never on a disk.
     pub path: Option<PathBuf>,
     pub case: Cow<'a, Case>,
+    /// Where the case is a sample, what it was drawn from and how.
     pub sampling: Option<(Sampler, Draw)>,
-}
-
-fn stored_hash(out: Option<&Path>) -> Option<String> {
-    Some(read_study(out?).ok()?.request.case_hash)
 }
 
 impl<'a> Source<'a> {
@@ -35,41 +35,36 @@ impl<'a> Source<'a> {
     }
 
     pub fn drawn_from(sampler: Sampler, draw: Draw) -> Result<Self> {
-        let path = sampler.base.origin.path.clone();
-        let case = Cow::Owned(sampler.draw(draw.scenarios, draw.seed)?);
+        let case = sampler.draw(draw.scenarios, draw.seed)?;
         Ok(Self {
-            path,
-            case,
+            path: sampler.base.origin.path.clone(),
+            case: Cow::Owned(case),
             sampling: Some((sampler, draw)),
         })
     }
 
     /// The other folders that its source blocks may read from.
     pub fn allowed_folders(&self) -> &[PathBuf] {
-        &self
-            .sampling
-            .as_ref()
-            .map_or(&*self.case, |(sampler, _)| &sampler.base)
-            .origin
-            .allowed
+        match &self.sampling {
+            Some((sampler, _)) => &sampler.base.origin.allowed,
+            None => &self.case.origin.allowed,
+        }
     }
 
     fn read(path: &Path, draw: Option<Draw>, reading: &Reading) -> Result<Self> {
-        let Some(draw) = draw else {
-            let case = Case::load_as(path, reading)?;
-            return Ok(Self {
-                path: case.origin.path.clone(),
-                case: Cow::Owned(case),
-                sampling: None,
-            });
-        };
-        Self::drawn_from(Sampler::load_as(path, reading)?, draw)
+        if let Some(draw) = draw {
+            return Self::drawn_from(Sampler::load_as(path, reading)?, draw);
+        }
+        let case = Case::load_as(path, reading)?;
+        Ok(Self {
+            path: case.origin.path.clone(),
+            case: Cow::Owned(case),
+            sampling: None,
+        })
     }
 
-    /// Reads a case, or draws a sample of one, and passes on the reader's remarks.
-    ///
-    /// `stored` is the hash that a folder has for it. A folder that was made when the case was read in an earlier
-    /// format goes on with that reading.
+    /// Reads a case, or draws a sample of one, and passes on the reader's remarks. `stored` is the hash that a folder has
+    /// for it.
     pub fn load_as_stored(
         path: &Path,
         draw: Option<Draw>,
@@ -77,32 +72,16 @@ impl<'a> Source<'a> {
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let is_stored = |source: &Self| stored.is_none_or(|stored| source.case.fingerprint.matches(stored));
-        let in_format = |format| {
-            Self::read(
-                path,
-                draw,
-                &Reading {
-                    format: Some(format),
-                    ..reading.clone()
-                },
-            )
-            .ok()
-        };
-        let source = match Self::read(path, draw, reading) {
-            Ok(source) if is_stored(&source) => source,
-            now if stored.is_none() => now?,
-            now => CaseFormat::EARLIER
-                .into_iter()
-                .filter_map(in_format)
-                .find(is_stored)
-                .map_or(now, Ok)?,
+        let read = |reading: &Reading| Self::read(path, draw, reading);
+        let source = match stored {
+            Some(hash) => read_as_stored(reading, read, |source| source.case.fingerprint.matches(hash))?,
+            None => read(reading)?,
         };
         source.case.remarks.pass_on(reading.is_strict, monitor)?;
         Ok(source)
     }
 
-    /// The same for work that `out` may hold part of.
+    /// Reads a case for work that the run folder `out` may hold part of.
     pub fn load(
         path: &Path,
         draw: Option<Draw>,
@@ -110,15 +89,14 @@ impl<'a> Source<'a> {
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        Self::load_as_stored(path, draw, stored_hash(out).as_deref(), reading, monitor)
+        let stored = out.and_then(run_folder::case_hash);
+        Self::load_as_stored(path, draw, stored.as_deref(), reading, monitor)
     }
 
     /// The case's hash as the run folder has it, if that was made from this case; and else as a new folder gets it.
     pub fn hash_for(&self, out: Option<&Path>) -> String {
-        self.case
-            .fingerprint
-            .hash_beside(stored_hash(out).as_deref())
-            .to_owned()
+        let stored = out.and_then(run_folder::case_hash);
+        self.case.fingerprint.hash_beside(stored.as_deref()).to_owned()
     }
 
     /// Adds to the case's own warnings, and passes these on.
@@ -146,7 +124,7 @@ impl<'a> Source<'a> {
             format: STUDY_FORMAT,
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             case_path: self.stored_path().unwrap_or_default(),
-            draw: self.sampling.as_ref().map(|sampling| sampling.1),
+            draw: self.sampling.as_ref().map(|(_, draw)| *draw),
             request,
             tasks: job_list.split_into_tasks(tasks),
             job_list,
@@ -155,11 +133,10 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub fn perform(&self, planner: &mut Planner, job: &Job) -> Result<Performed> {
-        perform(
-            planner,
-            job,
-            self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios)),
-        )
+    /// A planner of its case, whose searches try these designs first.
+    pub fn planner<'s>(&'s self, settings: &'s Settings, starts: &[RoadMap]) -> Planner<'s> {
+        let mut planner = Planner::new(&self.case, settings).starting_from(starts);
+        planner.sampling = self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios));
+        planner
     }
 }

@@ -1,7 +1,7 @@
 //! The designs that `--start` names.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use indexmap::IndexSet;
@@ -11,18 +11,11 @@ use crate::case::{Case, ChoiceRecord, PeriodId, RoadMap};
 use crate::errors::InvalidOption;
 use crate::input::{TableInput, design_of_records, read_design};
 use crate::monitor::Monitor;
-use crate::results::{ResultKind, Row, folder};
+use crate::options::Start;
+use crate::results::Row;
+use crate::stored::run_folder;
 
 const DESIGN_FILE: &str = "design.csv";
-
-/// Where designs to try first come from.
-#[derive(Debug, Clone)]
-pub enum Start {
-    /// A design file, a folder that holds one, or a run folder.
-    Path(PathBuf),
-    /// The choices of a row, which may be of an earlier version of the case.
-    Choices(Vec<ChoiceRecord>),
-}
 
 /// Each design once. A design that is partial, or breaks a rule, is no mistake.
 pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
@@ -31,7 +24,7 @@ pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<V
         let designs = match start {
             Start::Choices(records) => fitted(std::slice::from_ref(records), "start", case, monitor)?,
             Start::Path(path) if !path.is_dir() => vec![of_file(path, case, monitor)?],
-            Start::Path(path) if !path.join(folder::STUDY).exists() && path.join(DESIGN_FILE).exists() => {
+            Start::Path(path) if !path.join(run_folder::STUDY).exists() && path.join(DESIGN_FILE).exists() => {
                 vec![of_file(&path.join(DESIGN_FILE), case, monitor)?]
             }
             Start::Path(path) => fitted(
@@ -72,10 +65,9 @@ fn of_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
 
 /// The choices of each row that has a plan, the cheapest first.
 fn of_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<ChoiceRecord>>> {
-    let study = folder::read_study(path)?;
-    // The rows of replications don't keep their designs.
-    if let ResultKind::Replications { choices, .. } = &study.job_list.result {
-        return Ok(vec![choices.clone()]);
+    let study = run_folder::read_study(path)?;
+    if let Some(choices) = study.job_list.question.own_design() {
+        return Ok(vec![choices.to_vec()]);
     }
     let outcomes = read_outcomes(path, &study, monitor)?.outcomes;
     let rows = outcomes.iter().flatten().flat_map(|outcome| &outcome.rows);

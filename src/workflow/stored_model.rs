@@ -6,10 +6,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::decoder::Decoder;
-use super::manifest::{BuiltModel, MANIFEST, Manifest, Positions};
 use crate::case::{Case, Choice, NetworkDesign, RoadMap, Standing};
 use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
 use crate::model::{Plan, TreeAim, program_for};
+use crate::stored::manifest::{BuiltModel, MANIFEST, Manifest, Positions};
 use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 

@@ -13,15 +13,16 @@ use crate::method::Deadline;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::report::{self, ReportFormat, Style};
-use crate::results::folder::{self, RunFolder, Stored};
-use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Solved, Study, Table, plan_sheets};
+use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Solved, Table, plan_sheets};
+use crate::stored::Study;
+use crate::stored::run_folder::{self, RunFolder, Stored};
 
 /// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);
 
 /// What a folder holds, with a warning of each file that is damaged.
 pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<Stored> {
-    let stored = folder::read_outcomes(path, study)?;
+    let stored = run_folder::read_outcomes(path, study)?;
     for (job, damage) in &stored.damaged {
         monitor.complain(format_args!(
             "warning: {damage}, so {} counts as not solved",
@@ -33,8 +34,8 @@ pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<St
 
 /// The tasks of a run folder that have a job still to do.
 pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
-    let study = folder::read_study(path)?;
-    Ok(folder::missing_tasks(
+    let study = run_folder::read_study(path)?;
+    Ok(run_folder::missing_tasks(
         &study,
         &read_outcomes(path, &study, monitor)?.outcomes,
     ))
@@ -42,8 +43,8 @@ pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
 
 /// A run folder's result as it stands.
 pub fn stored_result(path: &Path) -> Result<Table> {
-    let study = folder::read_study(path)?;
-    let Stored { outcomes, damaged } = folder::read_outcomes(path, &study)?;
+    let study = run_folder::read_study(path)?;
+    let Stored { outcomes, damaged } = run_folder::read_outcomes(path, &study)?;
     Ok(Table {
         plans: PlanFiles::Folder(path.to_owned()),
         ..merge(&study, &outcomes, &damaged)
@@ -155,6 +156,7 @@ impl<'a> StudyRun<'a> {
             ));
         }
         let mut turns = Turns {
+            question: &*self.study.job_list.question,
             jobs: &self.study.job_list.jobs,
             deadline,
             monitor,
@@ -170,7 +172,13 @@ impl<'a> StudyRun<'a> {
         })
     }
 
-    fn keep(&mut self, case: &Case, job: usize, (solved, finding): Performed, outlasts: Outlasts) -> Result<()> {
+    fn keep(
+        &mut self,
+        case: &Case,
+        job: usize,
+        Performed { solved, finding, .. }: Performed,
+        outlasts: Outlasts,
+    ) -> Result<()> {
         let outcome = Outcome {
             rows: solved.iter().map(|solved| solved.row.clone()).collect(),
             finding,
@@ -219,6 +227,6 @@ impl<'a> StudyRun<'a> {
                 ..Style::default()
             },
         )?;
-        folder.store.write(folder::TABLE, csv.as_bytes())
+        folder.store.write(run_folder::TABLE, csv.as_bytes())
     }
 }

@@ -5,18 +5,18 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::options::Solving;
-use super::released_folder::check_released_folder;
 use super::source::Source;
 use super::starts::stored_starts;
 use super::study_run::StudyRun;
 use crate::errors::{FolderMismatch, InvalidOption};
 use crate::input::Reading;
 use crate::monitor::Monitor;
-use crate::planning::Planner;
-use crate::results::folder::{self, RunFolder};
-use crate::results::storage::{Access, Store};
-use crate::results::{Request, ResultKind, Status};
+use crate::options::Solving;
+use crate::questions::perform;
+use crate::results::Status;
+use crate::stored::Request;
+use crate::stored::run_folder::{self, RunFolder};
+use crate::stored::store::{Access, Store};
 
 /// Says whether each of the task's rows has a plan.
 pub fn run_task(
@@ -26,7 +26,7 @@ pub fn run_task(
     reading: &Reading,
     monitor: &Monitor,
 ) -> Result<bool> {
-    let study = folder::read_study(path)?;
+    let study = run_folder::read_study(path)?;
     let shown = path.display();
     let last = study.tasks.len().saturating_sub(1);
     let jobs = study
@@ -48,7 +48,7 @@ pub fn run_task(
         }
     };
     let mut run = StudyRun::resume(&study, Some(&folder), monitor)?;
-    if folder::missing_tasks(&study, &run.outcomes).contains(&task) {
+    if run_folder::missing_tasks(&study, &run.outcomes).contains(&task) {
         ensure!(
             !study.case_path.as_os_str().is_empty(),
             "{shown}: its case was in memory, so only the same call of the library can finish it"
@@ -61,7 +61,7 @@ pub fn run_task(
             monitor,
         )?;
         let solving: Solving = serde_json::from_value(study.request.solving.clone())?;
-        let settings = solving.settings(Some(&path.join(folder::SOLVES)), threads, monitor)?;
+        let settings = solving.settings(Some(&path.join(run_folder::SOLVES)), threads, monitor)?;
         let case_hash = source
             .case
             .fingerprint
@@ -79,14 +79,14 @@ pub fn run_task(
             FolderMismatch(format!("{shown}: since it was planned, {}", changes.join("; ")))
         );
         let starts = stored_starts(&study.starts, &source.case)?;
-        let mut planner = Planner::new(&source.case, &settings).starting_from(&starts);
-        check_released_folder(path, &study, &mut planner)?;
+        let mut planner = source.planner(&settings, &starts);
+        run_folder::ensure_same_case(path, &study, &mut planner)?;
         run.work(&source.case, jobs, &settings.deadline, |job| {
-            source.perform(&mut planner, job)
+            perform(&*study.job_list.question, &mut planner, job)
         })?;
     }
     // Whichever task ends last writes the table.
-    run.outcomes = folder::read_outcomes(path, &study)?.outcomes;
+    run.outcomes = run_folder::read_outcomes(path, &study)?.outcomes;
     run.save_table(&run.merged())?;
     let rows = jobs
         .iter()
@@ -100,12 +100,8 @@ pub fn run_task(
             row.message.as_deref().unwrap_or_default()
         ));
     }
-    // Limits that nothing meets are a normal part of a sweep.
-    let is_sweep = matches!(
-        study.job_list.result,
-        ResultKind::Frontier { .. } | ResultKind::EmissionsFrontier
-    );
+    let may_be_infeasible = study.job_list.question.expects_infeasible_rows();
     Ok(without_plans
         .iter()
-        .all(|row| is_sweep && row.status == Status::Infeasible))
+        .all(|row| may_be_infeasible && row.status == Status::Infeasible))
 }

@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use crate::method::Deadline;
 use crate::monitor::Monitor;
-use crate::results::{Job, JobKind, Performed, Row, Status};
+use crate::questions::Question;
+use crate::results::{Job, Performed, Row, Status};
 
 /// A job that has used this much of its part was stopped by it. A search ends early by the time that one design takes.
 const USED_UP: f64 = 0.5;
@@ -20,25 +21,6 @@ pub struct Turn {
     pub index: usize,
     pub performed: Performed,
     pub took: Duration,
-}
-
-/// About how many searches' time a job needs.
-fn weight(job: &Job) -> f64 {
-    if job.kind == JobKind::Analysis { 3.0 } else { 1.0 }
-}
-
-/// The one row of a job that more time might improve.
-fn unproven_row<'p>(job: &Job, (solved, _): &'p Performed) -> Option<&'p Row> {
-    let is_one_search = matches!(
-        job.kind,
-        JobKind::Goal
-            | JobKind::Objective
-            | JobKind::WithinEmissions(_)
-            | JobKind::WhatIf { .. }
-            | JobKind::Replication { .. }
-    );
-    let row = &solved.first().filter(|_| is_one_search)?.row;
-    matches!(row.status, Status::Feasible | Status::NoSolution).then_some(row)
 }
 
 /// Whether a second turn has a proof, a better plan, or the same plan with a narrower gap.
@@ -58,6 +40,7 @@ fn improves(job: &Job, second: &Row, first: &Row) -> bool {
 }
 
 pub struct Turns<'a, Perform> {
+    pub question: &'a dyn Question,
     pub jobs: &'a [Job],
     pub deadline: &'a Deadline,
     pub monitor: &'a Monitor,
@@ -92,7 +75,10 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
         keep: &mut impl FnMut(Turn) -> Result<()>,
     ) -> Result<()> {
         let steps = self.monitor.start(indices.len());
-        let mut weight_left: f64 = indices.iter().map(|&index| weight(&self.jobs[index])).sum();
+        let mut weight_left: f64 = indices
+            .iter()
+            .map(|&index| self.question.weight(&self.jobs[index]))
+            .sum();
         for (done, &index) in indices.iter().enumerate() {
             let job = &self.jobs[index];
             self.monitor.cancellation.check()?;
@@ -101,17 +87,19 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
             if done > 0 && self.deadline.has_passed() {
                 keep(Turn {
                     index,
-                    performed: (vec![Row::too_late(job).into()], None),
+                    performed: Row::too_late(job).into(),
                     took: Duration::ZERO,
                 })?;
                 continue;
             }
-            let _share = self.deadline.share(weight(job) / weight_left);
-            weight_left -= weight(job);
+            let _share = self.deadline.share(self.question.weight(job) / weight_left);
+            weight_left -= self.question.weight(job);
             let part = self.deadline.left_of_share();
             let turn = self.turn(index)?;
             let used_its_part = part.is_some_and(|part| turn.took >= part.mul_f64(USED_UP));
-            if used_its_part && unproven_row(job, &turn.performed).is_some() {
+            let first_status = turn.performed.solved.first().map(|solved| solved.row.status);
+            let is_unproven = matches!(first_status, Some(Status::Feasible | Status::NoSolution));
+            if used_its_part && is_unproven && self.question.is_one_search(job) {
                 cut_short.push(turn);
             } else {
                 keep(turn)?;
@@ -135,8 +123,10 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
             }
             steps.begin(done, &self.jobs[first.index].id);
             let mut second = self.turn(first.index)?;
-            if let ([new], [old]) = (second.performed.0.as_mut_slice(), first.performed.0.as_slice())
-                && improves(&self.jobs[first.index], &new.row, &old.row)
+            if let ([new], [old]) = (
+                second.performed.solved.as_mut_slice(),
+                first.performed.solved.as_slice(),
+            ) && improves(&self.jobs[first.index], &new.row, &old.row)
             {
                 new.row.seconds = new.row.seconds.map(|seconds| seconds + first.took.as_secs_f64());
                 second.took += first.took;

@@ -9,12 +9,14 @@ use std::collections::HashSet;
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use super::chart::Chart;
+use super::chart::Picture;
 use super::number::grouped;
 use super::page::{Page, PageColumn};
 use super::plot::Plot;
 use super::text::printable;
 use super::{Style, headline, pareto, record};
+use crate::report::profit::Money;
+use crate::report::row_columns::shown_columns;
 use crate::results::{CaseSummary, Cell, Document, Role, Table};
 use crate::text::exact;
 
@@ -55,9 +57,9 @@ fn context(table: &Table) -> Value {
     json!({
         "has_plans": true,
         "has_places": summary.sites.iter().any(|site| site.place.is_some()),
-        "headline": headline::sentences(table),
+        "headline": headline::opening(table).sentences,
         "topic": pareto::title(table),
-        "chart": Chart::of(table),
+        "chart": Picture::of(table),
         "grids": pareto::sheet_grids(table),
         "name": printable(&summary.name),
         "suppliers": count_of_sites(summary, Role::Supplier),
@@ -89,7 +91,7 @@ fn count_of_designs(table: &Table) -> usize {
 
 /// The columns of the page's table of plans.
 fn columns(table: &Table) -> Vec<PageColumn> {
-    let mut columns = pareto::columns(table);
+    let mut columns = shown_columns(table);
     columns.retain(|column| column.key != "seconds");
     if let Some(open) = columns.iter_mut().find(|column| column.key == "open") {
         for (cell, row) in open.cells.iter_mut().zip(&table.rows) {
@@ -103,15 +105,15 @@ fn columns(table: &Table) -> Vec<PageColumn> {
 
 /// For each row, the unrounded number of each column, or empty text where there is none.
 fn sort_keys(table: &Table) -> Vec<Map<String, Value>> {
-    let money = pareto::money_of(table);
+    let money = Money::of(table);
     let sheet = record::sheet(table);
     let mut keys_of_rows = Vec::new();
     for (row, cells) in table.rows.iter().zip(sheet.rows) {
-        let lanes = ("lanes", Cell::Amount(pareto::count_of(row, "lane") as f64));
+        let lanes = ("lanes", Cell::Amount(row.count_of("lane") as f64));
         let mut keys = Map::new();
         for (column, cell) in sheet.columns.iter().copied().zip(cells).chain([lanes]) {
             // Where the mean is shown as a profit, both columns have the same name and number.
-            let (shown_column, _) = money.key(column);
+            let shown_column = money.name(column);
             let number = money.cell(column, &cell).number();
             keys.insert(shown_column.to_owned(), number.map(exact).unwrap_or_default().into());
         }

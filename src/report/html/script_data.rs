@@ -9,9 +9,10 @@ use crate::case::ChoiceRecord;
 use crate::model::CostKind;
 use crate::report::number::{Digits, percent};
 use crate::report::page::printable_lines;
+use crate::report::row_columns::{money_digits, value_text};
 use crate::report::text::{heading, printable};
 use crate::report::{headline, pareto};
-use crate::results::{CaseSummary, Figures, Row, Table, Topic, echelons};
+use crate::results::{CaseSummary, Figures, Row, Table, echelons};
 
 /// Each kind of decision besides opening, and the title of its list.
 const DECISION_TITLES: [(&str, &str); 4] = [
@@ -23,7 +24,7 @@ const DECISION_TITLES: [(&str, &str); 4] = [
 
 pub fn of(table: &Table) -> Value {
     let summary = &table.summary;
-    let money = pareto::money_digits(table);
+    let money = money_digits(table);
     let decimals = match money {
         Digits::Decimals(decimals) => Some(decimals),
         Digits::Scientific => None,
@@ -40,7 +41,7 @@ pub fn of(table: &Table) -> Value {
         "costKinds": CostKind::NAMES.map(heading),
         "rows": rows,
         "rival": table.rows.iter().position(|row| table.topic.is_today(row)),
-        "recommended": headline::recommended(table),
+        "recommended": headline::opening(table).recommended,
         "profit": summary.has_prices,
         "decimals": decimals,
     })
@@ -71,13 +72,13 @@ fn scenarios(scenarios: &[(String, f64)]) -> Value {
 }
 
 fn row_data(row: &Row, table: &Table, money: Digits, flows_by_route: Option<String>) -> Value {
-    let is_design_given = matches!(table.topic, Topic::Evaluation | Topic::Stress) || table.topic.is_today(row);
+    let is_design_given = table.topic.is_given(row);
     let plan = row
         .figures
         .map(|figures| plan_data(row, &figures, table, money, flows_by_route));
     json!({
         "id": printable(&row.id),
-        "value": row.variation.value.map(pareto::value_text),
+        "value": row.variation.value.map(value_text),
         "dominatedBy": row.dominated_by.as_deref().map(printable),
         "isGiven": is_design_given,
         "status": row.status,
@@ -91,7 +92,7 @@ fn row_data(row: &Row, table: &Table, money: Digits, flows_by_route: Option<Stri
 
 fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_by_route: Option<String>) -> Value {
     let summary = &table.summary;
-    let waste = pareto::waste(figures);
+    let waste = figures.visible_waste();
     // Without waste, the least costs would only repeat the costs.
     let least_costs: &[f64] = if waste > 0.0 { &row.least_costs } else { &[] };
     let own_scenarios = &row.variation.scenarios;
@@ -134,7 +135,7 @@ fn shown_figures(row: &Row, figures: &Figures, table: &Table, money: Digits) -> 
         "risk": figures.risk.map(percent),
         "cvar": money.show(figures.cvar),
         "tail": percent(1.0 - row.alpha),
-        "waste": money.show_nonzero(pareto::waste(figures)),
+        "waste": money.show_nonzero(figures.visible_waste()),
     })
 }
 
@@ -153,11 +154,11 @@ fn open_site_indexes(row: &Row, summary: &CaseSummary) -> Vec<usize> {
 fn decisions(row: &Row, all_periods: &[String]) -> Vec<Value> {
     let mut lists = Vec::new();
     for (decision, title) in DECISION_TITLES {
-        if pareto::count_of(row, decision) == 0 {
+        if row.count_of(decision) == 0 {
             continue;
         }
         let mut phrases = Vec::new();
-        for (choice, periods) in pareto::choices_of(row, decision) {
+        for (choice, periods) in row.choices_of(decision) {
             let phrase = site_or_lane(&choice) + &timeline::spans(&periods, all_periods);
             phrases.push(printable(&phrase));
         }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::case::name_with_size;
 use crate::report::page::{Kind, PageTable};
-use crate::report::pareto::{choices_of, money_of};
+use crate::report::profit::Money;
 use crate::report::text::printable;
 use crate::results::{CaseSummary, PeriodFigures, Role, Row, Table};
 
@@ -16,7 +16,7 @@ pub fn road_map(row: &Row, table: &Table) -> Value {
         return Value::Null;
     }
     let periods: Vec<String> = row.periods.iter().map(|period| printable(&period.period)).collect();
-    let figure_table = PageTable::of(&PeriodFigures::sheet(&row.periods), money_of(table));
+    let figure_table = PageTable::of(&PeriodFigures::sheet(&row.periods), Money::of(table));
     let mut figures = Vec::new();
     for column in figure_table.columns {
         if column.kind == Kind::Number {
@@ -29,7 +29,7 @@ pub fn road_map(row: &Row, table: &Table) -> Value {
 /// A line for each facility that is ever open or closed, and for each contracted supplier.
 fn site_lines(row: &Row) -> Vec<Value> {
     let mut lines = Vec::new();
-    let openings = choices_of(row, "open");
+    let openings = row.choices_of("open");
     for (choice, open_periods) in &openings {
         let sized_name = name_with_size(&choice.site, &choice.size);
         let name = if row.open.contains(&sized_name) {
@@ -47,7 +47,7 @@ fn site_lines(row: &Row) -> Vec<Value> {
             }
         }));
     }
-    for closure in choices_of(row, "close").keys() {
+    for closure in row.choices_of("close").keys() {
         let site = &closure.site;
         let has_line = openings.keys().any(|opening| opening.site == *site);
         if !has_line {
@@ -56,7 +56,7 @@ fn site_lines(row: &Row) -> Vec<Value> {
             }));
         }
     }
-    for (contract, contract_periods) in choices_of(row, "supplier") {
+    for (contract, contract_periods) in row.choices_of("supplier") {
         lines.push(site_line(row, &contract.site, |period| {
             contract_periods
                 .contains(&period.period.as_str())

@@ -12,6 +12,8 @@ use super::number::{Digits, percent};
 use super::page::listed;
 use super::text::{printable, shortened};
 use super::{Style, latex, pareto};
+use crate::report::profit::Money;
+use crate::report::row_columns::money_digits;
 use crate::results::{Figures, Row, Table, TradeOff};
 
 // Lengths are in pixels.
@@ -134,7 +136,7 @@ pub fn pgfplots(table: &Table, style: &Style) -> Result<String> {
 
 impl Plot {
     pub fn of(table: &Table) -> Self {
-        let is_profit = pareto::money_of(table).is_profit;
+        let is_profit = Money::of(table).is_profit;
         let (x_title, better_side) = match (table.trade_off, is_profit) {
             (TradeOff::Variance, false) => ("Standard deviation of cost", "left is steadier"),
             (TradeOff::Variance, true) => ("Standard deviation of profit", "left is steadier"),
@@ -159,15 +161,15 @@ impl Plot {
             x: Axis::covering(x_title, spreads),
             y: Axis::covering(y_title, means),
             points: Vec::new(),
-            any_waste: rows.iter().any(|row| pareto::waste(&row.figures) > 0.0),
+            any_waste: rows.iter().any(|row| row.figures.visible_waste() > 0.0),
             waste_note: pareto::WASTE_NOTE,
             is_profit,
             reading: format!("{better_height}, and further {better_side}."),
             risk: highest_risk.map(RiskScale::up_to),
         };
 
-        let (mean_name, _) = pareto::money_of(table).key("mean");
-        let money = pareto::money_digits(table);
+        let mean_name = Money::of(table).name("mean");
+        let money = money_digits(table);
         for row in &rows {
             plot.add_point(row, description(row, mean_name, money));
         }
@@ -192,7 +194,7 @@ impl Plot {
             spread: plotted.spread,
             mean: plotted.mean,
             mean_without_waste: plotted.mean_without_waste,
-            waste: pareto::waste(figures),
+            waste: figures.visible_waste(),
             risk: figures.risk,
             is_dominated: row.dominated_by.is_some(),
             x: pixel(WIDTH * self.x.share(plotted.spread)),
@@ -207,7 +209,7 @@ impl Plot {
 
 /// The rows that have a plan with finite figures.
 fn plotted_rows(table: &Table) -> Vec<PlottedRow<'_>> {
-    let money = pareto::money_of(table);
+    let money = Money::of(table);
     let mut rows = Vec::new();
     for (index, row) in table.rows.iter().enumerate() {
         let Some(figures) = row.figures else {
@@ -225,7 +227,7 @@ fn plotted_rows(table: &Table) -> Vec<PlottedRow<'_>> {
                 figures,
                 spread,
                 mean: money.total(figures.mean),
-                mean_without_waste: money.total(figures.mean - pareto::waste(&figures)),
+                mean_without_waste: money.total(figures.mean - figures.visible_waste()),
             });
         }
     }
@@ -240,7 +242,7 @@ fn description(plotted: &PlottedRow, mean_name: &str, money: Digits) -> String {
         Some(risk) => format!(", risk {}", percent(risk)),
         None => String::new(),
     };
-    let waste = money.show_nonzero(pareto::waste(&plotted.figures));
+    let waste = money.show_nonzero(plotted.figures.visible_waste());
     let built = shortened(&printable(&listed(&plotted.row.open)), LONGEST_LIST);
     format!("{id}: {mean_name} {mean}{risk}, waste {waste}; builds {built}")
 }

@@ -9,6 +9,7 @@ mod examples;
 mod html;
 mod latex;
 mod plain;
+mod schema;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -11,7 +11,6 @@ use super::{document_as, keep_sample, standalone, table_as};
 use crate::report::ReportFormat::{self, Csv, Html, Json, Latex, Markdown, Pgfplots, Svg, Table};
 use crate::report::pareto::WASTE_NOTE;
 use crate::report::{Style, record, render, render_document};
-use crate::results::Topic;
 use crate::templates::Templates;
 
 fn records(text: &str) -> Vec<csv::StringRecord> {
@@ -122,20 +121,6 @@ fn csv_keeps_names_but_defuses_formulas() {
 fn json_meets_its_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../docs/table.schema.json")).unwrap();
     let validator = jsonschema::validator_for(&schema).unwrap();
-    let described = schema["$defs"]["row"]["properties"]
-        .as_object()
-        .unwrap()
-        .keys()
-        .map(String::as_str);
-    let sweep = crate::Sweep::setting(crate::Parameter::default(), 0.0, 1.0);
-    let of_topics = [Topic::Alternatives, Topic::Comparison, Topic::Sweep(sweep)].map(|topic| topic.columns());
-    let printed = [
-        &record::COLUMNS[..],
-        &of_topics.concat(),
-        &[record::LAST_COLUMN, "design", "road_map"],
-    ]
-    .concat();
-    assert_eq!(BTreeSet::from_iter(described), BTreeSet::from_iter(printed));
     for table in examples::degenerate().into_iter().chain([
         examples::wine(55),
         examples::timed(&HOSTILE_NAMES),

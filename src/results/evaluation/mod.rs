@@ -11,7 +11,7 @@ pub use self::capacities::CapacityValue;
 use self::cost_to_serve::CostToServe;
 use self::distance_bands::Deliveries;
 use super::detail::shares_used;
-use super::{CaseSummary, Cell, Document, PeriodFigures, Row, Sheet};
+use super::{CaseSummary, Cell, PeriodFigures, Row, Sheet};
 use crate::case::{Case, Choice, PeriodId, ServiceLevel, SizeId, When};
 use crate::ids::ScenarioId;
 use crate::model::{CostKind, ScenarioBreakdown, VerifiedPlan};
@@ -147,7 +147,33 @@ impl Evaluation {
         })
     }
 
-    fn sheets(&self, summary: &CaseSummary) -> Vec<Sheet> {
+    pub fn fill_rate(&self) -> f64 {
+        self.fill_rate
+    }
+
+    /// `row` is the design's own. `bands` are the ends of the distance bands, or empty to have them chosen.
+    pub fn sheets(&self, summary: &CaseSummary, row: &Row, bands: &[f64]) -> Vec<Sheet> {
+        let mut sheets = Vec::new();
+        if !row.periods.is_empty() {
+            sheets.push(PeriodFigures::sheet(&row.periods));
+        }
+        sheets.extend(self.account_sheets(summary));
+        sheets.push(row.design_sheet());
+        sheets.push(capacities::sheet(&self.capacities));
+        sheets.push(self.deliveries.sheet(bands));
+        sheets.extend(self.cost_to_serve.sheets());
+        sheets
+    }
+
+    /// How to read those sheets.
+    pub fn notes(&self) -> Vec<String> {
+        capacities::notes(&self.capacities)
+            .into_iter()
+            .chain(self.cost_to_serve.notes())
+            .collect()
+    }
+
+    fn account_sheets(&self, summary: &CaseSummary) -> Vec<Sheet> {
         let scenario = |((name, probability), account): (&(String, f64), &ScenarioAccount)| {
             let head = [
                 Cell::Text(name.clone()),
@@ -202,45 +228,5 @@ impl Evaluation {
                 self.service.iter().map(service),
             ).timed(!summary.periods.is_empty()),
         ]
-    }
-}
-
-/// `bands` are the ends of the distance bands, or empty to have them chosen.
-pub fn evaluation_document(
-    summary: &CaseSummary,
-    row: &Row,
-    evaluation: Option<&Evaluation>,
-    bands: &[f64],
-) -> Document {
-    let mut facts = row.cells();
-    facts.push((
-        "fill_rate",
-        Cell::fraction(evaluation.map(|evaluation| evaluation.fill_rate)),
-    ));
-    facts.extend(row.later_cells(summary));
-    let mut sheets = Vec::new();
-    let mut notes = Vec::from_iter(row.message.clone());
-    if let Some(it) = evaluation {
-        sheets.extend((!row.periods.is_empty()).then(|| PeriodFigures::sheet(&row.periods)));
-        sheets.extend(it.sheets(summary));
-        sheets.extend([
-            row.design_sheet(),
-            capacities::sheet(&it.capacities),
-            it.deliveries.sheet(bands),
-        ]);
-        sheets.extend(it.cost_to_serve.sheets());
-        notes.extend(
-            capacities::notes(&it.capacities)
-                .into_iter()
-                .chain(it.cost_to_serve.notes()),
-        );
-    }
-    Document {
-        title: format!("{}: one design, operated at least cost", summary.name),
-        facts,
-        sheets,
-        notes,
-        has_prices: summary.has_prices,
-        ..Document::default()
     }
 }

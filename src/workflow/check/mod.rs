@@ -6,12 +6,12 @@ mod costs;
 
 use anyhow::Result;
 
-use super::options::Selection;
 use super::source::Source;
 use crate::case::Case;
 use crate::formats::ModelView;
 use crate::model::NetworkProgram;
 use crate::monitor::Monitor;
+use crate::options::Selection;
 use crate::results::{Cell, Document};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 

@@ -1,0 +1,401 @@
+//! `compare`: a case beside its what-ifs, and beside its network as that stands today.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::presenting::{bar_lines, bar_of, change_from_first, change_title};
+use super::question::{Answers, JobList, Question, Work};
+use super::settled::Settled;
+use crate::case::{Case, Facility, WhatIf, folded};
+use crate::input::{BASE, TODAY};
+use crate::method::Settings;
+use crate::objectives::{Objective, SPREAD, Target};
+use crate::options::Selection;
+use crate::planning::{KeptDesign, Planner, among_rows_of, is_one_cost, note_nearest_plan};
+use crate::report::{Headline, Money, changes, printable};
+use crate::results::columns::{BASE_DESIGN_MEAN, CLOSED, INCREASE, OPENED, REGRET, RELAXED, RELAXED_MEAN, RETIMED};
+use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
+use crate::text::sha256;
+use crate::two_stage::Design;
+
+/// Every what-if is checked first, so that no mistake waits for the work before it.
+pub fn work(case: &Case, selection: &Selection, what_ifs: &[WhatIf]) -> Result<Work> {
+    ensure!(
+        !what_ifs.is_empty() || has_existing_sites(case),
+        "there is nothing to compare: list some what-ifs in whatifs.csv, with the columns name, table, site, column, \
+         multiply and set"
+    );
+    let mut names = HashSet::from([BASE, TODAY, ""].map(str::to_owned));
+    for WhatIf { name, .. } in what_ifs {
+        ensure!(
+            names.insert(folded(name)),
+            "a what-if needs a name of its own, and {name:?} is none"
+        );
+    }
+    let warnings = case.check_what_ifs(what_ifs)?;
+    let search = selection.sole_job(case)?.as_search(BASE);
+
+    let mut options = selection.stored(case)?;
+    options["whatifs"] = json!(sha256(serde_json::to_vec(what_ifs)?)[..12]);
+    let what_ifs = what_ifs.to_vec();
+    Ok(Work {
+        warnings,
+        ..Work::new("compare", options, move |planner| list_jobs(planner, search, what_ifs))
+    })
+}
+
+fn has_existing_sites(case: &Case) -> bool {
+    case.facilities.iter().any(|facility| facility.is_existing)
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Step {
+    /// The best design of the case itself.
+    Settled(Settled),
+    /// The best plan of a changed case, and what the base design costs there.
+    WhatIf { what_if: WhatIf, base: Option<Design> },
+    /// The existing facilities as they stand.
+    Today,
+}
+
+fn list_jobs(planner: &mut Planner, search: Job, what_ifs: Vec<WhatIf>) -> Result<JobList> {
+    let target = search.target;
+    let has_today = has_existing_sites(planner.case());
+    let later_searches = what_ifs.len() + usize::from(has_today);
+    let settled = Settled::by(planner, later_searches, |planner| planner.choose(&search))?;
+    let base = settled.as_ref().map(|settled| settled.design.clone());
+
+    let mut jobs = vec![match settled {
+        Some(settled) => Job::of_step(BASE, target, &Step::Settled(settled))?,
+        None => search,
+    }];
+    for what_if in what_ifs {
+        jobs.push(Job::of_step(
+            what_if.name.clone(),
+            target,
+            &Step::WhatIf {
+                what_if,
+                base: base.clone(),
+            },
+        )?);
+    }
+    if has_today {
+        jobs.push(Job::of_step(TODAY, target.minimizing(Objective::Mean)?, &Step::Today)?);
+    }
+    Ok(JobList::new(Compare, jobs, None))
+}
+
+pub struct Compare;
+
+impl Question for Compare {
+    fn stored(&self) -> Value {
+        json!("comparison")
+    }
+
+    fn can_do(&self, job: &Job) -> bool {
+        job.is_search() || job.step::<Step>().is_ok()
+    }
+
+    fn perform(&self, planner: &mut Planner, job: &Job) -> Result<Performed> {
+        if job.is_search() {
+            return Ok(planner.choose(job)?.into());
+        }
+        match job.step()? {
+            Step::Settled(settled) => settled.perform(planner, job),
+            Step::WhatIf { what_if, base } => Ok(what_if_row(planner, job, &what_if, base.as_ref())?.into()),
+            Step::Today => Ok(today_row(planner, job)?.into()),
+        }
+    }
+
+    fn present(&self, table: &mut Table, answers: &Answers) {
+        let target = &answers.jobs[0].target;
+        table.topic.today = Some(TODAY);
+        table.contrast(|place, _| place == 0);
+        if let Some(base) = table.rows.first_mut() {
+            base.variation.base_design_mean = base.figures.map(|figures| figures.mean - figures.waste);
+            note_regret(base, base.figures, target);
+        }
+        table
+            .notes
+            .push(table.always_open_note("in the base and in every what-if that has a plan"));
+
+        table.topic.title = Some("What-ifs");
+        table.topic.columns = &[
+            &OPENED,
+            &CLOSED,
+            &BASE_DESIGN_MEAN,
+            &INCREASE,
+            &REGRET,
+            &RETIMED,
+            &RELAXED,
+            &RELAXED_MEAN,
+        ];
+        table.topic.columns_note = Some(columns_note(table, target));
+        table.topic.chart = Some(chart(table));
+        table.topic.opening = Some(Headline::opening(table, Some(0), |headline| {
+            sentences(headline, target)
+        }));
+    }
+
+    fn is_one_search(&self, job: &Job) -> bool {
+        job.is_search() || matches!(job.step(), Ok(Step::WhatIf { .. }))
+    }
+}
+
+fn is_regret_in_cvar(target: &Target) -> bool {
+    target.weighted().all(|(objective, _)| objective == SPREAD)
+}
+
+/// `kept` are the figures of the base design in the row's what-if.
+fn note_regret(row: &mut Row, kept: Option<Figures>, target: &Target) {
+    let cost = |figures: Figures| {
+        if is_regret_in_cvar(target) {
+            figures.cvar
+        } else {
+            figures.mean
+        }
+    };
+    row.variation.regret = match (kept, row.figures) {
+        (Some(kept), Some(best)) if is_one_cost(target) => Some(difference(cost(kept), cost(best))),
+        _ => None,
+    };
+}
+
+fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Design>) -> Result<Solved> {
+    let search = job.as_search(&job.id);
+    let changed = Arc::new(outer.case().changed_by(what_if)?);
+    let mut planner = outer.for_derived(&changed);
+    let solved = match base {
+        Some(base) => {
+            outer.ensure_fits(base)?;
+            let kept = KeptDesign {
+                road_map: outer.program.period.road_map(base),
+                choices: outer.program.choices().to_vec(),
+            };
+            planner.suggest(&kept.road_map, outer);
+            solve_beside(&mut planner, &search, &kept)?
+        }
+        None => planner.choose(&search)?,
+    };
+    Ok(among_rows_of(outer.case(), &changed, solved))
+}
+
+/// The best plan of a what-if, with what it costs to keep the base design there.
+fn solve_beside(planner: &mut Planner, search: &Job, kept: &KeptDesign) -> Result<Solved> {
+    let cheapest = Job {
+        target: search.target.minimizing(Objective::Mean)?,
+        ..search.clone()
+    };
+    let at_least_cost = planner.keeping(&cheapest, kept)?;
+    let base_design_mean = at_least_cost.as_ref().and_then(|solved| solved.row.mean());
+    let remark = match &at_least_cost {
+        Some(solved) => solved
+            .row
+            .message
+            .as_ref()
+            .map(|message| format!("the base design may cost less: {message}")),
+        None => Some(format!(
+            "the base design has no plan here: {}",
+            planner.why_not_kept(&cheapest, kept)?
+        )),
+    };
+
+    let mut kept_figures = None;
+    let mut solved = if is_one_cost(&search.target) {
+        let rival = if search.target == cheapest.target {
+            at_least_cost
+        } else {
+            planner.keeping(search, kept)?
+        };
+        kept_figures = rival.as_ref().and_then(|rival| rival.row.figures);
+        planner.choose_unless_tied(search, rival)?
+    } else {
+        planner.choose(search)?
+    };
+    note_regret(&mut solved.row, kept_figures, &search.target);
+    solved.row.variation.base_design_mean = base_design_mean;
+    solved.row.variation.forbids_base = planner.rule_against(kept).is_some();
+    if let Some(remark) = remark
+        && solved.plan.is_some()
+    {
+        solved.row.add_to_message(&remark);
+    }
+    Ok(solved)
+}
+
+/// Like an evaluation's, its row is only ever `feasible`, as it makes no claim that the design is good.
+fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
+    let case = outer.case().as_it_stands();
+    let search = job.as_search(&job.id);
+    let existing = || case.facilities.iter().filter(|facility| facility.is_existing);
+    let mut solved = outer.for_derived(&case).choose(&search)?;
+    let row = &mut solved.row;
+    match row.status {
+        Status::Optimal => {
+            row.status = Status::Feasible;
+            // A wide gap is kept, as it makes a change of network seem to save more than it does.
+            if !row.has_wide_gap() {
+                row.gap = None;
+                row.gap_amount = None;
+            }
+        }
+        Status::Infeasible => {
+            row.open = existing().map(|facility| facility.name.clone()).collect();
+            // One of the relaxed cases counts unmet demand as its cost, and no sum of money bounds that.
+            let settings = Settings {
+                gap_amount: 0.0,
+                ..outer.optimizer.settings.clone()
+            };
+            note_nearest_plan(row, &case, |relaxed| {
+                Ok(outer.for_derived_with(relaxed, &settings).solve(&search)?.row)
+            })?;
+        }
+        _ => {}
+    }
+    let has_several_sizes =
+        |facility: &&Facility| facility.sizes().filter(|&size| case.sizes[size].is_available).count() > 1;
+    if let Some(facility) = existing().find(has_several_sizes) {
+        row.add_to_message(&format!(
+            "the case doesn't say which size {} has today, so it has the best; give its other sizes an opening_cost",
+            facility.name
+        ));
+    }
+    Ok(solved)
+}
+
+fn columns_note(table: &Table, target: &Target) -> String {
+    let mut note = format!(
+        "{} is that of keeping the base design in a what-if",
+        Money::of(table).name(BASE_DESIGN_MEAN.name)
+    );
+    if table.rows.iter().any(|row| row.variation.regret.is_some()) {
+        let measure = if is_regret_in_cvar(target) { " in CVaR" } else { "" };
+        let rival = if table.is_rough() {
+            "design that was found"
+        } else {
+            "best design"
+        };
+        note += &format!(", and regret is what that loses{measure} against the {rival} there");
+    }
+    note + "."
+}
+
+/// Why a what-if calls for another design, from the least reason to the most.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Threat {
+    /// It bans the base design, so that is no news.
+    Forbidden,
+    /// Several objectives give no one figure for the loss.
+    OtherDesign,
+    Regret(f64),
+    BaseFails,
+    NoPlan,
+}
+
+impl Threat {
+    /// `None` for a what-if that gives no reason to change the design, or isn't solved.
+    fn of(row: &Row, base: &Row) -> Option<Self> {
+        if row.figures.is_none() {
+            return row.is_settled().then_some(Self::NoPlan);
+        }
+        match (row.variation.regret, row.variation.base_design_mean) {
+            (Some(regret), _) => (regret > 0.0).then_some(Self::Regret(regret)),
+            (None, Some(_)) => (row.choices() != base.choices()).then_some(Self::OtherDesign),
+            (None, None) if row.variation.forbids_base => Some(Self::Forbidden),
+            (None, None) => Some(Self::BaseFails),
+        }
+    }
+
+    fn warning(self, row: &Row, headline: &Headline, target: &Target) -> String {
+        let name = printable(&row.id);
+        let how = changes(&row.variation);
+        let is_rough = headline.table.is_rough();
+        match self {
+            Self::NoPlan => format!("Watch \"{name}\" most: no plan was found for it"),
+            Self::BaseFails | Self::Forbidden => {
+                format!("Watch \"{name}\" most: this design has no plan there, and must change ({how})")
+            }
+            Self::OtherDesign if is_rough => format!("Watch \"{name}\": another design was chosen there ({how})"),
+            Self::OtherDesign => format!("Watch \"{name}\": another design is best there ({how})"),
+            Self::Regret(regret) => {
+                let place = if is_regret_in_cvar(target) {
+                    "in its worst outcomes"
+                } else {
+                    "there"
+                };
+                let rival = if is_rough {
+                    "the one that was found"
+                } else {
+                    "the best one"
+                };
+                format!(
+                    "Watch \"{name}\" most: {place} this design {} than {rival} ({how})",
+                    headline.effect(regret)
+                )
+            }
+        }
+    }
+}
+
+fn sentences(headline: &Headline, target: &Target) -> [String; 3] {
+    let table = headline.table;
+    let (today, what_ifs): (Vec<&Row>, Vec<&Row>) = table.rows[1..].iter().partition(|row| table.topic.is_today(row));
+    let against_today = match today.first().map(|today| (today.variation.increase, today.status)) {
+        Some((Some(0.0), _)) => ", the same as today's network".to_owned(),
+        Some((Some(increase), _)) => format!(", so it {} than today's network", headline.effect(-increase)),
+        Some((None, Status::Infeasible)) => "; today's network can't do all that is asked of it".to_owned(),
+        _ => String::new(),
+    };
+    let recommendation = headline.recommendation_and("that has ", &against_today);
+    if what_ifs.is_empty() {
+        return [recommendation, headline.downside(), headline.largest_cost()];
+    }
+
+    let threats = what_ifs
+        .iter()
+        .filter_map(|row| Some((Threat::of(row, headline.row)?, row)));
+    let watch = match threats.max_by(|(one, _), (other, _)| one.partial_cmp(other).unwrap_or(Ordering::Equal)) {
+        Some((threat, row)) => threat.warning(row, headline, target),
+        None if what_ifs.iter().any(|row| !row.is_settled()) => {
+            "So far, no what-if gives a reason to change this design".to_owned()
+        }
+        None if table.is_rough() => "Within the gaps, no what-if gives a reason to change this design".to_owned(),
+        None => "No what-if gives a reason to change this design".to_owned(),
+    };
+    [
+        recommendation,
+        headline.safest_choices("in every what-if that has a plan"),
+        watch + &headline.unsolved(),
+    ]
+}
+
+fn chart(table: &Table) -> Chart {
+    let has_base = table.rows.first().is_some_and(|base| base.figures.is_some());
+    let bars = |row: &Row| {
+        let mut bars = vec![bar_of(row, 0, change_from_first(table, row.mean()))];
+        if has_base && row.figures.is_some() && !table.topic.is_today(row) {
+            let lack = if row.variation.forbids_base {
+                "the base design isn't allowed"
+            } else {
+                "the base design has no plan"
+            };
+            let value = change_from_first(table, row.variation.base_design_mean).ok_or_else(|| lack.to_owned());
+            bars.push(Bar { series: 1, value });
+        }
+        bars
+    };
+    Chart::Bars(BarChart {
+        title: "What each what-if changes",
+        reading: "Where a what-if's two bars are alike, the base design needn't change.",
+        axis_title: change_title(table, "the base"),
+        series: ["Its own design", "The base design, kept"],
+        lines: bar_lines(table, 1, bars),
+        has_table_digits: true,
+    })
+}

@@ -1,0 +1,165 @@
+//! What a build folder holds, and how its models map back to the case. `collect` reads solutions by this
+//! alone, so a later release may build other models and still collect these.
+
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::store::read_versioned;
+use crate::case::{Choice, ChoiceRecord};
+use crate::errors::file_error;
+use crate::formats::{CoreOrder, ModelView, nl_order};
+use crate::model::{LegendEntry, PeriodProgram};
+use crate::options::ModelFormat;
+use crate::program::{Model, block_suffix};
+use crate::results::Job;
+use crate::two_stage::Scale;
+use crate::two_stage::extensive::ExtensiveForm;
+
+pub const MANIFEST: &str = "manifest.json";
+pub const MANIFEST_FORMAT: u64 = 1;
+
+/// What it takes to read a solution that has no names.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Positions {
+    pub rows: usize,
+    /// Of `first_columns`, in an NL file.
+    pub nl_order: CoreOrder,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct BuiltModel {
+    pub job: Job,
+    pub file: String,
+    pub scale: Scale,
+    /// The attainment level is `w_origin + w_step × objective`.
+    pub w_origin: f64,
+    pub w_step: f64,
+    pub stamp: f64,
+    /// The columns and rows that come before the scenarios' own.
+    pub first_columns: Vec<String>,
+    pub first_rows: Vec<String>,
+    /// The first release didn't store this.
+    pub positions: Option<Positions>,
+}
+
+/// What the names in the models stand for.
+#[derive(Serialize, Deserialize)]
+pub struct Legend {
+    /// The facility that each of these binary columns builds.
+    pub facilities: IndexMap<String, String>,
+    /// What each binary column stands for, where `facilities` doesn't say it all.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub decisions: IndexMap<String, ChoiceRecord>,
+    /// Each suffix's scenario and probability.
+    pub scenarios: IndexMap<String, (String, f64)>,
+    /// The one block is the whole scenario tree.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_tree: bool,
+    /// A word for its kind, and then the names of what it is about. Where the case has several periods, its period
+    /// follows; and in a tree, the first scenario of its node.
+    pub scenario_columns: IndexMap<String, Vec<String>>,
+    pub scenario_rows: IndexMap<String, Vec<String>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: u64,
+    pub scdgen: String,
+    pub model_format: ModelFormat,
+    /// The variance is a quadratic row, and not tangents.
+    pub quadratic: bool,
+    pub case_name: String,
+    pub case_path: Option<PathBuf>,
+    pub case_hash: String,
+    /// The subfolder with a copy of the case.
+    pub case_copy: String,
+    /// From reading the case.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    pub models: Vec<BuiltModel>,
+    /// Every file that a build has written here, and that a later one may replace.
+    pub files: BTreeSet<String>,
+    pub legend: Legend,
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self> {
+        ensure!(
+            folder.join(MANIFEST).exists(),
+            file_error(
+                ErrorKind::NotFound,
+                folder,
+                format_args!("not a build folder, as it has no {MANIFEST}; `scdgen build` makes one")
+            )
+        );
+        read_versioned(&folder.join(MANIFEST), MANIFEST_FORMAT)
+    }
+}
+
+impl BuiltModel {
+    pub fn of(job: &Job, file: String, extensive: &ExtensiveForm, model: &Model) -> Self {
+        let view = ModelView::of(model);
+        Self {
+            job: job.clone(),
+            file,
+            scale: extensive.scale,
+            w_origin: extensive.gauge.origin,
+            w_step: extensive.gauge.step,
+            stamp: extensive.stamp,
+            first_columns: model.core.columns.iter().map(|column| column.name.clone()).collect(),
+            first_rows: model.core.rows.iter().map(|row| row.name.clone()).collect(),
+            positions: Some(Positions {
+                rows: view.row_count(),
+                nl_order: nl_order(&view),
+            }),
+        }
+    }
+}
+
+impl Legend {
+    pub fn of(program: &dyn PeriodProgram, is_tree: bool) -> Self {
+        let owned = |(name, words): LegendEntry| (name, words.into_iter().map(str::to_owned).collect());
+        let case = program.period_model().case;
+        let choices = program.period_model().choices();
+        let choices = case
+            .periods
+            .keys()
+            .flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
+        let decisions = program
+            .first_stage()
+            .decisions
+            .iter()
+            .map(|it| it.name.clone())
+            .zip(choices);
+        let records = decisions
+            .clone()
+            .map(|(name, (choice, period))| (name, case.record_of(choice, period)));
+        let built = |(name, (choice, _))| match choice {
+            Choice::Open(size) => Some((name, case.facilities[case.sizes[size].facility].name.clone())),
+            _ => None,
+        };
+        let scenarios = match is_tree {
+            true => vec![("scenario tree".to_owned(), 1.0)],
+            false => case
+                .scenarios
+                .iter()
+                .map(|it| (it.name.clone(), it.probability))
+                .collect(),
+        };
+        Self {
+            facilities: decisions.filter_map(built).collect(),
+            decisions: records
+                .filter(|(_, record)| *record != ChoiceRecord::opening(&record.site))
+                .collect(),
+            scenarios: (0..).map(block_suffix).zip(scenarios).collect(),
+            is_tree,
+            scenario_columns: program.column_legend().into_iter().map(owned).collect(),
+            scenario_rows: program.row_legend().into_iter().map(owned).collect(),
+        }
+    }
+}
