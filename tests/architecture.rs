@@ -204,3 +204,20 @@ fn only_the_command_line_prints_and_nothing_is_global() {
         );
     }
 }
+
+#[test]
+fn each_path_that_the_architecture_names_exists() {
+    let page = std::fs::read_to_string(format!("{ROOT}/ARCHITECTURE.md")).unwrap();
+    let prose: String = page.split("```").step_by(2).collect();
+    let paths: Vec<&str> = prose
+        .split('`')
+        .skip(1)
+        .step_by(2)
+        .filter(|code| code.contains('/'))
+        .collect();
+    assert!(paths.len() > 40);
+    for path in paths {
+        let lies_in = |folder: &str| Path::new(ROOT).join(folder).join(path).exists();
+        assert!(lies_in("") || lies_in("src") || lies_in("src/method"), "{path}");
+    }
+}

@@ -8,7 +8,7 @@
 Each command of `scdgen` is a function here, and its options are keyword arguments.
 """
 
-from ._calling import Progress
+from . import _questions
 from ._case import Case, Sampler, draft_settings, init, sample
 from ._errors import (
     Cancelled,
@@ -28,7 +28,8 @@ from ._exploration import Exploration, explore
 from ._folders import build, collect, load_run, solvers, task, tasks, write_templates
 from ._native import __version__
 from ._options import Options
-from ._questions import compare, evaluate, replicate, stress, sweep
+from ._progress import Progress
+from ._questions import *  # noqa: F403
 from ._report import Report
 from ._sheet import Sheet
 from ._solving import analyze, check, frontier, solve, weights
@@ -62,24 +63,20 @@ __all__ = [
     "build",
     "check",
     "collect",
-    "compare",
     "draft_settings",
-    "evaluate",
     "explore",
     "frontier",
     "init",
     "load_run",
-    "replicate",
     "sample",
     "solve",
     "solvers",
-    "stress",
-    "sweep",
     "task",
     "tasks",
     "weights",
     "write_templates",
 ]
+__all__ += _questions.__all__
 
 # Tracebacks then show the names that users import.
 for _exception in [Error, *Error.__subclasses__()]:

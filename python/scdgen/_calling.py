@@ -3,68 +3,16 @@
 from __future__ import annotations
 
 import sys
-from typing import Any, Callable, Iterable, Mapping, NamedTuple, TypeVar
+from typing import Any, Callable, Iterable, Mapping, TypeVar
 
 from . import _native
 from ._errors import Cancelled, Error, NoPlanWarning, ScdgenWarning, warn
 from ._options import for_library
 from ._places import Places
+from ._progress import Progress, ProgressLine
 from ._table import Table
 
 T = TypeVar("T")
-
-
-class ProgressFields(NamedTuple):
-    done: int
-    total: int
-    step: str
-    """The id of the row that is being solved, or "planning"."""
-    best: float | None
-    """The objective of the best design so far."""
-    bound: float | None
-    """The least that any design could reach."""
-    gap: float | None
-    designs: int
-    """How many designs have been costed exactly."""
-
-
-class Progress(ProgressFields):
-    """How far work has come. It has stages, such as planning and then solving, and each counts from 0."""
-
-    # These are no fields of the tuple, because programs may unpack that.
-    cost: float | None = None
-    """The expected cost of the best plan so far, whatever the objective is."""
-    gap_amount: float | None = None
-    """The gap in money."""
-    _summary = ""
-
-    @classmethod
-    def _of(cls, standing: Mapping[str, Any]) -> Progress:
-        progress = cls(*(standing[name] for name in cls._fields))
-        progress.cost = standing["cost"]
-        progress.gap_amount = standing["gap_amount"]
-        progress._summary = standing["summary"]
-        return progress
-
-    def __str__(self) -> str:
-        place = f"[{self.done}/{self.total}] {' '.join(self.step.split())}"
-        return f"{place}, {self._summary}" if self._summary else place
-
-
-class ProgressLine:
-    """What `progress=True` shows: one line that is written over."""
-
-    def __init__(self) -> None:
-        self._width = 0
-
-    def __call__(self, progress: Progress) -> None:
-        print("\r" + str(progress).ljust(self._width), end="", file=sys.stderr, flush=True)
-        self._width = len(str(progress))
-
-    def clear(self) -> None:
-        if self._width:
-            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
-        self._width = 0
 
 
 def log(note: str) -> None:
@@ -77,14 +25,16 @@ class Listener:
     """The library calls it about 20 times a second. Whatever it raises stops the work."""
 
     def __init__(self, options: Mapping[str, Any], places: Places, told: Iterable[str]) -> None:
-        progress, self._cancel = options.get("progress"), options.get("cancel")
+        progress = options.get("progress")
+        self._cancel = options.get("cancel")
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True or a function, and is of type {type(progress).__name__}")
         if self._cancel is not None and not hasattr(self._cancel, "is_set"):
             raise TypeError(f"cancel must be a threading.Event, and is of type {type(self._cancel).__name__}")
         self.line = ProgressLine()
         self._on_progress = self.line if progress is True else progress
-        self._places, self._told = places, set(told)
+        self._places = places
+        self._told = set(told)
 
     def tell(self, is_warning: bool, text: str) -> None:
         if text not in self._told:
@@ -117,7 +67,8 @@ class Call:
         told: Iterable[str] = (),
         **own: Any,
     ) -> None:
-        self.options, self.places = for_library(function, allowed, given or {}, own), places or Places()
+        self.options = for_library(function, allowed, given or {}, own)
+        self.places = places or Places()
         self._listener = Listener(self.options, self.places, told)
         with self.places:
             self.native = _native.Call(self.options, self._listener)

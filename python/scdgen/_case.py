@@ -29,7 +29,8 @@ class Case:
     def __init__(self, native: _native.Case, places: Places) -> None:
         if not isinstance(native, _native.Case):
             raise TypeError("make a case with Case.load or Case.from_tables")
-        self._native, self._places = native, places
+        self._native = native
+        self._places = places
 
     def _announced(self) -> Case:
         for note in self._native.notes:
@@ -93,7 +94,8 @@ class Sampler:
     """A case that samples are drawn from. Unlike a `Case`, it may have more failure states than could be solved."""
 
     def __init__(self, native: _native.Sampler, places: Places) -> None:
-        self._native, self._places = native, places
+        self._native = native
+        self._places = places
 
     def _announced(self) -> Sampler:
         _warn_of(self.warnings)
@@ -149,7 +151,8 @@ def call_on(case: Case | Sampler, function: str, allowed: type, given: Mapping[s
 
 def sample(case: CaseLike | Sampler, scenarios: int, *, seed: int = 1) -> Case:
     """Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one."""
-    sampler, call = as_sampler(case), Call()
+    sampler = as_sampler(case)
+    call = Call()
     drawn = call.run(call.native.sample, sampler._native, {"scenarios": scenarios, "seed": seed})
     return Case(drawn, sampler._places)
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from typing import TYPE_CHECKING, Hashable, NamedTuple, Sequence
-
-if TYPE_CHECKING:
-    from ._table import Table
+from typing import Any, Hashable, NamedTuple, Sequence
 
 
 class Mistake(NamedTuple):
@@ -25,8 +22,9 @@ class Mistake(NamedTuple):
 class Error(Exception):
     """Any error of scdgen's."""
 
-    table: Table | None = None
-    """The rows that were finished before the error, if there were any."""
+    # A table raises these errors itself, so this file can't name its type.
+    table: Any = None
+    """A `Table` of the rows that were finished before the error, or None if there were none."""
 
     def __reduce__(self) -> tuple[object, ...]:
         # A table can't be pickled, and an exception that can't be would hang a pool of processes.
@@ -79,7 +77,10 @@ class NoPlanWarning(ScdgenWarning):
 
 def warn(message: str, category: type[ScdgenWarning]) -> None:
     """Points at the caller's own line, however deep in the package this is."""
-    package, frame, level = os.path.dirname(__file__), sys._getframe(), 1
+    package = os.path.dirname(__file__)
+    frame = sys._getframe()
+    level = 1
     while frame.f_back is not None and os.path.dirname(frame.f_code.co_filename) == package:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)

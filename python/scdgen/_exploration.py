@@ -22,7 +22,8 @@ class Exploration:
     """A row for each step, of which the last is the plan reached. Its sheets are "ranges" and "trade_offs"."""
 
     def __init__(self, case: Case, new_call: Callable[[], Call]) -> None:
-        self._case, self._new_call = case, new_call
+        self._case = case
+        self._new_call = new_call
         self._answers: list[str] = []
         self._live: tuple[Call, _native.Dialogue] | None = None
         self._goals: str | None = None

@@ -113,7 +113,8 @@ def _values(column: Any) -> list[Any]:
 def _of_pandas(name: str, frame: Any) -> Columns:
     if frame.columns.nlevels > 1:
         raise _refusal(name, "its columns have several levels; make them one, or stack the frame")
-    index, names = frame.index, list(frame.columns)
+    index = frame.index
+    names = list(frame.columns)
     data = [_values(frame.iloc[:, position]) for position in range(len(names))]
     # Numbers in the first column may be a matrix's cells, with numbered sites or periods in the index.
     starts_with_names = bool(data) and any(isinstance(value, str) for value in data[0])

@@ -5,15 +5,13 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from typing import TYPE_CHECKING, Any, Callable, Literal, Mapping, Sequence, TypedDict
+from typing import Any, Callable, Literal, Mapping, Sequence, TypedDict
 
 from ._declared import MeasuringFlags, SolvingFlags
 from ._errors import OptionError
+from ._inputs import PathLike
+from ._progress import Progress
 from ._table import Row, Table
-
-if TYPE_CHECKING:
-    from ._calling import Progress
-    from ._inputs import PathLike
 
 Objective = Literal["mean", "variance", "risk", "cvar"]
 Recourse = Literal["free", "optimal"]

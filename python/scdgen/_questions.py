@@ -16,6 +16,8 @@ from ._table import Row, Table
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+__all__ = ["compare", "evaluate", "replicate", "stress", "sweep"]
+
 DesignLike = Union[Row, Table, str, Sequence[str], Frame, "os.PathLike[str]"]
 Names = Union[str, int, Sequence[str], None]
 

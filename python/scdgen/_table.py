@@ -121,7 +121,8 @@ class Table:
     """The result of any work. It prints as the command prints it, and shows itself in a notebook."""
 
     def __init__(self, native: _native.Table, places: Places) -> None:
-        self._native, self._places = native, places
+        self._native = native
+        self._places = places
 
     @cached_property
     def rows(self) -> list[Row]:

@@ -21,6 +21,7 @@ pub struct Call {
 }
 
 impl Call {
+    /// Runs work that Ctrl-C must let end in good order.
     fn run<T: Send + 'static>(
         &self,
         py: Python,
@@ -37,6 +38,7 @@ impl Call {
         self.run(py, work).map(Table)
     }
 
+    /// Runs work that only reads, and so can be abandoned at Ctrl-C.
     fn read<T: Send + 'static>(
         &self,
         py: Python,
@@ -47,23 +49,19 @@ impl Call {
     }
 }
 
-fn parameter(which: &Arguments) -> PyResult<Parameter> {
-    type Narrow = fn(Parameter, &str) -> Parameter;
-    let keys: [(&str, Narrow); 9] = [
-        ("site", Parameter::site),
-        ("size", Parameter::size),
-        ("from_", Parameter::from),
-        ("to", Parameter::to),
-        ("mode", Parameter::mode),
-        ("recipe", Parameter::recipe),
-        ("product", Parameter::product),
-        ("period", Parameter::period),
-        ("scenario", Parameter::scenario),
-    ];
-    let text = |key| which.get::<String>(key).map(Option::unwrap_or_default);
-    let whole = Parameter::new(&text("table")?, &text("column")?);
-    keys.into_iter()
-        .try_fold(whole, |parameter, (key, narrow)| Ok(narrow(parameter, &text(key)?)))
+/// The number that a sweep moves.
+fn parameter(arguments: &Arguments) -> PyResult<Parameter> {
+    let text = |key| arguments.get::<String>(key).map(Option::unwrap_or_default);
+    Ok(Parameter::new(&text("table")?, &text("column")?)
+        .site(&text("site")?)
+        .size(&text("size")?)
+        .from(&text("from_")?)
+        .to(&text("to")?)
+        .mode(&text("mode")?)
+        .recipe(&text("recipe")?)
+        .product(&text("product")?)
+        .period(&text("period")?)
+        .scenario(&text("scenario")?))
 }
 
 #[pymethods]
@@ -149,37 +147,38 @@ impl Call {
     }
 
     fn sweep(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<Table> {
-        let which = Arguments(arguments);
-        let range = if which.get("is_factor")? == Some(true) {
-            Sweep::multiplying
+        let arguments = Arguments(arguments);
+        let parameter = parameter(&arguments)?;
+        let [low, high] = arguments.get("range")?.unwrap_or_default();
+        let mut sweep = if arguments.get("is_factor")? == Some(true) {
+            Sweep::multiplying(parameter, low, high)
         } else {
-            Sweep::setting
+            Sweep::setting(parameter, low, high)
         };
-        let [low, high] = which.get("range")?.unwrap_or_default();
-        let sweep = with(range(parameter(&which)?, low, high), which.get("steps")?, Sweep::steps);
-        let sweep = with(sweep, which.word("distinct")?, Sweep::distinct);
+        sweep = with(sweep, arguments.get("steps")?, Sweep::steps);
+        sweep = with(sweep, arguments.word("distinct")?, Sweep::distinct);
         self.table(py, move |options| scdgen::sweep(&case.0, &sweep, options))
     }
 
     fn replicate(&self, py: Python, sampler: Sampler, arguments: &Bound<PyDict>) -> PyResult<Table> {
-        let draw = Arguments(arguments);
-        let mut asked = Replications::new(
-            draw.get("replications")?.unwrap_or(0),
-            draw.get("scenarios")?.unwrap_or(0),
-        );
-        asked = with(asked, draw.get("seed")?, Replications::seed);
-        asked = with(asked, draw.get("confidence")?, Replications::confidence);
-        asked = with(asked, draw.get::<Design>("design")?, |asked, design| {
-            asked.design(design.0)
-        });
+        let arguments = Arguments(arguments);
+        let count = arguments.get("replications")?.unwrap_or(0);
+        let scenarios = arguments.get("scenarios")?.unwrap_or(0);
+        let mut asked = Replications::new(count, scenarios);
+        asked = with(asked, arguments.get("seed")?, Replications::seed);
+        asked = with(asked, arguments.get("confidence")?, Replications::confidence);
+        if let Some(Design(design)) = arguments.get("design")? {
+            asked = asked.design(design);
+        }
         self.table(py, move |options| scdgen::replicate(&sampler.0, &asked, options))
     }
 
     fn weights(&self, py: Python, comparisons: Input, case: Option<Case>, units: Vec<f64>) -> PyResult<Table> {
         self.table(py, move |options| {
-            let units = case
-                .as_ref()
-                .map_or(Units::Given(&units), |case| Units::OfCase(&case.0));
+            let units = match &case {
+                Some(case) => Units::OfCase(&case.0),
+                None => Units::Given(&units),
+            };
             scdgen::weights(&comparisons.0, units, options)
         })
     }

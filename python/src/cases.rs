@@ -25,13 +25,18 @@ fn cell(value: &Bound<PyAny>) -> PyResult<Cell> {
         Cell::Amount(number.value())
     } else if value.is_instance_of::<PyInt>() {
         // As a float, a long id would lose its last digits.
-        value
-            .extract()
-            .map(Cell::Count)
-            .or_else(|_| value.str().map(|digits| Cell::Text(digits.to_string())))?
+        match value.extract() {
+            Ok(count) => Cell::Count(count),
+            Err(_) => Cell::Text(value.str()?.to_string()),
+        }
     } else {
         Cell::Text(value.str()?.to_string_lossy().into_owned())
     })
+}
+
+fn row(columns: &[Bound<PyList>], index: usize) -> PyResult<Vec<Cell>> {
+    columns[0].py().check_signals()?;
+    columns.iter().map(|column| cell(&column.get_item(index)?)).collect()
 }
 
 #[pymethods]
@@ -39,7 +44,11 @@ impl Input {
     #[staticmethod]
     #[pyo3(signature = (path, name = None))]
     fn file(path: PathBuf, name: Option<&str>) -> Self {
-        Self(name.into_iter().fold(TableInput::file(path), TableInput::named))
+        let file = TableInput::file(path);
+        match name {
+            Some(name) => Self(file.named(name)),
+            None => Self(file),
+        }
     }
 
     #[staticmethod]
@@ -47,7 +56,7 @@ impl Input {
         Self(TableInput::text(name, text))
     }
 
-    /// case.toml, from the same settings as JSON.
+    /// Makes a case.toml of settings that are given as JSON.
     #[staticmethod]
     fn settings(json: &str) -> PyResult<Self> {
         let table: toml::Table = serde_json::from_str(json).map_err(|error| refusal(format!("settings: {error}")))?;
@@ -57,17 +66,21 @@ impl Input {
     /// `data` has a list for each column.
     #[staticmethod]
     fn cells(name: &str, columns: Vec<String>, data: Vec<Bound<PyList>>) -> PyResult<Self> {
-        let mut outcome = Ok(());
-        let rows = (0..data.first().map_or(0, |column| column.len())).map_while(|row| {
-            let cells = data
-                .iter()
-                .map(|column| cell(&column.get_item(row)?))
-                .collect::<PyResult<Vec<_>>>();
-            let cells = cells.and_then(|cells| data[0].py().check_signals().map(|()| cells));
-            cells.map_err(|error| outcome = Err(error)).ok()
+        let row_count = data.first().map_or(0, |column| column.len());
+        // The rows are read one at a time, so that a large frame isn't held twice.
+        let mut first_error = None;
+        let rows = (0..row_count).map_while(|index| match row(&data, index) {
+            Ok(cells) => Some(cells),
+            Err(error) => {
+                first_error = Some(error);
+                None
+            }
         });
         let table = TableInput::cells(name, columns, rows);
-        outcome.map(|()| Self(table))
+        match first_error {
+            Some(error) => Err(error),
+            None => Ok(Self(table)),
+        }
     }
 }
 

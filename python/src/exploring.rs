@@ -23,23 +23,31 @@ fn reached(exploration: &Exploration, keeps_plans: bool) -> Reached {
     Ok((table, Some(exploration.goals_csv()?)))
 }
 
+/// Takes the step that an answer asks for: `back`, or concessions such as `mean 2%`.
+fn take_step(exploration: &mut Exploration, answer: &str) -> anyhow::Result<()> {
+    if answer == "back" {
+        exploration.go_back();
+        return Ok(());
+    }
+    exploration.give_way(&Concession::parse_all(answer)?)
+}
+
+/// Replies with the first step, and then to each answer, until the dialogue is dropped.
 fn converse(case: &Case, options: &Options, keeps_plans: bool, answers: Receiver<String>, replies: &Sender<Reached>) {
+    // Sending fails only when nobody waits for the reply any more.
+    let reply = |reached: Reached| drop(replies.send(reached));
     let mut has_started = false;
-    let started = &mut has_started;
-    let ended = scdgen::explore(&case.0, options, move |exploration| {
-        *started = true;
-        drop(replies.send(reached(exploration, keeps_plans)));
+    let ended = scdgen::explore(&case.0, options, |exploration| {
+        has_started = true;
+        reply(reached(exploration, keeps_plans));
         for answer in answers {
-            let step = match answer.as_str() {
-                "back" => Ok(_ = exploration.go_back()),
-                line => Concession::parse_all(line).and_then(|all| exploration.give_way(&all)),
-            };
-            drop(replies.send(step.and_then(|()| reached(exploration, keeps_plans))));
+            let step = take_step(exploration, &answer);
+            reply(step.and_then(|()| reached(exploration, keeps_plans)));
         }
         Ok(())
     });
     if !has_started {
-        drop(replies.send(ended.map(|table| (table, None))));
+        reply(ended.map(|table| (table, None)));
     }
 }
 
@@ -73,9 +81,11 @@ impl Dialogue {
             .replies
             .try_lock()
             .map_err(|_| PyRuntimeError::new_err("another step is under way"))?;
-        answer.into_iter().for_each(|answer| drop(self.answers.send(answer)));
-        worker
-            .wait(listener, OnInterrupt::AwaitEnd, &mut replies)
-            .map(|(table, goals)| (Table(table), goals))
+        if let Some(answer) = answer {
+            // If the thread has ended, waiting for its reply says so.
+            drop(self.answers.send(answer));
+        }
+        let (table, goals) = worker.wait(listener, OnInterrupt::AwaitEnd, &mut replies)?;
+        Ok((Table(table), goals))
     }
 }

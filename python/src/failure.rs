@@ -11,27 +11,42 @@ pyo3::create_exception!(
     "Its arguments are a kind, a message, each mistake's file, line and cause, and the system's error number."
 );
 
-pub fn failure(error: anyhow::Error) -> PyErr {
-    let kinds = [
-        ("mistakes", error.is::<Mistakes>()),
-        ("option", error.is::<InvalidOption>()),
-        ("solver", error.is::<SolverUnavailable>()),
-        ("folder in use", error.is::<FolderInUse>()),
-        ("folder mismatch", error.is::<FolderMismatch>()),
-        ("file", error.is::<std::io::Error>()),
-    ];
-    let kind = kinds.into_iter().find(|kind| kind.1).map_or("other", |kind| kind.0);
-    let mistakes = error.downcast_ref::<Mistakes>().into_iter().flat_map(Mistakes::list);
-    let mistakes = Vec::from_iter(mistakes.map(|it| (it.file.clone(), it.line, it.cause.clone())));
-    let causes = error
-        .chain()
-        .skip(usize::from(error.is::<Unfinished>()))
-        .map(ToString::to_string);
-    let number = error.downcast_ref().and_then(std::io::Error::raw_os_error);
-    Failure::new_err((kind, Vec::from_iter(causes).join(": "), mistakes, number))
+/// The word by which the package chooses the class of its exception.
+fn kind(error: &anyhow::Error) -> &'static str {
+    if error.is::<Mistakes>() {
+        "mistakes"
+    } else if error.is::<InvalidOption>() {
+        "option"
+    } else if error.is::<SolverUnavailable>() {
+        "solver"
+    } else if error.is::<FolderInUse>() {
+        "folder in use"
+    } else if error.is::<FolderMismatch>() {
+        "folder mismatch"
+    } else if error.is::<std::io::Error>() {
+        "file"
+    } else {
+        "other"
+    }
 }
 
-/// For an argument that the library never gets to see.
+pub fn failure(error: anyhow::Error) -> PyErr {
+    let mut causes: Vec<String> = error.chain().map(ToString::to_string).collect();
+    if error.is::<Unfinished>() {
+        // Python gives the finished rows as the exception's `table`, so the message needn't speak of them.
+        causes.remove(0);
+    }
+    let mut mistakes = Vec::new();
+    if let Some(found) = error.downcast_ref::<Mistakes>() {
+        for mistake in found.list() {
+            mistakes.push((mistake.file.clone(), mistake.line, mistake.cause.clone()));
+        }
+    }
+    let error_number = error.downcast_ref().and_then(std::io::Error::raw_os_error);
+    Failure::new_err((kind(&error), causes.join(": "), mistakes, error_number))
+}
+
+/// Refuses an argument before the library gets to see it.
 pub fn refusal(message: String) -> PyErr {
     Failure::new_err(("option", message, Vec::<String>::new(), None::<i32>))
 }

@@ -34,7 +34,7 @@ fn spelt_in_full(name: &str, text: &str, words: &[PossibleValue]) -> PyResult<St
     )))
 }
 
-/// `None` stands for an argument that isn't given.
+/// Keyword arguments, among which Python's `None` stands for one that isn't given.
 pub struct Arguments<'a, 'py>(pub &'a Bound<'py, PyDict>);
 
 impl<'py> Arguments<'_, 'py> {
@@ -45,9 +45,10 @@ impl<'py> Arguments<'_, 'py> {
         value.extract().map(Some).map_err(|error: T::Error| {
             let error = error.into();
             let py = value.py();
-            match error.is_instance_of::<PyOverflowError>(py) {
-                true => refusal(format!("{name} can't be {value}")),
-                false => PyTypeError::new_err(format!("{name}: {}", error.value(py))),
+            if error.is_instance_of::<PyOverflowError>(py) {
+                refusal(format!("{name} can't be {value}"))
+            } else {
+                PyTypeError::new_err(format!("{name}: {}", error.value(py)))
             }
         })
     }
@@ -61,13 +62,13 @@ impl<'py> Arguments<'_, 'py> {
     }
 
     fn seconds(&self, name: &str) -> PyResult<Option<Duration>> {
-        let duration = |seconds: f64| match seconds >= 0.0 {
-            true => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-            false => Err(refusal(format!(
+        match self.get::<f64>(name)? {
+            None => Ok(None),
+            Some(seconds) if seconds >= 0.0 => Ok(Some(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))),
+            Some(seconds) => Err(refusal(format!(
                 "{name} is {seconds}, but it must be a number of seconds"
             ))),
-        };
-        self.get(name)?.map(duration).transpose()
+        }
     }
 
     fn cluster(&self) -> PyResult<Option<Cluster>> {
@@ -85,9 +86,9 @@ impl<'py> Arguments<'_, 'py> {
         cluster = with(cluster, self.get("max_running")?, Cluster::max_running);
         cluster = with(cluster, self.seconds("latency_wait")?, Cluster::latency_wait);
         cluster = with(cluster, self.get("detach")?, Cluster::detach);
-        cluster = with(cluster, self.list::<String>("sbatch")?, |cluster, option| {
-            cluster.sbatch(&option)
-        });
+        for option in self.list::<String>("sbatch")? {
+            cluster = cluster.sbatch(&option);
+        }
         Ok(Some(cluster.command(self.list::<OsString>("own_command")?)))
     }
 

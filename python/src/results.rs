@@ -33,15 +33,9 @@ impl Table {
     }
 
     fn facts<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, Bound<'py, PyAny>)>> {
-        let mut values = Values {
-            py,
-            texts: HashMap::new(),
-        };
-        self.0
-            .facts()
-            .iter()
-            .map(|(name, cell)| Ok((*name, values.of(cell)?)))
-            .collect()
+        let mut values = Values::new(py);
+        let facts = self.0.facts().iter();
+        facts.map(|(name, cell)| Ok((*name, values.of(cell)?))).collect()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -61,10 +55,8 @@ impl Table {
     }
 
     fn plan(&self, py: Python, row_id: &str, name: &str) -> PyResult<Option<Sheet>> {
-        Ok(py
-            .detach(|| self.0.plan(row_id, name))
-            .map_err(failure)?
-            .map(|plan| Sheet(Content::Plan(plan))))
+        let plan = py.detach(|| self.0.plan(row_id, name)).map_err(failure)?;
+        Ok(plan.map(|plan| Sheet(Content::Plan(plan))))
     }
 
     fn goals_csv(&self) -> PyResult<String> {
@@ -76,12 +68,11 @@ impl Table {
     }
 
     fn to_bytes(&self, py: Python, format: &str, standalone: bool, templates: Option<PathBuf>) -> PyResult<Vec<u8>> {
-        let style = Style::from(word::<ReportFormat>("format", format)?).standalone(standalone);
-        py.detach(|| {
-            self.0
-                .to_bytes(templates.into_iter().try_fold(style, Style::templates)?)
-        })
-        .map_err(failure)
+        let mut style = Style::from(word::<ReportFormat>("format", format)?).standalone(standalone);
+        if let Some(folder) = templates {
+            style = style.templates(folder).map_err(failure)?;
+        }
+        py.detach(|| self.0.to_bytes(style)).map_err(failure)
     }
 }
 
@@ -92,6 +83,13 @@ struct Values<'py> {
 }
 
 impl<'py> Values<'py> {
+    fn new(py: Python<'py>) -> Self {
+        Self {
+            py,
+            texts: HashMap::new(),
+        }
+    }
+
     fn of(&mut self, cell: &Cell) -> PyResult<Bound<'py, PyAny>> {
         match cell {
             Cell::Text(text) => {
@@ -132,16 +130,12 @@ impl Sheet {
 
     /// A list for each column.
     fn data<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyList>>> {
-        let lists = Vec::from_iter(self.columns().iter().map(|_| PyList::empty(py)));
-        let mut values = Values {
-            py,
-            texts: HashMap::new(),
-        };
+        let lists: Vec<_> = self.columns().iter().map(|_| PyList::empty(py)).collect();
+        let mut values = Values::new(py);
         let mut add = |row: &[Cell]| {
-            lists
-                .iter()
-                .zip(row)
-                .try_for_each(|(list, cell)| list.append(values.of(cell)?))?;
+            for (list, cell) in lists.iter().zip(row) {
+                list.append(values.of(cell)?)?;
+            }
             py.check_signals()
         };
         match &self.0 {

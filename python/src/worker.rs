@@ -44,7 +44,7 @@ struct Standing {
 /// What has happened since the last tick. Workers never take the GIL, so they can't wait for Python, nor it for them.
 #[derive(Default)]
 struct News {
-    /// Each with whether it is a warning.
+    /// Each message comes after a flag that says whether it is a warning.
     messages: Vec<(bool, String)>,
     standing: Standing,
     has_moved: bool,
@@ -72,7 +72,8 @@ impl News {
                 standing.designs = designs_costed;
                 if let SearchPhase::ClosingGap { best, bound_and_gap } = phase {
                     standing.best = Some(best);
-                    (standing.bound, standing.gap) = bound_and_gap.map(|(bound, gap)| (bound.min(best), gap)).unzip();
+                    standing.bound = bound_and_gap.map(|(bound, _)| bound.min(best));
+                    standing.gap = bound_and_gap.map(|(_, gap)| gap);
                 }
             }
             Progress::Best(best) => {
@@ -99,7 +100,7 @@ pub enum OnInterrupt {
 
 pub struct Worker {
     options: Options,
-    jobs: usize,
+    threads: usize,
     cancellation: Cancellation,
     news: Arc<Mutex<News>>,
     /// The rows that were finished when the work last failed.
@@ -117,12 +118,15 @@ impl Worker {
             Message::Warning(text) => locked(&of_messages).messages.push((true, text.to_owned())),
             _ => {}
         };
-        let options = options.cancellation(&cancellation).on_message(on_message);
-        let options = options.on_progress(move |progress| locked(&of_progress).note(progress));
-        // With `jobs` the library makes a pool of its own. To rayon, 0 is every core.
+        let options = options
+            .cancellation(&cancellation)
+            .on_message(on_message)
+            .on_progress(move |progress| locked(&of_progress).note(progress));
+        // With `jobs` the library makes a pool of its own, so one thread is enough here. To rayon, 0 is every core.
+        let threads = if jobs.is_some() { 1 } else { 0 };
         Self {
             options,
-            jobs: usize::from(jobs.is_some()),
+            threads,
             cancellation,
             news,
             finished: Mutex::default(),
@@ -132,13 +136,14 @@ impl Worker {
     /// Each piece of work has a new pool, as the threads of a lasting one would be missing after a `fork`.
     pub fn start(&self, work: impl FnOnce(&Options) + Send + 'static) -> PyResult<()> {
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.jobs)
-            .stack_size(STACK_BYTES);
-        // A panic drops the work's sender, which is how the waiting thread hears of it.
-        let pool = pool.panic_handler(drop).build();
+            .num_threads(self.threads)
+            .stack_size(STACK_BYTES)
+            // A panic drops the work's sender, which is how the waiting thread hears of it.
+            .panic_handler(drop)
+            .build()
+            .map_err(|error| failure(error.into()))?;
         let options = self.options.clone();
-        pool.map_err(|error| failure(error.into()))?
-            .spawn(move || work(&options));
+        pool.spawn(move || work(&options));
         Ok(())
     }
 
@@ -189,18 +194,22 @@ impl Worker {
                 Err(error) => error.downcast_ref().map(Unfinished::table),
             };
             *locked(&self.finished) = finished.cloned();
-            return interruption.map_or_else(|| answer.map_err(failure), Err);
+            return match interruption {
+                Some(raised) => Err(raised),
+                None => answer.map_err(failure),
+            };
         }
     }
 
     fn tell(&self, listener: &Bound<PyAny>) -> PyResult<()> {
-        let (messages, standing) = {
-            let mut news = locked(&self.news);
-            (
-                std::mem::take(&mut news.messages),
-                std::mem::take(&mut news.has_moved).then(|| news.standing.clone()),
-            )
-        };
-        listener.call1((messages, standing)).map(drop)
+        let mut news = locked(&self.news);
+        let messages = std::mem::take(&mut news.messages);
+        let standing = news.has_moved.then(|| news.standing.clone());
+        news.has_moved = false;
+        // The listener may take long, and the work must be able to go on meanwhile.
+        drop(news);
+
+        listener.call1((messages, standing))?;
+        Ok(())
     }
 }

@@ -56,6 +56,8 @@ table = scdgen.solve("case", minimize="mean", time_limit=3, progress=lambda it: 
 mean: "float | None" = table.row().mean
 scdgen.solve("case", minimize="cost")
 scdgen.solve("case", timelimit=3)
+scdgen.stress("case", gap="small")
+scdgen.stress("case", gap=0.01)
 """
-    ran = subprocess.run([sys.executable, "-m", "mypy", "-c", code], capture_output=True, text=True, check=False)
-    assert re.findall(r"^<string>:(\d): error", ran.stdout, re.MULTILINE) == ["5", "6"], ran.stdout
+    ran = subprocess.run([sys.executable, "-m", "mypy", "--strict", "-c", code], capture_output=True, text=True, check=False)
+    assert re.findall(r"^<string>:(\d): error", ran.stdout, re.MULTILINE) == ["5", "6", "7"], ran.stdout

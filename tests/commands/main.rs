@@ -9,6 +9,7 @@ mod company_case;
 mod decisions;
 mod dice;
 mod exact_lp;
+mod excerpts;
 mod exploring;
 mod external_solvers;
 mod faulty_solvers;

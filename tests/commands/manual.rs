@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use crate::excerpts::is_excerpt;
 use crate::support::{Desk, ROOT, installed};
 
 /// `.ci/run` itself runs these, and they take minutes.
@@ -87,17 +88,13 @@ fn run_page(page: &Path) -> (usize, usize) {
                 }
             }
             ("text", Some(printed)) => {
-                for word in block
-                    .split_whitespace()
-                    .filter(|word| word.starts_with(|it: char| it.is_ascii_digit()))
-                {
-                    assert!(
-                        printed.split_whitespace().any(|it| it == word),
-                        "{}: no {word} in\n{printed}",
-                        page.display()
-                    );
-                    counts.1 += 1;
-                }
+                assert!(
+                    is_excerpt(block, &printed),
+                    "{} shows\n{block}\nof\n{printed}",
+                    page.display()
+                );
+                let is_figure = |word: &&str| word.starts_with(|it: char| it.is_ascii_digit());
+                counts.1 += block.split_whitespace().filter(is_figure).count();
             }
             _ => assert!(!language.is_empty(), "{}: a block has no language", page.display()),
         }

@@ -1,14 +1,16 @@
-//! A planner's own files are read as they were meant, or not at all.
-
-#[allow(dead_code)]
-#[path = "../case_files/mod.rs"]
-mod case_files;
+//! A planner's own files are read as they were meant, or not at all. One test binary keeps linking quick.
 
 mod assumptions;
+mod case_files;
 mod doubts;
 mod faults;
 mod import;
 mod layouts;
+mod messy_files;
+mod mistakes;
+mod network_mistakes;
+mod period_mistakes;
+mod sample;
 mod sources;
 mod splits;
 mod statuses;

@@ -1,8 +1,6 @@
 //! A column of the full network that can't apply is a mistake or a warning, with its file and line.
 
-mod case_files;
-
-use case_files::{Scratch, assert_says};
+use crate::case_files::{Scratch, assert_says};
 
 fn with(files: &[(&str, &str)]) -> Scratch {
     files

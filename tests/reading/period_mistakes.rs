@@ -1,8 +1,6 @@
 //! Periods and stock that can't be meant as written are a mistake or a warning, with their file and line.
 
-mod case_files;
-
-use case_files::{Scratch, assert_says};
+use crate::case_files::{Scratch, assert_says};
 
 fn with(file: &str, text: &str) -> Scratch {
     Scratch::clean()

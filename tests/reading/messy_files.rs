@@ -1,8 +1,6 @@
 //! Files as people save them read as the clean ones do.
 
-mod case_files;
-
-use case_files::{CLEAN, Scratch, assert_says, tables};
+use crate::case_files::{CLEAN, Scratch, assert_says, tables};
 use rust_xlsxwriter::{Format, Workbook};
 
 /// Returns the remarks.

@@ -1,10 +1,8 @@
 //! Each mistake is refused with its file, line and value; each limit at once.
 
-mod case_files;
-
 use std::io::{Cursor, Write};
 
-use case_files::{CLEAN, Scratch, assert_says};
+use crate::case_files::{CLEAN, Scratch, assert_says};
 
 fn refusal(scratch: Scratch) -> String {
     let messages = scratch.refuses("tidy case --out tidy");

@@ -1,8 +1,6 @@
 //! Samples follow their distributions, and are ordinary cases.
 
-mod case_files;
-
-use case_files::{Scratch, Tables, assert_says, tables};
+use crate::case_files::{Scratch, Tables, assert_says, tables};
 
 const DRAWS: usize = 4000;
 
