@@ -11,7 +11,7 @@ use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::options::Options;
 use crate::results::{Cell, Table};
-use crate::workflow::{Source, check as checking, installed_solvers};
+use crate::workflow::{self, Source, installed_solvers};
 
 impl TableInput {
     /// A table in memory. A number is taken exactly as it is, and text is read as in a file. NaN is a blank cell.
@@ -36,16 +36,22 @@ impl TableInput {
         columns: impl IntoIterator<Item = impl Into<String>>,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = Cell>>,
     ) -> Self {
-        let stored = |cell| match cell {
-            Cell::Text(text) => StoredCell::Text(text),
-            Cell::Names(names) => StoredCell::Text(names.join("|")),
-            Cell::Count(count) => StoredCell::Number(count.to_string()),
-            Cell::Amount(value) | Cell::Fraction(value) if !value.is_nan() => StoredCell::Number(value.to_string()),
-            _ => StoredCell::Text(String::new()),
-        };
-        let header = Vec::from_iter(columns.into_iter().map(|column| StoredCell::Text(column.into())));
-        let lines = rows.into_iter().map(|row| row.into_iter().map(stored).collect());
-        Self::of_lines(name, [header].into_iter().chain(lines))
+        let header: Vec<StoredCell> = columns
+            .into_iter()
+            .map(|column| StoredCell::Text(column.into()))
+            .collect();
+        let lines = rows.into_iter().map(|row| row.into_iter().map(stored_cell).collect());
+        Self::of_lines(name, std::iter::once(header).chain(lines))
+    }
+}
+
+fn stored_cell(cell: Cell) -> StoredCell {
+    match cell {
+        Cell::Text(text) => StoredCell::Text(text),
+        Cell::Names(names) => StoredCell::Text(names.join("|")),
+        Cell::Count(count) => StoredCell::Number(count.to_string()),
+        Cell::Amount(value) | Cell::Fraction(value) if !value.is_nan() => StoredCell::Number(value.to_string()),
+        Cell::Amount(_) | Cell::Fraction(_) | Cell::Blank => StoredCell::Text(String::new()),
     }
 }
 
@@ -68,31 +74,29 @@ impl Case {
 }
 
 impl Sampler {
-    /// As [`Case::save`].
+    /// Writes the case that it draws from, as [`Case::save`] does.
     ///
     /// # Errors
-    /// Likewise.
+    /// As [`Case::save`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.base.save(path)
     }
 }
 
 impl Example {
-    /// Reads it.
+    /// Reads the example as a case.
     ///
     /// # Errors
     /// None is expected.
     pub fn case(self) -> Result<Case> {
-        let case = Case::read(self.files().0.iter().map(|(name, text)| TableInput::text(name, text)))?;
+        let mut case = Case::read(self.files().0.iter().map(|(name, text)| TableInput::text(name, text)))?;
+
+        // A case whose case.toml gives no name takes the example's name on the command line.
         let is_named = case.origin.settings.lines().any(|line| line.starts_with("name ="));
-        let name = self
-            .to_possible_value()
-            .filter(|_| !is_named)
-            .map(|value| value.get_name().to_owned());
-        Ok(Case {
-            name: name.unwrap_or_else(|| case.name.clone()),
-            ..case
-        })
+        if !is_named && let Some(value) = self.to_possible_value() {
+            case.name = value.get_name().to_owned();
+        }
+        Ok(case)
     }
 
     /// Writes its files in a folder, or as a workbook if `path` ends in `.xlsx`, as `scdgen init` does.
@@ -111,11 +115,13 @@ impl Example {
 pub fn check(case: &Case, options: &Options) -> Result<Table> {
     options.watch(|monitor| {
         case.remarks.pass_on(options.is_strict, monitor)?;
-        checking::check(Source::of(case), options.is_strict, monitor).map(Table::of_document)
+        let document = workflow::check::check(Source::of(case), options.is_strict, monitor)?;
+        Ok(Table::of_document(document))
     })
 }
 
-/// Looks at a folder of your own files, and returns the text of a case.toml that maps them. Each guess in it has a comment.
+/// Looks at a folder of your own files, and returns the text of a case.toml that maps them.
+/// Each guess in it has a comment.
 ///
 /// # Errors
 /// If the folder can't be read, or holds no table.
@@ -128,7 +134,10 @@ pub fn import(folder: impl AsRef<Path>) -> Result<String> {
 /// # Errors
 /// For a [solvers.toml](Options::solvers_file) that can't be read.
 pub fn solvers(options: &Options) -> Result<Table> {
-    options.watch(|_| installed_solvers(options.solving.choice.solvers_file.as_deref()).map(Table::of_document))
+    options.watch(|_| {
+        let document = installed_solvers(options.solving.choice.solvers_file.as_deref())?;
+        Ok(Table::of_document(document))
+    })
 }
 
 /// Writes the built-in templates and solvers.toml, to be changed and passed back.
@@ -136,7 +145,8 @@ pub fn solvers(options: &Options) -> Result<Table> {
 /// # Errors
 /// As [`Case::save`].
 pub fn write_templates(folder: impl AsRef<Path>) -> Result<()> {
-    crate::templates::write_built_in(folder.as_ref()).map(drop)
+    crate::templates::write_built_in(folder.as_ref())?;
+    Ok(())
 }
 
 /// Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one.

@@ -37,11 +37,12 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
         let (_, quadratic) = format_for(&options.solving.choice, None)?;
         let jobs = options.selection.jobs_to_build(case, monitor).map_err(blame_options)?;
         let templates = Templates::from_option(options.solving.model_templates.as_deref())?;
+
         let source = &Source {
             path: None,
             ..Source::of(case)
         };
-        Build {
+        let build = Build {
             source,
             jobs,
             format,
@@ -49,8 +50,8 @@ pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl A
             gzip: options.gzip,
             templates,
             monitor,
-        }
-        .write(folder)
+        };
+        build.write(folder)
     })
 }
 
@@ -60,10 +61,11 @@ impl Options {
     /// # Errors
     /// For a solver that is unknown, or doesn't read the format.
     pub fn format_to_build(&self, asked: Option<ModelFormat>) -> Result<ModelFormat> {
-        Ok(format_for(&self.solving.choice, asked).map_err(blame_options)?.0)
+        let (format, _) = format_for(&self.solving.choice, asked).map_err(blame_options)?;
+        Ok(format)
     }
 
-    /// For the work that reads its case from where a folder says.
+    /// How to read the case that a run folder or a build folder points to.
     fn reading(&self) -> Reading {
         Reading {
             is_strict: self.is_strict,
@@ -99,7 +101,7 @@ pub fn collect(folder: impl AsRef<Path>, options: &Options) -> Result<Table> {
 /// A [run folder's](Options::out) result as it stands, with its plans. Nothing is solved.
 ///
 /// # Errors
-/// For a folder that is none, is damaged, or is of a later release.
+/// For a folder that is no run folder, is damaged, or is of a later release.
 pub fn report(folder: impl AsRef<Path>) -> Result<Table> {
     stored_result(&std::path::absolute(folder)?)
 }

@@ -12,7 +12,7 @@ use crate::questions::Work;
 use crate::results::Table;
 use crate::workflow::{RunEnd, Runner, Source, stored_result};
 
-/// The command does its work on the main thread, which has this much.
+/// Each thread gets as much stack as the main thread has, on which the command does its work.
 const STACK_BYTES: usize = 8 << 20;
 
 /// The work stopped part of the way. The error's cause says why, and may be [`Cancelled`].
@@ -33,55 +33,51 @@ impl Display for Unfinished {
 }
 
 impl Options {
-    /// Does any work on the threads that are asked for.
+    /// Runs `work` with a monitor that reports to the caller's callbacks, on as many threads as `jobs` asks for.
     pub(super) fn watch<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
         let monitor = self.watching.monitor();
         monitor.cancellation.check()?;
-        let Some(jobs) = self.jobs else {
-            return self.explain(work(&monitor));
+
+        let result = match self.jobs {
+            Some(jobs) => thread_pool(jobs)?.install(|| work(&monitor)),
+            None => work(&monitor),
         };
-        ensure!(jobs > 0, InvalidOption("jobs must be at least 1".to_owned()));
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(jobs.min(MOST_THREADS))
-            .stack_size(STACK_BYTES);
-        self.explain(pool.build()?.install(|| work(&monitor)))
+        result.map_err(|error| self.blame_cancellation(error))
     }
 
-    /// A solver that is stopped may report that as a failure of its own.
-    fn explain<T>(&self, result: Result<T>) -> Result<T> {
-        let is_unexplained = |error: &anyhow::Error| !error.is::<Cancelled>() && !error.is::<Unfinished>();
-        match result {
-            Err(error) if self.watching.cancellation.is_requested() && is_unexplained(&error) => Err(Cancelled.into()),
-            other => other,
+    /// Once the work has been asked to stop, any error counts as [`Cancelled`], because a solver that is stopped may
+    /// report that as a failure of its own.
+    fn blame_cancellation(&self, error: anyhow::Error) -> anyhow::Error {
+        let is_explained = error.is::<Cancelled>() || error.is::<Unfinished>();
+        if self.watching.cancellation.is_requested() && !is_explained {
+            Cancelled.into()
+        } else {
+            error
         }
     }
 
-    /// Absolute, since a table reads its plans from there later.
+    /// The path is made absolute, since a table reads its plans from there later.
     pub(super) fn run_folder(&self) -> Result<Option<PathBuf>> {
-        self.out
-            .as_ref()
-            .map(std::path::absolute)
-            .transpose()
-            .map_err(|error| blame_options(error.into()))
+        let Some(out) = &self.out else {
+            return Ok(None);
+        };
+        let folder = std::path::absolute(out).map_err(|error| blame_options(error.into()))?;
+        Ok(Some(folder))
     }
 
+    /// The table that a run ended with. If the run stopped early, the error carries its rows as [`Unfinished`].
     pub(super) fn table_of(&self, end: RunEnd) -> Result<Table> {
-        match (end, self.run_folder()?) {
-            (RunEnd::Result { table, error: None }, _) => Ok(*table),
-            (
-                RunEnd::Result {
-                    table,
-                    error: Some(error),
-                },
-                _,
-            ) => self
-                .explain(Err(error))
-                .map_err(|error| error.context(Unfinished(*table))),
-            (RunEnd::LeftToOthers(_), out) => stored_result(&out.unwrap_or_default()),
+        let out = self.run_folder()?;
+        match end {
+            RunEnd::Result { table, error } => match error {
+                None => Ok(*table),
+                Some(error) => Err(self.blame_cancellation(error).context(Unfinished(*table))),
+            },
+            RunEnd::LeftToOthers(_) => stored_result(&out.unwrap_or_default()),
         }
     }
 
-    /// `ask` turns the options into work.
+    /// Checks the options, has `ask` turn them into work, and runs that work.
     pub(super) fn tabulate(
         &self,
         mut source: Source,
@@ -90,10 +86,12 @@ impl Options {
         self.watch(|monitor| {
             source.case.remarks.pass_on(self.is_strict, monitor)?;
             self.check_cluster(&source).map_err(blame_options)?;
+
             let work = ask(&source, monitor).map_err(blame_options)?;
             source
                 .warn(work.warnings.clone(), self.is_strict, monitor)
                 .map_err(blame_options)?;
+
             let out = self.run_folder()?;
             let runner = Runner {
                 source: &source,
@@ -109,17 +107,26 @@ impl Options {
     }
 
     fn check_cluster(&self, source: &Source) -> Result<()> {
-        if self.scheduling.executor != Executor::Local {
-            ensure!(self.out.is_some(), "work on a cluster needs a run folder; give `out`");
-            ensure!(
-                source.path.is_some(),
-                "a cluster's tasks read the case from its files; save it, and load it from there"
-            );
-            ensure!(
-                !self.scheduling.command.is_empty(),
-                "a cluster's command needs a program"
-            );
+        if self.scheduling.executor == Executor::Local {
+            return Ok(());
         }
+        ensure!(self.out.is_some(), "work on a cluster needs a run folder; give `out`");
+        ensure!(
+            source.path.is_some(),
+            "a cluster's tasks read the case from its files; save it, and load it from there"
+        );
+        ensure!(
+            !self.scheduling.command.is_empty(),
+            "a cluster's command needs a program"
+        );
         Ok(())
     }
+}
+
+fn thread_pool(jobs: usize) -> Result<rayon::ThreadPool> {
+    ensure!(jobs > 0, InvalidOption("jobs must be at least 1".to_owned()));
+    let builder = rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs.min(MOST_THREADS))
+        .stack_size(STACK_BYTES);
+    Ok(builder.build()?)
 }

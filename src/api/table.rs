@@ -10,7 +10,7 @@ use crate::results::{Cell, PLAN_TABLES, PlanFiles, PlanTable, Row, Sheet, Table,
 use crate::workflow::goals_file::goals_csv;
 
 impl Table {
-    /// Those that have plans, and those that say why they have none.
+    /// All of its rows: those that have plans, and those that say why they have none.
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
@@ -30,12 +30,16 @@ impl Table {
 
     /// The single figures of a result, by their keys in JSON. A Pareto table has none.
     pub fn facts(&self) -> &[(&str, Cell)] {
-        self.document.as_ref().map_or(&[], |document| &document.facts)
+        match &self.document {
+            Some(document) => &document.facts,
+            None => &[],
+        }
     }
 
     /// One of [`Self::facts`], such as the `evpi` of an [analysis](crate::analyze).
     pub fn fact(&self, name: &str) -> Option<&Cell> {
-        self.facts().iter().find(|fact| fact.0 == name).map(|fact| &fact.1)
+        let (_, cell) = self.facts().iter().find(|(key, _)| *key == name)?;
+        Some(cell)
     }
 
     /// The tables that a plan may have. `stock` needs a case with stock, and the last two need periods.
@@ -59,35 +63,50 @@ impl Table {
     /// [kept its plans](crate::Options::keep_plans) nor had a [run folder](crate::Options::out).
     /// [`FolderMismatch`] if that folder now holds other work.
     pub fn plan(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
-        let refusal = match self.rows.iter().find(|row| row.id == row_id) {
-            None => format!(
-                "no row is named {row_id:?}{}",
-                did_you_mean(row_id, self.rows.iter().map(|it| &*it.id))
-            ),
-            Some(Row {
-                figures: None, status, ..
-            }) => format!("{row_id:?} has no plan: it is {}", status.name()),
-            _ if !PLAN_TABLES.contains(&name) => format!("a plan has no {name:?}, but {}", PLAN_TABLES.join(", ")),
-            _ if matches!(self.plans, PlanFiles::NotKept) => "the plans weren't kept; set `keep_plans`".to_owned(),
-            Some(row) if self.has_plan_of(row)? => return self.plans.table(row_id, name),
-            _ => format!("no plan of {row_id:?} is kept: a replication has none, and a run folder may have lost it"),
+        let Some(row) = self.rows.iter().find(|row| row.id == row_id) else {
+            let suggestion = did_you_mean(row_id, self.rows.iter().map(|row| row.id.as_str()));
+            bail!(InvalidOption(format!("no row is named {row_id:?}{suggestion}")));
         };
-        bail!(InvalidOption(refusal))
+        ensure!(
+            row.figures.is_some(),
+            InvalidOption(format!("{row_id:?} has no plan: it is {}", row.status.name()))
+        );
+        ensure!(
+            PLAN_TABLES.contains(&name),
+            InvalidOption(format!("a plan has no {name:?}, but {}", PLAN_TABLES.join(", ")))
+        );
+        ensure!(
+            !matches!(self.plans, PlanFiles::NotKept),
+            InvalidOption("the plans weren't kept; set `keep_plans`".to_owned())
+        );
+        ensure!(
+            self.has_plan_of(row)?,
+            InvalidOption(format!(
+                "no plan of {row_id:?} is kept: a replication has none, and a run folder may have lost it"
+            ))
+        );
+        self.plans.table(row_id, name)
     }
 
-    /// A run folder's plans are read late, and by then it may have been removed and filled again.
+    /// Whether a plan of the row is kept. It is an error if that plan's costs aren't the row's: a run folder's plans
+    /// are read late, and by then the folder may have been removed and filled again.
     fn has_plan_of(&self, row: &Row) -> Result<bool> {
         let Some(plan) = self.plans.table(&row.id, "scenario_costs")? else {
             return Ok(false);
         };
-        let place = plan.columns().iter().position(|column| *column == "cost");
-        let costs = plan
-            .rows()
-            .map(|line| Ok(line?.get(place.unwrap_or(0)).and_then(Cell::number)))
-            .collect::<Result<Vec<_>>>()?;
-        let is_same = |(stored, own): (&Option<f64>, &f64)| stored.is_some_and(|it| difference(it, *own) == 0.0);
+
+        let cost_column = plan.columns().iter().position(|column| *column == "cost").unwrap_or(0);
+        let mut stored_costs = Vec::new();
+        for line in plan.rows() {
+            stored_costs.push(line?.get(cost_column).and_then(Cell::number));
+        }
+
+        let is_same = |(stored, own): (&Option<f64>, &f64)| match stored {
+            Some(stored) => difference(*stored, *own) == 0.0,
+            None => false,
+        };
         ensure!(
-            costs.len() == row.costs.len() && costs.iter().zip(&row.costs).all(is_same),
+            stored_costs.len() == row.costs.len() && stored_costs.iter().zip(&row.costs).all(is_same),
             FolderMismatch(format!(
                 "the run folder has changed, and its plan of {:?} isn't this table's",
                 row.id
@@ -105,28 +124,24 @@ impl Table {
             self.trade_off != TradeOff::Emissions,
             InvalidOption("goals.csv can't hold an emissions limit".into())
         );
-        let (budget, alpha) = self
-            .rows
-            .first()
-            .map_or((None, DEFAULT_ALPHA), |row| (row.budget, row.alpha));
+
+        let first = self.rows.first();
+        let budget = first.and_then(|row| row.budget);
+        let alpha = first.map_or(DEFAULT_ALPHA, |row| row.alpha);
         ensure!(
-            self.rows.iter().all(|row| (row.budget, row.alpha) == (budget, alpha)),
+            self.rows.iter().all(|row| row.budget == budget && row.alpha == alpha),
             InvalidOption("these rows differ in their budget or alpha, so they are no frontier".into())
         );
-        let spread = self.trade_off.spread();
-        let recourse = Recourse::default();
-        let foresight = Foresight::default();
-        goals_csv(
-            self,
-            &Target {
-                aims: [None; 3],
-                spread,
-                alpha,
-                budget,
-                recourse,
-                foresight,
-            },
-        )
+
+        let target = Target {
+            aims: [None; 3],
+            spread: self.trade_off.spread(),
+            alpha,
+            budget,
+            recourse: Recourse::default(),
+            foresight: Foresight::default(),
+        };
+        goals_csv(self, &target)
     }
 
     /// The table as the command prints it.
@@ -137,7 +152,7 @@ impl Table {
         report::render(self, &format.into())
     }
 
-    /// The same as a piece of HTML without scripts or styles of its own, for a notebook or another page.
+    /// The table as a piece of HTML without scripts or styles of its own, for a notebook or another page.
     ///
     /// # Errors
     /// None is expected.
@@ -153,21 +168,24 @@ impl Table {
     pub fn to_bytes(&self, style: impl Into<Style>) -> Result<Vec<u8>> {
         let style = style.into();
         if style.format == ReportFormat::Xlsx {
-            self.rows.iter().try_for_each(|row| self.has_plan_of(row).map(drop))?;
+            // A workbook holds the plans, so fail if the run folder now has those of other work.
+            for row in &self.rows {
+                self.has_plan_of(row)?;
+            }
         }
         report::bytes(self, &style)
     }
 }
 
 impl Sheet {
-    /// Whether a column of this name holds text or names, even where it is blank throughout. It is for the Python package,
-    /// and no part of the API.
+    /// Whether a column of this name holds text or names, even where it is blank throughout. It is for the Python
+    /// package, and no part of the API.
     #[doc(hidden)]
     pub fn holds_text(column: &str) -> bool {
         columns::named(column).holds_text()
     }
 
-    /// As the command prints it with `--format csv`.
+    /// The sheet as the command prints it with `--format csv`.
     ///
     /// # Errors
     /// None is expected.

@@ -8,7 +8,7 @@ const KM_PER_MILE: f64 = 1.609_344;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Geography {
-    /// Distances are in miles, and not in kilometres.
+    /// Whether distances are in miles, and not in kilometres.
     pub is_in_miles: bool,
     /// The distance by road, divided by that along the great circle.
     pub circuity: f64,
@@ -31,9 +31,10 @@ impl Geography {
     /// The great circle by the haversine formula, times the circuity.
     pub fn distance(self, a: Place, b: Place) -> f64 {
         let haversine = |a: f64, b: f64| ((a.to_radians() - b.to_radians()) / 2.0).sin().powi(2);
-        let narrowing = a.latitude.to_radians().cos() * b.latitude.to_radians().cos();
-        let sum = haversine(a.latitude, b.latitude) + narrowing * haversine(a.longitude, b.longitude);
-        let km = RADIUS_KM * 2.0 * sum.sqrt().min(1.0).asin();
+        let cosines = a.latitude.to_radians().cos() * b.latitude.to_radians().cos();
+        let angle_haversine = haversine(a.latitude, b.latitude) + cosines * haversine(a.longitude, b.longitude);
+        let km = RADIUS_KM * 2.0 * angle_haversine.sqrt().min(1.0).asin();
+
         let km_per_unit = if self.is_in_miles { KM_PER_MILE } else { 1.0 };
         km / km_per_unit * self.circuity
     }

@@ -1,40 +1,40 @@
 //! The largest input that is read. Each limit is checked before the memory that it guards is taken.
 
 pub const MEGABYTE: usize = 1 << 20;
-/// One file, and the text of one sheet.
+/// The most bytes in one file, and in the text of one sheet.
 pub const FILE_BYTES: usize = 256 * MEGABYTE;
-/// Everything inside one workbook.
+/// The most bytes in one workbook, once it is unpacked.
 pub const UNPACKED_BYTES: usize = 512 * MEGABYTE;
 pub const SETTINGS_BYTES: usize = 4 * MEGABYTE;
-/// The cells of one table, blank ones included.
+/// The most cells in one table, blank ones included.
 pub const CELLS: usize = 50_000_000;
 pub const TABLE_COLUMNS: usize = 100_000;
-/// The sites of one role, or the products.
+/// The most sites of one role, and the most products.
 pub const NAMES: usize = 1_000_000;
-/// The sizes of one facility.
+/// The most sizes of one facility.
 pub const SIZES: usize = 1_000;
-/// The lanes that rows about groups stand for, before any is dropped for its length. It also limits the processes
-/// that rows without a product stand for.
+/// The most lanes that rows about groups stand for, before any is dropped for its length. It also limits the
+/// processes that rows without a product stand for.
 pub const IMPLIED: usize = 5_000_000;
 pub const PERIODS: usize = 5_000;
-/// Rows of scenarios.csv times failure states.
+/// The most scenarios, counted as the rows of scenarios.csv times the failure states.
 pub const SCENARIOS: usize = 250_000;
-/// Scenarios times periods.
+/// The most that the scenarios times the periods may come to.
 pub const SCENARIO_PERIODS: usize = 5_000_000;
-/// A scenario's name is copied for every failure state.
+/// A scenario's name is limited because it is copied for every failure state.
 pub const SCENARIO_NAME_BYTES: usize = 2_000;
-/// Numbers held once every table is spelled out by product, period and scenario.
+/// The most numbers that are held once every table is spelled out by product, period and scenario.
 pub const VALUES: usize = 50_000_000;
-/// Columns of the extensive form.
+/// The most columns in the extensive form.
 pub const MODEL_COLUMNS: usize = 1_000_000_000;
 pub const WHAT_IF_ROWS: usize = 100_000;
 pub const SOURCE_BLOCKS: usize = 1_000;
-/// The names in one list of a source block, each of which is tried on every row.
+/// The most names in one list of a source block, each of which is tried on every row.
 pub const SOURCE_PATTERNS: usize = 1_000;
 pub const DISTRIBUTIONS: usize = 1_000;
-/// Values that distributions draw for each scenario.
+/// The most values that distributions draw for each scenario.
 pub const RANDOM_VALUES: usize = 5_000_000;
-/// Things compared with each other in one matrix.
+/// The most rows, and so the most columns, in a matrix of pairwise comparisons.
 pub const COMPARED: usize = 100;
 /// Solvers take this much for infinity.
 pub const MAGNITUDE: f64 = 1e20;
@@ -53,6 +53,7 @@ pub fn check_memory(lanes: usize, flows: usize, decisions: usize) -> Result<(), 
     if need <= available as f64 {
         return Ok(());
     }
+
     let decisions = if decisions > 0 {
         format!(" and {decisions} decisions over all periods")
     } else {

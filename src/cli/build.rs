@@ -12,7 +12,7 @@ use crate::options::{ModelFormat, Selection, SolverChoice};
 use crate::templates::Templates;
 use crate::workflow::build::{Build, format_for};
 
-/// In the current folder: the case that `run` takes when it is given none.
+/// This file in the current folder names the case that `run` takes when it is given none.
 const LAST_BUILD: &str = ".scdgen-last-build";
 const LAST_BUILD_HEADER: &str = "# scdgen run takes this case when it is given none\n";
 
@@ -40,17 +40,25 @@ pub struct BuildArgs {
     solver: SolverChoice,
 }
 
-fn remembered() -> Option<String> {
-    Some(
-        std::fs::read_to_string(LAST_BUILD)
-            .ok()?
-            .strip_prefix(LAST_BUILD_HEADER)?
-            .to_owned(),
-    )
+/// The path in [`LAST_BUILD`], or `None` if there is no such file or scdgen didn't write it.
+fn read_last_build() -> Option<String> {
+    let text = std::fs::read_to_string(LAST_BUILD).ok()?;
+    let path = text.strip_prefix(LAST_BUILD_HEADER)?;
+    Some(path.to_owned())
+}
+
+fn write_last_build(case: &Path) {
+    let is_foreign_file = read_last_build().is_none() && Path::new(LAST_BUILD).exists();
+    if is_foreign_file {
+        return;
+    }
+    let text = format!("{LAST_BUILD_HEADER}{}", case.display());
+    // A read-only current folder is no reason to fail a build.
+    drop(std::fs::write(LAST_BUILD, text));
 }
 
 pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
-    let path = remembered().context("name a case: this folder isn't one, and none has been built from it")?;
+    let path = read_last_build().context("name a case: this folder isn't one, and none has been built from it")?;
     monitor.remark(format_args!(
         "note: taking {path}, the case last built from this folder"
     ));
@@ -61,9 +69,10 @@ pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (format, quadratic) = format_for(&args.solver.with_absolute_path()?, args.format)?;
     let source = &invocation.load(&args.case)?;
     let templates = Templates::from_option(args.templates.as_deref())?;
-    let jobs = args.selection.jobs_to_build(&source.case, &invocation.monitor)?;
     let monitor = &invocation.monitor;
-    let files = Build {
+    let jobs = args.selection.jobs_to_build(&source.case, monitor)?;
+
+    let build = Build {
         source,
         jobs,
         format,
@@ -71,18 +80,11 @@ pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
         gzip: args.gzip,
         templates,
         monitor,
-    }
-    .write(&args.out)?;
-    if let Some(path) = source
-        .path
-        .as_ref()
-        .filter(|_| remembered().is_some() || !Path::new(LAST_BUILD).exists())
-    {
-        // A read-only current folder is no reason to fail a build.
-        drop(std::fs::write(
-            LAST_BUILD,
-            format!("{LAST_BUILD_HEADER}{}", path.display()),
-        ));
+    };
+    let files = build.write(&args.out)?;
+
+    if let Some(path) = &source.path {
+        write_last_build(path);
     }
     print_lines(files.iter().map(|file| file.display()))
 }

@@ -21,10 +21,7 @@ pub struct CheckArgs {
 }
 
 pub fn run(args: &CheckArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let document = check(
-        invocation.load(&args.case)?,
-        invocation.reading.is_strict,
-        &invocation.monitor,
-    )?;
-    args.printing.document(&document, &invocation.monitor)
+    let source = invocation.load(&args.case)?;
+    let document = check(source, invocation.reading.is_strict, &invocation.monitor)?;
+    args.printing.print_document(&document, &invocation.monitor)
 }

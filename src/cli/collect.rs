@@ -29,7 +29,9 @@ pub struct CollectArgs {
 }
 
 pub fn run(args: &CollectArgs, invocation: &Invocation) -> Result<ExitStatus> {
+    // A mistake in the flags for output is better found before the work than after.
     args.output.printing.style()?;
+
     let collect = Collect {
         folder: &args.dir,
         prove: args.prove,

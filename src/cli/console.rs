@@ -10,9 +10,9 @@ use crate::monitor::{BestSoFar, Observer, Progress, SearchPhase, Urgency};
 
 pub struct Console {
     is_quiet: bool,
-    /// A colourless line, on a terminal only.
+    /// The progress line, which has no colour and is shown only on a terminal.
     bar: Mutex<Option<ProgressBar>>,
-    /// Of the row that is being solved.
+    /// The best plan so far of the row that is being solved.
     best: Mutex<Option<BestSoFar>>,
 }
 
@@ -30,23 +30,36 @@ impl Console {
     }
 }
 
-fn describe(best: Option<BestSoFar>, phase: SearchPhase, designs_costed: usize) -> String {
-    let best = best.map(|best| best.to_string());
-    let state = match phase {
-        SearchPhase::FindingFirstDesign => "looking for a first design".to_owned(),
-        SearchPhase::ClosingGap { .. } => best.unwrap_or_default(),
-        SearchPhase::BreakingTies => best.map_or(String::new(), |best| best + ", ") + "breaking ties",
-        SearchPhase::ListingFront(found) => format!("{found} designs on the front"),
+fn start_bar(steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed:>4} [{pos}/{len}] {prefix} {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(steps as u64).with_style(style);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
+
+fn describe_search(best: Option<BestSoFar>, phase: SearchPhase, designs_costed: usize) -> String {
+    let state = match (phase, best) {
+        (SearchPhase::FindingFirstDesign, _) => "looking for a first design".to_owned(),
+        (SearchPhase::ClosingGap { .. }, Some(best)) => best.to_string(),
+        (SearchPhase::ClosingGap { .. }, None) => String::new(),
+        (SearchPhase::BreakingTies, Some(best)) => format!("{best}, breaking ties"),
+        (SearchPhase::BreakingTies, None) => "breaking ties".to_owned(),
+        (SearchPhase::ListingFront(found), _) => format!("{found} designs on the front"),
     };
     format!("{state}, {designs_costed} designs costed")
 }
 
 impl Observer for Console {
     fn message(&self, urgency: Urgency, line: &str) {
-        if urgency == Urgency::Problem || !self.is_quiet {
-            // A closed standard error is no reason to stop.
-            let print = || drop(writeln!(std::io::stderr(), "{line}"));
-            self.bar().as_ref().map_or_else(print, |bar| bar.suspend(print));
+        if self.is_quiet && urgency != Urgency::Problem {
+            return;
+        }
+        // A closed standard error is no reason to stop.
+        let print = || drop(writeln!(std::io::stderr(), "{line}"));
+        match self.bar().as_ref() {
+            Some(bar) => bar.suspend(print),
+            None => print(),
         }
     }
 
@@ -55,11 +68,7 @@ impl Observer for Console {
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
         match (progress, shown.as_ref()) {
             (Progress::Started { steps }, _) if !self.is_quiet && std::io::stderr().is_terminal() => {
-                let style = ProgressStyle::with_template("{elapsed:>4} [{pos}/{len}] {prefix} {wide_msg}");
-                let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-                let bar = ProgressBar::new(steps as u64).with_style(style);
-                bar.enable_steady_tick(Duration::from_millis(200));
-                *shown = Some(bar);
+                *shown = Some(start_bar(steps));
             }
             (Progress::Step { done, label }, Some(bar)) => {
                 bar.set_position(done as u64);
@@ -69,13 +78,13 @@ impl Observer for Console {
             }
             (Progress::Best(found), Some(bar)) => {
                 *best = Some(found);
-                // One that has a gap is followed at once by the rest of its line.
+                // If it has a gap, a `Progress::Search` follows at once and writes the whole line.
                 if found.gap.is_none() {
                     bar.set_message(found.to_string());
                 }
             }
             (Progress::Search { phase, designs_costed }, Some(bar)) => {
-                bar.set_message(describe(*best, phase, designs_costed));
+                bar.set_message(describe_search(*best, phase, designs_costed));
             }
             (Progress::Finished, Some(bar)) => {
                 bar.finish_and_clear();

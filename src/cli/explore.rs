@@ -22,7 +22,7 @@ use crate::workflow::Exploration;
 const QUESTION: &str = "Which objective may give way, and by how much? Write, say, \"mean 2%\", \"mean 5000\" or \"risk 0.05\".\n\
                         \"back\" takes back a step, and \"done\" accepts the last plan.";
 /// How often a wait for an answer looks for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Find your own compromise step by step: see a plan and its trade-off rates, and say which objective may give way
 #[derive(clap::Args)]
@@ -54,114 +54,136 @@ pub struct ExploreArgs {
 /// Standard input, read on a thread of its own so that Ctrl-C needn't wait for a line.
 struct Answers {
     lines: Receiver<std::io::Result<Vec<u8>>>,
-    count: usize,
-    is_typed: bool,
+    /// The number of the last line that was read, counted from 1.
+    line_number: usize,
+    /// Whether a person is typing the answers at a terminal.
+    is_interactive: bool,
 }
 
 impl Answers {
     fn open() -> Self {
         let (sender, lines) = sync_channel(0);
         std::thread::spawn(move || {
-            std::io::stdin()
-                .lock()
-                .split(b'\n')
-                .try_for_each(|line| sender.send(line))
+            for line in std::io::stdin().lock().split(b'\n') {
+                if sender.send(line).is_err() {
+                    break;
+                }
+            }
         });
         Self {
             lines,
-            count: 0,
-            is_typed: std::io::stdin().is_terminal(),
+            line_number: 0,
+            is_interactive: std::io::stdin().is_terminal(),
         }
     }
 
-    /// The next line that says anything; `None` at the end.
+    /// The next line that is more than blanks and a comment, in lower case. It is `None` at the end of the input.
     fn next(&mut self, monitor: &Monitor) -> Result<Option<String>> {
         loop {
             monitor.cancellation.check()?;
-            let bytes = match self.lines.recv_timeout(PATIENCE) {
+            let bytes = match self.lines.recv_timeout(POLL_INTERVAL) {
                 Ok(line) => line.context("standard input can't be read")?,
                 Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => return Ok(None),
             };
-            self.count += 1;
-            let line = String::from_utf8_lossy(&bytes);
-            let answer = line
-                .trim_start_matches('\u{feff}')
-                .split('#')
-                .next()
-                .unwrap_or_default()
-                .trim();
+            self.line_number += 1;
+
+            let text = String::from_utf8_lossy(&bytes);
+            let line = text.trim_start_matches('\u{feff}');
+            let answer = line.split('#').next().unwrap_or_default().trim();
             if !answer.is_empty() {
                 return Ok(Some(answer.to_lowercase()));
             }
         }
     }
 
-    /// A person must see the question, even with --quiet.
-    fn say(&self, text: impl std::fmt::Display, monitor: &Monitor) {
-        if self.is_typed {
-            monitor.complain(text)
+    /// Shows the plan that has been reached, and asks what to do next.
+    fn prompt(&self, exploration: &Exploration, monitor: &Monitor) -> Result<()> {
+        let table = report::render(&exploration.present_table(), &Style::default())?;
+        let prompt = format!("\n{table}\n{QUESTION}");
+        if self.is_interactive {
+            // A person must see the question, even with --quiet.
+            monitor.complain(prompt);
         } else {
-            monitor.remark(text)
+            monitor.remark(prompt);
         }
+        Ok(())
     }
 }
 
-fn converse(exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
+/// What is left to do after a valid answer.
+enum Step {
+    /// The last step has been taken back already.
+    WentBack,
+    GiveWay(Vec<Concession>),
+}
+
+/// An error here is a mistake in the answer, and leaves the exploration as it was.
+fn accept_answer(answer: &str, exploration: &mut Exploration) -> Result<Step> {
+    if matches!(answer, "back" | "undo") {
+        ensure!(exploration.go_back(), "this is the first step");
+        return Ok(Step::WentBack);
+    }
+    let concessions = Concession::parse_all(answer)?;
+    exploration.check(&concessions)?;
+    Ok(Step::GiveWay(concessions))
+}
+
+fn take_step(step: Step, exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
+    let progress = monitor.start(1);
+    progress.begin(0, "solving");
+    match step {
+        Step::WentBack => Ok(()),
+        Step::GiveWay(concessions) => exploration.give_way(&concessions),
+    }
+}
+
+fn run_dialogue(exploration: &mut Exploration, monitor: &Monitor) -> Result<()> {
     let mut answers = Answers::open();
-    let mut is_new = true;
-    loop {
-        if std::mem::take(&mut is_new) {
-            answers.say(
-                format_args!(
-                    "\n{}\n{QUESTION}",
-                    report::render(&exploration.present_table(), &Style::default())?
-                ),
-                monitor,
-            );
+    answers.prompt(exploration, monitor)?;
+
+    while let Some(answer) = answers.next(monitor)? {
+        if matches!(answer.as_str(), "done" | "accept" | "quit" | "exit" | "q") {
+            break;
         }
-        let answer = answers.next(monitor)?;
-        let concessions = match answer.as_deref() {
-            None | Some("done" | "accept" | "quit" | "exit" | "q") => return Ok(()),
-            Some("back" | "undo") if exploration.go_back() => Ok(None),
-            Some("back" | "undo") => Err(anyhow::anyhow!("this is the first step")),
-            Some(line) => Concession::parse_all(line).and_then(|all| exploration.check(&all).map(|()| Some(all))),
-        };
-        match concessions {
-            Ok(concessions) => {
-                let steps = monitor.start(1);
-                steps.begin(0, "solving");
-                concessions.iter().try_for_each(|all| exploration.give_way(all))?;
-                is_new = true;
+        match accept_answer(&answer, exploration) {
+            Ok(step) => {
+                take_step(step, exploration, monitor)?;
+                answers.prompt(exploration, monitor)?;
             }
-            Err(mistake) if answers.is_typed => monitor.complain(mistake),
-            // A script can't think again, and its later answers were meant for another plan.
-            Err(mistake) => bail!("standard input:{}: {mistake}", answers.count),
+            Err(mistake) if answers.is_interactive => monitor.complain(mistake),
+            // A script can't correct its mistake, and its later answers were meant for another plan.
+            Err(mistake) => bail!("standard input:{}: {mistake}", answers.line_number),
         }
     }
+    Ok(())
 }
 
-/// The first of the usual names that is free, or that holds this goal already.
-fn usual_path(goal: &str) -> Option<PathBuf> {
-    let names = (1..u32::MAX).map(|number| {
-        if number == 1 {
-            "explored.csv".to_owned()
-        } else {
-            format!("explored-{number}.csv")
+/// The first of explored.csv, explored-2.csv and so on that is free, or that holds this goal already.
+fn default_goal_path(goal: &str) -> Result<PathBuf> {
+    for number in 1..u32::MAX {
+        let path = match number {
+            1 => PathBuf::from("explored.csv"),
+            _ => PathBuf::from(format!("explored-{number}.csv")),
+        };
+        if new_file::is_missing(&path, goal.as_bytes()).is_ok() {
+            return Ok(path);
         }
-    });
-    names
-        .map(PathBuf::from)
-        .find(|path| new_file::is_missing(path, goal.as_bytes()).is_ok())
+    }
+    bail!("no name is free for the goal")
 }
 
 fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor) -> Result<()> {
     let goal = exploration.goals_csv()?;
-    let path = path
-        .or_else(|| usual_path(&goal))
-        .context("no name is free for the goal")?;
-    // The goal is in the message, so that a dialogue isn't lost to a file that can't be written.
-    new_file::create_all(&[(&path, &goal)]).map_err(|error| anyhow::anyhow!("{error:#}. The goal was:\n{goal}"))?;
+    let path = match path {
+        Some(path) => path,
+        None => default_goal_path(&goal)?,
+    };
+
+    if let Err(error) = new_file::create_all(&[(&path, &goal)]) {
+        // The goal is in the message, so that a dialogue isn't lost to a file that can't be written.
+        bail!("{error:#}. The goal was:\n{goal}");
+    }
     monitor.remark(format_args!(
         "note: {} has the goal that was reached. As a case's goals.csv, it gives that plan again",
         path.display()
@@ -172,29 +194,39 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
 pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let source = invocation.load(&args.case)?;
     let monitor = &invocation.monitor;
+
+    // A mistake in the flags for output is better found before the dialogue than after.
     args.printing.style()?;
-    if let Some(path) = args.save_goals.as_ref().filter(|_| std::io::stdin().is_terminal()) {
+    if let Some(path) = &args.save_goals
+        && std::io::stdin().is_terminal()
+    {
         ensure!(
             !path.exists(),
             "{}: already exists, and is never overwritten; choose a new name, or remove it",
             path.display()
         );
     }
+
     let settings = invocation.settings(&args.solving)?;
     let selection = args.measures.with_recourse(args.recourse);
-    let mut exploration =
-        match Exploration::start(&source.case, &selection, args.spread, &settings, &args.solving.starts)? {
-            Ok(exploration) => exploration,
-            Err(without_plan) => return args.printing.result(&without_plan, monitor),
-        };
-    let ended =
-        converse(&mut exploration, monitor).and_then(|()| save_goal(&exploration, args.save_goals.clone(), monitor));
+    let started = Exploration::start(&source.case, &selection, args.spread, &settings, &args.solving.starts)?;
+    let mut exploration = match started {
+        Ok(exploration) => exploration,
+        Err(table_without_plan) => return args.printing.print_table(&table_without_plan, monitor),
+    };
+
+    let mut outcome = run_dialogue(&mut exploration, monitor);
+    if outcome.is_ok() {
+        outcome = save_goal(&exploration, args.save_goals.clone(), monitor);
+    }
+
     // The steps so far are worth seeing, whatever ended the dialogue.
     let table = if args.printing.needs_plans() {
         exploration.table_with_plans()?
     } else {
         exploration.table()
     };
-    let code = args.printing.result(&table, monitor)?;
-    ended.map(|()| code)
+    let status = args.printing.print_table(&table, monitor)?;
+    outcome?;
+    Ok(status)
 }

@@ -25,11 +25,13 @@ pub struct ImportArgs {
 
 pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let draft = draft_settings(&args.dir)?;
-    let path = args.dir.join("case.toml");
-    let monitor = &invocation.monitor;
     if args.print {
-        return print(draft.text).map(|()| ExitStatus::Success);
+        print(draft.text)?;
+        return Ok(ExitStatus::Success);
     }
+
+    let monitor = &invocation.monitor;
+    let path = args.dir.join("case.toml");
     create_all(&[(&path, &draft.text)]).context("the draft isn't saved, and --print would show it")?;
     monitor.remark(format_args!(
         "Wrote {}. Guesses to check: {}. Tables left unread, in whole or part: {}.",
@@ -37,6 +39,7 @@ pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitStatus> {
         draft.guesses,
         draft.unread
     ));
+
     match Case::load_as(&args.dir, &invocation.reading) {
         Ok(case) => case.remarks.pass_on(invocation.reading.is_strict, monitor)?,
         Err(mistakes) if invocation.reading.is_strict => return Err(mistakes),

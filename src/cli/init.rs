@@ -28,6 +28,7 @@ pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitStatu
     } else {
         files.save(&args.target)?;
     }
+
     invocation.monitor.remark(format_args!(
         "Wrote {0}. Solve it with: scdgen run {0}",
         args.target.display()

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::exit::ExitStatus;
-use super::output::{Output, Printing};
+use super::output::{Output, Printing, print_lines};
 use crate::input::{Reading, TableInput};
 use crate::method::Settings;
 use crate::monitor::Monitor;
@@ -16,9 +16,9 @@ use crate::workflow::{RunEnd, Runner, Source};
 
 pub struct Invocation {
     pub monitor: Monitor,
-    /// `--jobs`
+    /// The value of `--jobs`.
     pub threads: Option<usize>,
-    /// `--strict` and `--allow-dir`
+    /// The values of `--strict` and `--allow-dir`.
     pub reading: Reading,
     /// How a cluster's task starts this same program.
     pub command: Vec<OsString>,
@@ -29,7 +29,7 @@ impl Invocation {
         Source::load(case, None, None, &self.reading, &self.monitor)
     }
 
-    /// For work that may be resumed.
+    /// Loads a case for work that may be resumed in the folder of `--out`.
     pub fn load_for(&self, case: &Path, output: &Output) -> Result<Source<'static>> {
         Source::load(case, None, output.out.as_deref(), &self.reading, &self.monitor)
     }
@@ -53,7 +53,7 @@ impl Invocation {
         flags.with_absolute_paths()
     }
 
-    /// For work that has no run folder.
+    /// The settings of a search for work that has no run folder.
     pub fn settings(&self, flags: &Solving) -> Result<Settings> {
         self.solving(flags)?.settings(None, self.threads, &self.monitor)
     }
@@ -67,6 +67,7 @@ impl Invocation {
         output: &Output,
     ) -> Result<RunEnd> {
         source.warn(work.warnings.clone(), self.reading.is_strict, &self.monitor)?;
+
         let runner = Runner {
             source: &source,
             solving: self.solving(solving)?,
@@ -79,6 +80,7 @@ impl Invocation {
             },
             monitor: &self.monitor,
         };
+
         // A mistake in the flags for output is better found before the work than after.
         output.printing.style()?;
         runner.run(work)
@@ -99,10 +101,13 @@ impl Invocation {
     pub fn show(&self, end: RunEnd, printing: &Printing) -> Result<ExitStatus> {
         match end {
             RunEnd::Result { table, error } => {
-                let code = printing.result(&table, &self.monitor)?;
-                error.map_or(Ok(code), Err)
+                let status = printing.print_table(&table, &self.monitor)?;
+                match error {
+                    Some(error) => Err(error),
+                    None => Ok(status),
+                }
             }
-            RunEnd::LeftToOthers(lines) => super::output::print_lines(lines),
+            RunEnd::LeftToOthers(lines) => print_lines(lines),
         }
     }
 }

@@ -15,7 +15,8 @@ pub struct CompletionsArgs {
 pub fn completions(args: &CompletionsArgs, mut root: clap::Command) -> Result<ExitStatus> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut root, "scdgen", &mut script);
-    print(script).map(|()| ExitStatus::Success)
+    print(script)?;
+    Ok(ExitStatus::Success)
 }
 
 /// Print the manual page, with every command in it
@@ -26,6 +27,7 @@ pub struct ManArgs {}
 pub fn man(root: clap::Command) -> Result<ExitStatus> {
     let mut root = root.disable_help_subcommand(true);
     root.build();
+
     let mut page = Vec::new();
     let overview = clap_mangen::Man::new(root.clone());
     overview.render_title(&mut page)?;
@@ -34,15 +36,23 @@ pub fn man(root: clap::Command) -> Result<ExitStatus> {
     overview.render_options_section(&mut page)?;
     overview.render_extra_section(&mut page)?;
     for command in root.get_subcommands() {
-        let manual = clap_mangen::Man::new(command.clone());
-        let mut section = Vec::new();
-        manual.render_synopsis_section(&mut section)?;
-        manual.render_description_section(&mut section)?;
-        manual.render_options_section(&mut section)?;
-        manual.render_extra_section(&mut section)?;
-        // Each command's sections become subsections of its own.
-        let section = String::from_utf8_lossy(&section).replace(".SH ", ".SS ");
-        page.extend(format!(".SH \"SCDGEN {}\"\n{section}", command.get_name().to_uppercase()).bytes());
+        page.extend(command_section(command)?.bytes());
     }
-    print(String::from_utf8_lossy(&page).replace(" EXTRA\n", " NOTES\n")).map(|()| ExitStatus::Success)
+
+    print(String::from_utf8_lossy(&page).replace(" EXTRA\n", " NOTES\n"))?;
+    Ok(ExitStatus::Success)
+}
+
+/// One command's section of the manual. What would be the sections of its own page become subsections.
+fn command_section(command: &clap::Command) -> Result<String> {
+    let manual = clap_mangen::Man::new(command.clone());
+    let mut sections = Vec::new();
+    manual.render_synopsis_section(&mut sections)?;
+    manual.render_description_section(&mut sections)?;
+    manual.render_options_section(&mut sections)?;
+    manual.render_extra_section(&mut sections)?;
+
+    let name = command.get_name().to_uppercase();
+    let subsections = String::from_utf8_lossy(&sections).replace(".SH ", ".SS ");
+    Ok(format!(".SH \"SCDGEN {name}\"\n{subsections}"))
 }

@@ -85,23 +85,28 @@ enum Command {
     Man(manual::ManArgs),
 }
 
-/// HiGHS may still be at work on a thread, and an ordinary exit would destroy what it is using.
+/// Exits without running destructors, because HiGHS may still be at work on a thread and using what they would destroy.
 fn exit_interrupted() -> ! {
     // SAFETY: no preconditions. All output is flushed as it is written.
     unsafe { libc::_exit(ExitStatus::Interrupted as i32) }
 }
 
+/// The first Ctrl-C asks the work to stop, and the second ends the process at once.
 fn handle_signals(cancellation: Cancellation) {
     // SAFETY: ignoring a signal has no preconditions.
     #[cfg(unix)]
     let under_nohup = unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
+
     // Without a handler, Ctrl-C still ends the process; finished rows are on the disk either way.
     drop(ctrlc::set_handler(move || {
-        if cancellation.request() {
+        let was_requested_before = cancellation.request();
+        if was_requested_before {
             exit_interrupted();
         }
     }));
-    // SAFETY: as above. A file size limit then fails the write, and doesn't kill us.
+
+    // With SIGXFSZ ignored, a file size limit fails the write and doesn't kill the process.
+    // SAFETY: ignoring a signal has no preconditions.
     #[cfg(unix)]
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
@@ -111,14 +116,15 @@ fn handle_signals(cancellation: Cancellation) {
     }
 }
 
-/// calamine panics on some damaged workbooks, and rust_xlsxwriter on a full disk. Each is caught and reported, so there
-/// is no more to say.
+/// Keeps the panic hook quiet about panics that are caught and reported as errors. calamine panics on some damaged
+/// workbooks, and rust_xlsxwriter on a full disk.
 pub fn silence_caught_panics() {
-    let usual = std::panic::take_hook();
+    let previous_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        let is_caught = |file: &str| file.contains("calamine") || file.contains("rust_xlsxwriter");
-        if !panic.location().is_some_and(|place| is_caught(place.file())) {
-            usual(panic);
+        let file = panic.location().map_or("", |location| location.file());
+        let is_caught = file.contains("calamine") || file.contains("rust_xlsxwriter");
+        if !is_caught {
+            previous_hook(panic);
         }
     }));
 }
@@ -129,6 +135,7 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
             .num_threads(threads.min(crate::options::MOST_THREADS))
             .build_global()?;
     }
+
     match command {
         Command::Init(args) => init::run(&args, invocation),
         Command::Import(args) => import::run(&args, invocation),
@@ -150,13 +157,13 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
     }
 }
 
-/// Runs the command that the process's arguments name. It is the binary's, and no part of the API.
+/// Runs the command that the process's arguments name. Only the binary calls this, and it is no part of the API.
 pub fn main() -> ExitCode {
-    let program = std::env::current_exe().map_or_else(|_| "scdgen".into(), PathBuf::into_os_string);
-    main_within(vec![program], std::env::args_os().collect()).into()
+    let program = std::env::current_exe().unwrap_or_else(|_| "scdgen".into());
+    main_within(vec![program.into_os_string()], std::env::args_os().collect()).into()
 }
 
-/// The same inside another program, as the Python package runs it. `own_command` starts that program again.
+/// Runs a command inside another program, as the Python package does. `own_command` starts that program again.
 pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     let Cli {
         command,
@@ -165,14 +172,17 @@ pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
         strict,
         allow_dir,
     } = Cli::parse_from(arguments);
+
     let monitor = Monitor {
         observer: Some(Arc::new(Console::new(quiet))),
         cancellation: Cancellation::default(),
         started: Some(Instant::now()),
     };
+
     silence_caught_panics();
     out_of_memory::exit_when_full();
     handle_signals(monitor.cancellation.clone());
+
     let reading = Reading {
         format: None,
         is_strict: strict,
@@ -184,12 +194,16 @@ pub fn main_within(own_command: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
         threads: jobs.map(NonZeroUsize::get),
         command: own_command,
     };
-    dispatch(command, &invocation).unwrap_or_else(|error| {
-        if invocation.monitor.cancellation.is_requested() {
+
+    match dispatch(command, &invocation) {
+        Ok(status) => status as u8,
+        Err(_) if invocation.monitor.cancellation.is_requested() => {
             invocation.monitor.complain("interrupted");
-            exit_interrupted();
+            exit_interrupted()
         }
-        invocation.monitor.complain(format_args!("{error:#}"));
-        ExitStatus::BadInput
-    }) as u8
+        Err(error) => {
+            invocation.monitor.complain(format_args!("{error:#}"));
+            ExitStatus::BadInput as u8
+        }
+    }
 }

@@ -3,29 +3,29 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const FULL: &str = "out of memory: the case needs more than this process may have. Allow it more, or use fewer lanes, \
-                    products, periods or scenarios\n";
-/// The exit code for input that can't be taken.
-const BAD_INPUT: i32 = 2;
+use super::exit::ExitStatus;
+
+const MESSAGE: &str = "out of memory: the case needs more than this process may have. Allow it more, or use fewer \
+                       lanes, products, periods or scenarios\n";
 
 static EXITS_WHEN_FULL: AtomicBool = AtomicBool::new(false);
 
 extern "C" fn exit_for_lack_of_memory() {
     // SAFETY: the pointer and the length are those of the text. Neither call allocates.
     unsafe {
-        libc::write(libc::STDERR_FILENO, FULL.as_ptr().cast(), FULL.len());
-        libc::_exit(BAD_INPUT);
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(ExitStatus::BadInput as i32);
     }
 }
 
-/// From now on, running out of memory ends the process with a message and an exit code, where it would abort. That is for
-/// the command, whose program must use [`Allocator`]. Every file is written whole or not at all, so none is left damaged.
+/// From now on, running out of memory ends the process with a message and an exit code, where it would otherwise abort.
+/// The program must use [`Allocator`]. Every file is written whole or not at all, so none is left damaged.
 pub fn exit_when_full() {
     EXITS_WHEN_FULL.store(true, Ordering::Relaxed);
     #[cfg(feature = "embedded")]
     {
         unsafe extern "C" {
-            /// `std::set_new_handler`, for what HiGHS allocates.
+            /// This is C++'s `std::set_new_handler`, which covers the memory that HiGHS allocates.
             #[link_name = "_ZSt15set_new_handlerPFvvE"]
             fn set_new_handler(handler: extern "C" fn()) -> Option<extern "C" fn()>;
         }
@@ -37,7 +37,7 @@ pub fn exit_when_full() {
 /// The system's allocator, which ends the command in good order when it has nothing left to give.
 pub struct Allocator;
 
-fn checked(memory: *mut u8) -> *mut u8 {
+fn exit_if_null(memory: *mut u8) -> *mut u8 {
     if memory.is_null() && EXITS_WHEN_FULL.load(Ordering::Relaxed) {
         exit_for_lack_of_memory();
     }
@@ -48,17 +48,17 @@ fn checked(memory: *mut u8) -> *mut u8 {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc(layout) })
+        exit_if_null(unsafe { System.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc_zeroed(layout) })
+        exit_if_null(unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        checked(unsafe { System.realloc(memory, layout, size) })
+        exit_if_null(unsafe { System.realloc(memory, layout, size) })
     }
 
     #[inline]

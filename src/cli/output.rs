@@ -3,7 +3,8 @@
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use indexmap::IndexMap;
 
 use super::exit::ExitStatus;
 use crate::monitor::Monitor;
@@ -12,7 +13,7 @@ use crate::report::{self, ReportFormat, Style};
 use crate::results::{Document, Sheet, Table};
 use crate::templates::Templates;
 
-/// A reader that has gone away is no error.
+/// Writes to standard output. A closed pipe, as after `| head`, is no error.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_ref()).and_then(|()| out.flush()) {
@@ -22,7 +23,9 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
 }
 
 pub fn print_lines(lines: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<ExitStatus> {
-    print(lines.into_iter().map(|line| format!("{line}\n")).collect::<String>()).map(|()| ExitStatus::Success)
+    let text: String = lines.into_iter().map(|line| format!("{line}\n")).collect();
+    print(text)?;
+    Ok(ExitStatus::Success)
 }
 
 pub fn exit_code(every_row_has_a_plan: bool) -> ExitStatus {
@@ -60,22 +63,21 @@ impl Printing {
         self.format == ReportFormat::Csv
     }
 
-    /// Prints the sheet that was asked for, and says whether one was.
-    fn print_sheet(&self, sheets: &[Sheet]) -> Result<bool> {
-        let Some(name) = &self.sheet else { return Ok(false) };
-        let sheet = sheets
-            .iter()
-            .find(|sheet| sheet.key == name)
-            .with_context(|| match sheets {
-                [] => "--sheet: this result has only its main table".to_owned(),
-                _ => format!(
-                    "--sheet: there is no {name:?}, but {}",
-                    Vec::from_iter(sheets.iter().map(|it| it.key)).join(", ")
-                ),
-            })?;
-        print(report::sheet_csv(sheet)?).map(|()| true)
+    /// The sheet that `--sheet` names, or `None` if that flag isn't given.
+    fn chosen_sheet<'a>(&self, sheets: &'a [Sheet]) -> Result<Option<&'a Sheet>> {
+        let Some(name) = &self.sheet else {
+            return Ok(None);
+        };
+        ensure!(!sheets.is_empty(), "--sheet: this result has only its main table");
+
+        let Some(sheet) = sheets.iter().find(|sheet| sheet.key == name) else {
+            let keys: Vec<&str> = sheets.iter().map(|sheet| sheet.key).collect();
+            bail!("--sheet: there is no {name:?}, but {}", keys.join(", "));
+        };
+        Ok(Some(sheet))
     }
 
+    /// Checks the flags, and gives the style that they ask for.
     pub fn style(&self) -> Result<Style> {
         ensure!(
             self.sheet.is_none() || self.format == ReportFormat::Csv,
@@ -92,58 +94,69 @@ impl Printing {
         })
     }
 
-    pub fn document(&self, document: &Document, monitor: &Monitor) -> Result<ExitStatus> {
+    pub fn print_document(&self, document: &Document, monitor: &Monitor) -> Result<ExitStatus> {
         if self.is_csv() {
-            document
-                .notes
-                .iter()
-                .for_each(|note| monitor.remark(format_args!("note: {note}")));
+            remark_notes(&document.notes, monitor);
         }
+
         let style = self.style()?;
-        if !self.print_sheet(&document.sheets)? {
-            print(report::document_bytes(document, &style)?)?;
+        match self.chosen_sheet(&document.sheets)? {
+            Some(sheet) => print(report::sheet_csv(sheet)?)?,
+            None => print(report::document_bytes(document, &style)?)?,
         }
         Ok(ExitStatus::Success)
     }
 
-    pub fn result(&self, table: &Table, monitor: &Monitor) -> Result<ExitStatus> {
+    pub fn print_table(&self, table: &Table, monitor: &Monitor) -> Result<ExitStatus> {
         let style = self.style()?;
-        let rows = &table.rows;
-        if !self.print_sheet(table.sheets())? {
-            print(report::bytes(table, &style)?)?;
+        match self.chosen_sheet(table.sheets())? {
+            Some(sheet) => print(report::sheet_csv(sheet)?)?,
+            None => print(report::bytes(table, &style)?)?,
         }
+
         if self.is_csv() {
-            table
-                .notes()
-                .iter()
-                .for_each(|note| monitor.remark(format_args!("note: {note}")));
-            if table.document.is_none()
-                && rows
-                    .iter()
-                    .any(|row| row.figures.is_some_and(|figures| figures.waste > 0.0))
-            {
-                monitor.remark(
-                    "note: waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it",
-                );
-            }
+            remark_notes(&table.notes(), monitor);
+            remark_waste(table, monitor);
         }
+
         // Whoever sends the table to a file must still hear its warnings, and why the exit code isn't 0.
         if self.format != ReportFormat::Table || !std::io::stdout().is_terminal() {
-            table.plan_warnings().iter().for_each(|warning| {
-                monitor.remark(format_args!("warning: {}", warning.replace(char::is_control, " ")))
-            });
-            let mut reasons = indexmap::IndexMap::<_, Vec<&str>>::new();
-            for row in rows.iter().filter(|row| row.figures.is_none()) {
-                reasons
-                    .entry((row.status.name(), row.message.as_deref().unwrap_or_default()))
-                    .or_default()
-                    .push(&row.id);
+            for warning in table.plan_warnings() {
+                monitor.remark(format_args!("warning: {}", warning.replace(char::is_control, " ")));
             }
-            reasons.iter().for_each(|((status, message), ids)| {
-                monitor.complain(format_args!("{}: {status}: {message}", ids.join(", ")))
-            });
+            explain_rows_without_plan(table, monitor);
         }
         Ok(exit_code(table.every_row_has_a_plan()))
+    }
+}
+
+/// CSV has no place for notes, so they go to standard error.
+fn remark_notes(notes: &[String], monitor: &Monitor) {
+    for note in notes {
+        monitor.remark(format_args!("note: {note}"));
+    }
+}
+
+/// Explains the waste column of a Pareto table, if any row has waste.
+fn remark_waste(table: &Table, monitor: &Monitor) {
+    let mut all_figures = table.rows.iter().filter_map(|row| row.figures);
+    if table.document.is_none() && all_figures.any(|figures| figures.waste > 0.0) {
+        monitor.remark(
+            "note: waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it",
+        );
+    }
+}
+
+/// Rows that have no plan for the same reason share a line.
+fn explain_rows_without_plan(table: &Table, monitor: &Monitor) {
+    let mut ids_by_reason: IndexMap<(&str, &str), Vec<&str>> = IndexMap::new();
+    for row in table.rows.iter().filter(|row| row.figures.is_none()) {
+        let reason = (row.status.name(), row.message.as_deref().unwrap_or_default());
+        ids_by_reason.entry(reason).or_default().push(&row.id);
+    }
+
+    for ((status, message), ids) in ids_by_reason {
+        monitor.complain(format_args!("{}: {status}: {message}", ids.join(", ")));
     }
 }
 
@@ -158,7 +171,7 @@ pub struct Output {
 }
 
 impl Output {
-    /// For a command whose `--templates` also hold for the model files of an external solver.
+    /// Makes `--templates` hold for the model files of an external solver too.
     pub fn with_model_templates(&self, solving: &Solving) -> Solving {
         Solving {
             model_templates: self.printing.templates.clone(),

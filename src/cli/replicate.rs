@@ -58,6 +58,7 @@ pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> 
         &invocation.reading,
         &invocation.monitor,
     )?;
+
     let options = ReplicationOptions {
         draw,
         replications: args.replications.into(),

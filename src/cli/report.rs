@@ -27,5 +27,5 @@ pub fn run(args: &ReportArgs, invocation: &Invocation) -> Result<ExitStatus> {
         ..Remarks::default()
     };
     remarks.pass_on(invocation.reading.is_strict, &invocation.monitor)?;
-    args.printing.result(&table, &invocation.monitor)
+    args.printing.print_table(&table, &invocation.monitor)
 }

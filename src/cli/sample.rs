@@ -25,19 +25,20 @@ pub struct SampleArgs {
 }
 
 pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
+    let monitor = &invocation.monitor;
     let sampler = Sampler::load_as(&args.case, &invocation.reading)?;
-    sampler
-        .base
-        .remarks
-        .pass_on(invocation.reading.is_strict, &invocation.monitor)?;
+    sampler.base.remarks.pass_on(invocation.reading.is_strict, monitor)?;
+
     let case = sampler.draw(args.scenarios, args.seed)?;
     CaseFiles::of(&case)?.save(&args.out)?;
-    let states = match case.scenarios.len() / args.scenarios {
+
+    let failure_states = case.scenarios.len() / args.scenarios;
+    let in_states = match failure_states {
         1 => String::new(),
-        states => format!(", each in {states} failure states"),
+        _ => format!(", each in {failure_states} failure states"),
     };
-    invocation.monitor.remark(format_args!(
-        "Wrote {}: {} scenarios{states}.",
+    monitor.remark(format_args!(
+        "Wrote {}: {} scenarios{in_states}.",
         args.out.display(),
         args.scenarios
     ));

@@ -21,6 +21,6 @@ pub struct SolversArgs {
 }
 
 pub fn run(args: &SolversArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    args.printing
-        .document(&installed_solvers(args.solvers_file.as_deref())?, &invocation.monitor)
+    let document = installed_solvers(args.solvers_file.as_deref())?;
+    args.printing.print_document(&document, &invocation.monitor)
 }

@@ -16,7 +16,7 @@ use crate::results::Sweep;
 /// The columns of a what-if.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Which number")]
-struct Which {
+struct ParameterArgs {
     /// Such as customers or arcs; settings for case.toml
     #[arg(long, value_name = "NAME")]
     table: String,
@@ -52,31 +52,18 @@ struct Which {
     scenario: Option<String>,
 }
 
-impl Which {
-    fn parameter(&self) -> Parameter {
-        let Self {
-            table,
-            column,
-            site,
-            size,
-            from,
-            to,
-            mode,
-            recipe,
-            product,
-            period,
-            scenario,
-        } = self;
-        let [site, size, from, to, mode, recipe, product, period, scenario] =
-            [site, size, from, to, mode, recipe, product, period, scenario].map(|it| it.as_deref().unwrap_or_default());
-        let of_sites = Parameter::new(table, column)
-            .site(site)
-            .size(size)
-            .from(from)
-            .to(to)
-            .mode(mode)
-            .recipe(recipe);
-        of_sites.product(product).period(period).scenario(scenario)
+impl ParameterArgs {
+    fn to_parameter(&self) -> Parameter {
+        Parameter::new(&self.table, &self.column)
+            .site(self.site.as_deref().unwrap_or_default())
+            .size(self.size.as_deref().unwrap_or_default())
+            .from(self.from.as_deref().unwrap_or_default())
+            .to(self.to.as_deref().unwrap_or_default())
+            .mode(self.mode.as_deref().unwrap_or_default())
+            .recipe(self.recipe.as_deref().unwrap_or_default())
+            .product(self.product.as_deref().unwrap_or_default())
+            .period(self.period.as_deref().unwrap_or_default())
+            .scenario(self.scenario.as_deref().unwrap_or_default())
     }
 }
 
@@ -92,10 +79,10 @@ pub struct SweepArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
     /// The factors that the number is multiplied by, such as 0.8..1.5
-    #[arg(long, value_name = "LOW..HIGH", value_parser = range)]
+    #[arg(long, value_name = "LOW..HIGH", value_parser = parse_range)]
     multiply: Option<(f64, f64)>,
     /// The values that it is set to, such as 0..200
-    #[arg(long, value_name = "LOW..HIGH", value_parser = range, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LOW..HIGH", value_parser = parse_range, allow_hyphen_values = true)]
     set: Option<(f64, f64)>,
     /// Into how many equal steps the range is cut, before the changes are looked for between them
     #[arg(long, value_name = "N", default_value_t = 10)]
@@ -107,7 +94,7 @@ pub struct SweepArgs {
     #[arg(long, value_name = "OBJECTIVE", alias = "minimise", hide_possible_values = true)]
     minimize: Option<Objective>,
     #[command(flatten)]
-    which: Which,
+    parameter: ParameterArgs,
     #[command(flatten)]
     measures: Measures,
     #[command(flatten)]
@@ -116,26 +103,37 @@ pub struct SweepArgs {
     output: Output,
 }
 
-fn range(text: &str) -> Result<(f64, f64), &'static str> {
-    let number = |text: &str| match text.trim().strip_suffix('%') {
-        Some(percentage) => percentage.parse().ok().map(|percentage: f64| percentage / 100.0),
-        None => text.trim().parse().ok(),
-    };
-    // In "0...5" it is anyone's guess whose the third point is.
-    let ends = text
-        .split_once("..")
-        .or_else(|| text.split_once(':'))
-        .filter(|_| !text.contains("..."));
-    ends.and_then(|(low, high)| number(low).zip(number(high)))
-        .ok_or("write two numbers, such as 0.8..1.5")
+/// Reads `LOW..HIGH` or `LOW:HIGH`.
+fn parse_range(text: &str) -> Result<(f64, f64), &'static str> {
+    const ADVICE: &str = "write two numbers, such as 0.8..1.5";
+
+    // "0...5" could end at 5 or at 0.5.
+    if text.contains("...") {
+        return Err(ADVICE);
+    }
+    let (low, high) = text.split_once("..").or_else(|| text.split_once(':')).ok_or(ADVICE)?;
+    let low = parse_number(low).ok_or(ADVICE)?;
+    let high = parse_number(high).ok_or(ADVICE)?;
+    Ok((low, high))
+}
+
+/// Reads a number, which may be written as a percentage.
+fn parse_number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    match text.strip_suffix('%') {
+        Some(percentage) => Some(percentage.parse::<f64>().ok()? / 100.0),
+        None => text.parse().ok(),
+    }
 }
 
 pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
+    let parameter = args.parameter.to_parameter();
     let sweep = match (args.multiply, args.set) {
-        (Some((low, high)), _) => Sweep::multiplying(args.which.parameter(), low, high),
-        (_, Some((low, high))) => Sweep::setting(args.which.parameter(), low, high),
+        (Some((low, high)), _) => Sweep::multiplying(parameter, low, high),
+        (_, Some((low, high))) => Sweep::setting(parameter, low, high),
         _ => bail!("give --multiply or --set"),
     };
+
     let source = invocation.load_for(&args.case, &args.output)?;
     let selection = Selection {
         minimize: args.minimize,

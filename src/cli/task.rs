@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
@@ -26,29 +26,28 @@ pub struct TaskArgs {
 }
 
 pub fn run(args: &TaskArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let scheduled = scheduled::task_index();
+    let monitor = &invocation.monitor;
+    let scheduler_index = scheduled::task_index();
     let mut index = args
         .index
-        .or(scheduled)
+        .or(scheduler_index)
         .context("give the task's index; `scdgen tasks` lists them")?;
-    if scheduled.is_some() {
-        scheduled::await_files(&args.dir, DEFAULT_LATENCY, &invocation.monitor.cancellation, || {
-            args.dir.join(run_folder::STUDY).exists()
-        })?;
+
+    // On a cluster's node, the run folder may take a while to show.
+    if scheduler_index.is_some() {
+        let study_exists = || args.dir.join(run_folder::STUDY).exists();
+        scheduled::await_files(&args.dir, DEFAULT_LATENCY, &monitor.cancellation, study_exists)?;
     }
+
     if !args.among.is_empty() {
-        index = *args
-            .among
-            .get(index)
-            .with_context(|| format!("--among has no position {index}"))?;
+        let Some(&task) = args.among.get(index) else {
+            bail!("--among has no position {index}");
+        };
+        index = task;
     }
-    Ok(exit_code(run_task(
-        &args.dir,
-        index,
-        invocation.threads,
-        &invocation.reading,
-        &invocation.monitor,
-    )?))
+
+    let every_row_has_a_plan = run_task(&args.dir, index, invocation.threads, &invocation.reading, monitor)?;
+    Ok(exit_code(every_row_has_a_plan))
 }
 
 /// List the tasks of a run folder that are not yet done, one index a line

@@ -9,7 +9,7 @@ use super::invocation::Invocation;
 use super::output::Printing;
 use crate::input::TableInput;
 use crate::options::{Measures, Solving};
-use crate::report::ReportFormat;
+use crate::results::Document;
 use crate::workflow::goal_weights::{Units, goal_weights};
 
 /// Turn pairwise comparisons of the objectives into goal weights, by Saaty's method
@@ -33,21 +33,33 @@ pub struct WeightsArgs {
 }
 
 pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let source = args.case.as_ref().map(|path| invocation.load(path)).transpose()?;
     let monitor = &invocation.monitor;
-    let units = source
-        .as_ref()
-        .map_or(Units::Given(&args.units), |source| Units::OfCase(&source.case));
+    let source = args.case.as_ref().map(|path| invocation.load(path)).transpose()?;
+    let units = match &source {
+        Some(source) => Units::OfCase(&source.case),
+        None => Units::Given(&args.units),
+    };
+
     let settings = || invocation.settings(&args.solving);
     let comparisons = TableInput::file(&args.comparisons);
     let selection = args.measures.with_recourse(None);
     let mut document = goal_weights(&comparisons, units, &selection, settings, &args.solving.starts, monitor)?;
-    if let (ReportFormat::Csv, [sheet]) = (args.printing.format, document.sheets.as_mut_slice()) {
-        // One table must hold it all.
-        for (key, cell) in document.facts.drain(..) {
-            sheet.columns.push(key);
-            sheet.rows.iter_mut().for_each(|row| row.push(cell.clone()));
+
+    if args.printing.is_csv() {
+        move_facts_into_sheet(&mut document);
+    }
+    args.printing.print_document(&document, monitor)
+}
+
+/// CSV holds only one table, so each fact becomes a column of the document's only sheet.
+fn move_facts_into_sheet(document: &mut Document) {
+    let [sheet] = document.sheets.as_mut_slice() else {
+        return;
+    };
+    for (key, cell) in document.facts.drain(..) {
+        sheet.columns.push(key);
+        for row in &mut sheet.rows {
+            row.push(cell.clone());
         }
     }
-    args.printing.document(&document, &invocation.monitor)
 }

@@ -29,7 +29,7 @@ pub struct TableInput {
 /// A cell of a table in memory.
 pub enum StoredCell {
     Text(String),
-    /// Its digits, with a decimal point.
+    /// A number as text, whose decimal mark is always a point.
     Number(String),
 }
 
@@ -65,7 +65,8 @@ impl TableInput {
             for cell in cells {
                 match cell {
                     StoredCell::Number(digits) => grid.push_stored(&digits, CellKind::Number),
-                    // The reader takes one apostrophe for a spreadsheet's guard against formulas.
+                    // The reader strips an apostrophe that looks like a spreadsheet's guard against formulas, so text
+                    // that really starts that way needs a second one.
                     StoredCell::Text(text) if text.starts_with('\'') => grid.push(&defused(&text)),
                     StoredCell::Text(text) => grid.push(&text),
                 }

@@ -1,4 +1,4 @@
-//! What one period of a plan comes to, and one scenario.
+//! The costs and totals of a plan, for one period and for one scenario.
 
 use typed_index_collections::TiVec;
 
@@ -38,7 +38,7 @@ impl CostKind {
         "revenue",
         "holding",
     ];
-    /// This many kinds, from the first, are the paper's.
+    /// The model of Azaron et al. (2008) has this many kinds, and they come first.
     pub const OF_THE_PAPER: usize = 6;
 }
 

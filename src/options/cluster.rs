@@ -32,11 +32,9 @@ impl Cluster {
     }
 
     /// How many tasks the rows are split into; by default one for every 8 rows.
-    pub fn tasks(self, count: usize) -> Self {
-        Self(Scheduling {
-            tasks: Some(count),
-            ..self.0
-        })
+    pub fn tasks(mut self, count: usize) -> Self {
+        self.0.tasks = Some(count);
+        self
     }
 
     /// Adds an option for sbatch, such as `--partition=long`.
@@ -46,31 +44,27 @@ impl Cluster {
     }
 
     /// The most tasks that Slurm runs at once. 0 means no limit, as by default.
-    pub fn max_running(self, count: usize) -> Self {
-        Self(Scheduling {
-            max_running: NonZeroUsize::new(count),
-            ..self.0
-        })
+    pub fn max_running(mut self, count: usize) -> Self {
+        self.0.max_running = NonZeroUsize::new(count);
+        self
     }
 
     /// How long a finished task's files may take to show on this machine.
-    pub fn latency_wait(self, latency: Duration) -> Self {
-        Self(Scheduling {
-            latency_wait: latency,
-            ..self.0
-        })
+    pub fn latency_wait(mut self, latency: Duration) -> Self {
+        self.0.latency_wait = latency;
+        self
     }
 
     /// Whether to return once the tasks are submitted. [`report`](crate::report) has the result later.
-    pub fn detach(self, detach: bool) -> Self {
-        Self(Scheduling { detach, ..self.0 })
+    pub fn detach(mut self, detach: bool) -> Self {
+        self.0.detach = detach;
+        self
     }
 
-    /// How a node starts the `scdgen` command: a program, and any first arguments. By default it is looked for on `PATH`.
-    pub fn command(self, words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        Self(Scheduling {
-            command: words.into_iter().map(Into::into).collect(),
-            ..self.0
-        })
+    /// How a node starts the `scdgen` command: a program, and any first arguments. By default it is looked for on
+    /// `PATH`.
+    pub fn command(mut self, words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        self.0.command = words.into_iter().map(Into::into).collect();
+        self
     }
 }

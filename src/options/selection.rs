@@ -1,6 +1,6 @@
 //! From the options that say what to solve to targets and jobs.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::declared::{Measures, Selection};
@@ -17,7 +17,7 @@ pub struct Draw {
 }
 
 impl Measures {
-    /// For work that has no use for a goal or an objective.
+    /// The selection for work that has no use for a goal or an objective.
     pub fn with_recourse(&self, recourse: Option<Recourse>) -> Selection {
         Selection {
             recourse,
@@ -26,7 +26,7 @@ impl Measures {
         }
     }
 
-    /// For work that operates one design at least cost.
+    /// The selection for work that operates one design at least cost.
     pub fn operating(&self) -> Selection {
         self.with_recourse(Some(Recourse::Optimal))
     }
@@ -35,24 +35,20 @@ impl Measures {
 impl Selection {
     /// A target without aims. An option wins over the goal's own value, and that over the case's.
     pub fn base(&self, case: &Case, goal: Option<&Goal>) -> Result<Target> {
-        let alpha = self
-            .measures
-            .alpha
-            .or(goal.and_then(|goal| goal.alpha))
-            .unwrap_or(DEFAULT_ALPHA);
+        let goal_alpha = goal.and_then(|goal| goal.alpha);
+        let alpha = self.measures.alpha.or(goal_alpha).unwrap_or(DEFAULT_ALPHA);
         ensure!(
             (0.0..1.0).contains(&alpha),
             "alpha must be at least 0 and below 1, not {alpha}"
         );
-        let budget = self
-            .measures
-            .budget
-            .or(goal.and_then(|goal| goal.budget))
-            .or(case.budget);
+
+        let goal_budget = goal.and_then(|goal| goal.budget);
+        let budget = self.measures.budget.or(goal_budget).or(case.budget);
         ensure!(
             budget.is_none_or(|budget| budget.is_finite() && (budget >= 0.0 || case.can_earn())),
             "the budget must be a finite number, at least 0 unless the case has prices or savings"
         );
+
         Ok(Target {
             aims: [None; 3],
             spread: Spread::Variance,
@@ -63,52 +59,54 @@ impl Selection {
         })
     }
 
-    /// The same without its goals or its objective.
+    /// This selection without its goals or its objective.
     pub fn without_aims(&self) -> Self {
         self.measures.with_recourse(self.recourse)
     }
 
-    /// As a run folder stores it.
+    /// This selection as a run folder stores it, with the case's recourse if it has none of its own.
     pub fn stored(&self, case: &Case) -> Result<serde_json::Value> {
-        Ok(serde_json::to_value(Self {
-            recourse: self.recourse.or(Some(case.recourse)),
-            ..self.clone()
-        })?)
+        let mut selection = self.clone();
+        selection.recourse = Some(self.recourse.unwrap_or(case.recourse));
+        Ok(serde_json::to_value(selection)?)
     }
 
-    /// For work that is about one target: the least mean, unless it says otherwise.
+    /// The job of work that is about one target. That is the least mean, unless a goal or an objective is chosen.
     pub fn sole_job(&self, case: &Case) -> Result<Job> {
         ensure!(
             self.goal.len() <= 1,
             "a design is chosen for one goal, so give --goal once"
         );
-        let minimize = self.minimize.or(self.goal.is_empty().then_some(Objective::Mean));
-        Ok(Self {
-            minimize,
-            ..self.clone()
+
+        let mut selection = self.clone();
+        if self.goal.is_empty() && self.minimize.is_none() {
+            selection.minimize = Some(Objective::Mean);
         }
-        .jobs(case)?
-        .remove(0))
+        Ok(selection.jobs(case)?.remove(0))
     }
 
-    /// No model file can forbid waste while it limits the variance. So there the case's own `recourse` gives way, though
-    /// an option doesn't.
+    /// The jobs to write model files for. No model file can forbid waste while it limits the variance, so such a job
+    /// gets free recourse in place of the case's own. A recourse that is given as an option is left as it is.
     pub fn jobs_to_build(&self, case: &Case, monitor: &Monitor) -> Result<Vec<Job>> {
         let mut jobs = self.jobs(case)?;
-        for Job { id, target, .. } in jobs
-            .iter_mut()
-            .filter(|job| self.recourse.is_none() && job.target.limits_variance())
-        {
-            if std::mem::replace(&mut target.recourse, Recourse::Free) == Recourse::Optimal {
+        if self.recourse.is_some() {
+            return Ok(jobs);
+        }
+
+        for job in jobs.iter_mut().filter(|job| job.target.limits_variance()) {
+            if job.target.recourse == Recourse::Optimal {
                 monitor.remark(format_args!(
-                    "warning: {id}: no model file can forbid waste while it limits the variance, so this one has free recourse"
+                    "warning: {}: no model file can forbid waste while it limits the variance, so this one has free \
+                     recourse",
+                    job.id
                 ));
             }
+            job.target.recourse = Recourse::Free;
         }
         Ok(jobs)
     }
 
-    /// For work that has the variance, the risk or several objectives in it.
+    /// Refuses `--foresight none`, which can't be used for work with the variance, the risk or several objectives.
     pub fn refuse_without_foresight(&self, what: &str, remedy: &str) -> Result<()> {
         ensure!(
             self.measures.foresight.is_full(),
@@ -117,6 +115,7 @@ impl Selection {
         Ok(())
     }
 
+    /// One job for the objective to minimise, or else one for each goal. A case without goals gets the least mean.
     pub fn jobs(&self, case: &Case) -> Result<Vec<Job>> {
         ensure!(
             self.goal.is_empty() || self.minimize.is_none(),
@@ -126,32 +125,39 @@ impl Selection {
         if let Some(objective @ (Objective::Variance | Objective::Risk)) = self.minimize {
             self.refuse_without_foresight(&format!("the least {}", objective.name()), remedy)?;
         }
+
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
-            return Ok(vec![Job::minimizing(
-                self.base(case, None)?,
-                self.minimize.unwrap_or(Objective::Mean),
-            )?]);
+            let objective = self.minimize.unwrap_or(Objective::Mean);
+            let job = Job::minimizing(self.base(case, None)?, objective)?;
+            return Ok(vec![job]);
         }
+
         self.refuse_without_foresight("the goals of goals.csv", remedy)?;
-        let mut goals: Vec<&Goal> = if self.goal.is_empty() {
-            case.goals.iter().collect()
-        } else {
-            Vec::new()
-        };
+        let mut jobs = Vec::new();
+        for goal in self.chosen_goals(case)? {
+            jobs.push(Job {
+                id: goal.id.clone(),
+                kind: JobKind::Goal,
+                target: goal.target(self.base(case, Some(goal))?),
+            });
+        }
+        Ok(jobs)
+    }
+
+    /// The goals that are named, each once, or all of the case's if none is named.
+    fn chosen_goals<'a>(&self, case: &'a Case) -> Result<Vec<&'a Goal>> {
+        if self.goal.is_empty() {
+            return Ok(case.goals.iter().collect());
+        }
+
+        let mut goals: Vec<&Goal> = Vec::new();
         for id in &self.goal {
             let goal = find_goal(case, id)?;
             if !goals.iter().any(|chosen| chosen.id == goal.id) {
                 goals.push(goal);
             }
         }
-        let job = |goal: &Goal| {
-            Ok(Job {
-                id: goal.id.clone(),
-                kind: JobKind::Goal,
-                target: goal.target(self.base(case, Some(goal))?),
-            })
-        };
-        goals.into_iter().map(job).collect()
+        Ok(goals)
     }
 }
 
@@ -160,13 +166,13 @@ fn find_goal<'a>(case: &'a Case, id: &str) -> Result<&'a Goal> {
         !case.goals.is_empty(),
         "there is no goal {id:?}, as the case has no goals.csv"
     );
-    let exact = case.goals.iter().find(|goal| goal.id == id);
-    exact
-        .or_else(|| case.goals.iter().find(|goal| case::same_name(&goal.id, id)))
-        .with_context(|| {
-            format!(
-                "goals.csv has no goal {id:?}{}",
-                case::did_you_mean(id, case.goals.iter().map(|goal| goal.id.as_str()))
-            )
-        })
+
+    if let Some(goal) = case.goals.iter().find(|goal| goal.id == id) {
+        return Ok(goal);
+    }
+    if let Some(goal) = case.goals.iter().find(|goal| case::same_name(&goal.id, id)) {
+        return Ok(goal);
+    }
+    let suggestion = case::did_you_mean(id, case.goals.iter().map(|goal| goal.id.as_str()));
+    bail!("goals.csv has no goal {id:?}{suggestion}")
 }

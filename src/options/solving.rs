@@ -15,7 +15,7 @@ use crate::solver::Solver;
 use crate::templates::Templates;
 use crate::tolerances::DEFAULT_GAP;
 
-/// More of our own would only exhaust the system.
+/// The most threads that scdgen itself starts. More would only exhaust the system.
 pub const MOST_THREADS: usize = 1024;
 /// Solvers refuse limits of centuries, so one of this many seconds or more counts as none.
 const ENDLESS_SECONDS: f64 = 1e9;
@@ -24,14 +24,14 @@ fn absolute(path: &Option<PathBuf>) -> std::io::Result<Option<PathBuf>> {
     path.as_ref().map(std::path::absolute).transpose()
 }
 
-fn duration(seconds: Option<f64>) -> Option<Duration> {
+fn finite_duration(seconds: Option<f64>) -> Option<Duration> {
     seconds
         .filter(|&seconds| seconds < ENDLESS_SECONDS)
         .map(Duration::from_secs_f64)
 }
 
 impl SolverChoice {
-    /// For a run folder, whose tasks start in any folder.
+    /// A run folder stores absolute paths, because its tasks may start in any folder.
     pub fn with_absolute_path(&self) -> Result<Self> {
         Ok(Self {
             solvers_file: absolute(&self.solvers_file)?,
@@ -41,10 +41,13 @@ impl SolverChoice {
 }
 
 impl Solving {
-    /// For a run folder, whose tasks start in any folder.
+    /// A run folder stores absolute paths, because its tasks may start in any folder.
     pub fn with_absolute_paths(&self) -> Result<Self> {
-        // Only a solver that is named is given model files.
-        let model_templates = absolute(&self.model_templates)?.filter(|_| self.choice.solver.is_some());
+        let mut model_templates = absolute(&self.model_templates)?;
+        if self.choice.solver.is_none() {
+            // Only a solver that is named is given model files.
+            model_templates = None;
+        }
         Ok(Self {
             choice: self.choice.with_absolute_path()?,
             model_templates,
@@ -56,12 +59,13 @@ impl Solving {
     pub fn settings(&self, keep_in: Option<&Path>, jobs: Option<usize>, monitor: &Monitor) -> Result<Settings> {
         let solver = self.solver(keep_in).map_err(blame_options)?;
         self.check_limits().map_err(blame_options)?;
+
         let started = monitor.started.unwrap_or_else(Instant::now);
         let settings = Settings {
             solver,
             method: self.method,
-            time_limit: duration(self.time_limit),
-            deadline: Deadline::after(started, duration(self.deadline)),
+            time_limit: finite_duration(self.time_limit),
+            deadline: Deadline::after(started, finite_duration(self.deadline)),
             gap: self.gap.unwrap_or(DEFAULT_GAP),
             gap_amount: self.gap_amount.unwrap_or(0.0),
             threads: self.threads.or(jobs).unwrap_or(0),
@@ -69,6 +73,7 @@ impl Solving {
             tuning: Tuning::from_environment().map_err(blame_options)?,
             monitor: monitor.clone(),
         };
+
         if settings.decomposes() && !settings.options.is_empty() {
             monitor.remark("warning: --solver-option has an effect only with --method extensive");
         }
@@ -78,6 +83,7 @@ impl Solving {
     fn solver(&self, keep_in: Option<&Path>) -> Result<Solver> {
         let mut solver = Solver::find(self.choice.solver.as_deref(), self.choice.solvers_file.as_deref())?;
         solver.check_options(&self.solver_option)?;
+
         if let Solver::Command(command) = &mut solver {
             command.format = self.model_format.and_then(ModelFormat::matrix_format);
             if let Some(format) = command.format

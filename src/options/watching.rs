@@ -11,9 +11,9 @@ use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Message<'a> {
-    /// Worth knowing, such as that earlier rows are kept.
+    /// Something that is worth knowing, such as that earlier rows are kept.
     Note(&'a str),
-    /// It may decide whether the answer can be used.
+    /// Something that may decide whether the answer can be used.
     Warning(&'a str),
 }
 
@@ -33,17 +33,22 @@ impl Observer for Callbacks {
             None if urgency == Urgency::Problem => Message::Warning(line),
             None => Message::Note(line.strip_prefix("note: ").unwrap_or(line)),
         };
-        self.on_message.iter().for_each(|tell| tell(message));
+        if let Some(on_message) = &self.on_message {
+            on_message(message);
+        }
     }
 
     fn progress(&self, progress: Progress) {
-        self.on_progress.iter().for_each(|tell| tell(progress));
+        if let Some(on_progress) = &self.on_progress {
+            on_progress(progress);
+        }
     }
 }
 
-/// `Options` is promised to be unwind safe, and nothing of ours is left half changed by a callback's panic.
+/// How a caller follows the work and stops it.
 #[derive(Default)]
 pub struct Watching {
+    /// `Options` is promised to be unwind safe. That holds, as a callback's panic leaves nothing of ours half changed.
     pub callbacks: AssertUnwindSafe<Callbacks>,
     pub cancellation: Cancellation,
 }

@@ -11,13 +11,11 @@ use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 /// A gap is only a bound, so more digits would mean nothing.
 const GAP_DIGITS: i32 = 3;
 
-/// A gap as a percentage.
-fn share(gap: f64) -> String {
+fn gap_percent(gap: f64) -> String {
     let percentage = 100.0 * gap;
     Digits::significant(GAP_DIGITS, percentage, &[percentage]).show(percentage) + "%"
 }
 
-/// A gap in money.
 pub fn gap_money(amount: f64) -> String {
     Digits::significant(GAP_DIGITS, amount, &[amount]).show(amount)
 }
@@ -25,7 +23,10 @@ pub fn gap_money(amount: f64) -> String {
 impl Row {
     /// What reports say of a gap above 0.01%, such as "up to 4,000 may be left on the table (a gap of 1%)".
     pub fn left_on_the_table(&self) -> Option<String> {
-        let gap = share(self.gap.filter(|_| self.has_wide_gap())?);
+        if !self.has_wide_gap() {
+            return None;
+        }
+        let gap = gap_percent(self.gap?);
         Some(match self.wide_gap_amount() {
             Some(amount) => format!("up to {} may be left on the table (a gap of {gap})", gap_money(amount)),
             None => format!("it has a gap of {gap}, which isn't in money"),
@@ -35,12 +36,15 @@ impl Row {
 
 /// The note of a table that has a wide gap in any row. It names the row with the most at stake.
 pub fn gap_note(table: &Table) -> Option<String> {
-    let wide = Vec::from_iter(table.rows.iter().filter(|row| row.has_wide_gap()));
+    let wide: Vec<&Row> = table.rows.iter().filter(|row| row.has_wide_gap()).collect();
     let stake = |row: &Row| (row.wide_gap_amount().unwrap_or(0.0), row.gap.unwrap_or(0.0));
-    let widest = wide
-        .iter()
-        .copied()
-        .reduce(|most, row| if stake(row) > stake(most) { row } else { most })?;
+    let mut widest = *wide.first()?;
+    for &row in &wide[1..] {
+        if stake(row) > stake(widest) {
+            widest = row;
+        }
+    }
+
     let left = widest.left_on_the_table()?;
     let id = printable(&widest.id);
     Some(match wide.len() {
@@ -50,35 +54,37 @@ pub fn gap_note(table: &Table) -> Option<String> {
     })
 }
 
-/// For goals and units that come from a payoff table whose widest gaps are these.
+/// The note for goals and units that come from a payoff table. `gap` and `amount` are that table's widest gaps.
 pub fn payoff_gap_note(gap: f64, amount: f64) -> Option<String> {
-    (gap > WIDEST_UNSPOKEN_GAP).then(|| {
-        format!(
-            "The goals may not be the least values: the payoff table may leave up to {} on the table, and its widest gap \
-             is {}.",
+    if gap > WIDEST_UNSPOKEN_GAP {
+        Some(format!(
+            "The goals may not be the least values: the payoff table may leave up to {} on the table, and its widest \
+             gap is {}.",
             gap_money(amount),
-            share(gap)
-        )
-    })
+            gap_percent(gap)
+        ))
+    } else {
+        None
+    }
 }
 
-/// Such as "best cost 412,345,678, gap 0.98% (4,040,988)".
+/// It reads like "best cost 412,345,678, gap 0.98% (4,040,988)".
 impl Display for BestSoFar {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let noun = if self.cost < 0.0 { "profit" } else { "cost" };
         let total = self.cost.abs();
-        write!(
-            formatter,
-            "best {noun} {}",
-            Digits::for_amounts(total, &[total]).show(total)
-        )?;
+        let digits = Digits::for_amounts(total, &[total]);
+        write!(formatter, "best {noun} {}", digits.show(total))?;
+
         if let Some(gap) = self.gap {
-            write!(formatter, ", gap {}", share(gap))?;
+            write!(formatter, ", gap {}", gap_percent(gap))?;
         }
-        match self.gap_amount.filter(|&amount| amount > 0.0) {
-            Some(amount) => write!(formatter, " ({})", gap_money(amount)),
-            None => Ok(()),
+        if let Some(amount) = self.gap_amount
+            && amount > 0.0
+        {
+            write!(formatter, " ({})", gap_money(amount))?;
         }
+        Ok(())
     }
 }
 

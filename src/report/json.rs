@@ -4,40 +4,51 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::record;
-use crate::results::{Cell, Document, PeriodFigures, Row, Sheet, Table};
+use crate::results::{Cell, Document, PeriodFigures, Sheet, Table};
 
-/// Rises when a key is removed or changes its meaning, but not when one is added.
+/// The version of the format. It rises when a key is removed or changes its meaning, but not when one is added.
 const FORMAT: u32 = 1;
 
 pub fn table(table: &Table) -> Result<String> {
     let results = record::sheet(table);
-    let line = |(row, cells): (&Row, &Vec<Cell>)| {
+    let mut rows = Vec::with_capacity(table.rows.len());
+    for (row, cells) in table.rows.iter().zip(&results.rows) {
         let mut line = object(&results.columns, cells);
         line["design"] = objects(&row.design_sheet());
         if !table.summary.periods.is_empty() {
             line["road_map"] = objects(&PeriodFigures::sheet(&row.periods));
         }
-        line
-    };
-    let rows: Vec<Value> = table.rows.iter().zip(&results.rows).map(line).collect();
-    let mut top = json!({ "format": FORMAT, "case": table.summary.name, "notes": table.notes, "warnings": table.warnings(), "rows": rows });
+        rows.push(line);
+    }
+
+    let mut top = json!({
+        "format": FORMAT,
+        "case": table.summary.name,
+        "notes": table.notes,
+        "warnings": table.warnings(),
+        "rows": rows,
+    });
     if !table.topic.columns.is_empty() {
         top["always_open"] = json!(table.always_open());
     }
-    table.sheets.iter().for_each(|sheet| top[sheet.key] = objects(sheet));
-    printed(&top)
+    for sheet in &table.sheets {
+        top[sheet.key] = objects(sheet);
+    }
+    pretty_text(&top)
 }
 
 pub fn document(document: &Document) -> Result<String> {
     let mut top = Map::new();
     top.insert("format".to_owned(), json!(FORMAT));
-    top.extend(document.facts.iter().map(|(key, cell)| (key.to_string(), value(cell))));
+    for (key, cell) in &document.facts {
+        top.insert(key.to_string(), value(cell));
+    }
     for sheet in &document.sheets {
         top.insert(sheet.key.to_owned(), objects(sheet));
     }
     top.insert("notes".to_owned(), json!(document.notes));
     top.insert("warnings".to_owned(), json!(document.warnings));
-    printed(&Value::Object(top))
+    pretty_text(&Value::Object(top))
 }
 
 fn objects(sheet: &Sheet) -> Value {
@@ -59,6 +70,6 @@ fn value(cell: &Cell) -> Value {
     }
 }
 
-fn printed(value: &Value) -> Result<String> {
+fn pretty_text(value: &Value) -> Result<String> {
     Ok(serde_json::to_string_pretty(value)? + "\n")
 }

@@ -49,12 +49,11 @@ const NO_TEXT: &str = "a workbook is no text; ask for its bytes";
 const NO_PICTURE: &str = "svg and pgfplots draw a frontier or a chart, and this command has none; use table, csv, json, \
                           markdown, latex, html or xlsx";
 
-/// In any format.
+/// The table in any format, a workbook included.
 pub fn bytes(table: &Table, style: &Style) -> Result<Vec<u8>> {
-    if style.format == ReportFormat::Xlsx {
-        workbook::table(table)
-    } else {
-        render(table, style).map(String::into_bytes)
+    match style.format {
+        ReportFormat::Xlsx => workbook::table(table),
+        _ => render(table, style).map(String::into_bytes),
     }
 }
 
@@ -65,46 +64,52 @@ pub fn document_bytes(document: &Document, style: &Style) -> Result<Vec<u8>> {
     }
 }
 
-/// In any format that is text.
+/// The table in any format that is text.
 pub fn render(table: &Table, style: &Style) -> Result<String> {
     let is_picture = matches!(style.format, ReportFormat::Svg | ReportFormat::Pgfplots);
-    if let Some(chart) = is_picture.then(|| Picture::of(table)).flatten() {
-        return chart.render(style);
+    if is_picture && let Some(picture) = Picture::of(table) {
+        return picture.render(style);
     }
-    match (style.format, &table.document) {
-        (ReportFormat::Html, Some(document)) if table.topic.is_of_one_design => {
+
+    match &table.document {
+        Some(document) if style.format == ReportFormat::Html && table.topic.is_of_one_design => {
             html::document_with_plans(table, document, style)
         }
-        (_, Some(document)) => render_document(document, style),
-        (ReportFormat::Table, _) => Ok(terminal::render(&pareto::for_terminal(table))),
-        (ReportFormat::Csv, _) => csv::table(table),
-        (ReportFormat::Json, _) => json::table(table),
-        (ReportFormat::Markdown, _) => markdown::render(&pareto::for_markdown(table).with_warnings_as_notes(), style),
-        (ReportFormat::Latex, _) => latex::render(&pareto::for_paper(table).with_warnings_as_notes(), style),
-        (ReportFormat::Html, _) => html::report(table, style),
-        (ReportFormat::Svg, _) => plot::svg(table, style),
-        (ReportFormat::Pgfplots, _) => plot::pgfplots(table, style),
-        (ReportFormat::Xlsx, _) => bail!(InvalidOption(NO_TEXT.to_owned())),
+        Some(document) => render_document(document, style),
+        None => render_pareto_table(table, style),
+    }
+}
+
+fn render_pareto_table(table: &Table, style: &Style) -> Result<String> {
+    match style.format {
+        ReportFormat::Table => Ok(terminal::render(&pareto::for_terminal(table))),
+        ReportFormat::Csv => csv::table(table),
+        ReportFormat::Json => json::table(table),
+        ReportFormat::Markdown => markdown::render(&pareto::for_markdown(table).with_warnings_as_notes(), style),
+        ReportFormat::Latex => latex::render(&pareto::for_paper(table).with_warnings_as_notes(), style),
+        ReportFormat::Html => html::report(table, style),
+        ReportFormat::Svg => plot::svg(table, style),
+        ReportFormat::Pgfplots => plot::pgfplots(table, style),
+        ReportFormat::Xlsx => bail!(InvalidOption(NO_TEXT.to_owned())),
     }
 }
 
 pub fn html_fragment(table: &Table) -> Result<String> {
-    let page = table
-        .document
-        .as_ref()
-        .map_or_else(|| pareto::for_markdown(table), |it| Page::of(it, Page::TEXT_LINES));
+    let page = match &table.document {
+        Some(document) => Page::of(document, Page::TEXT_LINES),
+        None => pareto::for_markdown(table),
+    };
     Style::default().fill("fragment.html.j2", &page)
 }
 
 fn render_document(document: &Document, style: &Style) -> Result<String> {
+    let page = || Page::of(document, Page::TEXT_LINES);
     match style.format {
-        ReportFormat::Table => Ok(terminal::render(&Page::of(document, Page::TEXT_LINES))),
+        ReportFormat::Table => Ok(terminal::render(&page())),
         ReportFormat::Csv => csv::document(document),
         ReportFormat::Json => json::document(document),
-        ReportFormat::Markdown => {
-            markdown::render(&Page::of(document, Page::TEXT_LINES).with_warnings_as_notes(), style)
-        }
-        ReportFormat::Latex => latex::render(&Page::of(document, Page::TEXT_LINES).with_warnings_as_notes(), style),
+        ReportFormat::Markdown => markdown::render(&page().with_warnings_as_notes(), style),
+        ReportFormat::Latex => latex::render(&page().with_warnings_as_notes(), style),
         ReportFormat::Html => html::document(document, style),
         ReportFormat::Svg | ReportFormat::Pgfplots => bail!(InvalidOption(NO_PICTURE.to_owned())),
         ReportFormat::Xlsx => bail!(InvalidOption(NO_TEXT.to_owned())),

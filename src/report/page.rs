@@ -18,7 +18,7 @@ pub struct Page {
     pub grids: Vec<PageTable>,
     /// A note may span lines.
     pub notes: Vec<String>,
-    /// About the case. A terminal has had them on standard error.
+    /// The warnings about the case. A terminal has already had them on standard error.
     pub warnings: Vec<String>,
 }
 
@@ -31,7 +31,7 @@ pub struct Fact {
 
 #[derive(Debug, Serialize)]
 pub struct PageTable {
-    /// Empty when the page's title says it all.
+    /// This is empty when the page's title says it all.
     pub title: String,
     pub columns: Vec<PageColumn>,
 }
@@ -50,7 +50,7 @@ pub struct PageColumn {
 pub enum Kind {
     Text,
     Number,
-    /// 0 or 1, under a facility's name.
+    /// The column is headed by a facility's name, and holds 1 where that is open and 0 where it isn't.
     Flag,
 }
 
@@ -64,22 +64,24 @@ impl PageColumn {
         }
     }
 
-    /// `None` if it would tell people nothing.
+    /// The column as people see it, or `None` if it would tell them nothing.
     fn shown(key: &'static str, cells: &[&Cell], money: Money) -> Option<Self> {
-        let is_nothing = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
+        let is_blank_or_zero = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
         let is_hidden = match columns::named(key).shown {
             Shown::Never => true,
-            Shown::UnlessZero => cells.iter().all(is_nothing),
+            Shown::UnlessZero => cells.iter().all(is_blank_or_zero),
             _ => false,
         };
         if is_hidden {
             return None;
         }
+
         let cells: Vec<Cell> = cells.iter().map(|cell| money.cell(key, cell)).collect();
         let column = Self::of(money.name(key), &cells);
-        (!column.is_blank()).then_some(column)
+        if column.is_blank() { None } else { Some(column) }
     }
 
+    /// Rounds the cells, to the same digits for all of the amounts and for all of the fractions.
     pub fn of(key: &'static str, cells: &[Cell]) -> Self {
         let mut amounts = Vec::new();
         let mut fractions = Vec::new();
@@ -92,6 +94,7 @@ impl PageColumn {
         }
         let amount_digits = Digits::for_amounts(typical(&amounts), &amounts);
         let fraction_digits = Digits::for_fractions(&fractions);
+
         let unit = columns::named(key).unit;
         let shown = cells.iter().map(|cell| match cell {
             Cell::Blank | Cell::Text(_) | Cell::Names(_) => cell_text(cell, unit),
@@ -101,7 +104,8 @@ impl PageColumn {
             Cell::Fraction(value) => fraction_digits.show(*value),
         });
         let has_text = cells.iter().any(|cell| matches!(cell, Cell::Text(_) | Cell::Names(_)));
-        Self::new(key, if has_text { Kind::Text } else { Kind::Number }, shown)
+        let kind = if has_text { Kind::Text } else { Kind::Number };
+        Self::new(key, kind, shown)
     }
 
     pub fn is_blank(&self) -> bool {
@@ -129,21 +133,30 @@ pub fn listed(names: &[String]) -> String {
 }
 
 impl PageTable {
-    pub fn of(sheet: &Sheet, money: Money) -> Self {
-        let column = |(place, key): (usize, &&'static str)| {
-            PageColumn::shown(
-                key,
-                &Vec::from_iter(sheet.rows.iter().map(|row| row.get(place).unwrap_or(&Cell::Blank))),
-                money,
-            )
-        };
-        let mut columns = Vec::from_iter(sheet.columns.iter().enumerate().filter_map(column));
-        if sheet.is_ranked {
-            columns.retain(|it| {
-                !CostKind::NAMES.contains(&it.key) || sheet.column(it.key).any(|cell| cell.number() != Some(0.0))
-            });
+    /// A table without a title, for a page whose own title says it all.
+    pub fn untitled(columns: Vec<PageColumn>) -> Self {
+        Self {
+            title: String::new(),
+            columns,
         }
-        // For scripts, it comes after the columns that every case has.
+    }
+
+    pub fn of(sheet: &Sheet, money: Money) -> Self {
+        let mut columns = Vec::new();
+        for (index, key) in sheet.columns.iter().enumerate() {
+            let cells: Vec<&Cell> = sheet
+                .rows
+                .iter()
+                .map(|row| row.get(index).unwrap_or(&Cell::Blank))
+                .collect();
+            columns.extend(PageColumn::shown(key, &cells, money));
+        }
+
+        if sheet.is_ranked {
+            columns.retain(|column| !is_zero_cost(sheet, column.key));
+        }
+
+        // Scripts get the period after the columns that every case has, but people read it first.
         if columns.last().is_some_and(|column| column.key == "period") {
             columns.rotate_right(1);
         }
@@ -154,10 +167,17 @@ impl PageTable {
     }
 }
 
+/// Whether the column is a kind of cost, and is 0 in every row.
+fn is_zero_cost(sheet: &Sheet, key: &str) -> bool {
+    CostKind::NAMES.contains(&key) && sheet.column(key).all(|cell| cell.number() == Some(0.0))
+}
+
+/// Cuts a long ranked sheet down to its first lines, and says so in its title.
 fn abridged(sheet: &Sheet, most_lines: usize) -> Cow<'_, Sheet> {
     if !sheet.is_ranked || sheet.rows.len() <= most_lines {
         return Cow::Borrowed(sheet);
     }
+
     let shown = grouped(most_lines as f64, 0);
     let all = grouped(sheet.rows.len() as f64, 0);
     let title = format!(
@@ -177,14 +197,17 @@ pub fn transposed<T>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     let mut rows: Vec<Vec<T>> = Vec::new();
     for column in columns {
         rows.resize_with(rows.len().max(column.len()), Vec::new);
-        rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
+        for (row, cell) in rows.iter_mut().zip(column) {
+            row.push(cell);
+        }
     }
     rows
 }
 
 impl Page {
-    /// The most lines of a ranked sheet that are shown as text, and in a browser.
+    /// The most lines of a ranked sheet that are shown as text.
     pub const TEXT_LINES: usize = 25;
+    /// The most lines of a ranked sheet that are shown in a browser.
     pub const BROWSER_LINES: usize = 1000;
 
     /// Blank facts and empty sheets are left out.
@@ -192,57 +215,69 @@ impl Page {
         let money = Money {
             is_profit: document.has_prices,
         };
-        let facts = document
-            .facts
-            .iter()
-            .filter_map(|(key, cell)| PageColumn::shown(key, &[cell], money));
-        let says_more = |sheet: &&Sheet| match sheet.key {
-            // A design that only opens facilities is among the facts already.
-            "design" => sheet.rows.iter().any(|row| row[0] != Cell::Text("open".to_owned())),
-            // With one product it is the same as that of the customers.
-            "cost_to_serve" => sheet.column("product").any(|cell| *cell != Cell::Blank),
-            _ => true,
-        };
-        let grids = document
-            .sheets
-            .iter()
-            .filter(says_more)
-            .map(|sheet| PageTable::of(&abridged(sheet, most_lines), money));
-        let notes = document
-            .notes
-            .iter()
-            .map(String::as_str)
-            .chain(money.is_profit.then_some(PROFIT_NOTE));
-        let is_noted = |warning: &str| document.notes.iter().any(|note| note.contains(warning));
-        let fact = |column: PageColumn| Fact {
-            label: column.heading,
-            text: column.cells.concat(),
-            numeric: column.kind == Kind::Number,
-        };
+
+        let mut facts = Vec::new();
+        for (key, cell) in &document.facts {
+            if let Some(column) = PageColumn::shown(key, &[cell], money) {
+                facts.push(Fact {
+                    label: column.heading,
+                    text: column.cells.concat(),
+                    numeric: column.kind == Kind::Number,
+                });
+            }
+        }
+
+        let mut grids = Vec::new();
+        for sheet in document.sheets.iter().filter(|sheet| !is_redundant(sheet)) {
+            let grid = PageTable::of(&abridged(sheet, most_lines), money);
+            if !grid.columns.is_empty() {
+                grids.push(grid);
+            }
+        }
+
+        let mut notes: Vec<String> = document.notes.iter().map(|note| printable_lines(note)).collect();
+        if money.is_profit {
+            notes.push(printable_lines(PROFIT_NOTE));
+        }
+
+        let mut warnings = Vec::new();
+        for warning in &document.warnings {
+            // A warning about a plan is among the notes already.
+            if !document.notes.iter().any(|note| note.contains(warning.as_str())) {
+                warnings.push(printable(warning));
+            }
+        }
+
         Self {
             title: printable(&document.title),
-            facts: facts.map(fact).collect(),
-            grids: grids.filter(|grid| !grid.columns.is_empty()).collect(),
-            notes: notes.map(printable_lines).collect(),
-            // Those about a plan are notes already.
-            warnings: Vec::from_iter(
-                document
-                    .warnings
-                    .iter()
-                    .filter(|it| !is_noted(it))
-                    .map(|it| printable(it)),
-            ),
+            facts,
+            grids,
+            notes,
+            warnings,
         }
     }
 
-    /// For a format that has no place of its own for them.
+    /// Adds the warnings to the notes, for a format that has no place of its own for them.
     pub fn with_warnings_as_notes(mut self) -> Self {
-        self.notes
-            .extend(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
+        for warning in &self.warnings {
+            self.notes.push(format!("Warning: {warning}"));
+        }
         self
     }
 }
 
+/// Whether a sheet only repeats what the rest of its page says.
+fn is_redundant(sheet: &Sheet) -> bool {
+    match sheet.key {
+        // A design that only opens facilities is among the facts already.
+        "design" => sheet.rows.iter().all(|row| row[0] == Cell::Text("open".to_owned())),
+        // With one product, the cost to serve is the same as in the sheet of customers.
+        "cost_to_serve" => sheet.column("product").all(|cell| *cell == Cell::Blank),
+        _ => false,
+    }
+}
+
 pub fn printable_lines(text: &str) -> String {
-    text.trim().lines().map(printable).collect::<Vec<_>>().join("\n")
+    let lines: Vec<String> = text.trim().lines().map(printable).collect();
+    lines.join("\n")
 }

@@ -27,7 +27,7 @@ impl Money {
         self.profit_name(column).unwrap_or(column)
     }
 
-    /// `Some` if people get the column with its sign turned.
+    /// The column's name as a profit, if people get it with the opposite sign.
     fn profit_name(self, column: &str) -> Option<&'static str> {
         if self.is_profit {
             columns::named(column).as_profit
@@ -36,7 +36,7 @@ impl Money {
         }
     }
 
-    /// A total cost as it is shown.
+    /// A total cost as it is shown. Subtracting from 0 keeps a profit of nothing from being −0.
     pub fn total(self, cost: f64) -> f64 {
         if self.is_profit { 0.0 - cost } else { cost }
     }

@@ -6,12 +6,8 @@ pub fn sheet(table: &Table) -> Sheet {
     let columns = columns::for_scripts(table.topic.columns);
     let mut lines = Vec::new();
     for row in &table.rows {
-        lines.push(
-            columns
-                .iter()
-                .map(|column| (column.cell)(row, &table.summary))
-                .collect(),
-        );
+        let cells = columns.iter().map(|column| (column.cell)(row, &table.summary));
+        lines.push(cells.collect());
     }
     Sheet {
         columns: columns.iter().map(|column| column.name).collect(),

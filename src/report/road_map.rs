@@ -1,33 +1,53 @@
 //! The road maps of a table's designs, for people.
 
 use indexmap::IndexMap;
+use indexmap::map::Entry;
 
 use super::page::PageTable;
 use super::profit::Money;
 use crate::results::{Cell, PeriodFigures, Row, Sheet, Table};
 
-/// For each design, the row of least mean that has it, and whether others have it too.
-fn of_each_design(table: &Table) -> Vec<(&Row, bool)> {
-    let mut designs: IndexMap<_, (&Row, bool)> = IndexMap::new();
-    let mean = |row: &Row| row.figures.map(|figures| figures.mean);
-    for row in table.rows.iter().filter(|row| !row.periods.is_empty()) {
-        let shared = |known: &mut (&Row, bool)| known.1 = true;
-        let known = designs.entry(&row.design).and_modify(shared).or_insert((row, false));
-        if mean(row) < mean(known.0) {
-            known.0 = row;
-        }
-    }
-    designs.into_values().collect()
+/// The row whose road map is shown for a design, which is the one of least mean that has the design.
+struct ShownRow<'a> {
+    row: &'a Row,
+    /// Whether other rows have the same design.
+    is_shared: bool,
 }
 
-/// `None` for a case without periods, or a table without plans.
+/// One row for each design that has periods, in the order of the designs' first use.
+fn shown_rows(table: &Table) -> Vec<ShownRow<'_>> {
+    let mean = |row: &Row| row.figures.map(|figures| figures.mean);
+    let mut by_design: IndexMap<_, ShownRow> = IndexMap::new();
+    for row in table.rows.iter().filter(|row| !row.periods.is_empty()) {
+        match by_design.entry(&row.design) {
+            Entry::Vacant(entry) => {
+                entry.insert(ShownRow { row, is_shared: false });
+            }
+            Entry::Occupied(entry) => {
+                let shown = entry.into_mut();
+                shown.is_shared = true;
+                if mean(row) < mean(shown.row) {
+                    shown.row = row;
+                }
+            }
+        }
+    }
+    by_design.into_values().collect()
+}
+
+/// The road maps as one table. A case without periods has none, and nor has a table without plans.
 pub fn grid(table: &Table) -> Option<PageTable> {
-    let designs = of_each_design(table);
-    let names_rows = table.rows.len() > 1;
+    let shown_rows = shown_rows(table);
+    if shown_rows.is_empty() {
+        return None;
+    }
+
+    let shows_ids = table.rows.len() > 1;
     let mut sheet = Sheet::new("road_map", "Road map", "id", []).and_columns(PeriodFigures::sheet(&[]).columns);
-    for (row, _) in &designs {
-        for (period, line) in PeriodFigures::sheet(&row.periods).rows.into_iter().enumerate() {
-            let id = if period == 0 && names_rows {
+    for ShownRow { row, .. } in shown_rows {
+        let lines = PeriodFigures::sheet(&row.periods).rows;
+        for (period, line) in lines.into_iter().enumerate() {
+            let id = if period == 0 && shows_ids {
                 Cell::Text(row.id.clone())
             } else {
                 Cell::Blank
@@ -35,25 +55,19 @@ pub fn grid(table: &Table) -> Option<PageTable> {
             sheet.rows.push([vec![id], line].concat());
         }
     }
-    (!designs.is_empty()).then(|| {
-        PageTable::of(
-            &sheet,
-            Money {
-                is_profit: table.summary.has_prices,
-            },
-        )
-    })
+    Some(PageTable::of(&sheet, Money::of(table)))
 }
 
-/// How to read it.
+/// The note that says how to read the road maps, if there are any.
 pub fn note(table: &Table) -> Option<String> {
-    let designs = of_each_design(table);
-    let shared = designs.iter().any(|(_, is_shared)| *is_shared);
-    let shared = if shared {
-        " A design that several rows share is shown for the one of least mean."
-    } else {
-        ""
-    };
-    (!designs.is_empty())
-        .then(|| format!("A road map's figures are means over the scenarios, with stock at each period's end.{shared}"))
+    let shown_rows = shown_rows(table);
+    if shown_rows.is_empty() {
+        return None;
+    }
+
+    let mut note = "A road map's figures are means over the scenarios, with stock at each period's end.".to_owned();
+    if shown_rows.iter().any(|shown| shown.is_shared) {
+        note += " A design that several rows share is shown for the one of least mean.";
+    }
+    Some(note)
 }

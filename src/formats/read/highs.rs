@@ -12,7 +12,7 @@ pub const STATUS: &str = "Model status";
 
 /// Every line that starts a part of the file counts as known, because the duals are listed just as the values are.
 fn is_known(line: &str) -> bool {
-    let parts = [
+    let headings = [
         "# Primal",
         "# Dual",
         "# Basis",
@@ -21,7 +21,7 @@ fn is_known(line: &str) -> bool {
         "Objective ",
         STATUS,
     ];
-    parts.iter().any(|start| line.starts_with(start)) || ["Feasible", "Infeasible", "None"].contains(&line)
+    headings.iter().any(|heading| line.starts_with(heading)) || ["Feasible", "Infeasible", "None"].contains(&line)
 }
 
 pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
@@ -35,6 +35,7 @@ pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
         status if status.ends_with("limit reached") || status.starts_with("Interrupted") => Ending::Stopped,
         status => return Err(lines.unknown_status(status)),
     };
+
     lines.skip_unknown(is_known)?;
     lines.parse("`# Primal solution values`", tag("# Primal solution values"))?;
     match lines.line("`Feasible`, `Infeasible` or `None`")? {
@@ -42,20 +43,24 @@ pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
         "Infeasible" | "None" => return Ok(ParsedSolution::without_point(ending)),
         status => return Err(lines.unknown_status(status)),
     }
+
     lines.skip_unknown(is_known)?;
     let objective = lines.parse("the objective", preceded(tag("Objective"), number))?;
+    let values = ParsedValues::Complete(parse_columns(&mut lines)?);
+
+    // The rest of the file repeats the names, for the duals and the basis, and isn't read.
+    lines.parse("the number of rows", preceded(tag("# Rows"), count))?;
+    Ok(ParsedSolution::with_point(ending, values, Some(objective)))
+}
+
+fn parse_columns<'a>(lines: &mut Lines<'a>) -> ParseResult<Vec<NamedValue<'a>>> {
     lines.skip_unknown(is_known)?;
-    let mut entries = Vec::new();
     let columns = lines.parse("the number of columns", preceded(tag("# Columns"), count))?;
+
+    let mut entries = Vec::new();
     for _ in 0..columns {
         let (name, value) = lines.parse("a column and its value", (word, number))?;
         entries.push(NamedValue::new(lines.number, name, value));
     }
-    // The rest of the file repeats the names, for the duals and the basis, and isn't read.
-    lines.parse("the number of rows", preceded(tag("# Rows"), count))?;
-    Ok(ParsedSolution::with_point(
-        ending,
-        ParsedValues::Complete(entries),
-        Some(objective),
-    ))
+    Ok(entries)
 }

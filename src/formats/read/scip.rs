@@ -16,10 +16,12 @@ use crate::program::Ending;
 pub const STATUS: &str = "solution status:";
 pub const OBJECTIVE: &str = "objective value:";
 
-/// Any other line of the header is a label with a colon, or a comment. No column's name has either mark.
+/// Whether a line is the status, the objective or a column's value. Any other line of the header is a label with a
+/// colon, or a comment that starts with `#`. No column's name has either mark.
 fn is_known(line: &str) -> bool {
     let label = line.split("(obj:").next().unwrap_or_default();
-    line.starts_with(STATUS) || line.starts_with(OBJECTIVE) || !(label.contains(':') || line.starts_with('#'))
+    let is_header = label.contains(':') || line.starts_with('#');
+    line.starts_with(STATUS) || line.starts_with(OBJECTIVE) || !is_header
 }
 
 pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
@@ -40,23 +42,20 @@ pub fn parse(mut lines: Lines<'_>) -> ParseResult<ParsedSolution<'_>> {
         Some(status) if status.ends_with("limit reached") => Ending::Stopped,
         Some(status) => return Err(lines.unknown_status(status)),
     };
+
     lines.skip_unknown(is_known)?;
     if lines.peek() == Some("no solution available") {
         return Ok(ParsedSolution::without_point(ending));
     }
     let objective = lines.parse("the objective", preceded(tag(OBJECTIVE), number))?;
+
     lines.skip_unknown(is_known)?;
     let mut entries = Vec::new();
     while lines.peek().is_some() {
-        let (name, value, _cost) = lines.parse(
-            "a column and its value",
-            (word, number, opt((space1, tag("(obj:"), rest))),
-        )?;
+        let cost = opt((space1, tag("(obj:"), rest));
+        let (name, value, _) = lines.parse("a column and its value", (word, number, cost))?;
         entries.push(NamedValue::new(lines.number, name, value));
     }
-    Ok(ParsedSolution::with_point(
-        ending,
-        ParsedValues::Sparse(entries),
-        Some(objective),
-    ))
+    let values = ParsedValues::Sparse(entries);
+    Ok(ParsedSolution::with_point(ending, values, Some(objective)))
 }

@@ -32,6 +32,7 @@ pub fn files_of(format: Format, path: &Path, gzip: bool) -> Vec<PathBuf> {
         Format::Smps => &["cor", "tim", "sto"],
         Format::Mps | Format::Lp | Format::Osil => &[],
     };
+
     let mut paths = vec![path.to_owned()];
     paths.extend(companions.iter().map(|extension| path.with_extension(extension)));
     if gzip {
@@ -55,6 +56,7 @@ pub fn write_model(
     let failure = || format!("{}: the model can't be written", path.display());
     names::check(&view, format).with_context(failure)?;
     let statistics = ModelStatistics::of(&view).with_context(failure)?;
+
     let mut files = ModelFiles::new(files_of(format, path, gzip), gzip, cancellation.clone());
     match format {
         Format::Mps => mps::write(&view, &statistics, templates, &mut files),

@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 
-/// The longest that ryu prints a positive number.
+/// The most bytes that ryu prints for a positive number.
 const LONGEST_NUMBER: usize = 23;
 const CACHE_BITS: u32 = 14;
 /// 2⁶⁴ over the golden ratio, which spreads numbers evenly over the cache.
 const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A number, by its bits, and its text.
+/// An entry of the cache, which holds the bits of a number and its text.
 #[derive(Clone, Copy, Default)]
 struct Printed {
     bits: u64,
@@ -56,6 +56,7 @@ impl Text {
         if f64::from(whole) == value {
             return self.put(itoa::Buffer::new().format(whole));
         }
+
         let bits = value.to_bits();
         PRINTED.with_borrow_mut(|cache| {
             let hash = bits.wrapping_mul(HASH_FACTOR) >> (64 - CACHE_BITS);
@@ -67,7 +68,9 @@ impl Text {
                 slot.bits = bits;
                 slot.length = digits.len() as u8;
             }
-            // A copy of fixed length is a few instructions, where any other is a call.
+
+            // Copying the whole array and cutting it back takes a few instructions, where a copy of varying length is
+            // a call.
             let end = self.bytes.len() + usize::from(slot.length);
             self.bytes.extend_from_slice(&slot.digits);
             self.bytes.truncate(end);

@@ -1,4 +1,4 @@
-//! Sparse vectors, one after another.
+//! Sparse vectors, stored one after another in a single array.
 
 use std::hash::{Hash, Hasher};
 
@@ -19,6 +19,7 @@ impl Hash for SparseEntry {
 
 #[derive(Debug, Clone)]
 pub struct SparseVectors {
+    /// Where each vector starts in `entries`, and then where the last one ends.
     starts: Vec<u32>,
     entries: Vec<SparseEntry>,
 }
@@ -46,7 +47,7 @@ impl SparseVectors {
         self.entries.len()
     }
 
-    /// Adds to the vector that `close` will end.
+    /// Adds an entry to the vector that is being built, which `close` will end.
     #[inline]
     pub fn add(&mut self, index: usize, value: f64) {
         self.entries.push(SparseEntry {
@@ -65,7 +66,7 @@ impl SparseVectors {
         &self.entries[self.starts[vector] as usize..self.starts[vector + 1] as usize]
     }
 
-    /// `dense += factor × vector`.
+    /// Adds `factor` times a vector to `dense`.
     #[inline]
     pub fn add_to(&self, dense: &mut [f64], factor: f64, vector: usize) {
         for entry in self.of(vector) {
@@ -93,6 +94,7 @@ impl SparseVectors {
         for index in 2..count + 2 {
             self.starts[index] += self.starts[index - 1];
         }
+
         self.entries
             .resize(other.entries.len(), SparseEntry { index: 0, value: 0.0 });
         for vector in 0..other.count() {

@@ -2,7 +2,7 @@
 
 use calamine::ExcelDateTime;
 
-const SECONDS_A_DAY: u64 = 86_400;
+const SECONDS_PER_DAY: u64 = 86_400;
 /// A time without a date may be stored as a time of this day, from which spreadsheets count.
 const DAY_ZERO: Date = Date {
     year: 1899,
@@ -27,7 +27,7 @@ impl Date {
         })
     }
 
-    fn next(self) -> Self {
+    fn next_day(self) -> Self {
         let Self { year, month, day } = self;
         let is_leap_year = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
         let last_day = match month {
@@ -36,6 +36,7 @@ impl Date {
             4 | 6 | 9 | 11 => 30,
             _ => 31,
         };
+
         if day < last_day {
             Self { day: day + 1, ..self }
         } else if month < 12 {
@@ -71,29 +72,31 @@ fn date_text(date: Date, seconds: f64) -> String {
     if date == DAY_ZERO {
         return clock_text(seconds);
     }
+
     let whole_seconds = seconds.round() as u64;
-    let Date { year, month, day } = if whole_seconds >= SECONDS_A_DAY {
-        date.next()
+    let Date { year, month, day } = if whole_seconds >= SECONDS_PER_DAY {
+        date.next_day()
     } else {
         date
     };
     let text = format!("{year:04}-{month:02}-{day:02}");
-    if whole_seconds.is_multiple_of(SECONDS_A_DAY) {
+    if whole_seconds.is_multiple_of(SECONDS_PER_DAY) {
         text
     } else {
         format!("{text} {}", clock_text(seconds))
     }
 }
 
-/// The text of a moment that is stored as a number of days, as Excel stores it.
+/// The text of a date, a time or a duration that is stored as a number of days, as Excel stores it.
 pub fn of_serial(moment: &ExcelDateTime) -> String {
     let days = moment.as_f64();
     if !(0.0..3e6).contains(&days) {
         return "#VALUE!".to_owned();
     }
     if days < 1.0 || moment.is_duration() {
-        return clock_text(days * SECONDS_A_DAY as f64);
+        return clock_text(days * SECONDS_PER_DAY as f64);
     }
+
     let (year, month, day, hours, minutes, seconds, milliseconds) = moment.to_ymd_hms_milli();
     let minutes = 60.0 * f64::from(hours) + f64::from(minutes);
     let seconds = 60.0 * minutes + f64::from(seconds) + f64::from(milliseconds) / 1000.0;
@@ -102,20 +105,21 @@ pub fn of_serial(moment: &ExcelDateTime) -> String {
 
 /// The seconds in `06:30` or `06:30:00.5`. A time zone isn't shown, so it is left out.
 fn seconds_on_clock(time: &str) -> Option<f64> {
-    let parts = time.split(['Z', '+', '-']).next()?.split(':');
-    parts
-        .zip([3600.0, 60.0, 1.0])
-        .map(|(part, seconds)| Some(part.parse::<f64>().ok()? * seconds))
-        .sum()
+    let without_zone = time.split(['Z', '+', '-']).next()?;
+    let mut total = 0.0;
+    for (count, unit_seconds) in without_zone.split(':').zip([3600.0, 60.0, 1.0]) {
+        total += count.parse::<f64>().ok()? * unit_seconds;
+    }
+    Some(total)
 }
 
-/// The seconds in a duration such as `1DT06H30M00S`, which has lost its `P`.
+/// The seconds in a duration such as `1DT06H30M00S`, whose leading `P` has been stripped.
 fn seconds_of_duration(duration: &str) -> Option<f64> {
     let mut rest = duration.replace('T', "");
     let mut total = 0.0;
-    for (letter, seconds) in [('D', SECONDS_A_DAY as f64), ('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
+    for (letter, unit_seconds) in [('D', SECONDS_PER_DAY as f64), ('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(letter) {
-            total += count.parse::<f64>().ok()? * seconds;
+            total += count.parse::<f64>().ok()? * unit_seconds;
             rest = after.to_owned();
         }
     }
