@@ -25,17 +25,12 @@ impl Clock {
         })
     }
 
-    /// When this fraction of what is left of the present share will have gone.
-    fn end_of_part(&self, fraction: f64) -> Instant {
-        let now = Instant::now();
-        let left = self.share_end.saturating_duration_since(now);
-        now + left.mul_f64(fraction.clamp(0.0, 1.0))
-    }
-
     /// This clock with its share cut down to a fraction of what is left of it.
     fn narrowed_to(self, fraction: f64) -> Self {
+        let now = Instant::now();
+        let left = self.share_end.saturating_duration_since(now);
         Self {
-            share_end: self.end_of_part(fraction),
+            share_end: now + left.mul_f64(fraction.clamp(0.0, 1.0)),
             ..self
         }
     }
@@ -49,15 +44,17 @@ pub struct Deadline(Arc<Mutex<Option<Clock>>>);
 #[must_use]
 pub struct TimeShare {
     deadline: Deadline,
+    /// The clock as it was before, which is put back when this share is dropped.
     outer: Option<Clock>,
 }
 
 impl Deadline {
     pub fn after(start: Instant, length: Option<Duration>) -> Self {
-        Self::of(length.and_then(|length| Clock::starting(start, length)))
+        let clock = length.and_then(|length| Clock::starting(start, length));
+        Self::with_clock(clock)
     }
 
-    fn of(clock: Option<Clock>) -> Self {
+    fn with_clock(clock: Option<Clock>) -> Self {
         Self(Arc::new(Mutex::new(clock)))
     }
 
@@ -109,7 +106,8 @@ impl Deadline {
 
     /// A fraction of the present share on a clock of its own, for work that runs beside other work.
     pub fn split_off(&self, fraction: f64) -> Self {
-        Self::of(self.clock().map(|outer| outer.narrowed_to(fraction)))
+        let clock = self.clock().map(|outer| outer.narrowed_to(fraction));
+        Self::with_clock(clock)
     }
 }
 

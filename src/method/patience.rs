@@ -2,19 +2,19 @@
 //!
 //! A step is a solve of the master problem, or the cuts at one design.
 
-/// A search is on its way if doubling its steps has left at most this share of its gap.
+/// A search makes good progress if doubling its steps has left at most this share of its gap.
 const GOOD_PROGRESS: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Patience {
     spent: usize,
     allowed: usize,
-    /// The steps are doubled for as long as the search is on its way.
-    extends: bool,
+    /// Whether the allowed steps are doubled for as long as the search makes good progress.
+    can_extend: bool,
     /// The gap when half of the steps that are allowed had been spent.
     earlier_gap: Option<f64>,
     /// The search also ends when this many LPs have been solved in all.
-    last_solve: usize,
+    max_solves: usize,
     is_over: bool,
 }
 
@@ -25,9 +25,9 @@ impl Patience {
         Self {
             spent: 0,
             allowed,
-            extends: false,
+            can_extend: false,
             earlier_gap: None,
-            last_solve: usize::MAX,
+            max_solves: usize::MAX,
             is_over: false,
         }
     }
@@ -35,14 +35,14 @@ impl Patience {
     /// Patience for so many steps, which are doubled each time that they have closed enough of the gap.
     pub fn until_stalled(allowed: usize) -> Self {
         Self {
-            extends: true,
+            can_extend: true,
             ..Self::for_steps(allowed)
         }
     }
 
     /// This patience, but ending also once so many LPs have been solved in all.
-    pub fn and_solves(self, last_solve: usize) -> Self {
-        Self { last_solve, ..self }
+    pub fn and_solves(self, max_solves: usize) -> Self {
+        Self { max_solves, ..self }
     }
 
     pub fn spend(&mut self, steps: usize) {
@@ -51,12 +51,17 @@ impl Patience {
 
     /// Decides whether the search may go on. `solves` counts all the LPs so far.
     pub fn note_progress(&mut self, gap: f64, solves: usize) {
-        self.is_over |= solves >= self.last_solve;
+        if solves >= self.max_solves {
+            self.is_over = true;
+        }
+
         if self.spent >= self.allowed {
-            let is_on_its_way = self
+            let makes_good_progress = self
                 .earlier_gap
                 .is_some_and(|earlier| gap.is_finite() && gap <= GOOD_PROGRESS * earlier);
-            self.is_over |= !(self.extends && is_on_its_way);
+            if !self.can_extend || !makes_good_progress {
+                self.is_over = true;
+            }
             self.allowed = self.allowed.saturating_mul(2);
             self.earlier_gap = Some(gap);
         } else if self.spent >= self.allowed / 2 && self.earlier_gap.is_none() {

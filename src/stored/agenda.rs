@@ -1,4 +1,4 @@
-//! A question and its jobs in run.json.
+//! How a question and its jobs are stored in run.json, under the key `agenda`.
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -37,15 +37,18 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<JobList
     if let [job] = jobs.as_mut_slice() {
         from_stored(&mut question, &mut job.kind);
     }
+
+    // A question is stored as its name, or as an object from its name to its settings.
     let known = match &question {
         Value::String(name) => questions::stored_as(name, Value::Null),
-        Value::Object(named) => named
-            .iter()
-            .next()
-            .and_then(|(name, settings)| questions::stored_as(name, settings.clone())),
+        Value::Object(entries) => match entries.iter().next() {
+            Some((name, settings)) => questions::stored_as(name, settings.clone()),
+            None => None,
+        },
         _ => None,
     };
     let question = known.ok_or_else(|| D::Error::custom(format!("its question is unknown: {question}")))?;
+
     if let Some(job) = jobs.iter().find(|job| !question.can_do(job)) {
         return Err(D::Error::custom(format!("its job {:?} is of an unknown kind", job.id)));
     }

@@ -27,7 +27,7 @@ pub const MANIFEST_FORMAT: u64 = 1;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Positions {
     pub rows: usize,
-    /// Of `first_columns`, in an NL file.
+    /// The order in which an NL file has the model's `first_columns`.
     pub nl_order: CoreOrder,
 }
 
@@ -60,8 +60,8 @@ pub struct Legend {
     /// The one block is the whole scenario tree.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_tree: bool,
-    /// A word for its kind, and then the names of what it is about. Where the case has several periods, its period
-    /// follows; and in a tree, the first scenario of its node.
+    /// Each column has a word for its kind, and then the names of what it is about. Where the case has several periods,
+    /// its period follows; and in a tree, so does the first scenario of its node.
     pub scenario_columns: IndexMap<String, Vec<String>>,
     pub scenario_rows: IndexMap<String, Vec<String>>,
 }
@@ -78,7 +78,7 @@ pub struct Manifest {
     pub case_hash: String,
     /// The subfolder with a copy of the case.
     pub case_copy: String,
-    /// From reading the case.
+    /// The warnings that reading the case gave.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     pub models: Vec<BuiltModel>,
@@ -89,15 +89,16 @@ pub struct Manifest {
 
 impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
         ensure!(
-            folder.join(MANIFEST).exists(),
+            path.exists(),
             file_error(
                 ErrorKind::NotFound,
                 folder,
                 format_args!("not a build folder, as it has no {MANIFEST}; `scdgen build` makes one")
             )
         );
-        read_versioned(&folder.join(MANIFEST), MANIFEST_FORMAT)
+        read_versioned(&path, MANIFEST_FORMAT)
     }
 }
 
@@ -123,43 +124,47 @@ impl BuiltModel {
 
 impl Legend {
     pub fn of(program: &dyn PeriodProgram, is_tree: bool) -> Self {
-        let owned = |(name, words): LegendEntry| (name, words.into_iter().map(str::to_owned).collect());
         let case = program.period_model().case;
         let choices = program.period_model().choices();
-        let choices = case
+
+        // The decisions come by period, and then in the order of the choices.
+        let meanings = case
             .periods
             .keys()
             .flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
-        let decisions = program
-            .first_stage()
-            .decisions
-            .iter()
-            .map(|it| it.name.clone())
-            .zip(choices);
-        let records = decisions
-            .clone()
-            .map(|(name, (choice, period))| (name, case.record_of(choice, period)));
-        let built = |(name, (choice, _))| match choice {
-            Choice::Open(size) => Some((name, case.facilities[case.sizes[size].facility].name.clone())),
-            _ => None,
-        };
-        let scenarios = match is_tree {
-            true => vec![("scenario tree".to_owned(), 1.0)],
-            false => case
-                .scenarios
-                .iter()
-                .map(|it| (it.name.clone(), it.probability))
-                .collect(),
-        };
+        let mut facilities = IndexMap::new();
+        let mut decisions = IndexMap::new();
+        for (decision, (choice, period)) in program.first_stage().decisions.iter().zip(meanings) {
+            if let Choice::Open(size) = choice {
+                let facility = &case.facilities[case.sizes[size].facility];
+                facilities.insert(decision.name.clone(), facility.name.clone());
+            }
+            let record = case.record_of(choice, period);
+            if record != ChoiceRecord::opening(&record.site) {
+                decisions.insert(decision.name.clone(), record);
+            }
+        }
+
+        let mut scenarios = IndexMap::new();
+        if is_tree {
+            scenarios.insert(block_suffix(0), ("scenario tree".to_owned(), 1.0));
+        } else {
+            for (block, scenario) in case.scenarios.iter().enumerate() {
+                scenarios.insert(block_suffix(block), (scenario.name.clone(), scenario.probability));
+            }
+        }
+
         Self {
-            facilities: decisions.filter_map(built).collect(),
-            decisions: records
-                .filter(|(_, record)| *record != ChoiceRecord::opening(&record.site))
-                .collect(),
-            scenarios: (0..).map(block_suffix).zip(scenarios).collect(),
+            facilities,
+            decisions,
+            scenarios,
             is_tree,
-            scenario_columns: program.column_legend().into_iter().map(owned).collect(),
-            scenario_rows: program.row_legend().into_iter().map(owned).collect(),
+            scenario_columns: program.column_legend().into_iter().map(owned_entry).collect(),
+            scenario_rows: program.row_legend().into_iter().map(owned_entry).collect(),
         }
     }
+}
+
+fn owned_entry((name, words): LegendEntry) -> (String, Vec<String>) {
+    (name, words.into_iter().map(str::to_owned).collect())
 }

@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::released::{RunRecord, check_released_folder};
@@ -37,28 +37,30 @@ struct RowFileVersion {
     format: Option<u64>,
 }
 
-fn outcome_name(job: usize) -> String {
+fn row_file_name(job: usize) -> String {
     format!("{ROWS}/{job:04}.json")
 }
 
 pub fn read_study(folder: &Path) -> Result<Study> {
+    let path = folder.join(STUDY);
     ensure!(
-        folder.join(STUDY).exists(),
+        path.exists(),
         file_error(
             ErrorKind::NotFound,
             folder,
             format_args!("not a run folder, as it has no {STUDY}; `scdgen run --out` makes one")
         )
     );
-    let study: Study = read_versioned(&folder.join(STUDY), STUDY_FORMAT)?;
-    let jobs = study.job_list.jobs.len();
-    let sites = study.summary.sites.len();
-    let sound = jobs > 0
-        && study.tasks.iter().flatten().all(|&job| job < jobs)
-        && study.summary.arcs.iter().all(|arc| arc.0.max(arc.1) < sites);
+    let study: Study = read_versioned(&path, STUDY_FORMAT)?;
+
+    let job_count = study.job_list.jobs.len();
+    let site_count = study.summary.sites.len();
+    let is_consistent = job_count > 0
+        && study.tasks.iter().flatten().all(|&job| job < job_count)
+        && study.summary.arcs.iter().all(|arc| arc.0.max(arc.1) < site_count);
     ensure!(
-        sound,
-        file_error(ErrorKind::InvalidData, &folder.join(STUDY), "this file is damaged")
+        is_consistent,
+        file_error(ErrorKind::InvalidData, &path, "this file is damaged")
     );
     Ok(study)
 }
@@ -70,61 +72,79 @@ pub fn case_hash(folder: &Path) -> Option<String> {
     struct Head {
         request: Request,
     }
-    let head: Head = serde_json::from_slice(&std::fs::read(folder.join(STUDY)).ok()?).ok()?;
+
+    let bytes = std::fs::read(folder.join(STUDY)).ok()?;
+    let head: Head = serde_json::from_slice(&bytes).ok()?;
     Some(head.request.case_hash)
 }
 
 /// What a folder holds of its jobs.
-pub struct Stored {
+pub struct StoredOutcomes {
     /// `None` for a job whose file is missing or damaged, and so is done again.
     pub outcomes: Vec<Option<Outcome>>,
-    /// Each job with a damaged file, and a message that names the file and the cause.
-    pub damaged: Vec<(usize, String)>,
+    pub damaged: Vec<DamagedFile>,
+}
+
+/// A job's row file that is there, but can't be used.
+pub struct DamagedFile {
+    pub job: usize,
+    /// The message names the file and the cause.
+    pub message: String,
+}
+
+/// Whether a row's lists are as long as the study's case requires. A row without a plan has empty ones.
+fn fits_study(row: &Row, study: &Study) -> bool {
+    let scenarios = row.scenarios(&study.summary).len();
+    let arcs = study.summary.arcs.len();
+    let sites = study.summary.sites.len();
+
+    let lengths = [row.costs.len(), row.least_costs.len(), row.flows.len()];
+    let lengths_fit = lengths == [0; 3] || lengths == [scenarios, scenarios, arcs];
+    lengths_fit && row.detail.as_ref().is_none_or(|detail| detail.fits(sites, scenarios))
 }
 
 fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {
     let outcome: Outcome = serde_json::from_slice(bytes)?;
-    let fits = |row: &Row| {
-        let scenarios = row.scenarios(&study.summary).len();
-        let arcs = study.summary.arcs.len();
-        [[0; 3], [scenarios, scenarios, arcs]].contains(&[row.costs.len(), row.least_costs.len(), row.flows.len()])
-            && row
-                .detail
-                .as_ref()
-                .is_none_or(|detail| detail.fits(study.summary.sites.len(), scenarios))
-    };
-    ensure!(outcome.rows.iter().all(fits), "it is of another case");
+    ensure!(
+        outcome.rows.iter().all(|row| fits_study(row, study)),
+        "it is of another case"
+    );
     Ok(outcome)
 }
 
+/// The format that a row file states, or 1 if it states none or can't be parsed.
+fn row_file_format(bytes: &[u8]) -> u64 {
+    match serde_json::from_slice(bytes) {
+        Ok(RowFileVersion { format: Some(format) }) => format,
+        _ => 1,
+    }
+}
+
 /// A file of a later format is an error: taking it for damaged would solve its job again and replace it.
-pub fn read_outcomes(folder: &Path, study: &Study) -> Result<Stored> {
-    let mut stored = Stored {
-        outcomes: Vec::new(),
-        damaged: Vec::new(),
-    };
+pub fn read_outcomes(folder: &Path, study: &Study) -> Result<StoredOutcomes> {
+    let mut outcomes = Vec::new();
+    let mut damaged = Vec::new();
     for job in 0..study.job_list.jobs.len() {
-        let path = folder.join(outcome_name(job));
+        let path = folder.join(row_file_name(job));
         let outcome = match std::fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(error.into()),
             Ok(bytes) => {
-                let format = serde_json::from_slice(&bytes)
-                    .ok()
-                    .and_then(|version: RowFileVersion| version.format);
-                ensure_readable(&path, format.unwrap_or(1), ROW_FORMAT)?;
+                ensure_readable(&path, row_file_format(&bytes), ROW_FORMAT)?;
                 parse_outcome(&bytes, study).map(Some)
             }
         };
-        stored.outcomes.push(outcome.unwrap_or_else(|error| {
-            stored.damaged.push((
-                job,
-                format!("{}: this file is damaged or can't be read ({error})", path.display()),
-            ));
-            None
-        }));
+
+        match outcome {
+            Ok(outcome) => outcomes.push(outcome),
+            Err(error) => {
+                let message = format!("{}: this file is damaged or can't be read ({error})", path.display());
+                damaged.push(DamagedFile { job, message });
+                outcomes.push(None);
+            }
+        }
     }
-    Ok(stored)
+    Ok(StoredOutcomes { outcomes, damaged })
 }
 
 /// Refuses a folder whose hash is that of the planner's case, though it was made from another.
@@ -140,10 +160,29 @@ pub fn ensure_same_case(folder: &Path, study: &Study, planner: &mut Planner) -> 
 
 /// The tasks with a job still to do.
 pub fn missing_tasks(study: &Study, outcomes: &[Option<Outcome>]) -> Vec<usize> {
-    let done = |&job: &usize| outcomes[job].as_ref().is_some_and(Outcome::is_final);
+    let is_done = |&job: &usize| outcomes[job].as_ref().is_some_and(Outcome::is_final);
     (0..study.tasks.len())
-        .filter(|&task| !study.tasks[task].iter().all(done))
+        .filter(|&task| !study.tasks[task].iter().all(is_done))
         .collect()
+}
+
+/// The study that an earlier run of this request left in a folder. A folder that holds anything else is refused.
+fn earlier_study(path: &Path, request: &Request) -> Result<Option<Study>> {
+    if !path.join(STUDY).exists() {
+        ensure_free(path, [STUDY, TABLE, ROWS, "plans"])?;
+        return Ok(None);
+    }
+
+    let study = read_study(path)?;
+    let changes = request.changes_from(&study.request).join("; ");
+    ensure!(
+        changes.is_empty(),
+        FolderMismatch(format!(
+            "{}: holds a different run: {changes}. Choose another --out, or remove this folder",
+            path.display()
+        ))
+    );
+    Ok(Some(study))
 }
 
 pub struct RunFolder {
@@ -151,90 +190,89 @@ pub struct RunFolder {
 }
 
 impl RunFolder {
-    /// Takes a folder for a request, with the study that an earlier run of it left there.
+    /// Locks a folder for a request, and returns it with the study that an earlier run left there. A new folder is
+    /// always locked exclusively.
     pub fn claim(path: &Path, request: &Request, access: Access, monitor: &Monitor) -> Result<(Self, Option<Study>)> {
-        let earlier = || -> Result<Option<Study>> {
-            if !path.join(STUDY).exists() {
-                return ensure_free(path, [STUDY, TABLE, ROWS, "plans"]).map(|()| None);
-            }
-            let study = read_study(path)?;
-            match request.changes_from(&study.request).join("; ") {
-                changes if changes.is_empty() => Ok(Some(study)),
-                changes => bail!(FolderMismatch(format!(
-                    "{}: holds a different run: {changes}. Choose another --out, or remove this folder",
-                    path.display()
-                ))),
-            }
-        };
         // Looking first leaves a refused folder untouched; looking again under the lock settles a race.
-        let access = if earlier()?.is_some() {
-            access
-        } else {
-            Access::Exclusive
-        };
+        let is_new = earlier_study(path, request)?.is_none();
+        let access = if is_new { Access::Exclusive } else { access };
         let store = Store::open(path, access, monitor)?;
-        Ok((Self { store }, earlier()?))
+
+        let study = earlier_study(path, request)?;
+        Ok((Self { store }, study))
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
         self.store
             .replace(STUDY, &serde_json::to_vec_pretty(study)?, Outlasts::PowerCut)?;
+
         if !study.summary.warnings.is_empty() {
-            // A script may keep a file of this name here for itself. run.json has the warnings too.
-            drop(
-                self.store
-                    .write(WARNINGS, (study.summary.warnings.join("\n") + "\n").as_bytes()),
-            );
+            let text = study.summary.warnings.join("\n") + "\n";
+            // A failure is ignored, as a script may keep its own file of this name here. run.json has the warnings too.
+            drop(self.store.write(WARNINGS, text.as_bytes()));
         }
         Ok(())
     }
 
     pub fn save_plan_file(&self, row_id: &str, name: &str, csv: &str, outlasts: Outlasts) -> Result<()> {
-        self.store
-            .write_to_outlast(format!("{}/{name}.csv", plan_folder(row_id)), csv.as_bytes(), outlasts)
+        let file = format!("{}/{name}.csv", plan_folder(row_id));
+        self.store.write_to_outlast(file, csv.as_bytes(), outlasts)
     }
 
-    /// What a power cut has left empty of a row's plan. Every table has a header.
+    /// The files of a row's plan that a power cut has left empty. No whole table is empty, as each has a header.
     pub fn emptied_plan_files(&self, row_id: &str) -> Vec<PathBuf> {
-        let entries = std::fs::read_dir(self.store.path.join(plan_folder(row_id)))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let tables = entries
-            .map(|entry| entry.path())
-            .filter(|path| path.extension().is_some_and(|it| it == "csv"));
-        tables
-            .filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file() && it.len() == 0))
-            .collect()
+        let Ok(entries) = std::fs::read_dir(self.store.path.join(plan_folder(row_id))) else {
+            return Vec::new();
+        };
+
+        let mut emptied = Vec::new();
+        for entry in entries.flatten() {
+            let path = entry.path();
+            let is_table = path.extension().is_some_and(|extension| extension == "csv");
+            if is_table
+                && path
+                    .symlink_metadata()
+                    .is_ok_and(|file| file.is_file() && file.len() == 0)
+            {
+                emptied.push(path);
+            }
+        }
+        emptied
     }
 
-    /// Removes them, and first the mark that their job is finished.
+    /// Removes a row's emptied plan files. The job's row file goes first, as it marks the job as finished.
     pub fn remove_emptied_plan_files(&self, job: usize, row_id: &str) -> Result<()> {
         let emptied = self.emptied_plan_files(row_id);
-        let mark = self.store.path.join(outcome_name(job));
-        let mark = (!emptied.is_empty() && mark.exists()).then_some(mark);
-        let remove = |path: PathBuf| {
-            std::fs::remove_file(&path).with_context(|| format!("{}: can't be removed", path.display()))
-        };
-        mark.into_iter().chain(emptied).try_for_each(remove)
+        if emptied.is_empty() {
+            return Ok(());
+        }
+
+        let remove =
+            |path: &Path| std::fs::remove_file(path).with_context(|| format!("{}: can't be removed", path.display()));
+        let row_file = self.store.path.join(row_file_name(job));
+        if row_file.exists() {
+            remove(&row_file)?;
+        }
+        for path in &emptied {
+            remove(path)?;
+        }
+        Ok(())
     }
 
     /// Keeps a job's damaged file under another name, for whoever wants to see what happened to it.
     pub fn set_aside_outcome(&self, job: usize) -> Result<()> {
-        let path = self.store.path.join(outcome_name(job));
+        let path = self.store.path.join(row_file_name(job));
         std::fs::rename(&path, path.with_extension("json.damaged"))
             .with_context(|| format!("{}: can't be moved", path.display()))
     }
 
-    /// Marks the job as finished, so it comes after the job's plans.
+    /// This marks the job as finished, so the job's plans must be saved first.
     pub fn save_outcome(&self, job: usize, outcome: &Outcome, outlasts: Outlasts) -> Result<()> {
-        self.store.replace(
-            outcome_name(job),
-            &serde_json::to_vec(&RowFile {
-                format: ROW_FORMAT,
-                outcome,
-            })?,
-            outlasts,
-        )
+        let file = RowFile {
+            format: ROW_FORMAT,
+            outcome,
+        };
+        self.store
+            .replace(row_file_name(job), &serde_json::to_vec(&file)?, outlasts)
     }
 }

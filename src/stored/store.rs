@@ -12,13 +12,17 @@ use crate::monitor::Monitor;
 use crate::new_file::{Outlasts, PARTIAL_PREFIX, staged};
 use crate::text::sha256;
 
-/// Holds locks, files that are not yet whole, and the hashes of what was written.
+/// This subfolder holds locks, files that are not yet whole, and the hashes of what was written.
 const PRIVATE: &str = ".scdgen";
+/// The hashes are the names of empty files in this subfolder of [`PRIVATE`].
+const RECEIPTS: &str = "written";
 
+/// Unlike `Path::exists`, this counts a broken symbolic link too.
 fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
+/// Refuses a file whose format is later than the newest that this release knows.
 pub fn ensure_readable(path: &Path, format: u64, newest: u64) -> Result<()> {
     ensure!(
         format <= newest,
@@ -42,18 +46,20 @@ pub fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T
     };
     let bytes = fs::read(path).with_context(|| format!("{}: can't be read", path.display()))?;
     let value: serde_json::Value = serde_json::from_slice(&bytes).with_context(not_ours)?;
+
     let format = value
         .get("format")
         .and_then(serde_json::Value::as_u64)
         .with_context(not_ours)?;
     ensure_readable(path, format, newest)?;
+
     serde_json::from_value(value).with_context(not_ours)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     Exclusive,
-    /// For tasks, which each write files of their own.
+    /// Tasks can share a folder, as each writes files of its own.
     Shared,
 }
 
@@ -67,67 +73,82 @@ pub struct Store {
 /// Cray's DVS, whose 524 is a code of the kernel's own for "not supported".
 const NO_LOCKS: [i32; 4] = [libc::ENOLCK, libc::ENOSYS, libc::EOPNOTSUPP, 524];
 
-/// A lock's file, and whether the file system really locked it. `None` if another process holds it.
-fn lock(path: &Path, access: Access) -> Result<Option<(File, bool)>> {
+struct Lock {
+    file: File,
+    /// This is false on a file system that has no locks.
+    is_enforced: bool,
+}
+
+fn means_no_locks(error: &std::io::Error) -> bool {
+    error.kind() == ErrorKind::Unsupported || error.raw_os_error().is_some_and(|code| NO_LOCKS.contains(&code))
+}
+
+/// Locks a file, or returns `None` if another process holds it.
+fn lock(path: &Path, access: Access) -> Result<Option<Lock>> {
     let file = File::options()
         .read(true)
         .write(true)
         .create(true)
         .truncate(false)
         .open(path)?;
-    let has_no_locks = |error: &std::io::Error| {
-        error.kind() == ErrorKind::Unsupported || error.raw_os_error().is_some_and(|code| NO_LOCKS.contains(&code))
+    let attempt = match access {
+        Access::Shared => file.try_lock_shared(),
+        Access::Exclusive => file.try_lock(),
     };
-    match if access == Access::Shared {
-        file.try_lock_shared()
-    } else {
-        file.try_lock()
-    } {
-        Ok(()) => Ok(Some((file, true))),
-        Err(TryLockError::WouldBlock) => Ok(None),
+
+    let is_enforced = match attempt {
+        Ok(()) => true,
+        Err(TryLockError::WouldBlock) => return Ok(None),
         // Atomic renames still keep each file whole.
-        Err(TryLockError::Error(error)) if has_no_locks(&error) => Ok(Some((file, false))),
-        Err(TryLockError::Error(error)) => Err(error.into()),
+        Err(TryLockError::Error(error)) if means_no_locks(&error) => false,
+        Err(TryLockError::Error(error)) => return Err(error.into()),
+    };
+    Ok(Some(Lock { file, is_enforced }))
+}
+
+/// Removes the partial files and folders that a killed run has left.
+fn remove_leftovers(private: &Path) -> Result<()> {
+    for entry in fs::read_dir(private)?.flatten() {
+        if entry.file_name().to_string_lossy().starts_with(PARTIAL_PREFIX) {
+            let path = entry.path();
+            // A leftover is harmless where it can't be removed.
+            drop(fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
+        }
     }
+    Ok(())
 }
 
 impl Store {
     pub fn open(path: &Path, access: Access, monitor: &Monitor) -> Result<Self> {
         let private = path.join(PRIVATE);
-        let locked = fs::create_dir_all(private.join("written"))
-            .map_err(Into::into)
-            .and_then(|()| lock(&private.join("lock"), access));
-        let Some((file, is_locked)) =
-            locked.with_context(|| format!("{}: can't write in this folder", path.display()))?
-        else {
+        let not_writable = || format!("{}: can't write in this folder", path.display());
+        fs::create_dir_all(private.join(RECEIPTS)).with_context(not_writable)?;
+        let Some(lock) = lock(&private.join("lock"), access).with_context(not_writable)? else {
             bail!(FolderInUse(format!(
                 "{}: another scdgen is using this folder",
                 path.display()
             )));
         };
-        if !is_locked {
+
+        if !lock.is_enforced {
             monitor.remark(format_args!(
                 "warning: {}: this file system has no locks, so nothing keeps a second run out of the folder",
                 path.display()
             ));
         } else if access == Access::Exclusive {
-            for entry in fs::read_dir(&private)?
-                .flatten()
-                .filter(|entry| entry.file_name().to_string_lossy().starts_with(PARTIAL_PREFIX))
-            {
-                // Leftovers of a killed run are harmless where they can't be removed.
-                drop(fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path())));
-            }
+            remove_leftovers(&private)?;
         }
         Ok(Self {
             path: path.to_owned(),
-            _lock: file,
+            _lock: lock.file,
         })
     }
 
     /// A further lock inside the folder, or `None` if another process has it.
     pub fn try_lock(&self, name: &str) -> Result<Option<File>> {
-        Ok(lock(&self.path.join(PRIVATE).join(format!("{name}.lock")), Access::Exclusive)?.map(|lock| lock.0))
+        let path = self.path.join(PRIVATE).join(format!("{name}.lock"));
+        let lock = lock(&path, Access::Exclusive)?;
+        Ok(lock.map(|lock| lock.file))
     }
 
     /// A place to make files in before they are moved into the folder.
@@ -137,28 +158,34 @@ impl Store {
             .tempdir_in(self.path.join(PRIVATE))?)
     }
 
+    /// The path of the empty file that records that we wrote these contents.
+    fn receipt_for(&self, bytes: &[u8]) -> PathBuf {
+        self.path.join(PRIVATE).join(RECEIPTS).join(&sha256(bytes)[..32])
+    }
+
     /// Writes atomically, replacing only contents that this method wrote.
     pub fn write(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
         self.write_to_outlast(name, bytes, Outlasts::PowerCut)
     }
 
+    /// The same as [`Self::write`], with a choice of what the file must survive.
     pub fn write_to_outlast(&self, name: impl AsRef<Path>, bytes: &[u8], outlasts: Outlasts) -> Result<()> {
         let path = self.path.join(&name);
-        let receipt = |bytes: &[u8]| self.path.join(PRIVATE).join("written").join(&sha256(bytes)[..32]);
         if exists(&path) {
             let old = fs::read(&path).with_context(|| format!("{}: can't be read", path.display()))?;
             if old == bytes {
                 return Ok(());
             }
             ensure!(
-                receipt(&old).exists(),
+                self.receipt_for(&old).exists(),
                 FolderMismatch(format!(
                     "{}: scdgen didn't write this as it stands, and won't overwrite it; move it away",
                     path.display()
                 ))
             );
         }
-        File::create(receipt(bytes)).with_context(|| format!("{}: can't be written", path.display()))?;
+
+        File::create(self.receipt_for(bytes)).with_context(|| format!("{}: can't be written", path.display()))?;
         self.replace(name, bytes, outlasts)
     }
 
@@ -170,9 +197,9 @@ impl Store {
             if !folder.is_dir() {
                 fs::create_dir_all(folder)?;
             }
-            Ok(staged(&self.path.join(PRIVATE), bytes, outlasts)?
-                .persist(&path)
-                .map(drop)?)
+            let file = staged(&self.path.join(PRIVATE), bytes, outlasts)?;
+            file.persist(&path)?;
+            Ok(())
         };
         write().with_context(|| format!("{}: can't be written", path.display()))
     }
@@ -180,17 +207,15 @@ impl Store {
 
 /// Refuses a folder in which one of these names is taken.
 pub fn ensure_free<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    match names
-        .into_iter()
-        .map(|name| folder.join(name))
-        .find(|path| exists(path))
-    {
-        Some(taken) => {
-            bail!(FolderMismatch(format!(
+    for name in names {
+        let path = folder.join(name);
+        ensure!(
+            !exists(&path),
+            FolderMismatch(format!(
                 "{}: scdgen didn't write this, and won't overwrite it; choose another folder",
-                taken.display()
-            )))
-        }
-        None => Ok(()),
+                path.display()
+            ))
+        );
     }
+    Ok(())
 }

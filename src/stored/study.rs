@@ -50,43 +50,45 @@ impl Request {
         if self.command != earlier.command {
             return vec![format!("it was made by `scdgen {}`", earlier.command)];
         }
+
         let mut changes = Vec::new();
         if self.case_hash != earlier.case_hash {
             changes.push("the case has changed".to_owned());
         }
-        for (now, then) in [(&self.options, &earlier.options), (&self.solving, &earlier.solving)] {
-            // An option that the earlier release didn't have counts as unset.
-            let keys: IndexSet<&String> = [now, then]
-                .into_iter()
-                .filter_map(Value::as_object)
-                .flat_map(|it| it.keys())
-                .collect();
-            for (key, value) in keys
-                .into_iter()
-                .map(|key| (key, &now[key]))
-                .filter(|(key, value)| then[*key] != **value)
-            {
-                let shown = |value: &Value| {
-                    if value.is_null() {
-                        "unset".to_owned()
-                    } else {
-                        value.to_string()
-                    }
-                };
-                changes.push(format!(
-                    "the option {} has changed from {} to {}",
-                    key.replace('_', "-"),
-                    shown(&then[key]),
-                    shown(value)
-                ));
-            }
-        }
+        changes.extend(changed_options(&self.options, &earlier.options));
+        changes.extend(changed_options(&self.solving, &earlier.solving));
+
         if changes.is_empty() && self.solver_version != earlier.solver_version {
-            changes.push(format!(
-                "the solver has changed from {}",
-                earlier.solver_version.as_deref().unwrap_or("an unknown version")
-            ));
+            let version = earlier.solver_version.as_deref().unwrap_or("an unknown version");
+            changes.push(format!("the solver has changed from {version}"));
         }
         changes
+    }
+}
+
+/// Words for each option that differs. An option that the earlier release didn't have counts as unset.
+fn changed_options(now: &Value, earlier: &Value) -> Vec<String> {
+    let mut keys = IndexSet::new();
+    for options in [now, earlier].into_iter().filter_map(Value::as_object) {
+        keys.extend(options.keys());
+    }
+
+    let mut changes = Vec::new();
+    for key in keys {
+        if earlier[key] != now[key] {
+            let option = key.replace('_', "-");
+            let from = value_in_words(&earlier[key]);
+            let to = value_in_words(&now[key]);
+            changes.push(format!("the option {option} has changed from {from} to {to}"));
+        }
+    }
+    changes
+}
+
+fn value_in_words(value: &Value) -> String {
+    if value.is_null() {
+        "unset".to_owned()
+    } else {
+        value.to_string()
     }
 }

@@ -32,7 +32,7 @@ pub enum RowRole {
     Balance,
     /// The main limit of one site, which each state of the site sets differently.
     Capacity,
-    /// In every allowed design, the gates, the bounds and the other rows keep it. **A plan may break it otherwise.**
+    /// The gates, the bounds and the other rows imply it in every allowed design. **A plan may break it otherwise.**
     Implied,
     /// Any other row, which gets a price of its own.
     Limit,
@@ -53,7 +53,7 @@ pub trait RecourseProgram: Send + Sync {
     /// low makes proofs false.**
     fn bounds(&self, scenario: ScenarioId, waste: f64) -> Vec<f64>;
 
-    /// The decisions without which the rows already hold each column at 0. They make cuts strong.
+    /// For each column, the decisions without which the rows already hold it at 0. Knowing them makes cuts strong.
     fn gates(&self) -> &Gates;
 
     /// The rows that a design may be unable to keep. The others must all hold when these are dropped;
@@ -110,8 +110,8 @@ pub trait TwoStage: RecourseProgram {
         None
     }
 
-    /// For a program of one scenario: another with the same first stage, whose LPs are quicker. It has a plan for
-    /// each design that this one has, and at a mean cost that is no higher. **Its cuts are used as this one's.**
+    /// A program of one scenario may offer another with the same first stage, whose LPs are quicker. That has a plan
+    /// for each design that this one has, at a mean cost that is no higher. **Its cuts are used as this one's.**
     fn relaxation(&self) -> Option<Arc<dyn TwoStage + '_>> {
         None
     }
@@ -128,7 +128,8 @@ pub trait TwoStage: RecourseProgram {
         Ok(())
     }
 
-    /// Each scenario's total cost, or what is wrong with the plan. To be of use it must not be made from the blocks.
+    /// Each scenario's total cost, or what is wrong with the plan. This must not be computed from the blocks, or it
+    /// couldn't catch their mistakes.
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>>;
 
     /// A column of positive cost that any plan can raise without limit, and that cost.
@@ -165,7 +166,7 @@ pub trait TwoStage: RecourseProgram {
 /// Solves a scenario's recourse LP for a fixed first stage. No answer is trusted: each is checked by duality.
 pub trait SubproblemSolver: Send + Sync {
     /// After the block's own columns, the LP has an artificial one for each side of each elastic row.
-    /// `None` if it seems infeasible, or the method gives up.
+    /// The answer is `None` if the LP seems infeasible, or the method gives up.
     fn solve(&self, scenario: ScenarioId, lp: &Lp, start: &mut HotStart) -> Result<Option<Vertex>>;
 }
 

@@ -1,11 +1,13 @@
 //! Writes a model for each job, with a manifest and a copy of the case.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
 use super::source::Source;
+use crate::case::Case;
 use crate::errors::blame_options;
 use crate::export::CaseFiles;
 use crate::formats::{self, Format};
@@ -28,21 +30,19 @@ pub fn format_for(choice: &SolverChoice, asked: Option<ModelFormat>) -> Result<(
         return Ok((asked.unwrap_or(ModelFormat::Mps), true));
     };
     let abilities = crate::solver::abilities(solver, choice.solvers_file.as_deref())?;
+
     let mut formats = ModelFormat::value_variants().iter().copied();
     let preferred = formats.find(|format| format.matrix_format().as_ref() == abilities.formats.first());
     let format = asked.or(preferred).unwrap_or(ModelFormat::Mps);
-    let readable = abilities
-        .formats
-        .iter()
-        .map(ToString::to_string)
-        .collect::<Vec<_>>()
-        .join(", ");
-    ensure!(
-        format
-            .matrix_format()
-            .is_none_or(|format| abilities.formats.contains(&format)),
-        "{solver} reads only {readable}"
-    );
+
+    if let Some(matrix_format) = format.matrix_format() {
+        let readable: Vec<String> = abilities.formats.iter().map(ToString::to_string).collect();
+        ensure!(
+            abilities.formats.contains(&matrix_format),
+            "{solver} reads only {}",
+            readable.join(", ")
+        );
+    }
     Ok((format, abilities.quadratic))
 }
 
@@ -67,6 +67,7 @@ impl Build<'_> {
             self.monitor
                 .remark("warning: no solver reads a gzipped NL file, so these are written without --gzip");
         }
+
         for Job { target, id, .. } in &self.jobs {
             ensure!(
                 self.format != ModelFormat::Smps || target.is_mean_alone(),
@@ -77,13 +78,15 @@ impl Build<'_> {
                 "{id}: no single model forbids waste while it limits the variance; use `scdgen run --recourse optimal`"
             );
         }
+
         if !self.quadratic && self.jobs.iter().any(|job| job.target.limits_variance()) {
             ensure!(
                 self.format != ModelFormat::Ampl,
                 "the AMPL model has the variance as a quadratic row only"
             );
             self.monitor.remark(format_args!(
-                "note: the variance in these models is only an outer approximation by tangents, which can understate it by {:.2}%",
+                "note: the variance in these models is only an outer approximation by tangents, which can \
+                 understate it by {:.2}%",
                 100.0 * TANGENT_ERROR
             ));
         }
@@ -97,13 +100,11 @@ impl Build<'_> {
 
     /// The main file's name before any `.gz`.
     fn main_name(&self, job: &Job) -> String {
-        format!(
-            "{}.{}",
-            job.file_stem(),
-            self.format.matrix_format().map_or("mod", Format::extension)
-        )
+        let extension = self.format.matrix_format().map_or("mod", Format::extension);
+        format!("{}.{extension}", job.file_stem())
     }
 
+    /// The names of all of a job's files, with the main one first.
     fn file_names(&self, job: &Job) -> Vec<String> {
         let main = self.main_name(job);
         match self.format.matrix_format() {
@@ -120,37 +121,30 @@ impl Build<'_> {
         self.check().map_err(blame_options)?;
         let store = Store::open(folder, Access::Exclusive, self.monitor)?;
         let case = &*self.source.case;
+
+        // Only the files of an earlier build may be replaced.
         let mut files = if folder.join(MANIFEST).exists() {
             Manifest::read(folder)?.files
         } else {
-            Default::default()
+            BTreeSet::new()
         };
         let names: Vec<String> = self.jobs.iter().flat_map(|job| self.file_names(job)).collect();
-        ensure_free(
-            folder,
-            names.iter().filter(|name| !files.contains(*name)).map(String::as_str),
-        )?;
+        let new_names = names.iter().filter(|name| !files.contains(*name));
+        ensure_free(folder, new_names.map(String::as_str))?;
         files.extend(names.iter().cloned());
 
         // Nothing is moved into the folder until all of it is whole.
         let staging = store.staging()?;
         let case_copy = format!("case-{}", &case.fingerprint.hash[..12]);
-        let copy_case = || -> Result<()> {
-            if !folder.join(&case_copy).exists() {
-                CaseFiles::of(case)?.save(&staging.path().join(&case_copy))?;
-                std::fs::rename(staging.path().join(&case_copy), folder.join(&case_copy))?;
-            }
-            Ok(())
-        };
-        let (copied, written) = std::thread::scope(|scope| {
-            let copying = scope.spawn(copy_case);
+        let (models, legend) = std::thread::scope(|scope| {
+            let copying = scope.spawn(|| copy_case(case, &case_copy, staging.path(), folder));
             let written = self.write_models(staging.path());
-            (
-                copying.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                written,
-            )
-        });
-        let (models, legend) = copied.and(written)?;
+            copying
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            written
+        })?;
+
         let manifest = Manifest {
             format: MANIFEST_FORMAT,
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
@@ -166,19 +160,20 @@ impl Build<'_> {
             legend,
         };
         store.replace(MANIFEST, &serde_json::to_vec_pretty(&manifest)?, Outlasts::PowerCut)?;
+
         for name in &names {
-            std::fs::rename(staging.path().join(name), folder.join(name))
-                .with_context(|| format!("{}: can't be written", folder.join(name).display()))?;
+            let path = folder.join(name);
+            std::fs::rename(staging.path().join(name), &path)
+                .with_context(|| format!("{}: can't be written", path.display()))?;
         }
         Ok(manifest.models.iter().map(|model| folder.join(&model.file)).collect())
     }
 
     fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, Legend)> {
-        // Without foresight there is only one job.
-        let (program, is_tree) = program_for(
-            &self.source.case,
-            &self.jobs.first().context("there is no model to build")?.target,
-        );
+        // One program serves all jobs. Only a target without foresight needs another, and then there is only one job.
+        let first_job = self.jobs.first().context("there is no model to build")?;
+        let (program, is_tree) = program_for(&self.source.case, &first_job.target);
+
         let steps = self.monitor.start(self.jobs.len());
         let mut models = Vec::new();
         for (done, job) in self.jobs.iter().enumerate() {
@@ -198,6 +193,7 @@ impl Build<'_> {
         let extensive = ExtensiveForm::new(program, &target, &Framing::fresh(self.quadratic));
         let model = extensive.model(&job.model_name());
         let names = self.file_names(job);
+
         if extensive.conditioning() == Conditioning::TooWide {
             self.monitor.remark(format_args!(
                 "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
@@ -205,6 +201,7 @@ impl Build<'_> {
                 names[0]
             ));
         }
+
         if let Some(format) = self.format.matrix_format() {
             if formats::faintest_coefficient(&model) <= FAINT_COEFFICIENT {
                 self.monitor.remark(format_args!(
@@ -217,11 +214,21 @@ impl Build<'_> {
             formats::write_model(&model, format, &path, &self.templates, self.compresses(), cancellation)?;
         } else {
             let texts = ampl::write(program, &job.target, &job.model_name(), &self.templates)?;
-            names
-                .iter()
-                .zip(texts)
-                .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
+            for (name, text) in names.iter().zip(texts) {
+                std::fs::write(folder.join(name), text)?;
+            }
         }
         Ok(BuiltModel::of(job, names[0].clone(), &extensive, &model))
     }
+}
+
+/// Saves the case in the subfolder `name` of `folder`, unless an earlier build has done that.
+fn copy_case(case: &Case, name: &str, staging: &Path, folder: &Path) -> Result<()> {
+    let destination = folder.join(name);
+    if !destination.exists() {
+        let staged = staging.join(name);
+        CaseFiles::of(case)?.save(&staged)?;
+        std::fs::rename(staged, destination)?;
+    }
+    Ok(())
 }

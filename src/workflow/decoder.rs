@@ -1,111 +1,160 @@
-//! A manifest's legend in the case's ids.
+//! Translates the names in a manifest's legend into the case's ids.
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 use typed_index_collections::TiVec;
 
-use crate::case::{Case, Choice, ChoiceRecord, PeriodId};
+use crate::case::{Case, Choice, ChoiceRecord, PeriodId, ScenarioTree};
 use crate::ids::ScenarioId;
 use crate::model::{Activity, CVAR_WORD, LegendReader, Operation};
 use crate::stored::manifest::{Legend, MANIFEST};
 
+/// A binary column, and the choice that it makes.
+pub struct DecisionColumn {
+    pub name: String,
+    pub choice: Choice,
+    pub period: PeriodId,
+}
+
+/// What a column of a scenario's block stands for.
+#[derive(Clone, Copy)]
+pub struct RecourseColumn {
+    activity: Activity,
+    /// A stage is a period, or a node of the tree.
+    stage: usize,
+}
+
 pub struct Decoder {
-    /// Each with its column's name.
-    pub choices: Vec<(String, Choice, PeriodId)>,
-    /// For each column of a block, its activity and its stage: a period, or a node of the tree. `None` for a
-    /// column that only serves the objective.
-    pub columns: Vec<Option<(Activity, usize)>>,
+    pub decisions: Vec<DecisionColumn>,
+    /// The columns of one block. A column that only serves the objective is `None`.
+    pub columns: Vec<Option<RecourseColumn>>,
     /// Where the one block is a tree, each scenario's node in each period.
     paths: Option<TiVec<ScenarioId, Vec<usize>>>,
-    stages: usize,
+    stage_count: usize,
 }
 
 impl Decoder {
     pub fn new(legend: &Legend, case: &Case) -> Result<Self> {
-        let unknown = |name: &str| format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for");
-        let all = case
-            .choices()
-            .into_iter()
-            .flat_map(|choice| case.periods.keys().map(move |period| (choice, period)));
-        let known: HashMap<_, _> = all
-            .map(|(choice, period)| (case.record_of(choice, period), (choice, period)))
-            .collect();
-        let plain = legend
-            .facilities
-            .iter()
-            .filter(|(column, _)| !legend.decisions.contains_key(*column));
-        let records = plain
-            .map(|(column, name)| (column, ChoiceRecord::opening(name)))
-            .chain(legend.decisions.iter().map(|(column, it)| (column, it.clone())));
-        let choice = |(column, record): (&String, ChoiceRecord)| {
-            let (choice, period) = *known.get(&record).with_context(|| unknown(column))?;
-            Ok((column.clone(), choice, period))
-        };
-        let names = legend.scenarios.values().map(|scenario| &scenario.0);
         ensure!(
-            if legend.is_tree {
-                names.len() == 1
-            } else {
-                names.eq(case.scenarios.iter().map(|it| &it.name))
-            },
+            has_scenarios_of(legend, case),
             "{MANIFEST} is damaged: its scenarios aren't the case's"
         );
 
         let tree = legend.is_tree.then(|| case.scenario_tree());
-        // The words that end the entries of each stage.
-        let endings: Vec<Vec<&str>> = match &tree {
-            Some(tree) => tree
-                .nodes
-                .iter()
-                .map(|it| vec![&*case.periods[it.period].name, &case.scenarios[it.scenario].name])
-                .collect(),
-            None if case.periods.len() == 1 => vec![Vec::new()],
-            None => case.periods.iter().map(|period| vec![&*period.name]).collect(),
-        };
-        let stages: HashMap<&[&str], usize> = endings.iter().map(Vec::as_slice).zip(0..).collect();
-        let mut reader = LegendReader::new(case);
-        let mut last_stage = 0;
-        let mut read = |words: &[&str]| {
-            let (own, ending) = words.split_at(words.len().checked_sub(endings[0].len())?);
-            let stage = *stages.get(ending)?;
-            if std::mem::replace(&mut last_stage, stage) != stage {
-                reader.start_again();
-            }
-            Some((reader.read(own)?, stage))
-        };
-        let column = |(name, words): (&String, &Vec<String>)| match &Vec::from_iter(words.iter().map(String::as_str))[..]
-        {
-            [CVAR_WORD] if legend.is_tree => Ok(None),
-            words => read(words).map(Some).with_context(|| unknown(name)),
-        };
+        let endings = stage_endings(case, tree.as_ref());
         Ok(Self {
-            choices: records.map(choice).collect::<Result<_>>()?,
-            columns: legend.scenario_columns.iter().map(column).collect::<Result<_>>()?,
+            decisions: decision_columns(legend, case)?,
+            columns: recourse_columns(legend, case, &endings)?,
             paths: tree.map(|tree| tree.paths),
-            stages: endings.len(),
+            stage_count: endings.len(),
         })
     }
 
+    /// The operation in each stage, from quantities that start with those of one block.
     fn stages_of(&self, block: &[f64]) -> Vec<Operation> {
-        let mut stages = vec![Vec::new(); self.stages];
-        for (column, &quantity) in self.columns.iter().zip(block).filter(|(_, quantity)| **quantity > 0.0) {
-            column.inspect(|&(activity, stage)| stages[stage].push((activity, quantity)));
+        let mut stages = vec![Vec::new(); self.stage_count];
+        for (column, &quantity) in self.columns.iter().zip(block) {
+            if let Some(column) = column
+                && quantity > 0.0
+            {
+                stages[column.stage].push((column.activity, quantity));
+            }
         }
         stages.into_iter().map(Operation::from_iter).collect()
     }
 
-    /// From the quantities of all blocks, one after another.
+    /// Each scenario's operation in each period. `quantities` holds those of all blocks, one after another.
     pub fn operations(&self, quantities: &[f64], scenarios: usize) -> TiVec<ScenarioId, TiVec<PeriodId, Operation>> {
         if let Some(paths) = &self.paths {
             let nodes = self.stages_of(quantities);
-            return paths
-                .iter()
-                .map(|path| path.iter().map(|&node| nodes[node].clone()).collect())
-                .collect();
+            let along = |path: &Vec<usize>| path.iter().map(|&node| nodes[node].clone()).collect();
+            return paths.iter().map(along).collect();
         }
+
         (0..scenarios)
             .map(|block| self.stages_of(&quantities[block * self.columns.len()..]).into())
             .collect()
     }
+}
+
+fn unknown_column(name: &str) -> String {
+    format!("{MANIFEST} is damaged: the case has nothing that {name} could stand for")
+}
+
+fn has_scenarios_of(legend: &Legend, case: &Case) -> bool {
+    if legend.is_tree {
+        return legend.scenarios.len() == 1;
+    }
+    let names = legend.scenarios.values().map(|(name, _)| name);
+    names.eq(case.scenarios.iter().map(|scenario| &scenario.name))
+}
+
+fn decision_columns(legend: &Legend, case: &Case) -> Result<Vec<DecisionColumn>> {
+    let mut known = HashMap::new();
+    for choice in case.choices() {
+        for period in case.periods.keys() {
+            known.insert(case.record_of(choice, period), (choice, period));
+        }
+    }
+    let decode = |name: &String, record: &ChoiceRecord| -> Result<DecisionColumn> {
+        let &(choice, period) = known.get(record).with_context(|| unknown_column(name))?;
+        Ok(DecisionColumn {
+            name: name.clone(),
+            choice,
+            period,
+        })
+    };
+
+    let mut columns = Vec::new();
+    for (name, facility) in &legend.facilities {
+        if !legend.decisions.contains_key(name) {
+            columns.push(decode(name, &ChoiceRecord::opening(facility))?);
+        }
+    }
+    for (name, record) in &legend.decisions {
+        columns.push(decode(name, record)?);
+    }
+    Ok(columns)
+}
+
+/// For each stage, the words that end its entries in the legend. All stages have the same number of them.
+fn stage_endings<'a>(case: &'a Case, tree: Option<&ScenarioTree>) -> Vec<Vec<&'a str>> {
+    match tree {
+        Some(tree) => tree
+            .nodes
+            .iter()
+            .map(|node| vec![&*case.periods[node.period].name, &case.scenarios[node.scenario].name])
+            .collect(),
+        None if case.periods.len() == 1 => vec![Vec::new()],
+        None => case.periods.iter().map(|period| vec![&*period.name]).collect(),
+    }
+}
+
+fn recourse_columns(legend: &Legend, case: &Case, endings: &[Vec<&str>]) -> Result<Vec<Option<RecourseColumn>>> {
+    let stage_by_ending: HashMap<&[&str], usize> = endings.iter().map(Vec::as_slice).zip(0..).collect();
+    let mut reader = LegendReader::new(case);
+    let mut last_stage = 0;
+
+    let mut columns = Vec::with_capacity(legend.scenario_columns.len());
+    for (name, words) in &legend.scenario_columns {
+        let words: Vec<&str> = words.iter().map(String::as_str).collect();
+        if legend.is_tree && words == [CVAR_WORD] {
+            columns.push(None);
+            continue;
+        }
+
+        let unknown = || unknown_column(name);
+        let ending_start = words.len().checked_sub(endings[0].len()).with_context(unknown)?;
+        let (activity_words, ending) = words.split_at(ending_start);
+        let stage = *stage_by_ending.get(ending).with_context(unknown)?;
+        if stage != last_stage {
+            reader.start_again();
+            last_stage = stage;
+        }
+
+        let activity = reader.read(activity_words).with_context(unknown)?;
+        columns.push(Some(RecourseColumn { activity, stage }));
+    }
+    Ok(columns)
 }

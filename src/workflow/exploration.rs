@@ -1,8 +1,10 @@
 //! An exploration under way, as the command and the library both hold it.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, ensure};
 
-use super::goals_file::goals_csv_in;
+use super::goals_file::goals_csv_with_ranges;
 use super::starts::read_starts;
 use super::study_run::plan_texts;
 use crate::case::Case;
@@ -43,7 +45,7 @@ fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<
 }
 
 impl<'a> Exploration<'a> {
-    /// The error is a table that says why the case has no plan.
+    /// The inner error is a table that says why the case has no plan.
     pub(crate) fn start(
         case: &'a Case,
         selection: &Selection,
@@ -53,18 +55,18 @@ impl<'a> Exploration<'a> {
     ) -> Result<Result<Self, Table>> {
         let target = target_of(case, selection, trade_off).map_err(blame_options)?;
         let starts = read_starts(starts, case, &settings.monitor)?;
+
         let steps = settings.monitor.start(1);
         steps.begin(0, "step1");
-        Ok(
-            match Dialogue::start(Planner::new(case, settings).starting_from(&starts), target)? {
-                Ok(dialogue) => Ok(Self {
-                    case,
-                    dialogue,
-                    trade_off,
-                }),
-                Err(row) => Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new())),
-            },
-        )
+        let planner = Planner::new(case, settings).starting_from(&starts);
+        match Dialogue::start(planner, target)? {
+            Ok(dialogue) => Ok(Ok(Self {
+                case,
+                dialogue,
+                trade_off,
+            })),
+            Err(row) => Ok(Err(Table::new(CaseSummary::of(case), vec![row], trade_off, Vec::new()))),
+        }
     }
 
     /// Lets one or two objectives get worse by so much, and improves the rest. None of those gets worse.
@@ -76,9 +78,10 @@ impl<'a> Exploration<'a> {
         self.dialogue.give_way(concessions)
     }
 
-    /// What [`Self::give_way`] would refuse, without solving.
+    /// Refuses what [`Self::give_way`] would refuse, without solving anything.
     pub(crate) fn check(&self, concessions: &[Concession]) -> Result<()> {
-        self.dialogue.caps_for(concessions).map(drop).map_err(blame_options)
+        self.dialogue.caps_for(concessions).map_err(blame_options)?;
+        Ok(())
     }
 
     /// Takes back the last step, and says whether there was one before it.
@@ -91,29 +94,32 @@ impl<'a> Exploration<'a> {
         self.table_from(0)
     }
 
-    /// The same with the rates of the last step alone, and after the first step without what has been said already.
+    /// The table to show after a step. It has the rates of the last step alone, and after the first step it leaves out
+    /// the ranges and the notes, which have been shown already.
     pub(crate) fn present_table(&self) -> Table {
-        let steps = Vec::from_iter(self.dialogue.steps().map(|step| &step.row));
-        let mut table = self.table_from(steps.len() - 1);
-        if let [.., before, last] = steps[..] {
-            table.sheets.remove(0);
-            let is_same = before.choices() == last.choices() && before.costs == last.costs;
+        let rows: Vec<_> = self.dialogue.steps().map(|step| &step.row).collect();
+        let mut table = self.table_from(rows.len() - 1);
+        let [.., before, last] = rows[..] else {
+            return table;
+        };
+
+        table.sheets.remove(0);
+        table.notes.clear();
+        let is_same_plan = before.choices() == last.choices() && before.costs == last.costs;
+        if is_same_plan {
             let note = "That wasn't enough to reach another plan. The trade-offs show what would be.";
-            table.notes = Vec::from_iter(is_same.then(|| note.to_owned()));
-            table.notes.extend(report::gap_note(&table));
+            table.notes.push(note.to_owned());
         }
+        table.notes.extend(report::gap_note(&table));
         table
     }
 
+    /// A row for each step, with the rates of those from `first_step` on.
     fn table_from(&self, first_step: usize) -> Table {
         let rows = self.dialogue.steps().map(|step| step.row.clone()).collect();
-        let notes = self
-            .dialogue
-            .notes
-            .iter()
-            .cloned()
-            .chain([RATE_NOTE.to_owned()])
-            .collect();
+        let mut notes = self.dialogue.notes.clone();
+        notes.push(RATE_NOTE.to_owned());
+
         let mut table = Table::new(CaseSummary::of(self.case), rows, self.trade_off, notes);
         table.sheets = self.dialogue.sheets(first_step);
         explore::present(&mut table);
@@ -127,12 +133,12 @@ impl<'a> Exploration<'a> {
     /// # Errors
     /// None is expected.
     pub fn table_with_plans(&self) -> Result<Table> {
-        let texts = self
-            .dialogue
-            .steps()
-            .map(|step| Ok((step.row.id.clone(), plan_texts(self.case, step)?)));
+        let mut texts = HashMap::new();
+        for step in self.dialogue.steps() {
+            texts.insert(step.row.id.clone(), plan_texts(self.case, step)?);
+        }
         Ok(Table {
-            plans: PlanFiles::Memory(texts.collect::<Result<_>>()?),
+            plans: PlanFiles::Memory(texts),
             ..self.table()
         })
     }
@@ -143,8 +149,9 @@ impl<'a> Exploration<'a> {
     /// None is expected.
     pub fn goals_csv(&self) -> Result<String> {
         let mut last = self.dialogue.steps().last().context("no plan was reached")?.row.clone();
-        let stem = &self.dialogue.stem;
         last.id = "explored".to_owned();
-        goals_csv_in(&[last], &stem.compromise, stem.ranges)
+
+        let stem = &self.dialogue.stem;
+        goals_csv_with_ranges(&[last], &stem.compromise, stem.ranges)
     }
 }

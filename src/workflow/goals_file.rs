@@ -4,43 +4,41 @@ use anyhow::Result;
 
 use crate::method::pareto::dominance::ranges;
 use crate::method::pareto::frontier::aims_through;
-use crate::objectives::{Point, Spread, Target};
+use crate::objectives::{Spread, Target};
 use crate::report::sheet_csv;
 use crate::results::{Cell, Row, Sheet, Table};
 
 pub fn goals_csv(table: &Table, target: &Target) -> Result<String> {
-    let points = Vec::from_iter(
-        table
-            .rows
-            .iter()
-            .filter_map(|row| Some(row.figures?.point(target.spread))),
-    );
-    goals_csv_in(&table.rows, target, ranges(target, &points))
+    let figures = table.rows.iter().filter_map(|row| row.figures);
+    let points: Vec<_> = figures.map(|figures| figures.point(target.spread)).collect();
+    goals_csv_with_ranges(&table.rows, target, ranges(target, &points))
 }
 
-/// Each objective is weighted by its range.
-pub fn goals_csv_in(rows: &[Row], target: &Target, ranges: [(f64, f64); 3]) -> Result<String> {
-    let (rows, points): (Vec<_>, Vec<Point>) = rows
-        .iter()
-        .filter_map(|row| Some((row, row.figures?.point(target.spread))))
-        .unzip();
+/// A goal for each row that has a plan. Each objective is weighted by its range.
+pub fn goals_csv_with_ranges(rows: &[Row], target: &Target, ranges: [(f64, f64); 3]) -> Result<String> {
     let by_cvar = target.spread == Spread::Cvar;
-    let columns = match by_cvar {
-        true => "id mean_weight cvar_weight risk_weight mean_goal cvar_goal risk_goal budget alpha",
-        false => "id mean_weight variance_weight risk_weight mean_goal variance_goal risk_goal budget",
+    let columns = if by_cvar {
+        "id mean_weight cvar_weight risk_weight mean_goal cvar_goal risk_goal budget alpha"
+    } else {
+        "id mean_weight variance_weight risk_weight mean_goal variance_goal risk_goal budget"
     };
-    let lines = rows.iter().zip(&points).map(|(row, &point)| {
+
+    let mut lines = Vec::new();
+    for row in rows {
+        let Some(figures) = row.figures else { continue };
+        let point = figures.point(target.spread);
+
+        let mut line = vec![Cell::Text(row.id.clone())];
+        for aim in aims_through(target, point, ranges) {
+            line.push(Cell::amount(aim.map(|aim| aim.weight)));
+        }
         // With the point itself as its goals, a Pareto-optimal point is the only one with w = 0.
-        let weights = aims_through(target, point, ranges).map(|aim| Cell::amount(aim.map(|aim| aim.weight)));
-        let rest = [Cell::amount(row.budget)]
-            .into_iter()
-            .chain(by_cvar.then_some(Cell::Fraction(row.alpha)));
-        [Cell::Text(row.id.clone())]
-            .into_iter()
-            .chain(weights)
-            .chain(point.values.map(Cell::Amount))
-            .chain(rest)
-            .collect()
-    });
+        line.extend(point.values.map(Cell::Amount));
+        line.push(Cell::amount(row.budget));
+        if by_cvar {
+            line.push(Cell::Fraction(row.alpha));
+        }
+        lines.push(line);
+    }
     sheet_csv(&Sheet::new("goals", "Goals", columns, lines))
 }

@@ -8,53 +8,59 @@ use crate::results::{Cell, Document, Sheet};
 use crate::solver::external::Catalogue;
 use crate::solver::{EMBEDDED, Solver};
 
+/// One row of the table.
+struct SolverRow {
+    name: String,
+    is_found: bool,
+    version: Option<String>,
+    formats: String,
+    quadratic: bool,
+    path: Option<String>,
+}
+
+impl SolverRow {
+    fn cells(self) -> Vec<Cell> {
+        let status = if self.is_found { "found" } else { "missing" };
+        let variance = if self.quadratic { "quadratic" } else { "tangents" };
+        vec![
+            Cell::Text(self.name),
+            Cell::Text(status.to_owned()),
+            self.version.map_or(Cell::Blank, Cell::Text),
+            Cell::Text(self.formats),
+            Cell::Text(variance.to_owned()),
+            self.path.map_or(Cell::Blank, Cell::Text),
+        ]
+    }
+}
+
 pub fn installed_solvers(solvers_file: Option<&Path>) -> Result<Document> {
-    let line =
-        |name: &str, found: bool, version: Option<String>, formats: String, quadratic: bool, path: Option<String>| {
-            let found = if found { "found" } else { "missing" };
-            let variance = if quadratic { "quadratic" } else { "tangents" };
-            let cells = [
-                Some(name.to_owned()),
-                Some(found.to_owned()),
-                version,
-                Some(formats),
-                Some(variance.to_owned()),
-                path,
-            ];
-            cells.map(|cell| cell.map_or(Cell::Blank, Cell::Text)).to_vec()
-        };
     let embedded = Solver::find(Some(EMBEDDED), None).ok();
-    let mut rows = vec![line(
-        EMBEDDED,
-        embedded.is_some(),
-        embedded.and_then(|solver| solver.version()),
-        "in memory".to_owned(),
-        false,
-        None,
-    )];
+    let mut solvers = vec![SolverRow {
+        name: EMBEDDED.to_owned(),
+        is_found: embedded.is_some(),
+        version: embedded.and_then(|solver| solver.version()),
+        formats: "in memory".to_owned(),
+        quadratic: false,
+        path: None,
+    }];
+
     let mut notes = Vec::new();
     for solver in Catalogue::load(solvers_file)?.survey() {
-        let formats = solver
-            .abilities
-            .formats
-            .iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
-            .join(" ");
-        let path = solver.path.map(|path| path.display().to_string());
-        notes.extend(
-            path.is_none()
-                .then(|| format!("To get {}: {}", solver.name, solver.install)),
-        );
-        rows.push(line(
-            &solver.name,
-            path.is_some(),
-            solver.version,
-            formats,
-            solver.abilities.quadratic,
-            path,
-        ));
+        if solver.path.is_none() {
+            notes.push(format!("To get {}: {}", solver.name, solver.install));
+        }
+        let formats: Vec<String> = solver.abilities.formats.iter().map(ToString::to_string).collect();
+        solvers.push(SolverRow {
+            name: solver.name,
+            is_found: solver.path.is_some(),
+            version: solver.version,
+            formats: formats.join(" "),
+            quadratic: solver.abilities.quadratic,
+            path: solver.path.map(|path| path.display().to_string()),
+        });
     }
+
+    let rows = solvers.into_iter().map(SolverRow::cells);
     let sheet = Sheet::new("solvers", "", "name status version formats variance path", rows);
     Ok(Document {
         title: "Solvers".to_owned(),

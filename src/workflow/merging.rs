@@ -3,18 +3,18 @@
 use crate::objectives::{Foresight, Spread};
 use crate::questions::Answers;
 use crate::results::{Finding, Job, Outcome, Row, Status, Table, TradeOff};
+use crate::stored::run_folder::DamagedFile;
 use crate::stored::{Study, fill_in_gap_amount};
 
-/// `damaged` are the jobs whose stored file is damaged, each with a message for its row.
-pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, String)]) -> Table {
+/// A job without an outcome gets a row that says why it has none.
+pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[DamagedFile]) -> Table {
     let jobs = &study.job_list.jobs;
     let mut all = Vec::new();
     for (index, (job, outcome)) in jobs.iter().zip(outcomes).enumerate() {
-        let damage = damaged
-            .iter()
-            .find(|(damaged, _)| *damaged == index)
-            .map(|(_, message)| message.as_str());
-        all.push(outcome.clone().unwrap_or_else(|| unfinished(job, damage)));
+        all.push(match outcome {
+            Some(outcome) => outcome.clone(),
+            None => unfinished(job, damaged.iter().find(|file| file.job == index)),
+        });
     }
     let answers = Answers { jobs, outcomes: &all };
 
@@ -29,8 +29,11 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[(usize, Str
     table
 }
 
-fn unfinished(job: &Job, damage: Option<&str>) -> Outcome {
-    let message = damage.unwrap_or("not solved yet").to_owned();
+fn unfinished(job: &Job, damaged: Option<&DamagedFile>) -> Outcome {
+    let message = match damaged {
+        Some(file) => file.message.clone(),
+        None => "not solved yet".to_owned(),
+    };
     Outcome {
         rows: vec![Row::without_plan(job, Status::NoSolution, message)],
         finding: None,
@@ -50,15 +53,21 @@ fn every_row(study: &Study, answers: &Answers) -> Table {
             notes.push(note.clone());
         }
     }
+
     let is_of_cvar = answers.jobs.iter().all(|job| job.target.spread == Spread::Cvar);
     let trade_off = if is_of_cvar { TradeOff::Cvar } else { TradeOff::Variance };
     Table::new(study.summary.clone(), rows, trade_off, notes)
 }
 
-/// Says what operation knows, where that can matter.
-fn foresight_note(Table { summary, rows, .. }: &Table, foresight: Foresight) -> Option<String> {
+/// A note on how much of the future each period is operated on, where that can matter.
+fn foresight_note(table: &Table, foresight: Foresight) -> Option<String> {
+    let summary = &table.summary;
     // With one scenario there is nothing to foresee, but a what-if may have more.
-    let is_uncertain = summary.scenarios.len() > 1 || rows.iter().any(|row| row.scenarios(summary).len() > 1);
+    let is_uncertain = summary.scenarios.len() > 1 || table.rows.iter().any(|row| row.scenarios(summary).len() > 1);
+    if !summary.ties_periods || !is_uncertain {
+        return None;
+    }
+
     let note = match foresight {
         Foresight::Full => {
             "This assumes foresight: each scenario is operated knowing all of its periods from the start, so it can \
@@ -68,5 +77,5 @@ fn foresight_note(Table { summary, rows, .. }: &Table, foresight: Foresight) -> 
             "Each period is operated on what has happened up to then, with no knowledge of later periods."
         }
     };
-    (summary.ties_periods && is_uncertain).then(|| note.to_owned())
+    Some(note.to_owned())
 }

@@ -22,11 +22,11 @@ use crate::stored::{Request, Study};
 pub struct Runner<'a> {
     pub source: &'a Source<'a>,
     pub solving: Solving,
-    /// For an external solver, unless `solving` sets its threads.
+    /// The threads of an external solver, unless `solving` sets them.
     pub threads: Option<usize>,
     /// The run folder.
     pub out: Option<&'a Path>,
-    /// The result then has every plan, even without a folder.
+    /// Whether the result has every plan, even without a folder.
     pub keeps_plans: bool,
     pub scheduling: Scheduling,
     pub monitor: &'a Monitor,
@@ -42,6 +42,22 @@ pub enum RunEnd {
     LeftToOthers(Vec<String>),
 }
 
+impl RunEnd {
+    /// Merges a run's rows, and saves their table if the work went well. If it failed before any job had an outcome,
+    /// there is only the error.
+    pub(super) fn of(run: &StudyRun, worked: Result<()>) -> Result<Self> {
+        let error = match worked {
+            Err(error) if run.outcomes.iter().all(Option::is_none) => return Err(error),
+            Err(error) => Some(error),
+            Ok(()) => None,
+        };
+
+        let table = Box::new(run.merged());
+        let error = error.or_else(|| run.save_table(&table).err());
+        Ok(Self::Result { table, error })
+    }
+}
+
 impl Runner<'_> {
     pub fn run(&self, work: Work) -> Result<RunEnd> {
         let solves = self.out.map(|out| out.join(run_folder::SOLVES));
@@ -51,34 +67,30 @@ impl Runner<'_> {
         let mut planner = self.source.planner(&settings, &starts);
         let (study, folder) = self.plan_or_resume(work, request, &starts, &mut planner)?;
 
-        let Some(out) = self.out.filter(|_| self.scheduling.executor != Executor::Local) else {
-            let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
-            let worked = run.work_on_all(&self.source.case, &settings.deadline, |job| {
-                perform(&*study.job_list.question, &mut planner, job)
-            });
-            return Self::end(&run, worked);
-        };
-        // A new folder was claimed outright, and its tasks must now be let in.
-        drop(folder);
-        let shared = RunFolder::claim(out, &study.request, Access::Shared, self.monitor)?.0;
-        match self
-            .scheduling
-            .hand_over(&shared, &study, self.source.allowed_folders(), self.monitor)?
+        if let Some(out) = self.out
+            && self.scheduling.executor != Executor::Local
         {
-            Handover::Pending(lines) => Ok(RunEnd::LeftToOthers(lines)),
-            Handover::Ended => Self::end(&StudyRun::resume(&study, Some(&shared), self.monitor)?, Ok(())),
+            // A new folder was locked exclusively, and its tasks must now be let in.
+            drop(folder);
+            return self.run_elsewhere(out, &study);
         }
+
+        let mut run = StudyRun::resume(&study, folder.as_ref(), self.monitor)?.keeping_plans(self.keeps_plans);
+        let worked = run.work_on_all(&self.source.case, &settings.deadline, |job| {
+            perform(&*study.job_list.question, &mut planner, job)
+        });
+        RunEnd::of(&run, worked)
     }
 
-    pub(super) fn end(run: &StudyRun, worked: Result<()>) -> Result<RunEnd> {
-        match worked {
-            Err(error) if run.outcomes.iter().all(Option::is_none) => Err(error),
-            _ => {
-                let table = Box::new(run.merged());
-                Ok(RunEnd::Result {
-                    error: worked.and_then(|()| run.save_table(&table)).err(),
-                    table,
-                })
+    /// Leaves the study's tasks to Slurm, or to the user.
+    fn run_elsewhere(&self, out: &Path, study: &Study) -> Result<RunEnd> {
+        let (folder, _) = RunFolder::claim(out, &study.request, Access::Shared, self.monitor)?;
+        let allowed = self.source.allowed_folders();
+        match self.scheduling.hand_over(&folder, study, allowed, self.monitor)? {
+            Handover::Pending(lines) => Ok(RunEnd::LeftToOthers(lines)),
+            Handover::Ended => {
+                let run = StudyRun::resume(study, Some(&folder), self.monitor)?;
+                RunEnd::of(&run, Ok(()))
             }
         }
     }
@@ -86,12 +98,19 @@ impl Runner<'_> {
     fn request(&self, work: &Work, settings: &Settings) -> Result<Request> {
         let mut solving = self.solving.clone();
         solving.choice.solver = Some(settings.solver.name().to_owned());
+
+        // Only a run folder needs the version, and asking for it may start the solver.
+        let solver_version = if self.out.is_some() {
+            settings.solver.version()
+        } else {
+            None
+        };
         Ok(Request {
             command: work.command.to_owned(),
             case_hash: self.source.hash_for(self.out),
             options: work.options.clone(),
             solving: serde_json::to_value(solving)?,
-            solver_version: self.out.and_then(|_| settings.solver.version()),
+            solver_version,
         })
     }
 
@@ -107,46 +126,50 @@ impl Runner<'_> {
         } else {
             Access::Shared
         };
-        let claimed = self
-            .out
-            .map(|out| RunFolder::claim(out, &request, access, self.monitor))
-            .transpose()?;
-        let folder = match claimed {
-            Some((folder, Some(mut study))) => {
+
+        let mut new_folder = None;
+        if let Some(out) = self.out {
+            let (folder, earlier) = RunFolder::claim(out, &request, access, self.monitor)?;
+            if let Some(mut study) = earlier {
                 run_folder::ensure_same_case(&folder.store.path, &study, planner)?;
                 // A file that isn't read, and so doesn't change the case, can still add a warning.
                 study.summary.warnings = self.source.case.warnings().to_vec();
-                return self.split_again(study, folder);
+                let folder = self.split_again(&mut study, folder)?;
+                return Ok((study, Some(folder)));
             }
-            fresh => fresh.map(|claim| claim.0),
-        };
+            new_folder = Some(folder);
+        }
+
         let steps = self.monitor.start(1);
         steps.begin(0, "planning");
-        let mut study = self
-            .source
-            .study(request, (work.list_jobs)(planner)?, self.scheduling.tasks);
+        let job_list = (work.list_jobs)(planner)?;
+        let mut study = self.source.study(request, job_list, self.scheduling.tasks);
         study.starts = starts.iter().map(|start| self.source.case.records_of(start)).collect();
-        folder.iter().try_for_each(|folder| folder.save_study(&study))?;
-        Ok((study, folder))
+        if let Some(folder) = &new_folder {
+            folder.save_study(&study)?;
+        }
+        Ok((study, new_folder))
     }
 
-    /// A resumed study, in as many tasks as are asked for now.
-    fn split_again(&self, mut study: Study, folder: RunFolder) -> Result<(Study, Option<RunFolder>)> {
+    /// Splits a resumed study into as many tasks as are asked for now. The folder may have to be locked anew for that.
+    fn split_again(&self, study: &mut Study, folder: RunFolder) -> Result<RunFolder> {
         let tasks = study.job_list.split_into_tasks(self.scheduling.tasks);
         if self.scheduling.tasks.is_none() || tasks == study.tasks {
-            return Ok((study, Some(folder)));
+            return Ok(folder);
         }
+
         // A running task would go on with the rows that it had, so none may hold the folder.
         let path = folder.store.path.clone();
         drop(folder);
-        let claimed = RunFolder::claim(&path, &study.request, Access::Exclusive, self.monitor);
-        let sole = claimed.context("--tasks can't be changed now")?.0;
+        let (folder, _) = RunFolder::claim(&path, &study.request, Access::Exclusive, self.monitor)
+            .context("--tasks can't be changed now")?;
+
         study.tasks = tasks;
-        sole.save_study(&study)?;
+        folder.save_study(study)?;
         self.monitor.remark(format_args!(
             "note: the rows are now split into {} tasks",
             study.tasks.len()
         ));
-        Ok((study, Some(sole)))
+        Ok(folder)
     }
 }

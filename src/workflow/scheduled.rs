@@ -9,6 +9,7 @@ use crate::monitor::Cancellation;
 
 const HYPERQUEUE: &str = "HQ_TASK_ID";
 const SLURM: &str = "SLURM_ARRAY_TASK_ID";
+
 /// The index that a scheduler gave this process.
 pub fn task_index() -> Option<usize> {
     let index = |name: &str| std::env::var(name).ok()?.parse().ok();
@@ -18,28 +19,32 @@ pub fn task_index() -> Option<usize> {
     }
 }
 
-/// Both indices are set when HyperQueue's workers run in a Slurm array, and when a HyperQueue task
-/// submits one. Only in the first case has some ancestor, the worker, Slurm's index alone.
+/// Both indices are set when HyperQueue's workers run in a Slurm array, and when a HyperQueue task submits one. Only in
+/// the first case is there an ancestor, the worker, that has Slurm's index and not HyperQueue's.
 fn runs_under_hyperqueue_worker() -> bool {
-    let file = |process: u32, name: &str| std::fs::read(format!("/proc/{process}/{name}")).ok();
-    let parent = |&process: &u32| {
-        let status = String::from_utf8_lossy(&file(process, "status")?).into_owned();
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok())
-            .filter(|&parent| parent != 0)
+    let mut ancestors = std::iter::successors(Some(std::process::id()), |&process| parent_of(process));
+    ancestors.any(has_only_slurm_index)
+}
+
+fn parent_of(process: u32) -> Option<u32> {
+    let status = std::fs::read(format!("/proc/{process}/status")).ok()?;
+    let parent: u32 = String::from_utf8_lossy(&status)
+        .lines()
+        .find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok())?;
+    (parent != 0).then_some(parent)
+}
+
+fn has_only_slurm_index(process: u32) -> bool {
+    let Ok(environment) = std::fs::read(format!("/proc/{process}/environ")) else {
+        return false;
     };
-    let is_worker = |environment: Vec<u8>| {
-        let has = |name: &str| {
-            environment
-                .split(|&byte| byte == 0)
-                .any(|it| it.starts_with(format!("{name}=").as_bytes()))
-        };
-        has(SLURM) && !has(HYPERQUEUE)
-    };
-    std::iter::successors(Some(std::process::id()), parent)
-        .filter_map(|process| file(process, "environ"))
-        .any(is_worker)
+    has_variable(&environment, SLURM) && !has_variable(&environment, HYPERQUEUE)
+}
+
+fn has_variable(environment: &[u8], name: &str) -> bool {
+    let prefix = format!("{name}=");
+    let mut entries = environment.split(|&byte| byte == 0);
+    entries.any(|entry| entry.starts_with(prefix.as_bytes()))
 }
 
 /// Waits up to `latency` for what another machine has written in `folder` to show on this one.
@@ -47,16 +52,15 @@ pub fn await_files(
     folder: &Path,
     latency: Duration,
     cancellation: &Cancellation,
-    mut have_come: impl FnMut() -> bool,
+    mut have_arrived: impl FnMut() -> bool,
 ) -> Result<()> {
     let started = Instant::now();
-    while !have_come() && started.elapsed() < latency {
+    while !have_arrived() && started.elapsed() < latency {
         cancellation.pause(Duration::from_millis(250))?;
         // Opening a folder makes NFS ask the server about it again.
-        folder
-            .ancestors()
-            .take(3)
-            .for_each(|folder| drop(std::fs::read_dir(folder)));
+        for folder in folder.ancestors().take(3) {
+            drop(std::fs::read_dir(folder));
+        }
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,6 +13,8 @@ use crate::stored::run_folder::{self, RunFolder};
 
 /// Slurm's own default, for when it won't say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
+/// An array's list of tasks is one argument, and the length of an argument has a limit too.
+const MAX_ARRAY_SIZE: usize = 10_000;
 /// The command arrives as the script's arguments, so nothing in it is read by a shell. The index is
 /// passed outright, as a job inherits the environment, and perhaps another scheduler's index with it.
 const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
@@ -20,10 +23,11 @@ const MOST_FAILED_QUERIES: usize = 20;
 
 /// What the user asked of the submission.
 pub struct Submission<'a> {
-    /// For sbatch.
+    /// The options that are passed on to sbatch.
     pub options: &'a [String],
     pub max_running: Option<NonZeroUsize>,
-    pub allowed: &'a [std::path::PathBuf],
+    /// The other folders that each task needs to read the case.
+    pub allowed: &'a [PathBuf],
     /// How a task starts scdgen.
     pub command: &'a [OsString],
     pub monitor: &'a Monitor,
@@ -36,15 +40,22 @@ pub struct Array {
     cluster: Option<String>,
 }
 
+/// People set these variables as filters for their own use of Slurm's commands, and they would hide our jobs.
+fn is_filter_variable(name: &OsString) -> bool {
+    let name = name.to_string_lossy();
+    name.starts_with("SQUEUE_") || name.starts_with("SCANCEL_")
+}
+
+/// Runs one of Slurm's commands, and returns what it printed.
 fn call(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Result<String> {
-    // People set these as filters for their own use of the commands, and they would hide our jobs.
-    let is_filter = |name: &OsString| {
-        ["SQUEUE_", "SCANCEL_"]
-            .iter()
-            .any(|start| name.to_string_lossy().starts_with(start))
-    };
-    let command = duct::cmd(program, arguments).full_env(std::env::vars_os().filter(|(name, _)| !is_filter(name)));
-    let output = (command.stdin_null().stdout_capture().stderr_capture().unchecked().run())
+    let environment = std::env::vars_os().filter(|(name, _)| !is_filter_variable(name));
+    let output = duct::cmd(program, arguments)
+        .full_env(environment)
+        .stdin_null()
+        .stdout_capture()
+        .stderr_capture()
+        .unchecked()
+        .run()
         .with_context(|| format!("can't run {program}; --executor slurm needs Slurm's commands on the PATH"))?;
     ensure!(
         output.status.success(),
@@ -59,88 +70,108 @@ fn call_on(cluster: Option<&str>, program: &str, arguments: &[&str]) -> Result<S
     call(program, chosen.as_deref().iter().chain(arguments))
 }
 
+/// The number that follows a key in the output of `scontrol show config`.
+fn configured_number(configuration: &str, key: &str) -> Option<usize> {
+    let (_, rest) = configuration.split_once(key)?;
+    let value = rest.trim_start_matches([' ', '=']);
+    let digits = value.split(|letter: char| !letter.is_ascii_digit()).next()?;
+    digits.parse().ok()
+}
+
+fn largest_array_on(cluster: Option<&str>) -> usize {
+    let configuration = call_on(cluster, "scontrol", &["show", "config"]).unwrap_or_default();
+    let max_size = configured_number(&configuration, "MaxArraySize").unwrap_or(DEFAULT_ARRAY_SIZE);
+    let max_tasks = configured_number(&configuration, "max_array_tasks").unwrap_or(usize::MAX);
+    max_size.min(max_tasks)
+}
+
+/// Whether an option is `--quiet`, `-Q` or `--test-only`, with which sbatch prints no job id.
+fn hides_job_id(option: &str) -> bool {
+    // sbatch takes any start of a long option's name, and several short options behind one dash.
+    if let Some(name) = option.strip_prefix("--") {
+        let is_quiet = name.len() >= 2 && "quiet".starts_with(name);
+        let is_test_only = name.len() >= 3 && "test-only".starts_with(name);
+        is_quiet || is_test_only
+    } else if let Some(letters) = option.strip_prefix('-') {
+        letters.trim_start_matches(['H', 'O', 's', 'v', 'W']).starts_with('Q')
+    } else {
+        false
+    }
+}
+
+/// The message for an array that sbatch refused, after the arrays before it have been cancelled.
+fn refusal_message(error: &anyhow::Error, cancelled: &[Array]) -> String {
+    let mut message = format!("{error:#}");
+    if !cancelled.is_empty() {
+        message += "; the arrays before it are cancelled";
+    }
+    let cause = error.to_string();
+    if cause.contains("MaxSubmit") || cause.contains("job submit limit") {
+        message += ". Give the same command with a smaller --tasks";
+    }
+    message
+}
+
 impl Submission<'_> {
-    /// The clusters that sbatch is told to choose from, joined by commas.
+    /// The clusters that sbatch is told to choose from, joined by commas. The last option that names any counts.
     fn clusters(&self) -> Option<String> {
-        let named = |(index, option): (usize, &String)| {
-            let value = ["--clusters", "--cluster", "-M"]
-                .iter()
-                .find_map(|flag| option.strip_prefix(flag))?;
-            match value {
-                "" => self.options.get(index + 1).cloned(),
-                _ if value.starts_with('-') => None,
-                _ => Some(value.trim_start_matches(['=', ' ']).to_owned()),
+        for (index, option) in self.options.iter().enumerate().rev() {
+            let flags = ["--clusters", "--cluster", "-M"];
+            let Some(rest) = flags.iter().find_map(|flag| option.strip_prefix(flag)) else {
+                continue;
+            };
+
+            if rest.is_empty() {
+                if let Some(value) = self.options.get(index + 1) {
+                    return Some(value.clone());
+                }
+            } else if !rest.starts_with('-') {
+                // With a dash it would be another option, such as --cluster-constraint.
+                return Some(rest.trim_start_matches(['=', ' ']).to_owned());
             }
-        };
-        self.options
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(named)
-            .or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+        }
+        std::env::var("SBATCH_CLUSTERS").ok()
     }
 
     /// An array must fit whichever of the clusters it goes to.
     fn largest_array(&self) -> Result<usize> {
-        let size_on = |cluster: Option<&str>| {
-            let configuration = call_on(cluster, "scontrol", &["show", "config"]).unwrap_or_default();
-            let number_after = |key: &str| {
-                let digits = configuration.split_once(key)?.1.trim_start_matches([' ', '=']);
-                digits
-                    .split(|letter: char| !letter.is_ascii_digit())
-                    .next()?
-                    .parse::<usize>()
-                    .ok()
-            };
-            number_after("MaxArraySize")
-                .unwrap_or(DEFAULT_ARRAY_SIZE)
-                .min(number_after("max_array_tasks").unwrap_or(usize::MAX))
-        };
-        let named = self
-            .clusters()
-            .and_then(|clusters| clusters.split(',').map(Some).map(size_on).min());
-        let size = named.unwrap_or_else(|| size_on(None));
+        let mut size = MAX_ARRAY_SIZE;
+        if let Some(clusters) = self.clusters() {
+            for cluster in clusters.split(',') {
+                size = size.min(largest_array_on(Some(cluster)));
+            }
+        } else {
+            size = size.min(largest_array_on(None));
+        }
         ensure!(size > 0, "this Slurm has job arrays turned off");
-        // The list of tasks is one argument, and those have a limit too.
-        Ok(size.min(10_000))
+        Ok(size)
+    }
+
+    fn check_options(&self) -> Result<()> {
+        for option in self.options {
+            if ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours)) {
+                bail!(
+                    "--sbatch {option}: scdgen sets the array and the command itself; --max-running throttles the array"
+                );
+            }
+        }
+        if let Some(option) = self.options.iter().find(|option| hides_job_id(option)) {
+            bail!("--sbatch {option}: sbatch would then print no job id, without which scdgen can't follow the job");
+        }
+        Ok(())
     }
 
     /// Submits all of these tasks or none.
     pub fn submit(&self, folder: &RunFolder, tasks: &[usize]) -> Result<Vec<Array>> {
-        let is_ours = |option: &&String| ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours));
-        if let Some(option) = self.options.iter().find(is_ours) {
-            bail!("--sbatch {option}: scdgen sets the array and the command itself; --max-running throttles the array");
-        }
-        // sbatch takes any start of a long option's name, and several short options behind one dash.
-        let silences = |word: &str| match word.strip_prefix("--") {
-            Some(name) => {
-                name.len() >= 2 && "quiet".starts_with(name) || name.len() >= 3 && "test-only".starts_with(name)
-            }
-            None => word.starts_with('-') && word[1..].trim_start_matches(['H', 'O', 's', 'v', 'W']).starts_with('Q'),
-        };
-        if let Some(option) = self.options.iter().find(|option| silences(option)) {
-            bail!("--sbatch {option}: sbatch would then print no job id, without which scdgen can't follow the job");
-        }
+        self.check_options()?;
+
         let mut arrays = Vec::new();
         for tasks in tasks.chunks(self.largest_array()?) {
             match self.submit_array(folder, tasks, arrays.last()) {
                 Ok(array) => arrays.push(array),
                 Err(error) => {
                     cancel(&arrays, self.monitor);
-                    let withdrawn = if arrays.is_empty() {
-                        ""
-                    } else {
-                        "; the arrays before it are cancelled"
-                    };
-                    let is_too_many = ["MaxSubmit", "job submit limit"]
-                        .iter()
-                        .any(|words| error.to_string().contains(words));
-                    let advice = if is_too_many {
-                        ". Give the same command with a smaller --tasks"
-                    } else {
-                        ""
-                    };
-                    bail!("{error:#}{withdrawn}{advice}");
+                    bail!(refusal_message(&error, &arrays));
                 }
             }
         }
@@ -151,48 +182,17 @@ impl Submission<'_> {
         let path = std::path::absolute(&folder.store.path)?;
         let script = format!("{}/task.sh", run_folder::SLURM);
         folder.store.write(&script, SCRIPT.as_bytes())?;
-        // In a pattern for a file name, Slurm reads `%%` as `%`.
-        let output = format!(
-            "--output={}/%A_%a.log",
-            path.join(run_folder::SLURM).to_string_lossy().replace('%', "%%")
-        );
-        let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
-        let array = format!("--array=0-{}{throttle}", tasks.len() - 1);
-        let mut options = vec!["--parsable".to_owned(), "--job-name=scdgen".to_owned(), output, array];
-        options.extend_from_slice(self.options);
-        // Slurm throttles each array alone, so they take turns, on the one cluster that knows their ids.
-        if let Some(previous) = previous.filter(|_| self.max_running.is_some()) {
-            options.push(format!("--dependency=afterany:{}", previous.id));
-            options.extend(previous.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
-        }
-        let list = tasks.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
-        let mut command = [&[path.join(&script).into()], self.command].concat();
-        command.extend(["task".into(), path.into(), "--among".into(), list.into()]);
-        for folder in self.allowed {
-            command.extend(["--allow-dir".into(), std::path::absolute(folder)?.into()]);
-        }
-        let reply = call("sbatch", options.into_iter().map(OsString::from).chain(command))?;
-        // The last line is the id, with `;cluster` after it if one was chosen.
-        let mut parts = reply
-            .trim()
-            .lines()
-            .next_back()
-            .unwrap_or_default()
-            .split(';')
-            .map(str::to_owned);
-        let array = Array {
-            id: parts.next().unwrap_or_default(),
-            cluster: parts.next(),
+
+        let options = self.sbatch_options(&path, tasks.len(), previous);
+        let mut arguments: Vec<OsString> = options.into_iter().map(OsString::from).collect();
+        arguments.push(path.join(&script).into());
+        arguments.extend(self.task_command(&path, tasks)?);
+        let array = Array::from_reply(&call("sbatch", arguments)?)?;
+
+        let place = match &array.cluster {
+            Some(cluster) => format!(" on {cluster}"),
+            None => String::new(),
         };
-        ensure!(
-            !array.id.is_empty(),
-            "sbatch printed no job id, so its job can't be followed; if squeue lists one, `scdgen report` prints its result later"
-        );
-        let place = array
-            .cluster
-            .as_ref()
-            .map(|cluster| format!(" on {cluster}"))
-            .unwrap_or_default();
         self.monitor.remark(format_args!(
             "Submitted {} tasks as Slurm job {}{place}.",
             tasks.len(),
@@ -200,37 +200,85 @@ impl Submission<'_> {
         ));
         Ok(array)
     }
+
+    fn sbatch_options(&self, folder: &Path, task_count: usize, previous: Option<&Array>) -> Vec<String> {
+        // In a pattern for a file name, Slurm reads `%%` as `%`.
+        let logs = folder.join(run_folder::SLURM).to_string_lossy().replace('%', "%%");
+        let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
+        let mut options = vec![
+            "--parsable".to_owned(),
+            "--job-name=scdgen".to_owned(),
+            format!("--output={logs}/%A_%a.log"),
+            format!("--array=0-{}{throttle}", task_count - 1),
+        ];
+        options.extend_from_slice(self.options);
+
+        // Slurm throttles each array alone, so they take turns, on the one cluster that knows their ids.
+        if let Some(previous) = previous
+            && self.max_running.is_some()
+        {
+            options.push(format!("--dependency=afterany:{}", previous.id));
+            if let Some(cluster) = &previous.cluster {
+                options.push(format!("--clusters={cluster}"));
+            }
+        }
+        options
+    }
+
+    /// The command that each task of an array runs. The script adds the task's index to it.
+    fn task_command(&self, folder: &Path, tasks: &[usize]) -> Result<Vec<OsString>> {
+        let indices: Vec<String> = tasks.iter().map(usize::to_string).collect();
+        let mut command = self.command.to_vec();
+        command.extend(["task".into(), folder.into(), "--among".into(), indices.join(",").into()]);
+        for allowed in self.allowed {
+            command.extend(["--allow-dir".into(), std::path::absolute(allowed)?.into()]);
+        }
+        Ok(command)
+    }
 }
 
 impl Array {
+    /// The last line that sbatch prints is the id, with `;cluster` after it if one was chosen.
+    fn from_reply(reply: &str) -> Result<Self> {
+        let last_line = reply.trim().lines().next_back().unwrap_or_default();
+        let mut parts = last_line.split(';').map(str::to_owned);
+        let id = parts.next().unwrap_or_default();
+        let cluster = parts.next();
+        ensure!(
+            !id.is_empty(),
+            "sbatch printed no job id, so its job can't be followed; if squeue lists one, `scdgen report` prints its \
+             result later"
+        );
+        Ok(Self { id, cluster })
+    }
+
     fn is_queued(&self) -> Result<bool> {
         // Without --all, a job in a hidden partition isn't listed.
-        match call_on(
-            self.cluster.as_deref(),
-            "squeue",
-            &["--noheader", "--all", "--format=%i", "--jobs", &self.id],
-        ) {
+        let arguments = ["--noheader", "--all", "--format=%i", "--jobs", &self.id];
+        let reply = match call_on(self.cluster.as_deref(), "squeue", &arguments) {
+            Ok(reply) => reply,
             // Slurm forgets a job some minutes after it ends.
-            Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
-            // A named cluster gets a heading of its own, whatever --noheader says.
-            reply => Ok(reply?
-                .lines()
-                .any(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER:"))),
+            Err(error) if error.to_string().contains("Invalid job id") => return Ok(false),
+            Err(error) => return Err(error),
+        };
+
+        // A named cluster gets a heading of its own, whatever --noheader says.
+        let is_job = |line: &str| !line.trim().is_empty() && !line.starts_with("CLUSTER:");
+        Ok(reply.lines().any(is_job))
+    }
+}
+
+/// Cancels the last array first, as cancelling an earlier one would start the one that waits for it.
+fn cancel(arrays: &[Array], monitor: &Monitor) {
+    for array in arrays.iter().rev() {
+        if let Err(error) = call_on(array.cluster.as_deref(), "scancel", &[&array.id]) {
+            monitor.complain(error);
         }
     }
 }
 
-/// The last first, or cancelling one would start the one that waits for it.
-fn cancel(arrays: &[Array], monitor: &Monitor) {
-    for array in arrays.iter().rev() {
-        call_on(array.cluster.as_deref(), "scancel", &[&array.id])
-            .map(drop)
-            .unwrap_or_else(|error| monitor.complain(error));
-    }
-}
-
 /// Waits until the arrays have left the queue, and cancels them on an interrupt.
-/// That they have says nothing of their success, which only the result files show.
+/// Leaving the queue says nothing of their success, which only the result files show.
 pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: &Monitor) -> Result<()> {
     let steps = monitor.start(study.tasks.len());
     let mut pause = Duration::from_millis(500);
@@ -247,8 +295,11 @@ pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: 
             }
             Err(_) => failures += 1,
         }
-        let missing = run_folder::missing_tasks(study, &run_folder::read_outcomes(&folder.store.path, study)?.outcomes);
+
+        let outcomes = run_folder::read_outcomes(&folder.store.path, study)?.outcomes;
+        let missing = run_folder::missing_tasks(study, &outcomes);
         steps.begin(study.tasks.len() - missing.len(), "tasks on Slurm");
+
         if let Err(interrupted) = monitor.cancellation.pause(pause) {
             cancel(&arrays, monitor);
             return Err(interrupted.into());

@@ -17,20 +17,23 @@ use crate::results::CaseSummary;
 use crate::stored::{Request, STUDY_FORMAT, Study, read_as_stored, run_folder};
 
 pub struct Source<'a> {
-    /// `None` for a case that was never on a disk.
+    /// A case that was never on a disk has no path.
     pub path: Option<PathBuf>,
     pub case: Cow<'a, Case>,
     /// Where the case is a sample, what it was drawn from and how.
     pub sampling: Option<(Sampler, Draw)>,
+    /// The case's hash in the run folder that it was loaded for, which saves reading run.json for it again.
+    pub run_folder_hash: Option<String>,
 }
 
 impl<'a> Source<'a> {
-    /// For a case that has been read already.
+    /// Borrows a case that has been read already.
     pub fn of(case: &'a Case) -> Self {
         Self {
             path: case.origin.path.clone(),
             case: Cow::Borrowed(case),
             sampling: None,
+            run_folder_hash: None,
         }
     }
 
@@ -40,10 +43,11 @@ impl<'a> Source<'a> {
             path: sampler.base.origin.path.clone(),
             case: Cow::Owned(case),
             sampling: Some((sampler, draw)),
+            run_folder_hash: None,
         })
     }
 
-    /// The other folders that its source blocks may read from.
+    /// The other folders that the case's source blocks may read from.
     pub fn allowed_folders(&self) -> &[PathBuf] {
         match &self.sampling {
             Some((sampler, _)) => &sampler.base.origin.allowed,
@@ -60,20 +64,21 @@ impl<'a> Source<'a> {
             path: case.origin.path.clone(),
             case: Cow::Owned(case),
             sampling: None,
+            run_folder_hash: None,
         })
     }
 
-    /// Reads a case, or draws a sample of one, and passes on the reader's remarks. `stored` is the hash that a folder has
-    /// for it.
+    /// Reads a case, or draws a sample of one, and passes on the reader's remarks. `stored_hash` is the hash that a
+    /// folder has for it.
     pub fn load_as_stored(
         path: &Path,
         draw: Option<Draw>,
-        stored: Option<&str>,
+        stored_hash: Option<&str>,
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
         let read = |reading: &Reading| Self::read(path, draw, reading);
-        let source = match stored {
+        let source = match stored_hash {
             Some(hash) => read_as_stored(reading, read, |source| source.case.fingerprint.matches(hash))?,
             None => read(reading)?,
         };
@@ -89,34 +94,41 @@ impl<'a> Source<'a> {
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let stored = out.and_then(run_folder::case_hash);
-        Self::load_as_stored(path, draw, stored.as_deref(), reading, monitor)
+        let stored_hash = out.and_then(run_folder::case_hash);
+        let mut source = Self::load_as_stored(path, draw, stored_hash.as_deref(), reading, monitor)?;
+        source.run_folder_hash = stored_hash;
+        Ok(source)
     }
 
     /// The case's hash as the run folder has it, if that was made from this case; and else as a new folder gets it.
+    /// If the case was loaded for a run folder, `out` must be the same one.
     pub fn hash_for(&self, out: Option<&Path>) -> String {
-        let stored = out.and_then(run_folder::case_hash);
-        self.case.fingerprint.hash_beside(stored.as_deref()).to_owned()
+        let stored_hash = match &self.run_folder_hash {
+            Some(hash) => Some(hash.clone()),
+            None => out.and_then(run_folder::case_hash),
+        };
+        self.case.fingerprint.hash_beside(stored_hash.as_deref()).to_owned()
     }
 
-    /// Adds to the case's own warnings, and passes these on.
+    /// Passes on further warnings, and adds them to the case's own.
     pub fn warn(&mut self, warnings: Vec<String>, is_strict: bool, monitor: &Monitor) -> Result<()> {
-        if !warnings.is_empty() {
-            Remarks {
-                warnings: warnings.clone(),
-                notes: Vec::new(),
-            }
-            .pass_on(is_strict, monitor)?;
-            self.case.to_mut().remarks.warnings.extend(warnings);
+        if warnings.is_empty() {
+            return Ok(());
         }
+
+        let remarks = Remarks {
+            warnings,
+            notes: Vec::new(),
+        };
+        remarks.pass_on(is_strict, monitor)?;
+        self.case.to_mut().remarks.warnings.extend(remarks.warnings);
         Ok(())
     }
 
     /// The path as JSON can hold it.
     pub fn stored_path(&self) -> Option<PathBuf> {
-        self.path
-            .as_ref()
-            .map(|path| path.to_string_lossy().into_owned().into())
+        let path = self.path.as_ref()?;
+        Some(PathBuf::from(path.to_string_lossy().into_owned()))
     }
 
     pub fn study(&self, request: Request, job_list: JobList, tasks: Option<usize>) -> Study {
@@ -133,7 +145,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// A planner of its case, whose searches try these designs first.
+    /// A planner for the case, whose searches try these designs first.
     pub fn planner<'s>(&'s self, settings: &'s Settings, starts: &[RoadMap]) -> Planner<'s> {
         let mut planner = Planner::new(&self.case, settings).starting_from(starts);
         planner.sampling = self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios));

@@ -17,24 +17,11 @@ use crate::stored::run_folder;
 
 const DESIGN_FILE: &str = "design.csv";
 
-/// Each design once. A design that is partial, or breaks a rule, is no mistake.
+/// Reads the starts' designs, without repeats. A design that is partial, or breaks a rule, is no mistake.
 pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
     let mut distinct = Vec::new();
     for start in starts {
-        let designs = match start {
-            Start::Choices(records) => fitted(std::slice::from_ref(records), "start", case, monitor)?,
-            Start::Path(path) if !path.is_dir() => vec![of_file(path, case, monitor)?],
-            Start::Path(path) if !path.join(run_folder::STUDY).exists() && path.join(DESIGN_FILE).exists() => {
-                vec![of_file(&path.join(DESIGN_FILE), case, monitor)?]
-            }
-            Start::Path(path) => fitted(
-                &of_run_folder(path, monitor)?,
-                &path.display().to_string(),
-                case,
-                monitor,
-            )?,
-        };
-        for design in designs {
+        for design in designs_of(start, case, monitor)? {
             if !distinct.contains(&design) {
                 distinct.push(design);
             }
@@ -43,15 +30,36 @@ pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<V
     Ok(distinct)
 }
 
-/// Those that a run folder has stored for its tasks.
-pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<RoadMap>> {
-    stored
-        .iter()
-        .map(|records| Ok(design_of_records(records, case)?.0))
-        .collect()
+fn designs_of(start: &Start, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
+    let path = match start {
+        Start::Choices(records) => return fit_to_case(std::slice::from_ref(records), "start", case, monitor),
+        Start::Path(path) => path,
+    };
+    if !path.is_dir() {
+        return Ok(vec![design_in_file(path, case, monitor)?]);
+    }
+
+    let is_run_folder = path.join(run_folder::STUDY).exists();
+    let design_file = path.join(DESIGN_FILE);
+    if !is_run_folder && design_file.exists() {
+        return Ok(vec![design_in_file(&design_file, case, monitor)?]);
+    }
+
+    let designs = designs_in_run_folder(path, monitor)?;
+    fit_to_case(&designs, &path.display().to_string(), case, monitor)
 }
 
-fn of_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
+/// The starts that a run folder has stored for its tasks.
+pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<RoadMap>> {
+    let mut designs = Vec::new();
+    for records in stored {
+        let (design, _) = design_of_records(records, case)?;
+        designs.push(design);
+    }
+    Ok(designs)
+}
+
+fn design_in_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
     let (design, remarks) = read_design(&TableInput::file(path), case)?;
     remarks.pass_on(false, monitor)?;
     if let Some(rule) = case.broken_rule(&design) {
@@ -64,60 +72,55 @@ fn of_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
 }
 
 /// The choices of each row that has a plan, the cheapest first.
-fn of_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<ChoiceRecord>>> {
+fn designs_in_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<ChoiceRecord>>> {
     let study = run_folder::read_study(path)?;
     if let Some(choices) = study.job_list.question.own_design() {
         return Ok(vec![choices.to_vec()]);
     }
+
     let outcomes = read_outcomes(path, &study, monitor)?.outcomes;
     let rows = outcomes.iter().flatten().flat_map(|outcome| &outcome.rows);
     let mut planned: Vec<(f64, &Row)> = rows.filter_map(|row| Some((row.mean()?, row))).collect();
-    planned.sort_by(|a, b| a.0.total_cmp(&b.0));
+    planned.sort_by(|(mean, _), (other_mean, _)| mean.total_cmp(other_mean));
     if planned.is_empty() {
         monitor.remark(format_args!("warning: {}: has no plan to start from", path.display()));
     }
+
     let designs: IndexSet<Vec<ChoiceRecord>> = planned.iter().map(|(_, row)| row.choices().into_owned()).collect();
     Ok(designs.into_iter().collect())
 }
 
 /// The designs without the choices that this case doesn't have. Nobody typed those, so they are no mistakes: the case
 /// has changed since.
-fn fitted(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
-    let timeless = |record: &ChoiceRecord| ChoiceRecord {
-        period: String::new(),
-        ..record.clone()
-    };
-    let own: HashSet<ChoiceRecord> = case
+fn fit_to_case(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
+    let known: HashSet<ChoiceRecord> = case
         .choices()
         .into_iter()
-        .map(|choice| timeless(&case.record_of(choice, PeriodId::FIRST)))
+        .map(|choice| without_period(&case.record_of(choice, PeriodId::FIRST)))
         .collect();
     let has_period = |name: &str| name.is_empty() || case.periods.iter().any(|period| period.name == name);
+
     let mut road_maps = Vec::new();
     let mut left_out = IndexSet::new();
-    let mut has_any = false;
+    let mut has_kept_any = false;
     for records in designs {
-        let (kept, others): (Vec<_>, Vec<_>) = records
-            .iter()
-            .cloned()
-            .partition(|it| has_period(&it.period) && own.contains(&timeless(it)));
-        left_out.extend(others);
-        has_any |= !kept.is_empty();
-        road_maps.push(design_of_records(&kept, case)?.0);
+        let mut kept = Vec::new();
+        for record in records {
+            if has_period(&record.period) && known.contains(&without_period(record)) {
+                kept.push(record.clone());
+                has_kept_any = true;
+            } else {
+                left_out.insert(record);
+            }
+        }
+        let (road_map, _) = design_of_records(&kept, case)?;
+        road_maps.push(road_map);
     }
+
     if let Some(first) = left_out.first() {
-        let words = [
-            &first.decision,
-            &first.site,
-            &first.size,
-            &first.from,
-            &first.to,
-            &first.mode,
-            &first.period,
-        ];
-        let example = Vec::from_iter(words.into_iter().filter(|it| !it.is_empty()).cloned()).join(" ");
+        let example = record_in_words(first);
         ensure!(
-            has_any,
+            has_kept_any,
             InvalidOption(format!(
                 "{source}: is of another case, as this one has none of its decisions, such as {example:?}"
             ))
@@ -128,4 +131,25 @@ fn fitted(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Mo
         ));
     }
     Ok(road_maps)
+}
+
+fn without_period(record: &ChoiceRecord) -> ChoiceRecord {
+    ChoiceRecord {
+        period: String::new(),
+        ..record.clone()
+    }
+}
+
+fn record_in_words(record: &ChoiceRecord) -> String {
+    let mut words = vec![
+        record.decision.as_str(),
+        &record.site,
+        &record.size,
+        &record.from,
+        &record.to,
+        &record.mode,
+        &record.period,
+    ];
+    words.retain(|word| !word.is_empty());
+    words.join(" ")
 }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-use super::decoder::Decoder;
+use super::decoder::{DecisionColumn, Decoder};
 use crate::case::{Case, Choice, NetworkDesign, RoadMap, Standing};
 use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
 use crate::model::{Plan, TreeAim, program_for};
@@ -13,6 +13,7 @@ use crate::stored::manifest::{BuiltModel, MANIFEST, Manifest, Positions};
 use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
+/// One model of a build folder, with all that it takes to read its solutions.
 pub struct StoredModel<'a> {
     pub folder: &'a Path,
     pub manifest: &'a Manifest,
@@ -24,46 +25,78 @@ pub struct StoredModel<'a> {
 
 impl StoredModel<'_> {
     fn names(&self) -> ColumnNames<'_> {
-        let core = self.built.first_columns.iter();
         let legend = &self.manifest.legend;
-        let own = legend.scenario_columns.keys().map(String::as_str);
-        ColumnNames::new(core.map(String::as_str), own, legend.scenarios.len(), self.format)
+        let core = self.built.first_columns.iter().map(String::as_str);
+        let per_scenario = legend.scenario_columns.keys().map(String::as_str);
+        ColumnNames::new(core, per_scenario, legend.scenarios.len(), self.format)
     }
 
-    /// What the first release left unsaid, from the names that it gave its columns.
+    /// The first release stored no positions, so they are worked out from the names that it gave its columns.
     fn first_release_positions(&self) -> Positions {
-        let columns = &self.built.first_columns;
         let legend = &self.manifest.legend;
-        let has = |name: &str| columns.iter().any(|column| column == name);
-        let is_quadratic = has("dev_s1") && !has("square_s1");
-        let built: HashMap<&String, Choice> = self.decoder.choices.iter().map(|(name, id, _)| (name, *id)).collect();
+        let has_column = |name: &str| self.built.first_columns.iter().any(|column| column == name);
+        let is_quadratic = has_column("dev_s1") && !has_column("square_s1");
+
+        let mut rows_per_scenario = legend.scenario_rows.len();
+        if has_column("w") {
+            rows_per_scenario += 1;
+        }
+        let mut rows = self.built.first_rows.len() + legend.scenarios.len() * rows_per_scenario;
+        if is_quadratic {
+            rows += 1;
+        }
+
+        Positions {
+            rows: rows.max(1),
+            nl_order: self.first_release_nl_order(is_quadratic),
+        }
+    }
+
+    /// The squared columns come first among the continuous ones, and the fixed ones last among the discrete.
+    fn first_release_nl_order(&self, is_quadratic: bool) -> CoreOrder {
+        let columns = &self.built.first_columns;
+        let choices: HashMap<&String, Choice> = self
+            .decoder
+            .decisions
+            .iter()
+            .map(|decision| (&decision.name, decision.choice))
+            .collect();
+
+        let is_discrete = |name: &String| choices.contains_key(name) || name.starts_with("over_s");
         let (mut discrete, mut continuous): (Vec<_>, Vec<_>) =
-            (0..columns.len()).partition(|&at| built.contains_key(&columns[at]) || columns[at].starts_with("over_s"));
+            (0..columns.len()).partition(|&column| is_discrete(&columns[column]));
+
+        let scenarios = &self.manifest.legend.scenarios;
         let is_squared = |name: &str| {
-            let scenario = name.strip_prefix("dev").and_then(|suffix| legend.scenarios.get(suffix));
+            let scenario = name.strip_prefix("dev").and_then(|suffix| scenarios.get(suffix));
             is_quadratic && scenario.is_some_and(|(_, probability)| *probability > 0.0)
         };
-        continuous.sort_by_key(|&at| !is_squared(&columns[at]));
-        let is_fixed = |choice: &Choice| matches!(*choice, Choice::Open(size) if self.case.facilities[self.case.sizes[size].facility].standing != Standing::Candidate);
-        discrete.sort_by_key(|&at| built.get(&columns[at]).is_some_and(is_fixed));
-        let block_rows = legend.scenarios.len() * (legend.scenario_rows.len() + usize::from(has("w")));
-        let rows = (usize::from(is_quadratic) + self.built.first_rows.len() + block_rows).max(1);
-        Positions {
-            rows,
-            nl_order: CoreOrder { continuous, discrete },
-        }
+        continuous.sort_by_key(|&column| !is_squared(&columns[column]));
+
+        let is_fixed = |name: &String| match choices.get(name) {
+            Some(&Choice::Open(size)) => {
+                let facility = self.case.sizes[size].facility;
+                self.case.facilities[facility].standing != Standing::Candidate
+            }
+            _ => false,
+        };
+        discrete.sort_by_key(|&column| is_fixed(&columns[column]));
+
+        CoreOrder { continuous, discrete }
     }
 
-    /// The order depends on which costs are 0, so only the file has it. Where that is gone, the model as
-    /// it would be built now stands in, provided that it has the same columns.
+    /// The order of an LP file's columns depends on which costs are 0, so only the file has it. Where that is gone, the
+    /// model as it would be built now stands in, provided that it has the same columns.
     fn lp_order(&self, names: &ColumnNames) -> Result<Vec<usize>> {
         let path = self.folder.join(&self.built.file);
-        if let Some(path) = [path.with_extension(""), path.clone()]
-            .iter()
-            .rfind(|path| path.is_file())
-        {
-            return formats::column_order_in_lp(path, names);
+        if path.is_file() {
+            return formats::column_order_in_lp(&path, names);
         }
+        let unzipped = path.with_extension("");
+        if unzipped.is_file() {
+            return formats::column_order_in_lp(&unzipped, names);
+        }
+
         let (program, is_tree) = program_for(self.case, &self.built.job.target);
         let target = if is_tree {
             TreeAim::least_cost(&self.built.job.target)
@@ -73,36 +106,35 @@ impl StoredModel<'_> {
         let extensive = ExtensiveForm::new(&*program, &target, &Framing::fresh(self.manifest.quadratic));
         let model = extensive.model("");
         let view = ModelView::of(&model);
-        let own = self
+
+        let stored_names = self
             .built
             .first_columns
             .iter()
             .chain(self.manifest.legend.scenario_columns.keys());
-        let is_same = own.eq(model
-            .core
-            .columns
-            .iter()
-            .chain(&view.layout.columns)
-            .map(|column| &column.name));
+        let rebuilt_columns = model.core.columns.iter().chain(&view.layout.columns);
+        let is_same = stored_names.eq(rebuilt_columns.map(|column| &column.name));
         ensure!(is_same, "has no names, so it can't be read without {}", path.display());
         Ok(formats::lp_column_order(&view))
     }
 
-    pub fn read(&self, path: &Path) -> Result<StatedSolution> {
-        let Positions { rows, nl_order } = self
-            .built
-            .positions
-            .clone()
-            .unwrap_or_else(|| self.first_release_positions());
+    pub fn read_solution(&self, path: &Path) -> Result<StatedSolution> {
+        let Positions { rows, nl_order } = match &self.built.positions {
+            Some(positions) => positions.clone(),
+            None => self.first_release_positions(),
+        };
         let names = self.names();
-        let core = self.built.first_columns.len();
+
+        let core_count = self.built.first_columns.len();
+        let recourse_count = self.manifest.legend.scenarios.len() * self.decoder.columns.len();
         let mut listed = [nl_order.continuous.as_slice(), &nl_order.discrete].concat();
         listed.sort_unstable();
-        let own = self.manifest.legend.scenarios.len() * self.decoder.columns.len();
+        let lists_each_once = listed.into_iter().eq(0..core_count);
         ensure!(
-            listed.into_iter().eq(0..core) && names.count() == core + own,
+            lists_each_once && names.count() == core_count + recourse_count,
             "{MANIFEST} is damaged"
         );
+
         let file_order = || {
             if self.format == Format::Lp {
                 self.lp_order(&names)
@@ -110,24 +142,17 @@ impl StoredModel<'_> {
                 Ok(nl_order.columns(names.count()))
             }
         };
-        formats::read_stated_solution(
-            path,
-            &Listing {
-                names: self.names(),
-                rows,
-                file_order: &file_order,
-            },
-        )
-    }
-
-    fn value_of(&self, names: &ColumnNames, values: &[f64], name: &str) -> Result<f64> {
-        Ok(values[names
-            .find(name)
-            .with_context(|| format!("{MANIFEST} is damaged: the model has no {name}"))?])
+        let listing = Listing {
+            names: self.names(),
+            rows,
+            file_order: &file_order,
+        };
+        formats::read_stated_solution(path, &listing)
     }
 
     pub fn check_stamp(&self, values: &[f64]) -> Result<()> {
-        let is_ours = (self.value_of(&self.names(), values, "stamp")? - self.built.stamp).abs() < STAMP_ROUNDING;
+        let stamp = value_of(&self.names(), values, "stamp")?;
+        let is_ours = (stamp - self.built.stamp).abs() < STAMP_ROUNDING;
         ensure!(
             is_ours,
             "it is stale, cut short or from another model: its stamp isn't {}",
@@ -138,19 +163,13 @@ impl StoredModel<'_> {
 
     pub fn plan(&self, values: &[f64]) -> Result<Plan> {
         let names = self.names();
-        let mut road_map = RoadMap::unchanging(self.case, &NetworkDesign::default());
-        for (name, choice, period) in &self.decoder.choices {
-            let value = self.value_of(&names, values, name)?;
-            ensure!(
-                value.abs().min((value - 1.0).abs()) <= FILE_FEASIBILITY,
-                "{name} = {value:?} is neither 0 nor 1"
-            );
-            road_map.0[*period].0.extend((value > 0.5).then_some(*choice));
-        }
+        let road_map = self.road_map(&names, values)?;
+
         let first = self.built.first_columns.len();
         if let Some(column) = (first..values.len()).find(|&column| values[column] < -FILE_FEASIBILITY) {
-            anyhow::bail!("{} = {:?} is negative", names.name(column), values[column]);
+            bail!("{} = {:?} is negative", names.name(column), values[column]);
         }
+
         let quantity = |&value: &f64| {
             if value > NEGLIGIBLE_VALUE {
                 value * self.built.scale.quantity
@@ -158,37 +177,64 @@ impl StoredModel<'_> {
                 0.0
             }
         };
-        let quantities = Vec::from_iter(values[first..].iter().map(quantity));
-        Ok(Plan {
-            road_map,
-            operations: self.decoder.operations(&quantities, self.case.scenarios.len()),
-        })
+        let quantities: Vec<f64> = values[first..].iter().map(quantity).collect();
+        let operations = self.decoder.operations(&quantities, self.case.scenarios.len());
+        Ok(Plan { road_map, operations })
+    }
+
+    fn road_map(&self, names: &ColumnNames, values: &[f64]) -> Result<RoadMap> {
+        let mut road_map = RoadMap::unchanging(self.case, &NetworkDesign::default());
+        for DecisionColumn { name, choice, period } in &self.decoder.decisions {
+            let value = value_of(names, values, name)?;
+            let distance_to_binary = value.abs().min((value - 1.0).abs());
+            ensure!(
+                distance_to_binary <= FILE_FEASIBILITY,
+                "{name} = {value:?} is neither 0 nor 1"
+            );
+            if value > 0.5 {
+                road_map.0[*period].0.insert(*choice);
+            }
+        }
+        Ok(road_map)
     }
 
     /// Refuses a stated objective that the values don't give. `costs` and `size` are the checked plan's.
     pub fn check_objective(&self, stated: f64, values: &[f64], costs: &[f64], size: f64) -> Result<()> {
-        let money = self.built.scale.money;
-        // A binary that is a little off its value changes the solver's mean more than printing does.
-        let (actual, slack) = match self.names().find("w") {
-            Some(w) => (values[w], PRINTED_DIGITS * (1.0 + values[w].abs())),
-            None => {
-                let aim = if self.manifest.legend.is_tree {
-                    TreeAim::of(&self.built.job.target)
-                } else {
-                    TreeAim::Mean
-                };
-                // A solution that isn't optimal may have any threshold, and then states more than its CVaR.
-                let least = aim.value(self.case, costs) / money;
-                (
-                    if aim == TreeAim::Mean { least } else { least.max(stated) },
-                    FILE_FEASIBILITY * (1.0 + size / money),
-                )
-            }
-        };
+        let actual;
+        let tolerance;
+        if let Some(w) = self.names().find("w") {
+            actual = values[w];
+            tolerance = PRINTED_DIGITS * (1.0 + actual.abs());
+        } else {
+            actual = self.objective_from_costs(stated, costs);
+            // A binary that is a little off its value changes the solver's mean more than printing does.
+            tolerance = FILE_FEASIBILITY * (1.0 + size / self.built.scale.money);
+        }
+
         ensure!(
-            (stated - actual).abs() <= slack,
+            (stated - actual).abs() <= tolerance,
             "it states an objective of {stated:?}, but its values give {actual:?}"
         );
         Ok(())
     }
+
+    /// The objective of a model that has no column `w`, in the model's units.
+    fn objective_from_costs(&self, stated: f64, costs: &[f64]) -> f64 {
+        let aim = if self.manifest.legend.is_tree {
+            TreeAim::of(&self.built.job.target)
+        } else {
+            TreeAim::Mean
+        };
+        let least = aim.value(self.case, costs) / self.built.scale.money;
+
+        // A solution that isn't optimal may have any threshold, and then states more than its CVaR.
+        if aim == TreeAim::Mean { least } else { least.max(stated) }
+    }
+}
+
+fn value_of(names: &ColumnNames, values: &[f64], name: &str) -> Result<f64> {
+    let column = names
+        .find(name)
+        .with_context(|| format!("{MANIFEST} is damaged: the model has no {name}"))?;
+    Ok(values[column])
 }

@@ -15,19 +15,18 @@ use crate::new_file::Outlasts;
 use crate::report::{self, ReportFormat, Style};
 use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Solved, Table, plan_sheets};
 use crate::stored::Study;
-use crate::stored::run_folder::{self, RunFolder, Stored};
+use crate::stored::run_folder::{self, DamagedFile, RunFolder, StoredOutcomes};
 
-/// A job that took less than this is done again after a power cut, sooner than the disk is waited for each time.
+/// The files of a job that took less than this aren't flushed to the disk. Doing it again after a power cut costs less
+/// than waiting for the disk each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);
 
 /// What a folder holds, with a warning of each file that is damaged.
-pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<Stored> {
+pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<StoredOutcomes> {
     let stored = run_folder::read_outcomes(path, study)?;
-    for (job, damage) in &stored.damaged {
-        monitor.complain(format_args!(
-            "warning: {damage}, so {} counts as not solved",
-            study.job_list.jobs[*job].id
-        ));
+    for DamagedFile { job, message } in &stored.damaged {
+        let id = &study.job_list.jobs[*job].id;
+        monitor.complain(format_args!("warning: {message}, so {id} counts as not solved"));
     }
     Ok(stored)
 }
@@ -35,16 +34,14 @@ pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<St
 /// The tasks of a run folder that have a job still to do.
 pub fn missing_tasks(path: &Path, monitor: &Monitor) -> Result<Vec<usize>> {
     let study = run_folder::read_study(path)?;
-    Ok(run_folder::missing_tasks(
-        &study,
-        &read_outcomes(path, &study, monitor)?.outcomes,
-    ))
+    let outcomes = read_outcomes(path, &study, monitor)?.outcomes;
+    Ok(run_folder::missing_tasks(&study, &outcomes))
 }
 
 /// A run folder's result as it stands.
 pub fn stored_result(path: &Path) -> Result<Table> {
     let study = run_folder::read_study(path)?;
-    let Stored { outcomes, damaged } = run_folder::read_outcomes(path, &study)?;
+    let StoredOutcomes { outcomes, damaged } = run_folder::read_outcomes(path, &study)?;
     Ok(Table {
         plans: PlanFiles::Folder(path.to_owned()),
         ..merge(&study, &outcomes, &damaged)
@@ -52,21 +49,17 @@ pub fn stored_result(path: &Path) -> Result<Table> {
 }
 
 /// Each table of a row's plan, as CSV.
-pub fn plan_texts(
-    case: &Case,
-    Solved {
-        row,
-        plan,
-        changed_case,
-        ..
-    }: &Solved,
-) -> Result<PlanTexts> {
-    let sheets = plan
-        .iter()
-        .flat_map(|plan| plan_sheets(changed_case.as_deref().unwrap_or(case), row, plan));
-    sheets
-        .map(|sheet| Ok((sheet.key, report::sheet_csv(&sheet)?.into())))
-        .collect()
+pub fn plan_texts(case: &Case, solved: &Solved) -> Result<PlanTexts> {
+    let Some(plan) = &solved.plan else {
+        return Ok(Vec::new());
+    };
+    let case = solved.changed_case.as_deref().unwrap_or(case);
+
+    let mut texts = Vec::new();
+    for sheet in plan_sheets(case, &solved.row, plan) {
+        texts.push((sheet.key, report::sheet_csv(&sheet)?.into()));
+    }
+    Ok(texts)
 }
 
 /// A study under way, in memory and perhaps in a folder.
@@ -75,28 +68,26 @@ pub struct StudyRun<'a> {
     folder: Option<&'a RunFolder>,
     monitor: &'a Monitor,
     pub outcomes: Vec<Option<Outcome>>,
-    /// The jobs whose stored file is damaged, each with a message.
-    damaged: Vec<(usize, String)>,
+    damaged: Vec<DamagedFile>,
     plans: PlanFiles,
 }
 
 impl<'a> StudyRun<'a> {
     pub fn resume(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Result<Self> {
-        let Some(path) = folder.map(|folder| &folder.store.path) else {
-            return Ok(Self::afresh(study, None, monitor));
-        };
-        let Stored { outcomes, damaged } = read_outcomes(path, study, monitor)?;
-        Ok(Self {
-            outcomes,
-            damaged,
-            ..Self::afresh(study, folder, monitor)
-        })
+        let mut run = Self::afresh(study, folder, monitor);
+        if let Some(folder) = folder {
+            let stored = read_outcomes(&folder.store.path, study, monitor)?;
+            run.outcomes = stored.outcomes;
+            run.damaged = stored.damaged;
+        }
+        Ok(run)
     }
 
     pub fn afresh(study: &'a Study, folder: Option<&'a RunFolder>, monitor: &'a Monitor) -> Self {
-        let plans = folder.map_or(PlanFiles::NotKept, |folder| {
-            PlanFiles::Folder(folder.store.path.clone())
-        });
+        let plans = match folder {
+            Some(folder) => PlanFiles::Folder(folder.store.path.clone()),
+            None => PlanFiles::NotKept,
+        };
         Self {
             study,
             folder,
@@ -108,15 +99,11 @@ impl<'a> StudyRun<'a> {
     }
 
     /// Keeps the plans in memory if they are wanted, and there is no folder to keep them in.
-    pub fn keeping_plans(self, are_wanted: bool) -> Self {
+    pub fn keeping_plans(mut self, are_wanted: bool) -> Self {
         if are_wanted && self.folder.is_none() {
-            Self {
-                plans: PlanFiles::Memory(HashMap::new()),
-                ..self
-            }
-        } else {
-            self
+            self.plans = PlanFiles::Memory(HashMap::new());
         }
+        self
     }
 
     pub fn work_on_all(
@@ -125,7 +112,8 @@ impl<'a> StudyRun<'a> {
         deadline: &Deadline,
         perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
-        self.work(case, &Vec::from_iter(0..self.outcomes.len()), deadline, perform)
+        let jobs: Vec<usize> = (0..self.outcomes.len()).collect();
+        self.work(case, &jobs, deadline, perform)
     }
 
     /// Does those of these jobs that aren't finished.
@@ -137,14 +125,11 @@ impl<'a> StudyRun<'a> {
         perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
         for &job in jobs {
-            let mut rows = self.outcomes[job].iter().flat_map(|outcome| &outcome.rows);
-            if self
-                .folder
-                .is_some_and(|folder| rows.any(|row| !folder.emptied_plan_files(&row.id).is_empty()))
-            {
+            if self.has_lost_plan(job) {
                 self.outcomes[job] = None;
             }
         }
+
         let is_left = |&job: &usize| !self.outcomes[job].as_ref().is_some_and(Outcome::is_final);
         let left: Vec<usize> = jobs.iter().copied().filter(is_left).collect();
         let monitor = self.monitor;
@@ -155,6 +140,7 @@ impl<'a> StudyRun<'a> {
                 jobs.len()
             ));
         }
+
         let mut turns = Turns {
             question: &*self.study.job_list.question,
             jobs: &self.study.job_list.jobs,
@@ -162,30 +148,38 @@ impl<'a> StudyRun<'a> {
             monitor,
             perform,
         };
-        turns.take(&left, |Turn { index, performed, took }| {
+        turns.run(&left, |Turn { index, performed, took }| {
             let outlasts = if took < WORTH_FLUSHING {
                 Outlasts::Kill
             } else {
                 Outlasts::PowerCut
             };
-            self.keep(case, index, performed, outlasts)
+            self.save(case, index, performed, outlasts)
         })
     }
 
-    fn keep(
-        &mut self,
-        case: &Case,
-        job: usize,
-        Performed { solved, finding, .. }: Performed,
-        outlasts: Outlasts,
-    ) -> Result<()> {
+    /// Whether a power cut has emptied a file of one of the job's plans, so that the job must be done again.
+    fn has_lost_plan(&self, job: usize) -> bool {
+        let (Some(folder), Some(outcome)) = (self.folder, &self.outcomes[job]) else {
+            return false;
+        };
+        outcome
+            .rows
+            .iter()
+            .any(|row| !folder.emptied_plan_files(&row.id).is_empty())
+    }
+
+    fn save(&mut self, case: &Case, job: usize, performed: Performed, outlasts: Outlasts) -> Result<()> {
+        let Performed { solved, finding, .. } = performed;
         let outcome = Outcome {
             rows: solved.iter().map(|solved| solved.row.clone()).collect(),
             finding,
         };
+
         if let Some(folder) = self.folder {
-            if let Some(at) = self.damaged.iter().position(|damaged| damaged.0 == job) {
-                folder.set_aside_outcome(self.damaged.remove(at).0)?;
+            if let Some(place) = self.damaged.iter().position(|file| file.job == job) {
+                self.damaged.remove(place);
+                folder.set_aside_outcome(job)?;
             }
             for solved in solved.iter().filter(|solved| solved.plan.is_some()) {
                 folder.remove_emptied_plan_files(job, &solved.row.id)?;
@@ -199,6 +193,7 @@ impl<'a> StudyRun<'a> {
                 texts.insert(solved.row.id.clone(), plan_texts(case, solved)?);
             }
         }
+
         self.outcomes[job] = Some(outcome);
         Ok(())
     }
@@ -212,21 +207,23 @@ impl<'a> StudyRun<'a> {
 
     /// Writes the folder's table, once every job has an outcome.
     pub fn save_table(&self, table: &Table) -> Result<()> {
-        let Some(folder) = self.folder.filter(|_| self.outcomes.iter().all(Option::is_some)) else {
+        let Some(folder) = self.folder else {
             return Ok(());
         };
-        for sheet in table.sheets() {
-            folder
-                .store
-                .write(format!("table-{}.csv", sheet.key), report::sheet_csv(sheet)?.as_bytes())?;
+        if self.outcomes.iter().any(Option::is_none) {
+            return Ok(());
         }
-        let csv = report::render(
-            table,
-            &Style {
-                format: ReportFormat::Csv,
-                ..Style::default()
-            },
-        )?;
+
+        for sheet in table.sheets() {
+            let csv = report::sheet_csv(sheet)?;
+            folder.store.write(format!("table-{}.csv", sheet.key), csv.as_bytes())?;
+        }
+
+        let style = Style {
+            format: ReportFormat::Csv,
+            ..Style::default()
+        };
+        let csv = report::render(table, &style)?;
         folder.store.write(run_folder::TABLE, csv.as_bytes())
     }
 }

@@ -1,7 +1,7 @@
 //! Does jobs one after another, and shares a deadline's time among them.
 //!
-//! Each gets its part of the time that is left. Those that their part cut short get a second turn, with what the later
-//! ones have left.
+//! Each job gets its share of the time that is left. Those that ran out of their share get a second turn, with the time
+//! that the later ones have left.
 
 use std::time::{Duration, Instant};
 
@@ -12,12 +12,13 @@ use crate::monitor::Monitor;
 use crate::questions::Question;
 use crate::results::{Job, Performed, Row, Status};
 
-/// A job that has used this much of its part was stopped by it. A search ends early by the time that one design takes.
+/// A job that has used this much of its share is taken to have run out of time. It is well below 1, as a search ends
+/// early by the time that one design takes.
 const USED_UP: f64 = 0.5;
 
 /// A job that has had its turn.
 pub struct Turn {
-    /// Its place in the study.
+    /// The job's place in the study.
     pub index: usize,
     pub performed: Performed,
     pub took: Duration,
@@ -25,16 +26,18 @@ pub struct Turn {
 
 /// Whether a second turn has a proof, a better plan, or the same plan with a narrower gap.
 fn improves(job: &Job, second: &Row, first: &Row) -> bool {
-    let standing = |row: &Row| {
-        let reached = row
-            .figures
-            .map(|figures| job.target.attainment(figures.point(job.target.spread).values));
-        (reached.unwrap_or(f64::INFINITY), row.gap.unwrap_or(f64::INFINITY))
+    // Rows are compared by their attainment level, and then by their gap.
+    let rank = |row: &Row| {
+        let attainment = match row.figures {
+            Some(figures) => job.target.attainment(figures.point(job.target.spread).values),
+            None => f64::INFINITY,
+        };
+        (attainment, row.gap.unwrap_or(f64::INFINITY))
     };
     match second.status {
         Status::Optimal => true,
         Status::Infeasible => first.figures.is_none(),
-        Status::Feasible => standing(second) < standing(first),
+        Status::Feasible => rank(second) < rank(first),
         Status::NoSolution | Status::Failed => false,
     }
 }
@@ -49,11 +52,12 @@ pub struct Turns<'a, Perform> {
 
 impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
     /// Does the jobs with these indices, and hands each to `keep` once, when it has had its last turn.
-    pub fn take(&mut self, indices: &[usize], mut keep: impl FnMut(Turn) -> Result<()>) -> Result<()> {
+    pub fn run(&mut self, indices: &[usize], mut keep: impl FnMut(Turn) -> Result<()>) -> Result<()> {
         let mut cut_short = Vec::new();
         let worked = self.first_turns(indices, &mut cut_short, &mut keep);
         let worked = worked.and_then(|()| self.second_turns(&mut cut_short));
-        // Their plans are worth keeping, whatever stopped the work.
+
+        // The plans of the jobs that were cut short are worth keeping, whatever stopped the work.
         let kept = cut_short.into_iter().try_for_each(keep);
         worked.and(kept)
     }
@@ -83,6 +87,7 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
             let job = &self.jobs[index];
             self.monitor.cancellation.check()?;
             steps.begin(done, &job.id);
+
             // The first job is done however late it is, so that every resumption gets further.
             if done > 0 && self.deadline.has_passed() {
                 keep(Turn {
@@ -92,14 +97,17 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
                 })?;
                 continue;
             }
-            let _share = self.deadline.share(self.question.weight(job) / weight_left);
-            weight_left -= self.question.weight(job);
-            let part = self.deadline.left_of_share();
+
+            let weight = self.question.weight(job);
+            let _share = self.deadline.share(weight / weight_left);
+            weight_left -= weight;
+            let allowed = self.deadline.left_of_share();
             let turn = self.turn(index)?;
-            let used_its_part = part.is_some_and(|part| turn.took >= part.mul_f64(USED_UP));
+
+            let ran_out_of_time = allowed.is_some_and(|allowed| turn.took >= allowed.mul_f64(USED_UP));
             let first_status = turn.performed.solved.first().map(|solved| solved.row.status);
             let is_unproven = matches!(first_status, Some(Status::Feasible | Status::NoSolution));
-            if used_its_part && is_unproven && self.question.is_one_search(job) {
+            if ran_out_of_time && is_unproven && self.question.is_one_search(job) {
                 cut_short.push(turn);
             } else {
                 keep(turn)?;
@@ -113,20 +121,26 @@ impl<Perform: FnMut(&Job) -> Result<Performed>> Turns<'_, Perform> {
         if count == 0 {
             return Ok(());
         }
+
         let steps = self.monitor.start(count);
         for (done, first) in cut_short.iter_mut().enumerate() {
             self.monitor.cancellation.check()?;
             let _share = self.deadline.share_among(count - done);
             // A search begins again at its root, so with less time than before it would get no further.
-            if self.deadline.left_of_share().is_none_or(|part| part <= first.took) {
+            if self
+                .deadline
+                .left_of_share()
+                .is_none_or(|allowed| allowed <= first.took)
+            {
                 continue;
             }
-            steps.begin(done, &self.jobs[first.index].id);
+
+            let job = &self.jobs[first.index];
+            steps.begin(done, &job.id);
             let mut second = self.turn(first.index)?;
-            if let ([new], [old]) = (
-                second.performed.solved.as_mut_slice(),
-                first.performed.solved.as_slice(),
-            ) && improves(&self.jobs[first.index], &new.row, &old.row)
+            if let [new] = second.performed.solved.as_mut_slice()
+                && let [old] = first.performed.solved.as_slice()
+                && improves(job, &new.row, &old.row)
             {
                 new.row.seconds = new.row.seconds.map(|seconds| seconds + first.took.as_secs_f64());
                 second.took += first.took;

@@ -11,7 +11,7 @@ pub struct KnownPrices {
     unit: f64,
 }
 
-fn counts_of(problem: &PricedProblem) -> Vec<usize> {
+fn price_counts(problem: &PricedProblem) -> Vec<usize> {
     problem.blocks.iter().map(|block| block.prices().len()).collect()
 }
 
@@ -19,20 +19,21 @@ impl KnownPrices {
     pub fn new(problem: &PricedProblem, iterate: Iterate) -> Self {
         Self {
             iterate,
-            counts: counts_of(problem),
+            counts: price_counts(problem),
             unit: problem.price_unit,
         }
     }
 
-    /// The prices in a problem's own units, and within its ranges. `None` if it has another number of rows or patterns.
+    /// The prices in a problem's own units and within its ranges, or `None` if its numbers of rows or patterns differ.
     pub fn fitted_to(&self, problem: &PricedProblem) -> Option<Iterate> {
         let fractional = &self.iterate.fractional;
-        let fits = self.counts == counts_of(problem)
+        let fits = self.counts == price_counts(problem)
             && fractional.shares.len() == problem.patterns.list.len()
             && fractional.row_prices.len() == problem.patterns.rows.len();
         if !fits {
             return None;
         }
+
         let factor = (self.unit / problem.price_unit) as f32;
         let mut iterate = self.iterate.clone();
         for block in &problem.blocks {

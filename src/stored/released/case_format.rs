@@ -15,11 +15,14 @@ pub fn read_as_stored<T>(
     if as_asked.as_ref().is_ok_and(&is_stored) {
         return as_asked;
     }
+
     for format in CaseFormat::EARLIER {
-        if let Ok(earlier) = read(&Reading {
+        let earlier_reading = Reading {
             format: Some(format),
             ..reading.clone()
-        }) && is_stored(&earlier)
+        };
+        if let Ok(earlier) = read(&earlier_reading)
+            && is_stored(&earlier)
         {
             return Ok(earlier);
         }

@@ -1,5 +1,5 @@
-//! A folder of release 0.2.0 has no record of the names of the case's files, though a name can decide what a file means.
-//! So before such a folder is used, what it does hold is tried on the case as that is now.
+//! A folder of release 0.2.0 has no record of the names of the case's files, though a name can decide what a file
+//! means. So before such a folder is used, what it does hold is tried on the case as that is now.
 
 use std::path::Path;
 
@@ -12,11 +12,13 @@ use crate::input::design_of_records;
 use crate::planning::Planner;
 use crate::results::{CaseSummary, Job, Outcome, difference};
 
+/// Whether the stored hash could also be that of another case, with the same contents under other names.
 fn is_in_doubt(case: &Case, stored_hash: &str) -> bool {
     case.fingerprint.rests_on_names && case.fingerprint.is_released_as(stored_hash)
 }
 
-/// For a build folder, whose copy of the case shows what the names meant.
+/// Whether a case agrees with a build folder's copy of it, which shows what the names meant. It is taken to agree if
+/// the hash leaves no doubt, or if the copy can't be read.
 pub fn is_like_released_copy(case: &Case, stored_hash: &str, copy: &Path) -> Result<bool> {
     if !is_in_doubt(case, stored_hash) {
         return Ok(true);
@@ -34,7 +36,8 @@ pub struct RunRecord<'a> {
     pub first_job: &'a Job,
 }
 
-/// For a run folder, whose first plan must still cost what it did. `first_outcome` is read only if it is needed.
+/// Refuses a run folder unless its arcs are the case's, and its first plan still costs what it did. `first_outcome` is
+/// read only if it is needed.
 pub fn check_released_folder(
     path: &Path,
     record: RunRecord,
@@ -45,10 +48,11 @@ pub fn check_released_folder(
     if !is_in_doubt(case, record.case_hash) {
         return Ok(());
     }
+
     let shown = path.display();
+    let has_same_arcs = CaseSummary::of(case).arcs == record.summary.arcs;
     ensure!(
-        CaseSummary::of(case).arcs == record.summary.arcs
-            && costs_the_same(record.first_job, first_outcome()?, planner)?,
+        has_same_arcs && costs_the_same(record.first_job, first_outcome()?, planner)?,
         FolderMismatch(format!(
             "{shown}: holds a different run: the case has changed, though only in the names of its files. Choose \
              another --out, or remove this folder"
@@ -61,7 +65,7 @@ pub fn check_released_folder(
     Ok(())
 }
 
-/// True too if the job has no plan that is of this very case.
+/// Whether a job's stored design costs what it did. This is also true if the job has no plan for the unchanged case.
 fn costs_the_same(job: &Job, outcome: Option<Outcome>, planner: &mut Planner) -> Result<bool> {
     let case = planner.case();
     let mut rows = outcome.iter().flat_map(|outcome| &outcome.rows);
@@ -72,6 +76,7 @@ fn costs_the_same(job: &Job, outcome: Option<Outcome>, planner: &mut Planner) ->
     if row.variation.value.is_some() || row.emissions_limit != case.emissions_limit {
         return Ok(true);
     }
+
     let Ok((road_map, _)) = design_of_records(&row.design, case) else {
         return Ok(false);
     };
@@ -79,9 +84,9 @@ fn costs_the_same(job: &Job, outcome: Option<Outcome>, planner: &mut Planner) ->
     let Some(solved) = planner.realise(&job.as_search(&job.id), &design)? else {
         return Ok(false);
     };
+
     let probabilities = case.probabilities();
-    Ok(difference(
-        probabilities.mean(&solved.row.least_costs),
-        probabilities.mean(&row.least_costs),
-    ) == 0.0)
+    let mean_now = probabilities.mean(&solved.row.least_costs);
+    let mean_stored = probabilities.mean(&row.least_costs);
+    Ok(difference(mean_now, mean_stored) == 0.0)
 }

@@ -10,123 +10,175 @@ use crate::tolerances::TIE;
 /// The most of a product that a facility can handle, at its largest size and with nothing else to do.
 fn throughput_limit(case: &Case, id: FacilityId, product: ProductId, when: When) -> f64 {
     let facility = &case.facilities[id];
+    if facility.standing == Standing::Closed {
+        return 0.0;
+    }
+    let usage = facility.counted_usage(product, when);
+    if usage == 0.0 {
+        return f64::INFINITY;
+    }
+
     let room = facility.sizes().map(|size| case.room(size, when)).fold(0.0, f64::max);
-    match facility.counted_usage(product, when) {
-        _ if facility.standing == Standing::Closed => 0.0,
-        0.0 => f64::INFINITY,
-        usage => (room / usage).min(facility.product_capacity.at(product, when)),
+    (room / usage).min(facility.product_capacity.at(product, when))
+}
+
+/// The processes that make one product, by their facility.
+type Makers<'a> = BTreeMap<FacilityId, Vec<&'a Process>>;
+
+/// The quantities of one product, over the whole network.
+#[derive(Default)]
+struct Totals {
+    demand: f64,
+    supply: f64,
+    production: f64,
+    /// What the facilities that serve customers can handle.
+    delivery: f64,
+}
+
+impl Totals {
+    fn of_period(case: &Case, product: ProductId, makers: &Makers, servers: &[FacilityId], when: When) -> Self {
+        let demands = case.customers.iter().map(|customer| customer.demand.at(product, when));
+        let supplies = case
+            .suppliers
+            .iter()
+            .filter(|supplier| supplier.standing != Standing::Closed)
+            .map(|supplier| {
+                supplier
+                    .supply
+                    .at(product, when)
+                    .min(supplier.total_supply.during(when))
+            });
+
+        let mut production = 0.0;
+        for (&id, processes) in makers {
+            let capacity: f64 = processes.iter().map(|process| process.capacity.during(when)).sum();
+            production += capacity.min(throughput_limit(case, id, product, when));
+        }
+
+        Self {
+            demand: demands.sum(),
+            supply: supplies.sum(),
+            production,
+            delivery: servers
+                .iter()
+                .map(|&id| throughput_limit(case, id, product, when))
+                .sum(),
+        }
+    }
+
+    fn add(&mut self, weight: f64, other: &Self) {
+        self.demand += weight * other.demand;
+        self.supply += weight * other.supply;
+        self.production += weight * other.production;
+        self.delivery += weight * other.delivery;
     }
 }
 
-/// The demand, the supply, what can be made, and what the facilities that serve customers can handle.
-fn totals(
-    case: &Case,
-    product: ProductId,
-    makers: &BTreeMap<FacilityId, Vec<&Process>>,
-    servers: &[FacilityId],
-    when: When,
-) -> [f64; 4] {
-    let made = |(&id, own): (&FacilityId, &Vec<&Process>)| {
-        own.iter()
-            .map(|process| process.capacity.during(when))
-            .sum::<f64>()
-            .min(throughput_limit(case, id, product, when))
-    };
-    let suppliers = case
-        .suppliers
+/// The facilities that have a lane for the product to some customer.
+fn serving_facilities(case: &Case, product: ProductId) -> Vec<FacilityId> {
+    let mut servers: Vec<FacilityId> = case
+        .lanes
         .iter()
-        .filter(|supplier| supplier.standing != Standing::Closed);
-    [
-        case.customers
-            .iter()
-            .map(|customer| customer.demand.at(product, when))
-            .sum(),
-        suppliers
-            .map(|it| it.supply.at(product, when).min(it.total_supply.during(when)))
-            .sum(),
-        makers.iter().map(made).sum(),
-        servers
-            .iter()
-            .map(|&id| throughput_limit(case, id, product, when))
-            .sum(),
-    ]
+        .filter(|lane| lane.to.customer().is_some() && lane.carries(product))
+        .filter_map(|lane| lane.from.facility())
+        .collect();
+    servers.sort_unstable();
+    servers.dedup();
+    servers
 }
 
-/// A row for each product, and a sentence on those that are short in some scenario.
-pub fn sheet(case: &Case) -> (Sheet, Option<String>) {
-    let mut rows = Vec::new();
-    let mut short = Vec::new();
-    let mut makers = vec![BTreeMap::<_, Vec<_>>::new(); case.products.len()];
-    case.processes
-        .iter()
-        .for_each(|it| makers[it.product.0].entry(it.facility).or_default().push(it));
-    for product in case.products.keys() {
-        let serving = case
-            .lanes
-            .iter()
-            .filter(|lane| lane.to.customer().is_some() && lane.carries(product));
-        let mut servers = Vec::from_iter(serving.filter_map(|lane| lane.from.facility()));
-        servers.sort_unstable();
-        servers.dedup();
+/// One product's totals over all periods.
+struct Balance {
+    mean: Totals,
+    peak_demand: f64,
+    /// Whether any facility serves a customer with the product.
+    has_servers: bool,
+    /// Whether in some scenario the demand is more than all that can be bought, made or taken from stock.
+    is_short: bool,
+}
+
+impl Balance {
+    fn of(case: &Case, product: ProductId, makers: &Makers) -> Self {
+        let servers = serving_facilities(case, product);
         let stock: f64 = case
             .facilities
             .iter()
             .filter_map(|facility| facility.initial_stock.peak(product))
             .sum();
-        let mut means = [0.0; 4];
-        let mut peak = 0.0_f64;
+
+        let mut mean = Totals::default();
+        let mut peak_demand = 0.0_f64;
         let mut is_short = false;
-        for (economy, own) in case.economies.iter_enumerated() {
-            let periods = case
-                .periods
-                .keys()
-                .map(|period| totals(case, product, &makers[product.0], &servers, When { economy, period }));
-            let sums @ [demand, supply, made, _] =
-                periods.fold([0.0; 4], |sum, more| std::array::from_fn(|at| sum[at] + more[at]));
-            means
-                .iter_mut()
-                .zip(sums)
-                .filter(|_| own.probability > 0.0)
-                .for_each(|(mean, sum)| *mean += own.probability * sum);
-            peak = peak.max(demand);
-            is_short = is_short || demand * (1.0 - TIE) > supply + made + stock;
+        for (id, economy) in case.economies.iter_enumerated() {
+            let mut totals = Totals::default();
+            for period in case.periods.keys() {
+                let when = When { economy: id, period };
+                totals.add(1.0, &Totals::of_period(case, product, makers, &servers, when));
+            }
+
+            // A total may be infinite, and 0 times that would be NaN.
+            if economy.probability > 0.0 {
+                mean.add(economy.probability, &totals);
+            }
+            peak_demand = peak_demand.max(totals.demand);
+            if totals.demand * (1.0 - TIE) > totals.supply + totals.production + stock {
+                is_short = true;
+            }
         }
-        short.extend(is_short.then(|| case.product_name(product)));
-        let [demand, supply, made, handled] = means;
-        let amounts = [
-            Some(demand),
-            (case.economies.len() > 1).then_some(peak),
-            Some(supply),
-            Some(made),
-            (!servers.is_empty()).then_some(handled),
-        ];
-        rows.push(
-            [Cell::Text(case.product_name(product).to_owned())]
-                .into_iter()
-                .chain(amounts.map(Cell::amount))
-                .collect(),
-        );
+
+        Self {
+            mean,
+            peak_demand,
+            has_servers: !servers.is_empty(),
+            is_short,
+        }
     }
-    let over = [
-        (case.periods.len() > 1, ", over all periods"),
-        (case.economies.len() > 1, ", in the mean"),
-    ];
-    let title = format!(
-        "Demand against supply and capacity{}",
-        String::from_iter(over.map(|(applies, words)| if applies { words } else { "" }))
-    );
-    let when = if case.economies.len() > 1 {
-        " in some scenario"
-    } else {
-        ""
-    };
-    let sentence = format!(
-        "The demand for {} is{when} more than all that can be bought or made.",
-        listed(&short, short.len())
-    );
+}
+
+/// A row for each product, and a sentence on those that are short in some scenario.
+pub fn sheet(case: &Case) -> (Sheet, Option<String>) {
+    let is_uncertain = case.economies.len() > 1;
+    let mut makers = vec![Makers::new(); case.products.len()];
+    for process in &case.processes {
+        makers[process.product.0]
+            .entry(process.facility)
+            .or_default()
+            .push(process);
+    }
+
+    let mut rows = Vec::new();
+    let mut short = Vec::new();
+    for product in case.products.keys() {
+        let name = case.product_name(product);
+        let balance = Balance::of(case, product, &makers[product.0]);
+        if balance.is_short {
+            short.push(name);
+        }
+        rows.push(vec![
+            Cell::Text(name.to_owned()),
+            Cell::amount(Some(balance.mean.demand)),
+            Cell::amount(is_uncertain.then_some(balance.peak_demand)),
+            Cell::amount(Some(balance.mean.supply)),
+            Cell::amount(Some(balance.mean.production)),
+            Cell::amount(balance.has_servers.then_some(balance.mean.delivery)),
+        ]);
+    }
+
+    let mut title = "Demand against supply and capacity".to_owned();
+    if case.periods.len() > 1 {
+        title += ", over all periods";
+    }
+    if is_uncertain {
+        title += ", in the mean";
+    }
     let columns = "product demand peak_demand supply production delivery_capacity";
-    (
-        Sheet::new("balance", &title, columns, rows),
-        (!short.is_empty()).then_some(sentence),
-    )
+    let sheet = Sheet::new("balance", &title, columns, rows);
+    if short.is_empty() {
+        return (sheet, None);
+    }
+
+    let products = listed(&short, short.len());
+    let when = if is_uncertain { " in some scenario" } else { "" };
+    let sentence = format!("The demand for {products} is{when} more than all that can be bought or made.");
+    (sheet, Some(sentence))
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use crate::case::{Case, ProductId, Site};
+use crate::case::{Case, Process, ProductId, Site};
 use crate::input::listed;
 use crate::results::{CaseSummary, Cell, Sheet, echelons};
 
 /// The first few of some names, or a blank.
-fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> Cell {
+fn name_list<'a>(names: impl IntoIterator<Item = &'a str>) -> Cell {
     let names = IndexSet::<_>::from_iter(names);
     if names.is_empty() {
         Cell::Blank
@@ -18,14 +18,15 @@ fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> Cell {
     }
 }
 
-/// "3 facilities (plant)".
-fn counted(case: &Case, sites: &[Site]) -> String {
+/// Words for the sites of an echelon, such as "3 facilities (plant)".
+fn sites_in_words(case: &Case, sites: &[Site]) -> String {
     let noun = match (sites.len(), sites[0].role()) {
         (1, role) => role.to_owned(),
         (_, "facility") => "facilities".to_owned(),
         (_, role) => format!("{role}s"),
     };
-    match some_of(sites.iter().filter_map(|&site| case.identity(site).kind.as_deref())) {
+    let kinds = sites.iter().filter_map(|&site| case.identity(site).kind.as_deref());
+    match name_list(kinds) {
         Cell::Text(kinds) => format!("{} {noun} ({kinds})", sites.len()),
         _ => format!("{} {noun}", sites.len()),
     }
@@ -34,97 +35,111 @@ fn counted(case: &Case, sites: &[Site]) -> String {
 /// A row for each echelon, and the same in a sentence.
 pub fn echelon_sheet(case: &Case) -> (Sheet, String) {
     let steps = echelons(&CaseSummary::of(case));
-    let mut members = BTreeMap::<usize, Vec<Site>>::new();
-    case.sites()
-        .zip(&steps)
-        .for_each(|(site, &step)| members.entry(step).or_default().push(site));
-    let numbers: BTreeMap<usize, usize> = members.keys().copied().zip(0..).collect();
-    let echelon = |site: Site| numbers[&steps[case.position(site)]];
-    let mut leaving = vec![0; members.len()];
+    let mut sites_by_step = BTreeMap::<usize, Vec<Site>>::new();
+    for (site, &step) in case.sites().zip(&steps) {
+        sites_by_step.entry(step).or_default().push(site);
+    }
+
+    // The echelons are the steps that have sites, numbered without gaps.
+    let echelon_of_step: BTreeMap<usize, usize> = sites_by_step.keys().copied().zip(0..).collect();
+    let echelon_of = |site: Site| echelon_of_step[&steps[case.position(site)]];
+    let mut arcs_out = vec![0; sites_by_step.len()];
     let mut skipping = 0;
     let mut sideways = 0;
     for lane in &case.lanes {
-        leaving[echelon(lane.from)] += 1;
-        skipping += usize::from(echelon(lane.to) > echelon(lane.from) + 1);
-        sideways += usize::from(echelon(lane.to) <= echelon(lane.from));
-    }
-    let row = |(number, sites): (usize, &Vec<Site>)| {
-        let role = Cell::Text(sites[0].role().to_owned());
-        let names = some_of(sites.iter().map(|&site| case.site_name(site)));
-        vec![
-            Cell::Count(number as u64 + 1),
-            role,
-            Cell::Count(sites.len() as u64),
-            Cell::Count(leaving[number]),
-            names,
-        ]
-    };
-    let sheet = Sheet::new(
-        "echelons",
-        "Echelons",
-        "echelon role count arcs_out sites",
-        members.values().enumerate().map(row),
-    );
-    let mut sentence = format!(
-        "Goods go from {}.",
-        Vec::from_iter(members.values().map(|it| counted(case, it))).join(" to ")
-    );
-    for (count, one, several) in [
-        (skipping, "skips an echelon", "skip an echelon"),
-        (
-            sideways,
-            "runs within an echelon, or back",
-            "run within an echelon, or back",
-        ),
-    ] {
-        match count {
-            0 => {}
-            1 => sentence += &format!(" 1 arc {one}."),
-            _ => sentence += &format!(" {count} arcs {several}."),
+        let from = echelon_of(lane.from);
+        let to = echelon_of(lane.to);
+        arcs_out[from] += 1;
+        if to > from + 1 {
+            skipping += 1;
+        } else if to <= from {
+            sideways += 1;
         }
     }
+
+    let mut rows = Vec::new();
+    for (echelon, sites) in sites_by_step.values().enumerate() {
+        rows.push(vec![
+            Cell::Count(echelon as u64 + 1),
+            Cell::Text(sites[0].role().to_owned()),
+            Cell::Count(sites.len() as u64),
+            Cell::Count(arcs_out[echelon]),
+            name_list(sites.iter().map(|&site| case.site_name(site))),
+        ]);
+    }
+    let sheet = Sheet::new("echelons", "Echelons", "echelon role count arcs_out sites", rows);
+
+    let groups: Vec<String> = sites_by_step
+        .values()
+        .map(|sites| sites_in_words(case, sites))
+        .collect();
+    let mut sentence = format!("Goods go from {}.", groups.join(" to "));
+    sentence += &arc_count_sentence(skipping, "skips an echelon", "skip an echelon");
+    sentence += &arc_count_sentence(
+        sideways,
+        "runs within an echelon, or back",
+        "run within an echelon, or back",
+    );
     (sheet, sentence)
 }
 
-/// A row for each product, and the rule behind them in a sentence.
-pub fn maker_sheet(case: &Case) -> (Sheet, String) {
-    let mut processes = vec![Vec::new(); case.products.len()];
-    case.processes
+/// A sentence on how many arcs do something, with a space before it. It is empty if none do.
+fn arc_count_sentence(count: usize, singular: &str, plural: &str) -> String {
+    match count {
+        0 => String::new(),
+        1 => format!(" 1 arc {singular}."),
+        _ => format!(" {count} arcs {plural}."),
+    }
+}
+
+/// `processes` are those that make the product.
+fn source_row(case: &Case, product: ProductId, processes: &[&Process]) -> Vec<Cell> {
+    let suppliers = case
+        .suppliers
         .iter()
-        .for_each(|process| processes[process.product.0].push(process));
-    let row = |product: ProductId| {
-        let suppliers = case.suppliers.iter().filter(|it| it.supply.peak(product) > Some(0.0));
-        let own = &processes[product.0];
-        let parts = own
-            .iter()
-            .flat_map(|process| case.parts(process))
-            .map(|(part, _)| case.products[*part].as_str());
-        let from_nothing = own.iter().any(|process| process.bill.is_none()).then_some("nothing");
-        vec![
-            Cell::Text(case.product_name(product).to_owned()),
-            some_of(suppliers.map(|supplier| supplier.name.as_str())),
-            some_of(
-                own.iter()
-                    .map(|process| case.facilities[process.facility].name.as_str()),
-            ),
-            some_of(from_nothing.into_iter().chain(parts)),
-        ]
-    };
-    let sentence = match (case.lists_production, case.suppliers.is_empty()) {
-        (true, _) => "Facilities make what the production table lists, and nothing else.",
-        (false, false) => "No facility makes anything: all goods are bought from suppliers, and passed on.",
-        (false, true) => {
-            "With no suppliers and no production table, each facility that no arc enters makes what it ships."
+        .filter(|supplier| supplier.supply.peak(product) > Some(0.0))
+        .map(|supplier| supplier.name.as_str());
+    let makers = processes
+        .iter()
+        .map(|process| case.facilities[process.facility].name.as_str());
+
+    let mut components = Vec::new();
+    if processes.iter().any(|process| process.bill.is_none()) {
+        components.push("nothing");
+    }
+    for process in processes {
+        for (part, _) in case.parts(process) {
+            components.push(case.products[*part].as_str());
         }
-    };
+    }
+
+    vec![
+        Cell::Text(case.product_name(product).to_owned()),
+        name_list(suppliers),
+        name_list(makers),
+        name_list(components),
+    ]
+}
+
+/// A row for each product on where it comes from, and the rule behind them in a sentence.
+pub fn source_sheet(case: &Case) -> (Sheet, String) {
+    let mut processes = vec![Vec::new(); case.products.len()];
+    for process in &case.processes {
+        processes[process.product.0].push(process);
+    }
+    let rows = case
+        .products
+        .keys()
+        .map(|product| source_row(case, product, &processes[product.0]));
     let columns = "product bought_from made_by made_from";
-    (
-        Sheet::new(
-            "sources",
-            "Who supplies and makes what",
-            columns,
-            case.products.keys().map(row),
-        ),
-        sentence.to_owned(),
-    )
+    let sheet = Sheet::new("sources", "Who supplies and makes what", columns, rows);
+
+    let sentence = if case.lists_production {
+        "Facilities make what the production table lists, and nothing else."
+    } else if case.suppliers.is_empty() {
+        "With no suppliers and no production table, each facility that no arc enters makes what it ships."
+    } else {
+        "No facility makes anything: all goods are bought from suppliers, and passed on."
+    };
+    (sheet, sentence.to_owned())
 }

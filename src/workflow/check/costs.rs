@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::case::{Case, InputColumn, StatedHeading, Subject};
+use crate::case::{Case, InputColumn, Subject};
 use crate::results::{Cell, Sheet};
 use crate::text::exact;
 
@@ -18,56 +18,73 @@ fn table_of(subject: Subject) -> &'static str {
 
 /// The headers that say more than the column's own name.
 fn read_from(case: &Case, table: &str, column: &InputColumn) -> Cell {
-    let own = case
-        .headings
-        .iter()
-        .filter(|it| (it.table, it.column) == (table, column.name));
-    let shown = |it: &StatedHeading| {
-        it.scale
-            .map_or(it.text.clone(), |factor| format!("{} × {factor}", it.text))
-    };
-    let texts = Vec::from_iter(IndexSet::<_>::from_iter(own.map(shown)));
+    let mut texts = IndexSet::new();
+    for heading in &case.headings {
+        if heading.table == table && heading.column == column.name {
+            texts.insert(match heading.scale {
+                Some(factor) => format!("{} × {factor}", heading.text),
+                None => heading.text.clone(),
+            });
+        }
+    }
+
     if texts.iter().all(|text| text == column.name) {
         Cell::Blank
     } else {
-        Cell::Text(texts.join("; "))
+        Cell::Text(Vec::from_iter(texts).join("; "))
     }
+}
+
+/// What a cost is charged on. Where distances are measured and not stated, their unit is known.
+fn charged_on(case: &Case, column: &InputColumn) -> String {
+    let is_measured = column.name == "cost_per_distance"
+        && case
+            .lanes
+            .iter()
+            .any(|lane| lane.length.is_some() && !lane.distance.is_ever_stated());
+    if is_measured {
+        column.charged.replace("unit of distance", case.geography.unit())
+    } else {
+        column.charged.to_owned()
+    }
+}
+
+/// The range of a column's values that aren't 0.
+struct CostRange<'a> {
+    column: &'a InputColumn,
+    low: f64,
+    high: f64,
 }
 
 pub fn sheet(case: &Case) -> Sheet {
     let mut ranges = IndexMap::new();
     for (subject, column, value) in case.parameters().filter(|(_, column, _)| column.is_money) {
         if let Some((low, high)) = value.nonzero_range() {
-            let range = ranges
-                .entry((table_of(subject), column.name))
-                .or_insert((column, low, high));
-            *range = (column, range.1.min(low), range.2.max(high));
+            let key = (table_of(subject), column.name);
+            let range = ranges.entry(key).or_insert(CostRange { column, low, high });
+            *range = CostRange {
+                column,
+                low: range.low.min(low),
+                high: range.high.max(high),
+            };
         }
     }
+
     let mut rows = Vec::new();
-    for ((table, name), (column, low, high)) in ranges {
-        let is_measured = name == "cost_per_distance"
-            && case
-                .lanes
-                .iter()
-                .any(|it| it.length.is_some() && !it.distance.is_ever_stated());
-        let unit = if is_measured {
-            column.charged.replace("unit of distance", case.geography.unit())
-        } else {
-            column.charged.to_owned()
-        };
+    for ((table, name), CostRange { column, low, high }) in ranges {
         let range = if low == high {
             exact(low)
         } else {
             format!("{} to {}", exact(low), exact(high))
         };
-        let texts = [table.to_owned(), name.to_owned(), unit, range].map(Cell::Text);
-        rows.push(texts.into_iter().chain([read_from(case, table, column)]).collect());
+        rows.push(vec![
+            Cell::Text(table.to_owned()),
+            Cell::Text(name.to_owned()),
+            Cell::Text(charged_on(case, column)),
+            Cell::Text(range),
+            read_from(case, table, column),
+        ]);
     }
-    Sheet::new(
-        "costs",
-        "Costs that aren't 0",
-        "table column charged range read_from",
-        rows,
-    )
+    let columns = "table column charged range read_from";
+    Sheet::new("costs", "Costs that aren't 0", columns, rows)
 }

@@ -12,22 +12,27 @@ use crate::formats::ModelView;
 use crate::model::NetworkProgram;
 use crate::monitor::Monitor;
 use crate::options::Selection;
-use crate::results::{Cell, Document};
+use crate::results::{Cell, Document, Job};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
-/// The what-ifs are checked too, which reading the case leaves out.
+/// Describes a case. It checks the what-ifs too, which reading the case doesn't do.
 pub fn check(mut source: Source, is_strict: bool, monitor: &Monitor) -> Result<Document> {
     let warnings = source.case.check_what_ifs_quickly(source.case.what_ifs()?)?;
     source.warn(warnings, is_strict, monitor)?;
     describe(&source.case)
 }
 
-fn describe(case: &Case) -> Result<Document> {
-    let job = Selection::default().jobs(case)?.remove(0);
+/// How many the case has of each thing, and the size of this job's extensive form.
+fn counts(case: &Case, job: &Job) -> Result<Vec<(&'static str, Cell)>> {
     let program = NetworkProgram::new(case);
     let extensive = ExtensiveForm::new(&program, &job.target, &Framing::fresh(true));
     let model = extensive.model(&job.model_name());
     let view = ModelView::of(&model);
+
+    let binaries = model.core.columns.iter().filter(|column| column.integer).count();
+    let named_sizes = case.sizes.iter().filter(|size| !size.name.is_empty()).count();
+    let listed_processes = if case.lists_production { case.processes.len() } else { 0 };
+    let named_periods = if case.names_periods() { case.periods.len() } else { 0 };
     let counts = [
         ("suppliers", case.suppliers.len()),
         ("facilities", case.facilities.len()),
@@ -38,28 +43,32 @@ fn describe(case: &Case) -> Result<Document> {
         ("rules", case.rules.len()),
         ("goals", case.goals.len()),
         ("columns", view.column_count()),
-        (
-            "binaries",
-            model.core.columns.iter().filter(|column| column.integer).count(),
-        ),
+        ("binaries", binaries),
         ("rows", view.row_count()),
-        ("sizes", case.sizes.iter().filter(|size| !size.name.is_empty()).count()),
-        (
-            "processes",
-            if case.lists_production { case.processes.len() } else { 0 },
-        ),
+        ("sizes", named_sizes),
+        ("processes", listed_processes),
         ("bills", case.bills.len()),
         ("service_levels", case.service_levels.len()),
-        ("periods", if case.names_periods() { case.periods.len() } else { 0 }),
+        ("periods", named_periods),
         ("whatifs", case.what_ifs()?.len()),
     ];
-    let (echelons, flow) = chain::echelon_sheet(case);
-    let (makers, making) = chain::maker_sheet(case);
-    let (balance, shortfalls) = balance::sheet(case);
-    let size = format!(
+    Ok(counts.map(|(key, count)| (key, Cell::Count(count as u64))).into())
+}
+
+fn describe(case: &Case) -> Result<Document> {
+    let job = Selection::default().jobs(case)?.remove(0);
+    let facts = counts(case, &job)?;
+
+    let (echelons, flow_note) = chain::echelon_sheet(case);
+    let (sources, production_note) = chain::source_sheet(case);
+    let (balance, shortage_note) = balance::sheet(case);
+    let mut notes = vec![flow_note, production_note];
+    notes.extend(shortage_note);
+    notes.push(format!(
         "Columns, binaries and rows are those of the extensive form {}.",
         job.file_stem()
-    );
+    ));
+
     let warnings = match case.warnings().len() {
         0 => String::new(),
         1 => ", and 1 warning".to_owned(),
@@ -67,12 +76,9 @@ fn describe(case: &Case) -> Result<Document> {
     };
     Ok(Document {
         title: format!("{}: no mistakes found{warnings}", case.name),
-        facts: counts
-            .into_iter()
-            .map(|(key, count)| (key, Cell::Count(count as u64)))
-            .collect(),
-        sheets: vec![echelons, makers, balance, costs::sheet(case)],
-        notes: [flow, making].into_iter().chain(shortfalls).chain([size]).collect(),
+        facts,
+        sheets: vec![echelons, sources, balance, costs::sheet(case)],
+        notes,
         warnings: case.warnings().to_vec(),
         ..Document::default()
     })
