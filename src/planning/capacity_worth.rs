@@ -4,15 +4,18 @@
 //! then overstate what more capacity is worth.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::planner::Planner;
-use crate::case::{Case, Choice, Extent, NetworkDesign, PeriodId, ProductId, Site, Subject, Varying};
+use crate::case::{Case, Choice, Extent, NetworkDesign, PeriodId, ProductId, Site, Subject, Varying, When};
 use crate::ids::ScenarioId;
+use crate::method::Settings;
 use crate::model::{TreeProgram, VerifiedPlan};
 use crate::results::{CapacityValue, Job, difference};
+use crate::solver::Prover;
 use crate::tolerances::USED_UP;
 use crate::two_stage::Design;
 
@@ -26,9 +29,10 @@ const LARGE_LP: usize = 200_000;
 /// A solver that is run as a command takes far longer to start.
 const COMMAND_OVERHEAD: usize = 200_000;
 
-/// One number of the case. They are ordered as they are costed: a facility's own capacity first.
+/// One limit of the case. They sort in the order in which they are costed, with the facilities' own capacities first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Capacity {
+    /// It is any limit but the capacity of a facility.
     is_secondary: bool,
     subject: Subject,
     column: &'static str,
@@ -42,51 +46,42 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
     let mut add = |subject: Subject, column, product, quantity: f64| {
         *uses.entry(Capacity::new(subject, column, product)).or_insert(0.0) += quantity;
     };
+
+    let loads = &verified.breakdowns[scenario].0[period].loads;
     for size in verified.plan.road_map.0[period].open_sizes() {
-        add(
-            size.into(),
-            "capacity",
-            None,
-            verified.breakdowns[scenario].0[period].loads[case.sizes[size].facility],
-        );
+        add(size.into(), "capacity", None, loads[case.sizes[size].facility]);
     }
-    let made = operation
-        .production
-        .iter()
-        .map(|(&id, made)| (&case.processes[id], made));
-    let made = made.map(|(process, made)| (Some(process.facility), process.product, made));
-    let received = operation
-        .flows
-        .iter()
-        .map(|(&(lane, product), flow)| (case.lanes[lane].to.facility(), product, flow));
-    for (id, product, &quantity) in made
-        .chain(received)
-        .filter_map(|(id, product, it)| Some((id?, product, it)))
-    {
-        if !case.facilities[id].uses_up(product) {
-            add(id.into(), "product_capacity", Some(product), quantity);
+
+    for (&id, &made) in &operation.production {
+        let process = &case.processes[id];
+        add(id.into(), "capacity", None, made);
+        if !case.facilities[process.facility].uses_up(process.product) {
+            add(process.facility.into(), "product_capacity", Some(process.product), made);
         }
     }
-    for (&(lane, product), &flow) in &operation.flows {
-        if case.lanes[lane].capacity.any(f64::is_finite) {
-            add(lane.into(), "capacity", None, flow);
+
+    for (&(id, product), &flow) in &operation.flows {
+        let lane = &case.lanes[id];
+        if lane.capacity.any(f64::is_finite) {
+            add(id.into(), "capacity", None, flow);
         }
-        if let Site::Supplier(id) = case.lanes[lane].from {
-            add(id.into(), "supply", Some(product), flow);
-            add(id.into(), "total_supply", None, flow);
+        if let Site::Supplier(supplier) = lane.from {
+            add(supplier.into(), "supply", Some(product), flow);
+            add(supplier.into(), "total_supply", None, flow);
+        }
+        if let Site::Facility(facility) = lane.to
+            && !case.facilities[facility].uses_up(product)
+        {
+            add(facility.into(), "product_capacity", Some(product), flow);
         }
     }
-    operation
-        .production
-        .iter()
-        .for_each(|(&id, &made)| add(id.into(), "capacity", None, made));
-    operation
-        .expansions
-        .iter()
-        .for_each(|(&id, &added)| add(id.into(), "expansion_limit", None, added));
-    for (&(id, product), &held) in &operation.stock {
-        add(id.into(), "max_stock", Some(product), held);
-        add(id.into(), "storage_capacity", None, held);
+
+    for (&facility, &added) in &operation.expansions {
+        add(facility.into(), "expansion_limit", None, added);
+    }
+    for (&(facility, product), &held) in &operation.stock {
+        add(facility.into(), "max_stock", Some(product), held);
+        add(facility.into(), "storage_capacity", None, held);
     }
     uses
 }
@@ -95,64 +90,99 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
 /// One that is always 0 forbids something, and is no capacity.
 fn interrupted(case: &Case) -> Vec<Capacity> {
     let mut found = Vec::new();
-    let mut look_at = |subject: Subject, column, is_by_product: bool| {
-        let Some(limit) = case
-            .parameter(subject, column)
-            .filter(|it| it.varies_by_period_or_economy())
-        else {
-            return;
-        };
-        for product in case.products.keys().take(if is_by_product { usize::MAX } else { 1 }) {
-            if limit.peak(product) > Some(0.0) && limit.of_product(product).any(|it| it == 0.0) {
-                found.push(Capacity::new(subject, column, is_by_product.then_some(product)));
-            }
+    let mut check = |subject: Subject, column, product| {
+        let capacity = Capacity::new(subject, column, product);
+        if capacity.is_interrupted(case) {
+            found.push(capacity);
         }
     };
-    case.sizes.keys().for_each(|id| look_at(id.into(), "capacity", false));
-    case.lanes.keys().for_each(|id| look_at(id.into(), "capacity", false));
-    case.processes
-        .keys()
-        .for_each(|id| look_at(id.into(), "capacity", false));
-    for subject in case.sites().map(Subject::from) {
-        ["supply", "product_capacity", "max_stock"]
-            .into_iter()
-            .for_each(|column| look_at(subject, column, true));
-        ["total_supply", "expansion_limit", "storage_capacity"]
-            .into_iter()
-            .for_each(|it| look_at(subject, it, false));
+
+    for size in case.sizes.keys() {
+        check(size.into(), "capacity", None);
+    }
+    for lane in case.lanes.keys() {
+        check(lane.into(), "capacity", None);
+    }
+    for process in case.processes.keys() {
+        check(process.into(), "capacity", None);
+    }
+    for site in case.sites() {
+        for column in ["supply", "product_capacity", "max_stock"] {
+            if varying_limit(case, site.into(), column).is_none() {
+                continue;
+            }
+            for product in case.products.keys() {
+                check(site.into(), column, Some(product));
+            }
+        }
+        for column in ["total_supply", "expansion_limit", "storage_capacity"] {
+            check(site.into(), column, None);
+        }
     }
     found
 }
 
-/// Each capacity that is used up, with the scenarios in which it is.
-fn binding(case: &Case, verified: &VerifiedPlan) -> BTreeMap<Capacity, Vec<ScenarioId>> {
-    let mut binding = BTreeMap::<_, Vec<ScenarioId>>::new();
+/// A subject's limit of this name, if it has one that differs among periods or economies.
+fn varying_limit<'c>(case: &'c Case, subject: Subject, column: &str) -> Option<&'c Varying> {
+    let limit = case.parameter(subject, column)?;
+    limit.varies_by_period_or_economy().then_some(limit)
+}
+
+/// A capacity that is used up in some period.
+struct Binding {
+    capacity: Capacity,
+    /// The scenarios in which it is used up, in ascending order.
+    scenarios: Vec<ScenarioId>,
+    /// The sum of their probabilities.
+    probability: f64,
+}
+
+/// Each capacity that is used up, with the scenarios in which it is. A scenario comes once for each such period.
+fn used_up(case: &Case, verified: &VerifiedPlan) -> BTreeMap<Capacity, Vec<ScenarioId>> {
     let interrupted = interrupted(case);
+    let mut used_up = BTreeMap::<Capacity, Vec<ScenarioId>>::new();
     for (period, design) in verified.plan.road_map.0.iter_enumerated() {
-        let idle = Vec::from_iter(
-            interrupted
-                .iter()
-                .filter(|it| it.is_in(case, design))
-                .map(|&it| (it, 0.0)),
-        );
+        let mut interrupted_here = interrupted.clone();
+        interrupted_here.retain(|capacity| capacity.is_in(case, design));
+
         for (id, scenario) in case.scenarios.iter_enumerated() {
-            let used = uses(case, verified, id, period)
-                .into_iter()
-                .filter(|(_, used)| *used > 0.0);
-            for (capacity, used) in used.chain(idle.iter().copied()) {
-                let limit = case.parameter(capacity.subject, capacity.column);
-                let limit = limit.map(|it| it.at(capacity.product.unwrap_or_default(), scenario.when(period)));
-                if limit.is_some_and(|limit| used >= limit * (1.0 - USED_UP)) {
-                    binding.entry(capacity).or_default().push(id);
+            let when = scenario.when(period);
+            for (capacity, used) in uses(case, verified, id, period) {
+                if used > 0.0 && capacity.is_used_up_by(used, case, when) {
+                    used_up.entry(capacity).or_default().push(id);
+                }
+            }
+            for &capacity in &interrupted_here {
+                if capacity.is_used_up_by(0.0, case, when) {
+                    used_up.entry(capacity).or_default().push(id);
                 }
             }
         }
     }
-    for scenarios in binding.values_mut() {
+    used_up
+}
+
+/// The capacities that may bind. The facilities' own come first, and within each group the likeliest to bind.
+fn binding_capacities(case: &Case, verified: &VerifiedPlan) -> Vec<Binding> {
+    let mut bindings = Vec::new();
+    for (capacity, mut scenarios) in used_up(case, verified) {
         scenarios.sort_unstable();
         scenarios.dedup();
+        let probability: f64 = scenarios.iter().map(|&id| case.scenarios[id].probability).sum();
+        if probability > 0.0 {
+            bindings.push(Binding {
+                capacity,
+                scenarios,
+                probability,
+            });
+        }
     }
-    binding
+
+    bindings.sort_by(|a, b| {
+        let by_kind = a.capacity.is_secondary.cmp(&b.capacity.is_secondary);
+        by_kind.then(b.probability.total_cmp(&a.probability))
+    });
+    bindings
 }
 
 impl Capacity {
@@ -177,18 +207,37 @@ impl Capacity {
         }
     }
 
+    fn is_interrupted(self, case: &Case) -> bool {
+        let Some(limit) = varying_limit(case, self.subject, self.column) else {
+            return false;
+        };
+        let product = self.product.unwrap_or_default();
+        limit.peak(product) > Some(0.0) && limit.of_product(product).any(|value| value == 0.0)
+    }
+
+    fn is_used_up_by(self, used: f64, case: &Case, when: When) -> bool {
+        let Some(limit) = case.parameter(self.subject, self.column) else {
+            return false;
+        };
+        used >= limit.at(self.product.unwrap_or_default(), when) * (1.0 - USED_UP)
+    }
+
+    /// Raises it by one unit in every period and economy.
     fn add_unit_in(self, case: &mut Case) {
-        let products = self.product.map_or(1, |_| case.products.len());
+        let products = if self.product.is_some() { case.products.len() } else { 1 };
         let Some(limit) = case.parameter_mut(self.subject, self.column) else {
             return;
         };
-        *limit = Varying::tabulate(
-            limit.extent().union(Extent {
-                products,
-                ..Extent::ONE
-            }),
-            |product, when| Some(limit.at(product, when) + f64::from(self.product.is_none_or(|own| own == product))),
-        );
+
+        let by_product = Extent {
+            products,
+            ..Extent::ONE
+        };
+        *limit = Varying::tabulate(limit.extent().union(by_product), |product, when| {
+            let is_raised = self.product.is_none_or(|own| own == product);
+            let added = if is_raised { 1.0 } else { 0.0 };
+            Some(limit.at(product, when) + added)
+        });
     }
 
     fn described(self, case: &Case, binding_probability: f64, worth: Option<f64>) -> CapacityValue {
@@ -205,9 +254,11 @@ impl Capacity {
             Subject::Site(site) => ("facilities", case.site_name(site).to_owned(), self.product),
             Subject::Route(..) | Subject::Service(_) | Subject::Network => Default::default(),
         };
-        let product = product
-            .map(|product| case.products[product].clone())
-            .unwrap_or_default();
+        let product = match product {
+            Some(product) => case.products[product].clone(),
+            None => String::new(),
+        };
+
         CapacityValue {
             table: table.to_owned(),
             column: self.column.to_owned(),
@@ -219,64 +270,110 @@ impl Capacity {
     }
 }
 
-/// Works out `most` of them, or as many as take a few seconds.
+/// What is needed to cost a design again with more capacity. The threads share it.
+struct Recosting<'a> {
+    case: &'a Case,
+    settings: &'a Settings,
+    prover: &'a Arc<Prover>,
+    job: &'a Job,
+    design: &'a Design,
+    /// Each scenario's cost with the capacities as they are.
+    costs: Vec<f64>,
+    /// More of a capacity changes nothing in a scenario that has some to spare, unless the scenario tree ties the
+    /// scenarios together. Only then are all of them costed again.
+    is_tree: bool,
+}
+
+impl Recosting<'_> {
+    /// What one more unit saves on average; `None` if the deadline has passed.
+    fn worth(&self, binding: &Binding) -> Result<Option<f64>> {
+        if self.settings.deadline.has_passed() {
+            return Ok(None);
+        }
+
+        let case = self.case;
+        let weight = if self.is_tree { 1.0 } else { binding.probability };
+        let with_share = |id: ScenarioId| (id, case.scenarios[id].probability / weight);
+        let shares: Vec<(ScenarioId, f64)> = if self.is_tree {
+            case.scenarios.keys().map(with_share).collect()
+        } else {
+            binding.scenarios.iter().copied().map(with_share).collect()
+        };
+
+        let mut enlarged = if self.is_tree {
+            case.clone()
+        } else {
+            case.with_only(&shares)
+        };
+        binding.capacity.add_unit_in(&mut enlarged);
+        let solved = Planner::with_prover(&enlarged, self.settings, self.prover).realise(self.job, self.design)?;
+
+        let mean_before = shares.iter().map(|&(id, share)| share * self.costs[id.0]).sum();
+        let mean_after = solved
+            .and_then(|solved| solved.row.mean())
+            .context("the design has no plan with more capacity")?;
+        Ok(Some(weight * difference(mean_before, mean_after).max(0.0)))
+    }
+
+    /// How many of the first capacities can be costed within [`DEFAULT_EFFORT`], if an LP has so many columns.
+    fn affordable_count(&self, bindings: &[Binding], columns: usize) -> usize {
+        let overhead = if self.prover.is_embedded() {
+            SOLVE_OVERHEAD
+        } else {
+            COMMAND_OVERHEAD
+        };
+        let effort_per_lp = columns + columns * columns / LARGE_LP + overhead;
+
+        let mut effort = 0;
+        for (count, binding) in bindings.iter().enumerate() {
+            let scenarios = if self.is_tree {
+                self.case.scenarios.len()
+            } else {
+                binding.scenarios.len()
+            };
+            effort += effort_per_lp * (MODEL_OVERHEAD + scenarios);
+            if effort > DEFAULT_EFFORT {
+                return count;
+            }
+        }
+        bindings.len()
+    }
+}
+
+/// Lists a plan's binding capacities. It works out the worth of `most` of them, or of as many as take a few seconds.
 pub fn capacity_values(
     planner: &Planner,
     job: &Job,
-    (design, verified): (&Design, &VerifiedPlan),
+    design: &Design,
+    verified: &VerifiedPlan,
     most: Option<usize>,
 ) -> Result<Vec<CapacityValue>> {
-    let case = planner.program.case;
-    let settings = planner.optimizer.settings;
-    let prover = planner.optimizer.evaluator.prover();
-    let costs = verified.costs();
-    let all = Vec::from_iter(case.scenarios.keys());
-    let chance = |scenarios: &[ScenarioId]| scenarios.iter().map(|&it| case.scenarios[it].probability).sum::<f64>();
-    let mut binding = Vec::from_iter(
-        binding(case, verified)
-            .into_iter()
-            .filter(|(_, scenarios)| chance(scenarios) > 0.0),
-    );
-    binding.sort_by(|a, b| {
-        a.0.is_secondary
-            .cmp(&b.0.is_secondary)
-            .then(chance(&b.1).total_cmp(&chance(&a.1)))
-    });
-    // More of a capacity changes nothing in a scenario that has some to spare, unless the scenarios are tied together.
-    let is_tree = TreeProgram::tree_for(case, &job.target).is_some();
-    let worth = |(capacity, own): &(Capacity, Vec<ScenarioId>)| -> Result<f64> {
-        let (scenarios, weight) = if is_tree { (&all, 1.0) } else { (own, chance(own)) };
-        let shares = Vec::from_iter(
-            scenarios
-                .iter()
-                .map(|&it| (it, case.scenarios[it].probability / weight)),
-        );
-        let mut roomier = if is_tree { case.clone() } else { case.with_only(&shares) };
-        capacity.add_unit_in(&mut roomier);
-        let solved = Planner::with_prover(&roomier, settings, prover).realise(job, design)?;
-        let after = solved
-            .and_then(|it| it.row.mean())
-            .context("the design has no plan with more capacity")?;
-        Ok(weight * difference(shares.iter().map(|&(it, share)| share * costs[it.0]).sum(), after).max(0.0))
+    let case = planner.case();
+    let evaluator = &planner.optimizer.evaluator;
+    let bindings = binding_capacities(case, verified);
+    let recosting = Recosting {
+        case,
+        settings: planner.optimizer.settings,
+        prover: evaluator.prover(),
+        job,
+        design,
+        costs: verified.costs(),
+        is_tree: TreeProgram::tree_for(case, &job.target).is_some(),
     };
-    let overhead = if prover.is_embedded() {
-        SOLVE_OVERHEAD
-    } else {
-        COMMAND_OVERHEAD
+
+    let count = match most {
+        Some(most) => most.min(bindings.len()),
+        None => recosting.affordable_count(&bindings, evaluator.program.gates().columns()),
     };
-    let columns = planner.optimizer.evaluator.program.gates().columns();
-    let columns = columns + columns * columns / LARGE_LP + overhead;
-    let efforts = binding.iter().scan(0, |sum: &mut usize, (_, own)| {
-        *sum += columns * (MODEL_OVERHEAD + if is_tree { all.len() } else { own.len() });
-        Some(*sum)
-    });
-    let count = most
-        .unwrap_or_else(|| efforts.take_while(|&sum| sum <= DEFAULT_EFFORT).count())
-        .min(binding.len());
-    let worth_in_time = |capacity| (!settings.deadline.has_passed()).then(|| worth(capacity)).transpose();
-    let worths: Vec<Option<f64>> = binding[..count].par_iter().map(worth_in_time).collect::<Result<_>>()?;
-    let described = |(at, (capacity, own)): (usize, &(Capacity, Vec<ScenarioId>))| {
-        capacity.described(case, chance(own).min(1.0), worths.get(at).copied().flatten())
-    };
-    Ok(binding.iter().enumerate().map(described).collect())
+    let mut worths: Vec<Option<f64>> = bindings[..count]
+        .par_iter()
+        .map(|binding| recosting.worth(binding))
+        .collect::<Result<_>>()?;
+    worths.resize(bindings.len(), None);
+
+    let mut values = Vec::with_capacity(bindings.len());
+    for (binding, worth) in bindings.iter().zip(worths) {
+        values.push(binding.capacity.described(case, binding.probability.min(1.0), worth));
+    }
+    Ok(values)
 }

@@ -7,8 +7,7 @@ use anyhow::{Context, Result};
 
 use super::diagnosis::shortcoming;
 use super::planner::Planner;
-use super::rows::describe;
-use crate::case::{Case, ScenarioTree};
+use crate::case::ScenarioTree;
 use crate::method::{Caveat, NoPlan, Optimizer, Realised, Settings};
 use crate::model::{TreeAim, TreeProgram};
 use crate::objectives::Target;
@@ -16,9 +15,8 @@ use crate::results::{Job, Row, Solved, Status};
 use crate::tolerances::{ON_LIMIT, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
 
-/// One aim on the scenario tree.
+/// A search for one aim on the scenario tree.
 struct TreeSearch<'a> {
-    case: &'a Case,
     program: Arc<TreeProgram<'a>>,
     optimizer: Optimizer<'a>,
     target: Target,
@@ -26,24 +24,25 @@ struct TreeSearch<'a> {
 
 impl<'a> TreeSearch<'a> {
     fn new<'o: 'a>(outer: &Planner<'o>, settings: &'a Settings, job: &Job, tree: &ScenarioTree, aim: TreeAim) -> Self {
-        let case = outer.program.case;
+        let mut program = TreeProgram::new(outer.case(), tree.clone(), aim);
+        if let Some(unit_cost) = outer.avoided_unit_cost {
+            program = program.avoiding(unit_cost);
+        }
+        let program = Arc::new(program);
+
         let prover = Arc::clone(outer.optimizer.evaluator.prover());
-        let program = TreeProgram::new(case, tree.clone(), aim);
-        let program = Arc::new(match outer.avoided_unit_cost {
-            Some(unit_cost) => program.avoiding(unit_cost),
-            None => program,
-        });
         let mut optimizer = Optimizer::with_prover(program.clone(), settings, prover);
         // The tree has the same decisions as the case with foresight.
         optimizer.suggested.clone_from(&outer.optimizer.suggested);
+
         Self {
-            case,
             program,
             optimizer,
             target: TreeAim::least_cost(&job.target),
         }
     }
 
+    /// The search for the job's own aim, with the planner's own settings.
     fn of(outer: &Planner<'a>, job: &Job, tree: &ScenarioTree) -> Self {
         Self::new(outer, outer.optimizer.settings, job, tree, TreeAim::of(&job.target))
     }
@@ -51,91 +50,94 @@ impl<'a> TreeSearch<'a> {
     fn row_of(&self, outer: &Planner, job: &Job, plans: &Realised) -> Result<Solved> {
         let verified = self.program.verify(&plans.best.plan)?;
         let costs = verified.costs();
-        Ok(describe(
-            self.case,
-            outer.program.period.big_numbers,
-            job,
-            verified,
-            costs,
-        ))
+        Ok(outer.describe(job, verified, costs))
     }
 
-    /// Why there is no plan: with foresight too, or only without.
+    /// The row that says why there is no plan, and whether there would be one with foresight.
     fn without_plan(&self, outer: &mut Planner, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {
-        let foreseen = (no_plan == NoPlan::Infeasible).then(|| outer.optimizer.any_design(&self.target, "conflict"));
-        let lack = match foreseen.transpose()? {
-            Some((Ok(design), _)) => {
+        if no_plan != NoPlan::Infeasible {
+            return outer.without_plan(job, no_plan, remarks);
+        }
+
+        let (with_foresight, _) = outer.optimizer.any_design(&self.target, "conflict")?;
+        let message = match with_foresight {
+            Ok(design) => {
+                let shortcoming = shortcoming(&*self.program, &self.optimizer, &design)?;
                 format!(
-                    "; for one design that has, {}",
-                    shortcoming(&*self.program, &self.optimizer, &design)?
+                    "no design has a plan without foresight, though some have one with it; for one design that has, \
+                     {shortcoming}"
                 )
             }
-            Some((Err(NoPlan::Infeasible), _)) | None => return outer.without_plan(job, no_plan, remarks),
-            Some(_) => {
-                return Ok(Row::without_plan(
-                    job,
-                    Status::Infeasible,
-                    "no design has a plan without foresight".to_owned(),
-                ));
-            }
+            Err(NoPlan::Infeasible) => return outer.without_plan(job, no_plan, remarks),
+            Err(_) => "no design has a plan without foresight".to_owned(),
         };
-        let message = format!("no design has a plan without foresight, though some have one with it{lack}");
         Ok(Row::without_plan(job, Status::Infeasible, message))
     }
 }
 
-/// The CVaR cares nothing for how the cheaper scenarios are operated. So this is the plan of least mean that
-/// keeps a plan's CVaR: of the same design, or with `time` to search, of any. It also says whether that is proven.
+/// Where to look for a lower mean among the plans that tie in their CVaR.
+#[derive(Clone, Copy)]
+enum TieBreak {
+    SameDesign,
+    AnyDesign { time_limit: Option<Duration> },
+}
+
+/// The CVaR cares nothing for how the cheaper scenarios are operated. So this finds the plan of least mean that keeps
+/// the CVaR of `solved`, whose design is `design`. It comes with a caveat if that mean isn't proven least.
 fn cheapest_within_cvar(
     outer: &Planner,
     job: &Job,
     tree: &ScenarioTree,
-    (solved, design): (Solved, &Design),
-    time: Option<Option<Duration>>,
-) -> Result<(Solved, bool)> {
-    let (TreeAim::Cvar { alpha }, Some(figures)) = (TreeAim::of(&job.target), solved.row.figures) else {
-        return Ok((solved, true));
+    solved: Solved,
+    design: &Design,
+    tie_break: TieBreak,
+) -> Result<(Solved, Option<Caveat>)> {
+    let TreeAim::Cvar { alpha } = TreeAim::of(&job.target) else {
+        return Ok((solved, None));
     };
-    let size = solved
-        .row
-        .costs
-        .iter()
-        .fold(0.0, |size: f64, cost| size.max(cost.abs()));
-    let aim = TreeAim::MeanWithinCvar {
-        alpha,
-        limit: figures.cvar + ON_LIMIT * size,
+    let Some(figures) = solved.row.figures else {
+        return Ok((solved, None));
     };
-    let settings = Settings {
-        time_limit: time.flatten(),
-        ..outer.optimizer.settings.clone()
+
+    let largest_cost = solved.row.costs.iter().map(|cost| cost.abs()).fold(0.0, f64::max);
+    let limit = figures.cvar + ON_LIMIT * largest_cost;
+    let mut settings = outer.optimizer.settings.clone();
+    settings.time_limit = match tie_break {
+        TieBreak::SameDesign => None,
+        TieBreak::AnyDesign { time_limit } => time_limit,
     };
-    let mut search = TreeSearch::new(outer, &settings, job, tree, aim);
-    let Some(plans) = search.optimizer.realise(&search.target, design)? else {
-        return Ok((solved, false));
+    let mut search = TreeSearch::new(outer, &settings, job, tree, TreeAim::MeanWithinCvar { alpha, limit });
+
+    let Some(mut plans) = search.optimizer.realise(&search.target, design)? else {
+        return Ok((solved, Some(Caveat::TieBreakingStopped)));
     };
-    let found = time
-        .map(|_| search.optimizer.solve(&search.target, &job.model_name()))
-        .transpose()?;
-    let (plans, is_proven) = match found.map(|conclusion| conclusion.found) {
-        Some(Ok(optimum)) => (optimum.plans, optimum.caveat.is_none()),
-        other => (plans, other.is_none()),
-    };
-    Ok((search.row_of(outer, job, &plans)?, is_proven))
+    let mut is_proven = true;
+    if let TieBreak::AnyDesign { .. } = tie_break {
+        match search.optimizer.solve(&search.target, &job.model_name())?.found {
+            Ok(optimum) => {
+                is_proven = optimum.caveat.is_none();
+                plans = optimum.plans;
+            }
+            Err(_) => is_proven = false,
+        }
+    }
+
+    let caveat = (!is_proven).then_some(Caveat::TieBreakingStopped);
+    Ok((search.row_of(outer, job, &plans)?, caveat))
 }
 
 impl Planner<'_> {
     /// The job's best plan, and how far it is proven.
     pub fn solve(&mut self, job: &Job) -> Result<Solved> {
-        let Some(tree) = TreeProgram::tree_for(self.program.case, &job.target) else {
-            return self.solve_foreseeing(job);
+        let Some(tree) = TreeProgram::tree_for(self.case(), &job.target) else {
+            return self.solve_with_foresight(job);
         };
-        let solved = self.with_tamed_costs(job, |planner| planner.solve_on_tree(job, &tree).map(Some))?;
+        let solved = self.with_cost_ceilings(job, |planner| planner.solve_on_tree(job, &tree).map(Some))?;
         solved.context("a search gave no row")
     }
 
     fn solve_on_tree(&mut self, job: &Job, tree: &ScenarioTree) -> Result<Solved> {
         let started = Instant::now();
-        let settings = self.optimizer.settings;
         let mut search = TreeSearch::of(self, job, tree);
         let conclusion = search.optimizer.solve(&search.target, &job.model_name())?;
         let mut optimum = match conclusion.found {
@@ -143,20 +145,28 @@ impl Planner<'_> {
             Err(no_plan) => return Ok(search.without_plan(self, job, no_plan, &conclusion.remarks)?.into()),
         };
         let solved = search.row_of(self, job, &optimum.plans)?;
-        let searches_ties = optimum.caveat.is_none() && self.relative_gap(&solved.row) <= WIDEST_GAP_WITH_TIES;
-        let time = searches_ties.then(|| settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())));
-        let first = (solved, &optimum.plans.best.plan.design);
-        let (solved, is_proven) = cheapest_within_cvar(self, job, tree, first, time)?;
-        optimum.caveat = optimum.caveat.or((!is_proven).then_some(Caveat::TieBreakingStopped));
+
+        let is_exact = optimum.caveat.is_none() && self.relative_gap(&solved.row) <= WIDEST_GAP_WITH_TIES;
+        let tie_break = if is_exact {
+            let whole_limit = self.optimizer.settings.time_limit;
+            let time_limit = whole_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+            TieBreak::AnyDesign { time_limit }
+        } else {
+            TieBreak::SameDesign
+        };
+        let design = &optimum.plans.best.plan.design;
+        let (solved, caveat) = cheapest_within_cvar(self, job, tree, solved, design, tie_break)?;
+
+        optimum.caveat = optimum.caveat.or(caveat);
         Ok(self.with_proof(solved, &optimum, &conclusion.remarks))
     }
 
     /// The job's row for a given design, unproven; `None` if the design has no plan for it.
     pub fn realise(&mut self, job: &Job, design: &Design) -> Result<Option<Solved>> {
-        let Some(tree) = TreeProgram::tree_for(self.program.case, &job.target) else {
-            return self.realise_foreseeing(job, design);
+        let Some(tree) = TreeProgram::tree_for(self.case(), &job.target) else {
+            return self.realise_with_foresight(job, design);
         };
-        self.with_tamed_costs(job, |planner| planner.realise_on_tree(job, design, &tree))
+        self.with_cost_ceilings(job, |planner| planner.realise_on_tree(job, design, &tree))
     }
 
     fn realise_on_tree(&mut self, job: &Job, design: &Design, tree: &ScenarioTree) -> Result<Option<Solved>> {
@@ -164,47 +174,51 @@ impl Planner<'_> {
         let Some(plans) = search.optimizer.realise(&search.target, design)? else {
             return Ok(None);
         };
-        let (mut solved, _) = cheapest_within_cvar(self, job, tree, (search.row_of(self, job, &plans)?, design), None)?;
-        solved.row.message = doubt(&search.optimizer, design);
+
+        let solved = search.row_of(self, job, &plans)?;
+        let (mut solved, _) = cheapest_within_cvar(self, job, tree, solved, design, TieBreak::SameDesign)?;
+        solved.row.message = unproven_cost_message(&search.optimizer, design);
         Ok(Some(solved))
     }
 
     /// As [`Self::realise`], or else what the design can't meet. The row's message says if its cost isn't proven.
     pub fn evaluate(&mut self, job: &Job, design: &Design) -> Result<Result<Solved, String>> {
-        if let Some(mut solved) = self.realise(job, design)? {
-            solved.row.message = solved.row.message.or_else(|| doubt(&self.optimizer, design));
-            return Ok(Ok(solved));
+        let Some(mut solved) = self.realise(job, design)? else {
+            return Ok(Err(self.why_no_plan(job, design)?));
+        };
+        if solved.row.message.is_none() {
+            solved.row.message = unproven_cost_message(&self.optimizer, design);
         }
-        Ok(Err(match TreeProgram::tree_for(self.program.case, &job.target) {
-            Some(tree) if self.optimizer.cheapest_plan(design)?.is_some() => {
-                let search = TreeSearch::of(self, job, &tree);
-                format!(
-                    "it has a plan only with foresight; without, {}",
-                    shortcoming(&*search.program, &search.optimizer, design)?
-                )
-            }
-            _ => shortcoming(&*self.program, &self.optimizer, design)?,
-        }))
+        Ok(Ok(solved))
+    }
+
+    fn why_no_plan(&mut self, job: &Job, design: &Design) -> Result<String> {
+        if let Some(tree) = TreeProgram::tree_for(self.case(), &job.target)
+            && self.optimizer.cheapest_plan(design)?.is_some()
+        {
+            let search = TreeSearch::of(self, job, &tree);
+            let shortcoming = shortcoming(&*search.program, &search.optimizer, design)?;
+            return Ok(format!("it has a plan only with foresight; without, {shortcoming}"));
+        }
+        shortcoming(&*self.program, &self.optimizer, design)
     }
 
     /// The job's row if it has no plan; `None` as soon as any plan is found.
     pub fn confirm_infeasible(&mut self, job: &Job) -> Result<Option<Row>> {
-        let Some(tree) = TreeProgram::tree_for(self.program.case, &job.target) else {
-            return self.confirm_infeasible_foreseeing(job);
+        let Some(tree) = TreeProgram::tree_for(self.case(), &job.target) else {
+            return self.confirm_infeasible_with_foresight(job);
         };
+
         let mut search = TreeSearch::of(self, job, &tree);
         let (found, remarks) = search.optimizer.any_design(&search.target, &job.model_name())?;
-        found
-            .err()
-            .map(|no_plan| search.without_plan(self, job, no_plan, &remarks))
-            .transpose()
+        match found {
+            Ok(_) => Ok(None),
+            Err(no_plan) => Ok(Some(search.without_plan(self, job, no_plan, &remarks)?)),
+        }
     }
 }
 
-fn doubt(optimizer: &Optimizer, design: &[bool]) -> Option<String> {
-    optimizer
-        .evaluator
-        .unproven
-        .contains(design)
-        .then(|| Caveat::UnprovenCost.message().to_owned())
+fn unproven_cost_message(optimizer: &Optimizer, design: &[bool]) -> Option<String> {
+    let is_unproven = optimizer.evaluator.unproven.contains(design);
+    is_unproven.then(|| Caveat::UnprovenCost.message().to_owned())
 }

@@ -1,17 +1,17 @@
 //! Takes out of a plan the sites and contracts that cost nothing and carry nothing.
 //!
-//! The search may take or leave those, as it makes no difference to any objective. To a planner it does.
+//! The search may take or leave those, as they make no difference to any objective. But a person who reads the plan
+//! would take them for something to build or to sign.
 
 use std::collections::HashSet;
 
 use anyhow::Result;
 
 use super::planner::Planner;
-use super::rows::describe;
 use crate::case::{Case, Choice, PeriodId, RoadMap, Site};
 use crate::ids::DecisionId;
 use crate::model::{PeriodProgram, Plan};
-use crate::results::{Job, Row, Solved};
+use crate::results::{Job, Solved};
 use crate::two_stage::TwoStage;
 
 /// Where a rule needs some of the idle choices, this many are tried one by one. Each try reads all the rules.
@@ -21,30 +21,28 @@ const MOST_TRIED: usize = 2_000;
 fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
     let mut lanes = HashSet::new();
     let mut sites = HashSet::new();
-    for operation in plan.operations.iter().map(|periods| &periods[period]) {
-        lanes.extend(
-            operation
-                .flows
-                .iter()
-                .filter(|(_, flow)| **flow > 0.0)
-                .map(|((lane, _), _)| *lane),
-        );
-        let makers = operation
-            .production
-            .keys()
-            .map(|&process| case.processes[process].facility);
-        let others = operation
-            .stock
-            .keys()
-            .map(|(facility, _)| *facility)
-            .chain(operation.expansions.keys().copied());
-        sites.extend(makers.chain(others).map(Site::Facility));
+    for periods in &plan.operations {
+        let operation = &periods[period];
+        for (&(lane, _), &flow) in &operation.flows {
+            if flow > 0.0 {
+                lanes.insert(lane);
+            }
+        }
+        for &process in operation.production.keys() {
+            sites.insert(Site::Facility(case.processes[process].facility));
+        }
+        for &(facility, _) in operation.stock.keys() {
+            sites.insert(Site::Facility(facility));
+        }
+        for &facility in operation.expansions.keys() {
+            sites.insert(Site::Facility(facility));
+        }
     }
-    sites.extend(
-        lanes
-            .iter()
-            .flat_map(|&lane| [case.lanes[lane].from, case.lanes[lane].to]),
-    );
+    for &lane in &lanes {
+        sites.insert(case.lanes[lane].from);
+        sites.insert(case.lanes[lane].to);
+    }
+
     let is_used = |choice: &Choice| match *choice {
         // To close a site that is there is a decision of its own, and not the absence of one.
         Choice::Open(size) => {
@@ -59,15 +57,17 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
 }
 
 impl Planner<'_> {
-    /// The road map without each idle choice that the rules can spare and that costs nothing.
-    fn pruned(&self, plan: &Plan) -> RoadMap {
-        let case = self.program.case;
-        let first_stage = self.program.first_stage();
-        let choices = self.program.period_model().choices();
-        let mut design = self.program.decisions_of(&plan.road_map);
-        let used = Vec::from_iter(case.periods.keys().map(|period| used_in(case, plan, period)));
-        let tree = self.program.period_model().decision_tree();
-        let idle_decisions = |(position, choice): (usize, &Choice)| {
+    /// For each choice that is idle and costs nothing, the decisions that take it in the periods where it is idle.
+    fn idle_decisions(&self, plan: &Plan, design: &[bool]) -> Vec<Vec<usize>> {
+        let case = self.case();
+        let decisions = &self.program.first_stage().decisions;
+        let model = self.program.period_model();
+        let tree = model.decision_tree();
+        let used: Vec<_> = case.periods.keys().map(|period| used_in(case, plan, period)).collect();
+
+        let mut by_choice = Vec::new();
+        // The order is reversed because a lane's contract may need its sites, and so must be dropped before them.
+        for (position, choice) in model.choices().iter().enumerate().rev() {
             let mut idle = Vec::new();
             for &node in tree.nodes() {
                 let DecisionId(decision) = tree.place(node, DecisionId(position));
@@ -77,22 +77,44 @@ impl Planner<'_> {
                 if !used[node.period.0].contains(choice) {
                     idle.push(decision);
                 } else if matches!(choice, Choice::Open(_)) {
-                    // A site can only open later, where a contract can lapse in any period.
+                    // A site can only be opened later, whereas a contract can lapse in any period.
                     break;
                 }
             }
-            (!idle.is_empty() && idle.iter().all(|&index| first_stage.decisions[index].cost == 0.0)).then_some(idle)
-        };
-        // A lane's contract may need its sites, so it goes before them.
-        let each = Vec::from_iter(choices.iter().enumerate().rev().filter_map(idle_decisions));
-        let mut try_without = |idle: &[usize]| {
-            idle.iter().for_each(|&index| design[index] = false);
-            let is_allowed = first_stage.allows(&design);
-            idle.iter().for_each(|&index| design[index] = !is_allowed);
-            is_allowed
-        };
-        if !each.is_empty() && !try_without(&each.concat()) {
-            each.iter().take(MOST_TRIED).for_each(|idle| _ = try_without(idle));
+
+            let is_free = idle.iter().all(|&decision| decisions[decision].cost == 0.0);
+            if !idle.is_empty() && is_free {
+                by_choice.push(idle);
+            }
+        }
+        by_choice
+    }
+
+    /// Drops these decisions from a design if the rules allow that, and says whether it did.
+    fn try_to_drop(&self, design: &mut [bool], decisions: &[usize]) -> bool {
+        for &decision in decisions {
+            design[decision] = false;
+        }
+        if self.program.first_stage().allows(design) {
+            return true;
+        }
+
+        for &decision in decisions {
+            design[decision] = true;
+        }
+        false
+    }
+
+    /// The road map without each idle choice that the rules can spare and that costs nothing.
+    fn pruned_road_map(&self, plan: &Plan) -> RoadMap {
+        let mut design = self.program.decisions_of(&plan.road_map);
+        let by_choice = self.idle_decisions(plan, &design);
+
+        let are_all_dropped = by_choice.is_empty() || self.try_to_drop(&mut design, &by_choice.concat());
+        if !are_all_dropped {
+            for idle in by_choice.iter().take(MOST_TRIED) {
+                self.try_to_drop(&mut design, idle);
+            }
         }
         self.program.period.road_map(&design)
     }
@@ -103,57 +125,42 @@ impl Planner<'_> {
         self.without_idle_choices(job, solved)
     }
 
-    /// The same row and the same operation, at the same cost in every scenario.
-    pub fn without_idle_choices(&mut self, job: &Job, solved: Solved) -> Result<Solved> {
+    /// Drops the idle choices of a row's design. Its operation, its proof and its cost in every scenario stay the same.
+    pub fn without_idle_choices(&mut self, job: &Job, mut solved: Solved) -> Result<Solved> {
         let Some(before) = &solved.plan else { return Ok(solved) };
-        let road_map = self.pruned(&before.plan);
+        let road_map = self.pruned_road_map(&before.plan);
         if road_map == before.plan.road_map {
             return Ok(solved);
         }
+
         let design = self.program.decisions_of(&road_map);
-        let checked = self.verify(Plan {
-            road_map,
-            operations: before.plan.operations.clone(),
-        });
-        let Some(verified) = checked.ok().filter(|after| after.costs() == before.costs()) else {
+        let operations = before.plan.operations.clone();
+        let Ok(after) = self.verify(Plan { road_map, operations }) else {
             return Ok(solved);
         };
+        if after.costs() != before.costs() {
+            return Ok(solved);
+        }
+
         // A plan that wastes money may leave idle a site that its cheapest operation would use.
-        let least_costs = match solved.row.figures.is_some_and(|figures| figures.waste > 0.0) {
-            true => self.optimizer.cheapest_plan(&design)?.map(|plan| plan.costs.clone()),
-            false => Some(solved.row.least_costs.clone()),
+        let has_waste = solved.row.figures.is_some_and(|figures| figures.waste > 0.0);
+        let least_costs = if has_waste {
+            let Some(cheapest) = self.optimizer.cheapest_plan(&design)? else {
+                return Ok(solved);
+            };
+            cheapest.costs.clone()
+        } else {
+            solved.row.least_costs.clone()
         };
-        let Some(least_costs) = least_costs else {
-            return Ok(solved);
-        };
-        let Solved { row, plan, .. } = describe(
-            self.program.case,
-            self.program.period.big_numbers,
-            job,
-            verified,
-            least_costs,
-        );
-        let Row {
-            open,
-            design,
-            periods,
-            figures,
-            least_costs,
-            detail,
-            ..
-        } = row;
-        Ok(Solved {
-            row: Row {
-                open,
-                design,
-                periods,
-                figures,
-                least_costs,
-                detail,
-                ..solved.row
-            },
-            plan,
-            ..solved
-        })
+
+        let pruned = self.describe(job, after, least_costs);
+        solved.row.open = pruned.row.open;
+        solved.row.design = pruned.row.design;
+        solved.row.periods = pruned.row.periods;
+        solved.row.figures = pruned.row.figures;
+        solved.row.least_costs = pruned.row.least_costs;
+        solved.row.detail = pruned.row.detail;
+        solved.plan = pruned.plan;
+        Ok(solved)
     }
 }

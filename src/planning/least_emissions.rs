@@ -9,16 +9,30 @@ use crate::method::{Optimizer, Settings};
 use crate::model::NetworkProgram;
 use crate::objectives::{Objective, Target};
 
-/// The least that any design emits in its worst scenario, and whether that is proven. `None` without a plan.
-pub fn least_emissions_limit(case: &Case, outer: &Optimizer, target: &Target) -> Result<Option<(f64, bool)>> {
-    let (case, count) = (case.costing_emissions(), case.scenarios.len());
+pub struct LeastEmissions {
+    /// The least that any design emits in its worst scenario.
+    pub limit: f64,
+    pub is_proven: bool,
+}
+
+/// It is `None` if no plan is found.
+pub fn least_emissions_limit(case: &Case, outer: &Optimizer, target: &Target) -> Result<Option<LeastEmissions>> {
+    let scenarios = case.scenarios.len();
+    let case = case.costing_emissions();
+
     // Of equally likely scenarios, a tail that is thinner than one holds only the worst.
-    let worst = Target {
-        alpha: 1.0 - 0.5 / count as f64,
+    let worst_case = Target {
+        alpha: 1.0 - 0.5 / scenarios as f64,
         budget: None,
         ..*target
     };
-    let target = worst.minimizing(if count == 1 { Objective::Mean } else { Objective::Cvar })?;
+    let objective = if scenarios == 1 {
+        Objective::Mean
+    } else {
+        Objective::Cvar
+    };
+    let target = worst_case.minimizing(objective)?;
+
     // The costs of this case are emissions, which no sum of money bounds.
     let settings = Settings {
         gap_amount: 0.0,
@@ -27,11 +41,12 @@ pub fn least_emissions_limit(case: &Case, outer: &Optimizer, target: &Target) ->
     let prover = Arc::clone(outer.evaluator.prover());
     let mut optimizer = Optimizer::with_prover(Arc::new(NetworkProgram::new(&case)), &settings, prover);
     optimizer.suggested.clone_from(&outer.suggested);
-    let found = optimizer.solve(&target, "emissions")?.found;
-    Ok(found.ok().map(|it| {
-        (
-            it.plans.best.costs.iter().copied().fold(0.0, f64::max),
-            it.caveat.is_none(),
-        )
+
+    let Ok(optimum) = optimizer.solve(&target, "emissions")?.found else {
+        return Ok(None);
+    };
+    Ok(Some(LeastEmissions {
+        limit: optimum.plans.best.costs.iter().copied().fold(0.0, f64::max),
+        is_proven: optimum.caveat.is_none(),
     }))
 }

@@ -1,28 +1,28 @@
-//! A search on a case → a row with a verified plan. This is where the methods' answers get the case's names.
+//! Turns a job on a case into a row with a verified plan. This is where the methods' answers get the case's names.
 
 mod budget;
 mod capacity_worth;
 mod conflict;
+mod cost_ceiling;
 mod diagnosis;
 mod foresight;
 mod idle;
-mod keeping;
+mod kept_design;
 mod least_emissions;
+mod nearest_plan;
 mod planner;
-mod relaxing;
 mod rows;
 mod suggestion;
-mod sweeping;
-mod taming;
+mod sweep;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 
 pub use budget::with_budget;
 pub use capacity_worth::capacity_values;
 pub use diagnosis::shortcoming;
-pub use keeping::{KeptDesign, among_rows_of, is_one_cost};
+pub use kept_design::{KeptDesign, among_rows_of, is_one_cost};
 pub use least_emissions::least_emissions_limit;
+pub use nearest_plan::note_nearest_plan;
 pub use planner::Planner;
-pub use relaxing::note_nearest_plan;
 pub use rows::{describe, figures};
-pub use sweeping::sweep_rows;
+pub use sweep::sweep_rows;

@@ -31,13 +31,7 @@ impl<'a> Planner<'a> {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::new(program.clone(), settings);
         let today = Suggestion::today(case, program.choices());
-        let mut planner = Self {
-            optimizer,
-            program,
-            sampling: None,
-            suggestions: Vec::new(),
-            avoided_unit_cost: None,
-        };
+        let mut planner = Self::from_parts(program, optimizer);
         if let Some(today) = today {
             planner.try_first(Arc::new(today));
         }
@@ -47,11 +41,9 @@ impl<'a> Planner<'a> {
     /// Has every search try these designs first, in this order. They may be partial, and may break any rule.
     pub fn starting_from(mut self, starts: &[RoadMap]) -> Self {
         for start in starts.iter().rev() {
-            for reading in Suggestion::readings_of(start, self.program.case, self.program.choices())
-                .into_iter()
-                .rev()
-            {
-                self.try_first(Arc::new(reading));
+            let interpretations = Suggestion::interpretations_of(start, self.case(), self.program.choices());
+            for suggestion in interpretations.into_iter().rev() {
+                self.try_first(Arc::new(suggestion));
             }
         }
         self
@@ -63,16 +55,16 @@ impl<'a> Planner<'a> {
     }
 
     fn try_first(&mut self, suggestion: Arc<Suggestion>) {
-        if !self.suggestions.contains(&suggestion) {
-            self.optimizer
-                .suggested
-                .insert(0, suggestion.among(self.program.choices()));
-            self.suggestions.insert(0, suggestion);
+        if self.suggestions.contains(&suggestion) {
+            return;
         }
+        let decisions = suggestion.decisions(self.program.choices());
+        self.optimizer.suggested.insert(0, decisions);
+        self.suggestions.insert(0, suggestion);
     }
 
-    /// For a case that is derived from this one's. It shares the solver, the count of its LPs, the suggestions
-    /// and the latest prices.
+    /// A planner for a case that is derived from this one's. It shares the solver, the count of its LPs, the
+    /// suggestions and the latest prices.
     pub fn for_derived<'b>(&self, case: &'b Case) -> Planner<'b>
     where
         'a: 'b,
@@ -82,10 +74,11 @@ impl<'a> Planner<'a> {
 
     pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
         let mut derived = Planner::with_prover(case, settings, self.optimizer.evaluator.prover());
+        let choices = derived.program.choices();
         derived.optimizer.suggested = self
             .suggestions
             .iter()
-            .map(|it| it.among(derived.program.choices()))
+            .map(|suggestion| suggestion.decisions(choices))
             .collect();
         derived.suggestions.clone_from(&self.suggestions);
         derived.optimizer.start_from_prices(self.optimizer.prices());
@@ -95,6 +88,10 @@ impl<'a> Planner<'a> {
     pub fn with_prover(case: &'a Case, settings: &'a Settings, prover: &Arc<Prover>) -> Self {
         let program = Arc::new(NetworkProgram::new(case));
         let optimizer = Optimizer::with_prover(program.clone(), settings, Arc::clone(prover));
+        Self::from_parts(program, optimizer)
+    }
+
+    fn from_parts(program: Arc<NetworkProgram<'a>>, optimizer: Optimizer<'a>) -> Self {
         Self {
             optimizer,
             program,
@@ -120,13 +117,14 @@ impl<'a> Planner<'a> {
     /// The gap that searches stop at, as a share of the size of this row's plan.
     pub fn relative_gap(&self, row: &Row) -> f64 {
         let settings = self.optimizer.settings;
-        let size = row
-            .mean()
-            .map_or(f64::INFINITY, |mean| mean.abs().max(f64::MIN_POSITIVE));
+        let size = match row.mean() {
+            Some(mean) => mean.abs().max(f64::MIN_POSITIVE),
+            None => f64::INFINITY,
+        };
         settings.gap.max(settings.gap_amount / size)
     }
 
-    /// For a design that a run folder has stored.
+    /// Checks that a design which a run folder has stored can be one of this case.
     pub fn ensure_fits(&self, design: &[bool]) -> Result<()> {
         ensure!(
             design.len() == self.program.first_stage().decisions.len(),
@@ -136,15 +134,20 @@ impl<'a> Planner<'a> {
     }
 
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
-        Checker {
-            case: self.program.case,
+        let checker = Checker {
+            case: self.case(),
             tolerance: Tolerance::OWN_PLANS,
-        }
-        .verify(plan)
+        };
+        checker.verify(plan)
     }
 
-    /// The job's best plan, and how far it is proven.
-    pub fn solve_foreseeing(&mut self, job: &Job) -> Result<Solved> {
+    /// The job's row for a verified plan of this case, as yet unproven.
+    pub(super) fn describe(&self, job: &Job, verified: VerifiedPlan, least_costs: Vec<f64>) -> Solved {
+        describe(self.case(), self.program.period.big_numbers, job, verified, least_costs)
+    }
+
+    /// [`Self::solve`], where the scenario tree isn't needed.
+    pub(super) fn solve_with_foresight(&mut self, job: &Job) -> Result<Solved> {
         let conclusion = self.optimizer.solve(&job.target, &job.model_name())?;
         let optimum = match conclusion.found {
             Ok(optimum) => optimum,
@@ -154,8 +157,8 @@ impl<'a> Planner<'a> {
         Ok(self.with_proof(solved, &optimum, &conclusion.remarks))
     }
 
-    /// A row with what its search has proven.
-    pub fn with_proof(&self, mut solved: Solved, optimum: &Optimum, remarks: &[String]) -> Solved {
+    /// Gives a row what its search has proven.
+    pub(super) fn with_proof(&self, mut solved: Solved, optimum: &Optimum, remarks: &[String]) -> Solved {
         solved.row.status = if optimum.caveat.is_none() {
             Status::Optimal
         } else {
@@ -164,81 +167,67 @@ impl<'a> Planner<'a> {
         solved.row.gap = optimum.gap;
         solved.row.gap_amount = optimum.gap_amount;
         solved.row.message = optimum.caveat.map(|caveat| caveat.message().to_owned());
+        solved.bound = optimum.bound.is_finite().then_some(optimum.bound);
         self.remark_on(&mut solved.row, remarks);
-        Solved {
-            bound: Some(optimum.bound).filter(|bound| bound.is_finite()),
-            ..solved
+        solved
+    }
+
+    fn row_of(&self, job: &Job, plans: &Realised) -> Result<Solved> {
+        let verified = self.verify(self.program.plan(&plans.best.plan))?;
+        Ok(self.describe(job, verified, plans.cheapest.costs.clone()))
+    }
+
+    /// [`Self::realise`], where the scenario tree isn't needed.
+    pub(super) fn realise_with_foresight(&mut self, job: &Job, design: &[bool]) -> Result<Option<Solved>> {
+        let Some(plans) = self.optimizer.realise(&job.target, design)? else {
+            return Ok(None);
+        };
+        Ok(Some(self.row_of(job, &plans)?))
+    }
+
+    /// [`Self::confirm_infeasible`], where the scenario tree isn't needed.
+    pub(super) fn confirm_infeasible_with_foresight(&mut self, job: &Job) -> Result<Option<Row>> {
+        let (found, remarks) = self.optimizer.any_design(&job.target, &job.model_name())?;
+        match found {
+            Ok(_) => Ok(None),
+            Err(no_plan) => Ok(Some(self.without_plan(job, no_plan, &remarks)?)),
         }
     }
 
-    fn row_of(&self, job: &Job, Realised { best, cheapest }: &Realised) -> Result<Solved> {
-        let verified = self.verify(self.program.plan(&best.plan))?;
-        Ok(describe(
-            self.program.case,
-            self.program.period.big_numbers,
-            job,
-            verified,
-            cheapest.costs.clone(),
-        ))
-    }
-
-    /// The job's row for a given design, unproven; `None` if the design has no plan for it.
-    pub fn realise_foreseeing(&mut self, job: &Job, design: &[bool]) -> Result<Option<Solved>> {
-        self.optimizer
-            .realise(&job.target, design)?
-            .map(|plans| self.row_of(job, &plans))
-            .transpose()
-    }
-
-    /// The job's row if it has no plan; `None` as soon as any plan is found.
-    pub fn confirm_infeasible_foreseeing(&mut self, job: &Job) -> Result<Option<Row>> {
-        let (found, remarks) = self.optimizer.any_design(&job.target, &job.model_name())?;
-        found
-            .err()
-            .map(|no_plan| self.without_plan(job, no_plan, &remarks))
-            .transpose()
-    }
-
+    /// The row that says why a search found no plan.
     pub fn without_plan(&mut self, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {
-        let (status, message) = match no_plan {
-            NoPlan::UnprovenCost => (Status::NoSolution, Caveat::UnprovenCost.message().to_owned()),
-            NoPlan::Infeasible if !self.program.case.restrictions.is_empty() => {
-                (Status::Infeasible, "no design that is left has a plan".to_owned())
-            }
-            NoPlan::Infeasible => (
-                Status::Infeasible,
-                why_infeasible(&self.program, &mut self.optimizer, &job.target)?,
-            ),
-            NoPlan::SearchStopped => (
-                Status::NoSolution,
-                "a limit stopped the search before it found a plan".to_owned(),
-            ),
+        let status = match no_plan {
+            NoPlan::Infeasible => Status::Infeasible,
+            NoPlan::UnprovenCost | NoPlan::SearchStopped => Status::NoSolution,
         };
+        let message = match no_plan {
+            NoPlan::Infeasible if self.case().restrictions.is_empty() => {
+                why_infeasible(&self.program, &mut self.optimizer, &job.target)?
+            }
+            NoPlan::Infeasible => "no design that is left has a plan".to_owned(),
+            NoPlan::UnprovenCost => Caveat::UnprovenCost.message().to_owned(),
+            NoPlan::SearchStopped => "a limit stopped the search before it found a plan".to_owned(),
+        };
+
         let mut row = Row::without_plan(job, status, message);
         self.remark_on(&mut row, remarks);
         Ok(row)
     }
 
-    /// Adds to a row's message what went wrong with a solver on the way.
+    /// Adds to a row's message what went wrong with a solver on the way, and warns of it.
     pub fn remark_on(&self, row: &mut Row, remarks: &[String]) {
         let evaluator = &self.optimizer.evaluator;
-        let given_up = evaluator
-            .prover()
-            .given_up()
-            .map(|cause| format!("the embedded solver took over the LPs: {cause}"));
-        let remarks: Vec<String> = remarks.iter().cloned().chain(given_up).collect();
-        for remark in &remarks {
-            evaluator.monitor.remark(format_args!(
-                "warning: {}: {}",
-                row.id,
-                remark.lines().next().unwrap_or_default()
-            ));
+        let mut remarks = remarks.to_vec();
+        if let Some(cause) = evaluator.prover().given_up() {
+            remarks.push(format!("the embedded solver took over the LPs: {cause}"));
         }
-        row.message = row
-            .message
-            .take()
-            .into_iter()
-            .chain(remarks)
-            .reduce(|first, next| format!("{first}; {next}"));
+
+        for remark in &remarks {
+            let first_line = remark.lines().next().unwrap_or_default();
+            evaluator
+                .monitor
+                .remark(format_args!("warning: {}: {first_line}", row.id));
+            row.add_to_message(remark);
+        }
     }
 }

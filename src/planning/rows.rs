@@ -3,28 +3,46 @@
 use std::sync::Arc;
 
 use crate::case::Case;
-use crate::model::{BigNumbers, VerifiedPlan};
+use crate::model::{BigNumbers, Plan, ScenarioBreakdown, VerifiedPlan};
 use crate::objectives::{MEAN, Probabilities, RISK, Target};
 use crate::results::{Figures, Job, JobKind, PeriodFigures, PlanDetail, Row, Solved, Status};
 
-pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least: &[f64], target: &Target) -> Figures {
+/// `least_costs` are the same design's costs under cheapest operation.
+pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least_costs: &[f64], target: &Target) -> Figures {
     let costs = &plan.costs();
-    let emissions = Vec::from_iter(plan.breakdowns.iter().map(|it| it.emissions()));
+    let emissions: Vec<f64> = plan.breakdowns.iter().map(ScenarioBreakdown::emissions).collect();
     let point = probabilities.point(costs, target);
-    let variance = probabilities.variance(costs);
-    let waste = point[MEAN] - probabilities.mean(least);
+
+    let mut variance = probabilities.variance(costs);
+    if point.is_rounding(variance.sqrt()) {
+        variance = 0.0;
+    }
+    let mut waste = point[MEAN] - probabilities.mean(least_costs);
+    if point.is_rounding(waste) {
+        waste = 0.0;
+    }
+
     Figures {
         mean: point[MEAN],
-        variance: if point.is_rounding(variance.sqrt()) {
-            0.0
-        } else {
-            variance
-        },
+        variance,
         risk: target.budget.map(|_| point[RISK]),
         cvar: probabilities.cvar(costs, target.alpha),
-        waste: if point.is_rounding(waste) { 0.0 } else { waste },
+        waste,
         emissions: probabilities.mean(&emissions),
     }
+}
+
+/// The expected flow on each lane, over all products and periods.
+fn mean_flows(case: &Case, probabilities: &Probabilities, plan: &Plan) -> Vec<f64> {
+    let mut flows = vec![0.0; case.lanes.len()];
+    for (operations, probability) in plan.operations.iter().zip(probabilities.iter()) {
+        for operation in operations {
+            for (&(lane, _), quantity) in &operation.flows {
+                flows[lane.0] += probability * quantity;
+            }
+        }
+    }
+    flows
 }
 
 /// A job's row for a verified plan, as yet unproven.
@@ -39,12 +57,9 @@ pub fn describe(
     let target = &job.target;
     let costs = verified.costs();
     let figures = figures(&probabilities, &verified, &least_costs, target);
-    let mut flows = vec![0.0; case.lanes.len()];
-    for (operations, probability) in verified.plan.operations.iter().zip(probabilities.iter()) {
-        let all = operations.iter().flat_map(|operation| &operation.flows);
-        all.for_each(|(&(lane, _), quantity)| flows[lane.0] += probability * quantity);
-    }
+    let flows = mean_flows(case, &probabilities, &verified.plan);
     let w = target.attainment(figures.point(target.spread).values);
+
     let row = Row {
         open: case.open_names(&verified.plan.road_map),
         design: case.records_of(&verified.plan.road_map),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use crate::case::{Case, Choice, DecisionTree, NetworkDesign, RoadMap, SizeId, Standing};
+use crate::case::{Case, Choice, DecisionTree, FacilityId, NetworkDesign, RoadMap, SizeId, Standing};
 
 #[derive(Debug, PartialEq)]
 pub struct Suggestion {
@@ -12,8 +12,18 @@ pub struct Suggestion {
     stated: Vec<Choice>,
 }
 
-fn is_of_sites(choice: &Choice) -> bool {
+fn is_site_choice(choice: &Choice) -> bool {
     matches!(choice, Choice::Open(_) | Choice::Close(_))
+}
+
+/// The size that a facility has today. Where the case doesn't say, the largest is the likeliest to have a plan.
+fn size_today(case: &Case, facility: FacilityId) -> Option<SizeId> {
+    let may_have = |size: SizeId| case.sizes[size].is_available && !case.is_change_of_size(size);
+    let largest = case.largest_size(facility);
+    if may_have(largest) {
+        return Some(largest);
+    }
+    case.facilities[facility].sizes().find(|&size| may_have(size))
 }
 
 impl Suggestion {
@@ -31,28 +41,26 @@ impl Suggestion {
         if !case.facilities.iter().any(|facility| facility.is_existing) {
             return None;
         }
+
         let mut design = NetworkDesign::default();
         for (id, facility) in case.facilities.iter_enumerated() {
-            if facility.standing == Standing::Open || (facility.is_existing && facility.standing != Standing::Closed) {
-                // Where the case doesn't say which size a site has, the largest is the likeliest to have a plan.
-                let may_have = |&size: &SizeId| case.sizes[size].is_available && !case.is_change_of_size(size);
-                let size = [case.largest_size(id)]
-                    .into_iter()
-                    .chain(facility.sizes())
-                    .find(may_have);
-                design.0.extend(size.map(Choice::Open));
+            let may_stay = facility.is_existing && facility.standing != Standing::Closed;
+            let is_open = facility.standing == Standing::Open || may_stay;
+            if is_open && let Some(size) = size_today(case, id) {
+                design.0.insert(Choice::Open(size));
             }
         }
+
         let road_map = RoadMap::unchanging(case, &design.with_closings(case));
         Some(Self {
             road_map,
-            stated: choices.iter().copied().filter(is_of_sites).collect(),
+            stated: choices.iter().copied().filter(is_site_choice).collect(),
         })
     }
 
     /// What a user may mean by a design: just what it lists, or that with the rest left to the search. The rest is each
     /// kind of contract that it lists none of, and the source of each customer that it gives none.
-    pub fn readings_of(road_map: &RoadMap, case: &Case, choices: &[Choice]) -> Vec<Self> {
+    pub fn interpretations_of(road_map: &RoadMap, case: &Case, choices: &[Choice]) -> Vec<Self> {
         let mut kinds = HashSet::new();
         let mut sourced = HashSet::new();
         for choice in road_map.0.iter().flat_map(|design| &design.0) {
@@ -61,24 +69,26 @@ impl Suggestion {
                 sourced.insert(*customer);
             }
         }
+
         let is_stated = |choice: &Choice| match choice {
             Choice::Source(customer, _) => sourced.contains(customer),
-            _ => is_of_sites(choice) || kinds.contains(&discriminant(choice)),
+            _ => is_site_choice(choice) || kinds.contains(&discriminant(choice)),
         };
         let stated: Vec<Choice> = choices.iter().copied().filter(is_stated).collect();
-        let mut readings = Vec::new();
+
+        let mut interpretations = Vec::new();
         if stated.len() < choices.len() && case.broken_rule(road_map).is_none() {
-            readings.push(Self::whole(road_map.clone(), choices));
+            interpretations.push(Self::whole(road_map.clone(), choices));
         }
-        readings.push(Self {
+        interpretations.push(Self {
             road_map: road_map.clone(),
             stated,
         });
-        readings
+        interpretations
     }
 
-    /// An entry for each decision of a case that has these choices in each period.
-    pub fn among(&self, choices: &[Choice]) -> Vec<Option<bool>> {
+    /// Whether it takes each decision of a case that has these choices in each period; `None` where it is silent.
+    pub fn decisions(&self, choices: &[Choice]) -> Vec<Option<bool>> {
         let RoadMap(designs) = &self.road_map;
         let tree = DecisionTree::path(designs.len(), choices.len());
         let mut decisions = Vec::with_capacity(designs.len() * choices.len());

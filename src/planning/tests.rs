@@ -1,4 +1,4 @@
-//! Faults inside the methods, which no input brings about on cue.
+//! These tests plant faults inside the methods, because no input reliably brings them about.
 
 use std::sync::Arc;
 
@@ -54,11 +54,8 @@ fn a_search_that_went_by_a_wrong_cost_is_done_again() {
     let case = case("customer,demand\nA,10\n", "from,to,cost\nF,A,1\nG,A,1\n");
     let settings = Settings::default();
     let mut planner = Planner::new(&case, &settings);
-    planner
-        .optimizer
-        .evaluator
-        .costed
-        .insert(vec![false, true], Some([1.0].into()));
+    let evaluator = &mut planner.optimizer.evaluator;
+    evaluator.costed.insert(vec![false, true], Some([1.0].into()));
     let row = least_mean(&mut planner);
     assert_eq!((row.status, row.figures.unwrap().mean), (Status::Optimal, 110.0));
 }

@@ -6,7 +6,7 @@ use crate::case::did_you_mean_or;
 use crate::errors::blame_options;
 use crate::objectives::{MEAN, Point, RISK, SPREAD, Spread};
 
-/// As large as a goal in goals.csv may be.
+/// A cap may be as large as a goal in goals.csv may be.
 const LARGEST_CAP: f64 = 1e60;
 
 /// What a [`Concession`] is counted in.
@@ -17,7 +17,7 @@ pub enum Measure {
     Mean,
     /// The standard deviation of the cost.
     StdDev,
-    /// Its square.
+    /// The variance of the cost.
     Variance,
     /// The CVaR, where that is explored in place of the variance.
     Cvar,
@@ -37,6 +37,16 @@ const WORDS: [(&str, Measure); 9] = [
     ("risk", Measure::Risk),
 ];
 
+fn measure_named(word: &str) -> Result<Measure> {
+    if let Some(&(_, measure)) = WORDS.iter().find(|(known, _)| *known == word) {
+        return Ok(measure);
+    }
+
+    let usage = || "; write one and an amount, such as mean 2%, or else back or done".to_owned();
+    let hint = did_you_mean_or(word, WORDS.map(|(known, _)| known), usage);
+    bail!("{word:?} is no objective{hint}")
+}
+
 /// How much worse one objective may get, so that the others can get better.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Concession {
@@ -46,7 +56,7 @@ pub struct Concession {
 }
 
 impl Concession {
-    /// In the measure's own units.
+    /// Gives way by an amount in the measure's own units.
     pub fn by(measure: Measure, amount: f64) -> Self {
         Self {
             measure,
@@ -55,7 +65,7 @@ impl Concession {
         }
     }
 
-    /// A share of its present value, such as 0.02.
+    /// Gives way by a share of the measure's present value, such as 0.02.
     pub fn by_share(measure: Measure, share: f64) -> Self {
         Self {
             measure,
@@ -64,62 +74,56 @@ impl Concession {
         }
     }
 
-    /// Such as `mean 2% risk 0.1`. A percentage of risk is in points, as a share of no risk would be none.
+    /// Reads a line such as `mean 2% risk 0.1`. A percentage of risk is in points, as a share of no risk would be none.
     ///
     /// # Errors
-    /// For a word that is no objective, or an objective without an amount.
+    /// It fails for a word that is no objective, or an objective without an amount.
     pub fn parse_all(line: &str) -> Result<Vec<Self>> {
         let line = line
             .to_lowercase()
             .replace(" %", "%")
             .replace(", ", " ")
             .replace("std dev", "std_dev");
-        let words = Vec::from_iter(line.split_whitespace().filter(|word| !["by", "and"].contains(word)));
-        let concession = |pair: &[&str]| {
-            let measure = WORDS
-                .iter()
-                .find(|(word, _)| *word == pair[0])
-                .map(|it| it.1)
-                .with_context(|| {
-                    let hint = || "; write one and an amount, such as mean 2%, or else back or done".to_owned();
-                    format!(
-                        "{:?} is no objective{}",
-                        pair[0],
-                        did_you_mean_or(pair[0], WORDS.map(|it| it.0), hint)
-                    )
-                })?;
-            let text = pair
-                .get(1)
-                .with_context(|| format!("say by how much, as in {} 2%", pair[0]))?;
-            let number = text.strip_suffix('%').unwrap_or(text).parse::<f64>().ok();
-            let number = number.with_context(|| format!("{text:?} is no amount; write it like 5000, 0.05 or 2%"))?;
-            Ok(match text.ends_with('%') {
-                true if measure == Measure::Risk => Self::by(measure, number / 100.0),
-                true => Self::by_share(measure, number / 100.0),
-                false => Self::by(measure, number),
-            })
-        };
-        words
-            .chunks(2)
-            .map(concession)
-            .collect::<Result<_>>()
-            .map_err(blame_options)
+        let mut words = line.split_whitespace().filter(|word| !["by", "and"].contains(word));
+
+        let mut concessions = Vec::new();
+        while let Some(objective) = words.next() {
+            let concession = Self::parse(objective, words.next()).map_err(blame_options)?;
+            concessions.push(concession);
+        }
+        Ok(concessions)
     }
 
-    /// Its objective, and the most that it may now be.
+    fn parse(objective: &str, amount: Option<&str>) -> Result<Self> {
+        let measure = measure_named(objective)?;
+        let text = amount.with_context(|| format!("say by how much, as in {objective} 2%"))?;
+        let Ok(number) = text.strip_suffix('%').unwrap_or(text).parse::<f64>() else {
+            bail!("{text:?} is no amount; write it like 5000, 0.05 or 2%")
+        };
+
+        if !text.ends_with('%') {
+            Ok(Self::by(measure, number))
+        } else if measure == Measure::Risk {
+            Ok(Self::by(measure, number / 100.0))
+        } else {
+            Ok(Self::by_share(measure, number / 100.0))
+        }
+    }
+
+    /// The index of its objective, and the most that this objective may now be.
     pub(super) fn cap(&self, spread: Spread, point: Point) -> Result<(usize, f64)> {
         ensure!(
             self.amount >= 0.0 && self.amount.is_finite(),
             "an objective gives way by 0 or more, not {}",
             self.amount
         );
+
         let raised = |value: f64| {
-            value
-                + if self.is_share {
-                    self.amount * value.abs()
-                } else {
-                    self.amount
-                }
+            if self.is_share {
+                value + self.amount * value.abs()
+            } else {
+                value + self.amount
+            }
         };
         let (index, cap) = match (self.measure, spread) {
             (Measure::Mean, _) => (MEAN, raised(point[MEAN])),

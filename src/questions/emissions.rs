@@ -41,7 +41,7 @@ pub fn list_jobs(planner: &Planner, target: Target, points: usize) -> Result<Job
     drop(share);
     let _share = planner.deadline().share_among(points + 1);
     if let Some(cheapest) = cheapest
-        && let Some((least, _)) = least_emissions_limit(case, &planner.optimizer, &target)?
+        && let Some(least) = least_emissions_limit(case, &planner.optimizer, &target)?.map(|least| least.limit)
     {
         let most = cheapest
             .breakdowns

@@ -58,7 +58,7 @@ impl Question for Evaluate {
             return Ok(solved.into());
         };
         let design = planner.program.decisions_of(&verified.plan.road_map);
-        let capacities = capacity_values(planner, job, (&design, verified), self.0.capacities)?;
+        let capacities = capacity_values(planner, job, &design, verified, self.0.capacities)?;
         let evaluation = Evaluation::of(planner.case(), verified, capacities)?;
         Ok(Performed::new(vec![solved], Some(Finding::Evaluation(evaluation))))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::case;
@@ -15,13 +15,13 @@ use crate::two_stage::Design;
 /// How the user gave a design.
 #[derive(Debug, Clone, Default)]
 pub struct NamedDesign {
-    /// Lists of facilities.
+    /// Each is a list of facilities, as `--open` takes it.
     pub open: Vec<String>,
-    /// A design.csv, in place of those.
+    /// A design.csv, which takes the place of `open`.
     pub table: Option<TableInput>,
-    /// Every choice of a row's design, likewise.
+    /// Every choice of a row's design, which also takes the place of `open`.
     pub records: Option<Vec<ChoiceRecord>>,
-    /// A warning about the table is a mistake.
+    /// Whether a warning about the table counts as a mistake.
     pub is_strict: bool,
 }
 
@@ -36,55 +36,139 @@ pub enum GivenDesign {
 
 /// The sizes that each name stands for: `Lyon (large)` for one, and `Lyon` for any.
 struct SizeNames {
+    /// The names as the case writes them, for hints.
     shown: Vec<String>,
+    /// The keys are the folded names.
     sizes: HashMap<String, Vec<SizeId>>,
 }
 
 impl SizeNames {
     fn of(case: &Case) -> Self {
-        let named = case.sizes.iter_enumerated().filter(|(_, size)| !size.name.is_empty());
-        let one = named.map(|(id, size)| {
-            (
-                name_with_size(&case.facilities[size.facility].name, &size.name),
-                vec![id],
-            )
-        });
-        // A facility's own name comes last, and so wins.
-        let all: Vec<_> = one
-            .chain(case.facilities.iter().map(|it| (it.name.clone(), it.sizes().collect())))
-            .collect();
-        let shown = all.iter().map(|(name, _)| name.clone()).collect();
-        Self {
-            shown,
-            sizes: all
-                .into_iter()
-                .map(|(name, sizes)| (case::folded(name.trim()), sizes))
-                .collect(),
+        let mut names = Self {
+            shown: Vec::new(),
+            sizes: HashMap::new(),
+        };
+        for (id, size) in case.sizes.iter_enumerated() {
+            if !size.name.is_empty() {
+                let facility = &case.facilities[size.facility];
+                names.add(name_with_size(&facility.name, &size.name), vec![id]);
+            }
         }
+        // A facility's own name comes last, and so wins over a size that reads the same.
+        for facility in &case.facilities {
+            names.add(facility.name.clone(), facility.sizes().collect());
+        }
+        names
+    }
+
+    fn add(&mut self, name: String, sizes: Vec<SizeId>) {
+        self.sizes.insert(case::folded(name.trim()), sizes);
+        self.shown.push(name);
     }
 
     fn find(&self, name: &str) -> Option<&Vec<SizeId>> {
         self.sizes.get(&case::folded(name.trim()))
     }
 
+    /// A name may itself hold a separator, so this is the first way to split the list that finds every name.
+    /// `None` leaves the list whole.
+    fn separator_of(&self, list: &str) -> Option<char> {
+        for separator in [None, Some('|'), Some(','), Some('+')] {
+            if split_names(list, separator).all(|name| self.find(name).is_some()) {
+                return separator;
+            }
+        }
+        // Some name is unknown, and the likeliest separator lets the message say which.
+        if list.contains('|') { Some('|') } else { Some(',') }
+    }
+
+    /// The sizes that each name in a list stands for.
     fn named_in(&self, list: &str) -> Result<Vec<&Vec<SizeId>>> {
-        // A name may itself hold a separator, so the first way to split the list that finds every name is taken.
-        let split = |separator: Option<char>| {
-            list.split(move |letter| Some(letter) == separator)
-                .filter(|name| !name.trim().is_empty())
+        let mut named = Vec::new();
+        for name in split_names(list, self.separator_of(list)) {
+            let Some(sizes) = self.find(name) else {
+                let hint = case::did_you_mean(name, self.shown.iter().map(String::as_str));
+                bail!("--open: no facility is named {:?}{hint}", name.trim())
+            };
+            named.push(sizes);
+        }
+        Ok(named)
+    }
+}
+
+fn split_names(list: &str, separator: Option<char>) -> impl Iterator<Item = &str> {
+    list.split(move |letter| Some(letter) == separator)
+        .filter(|name| !name.trim().is_empty())
+}
+
+/// The facilities that `--open` builds.
+struct OpenSizes {
+    /// Whether each size of the case may be open.
+    allowed: Vec<bool>,
+    /// The design that takes the first of the sizes that each name stands for.
+    first_sizes: NetworkDesign,
+}
+
+impl OpenSizes {
+    /// Facilities with the status `open` are built, whether or not the lists name them.
+    fn of(lists: &[String], case: &Case, monitor: &Monitor) -> Result<Self> {
+        let names = SizeNames::of(case);
+        let mut open = Self {
+            allowed: vec![false; case.sizes.len()],
+            first_sizes: NetworkDesign::default(),
         };
-        let separators = [None, Some('|'), Some(','), Some('+')];
-        let fitting = separators
-            .into_iter()
-            .find(|&separator| split(separator).all(|name| self.find(name).is_some()));
-        let find = |name: &str| {
-            let hint = || case::did_you_mean(name, self.shown.iter().map(String::as_str));
-            self.find(name)
-                .with_context(|| format!("--open: no facility is named {:?}{}", name.trim(), hint()))
+        for list in lists {
+            for sizes in names.named_in(list)? {
+                open.allow(sizes);
+            }
+        }
+
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if facility.standing == Standing::Open && open.first_sizes.size_of(case, id).is_none() {
+                let name = &facility.name;
+                monitor.remark(format_args!("note: {name} has the status open, so it is built too"));
+                open.allow(&Vec::from_iter(facility.sizes()));
+            }
+        }
+        Ok(open)
+    }
+
+    /// Builds a facility at any one of these sizes.
+    fn allow(&mut self, sizes: &[SizeId]) {
+        for size in sizes {
+            self.allowed[size.0] = true;
+        }
+        if let Some(&first) = sizes.first() {
+            self.first_sizes.0.insert(Choice::Open(first));
+        }
+    }
+
+    /// The whole design if the names leave nothing to choose, and else the sizes for a search to choose among.
+    fn into_design(self, case: &Case) -> Result<GivenDesign> {
+        let allowed_count = self.allowed.iter().filter(|&&is_allowed| is_allowed).count();
+        let are_sizes_settled = self.first_sizes.0.len() == allowed_count;
+        let is_forced = |size: SizeId| case.facilities[case.sizes[size].facility].standing == Standing::Open;
+        let is_timing_settled = case.periods.len() == 1 || self.first_sizes.open_sizes().all(is_forced);
+
+        let design = case.with_forced_contracts(self.first_sizes).with_closings(case);
+        let road_map = RoadMap::unchanging(case, &design);
+        let broken_rule = if is_timing_settled {
+            case.broken_rule(&road_map)
+        } else {
+            // A rule that this timing breaks may well be kept by another timing.
+            case.without(Requirement::Rules).broken_rule(&road_map)
         };
-        split(fitting.unwrap_or(Some(if list.contains('|') { '|' } else { ',' })))
-            .map(find)
-            .collect()
+        if let Some(rule) = broken_rule {
+            bail!("--open: this design isn't allowed: {rule}");
+        }
+
+        let choices = case.choices();
+        let is_site_choice = |choice: &Choice| matches!(choice, Choice::Open(_) | Choice::Close(_));
+        if are_sizes_settled && is_timing_settled && choices.iter().all(is_site_choice) {
+            Ok(GivenDesign::Whole(road_map.among(&choices)))
+        } else {
+            Ok(GivenDesign::Sizes(self.allowed))
+        }
     }
 }
 
@@ -100,58 +184,17 @@ impl NamedDesign {
 
     /// Facilities with the status `open` are always in a design that `--open` names.
     pub fn resolve(&self, case: &Case, monitor: &Monitor) -> Result<GivenDesign> {
-        let choices = case.choices();
-        let of_row = self.records.as_ref().map(|records| design_of_records(records, case));
-        if let Some(read) = self.table.as_ref().map(|table| read_design(table, case)).or(of_row) {
-            let ((design, remarks), place) = (read?, self.table.as_ref().map_or("design", TableInput::name));
-            remarks.pass_on(self.is_strict, monitor)?;
-            case.broken_rule(&design)
-                .map_or(Ok(()), |rule| bail!("{place}: this design isn't allowed: {rule}"))?;
-            return Ok(GivenDesign::Whole(design.among(&choices)));
-        }
-        let names = SizeNames::of(case);
-        let mut sizes = vec![false; case.sizes.len()];
-        let mut first = NetworkDesign::default();
-        for named in self
-            .open
-            .iter()
-            .map(|list| names.named_in(list))
-            .collect::<Result<Vec<_>>>()?
-            .concat()
-        {
-            named.iter().for_each(|size| sizes[size.0] = true);
-            first.0.insert(Choice::Open(named[0]));
-        }
-        for (id, facility) in case.facilities.iter_enumerated() {
-            if facility.standing == Standing::Open && first.size_of(case, id).is_none() {
-                monitor.remark(format_args!(
-                    "note: {} has the status open, so it is built too",
-                    facility.name
-                ));
-                facility.sizes().for_each(|size| sizes[size.0] = true);
-                first.0.extend(facility.sizes().take(1).map(Choice::Open));
-            }
-        }
-        let is_one_each = first.0.len() == sizes.iter().filter(|&&it| it).count();
-        let is_forced = |size: SizeId| case.facilities[case.sizes[size].facility].standing == Standing::Open;
-        let is_timed = case.periods.len() == 1 || first.open_sizes().all(is_forced);
-        let first = RoadMap::unchanging(case, &case.with_forced_contracts(first).with_closings(case));
-        // With the timing left open, the rules may well be kept by another.
-        let broken = if is_timed {
-            case.broken_rule(&first)
-        } else {
-            case.without(Requirement::Rules).broken_rule(&first)
+        let (road_map, remarks) = match (&self.table, &self.records) {
+            (Some(table), _) => read_design(table, case)?,
+            (None, Some(records)) => design_of_records(records, case)?,
+            (None, None) => return OpenSizes::of(&self.open, case, monitor)?.into_design(case),
         };
-        broken.map_or(Ok(()), |rule| bail!("--open: this design isn't allowed: {rule}"))?;
-        let is_whole = is_one_each
-            && is_timed
-            && choices
-                .iter()
-                .all(|choice| matches!(choice, Choice::Open(_) | Choice::Close(_)));
-        Ok(if is_whole {
-            GivenDesign::Whole(first.among(&choices))
-        } else {
-            GivenDesign::Sizes(sizes)
-        })
+        remarks.pass_on(self.is_strict, monitor)?;
+
+        if let Some(rule) = case.broken_rule(&road_map) {
+            let place = self.table.as_ref().map_or("design", TableInput::name);
+            bail!("{place}: this design isn't allowed: {rule}");
+        }
+        Ok(GivenDesign::Whole(road_map.among(&case.choices())))
     }
 }

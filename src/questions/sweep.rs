@@ -1,6 +1,6 @@
 //! `sweep`: one number moved over a range, and the values over which each design holds.
 //!
-//! `planning/sweeping.rs` has the search for the values at which the design changes.
+//! `planning/sweep` has the search for the values at which the design changes.
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};

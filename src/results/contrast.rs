@@ -10,112 +10,132 @@ use crate::tolerances::TIE;
 
 /// The periods in which a facility is open, by the name that `open` gives it.
 fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
-    let openings = row
-        .design
-        .iter()
-        .filter(|it| it.decision == "open" && name.starts_with(&it.site));
-    let own = openings.filter(|it| it.site == name || name_with_size(&it.site, &it.size) == name);
-    own.map(|it| it.period.as_str()).collect()
+    let mut periods = BTreeSet::new();
+    for choice in &row.design {
+        // The test of the prefix saves making the name of every other facility.
+        if choice.decision != "open" || !name.starts_with(&choice.site) {
+            continue;
+        }
+        if choice.site == name || name_with_size(&choice.site, &choice.size) == name {
+            periods.insert(choice.period.as_str());
+        }
+    }
+    periods
 }
 
 impl Row {
-    /// The same facilities, at the same sizes and times.
+    /// Whether both have the same facilities, at the same sizes and times.
     pub(crate) fn has_sites_of(&self, other: &Row) -> bool {
         let is_opening = |choice: &&ChoiceRecord| choice.decision == "open";
-        self.design
-            .iter()
-            .filter(is_opening)
-            .eq(other.design.iter().filter(is_opening))
+        let own = self.design.iter().filter(is_opening);
+        let others = other.design.iter().filter(is_opening);
+        own.eq(others)
     }
 
-    /// Says how it differs from a base, if both have plans.
+    /// Notes how it differs from a base, if both have plans.
     pub(crate) fn contrast_with(&mut self, base: &Row) {
-        let Some((mean, base_mean)) = self.mean().zip(base.mean()) else {
-            return;
-        };
-        let [own, others] = [&self.open, &base.open].map(HashSet::<&String>::from_iter);
-        let (shared, opened): (Vec<_>, _) = self.open.iter().cloned().partition(|name| others.contains(name));
-        let closed = base.open.iter().filter(|name| !own.contains(name)).cloned().collect();
-        let is_retimed = |name: &String| self.periods.len() > 1 && open_periods(self, name) != open_periods(base, name);
-        let retimed = shared.into_iter().filter(is_retimed).collect();
-        let variation = &mut self.variation;
-        variation.opened = opened;
-        variation.closed = closed;
-        variation.retimed = retimed;
-        variation.increase = Some(difference(mean, base_mean));
+        let Some(mean) = self.mean() else { return };
+        let Some(base_mean) = base.mean() else { return };
+        let open_here: HashSet<&String> = self.open.iter().collect();
+        let open_in_base: HashSet<&String> = base.open.iter().collect();
+
+        let mut opened = Vec::new();
+        let mut retimed = Vec::new();
+        for name in &self.open {
+            if !open_in_base.contains(name) {
+                opened.push(name.clone());
+            } else if self.periods.len() > 1 && open_periods(self, name) != open_periods(base, name) {
+                retimed.push(name.clone());
+            }
+        }
+        let closed = base.open.iter().filter(|name| !open_here.contains(name));
+
+        self.variation.opened = opened;
+        self.variation.closed = closed.cloned().collect();
+        self.variation.retimed = retimed;
+        self.variation.increase = Some(difference(mean, base_mean));
     }
 
-    fn costs_more_throughout(&self, other: &Row) -> bool {
-        let mut pairs = self.least_costs.iter().zip(&other.least_costs);
-        !self.least_costs.is_empty()
+    /// Whether the other's design costs less in every scenario, when both are run at least cost.
+    fn is_dominated_by(&self, other: &Row) -> bool {
+        let is_comparable = !self.least_costs.is_empty()
             && self.least_costs.len() == other.least_costs.len()
-            && self.emissions_limit == other.emissions_limit
-            && pairs.all(|(own, other)| own - other > TIE * own.abs())
+            && self.emissions_limit == other.emissions_limit;
+        let mut pairs = self.least_costs.iter().zip(&other.least_costs);
+        is_comparable && pairs.all(|(own, other)| own - other > TIE * own.abs())
+    }
+
+    /// The mean of its design under cheapest operation, which is infinite without a plan.
+    fn mean_without_waste(&self) -> f64 {
+        self.figures
+            .map_or(f64::INFINITY, |figures| figures.mean - figures.waste)
     }
 }
 
 impl Table {
-    /// For rows of one and the same case. Of several cheaper designs, the one of least mean is named.
+    /// Notes which design dominates each row's. Of several, the one of least mean is named. The rows must all be of
+    /// the same case.
     pub(crate) fn mark_dominated(&mut self) {
-        let least_mean = |row: &Row| row.figures.map_or(f64::INFINITY, |it| it.mean - it.waste);
-        for at in 0..self.rows.len() {
-            let cheaper = self
-                .rows
-                .iter()
-                .filter(|other| self.rows[at].costs_more_throughout(other));
-            let cheapest = cheaper.min_by(|a, b| least_mean(a).total_cmp(&least_mean(b)));
-            self.rows[at].dominated_by = cheapest.map(|row| row.id.clone());
+        for place in 0..self.rows.len() {
+            let row = &self.rows[place];
+            let cheaper = self.rows.iter().filter(|other| row.is_dominated_by(other));
+            let cheapest = cheaper.min_by(|a, b| a.mean_without_waste().total_cmp(&b.mean_without_waste()));
+            self.rows[place].dominated_by = cheapest.map(|other| other.id.clone());
         }
     }
 
-    /// Sets each row against the last before it that is a base.
+    /// Sets each row against the latest base, which may be that row itself.
     pub(crate) fn contrast(&mut self, is_base: impl Fn(usize, &Row) -> bool) {
         let mut base: Option<Row> = None;
-        for (at, row) in self.rows.iter_mut().enumerate() {
-            if is_base(at, row) {
+        for (place, row) in self.rows.iter_mut().enumerate() {
+            if is_base(place, row) {
                 base = Some(row.clone());
             }
-            base.iter().for_each(|base| row.contrast_with(base));
+            if let Some(base) = &base {
+                row.contrast_with(base);
+            }
         }
     }
 
-    /// Those of [`Self::always_open`] that are a choice, and are chosen at the same size and for the same periods each time.
+    /// The facilities of [`Self::always_open`] that aren't forced open, and are chosen at the same size and for the
+    /// same periods each time.
     pub(crate) fn steady_choices(&self) -> Vec<String> {
-        let chosen = Vec::from_iter(
-            self.rows
-                .iter()
-                .filter(|row| row.figures.is_some() && !self.topic.is_today(row)),
-        );
+        let chosen = self.chosen_rows();
         let Some(first) = chosen.first() else { return Vec::new() };
         let is_steady = |name: &String| {
             chosen
                 .iter()
                 .all(|row| row.open.contains(name) && open_periods(row, name) == open_periods(first, name))
         };
-        let choices = self.summary.sites.iter().filter(|site| !site.is_forced);
-        choices
-            .filter(|site| site.open_names().iter().any(is_steady))
-            .map(|site| site.name.clone())
-            .collect()
-    }
 
-    /// "… are chosen in every what-if."
-    pub(crate) fn always_open_note(&self, every: &str) -> String {
-        self.always_open_clause(every, |names| match names {
-            [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-            _ => names.concat(),
-        }) + "."
-    }
-
-    /// Such as "A and B are chosen at every value".
-    pub(crate) fn always_open_clause(&self, every: &str, listed: fn(&[String]) -> String) -> String {
-        match &self.always_open()[..] {
-            [] => format!("No facility is chosen {every}"),
-            all => format!(
-                "{} {} chosen {every}",
-                listed(all),
-                if all.len() == 1 { "is" } else { "are" }
-            ),
+        let mut names = Vec::new();
+        for site in &self.summary.sites {
+            if !site.is_forced && site.open_names().iter().any(is_steady) {
+                names.push(site.name.clone());
+            }
         }
+        names
+    }
+
+    /// A whole sentence, such as "A and B are chosen in every what-if."
+    pub(crate) fn always_open_note(&self, every: &str) -> String {
+        self.always_open_clause(every, joined_with_and) + "."
+    }
+
+    /// A clause such as "A and B are chosen at every value". `listed` joins the names.
+    pub(crate) fn always_open_clause(&self, every: &str, listed: fn(&[String]) -> String) -> String {
+        let names = self.always_open();
+        match names.len() {
+            0 => format!("No facility is chosen {every}"),
+            1 => format!("{} is chosen {every}", listed(&names)),
+            _ => format!("{} are chosen {every}", listed(&names)),
+        }
+    }
+}
+
+fn joined_with_and(names: &[String]) -> String {
+    match names {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
     }
 }

@@ -1,33 +1,35 @@
 //! What the HTML report shows of a plan beyond its figures: costs by kind, utilisation, and flows.
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, FacilityId, LaneId, NetworkDesign, PeriodId, ProductId, SizeId};
+use crate::case::{Case, FacilityId, LaneId, PeriodId, ProductId, SizeId};
 use crate::ids::ScenarioId;
 use crate::model::{CostKind, VerifiedPlan};
 
-/// Scenarios keep their own flows until those are this many numbers, and the first few in any case.
+/// Scenarios keep their own flows until those are this many numbers.
 const SCENARIO_FLOWS: usize = 300_000;
+/// This many scenarios keep their own flows, however many numbers that takes.
 const FEWEST_SCENARIOS: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Utilisation {
     /// Its place among the sites.
     pub site: usize,
-    /// Shares of the capacity before expansion, over the periods in which it is open.
+    /// This and `peak` are shares of the capacity before expansion, over the periods in which it is open.
     pub mean: f64,
     pub peak: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct PlanDetail {
-    /// The mean of each kind, discounted.
+    /// The mean discounted cost of each kind.
     pub costs: Vec<f64>,
-    /// Of the open facilities that have a limit.
+    /// There is one for each open facility that has a limit.
     pub utilisation: Vec<Utilisation>,
     /// Each flow that some scenario has: the places of its two sites, its product and its period.
     pub routes: Vec<[u32; 4]>,
-    /// On each route. These are only drawn, so six digits do.
+    /// The mean flow on each route. These are only drawn, so six digits are enough.
     pub mean_flows: Vec<f32>,
     /// The most telling scenarios first, each with its flow on every route.
     pub scenario_flows: Vec<(usize, Vec<f32>)>,
@@ -50,103 +52,137 @@ pub fn shares_used(case: &Case, verified: &VerifiedPlan, size: SizeId, period: P
 }
 
 fn utilisation(case: &Case, verified: &VerifiedPlan, id: FacilityId) -> Option<Utilisation> {
-    let in_period =
-        |(period, design): (_, &NetworkDesign)| shares_used(case, verified, design.size_of(case, id)?, period);
-    let (means, peaks): (Vec<_>, Vec<_>) = verified.plan.road_map.0.iter_enumerated().filter_map(in_period).unzip();
-    let mean = means.iter().sum::<f64>() / means.len() as f64;
+    let mut means = Vec::new();
+    let mut peaks = Vec::new();
+    for (period, design) in verified.plan.road_map.0.iter_enumerated() {
+        if let Some(size) = design.size_of(case, id)
+            && let Some((mean, peak)) = shares_used(case, verified, size, period)
+        {
+            means.push(mean);
+            peaks.push(peak);
+        }
+    }
+
     let peak = peaks.into_iter().reduce(f64::max)?;
     Some(Utilisation {
         site: case.position(id.into()),
-        mean,
+        mean: means.iter().sum::<f64>() / means.len() as f64,
         peak,
     })
 }
 
-/// The most and the least expensive, the likeliest, and then the others by falling cost.
-fn by_interest(case: &Case, costs: &[f64]) -> Vec<usize> {
-    let mut order = Vec::from_iter(0..costs.len());
-    order.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
-    let chance = |at: &usize| case.scenarios[ScenarioId(*at)].probability;
-    let likeliest = order.iter().rev().max_by(|a, b| chance(a).total_cmp(&chance(b)));
-    let first = [order.first(), order.last(), likeliest].into_iter().flatten();
-    indexmap::IndexSet::<usize>::from_iter(first.chain(&order).copied())
-        .into_iter()
-        .collect()
+/// Orders the scenarios: the most and the least expensive, the likeliest, and then the others by falling cost.
+fn scenarios_by_interest(case: &Case, costs: &[f64]) -> IndexSet<usize> {
+    let mut by_cost: Vec<usize> = (0..costs.len()).collect();
+    by_cost.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
+
+    // The search runs backwards so that, of equally likely scenarios, it takes the most expensive.
+    let probability = |scenario: usize| case.scenarios[ScenarioId(scenario)].probability;
+    let likeliest = by_cost
+        .iter()
+        .rev()
+        .max_by(|&&a, &&b| probability(a).total_cmp(&probability(b)));
+
+    let mut order = IndexSet::new();
+    order.extend(by_cost.first().copied());
+    order.extend(by_cost.last().copied());
+    order.extend(likeliest.copied());
+    order.extend(by_cost);
+    order
+}
+
+fn mean_costs(case: &Case, verified: &VerifiedPlan) -> Vec<f64> {
+    let mut means = vec![0.0; CostKind::NAMES.len()];
+    for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
+        for (mean, cost) in means.iter_mut().zip(breakdown.costs()) {
+            *mean += scenario.probability * cost;
+        }
+    }
+    means
+}
+
+/// A product on a lane in a period.
+struct Route {
+    period: PeriodId,
+    lane: LaneId,
+    product: ProductId,
+}
+
+impl Route {
+    /// The form that [`PlanDetail::routes`] stores.
+    fn places(&self, case: &Case) -> [u32; 4] {
+        let from = case.position(case.lanes[self.lane].from);
+        let to = case.position(case.lanes[self.lane].to);
+        [from, to, self.product.0, self.period.0].map(|place| place as u32)
+    }
+
+    fn flow_in(&self, verified: &VerifiedPlan, scenario: ScenarioId) -> f32 {
+        let flows = &verified.plan.operations[scenario][self.period].flows;
+        flows.get(&(self.lane, self.product)).map_or(0.0, |&flow| flow as f32)
+    }
+}
+
+/// The routes that some scenario uses, and the mean flow on each.
+fn used_routes(case: &Case, verified: &VerifiedPlan) -> (Vec<Route>, Vec<f32>) {
+    let mut routes = Vec::new();
+    let mut mean_flows = Vec::new();
+    for period in case.periods.keys() {
+        // A plan uses few of a large case's lanes, so only those get a mean.
+        let mut means = foldhash::HashMap::<(LaneId, ProductId), f64>::default();
+        for (scenario, operations) in case.scenarios.iter().zip(&verified.plan.operations) {
+            for (&key, flow) in &operations[period].flows {
+                *means.entry(key).or_default() += scenario.probability * flow;
+            }
+        }
+
+        let mut means = Vec::from_iter(means);
+        means.sort_unstable_by_key(|(key, _)| *key);
+        for ((lane, product), mean) in means {
+            routes.push(Route { period, lane, product });
+            mean_flows.push(mean as f32);
+        }
+    }
+    (routes, mean_flows)
+}
+
+/// The flows of the most telling scenarios. A lone scenario's are the mean flows, and so aren't kept again.
+fn scenario_flows(case: &Case, verified: &VerifiedPlan, routes: &[Route]) -> Vec<(usize, Vec<f32>)> {
+    if verified.plan.operations.len() <= 1 {
+        return Vec::new();
+    }
+
+    let count = FEWEST_SCENARIOS.max(SCENARIO_FLOWS / routes.len().max(1));
+    let mut kept = Vec::new();
+    for scenario in scenarios_by_interest(case, &verified.costs()).into_iter().take(count) {
+        let flows = routes.iter().map(|route| route.flow_in(verified, ScenarioId(scenario)));
+        kept.push((scenario, flows.collect()));
+    }
+    kept
 }
 
 impl PlanDetail {
     /// Every row has one, since a table may be asked for its report long after its plans are gone.
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Self {
-        let operations = &verified.plan.operations;
-        let mut costs = vec![0.0; CostKind::NAMES.len()];
-        for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
-            costs
-                .iter_mut()
-                .zip(breakdown.costs())
-                .for_each(|(mean, cost)| *mean += scenario.probability * cost);
-        }
-        let mut routes = Vec::new();
-        let mut mean_flows = Vec::new();
-        let mut keys = Vec::new();
-        for period in case.periods.keys() {
-            // A plan uses few of a large case's lanes, so only those get a mean.
-            let mut means = foldhash::HashMap::<(LaneId, ProductId), f64>::default();
-            for (scenario, own) in case.scenarios.iter().zip(operations) {
-                for (&key, flow) in &own[period].flows {
-                    *means.entry(key).or_default() += scenario.probability * flow;
-                }
-            }
-            let mut means = Vec::from_iter(means);
-            means.sort_unstable_by_key(|(key, _)| *key);
-            for ((lane, product), mean) in means {
-                let [from, to] = [case.lanes[lane].from, case.lanes[lane].to].map(|site| case.position(site));
-                routes.push([from, to, product.0, period.0].map(|place| place as u32));
-                mean_flows.push(mean as f32);
-                keys.push((period, (lane, product)));
-            }
-        }
-        let kept = if operations.len() > 1 {
-            FEWEST_SCENARIOS.max(SCENARIO_FLOWS / keys.len().max(1))
-        } else {
-            0
-        };
-        let of_scenario = |at: usize| {
-            let own = &operations[ScenarioId(at)];
-            (
-                at,
-                keys.iter()
-                    .map(|(period, key)| own[*period].flows.get(key).map_or(0.0, |&it| it as f32))
-                    .collect(),
-            )
-        };
+        let (routes, mean_flows) = used_routes(case, verified);
+        let facilities = case.facilities.keys();
         Self {
-            costs,
-            utilisation: case
-                .facilities
-                .keys()
-                .filter_map(|id| utilisation(case, verified, id))
-                .collect(),
-            scenario_flows: by_interest(case, &verified.costs())
-                .into_iter()
-                .take(kept)
-                .map(of_scenario)
-                .collect(),
-            routes,
+            costs: mean_costs(case, verified),
+            utilisation: facilities.filter_map(|id| utilisation(case, verified, id)).collect(),
+            routes: routes.iter().map(|route| route.places(case)).collect(),
             mean_flows,
+            scenario_flows: scenario_flows(case, verified, &routes),
         }
     }
 
     /// Whether it can be of a case with so many sites and scenarios.
     pub fn fits(&self, sites: usize, scenarios: usize) -> bool {
+        let route_fits = |&[from, to, ..]: &[u32; 4]| (from as usize) < sites && (to as usize) < sites;
+        let scenario_fits =
+            |(scenario, flows): &(usize, Vec<f32>)| *scenario < scenarios && flows.len() == self.routes.len();
+
         self.mean_flows.len() == self.routes.len()
-            && self
-                .routes
-                .iter()
-                .all(|route| (route[0].max(route[1]) as usize) < sites)
-            && self.utilisation.iter().all(|it| it.site < sites)
-            && self
-                .scenario_flows
-                .iter()
-                .all(|(at, flows)| *at < scenarios && flows.len() == self.routes.len())
+            && self.routes.iter().all(route_fits)
+            && self.utilisation.iter().all(|utilisation| utilisation.site < sites)
+            && self.scenario_flows.iter().all(scenario_fits)
     }
 }

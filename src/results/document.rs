@@ -11,22 +11,24 @@ pub struct Document {
     pub title: String,
     pub facts: Vec<(&'static str, Cell)>,
     pub sheets: Vec<Sheet>,
-    /// CSV then holds the first sheet, though there are facts.
+    /// Whether CSV holds the first sheet even though there are facts.
     pub is_about_sheet: bool,
     /// Whole sentences that a reader needs.
     pub notes: Vec<String>,
     /// As [`Table::warnings`](crate::Table::warnings).
     pub warnings: Vec<String>,
-    /// People are then shown profits, in place of costs.
+    /// Where the case has prices, people are shown profits in place of costs.
     pub has_prices: bool,
 }
 
 impl Document {
     /// The sheet that CSV holds, unless that is the facts.
     pub fn main_sheet(&self) -> Option<&Sheet> {
-        self.sheets
-            .first()
-            .filter(|_| self.facts.is_empty() || self.is_about_sheet)
+        if self.facts.is_empty() || self.is_about_sheet {
+            self.sheets.first()
+        } else {
+            None
+        }
     }
 
     /// The facts as one row.
@@ -44,12 +46,8 @@ impl Row {
     pub fn design_sheet(&self) -> Sheet {
         let cell = |text: &str| Cell::text(Some(text));
         let choices = self.choices();
-        Sheet::new(
-            "design",
-            "Decisions",
-            ChoiceRecord::COLUMNS,
-            choices.iter().map(|it| it.fields().map(cell).to_vec()),
-        )
-        .timed(!self.periods.is_empty() || choices.iter().any(|it| !it.period.is_empty()))
+        let rows = choices.iter().map(|choice| choice.fields().map(cell).to_vec());
+        let has_periods = !self.periods.is_empty() || choices.iter().any(|choice| !choice.period.is_empty());
+        Sheet::new("design", "Decisions", ChoiceRecord::COLUMNS, rows).with_period_column_if(has_periods)
     }
 }

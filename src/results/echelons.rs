@@ -7,43 +7,59 @@ use super::summary::{CaseSummary, Role};
 /// Suppliers come first and customers last. A facility stands at its fewest steps from a supplier, or from a
 /// facility that nothing enters, so cycles can't lengthen the chain.
 pub fn echelons(summary: &CaseSummary) -> Vec<usize> {
-    let role = |site: usize| summary.sites.get(site).map(|site| site.role);
-    let sites = 0..summary.sites.len();
-    let mut onward = vec![Vec::new(); sites.len()];
-    for &(from, to) in summary.arcs.iter().filter(|(_, to)| role(*to) == Some(Role::Facility)) {
-        if let Some(next) = onward.get_mut(from) {
-            next.push(to);
+    let steps = steps_from_sources(summary);
+    let last = steps.iter().flatten().copied().fold(1, usize::max) + 1;
+
+    let mut echelons = Vec::with_capacity(steps.len());
+    for (site, steps) in summary.sites.iter().zip(steps) {
+        if site.role == Role::Customer {
+            echelons.push(last);
+        } else {
+            echelons.push(steps.unwrap_or(1));
         }
     }
-    let mut steps: Vec<_> = sites
-        .clone()
-        .map(|site| (role(site) == Some(Role::Supplier)).then_some(0))
-        .collect();
-    let mut queue: VecDeque<usize> = sites.clone().filter(|site| steps[*site].is_some()).collect();
-    let entered: HashSet<usize> = onward.iter().flatten().copied().collect();
-    for site in sites
-        .clone()
-        .filter(|site| role(*site) == Some(Role::Facility) && !entered.contains(site))
-    {
-        steps[site] = Some(1);
-        queue.push_back(site);
+    echelons
+}
+
+/// For each site, the facilities that its lanes lead to.
+fn next_facilities(summary: &CaseSummary) -> Vec<Vec<usize>> {
+    let mut next = vec![Vec::new(); summary.sites.len()];
+    for &(from, to) in &summary.arcs {
+        let is_to_facility = summary.sites.get(to).is_some_and(|site| site.role == Role::Facility);
+        if is_to_facility && let Some(facilities) = next.get_mut(from) {
+            facilities.push(to);
+        }
     }
-    while let Some(site) = queue.pop_front() {
-        for &next in &onward[site] {
-            if steps[next].is_none() {
-                steps[next] = steps[site].map(|count| count + 1);
-                queue.push_back(next);
+    next
+}
+
+/// Counts steps by a breadth-first search. Suppliers start at 0, and facilities that nothing enters at 1.
+fn steps_from_sources(summary: &CaseSummary) -> Vec<Option<usize>> {
+    let next = next_facilities(summary);
+    let entered: HashSet<usize> = next.iter().flatten().copied().collect();
+
+    let mut steps = vec![None; summary.sites.len()];
+    let mut queue = VecDeque::new();
+    for (place, site) in summary.sites.iter().enumerate() {
+        if site.role == Role::Supplier {
+            steps[place] = Some(0);
+            queue.push_back(place);
+        }
+    }
+    for (place, site) in summary.sites.iter().enumerate() {
+        if site.role == Role::Facility && !entered.contains(&place) {
+            steps[place] = Some(1);
+            queue.push_back(place);
+        }
+    }
+
+    while let Some(place) = queue.pop_front() {
+        for &facility in &next[place] {
+            if steps[facility].is_none() {
+                steps[facility] = steps[place].map(|count| count + 1);
+                queue.push_back(facility);
             }
         }
     }
-    let last = steps.iter().flatten().fold(1, |most, count| most.max(*count)) + 1;
-    sites
-        .map(|site| {
-            if role(site) == Some(Role::Customer) {
-                last
-            } else {
-                steps[site].unwrap_or(1)
-            }
-        })
-        .collect()
+    steps
 }

@@ -78,7 +78,9 @@ impl Job {
 
     /// The plain search for its target, under this id.
     pub fn as_search(&self, id: &str) -> Self {
-        let is_objective = self.target.aims.iter().flatten().eq([&Aim { goal: 0.0, weight: 1.0 }]);
+        // A single objective is a target whose only aim has the goal 0 and the weight 1.
+        let aims = self.target.aims.iter().flatten();
+        let is_objective = aims.eq([&Aim { goal: 0.0, weight: 1.0 }]);
         let kind = if is_objective {
             JobKind::Objective
         } else {

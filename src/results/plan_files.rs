@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
@@ -23,7 +23,7 @@ pub const PLAN_TABLES: [&str; 9] = [
     "road_map",
 ];
 
-/// Within a run folder.
+/// The folder of a row's plan, relative to the run folder.
 pub fn plan_folder(row_id: &str) -> String {
     format!("plans/{}", safe_file_name(row_id))
 }
@@ -36,7 +36,7 @@ pub enum PlanFiles {
     #[default]
     NotKept,
     Folder(PathBuf),
-    /// By row.
+    /// The keys are the ids of the rows.
     Memory(HashMap<String, PlanTexts>),
 }
 
@@ -45,24 +45,25 @@ impl PlanFiles {
     pub fn table(&self, row_id: &str, name: &str) -> Result<Option<PlanTable>> {
         let csv = match self {
             Self::NotKept => None,
-            Self::Memory(plans) => plans
-                .get(row_id)
-                .and_then(|texts| texts.iter().find(|it| it.0 == name))
-                .map(|it| Arc::clone(&it.1)),
-            Self::Folder(folder) => {
-                let path = folder.join(plan_folder(row_id)).join(format!("{name}.csv"));
-                match std::fs::read_to_string(&path) {
-                    Err(error) if error.kind() == ErrorKind::NotFound => None,
-                    read => Some(
-                        read.with_context(|| format!("{}: can't be read", path.display()))?
-                            .into(),
-                    ),
-                }
-            }
+            Self::Memory(plans) => plans.get(row_id).and_then(|texts| text_named(texts, name)),
+            Self::Folder(folder) => read_if_present(&folder.join(plan_folder(row_id)).join(format!("{name}.csv")))?,
         };
         Ok(csv.map(|csv| PlanTable {
             row_id: row_id.to_owned(),
             csv,
         }))
+    }
+}
+
+fn text_named(texts: &PlanTexts, name: &str) -> Option<Arc<str>> {
+    let (_, text) = texts.iter().find(|(table, _)| *table == name)?;
+    Some(Arc::clone(text))
+}
+
+fn read_if_present(path: &Path) -> Result<Option<Arc<str>>> {
+    match std::fs::read_to_string(path) {
+        Ok(text) => Ok(Some(text.into())),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error).with_context(|| format!("{}: can't be read", path.display())),
     }
 }

@@ -1,8 +1,8 @@
 //! A plan as tidy tables.
 
 use super::{Cell, PeriodFigures, Row, Sheet};
-use crate::case::{Case, Lane, Process};
-use crate::model::{Breakdown, CostKind, Operation, VerifiedPlan};
+use crate::case::Case;
+use crate::model::{Breakdown, CostKind, Operation, VerifiedPlan, fill_rate};
 
 /// The lines of the tables that are about one period of one scenario.
 #[derive(Default)]
@@ -19,130 +19,167 @@ fn text(text: &str) -> Cell {
     Cell::Text(text.to_owned())
 }
 
-fn cells(names: &[&str], amounts: &[f64]) -> Vec<Cell> {
-    names
-        .iter()
-        .copied()
-        .map(text)
-        .chain(amounts.iter().copied().map(Cell::Amount))
-        .collect()
+/// The name of a scenario and of one of its periods.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    scenario: &'a str,
+    period: &'a str,
+}
+
+impl Place<'_> {
+    /// A line that starts with the scenario and ends with the period.
+    fn line<const N: usize>(self, middle: [Cell; N]) -> Vec<Cell> {
+        let mut line = Vec::with_capacity(N + 2);
+        line.push(text(self.scenario));
+        line.extend(middle);
+        line.push(text(self.period));
+        line
+    }
+}
+
+/// A line of names and then amounts.
+fn cost_line(names: &[&str], amounts: &[f64]) -> Vec<Cell> {
+    let names = names.iter().copied().map(text);
+    let amounts = amounts.iter().copied().map(Cell::Amount);
+    names.chain(amounts).collect()
 }
 
 impl PlanLines {
-    fn add(&mut self, case: &Case, [scenario, period]: [&str; 2], operation: &Operation, breakdown: &Breakdown) {
-        let line = |middle: Vec<Cell>| {
-            [text(scenario)]
-                .into_iter()
-                .chain(middle)
-                .chain([text(period)])
-                .collect()
-        };
+    fn of(case: &Case, verified: &VerifiedPlan) -> Self {
+        let mut lines = Self::default();
+        for (scenario_id, scenario) in case.scenarios.iter_enumerated() {
+            for (period_id, period) in case.periods.iter_enumerated() {
+                let place = Place {
+                    scenario: &scenario.name,
+                    period: &period.name,
+                };
+                let operation = &verified.plan.operations[scenario_id][period_id];
+                let breakdown = &verified.breakdowns[scenario_id].0[period_id];
+                lines.add_flows(case, place, operation);
+                lines.add_facilities(case, place, operation);
+                lines.add_shortfalls(case, place, operation, breakdown);
+                lines.add_period_costs(place, breakdown);
+            }
+        }
+        lines
+    }
+
+    fn add_flows(&mut self, case: &Case, place: Place, operation: &Operation) {
         for (&(lane, product), &quantity) in &operation.flows {
-            let Lane { from, to, ref mode, .. } = case.lanes[lane];
-            let names = [
-                case.site_name(from),
-                from.role(),
-                case.site_name(to),
-                to.role(),
-                &case.products[product],
-            ];
-            self.flows
-                .push(line([cells(&names, &[quantity]), vec![text(mode)]].concat()));
+            let lane = &case.lanes[lane];
+            self.flows.push(place.line([
+                text(case.site_name(lane.from)),
+                text(lane.from.role()),
+                text(case.site_name(lane.to)),
+                text(lane.to.role()),
+                text(&case.products[product]),
+                Cell::Amount(quantity),
+                text(&lane.mode),
+            ]));
         }
+    }
+
+    /// Adds what the facilities make, expand by and hold.
+    fn add_facilities(&mut self, case: &Case, place: Place, operation: &Operation) {
         for (&process, &quantity) in &operation.production {
-            let Process {
-                facility,
-                product,
-                ref recipe,
-                ..
-            } = case.processes[process];
-            self.production.push(line(cells(
-                &[&case.facilities[facility].name, &case.products[product], recipe],
-                &[quantity],
-            )));
-        }
-        for (&key, &quantity) in &operation.shortfalls {
-            let unmet = breakdown
-                .unmet
-                .binary_search_by_key(&key, |entry| entry.0)
-                .map_or(0.0, |at| breakdown.unmet[at].1);
-            self.shortfalls.push(line(cells(
-                &[&case.customers[key.0].name, &case.products[key.1]],
-                &[quantity, unmet],
-            )));
+            let process = &case.processes[process];
+            self.production.push(place.line([
+                text(&case.facilities[process.facility].name),
+                text(&case.products[process.product]),
+                text(&process.recipe),
+                Cell::Amount(quantity),
+            ]));
         }
         for (&facility, &quantity) in &operation.expansions {
-            self.expansions
-                .push(line(cells(&[&case.facilities[facility].name], &[quantity])));
+            let line = place.line([text(&case.facilities[facility].name), Cell::Amount(quantity)]);
+            self.expansions.push(line);
         }
         for (&(facility, product), &quantity) in &operation.stock {
-            self.stock.push(line(cells(
-                &[&case.facilities[facility].name, &case.products[product]],
-                &[quantity],
-            )));
+            self.stock.push(place.line([
+                text(&case.facilities[facility].name),
+                text(&case.products[product]),
+                Cell::Amount(quantity),
+            ]));
         }
-        let fill_rate = crate::model::fill_rate(breakdown.total_unmet(), breakdown.demand);
-        let totals = [breakdown.discount_factor, breakdown.total(), breakdown.stock, fill_rate];
-        self.period_costs.push(cells(
-            &[scenario, period],
-            &[&totals[..], &breakdown.costs, &[breakdown.emissions]].concat(),
-        ));
+    }
+
+    fn add_shortfalls(&mut self, case: &Case, place: Place, operation: &Operation, breakdown: &Breakdown) {
+        for (&(customer, product), &quantity) in &operation.shortfalls {
+            let found = breakdown
+                .unmet
+                .binary_search_by_key(&(customer, product), |&(key, _)| key);
+            let unmet = match found {
+                Ok(index) => breakdown.unmet[index].1,
+                Err(_) => 0.0,
+            };
+            self.shortfalls.push(place.line([
+                text(&case.customers[customer].name),
+                text(&case.products[product]),
+                Cell::Amount(quantity),
+                Cell::Amount(unmet),
+            ]));
+        }
+    }
+
+    fn add_period_costs(&mut self, place: Place, breakdown: &Breakdown) {
+        let fill_rate = fill_rate(breakdown.total_unmet(), breakdown.demand);
+        let mut amounts = vec![breakdown.discount_factor, breakdown.total(), breakdown.stock, fill_rate];
+        amounts.extend(breakdown.costs);
+        amounts.push(breakdown.emissions);
+        self.period_costs
+            .push(cost_line(&[place.scenario, place.period], &amounts));
     }
 }
 
-pub fn plan_sheets(case: &Case, row: &Row, VerifiedPlan { plan, breakdowns }: &VerifiedPlan) -> Vec<Sheet> {
-    let mut lines = PlanLines::default();
-    let mut costs = Vec::new();
-    for ((id, scenario), breakdown) in case.scenarios.iter_enumerated().zip(breakdowns) {
-        for (period, own) in case.periods.iter_enumerated() {
-            lines.add(
-                case,
-                [&scenario.name, &own.name],
-                &plan.operations[id][period],
-                &breakdown.0[period],
-            );
-        }
-        let totals = [scenario.probability, breakdown.total(), row.least_costs[id.0]];
-        costs.push(cells(
-            &[&scenario.name],
-            &[totals.as_slice(), &breakdown.costs(), &[breakdown.emissions()]].concat(),
-        ));
+fn scenario_cost_lines(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Vec<Cell>> {
+    let mut lines = Vec::new();
+    for ((id, scenario), breakdown) in case.scenarios.iter_enumerated().zip(&verified.breakdowns) {
+        let mut amounts = vec![scenario.probability, breakdown.total(), row.least_costs[id.0]];
+        amounts.extend(breakdown.costs());
+        amounts.push(breakdown.emissions());
+        lines.push(cost_line(&[&scenario.name], &amounts));
     }
-    let timed = |key, columns, rows| Sheet::new(key, key, columns, rows).timed(case.names_periods());
-    let by_kind = |key, columns, rows| {
-        Sheet::new(key, key, columns, rows)
-            .and_columns(CostKind::NAMES)
-            .and_columns(["emissions"])
-    };
+    lines
+}
+
+/// A sheet whose own columns are followed by the cost of each kind and the emissions.
+fn cost_sheet(key: &'static str, columns: &'static str, rows: Vec<Vec<Cell>>) -> Sheet {
+    Sheet::new(key, key, columns, rows)
+        .and_columns(CostKind::NAMES)
+        .and_columns(["emissions"])
+}
+
+pub fn plan_sheets(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Sheet> {
+    let lines = PlanLines::of(case, verified);
+    let scenario_costs = scenario_cost_lines(case, row, verified);
+    let sheet = |key, columns, rows| Sheet::new(key, key, columns, rows).with_period_column_if(case.names_periods());
+
     let mut sheets = vec![
         row.design_sheet(),
-        timed(
+        sheet(
             "flows",
             "scenario from from_type to to_type product quantity mode period",
             lines.flows,
         ),
-        timed(
+        sheet(
             "production",
             "scenario facility product recipe quantity period",
             lines.production,
         ),
-        timed(
+        sheet(
             "shortfalls",
             "scenario customer product quantity unmet period",
             lines.shortfalls,
         ),
-        timed("expansions", "scenario facility quantity period", lines.expansions),
-        by_kind("scenario_costs", "scenario probability cost least_cost", costs),
+        sheet("expansions", "scenario facility quantity period", lines.expansions),
+        cost_sheet("scenario_costs", "scenario probability cost least_cost", scenario_costs),
     ];
     if case.has_stock() {
-        sheets.push(timed("stock", "scenario facility product quantity period", lines.stock));
+        sheets.push(sheet("stock", "scenario facility product quantity period", lines.stock));
     }
     if case.names_periods() {
-        sheets.push(by_kind(
-            "period_costs",
-            "scenario period discount_factor cost stock fill_rate",
-            lines.period_costs,
-        ));
+        let columns = "scenario period discount_factor cost stock fill_rate";
+        sheets.push(cost_sheet("period_costs", columns, lines.period_costs));
         sheets.push(PeriodFigures::sheet(&row.periods));
     }
     sheets

@@ -26,7 +26,10 @@ impl PlanTable {
 
     /// The names of its columns.
     pub fn columns(&self) -> Vec<&str> {
-        self.csv.lines().take(1).flat_map(|header| header.split(',')).collect()
+        match self.csv.lines().next() {
+            Some(header) => header.split(',').collect(),
+            None => Vec::new(),
+        }
     }
 
     /// Whether a column holds names, and not numbers.
@@ -34,18 +37,23 @@ impl PlanTable {
         NAME_COLUMNS.split(' ').any(|name| name == column)
     }
 
-    /// Each has a cell for each column. A line is an error only in a run folder that has been damaged.
+    /// Each row has a cell for each column. A row is an error only in a run folder that has been damaged.
     pub fn rows(&self) -> impl Iterator<Item = Result<Vec<Cell>>> + use<> {
-        let are_names = Vec::from_iter(self.columns().into_iter().map(Self::holds_names));
+        let holds_names: Vec<bool> = self.columns().into_iter().map(Self::holds_names).collect();
         let id = self.row_id.clone();
-        let cell = |(field, &is_name): (&str, &bool)| {
-            let number = field.parse().ok().filter(|_| !is_name);
-            number.map_or_else(|| Cell::text(Some(undefused(field))), Cell::Amount)
-        };
         let bytes = std::io::Cursor::new(Arc::<[u8]>::from(Arc::clone(&self.csv)));
+
         csv::Reader::from_reader(bytes).into_records().map(move |record| {
             let record = record.with_context(|| format!("the plan of {id} is damaged"))?;
-            Ok(record.iter().zip(&are_names).map(cell).collect())
+            let fields = record.iter().zip(&holds_names);
+            Ok(fields.map(|(field, &is_name)| parse_cell(field, is_name)).collect())
         })
     }
+}
+
+fn parse_cell(field: &str, is_name: bool) -> Cell {
+    if !is_name && let Ok(number) = field.parse() {
+        return Cell::Amount(number);
+    }
+    Cell::text(Some(undefused(field)))
 }

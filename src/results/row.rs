@@ -73,7 +73,7 @@ pub struct Row {
     pub id: String,
     /// How the work ended.
     pub status: Status,
-    /// The facilities that are open in any period, in input order. One that has several sizes reads like `Lyon (large)`.
+    /// The facilities that are open in any period, in input order. One with several sizes reads like `Lyon (large)`.
     pub open: Vec<String>,
     /// Recomputed from the verified plan; `None` when the row has no plan.
     pub figures: Option<Figures>,
@@ -104,7 +104,7 @@ pub struct Row {
     /// How it stands to the other rows of a comparison, a sweep, a stress test or a list of alternatives.
     #[serde(default, skip_serializing_if = "Variation::is_empty")]
     pub variation: Variation,
-    /// Rows that were stored by the first release have none.
+    /// What the HTML report shows of the plan. Rows that were stored by the first release have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) detail: Option<Arc<PlanDetail>>,
     /// What its reader should know before acting on the plan, each a sentence without its stop.
@@ -113,7 +113,7 @@ pub struct Row {
     /// Every choice that the design takes. The first release stored only `open`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) design: Vec<ChoiceRecord>,
-    /// Empty unless the case has periods.csv.
+    /// The figures of each period. It is empty unless the case has periods.csv.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) periods: Vec<PeriodFigures>,
     /// How the LPs since the row before were solved.
@@ -169,12 +169,12 @@ impl Row {
         Some(format!("{}: {}", self.id, self.message.as_ref()?))
     }
 
-    /// For a job that wasn't begun.
+    /// The row of a job that the deadline left no time to begin.
     pub(crate) fn too_late(job: &Job) -> Self {
         Self::without_plan(job, Status::NoSolution, "the deadline came before its turn".to_owned())
     }
 
-    /// Its plan may be worse than the best by enough to tell a reader, whatever its status.
+    /// Whether its plan may be worse than the best by enough to tell a reader, whatever its status.
     pub(crate) fn has_wide_gap(&self) -> bool {
         self.gap.is_some_and(|gap| gap > WIDEST_UNSPOKEN_GAP)
     }
@@ -192,11 +192,11 @@ impl Row {
     pub(crate) fn choices_of(&self, decision: &str) -> IndexMap<ChoiceRecord, Vec<&str>> {
         let mut choices: IndexMap<ChoiceRecord, Vec<&str>> = IndexMap::new();
         for choice in self.design.iter().filter(|choice| choice.decision == decision) {
-            let timeless = ChoiceRecord {
+            let without_period = ChoiceRecord {
                 period: String::new(),
                 ..choice.clone()
             };
-            choices.entry(timeless).or_default().push(&choice.period);
+            choices.entry(without_period).or_default().push(&choice.period);
         }
         choices
     }
@@ -205,7 +205,7 @@ impl Row {
         self.choices_of(decision).len()
     }
 
-    /// Those that its costs are for, each with its probability.
+    /// The scenarios that its costs are for, each with its probability.
     pub(crate) fn scenarios<'s>(&'s self, summary: &'s CaseSummary) -> &'s [(String, f64)] {
         if self.variation.scenarios.is_empty() {
             &summary.scenarios
@@ -214,16 +214,16 @@ impl Row {
         }
     }
 
-    /// It has a plan, or is known to have none. A row that failed, ran out of time or is still to come isn't.
+    /// Whether it has a plan or is known to have none, unlike a row that failed, ran out of time or is still to come.
     pub(crate) fn is_settled(&self) -> bool {
         self.figures.is_some() || self.status == Status::Infeasible
     }
 
     /// Every choice that the design takes.
     pub(crate) fn choices(&self) -> Cow<'_, [ChoiceRecord]> {
-        let opening = |name: &String| ChoiceRecord::opening(name);
         if self.design.is_empty() {
-            self.open.iter().map(opening).collect()
+            // The first release stored only the open facilities.
+            self.open.iter().map(|name| ChoiceRecord::opening(name)).collect()
         } else {
             Cow::Borrowed(&self.design)
         }
@@ -246,14 +246,10 @@ impl Figures {
     }
 
     pub(crate) fn point(&self, spread: Spread) -> Point {
-        Point::of([
-            self.mean,
-            if spread == Spread::Cvar {
-                self.cvar
-            } else {
-                self.variance
-            },
-            self.risk.unwrap_or(0.0),
-        ])
+        let spread = match spread {
+            Spread::Cvar => self.cvar,
+            Spread::Variance => self.variance,
+        };
+        Point::of([self.mean, spread, self.risk.unwrap_or(0.0)])
     }
 }

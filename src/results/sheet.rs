@@ -21,7 +21,7 @@ pub enum Cell {
 /// A table of results, with the name and the columns that it has in JSON.
 #[derive(Debug, Clone)]
 pub struct Sheet {
-    /// In snake case, like the columns.
+    /// Its name in JSON, which is in snake case like the columns.
     pub(crate) key: &'static str,
     pub(crate) title: String,
     pub(crate) columns: Vec<&'static str>,
@@ -41,8 +41,10 @@ impl Cell {
     }
 
     pub(crate) fn text(text: Option<&str>) -> Self {
-        text.filter(|text| !text.is_empty())
-            .map_or(Self::Blank, |text| Self::Text(text.to_owned()))
+        match text {
+            None | Some("") => Self::Blank,
+            Some(text) => Self::Text(text.to_owned()),
+        }
     }
 
     pub(crate) fn amount(value: Option<f64>) -> Self {
@@ -55,7 +57,7 @@ impl Cell {
 }
 
 impl Sheet {
-    /// Such as `cost_to_serve`.
+    /// Its name in JSON, such as `cost_to_serve`.
     pub fn name(&self) -> &str {
         self.key
     }
@@ -65,7 +67,7 @@ impl Sheet {
         &self.columns
     }
 
-    /// Each has a cell for each column.
+    /// Each row has a cell for each column.
     pub fn rows(&self) -> &[Vec<Cell>] {
         &self.rows
     }
@@ -76,11 +78,9 @@ impl Sheet {
         self.rows.iter().filter_map(move |row| row.get(place?))
     }
 
-    pub(crate) fn ranked(self) -> Self {
-        Self {
-            is_ranked: true,
-            ..self
-        }
+    pub(crate) fn ranked(mut self) -> Self {
+        self.is_ranked = true;
+        self
     }
 
     /// `columns` are separated by spaces.
@@ -101,7 +101,7 @@ impl Sheet {
         }
     }
 
-    /// From lines whose cells each come with the name of their column, as [`Column::fact`] gives them.
+    /// Makes a sheet of lines whose cells each come with their column's name, as [`Column::fact`] gives them.
     ///
     /// [`Column::fact`]: super::columns::Column::fact
     pub(crate) fn of_lines(
@@ -126,10 +126,12 @@ impl Sheet {
     }
 
     /// Drops the last column, which is the period, unless the case has periods.csv.
-    pub(crate) fn timed(mut self, has_periods: bool) -> Self {
+    pub(crate) fn with_period_column_if(mut self, has_periods: bool) -> Self {
         if !has_periods {
             self.columns.pop();
-            self.rows.iter_mut().for_each(|row| row.truncate(self.columns.len()));
+            for row in &mut self.rows {
+                row.truncate(self.columns.len());
+            }
         }
         self
     }

@@ -65,10 +65,7 @@ impl Sweep {
     }
 
     pub(crate) fn label(&self) -> String {
-        format!(
-            "{}{}",
-            if self.is_factor { "the factor on " } else { "" },
-            self.parameter.label()
-        )
+        let prefix = if self.is_factor { "the factor on " } else { "" };
+        format!("{prefix}{}", self.parameter.label())
     }
 }

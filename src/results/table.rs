@@ -11,8 +11,9 @@ use super::summary::CaseSummary;
 use super::topic::Topic;
 use crate::objectives::Spread;
 
-/// The result of any work. Most have a [row](Table::rows) for each plan: the points of a Pareto front, the what-ifs of a
-/// comparison, and so on. Some, such as that of [`check`](crate::check), have only [facts](Table::fact) and [sheets](Table::sheets).
+/// The result of any work. Most have a [row](Table::rows) for each plan: the points of a Pareto front, the what-ifs of
+/// a comparison, and so on. Some, such as that of [`check`](crate::check), have only [facts](Table::fact) and
+/// [sheets](Table::sheets).
 #[derive(Debug, Clone)]
 pub struct Table {
     pub(crate) summary: CaseSummary,
@@ -21,7 +22,7 @@ pub struct Table {
     /// Whole sentences that a reader needs, such as how the budget was picked.
     pub(crate) notes: Vec<String>,
     pub(crate) topic: Topic,
-    /// Shown after the rows.
+    /// These are shown after the rows.
     pub(crate) sheets: Vec<Sheet>,
     /// What is shown in place of the rows, for the work that isn't about them.
     pub(crate) document: Option<Document>,
@@ -30,21 +31,19 @@ pub struct Table {
 
 impl Table {
     pub(crate) fn new(summary: CaseSummary, rows: Vec<Row>, trade_off: TradeOff, notes: Vec<String>) -> Self {
-        let (topic, sheets, plans) = Default::default();
         Self {
             summary,
             rows,
             trade_off,
             notes,
-            topic,
-
-            sheets,
+            topic: Topic::default(),
+            sheets: Vec::new(),
             document: None,
-            plans,
+            plans: PlanFiles::default(),
         }
     }
 
-    /// For work that has no rows.
+    /// The result of work that has no rows.
     pub(crate) fn of_document(document: Document) -> Self {
         let summary = CaseSummary {
             warnings: document.warnings.clone(),
@@ -76,9 +75,9 @@ impl Table {
     pub(crate) fn plan_warnings(&self) -> Vec<String> {
         let mut ids = IndexMap::<&str, Vec<&str>>::new();
         for row in &self.rows {
-            row.warnings
-                .iter()
-                .for_each(|warning| ids.entry(warning).or_default().push(&row.id));
+            for warning in &row.warnings {
+                ids.entry(warning).or_default().push(&row.id);
+            }
         }
         ids.iter()
             .map(|(warning, ids)| format!("{}: {warning}", ids.join(", ")))
@@ -92,7 +91,7 @@ impl Table {
             .collect()
     }
 
-    /// Makes them the last of the notes that are printed.
+    /// Makes the warnings about plans the last of the notes that are printed.
     pub(crate) fn note_warnings(&mut self) {
         let all = self.warnings();
         let notes = self.warnings_as_notes();
@@ -103,9 +102,13 @@ impl Table {
         self.notes.extend(notes);
     }
 
-    /// Whole sentences that a reader needs, such as how the budget was picked. [Warnings](Self::warnings) aren't among them.
+    /// Whole sentences that a reader needs, such as how the budget was picked. [Warnings](Self::warnings) aren't among
+    /// them.
     pub fn notes(&self) -> Vec<String> {
-        let notes = self.document.as_ref().map_or(&self.notes, |it| &it.notes);
+        let notes = match &self.document {
+            Some(document) => &document.notes,
+            None => &self.notes,
+        };
         let warnings = self.warnings_as_notes();
         notes.iter().filter(|note| !warnings.contains(note)).cloned().collect()
     }
@@ -117,17 +120,17 @@ impl Table {
 
     /// What to know before acting on it: the [case's warnings](crate::Case::warnings), and then any about a plan.
     pub fn warnings(&self) -> Vec<String> {
-        self.summary
-            .warnings
-            .iter()
-            .cloned()
-            .chain(self.plan_warnings())
-            .collect()
+        let mut warnings = self.summary.warnings.clone();
+        warnings.extend(self.plan_warnings());
+        warnings
     }
 
     /// The tables that it has besides its rows, such as an evaluation's `cost_to_serve`.
     pub fn sheets(&self) -> &[Sheet] {
-        self.document.as_ref().map_or(&self.sheets, |document| &document.sheets)
+        match &self.document {
+            Some(document) => &document.sheets,
+            None => &self.sheets,
+        }
     }
 
     /// One of [`Self::sheets`], by its key in JSON.
@@ -137,16 +140,26 @@ impl Table {
 
     /// The facilities that are open, at any size, in every row with a plan. A comparison's `today` doesn't count.
     pub fn always_open(&self) -> Vec<String> {
-        let is_chosen = |row: &&Row| row.figures.is_some() && !self.topic.is_today(row);
-        let chosen = Vec::from_iter(self.rows.iter().filter(is_chosen));
-        let sites = self.summary.sites.iter().filter(|site| {
+        let chosen = self.chosen_rows();
+        if chosen.is_empty() {
+            return Vec::new();
+        }
+
+        let mut always_open = Vec::new();
+        for site in &self.summary.sites {
             let names = site.open_names();
-            !chosen.is_empty()
-                && chosen
-                    .iter()
-                    .all(|row| names.iter().any(|name| row.open.contains(name)))
-        });
-        sites.map(|site| site.name.clone()).collect()
+            let is_open_in = |row: &&Row| names.iter().any(|name| row.open.contains(name));
+            if chosen.iter().all(is_open_in) {
+                always_open.push(site.name.clone());
+            }
+        }
+        always_open
+    }
+
+    /// The rows that have a plan, apart from a comparison's `today`.
+    pub(super) fn chosen_rows(&self) -> Vec<&Row> {
+        let is_chosen = |row: &&Row| row.figures.is_some() && !self.topic.is_today(row);
+        self.rows.iter().filter(is_chosen).collect()
     }
 }
 

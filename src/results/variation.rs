@@ -11,9 +11,9 @@ use crate::tolerances::SAME_COST;
 pub struct Variation {
     /// The facilities that it has and the base hasn't. In a sweep, the base is the row before.
     pub opened: Vec<String>,
-    /// Those that the base has and it hasn't.
+    /// The facilities that the base has and it hasn't.
     pub closed: Vec<String>,
-    /// Those that both have, but in different periods.
+    /// The facilities that both have, but in different periods.
     pub retimed: Vec<String>,
     /// Its mean, less the base's.
     pub increase: Option<f64>,
@@ -31,13 +31,13 @@ pub struct Variation {
     pub site: Option<String>,
     /// For a design that has no plan: the requirements without which it has one.
     pub relaxed: Vec<String>,
-    /// The mean of that plan.
+    /// The mean of the plan that it has without those requirements.
     pub relaxed_mean: Option<f64>,
     /// A status or a rule of the what-if doesn't allow the base design.
     pub(crate) forbids_base: bool,
-    /// "supplier" or "facility".
+    /// Whether the site that was taken out is a "supplier" or a "facility".
     pub(crate) role: Option<String>,
-    /// Each one's name and probability, where a what-if has other scenarios than the case.
+    /// Each scenario's name and probability, where a what-if has other scenarios than the case.
     pub(crate) scenarios: Vec<(String, f64)>,
 }
 

@@ -6,7 +6,7 @@ use crate::results::{Cell, Sheet};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct CapacityValue {
-    /// Where it is stated.
+    /// The input table and the column that state the capacity.
     pub table: String,
     pub column: String,
     /// A site, or a lane in words.
@@ -18,38 +18,45 @@ pub struct CapacityValue {
     pub worth: Option<f64>,
 }
 
+impl CapacityValue {
+    fn cells(&self) -> Vec<Cell> {
+        vec![
+            Cell::text(Some(&self.site)),
+            Cell::text(Some(&self.table)),
+            Cell::text(Some(&self.column)),
+            Cell::text(Some(&self.product)),
+            Cell::Fraction(self.binding_probability),
+            Cell::amount(self.worth),
+        ]
+    }
+}
+
+/// The most valuable come first, and those that weren't worked out come last.
 pub fn sheet(values: &[CapacityValue]) -> Sheet {
+    let worth = |value: &CapacityValue| value.worth.unwrap_or(-1.0);
     let mut values = Vec::from_iter(values);
-    values.sort_by(|a, b| b.worth.unwrap_or(-1.0).total_cmp(&a.worth.unwrap_or(-1.0)));
-    let line = |it: &CapacityValue| {
-        let names = [&it.site, &it.table, &it.column, &it.product].map(|name| Cell::text(Some(name)));
-        names
-            .into_iter()
-            .chain([Cell::Fraction(it.binding_probability), Cell::amount(it.worth)])
-            .collect()
-    };
+    values.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+
+    let title = "What one more unit of capacity is worth";
     let columns = "site table column product binding_probability worth";
-    Sheet::new(
-        "capacities",
-        "What one more unit of capacity is worth",
-        columns,
-        values.into_iter().map(line),
-    )
-    .ranked()
+    let rows = values.into_iter().map(CapacityValue::cells);
+    Sheet::new("capacities", title, columns, rows).ranked()
 }
 
 pub fn notes(values: &[CapacityValue]) -> Vec<String> {
-    let left = values.iter().filter(|it| it.worth.is_none()).count();
-    let meaning = "A capacity's worth is what one more unit of it, in every period and scenario, saves on average.";
-    let rest = format!(
-        "{left} of the {} binding capacities have no worth yet, as each takes a solve; --capacities N works out N of them.",
-        values.len()
-    );
-    [
-        (left < values.len()).then(|| meaning.to_owned()),
-        (left > 0).then_some(rest),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    let total = values.len();
+    let missing = values.iter().filter(|value| value.worth.is_none()).count();
+
+    let mut notes = Vec::new();
+    if missing < total {
+        let meaning = "A capacity's worth is what one more unit of it, in every period and scenario, saves on average.";
+        notes.push(meaning.to_owned());
+    }
+    if missing > 0 {
+        notes.push(format!(
+            "{missing} of the {total} binding capacities have no worth yet, as each takes a solve; --capacities N \
+             works out N of them."
+        ));
+    }
+    notes
 }

@@ -4,20 +4,23 @@ use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, When};
+use crate::case::{Case, Customer, ProductId, When};
 use crate::model::{Allocation, CostKind, VerifiedPlan};
 use crate::results::{Cell, Sheet};
 use crate::tolerances::{SHARED_OUT_COST, SUM_ROUNDING};
 
+/// These columns come between an account's names and its costs by kind.
+const FIGURE_COLUMNS: [&str; 4] = ["demand", "delivered", "cost", "unit_cost"];
+
 /// Each figure is a mean, over all periods.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 struct CustomerAccount {
-    /// Empty for the costs that no delivery causes.
+    /// It is empty for the costs that no delivery causes.
     customer: String,
     product: String,
     demand: f64,
     delivered: f64,
-    /// By kind, discounted.
+    /// The discounted cost of each kind.
     costs: Vec<f64>,
 }
 
@@ -30,6 +33,7 @@ impl CustomerAccount {
     }
 
     fn cost(&self, kind: usize) -> f64 {
+        // Adding 0 turns a negative zero into a plain one.
         self.costs.get(kind).map_or(0.0, |cost| cost + 0.0)
     }
 
@@ -41,70 +45,75 @@ impl CustomerAccount {
         self.delivered += other.delivered;
     }
 
-    /// After its names.
-    fn cells(&self) -> impl Iterator<Item = Cell> {
-        let is_of_delivery = |kind: &usize| ![CostKind::Shortage as usize, CostKind::Revenue as usize].contains(kind);
-        let of_deliveries: f64 = (0..CostKind::NAMES.len())
-            .filter(is_of_delivery)
-            .map(|kind| self.cost(kind))
-            .sum();
-        let quantity = |value: f64| Cell::amount(Some(value).filter(|_| !self.customer.is_empty()));
-        let unit_cost = Cell::amount((self.delivered > 0.0).then(|| of_deliveries / self.delivered));
-        let head = [
-            quantity(self.demand),
-            quantity(self.delivered),
-            Cell::Amount(self.total()),
-            unit_cost,
-        ];
-        head.into_iter()
-            .chain((0..CostKind::NAMES.len()).map(|kind| Cell::Amount(self.cost(kind))))
+    /// What a delivered unit costs, apart from shortages and revenue.
+    fn unit_cost(&self) -> Option<f64> {
+        let left_out = [CostKind::Shortage as usize, CostKind::Revenue as usize];
+        let kinds = (0..CostKind::NAMES.len()).filter(|kind| !left_out.contains(kind));
+        let cost: f64 = kinds.map(|kind| self.cost(kind)).sum();
+        (self.delivered > 0.0).then(|| cost / self.delivered)
+    }
+
+    /// Its line of a sheet, which starts with these names.
+    fn cells(&self, names: &[&str]) -> Vec<Cell> {
+        let mut cells = Vec::with_capacity(names.len() + FIGURE_COLUMNS.len() + CostKind::NAMES.len());
+        cells.extend(names.iter().map(|name| Cell::text(Some(name))));
+        if self.customer.is_empty() {
+            cells.extend([Cell::Blank, Cell::Blank]);
+        } else {
+            cells.extend([Cell::Amount(self.demand), Cell::Amount(self.delivered)]);
+        }
+        cells.push(Cell::Amount(self.total()));
+        cells.push(Cell::amount(self.unit_cost()));
+        for kind in 0..CostKind::NAMES.len() {
+            cells.push(Cell::Amount(self.cost(kind)));
+        }
+        cells
     }
 }
 
-/// The most expensive first, which with prices is the least profitable.
+/// Sorts the most expensive first, which with prices is the least profitable.
 fn ranked<'a>(accounts: impl IntoIterator<Item = &'a CustomerAccount>) -> Vec<&'a CustomerAccount> {
     let mut accounts = Vec::from_iter(accounts);
     accounts.sort_by(|a, b| b.total().total_cmp(&a.total()));
     accounts
 }
 
+/// The expected demand over all periods.
+fn mean_demand(case: &Case, customer: &Customer, product: ProductId) -> f64 {
+    let weighted = |when: When| case.economies[when.economy].probability * customer.demand.at(product, when);
+    case.whens().map(weighted).sum()
+}
+
 impl CostToServe {
     pub fn of(case: &Case, verified: &VerifiedPlan) -> Result<Self> {
         let Allocation { served, unallocated } = Allocation::of(case, verified);
+        let mut served = served.into_iter();
         let mut accounts = Vec::new();
-        for ((customer, product), (delivered, costs)) in case
-            .customers
-            .iter()
-            .flat_map(|it| case.products.keys().map(move |product| (it, product)))
-            .zip(served)
-        {
-            let in_economy = |when: When| case.economies[when.economy].probability * customer.demand.at(product, when);
-            let demand = case.whens().map(in_economy).sum();
-            let customer = customer.name.clone();
-            let product = case.products[product].clone();
-            let costs = costs.to_vec();
-            let account = CustomerAccount {
-                customer,
-                product,
-                demand,
-                delivered,
-                costs,
-            };
-            accounts.extend((demand > 0.0 || delivered > 0.0 || account.total() != 0.0).then_some(account));
+        for customer in &case.customers {
+            for (product, (delivered, costs)) in case.products.keys().zip(&mut served) {
+                let account = CustomerAccount {
+                    customer: customer.name.clone(),
+                    product: case.products[product].clone(),
+                    demand: mean_demand(case, customer, product),
+                    delivered,
+                    costs: costs.to_vec(),
+                };
+                if account.demand > 0.0 || account.delivered > 0.0 || account.total() != 0.0 {
+                    accounts.push(account);
+                }
+            }
         }
-        let size: f64 = accounts
-            .iter()
-            .flat_map(|it| &it.costs)
-            .chain(&unallocated)
-            .map(|cost| cost.abs())
-            .sum();
+
+        let allocated = accounts.iter().flat_map(|account| &account.costs);
+        let size: f64 = allocated.chain(&unallocated).map(|cost| cost.abs()).sum();
         if unallocated.iter().any(|cost| cost.abs() > SUM_ROUNDING * size) {
             accounts.push(CustomerAccount {
                 costs: unallocated.to_vec(),
                 ..CustomerAccount::default()
             });
         }
-        let sum = accounts.iter().map(CustomerAccount::total).sum::<f64>();
+
+        let sum: f64 = accounts.iter().map(CustomerAccount::total).sum();
         let mean = case.probabilities().mean(&verified.costs());
         ensure!(
             (sum - mean).abs() <= SHARED_OUT_COST * size,
@@ -113,59 +122,48 @@ impl CostToServe {
         Ok(Self(accounts))
     }
 
-    /// By customer, and then by customer and product.
+    /// One sheet by customer, and one by customer and product.
     pub fn sheets(&self) -> [Sheet; 2] {
-        let mut customers = IndexMap::<&str, CustomerAccount>::new();
+        let sheets = [self.by_customer(), self.by_customer_and_product()];
+        sheets.map(|sheet| sheet.and_columns(FIGURE_COLUMNS).and_columns(CostKind::NAMES).ranked())
+    }
+
+    fn by_customer(&self) -> Sheet {
+        let mut totals = IndexMap::<&str, CustomerAccount>::new();
         for account in &self.0 {
-            let new = || CustomerAccount {
+            let total = totals.entry(&account.customer).or_insert_with(|| CustomerAccount {
                 customer: account.customer.clone(),
                 ..CustomerAccount::default()
-            };
-            customers.entry(&account.customer).or_insert_with(new).add(account);
+            });
+            total.add(account);
         }
-        let line = |it: &CustomerAccount, names: &[&String]| {
-            names
-                .iter()
-                .map(|name| Cell::text(Some(name)))
-                .chain(it.cells())
-                .collect()
-        };
-        let whole = ranked(customers.values())
-            .into_iter()
-            .map(|it| line(it, &[&it.customer]));
-        let parts = ranked(&self.0)
-            .into_iter()
-            .map(|it| line(it, &[&it.customer, &it.product]));
-        [
-            Sheet::new("customers", "Cost to serve each customer", "customer", whole),
-            Sheet::new(
-                "cost_to_serve",
-                "Cost to serve, by customer and product",
-                "customer product",
-                parts,
-            ),
-        ]
-        .map(|sheet| {
-            sheet
-                .and_columns(["demand", "delivered", "cost", "unit_cost"])
-                .and_columns(CostKind::NAMES)
-                .ranked()
-        })
+
+        let totals = ranked(totals.values());
+        let rows = totals.iter().map(|total| total.cells(&[&total.customer]));
+        Sheet::new("customers", "Cost to serve each customer", "customer", rows)
+    }
+
+    fn by_customer_and_product(&self) -> Sheet {
+        let title = "Cost to serve, by customer and product";
+        let accounts = ranked(&self.0);
+        let rows = accounts
+            .iter()
+            .map(|account| account.cells(&[&account.customer, &account.product]));
+        Sheet::new("cost_to_serve", title, "customer product", rows)
     }
 
     pub fn notes(&self) -> Vec<String> {
-        let method = "Costs to serve follow the goods, with each fixed cost shared by use, and sum to the mean. A customer's share \
-                      isn't what dropping it would save.";
-        let rest = "The line without a customer is what no delivery causes: closings, idle sites and contracts, and stock \
-                    that is left or lost.";
-        let notes = [
-            (!self.0.is_empty(), method),
-            (self.0.iter().any(|it| it.customer.is_empty()), rest),
-        ];
+        let mut notes = Vec::new();
+        if !self.0.is_empty() {
+            let method = "Costs to serve follow the goods, with each fixed cost shared by use, and sum to the mean. A \
+                          customer's share isn't what dropping it would save.";
+            notes.push(method.to_owned());
+        }
+        if self.0.iter().any(|account| account.customer.is_empty()) {
+            let rest = "The line without a customer is what no delivery causes: closings, idle sites and contracts, \
+                        and stock that is left or lost.";
+            notes.push(rest.to_owned());
+        }
         notes
-            .into_iter()
-            .filter(|note| note.0)
-            .map(|note| note.1.to_owned())
-            .collect()
     }
 }

@@ -24,87 +24,106 @@ impl Deliveries {
         let mut carried = ti_vec![0.0; case.lanes.len()];
         let mut unmet = 0.0;
         for ((scenario, operations), breakdown) in case.scenarios.iter().zip(&plan.operations).zip(breakdowns) {
-            let flows = operations.iter().flat_map(|operation| &operation.flows);
-            flows.for_each(|(&(lane, _), flow)| carried[lane] += scenario.probability * flow);
+            for operation in operations {
+                for (&(lane, _), flow) in &operation.flows {
+                    carried[lane] += scenario.probability * flow;
+                }
+            }
             unmet += scenario.probability * breakdown.sum(|period| period.total_unmet());
         }
-        let delivering = case
-            .lanes
-            .iter()
-            .zip(carried)
-            .filter(|(lane, it)| lane.to.customer().is_some() && *it > 0.0);
-        Self {
-            lanes: delivering.map(|(lane, carried)| (lane.length, carried)).collect(),
-            unmet,
+
+        let mut lanes = Vec::new();
+        for (lane, quantity) in case.lanes.iter().zip(carried) {
+            if lane.to.customer().is_some() && quantity > 0.0 {
+                lanes.push((lane.length, quantity));
+            }
         }
+        Self { lanes, unmet }
     }
 
-    fn within(&self, is_within: impl Fn(Option<f64>) -> bool) -> f64 {
-        self.lanes
-            .iter()
-            .filter(|lane| is_within(lane.0))
-            .fold(0.0, |sum, lane| sum + lane.1)
+    /// What is delivered over the lanes whose length passes a test.
+    fn delivered_where(&self, is_counted: impl Fn(Option<f64>) -> bool) -> f64 {
+        let mut sum = 0.0;
+        for &(length, quantity) in &self.lanes {
+            if is_counted(length) {
+                sum += quantity;
+            }
+        }
+        sum
     }
 
-    /// `ends` ascend. It has no rows unless some lane has a length.
+    /// `ends` are the upper ends of the bands, in ascending order. The sheet has no rows unless some lane has a length.
     pub fn sheet(&self, ends: &[f64]) -> Sheet {
-        let sheet = |rows| {
-            let columns = "band up_to quantity share cumulative_share";
-            Sheet::new(
-                "distance_bands",
-                "Demand by the distance that it is delivered over",
-                columns,
-                rows,
-            )
+        let longest = self.lanes.iter().filter_map(|&(length, _)| length).reduce(f64::max);
+        let rows = match longest {
+            Some(longest) => self.rows(&band_ends(ends, longest)),
+            None => Vec::new(),
         };
-        let Some(longest) = self.lanes.iter().filter_map(|lane| lane.0).reduce(f64::max) else {
-            return sheet(Vec::new());
-        };
-        let step = if longest > 0.0 {
+
+        let title = "Demand by the distance that it is delivered over";
+        let columns = "band up_to quantity share cumulative_share";
+        Sheet::new("distance_bands", title, columns, rows)
+    }
+
+    fn rows(&self, ends: &[f64]) -> Vec<Vec<Cell>> {
+        let total = self.delivered_where(|_| true) + self.unmet;
+        let mut rows = Vec::new();
+
+        // The first band has no start, so that it takes in a length of 0. `None` is less than any length.
+        let mut start = None;
+        let mut cumulative = 0.0;
+        for &end in ends {
+            let quantity = self.delivered_where(|length| length > start && length <= Some(end));
+            cumulative += quantity;
+            rows.push(vec![
+                Cell::Text(band_name(start.unwrap_or(0.0), end)),
+                Cell::amount(end.is_finite().then_some(end)),
+                Cell::Amount(quantity),
+                Cell::Fraction(quantity / total),
+                Cell::Fraction(cumulative / total),
+            ]);
+            start = Some(end);
+        }
+
+        let without_length = self.delivered_where(|length| length.is_none());
+        for (name, quantity) in [("no distance", without_length), ("not delivered", self.unmet)] {
+            if quantity > 0.0 {
+                rows.push(vec![
+                    Cell::Text(name.to_owned()),
+                    Cell::Blank,
+                    Cell::Amount(quantity),
+                    Cell::Fraction(quantity / total),
+                    Cell::Blank,
+                ]);
+            }
+        }
+        rows
+    }
+}
+
+/// The given ends, or else evenly spaced ones. An endless band is added if they stop short of the longest lane.
+fn band_ends(given: &[f64], longest: f64) -> Vec<f64> {
+    let mut ends = given.to_vec();
+    if ends.is_empty() {
+        let width = if longest > 0.0 {
             round_step(longest / MOST_BANDS)
         } else {
             1.0
         };
-        let even = (1..=(longest / step).ceil().max(1.0) as u32).map(|count| rounded(f64::from(count) * step));
-        let mut ends = if ends.is_empty() { even.collect() } else { ends.to_vec() };
-        ends.extend(ends.last().filter(|&&last| last < longest).map(|_| f64::INFINITY));
-        let total = self.within(|_| true) + self.unmet;
-        let mut start = None;
-        let mut sum = 0.0;
-        let mut rows = Vec::new();
-        for end in ends {
-            let quantity = self.within(|length| length > start && length <= Some(end));
-            let from = exact(start.replace(end).unwrap_or(0.0));
-            let band = if end.is_finite() {
-                format!("{from} to {}", exact(end))
-            } else {
-                format!("over {from}")
-            };
-            sum += quantity;
-            let shares = [quantity, sum].map(|it| Cell::Fraction(it / total));
-            rows.push(
-                [
-                    Cell::Text(band),
-                    Cell::amount(Some(end).filter(|end| end.is_finite())),
-                    Cell::Amount(quantity),
-                ]
-                .into_iter()
-                .chain(shares)
-                .collect(),
-            );
-        }
-        for (band, quantity) in [
-            ("no distance", self.within(|length| length.is_none())),
-            ("not delivered", self.unmet),
-        ] {
-            let cells = [
-                Cell::Text(band.to_owned()),
-                Cell::Blank,
-                Cell::Amount(quantity),
-                Cell::Fraction(quantity / total),
-            ];
-            rows.extend((quantity > 0.0).then(|| cells.into_iter().chain([Cell::Blank]).collect()));
-        }
-        sheet(rows)
+        let count = (longest / width).ceil().max(1.0) as u32;
+        ends.extend((1..=count).map(|band| rounded(f64::from(band) * width)));
+    }
+
+    if ends.last().is_some_and(|&last| last < longest) {
+        ends.push(f64::INFINITY);
+    }
+    ends
+}
+
+fn band_name(start: f64, end: f64) -> String {
+    if end.is_finite() {
+        format!("{} to {}", exact(start), exact(end))
+    } else {
+        format!("over {}", exact(start))
     }
 }

@@ -1,0 +1,189 @@
+//! A plan's figures for each scenario, each open facility and each service level.
+
+use serde::{Deserialize, Serialize};
+
+use crate::case::{Case, Choice, PeriodId, SizeId, When};
+use crate::ids::ScenarioId;
+use crate::model::{CostKind, ScenarioBreakdown, VerifiedPlan};
+use crate::results::detail::shares_used;
+use crate::results::{CaseSummary, Cell, Sheet};
+
+/// The expected value of a figure that each scenario has.
+fn mean(case: &Case, figure: impl Fn(ScenarioId) -> f64) -> f64 {
+    case.scenarios
+        .iter_enumerated()
+        .map(|(id, scenario)| scenario.probability * figure(id))
+        .sum()
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ScenarioAccount {
+    /// The cost of each kind. The first release stored only the paper's kinds.
+    costs: Vec<f64>,
+    fill_rate: f64,
+    #[serde(default)]
+    emissions: f64,
+}
+
+impl ScenarioAccount {
+    pub fn of(breakdown: &ScenarioBreakdown) -> Self {
+        Self {
+            costs: breakdown.costs().to_vec(),
+            fill_rate: breakdown.fill_rate(),
+            emissions: breakdown.emissions(),
+        }
+    }
+
+    fn cells(&self, name: &str, probability: f64) -> Vec<Cell> {
+        // Adding 0 turns a negative zero into a plain one.
+        let cost = |kind: usize| Cell::Amount(self.costs.get(kind).map_or(0.0, |cost| cost + 0.0));
+
+        let mut cells = vec![
+            Cell::Text(name.to_owned()),
+            Cell::Fraction(probability),
+            Cell::Amount(self.costs.iter().sum()),
+        ];
+        cells.extend((0..CostKind::OF_THE_PAPER).map(cost));
+        cells.push(Cell::Fraction(self.fill_rate));
+        cells.extend((CostKind::OF_THE_PAPER..CostKind::NAMES.len()).map(cost));
+        cells.push(Cell::Amount(self.emissions));
+        cells.shrink_to_fit();
+        cells
+    }
+
+    pub fn sheet(accounts: &[Self], summary: &CaseSummary) -> Sheet {
+        let mut rows = Vec::with_capacity(accounts.len());
+        for ((name, probability), account) in summary.scenarios.iter().zip(accounts) {
+            rows.push(account.cells(name, *probability));
+        }
+
+        let (first_kinds, later_kinds) = CostKind::NAMES.split_at(CostKind::OF_THE_PAPER);
+        let later_columns = [first_kinds, &["fill_rate"], later_kinds, &["emissions"]].concat();
+        Sheet::new("scenarios", "Scenarios", "scenario probability cost", rows).and_columns(later_columns)
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FacilityAccount {
+    name: String,
+    mean_load: f64,
+    /// The expected and the highest share of the capacity used; `None` where it is unlimited or 0.
+    utilisation: Option<(f64, f64)>,
+    mean_expansion: f64,
+    peak_expansion: f64,
+    expansion_probability: f64,
+    #[serde(default)]
+    period: String,
+}
+
+impl FacilityAccount {
+    /// One for each size and each period in which it is open.
+    pub fn all(case: &Case, verified: &VerifiedPlan) -> Vec<Self> {
+        let road_map = &verified.plan.road_map;
+        let mut accounts = Vec::new();
+        for size in road_map.open_sizes() {
+            for period in case.periods.keys() {
+                if road_map.0[period].has(Choice::Open(size)) {
+                    accounts.push(Self::of(case, verified, size, period));
+                }
+            }
+        }
+        accounts
+    }
+
+    fn of(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> Self {
+        let facility = case.sizes[size].facility;
+        let load = |scenario: ScenarioId| verified.breakdowns[scenario].0[period].loads[facility];
+        let expansion = |scenario: ScenarioId| {
+            let expansions = &verified.plan.operations[scenario][period].expansions;
+            expansions.get(&facility).copied().unwrap_or(0.0)
+        };
+
+        Self {
+            name: case.size_name(size),
+            mean_load: mean(case, load),
+            utilisation: shares_used(case, verified, size, period),
+            mean_expansion: mean(case, expansion),
+            peak_expansion: case.scenarios.keys().map(expansion).fold(0.0, f64::max),
+            expansion_probability: mean(case, |scenario| if expansion(scenario) > 0.0 { 1.0 } else { 0.0 }),
+            period: case.periods[period].name.clone(),
+        }
+    }
+
+    fn cells(&self) -> Vec<Cell> {
+        vec![
+            Cell::Text(self.name.clone()),
+            Cell::Amount(self.mean_load),
+            Cell::fraction(self.utilisation.map(|(mean, _)| mean)),
+            Cell::fraction(self.utilisation.map(|(_, peak)| peak)),
+            Cell::Amount(self.mean_expansion),
+            Cell::Amount(self.peak_expansion),
+            Cell::Fraction(self.expansion_probability),
+            Cell::Text(self.period.clone()),
+        ]
+    }
+
+    pub fn sheet(accounts: &[Self], summary: &CaseSummary) -> Sheet {
+        let columns = "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion \
+                       expansion_probability period";
+        let rows = accounts.iter().map(Self::cells);
+        Sheet::new("facilities", "Facilities", columns, rows).with_period_column_if(!summary.periods.is_empty())
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ServiceAccount {
+    customers: String,
+    distance: Option<f64>,
+    required: f64,
+    mean: f64,
+    least: f64,
+    #[serde(default)]
+    period: String,
+}
+
+impl ServiceAccount {
+    /// One for each service level and each period in which it applies.
+    pub fn all(case: &Case, verified: &VerifiedPlan) -> Vec<Self> {
+        let mut accounts = Vec::new();
+        for (index, level) in case.service_levels.iter().enumerate() {
+            for period in case.periods.keys() {
+                let when = When {
+                    period,
+                    ..When::default()
+                };
+                if level.share.during(when).is_nan() {
+                    continue;
+                }
+
+                let served = |scenario: ScenarioId| verified.breakdowns[scenario].0[period].served[index];
+                accounts.push(Self {
+                    customers: level.label.clone(),
+                    distance: level.distance.is_finite().then_some(level.distance),
+                    required: level.share.in_period(period),
+                    mean: mean(case, served),
+                    least: case.scenarios.keys().map(served).fold(1.0, f64::min),
+                    period: case.periods[period].name.clone(),
+                });
+            }
+        }
+        accounts
+    }
+
+    fn cells(&self) -> Vec<Cell> {
+        vec![
+            Cell::Text(self.customers.clone()),
+            Cell::amount(self.distance),
+            Cell::Fraction(self.required),
+            Cell::Fraction(self.mean),
+            Cell::Fraction(self.least),
+            Cell::Text(self.period.clone()),
+        ]
+    }
+
+    pub fn sheet(accounts: &[Self], summary: &CaseSummary) -> Sheet {
+        let columns = "customers distance required_share mean_share least_share period";
+        let rows = accounts.iter().map(Self::cells);
+        Sheet::new("service", "Service levels", columns, rows).with_period_column_if(!summary.periods.is_empty())
+    }
+}
