@@ -34,7 +34,7 @@ impl Measures {
 
 impl Selection {
     /// A target without aims. An option wins over the goal's own value, and that over the case's.
-    pub fn base(&self, case: &Case, goal: Option<&Goal>) -> Result<Target> {
+    pub fn base_target(&self, case: &Case, goal: Option<&Goal>) -> Result<Target> {
         let goal_alpha = goal.and_then(|goal| goal.alpha);
         let alpha = self.measures.alpha.or(goal_alpha).unwrap_or(DEFAULT_ALPHA);
         ensure!(
@@ -128,7 +128,7 @@ impl Selection {
 
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
             let objective = self.minimize.unwrap_or(Objective::Mean);
-            let job = Job::minimizing(self.base(case, None)?, objective)?;
+            let job = Job::minimizing(self.base_target(case, None)?, objective)?;
             return Ok(vec![job]);
         }
 
@@ -138,7 +138,7 @@ impl Selection {
             jobs.push(Job {
                 id: goal.id.clone(),
                 kind: JobKind::Goal,
-                target: goal.target(self.base(case, Some(goal))?),
+                target: goal.target(self.base_target(case, Some(goal))?),
             });
         }
         Ok(jobs)

@@ -29,7 +29,7 @@ pub fn work(case: &Case, selection: &Selection) -> Result<Work> {
         "a payoff table",
         "leave it out, and `analyze` gives the least mean both ways",
     )?;
-    let target = selection.base(case, None)?;
+    let target = selection.base_target(case, None)?;
     Ok(Work::new("analyze", selection.stored(case)?, move |planner| {
         say_how_many_searches(planner, &target);
         let (target, notes) = with_budget(planner, target)?;

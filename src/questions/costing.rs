@@ -27,7 +27,7 @@ pub struct Costing {
 impl Costing {
     pub fn of(case: &Case, selection: &Selection, named: &NamedDesign, monitor: &Monitor) -> Result<Self> {
         let design = named.resolve(case, monitor)?;
-        let target = selection.base(case, None)?.minimizing(Objective::Mean)?;
+        let target = selection.base_target(case, None)?.minimizing(Objective::Mean)?;
         let (taken, open) = match &design {
             GivenDesign::Whole(design) => (design, case.open_names(&RoadMap::of(case, &case.choices(), design))),
             GivenDesign::Sizes(sizes) => {

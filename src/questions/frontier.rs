@@ -26,7 +26,7 @@ pub fn target(case: &Case, selection: &Selection, options: &FrontierOptions) -> 
     selection.refuse_without_foresight("a frontier", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
     let mut target = Target {
         spread: options.spread.spread(),
-        ..selection.base(case, None)?
+        ..selection.base_target(case, None)?
     };
     if let Some(share) = options.within {
         target.recourse = selection.recourse.unwrap_or(Recourse::Optimal);

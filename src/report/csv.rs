@@ -2,13 +2,14 @@
 
 use anyhow::Result;
 
-use super::{record, text};
+use super::row_sheet::row_sheet;
+use super::text;
 use crate::case::defused;
 use crate::results::{Cell, Document, Sheet, Table};
 use crate::text::exact;
 
 pub fn table(table: &Table) -> Result<String> {
-    sheet_csv(&record::sheet(table))
+    sheet_csv(&row_sheet(table))
 }
 
 pub fn document(document: &Document) -> Result<String> {

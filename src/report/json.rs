@@ -3,14 +3,14 @@
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use super::record;
+use super::row_sheet::row_sheet;
 use crate::results::{Cell, Document, PeriodFigures, Sheet, Table};
 
 /// The version of the format. It rises when a key is removed or changes its meaning, but not when one is added.
 const FORMAT: u32 = 1;
 
 pub fn table(table: &Table) -> Result<String> {
-    let results = record::sheet(table);
+    let results = row_sheet(table);
     let mut rows = Vec::with_capacity(table.rows.len());
     for (row, cells) in table.rows.iter().zip(&results.rows) {
         let mut line = object(&results.columns, cells);

@@ -8,7 +8,7 @@ use anyhow::Result;
 use indexmap::IndexSet;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
-use super::record;
+use super::row_sheet::row_sheet;
 use crate::errors::file_error;
 use crate::results::{Cell, Document, PLAN_TABLES, PlanTable, Sheet, Table};
 use crate::text::exact;
@@ -75,7 +75,7 @@ impl Book {
             let names_of_plans: &[&str] = if has_plans { &PLAN_TABLES } else { &[] };
             self.add_document(document, names_of_plans)?;
         } else {
-            self.add_sheet("results", &record::sheet(table))?;
+            self.add_sheet("results", &row_sheet(table))?;
             for sheet in &table.sheets {
                 self.add_sheet(sheet.key, sheet)?;
             }

@@ -166,6 +166,27 @@ pub fn missing_tasks(study: &Study, outcomes: &[Option<Outcome>]) -> Vec<usize> 
         .collect()
 }
 
+/// The files of a row's plan that a power cut has left empty. No whole table is empty, as each has a header.
+pub fn emptied_plan_files(folder: &Path, row_id: &str) -> Vec<PathBuf> {
+    let Ok(entries) = std::fs::read_dir(folder.join(plan_folder(row_id))) else {
+        return Vec::new();
+    };
+
+    let mut emptied = Vec::new();
+    for entry in entries.flatten() {
+        let path = entry.path();
+        let is_table = path.extension().is_some_and(|extension| extension == "csv");
+        if is_table
+            && path
+                .symlink_metadata()
+                .is_ok_and(|file| file.is_file() && file.len() == 0)
+        {
+            emptied.push(path);
+        }
+    }
+    emptied
+}
+
 /// The study that an earlier run of this request left in a folder. A folder that holds anything else is refused.
 fn earlier_study(path: &Path, request: &Request) -> Result<Option<Study>> {
     if !path.join(STUDY).exists() {
@@ -219,30 +240,9 @@ impl RunFolder {
         self.store.write_to_outlast(file, csv.as_bytes(), outlasts)
     }
 
-    /// The files of a row's plan that a power cut has left empty. No whole table is empty, as each has a header.
-    pub fn emptied_plan_files(&self, row_id: &str) -> Vec<PathBuf> {
-        let Ok(entries) = std::fs::read_dir(self.store.path.join(plan_folder(row_id))) else {
-            return Vec::new();
-        };
-
-        let mut emptied = Vec::new();
-        for entry in entries.flatten() {
-            let path = entry.path();
-            let is_table = path.extension().is_some_and(|extension| extension == "csv");
-            if is_table
-                && path
-                    .symlink_metadata()
-                    .is_ok_and(|file| file.is_file() && file.len() == 0)
-            {
-                emptied.push(path);
-            }
-        }
-        emptied
-    }
-
     /// Removes a row's emptied plan files. The job's row file goes first, as it marks the job as finished.
     pub fn remove_emptied_plan_files(&self, job: usize, row_id: &str) -> Result<()> {
-        let emptied = self.emptied_plan_files(row_id);
+        let emptied = emptied_plan_files(&self.store.path, row_id);
         if emptied.is_empty() {
             return Ok(());
         }

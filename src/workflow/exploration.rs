@@ -40,7 +40,7 @@ fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<
     let spread = trade_off.spread();
     Ok(Target {
         spread,
-        ..selection.base(case, None)?
+        ..selection.base_target(case, None)?
     })
 }
 

@@ -63,7 +63,7 @@ fn scales_of_case(
     } else {
         Spread::Variance
     };
-    let base = selection.base(case, None).map_err(blame_options)?;
+    let base = selection.base_target(case, None).map_err(blame_options)?;
     let (target, budget_notes) = with_budget(&mut planner, Target { spread, ..base })?;
     notes.extend(budget_notes);
 

@@ -296,8 +296,8 @@ pub fn wait(folder: &RunFolder, study: &Study, mut arrays: Vec<Array>, monitor: 
             Err(_) => failures += 1,
         }
 
-        let outcomes = run_folder::read_outcomes(&folder.store.path, study)?.outcomes;
-        let missing = run_folder::missing_tasks(study, &outcomes);
+        let stored = run_folder::read_outcomes(&folder.store.path, study).context("the jobs may still be running")?;
+        let missing = run_folder::missing_tasks(study, &stored.outcomes);
         steps.begin(study.tasks.len() - missing.len(), "tasks on Slurm");
 
         if let Err(interrupted) = monitor.cancellation.pause(pause) {

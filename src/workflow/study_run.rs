@@ -13,7 +13,7 @@ use crate::method::Deadline;
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::report::{self, ReportFormat, Style};
-use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Solved, Table, plan_sheets};
+use crate::results::{Job, Outcome, Performed, PlanFiles, PlanTexts, Row, Solved, Table, plan_sheets};
 use crate::stored::Study;
 use crate::stored::run_folder::{self, DamagedFile, RunFolder, StoredOutcomes};
 
@@ -21,9 +21,14 @@ use crate::stored::run_folder::{self, DamagedFile, RunFolder, StoredOutcomes};
 /// than waiting for the disk each time.
 const WORTH_FLUSHING: Duration = Duration::from_millis(250);
 
-/// What a folder holds, with a warning of each file that is damaged.
+/// What a folder holds, with a warning of each file that is damaged. A job counts as not done if a power cut has emptied
+/// a file of one of its plans.
 pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<StoredOutcomes> {
-    let stored = run_folder::read_outcomes(path, study)?;
+    let mut stored = run_folder::read_outcomes(path, study)?;
+    let has_lost_plan = |row: &Row| !run_folder::emptied_plan_files(path, &row.id).is_empty();
+    for outcome in &mut stored.outcomes {
+        outcome.take_if(|outcome| outcome.rows.iter().any(has_lost_plan));
+    }
     for DamagedFile { job, message } in &stored.damaged {
         let id = &study.job_list.jobs[*job].id;
         monitor.complain(format_args!("warning: {message}, so {id} counts as not solved"));
@@ -124,12 +129,6 @@ impl<'a> StudyRun<'a> {
         deadline: &Deadline,
         perform: impl FnMut(&Job) -> Result<Performed>,
     ) -> Result<()> {
-        for &job in jobs {
-            if self.has_lost_plan(job) {
-                self.outcomes[job] = None;
-            }
-        }
-
         let is_left = |&job: &usize| !self.outcomes[job].as_ref().is_some_and(Outcome::is_final);
         let left: Vec<usize> = jobs.iter().copied().filter(is_left).collect();
         let monitor = self.monitor;
@@ -156,17 +155,6 @@ impl<'a> StudyRun<'a> {
             };
             self.save(case, index, performed, outlasts)
         })
-    }
-
-    /// Whether a power cut has emptied a file of one of the job's plans, so that the job must be done again.
-    fn has_lost_plan(&self, job: usize) -> bool {
-        let (Some(folder), Some(outcome)) = (self.folder, &self.outcomes[job]) else {
-            return false;
-        };
-        outcome
-            .rows
-            .iter()
-            .any(|row| !folder.emptied_plan_files(&row.id).is_empty())
     }
 
     fn save(&mut self, case: &Case, job: usize, performed: Performed, outlasts: Outlasts) -> Result<()> {

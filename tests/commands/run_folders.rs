@@ -231,6 +231,11 @@ fn a_plan_that_a_power_cut_left_empty_is_made_again() {
     desk.write("kept/plans/29/flows.csv", "");
     desk.scdgen(command).exits(0).says("1 of 2 rows kept");
     assert_eq!(desk.read("kept/plans/29/flows.csv"), flows);
+
+    desk.write("kept/plans/29/flows.csv", "");
+    assert_eq!(desk.scdgen("tasks kept").exits(0).out, "0\n");
+    desk.scdgen("task kept 0").exits(0);
+    assert_eq!(desk.read("kept/plans/29/flows.csv"), flows);
 }
 
 #[test]

@@ -13,8 +13,9 @@ use super::chart::Picture;
 use super::number::grouped;
 use super::page::{Page, PageColumn};
 use super::plot::Plot;
+use super::row_sheet::row_sheet;
 use super::text::printable;
-use super::{Style, headline, pareto, record};
+use super::{Style, headline, pareto};
 use crate::report::profit::Money;
 use crate::report::row_columns::shown_columns;
 use crate::results::{CaseSummary, Cell, Document, Role, Table};
@@ -106,7 +107,7 @@ fn columns(table: &Table) -> Vec<PageColumn> {
 /// For each row, the unrounded number of each column, or empty text where there is none.
 fn sort_keys(table: &Table) -> Vec<Map<String, Value>> {
     let money = Money::of(table);
-    let sheet = record::sheet(table);
+    let sheet = row_sheet(table);
     let mut keys_of_rows = Vec::new();
     for (row, cells) in table.rows.iter().zip(sheet.rows) {
         let lanes = ("lanes", Cell::Amount(row.count_of("lane") as f64));

@@ -1,7 +1,5 @@
 //! The formats that need no other program to check.
 
-use std::collections::BTreeSet;
-
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
@@ -10,7 +8,7 @@ use super::examples::{self, HOSTILE_NAMES};
 use super::{document_as, keep_sample, standalone, table_as};
 use crate::report::ReportFormat::{self, Csv, Html, Json, Latex, Markdown, Pgfplots, Svg, Table};
 use crate::report::pareto::WASTE_NOTE;
-use crate::report::{Style, record, render, render_document};
+use crate::report::{Style, render, render_document};
 use crate::templates::Templates;
 
 fn records(text: &str) -> Vec<csv::StringRecord> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::{Result, ensure};
 use calamine::{Data, DataType, Dimensions, ExcelDateTime, ExcelDateTimeType, Sheet, SheetType, SheetVisible};
 
-use super::moments;
+use super::dates;
 use crate::input::findings::Findings;
 use crate::input::sheet::grid::{CellKind, Grid, Hidden};
 
@@ -77,7 +77,7 @@ pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, C
         && let Some(days) = value.as_f64()
     {
         let moment = ExcelDateTime::new(days, ExcelDateTimeType::DateTime, is_1904);
-        return (moments::of_serial(&moment), CellKind::Text);
+        return (dates::of_serial(&moment), CellKind::Text);
     }
     let number_kind = match shown {
         Some(ShownAs::Percentage) => CellKind::Percentage,
@@ -86,8 +86,8 @@ pub fn text_of(value: Data, shown: Option<ShownAs>, is_1904: bool) -> (String, C
     match value {
         Data::Int(value) => (value.to_string(), number_kind),
         Data::Float(value) => (value.to_string(), number_kind),
-        Data::DateTime(moment) => (moments::of_serial(&moment), CellKind::Text),
-        Data::DateTimeIso(text) | Data::DurationIso(text) => (moments::of_iso(&text).unwrap_or(text), CellKind::Text),
+        Data::DateTime(moment) => (dates::of_serial(&moment), CellKind::Text),
+        Data::DateTimeIso(text) | Data::DurationIso(text) => (dates::of_iso(&text).unwrap_or(text), CellKind::Text),
         other => (other.to_string(), CellKind::Text),
     }
 }

@@ -1,7 +1,7 @@
 //! The sheets of an .xlsx, .xls or .ods workbook → grids.
 
 mod cells;
-mod moments;
+mod dates;
 mod ods;
 mod xls;
 mod xlsx;

@@ -10,7 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::cells::{Locked, SheetCells, SheetReader, UNCALCULATED};
-use super::moments;
+use super::dates;
 use super::xml::attribute;
 use crate::case::limits::TABLE_COLUMNS;
 use crate::case::trimmed;
@@ -190,8 +190,8 @@ fn stored_value(element: &BytesStart) -> Option<(String, CellKind)> {
         "float" | "currency" => return Some((number()?, CellKind::Number)),
         "percentage" => return Some((number()?, CellKind::Percentage)),
         "boolean" => attribute(element, "boolean-value")?,
-        "time" => moments::of_iso(&attribute(element, "time-value")?)?,
-        "date" => moments::of_iso(&attribute(element, "date-value")?)?,
+        "time" => dates::of_iso(&attribute(element, "time-value")?)?,
+        "date" => dates::of_iso(&attribute(element, "date-value")?)?,
         _ => attribute(element, "string-value").filter(|text| !text.is_empty())?,
     };
     Some((text, CellKind::Text))

@@ -2,7 +2,7 @@
 
 use crate::results::{Sheet, Table, columns};
 
-pub fn sheet(table: &Table) -> Sheet {
+pub fn row_sheet(table: &Table) -> Sheet {
     let columns = columns::for_scripts(table.topic.columns);
     let mut lines = Vec::new();
     for row in &table.rows {
