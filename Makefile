@@ -2,7 +2,7 @@
 SCDGEN := target/release/scdgen
 export PATH := $(CURDIR)/.solvers/bin:$(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run build quick test test-rust test-python solvers lint generate api wheel packages picture bench
+.PHONY: run build solvers tools check quick generate test test-rust test-python lint api wheel packages picture bench
 
 run: build
 	@$(SCDGEN) run cases/wine
@@ -14,14 +14,29 @@ build:
 solvers:
 	scripts/install-solvers.sh
 
+# All that `lint`, `test` and `packages` would install.
+tools: solvers
+	for job in build runner test python lint wheel; do scripts/install-tools.sh $$job || exit; done
+
+# ONLY=TEXT runs the unit tests that have TEXT in their paths, such as model::bounds.
+check:
+	@scripts/install-tools.sh build
+	@scripts/install-tools.sh runner
+	scripts/test.sh --quick --lib $(ONLY)
+
 quick:
 	@scripts/install-tools.sh build
-	scripts/test.sh --quick
+	@scripts/install-tools.sh runner
+	scripts/test.sh --quick $(ONLY)
+
+generate:
+	SCDGEN_GENERATE=1 $(MAKE) check ONLY=::generated_
 
 test: test-rust test-python
 
 test-rust: solvers
 	scripts/install-tools.sh build
+	scripts/install-tools.sh runner
 	scripts/install-tools.sh test
 	scripts/test.sh
 
@@ -44,12 +59,9 @@ lint:
 	cd templates/html && ../../.tools/node_modules/.bin/biome ci --error-on-warnings
 	shellcheck -x .ci/run scripts/*.sh
 
-generate:
-	SCDGEN_GENERATE=1 scripts/test.sh --quick generated_
-
 api:
-	scripts/install-tools.sh api
-	scripts/check-api.sh
+	scripts/install-tools.sh build
+	cargo check --release --locked --features embedded --test released_api
 
 wheel:
 	scripts/install-tools.sh build

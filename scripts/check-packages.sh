@@ -4,20 +4,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
-# One target folder, so that HiGHS is compiled once.
-export CARGO_TARGET_DIR=$checkout/target
 # What is tried here is that each package is whole, so scdgen itself needn't be optimised.
 unoptimised=(--config profile.release.package.scdgen.opt-level=0)
 
 work=$(mktemp -d)
-# The installs build in the same place, and must not leave their slow binary for the checkout's.
-[ ! -e target/release/scdgen ] || cp target/release/scdgen "$work/built"
-clean_up() {
-    rm -f target/release/scdgen
-    [ ! -e "$work/built" ] || cp "$work/built" target/release/scdgen
-    rm -rf "$work"
-}
-trap clean_up EXIT
+trap 'rm -rf "$work"' EXIT
+# The installs share HiGHS and the other libraries with the checkout, but keep their slow binaries to themselves.
+export CARGO_BUILD_BUILD_DIR=$checkout/target CARGO_TARGET_DIR=$work/target
 
 # main_job NAME BINARY [OPTION...]
 main_job() {
@@ -45,7 +38,7 @@ assert round(scdgen.solve(scdgen.Case.example("wine"), minimize="mean", method="
 cargo package --locked --allow-dirty --no-verify --quiet
 version=$(cargo pkgid --package scdgen | sed 's/.*[#@]//')
 # With the old dates that the files have in the package, cargo would reuse what it built last time.
-tar --touch -xzf "target/package/scdgen-$version.crate" -C "$work"
+tar --touch -xzf "$work/target/package/scdgen-$version.crate" -C "$work"
 cargo install "${unoptimised[@]}" --locked --quiet --path "$work/scdgen-$version" --root "$work/from-package"
 rm -r "$work/scdgen-$version"
 main_job package "$work/from-package/bin/scdgen"
@@ -56,6 +49,6 @@ cargo install "${unoptimised[@]}" --locked --quiet --no-default-features --git "
     --root "$work/from-git" scdgen
 main_job git "$work/from-git/bin/scdgen" --solver highs
 
-MATURIN_PEP517_ARGS="--locked ${unoptimised[*]}" python_job pip-from-git "git+file://$work/repository.git"
+MATURIN_PEP517_ARGS="--locked --config .cargo/quick.toml" python_job pip-from-git "git+file://$work/repository.git"
 
 python_job wheel --no-index --find-links target/trial-wheel "scdgen==$version"

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Installs what is missing for one job of the Makefile.
-# Only the build tools are required. Without the others tests are skipped, unless CI is set.
+# Only the build tools and the runner are required. Without the others tests are skipped, unless CI is set.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/apt.sh
 . scripts/apt.sh
 
-readonly MATURIN='maturin>=1.9.4,<2' ZIG=ziglang==0.17.1 SEMVER_CHECKS=0.51.0 BIOME=2.6.12
+readonly MATURIN='maturin>=1.9.4,<2' ZIG=ziglang==0.17.1 NEXTEST=0.9.143 BIOME=2.6.12
 
 has() { command -v "$1" >/dev/null; }
 
@@ -36,11 +36,9 @@ python_tools() {
     .venv/bin/pip install --quiet --disable-pip-version-check "$@"
 }
 
-# Its own profile optimises its 400 dependencies, which takes far longer than the check ever does.
-semver_checks() {
-    [ "$(.tools/bin/cargo-semver-checks --version 2>/dev/null)" != "cargo-semver-checks $SEMVER_CHECKS" ] || return 0
-    cargo install --quiet --locked --debug --config profile.dev.debug=false --config 'profile.dev.package."*".opt-level=0' \
-        --root .tools "cargo-semver-checks@$SEMVER_CHECKS"
+test_runner() {
+    if has cargo-nextest || [ -x .tools/bin/cargo-nextest ]; then return; fi
+    cargo install --quiet --locked --debug --config profile.dev.debug=false --root .tools "cargo-nextest@$NEXTEST"
 }
 
 biome_linter() {
@@ -55,6 +53,7 @@ optional() {
 
 case ${1:-} in
 build) build_tools ;;
+runner) test_runner ;;
 test)
     optional apt_install texlive-latex-base texlive-latex-recommended texlive-pictures bsdutils iproute2
     has chromium || optional apt_install chromium
@@ -71,7 +70,6 @@ lint)
     python_tools ruff mypy
     biome_linter
     ;;
-api) semver_checks ;;
 wheel) python_tools "$MATURIN" "$ZIG" auditwheel ;;
 picture) has chromium || apt_install chromium ;;
 bench)
@@ -79,7 +77,7 @@ bench)
     [ -x /usr/bin/time ] || apt_install time
     ;;
 *)
-    echo "usage: $0 build|test|python|lint|api|wheel|picture|bench" >&2
+    echo "usage: $0 build|runner|test|python|lint|wheel|picture|bench" >&2
     exit 2
     ;;
 esac

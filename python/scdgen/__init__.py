@@ -29,7 +29,7 @@ from ._folders import build, collect, load_run, solvers, task, tasks, write_temp
 from ._native import __version__
 from ._options import Options
 from ._progress import Progress
-from ._questions import *  # noqa: F403
+from ._questions import *
 from ._report import Report
 from ._sheet import Sheet
 from ._solving import analyze, check, frontier, solve, weights

@@ -59,5 +59,7 @@ scdgen.solve("case", timelimit=3)
 scdgen.stress("case", gap="small")
 scdgen.stress("case", gap=0.01)
 """
-    ran = subprocess.run([sys.executable, "-m", "mypy", "--strict", "-c", code], capture_output=True, text=True, check=False)
+    ran = subprocess.run(
+        [sys.executable, "-m", "mypy", "--strict", "-c", code], capture_output=True, text=True, check=False
+    )
     assert re.findall(r"^<string>:(\d): error", ran.stdout, re.MULTILINE) == ["5", "6", "7"], ran.stdout

@@ -339,11 +339,27 @@ pub fn solve(program: Program, limits: &Limits) -> Result<Solution> {
     }
 }
 
+/// On a small model, these heuristics take several times as long as the whole tree does without them.
+const WITHOUT_HEURISTICS: [(&str, &str); 4] = [
+    ("mip_heuristic_run_feasibility_jump", "false"),
+    ("mip_heuristic_run_rens", "false"),
+    ("mip_heuristic_run_rins", "false"),
+    ("mip_heuristic_run_root_reduced_cost", "false"),
+];
+
+fn is_small(program: &Program) -> bool {
+    let integers = program.columns.iter().filter(|column| column.integer).count();
+    integers <= 64 && program.columns.len() <= 10_000
+}
+
 fn solve_on_this_thread(program: &Program, limits: &Limits) -> Result<Solution> {
     ensure!(program.quadratic.is_none(), "HiGHS takes no quadratic row");
     let highs = Highs::new(&limits.cancellation)?;
     highs.set("mip_rel_gap", &format!("{:e}", limits.gap))?;
     highs.set_all(&HIGHS_MIP_TOLERANCES)?;
+    if is_small(program) {
+        highs.set_all(&WITHOUT_HEURISTICS)?;
+    }
     if let Some(time) = limits.time {
         highs.set("time_limit", &format!("{:e}", time.as_secs_f64()))?;
     }

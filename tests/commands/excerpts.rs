@@ -28,6 +28,8 @@ fn columns_of(rule: &str) -> Option<Vec<Range<usize>>> {
         }
         start += dashes.len() + 1;
     }
+    // The last column may be wider than its dashes.
+    columns.last_mut()?.end = usize::from(u16::MAX);
     Some(columns)
 }
 

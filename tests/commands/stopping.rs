@@ -13,12 +13,13 @@ fn a_sum_of_money_ends_a_search_and_bounds_what_is_lost() {
     let desk = Desk::new();
     let mut methods = vec!["--method decomposition", "--method extensive"];
     methods.extend(installed(&["scip"]).then_some("--solver scip"));
-    for (objective, figure) in [
-        ("mean", "mean"),
-        ("cvar", "cvar"),
-        ("variance --recourse optimal", "std_dev"),
+    for (case, objective, figure) in [
+        ("small", "mean", "mean"),
+        ("small", "cvar", "cvar"),
+        // A solver lists nearly every design for this objective, so it gets a case with few.
+        ("wine", "variance --recourse optimal", "std_dev"),
     ] {
-        let command = format!("run cases/small --minimize {objective}");
+        let command = format!("run cases/{case} --minimize {objective}");
         let best = &desk.table(&command)[0];
         let amount = 0.2 * number(best, figure);
         for method in &methods {

@@ -32,14 +32,16 @@ impl LayoutSink for Collector<'_> {
     }
 }
 
-/// Every way to take one of each group.
-fn product(groups: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    let mut ways = vec![Vec::new()];
+/// Every way to take one option of each group, with its cost, if that is at most `most_cost`. No cost is below 0.
+fn combinations(groups: &[Vec<(usize, f64)>], most_cost: f64) -> Vec<(Vec<usize>, f64)> {
+    let mut ways = vec![(Vec::new(), 0.0)];
     for group in groups {
         let mut longer = Vec::new();
-        for way in &ways {
-            for &next in group {
-                longer.push([&way[..], &[next]].concat());
+        for (way, cost) in &ways {
+            for &(next, more) in group {
+                if cost + more <= most_cost {
+                    longer.push(([&way[..], &[next]].concat(), cost + more));
+                }
             }
         }
         ways = longer;
@@ -47,22 +49,27 @@ fn product(groups: &[Vec<usize>]) -> Vec<Vec<usize>> {
     ways
 }
 
-fn every_layout(packing: &Packing) -> Vec<Layout> {
+/// Every layout that is allowed and costs at most this, and perhaps some that cost a little more.
+fn layouts_up_to(packing: &Packing, most_cost: f64) -> Vec<Layout> {
+    // Costs are summed here in another order than the packing's own.
+    let most_cost = most_cost * (1.0 + 1e-9);
     let mut states_of = vec![Vec::new(); packing.bins];
     for (index, state) in packing.states.iter().enumerate() {
-        states_of[state.bin].push(index);
+        states_of[state.bin].push((index, state.cost));
     }
-    let mut placements_of = vec![Vec::new(); packing.items];
-    for (index, placement) in packing.placements.iter().enumerate() {
-        placements_of[placement.item].push(index);
-    }
-    let all_placements = product(&placements_of);
+
     let mut layouts = Vec::new();
-    for states in product(&states_of) {
-        for placements in &all_placements {
+    for (states, cost_of_states) in combinations(&states_of, f64::INFINITY) {
+        let mut placements_of = vec![Vec::new(); packing.items];
+        for (index, placement) in packing.placements.iter().enumerate() {
+            if placement.load <= packing.states[states[placement.bin]].room {
+                placements_of[placement.item].push((index, placement.cost));
+            }
+        }
+        for (placements, _) in combinations(&placements_of, most_cost - cost_of_states) {
             let layout = Layout {
                 states: states.clone(),
-                placements: placements.clone(),
+                placements,
             };
             if packing.allows(&layout) {
                 layouts.push(layout);
@@ -130,7 +137,7 @@ proptest! {
         let margin = share * packing.most_cost();
         let mut collector = Collector { packing: &packing, margin, best: f64::INFINITY, offered: Vec::new() };
         prop_assert_eq!(Deepening::new(&packing, &mut collector, &Default::default()).search().unwrap(), None);
-        let all = every_layout(&packing);
+        let all = layouts_up_to(&packing, collector.best + margin);
         let least = all.iter().map(|layout| packing.cost_of(layout)).fold(f64::INFINITY, f64::min);
         prop_assert_eq!(collector.best, least);
         for layout in all.iter().filter(|layout| packing.cost_of(layout) <= least + 0.999 * margin) {
