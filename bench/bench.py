@@ -12,7 +12,6 @@ from company import ROWS, company
 from earlier import earlier
 from harness import Bench
 from heuristics import SWITCHES, heuristics
-
 from questions import questions
 
 USUAL: list[Callable[[Bench], None]] = [

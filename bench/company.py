@@ -13,7 +13,6 @@ from pathlib import Path
 from harness import SCDGEN, Bench, Bounds, agree, ratio_of, require, seconds, show, times
 from make_company import SHAPES
 from measure import Timing, timed
-
 from questions import WHAT_IFS
 
 # The optima of rl1304 by its number of medians, from Duran-Mateluna, Ales and Elloumi (2023).
