@@ -99,6 +99,8 @@ mod tolerances;
 mod two_stage;
 mod workflow;
 
+#[doc(hidden)]
+pub use api::STACK_BYTES;
 pub use api::questions::*;
 pub use api::{Unfinished, build, check, collect, import, report, sample, solvers, task, tasks, write_templates};
 pub use case::{Case, Change, Distinction, Parameter, WhatIf};

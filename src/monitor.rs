@@ -49,9 +49,15 @@ impl Cancellation {
 
 /// How much a message matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Urgency {
-    /// A note or a warning, which the user may have asked to be spared.
+pub enum Level {
+    /// It says what was done, such as that a file was written.
     Remark,
+    /// It is worth knowing.
+    Note,
+    /// It may decide whether the answer can be used.
+    Warning,
+    /// A warning that is shown even to a user who has asked for quiet.
+    UrgentWarning,
     /// Something has gone wrong.
     Problem,
 }
@@ -118,7 +124,7 @@ pub enum Progress<'a> {
 
 /// Whoever watches the work: the terminal, or a caller of the library.
 pub trait Observer: Send + Sync {
-    fn message(&self, urgency: Urgency, line: &str);
+    fn message(&self, level: Level, line: &str);
     fn progress(&self, progress: Progress);
 }
 
@@ -133,18 +139,30 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn remark(&self, line: impl Display) {
-        self.tell(Urgency::Remark, line);
+        self.tell(Level::Remark, line);
+    }
+
+    pub fn note(&self, line: impl Display) {
+        self.tell(Level::Note, line);
+    }
+
+    pub fn warn(&self, line: impl Display) {
+        self.tell(Level::Warning, line);
+    }
+
+    pub fn warn_urgently(&self, line: impl Display) {
+        self.tell(Level::UrgentWarning, line);
     }
 
     pub fn complain(&self, line: impl Display) {
-        self.tell(Urgency::Problem, line);
+        self.tell(Level::Problem, line);
     }
 
     /// A message may quote users' text, which mustn't steer a terminal.
-    fn tell(&self, urgency: Urgency, message: impl Display) {
+    fn tell(&self, level: Level, message: impl Display) {
         if let Some(observer) = &self.observer {
             let is_unsafe = |character: char| character.is_control() && !matches!(character, '\n' | '\t');
-            observer.message(urgency, &message.to_string().replace(is_unsafe, "\u{fffd}"));
+            observer.message(level, &message.to_string().replace(is_unsafe, "\u{fffd}"));
         }
     }
 

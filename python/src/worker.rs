@@ -13,8 +13,6 @@ use crate::failure::failure;
 
 /// How often the waiting thread looks for signals, and passes on what has happened.
 const TICK: Duration = Duration::from_millis(50);
-/// As much as the command's main thread has.
-const STACK_BYTES: usize = 8 << 20;
 
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -137,7 +135,7 @@ impl Worker {
     pub fn start(&self, work: impl FnOnce(&Options) + Send + 'static) -> PyResult<()> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads)
-            .stack_size(STACK_BYTES)
+            .stack_size(scdgen::STACK_BYTES)
             // A panic drops the work's sender, which is how the waiting thread hears of it.
             .panic_handler(drop)
             .build()

@@ -8,4 +8,4 @@ mod table;
 
 pub use self::cases::{check, import, sample, solvers, write_templates};
 pub use self::folders::{build, collect, report, task, tasks};
-pub use self::running::Unfinished;
+pub use self::running::{STACK_BYTES, Unfinished};

@@ -13,7 +13,7 @@ use crate::results::Table;
 use crate::workflow::{RunEnd, Runner, Source, stored_result};
 
 /// Each thread gets as much stack as the main thread has, on which the command does its work.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 /// The work stopped part of the way. The error's cause says why, and may be [`Cancelled`].
 #[derive(Debug)]

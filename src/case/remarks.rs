@@ -21,10 +21,10 @@ impl Remarks {
             return Err(Mistakes(mistakes).into());
         }
         for note in &self.notes {
-            monitor.remark(format_args!("note: {note}"));
+            monitor.note(note);
         }
         for warning in &self.warnings {
-            monitor.remark(format_args!("warning: {warning}"));
+            monitor.warn(warning);
         }
         Ok(())
     }

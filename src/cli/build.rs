@@ -59,9 +59,7 @@ fn write_last_build(case: &Path) {
 
 pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
     let path = read_last_build().context("name a case: this folder isn't one, and none has been built from it")?;
-    monitor.remark(format_args!(
-        "note: taking {path}, the case last built from this folder"
-    ));
+    monitor.note(format_args!("taking {path}, the case last built from this folder"));
     Ok(path.into())
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::monitor::{BestSoFar, Observer, Progress, SearchPhase, Urgency};
+use crate::monitor::{BestSoFar, Level, Observer, Progress, SearchPhase};
 
 pub struct Console {
     is_quiet: bool,
@@ -51,12 +51,17 @@ fn describe_search(best: Option<BestSoFar>, phase: SearchPhase, designs_costed: 
 }
 
 impl Observer for Console {
-    fn message(&self, urgency: Urgency, line: &str) {
-        if self.is_quiet && urgency != Urgency::Problem {
+    fn message(&self, level: Level, line: &str) {
+        if self.is_quiet && !matches!(level, Level::UrgentWarning | Level::Problem) {
             return;
         }
+        let label = match level {
+            Level::Note => "note: ",
+            Level::Warning | Level::UrgentWarning => "warning: ",
+            Level::Remark | Level::Problem => "",
+        };
         // A closed standard error is no reason to stop.
-        let print = || drop(writeln!(std::io::stderr(), "{line}"));
+        let print = || drop(writeln!(std::io::stderr(), "{label}{line}"));
         match self.bar().as_ref() {
             Some(bar) => bar.suspend(print),
             None => print(),

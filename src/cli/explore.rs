@@ -184,8 +184,8 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
         // The goal is in the message, so that a dialogue isn't lost to a file that can't be written.
         bail!("{error:#}. The goal was:\n{goal}");
     }
-    monitor.remark(format_args!(
-        "note: {} has the goal that was reached. As a case's goals.csv, it gives that plan again",
+    monitor.note(format_args!(
+        "{} has the goal that was reached. As a case's goals.csv, it gives that plan again",
         path.display()
     ));
     Ok(())

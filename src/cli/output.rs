@@ -122,7 +122,7 @@ impl Printing {
         // Whoever sends the table to a file must still hear its warnings, and why the exit code isn't 0.
         if self.format != ReportFormat::Table || !std::io::stdout().is_terminal() {
             for warning in table.plan_warnings() {
-                monitor.remark(format_args!("warning: {}", warning.replace(char::is_control, " ")));
+                monitor.warn(warning.replace(char::is_control, " "));
             }
             explain_rows_without_plan(table, monitor);
         }
@@ -133,7 +133,7 @@ impl Printing {
 /// CSV has no place for notes, so they go to standard error.
 fn remark_notes(notes: &[String], monitor: &Monitor) {
     for note in notes {
-        monitor.remark(format_args!("note: {note}"));
+        monitor.note(note);
     }
 }
 
@@ -141,9 +141,7 @@ fn remark_notes(notes: &[String], monitor: &Monitor) {
 fn remark_waste(table: &Table, monitor: &Monitor) {
     let mut all_figures = table.rows.iter().filter_map(|row| row.figures);
     if table.document.is_none() && all_figures.any(|figures| figures.waste > 0.0) {
-        monitor.remark(
-            "note: waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it",
-        );
+        monitor.note("waste is money burnt in cheap scenarios to lower the variance; --recourse optimal forbids it");
     }
 }
 

@@ -148,6 +148,10 @@ impl Target {
         matches!(self.aims, [Some(aim), None, None] if aim.weight > 0.0)
     }
 
+    pub fn is_cvar_alone(&self) -> bool {
+        self.spread == Spread::Cvar && matches!(self.aims, [None, Some(aim), None] if aim.weight > 0.0)
+    }
+
     pub fn limits_variance(&self) -> bool {
         self.spread == Spread::Variance && self.aims[SPREAD].is_some()
     }

@@ -95,8 +95,8 @@ impl Selection {
 
         for job in jobs.iter_mut().filter(|job| job.target.limits_variance()) {
             if job.target.recourse == Recourse::Optimal {
-                monitor.remark(format_args!(
-                    "warning: {}: no model file can forbid waste while it limits the variance, so this one has free \
+                monitor.warn(format_args!(
+                    "{}: no model file can forbid waste while it limits the variance, so this one has free \
                      recourse",
                     job.id
                 ));

@@ -75,7 +75,7 @@ impl Solving {
         };
 
         if settings.decomposes() && !settings.options.is_empty() {
-            monitor.remark("warning: --solver-option has an effect only with --method extensive");
+            monitor.warn("--solver-option has an effect only with --method extensive");
         }
         Ok(settings)
     }

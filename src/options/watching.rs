@@ -5,7 +5,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
+use crate::monitor::{Cancellation, Level, Monitor, Observer, Progress};
 
 /// What the command would say on standard error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,11 +27,10 @@ pub struct Callbacks {
 }
 
 impl Observer for Callbacks {
-    fn message(&self, urgency: Urgency, line: &str) {
-        let message = match line.strip_prefix("warning: ") {
-            Some(text) => Message::Warning(text),
-            None if urgency == Urgency::Problem => Message::Warning(line),
-            None => Message::Note(line.strip_prefix("note: ").unwrap_or(line)),
+    fn message(&self, level: Level, line: &str) {
+        let message = match level {
+            Level::Remark | Level::Note => Message::Note(line),
+            Level::Warning | Level::UrgentWarning | Level::Problem => Message::Warning(line),
         };
         if let Some(on_message) = &self.on_message {
             on_message(message);

@@ -224,9 +224,7 @@ impl<'a> Planner<'a> {
 
         for remark in &remarks {
             let first_line = remark.lines().next().unwrap_or_default();
-            evaluator
-                .monitor
-                .remark(format_args!("warning: {}: {first_line}", row.id));
+            evaluator.monitor.warn(format_args!("{}: {first_line}", row.id));
             row.add_to_message(remark);
         }
     }

@@ -72,7 +72,7 @@ impl Question for Alternatives {
         Ok(Performed::new(found, None))
     }
 
-    fn present(&self, table: &mut Table, _: &Answers) {
+    fn present(&self, table: &mut Table, answers: &Answers) {
         table.contrast(|_, row| row.variation.rank == Some(1));
         table.mark_dominated();
         let has_same_sites = |pair: &[Row]| {
@@ -91,7 +91,7 @@ impl Question for Alternatives {
         };
         table.topic.title = Some(title);
         table.topic.columns = &[&RANK, &INCREASE, &OPENED, &CLOSED, &RETIMED];
-        table.topic.chart = Some(chart(table, title));
+        table.topic.chart = Some(chart(table, title, answers.jobs));
         table.topic.opening = Some(Headline::opening(table, Some(0), sentences));
     }
 }
@@ -215,15 +215,9 @@ fn sentences(headline: &Headline) -> [String; 3] {
     ]
 }
 
-fn chart(table: &Table, title: &'static str) -> Chart {
-    // A row's id starts with the objective that was minimised, unless it is of a goal, and so has a `w`.
-    let is_of = |objective: &str| {
-        table
-            .rows
-            .iter()
-            .all(|row| row.w.is_none() && row.id.starts_with(objective))
-    };
-    let is_of_cvar = is_of("cvar-");
+fn chart(table: &Table, title: &'static str, jobs: &[Job]) -> Chart {
+    let is_of_mean = jobs.iter().all(|job| job.target.is_mean_alone());
+    let is_of_cvar = jobs.iter().all(|job| job.target.is_cvar_alone());
     let best = table.rows.first().and_then(|row| row.figures);
     let increase = |row: &Row| {
         if is_of_cvar {
@@ -235,7 +229,7 @@ fn chart(table: &Table, title: &'static str) -> Chart {
     let money = Money::of(table);
     let bars = |row: &Row| vec![bar_of(row, 0, increase(row).map(|increase| money.total(increase)))];
 
-    let reading = if is_of_cvar || is_of("mean-") {
+    let reading = if is_of_cvar || is_of_mean {
         "A short bar is a design that is nearly as good."
     } else {
         "The bars show only the mean, which is not what the designs are ranked by."

@@ -72,8 +72,8 @@ fn say_how_many_searches(planner: &Planner, target: &Target) {
         .count();
     // There are three objectives, the least mean, the average scenario, and perhaps a budget to find.
     let others = 5 + usize::from(target.budget.is_none()) + usize::from(has_tree(case, target));
-    settings.monitor.remark(format_args!(
-        "note: this takes up to {} searches, {scenarios} of them for single scenarios. --time-limit is for each search, \
+    settings.monitor.note(format_args!(
+        "this takes up to {} searches, {scenarios} of them for single scenarios. --time-limit is for each search, \
          and --deadline for all of them together",
         scenarios + others
     ));

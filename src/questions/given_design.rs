@@ -126,7 +126,7 @@ impl OpenSizes {
         for (id, facility) in case.facilities.iter_enumerated() {
             if facility.standing == Standing::Open && open.first_sizes.size_of(case, id).is_none() {
                 let name = &facility.name;
-                monitor.remark(format_args!("note: {name} has the status open, so it is built too"));
+                monitor.note(format_args!("{name} has the status open, so it is built too"));
                 open.allow(&Vec::from_iter(facility.sizes()));
             }
         }

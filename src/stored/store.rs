@@ -131,8 +131,8 @@ impl Store {
         };
 
         if !lock.is_enforced {
-            monitor.remark(format_args!(
-                "warning: {}: this file system has no locks, so nothing keeps a second run out of the folder",
+            monitor.warn(format_args!(
+                "{}: this file system has no locks, so nothing keeps a second run out of the folder",
                 path.display()
             ));
         } else if access == Access::Exclusive {

@@ -65,7 +65,7 @@ impl Build<'_> {
         );
         if self.gzip && !self.compresses() {
             self.monitor
-                .remark("warning: no solver reads a gzipped NL file, so these are written without --gzip");
+                .warn("no solver reads a gzipped NL file, so these are written without --gzip");
         }
 
         for Job { target, id, .. } in &self.jobs {
@@ -84,8 +84,8 @@ impl Build<'_> {
                 self.format != ModelFormat::Ampl,
                 "the AMPL model has the variance as a quadratic row only"
             );
-            self.monitor.remark(format_args!(
-                "note: the variance in these models is only an outer approximation by tangents, which can \
+            self.monitor.note(format_args!(
+                "the variance in these models is only an outer approximation by tangents, which can \
                  understate it by {:.2}%",
                 100.0 * TANGENT_ERROR
             ));
@@ -195,8 +195,8 @@ impl Build<'_> {
         let names = self.file_names(job);
 
         if extensive.conditioning() == Conditioning::TooWide {
-            self.monitor.remark(format_args!(
-                "warning: {}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
+            self.monitor.warn(format_args!(
+                "{}: its numbers span too wide a range to trust a solver's answer. Leave out the lanes \
                  and shortage costs that are meant to be forbidden, or finish with `collect --prove`",
                 names[0]
             ));
@@ -204,8 +204,8 @@ impl Build<'_> {
 
         if let Some(format) = self.format.matrix_format() {
             if formats::faintest_coefficient(&model) <= FAINT_COEFFICIENT {
-                self.monitor.remark(format_args!(
-                    "warning: {} has a coefficient of {FAINT_COEFFICIENT:e} or less, which solvers may read as 0",
+                self.monitor.warn(format_args!(
+                    "{} has a coefficient of {FAINT_COEFFICIENT:e} or less, which solvers may read as 0",
                     names[0]
                 ));
             }

@@ -152,8 +152,8 @@ pub fn goal_weights(
     };
 
     if priorities.consistency_ratio > MAX_CONSISTENCY_RATIO {
-        monitor.remark(format_args!(
-            "warning: a consistency ratio above {MAX_CONSISTENCY_RATIO} means that the comparisons are inconsistent; \
+        monitor.warn(format_args!(
+            "a consistency ratio above {MAX_CONSISTENCY_RATIO} means that the comparisons are inconsistent; \
              revise them"
         ));
     }

@@ -166,10 +166,8 @@ impl Runner<'_> {
 
         study.tasks = tasks;
         folder.save_study(study)?;
-        self.monitor.remark(format_args!(
-            "note: the rows are now split into {} tasks",
-            study.tasks.len()
-        ));
+        self.monitor
+            .note(format_args!("the rows are now split into {} tasks", study.tasks.len()));
         Ok(folder)
     }
 }

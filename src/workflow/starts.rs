@@ -63,8 +63,8 @@ fn design_in_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap
     let (design, remarks) = read_design(&TableInput::file(path), case)?;
     remarks.pass_on(false, monitor)?;
     if let Some(rule) = case.broken_rule(&design) {
-        monitor.remark(format_args!(
-            "note: {}: this design is only a hint to the search, as {rule}",
+        monitor.note(format_args!(
+            "{}: this design is only a hint to the search, as {rule}",
             path.display()
         ));
     }
@@ -83,7 +83,7 @@ fn designs_in_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<Choic
     let mut planned: Vec<(f64, &Row)> = rows.filter_map(|row| Some((row.mean()?, row))).collect();
     planned.sort_by(|(mean, _), (other_mean, _)| mean.total_cmp(other_mean));
     if planned.is_empty() {
-        monitor.remark(format_args!("warning: {}: has no plan to start from", path.display()));
+        monitor.warn(format_args!("{}: has no plan to start from", path.display()));
     }
 
     let designs: IndexSet<Vec<ChoiceRecord>> = planned.iter().map(|(_, row)| row.choices().into_owned()).collect();
@@ -125,8 +125,8 @@ fn fit_to_case(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor
                 "{source}: is of another case, as this one has none of its decisions, such as {example:?}"
             ))
         );
-        monitor.remark(format_args!(
-            "warning: {source}: this case lacks {} of its decisions, such as {example:?}, so those are left out",
+        monitor.warn(format_args!(
+            "{source}: this case lacks {} of its decisions, such as {example:?}, so those are left out",
             left_out.len()
         ));
     }

@@ -31,7 +31,7 @@ pub fn read_outcomes(path: &Path, study: &Study, monitor: &Monitor) -> Result<St
     }
     for DamagedFile { job, message } in &stored.damaged {
         let id = &study.job_list.jobs[*job].id;
-        monitor.complain(format_args!("warning: {message}, so {id} counts as not solved"));
+        monitor.warn_urgently(format_args!("{message}, so {id} counts as not solved"));
     }
     Ok(stored)
 }
@@ -133,8 +133,8 @@ impl<'a> StudyRun<'a> {
         let left: Vec<usize> = jobs.iter().copied().filter(is_left).collect();
         let monitor = self.monitor;
         if left.len() < jobs.len() {
-            monitor.remark(format_args!(
-                "note: resuming, with {} of {} rows kept",
+            monitor.note(format_args!(
+                "resuming, with {} of {} rows kept",
                 jobs.len() - left.len(),
                 jobs.len()
             ));

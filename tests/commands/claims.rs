@@ -314,3 +314,57 @@ fn these_reports_once_said_what_was_not_so() {
         "Look again at the terms for Y, where the cost to serve is above the revenue."
     );
 }
+
+fn report_of(facilities: &str, customers: &str, command: &str) -> crate::support::Ran {
+    let desk = Desk::new();
+    let scenarios = "scenario,probability\nlow,0.9\nhigh,0.1\n";
+    let arcs = "from,to,cost\nfacilities,A,1\n";
+    desk.case(
+        "case",
+        &[
+            ("facilities", facilities),
+            ("customers", customers),
+            ("arcs", arcs),
+            ("scenarios", scenarios),
+        ],
+    );
+    desk.shell(&command.replace("scdgen", "\"$SCDGEN\""))
+}
+
+#[test]
+fn a_report_claims_no_more_than_its_rows_show() {
+    let twins = "facility,fixed_cost,capacity\nF,100,100\nG,100,100\n";
+    let demand = "customer,demand,shortage_cost\nA,50,50\n";
+    report_of(twins, demand, "scdgen stress case --open F,G --format html").says("No single failure makes");
+    let partly = "scdgen stress case --open F --out o --executor manual --tasks 2 && scdgen task o 0; scdgen report o --format html";
+    assert!(
+        !report_of(twins, demand, partly)
+            .says("No failure has been solved yet")
+            .out
+            .contains("there is no plan")
+    );
+
+    let resizing =
+        "facility,size,existing,fixed_cost,opening_cost,capacity\nF,small,yes,10,,10\nF,large,yes,20,500,100\n";
+    report_of(resizing, demand, "scdgen compare case --format html").says("Rebuild as F (large)");
+
+    // The least CVaR is 600, with F. G alone has a mean that is only 41 higher, but a CVaR of 4,610.
+    let peaks = "customer,scenario,demand,shortage_cost\nA,low,10,50\nA,high,100,50\n";
+    let unlike = "facility,fixed_cost,capacity\nF,500,100\nG,100,10\n";
+    report_of(
+        unlike,
+        peaks,
+        "scdgen run case --minimize cvar --alternatives 3 --format svg",
+    )
+    .says(">4,010<");
+
+    let full = "facility,fixed_cost,capacity\nF,1,99997\nG,1,1\n";
+    let just_over = "customer,demand,shortage_cost\nA,100000,50\n";
+    report_of(full, just_over, "scdgen evaluate case --open F").says("0.99997");
+    report_of(
+        full,
+        just_over,
+        "scdgen evaluate case --open F,G --capacities 1 --format html",
+    )
+    .says("Of those worked out");
+}

@@ -299,3 +299,15 @@ fn the_newest_highs_is_understood() {
         assert_eq!([&row["status"], &row["open"], &row["mean"]], ["feasible", "A", "20"]);
     }
 }
+
+#[test]
+fn a_starter_case_still_builds_its_variance_goal() {
+    let desk = Desk::new();
+    desk.scdgen("init shop").exits(0);
+    desk.scdgen("build shop")
+        .exits(0)
+        .says("balanced: no model file can forbid waste");
+    desk.scdgen("build shop --recourse optimal --out other").exits(2);
+    desk.scdgen("tidy shop --out clean").exits(0);
+    assert!(desk.read("clean/case.toml").contains("recourse = \"optimal\""));
+}

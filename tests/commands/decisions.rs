@@ -253,3 +253,22 @@ fn a_wide_gap_still_settles_true_ties() {
     let rows = Desk::new().table("run cases/wine --minimize variance --gap 0.002");
     assert_eq!(column(&rows, "open"), ["E|F|G"]);
 }
+
+#[test]
+fn replicate_checks_the_design_that_run_gives() {
+    let desk = Desk::new();
+    let facilities = "facility,fixed_cost,capacity\nF,100,100\nG,0,100\n";
+    let customers = "customer,demand,shortage_cost\nA,50,50\n";
+    desk.case(
+        "case",
+        &[
+            ("facilities", facilities),
+            ("customers", customers),
+            ("arcs", "from,to,cost\nF,A,1\nG,A,40\n"),
+        ],
+    );
+    assert_eq!(
+        desk.table("replicate case --scenarios 2 --replications 2")[0]["open"],
+        "F"
+    );
+}

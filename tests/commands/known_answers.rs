@@ -241,3 +241,23 @@ fn a_very_unlikely_scenario_hides_no_design_from_tie_breaking() {
         );
     }
 }
+
+#[test]
+fn sizes_that_each_have_a_minimum_are_never_added_up() {
+    let desk = Desk::new();
+    let sizes = "facility,size,fixed_cost,capacity,min_throughput,holding_cost\nA,s,1,200,100,5\nA,m,2,300,100,5\nA,l,3,400,100,5\n";
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,supply\nS1,1000\nS2,1000\nS3,1000\n"),
+            ("facilities", &format!("{sizes}D,,1,500,,5\nE,,1,500,,5\n")),
+            ("customers", "customer,demand\nC,10\n"),
+            ("arcs", "from,to,cost\nsuppliers,A,1\nA,D|E,1\nD|E,C,1\n"),
+        ],
+    );
+    // A must take in 100. Ten go on over two lanes, and 90 are held at 5.
+    for method in ["decomposition", "extensive"] {
+        let row = &desk.table(&format!("run case --method {method}"))[0];
+        assert_eq!([&row["status"], &row["mean"]], ["optimal", "572"]);
+    }
+}

@@ -13,6 +13,7 @@ mod excerpts;
 mod exploring;
 mod external_solvers;
 mod faulty_solvers;
+mod given_designs;
 mod interface;
 mod known_answers;
 mod large_cases;

@@ -1,4 +1,4 @@
-//! What-ifs, sweeps, stress tests and costs to serve as users meet them, on cases that can be worked out by hand.
+//! What-ifs, sweeps and alternatives as users meet them, on cases that can be worked out by hand.
 
 use crate::support::{Desk, assert_near, column, installed, number, without_times};
 
@@ -222,102 +222,6 @@ fn alternatives_end_where_the_designs_do_and_mark_the_dominated() {
     );
 }
 
-#[test]
-fn a_starter_case_still_builds_its_variance_goal() {
-    let desk = Desk::new();
-    desk.scdgen("init shop").exits(0);
-    desk.scdgen("build shop")
-        .exits(0)
-        .says("balanced: no model file can forbid waste");
-    desk.scdgen("build shop --recourse optimal --out other").exits(2);
-    desk.scdgen("tidy shop --out clean").exits(0);
-    assert!(desk.read("clean/case.toml").contains("recourse = \"optimal\""));
-}
-
-#[test]
-fn a_stress_test_says_how_near_a_broken_network_comes() {
-    let desk = Desk::new();
-    desk.case(
-        "case",
-        &[
-            ("suppliers", "supplier,supply\nHub,100\nSpare,30\n"),
-            ("facilities", "facility,fixed_cost,capacity\nHub,10,100\nFar,20,100\n"),
-            ("customers", "customer,demand\nCity,40\n"),
-            ("arcs", "from,from_type,to,cost,distance\nsuppliers,,Far,1,1\nHub,supplier,Hub,1,1\nSpare,,Hub,2,1\nHub,facility,City,1,50\nFar,,City,3,500\n"),
-            ("service", "customers,distance,share\n*,100,0.5\n"),
-        ],
-    );
-    let rows = desk
-        .scdgen("stress case --open Hub,Far --format csv --out results")
-        .exits(1)
-        .rows();
-    assert_eq!(column(&rows, "site"), ["Hub", "Hub", "Spare", "Far"]);
-    assert_eq!(column(&rows, "role"), ["supplier", "facility", "supplier", "facility"]);
-    assert_eq!(column(&rows, "mean"), ["", "", "110", "110"]);
-    assert_eq!(column(&rows, "fill_rate"), ["0.75", "1", "1", "1"]);
-    assert_eq!(column(&rows, "relaxed"), ["", "the service levels", "", ""]);
-    assert_eq!(column(&rows, "relaxed_mean"), ["", "190", "", ""]);
-    assert_eq!(desk.scdgen("report results --format csv").exits(1).rows(), rows);
-}
-
-/// The plant makes 10 tables of 2 wood, and 30 stools of 1. Its 80 are shared by use, as is the depot's 30.
-#[test]
-fn costs_to_serve_follow_the_goods() {
-    let desk = Desk::new();
-    desk.case(
-        "case",
-        &[
-            ("suppliers", "supplier,product,supply,unit_cost\nMill,wood,50,3\n"),
-            (
-                "facilities",
-                "facility,fixed_cost,capacity\nPlant,80,40\nDepot,30,inf\nIdle,7,5\n",
-            ),
-            (
-                "production",
-                "facility,product,unit_cost\nPlant,table,4\nPlant,stool,1\n",
-            ),
-            ("bom", "product,component,quantity\ntable,wood,2\nstool,wood,1\n"),
-            (
-                "customers",
-                "customer,product,demand,price,shortage_cost\nNear,table,10,20,\nNear,stool,20,9,\nFar,stool,12,9,5\n",
-            ),
-            (
-                "arcs",
-                "from,to,cost,distance\nMill,Plant,1,5\nPlant,Near,1,40\nPlant,Depot,2,300\nDepot,Far,1,120\n",
-            ),
-        ],
-    );
-    let evaluate = "evaluate case --open Plant,Depot,Idle --bands 50,100 --sheet";
-    let rows = desk.table(&format!("{evaluate} cost_to_serve"));
-    assert_eq!(column(&rows, "customer"), ["Far", "", "Near", "Near"]);
-    for (row, cost) in rows
-        .iter()
-        .zip([10.0 * 13.0 + 10.0 - 90.0, 7.0, 20.0 * 8.0 - 180.0, 10.0 * 15.0 - 200.0])
-    {
-        assert_near(number(row, "cost"), cost, 1e-12);
-    }
-    assert_near(number(&rows[0], "unit_cost"), 13.0, 1e-12);
-    let bands = desk.table(&format!("{evaluate} distance_bands"));
-    assert_eq!(
-        column(&bands, "band"),
-        ["0 to 50", "50 to 100", "over 100", "not delivered"]
-    );
-    assert_eq!(column(&bands, "quantity"), ["30", "0", "10", "2"]);
-    // The wood and the plant run out together, so more of either alone is worth nothing, whatever their duals say.
-    assert_eq!(
-        column(&desk.table(&format!("{evaluate} capacities")), "worth"),
-        ["0", "0"]
-    );
-    desk.write(
-        "case/suppliers.csv",
-        "supplier,product,supply,unit_cost\nMill,wood,99,3\n",
-    );
-    assert_eq!(column(&desk.table(&format!("{evaluate} capacities")), "worth"), ["6"]);
-    desk.scdgen("evaluate case --open Plant,Depot --format html")
-        .exits(0)
-        .says("Look again at the terms for Far");
-}
-
 const COMMANDS: [&str; 6] = [
     "compare cases/depots",
     "sweep cases/depots --table customers --column demand --multiply 0.5..2 --steps 2",
@@ -463,27 +367,6 @@ fn regret_is_in_the_objective_that_is_minimised() {
 }
 
 #[test]
-fn a_capacity_binds_where_it_is_0_too() {
-    let desk = Desk::new();
-    let tables = [
-        (
-            "suppliers",
-            "supplier,scenario,supply\nMill,calm,5\nMill,strike,0\nSpare,calm,0\nSpare,strike,2\nShut,,0\n",
-        ),
-        ("facilities", "facility,fixed_cost,capacity\nA,1,100\n"),
-        ("customers", "customer,demand,shortage_cost\nCity,10,100\n"),
-        ("scenarios", "scenario,probability\ncalm,0.5\nstrike,0.5\n"),
-        ("arcs", "from,to,cost\nsuppliers,A,0\nA,City,0\n"),
-    ];
-    desk.case("case", &tables);
-    let rows = desk.table("evaluate case --open A --sheet capacities");
-    assert_eq!(
-        [column(&rows, "site"), column(&rows, "worth")],
-        [["Mill", "Spare"], ["100", "100"]]
-    );
-}
-
-#[test]
 fn today_has_the_size_that_needs_no_building_or_says_that_it_can_not_tell() {
     let desk = Desk::new();
     two_sites(&desk, HEADER);
@@ -553,97 +436,4 @@ fn a_stock_column_for_every_product_lets_a_site_hold_each() {
         &format!("least,facilities,max_stock,y,inf\n{}", rows.lines().next().unwrap()),
     );
     assert_eq!(column(&desk.table("compare case"), "mean"), ["41", "51"]);
-}
-
-#[test]
-fn sizes_that_each_have_a_minimum_are_never_added_up() {
-    let desk = Desk::new();
-    let sizes = "facility,size,fixed_cost,capacity,min_throughput,holding_cost\nA,s,1,200,100,5\nA,m,2,300,100,5\nA,l,3,400,100,5\n";
-    desk.case(
-        "case",
-        &[
-            ("suppliers", "supplier,supply\nS1,1000\nS2,1000\nS3,1000\n"),
-            ("facilities", &format!("{sizes}D,,1,500,,5\nE,,1,500,,5\n")),
-            ("customers", "customer,demand\nC,10\n"),
-            ("arcs", "from,to,cost\nsuppliers,A,1\nA,D|E,1\nD|E,C,1\n"),
-        ],
-    );
-    // A must take in 100. Ten go on over two lanes, and 90 are held at 5.
-    for method in ["decomposition", "extensive"] {
-        let row = &desk.table(&format!("run case --method {method}"))[0];
-        assert_eq!([&row["status"], &row["mean"]], ["optimal", "572"]);
-    }
-}
-
-fn report_of(facilities: &str, customers: &str, command: &str) -> crate::support::Ran {
-    let desk = Desk::new();
-    let scenarios = "scenario,probability\nlow,0.9\nhigh,0.1\n";
-    let arcs = "from,to,cost\nfacilities,A,1\n";
-    desk.case(
-        "case",
-        &[
-            ("facilities", facilities),
-            ("customers", customers),
-            ("arcs", arcs),
-            ("scenarios", scenarios),
-        ],
-    );
-    desk.shell(&command.replace("scdgen", "\"$SCDGEN\""))
-}
-
-#[test]
-fn a_report_claims_no_more_than_its_rows_show() {
-    let twins = "facility,fixed_cost,capacity\nF,100,100\nG,100,100\n";
-    let demand = "customer,demand,shortage_cost\nA,50,50\n";
-    report_of(twins, demand, "scdgen stress case --open F,G --format html").says("No single failure makes");
-    let partly = "scdgen stress case --open F --out o --executor manual --tasks 2 && scdgen task o 0; scdgen report o --format html";
-    assert!(
-        !report_of(twins, demand, partly)
-            .says("No failure has been solved yet")
-            .out
-            .contains("there is no plan")
-    );
-
-    let resizing =
-        "facility,size,existing,fixed_cost,opening_cost,capacity\nF,small,yes,10,,10\nF,large,yes,20,500,100\n";
-    report_of(resizing, demand, "scdgen compare case --format html").says("Rebuild as F (large)");
-
-    // The least CVaR is 600, with F. G alone has a mean that is only 41 higher, but a CVaR of 4,610.
-    let peaks = "customer,scenario,demand,shortage_cost\nA,low,10,50\nA,high,100,50\n";
-    let unlike = "facility,fixed_cost,capacity\nF,500,100\nG,100,10\n";
-    report_of(
-        unlike,
-        peaks,
-        "scdgen run case --minimize cvar --alternatives 3 --format svg",
-    )
-    .says(">4,010<");
-
-    let full = "facility,fixed_cost,capacity\nF,1,99997\nG,1,1\n";
-    let just_over = "customer,demand,shortage_cost\nA,100000,50\n";
-    report_of(full, just_over, "scdgen evaluate case --open F").says("0.99997");
-    report_of(
-        full,
-        just_over,
-        "scdgen evaluate case --open F,G --capacities 1 --format html",
-    )
-    .says("Of those worked out");
-}
-
-#[test]
-fn replicate_checks_the_design_that_run_gives() {
-    let desk = Desk::new();
-    let facilities = "facility,fixed_cost,capacity\nF,100,100\nG,0,100\n";
-    let customers = "customer,demand,shortage_cost\nA,50,50\n";
-    desk.case(
-        "case",
-        &[
-            ("facilities", facilities),
-            ("customers", customers),
-            ("arcs", "from,to,cost\nF,A,1\nG,A,40\n"),
-        ],
-    );
-    assert_eq!(
-        desk.table("replicate case --scenarios 2 --replications 2")[0]["open"],
-        "F"
-    );
 }

@@ -11,7 +11,7 @@ use super::pareto::operable::operable_front;
 use super::{Method, NoPlan, Optimizer, Settings, Tuning};
 use crate::errors::Cancelled;
 use crate::ids::ScenarioId;
-use crate::monitor::{Cancellation, Monitor, Observer, Progress, Urgency};
+use crate::monitor::{Cancellation, Level, Monitor, Observer, Progress};
 use crate::objectives::{Aim, Foresight, Objective, Recourse, Spread, Target};
 use crate::program::{Lp, Vertex};
 use crate::solver::HotStart;
@@ -370,7 +370,7 @@ fn cancelling_one_search_leaves_another_alone() {
         reports: AtomicUsize,
     }
     impl Observer for Impatient {
-        fn message(&self, _: Urgency, line: &str) {
+        fn message(&self, _: Level, line: &str) {
             panic!("the methods said {line}");
         }
 

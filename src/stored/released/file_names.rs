@@ -58,8 +58,8 @@ pub fn check_released_folder(
              another --out, or remove this folder"
         ))
     );
-    planner.optimizer.settings.monitor.remark(format_args!(
-        "note: {shown} was made by a release that kept no record of the files' names; if you have renamed one, choose \
+    planner.optimizer.settings.monitor.note(format_args!(
+        "{shown} was made by a release that kept no record of the files' names; if you have renamed one, choose \
          another --out"
     ));
     Ok(())
