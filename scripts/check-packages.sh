@@ -4,8 +4,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
+PATH=$checkout/.solvers/bin:$PATH
 # What is tried here is that each package is whole, so scdgen itself needn't be optimised.
-unoptimised=(--config profile.release.package.scdgen.opt-level=0)
+# With a setting of its own, a package's build script isn't taken for the checkout's, which would then be built again.
+unoptimised=(
+    --config profile.release.package.scdgen.opt-level=0
+    --config profile.release.package.scdgen.codegen-units=64
+)
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -49,6 +54,7 @@ cargo install "${unoptimised[@]}" --locked --quiet --no-default-features --git "
     --root "$work/from-git" scdgen
 main_job git "$work/from-git/bin/scdgen" --solver highs
 
-MATURIN_PEP517_ARGS="--locked --config .cargo/quick.toml" python_job pip-from-git "git+file://$work/repository.git"
+MATURIN_PEP517_ARGS="--locked --config .cargo/quick.toml ${unoptimised[*]}" \
+    python_job pip-from-git "git+file://$work/repository.git"
 
 python_job wheel --no-index --find-links target/trial-wheel "scdgen==$version"
