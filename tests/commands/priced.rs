@@ -274,6 +274,33 @@ fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
     }
 }
 
+/// In these seeds the first design is far from the bound, though the bound is good.
+#[test]
+fn a_poor_first_design_does_not_end_the_search_by_prices() {
+    let network = Network {
+        customers: 40,
+        sites: 10,
+        has_service: true,
+        has_hard_demand: true,
+        ..SIZED
+    };
+    for seed in [68, 80] {
+        let desk = Desk::new();
+        desk.tables("case", &network.tables(seed));
+        let (row, counts) = solve(&desk, PRICED, "--minimize mean --gap 0.01", "priced");
+        assert_eq!(row["status"], "optimal");
+        assert_eq!(counts["paths"]["mended_first_designs"], 1, "seed {seed}");
+        assert_eq!(counts["paths"]["priced_proofs"], 1, "seed {seed}");
+
+        let (highs, _) = solve(&desk, "", "--minimize mean --method extensive", "highs");
+        let least = number(&highs, "mean");
+        let mean = number(&row, "mean");
+        let bound = mean - number(&row, "gap_amount");
+        assert!(bound <= least * (1.0 + 1e-9), "seed {seed}: {bound} is above {least}");
+        assert_near(mean, least, 0.0101);
+    }
+}
+
 /// With so few sites, cuts are the method. But taking every size and every source is no design to start from.
 #[test]
 fn prices_find_the_first_plan_where_cuts_are_the_method() {

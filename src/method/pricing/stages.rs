@@ -19,6 +19,8 @@ use crate::monitor::Cancellation;
 const ROOT_STEPS: [usize; 6] = [50, 200, 400, 800, 1600, 3200];
 /// With a wider gap than this after the first design, prices don't suit the program.
 const WIDEST_FIRST_GAP: f64 = 0.04;
+/// That is believed once this many rounds of the heuristics have found no better design.
+const MOST_FIRST_FAILURES: usize = 2;
 /// The tree pauses for the heuristics after this many nodes.
 const NODES_PER_TURN: usize = 30;
 /// Each turn is one node longer for every this many that the tree has had.
@@ -130,15 +132,32 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         Ok(tree.bound())
     }
 
-    /// Whether the bound has come near enough to the first design to go on. No other method does better for sources.
-    fn is_promising(&mut self) -> bool {
-        let context = &mut self.context;
-        let best = context.objective.best();
-        let is_near = |context: &SearchContext| best - context.root.certificate.bound <= WIDEST_FIRST_GAP * best.abs();
+    /// Whether the bound comes near enough to a design to go on. No other method does better for sources.
+    fn is_promising(&mut self) -> Result<bool> {
+        let Self { context, heuristics } = self;
+        let is_near = |context: &SearchContext| {
+            let best = context.objective.best();
+            best - context.root.certificate.bound <= WIDEST_FIRST_GAP * best.abs()
+        };
         if !is_near(context) {
             context.raise_root(ROOT_STEPS[0]);
         }
-        is_near(context) || context.objective.has_sources()
+        if is_near(context) || context.objective.has_sources() {
+            return Ok(true);
+        }
+
+        // The fault may lie with the design and not the bound, as when the first dive's design has no plan.
+        let mut failures = 0;
+        while !is_near(context) && failures < MOST_FIRST_FAILURES && !context.objective.state.out_of_time()? {
+            let root_node = context.root_node();
+            let before = context.objective.best();
+            heuristics.search_neighbourhoods(context, Some(&root_node))?;
+            heuristics.cost_best(context)?;
+            failures += usize::from(context.objective.best() >= before);
+        }
+        let is_mended = is_near(context);
+        context.objective.evaluator.prover().tally().paths.mended_first_designs += u64::from(is_mended);
+        Ok(is_mended)
     }
 
     pub fn run(mut self, suggested: &[Vec<Option<bool>>]) -> Result<Proof> {
@@ -148,7 +167,7 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
             self.heuristics.find_first_design(&mut self.context, suggested)?;
         }
         let has_plan = self.context.objective.state.incumbent.is_some();
-        let is_promising = has_plan && self.is_promising();
+        let is_promising = has_plan && self.is_promising()?;
         let mut bound = self.context.root.certificate.bound;
         if is_promising {
             self.improve_root_and_design()?;

@@ -1,6 +1,7 @@
 //! Every format on ordinary, large, degenerate and hostile tables.
 
 #[cfg(unix)]
+#[cfg_attr(not(feature = "embedded"), expect(dead_code, reason = "`controls` uses the rest"))]
 mod browser;
 #[cfg(all(unix, feature = "embedded"))]
 mod controls;
