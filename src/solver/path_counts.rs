@@ -57,6 +57,8 @@ pub struct PathCounts {
     pub priced_nodes: u64,
     /// Searches by prices that were made only because no design with a plan was known.
     pub priced_for_first_design: u64,
+    /// Times that a search by prices added room to a first design without a plan.
+    pub enlarged_designs: u64,
     /// Searches by prices whose first design was far from the bound, and that went on from a later one.
     pub mended_first_designs: u64,
     /// Searches by prices whose heuristics looked at only some of the LPs.

@@ -274,7 +274,7 @@ fn a_large_network_has_a_plan_and_a_bound_however_short_the_time() {
     }
 }
 
-/// In these seeds the first design is far from the bound, though the bound is good.
+/// In these seeds the first dive's design has no plan. In the second, it is far from the bound once it has more room.
 #[test]
 fn a_poor_first_design_does_not_end_the_search_by_prices() {
     let network = Network {
@@ -284,12 +284,13 @@ fn a_poor_first_design_does_not_end_the_search_by_prices() {
         has_hard_demand: true,
         ..SIZED
     };
-    for seed in [68, 80] {
+    for (seed, mended) in [(44, 0), (68, 1)] {
         let desk = Desk::new();
         desk.tables("case", &network.tables(seed));
         let (row, counts) = solve(&desk, PRICED, "--minimize mean --gap 0.01", "priced");
         assert_eq!(row["status"], "optimal");
-        assert_eq!(counts["paths"]["mended_first_designs"], 1, "seed {seed}");
+        assert_eq!(counts["paths"]["enlarged_designs"], 1, "seed {seed}");
+        assert_eq!(counts["paths"]["mended_first_designs"], mended, "seed {seed}");
         assert_eq!(counts["paths"]["priced_proofs"], 1, "seed {seed}");
 
         let (highs, _) = solve(&desk, "", "--minimize mean --method extensive", "highs");

@@ -70,6 +70,12 @@ impl<'c> SearchContext<'c, '_, '_> {
         self.objective.cost(&mut self.lagrangians[0], design, bound)
     }
 
+    /// Whether a design has been costed as it stands, without sources, and has no plan.
+    pub fn has_no_plan(&self, chosen: &[u32]) -> bool {
+        let design = self.lagrangians[0].problem.patterns.design(chosen);
+        matches!(self.objective.evaluator.costed.get(&design), Some(None))
+    }
+
     /// The node of all the designs.
     pub fn root_node(&self) -> PricedNode {
         PricedNode {

@@ -14,6 +14,8 @@ use crate::tolerances::LEAST_GAIN;
 const STEPS_TO_CHOOSE: usize = 15;
 /// An ascent that estimates a design's cost takes this many steps.
 pub const STEPS_TO_ESTIMATE: usize = 50;
+/// An ascent that shows what a design lacks takes this many steps.
+const STEPS_TO_STRAIN: usize = 100;
 /// Beside the surest of the doubtful decisions, one in this many of them is taken at once.
 const DOUBTS_PER_DECISION: usize = 12;
 /// A share this near to 0 or 1 is rounded.
@@ -105,6 +107,34 @@ pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32],
         problem.room_of(pattern) * preference
     };
     best_by(problem, allowed, score)
+}
+
+/// A design without a plan, with more room at one unit. The prices of what it lacks rise without end in an ascent, so
+/// they show where room is worth most. `None` if the rows allow no more.
+pub fn enlarged(
+    lagrangian: &mut LagrangianFunction,
+    allowed: &[u32],
+    chosen: &[u32],
+    start: &Iterate,
+    schedule: StepSchedule,
+) -> Option<Vec<u32>> {
+    let problem = lagrangian.problem;
+    let patterns = &problem.patterns;
+    let strained = ascend(lagrangian, chosen, start, schedule.starting_large(STEPS_TO_STRAIN)).iterate;
+    lagrangian.start(allowed, &strained.prices, &strained.fractional.shares);
+    lagrangian.settle(&strained);
+
+    let present = |pattern: u32| chosen[patterns.unit(pattern)];
+    let costs = &lagrangian.picks.costs;
+    let rise = |pattern: u32| costs[pattern as usize] - costs[present(pattern) as usize];
+    let is_roomier = |&pattern: &u32| problem.room_of(pattern) > problem.room_of(present(pattern));
+    let mut roomier: Vec<u32> = allowed.iter().copied().filter(is_roomier).collect();
+    roomier.sort_by(|&a, &b| rise(a).total_cmp(&rise(b)));
+    roomier.into_iter().find_map(|pattern| {
+        let mut larger = chosen.to_vec();
+        larger[patterns.unit(pattern)] = pattern;
+        patterns.propagated(larger)
+    })
 }
 
 pub struct Dive<'r, 'p> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ascent::{StepSchedule, ascend};
 use super::context::SearchContext;
-use super::dive::{Dive, EstimatedDesign, Opening, STEPS_TO_ESTIMATE, likeliest_design, roomiest_design};
+use super::dive::{Dive, EstimatedDesign, Opening, STEPS_TO_ESTIMATE, enlarged, likeliest_design, roomiest_design};
 use super::lagrangian::LagrangianFunction;
 use super::neighbourhood::Neighbourhoods;
 use super::primal_step::Iterate;
@@ -25,6 +25,8 @@ const DIVE_SHARE: f64 = 0.6;
 const PROMISING_SHARE: f64 = 0.3;
 /// A neighbourhood is searched with this many ascents after its first dive.
 const SPARE_ASCENTS: usize = 12;
+/// A first design without a plan is given more room at most this many times.
+const MOST_ENLARGEMENTS: usize = 4;
 
 /// Lagrangian functions that look at only a few blocks.
 pub struct ReducedSearch<'c> {
@@ -255,6 +257,30 @@ impl<'c> Heuristics<'c> {
         Ok(())
     }
 
+    /// Adds room to a design, a site at a time, for as long as it has no plan. An estimate can't tell that a design
+    /// misses a hard demand or service level by a little.
+    fn enlarge(&mut self, context: &mut SearchContext<'c, '_, '_>, mut chosen: Vec<u32>) -> Result<()> {
+        let mut start = Iterate::clone(&context.root.iterate);
+        let schedule = context.schedule().with_share_of_time(DIVE_SHARE);
+        for _ in 0..MOST_ENLARGEMENTS {
+            if !context.has_no_plan(&chosen) || schedule.is_late() {
+                break;
+            }
+            let lagrangian = &mut context.lagrangians[0];
+            let Some(larger) = enlarged(lagrangian, &context.root.allowed, &chosen, &start, schedule) else {
+                break;
+            };
+            chosen = larger;
+            let ascent = ascend(lagrangian, &chosen, &start, schedule.with_steps(STEPS_TO_ESTIMATE));
+            start = ascent.iterate.clone();
+            self.known.insert(chosen.clone());
+            self.hopeful = Some(EstimatedDesign::new(chosen.clone(), ascent));
+            context.objective.evaluator.prover().tally().paths.enlarged_designs += 1;
+            self.cost_best(context)?;
+        }
+        Ok(())
+    }
+
     /// Completes the incumbent and what was suggested, and dives from the root. If none of that has a plan, tries
     /// ever roomier designs.
     pub fn find_first_design(
@@ -276,7 +302,11 @@ impl<'c> Heuristics<'c> {
             self.complete(context, stated, schedule)?;
         }
         self.complete(context, &vec![None; problem.outlays.len()], schedule)?;
+        let dived = self.hopeful.as_ref().map(|design| design.chosen.clone());
         self.cost_best(context)?;
+        if let Some(dived) = dived {
+            self.enlarge(context, dived)?;
+        }
 
         try_last_resorts(context)?;
         // The neighbourhoods need an estimated design to start from, so one is made of the incumbent.
