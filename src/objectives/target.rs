@@ -152,6 +152,11 @@ impl Target {
         self.spread == Spread::Cvar && matches!(self.aims, [None, Some(aim), None] if aim.weight > 0.0)
     }
 
+    /// Whether this is the least mean or the least CVaR, for which `w` is money and no plan wastes any.
+    pub fn is_one_cost(&self) -> bool {
+        self.is_mean_alone() || self.is_cvar_alone()
+    }
+
     pub fn limits_variance(&self) -> bool {
         self.spread == Spread::Variance && self.aims[SPREAD].is_some()
     }

@@ -6,7 +6,6 @@ use anyhow::Result;
 
 use super::planner::Planner;
 use crate::case::{Case, Choice, NetworkDesign, RoadMap};
-use crate::objectives::{MEAN, SPREAD, Spread, Target};
 use crate::results::{Job, Solved, Status};
 use crate::tolerances::{TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::TwoStage;
@@ -19,14 +18,6 @@ pub struct KeptDesign {
     pub road_map: RoadMap,
     /// The choices that the road map settles, in ascending order.
     pub choices: Vec<Choice>,
-}
-
-/// Whether a target is the least mean or the least CVaR, for which `w` is money and no plan wastes any.
-pub fn is_one_cost(target: &Target) -> bool {
-    let aims: Vec<usize> = target.weighted().map(|(index, _)| index).collect();
-    let is_mean = aims == [MEAN];
-    let is_cvar = aims == [SPREAD] && target.spread == Spread::Cvar;
-    !target.has_hard_limit() && (is_mean || is_cvar)
 }
 
 /// What is left of a kept design in a changed case.

@@ -20,7 +20,7 @@ mod tests;
 pub use budget::with_budget;
 pub use capacity_worth::capacity_values;
 pub use diagnosis::shortcoming;
-pub use kept_design::{KeptDesign, among_rows_of, is_one_cost};
+pub use kept_design::{KeptDesign, among_rows_of};
 pub use least_emissions::least_emissions_limit;
 pub use nearest_plan::note_nearest_plan;
 pub use planner::Planner;

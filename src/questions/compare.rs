@@ -16,7 +16,7 @@ use crate::input::{BASE, TODAY};
 use crate::method::Settings;
 use crate::objectives::{Objective, SPREAD, Target};
 use crate::options::Selection;
-use crate::planning::{KeptDesign, Planner, among_rows_of, is_one_cost, note_nearest_plan};
+use crate::planning::{KeptDesign, Planner, among_rows_of, note_nearest_plan};
 use crate::report::{Headline, Money, changes, printable};
 use crate::results::columns::{BASE_DESIGN_MEAN, CLOSED, INCREASE, OPENED, REGRET, RELAXED, RELAXED_MEAN, RETIMED};
 use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
@@ -162,7 +162,7 @@ fn note_regret(row: &mut Row, kept: Option<Figures>, target: &Target) {
         }
     };
     row.variation.regret = match (kept, row.figures) {
-        (Some(kept), Some(best)) if is_one_cost(target) => Some(difference(cost(kept), cost(best))),
+        (Some(kept), Some(best)) if target.is_one_cost() => Some(difference(cost(kept), cost(best))),
         _ => None,
     };
 }
@@ -207,7 +207,7 @@ fn solve_beside(planner: &mut Planner, search: &Job, kept: &KeptDesign) -> Resul
     };
 
     let mut kept_figures = None;
-    let mut solved = if is_one_cost(&search.target) {
+    let mut solved = if search.target.is_one_cost() {
         let rival = if search.target == cheapest.target {
             at_least_cost
         } else {

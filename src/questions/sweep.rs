@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::question::{Answers, Question, Work};
 use crate::case::Case;
 use crate::options::Selection;
-use crate::planning::{Planner, is_one_cost, sweep_rows};
+use crate::planning::{Planner, sweep_rows};
 use crate::report::{
     Digits, Headline, Money, capitalised, changes, listed, money_digits, printable, shortened, value_text,
 };
@@ -32,7 +32,7 @@ pub fn work(case: &Case, selection: &Selection, sweep: &Sweep) -> Result<Work> {
         ..
     } = sweep;
     let target = selection.sole_job(case)?.target;
-    ensure!(is_one_cost(&target), "a sweep is for the least mean or the least CVaR");
+    ensure!(target.is_one_cost(), "a sweep is for the least mean or the least CVaR");
     ensure!(
         low < high && (high - low).is_finite(),
         "a sweep's range must run from a lower number to a higher one"
